@@ -1,0 +1,1 @@
+"""Wikint's OWL 2 library."""
