@@ -1,0 +1,5 @@
+import sys
+
+from wikint.cli import main
+
+sys.exit(main())

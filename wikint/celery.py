@@ -1,0 +1,30 @@
+"""The Celery application. Jobs keep their state and results in the database; a message only names a job."""
+
+import os
+
+from celery import Celery
+from django.conf import settings
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "wikint.settings")
+
+# Each queue has processes of its own, so a question never waits behind a classification or an import.
+QUEUES = ("quick", "long")
+
+app = Celery("wikint", include=["packages_app.tasks"])
+app.set_default()
+app.conf.update(
+    task_default_queue="long",
+    task_ignore_result=True,
+    task_acks_late=True,
+    worker_prefetch_multiplier=1,
+    worker_max_memory_per_child=500_000,  # kilobytes; a process that has grown past it is replaced after its job
+    worker_hijack_root_logger=False,
+    worker_enable_remote_control=False,
+    broker_connection_retry_on_startup=True,
+)
+if settings.REDIS_URL:
+    app.conf.broker_url = settings.REDIS_URL
+else:
+    app.conf.broker_transport = "wikint.broker:Transport"
+    app.conf.broker_url = "folder://"
+    app.conf.broker_transport_options = {"folder": str(settings.WIKINT_HOME / "queues")}

@@ -1,0 +1,100 @@
+"""The `wikint` command.
+
+Each command is a module here with `configure(parser)` and `run(arguments) -> exit status`. Only the one that was
+asked for is imported, so the commands that work on files never load Django.
+"""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NamedTuple
+
+from reasoner.errors import InputError, Stopped
+
+BAD_INPUT = 2
+STOPPED = 3
+INTERRUPTED = 130
+CLOSED_PIPE = 141
+
+
+class Command(NamedTuple):
+    module: str
+    summary: str
+    needs_site: bool = True
+
+
+COMMANDS = {
+    "serve": Command("serve", "run the site and its workers"),
+    "worker": Command("worker", "run a worker alone"),
+    "import": Command("import_", "bring ontology files into the site"),
+    "export": Command("export", "write a package or an ontology of the site to a file"),
+    "user": Command("user", "manage accounts"),
+    "token": Command("token", "make an API token for an account"),
+    "convert": Command("convert", "write an ontology file in another format", needs_site=False),
+    "reason": Command("reason", "ask the reasoner about ontology files", needs_site=False),
+}
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        status = dispatch(sys.argv[1:] if words is None else words)
+        sys.stdout.flush()
+    except InputError as error:
+        return fail(error, BAD_INPUT)
+    except Stopped as error:
+        return fail(error, STOPPED)
+    except MemoryError:
+        return fail("Out of memory.", STOPPED)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes standard output again as it exits, and would complain.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return CLOSED_PIPE
+    except OSError as error:
+        return fail(f"{error.filename}: {error.strerror}." if error.filename else error, BAD_INPUT)
+    return status
+
+
+def dispatch(words: Sequence[str]) -> int:
+    if not words or words[0] not in COMMANDS:
+        return overview(words)
+    command = COMMANDS[words[0]]
+    if command.needs_site:
+        # By name, so that the commands on files have no path to Django that an import check would see.
+        import_module("wikint.site").load_django()
+    module = import_module(f"{__name__}.{command.module}")
+    parser = argparse.ArgumentParser(prog=f"wikint {words[0]}", description=module.__doc__)
+    module.configure(parser)
+    arguments = parser.parse_args(words[1:])
+    if command.needs_site:
+        import_module("wikint.site").migrate()
+    return int(module.run(arguments))
+
+
+def overview(words: Sequence[str]) -> int:
+    from importlib.metadata import version
+
+    parser = argparse.ArgumentParser(
+        prog="wikint",
+        description="A wiki for OWL ontologies, with a reasoner inside.",
+        epilog="A site keeps its data in the folder named by WIKINT_HOME (default: .wikint).",
+    )
+    parser.add_argument("--version", action="version", version=f"wikint {version('wikint')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND")
+    for name, command in COMMANDS.items():
+        commands.add_parser(name, help=command.summary)
+    parser.parse_args(words)
+    parser.print_help(sys.stderr)
+    return BAD_INPUT
+
+
+def fail(message: object, status: int) -> int:
+    print(message, file=sys.stderr)
+    return status

@@ -1,0 +1,114 @@
+"""Django's settings. What differs between sites comes from the environment; docs/running.md lists it."""
+
+import os
+from typing import Any
+from urllib.parse import urlsplit
+
+import dj_database_url
+import django_stubs_ext
+
+from wikint.home import open_home, secret_key, shipped
+
+django_stubs_ext.monkeypatch()
+
+WIKINT_HOME = open_home()
+SECRET_KEY = os.environ.get("WIKINT_SECRET_KEY") or secret_key(WIKINT_HOME)
+DEBUG = os.environ.get("WIKINT_DEBUG") == "1"
+
+# The address at which people reach the site, when that is not this machine's loopback.
+WIKINT_URL = os.environ.get("WIKINT_URL", "").rstrip("/")
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *os.environ.get("WIKINT_HOSTS", "").replace(",", " ").split()]
+if WIKINT_URL:
+    ALLOWED_HOSTS.append(urlsplit(WIKINT_URL).hostname or "")
+    CSRF_TRUSTED_ORIGINS = [WIKINT_URL]
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = WIKINT_URL.startswith("https:")
+
+INSTALLED_APPS = [
+    "django.contrib.auth",
+    "django.contrib.contenttypes",
+    "django.contrib.humanize",
+    "django.contrib.messages",
+    "django.contrib.sessions",
+    "django.contrib.staticfiles",
+    "django.forms",
+    "reversion",
+    "packages_app",
+    "wikint.apps.SiteConfig",
+]
+
+MIDDLEWARE = [
+    "django.middleware.security.SecurityMiddleware",
+    "whitenoise.middleware.WhiteNoiseMiddleware",
+    "django.contrib.sessions.middleware.SessionMiddleware",
+    "django.middleware.common.CommonMiddleware",
+    "django.middleware.csrf.CsrfViewMiddleware",
+    "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "django.contrib.messages.middleware.MessageMiddleware",
+    "django.middleware.clickjacking.XFrameOptionsMiddleware",
+]
+
+ROOT_URLCONF = "wikint.urls"
+WSGI_APPLICATION = "wikint.wsgi.application"
+
+TEMPLATES = [
+    {
+        "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [shipped("templates")],
+        "APP_DIRS": True,
+        "OPTIONS": {
+            "context_processors": [
+                "django.template.context_processors.request",
+                "django.contrib.auth.context_processors.auth",
+                "django.contrib.messages.context_processors.messages",
+            ],
+        },
+    }
+]
+FORM_RENDERER = "django.forms.renderers.TemplatesSetting"
+
+STATIC_URL = "/static/"
+STATICFILES_DIRS = [shipped("static")]
+# The files are served from where they are shipped, so a site needs no `collectstatic`.
+WHITENOISE_USE_FINDERS = True
+
+SQLITE = {
+    "ENGINE": "django.db.backends.sqlite3",
+    "NAME": WIKINT_HOME / "wikint.sqlite3",
+    "CONN_MAX_AGE": None,
+    "OPTIONS": {
+        # A transaction that starts as a reader can't wait for the write lock; one that starts as a writer can.
+        "transaction_mode": "IMMEDIATE",
+        "timeout": 60,
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-16000; PRAGMA journal_size_limit=67108864",
+    },
+}
+DATABASES: dict[str, Any] = {"default": SQLITE}
+if database_url := os.environ.get("DATABASE_URL"):
+    named = dj_database_url.parse(database_url, conn_max_age=600, conn_health_checks=True)
+    DATABASES["default"] = SQLITE | {"NAME": named["NAME"]} if named["ENGINE"] == SQLITE["ENGINE"] else named
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+
+REDIS_URL = os.environ.get("REDIS_URL", "")
+
+LOGIN_URL = "login"
+LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword")
+]
+
+# The largest form or RPC request. Uploaded files have limits of their own.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 2**20
+
+LANGUAGE_CODE = "en"
+USE_I18N = False
+TIME_ZONE = os.environ.get("WIKINT_TIME_ZONE", "UTC")
+
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
+    "root": {"handlers": ["stderr"], "level": os.environ.get("WIKINT_LOG", "WARNING").upper()},
+    "loggers": {"django": {"handlers": []}, "django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
+}
