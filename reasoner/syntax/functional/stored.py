@@ -1,0 +1,134 @@
+r"""The form in which pages are stored: one line for each axiom, with full IRIs.
+
+It is functional syntax, but for escapes that the standard lacks: `\n`, `\r`, `\t` and `\uXXXX`. With them a line holds
+any value exactly, and has no character that ends a line or that a database refuses.
+"""
+
+import re
+from functools import lru_cache
+
+from reasoner.owl import (
+    IRI,
+    Annotation,
+    AnnotationAssertion,
+    AnnotationProperty,
+    Axiom,
+    Class,
+    Literal,
+    SubClassOf,
+)
+from reasoner.owl.vocabulary import RDF_LANG_STRING
+from reasoner.syntax.functional.grammar import Sort
+from reasoner.syntax.functional.parser import Next, Parser, parse, require
+from reasoner.syntax.functional.printer import Printer
+
+_UNSAFE = r"\\\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff"
+_IN_TEXT = re.compile(f'["{_UNSAFE}]')
+_IN_IRI = re.compile(f"[<>{_UNSAFE}]")
+_IN_WORD = re.compile(r"[^A-Za-z0-9_.\-\U00010000-\U0010ffff]")
+_SHORT = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
+_ESCAPE = re.compile(r'\\(?:u[0-9A-Fa-f]{4}|["\\nrt])')
+_MEANING = {escape: character for character, escape in _SHORT.items()}
+
+# These two shapes are most of the lines of a large ontology.
+_PLAIN_ANNOTATION = re.compile(
+    r'AnnotationAssertion\(<([^>\\]*)> <([^>\\]*)> (?:"([^"\\]*)"(?:@([a-z-]+))?|<([^>\\]*)>)\)'
+)
+_PLAIN_SUBCLASS = re.compile(r"SubClassOf\(<([^>\\]*)> <([^>\\]*)>\)")
+_MAX_REMEMBERED = 50_000
+
+
+def _escape(match: re.Match[str]) -> str:
+    return _SHORT.get(match[0]) or f"\\u{ord(match[0]):04X}"
+
+
+def escape(text: str) -> str:
+    """The text as it stands between double quotes."""
+    return _IN_TEXT.sub(_escape, text)
+
+
+def escape_iri(iri: str) -> str:
+    return _IN_IRI.sub(_escape, iri)
+
+
+def escape_word(word: str) -> str:
+    return _IN_WORD.sub(_escape, word)
+
+
+def unescape(text: str) -> str:
+    if "\\" not in text:
+        return text
+    return _ESCAPE.sub(lambda match: _MEANING.get(match[0]) or chr(int(match[0][2:], 16)), text)
+
+
+class _StoredPrinter(Printer):
+    def iri(self, iri: str) -> str:
+        return f"<{_IN_IRI.sub(_escape, iri)}>"
+
+    def escape(self, lexical: str) -> str:
+        return _IN_TEXT.sub(_escape, lexical)
+
+    def node_id(self, node_id: str) -> str:
+        return escape_word(node_id)
+
+    def language(self, language: str) -> str:
+        return escape_word(language)
+
+
+class _StoredParser(Parser):
+    allows_empty_lists = True
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._remembered = 0
+
+    def iri(self, token: str) -> str | None:
+        if token[:1] != "<" or token[-1] != ">":
+            return None
+        self._remembered += 1
+        if self._remembered > _MAX_REMEMBERED:
+            self._remembered = 0
+            for known in self.known.values():
+                known.clear()
+        return unescape(token[1:-1])
+
+    def unescape(self, text: str) -> str:
+        return unescape(text)
+
+    def tagged(self, lexical: str, language: str) -> Literal:
+        return Literal(lexical, RDF_LANG_STRING, unescape(language))
+
+    def whole_axiom(self, take: Next) -> Axiom:
+        axiom: Axiom = self.value(Sort.AXIOM, take(), take)
+        return axiom
+
+    def whole_annotation(self, take: Next) -> Annotation:
+        require("Annotation", take())
+        return self.annotation(take)
+
+
+_printer = _StoredPrinter()
+_parser = _StoredParser()
+_annotation_property = lru_cache(maxsize=1024)(AnnotationProperty)
+
+
+def write_axiom(axiom: Axiom) -> str:
+    return _printer.value(axiom)
+
+
+def write_annotation(annotation: Annotation) -> str:
+    return _printer.value(annotation)
+
+
+def read_axiom(line: str) -> Axiom:
+    if match := _PLAIN_ANNOTATION.fullmatch(line):
+        property_iri, subject, lexical, language, target = match.groups()
+        value = IRI(target) if lexical is None else Literal.tagged(lexical, language)
+        return AnnotationAssertion(_annotation_property(property_iri), IRI(subject), value)
+    if match := _PLAIN_SUBCLASS.fullmatch(line):
+        return SubClassOf(Class(match[1]), Class(match[2]))
+    return parse(line, _parser.whole_axiom)
+
+
+def read_annotation(line: str) -> Annotation:
+    return parse(line, _parser.whole_annotation)
