@@ -1,0 +1,1 @@
+"""Who may see or do what. Every read passes `Gate`."""

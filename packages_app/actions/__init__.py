@@ -1,0 +1,1 @@
+"""Every write: check, lock, write, version and announce."""

@@ -1,0 +1,33 @@
+"""Why the wiki refuses something. A message is safe to show to whoever asked, and says what to do."""
+
+
+class Refusal(Exception):
+    """`reason` is the word that programs get over RPC."""
+
+    reason = "invalid"
+
+
+class NotFound(Refusal):
+    """It doesn't exist, or the viewer may not know that it does."""
+
+    reason = "not_found"
+
+
+class Forbidden(Refusal):
+    reason = "forbidden"
+
+
+class Invalid(Refusal):
+    reason = "invalid"
+
+
+class Locked(Refusal):
+    reason = "locked"
+
+
+class EditConflict(Refusal):
+    reason = "edit_conflict"
+
+
+class CheckFailed(Refusal):
+    reason = "check_failed"

@@ -1,0 +1,37 @@
+"""The wiki's tables. They have no behaviour: reads go through `access`, writes through `actions`."""
+
+from packages_app.models.changes import Change, Clock
+from packages_app.models.fields import key_of
+from packages_app.models.indexes import Mention, Name, SearchText, Use
+from packages_app.models.jobs import Classification, Inference, Job
+from packages_app.models.packages import Import, MovedHome, Ontology, Origin, Package
+from packages_app.models.pages import PACKAGE_PAGE, Kind, Page, PageVersion, Visibility
+from packages_app.models.people import Lock, Membership, Record, Role, Token
+
+__all__ = [
+    "PACKAGE_PAGE",
+    "Change",
+    "Classification",
+    "Clock",
+    "Import",
+    "Inference",
+    "Job",
+    "Kind",
+    "Lock",
+    "Membership",
+    "Mention",
+    "MovedHome",
+    "Name",
+    "Ontology",
+    "Origin",
+    "Package",
+    "Page",
+    "PageVersion",
+    "Record",
+    "Role",
+    "SearchText",
+    "Token",
+    "Use",
+    "Visibility",
+    "key_of",
+]

@@ -1,0 +1,45 @@
+"""Columns and lookups that several tables share."""
+
+import json
+from hashlib import blake2b
+from typing import Any
+
+from django.db import models
+
+
+def key_of(text: str) -> int:
+    """The 64-bit number under which indexes list an IRI or a name. Keys are stored, so this must never change.
+
+    It keeps index rows small, needs no table of IRIs to be kept in step, and fits any IRI into a PostgreSQL index.
+    """
+    return int.from_bytes(blake2b(text.encode("utf-8", "surrogatepass"), digest_size=8).digest(), signed=True)
+
+
+class VersionedText(models.TextField[str, str]):
+    """A field that has no column: its values live only in django-reversion's rows."""
+
+    def get_attname_column(self) -> tuple[str, None]:
+        return self.get_attname(), None
+
+    def contribute_to_class(self, cls: type[models.Model], name: str, private_only: bool = False) -> None:
+        super().contribute_to_class(cls, name, private_only=True)
+
+
+class Among(models.Lookup[Any]):
+    """`in` for any number of integers, which it sends as one parameter."""
+
+    lookup_name = "among"
+    prepare_rhs = False
+
+    def get_prep_lookup(self) -> list[int]:
+        return sorted(self.rhs)
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
+        column, parameters = self.process_lhs(compiler, connection)
+        if connection.vendor == "sqlite":
+            return f"{column} IN (SELECT value FROM json_each(%s))", (*parameters, json.dumps(self.rhs))
+        return f"{column} = ANY(%s::bigint[])", (*parameters, self.rhs)
+
+
+models.IntegerField.register_lookup(Among)
+models.ForeignObject.register_lookup(Among)

@@ -1,0 +1,83 @@
+"""Work for the workers, and the inferences that it leaves. Results are stored whole and filtered when read."""
+
+import uuid
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from packages_app.models.packages import Ontology, Package
+from packages_app.models.people import Token
+
+
+class Job(models.Model):
+    class State(models.TextChoices):
+        QUEUED = "queued"
+        RUNNING = "running"
+        DONE = "done"
+        FAILED = "failed"
+        CANCELLED = "cancelled"
+
+    UNFINISHED = (State.QUEUED, State.RUNNING)
+
+    id = models.UUIDField(primary_key=True, default=uuid.uuid4)
+    kind = models.CharField(max_length=30)
+    queue = models.CharField(max_length=30)
+    package = models.ForeignKey(Package, models.CASCADE, null=True, related_name="+")
+    ontology = models.ForeignKey(Ontology, models.CASCADE, null=True, related_name="+")
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, null=True, related_name="+")
+    token = models.ForeignKey(Token, models.CASCADE, null=True, related_name="+")
+    parameters = models.JSONField(default=dict)
+
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
+    attempts = models.SmallIntegerField(default=0)
+    stage = models.CharField(max_length=100, default="")
+    # A share and not a count, since a count would tell how much is hidden. None: the size of the stage is unknown.
+    percent = models.SmallIntegerField(null=True)
+    created = models.DateTimeField(default=timezone.now)
+    alive = models.DateTimeField(null=True)
+    finished = models.DateTimeField(null=True)
+
+    # The change as of which the pages were read.
+    at = models.BigIntegerField(null=True)
+    result = models.JSONField(null=True)
+    error = models.TextField(default="")
+
+
+class Classification(models.Model):
+    """What follows from a package, or from an ontology, as of change `at`. It counts once it is `ready`."""
+
+    package = models.ForeignKey(Package, models.CASCADE, null=True, related_name="+")
+    ontology = models.ForeignKey(Ontology, models.CASCADE, null=True, related_name="+")
+    at = models.BigIntegerField()
+    ready = models.BooleanField(default=False)
+    time = models.DateTimeField(default=timezone.now)
+    consistent = models.BooleanField()
+    gaps = models.JSONField(default=list)
+
+
+class Inference(models.Model):
+    """`term` stands in a relation to `other`."""
+
+    class Relation(models.IntegerChoices):
+        PARENT = 1
+        EQUIVALENT = 2
+        TYPE = 3
+        # `other` is a root cause; it is the term itself for a root, and "" if causes weren't found.
+        UNSATISFIABLE = 4
+
+    classification = models.ForeignKey(
+        Classification, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False
+    )
+    relation = models.SmallIntegerField(choices=Relation)
+    kind = models.SmallIntegerField()
+    key = models.BigIntegerField()
+    term = models.TextField()
+    other_key = models.BigIntegerField()
+    other = models.TextField()
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["classification", "relation", "key"], name="inferences_upward"),
+            models.Index(fields=["classification", "relation", "other_key"], name="inferences_downward"),
+        ]

@@ -1,0 +1,76 @@
+"""Packages, the links between them, and ontologies."""
+
+from django.conf import settings
+from django.db import models
+
+from packages_app.models.changes import Change
+
+
+class Package(models.Model):
+    class Readers(models.TextChoices):
+        ANYONE = "anyone", "Anyone"
+        LOGGED_IN = "logged_in", "Those logged in"
+        MEMBERS = "members", "Members"
+
+    name = models.CharField(max_length=100, unique=True)
+    parent = models.ForeignKey("self", models.PROTECT, null=True, related_name="children")
+    readers = models.CharField(max_length=10, choices=Readers, default=Readers.LOGGED_IN)
+    # The start of the IRIs that the package owns, or "".
+    namespace = models.TextField(default="")
+    # A view imports its sources; its importers may use only the terms that have a page in it.
+    is_view = models.BooleanField(default=False)
+    read_only = models.BooleanField(default=False)
+    archived = models.BooleanField(default=False)
+    # Set until the change that makes the package is published.
+    staged_by = models.ForeignKey(Change, models.PROTECT, null=True, related_name="+")
+
+    # Copied from the package's own page whenever that changes.
+    iri = models.TextField(default="")
+    version_iri = models.TextField(default="")
+    prefixes = models.JSONField(default=dict)
+
+    # The last change that touched the package, and the last that could alter what follows from it.
+    changed = models.BigIntegerField(default=0)
+    logic_changed = models.BigIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Import(models.Model):
+    """Which package an `Import` line stands for, from change `since` until change `until`. None: it is missing."""
+
+    package = models.ForeignKey(Package, models.CASCADE, related_name="+")
+    iri = models.TextField()
+    target = models.ForeignKey(Package, models.PROTECT, null=True, related_name="+")
+    since = models.BigIntegerField()
+    until = models.BigIntegerField(null=True)
+
+
+class MovedHome(models.Model):
+    """A manager's decision that a term's home is `package`, where the rule would give `instead_of`."""
+
+    key = models.BigIntegerField()
+    instead_of = models.ForeignKey(Package, models.CASCADE, related_name="+")
+    package = models.ForeignKey(Package, models.CASCADE, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["key", "instead_of"], name="one_moved_home")]
+
+
+class Ontology(models.Model):
+    """A named list of packages."""
+
+    name = models.CharField(max_length=100, unique=True)
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    # Ids, the main package first. Packages are archived, never deleted.
+    package_ids = models.JSONField(default=list)
+    # The newest change when the list was last altered.
+    logic_changed = models.BigIntegerField(default=0)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+# What a question is asked from.
+Origin = Package | Ontology

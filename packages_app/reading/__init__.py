@@ -1,0 +1,1 @@
+"""Everything that is read from pages, as the gate lets it through."""

@@ -1,0 +1,1 @@
+"""From pages to the reasoner and back: what jobs compute, and stored inferences."""
