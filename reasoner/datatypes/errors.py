@@ -1,0 +1,17 @@
+"""Why a literal or a data range can't be reasoned with."""
+
+
+class Unsupported(Exception):
+    """The message is the reason for leaving an axiom out. It names no user's term, so anyone may see it."""
+
+
+def ill_typed() -> Unsupported:
+    return Unsupported("it has a literal that isn't a value of its datatype")
+
+
+def wrong_facet() -> Unsupported:
+    return Unsupported("it restricts a datatype by a facet that doesn't apply to it")
+
+
+def wrong_facet_value() -> Unsupported:
+    return Unsupported("it gives a facet a value of the wrong datatype")

@@ -1,0 +1,127 @@
+"""owl:real and all below it (OWL 2 structural specification, section 4.1)."""
+
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import partial
+
+from reasoner.datatypes.errors import ill_typed, wrong_facet, wrong_facet_value
+from reasoner.datatypes.space import (
+    MAX_DIGITS,
+    WHITESPACE,
+    BuiltIn,
+    DataValue,
+    Space,
+    endless,
+    integers_on,
+    no_literals,
+    too_many_digits,
+    whole_number,
+)
+from reasoner.datatypes.steps import Position, Step, Steps
+from reasoner.owl.vocabulary import OWL, XSD
+
+# Each number is of one kind. All kinds but the first are dense.
+INTEGER, OTHER_DECIMAL, OTHER_RATIONAL, IRRATIONAL = 1, 2, 4, 8
+DECIMAL = INTEGER | OTHER_DECIMAL
+RATIONAL = DECIMAL | OTHER_RATIONAL
+REAL = RATIONAL | IRRATIONAL
+
+_INTEGER = re.compile(r"[+-]?[0-9]+")
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?")
+_RATIONAL = re.compile(r"([+-]?[0-9]+)/\+?([0-9]+)")
+_LENGTHS = {XSD + "length": (True, True), XSD + "minLength": (True, False), XSD + "maxLength": (False, True)}
+
+
+class Numbers(Space):
+    def holds(self, region: Steps, key: Position) -> bool:
+        return bool(region.at(key) & _kind(key))
+
+    def count(self, step: Step, cap: int) -> int:
+        if (point := step.point) is not None:
+            return int(bool(step.label & _kind(point)))
+        first, beyond = step.integers()
+        return cap if step.label != INTEGER or first is None or beyond is None else beyond - first
+
+    def keys(self, step: Step) -> Iterable[Position]:
+        if (point := step.point) is not None:
+            return [point] if step.label & _kind(point) else []
+        if step.label != INTEGER:
+            raise endless()
+        return integers_on(step)
+
+    def restrict(self, facet: str, value: DataValue) -> Steps:
+        bound, number = self.bound(facet, value)
+        return bound.steps(number, REAL)
+
+
+NUMBERS = Numbers("number", Steps((), (REAL,)))
+
+
+def lengths(facet: str, value: DataValue) -> tuple[int, int | None]:
+    """The least and the greatest length that a facet allows."""
+    if facet not in _LENGTHS:
+        raise wrong_facet()
+    space, length = value
+    if space != NUMBERS.name or not isinstance(length, int) or length < 0:
+        raise wrong_facet_value()
+    from_below, from_above = _LENGTHS[facet]
+    return length if from_below else 0, length if from_above else None
+
+
+def parse_decimal(lexical: str) -> Position:
+    if not (match := _DECIMAL.fullmatch(lexical.strip(WHITESPACE))):
+        raise ill_typed()
+    sign, whole, fraction = match.groups("")
+    fraction = fraction.rstrip("0")
+    if len(fraction) > MAX_DIGITS:
+        raise too_many_digits()
+    return _ratio(whole_number(sign + whole + fraction), 10 ** len(fraction))
+
+
+def _parse_integer(lexical: str) -> int:
+    if not (match := _INTEGER.fullmatch(lexical.strip(WHITESPACE))):
+        raise ill_typed()
+    return whole_number(match[0])
+
+
+def _parse_rational(lexical: str) -> Position:
+    match = _RATIONAL.fullmatch(lexical.strip(WHITESPACE))
+    if not match or not (denominator := whole_number(match[2])):
+        raise ill_typed()
+    return _ratio(whole_number(match[1]), denominator)
+
+
+def _ratio(numerator: int, denominator: int) -> Position:
+    return Fraction(numerator, denominator) if numerator % denominator else numerator // denominator
+
+
+def _kind(number: Position) -> int:
+    denominator = number.denominator
+    if denominator == 1:
+        return INTEGER
+    return OTHER_RATIONAL if pow(10, denominator.bit_length(), denominator) else OTHER_DECIMAL
+
+
+def _integers(first: int | None, last: int | None) -> BuiltIn:
+    return BuiltIn(NUMBERS, _parse_integer, partial(Steps.closed, first, last, INTEGER))
+
+
+DATATYPES = {
+    OWL + "real": BuiltIn(NUMBERS, no_literals),
+    OWL + "rational": BuiltIn(NUMBERS, _parse_rational, partial(Steps, (), (RATIONAL,))),
+    XSD + "decimal": BuiltIn(NUMBERS, parse_decimal, partial(Steps, (), (DECIMAL,))),
+    XSD + "integer": _integers(None, None),
+    XSD + "nonNegativeInteger": _integers(0, None),
+    XSD + "positiveInteger": _integers(1, None),
+    XSD + "nonPositiveInteger": _integers(None, 0),
+    XSD + "negativeInteger": _integers(None, -1),
+    XSD + "long": _integers(-(2**63), 2**63 - 1),
+    XSD + "int": _integers(-(2**31), 2**31 - 1),
+    XSD + "short": _integers(-(2**15), 2**15 - 1),
+    XSD + "byte": _integers(-(2**7), 2**7 - 1),
+    XSD + "unsignedLong": _integers(0, 2**64 - 1),
+    XSD + "unsignedInt": _integers(0, 2**32 - 1),
+    XSD + "unsignedShort": _integers(0, 2**16 - 1),
+    XSD + "unsignedByte": _integers(0, 2**8 - 1),
+}
