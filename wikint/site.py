@@ -2,12 +2,15 @@
 
 import fcntl
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import django
 from django.core.management import call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
+from packages_app.errors import Refusal
 from reasoner.errors import InputError
 from wikint.home import open_home
 
@@ -19,7 +22,17 @@ def load_django() -> None:
     django.setup()
 
 
-def migrate() -> None:
+@contextmanager
+def opened() -> Iterator[None]:
+    """The database is up to date inside, and what the wiki refuses there is bad input."""
+    _migrate()
+    try:
+        yield
+    except Refusal as refusal:
+        raise InputError(str(refusal)) from refusal
+
+
+def _migrate() -> None:
     # Two commands may start at once on a new site: the second waits here and finds the work done.
     with open(open_home() / "setup.lock", "w") as lock:
         fcntl.flock(lock, fcntl.LOCK_EX)

@@ -9,6 +9,7 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import nullcontext
 from importlib import import_module
 from typing import NamedTuple
 
@@ -73,9 +74,8 @@ def dispatch(words: Sequence[str]) -> int:
     parser = argparse.ArgumentParser(prog=f"wikint {words[0]}", description=module.__doc__)
     module.configure(parser)
     arguments = parser.parse_args(words[1:])
-    if command.needs_site:
-        import_module("wikint.site").migrate()
-    return int(module.run(arguments))
+    with import_module("wikint.site").opened() if command.needs_site else nullcontext():
+        return int(module.run(arguments))
 
 
 def overview(words: Sequence[str]) -> int:

@@ -1,0 +1,48 @@
+PYTHON ?= $(shell command -v python3.11 || command -v python3)
+PORT ?= 8000
+BIN := .venv/bin
+
+.PHONY: run test conformance bench lint assets pins
+
+run: .venv/run.stamp
+	@exec $(BIN)/wikint serve --port $(PORT) --example
+
+test: .venv/dev.stamp
+	$(BIN)/pytest -n auto -m "not conformance"
+
+conformance: .venv/dev.stamp
+	@test -d "$(WIKINT_CORPUS)" || { echo "Set WIKINT_CORPUS to the folder of test suites and ontologies."; exit 2; }
+	$(BIN)/pytest -n auto -m conformance
+
+bench: .venv/dev.stamp
+	@set -e; for benchmark in benchmarks/[a-z]*.py; do \
+		echo "$$benchmark"; PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m benchmarks.$$(basename $$benchmark .py); \
+	done
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+# Rebuilds static/vendor from frontend/. Only this needs Node.
+assets:
+	cd frontend && npm ci && npm run build
+
+# Pins the newest versions that pyproject.toml allows.
+pins:
+	rm -rf build/pins && $(PYTHON) -m venv build/pins && build/pins/bin/pip install --quiet ".[dev]"
+	build/pins/bin/pip freeze --exclude wikint > requirements.txt
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Wikint needs Python 3.11 or later.")'
+	$(PYTHON) -m venv .venv
+
+.venv/run.stamp: pyproject.toml requirements.txt | $(BIN)/pip
+	@echo "Installing Wikint and what it needs into .venv ..."
+	@$(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.txt --editable .
+	@touch $@
+
+.venv/dev.stamp: pyproject.toml requirements.txt | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --requirement requirements.txt --editable .
+	@touch $@ .venv/run.stamp

@@ -1,0 +1,52 @@
+// Turns each <textarea data-editor> into a CodeMirror editor. The textarea stays the form's field.
+import { defaultKeymap, history, historyKeymap } from "@codemirror/commands";
+import { bracketMatching } from "@codemirror/language";
+import { lintGutter, setDiagnostics } from "@codemirror/lint";
+import { EditorState } from "@codemirror/state";
+import { EditorView, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
+
+import { manchester } from "./manchester.js";
+
+const nonce = document.currentScript.nonce;
+
+function markError(view, { errorLine, errorColumn, errorMessage }) {
+  const { doc } = view.state;
+  const line = doc.line(Math.min(Number(errorLine), doc.lines));
+  // The server counts characters; JavaScript counts UTF-16 units.
+  const before = [...line.text].slice(0, Number(errorColumn || 1) - 1).join("");
+  const from = line.from + before.length;
+  const word = line.text.slice(before.length).match(/^('[^']*'|[^\s,()]+|.?)/)[0];
+  const diagnostic = { from, to: from + word.length, severity: "error", message: errorMessage };
+  view.dispatch(setDiagnostics(view.state, [diagnostic]), { selection: { anchor: from }, scrollIntoView: true });
+}
+
+function attach(field) {
+  const submit = () => (field.form.requestSubmit(field.form.querySelector("button.primary")), true);
+  const view = new EditorView({
+    doc: field.value,
+    extensions: [
+      EditorView.cspNonce.of(nonce),
+      EditorView.lineWrapping,
+      EditorView.contentAttributes.of({ "aria-label": field.labels[0]?.textContent ?? "Script" }),
+      EditorState.readOnly.of(field.readOnly),
+      EditorView.updateListener.of((update) => {
+        if (!update.docChanged) return;
+        field.value = update.state.doc.toString();
+        field.dispatchEvent(new Event("input", { bubbles: true }));
+      }),
+      keymap.of([{ key: "Mod-Enter", run: submit }, ...defaultKeymap, ...historyKeymap]),
+      lineNumbers(),
+      lintGutter(),
+      history(),
+      bracketMatching(),
+      highlightSpecialChars(),
+      manchester,
+    ],
+  });
+  field.after(view.dom);
+  field.hidden = true;
+  if (field.dataset.errorLine) markError(view, field.dataset);
+  if (field.autofocus) view.focus();
+}
+
+document.querySelectorAll("textarea[data-editor]").forEach(attach);

@@ -1,0 +1,76 @@
+"""Runs the site, with a worker for questions and one for long jobs. Ctrl-C stops them all."""
+
+import fcntl
+import signal
+import socket
+from argparse import ArgumentParser, Namespace
+from typing import IO
+
+from django.conf import settings
+from django.core.wsgi import get_wsgi_application
+from waitress.server import create_server
+
+from reasoner.errors import InputError
+from wikint.cli.options import whole_number
+from wikint.first_run import how_to_log_in, load_example
+from wikint.workers import Workers
+
+# A request may wait for the reasoner, so there are many more threads than cores.
+THREADS = 32
+PROCESSES_BY_QUEUE = {"quick": 2, "long": 2}
+EVERY_ADDRESS = ("0.0.0.0", "::")
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("--port", type=whole_number(0, 65535), default=8000, help="default: 8000; 0 picks a free one")
+    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: 127.0.0.1)")
+    parser.add_argument("--example", action="store_true", help="give an empty site the example ontology")
+    parser.add_argument("--no-workers", action="store_true", help="leave the jobs to `wikint worker`")
+
+
+def run(arguments: Namespace) -> int:
+    for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if stop != signal.SIGHUP or signal.getsignal(stop) != signal.SIG_IGN:  # `nohup` ignores it on purpose.
+            signal.signal(stop, signal.default_int_handler)
+    with claim_home(), listen(arguments.host, arguments.port) as listener:
+        host = socket.gethostname() if arguments.host in EVERY_ADDRESS else arguments.host
+        host = f"[{host}]" if ":" in host else host
+        settings.ALLOWED_HOSTS.append(host)
+        with Workers({} if arguments.no_workers else PROCESSES_BY_QUEUE):
+            login = how_to_log_in()
+            if arguments.example:
+                load_example()
+            server = create_server(
+                get_wsgi_application(),
+                sockets=[listener],
+                threads=THREADS,
+                ident="Wikint",
+                url_scheme="https" if settings.WIKINT_URL.startswith("https:") else "http",
+            )
+            address = settings.WIKINT_URL or f"http://{host}:{listener.getsockname()[1]}"
+            print(
+                f"Wikint is at {address}/\n{login}\nIts data is in {settings.WIKINT_HOME}. Ctrl-C stops it.", flush=True
+            )
+            server.run()
+    return 0
+
+
+def claim_home() -> IO[str]:
+    """A second server would take the jobs that the first is running for unfinished ones."""
+    lock = (settings.WIKINT_HOME / "serve.lock").open("w")
+    try:
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        lock.close()
+        raise InputError(f"The site in {settings.WIKINT_HOME} is already being served.") from None
+    return lock
+
+
+def listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except OSError as error:
+        cause = (error.strerror or str(error)).split(" (while")[0]
+        raise InputError(
+            f"Can't listen on {host}, port {port}: {cause}. Choose another with --port or --host."
+        ) from error

@@ -1,0 +1,39 @@
+"""Runs jobs for a site. `wikint serve` starts workers of its own; this adds more."""
+
+import os
+import socket
+from argparse import SUPPRESS, ArgumentParser, Namespace
+
+from django.db import connections
+
+from wikint.celery import QUEUES, app
+from wikint.cli.options import whole_number
+from wikint.workers import stop_with_input
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("--queue", action="append", help=f"take jobs from this queue (default: {' and '.join(QUEUES)})")
+    parser.add_argument("--processes", type=whole_number(1, 256), default=2, help="jobs at a time (default: 2)")
+    parser.add_argument("--stop-with-input", action="store_true", help=SUPPRESS)
+
+
+def run(arguments: Namespace) -> int:
+    if arguments.stop_with_input:
+        stop_with_input()
+    # Celery warns root against pickled messages, which this application never accepts.
+    os.environ["C_FORCE_ROOT"] = "1"
+    # A database connection must not cross a fork.
+    connections.close_all()
+    queues = arguments.queue or QUEUES
+    worker = app.Worker(
+        hostname=f"{'+'.join(queues)}-{os.getpid()}@{socket.gethostname()}",
+        queues=queues,
+        concurrency=arguments.processes,
+        quiet=True,
+        redirect_stdouts=False,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    worker.start()
+    return worker.exitcode or 0
