@@ -1,0 +1,109 @@
+"""Writes OWL/XML with full IRIs, and the axioms in an order that depends only on their content."""
+
+import re
+from collections.abc import Iterable, Iterator
+
+from msgspec.structs import asdict
+
+from reasoner import owl
+from reasoner.owl.vocabulary import OWL, RDF_LANG_STRING, RDF_PLAIN_LITERAL, STANDARD_PREFIXES, XSD_STRING
+from reasoner.syntax import spelling
+
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+_SPECIAL = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;", '"': "&quot;", "\n": "&#10;", "\t": "&#9;"}
+_IN_TEXT = re.compile(r"[&<>\r]")
+_IN_ATTRIBUTE = re.compile(r'[&<>\r"\n\t]')
+_ATTRIBUTES = {"cardinality": "cardinality", "facet": "facet", "built_in": "IRI"}
+_INDENT = "  "
+
+
+def write(ontology: owl.Ontology) -> str:
+    names = {"xmlns": OWL, "ontologyIRI": ontology.iri, "versionIRI": ontology.iri and ontology.version_iri}
+    prefixes = sorted({**STANDARD_PREFIXES, **ontology.prefixes}.items())
+    axioms = (a if isinstance(a, owl.AnnotationAssertion) else spelling.without_empty_lists(a) for a in ontology.axioms)
+    elements = {(not isinstance(a, owl.Declaration), _element(a, _INDENT)) for a in axioms if a is not None}
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        f"<Ontology{''.join(_attribute(name, value) for name, value in names.items() if value)}>",
+        *(f"{_INDENT}<Prefix{_attribute('name', name)}{_attribute('IRI', iri)}/>" for name, iri in prefixes),
+        *(f"{_INDENT}<Import>{_text(iri)}</Import>" for iri in sorted(ontology.imports)),
+        *sorted(_element(annotation, _INDENT) for annotation in ontology.annotations),
+        *(element for _, element in sorted(elements)),
+        "</Ontology>\n",
+    ]
+    return _NOT_IN_XML.sub("\ufffd", "\n".join(lines))
+
+
+def losses(ontology: owl.Ontology) -> list[str]:
+    texts = {ontology.iri or "", ontology.version_iri or "", *ontology.imports}
+    respelled = set()
+    for value in (*ontology.annotations, *ontology.axioms):
+        for part in owl.walk(value):
+            if isinstance(part, owl.Literal):
+                texts.update((part.lexical, part.datatype))
+                if _as_read_back(part) != part:
+                    respelled.add(part)
+            elif isinstance(part, owl.Entity | owl.IRI | owl.Variable):
+                texts.add(part.iri)
+    found = {
+        "Texts with control characters, which XML can't hold, get U+FFFD in their place": sum(
+            1 for text in texts if _NOT_IN_XML.search(text)
+        ),
+        "Literals of the type rdf:PlainLiteral become strings, with their language": len(respelled),
+    }
+    own = [f"{loss} ({count:,})." for loss, count in found.items() if count]
+    return spelling.shared_losses(ontology, not_in_iri=re.compile("(?!)")) + own
+
+
+def _as_read_back(literal: owl.Literal) -> owl.Literal:
+    if literal.datatype == RDF_PLAIN_LITERAL and "@" in literal.lexical:
+        return owl.Literal.tagged(*literal.lexical.rsplit("@", 1))
+    if literal.datatype in (RDF_PLAIN_LITERAL, RDF_LANG_STRING):
+        return owl.Literal.tagged(literal.lexical, literal.language)
+    return literal
+
+
+def _text(text: str) -> str:
+    return _IN_TEXT.sub(lambda found: _SPECIAL[found[0]], text)
+
+
+def _attribute(name: str, value: str) -> str:
+    return f' {name}="{_IN_ATTRIBUTE.sub(lambda found: _SPECIAL[found[0]], value)}"'
+
+
+def _element(value: owl.Value, indent: str) -> str:
+    name = type(value).__name__
+    if isinstance(value, owl.Entity | owl.Variable):
+        return f"{indent}<{name}{_attribute('IRI', value.iri)}/>"
+    if isinstance(value, owl.IRI):
+        return f"{indent}<IRI>{_text(value.iri)}</IRI>"
+    if isinstance(value, owl.Literal):
+        return indent + _literal(_as_read_back(value))
+    if isinstance(value, owl.AnonymousIndividual):
+        return f"{indent}<{name}{_attribute('nodeID', spelling.node_id(value.node_id))}/>"
+    fields = asdict(value)
+    attributes = "".join(_attribute(_ATTRIBUTES[key], str(fields.pop(key))) for key in _ATTRIBUTES if key in fields)
+    inner = indent + _INDENT
+    children = [_element(annotation, inner) for annotation in fields.pop("annotations", ())]
+    if isinstance(value, owl.DLSafeRule):
+        for part, atoms in (("Body", value.body), ("Head", value.head)):
+            children += [f"{inner}<{part}>", *(_element(atom, inner + _INDENT) for atom in atoms), f"{inner}</{part}>"]
+    else:
+        children += [_element(child, inner) for child in _flattened(fields.values())]
+    return "\n".join([f"{indent}<{name}{attributes}>", *children, f"{indent}</{name}>"])
+
+
+def _flattened(fields: Iterable[owl.Value | tuple[owl.Value, ...] | None]) -> Iterator[owl.Value]:
+    for field in fields:
+        if isinstance(field, tuple):
+            yield from field
+        elif field is not None:
+            yield field
+
+
+def _literal(literal: owl.Literal) -> str:
+    if literal.language:
+        kind = _attribute("xml:lang", literal.language)
+    else:
+        kind = "" if literal.datatype == XSD_STRING else _attribute("datatypeIRI", literal.datatype)
+    return f"<Literal{kind}>{_text(literal.lexical)}</Literal>"
