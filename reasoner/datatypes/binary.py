@@ -2,12 +2,12 @@
 
 import binascii
 import re
-from collections.abc import Iterable
+from collections.abc import Iterator
 from itertools import product
 
 from reasoner.datatypes.errors import ill_typed
 from reasoner.datatypes.numbers import lengths
-from reasoner.datatypes.space import WHITESPACE, BuiltIn, DataValue, Space, integers_on
+from reasoner.datatypes.space import MAX_LISTED_LENGTH, WHITESPACE, BuiltIn, DataValue, Space, integers_on, too_long
 from reasoner.datatypes.steps import Step, Steps
 from reasoner.owl.vocabulary import XSD
 
@@ -27,8 +27,11 @@ class Bytes(Space):
             return cap
         return sum(1 << 8 * length for length in integers_on(step))
 
-    def keys(self, step: Step) -> Iterable[bytes]:
-        return (bytes(octets) for length in integers_on(step) for octets in product(range(256), repeat=length))
+    def keys(self, step: Step) -> Iterator[bytes]:
+        for length in integers_on(step):
+            if length > MAX_LISTED_LENGTH:
+                raise too_long()
+            yield from map(bytes, product(range(256), repeat=length))
 
     def restrict(self, facet: str, value: DataValue) -> Steps:
         return Steps.closed(*lengths(facet, value), 1)

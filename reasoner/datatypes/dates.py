@@ -2,46 +2,50 @@
 
 import re
 from collections.abc import Iterable, Iterator
+from itertools import count
 
 from reasoner.datatypes.errors import ill_typed
 from reasoner.datatypes.instants import (
     DAY,
     LOCAL,
-    NO_OFFSET,
-    OFFSETS,
     ZONE,
     ZONED,
     Instant,
     Instants,
     day_number,
-    kind_of,
     offset_of,
+    offsets_of,
     on_time_line,
 )
-from reasoner.datatypes.space import WHITESPACE, BuiltIn, integers_on
+from reasoner.datatypes.space import WHITESPACE, BuiltIn
 from reasoner.datatypes.steps import Step, Steps
 from reasoner.owl.vocabulary import XSD
 
+_DAY = 86_400
 _DATE = re.compile(DAY + ZONE)
 
 
 class Dates(Instants):
     def count(self, step: Step, cap: int) -> int:
-        if step.low is None or step.high is None:
+        first, beyond = step.integers()
+        if first is None or beyond is None:
             return cap
-        return sum(-((days.start - days.stop) // days.step) for _, days in _midnights(step) if days)
+        return sum(-((_next_midnight(first, offset) - beyond) // _DAY) for offset in offsets_of(step.label))
 
-    def keys(self, step: Step) -> Iterable[Instant]:
-        return ((second, offset) for offset, days in _midnights(step) for second in days)
+    def keys(self, step: Step) -> Iterator[Instant]:
+        first, beyond = step.integers()
+        for offset in offsets_of(step.label):
+            if beyond is None:
+                seconds: Iterable[int] = count(_next_midnight(first or 0, offset), _DAY)
+            elif first is None:
+                seconds = count(_next_midnight(beyond, offset) - _DAY, -_DAY)
+            else:
+                seconds = range(_next_midnight(first, offset), beyond, _DAY)
+            yield from ((second, offset) for second in seconds)
 
 
-def _midnights(step: Step) -> Iterator[tuple[int, range]]:
-    """For each offset, the seconds on the step at which a day begins."""
-    seconds = integers_on(step)
-    for offset in (NO_OFFSET, *OFFSETS):
-        if step.label & kind_of(offset):
-            wait = int(on_time_line(0, offset) - seconds.start) % 86_400
-            yield offset, range(seconds.start + wait, seconds.stop, 86_400)
+def _next_midnight(second: int, offset: int) -> int:
+    return second + int(on_time_line(0, offset) - second) % _DAY
 
 
 def _parse(lexical: str) -> Instant:
@@ -49,7 +53,7 @@ def _parse(lexical: str) -> Instant:
         raise ill_typed()
     year, month, day, zone = match.groups()
     offset = offset_of(zone)
-    return on_time_line(day_number(year, month, day) * 86_400, offset), offset
+    return on_time_line(day_number(year, month, day) * _DAY, offset), offset
 
 
 DATATYPES = {XSD + "date": BuiltIn(Dates("date", Steps((), (LOCAL | ZONED,))), _parse)}

@@ -10,8 +10,8 @@ from datetime import date
 from functools import partial
 
 from reasoner.datatypes.errors import ill_typed
-from reasoner.datatypes.numbers import parse_decimal
-from reasoner.datatypes.space import WHITESPACE, Bound, BuiltIn, DataValue, Space, endless, whole_number
+from reasoner.datatypes.numbers import OTHER_DECIMAL, numbers_inside, parse_decimal
+from reasoner.datatypes.space import WHITESPACE, Bound, BuiltIn, DataValue, Space, whole_number
 from reasoner.datatypes.steps import Position, Step, Steps
 from reasoner.owl.vocabulary import XSD
 
@@ -33,12 +33,11 @@ class Instants(Space):
         return bool(region.at(key[0]) & kind_of(key[1]))
 
     def count(self, step: Step, cap: int) -> int:
-        return cap if step.point is None else len(_offsets(step.label))
+        return cap if step.point is None else len(offsets_of(step.label))
 
     def keys(self, step: Step) -> Iterable[Instant]:
-        if (point := step.point) is None:
-            raise endless()
-        return [(point, offset) for offset in _offsets(step.label)]
+        points = numbers_inside(step, OTHER_DECIMAL) if step.point is None else [step.point]
+        return ((point, offset) for point in points for offset in offsets_of(step.label))
 
     def restrict(self, facet: str, value: DataValue) -> Steps:
         bound, (seconds, offset) = self.bound(facet, value)
@@ -76,7 +75,7 @@ def on_time_line(local_seconds: Position, offset: int) -> Position:
     return local_seconds if offset == NO_OFFSET else local_seconds - 60 * offset
 
 
-def _offsets(kinds: int) -> list[int]:
+def offsets_of(kinds: int) -> list[int]:
     return [*(OFFSETS if kinds & ZONED else ()), *([NO_OFFSET] if kinds & LOCAL else ())]
 
 

@@ -1,7 +1,7 @@
 """owl:real and all below it (OWL 2 structural specification, section 4.1)."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import partial
 
@@ -12,7 +12,6 @@ from reasoner.datatypes.space import (
     BuiltIn,
     DataValue,
     Space,
-    endless,
     integers_on,
     no_literals,
     too_many_digits,
@@ -26,6 +25,10 @@ INTEGER, OTHER_DECIMAL, OTHER_RATIONAL, IRRATIONAL = 1, 2, 4, 8
 DECIMAL = INTEGER | OTHER_DECIMAL
 RATIONAL = DECIMAL | OTHER_RATIONAL
 REAL = RATIONAL | IRRATIONAL
+
+# No literal has so long a denominator, so fractions with it can stand for irrationals, which have no literals.
+_UNWRITABLE: int = 7**4740
+_DENOMINATORS = {OTHER_DECIMAL: (1, 2), OTHER_RATIONAL: (1, 3), IRRATIONAL: (_UNWRITABLE, 2)}
 
 _INTEGER = re.compile(r"[+-]?[0-9]+")
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?")
@@ -46,9 +49,9 @@ class Numbers(Space):
     def keys(self, step: Step) -> Iterable[Position]:
         if (point := step.point) is not None:
             return [point] if step.label & _kind(point) else []
-        if step.label != INTEGER:
-            raise endless()
-        return integers_on(step)
+        if step.label == INTEGER:
+            return integers_on(step)
+        return numbers_inside(step, next(kind for kind in _DENOMINATORS if kind & step.label))
 
     def restrict(self, facet: str, value: DataValue) -> Steps:
         bound, number = self.bound(facet, value)
@@ -56,6 +59,20 @@ class Numbers(Space):
 
 
 NUMBERS = Numbers("number", Steps((), (REAL,)))
+
+
+def numbers_inside(step: Step, kind: int) -> Iterator[Fraction]:
+    """Endlessly many numbers of a dense kind, strictly between the ends of a step."""
+    high = step.high[0] if step.high else step.low[0] + 1 if step.low else 1
+    low = step.low[0] if step.low else high - 1
+    denominator, factor = _DENOMINATORS[kind]
+    while True:
+        denominator *= factor
+        for above in (1, 2):
+            number = Fraction(low * denominator // 1 + above, denominator)
+            if number < high and _kind(number) == kind:
+                high = number
+                yield number
 
 
 def lengths(facet: str, value: DataValue) -> tuple[int, int | None]:
@@ -100,6 +117,8 @@ def _kind(number: Position) -> int:
     denominator = number.denominator
     if denominator == 1:
         return INTEGER
+    if denominator >= _UNWRITABLE and denominator % _UNWRITABLE == 0:
+        return IRRATIONAL
     return OTHER_RATIONAL if pow(10, denominator.bit_length(), denominator) else OTHER_DECIMAL
 
 

@@ -2,10 +2,12 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
+from itertools import count
 from typing import Any, NamedTuple
 
 from reasoner.datatypes.errors import Unsupported, ill_typed, wrong_facet, wrong_facet_value
 from reasoner.datatypes.steps import AFTER, BEFORE, Position, Step, Steps
+from reasoner.errors import OutOfMemory
 from reasoner.owl.vocabulary import XSD
 
 # The name of a space, and a key that is equal for two of its values exactly when they are identical.
@@ -13,6 +15,7 @@ DataValue = tuple[str, Any]
 
 WHITESPACE = " \t\r\n"
 MAX_DIGITS = 4000
+MAX_LISTED_LENGTH = 100_000
 
 
 class Bound(NamedTuple):
@@ -47,9 +50,9 @@ class Space(ABC):
     def count(self, step: Step, cap: int) -> int:
         """The number of values on the step. Any number from `cap` up may stand for "at least `cap`"."""
 
+    @abstractmethod
     def keys(self, step: Step) -> Iterable[Any]:
-        """The values on a step that has finitely many, in a fixed order."""
-        raise endless()
+        """Different values on a step that isn't empty, in a fixed order: all of them, or else endlessly many."""
 
     def restrict(self, facet: str, value: DataValue) -> Steps:
         """The region that a facet allows. It may reach beyond the universe."""
@@ -90,6 +93,9 @@ class Opaque(Space):
     def count(self, step: Step, cap: int) -> int:
         return cap
 
+    def keys(self, step: Step) -> Iterable[str]:
+        return map("<content>{}</content>".format, count())
+
 
 class BuiltIn(NamedTuple):
     """A datatype within one space. `parse` turns a lexical form into a key; `region` is computed on first use."""
@@ -99,15 +105,15 @@ class BuiltIn(NamedTuple):
     region: Callable[[], Steps] | None = None
 
 
-def endless() -> ValueError:
-    return ValueError("An infinite set of values can't be listed.")
-
-
-def integers_on(step: Step) -> range:
+def integers_on(step: Step) -> Iterable[int]:
     first, beyond = step.integers()
-    if first is None or beyond is None:
-        raise endless()
-    return range(first, beyond)
+    if beyond is None:
+        return count(first or 0)
+    return count(beyond - 1, -1) if first is None else range(first, beyond)
+
+
+def too_long() -> OutOfMemory:
+    return OutOfMemory(f"a value of a length above {MAX_LISTED_LENGTH:,} is needed")
 
 
 def no_literals(lexical: str) -> Any:

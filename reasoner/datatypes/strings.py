@@ -31,7 +31,7 @@ class Strings(Space):
 
     def keys(self, step: Step) -> Iterable[str]:
         first, beyond = step.integers()
-        return list_words(step.label, first or 0, beyond)
+        return list_words(step.label, 0, first or 0, beyond)
 
     def restrict(self, facet: str, value: DataValue) -> Steps:
         if facet == PATTERN:

@@ -4,7 +4,9 @@ A key is `tag@text`, which is what the automata read. Its position is the length
 """
 
 import re
+from collections.abc import Iterator
 from functools import lru_cache
+from itertools import count
 
 from reasoner.datatypes.automata import ANY_TEXT, Automaton, explore
 from reasoner.datatypes.characters import listed
@@ -13,7 +15,7 @@ from reasoner.datatypes.patterns import compile_pattern
 from reasoner.datatypes.space import DataValue, Space
 from reasoner.datatypes.steps import Step, Steps
 from reasoner.datatypes.strings import STRINGS, matching, parse_text, text_of
-from reasoner.datatypes.words import count_words
+from reasoner.datatypes.words import count_words, list_words
 from reasoner.owl.vocabulary import RDF
 
 LANGUAGE_RANGE = RDF + "langRange"
@@ -31,9 +33,16 @@ class Tagged(Space):
 
     def count(self, step: Step, cap: int) -> int:
         # No language range can tell a tag from itself with unheard-of subtags added: one value means endlessly many.
-        automaton = step.label if step.label == ANY_TEXT else step.label & compile_pattern(_TAG + _THEN_ANY_TEXT)
+        automaton = step.label if step.label == ANY_TEXT else _well_formed(step.label)
         first, beyond = step.integers()
-        return cap * count_words(automaton, _after_tags(automaton), first or 0, beyond, 1)
+        return cap * count_words(automaton, frozenset(_after_tags(automaton)), first or 0, beyond, 1)
+
+    def keys(self, step: Step) -> Iterator[str]:
+        automaton = _well_formed(step.label)
+        first, beyond = step.integers()
+        for start, tag in _after_tags(automaton).items():
+            for text in list_words(automaton, start, first or 0, beyond):
+                yield from filter(automaton.accepts, (f"{tag}-x-{number}@{text}" for number in count()))
 
     def restrict(self, facet: str, value: DataValue) -> Steps:
         if facet == LANGUAGE_RANGE:
@@ -74,13 +83,18 @@ def _with_any_tag(texts: Automaton) -> Automaton:
     return explore([*texts.letters, listed("@")], in_tag, move, texts.accepting.__contains__)
 
 
-def _after_tags(automaton: Automaton) -> frozenset[int]:
-    """The states in which the text can begin."""
-    in_tags = {automaton.letter_of(ord(character)) for character in "abcdefghijklmnopqrstuvwxyz0123456789-"}
-    reached, waiting = {0}, [0]
-    while waiting:
-        row = automaton.moves[waiting.pop()]
-        found = {row[letter] for letter in in_tags} - reached
-        reached |= found
-        waiting += found
-    return frozenset(automaton.moves[state][automaton.letter_of(ord("@"))] for state in reached)
+def _well_formed(automaton: Automaton) -> Automaton:
+    return automaton & compile_pattern(_TAG + _THEN_ANY_TEXT)
+
+
+@lru_cache(maxsize=256)
+def _after_tags(automaton: Automaton) -> dict[int, str]:
+    """The states in which the text can begin, each with a tag that leads there."""
+    in_tags = {automaton.letter_of(ord(character)): character for character in "-0123456789abcdefghijklmnopqrstuvwxyz"}
+    tags, states = {0: ""}, [0]
+    for state in states:
+        for letter, character in in_tags.items():
+            if (target := automaton.moves[state][letter]) not in tags:
+                tags[target] = tags[state] + character
+                states.append(target)
+    return {automaton.moves[state][automaton.letter_of(ord("@"))]: tags[state] for state in reversed(states)}

@@ -7,11 +7,9 @@ from functools import lru_cache
 from typing import Any
 
 from reasoner.datatypes.datatype_map import SPACES
-from reasoner.datatypes.space import endless
 from reasoner.datatypes.steps import Steps
 
 _NONE: frozenset[Any] = frozenset()
-_MORE_THAN_CAN_BE_LISTED = 1 << 40
 
 
 class ValueSet:
@@ -54,10 +52,12 @@ class ValueSet:
                 total += SPACES[name].count(step, cap + len(self._removed))
         return min(total, cap)
 
+    def example(self) -> Any:
+        """One value of a set that isn't empty. It may be a value that no literal has."""
+        return next(self.values())
+
     def values(self) -> Iterator[Any]:
-        """The values of a finite set, in a fixed order."""
-        if self._regions and self.count(_MORE_THAN_CAN_BE_LISTED) == _MORE_THAN_CAN_BE_LISTED:
-            raise endless()
+        """Different values in a fixed order: all those of a finite set, and endlessly many of an infinite one."""
         yield from sorted(self._added)
         for name in sorted(self._regions):
             space = SPACES[name]

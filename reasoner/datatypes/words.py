@@ -8,9 +8,9 @@ from functools import lru_cache
 
 from reasoner.datatypes.automata import Automaton, too_complex
 from reasoner.datatypes.characters import ranges_of
+from reasoner.datatypes.space import MAX_LISTED_LENGTH, too_long
 
 _MAX_WORK = 5_000_000
-_MAX_LISTED_LENGTH = 100_000
 
 
 @lru_cache(maxsize=4096)
@@ -45,30 +45,32 @@ def count_words(automaton: Automaton, starts: frozenset[int], first: int, beyond
     return min(cap, total)
 
 
-def list_words(automaton: Automaton, first: int, beyond: int | None) -> Iterator[str]:
-    """The accepted strings with a length in the range, shortest first. There must be finitely many."""
+def list_words(automaton: Automaton, start: int, first: int, beyond: int | None) -> Iterator[str]:
+    """The accepted strings with a length in the range, shortest first."""
     edges = _live_edges(automaton)
     # finishing[n] has the states from which exactly n more characters can be accepted.
     finishing = [automaton.accepting]
-    left = count_words(automaton, frozenset({0}), first, beyond, 1)
+    left = count_words(automaton, frozenset({start}), first, beyond, 1)
     while left:
         length = len(finishing) - 1
-        if length >= first and 0 in finishing[length]:
-            yield from _of_length(automaton, finishing)
-            left = count_words(automaton, frozenset({0}), length + 1, beyond, 1)
-        if length > _MAX_LISTED_LENGTH or length * len(edges) > _MAX_WORK:
+        if length >= first and start in finishing[length]:
+            yield from _of_length(automaton, start, finishing)
+            left = count_words(automaton, frozenset({start}), length + 1, beyond, 1)
+        if length > MAX_LISTED_LENGTH:
+            raise too_long()
+        if length * len(edges) > _MAX_WORK:
             raise too_complex()
         finishing.append(frozenset(state for state, targets in edges.items() if not finishing[-1].isdisjoint(targets)))
 
 
-def _of_length(automaton: Automaton, finishing: list[frozenset[int]]) -> Iterator[str]:
+def _of_length(automaton: Automaton, start: int, finishing: list[frozenset[int]]) -> Iterator[str]:
     def options(state: int, remaining: int) -> Iterator[tuple[str, int]]:
         for letter, target in zip(automaton.letters, automaton.moves[state], strict=True):
             if target in finishing[remaining - 1]:
                 yield from ((chr(code), target) for span in ranges_of(letter) for code in range(*span))
 
     word: list[str] = []
-    stack: list[Iterator[tuple[str, int]]] = [iter([("", 0)])]
+    stack: list[Iterator[tuple[str, int]]] = [iter([("", start)])]
     while stack:
         if (option := next(stack[-1], None)) is None:
             stack.pop()

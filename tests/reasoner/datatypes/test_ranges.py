@@ -3,7 +3,7 @@ import random
 import re
 from datetime import datetime, timedelta, timezone
 from fractions import Fraction
-from itertools import pairwise, product
+from itertools import islice, pairwise, product
 
 import pytest
 
@@ -52,7 +52,14 @@ def between(name, low, high, of=None):
         (lambda: values("float") & values("double"), 0),
         (lambda: values("boolean"), 2),
         (lambda: values("hexBinary", maxLength=1), 257),
-        (lambda: values("hexBinary", length=10**30), CAP),
+        (lambda: values("hexBinary", length=1000), CAP),
+        (lambda: values("rational") & ~values("decimal"), CAP),
+        (lambda: values("decimal", maxExclusive=0) & ~values("integer"), CAP),
+        (lambda: values("negativeInteger"), CAP),
+        (lambda: values("date", maxExclusive=literal("2000-01-01Z", "date")), CAP),
+        (lambda: values("date", minExclusive=literal("2000-01-01", "date")), CAP),
+        (lambda: values("XMLLiteral"), CAP),
+        (lambda: values("PlainLiteral", langRange="de-CH", pattern="a+") & ~values("langString", length=1), CAP),
         (lambda: values("hexBinary") & values("base64Binary"), 0),
         (lambda: values("string", length=1), 1_112_061),
         (lambda: values("string", minLength=3, maxLength=2), 0),
@@ -88,10 +95,10 @@ def test_sizes(make, size):
     found = make()
     assert found.count(CAP) == size
     assert found.is_empty() == (size == 0)
-    if size < 2000:
-        listed = list(found.values())
-        assert len(set(listed)) == len(listed) == size
-        assert (found & ~ValueSet.of(*listed)).is_empty()
+    listed = list(islice(found.values(), 2000 if size < 2000 else 20))
+    assert len(set(listed)) == len(listed) == (size if size < 2000 else 20)
+    assert all(map(found.contains, listed))
+    assert (found & ~ValueSet.of(*listed)).is_empty() == (size < 2000)
 
 
 @pytest.mark.parametrize(
@@ -206,6 +213,7 @@ def test_random_ranges_agree_with_a_direct_reading():
         wanted = sorted(value_of(sample) for sample in inside if window.contains(value_of(sample)))
         assert sorted((found & window).values()) == wanted, data_range
         assert [(found & window).count(cap) for cap in (3, 100)] == [min(3, len(wanted)), len(wanted)], data_range
+        assert found.is_empty() or (ValueSet.of(found.example()) & ~found).is_empty()
         assert (found & ~found).is_empty()
         assert (~(found | ~found)).is_empty()
         assert ~~found & EVERYTHING == ~~found | NO_VALUES
