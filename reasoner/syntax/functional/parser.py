@@ -91,7 +91,7 @@ class Parser:
         """The value that starts with `token`."""
         constructor = _KEYWORDS[sort].get(token)
         if constructor is None:
-            return self.known[sort].get(token) or self._leaf(sort, token, take)
+            return self.known[sort].get(token) or self.leaf(sort, token, take)
         if sort in _NESTING_SORTS:
             depth = _deeper(depth)
         if (token := take()) != "(":
@@ -154,7 +154,7 @@ class Parser:
         require("(", token)
         return self._list(slot.sort, take(), take, depth)
 
-    def _leaf(self, sort: Sort, token: str, take: Next) -> Any:
+    def leaf(self, sort: Sort, token: str, take: Next) -> Any:
         if token[:1] == '"':
             if sort in TAKES_LITERALS:
                 return self._literal(token)

@@ -24,7 +24,8 @@ from reasoner.syntax.functional.printer import Printer
 
 _UNSAFE = r"\\\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff"
 _IN_TEXT = re.compile(f'["{_UNSAFE}]')
-_IN_IRI = re.compile(f"[<>{_UNSAFE}]")
+# Scripts quote stored lines, and there `<` before a space or a value means "less than".
+_IN_IRI = re.compile(rf'[<>{_UNSAFE}]|^[\s=\d"+.-]')
 _IN_WORD = re.compile(r"[^A-Za-z0-9_.\-\U00010000-\U0010ffff]")
 _SHORT = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
 _ESCAPE = re.compile(r'\\(?:u[0-9A-Fa-f]{4}|["\\nrt])')

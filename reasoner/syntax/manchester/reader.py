@@ -1,0 +1,157 @@
+"""Reads a file in Manchester syntax."""
+
+import re
+from collections.abc import Iterable
+
+from reasoner import owl
+from reasoner.owl.vocabulary import OWL, SWRLB
+from reasoner.syntax.functional.reader import BUILT_IN_PREFIXES, unescape
+from reasoner.syntax.manchester.frames import Frame, FrameParser, turned_round
+from reasoner.syntax.manchester.keywords import (
+    FRAMES,
+    HEADINGS,
+    LISTS,
+    OPERATORS,
+    SECTION_ORDER,
+    SECTIONS_OF,
+    VARIABLE_NAMESPACE,
+    Kind,
+)
+from reasoner.syntax.manchester.scope import BUILT_IN_BY_NAME, Meanings, Scope, built_in_kinds, unquote
+from reasoner.syntax.manchester.tokens import END, Tokens, is_literal, is_name
+from reasoner.syntax.names import COMMON_PREFIXES, Term
+from reasoner.syntax.places import excerpt
+
+# The OWL API writes frames for these when a rule compares individuals.
+_NOT_PROPERTIES = frozenset({owl.ObjectProperty(OWL + "sameAs"), owl.ObjectProperty(OWL + "differentFrom")})
+_NEVER_NAMES = OPERATORS - {"o", "with", "self"}
+_UNDECLARED_PREFIXES = {**COMMON_PREFIXES, **BUILT_IN_PREFIXES}
+_NAME_ESCAPE = re.compile(r"\\(.)")
+
+
+def read(
+    text: str,
+    *,
+    source: str = "",
+    base: str = "",
+    notes: list[str],
+    declared: Iterable[owl.Entity] = (),
+    logical_only: bool = False,
+) -> owl.Ontology:
+    """A property without a frame takes its kind from `declared`, or else from what it is restricted to."""
+    scope = _FileScope(base)
+    for entity in declared:
+        scope.kinds.setdefault(entity.iri, set()).add(type(entity))
+    return _FileParser(Tokens(text.removeprefix("\ufeff"), source, in_file=True), scope).document()
+
+
+class _FileScope(Scope):
+    def __init__(self, base: str) -> None:
+        self.ontology = owl.Ontology()
+        self.kinds: dict[str, set[Kind]] = {}
+        self.known: dict[str, Meanings] = {}
+        self._base = base
+
+    def iri(self, token: str, *, in_heading: bool = False) -> str | None:
+        if token[0] == "<":
+            return token[1:-1]
+        name = unquote(token) if token[0] == "'" else _NAME_ESCAPE.sub(r"\1", token)
+        prefix, colon, local = name.partition(":") if token[0] != "'" else ("", "", name)
+        if colon and prefix:
+            namespace = self.ontology.prefixes.get(prefix, _UNDECLARED_PREFIXES.get(prefix))
+            return None if namespace is None else namespace + local
+        if is_literal(token) or token in _NEVER_NAMES:
+            return None
+        local = local if colon else name
+        iri = self._default_namespace() + local
+        is_own = colon or iri in self.kinds or (in_heading and local not in ("Thing", "Nothing"))
+        return iri if is_own else BUILT_IN_BY_NAME.get(local, iri)
+
+    def _default_namespace(self) -> str:
+        if "" in self.ontology.prefixes:
+            return self.ontology.prefixes[""]
+        name = self.ontology.iri or self._base
+        return name if name.endswith(("#", "/")) else name + "#"
+
+    def meanings(self, token: str) -> Meanings:
+        if token not in self.known:
+            iri = self.iri(token)
+            self.known[token] = [] if iri is None else [[Term(iri, built_in_kinds(iri).union(self.kinds.get(iri, ())))]]
+        return self.known[token]
+
+    def why_unknown(self, token: str) -> str:
+        return (
+            f"the prefix {excerpt(token.partition(':')[0] + ':')} isn't declared. "
+            "Declare it with 'Prefix:' at the top, or write the full IRI in angle brackets"
+        )
+
+    def is_built_in_atom(self, term: Term) -> bool:
+        return term.iri.startswith(SWRLB) or not term.kinds
+
+    def variable(self, name: str) -> str:
+        return (self.iri(name) if name[0] == "<" or ":" in name else None) or VARIABLE_NAMESPACE + name
+
+    def unescape(self, text: str) -> str:
+        return unescape(text) if "\\" in text else text
+
+
+class _FileParser(FrameParser):
+    scope: _FileScope
+
+    def document(self) -> owl.Ontology:
+        tokens, ontology = self.tokens, self.scope.ontology
+        while tokens.peek() == "Prefix:":
+            tokens.at += 1
+            ontology.prefixes.update([self.prefix()])
+        if tokens.accept("ontology:"):
+            self.ontology_names(ontology)
+        elif tokens.peek()[:-1] not in FRAMES:
+            raise self.expected("'Prefix:' or 'Ontology:'")
+        self._learn_kinds()
+        axioms: dict[owl.Axiom, None] = {}
+        frame = None
+        while tokens.peek() != END:
+            self.require_heading()
+            heading = tokens.take()[:-1]
+            if heading in FRAMES:
+                annotations = self.leading_annotations()
+                frame = self.frame(heading)
+                if isinstance(frame.subject, owl.Entity) and frame.subject not in _NOT_PROPERTIES:
+                    axioms[owl.Declaration(frame.subject, annotations=annotations)] = None
+            elif heading in LISTS or heading == "Rule":
+                axioms[self.list_or_rule(heading)] = None
+            elif heading == "Import":
+                ontology.imports.append(self.term().iri)
+            elif heading == "Annotations" and frame is None:
+                ontology.annotations += [self.annotation() for _ in self.starts_of_items()]
+            else:
+                self._section(frame, heading, axioms)
+        ontology.axioms = list(axioms)
+        return ontology
+
+    def _section(self, frame: Frame | None, heading: str, axioms: dict[owl.Axiom, None]) -> None:
+        if heading not in SECTION_ORDER:
+            raise self.tokens.error(f"'{heading}:' can't stand here", self.tokens.at - 1)
+        if frame is None or heading not in SECTIONS_OF[frame.kind]:
+            raise self.misplaced(heading, frame)
+        for axiom, _ in self.section(frame, heading):
+            # An axiom about two terms is written in the frames of both.
+            if turned_round(axiom) not in axioms:
+                axioms[axiom] = None
+
+    def _learn_kinds(self) -> None:
+        """A term may be used above its frame."""
+        scope, tokens = self.scope, self.tokens
+        start = tokens.at
+        headings = {word + ":": kind for word, kind in FRAMES.items()}
+        for index, kind in [(index, headings[token]) for index, token in enumerate(tokens.all) if token in headings]:
+            tokens.at = index + 1
+            self.leading_annotations()
+            name = tokens.peek()
+            if is_name(name) and (self.tokens.peek(1) in HEADINGS or self.tokens.peek(1) == END):
+                iri = scope.iri(name, in_heading=True)
+                if iri is not None:
+                    scope.kinds.setdefault(iri, set()).add(kind)
+        tokens.at = start
+        scope.known.clear()
+        self.forget_choices()

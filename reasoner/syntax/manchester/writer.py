@@ -1,0 +1,194 @@
+"""Writes a file in Manchester syntax, within what the OWL API reads."""
+
+import re
+from collections import Counter
+from typing import Any
+
+from msgspec.structs import replace
+
+from reasoner import owl
+from reasoner.owl.vocabulary import SWRLB, XSD_BOOLEAN, XSD_INTEGER
+from reasoner.syntax import spelling
+from reasoner.syntax.manchester.keywords import (
+    FACETS,
+    FRAME_OF,
+    HEADINGS,
+    SECTION_ORDER,
+    VARIABLE_NAMESPACE,
+    WHOLE_SECTIONS,
+    Kind,
+)
+from reasoner.syntax.manchester.placement import LIST_HEADINGS, Placement, placements
+from reasoner.syntax.manchester.printer import Piece, Printer, text_of
+from reasoner.syntax.manchester.scope import built_in_kinds
+
+_NOT_IN_IRI = re.compile(r'[<>\s]|^[="]|^(?=[+-]?\.?\d).')
+_INDENT = "    "
+_CONFUSABLE: tuple[set[Kind], ...] = ({owl.ObjectProperty, owl.DataProperty}, {owl.Class, owl.Datatype})
+
+
+def write(ontology: owl.Ontology) -> str:
+    return _Writer(ontology).text()
+
+
+def losses(ontology: owl.Ontology) -> list[str]:
+    own = [f"{loss} ({count:,})." for loss, count in _Writer(ontology).losses.items()]
+    return spelling.shared_losses(ontology, _NOT_IN_IRI) + sorted(own)
+
+
+class _FilePrinter(Printer):
+    between_atoms = Piece(", ")
+
+    def __init__(self, speller: spelling.Speller) -> None:
+        self._speller = speller
+
+    def name(self, iri: str) -> str:
+        return self._speller.short(iri)
+
+    def escape(self, lexical: str) -> str:
+        return spelling.escape(lexical)
+
+    def word(self, text: str) -> str:
+        return spelling.node_id(text)
+
+    def variable(self, iri: str) -> str:
+        name = iri.removeprefix(VARIABLE_NAMESPACE)
+        return name if name != iri and name.isascii() and name.isalnum() else self._speller.full(iri)
+
+    def bare(self, literal: owl.Literal) -> bool:
+        # The OWL API respells other numbers that it reads without quotes.
+        is_safe = literal.datatype == XSD_BOOLEAN or re.fullmatch(r"0|-?[1-9][0-9]{0,8}", literal.lexical)
+        return bool(is_safe) and literal.datatype in (XSD_BOOLEAN, XSD_INTEGER) and super().bare(literal)
+
+
+class _Writer:
+    def __init__(self, ontology: owl.Ontology) -> None:
+        self.losses: Counter[str] = Counter()
+        self._ontology = ontology
+        self._entities: dict[owl.Entity, None] = {}
+        self._placed: list[tuple[Placement, owl.Axiom]] = []
+        self._apart: list[Any] = []
+        for annotation in ontology.annotations:
+            self._entities.update(dict.fromkeys(owl.signature(annotation)))
+        for axiom in ontology.axioms:
+            self._add(axiom)
+        self._declare_the_rest()
+
+    def _add(self, given: owl.Axiom) -> None:
+        axiom: owl.Axiom | None = given
+        if not isinstance(given, owl.AnnotationAssertion | owl.Declaration):
+            axiom = spelling.without_empty_lists(given)
+            axiom = axiom and self._writable(axiom)
+        if axiom is None:
+            return
+        if isinstance(axiom, owl.Declaration):
+            self._entities[axiom.entity] = None
+            if axiom.annotations:
+                self.losses["Annotations on declarations are left out"] += 1
+            return
+        for part in owl.walk(axiom):
+            if isinstance(part, owl.Entity):
+                self._entities[part] = None
+            elif isinstance(part, owl.Literal) and not built_in_kinds(part.datatype):
+                self._entities[owl.Datatype(part.datatype)] = None
+        place = next(placements(axiom), None)
+        if place is None or (type(axiom) in LIST_HEADINGS and not isinstance(place.subject, owl.Entity)):
+            self._apart.append(axiom)
+        else:
+            self._placed.append((place, axiom))
+
+    def _writable(self, axiom: owl.Axiom) -> owl.Axiom | None:
+        parts = list(owl.walk(axiom))
+        if any(isinstance(part, owl.FacetRestriction) and part.facet not in FACETS.values() for part in parts):
+            self.losses["Axioms with unknown facets are left out"] += 1
+            return None
+        if isinstance(axiom, owl.HasKey) and not axiom.object_properties + axiom.data_properties:
+            self.losses["Keys without properties are left out"] += 1
+            return None
+        if any(len(getattr(part, "operands", ())) == 1 for part in parts):
+            axiom = owl.rewrite(axiom, _padded)
+        return axiom
+
+    def _declare_the_rest(self) -> None:
+        """Every term needs a frame, and a frame declares it."""
+        self._frame_for: dict[str, owl.Entity] = {}
+        kinds: dict[str, set[Kind]] = {}
+        for entity in sorted(self._entities, key=lambda entity: list(FRAME_OF).index(type(entity))):
+            self._frame_for.setdefault(entity.iri, entity)
+            kinds.setdefault(entity.iri, set()).add(type(entity))
+        if unclear := sum(any(pair <= found for pair in _CONFUSABLE) for found in kinds.values()):
+            self.losses["Terms that are both kinds of property, or class and datatype, may be read as one"] = unclear
+        declared = {axiom.entity for axiom in self._ontology.axioms if isinstance(axiom, owl.Declaration)}
+        subjects = {place.subject for place, _ in self._placed}
+        self._entities = {
+            entity: None
+            for entity in self._entities
+            if entity in declared or entity in subjects or type(entity) not in built_in_kinds(entity.iri)
+        }
+        for place, _ in self._placed:
+            if isinstance(place.subject, owl.IRI):
+                iri = place.subject.iri
+                if iri not in self._frame_for:
+                    self.losses["Subjects of annotations that are of no kind are declared as individuals"] += 1
+                    self._frame_for[iri] = owl.NamedIndividual(iri)
+                    declared.add(self._frame_for[iri])
+                self._entities[self._frame_for[iri]] = None
+        if added := len(self._entities.keys() - declared):
+            self.losses["Terms that are used without a declaration get one"] = added
+
+    def text(self) -> str:
+        ontology = self._ontology
+        prefixes = {prefix: iri for prefix, iri in ontology.prefixes.items() if prefix + ":" not in HEADINGS}
+        if any(isinstance(axiom, owl.DLSafeRule) for axiom in self._apart):
+            prefixes["swrlb"] = SWRLB
+        speller = spelling.Speller(prefixes, _NOT_IN_IRI)
+        printer = _FilePrinter(speller)
+        names = [iri for iri in (ontology.iri, ontology.version_iri) if iri] if ontology.iri else []
+        header = [" ".join(["Ontology:", *map(speller.full, names)])]
+        header += [f"Import: {speller.full(iri)}" for iri in sorted(ontology.imports)]
+        if ontology.annotations:
+            items = [_annotated(printer, text_of(printer.value(a)), a.annotations, 1) for a in ontology.annotations]
+            header.append(_section("Annotations", items, ""))
+        blocks = ["\n".join(f"Prefix: {prefix}: <{iri}>" for prefix, iri in speller.prefixes.items())]
+        blocks += ["\n".join(header), *self._frames(printer), *sorted(_alone(printer, a) for a in self._apart)]
+        return "\n\n".join(blocks) + "\n"
+
+    def _frames(self, printer: _FilePrinter) -> list[str]:
+        frames: dict[tuple[Kind, Any], dict[str, list[str]]] = {(type(e), e): {} for e in self._entities}
+        for place, axiom in self._placed:
+            subject = self._frame_for[place.subject.iri] if isinstance(place.subject, owl.IRI) else place.subject
+            kind = type(subject) if isinstance(subject, owl.Entity) else place.kind or owl.NamedIndividual
+            item = _annotated(printer, text_of(printer.item(place)), axiom.annotations, 2)
+            frames.setdefault((kind, subject), {}).setdefault(place.section, []).append(item)
+        blocks = []
+        for (kind, subject), sections in frames.items():
+            lines = [f"{FRAME_OF[kind]}: {text_of(printer.value(subject))}"]
+            for name in sorted(sections, key=SECTION_ORDER.index):
+                lists = [[item] for item in sorted(sections[name])] if name in WHOLE_SECTIONS else [sections[name]]
+                lines += [_section(name, items, _INDENT) for items in lists]
+            blocks.append("\n".join(lines))
+        return sorted(blocks)
+
+
+def _padded(value: Any) -> Any:
+    return replace(value, operands=value.operands * 2) if len(getattr(value, "operands", ())) == 1 else value
+
+
+def _section(heading: str, items: list[str], indent: str) -> str:
+    return f"{indent}{heading}:\n" + ",\n".join(indent + _INDENT + item for item in sorted(items))
+
+
+def _alone(printer: _FilePrinter, axiom: Any) -> str:
+    is_rule = isinstance(axiom, owl.DLSafeRule)
+    text = text_of(printer.value(axiom if is_rule else axiom.operands))
+    heading = "Rule" if is_rule else LIST_HEADINGS[type(axiom)]
+    return _section(heading, [_annotated(printer, text, axiom.annotations, 1)], "")
+
+
+def _annotated(printer: _FilePrinter, text: str, annotations: tuple[owl.Annotation, ...], depth: int) -> str:
+    if not annotations:
+        return text
+    items = []
+    for annotation in annotations:
+        items.append(_annotated(printer, text_of(printer.value(annotation)), annotation.annotations, depth + 1))
+    return f"Annotations: {', '.join(items)}\n{_INDENT * depth}{text}"
