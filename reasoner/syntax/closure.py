@@ -1,0 +1,234 @@
+"""Reading several files with all that they import. Nothing is fetched from the network."""
+
+import os
+import posixpath
+from collections.abc import Callable, Iterable, Mapping
+from typing import TypeVar
+
+import msgspec
+
+from reasoner import owl
+from reasoner.errors import InputError
+from reasoner.syntax import bounds
+from reasoner.syntax.catalogs import Catalog, is_catalog, place_of
+from reasoner.syntax.decoding import is_zip, too_large
+from reasoner.syntax.detection import NotAnOntology
+from reasoner.syntax.documents import Document, Draft, PathLike, file_content, without_collection
+from reasoner.syntax.shelves import Budget, File, MemoryShelf, Shelf, may_be_ontology, unzipped
+
+T = TypeVar("T")
+# Gives the declarations behind an import that no file supplies, such as a package of the site, or None.
+Elsewhere = Callable[[str], Iterable[owl.Entity] | None]
+
+
+class Closure(msgspec.Struct, eq=False):
+    """`links[document]` maps each of its imports that a file supplies to that file. `missing` has no supplier."""
+
+    documents: list[Document]
+    links: dict[Document, dict[str, Document]]
+    missing: list[str]
+
+    def axioms(self) -> list[owl.Axiom]:
+        """The axioms of all documents, with the anonymous individuals of each kept apart."""
+        axioms = list(self.documents[0].ontology.axioms)
+        for number, document in enumerate(self.documents[1:], 1):
+            from reasoner.syntax.rdf.blanks import blank_ids, with_blank_ids
+
+            rename = f"{{}}_of_document_{number}".format
+            axioms += [with_blank_ids(a, rename) if blank_ids(a) else a for a in document.ontology.axioms]
+        return axioms
+
+    def declared(self) -> list[owl.Entity]:
+        return [entity for document in self.documents for entity in document.declared()]
+
+    def unread_logic(self) -> list[owl.Triple]:
+        """The triples in OWL's logical vocabulary that are no axiom. If there are any, reasoning is incomplete."""
+        triples = [triple for document in self.documents for triple in document.ontology.triples]
+        if not triples:
+            return []
+        from reasoner.syntax.rdf.unread import only_annotating, unread_logic
+
+        annotating = only_annotating(self.declared())
+        return [found for document in self.documents for found in unread_logic(document.ontology.triples, annotating)]
+
+    def notes(self) -> list[str]:
+        """Every document's notes, each with the name of its file."""
+        return [f"{document.source}: {note}" for document in self.documents for note in document.notes]
+
+
+def load(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    declared: Iterable[owl.Entity] = (),
+    logical_only: bool = False,
+    elsewhere: Elsewhere | None = None,
+) -> Closure:
+    """Files, zips and folders on this machine. Their catalogs may lead to any other file on it."""
+    loader = _Loader(logical_only)
+    disk = Shelf()
+    with without_collection():
+        for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
+            place = os.path.abspath(path).replace(os.sep, "/")
+            if os.path.isdir(path):
+                found = (os.path.join(folder, name) for folder, _, names in os.walk(place) for name in names)
+                loader.add_found(disk, [name for name in found if may_be_ontology(name[len(place) :])], str(path))
+            else:
+                loader.add_given(File(disk, place), file_content(path), str(path))
+        return loader.finish(list(declared), elsewhere)
+
+
+def load_bytes(
+    files: Mapping[str, bytes],
+    *,
+    declared: Iterable[owl.Entity] = (),
+    logical_only: bool = False,
+    elsewhere: Elsewhere | None = None,
+) -> Closure:
+    """Uploaded files and zips, by name. The disk is never read."""
+    if sum(map(len, files.values())) > bounds.MAX_FILE_BYTES:
+        raise too_large(next(iter(files)), "the upload is", bounds.MAX_FILE_BYTES)
+    loader = _Loader(logical_only)
+    shelf = MemoryShelf()
+    with without_collection():
+        for name, place in [(name, shelf.add(name, data)) for name, data in files.items()]:
+            loader.add_given(File(shelf, place), shelf.content(place), name)
+        return loader.finish(list(declared), elsewhere)
+
+
+class _Loader:
+    def __init__(self, logical_only: bool) -> None:
+        self.logical_only = logical_only
+        self.budget = Budget()
+        self.catalog = Catalog()
+        self.drafts: dict[File, Draft] = {}
+        self.groups: list[list[File]] = []
+        self.named: dict[str, File] = {}
+        self.notes: list[str] = []
+
+    def add_given(self, file: File, data: bytes, source: str) -> None:
+        if is_zip(data):
+            shelf = unzipped(data, source, self.budget)
+            self.add_found(shelf, list(shelf.files), source)
+        elif is_catalog(data):
+            self.catalog.add(file)
+        elif file not in self.drafts:
+            self._draft(file, data, source)
+            self.groups.append([file])
+
+    def add_found(self, shelf: Shelf, places: list[str], source: str) -> None:
+        group = []
+        for file in [File(shelf, place) for place in sorted(places)]:
+            data = shelf.content(file.place)
+            if is_catalog(data):
+                self.catalog.add(file)
+            elif file not in self.drafts:
+                try:
+                    self._draft(file, data, shelf.source(file.place))
+                    group.append(file)
+                except NotAnOntology:
+                    if not file.place.endswith((".xml", ".json")):
+                        raise
+                    self.notes.append(f"{shelf.source(file.place)} is not an ontology, and was passed over.")
+        if not group:
+            raise InputError(
+                "there is no ontology in here: no file ends in .owl, .ttl, .obo or the like", source=source
+            )
+        self.groups.append(group)
+
+    def _draft(self, file: File, data: bytes, source: str) -> None:
+        data = self.budget.unpacked(data, source)
+        draft = self.drafts[file] = Draft(data, source, file.shelf.address(file.place), logical_only=self.logical_only)
+        for iri in (draft.version_iri, draft.iri):
+            if iri:
+                self.named.setdefault(iri, file)
+                self.named.setdefault(_loosely(iri), file)
+
+    def _supplier(self, iri: str, importer: File) -> File | None:
+        self.catalog.add_beside(importer)
+        listed = self.catalog.find(iri)
+        if listed in self.drafts:
+            return listed
+        file = self.named.get(iri) or listed or self.named.get(_loosely(iri))
+        if file is None and iri.startswith("file:") and (place := place_of(iri, posixpath.dirname(importer.place))):
+            file = File(importer.shelf, place) if importer.shelf.has(place) else None
+        if file is None:
+            # An OBO `import:` and a download often carry just the file's name.
+            name = iri.rpartition("/")[2]
+            alike = [other for other in self.drafts if other.place.rpartition("/")[2] == name and other != importer]
+            if len(alike) == 1:
+                file = alike[0]
+                self.drafts[importer].notes.append(f"The import <{iri}> was taken to be the file of the same name.")
+        if file is not None and file not in self.drafts:
+            self._draft(file, file.shelf.content(file.place), file.shelf.source(file.place))
+        return file
+
+    def _link(self) -> dict[File, dict[str, File]]:
+        links: dict[File, dict[str, File]] = {}
+        while len(links) < len(self.drafts):
+            for file in list(self.drafts)[len(links) :]:
+                suppliers = {iri: self._supplier(iri, file) for iri in self.drafts[file].imports}
+                links[file] = {iri: supplier for iri, supplier in suppliers.items() if supplier}
+        # A file that came in late, through a catalog, may bear the name that an earlier one imports.
+        for file, draft in self.drafts.items():
+            links[file] |= {
+                iri: self.named[iri] for iri in draft.imports if iri in self.named and iri not in links[file]
+            }
+        return links
+
+    def finish(self, declared: list[owl.Entity], elsewhere: Elsewhere | None) -> Closure:
+        if not self.drafts:
+            raise InputError("no ontology was given")
+        links = self._link()
+        reach = {file: _reachable(file, links) for file in links}
+        outside: dict[str, list[owl.Entity] | None] = {}
+        for file, draft in self.drafts.items():
+            for iri in draft.imports:
+                if iri not in links[file] and iri not in outside:
+                    found = elsewhere(iri) if elsewhere else None
+                    outside[iri] = None if found is None else list(found)
+        documents = {}
+        # The main file of a zip or folder is the one that imports the most.
+        given = [file for group in self.groups for file in sorted(group, key=lambda file: -len(reach[file]))]
+        for file in dict.fromkeys([*given, *self.drafts]):
+            known = [*declared, *(entity for other in reach[file][1:] for entity in self.drafts[other].declared)]
+            unlinked = [iri for other in reach[file] for iri in self.drafts[other].imports if iri not in links[other]]
+            known += [entity for iri in dict.fromkeys(unlinked) for entity in outside[iri] or ()]
+            if not self.drafts[file].imports and [file] in self.groups:
+                known += self._beside(file)
+            documents[file] = document = self.drafts[file].finish(known)
+            for iri in self.drafts[file].imports:
+                if iri not in links[file] and outside[iri] is None:
+                    document.notes.append(f"The import <{iri}> is missing. Give its file too, or list it in a catalog.")
+        _set_paths(documents)
+        documents[given[0]].notes += self.notes + self.catalog.notes
+        return Closure(
+            list(documents.values()),
+            {documents[file]: {iri: documents[other] for iri, other in links[file].items()} for file in documents},
+            [iri for iri, found in outside.items() if found is None],
+        )
+
+    def _beside(self, file: File) -> list[owl.Entity]:
+        """A data file that is given together with an ontology seldom imports it, yet uses its properties."""
+        return [entity for other, draft in self.drafts.items() if other != file for entity in draft.declared]
+
+
+def _loosely(iri: str) -> str:
+    return "~" + iri.rstrip("#/").removeprefix("https:").removeprefix("http:")
+
+
+def _reachable(start: T, links: Mapping[T, Mapping[str, T]]) -> list[T]:
+    found, seen = [start], {start}
+    for item in found:
+        for other in links[item].values():
+            if other not in seen:
+                seen.add(other)
+                found.append(other)
+    return found
+
+
+def _set_paths(documents: dict[File, Document]) -> None:
+    for shelf in dict.fromkeys(file.shelf for file in documents):
+        files = [file for file in documents if file.shelf is shelf]
+        root = posixpath.commonpath([posixpath.dirname(file.place) for file in files])
+        for file in files:
+            documents[file].path = posixpath.relpath(file.place, root)

@@ -1,0 +1,96 @@
+"""Telling a file's format from its content, since `.owl` may be any of them."""
+
+import re
+
+from reasoner.errors import InputError
+from reasoner.owl.vocabulary import OWL, RDF
+from reasoner.syntax.formats import Format
+
+_COMMENTS = re.compile(rb"(?:\s+|[#!][^\n]*+)*+")
+_XML = re.compile(rb"<\?[A-Za-z]|<!--|<!DOCTYPE|<[^\s<>/#\"]+\s+[^\s<>=\"]+\s*=\s*[\"']|<(?i:html|rdf:RDF|Ontology)>")
+_FUNCTIONAL = re.compile(rb"(?:Prefix|Ontology)(?:\s|#[^\n]*+)*+\(")
+_MANCHESTER = re.compile(
+    rb"(?:Prefix|Namespace|Ontology|Import|Class|Individual|Datatype|Rule|(?:Object|Data|Annotation)Property"
+    rb"|(?:Equivalent|Disjoint)(?:Classes|Properties)|SameIndividual|DifferentIndividuals|Annotations):(?:[\s<]|$)"
+)
+_OBO = re.compile(rb"\[(?:Term|Typedef|Instance)\]|format-version:|[a-z][\w-]*:[ \t]")
+_OBO_SIGNS = re.compile(rb"^[ \t]*(?:\[(?:Term|Typedef|Instance)\]|format-version:|ontology:)", re.MULTILINE)
+_JSON = re.compile(rb"\{|\[\s*(?:\{|\]\s*$)")
+_TURTLE = re.compile(rb"@prefix|@base|(?i:prefix|base|version)\s|[<\[(]|_:|[^\s:]*:")
+_N_TRIPLES = re.compile(rb"(?:<[^>\n]*>|_:\S+)[ \t]*<[^>\n]*>[^\n]*\.[ \t\r]*(?:#[^\n]*)?(?:\n|$)")
+_OTHER_FILES = {
+    b"%PDF": "a PDF",
+    b"\x89PNG": "a picture",
+    b"BZh": "a bzip2 archive. Unpack it, or use gzip or zip",
+    b"\xfd7zXZ": "an xz archive. Unpack it, or use gzip or zip",
+    b"7z\xbc\xaf": "a 7z archive. Unpack it, or use gzip or zip",
+    b"version https://git-lfs": "a Git LFS pointer. Run `git lfs pull` to get the file itself",
+}
+
+
+class NotAnOntology(InputError):
+    """The file is of some other kind, rather than a faulty ontology."""
+
+
+def refuse_other_files(data: bytes, source: str) -> None:
+    for start, what in _OTHER_FILES.items():
+        if data.startswith(start):
+            raise NotAnOntology(f"this is not an ontology but {what}", source=source)
+    if data[257:262] == b"ustar":
+        raise NotAnOntology("this is a tar archive. Unpack it, or use zip", source=source)
+
+
+def detect(data: bytes, source: str) -> Format:
+    """The format of UTF-8 text. The name counts only when the content leaves the question open."""
+    named = Format.named_by(source)
+    start = _COMMENTS.match(data).end()  # type: ignore[union-attr]
+    if start == len(data):
+        if named in (Format.TURTLE, Format.N_TRIPLES):
+            return named
+        raise NotAnOntology("the file is empty", source=source, line=1)
+    if _XML.match(data, start):
+        return _xml_format(data, source)
+    if _FUNCTIONAL.match(data, start):
+        return Format.FUNCTIONAL
+    if _MANCHESTER.match(data, start):
+        return Format.MANCHESTER
+    if _OBO.match(data, start) and (named is Format.OBO or _OBO_SIGNS.search(data)):
+        return Format.OBO
+    if _JSON.match(data, start):
+        return Format.JSON_LD
+    if _N_TRIPLES.match(data, start) and named is not Format.TURTLE:
+        return Format.N_TRIPLES
+    if named is not None and named is not Format.RDF_XML and not data.startswith((b"@prefix", b"@base"), start):
+        return named
+    if _TURTLE.match(data, start):
+        return Format.TURTLE
+    labels = ", ".join(format.label for format in Format)
+    line = data.count(b"\n", 0, start) + 1
+    raise NotAnOntology(f"this doesn't start like any format that Wikint reads ({labels})", source=source, line=line)
+
+
+class _Root(Exception):
+    pass
+
+
+def _xml_format(data: bytes, source: str) -> Format:
+    from reasoner.syntax.safe_xml import SafeXml
+
+    def stop(name: str, attributes: dict[str, str]) -> None:
+        raise _Root(name, attributes)
+
+    xml = SafeXml(source)
+    xml.parser.StartElementHandler = stop
+    try:
+        xml.parse(data)
+    except _Root as root:
+        name, attributes = root.args
+    namespace, _, local = name.rpartition(" ")
+    if local == "Ontology" and namespace in (OWL, "") and not any(key.startswith(RDF) for key in attributes):
+        return Format.OWL_XML
+    if local.lower() == "html":
+        raise NotAnOntology("this is a web page, not an ontology. Download the raw file", source=source, line=1)
+    if namespace in (RDF, OWL) or RDF.encode() in data:
+        return Format.RDF_XML
+    cause = f"this XML is neither RDF/XML nor OWL/XML: its outermost element is <{local}>"
+    raise NotAnOntology(cause, source=source, line=1)

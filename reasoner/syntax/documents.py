@@ -1,0 +1,203 @@
+"""Reading and writing one file."""
+
+import gc
+import os
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+from urllib.parse import quote
+
+import msgspec
+from msgspec.structs import replace
+
+from reasoner import owl
+from reasoner.errors import InputError
+from reasoner.syntax import bounds
+from reasoner.syntax.decoding import as_utf8, gunzipped, is_zip, too_large
+from reasoner.syntax.detection import detect, refuse_other_files
+from reasoner.syntax.formats import Format
+
+if TYPE_CHECKING:
+    import rdflib
+
+PathLike = str | os.PathLike[str]
+
+
+class Document(msgspec.Struct, eq=False, kw_only=True):
+    """`source` names the file in messages. `path` is its place among the files read with it, as `FND/Law.rdf`."""
+
+    ontology: owl.Ontology
+    source: str
+    format: Format
+    notes: list[str] = []
+    path: str = ""
+
+    def declared(self) -> list[owl.Entity]:
+        return declared_in(self.ontology)
+
+
+def declared_in(ontology: owl.Ontology) -> list[owl.Entity]:
+    return [axiom.entity for axiom in ontology.axioms if type(axiom) is owl.Declaration]
+
+
+@contextmanager
+def without_collection() -> Iterator[None]:
+    """Reading and writing make millions of objects and no cycles; looking for cycles would take half the time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
+class Draft:
+    """A file that has been parsed far enough to know its name, imports and declarations."""
+
+    def __init__(self, data: bytes, source: str, base: str, *, logical_only: bool, format: Format | None = None):
+        self.source, self.base, self.logical_only = source, base, logical_only
+        self.notes: list[str] = []
+        refuse_other_files(data, source)
+        data = as_utf8(data, source, self.notes)
+        self.format = format or detect(data, source)
+        if self.format.is_rdf:
+            from reasoner.syntax.rdf.graph import Notes
+            from reasoner.syntax.rdf.reading import parse
+
+            self._remarks = Notes()
+            self._survey = survey = parse(data, self.format, source, base, self._remarks)
+            self.iri, self.version_iri, self.imports = survey.iri, survey.version_iri, survey.imports
+            self.declared = survey.declared
+        else:
+            self._text = data.decode()
+            del data
+            self._ontology, self._own_notes = self._read(())
+            self.iri, self.version_iri = self._ontology.iri, self._ontology.version_iri
+            self.imports, self.declared = self._ontology.imports, declared_in(self._ontology)
+
+    def _read(self, declared: Iterable[owl.Entity]) -> tuple[owl.Ontology, list[str]]:
+        notes: list[str] = []
+        options = {"source": self.source, "base": self.base, "logical_only": self.logical_only}
+        return _package(self.format).read(self._text, notes=notes, declared=declared, **options), notes
+
+    def finish(self, declared: Iterable[owl.Entity] = (), *, as_conclusion: bool = False) -> Document:
+        if self.format.is_rdf:
+            from reasoner.syntax.rdf.reading import to_ontology
+
+            options = {"logical_only": self.logical_only, "as_conclusion": as_conclusion}
+            ontology = to_ontology(self._survey, self.source, self._remarks, declared, **options)
+            notes = self._remarks.texts()
+            del self._survey
+        else:
+            # Of these formats, only Manchester syntax leaves a name's kind unsaid.
+            declared = list(declared) if self.format is Format.MANCHESTER else []
+            ontology, notes = self._read(declared) if declared else (self._ontology, self._own_notes)
+            del self._text
+        return Document(ontology=ontology, source=self.source, format=self.format, notes=self.notes + notes)
+
+
+def _package(format: Format) -> Any:
+    return import_module(f"reasoner.syntax.{format.value}")
+
+
+def file_content(path: PathLike) -> bytes:
+    try:
+        with open(path, "rb") as file:
+            if os.fstat(file.fileno()).st_size > bounds.MAX_FILE_BYTES:
+                raise too_large(str(path), "the file is", bounds.MAX_FILE_BYTES)
+            return file.read(bounds.MAX_FILE_BYTES + 1) if not file.seekable() else file.read()
+    except OSError as error:
+        raise InputError(f"the file can't be read: {error.strerror}", source=str(path)) from None
+
+
+def address_of(name: str) -> str:
+    """The base for relative IRIs in a file that has no place on this machine."""
+    return "file:///" + quote(name.lstrip("/"), errors="replace")
+
+
+def read(
+    path: PathLike, *, declared: Iterable[owl.Entity] = (), logical_only: bool = False, as_conclusion: bool = False
+) -> Document:
+    """One file, without its imports. `declared` gives the kinds of names that the file uses and doesn't declare.
+
+    `logical_only` permits skipping annotations. With `as_conclusion`, an undeclared property is never an annotation.
+    """
+    base = Path(os.path.abspath(path)).as_uri()
+    options: dict[str, Any] = {"declared": declared, "logical_only": logical_only, "as_conclusion": as_conclusion}
+    return read_bytes(file_content(path), str(path), base=base, **options)
+
+
+def read_bytes(
+    data: bytes,
+    name: str,
+    *,
+    declared: Iterable[owl.Entity] = (),
+    logical_only: bool = False,
+    as_conclusion: bool = False,
+    base: str = "",
+    format: Format | None = None,
+) -> Document:
+    """As `read`. A zip gives its main ontology. `format` overrides detection."""
+    if len(data) > bounds.MAX_FILE_BYTES:
+        raise too_large(name, "the file is", bounds.MAX_FILE_BYTES)
+    if is_zip(data):
+        from reasoner.syntax.closure import load_bytes
+
+        closure = load_bytes({name: data}, declared=declared, logical_only=logical_only)
+        first, *others = closure.documents
+        if others:
+            first.notes.append(f"Only this ontology was read, of the {len(others) + 1} in the zip.")
+        return first
+    with without_collection():
+        draft = Draft(gunzipped(data, name), name, base or address_of(name), logical_only=logical_only, format=format)
+        del data
+        document = draft.finish(declared, as_conclusion=as_conclusion)
+    document.path = os.path.basename(name)
+    return document
+
+
+def read_graph(
+    graph: "rdflib.Graph",
+    *,
+    declared: Iterable[owl.Entity] = (),
+    logical_only: bool = False,
+    as_conclusion: bool = False,
+) -> Document:
+    """As `read`, from an rdflib graph."""
+    from reasoner.syntax.rdf.graph import Notes
+    from reasoner.syntax.rdf.reading import survey_rdflib, to_ontology
+
+    notes = Notes()
+    survey = survey_rdflib(graph, notes)
+    ontology = to_ontology(survey, "graph", notes, declared, logical_only=logical_only, as_conclusion=as_conclusion)
+    return Document(ontology=ontology, source="graph", format=Format.TURTLE, notes=notes.texts())
+
+
+def write(ontology: owl.Ontology, format: Format) -> bytes:
+    """The same content gives the same bytes, in whatever order its axioms come."""
+    with without_collection():
+        if format.is_rdf:
+            from reasoner.syntax.rdf import writing
+
+            return writing.write(ontology, format)
+        text: str = _package(format).write(_without_spellings(ontology))
+        return text.encode("utf-8", "replace")
+
+
+def losses(ontology: owl.Ontology, format: Format) -> list[str]:
+    """What the format can't hold of this ontology, in sentences."""
+    with without_collection():
+        if format.is_rdf:
+            from reasoner.syntax.rdf import writing
+
+            return writing.losses(ontology, format)
+        return list(_package(format).losses(_without_spellings(ontology)))
+
+
+def _without_spellings(ontology: owl.Ontology) -> owl.Ontology:
+    from reasoner.syntax.rdf.spellings import is_spelling
+
+    return replace(ontology, triples=[triple for triple in ontology.triples if not is_spelling(triple)])

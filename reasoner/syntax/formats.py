@@ -1,0 +1,63 @@
+"""The syntaxes that Wikint reads and writes."""
+
+from enum import StrEnum
+from pathlib import PurePath
+
+from reasoner.errors import InputError
+
+
+class Format(StrEnum):
+    RDF_XML = "rdfxml"
+    TURTLE = "turtle"
+    N_TRIPLES = "ntriples"
+    JSON_LD = "jsonld"
+    OWL_XML = "owlxml"
+    FUNCTIONAL = "functional"
+    MANCHESTER = "manchester"
+    OBO = "obo"
+
+    @property
+    def label(self) -> str:
+        return _FACTS[self][0]
+
+    @property
+    def media_type(self) -> str:
+        return _FACTS[self][1]
+
+    @property
+    def endings(self) -> tuple[str, ...]:
+        return _FACTS[self][2]
+
+    @property
+    def ending(self) -> str:
+        return self.endings[0]
+
+    @property
+    def is_rdf(self) -> bool:
+        return self in (Format.RDF_XML, Format.TURTLE, Format.N_TRIPLES, Format.JSON_LD)
+
+    @classmethod
+    def named_by(cls, name: str | PurePath) -> "Format | None":
+        """The format that a file name's ending suggests, looking past `.gz`."""
+        ending = PurePath(str(name).lower().removesuffix(".gz")).suffix
+        return next((format for format in cls if ending in format.endings), None)
+
+    @classmethod
+    def for_writing(cls, name: str | PurePath) -> "Format":
+        format = cls.named_by(name)
+        if format is None:
+            endings = ", ".join(f"{format.ending} ({format.label})" for format in cls)
+            raise InputError(f"the ending doesn't name a format. Use one of {endings}", source=str(name))
+        return format
+
+
+_FACTS = {
+    Format.RDF_XML: ("RDF/XML", "application/rdf+xml", (".owl", ".rdf", ".rdfs", ".xml")),
+    Format.TURTLE: ("Turtle", "text/turtle", (".ttl",)),
+    Format.N_TRIPLES: ("N-Triples", "application/n-triples", (".nt",)),
+    Format.JSON_LD: ("JSON-LD", "application/ld+json", (".jsonld", ".json")),
+    Format.OWL_XML: ("OWL/XML", "application/owl+xml", (".owx",)),
+    Format.FUNCTIONAL: ("functional syntax", "text/owl-functional", (".ofn",)),
+    Format.MANCHESTER: ("Manchester syntax", "text/owl-manchester", (".omn",)),
+    Format.OBO: ("OBO", "text/obo", (".obo",)),
+}

@@ -1,0 +1,95 @@
+"""Triples as the parsers hand them over: an IRI is a `str` and a blank node an `int`, for speed."""
+
+import re
+from collections import defaultdict
+from urllib.parse import quote
+
+from reasoner.owl import Literal
+
+Node = str | int
+Term = str | int | Literal
+Edge = tuple[str, Term]
+Statement = tuple[Node, str, Term]
+
+_ILLEGAL = re.compile(r'[\x00-\x20<>"{}|^`\\]')
+_PARTS = re.compile(r"([A-Za-z][A-Za-z0-9+.-]*:)?(//[^/?#]*)?([^?#]*)(\?[^#]*)?(#.*)?", re.DOTALL)
+has_scheme = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:").match
+
+
+class Graph:
+    def __init__(self) -> None:
+        self.edges: defaultdict[Node, list[Edge]] = defaultdict(list)
+        self.prefixes: dict[str, str] = {}
+        self.blank_count = 0
+        self._labelled: dict[str, int] = {}
+
+    def new_blank(self) -> int:
+        self.blank_count += 1
+        return self.blank_count
+
+    def blank(self, label: str) -> int:
+        node = self._labelled.get(label)
+        if node is None:
+            node = self._labelled[label] = self.new_blank()
+        return node
+
+    def labels(self) -> dict[int, str]:
+        return {node: label for label, node in self._labelled.items()}
+
+
+class Notes:
+    """Gathers remarks of one kind into one note, which gives the first case and the count."""
+
+    def __init__(self) -> None:
+        self._cases: dict[str, tuple[str, int]] = {}
+
+    def add(self, kind: str, case: str) -> None:
+        first, count = self._cases.get(kind, (case, 0))
+        self._cases[kind] = first, count + 1
+
+    def texts(self) -> list[str]:
+        return [
+            f"{kind}: {first[:300]}" + (f", and {count - 1:,} more." if count > 1 else ".")
+            for kind, (first, count) in self._cases.items()
+        ]
+
+
+def escaped_iri(iri: str) -> str:
+    """The IRI with the characters that no syntax allows in one, such as spaces, percent-encoded."""
+    return _ILLEGAL.sub(lambda match: quote(match[0]), iri) if _ILLEGAL.search(iri) else iri
+
+
+def mended_iri(iri: str, notes: Notes) -> str:
+    if not _ILLEGAL.search(iri):
+        return iri
+    mended = escaped_iri(iri.strip())
+    notes.add("Spaces or other characters that an IRI can't hold were trimmed or percent-encoded", f"<{mended}>")
+    return mended
+
+
+def resolve(base: str, reference: str) -> str:
+    """RFC 3986, section 5.2. `urljoin` drops empty fragments and knows only some schemes."""
+    if has_scheme(reference):
+        return reference
+    if not reference or reference[0] == "#":
+        return base.partition("#")[0] + reference
+    scheme, authority, path, query, _ = _PARTS.fullmatch(base).groups("")  # type: ignore[union-attr]
+    _, new_authority, new_path, new_query, fragment = _PARTS.fullmatch(reference).groups("")  # type: ignore[union-attr]
+    if new_authority or new_path.startswith("/"):
+        return scheme + (new_authority or authority) + _without_dots(new_path) + new_query + fragment
+    if not new_path:
+        return scheme + authority + path + (new_query or query) + fragment
+    folder = "/" if authority and not path else path[: path.rfind("/") + 1]
+    return scheme + authority + _without_dots(folder + new_path) + new_query + fragment
+
+
+def _without_dots(path: str) -> str:
+    kept: list[str] = []
+    segments = path.split("/")
+    for segment in segments:
+        if segment == "..":
+            if kept and kept != [""]:
+                kept.pop()
+        elif segment != ".":
+            kept.append(segment)
+    return "/".join([*kept, ""] if segments[-1] in (".", "..") else kept)

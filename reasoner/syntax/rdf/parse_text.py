@@ -1,0 +1,110 @@
+"""Turtle, N-Triples and JSON-LD, through Oxigraph's parsers."""
+
+import re
+from typing import Any
+
+import pyoxigraph as ox
+
+from reasoner.errors import InputError
+from reasoner.owl import Literal
+from reasoner.owl.vocabulary import RDF_LANG_STRING
+from reasoner.syntax import bounds
+from reasoner.syntax.detection import NotAnOntology
+from reasoner.syntax.formats import Format
+from reasoner.syntax.rdf.graph import Graph, Notes, Term, escaped_iri, has_scheme, mended_iri
+
+_POSITION = re.compile(r"^Parser error (?:at|between) line \d+[^:]*: ")
+_JSON_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_KEYWORD = re.compile(rb'"@(?:context|id|graph)"|\A\s*\[\s*\]')
+_REMOTE = re.compile(rb'"@(?:context|import)"\s*:\s*(?:\[\s*)?"([^"]*)"')
+
+
+def parse_text(data: bytes, format: Format, source: str, base: str, notes: Notes) -> Graph:
+    if format is Format.JSON_LD:
+        _check_nesting(data, source)
+        return _parse_leniently(data, ox.RdfFormat.JSON_LD, source, base, notes)
+    if format is Format.N_TRIPLES:
+        try:
+            return _parse(data, ox.RdfFormat.N_TRIPLES, source, base, notes, lenient=False)
+        except SyntaxError as error:
+            if Format.named_by(source) is Format.N_TRIPLES:
+                notes.add("The file is not N-Triples, and was read as Turtle", _fault(error))
+    try:
+        return _parse(data, ox.RdfFormat.TURTLE, source, base, notes, lenient=False)
+    except SyntaxError as error:
+        notes.add("The file is not strictly valid Turtle, and was read leniently", _fault(error))
+    return _parse_leniently(data, ox.RdfFormat.TURTLE, source, base, notes)
+
+
+def _parse_leniently(data: bytes, syntax: ox.RdfFormat, source: str, base: str, notes: Notes) -> Graph:
+    try:
+        return _parse(data, syntax, source, base, notes, lenient=True)
+    except SyntaxError as error:
+        if "LoadDocumentCallback" in error.msg:
+            remote = _REMOTE.search(data)
+            address = f" at {remote[1].decode()}" if remote else ""
+            cause = f'the JSON-LD context{address} is remote, and is never fetched. Paste it in as "@context"'
+            line = data.count(b"\n", 0, remote.start() if remote else 0) + 1
+            raise InputError(cause, source=source, line=line) from None
+        raise InputError(_POSITION.sub("", error.msg), source=source, line=error.lineno, column=error.offset) from None
+
+
+def _fault(error: SyntaxError) -> str:
+    return f"line {error.lineno}, {_POSITION.sub('', error.msg)}"
+
+
+def _parse(data: bytes, syntax: ox.RdfFormat, source: str, base: str, notes: Notes, *, lenient: bool) -> Graph:
+    graph = Graph()
+    edges = graph.edges
+    iris: dict[str, str] = {}
+    base = escaped_iri(base)
+
+    def iri(text: str) -> str:
+        mended = iris[text] = mended_iri(text, notes) if lenient else text
+        return mended
+
+    def term(value: Any) -> Term:
+        kind = type(value)
+        if kind is ox.NamedNode:
+            text = value.value
+            return iris.get(text) or iri(text)
+        if kind is ox.BlankNode:
+            return graph.blank(value.value)
+        if kind is not ox.Literal:
+            raise InputError(f"triples inside triples (RDF 1.2) have no place in OWL: {value}", source=source)
+        if language := value.language:
+            if value.direction:
+                notes.add("The writing direction of a literal was left out", str(value))
+            return Literal(value.value, RDF_LANG_STRING, language.lower())
+        text = value.datatype.value
+        return Literal(value.value, iris.get(text) or iri(text))
+
+    is_json = syntax == ox.RdfFormat.JSON_LD
+    try:
+        quads = ox.parse(data, syntax, base_iri=base, lenient=lenient)
+        for quad in quads:
+            predicate = quad.predicate.value
+            if is_json and not has_scheme(predicate):
+                notes.add("Keys that the @context doesn't define were left out", repr(predicate))
+                continue
+            if is_json and type(quad.graph_name) is not ox.DefaultGraph:
+                notes.add("Triples of named graphs were merged into one graph", str(quad.graph_name))
+            edges[term(quad.subject)].append((iris.get(predicate) or iri(predicate), term(quad.object)))  # type: ignore[index]
+    except (ValueError, MemoryError, OSError) as error:
+        raise InputError(str(error), source=source) from None
+    if is_json and not edges and not _KEYWORD.search(data):
+        raise NotAnOntology('this JSON is not JSON-LD: it has no "@context" or "@id"', source=source, line=1)
+    folder = base[: base.rfind("/") + 1]
+    if folder.startswith("file:") and folder.encode() not in data:
+        for relative in (text for text in iris if text.startswith(folder)):
+            notes.add("Relative IRIs were completed with the file's own address, as it has no base", f"<{relative}>")
+    graph.prefixes = {prefix: escaped_iri(namespace) for prefix, namespace in sorted(quads.prefixes.items())}
+    return graph
+
+
+def _check_nesting(data: bytes, source: str) -> None:
+    depth = 0
+    for bracket in re.sub(rb"[^\[\]{}]+", b"", _JSON_STRING.sub(b"", data)):
+        depth += 1 if bracket in b"[{" else -1
+        if depth > bounds.MAX_JSON_NESTING:
+            raise InputError(f"the JSON nests deeper than the limit of {bounds.MAX_JSON_NESTING}", source=source)

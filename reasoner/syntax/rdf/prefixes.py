@@ -1,0 +1,39 @@
+"""The prefixes that a writer declares."""
+
+import re
+from collections.abc import Callable, Mapping
+
+from reasoner.owl.vocabulary import STANDARD_PREFIXES
+from reasoner.syntax.rdf.graph import escaped_iri, has_scheme
+
+_PREFIX = re.compile(r"(?:[A-Za-z](?:[A-Za-z0-9_.-]*[A-Za-z0-9_-])?)?")
+
+
+def usable_prefixes(prefixes: Mapping[str, str]) -> dict[str, str]:
+    """The given prefixes that every RDF syntax allows, with the standard ones, in order."""
+    usable = {
+        prefix: namespace
+        for prefix, namespace in prefixes.items()
+        if _PREFIX.fullmatch(prefix)
+        and not prefix.lower().startswith("xml")
+        and has_scheme(namespace)
+        and escaped_iri(namespace) == namespace
+        and namespace.isprintable()
+        and namespace not in ("http://www.w3.org/XML/1998/namespace", "http://www.w3.org/2000/xmlns/")
+    }
+    return dict(sorted((usable | STANDARD_PREFIXES).items()))
+
+
+def shortener(prefixes: Mapping[str, str], local: re.Pattern[str]) -> Callable[[str], str | None]:
+    """A function from an IRI to `prefix:local` with the longest namespace that fits, or None."""
+    by_namespace = {namespace: prefix for prefix, namespace in reversed(prefixes.items())}
+    by_namespace |= {namespace: prefix for prefix, namespace in STANDARD_PREFIXES.items() if prefix in prefixes}
+    lengths = sorted({len(namespace) for namespace in by_namespace}, reverse=True)
+
+    def shorten(iri: str) -> str | None:
+        for length in lengths:
+            if length <= len(iri) and iri[:length] in by_namespace and local.fullmatch(iri, length):
+                return f"{by_namespace[iri[:length]]}:{iri[length:]}"
+        return None
+
+    return shorten

@@ -1,0 +1,80 @@
+"""Reading again what had to be guessed, once more declarations are known."""
+
+from collections.abc import Iterable
+
+from msgspec.structs import replace
+
+from reasoner import owl
+from reasoner.syntax.rdf import terms as t
+from reasoner.syntax.rdf.blanks import rename_blanks
+from reasoner.syntax.rdf.graph import Graph, Notes, Term
+from reasoner.syntax.rdf.kinds import BITS, DATATYPE, PROPERTY, kinds_of
+from reasoner.syntax.rdf.read_ontology import OntologyReader, Survey
+from reasoner.syntax.rdf.spellings import is_spelling
+from reasoner.syntax.rdf.write_axioms import Descriptions
+from reasoner.syntax.rdf.write_expressions import Item, Property, fingerprint
+
+
+def settle(ontology: owl.Ontology, declared: Iterable[owl.Entity]) -> owl.Ontology:
+    """The ontology as it would have been read had `declared` been known. Its triples in RDF stay the same.
+
+    Only the kept triples, and the axioms that use a name as another kind than is now declared, are read again.
+    """
+    declared = list(declared)
+    own = [axiom.entity for axiom in ontology.axioms if isinstance(axiom, owl.Declaration)]
+    fixed = kinds_of(own)
+    known = {iri: bits for iri, bits in kinds_of(declared).items() if bits & (PROPERTY | DATATYPE) and iri not in fixed}
+
+    def is_guessed_wrong(axiom: owl.Axiom) -> bool:
+        return any(
+            isinstance(part, owl.Entity) and part.iri in known and BITS.get(type(part), 0) & ~known[part.iri]
+            for part in owl.walk(owl.without_annotations(axiom))
+        )
+
+    doubtful = dict.fromkeys(filter(is_guessed_wrong, ontology.axioms)) if known else {}
+    sure = [axiom for axiom in ontology.axioms if axiom not in doubtful]
+    spelled = [triple for triple in ontology.triples if is_spelling(triple)]
+    kept = [triple for triple in ontology.triples if not is_spelling(triple)]
+    if not doubtful and not kept:
+        return ontology
+    graph = _graph(Descriptions(owl.Ontology(axioms=list(doubtful), triples=kept)))
+    survey = Survey(graph)
+    survey.header, survey.imports = None, []
+    # What the rest of the ontology shows about undeclared names still counts.
+    used = [entity for axiom in sure for entity in owl.signature(axiom) if entity.iri not in known]
+    hints = [entity for entity in used if isinstance(entity, owl.ObjectProperty | owl.DataProperty)]
+    survey.declared += own
+    again = OntologyReader(survey, "", Notes(), [*declared, *hints]).ontology()
+    labels, stem = graph.labels(), fingerprint(sorted(map(owl.identity, doubtful)))
+    rename_blanks(again, lambda number: labels.get(int(number), f"b{stem}n{number}"))
+    axioms = list(dict.fromkeys([*sure, *again.axioms]))
+    return replace(ontology, axioms=axioms, triples=list(dict.fromkeys([*spelled, *again.triples])))
+
+
+def _graph(descriptions: Descriptions) -> Graph:
+    graph = Graph()
+
+    def described(properties: list[Property]) -> int:
+        node = graph.new_blank()
+        graph.edges[node] = [(predicate, term(value)) for predicate, value in properties]
+        return node
+
+    def term(value: Item) -> Term:
+        if isinstance(value, list):
+            return described(value)
+        if isinstance(value, tuple):
+            rest: Term = t.NIL
+            for member in reversed(value):
+                cell = described([(t.FIRST, member)])
+                graph.edges[cell].append((t.REST, rest))
+                rest = cell
+            return rest
+        return graph.blank(value[2:]) if isinstance(value, str) and value.startswith("_:") else value
+
+    for subject, properties in descriptions.properties.items():
+        edges = [(predicate, term(value)) for predicate, value in properties]
+        graph.edges[graph.blank(subject[2:]) if subject.startswith("_:") else subject] += edges
+    for nodes in (*descriptions.beside.values(), descriptions.loose):
+        for node in nodes:
+            described(node)
+    return graph

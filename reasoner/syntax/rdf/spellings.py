@@ -1,0 +1,45 @@
+"""Records of how a file spelled an axiom, where the standard mapping would give other triples between named things.
+
+A spelling is kept among an ontology's triples, with a mark in front of its predicate. It says nothing itself, and
+takes effect only while its axiom is there: deleting `A DisjointWith B` also ends `B owl:disjointWith A`.
+"""
+
+from reasoner import owl
+from reasoner.owl.vocabulary import OWL, OWL_DEPRECATED
+from reasoner.syntax.rdf import terms as t
+
+_MARK = "urn:wikint:spelling:"
+# The file has this triple as well as the standard one.
+ALSO = _MARK + "also:"
+# The file has this triple, from OWL 1, and not the standard one.
+INSTEAD = _MARK + "instead:"
+# The file lacks this triple: it has an `owl:AllDifferent` of two, say, or annotates a triple that it doesn't state.
+OMITTED = _MARK + "omitted:"
+# The file has this triple's mirror image as well.
+MIRRORED = _MARK + "mirrored:"
+
+DEPRECATED_TYPES = (OWL + "DeprecatedClass", OWL + "DeprecatedProperty")
+
+
+def is_spelling(triple: owl.Triple) -> bool:
+    """Whether a kept triple only records how an axiom was spelled. Pages need not show it."""
+    return triple.predicate.iri.startswith(_MARK)
+
+
+def split(triple: owl.Triple) -> tuple[str, str]:
+    """The mark and the real predicate of a spelling."""
+    word, _, predicate = triple.predicate.iri.removeprefix(_MARK).partition(":")
+    return f"{_MARK}{word}:", predicate
+
+
+def owl_1_axiom(subject: object, predicate: str, value: object) -> owl.Axiom | None:
+    """The axiom that OWL 1 spells with one triple between named things, and OWL 2 otherwise."""
+    if not isinstance(subject, str) or not isinstance(value, str):
+        return None
+    if predicate == t.TYPE and value in DEPRECATED_TYPES:
+        return owl.AnnotationAssertion(owl.AnnotationProperty(OWL_DEPRECATED), owl.IRI(subject), t.TRUE)
+    if predicate == t.COMPLEMENT_OF:
+        return owl.EquivalentClasses((owl.Class(subject), owl.ObjectComplementOf(owl.Class(value))))
+    if predicate in t.BOOLEANS and value == t.NIL:
+        return owl.EquivalentClasses((owl.Class(subject), owl.THING if predicate == t.INTERSECTION_OF else owl.NOTHING))
+    return None

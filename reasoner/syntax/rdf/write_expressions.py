@@ -1,0 +1,97 @@
+"""Expressions and rule atoms as nested blank nodes (OWL 2 mapping to RDF, table 1)."""
+
+from collections.abc import Iterable
+from hashlib import blake2b
+from typing import Any, TypeAlias
+
+from reasoner import owl
+from reasoner.owl import Literal
+from reasoner.owl.vocabulary import XSD
+from reasoner.syntax.rdf import terms as t
+
+# A `str` is an IRI, or `_:` and a label. A list is a blank node given by its properties. A tuple is an RDF list.
+Item: TypeAlias = "str | Literal | list[Property] | tuple[Item, ...]"
+Property: TypeAlias = "tuple[str, Item]"
+
+_NAMED = (owl.Entity, owl.IRI, owl.Variable)
+_CARDINALITIES = {kind: form[:2] for form in t.CARDINALITY_FORMS for kind in form[2:]}
+_ATOM_TYPES = {kind: iri for iri, kind in t.ATOMS.items()}
+_RESTRICTIONS: dict[type, str] = {
+    owl.ObjectSomeValuesFrom: t.SOME,
+    owl.DataSomeValuesFrom: t.SOME,
+    owl.ObjectAllValuesFrom: t.ALL,
+    owl.DataAllValuesFrom: t.ALL,
+}
+_CONNECTIVES: dict[type, tuple[str, str, str]] = {
+    owl.ObjectIntersectionOf: (t.CLASS, t.INTERSECTION_OF, "operands"),
+    owl.ObjectUnionOf: (t.CLASS, t.UNION_OF, "operands"),
+    owl.ObjectComplementOf: (t.CLASS, t.COMPLEMENT_OF, "operand"),
+    owl.ObjectOneOf: (t.CLASS, t.ONE_OF, "individuals"),
+    owl.DataIntersectionOf: (t.DATATYPE, t.INTERSECTION_OF, "operands"),
+    owl.DataUnionOf: (t.DATATYPE, t.UNION_OF, "operands"),
+    owl.DataComplementOf: (t.DATATYPE, t.DATATYPE_COMPLEMENT_OF, "operand"),
+    owl.DataOneOf: (t.DATATYPE, t.ONE_OF, "literals"),
+}
+_ATOM_PREDICATES: dict[type, tuple[str, ...]] = {
+    owl.ClassAtom: (t.CLASS_PREDICATE, t.ARGUMENT_1),
+    owl.DataRangeAtom: (t.RANGE_PREDICATE, t.ARGUMENT_1),
+    owl.ObjectPropertyAtom: (t.PROPERTY_PREDICATE, t.ARGUMENT_1, t.ARGUMENT_2),
+    owl.DataPropertyAtom: (t.PROPERTY_PREDICATE, t.ARGUMENT_1, t.ARGUMENT_2),
+    owl.BuiltInAtom: (t.BUILT_IN, t.ARGUMENTS),
+    owl.SameIndividualAtom: (t.ARGUMENT_1, t.ARGUMENT_2),
+    owl.DifferentIndividualsAtom: (t.ARGUMENT_1, t.ARGUMENT_2),
+}
+
+
+def fingerprint(content: object) -> str:
+    return blake2b(ascii(content).encode(), digest_size=10).hexdigest()
+
+
+def items(values: Iterable[Any]) -> Item:
+    return tuple(map(item, values)) or t.NIL
+
+
+def item(value: Any) -> Item:
+    kind = type(value)
+    if kind is Literal or kind is str:
+        return value  # type: ignore[no-any-return]
+    if isinstance(value, _NAMED):
+        return value.iri
+    if kind is owl.AnonymousIndividual:
+        return f"_:{value.node_id}"
+    if kind is tuple:
+        return items(value)
+    if kind in _RESTRICTIONS:
+        return _restriction(value, (_RESTRICTIONS[kind], item(value.filler)))
+    if kind in _CONNECTIVES:
+        node_type, predicate, field = _CONNECTIVES[kind]
+        return [(t.TYPE, node_type), (predicate, item(getattr(value, field)))]
+    if kind in _CARDINALITIES:
+        return _cardinality(value)
+    if kind in _ATOM_PREDICATES:
+        fields = [item(getattr(value, name)) for name in value.__struct_fields__]
+        return [(t.TYPE, _ATOM_TYPES[kind]), *zip(_ATOM_PREDICATES[kind], fields, strict=True)]
+    match value:
+        case owl.ObjectHasValue() | owl.DataHasValue():
+            return _restriction(value, (t.HAS_VALUE, item(value.value)))
+        case owl.ObjectHasSelf():
+            return _restriction(value, (t.HAS_SELF, t.TRUE))
+        case owl.ObjectInverseOf():
+            return [(t.INVERSE_OF, value.property.iri)]
+        case owl.DatatypeRestriction():
+            facets: Item = tuple([[(facet.facet, facet.value)] for facet in value.restrictions])
+            return [(t.TYPE, t.DATATYPE), (t.ON_DATATYPE, value.datatype.iri), (t.WITH_RESTRICTIONS, facets or t.NIL)]
+    raise TypeError(f"{kind.__name__} has no form in RDF")
+
+
+def _restriction(value: Any, *rest: Property) -> Item:
+    return [(t.TYPE, t.RESTRICTION), (t.ON_PROPERTY, item(value.property)), *rest]
+
+
+def _cardinality(value: owl.ObjectCardinality | owl.DataCardinality) -> Item:
+    unqualified, qualified = _CARDINALITIES[type(value)]  # type: ignore[index]
+    count = Literal(str(value.cardinality), XSD + "nonNegativeInteger")
+    if value.filler is None:
+        return _restriction(value, (unqualified, count))
+    on = t.ON_CLASS if isinstance(value, owl.ObjectCardinality) else t.ON_DATA_RANGE
+    return _restriction(value, (qualified, count), (on, item(value.filler)))
