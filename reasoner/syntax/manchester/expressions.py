@@ -12,7 +12,7 @@ from reasoner.syntax.functional.grammar import CONSTRUCTORS, Sort
 from reasoner.syntax.functional.parser import MAX_DIGITS
 from reasoner.syntax.manchester.keywords import CARDINALITIES, FACETS, OPERATORS, RESTRICTIONS, STATEMENT_WORDS, Kind
 from reasoner.syntax.manchester.terms import TOO_DEEP, TermParser
-from reasoner.syntax.manchester.tokens import is_literal, is_name
+from reasoner.syntax.manchester.tokens import EXACT_NUMBERS, FLOATING_POINT, is_literal, is_name
 
 AFTER_A_PROPERTY = frozenset({*RESTRICTIONS, "self"})
 INVERSE = ("inverse", "inv")
@@ -176,17 +176,21 @@ class ExpressionParser(TermParser):
         datatype = self.entity(owl.Datatype)
         if not self.tokens.accept("["):
             return datatype
-        facets = self.separated(self._facet)
+        facets = self.separated(lambda: self._facet(datatype))
         self.require("]")
         return owl.DatatypeRestriction(datatype, tuple(facets))
 
-    def _facet(self) -> owl.FacetRestriction:
+    def _facet(self, datatype: owl.Datatype) -> owl.FacetRestriction:
         token = self.tokens.peek()
-        if token in _FACETS:
-            return owl.FacetRestriction(_FACETS[self.tokens.take()], self.literal())
-        if not is_name(token) or not self.scope.meanings(token):
+        if token not in _FACETS and not (is_name(token) and self.scope.meanings(token)):
             raise self.expected("a facet, such as >=, <, length or pattern")
-        return owl.FacetRestriction(self.term().iri, self.literal())
+        facet = _FACETS[self.tokens.take()] if token in _FACETS else self.term().iri
+        is_bare = self.tokens.peek()[:1] != '"'
+        bound = self.literal()
+        # No floating-point number compares with an integer or a decimal, so `xsd:double[> 5]` must mean a double.
+        if is_bare and datatype.iri in FLOATING_POINT and bound.datatype in EXACT_NUMBERS:
+            bound = owl.Literal(bound.lexical, datatype.iri)
+        return owl.FacetRestriction(facet, bound)
 
     def rule(self) -> owl.DLSafeRule:
         body = self._atoms()

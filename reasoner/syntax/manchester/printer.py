@@ -7,7 +7,7 @@ from reasoner import owl
 from reasoner.owl.vocabulary import XSD_STRING
 from reasoner.syntax.manchester.keywords import CARDINALITIES, FACETS, FRAME_OF, RESTRICTIONS
 from reasoner.syntax.manchester.placement import FACTS, LIST_HEADINGS, Placement, placements
-from reasoner.syntax.manchester.tokens import bare_literal
+from reasoner.syntax.manchester.tokens import EXACT_NUMBERS, FLOATING_POINT, bare_literal
 
 
 class Piece(NamedTuple):
@@ -23,7 +23,8 @@ _RESTRICTION_WORDS: dict[Any, str] = {kind: word for word, kinds in RESTRICTIONS
 _INTERSECTIONS = (owl.ObjectIntersectionOf, owl.DataIntersectionOf)
 _JUNCTIONS = (*_INTERSECTIONS, owl.ObjectUnionOf, owl.DataUnionOf)
 _UNBRACKETED = (owl.Entity, owl.ObjectOneOf, owl.DataOneOf, owl.DatatypeRestriction)
-_SPACE, _COMMA, _OPEN, _CLOSE = Piece(" "), Piece(", "), Piece("("), Piece(")")
+_PREDICATES = (owl.Entity, owl.DatatypeRestriction)
+SPACE, _COMMA, _OPEN, _CLOSE = Piece(" "), Piece(", "), Piece("("), Piece(")")
 
 Pieces = list[Piece]
 
@@ -61,7 +62,10 @@ class Printer:
     def variable(self, iri: str) -> str:
         raise NotImplementedError
 
-    def bare(self, literal: owl.Literal) -> bool:
+    def bare(self, literal: owl.Literal, in_facet_of: str = "") -> bool:
+        """Whether a literal reads back the same without quotes."""
+        if in_facet_of in FLOATING_POINT:
+            return literal.datatype == in_facet_of and (bare_literal(literal.lexical) or ("", ""))[1] in EXACT_NUMBERS
         return bare_literal(literal.lexical) == (literal.lexical, literal.datatype)
 
     def _name(self, iri: str) -> Piece:
@@ -85,7 +89,7 @@ class Printer:
             case owl.Axiom():
                 return self._statement(value)
             case owl.Atom():
-                return self._atom(value)
+                return self.atom(value)
             case str():
                 return [keyword(value)]
             case tuple():
@@ -93,10 +97,10 @@ class Printer:
         return self._expression(value)
 
     def _spaced(self, *values: Any) -> Pieces:
-        return joined(map(self.value, values), _SPACE)
+        return joined(map(self.value, values), SPACE)
 
-    def _literal(self, literal: owl.Literal) -> Pieces:
-        if self.bare(literal):
+    def _literal(self, literal: owl.Literal, in_facet_of: str = "") -> Pieces:
+        if self.bare(literal, in_facet_of):
             return [Piece(literal.lexical, None, "literal")]
         quoted = Piece(f'"{self.escape(literal.lexical)}"', None, "literal")
         if literal.language:
@@ -106,37 +110,40 @@ class Printer:
     def _operand(self, value: Any) -> Pieces:
         return self.value(value) if isinstance(value, _UNBRACKETED) else [_OPEN, *self._expression(value), _CLOSE]
 
-    def _expression(self, value: Any, gap: Piece = _SPACE) -> Pieces:
+    def _expression(self, value: Any, gap: Piece = SPACE) -> Pieces:
         match value:
             case _ if isinstance(value, _JUNCTIONS):
                 both = isinstance(value, _INTERSECTIONS)
                 if not value.operands:
                     return [self._name((owl.THING if both else owl.NOTHING).iri)]
                 operands = list(map(self._operand, value.operands))
-                return joined(operands, gap, keyword("and" if both else "or"), _SPACE)
+                return joined(operands, gap, keyword("and" if both else "or"), SPACE)
             case owl.ObjectComplementOf() | owl.DataComplementOf():
-                return [keyword("not"), _SPACE, *self._operand(value.operand)]
+                return [keyword("not"), SPACE, *self._operand(value.operand)]
             case owl.ObjectOneOf(members) | owl.DataOneOf(members):
                 return [Piece("{"), *self.value(members), Piece("}")]
             case owl.ObjectInverseOf():
-                return [keyword("inverse"), _SPACE, _OPEN, *self.value(value.property), _CLOSE]
+                return [keyword("inverse"), SPACE, _OPEN, *self.value(value.property), _CLOSE]
             case owl.ObjectPropertyChain():
-                return joined(map(self.value, value.properties), _SPACE, keyword("o"), _SPACE)
+                return joined(map(self.value, value.properties), SPACE, keyword("o"), SPACE)
             case owl.ObjectHasSelf():
                 return self._spaced(value.property, "Self")
             case owl.DatatypeRestriction():
-                return [*self.value(value.datatype), Piece("["), *self.value(value.restrictions), Piece("]")]
-            case owl.FacetRestriction():
-                return self._spaced(_FACET_WORDS.get(value.facet) or owl.IRI(value.facet), value.value)
+                facets = joined([self._facet(facet, value.datatype) for facet in value.restrictions], _COMMA)
+                return [*self.value(value.datatype), Piece("["), *facets, Piece("]")]
         word = _RESTRICTION_WORDS[type(value)]
         if word == "value":
             return self._spaced(value.property, word, value.value)
         pieces = self._spaced(value.property, word)
         if word in CARDINALITIES:
-            pieces += [_SPACE, Piece(str(value.cardinality), None, "literal")]
-        return pieces if value.filler is None else [*pieces, _SPACE, *self._operand(value.filler)]
+            pieces += [SPACE, Piece(str(value.cardinality), None, "literal")]
+        return pieces if value.filler is None else [*pieces, SPACE, *self._operand(value.filler)]
 
-    def item(self, place: Placement, gap: Piece = _SPACE) -> Pieces:
+    def _facet(self, facet: owl.FacetRestriction, datatype: owl.Datatype) -> Pieces:
+        name = self.value(_FACET_WORDS.get(facet.facet) or owl.IRI(facet.facet))
+        return [*name, SPACE, *self._literal(facet.value, datatype.iri)]
+
+    def item(self, place: Placement, gap: Piece = SPACE) -> Pieces:
         """What stands under the section's heading. `gap` goes before each outermost `and` or `or`."""
         item = place.item
         if isinstance(item, owl.AnnotationAssertion):
@@ -150,8 +157,8 @@ class Printer:
         if isinstance(axiom, owl.Declaration):
             return self._spaced(FRAME_OF[type(axiom.entity)] + ":", axiom.entity)
         if isinstance(axiom, owl.DLSafeRule):
-            body, head = (joined(map(self._atom, atoms), self.between_atoms) for atoms in (axiom.body, axiom.head))
-            return joined(filter(None, [body, [keyword("->")], head]), _SPACE)
+            body, head = (joined(map(self.atom, atoms), self.between_atoms) for atoms in (axiom.body, axiom.head))
+            return joined(filter(None, [body, [keyword("->")], head]), SPACE)
         place = next(placements(axiom), None)
         if place is None:
             return self._spaced(LIST_HEADINGS[type(axiom)] + ":", axiom.operands)
@@ -160,12 +167,12 @@ class Printer:
         if place.section == "SubPropertyChain":
             return self._spaced(place.item, "SubPropertyOf", place.subject)
         words = {"Annotations": [], "Facts": [], "Types": ["Type"]}.get(place.section, [place.section])
-        return [*self._spaced(place.subject, *words), _SPACE, *self.item(place)]
+        return [*self._spaced(place.subject, *words), SPACE, *self.item(place)]
 
-    def _atom(self, atom: Any) -> Pieces:
+    def atom(self, atom: Any) -> Pieces:
         match atom:
             case owl.ClassAtom(first, argument) | owl.DataRangeAtom(first, argument):
-                head = self.value(first) if isinstance(first, owl.Entity) else [_OPEN, *self.value(first), _CLOSE]
+                head = self.value(first) if isinstance(first, _PREDICATES) else [_OPEN, *self.value(first), _CLOSE]
                 arguments = self.value(argument)
             case owl.BuiltInAtom():
                 head, arguments = [self._name(atom.built_in)], self.value(atom.arguments)

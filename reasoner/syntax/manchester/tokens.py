@@ -40,6 +40,8 @@ _BARE_LITERAL = re.compile(
     r"|(?P<double>[+-]?(?:[0-9]*\.)?[0-9]+[eE][+-]?[0-9]+)"
 )
 _BARE_TYPES = {"integer": XSD_INTEGER, "boolean": XSD_BOOLEAN} | {n: XSD + n for n in ("decimal", "float", "double")}
+EXACT_NUMBERS = (XSD_INTEGER, XSD + "decimal")
+FLOATING_POINT = (XSD + "float", XSD + "double")
 
 
 def bare_literal(token: str) -> tuple[str, str] | None:

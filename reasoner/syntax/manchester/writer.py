@@ -4,13 +4,11 @@ import re
 from collections import Counter
 from typing import Any
 
-from msgspec.structs import replace
-
 from reasoner import owl
-from reasoner.owl.vocabulary import SWRLB, XSD_BOOLEAN, XSD_INTEGER
+from reasoner.owl.vocabulary import XSD_BOOLEAN, XSD_INTEGER
 from reasoner.syntax import spelling
+from reasoner.syntax.manchester import rewording
 from reasoner.syntax.manchester.keywords import (
-    FACETS,
     FRAME_OF,
     HEADINGS,
     SECTION_ORDER,
@@ -19,10 +17,12 @@ from reasoner.syntax.manchester.keywords import (
     Kind,
 )
 from reasoner.syntax.manchester.placement import LIST_HEADINGS, Placement, placements
-from reasoner.syntax.manchester.printer import Piece, Printer, text_of
+from reasoner.syntax.manchester.printer import SPACE, Piece, Pieces, Printer, text_of
 from reasoner.syntax.manchester.scope import built_in_kinds
 
 _NOT_IN_IRI = re.compile(r'[<>\s]|^[="]|^(?=[+-]?\.?\d).')
+_SHORT_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,8}")
+_SUBJECTS = (owl.Entity, owl.IRI, owl.AnonymousIndividual)
 _INDENT = "    "
 _CONFUSABLE: tuple[set[Kind], ...] = ({owl.ObjectProperty, owl.DataProperty}, {owl.Class, owl.Datatype})
 
@@ -55,10 +55,20 @@ class _FilePrinter(Printer):
         name = iri.removeprefix(VARIABLE_NAMESPACE)
         return name if name != iri and name.isascii() and name.isalnum() else self._speller.full(iri)
 
-    def bare(self, literal: owl.Literal) -> bool:
-        # The OWL API respells other numbers that it reads without quotes.
-        is_safe = literal.datatype == XSD_BOOLEAN or re.fullmatch(r"0|-?[1-9][0-9]{0,8}", literal.lexical)
-        return bool(is_safe) and literal.datatype in (XSD_BOOLEAN, XSD_INTEGER) and super().bare(literal)
+    def bare(self, literal: owl.Literal, in_facet_of: str = "") -> bool:
+        # The OWL API respells other numbers that have no quotes, and gives one in a facet the restricted datatype.
+        if literal.datatype == XSD_INTEGER:
+            return in_facet_of in ("", XSD_INTEGER) and _SHORT_INTEGER.fullmatch(literal.lexical) is not None
+        return not in_facet_of and literal.datatype == XSD_BOOLEAN and super().bare(literal)
+
+    def item(self, place: Placement, gap: Piece = SPACE) -> Pieces:
+        # The OWL API takes no prefixed name as the domain or range of an annotation property.
+        return [Piece(self._speller.full(place.item.iri))] if isinstance(place.item, owl.IRI) else super().item(place)
+
+    def atom(self, atom: Any) -> Pieces:
+        if isinstance(atom, owl.BuiltInAtom):
+            return [Piece(self._speller.full(atom.built_in)), *super().atom(atom)[1:]]
+        return super().atom(atom)
 
 
 class _Writer:
@@ -91,23 +101,22 @@ class _Writer:
                 self._entities[part] = None
             elif isinstance(part, owl.Literal) and not built_in_kinds(part.datatype):
                 self._entities[owl.Datatype(part.datatype)] = None
-        place = next(placements(axiom), None)
-        if place is None or (type(axiom) in LIST_HEADINGS and not isinstance(place.subject, owl.Entity)):
+        place = next((place for place in placements(axiom) if isinstance(place.subject, _SUBJECTS)), None)
+        if place is None:
             self._apart.append(axiom)
         else:
             self._placed.append((place, axiom))
 
     def _writable(self, axiom: owl.Axiom) -> owl.Axiom | None:
-        parts = list(owl.walk(axiom))
-        if any(isinstance(part, owl.FacetRestriction) and part.facet not in FACETS.values() for part in parts):
-            self.losses["Axioms with unknown facets are left out"] += 1
+        if what := rewording.obstacle(axiom):
+            self.losses[f"{what} are left out"] += 1
             return None
-        if isinstance(axiom, owl.HasKey) and not axiom.object_properties + axiom.data_properties:
-            self.losses["Keys without properties are left out"] += 1
-            return None
-        if any(len(getattr(part, "operands", ())) == 1 for part in parts):
-            axiom = owl.rewrite(axiom, _padded)
-        return axiom
+        if axiom.annotations and isinstance(axiom, owl.DLSafeRule | owl.DatatypeDefinition):
+            self.losses["Annotations on rules and on definitions of datatypes are left out"] += 1
+            axiom = owl.without_annotations(axiom)
+        if (other := rewording.reworded(axiom)) != axiom:
+            self.losses["Axioms without a named subject are put in other words that mean the same"] += 1
+        return rewording.padded(other)
 
     def _declare_the_rest(self) -> None:
         """Every term needs a frame, and a frame declares it."""
@@ -139,8 +148,6 @@ class _Writer:
     def text(self) -> str:
         ontology = self._ontology
         prefixes = {prefix: iri for prefix, iri in ontology.prefixes.items() if prefix + ":" not in HEADINGS}
-        if any(isinstance(axiom, owl.DLSafeRule) for axiom in self._apart):
-            prefixes["swrlb"] = SWRLB
         speller = spelling.Speller(prefixes, _NOT_IN_IRI)
         printer = _FilePrinter(speller)
         names = [iri for iri in (ontology.iri, ontology.version_iri) if iri] if ontology.iri else []
@@ -168,10 +175,6 @@ class _Writer:
                 lines += [_section(name, items, _INDENT) for items in lists]
             blocks.append("\n".join(lines))
         return sorted(blocks)
-
-
-def _padded(value: Any) -> Any:
-    return replace(value, operands=value.operands * 2) if len(getattr(value, "operands", ())) == 1 else value
 
 
 def _section(heading: str, items: list[str], indent: str) -> str:
