@@ -5,7 +5,7 @@ from itertools import combinations, product
 
 from reasoner import owl
 from reasoner.datatypes import value_of, value_set
-from tests.support.random_ontologies import BOTTOM, BOTTOM_DATA, TOP, TOP_DATA
+from tests.support.random_dl import BOTTOM, BOTTOM_DATA, TOP, TOP_DATA
 
 
 @dataclass
