@@ -1,1 +1,56 @@
-"""Wikint's OWL 2 library."""
+"""Wikint's OWL 2 library: the structure of ontologies, their file formats, and a reasoner. It needs no Django.
+
+from reasoner import Reasoner
+
+hierarchy = Reasoner.from_files("pizza.owl").classify()
+"""
+
+from typing import TYPE_CHECKING, Any
+
+from reasoner.errors import InputError
+from reasoner.limits import Limits
+from reasoner.services.results import (
+    Answer,
+    Causes,
+    Decision,
+    Explanations,
+    Gap,
+    GapKind,
+    Hierarchy,
+    PropertyHierarchies,
+    QueryResult,
+    Realisation,
+    Result,
+    Verdict,
+)
+
+if TYPE_CHECKING:
+    from reasoner.services.reasoner import Reasoner
+
+__all__ = [
+    "Answer",
+    "Causes",
+    "Decision",
+    "Explanations",
+    "Gap",
+    "GapKind",
+    "Hierarchy",
+    "InputError",
+    "Limits",
+    "PropertyHierarchies",
+    "QueryResult",
+    "Realisation",
+    "Reasoner",
+    "Result",
+    "Verdict",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        # A program that only reads or writes files doesn't pay for loading the engines.
+        if name == "Reasoner":
+            from reasoner.services.reasoner import Reasoner
+
+            return Reasoner
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

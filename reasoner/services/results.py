@@ -1,11 +1,13 @@
 """What the reasoning services return. Every result says whether it is complete, and if not, why."""
 
+from collections.abc import Iterable, Iterator, Mapping
 from enum import StrEnum
+from itertools import chain
 from typing import Generic, TypeVar
 
 import msgspec
 
-from reasoner.owl import Axiom, Class, DataProperty, Entity, NamedIndividual, ObjectProperty
+from reasoner.owl import Axiom, Class, DataProperty, Entity, NamedIndividual, ObjectProperty, Triple
 
 E = TypeVar("E", bound=Entity)
 
@@ -31,6 +33,12 @@ class Gap(msgspec.Struct, frozen=True):
     kind: GapKind
     reason: str
     axiom: Axiom | None = None
+    triple: Triple | None = None
+
+
+def gaps_for_triples(triples: Iterable[Triple]) -> list[Gap]:
+    """For triples that use OWL's logical vocabulary and yet form no axiom."""
+    return [Gap(GapKind.LEFT_OUT, "it is not part of a well-formed OWL axiom", triple=triple) for triple in triples]
 
 
 class Result(msgspec.Struct, frozen=True, kw_only=True):
@@ -58,6 +66,30 @@ class Verdict(Result, frozen=True):
     answer: Answer
 
 
+class Ancestors(Mapping[E, frozenset[E]]):
+    """A term that has no equivalent and adds nothing to its one parent stores just that, so deep chains stay small."""
+
+    def __init__(self, stored: dict[E, frozenset[E]], only_parent: dict[E, E]) -> None:
+        self.stored = stored
+        self.only_parent = only_parent
+
+    def __getitem__(self, term: E) -> frozenset[E]:
+        path = []
+        while term in self.only_parent:
+            term = self.only_parent[term]
+            path.append(term)
+        return self.stored[term].union(path) if path else self.stored[term]
+
+    def __contains__(self, term: object) -> bool:
+        return term in self.stored or term in self.only_parent
+
+    def __iter__(self) -> Iterator[E]:
+        return chain(self.stored, self.only_parent)
+
+    def __len__(self) -> int:
+        return len(self.stored) + len(self.only_parent)
+
+
 class Hierarchy(Result, Generic[E], frozen=True):
     """`ancestors` has, for each satisfiable term, all the other terms that include it, but for the top one.
 
@@ -65,24 +97,48 @@ class Hierarchy(Result, Generic[E], frozen=True):
     """
 
     consistent: bool
-    ancestors: dict[E, frozenset[E]]
+    ancestors: Mapping[E, frozenset[E]]
     unsatisfiable: frozenset[E]
     universal: frozenset[E] = frozenset()
 
     def equivalents(self, term: E) -> frozenset[E]:
-        return frozenset(other for other in self.ancestors.get(term, ()) if term in self.ancestors.get(other, ()))
+        stored = self._parts()[0]
+        return frozenset(other for other in stored.get(term, ()) if term in stored.get(other, ()))
 
     def parents(self, term: E) -> frozenset[E]:
         """The ancestors that are neither equivalent to the term nor above another of them."""
-        return self.most_specific(self.ancestors.get(term, frozenset()) - self.equivalents(term))
+        stored, only_parent = self._parts()
+        if term in only_parent:
+            return self.equivalents(only_parent[term]) | {only_parent[term]}
+        return self.most_specific(stored.get(term, frozenset()) - self.equivalents(term))
+
+    def descendants(self, term: E) -> frozenset[E]:
+        """The other satisfiable terms that the term includes."""
+        stored, only_parent = self._parts()
+        found = {other for other, above in stored.items() if term in above}
+        # Parents come before their children in `only_parent`.
+        for child, parent in only_parent.items():
+            if parent == term or parent in found:
+                found.add(child)
+        return frozenset(found)
 
     def most_specific(self, terms: frozenset[E]) -> frozenset[E]:
-        remaining = set(terms)
+        stored, only_parent = self._parts()
+        covered: set[E] = set()
         for term in terms:
-            if term in remaining:
-                above = remaining.intersection(self.ancestors.get(term, ()))
-                remaining -= {other for other in above if term not in self.ancestors.get(other, ())}
-        return frozenset(remaining)
+            if term in covered:
+                continue
+            if term in stored:
+                covered |= stored[term] - self.equivalents(term)
+            while term in only_parent and only_parent[term] not in covered:
+                term = only_parent[term]
+                covered.add(term)
+                covered.update(stored.get(term, ()))
+        return terms - covered
+
+    def _parts(self) -> tuple[Mapping[E, frozenset[E]], Mapping[E, E]]:
+        ancestors = self.ancestors
+        return (ancestors.stored, ancestors.only_parent) if isinstance(ancestors, Ancestors) else (ancestors, {})
 
 
 class PropertyHierarchies(Result, frozen=True):

@@ -1,0 +1,119 @@
+"""The normal form. An atom is a named class, an individual's name, or a part of an expression.
+
+    A ⊑ B                implies          A ⊑ ≥n r.B     needs
+    A ⊓ B ⊑ C            conjunctions     A ⊑ ∀r.B       along(role).sends
+    A ⊑ B₁ ⊔ … ⊔ Bₙ      choices          A ⊑ ≤n r.B     along(role).limits
+    A ⊑ ∃r.Self          loops            A ⊑ {a}        individuals
+
+∃r.A ⊑ B is A ⊑ ∀r⁻.B, so Horn axioms never branch. In a finished model an atom holds exactly where it was
+derived. An edge carries only the role it was made with; rules name the bit set of roles ("letters") they match.
+"""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from reasoner import owl
+from reasoner.clauses.data import DataSolver
+from reasoner.clauses.roles import Role
+
+Atom = int
+
+
+class Need(NamedTuple):
+    """At least `amount` neighbours with `filler`. New ones are reached by `role`; any of `letters` will do."""
+
+    amount: int
+    role: Role
+    filler: Atom
+    letters: int
+
+
+class Limit(NamedTuple):
+    """Whatever has `guard` has at most `bound` neighbours with `filler` along `letters`. `bound` is never 0."""
+
+    guard: Atom
+    bound: int
+    letters: int
+    filler: Atom
+
+
+class Key(NamedTuple):
+    """For each object property, `markers` has the atoms that say which named individuals it leads to."""
+
+    guard: Atom
+    markers: tuple[frozenset[Atom], ...]
+    data_properties: tuple[str, ...]
+
+
+class RoleRules:
+    """All that applies to an edge with one role, indexed by the atom at its source."""
+
+    __slots__ = ("excluded", "limits", "loop_atoms", "sends")
+
+    def __init__(self) -> None:
+        self.sends: dict[Atom, list[Atom]] = {}
+        self.limits: dict[Atom, list[Limit]] = {}
+        self.loop_atoms: list[Atom] = []
+        self.excluded = 0  # letters that may not join the same two nodes
+
+
+class Program:
+    def __init__(self, data: DataSolver) -> None:
+        self.data = data
+        self.classes: dict[Atom, owl.Class] = {}
+        self.individuals: dict[Atom, owl.Individual] = {}
+        # Whether a class expression can force a node to be a given individual.
+        self.has_nominals = False
+
+        self.implies: dict[Atom, list[Atom]] = {}
+        self.conjunctions: dict[Atom, dict[Atom, list[Atom]]] = {}
+        self.choices: dict[Atom, list[tuple[Atom, ...]]] = {}
+        self.needs: dict[Atom, Need] = {}
+        self.loops: dict[Atom, Role] = {}
+        self.sends: dict[int, dict[Atom, list[Atom]]] = defaultdict(dict)
+        self.limits: list[Limit] = []
+        self.loop_atoms: list[tuple[int, Atom]] = []
+        self.disjoint_letters: list[tuple[int, int]] = []
+        self.keys: list[Key] = []
+
+        self.facts: list[tuple[Atom, Atom]] = []
+        self.edges: list[tuple[Atom, Role, Atom]] = []
+        self.different: list[list[Atom]] = []
+
+        self._along: dict[Role, RoleRules] = {}
+
+    def imply(self, premise: Atom, conclusion: Atom) -> None:
+        self.implies.setdefault(premise, []).append(conclusion)
+
+    def conjoin(self, one: Atom, other: Atom, conclusion: Atom) -> None:
+        if one == other:
+            self.imply(one, conclusion)
+            return
+        conclusions = self.conjunctions.setdefault(one, {}).setdefault(other, [])
+        conclusions.append(conclusion)
+        self.conjunctions.setdefault(other, {})[one] = conclusions
+
+    def along(self, role: Role) -> RoleRules:
+        rules = self._along.get(role)
+        if rules is None:
+            rules = self._along[role] = RoleRules()
+            bit = 1 << role
+            for letters, sends in self.sends.items():
+                if letters & bit:
+                    for guard, atoms in sends.items():
+                        rules.sends[guard] = rules.sends[guard] + atoms if guard in rules.sends else atoms
+            for limit in self.limits:
+                if limit.letters & bit:
+                    rules.limits.setdefault(limit.guard, []).append(limit)
+            rules.loop_atoms = [atom for letters, atom in self.loop_atoms if letters & bit]
+            for letters, others in self.disjoint_letters:
+                if letters & bit:
+                    rules.excluded |= others
+        return rules
+
+    def atoms_with_effects(self) -> set[Atom]:
+        """The atoms that some rule other than `implies` looks at."""
+        atoms = {*self.conjunctions, *self.choices, *(key.guard for key in self.keys)}
+        atoms.update(*self.sends.values())
+        atoms.update(atom for limit in self.limits for atom in (limit.guard, limit.filler))
+        return atoms

@@ -1,0 +1,117 @@
+"""Saturation and the tableau, joined to answer questions about the atoms of one fixed set of axioms."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cached_property
+
+from reasoner import owl
+from reasoner.clauses.concepts import BOTTOM, TOP
+from reasoner.clauses.program import Atom
+from reasoner.clauses.translate import translate
+from reasoner.limits import Budget
+from reasoner.saturation import Saturation
+from reasoner.tableau import Finding, Knowledge, Outcome, Tableau
+
+
+class Engine:
+    """After a `Stopped`, an engine is in the middle of something and must be dropped."""
+
+    def __init__(self, axioms: Sequence[owl.Axiom], budget: Budget, *, saturate: bool = True) -> None:
+        self.budget = budget
+        self.program, self.left_out, self.datatype_definitions = translate(axioms, budget)
+        self.saturation = Saturation(self.program, budget) if saturate else None
+        self.knowledge = Knowledge(self.program, self.saturation, budget)
+        self.classes = frozenset(self.program.classes)
+        self._subsumers: dict[Atom, frozenset[Atom]] = {}
+
+    @cached_property
+    def consistent(self) -> bool:
+        if self.program.individuals:
+            return self._finished is not None
+        return self._saturated(TOP) is not None or self._find_member([TOP]) is not None
+
+    @property
+    def known_consistent(self) -> bool:
+        return "consistent" in vars(self) and self.consistent
+
+    def subsumers(self, atom: Atom) -> frozenset[Atom] | None:
+        """The named classes that include the atom, or None if it can have no member. Needs `consistent`."""
+        if self.saturation:
+            context = self.saturation.saturate(atom)
+            if context.complete:
+                return None if BOTTOM in context.label else self.classes & context.label
+        found = self._subsumers_from_models(atom)
+        if found is None:
+            self.knowledge.closures[atom] = frozenset((atom, BOTTOM))
+        self._subsumers[atom] = frozenset((BOTTOM,)) if found is None else found
+        return found
+
+    def types(self, classes: frozenset[Atom], found: dict[Atom, frozenset[Atom]]) -> None:
+        """Fills `found` with those of `classes` that each individual is in, as they are proved. Needs `consistent`."""
+        if self._finished is None:
+            return
+        findings = self._finished.findings()
+        found.update({individual: classes & finding.proved for individual, finding in findings.items()})
+        doubts = {individual: (classes & findings[individual].possible) - found[individual] for individual in findings}
+        while doubts := {individual: atoms for individual, atoms in doubts.items() if atoms}:
+            self.budget.report("Finding the types of individuals", len(findings) - len(doubts), len(findings))
+            outcome, latest = self._free.try_individuals({who: sorted(atoms) for who, atoms in doubts.items()})
+            for individual, finding in latest.items():
+                found[individual] |= classes & finding.proved
+                doubts[individual] -= finding.proved
+                if outcome is Outcome.MODEL:
+                    doubts[individual] &= finding.possible
+
+    def _saturated(self, atom: Atom) -> set[Atom] | None:
+        context = self.saturation.saturate(atom) if self.saturation else None
+        return context.label if context and context.complete and BOTTOM not in context.label else None
+
+    def _subsumers_from_models(self, atom: Atom) -> frozenset[Atom] | None:
+        """Known and possible subsumers (Glimm et al. 2012). One model can rule out many possible ones at once."""
+        proved = self._with_consequences(self.knowledge.closure(atom))
+        finding = self._find_member([atom, *sorted(proved)])
+        if finding is None:
+            return None
+        doubts = self.classes & finding.possible
+        proved |= self._with_consequences(finding.proved)
+        tableau = self._for_classes
+        while doubts := doubts - proved:
+            outcome, finding = tableau.try_member([atom, *sorted(proved)], sorted(doubts))
+            before = doubts
+            if finding:
+                proved |= self._with_consequences(finding.proved)
+                doubts = doubts & finding.possible if outcome is Outcome.MODEL else doubts
+            if doubts - proved == before:
+                assert tableau is self._finished, "with no decision fixed, the first doubt is always settled"
+                tableau = self._free
+        return proved
+
+    def _with_consequences(self, atoms: frozenset[Atom]) -> frozenset[Atom]:
+        classes = self.classes & atoms
+        return classes.union(*(self._subsumers[known] for known in self._subsumers.keys() & (atoms | {TOP})))
+
+    def _find_member(self, atoms: Iterable[Atom]) -> Finding | None:
+        outcome, finding = self._for_classes.try_member(atoms)
+        if outcome is Outcome.NEEDS_FREEDOM:
+            finding = self._free.try_member(atoms)[1]
+        return finding
+
+    @cached_property
+    def _for_classes(self) -> Tableau:
+        """Without nominals, individuals can't affect a class."""
+        return (self.program.has_nominals and self._finished) or Tableau(self.knowledge)
+
+    @cached_property
+    def _finished(self) -> Tableau | None:
+        """A model of the individuals, built once. Most questions can be settled on top of it."""
+        tableau = Tableau(self.knowledge)
+        return tableau if tableau.load_individuals() and tableau.complete() else None
+
+    @cached_property
+    def _free(self) -> Tableau:
+        """The individuals with no decision made, for the questions that need another model of them."""
+        tableau = Tableau(self.knowledge)
+        tableau.load_individuals()
+        return tableau
+
+
+NewEngine = Callable[[Sequence[owl.Axiom]], Engine]

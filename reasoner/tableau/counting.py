@@ -1,0 +1,129 @@
+"""Cardinalities: making the neighbours that a node needs, and merging those that are too many."""
+
+from reasoner.clauses.concepts import TOP
+from reasoner.clauses.program import Atom, Limit
+from reasoner.errors import OutOfMemory
+from reasoner.tableau.graph import Graph
+from reasoner.tableau.nodes import Clash, Node, Reasons
+
+MOST_NEIGHBOURS_TO_TELL_APART = 5000
+
+
+def meet_need(graph: Graph, node: Node, atom: Atom) -> None:
+    need, reasons = graph.program.needs[atom], node.label[atom]
+    # A tree node that merely points at a root may be blocked, and so missing from the model.
+    witnesses = [
+        other
+        for other in node.neighbours(need.letters, need.filler)
+        if other.is_root or other.parent is node or not node.is_root
+    ]
+    if len(_all_different(witnesses, need.amount)[0]) >= need.amount:
+        return
+    if need.amount > 1:
+        limits = graph.program.along(need.role).limits
+        for guard in limits.keys() & node.atoms():
+            for limit in limits[guard]:
+                if limit.bound < need.amount and limit.filler in (TOP, *graph.knowledge.closure(need.filler)):
+                    raise Clash(reasons | node.label[guard])
+    if need.amount > MOST_NEIGHBOURS_TO_TELL_APART:
+        raise OutOfMemory(f"a cardinality needs more than {MOST_NEIGHBOURS_TO_TELL_APART:,} things to be told apart")
+    mark = object()
+    for _ in range(need.amount):
+        child = graph.new_node(node, reasons)
+        if need.amount > 1:
+            graph.mark_apart(child, mark, reasons)
+        graph.add(child, need.filler, reasons)
+        graph.link(node, need.role, child, reasons)
+
+
+def inspect_limits(graph: Graph, node: Node) -> None:
+    """Makes the first merge that a limit of the node forces, and postpones those that take a choice."""
+    label = node.label
+    limits: dict[Limit, None] = {}
+    for role in node.edges:
+        by_guard = graph.program.along(role).limits
+        if by_guard:
+            for guard in by_guard.keys() & label.keys():
+                limits.update(dict.fromkeys(by_guard[guard]))
+    for limit in limits:
+        counted = node.neighbours(limit.letters, limit.filler)
+        stranger = node.is_root and any(_is_stranger(other, node) for other in counted)
+        if len(counted) <= limit.bound and not stranger:
+            continue
+        if limit.bound == 1:
+            graph.crowded[node] = None
+            pair = relieve(graph, node, limit)
+            if pair:
+                graph.merge(*pair, label[limit.guard] | counted[pair[0]] | counted[pair[1]])
+            return
+        if limit not in node.choices[node.next_choice :]:
+            graph.postpone(node, limit)
+
+
+def is_exceeded(node: Node, limit: Limit) -> bool:
+    counted = node.neighbours(limit.letters, limit.filler)
+    return len(counted) > limit.bound or (node.is_root and any(_is_stranger(other, node) for other in counted))
+
+
+def relieve(graph: Graph, node: Node, limit: Limit) -> tuple[Node, Node] | None:
+    """Two counted neighbours that may be the same, or None after making one a root. The limit must be exceeded."""
+    counted = node.neighbours(limit.letters, limit.filler)
+    stranger = next((other for other in counted if _is_stranger(other, node)), None) if node.is_root else None
+    if stranger:
+        return _place_stranger(graph, node, limit, counted, stranger)
+    different, reasons, pair = _all_different(list(counted), limit.bound + 1)
+    if pair is None:
+        for other in different:
+            reasons |= counted[other]
+        raise Clash(reasons | node.label[limit.guard])
+    return pair
+
+
+def _is_stranger(other: Node, root: Node) -> bool:
+    return not other.is_root and other.parent is not root
+
+
+def _place_stranger(
+    graph: Graph, root: Node, limit: Limit, counted: dict[Node, Reasons], stranger: Node
+) -> tuple[Node, Node] | None:
+    """Nominal introduction. A tree node may stand for infinitely many, so one that a root counts must be a root.
+
+    The roots made for one limit are all different, which bounds their number.
+    """
+    mark = (root, limit)
+    reasons = root.label[limit.guard] | counted[stranger]
+    seated = [other for other in counted if mark in other.apart or (limit.bound == 1 and other.is_root)]
+    for other in seated:
+        why = stranger.why_apart(other)
+        if why is None:
+            return stranger, other
+        reasons |= why | counted[other] | other.apart.get(mark, 0)
+    if len(seated) >= limit.bound:
+        raise Clash(reasons)
+    seat = graph.new_node(None, reasons, is_root=True, rank=root.rank)
+    graph.mark_apart(seat, mark, reasons)
+    graph.merge(stranger, seat, reasons)
+    return None
+
+
+def _all_different(nodes: list[Node], enough: int) -> tuple[list[Node], Reasons, tuple[Node, Node] | None]:
+    """Greedily, nodes that are pairwise different, and why. If they are too few, also two that may be the same."""
+    different: list[Node] = []
+    shared: dict[object, Reasons] = {}  # the marks on all of `different`, which spare the pairwise test
+    reasons, pair = 0, None
+    for node in nodes:
+        mark = next((mark for mark in node.apart if mark in shared), None)
+        if mark is not None:
+            reasons |= node.apart[mark] | shared[mark]
+        else:
+            partner = next((other for other in different if node.why_apart(other) is None), None)
+            if partner:
+                pair = pair or (partner, node)
+                continue
+            for other in different:
+                reasons |= node.why_apart(other) or 0
+        shared = {m: why | shared.get(m, 0) for m, why in node.apart.items() if m in shared or not different}
+        different.append(node)
+        if len(different) >= enough:
+            return different, reasons, None
+    return different, reasons, pair
