@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping
 from hashlib import blake2b
-from urllib.parse import quote
 
 from reasoner import owl
 from reasoner.owl.vocabulary import STANDARD_PREFIXES
@@ -27,7 +26,7 @@ class Speller:
         self._spelled: dict[str, str] = {}
 
     def full(self, iri: str) -> str:
-        return f"<{self._not_in_iri.sub(lambda match: quote(match[0]), iri)}>"
+        return f"<{self._not_in_iri.sub(_percent_encoded, iri)}>"
 
     def short(self, iri: str) -> str:
         spelled = self._spelled.get(iri)
@@ -39,6 +38,10 @@ class Speller:
         for prefix, namespace in self._longest_first:
             if iri.startswith(namespace) and _LOCAL_NAME.fullmatch(iri, len(namespace)):
                 yield f"{prefix}:{iri[len(namespace) :]}"
+
+
+def _percent_encoded(match: re.Match[str]) -> str:
+    return "".join(f"%{byte:02X}" for byte in match[0].encode())
 
 
 def escape(lexical: str) -> str:

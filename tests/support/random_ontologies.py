@@ -23,7 +23,7 @@ TEXTS = [
     *(" padded ", "two\nlines", "line\n# comment\nClass: x", "tab\there", "crlf\r\nend", "\u2028\u2029\x85"),
     *("naïve", "細胞", "🧬", "no\xa0break"),
 ]
-WILD_TEXTS = ["\x00", "\x0b\x0c\x1c", "\ud800", "\udc00\ud800", "\ufeff\uffff", "\r", " "]
+WILD_TEXTS = ["\x00", "\x0b\x0c\x1c", "\ufeff\uffff", "\r", " "]
 LOCAL_NAMES = ["{}", "{}", "{}", "1{}", "a.b-{}", "{}.", "é{}", "{}%20x", "{}(x)", "{},'", "{}?a=1&b", "{}/"]
 WILD_IRIS = [
     "",
@@ -197,6 +197,8 @@ class Generator:
                 )
             case Sort.INDIVIDUAL_ARGUMENT | Sort.DATA_ARGUMENT if self.chance(0.7):
                 return owl.Variable(self.pick(["urn:swrl:var#", "urn:swrl:var#", OTHER]) + self.pick("xyz"))
+            case Sort.INDIVIDUAL_ARGUMENT if self.wild and self.chance(0.3):
+                return self.blank()
             case Sort.INDIVIDUAL | Sort.SUBJECT | Sort.VALUE if self.chance(0.1):
                 return self.blank()
             case Sort.INDIVIDUAL | Sort.INDIVIDUAL_ARGUMENT:

@@ -31,10 +31,8 @@ def obstacle(axiom: owl.Axiom) -> str | None:
                 return "Axioms with unknown facets"
             case owl.DataRangeAtom() if not isinstance(part.range, owl.Datatype | owl.DatatypeRestriction):
                 return "Rules with lists or combinations of datatypes"
-            case owl.ObjectHasValue(_, owl.AnonymousIndividual()):
-                return "Axioms with anonymous individuals in restrictions"
-            case owl.Atom() if any(isinstance(inner, owl.AnonymousIndividual) for inner in owl.walk(part)):
-                return "Rules with anonymous individuals"
+            case owl.DataRangeAtom(_, owl.Literal()):
+                return "Rules that test the datatype of a constant"
     return None
 
 

@@ -1,9 +1,11 @@
 """Reads a page's script."""
 
-from collections.abc import Iterable
+import re
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
 from reasoner import owl
+from reasoner.syntax.functional.stored import escape_iri
 from reasoner.syntax.manchester.frames import Frame, annotated, turned_round
 from reasoner.syntax.manchester.keywords import FRAMES, LISTS, SECTION_ORDER, SECTIONS_OF
 from reasoner.syntax.manchester.scope import NamesScope, unquote
@@ -12,6 +14,8 @@ from reasoner.syntax.manchester.tokens import END, STRING, Tokens, is_name
 from reasoner.syntax.names import Names
 
 T = TypeVar("T")
+
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 
 
 class Script(NamedTuple):
@@ -32,6 +36,10 @@ def read_script(text: str, subject: str | None, names: Names, shown: owl.Ontolog
     content.annotations = _in_order(content.annotations, shown.annotations)
     content.axioms = _in_order(content.axioms, shown.axioms)
     content.triples = _in_order(content.triples, shown.triples)
+    old = {*shown.annotations, *shown.axioms, *shown.triples}
+    for value, index in parser.starts.items():
+        if value not in old and _SURROGATE.search(owl.identity(value)):
+            raise parser.tokens.error("this has half of a surrogate pair, which no file can hold", index)
     return Script(content, {value: parser.tokens.place(index) for value, index in parser.starts.items()})
 
 
@@ -139,20 +147,25 @@ class ScriptParser(StatementParser):
     def _section(self, name: str) -> None:
         """A term of several kinds has a frame for each. A section goes to the nearest one that can have it."""
         last = self._frames[-1] if self._frames else None
-        for frame in reversed(self._frames):
-            if name in SECTIONS_OF[frame.kind] and last and _same_term(frame.subject, last.subject):
-                for axiom, start in self.section(frame, name):
-                    other = None if axiom in self._shown else turned_round(axiom)
-                    self._add(other if other is not None and other in self._shown else axiom, start)
-                return
-        raise self.misplaced(name, last)
+        frame = next((frame for frame in self._frames_like(last) if name in SECTIONS_OF[frame.kind]), None)
+        if frame is None:
+            raise self.misplaced(name, last)
+        for axiom, start in self.section(frame, name):
+            other = None if axiom in self._shown else turned_round(axiom)
+            self._add(other if other is not None and other in self._shown else axiom, start)
+
+    def _frames_like(self, last: Frame | None) -> Iterator[Frame]:
+        """The frames of the same term, nearest first, and then those that it could have."""
+        if last is None:
+            return
+        yield last
+        if iri := getattr(last.subject, "iri", None):
+            yield from (frame for frame in self._frames[::-1] if getattr(frame.subject, "iri", None) == iri)
+            known = self.kinds(f"<{escape_iri(iri)}>")
+            yield from (Frame(kind, kind(iri)) for kind in FRAMES.values() if kind in known)
 
     def _triples(self) -> None:
         for start in self.starts_of_items():
             triple = owl.Triple(self.subject(), owl.IRI(self.term().iri), self.annotation_value())
             self._content.triples.append(triple)
             self.starts.setdefault(triple, start)
-
-
-def _same_term(first: owl.Value, second: owl.Value) -> bool:
-    return bool(getattr(first, "iri", first) == getattr(second, "iri", second))

@@ -131,7 +131,7 @@ class StatementParser(FrameParser):
         verb = tokens.peek(1)
         if self._is_plain(1) and not self.scope.meanings(verb):
             self._refuse_misspelt_keyword(verb)
-        if not negative and self.choose_kind(verb, _PROPERTY_KINDS) is owl.AnnotationProperty:
+        if not negative and self._is_plain(1) and self.choose_kind(verb, _PROPERTY_KINDS) is owl.AnnotationProperty:
             return self.item(Frame(None, self.subject()), "Annotations")
         axiom = self.fact(self.individual(), negative)
         if bracketed:

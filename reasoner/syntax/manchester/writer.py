@@ -17,7 +17,7 @@ from reasoner.syntax.manchester.keywords import (
     Kind,
 )
 from reasoner.syntax.manchester.placement import LIST_HEADINGS, Placement, placements
-from reasoner.syntax.manchester.printer import SPACE, Piece, Pieces, Printer, text_of
+from reasoner.syntax.manchester.printer import Piece, Pieces, Printer, text_of
 from reasoner.syntax.manchester.scope import built_in_kinds
 
 _NOT_IN_IRI = re.compile(r'[<>\s]|^[="]|^(?=[+-]?\.?\d).')
@@ -61,9 +61,9 @@ class _FilePrinter(Printer):
             return in_facet_of in ("", XSD_INTEGER) and _SHORT_INTEGER.fullmatch(literal.lexical) is not None
         return not in_facet_of and literal.datatype == XSD_BOOLEAN and super().bare(literal)
 
-    def item(self, place: Placement, gap: Piece = SPACE) -> Pieces:
-        # The OWL API takes no prefixed name as the domain or range of an annotation property.
-        return [Piece(self._speller.full(place.item.iri))] if isinstance(place.item, owl.IRI) else super().item(place)
+    def value(self, value: Any) -> Pieces:
+        # The OWL API takes a prefixed name only for a term of the kind that it expects.
+        return [Piece(self._speller.full(value.iri))] if isinstance(value, owl.IRI) else super().value(value)
 
     def atom(self, atom: Any) -> Pieces:
         if isinstance(atom, owl.BuiltInAtom):
@@ -76,10 +76,11 @@ class _Writer:
         self.losses: Counter[str] = Counter()
         self._ontology = ontology
         self._entities: dict[owl.Entity, None] = {}
+        self._blank_nodes: dict[owl.AnonymousIndividual, None] = {}
         self._placed: list[tuple[Placement, owl.Axiom]] = []
         self._apart: list[Any] = []
         for annotation in ontology.annotations:
-            self._entities.update(dict.fromkeys(owl.signature(annotation)))
+            self._note_terms(annotation)
         for axiom in ontology.axioms:
             self._add(axiom)
         self._declare_the_rest()
@@ -96,16 +97,21 @@ class _Writer:
             if axiom.annotations:
                 self.losses["Annotations on declarations are left out"] += 1
             return
-        for part in owl.walk(axiom):
-            if isinstance(part, owl.Entity):
-                self._entities[part] = None
-            elif isinstance(part, owl.Literal) and not built_in_kinds(part.datatype):
-                self._entities[owl.Datatype(part.datatype)] = None
+        self._note_terms(axiom)
         place = next((place for place in placements(axiom) if isinstance(place.subject, _SUBJECTS)), None)
         if place is None:
             self._apart.append(axiom)
         else:
             self._placed.append((place, axiom))
+
+    def _note_terms(self, value: owl.Value) -> None:
+        for part in owl.walk(value):
+            if isinstance(part, owl.Entity):
+                self._entities[part] = None
+            elif isinstance(part, owl.AnonymousIndividual):
+                self._blank_nodes[part] = None
+            elif isinstance(part, owl.Literal) and not built_in_kinds(part.datatype):
+                self._entities[owl.Datatype(part.datatype)] = None
 
     def _writable(self, axiom: owl.Axiom) -> owl.Axiom | None:
         if what := rewording.obstacle(axiom):
@@ -162,6 +168,7 @@ class _Writer:
 
     def _frames(self, printer: _FilePrinter) -> list[str]:
         frames: dict[tuple[Kind, Any], dict[str, list[str]]] = {(type(e), e): {} for e in self._entities}
+        frames |= {(owl.NamedIndividual, blank): {} for blank in self._blank_nodes}
         for place, axiom in self._placed:
             subject = self._frame_for[place.subject.iri] if isinstance(place.subject, owl.IRI) else place.subject
             kind = type(subject) if isinstance(subject, owl.Entity) else place.kind or owl.NamedIndividual
