@@ -93,6 +93,11 @@ REDIS_URL = os.environ.get("REDIS_URL", "")
 # How long the lock of an open editor outlives its last renewal.
 WIKINT_LEASE_SECONDS = int(os.environ.get("WIKINT_LEASE_SECONDS", "120"))
 
+# How long the reasoner may work on a question and on a classification, and how much memory it may take.
+WIKINT_QUESTION_SECONDS = float(os.environ.get("WIKINT_QUESTION_SECONDS", "60"))
+WIKINT_JOB_SECONDS = float(os.environ.get("WIKINT_JOB_SECONDS", "1800"))
+WIKINT_JOB_MEGABYTES = int(os.environ.get("WIKINT_JOB_MEGABYTES", "4000"))
+
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
 AUTH_PASSWORD_VALIDATORS = [

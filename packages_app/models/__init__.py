@@ -4,13 +4,14 @@ from packages_app.models.changes import Change, Clock
 from packages_app.models.fields import key_of
 from packages_app.models.indexes import Mention, Name, SearchText, Use
 from packages_app.models.jobs import Classification, Inference, Job
-from packages_app.models.packages import Import, MovedHome, Ontology, Origin, Package
+from packages_app.models.packages import ChangedPackage, Import, MovedHome, Ontology, Origin, Package
 from packages_app.models.pages import PACKAGE_PAGE, Kind, Page, PageVersion, Visibility
 from packages_app.models.people import Lock, Membership, Record, Role, Token
 
 __all__ = [
     "PACKAGE_PAGE",
     "Change",
+    "ChangedPackage",
     "Classification",
     "Clock",
     "Import",

@@ -32,12 +32,13 @@ class Mention(models.Model):
 
 
 class Name(models.Model):
-    """A label, or the last part of an IRI, folded for comparison."""
+    """A label, or the last part of an IRI. `key` stands for its exact spelling."""
 
-    pk = models.CompositePrimaryKey("version", "folded")
+    pk = models.CompositePrimaryKey("version", "key")
     version = models.ForeignKey(
         PageVersion, models.DO_NOTHING, related_name="names", db_index=False, db_constraint=False
     )
+    key = models.BigIntegerField()
     folded = models.CharField(max_length=200, db_index=True)
 
 

@@ -32,9 +32,19 @@ class Package(models.Model):
     # The last change that touched the package, and the last that could alter what follows from it.
     changed = models.BigIntegerField(default=0)
     logic_changed = models.BigIntegerField(default=0)
+    # Hidden pages included, so it is not for showing.
+    page_count = models.IntegerField(default=0)
 
     def __str__(self) -> str:
         return self.name
+
+
+class ChangedPackage(models.Model):
+    """How many pages of a package a change touched."""
+
+    change = models.ForeignKey(Change, models.CASCADE, related_name="packages")
+    package = models.ForeignKey(Package, models.CASCADE, related_name="+")
+    pages = models.IntegerField()
 
 
 class Import(models.Model):
@@ -65,7 +75,7 @@ class Ontology(models.Model):
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     # Ids, the main package first. Packages are archived, never deleted.
     package_ids = models.JSONField(default=list)
-    # The newest change when the list was last altered.
+    # The clock's number when the list was last altered.
     logic_changed = models.BigIntegerField(default=0)
 
     def __str__(self) -> str:

@@ -89,6 +89,7 @@ class PageVersion(models.Model):
     kinds = models.SmallIntegerField()
     declared = models.BooleanField()
     label = models.TextField()
+    sort_name = models.CharField(max_length=60)
     deprecated = models.BooleanField()
     # A deleted page keeps its last visibility, so that its history stays hidden.
     visibility = models.CharField(max_length=10, choices=Visibility)
@@ -99,7 +100,7 @@ class PageVersion(models.Model):
     class Meta:
         indexes = [
             models.Index(fields=["key", "package"], name="versions_of_a_term"),
-            models.Index(fields=["package", "label"], name="versions_by_label"),
+            models.Index(fields=["package", "sort_name"], name="versions_by_name"),
             models.Index(fields=["package"], condition=Q(top=True), name="versions_at_the_top"),
             models.Index(fields=["package"], condition=Q(size=0), name="versions_deleted"),
             models.Index(fields=["package"], condition=~Q(visibility="public"), name="versions_restricted"),

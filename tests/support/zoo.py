@@ -1,30 +1,22 @@
-"""A small ontology with labels of every awkward sort, for tests of names."""
+"""A small package that many tests start from."""
 
-from reasoner.syntax import functional
-from reasoner.syntax.names import OntologyNames
+from packages_app.models import Role
+from tests.support.wiki import classes, person, upload
 
-NAMESPACE = "http://example.org/zoo#"
+ZOO = f"""
+{classes("Animal", "Dog", "Cat", "Puppy", "Plant", "Pet")}
+Declaration(ObjectProperty(:eats)) Declaration(NamedIndividual(:rex))
+AnnotationAssertion(rdfs:label :Dog "dog"@en) AnnotationAssertion(rdfs:label :Dog "Hund"@de)
+AnnotationAssertion(rdfs:comment :Dog "A loyal companion that barks.")
+AnnotationAssertion(rdfs:label :Puppy "young dog")
+SubClassOf(:Dog :Animal) SubClassOf(:Cat :Animal) SubClassOf(:Puppy :Dog)
+SubClassOf(:Dog ObjectSomeValuesFrom(:eats :Animal))
+DisjointClasses(:Animal :Plant) DisjointClasses(:Cat :Dog)
+ClassAssertion(:Puppy :rex)
+"""
 
 
-def axioms(text):
-    """From functional syntax, with the prefixes `:` and `obo:`."""
-    prefixes = f"Prefix(:=<{NAMESPACE}>) Prefix(obo:=<http://purl.obolibrary.org/obo/>)"
-    return functional.read(f"{prefixes} Ontology({text})", notes=[]).axioms
-
-
-ZOO = functional.read(f"Prefix(:=<{NAMESPACE}>) Ontology()", notes=[])
-ZOO.axioms = axioms("""
-    Declaration(Class(:Dog)) Declaration(Class(:Animal)) Declaration(Class(:Range))
-    Declaration(Class(:C1)) AnnotationAssertion(rdfs:label :C1 "carnivore"@en)
-    AnnotationAssertion(rdfs:label :C1 "Fleischfresser"@de)
-    Declaration(Class(:C2)) AnnotationAssertion(rdfs:label :C2 "cell")
-    Declaration(Class(obo:CL_0000000)) AnnotationAssertion(rdfs:label obo:CL_0000000 "cell")
-    Declaration(Class(obo:CL_0000100)) AnnotationAssertion(rdfs:label obo:CL_0000100 "motor neuron")
-    Declaration(Class(:C3)) AnnotationAssertion(rdfs:label :C3 "Crohn's disease")
-    Declaration(Class(:C4)) AnnotationAssertion(rdfs:label :C4 "some")
-    Declaration(ObjectProperty(:eats)) Declaration(ObjectProperty(:knows))
-    Declaration(ObjectProperty(:P1)) AnnotationAssertion(rdfs:label :P1 "part of")
-    Declaration(DataProperty(:age)) Declaration(DataProperty(:weight)) Declaration(AnnotationProperty(:source))
-    Declaration(NamedIndividual(:billy)) Declaration(NamedIndividual(:betty))
-""")
-NAMES = OntologyNames(ZOO)
+def make_zoo():
+    """The package, and two of its editors."""
+    zoo = upload("zoo", ZOO)
+    return zoo, person("ann", zoo=Role.EDITOR), person("bob", zoo=Role.EDITOR)

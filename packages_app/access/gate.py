@@ -1,0 +1,242 @@
+"""The one gate: which packages and terms a viewer may see, and in what role."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+from django.contrib.auth.models import User
+from django.db.models import Q
+
+from packages_app.access.graph import PackageGraph
+from packages_app.access.hiding import Hidden, Restriction, Restrictions
+from packages_app.errors import Forbidden, NotFound
+from packages_app.models import Membership, Ontology, Origin, Package, Role, Token
+
+
+@dataclass(frozen=True)
+class Viewer:
+    """A user, or a visitor, with the limits of the token they came by. `system` is the site's own command line."""
+
+    user: User | None = None
+    token: Token | None = None
+    system: bool = False
+
+
+@dataclass(frozen=True)
+class Scope:
+    """What a viewer has before them in a package or an ontology. Packages are given by id."""
+
+    roots: list[int]
+    # Readable, and not behind a view.
+    shown: list[int]
+    # Readable, and linked to the roots in either direction.
+    linked: list[int]
+    hidden: Hidden
+
+
+class Gate:
+    """Serves one request: it remembers what it has looked up, until a write calls `refresh`."""
+
+    def __init__(self, viewer: Viewer) -> None:
+        self.viewer = viewer
+        self.user = viewer.user
+
+    @classmethod
+    def of(cls, user: Any) -> Self:
+        return cls(Viewer(user if user is not None and user.is_authenticated and user.is_active else None))
+
+    @classmethod
+    def system(cls) -> Self:
+        return cls(Viewer(system=True))
+
+    def refresh(self) -> None:
+        for name in ("graph", "restrictions", "_roles", "_hidden", "_scopes", "_clearances"):
+            self.__dict__.pop(name, None)
+
+    @cached_property
+    def graph(self) -> PackageGraph:
+        return PackageGraph()
+
+    @cached_property
+    def restrictions(self) -> Restrictions:
+        return Restrictions(self.graph)
+
+    # Roles
+
+    @property
+    def is_admin(self) -> bool:
+        return self._is_superuser and self._token_packages is None
+
+    @property
+    def may_write(self) -> bool:
+        token = self.viewer.token
+        return self.viewer.system or (self.user is not None and not (token and token.read_only))
+
+    def role(self, package: Package) -> Role | None:
+        """The highest role held in the package or inherited by it, within the token's limits."""
+        if not self._token_covers(package):
+            return None
+        lineage = self.graph.lineage(package.pk) if package.pk in self.graph.packages else []
+        held = Role.MANAGER if self._is_superuser else max((self._roles.get(pk, 0) for pk in lineage), default=0)
+        if not held:
+            return None
+        return Role(held) if self.may_write else Role.READER
+
+    def may_read(self, package: Package) -> bool:
+        package = self.graph.packages.get(package.pk, package)
+        if package.pk not in self.graph.packages:
+            return False
+        if package.readers == Package.Readers.ANYONE:
+            return True
+        if package.readers == Package.Readers.LOGGED_IN and self.user is not None and self._token_covers(package):
+            return True
+        return self.role(package) is not None
+
+    def may_edit(self, package: Package) -> bool:
+        needed = Role.MANAGER if package.is_view else Role.EDITOR
+        return (self.role(package) or 0) >= needed and not (package.read_only or package.archived)
+
+    def may_manage(self, package: Package) -> bool:
+        return self.role(package) == Role.MANAGER
+
+    def require(self, package: Package, role: Role) -> Package:
+        """The package as it is now, if the viewer has the role there."""
+        package = self.readable(package)
+        if (self.role(package) or 0) < role:
+            if role > Role.READER:
+                self.require_writer()
+            raise Forbidden(f"This needs the role of {role.label.lower()} in {package.name}. Ask one of its managers.")
+        return package
+
+    def require_writer(self) -> None:
+        if not self.may_write:
+            raise Forbidden("This token may only read." if self.user else "Log in to do this.")
+
+    def require_creator(self) -> None:
+        """Anybody who is logged in may start a package or an ontology, but not with a limited token."""
+        self.require_writer()
+        if self._token_packages is not None:
+            raise Forbidden("This token is limited to some packages, so it can't make new ones.")
+
+    def require_admin(self) -> None:
+        self.require_writer()
+        if not self.is_admin:
+            raise Forbidden("Only an admin may do this.")
+
+    @property
+    def _is_superuser(self) -> bool:
+        return self.viewer.system or (self.user is not None and self.user.is_superuser)
+
+    @property
+    def _token_packages(self) -> list[int] | None:
+        return self.viewer.token.package_ids if self.viewer.token else None
+
+    def _token_covers(self, package: Package) -> bool:
+        limit = self._token_packages
+        if limit is None:
+            return True
+        return package.pk in self.graph.packages and not set(limit).isdisjoint(self.graph.lineage(package.pk))
+
+    @cached_property
+    def _roles(self) -> dict[int, int]:
+        if self.user is None:
+            return {}
+        held = Membership.objects.filter(Q(user=self.user) | Q(group__in=self.user.groups.all()))
+        return dict(held.order_by("role").values_list("package", "role"))
+
+    # Packages and ontologies
+
+    def packages(self) -> list[Package]:
+        return [package for package in self.graph.packages.values() if self.may_read(package)]
+
+    def package(self, name: str) -> Package:
+        for package in self.graph.packages.values():
+            if package.name == name and self.may_read(package):
+                return package
+        raise NotFound("There is no such package, or you may not read it.")
+
+    def readable(self, package: Package) -> Package:
+        """The package as it is now, if the viewer may read it."""
+        if not self.may_read(package):
+            raise NotFound("There is no such package, or you may not read it.")
+        return self.graph.packages[package.pk]
+
+    def ontologies(self) -> list[Ontology]:
+        return [ontology for ontology in Ontology.objects.order_by("name") if self._may_read_all(ontology)]
+
+    def ontology(self, name: str) -> Ontology:
+        for ontology in self.ontologies():
+            if ontology.name == name:
+                return ontology
+        raise NotFound("There is no such ontology, or you may not read it.")
+
+    def may_manage_ontology(self, ontology: Ontology) -> bool:
+        if not self.may_write or not self._may_read_all(ontology):
+            return False
+        owns = self.user is not None and ontology.owner_id == self.user.pk and self._token_packages is None
+        return self.is_admin or owns
+
+    def _may_read_all(self, ontology: Ontology) -> bool:
+        packages = self.graph.packages
+        return all(pk in packages and self.may_read(packages[pk]) for pk in ontology.package_ids)
+
+    # Terms
+
+    def scope(self, origin: Origin) -> Scope:
+        if isinstance(origin, Package):
+            roots: list[int] = [self.readable(origin).pk]
+        elif self._may_read_all(origin):
+            roots = origin.package_ids
+        else:
+            raise NotFound("There is no such ontology, or you may not read it.")
+        key = tuple(roots)
+        if key not in self._scopes:
+            graph = self.graph
+            self._scopes[key] = Scope(
+                roots,
+                [pk for pk in graph.granted(roots) if self.may_read(graph.packages[pk])],
+                [pk for pk in graph.family(roots) if self.may_read(graph.packages[pk])],
+                self.hidden(*roots),
+            )
+        return self._scopes[key]
+
+    def hidden(self, *packages: int) -> Hidden:
+        """The terms that the viewer may not see in these packages."""
+        if self.is_admin:
+            return Hidden()
+        if packages not in self._hidden:
+            self._hidden[packages] = self._hidden_by(self.restrictions, packages)
+        return self._hidden[packages]
+
+    def hidden_at(self, package: int, at: int) -> Hidden:
+        """The terms that were restricted as of a change, and that the viewer's roles don't let them see."""
+        return Hidden() if self.is_admin else self._hidden_by(Restrictions(self.graph, at), (package,))
+
+    def may_see(self, restriction: Restriction, restrictions: Restrictions | None = None) -> bool:
+        """A hidden term is seen only by people with a role in a package that may use it."""
+        if self.is_admin:
+            return True
+        restrictions = self.restrictions if restrictions is None else restrictions
+        audience = restrictions.audience(restriction)
+        if audience not in self._clearances:
+            self._clearances[audience] = any(
+                self.role(package) is not None and restrictions.may_use(package.pk, restriction)
+                for package in self.graph.packages.values()
+            )
+        return self._clearances[audience]
+
+    def _hidden_by(self, restrictions: Restrictions, packages: tuple[int, ...]) -> Hidden:
+        found = restrictions.within(packages)
+        return Hidden(frozenset(each.iri for each in found if not self.may_see(each, restrictions)))
+
+    @cached_property
+    def _hidden(self) -> dict[tuple[int, ...], Hidden]:
+        return {}
+
+    @cached_property
+    def _scopes(self) -> dict[tuple[int, ...], Scope]:
+        return {}
+
+    @cached_property
+    def _clearances(self) -> dict[object, bool]:
+        return {}

@@ -1,0 +1,99 @@
+"""How a site's packages are linked. It knows nothing of who is asking."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import cached_property
+
+from packages_app.models import Import, Package
+
+
+class PackageGraph:
+    """The published packages and their imports, by id. Walks keep the order of their starting points."""
+
+    def __init__(self) -> None:
+        self.packages = {package.pk: package for package in Package.objects.filter(staged_by=None).order_by("name")}
+        self._links: dict[int, list[Import]] = defaultdict(list)
+        for link in Import.objects.order_by("iri", "pk"):
+            # The second query may see a change that was published after the first.
+            if link.package_id in self.packages and (link.target_id is None or link.target_id in self.packages):
+                self._links[link.package_id].append(link)
+
+    def foresee(self, packages: Iterable[Package], links: Iterable[Import]) -> None:
+        """Counts in what a change is about to publish, so that the change can be checked against it."""
+        self.packages.update({package.pk: package for package in packages})
+        for link in links:
+            self._links[link.package_id].append(link)
+        self.__dict__.pop("_neighbours", None)
+
+    def links(self, package: int, at: int | None = None) -> list[Import]:
+        if at is None:
+            return [link for link in self._links[package] if link.until is None]
+        return [link for link in self._links[package] if link.since <= at and (link.until is None or at < link.until)]
+
+    def past_links(self, package: int) -> list[Import]:
+        return [link for link in self._links[package] if link.until is not None]
+
+    def imports(self, package: int, at: int | None = None) -> list[int]:
+        return [link.target_id for link in self.links(package, at) if link.target_id is not None]
+
+    def closure(self, roots: Iterable[int], at: int | None = None) -> list[int]:
+        """The packages whose axioms hold in the roots."""
+        return _reach(roots, lambda package: self.imports(package, at))
+
+    def granted(self, roots: Iterable[int], at: int | None = None) -> list[int]:
+        """The packages whose terms the roots may use: their closure, short of the sources of views."""
+        return _reach(roots, lambda package: () if self.packages[package].is_view else self.imports(package, at))
+
+    def importers(self, package: int) -> list[int]:
+        """The packages whose closure holds this one, itself included."""
+        direct = defaultdict(list)
+        for importer in self.packages:
+            for target in self.imports(importer):
+                direct[target].append(importer)
+        return _reach([package], direct.__getitem__)
+
+    def lineage(self, package: int) -> list[int]:
+        """The package, and those that it is nested in."""
+        return _reach([package], self._parent)
+
+    def guards(self, roots: Iterable[int]) -> list[int]:
+        """The packages whose hidden terms are hidden in the roots too.
+
+        Imports that were removed still count, since axioms and history may remain from then. Importers don't count,
+        or anybody could hide a package's terms from its own readers by importing it.
+        """
+        return _reach(
+            roots,
+            lambda package: [
+                *(link.target_id for link in self._links[package] if link.target_id),
+                *self._parent(package),
+            ],
+        )
+
+    def family(self, roots: Iterable[int]) -> list[int]:
+        """The packages linked to the roots, in either direction. Within them an IRI names one term."""
+        return _reach(roots, self._neighbours.__getitem__)
+
+    def _parent(self, package: int) -> list[int]:
+        parent = self.packages[package].parent_id
+        return [] if parent is None else [parent]
+
+    @cached_property
+    def _neighbours(self) -> dict[int, list[int]]:
+        neighbours = defaultdict(list)
+        for package in self.packages:
+            for other in (*self.imports(package), *self._parent(package)):
+                neighbours[package].append(other)
+                neighbours[other].append(package)
+        return neighbours
+
+
+def _reach(roots: Iterable[int], step: Callable[[int], Iterable[int]]) -> list[int]:
+    found = list(dict.fromkeys(roots))
+    seen = set(found)
+    for package in found:
+        for other in step(package):
+            if other not in seen:
+                seen.add(other)
+                found.append(other)
+    return found

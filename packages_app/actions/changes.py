@@ -1,0 +1,248 @@
+"""The one way in which pages are written: a difference to any number of them, applied as one change."""
+
+import uuid
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from django.db.models import F
+from django.utils import timezone
+from reversion.models import Revision
+
+from packages_app.access.gate import Gate
+from packages_app.actions import checks, staging
+from packages_app.actions.drafts import Draft, PageEdit, combined, draft_pages
+from packages_app.actions.linking import Links, new_links, publish_links
+from packages_app.actions.writing import check_name, record, tick, turn, writing
+from packages_app.errors import EditConflict, Invalid
+from packages_app.models import (
+    PACKAGE_PAGE,
+    Change,
+    ChangedPackage,
+    Import,
+    Membership,
+    Package,
+    PageVersion,
+    Role,
+    Use,
+    key_of,
+)
+from packages_app.reading import store
+from packages_app.reading.summary import storable
+
+__all__ = ["Options", "PageEdit", "Progress", "apply", "rehearse"]
+
+# Is told the stage, and how much of how much is done. It may raise to abandon the work.
+Progress = Callable[[str, int, int], None]
+MAX_SUMMARY = 1000
+
+
+@dataclass(frozen=True)
+class Options:
+    # Unsaved packages that the change brings into being, with its author as their manager. Edits may name them.
+    new_packages: Sequence[Package] = ()
+    links: Links = field(default_factory=dict)
+    # Refuse if any of the pages has changed since this change, on which the author based the edits.
+    unchanged_since: int | None = None
+    # The author has seen who would break if the terms that the change hides were hidden.
+    confirmed: bool = False
+    # Terms whose use the caller has checked by other rules.
+    vouched: Collection[str] = frozenset()
+    undoes: Change | None = None
+    progress: Progress | None = None
+    # Runs with the change's number in the transaction that publishes it. If it raises, nothing is published.
+    on_publish: Callable[[int], None] | None = None
+
+
+def apply(
+    gate: Gate, edits: Iterable[PageEdit], summary: str, kind: str = Change.Kind.EDIT, options: Options | None = None
+) -> int | None:
+    """Checks roles, locks and visibility, and writes all of the edits or none. Returns None if they change nothing.
+
+    Up to a batch of pages is written in one turn. More are staged a batch a turn, so that others can write meanwhile,
+    and then published at once.
+    """
+    run = _Run(gate, combined(edits), kind, options or Options())
+    if len(run.edits) <= staging.BATCH:
+        with writing(gate):
+            return run.write(summary)
+    staging.clear_abandoned()
+    gate.refresh()
+    try:
+        return run.write(summary)
+    finally:
+        gate.refresh()
+        if run.change is not None:
+            staging.discard(run.change)
+
+
+def rehearse(
+    gate: Gate, edits: Iterable[PageEdit], kind: str = Change.Kind.EDIT, options: Options | None = None
+) -> list[Draft]:
+    """The pages as `apply` would leave them, after the same checks. Not for new packages."""
+    run = _Run(gate, combined(edits), kind, options or Options())
+    try:
+        run.check_packages()
+        run.link()
+        drafts = [draft for some in staging.batches(run.edits) for draft in run.draft(some)]
+        run.check_locks()
+        return drafts
+    finally:
+        gate.refresh()
+
+
+@dataclass
+class _Tally:
+    """What a change does to one package."""
+
+    keys: set[int] = field(default_factory=set)
+    parents: set[str] = field(default_factory=set)
+    growth: int = 0
+    alters_logic: bool = False
+
+
+class _Run:
+    def __init__(self, gate: Gate, edits: list[PageEdit], kind: str, options: Options) -> None:
+        self.gate, self.edits, self.kind, self.options = gate, edits, kind, options
+        self.change: Change | None = None
+        self.links: list[Import] = []
+        self.headers: list[Draft] = []
+        self.visibilities: list[tuple[Package, str, str]] = []
+        self.tallies: dict[int, _Tally] = defaultdict(_Tally)
+        new = {id(package) for package in options.new_packages}
+        self.old_packages = list(dict.fromkeys(edit.package for edit in edits if id(edit.package) not in new))
+
+    def write(self, summary: str) -> int | None:
+        started = store.newest_change()
+        self.check_packages()
+        change = self._begin(summary)
+        self.link()
+        restrictions = self._restrictions()
+        coming = {(edit.package.pk, edit.term) for edit in self.edits if edit.add}
+        for done, some in enumerate(staging.batches(self.edits)):
+            if self.options.progress:
+                self.options.progress("Writing pages", done * staging.BATCH, len(self.edits))
+            if drafts := self.draft(some):
+                staging.stage(change, drafts, coming)
+        if not (self.tallies or self.links or self.options.new_packages):
+            staging.discard(change)
+            return None
+        with turn():
+            staging.keep_alive(change)
+            if len(self.edits) > staging.BATCH:
+                self._check_again(restrictions)
+            self.check_locks()
+            self._check_unchanged(change, started)
+            return self._publish(change)
+
+    def check_packages(self) -> None:
+        for package in self.old_packages:
+            checks.require_editable(self.gate, package, upload=self.kind == Change.Kind.IMPORT)
+        for package in self.options.new_packages:
+            if package.parent is None:
+                self.gate.require_creator()
+            else:
+                self.gate.require(package.parent, Role.MANAGER)
+            if Package.objects.filter(name=check_name(package.name)).exists():
+                raise Invalid(f"The name {package.name} is taken. Choose another.")
+
+    def _begin(self, summary: str) -> Change:
+        with turn():
+            comment = storable(" ".join(summary.split()))[:MAX_SUMMARY]
+            revision = Revision.objects.create(date_created=timezone.now(), user=self.gate.user, comment=comment)
+            change = Change.objects.create(revision=revision, kind=self.kind, undoes=self.options.undoes)
+            for package in self.options.new_packages:
+                # Until it is published a package has a name that nobody can ask for, so a crash blocks no name.
+                name, package.name, package.staged_by = package.name, f"~{uuid.uuid4().hex}", change
+                package.save()
+                package.name = name
+                if self.gate.user is not None:
+                    Membership.objects.create(package=package, user=self.gate.user, role=Role.MANAGER)
+        self.change = change
+        return change
+
+    def link(self) -> None:
+        """Lets the gate see the new packages and imports, and refuses imports that would uncover hidden terms."""
+        gate = self.gate
+        if self.options.new_packages:
+            self._foresee()
+        self.links = new_links(gate, self.edits, self.options.links)
+        if self.links:
+            importers = {pk for link in self.links for pk in gate.graph.importers(link.package_id)}
+            before = {pk: set(gate.graph.guards([pk])) for pk in sorted(importers)}
+            self._foresee()
+            for pk, guards in before.items():
+                checks.check_old_terms(gate, gate.graph.packages[pk], guards)
+
+    def _foresee(self) -> None:
+        self.gate.refresh()
+        self.gate.graph.foresee(self.options.new_packages, self.links)
+
+    def draft(self, edits: Sequence[PageEdit]) -> list[Draft]:
+        checks.check_terms(self.gate, edits, self.options.vouched)
+        drafts = draft_pages(self.gate, edits)
+        in_old_packages = [draft for draft in drafts if draft.edit.package.staged_by_id is None]
+        checks.check_visibility(self.gate, in_old_packages, confirmed=self.options.confirmed)
+        for draft in drafts:
+            edit, tally = draft.edit, self.tallies[draft.edit.package.pk]
+            tally.keys.add(draft.key)
+            tally.alters_logic = tally.alters_logic or draft.alters_logic
+            tally.parents.update(draft.summary.used_as(Use.PARENT))
+            if edit.term == PACKAGE_PAGE:
+                self.headers.append(draft)
+            else:
+                tally.growth += bool(draft.text) - draft.existed
+            if draft.visibility != draft.old_visibility:
+                self.visibilities.append((edit.package, edit.term, f"{draft.old_visibility} → {draft.visibility}"))
+        return drafts
+
+    def check_locks(self) -> None:
+        for package in self.old_packages:
+            if tally := self.tallies.get(package.pk):
+                checks.check_locks(self.gate, package, tally.keys, set(map(key_of, tally.parents)))
+
+    def _restrictions(self) -> set[object]:
+        return set(
+            self.gate.restrictions.within(package.pk for package in (*self.old_packages, *self.options.new_packages))
+        )
+
+    def _check_again(self, restrictions: set[object]) -> None:
+        """For what others did while the change was being staged."""
+        self._foresee()
+        self.check_packages()
+        if self._restrictions() != restrictions:
+            raise EditConflict("The visibility of a term was changed while this was being written. Try again.")
+
+    def _check_unchanged(self, change: Change, started: int) -> None:
+        since = started if self.options.unchanged_since is None else min(started, self.options.unchanged_since)
+        if self.old_packages and since < store.newest_change():
+            pages = PageVersion.objects.filter(change=change).values("page")
+            if PageVersion.objects.filter(page__in=pages, since__gt=since).exists():
+                raise EditConflict("Somebody changed one of these pages meanwhile, so nothing was written. Try again.")
+
+    def _publish(self, change: Change) -> int:
+        number = tick()
+        staged = PageVersion.objects.filter(change=change)
+        if self.old_packages:
+            PageVersion.objects.filter(pk__in=staged.values("previous")).update(until=number)
+        staged.update(since=number)
+        Change.objects.filter(pk=change.pk).update(number=number, alive=None)
+        Revision.objects.filter(pk=change.revision_id).update(date_created=timezone.now())
+        for package in self.options.new_packages:
+            package.staged_by = None
+            package.save(update_fields=["name", "staged_by"])
+            record(self.gate, "package created", package, detail=f"readers: {package.readers}")
+        for pk in publish_links(self.links, self.headers, number):
+            self.tallies[pk].alters_logic = True
+        for pk, tally in self.tallies.items():
+            ChangedPackage.objects.create(change=change, package_id=pk, pages=len(tally.keys))
+            Package.objects.filter(pk=pk).update(
+                changed=number,
+                logic_changed=number if tally.alters_logic else F("logic_changed"),
+                page_count=F("page_count") + tally.growth,
+            )
+        for package, term, detail in self.visibilities:
+            record(self.gate, "visibility changed", package, term, detail)
+        if self.options.on_publish:
+            self.options.on_publish(number)
+        return number

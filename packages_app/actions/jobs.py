@@ -1,0 +1,210 @@
+"""Starting, cancelling and recovering jobs. The table is the truth; a Celery message only names a job."""
+
+import logging
+import shutil
+import time
+import uuid
+from collections.abc import Iterable
+from datetime import timedelta
+from pathlib import Path
+from typing import IO, Any
+
+from celery import current_app
+from django.conf import settings
+from django.db import transaction
+from django.utils import timezone
+from kombu.exceptions import OperationalError
+
+from packages_app.access.gate import Gate
+from packages_app.access.hiding import terms_in
+from packages_app.actions import staging
+from packages_app.actions.importing import check_new_ontology
+from packages_app.actions.writing import turn
+from packages_app.errors import Forbidden, Invalid
+from packages_app.models import Job, Origin, Package
+from packages_app.reading.names import WikiNames
+from packages_app.reading.summary import storable
+from packages_app.reading.usage import out_of_reach
+from packages_app.reasoning.classifying import owner
+from packages_app.reasoning.jobs import find_job, may_cancel
+from packages_app.reasoning.loading import last_logic_change
+from reasoner import owl
+from reasoner.errors import InputError
+from reasoner.syntax import bounds, manchester
+from reasoner.syntax.functional import write_axiom
+
+log = logging.getLogger(__name__)
+
+TASK = "packages_app.run_job"
+MAX_UNFINISHED = 50
+MAX_EXPLANATIONS = 20
+MAX_QUESTION = 100_000
+# A running job shows a sign of life every few seconds.
+STALLED_AFTER = timedelta(minutes=2)
+KEPT_FOR = timedelta(days=30)
+
+
+def start_ask(gate: Gate, origin: Origin, statement: str) -> Job:
+    return start(gate, "ask", "quick", origin, {"statement": _checked(gate, origin, statement)})
+
+
+def start_explain(gate: Gate, origin: Origin, statement: str | owl.Axiom | None, count: int = 1) -> Job:
+    """Without a statement, it explains why the origin is inconsistent."""
+    text = None if statement is None else _checked(gate, origin, statement)
+    return start(gate, "explain", "quick", origin, {"statement": text, "count": max(1, min(count, MAX_EXPLANATIONS))})
+
+
+def start_query(gate: Gate, origin: Origin, expression: str) -> Job:
+    value = manchester.read_class_expression(_bounded(expression), WikiNames(gate, origin, editing=True))
+    return start(
+        gate, "query", "quick", origin, {"statement": _checked(gate, origin, owl.SubClassOf(value, owl.THING))}
+    )
+
+
+def start_classify(gate: Gate, origin: Origin) -> Job:
+    """Joins a classification of the same pages that is already under way."""
+    gate.scope(origin)
+    revive_stalled()
+    with turn():
+        gate.refresh()
+        for job in Job.objects.filter(kind="classify", state__in=Job.UNFINISHED, **owner(origin)):
+            if job.at is None or job.at >= last_logic_change(gate.graph, origin):
+                return job
+        return start(gate, "classify", "long", origin, {})
+
+
+def start_import(
+    gate: Gate, files: Iterable[tuple[str, IO[bytes]]], name: str, readers: str = Package.Readers.LOGGED_IN
+) -> Job:
+    check_new_ontology(gate, name, readers)
+    return start_with_files(gate, "import", None, {"name": name, "readers": readers}, files)
+
+
+def start_with_files(
+    gate: Gate, kind: str, origin: Origin | None, parameters: dict[str, Any], files: Iterable[tuple[str, IO[bytes]]]
+) -> Job:
+    """Keeps the files until the job ends. `uploaded_files` gives them to the worker."""
+    if gate.user is None:
+        raise Forbidden("Log in to upload files.")
+    id = uuid.uuid4()
+    folder = _uploads(id)
+    folder.mkdir(parents=True)
+    try:
+        names: list[str] = []
+        size = 0
+        for name, file in files:
+            if storable(name) in names:
+                raise Invalid(f"Two of the files are called {storable(name)}. Put them in a zip, in their folders.")
+            with (folder / str(len(names))).open("wb") as copy:
+                while chunk := file.read(2**20):
+                    size += copy.write(chunk)
+                    if size > bounds.MAX_FILE_BYTES:
+                        raise Invalid(f"The upload is over the limit of {bounds.MAX_FILE_BYTES // bounds.MEGABYTE} MB.")
+            names.append(storable(name))
+        if not names:
+            raise Invalid("Choose at least one file.")
+        return start(gate, kind, "long", origin, parameters | {"files": names}, id)
+    except BaseException:
+        remove_uploads(id)
+        raise
+
+
+def uploaded_files(job: Job) -> dict[str, bytes]:
+    return {name: (_uploads(job.pk) / str(number)).read_bytes() for number, name in enumerate(job.parameters["files"])}
+
+
+def remove_uploads(id: uuid.UUID) -> None:
+    shutil.rmtree(_uploads(id), ignore_errors=True)
+
+
+def _uploads(id: uuid.UUID) -> Path:
+    return Path(settings.WIKINT_HOME) / "uploads" / id.hex
+
+
+def start(
+    gate: Gate, kind: str, queue: str, origin: Origin | None, parameters: dict[str, Any], id: uuid.UUID | None = None
+) -> Job:
+    """`running.RUNNERS` says what a worker does for each kind."""
+    if origin is not None:
+        gate.scope(origin)
+    if Job.objects.filter(user=gate.user, state__in=Job.UNFINISHED).count() >= MAX_UNFINISHED:
+        raise Forbidden(f"{MAX_UNFINISHED} of your jobs are waiting. Let some finish, or cancel them.")
+    job = Job.objects.create(
+        id=id or uuid.uuid4(),
+        kind=kind,
+        queue=queue,
+        user=gate.user,
+        token=gate.viewer.token,
+        parameters=parameters,
+        **(owner(origin) if origin else {}),
+    )
+    transaction.on_commit(lambda: _send(job))
+    return job
+
+
+def wait_for(job: Job, seconds: float) -> bool:
+    """Whether the job finished in time."""
+    deadline, pause = time.monotonic() + seconds, 0.005
+    while Job.objects.filter(pk=job.pk, state__in=Job.UNFINISHED).exists():
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(pause)
+        pause = min(pause * 1.3, 0.25)
+    return True
+
+
+def cancel_job(gate: Gate, id: uuid.UUID | str) -> None:
+    """The job ends at once for those who watch it; its worker notices within a second or so."""
+    job = find_job(gate, id)
+    if not may_cancel(gate, job):
+        raise Forbidden("Only whoever started a job, or a manager, can cancel it.")
+    if Job.objects.filter(pk=job.pk, state__in=Job.UNFINISHED).update(
+        state=Job.State.CANCELLED, finished=timezone.now()
+    ):
+        remove_uploads(job.pk)
+
+
+def recover() -> None:
+    """For the start of the site. A worker elsewhere that is still on one of these jobs will give it up."""
+    Job.objects.filter(state=Job.State.RUNNING).update(state=Job.State.QUEUED)
+    for job in Job.objects.filter(state=Job.State.QUEUED).order_by("created"):
+        _send(job)
+    Job.objects.filter(finished__lt=timezone.now() - KEPT_FOR).delete()
+    staging.clear_abandoned()
+
+
+def revive_stalled() -> None:
+    """Queues again the jobs whose worker has gone silent."""
+    stalled = Job.objects.filter(state=Job.State.RUNNING, alive__lt=timezone.now() - STALLED_AFTER)
+    for job in list(stalled):
+        if stalled.filter(pk=job.pk).update(state=Job.State.QUEUED):
+            _send(job)
+
+
+def _send(job: Job) -> None:
+    try:
+        current_app.send_task(TASK, args=[str(job.pk)], queue=job.queue, ignore_result=True)
+    except (OperationalError, OSError):
+        log.exception("Job %s could not be queued", job.pk)
+        error = "The job queue can't be reached. Try again, or tell an admin."
+        Job.objects.filter(pk=job.pk, state=Job.State.QUEUED).update(
+            state=Job.State.FAILED, error=error, finished=timezone.now()
+        )
+        remove_uploads(job.pk)
+
+
+def _bounded(text: str) -> str:
+    if len(text) > MAX_QUESTION:
+        raise Invalid(f"A question may have up to {MAX_QUESTION:,} characters.")
+    return text
+
+
+def _checked(gate: Gate, origin: Origin, statement: str | owl.Axiom) -> str:
+    """The statement in its stored form."""
+    if isinstance(statement, str):
+        statement = manchester.read_statement(_bounded(statement), WikiNames(gate, origin, editing=True))
+    if not isinstance(statement, owl.LogicalAxiom):
+        raise InputError("a declaration or an annotation is neither true nor false")
+    if unknown := out_of_reach(gate, origin, terms_in(statement)):
+        raise Invalid(f"No term that {origin.name} may use has the IRI <{min(unknown)}>.")
+    return write_axiom(statement)

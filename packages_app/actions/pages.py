@@ -1,0 +1,185 @@
+"""Editing one page. Each action applies the difference from what its author was shown."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from packages_app.access.gate import Gate
+from packages_app.access.hiding import Hidden
+from packages_app.actions.changes import PageEdit, apply, rehearse
+from packages_app.actions.checks import require_editable, require_usable
+from packages_app.actions.linking import import_iri
+from packages_app.actions.merging import Clash, clashes, merged
+from packages_app.actions.writing import writing
+from packages_app.errors import Invalid, NotFound
+from packages_app.models import PACKAGE_PAGE, Change, Package, Page
+from packages_app.reading import store
+from packages_app.reading.entries import known
+from packages_app.reading.history import PageDiff, PageHistory, Step, diffs_of
+from packages_app.reading.lines import Line, Prefix, difference, is_said, lines_of
+from packages_app.reading.names import WikiNames
+from packages_app.reading.pages import last_content
+from packages_app.reading.placing import place, shared_with
+from packages_app.reading.scripts import script_content, write_script
+from packages_app.reading.timeline import Timeline, change_numbers
+from reasoner import owl
+from reasoner.errors import InputError
+from reasoner.syntax import manchester
+
+_ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:[^\s<>\"]+")
+
+
+@dataclass(frozen=True)
+class _Revision:
+    """What an author was shown of a page, and what they want it to show."""
+
+    package: Package
+    term: str
+    hidden: Hidden
+    shown: Sequence[Line]
+    wanted: Sequence[Line]
+    script: str | None = None
+
+
+def save_page(gate: Gate, package: Package, term: str, script: str, base_version: int | None, summary: str = "") -> int:
+    """Returns the page's version. `base_version` is the one that the script started from; None for a new page."""
+    return _save(gate, _from_script(gate, package, term, script, base_version), summary, Change.Kind.EDIT)
+
+
+def preview_page(gate: Gate, package: Package, term: str, script: str, base_version: int | None) -> list[PageDiff]:
+    """What saving would change. It refuses whatever saving would."""
+    steps = []
+    for draft in rehearse(gate, _edits(gate, _from_script(gate, package, term, script, base_version))):
+        hidden = gate.hidden(package.pk)
+        before = draft.previous.visible(hidden) if draft.previous else []
+        steps.append(Step(package, draft.edit.term, before, [line for line in draft.lines if not hidden.hides(line)]))
+    return diffs_of(gate, steps)
+
+
+def delete_page(gate: Gate, package: Package, term: str, base_version: int | None, summary: str = "") -> int:
+    """Takes away the page's own lines. Axioms that name the term on other pages stay."""
+    if term == PACKAGE_PAGE:
+        raise Invalid("A package's own page can't be deleted. Archive the package instead.")
+    package, hidden, timeline, base = _opened(gate, package, term, base_version)
+    if not timeline.lines(base):
+        raise NotFound(f"{package.name} has no page for this term.")
+    shared = [line for page, line in timeline.placed(base) if page != term]
+    return _save(gate, _Revision(package, term, hidden, timeline.lines(base), shared), summary, Change.Kind.DELETE)
+
+
+def restore_page(
+    gate: Gate, package: Package, term: str, version: int, base_version: int | None, summary: str = ""
+) -> int:
+    """Makes the page show what it did at `version`."""
+    package, hidden, timeline, base = _opened(gate, package, term, base_version)
+    wanted = [line for line in PageHistory(gate, package, term).lines([version])[version] if not hidden.hides(line)]
+    if not wanted:
+        raise NotFound(f"{package.name} had no page for this term at that version.")
+    revision = _Revision(package, term, hidden, timeline.lines(base), wanted)
+    return _save(gate, revision, summary or f"Restore version {version}", Change.Kind.RESTORE)
+
+
+def undelete_page(gate: Gate, package: Package, term: str, summary: str = "") -> int:
+    with writing(gate):
+        package = require_editable(gate, package)
+        now = store.newest_change()
+        own = Timeline(package.pk, term, gate.hidden(package.pk), [now]).own(now)
+        lines = last_content(gate, package, term, now) if own is not None and not own.text else []
+        if not lines:
+            raise NotFound(f"{package.name} has no deleted page for this term.")
+        apply(gate, [PageEdit(package, term, lines)], summary or "Undelete", Change.Kind.RESTORE)
+        return _version(package, term)
+
+
+def new_iri(gate: Gate, package: Package, label: str) -> str:
+    """An unused IRI in the package's namespace: the next number in an OBO ID space, else one made from the label."""
+    package = require_editable(gate, package)
+    namespace = package.namespace or package.prefixes.get("") or import_iri(package).rstrip("#") + "#"
+    if namespace.endswith("_"):
+        taken = Page.objects.filter(package__among=gate.graph.family([package.pk]), iri__startswith=namespace)
+        numbers = (iri[len(namespace) :] for iri in taken.order_by("-iri").values_list("iri", flat=True).iterator())
+        last = next((number for number in numbers if number.isascii() and number.isdigit()), "0000000")
+        return f"{namespace}{int(last) + 1:0{len(last)}}"
+    first, *rest = re.findall(r"\w+", label[:200]) or ["term"]
+    name = namespace + first + "".join(word[0].upper() + word[1:] for word in rest)
+    candidates = [name, *(f"{name}_{number}" for number in range(2, 100))]
+    scope = gate.scope(package)
+    used = known(scope.linked, [iri for iri in candidates if iri not in scope.hidden])
+    for iri in candidates:
+        if iri not in used:
+            return iri
+    raise Invalid("Too many terms have this label. Give the new one an IRI of your own.")
+
+
+def _opened(gate: Gate, package: Package, term: str, base_version: int | None) -> tuple[Package, Hidden, Timeline, int]:
+    package = require_editable(gate, package)
+    base = base_version or 0
+    if not 0 <= base <= store.newest_change():
+        raise Invalid(f"There is no version {base_version}. Get the page again.")
+    # A term that was made public after the page was opened wasn't shown, so its axioms mustn't look deleted.
+    hidden = gate.hidden(package.pk)
+    if base and base < max(gate.graph.packages[pk].changed for pk in gate.graph.guards([package.pk])):
+        hidden |= gate.hidden_at(package.pk, base)
+    return package, hidden, Timeline(package.pk, term, hidden, [base]), base
+
+
+def _from_script(gate: Gate, package: Package, term: str, script: str, base_version: int | None) -> _Revision:
+    package, hidden, timeline, base = _opened(gate, package, term, base_version)
+    shown = timeline.lines(base)
+    names = WikiNames(gate, package, editing=True)
+    if not shown and term != PACKAGE_PAGE:
+        require_usable(gate, package, [term])
+        if not _ABSOLUTE.fullmatch(term) and not names.describe([term]):
+            raise Invalid("A new term needs a full IRI without spaces, such as https://example.org/zoo#Dog.")
+    read = manchester.read_script(script, term or None, names, script_content(shown))
+    wanted = lines_of(read.content) + [line for line in shown if not is_said(line)]
+    if term != PACKAGE_PAGE:
+        # At the top of a term's script a prefix is only a way of writing.
+        wanted = [line for line in wanted if not isinstance(line, Prefix)]
+        for page, lines in place(difference(shown, wanted)[0], term).items():
+            for line in lines:
+                if page != term and not _concerns(line, term):
+                    row, column = read.places.get(line, (None, None))
+                    cause = (
+                        f"this is about '{names.term(page).label}', not about this page's term. Write it on that page"
+                    )
+                    raise InputError(cause, line=row, column=column)
+    return _Revision(package, term, hidden, shown, wanted, script)
+
+
+def _concerns(line: Line, term: str) -> bool:
+    return term in shared_with(line) or (isinstance(line, owl.LogicalAxiom) and term in owl.mentioned_iris(line))
+
+
+def _save(gate: Gate, revision: _Revision, summary: str, kind: str) -> int:
+    with writing(gate):
+        apply(gate, _edits(gate, revision), summary, kind)
+        return _version(revision.package, revision.term)
+
+
+def _version(package: Package, term: str) -> int:
+    return next(iter(change_numbers(package.pk, term)), 0)
+
+
+def _edits(gate: Gate, revision: _Revision) -> list[PageEdit]:
+    """The author's difference, laid onto the page as it is now."""
+    package, term = require_editable(gate, revision.package), revision.term
+    hidden = revision.hidden | gate.hidden(package.pk)
+    now = _version(package, term)
+    placed = Timeline(package.pk, term, hidden, [now]).placed(now)
+    current = [line for _, line in placed]
+    shown = [line for line in revision.shown if not hidden.hides(line)]
+    if clashes(shown, revision.wanted, current):
+        names = WikiNames(gate, package, editing=True)
+        raise Clash(
+            "Somebody else has changed the same part of this page since you opened it. Nothing was saved.",
+            mine=revision.script or write_script(term, revision.wanted, names),
+            theirs=write_script(term, current, names),
+            merged=write_script(term, merged(shown, revision.wanted, current), names),
+            version=now if current else None,
+        )
+    added, removed = difference(shown, revision.wanted)
+    added = difference(current, added)[0]
+    going = set(map(owl.identity, removed))
+    edits = [PageEdit(package, page, remove=[line]) for page, line in placed if owl.identity(line) in going]
+    return edits + [PageEdit(package, page, add=lines) for page, lines in place(added, term).items()]

@@ -1,0 +1,190 @@
+"""What a worker does with a job."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import msgspec
+from django.conf import settings
+from django.db import DatabaseError, connection
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+from packages_app.access.gate import Gate, Viewer
+from packages_app.actions import importing
+from packages_app.actions.jobs import remove_uploads, uploaded_files
+from packages_app.errors import Forbidden, Refusal
+from packages_app.models import Job
+from packages_app.reading.summary import storable
+from packages_app.reasoning import classifying, loading, questions
+from packages_app.reasoning.jobs import origin_of, statement_of
+from reasoner import owl, syntax
+from reasoner.errors import Cancelled, InputError, OutOfTime, Stopped
+from reasoner.limits import Limits
+from reasoner.services.results import Answer, GapKind
+
+log = logging.getLogger(__name__)
+
+MAX_ATTEMPTS = 3
+MAX_NOTES = 500
+_SECONDS_BETWEEN_LOOKS = 0.5
+_SECONDS_BETWEEN_SIGNS_OF_LIFE = 10
+
+
+class Run:
+    """One attempt at a job. It can write to the job only while the job is neither cancelled nor given to another."""
+
+    def __init__(self, job: Job) -> None:
+        self.job = job
+        self._started = time.monotonic()
+        self._over = threading.Event()
+        self._progress: tuple[str, int | None] = "", None
+
+    @property
+    def row(self) -> QuerySet[Job]:
+        return Job.objects.filter(pk=self.job.pk, state=Job.State.RUNNING, attempts=self.job.attempts)
+
+    def gate(self) -> Gate:
+        """That of whoever started the job."""
+        user, token = self.job.user, self.job.token
+        if (user and not user.is_active) or (token and token.revoked):
+            raise Forbidden("The account or the token that started this job is no longer valid.")
+        return Gate(Viewer(user, token))
+
+    def note_progress(self, stage: str, done: int = 0, total: int = 0) -> None:
+        self._progress = stage, min(100, 100 * done // total) if total else None
+
+    def progress(self, stage: str, done: int = 0, total: int = 0) -> None:
+        """For work that has no other way to notice that it was cancelled."""
+        if self._over.is_set():
+            raise Cancelled("the work was cancelled")
+        self.note_progress(stage, done, total)
+
+    def limits(self) -> Limits:
+        """What is left of the job's time."""
+        allowed = settings.WIKINT_QUESTION_SECONDS if self.job.queue == "quick" else settings.WIKINT_JOB_SECONDS
+        seconds = max(0.0, round(allowed - (time.monotonic() - self._started), 0 if allowed > 5 else 3))
+        return Limits(seconds, settings.WIKINT_JOB_MEGABYTES, self._over.is_set, self.note_progress)
+
+    def knowledge(self) -> loading.Knowledge:
+        knowledge = loading.knowledge_of(origin_of(self.job), self.limits())
+        self.row.update(at=knowledge.at)
+        return knowledge
+
+    def finish(self, result: object) -> bool:
+        return self._end(Job.State.DONE, result=msgspec.to_builtins(result))
+
+    def fail(self, cause: str) -> None:
+        self._end(Job.State.FAILED, error=storable(cause))
+
+    def _end(self, state: str, **fields: Any) -> bool:
+        return bool(self.row.update(state=state, finished=timezone.now(), stage="", percent=None, **fields))
+
+    @contextmanager
+    def watched(self) -> Iterator[None]:
+        """Another thread reports progress and looks for cancellation, so that the work never waits for the database."""
+        watcher = threading.Thread(target=self._watch, daemon=True)
+        # It couldn't see a job that hasn't been committed.
+        if not connection.in_atomic_block:
+            watcher.start()
+        try:
+            yield
+        finally:
+            self._over.set()
+
+    def _watch(self) -> None:
+        told, when = self._progress, time.monotonic()
+        try:
+            while not self._over.wait(_SECONDS_BETWEEN_LOOKS):
+                try:
+                    if self._progress != told or time.monotonic() - when > _SECONDS_BETWEEN_SIGNS_OF_LIFE:
+                        told, when = self._progress, time.monotonic()
+                        self.row.update(stage=told[0][:100], percent=told[1], alive=timezone.now())
+                    if not self.row.exists():
+                        self._over.set()
+                except DatabaseError:
+                    log.warning("The progress of job %s could not be stored", self.job.pk, exc_info=True)
+                    connection.close()
+        finally:
+            connection.close()
+
+
+def run_job(id: str, *, redelivered: bool = False) -> None:
+    """A message may come twice; only one worker gets the job. `redelivered`: the worker that had it died."""
+    waiting = Job.objects.filter(pk=id, state__in=Job.UNFINISHED if redelivered else [Job.State.QUEUED])
+    job = waiting.first()
+    claim = {"state": Job.State.RUNNING, "attempts": F("attempts") + 1, "alive": timezone.now()}
+    if job is None or not waiting.filter(attempts=job.attempts).update(**claim):
+        return
+    job.attempts += 1
+    run = Run(job)
+    try:
+        if job.attempts > MAX_ATTEMPTS:
+            run.fail(f"The job was cut short {MAX_ATTEMPTS} times: its worker was stopped, or ran out of memory.")
+        else:
+            with run.watched():
+                run.finish(RUNNERS[job.kind](run))
+    except (Refusal, InputError) as error:
+        run.fail(str(error))
+    except Stopped as stop:
+        run.fail(f"The job was stopped: {stop}.")
+    except Exception:
+        log.exception("Job %s failed", id)
+        loading.forget()
+        run.fail("The job failed through a fault in Wikint. The site's log has the details.")
+    if "files" in job.parameters and not Job.objects.filter(pk=id, state__in=Job.UNFINISHED).exists():
+        remove_uploads(job.pk)
+
+
+def _ask(run: Run) -> questions.AskResult:
+    statement = statement_of(run.job)
+    assert statement is not None
+    try:
+        knowledge = run.knowledge()
+    except Stopped as stop:
+        kind = GapKind.OUT_OF_TIME if isinstance(stop, OutOfTime) else GapKind.OUT_OF_MEMORY
+        return questions.AskResult(Answer.UNKNOWN, 0, [loading.StoredGap(kind, str(stop))])
+    return questions.ask(knowledge, statement, run.limits())
+
+
+def _explain(run: Run) -> questions.ExplainResult:
+    return questions.explain(run.knowledge(), statement_of(run.job), run.job.parameters["count"], run.limits())
+
+
+def _query(run: Run) -> questions.QueryResult:
+    statement = statement_of(run.job)
+    assert isinstance(statement, owl.SubClassOf)
+    return questions.query(run.knowledge(), statement.sub, run.limits())
+
+
+def _classify(run: Run) -> None:
+    classifying.classify(origin_of(run.job), run.knowledge(), run.limits())
+
+
+def _import(run: Run) -> None:
+    def finish(imported: importing.Imported) -> None:
+        # In the transaction that publishes the import, so that it can neither happen twice nor after a cancellation.
+        notes = [storable(note) for note in imported.notes[:MAX_NOTES]]
+        if not run.finish(
+            {"package": imported.package.pk, "packages": [each.pk for each in imported.packages], "notes": notes}
+        ):
+            raise Cancelled("the work was cancelled")
+
+    gate, parameters = run.gate(), run.job.parameters
+    loading.forget()
+    run.progress("Reading the files")
+    closure = syntax.load_bytes(uploaded_files(run.job), elsewhere=importing.declared_on_site(gate))
+    importing.import_closure(gate, closure, parameters["name"], parameters["readers"], run.progress, finish)
+
+
+# For each kind of job, what computes its result, which must be JSON or structs.
+RUNNERS: dict[str, Callable[[Run], object]] = {
+    "ask": _ask,
+    "explain": _explain,
+    "query": _query,
+    "classify": _classify,
+    "import": _import,
+}

@@ -1,0 +1,32 @@
+"""API tokens."""
+
+import secrets
+from collections.abc import Iterable
+
+from django.contrib.auth.models import User
+
+from packages_app.access.gate import Gate
+from packages_app.access.tokens import digest_of
+from packages_app.actions.writing import record, writing
+from packages_app.errors import Forbidden
+from packages_app.models import Package, Token
+from packages_app.reading.summary import storable
+
+
+def create_token(
+    gate: Gate, user: User, name: str = "", read_only: bool = False, packages: Iterable[Package] | None = None
+) -> str:
+    """Returns the secret, which is not stored and so can be shown only now."""
+    with writing(gate):
+        gate.require_writer()
+        if gate.viewer.token is not None:
+            raise Forbidden("A token can't make other tokens.")
+        if gate.user != user:
+            gate.require_admin()
+        secret = "wikint_" + secrets.token_urlsafe(32)
+        limit = None if packages is None else [gate.readable(package).pk for package in packages]
+        Token.objects.create(
+            user=user, name=storable(name)[:100], digest=digest_of(secret), read_only=read_only, package_ids=limit
+        )
+        record(gate, "token created", detail=f"for {user.username}")
+        return secret

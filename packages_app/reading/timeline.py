@@ -1,0 +1,64 @@
+"""What one page shows at any change: its own lines, and the axioms that other pages of its package share with it."""
+
+from collections.abc import Iterable
+
+from django.db.models import Q, QuerySet
+
+from packages_app.access.hiding import Hidden
+from packages_app.models import Mention, PageVersion, Use, key_of
+from packages_app.reading import store
+from packages_app.reading.lines import Line
+from packages_app.reading.placing import shared_with
+from packages_app.reading.tree import uses_with
+
+
+def versions_behind(package: int, term: str) -> QuerySet[PageVersion]:
+    """Every published version that has ever given lines to the page."""
+    key = key_of(term)
+    own = PageVersion.objects.filter(key=key, package=package).values("pk")
+    sharing = Mention.objects.filter(key=key, uses__in=uses_with(Use.SHARED), version__package=package)
+    return PageVersion.objects.published().filter(pk__in=own.union(sharing.values("version"), all=True))
+
+
+def change_numbers(package: int, term: str) -> list[int]:
+    """The changes that may have altered what the page shows, the newest first."""
+    spans = versions_behind(package, term).values_list("since", "until")
+    return sorted({number for span in spans for number in span if number is not None}, reverse=True)
+
+
+class Timeline:
+    """A page as of the given changes, without its hidden lines."""
+
+    def __init__(self, package: int, term: str, hidden: Hidden, numbers: Iterable[int]) -> None:
+        self._term, self._hidden = term, hidden
+        holding = Q(pk__in=[])
+        for first, last in _runs(numbers):
+            holding |= Q(Q(until=None) | Q(until__gt=first), since__lte=last)
+        self._versions = [] if term in hidden else store.load(versions_behind(package, term).filter(holding))
+        self._versions.sort(key=lambda stored: (stored.iri != term, stored.iri))
+
+    def own(self, at: int) -> store.Stored | None:
+        return next((stored for stored in self._versions if stored.iri == self._term and stored.holds_at(at)), None)
+
+    def placed(self, at: int) -> list[tuple[str, Line]]:
+        """Each line with the subject of the page that holds it. The page's own come first."""
+        return [
+            (stored.iri, line)
+            for stored in self._versions
+            if stored.holds_at(at)
+            for line in stored.visible(self._hidden)
+            if stored.iri == self._term or self._term in shared_with(line)
+        ]
+
+    def lines(self, at: int) -> list[Line]:
+        return [line for _, line in self.placed(at)]
+
+
+def _runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    runs: list[tuple[int, int]] = []
+    for number in sorted(set(numbers)):
+        if runs and runs[-1][1] == number - 1:
+            runs[-1] = runs[-1][0], number
+        else:
+            runs.append((number, number))
+    return runs

@@ -1,0 +1,242 @@
+"""Jobs and their results, as a viewer may see them now."""
+
+import uuid
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import msgspec
+
+from packages_app.access.gate import Gate
+from packages_app.errors import NotFound
+from packages_app.models import Job, Origin, Package
+from packages_app.reading.axioms import Stated
+from packages_app.reading.names import WikiNames
+from packages_app.reading.terms import Term
+from packages_app.reasoning import questions
+from packages_app.reasoning.loading import last_logic_change
+from packages_app.reasoning.sight import HiddenAxiom, ShownGap, Sight
+from reasoner import owl
+from reasoner.syntax.functional import read_axiom
+from reasoner.syntax.manchester import render_text
+
+MAX_TERMS_LISTED = 5000
+
+
+@dataclass(frozen=True)
+class _Result:
+    gaps: list[ShownGap]
+
+    @property
+    def complete(self) -> bool:
+        return not self.gaps
+
+
+@dataclass(frozen=True)
+class Asked(_Result):
+    """`pages_loaded` is 0 where it would tell how much is hidden."""
+
+    answer: str
+    statement: owl.Axiom
+    names: WikiNames
+    pages_loaded: int
+
+
+@dataclass(frozen=True)
+class Explained(_Result):
+    """`statement` is None for the inconsistency. `count` is how many sets were asked for."""
+
+    statement: owl.Axiom | None
+    sets: list[list[Stated | HiddenAxiom]]
+    exhausted: bool
+    names: WikiNames
+    count: int
+
+
+@dataclass(frozen=True)
+class Queried(_Result):
+    """`more`: a list was cut short."""
+
+    expression: owl.ClassExpression
+    consistent: bool
+    satisfiable: bool
+    equivalents: list[Term]
+    direct_superclasses: list[Term]
+    superclasses: list[Term]
+    direct_subclasses: list[Term]
+    subclasses: list[Term]
+    instances: list[Term]
+    more: bool
+
+
+@dataclass(frozen=True)
+class Imported(_Result):
+    package: Package
+    notes: list[str]
+
+
+@dataclass(frozen=True)
+class JobView:
+    """`outdated`: the pages have changed since, so the result may no longer hold."""
+
+    id: uuid.UUID
+    kind: str
+    state: str
+    finished: bool
+    stage: str
+    percent: int | None
+    error: str
+    origin: Origin | None
+    question: str
+    outdated: bool
+    created: datetime
+    may_cancel: bool
+    result: Any = None
+
+
+def find_job(gate: Gate, id: uuid.UUID | str) -> Job:
+    try:
+        job = Job.objects.select_related("package", "ontology").get(pk=uuid.UUID(str(id)))
+    except (Job.DoesNotExist, ValueError):
+        job = None
+    if job is None or not _may_see(gate, job):
+        raise NotFound("There is no such job, or you may not see it.")
+    return job
+
+
+def read_job(gate: Gate, id: uuid.UUID | str) -> JobView:
+    job = find_job(gate, id)
+    show = RESULTS.get(job.kind)
+    return _view(gate, job, show(gate, job) if show and job.state == Job.State.DONE else None)
+
+
+def list_jobs(gate: Gate, limit: int = 50) -> list[JobView]:
+    """The viewer's newest jobs, or for an admin everybody's, without their results."""
+    if gate.user is None and not gate.is_admin:
+        return []
+    jobs = Job.objects.select_related("package", "ontology").defer("result").order_by("-created")
+    return [
+        _view(gate, job)
+        for job in (jobs if gate.is_admin else jobs.filter(user=gate.user))[:limit]
+        if _may_see(gate, job)
+    ]
+
+
+def may_cancel(gate: Gate, job: Job) -> bool:
+    manages = job.package is not None and gate.may_manage(job.package)
+    return job.user_id is None or _is_own(gate, job) or (gate.is_admin and gate.may_write) or manages
+
+
+def statement_of(job: Job) -> owl.Axiom | None:
+    """For a query, an axiom whose left side is the class expression."""
+    return read_axiom(job.parameters["statement"]) if job.parameters.get("statement") else None
+
+
+def origin_of(job: Job) -> Origin:
+    origin = job.package or job.ontology
+    assert origin is not None
+    return origin
+
+
+def _is_own(gate: Gate, job: Job) -> bool:
+    token = gate.viewer.token
+    is_limited = token is not None and (token.read_only or token.package_ids is not None)
+    return (
+        gate.user is not None
+        and job.user_id == gate.user.pk
+        and not (is_limited and token and job.token_id != token.pk)
+    )
+
+
+def _may_see(gate: Gate, job: Job) -> bool:
+    """A classification is everybody's. A visitor's question is for whoever has its address."""
+    origin = job.package or job.ontology
+    if origin is None:
+        return gate.is_admin or _is_own(gate, job)
+    try:
+        hidden = gate.scope(origin).hidden
+    except NotFound:
+        return False
+    statement = statement_of(job)
+    if statement is not None and hidden.hides(statement):
+        return False
+    return job.kind == "classify" or job.user_id is None or gate.is_admin or _is_own(gate, job)
+
+
+def _view(gate: Gate, job: Job, result: object = None) -> JobView:
+    origin, statement = job.package or job.ontology, statement_of(job)
+    question = job.parameters.get("name", "")
+    if origin is not None and statement is not None:
+        asked = statement.sub if job.kind == "query" and isinstance(statement, owl.SubClassOf) else statement
+        question = render_text(asked, WikiNames(gate, origin))
+    outdated = origin is not None and job.at is not None and job.at < last_logic_change(gate.graph, origin)
+    finished = job.state not in Job.UNFINISHED
+    return JobView(
+        *(job.pk, job.kind, job.state, finished, job.stage, job.percent, job.error, origin, question, outdated),
+        *(job.created, not finished and may_cancel(gate, job), result),
+    )
+
+
+def _names(gate: Gate, job: Job, gaps: list[ShownGap], values: list[owl.Value]) -> WikiNames:
+    return WikiNames(gate, origin_of(job)).preload([*values, *(gap.axiom.line for gap in gaps if gap.axiom)])
+
+
+def _asked(gate: Gate, job: Job) -> Asked:
+    stored, statement = msgspec.convert(job.result, questions.AskResult), statement_of(job)
+    assert statement is not None
+    sight = Sight(gate, origin_of(job))
+    gaps = sight.gaps(stored.gaps)
+    loaded = stored.pages_loaded if sight.sees_all else 0
+    return Asked(gaps, stored.answer, statement, _names(gate, job, gaps, [statement]), loaded)
+
+
+def _explained(gate: Gate, job: Job) -> Explained:
+    stored, statement = msgspec.convert(job.result, questions.ExplainResult), statement_of(job)
+    sight = Sight(gate, origin_of(job))
+    gaps = sight.gaps(stored.gaps)
+    sets = [[sight.stated(source) for source in sources] for sources in stored.sets]
+    lines: list[owl.Value] = [step.line for steps in sets for step in steps if isinstance(step, Stated)]
+    names = _names(gate, job, gaps, [*lines, statement] if statement else lines)
+    return Explained(gaps, statement, sets, stored.exhausted, names, job.parameters["count"])
+
+
+def _queried(gate: Gate, job: Job) -> Queried:
+    stored, statement = msgspec.convert(job.result, questions.QueryResult), statement_of(job)
+    assert isinstance(statement, owl.SubClassOf)
+    sight = Sight(gate, origin_of(job))
+    groups = [stored.equivalents, stored.direct_superclasses, stored.superclasses]
+    groups += [stored.direct_subclasses, stored.subclasses, stored.instances]
+    visible = [sorted(sight.visible(group)) for group in groups]
+    equal, just_above, above, just_below, below, members = (sight.terms(iris[:MAX_TERMS_LISTED]) for iris in visible)
+    more = max(map(len, visible)) > MAX_TERMS_LISTED
+    gaps = sight.gaps(stored.gaps)
+    return Queried(
+        gaps,
+        statement.sub,
+        stored.consistent,
+        stored.satisfiable,
+        equal,
+        just_above,
+        above,
+        just_below,
+        below,
+        members,
+        more,
+    )
+
+
+def _imported(gate: Gate, job: Job) -> Imported:
+    stored: dict[str, Any] = job.result or {}
+    package = gate.readable(gate.graph.packages[stored["package"]])
+    # Notes quote the files, in which terms may have been hidden since.
+    return Imported([], package, [] if gate.hidden(*stored["packages"]) else stored["notes"])
+
+
+# How to show the result of each kind of job. A classification's is in `inferences`.
+RESULTS: dict[str, Callable[[Gate, Job], object]] = {
+    "ask": _asked,
+    "explain": _explained,
+    "query": _queried,
+    "import": _imported,
+}
