@@ -59,7 +59,7 @@ class ScriptParser(StatementParser):
         self._subject = subject
         self._shown = shown if isinstance(shown, frozenset) else frozenset(shown)
         self._content = owl.Ontology()
-        self._frames: list[Frame] = []
+        self._frame: Frame | None = None
         self._in_ontology = subject is None
         self._implied: dict[owl.Entity, int] = {}
         self._stated: set[owl.Entity] = set()
@@ -123,7 +123,7 @@ class ScriptParser(StatementParser):
     def _open_frame(self, heading: str, start: int) -> None:
         before = self.leading_annotations()
         frame = Frame(None, self.subject()) if heading == "Term" else self.frame(heading)
-        self._frames.append(frame)
+        self._frame = frame
         self._in_ontology = False
         if isinstance(frame.subject, owl.Entity):
             self._implied.setdefault(frame.subject, start)
@@ -134,9 +134,9 @@ class ScriptParser(StatementParser):
             raise self.tokens.error("only a declaration can have annotations here", start)
 
     def _declared(self) -> None:
-        entity = self._frames[-1].subject if self._frames else None
+        entity = self._frame.subject if self._frame else None
         if not isinstance(entity, owl.Entity):
-            raise self.misplaced("Declared", self._frames[-1] if self._frames else None)
+            raise self.misplaced("Declared", self._frame)
         self._stated.add(entity)
         for start in self.starts_of_items():
             if not self.tokens.accept("no"):
@@ -145,24 +145,23 @@ class ScriptParser(StatementParser):
                 self._add(annotated(owl.Declaration(entity), self.trailing_annotations()), start)
 
     def _section(self, name: str) -> None:
-        """A term of several kinds has a frame for each. A section goes to the nearest one that can have it."""
-        last = self._frames[-1] if self._frames else None
-        frame = next((frame for frame in self._frames_like(last) if name in SECTIONS_OF[frame.kind]), None)
+        """A term of several kinds has a frame for each. A section goes to one that can have it."""
+        frame = next((frame for frame in self._possible_frames() if name in SECTIONS_OF[frame.kind]), None)
         if frame is None:
-            raise self.misplaced(name, last)
+            raise self.misplaced(name, self._frame)
         for axiom, start in self.section(frame, name):
             other = None if axiom in self._shown else turned_round(axiom)
             self._add(other if other is not None and other in self._shown else axiom, start)
 
-    def _frames_like(self, last: Frame | None) -> Iterator[Frame]:
-        """The frames of the same term, nearest first, and then those that it could have."""
-        if last is None:
+    def _possible_frames(self) -> Iterator[Frame]:
+        if self._frame is None:
             return
-        yield last
-        if iri := getattr(last.subject, "iri", None):
-            yield from (frame for frame in self._frames[::-1] if getattr(frame.subject, "iri", None) == iri)
+        yield self._frame
+        if iri := getattr(self._frame.subject, "iri", None):
             known = self.kinds(f"<{escape_iri(iri)}>")
-            yield from (Frame(kind, kind(iri)) for kind in FRAMES.values() if kind in known)
+            yield from (
+                Frame(kind, kind(iri)) for kind in FRAMES.values() if kind in known or kind(iri) in self._implied
+            )
 
     def _triples(self) -> None:
         for start in self.starts_of_items():
