@@ -2,7 +2,7 @@
 import { HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import { tags } from "@lezer/highlight";
 
-const OPERATORS = new Set("and or not some only value min max exactly that inverse Self o".split(" "));
+const OPERATORS = new Set("and or not some only value min max exactly that inverse Self o with".split(" "));
 
 function insideString(stream, state) {
   while (!stream.eol()) {

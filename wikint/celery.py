@@ -26,5 +26,5 @@ if settings.REDIS_URL:
     app.conf.broker_url = settings.REDIS_URL
 else:
     app.conf.broker_transport = "wikint.broker:Transport"
-    app.conf.broker_url = "folder://"
+    app.conf.broker_url = "folder://localhost"
     app.conf.broker_transport_options = {"folder": str(settings.WIKINT_HOME / "queues")}

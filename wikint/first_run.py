@@ -5,6 +5,12 @@ import secrets
 from django.conf import settings
 from django.contrib.auth import get_user_model
 
+from packages_app.access.gate import Gate
+from packages_app.actions.importing import import_files
+from packages_app.actions.jobs import start_classify
+from packages_app.models import Package
+from wikint.home import shipped
+
 FIRST_ADMIN = "admin"
 
 
@@ -28,4 +34,8 @@ def how_to_log_in() -> str:
 
 
 def load_example() -> None:
-    pass
+    """Classified from the start, so that a newcomer's first page shows what the reasoner is for."""
+    gate = Gate.system()
+    if not gate.packages():
+        imported = import_files(gate, [shipped("examples") / "pond.omn"], "pond", Package.Readers.ANYONE)
+        start_classify(gate, imported.package)

@@ -39,6 +39,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "packages_app.web.frame.security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -60,7 +61,9 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
+                "packages_app.web.frame.context",
             ],
+            "builtins": [f"packages_app.web.tags.{name}" for name in ("answers", "axioms", "navigation")],
         },
     }
 ]
@@ -98,6 +101,7 @@ WIKINT_QUESTION_SECONDS = float(os.environ.get("WIKINT_QUESTION_SECONDS", "60"))
 WIKINT_JOB_SECONDS = float(os.environ.get("WIKINT_JOB_SECONDS", "1800"))
 WIKINT_JOB_MEGABYTES = int(os.environ.get("WIKINT_JOB_MEGABYTES", "4000"))
 
+CSRF_FAILURE_VIEW = "packages_app.web.problems.stale_form"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
 AUTH_PASSWORD_VALIDATORS = [

@@ -6,3 +6,7 @@ urlpatterns = [
     path("rpc", rpc, name="rpc"),
     path("", include("packages_app.web.urls")),
 ]
+
+handler400 = "packages_app.web.problems.bad_request"
+handler404 = "packages_app.web.problems.not_found"
+handler500 = "packages_app.web.problems.server_error"

@@ -10,6 +10,7 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from waitress.server import create_server
 
+from packages_app.actions.jobs import recover
 from reasoner.errors import InputError
 from wikint.cli.options import whole_number
 from wikint.first_run import how_to_log_in, load_example
@@ -37,6 +38,7 @@ def run(arguments: Namespace) -> int:
         host = f"[{host}]" if ":" in host else host
         settings.ALLOWED_HOSTS.append(host)
         with Workers({} if arguments.no_workers else PROCESSES_BY_QUEUE):
+            recover()
             login = how_to_log_in()
             if arguments.example:
                 load_example()

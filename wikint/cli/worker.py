@@ -2,6 +2,7 @@
 
 import os
 import socket
+import warnings
 from argparse import SUPPRESS, ArgumentParser, Namespace
 
 from django.db import connections
@@ -20,8 +21,8 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     if arguments.stop_with_input:
         stop_with_input()
-    # Celery warns root against pickled messages, which this application never accepts.
-    os.environ["C_FORCE_ROOT"] = "1"
+    # In a container root is usual, and Celery's advice names an option that this command lacks.
+    warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
     # A database connection must not cross a fork.
     connections.close_all()
     queues = arguments.queue or QUEUES

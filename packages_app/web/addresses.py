@@ -1,0 +1,47 @@
+"""The addresses of things on the site."""
+
+import re
+from urllib.parse import quote, urlencode
+
+from django.urls import register_converter, reverse
+
+from packages_app.models import PACKAGE_PAGE, Ontology, Origin, Package
+
+_WEB_ADDRESS = re.compile(r"https?://[^\s\x00-\x1f]+\Z", re.IGNORECASE)
+
+
+class OriginConverter:
+    """`p/NAME` for a package or `o/NAME` for an ontology, in the addresses of pages that both have."""
+
+    regex = "[po]/[^/]+"
+
+    def to_python(self, value: str) -> str:
+        return value
+
+    def to_url(self, origin: Origin) -> str:
+        return f"{'o' if isinstance(origin, Ontology) else 'p'}/{origin.name}"
+
+
+register_converter(OriginConverter, "origin")
+
+
+def address(route: str, /, *parts: object, **query: object) -> str:
+    """The address of a route, with those query parameters that aren't None."""
+    given = {name: value for name, value in query.items() if value is not None}
+    return reverse(route, args=parts) + (f"?{urlencode(given, safe=':/', quote_via=quote)}" if given else "")
+
+
+def origin_address(origin: Origin) -> str:
+    return address("ontology" if isinstance(origin, Ontology) else "package", origin.name)
+
+
+def is_web_address(iri: str) -> bool:
+    """Whether an IRI from a user or a file may become a link. `javascript:` and `data:` never do."""
+    return bool(_WEB_ADDRESS.match(iri))
+
+
+def term_address(package: Package | None, iri: str) -> str:
+    """A term's page as seen from a package, or else from its home."""
+    if package is None:
+        return address("find-term", iri=iri)
+    return address("package", package) if iri == PACKAGE_PAGE else address("term", package, iri=iri)

@@ -1,0 +1,101 @@
+"""The trees of classes and properties, which open level by level, and the lists of other terms."""
+
+from typing import Any, NamedTuple
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from packages_app.access.gate import Gate
+from packages_app.errors import Invalid
+from packages_app.models import Kind, Origin, Package
+from packages_app.reading import tree
+from packages_app.reading.listing import Listing
+from packages_app.reading.pages import list_pages
+from packages_app.reading.terms import Term, describe
+from packages_app.reasoning import inferences
+from packages_app.web import statements
+from packages_app.web.views import is_htmx, offset_of, view
+
+LEVEL_SIZE = 100
+SIBLINGS = 30
+LONGEST_PATH = 20
+
+TREES = {
+    "classes": Kind.CLASS,
+    "object properties": Kind.OBJECT_PROPERTY,
+    "data properties": Kind.DATA_PROPERTY,
+    "annotation properties": Kind.ANNOTATION_PROPERTY,
+}
+LISTS = {"individuals": Kind.INDIVIDUAL, "datatypes": Kind.DATATYPE, "all pages": None}
+REASONED = (Kind.CLASS, Kind.OBJECT_PROPERTY, Kind.DATA_PROPERTY)
+
+
+class Neighbourhood(NamedTuple):
+    """One way down from the top to a term, with what stands beside and below it."""
+
+    kind: str
+    path: list[Term]
+    siblings: Listing[tree.Node]
+    children: Listing[tree.Node]
+    next_sibling: int = SIBLINGS
+
+
+def neighbourhood(gate: Gate, origin: Origin, term: Term) -> Neighbourhood | None:
+    name = next((name for name, kind in TREES.items() if kind in term.kinds), None)
+    if name is None:
+        return None
+    path = [term]
+    while len(path) <= LONGEST_PATH:
+        seen = {step.iri for step in path}
+        parent = next((parent for parent in tree.parents(gate, origin, path[0].iri) if parent.iri not in seen), None)
+        if parent is None:
+            break
+        path.insert(0, parent)
+    path.pop()
+    siblings = tree.level(gate, origin, path[-1].iri if path else None, TREES[name], limit=SIBLINGS)
+    children = tree.level(gate, origin, term.iri, TREES[name], limit=LEVEL_SIZE)
+    if all(node.term.iri != term.iri for node in siblings.items):
+        siblings = Listing([*siblings.items, tree.Node(term, bool(children.items))], siblings.more)
+    return Neighbourhood(name, path, siblings, children)
+
+
+def red_terms(gate: Gate, origin: Origin) -> set[str]:
+    return {found.term.iri for found in inferences.unsatisfiable(gate, origin)}
+
+
+@view
+def browse(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
+    name, under, offset = request.GET.get("kind", "classes"), request.GET.get("under"), offset_of(request)
+    kinds = [*TREES, *LISTS] if isinstance(origin, Package) else list(TREES)
+    if name not in kinds:
+        raise Invalid(f"The kind must be one of: {', '.join(kinds)}.")
+    context: dict[str, Any] = {
+        "kind": name,
+        "kinds": kinds,
+        "red": red_terms(gate, origin),
+        "under": under and describe(gate, origin, [under]).get(under),
+    }
+    if name in LISTS and isinstance(origin, Package):
+        if under:
+            context["listing"] = tree.instances(gate, origin, under, offset=offset, limit=LEVEL_SIZE)
+        else:
+            context["listing"] = list_pages(gate, origin, LISTS[name], offset, LEVEL_SIZE)
+        return render(request, "terms/list.html", context | {"size": LEVEL_SIZE})
+
+    status = inferences.status(gate, origin) if TREES[name] in REASONED else None
+    level = tree.level(gate, origin, under, TREES[name], offset, LEVEL_SIZE)
+    if request.GET.get("inferred") and status and status.current:
+        level = inferences.inferred_level(gate, origin, under, TREES[name], offset, LEVEL_SIZE)
+        context |= {"inferred": 1, "whys": _whys(gate, origin, context["under"], level, TREES[name])}
+    context |= {"level": level, "status": status, "next_offset": offset + LEVEL_SIZE}
+    if is_htmx(request):
+        return render(request, "components/tree_nodes.html" if offset else "components/tree_level.html", context)
+    return render(request, "terms/browse.html", context)
+
+
+def _whys(gate: Gate, origin: Origin, parent: Term | None, level: Listing[tree.Node], kind: Kind) -> dict[str, str]:
+    """The statement to explain for each term that stands under the parent only by inference."""
+    if not parent:
+        return {}
+    stated = {node.term.iri for node in tree.level(gate, origin, parent.iri, kind, limit=100 * LEVEL_SIZE).items}
+    return {node.term.iri: statements.below(node.term, parent) for node in level.items if node.term.iri not in stated}

@@ -1,0 +1,120 @@
+"""The script editor, and starting a new term."""
+
+from typing import Any
+
+from django import forms
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from packages_app.access.gate import Gate
+from packages_app.actions.checks import require_editable
+from packages_app.actions.merging import Clash
+from packages_app.actions.pages import new_iri, preview_page, save_page
+from packages_app.errors import Invalid, NotFound, Refusal
+from packages_app.models import PACKAGE_PAGE, Kind, Package
+from packages_app.reading.names import WikiNames
+from packages_app.reading.pages import read_page
+from packages_app.reading.scripts import read_script
+from packages_app.reading.terms import Term, describe
+from packages_app.web.addresses import address, term_address
+from packages_app.web.locks import give_up_lease, hold_lease
+from packages_app.web.tags.axioms import KIND_NAMES
+from packages_app.web.views import number, parameter, posted, refusals_shown, view
+from reasoner.errors import InputError
+from reasoner.syntax.manchester import read_name
+
+KINDS = {name: kind for kind, name in KIND_NAMES.items()}
+RENEWALS_A_LEASE = 4
+
+
+class ScriptForm(forms.Form):
+    script = forms.CharField(strip=False, required=False)
+    summary = forms.CharField(required=False, max_length=500)
+
+    def clean_script(self) -> str:
+        # Browsers send every line break of a form as CRLF.
+        return str(self.cleaned_data["script"]).replace("\r\n", "\n")
+
+
+class NewTermForm(forms.Form):
+    label = forms.CharField(max_length=500, widget=forms.TextInput({"autofocus": True}))
+    kind = forms.ChoiceField(
+        choices=[(name, name.capitalize()) for name in KINDS],
+        help_text="A class is a kind of thing, an individual one particular thing. An object property links two "
+        "things, and a data property gives a thing a number or a text.",
+    )
+    parent = forms.CharField(required=False, help_text="Optional: the label or ID of the term that it falls under.")
+    iri = forms.CharField(label="IRI", required=False, help_text="Optional: left empty, it is made from the label.")
+
+
+@view
+def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    require_editable(gate, package)
+    form = NewTermForm(posted(request), initial=request.GET.dict())
+    if form.is_valid():
+        data, parent = form.cleaned_data, None
+        with refusals_shown(form, "parent"):
+            parent = data["parent"] and term_named(gate, package, data["parent"])
+        if not form.errors:
+            with refusals_shown(form):
+                iri = data["iri"].strip("<>") or new_iri(gate, package, data["label"])
+                return redirect(
+                    address("edit", package, iri=iri, kind=data["kind"], label=data["label"], parent=parent)
+                )
+    context = {"form": form, "title": "New term", "button": "Continue to the editor"}
+    return render(request, "form.html", context)
+
+
+def term_named(gate: Gate, package: Package, text: str) -> str:
+    return read_name(text, WikiNames(gate, package, editing=True))
+
+
+@view
+def edit(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    require_editable(gate, package)
+    iri = parameter(request, "iri")
+    if request.method != "POST":
+        kind = KINDS.get(request.GET.get("kind", ""), Kind.CLASS)
+        script = read_script(gate, package, iri, kind, request.GET.get("label", ""), request.GET.get("parent", ""))
+        return _editor(request, gate, package, iri, {"text": script.text, "version": script.version})
+    if "cancel" in request.POST:
+        give_up_lease(gate, package, iri)
+        return redirect(term_address(package, iri if request.POST.get("version") else PACKAGE_PAGE))
+
+    form, version = ScriptForm(request.POST), number(request, "version")
+    state: dict[str, Any] = {"text": request.POST.get("script", ""), "version": version, "unsaved": True}
+    try:
+        if not form.is_valid():
+            raise Invalid(" ".join(f"{field.label}: {error}" for field in form for error in field.errors))
+        script_text, summary = form.cleaned_data["script"], form.cleaned_data["summary"]
+        if "preview" in request.POST:
+            state["preview"] = preview_page(gate, package, iri, script_text, version)
+        else:
+            latest = read_script(gate, package, iri).version
+            saved = save_page(gate, package, iri, script_text, version, summary)
+            give_up_lease(gate, package, iri)
+            merged = " It was merged with what others changed while you edited." if latest != version else ""
+            messages.success(request, "Nothing was changed." if saved == latest else f"Saved.{merged}")
+            return redirect(term_address(package, iri))
+    except Clash as clash:
+        state |= {"clash": clash, "text": clash.merged, "version": clash.version}
+    except (Refusal, InputError) as error:
+        state["error"] = error
+    return _editor(request, gate, package, iri, state)
+
+
+def _editor(request: HttpRequest, gate: Gate, package: Package, iri: str, state: dict[str, Any]) -> HttpResponse:
+    page: Any
+    try:
+        page = read_page(gate, package, iri)
+    except NotFound:
+        label = request.GET.get("label") or describe(gate, package, [iri])[iri].label
+        page = {"term": Term(iri, label)}
+    context = {
+        "page": page,
+        "lock": hold_lease(gate, package, iri),
+        "renew_seconds": settings.WIKINT_LEASE_SECONDS / RENEWALS_A_LEASE,
+    }
+    return render(request, "editing/editor.html", context | state)

@@ -1,0 +1,48 @@
+"""What every page gets: its security policy, and what the bars at its top need to know."""
+
+import secrets
+from collections.abc import Callable
+from typing import Any
+
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.cache import patch_cache_control
+
+from packages_app.models import Ontology, Package
+from packages_app.web.views import gate_of
+
+# The nonce admits the one style sheet that the script editor makes for itself.
+POLICY = (
+    "default-src 'none'; script-src 'self'; style-src 'self' 'nonce-{nonce}'; img-src 'self' data:; "
+    "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+)
+
+Responder = Callable[[HttpRequest], HttpResponseBase]
+
+
+def security_policy(respond: Responder) -> Responder:
+    def middleware(request: HttpRequest) -> HttpResponseBase:
+        nonce = vars(request)["nonce"] = secrets.token_urlsafe(16)
+        response = respond(request)
+        response.headers.setdefault("Content-Security-Policy", POLICY.format(nonce=nonce))
+        if "Cache-Control" not in response.headers:
+            # What a page shows depends on who asks, so no shared cache may keep it.
+            patch_cache_control(response, private=True, no_cache=True)
+        return response
+
+    return middleware
+
+
+def context(request: HttpRequest) -> dict[str, Any]:
+    if not hasattr(request, "user"):
+        return {}
+    gate = gate_of(request)
+    origin = vars(request).get("origin")
+    package = origin if isinstance(origin, Package) else None
+    return {
+        "is_admin": gate.is_admin,
+        "origin": origin,
+        "package": package,
+        "ontology": origin if isinstance(origin, Ontology) else None,
+        "may_edit": package is not None and gate.may_edit(package),
+        "may_manage": package is not None and gate.may_manage(package),
+    }

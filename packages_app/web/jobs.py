@@ -1,0 +1,54 @@
+"""Following a job. A kind of job shows its result through the template `jobs/KIND.html`, if it has one."""
+
+from uuid import UUID
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from packages_app.access.gate import Gate
+from packages_app.actions.jobs import cancel_job, revive_stalled, wait_for
+from packages_app.models import Job
+from packages_app.reasoning.jobs import list_jobs, read_job
+from packages_app.web.addresses import address
+from packages_app.web.browsing import red_terms
+from packages_app.web.views import is_htmx, next_address, place, view
+
+# Most questions are answered within this time, and then no progress bar need flash by.
+SECONDS_TO_WAIT = 0.6
+
+
+def go_to_job(job: Job, then: str | None = None) -> HttpResponse:
+    """Leads to the job's page, and from there to the address `then` once it is done."""
+    wait_for(job, SECONDS_TO_WAIT)
+    return redirect(address("job", job.pk, next=then))
+
+
+@view
+def job(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
+    revive_stalled()
+    job = read_job(gate, id)
+    if is_htmx(request):
+        if job.finished:
+            return HttpResponse(headers={"HX-Refresh": "true"})
+        return render(request, "components/progress.html", {"job": job})
+    if job.state == Job.State.DONE:
+        if then := next_address(request):
+            return redirect(then)
+        if job.kind == "classify":
+            return redirect(address("reasoner", job.origin))
+    place(request, job.origin)
+    context = {"job": job, "result": job.result, "section": job.kind, "red": job.origin and red_terms(gate, job.origin)}
+    return render(request, [f"jobs/{job.kind}.html", "jobs/job.html"], context)
+
+
+@require_POST
+@view
+def cancel(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
+    cancel_job(gate, id)
+    return redirect("job", id)
+
+
+@view
+def jobs(request: HttpRequest, gate: Gate) -> HttpResponse:
+    return render(request, "jobs/list.html", {"jobs": list_jobs(gate)})

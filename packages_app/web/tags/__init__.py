@@ -1,0 +1,1 @@
+"""Template tags. The settings make them available in every template."""

@@ -1,0 +1,127 @@
+"""Tags that show what the reasoner answered, and work out what each "Why?" beside it has to explain."""
+
+from typing import NamedTuple
+
+from django.template import Context, Library
+
+from packages_app.models import PACKAGE_PAGE
+from packages_app.reading.axioms import Stated
+from packages_app.reading.names import WikiNames
+from packages_app.reading.terms import Term
+from packages_app.reasoning.jobs import Asked, Explained, Queried
+from packages_app.web.entry import Follows
+from packages_app.web.views import gate_of
+from reasoner import owl
+from reasoner.services.results import Answer
+from reasoner.syntax.functional import write_axiom
+
+register = Library()
+
+FIRST_FINDINGS = 200
+# What asks "Why?" about an inconsistency.
+NO_STATEMENT = ""
+
+
+class Findings(NamedTuple):
+    heading: str
+    total: int
+    shown: list[Follows]
+
+
+@register.filter
+def functional(axiom: owl.Axiom | None) -> str:
+    return NO_STATEMENT if axiom is None else write_axiom(axiom)
+
+
+@register.filter
+def grounds(asked: Asked) -> str | None:
+    """The statement whose explanation accounts for the answer, or None if there is none."""
+    statement = asked.statement
+    if asked.answer == Answer.YES:
+        return write_axiom(statement)
+    if asked.answer == Answer.CONFLICT:
+        return functional(owl.SubClassOf(statement.sub, owl.NOTHING) if isinstance(statement, owl.SubClassOf) else None)
+    opposite = _opposite(statement) if asked.answer == Answer.NO else None
+    return opposite and write_axiom(opposite)
+
+
+def _opposite(statement: owl.Axiom) -> owl.Axiom | None:
+    match statement:
+        case owl.SubClassOf(sub, sup):
+            return owl.SubClassOf(sub, owl.ObjectComplementOf(sup))
+        case owl.ClassAssertion(expression, individual):
+            return owl.ClassAssertion(owl.ObjectComplementOf(expression), individual)
+        case owl.ObjectPropertyAssertion(role, source, target):
+            return owl.NegativeObjectPropertyAssertion(role, source, target)
+        case owl.NegativeObjectPropertyAssertion(role, source, target):
+            return owl.ObjectPropertyAssertion(role, source, target)
+        case owl.DataPropertyAssertion(attribute, source, value):
+            return owl.NegativeDataPropertyAssertion(attribute, source, value)
+        case owl.NegativeDataPropertyAssertion(attribute, source, value):
+            return owl.DataPropertyAssertion(attribute, source, value)
+        case owl.SameIndividual((first, second)):
+            return owl.DifferentIndividuals((first, second))
+        case owl.DifferentIndividuals((first, second)):
+            return owl.SameIndividual((first, second))
+    return None
+
+
+@register.filter
+def nothing_fits(queried: Queried) -> str:
+    return write_axiom(owl.SubClassOf(queried.expression, owl.NOTHING))
+
+
+@register.simple_tag
+def query_findings(queried: Queried, everything: bool) -> list[Findings]:
+    expression = queried.expression
+
+    def same(iri: str) -> owl.Axiom:
+        return owl.EquivalentClasses((owl.Class(iri), expression))
+
+    def below(iri: str) -> owl.Axiom:
+        return owl.SubClassOf(owl.Class(iri), expression)
+
+    def above(iri: str) -> owl.Axiom:
+        return owl.SubClassOf(expression, owl.Class(iri))
+
+    def member(iri: str) -> owl.Axiom:
+        return owl.ClassAssertion(expression, owl.NamedIndividual(iri))
+
+    groups = (
+        ("Classes that mean just this", queried.equivalents, same),
+        ("Direct subclasses", queried.direct_subclasses, below),
+        ("Further subclasses", _without(queried.subclasses, queried.direct_subclasses), below),
+        ("Individuals", queried.instances, member),
+        ("Direct superclasses", queried.direct_superclasses, above),
+        ("Further superclasses", _without(queried.superclasses, queried.direct_superclasses), above),
+    )
+    most = None if everything else FIRST_FINDINGS
+    return [
+        Findings(heading, len(terms), [Follows(term, write_axiom(statement(term.iri))) for term in terms[:most]])
+        for heading, terms, statement in groups
+        if terms
+    ]
+
+
+def _without(terms: list[Term], others: list[Term]) -> list[Term]:
+    leaving = {term.iri for term in others}
+    return [term for term in terms if term.iri not in leaving]
+
+
+@register.filter
+def emptied_class(explained: Explained | None) -> Term | None:
+    match explained and explained.statement:
+        case owl.SubClassOf(owl.Class(iri), owl.NOTHING) if explained:
+            return explained.names.term(iri)
+    return None
+
+
+@register.filter
+def page_name(stated: Stated, names: WikiNames) -> str:
+    return stated.package.name if stated.page == PACKAGE_PAGE else names.term(stated.page).label
+
+
+@register.simple_tag(takes_context=True)
+def gap_names(context: Context, gaps: list[object]) -> WikiNames:
+    lines = [axiom.line for gap in gaps if (axiom := getattr(gap, "axiom", None))]
+    return WikiNames(gate_of(context["request"]), context["origin"]).preload(lines)

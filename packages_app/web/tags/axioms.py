@@ -1,0 +1,141 @@
+"""Tags that show terms and axioms, with every name a link.
+
+Links stay in the package that is being read, since what follows about a term depends on where one asks from. The
+context's `red` holds the IRIs of the classes that can have no member there.
+"""
+
+from collections.abc import Iterable, Sequence
+
+from django.template import Context, Library
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+
+from packages_app.models import PACKAGE_PAGE, Kind, Package
+from packages_app.reading.lines import Line
+from packages_app.reading.names import WikiNames
+from packages_app.reading.terms import Term
+from packages_app.web.addresses import address, is_web_address, term_address
+from packages_app.web.statements import line_pieces
+from packages_app.web.tags.navigation import outside_link
+from reasoner.owl import IRI, Annotation, AnnotationValue, Literal, Triple, Value
+from reasoner.owl.vocabulary import is_built_in
+from reasoner.syntax.functional.stored import escape_iri
+from reasoner.syntax.manchester import Piece, render_text
+from reasoner.syntax.rdf import is_spelling
+
+register = Library()
+
+KIND_NAMES = {
+    Kind.CLASS: "class",
+    Kind.OBJECT_PROPERTY: "object property",
+    Kind.DATA_PROPERTY: "data property",
+    Kind.ANNOTATION_PROPERTY: "annotation property",
+    Kind.INDIVIDUAL: "individual",
+    Kind.DATATYPE: "datatype",
+}
+
+
+@register.filter
+def kind_names(kinds: Kind) -> str:
+    return ", ".join(name for kind, name in KIND_NAMES.items() if kind & kinds)
+
+
+@register.filter
+def worth_showing(lines: Iterable[Line]) -> list[Line]:
+    """Leaves out the triples that only record how a file spelled an axiom."""
+    return [line for line in lines if not (isinstance(line, Triple) and is_spelling(line))]
+
+
+@register.simple_tag
+def plainly(line: Line, names: WikiNames) -> str:
+    """A line with its annotations as bare text, for a feed."""
+    annotations = "; ".join(render_text(annotation, names) for annotation in getattr(line, "annotations", ()))
+    return "".join(piece.text for piece in line_pieces(line, names)) + (annotations and f" ({annotations})")
+
+
+@register.filter
+def at(mapping: dict[str, str], iri: str) -> str:
+    return mapping.get(iri, "") if mapping else ""
+
+
+@register.filter
+def bracketed(iri: str) -> str:
+    return f"<{escape_iri(iri)}>"
+
+
+@register.simple_tag(takes_context=True, name="term")
+def term_link(context: Context, term: Term, text: str = "") -> SafeString:
+    within: Package | None = context.get("package") or term.package
+    if term.iri == PACKAGE_PAGE and within:
+        return format_html('<a href="{}">About {}</a>', address("package", within), within.name)
+    if term.package is None and (within is None or is_built_in(term.iri)):
+        return format_html('<span title="{}">{}</span>', term.iri, text or term.label)
+    classes, title = "term", term.compact_id or term.iri
+    if term.iri in context.get("red", ()):
+        classes, title = f"{classes} unsatisfiable", f"{title} can have no member"
+    if term.deprecated:
+        classes, title = f"{classes} obsolete", f"{title} (obsolete)"
+    target = term_address(within, term.iri)
+    return format_html('<a class="{}" href="{}" title="{}">{}</a>', classes, target, title, text or term.label)
+
+
+@register.simple_tag(takes_context=True)
+def pieces(context: Context, parts: Sequence[Piece], names: WikiNames) -> SafeString:
+    def show(piece: Piece) -> str:
+        if piece.iri is not None:
+            term = names.term(piece.iri)
+            if term.package is None and not term.kinds and piece.text.startswith("<"):
+                return outside_link(piece.iri)
+            # A name that stands alone needs no quotes.
+            return term_link(context, term, piece.text if len(parts) > 1 else "")
+        return format_html('<span class="{}">{}</span>', piece.role, piece.text) if piece.role else piece.text
+
+    return format_html('<span class="formal">{}</span>', format_html_join("", "{}", ((show(p),) for p in parts)))
+
+
+@register.simple_tag(takes_context=True)
+def formal(context: Context, line: Value, names: WikiNames) -> SafeString:
+    """An axiom, or any other line of a page, in Manchester syntax."""
+    return pieces(context, line_pieces(line, names), names)
+
+
+@register.simple_tag(takes_context=True)
+def annotation_value(context: Context, value: AnnotationValue, names: WikiNames) -> str:
+    if isinstance(value, Literal):
+        text = outside_link(value.lexical) if is_web_address(value.lexical) else value.lexical
+        if value.language in ("", "en"):
+            return format_html('<span class="prose">{}</span>', text)
+        return format_html(
+            '<span class="prose" lang="{0}">{1}</span> <span class="badge">{0}</span>', value.language, text
+        )
+    if isinstance(value, IRI):
+        term = names.term(value.iri)
+        return term_link(context, term) if term.package else outside_link(value.iri)
+    return formal(context, value, names)
+
+
+@register.simple_tag(takes_context=True)
+def sources(context: Context, line: object, names: WikiNames) -> str:
+    """The annotations on an axiom or on an annotation."""
+    annotations: tuple[Annotation, ...] = getattr(line, "annotations", ())
+    items = (
+        (
+            term_link(context, names.term(annotation.property.iri)),
+            annotation_value(context, annotation.value, names),
+            sources(context, annotation, names),
+        )
+        for annotation in annotations
+    )
+    listed = format_html_join(" ", "<li>{}: {} {}</li>", items)
+    return listed and format_html('<ul class="sources">{}</ul>', listed)
+
+
+@register.simple_tag
+def marked(script: str, other: str) -> SafeString:
+    """A script in which the lines that another lacks are marked."""
+    shared = {line.strip().rstrip(",") for line in other.split("\n")}
+    lines = (
+        (line if line.strip().rstrip(",") in shared else format_html("<mark>{}</mark>", line),)
+        for line in script.split("\n")
+    )
+    return format_html_join("\n", "{}", lines)

@@ -1,0 +1,75 @@
+"""Tags for links between the site's pages."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.contrib.humanize.templatetags.humanize import naturaltime
+from django.template import Context, Library
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+
+from packages_app.models import Origin
+from packages_app.web.addresses import address, is_web_address, origin_address, term_address
+from packages_app.web.views import PAGE_SIZE, offset_of
+
+register = Library()
+
+
+@register.simple_tag(name="address")
+def address_tag(route: str, *parts: object, **query: object) -> str:
+    return address(route, *parts, **query)
+
+
+@register.simple_tag(takes_context=True)
+def navlink(context: Context, label: str, route: str, *parts: object, **query: object) -> SafeString:
+    """A link in a bar, marked when it leads to the page that is shown."""
+    target = address(route, *parts, **query)
+    request = context.get("request")
+    match = request and request.resolver_match
+    is_current = route == context.get("section") or (match and match.url_name == route)
+    return format_html('<a href="{}"{}>{}</a>', target, SafeString(' aria-current="page"' if is_current else ""), label)
+
+
+@register.simple_tag
+def origin_link(origin: Origin) -> SafeString:
+    return format_html('<a href="{}">{}</a>', origin_address(origin), origin.name)
+
+
+@register.filter
+def outside_link(iri: str) -> str:
+    """An IRI as text, which is also a link if it is a web address."""
+    return format_html('<a href="{0}" rel="nofollow ugc noreferrer">{0}</a>', iri) if is_web_address(iri) else iri
+
+
+@register.filter
+def when(time: datetime) -> SafeString:
+    local = timezone.localtime(time)
+    is_recent = abs(timezone.now() - time) < timedelta(days=1)
+    words = str(naturaltime(time)).split(",")[0].removesuffix(" ago").removesuffix(" from now") if is_recent else ""
+    if words and words != "now":
+        words = f"{words} ago" if time < timezone.now() else f"in {words}"
+    exact = f"{local.day} {local:%b %Y, %H:%M %Z}"
+    return format_html('<time datetime="{}" title="{}">{}</time>', local.isoformat(), exact, words or exact)
+
+
+@register.filter
+def clock(time: datetime) -> SafeString:
+    """A time to come, to the minute."""
+    local = timezone.localtime(time)
+    day = "" if local.date() == timezone.localdate() else f"{local.day} {local:%b}, "
+    return format_html('<time datetime="{}">{}{}</time>', local.isoformat(), day, f"{local:%H:%M %Z}")
+
+
+@register.inclusion_tag("components/pager.html", takes_context=True)
+def pager(context: Context, more: bool, size: int = PAGE_SIZE) -> dict[str, Any]:
+    offset = offset_of(context["request"])
+    return {
+        "request": context["request"],
+        "earlier": max(offset - size, 0) if offset else None,
+        "later": offset + size if more else None,
+    }
+
+
+register.filter(origin_address)
+register.filter(term_address)

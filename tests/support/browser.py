@@ -1,0 +1,41 @@
+"""Steps that browser tests share."""
+
+from urllib.parse import quote
+
+from playwright.sync_api import expect
+
+from tests.support.site import PASSWORD, POND
+
+
+def log_in(page, name, password=PASSWORD):
+    page.goto("/login")
+    page.get_by_label("Username").fill(name)
+    page.get_by_label("Password").fill(password)
+    press(page, "Log in")
+    expect(page.get_by_role("button", name="Log out")).to_be_visible()
+
+
+def press(page, name):
+    page.get_by_role("button", name=name, exact=True).click()
+
+
+def follow(scope, name):
+    scope.get_by_role("link", name=name, exact=True).first.click()
+
+
+def pond_page(package, name, route="term"):
+    return f"/p/{package}/{route}?iri={quote(POND + name, safe='')}"
+
+
+def script_of(page):
+    expect(page.locator(".cm-content")).to_be_visible()
+    return page.locator("#script").input_value()
+
+
+def rewrite(page, old, new):
+    """Changes the script in the open editor as a person would, through the keyboard."""
+    script = script_of(page)
+    assert old in script
+    page.locator(".cm-content").click()
+    page.keyboard.press("ControlOrMeta+a")
+    page.keyboard.insert_text(script.replace(old, new))
