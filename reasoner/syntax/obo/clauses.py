@@ -274,6 +274,8 @@ OLDER_TAGS = {
 
 
 def parse_in_header(tag: str, text: str, note: Note) -> Clause:
+    if tag in ("is_a", "relationship", "intersection_of"):
+        raise Malformed(f"{tag} can't stand in the header. Is a heading such as [Term] missing?")
     return HEADER_TAGS.get(tag, free_text)(tag, text, note)
 
 

@@ -65,7 +65,7 @@ class Header:
         return False
 
     def _says(self, clause: Clause, said: owl.Annotation) -> bool:
-        return reads_back(self.mapping.names, lambda: [self.mapping.annotation(self._reread(clause))], [said])
+        return reads_back(self.mapping.names, lambda: [self.mapping.header_annotation(self._reread(clause))], [said])
 
     def _reread(self, clause: Clause) -> Clause:
         return parse_in_header(clause.tag, spell(clause), self.mapping.note)

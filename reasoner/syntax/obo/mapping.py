@@ -67,6 +67,12 @@ class Mapping:
             value = TRUE if values[0] == "true" else FALSE
         return owl.Annotation(names.tags[tag], value, annotations)
 
+    def header_annotation(self, clause: Clause) -> owl.Annotation:
+        if clause.tag == "property_value":
+            return self.annotation(clause)
+        property = self.names.tags["comment" if clause.tag == "remark" else clause.tag]
+        return owl.Annotation(property, owl.Literal(clause.values[0]), self.annotations(clause))
+
     def _value(self, clause: Clause) -> owl.AnnotationValue:
         _, value, *datatype = clause.values
         if datatype:
@@ -76,8 +82,20 @@ class Mapping:
             return owl.Literal(value)
         return owl.IRI(self.names.property_iri(value))
 
-    def assertion(self, subject: owl.Entity, clause: Clause) -> owl.AnnotationAssertion:
+    def assertion(self, subject: owl.Entity, clause: Clause) -> owl.Axiom:
         said = self.annotation(clause)
+        if (
+            clause.tag == "property_value"
+            and said.property.iri in self.names.typedefs
+            and isinstance(said.value, owl.IRI)
+        ):
+            # One IRI can't be two kinds of property. The OWL API mends that by taking both ends for individuals.
+            source, target = (
+                self.names.individuals.setdefault(iri, owl.NamedIndividual(iri))
+                for iri in (subject.iri, said.value.iri)
+            )
+            relation = owl.ObjectProperty(said.property.iri)
+            return owl.ObjectPropertyAssertion(relation, source, target, annotations=said.annotations)
         return owl.AnnotationAssertion(said.property, owl.IRI(subject.iri), said.value, annotations=said.annotations)
 
     def _link(self, subject: owl.Entity, clause: Clause) -> owl.AnnotationAssertion | None:
@@ -172,11 +190,11 @@ class Mapping:
             names.relations[values[0]], instance, names.individuals[values[1]], annotations=self.annotations(clause)
         )
 
-    def merged(self, old: owl.Entity, into: owl.Entity) -> list[owl.Axiom]:
+    def merged(self, old: owl.Entity, into: owl.Entity) -> list[owl.AnnotationAssertion]:
         axioms = merger(old, into)
         for axiom in axioms:
             self.names.annotation_properties[axiom.property.iri]
-        return list(axioms)
+        return axioms
 
     def vocabulary_axioms(self, clause: Clause) -> list[owl.Axiom]:
         """A subsetdef or synonymtypedef."""

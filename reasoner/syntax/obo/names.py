@@ -42,6 +42,8 @@ class Names:
         self.own_namespace = f"{OBO}{ontology_id or NO_ID_SPACE}#"
         self.idspaces = {**STANDARD_PREFIXES, **idspaces}
         self.relation_xrefs: dict[str, Sequence[str]] = {}
+        # The IRIs of the object properties that have a stanza.
+        self.typedefs: set[str] = set()
         self.classes = _Table(lambda name: owl.Class(self.iri(name)))
         self.individuals = _Table(lambda name: owl.NamedIndividual(self.iri(name)))
         self.relations = _Table(lambda name: owl.ObjectProperty(self.property_iri(name)))
@@ -94,4 +96,6 @@ class Names:
             for property, label in labelled
         ]
         entities = dict.fromkeys(entity for table in self.tables for entity in table.values())
+        for iri in self.typedefs:
+            entities.pop(owl.AnnotationProperty(iri), None)
         return [*(owl.Declaration(entity) for entity in entities if not is_built_in(entity.iri)), *axioms]

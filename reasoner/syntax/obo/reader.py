@@ -20,12 +20,13 @@ _LINE = r"[ \t]*+([^\s!][^:\n]*+:?)[ \t]*+(.*+)"
 _ANY_LINE = re.compile(rf"\n{_LINE}")
 # Leaving out the tags that can't bear on logic, rather than picking those that do, lets no misspelled line slip by.
 _LOGICAL_LINE = re.compile(
-    rf"\n(?!name:|namespace:|def:|synonym:|xref:|comment:|subset:|created_by:|creation_date:|property_value:){_LINE}"
+    r"\n(?!name:|namespace:|def:|synonym:|xref:|comment:|subset:|created_by:|creation_date:"
+    rf'|property_value: [^\s"]++ "[^"\n]*+" xsd:){_LINE}'
 )
 _PLAIN_ID = re.compile(r"([^\s\\!{]++) *+(?:!|$)")
 _PLAIN_PAIR = re.compile(r"([^\s\\!{]++) ([^\s\\!{]++) *+(?:!|$)")
 _TAG = re.compile(r"([\w.#/-]++)[ \t]*+:")
-_CONTINUED = re.compile(r"\\\n(?![\w-]+:|[\[\n]).*+(?:(?<=\\)\n(?![\w-]+:|[\[\n]).*+)*+")
+_CONTINUED = re.compile(r"\\(?<!\\\\)\n(?![\w-]+:|\[).++(?:(?<=[^\\]\\)\n(?![\w-]+:|\[).++)*+")
 _PREFIX = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _MAX_NOTES = 30
 
@@ -185,8 +186,10 @@ class _Reader:
                 metadata.append(name)
             if "is_class_level" in truths:
                 self.mapping.class_level.add(name)
-        self.mapping.names.relation_xrefs.update(xrefs)
-        self.mapping.metadata.update(map(self.mapping.names.property_iri, metadata))
+        names = self.mapping.names
+        names.relation_xrefs.update(xrefs)
+        self.mapping.metadata.update(map(names.property_iri, metadata))
+        names.typedefs.update(set(map(names.property_iri, xrefs)) - self.mapping.metadata)
 
     def read_header(self, name: str | None) -> None:
         ontology = self.ontology
@@ -202,8 +205,7 @@ class _Reader:
             elif tag == "owl-axioms":
                 self.read_owl_axioms(value)
             elif tag not in ("ontology", "idspace"):
-                said = self.mapping.annotation(clause._replace(tag="comment") if tag == "remark" else clause)
-                ontology.annotations.append(said)
+                ontology.annotations.append(self.mapping.header_annotation(clause))
         ontology.annotations = list(dict.fromkeys(ontology.annotations))
 
     def import_iri(self, name: str) -> str:

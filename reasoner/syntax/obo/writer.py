@@ -104,6 +104,12 @@ class _Writer:
                 self.mapping.class_level.add(self.ids.of(iri))
             if isinstance(relation, owl.AnnotationProperty):
                 self.mapping.metadata.add(iri)
+        # Any object property may come to have a stanza.
+        self.names.typedefs.update(self.object_properties() - self.mapping.metadata)
+
+    def object_properties(self) -> set[str]:
+        axioms = (a for a in self.axioms if not isinstance(a, owl.AnnotationAssertion | owl.SubClassOf))
+        return {part.iri for axiom in axioms for part in owl.walk(axiom) if isinstance(part, owl.ObjectProperty)}
 
     def can_have_stanza(self, entity: owl.Entity) -> bool:
         name = self.ids.of(entity.iri)
@@ -121,8 +127,13 @@ class _Writer:
                     )
                     if fits and self.can_merge(old, into):
                         clause = Clause("alt_id", (self.ids.of(old.iri),))
-                        self.implied.update(self.mapping.merged(self.names.relations[clause.values[0]], into))
+                        self.merge(self.names.relations[clause.values[0]], into)
                         self.stanzas[into].append((clause, spell(clause)))
+
+    def merge(self, old: owl.Entity, into: owl.Entity) -> None:
+        """An old term with a stanza of its own still says there that it is obsolete."""
+        has_stanza = old.iri in self.ids.stated
+        self.implied.update(a for a in self.mapping.merged(old, into) if not (has_stanza and a.value == TRUE))
 
     def can_merge(self, old: owl.Entity, into: owl.Entity) -> bool:
         """An alt_id makes the old term obsolete, so the ontology must agree or say nothing of that term."""
@@ -206,7 +217,7 @@ class _Writer:
         if tag in _ONCE_IN_A_STANZA:
             self.taken.add((subject, tag))
         elif tag == "alt_id" and isinstance(subject, owl.Class):
-            self.implied.update(self.mapping.merged(self.names.classes[value], subject))
+            self.merge(self.names.classes[value], subject)
         return True
 
     def may_add(self, subject: owl.Entity, tag: str, value: str) -> bool:
@@ -255,8 +266,9 @@ class _Writer:
             place = (
                 xrefs.index(clause.values[0]) if xrefs and tag == "xref" else len(clause.values) * (tag in _DEFINING)
             )
-            ranked.add((ranks[tag], place, f"{tag}: {text}{self.remark(clause) if tag in _NAMING_A_TERM else ''}"))
-        texts = [heading, f"id: {spell(Clause('id', (name,)))}", *(text for _, _, text in sorted(ranked))]
+            remark = self.remark(clause) if tag in _NAMING_A_TERM else ""
+            ranked.add((ranks[tag], place, clause.values[0].lower(), f"{tag}: {text}{remark}"))
+        texts = [heading, f"id: {spell(Clause('id', (name,)))}", *(text for *_, text in sorted(ranked))]
         return heading == "[Typedef]", name, "\n".join(texts)
 
     def remark(self, clause: Clause) -> str:

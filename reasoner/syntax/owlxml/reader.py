@@ -5,25 +5,26 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
 from urllib.parse import urljoin
-from xml.parsers import expat
 
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import RDF_LANG_STRING, RDF_PLAIN_LITERAL, STANDARD_PREFIXES, XSD
 from reasoner.syntax.owlxml.elements import BUILDERS, OLDER_NAMES, Builder, Malformed, element_name
-from reasoner.syntax.owlxml.entities import guard_entities
 from reasoner.syntax.places import excerpt
+from reasoner.syntax.safe_xml import SafeXml
 
 Attributes = dict[str, str]
-# What makes the element's value (None if it is made already), its children so far, its name, line and column.
-Open = tuple[Builder | None, list[Any], str, int, int]
+# What makes the element's value (None if it is made already), its children so far, its line and column.
+Open = tuple[Builder | None, list[Any], int, int]
 Opener = Callable[[Attributes], tuple[Builder | None, list[Any]]]
 
 _NAMED: dict[str, Callable[[str], owl.Value]] = {
     **{kind.__name__: kind for kind in owl.Entity.__subclasses__()},
     "Variable": owl.Variable,
 }
-_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+_XML_BASE = "http://www.w3.org/XML/1998/namespace base"
+_XML_LANG = "http://www.w3.org/XML/1998/namespace lang"
+SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 _NUMBER = re.compile(r"\+?[0-9]{1,100}")
 # The ontology, an axiom and a name stand around the nested expressions.
 _MAX_OPEN = owl.MAX_NESTING + 3
@@ -39,45 +40,44 @@ def read(
     logical_only: bool = False,
 ) -> owl.Ontology:
     """Every name's kind shows in this syntax, so `declared` isn't needed."""
-    reader = _Reader(base, notes)
-    try:
-        reader.parser.Parse(text.lstrip("\ufeff").encode("utf-8", "surrogatepass"), True)
-    except expat.ExpatError as error:
-        cause = f"this isn't well-formed XML: {expat.ErrorString(error.code)}"
-        raise InputError(cause, source=source, line=error.lineno, column=error.offset + 1) from None
-    except InputError as error:
-        error.source = source
-        raise
+    reader = _Reader(SafeXml(source), base)
+    reader.xml.parse(text.lstrip("\ufeff").encode("utf-8", "surrogatepass"))
     return reader.ontology
 
 
 class _Reader:
-    def __init__(self, base: str, notes: list[str]) -> None:
+    def __init__(self, xml: SafeXml, base: str) -> None:
         self.ontology = owl.Ontology()
-        self.notes = notes
+        self.xml = xml
         self.base = base
         self.has_xml_base = False
         self.xml_prefixes: dict[str, str] = {}
         self.open: list[Open] = []
         self.meanings: dict[str, tuple[Builder | None, Opener | None]] = {}
-        self.parser = expat.ParserCreate("utf-8")
-        self.parser.buffer_text = True
+        self.parser = xml.parser
+        self.parser.StartNamespaceDeclHandler = self.declare_namespace
         self.parser.StartElementHandler = self.start_root
         self.parser.EndElementHandler = self.end
-        guard_entities(self.parser)
+
+    def error(self, name: str, fault: str, line: int, column: int) -> InputError:
+        line += self.xml.line - self.parser.CurrentLineNumber
+        return InputError(f"<{_local(name)[:80]}> {fault}", source=self.xml.source, line=line, column=column + 1)
+
+    def declare_namespace(self, prefix: str | None, iri: str) -> None:
+        if prefix:
+            self.xml_prefixes[prefix] = iri
 
     def start_root(self, name: str, attributes: Attributes) -> None:
         line, column = self.parser.CurrentLineNumber, self.parser.CurrentColumnNumber
-        if name.rpartition(":")[2] != "Ontology":
-            raise _error(name, "stands where OWL/XML begins with <Ontology>", line, column)
-        self.xml_prefixes = {key[6:]: value for key, value in attributes.items() if key.startswith("xmlns:")}
-        if "xml:base" in attributes:
-            self.base, self.has_xml_base = self.resolve(attributes["xml:base"]), True
+        if _local(name) != "Ontology":
+            raise self.error(name, "stands where OWL/XML begins with <Ontology>", line, column)
+        if _XML_BASE in attributes:
+            self.base, self.has_xml_base = self.resolve(attributes[_XML_BASE]), True
         iri, version = attributes.get("ontologyIRI") or attributes.get("URI"), attributes.get("versionIRI")
         self.ontology.iri = self.resolve(iri) if iri else None
         self.ontology.version_iri = self.resolve(version) if version else None
         self.base = self.base or self.ontology.iri or ""
-        self.open.append((None, [], name, line, column))
+        self.open.append((None, [], line, column))
         self.parser.StartElementHandler = self.start
 
     def start(self, name: str, attributes: Attributes) -> None:
@@ -88,11 +88,11 @@ class _Reader:
             build, opener = self.meanings.get(name) or self.meaning(name)
             build, children = opener(attributes) if opener else (build, [])
         except Malformed as error:
-            raise _error(name, str(error), line, column) from None
-        self.open.append((build, children, name, line, column))
+            raise self.error(name, str(error), line, column) from None
+        self.open.append((build, children, line, column))
 
     def end(self, name: str) -> None:
-        build, children, _, line, column = self.open.pop()
+        build, children, line, column = self.open.pop()
         if not self.open:
             return
         try:
@@ -109,7 +109,7 @@ class _Reader:
             else:
                 self.open[-1][1].append(value)
         except Malformed as error:
-            raise _error(name, str(error), line, column) from None
+            raise self.error(name, str(error), line, column) from None
 
     def add(self, value: object) -> None:
         if isinstance(value, owl.Axiom):
@@ -123,7 +123,7 @@ class _Reader:
 
     def meaning(self, name: str) -> tuple[Builder | None, Opener | None]:
         """Like the OWL API, go by the local name alone: the drafts used other namespaces, and some files have none."""
-        local = name.rpartition(":")[2]
+        local = _local(name)
         local = OLDER_NAMES.get(local, local)
         build = BUILDERS.get(local)
         openers: dict[str, Opener] = {
@@ -179,10 +179,10 @@ class _Reader:
 
     def add_import(self, text: str) -> None:
         iri = text.strip()
-        self.ontology.imports.append(iri if _SCHEME.match(iri) else _join(self.base, iri))
+        self.ontology.imports.append(iri if SCHEME.match(iri) else _join(self.base, iri))
 
     def literal(self, attributes: Attributes, text: str) -> owl.Literal:
-        language = attributes.get("xml:lang") or attributes.get("lang", "")
+        language = attributes.get(_XML_LANG) or attributes.get("lang", "")
         spelled = attributes.get("datatypeIRI") or attributes.get("datatypeURI")
         if not spelled:
             return owl.Literal.tagged(text, language)
@@ -217,7 +217,7 @@ class _Reader:
 
     def resolve(self, spelled: str) -> str:
         spelled = spelled.strip()
-        if _SCHEME.match(spelled):
+        if SCHEME.match(spelled):
             return spelled
         if spelled.startswith("#"):
             return self.base.partition("#")[0] + spelled
@@ -225,6 +225,10 @@ class _Reader:
         if self.has_xml_base and not spelled.startswith(("./", "../", "//")):
             return self.base + spelled
         return _join(self.base, spelled)
+
+
+def _local(name: str) -> str:
+    return name.rpartition(" ")[2]
 
 
 def _join(base: str, relative: str) -> str:
@@ -250,7 +254,3 @@ def _required(attributes: Attributes, name: str) -> str:
     if name not in attributes:
         raise Malformed(f"lacks the attribute {name}")
     return attributes[name]
-
-
-def _error(name: str, fault: str, line: int, column: int) -> InputError:
-    return InputError(f"<{name[:80]}> {fault}", line=line, column=column + 1)

@@ -8,6 +8,7 @@ from msgspec.structs import asdict
 from reasoner import owl
 from reasoner.owl.vocabulary import OWL, RDF_LANG_STRING, RDF_PLAIN_LITERAL, STANDARD_PREFIXES, XSD_STRING
 from reasoner.syntax import spelling
+from reasoner.syntax.owlxml.reader import SCHEME
 
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _SPECIAL = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;", '"': "&quot;", "\n": "&#10;", "\t": "&#9;"}
@@ -35,19 +36,23 @@ def write(ontology: owl.Ontology) -> str:
 
 
 def losses(ontology: owl.Ontology) -> list[str]:
-    texts = {ontology.iri or "", ontology.version_iri or "", *ontology.imports}
-    respelled = set()
+    iris = {*filter(None, (ontology.iri, ontology.version_iri)), *ontology.imports}
+    texts, respelled = set(), set()
     for value in (*ontology.annotations, *ontology.axioms):
         for part in owl.walk(value):
             if isinstance(part, owl.Literal):
-                texts.update((part.lexical, part.datatype))
+                texts.add(part.lexical)
+                iris.add(part.datatype)
                 if _as_read_back(part) != part:
                     respelled.add(part)
             elif isinstance(part, owl.Entity | owl.IRI | owl.Variable):
-                texts.add(part.iri)
+                iris.add(part.iri)
     found = {
         "Texts with control characters, which XML can't hold, get U+FFFD in their place": sum(
-            1 for text in texts if _NOT_IN_XML.search(text)
+            1 for text in texts | iris if _NOT_IN_XML.search(text)
+        ),
+        "IRIs that are relative or have spaces around them will be read as other IRIs": sum(
+            1 for iri in iris if not SCHEME.match(iri) or iri != iri.strip()
         ),
         "Literals of the type rdf:PlainLiteral become strings, with their language": len(respelled),
     }
