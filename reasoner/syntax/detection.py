@@ -60,8 +60,9 @@ def detect(data: bytes, source: str) -> Format:
         return Format.JSON_LD
     if _N_TRIPLES.match(data, start) and named is not Format.TURTLE:
         return Format.N_TRIPLES
-    if named is not None and named is not Format.RDF_XML and not data.startswith((b"@prefix", b"@base"), start):
-        return named
+    if named is not None and named is not Format.RDF_XML:
+        is_turtle = data.startswith((b"@prefix", b"@base"), start) and named is not Format.N_TRIPLES
+        return Format.TURTLE if is_turtle else named
     if _TURTLE.match(data, start):
         return Format.TURTLE
     labels = ", ".join(format.label for format in Format)
@@ -90,7 +91,7 @@ def _xml_format(data: bytes, source: str) -> Format:
         return Format.OWL_XML
     if local.lower() == "html":
         raise NotAnOntology("this is a web page, not an ontology. Download the raw file", source=source, line=1)
-    if namespace in (RDF, OWL) or RDF.encode() in data:
+    if namespace in (RDF, OWL) or RDF.encode() in data or (namespace and source.lower().endswith(".rdf")):
         return Format.RDF_XML
     cause = f"this XML is neither RDF/XML nor OWL/XML: its outermost element is <{local}>"
     raise NotAnOntology(cause, source=source, line=1)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from hashlib import blake2b
 from typing import Any, TypeVar
 
-from msgspec.structs import replace
+from msgspec.structs import astuple, replace
 
 from reasoner import owl
 from reasoner.owl import AnonymousIndividual
@@ -14,25 +14,30 @@ V = TypeVar("V", bound=owl.Value)
 
 # Nodes that still look alike after this many steps outwards are numbered in the order of the file.
 _ROUNDS = 8
+_LEAVES = {str, int, owl.IRI, owl.Literal, *owl.Entity.__subclasses__()}
 
 
 def blank_ids(value: owl.Value) -> list[str]:
     """The ids of the blank nodes in a value, in order, with repeats."""
-    if type(value) is owl.Triple:
-        return [part.node_id for part in (value.subject, value.object) if type(part) is AnonymousIndividual]
-    if isinstance(value, owl.Axiom) and not value.annotations:
-        if type(value) is owl.AnnotationAssertion:
-            return [part.node_id for part in (value.subject, value.value) if type(part) is AnonymousIndividual]
-        if type(value) is owl.Declaration:
-            return []
-    return [part.node_id for part in owl.walk(value) if type(part) is AnonymousIndividual]
+    found: list[str] = []
+    _collect(astuple(value), found)
+    return [value.node_id] if isinstance(value, AnonymousIndividual) else found
+
+
+def _collect(parts: tuple[Any, ...], found: list[str]) -> None:
+    for part in parts:
+        kind = type(part)
+        if kind is AnonymousIndividual:
+            found.append(part.node_id)
+        elif kind not in _LEAVES and part:
+            _collect(part if kind is tuple else astuple(part), found)
 
 
 def with_blank_ids(value: V, rename: Callable[[str], str]) -> V:
     def change(part: Any) -> Any:
         return AnonymousIndividual(rename(part.node_id)) if type(part) is AnonymousIndividual else part
 
-    if type(value) is owl.Triple:
+    if isinstance(value, owl.Triple):
         return replace(value, subject=change(value.subject), object=change(value.object))
     return owl.rewrite(value, change)
 

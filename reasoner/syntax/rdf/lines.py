@@ -16,7 +16,8 @@ from reasoner.syntax.rdf.write_expressions import Item, fingerprint
 
 _ESCAPES = {"\t": "t", "\b": "b", "\n": "n", "\r": "r", "\f": "f", '"': '"', "\\": "\\"}
 _UNESCAPES = {letter: character for character, letter in _ESCAPES.items()}
-_NEEDS_ESCAPE = re.compile(r'[\x00-\x1f"\\\x7f\x85\u2028\u2029\ud800-\udfff]')
+_NEEDS_ESCAPE = re.compile(r'[\x00-\x1f"\\\x7f\x85\u2028\u2029]')
+_SURROGATE = re.compile(r"[\ud800-\udfff]")
 _NEEDS_ESCAPE_IN_IRI = re.compile(r'[\x00-\x20<>"{}|^`\\\x7f\x85\u2028\u2029\ud800-\udfff]')
 _ESCAPE = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|U(00(?:0[0-9A-Fa-f]|10)[0-9A-Fa-f]{4})|(.))")
 _NODE = r"<([^>]*)>|_:(\S+?)"
@@ -47,9 +48,10 @@ def _stored(term: owl.AnnotationValue) -> str:
         return f"<{_NEEDS_ESCAPE_IN_IRI.sub(_code, term.iri)}>"
     if isinstance(term, owl.AnonymousIndividual):
         return f"_:{_NEEDS_ESCAPE_IN_IRI.sub(_code, term.node_id)}"
+    text = _SURROGATE.sub(_code, quoted(term.lexical))
     if term.language:
-        return f"{quoted(term.lexical)}@{term.language}"
-    return quoted(term.lexical) + ("" if term.datatype == XSD_STRING else f"^^{_stored(owl.IRI(term.datatype))}")
+        return f"{text}@{term.language}"
+    return text + ("" if term.datatype == XSD_STRING else f"^^{_stored(owl.IRI(term.datatype))}")
 
 
 def read_triple(line: str) -> owl.Triple:

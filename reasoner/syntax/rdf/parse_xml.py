@@ -28,6 +28,7 @@ _NAME = re.compile(r"[^\W\d][\w.\-\u00b7\u0300-\u036f\u203f\u2040]*")
 _LANGUAGE = re.compile(r"[a-z]+(-[a-z0-9]+)*")
 
 # What an open element expects inside. Its frame is [expects, base, language, node, predicate, datatype, ID, members].
+# A node's frame has the count of its rdf:li elements in place of a predicate.
 _NODES, _PROPERTIES, _VALUE, _NOTHING, _MEMBERS = range(5)
 
 
@@ -49,7 +50,6 @@ class _Reader:
         self.absolute: dict[str, str] = {}
         self.languages = {"": ""}
         self.ids: set[str] = set()
-        self.items: dict[Node, int] = {}
         self.namespaces: list[tuple[str, str]] = []
         self.xml = SafeXml(source)
         self.xml.parser.StartNamespaceDeclHandler = self.open_prefix
@@ -123,12 +123,12 @@ class _Reader:
             self.edges[node].append((TYPE, iri))
         if attributes:
             self.describe(node, attributes, base, language)
-        self.stack.append([_PROPERTIES, base, language, node])
+        self.stack.append([_PROPERTIES, base, language, node, 0])
 
     def start_property(self, subject: Node, iri: str, attributes: dict[str, str], base: str, language: str) -> None:
         if iri == _ITEM:
-            self.items[subject] = self.items.get(subject, 0) + 1
-            iri = f"{RDF}_{self.items[subject]}"
+            self.stack[-1][4] += 1
+            iri = f"{RDF}_{self.stack[-1][4]}"
         elif iri in _SYNTAX or iri == _DESCRIPTION:
             raise self.xml.error(f"rdf:{iri.removeprefix(RDF)} stands where a property is expected")
         attributes = self.prefixed(attributes)
@@ -140,7 +140,7 @@ class _Reader:
         if parse_type == "Resource":
             blank = self.graph.new_blank()
             self.state(subject, iri, blank, name)
-            self.stack.append([_PROPERTIES, base, language, blank])
+            self.stack.append([_PROPERTIES, base, language, blank, 0])
         elif parse_type in ("Collection", "daml:collection"):
             self.stack.append([_MEMBERS, base, language, subject, iri, None, name, []])
         elif parse_type is not None:

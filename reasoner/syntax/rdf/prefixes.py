@@ -26,7 +26,7 @@ def usable_prefixes(prefixes: Mapping[str, str]) -> dict[str, str]:
 
 def shortener(prefixes: Mapping[str, str], local: re.Pattern[str]) -> Callable[[str], str | None]:
     """A function from an IRI to `prefix:local` with the longest namespace that fits, or None."""
-    by_namespace = {namespace: prefix for prefix, namespace in reversed(prefixes.items())}
+    by_namespace = {namespace: prefix for prefix, namespace in sorted(prefixes.items(), reverse=True)}
     by_namespace |= {namespace: prefix for prefix, namespace in STANDARD_PREFIXES.items() if prefix in prefixes}
     lengths = sorted({len(namespace) for namespace in by_namespace}, reverse=True)
 

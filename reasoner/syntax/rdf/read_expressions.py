@@ -6,10 +6,10 @@ from collections.abc import Mapping
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl import Literal
-from reasoner.owl.vocabulary import XSD
+from reasoner.owl.vocabulary import RDF, XSD
 from reasoner.syntax import bounds
 from reasoner.syntax.rdf import terms as t
-from reasoner.syntax.rdf.graph import Edge, Node, Term
+from reasoner.syntax.rdf.graph import Edge, Node, Notes, Term
 from reasoner.syntax.rdf.kinds import DATA, OBJECT, Kinds
 
 _COUNT = re.compile(r"\s*\+?([0-9]{1,100})(?:\.0*)?\s*")
@@ -22,10 +22,12 @@ class Unreadable(Exception):
 class ExpressionReader:
     """Each blank node that a method reads is added to `visited`. A node may be read any number of times."""
 
-    def __init__(self, edges: Mapping[Node, list[Edge]], kinds: Kinds, source: str) -> None:
+    def __init__(self, edges: Mapping[Node, list[Edge]], kinds: Kinds, source: str, notes: Notes) -> None:
         self.edges = edges
         self.kinds = kinds
         self.source = source
+        self.notes = notes
+        self.blank_prefix = "c" if kinds.as_conclusion else "b"
         self.visited: list[Node] = []
         self.made_anonymous = False
         self._classes: dict[Term, owl.Class] = {}
@@ -73,6 +75,9 @@ class ExpressionReader:
             seen.add(cell)
             members.append(parts[t.FIRST])
             cell = parts[t.REST]
+            if isinstance(cell, str) and cell != t.NIL and cell.startswith(RDF):
+                self.notes.add("A list's misspelled end was read as rdf:nil", f"<{cell}>")
+                break
         return members
 
     def enter(self, node: Node) -> None:
@@ -118,7 +123,7 @@ class ExpressionReader:
         if predicate == t.COMPLEMENT_OF:
             return owl.ObjectComplementOf(self.class_expression(value))
         if value == t.NIL:
-            return owl.THING if predicate == t.INTERSECTION_OF else owl.NOTHING
+            return t.OF_NO_OPERANDS[predicate]
         if predicate == t.ONE_OF:
             return owl.ObjectOneOf(tuple(map(self.individual, self.members(value))))
         operands = self.class_expressions(value)
@@ -193,7 +198,7 @@ class ExpressionReader:
 
     def anonymous(self, node: int) -> owl.AnonymousIndividual:
         self.made_anonymous = True
-        return owl.AnonymousIndividual(str(node))
+        return owl.AnonymousIndividual(f"{self.blank_prefix}{node}")
 
     def literal(self, node: Term) -> Literal:
         if not isinstance(node, Literal):
@@ -227,7 +232,8 @@ class ExpressionReader:
             raise Unreadable
         members = self.members(value)
         if not members:
-            return owl.ANY_LITERAL if predicate == t.INTERSECTION_OF else owl.DataComplementOf(owl.ANY_LITERAL)
+            everything = owl.DataIntersectionOf((owl.ANY_LITERAL,))
+            return everything if predicate == t.INTERSECTION_OF else owl.DataComplementOf(owl.ANY_LITERAL)
         if predicate == t.ONE_OF:
             return owl.DataOneOf(tuple(map(self.literal, members)))
         operands = tuple(map(self.data_range, members))

@@ -81,12 +81,13 @@ class OntologyReader:
         self.kinds = Kinds(self.edges, survey.declared, declared, as_conclusion)
         annotating = self.kinds.annotation_properties() if logical_only else []
         self.skipped = {iri for iri in annotating if iri != RDFS_LABEL and not iri.startswith(WIKINT)}
-        self.read = ExpressionReader(self.edges, self.kinds, source)
+        self.read = ExpressionReader(self.edges, self.kinds, source, notes)
         self.statements = StatementReader(self.read, notes)
         self.axioms: dict[owl.Axiom, None] = {}
         self.kept: dict[Statement, None] = {}
         self.used: set[Node] = set()
         self.pinned: list[int] = []
+        self.anchors: list[tuple[Statement, list[Node]]] = []
         self.symmetric: dict[Statement, owl.Axiom] = {}
         self.owl_1: dict[Statement, owl.Axiom] = {}
         self.reified: defaultdict[Statement, list[Node]] = defaultdict(list)
@@ -95,7 +96,10 @@ class OntologyReader:
         survey = self.survey
         for node, kind in survey.axiom_nodes.items():
             if kind in (t.AXIOM, t.ANNOTATION) and (statement := self._reified_statement(node)):
-                self.reified[statement].append(node)
+                on_annotation = statement[0] == survey.header or statement[0] in survey.axiom_nodes
+                # Some tools mix up the two types. Only a blank node may be written again with the right one.
+                if type(node) is int or on_annotation == (kind == t.ANNOTATION):
+                    self.reified[statement].append(node)
         for subject, edges in self.edges.items():
             if subject not in survey.axiom_nodes and subject != survey.header:
                 self._read_subject(subject, edges)
@@ -124,7 +128,7 @@ class OntologyReader:
         axioms, read, visited = self.axioms, self.statements.axiom, self.read.visited
         skipped = self.skipped
         for predicate, value in edges:
-            if predicate in skipped and type(value) is Literal and not is_blank:
+            if predicate in skipped and (not is_blank or type(value) is Literal):
                 continue
             if is_blank and self._is_part(subject, predicate, value):
                 continue
@@ -138,6 +142,8 @@ class OntologyReader:
                     self.kept[subject, predicate, value] = None
                 continue
             if visited:
+                if not is_blank:
+                    self.anchors.append(((subject, predicate, value), visited.copy()))
                 self._commit()
             elif predicate in _CARE and not is_blank and type(value) is str:
                 if predicate in t.BOOLEANS:
@@ -226,6 +232,10 @@ class OntologyReader:
             subject, predicate, value = statement
             if subject in self.survey.axiom_nodes or nodes[0] in self.used:
                 continue
+            if type(subject) is int and self._is_part(subject, predicate, value):
+                continue
+            if predicate in t.BOOLEANS and any(isinstance(node, str) for node in (value, *nodes)):
+                continue
             if predicate in self.skipped:
                 self.used.update(nodes)
                 continue
@@ -233,9 +243,6 @@ class OntologyReader:
                 plain = self.statements.axiom(subject, predicate, value)
                 annotated = [replace(plain, annotations=self._annotations_of(node)) for node in nodes]
             except Unreadable:
-                self.read.abandon()
-                continue
-            if predicate in t.BOOLEANS and isinstance(value, str):
                 self.read.abandon()
                 continue
             self._commit()
@@ -324,7 +331,7 @@ class OntologyReader:
             ]
             if not stated:
                 first, second = sorted((first, second))
-                self.kept[first, spellings.OMITTED + predicate, second] = None
+                self.kept[first, spellings.GROUPED + predicate, second] = None
             elif not is_named and stated[0][0] != first:
                 axiom = replace(axiom, operands=axiom.operands[::-1])
         self.axioms[axiom] = None
@@ -343,6 +350,10 @@ class OntologyReader:
 
     def _keep_the_rest(self) -> None:
         """Keeps the nodes that no axiom used, and the whole of any node that a kept triple refers to."""
+        mentioned = {node for statement in self.kept for node in statement if type(node) is int}
+        for (subject, predicate, value), nodes in self.anchors if mentioned else ():
+            if predicate not in t.BOOLEANS and not mentioned.isdisjoint(nodes):
+                self.kept[subject, spellings.THROUGH + predicate, value] = None
         pending: list[Term] = [
             node
             for node in self.edges

@@ -8,7 +8,7 @@ from reasoner.errors import InputError
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import XSD_STRING
 from reasoner.syntax.formats import Format
-from reasoner.syntax.rdf.blanks import name_blanks_by_content, rename_blanks
+from reasoner.syntax.rdf.blanks import name_blanks_by_content
 from reasoner.syntax.rdf.graph import Graph, Notes, Term, mended_iri
 from reasoner.syntax.rdf.read_ontology import OntologyReader, Survey
 from reasoner.syntax.rdf.unread import unread_logic
@@ -64,11 +64,8 @@ def to_ontology(
 ) -> owl.Ontology:
     reader = OntologyReader(survey, source, notes, declared, logical_only=logical_only, as_conclusion=as_conclusion)
     ontology = reader.ontology()
-    if reader.read.made_anonymous:
-        if logical_only:
-            rename_blanks(ontology, lambda number: f"{'c' if as_conclusion else 'b'}{number}")
-        else:
-            name_blanks_by_content(ontology, "c" if as_conclusion else "b")
+    if reader.read.made_anonymous and not logical_only:
+        name_blanks_by_content(ontology, reader.read.blank_prefix)
     for triple in unread_logic(ontology.triples, reader.kinds.annotation_properties()):
         subject = f"<{triple.subject.iri}>" if isinstance(triple.subject, owl.IRI) else "a blank node"
         kind = "Triples in OWL's vocabulary that spell no axiom are kept, but take no part in reasoning"

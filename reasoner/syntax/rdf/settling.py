@@ -6,13 +6,13 @@ from msgspec.structs import replace
 
 from reasoner import owl
 from reasoner.syntax.rdf import terms as t
-from reasoner.syntax.rdf.blanks import rename_blanks
+from reasoner.syntax.rdf.blanks import name_blanks_by_content, rename_blanks
 from reasoner.syntax.rdf.graph import Graph, Notes, Term
 from reasoner.syntax.rdf.kinds import BITS, DATATYPE, PROPERTY, kinds_of
 from reasoner.syntax.rdf.read_ontology import OntologyReader, Survey
 from reasoner.syntax.rdf.spellings import is_spelling
 from reasoner.syntax.rdf.write_axioms import Descriptions
-from reasoner.syntax.rdf.write_expressions import Item, Property, fingerprint
+from reasoner.syntax.rdf.write_expressions import Item, Property
 
 
 def settle(ontology: owl.Ontology, declared: Iterable[owl.Entity]) -> owl.Ontology:
@@ -45,10 +45,14 @@ def settle(ontology: owl.Ontology, declared: Iterable[owl.Entity]) -> owl.Ontolo
     hints = [entity for entity in used if isinstance(entity, owl.ObjectProperty | owl.DataProperty)]
     survey.declared += own
     again = OntologyReader(survey, "", Notes(), [*declared, *hints]).ontology()
-    labels, stem = graph.labels(), fingerprint(sorted(map(owl.identity, doubtful)))
-    rename_blanks(again, lambda number: labels.get(int(number), f"b{stem}n{number}"))
-    axioms = list(dict.fromkeys([*sure, *again.axioms]))
-    return replace(ontology, axioms=axioms, triples=list(dict.fromkeys([*spelled, *again.triples])))
+    labels = graph.labels()
+    rename_blanks(again, lambda name: labels.get(int(name[1:]), f"new {name}"))
+    axioms, triples = list(dict.fromkeys([*sure, *again.axioms])), list(dict.fromkeys([*spelled, *again.triples]))
+    if set(axioms) == set(ontology.axioms) and set(triples) == set(ontology.triples):
+        return ontology
+    settled = replace(ontology, annotations=list(ontology.annotations), axioms=axioms, triples=triples)
+    name_blanks_by_content(settled)
+    return settled
 
 
 def _graph(descriptions: Descriptions) -> Graph:

@@ -13,10 +13,14 @@ _MARK = "urn:wikint:spelling:"
 ALSO = _MARK + "also:"
 # The file has this triple, from OWL 1, and not the standard one.
 INSTEAD = _MARK + "instead:"
-# The file lacks this triple: it has an `owl:AllDifferent` of two, say, or annotates a triple that it doesn't state.
+# The file has a group of two, such as an `owl:AllDifferent`, and not this triple.
+GROUPED = _MARK + "grouped:"
+# The file lacks this triple: it annotates a triple that it doesn't state, say.
 OMITTED = _MARK + "omitted:"
 # The file has this triple's mirror image as well.
 MIRRORED = _MARK + "mirrored:"
+# The axiom's expression is this blank node, which is kept because more is said of it, such as a comment.
+THROUGH = _MARK + "through:"
 
 DEPRECATED_TYPES = (OWL + "DeprecatedClass", OWL + "DeprecatedProperty")
 
@@ -41,5 +45,5 @@ def owl_1_axiom(subject: object, predicate: str, value: object) -> owl.Axiom | N
     if predicate == t.COMPLEMENT_OF:
         return owl.EquivalentClasses((owl.Class(subject), owl.ObjectComplementOf(owl.Class(value))))
     if predicate in t.BOOLEANS and value == t.NIL:
-        return owl.EquivalentClasses((owl.Class(subject), owl.THING if predicate == t.INTERSECTION_OF else owl.NOTHING))
+        return owl.EquivalentClasses((owl.Class(subject), t.OF_NO_OPERANDS[predicate]))
     return None

@@ -89,6 +89,12 @@ AXIOM_PREDICATES = SYMMETRIC | {
     *(SUB_CLASS_OF, SUB_PROPERTY_OF, DOMAIN, RANGE, DISJOINT_UNION_OF, HAS_KEY, PROPERTY_CHAIN),
 }
 BOOLEANS = frozenset({INTERSECTION_OF, UNION_OF, COMPLEMENT_OF, ONE_OF})
+# These stay expressions, or an axiom that had a blank node would be written as a new triple between named things.
+OF_NO_OPERANDS: dict[str, owl.ClassExpression] = {
+    INTERSECTION_OF: owl.ObjectIntersectionOf((owl.THING,)),
+    UNION_OF: owl.ObjectUnionOf((owl.NOTHING,)),
+    ONE_OF: owl.ObjectUnionOf((owl.NOTHING,)),
+}
 # The predicates that build an expression, a list or an atom out of a node, rather than say something about it.
 PARTS = BOOLEANS | {
     *(ON_PROPERTY, OWL + "onProperties", ON_CLASS, ON_DATA_RANGE, SOME, ALL, HAS_VALUE, HAS_SELF, *CARDINALITIES),

@@ -9,7 +9,7 @@ from reasoner import owl
 from reasoner.syntax.rdf import spellings
 from reasoner.syntax.rdf import terms as t
 from reasoner.syntax.rdf.read_ontology import annotation_order
-from reasoner.syntax.rdf.write_expressions import Item, Property, fingerprint, item, items
+from reasoner.syntax.rdf.write_expressions import Item, Property, fingerprint, item, items, shape
 
 _TYPES: dict[type, str] = {kind: iri for iri, kind in (t.DECLARATIONS | t.CHARACTERISTICS).items()}
 _TYPES[owl.FunctionalDataProperty] = t.FUNCTIONAL
@@ -48,10 +48,17 @@ class Descriptions:
         self.header = ontology.iri
         self._omitted: set[tuple[Any, str, Any]] = set()
         self._respelled: defaultdict[owl.Axiom, list[tuple[str, str, str, Item]]] = defaultdict(list)
+        self._grouped: set[tuple[Any, str, Any]] = set()
         self._mirrored: set[tuple[Any, str, Any]] = set()
         self._shared: set[str] = set()
+        self._through: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
         for triple in dict.fromkeys(ontology.triples):
             self._keep(triple)
+        self._kept_nodes = {
+            (*start, shape(node, self.properties)): node
+            for start, nodes in self._through.items()
+            for node in sorted(nodes)
+        }
         self._describe_header(ontology)
         for axiom in dict.fromkeys(ontology.axioms):
             self._describe(axiom)
@@ -64,6 +71,10 @@ class Descriptions:
         mark, predicate = spellings.split(triple)
         if mark == spellings.OMITTED:
             self._omitted.add((subject, predicate, value))
+        elif mark == spellings.GROUPED:
+            self._grouped |= {(subject, predicate, value), (value, predicate, subject)}
+        elif mark == spellings.THROUGH:
+            self._through[subject, predicate].append(str(value))
         elif mark == spellings.MIRRORED:
             self._mirrored |= {(subject, predicate, value), (value, predicate, subject)}
         elif axiom := spellings.owl_1_axiom(subject, predicate, value):
@@ -126,8 +137,7 @@ class Descriptions:
         predicate = t.GROUPS[node_type]
         if len(axiom.operands) == 2:
             first, second = map(_name, axiom.operands)
-            omitted = not self._omitted.isdisjoint([(first, predicate, second), (second, predicate, first)])
-            if not omitted:
+            if (first, predicate, second) not in self._grouped:
                 self._pair(axiom, axiom.operands[0], predicate, axiom.operands[1])
                 return
         members = t.DISTINCT_MEMBERS if node_type == t.ALL_DIFFERENT else t.MEMBERS
@@ -164,11 +174,13 @@ class Descriptions:
 
     def _state(self, axiom: owl.Axiom, first: Any, predicate: str, second: Any) -> None:
         subject, value = item(first), item(second)
+        if self._through and type(subject) is str and (subject, predicate) in self._through:
+            value = self._kept_nodes.get((subject, predicate, shape(value, {})), value)
         if not axiom.annotations:
             if type(subject) is str:
                 self.properties[subject].append((predicate, value))
             else:
-                self.loose.append([*subject, (predicate, value)])  # type: ignore[list-item, misc]
+                self.loose.append([*subject, (predicate, value)])  # type: ignore[misc]
             return
         # The triple and the node that annotates it must refer to the same blank nodes, so these get labels.
         if type(subject) is not str or isinstance(value, list | tuple):
@@ -184,7 +196,7 @@ class Descriptions:
             return value
         if label not in self._shared:
             self._shared.add(label)
-            cell: list[Property] = [(t.FIRST, value[0]), (t.REST, value[1:] or t.NIL)]  # type: ignore[list-item]
+            cell: list[Property] = [(t.FIRST, value[0]), (t.REST, value[1:] or t.NIL)]
             self.properties[label] += value if isinstance(value, list) else cell
         return label
 

@@ -1,6 +1,6 @@
 """Expressions and rule atoms as nested blank nodes (OWL 2 mapping to RDF, table 1)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from hashlib import blake2b
 from typing import Any, TypeAlias
 
@@ -13,6 +13,8 @@ from reasoner.syntax.rdf import terms as t
 Item: TypeAlias = "str | Literal | list[Property] | tuple[Item, ...]"
 Property: TypeAlias = "tuple[str, Item]"
 
+# Kept nodes may form a cycle.
+_MAX_SHAPE = 100_000
 _NAMED = (owl.Entity, owl.IRI, owl.Variable)
 _CARDINALITIES = {kind: form[:2] for form in t.CARDINALITY_FORMS for kind in form[2:]}
 _ATOM_TYPES = {kind: iri for iri, kind in t.ATOMS.items()}
@@ -95,3 +97,30 @@ def _cardinality(value: owl.ObjectCardinality | owl.DataCardinality) -> Item:
         return _restriction(value, (unqualified, count))
     on = t.ON_CLASS if isinstance(value, owl.ObjectCardinality) else t.ON_DATA_RANGE
     return _restriction(value, (qualified, count), (on, item(value.filler)))
+
+
+def shape(value: Item, labelled: Mapping[str, list[Property]]) -> str:
+    """A text that two spellings of one expression share, whether their blank nodes are nested or labelled."""
+    pieces: list[str] = []
+    pending: list[Item] = [value]
+    while pending and len(pieces) < _MAX_SHAPE:
+        part = pending.pop()
+        if isinstance(part, tuple):
+            pending.append(t.NIL)
+            for member in reversed(part):
+                pending += [t.REST, member, t.FIRST]
+            continue
+        if isinstance(part, str) and part.startswith("_:"):
+            properties = labelled.get(part, [])
+        else:
+            properties = part if isinstance(part, list) else []
+        parts = {
+            predicate: inner for predicate, inner in properties if predicate in t.PARTS or predicate == t.INVERSE_OF
+        }
+        if not parts:
+            pieces.append(repr(part))
+        for predicate in sorted(parts, reverse=True):
+            inner = parts[predicate]
+            is_count = predicate in t.CARDINALITIES and isinstance(inner, Literal)
+            pending += [inner.lexical if is_count else inner, predicate]  # type: ignore[union-attr]
+    return " ".join(pieces)
