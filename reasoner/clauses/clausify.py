@@ -32,6 +32,9 @@ class Clausifier:
 
     def include(self, sub: Concept, sup: Concept) -> None:
         concepts = self.concepts
+        if concepts.is_class(sub) and concepts.is_class(sup):
+            self.program.imply(sub, sup)
+            return
         for part in concepts.disjuncts(sub):
             self._add_clause([], concepts.disjuncts(part ^ 1) + concepts.disjuncts(sup))
 

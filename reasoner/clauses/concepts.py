@@ -67,6 +67,14 @@ class Concepts:
     def shape(self, concept: Concept) -> Shape:
         return self.shapes[concept >> 1]
 
+    def is_class(self, concept: Concept) -> bool:
+        shape = self.shapes[concept >> 1]
+        return type(shape) is Name and type(shape.entity) is owl.Class and not concept & 1
+
+    def replace(self, name: owl.Class, meaning: owl.ClassExpression) -> None:
+        """Reads the class as the expression from now on, unless it has been met already."""
+        self._by_expression.setdefault(name, self.of(meaning))
+
     def made_up(self) -> Concept:
         return self._new(_MADE_UP)
 

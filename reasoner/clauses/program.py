@@ -45,6 +45,13 @@ class Key(NamedTuple):
     data_properties: tuple[str, ...]
 
 
+class Finding(NamedTuple):
+    """What a model says of one thing: `proved` holds in every model, and what `possible` lacks doesn't."""
+
+    proved: frozenset[Atom]
+    possible: frozenset[Atom]
+
+
 class RoleRules:
     """All that applies to an edge with one role, indexed by the atom at its source."""
 

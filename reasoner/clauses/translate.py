@@ -1,6 +1,7 @@
 """From OWL axioms to a program. An axiom is used whole or left out whole, with the reason."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from itertools import combinations, pairwise
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from reasoner.clauses.concepts import BOTTOM, TOP, Concept, Concepts
 from reasoner.clauses.data import DataSolver, same_values
 from reasoner.clauses.program import Key, Program
 from reasoner.clauses.roles import BOTTOM_ROLE, TO_HUB, TOP_ROLE, Role, Roles, Unusable
+from reasoner.clauses.unfolding import unfoldable
 from reasoner.datatypes import EVERYTHING, KNOWN_DATATYPES, Unsupported
 from reasoner.limits import Budget
 from reasoner.owl import vocabulary
@@ -33,8 +35,9 @@ class Translation(NamedTuple):
     datatype_definitions: dict[owl.Datatype, owl.DataRange]
 
 
-def translate(axioms: Sequence[owl.Axiom], budget: Budget) -> Translation:
-    return _Translator(budget).run(axioms)
+def translate(axioms: Sequence[owl.Axiom], budget: Budget, *, unfold: bool = False) -> Translation:
+    """With `unfold`, defined classes may be missing from the program, which is then good for consistency alone."""
+    return _Translator(budget).run(axioms, unfold)
 
 
 class _Translator:
@@ -48,11 +51,15 @@ class _Translator:
         self.left_out: dict[owl.Axiom, str] = {}
         self.keys: list[tuple[Concept, list[Role], tuple[str, ...]]] = []
 
-    def run(self, axioms: Sequence[owl.Axiom]) -> Translation:
+    def run(self, axioms: Sequence[owl.Axiom], unfold: bool) -> Translation:
         concepts, program = self.concepts, self.program
         # What is simple, and what a datatype means, must be settled before any expression is read.
         self.add_role_inclusions([axiom for axiom in axioms if isinstance(axiom, _ROLE_INCLUSIONS)])
         self.add_datatype_definitions([axiom for axiom in axioms if isinstance(axiom, owl.DatatypeDefinition)])
+        for name, meaning in unfoldable(axioms) if unfold else ():
+            # The axiom that holds an unusable definition is left out below, with the reason.
+            with suppress(Unusable, Unsupported):
+                concepts.replace(name, meaning)
         for axiom in axioms:
             self.budget.check()
             try:
@@ -125,10 +132,7 @@ class _Translator:
         of, include = self.concepts.of, self.clauses.include
         match axiom:
             case owl.SubClassOf(sub, sup):
-                if type(sub) is owl.Class and type(sup) is owl.Class:
-                    self.program.imply(of(sub), of(sup))
-                else:
-                    include(of(sub), of(sup))
+                include(of(sub), of(sup))
             case owl.Declaration(entity):
                 self.declare(entity)
             case owl.EquivalentClasses(operands):
@@ -155,8 +159,9 @@ class _Translator:
 
     def equate(self, operands: list[Concept]) -> None:
         for other in operands[1:]:
-            self.clauses.include(operands[0], other)
-            self.clauses.include(other, operands[0])
+            if other != operands[0]:
+                self.clauses.include(operands[0], other)
+                self.clauses.include(other, operands[0])
 
     def add_object_property_axiom(self, axiom: owl.Axiom) -> None:
         concepts, include, role_of = self.concepts, self.clauses.include, self.roles.of

@@ -1,19 +1,23 @@
 """Which saturated contexts unravel into a model, so that their labels are all that follows.
 
-One does when nothing that it leads to has an open choice, an individual's name, or more neighbours than a limit allows.
+One does when nothing that it leads to has an open choice, an individual's name, or more neighbours than a limit
+allows. Given a model of the individuals, a link may also end at one of them, if that changes nothing at either end.
 """
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from reasoner.clauses.concepts import BOTTOM
-from reasoner.clauses.program import Atom, Limit, Program
+from reasoner.clauses.program import Atom, Finding, Limit, Program
 from reasoner.clauses.roles import Role
 from reasoner.saturation.contexts import Context, Link, LinkKind
 
 
 class Completeness:
-    def __init__(self, program: Program, kind_of: Callable[[frozenset[Role]], LinkKind]) -> None:
+    def __init__(
+        self, program: Program, kind_of: Callable[[frozenset[Role]], LinkKind], model: Mapping[Atom, Finding]
+    ) -> None:
+        self.model = model
         self.program = program
         self.kind_of = kind_of
         self._given_up: set[Context] = set()
@@ -37,14 +41,15 @@ class Completeness:
         if incomplete:
             for context in satisfiable:
                 for link in context.links:
-                    sources[link.target].append(context)
+                    if not self._ends_at_individual(link):
+                        sources[link.target].append(context)
         while incomplete:
             context = incomplete.pop()
             if context.complete:
                 context.complete = False
                 incomplete += sources[context]
         for need, link in passive_links.items():
-            if link.source in self._given_up or (link.target and not link.target.complete):
+            if link.source in self._given_up or (link.target and not self._is_met(link)):
                 self._spoilers.add(need)
 
     def _holds_locally(self, context: Context) -> bool:
@@ -57,11 +62,24 @@ class Completeness:
         if program.loops and not self._loops_are_free(label):
             return False
         for link in context.links:
-            if not (link.target and link.target.complete):
+            if not link.target or not self._is_met(link):
                 return False
             if self._counts_links and not self._within_limits(link, link.target):
                 return False
         return True
+
+    def _is_met(self, link: Link) -> bool:
+        return bool(link.target and link.target.complete) or self._ends_at_individual(link)
+
+    def _ends_at_individual(self, link: Link) -> bool:
+        kind, target = link.kind, link.target
+        individual = self.model.get(min(link.fillers)) if self.model else None
+        if individual is None or target is None or link.amount > 1 or kind.forward.limits or kind.backward.limits:
+            return False
+        if any(self.program.along(role).excluded for role in kind.roles):
+            return False
+        sent = target.incoming[kind][1]
+        return target.label <= individual.possible and kind.backward.sent_by(individual.possible) <= sent
 
     def _loops_are_free(self, label: set[Atom]) -> bool:
         loops = self.program.loops

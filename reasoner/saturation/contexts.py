@@ -60,7 +60,7 @@ class Direction:
             for guard, limits in rules.limits.items():
                 self.limits[guard] = list(dict.fromkeys(self.limits.get(guard, []) + limits))
 
-    def sent_by(self, label: set[Atom]) -> set[Atom]:
+    def sent_by(self, label: set[Atom] | frozenset[Atom]) -> set[Atom]:
         sends = self.sends
         return {atom for guard in sends.keys() & label for atom in sends[guard]}
 

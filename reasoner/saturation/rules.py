@@ -3,10 +3,10 @@
 M and N are contexts. All that is derived is sound for any ontology. `completeness` says where nothing is missing.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from reasoner.clauses.concepts import BOTTOM, TOP
-from reasoner.clauses.program import Atom, Program
+from reasoner.clauses.program import Atom, Finding, Program
 from reasoner.clauses.roles import Role
 from reasoner.limits import Budget
 from reasoner.saturation.completeness import Completeness
@@ -14,7 +14,9 @@ from reasoner.saturation.contexts import Context, Link, LinkKind
 
 
 class Saturation:
-    def __init__(self, program: Program, budget: Budget) -> None:
+    """With `model`, what one model says of the individuals, a complete context is one that extends that model."""
+
+    def __init__(self, program: Program, budget: Budget, model: Mapping[Atom, Finding] | None = None) -> None:
         self.program = program
         self.budget = budget
         self.of_atom: dict[Atom, Context] = {}
@@ -23,13 +25,14 @@ class Saturation:
         self._spare_contexts = 10_000 + 20 * len(program.needs)
         self._kinds: dict[frozenset[Role], LinkKind] = {}
         self._implies = dict(program.implies)
+        self._implies.update({name: sorted(finding.proved) for name, finding in (model or {}).items()})
         self._unsettled_needs = set(program.needs)
         self._passive_links: dict[Atom, Link] = {}
         self._data_atoms = frozenset(program.data.restrictions)
         self._to_close: list[Context] = []
         self._to_link: list[Context] = []
         self._unjudged: list[Context] = []
-        self._completeness = Completeness(program, self._kind)
+        self._completeness = Completeness(program, self._kind, model or {})
 
     def saturate(self, atom: Atom) -> Context:
         context = self.of_atom.get(atom)

@@ -1,23 +1,26 @@
 """Saturation and the tableau, joined to answer questions about the atoms of one fixed set of axioms."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cached_property
+from typing import Protocol
 
 from reasoner import owl
 from reasoner.clauses.concepts import BOTTOM, TOP
-from reasoner.clauses.program import Atom
+from reasoner.clauses.program import Atom, Finding
 from reasoner.clauses.translate import translate
 from reasoner.limits import Budget
 from reasoner.saturation import Saturation
-from reasoner.tableau import Finding, Knowledge, Outcome, Tableau
+from reasoner.tableau import Knowledge, Outcome, Tableau
 
 
 class Engine:
     """After a `Stopped`, an engine is in the middle of something and must be dropped."""
 
-    def __init__(self, axioms: Sequence[owl.Axiom], budget: Budget, *, saturate: bool = True) -> None:
+    def __init__(
+        self, axioms: Sequence[owl.Axiom], budget: Budget, *, saturate: bool = True, unfold: bool = False
+    ) -> None:
         self.budget = budget
-        self.program, self.left_out, self.datatype_definitions = translate(axioms, budget)
+        self.program, self.left_out, self.datatype_definitions = translate(axioms, budget, unfold=unfold)
         self.saturation = Saturation(self.program, budget) if saturate else None
         self.knowledge = Knowledge(self.program, self.saturation, budget)
         self.classes = frozenset(self.program.classes)
@@ -35,8 +38,8 @@ class Engine:
 
     def subsumers(self, atom: Atom) -> frozenset[Atom] | None:
         """The named classes that include the atom, or None if it can have no member. Needs `consistent`."""
-        if self.saturation:
-            context = self.saturation.saturate(atom)
+        if self._saturation_for_classes:
+            context = self._saturation_for_classes.saturate(atom)
             if context.complete:
                 return None if BOTTOM in context.label else self.classes & context.label
         found = self._subsumers_from_models(atom)
@@ -96,6 +99,13 @@ class Engine:
         return finding
 
     @cached_property
+    def _saturation_for_classes(self) -> Saturation | None:
+        """Knows the individuals' model, so that `r value a` needs no tableau. Its contexts can't serve as blockers."""
+        if self.saturation and self.program.has_nominals and self._finished:
+            return Saturation(self.program, self.budget, self._finished.findings())
+        return self.saturation
+
+    @cached_property
     def _for_classes(self) -> Tableau:
         """Without nominals, individuals can't affect a class."""
         return (self.program.has_nominals and self._finished) or Tableau(self.knowledge)
@@ -114,4 +124,5 @@ class Engine:
         return tableau
 
 
-NewEngine = Callable[[Sequence[owl.Axiom]], Engine]
+class NewEngine(Protocol):
+    def __call__(self, axioms: Sequence[owl.Axiom], *, unfold: bool = False) -> Engine: ...

@@ -35,7 +35,7 @@ class Entailment:
         return not any(self.allows(counterexample) for counterexample in self._counterexamples(axioms))
 
     def allows(self, extra: Sequence[owl.Axiom]) -> bool:
-        engine = self.new_engine([*self._relevant_to(extra), *extra])
+        engine = self.new_engine([*self._relevant_to(extra), *extra], unfold=True)
         if engine.left_out:
             raise Unusable(next(iter(engine.left_out.values())))
         return engine.consistent

@@ -208,8 +208,8 @@ class Reasoner:
     def _standing_gaps(self) -> list[Gap]:
         return self._given_gaps + [Gap(GapKind.LEFT_OUT, reason, axiom) for axiom, reason in self._left_out.items()]
 
-    def _new_engine(self, axioms: Sequence[owl.Axiom]) -> Engine:
-        return Engine(axioms, self._budget, saturate=self._saturate)
+    def _new_engine(self, axioms: Sequence[owl.Axiom], *, unfold: bool = False) -> Engine:
+        return Engine(axioms, self._budget, saturate=self._saturate, unfold=unfold)
 
     def _main_engine(self) -> Engine:
         if self._engine is None:

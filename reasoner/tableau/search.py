@@ -9,7 +9,7 @@ from heapq import heappop
 from typing import NamedTuple
 
 from reasoner.clauses.concepts import BOTTOM
-from reasoner.clauses.program import Atom, Limit
+from reasoner.clauses.program import Atom, Finding, Limit
 from reasoner.tableau import counting, keys
 from reasoner.tableau.blocking import Blocking
 from reasoner.tableau.graph import Checkpoint, Graph, joined_reasons
@@ -26,13 +26,6 @@ class Outcome(Enum):
     NEEDS_FREEDOM = auto()
     # Everything in doubt was proved, so the model was left unfinished.
     PROVED = auto()
-
-
-class Finding(NamedTuple):
-    """What a model says of one thing: `proved` holds in every model, and what `possible` lacks doesn't."""
-
-    proved: frozenset[Atom]
-    possible: frozenset[Atom]
 
 
 class _Move(Enum):
