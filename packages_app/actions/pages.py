@@ -10,7 +10,7 @@ from packages_app.actions.changes import PageEdit, apply, rehearse
 from packages_app.actions.checks import require_editable, require_usable
 from packages_app.actions.linking import import_iri
 from packages_app.actions.merging import Clash, clashes, merged
-from packages_app.actions.writing import writing
+from packages_app.actions.writing import check_absolute, writing
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Change, Package, Page
 from packages_app.reading import store
@@ -25,8 +25,6 @@ from packages_app.reading.timeline import Timeline, change_numbers
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax import manchester
-
-_ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:[^\s<>\"]+")
 
 
 @dataclass(frozen=True)
@@ -129,8 +127,8 @@ def _from_script(gate: Gate, package: Package, term: str, script: str, base_vers
     names = WikiNames(gate, package, editing=True)
     if not shown and term != PACKAGE_PAGE:
         require_usable(gate, package, [term])
-        if not _ABSOLUTE.fullmatch(term) and not names.describe([term]):
-            raise Invalid("A new term needs a full IRI without spaces, such as https://example.org/zoo#Dog.")
+        if not names.describe([term]):
+            check_absolute(term)
     read = manchester.read_script(script, term or None, names, script_content(shown))
     wanted = lines_of(read.content) + [line for line in shown if not is_said(line)]
     if term != PACKAGE_PAGE:

@@ -13,6 +13,7 @@ from packages_app.models import Clock, Package, Record
 from packages_app.reading.summary import storable
 
 _NAME = re.compile(r"[^\W_][\w.-]{0,99}")
+_ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:[^\s<>\"]{1,2000}")
 
 
 @contextmanager
@@ -52,6 +53,13 @@ def check_name(name: str) -> str:
             "A name has up to 100 letters, digits, dots, hyphens and underscores, and starts with a letter or a digit."
         )
     return name
+
+
+def check_absolute(iri: str) -> str:
+    """For IRIs that people make up. Those from files are taken as they are."""
+    if not _ABSOLUTE.fullmatch(check_iri(iri)):
+        raise Invalid("Give a full IRI without spaces, such as https://example.org/zoo#Dog.")
+    return iri
 
 
 def check_iri(iri: str) -> str:

@@ -1,6 +1,6 @@
 """Who would break if a term were hidden."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.db.models import Q
 
@@ -19,11 +19,12 @@ MAX_LISTED = 200
 class Breakage:
     """The pages that use a term and would no longer be allowed to. Their axioms stay, hidden from outsiders.
 
-    `more`: there are others, beyond the limit or where the viewer can't see.
+    `more`: there are others, beyond the limit or where the viewer can't see. `views` go on offering the term.
     """
 
     uses: list[Reference]
     more: bool
+    views: tuple[Package, ...] = ()
 
     def __bool__(self) -> bool:
         return bool(self.uses) or self.more
@@ -48,7 +49,8 @@ def who_would_break(gate: Gate, package: Package, term: str, visibility: str) ->
         and not gate.restrictions.may_use(pk, restriction)
         and offering.isdisjoint(graph.granted([pk]))
     ]
-    return uses_in(gate, barred, term)
+    readable = tuple(view for view in gate.packages() if view.pk in offering)
+    return replace(uses_in(gate, barred, term), views=readable)
 
 
 def uses_in(gate: Gate, packages: list[int], term: str) -> Breakage:

@@ -84,6 +84,14 @@ def read_page(gate: Gate, package: Package, term: str, at: int | None = None) ->
     )
 
 
+def own_lines(gate: Gate, package: Package, term: str) -> list[Line]:
+    """The visible lines of a page that must exist, without those that other pages share with it."""
+    for stored in store.load(PageVersion.objects.live().filter(package=gate.readable(package), key=key_of(term))):
+        if lines := stored.visible(gate.hidden(package.pk)):
+            return lines
+    raise NotFound(f"{package.name} has no page for this term.")
+
+
 def last_content(gate: Gate, package: Package, term: str, at: int) -> list[Line]:
     """The visible lines that a page had before it was last emptied."""
     earlier = PageVersion.objects.filter(package=package, key=key_of(term), since__lte=at, size__gt=0)
@@ -118,10 +126,13 @@ def _distinct(lines: Iterable[Stated]) -> list[Stated]:
     return list(found.values())
 
 
-def references(gate: Gate, package: Package, term: str, offset: int = 0, limit: int = 50) -> Listing[Reference]:
-    """The other pages, in all linked packages, that name the term."""
+def references(
+    gate: Gate, package: Package, term: str, offset: int = 0, limit: int = 50, within: Package | None = None
+) -> Listing[Reference]:
+    """The other pages, in all linked packages or just one, that name the term."""
     scope = gate.scope(package)
     packages = [] if term in scope.hidden else [pk for pk in scope.linked if term not in gate.hidden(pk)]
+    packages = [pk for pk in packages if within is None or pk == within.pk]
 
     def naming(stored: store.Stored) -> list[Line]:
         return [

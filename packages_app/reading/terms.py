@@ -83,10 +83,10 @@ def by_home(gate: Gate, pages: Iterable[Entry], *, moves: bool = True) -> dict[s
     graph = gate.graph
     importers = {pk: len(graph.importers(pk)) for pk in {page.package for group in contested for page in group}}
 
-    def rank(page: Entry) -> tuple[bool, int, bool, int, str]:
+    def rank(page: Entry) -> tuple[bool, bool, bool, int, str]:
         package = graph.packages[page.package]
-        owned = len(package.namespace) if page.iri.startswith(package.namespace) else 0
-        return package.is_view, -owned, not page.declared, -importers[package.pk], package.name
+        owns = bool(package.namespace) and page.iri.startswith(package.namespace)
+        return package.is_view, not owns, not page.declared, -importers[package.pk], package.name
 
     decisions = MovedHome.objects.filter(key__among=[group[0].key for group in contested] if moves else [])
     moved = {(key, instead_of): to for key, instead_of, to in decisions.values_list("key", "instead_of", "package")}
