@@ -1,6 +1,7 @@
 """`catalog-v001.xml`: the OASIS XML catalog in which Protégé and ROBOT say which file stands for an import."""
 
 import posixpath
+from collections import defaultdict
 from collections.abc import Mapping
 from urllib.parse import quote, unquote
 
@@ -32,7 +33,8 @@ class Catalog:
         self.places: dict[str, File] = {}
         self.rewrites: list[tuple[str, File]] = []
         self.notes: list[str] = []
-        self._read: set[File] = set()
+        self.leads: defaultdict[File, list[str]] = defaultdict(list)
+        self.files: dict[File, bytes] = {}
 
     def add_beside(self, file: File) -> None:
         """Reads the catalogs in the file's folder and those above it, the nearest first."""
@@ -43,8 +45,8 @@ class Catalog:
     def add(self, file: File) -> None:
         pending = [file]
         for file in pending:
-            if file not in self._read and file.shelf.has(file.place):
-                self._read.add(file)
+            if file not in self.files and file.shelf.has(file.place):
+                self.files[file] = file.shelf.content(file.place)
                 try:
                     pending += self._parse(file)
                 except InputError as error:
@@ -64,6 +66,7 @@ class Catalog:
             place = place_of(target, folders[-1]) if target else None
             if target is None or place is None:
                 return
+            self.leads[file].append(place)
             if key := attributes.get("name") or attributes.get("systemId"):
                 self.places.setdefault(key, File(file.shelf, place))
             elif key := attributes.get("uriStartString"):
@@ -74,7 +77,7 @@ class Catalog:
         xml = SafeXml(source)
         xml.parser.StartElementHandler = start
         xml.parser.EndElementHandler = lambda name: folders.pop()
-        xml.parse(as_utf8(file.shelf.content(file.place), source, []))
+        xml.parse(as_utf8(self.files[file], source, []))
         return others
 
     def find(self, iri: str) -> File | None:

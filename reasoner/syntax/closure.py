@@ -22,11 +22,15 @@ Elsewhere = Callable[[str], Iterable[owl.Entity] | None]
 
 
 class Closure(msgspec.Struct, eq=False):
-    """`links[document]` maps each of its imports that a file supplies to that file. `missing` has no supplier."""
+    """`links[document]` maps each of its imports that a file supplies to that file. `missing` has no supplier.
+
+    `catalogs` are those that lead to any of the documents, by their paths among them.
+    """
 
     documents: list[Document]
     links: dict[Document, dict[str, Document]]
     missing: list[str]
+    catalogs: dict[str, bytes] = {}
 
     def axioms(self) -> list[owl.Axiom]:
         """The axioms of all documents, with the anonymous individuals of each kept apart."""
@@ -80,15 +84,16 @@ def load(
 def load_bytes(
     files: Mapping[str, bytes],
     *,
+    base: str = "",
     declared: Iterable[owl.Entity] = (),
     logical_only: bool = False,
     elsewhere: Elsewhere | None = None,
 ) -> Closure:
-    """Uploaded files and zips, by name. The disk is never read."""
+    """Uploaded files and zips, by name. The disk is never read. `base` is the address that a file came from."""
     if sum(map(len, files.values())) > bounds.MAX_FILE_BYTES:
         raise too_large(next(iter(files)), "the upload is", bounds.MAX_FILE_BYTES)
     loader = _Loader(logical_only)
-    shelf = MemoryShelf()
+    shelf = MemoryShelf(base=base)
     with without_collection():
         for name, place in [(name, shelf.add(name, data)) for name, data in files.items()]:
             loader.add_given(File(shelf, place), shelf.content(place), name)
@@ -199,12 +204,13 @@ class _Loader:
             for iri in self.drafts[file].imports:
                 if iri not in links[file] and outside[iri] is None:
                     document.notes.append(f"The import <{iri}> is missing. Give its file too, or list it in a catalog.")
-        _set_paths(documents)
+        catalogs = _set_paths(documents, self.catalog)
         documents[given[0]].notes += self.notes + self.catalog.notes
         return Closure(
             list(documents.values()),
             {documents[file]: {iri: documents[other] for iri, other in links[file].items()} for file in documents},
             [iri for iri, found in outside.items() if found is None],
+            catalogs,
         )
 
     def _beside(self, file: File) -> list[owl.Entity]:
@@ -226,9 +232,17 @@ def _reachable(start: T, links: Mapping[T, Mapping[str, T]]) -> list[T]:
     return found
 
 
-def _set_paths(documents: dict[File, Document]) -> None:
+def _set_paths(documents: dict[File, Document], catalog: Catalog) -> dict[str, bytes]:
+    catalogs = {}
     for shelf in dict.fromkeys(file.shelf for file in documents):
         files = [file for file in documents if file.shelf is shelf]
-        root = posixpath.commonpath([posixpath.dirname(file.place) for file in files])
+        used = [
+            listing
+            for listing, leads in catalog.leads.items()
+            if listing.shelf is shelf and any(file.place.startswith(tuple(leads)) for file in files)
+        ]
+        root = posixpath.commonpath([posixpath.dirname(file.place) for file in (*files, *used)])
         for file in files:
             documents[file].path = posixpath.relpath(file.place, root)
+        catalogs |= {posixpath.relpath(listing.place, root): catalog.files[listing] for listing in used}
+    return catalogs

@@ -176,25 +176,28 @@ def read_graph(
     return Document(ontology=ontology, source="graph", format=Format.TURTLE, notes=notes.texts())
 
 
-def write(ontology: owl.Ontology, format: Format) -> bytes:
-    """The same content gives the same bytes, in whatever order its axioms come."""
+def write(ontology: owl.Ontology, format: Format, losses: list[str] | None = None) -> bytes:
+    """The same content gives the same bytes, in whatever order its axioms come.
+
+    What the format can't hold of it is added to `losses`, in sentences.
+    """
     with without_collection():
         if format.is_rdf:
             from reasoner.syntax.rdf import writing
 
-            return writing.write(ontology, format)
-        text: str = _package(format).write(_without_spellings(ontology))
+            return writing.write(ontology, format, [] if losses is None else losses)
+        ontology = _without_spellings(ontology)
+        if losses is not None:
+            losses += _package(format).losses(ontology)
+        text: str = _package(format).write(ontology)
         return text.encode("utf-8", "replace")
 
 
 def losses(ontology: owl.Ontology, format: Format) -> list[str]:
     """What the format can't hold of this ontology, in sentences."""
-    with without_collection():
-        if format.is_rdf:
-            from reasoner.syntax.rdf import writing
-
-            return writing.losses(ontology, format)
-        return list(_package(format).losses(_without_spellings(ontology)))
+    found: list[str] = []
+    write(ontology, format, found)
+    return found
 
 
 def _without_spellings(ontology: owl.Ontology) -> owl.Ontology:

@@ -57,9 +57,10 @@ class Shelf:
 class MemoryShelf(Shelf):
     """Nothing that such a file or its catalog names can lead to the disk."""
 
-    def __init__(self, label: str = "") -> None:
+    def __init__(self, label: str = "", base: str = "") -> None:
         self.files: dict[str, bytes] = {}
         self.label = label
+        self.base = base
 
     def add(self, name: str, data: bytes) -> str:
         place = posixpath.normpath("/" + name.replace("\\", "/").lstrip("/"))
@@ -75,6 +76,9 @@ class MemoryShelf(Shelf):
 
     def source(self, place: str) -> str:
         return f"{self.label}{place}" if self.label else place[1:]
+
+    def address(self, place: str) -> str:
+        return self.base or address_of(place)
 
 
 class File(NamedTuple):

@@ -23,8 +23,9 @@ def run(arguments: Namespace) -> int:
         notes.append(
             f"Only {document.source} is converted, without the {others} other files imported or given with it."
         )
-    notes += [f"{arguments.output}: {loss}" for loss in syntax.losses(document.ontology, format)]
-    for note in notes:
+    losses: list[str] = []
+    content = syntax.write(document.ontology, format, losses)
+    for note in [*notes, *(f"{arguments.output}: {loss}" for loss in losses)]:
         print(note, file=sys.stderr)
-    save(arguments.output, syntax.write(document.ontology, format))
+    save(arguments.output, content)
     return 0

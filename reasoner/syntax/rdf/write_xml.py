@@ -42,48 +42,25 @@ _MAX_NESTED_CELLS = 12
 _STEP = "    "
 
 
-def xml_losses(blocks: Iterable[Block]) -> list[str]:
-    predicates: set[str] = set()
-    texts = 0
-    pending: list[Item] = [block.properties for block in blocks]
-    while pending:
-        value = pending.pop()
-        if isinstance(value, list):
-            predicates.update(predicate for predicate, _ in value)
-            pending += [inner for _, inner in value]
-        elif isinstance(value, tuple):
-            pending += value
-        elif _NOT_XML.search(value if isinstance(value, str) else value.lexical):
-            texts += 1
-    losses = [
-        f"RDF/XML can't use <{iri}> as a property, as it doesn't end in an XML name. Its values are left out."
-        for iri in sorted(predicates)
-        if _split(iri) is None
-    ]
-    if texts:
-        losses.append(f"XML can't hold the control characters in {texts:,} of the texts. Each becomes U+FFFD.")
-    return losses
-
-
-def write_xml(blocks: Iterable[Block], prefixes: Mapping[str, str]) -> Iterator[bytes]:
+def write_xml(blocks: Iterable[Block], prefixes: Mapping[str, str], losses: list[str]) -> Iterator[bytes]:
     writer = _Writer(usable_prefixes(prefixes))
     # The opening tag comes first, but only the body shows which namespaces it must declare.
     body = [writer.block(block).encode() for block in blocks]
+    losses += [
+        f"RDF/XML can't use <{iri}> as a property, as it doesn't end in an XML name. Its values are left out."
+        for iri in sorted(writer.nameless)
+    ]
+    if writer.altered:
+        losses.append(
+            f"XML can't hold the control characters in {len(writer.altered):,} of the texts. Each becomes U+FFFD."
+        )
     declarations = "".join(
-        f'\n     xmlns{":" if prefix else ""}{prefix}="{_attribute(namespace)}"'
+        f'\n     xmlns{":" if prefix else ""}{prefix}="{writer.attribute(namespace)}"'
         for prefix, namespace in sorted(writer.namespaces.items())
     )
     yield f'<?xml version="1.0" encoding="UTF-8"?>\n<rdf:RDF{declarations}>\n'.encode()
     yield from body
     yield b"\n</rdf:RDF>\n"
-
-
-def _text(text: str) -> str:
-    return _SPECIAL.sub(lambda match: _ENTITIES.get(match[0], "\ufffd"), text)
-
-
-def _attribute(iri: str) -> str:
-    return _text(escaped_iri(iri))
 
 
 def _split(iri: str) -> tuple[str, str] | None:
@@ -100,7 +77,9 @@ class _Writer:
         self.namespaces = prefixes
         self.prefixes = {namespace: prefix for prefix, namespace in prefixes.items()} | {RDF: "rdf"}
         self.tag = cache(self._tag)
-        self.attribute = cache(_attribute)
+        self.attribute = cache(lambda iri: self._text(escaped_iri(iri)))
+        self.nameless: set[str] = set()
+        self.altered: set[str] = set()
         self.lines: list[str] = []
         self.later: list[Block] = []
         self.lists: Counter[str] = Counter()
@@ -113,9 +92,17 @@ class _Writer:
             self._node(subject, properties, _STEP)
         return "".join(self.lines)
 
+    def _text(self, text: str) -> str:
+        if not _SPECIAL.search(text):
+            return text
+        if _NOT_XML.search(text):
+            self.altered.add(text)
+        return _SPECIAL.sub(lambda match: _ENTITIES.get(match[0], "\ufffd"), text)
+
     def _tag(self, iri: str) -> str | None:
         parts = _split(iri)
         if parts is None:
+            self.nameless.add(iri)
             return None
         namespace, local = parts
         if namespace not in self.prefixes:
@@ -156,7 +143,7 @@ class _Writer:
         elif isinstance(value, Literal):
             kind = "" if value.datatype == XSD_STRING else f' rdf:datatype="{self.attribute(value.datatype)}"'
             kind = f' xml:lang="{self.attribute(value.language)}"' if value.language else kind
-            self.lines.append(f"{indent}<{tag}{kind}>{_text(value.lexical)}</{tag}>\n")
+            self.lines.append(f"{indent}<{tag}{kind}>{self._text(value.lexical)}</{tag}>\n")
         elif isinstance(value, list):
             self.lines.append(f"{indent}<{tag}>\n")
             self._node(None, value, indent + _STEP)
