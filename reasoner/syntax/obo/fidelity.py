@@ -11,6 +11,10 @@ def losses(ontology: owl.Ontology) -> list[str]:
     again = read(write(ontology), notes=[])
     before, after = {*ontology.axioms, *ontology.annotations}, {*again.axioms, *again.annotations}
     lost, added = _identities(before - after), _identities(after - before)
+    if lost or added:
+        # An axiom may be there twice, with its operands in two orders.
+        kept = _identities(before & after)
+        lost, added = lost - kept, added - kept
     found = {
         "Triples that aren't OWL are left out": len(ontology.triples),
         "Axioms and annotations that OBO can't spell exactly, such as text with a carriage return, are changed": len(

@@ -133,6 +133,11 @@ def test_a_merged_term_with_a_stanza_still_says_that_it_is_obsolete():
     assert obo.write(ontology).endswith("id: X:2\nis_obsolete: true\n")
 
 
+def test_an_axiom_stated_from_both_sides_is_no_loss():
+    text = "format-version: 1.2\n[Term]\nid: X:1\ndisjoint_from: X:2\n[Term]\nid: X:2\ndisjoint_from: X:1\n"
+    assert obo.losses(obo.read(text, notes=[])) == []
+
+
 def test_losses():
     ontology = ontology_of('Declaration(Class(:X_1)) AnnotationAssertion(rdfs:label :X_1 "a\rb")')
     ontology.triples.append(owl.Triple(owl.IRI("urn:a"), owl.IRI("urn:b"), owl.IRI("urn:c")))
