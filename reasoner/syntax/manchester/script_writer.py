@@ -8,15 +8,16 @@ from collections.abc import Iterable, Sequence
 
 from reasoner import owl
 from reasoner.errors import InputError
-from reasoner.owl.vocabulary import OBO, RDFS_LABEL, SKOS, is_built_in
+from reasoner.owl.vocabulary import OBO, RDFS_LABEL, SKOS
 from reasoner.syntax.functional import stored
-from reasoner.syntax.manchester.display import iris_in, names_of
+from reasoner.syntax.manchester.display import iris_in
+from reasoner.syntax.manchester.exact import ExactPrinter
 from reasoner.syntax.manchester.keywords import FRAME_OF, SECTION_ORDER, WHOLE_SECTIONS, Kind
 from reasoner.syntax.manchester.placement import LIST_HEADINGS, Placement, placement_on
-from reasoner.syntax.manchester.printer import Piece, Pieces, Printer, joined, text_of
+from reasoner.syntax.manchester.printer import Piece, Pieces, joined, text_of
 from reasoner.syntax.manchester.scope import NamesScope
 from reasoner.syntax.manchester.script_reader import ScriptParser
-from reasoner.syntax.names import LABEL_PROPERTIES, Names, Term, local_name
+from reasoner.syntax.names import LABEL_PROPERTIES, Names, Term
 
 _WIDTH = 100
 _INDENT = "    "
@@ -47,42 +48,6 @@ def new_script(entity: owl.Entity, label: str, names: Names) -> str:
     return write_script(entity.iri, owl.Ontology(axioms=axioms), names)
 
 
-class _ScriptPrinter(Printer):
-    """Gives each term the most readable name that means nothing else."""
-
-    def __init__(self, iris: list[str], scope: NamesScope) -> None:
-        self._scope = scope
-        self.terms = scope.names.describe([iri for iri in iris if not is_built_in(iri)])
-        options = {iri: names_of(iri, self.terms.get(iri), scope.prefixes) for iri in iris}
-        scope.look_up(option for choices in options.values() for option in choices)
-        self._names = {
-            iri: next((name for name in choices if self._means(name) == [iri]), choices[-1])
-            for iri, choices in options.items()
-        }
-        self.hidden_labels = {
-            iri: options[iri][0]
-            for iri, term in self.terms.items()
-            if term.label.strip() and self._names[iri] not in (options[iri][0], term.label)
-        }
-
-    def _means(self, name: str) -> list[str]:
-        return [term.iri for group in self._scope.meanings(name)[:1] for term in group]
-
-    def name(self, iri: str) -> str:
-        return self._names[iri]
-
-    def escape(self, lexical: str) -> str:
-        return stored.escape(lexical)
-
-    def word(self, text: str) -> str:
-        return stored.escape_word(text)
-
-    def variable(self, iri: str) -> str:
-        name = local_name(iri)
-        is_plain = name.replace("_", "").isalnum() and self._scope.variable(name) == iri
-        return name if is_plain else f"<{stored.escape_iri(iri)}>"
-
-
 class _Writer:
     def __init__(self, subject: str | None, content: owl.Ontology, names: Names) -> None:
         self.in_functional_syntax: set[owl.Axiom] = set()
@@ -95,7 +60,7 @@ class _Writer:
         self._scope.prefixes = {**names.prefixes, **self._prefixes}
         own = [owl.IRI(subject)] if subject else []
         values = [*own, owl.THING, owl.NOTHING, *content.annotations, *content.axioms, *content.triples]
-        self._printer = _ScriptPrinter(iris_in(values), self._scope)
+        self._printer = ExactPrinter(iris_in(values), self._scope)
 
     def reads_back(self, text: str, axioms: Iterable[owl.Axiom]) -> bool:
         try:

@@ -24,7 +24,7 @@ _NOT_IN_IRI = re.compile(r'[<>\s]|^[="]|^(?=[+-]?\.?\d).')
 _SHORT_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,8}")
 _SUBJECTS = (owl.Entity, owl.IRI, owl.AnonymousIndividual)
 _INDENT = "    "
-_CONFUSABLE: tuple[set[Kind], ...] = ({owl.ObjectProperty, owl.DataProperty}, {owl.Class, owl.Datatype})
+_CONFUSABLE = frozenset({owl.Class, owl.Datatype, owl.ObjectProperty, owl.DataProperty})
 
 
 def write(ontology: owl.Ontology) -> str:
@@ -131,14 +131,16 @@ class _Writer:
         for entity in sorted(self._entities, key=lambda entity: list(FRAME_OF).index(type(entity))):
             self._frame_for.setdefault(entity.iri, entity)
             kinds.setdefault(entity.iri, set()).add(type(entity))
-        if unclear := sum(any(pair <= found for pair in _CONFUSABLE) for found in kinds.values()):
-            self.losses["Terms that are both kinds of property, or class and datatype, may be read as one"] = unclear
+        if unclear := sum(len(found & _CONFUSABLE) > 1 for found in kinds.values()):
+            self.losses[
+                "Terms that are two of class, datatype and property may be misread, and Protégé refuses them"
+            ] = unclear
         declared = {axiom.entity for axiom in self._ontology.axioms if isinstance(axiom, owl.Declaration)}
         subjects = {place.subject for place, _ in self._placed}
         self._entities = {
             entity: None
             for entity in self._entities
-            if entity in declared or entity in subjects or type(entity) not in built_in_kinds(entity.iri)
+            if entity in declared or entity in subjects or not _needs_no_frame(entity)
         }
         for place, _ in self._placed:
             if isinstance(place.subject, owl.IRI):
@@ -163,7 +165,8 @@ class _Writer:
             items = [_annotated(printer, text_of(printer.value(a)), a.annotations, 1) for a in ontology.annotations]
             header.append(_section("Annotations", items, ""))
         blocks = ["\n".join(f"Prefix: {prefix}: <{iri}>" for prefix, iri in speller.prefixes.items())]
-        blocks += ["\n".join(header), *self._frames(printer), *sorted(_alone(printer, a) for a in self._apart)]
+        # After an individual's frame, the OWL API would add that individual to a list of different ones.
+        blocks += ["\n".join(header), *sorted(_alone(printer, axiom) for axiom in self._apart), *self._frames(printer)]
         return "\n\n".join(blocks) + "\n"
 
     def _frames(self, printer: _FilePrinter) -> list[str]:
@@ -182,6 +185,10 @@ class _Writer:
                 lines += [_section(name, items, _INDENT) for items in lists]
             blocks.append("\n".join(lines))
         return sorted(blocks)
+
+
+def _needs_no_frame(entity: owl.Entity) -> bool:
+    return type(entity) in built_in_kinds(entity.iri) - {owl.ObjectProperty, owl.DataProperty}
 
 
 def _section(heading: str, items: list[str], indent: str) -> str:

@@ -3,7 +3,7 @@ import pytest
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax import manchester
-from tests.support.zoo import NAMESPACE, axioms
+from tests.support.named_terms import NAMESPACE, axioms
 
 
 def logic(ontology):
