@@ -20,6 +20,13 @@ function markError(view, { errorLine, errorColumn, errorMessage }) {
   view.dispatch(setDiagnostics(view.state, [diagnostic]), { selection: { anchor: from }, scrollIntoView: true });
 }
 
+// Left to itself, a browser copies the replaced text's colour into a style attribute, which the site's policy forbids.
+function typeOverSelection(event, view) {
+  if (event.inputType !== "insertText" || !event.cancelable || view.state.selection.main.empty) return false;
+  view.dispatch(view.state.replaceSelection(event.data ?? ""), { userEvent: "input.type", scrollIntoView: true });
+  return true;
+}
+
 function attach(field) {
   const submit = () => (field.form.requestSubmit(field.form.querySelector("button.primary")), true);
   const view = new EditorView({
@@ -27,6 +34,7 @@ function attach(field) {
     extensions: [
       EditorView.cspNonce.of(nonce),
       EditorView.lineWrapping,
+      EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
       EditorView.contentAttributes.of({ "aria-label": field.labels[0]?.textContent ?? "Script" }),
       EditorState.readOnly.of(field.readOnly),
       EditorView.updateListener.of((update) => {

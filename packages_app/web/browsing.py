@@ -17,7 +17,8 @@ from packages_app.web import statements
 from packages_app.web.views import is_htmx, offset_of, view
 
 LEVEL_SIZE = 100
-SIBLINGS = 30
+SIBLINGS = 12
+OPEN_LEVELS = 4
 LONGEST_PATH = 20
 
 TREES = {
@@ -31,13 +32,14 @@ REASONED = (Kind.CLASS, Kind.OBJECT_PROPERTY, Kind.DATA_PROPERTY)
 
 
 class Neighbourhood(NamedTuple):
-    """One way down from the top to a term, with what stands beside and below it."""
+    """One way down from the top to a term: a bare `path`, then a tree that is open along the rest of the way."""
 
     kind: str
     path: list[Term]
-    siblings: Listing[tree.Node]
+    top: Listing[tree.Node]
+    # What is below each open term, by its IRI.
+    opened: dict[str, Listing[tree.Node]]
     children: Listing[tree.Node]
-    next_sibling: int = SIBLINGS
 
 
 def neighbourhood(gate: Gate, origin: Origin, term: Term) -> Neighbourhood | None:
@@ -51,12 +53,17 @@ def neighbourhood(gate: Gate, origin: Origin, term: Term) -> Neighbourhood | Non
         if parent is None:
             break
         path.insert(0, parent)
-    path.pop()
-    siblings = tree.level(gate, origin, path[-1].iri if path else None, TREES[name], limit=SIBLINGS)
-    children = tree.level(gate, origin, term.iri, TREES[name], limit=LEVEL_SIZE)
-    if all(node.term.iri != term.iri for node in siblings.items):
-        siblings = Listing([*siblings.items, tree.Node(term, bool(children.items))], siblings.more)
-    return Neighbourhood(name, path, siblings, children)
+
+    level = children = tree.level(gate, origin, term.iri, TREES[name], limit=LEVEL_SIZE)
+    opened: dict[str, Listing[tree.Node]] = {}
+    while path and len(opened) < OPEN_LEVELS:
+        step = path.pop()
+        opened[step.iri] = level
+        level = tree.level(gate, origin, path[-1].iri if path else None, TREES[name], limit=SIBLINGS)
+        # A long list would push the term out of sight, so it waits behind "more".
+        if level.more or all(node.term.iri != step.iri for node in level):
+            level = Listing([tree.Node(step, bool(opened[step.iri]))], more=True)
+    return Neighbourhood(name, path, level, opened, children)
 
 
 def red_terms(gate: Gate, origin: Origin) -> set[str]:

@@ -21,7 +21,7 @@ from packages_app.reading.terms import Term, describe
 from packages_app.web.addresses import address, term_address
 from packages_app.web.locks import give_up_lease, hold_lease
 from packages_app.web.tags.axioms import KIND_NAMES
-from packages_app.web.views import number, parameter, posted, refusals_shown, view
+from packages_app.web.views import form_page, number, parameter, posted, refusals_shown, view
 from reasoner.errors import InputError
 from reasoner.syntax.manchester import read_name
 
@@ -56,19 +56,14 @@ def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
     if form.is_valid():
         data, parent = form.cleaned_data, None
         with refusals_shown(form, "parent"):
-            parent = data["parent"] and term_named(gate, package, data["parent"])
+            parent = data["parent"] and read_name(data["parent"], WikiNames(gate, package, editing=True))
         if not form.errors:
             with refusals_shown(form):
                 iri = data["iri"].strip("<>") or new_iri(gate, package, data["label"])
                 return redirect(
                     address("edit", package, iri=iri, kind=data["kind"], label=data["label"], parent=parent)
                 )
-    context = {"form": form, "title": "New term", "button": "Continue to the editor"}
-    return render(request, "form.html", context)
-
-
-def term_named(gate: Gate, package: Package, text: str) -> str:
-    return read_name(text, WikiNames(gate, package, editing=True))
+    return form_page(request, form, "New term", "Continue to the editor")
 
 
 @view

@@ -26,6 +26,7 @@ from reasoner.owl import (
     SubClassOf,
     Triple,
 )
+from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, SKOS
 from reasoner.syntax.manchester import Piece, outline, render
 from reasoner.syntax.rdf import is_spelling
 
@@ -52,6 +53,8 @@ HEADINGS = {
     "DifferentFrom": "Is not",
     OTHER: "Other statements",
 }
+# A broad, narrow or related synonym doesn't mean the same, so it is shown only under its own heading.
+_OTHER_NAMES = {SKOS + "altLabel", OBO + "IAO_0000118", OBO_IN_OWL + "hasExactSynonym"}
 _READS_AS_A_NOUN = (Class, ObjectUnionOf, ObjectIntersectionOf, ObjectComplementOf, ObjectOneOf)
 
 
@@ -89,6 +92,7 @@ class Section:
 
 class Entry(NamedTuple):
     definition: Note | None
+    synonyms: list[str]
     sections: list[Section]
     notes: list[tuple[Term, list[Note]]]
     declarations: list[Stated]
@@ -126,7 +130,9 @@ def arrange(page: PageView, inferred: Inferred | None = None) -> Entry:
         _add_inferences(sections, page.term, inferred)
 
     labelled = sorted(((page.names.term(iri), found) for iri, found in notes.items()), key=lambda n: n[0].label.lower())
-    return Entry(definition, [s for s in sections.values() if s.said or s.follows], labelled, declarations)
+    values = (note.value for iri in _OTHER_NAMES.intersection(notes) for note in notes[iri])
+    synonyms = sorted({value.lexical for value in values if isinstance(value, Literal)} - {page.term.label})
+    return Entry(definition, synonyms, [s for s in sections.values() if s.said or s.follows], labelled, declarations)
 
 
 def _add_inferences(sections: dict[str, Section], term: Term, inferred: Inferred) -> None:

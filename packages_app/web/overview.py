@@ -79,11 +79,13 @@ def _shared(gate: Gate, origin: Origin) -> dict[str, Any]:
 @view
 def package_page(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page = read_page(gate, package, PACKAGE_PAGE)
+    imports = links.imports_of(gate, package)
     context = {
         "page": page,
         "entry": arrange(page),
         "pages": count_pages(gate, [package])[package.pk],
-        "imports": links.imports_of(gate, package),
+        "imports": imports,
+        "missing": [link for link in imports if link.missing],
         "importers": links.importers_of(gate, package),
         "parent": links.parent_of(gate, package),
         "children": links.children_of(gate, package),

@@ -4,6 +4,7 @@ from django.contrib.auth.views import LoginView, LogoutView
 from django.urls import URLPattern, URLResolver, path
 
 from packages_app.web import (
+    assembling,
     browsing,
     editing,
     feed,
@@ -12,7 +13,9 @@ from packages_app.web import (
     history,
     jobs,
     locks,
+    managing,
     overview,
+    publishing,
     questions,
     term_tools,
     terms,
@@ -34,15 +37,25 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("jobs", jobs.jobs, name="jobs"),
     path("jobs/<uuid:id>", jobs.job, name="job"),
     path("jobs/<uuid:id>/cancel", jobs.cancel, name="cancel-job"),
+    path("packages/new", managing.new_package, name="new-package"),
+    path("views/new", publishing.new_view, name="new-view"),
+    path("ontologies/new", assembling.new_ontology, name="new-ontology"),
     # A package
     path("p/<package>/", overview.package_page, name="package"),
     path("p/<package>/changes", history.changes, name="package-changes"),
     path("p/<package>/new", editing.new_term, name="new-term"),
+    path("p/<package>/settings", managing.settings, name="package-settings"),
+    path("p/<package>/imports", managing.imports, name="imports"),
+    path("p/<package>/imports/remove", managing.remove_import, name="remove-import"),
+    path("p/<package>/move", term_tools.move, name="move"),
+    path("p/<package>/view", publishing.view_terms, name="view-terms"),
     # A term in a package
     path("p/<package>/term", terms.term, name="term"),
     path("p/<package>/uses", terms.uses, name="uses"),
     path("p/<package>/script", terms.script, name="script"),
     path("p/<package>/tools", term_tools.tools, name="term-tools"),
+    path("p/<package>/visibility", term_tools.visibility, name="visibility"),
+    path("p/<package>/home", term_tools.rehome, name="move-home"),
     path("p/<package>/edit", editing.edit, name="edit"),
     path("p/<package>/edit/renew", locks.renew, name="renew-lease"),
     path("p/<package>/edit/leave", locks.leave, name="leave-editor"),
@@ -56,6 +69,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("p/<package>/break-lock", locks.force, name="break-lock"),
     # An ontology
     path("o/<ontology>/", overview.ontology_page, name="ontology"),
+    path("o/<ontology>/change", assembling.change_ontology, name="change-ontology"),
     # A package or an ontology
     path("<origin:origin>/browse", browsing.browse, name="browse"),
     path("<origin:origin>/export", files.export_page, name="export"),

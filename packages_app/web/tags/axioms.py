@@ -18,7 +18,7 @@ from packages_app.web.addresses import address, is_web_address, term_address
 from packages_app.web.statements import line_pieces
 from packages_app.web.tags.navigation import outside_link
 from reasoner.owl import IRI, Annotation, AnnotationValue, Literal, Triple, Value
-from reasoner.owl.vocabulary import is_built_in
+from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, RDFS, SKOS, is_built_in
 from reasoner.syntax.functional.stored import escape_iri
 from reasoner.syntax.manchester import Piece, render_text
 from reasoner.syntax.rdf import is_spelling
@@ -33,6 +33,18 @@ KIND_NAMES = {
     Kind.INDIVIDUAL: "individual",
     Kind.DATATYPE: "datatype",
 }
+# Files often use these without giving them labels.
+_PLAIN_WORDS = {
+    OBO + "IAO_0000115": "definition",
+    OBO_IN_OWL + "hasDbXref": "cross-reference",
+    OBO_IN_OWL + "hasAlternativeId": "alternative ID",
+    OBO_IN_OWL + "hasOBONamespace": "OBO namespace",
+    OBO_IN_OWL + "inSubset": "in subset",
+    RDFS + "seeAlso": "see also",
+    RDFS + "isDefinedBy": "defined by",
+    SKOS + "prefLabel": "preferred label",
+    SKOS + "altLabel": "alternative label",
+} | {f"{OBO_IN_OWL}has{scope}Synonym": f"{scope.lower()} synonym" for scope in ("Exact", "Broad", "Narrow", "Related")}
 
 
 @register.filter
@@ -54,8 +66,14 @@ def plainly(line: Line, names: WikiNames) -> str:
 
 
 @register.filter
-def at(mapping: dict[str, str], iri: str) -> str:
-    return mapping.get(iri, "") if mapping else ""
+def at(mapping: dict[str, object] | None, iri: str) -> object:
+    return mapping.get(iri) if mapping else None
+
+
+@register.filter
+def without(mapping: dict[str, object], iri: str) -> dict[str, object]:
+    """Keeps a cycle of subclasses from opening inside itself for ever."""
+    return {key: value for key, value in mapping.items() if key != iri}
 
 
 @register.filter
@@ -63,20 +81,29 @@ def bracketed(iri: str) -> str:
     return f"<{escape_iri(iri)}>"
 
 
+@register.filter
+def shown_name(term: Term) -> str:
+    if term.labelled:
+        return term.label
+    is_obo_id = term.label == term.compact_id.replace(":", "_")
+    return _PLAIN_WORDS.get(term.iri, term.compact_id if is_obo_id else term.label)
+
+
 @register.simple_tag(takes_context=True, name="term")
 def term_link(context: Context, term: Term, text: str = "") -> SafeString:
+    text = text or shown_name(term)
     within: Package | None = context.get("package") or term.package
     if term.iri == PACKAGE_PAGE and within:
         return format_html('<a href="{}">About {}</a>', address("package", within), within.name)
     if term.package is None and (within is None or is_built_in(term.iri)):
-        return format_html('<span title="{}">{}</span>', term.iri, text or term.label)
+        return format_html('<span title="{}">{}</span>', term.iri, text)
     classes, title = "term", term.compact_id or term.iri
     if term.iri in context.get("red", ()):
         classes, title = f"{classes} unsatisfiable", f"{title} can have no member"
     if term.deprecated:
         classes, title = f"{classes} obsolete", f"{title} (obsolete)"
     target = term_address(within, term.iri)
-    return format_html('<a class="{}" href="{}" title="{}">{}</a>', classes, target, title, text or term.label)
+    return format_html('<a class="{}" href="{}" title="{}">{}</a>', classes, target, title, text)
 
 
 @register.simple_tag(takes_context=True)
