@@ -28,6 +28,7 @@ from packages_app.models import (
     key_of,
 )
 from packages_app.reading import store
+from packages_app.reading.placing import shared_with
 from packages_app.reading.summary import storable
 
 __all__ = ["Options", "PageEdit", "Progress", "apply", "rehearse"]
@@ -96,6 +97,8 @@ class _Tally:
     """What a change does to one package."""
 
     keys: set[int] = field(default_factory=set)
+    # Other pages on which the axioms that it adds or removes are shown.
+    sharing: set[str] = field(default_factory=set)
     parents: set[str] = field(default_factory=set)
     growth: int = 0
     alters_logic: bool = False
@@ -187,7 +190,9 @@ class _Run:
             edit, tally = draft.edit, self.tallies[draft.edit.package.pk]
             tally.keys.add(draft.key)
             tally.alters_logic = tally.alters_logic or draft.alters_logic
-            tally.parents.update(draft.summary.used_as(Use.PARENT))
+            if edit.package.staged_by_id is None:
+                tally.parents.update(draft.summary.used_as(Use.PARENT))
+                tally.sharing.update(term for line in (*draft.added, *draft.removed) for term in shared_with(line))
             if edit.term == PACKAGE_PAGE:
                 self.headers.append(draft)
             else:
@@ -199,7 +204,9 @@ class _Run:
     def check_locks(self) -> None:
         for package in self.old_packages:
             if tally := self.tallies.get(package.pk):
-                checks.check_locks(self.gate, package, tally.keys, set(map(key_of, tally.parents)))
+                checks.check_locks(
+                    self.gate, package, tally.keys.union(map(key_of, tally.sharing)), set(map(key_of, tally.parents))
+                )
 
     def _restrictions(self) -> set[object]:
         return set(

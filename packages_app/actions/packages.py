@@ -23,7 +23,7 @@ def create_package(
     readers: str = Package.Readers.LOGGED_IN,
     namespace: str = "",
 ) -> Package:
-    """Its maker becomes its manager. The IRI defaults to one made from the name, and the namespace to one below that."""
+    """Its maker becomes its manager. By default the IRI is made from the name, and the namespace from that."""
     package, header = new_package(name, iri, readers, namespace)
     package.parent = parent
     edits = [PageEdit(package, PACKAGE_PAGE, header)]

@@ -21,7 +21,7 @@ from packages_app.reading.names import WikiNames
 from packages_app.reading.pages import last_content
 from packages_app.reading.placing import place, shared_with
 from packages_app.reading.scripts import script_content, write_script
-from packages_app.reading.timeline import Timeline, change_numbers
+from packages_app.reading.timeline import Timeline, page_version
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax import manchester
@@ -86,7 +86,7 @@ def undelete_page(gate: Gate, package: Package, term: str, summary: str = "") ->
         if not lines:
             raise NotFound(f"{package.name} has no deleted page for this term.")
         apply(gate, [PageEdit(package, term, lines)], summary or "Undelete", Change.Kind.RESTORE)
-        return _version(package, term)
+        return page_version(package.pk, term)
 
 
 def new_iri(gate: Gate, package: Package, label: str) -> str:
@@ -152,18 +152,14 @@ def _concerns(line: Line, term: str) -> bool:
 def _save(gate: Gate, revision: _Revision, summary: str, kind: str) -> int:
     with writing(gate):
         apply(gate, _edits(gate, revision), summary, kind)
-        return _version(revision.package, revision.term)
-
-
-def _version(package: Package, term: str) -> int:
-    return next(iter(change_numbers(package.pk, term)), 0)
+        return page_version(revision.package.pk, revision.term)
 
 
 def _edits(gate: Gate, revision: _Revision) -> list[PageEdit]:
     """The author's difference, laid onto the page as it is now."""
     package, term = require_editable(gate, revision.package), revision.term
     hidden = revision.hidden | gate.hidden(package.pk)
-    now = _version(package, term)
+    now = page_version(package.pk, term)
     placed = Timeline(package.pk, term, hidden, [now]).placed(now)
     current = [line for _, line in placed]
     shown = [line for line in revision.shown if not hidden.hides(line)]

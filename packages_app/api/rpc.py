@@ -2,6 +2,7 @@
 
 import json
 import logging
+import math
 from collections.abc import Callable
 from datetime import timedelta
 from http import HTTPStatus
@@ -115,7 +116,7 @@ def rpc(request: HttpRequest) -> HttpResponse:
 
 def _reply(request: HttpRequest, call: Any) -> dict[str, Any] | None:
     """The library trusts a call's shape, and lets one bad call spoil a batch; so it gets good ones, one at a time."""
-    has_id = isinstance(call, dict) and type(call.get("id")) in (type(None), int, float, str)
+    has_id = isinstance(call, dict) and _is_id(call.get("id"))
     if not (has_id and call.get("jsonrpc") == "2.0" and isinstance(call.get("method"), str) and _has_parameters(call)):
         message = 'Invalid request: a call is an object with "jsonrpc": "2.0", a "method", and "params" in an object.'
         return _error(codes.RPC_INVALID_REQUEST, message, call.get("id") if has_id else None)
@@ -124,6 +125,10 @@ def _reply(request: HttpRequest, call: Any) -> dict[str, Any] | None:
     result = handler.process_single_request(parsed, RpcRequestContext(request, server, handler, handler.protocol))
     reply: dict[str, Any] | None = handler.serializer.marshaller.result_to_dict(result)
     return reply
+
+
+def _is_id(id: object) -> bool:
+    return math.isfinite(id) if isinstance(id, float) else type(id) in (type(None), int, str)
 
 
 def _has_parameters(call: dict[str, Any]) -> bool:

@@ -18,7 +18,7 @@ from packages_app.reading.names import WikiNames
 from packages_app.reading.placing import shared_with
 from packages_app.reading.summary import summarise
 from packages_app.reading.terms import Term, describe
-from packages_app.reading.timeline import Timeline, change_numbers
+from packages_app.reading.timeline import Timeline, change_numbers, page_version
 from packages_app.reading.tree import uses_with
 from reasoner.owl import identity
 from reasoner.syntax.names import local_name
@@ -51,8 +51,10 @@ def read_page(gate: Gate, package: Package, term: str, at: int | None = None) ->
     """The page now or, with `at`, what this package alone said as of that change."""
     package = gate.readable(package)
     hidden = gate.hidden(package.pk)
-    numbers = [number for number in change_numbers(package.pk, term) if at is None or number <= at]
-    version = numbers[0] if numbers else 0
+    if at is None:
+        version = page_version(package.pk, term)
+    else:
+        version = next((number for number in change_numbers(package.pk, term) if number <= at), 0)
     timeline = Timeline(package.pk, term, hidden, [version])
     lines = _distinct(Stated(line, package, page) for page, line in timeline.placed(version))
     own = timeline.own(version)

@@ -9,7 +9,7 @@ from packages_app.access.hiding import KIND_OF
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.lines import Line, by_identity, is_said, ontology_of
 from packages_app.reading.names import WikiNames
-from packages_app.reading.timeline import Timeline, change_numbers
+from packages_app.reading.timeline import Timeline, page_version
 from reasoner import owl
 from reasoner.owl.vocabulary import RDFS_LABEL
 from reasoner.syntax import manchester
@@ -37,7 +37,7 @@ def read_script(
     """The script to edit. For a new term it is a frame to start from, with the kind, label and parent given."""
     package = gate.readable(package)
     names = WikiNames(gate, package, editing=True)
-    version = next(iter(change_numbers(package.pk, term)), 0)
+    version = page_version(package.pk, term)
     if lines := Timeline(package.pk, term, gate.hidden(package.pk), [version]).lines(version):
         return Script(write_script(term, lines, names), version)
     if term != PACKAGE_PAGE and not names.describe([term]):

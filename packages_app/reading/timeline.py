@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from django.db.models import Q, QuerySet
+from django.db.models import Max, Q, QuerySet
 
 from packages_app.access.hiding import Hidden
-from packages_app.models import Mention, PageVersion, Use, key_of
+from packages_app.models import Mention, PageVersion, Use, Visibility, key_of
 from packages_app.reading import store
 from packages_app.reading.lines import Line
 from packages_app.reading.placing import shared_with
@@ -24,6 +24,19 @@ def change_numbers(package: int, term: str) -> list[int]:
     """The changes that may have altered what the page shows, the newest first."""
     spans = versions_behind(package, term).values_list("since", "until")
     return sorted({number for span in spans for number in span if number is not None}, reverse=True)
+
+
+def page_version(package: int, term: str) -> int:
+    """The change as of which the page shows what it does now; 0 if it never had anything.
+
+    Hiding or publishing a term that it names counts, so that a save can tell what its author was shown.
+    """
+    numbers = change_numbers(package, term)
+    if not numbers:
+        return 0
+    named = Mention.objects.filter(version__in=versions_behind(package, term).filter(until=None)).values("key")
+    restricted = PageVersion.objects.published().filter(key__in=named).exclude(visibility=Visibility.PUBLIC)
+    return max(numbers[0], *(number or 0 for number in restricted.aggregate(Max("since"), Max("until")).values()))
 
 
 class Timeline:

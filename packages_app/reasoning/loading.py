@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 import msgspec
 
@@ -12,17 +11,13 @@ from packages_app.models import Change, Ontology, Origin, PageVersion
 from packages_app.reading import store
 from packages_app.reading.export import apart
 from packages_app.reading.lines import Line, read_line, write_line
-from reasoner import owl
+from reasoner import Reasoner, owl
 from reasoner.limits import Budget, Limits
 from reasoner.owl.vocabulary import WIKINT
-from reasoner.services.results import Gap, GapKind
+from reasoner.services.results import Gap, gaps_for_triples
 from reasoner.syntax.documents import without_collection
 from reasoner.syntax.rdf.unread import only_annotating, unread_logic
 
-if TYPE_CHECKING:
-    from reasoner import Reasoner
-
-_UNREAD = "it uses OWL's vocabulary but is no part of a well-formed axiom"
 _WITHOUT_MEANING = ("AnnotationAssertion(", "Annotation(", "Prefix(", "Import(", "Ontology(")
 
 
@@ -52,9 +47,7 @@ class Knowledge:
     axioms: dict[owl.Axiom, tuple[int, str, owl.Axiom]] = field(default_factory=dict)
 
     @cached_property
-    def reasoner(self) -> "Reasoner":
-        from reasoner import Reasoner
-
+    def reasoner(self) -> Reasoner:
         return Reasoner(self.axioms, missing_imports=self.missing_imports)
 
     def source(self, axiom: owl.Axiom) -> Source:
@@ -131,8 +124,9 @@ def _load(graph: PackageGraph, packages: list[int], at: int, budget: Budget) -> 
     if any(triples.values()):
         annotating = only_annotating(axiom.entity for axiom in knowledge.axioms if isinstance(axiom, owl.Declaration))
         knowledge.unread = [
-            StoredGap(GapKind.LEFT_OUT, _UNREAD, Source(write_line(triple), package, pages_of[triple]))
+            StoredGap(gap.kind, gap.reason, Source(write_line(triple), package, pages_of[triple]))
             for package, pages_of in triples.items()
             for triple in unread_logic(pages_of, annotating)
+            for gap in gaps_for_triples([triple])
         ]
     return knowledge

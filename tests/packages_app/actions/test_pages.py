@@ -183,8 +183,8 @@ def test_the_package_page_holds_imports_and_prefixes():
     opened = read_script(gate(ann), zoo, PACKAGE_PAGE)
     text = f"Prefix: f: <{iri('food:')}>\n{opened.text}\nImport: <{food.iri}>"
     save_page(gate(ann), zoo, PACKAGE_PAGE, text, opened.version)
-    edit(ann, zoo, "zoo:Dog", new="SubClassOf: eats some f:Bone")
-    assert "eats some Bone" in script(ann, zoo, "zoo:Dog")
+    edit(ann, zoo, "zoo:Dog", new="SubClassOf: eats some Bone")
+    assert "eats some f:Bone" in script(ann, zoo, "zoo:Dog")
 
 
 @pytest.mark.parametrize("term", ["Dog", "https://example.org/a b", "https://example.org/\0", "urn:x:\ud800"])

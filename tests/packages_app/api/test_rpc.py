@@ -1,0 +1,151 @@
+import json
+
+import pytest
+
+from packages_app.actions import jobs, running
+from packages_app.actions.tokens import create_token
+from packages_app.api import methods
+from tests.support.wiki import gate, iri
+from tests.support.zoo import make_zoo
+
+pytestmark = pytest.mark.django_db
+PAGE = {"package": "zoo", "term": iri("zoo:Dog")}
+
+
+def post(client, body, token=None):
+    headers = {"Authorization": f"Bearer {token}"} if token else {}
+    return client.post(
+        "/rpc", body if isinstance(body, bytes) else json.dumps(body), "application/json", headers=headers
+    )
+
+
+def request(method, id=1, **params):
+    return {"jsonrpc": "2.0", "id": id, "method": method, "params": params}
+
+
+def call(client, method, token=None, **params):
+    return post(client, request(method, **params), token).json()
+
+
+def reason(reply):
+    return reply["error"]["data"]["reason"]
+
+
+@pytest.fixture
+def tokens():
+    _, ann, bob = make_zoo()
+    return [create_token(gate(user), user) for user in (ann, bob)]
+
+
+def test_get_edit_and_save(client, tokens):
+    page = call(client, "page.get", **PAGE)["result"]
+    script = page["script"] + f"\nSubClassOf: <{iri('zoo:Pet')}>"
+    assert reason(call(client, "page.save", **PAGE, script=script, base_version=page["version"])) == "forbidden"
+    saved = call(client, "page.save", tokens[0], **PAGE, script=script, base_version=page["version"])["result"]
+    after = call(client, "page.get", **PAGE)["result"]
+    assert saved["version"] == after["version"] > page["version"] and "Pet" in after["script"]
+
+
+def test_each_refusal_has_its_reason(client, tokens):
+    ann, bob = tokens
+    page = call(client, "page.get", **PAGE)["result"]
+
+    def save(token, word):
+        return call(client, "page.save", token, **PAGE, script=page["script"].replace("barks", word), base_version=1)
+
+    assert reason(call(client, "page.get", package="zoo", term=iri("zoo:Unicorn"))) == "not_found"
+    assert reason(call(client, "page.get", package="nowhere", term="")) == "not_found"
+    assert reason(call(client, "page.get", "wrong", **PAGE)) == "forbidden"
+    error = call(client, "page.save", ann, **PAGE, script="Class: dog\nSubClassOf: (", base_version=1)["error"]
+    assert (error["data"]["reason"], error["data"]["line"]) == ("invalid", 2)
+    assert "expires" in call(client, "page.lock", ann, **PAGE, branch=True)["result"]
+    assert reason(save(bob, "growls")) == reason(call(client, "page.lock", bob, **PAGE)) == "locked"
+    assert "result" in save(ann, "howls")
+    assert call(client, "page.unlock", ann, **PAGE)["result"] == {}
+    data = save(bob, "growls")["error"]["data"]
+    assert data["reason"] == "edit_conflict" and "howls" in data["script"] and "growls" in data["merged"]
+
+
+def test_a_cookie_authorises_nothing(client, tokens, django_user_model):
+    client.force_login(django_user_model.objects.get(username="ann"))
+    assert reason(call(client, "page.lock", **PAGE)) == "forbidden"
+
+
+def test_a_question_waits_for_the_worker_and_says_when_none_answers(client, tokens, monkeypatch):
+    question = {"package": "zoo", "statement": "rex Type Animal"}
+    monkeypatch.setattr(jobs, "wait_for", lambda job, seconds: running.run_job(str(job.pk)) or True)
+    assert call(client, "reason.ask", **question)["result"] == {
+        "answer": "yes",
+        "complete": True,
+        "pages_loaded": 9,
+        "gaps": [],
+    }
+    monkeypatch.setattr(jobs, "wait_for", lambda job, seconds: False)
+    silent = call(client, "reason.ask", **question)["result"]
+    assert (silent["answer"], silent["complete"], silent["gaps"]) == ("unknown", False, ["No worker answered in time."])
+
+
+def test_discovery_describes_every_method(client):
+    document = call(client, "rpc.discover")["result"]
+    described = {method["name"]: method for method in document["methods"]}
+    assert described.keys() == methods.METHODS.keys()
+    required = [parameter["name"] for parameter in described["page.save"]["params"] if parameter["required"]]
+    assert required == ["package", "term", "script", "base_version"]
+    name = described["reason.ask"]["result"]["schema"]["$ref"].removeprefix("#/components/schemas/")
+    assert "pages_loaded" in document["components"]["schemas"][name]["properties"]
+
+
+@pytest.mark.parametrize(
+    ("body", "code"),
+    [
+        (b"{", -32700),
+        (b"\xff", -32700),
+        (b"[" * 100_000, -32700),
+        (b'{"jsonrpc": "2.0", "id": NaN, "method": "rpc.discover"}', -32700),
+        (b'{"jsonrpc": "2.0", "id": 1e999, "method": "rpc.discover"}', -32600),
+        ([], -32600),
+        (7, -32600),
+        ({"id": 1, "method": "page.get"}, -32600),
+        ({"jsonrpc": "2.0", "id": 1, "method": ["page.get"]}, -32600),
+        ({"jsonrpc": "2.0", "id": 1, "method": "page.get", "params": "zoo"}, -32600),
+        (request("page.burn"), -32601),
+        (request("page.get", package="zoo"), -32602),
+        (request("page.get", **PAGE, gate=1), -32602),
+        ({"jsonrpc": "2.0", "id": 1, "method": "page.get", "params": ["zoo", ""]}, -32602),
+    ],
+    ids=range(14),
+)
+def test_a_malformed_request_gets_the_standard_code(client, body, code):
+    assert post(client, body).json()["error"]["code"] == code
+
+
+def test_no_value_of_any_parameter_gives_an_internal_error(client, tokens, monkeypatch):
+    monkeypatch.setattr(jobs, "wait_for", lambda job, seconds: False)
+    good = PAGE | {
+        "script": "Class: dog",
+        "base_version": 1,
+        "summary": "",
+        "branch": False,
+        "statement": "rex Type Animal",
+    }
+    for method in call(client, "rpc.discover")["result"]["methods"]:
+        names = [parameter["name"] for parameter in method["params"]]
+        for name in names:
+            for value in (None, True, -1, 2**80, 1.5, "", "\0", "\ud800", "<urn:\0>", "x" * 5000, [], {"a": 1}):
+                params = {each: good[each] for each in names if each in good} | {name: value}
+                reply = post(client, request(method["name"]) | {"params": params}, tokens[0]).json()
+                assert reply.get("error", {}).get("code") != -32603, (method["name"], name, value)
+
+
+def test_batches_and_notifications(client, tokens):
+    notification = {"jsonrpc": "2.0", "method": "page.get", "params": PAGE}
+    replies = post(client, [request("page.get", id="a", **PAGE), 1, notification, request("nothing", id="b")]).json()
+    assert [(reply["id"], "result" in reply) for reply in replies] == [("a", True), (None, False), ("b", False)]
+    assert post(client, notification).status_code == 204
+    assert client.get("/rpc").status_code == 405
+
+
+def test_a_fault_gives_out_no_text(client, tokens, monkeypatch):
+    monkeypatch.setattr(methods, "read_script", lambda *_: len("an inner detail", "twice"))
+    error = call(client, "page.get", **PAGE)["error"]
+    assert error["code"] == -32603 and "len" not in error["message"]
