@@ -12,6 +12,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.checks import require_editable
 from packages_app.actions.merging import Clash
 from packages_app.actions.pages import new_iri, preview_page, save_page
+from packages_app.actions.writing import check_absolute
 from packages_app.errors import Invalid, NotFound, Refusal
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.names import WikiNames
@@ -59,7 +60,9 @@ def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
             parent = data["parent"] and read_name(data["parent"], WikiNames(gate, package, editing=True))
         if not form.errors:
             with refusals_shown(form):
-                iri = data["iri"].strip("<>") or new_iri(gate, package, data["label"])
+                iri = check_absolute(data["iri"].strip("<>")) if data["iri"] else new_iri(gate, package, data["label"])
+                if read_script(gate, package, iri).version is not None:
+                    raise Invalid(f"{package.name} already has a page for a term with this IRI.")
                 return redirect(
                     address("edit", package, iri=iri, kind=data["kind"], label=data["label"], parent=parent)
                 )

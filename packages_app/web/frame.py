@@ -43,6 +43,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
         "origin": origin,
         "package": package,
         "ontology": origin if isinstance(origin, Ontology) else None,
+        "is_member": package is not None and gate.role(package) is not None,
         "may_edit": package is not None and gate.may_edit(package),
         "may_manage": package is not None and gate.may_manage(package),
     }

@@ -12,6 +12,7 @@ from packages_app.actions.moving import move_home, move_pages
 from packages_app.actions.visibility import set_visibility
 from packages_app.models import Package, Role, Visibility
 from packages_app.reading.locks import lock_on
+from packages_app.reading.narrowing import who_would_break
 from packages_app.reading.pages import read_page, references
 from packages_app.web.addresses import term_address
 from packages_app.web.breakage import Confirmation
@@ -69,7 +70,8 @@ def visibility(request: HttpRequest, gate: Gate, package: Package) -> HttpRespon
             set_visibility(gate, package, page.term.iri, chosen, confirmation.given)
             messages.success(request, f"The term is {chosen}.")
             return redirect(term_address(package, page.term.iri))
-    context = {"page": page, "form": form, "confirmation": confirmation, "section": "term-tools"}
+    offering = who_would_break(gate, package, page.term.iri, Visibility.PRIVATE).views
+    context = {"page": page, "form": form, "confirmation": confirmation, "offering": offering, "section": "term-tools"}
     return render(request, "terms/visibility.html", context)
 
 

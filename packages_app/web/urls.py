@@ -1,7 +1,6 @@
 """Addresses. A term is given as `?iri=`, since an IRI can't be part of a path."""
 
-from django.contrib.auth.views import LoginView, LogoutView
-from django.urls import URLPattern, URLResolver, path
+from django.urls import URLPattern, URLResolver, include, path
 
 from packages_app.web import (
     assembling,
@@ -24,8 +23,7 @@ from packages_app.web import (
 urlpatterns: list[URLPattern | URLResolver] = [
     path("", overview.home, name="home"),
     path("healthz", health.health, name="health"),
-    path("login", LoginView.as_view(), name="login"),
-    path("logout", LogoutView.as_view(), name="logout"),
+    path("", include("packages_app.web.people.urls")),
     path("search", terms.search_page, name="search"),
     path("term", terms.find, name="find-term"),
     path("axioms/<id>", terms.axiom, name="axiom"),

@@ -10,7 +10,7 @@ from tests.support.browser import log_in
 from tests.support.programs import require
 from tests.support.site import EXAMPLE, Site
 
-LEASE_SECONDS = 4
+LEASE_SECONDS = 6
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 _numbers = itertools.count(1)

@@ -1,10 +1,11 @@
 """Runs the site, with a worker for questions and one for long jobs. Ctrl-C stops them all."""
 
 import fcntl
+import os
 import signal
 import socket
 from argparse import ArgumentParser, Namespace
-from typing import IO
+from typing import IO, Any
 
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
@@ -48,6 +49,7 @@ def run(arguments: Namespace) -> int:
                 threads=THREADS,
                 ident="Wikint",
                 url_scheme="https" if settings.WIKINT_URL.startswith("https:") else "http",
+                **behind_proxy(),
             )
             address = settings.WIKINT_URL or f"http://{host}:{listener.getsockname()[1]}"
             print(
@@ -55,6 +57,12 @@ def run(arguments: Namespace) -> int:
             )
             server.run()
     return 0
+
+
+def behind_proxy() -> dict[str, Any]:
+    """Only the proxy that WIKINT_PROXY names is believed about where a request comes from."""
+    proxy = os.environ.get("WIKINT_PROXY")
+    return {"trusted_proxy": proxy, "trusted_proxy_headers": {"x-forwarded-for"}} if proxy else {}
 
 
 def claim_home() -> IO[str]:

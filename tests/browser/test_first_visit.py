@@ -1,0 +1,149 @@
+"""The path of a new user, from an upload to an export."""
+
+import feedparser
+from playwright.sync_api import expect
+
+from reasoner import owl, syntax
+from tests.support.browser import follow, pond_page, press, rewrite, script_of
+from tests.support.site import EXAMPLE
+
+
+def test_upload_classify_mend_follow_restore_export(site, visit):
+    page = visit("ada")
+    follow(page, "Upload")
+    page.get_by_label("Files").set_input_files(EXAMPLE)
+    page.get_by_label("Name").fill("survey")
+    page.get_by_label("Anyone").check()
+    press(page, "Upload")
+    press(page, "Classify")
+
+    expect(page.locator("#roots a.unsatisfiable")).to_have_text(["bladderwort"])
+    red = page.locator("#roots a").evaluate("link => getComputedStyle(link).color")
+    assert red == "rgb(179, 38, 30)"
+    press(page, "Why?")
+    expect(page.get_by_role("heading", level=1)).to_contain_text("Why can bladderwort have no member?")
+    expect(page.locator(".argument > li")).to_have_count(4)
+    expect(page.locator(".argument")).to_contain_text("eats Domain animal")
+
+    follow(page.locator(".argument"), "bladderwort")
+    expect(page.locator("h1.unsatisfiable")).to_have_text("bladderwort")
+    follow(page, "Edit")
+    rewrite(page, "eats some", "traps some")
+    press(page, "Preview")
+    expect(page.locator("#preview .removed")).to_contain_text("eats some")
+    expect(page.locator("#preview .added")).to_contain_text("traps some")
+    page.get_by_label("Summary").fill("Plants trap & don't eat")
+    press(page, "Save")
+    expect(page.get_by_text("There have been edits since the last classification")).to_be_visible()
+    press(page, "Classify")
+    expect(page.locator("#axioms dd", has_text="carnivorous plant")).to_contain_text("inferred")
+    expect(page.locator(".unsatisfiable")).to_have_count(0)
+
+    feed = feedparser.parse(site.get("/changes.rss?package=survey"))
+    assert not feed.bozo
+    newest = feed.entries[0]
+    assert (newest.author, newest.title) == ("ada", "bladderwort: Plants trap & don't eat")
+    assert "Added: <ins>bladderwort SubClassOf traps some" in newest.description
+
+    follow(page, "History")
+    press(page, "Compare the chosen versions")
+    expect(page.locator(".diff .added")).to_contain_text("traps some")
+    page.go_back()
+    page.get_by_role("button", name="Restore").click()
+    expect(page.locator("#axioms")).to_contain_text("eats some")
+    press(page, "Classify")
+    expect(page.locator("h1.unsatisfiable")).to_be_visible()
+
+    follow(page, "Export")
+    with page.expect_download() as download:
+        press(page, "Download")
+    exported = syntax.read_bytes(download.value.path().read_bytes(), download.value.suggested_filename)
+    assert exported.format is syntax.Format.RDF_XML
+    assert set(map(owl.identity, exported.ontology.axioms)) == set(
+        map(owl.identity, syntax.read(EXAMPLE).ontology.axioms)
+    )
+
+
+def test_a_new_term_and_an_error_marked_in_place(visit, pond):
+    page = visit("ada")
+    page.goto(f"/p/{pond}/new")
+    page.get_by_label("Label").fill("great diving beetle")
+    page.get_by_label("Parent").fill("invertebrate")
+    press(page, "Continue to the editor")
+    rewrite(page, "invertebrate", "invertebrate, eats some 'smoth newt'")
+    typed = script_of(page)
+    press(page, "Save")
+
+    line = typed[: typed.index("'smoth")].count("\n") + 1
+    expect(page.get_by_role("alert")).to_contain_text(f"Line {line}, column")
+    expect(page.get_by_role("alert")).to_contain_text("Did you mean 'smooth newt'?")
+    expect(page.locator(".cm-lintRange-error")).to_have_text("'smoth newt'")
+    expect(page.locator(".syntax-operator")).to_have_text("some")
+    assert script_of(page) == typed
+
+    rewrite(page, "smoth", "smooth")
+    page.keyboard.press("ControlOrMeta+Enter")
+    expect(page.locator("#axioms")).to_contain_text("eats some 'smooth newt'")
+
+
+def test_asking_and_querying(visit, pond):
+    page = visit()
+    page.goto(f"/p/{pond}/ask")
+    for statement, answer in (
+        ("mallard SubClassOf omnivore", "Yes"),
+        ("predator SubClassOf animal", "Unknown"),
+        ("bladderwort SubClassOf plant", "Conflict"),
+        ("mallard SubClassOf herbivore", "No"),
+    ):
+        page.get_by_label("Statement").fill(statement)
+        press(page, "Ask")
+        expect(page.locator(".verdict h2")).to_have_text(answer)
+    press(page, "Why?")
+    expect(page.locator(".argument")).to_contain_text("pond snail")
+
+    follow(page, "Query")
+    page.get_by_label("Class expression").fill("animal and 'feeds on' some amphibian")
+    press(page, "Find")
+    for name in ("grey heron", "dragonfly nymph", "specimen 31"):
+        expect(page.locator(".findings li", has_text=name)).to_be_visible()
+    page.locator(".findings li", has_text="specimen 31").get_by_role("button").click()
+    expect(page.locator(".argument")).to_contain_text("specimen 12")
+
+
+def test_the_tree_opens_level_by_level_with_the_keyboard(visit, pond):
+    page = visit()
+    page.goto(f"/p/{pond}/browse")
+    animal = page.get_by_role("link", name="animal", exact=True)
+    expect(animal).to_have_count(0)
+    twisty = page.get_by_label("What is below organism")
+    twisty.press("Enter")
+    expect(animal).to_be_visible()
+    twisty.press("Enter")
+    expect(animal).to_be_hidden()
+    twisty.press("Enter")
+    expect(animal).to_have_count(1)
+    page.keyboard.press("/")
+    page.keyboard.type("daphnia\n")
+    expect(page.locator(".rows a")).to_have_text(["water flea"])
+
+
+def test_reading_and_editing_need_no_javascript(visit, pond):
+    page = visit("ada", java_script_enabled=False)
+    page.goto(f"/p/{pond}/browse")
+    page.get_by_label("What is below organism").click()
+    follow(page, "plant")
+    follow(page, "Edit")
+    page.locator("#script").fill(page.locator("#script").input_value() + '\nAnnotations: rdfs:comment "Green."')
+    press(page, "Save")
+    expect(page.get_by_text("Green.", exact=True)).to_be_visible()
+    press(page, "Classify")
+    expect(page.locator("#children .unsatisfiable")).to_have_text("bladderwort")
+
+
+def test_nothing_is_wider_than_a_phone(visit, pond):
+    page = visit("ada", viewport={"width": 360, "height": 700})
+    of_a_term = [pond_page(pond, "Newt", route) for route in ("term", "edit", "history", "uses", "tools")]
+    of_a_package = [f"/p/{pond}/{route}" for route in ("", "browse", "ask", "export", "new", "settings", "imports")]
+    for address in ["/", "/changes", "/upload", "/search?q=pond", *of_a_term, *of_a_package]:
+        assert page.goto(address).ok
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360, address

@@ -1,0 +1,69 @@
+"""`wikint serve` as a process."""
+
+import json
+import re
+import socket
+import subprocess
+
+import redis
+
+from tests.support.programs import postgresql_server, redis_server, wait_until
+from tests.support.site import EXAMPLE, Site
+
+
+def descendants(root):
+    listing = subprocess.run(["ps", "-A", "-o", "pid=,ppid=,stat="], capture_output=True, text=True, check=True).stdout
+    parents = {int(pid): int(parent) for pid, parent, state in map(str.split, listing.splitlines()) if state[0] != "Z"}
+    found = {root}
+    while more := {pid for pid, parent in parents.items() if parent in found} - found:
+        found |= more
+    return (found - {root}), set(parents)
+
+
+def answer(site, statement, package="pond"):
+    return site.rpc("reason.ask", package=package, statement=statement)["result"]["answer"]
+
+
+def test_a_first_run_and_a_second(tmp_path):
+    site = Site(tmp_path / "home")
+    with site.serving("--example"):
+        password = re.search(r"Log in as admin with the password (\S{20})\n", site.log.read_text())[1]
+        assert json.loads(site.get("/healthz"))["status"] == "ok"
+        assert answer(site, "mallard SubClassOf omnivore") == "yes"
+        wait_until(lambda: "bladderwort" in site.get("/p/pond/reasoner"), "the example's classification")
+        assert "already being served" in site.run("serve", "--port", "0", status=2).stderr
+        workers = descendants(site.process.pid)[0]
+        assert len(workers) == 6
+    assert site.process.returncode == 0
+    wait_until(lambda: not workers & descendants(0)[1], "the workers to end")
+
+    with site.serving("--example"):
+        assert password in site.log.read_text()
+        assert site.get("/changes.rss").count("<item>") == 1
+        assert answer(site, "mallard SubClassOf herbivore") == "no"
+        workers = descendants(site.process.pid)[0]
+        site.process.kill()
+        wait_until(lambda: not workers & descendants(0)[1], "the workers of a killed site to end")
+    assert (site.home / "secret-key").stat().st_mode & 0o077 == 0
+    assert (site.home / "first-password").stat().st_mode & 0o077 == 0
+
+
+def test_a_port_in_use_is_named(tmp_path):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert (
+            f"port {port}: Address already in use"
+            in Site(tmp_path / "home").run("serve", "--port", port, status=2).stderr
+        )
+
+
+def test_jobs_run_over_redis_and_postgresql(tmp_path):
+    with redis_server() as broker, postgresql_server() as database:
+        site = Site(tmp_path / "home", REDIS_URL=broker, DATABASE_URL=database)
+        site.run("import", EXAMPLE, "--ontology", "pond", "--public")
+        with site.serving():
+            assert answer(site, "'young tadpole' SubClassOf herbivore") == "yes"
+            assert "water flea" in site.get("/search?q=daphnia")
+        assert redis.Redis.from_url(broker).info("commandstats")["cmdstat_lpush"]["calls"] >= 1
+        assert not (site.home / "queues").exists()
+        assert not (site.home / "wikint.sqlite3").exists()
