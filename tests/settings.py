@@ -8,7 +8,7 @@ import tempfile
 os.environ["WIKINT_HOME"] = tempfile.mkdtemp(prefix="wikint-tests-")
 atexit.register(shutil.rmtree, os.environ["WIKINT_HOME"], ignore_errors=True)
 # Tests never touch the services of a site that the developer's shell points at.
-for name in ("DATABASE_URL", "REDIS_URL", "WIKINT_URL"):
+for name in ("DATABASE_URL", "REDIS_URL", "WIKINT_URL", "WIKINT_SMTP_URL"):
     os.environ.pop(name, None)
 if url := os.environ.get("WIKINT_TEST_DATABASE_URL"):
     os.environ["DATABASE_URL"] = url

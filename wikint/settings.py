@@ -2,7 +2,7 @@
 
 import os
 from typing import Any
-from urllib.parse import urlsplit
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 import django_stubs_ext
@@ -100,6 +100,16 @@ WIKINT_LEASE_SECONDS = int(os.environ.get("WIKINT_LEASE_SECONDS", "120"))
 WIKINT_QUESTION_SECONDS = float(os.environ.get("WIKINT_QUESTION_SECONDS", "60"))
 WIKINT_JOB_SECONDS = float(os.environ.get("WIKINT_JOB_SECONDS", "1800"))
 WIKINT_JOB_MEGABYTES = int(os.environ.get("WIKINT_JOB_MEGABYTES", "4000"))
+
+# Without a mail server, links for invitations and passwords are handed over by people.
+_smtp = urlsplit(os.environ.get("WIKINT_SMTP_URL", ""))
+EMAIL_HOST = _smtp.hostname or ""
+EMAIL_USE_SSL = _smtp.scheme == "smtps"
+EMAIL_USE_TLS = _smtp.scheme not in ("smtps", "smtp+plain")
+EMAIL_PORT = _smtp.port or (465 if EMAIL_USE_SSL else 587 if EMAIL_USE_TLS else 25)
+EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_smtp.password or "")
+EMAIL_TIMEOUT = 15
+DEFAULT_FROM_EMAIL = os.environ.get("WIKINT_MAIL_FROM") or f"wikint@{urlsplit(WIKINT_URL).hostname or 'localhost'}"
 
 CSRF_FAILURE_VIEW = "packages_app.web.problems.stale_form"
 LOGIN_URL = "login"

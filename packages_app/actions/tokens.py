@@ -4,11 +4,12 @@ import secrets
 from collections.abc import Iterable
 
 from django.contrib.auth.models import User
+from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.access.tokens import digest_of
 from packages_app.actions.writing import record, writing
-from packages_app.errors import Forbidden
+from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Package, Token
 from packages_app.reading.summary import storable
 
@@ -25,8 +26,26 @@ def create_token(
             gate.require_admin()
         secret = "wikint_" + secrets.token_urlsafe(32)
         limit = None if packages is None else [gate.readable(package).pk for package in packages]
-        Token.objects.create(
+        if limit == []:
+            raise Invalid("Choose at least one package for the token.")
+        token = Token.objects.create(
             user=user, name=storable(name)[:100], digest=digest_of(secret), read_only=read_only, package_ids=limit
         )
-        record(gate, "token created", detail=f"for {user.username}")
+        record(gate, "token created", detail=_described(token))
         return secret
+
+
+def revoke_token(gate: Gate, pk: int) -> None:
+    """For its owner or an admin. Through a token, only that token itself."""
+    with writing(gate):
+        gate.require_writer()
+        token = Token.objects.filter(pk=pk, revoked=None).select_related("user").first()
+        may = token == gate.viewer.token if gate.viewer.token else gate.is_admin or (token and token.user == gate.user)
+        if token is None or not may:
+            raise NotFound("You have no such token. It may have been revoked already.")
+        Token.objects.filter(pk=pk).update(revoked=timezone.now())
+        record(gate, "token revoked", detail=_described(token))
+
+
+def _described(token: Token) -> str:
+    return token.user.username + (f": {token.name}" if token.name else "")

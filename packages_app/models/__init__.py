@@ -1,7 +1,9 @@
 """The wiki's tables. They have no behaviour: reads go through `access`, writes through `actions`."""
 
+from packages_app.models.accounts import Admission, Attempt, Invitation
 from packages_app.models.changes import Change, Clock
 from packages_app.models.fields import key_of
+from packages_app.models.files import Release, Upload
 from packages_app.models.indexes import Mention, Name, SearchText, Use
 from packages_app.models.jobs import Classification, Inference, Job
 from packages_app.models.packages import ChangedPackage, Import, MovedHome, Ontology, Origin, Package
@@ -10,12 +12,15 @@ from packages_app.models.people import Lock, Membership, Record, Role, Token
 
 __all__ = [
     "PACKAGE_PAGE",
+    "Admission",
+    "Attempt",
     "Change",
     "ChangedPackage",
     "Classification",
     "Clock",
     "Import",
     "Inference",
+    "Invitation",
     "Job",
     "Kind",
     "Lock",
@@ -29,9 +34,11 @@ __all__ = [
     "Page",
     "PageVersion",
     "Record",
+    "Release",
     "Role",
     "SearchText",
     "Token",
+    "Upload",
     "Use",
     "Visibility",
     "key_of",

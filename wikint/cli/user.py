@@ -4,19 +4,26 @@ import sys
 from argparse import ArgumentParser, Namespace
 from getpass import getpass
 
+from django.conf import settings
 from django.contrib.auth.models import User
-from django.contrib.auth.password_validation import validate_password
-from django.core.exceptions import ValidationError
 
+from packages_app.access.gate import Gate
+from packages_app.actions import accounts, passwords
+from packages_app.reading.people import account_named
 from reasoner.errors import InputError
+
+DEFAULT_ADDRESS = "http://127.0.0.1:8000"
 
 
 def configure(parser: ArgumentParser) -> None:
     actions = parser.add_subparsers(dest="action", required=True)
     add = actions.add_parser("add", help="make an account")
     password = actions.add_parser("password", help="set an account's password")
-    for action in (add, password):
+    link = actions.add_parser("link", help="print a link with which an account's owner sets its password")
+    admin = actions.add_parser("admin", help="make an account an admin")
+    for action in (add, password, link, admin):
         action.add_argument("name")
+    for action in (add, password):
         action.add_argument("--password-stdin", action="store_true", help="read the password from standard input")
     add.add_argument("--admin", action="store_true", help="let the account do everything")
     add.add_argument("--email", default="", help="where a link to reset the password is sent")
@@ -24,54 +31,63 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    try:
-        {"add": add, "password": set_password, "list": list_users}[arguments.action](arguments)
-    except ValidationError as error:
-        raise InputError(" ".join(error.messages)) from error
+    commands = {"add": add, "password": set_password, "link": print_link, "admin": make_admin, "list": list_users}
+    commands[arguments.action](arguments)
     return 0
 
 
 def add(arguments: Namespace) -> None:
-    name = User.normalize_username(arguments.name)
-    if User.objects.filter(username__iexact=name).exists():
-        raise InputError(f"There is already an account called '{name}'.")
-    user = User(username=name, email=arguments.email, is_superuser=arguments.admin)
-    user.full_clean(exclude=["password"])
-    user.set_password(ask_password(user, arguments))
-    user.save()
-    hint = "" if user.has_usable_password() else f" To let it log in: wikint user password {name}"
-    print(f"Made the account {name}.{hint}", file=sys.stderr)
+    # A bad name is refused before anybody types a password.
+    accounts.unsaved_account(accounts.Applicant(arguments.name, arguments.email))
+    applicant = accounts.Applicant(arguments.name, arguments.email, password=ask_password(arguments))
+    user = accounts.create_account(Gate.system(), applicant, arguments.admin)
+    print(f"Made the account {user.username}.", file=sys.stderr)
+    if applicant.password is None:
+        print(f"It has no password. To set one, open this link within {passwords.link_days()} days:", file=sys.stderr)
+        print(f"{link_for(user)}\nor run: wikint user password {user.username}", file=sys.stderr)
 
 
 def set_password(arguments: Namespace) -> None:
     user = find_user(arguments.name)
-    password = ask_password(user, arguments)
+    password = ask_password(arguments)
     if password is None:
-        raise InputError("There is no terminal to ask for the password. Pass it with --password-stdin.")
-    user.set_password(password)
-    user.save(update_fields=["password"])
+        raise InputError(
+            "There is no terminal to ask for the password. Pass it with --password-stdin, "
+            f"or get a link with `wikint user link {user.username}`."
+        )
+    passwords.set_password(Gate.system(), user, password)
+
+
+def print_link(arguments: Namespace) -> None:
+    print(link_for(find_user(arguments.name)))
+
+
+def make_admin(arguments: Namespace) -> None:
+    accounts.set_admin(Gate.system(), find_user(arguments.name), True)
 
 
 def list_users(arguments: Namespace) -> None:
     for user in User.objects.order_by("username"):
-        print(user.username + "\tadmin" * user.is_superuser)
+        print(user.username + "\tadmin" * user.is_superuser + "\tsuspended" * (not user.is_active))
+
+
+def link_for(user: User) -> str:
+    return f"{settings.WIKINT_URL or DEFAULT_ADDRESS}{passwords.make_reset_link(Gate.system(), user)}"
 
 
 def find_user(name: str) -> User:
-    user = User.objects.filter(username=User.normalize_username(name)).first()
+    user = account_named(name)
     if user is None:
         raise InputError(f"There is no account called '{name}'. `wikint user list` shows those that exist.")
     return user
 
 
-def ask_password(user: User, arguments: Namespace) -> str | None:
+def ask_password(arguments: Namespace) -> str | None:
     if arguments.password_stdin:
-        password = sys.stdin.readline().rstrip("\r\n")
-    elif sys.stdin.isatty():
-        password = getpass("Password: ")
-        if password != getpass("Again: "):
-            raise InputError("The two passwords differ.")
-    else:
+        return sys.stdin.readline().rstrip("\r\n")
+    if not sys.stdin.isatty():
         return None
-    validate_password(password, user)
+    password = getpass("Password: ")
+    if password != getpass("Again: "):
+        raise InputError("The two passwords differ.")
     return password

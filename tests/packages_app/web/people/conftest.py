@@ -1,0 +1,17 @@
+import pytest
+
+from tests.support.smtp import smtp_server
+
+
+@pytest.fixture(autouse=True)
+def _database(db):
+    pass
+
+
+@pytest.fixture
+def inbox(settings):
+    with smtp_server() as received:
+        settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
+        settings.EMAIL_HOST, settings.EMAIL_PORT, settings.EMAIL_USE_TLS = "127.0.0.1", received.port, False
+        settings.WIKINT_URL = "http://wiki.example.org"
+        yield received
