@@ -22,7 +22,8 @@ COMMON_PREFIXES = {
 LABEL_PROPERTIES = (RDFS_LABEL, SKOS + "prefLabel")
 
 _OBO_IRI = re.compile(re.escape(OBO) + r"([A-Za-z][A-Za-z0-9]*(?:_[A-Za-z]+)?)_([A-Za-z]*[0-9]+)")
-_OBO_ID = re.compile(r"([A-Za-z][A-Za-z0-9]*(?:_[A-Za-z]+)?):([A-Za-z]*[0-9]+)")
+# A capital tells an OBO ID space from a prefix such as `ex:` that someone forgot to declare.
+_OBO_ID = re.compile(r"([A-Z][A-Za-z0-9]*(?:_[A-Za-z]+)?):([A-Za-z]*[0-9]+)")
 _LOCAL_NAME = re.compile(r"\w(?:[\w.-]*\w)?")
 _PREFIX = re.compile(r"(?:[^\W\d_][\w.-]*)?")
 

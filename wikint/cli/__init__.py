@@ -35,6 +35,7 @@ COMMANDS = {
     "user": Command("user", "manage accounts"),
     "token": Command("token", "make an API token for an account"),
     "convert": Command("convert", "write an ontology file in another format", needs_site=False),
+    "template": Command("template", "make an ontology file from a spreadsheet", needs_site=False),
     "reason": Command("reason", "ask the reasoner about ontology files", needs_site=False),
 }
 
