@@ -15,7 +15,7 @@ conformance: .venv/dev.stamp
 	$(BIN)/pytest -n auto -m conformance
 
 bench: .venv/dev.stamp
-	@set -e; for benchmark in benchmarks/[a-z]*.py; do \
+	@set -e; for benchmark in $$(grep -l '__main__' benchmarks/*.py); do \
 		echo "$$benchmark"; PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m benchmarks.$$(basename $$benchmark .py); \
 	done
 

@@ -21,7 +21,8 @@ LONGEST_WAIT = 0.05
 
 class Channel(virtual.Channel):
     def _folder(self, queue: str) -> Path:
-        return Path(self.connection.client.transport_options["folder"], quote(queue, safe="") + ".queue")
+        transport: Any = self.connection
+        return Path(transport.client.transport_options["folder"], quote(queue, safe="") + ".queue")
 
     def _messages(self, queue: str) -> list[Path]:
         folder = self._folder(queue)
@@ -63,5 +64,5 @@ class Transport(virtual.Transport):
     driver_type = driver_name = "folder"
     polling_interval = 0.02
 
-    def drain_events(self, connection: Any, timeout: float | None = None) -> None:
+    def drain_events(self, connection: Any, timeout: float | None = None, **options: Any) -> None:
         super().drain_events(connection, timeout=timeout and min(timeout, LONGEST_WAIT))

@@ -1,9 +1,11 @@
 """The Celery application. Jobs keep their state and results in the database; a message only names a job."""
 
 import os
+from importlib.util import find_spec
 
 from celery import Celery
 from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "wikint.settings")
 
@@ -23,8 +25,12 @@ app.conf.update(
     broker_connection_retry_on_startup=True,
 )
 if settings.REDIS_URL:
-    app.conf.broker_url = settings.REDIS_URL
+    if find_spec("redis") is None:
+        raise ImproperlyConfigured("REDIS_URL is set, which needs: pip install redis")
+    app.conf.update(broker_url=settings.REDIS_URL)
 else:
-    app.conf.broker_transport = "wikint.broker:Transport"
-    app.conf.broker_url = "folder://localhost"
-    app.conf.broker_transport_options = {"folder": str(settings.WIKINT_HOME / "queues")}
+    app.conf.update(
+        broker_url="folder://localhost",
+        broker_transport="wikint.broker:Transport",
+        broker_transport_options={"folder": str(settings.WIKINT_HOME / "queues")},
+    )

@@ -7,6 +7,7 @@ from urllib.parse import unquote, urlsplit
 import dj_database_url
 import django_stubs_ext
 
+from wikint.environment import whole_number
 from wikint.home import open_home, secret_key, shipped
 
 django_stubs_ext.monkeypatch()
@@ -94,12 +95,12 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = os.environ.get("REDIS_URL", "")
 
 # How long the lock of an open editor outlives its last renewal.
-WIKINT_LEASE_SECONDS = int(os.environ.get("WIKINT_LEASE_SECONDS", "120"))
+WIKINT_LEASE_SECONDS = whole_number("WIKINT_LEASE_SECONDS", 120)
 
 # How long the reasoner may work on a question and on a classification, and how much memory it may take.
-WIKINT_QUESTION_SECONDS = float(os.environ.get("WIKINT_QUESTION_SECONDS", "60"))
-WIKINT_JOB_SECONDS = float(os.environ.get("WIKINT_JOB_SECONDS", "1800"))
-WIKINT_JOB_MEGABYTES = int(os.environ.get("WIKINT_JOB_MEGABYTES", "4000"))
+WIKINT_QUESTION_SECONDS = whole_number("WIKINT_QUESTION_SECONDS", 60)
+WIKINT_JOB_SECONDS = whole_number("WIKINT_JOB_SECONDS", 1800)
+WIKINT_JOB_MEGABYTES = whole_number("WIKINT_JOB_MEGABYTES", 4000)
 
 # Without a mail server, links for invitations and passwords are handed over by people.
 _smtp = urlsplit(os.environ.get("WIKINT_SMTP_URL", ""))

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 import django
+from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
@@ -19,7 +20,11 @@ def load_django() -> None:
     """Models can be imported after this."""
     os.environ["WIKINT_HOME"] = str(open_home())
     os.environ["DJANGO_SETTINGS_MODULE"] = "wikint.settings"
-    django.setup()
+    try:
+        django.setup()
+    except (ImproperlyConfigured, ValueError) as error:
+        hint = ' PostgreSQL needs: pip install "psycopg[binary]"' if "psycopg" in str(error) else ""
+        raise InputError(f"A setting in the environment can't be used: {str(error).rstrip('.')}.{hint}") from error
 
 
 @contextmanager

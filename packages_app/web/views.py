@@ -111,7 +111,7 @@ def posted(request: HttpRequest) -> Any:
 def parameter(request: HttpRequest, name: str) -> str:
     if name not in request.GET:
         raise Invalid(f"The address lacks '{name}'.")
-    return request.GET[name]  # type: ignore[return-value]
+    return request.GET[name]
 
 
 def number(request: HttpRequest, name: str) -> int | None:

@@ -57,6 +57,18 @@ def test_bad_input_names_its_cause(site, words, cause):
     assert cause in site.run(*words, status=2, input="abc").stderr
 
 
+@pytest.mark.parametrize(
+    ("name", "value", "cause"),
+    [
+        ("WIKINT_JOB_SECONDS", "an hour", "WIKINT_JOB_SECONDS must be a whole number"),
+        ("WIKINT_TIME_ZONE", "Mars/Olympus", "Mars/Olympus"),
+        ("DATABASE_URL", "nosuch://db", "nosuch"),
+    ],
+)
+def test_a_bad_setting_is_named(tmp_path, name, value, cause):
+    assert cause in Site(tmp_path / "home", **{name: value}).run("user", "list", status=2).stderr
+
+
 def test_a_home_that_is_a_file_is_refused(tmp_path):
     (tmp_path / "home").touch()
     assert "WIKINT_HOME can't be made a folder" in Site(tmp_path / "home").run("user", "list", status=2).stderr

@@ -42,7 +42,7 @@ def grounds(asked: Asked) -> str | None:
     if asked.answer == Answer.CONFLICT:
         return functional(owl.SubClassOf(statement.sub, owl.NOTHING) if isinstance(statement, owl.SubClassOf) else None)
     opposite = _opposite(statement) if asked.answer == Answer.NO else None
-    return opposite and write_axiom(opposite)
+    return None if opposite is None else write_axiom(opposite)
 
 
 def _opposite(statement: owl.Axiom) -> owl.Axiom | None:

@@ -98,7 +98,7 @@ def term_link(context: Context, term: Term, text: str = "") -> SafeString:
     if term.package is None and (within is None or is_built_in(term.iri)):
         return format_html('<span title="{}">{}</span>', term.iri, text)
     classes, title = "term", term.compact_id or term.iri
-    if term.iri in context.get("red", ()):
+    if term.iri in (context.get("red") or ()):
         classes, title = f"{classes} unsatisfiable", f"{title} can have no member"
     if term.deprecated:
         classes, title = f"{classes} obsolete", f"{title} (obsolete)"
