@@ -17,6 +17,7 @@ from reasoner.services.results import (
     Gap,
     GapKind,
     Hierarchy,
+    Override,
     PropertyHierarchies,
     QueryResult,
     Realisation,
@@ -25,7 +26,7 @@ from reasoner.services.results import (
 )
 
 if TYPE_CHECKING:
-    from reasoner.services.reasoner import Reasoner
+    from reasoner.front import Reasoner
 
 __all__ = [
     "Answer",
@@ -37,6 +38,7 @@ __all__ = [
     "Hierarchy",
     "InputError",
     "Limits",
+    "Override",
     "PropertyHierarchies",
     "QueryResult",
     "Realisation",
@@ -50,7 +52,7 @@ if not TYPE_CHECKING:
     def __getattr__(name: str) -> Any:
         # A program that only reads or writes files doesn't pay for loading the engines.
         if name == "Reasoner":
-            from reasoner.services.reasoner import Reasoner
+            from reasoner.front import Reasoner
 
             return Reasoner
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -3,7 +3,7 @@
 Only "and" and "at least" are stored: a union is ¬(¬A ⊓ ¬B), ∀r.C is ¬∃r.¬C, and ≤n is ¬≥(n+1).
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping
 
 from reasoner import owl
 from reasoner.clauses.roles import Role, Roles, Unusable
@@ -54,6 +54,7 @@ class Concepts:
         self.shapes: list[Shape] = [And(())]
         self.classes: dict[owl.Class, Concept] = {}
         self.individuals: dict[owl.Individual, Concept] = {}
+        self.literals: dict[Hashable, owl.Literal] = {}
         self._by_shape: dict[Shape, Concept] = {}
         self._by_expression: dict[object, Concept] = {owl.THING: TOP, owl.NOTHING: BOTTOM}
         self._signs: dict[Concept, Concept] = {TOP: TOP, BOTTOM: BOTTOM}
@@ -123,7 +124,18 @@ class Concepts:
         return BOTTOM if values.count(count) < count else self._shared(DataAtLeast(count, property_iri, values))
 
     def values(self, data_range: owl.DataRange | None) -> ValueSet:
-        return EVERYTHING if data_range is None else value_set(data_range, self.definitions)
+        if data_range is None:
+            return EVERYTHING
+        values = value_set(data_range, self.definitions)
+        for part in owl.walk(data_range):
+            if isinstance(part, owl.Literal):
+                self.value(part)
+        return values
+
+    def value(self, literal: owl.Literal) -> Hashable:
+        value = value_of(literal)
+        self.literals.setdefault(value, literal)
+        return value
 
     def sign_of(self, concept: Concept) -> Concept:
         """The most that holds of every member and can be recognised without a choice.
@@ -186,7 +198,7 @@ class Concepts:
             case owl.DataAllValuesFrom(data_property, data_range):
                 return self.data_at_least(1, data_property.iri, ~self.values(data_range)) ^ 1
             case owl.DataHasValue(data_property, literal):
-                return self.data_at_least(1, data_property.iri, ValueSet.of(value_of(literal)))
+                return self.data_at_least(1, data_property.iri, ValueSet.of(self.value(literal)))
             case DataAtLeast(count, property_iri, values):
                 return self.data_at_least(count, property_iri, values)
         return self._cardinality(expression)

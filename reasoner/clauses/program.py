@@ -10,11 +10,13 @@ derived. An edge carries only the role it was made with; rules name the bit set 
 """
 
 from collections import defaultdict
+from collections.abc import Hashable
 from typing import NamedTuple
 
 from reasoner import owl
 from reasoner.clauses.data import DataSolver
 from reasoner.clauses.roles import Role
+from reasoner.datatypes import ValueSet
 
 Atom = int
 
@@ -43,6 +45,28 @@ class Key(NamedTuple):
     guard: Atom
     markers: tuple[frozenset[Atom], ...]
     data_properties: tuple[str, ...]
+
+
+class RuleTerms(NamedTuple):
+    """What the parts of all SWRL rules stand for."""
+
+    recognised: dict[owl.ClassExpression, Atom]
+    concluded: dict[owl.ClassExpression, Atom]
+    roles: dict[owl.ObjectPropertyExpression, Role]
+    # For a role that a path can imply: the atom that says "leads to this individual", and that individual.
+    leads_to: dict[Role, dict[Atom, Atom]]
+    has_any_value: dict[owl.DataProperty, Atom]
+    value_sets: dict[owl.DataRange, ValueSet]
+    individuals: dict[owl.Individual, Atom]
+    literals: dict[Hashable, owl.Literal]
+
+
+class Rule(NamedTuple):
+    """`body` is in the order in which to match it."""
+
+    axiom: owl.DLSafeRule
+    body: tuple[owl.Atom, ...]
+    terms: RuleTerms
 
 
 class Finding(NamedTuple):
@@ -81,13 +105,20 @@ class Program:
         self.limits: list[Limit] = []
         self.loop_atoms: list[tuple[int, Atom]] = []
         self.disjoint_letters: list[tuple[int, int]] = []
+        self.letters: dict[Role, int] = {}
         self.keys: list[Key] = []
+        self.rules: list[Rule] = []
 
         self.facts: list[tuple[Atom, Atom]] = []
         self.edges: list[tuple[Atom, Role, Atom]] = []
         self.different: list[list[Atom]] = []
 
         self._along: dict[Role, RoleRules] = {}
+
+    @property
+    def joins_individuals(self) -> bool:
+        """Whether individuals can affect each other with no assertion between them."""
+        return self.has_nominals or bool(self.keys or self.rules)
 
     def imply(self, premise: Atom, conclusion: Atom) -> None:
         self.implies.setdefault(premise, []).append(conclusion)
@@ -121,6 +152,6 @@ class Program:
     def atoms_with_effects(self) -> set[Atom]:
         """The atoms that some rule other than `implies` looks at."""
         atoms = {*self.conjunctions, *self.choices, *(key.guard for key in self.keys)}
-        atoms.update(*self.sends.values())
+        atoms.update(*self.sends.values(), *(rule.terms.recognised.values() for rule in self.rules[:1]))
         atoms.update(atom for limit in self.limits for atom in (limit.guard, limit.filler))
         return atoms

@@ -17,6 +17,7 @@ class RoleRuleWriter:
         self._sends: dict[tuple[Role, Atom, bool], dict[Atom, None]] = {}
         self._loop_atoms: list[tuple[Role, Atom]] = []
         self._disjoint: list[tuple[Role, Role]] = []
+        self._on_edges: set[Role] = set()
 
     def need(self, atom: Atom, amount: int, role: Role, filler: Atom) -> None:
         self._needs.append((atom, amount, role, filler))
@@ -28,6 +29,9 @@ class RoleRuleWriter:
         """guard ⊑ ∀role.atom. `sole_source` promises that nothing else derives the atom."""
         self._sends.setdefault((role, atom, sole_source), {})[guard] = None
 
+    def allow_edges(self, role: Role) -> None:
+        self._on_edges.add(role)
+
     def recognise_loop(self, role: Role, atom: Atom) -> None:
         self._loop_atoms.append((role, atom))
 
@@ -37,8 +41,8 @@ class RoleRuleWriter:
     def write(self) -> None:
         program, roles = self.program, self.concepts.roles
         used = {role for _, _, role, _ in self._needs} | {role for _, role, _ in program.edges}
-        used.update(program.loops.values())
-        letters = roles.letters(used | {role ^ 1 for role in used})
+        used.update(program.loops.values(), self._on_edges)
+        letters = program.letters = roles.letters(used | {role ^ 1 for role in used})
 
         program.limits = [Limit(g, bound, letters[r], filler) for g, bound, r, filler in self._limits if letters[r]]
         program.loop_atoms = [(letters[role], atom) for role, atom in self._loop_atoms]

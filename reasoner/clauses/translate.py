@@ -11,11 +11,12 @@ from reasoner.clauses.concepts import BOTTOM, TOP, Concept, Concepts
 from reasoner.clauses.data import DataSolver, same_values
 from reasoner.clauses.program import Key, Program
 from reasoner.clauses.roles import BOTTOM_ROLE, TO_HUB, TOP_ROLE, Role, Roles, Unusable
+from reasoner.clauses.rule_clauses import RuleWriter
 from reasoner.clauses.unfolding import unfoldable
 from reasoner.datatypes import EVERYTHING, KNOWN_DATATYPES, Unsupported
 from reasoner.limits import Budget
 from reasoner.owl import vocabulary
-from reasoner.owl.traversal import V
+from reasoner.owl.traversal import distinct
 
 _TOP_OBJECT_PROPERTY = owl.ObjectProperty(vocabulary.OWL_TOP_OBJECT_PROPERTY)
 # No document can spell a blank node with a space in it.
@@ -48,6 +49,7 @@ class _Translator:
         self.concepts = Concepts(self.roles, self.definitions)
         self.program = Program(DataSolver(budget))
         self.clauses = Clausifier(self.concepts, self.program, budget)
+        self.rules = RuleWriter(self.concepts, self.clauses)
         self.left_out: dict[owl.Axiom, str] = {}
         self.keys: list[tuple[Concept, list[Role], tuple[str, ...]]] = []
 
@@ -70,7 +72,9 @@ class _Translator:
         self.clauses.include(concepts.data_at_least(1, vocabulary.OWL_BOTTOM_DATA_PROPERTY, EVERYTHING), BOTTOM)
         if self.roles.uses_top:
             self.clauses.include(TOP, concepts.at_least(1, TO_HUB, concepts.nominal(_HUB)))
-        self.add_keys()
+        named = [atom for who, atom in concepts.individuals.items() if isinstance(who, owl.NamedIndividual)]
+        self.add_keys(named)
+        self.rules.write(named)
         self.clauses.finish()
         program.classes = {atom: named for named, atom in concepts.classes.items()}
         program.individuals = {atom: individual for individual, atom in concepts.individuals.items()}
@@ -152,7 +156,7 @@ class _Translator:
                 if not same_values(self.concepts.values(datatype), self.concepts.values(data_range)):
                     raise Unusable("it redefines a datatype, which OWL 2 DL forbids")
             case owl.DLSafeRule():
-                raise Unusable("SWRL rules are not used in reasoning")
+                self.rules.read(axiom)
             case _:
                 self.add_object_property_axiom(axiom)
                 self.add_data_property_axiom(axiom)
@@ -237,8 +241,7 @@ class _Translator:
             case owl.DifferentIndividuals(operands):
                 program.different.append([nominal(operand) for operand in distinct(operands)])
 
-    def add_keys(self) -> None:
-        named = [atom for who, atom in self.concepts.individuals.items() if isinstance(who, owl.NamedIndividual)]
+    def add_keys(self, named: list[Concept]) -> None:
         markers: dict[Role, frozenset[int]] = {}
         for concept, roles, data_properties in self.keys:
             guard, reveal = self.clauses.cover(concept)
@@ -252,9 +255,3 @@ class _Translator:
 
 def _is_top(expression: owl.ObjectPropertyExpression) -> bool:
     return _TOP_OBJECT_PROPERTY in (expression, owl.inverse_of(expression))
-
-
-def distinct(operands: Sequence[V]) -> list[V]:
-    """Operands are a set. A set of one that was written twice, as in `A owl:disjointWith A`, stays a pair."""
-    unique = list({owl.identity(operand): operand for operand in operands}.values())
-    return unique * 2 if len(unique) == 1 < len(operands) else unique

@@ -1,12 +1,13 @@
 """Looking into values, and rebuilding them, without a case for each kind."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar
 
 from msgspec.structs import astuple, replace
 
 from reasoner.owl.axioms import Axiom
 from reasoner.owl.entities import IRI, Entity, Value
+from reasoner.owl.identity import identity
 
 V = TypeVar("V", bound=Value)
 A = TypeVar("A", bound=Axiom)
@@ -53,3 +54,9 @@ def rewrite(value: V, change: Callable[[Any], Value]) -> V:
 
 def without_annotations(axiom: A) -> A:
     return replace(axiom, annotations=()) if axiom.annotations else axiom
+
+
+def distinct(operands: Sequence[V]) -> list[V]:
+    """Operands are a set. A set of one that was written twice, as in `A owl:disjointWith A`, stays a pair."""
+    unique = list({identity(operand): operand for operand in operands}.values())
+    return unique * 2 if len(unique) == 1 < len(operands) else unique

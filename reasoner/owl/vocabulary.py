@@ -31,6 +31,11 @@ XSD_BOOLEAN = XSD + "boolean"
 XSD_INTEGER = XSD + "integer"
 
 WIKINT_ID = WIKINT + "id"
+WIKINT_STRONGER_THAN = WIKINT + "strongerThan"
+# The start of an axiom's IRI when it has no `wikint:id`.
+WIKINT_AXIOM = "urn:wikint:axiom:"
+# The start of names that the reasoner makes up. The space keeps them apart from any IRI in a document.
+INTERNAL = "urn:wikint:internal "
 WIKINT_VISIBILITY = WIKINT + "visibility"
 
 BUILT_IN_ANNOTATION_PROPERTIES = frozenset(

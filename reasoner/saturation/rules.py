@@ -181,6 +181,8 @@ class Saturation:
                     self._merge_siblings(link.current())
             again = []
             for link in dict.fromkeys(link.current() for link in changed):
+                if link.merged_into:
+                    continue
                 self._connect(link)
                 if link.source.watchers:
                     stirred.append(link.source)

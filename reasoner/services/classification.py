@@ -7,11 +7,11 @@ from reasoner import owl
 from reasoner.clauses.concepts import TOP
 from reasoner.clauses.graphs import dependencies_first
 from reasoner.clauses.program import Atom
-from reasoner.owl.vocabulary import OWL_TOP_OBJECT_PROPERTY, is_built_in
+from reasoner.owl.vocabulary import INTERNAL, OWL_TOP_OBJECT_PROPERTY, is_built_in
 from reasoner.services.engine import Engine, NewEngine
 from reasoner.services.results import Ancestors, E, Gap, Hierarchy
 
-_PROBE = "urn:wikint:probe "
+_PROBE = INTERNAL + "probe "
 
 
 class HierarchyBuilder(Generic[E]):
@@ -28,7 +28,7 @@ class HierarchyBuilder(Generic[E]):
         ancestors = Ancestors(self.stored, self.only_parent)
         return Hierarchy(self.consistent, ancestors, frozenset(self.unsatisfiable), self.universal, gaps=gaps)
 
-    def classify(self, engine: Engine, terms: Mapping[Atom, E]) -> None:
+    def classify(self, engine: Engine, terms: Mapping[Atom, E], only: frozenset[E] | None = None) -> None:
         """Orders the terms as the engine orders their atoms, parents first so that children can build on them."""
         self.consistent = engine.consistent
         if not self.consistent:
@@ -41,7 +41,9 @@ class HierarchyBuilder(Generic[E]):
 
         self.universal = named(engine.subsumers(TOP) or frozenset())
         stored_above: dict[Atom, E] = {}  # for each satisfiable atom, itself or its nearest stored ancestor
-        order = [atom for atom in dependencies_first(terms, lambda a: program.implies.get(a, ())) if atom in wanted]
+        starts = [atom for atom, term in terms.items() if only is None or term in only]
+        order = [atom for atom in dependencies_first(starts, lambda a: program.implies.get(a, ())) if atom in wanted]
+        seen = set(order)
         for done, atom in enumerate(order):
             if not done % 16:
                 engine.budget.report("Classifying", done, len(order))
@@ -59,6 +61,10 @@ class HierarchyBuilder(Generic[E]):
             else:
                 self.stored[term] = named(subsumers - {atom})
                 stored_above[atom] = term
+                if only is not None:
+                    # Telling parents from other ancestors takes the ancestors' own places.
+                    order += sorted((subsumers & wanted) - seen)
+                    seen.update(subsumers)
 
 
 def classify_object_properties(

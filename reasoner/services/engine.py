@@ -9,8 +9,9 @@ from reasoner.clauses.concepts import BOTTOM, TOP
 from reasoner.clauses.program import Atom, Finding
 from reasoner.clauses.translate import translate
 from reasoner.limits import Budget
+from reasoner.owl.vocabulary import INTERNAL
 from reasoner.saturation import Saturation
-from reasoner.tableau import Knowledge, Outcome, Tableau
+from reasoner.tableau import Claim, Knowledge, Outcome, Tableau
 
 
 class Engine:
@@ -30,7 +31,11 @@ class Engine:
     def consistent(self) -> bool:
         if self.program.individuals:
             return self._finished is not None
-        return self._saturated(TOP) is not None or self._find_member([TOP]) is not None
+        return self._saturated(TOP) is not None or self._find_member(self._for_classes, [TOP]) is not None
+
+    @cached_property
+    def named_classes(self) -> dict[Atom, owl.Class]:
+        return {atom: named for atom, named in self.program.classes.items() if not named.iri.startswith(INTERNAL)}
 
     @property
     def known_consistent(self) -> bool:
@@ -38,15 +43,33 @@ class Engine:
 
     def subsumers(self, atom: Atom) -> frozenset[Atom] | None:
         """The named classes that include the atom, or None if it can have no member. Needs `consistent`."""
-        if self._saturation_for_classes:
-            context = self._saturation_for_classes.saturate(atom)
-            if context.complete:
-                return None if BOTTOM in context.label else self.classes & context.label
-        found = self._subsumers_from_models(atom)
+        found = self.saturated_subsumers(atom)
+        if found is not None:
+            return None if BOTTOM in found else found
+        found = self._subsumers_from_models(atom, self._for_classes)
         if found is None:
             self.knowledge.closures[atom] = frozenset((atom, BOTTOM))
         self._subsumers[atom] = frozenset((BOTTOM,)) if found is None else found
         return found
+
+    def saturated_subsumers(self, atom: Atom) -> frozenset[Atom] | None:
+        """The same, or just BOTTOM, if saturation alone can tell."""
+        context = self._saturation_for_classes and self._saturation_for_classes.saturate(atom)
+        if not context or not context.complete:
+            return None
+        return frozenset((BOTTOM,)) if BOTTOM in context.label else self.classes & context.label
+
+    def subsumers_avoiding(self, atom: Atom, forbidden: Sequence[Claim]) -> frozenset[Atom] | None:
+        """The classes of a member of the atom, in the models in which none of the claims holds."""
+        return self._subsumers_from_models(atom, self._for_avoiding(with_member=True), forbidden)
+
+    def avoid(
+        self, claims: Sequence[Claim], forbidden: Sequence[Claim], member: Sequence[Atom] | None, *, at_once: bool
+    ) -> dict[Claim, frozenset[Claim] | None] | None:
+        """See `Tableau.try_avoiding`."""
+        if not self.consistent:
+            return None
+        return self._for_avoiding(member is not None).try_avoiding(claims, forbidden, member, at_once=at_once)
 
     def types(self, classes: frozenset[Atom], found: dict[Atom, frozenset[Atom]]) -> None:
         """Fills `found` with those of `classes` that each individual is in, as they are proved. Needs `consistent`."""
@@ -68,17 +91,21 @@ class Engine:
         context = self.saturation.saturate(atom) if self.saturation else None
         return context.label if context and context.complete and BOTTOM not in context.label else None
 
-    def _subsumers_from_models(self, atom: Atom) -> frozenset[Atom] | None:
+    def _for_avoiding(self, with_member: bool) -> Tableau:
+        return self._for_classes if with_member and not self.program.has_nominals else self._free
+
+    def _subsumers_from_models(
+        self, atom: Atom, tableau: Tableau, forbidden: Sequence[Claim] = ()
+    ) -> frozenset[Atom] | None:
         """Known and possible subsumers (Glimm et al. 2012). One model can rule out many possible ones at once."""
         proved = self._with_consequences(self.knowledge.closure(atom))
-        finding = self._find_member([atom, *sorted(proved)])
+        finding = self._find_member(tableau, [atom, *sorted(proved)], forbidden)
         if finding is None:
             return None
         doubts = self.classes & finding.possible
         proved |= self._with_consequences(finding.proved)
-        tableau = self._for_classes
         while doubts := doubts - proved:
-            outcome, finding = tableau.try_member([atom, *sorted(proved)], sorted(doubts))
+            outcome, finding = tableau.try_member([atom, *sorted(proved)], sorted(doubts), forbidden)
             before = doubts
             if finding:
                 proved |= self._with_consequences(finding.proved)
@@ -92,8 +119,8 @@ class Engine:
         classes = self.classes & atoms
         return classes.union(*(self._subsumers[known] for known in self._subsumers.keys() & (atoms | {TOP})))
 
-    def _find_member(self, atoms: Iterable[Atom]) -> Finding | None:
-        outcome, finding = self._for_classes.try_member(atoms)
+    def _find_member(self, tableau: Tableau, atoms: Iterable[Atom], forbidden: Sequence[Claim] = ()) -> Finding | None:
+        outcome, finding = tableau.try_member(atoms, (), forbidden)
         if outcome is Outcome.NEEDS_FREEDOM:
             finding = self._free.try_member(atoms)[1]
         return finding

@@ -26,16 +26,20 @@ class Entailment:
         self.new_engine = new_engine
         # May be set once the axioms are known to be consistent and to have no nominal.
         self.individuals_are_apart = False
+        self.declarations: Sequence[owl.Declaration] = ()
 
     @cached_property
     def modules(self) -> ModuleIndex:
         return ModuleIndex(self.axioms)
 
+    def module(self, terms: Sequence[owl.Entity]) -> Sequence[owl.Axiom]:
+        return self.modules.bottom(terms) if self.use_modules else self.axioms
+
     def entails(self, *axioms: owl.Axiom) -> bool:
         return not any(self.allows(counterexample) for counterexample in self._counterexamples(axioms))
 
     def allows(self, extra: Sequence[owl.Axiom]) -> bool:
-        engine = self.new_engine([*self._relevant_to(extra), *extra], unfold=True)
+        engine = self.new_engine([*self._relevant_to(extra), *extra, *self.declarations], unfold=True)
         if engine.left_out:
             raise Unusable(next(iter(engine.left_out.values())))
         return engine.consistent
@@ -91,7 +95,7 @@ class Entailment:
         if not self.use_modules:
             return self.axioms
         terms = [entity for axiom in extra for entity in owl.signature(axiom)]
-        module = self.modules.bottom(terms)
+        module = self.module(terms)
         if (
             self.individuals_are_apart
             and all(isinstance(axiom, owl.Assertion) for axiom in extra)
@@ -103,4 +107,4 @@ class Entailment:
 
 def _set_apart(value: owl.Value) -> owl.Value:
     """A question's anonymous individuals are not those of the ontology."""
-    return owl.AnonymousIndividual(f"asked {value.node_id}") if isinstance(value, owl.AnonymousIndividual) else value
+    return owl.AnonymousIndividual(f"asked {value.node_id}") if refutation.is_unnamed(value) else value

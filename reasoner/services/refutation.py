@@ -3,19 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
-from typing import cast
+from typing import Any, TypeGuard, cast
 
 from reasoner import owl
 from reasoner.clauses.concepts import DataAtLeast
 from reasoner.clauses.roles import Unusable
-from reasoner.clauses.translate import distinct
 from reasoner.datatypes import EVERYTHING, ValueSet
-from reasoner.owl.vocabulary import OWL_TOP_DATA_PROPERTY
+from reasoner.owl.traversal import distinct
+from reasoner.owl.vocabulary import INTERNAL, OWL_TOP_DATA_PROPERTY
 
 Counterexample = Sequence[owl.Axiom]
 
-# A space keeps these apart from any name in an ontology. The individuals are anonymous, so that no key binds them.
-_NEW = "urn:wikint:new "
+_NEW = INTERNAL + "new "
+# These are anonymous, so that no key or rule binds them.
 _X, _Y, _Z = (owl.AnonymousIndividual(_NEW + name) for name in "xyz")
 _VALUE = owl.DataProperty(_NEW + "value")
 
@@ -28,7 +28,7 @@ def counterexamples(axiom: owl.Axiom) -> Iterator[Counterexample]:
     elif isinstance(axiom, owl.Assertion):
         yield from _against_assertion(axiom)
     elif isinstance(axiom, owl.DLSafeRule):
-        raise Unusable("SWRL rules are not used in reasoning")
+        yield from _against_rule(axiom)
     else:
         yield from _against_object_property_axiom(axiom)
         yield from _against_data_property_axiom(axiom)
@@ -131,6 +131,33 @@ def _against_data_property_axiom(axiom: owl.Axiom) -> Iterator[Counterexample]:
             yield member_of(owl.DataSomeValuesFrom(prop, owl.DataComplementOf(data_range)))
 
 
+def _against_rule(rule: owl.DLSafeRule) -> Iterator[Counterexample]:
+    """New named individuals in the place of the variables meet the body, and fail an atom of the head."""
+
+    def ground(value: owl.Value) -> owl.Value:
+        return owl.NamedIndividual(_NEW + value.iri) if isinstance(value, owl.Variable) else value
+
+    def as_fact(atom: owl.Atom) -> owl.Assertion:
+        match cast(Any, owl.rewrite(atom, ground)):
+            case owl.ClassAtom(expression, owl.NamedIndividual() as individual):
+                return owl.ClassAssertion(expression, individual)
+            case owl.ObjectPropertyAtom(prop, owl.NamedIndividual() as source, owl.NamedIndividual() as target):
+                return owl.ObjectPropertyAssertion(prop, source, target)
+            case owl.DataPropertyAtom(data_property, owl.NamedIndividual() as source, owl.Literal() as literal):
+                return owl.DataPropertyAssertion(data_property, source, literal)
+            case owl.SameIndividualAtom(owl.NamedIndividual() as first, owl.NamedIndividual() as second):
+                return owl.SameIndividual((first, second))
+            case owl.DifferentIndividualsAtom(owl.NamedIndividual() as first, owl.NamedIndividual() as second):
+                return owl.DifferentIndividuals((first, second))
+        raise Unusable("it is a rule with a built-in or a variable for a data value")
+
+    body = [as_fact(atom) for atom in rule.body]
+    if not rule.head:
+        yield body
+    for atom in rule.head:
+        yield from ([*body, *denial] for denial in _against_assertion(as_fact(atom)))
+
+
 def against_key(key: owl.HasKey, value_sets: Sequence[ValueSet]) -> Counterexample:
     """Two named individuals that agree on the key and differ.
 
@@ -156,7 +183,12 @@ def against_key(key: owl.HasKey, value_sets: Sequence[ValueSet]) -> Counterexamp
 
 
 def is_about_unnamed(axiom: owl.Axiom) -> bool:
-    return any(isinstance(part, owl.AnonymousIndividual) for part in owl.walk(owl.without_annotations(axiom)))
+    """Whether the axiom has an anonymous individual of its author's. Those of the reasoner act as names."""
+    return any(is_unnamed(part) for part in owl.walk(owl.without_annotations(axiom)))
+
+
+def is_unnamed(value: owl.Value) -> TypeGuard[owl.AnonymousIndividual]:
+    return isinstance(value, owl.AnonymousIndividual) and not value.node_id.startswith(INTERNAL)
 
 
 def against_unnamed(axioms: Sequence[owl.Axiom]) -> Iterator[Counterexample]:

@@ -7,7 +7,17 @@ from typing import Generic, TypeVar
 
 import msgspec
 
-from reasoner.owl import Axiom, Class, DataProperty, Entity, NamedIndividual, ObjectProperty, Triple
+from reasoner.owl import (
+    Axiom,
+    Class,
+    ClassExpression,
+    DataProperty,
+    Entity,
+    Individual,
+    NamedIndividual,
+    ObjectProperty,
+    Triple,
+)
 
 E = TypeVar("E", bound=Entity)
 
@@ -25,6 +35,7 @@ class GapKind(StrEnum):
     OUT_OF_TIME = "out of time"
     OUT_OF_MEMORY = "out of memory"
     CANCELLED = "cancelled"
+    RUNAWAY = "runaway rule"
 
 
 class Gap(msgspec.Struct, frozen=True):
@@ -60,10 +71,14 @@ class Decision(Result, frozen=True):
     """`holds` is None when the work was stopped."""
 
     holds: bool | None
+    by_default: bool = False
 
 
 class Verdict(Result, frozen=True):
+    """`by_default`: it holds in the preferred models of ranked axioms, and not strictly."""
+
     answer: Answer
+    by_default: bool = False
 
 
 class Ancestors(Mapping[E, frozenset[E]]):
@@ -94,12 +109,16 @@ class Hierarchy(Result, Generic[E], frozen=True):
     """`ancestors` has, for each satisfiable term, all the other terms that include it, but for the top one.
 
     It is empty when the ontology is inconsistent. `universal` are the terms equivalent to the top one.
+    With ranked axioms, `defaults` has the further classes that a class's typical member is in, which don't chain,
+    and `overridden` the weaker axioms that fail for it.
     """
 
     consistent: bool
     ancestors: Mapping[E, frozenset[E]]
     unsatisfiable: frozenset[E]
     universal: frozenset[E] = frozenset()
+    defaults: Mapping[E, frozenset[E]] = {}
+    overridden: Mapping[E, frozenset[Axiom]] = {}
 
     def equivalents(self, term: E) -> frozenset[E]:
         stored = self._parts()[0]
@@ -111,6 +130,13 @@ class Hierarchy(Result, Generic[E], frozen=True):
         if term in only_parent:
             return self.equivalents(only_parent[term]) | {only_parent[term]}
         return self.most_specific(stored.get(term, frozenset()) - self.equivalents(term))
+
+    def stored_for(self, term: E) -> E:
+        """The term itself, or if it adds nothing to its one parent, the nearest ancestor that does."""
+        only_parent = self._parts()[1]
+        while term in only_parent:
+            term = only_parent[term]
+        return term
 
     def descendants(self, term: E) -> frozenset[E]:
         """The other satisfiable terms that the term includes."""
@@ -147,10 +173,12 @@ class PropertyHierarchies(Result, frozen=True):
 
 
 class Realisation(Result, frozen=True):
-    """`types` has all the named classes of each individual, but for owl:Thing."""
+    """`types` has all the named classes of each individual, but for owl:Thing. The rest is as in `Hierarchy`."""
 
     consistent: bool
     types: dict[NamedIndividual, frozenset[Class]]
+    defaults: Mapping[NamedIndividual, frozenset[Class]] = {}
+    overridden: Mapping[NamedIndividual, frozenset[Axiom]] = {}
 
 
 class QueryResult(Result, frozen=True):
@@ -164,6 +192,17 @@ class QueryResult(Result, frozen=True):
     subclasses: frozenset[Class] = frozenset()
     direct_subclasses: frozenset[Class] = frozenset()
     instances: frozenset[NamedIndividual] = frozenset()
+    default_superclasses: frozenset[Class] = frozenset()
+    default_subclasses: frozenset[Class] = frozenset()
+    default_instances: frozenset[NamedIndividual] = frozenset()
+
+
+class Override(msgspec.Struct, frozen=True):
+    """`weaker` gave way to one of `stronger`, for an individual or for the typical member of a class."""
+
+    weaker: Axiom
+    stronger: tuple[Axiom, ...]
+    subject: Individual | ClassExpression
 
 
 class Explanations(Result, frozen=True):
@@ -171,6 +210,8 @@ class Explanations(Result, frozen=True):
 
     sets: tuple[tuple[Axiom, ...], ...]
     exhausted: bool = False
+    by_default: bool = False
+    overrides: tuple[Override, ...] = ()
 
 
 class Causes(Result, frozen=True):

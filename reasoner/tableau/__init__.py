@@ -1,6 +1,6 @@
 """The complete procedure for OWL 2 DL: a hypertableau (Motik, Shearer, Horrocks 2009) over the normal form."""
 
 from reasoner.tableau.knowledge import Knowledge
-from reasoner.tableau.search import Outcome, Tableau
+from reasoner.tableau.search import MEMBER, Claim, Outcome, Tableau
 
-__all__ = ["Knowledge", "Outcome", "Tableau"]
+__all__ = ["MEMBER", "Claim", "Knowledge", "Outcome", "Tableau"]

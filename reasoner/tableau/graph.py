@@ -128,6 +128,11 @@ class Graph:
         self.save(node)
         node.apart[mark] = reasons
 
+    def set_apart(self, one: Node, other: Node, reasons: Reasons) -> None:
+        mark = object()
+        self.mark_apart(one, mark, reasons)
+        self.mark_apart(other, mark, reasons)
+
     def link(self, source: Node, role: Role, target: Node, reasons: Reasons) -> None:
         if target in source.edges.get(role, ()):
             return

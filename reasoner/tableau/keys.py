@@ -1,53 +1,31 @@
 """Keys: named individuals that agree on every key property are the same. Applied to an otherwise finished model."""
 
 from collections import defaultdict
-from collections.abc import Hashable
+from collections.abc import Sequence, Set
 
 from reasoner.clauses.program import Atom, Key
-from reasoner.owl import NamedIndividual
 from reasoner.tableau.graph import Graph
+from reasoner.tableau.named import has_value, named_nodes, possible_values
 from reasoner.tableau.nodes import Node, Reasons
 
-Members = dict[Node, Reasons]
+
+def apply_key(graph: Graph, key: Key) -> bool:
+    """Whether it left the graph with more to do."""
+    members = {node: why | node.label[key.guard] for node, why in named_nodes(graph).items() if key.guard in node.label}
+    if len(members) < 2:
+        return False
+    having: dict[str, set[Atom]] = {property_iri: set() for property_iri in key.data_properties}
+    undecided = False
+    for node, property_iri, value in list(possible_values(graph, members, having, None, 0)) if having else ():
+        undecided |= has_value(graph, node, property_iri, value) is None
+        having[property_iri].add(graph.program.data.value_atoms(property_iri, value)[1])
+    return undecided or _merge_matches(graph, members, [*key.markers, *having.values()])
 
 
-def members_of(graph: Graph, key: Key) -> Members:
-    members: Members = {}
-    for atom, individual in graph.program.individuals.items():
-        node, reasons = graph.individuals[atom].current()
-        if isinstance(individual, NamedIndividual) and key.guard in node.label:
-            members.setdefault(node, reasons | node.label[key.guard])
-    return members
-
-
-def undecided_values(graph: Graph, key: Key, members: Members) -> tuple[list[tuple[Node, Atom, Atom]], list[set[Atom]]]:
-    """Values that a member may or may not have, as (member, lacks, has); and for each property, its "has" atoms.
-
-    A slot with more candidates than there are slots can take a value that nobody shares, and is passed over.
-    """
-    data = graph.program.data
-    if not key.data_properties:
-        return [], []
-    slots = [(node, slot) for node in members for slot in data.solve(data.restrictions.keys() & node.atoms()) or ()]
-    plenty = sum(slot.amount for _, slot in slots) + 1
-    undecided = []
-    having: list[set[Atom]] = [set() for _ in key.data_properties]
-    for node, slot in slots:
-        for property_iri, atoms in zip(key.data_properties, having, strict=True):
-            if property_iri in slot.properties and slot.values.count(plenty) < plenty:
-                for value in slot.values.values():
-                    graph.knowledge.budget.check()
-                    lacks, has = data.value_atoms(property_iri, value)
-                    atoms.add(has)
-                    if has not in node.label:
-                        undecided.append((node, lacks, has))
-    return undecided, having
-
-
-def merge_matches(graph: Graph, members: Members, properties: list[frozenset[Atom] | set[Atom]]) -> bool:
+def _merge_matches(graph: Graph, members: dict[Node, Reasons], properties: Sequence[Set[Atom]]) -> bool:
     """`properties` has, for each key property, the atoms that stand for its values."""
     merged = False
-    by_value: dict[Hashable, list[Node]] = defaultdict(list)
+    by_value: dict[Atom | None, list[Node]] = defaultdict(list)
     index = max(properties, key=len, default=None)
     for node in members:
         for value in [None] if index is None else sorted(node.atoms() & index):

@@ -1,6 +1,7 @@
 """What all tableaux of one program share: closures of atoms, parts of finished models, and what tends to fail."""
 
 from collections import defaultdict
+from collections.abc import Hashable
 
 from reasoner.clauses.concepts import BOTTOM, TOP
 from reasoner.clauses.graphs import reachable
@@ -33,6 +34,7 @@ class Knowledge:
         self.closures: dict[Atom, frozenset[Atom]] = {}
         self.patterns: dict[frozenset[Atom], list[Pattern]] = {}
         self.failures: dict[Atom, int] = defaultdict(int)
+        self.generations: dict[Hashable, int] = {}  # for a value that a rule made, how many were made on the way
         self.limit_guards = frozenset(limit.guard for limit in program.limits)
         self.limit_fillers = frozenset(limit.filler for limit in program.limits) - {TOP}
         self._opposites: dict[Atom, frozenset[Atom]] = {}

@@ -3,6 +3,7 @@
 Every decision is between a fact and its opposite, so a failed one leaves its opposite behind (semantic branching).
 """
 
+from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
 from enum import Enum, auto
 from heapq import heappop
@@ -10,13 +11,17 @@ from typing import NamedTuple
 
 from reasoner.clauses.concepts import BOTTOM
 from reasoner.clauses.program import Atom, Finding, Limit
-from reasoner.tableau import counting, keys
+from reasoner.tableau import counting
 from reasoner.tableau.blocking import Blocking
 from reasoner.tableau.graph import Checkpoint, Graph, joined_reasons
+from reasoner.tableau.keys import apply_key
 from reasoner.tableau.knowledge import Knowledge, Pattern
 from reasoner.tableau.nodes import Clash, Node, Reasons
 
 _FIRST = -1
+# An individual's atom, or MEMBER for the one that a question adds, and an atom said of it.
+Claim = tuple[Atom, Atom]
+MEMBER: Atom = -1
 
 
 class Outcome(Enum):
@@ -32,6 +37,7 @@ class _Move(Enum):
     ADD = auto()
     BAN = auto()
     MERGE = auto()
+    SET_APART = auto()
 
 
 class _Decision(NamedTuple):
@@ -49,8 +55,9 @@ class Tableau:
         self.decisions: list[_Decision] = []
         self._fixed = 0  # how many decisions the question at hand may not revise
         self._finished_blocks: list[tuple[Node, bool, Node | Pattern | None]] = []
-        self._doubts: dict[Node, Sequence[Atom]] = {}
-        self._foremost: Node | None = None
+        self._doubts: Mapping[Node, Sequence[Atom]] = {}
+        self._foremost: list[Node] = []  # whose doubts come before all other decisions
+        self._foremost_done = 0
 
     def load_individuals(self) -> bool:
         """States the assertions and what follows without a choice. False if that is already a contradiction."""
@@ -89,23 +96,69 @@ class Tableau:
     def findings(self) -> dict[Atom, Finding]:
         return {atom: _finding(node) for atom, node in self.graph.individuals.items()}
 
-    def try_member(self, atoms: Iterable[Atom], doubts: Sequence[Atom] = ()) -> tuple[Outcome, Finding | None]:
+    def try_member(
+        self, atoms: Iterable[Atom], doubts: Sequence[Atom] = (), forbidden: Iterable[Claim] = ()
+    ) -> tuple[Outcome, Finding | None]:
         """Looks for a model with a member of `atoms` that has as few of `doubts` as it can."""
-        graph = self.graph
-        start = graph.checkpoint()
-        try:
-            node = graph.new_node(None, 0, rank=_FIRST)
-            for atom in atoms:
-                graph.add(node, atom, 0)
-        except Clash:
-            self._roll_back(start)
-            return Outcome.NO_MODEL, None
-        outcome = self._search({node: doubts} if doubts else {})
-        finding = _finding(node) if outcome in (Outcome.MODEL, Outcome.PROVED) else None
-        if outcome is Outcome.MODEL:
-            self.blocking.harvest(graph.nodes[start.node_count :])
+        start = self.graph.checkpoint()
+        outcome, finding = Outcome.NO_MODEL, None
+        if nodes := self._assume(atoms, forbidden):
+            outcome = self._search({nodes[MEMBER]: doubts} if doubts else {})
+            if outcome in (Outcome.MODEL, Outcome.PROVED):
+                finding = _finding(nodes[MEMBER])
+            if outcome is Outcome.MODEL:
+                self.blocking.harvest(self.graph.nodes[start.node_count :])
         self._roll_back(start)
         return outcome, finding
+
+    def try_avoiding(
+        self, claims: Sequence[Claim], forbidden: Iterable[Claim], member: Iterable[Atom] | None, *, at_once: bool
+    ) -> dict[Claim, frozenset[Claim] | None] | None:
+        """The claims that hold in a model that avoids each in turn if it can, or None if there is no model.
+
+        Each comes with the avoided claims that force it, or with None if other decisions play a part. They play
+        none when all are avoided `at_once`, before anything else; but then each that fails undoes the later ones.
+        """
+        start = self.graph.checkpoint()
+        found: dict[Claim, frozenset[Claim] | None] | None = None
+        if nodes := self._assume(member, forbidden):
+            doubts: dict[Node, list[Atom]] = {}
+            for individual, atom in claims:
+                doubts.setdefault(nodes[individual], []).append(atom)
+            if self._search(doubts, foremost=len(doubts) if at_once else 0, to_the_end=True) is Outcome.MODEL:
+                individual_of = {nodes[individual]: individual for individual, _ in claims}
+                found = {}
+                for individual, atom in claims:
+                    node, reasons = nodes[individual].current()
+                    if atom in node.label:
+                        found[individual, atom] = self._bans_behind(reasons | node.label[atom], individual_of)
+        self._roll_back(start)
+        return found
+
+    def _bans_behind(self, reasons: Reasons, individual_of: Mapping[Node, Atom]) -> frozenset[Claim] | None:
+        bans = set()
+        while reasons:
+            level = reasons.bit_length() - 1
+            reasons ^= 1 << level
+            _, move, node, subject = self.decisions[level]
+            if move is not _Move.BAN or node not in individual_of or isinstance(subject, Node):
+                return None
+            bans.add((individual_of[node], subject))
+        return frozenset(bans)
+
+    def _assume(self, member: Iterable[Atom] | None, forbidden: Iterable[Claim]) -> Mapping[Atom, Node] | None:
+        """The nodes of the individuals and of MEMBER, or None if the assumptions clash at once."""
+        graph = self.graph
+        nodes = ChainMap({MEMBER: graph.new_node(None, 0, rank=_FIRST)}, graph.individuals)
+        try:
+            for individual, atom in forbidden:
+                node, reasons = nodes[individual].current()
+                graph.ban(node, atom, reasons)
+            for atom in member or ():
+                graph.add(nodes[MEMBER], atom, 0)
+        except Clash:
+            return None
+        return nodes
 
     def try_individuals(self, doubts: Mapping[Atom, Sequence[Atom]]) -> tuple[Outcome, dict[Atom, Finding]]:
         """The same for individuals. The first doubt of the first is always settled."""
@@ -114,8 +167,6 @@ class Tableau:
         by_node: dict[Node, Sequence[Atom]] = {}
         for individual, atoms in doubts.items():
             by_node.setdefault(graph.individuals[individual].current()[0], atoms)
-        for node in by_node:
-            graph.schedule(node)
         outcome = self._search(by_node)
         findings = {individual: _finding(graph.individuals[individual]) for individual in doubts}
         self._roll_back(start)
@@ -134,10 +185,14 @@ class Tableau:
             for node, active, blocker in self._finished_blocks:
                 node.active, node.blocker = active, blocker
 
-    def _search(self, doubts: dict[Node, Sequence[Atom]] | None = None) -> Outcome:
-        self._doubts = doubts or {}
-        self._foremost = next(iter(self._doubts), None)
+    def _search(
+        self, doubts: Mapping[Node, Sequence[Atom]] | None = None, *, foremost: int = 1, to_the_end: bool = False
+    ) -> Outcome:
         graph = self.graph
+        self._doubts = doubts or {}
+        self._foremost, self._foremost_done = list(self._doubts)[:foremost], 0
+        for node in self._doubts:
+            graph.schedule(node)
         refuted: tuple[_Decision, Reasons] | None = None
         while True:
             try:
@@ -145,7 +200,7 @@ class Tableau:
                     self._take_opposite(*refuted)
                     refuted = None
                     self._propagate()
-                    if len(self.decisions) == self._fixed and self._all_doubts_proved():
+                    if not to_the_end and len(self.decisions) == self._fixed and self._all_doubts_proved():
                         return Outcome.PROVED
                 self._propagate()
                 while self._step():
@@ -158,6 +213,7 @@ class Tableau:
                 refuted = self.decisions[level], clash.reasons ^ (1 << level)
                 del self.decisions[level:]
                 graph.undo(refuted[0].checkpoint)
+                self._foremost_done = 0
 
     def _all_doubts_proved(self) -> bool:
         return bool(self._doubts) and all(
@@ -177,7 +233,7 @@ class Tableau:
         reasons = 1 << len(self.decisions)
         self.decisions.append(_Decision(self.graph.checkpoint(), move, node, subject))
         if isinstance(subject, Node):
-            self.graph.merge(node, subject, reasons)
+            (self.graph.merge if move is _Move.MERGE else self.graph.set_apart)(node, subject, reasons)
         elif move is _Move.ADD:
             self.graph.add(node, subject, reasons)
         else:
@@ -187,9 +243,7 @@ class Tableau:
         _, move, node, subject = decision
         self.graph.schedule(node)
         if isinstance(subject, Node):
-            mark = object()
-            self.graph.mark_apart(node, mark, reasons)
-            self.graph.mark_apart(subject, mark, reasons)
+            (self.graph.set_apart if move is _Move.MERGE else self.graph.merge)(node, subject, reasons)
         elif move is _Move.ADD:
             self.knowledge.failures[subject] += 1
             self.graph.ban(node, subject, reasons)
@@ -200,8 +254,11 @@ class Tableau:
         """Does one piece of work. False when the graph is a model."""
         graph, agenda = self.graph, self.graph.agenda
         self.knowledge.budget.check()
-        if self._foremost and self._doubt(self._foremost.current()[0], self._doubts[self._foremost]):
-            return True
+        while self._foremost_done < len(self._foremost):
+            node = self._foremost[self._foremost_done]
+            if self._doubt(node.current()[0], self._doubts[node]):
+                return True
+            self._foremost_done += 1
         while agenda:
             node = agenda[0][-1]
             if node.alive and self._doubt(node, self._doubts.get(node, ())):
@@ -214,7 +271,7 @@ class Tableau:
         unfinished = self.blocking.unfinished(graph.nodes[0 if graph.disturbed else graph.finished_nodes :])
         for node in unfinished:
             graph.schedule(node)
-        return bool(unfinished) or self._apply_keys()
+        return bool(unfinished) or self._apply_keys_and_rules()
 
     def _doubt(self, node: Node, atoms: Sequence[Atom]) -> bool:
         for atom in atoms:
@@ -293,20 +350,21 @@ class Tableau:
         else:
             self._decide(_Move.ADD, node, min(open_atoms, key=knowledge.failures.__getitem__))
 
-    def _apply_keys(self) -> bool:
-        graph = self.graph
+    def _apply_keys_and_rules(self) -> bool:
+        graph, program = self.graph, self.knowledge.program
         if not graph.individuals:
             return False
-        for key in self.knowledge.program.keys:
-            members = keys.members_of(graph, key)
-            if len(members) < 2:
-                continue
-            undecided, having = keys.undecided_values(graph, key, members)
-            for node, lacks, has in undecided:
-                graph.postpone(node, ((lacks, has), 0))
-            if undecided or keys.merge_matches(graph, members, [*key.markers, *having]):
-                return True
-        return False
+        if any(apply_key(graph, key) for key in program.keys):
+            return True
+        if not program.rules:
+            return False
+        from reasoner.tableau.rules import RuleRound
+
+        rules = RuleRound(graph)
+        rules.run()
+        if rules.undecided and not rules.changed:
+            self._decide(_Move.SET_APART, *rules.undecided)
+        return rules.changed or rules.undecided is not None
 
 
 def _finding(node: Node) -> Finding:

@@ -1,14 +1,18 @@
 """Random cases at the edge of consistency, and the reasoner's answers to them through each of its services."""
 
 import signal
+import time
+from functools import cache
 from itertools import permutations, product
 from typing import NamedTuple
 
 from reasoner import Limits, Reasoner, owl
 from tests.support.random_dl import BOTTOM, BOTTOM_DATA, TOP, generator
 
-SECONDS = 3
-STATEMENTS = 10
+SECONDS = 2  # of processor time for one call
+STATEMENTS = 8
+# Only in a large ontology is a question put to a module.
+PADDING = [owl.SubClassOf(owl.Class(f"urn:padding:{number}"), owl.Class("urn:padding:")) for number in range(200)]
 
 
 class Question(NamedTuple):
@@ -63,39 +67,64 @@ def questions(made):
         [Question("properties", owl.SubDataPropertyOf(*pair)) for pair in attributes],
         [Question("realise", owl.ClassAssertion(*pair)) for pair in product(made.classes, made.individuals)],
         [Question("entails", made.question()) for _ in range(STATEMENTS)],
+        [Question("entails in a module", made.question()) for _ in range(2)],
+        [Question("query", statement) for statement in around(made.expression(), made)],
     ]
     # A reasoner keeps what it learns, so the order of services matters.
     made.rng.shuffle(groups)
     return [INCONSISTENT, *(question for group in groups for question in group)]
 
 
+def around(expression, made):
+    if not isinstance(expression, owl.Class):
+        yield from (owl.SubClassOf(expression, named) for named in made.classes[:3])
+        yield from (owl.SubClassOf(named, expression) for named in made.classes[:3])
+        yield from (owl.ClassAssertion(expression, individual) for individual in made.individuals)
+
+
 def answers(axioms, questions, **options):
     """True, False, None when out of time, or a text that says what else went wrong."""
     statements = [question.statement for question in questions if question.statement]
     terms = dict.fromkeys(term for statement in statements for term in owl.signature(statement))
-    reasoner = Reasoner([*map(owl.Declaration, terms), *axioms], **options)
-    services = {
-        "consistent": reasoner.consistent,
-        "classify": reasoner.classify,
-        "properties": reasoner.classify_properties,
-        "realise": reasoner.realise,
-    }
-    results, found = {}, []
-    signal.signal(signal.SIGVTALRM, ignored_the_limit)
-    for service, statement in questions:
+    axioms = [*map(owl.Declaration, terms), *axioms]
+    reasoner, padded = Reasoner(axioms, **options), Reasoner(axioms + PADDING, **options)
+
+    @cache
+    def result(service, *arguments):
+        methods = {"properties": reasoner.classify_properties, "entails in a module": padded.entails}
+        before = signal.signal(signal.SIGVTALRM, ignored_the_limit)
+        signal.setitimer(signal.ITIMER_VIRTUAL, 2 * SECONDS)
+        deadline = time.process_time() + SECONDS
         try:
-            signal.setitimer(signal.ITIMER_VIRTUAL, 2 * SECONDS)
-            if service == "entails":
-                results[service] = reasoner.entails([statement], limits=Limits(seconds=SECONDS))
-            elif service not in results:
-                results[service] = services[service](limits=Limits(seconds=SECONDS))
+            if service == "entails in a module":
+                padded.consistent(limits=Limits(cancelled=lambda: time.process_time() > deadline))
+            method = methods.get(service) or getattr(reasoner, service)
+            return method(*arguments, limits=Limits(cancelled=lambda: time.process_time() > deadline))
         except Exception as error:
-            found.append(f"raised {error!r}")
-        else:
-            found.append(read_off(service, results[service], statement))
+            return f"raised {error!r}"
         finally:
             signal.setitimer(signal.ITIMER_VIRTUAL, 0)
-    return found
+            signal.signal(signal.SIGVTALRM, before)
+
+    def arguments(service, statement):
+        if service == "query":
+            return [queried(statement)]
+        return [statement] if service.startswith("entails") else []
+
+    def answer(service, statement):
+        found = read_off(service, result(service, *arguments(service, statement)), statement)
+        if service == "query" and found is False and isinstance(getattr(statement, "sub", None), owl.Class):
+            # A query doesn't list the unsatisfiable classes below its expression.
+            return answer("classify", owl.SubClassOf(statement.sub, owl.NOTHING))
+        return found
+
+    return [answer(*question) for question in questions]
+
+
+def queried(statement):
+    if isinstance(statement, owl.ClassAssertion):
+        return statement.class_expression
+    return statement.sup if isinstance(statement.sub, owl.Class) else statement.sub
 
 
 def ignored_the_limit(*_):
@@ -103,14 +132,22 @@ def ignored_the_limit(*_):
 
 
 def read_off(service, result, statement):
+    if isinstance(result, str):
+        return result
     if not result.complete:
         return None if result.stopped else f"incomplete: {result.gaps[0].reason}"
-    if service in ("consistent", "entails"):
-        return result.holds == (service == "entails")
+    if service == "consistent" or service.startswith("entails"):
+        return result.holds == (service != "consistent")
     if service == "properties":
         result = result.data if isinstance(statement, owl.SubDataPropertyOf) else result.objects
     if not result.consistent:
         return True
+    if service == "query":
+        if isinstance(statement, owl.ClassAssertion):
+            return statement.individual in result.instances
+        if queried(statement) == statement.sub:
+            return not result.satisfiable or statement.sup in result.superclasses | result.equivalents
+        return statement.sub in result.subclasses | result.equivalents
     if service == "realise":
         return statement.class_expression in result.types[statement.individual]
     if statement.sub in (owl.THING, TOP):

@@ -100,6 +100,17 @@ STYLES = {
         length=22,
         inverses=0.3,
     ),
+    "horn with values": Style(
+        f"{HORN} successor=2 functional=.5 inverse_functional=.3 type=3 fact=2 role_disjoint=.3 key=.3",
+        "and=3 some=5 all=3 value=5 one_of=.3 or=.5 not=.3 at_most_one=.3",
+        left="and=3 some=5 value=2",
+        hierarchy="sub=5 inverse=2 transitive chain",
+        classes=(4, 7),
+        roles=(2, 3),
+        hierarchy_size=(0, 3),
+        length=18,
+        inverses=0.3,
+    ),
     "nearly horn": Style(
         f"{HORN} successor=3 functional=.6 characteristic=.5 type fact union=.3 data_sub=.2",
         "and=3 some=7 all not=.4 or=.5 min=.4 max=.4 value=.5 one_of=.2 self=.4 data_some=.2",
@@ -379,8 +390,8 @@ class Generator:
                 roles, attributes = self.rng.choice([(1, 0), (0, 1), (0, 1), (1, 1), (2, 0), (0, 2)])
                 return owl.HasKey(
                     self.rng.choice([owl.THING, self.name(), self.expression(1)]),
-                    self.several(self.role)[:roles],
-                    self.several(self.attribute)[:attributes],
+                    self.several(self.role)[: roles if self.attributes else 1],
+                    self.several(self.attribute)[:attributes] if self.attributes else (),
                 )
         raise ValueError(kind)
 

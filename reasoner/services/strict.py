@@ -1,12 +1,10 @@
-"""The front door: every reasoning service, bounded by limits and honest about what it left out."""
+"""Every reasoning service under the direct semantics, bounded by limits and honest about what it left out."""
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
-from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -14,6 +12,8 @@ from reasoner import owl
 from reasoner.clauses.roles import Unusable
 from reasoner.errors import Cancelled, OutOfMemory, OutOfTime
 from reasoner.limits import Budget, Limits
+from reasoner.owl.vocabulary import INTERNAL
+from reasoner.rules.errors import Runaway
 from reasoner.services import refutation
 from reasoner.services.classification import HierarchyBuilder, classify_data_properties, classify_object_properties
 from reasoner.services.engine import Engine
@@ -32,62 +32,24 @@ from reasoner.services.results import (
     QueryResult,
     Realisation,
     Verdict,
-    gaps_for_triples,
 )
 
-if TYPE_CHECKING:
-    import rdflib
-
-    from reasoner.syntax import Closure
-
-_QUERY = owl.Class("urn:wikint:the query")
+QUERY = owl.Class(INTERNAL + "query")
 _STOPS = {OutOfTime: GapKind.OUT_OF_TIME, OutOfMemory: GapKind.OUT_OF_MEMORY, Cancelled: GapKind.CANCELLED}
 
 
-class Reasoner:
-    """Reasons over a fixed set of axioms, and keeps what it has worked out. One thread may use it at a time.
+class StrictReasoner:
+    """Classical reasoning. `reasoner.Reasoner` adds rankings to it."""
 
-    No method raises when it meets a limit or an axiom that it can't use: its result then has `gaps`.
-    `gaps` given here are added to every result. `saturate=False` leaves all to the tableau, to check one by the other.
-    """
-
-    def __init__(
-        self,
-        axioms: Iterable[owl.Axiom],
-        *,
-        missing_imports: Iterable[str] = (),
-        gaps: Iterable[Gap] = (),
-        saturate: bool = True,
-    ) -> None:
+    def __init__(self, axioms: Iterable[owl.Axiom], *, gaps: Iterable[Gap] = (), saturate: bool = True) -> None:
         self._axioms = [axiom for axiom in axioms if isinstance(axiom, owl.LogicalAxiom | owl.Declaration)]
-        self._given_gaps = [Gap(GapKind.MISSING_IMPORT, f"the import <{iri}> is missing") for iri in missing_imports]
-        self._given_gaps += gaps
+        self._given_gaps = list(gaps)
         self._saturate = saturate
         self._budget = Budget()
         self._left_out: dict[owl.Axiom, str] = {}
         self._engine: Engine | None = None
         self._entailment: Entailment | None = None
         self._hierarchy: Hierarchy[owl.Class] | None = None
-
-    @classmethod
-    def from_files(cls, *paths: str | os.PathLike[str]) -> Reasoner:
-        """The files and their imports. Raises `InputError` for one that can't be read."""
-        from reasoner import syntax
-
-        return cls.from_closure(syntax.load(paths, logical_only=True))
-
-    @classmethod
-    def from_graph(cls, graph: rdflib.Graph) -> Reasoner:
-        """The graph alone: what it imports is reported as missing."""
-        from reasoner import syntax
-
-        document = syntax.read_graph(graph)
-        return cls.from_closure(syntax.Closure([document], {}, list(document.ontology.imports)))
-
-    @classmethod
-    def from_closure(cls, closure: Closure) -> Reasoner:
-        gaps = gaps_for_triples(closure.unread_logic())
-        return cls(closure.axioms(), missing_imports=closure.missing, gaps=gaps)
 
     def consistent(self, *, limits: Limits | None = None) -> Decision:
         holds = None
@@ -102,7 +64,6 @@ class Reasoner:
         return Decision(holds, gaps=tuple(gaps))
 
     def entails(self, axioms: owl.Axiom | Iterable[owl.Axiom], *, limits: Limits | None = None) -> Decision:
-        """Whether all the axioms follow. Annotations and declarations always do; so does all from an inconsistency."""
         holds = None
         asked = [axioms] if isinstance(axioms, owl.Axiom) else list(axioms)
         with self._call(limits) as gaps:
@@ -124,12 +85,17 @@ class Reasoner:
                 raise Unusable("annotations and declarations have no logical meaning")
         return Verdict(answer, gaps=tuple(gaps))
 
-    def classify(self, *, limits: Limits | None = None) -> Hierarchy[owl.Class]:
-        """When stopped, the result has the classes that were finished."""
+    def classify(
+        self, *, only: Iterable[owl.Class] | None = None, limits: Limits | None = None
+    ) -> Hierarchy[owl.Class]:
         builder = HierarchyBuilder[owl.Class]()
         with self._call(limits) as gaps:
-            self._classify(builder)
-        return self._hierarchy or builder.result(tuple(gaps))
+            if only is None:
+                self._classify(builder)
+            else:
+                self._is_consistent()
+                builder.classify(self._main_engine(), self._main_engine().named_classes, frozenset(only))
+        return (only is None and self._hierarchy) or builder.result(tuple(gaps))
 
     def classify_properties(self, *, limits: Limits | None = None) -> PropertyHierarchies:
         objects, data = HierarchyBuilder[owl.ObjectProperty](), HierarchyBuilder[owl.DataProperty]()
@@ -154,7 +120,7 @@ class Reasoner:
         with self._call(limits) as gaps:
             engine = self._main_engine()
             if consistent := self._is_consistent():
-                engine.types(engine.classes, found)
+                engine.types(frozenset(engine.named_classes), found)
         types = {
             individual: frozenset(map(engine.program.classes.__getitem__, atoms))
             for atom, atoms in found.items()
@@ -163,14 +129,12 @@ class Reasoner:
         return Realisation(consistent, types, gaps=tuple(gaps))
 
     def query(self, expression: owl.ClassExpression, *, limits: Limits | None = None) -> QueryResult:
-        """The classes above, below and equivalent to an expression, and its instances."""
         result = QueryResult(consistent=True, satisfiable=True)
         with self._call(limits) as gaps:
             result = self._query(expression) if self._is_consistent() else QueryResult(False, False)
         return replace(result, gaps=tuple(gaps))
 
     def explain(self, axiom: owl.Axiom, count: int = 1, *, limits: Limits | None = None) -> Explanations:
-        """Up to `count` minimal sets of axioms that entail the axiom; none if it doesn't follow."""
         return self._explain(axiom, count, limits)
 
     def explain_inconsistency(self, count: int = 1, *, limits: Limits | None = None) -> Explanations:
@@ -186,10 +150,11 @@ class Reasoner:
         return replace(causes, gaps=tuple(gaps))
 
     @contextmanager
-    def _call(self, limits: Limits | None) -> Iterator[list[Gap]]:
+    def _call(self, limits: Limits | None, *, continuing: bool = False) -> Iterator[list[Gap]]:
         """Runs one call under its limits. What stops it early becomes a gap."""
         gaps: list[Gap] = []
-        self._budget.start(limits)
+        if not continuing:
+            self._budget.start(limits)
         try:
             yield gaps
         except Unusable as reason:
@@ -197,6 +162,9 @@ class Reasoner:
         except (OutOfTime, OutOfMemory, Cancelled) as stop:
             self._engine = None
             gaps.append(Gap(_STOPS[type(stop)], str(stop)))
+        except Runaway as runaway:
+            self._engine = None
+            gaps.append(Gap(GapKind.RUNAWAY, str(runaway), runaway.rule))
         except MemoryError:
             self._engine = None
             gaps.append(Gap(GapKind.OUT_OF_MEMORY, "the machine's memory is full"))
@@ -206,7 +174,12 @@ class Reasoner:
         gaps += self._standing_gaps()
 
     def _standing_gaps(self) -> list[Gap]:
-        return self._given_gaps + [Gap(GapKind.LEFT_OUT, reason, axiom) for axiom, reason in self._left_out.items()]
+        left_out = {stated: why for axiom, why in self._left_out.items() for stated in self._as_stated([axiom])}
+        return self._given_gaps + [Gap(GapKind.LEFT_OUT, reason, axiom) for axiom, reason in left_out.items()]
+
+    def _as_stated(self, axioms: Iterable[owl.Axiom]) -> tuple[owl.Axiom, ...]:
+        """The given axioms from which these were made."""
+        return tuple(axioms)
 
     def _new_engine(self, axioms: Sequence[owl.Axiom], *, unfold: bool = False) -> Engine:
         return Engine(axioms, self._budget, saturate=self._saturate, unfold=unfold)
@@ -227,6 +200,10 @@ class Reasoner:
         if self._entailment is None:
             usable = [a for a in self._axioms if isinstance(a, owl.LogicalAxiom) and a not in self._left_out]
             self._entailment = Entailment(usable, self._new_engine)
+            if engine.program.rules:
+                # A rule needs some name to apply to. Further names that nothing is said of add nothing.
+                named = [who for who in engine.program.individuals.values() if isinstance(who, owl.NamedIndividual)]
+                self._entailment.declarations = [owl.Declaration(individual) for individual in named[:1]]
         self._entailment.individuals_are_apart = engine.known_consistent and not engine.program.has_nominals
         self._budget.report("Answering")
         return self._entailment
@@ -235,33 +212,36 @@ class Reasoner:
         if self._hierarchy is None:
             self._is_consistent()
             engine = self._main_engine()
-            builder.classify(engine, engine.program.classes)
+            builder.classify(engine, engine.named_classes)
             self._hierarchy = builder.result(tuple(self._standing_gaps()))
         return self._hierarchy
 
-    def _query(self, expression: owl.ClassExpression) -> QueryResult:
-        definition = owl.EquivalentClasses((_QUERY, expression))
+    def _classify_with(self, definition: owl.Axiom) -> tuple[Engine, Hierarchy[owl.Class]]:
         engine = self._new_engine([*self._axioms, definition])
         if definition in engine.left_out:
             raise Unusable(engine.left_out[definition])
         builder = HierarchyBuilder[owl.Class]()
-        builder.classify(engine, engine.program.classes)
-        hierarchy = builder.result(())
-        if _QUERY in hierarchy.unsatisfiable:
+        query = {atom: QUERY for atom, named in engine.program.classes.items() if named == QUERY}
+        builder.classify(engine, engine.named_classes | query)
+        return engine, builder.result(())
+
+    def _query(self, expression: owl.ClassExpression) -> QueryResult:
+        engine, hierarchy = self._classify_with(owl.EquivalentClasses((QUERY, expression)))
+        if QUERY in hierarchy.unsatisfiable:
             return QueryResult(consistent=True, satisfiable=False)
         found: dict[int, frozenset[int]] = {}
-        engine.types(frozenset(atom for atom, named in engine.program.classes.items() if named == _QUERY), found)
+        engine.types(frozenset(atom for atom, named in engine.program.classes.items() if named == QUERY), found)
         members = [engine.program.individuals[atom] for atom, types in found.items() if types]
-        equivalents = hierarchy.equivalents(_QUERY)
-        below = hierarchy.descendants(_QUERY) - equivalents
+        equivalents = hierarchy.equivalents(QUERY)
+        below = hierarchy.descendants(QUERY) - equivalents
         return QueryResult(
             consistent=True,
             satisfiable=True,
             equivalents=equivalents,
-            superclasses=hierarchy.ancestors[_QUERY] - equivalents,
-            direct_superclasses=hierarchy.parents(_QUERY),
+            superclasses=hierarchy.ancestors[QUERY] - equivalents,
+            direct_superclasses=hierarchy.parents(QUERY),
             subclasses=below,
-            direct_subclasses=frozenset(term for term in below if _QUERY in hierarchy.parents(term)),
+            direct_subclasses=frozenset(term for term in below if QUERY in hierarchy.parents(term)),
             instances=frozenset(member for member in members if isinstance(member, owl.NamedIndividual)),
         )
 
@@ -276,9 +256,9 @@ class Reasoner:
                     questions.modules, goal, lambda part: self._part_entails(part, goal), self._budget.check
                 )
                 for explanation in islice(found, count):
-                    sets.append(explanation)
+                    sets.append(self._as_stated(explanation))
             exhausted = len(sets) < count
-        return Explanations(tuple(sets), exhausted, gaps=tuple(gaps))
+        return Explanations(tuple(dict.fromkeys(sets)), exhausted, gaps=tuple(gaps))
 
     def _part_entails(self, axioms: Sequence[owl.Axiom], goal: owl.Axiom | None) -> bool:
         """A part may lack the definition of a datatype. What uses that datatype then says nothing."""

@@ -1,0 +1,176 @@
+"""The front door: every reasoning service, with rankings honoured. Without rankings it is the strict reasoner."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from msgspec.structs import replace
+
+from reasoner import owl
+from reasoner.limits import Limits
+from reasoner.ranking.defaults import Defaults, Typical
+from reasoner.ranking.order import is_ranking
+from reasoner.ranking.overrides import as_stated, explain_default
+from reasoner.ranking.weakening import Marked
+from reasoner.services.results import (
+    Answer,
+    Decision,
+    Explanations,
+    Gap,
+    GapKind,
+    Hierarchy,
+    Override,
+    QueryResult,
+    Realisation,
+    Result,
+    Verdict,
+    gaps_for_triples,
+)
+from reasoner.services.strict import QUERY, StrictReasoner
+
+if TYPE_CHECKING:
+    import rdflib
+
+    from reasoner.syntax import Closure
+
+
+class Reasoner(StrictReasoner):
+    """Reasons over a fixed set of axioms, and keeps what it has worked out. One thread may use it at a time.
+
+    No method raises when it meets a limit or an axiom that it can't use: its result then has `gaps`, and holds
+    only what was strictly proved. `gaps` given here are added to every result. `saturate=False` leaves all to
+    the tableau, to check one by the other.
+    """
+
+    def __init__(
+        self,
+        axioms: Iterable[owl.Axiom],
+        *,
+        missing_imports: Iterable[str] = (),
+        gaps: Iterable[Gap] = (),
+        saturate: bool = True,
+    ) -> None:
+        axioms = list(axioms)
+        gaps = [*(Gap(GapKind.MISSING_IMPORT, f"the import <{iri}> is missing") for iri in missing_imports), *gaps]
+        self._marked = Marked(axioms if any(map(is_ranking, axioms)) else ())
+        gaps += [Gap(GapKind.LEFT_OUT, fault.value, ranking) for ranking, fault, _ in self._marked.order.problems]
+        super().__init__(self._marked.axioms or axioms, gaps=gaps, saturate=saturate)
+
+    @classmethod
+    def from_files(cls, *paths: str | os.PathLike[str]) -> Reasoner:
+        """The files and their imports. Raises `InputError` for one that can't be read."""
+        from reasoner import syntax
+
+        return cls.from_closure(syntax.load(paths, logical_only=True))
+
+    @classmethod
+    def from_graph(cls, graph: rdflib.Graph) -> Reasoner:
+        """The graph alone: what it imports is reported as missing."""
+        from reasoner import syntax
+
+        document = syntax.read_graph(graph)
+        return cls.from_closure(syntax.Closure([document], {}, list(document.ontology.imports)))
+
+    @classmethod
+    def from_closure(cls, closure: Closure) -> Reasoner:
+        return cls(closure.axioms(), missing_imports=closure.missing, gaps=gaps_for_triples(closure.unread_logic()))
+
+    def ask(self, axiom: owl.Axiom, *, limits: Limits | None = None) -> Verdict:
+        verdict = super().ask(axiom, limits=limits)
+        if verdict.answer is not Answer.UNKNOWN or not self._has_defaults(verdict):
+            return verdict
+        answer = Answer.UNKNOWN
+        with self._call(limits, continuing=True) as gaps:
+            answer = self._defaults().ask(owl.without_annotations(axiom))
+        return Verdict(answer, by_default=answer is not Answer.UNKNOWN, gaps=tuple(gaps))
+
+    def entails(self, axioms: owl.Axiom | Iterable[owl.Axiom], *, limits: Limits | None = None) -> Decision:
+        """Whether all the axioms follow. Annotations and declarations always do; so does all from an inconsistency."""
+        asked = [axioms] if isinstance(axioms, owl.Axiom) else list(axioms)
+        decision = super().entails(asked, limits=limits)
+        if decision.holds or not self._has_defaults(decision):
+            return decision
+        holds = None
+        with self._call(limits, continuing=True) as gaps:
+            logical = [owl.without_annotations(axiom) for axiom in asked if isinstance(axiom, owl.LogicalAxiom)]
+            holds = self._is_consistent() and self._defaults().entails(logical)
+        return Decision(holds, by_default=bool(holds), gaps=tuple(gaps))
+
+    def classify(
+        self, *, only: Iterable[owl.Class] | None = None, limits: Limits | None = None
+    ) -> Hierarchy[owl.Class]:
+        """When stopped, the result has the classes that were finished. `only` asks for a part of the hierarchy."""
+        wanted = None if only is None else frozenset(only)
+        hierarchy = super().classify(only=wanted, limits=limits)
+        if not hierarchy.consistent or not self._has_defaults(hierarchy):
+            return hierarchy
+        found: dict[owl.Class, Typical] = {}
+        with self._call(limits, continuing=True) as gaps:
+            found = self._defaults().of_classes(hierarchy, wanted)
+        defaults = {term: more for term, each in found.items() if (more := each.classes - hierarchy.ancestors[term])}
+        overridden = {term: each.overridden for term, each in found.items() if each.overridden}
+        return replace(hierarchy, defaults=defaults, overridden=overridden, gaps=tuple(gaps))
+
+    def realise(self, *, limits: Limits | None = None) -> Realisation:
+        strict = super().realise(limits=limits)
+        if not strict.consistent or not self._has_defaults(strict):
+            return strict
+        found: dict[owl.NamedIndividual, Typical] = {}
+        with self._call(limits, continuing=True) as gaps:
+            found = self._defaults().of_individuals()
+        defaults = {who: more for who, each in found.items() if (more := each.classes - strict.types[who])}
+        overridden = {who: each.overridden for who, each in found.items() if each.overridden}
+        return replace(strict, defaults=defaults, overridden=overridden, gaps=tuple(gaps))
+
+    def query(self, expression: owl.ClassExpression, *, limits: Limits | None = None) -> QueryResult:
+        """The classes above, below and equivalent to an expression, and its instances."""
+        strict = super().query(expression, limits=limits)
+        if not strict.satisfiable or not self._has_defaults(strict):
+            return strict
+        result = strict
+        with self._call(limits, continuing=True) as gaps:
+            definition = owl.EquivalentClasses((QUERY, expression))
+            engine, hierarchy = self._classify_with(definition)
+            defaults = Defaults(self._marked, engine, self._questions(), self._new_engine)
+            typical = {term: each.classes for term, each in defaults.of_classes(hierarchy, None).items()}
+            members = {who for who, each in defaults.of_individuals(definition).items() if each.classes}
+            below = frozenset(term for term, classes in typical.items() if QUERY in classes)
+            result = replace(
+                strict,
+                default_superclasses=typical.get(QUERY, frozenset()) - strict.superclasses - strict.equivalents,
+                default_subclasses=below - strict.subclasses - strict.equivalents,
+                default_instances=frozenset(members) - strict.instances,
+            )
+        return replace(result, gaps=tuple(gaps))
+
+    def explain(self, axiom: owl.Axiom, count: int = 1, *, limits: Limits | None = None) -> Explanations:
+        """Up to `count` minimal sets of axioms that entail the axiom; none if it doesn't follow."""
+        strict = super().explain(axiom, count, limits=limits)
+        if not self._has_defaults(strict):
+            return strict
+        sets: list[tuple[owl.Axiom, ...]] = []
+        overrides: dict[Override, None] = {}
+        statement = owl.without_annotations(axiom)
+        with self._call(limits, continuing=True) as gaps:
+            if self._is_consistent() and self._defaults().entails([statement]):
+                found = explain_default(self._defaults(), statement, self._part_entails)
+                for axioms, given_way in islice(found, 1 if strict.sets else count):
+                    sets.append(axioms)
+                    overrides.update(dict.fromkeys(given_way))
+        if strict.sets:
+            return replace(strict, overrides=tuple(overrides), gaps=tuple(gaps))
+        exhausted = len(sets) < count and not gaps
+        return Explanations(tuple(dict.fromkeys(sets)), exhausted, bool(sets), tuple(overrides), gaps=tuple(gaps))
+
+    def _has_defaults(self, strict: Result) -> bool:
+        """What holds by default could be undone by an axiom that is missing, so it needs a complete result."""
+        return bool(self._marked.violations) and strict.complete
+
+    def _defaults(self) -> Defaults:
+        return Defaults(self._marked, self._main_engine(), self._questions(), self._new_engine)
+
+    def _as_stated(self, axioms: Iterable[owl.Axiom]) -> tuple[owl.Axiom, ...]:
+        return as_stated(self._marked, list(axioms)) if self._marked.violations else tuple(axioms)
