@@ -1,0 +1,167 @@
+"""Each role against each action. A new action needs a row here."""
+
+import inspect
+import pkgutil
+from importlib import import_module
+
+import pytest
+from django.apps import apps
+from django.db import transaction
+
+from packages_app import actions
+from packages_app.actions import fetching, updating
+from packages_app.actions.accounts import Applicant
+from packages_app.actions.drafts import PageEdit
+from packages_app.actions.releases import Proposed
+from packages_app.errors import Forbidden, NotFound
+from packages_app.models import Ontology, Role
+from reasoner import owl
+from tests.support.roles import MAY, MISSING, World
+from tests.support.site import EXAMPLE, PASSWORD
+
+NEW = Applicant("newcomer", password="another long password")
+
+
+def edits(w):
+    return [PageEdit(w.zoo, w.dog, add=[owl.SubClassOf(owl.Class(w.dog), owl.Class(w.fox))])]
+
+
+# The action, what it needs (see MAY), and its arguments after the gate, from the world `w`.
+ROWS = [
+    ("accounts.create_account", "admin in person", lambda w: [NEW]),
+    ("accounts.sign_up", "nothing", lambda w: [NEW]),
+    ("accounts.set_admission", "admin in person", lambda w: ["admins"]),
+    ("accounts.set_profile", "a person", lambda w: [w.me, "Me", ""]),
+    ("accounts.set_profile", "admin in person", lambda w: [w.other, "Other", ""]),
+    ("accounts.set_admin", "admin in person", lambda w: [w.other, True]),
+    ("accounts.set_suspended", "admin in person", lambda w: [w.other, True]),
+    ("changes.apply", "editor", lambda w: [edits(w), ""]),
+    ("changes.rehearse", "editor", lambda w: [edits(w)]),
+    ("fetching.fetch", "admin", lambda w: [MISSING]),
+    ("file_jobs.start_supply", "editor", lambda w: [w.zoo, MISSING, "missing", {"files": w.files("missing")}]),
+    ("file_jobs.start_supply", "admin", lambda w: [w.zoo, MISSING, "missing", {"address": MISSING}]),
+    ("file_jobs.start_preview", "editor", lambda w: [w.zoo, w.files()]),
+    ("file_jobs.start_update", "editor", lambda w: [w.preview, updating.Preference.FILE]),
+    ("file_jobs.start_release", "manager", lambda w: [w.zoo, Proposed("1")]),
+    ("groups.create_group", "admin in person", lambda w: ["new"]),
+    ("groups.rename_group", "admin in person", lambda w: [w.group, "new"]),
+    ("groups.delete_group", "admin in person", lambda w: [w.group]),
+    ("groups.set_in_group", "admin in person", lambda w: [w.group, w.me, True]),
+    ("importing.import_files", "admin", lambda w: [[EXAMPLE], "new"]),
+    ("importing.import_closure", "an account", lambda w: [w.closure("new"), "new", "anyone"]),
+    ("invitations.invite", "admin in person", lambda w: []),
+    ("invitations.invite", "manager in person", lambda w: ["", w.zoo, Role.MANAGER]),
+    ("invitations.withdraw_invitation", "admin", lambda w: [w.invitation.pk]),
+    ("invitations.withdraw_invitation", "manager", lambda w: [w.invitation.pk, w.zoo]),
+    ("invitations.accept_invitation", "nothing", lambda w: [w.secret, NEW]),
+    ("invitations.accept_invitation", "a person", lambda w: [w.secret]),
+    ("jobs.start_ask", "reading", lambda w: [w.zoo, "Dog SubClassOf Animal"]),
+    ("jobs.start_explain", "reading", lambda w: [w.zoo, "Dog SubClassOf Animal"]),
+    ("jobs.start_query", "reading", lambda w: [w.zoo, "Dog"]),
+    ("jobs.start_classify", "reading", lambda w: [w.zoo]),
+    ("jobs.start_import", "an account", lambda w: [w.files("new"), "new"]),
+    ("jobs.cancel_job", "manager", lambda w: [w.job.pk]),
+    ("locks.take_lock", "editor", lambda w: [w.zoo, w.dog]),
+    ("locks.take_lock", "editor", lambda w: [w.zoo, w.dog, True]),
+    ("locks.release_lock", "editor", lambda w: [w.zoo, w.cat]),
+    ("locks.break_lock", "manager", lambda w: [w.zoo, w.cat]),
+    ("members.set_role", "manager", lambda w: [w.zoo, w.me, Role.MANAGER]),
+    ("members.set_role", "manager", lambda w: [w.zoo, w.group, Role.READER]),
+    ("members.set_role", "a role", lambda w: [w.zoo, w.me, None]),
+    ("members.set_readers", "manager", lambda w: [w.zoo, "logged_in"]),
+    ("moving.move_pages", "editor", lambda w: [w.zoo, [w.dog], w.farm]),
+    ("moving.move_home", "manager", lambda w: [w.zoo, w.dog, w.farm]),
+    ("ontologies.create_ontology", "an account", lambda w: ["new", [w.elsewhere]]),
+    ("ontologies.set_ontology_packages", "own things", lambda w: [w.mine, [w.elsewhere]]),
+    ("ontologies.rename_ontology", "own things", lambda w: [w.mine, "new"]),
+    ("ontologies.delete_ontology", "own things", lambda w: [w.mine]),
+    ("ontologies.delete_ontology", "admin", lambda w: [Ontology.objects.get(name="elsewhere")]),
+    ("packages.create_package", "an account", lambda w: ["new"]),
+    ("packages.create_package", "manager", lambda w: ["new", "", w.zoo]),
+    ("packages.rename_package", "manager", lambda w: [w.zoo, "new"]),
+    ("packages.set_archived", "manager", lambda w: [w.zoo, True]),
+    ("packages.set_read_only", "manager", lambda w: [w.zoo, True]),
+    ("packages.set_namespace", "manager", lambda w: [w.zoo, "urn:new:"]),
+    ("packages.nest_package", "manager", lambda w: [w.barn, w.zoo]),
+    ("packages.add_import", "editor", lambda w: [w.zoo, w.barn]),
+    ("packages.remove_import", "editor", lambda w: [w.zoo, MISSING]),
+    ("pages.save_page", "editor", lambda w: [w.zoo, w.dog, w.script, w.change]),
+    ("pages.preview_page", "editor", lambda w: [w.zoo, w.dog, w.script, w.change]),
+    ("pages.delete_page", "editor", lambda w: [w.zoo, w.dog, w.change]),
+    ("pages.restore_page", "editor", lambda w: [w.zoo, w.dog, w.first_version, w.change]),
+    ("pages.undelete_page", "editor", lambda w: [w.zoo, w.dodo]),
+    ("pages.new_iri", "editor", lambda w: [w.zoo, "emu"]),
+    ("passwords.confirm_password", "a person", lambda w: [PASSWORD]),
+    ("passwords.change_password", "a person", lambda w: [PASSWORD, NEW.password]),
+    ("passwords.set_password", "admin in person", lambda w: [w.other, NEW.password]),
+    ("passwords.make_reset_link", "admin in person", lambda w: [w.other]),
+    ("passwords.reset_password", "nothing", lambda w: [*w.link, NEW.password]),
+    ("releases.make_release", "manager", lambda w: [Ontology.objects.get(name="zoo"), Proposed("1", despite=True)]),
+    ("supplying.supply_with_package", "editor", lambda w: [w.zoo, MISSING, w.barn]),
+    ("tokens.create_token", "a person", lambda w: [w.me]),
+    ("tokens.create_token", "admin in person", lambda w: [w.other]),
+    ("tokens.revoke_token", "a person", lambda w: [w.token.pk]),
+    ("undo.undo_change", "editor", lambda w: [w.change]),
+    ("updating.plan_update", "editor", lambda w: [w.zoo, w.closure()]),
+    ("updating.apply_update", "editor", lambda w: [w.update(), updating.Preference.FILE]),
+    ("views.publish_view", "manager", lambda w: ["new", [w.zoo], [w.dog]]),
+    ("views.offer_terms", "manager", lambda w: [w.view, [w.dog]]),
+    ("views.withdraw_term", "manager", lambda w: [w.view, w.fox]),
+    ("views.define_term", "manager", lambda w: [w.view, "vixen", "Fox"]),
+    ("visibility.set_visibility", "manager", lambda w: [w.zoo, w.dog, "private"]),
+]
+
+# Modules and functions that take a gate but are only checks, or steps of the actions above.
+STEPS = """
+    checks comparing drafts linking writing
+    accounts.require_person accounts.require_admin_in_person members.assign members.drop_idle_locks
+    importing.check_new_ontology jobs.start jobs.start_with_files
+    releases.may_release releases.released_ontology releases.default_pattern releases.prepare_release
+    supplying.need_of supplying.may_upload_to supplying.needs_met supplying.settling_edits
+    supplying.declared_in supplying.declared_on_site updating.check_updatable updating.elsewhere_for
+"""
+
+
+def functions_taking_a_gate():
+    found = {}
+    for listed in pkgutil.walk_packages(actions.__path__, f"{actions.__name__}."):
+        for name, function in inspect.getmembers(import_module(listed.name), inspect.isfunction):
+            is_own = function.__module__ == listed.name and not name.startswith("_")
+            if is_own and "gate" in inspect.signature(function).parameters:
+                found[f"{listed.name.removeprefix(actions.__name__)[1:]}.{name}"] = function
+    return found
+
+
+def test_every_action_has_a_row():
+    steps = STEPS.split()
+    named = {name for name in functions_taking_a_gate() if name not in steps and name.rpartition(".")[0] not in steps}
+    assert named == {name for name, _, _ in ROWS}
+
+
+def test_every_need_is_met_by_somebody():
+    assert {need for _, need, _ in ROWS} == set().union(*MAY.values())
+
+
+def everything_stored():
+    return [list(model.objects.values_list()) for model in apps.get_models(include_auto_created=True)]
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("actor", MAY)
+def test_who_may_do_what(actor, monkeypatch):
+    monkeypatch.setattr(fetching, "_get", lambda *_: b"Ontology()")
+    functions, world = functions_taking_a_gate(), World(actor)
+    before, wrong = everything_stored(), []
+    for name, need, arguments_from in ROWS:
+        with transaction.atomic():
+            try:
+                arguments = arguments_from(world)
+                keywords = arguments.pop() if arguments and isinstance(arguments[-1], dict) else {}
+                functions[name](world.gate(), *arguments, **keywords)
+                outcome = "done"
+            except (Forbidden, NotFound):
+                outcome = "refused" if everything_stored() == before else "refused, after writing"
+            transaction.set_rollback(True)
+        if outcome != ("done" if need in MAY[actor] else "refused"):
+            wrong.append(f"{name}, which needs {need}: {outcome}")
+    assert wrong == []

@@ -1,0 +1,129 @@
+"""A small site with something for every action to act on, and the people who try."""
+
+import io
+from datetime import timedelta
+
+from django.contrib.auth.models import Group
+from django.contrib.auth.tokens import default_token_generator
+from django.utils import timezone
+
+from packages_app.access.gate import Gate
+from packages_app.access.tokens import viewer_for
+from packages_app.actions import (
+    accounts,
+    file_jobs,
+    invitations,
+    jobs,
+    ontologies,
+    packages,
+    pages,
+    running,
+    tokens,
+    updating,
+    views,
+)
+from packages_app.models import Job, Lock, Membership, Package, Role, Token, key_of
+from packages_app.reading.scripts import read_script
+from reasoner import syntax
+from tests.support.people import account
+from tests.support.wiki import classes, document, edit, gate, iri, upload
+
+ZOO = classes("Animal", "Dog", "Cat", "Fox", "Dodo") + " SubClassOf(:Dog :Animal)"
+MISSING = "https://example.org/missing"
+
+# What each may do, by the needs that the table of actions names. A row's need must be in the set.
+_READS = {"nothing", "reading"}
+_PERSON = {"nothing", "an account", "own things", "a person"}
+_MEMBER = _PERSON | _READS | {"a role"}
+_EDITOR = _MEMBER | {"editor"}
+_MANAGER = _EDITOR | {"manager", "manager in person"}
+_ADMIN = _MANAGER | {"admin", "admin in person"}
+_IN_PERSON = {"a person", "manager in person", "admin in person"}
+MAY = {
+    "visitor": _READS,
+    "outsider": _PERSON | _READS,
+    "reader": _MEMBER,
+    "contributor": _MEMBER,
+    "editor": _EDITOR,
+    "manager": _MANAGER,
+    "admin": _ADMIN,
+    "editor through a group": _EDITOR,
+    "manager of the outer package": _MANAGER,
+    "suspended admin": _READS,
+    "admin's token": _ADMIN - _IN_PERSON,
+    "admin's read-only token": _READS,
+    "admin's token for another package": _READS,
+    "visitor to a members' package": {"nothing"},
+    "outsider to a members' package": _PERSON,
+}
+
+
+class World:
+    """`me` is the account that tries, and `boss` an admin who set everything up."""
+
+    def __init__(self, actor):
+        readers = "members" if "members'" in actor else "anyone"
+        self.boss, self.other = account("boss", admin=True), account("other", "other@example.org")
+        self.me = account("me", admin="admin" in actor)
+        boss = gate(self.boss)
+        self.farm = upload("farm", classes("Cow"), readers=readers)
+        self.zoo = upload("zoo", ZOO, ["farm", "missing"], readers)
+        self.barn = upload("barn", readers=readers)
+        self.view = views.publish_view(boss, "view", [self.zoo], [iri("zoo:Fox")], readers)
+        self.elsewhere = upload("elsewhere")
+        self.dog, self.cat, self.fox, self.dodo = (iri(f"zoo:{name}") for name in ("Dog", "Cat", "Fox", "Dodo"))
+        self.first_version = self.version(self.dog)
+        self.change = edit(self.boss, self.zoo, "zoo:Dog", new='Annotations: rdfs:comment "Barks."')
+        pages.delete_page(boss, self.zoo, self.dodo, self.version(self.dodo))
+        self.script = read_script(boss, self.zoo, self.dog).text + '\nAnnotations: rdfs:comment "Bites."'
+        self.job = jobs.start_classify(boss, self.zoo)
+        self.preview = file_jobs.start_preview(boss, self.zoo, self.files()).pk
+        running.run_job(str(self.preview))
+        Job.objects.filter(pk=self.preview).update(user=self.me)
+        self.group = Group.objects.create(name="group")
+        self.secret = invitations.invite(boss, package=self.zoo).path.rpartition("/")[2]
+        self.invitation = invitations.open_invitations(boss)[0]
+        self.link = (self.other.pk, default_token_generator.make_token(self.other))
+        accounts.set_admission(boss, "open")
+        self.mine = ontologies.create_ontology(gate(self.me), "mine", [self.elsewhere])
+        tokens.create_token(gate(self.me), self.me)
+        self.token = Token.objects.get()
+        self._lock(self.cat, self.me)
+        self._lock(iri("zoo:Unicorn"), self.other)
+        self.gate = self._become(actor)
+
+    def _lock(self, term, holder):
+        expires = timezone.now() + timedelta(hours=1)
+        Lock.objects.create(package=self.zoo, key=key_of(term), iri=term, branch=False, holder=holder, expires=expires)
+
+    def _become(self, actor):
+        """Gives a function, since each try needs a new gate."""
+        held = [self.zoo, self.farm, self.barn, self.view]
+        if "outer" in actor:
+            outer = packages.create_package(gate(self.boss), "outer")
+            Package.objects.filter(pk__in=[package.pk for package in held]).update(parent=outer)
+            held = [outer]
+        if role := Role.__members__.get(actor.split()[0].upper()):
+            holder = {"group": self.me.groups.create(name="mine")} if "group" in actor else {"user": self.me}
+            Membership.objects.bulk_create(Membership(package=package, role=role, **holder) for package in held)
+        Membership.objects.create(package=self.zoo, user=self.other, role=Role.MANAGER)
+        if "suspended" in actor:
+            self.me.is_active = False
+            self.me.save()
+        if "token" in actor:
+            limit = [packages.create_package(gate(self.boss), "another")] if "another" in actor else None
+            secret = tokens.create_token(gate(self.me), self.me, read_only="read-only" in actor, packages=limit)
+            return lambda: Gate(viewer_for(secret))
+        return lambda: gate(None if "visitor" in actor else self.me)
+
+    def version(self, term):
+        return read_script(Gate.system(), self.zoo, term).version
+
+    def files(self, name="zoo"):
+        return [(f"{name}.ofn", io.BytesIO(document(name, ZOO + classes("Emu"))))]
+
+    def closure(self, name="zoo"):
+        return syntax.load_bytes({file: content.read() for file, content in self.files(name)})
+
+    def update(self):
+        return updating.plan_update(gate(self.boss), self.zoo, self.closure())
