@@ -37,6 +37,8 @@ def terms_in(*values: owl.Value) -> dict[str, int]:
             found[item.iri] = found.get(item.iri, 0) | _BITS[kind]
         elif kind is owl.Literal:
             found[item.datatype] = found.get(item.datatype, 0) | datatype
+        elif kind is owl.AnnotationAssertion:
+            stack += item.property, item.subject, item.value, *item.annotations
         elif kind is tuple:
             stack += item
         elif kind is owl.Triple and spellings.is_spelling(item):

@@ -1,26 +1,27 @@
 """Making packages from files."""
 
 import re
+from base64 import b64encode
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import KIND_OF
 from packages_app.actions.changes import Options, PageEdit, Progress, apply
-from packages_app.actions.linking import package_called
+from packages_app.actions.supplying import Need, declared_on_site, needs_met, settling_edits
 from packages_app.actions.writing import check_name
-from packages_app.errors import Invalid
-from packages_app.models import Change, Ontology, Package
-from packages_app.reading.entries import entries, term_pages
+from packages_app.errors import Invalid, Refusal
+from packages_app.models import Change, Ontology, Package, Upload
+from packages_app.reading import store
 from packages_app.reading.lines import lines_of
 from packages_app.reading.placing import place
 from packages_app.reading.summary import namespace_of, storable
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import OBO, is_built_in
-from reasoner.syntax.closure import Elsewhere
 from reasoner.syntax.documents import without_collection
+
+_WIDTHS = [Package.Readers.MEMBERS.value, Package.Readers.LOGGED_IN.value, Package.Readers.ANYONE.value]
 
 
 @dataclass(frozen=True)
@@ -38,11 +39,14 @@ def import_files(
     name: str,
     readers: str = Package.Readers.LOGGED_IN,
     progress: Progress | None = None,
+    *,
+    read_only: bool = False,
 ) -> Imported:
     """For the command line: the files are on this machine, and their catalogs may lead to others."""
     gate.require_admin()
     check_new_ontology(gate, name, readers)
-    return import_closure(gate, syntax.load(paths, elsewhere=declared_on_site(gate)), name, readers, progress)
+    closure = syntax.load(paths, elsewhere=declared_on_site(gate))
+    return import_closure(gate, closure, name, readers, progress, read_only=read_only)
 
 
 def check_new_ontology(gate: Gate, name: str, readers: str) -> None:
@@ -54,19 +58,6 @@ def check_new_ontology(gate: Gate, name: str, readers: str) -> None:
         raise Invalid(f"The name {name} is taken. Choose another.")
 
 
-def declared_on_site(gate: Gate) -> Elsewhere:
-    """Tells a file's reader the kinds of the terms that it imports from packages already here."""
-
-    def declared(iri: str) -> list[owl.Entity] | None:
-        package = package_called(gate, iri)
-        if package is None:
-            return None
-        pages = entries(gate, term_pages(gate, gate.scope(package).shown).filter(declared=True))
-        return [entity(page.iri) for page in pages for entity, kind in KIND_OF.items() if page.kinds & kind.value]
-
-    return declared
-
-
 def import_closure(
     gate: Gate,
     closure: syntax.Closure,
@@ -74,46 +65,108 @@ def import_closure(
     readers: str,
     progress: Progress | None = None,
     on_publish: Callable[[Imported], None] | None = None,
+    *,
+    read_only: bool = False,
+    supplying: Need | None = None,
 ) -> Imported:
-    """A package for each document and an ontology that lists them, in one change. The first is called `name`."""
+    """A package for each document and an ontology that lists them, in one change. The first is called `name`.
+
+    The first stands for the import that it is `supplying`. Each also stands for the missing imports that bear its
+    name, in the packages that the viewer may edit, unless that would open it to more readers.
+    """
     check_new_ontology(gate, name, readers)
-    documents = closure.documents
-    packages = {
-        document: Package(name=its_name, readers=readers, namespace=owned_namespace(document.ontology))
-        for document, its_name in zip(documents, package_names(name, documents), strict=True)
-    }
-    links = {
+    asked = {supplying: closure.documents[0]} if supplying else {}
+    narrower = [each for each in gate.packages() if _WIDTHS.index(each.readers) <= _WIDTHS.index(readers)]
+    found = needs_met(gate, narrower, closure)
+    run = _Import(gate, closure, name, readers, read_only, progress, on_publish)
+    if found.keys() - asked.keys():
+        try:
+            return run.write(found | asked)
+        except Refusal as refusal:
+            # A lock in some other package is no reason to turn the files away.
+            run.notes.append(f"Other packages' missing imports were not supplied with these files. {refusal}")
+    return run.write(asked)
+
+
+@dataclass
+class _Import:
+    gate: Gate
+    closure: syntax.Closure
+    name: str
+    readers: str
+    read_only: bool
+    progress: Progress | None
+    on_publish: Callable[[Imported], None] | None
+    notes: list[str] = field(default_factory=list)
+
+    def write(self, needs: dict[Need, syntax.Document]) -> Imported:
+        gate, closure, documents = self.gate, self.closure, self.closure.documents
+        packages = {
+            document: new_package(document, name, self.readers, read_only=self.read_only)
+            for document, name in zip(documents, [self.name, *package_names(self.name, documents[1:])], strict=True)
+        }
+        links = links_among(closure, packages) | {
+            (need.package.name, need.iri): packages[needs[need]] for need in needs
+        }
+        notes = [f"{packages[needs[need]].name} supplies <{need.iri}> to {need.package.name}." for need in needs]
+        imported = Imported(packages[documents[0]], list(packages.values()), [*closure.notes(), *notes, *self.notes])
+
+        def finish(number: int) -> None:
+            if Ontology.objects.filter(name=self.name).exists():
+                raise Invalid(f"The name {self.name} is taken. Choose another.")
+            Ontology.objects.create(
+                name=self.name, owner=gate.user, package_ids=[each.pk for each in imported.packages]
+            )
+            for document, package in packages.items():
+                note_upload(package, closure, document, number, Change.objects.get(number=number))
+            if self.on_publish:
+                self.on_publish(imported)
+
+        options = Options(
+            imported.packages, links, unchanged_since=store.newest_change(), progress=self.progress, on_publish=finish
+        )
+        with without_collection():
+            edits = [edit for document, package in packages.items() for edit in first_edits(package, document)]
+            if needs:
+                edits += settling_edits(gate, list(needs), closure.declared())
+            apply(gate, edits, f"Import {PurePosixPath(documents[0].source).name}", Change.Kind.IMPORT, options)
+        for package in imported.packages:
+            package.refresh_from_db()
+        return imported
+
+
+def new_package(document: syntax.Document, name: str, readers: str, *, read_only: bool = False) -> Package:
+    return Package(name=name, readers=readers, namespace=owned_namespace(document.ontology), read_only=read_only)
+
+
+def first_edits(package: Package, document: syntax.Document) -> list[PageEdit]:
+    return [PageEdit(package, subject, lines) for subject, lines in sorted(place(lines_of(document.ontology)).items())]
+
+
+def links_among(closure: syntax.Closure, packages: Mapping[syntax.Document, Package]) -> dict[tuple[str, str], Package]:
+    return {
         (packages[document].name, iri): packages[supplier]
         for document, suppliers in closure.links.items()
         for iri, supplier in suppliers.items()
     }
-    imported = Imported(packages[documents[0]], list(packages.values()), closure.notes())
 
-    def finish(number: int) -> None:
-        if Ontology.objects.filter(name=name).exists():
-            raise Invalid(f"The name {name} is taken. Choose another.")
-        Ontology.objects.create(name=name, owner=gate.user, package_ids=[package.pk for package in packages.values()])
-        if on_publish:
-            on_publish(imported)
 
-    options = Options(new_packages=imported.packages, links=links, progress=progress, on_publish=finish)
-    with without_collection():
-        edits = [
-            PageEdit(package, subject, lines)
-            for document, package in packages.items()
-            for subject, lines in sorted(place(lines_of(document.ontology)).items())
-        ]
-        apply(gate, edits, f"Import {PurePosixPath(documents[0].source).name}", Change.Kind.IMPORT, options)
-    for package in imported.packages:
-        package.refresh_from_db()
-    return imported
+def note_upload(
+    package: Package, closure: syntax.Closure, document: syntax.Document, at: int, change: Change | None, **more: object
+) -> None:
+    catalogs = closure.catalogs if document is closure.documents[0] else {}
+    fields = {
+        "path": storable(document.path),
+        "catalogs": {storable(path): b64encode(content).decode() for path, content in catalogs.items()},
+    }
+    Upload.objects.create(package=package, change=change, at=at, format=document.format, **(fields | more))
 
 
 def package_names(name: str, documents: Sequence[syntax.Document]) -> list[str]:
-    """`name` for the first; for the others their files' names, made longer where they are taken."""
+    """The files' names, made longer with `name` where they are taken."""
     taken = {name, *Package.objects.values_list("name", flat=True)}
-    names = [name]
-    for document in documents[1:]:
+    names = []
+    for document in documents:
         stem = PurePosixPath((document.path or document.source).removesuffix(".gz")).stem
         stem = re.sub(r"[^\w.-]+", "-", stem).strip("_.-")[:45] or "import"
         longer = f"{name[:45]}-{stem}"

@@ -151,15 +151,14 @@ def _concerns(line: Line, term: str) -> bool:
 
 def _save(gate: Gate, revision: _Revision, summary: str, kind: str) -> int:
     with writing(gate):
-        apply(gate, _edits(gate, revision), summary, kind)
-        return page_version(revision.package.pk, revision.term)
+        return apply(gate, _edits(gate, revision), summary, kind) or page_version(revision.package.pk, revision.term)
 
 
 def _edits(gate: Gate, revision: _Revision) -> list[PageEdit]:
     """The author's difference, laid onto the page as it is now."""
     package, term = require_editable(gate, revision.package), revision.term
     hidden = revision.hidden | gate.hidden(package.pk)
-    now = page_version(package.pk, term)
+    now = store.newest_change()
     placed = Timeline(package.pk, term, hidden, [now]).placed(now)
     current = [line for _, line in placed]
     shown = [line for line in revision.shown if not hidden.hides(line)]
@@ -170,7 +169,7 @@ def _edits(gate: Gate, revision: _Revision) -> list[PageEdit]:
             mine=revision.script or write_script(term, revision.wanted, names),
             theirs=write_script(term, current, names),
             merged=write_script(term, merged(shown, revision.wanted, current), names),
-            version=now if current else None,
+            version=page_version(package.pk, term) if current else None,
         )
     added, removed = difference(shown, revision.wanted)
     added = difference(current, added)[0]

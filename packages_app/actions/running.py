@@ -14,14 +14,14 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from packages_app.access.gate import Gate, Viewer
-from packages_app.actions import importing
-from packages_app.actions.jobs import remove_uploads, uploaded_files
+from packages_app.actions import file_jobs
+from packages_app.actions.jobs import remove_uploads
 from packages_app.errors import Forbidden, Refusal
 from packages_app.models import Job
 from packages_app.reading.summary import storable
 from packages_app.reasoning import classifying, loading, questions
 from packages_app.reasoning.jobs import origin_of, statement_of
-from reasoner import owl, syntax
+from reasoner import owl
 from reasoner.errors import Cancelled, InputError, OutOfTime, Stopped
 from reasoner.limits import Limits
 from reasoner.services.results import Answer, GapKind
@@ -29,7 +29,6 @@ from reasoner.services.results import Answer, GapKind
 log = logging.getLogger(__name__)
 
 MAX_ATTEMPTS = 3
-MAX_NOTES = 500
 _SECONDS_BETWEEN_LOOKS = 0.5
 _SECONDS_BETWEEN_SIGNS_OF_LIFE = 10
 
@@ -164,27 +163,11 @@ def _classify(run: Run) -> None:
     classifying.classify(origin_of(run.job), run.knowledge(), run.limits())
 
 
-def _import(run: Run) -> None:
-    def finish(imported: importing.Imported) -> None:
-        # In the transaction that publishes the import, so that it can neither happen twice nor after a cancellation.
-        notes = [storable(note) for note in imported.notes[:MAX_NOTES]]
-        if not run.finish(
-            {"package": imported.package.pk, "packages": [each.pk for each in imported.packages], "notes": notes}
-        ):
-            raise Cancelled("the work was cancelled")
-
-    gate, parameters = run.gate(), run.job.parameters
-    loading.forget()
-    run.progress("Reading the files")
-    closure = syntax.load_bytes(uploaded_files(run.job), elsewhere=importing.declared_on_site(gate))
-    importing.import_closure(gate, closure, parameters["name"], parameters["readers"], run.progress, finish)
-
-
 # For each kind of job, what computes its result, which must be JSON or structs.
 RUNNERS: dict[str, Callable[[Run], object]] = {
     "ask": _ask,
     "explain": _explain,
     "query": _query,
     "classify": _classify,
-    "import": _import,
+    **file_jobs.RUNNERS,
 }

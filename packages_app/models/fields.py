@@ -1,12 +1,14 @@
 """Columns and lookups that several tables share."""
 
 import json
+from functools import lru_cache
 from hashlib import blake2b
 from typing import Any
 
 from django.db import models
 
 
+@lru_cache(maxsize=4096)
 def key_of(text: str) -> int:
     """The 64-bit number under which indexes list an IRI or a name. Keys are stored, so this must never change.
 
@@ -41,5 +43,16 @@ class Among(models.Lookup[Any]):
         return f"{column} = ANY(%s::bigint[])", (*parameters, self.rhs)
 
 
-models.IntegerField.register_lookup(Among)
-models.ForeignObject.register_lookup(Among)
+class Within(Among):
+    """`among`, for a condition that most rows meet. SQLite has no statistics, and would start from it."""
+
+    lookup_name = "within"
+
+    def as_sqlite(self, compiler: Any, connection: Any) -> tuple[str, Any]:
+        condition, parameters = self.as_sql(compiler, connection)
+        return f"+{condition}", parameters
+
+
+for lookup in (Among, Within):
+    models.IntegerField.register_lookup(lookup)
+    models.ForeignObject.register_lookup(lookup)

@@ -56,7 +56,7 @@ def axiom_iri(axiom: owl.Axiom) -> str:
 def find_axiom(gate: Gate, name: str) -> Stated:
     """`name` is an axiom's id or its IRI."""
     wanted = name.removeprefix(AXIOM_NAMESPACE)
-    pages = PageVersion.objects.live().filter(package__among=[package.pk for package in gate.packages()])
+    pages = PageVersion.objects.live().filter(package__within=[package.pk for package in gate.packages()])
     places = [Q(pk__in=Mention.objects.filter(key=key_of(name)).values("version"))]
     if _ID.fullmatch(wanted):
         anchor = int.from_bytes(bytes.fromhex(wanted[:16]), signed=True)

@@ -34,7 +34,7 @@ class Entry:
 
 def term_pages(gate: Gate, packages: Collection[int]) -> PageVersions:
     """The current versions of the pages in these readable packages, without the pages of hidden terms."""
-    versions = PageVersion.objects.live().filter(package__among=packages).exclude(key=key_of(PACKAGE_PAGE))
+    versions = PageVersion.objects.live().filter(package__within=packages).exclude(key=key_of(PACKAGE_PAGE))
     return versions.exclude(of_hidden_terms(gate, packages))
 
 
@@ -94,5 +94,5 @@ def known(packages: Collection[int], iris: Iterable[str]) -> set[str]:
 
 def current_mentions(packages: Collection[int]) -> QuerySet[Mention]:
     return Mention.objects.filter(
-        version__since__isnull=False, version__until__isnull=True, version__package__among=packages
+        version__since__isnull=False, version__until__isnull=True, version__package__within=packages
     )

@@ -204,7 +204,7 @@ class _Sight:
                 extent.pages[touched.package_id] = touched.pages
         packages = {package for extent in self._extents.values() for package in extent.pages}
         if (suspects := naming_hidden_terms(gate, packages)) is not None:
-            versions = PageVersion.objects.filter(change__among=ids, package__among=packages)
+            versions = PageVersion.objects.filter(change__among=ids, package__within=packages)
             hidden_pages = of_hidden_terms(gate, packages)
             for change, package, version in versions.filter(hidden_pages).values_list("change", "package", "pk"):
                 self._conceal(change, package, version)
@@ -246,9 +246,9 @@ class _Sight:
             if not offset and not extent.unseen and extent.pages.total() <= limit:
                 small.append(change.pk)
             else:
-                its = PageVersion.objects.filter(change=change, package__among=shown).exclude(pk__among=extent.unseen)
+                its = PageVersion.objects.filter(change=change, package__within=shown).exclude(pk__among=extent.unseen)
                 chosen |= Q(pk__in=its.order_by("pk").values("pk")[offset : offset + limit])
-        chosen |= Q(pk__in=PageVersion.objects.filter(change__among=small, package__among=packages).values("pk"))
+        chosen |= Q(pk__in=PageVersion.objects.filter(change__among=small, package__within=packages).values("pk"))
         pairs = _with_previous(PageVersion.objects.filter(chosen))
         steps = []
         for _, before, after in pairs:

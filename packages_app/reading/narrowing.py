@@ -57,7 +57,7 @@ def uses_in(gate: Gate, packages: list[int], term: str) -> Breakage:
     key = key_of(term)
     naming = Q(key=key) | Q(pk__in=Mention.objects.filter(key=key).values("version"))
     pages = store.load(
-        PageVersion.objects.live().filter(naming, package__among=packages).order_by("pk")[: MAX_LISTED + 1]
+        PageVersion.objects.live().filter(naming, package__within=packages).order_by("pk")[: MAX_LISTED + 1]
     )
     found: dict[Package, list[tuple[str, list[Stated]]]] = {}
     for stored in pages[:MAX_LISTED]:

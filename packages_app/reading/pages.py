@@ -113,7 +113,7 @@ def _said_elsewhere(gate: Gate, package: Package, term: str) -> list[Stated]:
     ids = PageVersion.objects.filter(key=key).values("pk").union(sharing, all=True)
     found = [
         Stated(line, gate.graph.packages[stored.package], stored.iri)
-        for stored in store.load(PageVersion.objects.live().filter(pk__in=ids, package__among=others))
+        for stored in store.load(PageVersion.objects.live().filter(pk__in=ids, package__within=others))
         for line in stored.visible(gate.hidden(stored.package))
         if stored.iri == term or term in shared_with(line)
     ]
@@ -141,7 +141,7 @@ def references(
             line for line in stored.visible(gate.hidden(stored.package)) if is_said(line) and term in terms_in(line)
         ]
 
-    pages = PageVersion.objects.live().filter(package__among=packages, mentions__key=key_of(term))
+    pages = PageVersion.objects.live().filter(package__within=packages, mentions__key=key_of(term))
     pages = pages.exclude(of_hidden_terms(gate, packages))
     if (suspects := naming_hidden_terms(gate, packages)) is not None:
         pages = pages.exclude(
@@ -165,7 +165,7 @@ def list_pages(
 ) -> Listing[Term]:
     """The terms that have a page in the package, by label."""
     package = gate.readable(package)
-    pages = term_pages(gate, [package.pk]).exclude(pk__among=_wholly_hidden(gate, [package.pk]))
+    pages = term_pages(gate, [package.pk]).filter(package=package).exclude(pk__among=_wholly_hidden(gate, [package.pk]))
     if kind:
         pages = pages.alias(fitting=F("kinds").bitand(int(kind))).filter(fitting__gt=0)
     offset = max(offset, 0)

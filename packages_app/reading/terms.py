@@ -110,7 +110,7 @@ def find_term(gate: Gate, iri: str) -> Term:
 
 
 def _named_somewhere(gate: Gate, packages: Sequence[int], iri: str) -> Term:
-    naming = PageVersion.objects.live().filter(package__among=packages, mentions__key=key_of(iri))
+    naming = PageVersion.objects.live().filter(package__within=packages, mentions__key=key_of(iri))
     for stored in store.load(naming[:_MENTIONS_TRIED]):
         mentions = summarise(stored.iri, stored.visible(gate.hidden(stored.package))).mentions
         if iri in mentions:

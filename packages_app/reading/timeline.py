@@ -16,7 +16,7 @@ def versions_behind(package: int, term: str) -> QuerySet[PageVersion]:
     """Every published version that has ever given lines to the page."""
     key = key_of(term)
     own = PageVersion.objects.filter(key=key, package=package).values("pk")
-    sharing = Mention.objects.filter(key=key, uses__in=uses_with(Use.SHARED), version__package=package)
+    sharing = Mention.objects.filter(key=key, uses__in=uses_with(Use.SHARED), version__package__within=[package])
     return PageVersion.objects.published().filter(pk__in=own.union(sharing.values("version"), all=True))
 
 

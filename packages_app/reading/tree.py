@@ -83,7 +83,7 @@ def _roots(gate: Gate, scope: Scope, kind: Kind) -> QuerySet[PageVersion]:
     pages = _pages(gate, scope)
     deleted = PageVersion.objects.newest().filter(package__among=scope.shown, size=0)
     gone = scope.hidden.keys.union(deleted.values_list("key", flat=True))
-    candidates = _keys(_of_kind(pages.filter(top=True, deprecated=False), kind))
+    candidates = _keys(_of_kind(pages.filter(package__among=scope.shown, top=True, deprecated=False), kind))
     if gone:
         candidates |= _keys(_of_kind(_using(gate, scope, gone, Use.PARENT).filter(deprecated=False), kind))
     links = current_mentions(scope.shown).filter(version__key__among=candidates, uses__in=uses_with(Use.PARENT))

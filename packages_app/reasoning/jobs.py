@@ -14,6 +14,7 @@ from packages_app.models import Job, Origin, Package
 from packages_app.reading.axioms import Stated
 from packages_app.reading.names import WikiNames
 from packages_app.reading.terms import Term
+from packages_app.reading.uploads import Preview, show_preview
 from packages_app.reasoning import questions
 from packages_app.reasoning.loading import last_logic_change
 from packages_app.reasoning.sight import HiddenAxiom, ShownGap, Sight
@@ -239,4 +240,7 @@ RESULTS: dict[str, Callable[[Gate, Job], object]] = {
     "explain": _explained,
     "query": _queried,
     "import": _imported,
+    "preview": lambda gate, job: show_preview(gate, msgspec.convert(job.result, Preview)),
+    "update": lambda gate, job: job.result,
+    "release": lambda gate, job: job.result,
 }

@@ -8,10 +8,16 @@ from pathlib import Path
 from reasoner.errors import InputError
 
 
+def packed(name: str, content: bytes) -> bytes:
+    """Gzipped if the name ends in `.gz` and it isn't yet, with no time in it."""
+    if name.lower().endswith(".gz") and not content.startswith(b"\x1f\x8b"):
+        return gzip.compress(content, compresslevel=6, mtime=0)
+    return content
+
+
 def save(path: Path, content: bytes) -> None:
     """Writes the file, gzipped if its name ends in `.gz`. A failure leaves an earlier file as it was."""
-    if path.name.lower().endswith(".gz"):
-        content = gzip.compress(content, compresslevel=6, mtime=0)
+    content = packed(path.name, content)
     target = Path(os.path.realpath(path))
     partial = target.with_name(f".wikint-{os.urandom(6).hex()}.partial")
     try:

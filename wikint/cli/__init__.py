@@ -32,6 +32,7 @@ COMMANDS = {
     "worker": Command("worker", "run a worker alone"),
     "import": Command("import_", "bring ontology files into the site"),
     "export": Command("export", "write a package or an ontology of the site to a file"),
+    "release": Command("release", "name a snapshot of an ontology"),
     "user": Command("user", "manage accounts"),
     "token": Command("token", "make an API token for an account"),
     "convert": Command("convert", "write an ontology file in another format", needs_site=False),

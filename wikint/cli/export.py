@@ -1,36 +1,91 @@
-"""Writes a package, or an ontology's packages merged, in the format that the file's ending names."""
+"""Writes a package, an ontology or a release, in the format that the file's ending names.
+
+Without an option, a package gives its own axioms with the names of its imports, and an ontology is merged.
+"""
 
 import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from pathlib import Path
 
 from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
-from packages_app.models import Origin
-from packages_app.reading.export import export
-from reasoner import syntax
+from packages_app.models import Origin, Release
+from packages_app.reading.downloads import Extent, download, zipped
+from packages_app.reading.export import snapshot_of
+from packages_app.reading.releases import find_release, list_releases, release_inferences, release_snapshot
+from reasoner.syntax import Format
 from reasoner.syntax.saving import save
+
+_ENDINGS = {ending[1:]: format for format in Format for ending in format.endings}
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("name", metavar="NAME", help="a package, or else an ontology")
+    parser.add_argument("name", metavar="NAME", help="a package or an ontology")
     parser.add_argument("out", type=Path, metavar="OUT")
-    parser.add_argument("--merged", action="store_true", help="take the ontology of that name, not the package")
+    extent = parser.add_mutually_exclusive_group()
+    for flag, text in (
+        (Extent.BASE, "its own axioms only"),
+        (Extent.MERGED, "merged with all that it imports"),
+        (Extent.FULL, "merged, and with the inferred parents that aren't redundant"),
+        (Extent.FILES, "a file for each package, as it was uploaded, and a catalog; OUT is a folder or a .zip"),
+    ):
+        extent.add_argument(f"--{flag}", dest="extent", action="store_const", const=flag, help=text)
+    parser.add_argument("--format", choices=_ENDINGS, metavar="ENDING", help="this format whatever the name, as ttl")
+    parser.add_argument("--release", metavar="RELEASE", help="as it was in this release")
+    parser.add_argument("--plain", action="store_true", help="without wikint: annotations")
 
 
 def run(arguments: Namespace) -> int:
-    gate, chosen = Gate.system(), syntax.Format.for_writing(arguments.out)
-    content = export(gate, find_origin(gate, arguments.name, arguments.merged))
-    for loss in syntax.losses(content, chosen):
-        print(loss, file=sys.stderr)
-    save(arguments.out, syntax.write(content, chosen))
+    gate, out = Gate.system(), arguments.out
+    is_zip = out.suffix.lower() == ".zip"
+    is_package = any(package.name == arguments.name for package in gate.packages())
+    usual = Extent.BASE if is_package and not arguments.release else Extent.MERGED
+    extent = arguments.extent or (Extent.FILES if is_zip or out.is_dir() else usual)
+    format = _ENDINGS.get(arguments.format) or (None if extent is Extent.FILES or is_zip else Format.for_writing(out))
+    inferences = None
+    if arguments.release:
+        release = release_of(gate, arguments.name, arguments.release)
+        snapshot, inferences = release_snapshot(gate, release), release_inferences(release)
+    else:
+        origin = find_origin(gate, arguments.name, whole=arguments.extent is not None or extent is not Extent.BASE)
+        if extent is Extent.FULL:
+            from packages_app.reasoning.parents import classification_now, inferences_of
+            from reasoner.limits import Limits
+
+            inferences = inferences_of(classification_now(gate, origin, Limits()))
+        snapshot = snapshot_of(gate, origin)
+    result = download(gate, snapshot, extent, format, annotations=not arguments.plain, inferences=inferences)
+    for warning in result.warnings:
+        print(warning, file=sys.stderr)
+    if is_zip:
+        save(out, zipped(result.files))
+    elif extent is Extent.FILES:
+        for path, content in result.files.items():
+            (out / path).parent.mkdir(parents=True, exist_ok=True)
+            save(out / path, content)
+    else:
+        save(out, *result.files.values())
     return 0
 
 
-def find_origin(gate: Gate, name: str, merged: bool = False) -> Origin:
-    origins: list[Origin] = [*([] if merged else gate.packages()), *gate.ontologies()]
+def find_origin(gate: Gate, name: str, *, whole: bool = False) -> Origin:
+    """An upload gives a package and an ontology one name. `whole` prefers the ontology."""
+    packages: list[Origin] = [*gate.packages()]
+    origins = [*gate.ontologies(), *packages] if whole else [*packages, *gate.ontologies()]
     for origin in origins:
         if origin.name == name:
             return origin
     known = ", ".join(sorted({origin.name for origin in origins})[:30]) or "none"
     raise NotFound(f"Nothing on this site is called '{name}'. It has: {known}.")
+
+
+def release_of(gate: Gate, ontology_name: str, name: str) -> Release:
+    with suppress(NotFound):
+        return find_release(gate, ontology_name, name)
+    releases = list_releases(gate, gate.ontology(ontology_name))
+    for release in releases:
+        if release.name == name:
+            return release
+    known = ", ".join(release.name for release in releases) or "none"
+    raise NotFound(f"{ontology_name} has no release called '{name}'. It has: {known}.")

@@ -3,10 +3,27 @@
 import re
 from collections.abc import Callable, Mapping
 
-from reasoner.owl.vocabulary import STANDARD_PREFIXES
+from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, SKOS, STANDARD_PREFIXES, SWRL, WIKINT
 from reasoner.syntax.rdf.graph import escaped_iri, has_scheme
+from reasoner.syntax.rdf.write_expressions import fingerprint
 
 _PREFIX = re.compile(r"(?:[A-Za-z](?:[A-Za-z0-9_.-]*[A-Za-z0-9_-])?)?")
+_CUSTOMARY = {
+    **{namespace: prefix for prefix, namespace in STANDARD_PREFIXES.items()},
+    "http://www.w3.org/XML/1998/namespace": "xml",
+    SWRL: "swrl",
+    SKOS: "skos",
+    OBO: "obo",
+    OBO_IN_OWL: "oboInOwl",
+    WIKINT: "wikint",
+    "http://purl.org/dc/elements/1.1/": "dc",
+    "http://purl.org/dc/terms/": "dcterms",
+}
+
+
+def made_up_prefix(namespace: str) -> str:
+    """What a writer calls a namespace that it needs and has no prefix for."""
+    return _CUSTOMARY.get(namespace) or f"ns{fingerprint(namespace)[:4]}"
 
 
 def usable_prefixes(prefixes: Mapping[str, str]) -> dict[str, str]:

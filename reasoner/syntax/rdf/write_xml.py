@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 
 from reasoner.owl import Literal
-from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, OWL, RDF, RDFS, SKOS, SWRL, WIKINT, XSD_STRING
+from reasoner.owl.vocabulary import OWL, RDF, RDFS, XSD_STRING
 from reasoner.syntax.rdf import terms as t
 from reasoner.syntax.rdf.graph import escaped_iri
 from reasoner.syntax.rdf.outline import Block, blank_label
-from reasoner.syntax.rdf.prefixes import usable_prefixes
+from reasoner.syntax.rdf.prefixes import made_up_prefix, usable_prefixes
 from reasoner.syntax.rdf.write_expressions import Item, Property, fingerprint
 
 # Only the name characters on which XML 1.0's fourth and fifth editions agree: most parsers know just the fourth.
@@ -25,15 +25,6 @@ _SPECIAL = re.compile(f"[&<>\r]|{_NOT_XML.pattern}")
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;"}
 _SYNTAX = "RDF Description about ID nodeID resource datatype parseType li aboutEach aboutEachPrefix bagID"
 _RESERVED = {RDF + name for name in _SYNTAX.split()}
-_CUSTOMARY = {
-    SWRL: "swrl",
-    SKOS: "skos",
-    OBO: "obo",
-    OBO_IN_OWL: "oboInOwl",
-    WIKINT: "wikint",
-    "http://purl.org/dc/elements/1.1/": "dc",
-    "http://purl.org/dc/terms/": "dcterms",
-}
 _ELEMENT_TYPES = {
     *(t.DECLARATIONS.keys() | t.AXIOM_NODES.keys() | t.ATOMS.keys()),
     *(t.ONTOLOGY, t.RESTRICTION, t.VARIABLE, RDFS + "Class", RDF + "Property", OWL + "DataRange"),
@@ -106,9 +97,7 @@ class _Writer:
             return None
         namespace, local = parts
         if namespace not in self.prefixes:
-            prefix = _CUSTOMARY.get(namespace)
-            if prefix is None or prefix in self.namespaces:
-                prefix = f"ns{fingerprint(namespace)[:4]}"
+            prefix = made_up_prefix(namespace)
             while prefix in self.namespaces:
                 prefix += "_"
             self.prefixes[namespace], self.namespaces[prefix] = prefix, namespace

@@ -152,7 +152,7 @@ def test_an_assembled_ontology_shows_whether_its_packages_agree():
 
 
 def test_blank_nodes_of_different_packages_stay_apart():
-    zoo, _, _ = make_zoo()
+    make_zoo()
     upload("one", "ClassAssertion(zoo:Plant _:x)", imports=["zoo"])
     two = upload("two", "ClassAssertion(zoo:Animal _:x)", imports=["one", "zoo"])
     assert answer(None, two, "rex Type Animal") == "yes"

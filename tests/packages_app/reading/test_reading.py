@@ -51,7 +51,8 @@ def test_the_tree_opens_level_by_level():
 
 def test_the_tree_spans_imports_and_keeps_children_of_unknown_parents():
     make_zoo()
-    body = "SubClassOf(:Collie zoo:Dog) SubClassOf(:Barn x:Building) EquivalentClasses(:Hunter ObjectIntersectionOf(zoo:Cat zoo:Pet))"
+    body = "SubClassOf(:Collie zoo:Dog) SubClassOf(:Barn x:Building)"
+    body += "EquivalentClasses(:Hunter ObjectIntersectionOf(zoo:Cat zoo:Pet))"
     farm = upload("farm", classes("Collie", "Barn", "Hunter") + body, imports=["zoo"], uses=["x"])
     assert labels(tree.level(gate(), farm, None)) == ["Animal", "Barn", "Pet", "Plant"]
     assert labels(tree.level(gate(), farm, DOG)) == ["Collie", "young dog"]

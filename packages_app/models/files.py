@@ -1,0 +1,54 @@
+"""The files that packages came from, and the releases that go out."""
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from packages_app.models.changes import Change
+from packages_app.models.packages import Ontology, Package
+
+
+class Upload(models.Model):
+    """What a file said of a package: its pages as of change `at`, but for `differences`."""
+
+    package = models.ForeignKey(Package, models.CASCADE, related_name="+")
+    # None if the package already had all that the file brought.
+    change = models.ForeignKey(Change, models.CASCADE, null=True, related_name="+")
+    at = models.BigIntegerField()
+    # The file's text of each page that is otherwise in the package; "" for a page that it lacks.
+    differences = models.JSONField(default=dict)
+    path = models.TextField()
+    format = models.CharField(max_length=20)
+    # Those that came with the first file of an upload, by path, in base 64.
+    catalogs = models.JSONField(default=dict)
+    time = models.DateTimeField(default=timezone.now)
+
+
+class Release(models.Model):
+    """An ontology as of change `at`. Nothing here is ever altered, and it outlives the ontology."""
+
+    ontology = models.ForeignKey(Ontology, models.SET_NULL, null=True, related_name="+")
+    # These two make the address, which renaming the ontology leaves alone.
+    ontology_name = models.CharField(max_length=100)
+    name = models.CharField(max_length=100)
+    previous = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
+    pattern = models.TextField()
+    version_iri = models.TextField()
+    description = models.TextField()
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    time = models.DateTimeField(default=timezone.now)
+
+    at = models.BigIntegerField()
+    package_ids = models.JSONField()
+    own_ids = models.JSONField()
+    # For each package's id, the path and format of its file.
+    files = models.JSONField()
+    catalogs = models.JSONField()
+
+    # What the check for conflicts found, hidden terms included: each class's inferred parents, and those left empty.
+    parents = models.JSONField()
+    unsatisfiable = models.JSONField()
+    complete = models.BooleanField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["ontology_name", "name"], name="one_release_an_address")]

@@ -1,0 +1,44 @@
+"""The inferred parents that a full export adds and a release keeps. Nothing here has passed the gate."""
+
+from collections import defaultdict
+
+from packages_app.access.gate import Gate
+from packages_app.errors import CheckFailed
+from packages_app.models import Classification, Inference, Kind, Origin
+from packages_app.reading.downloads import Inferences
+from packages_app.reasoning.classifying import TOP, classifications_of, classify
+from packages_app.reasoning.loading import knowledge_of, last_logic_change
+from reasoner.limits import Limits
+from reasoner.services.results import GapKind
+
+_LIMITS = (GapKind.OUT_OF_TIME, GapKind.OUT_OF_MEMORY)
+
+
+def current_classification(gate: Gate, origin: Origin) -> Classification | None:
+    gate.scope(origin)
+    newest = classifications_of(origin).filter(ready=True).order_by("-at", "-pk").first()
+    return newest if newest and newest.at >= last_logic_change(gate.graph, origin) else None
+
+
+def classification_now(gate: Gate, origin: Origin, limits: Limits) -> Classification:
+    """Classifies unless that has been done, to the end, since the last edit."""
+    current = current_classification(gate, origin)
+    if current is None or was_stopped(current):
+        classify(origin, knowledge_of(origin, limits), limits)
+    return classifications_of(origin).filter(ready=True).latest("at", "pk")
+
+
+def was_stopped(classification: Classification) -> bool:
+    return any(gap["kind"] in _LIMITS for gap in classification.gaps)
+
+
+def inferences_of(classification: Classification) -> Inferences:
+    if not classification.consistent:
+        raise CheckFailed("The ontology is inconsistent, so everything follows from it. The Reasoner page says why.")
+    rows = Inference.objects.filter(classification=classification, kind=Kind.CLASS)
+    parents = defaultdict(list)
+    for term, parent in sorted(rows.filter(relation=Inference.Relation.PARENT).values_list("term", "other")):
+        if parent != TOP:
+            parents[term].append(parent)
+    empty = set(rows.filter(relation=Inference.Relation.UNSATISFIABLE).values_list("term", flat=True))
+    return Inferences(dict(parents), sorted(empty), complete=not classification.gaps)

@@ -1,0 +1,34 @@
+"""Names a snapshot of an ontology, after a check for conflicts, and prints its version IRI."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+
+from packages_app.access.gate import Gate
+from packages_app.actions.releases import Proposed, make_release, prepare_release
+from packages_app.errors import CheckFailed
+from wikint.cli.export import find_origin
+
+CONFLICT = 1
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("name", metavar="NAME", help="an ontology, or the package that leads one")
+    parser.add_argument("release", metavar="RELEASE", help="such as 1.2 or 2030-01-31")
+    parser.add_argument("--pattern", default="", help="of the version IRI, with {iri}, {ontology}, {name} and {date}")
+    parser.add_argument("--description", default="", help="what to say above the generated notes")
+    parser.add_argument("--despite-conflicts", action="store_true", help="even if some classes can have no member")
+
+
+def run(arguments: Namespace) -> int:
+    gate = Gate.system()
+    proposed = Proposed(arguments.release, arguments.pattern, arguments.description, arguments.despite_conflicts)
+    ontology = prepare_release(gate, find_origin(gate, arguments.name, whole=True), proposed)
+    try:
+        release = make_release(gate, ontology, proposed)
+    except CheckFailed as failure:
+        print(failure, file=sys.stderr)
+        return CONFLICT
+    if not release.complete:
+        print("The check for conflicts was incomplete. The Reasoner page says why.", file=sys.stderr)
+    print(release.version_iri)
+    return 0
