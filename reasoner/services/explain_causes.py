@@ -4,7 +4,7 @@ A class is derived when it is stated to need a member of another unsatisfiable c
 a smaller one for another class. A root has an explanation that holds no smaller one.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 
 from reasoner import owl
 from reasoner.modules import ModuleIndex
@@ -73,22 +73,25 @@ def _stated_needs(axioms: Iterable[Axiom], classes: list[Class]) -> Needs:
             continue
         for sub, sup in inclusions:
             if isinstance(sub, Class) and sub in needs:
-                needs[sub] += [term for term in _must_have_members(sup) if term in needs and term != sub]
+                needs[sub] += _emptied_by(sup, needs, sub)
     return needs
 
 
-def _must_have_members(expression: owl.ClassExpression) -> Iterator[Class]:
-    """Classes that have a member whenever the expression has one."""
+def _emptied_by(expression: owl.ClassExpression, empty: Container[Class], own: Class) -> list[Class]:
+    """The empty classes, other than `own`, that plainly leave the expression without a member."""
     match expression:
         case Class():
-            yield expression
+            return [expression] if expression in empty and expression != own else []
         case owl.ObjectIntersectionOf():
-            for operand in expression.operands:
-                yield from _must_have_members(operand)
+            return [term for operand in expression.operands for term in _emptied_by(operand, empty, own)]
+        case owl.ObjectUnionOf():
+            causes = [_emptied_by(operand, empty, own) for operand in expression.operands]
+            return [term for terms in causes for term in terms] if all(causes) else []
         case owl.ObjectSomeValuesFrom():
-            yield from _must_have_members(expression.filler)
+            return _emptied_by(expression.filler, empty, own)
         case owl.ObjectMinCardinality() | owl.ObjectExactCardinality() if expression.cardinality and expression.filler:
-            yield from _must_have_members(expression.filler)
+            return _emptied_by(expression.filler, empty, own)
+    return []
 
 
 def _needed_first(needs: Needs) -> Iterator[Class]:

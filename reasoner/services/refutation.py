@@ -171,6 +171,8 @@ def against_key(key: owl.HasKey, value_sets: Sequence[ValueSet]) -> Counterexamp
         axioms.append(owl.ClassAssertion(key.class_expression, individual))
         for number, prop in enumerate(key.object_properties):
             axioms.append(owl.ObjectPropertyAssertion(prop, individual, owl.NamedIndividual(f"{_NEW}{number}")))
+    # `DataAtLeast` hides its property from whoever collects the terms for a module.
+    axioms += map(owl.Declaration, key.data_properties)
     cells = [EVERYTHING]
     for values in value_sets if key.data_properties else ():
         cells = [part for cell in cells for part in (cell & values, cell & ~values) if not part.is_empty()]

@@ -149,8 +149,8 @@ class Tableau:
     def _assume(self, member: Iterable[Atom] | None, forbidden: Iterable[Claim]) -> Mapping[Atom, Node] | None:
         """The nodes of the individuals and of MEMBER, or None if the assumptions clash at once."""
         graph = self.graph
-        nodes = ChainMap({MEMBER: graph.new_node(None, 0, rank=_FIRST)}, graph.individuals)
         try:
+            nodes = ChainMap({MEMBER: graph.new_node(None, 0, rank=_FIRST)}, graph.individuals)
             for individual, atom in forbidden:
                 node, reasons = nodes[individual].current()
                 graph.ban(node, atom, reasons)

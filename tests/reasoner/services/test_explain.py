@@ -49,7 +49,7 @@ def test_every_explanation_entails_its_statement_and_needs_each_axiom():
 
 def test_all_explanations_are_found():
     several = 0
-    for axioms, goal in entailed_goals(range(100, 140)):
+    for axioms, goal in entailed_goals(range(100, 170)):
         if len(axioms) <= 7:
             minimal = []
             for size in range(len(axioms) + 1):
