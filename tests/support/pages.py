@@ -3,6 +3,7 @@
 from html.parser import HTMLParser
 
 from django.test import Client
+from django.urls import URLResolver
 
 from packages_app.web.addresses import address
 from tests.support.wiki import iri
@@ -64,3 +65,11 @@ def crawl(client, start="/"):
                 if link.startswith("/") and "next=" not in link and link not in seen:
                     seen.add(link)
                     waiting.append(link)
+
+
+def routes(patterns, prefix=""):
+    for pattern in patterns:
+        if isinstance(pattern, URLResolver):
+            yield from routes(pattern.url_patterns, prefix + str(pattern.pattern))
+        else:
+            yield prefix + str(pattern.pattern)

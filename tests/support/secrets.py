@@ -2,11 +2,13 @@
 
 from types import SimpleNamespace
 
+from packages_app.access.gate import Gate
 from packages_app.actions.jobs import start_ask, start_classify, start_explain, start_query
 from packages_app.actions.locks import take_lock
 from packages_app.actions.pages import delete_page, save_page
+from packages_app.actions.releases import Proposed, make_release
 from packages_app.actions.visibility import set_visibility
-from packages_app.models import Package, Role
+from packages_app.models import Ontology, Package, Role
 from packages_app.reading.pages import read_page
 from tests.support.wiki import classes, edit, finished, gate, iri, person, upload
 
@@ -53,6 +55,7 @@ def plant_secret():
     edit(insider, vault, "vault:XyzzyPlan", new="SubClassOf: Painkiller", summary="Plan xyzzy")
     delete_page(gate(insider), lab, iri("lab:XyzzyOld"), 1, "Drop old xyzzy")
     save_page(gate(insider), clinic, iri("lab:Poison"), "Class: Poison Declared: no DisjointWith: Xyzzy, Pill", None)
+    make_release(Gate.system(), Ontology.objects.get(name="clinic"), Proposed("1", despite=True))
     early = [start_ask(gate(outsider), clinic, "Pill SubClassOf Xyzzy"), start_query(gate(), clinic, "Xyzzy")]
     jobs = [
         start_classify(gate(insider), lab),
@@ -76,4 +79,5 @@ def plant_secret():
         jobs=jobs,
         early_jobs=early,
         axioms=axioms,
+        public_axiom=read_page(gate(), lab, iri("lab:Painkiller")).lines[0].id,
     )

@@ -5,10 +5,10 @@ import uuid
 
 import feedparser
 import pytest
-from django.urls import URLResolver, get_resolver
+from django.urls import get_resolver
 
 from packages_app.actions.jobs import start_ask, start_classify, start_explain, start_query
-from tests.support.pages import Html, client_of, crawl
+from tests.support.pages import Html, client_of, crawl, routes
 from tests.support.wiki import classes, edit, finished, gate, iri, person, upload
 from tests.support.zoo import make_zoo
 
@@ -47,14 +47,6 @@ def test_every_link_works_and_all_text_stays_text():
     assert not feed.bozo
     assert "&lt;img src=x" in feed.entries[0].description
     assert not any("<img" in item.title + item.description for item in feed.entries)
-
-
-def routes(patterns, prefix=""):
-    for pattern in patterns:
-        if isinstance(pattern, URLResolver):
-            yield from routes(pattern.url_patterns, prefix + str(pattern.pattern))
-        else:
-            yield prefix + str(pattern.pattern)
 
 
 @pytest.mark.parametrize("junk", ["", "\0", "-1", "9" * 15, "9" * 40, "é <>\"'\n%", iri("zoo:Dog")])

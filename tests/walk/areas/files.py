@@ -1,0 +1,42 @@
+"""Uploads, exports and releases."""
+
+import io
+
+from packages_app.access.gate import Gate
+from packages_app.actions.file_jobs import start_preview
+from packages_app.actions.releases import Proposed, make_release
+from packages_app.models import Ontology
+from tests.support.secrets import SECRET
+from tests.support.wiki import classes, document, finished, gate, upload
+from tests.walk.visits import get, post
+
+NEWER = document("clinic", classes("Capsule"), ["lab"])
+PROBE = f"SubClassOf(:A <{SECRET}>)"
+
+
+def plant(site):
+    site.preview = start_preview(gate(site.outsider), site.clinic, [("clinic.ofn", io.BytesIO(NEWER))])
+    finished(site.outsider, site.preview)
+    make_release(Gate.system(), Ontology.objects.get(name="clinic"), Proposed("2", despite=True))
+    upload("wanting", imports=["nowhere"], by=site.outsider)
+
+
+def visits(site):
+    for extent in ("base", "merged", "full", "files"):
+        yield get("/{origin}/export", format="functional", extent=extent, anyway="yes")
+        yield get("/releases/clinic/1/download", format="turtle", extent=extent, anyway="yes")
+    yield get("/p/lab/export", format="obo")
+    for path in ("/p/{package}/", "/o/clinic/", "/releases/clinic/1"):
+        yield get(path, headers={"Accept": "application/rdf+xml"})
+    yield from map(
+        get, ["/{origin}/releases", "/releases/clinic/1", "/releases/clinic/2", "/releases/clinic/1/compare"]
+    )
+    yield get("/releases/clinic/1/compare", **{"with": "clinic/2"})
+    yield post("/p/clinic/releases/new", name="3", pattern="urn:x:{name}")
+
+    yield post("/upload", files=("probe.ofn", document("probe", PROBE, ["lab"])), readers="anyone")
+    yield post("/p/clinic/upload", files=("clinic.ofn", NEWER))
+    yield post("/p/clinic/upload", files=("clinic.ofn", document("clinic", PROBE, ["lab"])))
+    yield post(f"/jobs/{site.preview.pk}/apply", preference="replace")
+    yield get("/p/wanting/supply", **{"import": "https://example.org/nowhere"})
+    yield post("/p/wanting/supply?import=https://example.org/nowhere", way="package", package="lab")
