@@ -9,7 +9,7 @@ from pathlib import PurePosixPath
 from packages_app.access.gate import Gate
 from packages_app.actions import importing
 from packages_app.actions.changes import Options, PageEdit, Progress, apply
-from packages_app.actions.checks import require_editable
+from packages_app.actions.checks import check_terms, require_editable
 from packages_app.actions.comparing import Comparison, Lines, Preference, compare_file
 from packages_app.actions.ontologies import set_ontology_packages
 from packages_app.actions.supplying import declared_on_site, may_upload_to, needs_met, settling_edits
@@ -81,6 +81,8 @@ def plan_update(gate: Gate, package: Package, closure: syntax.Closure) -> Update
         for document, old in update.packages.items():
             comparison = compare_file(gate, old, document, update.at)
             if may_upload_to(gate, old):
+                # Now, since a preview that only left hidden terms out would tell them from terms that don't exist.
+                check_terms(gate, comparison.edits(Preference.FILE))
                 update.comparisons[document] = comparison
             elif comparison.edits(Preference.FILE):
                 update.notes.append(f"{document.source} differs from {old.name}, which you may not change. It stays.")
