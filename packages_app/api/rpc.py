@@ -23,8 +23,7 @@ from modernrpc.server import RpcServer
 from packages_app.access.gate import Gate, Viewer
 from packages_app.access.tokens import viewer_for
 from packages_app.actions.merging import Clash
-from packages_app.api.discovery import parameters_of
-from packages_app.api.methods import METHODS
+from packages_app.api.registry import Method, methods
 from packages_app.errors import Forbidden, Refusal
 from packages_app.models import Token
 from reasoner.errors import InputError
@@ -45,17 +44,19 @@ _INVALID = {"reason": "invalid"}
 _CONTEXT = "<context>"
 
 
-def _guarded(function: Callable[..., Any]) -> Callable[..., Any]:
+def _guarded(method: Method) -> Callable[..., Any]:
     def call(*positional: Any, **named: Any) -> Any:
         context: RpcRequestContext = named.pop(_CONTEXT)
         try:
             if positional:
                 raise msgspec.ValidationError("parameters are passed by name, in an object")
-            parameters = msgspec.convert(named, parameters_of(function))
+            parameters = msgspec.convert(named, method.parameters)
         except (msgspec.ValidationError, UnicodeError) as error:
             raise codes.RPCInvalidParams(str(error), _INVALID) from None
         try:
-            return msgspec.to_builtins(function(Gate(_viewer(context.request)), **msgspec.structs.asdict(parameters)))
+            arguments = msgspec.structs.asdict(parameters)
+            arguments.pop("request_key", None)
+            return msgspec.to_builtins(method.function(Gate(_viewer(context.request)), **arguments))
         except InputError as error:
             raise RPCException(
                 CODES["invalid"], str(error), _INVALID | {"line": error.line, "column": error.column}
@@ -91,7 +92,7 @@ def _viewer(request: HttpRequest) -> Viewer:
 server = RpcServer(register_system_procedures=False, supported_protocol=Protocol.JSON_RPC)
 # Not by `register_procedure`, which refuses the name `rpc.discover`.
 server.procedures.update(
-    {name: ProcedureWrapper(_guarded(function), name, context_target=_CONTEXT) for name, function in METHODS.items()}
+    {name: ProcedureWrapper(_guarded(method), name, context_target=_CONTEXT) for name, method in methods().items()}
 )
 
 

@@ -4,7 +4,8 @@ import pytest
 
 from packages_app.actions import jobs, running
 from packages_app.actions.tokens import create_token
-from packages_app.api import methods
+from packages_app.api.methods import pages
+from packages_app.api.registry import methods
 from tests.support.wiki import gate, iri
 from tests.support.zoo import make_zoo
 
@@ -88,7 +89,7 @@ def test_a_question_waits_for_the_worker_and_says_when_none_answers(client, toke
 def test_discovery_describes_every_method(client):
     document = call(client, "rpc.discover")["result"]
     described = {method["name"]: method for method in document["methods"]}
-    assert described.keys() == methods.METHODS.keys()
+    assert described.keys() == methods().keys()
     required = [parameter["name"] for parameter in described["page.save"]["params"] if parameter["required"]]
     assert required == ["package", "term", "script", "base_version"]
     name = described["reason.ask"]["result"]["schema"]["$ref"].removeprefix("#/components/schemas/")
@@ -146,6 +147,6 @@ def test_batches_and_notifications(client, tokens):
 
 
 def test_a_fault_gives_out_no_text(client, tokens, monkeypatch):
-    monkeypatch.setattr(methods, "read_script", lambda *_: len("an inner detail", "twice"))
+    monkeypatch.setattr(pages, "read_script", lambda *_: len("an inner detail", "twice"))
     error = call(client, "page.get", **PAGE)["error"]
     assert error["code"] == -32603 and "len" not in error["message"]

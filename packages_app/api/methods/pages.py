@@ -1,8 +1,7 @@
 """The JSON-RPC methods. Each takes the gate, then its named parameters; its types and docstring are its reference."""
 
-from collections.abc import Callable
 from datetime import datetime
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Literal
 
 import msgspec
 from django.conf import settings
@@ -10,28 +9,19 @@ from msgspec import Meta
 
 from packages_app.access.gate import Gate
 from packages_app.actions import jobs, locks, pages
+from packages_app.api.registry import method
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE
 from packages_app.reading.scripts import read_script
 from packages_app.reasoning.jobs import Asked, read_job
 from reasoner.syntax.manchester import render_text
 
-F = TypeVar("F", bound=Callable[..., Any])
-METHODS: dict[str, Callable[..., Any]] = {}
 # How much longer than its own time limit a question may wait for a worker.
 _SECONDS_IN_QUEUE = 30
 
 PackageName = Annotated[str, Meta(description="The name of a package.")]
 TermIri = Annotated[str, Meta(description="The IRI of a term, or the empty string for the package's own page.")]
 Branch = Annotated[bool, Meta(description="Whether the lock covers all that is below the class too.")]
-
-
-def method(name: str) -> Callable[[F], F]:
-    def register(function: F) -> F:
-        METHODS[name] = function
-        return function
-
-    return register
 
 
 class PageScript(msgspec.Struct):

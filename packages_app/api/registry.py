@@ -1,0 +1,69 @@
+"""How a JSON-RPC method is declared. Its signature checks its parameters, and with its docstring is its reference."""
+
+import inspect
+import pkgutil
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache, cached_property
+from importlib import import_module
+from typing import Annotated, Any, TypeVar, get_type_hints
+
+import msgspec
+
+F = TypeVar("F", bound=Callable[..., Any])
+RequestKey = Annotated[
+    Annotated[str, msgspec.Meta(min_length=1, max_length=200)] | None,
+    msgspec.Meta(description="Makes a retry safe: a second call with this key gets the first one's result."),
+]
+
+
+@dataclass(frozen=True)
+class Method:
+    """`function` takes the gate, then the named parameters. One that `writes` also accepts a `request_key`."""
+
+    name: str
+    function: Callable[..., Any]
+    writes: bool
+
+    @cached_property
+    def parameters(self) -> type[msgspec.Struct]:
+        hints = get_type_hints(self.function, include_extras=True)
+        fields: list[Any] = [
+            (name, hints[name]) if parameter.default is parameter.empty else (name, hints[name], parameter.default)
+            for name, parameter in list(inspect.signature(self.function).parameters.items())[1:]
+        ]
+        if self.writes:
+            fields.append(("request_key", RequestKey, None))
+        return msgspec.defstruct("Parameters", fields, forbid_unknown_fields=True, kw_only=True)
+
+    @property
+    def result(self) -> Any:
+        return get_type_hints(self.function, include_extras=True)["return"]
+
+    @property
+    def description(self) -> str:
+        return inspect.getdoc(self.function) or ""
+
+
+_declared: dict[str, Method] = {}
+
+
+def method(name: str, *, writes: bool = False) -> Callable[[F], F]:
+    def declare(function: F) -> F:
+        _declared[name] = Method(name, function, writes)
+        return function
+
+    return declare
+
+
+def methods() -> dict[str, Method]:
+    """Those of every module in `packages_app.api.methods`, and any that another app has declared."""
+    _import_all()
+    return _declared
+
+
+@cache
+def _import_all() -> None:
+    package = import_module("packages_app.api.methods")
+    for module in pkgutil.iter_modules(package.__path__):
+        import_module(f"{package.__name__}.{module.name}")

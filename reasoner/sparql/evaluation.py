@@ -1,0 +1,217 @@
+"""One query in a forked process. The evaluator is native code that nothing can interrupt, but a process can end.
+
+A fork shares the store without copying it, and sees it as it was at that moment.
+"""
+
+import gc
+import io
+import os
+import re
+import resource
+import signal
+import socket
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import islice
+from typing import Any, Literal, NoReturn
+
+import msgspec
+import pyoxigraph as ox
+
+from reasoner.errors import InputError, OutOfMemory, OutOfTime
+from reasoner.sparql.formats import ResultFormat
+from reasoner.sparql.queries import NO_SERVICE, Query
+
+_MEGABYTE = 2**20
+_PLACE = re.compile(r"error at (\d+):(\d+): (.*)", re.DOTALL)
+
+
+class Bounds(msgspec.Struct, frozen=True):
+    """`megabytes` bounds the memory that the query takes beyond the store. None: no bound."""
+
+    seconds: float | None = 30
+    megabytes: int | None = 1000
+    result_megabytes: int | None = 50
+
+
+class Node(msgspec.Struct, frozen=True, array_like=True):
+    kind: Literal["iri", "blank", "literal"]
+    value: str
+    datatype: str = ""
+    language: str = ""
+
+
+Row = tuple[Node | None, ...]
+
+
+class Table(msgspec.Struct, frozen=True):
+    """Any result as rows. Triples have three columns; ASK has none, and one empty row for yes. `more`: cut short."""
+
+    columns: tuple[str, ...]
+    rows: list[Row]
+    more: bool = False
+
+
+class Request(msgspec.Struct, frozen=True):
+    """Without a format, the reply is a `Table` of up to `rows` rows."""
+
+    query: Query
+    bounds: Bounds
+    format: ResultFormat | None = None
+    rows: int | None = None
+
+
+class _Reply(msgspec.Struct):
+    body: bytes = b""
+    error: str = ""
+    line: int | None = None
+    column: int | None = None
+    too_large: bool = False
+
+
+def start(prepare: Callable[[], ox.Store], request: Request, channel: socket.socket) -> int:
+    """Forks, and returns the child's id. The child gets its store from `prepare`, and replies on the channel."""
+    child = os.fork()
+    if not child:
+        _answer(prepare, request, channel)
+    return child
+
+
+def receive(channel: socket.socket, bounds: Bounds) -> bytes:
+    """Waits for the reply. Raises `InputError` for a bad query, and `OutOfTime` or `OutOfMemory` at a bound."""
+    started = time.monotonic()
+    with channel.makefile("rb") as stream:
+        data = stream.read()
+    try:
+        reply = msgspec.msgpack.decode(data, type=_Reply)
+    except msgspec.DecodeError:
+        # The child's clock may have started a little before this one.
+        if bounds.seconds is not None and time.monotonic() - started >= bounds.seconds * 0.8:
+            raise OutOfTime(
+                f"The query was stopped at the time limit of {bounds.seconds:.3g} s. Narrow it, or add a LIMIT."
+            ) from None
+        limit = f" than the limit of {bounds.megabytes:,} MB" if bounds.megabytes else ""
+        raise OutOfMemory(f"The query was stopped: it needed more memory{limit}. Narrow it.") from None
+    if reply.too_large:
+        raise OutOfMemory(f"The result is over the limit of {bounds.result_megabytes} MB. Use LIMIT and OFFSET.")
+    if reply.error:
+        raise InputError(reply.error, line=reply.line, column=reply.column)
+    return reply.body
+
+
+def read_table(body: bytes) -> Table:
+    return msgspec.msgpack.decode(body, type=Table)
+
+
+def _answer(prepare: Callable[[], ox.Store], request: Request, channel: socket.socket) -> NoReturn:
+    try:
+        _confine(request.bounds, channel.fileno())
+        reply = _reply(prepare(), request)
+        channel.sendall(msgspec.msgpack.encode(reply))
+        # Now, since giving back the memory of a large store takes a while.
+        channel.shutdown(socket.SHUT_RDWR)
+    finally:
+        os._exit(0)
+
+
+def _confine(bounds: Bounds, channel: int) -> None:
+    gc.disable()
+    for stop in (signal.SIGALRM, signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.SIG_DFL)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGALRM])
+    if bounds.seconds is not None:
+        signal.setitimer(signal.ITIMER_REAL, max(bounds.seconds, 0.001))
+    if bounds.megabytes is not None and sys.platform == "linux":
+        with open("/proc/self/statm", "rb") as status, suppress(ValueError):
+            size = int(status.read().split()[0]) * resource.getpagesize() + bounds.megabytes * _MEGABYTE
+            resource.setrlimit(resource.RLIMIT_AS, (size, size))
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    os.closerange(0, channel)
+    os.closerange(channel + 1, min(resource.getrlimit(resource.RLIMIT_NOFILE)[0] % 2**31, 2**16))
+    # No file or socket can be opened from here on, so however SERVICE is disguised, it reaches nobody.
+    resource.setrlimit(resource.RLIMIT_NOFILE, (0, 0))
+
+
+class _TooLarge(Exception):
+    pass
+
+
+class _Output(io.BytesIO):
+    def __init__(self, megabytes: int | None) -> None:
+        super().__init__()
+        self._limit = sys.maxsize if megabytes is None else megabytes * _MEGABYTE
+
+    def write(self, data: Any) -> int:
+        if self.tell() + len(data) > self._limit:
+            raise _TooLarge
+        return super().write(data)
+
+
+def _reply(store: ox.Store, request: Request) -> _Reply:
+    query, output = request.query, _Output(request.bounds.result_megabytes)
+    # Naming the graphs here sets aside the query's own FROM, from which the caller has filled the store.
+    graphs: Any = list(store.named_graphs())
+    prefixes = {prefix: iri for prefix, iri in query.prefixes.items() if _is_iri(iri)}
+    try:
+        result = store.query(query.text, prefixes=prefixes, default_graph=ox.DefaultGraph(), named_graphs=graphs)
+        if request.format is None:
+            output.write(msgspec.msgpack.encode(_table(result, request.rows)))
+        elif isinstance(result, ox.QueryTriples):
+            used = {prefix: iri for prefix, iri in prefixes.items() if f"{prefix}:" in query.text}
+            short = used if request.format is ResultFormat.TURTLE else None
+            ox.serialize(result, output, ox.RdfFormat.from_media_type(request.format), prefixes=short)
+        else:
+            result.serialize(output, ox.QueryResultsFormat.from_media_type(request.format))
+    except SyntaxError as error:
+        return _syntax_error(str(error))
+    except _TooLarge:
+        return _Reply(too_large=True)
+    except OSError:
+        return _Reply(error=NO_SERVICE + ".")
+    except (RuntimeError, ValueError) as error:
+        return _Reply(error=f"The query can't be evaluated: {error}.")
+    return _Reply(output.getvalue())
+
+
+def _is_iri(text: str) -> bool:
+    try:
+        return bool(ox.NamedNode(text))
+    except ValueError:
+        return False
+
+
+def _syntax_error(message: str) -> _Reply:
+    place = _PLACE.match(message)
+    if place is None:
+        return _Reply(error=f"This is not SPARQL: {message[:300]}.")
+    expected = place[3].removeprefix("expected ").removeprefix("one of ")
+    if "Prefix not found" in expected:
+        cause = "this prefix is not declared. Add a line such as PREFIX ex: <https://example.org/>"
+    elif len(expected) < 100 and "['" not in expected and "[_]" not in expected:
+        cause = f"this is not SPARQL; expected {expected}"
+    else:
+        cause = "this is not SPARQL. Look for a missing bracket or dot, or an undeclared prefix, at or before here"
+    return _Reply(error=cause + ".", line=int(place[1]), column=int(place[2]))
+
+
+def _table(result: ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples, limit: int | None) -> Table:
+    if isinstance(result, ox.QueryBoolean):
+        return Table((), [()] if result else [])
+    columns: tuple[str, ...] = ("subject", "predicate", "object")
+    if isinstance(result, ox.QuerySolutions):
+        columns = tuple(variable.value for variable in result.variables)
+    found: Iterator[Any] = iter(result)
+    rows = [tuple(map(_node, row)) for row in islice(found, limit)]
+    return Table(columns, rows, next(found, None) is not None)
+
+
+def _node(term: object) -> Node | None:
+    if isinstance(term, ox.NamedNode):
+        return Node("iri", term.value)
+    if isinstance(term, ox.BlankNode):
+        return Node("blank", term.value)
+    if isinstance(term, ox.Literal):
+        return Node("literal", term.value, term.datatype.value, term.language or "")
+    return None if term is None else Node("literal", str(term))

@@ -1,0 +1,142 @@
+"""What must be known of a query before it runs. The grammar itself is checked by the evaluator."""
+
+import re
+from collections.abc import Iterator, Mapping
+from urllib.parse import urljoin
+
+import msgspec
+
+from reasoner.errors import InputError
+from reasoner.owl.vocabulary import OWL, RDF, RDFS, WIKINT, XSD
+from reasoner.sparql.formats import FOR_ROWS, FOR_TRIPLES, ResultFormat
+
+MAX_LENGTH = 200_000
+MAX_DEPTH = 100
+PREFIXES = {
+    "rdf": RDF,
+    "rdfs": RDFS,
+    "owl": OWL,
+    "xsd": XSD,
+    "wikint": WIKINT,
+    "skos": "http://www.w3.org/2004/02/skos/core#",
+    "dcterms": "http://purl.org/dc/terms/",
+    "obo": "http://purl.obolibrary.org/obo/",
+    "oboInOwl": "http://www.geneontology.org/formats/oboInOwl#",
+}
+NO_SERVICE = "SERVICE is refused, since a query may not reach other sites. Import the data as a package"
+
+_FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
+_UPDATES = ("LOAD", "INSERT", "DELETE", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY", "WITH")
+_LOCAL = r"(?:[\w:%·-]|\\.)"
+_TOKEN = re.compile(
+    "|".join(
+        [
+            r"(?P<comment>#[^\r\n]*)",
+            r"""(?P<string>"{3}(?:[^"\\]|\\.|"(?!""))*+"{3}|'{3}(?:[^'\\]|\\.|'(?!''))*+'{3}"""
+            r"""|"(?:[^"\\\r\n]|\\.)*+"?|'(?:[^'\\\r\n]|\\.)*+'?)""",
+            r'(?P<iri><[^<>"{}|^`\x00-\x20]*+>)',
+            r"(?P<variable>[?$]\w+|@[A-Za-z][A-Za-z0-9-]*)",
+            rf"(?P<name>(?:[^\W\d][\w.-]{{0,200}}+)?:(?:{_LOCAL}|\.++(?={_LOCAL}))*+)",
+            r"(?P<word>[^\W\d]\w*)",
+            r"(?P<bracket>[][(){}])",
+        ]
+    ),
+    re.DOTALL,
+)
+_PREFIX = re.compile(r"(?:[A-Za-z](?:[\w.-]*[\w-])?)?", re.ASCII)
+_NAMESPACE = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^<>"{}|^`\\\x00-\x20]*')
+
+
+class Query(msgspec.Struct, frozen=True):
+    """`prefixes` hold where the text declares no other. The graphs are those that `FROM` and `FROM NAMED` name."""
+
+    text: str
+    form: str
+    prefixes: dict[str, str]
+    default_graphs: tuple[str, ...]
+    named_graphs: tuple[str, ...]
+    uses_graphs: bool
+
+    @property
+    def gives_triples(self) -> bool:
+        return self.form in ("CONSTRUCT", "DESCRIBE")
+
+    @property
+    def formats(self) -> tuple[ResultFormat, ...]:
+        return FOR_TRIPLES if self.gives_triples else FOR_ROWS
+
+
+def read_query(text: str, prefixes: Mapping[str, str] | None = None) -> Query:
+    """Raises `InputError` for an update, for `SERVICE`, and past the limits on length and nesting."""
+    if len(text) > MAX_LENGTH:
+        raise InputError(f"A query may have up to {MAX_LENGTH:,} characters.")
+    if broken := re.search("[\ud800-\udfff]", text):
+        raise _error("this is not a Unicode character", text, broken.start())
+    text = text.removeprefix("\ufeff")
+    usable = {
+        prefix: namespace
+        for prefix, namespace in (prefixes or {}).items()
+        if _PREFIX.fullmatch(prefix) and _NAMESPACE.fullmatch(namespace)
+    }
+    tokens = list(_tokens(text))
+    words = [token[0].upper() if token.lastgroup == "word" else "" for token in tokens]
+    for word, token in zip(words, tokens, strict=True):
+        if word.startswith("SERVICE"):
+            raise _error(NO_SERVICE, text, token.start())
+    form = _form(text, tokens, words)
+    default, named = _graphs(tokens, words, PREFIXES | usable)
+    return Query(text, form, PREFIXES | usable, default, named, "GRAPH" in words)
+
+
+def _tokens(text: str) -> Iterator[re.Match[str]]:
+    depth = 0
+    for token in _TOKEN.finditer(text):
+        if token.lastgroup == "bracket":
+            depth += 1 if token[0] in "[({" else -1
+            if depth > MAX_DEPTH:
+                raise _error(f"brackets may be nested {MAX_DEPTH} deep", text, token.start())
+        if token.lastgroup != "comment":
+            yield token
+
+
+def _form(text: str, tokens: list[re.Match[str]], words: list[str]) -> str:
+    for word, token in zip(words, tokens, strict=True):
+        for form in _FORMS:
+            if word.startswith(form):
+                return form
+        if word in _UPDATES:
+            raise _error(f"{word} is refused, since SPARQL is read-only here", text, token.start())
+    raise InputError("A query starts with SELECT, ASK, CONSTRUCT or DESCRIBE, after its prefixes.")
+
+
+def _graphs(
+    tokens: list[re.Match[str]], words: list[str], prefixes: dict[str, str]
+) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    base = ""
+    default: list[str] = []
+    named: list[str] = []
+
+    def iri(place: int) -> str:
+        written = tokens[place][0] if place < len(tokens) else ""
+        if written.startswith("<"):
+            try:
+                return written[1:-1] if _NAMESPACE.fullmatch(written[1:-1]) else urljoin(base, written[1:-1])
+            except ValueError:
+                return written[1:-1]
+        prefix, _, local = written.partition(":")
+        return prefixes[prefix] + local.replace("\\", "") if prefix in prefixes else written
+
+    for place, word in enumerate(words[:-1]):
+        if word == "BASE":
+            base = iri(place + 1)
+        elif word == "PREFIX":
+            prefixes[tokens[place + 1][0].removesuffix(":")] = iri(place + 2)
+        elif word == "FROM" and words[place + 1] == "NAMED":
+            named.append(iri(place + 2))
+        elif word in ("FROM", "FROMNAMED"):
+            (default if word == "FROM" else named).append(iri(place + 1))
+    return tuple(default), tuple(named)
+
+
+def _error(cause: str, text: str, at: int) -> InputError:
+    return InputError(cause + ".", line=text.count("\n", 0, at) + 1, column=at - text.rfind("\n", 0, at))
