@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from django.db.models import F
 from django.utils import timezone
+from msgspec.structs import replace
 from reversion.models import Revision
 
 from packages_app.access.gate import Gate
@@ -28,6 +29,7 @@ from packages_app.models import (
     key_of,
 )
 from packages_app.reading import store
+from packages_app.reading.conventions import conventions_of, encoded, guess
 from packages_app.reading.placing import shared_with
 from packages_app.reading.summary import storable
 
@@ -150,6 +152,7 @@ class _Run:
                 raise Invalid(f"The name {package.name} is taken. Choose another.")
 
     def _begin(self, summary: str) -> Change:
+        conventions = {package.name: self._conventions(package) for package in self.options.new_packages}
         with turn():
             comment = storable(" ".join(summary.split()))[:MAX_SUMMARY]
             revision = Revision.objects.create(date_created=timezone.now(), user=self.gate.user, comment=comment)
@@ -157,12 +160,20 @@ class _Run:
             for package in self.options.new_packages:
                 # Until it is published a package has a name that nobody can ask for, so a crash blocks no name.
                 name, package.name, package.staged_by = package.name, f"~{uuid.uuid4().hex}", change
+                package.conventions = package.conventions or conventions[name]
                 package.save()
                 package.name = name
                 if self.gate.user is not None:
                     Membership.objects.create(package=package, user=self.gate.user, role=Role.MANAGER)
         self.change = change
         return change
+
+    def _conventions(self, package: Package) -> str:
+        """Guessed from a new package's lines. An empty one follows the package that it is nested in."""
+        guessed = guess(line for edit in self.edits if edit.package is package for line in edit.add)
+        if guessed is None and package.parent is not None:
+            guessed = replace(conventions_of(package.parent), prefix="", ranges=(), organisation="")
+        return encoded(guessed) if guessed else ""
 
     def link(self) -> None:
         """Lets the gate see the new packages and imports, and refuses imports that would uncover hidden terms."""

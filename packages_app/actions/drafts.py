@@ -8,6 +8,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.writing import check_iri
 from packages_app.models import Package, PageVersion, Visibility, key_of
 from packages_app.reading import store
+from packages_app.reading.conventions import conventions_of
 from packages_app.reading.lines import Line, write_text
 from packages_app.reading.summary import Summary, summarise
 from reasoner import owl
@@ -42,7 +43,7 @@ class Draft:
 
     @cached_property
     def summary(self) -> Summary:
-        return summarise(self.edit.term, self.lines)
+        return summarise(self.edit.term, self.lines, conventions_of(self.edit.package))
 
     @property
     def existed(self) -> bool:

@@ -1,6 +1,5 @@
 """Editing one page. Each action applies the difference from what its author was shown."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -8,13 +7,12 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
 from packages_app.actions.changes import PageEdit, apply, rehearse
 from packages_app.actions.checks import require_editable, require_usable
-from packages_app.actions.linking import import_iri
 from packages_app.actions.merging import Clash, clashes, merged
+from packages_app.actions.minting import mint_iris
 from packages_app.actions.writing import check_absolute, writing
 from packages_app.errors import Invalid, NotFound
-from packages_app.models import PACKAGE_PAGE, Change, Package, Page
+from packages_app.models import PACKAGE_PAGE, Change, Package
 from packages_app.reading import store
-from packages_app.reading.entries import known
 from packages_app.reading.history import PageDiff, PageHistory, Step, diffs_of
 from packages_app.reading.lines import Line, Prefix, difference, is_said, lines_of
 from packages_app.reading.names import WikiNames
@@ -90,23 +88,7 @@ def undelete_page(gate: Gate, package: Package, term: str, summary: str = "") ->
 
 
 def new_iri(gate: Gate, package: Package, label: str) -> str:
-    """An unused IRI in the package's namespace: the next number in an OBO ID space, else one made from the label."""
-    package = require_editable(gate, package)
-    namespace = package.namespace or package.prefixes.get("") or import_iri(package).rstrip("#") + "#"
-    if namespace.endswith("_"):
-        taken = Page.objects.filter(package__among=gate.graph.family([package.pk]), iri__startswith=namespace)
-        numbers = (iri[len(namespace) :] for iri in taken.order_by("-iri").values_list("iri", flat=True).iterator())
-        last = next((number for number in numbers if number.isascii() and number.isdigit()), "0000000")
-        return f"{namespace}{int(last) + 1:0{len(last)}}"
-    first, *rest = re.findall(r"\w+", label[:200]) or ["term"]
-    name = namespace + first + "".join(word[0].upper() + word[1:] for word in rest)
-    candidates = [name, *(f"{name}_{number}" for number in range(2, 100))]
-    scope = gate.scope(package)
-    used = known(scope.linked, [iri for iri in candidates if iri not in scope.hidden])
-    for iri in candidates:
-        if iri not in used:
-            return iri
-    raise Invalid("Too many terms have this label. Give the new one an IRI of your own.")
+    return mint_iris(gate, require_editable(gate, package), [label])[0]
 
 
 def _opened(gate: Gate, package: Package, term: str, base_version: int | None) -> tuple[Package, Hidden, Timeline, int]:

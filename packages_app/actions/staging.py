@@ -7,15 +7,16 @@ from typing import Any
 
 from django.contrib.contenttypes.models import ContentType
 from django.db import connection
-from django.db.models import Exists, Model, OuterRef, Q
+from django.db.models import Exists, Model, OuterRef, Q, QuerySet
 from django.utils import timezone
 from reversion.models import Revision, Version
 
 from packages_app.actions.drafts import Draft
 from packages_app.actions.writing import turn
-from packages_app.models import Change, Kind, Mention, Name, Package, Page, PageVersion, SearchText, Use, key_of
+from packages_app.models import Change, Kind, Link, Mention, Name, Package, Page, PageVersion, SearchText, Use, key_of
 from packages_app.models.bulk import insert, insert_for_ids
 from packages_app.reading import store
+from packages_app.reading.conventions import conventions_of
 from packages_app.reading.summary import Summary, exact_names, fold, search_text, summarise
 from reasoner.syntax.names import local_name
 
@@ -23,9 +24,9 @@ BATCH = 500
 # A change that has shown no sign of life for this long was left by a process that died.
 ABANDONED_AFTER = timedelta(minutes=5)
 
-_DERIVED = "kinds declared label sort_name deprecated top"
+_DERIVED = "kinds declared label sort_name deprecated defined top"
 _IN_TREES = (Kind.CLASS | Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY | Kind.ANNOTATION_PROPERTY).value
-_INDEXES = (Mention, Name, SearchText)
+_INDEXES = (Link, Mention, Name, SearchText)
 
 
 @dataclass
@@ -34,6 +35,7 @@ class IndexRows:
 
     derived: list[tuple[Any, ...]] = field(default_factory=list)
     _mentions: list[list[tuple[int, int, int]]] = field(default_factory=list)
+    _links: list[list[tuple[int, int]]] = field(default_factory=list)
     _names: list[list[tuple[int, str]]] = field(default_factory=list)
     _words: list[tuple[str, str] | None] = field(default_factory=list)
 
@@ -41,11 +43,17 @@ class IndexRows:
         """`with_pages` has those of the parents that have a page in the same package."""
         top = bool(summary.kinds & _IN_TREES) and not any(iri in with_pages for iri in summary.used_as(Use.PARENT))
         sort_name = fold(summary.label or local_name(subject))[:60]
-        self.derived.append((summary.kinds, summary.declared, summary.label, sort_name, summary.deprecated, top))
+        self.derived.append(
+            (summary.kinds, summary.declared, summary.label, sort_name, summary.deprecated, summary.defined, top)
+        )
         self._mentions.append(
             [(key_of(iri), summary.uses.get(iri, 0), kinds) for iri, kinds in summary.mentions.items()]
         )
-        self._names.append([(key_of(name), fold(name)) for name in exact_names(subject, summary)] if subject else [])
+        self._links.append([(key_of(relation), key_of(target)) for relation, target in summary.links])
+        names = {f"\0{name}": name for name in summary.synonyms} | {
+            name: name for name in exact_names(subject, summary)
+        }
+        self._names.append([(key_of(exact), fold(name)) for exact, name in names.items()] if subject else [])
         self._words.append(search_text(subject, summary) if subject else None)
 
     def write(self, versions: Sequence[int]) -> None:
@@ -53,6 +61,7 @@ class IndexRows:
             return [(version, *row) for version, rows in zip(versions, groups, strict=True) for row in rows]
 
         insert(Mention, "version_id key uses kinds", owned(self._mentions))
+        insert(Link, "version_id relation target", owned(self._links))
         insert(Name, "version_id key folded", owned(self._names))
         insert(SearchText, "version_id names body", owned([[words] if words else [] for words in self._words]))
 
@@ -148,12 +157,14 @@ def discard(change: Change) -> None:
         Revision.objects.filter(pk=change.revision_id).delete()
 
 
-def rebuild_indexes() -> None:
-    """Works out every index again from the text of the pages. The site can stay in use."""
-    ids = list(PageVersion.objects.published().order_by("pk").values_list("pk", flat=True))
+def rebuild_indexes(versions: QuerySet[PageVersion] | None = None) -> None:
+    """Works out every index again from the text of the pages, or of some. The site can stay in use."""
+    versions = PageVersion.objects.published() if versions is None else versions
+    ids = list(versions.order_by("pk").values_list("pk", flat=True))
+    conventions = {package.pk: conventions_of(package) for package in Package.objects.all()}
     for some in batches(ids):
         pages = store.load(PageVersion.objects.filter(pk__among=some).order_by("pk"))
-        summaries = [summarise(stored.iri, stored.lines) for stored in pages]
+        summaries = [summarise(stored.iri, stored.lines, conventions[stored.package]) for stored in pages]
         rows = index_rows(
             [(stored.package, stored.iri, summary) for stored, summary in zip(pages, summaries, strict=True)]
         )

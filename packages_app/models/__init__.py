@@ -2,9 +2,10 @@
 
 from packages_app.models.accounts import Admission, Attempt, Invitation
 from packages_app.models.changes import Change, Clock
+from packages_app.models.editing import Flag, Minted, Redirect
 from packages_app.models.fields import key_of
 from packages_app.models.files import Release, Upload
-from packages_app.models.indexes import Mention, Name, SearchText, Use
+from packages_app.models.indexes import Link, Mention, Name, SearchText, Use
 from packages_app.models.jobs import Classification, Inference, Job
 from packages_app.models.packages import ChangedPackage, Import, MovedHome, Ontology, Origin, Package
 from packages_app.models.pages import PACKAGE_PAGE, Kind, Page, PageVersion, Visibility
@@ -18,14 +19,17 @@ __all__ = [
     "ChangedPackage",
     "Classification",
     "Clock",
+    "Flag",
     "Import",
     "Inference",
     "Invitation",
     "Job",
     "Kind",
+    "Link",
     "Lock",
     "Membership",
     "Mention",
+    "Minted",
     "MovedHome",
     "Name",
     "Ontology",
@@ -34,6 +38,7 @@ __all__ = [
     "Page",
     "PageVersion",
     "Record",
+    "Redirect",
     "Release",
     "Role",
     "SearchText",

@@ -31,8 +31,22 @@ class Mention(models.Model):
         indexes = [models.Index(fields=["key", "uses", "version"], name="mentions_of_a_term")]
 
 
+class Link(models.Model):
+    """A page leads from its term to another along a property, such as "part of". Both are given by key."""
+
+    pk = models.CompositePrimaryKey("version", "relation", "target")
+    version = models.ForeignKey(
+        PageVersion, models.DO_NOTHING, related_name="links", db_index=False, db_constraint=False
+    )
+    relation = models.BigIntegerField()
+    target = models.BigIntegerField()
+
+    class Meta:
+        indexes = [models.Index(fields=["relation", "target"], name="links_to_a_term")]
+
+
 class Name(models.Model):
-    """A label, or the last part of an IRI. `key` stands for its exact spelling."""
+    """A label or the last part of an IRI, with `key` for its exact spelling; or a synonym, which no key finds."""
 
     pk = models.CompositePrimaryKey("version", "key")
     version = models.ForeignKey(

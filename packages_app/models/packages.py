@@ -21,6 +21,8 @@ class Package(models.Model):
     is_view = models.BooleanField(default=False)
     read_only = models.BooleanField(default=False)
     archived = models.BooleanField(default=False)
+    # JSON, as `reading.conventions` writes it; "" for the defaults.
+    conventions = models.TextField(default="")
     # Set until the change that makes the package is published.
     staged_by = models.ForeignKey(Change, models.PROTECT, null=True, related_name="+")
 

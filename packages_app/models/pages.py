@@ -91,6 +91,7 @@ class PageVersion(models.Model):
     label = models.TextField()
     sort_name = models.CharField(max_length=60)
     deprecated = models.BooleanField()
+    defined = models.BooleanField(db_default=False)
     # A deleted page keeps its last visibility, so that its history stays hidden.
     visibility = models.CharField(max_length=10, choices=Visibility)
     top = models.BooleanField(help_text="A class or property with no parent that has a page in the package")

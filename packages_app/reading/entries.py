@@ -13,6 +13,7 @@ from packages_app.access.gate import Gate
 from packages_app.models import PACKAGE_PAGE, Mention, PageVersion, key_of
 from packages_app.models.pages import PageVersions
 from packages_app.reading import store
+from packages_app.reading.conventions import conventions_of
 from packages_app.reading.summary import Summary, summarise
 
 
@@ -65,7 +66,9 @@ def entries(gate: Gate, versions: QuerySet[PageVersion]) -> list[Entry]:
         for stored in store.load(PageVersion.objects.filter(pk__in=suspects.filter(version__among=found))):
             if lines := stored.visible(gate.hidden(stored.package)):
                 entry = found[stored.id]
-                entry.redone = summary = summarise(stored.iri, lines)
+                entry.redone = summary = summarise(
+                    stored.iri, lines, conventions_of(gate.graph.packages[stored.package])
+                )
                 entry.kinds, entry.declared = summary.kinds, summary.declared
                 entry.label, entry.deprecated = summary.label, summary.deprecated
             else:

@@ -11,6 +11,7 @@ from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Mention, Package, PageVersion, Use, key_of
 from packages_app.reading import store
 from packages_app.reading.axioms import Stated
+from packages_app.reading.conventions import conventions_of
 from packages_app.reading.entries import entries, naming_hidden_terms, of_hidden_terms, term_pages
 from packages_app.reading.lines import Line, is_said
 from packages_app.reading.listing import Listing
@@ -68,7 +69,7 @@ def read_page(gate: Gate, package: Package, term: str, at: int | None = None) ->
     groups: dict[Package, list[Line]] = {}
     for stated in from_home:
         groups.setdefault(stated.package, []).append(stated.line)
-    summaries = [summarise(term, group) for group in groups.values()]
+    summaries = [summarise(term, group, conventions_of(where)) for where, group in groups.items()]
     if at is not None and summaries and term != PACKAGE_PAGE:
         shown = replace(shown, label=summaries[0].label or local_name(term) or term)
     definition = next((summary.definition for summary in summaries if summary.definition), "")

@@ -1,0 +1,36 @@
+"""What a new term gets without being asked: its creator and date, in the package's own properties."""
+
+from collections.abc import Iterable, Sequence
+
+from django.utils import timezone
+
+from packages_app.access.gate import Gate
+from packages_app.actions.drafts import PageEdit
+from packages_app.models import Package
+from packages_app.reading.conventions import conventions_of
+from packages_app.reading.entries import known
+from packages_app.reading.lines import Line
+from reasoner import owl
+from reasoner.owl.vocabulary import XSD, is_built_in
+
+
+def stamps(gate: Gate, package: Package, term: str, lines: Sequence[Line] = ()) -> list[Line]:
+    """The lines to add to a new term's. A creator or a date that these already give is left alone."""
+    conventions = conventions_of(package)
+    values = {conventions.date: owl.Literal(f"{timezone.now():%Y-%m-%dT%H:%M:%SZ}", XSD + "dateTime")}
+    if gate.user is not None:
+        values[conventions.creator] = owl.Literal(gate.user.username)
+    given = {line.property.iri for line in lines if isinstance(line, owl.AnnotationAssertion)}
+    return [
+        owl.AnnotationAssertion(owl.AnnotationProperty(name), owl.IRI(term), value)
+        for name, value in values.items()
+        if name and name not in given
+    ]
+
+
+def declarations(gate: Gate, package: Package, lines: Iterable[Line]) -> list[PageEdit]:
+    """Declares the annotation properties that the lines are the first to use, as OWL 2 DL asks."""
+    used = {part.iri for line in lines for part in owl.walk(line) if type(part) is owl.AnnotationProperty}
+    used = {iri for iri in used if not is_built_in(iri)}
+    new = sorted(used - known(gate.scope(package).shown, used))
+    return [PageEdit(package, iri, [owl.Declaration(owl.AnnotationProperty(iri))]) for iri in new]

@@ -1,0 +1,53 @@
+"""What editing keeps besides pages: IRIs given out, old addresses, and the outcome of checks."""
+
+from django.conf import settings
+from django.db import models
+
+from packages_app.models.changes import Change
+from packages_app.models.packages import Package
+
+
+class Minted(models.Model):
+    """An IRI that was given out, whether or not a term came of it."""
+
+    package = models.ForeignKey(Package, models.CASCADE, related_name="+")
+    key = models.BigIntegerField(db_index=True)
+    iri = models.TextField()
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+
+
+class Redirect(models.Model):
+    """A term was renamed or merged. It leads from `old` to `new`, and once the change is undone, the other way."""
+
+    change = models.ForeignKey(Change, models.CASCADE, related_name="+")
+    package = models.ForeignKey(Package, models.CASCADE, related_name="+")
+    old_key = models.BigIntegerField(db_index=True)
+    old = models.TextField()
+    new_key = models.BigIntegerField(db_index=True)
+    new = models.TextField()
+
+
+class Flag(models.Model):
+    """A mark on what a change did to a page. A change that passed its check leaves none."""
+
+    class State(models.TextChoices):
+        UNCHECKED = "unchecked"
+        # Its author saw the conflict and saved anyway.
+        FORCED = "forced"
+        # The conflict was found after the save.
+        CONFLICT = "conflict"
+
+    change = models.ForeignKey(Change, models.CASCADE, related_name="flags")
+    package = models.ForeignKey(Package, models.CASCADE, related_name="+", db_index=False)
+    key = models.BigIntegerField()
+    state = models.CharField(max_length=10, choices=State)
+    # The package in which the conflict arises, and the class that it empties; "" for an inconsistency.
+    within = models.ForeignKey(Package, models.CASCADE, null=True, related_name="+")
+    term = models.TextField(default="")
+    # Another change without which there would be no conflict.
+    other = models.ForeignKey(Change, models.SET_NULL, null=True, related_name="+")
+    # The change after which the conflict was seen to be gone.
+    settled = models.BigIntegerField(null=True)
+
+    class Meta:
+        indexes = [models.Index(fields=["key", "package"], name="flags_of_a_page")]
