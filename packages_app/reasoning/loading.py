@@ -1,16 +1,17 @@
 """From pages to a reasoner. Hidden axioms take part, so nothing here may be shown before it has passed the gate."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Protocol
 
 import msgspec
 
 from packages_app.access.graph import PackageGraph
-from packages_app.models import Change, Ontology, Origin, PageVersion
+from packages_app.models import Change, Import, Ontology, Origin, Package, PageVersion
 from packages_app.reading import store
 from packages_app.reading.export import apart
-from packages_app.reading.lines import Line, read_line, write_line
+from packages_app.reading.lines import Imports, Line, read_line, write_line
 from reasoner import Reasoner, owl
 from reasoner.limits import Budget, Limits
 from reasoner.owl.vocabulary import WIKINT
@@ -19,6 +20,19 @@ from reasoner.syntax.documents import without_collection
 from reasoner.syntax.rdf.unread import only_annotating, unread_logic
 
 _WITHOUT_MEANING = ("AnnotationAssertion(", "Annotation(", "Prefix(", "Import(", "Ontology(")
+
+
+class Edit(Protocol):
+    """Lines to add to a page and to take from it, as in `actions.changes.PageEdit`."""
+
+    @property
+    def package(self) -> Package: ...
+    @property
+    def term(self) -> str: ...
+    @property
+    def add(self) -> Sequence[Line]: ...
+    @property
+    def remove(self) -> Sequence[Line]: ...
 
 
 class Source(msgspec.Struct, frozen=True):
@@ -94,6 +108,34 @@ def knowledge_of(origin: Origin, limits: Limits) -> Knowledge:
             _kept[key] = _load(graph, packages, at, Budget(limits))
     _kept[key].at = at
     return _kept[key]
+
+
+def knowledge_for(
+    origin: Origin,
+    about: Iterable[owl.Value] | None,
+    limits: Limits,
+    edits: Sequence[Edit] = (),
+    links: Iterable[Import] = (),
+) -> Knowledge:
+    """Enough to decide and explain the statements in `about`, were the edits saved. Raises `Stopped` at a limit."""
+    graph = PackageGraph()
+    graph.foresee((), links)
+    gone = {(edit.package.pk, line.iri) for edit in edits for line in edit.remove if isinstance(line, Imports)}
+    packages = roots_of(origin)
+    for package in packages:
+        targets = {link.iri: link.target_id for link in graph.links(package) if (package, link.iri) not in gone}
+        packages += [target for target in set(targets.values()) if target and target not in packages]
+    knowledge = _load(graph, packages, store.newest_change(), Budget(limits))
+    for edit in edits:
+        if edit.package.pk in packages:
+            going = {(edit.package.pk, owl.identity(line)) for line in edit.remove}
+            for axiom, (package, page, stated) in list(knowledge.axioms.items()) if going else ():
+                if page == edit.term and (package, owl.identity(stated)) in going:
+                    del knowledge.axioms[axiom]
+            for line in edit.add:
+                if isinstance(line, owl.Axiom):
+                    knowledge.axioms.setdefault(apart(line, edit.package.pk), (edit.package.pk, edit.term, line))
+    return knowledge
 
 
 def forget() -> None:
