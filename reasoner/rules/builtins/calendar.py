@@ -66,7 +66,7 @@ class Duration(NamedTuple):
 
     def literal(self) -> Literal:
         years, months = divmod(abs(self.months), 12)
-        size = Moment("time", abs(self.seconds), 0)
+        size = Moment("time", abs(Fraction(self.seconds)), 0)
         days, time = _with_units((years, months, size.seconds // DAY), "YMD"), _with_units(size.clock(), "HMS")
         spelled = days + (time and f"T{time}") or ("0M" if self.kind == "yearMonthDuration" else "T0S")
         return Literal(f"{'-' * (self.months < 0 or self.seconds < 0)}P{spelled}", XSD + self.kind)
@@ -112,7 +112,7 @@ def order(first: Moment | Duration, second: object) -> int | None:
     if isinstance(first, Moment) and isinstance(second, Moment) and first.kind == second.kind:
         ahead = first.on_time_line() - second.on_time_line()
         # As for facets: a moment without an offset is ordered against one with, only if every offset would agree.
-        if (first.offset == NO_OFFSET) != (second.offset == NO_OFFSET) and abs(ahead) <= 60 * MAX_OFFSET:
+        if (first.offset == NO_OFFSET) != (second.offset == NO_OFFSET) and -60 * MAX_OFFSET <= ahead <= 60 * MAX_OFFSET:
             return None
         return _sign(ahead)
     if isinstance(first, Duration) and isinstance(second, Duration):

@@ -42,7 +42,7 @@ def _duration_of_parts(kind: str, *units: int) -> BuiltIn:
     def split(value: Any) -> list[Exact]:
         amount = _amount(kind, value)
         parts: list[Exact] = []
-        rest = abs(amount)
+        rest = abs(Fraction(amount))
         for unit in units[:-1]:
             parts.append(rest // unit)
             rest %= unit

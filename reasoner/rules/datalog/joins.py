@@ -1,0 +1,125 @@
+"""A rule's body as one Python comprehension, which runs several times faster than interpreting its atoms.
+
+The generated text holds only names made here. Relations, constants and functions reach it as arguments, so
+nothing that a user wrote is ever compiled, and rules of one shape share their code.
+"""
+
+from collections.abc import Callable, Collection, Iterable
+from functools import lru_cache
+from typing import Any
+
+from reasoner.owl import Variable
+from reasoner.rules.datalog.program import Atom, Call, Domain, Predicate, Row, Rule, Term, variables_in
+from reasoner.rules.datalog.relations import Relation
+
+Join = Callable[[Any], Iterable[Row]]
+Meter = Callable[[Collection[Row]], Collection[Row]]
+
+
+class JoinWriter:
+    """Writes one join. Each loop's rows pass through `meter`, which can stop a join that runs away."""
+
+    def __init__(self, rule: Rule, relation: Callable[[Predicate], Relation], domain: Domain, meter: Meter) -> None:
+        self.rule = rule
+        self.relation = relation
+        self.domain = domain
+        self.arguments: list[object] = [meter]
+        self.names: dict[Term, str] = {}
+        self.clauses: list[str] = []
+        self.count = 0
+
+    def consequences(self, start: int | None) -> Join:
+        """From rows for the body's atom at `start`, the heads that follow. A body without atoms takes `[()]`."""
+        rest = list(self.rule.body)
+        first = Atom(None, ()) if start is None else rest.pop(start)
+        assert isinstance(first, Atom)
+        self._loop(first.terms, "rows")
+        self._join(rest, older=False)
+        return self._compiled(f"({self._row(self.rule.head.terms)} {' '.join(self.clauses)})")
+
+    def supported(self) -> Join:
+        """From heads, each with an age, those that follow from facts that are all older."""
+        head = self._loop(self.rule.head.terms, "rows.items()", beside="age")
+        self._join(list(self.rule.body), older=True)
+        loops = [place for place, clause in enumerate(self.clauses) if clause.startswith("for")]
+        split = loops[1] if len(loops) > 1 else len(self.clauses)
+        outer, inner = " ".join(self.clauses[:split]), " ".join(self.clauses[split:])
+        return self._compiled(f"[{head} {outer} {inner and f'if any(True {inner})'}]")
+
+    def _join(self, parts: list[Atom | Call], *, older: bool) -> None:
+        while parts:
+            part = min(parts, key=self._cost)
+            parts.remove(part)
+            if isinstance(part, Call):
+                self._call(part)
+            else:
+                self._match(part, older)
+
+    def _cost(self, part: Atom | Call) -> tuple[int, int, int]:
+        if isinstance(part, Call):
+            return (1 if all(map(self._is_known, part.inputs)) else 4), len(part.outputs), 0
+        free = len({term for term in part.terms if not self._is_known(term)})
+        joined = any(variable in self.names for variable in variables_in(part.terms))
+        size = len(self.relation(part.predicate).rows)
+        return (0 if not free else 2 if joined else 3), free, size
+
+    def _match(self, atom: Atom, older: bool) -> None:
+        relation = self.relation(atom.predicate)
+        rows = self._argument(relation.rows)
+        known = tuple(place for place, term in enumerate(atom.terms) if self._is_known(term))
+        if len(known) == len(atom.terms):
+            row = self._row(atom.terms)
+            self.clauses.append(f"if {rows}.get({row}, age) < age" if older else f"if {row} in {rows}")
+            return
+        source = rows
+        if known:
+            index, key = self._argument(relation.index(known)), self._row(atom.terms[place] for place in known)
+            self.clauses.append(f"if {key} in {index}")
+            source = f"{index}[{key}]"
+        row = self._loop(atom.terms, f"a0({source})", matched=known)
+        if older:
+            self.clauses.append(f"if {rows}[{row}] < age")
+
+    def _call(self, call: Call) -> None:
+        function = self._argument(self.domain.function(call.operation))
+        result = f"{function}({', '.join(map(self._name, call.inputs))})"
+        if call.outputs:
+            self._loop(call.outputs, result)
+        else:
+            self.clauses.append(f"if {result}")
+
+    def _loop(self, terms: tuple[Term, ...], source: str, matched: tuple[int, ...] = (), beside: str = "") -> str:
+        targets, tests = [], []
+        for place, term in enumerate(terms):
+            self.count += 1
+            targets.append(name := f"v{self.count}")
+            if not self._is_known(term):
+                self.names[term] = name
+            elif place not in matched:
+                tests.append(f"if {name} == {self._name(term)}")
+        row = f"({', '.join(targets)})"
+        self.clauses += [f"for {row}{beside and ', ' + beside} in {source}", *tests]
+        return row
+
+    def _is_known(self, term: Term) -> bool:
+        return term in self.names or not isinstance(term, Variable)
+
+    def _name(self, term: Term) -> str:
+        return self.names[term] if isinstance(term, Variable) else self._argument(self.domain.number(term))
+
+    def _row(self, terms: Iterable[Term]) -> str:
+        return f"({', '.join(map(self._name, terms))})"
+
+    def _argument(self, value: object) -> str:
+        self.arguments.append(value)
+        return f"a{len(self.arguments) - 1}"
+
+    def _compiled(self, expression: str) -> Join:
+        return _maker(len(self.arguments), expression)(*self.arguments)
+
+
+@lru_cache(maxsize=4096)
+def _maker(count: int, expression: str) -> Callable[..., Join]:
+    parameters = ", ".join(f"a{number}" for number in range(count))
+    maker: Callable[..., Join] = eval(f"lambda {parameters}: lambda rows: {expression}", {"__builtins__": {"any": any}})
+    return maker

@@ -1,0 +1,1 @@
+"""The Horn part of an ontology, and its rules, as Datalog."""

@@ -1,0 +1,68 @@
+"""The facts and Datalog rules of a changing set of axioms."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from reasoner import owl
+from reasoner.datatypes import Unsupported
+from reasoner.rules.datalog.program import Atom, Predicate, Row, Rule
+from reasoner.rules.horn.axioms import translate
+from reasoner.rules.horn.facts import split_facts
+from reasoner.rules.horn.strictness import StrictAxioms
+from reasoner.rules.horn.terms import Terms
+from reasoner.rules.horn.vocabulary import Open
+from reasoner.rules.patterns import Pattern, translate_pattern
+
+
+class Changed(NamedTuple):
+    """`axioms` are those that came or went and are not plain facts."""
+
+    added: dict[Predicate, list[Row]]
+    removed: dict[Predicate, list[Row]]
+    axioms: list[owl.Axiom]
+
+
+class Knowledge:
+    """`stated` counts the axioms that state each fact."""
+
+    def __init__(self, as_written: bool) -> None:
+        self.as_written = as_written
+        self.terms = Terms()
+        self.stated: dict[Predicate, Counter[Row]] = defaultdict(Counter)
+        self.translations: dict[owl.Axiom, list[Rule]] = {}
+        self._axioms = StrictAxioms()
+
+    def change(self, add: Iterable[owl.Axiom], remove: Iterable[owl.Axiom]) -> Changed:
+        add, remove = self._axioms.change(add, remove)
+        new_rows, new_axioms = split_facts(add, self.terms)
+        old_rows, old_axioms = split_facts(remove, self.terms)
+        for predicate, rows in new_rows.items():
+            self.stated[predicate].update(rows)
+        gone: dict[Predicate, list[Row]] = {}
+        for predicate, rows in old_rows.items():
+            counts, last = self.stated[predicate], gone.setdefault(predicate, [])
+            for row in rows:
+                if (count := counts[row]) == 1:
+                    counts.pop(row)
+                    last.append(row)
+                else:
+                    counts[row] = count - 1
+        changed = new_axioms + old_axioms
+        for axiom in old_axioms:
+            del self.translations[axiom]
+        if any(isinstance(axiom, owl.DatatypeDefinition) for axiom in changed):
+            new_axioms = [*self.translations, *new_axioms]
+            definitions = [axiom for axiom in new_axioms if isinstance(axiom, owl.DatatypeDefinition)]
+            self.terms.definitions = {axiom.datatype: axiom.range for axiom in definitions}
+        for axiom in new_axioms:
+            self.translations[axiom] = self._translate(axiom)
+        return Changed(new_rows, gone, changed)
+
+    def _translate(self, axiom: owl.Axiom) -> list[Rule]:
+        if not isinstance(axiom, Pattern):
+            return translate(axiom, self.terms.definitions, self.as_written)
+        try:
+            return translate_pattern(axiom, self.terms.definitions)
+        except Unsupported as reason:
+            return [Rule(Atom(Open(axiom, str(reason), frozenset([axiom])), ()), (), axiom)]
