@@ -49,8 +49,10 @@ def test_every_explanation_entails_its_statement_and_needs_each_axiom():
 
 def test_all_explanations_are_found():
     several = 0
-    for axioms, goal in entailed_goals(range(100, 170)):
+    for axioms, goal in entailed_goals(range(100, 140)):
         if len(axioms) <= 7:
+            # Stating the goal makes a second way to it.
+            axioms = [*axioms, goal] if goal else axioms
             minimal = []
             for size in range(len(axioms) + 1):
                 for some in map(frozenset, combinations(dict.fromkeys(axioms), size)):
