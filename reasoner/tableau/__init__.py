@@ -1,6 +1,7 @@
 """The complete procedure for OWL 2 DL: a hypertableau (Motik, Shearer, Horrocks 2009) over the normal form."""
 
 from reasoner.tableau.knowledge import Knowledge
-from reasoner.tableau.search import MEMBER, Claim, Outcome, Tableau
+from reasoner.tableau.questions import MEMBER, Claim, Tableau
+from reasoner.tableau.search import Outcome
 
 __all__ = ["MEMBER", "Claim", "Knowledge", "Outcome", "Tableau"]

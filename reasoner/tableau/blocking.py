@@ -70,6 +70,10 @@ class Blocking:
                 for label in node.listed_under:
                     self.knowledge.remember(label, self._pattern(node))
 
+    def offer(self, node: Node, label: frozenset[Atom]) -> None:
+        """Keeps a node of a finished model without roots as a pattern for a label that it includes."""
+        self.knowledge.remember(label, self._pattern(node))
+
     def forget_dead(self, nodes: list[Node]) -> None:
         for node in nodes:
             for label in node.listed_under:

@@ -3,6 +3,7 @@
 from reasoner.clauses.concepts import TOP
 from reasoner.clauses.program import Atom, Limit
 from reasoner.errors import OutOfMemory
+from reasoner.tableau.difference import Difference
 from reasoner.tableau.graph import Graph
 from reasoner.tableau.nodes import Clash, Node, Reasons
 
@@ -17,7 +18,7 @@ def meet_need(graph: Graph, node: Node, atom: Atom) -> None:
         for other in node.neighbours(need.letters, need.filler)
         if other.is_root or other.parent is node or not node.is_root
     ]
-    if len(_all_different(witnesses, need.amount)[0]) >= need.amount:
+    if witnesses and (need.amount == 1 or Difference(graph.knowledge, witnesses).at_least(need.amount)):
         return
     if need.amount > 1:
         limits = graph.program.along(need.role).limits
@@ -71,12 +72,18 @@ def relieve(graph: Graph, node: Node, limit: Limit) -> tuple[Node, Node] | None:
     stranger = next((other for other in counted if _is_stranger(other, node)), None) if node.is_root else None
     if stranger:
         return _place_stranger(graph, node, limit, counted, stranger)
-    different, reasons, pair = _all_different(list(counted), limit.bound + 1)
-    if pair is None:
-        for other in different:
-            reasons |= counted[other]
-        raise Clash(reasons | node.label[limit.guard])
-    return pair
+    if limit.bound == 1:
+        # They must all be one, so whatever sets them apart will clash in the merge.
+        one, other, *_ = counted
+        return one, other
+    difference = Difference(graph.knowledge, counted)
+    if teams := difference.at_least(limit.bound + 1):
+        reasons = difference.reasons(teams) | node.label[limit.guard]
+        for team in teams:
+            for other in team.nodes:
+                reasons |= counted[other]
+        raise Clash(reasons)
+    return difference.pair()
 
 
 def _is_stranger(other: Node, root: Node) -> bool:
@@ -93,9 +100,15 @@ def _place_stranger(
     mark = (root, limit)
     reasons = root.label[limit.guard] | counted[stranger]
     seated = [other for other in counted if mark in other.apart or (limit.bound == 1 and other.is_root)]
-    for other in seated:
+    # The seats before the last one that was tried are most likely full.
+    last_seats = graph.knowledge.last_seats
+    start = last_seats.get(limit, 0)
+    for offset in range(len(seated)):
+        place = (start + offset) % len(seated)
+        other = seated[place]
         why = stranger.why_apart(other)
         if why is None:
+            last_seats[limit] = place
             return stranger, other
         reasons |= why | counted[other] | other.apart.get(mark, 0)
     if len(seated) >= limit.bound:
@@ -104,26 +117,3 @@ def _place_stranger(
     graph.mark_apart(seat, mark, reasons)
     graph.merge(stranger, seat, reasons)
     return None
-
-
-def _all_different(nodes: list[Node], enough: int) -> tuple[list[Node], Reasons, tuple[Node, Node] | None]:
-    """Greedily, nodes that are pairwise different, and why. If they are too few, also two that may be the same."""
-    different: list[Node] = []
-    shared: dict[object, Reasons] = {}  # the marks on all of `different`, which spare the pairwise test
-    reasons, pair = 0, None
-    for node in nodes:
-        mark = next((mark for mark in node.apart if mark in shared), None)
-        if mark is not None:
-            reasons |= node.apart[mark] | shared[mark]
-        else:
-            partner = next((other for other in different if node.why_apart(other) is None), None)
-            if partner:
-                pair = pair or (partner, node)
-                continue
-            for other in different:
-                reasons |= node.why_apart(other) or 0
-        shared = {m: why | shared.get(m, 0) for m, why in node.apart.items() if m in shared or not different}
-        different.append(node)
-        if len(different) >= enough:
-            return different, reasons, None
-    return different, reasons, pair

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
+from functools import cached_property
 
 from reasoner.clauses.concepts import BOTTOM, TOP
 from reasoner.clauses.graphs import reachable
@@ -9,6 +10,7 @@ from reasoner.clauses.program import Atom, Limit, Need, Program
 from reasoner.clauses.roles import Role
 from reasoner.limits import Budget
 from reasoner.saturation import Saturation
+from reasoner.tableau.lessons import Lessons
 
 _PATTERNS_FOR_A_LABEL = 6
 _MOST_LABELS_WITH_PATTERNS = 100_000
@@ -33,12 +35,13 @@ class Knowledge:
         self.budget = budget
         self.closures: dict[Atom, frozenset[Atom]] = {}
         self.patterns: dict[frozenset[Atom], list[Pattern]] = {}
+        self.lessons = Lessons()
+        self.last_seats: dict[Limit, int] = {}  # where nominal introduction last found room
         self.failures: dict[Atom, int] = defaultdict(int)
         self.generations: dict[Hashable, int] = {}  # for a value that a rule made, how many were made on the way
         self.limit_guards = frozenset(limit.guard for limit in program.limits)
         self.limit_fillers = frozenset(limit.filler for limit in program.limits) - {TOP}
         self._opposites: dict[Atom, frozenset[Atom]] = {}
-        self._direct_opposites: dict[Atom, list[Atom]] = {}
         self._saturated: dict[frozenset[Atom], Pattern | None] = {}
 
     def closure(self, atom: Atom) -> frozenset[Atom]:
@@ -61,14 +64,27 @@ class Knowledge:
         """Atoms that clash with this one at once."""
         opposites = self._opposites.get(atom)
         if opposites is None:
-            closure, conjunctions = self.closure(atom), self.program.conjunctions
+            closure = self.closure(atom)
             found = {TOP} if BOTTOM in closure else set()
-            for one in conjunctions.keys() & closure:
-                if one not in self._direct_opposites:
-                    self._direct_opposites[one] = [other for other, out in conjunctions[one].items() if BOTTOM in out]
-                found.update(self._direct_opposites[one])
+            found.update(*map(self._direct_opposites.__getitem__, self._direct_opposites.keys() & closure))
             opposites = self._opposites[atom] = frozenset(found)
         return opposites
+
+    def contradiction(self, one: frozenset[Atom], other: frozenset[Atom]) -> tuple[Atom, Atom] | None:
+        """An atom of each label that nothing can have together."""
+        opposites = self._direct_opposites
+        for atom in opposites.keys() & one:
+            if not opposites[atom].isdisjoint(other):
+                return atom, min(opposites[atom] & other)
+        return None
+
+    @cached_property
+    def _direct_opposites(self) -> dict[Atom, frozenset[Atom]]:
+        return {
+            one: opposites
+            for one, partners in self.program.conjunctions.items()
+            if (opposites := frozenset(other for other, results in partners.items() if BOTTOM in results))
+        }
 
     def saturated_pattern(self, label: frozenset[Atom]) -> Pattern | None:
         """All that follows from a label, if saturation can tell. It has BOTTOM if nothing can have the label."""

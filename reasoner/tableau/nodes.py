@@ -108,5 +108,5 @@ class Node:
 
     def why_apart(self, other: Node) -> Reasons | None:
         """None when the two may still be the same."""
-        fewer, more = sorted((self.apart, other.apart), key=len)
-        return min((reasons | more[mark] for mark, reasons in fewer.items() if mark in more), default=None)
+        shared = self.apart.keys() & other.apart.keys()
+        return min([self.apart[mark] | other.apart[mark] for mark in shared]) if shared else None
