@@ -51,6 +51,11 @@ class StrictReasoner:
         self._entailment: Entailment | None = None
         self._hierarchy: Hierarchy[owl.Class] | None = None
 
+    @property
+    def given_gaps(self) -> list[Gap]:
+        """What is known to be lacking before any reasoning, such as a missing import."""
+        return self._given_gaps
+
     def consistent(self, *, limits: Limits | None = None) -> Decision:
         holds = None
         with self._call(limits) as gaps:

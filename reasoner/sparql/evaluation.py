@@ -153,7 +153,7 @@ def _reply(store: ox.Store, request: Request) -> _Reply:
     query, output = request.query, _Output(request.bounds.result_megabytes)
     # Naming the graphs here sets aside the query's own FROM, from which the caller has filled the store.
     graphs: Any = list(store.named_graphs())
-    prefixes = {prefix: iri for prefix, iri in query.prefixes.items() if _is_iri(iri)}
+    prefixes = {prefix: iri for prefix, iri in query.prefixes.items() if is_iri(iri)}
     try:
         result = store.query(query.text, prefixes=prefixes, default_graph=ox.DefaultGraph(), named_graphs=graphs)
         if request.format is None:
@@ -175,7 +175,7 @@ def _reply(store: ox.Store, request: Request) -> _Reply:
     return _Reply(output.getvalue())
 
 
-def _is_iri(text: str) -> bool:
+def is_iri(text: str) -> bool:
     try:
         return bool(ox.NamedNode(text))
     except ValueError:

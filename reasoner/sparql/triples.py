@@ -1,11 +1,14 @@
 """A part of an ontology as the triples of the standard mapping, with blank nodes that other parts can share."""
 
+from collections.abc import Callable
+from copy import copy
 from functools import lru_cache
 from itertools import count
 
 from reasoner import owl
 from reasoner.owl.vocabulary import XSD_STRING
 from reasoner.syntax.rdf import terms as t
+from reasoner.syntax.rdf.blanks import rename_blanks
 from reasoner.syntax.rdf.graph import escaped_iri
 from reasoner.syntax.rdf.lines import quoted
 from reasoner.syntax.rdf.outline import blank_label
@@ -13,11 +16,16 @@ from reasoner.syntax.rdf.write_axioms import Descriptions
 from reasoner.syntax.rdf.write_expressions import Item, Property
 
 
-def n_triples(ontology: owl.Ontology, part: str = "") -> str:
+def n_triples(ontology: owl.Ontology, part: str = "", rename: Callable[[str], str] | None = None) -> str:
     """The same ontology and `part` always give the same text, so that what was added can be taken away again.
 
-    Blank nodes with an id keep it. Those of expressions are numbered after `part`, which is letters and digits.
+    Blank nodes with an id keep it, or get it from `rename`. The others are numbered after `part`, a plain word.
     """
+    if rename:
+        ontology = copy(ontology)
+        ontology.annotations, ontology.axioms = list(ontology.annotations), list(ontology.axioms)
+        ontology.triples = list(ontology.triples)
+        rename_blanks(ontology, rename)
     described = Descriptions(ontology)
     lines: list[str] = []
     numbers = count()
@@ -28,11 +36,8 @@ def n_triples(ontology: owl.Ontology, part: str = "") -> str:
         return subject
 
     def term(value: Item) -> str:
-        if isinstance(value, str):
-            return _name(value)
-        if isinstance(value, owl.Literal):
-            kind = "" if value.datatype == XSD_STRING else f"^^{_name(value.datatype)}"
-            return quoted(value.lexical) + (f"@{value.language}" if value.language else kind)
+        if isinstance(value, str | owl.Literal):
+            return _plain(value)
         if isinstance(value, list):
             return describe(f"_:_{part}_{next(numbers)}", value)
         rest = _name(t.NIL)
@@ -48,6 +53,18 @@ def n_triples(ontology: owl.Ontology, part: str = "") -> str:
         for node in nodes:
             term(node)
     return "".join(lines)
+
+
+def n_triple(subject: str, predicate: str, value: str | owl.Literal) -> str:
+    """One line. A `str` is an IRI, or `_:` and a blank node's id."""
+    return f"{_name(subject)} {_name(predicate)} {_plain(value)} .\n"
+
+
+def _plain(value: str | owl.Literal) -> str:
+    if isinstance(value, str):
+        return _name(value)
+    kind = "" if value.datatype == XSD_STRING else f"^^{_name(value.datatype)}"
+    return quoted(value.lexical) + (f"@{value.language}" if value.language else kind)
 
 
 @lru_cache(maxsize=10_000)

@@ -26,7 +26,7 @@ def add_inquiry_arguments(parser: ArgumentParser, *, engines: bool) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="the ontology, and any files that it imports")
     parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="for the whole command")
     parser.add_argument("--memory-limit", type=whole_number(1, 10**7), metavar="MB", help="beyond the files' content")
-    parser.set_defaults(engine="wikint")
+    parser.set_defaults(engine="wikint", logical_only=True)
     if engines:
         parser.add_argument(
             "--engine", choices=["wikint", "hermit", "pellet"], help="hermit and pellet need owlready2 and Java"
@@ -42,7 +42,7 @@ class Inquiry:
         self._started = time.monotonic()
         self._noted: set[Gap] = set()
         with self._alarm():
-            self.closure = syntax.load(arguments.files, logical_only=True)
+            self.closure = syntax.load(arguments.files, logical_only=arguments.logical_only)
         for text in self.closure.notes():
             note(text)
 
@@ -62,7 +62,7 @@ class Inquiry:
 
     def call(self, service: Callable[..., R], *arguments: object) -> R:
         """Runs a service in the time that is left, and notes each gap once."""
-        result = service(*arguments, limits=Limits(self._seconds_left(), self._arguments.memory_limit))
+        result = service(*arguments, limits=Limits(self.seconds_left(), self._arguments.memory_limit))
         self.stopped |= result.stopped
         for gap in result.gaps:
             if gap.kind is GapKind.OUT_OF_TIME:
@@ -120,14 +120,14 @@ class Inquiry:
     def _time_is_up(self) -> str:
         return f"the time limit of {self._arguments.time_limit:g} s was reached"
 
-    def _seconds_left(self) -> float | None:
+    def seconds_left(self) -> float | None:
         limit: float | None = self._arguments.time_limit
         return limit and max(0.0, limit - (time.monotonic() - self._started))
 
     @contextmanager
     def _alarm(self) -> Iterator[None]:
         """Readers take no limits, so a signal ends them."""
-        seconds = self._seconds_left()
+        seconds = self.seconds_left()
         if seconds is None or sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
             yield
             return
