@@ -31,3 +31,11 @@ class EditConflict(Refusal):
 
 class CheckFailed(Refusal):
     reason = "check_failed"
+
+
+class Busy(Locked):
+    """The same request may succeed after `seconds`."""
+
+    def __init__(self, message: str, seconds: int) -> None:
+        super().__init__(message)
+        self.seconds = seconds

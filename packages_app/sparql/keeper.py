@@ -1,0 +1,117 @@
+"""The process that holds one mirror's triples and forks for each query. It is given only what its viewers may see.
+
+It needs neither Django nor the database, and has one thread, which makes forking safe.
+"""
+
+import gc
+import os
+import resource
+import signal
+import socket
+import sys
+import zlib
+from contextlib import suppress
+from functools import partial
+from hashlib import blake2b
+from multiprocessing.connection import Connection
+from multiprocessing.reduction import recv_handle
+
+import msgspec
+import pyoxigraph as ox
+
+from packages_app.reading.lines import ontology_of, read_text
+from reasoner.sparql import Index, evaluation, n_triples
+
+IDLE_SECONDS = 3600
+
+
+class Pages(msgspec.Struct, tag=True):
+    """Pages of one package, each as its subject and its text. Without a `graph` they are in the default one."""
+
+    package: int
+    graph: str | None
+    removed: list[tuple[str, str]] = []
+    added: list[tuple[str, str]] = []
+
+
+class Inferred(msgspec.Struct, tag=True):
+    """Compressed N-Triples, in place of those that came before."""
+
+    triples: bytes
+
+
+class Report(msgspec.Struct, tag=True):
+    """Asks for a `Size`, which also tells that all earlier messages have been dealt with."""
+
+
+class Size(msgspec.Struct):
+    megabytes: int
+    removed: int
+
+
+class Ask(msgspec.Struct, tag=True):
+    """The socket for the reply follows. `pending` holds for this query alone."""
+
+    request: evaluation.Request
+    pending: list[Pages]
+
+
+Message = Pages | Inferred | Report | Ask
+
+
+class Keeper:
+    def __init__(self, connection: Connection) -> None:
+        self._connection = connection
+        self._index = Index()
+        self._inferred = zlib.compress(b"")
+
+    def serve(self) -> None:
+        while self._connection.poll(IDLE_SECONDS):
+            match msgspec.msgpack.decode(self._connection.recv_bytes(), type=Message):
+                case Pages() as pages:
+                    self._apply([pages])
+                case Inferred(triples):
+                    self._replace_inferred(triples)
+                case Report():
+                    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+                    megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)
+                    self._connection.send_bytes(msgspec.msgpack.encode(Size(megabytes, self._index.removed)))
+                case Ask(request, pending):
+                    with socket.socket(fileno=recv_handle(self._connection)) as channel:
+                        evaluation.start(partial(self._apply, pending), request, channel)
+
+    def _apply(self, groups: list[Pages]) -> ox.Store:
+        for pages in groups:
+            # Adding comes first, so that a triple which stays is only counted up and down.
+            self._index.add("".join(_triples(pages.package, *page) for page in pages.added), pages.graph)
+            self._index.remove("".join(_triples(pages.package, *page) for page in pages.removed), pages.graph)
+        return self._index.store
+
+    def _replace_inferred(self, triples: bytes) -> None:
+        old, new = (set(zlib.decompress(data).decode().split("\n")) for data in (self._inferred, triples))
+        self._index.add("\n".join(new - old))
+        self._index.remove("\n".join(old - new))
+        self._inferred = triples
+
+
+def _triples(package: int, subject: str, text: str) -> str:
+    # As `reading.export.apart` names blank nodes, which is how they stand among the inferences.
+    rename = f"p{package}x{{}}".format if "_:" in text else None
+    part = blake2b(ascii((package, subject)).encode(), digest_size=8).hexdigest()
+    return n_triples(ontology_of(read_text(text)), part, rename)
+
+
+def main(descriptor: int, megabytes: int) -> None:
+    signal.signal(signal.SIGCHLD, signal.SIG_IGN)
+    gc.freeze()
+    if sys.platform == "linux":
+        with suppress(ValueError):
+            resource.setrlimit(resource.RLIMIT_AS, (megabytes * 2**20, resource.getrlimit(resource.RLIMIT_AS)[1]))
+    with suppress(EOFError, ConnectionError, MemoryError):
+        Keeper(Connection(descriptor)).serve()
+    # Freeing a large store piece by piece would take seconds.
+    os._exit(0)
+
+
+if __name__ == "__main__":
+    main(*map(int, sys.argv[1:]))

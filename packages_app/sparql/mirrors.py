@@ -1,0 +1,247 @@
+"""The triples of a set of packages, kept by a child process and brought up to date before each query.
+
+Viewers who see the same share a mirror. What is hidden from them is never sent to it.
+"""
+
+import os
+import socket
+import subprocess
+import sys
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import islice
+from multiprocessing.connection import Connection
+from multiprocessing.reduction import send_handle
+
+import msgspec
+from django.conf import settings
+from django.db.models import Q, QuerySet
+
+from packages_app.access.hiding import Hidden
+from packages_app.errors import Busy
+from packages_app.models import Change, PageVersion, key_of
+from packages_app.reading import store
+from packages_app.reading.lines import Line, write_text
+from packages_app.sparql import keeper
+from packages_app.sparql.datasets import Part
+from reasoner.errors import OutOfMemory
+from reasoner.sparql import evaluation
+
+MAX_MIRRORS = 8
+MAX_RUNNING = 4
+MAX_WAITING = 12
+_SECONDS_TO_WAIT = 120
+_PAGES_A_MESSAGE = 200
+# The store keeps the memory of removed triples, so after this many a mirror is made afresh.
+_MAX_REMOVED = 500_000
+
+# By package id and subject: all the lines that a page would have.
+Pending = Mapping[tuple[int, str], Sequence[Line]]
+
+
+@dataclass(frozen=True)
+class Inferences:
+    """Inferred triples, read only if the mirror has not yet got this `version` of them."""
+
+    version: object
+    read: Callable[[], bytes] = field(compare=False)
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The parts as of change `at`, or later. `inferred_in` tells apart the mirrors that hold inferences."""
+
+    parts: frozenset[Part]
+    at: int
+    asker: object
+    inferred_in: object = None
+    inferences: Inferences | None = None
+
+
+class _Stale(Exception):
+    """The mirror can't be brought to what is wanted."""
+
+
+class Mirror:
+    def __init__(self, wanted: Wanted) -> None:
+        # These three change only under the lock of the pool.
+        self.wanted, self.users, self.dropped = wanted, 0, False
+        self.size = keeper.Size(0, 0)
+        self.lock = threading.Lock()
+        self._parts: frozenset[Part] = frozenset()
+        self._at = 0
+        self._stamp: tuple[int | None, datetime] | None = None
+        self._inferences: Inferences | None = None
+        ours, theirs = socket.socketpair()
+        with theirs:
+            # -P keeps a folder called `reasoner` in the working directory from standing in for ours.
+            command = [sys.executable, "-P", "-m", keeper.__name__, str(theirs.fileno())]
+            self._process = subprocess.Popen(
+                [*command, str(settings.WIKINT_SPARQL_MEGABYTES)],
+                pass_fds=[theirs.fileno()],
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                start_new_session=True,
+            )
+        self._connection = Connection(ours.detach())
+
+    @property
+    def is_usable(self) -> bool:
+        return self._process.poll() is None and self.size.removed < _MAX_REMOVED
+
+    def close(self) -> None:
+        self._connection.close()
+        self._process.kill()
+        self._process.wait()
+
+    def update(self, wanted: Wanted) -> None:
+        # The time tells a change from one with the same number in a database that was restored or replaced.
+        if self.dropped or not self._parts <= wanted.parts or (self._parts and self._stamp != _stamp(self._at)):
+            raise _Stale
+        at = max(wanted.at, self._at)
+        if (at, wanted.parts, wanted.inferences) == (self._at, self._parts, self._inferences):
+            return
+        touched = PageVersion.objects.filter(change__in=Change.objects.filter(number__gt=self._at, number__lte=at))
+        changed = set(touched.values_list("package", flat=True).distinct()) if self._parts else set()
+        for part in wanted.parts:
+            if part not in self._parts:
+                self._send_pages(part, "added", PageVersion.objects.live(at).filter(package=part.package))
+            elif part.package in changed:
+                its = touched.filter(package__within=[part.package])
+                self._send_pages(part, "added", its.filter(Q(until=None) | Q(until__gt=at)))
+                replaced = PageVersion.objects.filter(pk__in=its.values("previous"), since__lte=self._at)
+                self._send_pages(part, "removed", replaced)
+        if wanted.inferences and wanted.inferences != self._inferences:
+            self._send(keeper.Inferred(wanted.inferences.read()))
+        self._send(keeper.Report())
+        self.size = msgspec.msgpack.decode(self._connection.recv_bytes(), type=keeper.Size)
+        self._parts, self._at, self._stamp, self._inferences = wanted.parts, at, _stamp(at), wanted.inferences
+
+    def ask(self, request: evaluation.Request, pending: Pending) -> socket.socket:
+        """The socket on which the reply will come."""
+        groups = []
+        for part in self._parts:
+            if pages := {term: lines for (package, term), lines in pending.items() if package == part.package}:
+                old = PageVersion.objects.live(self._at).filter(package=part.package, key__among=map(key_of, pages))
+                new = [(term, _text(term, lines, part.hidden)) for term, lines in pages.items()]
+                groups.append(keeper.Pages(part.package, part.graph, list(_texts(old, part.hidden)), new))
+        ours, theirs = socket.socketpair()
+        with theirs:
+            self._send(keeper.Ask(request, groups))
+            send_handle(self._connection, theirs.fileno(), self._process.pid)
+        return ours
+
+    def _send_pages(self, part: Part, how: str, versions: QuerySet[PageVersion]) -> None:
+        texts = _texts(versions, part.hidden)
+        while some := list(islice(texts, _PAGES_A_MESSAGE)):
+            self._send(keeper.Pages(part.package, part.graph, **{how: some}))
+
+    def _send(self, message: keeper.Message) -> None:
+        self._connection.send_bytes(msgspec.msgpack.encode(message))
+
+
+def _texts(versions: QuerySet[PageVersion], hidden: Hidden) -> Iterator[tuple[str, str]]:
+    for stored in store.stream(versions):
+        yield stored.iri, _text(stored.iri, stored.lines, hidden) if hidden else stored.text
+
+
+def _text(term: str, lines: Iterable[Line], hidden: Hidden) -> str:
+    return "" if term in hidden else write_text(line for line in lines if not hidden.hides(line))
+
+
+def _stamp(at: int) -> tuple[int | None, datetime] | None:
+    earlier = Change.objects.filter(number__lte=at).order_by("-number")
+    return earlier.values_list("number", "revision__date_created").first()
+
+
+class _Pool:
+    """The mirrors of this process, the one used longest ago first."""
+
+    def __init__(self) -> None:
+        self.mirrors: list[Mirror] = []
+        self.lock = threading.Lock()
+        self.running = threading.Semaphore(MAX_RUNNING)
+        self.admitted = threading.Semaphore(MAX_RUNNING + MAX_WAITING)
+
+    @contextmanager
+    def borrowed(self, wanted: Wanted) -> Iterator[Mirror]:
+        with self.lock:
+            mirror = self._find(wanted) or Mirror(wanted)
+            self.mirrors = [*(other for other in self.mirrors if other is not mirror), mirror]
+            mirror.wanted = wanted
+            mirror.users += 1
+        try:
+            yield mirror
+        finally:
+            with self.lock:
+                mirror.users -= 1
+                self._tidy()
+
+    def _find(self, wanted: Wanted) -> Mirror | None:
+        """One with just these parts; else the asker's last one, if it only lacks some, as after a new upload."""
+        fitting = [each for each in self.mirrors if not each.dropped and each.wanted.inferred_in == wanted.inferred_in]
+        same = [each for each in fitting if each.wanted.parts == wanted.parts]
+        smaller = [
+            each
+            for each in fitting
+            if each.wanted.asker == wanted.asker and each.wanted.parts < wanted.parts and not each.users
+        ]
+        return next((each for each in (*same, *smaller) if each.is_usable), None)
+
+    def _tidy(self) -> None:
+        for mirror in [each for each in self.mirrors if not each.users]:
+            megabytes = sum(each.size.megabytes for each in self.mirrors)
+            crowded = len(self.mirrors) > MAX_MIRRORS or megabytes > settings.WIKINT_SPARQL_MEGABYTES
+            if mirror.dropped or not mirror.is_usable or (crowded and mirror is not self.mirrors[-1]):
+                self.mirrors.remove(mirror)
+                mirror.close()
+
+
+_pool = _Pool()
+os.register_at_fork(after_in_child=lambda: _pool.__init__())  # type: ignore[misc]
+
+
+def evaluate(wanted: Wanted, request: evaluation.Request, pending: Pending) -> bytes:
+    with _taken(_pool.admitted, 0):
+        # A second try, since a keeper may have ended for being idle, or been killed.
+        for _ in range(2):
+            with _pool.borrowed(wanted) as mirror:
+                try:
+                    with _taken(mirror.lock, _SECONDS_TO_WAIT), _dropped_on_failure(mirror):
+                        mirror.update(wanted)
+                    with _taken(_pool.running, _SECONDS_TO_WAIT):
+                        with _taken(mirror.lock, _SECONDS_TO_WAIT), _dropped_on_failure(mirror):
+                            if mirror.dropped:
+                                raise _Stale
+                            channel = mirror.ask(request, pending)
+                        with channel:
+                            return evaluation.receive(channel, request.bounds)
+                except (_Stale, EOFError, ConnectionError):
+                    continue
+    raise OutOfMemory(
+        f"These packages could not be loaded for SPARQL within {settings.WIKINT_SPARQL_MEGABYTES:,} MB. "
+        "Query one package, or ask an admin to raise WIKINT_SPARQL_MEGABYTES."
+    )
+
+
+@contextmanager
+def _taken(place: "threading.Lock | threading.Semaphore", seconds: float) -> Iterator[None]:
+    if not place.acquire(timeout=seconds):
+        raise Busy("Too many queries are running or waiting. Try again in a few seconds.", 5)
+    try:
+        yield
+    finally:
+        place.release()
+
+
+@contextmanager
+def _dropped_on_failure(mirror: Mirror) -> Iterator[None]:
+    """After half an update, nobody knows what the mirror holds."""
+    try:
+        yield
+    except BaseException:
+        mirror.dropped = True
+        raise
