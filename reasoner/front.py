@@ -11,8 +11,9 @@ from msgspec.structs import replace
 
 from reasoner import owl
 from reasoner.limits import Limits
+from reasoner.ranking.conflicts import MOST_CONFLICTS, Conflict, ConflictFinder, Conflicts
 from reasoner.ranking.defaults import Defaults, Typical
-from reasoner.ranking.order import is_ranking
+from reasoner.ranking.order import Fault, is_ranking
 from reasoner.ranking.overrides import as_stated, explain_default
 from reasoner.ranking.weakening import Marked
 from reasoner.services.results import (
@@ -56,7 +57,10 @@ class Reasoner(StrictReasoner):
         axioms = list(axioms)
         gaps = [*(Gap(GapKind.MISSING_IMPORT, f"the import <{iri}> is missing") for iri in missing_imports), *gaps]
         self._marked = Marked(axioms if any(map(is_ranking, axioms)) else ())
-        gaps += [Gap(GapKind.LEFT_OUT, fault.value, ranking) for ranking, fault, _ in self._marked.order.problems]
+        self.order = self._marked.order
+        # A ranking of an axiom that isn't there says nothing, so nothing is missing from a result without it.
+        faults = [problem for problem in self.order.problems if problem.fault is not Fault.NO_SUCH_AXIOM]
+        gaps += [Gap(GapKind.LEFT_OUT, fault.value, ranking) for ranking, fault, _ in faults]
         super().__init__(self._marked.axioms or axioms, gaps=gaps, saturate=saturate)
 
     @classmethod
@@ -164,6 +168,31 @@ class Reasoner(StrictReasoner):
             return replace(strict, overrides=tuple(overrides), gaps=tuple(gaps))
         exhausted = len(sets) < count and not gaps
         return Explanations(tuple(dict.fromkeys(sets)), exhausted, bool(sets), tuple(overrides), gaps=tuple(gaps))
+
+    def conflicts(self, *, among: Iterable[owl.Class] | None = None, limits: Limits | None = None) -> Conflicts:
+        """The clashes that leave a class without members or the ontology inconsistent, root causes first.
+
+        Each comes with the rankings that resolve it. `among` spares classifying: only these classes are looked at.
+        """
+        found: list[Conflict] = []
+        with self._call(limits) as gaps:
+            for conflict in self._finder().all(self._main_engine(), among):
+                found.append(conflict)  # One by one, so that a limit leaves those that were found.
+        return Conflicts(tuple(found[:MOST_CONFLICTS]), len(found) > MOST_CONFLICTS, gaps=tuple(gaps))
+
+    def resolving(
+        self, clash: Iterable[owl.Axiom], empty: owl.Class | None = None, *, limits: Limits | None = None
+    ) -> list[tuple[owl.Axiom, owl.Axiom]]:
+        """The pairs (stronger, weaker) whose ranking resolves a clash, the most plausible first; none if stopped.
+
+        `clash` explains why the class `empty` can have no member or, without one, why the axioms are inconsistent.
+        """
+        with self._call(limits):
+            return [(each.stronger, each.weaker) for each in self._finder().remedies(tuple(clash), empty)]
+        return []
+
+    def _finder(self) -> ConflictFinder:
+        return ConflictFinder(self._marked, self._questions().modules, self._new_engine, self._part_entails)
 
     def _has_defaults(self, strict: Result) -> bool:
         """What holds by default could be undone by an axiom that is missing, so it needs a complete result."""

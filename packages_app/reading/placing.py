@@ -2,7 +2,7 @@
 
 A line's home is the page of its subject. An axiom that lists several terms as equals lives with the first named one,
 a general inclusion with the first class that it names, and a rule with the first term of its head. What is said about
-a blank node lives with the line that leads to the node. The rest is on the package's own page.
+a blank node lives with the line that leads to the node. Rankings, and the rest, are on the package's own page.
 """
 
 from collections import defaultdict
@@ -13,6 +13,7 @@ from packages_app.models import PACKAGE_PAGE
 from packages_app.reading.lines import Line
 from reasoner import owl
 from reasoner.owl.vocabulary import is_built_in
+from reasoner.ranking import is_ranking
 
 _SUBJECT_FIELDS = (
     "subject",
@@ -31,7 +32,7 @@ _NAMED = (owl.Entity, owl.IRI)
 
 def subject_of(line: Line) -> str | owl.AnonymousIndividual | None:
     """The IRI of the line's home page, or the blank node that it is about, or None if it is about no term."""
-    if not isinstance(line, owl.Axiom | owl.Triple):
+    if not isinstance(line, owl.Axiom | owl.Triple) or is_ranking(line):
         return None
     subjects = _subjects(line)
     for subject in subjects:

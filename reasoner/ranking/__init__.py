@@ -1,6 +1,31 @@
 """Ranked axioms: a weaker axiom gives way where a stronger one applies (after Heymans and Vermeir 2002)."""
 
-from reasoner.ranking.order import Fault, Problem, RankingOrder, is_ranking, ranking
-from reasoner.ranking.weakening import can_be_ranked, weaken
+from reasoner.ranking.inclusions import can_be_ranked
+from reasoner.ranking.order import (
+    Above,
+    AxiomNames,
+    Fault,
+    Problem,
+    RankingOrder,
+    ends_of,
+    ids_of,
+    is_ranking,
+    ranking,
+    reason_of,
+)
+from reasoner.ranking.weakening import weaken
 
-__all__ = ["Fault", "Problem", "RankingOrder", "can_be_ranked", "is_ranking", "ranking", "weaken"]
+__all__ = [
+    "Above",
+    "AxiomNames",
+    "Fault",
+    "Problem",
+    "RankingOrder",
+    "can_be_ranked",
+    "ends_of",
+    "ids_of",
+    "is_ranking",
+    "ranking",
+    "reason_of",
+    "weaken",
+]

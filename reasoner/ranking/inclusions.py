@@ -7,6 +7,25 @@ from reasoner.owl.traversal import distinct
 
 Inclusion = tuple[owl.ClassExpression, owl.ClassExpression]
 
+_RANKABLE = (
+    owl.SubClassOf,
+    owl.EquivalentClasses,
+    owl.DisjointClasses,
+    owl.DisjointUnion,
+    owl.Assertion,
+    owl.ObjectPropertyDomain,
+    owl.ObjectPropertyRange,
+    owl.FunctionalObjectProperty,
+    owl.InverseFunctionalObjectProperty,
+    owl.DataPropertyDomain,
+    owl.DataPropertyRange,
+    owl.FunctionalDataProperty,
+)
+
+
+def can_be_ranked(axiom: object) -> bool:
+    return isinstance(axiom, _RANKABLE)
+
 
 def inclusions_of(axiom: owl.Axiom) -> list[Inclusion] | None:
     """None for an axiom that can't be ranked."""

@@ -10,7 +10,7 @@ from reasoner.ranking.weakening import Marked, applications
 from reasoner.services.explain import minimal_sets
 from reasoner.services.results import Override
 
-PartEntails = Callable[[Sequence[owl.Axiom], owl.Axiom], bool]
+PartEntails = Callable[[Sequence[owl.Axiom], owl.Axiom | None], bool]
 
 
 def as_stated(marked: Marked, axioms: Sequence[owl.Axiom]) -> tuple[owl.Axiom, ...]:

@@ -11,10 +11,6 @@ from reasoner.ranking.inclusions import as_axiom, inclusions_of
 from reasoner.ranking.order import RankingOrder, is_ranking
 
 
-def can_be_ranked(axiom: owl.Axiom) -> bool:
-    return inclusions_of(axiom) is not None
-
-
 def weaken(axioms: Iterable[owl.Axiom]) -> list[owl.Axiom]:
     """The axioms with each weaker one weakened, and without the rankings: all that holds strictly, in plain OWL."""
     axioms = list(axioms)
@@ -24,13 +20,19 @@ def weaken(axioms: Iterable[owl.Axiom]) -> list[owl.Axiom]:
     weakened: list[owl.Axiom] = []
     for axiom in axioms:
         if axiom in above:
-            excuses = [excuse for stronger in above[axiom] for excuse in applications(stronger)]
-            for sub, sup in inclusions_of(axiom) or ():
-                plain = as_axiom(sub, owl.ObjectUnionOf((sup, *excuses)))
-                weakened.append(replace(plain, annotations=axiom.annotations))
+            weakened += giving_way(axiom, above[axiom])
         elif not is_ranking(axiom):
             weakened.append(axiom)
     return weakened
+
+
+def giving_way(axiom: owl.Axiom, stronger: Iterable[owl.Axiom]) -> list[owl.Axiom]:
+    """One axiom for each inclusion, which may fail where a stronger one is applied."""
+    excuses = dict.fromkeys(excuse for each in stronger for excuse in applications(each))
+    return [
+        replace(as_axiom(sub, owl.ObjectUnionOf((sup, *excuses))), annotations=axiom.annotations)
+        for sub, sup in inclusions_of(axiom) or ()
+    ]
 
 
 def applications(axiom: owl.Axiom) -> list[owl.ClassExpression]:
