@@ -1,6 +1,7 @@
 """Axioms read as inclusions C ⊑ D, which is what a ranking compares."""
 
 from itertools import permutations
+from typing import TypeGuard
 
 from reasoner import owl
 from reasoner.owl.traversal import distinct
@@ -23,7 +24,7 @@ _RANKABLE = (
 )
 
 
-def can_be_ranked(axiom: object) -> bool:
+def can_be_ranked(axiom: object) -> TypeGuard[owl.LogicalAxiom]:
     return isinstance(axiom, _RANKABLE)
 
 

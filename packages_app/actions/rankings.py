@@ -1,0 +1,55 @@
+"""Saying which of two axioms is the stronger. `changes.apply` refuses a ranking that can't stand."""
+
+from packages_app.access.gate import Gate
+from packages_app.actions.changes import PageEdit, apply
+from packages_app.actions.checks import require_editable
+from packages_app.actions.writing import check_iri, writing
+from packages_app.errors import Invalid, NotFound
+from packages_app.models import PACKAGE_PAGE, Package
+from packages_app.reading.axioms import axiom_iri
+from packages_app.reading.rankings import Rankings
+from packages_app.reading.summary import storable
+from reasoner import owl
+from reasoner.ranking import ends_of, ranking
+
+MAX_REASON = 1000
+
+
+def rank(gate: Gate, package: Package, stronger: str, weaker: str, reason: str = "") -> int | None:
+    """Ranks two axioms, given by their IRIs, in the package and its importers. None if they were so ranked there."""
+    with writing(gate):
+        package = require_editable(gate, package)
+        if _stating(gate, package, stronger, weaker):
+            return None
+        line = ranking(check_iri(stronger), check_iri(weaker), _checked(reason))
+        return apply(gate, [PageEdit(package, PACKAGE_PAGE, add=[line])], _summary("Rank two axioms", reason))
+
+
+def unrank(gate: Gate, package: Package, stronger: str, weaker: str) -> int | None:
+    with writing(gate):
+        package = require_editable(gate, package)
+        lines = _stating(gate, package, stronger, weaker)
+        if not lines:
+            raise NotFound(f"{package.name} states no such ranking. One that it imports can be removed only there.")
+        return apply(gate, [PageEdit(package, PACKAGE_PAGE, remove=lines)], "Remove a ranking")
+
+
+def ranking_edit(package: Package, stronger: owl.Axiom, weaker: owl.Axiom, reason: str = "") -> PageEdit:
+    """For ranking within a larger change, which may be the one that adds the axioms."""
+    return PageEdit(package, PACKAGE_PAGE, add=[ranking(axiom_iri(stronger), axiom_iri(weaker), _checked(reason))])
+
+
+def _stating(gate: Gate, package: Package, stronger: str, weaker: str) -> list[owl.Axiom]:
+    hidden = gate.hidden(package.pk)
+    stated = Rankings([package.pk]).stated
+    return [line for _, line in stated if ends_of(line) == (stronger, weaker) and not hidden.hides(line)]
+
+
+def _checked(reason: str) -> str:
+    if len(reason) > MAX_REASON:
+        raise Invalid(f"A ranking's reason has at most {MAX_REASON:,} characters.")
+    return storable(reason.strip())
+
+
+def _summary(action: str, reason: str) -> str:
+    return f"{action}: {reason}" if reason.strip() else action
