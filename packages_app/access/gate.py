@@ -10,7 +10,7 @@ from django.db.models import Q
 from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import Hidden, Restriction, Restrictions
 from packages_app.errors import Forbidden, NotFound
-from packages_app.models import Membership, Ontology, Origin, Package, Role, Token
+from packages_app.models import Membership, Ontology, Origin, Package, RankedTerm, Role, Token
 
 
 @dataclass(frozen=True)
@@ -227,7 +227,11 @@ class Gate:
 
     def _hidden_by(self, restrictions: Restrictions, packages: tuple[int, ...]) -> Hidden:
         found = restrictions.within(packages)
-        return Hidden(frozenset(each.iri for each in found if not self.may_see(each, restrictions)))
+        terms = Hidden(frozenset(each.iri for each in found if not self.may_see(each, restrictions)))
+        if not terms:
+            return terms
+        ranked = RankedTerm.objects.filter(key__among=terms.keys, package__within=self.graph.guards(packages))
+        return terms | Hidden(frozenset(ranked.values_list("iri", flat=True)))
 
     @cached_property
     def _hidden(self) -> dict[tuple[int, ...], Hidden]:

@@ -14,6 +14,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions import checks, staging
 from packages_app.actions.drafts import Draft, PageEdit, combined, draft_pages
 from packages_app.actions.linking import Links, new_links, publish_links
+from packages_app.actions.rank_keeping import RankKeeper
 from packages_app.actions.writing import check_name, record, tick, turn, writing
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import (
@@ -187,13 +188,16 @@ class _Run:
             self._foresee()
             for pk, guards in before.items():
                 checks.check_old_terms(gate, gate.graph.packages[pk], guards)
+        # Which axioms a ranking can name depends on the imports.
+        self.ranks = RankKeeper(gate, self.edits, self.kind)
+        self.edits = self.ranks.edits
 
     def _foresee(self) -> None:
         self.gate.refresh()
         self.gate.graph.foresee(self.options.new_packages, self.links)
 
     def draft(self, edits: Sequence[PageEdit]) -> list[Draft]:
-        checks.check_terms(self.gate, edits, self.options.vouched)
+        checks.check_terms(self.gate, edits, {*self.options.vouched, *self.ranks.vouched})
         drafts = draft_pages(self.gate, edits)
         in_old_packages = [draft for draft in drafts if draft.edit.package.staged_by_id is None]
         checks.check_visibility(self.gate, in_old_packages, confirmed=self.options.confirmed)
@@ -261,6 +265,7 @@ class _Run:
             )
         for package, term, detail in self.visibilities:
             record(self.gate, "visibility changed", package, term, detail)
+        self.ranks.record()
         if self.options.on_publish:
             self.options.on_publish(number)
         return number

@@ -31,11 +31,7 @@ class RankKeeper:
         self._from_file = kind == Change.Kind.IMPORT
         self._ranked: dict[tuple[int, str], list[owl.Axiom]] = {}
         self._new = [
-            (edit.package, line)
-            for edit in edits
-            if edit.term == PACKAGE_PAGE
-            for line in edit.add
-            if is_ranking(line)
+            (edit.package, line) for edit in edits if edit.term == PACKAGE_PAGE for line in edit.add if is_ranking(line)
         ]
         if any(edit.package.staged_by_id is None and _may_touch_ranks(edit) for edit in edits) and self._rankings:
             self._follow_edits()

@@ -10,6 +10,7 @@ from packages_app.models.jobs import Classification, Inference, Job
 from packages_app.models.packages import ChangedPackage, Import, MovedHome, Ontology, Origin, Package
 from packages_app.models.pages import PACKAGE_PAGE, Kind, Page, PageVersion, Visibility
 from packages_app.models.people import Lock, Membership, Record, Role, Token
+from packages_app.models.rankings import Policies, RankedTerm
 
 __all__ = [
     "PACKAGE_PAGE",
@@ -37,6 +38,8 @@ __all__ = [
     "Package",
     "Page",
     "PageVersion",
+    "Policies",
+    "RankedTerm",
     "Record",
     "Redirect",
     "Release",
