@@ -10,3 +10,9 @@ def corpus():
     if not os.environ.get("WIKINT_CORPUS"):
         pytest.skip("WIKINT_CORPUS is not set")
     return Path(os.environ["WIKINT_CORPUS"])
+
+
+@pytest.fixture
+def no_waiting(monkeypatch):
+    """For tests that do the worker's part themselves, so that a page needn't wait for a job."""
+    monkeypatch.setattr("packages_app.web.jobs.SECONDS_TO_WAIT", 0)

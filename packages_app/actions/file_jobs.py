@@ -1,26 +1,22 @@
 """The jobs that bring files in and make releases: starting them, and what a worker does with each."""
 
-import os
-import shutil
-import time
 import uuid
 from collections.abc import Callable, Iterable
-from contextlib import ExitStack
 from dataclasses import asdict
-from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 import msgspec
-from django.conf import settings
+from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
-from packages_app.actions import fetching, importing, releases, updating
+from packages_app.actions import fetching, held_files, importing, releases, sheets, updating
 from packages_app.actions.comparing import Preference
 from packages_app.actions.jobs import start, start_with_files, uploaded_files
 from packages_app.actions.supplying import declared_on_site, need_of
 from packages_app.actions.writing import record
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import Job, Origin, Package
+from packages_app.reading.sheets import SheetChoices, SheetPreview
 from packages_app.reading.summary import storable
 from packages_app.reading.uploads import Preview
 from packages_app.reasoning import loading
@@ -34,8 +30,6 @@ if TYPE_CHECKING:
 Files = Iterable[tuple[str, IO[bytes]]]
 
 MAX_NOTES = 500
-# How long the files of a preview wait to be applied.
-HELD_SECONDS = 24 * 3600
 
 
 def start_supply(
@@ -59,30 +53,52 @@ def start_preview(gate: Gate, package: Package, files: Files) -> Job:
 
 def start_update(gate: Gate, preview_id: uuid.UUID, preference: Preference | None, summary: str = "") -> Job:
     """Applies the files of a finished preview."""
-    job = find_job(gate, preview_id)
-    if job.kind != "preview" or job.state != Job.State.DONE or job.package is None:
-        raise NotFound("There is no such preview.")
-    package, preview = updating.check_updatable(gate, job.package), msgspec.convert(job.result, Preview)
+    job, package = _finished(gate, preview_id, "preview")
+    package, preview = updating.check_updatable(gate, package), msgspec.convert(job.result, Preview)
     if preference is None and any(each.counts.get("clash") for each in preview.packages):
         raise Invalid("Choose which side the pages that clash should take.")
     parameters = {"name": package.name, "at": preview.at, "preference": preference, "summary": storable(summary)}
-    with ExitStack() as stack:
-        try:
-            names = enumerate(job.parameters["files"])
-            files = [(name, stack.enter_context((_held(job.pk) / str(number)).open("rb"))) for number, name in names]
-        except FileNotFoundError:
-            raise Invalid("The files of this preview have been applied, or are over a day old. Upload again.") from None
+    with held_files.held(job) as files:
         return start_with_files(gate, "update", package, parameters | {"preview": str(job.pk)}, files)
+
+
+def start_sheet(gate: Gate, package: Package, file: tuple[str, IO[bytes]], choices: SheetChoices | None = None) -> Job:
+    """Previews a spreadsheet."""
+    package = sheets.check_takes_sheets(gate, package)
+    parameters = {"name": storable(file[0]), "choices": msgspec.to_builtins(choices or SheetChoices())}
+    return start_with_files(gate, "sheet", package, parameters, [file])
+
+
+def continue_sheet(
+    gate: Gate, preview_id: uuid.UUID, choices: SheetChoices | None, summary: str = "", *, applying: bool
+) -> Job:
+    """Imports the spreadsheet of a finished preview; with other choices than that had, it only previews it again."""
+    job, package = _finished(gate, preview_id, "sheet")
+    preview = msgspec.convert(job.result, SheetPreview)
+    shown = replace(preview.choices, columns={each.letters: (each.meaning, each.detail) for each in preview.columns})
+    choices = choices or shown
+    if (choices.sheet, choices.heading_row or preview.heading_row) != (shown.sheet, preview.heading_row):
+        # Another table has other columns.
+        choices = replace(choices, columns={})
+    with held_files.held(job) as files:
+        if not applying or choices != shown or preview.changes is None:
+            return start_sheet(gate, package, files[0], choices)
+        parameters = {"name": files[0][0], "choices": msgspec.to_builtins(choices), "at": preview.changes.at}
+        parameters |= {"summary": storable(summary), "preview": str(job.pk)}
+        return start_with_files(gate, "sheet-import", sheets.check_takes_sheets(gate, package), parameters, files)
+
+
+def _finished(gate: Gate, id: uuid.UUID, kind: str) -> tuple[Job, Package]:
+    job = find_job(gate, id)
+    if job.kind != kind or job.state != Job.State.DONE or job.package is None:
+        raise NotFound("There is no such preview.")
+    return job, job.package
 
 
 def start_release(gate: Gate, origin: Origin, proposed: releases.Proposed) -> Job:
     ontology = releases.prepare_release(gate, origin, proposed)
     fields = asdict(proposed) | {"description": storable(proposed.description)}
     return start(gate, "release", "long", ontology, fields)
-
-
-def _held(id: uuid.UUID | str) -> Path:
-    return Path(settings.WIKINT_HOME) / "previews" / str(id)
 
 
 def _finish(run: "Run", result: object) -> None:
@@ -127,13 +143,7 @@ def _planned(run: "Run", gate: Gate, files: dict[str, bytes]) -> updating.Update
 def _preview(run: "Run") -> Preview:
     files = uploaded_files(run.job)
     preview = updating.preview(_planned(run, run.gate(), files))
-    folder = _held(run.job.pk)
-    folder.mkdir(parents=True, exist_ok=True)
-    for old in os.scandir(folder.parent):
-        if old.stat().st_mtime < time.time() - HELD_SECONDS:
-            shutil.rmtree(old, ignore_errors=True)
-    for number, content in enumerate(files.values()):
-        (folder / str(number)).write_bytes(content)
+    held_files.hold(run.job, files.values())
     del preview.notes[MAX_NOTES:]
     return preview
 
@@ -149,7 +159,36 @@ def _update(run: "Run") -> None:
         progress=run.progress,
         on_publish=lambda number: _finish(run, {"change": number}),
     )
-    shutil.rmtree(_held(parameters["preview"]), ignore_errors=True)
+    held_files.drop(parameters["preview"])
+
+
+def _planned_sheet(run: "Run", gate: Gate, files: dict[str, bytes], *, reserving: bool) -> sheets.SheetPlan:
+    assert run.job.package is not None
+    run.progress("Reading the rows")
+    [(name, content)] = files.items()
+    choices = msgspec.convert(run.job.parameters["choices"], SheetChoices)
+    return sheets.plan_sheet(gate, run.job.package, name, content, choices, reserving=reserving)
+
+
+def _sheet(run: "Run") -> SheetPreview:
+    gate, files = run.gate(), uploaded_files(run.job)
+    preview = sheets.preview_sheet(gate, _planned_sheet(run, gate, files, reserving=False))
+    held_files.hold(run.job, files.values())
+    return preview
+
+
+def _sheet_import(run: "Run") -> dict[str, None]:
+    gate, parameters = run.gate(), run.job.parameters
+    sheets.apply_sheet(
+        gate,
+        _planned_sheet(run, gate, uploaded_files(run.job), reserving=True),
+        parameters["summary"] or f"Import {parameters['name']}",
+        previewed_at=parameters["at"],
+        progress=run.progress,
+        on_publish=lambda number: _finish(run, {"change": number}),
+    )
+    held_files.drop(parameters["preview"])
+    return {"change": None}
 
 
 def _release(run: "Run") -> None:
@@ -167,5 +206,7 @@ RUNNERS: dict[str, Callable[["Run"], object]] = {
     "import": _import,
     "preview": _preview,
     "update": _update,
+    "sheet": _sheet,
+    "sheet-import": _sheet_import,
     "release": _release,
 }

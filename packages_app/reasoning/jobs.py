@@ -13,6 +13,7 @@ from packages_app.errors import NotFound
 from packages_app.models import Job, Origin, Package
 from packages_app.reading.axioms import Stated
 from packages_app.reading.names import WikiNames
+from packages_app.reading.sheets import show_sheet
 from packages_app.reading.terms import Term
 from packages_app.reading.uploads import Preview, show_preview
 from packages_app.reasoning import questions
@@ -241,6 +242,8 @@ RESULTS: dict[str, Callable[[Gate, Job], object]] = {
     "query": _queried,
     "import": _imported,
     "preview": lambda gate, job: show_preview(gate, msgspec.convert(job.result, Preview)),
+    "sheet": show_sheet,
+    "sheet-import": lambda gate, job: job.result,
     "update": lambda gate, job: job.result,
     "release": lambda gate, job: job.result,
 }

@@ -28,6 +28,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("healthz", health.health, name="health"),
     path("", include("packages_app.web.people.urls")),
     path("", include("packages_app.web.releases")),
+    path("", include("packages_app.web.sheets")),
     path("search", terms.search_page, name="search"),
     path("term", terms.find, name="find-term"),
     path("axioms/<id>", negotiated(terms.axiom, negotiation.of_axiom), name="axiom"),

@@ -9,7 +9,7 @@ from reasoner.errors import InputError
 from reasoner.owl.vocabulary import is_built_in
 from reasoner.sheets.cells import ROBOT_PREFIXES, CellReader, SheetNames
 from reasoner.sheets.layout import Column, Sheet
-from reasoner.sheets.minting import Offers
+from reasoner.sheets.minting import Minter
 from reasoner.sheets.problems import Problems
 from reasoner.sheets.statements import annotation_of, axiom_of
 from reasoner.sheets.subjects import Subject, find_subjects, kind_named
@@ -59,16 +59,16 @@ def build(
     names: Names,
     templates: Sequence[str] | None = None,
     prefixes: Mapping[str, str] | None = None,
-    offers: Offers | None = None,
+    minter: Minter | None = None,
 ) -> Built:
-    """`templates`, one for each column, stand in for the sheet's own. Without `offers`, a new term needs an ID."""
+    """`templates`, one for each column, stand in for the sheet's own. Without `minter`, a new term needs an ID."""
     problems = Problems(sheet.source)
     fields = _fields(sheet, templates or [column.template for column in sheet.columns], problems)
     defaults = ROBOT_PREFIXES if sheet.template_row else {}
     known = SheetNames(names, {**defaults, **names.prefixes, **(prefixes or {})})
     every = list(_flattened(fields))
     rows = [row for row in sheet.rows if _is_usable(row, every, problems)]
-    subjects = find_subjects(rows, [field[:2] for field in fields], known, offers, problems)
+    subjects = find_subjects(rows, [field[:2] for field in fields], known, minter, problems)
     builder = _RowBuilder(fields, CellReader(known, _texts_with_names(rows, every)), problems)
     said: dict[str, list[owl.Axiom]] = {}
     for subject in subjects:

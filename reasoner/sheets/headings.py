@@ -1,7 +1,7 @@
 """What a column is likely to mean, going by its heading."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 
 from reasoner import owl
@@ -25,6 +25,10 @@ class Meaning(StrEnum):
     CROSS_REFERENCE = "Cross-references"
     PROPERTY = "Values of a property…"
     TEMPLATE = "ROBOT template…"
+
+    @property
+    def takes_detail(self) -> bool:
+        return self in (Meaning.PROPERTY, Meaning.TEMPLATE)
 
 
 _HEADINGS = {
@@ -65,8 +69,13 @@ def guess(headings: Sequence[str], names: Names) -> list[tuple[Meaning, str]]:
     return guesses
 
 
-def templates_for(choices: Sequence[tuple[Meaning, str]], names: Names, separator: str = SEPARATOR) -> list[str]:
-    """Definitions and synonyms use OBO's properties where those are in use, and else SKOS's."""
+def templates_for(
+    choices: Sequence[tuple[Meaning, str]],
+    names: Names,
+    separator: str = SEPARATOR,
+    properties: Mapping[Meaning, str] | None = None,
+) -> list[str]:
+    """Unless `properties` names others, definitions and synonyms use OBO's where those are in use, and else SKOS's."""
     is_obo = bool(names.describe([OBO + "IAO_0000115", OBO_IN_OWL + "hasExactSynonym"]))
     split = f" SPLIT={separator}" if separator.strip() else ""
     fixed = {
@@ -80,6 +89,8 @@ def templates_for(choices: Sequence[tuple[Meaning, str]], names: Names, separato
         Meaning.COMMENT: "A rdfs:comment",
         Meaning.CROSS_REFERENCE: "A oboInOwl:hasDbXref" + split,
     }
+    for meaning, iri in (properties or {}).items():
+        fixed[meaning] = f"A <{iri}>" + (split if meaning is Meaning.SYNONYM else "")
     return [
         f"PROPERTY {detail}{split}" if meaning is Meaning.PROPERTY else fixed.get(meaning, detail)
         for meaning, detail in choices

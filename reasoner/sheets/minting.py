@@ -1,13 +1,13 @@
 """IRIs for new terms whose rows have no ID."""
 
 import re
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from itertools import count
 
 from reasoner.syntax.names import Names
 
-# The IRIs that a term with a label could have, the best first and without end.
-Offers = Callable[[str], Iterator[str]]
+# Gives each of some labels an unused IRI, which is none of those that the sheet itself takes.
+Minter = Callable[[Sequence[str], Collection[str]], dict[str, str]]
 
 
 def iris_from_label(namespace: str, label: str) -> Iterator[str]:
@@ -17,10 +17,10 @@ def iris_from_label(namespace: str, label: str) -> Iterator[str]:
     yield from (f"{iri}_{number}" for number in count(2))
 
 
-def mint(labels: Sequence[str], offers: Offers, names: Names, taken: Iterable[str]) -> dict[str, str]:
-    """An unused IRI for each label, found in a few rounds of looking up."""
+def mint_by_label(namespace: str, names: Names, labels: Sequence[str], taken: Collection[str]) -> dict[str, str]:
+    """Takes a few rounds of looking up, however many labels there are."""
     used = set(taken)
-    waiting = {label: offers(label) for label in labels}
+    waiting = {label: iris_from_label(namespace, label) for label in labels}
     minted: dict[str, str] = {}
     while waiting:
         tried = {}

@@ -9,7 +9,7 @@ from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OBO, is_built_in
 from reasoner.sheets.cells import CellReader, SheetNames
 from reasoner.sheets.layout import Column
-from reasoner.sheets.minting import Offers, mint
+from reasoner.sheets.minting import Minter
 from reasoner.sheets.problems import Problems
 from reasoner.sheets.tables import Row
 from reasoner.sheets.templates import Template
@@ -40,7 +40,7 @@ def kind_named(text: str) -> Kind | None:
 
 
 def find_subjects(
-    rows: Sequence[Row], mapped: Mapped, names: SheetNames, offers: Offers | None, problems: Problems
+    rows: Sequence[Row], mapped: Mapped, names: SheetNames, minter: Minter | None, problems: Problems
 ) -> list[Subject]:
     """Adds the rows' terms to `names`."""
     finder = _Finder(rows, mapped, names)
@@ -60,9 +60,9 @@ def find_subjects(
     if nameless := [str(row.number) for row in rows if not finder.id(row) and not any(finder.labels(row))]:
         listed = ", ".join(nameless[:10]) + ", …" * (len(nameless) > 10)
         problems.notes.append(f"Rows with neither an ID nor a label were left out: {listed}.")
-    if offers is not None:
-        taken = [subject.entity.iri for subject in subjects.values()]
-        finder.minted = mint(finder.new_labels(rest), offers, names, taken)
+    if minter is not None:
+        taken = {subject.entity.iri for subject in subjects.values()}
+        finder.minted = minter(finder.new_labels(rest), taken)
     settle(rest)
     for row, entity, _ in subjects.values():
         names.add(entity.iri, frozenset([type(entity)]), list(finder.labels(row)))

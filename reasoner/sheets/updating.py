@@ -5,7 +5,7 @@ A filled cell stands for all that the term has of its sort: its definitions in t
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from msgspec.structs import replace
@@ -30,15 +30,19 @@ def update(
     imported: Iterable[owl.Axiom] = (),
     *,
     replacing: bool = True,
+    languages: Mapping[str, str] | None = None,
 ) -> Update:
-    """`own` are the axioms that may be replaced. `imported` are those that hold as well, and needn't be repeated."""
+    """`own` are the axioms that may be replaced. `imported` are those that hold as well, and needn't be repeated.
+
+    `languages` has the tag that the texts of some properties get where their column names none.
+    """
     old = [*own, *imported]
     if not old:
-        return Update(list(said), [])
+        return Update([_in_the_usual_language(axiom, set(), languages or {}) for axiom in said], [])
     by_gist: dict[str, list[owl.Axiom]] = {}
     for axiom in old:
         by_gist.setdefault(_gist(axiom), []).append(axiom)
-    languages = {
+    in_use = {
         (a.property, a.value.language)
         for a in old
         if isinstance(a, owl.AnnotationAssertion) and isinstance(a.value, owl.Literal)
@@ -47,7 +51,7 @@ def update(
     repeated: set[owl.Axiom] = set()
     sorts = set()
     for given in said:
-        axiom = _in_the_usual_language(given, languages)
+        axiom = _in_the_usual_language(given, in_use, languages or {})
         sorts.add(_sort(subject, axiom))
         same = [other for other in by_gist.get(_gist(axiom), ()) if _has_the_sources(other, axiom)]
         repeated.update(same)
@@ -70,12 +74,15 @@ def _has_the_sources(old: owl.Axiom, new: owl.Axiom) -> bool:
     return set(map(owl.identity, new.annotations)) <= set(map(owl.identity, old.annotations))
 
 
-def _in_the_usual_language(axiom: owl.Axiom, languages: set[tuple[owl.AnnotationProperty, str]]) -> owl.Axiom:
+def _in_the_usual_language(
+    axiom: owl.Axiom, in_use: set[tuple[owl.AnnotationProperty, str]], usual: Mapping[str, str]
+) -> owl.Axiom:
     """A column that names no language is about the term's English text, if that is what it has."""
     match axiom:
         case owl.AnnotationAssertion(about, _, owl.Literal(text, datatype)) if datatype == XSD_STRING:
-            if (about, "") not in languages and (about, "en") in languages:
-                return replace(axiom, value=owl.Literal(text, RDF_LANG_STRING, "en"))
+            language = usual.get(about.iri) or ("en" if (about, "en") in in_use else "")
+            if language and (about, "") not in in_use:
+                return replace(axiom, value=owl.Literal(text, RDF_LANG_STRING, language))
     return axiom
 
 

@@ -2,11 +2,12 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
+from functools import partial
 from pathlib import Path
 
 from reasoner import owl, sheets, syntax
 from reasoner.errors import InputError
-from reasoner.sheets.minting import iris_from_label
+from reasoner.sheets.minting import mint_by_label
 from reasoner.sheets.options import read_prefixes, templates_with
 from reasoner.sheets.tables import MAX_FILE_BYTES
 from reasoner.syntax.names import OntologyNames
@@ -39,8 +40,8 @@ def run(arguments: Namespace) -> int:
     prefixes = {**names.prefixes, **read_prefixes(arguments.prefix)}
     templates = templates_with(sheet, names, dict(text.partition("=")[::2] for text in arguments.column))
     namespace = prefixes.get("")
-    offers = None if namespace is None else lambda label: iris_from_label(namespace, label)
-    built = sheets.build(sheet, names, templates, prefixes, offers)
+    minter = None if namespace is None else partial(mint_by_label, namespace, names)
+    built = sheets.build(sheet, names, templates, prefixes, minter)
     for note in built.notes:
         print(f"{sheet.source}: {note}", file=sys.stderr)
     if built.errors:

@@ -3,7 +3,7 @@
 import io
 
 from packages_app.access.gate import Gate
-from packages_app.actions.file_jobs import start_preview
+from packages_app.actions.file_jobs import start_preview, start_sheet
 from packages_app.actions.releases import Proposed, make_release
 from packages_app.models import Ontology
 from tests.support.secrets import SECRET
@@ -11,12 +11,15 @@ from tests.support.wiki import classes, document, finished, gate, upload
 from tests.walk.visits import get, post
 
 NEWER = document("clinic", classes("Capsule"), ["lab"])
+SHEET = b"Label,Parent\nPill,Painkiller\nCapsule,Aspirin\n"
 PROBE = f"SubClassOf(:A <{SECRET}>)"
 
 
 def plant(site):
     site.preview = start_preview(gate(site.outsider), site.clinic, [("clinic.ofn", io.BytesIO(NEWER))])
     finished(site.outsider, site.preview)
+    site.sheet = start_sheet(gate(site.outsider), site.clinic, ("terms.csv", io.BytesIO(SHEET)))
+    finished(site.outsider, site.sheet)
     make_release(Gate.system(), Ontology.objects.get(name="clinic"), Proposed("2", despite=True))
     upload("wanting", imports=["nowhere"], by=site.outsider)
 
@@ -40,3 +43,12 @@ def visits(site):
     yield post(f"/jobs/{site.preview.pk}/apply", preference="replace")
     yield get("/p/wanting/supply", **{"import": "https://example.org/nowhere"})
     yield post("/p/wanting/supply?import=https://example.org/nowhere", way="package", package="lab")
+
+    for row in (f",Pill,{SECRET}", ",Pill,xyzzy compound", ",Pill,Xyzzi", f"{SECRET},,Pill", ",xyzzy compound,Pill"):
+        yield post("/p/clinic/sheet", file=("terms.csv", f"ID,Label,Parent\n{row}\n".encode()))
+    columns = {"meaning-A": "Label", "meaning-B": "Parents", "separator": "|"}
+    yield post(f"/jobs/{site.sheet.pk}/sheet", apply="", **columns)
+    yield get("/{origin}/table", format="xlsx")
+    yield get("/p/clinic/table", format="csv", under="{term}")
+    yield get("/p/lab/table", format="tsv", under="https://example.org/lab#Drug")
+    yield get(f"/jobs/{site.jobs[-1].pk}/table", format="csv")

@@ -1,0 +1,29 @@
+"""All that a query found, for a table. Its page lists only the first of each group."""
+
+import uuid
+
+import msgspec
+
+from packages_app.access.gate import Gate
+from packages_app.errors import NotFound
+from packages_app.models import Job, Origin
+from packages_app.reasoning.jobs import find_job, origin_of
+from packages_app.reasoning.questions import QueryResult
+from packages_app.reasoning.sight import Sight
+from reasoner.owl.vocabulary import is_built_in
+
+
+def found_by(gate: Gate, id: uuid.UUID) -> tuple[Origin, dict[str, str]]:
+    """Where the query was asked, and for each term that the viewer may see, how it stands to the description."""
+    job = find_job(gate, id)
+    if job.kind != "query" or job.state != Job.State.DONE:
+        raise NotFound("This job is not a finished query.")
+    stored, sight = msgspec.convert(job.result, QueryResult), Sight(gate, origin_of(job))
+    groups = {
+        "equivalent": stored.equivalents,
+        "subclass": stored.subclasses,
+        "member": stored.instances,
+        "superclass": stored.superclasses,
+    }
+    found = {iri: relation for relation, iris in groups.items() for iri in sorted(sight.visible(iris))}
+    return origin_of(job), {iri: relation for iri, relation in found.items() if not is_built_in(iri)}
