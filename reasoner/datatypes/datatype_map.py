@@ -2,7 +2,7 @@
 
 from functools import cache, lru_cache
 
-from reasoner.datatypes import binary, booleans, dates, floats, instants, numbers, strings, xml_literals
+from reasoner.datatypes import binary, booleans, dates, durations, floats, instants, numbers, strings, xml_literals
 from reasoner.datatypes.errors import Unsupported, ill_typed
 from reasoner.datatypes.space import BuiltIn, DataValue, Opaque, Space
 from reasoner.datatypes.steps import Steps
@@ -13,7 +13,7 @@ from reasoner.owl.vocabulary import RDF_LANG_STRING, RDF_PLAIN_LITERAL, RDFS_LIT
 
 _BUILT_IN: dict[str, BuiltIn] = {
     iri: datatype
-    for module in (numbers, floats, strings, booleans, binary, instants, dates, xml_literals)
+    for module in (numbers, floats, strings, booleans, binary, instants, dates, durations, xml_literals)
     for iri, datatype in module.DATATYPES.items()
 }
 

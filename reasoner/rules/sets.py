@@ -10,8 +10,9 @@ RULE_SET = owl.AnnotationProperty(WIKINT + "ruleSet")
 ENABLED = owl.AnnotationProperty("http://swrl.stanford.edu/ontologies/3.3/swrla.owl#isRuleEnabled")
 
 
-def is_on(rule: owl.DLSafeRule) -> bool:
-    return not any(text.strip() in ("false", "0") for text in _texts(rule, ENABLED))
+def is_off(axiom: owl.Axiom) -> bool:
+    """A rule that is switched off says nothing."""
+    return type(axiom) is owl.DLSafeRule and any(text.strip() in ("false", "0") for text in _texts(axiom, ENABLED))
 
 
 def set_of(rule: owl.DLSafeRule) -> str:
@@ -19,7 +20,7 @@ def set_of(rule: owl.DLSafeRule) -> str:
 
 
 def switched(rule: owl.DLSafeRule, on: bool) -> owl.DLSafeRule:
-    if is_on(rule) == on:
+    if is_off(rule) != on:
         return rule
     return _with(rule, ENABLED, None if on else owl.Literal("false", XSD_BOOLEAN))
 

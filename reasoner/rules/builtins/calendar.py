@@ -1,27 +1,18 @@
 """Dates, times and durations as values (XSD 1.1 part 2, sections 3.3.6 to 3.3.9)."""
 
-import re
 from datetime import date
 from fractions import Fraction
 from typing import NamedTuple
 
-from reasoner.datatypes.instants import DAY as DAY_PATTERN
-from reasoner.datatypes.instants import MAX_OFFSET, NO_OFFSET, ZONE, offset_of
+from reasoner.datatypes import value_of
+from reasoner.datatypes.instants import MAX_OFFSET, NO_OFFSET
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import XSD
 from reasoner.rules.builtins.decimals import spell_decimal
 
 DAY = 86_400
 _DAYS_IN_400_YEARS = 146_097
-_TIME_PATTERN = r"([0-9]{2}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)"
-_MOMENTS = {
-    "dateTime": re.compile(f"{DAY_PATTERN}T{_TIME_PATTERN}{ZONE}"),
-    "date": re.compile(f"{DAY_PATTERN}()()(){ZONE}"),
-    "time": re.compile(f"()()(){_TIME_PATTERN}{ZONE}"),
-}
-_DURATION = re.compile(
-    r"(-?)P(?=.)(?:([0-9]+)Y)?(?:([0-9]+)M)?(?:([0-9]+)D)?(?:T(?=.)(?:([0-9]+)H)?(?:([0-9]+)M)?(?:([0-9]+(?:\.[0-9]+)?)S)?)?"
-)
+_MOMENTS = ("dateTime", "date", "time")
 DATATYPES = frozenset(
     XSD + name for name in (*_MOMENTS, "dateTimeStamp", "duration", "yearMonthDuration", "dayTimeDuration")
 )
@@ -85,27 +76,15 @@ def midnight(year: int, month: int, day: int) -> int:
 
 
 def parse(literal: Literal) -> Moment | Duration:
-    """Raises ValueError."""
-    kind = literal.datatype.removeprefix(XSD).removesuffix("Stamp")
-    if not (match := _MOMENTS.get(kind, _DURATION).fullmatch(literal.lexical.strip())):
-        raise ValueError
-    if kind in _MOMENTS:
-        year, month, day, *clock, zone = match.groups()
-        if (time := _seconds(*clock)) > DAY:
-            raise ValueError
-        return Moment(kind, midnight(int(year), int(month), int(day)) + time if year else time % DAY, offset_of(zone))
-    minus, years, months, days, *clock = match.groups()
-    sign = -1 if minus else 1
-    found = Duration(
-        kind, sign * (12 * int(years or 0) + int(months or 0)), sign * (DAY * int(days or 0) + _seconds(*clock))
-    )
-    if (kind == "yearMonthDuration" and found.seconds) or (kind == "dayTimeDuration" and found.months):
-        raise ValueError
-    return found
-
-
-def _seconds(*clock: str | None) -> int | Fraction:
-    return sum(Fraction(amount) * unit for amount, unit in zip(clock, (3600, 60, 1), strict=True) if amount)
+    """Raises Unsupported."""
+    kind, (first, second) = literal.datatype.removeprefix(XSD).removesuffix("Stamp"), value_of(literal)[1]
+    if kind.lower().endswith("duration"):
+        return Duration(kind, first, second)
+    if kind == "time":
+        return Moment(kind, first, second)
+    # The datatypes' time line is in UTC, and starts 400 years earlier.
+    local = first if second == NO_OFFSET else first + 60 * second
+    return Moment(kind, local - _DAYS_IN_400_YEARS * DAY, second)
 
 
 def order(first: Moment | Duration, second: object) -> int | None:

@@ -19,12 +19,14 @@ from reasoner.rules.horn.vocabulary import (
     members_of,
 )
 from reasoner.rules.safety import plan, variables
-from reasoner.rules.sets import is_on
+from reasoner.rules.sets import is_off
 
 _FEW_DISJOINT_CLASSES = 12
 
 
 def translate(axiom: owl.Axiom, definitions: Mapping[owl.Datatype, owl.DataRange], as_written: bool) -> list[Rule]:
+    if is_off(axiom):
+        return []
     writer = AxiomWriter(axiom, definitions, as_written)
     try:
         writer.write(axiom)
@@ -62,8 +64,7 @@ class AxiomWriter(RuleWriter):
                     body += (edge(prop, X, key := self.fresh()), edge(prop, Y, key), *named(key))
                 self.add(Atom(SAME, (X, Y)), (*body, *named(X, Y), Call(DISTINCT, (X, Y))))
             case owl.DLSafeRule():
-                if is_on(axiom):
-                    self._write_rule(axiom)
+                self._write_rule(axiom)
             case owl.DatatypeDefinition():
                 pass
             case _:

@@ -36,6 +36,10 @@ SPELLINGS = [
     [("2000-01-01Z", "date"), ("2000-01-01+00:00", "date")],
     [('<a y="2" x="1"/>', "XMLLiteral"), ("<a x='1' y='2'></a>", "XMLLiteral")],
     [("1", "XMLLiteral")],
+    [("P1Y", "duration"), ("P12M", "yearMonthDuration")],
+    [("P1D", "duration"), ("PT24H", "dayTimeDuration")],
+    [("00:00:00", "time"), ("24:00:00", "time")],
+    [("00:00:00Z", "time")],
 ]
 
 
@@ -93,4 +97,4 @@ def test_a_million_digits_are_refused(template, datatype):
 
 def test_an_unknown_datatype_is_refused():
     with pytest.raises(Unsupported, match="OWL 2 doesn't define"):
-        value_of(literal("P1D", "duration"))
+        value_of(literal("2020", "gYear"))

@@ -182,7 +182,7 @@ def test_explain_what_is_wrong(reason, file):
 
 def test_notes_name_what_was_left_out_once(reason, file):
     path = file("""Import(<http://t/gone>) TransitiveObjectProperty(:r) FunctionalObjectProperty(:r)
-        SubClassOf(:A :B) DataPropertyAssertion(:p :a "P1D"^^xsd:duration)""")
+        SubClassOf(:A :B) DataPropertyAssertion(:p :a "2020"^^xsd:gYear)""")
     status, printed, notes = reason("ask", path, *statements(["A SubClassOf B"] * 2))
     assert status == 0
     assert printed.startswith("yes\t")
