@@ -43,6 +43,12 @@ class _Decision(NamedTuple):
     subject: Atom | Node
 
 
+class _Refutation(NamedTuple):
+    level: int  # how many decisions stood when its opposite was taken
+    decision: _Decision
+    reasons: Reasons
+
+
 class Search:
     def __init__(self, knowledge: Knowledge) -> None:
         self.knowledge = knowledge
@@ -63,13 +69,12 @@ class Search:
         self._foremost, self._foremost_done = list(self._doubts)[:foremost], 0
         for node in self._doubts:
             graph.schedule(node)
-        refuted: tuple[_Decision, Reasons] | None = None
+        refutations: list[_Refutation] = []
+        due: list[_Refutation] = []
         while True:
             try:
-                if refuted:
-                    self._take_opposite(*refuted)
-                    refuted = None
-                    self._propagate()
+                if due:
+                    self._take_opposites(due)
                     if not to_the_end and len(self.decisions) == self._fixed and self._all_doubts_proved():
                         return Outcome.PROVED
                 self._propagate()
@@ -81,13 +86,25 @@ class Search:
                 if level < self._fixed:
                     self._blame = clash.reasons
                     return Outcome.NEEDS_FREEDOM if clash.reasons else Outcome.NO_MODEL
-                refuted = self.decisions[level], clash.reasons ^ (1 << level)
-                del self.decisions[level:]
-                discarded = graph.nodes[refuted[0].checkpoint.node_count :]
-                if discarded and not self.knowledge.program.has_nominals:
-                    self.knowledge.lessons.note_discarded(n.listed_under[0] for n in discarded if n.listed_under)
-                graph.undo(refuted[0].checkpoint)
-                self._foremost_done = 0
+                due = [_Refutation(level, self.decisions[level], clash.reasons ^ (1 << level))]
+                self._jump_back(level)
+                # A later refutation that doesn't rest on what was just undone needn't be found again.
+                while refutations and refutations[-1].level > level:
+                    later = refutations.pop()
+                    if not later.reasons >> level and not later.decision.node.undone:
+                        due.append(later._replace(level=level))
+                refutations += due
+
+    def _jump_back(self, level: int) -> None:
+        checkpoint, move, _, subject = self.decisions[level]
+        if move is Move.ADD and not isinstance(subject, Node):
+            self.knowledge.failures[subject] += 1
+        del self.decisions[level:]
+        discarded = self.graph.nodes[checkpoint.node_count :]
+        if discarded and not self.knowledge.program.has_nominals:
+            self.knowledge.lessons.note_discarded(n.listed_under[0] for n in discarded if n.listed_under)
+        self.graph.undo(checkpoint)
+        self._foremost_done = 0
 
     def _all_doubts_proved(self) -> bool:
         return bool(self._doubts) and all(
@@ -113,16 +130,17 @@ class Search:
         else:
             self.graph.ban(node, subject, reasons)
 
-    def _take_opposite(self, decision: _Decision, reasons: Reasons) -> None:
-        _, move, node, subject = decision
-        self.graph.schedule(node)
-        if isinstance(subject, Node):
-            (self.graph.set_apart if move is Move.MERGE else self.graph.merge)(node, subject, reasons)
-        elif move is Move.ADD:
-            self.knowledge.failures[subject] += 1
-            self.graph.ban(node, subject, reasons)
-        else:
-            self.graph.add(node, subject, reasons)
+    def _take_opposites(self, refutations: Iterable[_Refutation]) -> None:
+        graph = self.graph
+        for _, (_, move, node, subject), reasons in refutations:
+            if not node.alive or (isinstance(subject, Node) and not subject.alive):
+                continue
+            graph.schedule(node)
+            if isinstance(subject, Node):
+                (graph.set_apart if move is Move.MERGE else graph.merge)(node, subject, reasons)
+            else:
+                (graph.ban if move is Move.ADD else graph.add)(node, subject, reasons)
+            self._propagate()
 
     def _step(self) -> bool:
         """Does one piece of work. False when the graph is a model."""
