@@ -10,6 +10,8 @@ atexit.register(shutil.rmtree, os.environ["WIKINT_HOME"], ignore_errors=True)
 # Tests never touch the services of a site that the developer's shell points at.
 for name in ("DATABASE_URL", "REDIS_URL", "WIKINT_URL", "WIKINT_SMTP_URL"):
     os.environ.pop(name, None)
+# A slow machine mustn't turn a held save into an unchecked one.
+os.environ["WIKINT_CHECK_SECONDS"] = "120"
 if url := os.environ.get("WIKINT_TEST_DATABASE_URL"):
     os.environ["DATABASE_URL"] = url
 

@@ -99,6 +99,8 @@ WIKINT_LEASE_SECONDS = whole_number("WIKINT_LEASE_SECONDS", 120)
 
 # How long the reasoner may work on a question and on a classification, and how much memory it may take.
 WIKINT_QUESTION_SECONDS = whole_number("WIKINT_QUESTION_SECONDS", 60)
+# How long a save waits for the reasoner's check, before leaving the rest of it to a worker.
+WIKINT_CHECK_SECONDS = whole_number("WIKINT_CHECK_SECONDS", 5)
 WIKINT_JOB_SECONDS = whole_number("WIKINT_JOB_SECONDS", 1800)
 WIKINT_JOB_MEGABYTES = whole_number("WIKINT_JOB_MEGABYTES", 4000)
 
@@ -122,6 +124,8 @@ AUTH_PASSWORD_VALIDATORS = [
 
 # The largest form or RPC request. Uploaded files have limits of their own.
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 2**20
+# The editor's form has several fields for each axiom of a page.
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
 
 LANGUAGE_CODE = "en"
 USE_I18N = False

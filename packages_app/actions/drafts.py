@@ -59,10 +59,10 @@ class Draft:
 
     @property
     def alters_logic(self) -> bool:
-        return any(map(_may_have_consequences, (*self.added, *self.removed)))
+        return any(map(may_have_consequences, (*self.added, *self.removed)))
 
 
-def _may_have_consequences(line: Line) -> bool:
+def may_have_consequences(line: Line) -> bool:
     if isinstance(line, owl.AnnotationAssertion | owl.Annotation):
         return line.property.iri.startswith(WIKINT) and line.property.iri != WIKINT_VISIBILITY
     return isinstance(line, owl.LogicalAxiom | owl.Declaration | owl.Triple)

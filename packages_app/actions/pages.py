@@ -1,15 +1,17 @@
 """Editing one page. Each action applies the difference from what its author was shown."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
-from packages_app.actions.changes import PageEdit, apply, rehearse
+from packages_app.actions.changes import Options, PageEdit, rehearse
 from packages_app.actions.checks import require_editable, require_usable
 from packages_app.actions.merging import Clash, clashes, merged
 from packages_app.actions.minting import mint_iris
-from packages_app.actions.writing import check_absolute, writing
+from packages_app.actions.saving import save
+from packages_app.actions.stamping import declarations, stamps
+from packages_app.actions.writing import check_absolute
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Change, Package
 from packages_app.reading import store
@@ -26,7 +28,7 @@ from reasoner.syntax import manchester
 
 
 @dataclass(frozen=True)
-class _Revision:
+class Revision:
     """What an author was shown of a page, and what they want it to show."""
 
     package: Package
@@ -35,17 +37,33 @@ class _Revision:
     shown: Sequence[Line]
     wanted: Sequence[Line]
     script: str | None = None
+    # No package in reach knows the term yet.
+    is_new: bool = False
 
 
-def save_page(gate: Gate, package: Package, term: str, script: str, base_version: int | None, summary: str = "") -> int:
+def save_page(
+    gate: Gate,
+    package: Package,
+    term: str,
+    script: str,
+    base_version: int | None,
+    summary: str = "",
+    force: bool = False,
+) -> int:
     """Returns the page's version. `base_version` is the one that the script started from; None for a new page."""
-    return _save(gate, _from_script(gate, package, term, script, base_version), summary, Change.Kind.EDIT)
+    return save_revision(gate, from_script(gate, package, term, script, base_version), summary, force=force)
 
 
 def preview_page(gate: Gate, package: Package, term: str, script: str, base_version: int | None) -> list[PageDiff]:
     """What saving would change. It refuses whatever saving would."""
+    return preview(gate, edits_of(gate, from_script(gate, package, term, script, base_version)))
+
+
+def preview(gate: Gate, edits: Sequence[PageEdit], options: Options | None = None, limit: int = 200) -> list[PageDiff]:
+    """The differences that the edits would make to their first pages."""
     steps = []
-    for draft in rehearse(gate, _edits(gate, _from_script(gate, package, term, script, base_version))):
+    for draft in rehearse(gate, edits, options=options)[:limit]:
+        package = draft.edit.package
         hidden = gate.hidden(package.pk)
         before = draft.previous.visible(hidden) if draft.previous else []
         steps.append(Step(package, draft.edit.term, before, [line for line in draft.lines if not hidden.hides(line)]))
@@ -60,31 +78,40 @@ def delete_page(gate: Gate, package: Package, term: str, base_version: int | Non
     if not timeline.lines(base):
         raise NotFound(f"{package.name} has no page for this term.")
     shared = [line for page, line in timeline.placed(base) if page != term]
-    return _save(gate, _Revision(package, term, hidden, timeline.lines(base), shared), summary, Change.Kind.DELETE)
+    return save_revision(
+        gate, Revision(package, term, hidden, timeline.lines(base), shared), summary, Change.Kind.DELETE
+    )
 
 
 def restore_page(
-    gate: Gate, package: Package, term: str, version: int, base_version: int | None, summary: str = ""
+    gate: Gate,
+    package: Package,
+    term: str,
+    version: int,
+    base_version: int | None,
+    summary: str = "",
+    force: bool = False,
 ) -> int:
     """Makes the page show what it did at `version`."""
     package, hidden, timeline, base = _opened(gate, package, term, base_version)
     wanted = [line for line in PageHistory(gate, package, term).lines([version])[version] if not hidden.hides(line)]
     if not wanted:
         raise NotFound(f"{package.name} had no page for this term at that version.")
-    revision = _Revision(package, term, hidden, timeline.lines(base), wanted)
-    return _save(gate, revision, summary or f"Restore version {version}", Change.Kind.RESTORE)
+    revision = Revision(package, term, hidden, timeline.lines(base), wanted)
+    return save_revision(gate, revision, summary or f"Restore version {version}", Change.Kind.RESTORE, force)
 
 
-def undelete_page(gate: Gate, package: Package, term: str, summary: str = "") -> int:
-    with writing(gate):
-        package = require_editable(gate, package)
-        now = store.newest_change()
+def undelete_page(gate: Gate, package: Package, term: str, summary: str = "", force: bool = False) -> int:
+    def edits() -> list[PageEdit]:
+        editable, now = require_editable(gate, package), store.newest_change()
         own = Timeline(package.pk, term, gate.hidden(package.pk), [now]).own(now)
-        lines = last_content(gate, package, term, now) if own is not None and not own.text else []
+        lines = last_content(gate, editable, term, now) if own is not None and not own.text else []
         if not lines:
             raise NotFound(f"{package.name} has no deleted page for this term.")
-        apply(gate, [PageEdit(package, term, lines)], summary or "Undelete", Change.Kind.RESTORE)
-        return page_version(package.pk, term)
+        return [PageEdit(editable, term, lines)]
+
+    save(gate, edits, summary or "Undelete", Change.Kind.RESTORE, force=force)
+    return page_version(package.pk, term)
 
 
 def new_iri(gate: Gate, package: Package, label: str) -> str:
@@ -103,40 +130,58 @@ def _opened(gate: Gate, package: Package, term: str, base_version: int | None) -
     return package, hidden, Timeline(package.pk, term, hidden, [base]), base
 
 
-def _from_script(gate: Gate, package: Package, term: str, script: str, base_version: int | None) -> _Revision:
+def open_page(gate: Gate, package: Package, term: str, base_version: int | None) -> Revision:
+    """A revision that changes nothing yet."""
     package, hidden, timeline, base = _opened(gate, package, term, base_version)
     shown = timeline.lines(base)
-    names = WikiNames(gate, package, editing=True)
+    is_new = False
     if not shown and term != PACKAGE_PAGE:
         require_usable(gate, package, [term])
-        if not names.describe([term]):
+        if not WikiNames(gate, package, editing=True).describe([term]):
             check_absolute(term)
-    read = manchester.read_script(script, term or None, names, script_content(shown))
-    wanted = lines_of(read.content) + [line for line in shown if not is_said(line)]
+            is_new = True
+    return Revision(package, term, hidden, shown, shown, is_new=is_new)
+
+
+def from_script(gate: Gate, package: Package, term: str, script: str, base_version: int | None) -> Revision:
+    opened = open_page(gate, package, term, base_version)
+    names = WikiNames(gate, opened.package, editing=True)
+    read = manchester.read_script(script, term or None, names, script_content(opened.shown))
+    return replace(revised(opened, lines_of(read.content), names, read.places), script=script)
+
+
+def revised(
+    opened: Revision, lines: Sequence[Line], names: WikiNames, places: Mapping[owl.Value, tuple[int, int]] | None = None
+) -> Revision:
+    """The page with these lines in place of those that were shown. It refuses lines that belong on another."""
+    term, shown = opened.term, opened.shown
+    wanted = [*lines, *(line for line in shown if not is_said(line))]
     if term != PACKAGE_PAGE:
         # At the top of a term's script a prefix is only a way of writing.
         wanted = [line for line in wanted if not isinstance(line, Prefix)]
-        for page, lines in place(difference(shown, wanted)[0], term).items():
-            for line in lines:
+        for page, added in place(difference(shown, wanted)[0], term).items():
+            for line in added:
                 if page != term and not _concerns(line, term):
-                    row, column = read.places.get(line, (None, None))
+                    row, column = (places or {}).get(line, (None, None))
                     cause = (
                         f"this is about '{names.term(page).label}', not about this page's term. Write it on that page"
                     )
                     raise InputError(cause, line=row, column=column)
-    return _Revision(package, term, hidden, shown, wanted, script)
+    return replace(opened, wanted=wanted)
 
 
 def _concerns(line: Line, term: str) -> bool:
     return term in shared_with(line) or (isinstance(line, owl.LogicalAxiom) and term in owl.mentioned_iris(line))
 
 
-def _save(gate: Gate, revision: _Revision, summary: str, kind: str) -> int:
-    with writing(gate):
-        return apply(gate, _edits(gate, revision), summary, kind) or page_version(revision.package.pk, revision.term)
+def save_revision(
+    gate: Gate, revision: Revision, summary: str, kind: str = Change.Kind.EDIT, force: bool = False
+) -> int:
+    number = save(gate, lambda: edits_of(gate, revision), summary, kind, force=force)
+    return number or page_version(revision.package.pk, revision.term)
 
 
-def _edits(gate: Gate, revision: _Revision) -> list[PageEdit]:
+def edits_of(gate: Gate, revision: Revision) -> list[PageEdit]:
     """The author's difference, laid onto the page as it is now."""
     package, term = require_editable(gate, revision.package), revision.term
     hidden = revision.hidden | gate.hidden(package.pk)
@@ -157,4 +202,7 @@ def _edits(gate: Gate, revision: _Revision) -> list[PageEdit]:
     added = difference(current, added)[0]
     going = set(map(owl.identity, removed))
     edits = [PageEdit(package, page, remove=[line]) for page, line in placed if owl.identity(line) in going]
+    if revision.is_new and any(isinstance(line, owl.Declaration) for line in added):
+        added += stamps(gate, package, term, added)
+    edits += declarations(gate, package, added, term)
     return edits + [PageEdit(package, page, add=lines) for page, lines in place(added, term).items()]

@@ -14,10 +14,10 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from packages_app.access.gate import Gate, Viewer
-from packages_app.actions import file_jobs
+from packages_app.actions import file_jobs, flagging, rechecking
 from packages_app.actions.jobs import remove_uploads
 from packages_app.errors import Forbidden, Refusal
-from packages_app.models import Job
+from packages_app.models import Job, Package
 from packages_app.reading.summary import storable
 from packages_app.reasoning import classifying, loading, questions
 from packages_app.reasoning.jobs import origin_of, statement_of
@@ -169,5 +169,6 @@ RUNNERS: dict[str, Callable[[Run], object]] = {
     "explain": _explain,
     "query": _query,
     "classify": _classify,
+    flagging.JOB: lambda run: rechecking.recheck(Package.objects.get(pk=origin_of(run.job).pk), run.limits),
     **file_jobs.RUNNERS,
 }

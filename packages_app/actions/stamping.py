@@ -28,9 +28,11 @@ def stamps(gate: Gate, package: Package, term: str, lines: Sequence[Line] = ()) 
     ]
 
 
-def declarations(gate: Gate, package: Package, lines: Iterable[Line]) -> list[PageEdit]:
-    """Declares the annotation properties that the lines are the first to use, as OWL 2 DL asks."""
+def declarations(gate: Gate, package: Package, lines: Iterable[Line], *besides: str) -> list[PageEdit]:
+    """Declares those of the package's own properties that the lines are the first to use, as OWL 2 DL asks."""
+    own = conventions_of(package)
+    jobs = {own.label, own.definition, own.source, own.replacement, own.creator, own.date, *own.synonyms}
     used = {part.iri for line in lines for part in owl.walk(line) if type(part) is owl.AnnotationProperty}
-    used = {iri for iri in used if not is_built_in(iri)}
+    used = {iri for iri in used.intersection(jobs).difference(besides) if not is_built_in(iri)}
     new = sorted(used - known(gate.scope(package).shown, used))
     return [PageEdit(package, iri, [owl.Declaration(owl.AnnotationProperty(iri))]) for iri in new]

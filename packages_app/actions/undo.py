@@ -1,9 +1,10 @@
 """Taking back a whole change."""
 
 from packages_app.access.gate import Gate
-from packages_app.actions.changes import Options, PageEdit, apply
+from packages_app.actions.changes import Options, PageEdit
 from packages_app.actions.checks import require_editable
 from packages_app.actions.merging import clashes
+from packages_app.actions.saving import save
 from packages_app.actions.staging import batches
 from packages_app.errors import EditConflict, Forbidden, Invalid
 from packages_app.models import Change, PageVersion
@@ -13,7 +14,7 @@ from packages_app.reading.lines import difference
 from packages_app.reading.terms import describe
 
 
-def undo_change(gate: Gate, number: int, summary: str = "") -> int:
+def undo_change(gate: Gate, number: int, summary: str = "", force: bool = False) -> int:
     """Applies the change's difference backwards, as a new change. Later edits to other axioms stay."""
     read_change(gate, number, limit=1)
     gate.require_writer()
@@ -29,7 +30,7 @@ def undo_change(gate: Gate, number: int, summary: str = "") -> int:
     # The terms of a move go back to the package that was entitled to them.
     moved = {edit.term for edit in edits if edit.moved}
     options = Options(unchanged_since=now, undoes=change, vouched=moved)
-    undone = apply(gate, edits, summary or f"Undo change {number}", Change.Kind.UNDO, options)
+    undone = save(gate, edits, summary or f"Undo change {number}", Change.Kind.UNDO, options, force)
     if undone is None:
         raise Invalid("There is nothing left of this change to undo.")
     return undone

@@ -17,9 +17,8 @@ class Minted(models.Model):
 
 
 class Redirect(models.Model):
-    """A term was renamed or merged. It leads from `old` to `new`, and once the change is undone, the other way."""
+    """A term was renamed or merged. Whichever of the two is gone leads to the other, so undoing needs no row."""
 
-    change = models.ForeignKey(Change, models.CASCADE, related_name="+")
     package = models.ForeignKey(Package, models.CASCADE, related_name="+")
     old_key = models.BigIntegerField(db_index=True)
     old = models.TextField()
@@ -41,6 +40,8 @@ class Flag(models.Model):
     package = models.ForeignKey(Package, models.CASCADE, related_name="+", db_index=False)
     key = models.BigIntegerField()
     state = models.CharField(max_length=10, choices=State)
+    # For an unchecked change: the newest change that its check can have taken into account.
+    seen = models.BigIntegerField(null=True)
     # The package in which the conflict arises, and the class that it empties; "" for an inconsistency.
     within = models.ForeignKey(Package, models.CASCADE, null=True, related_name="+")
     term = models.TextField(default="")

@@ -1,14 +1,16 @@
 """The names of the wiki's terms, for the script's reader and writer."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import KIND_OF, terms_in
-from packages_app.models import Name, Origin, key_of
+from packages_app.models import Kind, Name, Origin, Package, key_of
+from packages_app.reading.conventions import conventions_of
 from packages_app.reading.entries import entries, mentioned, term_pages
+from packages_app.reading.lines import Line
 from packages_app.reading.search import called_like
-from packages_app.reading.summary import exact_names, fold
+from packages_app.reading.summary import exact_names, fold, summarise
 from packages_app.reading.terms import Term, describe_in
 from packages_app.reading.usage import out_of_reach
 from reasoner import owl
@@ -40,6 +42,16 @@ class WikiNames:
         self._load(wanted)
         self._look_up({name for iri in wanted for name in (self._terms[iri].label, names.local_name(iri))})
         return self
+
+    def foresee(self, pages: Iterable[tuple[Package, str, Sequence[Line]]]) -> None:
+        """Knows the terms that a change is about to bring in, by the lines that it adds to their pages."""
+        coming = [(package, iri, lines) for package, iri, lines in pages if iri and lines]
+        self._load(iri for _, iri, _ in coming)
+        for package, iri, lines in coming:
+            if self._terms[iri].package is None:
+                summary, bare = summarise(iri, lines, conventions_of(package)), self._terms[iri]
+                label, kinds = summary.label or bare.label, Kind(summary.kinds)
+                self._terms[iri] = Term(iri, label, bare.compact_id, kinds, package, labelled=bool(summary.label))
 
     def term(self, iri: str) -> Term:
         self._load([iri])

@@ -51,11 +51,11 @@ def gate(user=None):
 
 
 def edit(user, package, term, old="", new="", summary=""):
-    """Replaces `old` in the page's script, or without it appends `new`."""
+    """Replaces `old` in the page's script, or without it appends `new`. A conflict does not hold it."""
     script = read_script(gate(user), package, iri(term))
     assert old in script.text
     text = script.text.replace(old, new) if old else f"{script.text}\n{new}"
-    return save_page(gate(user), package, iri(term), text, script.version, summary)
+    return save_page(gate(user), package, iri(term), text, script.version, summary, force=True)
 
 
 def script(user, package, term):

@@ -114,7 +114,7 @@ def test_a_clash_keeps_both_sides(theirs, mine):
     assert their_words in clash.theirs and my_words in clash.mine
     assert their_words in clash.merged and my_words in clash.merged
     assert clash.version == version == read_script(gate(bob), zoo, DOG).version
-    save_page(gate(bob), zoo, DOG, clash.merged, clash.version)
+    save_page(gate(bob), zoo, DOG, clash.merged, clash.version, force=True)
 
 
 def test_the_same_edit_twice_is_no_clash():

@@ -38,7 +38,7 @@ def test_a_ranking_holds_in_its_package_and_importers_and_nowhere_else(animals):
     assert answers(pets) == answers(upload("shop", "", ["pets"])) == ["yes", "no"]
     assert answers(vet) == ["conflict", "conflict"]
     assert not knowledge_for(zoo, [BILLY], Limits()).reasoner.ask(BILLY).by_default
-    undo_change(gate(ada), number)
+    undo_change(gate(ada), number, force=True)
     assert answers(pets) == ["conflict", "conflict"]
 
 
@@ -113,7 +113,7 @@ def test_deleting_a_ranked_axiom_clears_rankings_in_its_package_only(animals):
     rank(gate(ada), pets, EATS_GRASS, DOG)
     number = delete_page(gate(ada), vet, iri("vet:SickDog"), read_script(gate(ada), vet, iri("vet:SickDog")).version)
     assert [each.package for each in Rankings([vet.pk, pets.pk]).stated] == [pets.pk]
-    undo_change(gate(ada), number)
+    undo_change(gate(ada), number, force=True)
     assert answers(vet) == ["yes", "no"]
 
 

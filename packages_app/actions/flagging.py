@@ -1,0 +1,69 @@
+"""The marks that a check leaves on pages: unchecked, saved despite a conflict, or found to conflict later."""
+
+import logging
+from collections.abc import Iterable
+
+from django.db.models import QuerySet
+
+from packages_app.access.gate import Gate
+from packages_app.actions.writing import record
+from packages_app.errors import Forbidden
+from packages_app.models import Change, Flag, Job, Package, key_of
+from packages_app.reasoning.checking import EVERYTHING, Check, affected
+from packages_app.reasoning.effects import Effects
+
+log = logging.getLogger(__name__)
+
+JOB = "check"
+
+
+def after_check(gate: Gate, check: Check, seen: int, number: int) -> None:
+    """Runs as change `number` is published, while the gate still knows the packages as they were just before.
+
+    `seen` is the newest change that the check can have taken into account.
+    """
+    edits, graph = check.what_if.edits, gate.graph
+    change, edited = Change.objects.get(number=number), {edit.package.pk: edit.package for edit in edits}
+    pages = [(edit.package.pk, key_of(edit.term)) for edit in edits]
+    for within, effects in check.raw.items():
+        _settle(within, effects, number)
+    conflicts = [(within, effects) for within, effects in check.raw.items() if effects.new_conflict]
+    for within, effects in conflicts[:1]:
+        own = {edit.term for edit in edits}
+        term = min(effects.emptied, key=lambda iri: iri not in own) if effects.consistent else EVERYTHING
+        flag(change, pages, Flag.State.FORCED, within_id=within, term=term)
+        for package in edited.values():
+            record(gate, "saved despite a conflict", package, detail=f"change {number}")
+    in_reach = graph.closure(package.pk for package in affected(graph, edited))
+    if not conflicts and (not check.finished or any(graph.packages[pk].logic_changed > seen for pk in in_reach)):
+        flag(change, pages, Flag.State.UNCHECKED, seen=seen)
+        for package in edited.values():
+            check_later(package)
+
+
+def flag(change: Change, pages: Iterable[tuple[int, int]], state: str, **fields: object) -> None:
+    Flag.objects.bulk_create(
+        Flag(change=change, package_id=package, key=key, state=state, **fields) for package, key in pages
+    )
+
+
+def open_conflicts(within: int) -> QuerySet[Flag]:
+    return Flag.objects.filter(within=within, settled=None)
+
+
+def _settle(within: int, effects: Effects, number: int) -> None:
+    gone = {*effects.mended, *([EVERYTHING] if effects.consistent else [])}
+    settled = [pk for pk, term in open_conflicts(within).values_list("pk", "term") if term in gone]
+    if settled:
+        Flag.objects.filter(pk__among=settled).update(settled=number)
+
+
+def check_later(package: Package) -> None:
+    """One job takes all of a package's unchecked changes, so one that still waits is enough."""
+    from packages_app.actions import jobs  # Some jobs save.
+
+    if not Job.objects.filter(kind=JOB, package=package, state=Job.State.QUEUED).exists():
+        try:
+            jobs.start(Gate.system(), JOB, "long", package, {})
+        except Forbidden:
+            log.warning("Too many jobs are waiting, so changes to %s stay unchecked until its next", package.name)

@@ -1,0 +1,114 @@
+"""Writing with the reasoner's check. A change that brings a new conflict is held.
+
+The check runs before the turn in which the change is written, so that it keeps no other writer waiting. What it
+couldn't see, for lack of time or because of another change in between, `rechecking` finds in the background.
+"""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+
+from packages_app.access.gate import Gate
+from packages_app.actions import flagging, staging
+from packages_app.actions.changes import Options, PageEdit, apply, rehearse
+from packages_app.actions.drafts import Draft, may_have_consequences
+from packages_app.actions.linking import new_links
+from packages_app.actions.writing import writing
+from packages_app.errors import CheckFailed
+from packages_app.models import Change
+from packages_app.reading import store
+from packages_app.reading.conventions import conventions_of
+from packages_app.reading.lines import Imports, Line
+from packages_app.reasoning import checking
+from packages_app.reasoning.checking import Argument, Check, Deadline, WhatIf
+from reasoner import owl
+
+# A function is called again in the writer's turn, so that it can lay its edits onto the pages as they are then.
+Edits = Iterable[PageEdit] | Callable[[], Sequence[PageEdit]]
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """The first new conflict of a check, with its reason and the ways out."""
+
+    argument: Argument | None
+    may_force: bool
+
+
+class Held(CheckFailed):
+    def __init__(self, check: Check, conflict: Conflict) -> None:
+        way_out = "or save anyway with force" if conflict.may_force else "since a manager has forbidden saving anyway"
+        super().__init__(
+            f"{checking.in_words(check, conflict.argument)} Mend it or rank it as an exception, {way_out}."
+        )
+        self.check, self.conflict = check, conflict
+
+
+def save(
+    gate: Gate,
+    edits: Edits,
+    summary: str,
+    kind: str = Change.Kind.EDIT,
+    options: Options | None = None,
+    force: bool = False,
+) -> int | None:
+    """`changes.apply` after the check. Raises `Held` at a new conflict, unless `force` is given and allowed."""
+    options = options or Options()
+    seen = store.newest_change()
+    gate.refresh()
+    planned = list(edits() if callable(edits) else edits)
+    if not options.new_packages and any(_matters(line) for edit in planned for line in (*edit.add, *edit.remove)):
+        found = checking.run_check(gate, what_if(gate, planned, kind, options), Deadline())
+        if found.new_conflict and not (force and may_force(gate, found)):
+            raise Held(found, conflict_of(gate, found))
+        options = _flagging(gate, options, found, seen)
+    with writing(gate) if len(planned) <= staging.BATCH else nullcontext():
+        return apply(gate, edits() if callable(edits) else planned, summary, kind, options)
+
+
+def check(gate: Gate, edits: Iterable[PageEdit], kind: str = Change.Kind.EDIT, options: Options | None = None) -> Check:
+    """What saving would find, and the added axioms that follow already. It refuses whatever `apply` would."""
+    deadline = Deadline()
+    found = checking.run_check(gate, what_if(gate, list(edits), kind, options), deadline)
+    if found.finished and not found.new_conflict:
+        checking.find_redundant(found, deadline)
+    return found
+
+
+def what_if(
+    gate: Gate, edits: Sequence[PageEdit], kind: str = Change.Kind.EDIT, options: Options | None = None
+) -> WhatIf:
+    """The edits to the pages whose logic changes, without the lines that are already there or already gone."""
+    drafts = [draft for draft in rehearse(gate, edits, kind, options) if _bears_on_logic(draft)]
+    real = [PageEdit(draft.edit.package, draft.edit.term, draft.added, draft.removed) for draft in drafts]
+    return WhatIf(real, new_links(gate, real, options.links if options else {}))
+
+
+def conflict_of(gate: Gate, found: Check) -> Conflict:
+    outcome, argument = found.conflicting, None
+    if outcome is not None and (term := checking.first_conflict(outcome, found.what_if)) is not None:
+        argument = checking.argue(gate, outcome.package, found.what_if, checking.emptiness(term), Deadline())
+    return Conflict(argument, may_force(gate, found))
+
+
+def may_force(gate: Gate, found: Check) -> bool:
+    """A conflict that the author isn't allowed to see never stops them, or any stranger could by importing."""
+    edited = {gate.graph.packages[edit.package.pk] for edit in found.what_if.edits}
+    return found.conflicting is None or all(conventions_of(package).may_force for package in edited)
+
+
+def _matters(line: Line) -> bool:
+    return isinstance(line, Imports) or (may_have_consequences(line) and not isinstance(line, owl.Declaration))
+
+
+def _bears_on_logic(draft: Draft) -> bool:
+    return draft.alters_logic or any(isinstance(line, Imports) for line in (*draft.added, *draft.removed))
+
+
+def _flagging(gate: Gate, options: Options, found: Check, seen: int) -> Options:
+    def publish(number: int) -> None:
+        flagging.after_check(gate, found, seen, number)
+        if options.on_publish:
+            options.on_publish(number)
+
+    return replace(options, on_publish=publish)
