@@ -1,0 +1,243 @@
+import os
+import random
+
+import msgspec
+import pytest
+
+from reasoner import Answer, Limits, Reasoner, owl
+from reasoner.distributed import NoReply, Owner, Party, SealedReasoner, messages
+from reasoner.ranking.order import ranking
+from reasoner.syntax import load_bytes
+from tests.support.random_dl import BOOLEAN, HORN, NAMESPACE, STYLES, Generator, Style
+
+SEEDS = int(os.environ.get("WIKINT_SEEDS", 40))
+PROMISED = [
+    Style(
+        "told=8 successor=2 global=.3 inclusion=2 definition=2 type disjoint functional=.5 fact=.5 domain range",
+        f"{BOOLEAN} some=5 all=4 min max self=.3",
+        hierarchy="sub=5 inverse transitive=2",
+        classes=(5, 7),
+        length=5,
+    ),
+    Style(f"{HORN} successor=3 type=.5", "and=3 some=6 all=2 not=.5", left="and=3 some=5", classes=(6, 8), length=6),
+    Style(
+        "told=5 inclusion definition=2 type data_fact data_range data_domain data_functional data_sub",
+        f"{BOOLEAN} some data_some=3 data_all=3 data_max",
+        classes=(4, 6),
+        length=5,
+    ),
+]
+
+
+def axioms_of(text):
+    document = f"Prefix(:=<{NAMESPACE}>) Prefix(wikint:=<urn:wikint:vocab#>) Ontology({text})"
+    return list(load_bytes({"t.ofn": document.encode()}).axioms())
+
+
+def party(axioms, title="P", traffic=None):
+    """Every message goes through JSON. Terms with 'secret' in their names are hidden."""
+    hidden = sorted({term.iri for axiom in axioms for term in owl.signature(axiom) if "secret" in term.iri})
+    owner = Owner(axioms, {iri: f"urn:alias:{number}" for number, iri in enumerate(hidden)})
+
+    def send(request):
+        there = msgspec.json.encode(request)
+        back = msgspec.json.encode(owner.answer(msgspec.json.decode(there, type=messages.Request)))
+        if traffic is not None:
+            traffic.extend([there, back])
+        return msgspec.json.decode(back, type=messages.Reply)
+
+    return Party(title, send)
+
+
+def ask(own, sealed, statement):
+    parties = [party(axioms_of(text), f"P{number}") for number, text in enumerate(sealed)]
+    return SealedReasoner(axioms_of(own), parties).ask(axioms_of(statement)[0])
+
+
+def split(seed, styles, only_classes):
+    """The asker's generator, and the axioms of the asker and of one or two owners."""
+    rng = random.Random(seed)
+    made, sides = None, []
+    for side in range(rng.randint(2, 3)):
+        generator = Generator(rng, styles[seed % len(styles)])
+        made = made or generator
+        secret = set(rng.sample(generator.classes, 1))
+
+        def renamed(value, side=side, secret=secret):
+            apart = isinstance(value, owl.ObjectProperty | owl.DataProperty | owl.NamedIndividual) and only_classes
+            if side and (apart or value in secret) and value.iri.startswith(NAMESPACE):
+                return type(value)(f"{value.iri}-secret{side}")
+            if side and isinstance(value, owl.AnonymousIndividual):
+                return owl.AnonymousIndividual(f"{value.node_id}{side}")
+            if side and isinstance(value, owl.Datatype) and value.iri.startswith(NAMESPACE):
+                return owl.Datatype(f"{value.iri}-secret{side}")
+            return owl.Literal(value.lexical, value.datatype, value.language) if type(value) is owl.Literal else value
+
+        axioms = generator.axioms()[:6]
+        sides.append([owl.rewrite(axiom, renamed) for axiom in (*generator.preamble, *axioms)])
+    return made, sides
+
+
+def visible(hierarchy):
+    def shown(terms):
+        return {term for term in terms if "secret" not in term.iri}
+
+    above = {term: shown(hierarchy.ancestors[term]) for term in shown(hierarchy.ancestors)}
+    return hierarchy.consistent, {term: found for term, found in above.items() if found}, shown(hierarchy.unsatisfiable)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_sharing_only_classes_gives_the_answers_of_the_merged_ontology(seed):
+    made, (own, *sealed) = split(seed, PROMISED, only_classes=True)
+    merged, traffic = Reasoner([axiom for side in (own, *sealed) for axiom in side]), []
+    joint = SealedReasoner(own, [party(axioms, traffic=traffic) for axioms in sealed])
+    questions = [made.axiom(kind) for kind in ("told", "told", "inclusion", "type", "disjoint", "domain", "fact")]
+    for question in questions:
+        verdict = joint.ask(question)
+        assert verdict.complete
+        assert verdict.answer == merged.ask(question).answer, question
+    fresh = SealedReasoner(own, [party(axioms, traffic=traffic) for axioms in sealed])
+    service = seed // len(PROMISED) % 4
+    if service == 0:
+        found, expected = fresh.realise(), merged.realise()
+        for who in found.types:
+            assert found.types[who] == {term for term in expected.types[who] if "secret" not in term.iri}
+    elif service == 1:
+        expression = made.expression(1)
+        found, expected = fresh.query(expression), merged.query(expression)
+        for part in ("subclasses", "superclasses", "equivalents", "instances"):
+            assert getattr(found, part) == {term for term in getattr(expected, part) if "secret" not in term.iri}
+    elif service == 2:
+        found, expected = fresh.classify_properties(), merged.classify_properties()
+        assert (visible(found.objects), visible(found.data)) == (visible(expected.objects), visible(expected.data))
+    found = fresh.classify()
+    assert found.complete
+    assert visible(found) == visible(merged.classify())
+    assert traffic
+    assert not any(b"secret" in message for message in traffic)
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_elsewhere_an_answer_is_right_or_says_that_it_is_incomplete(seed):
+    made, (own, *sealed) = split(seed, list(STYLES.values()), only_classes=seed % 2 == 0)
+    merged = Reasoner([axiom for side in (own, *sealed) for axiom in side])
+    if not merged.consistent().complete:
+        return
+    joint = SealedReasoner(own, [party(axioms) for axioms in sealed])
+    for question in [made.question() for _ in range(4)]:
+        found, expected = joint.entails(question), merged.entails(question)
+        if expected.complete and (found.holds or found.complete):
+            assert found.holds == expected.holds, question
+    (consistent, above, empty), expected = visible(found := joint.classify()), visible(merged.classify())
+    assert consistent or not expected[0]
+    if found.complete:
+        assert (consistent, above, empty) == expected
+    elif expected[0]:
+        assert empty <= expected[2]
+        assert all(term in expected[2] or terms <= expected[1][term] for term, terms in above.items())
+
+
+def test_what_the_owners_model_uses_is_checked_by_the_asker():
+    verdict = ask(
+        "SubClassOf(:B owl:Nothing)", ["SubClassOf(:A ObjectSomeValuesFrom(:secret :B))"], "SubClassOf(:A :C)"
+    )
+    assert (verdict.answer, verdict.complete) == (Answer.CONFLICT, True)
+
+
+def test_two_owners_that_need_each_other_end():
+    one = "SubClassOf(:A ObjectSomeValuesFrom(:secret1 :B)) SubClassOf(ObjectSomeValuesFrom(:secret1 :C) :D)"
+    other = "SubClassOf(:B ObjectSomeValuesFrom(:secret2 :A)) SubClassOf(ObjectSomeValuesFrom(:secret2 :A) :C)"
+    assert ask("", [one, other], "SubClassOf(:A :D)").answer is Answer.YES
+    verdict = ask("", [one, other], "SubClassOf(:B :D)")
+    assert (verdict.answer, verdict.complete) == (Answer.UNKNOWN, True)
+
+
+@pytest.mark.parametrize(
+    ("own", "sealed", "named"),
+    [
+        ("SubClassOf(:A ObjectSomeValuesFrom(:r :B))", "ObjectPropertyDomain(:r :C)", "P0 shares a property"),
+        ("", "SubClassOf(:A ObjectOneOf(:secret))", "P0 has nominals"),
+        ("SubClassOf(:A ObjectOneOf(:a))", "SubClassOf(:A :B)", "nominals may not reach P0"),
+        ("", 'HasKey(:A () (:secret)) SubClassOf(:A DataHasValue(:secret "1"))', "P0 has keys"),
+    ],
+)
+def test_what_the_procedure_cannot_promise_is_named(own, sealed, named):
+    verdict = ask(own, [sealed], "SubClassOf(:A :C)")
+    assert verdict.answer is Answer.UNKNOWN
+    assert any(named in gap.reason for gap in verdict.gaps)
+
+
+def test_a_property_that_the_question_does_not_reach_costs_nothing():
+    sealed = "SubClassOf(:A :C) SubClassOf(:X ObjectSomeValuesFrom(:r :A))"
+    verdict = ask("SubClassOf(:Y ObjectSomeValuesFrom(:r :A))", [sealed], "SubClassOf(:A :C)")
+    assert (verdict.answer, verdict.complete) == (Answer.YES, True)
+
+
+@pytest.mark.parametrize("ranker", [0, 1])
+def test_an_axiom_that_the_other_side_ranks_low_is_not_taken_as_strict(ranker):
+    sides = [
+        axioms_of("SubClassOf(Annotation(wikint:id :high) :Penguin ObjectComplementOf(:Flier))"),
+        axioms_of("SubClassOf(Annotation(wikint:id :low) :Bird :Flier) SubClassOf(:Penguin :Bird)"),
+    ]
+    sides[ranker].append(ranking(NAMESPACE + "high", NAMESPACE + "low"))
+    for own, sealed in (sides, sides[::-1]):
+        verdict = SealedReasoner(own, [party(sealed)]).ask(axioms_of("SubClassOf(:Penguin :Bird)")[0])
+        assert verdict.answer is Answer.YES
+        assert any("ranking" in gap.reason for gap in verdict.gaps)
+
+
+def test_defaults_hold_where_no_owner_has_a_say():
+    own = axioms_of(
+        "SubClassOf(Annotation(wikint:id :high) :Penguin ObjectComplementOf(:Flier)) SubClassOf(:Penguin :Bird)"
+        "SubClassOf(Annotation(wikint:id :low) :Bird :Flier) AnnotationAssertion(wikint:strongerThan :high :low)"
+    )
+    verdict = SealedReasoner(own, [party(axioms_of("SubClassOf(:X :Y)"))]).ask(axioms_of("SubClassOf(:Bird :Flier)")[0])
+    assert (verdict.answer, verdict.by_default, verdict.complete) == (Answer.YES, True, True)
+
+
+def test_a_silent_owner_is_named_and_asked_only_once():
+    def send(request):
+        raise NoReply("didn't reply")
+
+    silent = Party("the sealed package lab", send)
+    reasoner = SealedReasoner(axioms_of("SubClassOf(:A :B)"), [silent])
+    verdict = reasoner.ask(axioms_of("SubClassOf(:A :B)")[0])
+    assert verdict.answer is Answer.YES
+    assert [gap.reason for gap in verdict.gaps] == ["the sealed package lab didn't reply"]
+    assert not reasoner.classify().complete
+    assert silent.requests == 1
+
+
+def test_replies_are_kept_and_a_deep_hierarchy_takes_few_messages():
+    owner = party(axioms_of(" ".join(f"SubClassOf(:C{n} :C{n + 1})" for n in range(40))))
+    own = axioms_of(" ".join(f"SubClassOf(:C{n} :D{n})" for n in range(41)))
+    question = axioms_of("SubClassOf(:C0 :D40)")[0]
+    assert SealedReasoner(own, [owner]).ask(question).answer is Answer.YES
+    sent = owner.requests
+    assert 2 < sent < 10
+    assert SealedReasoner(own, [owner]).ask(question).answer is Answer.YES
+    assert owner.requests == sent
+
+
+def test_the_askers_other_terms_are_not_told():
+    traffic = []
+    owner = party(axioms_of("SubClassOf(:A :B)"), traffic=traffic)
+    own = axioms_of("SubClassOf(:mine :A) SubClassOf(:B ObjectSomeValuesFrom(:mineToo :mine))")
+    assert SealedReasoner(own, [owner]).ask(axioms_of("SubClassOf(:mine :B)")[0]).answer is Answer.YES
+    assert not any(b"mine" in message for message in traffic)
+
+
+def test_an_explanation_has_the_askers_axioms_and_a_marker_for_each_owner_that_matters():
+    own = axioms_of("SubClassOf(:B owl:Nothing) SubClassOf(:X :A) SubClassOf(:X :Y)")
+    needed, idle = (
+        party(axioms_of("SubClassOf(:A ObjectSomeValuesFrom(:secret :B))")),
+        party(axioms_of("SubClassOf(:A :Z)")),
+    )
+    found = SealedReasoner(own, [idle, needed]).explain(axioms_of("SubClassOf(:X owl:Nothing)")[0])
+    assert [set(axioms) for axioms in found.sets] == [{own[0], own[1], needed.marker}]
+
+
+def test_a_limit_ends_the_procedure():
+    reasoner = SealedReasoner([], [party(axioms_of("SubClassOf(:A :B)"))])
+    verdict = reasoner.ask(axioms_of("SubClassOf(:A :B)")[0], limits=Limits(cancelled=lambda: True))
+    assert (verdict.answer, verdict.stopped) == (Answer.UNKNOWN, True)
