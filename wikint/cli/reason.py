@@ -11,7 +11,7 @@ from typing import Any
 
 from reasoner import owl
 from reasoner.services.results import Answer, Decision, Explanations
-from wikint.cli import hierarchies, query
+from wikint.cli import discovering, hierarchies, query
 from wikint.cli.inquiry import Inquiry, add_inquiry_arguments
 from wikint.cli.options import whole_number
 
@@ -38,6 +38,7 @@ def configure(parser: ArgumentParser) -> None:
     question = add(explain, engines=False)
     question.add_argument("--statement", metavar="S", help=f"{_STATEMENT}; without one, what is wrong is explained")
     question.add_argument("--count", type=whole_number(1, 10_000), default=1, metavar="N", help="at most N (default 1)")
+    discovering.configure(add(discovering.discover, engines=False))
     query.configure(add(query.query, engines=False))
 
 
