@@ -54,19 +54,17 @@ def named_pigeons(count, holes):
     return parse(f"DifferentIndividuals({names}) {links} ObjectPropertyRange(:r ObjectOneOf({places}))")
 
 
-def random_formula(seed, variables, clauses, depth=0):
-    """Clauses of three literals. With `depth`, half the literals are boxes around another clause."""
+def random_clauses(seed, variables, count):
+    """Each has three pairs of a variable's number and the value that satisfies it."""
     rng = random.Random(seed)
+    return [[(rng.randrange(variables), rng.random() < 0.5) for _ in range(3)] for _ in range(count)]
 
-    def literal(depth):
-        boxed = depth and rng.random() < 0.5
-        atom = f"ObjectAllValuesFrom(:r {clause(depth - 1)})" if boxed else f":P{rng.randrange(variables)}"
-        return atom if rng.random() < 0.5 else f"ObjectComplementOf({atom})"
 
-    def clause(depth):
-        return f"ObjectUnionOf({' '.join(literal(depth) for _ in range(3))})"
+def formula(clauses):
+    def literal(number, sign):
+        return f":P{number}" if sign else f"ObjectComplementOf(:P{number})"
 
-    return of_one(*(clause(depth) for _ in range(clauses)))
+    return of_one(*(f"ObjectUnionOf({' '.join(literal(*pair) for pair in clause)})" for clause in clauses))
 
 
 def ladder(height):
