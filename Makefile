@@ -1,6 +1,8 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 PORT ?= 8000
 BIN := .venv/bin
+# An editable install compiles nothing, and where Python may not write bytecode every start would compile anew.
+COMPILE := $(BIN)/python -m compileall -q reasoner packages_app wikint
 
 .PHONY: run test conformance bench lint assets pins
 
@@ -41,8 +43,10 @@ $(BIN)/pip:
 .venv/run.stamp: pyproject.toml requirements.txt | $(BIN)/pip
 	@echo "Installing Wikint and what it needs into .venv ..."
 	@$(BIN)/pip install --quiet --disable-pip-version-check --constraint requirements.txt --editable .
+	@$(COMPILE)
 	@touch $@
 
 .venv/dev.stamp: pyproject.toml requirements.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --requirement requirements.txt --editable .
+	@$(COMPILE)
 	@touch $@ .venv/run.stamp

@@ -103,6 +103,7 @@ WIKINT_QUESTION_SECONDS = whole_number("WIKINT_QUESTION_SECONDS", 60)
 WIKINT_CHECK_SECONDS = whole_number("WIKINT_CHECK_SECONDS", 5)
 WIKINT_JOB_SECONDS = whole_number("WIKINT_JOB_SECONDS", 1800)
 WIKINT_JOB_MEGABYTES = whole_number("WIKINT_JOB_MEGABYTES", 4000)
+WIKINT_SPARQL_MEGABYTES = whole_number("WIKINT_SPARQL_MEGABYTES", 4000)
 
 # Without a mail server, links for invitations and passwords are handed over by people.
 _smtp = urlsplit(os.environ.get("WIKINT_SMTP_URL", ""))

@@ -115,6 +115,7 @@ def axioms_named(packages: Collection[int], iris: Collection[str], at: int | Non
     found: dict[str, list[Placed]] = {iri: [] for iri in iris}
     for stored in store.stream(PageVersion.objects.live(at).filter(pk__in=ids, package__within=list(packages))):
         for line in stored.lines:
-            for iri in names.of(line) if isinstance(line, owl.Axiom) else ():
-                found[iri].append(Placed(stored.package, stored.iri, line))
+            if isinstance(line, owl.Axiom):
+                for iri in names.of(line):
+                    found[iri].append(Placed(stored.package, stored.iri, line))
     return found

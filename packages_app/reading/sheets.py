@@ -65,4 +65,4 @@ def show_sheet(gate: Gate, job: Job) -> ShownSheet:
     if job.package is None or preview.sight != sight_of(gate, job.package):
         errors = ["What you may see here has changed. Preview it again."]
         preview = msgspec.structs.replace(preview, errors=errors, lacking=[], notes=[], changes=None)
-    return ShownSheet(preview, preview.changes and show_preview(gate, preview.changes))
+    return ShownSheet(preview, show_preview(gate, preview.changes) if preview.changes else None)

@@ -44,6 +44,7 @@ def states_of(gate: Gate, numbers: Iterable[int]) -> dict[int, str]:
     return {
         number: state
         for number, state, within, term in rows
+        if number is not None
         if within is None or state == Flag.State.FORCED or (within in readable and term not in gate.hidden(within))
     }
 

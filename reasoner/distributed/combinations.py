@@ -80,7 +80,8 @@ def _thing(number: int) -> owl.AnonymousIndividual:
 
 def _facts(things: Sequence[Exclusion]) -> Iterator[owl.Axiom]:
     for number, (inside, outside) in enumerate(things):
-        for expression in (owl.THING, *in_order(inside), *map(owl.ObjectComplementOf, in_order(outside))):
+        types: list[owl.ClassExpression] = [owl.THING, *in_order(inside)]
+        for expression in (*types, *[owl.ObjectComplementOf(term) for term in in_order(outside)]):
             yield owl.ClassAssertion(expression, _thing(number))
 
 

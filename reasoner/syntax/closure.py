@@ -233,7 +233,7 @@ def _reachable(start: T, links: Mapping[T, Mapping[str, T]]) -> list[T]:
 
 
 def _set_paths(documents: dict[File, Document], catalog: Catalog) -> dict[str, bytes]:
-    catalogs = {}
+    catalogs: dict[str, bytes] = {}
     for shelf in dict.fromkeys(file.shelf for file in documents):
         files = [file for file in documents if file.shelf is shelf]
         used = [

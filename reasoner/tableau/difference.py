@@ -72,7 +72,8 @@ class Difference:
             for node in team.nodes if len(team.nodes) > 1 else ():
                 reasons |= node.apart[team.mark]
         for one, other in combinations(teams, 2):
-            for why in self._as_teams(one, other) or map(self._why, product(one.nodes, other.nodes)):
+            pairwise = map(self._why, product(one.nodes, other.nodes))
+            for why in self._as_teams(one, other) or pairwise:
                 assert why is not None
                 reasons |= why
         return reasons

@@ -17,25 +17,30 @@ from packages_app.actions import (
     ontologies,
     packages,
     pages,
+    rankings,
     running,
     tokens,
     updating,
     views,
 )
 from packages_app.models import Job, Lock, Membership, Package, Role, Token, key_of
+from packages_app.reading.axioms import axiom_iri
 from packages_app.reading.scripts import read_script
-from reasoner import syntax
+from reasoner import owl, syntax
 from tests.support.people import account
 from tests.support.wiki import classes, document, edit, gate, iri, upload
 
 ZOO = classes("Animal", "Dog", "Cat", "Fox", "Dodo") + " SubClassOf(:Dog :Animal)"
+ZOO += " SubClassOf(:Cat :Animal) SubClassOf(:Fox :Animal)"
+SHEET = b"ID,Label\nID,LABEL\nurn:zoo:Emu,emu\n"
 MISSING = "https://example.org/missing"
 
 # What each may do, by the needs that the table of actions names. A row's need must be in the set.
 _READS = {"nothing", "reading"}
 _PERSON = {"nothing", "an account", "own things", "a person"}
 _MEMBER = _PERSON | _READS | {"a role"}
-_EDITOR = _MEMBER | {"editor"}
+_CONTRIBUTOR = _MEMBER | {"contributor"}
+_EDITOR = _CONTRIBUTOR | {"editor"}
 _MANAGER = _EDITOR | {"manager", "manager in person"}
 _ADMIN = _MANAGER | {"admin", "admin in person"}
 _IN_PERSON = {"a person", "manager in person", "admin in person"}
@@ -43,7 +48,7 @@ MAY = {
     "visitor": _READS,
     "outsider": _PERSON | _READS,
     "reader": _MEMBER,
-    "contributor": _MEMBER,
+    "contributor": _CONTRIBUTOR,
     "editor": _EDITOR,
     "manager": _MANAGER,
     "admin": _ADMIN,
@@ -79,7 +84,12 @@ class World:
         self.job = jobs.start_classify(boss, self.zoo)
         self.preview = file_jobs.start_preview(boss, self.zoo, self.files()).pk
         running.run_job(str(self.preview))
-        Job.objects.filter(pk=self.preview).update(user=self.me)
+        self.sheet = file_jobs.start_sheet(boss, self.zoo, ("terms.csv", io.BytesIO(SHEET))).pk
+        running.run_job(str(self.sheet))
+        Job.objects.filter(pk__in=[self.preview, self.sheet]).update(user=self.me)
+        animal = owl.Class(iri("zoo:Animal"))
+        self.axioms = [axiom_iri(owl.SubClassOf(owl.Class(term), animal)) for term in (self.dog, self.cat, self.fox)]
+        rankings.rank(boss, self.zoo, *self.axioms[:2])
         self.group = Group.objects.create(name="group")
         self.secret = invitations.invite(boss, package=self.zoo).path.rpartition("/")[2]
         self.invitation = invitations.open_invitations(boss)[0]

@@ -1,9 +1,10 @@
 import re
 import subprocess
 import sys
-import sysconfig
 import venv
 from pathlib import Path
+
+import django
 
 from tests.support.site import ROOT, Site
 
@@ -18,7 +19,7 @@ def test_the_installed_wheel_serves_pages_and_static_files_from_any_folder(tmp_p
     run(sys.executable, "-m", "pip", "--python", python, "install", "--no-deps", "--no-index", *tmp_path.glob("*.whl"))
     # The dependencies are borrowed. A folder added this way has its own .pth files ignored, and so the checkout too.
     installed = Path(run(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip())
-    (installed / "dependencies.pth").write_text(sysconfig.get_path("purelib"))
+    (installed / "dependencies.pth").write_text(str(Path(django.__file__).parents[1]))
     assert str(ROOT) not in run(python, "-c", "import sys; print(*sys.path, sep='\\n')").splitlines()
 
     site = Site(tmp_path / "home", command=[tmp_path / "env" / "bin" / "wikint"])

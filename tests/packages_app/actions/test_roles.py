@@ -1,6 +1,7 @@
 """Each role against each action. A new action needs a row here."""
 
 import inspect
+import io
 import pkgutil
 from importlib import import_module
 
@@ -15,8 +16,9 @@ from packages_app.actions.drafts import PageEdit
 from packages_app.actions.releases import Proposed
 from packages_app.errors import Forbidden, NotFound
 from packages_app.models import Ontology, Role
+from packages_app.reading.sheets import SheetChoices
 from reasoner import owl
-from tests.support.roles import MAY, MISSING, World
+from tests.support.roles import MAY, MISSING, SHEET, World
 from tests.support.site import EXAMPLE, PASSWORD
 
 NEW = Applicant("newcomer", password="another long password")
@@ -43,6 +45,8 @@ ROWS = [
     ("file_jobs.start_preview", "editor", lambda w: [w.zoo, w.files()]),
     ("file_jobs.start_update", "editor", lambda w: [w.preview, updating.Preference.FILE]),
     ("file_jobs.start_release", "manager", lambda w: [w.zoo, Proposed("1")]),
+    ("file_jobs.start_sheet", "editor", lambda w: [w.zoo, ("terms.csv", io.BytesIO(SHEET))]),
+    ("file_jobs.continue_sheet", "editor", lambda w: [w.sheet, None, {"applying": True}]),
     ("groups.create_group", "admin in person", lambda w: ["new"]),
     ("groups.rename_group", "admin in person", lambda w: [w.group, "new"]),
     ("groups.delete_group", "admin in person", lambda w: [w.group]),
@@ -69,6 +73,7 @@ ROWS = [
     ("members.set_role", "manager", lambda w: [w.zoo, w.group, Role.READER]),
     ("members.set_role", "a role", lambda w: [w.zoo, w.me, None]),
     ("members.set_readers", "manager", lambda w: [w.zoo, "logged_in"]),
+    ("minting.mint_iris", "contributor", lambda w: [w.zoo, ["emu"]]),
     ("moving.move_pages", "editor", lambda w: [w.zoo, [w.dog], w.farm]),
     ("moving.move_home", "manager", lambda w: [w.zoo, w.dog, w.farm]),
     ("ontologies.create_ontology", "an account", lambda w: ["new", [w.elsewhere]]),
@@ -87,6 +92,8 @@ ROWS = [
     ("packages.remove_import", "editor", lambda w: [w.zoo, MISSING]),
     ("pages.save_page", "editor", lambda w: [w.zoo, w.dog, w.script, w.change]),
     ("pages.preview_page", "editor", lambda w: [w.zoo, w.dog, w.script, w.change]),
+    ("pages.preview", "editor", lambda w: [edits(w)]),
+    ("pages.open_page", "editor", lambda w: [w.zoo, w.dog, w.change]),
     ("pages.delete_page", "editor", lambda w: [w.zoo, w.dog, w.change]),
     ("pages.restore_page", "editor", lambda w: [w.zoo, w.dog, w.first_version, w.change]),
     ("pages.undelete_page", "editor", lambda w: [w.zoo, w.dodo]),
@@ -96,7 +103,12 @@ ROWS = [
     ("passwords.set_password", "admin in person", lambda w: [w.other, NEW.password]),
     ("passwords.make_reset_link", "admin in person", lambda w: [w.other]),
     ("passwords.reset_password", "nothing", lambda w: [*w.link, NEW.password]),
+    ("rankings.rank", "editor", lambda w: [w.zoo, w.axioms[1], w.axioms[2]]),
+    ("rankings.unrank", "editor", lambda w: [w.zoo, *w.axioms[:2]]),
     ("releases.make_release", "manager", lambda w: [Ontology.objects.get(name="zoo"), Proposed("1", despite=True)]),
+    ("saving.save", "editor", lambda w: [edits(w), ""]),
+    ("saving.check", "editor", lambda w: [edits(w)]),
+    ("sheets.plan_sheet", "editor", lambda w: [w.zoo, "terms.csv", SHEET, SheetChoices()]),
     ("supplying.supply_with_package", "editor", lambda w: [w.zoo, MISSING, w.barn]),
     ("tokens.create_token", "a person", lambda w: [w.me]),
     ("tokens.create_token", "admin in person", lambda w: [w.other]),
@@ -113,9 +125,11 @@ ROWS = [
 
 # Modules and functions that take a gate but are only checks, or steps of the actions above.
 STEPS = """
-    checks comparing drafts linking writing
+    checks comparing drafts flagging linking stamping writing
     accounts.require_person accounts.require_admin_in_person members.assign members.drop_idle_locks
     importing.check_new_ontology jobs.start jobs.start_with_files
+    minting.ever_used minting.next_iris pages.edits_of pages.from_script pages.save_revision
+    saving.conflict_of saving.may_force saving.what_if sheets.apply_sheet sheets.check_takes_sheets sheets.preview_sheet
     releases.may_release releases.released_ontology releases.default_pattern releases.prepare_release
     supplying.need_of supplying.may_upload_to supplying.needs_met supplying.settling_edits
     supplying.declared_in supplying.declared_on_site updating.check_updatable updating.elsewhere_for

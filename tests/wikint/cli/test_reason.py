@@ -188,7 +188,7 @@ def test_notes_name_what_was_left_out_once(reason, file):
     assert printed.startswith("yes\t")
     assert [
         notes.count(text)
-        for text in ("incomplete: the import <http://t/gone>", "Left out", "Functional", "P1D", "transitive")
+        for text in ("incomplete: the import <http://t/gone>", "Left out", "Functional", "gYear", "transitive")
     ] == [1, 2, 1, 1, 1]
 
 
