@@ -5,6 +5,8 @@ from html.parser import HTMLParser
 from django.test import Client
 from django.urls import URLResolver
 
+from packages_app.actions.running import run_job
+from packages_app.models import Job
 from packages_app.web.addresses import address
 from tests.support.wiki import iri
 
@@ -50,6 +52,16 @@ def read(client, path, status=200):
 
 def send(client, path, **fields):
     return Html(client.post(path, fields, follow=True)).text
+
+
+def through_job(client, path, /, **fields):
+    """Sends a form, does the worker's part, and gives the address and the text of the page that it leads to."""
+    response = client.post(path, fields)
+    if "Location" not in response:
+        return path, Html(response).text
+    for job in Job.objects.filter(state=Job.State.QUEUED):
+        run_job(str(job.pk))
+    return response["Location"], read(client, response["Location"])
 
 
 def crawl(client, start="/"):
