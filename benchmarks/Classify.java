@@ -5,7 +5,10 @@ import org.semanticweb.owlapi.io.*;
 import org.semanticweb.owlapi.model.*;
 import org.semanticweb.owlapi.reasoner.*;
 
-/** Classify hermit|elk FILE prints what `wikint reason classify FILE --pairs` does. No import is followed. */
+/**
+ * Classify hermit|elk FILE prints what `wikint reason classify FILE --pairs` does, and Classify load FILE only counts
+ * the axioms. No import is followed.
+ */
 public class Classify {
     public static void main(String[] words) throws Exception {
         OWLOntologyManager manager = OWLManager.createOWLOntologyManager();
@@ -14,6 +17,10 @@ public class Classify {
         OWLOntology ontology = manager.loadOntologyFromOntologyDocument(
             words[1].endsWith(".gz") ? new GZipFileDocumentSource(file) : new FileDocumentSource(file),
             new OWLOntologyLoaderConfiguration().setMissingImportHandlingStrategy(MissingImportHandlingStrategy.SILENT));
+        if (words[0].equals("load")) {
+            System.out.println(ontology.getAxiomCount());
+            System.exit(0);
+        }
         OWLReasoner reasoner = words[0].equals("elk") ? elk(ontology) : hermit(ontology);
         reasoner.precomputeInferences(InferenceType.CLASS_HIERARCHY);
         try (PrintWriter out = new PrintWriter(System.out)) {

@@ -1,0 +1,84 @@
+"""Importing and exporting GO, beside the OWL API merely loading the same file into memory. Needs a JDK.
+
+The targets: an import takes at most 3 times the OWL API's time and under 2 GB, an export no longer than the import, and
+time and memory grow no faster than the file.
+"""
+
+import gzip
+import re
+import sys
+import tempfile
+from pathlib import Path
+from typing import NamedTuple
+
+from benchmarks.classify import java_peers
+from benchmarks.support import WIKINT, Run, corpus, print_heading, print_row, run
+
+MOST_TIMES_THE_PEER = 3
+MOST_MEGABYTES = 2000
+# Two runs of the same work differ by about this much.
+NOISE = 1.15
+
+
+class Trip(NamedTuple):
+    megabytes: float
+    imported: Run
+    exported: Run
+
+
+def succeeded(done: Run) -> Run:
+    if done.status:
+        sys.exit(f"A command ended with the status {done.status}.")
+    return done
+
+
+def in_and_out(source: Path, out: Path) -> Trip:
+    with tempfile.TemporaryDirectory() as home:
+        env = {"WIKINT_HOME": home}
+        succeeded(run(WIKINT, "user", "list", env=env))
+        imported = succeeded(run(WIKINT, "import", source, "--ontology", "go", env=env))
+        return Trip(source.stat().st_size / 1e6, imported, succeeded(run(WIKINT, "export", "go", out, env=env)))
+
+
+def a_quarter_of(obo: bytes) -> bytes:
+    """The first terms, whose links to the others then lead to terms without pages."""
+    header, *stanzas = re.split(rb"(?m)^(?=\[)", obo)
+    terms = [each for each in stanzas if each.startswith(b"[Term]")]
+    return b"".join([header, *terms[: len(terms) // 4], *(each for each in stanzas if not each.startswith(b"[Term]"))])
+
+
+def misses(name: str, trip: Trip, peer: Run) -> list[str]:
+    held = {
+        "the import is too slow": trip.imported.seconds <= MOST_TIMES_THE_PEER * peer.seconds,
+        "the import takes too much memory": trip.imported.megabytes < MOST_MEGABYTES,
+        "the export is slower than the import": trip.exported.seconds <= trip.imported.seconds,
+    }
+    return [f"{name}: {miss}" for miss, holds in held.items() if not holds]
+
+
+def main() -> None:
+    java, obo = java_peers(), gzip.decompress(corpus("ontologies", "go.obo.gz").read_bytes())
+    missed, trips = [], []
+    print_heading(["File", "MB", "Import, s", "Memory, MB", "OWL API, s", "Ratio", "Export as RDF/XML, s"])
+    with tempfile.TemporaryDirectory() as folder:
+        quarter, whole, xml = Path(folder, "quarter.obo"), Path(folder, "go.obo"), Path(folder, "go.owl")
+        quarter.write_bytes(a_quarter_of(obo))
+        whole.write_bytes(obo)
+        for name, source in (("A quarter of GO, OBO", quarter), ("GO, OBO", whole), ("GO, RDF/XML", xml)):
+            trips.append(trip := in_and_out(source, xml))
+            ours, peer = trip.imported, succeeded(run(*java, "load", source))
+            times = (peer.seconds, ours.seconds / peer.seconds, trip.exported.seconds)
+            print_row([name, round(trip.megabytes), ours.seconds, round(ours.megabytes), *times])
+            missed += misses(name, trip, peer)
+    small, large = trips[:2]
+    size = large.megabytes / small.megabytes
+    time = large.imported.processor_seconds / small.imported.processor_seconds
+    memory = large.imported.megabytes / small.imported.megabytes
+    print(f"\n{size:.1f} times the file takes {time:.1f} times the processor time and {memory:.1f} times the memory.")
+    if max(time, memory) > size * NOISE:
+        missed.append("Time or memory grows faster than the file")
+    sys.exit("\n".join(missed) or None)
+
+
+if __name__ == "__main__":
+    main()
