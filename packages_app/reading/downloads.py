@@ -15,12 +15,18 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import terms_in
 from packages_app.reading.export import Snapshot, merge
 from reasoner import owl, syntax
-from reasoner.owl.vocabulary import WIKINT, WIKINT_VISIBILITY
+from reasoner.owl.vocabulary import RDFS_COMMENT, WIKINT, WIKINT_VISIBILITY
+from reasoner.ranking import is_ranking, weaken
 from reasoner.syntax import Format
 from reasoner.syntax.catalogs import CATALOG, Catalog, write_catalog
 from reasoner.syntax.rdf.terms import NODE
 from reasoner.syntax.saving import packed
 from reasoner.syntax.shelves import File, MemoryShelf
+
+NO_DEFAULTS = (
+    "Each ranked axiom that gives way is weakened to allow its exceptions. "
+    "Conclusions that hold only by default are not in this export."
+)
 
 
 class Extent(StrEnum):
@@ -28,6 +34,7 @@ class Extent(StrEnum):
     MERGED = "merged"
     FULL = "full"
     FILES = "files"
+    CLASSICAL = "classical"
 
 
 @dataclass(frozen=True)
@@ -77,8 +84,13 @@ def download(
     if extent is Extent.FULL:
         assert inferences is not None
         _add_inferred_parents(ontology, inferences, result.warnings)
+    if extent is Extent.CLASSICAL and any(map(is_ranking, ontology.axioms)):
+        ontology.axioms = weaken(ontology.axioms)
+        ontology.annotations.append(owl.Annotation(owl.AnnotationProperty(RDFS_COMMENT), owl.Literal(NO_DEFAULTS)))
+        result.warnings.append(NO_DEFAULTS)
     format = format or Format(snapshot.files[snapshot.packages[0]][1])
-    suffix = "-full" if extent is Extent.FULL else "-base" if extent is Extent.BASE and snapshot.version_iri else ""
+    is_named = extent in (Extent.FULL, Extent.CLASSICAL) or (extent is Extent.BASE and snapshot.version_iri)
+    suffix = f"-{extent}" if is_named else ""
     add(snapshot.name + suffix + format.ending, format, ontology)
     return result
 
@@ -196,6 +208,8 @@ def _without_wikint(ontology: owl.Ontology, format: Format, warnings: list[str])
         type(each) is owl.AnnotationAssertion and each.property.iri == WIKINT_VISIBILITY for each in ontology.axioms
     ):
         warnings.append("Protected and private terms are in it, and are no longer marked as such.")
+    if any(map(is_ranking, ontology.axioms)):
+        warnings.append("Its rankings are left out, so the conflicts that they resolve are back in it.")
     return replace(
         ontology,
         annotations=cleaned(ontology.annotations),

@@ -24,6 +24,9 @@ def found_by(gate: Gate, id: uuid.UUID) -> tuple[Origin, dict[str, str]]:
         "subclass": stored.subclasses,
         "member": stored.instances,
         "superclass": stored.superclasses,
+        "subclass by default": stored.default_subclasses,
+        "member by default": stored.default_instances,
+        "superclass by default": stored.default_superclasses,
     }
     found = {iri: relation for relation, iris in groups.items() for iri in sorted(sight.visible(iris))}
     return origin_of(job), {iri: relation for iri, relation in found.items() if not is_built_in(iri)}

@@ -43,6 +43,20 @@ class Asked(_Result):
     statement: owl.Axiom
     names: WikiNames
     pages_loaded: int
+    by_default: bool = False
+
+
+@dataclass(frozen=True)
+class GaveWay:
+    """`subject` is an individual, or a class whose typical member is meant; None if the viewer may not see it."""
+
+    weaker: Stated | HiddenAxiom
+    stronger: list[Stated | HiddenAxiom]
+    subject: owl.Individual | owl.ClassExpression | None
+
+    @property
+    def is_typical(self) -> bool:
+        return not isinstance(self.subject, owl.Individual | None)
 
 
 @dataclass(frozen=True)
@@ -54,6 +68,8 @@ class Explained(_Result):
     exhausted: bool
     names: WikiNames
     count: int
+    by_default: bool
+    overrides: list[GaveWay]
 
 
 @dataclass(frozen=True)
@@ -70,6 +86,9 @@ class Queried(_Result):
     subclasses: list[Term]
     instances: list[Term]
     more: bool
+    default_superclasses: list[Term]
+    default_subclasses: list[Term]
+    default_instances: list[Term]
 
 
 @dataclass(frozen=True)
@@ -190,7 +209,7 @@ def _asked(gate: Gate, job: Job) -> Asked:
     sight = Sight(gate, origin_of(job))
     gaps = sight.gaps(stored.gaps)
     loaded = stored.pages_loaded if sight.sees_all else 0
-    return Asked(gaps, stored.answer, statement, _names(gate, job, gaps, [statement]), loaded)
+    return Asked(gaps, stored.answer, statement, _names(gate, job, gaps, [statement]), loaded, stored.by_default)
 
 
 def _explained(gate: Gate, job: Job) -> Explained:
@@ -198,9 +217,21 @@ def _explained(gate: Gate, job: Job) -> Explained:
     sight = Sight(gate, origin_of(job))
     gaps = sight.gaps(stored.gaps)
     sets = [[sight.stated(source) for source in sources] for sources in stored.sets]
-    lines: list[owl.Value] = [step.line for steps in sets for step in steps if isinstance(step, Stated)]
+    overrides = [_gave_way(sight, each) for each in stored.overrides]
+    shown = [*sets, *([each.weaker, *each.stronger] for each in overrides)]
+    lines: list[owl.Value] = [step.line for steps in shown for step in steps if isinstance(step, Stated)]
     names = _names(gate, job, gaps, [*lines, statement] if statement else lines)
-    return Explained(gaps, statement, sets, stored.exhausted, names, job.parameters["count"])
+    count = job.parameters["count"]
+    return Explained(gaps, statement, sets, stored.exhausted, names, count, stored.by_default, overrides)
+
+
+def _gave_way(sight: Sight, stored: questions.StoredOverride) -> GaveWay:
+    about = read_axiom(stored.subject)
+    assert isinstance(about, owl.ClassAssertion | owl.SubClassOf)
+    subject = about.individual if isinstance(about, owl.ClassAssertion) else about.sub
+    iris = set(owl.mentioned_iris(subject))
+    stronger = [sight.stated(source) for source in stored.stronger]
+    return GaveWay(sight.stated(stored.weaker), stronger, subject if sight.visible(iris) == iris else None)
 
 
 def _queried(gate: Gate, job: Job) -> Queried:
@@ -209,8 +240,10 @@ def _queried(gate: Gate, job: Job) -> Queried:
     sight = Sight(gate, origin_of(job))
     groups = [stored.equivalents, stored.direct_superclasses, stored.superclasses]
     groups += [stored.direct_subclasses, stored.subclasses, stored.instances]
+    groups += [stored.default_superclasses, stored.default_subclasses, stored.default_instances]
     visible = [sorted(sight.visible(group)) for group in groups]
-    equal, just_above, above, just_below, below, members = (sight.terms(iris[:MAX_TERMS_LISTED]) for iris in visible)
+    listed = [sight.terms(iris[:MAX_TERMS_LISTED]) for iris in visible]
+    equal, just_above, above, just_below, below, members, *by_default = listed
     more = max(map(len, visible)) > MAX_TERMS_LISTED
     gaps = sight.gaps(stored.gaps)
     return Queried(
@@ -225,6 +258,7 @@ def _queried(gate: Gate, job: Job) -> Queried:
         below,
         members,
         more,
+        *by_default,
     )
 
 

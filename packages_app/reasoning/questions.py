@@ -7,18 +7,31 @@ import msgspec
 from packages_app.reasoning.loading import Knowledge, Source, StoredGap
 from reasoner import owl
 from reasoner.limits import Limits
+from reasoner.services.results import Override
+from reasoner.syntax.functional import write_axiom
 
 
 class AskResult(msgspec.Struct):
     answer: str
     pages_loaded: int
     gaps: list[StoredGap]
+    by_default: bool = False
+
+
+class StoredOverride(msgspec.Struct):
+    """`subject` is an axiom that puts the individual or the class expression in owl:Thing."""
+
+    weaker: Source
+    stronger: list[Source]
+    subject: str
 
 
 class ExplainResult(msgspec.Struct):
     sets: list[list[Source]]
     exhausted: bool
     gaps: list[StoredGap]
+    by_default: bool = False
+    overrides: list[StoredOverride] = []
 
 
 class QueryResult(msgspec.Struct):
@@ -31,11 +44,14 @@ class QueryResult(msgspec.Struct):
     subclasses: list[str]
     instances: list[str]
     gaps: list[StoredGap]
+    default_superclasses: list[str] = []
+    default_subclasses: list[str] = []
+    default_instances: list[str] = []
 
 
 def ask(knowledge: Knowledge, statement: owl.Axiom, limits: Limits) -> AskResult:
     verdict = knowledge.reasoner.ask(statement, limits=limits)
-    return AskResult(verdict.answer, knowledge.pages_loaded, knowledge.gaps(verdict.gaps))
+    return AskResult(verdict.answer, knowledge.pages_loaded, knowledge.gaps(verdict.gaps), verdict.by_default)
 
 
 def explain(knowledge: Knowledge, statement: owl.Axiom | None, count: int, limits: Limits) -> ExplainResult:
@@ -45,7 +61,15 @@ def explain(knowledge: Knowledge, statement: owl.Axiom | None, count: int, limit
     else:
         found = knowledge.reasoner.explain(statement, count=count, limits=limits)
     sets = [[knowledge.source(axiom) for axiom in axioms] for axioms in found.sets]
-    return ExplainResult(sets, found.exhausted, knowledge.gaps(found.gaps))
+    overrides = [_stored_override(knowledge, each) for each in found.overrides]
+    return ExplainResult(sets, found.exhausted, knowledge.gaps(found.gaps), found.by_default, overrides)
+
+
+def _stored_override(knowledge: Knowledge, override: Override) -> StoredOverride:
+    who = override.subject
+    subject = owl.ClassAssertion(owl.THING, who) if isinstance(who, owl.Individual) else owl.SubClassOf(who, owl.THING)
+    stronger = [knowledge.source(axiom) for axiom in override.stronger]
+    return StoredOverride(knowledge.source(override.weaker), stronger, write_axiom(subject))
 
 
 def query(knowledge: Knowledge, expression: owl.ClassExpression, limits: Limits) -> QueryResult:
@@ -60,6 +84,9 @@ def query(knowledge: Knowledge, expression: owl.ClassExpression, limits: Limits)
         _iris(found.subclasses),
         _iris(found.instances),
         knowledge.gaps(found.gaps),
+        _iris(found.default_superclasses),
+        _iris(found.default_subclasses),
+        _iris(found.default_instances),
     )
 
 

@@ -28,6 +28,7 @@ class ExportForm(forms.Form):
             (Extent.BASE, "Its own axioms, with the names of its imports (“base”)"),
             (Extent.MERGED, "Merged with all that it imports"),
             (Extent.FULL, "Merged, and with inferred parents (“full”)"),
+            (Extent.CLASSICAL, "Merged, with ranked axioms weakened so that other reasoners agree (“classical”)"),
             (Extent.FILES, "A zip with a file for each package, and a catalog"),
         ],
     )

@@ -28,6 +28,7 @@ def configure(parser: ArgumentParser) -> None:
         (Extent.BASE, "its own axioms only"),
         (Extent.MERGED, "merged with all that it imports"),
         (Extent.FULL, "merged, and with the inferred parents that aren't redundant"),
+        (Extent.CLASSICAL, "merged, with ranked axioms weakened; what holds only by default is not in it"),
         (Extent.FILES, "a file for each package, as it was uploaded, and a catalog; OUT is a folder or a .zip"),
     ):
         extent.add_argument(f"--{flag}", dest="extent", action="store_const", const=flag, help=text)

@@ -30,13 +30,13 @@ DATA_PROPERTIES = Ends(
 
 
 def pairs_of(hierarchy: Hierarchy[Any], ends: Ends) -> Iterator[str]:
-    yield from pairs(hierarchy.ancestors)
-    yield from pairs(dict.fromkeys(hierarchy.unsatisfiable, (ends.bottom,)))
+    yield from pairs(hierarchy.ancestors, hierarchy.defaults)
+    yield from pairs(dict.fromkeys(hierarchy.unsatisfiable, (ends.bottom,)), {})
 
 
-def pairs(above: Mapping[Any, Collection[Entity]]) -> Iterator[str]:
+def pairs(above: Mapping[Any, Collection[Entity]], by_default: Mapping[Any, Collection[Entity]]) -> Iterator[str]:
     for term in sorted(above, key=_iri):
-        if others := sorted(map(_iri, above[term])):
+        if others := sorted(map(_iri, (*above[term], *by_default.get(term, ())))):
             start = term.iri + "\t"
             yield start + ("\n" + start).join(others) + "\n"
 
@@ -73,6 +73,11 @@ def tree(hierarchy: Hierarchy[Any], ends: Ends, show: Show) -> Iterator[str]:
     if hierarchy.unsatisfiable:
         yield f"{names[ends.bottom]} (these can have no member)\n"
         yield from (f"  {names[term]}\n" for term in in_order(hierarchy.unsatisfiable))
+    if hierarchy.defaults:
+        yield "By default (these don't chain)\n"
+    for term in in_order(hierarchy.defaults):
+        parents = in_order(hierarchy.most_specific(hierarchy.defaults[term]))
+        yield f"  {names[term]}: {', '.join(names[parent] for parent in parents)}\n"
 
 
 def types(realisation: Realisation, classes: Hierarchy[owl.Class], show: Show) -> Iterator[str]:
@@ -80,5 +85,7 @@ def types(realisation: Realisation, classes: Hierarchy[owl.Class], show: Show) -
     lines = []
     for individual, all_types in realisation.types.items():
         name, *specific = show([individual, *(classes.most_specific(all_types) or [owl.THING])])
-        lines.append(f"{name}: {', '.join(sorted(specific))}\n")
+        usually = show(list(classes.most_specific(realisation.defaults.get(individual, frozenset()))))
+        specific = [*sorted(specific), *(f"{each} (by default)" for each in sorted(usually))]
+        lines.append(f"{name}: {', '.join(specific)}\n")
     yield from sorted(lines)

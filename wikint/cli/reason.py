@@ -9,6 +9,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from typing import Any
 
+from msgspec.structs import replace
+
 from reasoner import owl
 from reasoner.services.results import Answer, Decision, Explanations
 from wikint.cli import discovering, hierarchies, query
@@ -31,6 +33,7 @@ def configure(parser: ArgumentParser) -> None:
     add(entails).add_argument("--conclusion", required=True, metavar="FILE", help="the axioms that should follow")
     question = add(classify)
     question.add_argument("--pairs", action="store_true", help="print every entailed pair of IRIs, with a tab between")
+    question.add_argument("--strict", action="store_true", help="leave out what holds only by default")
     kinds = question.add_mutually_exclusive_group()
     kinds.add_argument("--properties", action="store_true", help="the hierarchies of properties instead")
     kinds.add_argument("--types", action="store_true", help="the classes of each individual instead")
@@ -77,8 +80,11 @@ def classify(inquiry: Inquiry, arguments: Namespace) -> bool:
         print("inconsistent")
         return False
     for part, kind in zip(parts, _PROPERTIES if arguments.properties else _CLASSES, strict=True):
+        part = replace(part, defaults={}) if arguments.strict else part
         if arguments.pairs:
-            lines = hierarchies.pairs(part.types) if arguments.types else hierarchies.pairs_of(part, kind)
+            lines = (
+                hierarchies.pairs(part.types, part.defaults) if arguments.types else hierarchies.pairs_of(part, kind)
+            )
         elif arguments.types:
             lines = hierarchies.types(part, inquiry.call(engine.classify), inquiry.show_all)
         else:
@@ -97,7 +103,8 @@ def ask(inquiry: Inquiry, arguments: Namespace) -> bool:
     for statement in [inquiry.read_statement(text) for text in arguments.statement]:
         verdict = inquiry.call(inquiry.engine.ask, statement)
         causes = ", ".join(dict.fromkeys(gap.kind for gap in verdict.gaps))
-        print(verdict.answer, inquiry.show(statement), f"incomplete: {causes}" if causes else "complete", sep="\t")
+        notes = [f"incomplete: {causes}" if causes else "complete", *["by default"] * verdict.by_default]
+        print(verdict.answer, inquiry.show(statement), *notes, sep="\t")
         answers.append(verdict.answer)
     return set(answers) == {Answer.YES}
 
@@ -136,11 +143,15 @@ def _explain_causes(inquiry: Inquiry, count: int) -> bool:
 
 
 def _print_explanations(inquiry: Inquiry, subject: str, found: Explanations) -> None:
-    print(subject)
+    print(subject + " (by default)" * found.by_default)
     for number, axioms in enumerate(found.sets, 1):
         print("Explanation" + f" {number}" * (len(found.sets) > 1) + ":")
         for line in inquiry.show_all(axioms) or ["It holds in every ontology."]:
             print(f"  {line}")
+    for each in found.overrides:
+        whom = "" if isinstance(each.subject, owl.Individual) else "a typical "
+        print(f"For {whom}{inquiry.show(each.subject)}:\n  {inquiry.show(each.weaker)}")
+        print(*(f"  gives way to {line}" for line in inquiry.show_all(each.stronger)), sep="\n")
     print("There is no other explanation.\n" if found.exhausted else "")
 
 

@@ -46,6 +46,7 @@ class Verdict(msgspec.Struct):
     complete: bool
     pages_loaded: int
     gaps: Annotated[list[str], Meta(description="Why the result is incomplete.")]
+    by_default: Annotated[bool, Meta(description="It holds unless a ranked exception applies, not strictly.")] = False
 
 
 @method("page.get")
@@ -108,6 +109,5 @@ def ask(
     gaps = [
         f"{gap.reason}: {render_text(gap.axiom.line, asked.names)}" if gap.axiom else gap.reason for gap in asked.gaps
     ]
-    return msgspec.convert(
-        {"answer": asked.answer, "complete": asked.complete, "pages_loaded": asked.pages_loaded, "gaps": gaps}, Verdict
-    )
+    verdict = {"answer": asked.answer, "complete": asked.complete, "pages_loaded": asked.pages_loaded, "gaps": gaps}
+    return msgspec.convert(verdict | {"by_default": asked.by_default}, Verdict)

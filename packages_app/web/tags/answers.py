@@ -94,6 +94,9 @@ def query_findings(queried: Queried, everything: bool) -> list[Findings]:
         ("Individuals", queried.instances, member),
         ("Direct superclasses", queried.direct_superclasses, above),
         ("Further superclasses", _without(queried.superclasses, queried.direct_superclasses), above),
+        ("Subclasses by default", queried.default_subclasses, below),
+        ("Individuals by default", queried.default_instances, member),
+        ("Superclasses by default", queried.default_superclasses, above),
     )
     most = None if everything else FIRST_FINDINGS
     return [
