@@ -9,7 +9,7 @@ from packages_app.actions.changes import Options, PageEdit, rehearse
 from packages_app.actions.checks import require_editable, require_usable
 from packages_app.actions.merging import Clash, clashes, merged
 from packages_app.actions.minting import mint_iris
-from packages_app.actions.saving import save
+from packages_app.actions.saving import Plan, carry_out
 from packages_app.actions.stamping import declarations, stamps
 from packages_app.actions.writing import check_absolute
 from packages_app.errors import Invalid, NotFound
@@ -93,15 +93,31 @@ def restore_page(
     force: bool = False,
 ) -> int:
     """Makes the page show what it did at `version`."""
+    number = carry_out(gate, restoring(gate, package, term, version, base_version, summary), force)
+    return number or page_version(package.pk, term)
+
+
+def restoring(
+    gate: Gate, package: Package, term: str, version: int, base_version: int | None, summary: str = ""
+) -> Plan:
+    revision = as_it_was(gate, package, term, version, base_version)
+    return revising(gate, revision, summary or f"Restore version {version}", Change.Kind.RESTORE)
+
+
+def as_it_was(gate: Gate, package: Package, term: str, version: int, base_version: int | None) -> Revision:
     package, hidden, timeline, base = _opened(gate, package, term, base_version)
     wanted = [line for line in PageHistory(gate, package, term).lines([version])[version] if not hidden.hides(line)]
     if not wanted:
         raise NotFound(f"{package.name} had no page for this term at that version.")
-    revision = Revision(package, term, hidden, timeline.lines(base), wanted)
-    return save_revision(gate, revision, summary or f"Restore version {version}", Change.Kind.RESTORE, force)
+    return Revision(package, term, hidden, timeline.lines(base), wanted)
 
 
 def undelete_page(gate: Gate, package: Package, term: str, summary: str = "", force: bool = False) -> int:
+    carry_out(gate, undeleting(gate, package, term, summary), force)
+    return page_version(package.pk, term)
+
+
+def undeleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan:
     def edits() -> list[PageEdit]:
         editable, now = require_editable(gate, package), store.newest_change()
         own = Timeline(package.pk, term, gate.hidden(package.pk), [now]).own(now)
@@ -110,8 +126,7 @@ def undelete_page(gate: Gate, package: Package, term: str, summary: str = "", fo
             raise NotFound(f"{package.name} has no deleted page for this term.")
         return [PageEdit(editable, term, lines)]
 
-    save(gate, edits, summary or "Undelete", Change.Kind.RESTORE, force=force)
-    return page_version(package.pk, term)
+    return Plan(edits, summary or "Undelete", Change.Kind.RESTORE)
 
 
 def new_iri(gate: Gate, package: Package, label: str) -> str:
@@ -177,8 +192,12 @@ def _concerns(line: Line, term: str) -> bool:
 def save_revision(
     gate: Gate, revision: Revision, summary: str, kind: str = Change.Kind.EDIT, force: bool = False
 ) -> int:
-    number = save(gate, lambda: edits_of(gate, revision), summary, kind, force=force)
+    number = carry_out(gate, revising(gate, revision, summary, kind), force)
     return number or page_version(revision.package.pk, revision.term)
+
+
+def revising(gate: Gate, revision: Revision, summary: str, kind: str = Change.Kind.EDIT) -> Plan:
+    return Plan(lambda: edits_of(gate, revision), summary, kind)
 
 
 def edits_of(gate: Gate, revision: Revision) -> list[PageEdit]:

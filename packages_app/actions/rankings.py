@@ -21,8 +21,7 @@ def rank(gate: Gate, package: Package, stronger: str, weaker: str, reason: str =
         package = require_editable(gate, package)
         if _stating(gate, package, stronger, weaker):
             return None
-        line = ranking(check_iri(stronger), check_iri(weaker), _checked(reason))
-        return apply(gate, [PageEdit(package, PACKAGE_PAGE, add=[line])], _summary("Rank two axioms", reason))
+        return apply(gate, [ranking_by_iris(package, stronger, weaker, reason)], _summary("Rank two axioms", reason))
 
 
 def unrank(gate: Gate, package: Package, stronger: str, weaker: str) -> int | None:
@@ -36,7 +35,11 @@ def unrank(gate: Gate, package: Package, stronger: str, weaker: str) -> int | No
 
 def ranking_edit(package: Package, stronger: owl.Axiom, weaker: owl.Axiom, reason: str = "") -> PageEdit:
     """For ranking within a larger change, which may be the one that adds the axioms."""
-    return PageEdit(package, PACKAGE_PAGE, add=[ranking(axiom_iri(stronger), axiom_iri(weaker), _checked(reason))])
+    return ranking_by_iris(package, axiom_iri(stronger), axiom_iri(weaker), reason)
+
+
+def ranking_by_iris(package: Package, stronger: str, weaker: str, reason: str = "") -> PageEdit:
+    return PageEdit(package, PACKAGE_PAGE, add=[ranking(check_iri(stronger), check_iri(weaker), _checked(reason))])
 
 
 def _stating(gate: Gate, package: Package, stronger: str, weaker: str) -> list[owl.Axiom]:

@@ -28,6 +28,19 @@ Edits = Iterable[PageEdit] | Callable[[], Sequence[PageEdit]]
 
 
 @dataclass(frozen=True)
+class Plan:
+    """A change that is ready to be previewed, checked, saved or proposed. `edits` is called anew for each."""
+
+    edits: Callable[[], Sequence[PageEdit]]
+    summary: str
+    kind: str = Change.Kind.EDIT
+    options: Options | None = None
+
+    def and_also(self, more: Sequence[PageEdit]) -> "Plan":
+        return replace(self, edits=lambda: [*self.edits(), *more])
+
+
+@dataclass(frozen=True)
 class Conflict:
     """The first new conflict of a check, with its reason and the ways out."""
 
@@ -64,6 +77,10 @@ def save(
         options = _flagging(gate, options, found, seen)
     with writing(gate) if len(planned) <= staging.BATCH else nullcontext():
         return apply(gate, edits() if callable(edits) else planned, summary, kind, options)
+
+
+def carry_out(gate: Gate, plan: Plan, force: bool = False) -> int | None:
+    return save(gate, plan.edits, plan.summary, plan.kind, plan.options, force)
 
 
 def check(gate: Gate, edits: Iterable[PageEdit], kind: str = Change.Kind.EDIT, options: Options | None = None) -> Check:

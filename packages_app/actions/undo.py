@@ -4,7 +4,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.changes import Options, PageEdit
 from packages_app.actions.checks import require_editable
 from packages_app.actions.merging import clashes
-from packages_app.actions.saving import save
+from packages_app.actions.saving import Plan, carry_out
 from packages_app.actions.staging import batches
 from packages_app.errors import EditConflict, Forbidden, Invalid
 from packages_app.models import Change, PageVersion
@@ -13,9 +13,18 @@ from packages_app.reading.history import read_change
 from packages_app.reading.lines import difference
 from packages_app.reading.terms import describe
 
+NOTHING_LEFT = "There is nothing left of this change to undo."
+
 
 def undo_change(gate: Gate, number: int, summary: str = "", force: bool = False) -> int:
     """Applies the change's difference backwards, as a new change. Later edits to other axioms stay."""
+    undone = carry_out(gate, undoing(gate, number, summary), force)
+    if undone is None:
+        raise Invalid(NOTHING_LEFT)
+    return undone
+
+
+def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     read_change(gate, number, limit=1)
     gate.require_writer()
     change = Change.objects.get(number=number)
@@ -30,10 +39,7 @@ def undo_change(gate: Gate, number: int, summary: str = "", force: bool = False)
     # The terms of a move go back to the package that was entitled to them.
     moved = {edit.term for edit in edits if edit.moved}
     options = Options(unchanged_since=now, undoes=change, vouched=moved)
-    undone = save(gate, edits, summary or f"Undo change {number}", Change.Kind.UNDO, options, force)
-    if undone is None:
-        raise Invalid("There is nothing left of this change to undo.")
-    return undone
+    return Plan(lambda: edits, summary or f"Undo change {number}", Change.Kind.UNDO, options)
 
 
 def _reversed(gate: Gate, rows: list[tuple[int, int | None, int, int | None]], now: int) -> list[PageEdit]:

@@ -11,9 +11,10 @@ from django.shortcuts import redirect, render
 from packages_app.access.gate import Gate
 from packages_app.actions.checks import require_editable
 from packages_app.actions.merging import Clash
-from packages_app.actions.pages import new_iri, preview_page, save_page
+from packages_app.actions.pages import from_script, new_iri, revising
+from packages_app.actions.saving import Plan
 from packages_app.actions.writing import check_absolute
-from packages_app.errors import Invalid, NotFound, Refusal
+from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.names import WikiNames
 from packages_app.reading.pages import read_page
@@ -21,9 +22,9 @@ from packages_app.reading.scripts import read_script
 from packages_app.reading.terms import Term, describe
 from packages_app.web.addresses import address, term_address
 from packages_app.web.locks import give_up_lease, hold_lease
+from packages_app.web.submitting import submit
 from packages_app.web.tags.axioms import KIND_NAMES
 from packages_app.web.views import form_page, number, parameter, posted, refusals_shown, view
-from reasoner.errors import InputError
 from reasoner.syntax.manchester import read_name
 
 KINDS = {name: kind for kind, name in KIND_NAMES.items()}
@@ -83,24 +84,23 @@ def edit(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 
     form, version = ScriptForm(request.POST), number(request, "version")
     state: dict[str, Any] = {"text": request.POST.get("script", ""), "version": version, "unsaved": True}
-    try:
+
+    def plan() -> Plan:
         if not form.is_valid():
             raise Invalid(" ".join(f"{field.label}: {error}" for field in form for error in field.errors))
-        script_text, summary = form.cleaned_data["script"], form.cleaned_data["summary"]
-        if "preview" in request.POST:
-            state["preview"] = preview_page(gate, package, iri, script_text, version)
-        else:
-            latest = read_script(gate, package, iri).version
-            saved = save_page(gate, package, iri, script_text, version, summary)
-            give_up_lease(gate, package, iri)
-            merged = " It was merged with what others changed while you edited." if latest != version else ""
-            messages.success(request, "Nothing was changed." if saved == latest else f"Saved.{merged}")
-            return redirect(term_address(package, iri))
-    except Clash as clash:
+        revision = from_script(gate, package, iri, form.cleaned_data["script"], version)
+        return revising(gate, revision, form.cleaned_data["summary"])
+
+    latest = read_script(gate, package, iri).version
+    attempt = submit(request, gate, plan)
+    if attempt.saved:
+        give_up_lease(gate, package, iri)
+        merged = " It was merged with what others changed while you edited." if latest != version else ""
+        messages.success(request, f"Saved.{merged}" if attempt.change else "Nothing was changed.")
+        return redirect(term_address(package, iri))
+    if isinstance(clash := attempt.error, Clash):
         state |= {"clash": clash, "text": clash.merged, "version": clash.version}
-    except (Refusal, InputError) as error:
-        state["error"] = error
-    return _editor(request, gate, package, iri, state)
+    return _editor(request, gate, package, iri, state | {"attempt": attempt, "error": attempt.error})
 
 
 def _editor(request: HttpRequest, gate: Gate, package: Package, iri: str, state: dict[str, Any]) -> HttpResponse:

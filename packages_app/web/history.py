@@ -6,14 +6,15 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
-from packages_app.actions.pages import delete_page, restore_page, undelete_page
-from packages_app.actions.undo import undo_change
+from packages_app.actions.pages import delete_page, restoring, undeleting
+from packages_app.actions.undo import NOTHING_LEFT, undoing
 from packages_app.errors import Invalid
 from packages_app.models import Package
 from packages_app.reading.history import compare, page_history, read_change, recent_changes
 from packages_app.reading.pages import read_page
 from packages_app.web import views
 from packages_app.web.addresses import address, term_address
+from packages_app.web.submitting import after_button, submit
 from packages_app.web.views import PAGE_SIZE, offset_of, parameter, refusals_told, view
 
 CHANGES_A_PAGE = 30
@@ -59,10 +60,13 @@ def change(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
 @require_POST
 @view
 def undo(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
-    with refusals_told(request):
-        undone, number = number, undo_change(gate, number)
-        messages.success(request, f"Change {undone} is undone.")
-    return redirect("change", number)
+    attempt = submit(request, gate, lambda: undoing(gate, number))
+    if attempt.change:
+        messages.success(request, f"Change {number} is undone.")
+        return redirect("change", attempt.change)
+    if attempt.saved:
+        messages.error(request, NOTHING_LEFT)
+    return after_button(request, attempt, f"Undo change {number}", address("change", number))
 
 
 @require_POST
@@ -71,11 +75,12 @@ def restore(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     iri, version = parameter(request, "iri"), views.number(request, "version")
     if version is None:
         raise Invalid("Choose the version to restore.")
-    with refusals_told(request):
-        restore_page(gate, package, iri, version, views.number(request, "base"))
+    attempt = submit(request, gate, lambda: restoring(gate, package, iri, version, views.number(request, "base")))
+    if attempt.saved:
         messages.success(request, f"The page is back as it was after change {version}.")
         return redirect(term_address(package, iri))
-    return redirect(address("history", package, iri=iri))
+    back, mend = address("history", package, iri=iri), address("edit", package, iri=iri, start=version)
+    return after_button(request, attempt, f"Restore version {version}", back, mend)
 
 
 @require_POST
@@ -91,7 +96,8 @@ def delete(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 @view
 def undelete(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     iri = parameter(request, "iri")
-    with refusals_told(request):
-        undelete_page(gate, package, iri)
+    attempt = submit(request, gate, lambda: undeleting(gate, package, iri))
+    if attempt.saved:
         messages.success(request, "The page is back.")
-    return redirect(term_address(package, iri))
+    mend = address("edit", package, iri=iri, start="deleted")
+    return after_button(request, attempt, "Undelete the page", term_address(package, iri), mend)

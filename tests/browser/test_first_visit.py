@@ -50,6 +50,8 @@ def test_upload_classify_mend_follow_restore_export(site, visit):
     expect(page.locator(".diff .added")).to_contain_text("traps some")
     page.go_back()
     page.get_by_role("button", name="Restore").click()
+    expect(page.locator("#held")).to_contain_text("bladderwort could no longer have a member")
+    press(page, "Save anyway")
     expect(page.locator("#axioms")).to_contain_text("eats some")
     press(page, "Classify")
     expect(page.locator("h1.unsatisfiable")).to_be_visible()

@@ -59,9 +59,10 @@ def worth_showing(lines: Iterable[Line]) -> list[Line]:
 
 
 @register.simple_tag
-def plainly(line: Line, names: WikiNames) -> str:
-    """A line with its annotations as bare text, for a feed."""
-    annotations = "; ".join(render_text(annotation, names) for annotation in getattr(line, "annotations", ()))
+def plainly(line: Line, names: WikiNames, bare: bool = False) -> str:
+    """A line with its annotations as text, for a feed. With `bare`, without them."""
+    notes = () if bare else getattr(line, "annotations", ())
+    annotations = "; ".join(render_text(annotation, names) for annotation in notes)
     return "".join(piece.text for piece in line_pieces(line, names)) + (annotations and f" ({annotations})")
 
 

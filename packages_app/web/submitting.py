@@ -1,0 +1,96 @@
+"""Where every editor, wizard and button that changes pages ends: preview it, or save it unless it is held.
+
+The form that is sent says which. It may hold `preview`, `why` (a finding to explain), `force`, `rank` with `remedy`,
+and `ranked` for the remedies chosen in earlier rounds.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from packages_app.access.gate import Gate
+from packages_app.actions import saving
+from packages_app.actions.changes import PageEdit, combined
+from packages_app.actions.pages import preview
+from packages_app.actions.rankings import ranking_by_iris
+from packages_app.actions.remedies import Remedy, remedies_for
+from packages_app.actions.saving import Held, Plan
+from packages_app.errors import Forbidden, Invalid, NotFound, Refusal
+from packages_app.reading.history import PageDiff
+from packages_app.reading.terms import Term
+from packages_app.reasoning.checking import Check, first_conflict
+from packages_app.web.findings import Report, reports_of
+from reasoner.errors import InputError
+
+MOST_PAGES_PREVIEWED = 30
+_CHOICES = ("csrfmiddlewaretoken", "preview", "why", "force", "rank", "remedy", "ranked", "rank_reason")
+
+
+@dataclass
+class Attempt:
+    """What came of sending a form. `change` is None if saving changed nothing."""
+
+    saved: bool = False
+    change: int | None = None
+    error: Refusal | InputError | None = None
+    diffs: list[PageDiff] | None = None
+    more_pages: int = 0
+    check: Check | None = None
+    reports: list[Report] = field(default_factory=list)
+    held: Held | None = None
+    # The class that the held change would leave without members.
+    emptied: Term | None = None
+    remedies: list[Remedy] = field(default_factory=list)
+    ranked: list[str] = field(default_factory=list)
+
+
+def submit(request: HttpRequest, gate: Gate, planned: Callable[[], Plan]) -> Attempt:
+    """`planned` reads the form. What it refuses becomes the attempt's error, so that nothing typed is lost."""
+    sent, attempt = request.POST, Attempt()
+    try:
+        chosen = [*sent.getlist("ranked"), *(sent.getlist("remedy") if "rank" in sent else [])]
+        plan = planned().and_also([_ranking(gate, each, sent.get("rank_reason", "")) for each in chosen])
+        attempt.ranked = chosen
+        if "preview" in sent or "why" in sent:
+            _preview(gate, plan, attempt, sent.get("why", ""))
+        else:
+            attempt.change = saving.carry_out(gate, plan, force="force" in sent)
+            attempt.saved = True
+    except Held as held:
+        attempt.held, attempt.remedies = held, remedies_for(gate, held)
+        if (outcome := held.check.conflicting) and (term := first_conflict(outcome, held.check.what_if)):
+            attempt.emptied = outcome.names.term(term)
+    except (Refusal, InputError) as error:
+        # The axioms that were ranked may be the ones that have been edited since.
+        attempt.error, attempt.ranked = error, []
+    return attempt
+
+
+def after_button(request: HttpRequest, attempt: Attempt, title: str, back: str, mend: str = "") -> HttpResponse:
+    """For a button that has no editor around it. `mend` is the address of an editor that holds the same change."""
+    if isinstance(attempt.error, Forbidden | NotFound):
+        raise attempt.error
+    if attempt.error:
+        messages.error(request, str(attempt.error))
+    if attempt.held is None:
+        return redirect(back)
+    fields = [(name, value) for name, values in request.POST.lists() if name not in _CHOICES for value in values]
+    context = {"attempt": attempt, "title": title, "back": back, "mend": mend, "fields": fields}
+    return render(request, "editing/held_page.html", context)
+
+
+def _preview(gate: Gate, plan: Plan, attempt: Attempt, asked: str) -> None:
+    edits = combined(plan.edits())
+    attempt.diffs = preview(gate, edits, plan.options, MOST_PAGES_PREVIEWED)
+    attempt.more_pages = len(edits) - MOST_PAGES_PREVIEWED if len(attempt.diffs) == MOST_PAGES_PREVIEWED else 0
+    attempt.check = saving.check(gate, edits, plan.kind, plan.options)
+    attempt.reports = reports_of(gate, attempt.check, asked)
+
+
+def _ranking(gate: Gate, remedy: str, reason: str) -> PageEdit:
+    if len(parts := remedy.split(" ")) != 3:
+        raise Invalid("Choose which statement is the exception.")
+    return ranking_by_iris(gate.package(parts[0]), parts[1], parts[2], reason)
