@@ -18,6 +18,8 @@ from reasoner.syntax import bounds
 from reasoner.syntax.decoding import as_utf8, gunzipped, is_zip, too_large
 from reasoner.syntax.detection import detect, refuse_other_files
 from reasoner.syntax.formats import Format
+from reasoner.syntax.mending import mended
+from reasoner.syntax.rdf.graph import Notes
 
 if TYPE_CHECKING:
     import rdflib
@@ -64,7 +66,6 @@ class Draft:
         data = as_utf8(data, source, self.notes)
         self.format = format or detect(data, source)
         if self.format.is_rdf:
-            from reasoner.syntax.rdf.graph import Notes
             from reasoner.syntax.rdf.reading import parse
 
             self._remarks = Notes()
@@ -81,7 +82,9 @@ class Draft:
     def _read(self, declared: Iterable[owl.Entity]) -> tuple[owl.Ontology, list[str]]:
         notes: list[str] = []
         options = {"source": self.source, "base": self.base, "logical_only": self.logical_only}
-        return _package(self.format).read(self._text, notes=notes, declared=declared, **options), notes
+        ontology = _package(self.format).read(self._text, notes=notes, declared=declared, **options)
+        remarks = Notes()
+        return mended(ontology, self._text, self.format, remarks), notes + remarks.texts()
 
     def finish(self, declared: Iterable[owl.Entity] = (), *, as_conclusion: bool = False) -> Document:
         if self.format.is_rdf:
@@ -167,7 +170,6 @@ def read_graph(
     as_conclusion: bool = False,
 ) -> Document:
     """As `read`, from an rdflib graph."""
-    from reasoner.syntax.rdf.graph import Notes
     from reasoner.syntax.rdf.reading import survey_rdflib, to_ontology
 
     notes = Notes()

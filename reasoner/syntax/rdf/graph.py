@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from unicodedata import normalize
 from urllib.parse import quote
 
 from reasoner.owl import Literal
@@ -11,6 +12,8 @@ Term = str | int | Literal
 Edge = tuple[str, Term]
 Statement = tuple[Node, str, Term]
 
+LANGUAGE = r"[a-z]+(?:-[a-z0-9]+)*"
+_is_language = re.compile(LANGUAGE).fullmatch
 _ILLEGAL = re.compile(r'[\x00-\x20<>"{}|^`\\]')
 _PARTS = re.compile(r"([A-Za-z][A-Za-z0-9+.-]*:)?(//[^/?#]*)?([^?#]*)(\?[^#]*)?(#.*)?", re.DOTALL)
 has_scheme = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:").match
@@ -65,6 +68,20 @@ def mended_iri(iri: str, notes: Notes) -> str:
     mended = escaped_iri(iri.strip())
     notes.add("Spaces or other characters that an IRI can't hold were trimmed or percent-encoded", f"<{mended}>")
     return mended
+
+
+def mended_language(tag: str, notes: Notes, place: str = "") -> str:
+    """In lower case. It is empty if nothing can be made of it."""
+    if not tag or _is_language(tag.lower()):
+        return tag.lower()
+    mended = "-".join(re.findall(r"[a-z0-9]+", normalize("NFKC", tag).lower()))
+    mended = mended if _is_language(mended) else ""
+    notes.add("A malformed language tag was mended", f"{tag!r} to {mended!r}{place}")
+    return mended
+
+
+def mended_literal(literal: Literal, notes: Notes) -> Literal:
+    return Literal.tagged(literal.lexical, mended_language(literal.language, notes)) if literal.language else literal
 
 
 def resolve(base: str, reference: str) -> str:

@@ -7,11 +7,10 @@ import pyoxigraph as ox
 
 from reasoner.errors import InputError
 from reasoner.owl import Literal
-from reasoner.owl.vocabulary import RDF_LANG_STRING
 from reasoner.syntax import bounds
 from reasoner.syntax.detection import NotAnOntology
 from reasoner.syntax.formats import Format
-from reasoner.syntax.rdf.graph import Graph, Notes, Term, escaped_iri, has_scheme, mended_iri
+from reasoner.syntax.rdf.graph import Graph, Notes, Term, escaped_iri, has_scheme, mended_iri, mended_language
 
 _POSITION = re.compile(r"^Parser error (?:at|between) line \d+[^:]*: ")
 _JSON_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
@@ -75,7 +74,7 @@ def _parse(data: bytes, syntax: ox.RdfFormat, source: str, base: str, notes: Not
         if language := value.language:
             if value.direction:
                 notes.add("The writing direction of a literal was left out", str(value))
-            return Literal(value.value, RDF_LANG_STRING, language.lower())
+            return Literal.tagged(value.value, mended_language(language, notes) if lenient else language)
         text = value.datatype.value
         return Literal(value.value, iris.get(text) or iri(text))
 
@@ -94,6 +93,8 @@ def _parse(data: bytes, syntax: ox.RdfFormat, source: str, base: str, notes: Not
         raise InputError(str(error), source=source) from None
     if is_json and not edges and not _KEYWORD.search(data):
         raise NotAnOntology('this JSON is not JSON-LD: it has no "@context" or "@id"', source=source, line=1)
+    if not edges:
+        notes.add("The file is empty", "it has no triples")
     folder = base[: base.rfind("/") + 1]
     if folder.startswith("file:") and folder.encode() not in data:
         for relative in (text for text in iris if text.startswith(folder)):

@@ -9,7 +9,7 @@ from typing import Any
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import RDF, RDF_LANG_STRING, XSD_STRING
 from reasoner.syntax import bounds
-from reasoner.syntax.rdf.graph import Graph, Node, Notes, Term, has_scheme, mended_iri, resolve
+from reasoner.syntax.rdf.graph import Graph, Node, Notes, Term, has_scheme, mended_iri, mended_language, resolve
 from reasoner.syntax.rdf.terms import FIRST, NIL, REST, TYPE
 from reasoner.syntax.rdf.xml_literal import XmlLiteral
 from reasoner.syntax.safe_xml import SafeXml
@@ -25,7 +25,6 @@ _WITHOUT_PREFIX["type"] = f"{RDF} type"
 _SYNTAX = {RDF + name for name in ("RDF", *_WITHOUT_PREFIX, "aboutEach", "aboutEachPrefix", "bagID")} - {TYPE}
 _NO_PLAIN_PROPERTY = _SYNTAX | {_ITEM, _DESCRIPTION}
 _NAME = re.compile(r"[^\W\d][\w.\-\u00b7\u0300-\u036f\u203f\u2040]*")
-_LANGUAGE = re.compile(r"[a-z]+(-[a-z0-9]+)*")
 
 # What an open element expects inside. Its frame is [expects, base, language, node, predicate, datatype, ID, members].
 # A node's frame has the count of its rdf:li elements in place of a predicate.
@@ -258,10 +257,7 @@ class _Reader:
 
     def language(self, tag: str) -> str:
         if tag not in self.languages:
-            mended = "-".join(re.findall(r"[a-z0-9]+", tag.lower()))
-            self.languages[tag] = mended if _LANGUAGE.fullmatch(mended) else ""
-            if self.languages[tag] != tag.lower():
-                self.note("A malformed language tag was mended", f"{tag!r} to {self.languages[tag]!r}")
+            self.languages[tag] = mended_language(tag, self.notes, f" on line {self.xml.line}")
         return self.languages[tag]
 
     def note(self, kind: str, case: str) -> None:

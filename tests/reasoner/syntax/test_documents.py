@@ -110,6 +110,27 @@ def test_a_space_in_an_iri_is_encoded_with_a_note(data):
     assert any("percent-encoded" in note for note in document.notes)
 
 
+@pytest.mark.parametrize("format", [Format.OWL_XML, Format.FUNCTIONAL, Format.MANCHESTER])
+def test_a_space_in_an_iri_is_encoded_in_the_other_formats_too(format):
+    wine = "<http://example.org/red%20wine>"
+    clean = from_functional(f'Declaration(Class({wine})) AnnotationAssertion(rdfs:label {wine} "red")')
+    document = syntax.read_bytes(syntax.write(clean, format).replace(b"%20", b" "), "a.owl")
+    assert set(document.ontology.axioms) == set(clean.axioms)
+    assert any("percent-encoded" in note for note in document.notes)
+
+
+@pytest.mark.parametrize("format", sorted(set(Format) - {Format.TURTLE, Format.N_TRIPLES}))
+def test_a_malformed_language_tag_is_mended_with_a_note(format):
+    clean = from_functional('Declaration(Class(:A)) AnnotationAssertion(rdfs:label :A "colour"@en-gb)')
+    document = syntax.read_bytes(syntax.write(clean, format).replace(b"en-gb", b"en_GB"), f"a{format.ending}")
+    assert set(document.ontology.axioms) >= set(clean.axioms)
+    assert any("'en_gb' to 'en-gb'" in note.lower() for note in document.notes)
+
+
+def test_empty_turtle_is_valid_and_gets_a_note():
+    assert syntax.read_bytes(b"", "a.ttl").notes == ["The file is empty: it has no triples."]
+
+
 def test_relative_iris_are_completed_with_the_files_address(tmp_path):
     path = tmp_path / "my file.ttl"
     path.write_bytes(turtle("<#A> a owl:Class ."))
