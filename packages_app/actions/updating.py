@@ -79,6 +79,7 @@ def plan_update(gate: Gate, package: Package, closure: syntax.Closure) -> Update
     update.notes = closure.notes()
     with without_collection():
         for document, old in update.packages.items():
+            _refuse_empty(document, old)
             comparison = compare_file(gate, old, document, update.at)
             if may_upload_to(gate, old):
                 # Now, since a preview that only left hidden terms out would tell them from terms that don't exist.
@@ -100,6 +101,13 @@ def plan_update(gate: Gate, package: Package, closure: syntax.Closure) -> Update
     update.links = {key: target for key, target in links.items() if key[0] in writable and key not in settled}
     update.links |= {(need.package.name, need.iri): update.packages[document] for need, document in needs.items()}
     return update
+
+
+def _refuse_empty(document: syntax.Document, package: Package) -> None:
+    """An empty file is valid Turtle, but it is what a failed export or download leaves."""
+    ontology = document.ontology
+    if package.page_count and not (ontology.iri or ontology.axioms or ontology.triples):
+        raise Invalid(f"{document.source} is empty, and would remove every page of {package.name}.")
 
 
 def _kin(gate: Gate, package: Package) -> list[Package]:

@@ -13,7 +13,7 @@ from packages_app.actions.importing import import_closure
 from packages_app.actions.locks import take_lock
 from packages_app.actions.undo import undo_change
 from packages_app.actions.visibility import set_visibility
-from packages_app.errors import EditConflict, Forbidden, Locked
+from packages_app.errors import EditConflict, Forbidden, Invalid, Locked
 from packages_app.models import Ontology, Package, Role
 from packages_app.reading import store
 from packages_app.reading.downloads import Extent, download
@@ -70,6 +70,12 @@ def test_a_newer_file_is_one_change_that_can_be_undone_and_applied_again(farm, a
     undo_change(gate(ann), 2)
     assert said(farm) == said_in(FARM)
     assert update(ann, farm, NEWER) == 4 and said(farm) == said_in(NEWER)
+
+
+def test_an_empty_file_does_not_empty_the_package(farm, ann):
+    with pytest.raises(Invalid, match="is empty"):
+        update(ann, farm, {"farm.ttl": b""})
+    assert said(farm) == said_in(FARM)
 
 
 def test_the_same_file_leaves_edits_made_in_the_wiki(farm, ann):
