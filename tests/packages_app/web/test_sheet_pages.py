@@ -14,7 +14,8 @@ from packages_app.actions.visibility import set_visibility
 from packages_app.models import Job, Minted, Role
 from packages_app.reading import store
 from packages_app.reading.export import export
-from tests.support.pages import Html, client_of, read
+from packages_app.web.addresses import address
+from tests.support.pages import Html, at, client_of, read
 from tests.support.wiki import classes, edit, finished, gate, iri, person, script, upload
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_waiting")]
@@ -151,6 +152,8 @@ def test_a_branch_as_a_table_has_no_formula(farm):
     def table(format):
         return client_of().get("/p/farm/table", {"format": format, "under": iri("farm:Animal")}).content
 
+    links = Html(client_of().get(at("term", farm, "farm:Animal"))).values("a", "href")
+    assert address("table", farm, under=iri("farm:Animal"), format="csv") in links
     rows = list(csv.reader(io.StringIO(table("csv").decode("utf-8-sig"))))
     assert [row[1] for row in rows] == ["Label", "A rdfs:label SPLIT=|", "animal", "cat", "dog"]
     assert "'=1+1" in rows[3]
