@@ -27,7 +27,7 @@ def declared_separator(text: str) -> tuple[str | None, str]:
 def split(text: str, separator: str, source: str) -> Iterator[tuple[int, list[str]]]:
     end = re.escape(separator)
     space = rf"[^\S\n{end}]*+"
-    field = re.compile(rf'(?:{space}"((?:[^"]++|"")*+)"{space}|([^\n{end}]*+))({end}|\n|\Z)')
+    field = re.compile(rf'(?:{space}"((?>(?:[^"]++|"")*))"{space}|([^\n{end}]*+))({end}|\n|\Z)')
     row = 1
     cells: list[str] = []
     for match in field.finditer(text):

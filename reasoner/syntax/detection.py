@@ -6,9 +6,9 @@ from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OWL, RDF
 from reasoner.syntax.formats import Format
 
-_COMMENTS = re.compile(rb"(?:\s+|[#!][^\n]*+)*+")
+_COMMENTS = re.compile(rb"(?>(?:\s+|[#!][^\n]*+)*)")
 _XML = re.compile(rb"<\?[A-Za-z]|<!--|<!DOCTYPE|<[^\s<>/#\"]+\s+[^\s<>=\"]+\s*=\s*[\"']|<(?i:html|rdf:RDF|Ontology)>")
-_FUNCTIONAL = re.compile(rb"(?:Prefix|Ontology)(?:\s|#[^\n]*+)*+\(")
+_FUNCTIONAL = re.compile(rb"(?:Prefix|Ontology)(?>(?:\s|#[^\n]*+)*)\(")
 _MANCHESTER = re.compile(
     rb"(?:Prefix|Namespace|Ontology|Import|Class|Individual|Datatype|Rule|(?:Object|Data|Annotation)Property"
     rb"|(?:Equivalent|Disjoint)(?:Classes|Properties)|SameIndividual|DifferentIndividuals|Annotations):(?:[\s<]|$)"

@@ -17,12 +17,12 @@ Next = Callable[[], str]
 END = ""
 MAX_DIGITS = 1000
 
-_STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
+_STRING = r'"[^"\\]*+(?>(?:\\.[^"\\]*+)*)"'
 _IRI = r"<[^>\r\n]*+>"
-_WORD = r'(?:[^ \t\r\n()<>"=@^\\]++|\\.)++'
+_WORD = r'(?>(?:[^ \t\r\n()<>"=@^\\]++|\\.)+)'
 # A quote or an angle bracket that is never closed takes the rest of the text, so that nothing is scanned twice.
 _TOKEN = re.compile(
-    rf"\s*+(?:#[^\r\n]*+\s*+)*+({_IRI}|[()]|{_STRING}(?:\s*+@{_WORD}|\s*+\^\^\s*+(?:{_IRI}|{_WORD}))?"
+    rf"\s*+(?>(?:#[^\r\n]*+\s*+)*)({_IRI}|[()]|{_STRING}(?:\s*+@{_WORD}|\s*+\^\^\s*+(?:{_IRI}|{_WORD}))?"
     rf'|{_WORD}|["<].*|.|\Z)',
     re.DOTALL,
 )

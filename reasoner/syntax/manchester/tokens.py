@@ -10,18 +10,18 @@ from reasoner.syntax.manchester.keywords import HEADINGS, RESERVED
 
 END = ""
 
-_STRING = r'"[^"\\]*+(?:\\.[^"\\]*+)*+"'
+_STRING = r'"[^"\\]*+(?>(?:\\.[^"\\]*+)*)"'
 # Before a space or a value, `<` is a facet.
 _IRI = r'<(?![\s="]|[+-]?\.?\d)[^<>\r\n]*+>'
-_WORD = r"""(?![#'])(?:[^\s()\[\]{},<>"^\\-]++|-(?!>)|\\\S)++"""
+_WORD = r"""(?![#'])(?>(?:[^\s()\[\]{},<>"^\\-]++|-(?!>)|\\\S)+)"""
 # A quote that more of a word follows is an apostrophe: 'Crohn's disease'.
-_QUOTED = r"""'(?:[^'\\\r\n]++|\\[^\r\n]|'(?![\s()\[\]{},^]|->|\Z))*+'"""
+_QUOTED = r"""'(?>(?:[^'\\\r\n]++|\\[^\r\n]|'(?![\s()\[\]{},^]|->|\Z))*)'"""
 
 
 def _pattern(headings: str) -> re.Pattern[str]:
     # A quote that is never closed takes the rest of the text, so that nothing is scanned twice.
     return re.compile(
-        rf"\s*+(?:#[^\r\n]*+\s*+)*+({headings}{_IRI}|\?{_IRI}|{_STRING}(?:@{_WORD})?|{_QUOTED}|{_WORD}"
+        rf"\s*+(?>(?:#[^\r\n]*+\s*+)*)({headings}{_IRI}|\?{_IRI}|{_STRING}(?:@{_WORD})?|{_QUOTED}|{_WORD}"
         r"""|\^\^|->|[<>]=|["'].*|.|\Z)""",
         re.DOTALL,
     )

@@ -26,7 +26,7 @@ class Clause(NamedTuple):
 
 
 def _until(stops: str) -> str:
-    return rf"[^\\{stops}]*+(?:\\.?[^\\{stops}]*+)*+"
+    return rf"[^\\{stops}]*+(?>(?:\\.?[^\\{stops}]*+)*)"
 
 
 _IN_QUOTES = _until('"')
@@ -34,7 +34,7 @@ _WORD = re.compile(rf"[ \t]*({_until(r' !{' + chr(9))})[ \t]*")
 _TEXT = re.compile(_until("!{"))
 _QUOTED = re.compile(rf'[ \t]*"({_IN_QUOTES})"[ \t]*')
 # A comma parts two cross-references only when a space follows it.
-_XREF = re.compile(rf'[ \t]*((?:[^\\",\]!{{]++|,(?! )|\\.?)*+)(?:"({_IN_QUOTES})")?[ \t]*')
+_XREF = re.compile(rf'[ \t]*((?>(?:[^\\",\]!{{]++|,(?! )|\\.?)*))(?:"({_IN_QUOTES})")?[ \t]*')
 _QUALIFIER = re.compile(rf'[ \t]*({_until("={}")})=[ \t]*(?:"({_IN_QUOTES})"|({_until(" ,}")}))[ \t]*,?')
 _SYNONYM_WORDS = re.compile(r"(?:([^\s\[!{]++)[ \t]*+)?(?:([^\s\[!{]++)[ \t]*+)?")
 _AFTER_QUOTED = re.compile(r"(?:(?:EXACT|NARROW|BROAD|RELATED)\b[^\"]*+$|[\[{!]|$)")

@@ -26,7 +26,7 @@ _LOGICAL_LINE = re.compile(
 _PLAIN_ID = re.compile(r"([^\s\\!{]++) *+(?:!|$)")
 _PLAIN_PAIR = re.compile(r"([^\s\\!{]++) ([^\s\\!{]++) *+(?:!|$)")
 _TAG = re.compile(r"([\w.#/-]++)[ \t]*+:")
-_CONTINUED = re.compile(r"\\(?<!\\\\)\n(?![\w-]+:|\[).++(?:(?<=[^\\]\\)\n(?![\w-]+:|\[).++)*+")
+_CONTINUED = re.compile(r"\\(?<!\\\\)\n(?![\w-]+:|\[).++(?>(?:(?<=[^\\]\\)\n(?![\w-]+:|\[).++)*)")
 _PREFIX = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 _MAX_NOTES = 30
 

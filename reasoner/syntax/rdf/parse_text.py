@@ -13,7 +13,7 @@ from reasoner.syntax.formats import Format
 from reasoner.syntax.rdf.graph import Graph, Notes, Term, escaped_iri, has_scheme, mended_iri, mended_language
 
 _POSITION = re.compile(r"^Parser error (?:at|between) line \d+[^:]*: ")
-_JSON_STRING = re.compile(rb'"(?:[^"\\]++|\\.)*+"?', re.DOTALL)
+_JSON_STRING = re.compile(rb'"(?>(?:[^"\\]++|\\.)*)"?', re.DOTALL)
 _KEYWORD = re.compile(rb'"@(?:context|id|graph)"|\A\s*\[\s*\]')
 _REMOTE = re.compile(rb'"@(?:context|import)"\s*:\s*(?:\[\s*)?"([^"]*)"')
 
