@@ -37,6 +37,12 @@ class Budget:
         self.megabytes_at_start = _resident_megabytes() if self.limits.megabytes is not None else 0.0
         self.stage = ("Preparing", 0, 0)
 
+    def left(self) -> Limits:
+        """The limits for a further call, with what remains of the time."""
+        seconds = self.limits.seconds
+        remaining = seconds and round(max(0.0, seconds - (time.monotonic() - self.started)), 0 if seconds > 20 else 2)
+        return msgspec.structs.replace(self.limits, seconds=remaining)
+
     def report(self, stage: str, done: int = 0, total: int = 0) -> None:
         self.stage = (stage, done, total)
         self.check()

@@ -103,6 +103,10 @@ WIKINT_QUESTION_SECONDS = whole_number("WIKINT_QUESTION_SECONDS", 60)
 WIKINT_CHECK_SECONDS = whole_number("WIKINT_CHECK_SECONDS", 5)
 WIKINT_JOB_SECONDS = whole_number("WIKINT_JOB_SECONDS", 1800)
 WIKINT_JOB_MEGABYTES = whole_number("WIKINT_JOB_MEGABYTES", 4000)
+# The pages that each process keeps parsed.
+WIKINT_CACHE_MEGABYTES = whole_number("WIKINT_CACHE_MEGABYTES", 100)
+# How long a job's worker may be silent before the job is given to another.
+WIKINT_STALLED_SECONDS = whole_number("WIKINT_STALLED_SECONDS", 60)
 WIKINT_SPARQL_MEGABYTES = whole_number("WIKINT_SPARQL_MEGABYTES", 4000)
 
 # Without a mail server, links for invitations and passwords are handed over by people.

@@ -25,9 +25,8 @@ from packages_app.models import Job, Origin, Package
 from packages_app.reading.names import WikiNames
 from packages_app.reading.summary import storable
 from packages_app.reading.usage import out_of_reach
-from packages_app.reasoning.classifying import owner
 from packages_app.reasoning.jobs import find_job, may_cancel
-from packages_app.reasoning.loading import last_logic_change
+from packages_app.reasoning.loading import last_logic_change, owner
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax import bounds, manchester

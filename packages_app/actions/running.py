@@ -68,8 +68,8 @@ class Run:
         seconds = max(0.0, round(allowed - (time.monotonic() - self._started), 0 if allowed > 5 else 3))
         return Limits(seconds, settings.WIKINT_JOB_MEGABYTES, self._over.is_set, self.note_progress)
 
-    def knowledge(self) -> loading.Knowledge:
-        knowledge = loading.knowledge_of(origin_of(self.job), self.limits())
+    def knowledge(self, about: list[owl.Axiom] | None = None) -> loading.Knowledge:
+        knowledge = loading.knowledge_for(origin_of(self.job), about, self.limits())
         self.row.update(at=knowledge.at)
         return knowledge
 
@@ -142,7 +142,7 @@ def _ask(run: Run) -> questions.AskResult:
     statement = statement_of(run.job)
     assert statement is not None
     try:
-        knowledge = run.knowledge()
+        knowledge = run.knowledge([statement])
     except Stopped as stop:
         kind = GapKind.OUT_OF_TIME if isinstance(stop, OutOfTime) else GapKind.OUT_OF_MEMORY
         return questions.AskResult(Answer.UNKNOWN, 0, [loading.StoredGap(kind, str(stop))])
@@ -150,7 +150,9 @@ def _ask(run: Run) -> questions.AskResult:
 
 
 def _explain(run: Run) -> questions.ExplainResult:
-    return questions.explain(run.knowledge(), statement_of(run.job), run.job.parameters["count"], run.limits())
+    statement = statement_of(run.job)
+    knowledge = run.knowledge([statement] if statement else [])
+    return questions.explain(knowledge, statement, run.job.parameters["count"], run.limits())
 
 
 def _query(run: Run) -> questions.QueryResult:

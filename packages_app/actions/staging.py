@@ -13,9 +13,22 @@ from reversion.models import Revision, Version
 
 from packages_app.actions.drafts import Draft
 from packages_app.actions.writing import turn
-from packages_app.models import Change, Kind, Link, Mention, Name, Package, Page, PageVersion, SearchText, Use, key_of
+from packages_app.models import (
+    Change,
+    Kind,
+    Link,
+    Mention,
+    Name,
+    Package,
+    Page,
+    PageVersion,
+    SearchText,
+    Trigger,
+    Use,
+    key_of,
+)
 from packages_app.models.bulk import insert, insert_for_ids
-from packages_app.reading import store
+from packages_app.reading import store, triggers
 from packages_app.reading.conventions import conventions_of
 from packages_app.reading.summary import Summary, exact_names, fold, search_text, summarise
 from reasoner.syntax.names import local_name
@@ -26,7 +39,7 @@ ABANDONED_AFTER = timedelta(minutes=5)
 
 _DERIVED = "kinds declared label sort_name deprecated defined top"
 _IN_TREES = (Kind.CLASS | Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY | Kind.ANNOTATION_PROPERTY).value
-_INDEXES = (Link, Mention, Name, SearchText)
+_INDEXES = (Link, Mention, Name, SearchText, Trigger)
 
 
 @dataclass
@@ -38,8 +51,9 @@ class IndexRows:
     _links: list[list[tuple[int, int]]] = field(default_factory=list)
     _names: list[list[tuple[int, str]]] = field(default_factory=list)
     _words: list[tuple[str, str] | None] = field(default_factory=list)
+    _triggers: list[list[triggers.Row]] = field(default_factory=list)
 
-    def add(self, subject: str, summary: Summary, with_pages: Collection[str]) -> None:
+    def add(self, package: int, subject: str, summary: Summary, with_pages: Collection[str]) -> None:
         """`with_pages` has those of the parents that have a page in the same package."""
         top = bool(summary.kinds & _IN_TREES) and not any(iri in with_pages for iri in summary.used_as(Use.PARENT))
         sort_name = fold(summary.label or local_name(subject))[:60]
@@ -55,6 +69,7 @@ class IndexRows:
         }
         self._names.append([(key_of(exact), fold(name)) for exact, name in names.items()] if subject else [])
         self._words.append(search_text(subject, summary) if subject else None)
+        self._triggers.append(sorted(triggers.rows_of(package, summary.lines)))
 
     def write(self, versions: Sequence[int]) -> None:
         def owned(groups: Sequence[Sequence[tuple[Any, ...]]]) -> list[tuple[Any, ...]]:
@@ -62,6 +77,7 @@ class IndexRows:
 
         insert(Mention, "version_id key uses kinds", owned(self._mentions))
         insert(Link, "version_id relation target", owned(self._links))
+        insert(Trigger, "version_id key detail", owned(self._triggers))
         insert(Name, "version_id key folded", owned(self._names))
         insert(SearchText, "version_id names body", owned([[words] if words else [] for words in self._words]))
 
@@ -80,7 +96,7 @@ def index_rows(pages: Sequence[tuple[int, str, Summary]], coming: Collection[tup
         with_pages[package].add(iri)
     rows = IndexRows()
     for package, subject, summary in pages:
-        rows.add(subject, summary, with_pages[package])
+        rows.add(package, subject, summary, with_pages[package])
     return rows
 
 

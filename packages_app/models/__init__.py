@@ -5,7 +5,7 @@ from packages_app.models.changes import Change, Clock
 from packages_app.models.editing import Flag, Minted, Redirect
 from packages_app.models.fields import key_of
 from packages_app.models.files import Release, Upload
-from packages_app.models.indexes import Link, Mention, Name, SearchText, Use
+from packages_app.models.indexes import Link, Mention, Name, SearchText, Trigger, Use
 from packages_app.models.jobs import Classification, Inference, Job
 from packages_app.models.packages import ChangedPackage, Import, MovedHome, Ontology, Origin, Package
 from packages_app.models.pages import PACKAGE_PAGE, Kind, Page, PageVersion, Visibility
@@ -46,6 +46,7 @@ __all__ = [
     "Role",
     "SearchText",
     "Token",
+    "Trigger",
     "Upload",
     "Use",
     "Visibility",

@@ -45,6 +45,21 @@ class Link(models.Model):
         indexes = [models.Index(fields=["relation", "target"], name="links_to_a_term")]
 
 
+class Trigger(models.Model):
+    """A reason for the reasoner to load a page. `reading.triggers` makes the keys.
+
+    Under the key of a term, `detail` has the keys of the terms that a module must hold as well.
+    """
+
+    pk = models.CompositePrimaryKey("version", "key", "detail")
+    version = models.ForeignKey(PageVersion, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False)
+    key = models.BigIntegerField()
+    detail = models.TextField()
+
+    class Meta:
+        indexes = [models.Index(fields=["key", "detail", "version"], name="triggers_by_key")]
+
+
 class Name(models.Model):
     """A label or the last part of an IRI, with `key` for its exact spelling; or a synonym, which no key finds."""
 

@@ -28,6 +28,10 @@ class Job(models.Model):
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, null=True, related_name="+")
     token = models.ForeignKey(Token, models.CASCADE, null=True, related_name="+")
     parameters = models.JSONField(default=dict)
+    # The job of which this one is a shard.
+    whole = models.ForeignKey("self", models.CASCADE, null=True, related_name="shards")
+    # Equal for jobs that would have the same result; "" for one that has effects of its own.
+    digest = models.CharField(max_length=32, default="", db_index=True)
 
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     attempts = models.SmallIntegerField(default=0)
@@ -35,6 +39,7 @@ class Job(models.Model):
     # A share and not a count, since a count would tell how much is hidden. None: the size of the stage is unknown.
     percent = models.SmallIntegerField(null=True)
     created = models.DateTimeField(default=timezone.now)
+    # Its worker's last sign of life, or while it is queued, when it was last sent. None: it waits for its shards.
     alive = models.DateTimeField(null=True)
     finished = models.DateTimeField(null=True)
 
@@ -45,11 +50,15 @@ class Job(models.Model):
 
 
 class Classification(models.Model):
-    """What follows from a package, or from an ontology, as of change `at`. It counts once it is `ready`."""
+    """What follows from a package, or from an ontology, as of change `at`. It counts once it is `ready`.
+
+    After an edit, `at` and the rows of the affected terms change in one transaction.
+    """
 
     package = models.ForeignKey(Package, models.CASCADE, null=True, related_name="+")
     ontology = models.ForeignKey(Ontology, models.CASCADE, null=True, related_name="+")
     at = models.BigIntegerField()
+    package_ids = models.JSONField(default=list)
     ready = models.BooleanField(default=False)
     time = models.DateTimeField(default=timezone.now)
     consistent = models.BooleanField()
@@ -65,6 +74,10 @@ class Inference(models.Model):
         TYPE = 3
         # `other` is a root cause; it is the term itself for a root, and "" if causes weren't found.
         UNSATISFIABLE = 4
+        # With ranked axioms: a nearest class of the individual, or of the class's typical member. These don't chain.
+        BY_DEFAULT = 5
+        # `other` is a weaker axiom that fails for the term, as a `Source` in JSON. `other_key` is that of its line.
+        OVERRIDDEN = 6
 
     classification = models.ForeignKey(
         Classification, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False

@@ -34,6 +34,8 @@ class Package(models.Model):
     # The last change that touched the package, and the last that could alter what follows from it.
     changed = models.BigIntegerField(default=0)
     logic_changed = models.BigIntegerField(default=0)
+    # The queue to which the jobs asked from this package go; "" for the usual ones.
+    queue = models.CharField(max_length=30, default="")
     # Hidden pages included, so it is not for showing.
     page_count = models.IntegerField(default=0)
 

@@ -36,6 +36,7 @@ _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
 @dataclass
 class Summary:
+    lines: Sequence[Line] = ()
     kinds: int = 0
     declared: bool = False
     label: str = ""
@@ -61,7 +62,7 @@ class Summary:
 
 
 def summarise(subject: str, lines: Sequence[Line], conventions: Conventions = DEFAULT) -> Summary:
-    summary = Summary()
+    summary = Summary(lines)
     terms = terms_in(*lines)
     summary.kinds = terms.pop(subject, 0)
     summary.mentions = {iri: kinds for iri, kinds in terms.items() if not v.is_built_in(iri)}

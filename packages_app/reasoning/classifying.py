@@ -6,11 +6,10 @@ from typing import Any
 
 import msgspec
 from django.db import transaction
-from django.db.models import QuerySet
 
-from packages_app.models import Classification, Inference, Kind, Origin, Package, key_of
+from packages_app.models import Classification, Inference, Kind, Origin, key_of
 from packages_app.models.bulk import insert
-from packages_app.reasoning.loading import Knowledge
+from packages_app.reasoning.loading import Knowledge, classifications_of, owner
 from reasoner import owl
 from reasoner.errors import Cancelled
 from reasoner.limits import Limits
@@ -23,15 +22,6 @@ _BATCH = 5000
 
 Relation = Inference.Relation
 Row = tuple[Relation, Kind, str, str]
-
-
-def classifications_of(origin: Origin) -> QuerySet[Classification]:
-    return Classification.objects.filter(**owner(origin))
-
-
-def owner(origin: Origin) -> dict[str, Origin]:
-    """The fields that tie a job or a classification to its origin."""
-    return {"package" if isinstance(origin, Package) else "ontology": origin}
 
 
 def classify(origin: Origin, knowledge: Knowledge, limits: Limits) -> None:

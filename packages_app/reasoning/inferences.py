@@ -12,8 +12,8 @@ from packages_app.models import Classification, Inference, Kind, Origin, key_of
 from packages_app.reading.listing import Listing, cut
 from packages_app.reading.terms import Term, describe, in_order
 from packages_app.reading.tree import LEVEL_SIZE, Node
-from packages_app.reasoning.classifying import TOP, classifications_of
-from packages_app.reasoning.loading import StoredGap, last_logic_change
+from packages_app.reasoning.classifying import TOP
+from packages_app.reasoning.loading import StoredGap, classifications_of, last_logic_change
 from packages_app.reasoning.sight import ShownGap, Sight
 
 Relation = Inference.Relation

@@ -6,8 +6,8 @@ from packages_app.access.gate import Gate
 from packages_app.errors import CheckFailed
 from packages_app.models import Classification, Inference, Kind, Origin
 from packages_app.reading.downloads import Inferences
-from packages_app.reasoning.classifying import TOP, classifications_of, classify
-from packages_app.reasoning.loading import knowledge_of, last_logic_change
+from packages_app.reasoning.classifying import TOP, classify
+from packages_app.reasoning.loading import classifications_of, knowledge_of, last_logic_change
 from reasoner.limits import Limits
 from reasoner.services.results import GapKind
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Container, Iterable
 from typing import NamedTuple
 
-from reasoner.owl import Entity
+from reasoner.owl import Class, Entity
+
+_MOST_WAYS = 16
 
 
 class AtLeast(NamedTuple):
@@ -47,3 +49,23 @@ def terms_in(condition: Condition) -> list[Entity]:
     if isinstance(condition, AtLeast):
         return list({term: None for part in condition.parts for term in terms_in(part)})
     return [] if isinstance(condition, bool) else [condition]
+
+
+def ways(condition: Condition) -> list[tuple[Entity, ...]]:
+    """Sets of terms, of which a signature that meets the condition holds at least one whole. There are few."""
+    if not isinstance(condition, AtLeast):
+        return [(condition,)] if isinstance(condition, Entity) else [()] * condition
+    parts = list(map(ways, condition.parts))
+    if condition.number < len(parts):
+        return list({way: None for part in parts for way in part})
+    found, *others = parts
+    for part in others:
+        # Leaving a part out only weakens the condition.
+        if len(found) * len(part) <= _MOST_WAYS:
+            found = [tuple(dict.fromkeys(one + other)) for one in found for other in part]
+    return found
+
+
+def rarest(way: tuple[Entity, ...]) -> Entity:
+    """A guess at the term that fewest signatures hold: in `B and r some C`, it is C."""
+    return next((term for term in reversed(way) if isinstance(term, Class)), way[-1])

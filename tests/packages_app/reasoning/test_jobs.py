@@ -35,7 +35,7 @@ def test_the_four_answers():
     }
     results = {statement: finished(ann, jobs.start_ask(gate(ann), zoo, statement)).result for statement in wanted}
     assert {statement: result.answer for statement, result in results.items()} == wanted
-    assert all(result.complete and result.pages_loaded == 9 for result in results.values())
+    assert all(result.complete and 0 < result.pages_loaded < 9 for result in results.values())
 
 
 @pytest.mark.parametrize("statement", ["", "Dgo SubClassOf Animal", "Class: Animal", "dog SubClassOf"])
