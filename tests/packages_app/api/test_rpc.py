@@ -78,7 +78,8 @@ def test_a_question_waits_for_the_worker_and_says_when_none_answers(client, toke
     assert call(client, "reason.ask", **question)["result"] == {
         "answer": "yes",
         "complete": True,
-        "pages_loaded": 9,
+        "pages_loaded": 3,
+        "by_default": False,
         "gaps": [],
     }
     monkeypatch.setattr(jobs, "wait_for", lambda job, seconds: False)
