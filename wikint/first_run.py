@@ -8,6 +8,7 @@ from django.contrib.auth import get_user_model
 from packages_app.access.gate import Gate
 from packages_app.actions.importing import import_files
 from packages_app.actions.jobs import start_classify
+from packages_app.actions.resolving import start_survey
 from packages_app.models import Package
 from wikint.home import shipped
 
@@ -39,3 +40,7 @@ def load_example() -> None:
     if not gate.packages():
         imported = import_files(gate, [shipped("examples") / "pond.omn"], "pond", Package.Readers.ANYONE)
         start_classify(gate, imported.package)
+        files = [shipped("examples") / "pets" / f"{name}.ofn" for name in ("pets", "zoology", "veterinary")]
+        pets = import_files(gate, files, "pets", Package.Readers.ANYONE).package
+        start_classify(gate, pets)
+        start_survey(gate, pets)

@@ -64,7 +64,7 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "packages_app.web.frame.context",
             ],
-            "builtins": [f"packages_app.web.tags.{name}" for name in ("answers", "axioms", "navigation")],
+            "builtins": [f"packages_app.web.tags.{name}" for name in ("answers", "axioms", "navigation", "rankings")],
         },
     }
 ]

@@ -265,7 +265,7 @@ class _Run:
             )
         for package, term, detail in self.visibilities:
             record(self.gate, "visibility changed", package, term, detail)
-        self.ranks.record()
+        self.ranks.record(pk for pk, tally in self.tallies.items() if tally.alters_logic)
         if self.options.on_publish:
             self.options.on_publish(number)
         return number

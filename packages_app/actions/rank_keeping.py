@@ -10,6 +10,7 @@ import msgspec
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import terms_in
 from packages_app.actions.drafts import PageEdit, combined
+from packages_app.actions.rank_notes import notes_as_rankings
 from packages_app.actions.successors import successors
 from packages_app.errors import Invalid
 from packages_app.models import PACKAGE_PAGE, Change, Package, RankedTerm, key_of
@@ -26,6 +27,7 @@ class RankKeeper:
     """`edits` are the given ones, with what keeping ranks adds. `vouched` are the IRIs of the axioms that they rank."""
 
     def __init__(self, gate: Gate, edits: list[PageEdit], kind: str) -> None:
+        edits = edits if kind == Change.Kind.IMPORT else notes_as_rankings(gate, edits)
         self.gate, self.edits = gate, edits
         self.vouched: set[str] = set()
         self._from_file = kind == Change.Kind.IMPORT
@@ -38,8 +40,11 @@ class RankKeeper:
         for package in dict.fromkeys(package for package, _ in self._new):
             self._check(package)
 
-    def record(self) -> None:
-        """Call it in the transaction that publishes the change."""
+    def record(self, altered: Iterable[int]) -> None:
+        """Call it in the transaction that publishes the change. `altered` are the packages whose logic it changes."""
+        from packages_app.actions.policies import settle_later  # Policies write changes.
+
+        settle_later({pk for package in altered for pk in self.gate.graph.importers(package)})
         for (package, iri), axioms in self._ranked.items():
             RankedTerm.objects.filter(package=package, iri=iri).delete()
             terms = [term for term in terms_in(*axioms) if not is_built_in(term)]

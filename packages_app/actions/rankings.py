@@ -3,6 +3,7 @@
 from packages_app.access.gate import Gate
 from packages_app.actions.changes import PageEdit, apply
 from packages_app.actions.checks import require_editable
+from packages_app.actions.saving import save
 from packages_app.actions.writing import check_iri, writing
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Package
@@ -24,13 +25,16 @@ def rank(gate: Gate, package: Package, stronger: str, weaker: str, reason: str =
         return apply(gate, [ranking_by_iris(package, stronger, weaker, reason)], _summary("Rank two axioms", reason))
 
 
-def unrank(gate: Gate, package: Package, stronger: str, weaker: str) -> int | None:
-    with writing(gate):
-        package = require_editable(gate, package)
-        lines = _stating(gate, package, stronger, weaker)
+def unrank(gate: Gate, package: Package, stronger: str, weaker: str, force: bool = False) -> int | None:
+    """Is held, like any edit, if it brings a conflict back."""
+
+    def edits() -> list[PageEdit]:
+        lines = _stating(gate, require_editable(gate, package), stronger, weaker)
         if not lines:
             raise NotFound(f"{package.name} states no such ranking. One that it imports can be removed only there.")
-        return apply(gate, [PageEdit(package, PACKAGE_PAGE, remove=lines)], "Remove a ranking")
+        return [PageEdit(gate.readable(package), PACKAGE_PAGE, remove=lines)]
+
+    return save(gate, edits, "Remove a ranking", force=force)
 
 
 def ranking_edit(package: Package, stronger: owl.Axiom, weaker: owl.Axiom, reason: str = "") -> PageEdit:

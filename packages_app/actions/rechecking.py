@@ -17,6 +17,7 @@ from packages_app.actions.writing import turn
 from packages_app.errors import CheckFailed
 from packages_app.models import Change, Flag, Package, PageVersion, key_of
 from packages_app.reading import store
+from packages_app.reading.authorship import adding_change
 from packages_app.reading.lines import difference
 from packages_app.reasoning.checking import EVERYTHING, affected, emptiness
 from packages_app.reasoning.effects import effects_of
@@ -99,14 +100,8 @@ def _blame(
 
 def _recently_added(source: Source, change: Change, seen: int) -> Change | None:
     """The change that put the axiom on its page, if that is `change` or one made at about the same time."""
-    versions = PageVersion.objects.published().filter(package=source.package, key=key_of(source.page))
-    since = None
-    for stored in store.load(versions.order_by("-since")):
-        if source.line not in stored.text.split("\n"):
-            break
-        since = stored.since
-    adding = Change.objects.select_related("revision").filter(number=since).first() if since else None
-    if adding is None or adding == change or (since or 0) > seen:
+    adding = adding_change(source.package, source.page, source.line)
+    if adding is None or adding == change or (adding.number or 0) > seen:
         return adding
     is_recent = timezone.now() - adding.revision.date_created < RECENT
     return adding if is_recent and adding.kind != Change.Kind.IMPORT else None

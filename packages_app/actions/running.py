@@ -14,7 +14,7 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from packages_app.access.gate import Gate, Viewer
-from packages_app.actions import file_jobs, flagging, rechecking
+from packages_app.actions import file_jobs, flagging, ranking_jobs, rechecking
 from packages_app.actions.jobs import remove_uploads
 from packages_app.errors import Forbidden, Refusal
 from packages_app.models import Job, Package
@@ -173,4 +173,5 @@ RUNNERS: dict[str, Callable[[Run], object]] = {
     "classify": _classify,
     flagging.JOB: lambda run: rechecking.recheck(Package.objects.get(pk=origin_of(run.job).pk), run.limits),
     **file_jobs.RUNNERS,
+    **ranking_jobs.RUNNERS,
 }

@@ -1,4 +1,4 @@
-"""The rankings that hold in some packages, and the axioms that they name. Unfiltered: the caller applies the gate.
+"""The rankings that hold in some packages, and the axioms that they name. Unfiltered, but for `iri_meant`.
 
 A package's rankings are on its own page, since they may be about axioms of any package that it imports.
 """
@@ -9,15 +9,22 @@ from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
-from packages_app.models import PACKAGE_PAGE, Mention, PageVersion, Use, key_of
+from packages_app.access.gate import Gate
+from packages_app.errors import Invalid
+from packages_app.models import PACKAGE_PAGE, Mention, Package, PageVersion, Use, key_of
 from packages_app.reading import store
+from packages_app.reading.axioms import axiom_id, axiom_iri
 from packages_app.reading.lines import read_line
+from packages_app.reading.names import WikiNames
 from packages_app.reading.tree import uses_with
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_AXIOM, WIKINT_STRONGER_THAN
 from reasoner.ranking import AxiomNames, ends_of, is_ranking
+from reasoner.syntax.manchester import read_statement, render_text
 
 _FROM_CONTENT = re.compile(re.escape(WIKINT_AXIOM) + "([0-9a-f]{16})[0-9a-f]{24}")
+_AN_IRI = re.compile(r"<([^<>]*)>|([A-Za-z][A-Za-z0-9+.-]*:[^\s()]+)")
+_LONGEST_STATEMENT = 100_000
 
 
 class Placed(NamedTuple):
@@ -94,6 +101,26 @@ class Rankings:
     @cached_property
     def _weaker_names(self) -> AxiomNames:
         return AxiomNames(self._by_weaker)
+
+
+def iri_meant(gate: Gate, package: Package, text: str, coming: Iterable[owl.Axiom] = ()) -> str:
+    """The IRI of the axiom that the text states, among those visible in the package or `coming`. An IRI is itself."""
+    scope = gate.scope(package)
+    if match := _AN_IRI.fullmatch(text.strip()):
+        return match[1] or match[2] or ""
+    if len(text) > _LONGEST_STATEMENT:
+        raise Invalid(f"An axiom that is this long, over {_LONGEST_STATEMENT:,} characters, must be given by its IRI.")
+    names = WikiNames(gate, package, editing=True)
+    wanted = read_statement(text, names)
+    iri = WIKINT_AXIOM + axiom_id(wanted)
+    stated = [each.axiom for each in axioms_named(scope.shown, [iri])[iri] if each.page not in scope.hidden]
+    for axiom in (*(each for each in coming if axiom_id(each) == axiom_id(wanted)), *stated):
+        if not scope.hidden.hides(axiom):
+            return axiom_iri(axiom)
+    raise Invalid(
+        f"“{render_text(wanted, names)}” is not an axiom that you may see in {package.name} or its imports. "
+        "Only what a page states can be ranked, not what follows from it."
+    )
 
 
 def axioms_named(packages: Collection[int], iris: Collection[str], at: int | None = None) -> dict[str, list[Placed]]:

@@ -171,7 +171,7 @@ def _is_own(gate: Gate, job: Job) -> bool:
 
 
 def _may_see(gate: Gate, job: Job) -> bool:
-    """A classification is everybody's. A visitor's question is for whoever has its address."""
+    """A classification or a survey is everybody's. A visitor's question is for whoever has its address."""
     origin = job.package or job.ontology
     if origin is None:
         return gate.is_admin or _is_own(gate, job)
@@ -182,7 +182,7 @@ def _may_see(gate: Gate, job: Job) -> bool:
     statement = statement_of(job)
     if statement is not None and hidden.hides(statement):
         return False
-    return job.kind == "classify" or job.user_id is None or gate.is_admin or _is_own(gate, job)
+    return job.kind in ("classify", "conflicts") or job.user_id is None or gate.is_admin or _is_own(gate, job)
 
 
 def _view(gate: Gate, job: Job, result: object = None) -> JobView:
@@ -278,6 +278,7 @@ RESULTS: dict[str, Callable[[Gate, Job], object]] = {
     "preview": lambda gate, job: show_preview(gate, msgspec.convert(job.result, Preview)),
     "sheet": show_sheet,
     "sheet-import": lambda gate, job: job.result,
+    "policies": lambda gate, job: job.result,
     "update": lambda gate, job: job.result,
     "release": lambda gate, job: job.result,
 }

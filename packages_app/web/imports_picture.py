@@ -5,13 +5,20 @@ Unlike boxes in layers, a list stays readable with fifty packages and on a phone
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
-
-from packages_app.models import Package
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
 ROW = 26
 CHARACTER = 8
 WIDEST_ARC = 150
+
+
+class Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+# A package as a rule. The order of ranked axioms is drawn in the same way.
+N = TypeVar("N", bound=Named)
 
 
 class Arc(NamedTuple):
@@ -20,24 +27,24 @@ class Arc(NamedTuple):
     kind: str
 
 
-class Row(NamedTuple):
-    package: Package
+class Row(NamedTuple, Generic[N]):
+    package: N
     y: int
     arcs: list[Arc]
-    imports: list[Package]
+    imports: list[N]
 
 
-class Picture(NamedTuple):
-    rows: list[Row]
+class Picture(NamedTuple, Generic[N]):
+    rows: list[Row[N]]
     x: int
     width: int
     height: int
 
 
-def draw(edges: Sequence[tuple[Package, Package]]) -> Picture | None:
+def draw(edges: Sequence[tuple[N, N]]) -> Picture[N] | None:
     if not edges:
         return None
-    imports: dict[Package, list[Package]] = defaultdict(list)
+    imports: dict[N, list[N]] = defaultdict(list)
     for importer, imported in sorted(set(edges), key=lambda edge: (edge[0].name, edge[1].name)):
         imports[importer].append(imported)
     order = _importers_first(imports)
@@ -45,7 +52,7 @@ def draw(edges: Sequence[tuple[Package, Package]]) -> Picture | None:
     x = 12 + max(_reach(abs(position[a] - position[b]), len(order)) for a, b in edges)
 
     rows = []
-    below: dict[Package, set[Package]] = {}
+    below: dict[N, set[N]] = {}
     for package in reversed(order):
         downward = [other for other in imports[package] if position[other] > position[package]]
         indirect = {far for other in downward for far in below[other]}
@@ -62,11 +69,11 @@ def draw(edges: Sequence[tuple[Package, Package]]) -> Picture | None:
     return Picture(rows[::-1], x, width, ROW * len(order))
 
 
-def _importers_first(imports: dict[Package, list[Package]]) -> list[Package]:
+def _importers_first(imports: dict[N, list[N]]) -> list[N]:
     """Reverse postorder of a depth-first search, in which only the arcs that close a cycle point upward."""
     imported = {other for others in imports.values() for other in others}
-    finished: list[Package] = []
-    seen: set[Package] = set()
+    finished: list[N] = []
+    seen: set[N] = set()
     stack = [(package, False) for package in sorted(imports, key=lambda package: package not in imported)]
     while stack:
         package, is_done = stack.pop()

@@ -27,6 +27,8 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", overview.home, name="home"),
     path("healthz", health.health, name="health"),
     path("", include("packages_app.web.people.urls")),
+    path("", include("packages_app.web.conflicts")),
+    path("", include("packages_app.web.rankings")),
     path("", include("packages_app.web.releases")),
     path("", include("packages_app.web.sheets")),
     path("search", terms.search_page, name="search"),

@@ -17,6 +17,7 @@ from packages_app.actions import (
     ontologies,
     packages,
     pages,
+    policies,
     rankings,
     running,
     tokens,
@@ -90,6 +91,7 @@ class World:
         animal = owl.Class(iri("zoo:Animal"))
         self.axioms = [axiom_iri(owl.SubClassOf(owl.Class(term), animal)) for term in (self.dog, self.cat, self.fox)]
         rankings.rank(boss, self.zoo, *self.axioms[:2])
+        policies.set_policies(boss, self.zoo, ["specific"])
         self.group = Group.objects.create(name="group")
         self.secret = invitations.invite(boss, package=self.zoo).path.rpartition("/")[2]
         self.invitation = invitations.open_invitations(boss)[0]

@@ -17,7 +17,7 @@ from packages_app.actions.releases import Proposed
 from packages_app.errors import Forbidden, NotFound
 from packages_app.models import Ontology, Role
 from packages_app.reading.sheets import SheetChoices
-from reasoner import owl
+from reasoner import Limits, owl
 from tests.support.roles import MAY, MISSING, SHEET, World
 from tests.support.site import EXAMPLE, PASSWORD
 
@@ -103,6 +103,12 @@ ROWS = [
     ("passwords.set_password", "admin in person", lambda w: [w.other, NEW.password]),
     ("passwords.make_reset_link", "admin in person", lambda w: [w.other]),
     ("passwords.reset_password", "nothing", lambda w: [*w.link, NEW.password]),
+    ("policies.set_policies", "manager", lambda w: [w.zoo, ["local"]]),
+    ("policies.start_settling", "manager", lambda w: [w.zoo]),
+    ("policies.settle", "manager", lambda w: [w.zoo, Limits]),
+    ("resolving.start_survey", "reading", lambda w: [w.zoo]),
+    ("resolving.remove_axiom", "editor", lambda w: [w.zoo, w.axioms[2]]),
+    ("resolving.foresee", "editor", lambda w: [w.zoo, *edits(w)]),
     ("rankings.rank", "editor", lambda w: [w.zoo, w.axioms[1], w.axioms[2]]),
     ("rankings.unrank", "editor", lambda w: [w.zoo, *w.axioms[:2]]),
     ("releases.make_release", "manager", lambda w: [Ontology.objects.get(name="zoo"), Proposed("1", despite=True)]),
@@ -129,6 +135,7 @@ STEPS = """
     accounts.require_person accounts.require_admin_in_person members.assign members.drop_idle_locks
     importing.check_new_ontology jobs.start jobs.start_with_files
     minting.ever_used minting.next_iris pages.edits_of pages.from_script pages.save_revision
+    rank_notes resolving.removal
     saving.conflict_of saving.may_force saving.what_if sheets.apply_sheet sheets.check_takes_sheets sheets.preview_sheet
     releases.may_release releases.released_ontology releases.default_pattern releases.prepare_release
     supplying.need_of supplying.may_upload_to supplying.needs_met supplying.settling_edits

@@ -2,8 +2,9 @@ import pytest
 
 from packages_app.access.gate import Gate
 from packages_app.actions.changes import PageEdit, apply
-from packages_app.actions.pages import delete_page
+from packages_app.actions.pages import delete_page, save_page
 from packages_app.actions.rankings import rank, ranking_edit, unrank
+from packages_app.actions.saving import Held
 from packages_app.actions.undo import undo_change
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Package, Role
@@ -11,6 +12,7 @@ from packages_app.reading.rankings import Rankings
 from packages_app.reading.scripts import read_script
 from packages_app.reasoning.loading import knowledge_for
 from reasoner import Limits
+from reasoner.ranking import ends_of
 from tests.support.animals import EATS_GRASS, MEAT_ONLY, VET, axiom, make_animals, name
 from tests.support.wiki import edit, gate, iri, person, script, upload
 
@@ -23,11 +25,6 @@ DOG = name("SubClassOf(zoo:Dog zoo:Carnivore)")
 
 def answers(package, *statements):
     return [knowledge_for(package, [each], Limits()).reasoner.ask(each).answer for each in statements or (BILLY, BETTY)]
-
-
-@pytest.fixture
-def animals():
-    return *make_animals(), person("ada", admin=True)
 
 
 def test_a_ranking_holds_in_its_package_and_importers_and_nowhere_else(animals):
@@ -49,7 +46,9 @@ def test_removing_a_ranking(animals):
         unrank(gate(ada), pets, EATS_GRASS, MEAT_ONLY)
     with pytest.raises(Forbidden):
         unrank(gate(person("bob", vet=Role.READER)), vet, EATS_GRASS, MEAT_ONLY)
-    unrank(gate(ada), vet, EATS_GRASS, MEAT_ONLY)
+    with pytest.raises(Held, match="vet inconsistent"):
+        unrank(gate(ada), vet, EATS_GRASS, MEAT_ONLY)
+    unrank(gate(ada), vet, EATS_GRASS, MEAT_ONLY, force=True)
     assert not Rankings([vet.pk])
 
 
@@ -60,6 +59,27 @@ def test_a_ranking_can_come_with_its_axiom(animals):
     hay = PageEdit(zoo, iri("zoo:hay"), [axiom("ClassAssertion(zoo:Grass zoo:hay)")])
     apply(gate(ada), [hay, PageEdit(zoo, iri("zoo:Billy"), [exception]), ranking_edit(zoo, exception, weaker)], "")
     assert answers(zoo, BILLY) == ["no"]
+
+
+@pytest.mark.parametrize("weaker", ['"Carnivore SubClassOf eats only Animal"', f"<{MEAT_ONLY}>"])
+def test_ranking_in_the_script(animals, weaker):
+    _, vet, pets, ada = animals
+    note = f"Annotations: <urn:wikint:vocab#strongerThan> {weaker} "
+    edit(ada, vet, "vet:SickDog", "zoo:eats some", note + "zoo:eats some")
+    assert answers(pets) == ["yes", "no"]
+    assert [ends_of(each.axiom) for each in Rankings([vet.pk]).stated] == [(EATS_GRASS, MEAT_ONLY)]
+    assert "strongerThan" not in script(ada, vet, "vet:SickDog")
+    # The package's own script shows it, and takes it back unchanged.
+    own = read_script(gate(ada), vet, "")
+    assert "strongerThan" in own.text
+    assert save_page(gate(ada), vet, "", own.text, own.version) == own.version
+
+
+def test_a_script_cannot_rank_what_merely_follows(animals):
+    _, vet, _, ada = animals
+    note = 'Annotations: <urn:wikint:vocab#strongerThan> "Dog SubClassOf Animal" '
+    with pytest.raises(Invalid, match="not an axiom that you may see in vet"):
+        edit(ada, vet, "vet:SickDog", "zoo:eats some", note + "zoo:eats some")
 
 
 def test_bad_rankings_are_refused_and_shown(animals):

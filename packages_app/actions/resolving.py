@@ -1,0 +1,69 @@
+"""Finding an origin's conflicts, and the ways out of one: ranking two axioms, or removing one."""
+
+from dataclasses import dataclass, field
+
+from packages_app.access.gate import Gate
+from packages_app.actions import jobs, saving
+from packages_app.actions.changes import PageEdit
+from packages_app.actions.checks import require_editable
+from packages_app.actions.writing import turn
+from packages_app.errors import NotFound
+from packages_app.models import Job, Origin, Package
+from packages_app.reading.axioms import Stated
+from packages_app.reading.rankings import axioms_named
+from packages_app.reading.terms import Term
+from packages_app.reasoning import conflicts
+from packages_app.reasoning.checking import Check, Deadline
+from packages_app.reasoning.loading import knowledge_for, last_logic_change
+from packages_app.reasoning.ranked import MOST_EXCEPTIONS_SHOWN
+from packages_app.reasoning.sight import Sight
+from reasoner.errors import Stopped
+
+
+def start_survey(gate: Gate, origin: Origin) -> Job:
+    """Joins a survey of the same pages that is already under way."""
+    gate.scope(origin)
+    jobs.revive_stalled()
+    with turn():
+        gate.refresh()
+        for job in conflicts.surveys_of(origin).filter(state__in=Job.UNFINISHED):
+            if job.at is None or job.at >= last_logic_change(gate.graph, origin):
+                return job
+        return jobs.start(gate, conflicts.JOB, "long", origin, {})
+
+
+def removal(gate: Gate, package: Package, iri: str) -> PageEdit:
+    """The edit that takes the axiom with this IRI from the package."""
+    package, hidden = require_editable(gate, package), gate.hidden(package.pk)
+    for each in axioms_named([package.pk], [iri])[iri]:
+        if each.page not in hidden and not hidden.hides(each.axiom):
+            return PageEdit(package, each.page, remove=[each.axiom])
+    raise NotFound(f"{package.name} has no such axiom that you may see. It may have been edited or removed.")
+
+
+def remove_axiom(gate: Gate, package: Package, iri: str, summary: str = "") -> int | None:
+    return saving.save(gate, lambda: [removal(gate, package, iri)], summary or "Remove an axiom to resolve a conflict")
+
+
+@dataclass
+class Foreseen:
+    """What a choice would change. The rest is about the origin, and None or empty if there wasn't time."""
+
+    check: Check
+    conflicts_left: int | None = None
+    exceptions: list[tuple[Stated, list[Term]]] = field(default_factory=list)
+
+
+def foresee(gate: Gate, origin: Origin, edit: PageEdit) -> Foreseen:
+    """It refuses whatever saving would."""
+    sight, foreseen, deadline = Sight(gate, origin), Foreseen(saving.check(gate, [edit])), Deadline()
+    try:
+        knowledge = knowledge_for(origin, None, deadline.limits(), foreseen.check.what_if.edits)
+    except Stopped:
+        return foreseen
+    after = conflicts.survey(knowledge, deadline.limits)
+    if not deadline.passed:
+        foreseen.conflicts_left = len(conflicts.shown_conflicts(gate, origin, after))
+        found = conflicts.exceptions(sight, after.overridden)
+        foreseen.exceptions = [(stated, sight.terms(iris[:MOST_EXCEPTIONS_SHOWN])) for stated, iris in found]
+    return foreseen

@@ -1,0 +1,165 @@
+"""The engine against the definition read literally: every set of violations is tried with the classical reasoner."""
+
+import json
+import random
+from itertools import permutations, product
+from pathlib import Path
+
+import pytest
+from msgspec.structs import replace
+
+from reasoner import Reasoner, owl, syntax
+from reasoner.owl.vocabulary import WIKINT_ID
+from reasoner.ranking import ranking
+from reasoner.services.strict import StrictReasoner
+from reasoner.syntax.manchester import read_statement
+from reasoner.syntax.names import OntologyNames
+
+CASES = Path(__file__).parents[2] / "cases" / "ranked"
+CLASSES = [owl.Class(f"urn:t:{name}") for name in "ABCD"]
+NAMED = [owl.NamedIndividual(f"urn:t:{name}") for name in "ab"]
+FRESH, R = owl.NamedIndividual("urn:t:fresh"), owl.ObjectProperty("urn:t:r")
+Not = owl.ObjectComplementOf
+
+
+def random_case(rng):
+    """Axioms, and pairs of positions (stronger, weaker) that form no cycle."""
+
+    def literal():
+        return rng.choice([lambda c: c, Not])(rng.choice(CLASSES))
+
+    def expression():
+        return rng.choice(
+            [literal()] * 5
+            + [owl.ObjectSomeValuesFrom(R, literal()), owl.ObjectAllValuesFrom(R, literal())]
+            + [owl.ObjectUnionOf((literal(), literal())), owl.ObjectHasValue(R, NAMED[0])][: rng.choice([1, 1, 2])]
+        )
+
+    def axiom():
+        pair = tuple(rng.sample(CLASSES, 2))
+        return rng.choice(
+            [owl.SubClassOf(rng.choice(CLASSES), expression())] * 8
+            + [owl.ClassAssertion(expression(), rng.choice(NAMED)), owl.ObjectPropertyAssertion(R, *NAMED)]
+            + [owl.DisjointClasses(pair), owl.EquivalentClasses(pair), owl.FunctionalObjectProperty(R)]
+            + [owl.ObjectPropertyDomain(R, literal()), owl.ObjectPropertyRange(R, literal())]
+        )
+
+    special, general = rng.sample(CLASSES, 2)
+    claim = expression()
+    ranked = [axiom(), owl.SubClassOf(special, Not(claim)), owl.SubClassOf(general, claim), axiom()]
+    facts = [owl.ClassAssertion(rng.choice(CLASSES), who) for who in NAMED]
+    axioms = list({owl.identity(a): a for a in [*ranked, owl.SubClassOf(special, general), axiom(), *facts]}.values())
+    pairs = [(1, 2), *rng.sample([(0, 1), (0, 2), (2, 3), (0, 3), (1, 3)], rng.randint(0, 2))]
+    return axioms, pairs
+
+
+def inclusions(axiom):
+    match axiom:
+        case owl.SubClassOf(sub, sup):
+            return [(sub, sup)]
+        case owl.ClassAssertion(what, who):
+            return [(owl.ObjectOneOf((who,)), what)]
+        case owl.ObjectPropertyAssertion(role, source, target):
+            return [(owl.ObjectOneOf((source,)), owl.ObjectHasValue(role, target))]
+        case owl.EquivalentClasses(operands):
+            return list(permutations(operands))
+        case owl.DisjointClasses(operands):
+            return [(one, Not(other)) for one, other in permutations(operands)]
+        case owl.ObjectPropertyDomain(role, domain):
+            return [(owl.ObjectSomeValuesFrom(role, owl.THING), domain)]
+        case owl.ObjectPropertyRange(role, filler):
+            return [(owl.THING, owl.ObjectAllValuesFrom(role, filler))]
+    return [(owl.THING, owl.ObjectMaxCardinality(1, axiom.property))]
+
+
+def consistent(axioms):
+    return StrictReasoner(axioms).consistent().holds
+
+
+class Definition:
+    def __init__(self, axioms, pairs):
+        self.stronger = set(pairs)
+        for _ in axioms:
+            self.stronger |= {(a, d) for a, b in self.stronger for c, d in self.stronger if b == c}
+        self.weakened, self.weak = [], []
+        for number, axiom in enumerate(axioms):
+            above = [axioms[high] for high, low in sorted(self.stronger) if low == number]
+            applied = [owl.ObjectIntersectionOf(each) for other in above for each in inclusions(other)]
+            for sub, sup in inclusions(axiom):
+                self.weakened.append(owl.SubClassOf(sub, owl.ObjectUnionOf((sup, *applied))))
+                self.weak += [(number, owl.ObjectIntersectionOf((sub, Not(sup))))] if above else []
+
+    def preferred(self, extra, named):
+        """For each preferred set of violations, the axioms whose models have just those."""
+        possible = {frozenset(): [*self.weakened, *extra]}
+        for who, (number, failure) in product(named, self.weak):
+            ways = [(failure, {(who, number, failure)}), (Not(failure), set())]
+            possible = {
+                violations | more: grown
+                for violations, axioms in possible.items()
+                for what, more in ways
+                if consistent(grown := [*axioms, owl.ClassAssertion(what, who)])
+            }
+
+        def as_good(v, w):
+            return all(any(x == y and (high, low) in self.stronger for y, high, _ in w - v) for x, low, _ in v - w)
+
+        return [possible[w] for w in possible if not any(as_good(v, w) and not as_good(w, v) for v in possible)]
+
+    @staticmethod
+    def answer(scenarios, what, who):
+        if not scenarios:
+            return "conflict"
+        can_be, can_fail = (
+            any(consistent([*axioms, owl.ClassAssertion(each, who)]) for axioms in scenarios)
+            for each in (what, Not(what))
+        )
+        return "unknown" if can_be and can_fail else "yes" if can_be else "no"
+
+
+def reasoner_for(axioms, pairs):
+    def with_id(number, axiom):
+        note = owl.Annotation(owl.AnnotationProperty(WIKINT_ID), owl.IRI(f"urn:t:{number}"))
+        return replace(axiom, annotations=(note,))
+
+    declared = [owl.Declaration(term) for term in (*CLASSES, *NAMED)]
+    rankings = [ranking(f"urn:t:{high}", f"urn:t:{low}") for high, low in pairs]
+    return Reasoner([*declared, *(with_id(*each) for each in enumerate(axioms)), *rankings])
+
+
+def compare(seed):
+    """Returns how many answers held only by default."""
+    rng = random.Random(seed)
+    axioms, pairs = random_case(rng)
+    definition, reasoner = Definition(axioms, pairs), reasoner_for(axioms, pairs)
+    hierarchy, realisation, by_default = reasoner.classify(), reasoner.realise(), 0
+    scenarios = definition.preferred([], NAMED)
+    assert hierarchy.consistent == bool(scenarios), seed
+    questions = [(who, who, scenarios, realisation.types, realisation.defaults) for who in NAMED]
+    for term in rng.sample(CLASSES, 2):
+        typical = definition.preferred([owl.ClassAssertion(term, FRESH)], [*NAMED, FRESH])
+        questions.append((term, FRESH, typical, hierarchy.ancestors, hierarchy.defaults))
+    for (subject, who, models, strict, defaults), what in product(questions, CLASSES):
+        expected = definition.answer(models, what, who)
+        verdict = reasoner.ask(owl.SubClassOf(subject, what) if who == FRESH else owl.ClassAssertion(what, who))
+        assert (verdict.answer, verdict.complete) == (expected, True), (seed, subject, what)
+        if expected != "conflict" and subject != what:
+            assert (what in strict[subject]) == (expected == "yes" and not verdict.by_default), (seed, subject, what)
+            assert (what in defaults.get(subject, ())) == (expected == "yes" and verdict.by_default), (
+                seed,
+                subject,
+                what,
+            )
+        by_default += verdict.by_default
+    return by_default
+
+
+def test_random_rankings_agree_with_the_definition():
+    assert sum(map(compare, range(40))) > 20
+
+
+@pytest.mark.parametrize(("name", "expected"), json.loads((CASES / "expected.json").read_text()).items())
+def test_cases(name, expected):
+    ontology = syntax.read(CASES / name).ontology
+    reasoner, names = Reasoner(ontology.axioms), OntologyNames(ontology)
+    assert {text: reasoner.ask(read_statement(text, names)).answer for text in expected} == expected
