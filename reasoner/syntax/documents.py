@@ -189,9 +189,10 @@ def write(ontology: owl.Ontology, format: Format, losses: list[str] | None = Non
 
             return writing.write(ontology, format, [] if losses is None else losses)
         ontology = _without_spellings(ontology)
+        package = _package(format)
+        text: str = package.write(ontology)
         if losses is not None:
-            losses += _package(format).losses(ontology)
-        text: str = _package(format).write(ontology)
+            losses += package.losses(ontology, text) if format is Format.OBO else package.losses(ontology)
         return text.encode("utf-8", "replace")
 
 

@@ -13,7 +13,7 @@ def write(ontology: Ontology) -> str:
     return write(ontology)
 
 
-def losses(ontology: Ontology) -> list[str]:
+def losses(ontology: Ontology, written: str | None = None) -> list[str]:
     from reasoner.syntax.obo.fidelity import losses
 
-    return losses(ontology)
+    return losses(ontology, written)

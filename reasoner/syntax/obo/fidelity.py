@@ -7,8 +7,8 @@ from reasoner.syntax.obo.reader import read
 from reasoner.syntax.obo.writer import write
 
 
-def losses(ontology: owl.Ontology) -> list[str]:
-    again = read(write(ontology), notes=[])
+def losses(ontology: owl.Ontology, written: str | None = None) -> list[str]:
+    again = read(written or write(ontology), notes=[])
     before, after = {*ontology.axioms, *ontology.annotations}, {*again.axioms, *again.annotations}
     lost, added = _identities(before - after), _identities(after - before)
     if lost or added:
