@@ -12,7 +12,8 @@ from packages_app.models import PACKAGE_PAGE, Package, Upload
 from packages_app.reading.lines import Line, by_identity, is_said, lines_of, ontology_of, read_text, write_text
 from packages_app.reading.placing import place
 from packages_app.reading.uploads import last_upload, page_texts, uploaded_texts
-from reasoner import syntax
+from reasoner import owl, syntax
+from reasoner.owl.vocabulary import WIKINT
 from reasoner.syntax.rdf.prefixes import made_up_prefix
 
 Lines = dict[str, Line]
@@ -89,6 +90,10 @@ def compare_file(gate: Gate, package: Package, document: syntax.Document, now: i
     base = uploaded_texts(last, current, now) if last else current
     prefixes = _prefixes(document, ontology_of(read_text(base.get(PACKAGE_PAGE, ""))).prefixes, last)
     placed = place(lines_of(replace(document.ontology, prefixes=prefixes)))
+    # An export to RDF declares Wikint's own properties, which is no edit either.
+    for term in [term for term in placed if term.startswith(WIKINT) and term not in current and term not in base]:
+        if placed[term] == [owl.Declaration(owl.AnnotationProperty(term))]:
+            del placed[term]
     texts = comparison.file_texts = {term: write_text(its_lines) for term, its_lines in placed.items()}
     terms = sorted(
         term

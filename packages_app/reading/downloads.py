@@ -13,12 +13,14 @@ from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import terms_in
+from packages_app.models import Upload
 from packages_app.reading.export import Snapshot, merge
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import RDFS_COMMENT, WIKINT, WIKINT_VISIBILITY
 from reasoner.ranking import is_ranking, weaken
 from reasoner.syntax import Format
 from reasoner.syntax.catalogs import CATALOG, Catalog, write_catalog
+from reasoner.syntax.declaring import declared_for
 from reasoner.syntax.rdf.terms import NODE
 from reasoner.syntax.saving import packed
 from reasoner.syntax.shelves import File, MemoryShelf
@@ -66,8 +68,10 @@ def download(
     """Without a format, files keep the one they were uploaded in. `annotations`: with those of `wikint:`."""
     result = Download()
 
-    def add(path: str, its_format: Format, ontology: owl.Ontology) -> None:
+    def add(path: str, its_format: Format, ontology: owl.Ontology, packages: list[int]) -> None:
         losses: list[str] = []
+        from_rdf = all(_came_as_rdf(pk, snapshot.at) for pk in packages)
+        ontology = declared_for(ontology, its_format, from_rdf=from_rdf)
         if not annotations:
             ontology = _without_wikint(ontology, its_format, losses)
         result.files[path] = packed(path, syntax.write(ontology, its_format, losses))
@@ -76,11 +80,12 @@ def download(
     if extent is Extent.FILES:
         paths = _paths(snapshot, format)
         for pk, path in paths.items():
-            add(path, format or Format(snapshot.files[pk][1]), merge(gate, snapshot, [pk]))
+            add(path, format or Format(snapshot.files[pk][1]), merge(gate, snapshot, [pk]), [pk])
         result.files |= _catalogs(gate, snapshot, paths)
         return result
     own = [pk for pk in snapshot.own if pk in snapshot.packages]
-    ontology = merge(gate, snapshot, own if extent is Extent.BASE else snapshot.packages)
+    packages = own if extent is Extent.BASE else snapshot.packages
+    ontology = merge(gate, snapshot, packages)
     if extent is Extent.FULL:
         assert inferences is not None
         _add_inferred_parents(ontology, inferences, result.warnings)
@@ -91,8 +96,13 @@ def download(
     format = format or Format(snapshot.files[snapshot.packages[0]][1])
     is_named = extent in (Extent.FULL, Extent.CLASSICAL) or (extent is Extent.BASE and snapshot.version_iri)
     suffix = f"-{extent}" if is_named else ""
-    add(snapshot.name + suffix + format.ending, format, ontology)
+    add(snapshot.name + suffix + format.ending, format, ontology, packages)
     return result
+
+
+def _came_as_rdf(package: int, at: int) -> bool:
+    uploads = Upload.objects.filter(package=package, change__number__lte=at).order_by("-pk")
+    return any(Format(name).is_rdf for name in uploads.values_list("format", flat=True)[:1])
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:

@@ -21,6 +21,7 @@ from packages_app.web.views import View, gate_of, number, parameter
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import is_built_in
 from reasoner.syntax import Format
+from reasoner.syntax.declaring import declared_for
 
 _FORMATS = {format.media_type: format for format in Format}
 # Of types that are asked for alike, the first wins, so `*/*` gets the page.
@@ -53,7 +54,8 @@ def _file(request: HttpRequest, format: Format, content: Callable[..., owl.Ontol
     scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
     try:
         gate = Gate(viewer_for(secret.strip())) if scheme.lower() == "bearer" else gate_of(request)
-        return HttpResponse(syntax.write(content(request, gate, **parts), format), content_type=format.media_type)
+        ontology = declared_for(content(request, gate, **parts), format)
+        return HttpResponse(syntax.write(ontology, format), content_type=format.media_type)
     except Refusal as refusal:
         status = 404 if isinstance(refusal, NotFound) else 403 if isinstance(refusal, Forbidden) else 400
         return HttpResponse(f"{refusal}\n", content_type="text/plain; charset=utf-8", status=status)

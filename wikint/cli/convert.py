@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from reasoner import syntax
+from reasoner.syntax.declaring import declared_for
 from reasoner.syntax.saving import save
 
 
@@ -24,7 +25,7 @@ def run(arguments: Namespace) -> int:
             f"Only {document.source} is converted, without the {others} other files imported or given with it."
         )
     losses: list[str] = []
-    content = syntax.write(document.ontology, format, losses)
+    content = syntax.write(declared_for(document.ontology, format, from_rdf=document.format.is_rdf), format, losses)
     for note in [*notes, *(f"{arguments.output}: {loss}" for loss in losses)]:
         print(note, file=sys.stderr)
     save(arguments.output, content)

@@ -10,6 +10,7 @@ from reasoner.errors import InputError
 from reasoner.sheets.minting import mint_by_label
 from reasoner.sheets.options import read_prefixes, templates_with
 from reasoner.sheets.tables import MAX_FILE_BYTES
+from reasoner.syntax.declaring import declared_for
 from reasoner.syntax.names import OntologyNames
 from reasoner.syntax.saving import save
 
@@ -48,7 +49,7 @@ def run(arguments: Namespace) -> int:
         raise InputError(_report(built))
     losses: list[str] = []
     ontology = owl.Ontology(iri=arguments.ontology_iri, axioms=built.axioms, prefixes=prefixes)
-    content = syntax.write(ontology, format, losses)
+    content = syntax.write(declared_for(ontology, format), format, losses)
     for loss in losses:
         print(f"{arguments.output}: {loss}", file=sys.stderr)
     save(arguments.output, content)

@@ -118,6 +118,16 @@ def test_an_export_with_the_wikis_edits_comes_back_without_a_change(format):
     assert update(None, pond, {f"pond{format.ending}": syntax.write(export(gate(), pond), format)}) is None
 
 
+@pytest.mark.parametrize(("format", "added"), [("FUNCTIONAL", {"source", "id"}), ("TURTLE", {"id"})])
+def test_rdf_declares_what_annotates_axioms_unless_it_came_so(format, added):
+    body = 'SubClassOf(Annotation(:source "Seen") Annotation(wikint:id :it) Annotation(rdfs:comment "") :Dog :Animal)'
+    first = syntax.write(syntax.read_bytes(document("farm", body), "farm").ontology, syntax.Format[format])
+    farm = import_closure(Gate.system(), syntax.load_bytes({"farm": first}), "farm", "anyone").package
+    out = download(gate(), snapshot_of(gate(), farm), Extent.BASE, syntax.Format.TURTLE).files
+    assert {entity.iri.partition("#")[2] for entity in syntax.load_bytes(out).declared()} == added
+    assert counts(None, farm, out) == [{"added": 1} if "source" in added else {}]
+
+
 def test_a_file_leaves_what_is_hidden_from_its_uploader(farm, ann):
     garden = upload("garden", classes("Pet") + "SubClassOf(:Pet farm:Cow)", ["farm"])
     set_visibility(gate(ann), farm, iri("farm:Cow"), "private", confirmed=True)
