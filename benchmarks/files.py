@@ -23,7 +23,7 @@ NOISE = 1.15
 class Trip(NamedTuple):
     megabytes: float
     imported: Run
-    exported: Run
+    exported: list[Run]
 
 
 def succeeded(done: Run) -> Run:
@@ -32,12 +32,13 @@ def succeeded(done: Run) -> Run:
     return done
 
 
-def in_and_out(source: Path, out: Path) -> Trip:
+def in_and_out(source: Path, *outs: Path) -> Trip:
     with tempfile.TemporaryDirectory() as home:
         env = {"WIKINT_HOME": home}
         succeeded(run(WIKINT, "user", "list", env=env))
         imported = succeeded(run(WIKINT, "import", source, "--ontology", "go", env=env))
-        return Trip(source.stat().st_size / 1e6, imported, succeeded(run(WIKINT, "export", "go", out, env=env)))
+        size = source.stat().st_size / 1e6
+        return Trip(size, imported, [succeeded(run(WIKINT, "export", "go", out, env=env)) for out in outs])
 
 
 def a_quarter_of(obo: bytes) -> bytes:
@@ -51,7 +52,7 @@ def misses(name: str, trip: Trip, peer: Run) -> list[str]:
     held = {
         "the import is too slow": trip.imported.seconds <= MOST_TIMES_THE_PEER * peer.seconds,
         "the import takes too much memory": trip.imported.megabytes < MOST_MEGABYTES,
-        "the export is slower than the import": trip.exported.seconds <= trip.imported.seconds,
+        "an export is slower than the import": all(each.seconds <= trip.imported.seconds for each in trip.exported),
     }
     return [f"{name}: {miss}" for miss, holds in held.items() if not holds]
 
@@ -59,15 +60,15 @@ def misses(name: str, trip: Trip, peer: Run) -> list[str]:
 def main() -> None:
     java, obo = java_peers(), gzip.decompress(corpus("ontologies", "go.obo.gz").read_bytes())
     missed, trips = [], []
-    print_heading(["File", "MB", "Import, s", "Memory, MB", "OWL API, s", "Ratio", "Export as RDF/XML, s"])
+    print_heading(["File", "MB", "Import, s", "Memory, MB", "OWL API, s", "Ratio", "Export as RDF/XML, s", "As OBO, s"])
     with tempfile.TemporaryDirectory() as folder:
         quarter, whole, xml = Path(folder, "quarter.obo"), Path(folder, "go.obo"), Path(folder, "go.owl")
         quarter.write_bytes(a_quarter_of(obo))
         whole.write_bytes(obo)
         for name, source in (("A quarter of GO, OBO", quarter), ("GO, OBO", whole), ("GO, RDF/XML", xml)):
-            trips.append(trip := in_and_out(source, xml))
+            trips.append(trip := in_and_out(source, xml, Path(folder, "out.obo")))
             ours, peer = trip.imported, succeeded(run(*java, "load", source))
-            times = (peer.seconds, ours.seconds / peer.seconds, trip.exported.seconds)
+            times = (peer.seconds, ours.seconds / peer.seconds, *(each.seconds for each in trip.exported))
             print_row([name, round(trip.megabytes), ours.seconds, round(ours.megabytes), *times])
             missed += misses(name, trip, peer)
     small, large = trips[:2]

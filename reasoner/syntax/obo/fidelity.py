@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+from msgspec.structs import replace
+
 from reasoner import owl
 from reasoner.syntax.obo.reader import read
 from reasoner.syntax.obo.writer import write
@@ -9,11 +11,14 @@ from reasoner.syntax.obo.writer import write
 
 def losses(ontology: owl.Ontology, written: str | None = None) -> list[str]:
     again = read(written or write(ontology), notes=[])
-    before, after = {*ontology.axioms, *ontology.annotations}, {*again.axioms, *again.annotations}
-    lost, added = _identities(before - after), _identities(after - before)
-    if lost or added:
+    before: set[owl.Axiom | owl.Annotation] = {*ontology.axioms, *ontology.annotations}
+    after: set[owl.Axiom | owl.Annotation] = {*again.axioms, *again.annotations}
+    # Most differ only in the order of their sources, which is quicker to see than by their identities.
+    old, new = ({_unordered(value): value for value in side} for side in (before - after, after - before))
+    lost, added = _identities(old[key] for key in old.keys() - new), _identities(new[key] for key in new.keys() - old)
+    if lost != added:
         # An axiom may be there twice, with its operands in two orders.
-        kept = _identities(before & after)
+        kept = _identities([*(before & after), *(old[key] for key in old.keys() & new)])
         lost, added = lost - kept, added - kept
     found = {
         "Triples that aren't OWL are left out": len(ontology.triples),
@@ -27,6 +32,10 @@ def losses(ontology: owl.Ontology, written: str | None = None) -> list[str]:
         "Imports are spelled differently": len({*ontology.imports} - {*again.imports}),
     }
     return [f"{loss} ({count:,})." for loss, count in found.items() if count]
+
+
+def _unordered(value: owl.Axiom | owl.Annotation) -> object:
+    return replace(value, annotations=()), frozenset(value.annotations)
 
 
 def _identities(values: Iterable[owl.Value]) -> set[str]:
