@@ -64,7 +64,9 @@ TEMPLATES = [
                 "django.contrib.messages.context_processors.messages",
                 "packages_app.web.frame.context",
             ],
-            "builtins": [f"packages_app.web.tags.{name}" for name in ("answers", "axioms", "navigation", "rankings")],
+            "builtins": [
+                f"packages_app.web.tags.{name}" for name in ("answers", "axioms", "navigation", "rankings", "sites")
+            ],
         },
     }
 ]
@@ -101,6 +103,8 @@ WIKINT_LEASE_SECONDS = whole_number("WIKINT_LEASE_SECONDS", 120)
 WIKINT_QUESTION_SECONDS = whole_number("WIKINT_QUESTION_SECONDS", 60)
 # How long a save waits for the reasoner's check, before leaving the rest of it to a worker.
 WIKINT_CHECK_SECONDS = whole_number("WIKINT_CHECK_SECONDS", 5)
+# How long the owner of a sealed package may take over one reply.
+WIKINT_OWNER_SECONDS = whole_number("WIKINT_OWNER_SECONDS", 20)
 WIKINT_JOB_SECONDS = whole_number("WIKINT_JOB_SECONDS", 1800)
 WIKINT_JOB_MEGABYTES = whole_number("WIKINT_JOB_MEGABYTES", 4000)
 # The pages that each process keeps parsed.

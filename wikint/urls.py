@@ -1,9 +1,11 @@
 from django.urls import include, path
 
+from packages_app.api.paired import paired
 from packages_app.api.rpc import rpc
 
 urlpatterns = [
     path("rpc", rpc, name="rpc"),
+    path("paired", paired, name="paired"),
     path("", include("packages_app.web.urls")),
 ]
 

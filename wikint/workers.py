@@ -19,7 +19,7 @@ class Workers:
     """Keeps one worker running for each queue. A job that is cut short by stopping runs again at the next start."""
 
     def __init__(self, processes_by_queue: dict[str, int]) -> None:
-        self._sizes = processes_by_queue
+        self._sizes = dict(processes_by_queue)
         self._running: dict[str, subprocess.Popen[bytes]] = {}
         self._stopping = threading.Event()
         self._watcher = threading.Thread(target=self._watch, daemon=True)
@@ -39,6 +39,13 @@ class Workers:
             with suppress(subprocess.TimeoutExpired):
                 worker.wait(SECONDS_TO_STOP)
             _kill_group(worker)
+
+    def serves(self, queue: str) -> bool:
+        return queue in self._sizes
+
+    def add(self, queue: str, processes: int) -> None:
+        self._sizes[queue] = processes
+        self._start(queue)
 
     def _start(self, queue: str) -> None:
         # -P keeps a folder called `wikint` or `reasoner` in the working directory from standing in for ours.

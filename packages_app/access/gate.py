@@ -94,7 +94,7 @@ class Gate:
 
     def may_edit(self, package: Package) -> bool:
         needed = Role.MANAGER if package.is_view else Role.EDITOR
-        return (self.role(package) or 0) >= needed and not (package.read_only or package.archived)
+        return (self.role(package) or 0) >= needed and not (package.read_only or package.archived or package.site_id)
 
     def may_manage(self, package: Package) -> bool:
         return self.role(package) == Role.MANAGER

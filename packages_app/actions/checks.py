@@ -37,6 +37,8 @@ def require_editable(gate: Gate, package: Package, *, upload: bool = False) -> P
     """A read-only copy takes only a newer file, from a manager."""
     package = gate.readable(package)
     gate.require(package, Role.MANAGER if package.is_view or (upload and package.read_only) else Role.EDITOR)
+    if package.site_id and not gate.viewer.system:
+        raise Forbidden(f"{package.name} is edited on its own site. Add axioms in a package that imports it.")
     if package.archived:
         raise Forbidden(f"{package.name} is archived. A manager can bring it back.")
     if package.read_only and not upload:

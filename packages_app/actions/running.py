@@ -14,7 +14,7 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from packages_app.access.gate import Gate, Viewer
-from packages_app.actions import file_jobs, flagging, ranking_jobs, rechecking
+from packages_app.actions import file_jobs, flagging, following, ranking_jobs, rechecking
 from packages_app.actions.jobs import remove_uploads
 from packages_app.errors import Forbidden, Refusal
 from packages_app.models import Job, Package
@@ -125,6 +125,7 @@ def run_job(id: str, *, redelivered: bool = False) -> None:
             run.fail(f"The job was cut short {MAX_ATTEMPTS} times: its worker was stopped, or ran out of memory.")
         else:
             with run.watched():
+                following.before_job(job)
                 run.finish(RUNNERS[job.kind](run))
     except (Refusal, InputError) as error:
         run.fail(str(error))
@@ -172,6 +173,8 @@ RUNNERS: dict[str, Callable[[Run], object]] = {
     "query": _query,
     "classify": _classify,
     flagging.JOB: lambda run: rechecking.recheck(Package.objects.get(pk=origin_of(run.job).pk), run.limits),
+    # All its work is what comes before every job.
+    following.JOB: lambda run: None,
     **file_jobs.RUNNERS,
     **ranking_jobs.RUNNERS,
 }

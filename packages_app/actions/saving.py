@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 from packages_app.access.gate import Gate
-from packages_app.actions import flagging, staging
+from packages_app.actions import flagging, following, staging
 from packages_app.actions.changes import Options, PageEdit, apply, rehearse
 from packages_app.actions.drafts import Draft, may_have_consequences
 from packages_app.actions.linking import new_links
@@ -98,7 +98,11 @@ def what_if(
     """The edits to the pages whose logic changes, without the lines that are already there or already gone."""
     drafts = [draft for draft in rehearse(gate, edits, kind, options) if _bears_on_logic(draft)]
     real = [PageEdit(draft.edit.package, draft.edit.term, draft.added, draft.removed) for draft in drafts]
-    return WhatIf(real, new_links(gate, real, options.links if options else {}))
+    links = new_links(gate, real, options.links if options else {})
+    roots = [*(edit.package.pk for edit in real), *(link.target_id for link in links if link.target_id)]
+    following.bring_up_to_date(roots, [line for edit in real for line in (*edit.add, *edit.remove)])
+    gate.refresh()
+    return WhatIf(real, links)
 
 
 def conflict_of(gate: Gate, found: Check) -> Conflict:

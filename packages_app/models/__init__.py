@@ -11,6 +11,7 @@ from packages_app.models.packages import ChangedPackage, Import, MovedHome, Onto
 from packages_app.models.pages import PACKAGE_PAGE, Kind, Page, PageVersion, Visibility
 from packages_app.models.people import Lock, Membership, Record, Role, Token
 from packages_app.models.rankings import Policies, RankedTerm
+from packages_app.models.sites import Exchange, PairedSite, StandIn, ThisSite
 
 __all__ = [
     "PACKAGE_PAGE",
@@ -20,6 +21,7 @@ __all__ = [
     "ChangedPackage",
     "Classification",
     "Clock",
+    "Exchange",
     "Flag",
     "Import",
     "Inference",
@@ -38,6 +40,7 @@ __all__ = [
     "Package",
     "Page",
     "PageVersion",
+    "PairedSite",
     "Policies",
     "RankedTerm",
     "Record",
@@ -45,6 +48,8 @@ __all__ = [
     "Release",
     "Role",
     "SearchText",
+    "StandIn",
+    "ThisSite",
     "Token",
     "Trigger",
     "Upload",

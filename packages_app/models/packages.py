@@ -21,6 +21,10 @@ class Package(models.Model):
     is_view = models.BooleanField(default=False)
     read_only = models.BooleanField(default=False)
     archived = models.BooleanField(default=False)
+    # Its importers never load its axioms: they exchange messages with the worker of its queue.
+    sealed = models.BooleanField(default=False)
+    # Set if it stands in for a package of a paired site.
+    site = models.ForeignKey("PairedSite", models.PROTECT, null=True, related_name="+")
     # JSON, as `reading.conventions` writes it; "" for the defaults.
     conventions = models.TextField(default="")
     # Set until the change that makes the package is published.

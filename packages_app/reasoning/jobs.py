@@ -44,6 +44,7 @@ class Asked(_Result):
     names: WikiNames
     pages_loaded: int
     by_default: bool = False
+    messages: int = 0
 
 
 @dataclass(frozen=True)
@@ -209,7 +210,8 @@ def _asked(gate: Gate, job: Job) -> Asked:
     sight = Sight(gate, origin_of(job))
     gaps = sight.gaps(stored.gaps)
     loaded = stored.pages_loaded if sight.sees_all else 0
-    return Asked(gaps, stored.answer, statement, _names(gate, job, gaps, [statement]), loaded, stored.by_default)
+    names = _names(gate, job, gaps, [statement])
+    return Asked(gaps, stored.answer, statement, names, loaded, stored.by_default, stored.messages)
 
 
 def _explained(gate: Gate, job: Job) -> Explained:

@@ -13,6 +13,7 @@ from packages_app.reading import store
 from packages_app.reading.lines import Imports, write_line
 from packages_app.reading.rankings import axioms_named
 from packages_app.reading.triggers import Topic, about_key, is_data
+from packages_app.reasoning import outside
 from packages_app.reasoning.logic import Place, cache
 from packages_app.reasoning.source import Edit, ModuleSource, PageSource
 from reasoner import Reasoner, owl
@@ -42,7 +43,10 @@ STOPS: dict[str, type[Stopped]] = {
 
 
 class Source(msgspec.Struct, frozen=True):
-    """A line in its stored form, with the id of its package and the subject of its page."""
+    """A line in its stored form, with the id of its package and the subject of its page.
+
+    Without a line, it stands for what the owner of a sealed package contributed.
+    """
 
     line: str
     package: int
@@ -68,16 +72,20 @@ class Knowledge:
     axioms: dict[owl.Axiom, Place] = field(default_factory=dict)
     # Terms to reason about even if no axiom here names them.
     terms: Collection[owl.Entity] = ()
+    owners: outside.Owners | None = None
 
     @cached_property
     def reasoner(self) -> Reasoner:
-        return Reasoner([*self.axioms, *map(owl.Declaration, self.terms)], gaps=self._given)
+        axioms = [*self.axioms, *map(owl.Declaration, self.terms)]
+        return self.owners.reasoner(axioms, self._given) if self.owners else Reasoner(axioms, gaps=self._given)
 
     @cached_property
     def _given(self) -> list[Gap]:
         return list(dict.fromkeys(Gap(GapKind(gap.kind), gap.reason) for gap in self.lacking))
 
     def source(self, axiom: owl.Axiom) -> Source:
+        if self.owners and axiom in self.owners.markers:
+            return Source("", self.owners.markers[axiom], "")
         package, page, stated = self.axioms[axiom]
         return Source(write_line(stated), package, page)
 
@@ -130,12 +138,15 @@ class Loader:
     `settled` is a finished classification of this very state, if there is one.
     """
 
-    def __init__(self, graph: PackageGraph, pages: PageSource, missing_imports: Iterable[str]) -> None:
+    def __init__(
+        self, graph: PackageGraph, pages: PageSource, missing_imports: Iterable[str], sealed: Sequence[int] = ()
+    ) -> None:
         self.graph, self.pages, self.at, self.packages = graph, pages, pages.at, list(pages.packages)
         self.missing_imports = sorted(set(missing_imports))
         self.settled: Classification | None = None
         # Set where no part can be reasoned about without the rest.
-        self.in_one_piece = False
+        self.in_one_piece = bool(sealed)
+        self.sealed = sealed
 
     @classmethod
     def of(cls, origin: Origin, limits: Limits) -> "Loader":
@@ -146,18 +157,26 @@ class Loader:
             graph = PackageGraph()
             if (changed := last_logic_change(graph, origin)) <= at:
                 break
-        loader = cls.as_of(at, graph.closure(roots_of(origin)), Budget(limits), graph)
+        packages = graph.closure(roots_of(origin))
+        loader = cls.as_of(at, packages, Budget(limits), graph, outside.sealed_in(graph, origin, packages))
         newest = newest_classification(origin)
         if newest and changed <= newest.at <= at and not was_stopped(newest):
             loader.settled = newest
         return loader
 
     @classmethod
-    def as_of(cls, at: int, packages: Sequence[int], budget: Budget, graph: PackageGraph | None = None) -> "Loader":
-        """Just these packages, whatever they import."""
+    def as_of(
+        cls,
+        at: int,
+        packages: Sequence[int],
+        budget: Budget,
+        graph: PackageGraph | None = None,
+        sealed: Sequence[int] = (),
+    ) -> "Loader":
+        """Just these packages, whatever they import. Those in `sealed` are consulted, and not read."""
         graph = graph or PackageGraph()
         missing = [link.iri for pk in packages for link in graph.links(pk, at) if link.target_id is None]
-        return cls(graph, PageSource(packages, at, budget), missing)
+        return cls(graph, PageSource([pk for pk in packages if pk not in sealed], at, budget), missing, sealed)
 
     def edited(self, origin: Origin, edits: Sequence[Edit], links: Iterable[Import] = ()) -> "Loader":
         """The same, were the edits saved. `links` are the imports that they add."""
@@ -170,7 +189,9 @@ class Loader:
             targets |= {link.iri: link.target_id for link in links if link.package_id == package}
             packages += [target for target in dict.fromkeys(targets.values()) if target and target not in packages]
             missing += [iri for iri, target in targets.items() if target is None]
-        return type(self)(self.graph, PageSource(packages, self.at, self.pages.budget, edits), missing)
+        sealed = outside.sealed_in(self.graph, origin, packages)
+        pages = PageSource([pk for pk in packages if pk not in sealed], self.at, self.pages.budget, edits)
+        return type(self)(self.graph, pages, missing, sealed)
 
     def limits(self) -> Limits:
         return self.pages.budget.left()
@@ -225,7 +246,7 @@ class Loader:
                 for axiom, place in logic.axioms.items():
                     if with_data or not is_data(axiom):
                         axioms.setdefault(axiom, place)
-        return self._knowledge(axioms)
+        return self._knowledge(axioms, None)
 
     def module(
         self, terms: Iterable[owl.Entity], data: Sequence[owl.Axiom] | None, besides: Iterable[owl.Axiom] = ()
@@ -255,7 +276,7 @@ class Loader:
             seeds += more
         places = self.pages.places | self.ranked if self.ranked else self.pages.places
         axioms = sorted(dict.fromkeys([*module, *stronger, *besides]), key=lambda each: self.pages.rank(places[each]))
-        return self._knowledge({axiom: places[axiom] for axiom in axioms}, list(dict.fromkeys(named)))
+        return self._knowledge({axiom: places[axiom] for axiom in axioms}, signature, list(dict.fromkeys(named)))
 
     def about(self, statements: Iterable[owl.Value]) -> Knowledge:
         """Enough to decide and explain the statements, and to tell whether the whole is consistent."""
@@ -324,10 +345,15 @@ class Loader:
     def _above(self) -> Above:
         return Above(self.ranked)
 
-    def _knowledge(self, axioms: dict[owl.Axiom, Place], terms: Sequence[owl.Entity] = ()) -> Knowledge:
-        lacking, loaded = list(self.lacking), self.pages.loaded
-        packages = set(loaded.values())
-        return Knowledge(self.at, len(loaded), [pk for pk in self.packages if pk in packages], lacking, axioms, terms)
+    def _knowledge(
+        self, axioms: dict[owl.Axiom, Place], about: Iterable[owl.Entity] | None, terms: Sequence[owl.Entity] = ()
+    ) -> Knowledge:
+        unfetched = outside.gaps(self.graph, [*self.packages, *self.sealed], about)
+        lacking = [*self.lacking, *(StoredGap(gap.kind, gap.reason) for gap in unfetched)]
+        loaded = set(self.pages.loaded.values())
+        packages = [pk for pk in self.packages if pk in loaded]
+        owners = outside.Owners(self.graph, self.sealed, self.pages.budget) if self.sealed else None
+        return Knowledge(self.at, len(self.pages.loaded), packages, lacking, axioms, terms, owners)
 
 
 def _is_local(asked: owl.Value) -> bool:

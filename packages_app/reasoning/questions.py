@@ -16,6 +16,7 @@ class AskResult(msgspec.Struct):
     pages_loaded: int
     gaps: list[StoredGap]
     by_default: bool = False
+    messages: int = 0
 
 
 class StoredOverride(msgspec.Struct):
@@ -51,7 +52,8 @@ class QueryResult(msgspec.Struct):
 
 def ask(knowledge: Knowledge, statement: owl.Axiom, limits: Limits) -> AskResult:
     verdict = knowledge.reasoner.ask(statement, limits=limits)
-    return AskResult(verdict.answer, knowledge.pages_loaded, knowledge.gaps(verdict.gaps), verdict.by_default)
+    messages = knowledge.owners.messages if knowledge.owners else 0
+    return AskResult(verdict.answer, knowledge.pages_loaded, knowledge.gaps(verdict.gaps), verdict.by_default, messages)
 
 
 def explain(knowledge: Knowledge, statement: owl.Axiom | None, count: int, limits: Limits) -> ExplainResult:

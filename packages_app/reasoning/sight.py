@@ -10,6 +10,8 @@ from packages_app.reading.entries import known
 from packages_app.reading.lines import read_line
 from packages_app.reading.terms import Term, describe, in_order
 from packages_app.reasoning.loading import Source, StoredGap
+from packages_app.reasoning.outside import with_names
+from packages_app.reasoning.sealed import ALIAS
 from reasoner.owl.vocabulary import is_built_in
 
 MAX_GAPS_SHOWN = 100
@@ -40,7 +42,7 @@ class Sight:
 
     def visible(self, iris: Iterable[str]) -> set[str]:
         """Leaves out hidden terms, and those that only unreadable packages or the sources of views have."""
-        found = {iri for iri in iris if iri not in self._scope.hidden}
+        found = {iri for iri in iris if iri not in self._scope.hidden and not iri.startswith(ALIAS)}
         if self._sees_all_packages:
             return found
         return known(self._scope.shown, found) | set(filter(is_built_in, found))
@@ -52,6 +54,8 @@ class Sight:
         package = self._gate.graph.packages[source.package]
         if not self._gate.may_read(package):
             return HiddenAxiom("")
+        if not source.line:
+            return HiddenAxiom(package.name)
         line = read_line(source.line)
         hidden = self._scope.hidden | self._gate.hidden(package.pk)
         if source.page in hidden or hidden.hides(line):
@@ -65,7 +69,7 @@ class Sight:
             if isinstance(stated, HiddenAxiom):
                 shown[ShownGap(gap.kind, "an axiom that is hidden from you couldn't be used")] = None
             else:
-                shown[ShownGap(gap.kind, gap.reason, stated)] = None
+                shown[ShownGap(gap.kind, with_names(gap.reason, self._gate), stated)] = None
             if len(shown) == MAX_GAPS_SHOWN:
                 break
         return list(shown)

@@ -4,9 +4,20 @@ from typing import Any
 
 from celery import Task, shared_task
 
-from packages_app.actions import jobs, running
+from packages_app.actions import chores, following, jobs, running
+from packages_app.reasoning import sealed
 
 
 @shared_task(name=jobs.TASK, bind=True, acks_late=True, reject_on_worker_lost=True)
 def run_job(task: "Task[Any, None]", id: str) -> None:
     running.run_job(id, redelivered=bool((task.request.delivery_info or {}).get("redelivered")))
+
+
+@shared_task(name=sealed.TASK, acks_late=True, reject_on_worker_lost=True)
+def answer_as_owner(exchange: int) -> None:
+    sealed.answer(exchange)
+
+
+@shared_task(name=chores.FOLLOW_TASK)
+def follow_sites() -> None:
+    following.follow_all()

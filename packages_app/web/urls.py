@@ -31,6 +31,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("packages_app.web.rankings")),
     path("", include("packages_app.web.releases")),
     path("", include("packages_app.web.sheets")),
+    path("", include("packages_app.web.sites")),
     path("search", terms.search_page, name="search"),
     path("term", terms.find, name="find-term"),
     path("axioms/<id>", negotiated(terms.axiom, negotiation.of_axiom), name="axiom"),

@@ -1,6 +1,7 @@
 """A small site with something for every action to act on, and the people who try."""
 
 import io
+import uuid
 from datetime import timedelta
 
 from django.contrib.auth.models import Group
@@ -24,7 +25,8 @@ from packages_app.actions import (
     updating,
     views,
 )
-from packages_app.models import Job, Lock, Membership, Package, Role, Token, key_of
+from packages_app.models import Job, Lock, Membership, Package, PairedSite, Role, Token, key_of
+from packages_app.paired import messages
 from packages_app.reading.axioms import axiom_iri
 from packages_app.reading.scripts import read_script
 from reasoner import owl, syntax
@@ -64,6 +66,12 @@ MAY = {
 }
 
 
+def reply_of_a_site(site, request, *_, **__):
+    if isinstance(request, messages.Pair):
+        return messages.Paired(uuid.uuid4(), "their secret")
+    return [messages.Offer(1, "far", "", public=True, sealed=False)]
+
+
 class World:
     """`me` is the account that tries, and `boss` an admin who set everything up."""
 
@@ -77,6 +85,9 @@ class World:
         self.barn = upload("barn", readers=readers)
         self.view = views.publish_view(boss, "view", [self.zoo], [iri("zoo:Fox")], readers)
         self.elsewhere = upload("elsewhere")
+        self.site = PairedSite.objects.create(name="site", secret="secret")
+        self.stand_in = upload("stand-in", readers=readers)
+        Package.objects.filter(pk=self.stand_in.pk).update(site=self.site)
         self.dog, self.cat, self.fox, self.dodo = (iri(f"zoo:{name}") for name in ("Dog", "Cat", "Fox", "Dodo"))
         self.first_version = self.version(self.dog)
         self.change = edit(self.boss, self.zoo, "zoo:Dog", new='Annotations: rdfs:comment "Barks."')
@@ -110,7 +121,7 @@ class World:
 
     def _become(self, actor):
         """Gives a function, since each try needs a new gate."""
-        held = [self.zoo, self.farm, self.barn, self.view]
+        held = [self.zoo, self.farm, self.barn, self.view, self.stand_in]
         if "outer" in actor:
             outer = packages.create_package(gate(self.boss), "outer")
             Package.objects.filter(pk__in=[package.pk for package in held]).update(parent=outer)

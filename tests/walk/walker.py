@@ -61,7 +61,7 @@ class Walker:
     def _request(self, visit):
         client = Client(headers=visit.headers)
         if visit.method == "JSON":
-            response = client.post(visit.target, visit.fields, "application/json", headers=self._token)
+            response = client.post(visit.target, visit.fields, "application/json", headers=self._token | visit.headers)
         else:
             client.cookies.load({name: cookie.value for name, cookie in self._cookies.items()})
             fields = {name: _as_field(value) for name, value in visit.fields.items()}

@@ -35,6 +35,7 @@ COMMANDS = {
     "release": Command("release", "name a snapshot of an ontology"),
     "user": Command("user", "manage accounts"),
     "token": Command("token", "make an API token for an account"),
+    "site": Command("site", "pair with other sites, and add, share or seal packages"),
     "convert": Command("convert", "write an ontology file in another format", needs_site=False),
     "template": Command("template", "make an ontology file from a spreadsheet", needs_site=False),
     "reason": Command("reason", "ask the reasoner about ontology files", needs_site=False),

@@ -13,6 +13,7 @@ from waitress.server import create_server
 
 from packages_app.actions.jobs import recover
 from reasoner.errors import InputError
+from wikint.chores import doing_chores
 from wikint.cli.options import whole_number
 from wikint.first_run import how_to_log_in, load_example
 from wikint.workers import Workers
@@ -38,7 +39,8 @@ def run(arguments: Namespace) -> int:
         host = socket.gethostname() if arguments.host in EVERY_ADDRESS else arguments.host
         host = f"[{host}]" if ":" in host else host
         settings.ALLOWED_HOSTS.append(host)
-        with Workers({} if arguments.no_workers else PROCESSES_BY_QUEUE):
+        workers = Workers({} if arguments.no_workers else PROCESSES_BY_QUEUE)
+        with workers, doing_chores(None if arguments.no_workers else workers):
             recover()
             login = how_to_log_in()
             if arguments.example:

@@ -7,13 +7,18 @@ from argparse import SUPPRESS, ArgumentParser, Namespace
 
 from django.db import connections
 
+from packages_app.actions.chores import STANDBY
 from wikint.celery import QUEUES, app
 from wikint.cli.options import whole_number
 from wikint.workers import stop_with_input
 
+EVERY_QUEUE = (*QUEUES, *STANDBY)
+
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("--queue", action="append", help=f"take jobs from this queue (default: {' and '.join(QUEUES)})")
+    parser.add_argument(
+        "--queue", action="append", help=f"take jobs from this queue (default: {', '.join(EVERY_QUEUE)})"
+    )
     parser.add_argument("--processes", type=whole_number(1, 256), default=2, help="jobs at a time (default: 2)")
     parser.add_argument("--stop-with-input", action="store_true", help=SUPPRESS)
 
@@ -25,7 +30,7 @@ def run(arguments: Namespace) -> int:
     warnings.filterwarnings("ignore", "You're running the worker with superuser privileges")
     # A database connection must not cross a fork.
     connections.close_all()
-    queues = arguments.queue or QUEUES
+    queues = arguments.queue or EVERY_QUEUE
     worker = app.Worker(
         hostname=f"{'+'.join(queues)}-{os.getpid()}@{socket.gethostname()}",
         queues=queues,

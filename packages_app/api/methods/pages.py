@@ -47,6 +47,7 @@ class Verdict(msgspec.Struct):
     pages_loaded: int
     gaps: Annotated[list[str], Meta(description="Why the result is incomplete.")]
     by_default: Annotated[bool, Meta(description="It holds unless a ranked exception applies, not strictly.")] = False
+    messages: Annotated[int, Meta(description="How many messages went to the owners of sealed packages.")] = 0
 
 
 @method("page.get")
@@ -110,4 +111,4 @@ def ask(
         f"{gap.reason}: {render_text(gap.axiom.line, asked.names)}" if gap.axiom else gap.reason for gap in asked.gaps
     ]
     verdict = {"answer": asked.answer, "complete": asked.complete, "pages_loaded": asked.pages_loaded, "gaps": gaps}
-    return msgspec.convert(verdict | {"by_default": asked.by_default}, Verdict)
+    return msgspec.convert(verdict | {"by_default": asked.by_default, "messages": asked.messages}, Verdict)

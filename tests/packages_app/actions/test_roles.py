@@ -16,9 +16,10 @@ from packages_app.actions.drafts import PageEdit
 from packages_app.actions.releases import Proposed
 from packages_app.errors import Forbidden, NotFound
 from packages_app.models import Ontology, Role
+from packages_app.paired import client
 from packages_app.reading.sheets import SheetChoices
 from reasoner import Limits, owl
-from tests.support.roles import MAY, MISSING, SHEET, World
+from tests.support.roles import MAY, MISSING, SHEET, World, reply_of_a_site
 from tests.support.site import EXAMPLE, PASSWORD
 
 NEW = Applicant("newcomer", password="another long password")
@@ -47,6 +48,7 @@ ROWS = [
     ("file_jobs.start_release", "manager", lambda w: [w.zoo, Proposed("1")]),
     ("file_jobs.start_sheet", "editor", lambda w: [w.zoo, ("terms.csv", io.BytesIO(SHEET))]),
     ("file_jobs.continue_sheet", "editor", lambda w: [w.sheet, None, {"applying": True}]),
+    ("following.start_fetch", "reading", lambda w: [w.stand_in, True]),
     ("groups.create_group", "admin in person", lambda w: ["new"]),
     ("groups.rename_group", "admin in person", lambda w: [w.group, "new"]),
     ("groups.delete_group", "admin in person", lambda w: [w.group]),
@@ -98,6 +100,11 @@ ROWS = [
     ("pages.restore_page", "editor", lambda w: [w.zoo, w.dog, w.first_version, w.change]),
     ("pages.undelete_page", "editor", lambda w: [w.zoo, w.dodo]),
     ("pages.new_iri", "editor", lambda w: [w.zoo, "emu"]),
+    ("pairing.invite_site", "admin in person", lambda w: ["new"]),
+    ("pairing.pair_site", "admin in person", lambda w: ["new", "https://example.org", "token", "https://example.com"]),
+    ("pairing.unpair_site", "admin in person", lambda w: [w.site]),
+    ("pairing.share_package", "manager", lambda w: [w.zoo, [w.site]]),
+    ("pairing.set_sealed", "manager", lambda w: [w.zoo, True]),
     ("passwords.confirm_password", "a person", lambda w: [PASSWORD]),
     ("passwords.change_password", "a person", lambda w: [PASSWORD, NEW.password]),
     ("passwords.set_password", "admin in person", lambda w: [w.other, NEW.password]),
@@ -115,6 +122,8 @@ ROWS = [
     ("saving.save", "editor", lambda w: [edits(w), ""]),
     ("saving.check", "editor", lambda w: [edits(w)]),
     ("sheets.plan_sheet", "editor", lambda w: [w.zoo, "terms.csv", SHEET, SheetChoices()]),
+    ("stand_ins.offers_of", "admin", lambda w: [w.site]),
+    ("stand_ins.add_stand_in", "admin", lambda w: [w.site, "far", "new", "anyone"]),
     ("supplying.supply_with_package", "editor", lambda w: [w.zoo, MISSING, w.barn]),
     ("tokens.create_token", "a person", lambda w: [w.me]),
     ("tokens.create_token", "admin in person", lambda w: [w.other]),
@@ -171,6 +180,7 @@ def everything_stored():
 @pytest.mark.parametrize("actor", MAY)
 def test_who_may_do_what(actor, monkeypatch):
     monkeypatch.setattr(fetching, "_get", lambda *_: b"Ontology()")
+    monkeypatch.setattr(client, "call", reply_of_a_site)
     functions, world = functions_taking_a_gate(), World(actor)
     before, wrong = everything_stored(), []
     for name, need, arguments_from in ROWS:

@@ -1,0 +1,37 @@
+"""What a running site does by the clock, and the queues for which it starts a worker only once they are needed."""
+
+from collections.abc import Callable
+
+from celery import current_app
+
+from packages_app.models import Exchange, Package, StandIn
+from packages_app.reasoning import sealed
+
+FOLLOW_TASK = "packages_app.follow_sites"
+
+Chore = Callable[[], None]
+# Each with the seconds between its runs. They share one thread of the web process, so long work goes to a worker.
+CHORES: dict[Chore, float] = {}
+# For each queue, whether there is, or soon may be, work for it.
+STANDBY: dict[str, Callable[[], bool]] = {
+    sealed.QUEUE: lambda: (
+        Package.objects.filter(sealed=True, site=None).exists() or Exchange.objects.filter(reply="", error="").exists()
+    )
+}
+
+
+def every(seconds: float) -> Callable[[Chore], Chore]:
+    def register(chore: Chore) -> Chore:
+        CHORES[chore] = seconds
+        return chore
+
+    return register
+
+
+@every(60)
+def follow_sites() -> None:
+    if StandIn.objects.exists():
+        current_app.send_task(FOLLOW_TASK, queue="long", ignore_result=True, expires=60)
+
+
+every(3600)(sealed.clear_old_exchanges)

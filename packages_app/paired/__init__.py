@@ -1,0 +1,1 @@
+"""What paired sites say to each other, and how one calls another."""

@@ -1,0 +1,16 @@
+"""Doing the work of the queue for sealed packages in the test's own process."""
+
+from contextlib import contextmanager
+from unittest import mock
+
+from packages_app.reasoning import sealed
+
+
+@contextmanager
+def owners_answering():
+    def send_task(name, args, **_):
+        if name == sealed.TASK:
+            sealed.answer(*args)
+
+    with mock.patch.object(sealed, "current_app", mock.Mock(send_task=send_task)):
+        yield
