@@ -286,6 +286,10 @@ class Search:
 
 
 def finding_of(node: Node) -> Finding:
+    # The node that outlives a certain merge may hold by a decision what the other had proved.
+    labels = [node.label]
     while node.merged_into and not node.merged_into[1]:
         node = node.merged_into[0]
-    return Finding(frozenset(atom for atom, reasons in node.label.items() if not reasons), node.current()[0].atoms())
+        labels.append(node.label)
+    proved = frozenset(atom for label in labels for atom, reasons in label.items() if not reasons)
+    return Finding(proved, node.current()[0].atoms())

@@ -3,7 +3,7 @@ from itertools import count, product
 import pytest
 
 from reasoner import Limits, Reasoner, owl
-from tests.support import puzzles
+from tests.support import puzzles, random_cases
 
 PUZZLES = {
     "three separate kinds fit exactly": (puzzles.crowd(10, 30, disjoint=":A :B :C"), True),
@@ -29,6 +29,11 @@ PUZZLES = {
 def test_puzzle(name, saturate):
     axioms, consistent = PUZZLES[name]
     assert Reasoner(axioms, saturate=saturate).consistent(limits=Limits(seconds=60)).holds is consistent
+
+
+def test_what_was_proved_of_a_member_stays_proved_when_it_turns_out_to_be_an_individual():
+    for case in random_cases.cases(113070):
+        assert set(random_cases.answers(case.axioms, case.questions)) <= {True, False}
 
 
 def test_formulas_agree_with_their_truth_tables():
