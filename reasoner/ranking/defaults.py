@@ -24,6 +24,7 @@ from reasoner.services.results import Answer, Hierarchy
 
 # Stands for any member of a class. It is anonymous, so that no key or rule binds it.
 TYPICAL = owl.AnonymousIndividual(INTERNAL + "typical member")
+_FEWEST_IN_A_BATCH = 200
 
 
 class Scenario(NamedTuple):
@@ -101,7 +102,7 @@ class Defaults:
 
     def _of_member(self, atom: Atom) -> frozenset[Atom]:
         preference, engine = self._preference, self.engine
-        subsumers = engine.saturated_subsumers(atom)
+        subsumers = engine.exact_subsumers(atom)
         if subsumers is not None and not engine.program.has_nominals:
             return frozenset() if subsumers.isdisjoint(preference.numbers) else subsumers
         claims = preference.claims(preference.around_member)
@@ -118,6 +119,19 @@ class Defaults:
         """With `only`, a definition, just its class is looked for."""
         axioms = [*self.questions.axioms, *([only] if only else [])]
         named = [who for who in self.engine.program.individuals.values() if isinstance(who, owl.NamedIndividual)]
+        joined = self.engine.program.joins_individuals or bool(only and self.new_engine([only]).program.has_nominals)
+        near = Neighbourhoods(axioms, joined=joined)
+        # One model of many individuals costs more than many of few, down to where the general axioms dominate.
+        batches = near.batches(named, max(_FEWEST_IN_A_BATCH, 4 * len(near.general)))
+        found: dict[owl.NamedIndividual, Typical] = {}
+        for done, (individuals, assertions) in enumerate(batches):
+            self.engine.budget.report("Finding what holds by default", done, len(batches))
+            found |= self._of_batch([*near.general, *assertions], individuals, only)
+        return found
+
+    def _of_batch(
+        self, axioms: list[owl.Axiom], named: list[owl.NamedIndividual], only: owl.EquivalentClasses | None
+    ) -> dict[owl.NamedIndividual, Typical]:
         engine = self.new_engine([*axioms, *map(owl.Declaration, named)])
         near = Neighbourhoods(axioms, joined=engine.program.joins_individuals)
         in_doubt = [engine.program.individuals[atom] for atom in sorted(Preference(self.marked, engine).in_doubt())]
@@ -126,8 +140,7 @@ class Defaults:
         rest = [owl.Declaration(individual) for individual in named if individual not in grouped]
         found: dict[owl.NamedIndividual, Typical] = {}
         parts: list[Sequence[owl.Axiom]] = [*groups[:-1], [*groups[-1], *rest]]
-        for done, group in enumerate(parts):
-            self.engine.budget.report("Finding what holds by default", done, len(groups))
+        for group in parts:
             types: dict[owl.NamedIndividual, frozenset[owl.Class]] = {}
             for scenario in self._scenarios([*near.general, *group]):
                 for individual, classes in self._types(scenario, only).items():

@@ -28,6 +28,23 @@ class Neighbourhoods:
         near = reachable([self._numbers[each] for each in individuals if each in self._numbers], self._links)
         return [self._assertions[number] for number in sorted(near) if number < len(self._assertions)]
 
+    def batches(
+        self, named: Sequence[owl.NamedIndividual], size: int
+    ) -> list[tuple[list[owl.NamedIndividual], list[owl.Assertion]]]:
+        """The individuals and their assertions, in whole groups, with about `size` assertions in a batch."""
+        batches: list[tuple[list[owl.NamedIndividual], list[owl.Assertion]]] = [([], [])]
+        batch_of: dict[owl.Individual, int] = {}
+        for individual in named:
+            if individual not in batch_of:
+                if len(batches[-1][1]) >= size:
+                    batches.append(([], []))
+                group = self.around([individual])
+                batches[-1][1].extend(group)
+                members = [individual, *(each for assertion in group for each in individuals_in(assertion))]
+                batch_of.update(dict.fromkeys(members, len(batches) - 1))
+            batches[batch_of[individual]][0].append(individual)
+        return batches
+
     def split(self, individuals: Iterable[owl.Individual]) -> list[list[owl.Assertion]]:
         """The group of each of the individuals, and last all the other assertions as one."""
         groups: list[list[owl.Assertion]] = []

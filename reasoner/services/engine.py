@@ -26,6 +26,7 @@ class Engine:
         self.knowledge = Knowledge(self.program, self.saturation, budget)
         self.classes = frozenset(self.program.classes)
         self._subsumers: dict[Atom, frozenset[Atom]] = {}
+        self._exact: set[Atom] = set()
 
     @cached_property
     def consistent(self) -> bool:
@@ -58,6 +59,12 @@ class Engine:
         if not context or not context.complete:
             return None
         return frozenset((BOTTOM,)) if BOTTOM in context.label else self.classes & context.label
+
+    def exact_subsumers(self, atom: Atom) -> frozenset[Atom] | None:
+        """The same, if a model has been seen in which a member has these classes and no others."""
+        return (
+            self._subsumers[atom] if atom in self._exact and atom in self._subsumers else self.saturated_subsumers(atom)
+        )
 
     def subsumers_avoiding(self, atom: Atom, forbidden: Sequence[Claim]) -> frozenset[Atom] | None:
         """The classes of a member of the atom, in the models in which none of the claims holds."""
@@ -104,6 +111,8 @@ class Engine:
             return None
         doubts = self.classes & finding.possible
         proved |= self._with_consequences(finding.proved)
+        if doubts <= proved and not forbidden:
+            self._exact.add(atom)
         while doubts := doubts - proved:
             outcome, finding = tableau.try_member([atom, *sorted(proved)], sorted(doubts), forbidden)
             before = doubts

@@ -163,3 +163,12 @@ def test_cases(name, expected):
     ontology = syntax.read(CASES / name).ontology
     reasoner, names = Reasoner(ontology.axioms), OntologyNames(ontology)
     assert {text: reasoner.ask(read_statement(text, names)).answer for text in expected} == expected
+
+
+def test_many_individuals_are_worked_on_in_batches_that_keep_neighbours_together():
+    (dog, sick, eater, carer), dogs = CLASSES, [owl.NamedIndividual(f"urn:t:dog{n}") for n in range(400)]
+    axioms = [owl.SubClassOf(sick, Not(eater)), owl.SubClassOf(dog, eater)]
+    axioms += [owl.SubClassOf(carer, owl.ObjectAllValuesFrom(R, sick)), owl.ClassAssertion(carer, dogs[0])]
+    axioms += [*(owl.ClassAssertion(dog, each) for each in dogs), owl.ObjectPropertyAssertion(R, dogs[0], dogs[-1])]
+    found = reasoner_for(axioms, [(0, 1)]).realise()
+    assert (found.defaults.keys(), found.overridden.keys()) == (set(dogs[:-1]), {dogs[-1]})
