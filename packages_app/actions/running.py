@@ -163,7 +163,8 @@ def _query(run: Run) -> questions.QueryResult:
 
 
 def _classify(run: Run) -> None:
-    classifying.classify(origin_of(run.job), run.knowledge(), run.limits())
+    run.knowledge([])
+    classifying.classify(origin_of(run.job), run.limits())
 
 
 # For each kind of job, what computes its result, which must be JSON or structs.

@@ -1,107 +1,152 @@
-"""Working out all hierarchies and types, and storing them."""
+"""Working out all hierarchies and types: in one go, or in shards that any worker can take."""
 
 import time
-from collections.abc import Iterator
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from math import ceil
+from typing import TypeVar
 
 import msgspec
-from django.db import transaction
 
-from packages_app.models import Classification, Inference, Kind, Origin, key_of
-from packages_app.models.bulk import insert
-from packages_app.reasoning.loading import Knowledge, classifications_of, owner
+from packages_app.models import Origin
+from packages_app.reading.triggers import Topic
+from packages_app.reasoning import loading, storing
+from packages_app.reasoning.findings import TOP, Findings
+from packages_app.reasoning.loading import Knowledge, Loader
 from reasoner import owl
-from reasoner.errors import Cancelled
-from reasoner.limits import Limits
+from reasoner.limits import Budget, Limits
+from reasoner.modules import logical_terms
 from reasoner.owl.vocabulary import is_built_in
-from reasoner.services.results import Gap, GapKind, Hierarchy
 
-# The `other` of a term that has nothing above it.
-TOP = ""
-_BATCH = 5000
+__all__ = ["TOP", "Shard", "begin", "classify", "work_on"]
 
-Relation = Inference.Relation
-Row = tuple[Relation, Kind, str, str]
+T = TypeVar("T")
+
+MOST_SHARDS = 256
+# A shard of classes is meant to take this long, and classes that take under twice this are not shared out.
+SECONDS_A_SHARD = 1.5
+_SECONDS_BEFORE_JUDGING = 0.5
+# Islands this many times the size of a batch would be loaded again by every shard.
+_TOO_LARGE = 4
 
 
-def classify(origin: Origin, knowledge: Knowledge, limits: Limits) -> None:
+class Shard(msgspec.Struct):
+    """Some classes, or the individuals of some page versions, or else the properties and all other individuals.
+
+    `with_data`: the assertions are loaded with the other axioms.
+    """
+
+    at: int
+    packages: list[int]
+    with_data: bool
+    classes: list[str] = []
+    versions: list[int] = []
+
+
+# The axioms of the job whose shard this process did last, with all that the reasoner has worked out from them.
+_last: dict[object, Knowledge] = {}
+
+
+def classify(origin: Origin, limits: Limits) -> None:
     """Stores what was proved, also if a limit ended the work; then the classification says that it is incomplete."""
-    started = time.monotonic()
+    loader = Loader.of(origin, limits)
+    first, shards = begin(loader, sharing=False)
 
-    def left() -> Limits:
-        seconds = limits.seconds and max(0.0, limits.seconds - (time.monotonic() - started))
-        return msgspec.structs.replace(limits, seconds=seconds)
+    def all_findings() -> Iterator[Findings]:
+        yield first
+        yield from (work_on(shard, loader.limits()) for shard in shards)
 
-    reasoner = knowledge.reasoner
-    classes = reasoner.classify(limits=limits)
-    gaps: list[Gap] = list(classes.gaps)
-    rows = list(_hierarchy_rows(classes, Kind.CLASS))
-    causes: dict[owl.Class, tuple[owl.Class, ...]] = {}
-    if classes.consistent and not classes.stopped:
-        properties = reasoner.classify_properties(limits=left())
-        rows += _hierarchy_rows(properties.objects, Kind.OBJECT_PROPERTY)
-        rows += _hierarchy_rows(properties.data, Kind.DATA_PROPERTY)
-        for hierarchy, kind in ((properties.objects, Kind.OBJECT_PROPERTY), (properties.data, Kind.DATA_PROPERTY)):
-            rows += [(Relation.UNSATISFIABLE, kind, term.iri, TOP) for term in hierarchy.unsatisfiable]
-        realisation = reasoner.realise(limits=left())
-        for individual, types in realisation.types.items():
-            rows += [
-                (Relation.TYPE, Kind.INDIVIDUAL, individual.iri, each.iri) for each in classes.most_specific(types)
-            ]
-        gaps += [*properties.gaps, *realisation.gaps]
-        if classes.unsatisfiable:
-            found = reasoner.causes(limits=left())
-            causes = {root: (root,) for root in found.roots} | found.derived
-            gaps += found.gaps
-    if any(gap.kind is GapKind.CANCELLED for gap in gaps):
-        raise Cancelled("the work was cancelled")
-    for term in classes.unsatisfiable:
-        roots = [root.iri for root in causes.get(term, ())] or [TOP]
-        rows += [(Relation.UNSATISFIABLE, Kind.CLASS, term.iri, root) for root in roots]
-    # Each step reports the same limit in its own words.
-    gaps = list(
-        {(gap.kind, gap.axiom, gap.reason * (gap.kind is not GapKind.OUT_OF_TIME)): gap for gap in gaps[::-1]}.values()
-    )
-    stored = Classification.objects.create(
-        at=knowledge.at,
-        consistent=classes.consistent,
-        gaps=msgspec.to_builtins(knowledge.gaps(gaps[::-1])),
-        **owner(origin),
-    )
-    _store(origin, stored, sorted(row for row in rows if not is_built_in(row[2])))
+    storing.store(origin, loader, all_findings())
 
 
-def _hierarchy_rows(hierarchy: Hierarchy[Any], kind: Kind) -> Iterator[Row]:
-    for term in hierarchy.ancestors:
-        parents = [parent.iri for parent in hierarchy.parents(term) if not is_built_in(parent.iri)]
-        for parent in parents or [TOP]:
-            yield Relation.PARENT, kind, term.iri, parent
-        for other in hierarchy.equivalents(term) - {term}:
-            yield Relation.EQUIVALENT, kind, term.iri, other.iri
-    if kind is Kind.CLASS:
-        for term in hierarchy.universal:
-            yield Relation.EQUIVALENT, kind, term.iri, owl.THING.iri
+def begin(loader: Loader, *, sharing: bool) -> tuple[Findings, list[Shard]]:
+    """Does what is quick, and leaves the rest as shards. Without `sharing`, it leaves only batches of individuals."""
+    pace = _Pace(loader.limits(), sharing=sharing and not loader.in_one_piece)
+    batches = _batches_of_data(loader)
+    rest = Shard(loader.at, loader.packages, with_data=not batches)
+    shards = [msgspec.structs.replace(rest, versions=versions) for versions in batches]
+    knowledge, findings = loader.everything(with_data=rest.with_data), Findings()
+    classes = knowledge.reasoner.classify(limits=pace.limits(loader.limits()))
+    if pace.shards and classes.stopped:
+        groups = _classes_by_package(knowledge, pace.shards)
+        return findings, [rest, *(msgspec.structs.replace(rest, classes=group) for group in groups), *shards]
+    findings.add_hierarchy(knowledge, classes, None, loader.limits())
+    _add_the_rest(findings, knowledge, rest, loader.pages.budget)
+    return findings, [] if findings.is_over else shards
 
 
-def _store(origin: Origin, classification: Classification, rows: list[Row]) -> None:
-    """In short transactions, with one flip at the end."""
-    for start in range(0, len(rows), _BATCH):
-        values = [
-            (classification.pk, relation.value, kind.value, key_of(term), term, key_of(other), other)
-            for relation, kind, term, other in rows[start : start + _BATCH]
-        ]
-        with transaction.atomic():
-            insert(Inference, "classification_id relation kind key term other_key other", values)
-    Classification.objects.filter(pk=classification.pk).update(ready=True)
-    ready = list(classifications_of(origin).filter(ready=True).order_by("-at", "-pk"))
-    # The one before the newest stays, for requests that are reading it.
-    for old in classifications_of(origin).filter(at__lte=ready[0].at, pk__lt=min(each.pk for each in ready[:2])):
-        _remove(old)
+def work_on(shard: Shard, limits: Limits, job: object = None) -> Findings:
+    loader, findings = Loader.as_of(shard.at, shard.packages, Budget(limits)), Findings()
+    if shard.versions:
+        findings.add_island(loader, loader.islands().around(loader.individuals_on(shard.versions)))
+        return findings
+    key = job, shard.at
+    if job is None or key not in _last:
+        _last.clear()
+        _last[key] = loader.everything(with_data=shard.with_data)
+    if shard.classes:
+        findings.add_classes(_last[key], list(map(owl.Class, shard.classes)), loader.limits())
+    else:
+        _add_the_rest(findings, _last[key], shard, loader.pages.budget)
+    return findings
 
 
-def _remove(classification: Classification) -> None:
-    Classification.objects.filter(pk=classification.pk).update(ready=False)
-    rows = Inference.objects.filter(classification=classification.pk)
-    while Inference.objects.filter(pk__in=rows.values("pk")[:_BATCH]).delete()[0]:
-        pass
-    classification.delete()
+def _add_the_rest(findings: Findings, knowledge: Knowledge, shard: Shard, budget: Budget) -> None:
+    findings.add_properties(knowledge, None, budget.left())
+    if shard.with_data:
+        findings.add_individuals(knowledge, None, budget.left())
+
+
+def _batches_of_data(loader: Loader) -> list[list[int]]:
+    if not loader.has_much_data:
+        return []
+    versions, size = loader.pages.versions(Topic.INDIVIDUALS), loading.BATCH
+    first = loader.individuals_on(versions[:size])
+    is_one_lump = len(loader.islands().around(first).members) > _TOO_LARGE * len(first)
+    loader.pages.release()
+    # An import writes one package after another, so versions in order are by package.
+    return [] if is_one_lump else _cut(versions, size)
+
+
+def _classes_by_package(knowledge: Knowledge, shards: int) -> list[list[str]]:
+    homes: dict[str, int] = {}
+    for axiom, place in knowledge.axioms.items():
+        for term in logical_terms(axiom):
+            if isinstance(term, owl.Class) and not is_built_in(term.iri):
+                homes[term.iri] = place.package if term.iri == place.page else homes.get(term.iri, place.package)
+    by_package = defaultdict(list)
+    for iri, package in homes.items():
+        by_package[package].append(iri)
+    return [group for iris in by_package.values() for group in _cut(iris, ceil(len(homes) / shards))]
+
+
+def _cut(items: Sequence[T], size: int) -> list[list[T]]:
+    return [list(items[start : start + size]) for start in range(0, len(items), size)]
+
+
+class _Pace:
+    """Ends a classification that is on course to take much longer than each worker would need to get ready for it."""
+
+    def __init__(self, given: Limits, *, sharing: bool) -> None:
+        self._given, self._sharing = given, sharing
+        self._started = time.monotonic()
+        self._stage, self._since = "", self._started
+        self.shards = 0
+
+    def limits(self, left: Limits) -> Limits:
+        return msgspec.structs.replace(left, cancelled=self._is_over, progress=self._note) if self._sharing else left
+
+    def _is_over(self) -> bool:
+        return bool(self.shards or (self._given.cancelled and self._given.cancelled()))
+
+    def _note(self, stage: str, done: int, total: int) -> None:
+        if self._given.progress:
+            self._given.progress(stage, done, total)
+        now = time.monotonic()
+        if stage != self._stage:
+            self._stage, self._since = stage, now
+        spent, getting_ready = now - self._since, self._since - self._started
+        if total and spent >= _SECONDS_BEFORE_JUDGING:
+            ahead = spent * (total - done) / max(done, 1)
+            if ahead > 2 * SECONDS_A_SHARD + 3 * getting_ready:
+                self.shards = min(MOST_SHARDS, ceil(ahead / SECONDS_A_SHARD))

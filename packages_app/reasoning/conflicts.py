@@ -16,8 +16,7 @@ from packages_app.models import Job, Origin, Package
 from packages_app.reading.authorship import adding_change
 from packages_app.reading.axioms import Stated
 from packages_app.reading.terms import Term
-from packages_app.reasoning.classifying import owner
-from packages_app.reasoning.loading import Knowledge, Source, StoredGap, last_logic_change
+from packages_app.reasoning.loading import Knowledge, Source, StoredGap, last_logic_change, owner
 from packages_app.reasoning.sight import HiddenAxiom, Sight
 from reasoner import owl
 from reasoner.limits import Limits

@@ -1,17 +1,22 @@
 """What edits that haven't been saved would do to the inferences of a package or an ontology."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import NamedTuple
 
 import msgspec
+from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
 from packages_app.models import Import, Kind, Origin
-from packages_app.reasoning.loading import Edit, StoredGap, knowledge_for
+from packages_app.reading.triggers import Topic
+from packages_app.reasoning.findings import KINDS, distinct, part_of
+from packages_app.reasoning.loading import Edit, Knowledge, Loader, StoredGap, gap_of
+from packages_app.reasoning.reach import few, reach_of_changes
 from packages_app.reasoning.sight import Sight
 from reasoner import owl
 from reasoner.errors import OutOfMemory, OutOfTime
 from reasoner.limits import Limits
-from reasoner.services.results import GapKind
+from reasoner.services.results import Realisation
 
 
 class Effects(msgspec.Struct):
@@ -54,30 +59,92 @@ class Consequence(msgspec.Struct, frozen=True, order=True):
 
 def effects_of(origin: Origin, edits: Sequence[Edit], limits: Limits, links: Iterable[Import] = ()) -> Effects:
     """`edits` may be to any packages. `links` are the imports that they add, from `actions.linking.new_links`."""
+    effects = Effects()
     try:
-        states = [knowledge_for(origin, None, limits), knowledge_for(origin, None, limits, edits, links)]
+        old = Loader.of(origin, limits)
+        effects.at = old.at
+        for part in _parts(old, old.edited(origin, edits, links)):
+            _compare(part, effects, old)
+            if effects.stopped or not (effects.was_consistent and effects.consistent):
+                return replace(effects, gained=[], lost=[], emptied=[], mended=[])
     except (OutOfTime, OutOfMemory) as stop:
-        return Effects(gaps=[StoredGap(GapKind.OUT_OF_TIME, str(stop))], stopped=True)
-    old, new = (state.reasoner.classify(limits=limits) for state in states)
-    types = [state.reasoner.realise(limits=limits) for state in states]
-    effects = Effects(states[0].at, old.consistent, new.consistent, gaps=states[1].gaps(new.gaps))
-    effects.stopped = any(result.stopped for result in (old, new, *types))
-    if effects.stopped or not (old.consistent and new.consistent):
-        return effects
-    for one, other, mine, theirs, into in (
-        (new, old, types[1], types[0], effects.gained),
-        (old, new, types[0], types[1], effects.lost),
-    ):
-        for term in one.ancestors.keys() - other.unsatisfiable:
-            news = (one.parents(term) | one.equivalents(term)) - other.ancestors.get(term, frozenset())
-            into += [Consequence(term.iri, each.iri, Kind.CLASS.value) for each in news]
-        for who, classes in mine.types.items():
-            news = one.most_specific(classes) - theirs.types.get(who, frozenset())
-            into += [Consequence(who.iri, each.iri, Kind.INDIVIDUAL.value) for each in news]
-        into.sort()
-    effects.emptied = sorted(term.iri for term in new.unsatisfiable - old.unsatisfiable)
-    effects.mended = sorted(term.iri for term in old.unsatisfiable - new.unsatisfiable)
-    return effects
+        return Effects(gaps=[gap_of(stop)], stopped=True)
+    return replace(effects, gained=sorted(set(effects.gained)), lost=sorted(set(effects.lost)))
+
+
+class _Part(NamedTuple):
+    """What is known before and after, and the classes and individuals to compare; None for all."""
+
+    old: Knowledge
+    new: Knowledge
+    classes: Collection[owl.Class] | None
+    individuals: Collection[owl.Individual] | None
+
+
+def _parts(old: Loader, new: Loader) -> Iterator[_Part]:
+    reach = reach_of_changes(old, new, new.pages.changed, few(old))
+    if reach is None:
+        yield _Part(old.everything(), new.everything(), None, None)
+        return
+    classes = [term for term in reach.terms if isinstance(term, owl.Class)]
+    has_data = old.pages.has(Topic.INDIVIDUALS)
+    is_sound = old.classes_are_apart and (not has_data or (old.data_check is not None and not old.data_check[0]))
+    if reach.individuals is None or not is_sound:
+        yield _Part(part_of(old, classes, None), part_of(new, classes, None), classes, reach.individuals)
+        return
+    yield _Part(part_of(old, classes, []), part_of(new, classes, []), classes, ())
+    for island in new.batches(reach.individuals):
+        before = part_of(old, [], old.islands().around(island.members).assertions)
+        yield _Part(before, part_of(new, [], island.assertions), (), island.members)
+
+
+class _Placed(NamedTuple):
+    """The classes of a class or of an individual: all that hold strictly, the nearest of those, and the defaults."""
+
+    strict: frozenset[owl.Class] = frozenset()
+    nearest: frozenset[owl.Class] = frozenset()
+    defaults: frozenset[owl.Class] = frozenset()
+
+
+class _State:
+    def __init__(self, knowledge: Knowledge, part: _Part, loader: Loader) -> None:
+        reasoner, self.types = knowledge.reasoner, Realisation(True, {})
+        if part.individuals is None or part.individuals:
+            self.types = reasoner.realise(limits=loader.limits())
+        types = frozenset().union(*self.types.types.values())
+        only = None if part.classes is None else types.union(part.classes)
+        self.classes = reasoner.classify(only=only, limits=loader.limits())
+        self.stopped = self.classes.stopped or self.types.stopped
+
+    def of(self, term: owl.Value) -> _Placed:
+        classes = self.classes
+        if isinstance(term, owl.Class) and term in classes.ancestors:
+            nearest = classes.parents(term) | classes.equivalents(term)
+            return _Placed(classes.ancestors[term], nearest, classes.defaults.get(term, frozenset()))
+        if isinstance(term, owl.NamedIndividual) and (types := self.types.types.get(term)) is not None:
+            return _Placed(types, classes.most_specific(types), self.types.defaults.get(term, frozenset()))
+        return _Placed()
+
+
+def _compare(part: _Part, effects: Effects, loader: Loader) -> None:
+    old, new = _State(part.old, part, loader), _State(part.new, part, loader)
+    effects.was_consistent, effects.consistent = old.classes.consistent, new.classes.consistent
+    effects.gaps = distinct([*effects.gaps, *part.new.gaps(new.classes.gaps)])
+    effects.stopped = old.stopped or new.stopped
+    empty = [state.classes.unsatisfiable for state in (old, new)]
+    if part.classes is not None:
+        empty = [classes.intersection(part.classes) for classes in empty]
+    effects.emptied += sorted(term.iri for term in empty[1] - empty[0])
+    effects.mended += sorted(term.iri for term in empty[0] - empty[1])
+    classes = {*old.classes.ancestors, *new.classes.ancestors} if part.classes is None else set(part.classes)
+    individuals = {*old.types.types, *new.types.types} if part.individuals is None else part.individuals
+    for term in [*(classes - empty[0] - empty[1]), *individuals]:
+        if isinstance(term, owl.Entity):
+            before, after, kind = old.of(term), new.of(term), KINDS[type(term)].value
+            for one, other, into in ((after, before, effects.gained), (before, after, effects.lost)):
+                into += [Consequence(term.iri, each.iri, kind) for each in one.nearest - other.strict]
+                by_default = one.defaults - other.strict - other.defaults
+                into += [Consequence(term.iri, each.iri, kind, by_default=True) for each in by_default]
 
 
 def visible_effects(gate: Gate, origin: Origin, effects: Effects, new_terms: Iterable[str] = ()) -> Effects:
@@ -89,7 +156,7 @@ def visible_effects(gate: Gate, origin: Origin, effects: Effects, new_terms: Ite
     seen = Sight(gate, origin).visible({*named, *effects.emptied, *effects.mended})
     hidden = gate.scope(origin).hidden
     seen.update(iri for iri in new_terms if iri not in hidden)
-    return msgspec.structs.replace(
+    return replace(
         effects,
         gained=[each for each in effects.gained if each.term in seen and each.other in seen],
         lost=[each for each in effects.lost if each.term in seen and each.other in seen],

@@ -31,6 +31,7 @@ from reasoner.syntax.rdf.unread import only_annotating, unread_logic
 __all__ = [
     *("Edit", "Knowledge", "Loader", "Source", "StoredGap", "classifications_of", "forget", "knowledge_for"),
     *("knowledge_of", "last_logic_change", "newest_classification", "owner", "raise_if_stopped", "roots_of"),
+    *("BATCH", "STOPS", "gap_of", "was_stopped"),
 ]
 
 # How many individuals, or pages of them, are reasoned about at a time.
@@ -126,6 +127,10 @@ def was_stopped(classification: Classification) -> bool:
     return any(gap["kind"] in (*STOPS, GapKind.RUNAWAY) for gap in classification.gaps)
 
 
+def gap_of(stop: Stopped) -> StoredGap:
+    return StoredGap(next(kind for kind, error in STOPS.items() if isinstance(stop, error)), str(stop))
+
+
 def raise_if_stopped(*results: Result) -> None:
     for gap in (gap for result in results for gap in result.gaps):
         if gap.kind in STOPS:
@@ -212,6 +217,11 @@ class Loader:
         return self.classes_are_apart and not self.pages.has(Topic.KEYS_OR_RULES)
 
     @cached_property
+    def has_much_data(self) -> bool:
+        """Whether there is more than one batch of individuals to go through."""
+        return self.individuals_are_apart and len(self.pages.versions(Topic.INDIVIDUALS)) > BATCH
+
+    @cached_property
     def ranked(self) -> dict[owl.Axiom, Place]:
         """The rankings, and the axioms that they name."""
         rankings = list(filter(is_ranking, self.pages.on(Topic.RANKINGS)))
@@ -289,13 +299,10 @@ class Loader:
         are_apart = self.individuals_are_apart if individuals else self.classes_are_apart
         if not are_apart or not all(map(_is_local, asked)):
             return self.module(terms, None)
-        if self.settled and self.settled.consistent:
-            gaps = msgspec.convert(self.settled.gaps, list[StoredGap])
-        elif self.individuals_are_apart and len(self.pages.versions(Topic.INDIVIDUALS)) > BATCH:
-            clash, gaps = self.find_clash()
-            individuals += clash
-        else:
+        if self.data_check is None:
             return self.module(terms, None)
+        clash, gaps = self.data_check
+        individuals += clash
         knowledge = self.module(terms, self.islands(questions).around(individuals).assertions)
         # The assertions that were passed over are consistent only as far as they could be used.
         knowledge.lacking = list(dict.fromkeys([*knowledge.lacking, *gaps]))
@@ -329,8 +336,16 @@ class Loader:
             if island.members:
                 yield island
 
-    def find_clash(self) -> tuple[list[owl.Individual], list[StoredGap]]:
-        """Individuals whose islands are inconsistent, if there are any, and what couldn't be used on the way."""
+    @cached_property
+    def data_check(self) -> tuple[list[owl.Individual], list[StoredGap]] | None:
+        """Individuals whose islands are inconsistent, if there are any, and what couldn't be used on the way.
+
+        None if only loading all assertions can tell, or if that is as quick.
+        """
+        if self.settled and self.settled.consistent:
+            return [], msgspec.convert(self.settled.gaps, list[StoredGap])
+        if not self.has_much_data:
+            return None
         gaps: dict[StoredGap, None] = {}
         for island in self.batches(None):
             knowledge = self.module([], island.assertions)

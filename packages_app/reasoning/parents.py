@@ -7,32 +7,37 @@ from packages_app.errors import CheckFailed
 from packages_app.models import Classification, Inference, Kind, Origin
 from packages_app.reading.downloads import Inferences
 from packages_app.reasoning.classifying import TOP, classify
-from packages_app.reasoning.loading import classifications_of, knowledge_of, last_logic_change
+from packages_app.reasoning.loading import classifications_of, last_logic_change, newest_classification, was_stopped
+from packages_app.reasoning.refreshing import refresh
 from reasoner.limits import Limits
-from reasoner.services.results import GapKind
 
-_LIMITS = (GapKind.OUT_OF_TIME, GapKind.OUT_OF_MEMORY)
+__all__ = ["classification_now", "current_classification", "inferences_of", "was_stopped"]
 
 
 def current_classification(gate: Gate, origin: Origin) -> Classification | None:
     gate.scope(origin)
-    newest = classifications_of(origin).filter(ready=True).order_by("-at", "-pk").first()
+    newest = newest_classification(origin)
     return newest if newest and newest.at >= last_logic_change(gate.graph, origin) else None
 
 
 def classification_now(gate: Gate, origin: Origin, limits: Limits) -> Classification:
     """Classifies unless that has been done, to the end, since the last edit."""
-    current = current_classification(gate, origin)
-    if current is None or was_stopped(current):
-        classify(origin, knowledge_of(origin, limits), limits)
+    gate.scope(origin)
+    if refresh(origin, limits) is None:
+        classify(origin, limits)
     return classifications_of(origin).filter(ready=True).latest("at", "pk")
 
 
-def was_stopped(classification: Classification) -> bool:
-    return any(gap["kind"] in _LIMITS for gap in classification.gaps)
-
-
 def inferences_of(classification: Classification) -> Inferences:
+    """If a worker moves the classification on meanwhile, so does this: read its `at` afterwards."""
+    while True:
+        at, found = classification.at, _read(classification)
+        classification.refresh_from_db()
+        if classification.at == at:
+            return found
+
+
+def _read(classification: Classification) -> Inferences:
     if not classification.consistent:
         raise CheckFailed("The ontology is inconsistent, so everything follows from it. The Reasoner page says why.")
     rows = Inference.objects.filter(classification=classification, kind=Kind.CLASS)

@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from typing import Protocol
 
 from django.db import connection
@@ -92,6 +92,20 @@ class PageSource:
             for key, detail in triggers.rows_of(package, lines):
                 self._edited_rows[key].append((key, detail, version))
 
+    def changed_since(self, earlier: int, most: int) -> list[owl.Axiom] | None:
+        """The axioms that came or went, or None if over `most` pages were written. It loads those that came."""
+        written = PageVersion.objects.filter(
+            change__number__range=(earlier + 1, self.at), package__within=self.packages
+        )
+        pages = list(written.values_list("page", flat=True)[: most + 1])
+        if len(pages) > most:
+            return None
+        before = store.stream(PageVersion.objects.live(earlier).filter(page__among=pages))
+        old = {(each.package, each.iri): cache.read(each.package, each.iri, each.text) for each in before}
+        now = self.load(self._live().filter(page__among=pages).values_list("pk", flat=True))
+        new, nothing = {(logic.package, logic.page): logic for logic in now}, Logic(0, "", {}, [])
+        return [each for at in sorted(old | new) for each in difference(old.get(at, nothing), new.get(at, nothing))]
+
     def rows(self, keys: Collection[int]) -> list[Row]:
         if not keys:
             return []
@@ -106,6 +120,11 @@ class PageSource:
             keys = self._keys(topic)
             self._has[topic] = any(key in self._edited_rows for key in keys) or self._triggers(keys).exists()
         return self._has[topic]
+
+    def having(self, topic: Topic, versions: Collection[int]) -> set[int]:
+        keys = self._keys(topic)
+        stored = Trigger.objects.filter(version__among=versions, key__within=keys).values_list("version", flat=True)
+        return {*stored, *(row[2] for key in keys for row in self._edited_rows.get(key, ()) if row[2] in versions)}
 
     def on(self, topic: Topic) -> list[owl.Axiom]:
         """All axioms of the pages that have the topic."""
@@ -251,19 +270,3 @@ class ModuleSource:
 
 def difference(old: Logic, new: Logic) -> list[owl.Axiom]:
     return [axiom for one, other in ((old, new), (new, old)) for axiom in one.axioms if axiom not in other.axioms]
-
-
-def changed_between(packages: Sequence[int], earlier: int, later: int, most: int) -> list[owl.Axiom] | None:
-    """The axioms that came or went, or None if more than `most` pages were written."""
-    written = PageVersion.objects.filter(change__number__range=(earlier + 1, later), package__within=packages)
-    pages = set(written.values_list("page", flat=True)[: most + 1])
-    if written[most : most + 1].exists():
-        return None
-    old, new = (dict(_logic_at(pages, at)) for at in (earlier, later))
-    nothing = Logic(0, "", {}, [])
-    return [axiom for page in sorted(old | new) for axiom in difference(old.get(page, nothing), new.get(page, nothing))]
-
-
-def _logic_at(pages: Collection[int], at: int) -> Iterator[tuple[tuple[int, str], Logic]]:
-    for stored in store.stream(PageVersion.objects.live(at).filter(page__among=pages)):
-        yield (stored.package, stored.iri), cache.read(stored.package, stored.iri, stored.text)

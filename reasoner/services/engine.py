@@ -44,7 +44,7 @@ class Engine:
 
     def subsumers(self, atom: Atom) -> frozenset[Atom] | None:
         """The named classes that include the atom, or None if it can have no member. Needs `consistent`."""
-        found = self.saturated_subsumers(atom)
+        found = self._subsumers.get(atom) or self.saturated_subsumers(atom)
         if found is not None:
             return None if BOTTOM in found else found
         found = self._subsumers_from_models(atom, self._for_classes)

@@ -1,15 +1,24 @@
 """Random ontologies that are split over packages give the answers of the merged ontology."""
 
 import os
+from contextlib import suppress
 
 import pytest
+from django.db import transaction
 
 from packages_app.access.gate import Gate
-from packages_app.reasoning import loading
-from packages_app.reasoning.loading import knowledge_for
+from packages_app.actions.changes import PageEdit, apply
+from packages_app.actions.undo import undo_change
+from packages_app.errors import Invalid, Refusal
+from packages_app.models import Inference
+from packages_app.reasoning import effects, loading
+from packages_app.reasoning.classifying import classify
+from packages_app.reasoning.effects import effects_of
+from packages_app.reasoning.loading import knowledge_for, knowledge_of, newest_classification, was_stopped
 from packages_app.reasoning.parents import classification_now
 from reasoner import Limits, Reasoner, owl
-from tests.support.splitting import generator, mostly_consistent, spread, with_rankings
+from reasoner.ranking import is_ranking
+from tests.support.splitting import edits_adding, generator, mostly_consistent, spread, with_rankings
 
 pytestmark = pytest.mark.django_db
 SEEDS = range(*map(int, os.environ.get("WIKINT_SEEDS", "24").split()))
@@ -43,3 +52,69 @@ def test_questions(seed, monkeypatch):
         found = knowledge_for(origin, [statement], Limits()).reasoner.ask(statement, limits=LIMITS)
         if wanted.complete and not found.stopped:
             assert found == wanted, statement
+
+
+def stored_rows(origin):
+    """Which root cause is found first is left to chance."""
+    stored = newest_classification(origin)
+    rows = Inference.objects.filter(classification=stored).values_list("relation", "kind", "term", "other")
+    found = sorted(row for row in rows if row[0] != Inference.Relation.UNSATISFIABLE)
+    empty = {row[1:3] for row in rows if row[0] == Inference.Relation.UNSATISFIABLE}
+    return stored.consistent, found, empty, stored.consistent and sorted(map(str, stored.gaps))
+
+
+def fresh_rows(origin, monkeypatch):
+    with transaction.atomic(), monkeypatch.context() as patch:
+        patch.setattr(loading, "BATCH", 1000)
+        classify(origin, LIMITS)
+        rows = None if was_stopped(newest_classification(origin)) else stored_rows(origin)
+        transaction.set_rollback(True)
+    return rows
+
+
+def random_edits(made, packages, spare):
+    rng, package = made.rng, made.rng.choice(packages)
+    places = list(knowledge_of(package, Limits()).axioms.values())
+    if spare and (rng.random() < 0.55 or not places):
+        return edits_adding(package, [spare.pop() for _ in spare[: rng.choice([1, 1, 2])]])
+    where, page, axiom = rng.choice(places)
+    return [PageEdit(next(each for each in packages if each.pk == where), page, remove=[axiom])]
+
+
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_edits_and_undos(seed, monkeypatch):
+    made = generator(seed // 2)
+    axioms = mostly_consistent(made)
+    if seed % 5 == 0:
+        axioms = with_rankings(axioms, made.rng)
+    made.rng.shuffle(axioms)
+    spare = [axioms.pop() for _ in range(len(axioms) // 4) if axioms[-1] not in made.preamble or seed % 3]
+    spare.insert(len(spare) // 2, owl.Declaration(made.rng.choice([*made.individuals, *made.classes])))
+    try:
+        packages = spread(axioms, made.rng, "p")
+    except Invalid:  # A ranking lost its axiom.
+        packages = spread([axiom for axiom in axioms if not is_ranking(axiom)], made.rng, "p")
+    origin, changes, system = packages[0], [], Gate.system()
+    monkeypatch.setattr(loading, "BATCH", made.rng.choice([2, 1000]))
+    classification_now(system, origin, LIMITS)
+    for _ in range(6):
+        with suppress(Refusal):
+            if changes and made.rng.random() < 0.25:
+                undo_change(system, changes.pop(), force=True)
+            else:
+                edits = random_edits(made, packages, spare)
+                check_effects(origin, edits, monkeypatch)
+                changes += filter(None, [apply(system, edits, "")])
+        if made.rng.random() < 0.8:
+            is_whole = not was_stopped(classification_now(system, origin, LIMITS))
+            if is_whole and (wanted := fresh_rows(origin, monkeypatch)):
+                assert stored_rows(origin) == wanted
+
+
+def check_effects(origin, edits, monkeypatch):
+    found = effects_of(origin, edits, LIMITS)
+    with monkeypatch.context() as patch:
+        patch.setattr(effects, "reach_of_changes", lambda *_: None)
+        wanted = effects_of(origin, edits, LIMITS)
+    if not (found.gaps or wanted.gaps):
+        assert found == wanted
