@@ -4,10 +4,14 @@ BIN := .venv/bin
 # An editable install compiles nothing, and where Python may not write bytecode every start would compile anew.
 COMPILE := $(BIN)/python -m compileall -q reasoner packages_app wikint
 
-.PHONY: run test conformance bench lint assets pins
+.PHONY: run cluster test conformance bench lint assets pins
 
 run: .venv/run.stamp
 	@exec $(BIN)/wikint serve --port $(PORT) --example
+
+# The same on PostgreSQL and Redis, which it starts on loopback.
+cluster: .venv/dev.stamp
+	@WIKINT_HOME=$${WIKINT_HOME:-.wikint/cluster} exec $(BIN)/python -m wikint.cluster --port $(PORT) --example
 
 test: .venv/dev.stamp
 	$(BIN)/pytest -n auto -m "not conformance"

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from reversion.models import Revision
 
 from packages_app.access.gate import Gate
-from packages_app.actions import checks, staging
+from packages_app.actions import checks, staging, upkeep
 from packages_app.actions.drafts import Draft, PageEdit, combined, draft_pages
 from packages_app.actions.linking import Links, new_links, publish_links
 from packages_app.actions.rank_keeping import RankKeeper
@@ -265,7 +265,10 @@ class _Run:
             )
         for package, term, detail in self.visibilities:
             record(self.gate, "visibility changed", package, term, detail)
-        self.ranks.record(pk for pk, tally in self.tallies.items() if tally.alters_logic)
+        altered = [pk for pk, tally in self.tallies.items() if tally.alters_logic]
+        self.ranks.record(altered)
+        if altered:
+            upkeep.after_edit(altered)
         if self.options.on_publish:
             self.options.on_publish(number)
         return number

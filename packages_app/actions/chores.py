@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from celery import current_app
 
+from packages_app.actions import jobs, queueing
 from packages_app.models import Exchange, Package, StandIn
 from packages_app.reasoning import sealed
 
@@ -34,4 +35,6 @@ def follow_sites() -> None:
         current_app.send_task(FOLLOW_TASK, queue="long", ignore_result=True, expires=60)
 
 
+every(5)(queueing.revive_stalled)
+every(3600)(jobs.clear_old)
 every(3600)(sealed.clear_old_exchanges)

@@ -11,7 +11,8 @@ from msgspec.structs import replace
 from packages_app.access.gate import Gate
 from packages_app.actions import fetching, held_files, importing, releases, sheets, updating
 from packages_app.actions.comparing import Preference
-from packages_app.actions.jobs import start, start_with_files, uploaded_files
+from packages_app.actions.jobs import start_with_files, uploaded_files
+from packages_app.actions.queueing import start
 from packages_app.actions.supplying import declared_on_site, need_of
 from packages_app.actions.writing import record
 from packages_app.errors import Invalid, NotFound

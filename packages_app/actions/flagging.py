@@ -1,18 +1,15 @@
 """The marks that a check leaves on pages: unchecked, saved despite a conflict, or found to conflict later."""
 
-import logging
 from collections.abc import Iterable
 
 from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
+from packages_app.actions import queueing
 from packages_app.actions.writing import record
-from packages_app.errors import Forbidden
 from packages_app.models import Change, Flag, Job, Package, key_of
 from packages_app.reasoning.checking import EVERYTHING, Check, affected
 from packages_app.reasoning.effects import Effects
-
-log = logging.getLogger(__name__)
 
 JOB = "check"
 
@@ -60,10 +57,5 @@ def _settle(within: int, effects: Effects, number: int) -> None:
 
 def check_later(package: Package) -> None:
     """One job takes all of a package's unchecked changes, so one that still waits is enough."""
-    from packages_app.actions import jobs  # Some jobs save.
-
     if not Job.objects.filter(kind=JOB, package=package, state=Job.State.QUEUED).exists():
-        try:
-            jobs.start(Gate.system(), JOB, "long", package, {})
-        except Forbidden:
-            log.warning("Too many jobs are waiting, so changes to %s stay unchecked until its next", package.name)
+        queueing.start(Gate.system(), JOB, queueing.LONG, package, {})

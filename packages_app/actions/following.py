@@ -10,7 +10,7 @@ from django.utils import timezone
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import terms_in
-from packages_app.actions.jobs import start
+from packages_app.actions.queueing import start
 from packages_app.actions.stand_ins import Update
 from packages_app.actions.writing import tick, turn
 from packages_app.errors import EditConflict, Invalid, Refusal

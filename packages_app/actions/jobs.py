@@ -1,6 +1,5 @@
-"""Starting, cancelling and recovering jobs. The table is the truth; a Celery message only names a job."""
+"""Starting, cancelling and recovering jobs."""
 
-import logging
 import shutil
 import time
 import uuid
@@ -9,67 +8,48 @@ from datetime import timedelta
 from pathlib import Path
 from typing import IO, Any
 
-from celery import current_app
 from django.conf import settings
-from django.db import transaction
 from django.utils import timezone
-from kombu.exceptions import OperationalError
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import terms_in
 from packages_app.actions import staging
 from packages_app.actions.importing import check_new_ontology
-from packages_app.actions.writing import turn
+from packages_app.actions.queueing import LONG, QUICK, long_queue, pass_on, send, share, start
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Job, Origin, Package
 from packages_app.reading.names import WikiNames
 from packages_app.reading.summary import storable
 from packages_app.reading.usage import out_of_reach
 from packages_app.reasoning.jobs import find_job, may_cancel
-from packages_app.reasoning.loading import last_logic_change, owner
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax import bounds, manchester
 from reasoner.syntax.functional import write_axiom
 
-log = logging.getLogger(__name__)
-
-TASK = "packages_app.run_job"
-MAX_UNFINISHED = 50
 MAX_EXPLANATIONS = 20
 MAX_QUESTION = 100_000
-# A running job shows a sign of life every few seconds.
-STALLED_AFTER = timedelta(minutes=2)
 KEPT_FOR = timedelta(days=30)
+UPKEEP_KEPT_FOR = timedelta(days=1)
 
 
 def start_ask(gate: Gate, origin: Origin, statement: str) -> Job:
-    return start(gate, "ask", "quick", origin, {"statement": _checked(gate, origin, statement)})
+    return share(gate, "ask", QUICK, origin, {"statement": _checked(gate, origin, statement)})
 
 
 def start_explain(gate: Gate, origin: Origin, statement: str | owl.Axiom | None, count: int = 1) -> Job:
     """Without a statement, it explains why the origin is inconsistent."""
     text = None if statement is None else _checked(gate, origin, statement)
-    return start(gate, "explain", "quick", origin, {"statement": text, "count": max(1, min(count, MAX_EXPLANATIONS))})
+    return share(gate, "explain", QUICK, origin, {"statement": text, "count": max(1, min(count, MAX_EXPLANATIONS))})
 
 
 def start_query(gate: Gate, origin: Origin, expression: str) -> Job:
     value = manchester.read_class_expression(_bounded(expression), WikiNames(gate, origin, editing=True))
-    return start(
-        gate, "query", "quick", origin, {"statement": _checked(gate, origin, owl.SubClassOf(value, owl.THING))}
-    )
+    return share(gate, "query", QUICK, origin, {"statement": _checked(gate, origin, owl.SubClassOf(value, owl.THING))})
 
 
 def start_classify(gate: Gate, origin: Origin) -> Job:
-    """Joins a classification of the same pages that is already under way."""
-    gate.scope(origin)
-    revive_stalled()
-    with turn():
-        gate.refresh()
-        for job in Job.objects.filter(kind="classify", state__in=Job.UNFINISHED, **owner(origin)):
-            if job.at is None or job.at >= last_logic_change(gate.graph, origin):
-                return job
-        return start(gate, "classify", "long", origin, {})
+    return share(gate, "classify", long_queue(origin), origin, {})
 
 
 def start_import(
@@ -102,7 +82,7 @@ def start_with_files(
             names.append(storable(name))
         if not names:
             raise Invalid("Choose at least one file.")
-        return start(gate, kind, "long", origin, parameters | {"files": names}, id)
+        return start(gate, kind, LONG, origin, parameters | {"files": names}, id)
     except BaseException:
         remove_uploads(id)
         raise
@@ -118,27 +98,6 @@ def remove_uploads(id: uuid.UUID) -> None:
 
 def _uploads(id: uuid.UUID) -> Path:
     return Path(settings.WIKINT_HOME) / "uploads" / id.hex
-
-
-def start(
-    gate: Gate, kind: str, queue: str, origin: Origin | None, parameters: dict[str, Any], id: uuid.UUID | None = None
-) -> Job:
-    """`running.RUNNERS` says what a worker does for each kind."""
-    if origin is not None:
-        gate.scope(origin)
-    if Job.objects.filter(user=gate.user, state__in=Job.UNFINISHED).count() >= MAX_UNFINISHED:
-        raise Forbidden(f"{MAX_UNFINISHED} of your jobs are waiting. Let some finish, or cancel them.")
-    job = Job.objects.create(
-        id=id or uuid.uuid4(),
-        kind=kind,
-        queue=queue,
-        user=gate.user,
-        token=gate.viewer.token,
-        parameters=parameters,
-        **(owner(origin) if origin else {}),
-    )
-    transaction.on_commit(lambda: _send(job))
-    return job
 
 
 def wait_for(job: Job, seconds: float) -> bool:
@@ -161,35 +120,26 @@ def cancel_job(gate: Gate, id: uuid.UUID | str) -> None:
         state=Job.State.CANCELLED, finished=timezone.now()
     ):
         remove_uploads(job.pk)
+        Job.objects.filter(whole=job).delete()
+        pass_on(job.pk)
 
 
 def recover() -> None:
     """For the start of the site. A worker elsewhere that is still on one of these jobs will give it up."""
-    Job.objects.filter(state=Job.State.RUNNING).update(state=Job.State.QUEUED)
-    for job in Job.objects.filter(state=Job.State.QUEUED).order_by("created"):
-        _send(job)
-    Job.objects.filter(finished__lt=timezone.now() - KEPT_FOR).delete()
+    # Their time has run on while the site was stopped, so their jobs start afresh.
+    Job.objects.filter(whole__isnull=False).delete()
+    Job.objects.filter(state__in=Job.UNFINISHED).update(state=Job.State.QUEUED, alive=timezone.now())
+    for job in Job.objects.filter(state=Job.State.QUEUED, follows=None).order_by("created"):
+        send(job)
+    clear_old()
+
+
+def clear_old() -> None:
+    now = timezone.now()
+    Job.objects.filter(finished__lt=now - KEPT_FOR).only("pk").delete()
+    upkeep = Job.objects.filter(automatic=True, kind="classify", state=Job.State.DONE)
+    upkeep.filter(finished__lt=now - UPKEEP_KEPT_FOR).only("pk").delete()
     staging.clear_abandoned()
-
-
-def revive_stalled() -> None:
-    """Queues again the jobs whose worker has gone silent."""
-    stalled = Job.objects.filter(state=Job.State.RUNNING, alive__lt=timezone.now() - STALLED_AFTER)
-    for job in list(stalled):
-        if stalled.filter(pk=job.pk).update(state=Job.State.QUEUED):
-            _send(job)
-
-
-def _send(job: Job) -> None:
-    try:
-        current_app.send_task(TASK, args=[str(job.pk)], queue=job.queue, ignore_result=True)
-    except (OperationalError, OSError):
-        log.exception("Job %s could not be queued", job.pk)
-        error = "The job queue can't be reached. Try again, or tell an admin."
-        Job.objects.filter(pk=job.pk, state=Job.State.QUEUED).update(
-            state=Job.State.FAILED, error=error, finished=timezone.now()
-        )
-        remove_uploads(job.pk)
 
 
 def _bounded(text: str) -> str:

@@ -1,5 +1,6 @@
 """Pairing with other sites, and what is shared with them."""
 
+import re
 import secrets
 from collections.abc import Iterable
 
@@ -9,10 +10,13 @@ from packages_app.access.gate import Gate
 from packages_app.access.sites import own_identity
 from packages_app.access.tokens import digest_of
 from packages_app.actions.accounts import require_admin_in_person
+from packages_app.actions.queueing import QUICK
 from packages_app.actions.writing import check_name, record, tick, turn, writing
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Package, PairedSite, Record, Role
 from packages_app.paired import client, messages
+
+_QUEUE_NAME = re.compile(r"[a-z0-9][a-z0-9-]{0,29}")
 
 
 def invite_site(gate: Gate, name: str) -> str:
@@ -81,6 +85,17 @@ def set_sealed(gate: Gate, package: Package, sealed: bool) -> None:
         if package.sealed != sealed:
             Package.objects.filter(pk=package.pk).update(sealed=sealed, logic_changed=tick())
             record(gate, "package sealed" if sealed else "package unsealed", package)
+
+
+def pin_to_queue(gate: Gate, package: Package, queue: str) -> None:
+    """An admin's to decide, since only a worker started for that queue takes the jobs. "" is for the usual ones."""
+    if queue and (not _QUEUE_NAME.fullmatch(queue) or queue == QUICK):
+        raise Invalid(f"A queue's name has up to 30 small letters, digits and hyphens, and is not '{QUICK}'.")
+    with writing(gate):
+        gate.require_admin()
+        if _own(gate, package).queue != queue:
+            Package.objects.filter(pk=package.pk).update(queue=queue)
+            record(gate, "package pinned to a queue", package, detail=queue or "the usual ones")
 
 
 def _own(gate: Gate, package: Package) -> Package:

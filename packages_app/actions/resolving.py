@@ -3,10 +3,9 @@
 from dataclasses import dataclass, field
 
 from packages_app.access.gate import Gate
-from packages_app.actions import jobs, saving
+from packages_app.actions import queueing, saving
 from packages_app.actions.changes import PageEdit
 from packages_app.actions.checks import require_editable
-from packages_app.actions.writing import turn
 from packages_app.errors import NotFound
 from packages_app.models import Job, Origin, Package
 from packages_app.reading.axioms import Stated
@@ -14,22 +13,14 @@ from packages_app.reading.rankings import axioms_named
 from packages_app.reading.terms import Term
 from packages_app.reasoning import conflicts
 from packages_app.reasoning.checking import Check, Deadline
-from packages_app.reasoning.loading import knowledge_for, last_logic_change
+from packages_app.reasoning.loading import knowledge_for
 from packages_app.reasoning.ranked import MOST_EXCEPTIONS_SHOWN
 from packages_app.reasoning.sight import Sight
 from reasoner.errors import Stopped
 
 
 def start_survey(gate: Gate, origin: Origin) -> Job:
-    """Joins a survey of the same pages that is already under way."""
-    gate.scope(origin)
-    jobs.revive_stalled()
-    with turn():
-        gate.refresh()
-        for job in conflicts.surveys_of(origin).filter(state__in=Job.UNFINISHED):
-            if job.at is None or job.at >= last_logic_change(gate.graph, origin):
-                return job
-        return jobs.start(gate, conflicts.JOB, "long", origin, {})
+    return queueing.share(gate, conflicts.JOB, queueing.long_queue(origin), origin, {})
 
 
 def removal(gate: Gate, package: Package, iri: str) -> PageEdit:

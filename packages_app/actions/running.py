@@ -14,23 +14,22 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from packages_app.access.gate import Gate, Viewer
-from packages_app.actions import file_jobs, flagging, following, ranking_jobs, rechecking
+from packages_app.actions import classify_jobs, file_jobs, flagging, following, queueing, ranking_jobs, rechecking
 from packages_app.actions.jobs import remove_uploads
 from packages_app.errors import Forbidden, Refusal
 from packages_app.models import Job, Package
 from packages_app.reading.summary import storable
-from packages_app.reasoning import classifying, loading, questions
+from packages_app.reasoning import loading, querying, questions
 from packages_app.reasoning.jobs import origin_of, statement_of
 from reasoner import owl
-from reasoner.errors import Cancelled, InputError, OutOfTime, Stopped
+from reasoner.errors import Cancelled, InputError, Stopped
 from reasoner.limits import Limits
-from reasoner.services.results import Answer, GapKind
+from reasoner.services.results import Answer
 
 log = logging.getLogger(__name__)
 
 MAX_ATTEMPTS = 3
 _SECONDS_BETWEEN_LOOKS = 0.5
-_SECONDS_BETWEEN_SIGNS_OF_LIFE = 10
 
 
 class Run:
@@ -40,6 +39,7 @@ class Run:
         self.job = job
         self._started = time.monotonic()
         self._over = threading.Event()
+        self._waits = False
         self._progress: tuple[str, int | None] = "", None
 
     @property
@@ -64,7 +64,7 @@ class Run:
 
     def limits(self) -> Limits:
         """What is left of the job's time."""
-        allowed = settings.WIKINT_QUESTION_SECONDS if self.job.queue == "quick" else settings.WIKINT_JOB_SECONDS
+        allowed = settings.WIKINT_QUESTION_SECONDS if self.job.queue == queueing.QUICK else settings.WIKINT_JOB_SECONDS
         seconds = max(0.0, round(allowed - (time.monotonic() - self._started), 0 if allowed > 5 else 3))
         return Limits(seconds, settings.WIKINT_JOB_MEGABYTES, self._over.is_set, self.note_progress)
 
@@ -73,8 +73,15 @@ class Run:
         self.row.update(at=knowledge.at)
         return knowledge
 
+    def wait_for_shards(self, result_so_far: object) -> bool:
+        """Ends this attempt, which doesn't count as one that was cut short. `queueing.wake` leads to the next."""
+        self._over.set()
+        self._waits = True
+        fields = {"stage": "Working on all workers", "percent": 0, "result": msgspec.to_builtins(result_so_far)}
+        return bool(self.row.update(alive=None, attempts=F("attempts") - 1, **fields))
+
     def finish(self, result: object) -> bool:
-        return self._end(Job.State.DONE, result=msgspec.to_builtins(result))
+        return not self._waits and self._end(Job.State.DONE, result=msgspec.to_builtins(result))
 
     def fail(self, cause: str) -> None:
         self._end(Job.State.FAILED, error=storable(cause))
@@ -99,7 +106,7 @@ class Run:
         try:
             while not self._over.wait(_SECONDS_BETWEEN_LOOKS):
                 try:
-                    if self._progress != told or time.monotonic() - when > _SECONDS_BETWEEN_SIGNS_OF_LIFE:
+                    if self._progress != told or time.monotonic() - when > settings.WIKINT_STALLED_SECONDS / 6:
                         told, when = self._progress, time.monotonic()
                         self.row.update(stage=told[0][:100], percent=told[1], alive=timezone.now())
                     if not self.row.exists():
@@ -135,8 +142,12 @@ def run_job(id: str, *, redelivered: bool = False) -> None:
         log.exception("Job %s failed", id)
         loading.forget()
         run.fail("The job failed through a fault in Wikint. The site's log has the details.")
-    if "files" in job.parameters and not Job.objects.filter(pk=id, state__in=Job.UNFINISHED).exists():
-        remove_uploads(job.pk)
+    if not Job.objects.filter(pk=id, state__in=Job.UNFINISHED).exists():
+        queueing.pass_on(job.pk)
+        if job.kind == "classify":
+            Job.objects.filter(whole=job).only("pk").delete()
+        if "files" in job.parameters:
+            remove_uploads(job.pk)
 
 
 def _ask(run: Run) -> questions.AskResult:
@@ -145,8 +156,7 @@ def _ask(run: Run) -> questions.AskResult:
     try:
         knowledge = run.knowledge([statement])
     except Stopped as stop:
-        kind = GapKind.OUT_OF_TIME if isinstance(stop, OutOfTime) else GapKind.OUT_OF_MEMORY
-        return questions.AskResult(Answer.UNKNOWN, 0, [loading.StoredGap(kind, str(stop))])
+        return questions.AskResult(Answer.UNKNOWN, 0, [loading.gap_of(stop)])
     return questions.ask(knowledge, statement, run.limits())
 
 
@@ -159,12 +169,9 @@ def _explain(run: Run) -> questions.ExplainResult:
 def _query(run: Run) -> questions.QueryResult:
     statement = statement_of(run.job)
     assert isinstance(statement, owl.SubClassOf)
-    return questions.query(run.knowledge(), statement.sub, run.limits())
-
-
-def _classify(run: Run) -> None:
-    run.knowledge([])
-    classifying.classify(origin_of(run.job), run.limits())
+    loader = loading.Loader.of(origin_of(run.job), run.limits())
+    run.row.update(at=loader.at)
+    return querying.answer(loader, statement.sub)
 
 
 # For each kind of job, what computes its result, which must be JSON or structs.
@@ -172,10 +179,10 @@ RUNNERS: dict[str, Callable[[Run], object]] = {
     "ask": _ask,
     "explain": _explain,
     "query": _query,
-    "classify": _classify,
     flagging.JOB: lambda run: rechecking.recheck(Package.objects.get(pk=origin_of(run.job).pk), run.limits),
     # All its work is what comes before every job.
     following.JOB: lambda run: None,
+    **classify_jobs.RUNNERS,
     **file_jobs.RUNNERS,
     **ranking_jobs.RUNNERS,
 }

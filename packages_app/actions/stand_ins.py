@@ -127,7 +127,7 @@ class Update:
         if imported.site == own_identity():
             return SiteGate(self.site).packages.get(imported.number)
         site = PairedSite.objects.filter(identity=imported.site).first() if imported.site else None
-        present = site and _stand_in_for(site, imported.number)
+        present = _stand_in_for(site, imported.number) if site else None
         if present or site != self.site:
             return present
         for state in client.call(self.site, messages.States([imported.number]), list[messages.State]):

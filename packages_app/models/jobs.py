@@ -32,6 +32,12 @@ class Job(models.Model):
     whole = models.ForeignKey("self", models.CASCADE, null=True, related_name="shards")
     # Equal for jobs that would have the same result; "" for one that has effects of its own.
     digest = models.CharField(max_length=32, default="", db_index=True)
+    # The last change to the logic in reach when it was asked for.
+    seen = models.BigIntegerField(default=0)
+    # Somebody else's equal job, whose result this one waits for.
+    follows = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
+    # Started by the site itself.
+    automatic = models.BooleanField(default=False)
 
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     attempts = models.SmallIntegerField(default=0)

@@ -13,8 +13,9 @@ from packages_app.reading.axioms import Stated
 from packages_app.reading.lines import Line
 from packages_app.reading.names import WikiNames
 from packages_app.reasoning.effects import Effects, effects_of, visible_effects
-from packages_app.reasoning.loading import Edit, Knowledge, knowledge_for
+from packages_app.reasoning.loading import Knowledge, knowledge_for
 from packages_app.reasoning.sight import HiddenAxiom, ShownGap, Sight
+from packages_app.reasoning.source import Edit
 from reasoner import owl
 from reasoner.errors import Stopped
 from reasoner.limits import Limits

@@ -33,7 +33,7 @@ _TOO_LARGE = 4
 class Shard(msgspec.Struct):
     """Some classes, or the individuals of some page versions, or else the properties and all other individuals.
 
-    `with_data`: the assertions are loaded with the other axioms.
+    `with_data`: the assertions are loaded with the other axioms. `package` is that of the classes.
     """
 
     at: int
@@ -41,6 +41,7 @@ class Shard(msgspec.Struct):
     with_data: bool
     classes: list[str] = []
     versions: list[int] = []
+    package: int | None = None
 
 
 # The axioms of the job whose shard this process did last, with all that the reasoner has worked out from them.
@@ -69,7 +70,8 @@ def begin(loader: Loader, *, sharing: bool) -> tuple[Findings, list[Shard]]:
     classes = knowledge.reasoner.classify(limits=pace.limits(loader.limits()))
     if pace.shards and classes.stopped:
         groups = _classes_by_package(knowledge, pace.shards)
-        return findings, [rest, *(msgspec.structs.replace(rest, classes=group) for group in groups), *shards]
+        of_classes = [msgspec.structs.replace(rest, classes=iris, package=package) for package, iris in groups]
+        return findings, [rest, *of_classes, *shards]
     findings.add_hierarchy(knowledge, classes, None, loader.limits())
     _add_the_rest(findings, knowledge, rest, loader.pages.budget)
     return findings, [] if findings.is_over else shards
@@ -108,7 +110,7 @@ def _batches_of_data(loader: Loader) -> list[list[int]]:
     return [] if is_one_lump else _cut(versions, size)
 
 
-def _classes_by_package(knowledge: Knowledge, shards: int) -> list[list[str]]:
+def _classes_by_package(knowledge: Knowledge, shards: int) -> list[tuple[int, list[str]]]:
     homes: dict[str, int] = {}
     for axiom, place in knowledge.axioms.items():
         for term in logical_terms(axiom):
@@ -117,7 +119,7 @@ def _classes_by_package(knowledge: Knowledge, shards: int) -> list[list[str]]:
     by_package = defaultdict(list)
     for iri, package in homes.items():
         by_package[package].append(iri)
-    return [group for iris in by_package.values() for group in _cut(iris, ceil(len(homes) / shards))]
+    return [(package, group) for package, iris in by_package.items() for group in _cut(iris, ceil(len(homes) / shards))]
 
 
 def _cut(items: Sequence[T], size: int) -> list[list[T]]:

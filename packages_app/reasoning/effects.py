@@ -10,9 +10,10 @@ from packages_app.access.gate import Gate
 from packages_app.models import Import, Kind, Origin
 from packages_app.reading.triggers import Topic
 from packages_app.reasoning.findings import KINDS, distinct, part_of
-from packages_app.reasoning.loading import Edit, Knowledge, Loader, StoredGap, gap_of
+from packages_app.reasoning.loading import Knowledge, Loader, StoredGap, gap_of
 from packages_app.reasoning.reach import few, reach_of_changes
 from packages_app.reasoning.sight import Sight
+from packages_app.reasoning.source import Edit
 from reasoner import owl
 from reasoner.errors import OutOfMemory, OutOfTime
 from reasoner.limits import Limits

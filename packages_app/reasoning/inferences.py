@@ -4,16 +4,17 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
+from uuid import UUID
 
 import msgspec
 
 from packages_app.access.gate import Gate
-from packages_app.models import Classification, Inference, Kind, Origin, key_of
+from packages_app.models import Classification, Inference, Job, Kind, Origin, key_of
 from packages_app.reading.listing import Listing, cut
 from packages_app.reading.terms import Term, describe, in_order
 from packages_app.reading.tree import LEVEL_SIZE, Node
 from packages_app.reasoning.classifying import TOP
-from packages_app.reasoning.loading import StoredGap, classifications_of, last_logic_change
+from packages_app.reasoning.loading import StoredGap, last_logic_change, newest_classification, owner
 from packages_app.reasoning.sight import ShownGap, Sight
 
 Relation = Inference.Relation
@@ -31,6 +32,8 @@ class Status:
     time: datetime | None = None
     consistent: bool = True
     gaps: list[ShownGap] = field(default_factory=list)
+    # The job that is bringing it up to date.
+    job: UUID | None = None
 
     @property
     def complete(self) -> bool:
@@ -48,6 +51,8 @@ class Inferred:
     instances: list[Term]
     unsatisfiable: bool
     more: bool = False
+    # The nearest classes that it is in, or below, only by default.
+    defaults: list[Term] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -61,13 +66,14 @@ class Unsatisfiable:
 
 def status(gate: Gate, origin: Origin) -> Status:
     sight = Sight(gate, origin)
-    newest = _newest(origin)
+    newest = newest_classification(origin)
+    current = newest is not None and newest.at >= last_logic_change(gate.graph, origin)
+    under_way = Job.objects.filter(kind="classify", state__in=Job.UNFINISHED, **owner(origin)).order_by("created")
+    job = None if current else under_way.values_list("pk", flat=True).last()
     if newest is None:
-        return Status()
+        return Status(job=job)
     gaps = sight.gaps(msgspec.convert(newest.gaps, list[StoredGap]))
-    return Status(
-        True, newest.at >= last_logic_change(gate.graph, origin), newest.at, newest.time, newest.consistent, gaps
-    )
+    return Status(True, current, newest.at, newest.time, newest.consistent, gaps, job)
 
 
 def inferred(gate: Gate, origin: Origin, term: str) -> Inferred | None:
@@ -93,7 +99,8 @@ def inferred(gate: Gate, origin: Origin, term: str) -> Inferred | None:
     terms = describe(gate, origin, {iri for group in groups for iri in group} - {TOP})
     above, below, equal, types, members = (in_order(terms[iri] for iri in group if iri != TOP) for group in groups)
     more = max(len(children), len(instances)) > MAX_LISTED
-    return Inferred(above, below, equal, types, members, bool(facts[Relation.UNSATISFIABLE]), more)
+    defaults = stored.sight.terms(other for others in facts[Relation.BY_DEFAULT].values() for other in others)
+    return Inferred(above, below, equal, types, members, bool(facts[Relation.UNSATISFIABLE]), more, defaults)
 
 
 def inferred_level(
@@ -133,13 +140,9 @@ def unsatisfiable_among(gate: Gate, origin: Origin, iris: Iterable[str]) -> set[
     return stored.sight.visible(rows.values_list("term", flat=True))
 
 
-def _newest(origin: Origin) -> Classification | None:
-    return classifications_of(origin).filter(ready=True).order_by("-at", "-pk").first()
-
-
 def _current(gate: Gate, origin: Origin) -> "_Hierarchies | None":
     sight = Sight(gate, origin)
-    newest = _newest(origin)
+    newest = newest_classification(origin)
     if newest is None or newest.at < last_logic_change(gate.graph, origin):
         return None
     return _Hierarchies(newest, sight)

@@ -1,7 +1,7 @@
 """Jobs and their results, as a viewer may see them now."""
 
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
@@ -24,6 +24,8 @@ from reasoner.syntax.functional import read_axiom
 from reasoner.syntax.manchester import render_text
 
 MAX_TERMS_LISTED = 5000
+# Kinds of job that anybody may follow who may read what they are about.
+FOR_EVERYBODY = ("classify", "conflicts")
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,9 @@ class _Result:
 
 @dataclass(frozen=True)
 class Asked(_Result):
-    """`pages_loaded` is 0 where it would tell how much is hidden."""
-
     answer: str
     statement: owl.Axiom
     names: WikiNames
-    pages_loaded: int
     by_default: bool = False
     messages: int = 0
 
@@ -99,6 +98,15 @@ class Imported(_Result):
 
 
 @dataclass(frozen=True)
+class Loaded:
+    """What was read for an answer. It is empty where it would tell how much is hidden."""
+
+    pages: int = 0
+    packages: Sequence[Package] = ()
+    of_pages: int = 0
+
+
+@dataclass(frozen=True)
 class JobView:
     """`outdated`: the pages have changed since, so the result may no longer hold."""
 
@@ -115,11 +123,12 @@ class JobView:
     created: datetime
     may_cancel: bool
     result: Any = None
+    loaded: Loaded = Loaded()
 
 
 def find_job(gate: Gate, id: uuid.UUID | str) -> Job:
     try:
-        job = Job.objects.select_related("package", "ontology").get(pk=uuid.UUID(str(id)))
+        job = Job.objects.select_related("package", "ontology").get(pk=uuid.UUID(str(id)), whole=None)
     except (Job.DoesNotExist, ValueError):
         job = None
     if job is None or not _may_see(gate, job):
@@ -137,7 +146,7 @@ def list_jobs(gate: Gate, limit: int = 50) -> list[JobView]:
     """The viewer's newest jobs, or for an admin everybody's, without their results."""
     if gate.user is None and not gate.is_admin:
         return []
-    jobs = Job.objects.select_related("package", "ontology").defer("result").order_by("-created")
+    jobs = Job.objects.select_related("package", "ontology").filter(whole=None).defer("result").order_by("-created")
     return [
         _view(gate, job)
         for job in (jobs if gate.is_admin else jobs.filter(user=gate.user))[:limit]
@@ -147,7 +156,7 @@ def list_jobs(gate: Gate, limit: int = 50) -> list[JobView]:
 
 def may_cancel(gate: Gate, job: Job) -> bool:
     manages = job.package is not None and gate.may_manage(job.package)
-    return job.user_id is None or _is_own(gate, job) or (gate.is_admin and gate.may_write) or manages
+    return _is_a_visitors(job) or is_own(gate, job) or (gate.is_admin and gate.may_write) or manages
 
 
 def statement_of(job: Job) -> owl.Axiom | None:
@@ -161,7 +170,11 @@ def origin_of(job: Job) -> Origin:
     return origin
 
 
-def _is_own(gate: Gate, job: Job) -> bool:
+def _is_a_visitors(job: Job) -> bool:
+    return job.user_id is None and not job.automatic
+
+
+def is_own(gate: Gate, job: Job) -> bool:
     token = gate.viewer.token
     is_limited = token is not None and (token.read_only or token.package_ids is not None)
     return (
@@ -175,7 +188,7 @@ def _may_see(gate: Gate, job: Job) -> bool:
     """A classification or a survey is everybody's. A visitor's question is for whoever has its address."""
     origin = job.package or job.ontology
     if origin is None:
-        return gate.is_admin or _is_own(gate, job)
+        return gate.is_admin or is_own(gate, job)
     try:
         hidden = gate.scope(origin).hidden
     except NotFound:
@@ -183,7 +196,7 @@ def _may_see(gate: Gate, job: Job) -> bool:
     statement = statement_of(job)
     if statement is not None and hidden.hides(statement):
         return False
-    return job.kind in ("classify", "conflicts") or job.user_id is None or gate.is_admin or _is_own(gate, job)
+    return job.kind in FOR_EVERYBODY or _is_a_visitors(job) or gate.is_admin or is_own(gate, job)
 
 
 def _view(gate: Gate, job: Job, result: object = None) -> JobView:
@@ -194,10 +207,21 @@ def _view(gate: Gate, job: Job, result: object = None) -> JobView:
         question = render_text(asked, WikiNames(gate, origin))
     outdated = origin is not None and job.at is not None and job.at < last_logic_change(gate.graph, origin)
     finished = job.state not in Job.UNFINISHED
+    at_work = job.follows if job.follows and not finished and job.follows.state == Job.State.RUNNING else job
     return JobView(
-        *(job.pk, job.kind, job.state, finished, job.stage, job.percent, job.error, origin, question, outdated),
-        *(job.created, not finished and may_cancel(gate, job), result),
+        *(job.pk, job.kind, at_work.state, finished, at_work.stage, at_work.percent, job.error, origin, question),
+        *(outdated, job.created, not finished and may_cancel(gate, job), result),
+        _loaded(gate, job) if isinstance(result, Asked | Explained | Queried) else Loaded(),
     )
+
+
+def _loaded(gate: Gate, job: Job) -> Loaded:
+    origin, stored, packages = origin_of(job), job.result or {}, gate.graph.packages
+    if not Sight(gate, origin).sees_all:
+        return Loaded()
+    in_reach = gate.scope(origin).shown
+    loaded = [packages[pk] for pk in stored.get("packages_loaded", ()) if pk in in_reach]
+    return Loaded(stored.get("pages_loaded", 0), loaded, sum(packages[pk].page_count for pk in in_reach))
 
 
 def _names(gate: Gate, job: Job, gaps: list[ShownGap], values: list[owl.Value]) -> WikiNames:
@@ -209,9 +233,8 @@ def _asked(gate: Gate, job: Job) -> Asked:
     assert statement is not None
     sight = Sight(gate, origin_of(job))
     gaps = sight.gaps(stored.gaps)
-    loaded = stored.pages_loaded if sight.sees_all else 0
     names = _names(gate, job, gaps, [statement])
-    return Asked(gaps, stored.answer, statement, names, loaded, stored.by_default, stored.messages)
+    return Asked(gaps, stored.answer, statement, names, stored.by_default, stored.messages)
 
 
 def _explained(gate: Gate, job: Job) -> Explained:

@@ -28,12 +28,6 @@ from reasoner.services.results import Gap, GapKind, Result, gaps_for_triples
 from reasoner.syntax.documents import without_collection
 from reasoner.syntax.rdf.unread import only_annotating, unread_logic
 
-__all__ = [
-    *("Edit", "Knowledge", "Loader", "Source", "StoredGap", "classifications_of", "forget", "knowledge_for"),
-    *("knowledge_of", "last_logic_change", "newest_classification", "owner", "raise_if_stopped", "roots_of"),
-    *("BATCH", "STOPS", "gap_of", "was_stopped"),
-]
-
 # How many individuals, or pages of them, are reasoned about at a time.
 BATCH = 1000
 STOPS: dict[str, type[Stopped]] = {
@@ -201,6 +195,10 @@ class Loader:
     def limits(self) -> Limits:
         return self.pages.budget.left()
 
+    def packages_loaded(self) -> list[int]:
+        loaded = set(self.pages.loaded.values())
+        return [pk for pk in self.packages if pk in loaded]
+
     @cached_property
     def size(self) -> int:
         return sum(self.graph.packages[pk].page_count for pk in self.packages)
@@ -365,10 +363,8 @@ class Loader:
     ) -> Knowledge:
         unfetched = outside.gaps(self.graph, [*self.packages, *self.sealed], about)
         lacking = [*self.lacking, *(StoredGap(gap.kind, gap.reason) for gap in unfetched)]
-        loaded = set(self.pages.loaded.values())
-        packages = [pk for pk in self.packages if pk in loaded]
         owners = outside.Owners(self.graph, self.sealed, self.pages.budget) if self.sealed else None
-        return Knowledge(self.at, len(self.pages.loaded), packages, lacking, axioms, terms, owners)
+        return Knowledge(self.at, len(self.pages.loaded), self.packages_loaded(), lacking, axioms, terms, owners)
 
 
 def _is_local(asked: owl.Value) -> bool:

@@ -26,7 +26,7 @@ class Owners:
     def __init__(self, graph: PackageGraph, packages: Sequence[int], budget: Budget) -> None:
         self._channels = [Channel(graph, graph.packages[pk], budget) for pk in packages]
         self.parties = [
-            Party(f"the sealed package {_mention(each.package.pk)}", each, each.seal and each.seal.aliases)
+            Party(f"the sealed package {_mention(each.package.pk)}", each, each.seal.aliases if each.seal else None)
             for each in self._channels
         ]
         # The package for each axiom that stands for all of an owner's axioms in an explanation.

@@ -17,6 +17,7 @@ class AskResult(msgspec.Struct):
     gaps: list[StoredGap]
     by_default: bool = False
     messages: int = 0
+    packages_loaded: list[int] = []
 
 
 class StoredOverride(msgspec.Struct):
@@ -33,6 +34,8 @@ class ExplainResult(msgspec.Struct):
     gaps: list[StoredGap]
     by_default: bool = False
     overrides: list[StoredOverride] = []
+    pages_loaded: int = 0
+    packages_loaded: list[int] = []
 
 
 class QueryResult(msgspec.Struct):
@@ -48,12 +51,15 @@ class QueryResult(msgspec.Struct):
     default_superclasses: list[str] = []
     default_subclasses: list[str] = []
     default_instances: list[str] = []
+    pages_loaded: int = 0
+    packages_loaded: list[int] = []
 
 
 def ask(knowledge: Knowledge, statement: owl.Axiom, limits: Limits) -> AskResult:
     verdict = knowledge.reasoner.ask(statement, limits=limits)
     messages = knowledge.owners.messages if knowledge.owners else 0
-    return AskResult(verdict.answer, knowledge.pages_loaded, knowledge.gaps(verdict.gaps), verdict.by_default, messages)
+    gaps, pages, packages = knowledge.gaps(verdict.gaps), knowledge.pages_loaded, knowledge.packages_loaded
+    return AskResult(verdict.answer, pages, gaps, verdict.by_default, messages, packages)
 
 
 def explain(knowledge: Knowledge, statement: owl.Axiom | None, count: int, limits: Limits) -> ExplainResult:
@@ -64,7 +70,8 @@ def explain(knowledge: Knowledge, statement: owl.Axiom | None, count: int, limit
         found = knowledge.reasoner.explain(statement, count=count, limits=limits)
     sets = [[knowledge.source(axiom) for axiom in axioms] for axioms in found.sets]
     overrides = [_stored_override(knowledge, each) for each in found.overrides]
-    return ExplainResult(sets, found.exhausted, knowledge.gaps(found.gaps), found.by_default, overrides)
+    gaps, pages, packages = knowledge.gaps(found.gaps), knowledge.pages_loaded, knowledge.packages_loaded
+    return ExplainResult(sets, found.exhausted, gaps, found.by_default, overrides, pages, packages)
 
 
 def _stored_override(knowledge: Knowledge, override: Override) -> StoredOverride:

@@ -48,11 +48,11 @@ def reach_of_changes(old: Loader, new: Loader, changed: Sequence[owl.Axiom], mos
     return _Walk(new, most).reach([*changed, *reranked], [old, new])
 
 
-def reach_of_expression(loader: Loader, expression: owl.ClassExpression) -> Reach | None:
-    """The candidates for its subclasses and instances."""
+def reach_of_expression(loader: Loader, expression: owl.ClassExpression, asked: Sequence[owl.Axiom]) -> Reach | None:
+    """The candidates for its subclasses and instances. `asked` is how membership will be put to an island."""
     if loader.in_one_piece:
         return None
-    return _Walk(loader, few(loader)).reach([owl.SubClassOf(expression, owl.NOTHING)], [loader])
+    return _Walk(loader, few(loader), asked).reach([owl.SubClassOf(expression, owl.NOTHING)], [loader])
 
 
 def _shape(loader: Loader) -> object:
@@ -69,8 +69,8 @@ def _bears_on_what_is_usable(old: Loader, new: Loader, changed: Sequence[owl.Axi
 
 
 class _Walk:
-    def __init__(self, loader: Loader, most: int) -> None:
-        self._loader, self._most = loader, most
+    def __init__(self, loader: Loader, most: int, asked: Sequence[owl.Axiom] = ()) -> None:
+        self._loader, self._most, self._asked = loader, most, asked
         self._reached: dict[owl.Entity, None] = {}
         self._new: list[owl.Entity] = []
         self._taken: set[owl.Axiom] = set()
@@ -129,7 +129,7 @@ class _Walk:
         seeds = {who: None for axiom in data for who in individuals_of(axiom)}
         typed = {axiom.individual for axiom in data if isinstance(axiom, owl.ClassAssertion)}
         found: dict[owl.Individual, None] = {}
-        for islands in (state.islands() for state in states):
+        for islands in (state.islands(self._asked) for state in states):
             found |= dict.fromkeys(islands.around([*seeds, *islands.neighbours(typed)]).members)
         return list(found)
 

@@ -261,7 +261,9 @@ class ModuleSource:
     def _offer(self, versions: Iterable[int]) -> list[owl.Axiom]:
         new = set(versions) - self._seen
         self._seen |= new
-        axioms = [a for a in self._pages.axioms(new) if isinstance(a, owl.LogicalAxiom) and not triggers.is_data(a)]
+        axioms: list[owl.Axiom] = [
+            a for a in self._pages.axioms(new) if isinstance(a, owl.LogicalAxiom) and not triggers.is_data(a)
+        ]
         for axiom in axioms:
             for term in terms_triggering(axiom) or ():
                 self._by_term[term].append(axiom)

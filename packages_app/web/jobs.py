@@ -7,7 +7,8 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
-from packages_app.actions.jobs import cancel_job, revive_stalled, wait_for
+from packages_app.actions.jobs import cancel_job, wait_for
+from packages_app.actions.queueing import revive_stalled
 from packages_app.models import Job
 from packages_app.reasoning.jobs import list_jobs, read_job
 from packages_app.web.addresses import address

@@ -23,6 +23,11 @@ from packages_app.web.views import posted, refusals_shown, view
 
 SITE_NAME = "A short name of your choice, by which it is known here."
 
+QUEUE_HELP = (
+    "Empty for the usual workers. With a name, its classifications, and the questions put to it while it is sealed, "
+    "wait for a worker started by: wikint worker --queue NAME"
+)
+
 
 class InviteForm(forms.Form):
     name = forms.CharField(label="The other site’s name", max_length=100, help_text=SITE_NAME)
@@ -110,7 +115,10 @@ def fetch(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 @view
 def sharing(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     found = sharing_of(gate, package)
-    form = SharingForm(posted(request), initial={"sealed": package.sealed, "sites": list(map(str, found.shared_with))})
+    initial = {"sealed": package.sealed, "sites": list(map(str, found.shared_with)), "queue": package.queue}
+    form = SharingForm(posted(request), initial=initial)
+    if gate.is_admin:
+        form.fields["queue"] = forms.CharField(required=False, help_text=QUEUE_HELP)
     field = form.fields["sites"]
     assert isinstance(field, forms.MultipleChoiceField)
     field.choices = [(each.name, each.name) for each in found.sites]
@@ -121,6 +129,8 @@ def sharing(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
             chosen = form.cleaned_data.get("sites", ())
             pairing.set_sealed(gate, package, form.cleaned_data["sealed"])
             pairing.share_package(gate, package, [each for each in found.sites if each.name in chosen])
+            if "queue" in form.fields:
+                pairing.pin_to_queue(gate, package, form.cleaned_data["queue"])
             messages.success(request, "Saved.")
             return redirect("sharing", package)
     return render(request, "sites/sharing.html", {"form": form, "sharing": found})

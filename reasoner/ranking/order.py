@@ -36,7 +36,7 @@ def ranking(stronger_iri: str, weaker_iri: str, reason: str = "") -> owl.Annotat
     return owl.AnnotationAssertion(prop, owl.IRI(stronger_iri), owl.IRI(weaker_iri), annotations=notes)
 
 
-def reason_of(ranking: owl.AnnotationAssertion) -> str:
+def reason_of(ranking: owl.AnnotationAssertion | owl.Annotation) -> str:
     comments = (each.value for each in ranking.annotations if each.property.iri == RDFS_COMMENT)
     return " ".join(value.lexical for value in comments if isinstance(value, owl.Literal))
 

@@ -42,6 +42,12 @@ class Site:
         assert done.returncode == status, done.stderr
         return done
 
+    def shell(self, program):
+        """What a Python program prints that is run in Django's shell for this site."""
+        environment = self.environment | {"DJANGO_SETTINGS_MODULE": "wikint.settings"}
+        django = Site(self.home, command=(sys.executable, "-m", "django"), **environment)
+        return django.run("shell", "-v", "0", "-c", program).stdout
+
     def add_user(self, name, admin=False):
         self.run("user", "add", name, "--password-stdin", *["--admin"] * admin, input=PASSWORD)
 
@@ -54,7 +60,7 @@ class Site:
             command = [*self.command, "serve", "--port", "0", *flags]
             self.process = subprocess.Popen(command, env=self.environment, cwd=self.home.parent, stdout=log, stderr=log)
         try:
-            self.url = wait_until(self._address, "the site to start", seconds=120)
+            self.url = wait_until(self.address, "the site to start", seconds=120)
             yield self
         finally:
             self.process.send_signal(signal.SIGINT)
@@ -64,7 +70,7 @@ class Site:
                 self.process.kill()
         assert "Traceback" not in self.log.read_text(), self.log.read_text()
 
-    def _address(self):
+    def address(self):
         assert self.process.poll() is None, self.log.read_text()
         found = re.search(r"Wikint is at (\S+)/\n", self.log.read_text())
         return found and found[1]

@@ -5,7 +5,7 @@ from email import message_from_bytes, policy
 
 from aiosmtpd.controller import Controller
 
-from tests.support.programs import free_port
+from wikint.cluster import free_port
 
 
 class Inbox(list):

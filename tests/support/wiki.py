@@ -3,7 +3,7 @@
 from django.contrib.auth.models import User
 
 from packages_app.access.gate import Gate
-from packages_app.actions import running
+from packages_app.actions import queueing, running
 from packages_app.actions.importing import import_closure
 from packages_app.actions.pages import save_page
 from packages_app.models import Membership, Package
@@ -65,6 +65,10 @@ def script(user, package, term):
 def finished(user, job):
     """Does the job as a worker would, and returns it as the user sees it."""
     running.run_job(str(job.pk))
+    for shard in job.shards.all():
+        running.run_job(str(shard.pk))
+    if queueing.wake(job.pk):
+        running.run_job(str(job.pk))
     return read_job(gate(user), job.pk)
 
 

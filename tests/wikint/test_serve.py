@@ -59,11 +59,11 @@ def test_a_port_in_use_is_named(tmp_path):
 
 def test_jobs_run_over_redis_and_postgresql(tmp_path):
     with redis_server() as broker, postgresql_server() as database:
-        site = Site(tmp_path / "home", REDIS_URL=broker, DATABASE_URL=database)
+        site = Site(tmp_path / "home", REDIS_URL=broker.url, DATABASE_URL=database.url)
         site.run("import", EXAMPLE, "--ontology", "pond", "--public")
         with site.serving():
             assert answer(site, "'young tadpole' SubClassOf herbivore") == "yes"
             assert "water flea" in site.get("/search?q=daphnia")
-        assert redis.Redis.from_url(broker).info("commandstats")["cmdstat_lpush"]["calls"] >= 1
+        assert redis.Redis.from_url(broker.url).info("commandstats")["cmdstat_lpush"]["calls"] >= 1
         assert not (site.home / "queues").exists()
         assert not (site.home / "wikint.sqlite3").exists()

@@ -48,6 +48,7 @@ class Verdict(msgspec.Struct):
     gaps: Annotated[list[str], Meta(description="Why the result is incomplete.")]
     by_default: Annotated[bool, Meta(description="It holds unless a ranked exception applies, not strictly.")] = False
     messages: Annotated[int, Meta(description="How many messages went to the owners of sealed packages.")] = 0
+    packages_loaded: list[str] = []
 
 
 @method("page.get")
@@ -110,5 +111,6 @@ def ask(
     gaps = [
         f"{gap.reason}: {render_text(gap.axiom.line, asked.names)}" if gap.axiom else gap.reason for gap in asked.gaps
     ]
-    verdict = {"answer": asked.answer, "complete": asked.complete, "pages_loaded": asked.pages_loaded, "gaps": gaps}
+    verdict = {"answer": asked.answer, "complete": asked.complete, "pages_loaded": view.loaded.pages, "gaps": gaps}
+    verdict["packages_loaded"] = [each.name for each in view.loaded.packages]
     return msgspec.convert(verdict | {"by_default": asked.by_default, "messages": asked.messages}, Verdict)

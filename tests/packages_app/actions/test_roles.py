@@ -104,6 +104,7 @@ ROWS = [
     ("pairing.pair_site", "admin in person", lambda w: ["new", "https://example.org", "token", "https://example.com"]),
     ("pairing.unpair_site", "admin in person", lambda w: [w.site]),
     ("pairing.share_package", "manager", lambda w: [w.zoo, [w.site]]),
+    ("pairing.pin_to_queue", "admin", lambda w: [w.zoo, "own"]),
     ("pairing.set_sealed", "manager", lambda w: [w.zoo, True]),
     ("passwords.confirm_password", "a person", lambda w: [PASSWORD]),
     ("passwords.change_password", "a person", lambda w: [PASSWORD, NEW.password]),
@@ -142,7 +143,7 @@ ROWS = [
 STEPS = """
     checks comparing drafts flagging linking stamping writing
     accounts.require_person accounts.require_admin_in_person members.assign members.drop_idle_locks
-    importing.check_new_ontology jobs.start jobs.start_with_files
+    importing.check_new_ontology queueing jobs.start_with_files
     minting.ever_used minting.next_iris pages.edits_of pages.from_script pages.save_revision
     rank_notes resolving.removal
     saving.conflict_of saving.may_force saving.what_if sheets.apply_sheet sheets.check_takes_sheets sheets.preview_sheet

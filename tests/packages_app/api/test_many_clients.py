@@ -34,21 +34,12 @@ def site(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("clients")
     own = [f"Own{number}" for number in range(CLIENTS)]
     (folder / "zoo.ofn").write_bytes(document("zoo", classes(*own, *(term.partition("#")[2] for term in SHARED))))
-    with postgresql_server() if request.param == "postgresql" else nullcontext() as url:
-        site = Site(folder / "home", **{"DATABASE_URL": url} if url else {})
+    with postgresql_server() if request.param == "postgresql" else nullcontext() as database:
+        site = Site(folder / "home", **{"DATABASE_URL": database.url} if database else {})
         site.run("import", folder / "zoo.ofn", "--ontology", "zoo")
-        site.tokens = in_shell(site, MAKE_CLIENTS).split()
+        site.tokens = site.shell(MAKE_CLIENTS).split()
         with site.serving("--no-workers"):
             yield site
-
-
-def in_shell(site, program):
-    shell = Site(
-        site.home,
-        command=(site.command[0], "-m", "django"),
-        **site.environment | {"DJANGO_SETTINGS_MODULE": "wikint.settings"},
-    )
-    return shell.run("shell", "-v", "0", "-c", program).stdout
 
 
 def test_every_acknowledged_save_is_in_the_history_and_none_is_lost(site):
@@ -68,7 +59,7 @@ def test_every_acknowledged_save_is_in_the_history_and_none_is_lost(site):
     with ThreadPoolExecutor(CLIENTS) as pool:
         saves = {note: place for done in pool.map(work, range(CLIENTS)) for note, place in done.items()}
     assert sorted(version for _, version in saves.values()) == list(range(2, 2 + CLIENTS * SAVES))
-    history = dict(line.split(" ", 1) for line in in_shell(site, LIST_HISTORY).splitlines())
+    history = dict(line.split(" ", 1) for line in site.shell(LIST_HISTORY).splitlines())
     assert all(note in history[str(version)] for note, (_, version) in saves.items())
     for term in {term for term, _ in saves.values()}:
         script = site.rpc("page.get", site.tokens[0], package="zoo", term=term)["result"]["script"]

@@ -79,6 +79,7 @@ def test_a_question_waits_for_the_worker_and_says_when_none_answers(client, toke
         "answer": "yes",
         "complete": True,
         "pages_loaded": 3,
+        "packages_loaded": ["zoo"],
         "by_default": False,
         "gaps": [],
     }

@@ -4,7 +4,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from packages_app.actions import jobs, running
+from packages_app.actions import jobs, queueing, running
 from packages_app.errors import Forbidden, NotFound
 from packages_app.models import Classification, Inference, Job, Kind, Package
 from packages_app.reasoning import inferences
@@ -20,7 +20,7 @@ pytestmark = pytest.mark.django_db
 def sent(monkeypatch):
     """The ids of the jobs that were handed to Celery."""
     ids = []
-    monkeypatch.setattr(jobs.current_app, "send_task", lambda name, args, **_: ids.extend(args))
+    monkeypatch.setattr(queueing.current_app, "send_task", lambda name, args, **_: ids.extend(args))
     return ids
 
 
@@ -33,9 +33,10 @@ def test_the_four_answers():
         "Animal SubClassOf Cat": "unknown",
         "Pet SubClassOf Cat": "conflict",
     }
-    results = {statement: finished(ann, jobs.start_ask(gate(ann), zoo, statement)).result for statement in wanted}
-    assert {statement: result.answer for statement, result in results.items()} == wanted
-    assert all(result.complete and 0 < result.pages_loaded < 9 for result in results.values())
+    done = {statement: finished(ann, jobs.start_ask(gate(ann), zoo, statement)) for statement in wanted}
+    assert {statement: job.result.answer for statement, job in done.items()} == wanted
+    assert all(job.result.complete and 0 < job.loaded.pages < 9 for job in done.values())
+    assert all(job.loaded.packages == [zoo] for job in done.values())
 
 
 @pytest.mark.parametrize("statement", ["", "Dgo SubClassOf Animal", "Class: Animal", "dog SubClassOf"])
@@ -77,7 +78,7 @@ def test_inferences_are_stored_and_never_shown_once_outdated():
         finished(ann, jobs.start_classify(gate(ann), farm))
     assert labels(inferences.inferred(gate(), farm, iri("zoo:Dog")).parents) == ["Animal"]
     kept = set(Classification.objects.values_list("pk", flat=True))
-    assert len(kept) == 2 and set(Inference.objects.values_list("classification", flat=True)) == kept
+    assert len(kept) == 1 and set(Inference.objects.values_list("classification", flat=True)) == kept
 
 
 def test_root_causes_come_first_and_each_axiom_of_an_explanation_has_its_page():
@@ -132,11 +133,11 @@ def test_a_question_is_its_askers_own():
 
 def test_unfinished_jobs_are_queued_again_until_they_have_failed_too_often(sent):
     zoo, ann, _ = make_zoo()
-    waiting, cut_short, hopeless = (jobs.start_ask(gate(ann), zoo, "rex Type Animal") for _ in range(3))
+    waiting, cut_short, hopeless = (jobs.start_ask(gate(ann), zoo, f"rex Type {c}") for c in ("Animal", "Cat", "Pet"))
     Job.objects.filter(pk=cut_short.pk).update(state="running", attempts=1, alive=timezone.now())
     Job.objects.filter(pk=hopeless.pk).update(state="running", attempts=3, alive=timezone.now() - timedelta(hours=1))
     assert finished(ann, cut_short).state == "running", "a second message leaves it to its worker"
-    jobs.revive_stalled()
+    queueing.revive_stalled()
     assert sent == [str(hopeless.pk)]
     jobs.recover()
     assert sent[1:] == [str(job.pk) for job in (waiting, cut_short, hopeless)]

@@ -5,16 +5,24 @@ from contextlib import suppress
 
 import pytest
 from django.db import transaction
+from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
 from packages_app.actions.changes import PageEdit, apply
 from packages_app.actions.undo import undo_change
 from packages_app.errors import Invalid, Refusal
 from packages_app.models import Inference
-from packages_app.reasoning import effects, loading
+from packages_app.reasoning import effects, loading, querying, questions
 from packages_app.reasoning.classifying import classify
 from packages_app.reasoning.effects import effects_of
-from packages_app.reasoning.loading import knowledge_for, knowledge_of, newest_classification, was_stopped
+from packages_app.reasoning.loading import (
+    STOPS,
+    Loader,
+    knowledge_for,
+    knowledge_of,
+    newest_classification,
+    was_stopped,
+)
 from packages_app.reasoning.parents import classification_now
 from reasoner import Limits, Reasoner, owl
 from reasoner.ranking import is_ranking
@@ -52,6 +60,23 @@ def test_questions(seed, monkeypatch):
         found = knowledge_for(origin, [statement], Limits()).reasoner.ask(statement, limits=LIMITS)
         if wanted.complete and not found.stopped:
             assert found == wanted, statement
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_queries(seed, monkeypatch):
+    made = generator(seed)
+    axioms = mostly_consistent(made)
+    if seed % 4 == 0:
+        axioms = with_rankings(axioms, made.rng)
+    origin = spread(axioms, made.rng, "p")[0]
+    monkeypatch.setattr(loading, "BATCH", made.rng.choice([1, 2, 1000]))
+    if seed % 3:
+        classification_now(Gate.system(), origin, LIMITS)
+    for expression in [*(made.expression() for _ in range(5)), *made.classes[:3]]:
+        wanted = questions.query(knowledge_of(origin, LIMITS), expression, LIMITS)
+        found = querying.answer(Loader.of(origin, LIMITS), expression)
+        if not wanted.gaps and not any(gap.kind in STOPS for gap in found.gaps):
+            assert replace(found, pages_loaded=0, packages_loaded=[]) == wanted, expression
 
 
 def stored_rows(origin):

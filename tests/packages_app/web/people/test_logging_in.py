@@ -8,7 +8,7 @@ from django.test import Client
 from packages_app.actions.throttling import network_of
 from packages_app.models import Attempt
 from tests.support.people import account, browser_of, logged_in, new_password, path_in, shown_secret, try_login, words
-from tests.support.programs import free_port
+from wikint.cluster import free_port
 from tests.support.site import PASSWORD
 
 HERE, THERE = "192.0.2.1", "192.0.2.2"

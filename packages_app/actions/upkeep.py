@@ -1,0 +1,23 @@
+"""After an edit, whatever has been classified and is touched by it is brought up to date."""
+
+from collections.abc import Collection
+
+from packages_app.access.gate import Gate
+from packages_app.actions import queueing
+from packages_app.models import Classification, Ontology, Origin
+from packages_app.reasoning.loading import newest_classification, was_stopped
+
+
+def after_edit(edited: Collection[int]) -> None:
+    """`edited` are the packages whose logic has changed."""
+    gate, classified = Gate.system(), Classification.objects.filter(ready=True)
+    graph = gate.graph
+    touched = {pk for package in edited for pk in graph.importers(package)}
+    packages = set(classified.filter(package__among=touched).values_list("package", flat=True))
+    origins: list[Origin] = [graph.packages[pk] for pk in sorted(packages) if not graph.packages[pk].archived]
+    ontologies = Ontology.objects.filter(pk__in=classified.values("ontology")).order_by("pk")
+    origins += [ontology for ontology in ontologies if touched.intersection(ontology.package_ids)]
+    for origin in origins:
+        # What ran into a limit would do so again, and keep a worker busy after each edit.
+        if (newest := newest_classification(origin)) and not was_stopped(newest):
+            queueing.share(gate, "classify", queueing.long_queue(origin), origin, {})
