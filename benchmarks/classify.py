@@ -42,12 +42,15 @@ def peer_times(java: list[str], path: Path, pairs: set[str]) -> dict[str, float 
         done = run(*java, peer.lower(), path, seconds=PATIENCE)
         whole = set(done.output.splitlines()) == pairs
         times[peer] = done.seconds if whole else f"over {PATIENCE}" if done.status < 0 else "incomplete"
+    return times | {"Konclude": konclude_seconds(path) or "failed"}
+
+
+def konclude_seconds(path: Path) -> float | None:
     with tempfile.TemporaryDirectory() as folder:
         converted, result = Path(folder, "in.owx"), Path(folder, "out.owx")
         run(WIKINT, "convert", path, converted)
         done = run("Konclude", "classification", "-w", 2, "-i", converted, "-o", result, seconds=PATIENCE)
-        times["Konclude"] = done.seconds if result.exists() else "failed"
-    return times
+        return done.seconds if result.exists() else None
 
 
 def main() -> None:

@@ -81,3 +81,11 @@ def print_row(cells: Iterable[object]) -> None:
 def print_heading(titles: Sequence[str]) -> None:
     print_row(titles)
     print("|" + "---|" * len(titles))
+
+
+def run_parts(*parts: Callable[[], None]) -> None:
+    """Those that the command line names, or all."""
+    for part in parts:
+        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
+            part()
+            print()

@@ -5,11 +5,13 @@ import { lintGutter, setDiagnostics } from "@codemirror/lint";
 import { EditorState } from "@codemirror/state";
 import { EditorView, highlightSpecialChars, keymap, lineNumbers } from "@codemirror/view";
 
-import { manchester } from "./manchester.js";
+import { completion } from "./completion.js";
+import { manchester, turtle } from "./languages.js";
 
 const nonce = document.currentScript.nonce;
 
-function markError(view, { errorLine, errorColumn, errorMessage }) {
+function markError(view, { errorLine, errorColumn, errorMessage }, { goThere }) {
+  if (!errorLine) return view.dispatch(setDiagnostics(view.state, []));
   const { doc } = view.state;
   const line = doc.line(Math.min(Number(errorLine), doc.lines));
   // The server counts characters; JavaScript counts UTF-16 units.
@@ -17,7 +19,7 @@ function markError(view, { errorLine, errorColumn, errorMessage }) {
   const from = line.from + before.length;
   const word = line.text.slice(before.length).match(/^('[^']*'|[^\s,()]+|.?)/)[0];
   const diagnostic = { from, to: from + word.length, severity: "error", message: errorMessage };
-  view.dispatch(setDiagnostics(view.state, [diagnostic]), { selection: { anchor: from }, scrollIntoView: true });
+  view.dispatch(setDiagnostics(view.state, [diagnostic]), goThere ? { selection: { anchor: from }, scrollIntoView: true } : {});
 }
 
 // Left to itself, a browser copies the replaced text's colour into a style attribute, which the site's policy forbids.
@@ -35,7 +37,7 @@ function attach(field) {
       EditorView.cspNonce.of(nonce),
       EditorView.lineWrapping,
       EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
-      EditorView.contentAttributes.of({ "aria-label": field.labels[0]?.textContent ?? "Script" }),
+      EditorView.contentAttributes.of({ "aria-label": field.labels[0]?.textContent ?? "Script", tabindex: "0" }),
       EditorState.readOnly.of(field.readOnly),
       EditorView.updateListener.of((update) => {
         if (!update.docChanged) return;
@@ -48,12 +50,13 @@ function attach(field) {
       history(),
       bracketMatching(),
       highlightSpecialChars(),
-      manchester,
+      field.dataset.editor === "turtle" ? turtle : [manchester, completion],
     ],
   });
   field.after(view.dom);
   field.hidden = true;
-  if (field.dataset.errorLine) markError(view, field.dataset);
+  markError(view, field.dataset, { goThere: true });
+  field.form.addEventListener("checked", ({ detail }) => markError(view, detail ?? {}, { goThere: false }));
   if (field.autofocus) view.focus();
 }
 

@@ -40,6 +40,8 @@ class Gate:
     def __init__(self, viewer: Viewer) -> None:
         self.viewer = viewer
         self.user = viewer.user
+        # The packages whose labels for other packages' terms the viewer would rather read.
+        self.wording: list[int] = []
 
     @classmethod
     def of(cls, user: Any) -> Self:

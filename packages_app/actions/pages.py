@@ -20,7 +20,9 @@ from packages_app.reading.lines import Line, Prefix, difference, is_said, lines_
 from packages_app.reading.names import WikiNames
 from packages_app.reading.pages import last_content
 from packages_app.reading.placing import place, shared_with
+from packages_app.reading.redirects import is_released
 from packages_app.reading.scripts import script_content, write_script
+from packages_app.reading.terms import describe
 from packages_app.reading.timeline import Timeline, page_version
 from reasoner import owl
 from reasoner.errors import InputError
@@ -72,15 +74,23 @@ def preview(gate: Gate, edits: Sequence[PageEdit], options: Options | None = Non
 
 def delete_page(gate: Gate, package: Package, term: str, base_version: int | None, summary: str = "") -> int:
     """Takes away the page's own lines. Axioms that name the term on other pages stay."""
+    number = carry_out(gate, emptying(gate, package, term, base_version, summary))
+    return number or page_version(package.pk, term)
+
+
+def emptying(gate: Gate, package: Package, term: str, base_version: int | None, summary: str = "") -> Plan:
     if term == PACKAGE_PAGE:
         raise Invalid("A package's own page can't be deleted. Archive the package instead.")
     package, hidden, timeline, base = _opened(gate, package, term, base_version)
     if not timeline.lines(base):
         raise NotFound(f"{package.name} has no page for this term.")
     shared = [line for page, line in timeline.placed(base) if page != term]
-    return save_revision(
-        gate, Revision(package, term, hidden, timeline.lines(base), shared), summary, Change.Kind.DELETE
-    )
+    return revising(gate, Revision(package, term, hidden, timeline.lines(base), shared), summary, Change.Kind.DELETE)
+
+
+def require_unreleased(gate: Gate, package: Package, term: str) -> None:
+    if is_released(package, term) and (found := describe(gate, package, [term])[term]).package == package:
+        raise Invalid(f"'{found.label}' has been published in a release, so its ID must stay. Deprecate it instead.")
 
 
 def restore_page(
@@ -160,8 +170,11 @@ def open_page(gate: Gate, package: Package, term: str, base_version: int | None)
 
 def from_script(gate: Gate, package: Package, term: str, script: str, base_version: int | None) -> Revision:
     opened = open_page(gate, package, term, base_version)
-    names = WikiNames(gate, opened.package, editing=True)
-    read = manchester.read_script(script, term or None, names, script_content(opened.shown))
+    return with_script(opened, script, WikiNames(gate, opened.package, editing=True))
+
+
+def with_script(opened: Revision, script: str, names: WikiNames) -> Revision:
+    read = manchester.read_script(script, opened.term or None, names, script_content(opened.shown))
     return replace(revised(opened, lines_of(read.content), names, read.places), script=script)
 
 
@@ -220,6 +233,9 @@ def edits_of(gate: Gate, revision: Revision) -> list[PageEdit]:
     added, removed = difference(shown, revision.wanted)
     added = difference(current, added)[0]
     going = set(map(owl.identity, removed))
+    own = {owl.identity(line) for page, line in placed if page == term and is_said(line)}
+    if term != PACKAGE_PAGE and own and own <= going and not added:
+        require_unreleased(gate, package, term)
     edits = [PageEdit(package, page, remove=[line]) for page, line in placed if owl.identity(line) in going]
     if revision.is_new and any(isinstance(line, owl.Declaration) for line in added):
         added += stamps(gate, package, term, added)

@@ -14,7 +14,16 @@ from django.db.models import F, QuerySet
 from django.utils import timezone
 
 from packages_app.access.gate import Gate, Viewer
-from packages_app.actions import classify_jobs, file_jobs, flagging, following, queueing, ranking_jobs, rechecking
+from packages_app.actions import (
+    classify_jobs,
+    conventions,
+    file_jobs,
+    flagging,
+    following,
+    queueing,
+    ranking_jobs,
+    rechecking,
+)
 from packages_app.actions.jobs import remove_uploads
 from packages_app.errors import Forbidden, Refusal
 from packages_app.models import Job, Package
@@ -183,6 +192,7 @@ RUNNERS: dict[str, Callable[[Run], object]] = {
     # All its work is what comes before every job.
     following.JOB: lambda run: None,
     **classify_jobs.RUNNERS,
+    conventions.JOB: lambda run: conventions.index_again(origin_of(run.job).pk),
     **file_jobs.RUNNERS,
     **ranking_jobs.RUNNERS,
 }

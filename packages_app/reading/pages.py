@@ -95,6 +95,23 @@ def own_lines(gate: Gate, package: Package, term: str) -> list[Line]:
     raise NotFound(f"{package.name} has no page for this term.")
 
 
+def said_about(gate: Gate, package: Package, term: str) -> list[Line]:
+    """The visible lines of the term's pages in the package and its imports."""
+    scope = gate.scope(package)
+    pages = store.load(term_pages(gate, scope.shown).filter(key=key_of(term)))
+    return [line for stored in pages for line in stored.visible(scope.hidden | gate.hidden(stored.package))]
+
+
+def annotation_properties(gate: Gate, package: Package, limit: int = 200) -> list[str]:
+    """The IRIs of those that the package may use, by label."""
+    scope = gate.scope(package)
+    # Nearly all of them are at the top of their tree, and an index finds those.
+    pages = term_pages(gate, scope.shown).filter(package__among=scope.shown, top=True, deprecated=False)
+    found = entries(gate, pages.filter(kinds=Kind.ANNOTATION_PROPERTY.value)[:limit])
+    found.sort(key=lambda page: (page.label or local_name(page.iri)).casefold())
+    return [page.iri for page in found if page.iri not in scope.hidden]
+
+
 def last_content(gate: Gate, package: Package, term: str, at: int) -> list[Line]:
     """The visible lines that a page had before it was last emptied."""
     earlier = PageVersion.objects.filter(package=package, key=key_of(term), since__lte=at, size__gt=0)

@@ -7,19 +7,19 @@ from typing import Any
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import KIND_OF
 from packages_app.models import PACKAGE_PAGE, Kind, Package
+from packages_app.reading.conventions import conventions_of
 from packages_app.reading.lines import Line, by_identity, is_said, ontology_of
 from packages_app.reading.names import WikiNames
 from packages_app.reading.timeline import Timeline, page_version
 from reasoner import owl
-from reasoner.owl.vocabulary import RDFS_LABEL
 from reasoner.syntax import manchester
 
-_BELOW: dict[Kind, Callable[[Any, str], Line]] = {
-    Kind.CLASS: lambda term, parent: owl.SubClassOf(term, owl.Class(parent)),
-    Kind.OBJECT_PROPERTY: lambda term, parent: owl.SubObjectPropertyOf(term, owl.ObjectProperty(parent)),
-    Kind.DATA_PROPERTY: lambda term, parent: owl.SubDataPropertyOf(term, owl.DataProperty(parent)),
-    Kind.ANNOTATION_PROPERTY: lambda term, parent: owl.SubAnnotationPropertyOf(term, owl.AnnotationProperty(parent)),
-    Kind.INDIVIDUAL: lambda term, parent: owl.ClassAssertion(owl.Class(parent), term),
+_BELOW: dict[type, Callable[[Any, str], owl.Axiom]] = {
+    owl.Class: lambda term, parent: owl.SubClassOf(term, owl.Class(parent)),
+    owl.ObjectProperty: lambda term, parent: owl.SubObjectPropertyOf(term, owl.ObjectProperty(parent)),
+    owl.DataProperty: lambda term, parent: owl.SubDataPropertyOf(term, owl.DataProperty(parent)),
+    owl.AnnotationProperty: lambda term, parent: owl.SubAnnotationPropertyOf(term, owl.AnnotationProperty(parent)),
+    owl.NamedIndividual: lambda term, parent: owl.ClassAssertion(owl.Class(parent), term),
 }
 
 
@@ -41,13 +41,37 @@ def read_script(
     if lines := Timeline(package.pk, term, gate.hidden(package.pk), [version]).lines(version):
         return Script(write_script(term, lines, names), version)
     if term != PACKAGE_PAGE and not names.describe([term]):
-        entity = next(entity for entity, its_kind in KIND_OF.items() if its_kind == kind)(term)
-        lines = [owl.Declaration(entity)]
-        if label:
-            lines.append(owl.AnnotationAssertion(owl.AnnotationProperty(RDFS_LABEL), owl.IRI(term), owl.Literal(label)))
-        if parent and kind in _BELOW:
-            lines.append(_BELOW[kind](entity, parent))
+        lines = first_lines(package, term, kind, label, parent)
     return Script(write_script(term, lines, names), None)
+
+
+def current_version(gate: Gate, package: Package, term: str) -> int | None:
+    """The version on which to base an edit; None if the page shows nothing."""
+    version = page_version(gate.readable(package).pk, term)
+    return version if Timeline(package.pk, term, gate.hidden(package.pk), [version]).lines(version) else None
+
+
+def first_lines(package: Package, term: str, kind: Kind, label: str = "", parent: str = "") -> list[Line]:
+    entity = entity_of(kind, term)
+    lines: list[Line] = [owl.Declaration(entity)]
+    if label:
+        own = conventions_of(package)
+        text = owl.Literal.tagged(label, own.language)
+        lines.append(owl.AnnotationAssertion(owl.AnnotationProperty(own.label), owl.IRI(term), text))
+    if parent and (axiom := below(entity, parent)):
+        lines.append(axiom)
+    return lines
+
+
+def entity_of(kinds: Kind, iri: str) -> owl.Entity:
+    """A term that is several things counts as the first of them, and one of no known kind as a class."""
+    entity: owl.Entity = next((entity for entity, kind in KIND_OF.items() if kind & kinds), owl.Class)(iri)
+    return entity
+
+
+def below(term: owl.Entity, parent: str) -> owl.Axiom | None:
+    """The axiom that puts a term under another in its tree, or an individual into a class. A datatype has none."""
+    return _BELOW[type(term)](term, parent) if type(term) in _BELOW else None
 
 
 def script_content(lines: Iterable[Line]) -> owl.Ontology:

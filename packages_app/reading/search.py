@@ -1,7 +1,8 @@
 """Finding terms by their names and definitions."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from django.db import connection
 from django.db.models import F, QuerySet
@@ -11,44 +12,120 @@ from packages_app.access.hiding import Hidden
 from packages_app.models import Kind, Name, Origin, Package, PageVersion, key_of
 from packages_app.models.fulltext import TABLE
 from packages_app.reading import store
-from packages_app.reading.entries import entries, term_pages
-from packages_app.reading.summary import Summary, exact_names, fold, search_text, summarise, words
+from packages_app.reading.conventions import conventions_of
+from packages_app.reading.entries import Entry, entries, term_pages
+from packages_app.reading.lines import read_line
+from packages_app.reading.spelling import one_slip_from
+from packages_app.reading.summary import (
+    Summary,
+    exact_names,
+    fold,
+    in_language,
+    is_english,
+    search_text,
+    summarise,
+    words,
+)
 from packages_app.reading.terms import Term, describe_in
+from reasoner import owl
 from reasoner.syntax.names import expand, local_name
 
 # How many matches of each sort are ranked. A bound keeps a common word as quick on a large site as on a small one.
 _CANDIDATES = 200
 _MAX_WORDS = 12
+_MAX_WORDS_WITH_SLIPS = 5
+
+
+@dataclass(frozen=True)
+class Word:
+    """Another name than its label by which a term was found. `organisation` is whose word it is, if anybody's."""
+
+    text: str
+    language: str = ""
+    organisation: str = ""
 
 
 @dataclass(frozen=True)
 class Hit:
+    """`is_near`: it was found by allowing for a typing mistake."""
+
     term: Term
     package: Package
     definition: str
+    words: Sequence[Word] = ()
+    is_near: bool = False
 
 
-def search(gate: Gate, text: str, origin: Origin | None = None, kind: Kind | None = None, limit: int = 30) -> list[Hit]:
-    """Exact names and IDs first, then names that start with the text, then words of names, then words of prose."""
+@dataclass(frozen=True)
+class _Query:
+    text: str
+    iris: set[str]
+    language: str = ""
+    with_slips: bool = False
+
+    @cached_property
+    def folded(self) -> str:
+        return fold(self.text)
+
+    @cached_property
+    def words(self) -> list[str]:
+        return words(self.text)[:_MAX_WORDS]
+
+    @cached_property
+    def spellings(self) -> list[set[str]]:
+        return [one_slip_from(word) if self.with_slips else {word} for word in self.words]
+
+    def fits(self, text: str) -> bool:
+        """The last word may be unfinished."""
+        if fold(text).startswith(self.folded):
+            return True
+        present = words(text)
+        missing = [at for at, spellings in enumerate(self.spellings) if spellings.isdisjoint(present)]
+        if missing == [len(self.words) - 1]:
+            return any(word.startswith(self.words[-1]) for word in present)
+        return bool(self.words) and not missing
+
+    def speaks(self, text: owl.Literal) -> bool:
+        if not self.language or is_english(self.language):
+            return not self.language or is_english(text.language)
+        return text.language.partition("-")[0] == self.language.partition("-")[0]
+
+    def finds(self, iri: str, page: Summary) -> bool:
+        """Whether a page is found by these of its lines, or in the language asked for."""
+        if iri in self.iris:
+            return True
+        if self.language:
+            return any(self.speaks(text) and self.fits(text.lexical) for text in page.texts)
+        return any(map(self.fits, [*exact_names(iri, page), *page.synonyms, " ".join(search_text(iri, page))]))
+
+
+def search(
+    gate: Gate,
+    text: str,
+    origin: Origin | None = None,
+    kind: Kind | None = None,
+    limit: int = 30,
+    language: str = "",
+    *,
+    with_prose: bool = True,
+) -> list[Hit]:
+    """Exact names and IDs first, then names that start with the text, then words of names, then words of prose.
+
+    If none of those finds anything, each word may have one typing mistake. Within a package, the words that
+    organisations have for its terms count too.
+    """
     text = text.strip()[:2000]
     packages = gate.scope(origin).shown if origin else [package.pk for package in gate.packages()]
-    pages = term_pages(gate, packages)
-    if kind:
-        pages = pages.alias(fitting=F("kinds").bitand(int(kind))).filter(fitting__gt=0)
-    hits: dict[tuple[int, str], Hit] = {}
     if not text or not packages:
         return []
-    iris = _iris_meant(gate, packages, text)
-    tried: set[int] = set()
-    for matching in _sorts_of_match(pages, packages, iris, text):
-        found = [page for page in entries(gate, matching) if page.version not in tried]
-        found = [page for page in found if page.redone is None or _still_matches(page.iri, page.redone, iris, text)]
-        found.sort(key=lambda page: (page.deprecated, len(page.label or local_name(page.iri)), page.label, page.iri))
-        tried.update(page.version for page in found)
-        hits = _gather(gate, packages, [(page.package, page.iri) for page in found[: 2 * limit]], hits)
-        if len(hits) >= limit:
-            break
-    return _with_definitions(gate, list(hits.values())[:limit])
+    linked = gate.scope(origin).linked if origin else []
+    wording = [pk for pk in linked if pk not in packages and conventions_of(gate.graph.packages[pk]).organisation]
+    finder = _Finder(gate, packages, wording, kind, limit)
+    query = _Query(text, _iris_meant(gate, packages, text), "".join(words(language.partition("-")[0])))
+    hits = finder.hits(query, with_prose)
+    if not hits and 0 < len(query.words) <= _MAX_WORDS_WITH_SLIPS:
+        return finder.hits(replace(query, with_slips=True), with_prose)
+    return hits
 
 
 def called_like(gate: Gate, packages: Collection[int], name: str, hidden: Hidden) -> set[str]:
@@ -58,9 +135,103 @@ def called_like(gate: Gate, packages: Collection[int], name: str, hidden: Hidden
     lengths = {len(folded), len(folded) * 3 // 4, len(folded) // 2, 2} - {0}
     ids = [pk for length in sorted(lengths) for pk in _starting_with(pages, folded[:length])]
     if longest := max(words(name), key=len, default=""):
-        ids += _full_text(packages, [longest], names_only=True)
+        ids += _full_text(packages, [one_slip_from(longest)], longest, names_only=True)
     found = entries(gate, pages.filter(pk__among=ids))
     return {page.label or local_name(page.iri) for page in found if page.iri not in hidden}
+
+
+class _Finder:
+    """`wording` are further packages, whose pages count only for the terms of `packages`."""
+
+    def __init__(self, gate: Gate, packages: list[int], wording: list[int], kind: Kind | None, limit: int) -> None:
+        self.gate, self.packages, self.kind, self.limit = gate, packages, kind, limit
+        self.searched = [*packages, *wording]
+        self.pages = term_pages(gate, self.searched)
+        # A page that only gives words to another package's term doesn't say what kind of term that is.
+        self.kinds = [kinds for kinds in range(2 ** len(Kind)) if not kinds or kinds & kind] if kind else []
+        if kind:
+            self.pages = self.pages.alias(its_kinds=F("kinds") + 0).filter(its_kinds__in=self.kinds)
+
+    def hits(self, query: _Query, with_prose: bool) -> list[Hit]:
+        ranked: dict[int, Entry] = {}
+        for matching in self._sorts_of_match(query, with_prose):
+            found = [page for page in entries(self.gate, matching) if page.version not in ranked]
+            found = [page for page in found if page.redone is None or query.finds(page.iri, page.redone)]
+            if query.language:
+                said = self._said(self.pages.filter(pk__among=[page.version for page in found]))
+                found = [page for page in found if query.finds(page.iri, said[page.package, page.iri])]
+            ranked |= {page.version: page for page in sorted(found, key=lambda page: _rank(page, query))}
+            if len({page.key for page in ranked.values()}) >= self.limit:
+                break
+        return self._gathered(list(ranked.values())[: 2 * self.limit], query)
+
+    def _sorts_of_match(self, query: _Query, with_prose: bool) -> Iterator[QuerySet[PageVersion]]:
+        pages, spellings, last = self.pages, query.spellings, "".join(query.words[-1:])
+        if not query.with_slips:
+            yield pages.filter(key__among=map(key_of, query.iris))
+            yield pages.filter(pk__in=Name.objects.filter(folded=query.folded).values("version"))
+            yield pages.filter(pk__among=_starting_with(pages, query.folded))
+        if not spellings:
+            return
+        if not is_english(query.language):
+            tagged = [{in_language(word, query.language) for word in each} for each in spellings]
+            start = in_language(last, query.language)
+            yield pages.filter(pk__among=_full_text(self.searched, tagged, start, self.kinds, names_only=False))
+            return
+        for names_only in (True, False) if with_prose else (True,):
+            yield pages.filter(pk__among=_full_text(self.searched, spellings, last, self.kinds, names_only=names_only))
+
+    def _gathered(self, found: list[Entry], query: _Query) -> list[Hit]:
+        """Makes one hit of the pages that linked packages have for one term."""
+        graph = self.gate.graph
+        families = {pk: tuple(sorted(graph.family([pk]))) for pk in {page.package for page in found}}
+        terms = {}
+        for family in set(families.values()):
+            iris = [page.iri for page in found if families[page.package] == family]
+            terms[family] = describe_in(self.gate, set(family).intersection(self.packages), iris, None)
+        groups: dict[tuple[Package, Term], list[Entry]] = {}
+        for page in found:
+            term = terms[families[page.package]][page.iri]
+            if term.package is not None and (not self.kind or term.kinds & self.kind):
+                groups.setdefault((term.package, term), []).append(page)
+        best = list(groups.items())[: self.limit]
+        keys = [key_of(term.iri) for (_, term), _ in best]
+        said = self._said(term_pages(self.gate, self.searched).filter(key__among=keys)) if best else {}
+        return [self._hit(home, term, pages, said, query) for (home, term), pages in best]
+
+    def _hit(
+        self, home: Package, term: Term, pages: list[Entry], said: dict[tuple[int, str], Summary], query: _Query
+    ) -> Hit:
+        found = []
+        for page in pages:
+            summary = said.get((page.package, page.iri), Summary())
+            whose = conventions_of(self.gate.graph.packages[page.package]).organisation
+            names = {*summary.labels, *summary.synonyms}
+            fitting = [text for text in summary.texts if text.lexical in names and query.speaks(text)]
+            fitting = [text for text in fitting if query.fits(text.lexical)]
+            if fitting:
+                text = min(fitting, key=lambda text: (fold(text.lexical) != query.folded, len(text.lexical)))
+                is_label = text.lexical == term.label or (query.fits(term.label) and fold(text.lexical) != query.folded)
+                if whose or not is_label:
+                    found.append(Word(text.lexical, "" if is_english(text.language) else text.language, whose))
+        return Hit(term, home, said.get((home.pk, term.iri), Summary()).definition, found, query.with_slips)
+
+    def _said(self, pages: QuerySet[PageVersion]) -> dict[tuple[int, str], Summary]:
+        """The words of the pages. Their logic is left unread."""
+        found = {}
+        for page in store.load(pages):
+            hidden, own = self.gate.hidden(page.package), conventions_of(self.gate.graph.packages[page.package])
+            lines = (
+                read_line(text) for text in page.text.split("\n") if text.startswith(("AnnotationAssertion(", "<"))
+            )
+            found[page.package, page.iri] = summarise(page.iri, [line for line in lines if not hidden.hides(line)], own)
+        return found
+
+
+def _rank(page: Entry, query: _Query) -> tuple[bool, bool, int, str, str]:
+    name = page.label or local_name(page.iri)
+    by_its_label = query.fits(name) if query.with_slips else fold(name).startswith(query.folded)
+    return page.deprecated, not by_its_label, len(name), name, page.iri
 
 
 def _iris_meant(gate: Gate, packages: Collection[int], text: str) -> set[str]:
@@ -68,17 +239,6 @@ def _iris_meant(gate: Gate, packages: Collection[int], text: str) -> set[str]:
     if ":" in text:
         iris.update(filter(None, (expand(text, gate.graph.packages[pk].prefixes) for pk in packages)))
     return iris
-
-
-def _sorts_of_match(
-    pages: QuerySet[PageVersion], packages: Collection[int], iris: set[str], text: str
-) -> Iterator[QuerySet[PageVersion]]:
-    yield pages.filter(key__among=map(key_of, iris))
-    yield pages.filter(pk__in=Name.objects.filter(folded=fold(text)).values("version"))
-    yield pages.filter(pk__among=_starting_with(pages, fold(text)))
-    if wanted := words(text)[:_MAX_WORDS]:
-        yield pages.filter(pk__among=_full_text(packages, wanted, names_only=True))
-        yield pages.filter(pk__among=_full_text(packages, wanted, names_only=False))
 
 
 def _starting_with(pages: QuerySet[PageVersion], start: str) -> list[int]:
@@ -90,19 +250,28 @@ def _starting_with(pages: QuerySet[PageVersion], start: str) -> list[int]:
     return list(matching.values_list("pk", flat=True)[:_CANDIDATES])
 
 
-def _full_text(packages: Collection[int], wanted: list[str], *, names_only: bool) -> list[int]:
-    """The last word may be unfinished. Words hold only letters and digits, so they can't act as query syntax."""
-    unfinished = len(wanted[-1]) > 2
-    if connection.vendor == "sqlite":
+def _full_text(
+    packages: Collection[int], spellings: list[set[str]], start: str, kinds: Sequence[int] = (), *, names_only: bool
+) -> list[int]:
+    """Pages with one spelling of each word; for the last, any word with this start will do.
+
+    Words hold only letters and digits, so they can't act as query syntax.
+    """
+    is_sqlite = connection.vendor == "sqlite"
+    quote, either, both, unfinished = ('"', " OR ", " AND ", "*") if is_sqlite else ("'", " | ", " & ", ":*")
+    options = [[f"{quote}{word[:200]}{quote}" for word in sorted(each)] for each in spellings]
+    options[-1] += [f"{quote}{start[:200]}{quote}{unfinished}"] * (len(start) > 2)
+    query = both.join(f"({either.join(each)})" for each in options)
+    if is_sqlite:
         source = "search_index CROSS JOIN packages_app_pageversion v ON v.id = search_index.rowid"
         condition = "search_index MATCH %s"
-        query = " ".join(f'"{word}"' for word in wanted) + "*" * unfinished
         query = f"names : ({query})" if names_only else query
     else:
         source = f"{TABLE} JOIN packages_app_pageversion v ON v.id = version_id"
         column = "names" if names_only else "names || ' ' || body"
         condition = f"to_tsvector('simple', {column}) @@ to_tsquery('simple', %s)"
-        query = " & ".join(f"'{word[:200]}'" for word in wanted) + ":*" * unfinished
+    if kinds:
+        condition += f" AND v.kinds IN ({','.join(str(int(each)) for each in kinds)})"
     with connection.cursor() as cursor:
         cursor.execute(
             f"""SELECT v.id FROM {source} WHERE {condition} AND v.since IS NOT NULL AND v.until IS NULL
@@ -110,44 +279,3 @@ def _full_text(packages: Collection[int], wanted: list[str], *, names_only: bool
             [query],
         )
         return [row[0] for row in cursor.fetchall()]
-
-
-def _still_matches(iri: str, visible: Summary, iris: set[str], text: str) -> bool:
-    """Whether a page is found without its hidden lines."""
-    if iri in iris or any(fold(name).startswith(fold(text)) for name in exact_names(iri, visible)):
-        return True
-    present = " ".join(search_text(iri, visible)).split()
-    *whole, last = words(text)[:_MAX_WORDS] or [text]
-    return set(whole) <= set(present) and any(word.startswith(last) for word in present)
-
-
-def _gather(
-    gate: Gate, packages: Collection[int], found: list[tuple[int, str]], hits: dict[tuple[int, str], Hit]
-) -> dict[tuple[int, str], Hit]:
-    """Makes one hit of the pages that linked packages have for one term."""
-    graph = gate.graph
-    families = {package: tuple(sorted(graph.family([package]))) for package in {package for package, _ in found}}
-    terms = {}
-    for family in set(families.values()):
-        iris = [iri for package, iri in found if families[package] == family]
-        terms[family] = describe_in(gate, set(family).intersection(packages), iris, None)
-    for package, iri in found:
-        term = terms[families[package]][iri]
-        if term.package is not None:
-            hits.setdefault((term.package.pk, iri), Hit(term, term.package, ""))
-    return hits
-
-
-def _with_definitions(gate: Gate, hits: list[Hit]) -> list[Hit]:
-    if not hits:
-        return []
-    pages = PageVersion.objects.live().filter(
-        package__among={hit.package.pk for hit in hits}, key__among={key_of(hit.term.iri) for hit in hits}
-    )
-    stored = {(page.package, page.iri): page for page in store.load(pages)}
-
-    def definition(hit: Hit) -> str:
-        page = stored.get((hit.package.pk, hit.term.iri))
-        return summarise(page.iri, page.visible(gate.hidden(page.package))).definition if page else ""
-
-    return [Hit(hit.term, hit.package, definition(hit)) for hit in hits]

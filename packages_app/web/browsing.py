@@ -9,12 +9,20 @@ from packages_app.access.gate import Gate
 from packages_app.errors import Invalid
 from packages_app.models import Kind, Origin, Package
 from packages_app.reading import tree
+from packages_app.reading.ancestry import Ancestry
 from packages_app.reading.listing import Listing
+from packages_app.reading.names import WikiNames
 from packages_app.reading.pages import list_pages
-from packages_app.reading.terms import Term, describe
+from packages_app.reading.relations import level_along
+from packages_app.reading.terms import Term, describe, in_order
 from packages_app.reasoning import inferences
 from packages_app.web import statements
+from packages_app.web.picking import Pick, pick_of
+from packages_app.web.tags.axioms import bracketed
 from packages_app.web.views import is_htmx, offset_of, view
+from packages_app.web.words import in_own_words
+from reasoner.errors import InputError
+from reasoner.syntax.manchester import read_name
 
 LEVEL_SIZE = 100
 SIBLINGS = 12
@@ -42,28 +50,31 @@ class Neighbourhood(NamedTuple):
     children: Listing[tree.Node]
 
 
-def neighbourhood(gate: Gate, origin: Origin, term: Term) -> Neighbourhood | None:
+def neighbourhood(gate: Gate, origin: Origin, term: Term, above: Ancestry) -> Neighbourhood | None:
     name = next((name for name, kind in TREES.items() if kind in term.kinds), None)
     if name is None:
         return None
-    path = [term]
+    terms, path = describe(gate, origin, above.parents), [term]
     while len(path) <= LONGEST_PATH:
         seen = {step.iri for step in path}
-        parent = next((parent for parent in tree.parents(gate, origin, path[0].iri) if parent.iri not in seen), None)
-        if parent is None:
+        parents = [terms[iri] for iri in above.parents.get(path[0].iri, ()) if iri in terms and iri not in seen]
+        if not parents:
             break
-        path.insert(0, parent)
+        path.insert(0, in_order(parents)[0])
 
-    level = children = tree.level(gate, origin, term.iri, TREES[name], limit=LEVEL_SIZE)
+    limits = {step.iri: SIBLINGS for step in path[-OPEN_LEVELS - 1 :]} | {term.iri: LEVEL_SIZE}
+    levels = tree.levels(gate, origin, limits, TREES[name])
+    level = levels[term.iri]
     opened: dict[str, Listing[tree.Node]] = {}
     while path and len(opened) < OPEN_LEVELS:
         step = path.pop()
         opened[step.iri] = level
-        level = tree.level(gate, origin, path[-1].iri if path else None, TREES[name], limit=SIBLINGS)
+        # The other roots are a click away, and finding them costs more than all the rest.
+        level = levels[path[-1].iri] if path else Listing([], more=True)
         # A long list would push the term out of sight, so it waits behind "more".
         if level.more or all(node.term.iri != step.iri for node in level):
             level = Listing([tree.Node(step, bool(opened[step.iri]))], more=True)
-    return Neighbourhood(name, path, level, opened, children)
+    return Neighbourhood(name, path, level, opened, levels[term.iri])
 
 
 def red_terms(gate: Gate, origin: Origin) -> set[str]:
@@ -72,6 +83,7 @@ def red_terms(gate: Gate, origin: Origin) -> set[str]:
 
 @view
 def browse(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
+    in_own_words(request, gate)
     name, under, offset = request.GET.get("kind", "classes"), request.GET.get("under"), offset_of(request)
     kinds = [*TREES, *LISTS] if isinstance(origin, Package) else list(TREES)
     if name not in kinds:
@@ -89,15 +101,35 @@ def browse(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
             context["listing"] = list_pages(gate, origin, LISTS[name], offset, LEVEL_SIZE)
         return render(request, "terms/list.html", context | {"size": LEVEL_SIZE})
 
+    deprecated = bool(request.GET.get("deprecated"))
     status = inferences.status(gate, origin) if TREES[name] in REASONED else None
-    level = tree.level(gate, origin, under, TREES[name], offset, LEVEL_SIZE)
-    if request.GET.get("inferred") and status and status.current:
+    along = Pick.sent(request.GET.get("along", ""), request.GET.get("along-pick", ""))
+    if relation := _relation(gate, origin, along, context):
+        level = level_along(gate, origin, relation.iri, under, offset, LEVEL_SIZE, deprecated=deprecated)
+        context |= {"relation": relation, "along": bracketed(relation.iri)}
+        along, status = pick_of(relation), None
+    elif request.GET.get("inferred") and status and status.current:
         level = inferences.inferred_level(gate, origin, under, TREES[name], offset, LEVEL_SIZE)
+        level = Listing([node for node in level if deprecated or not node.term.deprecated], level.more)
         context |= {"inferred": 1, "whys": _whys(gate, origin, context["under"], level, TREES[name])}
+    else:
+        level = tree.level(gate, origin, under, TREES[name], offset, LEVEL_SIZE, deprecated=deprecated)
     context |= {"level": level, "status": status, "next_offset": offset + LEVEL_SIZE}
+    context |= {"deprecated": int(deprecated), "along_pick": along}
     if is_htmx(request):
         return render(request, "components/tree_nodes.html" if offset else "components/tree_level.html", context)
     return render(request, "terms/browse.html", context)
+
+
+def _relation(gate: Gate, origin: Origin, along: Pick, context: dict[str, Any]) -> Term | None:
+    if not along.text.strip():
+        return None
+    names = WikiNames(gate, origin, editing=True)
+    try:
+        return names.term(read_name(along.name, names))
+    except InputError as error:
+        context["error"] = error.cause
+    return None
 
 
 def _whys(gate: Gate, origin: Origin, parent: Term | None, level: Listing[tree.Node], kind: Kind) -> dict[str, str]:

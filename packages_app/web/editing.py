@@ -1,8 +1,8 @@
-"""The script editor, and starting a new term."""
+"""The editing page. What is typed in one of its views is carried over into another."""
 
+from dataclasses import replace
 from typing import Any
 
-from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -11,108 +11,141 @@ from django.shortcuts import redirect, render
 from packages_app.access.gate import Gate
 from packages_app.actions.checks import require_editable
 from packages_app.actions.merging import Clash
-from packages_app.actions.pages import from_script, new_iri, revising
+from packages_app.actions.pages import Revision, as_it_was, open_page, revising
 from packages_app.actions.saving import Plan
-from packages_app.actions.writing import check_absolute
-from packages_app.errors import Invalid, NotFound
+from packages_app.errors import Invalid, NotFound, Refusal
 from packages_app.models import PACKAGE_PAGE, Kind, Package
-from packages_app.reading.names import WikiNames
-from packages_app.reading.pages import read_page
-from packages_app.reading.scripts import read_script
+from packages_app.reading import store
+from packages_app.reading.conventions import conventions_of
+from packages_app.reading.lines import Line, difference
+from packages_app.reading.pages import last_content, read_page
+from packages_app.reading.report import Item, faults_of
+from packages_app.reading.scripts import current_version, first_lines
 from packages_app.reading.terms import Term, describe
 from packages_app.web.addresses import address, term_address
+from packages_app.web.editors.form import FormWay
+from packages_app.web.editors.texts import ScriptWay, TurtleWay
+from packages_app.web.editors.way import Way
 from packages_app.web.locks import give_up_lease, hold_lease
-from packages_app.web.submitting import submit
-from packages_app.web.tags.axioms import KIND_NAMES
-from packages_app.web.views import form_page, number, parameter, posted, refusals_shown, view
-from reasoner.syntax.manchester import read_name
+from packages_app.web.submitting import Attempt, submit, summary_of
+from packages_app.web.tags.axioms import KINDS
+from packages_app.web.views import is_htmx, number, parameter, view
+from reasoner.errors import InputError
 
-KINDS = {name: kind for kind, name in KIND_NAMES.items()}
+WAYS: dict[str, type[Way]] = {way.name: way for way in (FormWay, ScriptWay, TurtleWay)}
 RENEWALS_A_LEASE = 4
-
-
-class ScriptForm(forms.Form):
-    script = forms.CharField(strip=False, required=False)
-    summary = forms.CharField(required=False, max_length=500)
-
-    def clean_script(self) -> str:
-        # Browsers send every line break of a form as CRLF.
-        return str(self.cleaned_data["script"]).replace("\r\n", "\n")
-
-
-class NewTermForm(forms.Form):
-    label = forms.CharField(max_length=500, widget=forms.TextInput({"autofocus": True}))
-    kind = forms.ChoiceField(
-        choices=[(name, name.capitalize()) for name in KINDS],
-        help_text="A class is a kind of thing, an individual one particular thing. An object property links two "
-        "things, and a data property gives a thing a number or a text.",
-    )
-    parent = forms.CharField(required=False, help_text="Optional: the label or ID of the term that it falls under.")
-    iri = forms.CharField(label="IRI", required=False, help_text="Optional: left empty, it is made from the label.")
+_WARNINGS = {
+    Item.DUPLICATE_LABEL: "Another term already has this label",
+    Item.DEPRECATED_IN_USE: "This page uses a deprecated term",
+}
 
 
 @view
-def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
-    require_editable(gate, package)
-    form = NewTermForm(posted(request), initial=request.GET.dict())
-    if form.is_valid():
-        data, parent = form.cleaned_data, None
-        with refusals_shown(form, "parent"):
-            parent = data["parent"] and read_name(data["parent"], WikiNames(gate, package, editing=True))
-        if not form.errors:
-            with refusals_shown(form):
-                iri = check_absolute(data["iri"].strip("<>")) if data["iri"] else new_iri(gate, package, data["label"])
-                if read_script(gate, package, iri).version is not None:
-                    raise Invalid(f"{package.name} already has a page for a term with this IRI.")
-                return redirect(
-                    address("edit", package, iri=iri, kind=data["kind"], label=data["label"], parent=parent)
-                )
-    return form_page(request, form, "New term", "Continue to the editor")
-
-
-@view
-def edit(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+def edit(request: HttpRequest, gate: Gate, package: Package, way: str) -> HttpResponse:
     require_editable(gate, package)
     iri = parameter(request, "iri")
+    if iri == PACKAGE_PAGE and way == FormWay.name:
+        return redirect(address("edit", package, iri=iri))
     if request.method != "POST":
-        kind = KINDS.get(request.GET.get("kind", ""), Kind.CLASS)
-        script = read_script(gate, package, iri, kind, request.GET.get("label", ""), request.GET.get("parent", ""))
-        return _editor(request, gate, package, iri, {"text": script.text, "version": script.version})
+        return _opened(request, gate, package, iri, WAYS[way])
     if "cancel" in request.POST:
         give_up_lease(gate, package, iri)
         return redirect(term_address(package, iri if request.POST.get("version") else PACKAGE_PAGE))
 
-    form, version = ScriptForm(request.POST), number(request, "version")
-    state: dict[str, Any] = {"text": request.POST.get("script", ""), "version": version, "unsaved": True}
+    version = number(request, "version")
+    editor = WAYS[way](gate, open_page(gate, package, iri, version))
+    editor.take(request.POST)
+    attempt, is_untouched = Attempt(), False
+    if wanted := WAYS.get(request.POST.get("switch", "")):
+        try:
+            other = wanted(gate, editor.opened)
+            other.show(lines := editor.revision().wanted)
+            editor, is_untouched = other, not any(difference(editor.opened.shown, lines))
+        except (Refusal, InputError) as error:
+            attempt.error = error
+    elif "add" not in request.POST and "resume" not in request.POST:
+        return _submitted(request, gate, editor, version)
+    # Going from one view to another is no edit, and leaves no draft.
+    return _page(request, editor, version, {"attempt": attempt, "unsaved": not is_untouched})
+
+
+def _opened(request: HttpRequest, gate: Gate, package: Package, iri: str, way: type[Way]) -> HttpResponse:
+    """`start` names an old version to start from. A new term starts from its `kind`, `label` and `parent`."""
+    version = current_version(gate, package, iri)
+    opened, asked = open_page(gate, package, iri, version), request.GET
+    lines: list[Line] = list(opened.shown)
+    if asked.get("start") == "deleted":
+        lines += last_content(gate, package, iri, store.newest_change())
+    elif (start := number(request, "start")) is not None:
+        lines = list(as_it_was(gate, package, iri, start, version).wanted)
+    elif opened.is_new:
+        kind = KINDS.get(asked.get("kind", ""), Kind.CLASS)
+        lines = first_lines(package, iri, kind, asked.get("label", ""), asked.get("parent", ""))
+    editor = way(gate, opened)
+    try:
+        editor.show(lines)
+    except Invalid as refusal:
+        messages.info(request, str(refusal))
+        return redirect(address("edit", package, iri=iri))
+    return _page(request, editor, version, {})
+
+
+def _submitted(request: HttpRequest, gate: Gate, editor: Way, version: int | None) -> HttpResponse:
+    package, iri = editor.opened.package, editor.opened.term
+    warnings: list[tuple[str, list[Term]]] = []
 
     def plan() -> Plan:
-        if not form.is_valid():
-            raise Invalid(" ".join(f"{field.label}: {error}" for field in form for error in field.errors))
-        revision = from_script(gate, package, iri, form.cleaned_data["script"], version)
-        return revising(gate, revision, form.cleaned_data["summary"])
+        revision = editor.revision()
+        warnings.extend(_warnings(gate, revision))
+        return revising(gate, revision, summary_of(request))
 
-    latest = read_script(gate, package, iri).version
+    latest = current_version(gate, package, iri)
     attempt = submit(request, gate, plan)
     if attempt.saved:
         give_up_lease(gate, package, iri)
         merged = " It was merged with what others changed while you edited." if latest != version else ""
         messages.success(request, f"Saved.{merged}" if attempt.change else "Nothing was changed.")
-        return redirect(term_address(package, iri))
+        for text, terms in warnings:
+            messages.warning(request, f"{text}: {', '.join(term.compact_id or term.iri for term in terms)}.")
+        return redirect(term_address(package, iri if attempt.change or version else PACKAGE_PAGE))
+    state = {"attempt": attempt, "warnings": warnings, "unsaved": True}
+    if is_htmx(request):
+        return render(request, "editing/live.html", state)
     if isinstance(clash := attempt.error, Clash):
-        state |= {"clash": clash, "text": clash.merged, "version": clash.version}
-    return _editor(request, gate, package, iri, state | {"attempt": attempt, "error": attempt.error})
+        editor = ScriptWay(gate, editor.opened)
+        editor.text, version, state["clash"] = clash.merged, clash.version, clash
+    return _page(request, editor, version, state)
 
 
-def _editor(request: HttpRequest, gate: Gate, package: Package, iri: str, state: dict[str, Any]) -> HttpResponse:
+def _warnings(gate: Gate, revision: Revision) -> list[tuple[str, list[Term]]]:
+    """The faults that the revision brings, which are no reason to hold it."""
+    package, term = revision.package, revision.term
+    old, new = (faults_of(gate, package, {term: lines}) for lines in (revision.shown, revision.wanted))
+    return [
+        (_WARNINGS[fault.item], list(describe(gate, package, fault.others).values()))
+        for fault in new
+        if fault.item in _WARNINGS and fault not in old
+    ]
+
+
+def _page(request: HttpRequest, editor: Way, version: int | None, state: dict[str, Any]) -> HttpResponse:
+    gate, package, iri = editor.gate, editor.opened.package, editor.opened.term
     page: Any
     try:
         page = read_page(gate, package, iri)
     except NotFound:
-        label = request.GET.get("label") or describe(gate, package, [iri])[iri].label
-        page = {"term": Term(iri, label)}
+        bare = describe(gate, package, [iri])[iri]
+        label = request.GET.get("label")
+        page = {"term": replace(bare, label=label, labelled=True) if label else bare, "is_new": True}
     context = {
         "page": page,
+        "section": "edit-form",
+        "way": editor,
+        "ways": [(way.name, way.title) for way in WAYS.values() if iri != PACKAGE_PAGE or way is not FormWay],
+        "action": address(editor.route, package, iri=iri, label=request.GET.get("label")),
+        "version": version,
+        "organisation": conventions_of(package).organisation,
         "lock": hold_lease(gate, package, iri),
         "renew_seconds": settings.WIKINT_LEASE_SECONDS / RENEWALS_A_LEASE,
     }
-    return render(request, "editing/editor.html", context | state)
+    return render(request, "editing/editor.html", context | editor.context() | state)

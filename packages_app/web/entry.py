@@ -73,6 +73,7 @@ class Follows(NamedTuple):
 
     term: Term
     statement: str
+    by_default: bool = False
 
 
 @dataclass
@@ -145,3 +146,5 @@ def _add_inferences(sections: dict[str, Section], term: Term, inferred: Inferred
         section = sections[keyword]
         stated = {said.pieces[0].iri for said in section.said if len(said.pieces) == 1}
         section.follows += [Follows(other, statement(term, other)) for other in others if other.iri not in stated]
+    keyword, statement = ("SubClassOf", statements.below) if Kind.CLASS in term.kinds else ("Types", statements.member)
+    sections[keyword].follows += [Follows(other, statement(term, other), True) for other in inferred.defaults]

@@ -8,7 +8,9 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.cache import patch_cache_control
 
 from packages_app.models import Ontology, Package
+from packages_app.reading.words import organisations
 from packages_app.web.views import gate_of
+from packages_app.web.words import reading_as
 
 # The nonce admits the one style sheet that the script editor makes for itself.
 POLICY = (
@@ -40,6 +42,8 @@ def context(request: HttpRequest) -> dict[str, Any]:
     package = origin if isinstance(origin, Package) else None
     return {
         "is_admin": gate.is_admin,
+        "has_organisations": lambda: bool(organisations(gate.packages())),
+        "reading_as": reading_as(request) if gate.wording else "",
         "origin": origin,
         "package": package,
         "ontology": origin if isinstance(origin, Ontology) else None,

@@ -6,16 +6,17 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
-from packages_app.actions.pages import delete_page, restoring, undeleting
+from packages_app.actions.pages import restoring, undeleting
 from packages_app.actions.undo import NOTHING_LEFT, undoing
 from packages_app.errors import Invalid
 from packages_app.models import Package
 from packages_app.reading.history import compare, page_history, read_change, recent_changes
 from packages_app.reading.pages import read_page
+from packages_app.reasoning.flags import states_of
 from packages_app.web import views
 from packages_app.web.addresses import address, term_address
 from packages_app.web.submitting import after_button, submit
-from packages_app.web.views import PAGE_SIZE, offset_of, parameter, refusals_told, view
+from packages_app.web.views import PAGE_SIZE, offset_of, parameter, view
 
 CHANGES_A_PAGE = 30
 
@@ -24,7 +25,8 @@ CHANGES_A_PAGE = 30
 def history(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page = read_page(gate, package, parameter(request, "iri"))
     changes = page_history(gate, package, page.term.iri, views.number(request, "before"), CHANGES_A_PAGE)
-    return render(request, "history/page.html", {"page": page, "changes": changes})
+    states = states_of(gate, (change.number for change in changes))
+    return render(request, "history/page.html", {"page": page, "changes": changes, "states": states})
 
 
 @view
@@ -51,6 +53,7 @@ def change(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
     found = read_change(gate, number, offset, PAGE_SIZE)
     context = {
         "change": found,
+        "states": states_of(gate, [number]),
         "more": offset + PAGE_SIZE < found.page_count,
         "may_undo": found.pages and all(gate.may_edit(diff.package) for diff in found.pages),
     }
@@ -81,15 +84,6 @@ def restore(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         return redirect(term_address(package, iri))
     back, mend = address("history", package, iri=iri), address("edit", package, iri=iri, start=version)
     return after_button(request, attempt, f"Restore version {version}", back, mend)
-
-
-@require_POST
-@view
-def delete(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
-    iri, base = parameter(request, "iri"), views.number(request, "base")
-    with refusals_told(request):
-        delete_page(gate, package, iri, base, request.POST.get("summary", ""))
-    return redirect(term_address(package, iri))
 
 
 @require_POST

@@ -6,14 +6,16 @@ and `ranked` for the remedies chosen in earlier rounds.
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from django.contrib import messages
+from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from packages_app.access.gate import Gate
 from packages_app.actions import saving
-from packages_app.actions.changes import PageEdit, combined
+from packages_app.actions.drafts import PageEdit, combined
 from packages_app.actions.pages import preview
 from packages_app.actions.rankings import ranking_by_iris
 from packages_app.actions.remedies import Remedy, remedies_for
@@ -26,6 +28,7 @@ from packages_app.web.findings import Report, reports_of
 from reasoner.errors import InputError
 
 MOST_PAGES_PREVIEWED = 30
+MAX_SUMMARY = 500
 _CHOICES = ("csrfmiddlewaretoken", "preview", "why", "force", "rank", "remedy", "ranked", "rank_reason")
 
 
@@ -54,7 +57,7 @@ def submit(request: HttpRequest, gate: Gate, planned: Callable[[], Plan]) -> Att
         chosen = [*sent.getlist("ranked"), *(sent.getlist("remedy") if "rank" in sent else [])]
         plan = planned().and_also([_ranking(gate, each, sent.get("rank_reason", "")) for each in chosen])
         attempt.ranked = chosen
-        if "preview" in sent or "why" in sent:
+        if is_preview(request):
             _preview(gate, plan, attempt, sent.get("why", ""))
         else:
             attempt.change = saving.carry_out(gate, plan, force="force" in sent)
@@ -64,9 +67,26 @@ def submit(request: HttpRequest, gate: Gate, planned: Callable[[], Plan]) -> Att
         if (outcome := held.check.conflicting) and (term := first_conflict(outcome, held.check.what_if)):
             attempt.emptied = outcome.names.term(term)
     except (Refusal, InputError) as error:
-        # The axioms that were ranked may be the ones that have been edited since.
+        # The axioms that were ranked may have been edited since, so the rankings are asked for anew.
         attempt.error, attempt.ranked = error, []
     return attempt
+
+
+def is_preview(request: HttpRequest) -> bool:
+    return "preview" in request.POST or "why" in request.POST
+
+
+def require_valid(form: BaseForm) -> dict[str, Any]:
+    if not form.is_valid():
+        raise Invalid(" ".join(f"{field.label}: {error}" for field in form for error in field.errors))
+    return form.cleaned_data
+
+
+def summary_of(request: HttpRequest) -> str:
+    summary = request.POST.get("summary", "")
+    if len(summary) > MAX_SUMMARY:
+        raise Invalid(f"A summary has at most {MAX_SUMMARY} characters.")
+    return summary.strip()
 
 
 def after_button(request: HttpRequest, attempt: Attempt, title: str, back: str, mend: str = "") -> HttpResponse:

@@ -13,7 +13,7 @@ from packages_app.actions.visibility import set_visibility
 from packages_app.models import Package, Role, Visibility
 from packages_app.reading.locks import lock_on
 from packages_app.reading.narrowing import who_would_break
-from packages_app.reading.pages import read_page, references
+from packages_app.reading.pages import read_page
 from packages_app.web.addresses import term_address
 from packages_app.web.breakage import Confirmation
 from packages_app.web.fields import package_field, terms_field, terms_named
@@ -49,7 +49,6 @@ def tools(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     context = {
         "page": page,
         "lock": lock_on(gate, package, page.term.iri),
-        "is_used": bool(references(gate, package, page.term.iri, limit=1)),
         "manages_home": home in managed,
         "other_homes": [each for each in managed if each != home],
     }

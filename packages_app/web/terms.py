@@ -9,24 +9,29 @@ from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading import tree
+from packages_app.reading.ancestry import ancestry, inherited
 from packages_app.reading.axioms import find_axiom
+from packages_app.reading.conventions import conventions_of
 from packages_app.reading.locks import lock_on
 from packages_app.reading.names import WikiNames
-from packages_app.reading.pages import read_page, references
+from packages_app.reading.pages import PageView, read_page, references
+from packages_app.reading.redirects import successor
 from packages_app.reading.scripts import read_script
-from packages_app.reading.search import search
 from packages_app.reading.terms import Term, find_term
+from packages_app.reading.turtle import write_turtle
+from packages_app.reading.words import words_for
 from packages_app.reasoning import inferences
+from packages_app.reasoning.flags import marks_on
 from packages_app.web import statements
-from packages_app.web.addresses import term_address
+from packages_app.web.addresses import address, term_address
 from packages_app.web.browsing import neighbourhood, red_terms
 from packages_app.web.entry import Follows, arrange
 from packages_app.web.views import PAGE_SIZE, number, offset_of, parameter, place, view
+from packages_app.web.words import in_own_words
 from reasoner import owl
 from reasoner.syntax.functional import write_axiom
 
 FIRST_REFERENCES = 20
-MOST_HITS = 50
 
 
 @view
@@ -34,11 +39,24 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     iri, at = parameter(request, "iri"), number(request, "at")
     if iri == PACKAGE_PAGE and at is None:
         return redirect(term_address(package, iri))
-    page = read_page(gate, package, iri, at)
     if at is not None:
+        page = read_page(gate, package, iri, at)
         return render(request, "terms/old_version.html", {"page": page, "entry": arrange(page), "at": at})
+    in_own_words(request, gate)
+    try:
+        page = read_page(gate, package, iri)
+    except NotFound:
+        if heir := successor(gate, iri, package):
+            return _redirected(iri, heir)
+        raise
+    is_retired = page.term.deprecated or page.term.package is None
+    if is_retired and "stay" not in request.GET and (heir := successor(gate, iri, package)):
+        return _redirected(iri, heir)
+    above = ancestry(gate, package, [iri])
+    inherits = inherited(above, iri)[:PAGE_SIZE]
+    page.names.preload([each.restriction for each in inherits], [each.stated.page for each in inherits])
     inferred = inferences.inferred(gate, package, iri)
-    around = neighbourhood(gate, package, page.term)
+    around = neighbourhood(gate, package, page.term, above)
     members = tree.instances(gate, package, iri, limit=PAGE_SIZE) if Kind.CLASS in page.term.kinds else None
     context = {
         "page": page,
@@ -50,6 +68,10 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         "members": members,
         "references": references(gate, package, iri, limit=FIRST_REFERENCES),
         "lock": lock_on(gate, package, iri),
+        "marks": marks_on(gate, package, iri),
+        "inherited": [(each.restriction, page.names.term(each.stated.page)) for each in inherits],
+        "words": words_for(gate, page),
+        "replacements": _replacements(page) if page.term.deprecated else [],
     }
     if inferred and not inferred.unsatisfiable:
         children = [node.term for node in around.children.items] if around else []
@@ -65,6 +87,19 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     return render(request, "terms/term.html", context)
 
 
+def _redirected(iri: str, heir: Term) -> HttpResponse:
+    return redirect(address("term", heir.package, iri=heir.iri, was=iri))
+
+
+def _replacements(page: PageView) -> list[owl.AnnotationValue]:
+    return [
+        line.value
+        for stated in (*page.lines, *page.elsewhere)
+        if isinstance(line := stated.line, owl.AnnotationAssertion)
+        if line.property.iri == conventions_of(stated.package).replacement
+    ]
+
+
 def _new(inferred: list[Term], stated: list[Term]) -> list[Term]:
     known = {term.iri for term in stated}
     return [term for term in inferred if term.iri not in known][:PAGE_SIZE]
@@ -72,6 +107,7 @@ def _new(inferred: list[Term], stated: list[Term]) -> list[Term]:
 
 @view
 def uses(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    in_own_words(request, gate)
     page = read_page(gate, package, parameter(request, "iri"))
     found = references(gate, package, page.term.iri, offset_of(request), PAGE_SIZE)
     return render(request, "terms/uses.html", {"page": page, "references": found})
@@ -80,7 +116,11 @@ def uses(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 @view
 def script(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page = read_page(gate, package, parameter(request, "iri"))
-    return render(request, "terms/script.html", {"page": page, "script": read_script(gate, package, page.term.iri)})
+    if request.GET.get("syntax") == "turtle":
+        text = write_turtle([stated.line for stated in page.lines], WikiNames(gate, package, editing=True))
+    else:
+        text = read_script(gate, package, page.term.iri).text
+    return render(request, "terms/script.html", {"page": page, "text": text})
 
 
 @view
@@ -88,7 +128,12 @@ def find(request: HttpRequest, gate: Gate) -> HttpResponse:
     iri = parameter(request, "iri")
     with suppress(NotFound):
         return redirect("axiom", find_axiom(gate, iri).id)
-    found = find_term(gate, iri)
+    try:
+        found = find_term(gate, iri)
+    except NotFound:
+        if heir := successor(gate, iri):
+            return _redirected(iri, heir)
+        raise
     return redirect(term_address(found.package, found.iri))
 
 
@@ -101,12 +146,3 @@ def axiom(request: HttpRequest, gate: Gate, id: str) -> HttpResponse:
     assert isinstance(stated.line, owl.Axiom)
     context = {"stated": stated, "names": names, "home": names.term(stated.page), "text": write_axiom(stated.line)}
     return render(request, "terms/axiom.html", context)
-
-
-@view
-def search_page(request: HttpRequest, gate: Gate) -> HttpResponse:
-    text = request.GET.get("q", "").strip()
-    package = gate.package(name) if (name := request.GET.get("package")) else None
-    place(request, package)
-    hits = search(gate, text, package, limit=MOST_HITS) if text else []
-    return render(request, "search.html", {"search_text": text, "hits": hits, "is_cut": len(hits) == MOST_HITS})

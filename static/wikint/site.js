@@ -14,3 +14,13 @@ document.addEventListener("keydown", (event) => {
     document.getElementById("search").select();
   }
 });
+
+// An editor's draft ends when its save has succeeded, and all drafts end on logging out.
+try {
+  const sent = sessionStorage.getItem("sent draft");
+  sessionStorage.removeItem("sent draft");
+  if (sent && !document.getElementById("editor") && document.querySelector("main > .notice.success")) localStorage.removeItem(sent);
+} catch {}
+document.getElementById("log-out")?.addEventListener("submit", () => {
+  for (const key of Object.keys(localStorage)) if (key.startsWith("draft ")) localStorage.removeItem(key);
+});

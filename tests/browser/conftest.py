@@ -11,6 +11,7 @@ from tests.support.programs import require
 from tests.support.site import EXAMPLE, Site
 
 LEASE_SECONDS = 6
+PATIENCE = 1000 * int(os.environ.get("WIKINT_BROWSER_SECONDS", "30"))
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync", "--disable-quic"]
 
 _numbers = itertools.count(1)
@@ -21,7 +22,7 @@ def browser():
     # Playwright keeps an event loop running in this thread, and Django refuses the database while one does.
     # So the browser lasts for one module only, and tests here reach the site from outside.
     path = require(os.environ.get("WIKINT_CHROMIUM", "chromium"), "chromium-browser", "google-chrome", "chromium")
-    expect.set_options(timeout=30_000)
+    expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=QUIET)
 
@@ -55,6 +56,7 @@ def visit(browser, site):
     def new_page(user=None, **options):
         contexts.append(context := browser.new_context(base_url=site.url, **options))
         page = context.new_page()
+        page.set_default_timeout(PATIENCE)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda message: "Content Security Policy" in message.text and faults.append(message.text))
         page.on("request", lambda request: request.url.startswith(site.url) or faults.append(request.url))

@@ -28,14 +28,13 @@ def test_upload_classify_mend_follow_restore_export(site, visit):
     follow(page.locator(".argument"), "bladderwort")
     expect(page.locator("h1.unsatisfiable")).to_have_text("bladderwort")
     follow(page, "Edit")
+    press(page, "Script")
     rewrite(page, "eats some", "traps some")
     press(page, "Preview")
     expect(page.locator("#preview .removed")).to_contain_text("eats some")
     expect(page.locator("#preview .added")).to_contain_text("traps some")
     page.get_by_label("Summary").fill("Plants trap & don't eat")
     press(page, "Save")
-    expect(page.get_by_text("There have been edits since the last classification")).to_be_visible()
-    press(page, "Classify")
     expect(page.locator("#axioms dd", has_text="carnivorous plant")).to_contain_text("inferred")
     expect(page.locator(".unsatisfiable")).to_have_count(0)
 
@@ -53,7 +52,6 @@ def test_upload_classify_mend_follow_restore_export(site, visit):
     expect(page.locator("#held")).to_contain_text("bladderwort could no longer have a member")
     press(page, "Save anyway")
     expect(page.locator("#axioms")).to_contain_text("eats some")
-    press(page, "Classify")
     expect(page.locator("h1.unsatisfiable")).to_be_visible()
 
     follow(page, "Export")
@@ -70,8 +68,9 @@ def test_a_new_term_and_an_error_marked_in_place(visit, pond):
     page = visit("ada")
     page.goto(f"/p/{pond}/new")
     page.get_by_label("Label").fill("great diving beetle")
-    page.get_by_label("Parent").fill("invertebrate")
-    press(page, "Continue to the editor")
+    page.get_by_label("It is a kind of").fill("invertebrate")
+    press(page, "Continue")
+    press(page, "Script")
     rewrite(page, "invertebrate", "invertebrate, eats some 'smoth newt'")
     typed = script_of(page)
     press(page, "Save")
@@ -135,6 +134,7 @@ def test_reading_and_editing_need_no_javascript(visit, pond):
     page.get_by_label("What is below organism").click()
     follow(page, "plant")
     follow(page, "Edit")
+    press(page, "Script")
     page.locator("#script").fill(page.locator("#script").input_value() + '\nAnnotations: rdfs:comment "Green."')
     press(page, "Save")
     expect(page.get_by_text("Green.", exact=True)).to_be_visible()
@@ -144,7 +144,9 @@ def test_reading_and_editing_need_no_javascript(visit, pond):
 
 def test_nothing_is_wider_than_a_phone(visit, pond):
     page = visit("ada", viewport={"width": 360, "height": 700})
-    of_a_term = [pond_page(pond, "Newt", route) for route in ("term", "edit", "history", "uses", "tools")]
+    of_a_term = [
+        pond_page(pond, "Newt", route) for route in ("term", "edit", "edit/form", "diagram", "history", "tools")
+    ]
     of_a_package = [f"/p/{pond}/{route}" for route in ("", "browse", "ask", "export", "new", "settings", "imports")]
     for address in ["/", "/changes", "/upload", "/search?q=pond", *of_a_term, *of_a_package]:
         assert page.goto(address).ok

@@ -1,5 +1,6 @@
 """Steps that browser tests share."""
 
+import re
 from urllib.parse import quote
 
 from playwright.sync_api import expect
@@ -25,6 +26,12 @@ def follow(scope, name):
 
 def pond_page(package, name, route="term"):
     return f"/p/{package}/{route}?iri={quote(POND + name, safe='')}"
+
+
+def pick(field, typed, label):
+    """Types into a picker, and takes the term that it offers."""
+    field.fill(typed)
+    field.page.get_by_role("option").filter(has_text=re.compile(f"^{label}")).first.click()
 
 
 def script_of(page):

@@ -70,9 +70,10 @@ def save_page(
         int | None, Meta(description="The version that the script started from; null for a new page.")
     ],
     summary: str = "",
+    force: Annotated[bool, Meta(description="Save even if that brings a new conflict.")] = False,
 ) -> Saved:
     """Applies the difference between the script and the version that it started from. Edits to other axioms merge."""
-    return Saved(pages.save_page(gate, gate.package(package), term, script, base_version, summary))
+    return Saved(pages.save_page(gate, gate.package(package), term, script, base_version, summary, force))
 
 
 @method("page.lock")

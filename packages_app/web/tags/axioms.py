@@ -33,6 +33,7 @@ KIND_NAMES = {
     Kind.INDIVIDUAL: "individual",
     Kind.DATATYPE: "datatype",
 }
+KINDS = {name: kind for kind, name in KIND_NAMES.items()}
 # Files often use these without giving them labels.
 _PLAIN_WORDS = {
     OBO + "IAO_0000115": "definition",
@@ -102,7 +103,7 @@ def term_link(context: Context, term: Term, text: str = "") -> SafeString:
     if term.iri in (context.get("red") or ()):
         classes, title = f"{classes} unsatisfiable", f"{title} can have no member"
     if term.deprecated:
-        classes, title = f"{classes} obsolete", f"{title} (obsolete)"
+        classes, title = f"{classes} obsolete", f"{title} (deprecated)"
     target = term_address(within, term.iri)
     return format_html('<a class="{}" href="{}" title="{}">{}</a>', classes, target, title, text)
 
@@ -148,13 +149,15 @@ def sources(context: Context, line: object, names: WikiNames) -> str:
     annotations: tuple[Annotation, ...] = getattr(line, "annotations", ())
     items = (
         (
-            term_link(context, names.term(annotation.property.iri)),
+            ""
+            if at and annotations[at - 1].property == annotation.property
+            else format_html("{}: ", term_link(context, names.term(annotation.property.iri))),
             annotation_value(context, annotation.value, names),
             sources(context, annotation, names),
         )
-        for annotation in annotations
+        for at, annotation in enumerate(annotations)
     )
-    listed = format_html_join(" ", "<li>{}: {} {}</li>", items)
+    listed = format_html_join(" ", "<li>{}{} {}</li>", items)
     return listed and format_html('<ul class="sources">{}</ul>', listed)
 
 

@@ -12,11 +12,13 @@ from django.db import transaction
 from packages_app import actions
 from packages_app.actions import fetching, updating
 from packages_app.actions.accounts import Applicant
+from packages_app.actions.creating import Item
 from packages_app.actions.drafts import PageEdit
 from packages_app.actions.releases import Proposed
 from packages_app.errors import Forbidden, NotFound
-from packages_app.models import Ontology, Role
+from packages_app.models import Kind, Ontology, Role
 from packages_app.paired import client
+from packages_app.reading.conventions import Conventions
 from packages_app.reading.sheets import SheetChoices
 from reasoner import Limits, owl
 from tests.support.roles import MAY, MISSING, SHEET, World, reply_of_a_site
@@ -40,6 +42,13 @@ ROWS = [
     ("accounts.set_suspended", "admin in person", lambda w: [w.other, True]),
     ("changes.apply", "editor", lambda w: [edits(w), ""]),
     ("changes.rehearse", "editor", lambda w: [edits(w)]),
+    ("conventions.set_conventions", "manager", lambda w: [w.zoo, Conventions(language="fr")]),
+    ("creating.creating", "editor", lambda w: [w.zoo, [Item("emu")], Kind.CLASS, w.dog, "", {"reserve": True}]),
+    ("refactoring.renaming", "editor", lambda w: [w.zoo, w.dog, "urn:zoo:Hound"]),
+    ("refactoring.merging", "editor", lambda w: [w.zoo, w.dog, w.fox]),
+    ("refactoring.deprecating", "editor", lambda w: [w.zoo, w.dog]),
+    ("refactoring.moving", "editor", lambda w: [w.zoo, w.dog, w.fox]),
+    ("refactoring.deleting", "editor", lambda w: [w.zoo, w.dog]),
     ("fetching.fetch", "admin", lambda w: [MISSING]),
     ("file_jobs.start_supply", "editor", lambda w: [w.zoo, MISSING, "missing", {"files": w.files("missing")}]),
     ("file_jobs.start_supply", "admin", lambda w: [w.zoo, MISSING, "missing", {"address": MISSING}]),
@@ -145,6 +154,7 @@ STEPS = """
     accounts.require_person accounts.require_admin_in_person members.assign members.drop_idle_locks
     importing.check_new_ontology queueing jobs.start_with_files
     minting.ever_used minting.next_iris pages.edits_of pages.from_script pages.save_revision
+    creating.require_kind creating.taken_labels creating.unused_iri refactoring.must_stay repointing
     rank_notes resolving.removal
     saving.conflict_of saving.may_force saving.what_if sheets.apply_sheet sheets.check_takes_sheets sheets.preview_sheet
     releases.may_release releases.released_ontology releases.default_pattern releases.prepare_release

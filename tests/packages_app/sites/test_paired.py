@@ -20,9 +20,9 @@ from reasoner.syntax.functional import write_axiom
 from tests.support import animals
 from tests.support.far_site import append, borrowed, far_site, give, pair_with
 from tests.support.pages import client_of
-from wikint.cluster import free_port
 from tests.support.random_dl import STYLES, Generator
 from tests.support.wiki import classes, edit, finished, gate, person, upload
+from wikint.cluster import free_port
 
 pytestmark = pytest.mark.django_db
 

@@ -5,8 +5,8 @@ from django.utils import timezone
 
 from packages_app.models import Invitation, Membership, Role
 from tests.support.people import account, browser_of, logged_in, new_password, path_in, shown_secret, try_login, words
-from wikint.cluster import free_port
 from tests.support.wiki import gate, upload
+from wikint.cluster import free_port
 
 
 @pytest.fixture

@@ -8,8 +8,8 @@ from django.test import Client
 from packages_app.actions.throttling import network_of
 from packages_app.models import Attempt
 from tests.support.people import account, browser_of, logged_in, new_password, path_in, shown_secret, try_login, words
-from wikint.cluster import free_port
 from tests.support.site import PASSWORD
+from wikint.cluster import free_port
 
 HERE, THERE = "192.0.2.1", "192.0.2.2"
 

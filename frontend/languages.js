@@ -1,8 +1,8 @@
-// Colours for Manchester syntax. The server does the parsing; this only has to tell the kinds of word apart.
+// Colours for Manchester syntax and Turtle. The server does the parsing; this only has to tell the kinds of word apart.
 import { HighlightStyle, StreamLanguage, syntaxHighlighting } from "@codemirror/language";
 import { tags } from "@lezer/highlight";
 
-const OPERATORS = new Set("and or not some only value min max exactly that inverse Self o with".split(" "));
+export const OPERATORS = new Set("and or not some only value min max exactly that inverse Self o with".split(" "));
 
 function insideString(stream, state) {
   while (!stream.eol()) {
@@ -37,6 +37,25 @@ const language = StreamLanguage.define({
   languageData: { commentTokens: { line: "#" } },
 });
 
+const triples = StreamLanguage.define({
+  startState: () => ({ inString: false }),
+  token(stream, state) {
+    if (state.inString || stream.eat('"')) {
+      state.inString = true;
+      return insideString(stream, state);
+    }
+    if (stream.eatSpace()) return null;
+    if (stream.match(/^#.*/)) return "comment";
+    if (stream.match(/^<[^\s<>]*>/)) return "url";
+    if (stream.match(/^@[A-Za-z-]+/)) return "meta";
+    if (stream.match(/^(a(?=\s)|(owl|rdfs?):\w+)/)) return "keyword";
+    if (stream.match(/^[+-]?\d+(\.\d+)?([eE][+-]?\d+)?(?![\w:])/)) return "number";
+    if (!stream.match(/^[^\s,;()[\]"^]+/)) stream.next();
+    return null;
+  },
+  languageData: { commentTokens: { line: "#" } },
+});
+
 const colours = HighlightStyle.define([
   { tag: tags.heading, class: "syntax-section" },
   { tag: tags.keyword, class: "syntax-operator" },
@@ -45,3 +64,4 @@ const colours = HighlightStyle.define([
 ]);
 
 export const manchester = [language, syntaxHighlighting(colours)];
+export const turtle = [triples, syntaxHighlighting(colours)];

@@ -1,8 +1,7 @@
-// Keeps the editor's lock while the page is open, gives it up on leaving, and warns before unsaved text is lost.
+// Keeps the editor's lock while the page is open, and gives it up on leaving.
 
 const form = document.getElementById("editor");
 const lease = document.getElementById("lease");
-let unsaved = "unsaved" in form.dataset;
 let sending = false;
 
 function credentials() {
@@ -25,7 +24,5 @@ setInterval(renew, Number(lease.dataset.seconds) * 1000);
 addEventListener("online", renew);
 addEventListener("pageshow", () => (sending = false));
 document.addEventListener("visibilitychange", () => document.hidden || renew());
-form.addEventListener("input", () => (unsaved = true));
-form.addEventListener("submit", () => (sending = true));
-addEventListener("beforeunload", (event) => unsaved && !sending && event.preventDefault());
+addEventListener("submit", (event) => (sending = event.target === form ? !event.defaultPrevented : "resume" in event.target.elements));
 addEventListener("pagehide", () => sending || navigator.sendBeacon(lease.dataset.release, credentials()));

@@ -1,0 +1,65 @@
+"""Loading only what a question needs, keeping inferences up to date, and sharing a job. Needs Konclude.
+
+Give `questions`, `edits`, `individuals` or `sharing` to run one part.
+"""
+
+import tempfile
+from pathlib import Path
+
+from benchmarks.classify import konclude_seconds
+from benchmarks.lubm import UB, universities
+from benchmarks.seating import seating
+from benchmarks.sites import inside, site_with, workers
+from benchmarks.support import corpus, print_heading, print_row, run_parts
+
+
+def questions() -> None:
+    print_heading(
+        ["A subclass question", "Pages loaded, %", "From its module, s", "From everything, s", "Times faster"]
+    )
+    for name in ("hp", "go"):
+        with site_with(name, corpus("ontologies", f"{name}.obo.gz")) as home:
+            share, module, everything = inside(home, "loading.questions", name)
+            print_row([name.upper(), 100 * share, f"{module:.3f}", everything, round(everything / module)])
+
+
+def edits() -> None:
+    file = corpus("ontologies", "go.obo.gz")
+    with site_with("go", file) as home, workers(home, 1, "long"):
+        inside(home, "loading.through_workers", "go")
+        save, whole = inside(home, "loading.edits", "go")
+    peer = konclude_seconds(file)
+    assert peer
+    print_heading(["Save with its check, s", "Until inferences are stored, s", "Konclude on GO, s", "Ratio"])
+    print_row([save, whole, peer, whole / peer])
+
+
+def individuals() -> None:
+    print_heading(["Is one student a Student?", "Seconds", "Memory, MB", "Pages loaded"])
+    student = "http://www.Department3.University0.edu/GraduateStudent7"
+    for copies in (1, 10):
+        name = f"lubm{copies}"
+        with tempfile.TemporaryDirectory() as folder, site_with(name, *universities(Path(folder), copies)) as home:
+            with workers(home, 2, "long"):
+                inside(home, "loading.through_workers", name)
+            seconds, megabytes, pages = inside(home, "loading.about_one", name, UB + "Student", student)
+            print_row([f"LUBM(1) × {copies}", f"{seconds:.3f}", round(megabytes), pages])
+
+
+def sharing() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "seating.ofn")
+        file.write_bytes(seating(200, 8))
+        with site_with("seating", file) as home:
+            seconds = []
+            for count in (1, 2):
+                with workers(home, count, "long"):
+                    task = inside(home, "loading.cost_of_a_task", "seating")
+                    seconds.append((task, inside(home, "loading.through_workers", "seating")))
+    (task, one), (_, two) = seconds
+    print_heading(["One worker, s", "Two, s", "Times faster", "Not shared, s", "An empty task, s"])
+    print_row([one, two, one / two, 2 * two - one, f"{task:.3f}"])
+
+
+if __name__ == "__main__":
+    run_parts(questions, edits, individuals, sharing)

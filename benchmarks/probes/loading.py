@@ -1,0 +1,100 @@
+import random
+import resource
+import statistics
+import time
+
+from benchmarks.support import timed
+from packages_app.access.gate import Gate
+from packages_app.actions import jobs, queueing, saving
+from packages_app.actions.changes import PageEdit
+from packages_app.models import Job, Kind, Package, PageVersion
+from packages_app.reading import store
+from packages_app.reasoning import loading
+from packages_app.reasoning.parents import classification_now
+from reasoner import Limits, owl
+
+
+def random_classes(package: Package, count: int) -> list[owl.Class]:
+    pages = PageVersion.objects.live().filter(package=package, kinds=Kind.CLASS, deprecated=False).order_by("key")
+    chosen = random.Random(1).sample(list(pages.values_list("pk", flat=True)), count)
+    iris = {page.id: page.iri for page in store.load(PageVersion.objects.filter(pk__among=chosen))}
+    return [owl.Class(iris[pk]) for pk in chosen]
+
+
+def classify(name: str) -> None:
+    classification_now(Gate.system(), Gate.system().package(name), Limits())
+
+
+def questions(name: str) -> tuple[float, float, float]:
+    """The median share of pages loaded, and the seconds with a module and with everything. No page is cached."""
+    package = Gate.system().package(name)
+    terms, shares, seconds = random_classes(package, 100), [], []
+    for statement in map(owl.SubClassOf, terms[::2], terms[1::2]):
+        loading.forget()
+        started = time.perf_counter()
+        knowledge = loading.knowledge_for(package, [statement], Limits())
+        verdict = knowledge.reasoner.ask(statement)
+        seconds.append(time.perf_counter() - started)
+        shares.append(knowledge.pages_loaded / package.page_count)
+    started = time.perf_counter()
+    assert loading.knowledge_of(package, Limits()).reasoner.ask(statement) == verdict
+    return statistics.median(shares), statistics.median(seconds), time.perf_counter() - started
+
+
+def random_edits(package: Package, count: int) -> list[PageEdit]:
+    """By turns, a class gets a second parent, or loses one that it has."""
+    terms, edits = random_classes(package, 2 * count), []
+    for number, (term, other) in enumerate(zip(terms[::2], terms[1::2], strict=True)):
+        axioms = loading.knowledge_for(package, [term], Limits()).axioms.values()
+        own = [place.stated for place in axioms if isinstance(place.stated, owl.SubClassOf) and place.page == term.iri]
+        edit = PageEdit(package, term.iri, [owl.SubClassOf(term, other)])
+        edits.append(PageEdit(package, term.iri, remove=own[:1]) if number % 2 and own else edit)
+    return edits
+
+
+def edits(name: str) -> tuple[float, float]:
+    """Median seconds of a save with its check, and from its start until a worker has stored the inferences."""
+    package, saves, wholes = Gate.system().package(name), [], []
+    for edit in random_edits(package, 50):
+        started = time.perf_counter()
+        number = saving.save(Gate.system(), [edit], "", force=True)
+        saves.append(time.perf_counter() - started)
+        while not loading.classifications_of(package).filter(ready=True, at__gte=number).exists():
+            time.sleep(0.005)
+        wholes.append(time.perf_counter() - started)
+    return statistics.median(saves), statistics.median(wholes)
+
+
+def about_one(name: str, of: str, individual: str) -> tuple[float, float, int]:
+    """Median seconds with no page cached, the megabytes of the process, and the pages loaded."""
+    package, statement = Gate.system().package(name), owl.ClassAssertion(owl.Class(of), owl.NamedIndividual(individual))
+    pages = []
+
+    def ask() -> None:
+        loading.forget()
+        knowledge = loading.knowledge_for(package, [statement], Limits())
+        assert knowledge.reasoner.ask(statement).answer == "yes"
+        pages.append(knowledge.pages_loaded)
+
+    seconds = statistics.median(timed(ask) for _ in range(9))
+    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, pages[0]
+
+
+def through_workers(name: str) -> float:
+    """Seconds for a classification from nothing."""
+    package = Gate.system().package(name)
+    loading.classifications_of(package).delete()
+    started = time.perf_counter()
+    job = jobs.start_classify(Gate.system(), package)
+    jobs.wait_for(job, 3600)
+    assert Job.objects.get(pk=job.pk).state == Job.State.DONE
+    return time.perf_counter() - started
+
+
+def cost_of_a_task(name: str) -> float:
+    """Seconds of one worker for a job with nothing to do: its message, its claim and its result."""
+    package, count = Gate.system().package(name), 100
+    started = time.perf_counter()
+    for job in [queueing.start(Gate.system(), "fetch", "long", package, {"whole": False}) for _ in range(count)]:
+        jobs.wait_for(job, 60)
+    return (time.perf_counter() - started) / count

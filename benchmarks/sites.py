@@ -1,0 +1,65 @@
+"""Sites for benchmarks to work in."""
+
+import json
+import os
+import shutil
+import signal
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from benchmarks.support import WIKINT
+
+
+def wikint(home: Path, *words: object) -> str:
+    command = [WIKINT, *map(str, words)]
+    return subprocess.run(command, env=_environment(home), check=True, capture_output=True, text=True).stdout
+
+
+@contextmanager
+def site_with(name: str, *files: Path) -> Iterator[Path]:
+    """A home whose one public ontology has the name. WIKINT_BENCH_SITES names a folder that keeps imports."""
+    with tempfile.TemporaryDirectory() as folder:
+        home, kept = Path(folder, "home"), Path(os.environ.get("WIKINT_BENCH_SITES", folder), f"{name}.site")
+        if not kept.exists():
+            wikint(home, "import", *files, "--ontology", name, "--public")
+            wikint(home, "user", "add", "admin", "--admin")
+            shutil.move(home, kept)
+        yield Path(shutil.copytree(kept, home))
+
+
+@contextmanager
+def workers(home: Path, count: int, *queues: str) -> Iterator[None]:
+    """Each has one process."""
+    command = [WIKINT, "worker", "--processes", "1", *(word for queue in queues for word in ("--queue", queue))]
+    started = [subprocess.Popen(command, env=_environment(home), start_new_session=True) for _ in range(count)]
+    try:
+        yield
+    finally:
+        for process in started:
+            os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+
+
+def inside(home: Path, probe: str, *arguments: object) -> Any:
+    """What the function `module.name` of `benchmarks.probes` returns in a new process of the site."""
+    command = [sys.executable, "-c", "from benchmarks.sites import call; call()", probe, json.dumps(arguments)]
+    return json.loads(subprocess.run(command, env=_environment(home), check=True, stdout=subprocess.PIPE).stdout)
+
+
+def call() -> None:
+    from wikint.site import load_django, opened
+
+    load_django()
+    module, name = sys.argv[1].split(".")
+    with opened():
+        json.dump(getattr(import_module(f"benchmarks.probes.{module}"), name)(*json.loads(sys.argv[2])), sys.stdout)
+
+
+def _environment(home: Path) -> dict[str, str]:
+    return {**os.environ, "WIKINT_HOME": str(home)}

@@ -1,0 +1,114 @@
+// Offers terms as one types in the search box or a picker, as a combobox that works by keyboard.
+
+(() => {
+  const FIELDS = "#search, input[data-pick]";
+  const list = Object.assign(document.createElement("ul"), { id: "suggestions", className: "suggestions" });
+  list.setAttribute("role", "listbox");
+  list.setAttribute("aria-label", "Terms");
+  let field, timer, asking, terms = [], active = -1;
+
+  function close() {
+    clearTimeout(timer);
+    asking?.abort();
+    list.remove();
+    terms = [];
+    field?.setAttribute("aria-expanded", "false");
+    field?.removeAttribute("aria-activedescendant");
+    field?.removeAttribute("aria-controls");
+  }
+
+  function address() {
+    const url = new URL(document.body.dataset.suggest, location.href);
+    url.searchParams.set("q", field.value);
+    if (!field.dataset.pick) return url;
+    url.searchParams.set("kind", field.dataset.pick);
+    const row = field.dataset.pick === "property" ? null : field.closest(".said");
+    if (row?.querySelector(".how")?.value === "value") url.searchParams.set("kind", "individual");
+    const property = row?.querySelector("[name$='-property-pick']")?.value;
+    if (property) url.searchParams.set("property", JSON.parse(property)[0]);
+    return url;
+  }
+
+  async function ask() {
+    asking?.abort();
+    asking = new AbortController();
+    let found;
+    try {
+      found = (await (await fetch(address(), { signal: asking.signal })).json()).terms;
+    } catch {
+      return;
+    }
+    if (!found.length) return close();
+    terms = found;
+    list.replaceChildren(...terms.map(option));
+    field.after(list);
+    list.classList.remove("leftwards");
+    list.classList.toggle("leftwards", list.getBoundingClientRect().right > document.documentElement.clientWidth);
+    field.setAttribute("aria-expanded", "true");
+    field.setAttribute("aria-controls", list.id);
+    // In the search box Enter searches, unless a term was chosen with the arrows.
+    activate(field.dataset.pick ? 0 : -1);
+  }
+
+  function option(term, index) {
+    const item = Object.assign(document.createElement("li"), { id: `suggestion-${index}`, textContent: term.label });
+    item.setAttribute("role", "option");
+    for (const text of [term.detail, term.definition].filter(Boolean)) {
+      item.append(Object.assign(document.createElement("small"), { textContent: text }));
+    }
+    item.addEventListener("click", () => choose(term));
+    return item;
+  }
+
+  function activate(index) {
+    active = index;
+    [...list.children].forEach((item, at) => item.setAttribute("aria-selected", at === index));
+    if (index < 0) return field.removeAttribute("aria-activedescendant");
+    field.setAttribute("aria-activedescendant", list.children[index].id);
+    list.children[index].scrollIntoView({ block: "nearest" });
+  }
+
+  function choose(term) {
+    close();
+    if (!field.dataset.pick) return location.assign(term.address);
+    field.value = term.label;
+    field.parentElement.querySelector("[type=hidden]").value = JSON.stringify([term.iri, term.label]);
+    field.dispatchEvent(new Event("change", { bubbles: true }));
+  }
+
+  // The field keeps the focus while an option is clicked.
+  list.addEventListener("mousedown", (event) => event.preventDefault());
+
+  function enter(target) {
+    if (!target.matches?.(FIELDS)) return false;
+    field = target;
+    field.setAttribute("role", "combobox");
+    field.setAttribute("aria-autocomplete", "list");
+    field.setAttribute("aria-expanded", list.isConnected);
+    return true;
+  }
+
+  document.addEventListener("focusin", ({ target }) => {
+    if (enter(target) && !field.value && field.dataset.pick && field.closest(".said")) ask();
+  });
+  document.addEventListener("focusout", ({ target }) => target === field && close());
+  document.addEventListener("input", ({ target }) => {
+    if (!enter(target)) return;
+    clearTimeout(timer);
+    asking?.abort();
+    // What is listed answers the text before this key, so Enter mustn't take it.
+    if (terms.length) activate(-1);
+    timer = setTimeout(ask, 120);
+  });
+  document.addEventListener("keydown", (event) => {
+    if (event.target !== field || event.isComposing) return;
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (step && !terms.length) ask();
+    else if (step) activate((Math.max(active, step < 0 ? 0 : -1) + step + terms.length) % terms.length);
+    else if (event.key === "Enter" && terms[active]) choose(terms[active]);
+    else if (event.key === "Escape" && terms.length) close();
+    // In a picker Enter means "take this term", and shouldn't save the page because the list was late.
+    else if (event.key !== "Enter" || !field.closest("#editor")) return;
+    event.preventDefault();
+  });
+})();
