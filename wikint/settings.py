@@ -65,7 +65,8 @@ TEMPLATES = [
                 "packages_app.web.frame.context",
             ],
             "builtins": [
-                f"packages_app.web.tags.{name}" for name in ("answers", "axioms", "navigation", "rankings", "sites")
+                f"packages_app.web.tags.{name}"
+                for name in ("answers", "axioms", "curation", "navigation", "rankings", "sites")
             ],
         },
     }

@@ -1,7 +1,7 @@
 import random
-import resource
 import statistics
 import time
+from pathlib import Path
 
 from benchmarks.support import timed
 from packages_app.access.gate import Gate
@@ -77,7 +77,9 @@ def about_one(name: str, of: str, individual: str) -> tuple[float, float, int]:
         pages.append(knowledge.pages_loaded)
 
     seconds = statistics.median(timed(ask) for _ in range(9))
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024, pages[0]
+    # `getrusage` would give the peak of the process that started this one, if that was higher.
+    peak = Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]
+    return seconds, int(peak) / 1024, pages[0]
 
 
 def through_workers(name: str) -> float:

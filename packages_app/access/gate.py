@@ -10,7 +10,7 @@ from django.db.models import Q
 from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import Hidden, Restriction, Restrictions
 from packages_app.errors import Forbidden, NotFound
-from packages_app.models import Membership, Ontology, Origin, Package, RankedTerm, Role, Token
+from packages_app.models import Membership, Ontology, Origin, Package, RankedTerm, Role, Token, Topic
 
 
 @dataclass(frozen=True)
@@ -42,6 +42,11 @@ class Gate:
         self.user = viewer.user
         # The packages whose labels for other packages' terms the viewer would rather read.
         self.wording: list[int] = []
+        # While it is `proposing`, edits go to `proposal`, or start one, and pages look as that would leave them.
+        self.proposing = False
+        self.proposal: Topic | None = None
+        # Warnings about what was saved, for whoever saved it.
+        self.remarks: list[str] = []
 
     @classmethod
     def of(cls, user: Any) -> Self:
@@ -52,8 +57,12 @@ class Gate:
         return cls(Viewer(system=True))
 
     def refresh(self) -> None:
-        for name in ("graph", "restrictions", "_roles", "_hidden", "_scopes", "_clearances"):
+        for name in ("graph", "restrictions", "_roles", "_hidden", "_scopes", "_clearances", "overlay"):
             self.__dict__.pop(name, None)
+
+    def work_in(self, proposal: Topic | None) -> None:
+        self.proposing, self.proposal = True, proposal
+        self.__dict__.pop("overlay", None)
 
     @cached_property
     def graph(self) -> PackageGraph:
@@ -76,7 +85,7 @@ class Gate:
 
     def role(self, package: Package) -> Role | None:
         """The highest role held in the package or inherited by it, within the token's limits."""
-        if not self._token_covers(package):
+        if not self.token_covers(package):
             return None
         lineage = self.graph.lineage(package.pk) if package.pk in self.graph.packages else []
         held = Role.MANAGER if self._is_superuser else max((self._roles.get(pk, 0) for pk in lineage), default=0)
@@ -90,12 +99,23 @@ class Gate:
             return False
         if package.readers == Package.Readers.ANYONE:
             return True
-        if package.readers == Package.Readers.LOGGED_IN and self.user is not None and self._token_covers(package):
+        if package.readers == Package.Readers.LOGGED_IN and self.user is not None and self.token_covers(package):
             return True
         return self.role(package) is not None
 
     def may_edit(self, package: Package) -> bool:
-        needed = Role.MANAGER if package.is_view else Role.EDITOR
+        return self._may_change(package, Role.CONTRIBUTOR if self.proposing else Role.EDITOR)
+
+    def may_propose(self, package: Package) -> bool:
+        return self._may_change(package, Role.CONTRIBUTOR)
+
+    def must_propose(self, package: Package) -> bool:
+        """Whether the viewer's edits there become proposals."""
+        is_reviewed = package.needs_approval and not self.viewer.system
+        return self.may_propose(package) and (is_reviewed or not self._may_change(package, Role.EDITOR))
+
+    def _may_change(self, package: Package, needed: Role) -> bool:
+        needed = Role.MANAGER if package.is_view else needed
         return (self.role(package) or 0) >= needed and not (package.read_only or package.archived or package.site_id)
 
     def may_manage(self, package: Package) -> bool:
@@ -133,7 +153,7 @@ class Gate:
     def _token_packages(self) -> list[int] | None:
         return self.viewer.token.package_ids if self.viewer.token else None
 
-    def _token_covers(self, package: Package) -> bool:
+    def token_covers(self, package: Package) -> bool:
         limit = self._token_packages
         if limit is None:
             return True
@@ -144,7 +164,11 @@ class Gate:
         if self.user is None:
             return {}
         held = Membership.objects.filter(Q(user=self.user) | Q(group__in=self.user.groups.all()))
-        return dict(held.order_by("role").values_list("package", "role"))
+        roles = dict(held.order_by("role").values_list("package", "role"))
+        # An agent is a contributor wherever its owner is at least that.
+        owner = Q(user__agents__user=self.user, user__is_active=True) | Q(group__user__agents__user=self.user)
+        owned = Membership.objects.filter(owner, role__gte=Role.CONTRIBUTOR).values_list("package", flat=True)
+        return roles | {pk: max(roles.get(pk, 0), Role.CONTRIBUTOR) for pk in (owned if self.viewer.token else ())}
 
     # Packages and ontologies
 

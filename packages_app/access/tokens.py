@@ -13,7 +13,11 @@ def digest_of(secret: str) -> str:
 
 
 def viewer_for(secret: str) -> Viewer:
-    usable = Token.objects.filter(revoked=None, user__is_active=True).select_related("user")
+    usable = (
+        Token.objects.filter(revoked=None, user__is_active=True)
+        .exclude(user__agent__owner__is_active=False)
+        .select_related("user")
+    )
     token = usable.filter(digest=digest_of(secret)).first()
     if token is None:
         raise Forbidden("The token is unknown or has been revoked.")

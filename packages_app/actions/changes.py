@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from reversion.models import Revision
 
 from packages_app.access.gate import Gate
-from packages_app.actions import checks, staging, upkeep
+from packages_app.actions import checks, gathering, staging, upkeep
 from packages_app.actions.drafts import Draft, PageEdit, combined, draft_pages
 from packages_app.actions.linking import Links, new_links, publish_links
 from packages_app.actions.rank_keeping import RankKeeper
@@ -25,6 +25,7 @@ from packages_app.models import (
     Membership,
     Package,
     PageVersion,
+    Redirect,
     Role,
     Use,
     key_of,
@@ -39,6 +40,7 @@ __all__ = ["Options", "PageEdit", "Progress", "apply", "rehearse"]
 # Is told the stage, and how much of how much is done. It may raise to abandon the work.
 Progress = Callable[[str, int, int], None]
 MAX_SUMMARY = 1000
+_HOUSEKEEPING = (Change.Kind.PACKAGE, Change.Kind.VISIBILITY)
 
 
 @dataclass(frozen=True)
@@ -53,6 +55,10 @@ class Options:
     # Terms whose use the caller has checked by other rules.
     vouched: Collection[str] = frozenset()
     undoes: Change | None = None
+    # For each term that is renamed or merged: its package, the old IRI and the new one.
+    redirects: Sequence[tuple[Package, str, str]] = ()
+    # It is a proposal that has the approval that it needs.
+    reviewed: bool = False
     progress: Progress | None = None
     # Runs with the change's number in the transaction that publishes it. If it raises, nothing is published.
     on_publish: Callable[[int], None] | None = None
@@ -64,9 +70,11 @@ def apply(
     """Checks roles, locks and visibility, and writes all of the edits or none. Returns None if they change nothing.
 
     Up to a batch of pages is written in one turn. More are staged a batch a turn, so that others can write meanwhile,
-    and then published at once.
+    and then published at once. If the gate is proposing, they go to its proposal, and the number is that of the step.
     """
     run = _Run(gate, combined(edits), kind, options or Options())
+    if gate.proposing:
+        return _propose(run, summary)
     if len(run.edits) <= staging.BATCH:
         with writing(gate):
             return run.write(summary)
@@ -80,6 +88,19 @@ def apply(
             staging.discard(run.change)
 
 
+def _propose(run: "_Run", summary: str) -> int | None:
+    gate, edits, options = run.gate, run.edits, run.options
+    if options.new_packages or options.links or any(edit.moved for edit in edits):
+        raise Invalid("A proposal can't make or link packages, or move pages between them. Ask an editor to do that.")
+    if len(edits) > gathering.MOST_PAGES:
+        raise Invalid(f"A proposal holds up to {gathering.MOST_PAGES:,} edits of pages. Split it into several.")
+    rehearse(gate, edits, run.kind, options)
+    with writing(gate):
+        run.check_packages()
+        drafts = [draft for some in staging.batches(edits) for draft in draft_pages(gate, some)]
+        return gathering.gather(gate, drafts, summary[:MAX_SUMMARY], options.redirects) if drafts else None
+
+
 def rehearse(
     gate: Gate, edits: Iterable[PageEdit], kind: str = Change.Kind.EDIT, options: Options | None = None
 ) -> list[Draft]:
@@ -89,7 +110,8 @@ def rehearse(
         run.check_packages()
         run.link()
         drafts = [draft for some in staging.batches(run.edits) for draft in run.draft(some)]
-        run.check_locks()
+        if not gate.proposing:
+            run.check_locks()
         return drafts
     finally:
         gate.refresh()
@@ -144,6 +166,8 @@ class _Run:
     def check_packages(self) -> None:
         for package in self.old_packages:
             checks.require_editable(self.gate, package, upload=self.kind == Change.Kind.IMPORT)
+            if not (self.gate.proposing or self.options.reviewed or self.kind in _HOUSEKEEPING):
+                checks.require_no_approval(self.gate, package)
         for package in self.options.new_packages:
             if package.parent is None:
                 self.gate.require_creator()
@@ -265,6 +289,8 @@ class _Run:
             )
         for package, term, detail in self.visibilities:
             record(self.gate, "visibility changed", package, term, detail)
+        for package, old, new in self.options.redirects:
+            Redirect.objects.get_or_create(package=package, old_key=key_of(old), old=old, new_key=key_of(new), new=new)
         altered = [pk for pk, tally in self.tallies.items() if tally.alters_logic]
         self.ranks.record(altered)
         if altered:

@@ -36,7 +36,9 @@ class WouldBreak(CheckFailed):
 def require_editable(gate: Gate, package: Package, *, upload: bool = False) -> Package:
     """A read-only copy takes only a newer file, from a manager."""
     package = gate.readable(package)
-    gate.require(package, Role.MANAGER if package.is_view or (upload and package.read_only) else Role.EDITOR)
+    upload = upload and not gate.proposing
+    usual = Role.CONTRIBUTOR if gate.proposing else Role.EDITOR
+    gate.require(package, Role.MANAGER if package.is_view or (upload and package.read_only) else usual)
     if package.site_id and not gate.viewer.system:
         raise Forbidden(f"{package.name} is edited on its own site. Add axioms in a package that imports it.")
     if package.archived:
@@ -44,6 +46,11 @@ def require_editable(gate: Gate, package: Package, *, upload: bool = False) -> P
     if package.read_only and not upload:
         raise Forbidden(f"{package.name} is a read-only copy. Add axioms in a package that imports it.")
     return package
+
+
+def require_no_approval(gate: Gate, package: Package) -> None:
+    if gate.must_propose(gate.readable(package)):
+        raise Forbidden(f"Edits to {package.name} need a second person's approval. Make this one in a proposal.")
 
 
 def require_usable(gate: Gate, package: Package, iris: Collection[str], vouching: list[int] | None = None) -> None:

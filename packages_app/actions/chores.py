@@ -4,11 +4,12 @@ from collections.abc import Callable
 
 from celery import current_app
 
-from packages_app.actions import jobs, queueing
+from packages_app.actions import jobs, mail, notifying, queueing, watching
 from packages_app.models import Exchange, Package, StandIn
 from packages_app.reasoning import sealed
 
 FOLLOW_TASK = "packages_app.follow_sites"
+MAIL_TASK = "packages_app.send_mail"
 
 Chore = Callable[[], None]
 # Each with the seconds between its runs. They share one thread of the web process, so long work goes to a worker.
@@ -35,6 +36,14 @@ def follow_sites() -> None:
         current_app.send_task(FOLLOW_TASK, queue="long", ignore_result=True, expires=60)
 
 
+@every(10)
+def send_mail() -> None:
+    if mail.is_set_up() and watching.due_for_mail().exists():
+        current_app.send_task(MAIL_TASK, queue=queueing.LONG, ignore_result=True, expires=10)
+
+
+every(3)(notifying.tell_watchers)
+every(3600)(watching.clear_old_notices)
 every(5)(queueing.revive_stalled)
 every(3600)(jobs.clear_old)
 every(3600)(sealed.clear_old_exchanges)

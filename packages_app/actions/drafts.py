@@ -10,6 +10,7 @@ from packages_app.models import Package, PageVersion, Visibility, key_of
 from packages_app.reading import store
 from packages_app.reading.conventions import conventions_of
 from packages_app.reading.lines import Line, write_text
+from packages_app.reading.overlay import overlay_of
 from packages_app.reading.summary import Summary, summarise
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT, WIKINT_VISIBILITY
@@ -84,6 +85,8 @@ def draft_pages(gate: Gate, edits: Sequence[PageEdit]) -> list[Draft]:
     keys = [key_of(check_iri(edit.term)) for edit in edits]
     current = PageVersion.objects.newest().filter(package__among={edit.package.pk for edit in edits}, key__among=keys)
     previous = {(stored.package, stored.iri): stored for stored in store.load(current)}
+    proposed = overlay_of(gate).stored((edit.package.pk, edit.term) for edit in edits)
+    previous |= {(stored.package, stored.iri): stored for stored in proposed}
     drafts = (
         _draft(gate, edit, key, previous.get((edit.package.pk, edit.term)))
         for edit, key in zip(edits, keys, strict=True)

@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from packages_app.access.gate import Gate
 from packages_app.actions import fetching, held_files, importing, releases, sheets, updating
 from packages_app.actions.comparing import Preference
+from packages_app.actions.gathering import revisable
 from packages_app.actions.jobs import start_with_files, uploaded_files
 from packages_app.actions.queueing import start
 from packages_app.actions.supplying import declared_on_site, need_of
@@ -93,6 +94,8 @@ def _finished(gate: Gate, id: uuid.UUID, kind: str) -> tuple[Job, Package]:
     job = find_job(gate, id)
     if job.kind != kind or job.state != Job.State.DONE or job.package is None:
         raise NotFound("There is no such preview.")
+    if "proposal" in job.parameters:
+        gate.work_in(revisable(gate, number) if (number := job.parameters["proposal"]) else None)
     return job, job.package
 
 
@@ -149,7 +152,7 @@ def _preview(run: "Run") -> Preview:
     return preview
 
 
-def _update(run: "Run") -> None:
+def _update(run: "Run") -> dict[str, int | None]:
     gate, parameters = run.gate(), run.job.parameters
     updating.apply_update(
         gate,
@@ -161,6 +164,11 @@ def _update(run: "Run") -> None:
         on_publish=lambda number: _finish(run, {"change": number}),
     )
     held_files.drop(parameters["preview"])
+    return _unless_published(gate)
+
+
+def _unless_published(gate: Gate) -> dict[str, int | None]:
+    return {"change": None, "proposal": gate.proposal.pk if gate.proposal else None}
 
 
 def _planned_sheet(run: "Run", gate: Gate, files: dict[str, bytes], *, reserving: bool) -> sheets.SheetPlan:
@@ -178,7 +186,7 @@ def _sheet(run: "Run") -> SheetPreview:
     return preview
 
 
-def _sheet_import(run: "Run") -> dict[str, None]:
+def _sheet_import(run: "Run") -> dict[str, int | None]:
     gate, parameters = run.gate(), run.job.parameters
     sheets.apply_sheet(
         gate,
@@ -189,17 +197,20 @@ def _sheet_import(run: "Run") -> dict[str, None]:
         on_publish=lambda number: _finish(run, {"change": number}),
     )
     held_files.drop(parameters["preview"])
-    return {"change": None}
+    return _unless_published(gate)
 
 
 def _release(run: "Run") -> None:
     assert run.job.ontology is not None
+    gate = run.gate()
     releases.make_release(
-        run.gate(),
+        gate,
         run.job.ontology,
         releases.Proposed(**run.job.parameters),
         run.limits(),
-        lambda release: _finish(run, {"ontology": release.ontology_name, "name": release.name}),
+        lambda release: _finish(
+            run, {"ontology": release.ontology_name, "name": release.name, "warnings": gate.remarks}
+        ),
     )
 
 

@@ -34,18 +34,20 @@ UPKEEP_KEPT_FOR = timedelta(days=1)
 
 
 def start_ask(gate: Gate, origin: Origin, statement: str) -> Job:
-    return share(gate, "ask", QUICK, origin, {"statement": _checked(gate, origin, statement)})
+    return share(gate, "ask", QUICK, origin, {"statement": checked_statement(gate, origin, statement)})
 
 
 def start_explain(gate: Gate, origin: Origin, statement: str | owl.Axiom | None, count: int = 1) -> Job:
     """Without a statement, it explains why the origin is inconsistent."""
-    text = None if statement is None else _checked(gate, origin, statement)
+    text = None if statement is None else checked_statement(gate, origin, statement)
     return share(gate, "explain", QUICK, origin, {"statement": text, "count": max(1, min(count, MAX_EXPLANATIONS))})
 
 
 def start_query(gate: Gate, origin: Origin, expression: str) -> Job:
     value = manchester.read_class_expression(_bounded(expression), WikiNames(gate, origin, editing=True))
-    return share(gate, "query", QUICK, origin, {"statement": _checked(gate, origin, owl.SubClassOf(value, owl.THING))})
+    return share(
+        gate, "query", QUICK, origin, {"statement": checked_statement(gate, origin, owl.SubClassOf(value, owl.THING))}
+    )
 
 
 def start_classify(gate: Gate, origin: Origin) -> Job:
@@ -148,7 +150,7 @@ def _bounded(text: str) -> str:
     return text
 
 
-def _checked(gate: Gate, origin: Origin, statement: str | owl.Axiom) -> str:
+def checked_statement(gate: Gate, origin: Origin, statement: str | owl.Axiom) -> str:
     """The statement in its stored form."""
     if isinstance(statement, str):
         statement = manchester.read_statement(_bounded(statement), WikiNames(gate, origin, editing=True))

@@ -19,7 +19,7 @@ def send(to: str, subject: str, template: str, **context: object) -> bool:
         return False
     body = render_to_string(f"mail/{template}.txt", {"site": settings.WIKINT_URL, **context})
     try:
-        send_mail(subject, body, None, [to])
+        send_mail(" ".join(subject.split()), body, None, [to])
     except (OSError, ValueError) as error:
         logger.warning("Mail to %s could not be sent: %s", to, error)
         return False

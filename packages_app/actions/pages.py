@@ -18,6 +18,7 @@ from packages_app.reading import store
 from packages_app.reading.history import PageDiff, PageHistory, Step, diffs_of
 from packages_app.reading.lines import Line, Prefix, difference, is_said, lines_of
 from packages_app.reading.names import WikiNames
+from packages_app.reading.overlay import overlay_of
 from packages_app.reading.pages import last_content
 from packages_app.reading.placing import place, shared_with
 from packages_app.reading.redirects import is_released
@@ -75,7 +76,7 @@ def preview(gate: Gate, edits: Sequence[PageEdit], options: Options | None = Non
 def delete_page(gate: Gate, package: Package, term: str, base_version: int | None, summary: str = "") -> int:
     """Takes away the page's own lines. Axioms that name the term on other pages stay."""
     number = carry_out(gate, emptying(gate, package, term, base_version, summary))
-    return number or page_version(package.pk, term)
+    return number or page_version(package.pk, term, overlay_of(gate))
 
 
 def emptying(gate: Gate, package: Package, term: str, base_version: int | None, summary: str = "") -> Plan:
@@ -104,7 +105,7 @@ def restore_page(
 ) -> int:
     """Makes the page show what it did at `version`."""
     number = carry_out(gate, restoring(gate, package, term, version, base_version, summary), force)
-    return number or page_version(package.pk, term)
+    return number or page_version(package.pk, term, overlay_of(gate))
 
 
 def restoring(
@@ -124,13 +125,13 @@ def as_it_was(gate: Gate, package: Package, term: str, version: int, base_versio
 
 def undelete_page(gate: Gate, package: Package, term: str, summary: str = "", force: bool = False) -> int:
     carry_out(gate, undeleting(gate, package, term, summary), force)
-    return page_version(package.pk, term)
+    return page_version(package.pk, term, overlay_of(gate))
 
 
 def undeleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan:
     def edits() -> list[PageEdit]:
         editable, now = require_editable(gate, package), store.newest_change()
-        own = Timeline(package.pk, term, gate.hidden(package.pk), [now]).own(now)
+        own = Timeline(package.pk, term, gate.hidden(package.pk), [now], overlay_of(gate)).own(now)
         lines = last_content(gate, editable, term, now) if own is not None and not own.text else []
         if not lines:
             raise NotFound(f"{package.name} has no deleted page for this term.")
@@ -152,7 +153,7 @@ def _opened(gate: Gate, package: Package, term: str, base_version: int | None) -
     hidden = gate.hidden(package.pk)
     if base and base < max(gate.graph.packages[pk].changed for pk in gate.graph.guards([package.pk])):
         hidden |= gate.hidden_at(package.pk, base)
-    return package, hidden, Timeline(package.pk, term, hidden, [base]), base
+    return package, hidden, Timeline(package.pk, term, hidden, [base], overlay_of(gate)), base
 
 
 def open_page(gate: Gate, package: Package, term: str, base_version: int | None) -> Revision:
@@ -206,7 +207,7 @@ def save_revision(
     gate: Gate, revision: Revision, summary: str, kind: str = Change.Kind.EDIT, force: bool = False
 ) -> int:
     number = carry_out(gate, revising(gate, revision, summary, kind), force)
-    return number or page_version(revision.package.pk, revision.term)
+    return number or page_version(revision.package.pk, revision.term, overlay_of(gate))
 
 
 def revising(gate: Gate, revision: Revision, summary: str, kind: str = Change.Kind.EDIT) -> Plan:
@@ -218,7 +219,7 @@ def edits_of(gate: Gate, revision: Revision) -> list[PageEdit]:
     package, term = require_editable(gate, revision.package), revision.term
     hidden = revision.hidden | gate.hidden(package.pk)
     now = store.newest_change()
-    placed = Timeline(package.pk, term, hidden, [now]).placed(now)
+    placed = Timeline(package.pk, term, hidden, [now], overlay_of(gate)).placed(now)
     current = [line for _, line in placed]
     shown = [line for line in revision.shown if not hidden.hides(line)]
     if clashes(shown, revision.wanted, current):
@@ -228,7 +229,7 @@ def edits_of(gate: Gate, revision: Revision) -> list[PageEdit]:
             mine=revision.script or write_script(term, revision.wanted, names),
             theirs=write_script(term, current, names),
             merged=write_script(term, merged(shown, revision.wanted, current), names),
-            version=page_version(package.pk, term) if current else None,
+            version=page_version(package.pk, term, overlay_of(gate)) if current else None,
         )
     added, removed = difference(shown, revision.wanted)
     added = difference(current, added)[0]

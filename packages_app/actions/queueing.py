@@ -45,6 +45,8 @@ def start(
     own = Job.objects.filter(user=gate.user, state__in=Job.UNFINISHED, automatic=False)
     if not is_system and own.count() >= MAX_UNFINISHED:
         raise Forbidden(f"{MAX_UNFINISHED} of your jobs are waiting. Let some finish, or cancel them.")
+    if gate.proposing:
+        parameters = parameters | {"proposal": gate.proposal and gate.proposal.pk}
     job = Job.objects.create(
         id=id or uuid.uuid4(),
         kind=kind,

@@ -7,12 +7,12 @@ changes that were each harmless alone.
 from collections.abc import Callable, Iterator
 from datetime import timedelta
 
-from django.dispatch import Signal
 from django.utils import timezone
 
 from packages_app.access.graph import PackageGraph
 from packages_app.actions.changes import PageEdit
 from packages_app.actions.flagging import flag, open_conflicts
+from packages_app.actions.notifying import tell_of_conflict
 from packages_app.actions.writing import turn
 from packages_app.errors import CheckFailed
 from packages_app.models import Change, Flag, Package, PageVersion, key_of
@@ -23,9 +23,6 @@ from packages_app.reasoning.checking import EVERYTHING, affected, emptiness
 from packages_app.reasoning.effects import effects_of
 from packages_app.reasoning.loading import Source, knowledge_for
 from reasoner.limits import Limits
-
-# Sent with `change`, `package` and `page` for each edited page, and with `within` and `term` as in `Flag`.
-conflict_found = Signal()
 
 # An edit this much older than the one that completes a conflict is taken as its other half, not as settled knowledge.
 RECENT = timedelta(hours=1)
@@ -93,9 +90,7 @@ def _blame(
             other = change if each != change else next(iter(others), None)
             keys = [(package, key_of(page)) for package, page in its_pages]
             flag(each, keys, Flag.State.CONFLICT, within=within, term=term, other=other)
-    for each, its_pages in news.items():
-        for package, page in its_pages:
-            conflict_found.send(Flag, change=each, package=package, page=page, within=within, term=term)
+            tell_of_conflict(each)
 
 
 def _recently_added(source: Source, change: Change, seen: int) -> Change | None:

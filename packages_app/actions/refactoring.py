@@ -14,7 +14,7 @@ from packages_app.actions.repointing import joined, lines_naming, may_be_used_un
 from packages_app.actions.saving import Plan
 from packages_app.actions.stamping import declarations
 from packages_app.errors import Forbidden, Invalid, NotFound
-from packages_app.models import PACKAGE_PAGE, Change, Kind, Package, PageVersion, Redirect, key_of
+from packages_app.models import PACKAGE_PAGE, Change, Kind, Package, PageVersion, key_of
 from packages_app.reading import store
 from packages_app.reading.ancestry import ancestry
 from packages_app.reading.axioms import Stated
@@ -271,10 +271,7 @@ def _struck_out(line: Line, term: str) -> Line | None:
 
 
 def _redirecting(package: Package, old: str, new: str) -> Options:
-    def publish(number: int) -> None:
-        Redirect.objects.get_or_create(package=package, old_key=key_of(old), old=old, new_key=key_of(new), new=new)
-
-    return Options(vouched={new}, on_publish=publish)
+    return Options(vouched={new}, redirects=[(package, old, new)])
 
 
 def _noted(line: Line) -> str | None:

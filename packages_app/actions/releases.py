@@ -9,6 +9,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
+from packages_app.actions.house_rules import run_rules
 from packages_app.actions.ontologies import create_ontology
 from packages_app.actions.writing import check_absolute, check_name, record, writing
 from packages_app.errors import CheckFailed, EditConflict, Forbidden, Invalid
@@ -16,9 +17,10 @@ from packages_app.models import Ontology, Origin, Package, Release, Role
 from packages_app.reading import store
 from packages_app.reading.export import layout, ontologies_led_by, own_packages
 from packages_app.reading.summary import storable
+from packages_app.reasoning.house_rules import Occasion
 from packages_app.reasoning.loading import last_logic_change
 from packages_app.reasoning.parents import classification_now, inferences_of, was_stopped
-from reasoner.limits import Limits
+from reasoner.limits import Budget, Limits
 from reasoner.owl.vocabulary import OBO
 
 PLACEHOLDERS = ("iri", "ontology", "name", "date")
@@ -99,6 +101,11 @@ def make_release(
             raise CheckFailed("Some classes can have no member. The Reasoner page lists them, and says why.")
         if was_stopped(classification):
             raise CheckFailed("The check for conflicts reached a limit on time or memory before its end.")
+    own = [gate.graph.packages[pk] for pk in own_packages(gate, ontology.package_ids, classification.at)]
+    broken = run_rules(gate, filter(gate.may_read, own), Budget(limits).left, Occasion.RELEASE)
+    if errors := [breach.message for breach in broken if breach.is_error]:
+        raise CheckFailed(f"A house rule forbids this release. {' '.join(errors)}")
+    gate.remarks += [breach.message for breach in broken]
     with writing(gate):
         ontology = gate.ontology(ontology.name)
         pattern, version_iri = _version_iri(gate, ontology, proposed)

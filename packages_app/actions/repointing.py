@@ -13,6 +13,7 @@ from packages_app.models import Mention, Package, PageVersion, key_of
 from packages_app.reading import store
 from packages_app.reading.axioms import Stated
 from packages_app.reading.lines import Line, is_said
+from packages_app.reading.overlay import overlay_of
 from reasoner import owl
 
 _SAME = (owl.EquivalentClasses, owl.EquivalentObjectProperties, owl.EquivalentDataProperties, owl.SameIndividual)
@@ -24,9 +25,12 @@ def lines_naming(gate: Gate, home: Package, term: str) -> list[Stated]:
     packages = [pk for pk in gate.graph.importers(home.pk) if gate.may_edit(gate.graph.packages[pk])]
     key = key_of(term)
     ids = PageVersion.objects.filter(key=key).values("pk").union(Mention.objects.filter(key=key).values("version"))
+    overlay = overlay_of(gate)
+    saved = store.stream(PageVersion.objects.live().filter(pk__in=ids, package__within=packages))
+    proposed = overlay.stored(page for page in overlay.pages if page[0] in packages)
     return [
         Stated(line, gate.graph.packages[stored.package], stored.iri)
-        for stored in store.stream(PageVersion.objects.live().filter(pk__in=ids, package__within=packages))
+        for stored in {(each.package, each.iri): each for each in (*saved, *proposed)}.values()
         for line in stored.visible(gate.hidden(stored.package))
         if stored.iri == term or term in terms_in(line)
     ]

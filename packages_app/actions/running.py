@@ -15,11 +15,13 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate, Viewer
 from packages_app.actions import (
+    borrowing_jobs,
     classify_jobs,
     conventions,
     file_jobs,
     flagging,
     following,
+    gathering,
     queueing,
     ranking_jobs,
     rechecking,
@@ -28,7 +30,7 @@ from packages_app.actions.jobs import remove_uploads
 from packages_app.errors import Forbidden, Refusal
 from packages_app.models import Job, Package
 from packages_app.reading.summary import storable
-from packages_app.reasoning import loading, querying, questions
+from packages_app.reasoning import loading, querying, questions, reviews
 from packages_app.reasoning.jobs import origin_of, statement_of
 from reasoner import owl
 from reasoner.errors import Cancelled, InputError, Stopped
@@ -60,7 +62,11 @@ class Run:
         user, token = self.job.user, self.job.token
         if (user and not user.is_active) or (token and token.revoked):
             raise Forbidden("The account or the token that started this job is no longer valid.")
-        return Gate(Viewer(user, token))
+        gate = Gate(Viewer(user, token))
+        if "proposal" in self.job.parameters:
+            number = self.job.parameters["proposal"]
+            gate.work_in(gathering.revisable(gate, number) if number else None)
+        return gate
 
     def note_progress(self, stage: str, done: int = 0, total: int = 0) -> None:
         self._progress = stage, min(100, 100 * done // total) if total else None
@@ -191,7 +197,9 @@ RUNNERS: dict[str, Callable[[Run], object]] = {
     flagging.JOB: lambda run: rechecking.recheck(Package.objects.get(pk=origin_of(run.job).pk), run.limits),
     # All its work is what comes before every job.
     following.JOB: lambda run: None,
+    gathering.REVIEW: lambda run: reviews.review(run.job.parameters["reviewed"], run.limits),
     **classify_jobs.RUNNERS,
+    **borrowing_jobs.RUNNERS,
     conventions.JOB: lambda run: conventions.index_again(origin_of(run.job).pk),
     **file_jobs.RUNNERS,
     **ranking_jobs.RUNNERS,

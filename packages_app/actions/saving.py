@@ -19,8 +19,12 @@ from packages_app.models import Change
 from packages_app.reading import store
 from packages_app.reading.conventions import conventions_of
 from packages_app.reading.lines import Imports, Line
+from packages_app.reading.overlay import Move, Overlay, overlay_of
+from packages_app.reading.proposals import edits_in
 from packages_app.reasoning import checking
 from packages_app.reasoning.checking import Argument, Check, Deadline, WhatIf
+from packages_app.reasoning.house_rules import Breach, Occasion, breaches_by
+from packages_app.reasoning.source import Edit
 from reasoner import owl
 
 # A function is called again in the writer's turn, so that it can lay its edits onto the pages as they are then.
@@ -70,13 +74,34 @@ def save(
     seen = store.newest_change()
     gate.refresh()
     planned = list(edits() if callable(edits) else edits)
-    if not options.new_packages and any(_matters(line) for edit in planned for line in (*edit.add, *edit.remove)):
-        found = checking.run_check(gate, what_if(gate, planned, kind, options), Deadline())
-        if found.new_conflict and not (force and may_force(gate, found)):
-            raise Held(found, conflict_of(gate, found))
-        options = _flagging(gate, options, found, seen)
+    found, broken = None, []
+    if not (options.new_packages or gate.proposing):
+        if any(_matters(line) for edit in planned for line in (*edit.add, *edit.remove)):
+            found = checking.run_check(gate, what_if(gate, planned, kind, options), Deadline())
+            if found.new_conflict and not (force and may_force(gate, found)):
+                raise Held(found, conflict_of(gate, found))
+            options = _flagging(gate, options, found, seen)
+        broken = breaches(gate, planned, found, kind)
+    if errors := [breach.message for breach in broken if breach.is_error]:
+        rehearse(gate, planned, kind, options)
+        raise CheckFailed(f"A house rule forbids this. {' '.join(errors)}")
     with writing(gate) if len(planned) <= staging.BATCH else nullcontext():
-        return apply(gate, edits() if callable(edits) else planned, summary, kind, options)
+        number = apply(gate, edits() if callable(edits) else planned, summary, kind, options)
+    gate.remarks += [breach.message for breach in broken]
+    return number
+
+
+def breaches(gate: Gate, edits: Sequence[Edit], found: Check | None, kind: str = Change.Kind.EDIT) -> list[Breach]:
+    occasion = Occasion.PROPOSAL if gate.proposing or kind == Change.Kind.PROPOSAL else Occasion.SAVE
+    return breaches_by(gate, _on_top(gate, edits), found, occasion, Deadline().limits)
+
+
+def _on_top(gate: Gate, edits: Sequence[Edit]) -> Sequence[Edit]:
+    """Within a proposal, what counts is all that it would then do."""
+    if not (overlay := overlay_of(gate)):
+        return edits
+    more = [Move(0, (edit.package.pk, edit.term), edit.add, edit.remove) for edit in edits]
+    return edits_in(gate, Overlay([*overlay.moves, *more]))
 
 
 def carry_out(gate: Gate, plan: Plan, force: bool = False) -> int | None:
@@ -102,7 +127,7 @@ def what_if(
     roots = [*(edit.package.pk for edit in real), *(link.target_id for link in links if link.target_id)]
     following.bring_up_to_date(roots, [line for edit in real for line in (*edit.add, *edit.remove)])
     gate.refresh()
-    return WhatIf(real, links)
+    return WhatIf(_on_top(gate, real), links)
 
 
 def conflict_of(gate: Gate, found: Check) -> Conflict:

@@ -200,7 +200,7 @@ def apply_update(
     summary = summary or f"Update from {PurePosixPath(update.closure.documents[0].source).name}"
     with without_collection():
         number = apply(gate, update.edits(preference), summary, Change.Kind.IMPORT, options)
-    if number is None:
+    if number is None and not gate.proposing:
         with writing(gate):
             for comparison in update.comparisons.values():
                 check_updatable(gate, comparison.package)

@@ -2,27 +2,36 @@
 
 from packages_app.models.accounts import Admission, Attempt, Invitation
 from packages_app.models.changes import Change, Clock
+from packages_app.models.curation import Comment, Copy, Credit, HouseRule, Step, Topic
 from packages_app.models.editing import Flag, Minted, Redirect
 from packages_app.models.fields import key_of
 from packages_app.models.files import Release, Upload
 from packages_app.models.indexes import Link, Mention, Name, SearchText, Trigger, Use
 from packages_app.models.jobs import Classification, Inference, Job
+from packages_app.models.notices import Notice, Preferences, Watch
 from packages_app.models.packages import ChangedPackage, Import, MovedHome, Ontology, Origin, Package
 from packages_app.models.pages import PACKAGE_PAGE, Kind, Page, PageVersion, Visibility
 from packages_app.models.people import Lock, Membership, Record, Role, Token
+from packages_app.models.programs import Agent, Entailment, Receipt, SavedQuery
 from packages_app.models.rankings import Policies, RankedTerm
 from packages_app.models.sites import Exchange, PairedSite, StandIn, ThisSite
 
 __all__ = [
     "PACKAGE_PAGE",
     "Admission",
+    "Agent",
     "Attempt",
     "Change",
     "ChangedPackage",
     "Classification",
     "Clock",
+    "Comment",
+    "Copy",
+    "Credit",
+    "Entailment",
     "Exchange",
     "Flag",
+    "HouseRule",
     "Import",
     "Inference",
     "Invitation",
@@ -35,6 +44,7 @@ __all__ = [
     "Minted",
     "MovedHome",
     "Name",
+    "Notice",
     "Ontology",
     "Origin",
     "Package",
@@ -42,18 +52,24 @@ __all__ = [
     "PageVersion",
     "PairedSite",
     "Policies",
+    "Preferences",
     "RankedTerm",
+    "Receipt",
     "Record",
     "Redirect",
     "Release",
     "Role",
+    "SavedQuery",
     "SearchText",
     "StandIn",
+    "Step",
     "ThisSite",
     "Token",
+    "Topic",
     "Trigger",
     "Upload",
     "Use",
     "Visibility",
+    "Watch",
     "key_of",
 ]

@@ -21,6 +21,7 @@ class Change(models.Model):
         UNDO = "undo"
         IMPORT = "import"
         MOVE = "move"
+        PROPOSAL = "proposal"
         PACKAGE = "package"
         VISIBILITY = "visibility"
 

@@ -21,6 +21,8 @@ class Package(models.Model):
     is_view = models.BooleanField(default=False)
     read_only = models.BooleanField(default=False)
     archived = models.BooleanField(default=False)
+    # Every edit arrives as a proposal, which a second person must approve.
+    needs_approval = models.BooleanField(default=False)
     # Its importers never load its axioms: they exchange messages with the worker of its queue.
     sealed = models.BooleanField(default=False)
     # Set if it stands in for a package of a paired site.

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
+from itertools import chain
 from typing import TypeVar
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
-from packages_app.models import Ontology, Origin, Package, PageVersion
+from packages_app.models import Copy, Ontology, Origin, Package, PageVersion
 from packages_app.reading import store
 from packages_app.reading.lines import Identifier, Imports, Line, Prefix, ontology_of
+from packages_app.reading.overlay import NOTHING, Overlay, overlay_of
 from packages_app.reading.uploads import last_upload
 from reasoner import owl
 from reasoner.syntax import Format
@@ -62,7 +64,8 @@ def own_packages(gate: Gate, listed: list[int], at: int) -> list[int]:
         if pk not in imported:
             tops.append(pk)
             imported.update(graph.closure([pk], at))
-    return [pk for pk in graph.granted(listed, at) if not set(tops).isdisjoint(graph.lineage(pk))]
+    copies = set(Copy.objects.exclude(pk__in=tops).values_list("pk", flat=True))
+    return [pk for pk in graph.granted(listed, at) if not set(tops).isdisjoint(graph.lineage(pk)) and pk not in copies]
 
 
 def layout(gate: Gate, packages: list[int]) -> tuple[dict[int, tuple[str, str]], dict[str, str]]:
@@ -90,7 +93,7 @@ def merge(gate: Gate, snapshot: Snapshot, packages: list[int]) -> owl.Ontology:
         for package in reversed(packages):
             links = gate.graph.links(package, snapshot.at)
             inside = {link.iri for link in links if link.target_id in packages and others}
-            for line in package_lines(package, snapshot.hidden, snapshot.at):
+            for line in package_lines(package, snapshot.hidden, snapshot.at, overlay_of(gate)):
                 if isinstance(line, Imports) and line.iri in inside:
                     continue
                 if package == main or isinstance(line, Prefix | Imports):
@@ -103,10 +106,11 @@ def merge(gate: Gate, snapshot: Snapshot, packages: list[int]) -> owl.Ontology:
     return ontology
 
 
-def package_lines(package: int, hidden: Hidden, at: int) -> Iterator[Line]:
+def package_lines(package: int, hidden: Hidden, at: int, overlay: Overlay = NOTHING) -> Iterator[Line]:
     """The lines of a readable package, in an order that depends only on what they are."""
     pages = store.stream(PageVersion.objects.live(at).filter(package=package))
-    lines = {stored.iri: stored.visible(hidden) for stored in pages}
+    proposed = overlay.stored(page for page in overlay.pages if page[0] == package)
+    lines = {stored.iri: stored.visible(hidden) for stored in chain(pages, proposed)}
     for subject in sorted(lines):
         yield from lines[subject]
 

@@ -1,7 +1,7 @@
 """The history of a page, and the site's changes, with differences axiom by axiom."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -10,10 +10,10 @@ from django.db.models import Q, QuerySet
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
 from packages_app.errors import NotFound
-from packages_app.models import Change, ChangedPackage, Package, PageVersion, key_of
+from packages_app.models import Change, ChangedPackage, Credit, Package, PageVersion, key_of
 from packages_app.reading import store
 from packages_app.reading.entries import naming_hidden_terms, of_hidden_terms
-from packages_app.reading.lines import Line, difference, is_said
+from packages_app.reading.lines import Line, by_identity, difference, is_said
 from packages_app.reading.listing import Listing
 from packages_app.reading.names import WikiNames
 from packages_app.reading.summary import summarise
@@ -47,6 +47,18 @@ class ChangeView:
     summary: str
     pages: list[PageDiff]
     page_count: int
+    # The authors of the proposal that `author` accepted.
+    credited: Sequence[str] = ()
+    # For each agent among all these, its owner.
+    owners: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def byline(self) -> str:
+        def marked(name: str) -> str:
+            return f"{name} (agent of {self.owners[name]})" if name in self.owners else name
+
+        authors, own = ", ".join(map(marked, self.credited)), marked(self.author)
+        return f"{authors}, accepted by {own}" if authors not in ("", own) else own
 
 
 @dataclass(frozen=True)
@@ -158,7 +170,9 @@ def recent_changes(
     packages = [gate.readable(package).pk] if package else [each.pk for each in gate.packages()]
     changes = _changes().filter(pk__in=ChangedPackage.objects.filter(package__among=packages).values("change"))
     if author is not None:
-        changes = changes.filter(revision__user__username=author.replace("\0", ""))
+        name = author.replace("\0", "")
+        credited = Credit.objects.filter(user__username=name).values("change")
+        changes = changes.filter(Q(revision__user__username=name) | Q(pk__in=credited))
     views: list[ChangeView] = []
     while len(views) <= limit:
         batch = list((changes if before is None else changes.filter(number__lt=before))[: limit + 1])
@@ -176,8 +190,39 @@ def read_change(gate: Gate, number: int, offset: int = 0, limit: int = 50) -> Ch
     raise NotFound("There is no such change, or you may not see it.")
 
 
+def changes_among(gate: Gate, numbers: Iterable[int], pages: int = PAGES_A_CHANGE) -> list[ChangeView]:
+    """Those that the viewer can see anything of, the newest first."""
+    sight = _Sight(gate, list(_changes().filter(number__among=numbers)))
+    return sight.views([package.pk for package in gate.packages()], 0, pages)
+
+
+def visible_pages_of(gate: Gate, changes: list[Change]) -> dict[int, dict[int, set[int]]]:
+    """For the id of each change and of each package, the keys of the pages on which the viewer can see it."""
+    sight, found = _Sight(gate, changes), dict[int, dict[int, set[int]]]()
+    for change in changes:
+        extent, found[change.pk] = sight.extents[change.pk], defaultdict(set)
+        shown = PageVersion.objects.filter(change=change, package__within=extent.pages).exclude(pk__among=extent.unseen)
+        for package, key in shown.values_list("package", "key"):
+            found[change.pk][package].add(key)
+    return found
+
+
+def authors_on_page(gate: Gate, package: Package, term: str) -> dict[str, ChangeView]:
+    """For the identity of each line that the page shows, the change that put it there."""
+    found: dict[str, ChangeView] = {}
+    before = None
+    while True:
+        changes = page_history(gate, package, term, before, 100)
+        for change in changes:
+            for identity in by_identity(change.pages[0].added):
+                found.setdefault(identity, change)
+        if not changes.more:
+            return found
+        before = changes.items[-1].number
+
+
 def _changes() -> QuerySet[Change]:
-    return Change.objects.exclude(number=None).select_related("revision__user").order_by("-number")
+    return Change.objects.exclude(number=None).select_related("revision__user__agent__owner").order_by("-number")
 
 
 @dataclass
@@ -194,15 +239,18 @@ class _Sight:
 
     def __init__(self, gate: Gate, changes: list[Change]) -> None:
         self._gate, self._changes = gate, changes
-        self._extents: dict[int, _Extent] = defaultdict(_Extent)
+        self.extents: dict[int, _Extent] = defaultdict(_Extent)
         ids = [change.pk for change in changes]
+        accepted = [change.pk for change in changes if change.kind == Change.Kind.PROPOSAL]
+        credits = Credit.objects.filter(change__among=accepted).select_related("user__agent__owner").order_by("pk")
+        self._credits = list(credits) if accepted else []
         readable = {package.pk for package in gate.packages()}
         for touched in ChangedPackage.objects.filter(change__among=ids):
-            extent = self._extents[touched.change_id]
+            extent = self.extents[touched.change_id]
             extent.whole &= touched.package_id in readable
             if touched.package_id in readable:
                 extent.pages[touched.package_id] = touched.pages
-        packages = {package for extent in self._extents.values() for package in extent.pages}
+        packages = {package for extent in self.extents.values() for package in extent.pages}
         if (suspects := naming_hidden_terms(gate, packages)) is not None:
             versions = PageVersion.objects.filter(change__among=ids, package__within=packages)
             hidden_pages = of_hidden_terms(gate, packages)
@@ -215,22 +263,27 @@ class _Sight:
             hidden = self._gate.hidden(after.package)
             added, removed = difference(before.lines if before else [], after.lines)
             seen = [not hidden.hides(line) for line in (*added, *removed)]
-            self._extents[change].whole &= all(seen)
+            self.extents[change].whole &= all(seen)
             if seen and not any(seen):
                 self._conceal(change, after.package, after.id)
 
     def _conceal(self, change: int, package: int, version: int) -> None:
-        extent = self._extents[change]
+        extent = self.extents[change]
         extent.whole = False
         extent.pages[package] -= 1
         extent.unseen.append(version)
 
     def view(self, change: Change, pages: list[PageDiff], packages: Iterable[int] | None = None) -> ChangeView:
-        extent, revision = self._extents[change.pk], change.revision
+        extent, revision = self.extents[change.pk], change.revision
         count = sum(extent.pages[pk] for pk in (extent.pages if packages is None else packages))
         author = revision.user.username if revision.user else SYSTEM_AUTHOR
         summary = revision.comment if extent.whole else ""
-        return ChangeView(change.number or 0, change.kind, author, revision.date_created, summary, pages, count)
+        credited = [credit.user for credit in self._credits if credit.change_id == change.pk]
+        owners = {
+            each.username: each.agent.owner.username for each in (revision.user, *credited) if hasattr(each, "agent")
+        }
+        facts = change.number or 0, change.kind, author, revision.date_created, summary, pages, count
+        return ChangeView(*facts, [user.username for user in credited], owners)
 
     def views(self, packages: list[int], offset: int, limit: int) -> list[ChangeView]:
         """The changes that show anything in these packages, each with a stretch of its pages."""
@@ -238,11 +291,11 @@ class _Sight:
         visible = {
             change: shown
             for change in self._changes
-            if (shown := [pk for pk, count in self._extents[change.pk].pages.items() if count and pk in wanted])
+            if (shown := [pk for pk, count in self.extents[change.pk].pages.items() if count and pk in wanted])
         }
         chosen, small = Q(pk__in=[]), []
         for change, shown in visible.items():
-            extent = self._extents[change.pk]
+            extent = self.extents[change.pk]
             if not offset and not extent.unseen and extent.pages.total() <= limit:
                 small.append(change.pk)
             else:

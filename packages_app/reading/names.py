@@ -2,13 +2,15 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import KIND_OF, terms_in
 from packages_app.models import Kind, Name, Origin, Package, key_of
 from packages_app.reading.conventions import conventions_of
-from packages_app.reading.entries import entries, mentioned, term_pages
+from packages_app.reading.entries import Entry, entries, mentioned, term_pages
 from packages_app.reading.lines import Line
+from packages_app.reading.overlay import overlay_of
 from packages_app.reading.search import called_like
 from packages_app.reading.summary import exact_names, fold, summarise
 from packages_app.reading.terms import Term, describe_in
@@ -88,6 +90,11 @@ class WikiNames:
                 if undeclared[key] not in self._scope.hidden:
                     self._kinds_in_use[undeclared[key]] = kinds
 
+    @cached_property
+    def _proposed(self) -> list[Entry]:
+        overlay = overlay_of(self._gate)
+        return overlay.entries(self._gate, (page for page in overlay.pages if page[0] in self._packages))
+
     def _look_up(self, wanted: Iterable[str]) -> None:
         by_key = {key_of(name): name for name in wanted if name not in self._called}
         if not by_key:
@@ -101,5 +108,10 @@ class WikiNames:
             for name in names_of[page.version]:
                 if page.redone is None or name in exact_names(page.iri, page.redone):
                     called[name].add(page.iri)
+        for page in self._proposed:
+            assert page.redone
+            own = exact_names(page.iri, page.redone)
+            for name, iris in called.items():
+                (iris.add if name in own else iris.discard)(page.iri)
         self._called |= {name: sorted(iris) for name, iris in called.items()}
         self._load(set[str]().union(*called.values()))

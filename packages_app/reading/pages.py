@@ -16,6 +16,7 @@ from packages_app.reading.entries import entries, naming_hidden_terms, of_hidden
 from packages_app.reading.lines import Line, is_said
 from packages_app.reading.listing import Listing
 from packages_app.reading.names import WikiNames
+from packages_app.reading.overlay import overlay_of
 from packages_app.reading.placing import shared_with
 from packages_app.reading.summary import summarise
 from packages_app.reading.terms import Term, describe
@@ -53,10 +54,10 @@ def read_page(gate: Gate, package: Package, term: str, at: int | None = None) ->
     package = gate.readable(package)
     hidden = gate.hidden(package.pk)
     if at is None:
-        version = page_version(package.pk, term)
+        version = page_version(package.pk, term, overlay_of(gate))
     else:
         version = next((number for number in change_numbers(package.pk, term) if number <= at), 0)
-    timeline = Timeline(package.pk, term, hidden, [version])
+    timeline = Timeline(package.pk, term, hidden, [version], overlay_of(gate))
     lines = _distinct(Stated(line, package, page) for page, line in timeline.placed(version))
     own = timeline.own(version)
     deleted = own is not None and not own.text and bool(last_content(gate, package, term, version))
@@ -89,7 +90,8 @@ def read_page(gate: Gate, package: Package, term: str, at: int | None = None) ->
 
 def own_lines(gate: Gate, package: Package, term: str) -> list[Line]:
     """The visible lines of a page that must exist, without those that other pages share with it."""
-    for stored in store.load(PageVersion.objects.live().filter(package=gate.readable(package), key=key_of(term))):
+    saved = store.load(PageVersion.objects.live().filter(package=gate.readable(package), key=key_of(term)))
+    for stored in list(overlay_of(gate).stored([(package.pk, term)])) or saved:
         if lines := stored.visible(gate.hidden(package.pk)):
             return lines
     raise NotFound(f"{package.name} has no page for this term.")

@@ -10,6 +10,7 @@ from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.conventions import conventions_of
 from packages_app.reading.lines import Line, by_identity, is_said, ontology_of
 from packages_app.reading.names import WikiNames
+from packages_app.reading.overlay import overlay_of
 from packages_app.reading.timeline import Timeline, page_version
 from reasoner import owl
 from reasoner.syntax import manchester
@@ -37,8 +38,8 @@ def read_script(
     """The script to edit. For a new term it is a frame to start from, with the kind, label and parent given."""
     package = gate.readable(package)
     names = WikiNames(gate, package, editing=True)
-    version = page_version(package.pk, term)
-    if lines := Timeline(package.pk, term, gate.hidden(package.pk), [version]).lines(version):
+    version = page_version(package.pk, term, overlay_of(gate))
+    if lines := Timeline(package.pk, term, gate.hidden(package.pk), [version], overlay_of(gate)).lines(version):
         return Script(write_script(term, lines, names), version)
     if term != PACKAGE_PAGE and not names.describe([term]):
         lines = first_lines(package, term, kind, label, parent)
@@ -47,8 +48,12 @@ def read_script(
 
 def current_version(gate: Gate, package: Package, term: str) -> int | None:
     """The version on which to base an edit; None if the page shows nothing."""
-    version = page_version(gate.readable(package).pk, term)
-    return version if Timeline(package.pk, term, gate.hidden(package.pk), [version]).lines(version) else None
+    version = page_version(gate.readable(package).pk, term, overlay_of(gate))
+    return (
+        version
+        if Timeline(package.pk, term, gate.hidden(package.pk), [version], overlay_of(gate)).lines(version)
+        else None
+    )
 
 
 def first_lines(package: Package, term: str, kind: Kind, label: str = "", parent: str = "") -> list[Line]:

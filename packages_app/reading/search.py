@@ -15,6 +15,7 @@ from packages_app.reading import store
 from packages_app.reading.conventions import conventions_of
 from packages_app.reading.entries import Entry, entries, term_pages
 from packages_app.reading.lines import read_line
+from packages_app.reading.overlay import overlay_of
 from packages_app.reading.spelling import one_slip_from
 from packages_app.reading.summary import (
     Summary,
@@ -114,12 +115,27 @@ def search(
     If none of those finds anything, each word may have one typing mistake. Within a package, the words that
     organisations have for its terms count too.
     """
-    text = text.strip()[:2000]
     packages = gate.scope(origin).shown if origin else [package.pk for package in gate.packages()]
-    if not text or not packages:
-        return []
     linked = gate.scope(origin).linked if origin else []
     wording = [pk for pk in linked if pk not in packages and conventions_of(gate.graph.packages[pk]).organisation]
+    return search_among(gate, text, packages, wording, kind, limit, language, with_prose=with_prose)
+
+
+def search_among(
+    gate: Gate,
+    text: str,
+    packages: list[int],
+    wording: list[int],
+    kind: Kind | None,
+    limit: int,
+    language: str = "",
+    *,
+    with_prose: bool,
+) -> list[Hit]:
+    """In readable packages."""
+    text = text.strip()[:2000]
+    if not text or not packages:
+        return []
     finder = _Finder(gate, packages, wording, kind, limit)
     query = _Query(text, _iris_meant(gate, packages, text), "".join(words(language.partition("-")[0])))
     hits = finder.hits(query, with_prose)
@@ -153,7 +169,10 @@ class _Finder:
             self.pages = self.pages.alias(its_kinds=F("kinds") + 0).filter(its_kinds__in=self.kinds)
 
     def hits(self, query: _Query, with_prose: bool) -> list[Hit]:
-        ranked: dict[int, Entry] = {}
+        overlay = overlay_of(self.gate)
+        proposed = overlay.entries(self.gate, (page for page in overlay.pages if page[0] in self.packages))
+        new = [page for page in proposed if page.redone and query.finds(page.iri, page.redone)]
+        ranked: dict[int, Entry] = {-place: page for place, page in enumerate(new, 1)}
         for matching in self._sorts_of_match(query, with_prose):
             found = [page for page in entries(self.gate, matching) if page.version not in ranked]
             found = [page for page in found if page.redone is None or query.finds(page.iri, page.redone)]

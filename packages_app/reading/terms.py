@@ -9,6 +9,7 @@ from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, MovedHome, Origin, Package, PageVersion, Visibility, key_of
 from packages_app.reading import store
 from packages_app.reading.entries import Entry, entries, term_pages
+from packages_app.reading.overlay import overlay_of
 from packages_app.reading.summary import summarise
 from reasoner.syntax.names import compact, local_name
 
@@ -44,6 +45,9 @@ def describe_in(gate: Gate, packages: Collection[int], iris: Iterable[str], near
     """Looks in the given readable packages. `near` lends its prefixes to terms without a page."""
     wanted = {key_of(iri): iri for iri in iris}
     pages = entries(gate, term_pages(gate, packages).filter(key__among=wanted)) if wanted else []
+    if overlay := overlay_of(gate):
+        proposed = {(pk, iri) for pk, iri in overlay.pages if pk in packages and key_of(iri) in wanted}
+        pages = [page for page in pages if (page.package, page.iri) not in proposed] + overlay.entries(gate, proposed)
     found = terms_of(gate, pages)
     return {iri: found.get(iri) or pageless(iri, near) for iri in wanted.values()}
 

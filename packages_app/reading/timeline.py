@@ -8,6 +8,7 @@ from packages_app.access.hiding import Hidden
 from packages_app.models import Mention, PageVersion, Use, Visibility, key_of
 from packages_app.reading import store
 from packages_app.reading.lines import Line
+from packages_app.reading.overlay import NOTHING, Overlay
 from packages_app.reading.placing import shared_with
 from packages_app.reading.tree import uses_with
 
@@ -26,12 +27,14 @@ def change_numbers(package: int, term: str) -> list[int]:
     return sorted({number for span in spans for number in span if number is not None}, reverse=True)
 
 
-def page_version(package: int, term: str) -> int:
+def page_version(package: int, term: str, overlay: Overlay = NOTHING) -> int:
     """The change as of which the page shows what it does now; 0 if it never had anything.
 
     Hiding or publishing a term that it names counts, so that a save can tell what its author was shown.
     """
     numbers = change_numbers(package, term)
+    if proposed := overlay.version(package, term):
+        numbers = [max([proposed, *numbers])]
     if not numbers:
         return 0
     named = Mention.objects.filter(version__in=versions_behind(package, term).filter(until=None)).values("key")
@@ -42,8 +45,10 @@ def page_version(package: int, term: str) -> int:
 class Timeline:
     """A page as of the given changes, without its hidden lines."""
 
-    def __init__(self, package: int, term: str, hidden: Hidden, numbers: Iterable[int]) -> None:
-        self._term, self._hidden = term, hidden
+    def __init__(
+        self, package: int, term: str, hidden: Hidden, numbers: Iterable[int], overlay: Overlay = NOTHING
+    ) -> None:
+        self._package, self._term, self._hidden, self._overlay = package, term, hidden, overlay
         holding = Q(pk__in=[])
         for first, last in _runs(numbers):
             holding |= Q(Q(until=None) | Q(until__gt=first), since__lte=last)
@@ -55,13 +60,14 @@ class Timeline:
 
     def placed(self, at: int) -> list[tuple[str, Line]]:
         """Each line with the subject of the page that holds it. The page's own come first."""
-        return [
+        saved = [
             (stored.iri, line)
             for stored in self._versions
             if stored.holds_at(at)
             for line in stored.visible(self._hidden)
             if stored.iri == self._term or self._term in shared_with(line)
         ]
+        return self._overlay.placed(self._package, self._term, at, saved) if self._overlay else saved
 
     def lines(self, at: int) -> list[Line]:
         return [line for _, line in self.placed(at)]

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 from packages_app.access.gate import Gate
 from packages_app.models import Origin, PageVersion, key_of
 from packages_app.reading.entries import known
+from packages_app.reading.overlay import overlay_of
 from packages_app.reading.summary import namespace_of
 from reasoner.owl.vocabulary import is_built_in
 
@@ -21,7 +22,7 @@ def out_of_reach(gate: Gate, origin: Origin, iris: Iterable[str], vouching: list
     behind_views = set(graph.closure(scope.roots)).difference(granted)
     if not scope.hidden and not behind_views:
         return set()
-    iris = {iri for iri in iris if iri and not is_built_in(iri)}
+    iris = {iri for iri in iris if iri and not is_built_in(iri)} - {term for _, term in overlay_of(gate).pages}
     secretive = behind_views | {each.home for each in gate.restrictions.within(scope.roots) if each.iri in scope.hidden}
     namespaces = {namespace_of(iri) for iri in scope.hidden.iris}
     owners = [graph.packages[pk] for pk in graph.guards(scope.roots) if graph.packages[pk].namespace]

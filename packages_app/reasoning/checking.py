@@ -1,7 +1,7 @@
 """The check before saving: what edits would do in their packages and in all that import them, as a viewer sees it."""
 
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from django.conf import settings
@@ -115,6 +115,24 @@ def affected(graph: PackageGraph, edited: Iterable[int]) -> list[Package]:
 
 
 def run_check(gate: Gate, what_if: WhatIf, deadline: Deadline) -> Check:
+    return check_from(gate, what_if, all_effects(gate.graph, what_if, deadline.limits))
+
+
+def all_effects(
+    graph: PackageGraph, what_if: WhatIf, limits: Callable[[], Limits]
+) -> Iterator[tuple[int, Effects | None]]:
+    """In each affected package, until one would be inconsistent. None: a limit ended the work there."""
+    for package in affected(graph, (edit.package.pk for edit in what_if.edits)):
+        effects = effects_of(package, what_if.edits, left, what_if.links) if (left := limits()).seconds != 0 else None
+        if effects is None or (effects.stopped and not effects.new_conflict):
+            yield package.pk, None
+            return
+        yield package.pk, effects
+        if effects.was_consistent and not effects.consistent:
+            return
+
+
+def check_from(gate: Gate, what_if: WhatIf, found: Iterable[tuple[int, Effects | None]]) -> Check:
     check = Check(what_if)
     told: set[object] = {
         owl.without_annotations(line)
@@ -122,9 +140,9 @@ def run_check(gate: Gate, what_if: WhatIf, deadline: Deadline) -> Check:
         for line in what_if.lines(added=added)
         if isinstance(line, owl.Axiom)
     }
-    for package in affected(gate.graph, (edit.package.pk for edit in what_if.edits)):
-        effects = None if deadline.passed else effects_of(package, what_if.edits, deadline.limits(), what_if.links)
-        if effects is None or (effects.stopped and not effects.new_conflict):
+    for pk, effects in found:
+        package = gate.graph.packages[pk]
+        if effects is None:
             check.finished = False
             break
         check.raw[package.pk] = effects
@@ -132,8 +150,6 @@ def run_check(gate: Gate, what_if: WhatIf, deadline: Deadline) -> Check:
             check.outcomes.append(_outcome(gate, package, what_if, effects, told))
         elif effects.new_conflict and not check.new_conflict:
             check.unreadable_conflict = True
-        if effects.was_consistent and not effects.consistent:
-            break
     return check
 
 

@@ -37,6 +37,8 @@ class Effects(msgspec.Struct):
     mended: list[str] = []
     gaps: list[StoredGap] = []
     stopped: bool = False
+    # Pairs of classes that would become equivalent.
+    equated: list[tuple[str, str]] = []
 
     @property
     def new_conflict(self) -> bool:
@@ -67,9 +69,10 @@ def effects_of(origin: Origin, edits: Sequence[Edit], limits: Limits, links: Ite
         for part in _parts(old, old.edited(origin, edits, links)):
             _compare(part, effects, old)
             if effects.stopped or not (effects.was_consistent and effects.consistent):
-                return replace(effects, gained=[], lost=[], emptied=[], mended=[])
+                return replace(effects, gained=[], lost=[], emptied=[], mended=[], equated=[])
     except (OutOfTime, OutOfMemory) as stop:
         return Effects(gaps=[gap_of(stop)], stopped=True)
+    effects.equated = sorted(set(effects.equated))
     return replace(effects, gained=sorted(set(effects.gained)), lost=sorted(set(effects.lost)))
 
 
@@ -138,6 +141,10 @@ def _compare(part: _Part, effects: Effects, loader: Loader) -> None:
     effects.emptied += sorted(term.iri for term in empty[1] - empty[0])
     effects.mended += sorted(term.iri for term in empty[0] - empty[1])
     classes = {*old.classes.ancestors, *new.classes.ancestors} if part.classes is None else set(part.classes)
+    for named in classes.intersection(new.classes.ancestors):
+        before_now = old.classes.equivalents(named) if named in old.classes.ancestors else ()
+        others = new.classes.equivalents(named).difference(before_now, [named])
+        effects.equated += [(min(named.iri, each.iri), max(named.iri, each.iri)) for each in others]
     individuals = {*old.types.types, *new.types.types} if part.individuals is None else part.individuals
     for term in [*(classes - empty[0] - empty[1]), *individuals]:
         if isinstance(term, owl.Entity):
@@ -163,4 +170,5 @@ def visible_effects(gate: Gate, origin: Origin, effects: Effects, new_terms: Ite
         lost=[each for each in effects.lost if each.term in seen and each.other in seen],
         emptied=[iri for iri in effects.emptied if iri in seen],
         mended=[iri for iri in effects.mended if iri in seen],
+        equated=[],
     )

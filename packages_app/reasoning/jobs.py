@@ -16,7 +16,7 @@ from packages_app.reading.names import WikiNames
 from packages_app.reading.sheets import show_sheet
 from packages_app.reading.terms import Term
 from packages_app.reading.uploads import Preview, show_preview
-from packages_app.reasoning import questions
+from packages_app.reasoning import questions, upgrades
 from packages_app.reasoning.loading import last_logic_change
 from packages_app.reasoning.sight import HiddenAxiom, ShownGap, Sight
 from reasoner import owl
@@ -301,6 +301,9 @@ RESULTS: dict[str, Callable[[Gate, Job], object]] = {
     "query": _queried,
     "import": _imported,
     "preview": lambda gate, job: show_preview(gate, msgspec.convert(job.result, Preview)),
+    "upgrade-preview": lambda gate, job: upgrades.shown(
+        gate, origin_of(job), msgspec.convert(job.result, upgrades.Upgrade)
+    ),
     "sheet": show_sheet,
     "sheet-import": lambda gate, job: job.result,
     "policies": lambda gate, job: job.result,

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from celery import Task, shared_task
 
-from packages_app.actions import chores, following, queueing, running
+from packages_app.actions import chores, following, queueing, running, watching
 from packages_app.reasoning import sealed
 
 
@@ -28,3 +28,8 @@ def answer_as_owner(exchange: int) -> None:
 @shared_task(name=chores.FOLLOW_TASK)
 def follow_sites() -> None:
     following.follow_all()
+
+
+@shared_task(name=chores.MAIL_TASK)
+def send_mail() -> None:
+    watching.send_mail()

@@ -27,6 +27,7 @@ from packages_app.web.editors.form import FormWay
 from packages_app.web.editors.texts import ScriptWay, TurtleWay
 from packages_app.web.editors.way import Way
 from packages_app.web.locks import give_up_lease, hold_lease
+from packages_app.web.proposing import after_proposing, proposable
 from packages_app.web.submitting import Attempt, submit, summary_of
 from packages_app.web.tags.axioms import KINDS
 from packages_app.web.views import is_htmx, number, parameter, view
@@ -41,6 +42,7 @@ _WARNINGS = {
 
 
 @view
+@proposable
 def edit(request: HttpRequest, gate: Gate, package: Package, way: str) -> HttpResponse:
     require_editable(gate, package)
     iri = parameter(request, "iri")
@@ -103,6 +105,8 @@ def _submitted(request: HttpRequest, gate: Gate, editor: Way, version: int | Non
     attempt = submit(request, gate, plan)
     if attempt.saved:
         give_up_lease(gate, package, iri)
+        if gate.proposal and attempt.change:
+            return after_proposing(request, gate)
         merged = " It was merged with what others changed while you edited." if latest != version else ""
         messages.success(request, f"Saved.{merged}" if attempt.change else "Nothing was changed.")
         for text, terms in warnings:
@@ -145,7 +149,7 @@ def _page(request: HttpRequest, editor: Way, version: int | None, state: dict[st
         "action": address(editor.route, package, iri=iri, label=request.GET.get("label")),
         "version": version,
         "organisation": conventions_of(package).organisation,
-        "lock": hold_lease(gate, package, iri),
+        "lock": None if gate.proposing else hold_lease(gate, package, iri),
         "renew_seconds": settings.WIKINT_LEASE_SECONDS / RENEWALS_A_LEASE,
     }
     return render(request, "editing/editor.html", context | editor.context() | state)

@@ -1,15 +1,19 @@
-"""Recent changes as RSS."""
+"""Changes as RSS and Atom: those of the site, a package, a page, a user or a watchlist."""
 
 import re
 
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
-from django.utils.feedgenerator import Rss201rev2Feed
+from django.utils.feedgenerator import Atom1Feed, Rss201rev2Feed
 
 from packages_app.access.gate import Gate
-from packages_app.reading.history import ChangeView, recent_changes
+from packages_app.actions.notifying import tell_watchers
+from packages_app.errors import Forbidden, Invalid
+from packages_app.reading import notices
+from packages_app.reading.history import ChangeView, page_history, recent_changes
+from packages_app.reading.pages import read_page
 from packages_app.web.addresses import address
-from packages_app.web.views import view
+from packages_app.web.views import problem, view
 
 ITEMS = 50
 
@@ -17,34 +21,58 @@ _NOT_IN_XML = re.compile("[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]
 
 
 @view
-def feed(request: HttpRequest, gate: Gate) -> HttpResponse:
-    package = gate.package(name) if (name := request.GET.get("package")) else None
-    channel = Rss201rev2Feed(
-        title=f"Wikint: recent changes{f' in {package.name}' if package else ''}",
-        link=request.build_absolute_uri(address("package-changes", package) if package else address("changes")),
+def feed(request: HttpRequest, gate: Gate, atom: bool = False) -> HttpResponse:
+    try:
+        gate = notices.gate_for_feed(request.GET["key"]) if "key" in request.GET else gate
+        about, page, changes = _chosen(request, gate)
+    except Forbidden as refusal:
+        # A feed reader can't log in.
+        return problem(request, 403, "Not allowed", str(refusal))
+    channel = (Atom1Feed if atom else Rss201rev2Feed)(
+        title=_xml_text(f"Wikint: recent changes{about}"),
+        link=request.build_absolute_uri(page),
         description="Who changed which axioms, and why.",
         feed_url=request.build_absolute_uri(),
         language="en",
     )
-    for change in recent_changes(gate, package, limit=ITEMS):
+    for change in changes:
         link = request.build_absolute_uri(address("change", change.number))
         channel.add_item(
             title=_xml_text(_title(change)),
             link=link,
             unique_id=link,
             unique_id_is_permalink=True,
-            author_name=_xml_text(change.author),
+            author_name=_xml_text(change.byline),
             pubdate=change.time,
+            updateddate=change.time if atom else None,
             description=_xml_text(render_to_string("history/feed_item.html", {"change": change})),
         )
     return HttpResponse(channel.writeString("utf-8"), content_type=channel.content_type)
 
 
+def _chosen(request: HttpRequest, gate: Gate) -> tuple[str, str, list[ChangeView]]:
+    """The end of the feed's title, the address of its page, and its changes."""
+    asked = request.GET
+    package, author = gate.package(name) if (name := asked.get("package")) else None, asked.get("author") or None
+    if "watchlist" in asked:
+        if gate.user is None:
+            raise Forbidden("The feed of a watchlist has a secret address, which is on the watchlist's page.")
+        tell_watchers(gate.user)
+        return f" that {gate.user} watches", address("watchlist"), notices.watched_changes(gate, ITEMS)
+    if "iri" in asked:
+        if package is None:
+            raise Invalid("The feed of a page needs its package too.")
+        term = read_page(gate, package, asked["iri"]).term
+        changes = page_history(gate, package, term.iri, limit=ITEMS).items
+        return f" to {term.label}", address("history", package, iri=term.iri), changes
+    page = address("package-changes", package, author=author) if package else address("changes", author=author)
+    about = (f" in {package.name}" if package else "") + (f" by {author}" if author else "")
+    return about, page, recent_changes(gate, package, author, limit=ITEMS).items
+
+
 def _title(change: ChangeView) -> str:
-    is_one_page = change.page_count == len(change.pages) == 1
-    subject = change.pages[0].term.label if is_one_page else f"{change.page_count:,} pages"
     # RSS leaves open whether a title is HTML, so readers guess; these brackets can't be taken for a tag.
-    return f"{subject}: {change.summary or change.kind}".replace("<", "‹").replace(">", "›")
+    return f"{notices.subject_of(change)}: {change.summary or change.kind}".replace("<", "‹").replace(">", "›")
 
 
 def _xml_text(text: str) -> str:

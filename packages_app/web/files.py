@@ -20,6 +20,7 @@ from packages_app.actions.updating import check_updatable
 from packages_app.errors import Invalid
 from packages_app.models import Package
 from packages_app.web.jobs import go_to_job
+from packages_app.web.proposing import proposable
 from packages_app.web.views import form_page, parameter, posted, refusals_shown, refusals_told, view
 
 
@@ -104,6 +105,7 @@ def upload(request: HttpRequest, gate: Gate) -> HttpResponse:
 
 
 @view
+@proposable
 def upload_again(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     check_updatable(gate, package)
     form = UpdateForm(posted(request), request.FILES or None)

@@ -2,13 +2,16 @@
 
 import secrets
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.cache import patch_cache_control
 
 from packages_app.models import Ontology, Package
+from packages_app.reading.notices import unread_count
 from packages_app.reading.words import organisations
+from packages_app.web.proposing import chosen_proposal
 from packages_app.web.views import gate_of
 from packages_app.web.words import reading_as
 
@@ -40,7 +43,14 @@ def context(request: HttpRequest) -> dict[str, Any]:
     gate = gate_of(request)
     origin = vars(request).get("origin")
     package = origin if isinstance(origin, Package) else None
+    chosen = cache(lambda: chosen_proposal(request, gate, package))
     return {
+        "working_in": lambda: gate.proposal or chosen(),
+        "is_session_proposal": lambda: chosen() is not None and gate.proposal in (None, chosen()),
+        "proposing": gate.proposing,
+        "proposal": gate.proposal,
+        "may_propose": package is not None and gate.may_propose(package),
+        "unread": cache(lambda: unread_count(gate)),
         "is_admin": gate.is_admin,
         "has_organisations": lambda: bool(organisations(gate.packages())),
         "reading_as": reading_as(request) if gate.wording else "",

@@ -15,6 +15,7 @@ from packages_app.reading.pages import read_page
 from packages_app.reasoning.flags import states_of
 from packages_app.web import views
 from packages_app.web.addresses import address, term_address
+from packages_app.web.proposing import after_proposing, proposable
 from packages_app.web.submitting import after_button, submit
 from packages_app.web.views import PAGE_SIZE, offset_of, parameter, view
 
@@ -55,7 +56,7 @@ def change(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
         "change": found,
         "states": states_of(gate, [number]),
         "more": offset + PAGE_SIZE < found.page_count,
-        "may_undo": found.pages and all(gate.may_edit(diff.package) for diff in found.pages),
+        "may_undo": found.pages and all(gate.may_propose(diff.package) for diff in found.pages),
     }
     return render(request, "history/change.html", context)
 
@@ -63,7 +64,11 @@ def change(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
 @require_POST
 @view
 def undo(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
+    if any(gate.must_propose(diff.package) for diff in read_change(gate, number).pages):
+        gate.work_in(None)
     attempt = submit(request, gate, lambda: undoing(gate, number))
+    if gate.proposal and attempt.change:
+        return after_proposing(request, gate)
     if attempt.change:
         messages.success(request, f"Change {number} is undone.")
         return redirect("change", attempt.change)
@@ -74,11 +79,14 @@ def undo(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
 
 @require_POST
 @view
+@proposable
 def restore(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     iri, version = parameter(request, "iri"), views.number(request, "version")
     if version is None:
         raise Invalid("Choose the version to restore.")
     attempt = submit(request, gate, lambda: restoring(gate, package, iri, version, views.number(request, "base")))
+    if gate.proposal and attempt.change:
+        return after_proposing(request, gate)
     if attempt.saved:
         messages.success(request, f"The page is back as it was after change {version}.")
         return redirect(term_address(package, iri))
@@ -88,9 +96,12 @@ def restore(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 
 @require_POST
 @view
+@proposable
 def undelete(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     iri = parameter(request, "iri")
     attempt = submit(request, gate, lambda: undeleting(gate, package, iri))
+    if gate.proposal and attempt.change:
+        return after_proposing(request, gate)
     if attempt.saved:
         messages.success(request, "The page is back.")
     mend = address("edit", package, iri=iri, start="deleted")

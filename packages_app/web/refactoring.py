@@ -20,6 +20,7 @@ from packages_app.reading.redirects import is_released
 from packages_app.reading.scripts import entity_of
 from packages_app.web.addresses import term_address
 from packages_app.web.picking import PickerField, picked, prefilled
+from packages_app.web.proposing import after_proposing, proposable
 from packages_app.web.submitting import Attempt, require_valid, submit, summary_of
 from packages_app.web.tags.axioms import KIND_NAMES, shown_name
 from packages_app.web.views import PAGE_SIZE, is_htmx, number, parameter, posted, view
@@ -30,6 +31,7 @@ Planner = Callable[[dict[str, Any], str], tuple[Plan, str]]
 
 
 @view
+@proposable
 def move(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page, form = _opened(request, gate, package)
     iri = page.term.iri
@@ -55,6 +57,7 @@ def move(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 
 
 @view
+@proposable
 def rename(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page, form = _opened(request, gate, package)
     form.fields["new"] = forms.CharField(
@@ -77,6 +80,7 @@ def rename(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 
 
 @view
+@proposable
 def merge(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page, form = _opened(request, gate, package)
     form.fields["into"] = PickerField(_kind(page), label="Merge it into")
@@ -93,6 +97,7 @@ def merge(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 
 
 @view
+@proposable
 def deprecate(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page, form = _opened(request, gate, package)
     help_text = "Its uses are repointed to this term. Without one they stay, and the package’s report lists them."
@@ -107,6 +112,7 @@ def deprecate(request: HttpRequest, gate: Gate, package: Package) -> HttpRespons
 
 
 @view
+@proposable
 def delete(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page, form = _opened(request, gate, package)
     iri, is_home = page.term.iri, page.term.package == package
@@ -145,6 +151,8 @@ def _screen(
         return planned
 
     attempt = submit(request, gate, plan) if form.is_bound else Attempt()
+    if gate.proposal and attempt.change:
+        return after_proposing(request, gate)
     if attempt.saved:
         done = f"Saved as change {attempt.change}, which can be undone from the history."
         messages.success(request, done if attempt.change else "Nothing was changed.")

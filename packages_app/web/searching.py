@@ -7,11 +7,13 @@ from django.shortcuts import render
 
 from packages_app.access.gate import Gate
 from packages_app.models import Kind, Package
+from packages_app.reading.copies import lendable_terms
 from packages_app.reading.names import WikiNames
 from packages_app.reading.search import Hit, search
 from packages_app.reading.terms import Term, describe
-from packages_app.web.addresses import term_address
+from packages_app.web.addresses import address, term_address
 from packages_app.web.picking import DATATYPES, pick_of
+from packages_app.web.proposing import look_through_proposal
 from packages_app.web.tags.axioms import KINDS, kind_names
 from packages_app.web.views import place, view
 from packages_app.web.words import in_own_words
@@ -46,6 +48,7 @@ def search_page(request: HttpRequest, gate: Gate) -> HttpResponse:
 def suggest(request: HttpRequest, gate: Gate) -> HttpResponse:
     """With a `kind`, which may be "any", it serves an editor. After a data `property` it offers datatypes."""
     asked, package = request.GET, _package(request, gate)
+    look_through_proposal(request, gate, package)
     text, kind = asked.get("q", "").strip(), _PICKED.get(asked.get("kind", ""))
     names = WikiNames(gate, package, editing=True) if package and "kind" in asked else None
     if names is None:
@@ -63,6 +66,12 @@ def suggest(request: HttpRequest, gate: Gate) -> HttpResponse:
         hits = [hit for hit in hits if not hit.term.deprecated]
         names.preload([], [hit.term.iri for hit in hits])
     terms = [_suggestion(hit, package, names) for hit in hits]
+    if names and package and "borrow" in asked and gate.may_edit(package) and len(terms) < MOST_SUGGESTED:
+        for hit in lendable_terms(gate, package, text, kind, MOST_SUGGESTED - len(terms)):
+            terms.append(
+                _suggestion(hit, None, None) | {"source": hit.package.name, "borrow": address("borrow", package)}
+            )
+            terms[-1]["detail"] += " · to borrow"
     if kind == Kind.DATATYPE:
         fitting = [iri for iri, words in DATATYPES.items() if text.lower() in f"{words} {local_name(iri)}".lower()]
         terms[:0] = [{"iri": iri, "label": pick_of(Term(iri, "")).text, "detail": local_name(iri)} for iri in fitting]

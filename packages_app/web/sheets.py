@@ -22,6 +22,7 @@ from packages_app.reading.summary import storable
 from packages_app.reasoning.found import found_by
 from packages_app.reasoning.jobs import read_job
 from packages_app.web.jobs import go_to_job
+from packages_app.web.proposing import proposable
 from packages_app.web.views import form_page, number, posted, refusals_shown, refusals_told, view
 from reasoner.sheets import TableFormat, write_table
 
@@ -39,6 +40,7 @@ class SheetForm(forms.Form):
 
 
 @view
+@proposable
 def upload(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     check_takes_sheets(gate, package)
     form = SheetForm(posted(request), request.FILES or None)

@@ -24,12 +24,13 @@ from packages_app.errors import Forbidden, Invalid, NotFound, Refusal
 from packages_app.reading.history import PageDiff
 from packages_app.reading.terms import Term
 from packages_app.reasoning.checking import Check, first_conflict
+from packages_app.reasoning.house_rules import Breach
 from packages_app.web.findings import Report, reports_of
 from reasoner.errors import InputError
 
 MOST_PAGES_PREVIEWED = 30
 MAX_SUMMARY = 500
-_CHOICES = ("csrfmiddlewaretoken", "preview", "why", "force", "rank", "remedy", "ranked", "rank_reason")
+_CHOICES = ("csrfmiddlewaretoken", "preview", "why", "force", "rank", "remedy", "ranked", "rank_reason", "proposal")
 
 
 @dataclass
@@ -43,6 +44,7 @@ class Attempt:
     more_pages: int = 0
     check: Check | None = None
     reports: list[Report] = field(default_factory=list)
+    breaches: list[Breach] = field(default_factory=list)
     held: Held | None = None
     # The class that the held change would leave without members.
     emptied: Term | None = None
@@ -62,6 +64,8 @@ def submit(request: HttpRequest, gate: Gate, planned: Callable[[], Plan]) -> Att
         else:
             attempt.change = saving.carry_out(gate, plan, force="force" in sent)
             attempt.saved = True
+            for remark in gate.remarks:
+                messages.warning(request, f"A house rule warns: {remark}")
     except Held as held:
         attempt.held, attempt.remedies = held, remedies_for(gate, held)
         if (outcome := held.check.conflicting) and (term := first_conflict(outcome, held.check.what_if)):
@@ -108,6 +112,7 @@ def _preview(gate: Gate, plan: Plan, attempt: Attempt, asked: str) -> None:
     attempt.more_pages = len(edits) - MOST_PAGES_PREVIEWED if len(attempt.diffs) == MOST_PAGES_PREVIEWED else 0
     attempt.check = saving.check(gate, edits, plan.kind, plan.options)
     attempt.reports = reports_of(gate, attempt.check, asked)
+    attempt.breaches = saving.breaches(gate, edits, attempt.check, plan.kind)
 
 
 def _ranking(gate: Gate, remedy: str, reason: str) -> PageEdit:

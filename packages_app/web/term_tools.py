@@ -17,6 +17,7 @@ from packages_app.reading.pages import read_page
 from packages_app.web.addresses import term_address
 from packages_app.web.breakage import Confirmation
 from packages_app.web.fields import package_field, terms_field, terms_named
+from packages_app.web.proposing import proposable
 from packages_app.web.views import parameter, posted, refusals_shown, refusals_told, view
 
 
@@ -41,6 +42,7 @@ class MoveForm(forms.Form):
 
 
 @view
+@proposable
 def tools(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     require_editable(gate, package)
     page = read_page(gate, package, parameter(request, "iri"))

@@ -12,6 +12,7 @@ from packages_app.reading import tree
 from packages_app.reading.ancestry import ancestry, inherited
 from packages_app.reading.axioms import find_axiom
 from packages_app.reading.conventions import conventions_of
+from packages_app.reading.history import authors_on_page
 from packages_app.reading.locks import lock_on
 from packages_app.reading.names import WikiNames
 from packages_app.reading.pages import PageView, read_page, references
@@ -26,6 +27,7 @@ from packages_app.web import statements
 from packages_app.web.addresses import address, term_address
 from packages_app.web.browsing import neighbourhood, red_terms
 from packages_app.web.entry import Follows, arrange
+from packages_app.web.proposing import look_through_proposal
 from packages_app.web.views import PAGE_SIZE, number, offset_of, parameter, place, view
 from packages_app.web.words import in_own_words
 from reasoner import owl
@@ -43,6 +45,7 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         page = read_page(gate, package, iri, at)
         return render(request, "terms/old_version.html", {"page": page, "entry": arrange(page), "at": at})
     in_own_words(request, gate)
+    look_through_proposal(request, gate, package)
     try:
         page = read_page(gate, package, iri)
     except NotFound:
@@ -55,7 +58,7 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     above = ancestry(gate, package, [iri])
     inherits = inherited(above, iri)[:PAGE_SIZE]
     page.names.preload([each.restriction for each in inherits], [each.stated.page for each in inherits])
-    inferred = inferences.inferred(gate, package, iri)
+    inferred = None if gate.proposal else inferences.inferred(gate, package, iri)
     around = neighbourhood(gate, package, page.term, above)
     members = tree.instances(gate, package, iri, limit=PAGE_SIZE) if Kind.CLASS in page.term.kinds else None
     context = {
@@ -144,5 +147,12 @@ def axiom(request: HttpRequest, gate: Gate, id: str) -> HttpResponse:
     names = WikiNames(gate, stated.package)
     names.preload([stated.line])
     assert isinstance(stated.line, owl.Axiom)
-    context = {"stated": stated, "names": names, "home": names.term(stated.page), "text": write_axiom(stated.line)}
+    change = authors_on_page(gate, stated.package, stated.page).get(owl.identity(stated.line))
+    context = {
+        "stated": stated,
+        "change": change,
+        "names": names,
+        "home": names.term(stated.page),
+        "text": write_axiom(stated.line),
+    }
     return render(request, "terms/axiom.html", context)

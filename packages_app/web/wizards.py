@@ -15,6 +15,7 @@ from packages_app.reading.report import namesakes
 from packages_app.reading.terms import Term, describe
 from packages_app.web.addresses import address, term_address
 from packages_app.web.picking import PickerField, picked, prefilled
+from packages_app.web.proposing import after_proposing, proposable
 from packages_app.web.submitting import Attempt, is_preview, require_valid, submit, summary_of
 from packages_app.web.tags.axioms import KINDS
 from packages_app.web.views import is_htmx, posted, refusals_shown, view
@@ -57,6 +58,7 @@ class ListForm(forms.Form):
 
 
 @view
+@proposable
 def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     """Asks for the least that a term needs. The form of its page, filled in from that, is the second step."""
     require_editable(gate, package)
@@ -88,6 +90,7 @@ def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
 
 
 @view
+@proposable
 def new_list(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     require_editable(gate, package)
     form = ListForm(posted(request), initial={"parent": prefilled(gate, package, request.GET.get("parent", ""))})
@@ -105,6 +108,8 @@ def new_list(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
         return planned
 
     attempt = submit(request, gate, plan) if form.is_bound else Attempt()
+    if gate.proposal and attempt.change:
+        return after_proposing(request, gate)
     if attempt.saved:
         messages.success(request, f"{len(made) - 1} new class{'es' * (len(made) > 2)} saved.")
         for text, terms in warnings:

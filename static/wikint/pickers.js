@@ -22,6 +22,7 @@
     url.searchParams.set("q", field.value);
     if (!field.dataset.pick) return url;
     url.searchParams.set("kind", field.dataset.pick);
+    if (field.form.method === "post") url.searchParams.set("borrow", "");
     const row = field.dataset.pick === "property" ? null : field.closest(".said");
     if (row?.querySelector(".how")?.value === "value") url.searchParams.set("kind", "individual");
     const property = row?.querySelector("[name$='-property-pick']")?.value;
@@ -68,12 +69,26 @@
     list.children[index].scrollIntoView({ block: "nearest" });
   }
 
-  function choose(term) {
+  // Says why not, if the term of another ontology couldn't be added to this package's extract.
+  async function borrow({ borrow: address, source, iri }, { csrfmiddlewaretoken }) {
+    const body = new URLSearchParams({ source, term: iri, csrfmiddlewaretoken: csrfmiddlewaretoken.value });
+    try {
+      return (await (await fetch(address, { method: "POST", body, headers: { "HX-Request": "true" } })).json()).error;
+    } catch {
+      return "The term could not be borrowed: you may be offline or logged out.";
+    }
+  }
+
+  async function choose(term) {
+    const picker = field;
     close();
-    if (!field.dataset.pick) return location.assign(term.address);
-    field.value = term.label;
-    field.parentElement.querySelector("[type=hidden]").value = JSON.stringify([term.iri, term.label]);
-    field.dispatchEvent(new Event("change", { bubbles: true }));
+    if (!picker.dataset.pick) return location.assign(term.address);
+    const error = term.borrow && (await borrow(term, picker.form.elements));
+    picker.setCustomValidity(error || "");
+    if (error) return picker.reportValidity();
+    picker.value = term.label;
+    picker.parentElement.querySelector("[type=hidden]").value = JSON.stringify([term.iri, term.label]);
+    picker.dispatchEvent(new Event("change", { bubbles: true }));
   }
 
   // The field keeps the focus while an option is clicked.
@@ -96,6 +111,7 @@
     if (!enter(target)) return;
     clearTimeout(timer);
     asking?.abort();
+    field.setCustomValidity("");
     // What is listed answers the text before this key, so Enter mustn't take it.
     if (terms.length) activate(-1);
     timer = setTimeout(ask, 120);

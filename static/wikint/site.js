@@ -24,3 +24,8 @@ try {
 document.getElementById("log-out")?.addEventListener("submit", () => {
   for (const key of Object.keys(localStorage)) if (key.startsWith("draft ")) localStorage.removeItem(key);
 });
+
+for (const button of document.querySelectorAll("[data-tick]")) {
+  button.hidden = false;
+  button.onclick = () => button.form.querySelectorAll(`[name=${button.dataset.tick}]`).forEach((box) => (box.checked = true));
+}

@@ -64,7 +64,7 @@ def through_job(client, path, /, **fields):
     return response["Location"], read(client, response["Location"])
 
 
-def crawl(client, start="/"):
+def crawl(client, start="/", only="/"):
     """Every address that links lead to from the start, with its response."""
     waiting, seen = [start], {start}
     while waiting:
@@ -74,7 +74,7 @@ def crawl(client, start="/"):
         if response["Content-Type"].startswith("text/html"):
             for link in Html(response).values("a", "href"):
                 link = path.partition("?")[0] + link if link.startswith("?") else link.partition("#")[0]
-                if link.startswith("/") and "next=" not in link and link not in seen:
+                if link.startswith(only) and "next=" not in link and link not in seen:
                     seen.add(link)
                     waiting.append(link)
 

@@ -12,7 +12,10 @@ from packages_app.access.gate import Gate
 from packages_app.access.tokens import viewer_for
 from packages_app.actions import (
     accounts,
+    borrowing,
+    borrowing_jobs,
     file_jobs,
+    house_rules,
     invitations,
     jobs,
     ontologies,
@@ -20,6 +23,7 @@ from packages_app.actions import (
     pages,
     policies,
     rankings,
+    releases,
     running,
     tokens,
     updating,
@@ -31,7 +35,7 @@ from packages_app.reading.axioms import axiom_iri
 from packages_app.reading.scripts import read_script
 from reasoner import owl, syntax
 from tests.support.people import account
-from tests.support.wiki import classes, document, edit, gate, iri, upload
+from tests.support.wiki import classes, document, edit, gate, iri, propose, upload
 
 ZOO = classes("Animal", "Dog", "Cat", "Fox", "Dodo") + " SubClassOf(:Dog :Animal)"
 ZOO += " SubClassOf(:Cat :Animal) SubClassOf(:Fox :Animal)"
@@ -41,7 +45,7 @@ MISSING = "https://example.org/missing"
 # What each may do, by the needs that the table of actions names. A row's need must be in the set.
 _READS = {"nothing", "reading"}
 _PERSON = {"nothing", "an account", "own things", "a person"}
-_MEMBER = _PERSON | _READS | {"a role"}
+_MEMBER = _PERSON | _READS | {"a role", "speaking"}
 _CONTRIBUTOR = _MEMBER | {"contributor"}
 _EDITOR = _CONTRIBUTOR | {"editor"}
 _MANAGER = _EDITOR | {"manager", "manager in person"}
@@ -49,7 +53,7 @@ _ADMIN = _MANAGER | {"admin", "admin in person"}
 _IN_PERSON = {"a person", "manager in person", "admin in person"}
 MAY = {
     "visitor": _READS,
-    "outsider": _PERSON | _READS,
+    "outsider": _PERSON | _READS | {"speaking"},
     "reader": _MEMBER,
     "contributor": _CONTRIBUTOR,
     "editor": _EDITOR,
@@ -84,7 +88,7 @@ class World:
         self.zoo = upload("zoo", ZOO, ["farm", "missing"], readers)
         self.barn = upload("barn", readers=readers)
         self.view = views.publish_view(boss, "view", [self.zoo], [iri("zoo:Fox")], readers)
-        self.elsewhere = upload("elsewhere")
+        self.elsewhere = upload("elsewhere", classes("Near", "Far"))
         self.site = PairedSite.objects.create(name="site", secret="secret")
         self.stand_in = upload("stand-in", readers=readers)
         Package.objects.filter(pk=self.stand_in.pk).update(site=self.site)
@@ -103,6 +107,13 @@ class World:
         self.axioms = [axiom_iri(owl.SubClassOf(owl.Class(term), animal)) for term in (self.dog, self.cat, self.fox)]
         rankings.rank(boss, self.zoo, *self.axioms[:2])
         policies.set_policies(boss, self.zoo, ["specific"])
+        borrowing.borrow(boss, self.zoo, self.elsewhere, [iri("elsewhere:Near")])
+        self.upgrade = borrowing_jobs.start_upgrade_preview(boss, self.zoo, "zoo.elsewhere", None).pk
+        running.run_job(str(self.upgrade))
+        Job.objects.filter(pk=self.upgrade).update(user=self.me)
+        self.release = releases.make_release(boss, boss.ontology("farm"), releases.Proposed("1"))
+        self.rule = house_rules.add_rule(boss, self.zoo, "report", "duplicate_label")
+        self.proposal = propose(self.boss, self.zoo, "zoo:Fox", 'Annotations: rdfs:comment "Sly."')
         self.group = Group.objects.create(name="group")
         self.secret = invitations.invite(boss, package=self.zoo).path.rpartition("/")[2]
         self.invitation = invitations.open_invitations(boss)[0]

@@ -58,6 +58,18 @@ def edit(user, package, term, old="", new="", summary=""):
     return save_page(gate(user), package, iri(term), text, script.version, summary, force=True)
 
 
+def propose(user, package, term, new, old="", into=None):
+    """Like `edit`, into a proposal, which it gives."""
+    inside = gate(user)
+    inside.work_in(into)
+    script = read_script(inside, package, iri(term))
+    assert old in script.text
+    save_page(
+        inside, package, iri(term), script.text.replace(old, new) if old else f"{script.text}\n{new}", script.version
+    )
+    return inside.proposal
+
+
 def script(user, package, term):
     return read_script(gate(user), package, iri(term)).text
 

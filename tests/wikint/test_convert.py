@@ -3,6 +3,7 @@ import sys
 
 from reasoner import syntax
 from tests.support.rdf import turtle
+from tests.support.site import EXAMPLE, Site
 
 
 def convert(*paths):
@@ -32,3 +33,16 @@ def test_an_unknown_ending_is_refused_with_the_known_ones(tmp_path):
     done = convert(tmp_path / "in.ttl", tmp_path / "out.doc")
     assert done.returncode == 2
     assert ".ttl (Turtle)" in done.stderr
+
+
+def test_extract(tmp_path):
+    site, out, listed = Site(tmp_path / "home"), tmp_path / "out.ofn", tmp_path / "terms.txt"
+    listed.write_text("\ufeff# Plants\r\npond:Duckweed  # floats\r\n\r\n")
+    site.run("extract", EXAMPLE, out, "--term", "mallard", "--terms", listed)
+    text = out.read_text()
+    assert (
+        "floats on still water" in text and "Heron" not in text and "dcterms:source <https://example.org/pond>" in text
+    )
+    assert site.run("reason", "ask", out, "--statement", "mallard SubClassOf organism").stdout.startswith("yes")
+    listed.write_text("duckweed\nmalard")
+    assert "line 2: no term is called 'malard'" in site.run("extract", EXAMPLE, out, "--terms", listed, status=2).stderr

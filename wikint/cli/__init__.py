@@ -33,10 +33,12 @@ COMMANDS = {
     "import": Command("import_", "bring ontology files into the site"),
     "export": Command("export", "write a package or an ontology of the site to a file"),
     "release": Command("release", "name a snapshot of an ontology"),
+    "house-rules": Command("house_rules", "run the house rules of a package or an ontology"),
     "user": Command("user", "manage accounts"),
     "token": Command("token", "make an API token for an account"),
     "site": Command("site", "pair with other sites, and add, share or seal packages"),
     "convert": Command("convert", "write an ontology file in another format", needs_site=False),
+    "extract": Command("extract", "write the module of some terms of a file", needs_site=False),
     "template": Command("template", "make an ontology file from a spreadsheet", needs_site=False),
     "reason": Command("reason", "ask the reasoner about ontology files", needs_site=False),
 }

@@ -28,6 +28,8 @@ def run(arguments: Namespace) -> int:
     except CheckFailed as failure:
         print(failure, file=sys.stderr)
         return CONFLICT
+    for remark in gate.remarks:
+        print(f"A house rule warns: {remark}", file=sys.stderr)
     if not release.complete:
         print("The check for conflicts was incomplete. The Reasoner page says why.", file=sys.stderr)
     print(release.version_iri)

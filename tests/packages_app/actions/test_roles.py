@@ -23,6 +23,7 @@ from packages_app.reading.sheets import SheetChoices
 from reasoner import Limits, owl
 from tests.support.roles import MAY, MISSING, SHEET, World, reply_of_a_site
 from tests.support.site import EXAMPLE, PASSWORD
+from tests.support.wiki import iri
 
 NEW = Applicant("newcomer", password="another long password")
 
@@ -40,6 +41,32 @@ ROWS = [
     ("accounts.set_profile", "admin in person", lambda w: [w.other, "Other", ""]),
     ("accounts.set_admin", "admin in person", lambda w: [w.other, True]),
     ("accounts.set_suspended", "admin in person", lambda w: [w.other, True]),
+    ("agents.create_agent", "a person", lambda w: ["bot", w.me]),
+    ("agents.create_agent", "admin in person", lambda w: ["bot", w.other]),
+    ("borrowing.borrow", "editor", lambda w: [w.zoo, w.elsewhere, [iri("elsewhere:Far")]]),
+    ("borrowing_jobs.start_pin", "editor", lambda w: [w.zoo, w.farm, w.release]),
+    ("borrowing_jobs.start_upgrade_preview", "editor", lambda w: [w.zoo, "zoo.elsewhere", None]),
+    ("borrowing_jobs.start_upgrade", "editor", lambda w: [w.upgrade]),
+    ("house_rules.add_rule", "manager", lambda w: [w.zoo, "equivalence"]),
+    ("house_rules.remove_rule", "manager", lambda w: [w.zoo, w.rule.pk]),
+    ("house_rules.run_rules", "reading", lambda w: [[w.zoo], Limits]),
+    ("reviewing.accept", "editor", lambda w: [w.proposal.pk, w.proposal.revision]),
+    ("reviewing.accepting", "editor", lambda w: [w.proposal.pk, w.proposal.revision]),
+    ("reviewing.approve", "editor", lambda w: [w.proposal.pk, w.proposal.revision]),
+    ("reviewing.review_again", "contributor", lambda w: [w.proposal.pk]),
+    ("reviewing.settle_page", "contributor", lambda w: [w.proposal.pk, w.zoo, w.fox, {"keep": True}]),
+    ("reviewing.set_needs_approval", "manager", lambda w: [w.zoo, True]),
+    ("topics.request_term", "speaking", lambda w: [w.zoo, "emu"]),
+    ("topics.start_discussion", "speaking", lambda w: [w.zoo, w.dog, "Why?"]),
+    ("topics.start_proposal", "contributor", lambda w: [w.zoo, "Birds"]),
+    ("topics.comment", "speaking", lambda w: [w.proposal.pk, "Good."]),
+    ("topics.assign", "contributor", lambda w: [w.proposal.pk, "other"]),
+    ("topics.close", "editor", lambda w: [w.proposal.pk]),
+    ("topics.reopen", "editor", lambda w: [w.proposal.pk]),
+    ("watching.set_watch", "speaking", lambda w: [w.zoo, w.dog, "page", True]),
+    ("watching.mark_read", "a person", lambda w: [1]),
+    ("watching.set_mail", "a person", lambda w: ["digest"]),
+    ("watching.renew_feed_key", "a person", lambda w: []),
     ("changes.apply", "editor", lambda w: [edits(w), ""]),
     ("changes.rehearse", "editor", lambda w: [edits(w)]),
     ("conventions.set_conventions", "manager", lambda w: [w.zoo, Conventions(language="fr")]),
@@ -155,6 +182,10 @@ STEPS = """
     importing.check_new_ontology queueing jobs.start_with_files
     minting.ever_used minting.next_iris pages.edits_of pages.from_script pages.save_revision
     creating.require_kind creating.taken_labels creating.unused_iri refactoring.must_stay repointing
+    borrowing.check_pin borrowing.content borrowing.move_on borrowing.pin gathering notifying jobs.checked_statement
+    reviewing.accept_many reviewing.stale_pages saving.breaches topics.note topics.open_topic topics.settle
+    topics.speaker pages.as_it_was pages.emptying pages.open_page pages.preview pages.require_unreleased pages.restoring
+    pages.revising pages.undeleting remedies saving.carry_out undo.undoing
     rank_notes resolving.removal
     saving.conflict_of saving.may_force saving.what_if sheets.apply_sheet sheets.check_takes_sheets sheets.preview_sheet
     releases.may_release releases.released_ontology releases.default_pattern releases.prepare_release

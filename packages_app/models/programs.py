@@ -1,0 +1,54 @@
+"""What programs need of the site: agents' accounts, receipts for retries, and SPARQL's queries and inferences."""
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+
+from packages_app.models.packages import Ontology, Package
+
+
+class Agent(models.Model):
+    """An account that a program works under, and the person who answers for it."""
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, primary_key=True, related_name="agent")
+    owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="agents")
+
+
+class Receipt(models.Model):
+    """A call that came with a request key. It has a `result` once it has succeeded; a refused one leaves no row."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+", db_index=False)
+    key = models.CharField(max_length=200)
+    digest = models.CharField(max_length=64)
+    started = models.DateTimeField(default=timezone.now, db_index=True)
+    # JSON.
+    result = models.TextField(default="")
+    failed = models.BooleanField(default=False)
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["user", "key"], name="one_call_a_key")]
+
+
+class SavedQuery(models.Model):
+    package = models.ForeignKey(Package, models.CASCADE, related_name="+")
+    name = models.CharField(max_length=100)
+    description = models.TextField(default="")
+    text = models.TextField()
+    inferences = models.BooleanField(default=False)
+    # The IRIs of the terms that it names, as far as its author could see them. It is as hidden as they are.
+    terms = models.JSONField(default=list)
+    author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+    time = models.DateTimeField(default=timezone.now)
+
+
+class Entailment(models.Model):
+    """The triples that follow from a package or an ontology as of change `at`, hidden terms included."""
+
+    package = models.ForeignKey(Package, models.CASCADE, null=True, related_name="+")
+    ontology = models.ForeignKey(Ontology, models.CASCADE, null=True, related_name="+")
+    at = models.BigIntegerField()
+    time = models.DateTimeField(default=timezone.now)
+    consistent = models.BooleanField()
+    gaps = models.JSONField(default=list)
+    # N-Triples, compressed.
+    triples = models.BinaryField()

@@ -1,0 +1,30 @@
+"""Which accounts are agents, and whose."""
+
+from collections.abc import Iterable
+
+from django.contrib.auth.models import User
+
+from packages_app.access.gate import Gate
+from packages_app.errors import NotFound
+from packages_app.models import Agent
+
+
+def agents_among(names: Iterable[str]) -> dict[str, str]:
+    """For each of the accounts that is an agent, the name of its owner."""
+    return dict(Agent.objects.filter(user__username__in=set(names)).values_list("user__username", "owner__username"))
+
+
+def own_agents(gate: Gate) -> list[User]:
+    return list(User.objects.filter(agent__owner=gate.user).order_by("username")) if gate.user else []
+
+
+def own_agent(gate: Gate, name: str) -> User:
+    for agent in own_agents(gate):
+        if agent.username == name:
+            return agent
+    raise NotFound("You have no agent of that name.")
+
+
+def answers_for(gate: Gate, user: User) -> bool:
+    """Whether the account is the viewer's own, or an agent of theirs."""
+    return gate.user is not None and (gate.user == user or Agent.objects.filter(user=user, owner=gate.user).exists())

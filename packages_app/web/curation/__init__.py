@@ -1,0 +1,1 @@
+"""Requests, discussions, proposals, house rules, borrowed terms and watching."""
