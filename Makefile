@@ -4,7 +4,7 @@ BIN := .venv/bin
 # An editable install compiles nothing, and where Python may not write bytecode every start would compile anew.
 COMPILE := $(BIN)/python -m compileall -q reasoner packages_app wikint
 
-.PHONY: run cluster test conformance bench lint assets pins
+.PHONY: run cluster test conformance bench lint reference assets pins
 
 run: .venv/run.stamp
 	@exec $(BIN)/wikint serve --port $(PORT) --example
@@ -30,6 +30,10 @@ lint: .venv/dev.stamp
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# Rewrites the manual's list of RPC methods.
+reference: .venv/dev.stamp
+	WIKINT_REWRITE=1 $(BIN)/pytest -q tests/test_manual.py -k reference
 
 # Rebuilds static/vendor from frontend/. Only this needs Node.
 assets:

@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from packages_app.api import callers
+
 
 @pytest.fixture(scope="session")
 def corpus():
@@ -16,3 +18,9 @@ def corpus():
 def no_waiting(monkeypatch):
     """For tests that do the worker's part themselves, so that a page needn't wait for a job."""
     monkeypatch.setattr("packages_app.web.jobs.SECONDS_TO_WAIT", 0)
+
+
+@pytest.fixture(autouse=True)
+def fresh_allowances(monkeypatch):
+    """One test's calls don't count against the next one's."""
+    monkeypatch.setattr(callers, "allowances", callers.Allowances())

@@ -1,10 +1,14 @@
 """The manual's examples run, and its links lead somewhere."""
 
 import doctest
+import os
 import re
 from pathlib import Path
 
 import pytest
+
+from packages_app.api import reference
+from tests.support.calls import result
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -38,3 +42,10 @@ def test_links_lead_somewhere(page):
 
 def test_the_readme_lists_every_page():
     assert set(PAGES[1:]) <= {path for path, _ in links_of(PAGES[0])}
+
+
+def test_the_reference_is_made_from_the_code(client, db):
+    page, made = ROOT / "docs" / "rpc.md", reference.markdown(result(client, "rpc.discover"))
+    if os.environ.get("WIKINT_REWRITE"):
+        page.write_text(made, encoding="utf-8")
+    assert page.read_text(encoding="utf-8") == made, "run: make reference"

@@ -112,6 +112,9 @@ WIKINT_JOB_MEGABYTES = whole_number("WIKINT_JOB_MEGABYTES", 4000)
 WIKINT_CACHE_MEGABYTES = whole_number("WIKINT_CACHE_MEGABYTES", 100)
 # How long a job's worker may be silent before the job is given to another.
 WIKINT_STALLED_SECONDS = whole_number("WIKINT_STALLED_SECONDS", 60)
+# How many calls a second each token, or each address without one, may keep up. A minute's worth may come at once.
+WIKINT_CALLS_A_SECOND = whole_number("WIKINT_CALLS_A_SECOND", 200)
+WIKINT_SPARQL_SECONDS = whole_number("WIKINT_SPARQL_SECONDS", 30)
 WIKINT_SPARQL_MEGABYTES = whole_number("WIKINT_SPARQL_MEGABYTES", 4000)
 
 # Without a mail server, links for invitations and passwords are handed over by people.

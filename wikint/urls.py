@@ -1,10 +1,14 @@
 from django.urls import include, path
 
+from packages_app.api.mcp import mcp
 from packages_app.api.paired import paired
 from packages_app.api.rpc import rpc
+from packages_app.api.sparql import sparql
 
 urlpatterns = [
     path("rpc", rpc, name="rpc"),
+    path("mcp", mcp, name="mcp"),
+    path("sparql", sparql, name="sparql"),
     path("paired", paired, name="paired"),
     path("", include("packages_app.web.urls")),
 ]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from celery import current_app
 
-from packages_app.actions import jobs, mail, notifying, queueing, watching
+from packages_app.actions import jobs, mail, notifying, queueing, receipts, watching
 from packages_app.models import Exchange, Package, StandIn
 from packages_app.reasoning import sealed
 
@@ -45,5 +45,6 @@ def send_mail() -> None:
 every(3)(notifying.tell_watchers)
 every(3600)(watching.clear_old_notices)
 every(5)(queueing.revive_stalled)
+every(3600)(receipts.clear_old_receipts)
 every(3600)(jobs.clear_old)
 every(3600)(sealed.clear_old_exchanges)

@@ -9,8 +9,9 @@ from packages_app.actions.writing import record, writing
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import HouseRule, Package, Role
 from packages_app.reading.report import Item
-from packages_app.reasoning.house_rules import Breach, Occasion, is_hidden, rules_of, standing_breaches
+from packages_app.reasoning.house_rules import Breach, Occasion, in_words, is_hidden, rules_of, standing_breaches
 from packages_app.reasoning.parents import classification_now
+from packages_app.sparql import saved
 from reasoner.limits import Limits
 
 MOST_RULES = 200
@@ -48,6 +49,8 @@ def add_rule(
 def _subject(gate: Gate, package: Package, kind: str, subject: str) -> str:
     if kind == HouseRule.Kind.STATEMENT:
         return checked_statement(gate, package, subject)
+    if kind == HouseRule.Kind.QUERY:
+        return str(saved.saved_as(gate, package, subject).pk)
     if kind == HouseRule.Kind.EQUIVALENCE:
         return ""
     if kind != HouseRule.Kind.REPORT or subject not in list(Item):
@@ -55,10 +58,21 @@ def _subject(gate: Gate, package: Package, kind: str, subject: str) -> str:
     return subject
 
 
+def visible_rules(gate: Gate, package: Package) -> list[tuple[HouseRule, str]]:
+    """Each with what it demands."""
+    found = []
+    for rule in rules_of([gate.readable(package)]):
+        if rule.kind != HouseRule.Kind.QUERY:
+            found += [] if is_hidden(gate, rule) else [(rule, in_words(gate, rule))]
+        elif query := saved.query_of(gate, rule):
+            found.append((rule, f"The query “{query.name}” finds nothing"))
+    return found
+
+
 def remove_rule(gate: Gate, package: Package, number: int) -> None:
     with writing(gate):
         package = gate.require(package, Role.MANAGER)
-        rule = next((each for each in rules_of([package]) if each.pk == number and not is_hidden(gate, each)), None)
+        rule = next((each for each, _ in visible_rules(gate, package) if each.pk == number), None)
         if rule is None:
             raise NotFound(f"{package.name} has no such house rule.")
         record(gate, "house rule removed", package, detail=rule.kind)
@@ -73,5 +87,9 @@ def run_rules(
     return [
         breach
         for rule in rules_of(map(gate.readable, packages), occasion)
-        for breach in standing_breaches(gate, rule, partial(classification, rule.package), limits)
+        for breach in (
+            saved.standing_breaches(gate, rule, limits())
+            if rule.kind == HouseRule.Kind.QUERY
+            else standing_breaches(gate, rule, partial(classification, rule.package), limits)
+        )
     ]

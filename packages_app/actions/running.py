@@ -32,6 +32,7 @@ from packages_app.models import Job, Package
 from packages_app.reading.summary import storable
 from packages_app.reasoning import loading, querying, questions, reviews
 from packages_app.reasoning.jobs import origin_of, statement_of
+from packages_app.sparql import entailments
 from reasoner import owl
 from reasoner.errors import Cancelled, InputError, Stopped
 from reasoner.limits import Limits
@@ -198,6 +199,7 @@ RUNNERS: dict[str, Callable[[Run], object]] = {
     # All its work is what comes before every job.
     following.JOB: lambda run: None,
     gathering.REVIEW: lambda run: reviews.review(run.job.parameters["reviewed"], run.limits),
+    entailments.JOB: lambda run: entailments.work_out(origin_of(run.job), run.limits()),
     **classify_jobs.RUNNERS,
     **borrowing_jobs.RUNNERS,
     conventions.JOB: lambda run: conventions.index_again(origin_of(run.job).pk),

@@ -15,7 +15,7 @@ from packages_app.actions.drafts import Draft, may_have_consequences
 from packages_app.actions.linking import new_links
 from packages_app.actions.writing import writing
 from packages_app.errors import CheckFailed
-from packages_app.models import Change
+from packages_app.models import Change, HouseRule
 from packages_app.reading import store
 from packages_app.reading.conventions import conventions_of
 from packages_app.reading.lines import Imports, Line
@@ -23,8 +23,9 @@ from packages_app.reading.overlay import Move, Overlay, overlay_of
 from packages_app.reading.proposals import edits_in
 from packages_app.reasoning import checking
 from packages_app.reasoning.checking import Argument, Check, Deadline, WhatIf
-from packages_app.reasoning.house_rules import Breach, Occasion, breaches_by
+from packages_app.reasoning.house_rules import Breach, Occasion, breaches_by, rules_of
 from packages_app.reasoning.source import Edit
+from packages_app.sparql import saved
 from reasoner import owl
 
 # A function is called again in the writer's turn, so that it can lay its edits onto the pages as they are then.
@@ -93,7 +94,16 @@ def save(
 
 def breaches(gate: Gate, edits: Sequence[Edit], found: Check | None, kind: str = Change.Kind.EDIT) -> list[Breach]:
     occasion = Occasion.PROPOSAL if gate.proposing or kind == Change.Kind.PROPOSAL else Occasion.SAVE
-    return breaches_by(gate, _on_top(gate, edits), found, occasion, Deadline().limits)
+    edits, deadline = _on_top(gate, edits), Deadline()
+    return [
+        breach
+        for rule in rules_of({edit.package for edit in edits}, occasion)
+        for breach in (
+            saved.breaches_by(gate, rule, edits)
+            if rule.kind == HouseRule.Kind.QUERY
+            else breaches_by(gate, rule, edits, found, deadline.limits)
+        )
+    ]
 
 
 def _on_top(gate: Gate, edits: Sequence[Edit]) -> Sequence[Edit]:

@@ -11,6 +11,7 @@ from packages_app.access.tokens import digest_of
 from packages_app.actions.writing import record, writing
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Package, Token
+from packages_app.reading.agents import answers_for
 from packages_app.reading.summary import storable
 
 
@@ -22,7 +23,7 @@ def create_token(
         gate.require_writer()
         if gate.viewer.token is not None:
             raise Forbidden("A token can't make other tokens.")
-        if gate.user != user:
+        if not answers_for(gate, user):
             gate.require_admin()
         secret = "wikint_" + secrets.token_urlsafe(32)
         limit = None if packages is None else [gate.readable(package).pk for package in packages]
@@ -40,7 +41,11 @@ def revoke_token(gate: Gate, pk: int) -> None:
     with writing(gate):
         gate.require_writer()
         token = Token.objects.filter(pk=pk, revoked=None).select_related("user").first()
-        may = token == gate.viewer.token if gate.viewer.token else gate.is_admin or (token and token.user == gate.user)
+        may = (
+            token == gate.viewer.token
+            if gate.viewer.token
+            else gate.is_admin or (token and answers_for(gate, token.user))
+        )
         if token is None or not may:
             raise NotFound("You have no such token. It may have been revoked already.")
         Token.objects.filter(pk=pk).update(revoked=timezone.now())

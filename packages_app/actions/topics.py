@@ -57,19 +57,27 @@ def open_topic(gate: Gate, package: Package, kind: str, title: str, text: str, *
 
 
 def comment(gate: Gate, number: int, text: str, axiom: str = "") -> Comment:
-    """`axiom` is the digest of one of a proposal's lines."""
+    """`axiom` is one of a proposal's lines, in its stored form or as its digest."""
     with writing(gate):
         topic = topics.find_topic(gate, number)
         speaker(gate, topic.package)
         if not text.strip():
             raise Invalid("The comment is empty.")
         lines = [line for move in Overlay.of(topic).moves for line in (*move.added, *move.removed)] if axiom else []
-        about = next((write_line(line) for line in lines if owl.digest(line) == axiom), "")
+        about = next((write_line(line) for line in lines if axiom in (owl.digest(line), write_line(line))), "")
         if axiom and not about:
             raise Invalid("The proposal has no such axiom.")
         made = note(gate, topic, text=text, axiom=about)
         tell_of_topic(gate, topic, Reason.COMMENTED, text)
         return made
+
+
+def give_evidence(gate: Gate, number: int, text: str) -> None:
+    """It is the text of the author's own proposal if that has none yet, and otherwise a comment."""
+    with writing(gate):
+        bare = Topic.objects.filter(pk=number, author=gate.user, text="")
+        if text.strip() and not bare.update(text=_text(text)):
+            comment(gate, number, text)
 
 
 def assign(gate: Gate, number: int, name: str) -> None:

@@ -15,6 +15,12 @@ RequestKey = Annotated[
     Annotated[str, msgspec.Meta(min_length=1, max_length=200)] | None,
     msgspec.Meta(description="Makes a retry safe: a second call with this key gets the first one's result."),
 ]
+Proposal = Annotated[
+    Annotated[int, msgspec.Meta(ge=1, le=2**53)] | None,
+    msgspec.Meta(description="The open proposal that the edits go to."),
+]
+Propose = Annotated[bool, msgspec.Meta(description="Start a proposal, as a contributor's edits do anyway.")]
+Evidence = Annotated[str, msgspec.Meta(max_length=20_000, description="For the reviewer of the proposal, in Markdown.")]
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,10 @@ class Method:
     name: str
     function: Callable[..., Any]
     writes: bool
+    # Its edits can go to a proposal.
+    proposes: bool = False
+    # For one that gives a job: the type of the job's result.
+    gives: type | None = None
 
     @cached_property
     def parameters(self) -> type[msgspec.Struct]:
@@ -32,6 +42,8 @@ class Method:
             (name, hints[name]) if parameter.default is parameter.empty else (name, hints[name], parameter.default)
             for name, parameter in list(inspect.signature(self.function).parameters.items())[1:]
         ]
+        if self.proposes:
+            fields += [("proposal", Proposal, None), ("propose", Propose, False), ("evidence", Evidence, "")]
         if self.writes:
             fields.append(("request_key", RequestKey, None))
         return msgspec.defstruct("Parameters", fields, forbid_unknown_fields=True, kw_only=True)
@@ -48,9 +60,9 @@ class Method:
 _declared: dict[str, Method] = {}
 
 
-def method(name: str, *, writes: bool = False) -> Callable[[F], F]:
+def method(name: str, *, writes: bool = False, proposes: bool = False, gives: type | None = None) -> Callable[[F], F]:
     def declare(function: F) -> F:
-        _declared[name] = Method(name, function, writes)
+        _declared[name] = Method(name, function, writes or proposes, proposes, gives)
         return function
 
     return declare

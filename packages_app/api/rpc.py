@@ -1,17 +1,13 @@
 """`/rpc`: django-modern-rpc, wrapped so that parameters are checked and no exception's text gets out."""
 
-import json
 import logging
 import math
 from collections.abc import Callable
-from datetime import timedelta
 from http import HTTPStatus
 from typing import Any
 
-import msgspec
 from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.utils import timezone
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
 from modernrpc import Protocol, RpcRequestContext
@@ -20,12 +16,11 @@ from modernrpc.core import ProcedureWrapper
 from modernrpc.exceptions import RPCException
 from modernrpc.server import RpcServer
 
-from packages_app.access.gate import Gate, Viewer
-from packages_app.access.tokens import viewer_for
 from packages_app.actions.merging import Clash
+from packages_app.api.callers import Flooding, admitted, json_body
+from packages_app.api.calls import BadParameters, invoke
 from packages_app.api.registry import Method, methods
-from packages_app.errors import Forbidden, Refusal
-from packages_app.models import Token
+from packages_app.errors import Busy, Invalid, Refusal
 from reasoner.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -39,6 +34,7 @@ CODES = {
     "edit_conflict": -32005,
     "check_failed": -32006,
 }
+FAULT = "a fault in Wikint. The site's log has the details."
 _INVALID = {"reason": "invalid"}
 # The parameter by which the library passes its context. No Python name can collide with it.
 _CONTEXT = "<context>"
@@ -49,44 +45,27 @@ def _guarded(method: Method) -> Callable[..., Any]:
         context: RpcRequestContext = named.pop(_CONTEXT)
         try:
             if positional:
-                raise msgspec.ValidationError("parameters are passed by name, in an object")
-            parameters = msgspec.convert(named, method.parameters)
-        except (msgspec.ValidationError, UnicodeError) as error:
+                raise BadParameters("parameters are passed by name, in an object")
+            return invoke(method, vars(context.request)["viewer"](), named)
+        except BadParameters as error:
             raise codes.RPCInvalidParams(str(error), _INVALID) from None
-        try:
-            arguments = msgspec.structs.asdict(parameters)
-            arguments.pop("request_key", None)
-            return msgspec.to_builtins(method.function(Gate(_viewer(context.request)), **arguments))
         except InputError as error:
-            raise RPCException(
-                CODES["invalid"], str(error), _INVALID | {"line": error.line, "column": error.column}
-            ) from None
+            place = {"line": error.line, "column": error.column}
+            raise RPCException(CODES["invalid"], str(error), _INVALID | place) from None
         except Refusal as refusal:
-            data: dict[str, Any] = {"reason": refusal.reason}
-            if isinstance(refusal, Clash):
-                data |= {"script": refusal.theirs, "merged": refusal.merged, "version": refusal.version}
-            raise RPCException(CODES[refusal.reason], str(refusal), data) from None
+            raise RPCException(CODES[refusal.reason], str(refusal), _details(refusal)) from None
         except Exception:
-            log.exception("An RPC call failed")
-            raise codes.RPCInternalError("a fault in Wikint. The site's log has the details.") from None
+            log.exception("A call of %s failed", method.name)
+            raise codes.RPCInternalError(FAULT) from None
 
     return call
 
 
-def _viewer(request: HttpRequest) -> Viewer:
-    """Cookies are ignored, so another site can't make a browser call this one as its user."""
-    header = request.headers.get("Authorization", "").strip()
-    if not header:
-        return Viewer()
-    scheme, _, secret = header.partition(" ")
-    if scheme.lower() != "bearer":
-        raise Forbidden("Send the token as 'Authorization: Bearer TOKEN'.")
-    viewer = viewer_for(secret.strip())
-    token, now = viewer.token, timezone.now()
-    # Seldom, so that reading doesn't turn into writing.
-    if token and (token.last_used is None or now - token.last_used > timedelta(minutes=10)):
-        Token.objects.filter(pk=token.pk).update(last_used=now)
-    return viewer
+def _details(refusal: Refusal) -> dict[str, Any]:
+    data: dict[str, Any] = {"reason": refusal.reason}
+    if isinstance(refusal, Clash):
+        data |= {"script": refusal.theirs, "merged": refusal.merged, "version": refusal.version}
+    return data | {"retry_after": refusal.seconds} if isinstance(refusal, Busy) else data
 
 
 server = RpcServer(register_system_procedures=False, supported_protocol=Protocol.JSON_RPC)
@@ -99,28 +78,45 @@ server.procedures.update(
 @csrf_exempt
 @require_POST
 def rpc(request: HttpRequest) -> HttpResponse:
+    return serve(request, _reply, HTTPStatus.NO_CONTENT)
+
+
+def serve(
+    request: HttpRequest, answer: Callable[[HttpRequest, Any], dict[str, Any] | None], silence: int
+) -> HttpResponse:
+    """`answer` gets each well-formed call, and finds a function that gives the viewer in `request.viewer`."""
     try:
-        body = json.loads(request.body, parse_constant=_refuse_constant)
+        body = json_body(request)
+        if isinstance(body, list) and not 0 < len(body) <= MAX_BATCH:
+            raise Invalid(f"A batch has 1 to {MAX_BATCH} calls.")
+        vars(request)["viewer"] = admitted(request, len(body) if isinstance(body, list) else 1)
     except RequestDataTooBig:
-        error = _error(codes.RPC_INVALID_REQUEST, "Invalid request: the body is too large.")
-        return JsonResponse(error, status=HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
-    except (ValueError, RecursionError):
-        return JsonResponse(_error(codes.RPC_PARSE_ERROR, "Parse error: the body is not JSON."))
-    if not isinstance(body, list):
-        replies: Any = _reply(request, body)
-    elif 0 < len(body) <= MAX_BATCH:
-        replies = [reply for call in body if (reply := _reply(request, call))]
-    else:
-        replies = _error(codes.RPC_INVALID_REQUEST, f"Invalid request: a batch has 1 to {MAX_BATCH} calls.")
-    return JsonResponse(replies, safe=False) if replies else HttpResponse(status=HTTPStatus.NO_CONTENT)
+        too_large = error(codes.RPC_INVALID_REQUEST, "Invalid request: the body is too large.")
+        return JsonResponse(too_large, status=HTTPStatus.REQUEST_ENTITY_TOO_LARGE)
+    except ValueError:
+        return JsonResponse(error(codes.RPC_PARSE_ERROR, "Parse error: the body is not JSON."))
+    except Flooding as flood:
+        refused = error(CODES[flood.reason], str(flood), data=_details(flood))
+        return JsonResponse(refused, status=HTTPStatus.TOO_MANY_REQUESTS, headers={"Retry-After": str(flood.seconds)})
+    except Invalid as fault:
+        return JsonResponse(error(codes.RPC_INVALID_REQUEST, f"Invalid request: {fault}"))
+    calls = body if isinstance(body, list) else [body]
+    replies = [reply for call in calls if (reply := _malformed(call) or answer(request, call))]
+    if not replies:
+        return HttpResponse(status=silence)
+    return JsonResponse(replies if isinstance(body, list) else replies[0], safe=False)
+
+
+def _malformed(call: Any) -> dict[str, Any] | None:
+    has_id = isinstance(call, dict) and _is_id(call.get("id"))
+    if has_id and call.get("jsonrpc") == "2.0" and isinstance(call.get("method"), str) and _has_parameters(call):
+        return None
+    message = 'Invalid request: a call is an object with "jsonrpc": "2.0", a "method", and "params" in an object.'
+    return error(codes.RPC_INVALID_REQUEST, message, call.get("id") if has_id else None)
 
 
 def _reply(request: HttpRequest, call: Any) -> dict[str, Any] | None:
     """The library trusts a call's shape, and lets one bad call spoil a batch; so it gets good ones, one at a time."""
-    has_id = isinstance(call, dict) and _is_id(call.get("id"))
-    if not (has_id and call.get("jsonrpc") == "2.0" and isinstance(call.get("method"), str) and _has_parameters(call)):
-        message = 'Invalid request: a call is an object with "jsonrpc": "2.0", a "method", and "params" in an object.'
-        return _error(codes.RPC_INVALID_REQUEST, message, call.get("id") if has_id else None)
     handler: Any = server.handlers[0]
     parsed = handler.deserializer.unmarshaller.dict_to_request(call)
     result = handler.process_single_request(parsed, RpcRequestContext(request, server, handler, handler.protocol))
@@ -133,12 +129,8 @@ def _is_id(id: object) -> bool:
 
 
 def _has_parameters(call: dict[str, Any]) -> bool:
-    return isinstance(call.get("params"), dict | list | None)
+    return isinstance(call.get("params", {}), dict | list | None)
 
 
-def _refuse_constant(name: str) -> None:
-    raise ValueError(name)
-
-
-def _error(code: int, message: str, id: object = None) -> dict[str, Any]:
-    return {"jsonrpc": "2.0", "id": id, "error": {"code": code, "message": message, "data": _INVALID}}
+def error(code: int, message: str, id: object = None, data: dict[str, Any] = _INVALID) -> dict[str, Any]:
+    return {"jsonrpc": "2.0", "id": id, "error": {"code": code, "message": message, "data": data}}

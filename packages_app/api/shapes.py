@@ -12,7 +12,7 @@ from packages_app.errors import Invalid
 from packages_app.models import Kind, Origin, Package
 from packages_app.reading import terms
 from packages_app.reading.axioms import Stated, axiom_iri
-from packages_app.reading.history import PageDiff
+from packages_app.reading.history import ChangeView, PageDiff
 from packages_app.reading.lines import Identifier, Imports, Line, Prefix, write_line
 from packages_app.reasoning.jobs import JobView
 from packages_app.reasoning.sight import HiddenAxiom, ShownGap
@@ -27,7 +27,8 @@ FromOntology = Annotated[str | None, Meta(description="An ontology, in place of 
 TermIri = Annotated[str, Meta(description="The IRI of a term, or the empty string for the package's own page.")]
 Statement = Annotated[str, Meta(description="An axiom in functional or Manchester syntax.")]
 Summary = Annotated[str, Meta(description="Why, for the history.")]
-ChangeNumber = Annotated[int, Meta(ge=0, description="The number of a change.")]
+Version = Annotated[int, Meta(ge=0, le=2**53)]
+Force = Annotated[bool, Meta(description="Save even if that brings a new conflict.")]
 JobId = Annotated[str, Meta(description="The `id` of a job.")]
 Gaps = Annotated[list[str], Meta(description="Why the result is incomplete.")]
 KindName = Literal["class", "object_property", "data_property", "annotation_property", "individual", "datatype"]
@@ -39,7 +40,9 @@ class Done(msgspec.Struct):
 
 
 class Changed(msgspec.Struct):
-    change: Annotated[int | None, Meta(description="The number of the change; null if nothing had to change.")]
+    change: Annotated[int | None, Meta(description="The number of the change; null if nothing was saved.")]
+    proposal: Annotated[int | None, Meta(description="Set if the edits went to a proposal.")] = None
+    warnings: Annotated[list[str], Meta(description="From the house rules.")] = []
 
 
 class Term(msgspec.Struct):
@@ -69,6 +72,18 @@ class PageDifference(msgspec.Struct):
     removed: list[Axiom]
     created: bool
     deleted: bool
+
+
+class Change(msgspec.Struct):
+    number: int
+    kind: str
+    author: str
+    credited: Annotated[list[str], Meta(description="The authors of the proposal that `author` accepted.")]
+    owners: Annotated[dict[str, str], Meta(description="For each agent among these, who answers for it.")]
+    time: datetime
+    summary: str
+    page_count: int
+    pages: list[PageDifference]
 
 
 class JobState(msgspec.Struct):
@@ -131,6 +146,18 @@ def difference_of(diff: PageDiff) -> PageDifference:
         [axiom_of(line, diff.names, diff.package) for line in side] for side in (diff.added, diff.removed)
     )
     return PageDifference(diff.package.name, diff.term.iri, diff.term.label, added, removed, diff.created, diff.deleted)
+
+
+def change_of(change: ChangeView) -> Change:
+    people = change.author, list(change.credited), dict(change.owners)
+    pages = list(map(difference_of, change.pages))
+    return Change(change.number, change.kind, *people, change.time, change.summary, change.page_count, pages)
+
+
+def changed(gate: Gate, number: int | None) -> Changed:
+    if gate.proposing:
+        return Changed(None, gate.proposal.pk if gate.proposal and number else None)
+    return Changed(number, None, gate.remarks)
 
 
 def gaps_of(gaps: Iterable[ShownGap], names: Names) -> list[str]:

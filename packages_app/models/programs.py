@@ -35,8 +35,6 @@ class SavedQuery(models.Model):
     description = models.TextField(default="")
     text = models.TextField()
     inferences = models.BooleanField(default=False)
-    # The IRIs of the terms that it names, as far as its author could see them. It is as hidden as they are.
-    terms = models.JSONField(default=list)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     time = models.DateTimeField(default=timezone.now)
 

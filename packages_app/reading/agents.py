@@ -1,17 +1,10 @@
 """Which accounts are agents, and whose."""
 
-from collections.abc import Iterable
-
 from django.contrib.auth.models import User
 
 from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
 from packages_app.models import Agent
-
-
-def agents_among(names: Iterable[str]) -> dict[str, str]:
-    """For each of the accounts that is an agent, the name of its owner."""
-    return dict(Agent.objects.filter(user__username__in=set(names)).values_list("user__username", "owner__username"))
 
 
 def own_agents(gate: Gate) -> list[User]:

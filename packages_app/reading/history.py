@@ -259,7 +259,7 @@ class _Sight:
             self._inspect(versions.exclude(hidden_pages).filter(Q(pk__in=suspects) | Q(previous__in=suspects)))
 
     def _inspect(self, versions: QuerySet[PageVersion]) -> None:
-        for change, before, after in _with_previous(versions):
+        for change, before, after in with_previous(versions):
             hidden = self._gate.hidden(after.package)
             added, removed = difference(before.lines if before else [], after.lines)
             seen = [not hidden.hides(line) for line in (*added, *removed)]
@@ -302,7 +302,7 @@ class _Sight:
                 its = PageVersion.objects.filter(change=change, package__within=shown).exclude(pk__among=extent.unseen)
                 chosen |= Q(pk__in=its.order_by("pk").values("pk")[offset : offset + limit])
         chosen |= Q(pk__in=PageVersion.objects.filter(change__among=small, package__within=packages).values("pk"))
-        pairs = _with_previous(PageVersion.objects.filter(chosen))
+        pairs = with_previous(PageVersion.objects.filter(chosen))
         steps = []
         for _, before, after in pairs:
             hidden = self._gate.hidden(after.package)
@@ -314,7 +314,7 @@ class _Sight:
         return [self.view(change, diffs[change.pk], shown) for change, shown in visible.items()]
 
 
-def _with_previous(versions: QuerySet[PageVersion]) -> list[tuple[int, store.Stored | None, store.Stored]]:
+def with_previous(versions: QuerySet[PageVersion]) -> list[tuple[int, store.Stored | None, store.Stored]]:
     """For each version: the id of its change, the version before it, and itself."""
     rows = sorted(versions.values_list("pk", "previous", "change"))
     ids = {pk for version, previous, _ in rows for pk in (version, previous) if pk is not None}

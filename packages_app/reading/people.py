@@ -9,6 +9,7 @@ from django.db.models.functions import Lower
 from packages_app.access.gate import Gate
 from packages_app.errors import Forbidden, NotFound
 from packages_app.models import Admission, Membership, Package, Role, Token
+from packages_app.reading.agents import answers_for
 from packages_app.reading.history import recent_changes
 from packages_app.reading.listing import Listing
 from packages_app.reading.summary import storable
@@ -129,7 +130,7 @@ def roles_of(gate: Gate, holder: User | Group) -> list[HeldRole]:
 
 def tokens_of(gate: Gate, user: User) -> list[TokenView]:
     """Those in force, for their owner and for admins."""
-    if gate.user != user and not gate.is_admin:
+    if not answers_for(gate, user) and not gate.is_admin:
         raise Forbidden("Only an admin may see somebody else's tokens.")
     readable = gate.packages()
     return [

@@ -22,7 +22,7 @@ from reasoner.syntax.functional import read_axiom
 from reasoner.syntax.manchester import render_text
 
 MOST_NAMED = 5
-_HIDDEN = "A house rule that is hidden from you is broken."
+HIDDEN = "A house rule that is hidden from you is broken."
 
 
 class Occasion(StrEnum):
@@ -58,20 +58,17 @@ def in_words(gate: Gate, rule: HouseRule) -> str:
 
 
 def breaches_by(
-    gate: Gate, edits: Sequence[Edit], check: Check | None, occasion: Occasion, limits: Callable[[], Limits]
-) -> list[Breach]:
-    """`edits` are all of the change, and `check` is that of those among them that bear on the logic."""
-    found: list[Breach] = []
-    for rule in rules_of({edit.package for edit in edits}, occasion):
-        if rule.kind == HouseRule.Kind.REPORT:
-            found += _reported(gate, rule, _new_faults(gate, rule, edits))
-        elif check and rule.kind == HouseRule.Kind.EQUIVALENCE:
-            pairs = check.raw[rule.package_id].equated if rule.package_id in check.raw else []
-            found += _equated(gate, rule, pairs, check.what_if.lines(added=True), edits)
-        elif check and check.what_if.edits and rule.kind == HouseRule.Kind.STATEMENT:
-            breaches = list(_misanswered(gate, rule, check.what_if, limits))
-            found += breaches if breaches and not any(_misanswered(gate, rule, WhatIf([]), limits)) else []
-    return found
+    gate: Gate, rule: HouseRule, edits: Sequence[Edit], check: Check | None, limits: Callable[[], Limits]
+) -> Iterator[Breach]:
+    """For a rule that isn't a query. `check` is that of the edits that bear on the logic."""
+    if rule.kind == HouseRule.Kind.REPORT:
+        yield from _reported(gate, rule, _new_faults(gate, rule, edits))
+    elif check and rule.kind == HouseRule.Kind.EQUIVALENCE:
+        pairs = check.raw[rule.package_id].equated if rule.package_id in check.raw else []
+        yield from _equated(gate, rule, pairs, check.what_if.lines(added=True), edits)
+    elif check and check.what_if.edits:
+        breaches = list(_misanswered(gate, rule, check.what_if, limits))
+        yield from breaches if breaches and not any(_misanswered(gate, rule, WhatIf([]), limits)) else []
 
 
 def standing_breaches(
@@ -88,15 +85,21 @@ def standing_breaches(
     return list(_equated(gate, rule, pairs, stated, []))
 
 
-def _new_faults(gate: Gate, rule: HouseRule, edits: Sequence[Edit]) -> list[Fault]:
-    own = [edit for edit in edits if edit.package == rule.package]
-    stored = texts_at([(rule.package_id, edit.term) for edit in own], None)
+def pages_after(package: Package, edits: Sequence[Edit]) -> tuple[dict[str, list[Line]], dict[str, list[Line]]]:
+    """The package's pages that the edits touch, unfiltered: as they are, and as they would be."""
+    own = [edit for edit in edits if edit.package == package]
+    stored = texts_at([(package.pk, edit.term) for edit in own], None)
     before = {term: page.lines for (_, term), page in stored.items()}
     after = dict(before)
     for edit in own:
         going = by_identity(edit.remove)
         kept = [line for key, line in by_identity(after.get(edit.term, ())).items() if key not in going]
         after[edit.term] = [*kept, *edit.add]
+    return before, after
+
+
+def _new_faults(gate: Gate, rule: HouseRule, edits: Sequence[Edit]) -> list[Fault]:
+    before, after = pages_after(rule.package, edits)
     old = faults_of(gate, rule.package, before)
     return [fault for fault in faults_of(gate, rule.package, after) if fault.item == rule.subject and fault not in old]
 
@@ -139,7 +142,7 @@ def _misanswered(
         what = "a house rule that is hidden from you" if hidden else f"whether {in_words(gate, rule)}"
         yield Breach(rule.package, rule.is_error and doubt_counts, f"There was no time to check {what}.")
     elif answer != rule.expected:
-        message = _HIDDEN if hidden else f"It is expected that {in_words(gate, rule)}, but the answer is “{answer}”."
+        message = HIDDEN if hidden else f"It is expected that {in_words(gate, rule)}, but the answer is “{answer}”."
         yield Breach(rule.package, rule.is_error, message)
 
 

@@ -25,7 +25,7 @@ from reasoner.syntax.manchester import render_text
 
 MAX_TERMS_LISTED = 5000
 # Kinds of job that anybody may follow who may read what they are about.
-FOR_EVERYBODY = ("classify", "conflicts")
+FOR_EVERYBODY = ("classify", "conflicts", "entail")
 
 
 @dataclass(frozen=True)

@@ -79,7 +79,7 @@ def read_query(text: str, prefixes: Mapping[str, str] | None = None) -> Query:
         if _PREFIX.fullmatch(prefix) and _NAMESPACE.fullmatch(namespace)
     }
     tokens = list(_tokens(text))
-    words = [token[0].upper() if token.lastgroup == "word" else "" for token in tokens]
+    words = _words(tokens)
     for word, token in zip(words, tokens, strict=True):
         if word.startswith("SERVICE"):
             raise _error(NO_SERVICE, text, token.start())
@@ -109,12 +109,33 @@ def _form(text: str, tokens: list[re.Match[str]], words: list[str]) -> str:
     raise InputError("A query starts with SELECT, ASK, CONSTRUCT or DESCRIBE, after its prefixes.")
 
 
+def named_in(text: str, prefixes: Mapping[str, str]) -> set[str]:
+    """The IRIs that a query spells out, in full or with a prefix."""
+    tokens = list(_tokens(text))
+    return set(_iris(tokens, _words(tokens), PREFIXES | dict(prefixes)))
+
+
+def _words(tokens: list[re.Match[str]]) -> list[str]:
+    return [token[0].upper() if token.lastgroup == "word" else "" for token in tokens]
+
+
 def _graphs(
     tokens: list[re.Match[str]], words: list[str], prefixes: dict[str, str]
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    base = ""
+    iris = [*_iris(tokens, words, prefixes), "", ""]
     default: list[str] = []
     named: list[str] = []
+    for place, word in enumerate(words[:-1]):
+        if word == "FROM" and words[place + 1] == "NAMED":
+            named.append(iris[place + 2])
+        elif word in ("FROM", "FROMNAMED"):
+            (default if word == "FROM" else named).append(iris[place + 1])
+    return tuple(default), tuple(named)
+
+
+def _iris(tokens: list[re.Match[str]], words: list[str], prefixes: dict[str, str]) -> Iterator[str]:
+    """Each token, read as an IRI by the declarations before it."""
+    base = ""
 
     def iri(place: int) -> str:
         written = tokens[place][0] if place < len(tokens) else ""
@@ -126,16 +147,12 @@ def _graphs(
         prefix, _, local = written.partition(":")
         return prefixes[prefix] + local.replace("\\", "") if prefix in prefixes else written
 
-    for place, word in enumerate(words[:-1]):
+    for place, word in enumerate(words):
         if word == "BASE":
             base = iri(place + 1)
-        elif word == "PREFIX":
+        elif word == "PREFIX" and place + 1 < len(tokens):
             prefixes[tokens[place + 1][0].removesuffix(":")] = iri(place + 2)
-        elif word == "FROM" and words[place + 1] == "NAMED":
-            named.append(iri(place + 2))
-        elif word in ("FROM", "FROMNAMED"):
-            (default if word == "FROM" else named).append(iri(place + 1))
-    return tuple(default), tuple(named)
+        yield iri(place)
 
 
 def _error(cause: str, text: str, at: int) -> InputError:

@@ -29,7 +29,7 @@ from packages_app.actions import (
     updating,
     views,
 )
-from packages_app.models import Job, Lock, Membership, Package, PairedSite, Role, Token, key_of
+from packages_app.models import Job, Lock, Membership, Package, PairedSite, Role, SavedQuery, Token, key_of
 from packages_app.paired import messages
 from packages_app.reading.axioms import axiom_iri
 from packages_app.reading.scripts import read_script
@@ -112,6 +112,7 @@ class World:
         running.run_job(str(self.upgrade))
         Job.objects.filter(pk=self.upgrade).update(user=self.me)
         self.release = releases.make_release(boss, boss.ontology("farm"), releases.Proposed("1"))
+        SavedQuery.objects.create(package=self.zoo, name="old", text="ASK {}", author=self.boss)
         self.rule = house_rules.add_rule(boss, self.zoo, "report", "duplicate_label")
         self.proposal = propose(self.boss, self.zoo, "zoo:Fox", 'Annotations: rdfs:comment "Sly."')
         self.group = Group.objects.create(name="group")

@@ -46,7 +46,7 @@ class Walker:
 
     def visit(self, visit):
         """Whatever the visit writes is taken back. Jobs are done while the site waits for them."""
-        with transaction.atomic(), mock.patch("time.sleep", _work):
+        with transaction.atomic(), mock.patch("time.sleep", work):
             mail.outbox = []
             outcome = self._call(visit) if visit.method == "RPC" else self._request(visit)
             transaction.set_rollback(True)
@@ -68,14 +68,14 @@ class Walker:
             response = getattr(client, visit.method.lower())(visit.target, fields)
         arrived, texts = response.status_code not in (404, 405), [_text_of(response)]
         while response.get("Location", "").startswith("/") and len(texts) < 10:
-            _work()
+            work()
             response = client.get(response["Location"])
             texts.append(_text_of(response))
         texts += [f"{message.subject}\n{message.body}" for message in mail.outbox]
         return Outcome("\n".join(texts), arrived, response.status_code >= 500)
 
 
-def _work(_seconds=0):
+def work(_seconds=0):
     while job := Job.objects.filter(state=Job.State.QUEUED).order_by("created").first():
         running.run_job(str(job.pk))
 

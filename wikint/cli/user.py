@@ -9,6 +9,7 @@ from django.contrib.auth.models import User
 
 from packages_app.access.gate import Gate
 from packages_app.actions import accounts, passwords
+from packages_app.actions.agents import create_agent
 from packages_app.reading.people import account_named
 from reasoner.errors import InputError
 
@@ -26,6 +27,7 @@ def configure(parser: ArgumentParser) -> None:
     for action in (add, password):
         action.add_argument("--password-stdin", action="store_true", help="read the password from standard input")
     add.add_argument("--admin", action="store_true", help="let the account do everything")
+    add.add_argument("--agent-of", metavar="OWNER", help="make it an agent, for which that person answers")
     add.add_argument("--email", default="", help="where a link to reset the password is sent")
     actions.add_parser("list", help="list the accounts")
 
@@ -37,6 +39,12 @@ def run(arguments: Namespace) -> int:
 
 
 def add(arguments: Namespace) -> None:
+    if arguments.agent_of:
+        if arguments.admin:
+            raise InputError("An agent starts as a contributor. Leave --admin out.")
+        create_agent(Gate.system(), arguments.name, find_user(arguments.agent_of))
+        print(f"Made the agent {arguments.name}. For its token: wikint token {arguments.name}", file=sys.stderr)
+        return
     # A bad name is refused before anybody types a password.
     accounts.unsaved_account(accounts.Applicant(arguments.name, arguments.email))
     applicant = accounts.Applicant(arguments.name, arguments.email, password=ask_password(arguments))

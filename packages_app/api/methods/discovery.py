@@ -30,6 +30,7 @@ def discover(gate: Gate) -> dict[str, Any]:
             ],
             "result": {"name": "result", "schema": schema(each.result)},
         }
+        | ({"x-job-result": schema(each.gives)} if each.gives else {})
         for name, each in sorted(methods().items())
     ]
     info = {"title": "Wikint", "version": version("wikint")}

@@ -1,27 +1,30 @@
-"""The JSON-RPC methods. Each takes the gate, then its named parameters; its types and docstring are its reference."""
+"""Pages and their locks. Each method takes the gate, then its parameters; its types and docstring are its reference."""
 
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated
 
 import msgspec
-from django.conf import settings
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions import jobs, locks, pages
+from packages_app.actions import locks, pages, saving
+from packages_app.api import shapes
+from packages_app.api.checks import Check, dry_run
+from packages_app.api.paging import Cursor, Limit, Paged, by_number, by_offset, from_list
 from packages_app.api.registry import method
+from packages_app.api.shapes import Changed, Done, Force, KindName, PackageName, Summary, Term, TermIri, Version
 from packages_app.errors import NotFound
-from packages_app.models import PACKAGE_PAGE
+from packages_app.models import PACKAGE_PAGE, Topic
+from packages_app.reading.history import page_history
+from packages_app.reading.locks import LockView, locks_in
+from packages_app.reading.pages import list_pages
 from packages_app.reading.scripts import read_script
-from packages_app.reasoning.jobs import Asked, read_job
-from reasoner.syntax.manchester import render_text
+from packages_app.reading.topics import find_topic
 
-# How much longer than its own time limit a question may wait for a worker.
-_SECONDS_IN_QUEUE = 30
-
-PackageName = Annotated[str, Meta(description="The name of a package.")]
-TermIri = Annotated[str, Meta(description="The IRI of a term, or the empty string for the package's own page.")]
 Branch = Annotated[bool, Meta(description="Whether the lock covers all that is below the class too.")]
+BaseVersion = Annotated[
+    Version | None, Meta(description="The version that the script started from; null for a new page.")
+]
 
 
 class PageScript(msgspec.Struct):
@@ -31,87 +34,130 @@ class PageScript(msgspec.Struct):
 
 class Saved(msgspec.Struct):
     version: int
+    proposal: Annotated[int | None, Meta(description="Set if the edit went to a proposal.")] = None
+    warnings: list[str] = []
 
 
 class Lease(msgspec.Struct):
     expires: datetime
 
 
-class Released(msgspec.Struct):
-    pass
-
-
-class Verdict(msgspec.Struct):
-    answer: Literal["yes", "no", "unknown", "conflict"]
-    complete: bool
-    pages_loaded: int
-    gaps: Annotated[list[str], Meta(description="Why the result is incomplete.")]
-    by_default: Annotated[bool, Meta(description="It holds unless a ranked exception applies, not strictly.")] = False
-    messages: Annotated[int, Meta(description="How many messages went to the owners of sealed packages.")] = 0
-    packages_loaded: list[str] = []
+class HeldLock(msgspec.Struct):
+    term: str
+    holder: str
+    branch: bool
+    expires: datetime
 
 
 @method("page.get")
-def get_page(gate: Gate, package: PackageName, term: TermIri) -> PageScript:
+def get_page(
+    gate: Gate,
+    package: PackageName,
+    term: TermIri,
+    proposal: Annotated[Version | None, Meta(description="Gives the page as this proposal would leave it.")] = None,
+) -> PageScript:
     """The script of a page, and the version to pass when saving it."""
+    if proposal:
+        gate.work_in(find_topic(gate, proposal, Topic.Kind.PROPOSAL))
     script = read_script(gate, gate.package(package), term)
     if script.version is None and term != PACKAGE_PAGE:
         raise NotFound(f"{package} has no page for this term.")
     return PageScript(script.text, script.version)
 
 
-@method("page.save")
+@method("page.list")
+def list_terms(
+    gate: Gate, package: PackageName, kind: KindName | None = None, cursor: Cursor = None, limit: Limit = 100
+) -> Paged[Term]:
+    """The terms that have a page in a package, by label."""
+    within, wanted = gate.package(package), shapes.kind_named(kind)
+    return by_offset(cursor, limit, lambda offset: list_pages(gate, within, wanted, offset, limit), shapes.term_of)
+
+
+@method("page.save", proposes=True)
 def save_page(
     gate: Gate,
     package: PackageName,
     term: TermIri,
     script: str,
-    base_version: Annotated[
-        int | None, Meta(description="The version that the script started from; null for a new page.")
-    ],
-    summary: str = "",
-    force: Annotated[bool, Meta(description="Save even if that brings a new conflict.")] = False,
+    base_version: BaseVersion,
+    summary: Summary = "",
+    force: Force = False,
 ) -> Saved:
     """Applies the difference between the script and the version that it started from. Edits to other axioms merge."""
-    return Saved(pages.save_page(gate, gate.package(package), term, script, base_version, summary, force))
+    version = pages.save_page(gate, gate.package(package), term, script, base_version, summary, force)
+    return Saved(version, gate.proposal.pk if gate.proposal else None, gate.remarks)
 
 
-@method("page.lock")
+@method("page.check", proposes=True)
+def check_page(gate: Gate, package: PackageName, term: TermIri, script: str, base_version: BaseVersion) -> Check:
+    """What saving the script would do. Nothing is saved."""
+    revision = pages.from_script(gate, gate.package(package), term, script, base_version)
+    return dry_run(gate, pages.revising(gate, revision, ""))
+
+
+@method("page.delete", proposes=True)
+def delete_page(
+    gate: Gate, package: PackageName, term: TermIri, base_version: Version, summary: Summary = ""
+) -> Changed:
+    """Empties a page. Axioms that name the term on other pages stay; `term.delete` takes those too."""
+    plan = pages.emptying(gate, gate.package(package), term, base_version, summary)
+    return shapes.changed(gate, saving.carry_out(gate, plan))
+
+
+@method("page.restore", proposes=True)
+def restore_page(
+    gate: Gate, package: PackageName, term: TermIri, version: Version, base_version: BaseVersion, force: Force = False
+) -> Changed:
+    """Makes a page show what it did at an earlier version, also if it has been deleted."""
+    plan = pages.restoring(gate, gate.package(package), term, version, base_version)
+    return shapes.changed(gate, saving.carry_out(gate, plan, force))
+
+
+@method("page.history")
+def history(
+    gate: Gate, package: PackageName, term: TermIri, cursor: Cursor = None, limit: Limit = 50
+) -> Paged[shapes.Change]:
+    """The changes to a page, the newest first, each with its difference there."""
+    within = gate.package(package)
+    return by_number(
+        cursor,
+        lambda before: page_history(gate, within, term, before, limit),
+        lambda each: each.number,
+        shapes.change_of,
+    )
+
+
+@method("page.lock", writes=True)
 def lock_page(gate: Gate, package: PackageName, term: TermIri, branch: Branch = False) -> Lease:
     """Takes a lease on a page, or renews it. Nobody else can write there until it ends."""
     return Lease(locks.take_lock(gate, gate.package(package), term, branch).expires)
 
 
-@method("page.unlock")
+@method("page.unlock", writes=True)
 def unlock_page(
     gate: Gate,
     package: PackageName,
     term: TermIri,
     branch: Annotated[bool | None, Meta(description="Which of the two kinds of lock to end; both if left out.")] = None,
-) -> Released:
+) -> Done:
     """Ends the caller's lease."""
     locks.release_lock(gate, gate.package(package), term, branch)
-    return Released()
+    return Done()
 
 
-@method("reason.ask")
-def ask(
-    gate: Gate,
-    package: PackageName,
-    statement: Annotated[str, Meta(description="An axiom in functional or Manchester syntax.")],
-) -> Verdict:
-    """Whether a statement follows from a package and all that it imports."""
-    job = jobs.start_ask(gate, gate.package(package), statement)
-    if not jobs.wait_for(job, settings.WIKINT_QUESTION_SECONDS + _SECONDS_IN_QUEUE):
-        jobs.cancel_job(gate, job.pk)
-    gate.refresh()
-    view = read_job(gate, job.pk)
-    if not isinstance(view.result, Asked):
-        return Verdict("unknown", False, 0, [view.error or "No worker answered in time."])
-    asked = view.result
-    gaps = [
-        f"{gap.reason}: {render_text(gap.axiom.line, asked.names)}" if gap.axiom else gap.reason for gap in asked.gaps
-    ]
-    verdict = {"answer": asked.answer, "complete": asked.complete, "pages_loaded": view.loaded.pages, "gaps": gaps}
-    verdict["packages_loaded"] = [each.name for each in view.loaded.packages]
-    return msgspec.convert(verdict | {"by_default": asked.by_default, "messages": asked.messages}, Verdict)
+@method("lock.list")
+def list_locks(gate: Gate, package: PackageName, cursor: Cursor = None, limit: Limit = 100) -> Paged[HeldLock]:
+    """The leases that are held in a package."""
+
+    def show(lock: LockView) -> HeldLock:
+        return HeldLock(lock.term.iri if lock.term else "", lock.holder, lock.branch, lock.expires)
+
+    return from_list(cursor, limit, locks_in(gate, gate.package(package)), show)
+
+
+@method("lock.break", writes=True)
+def break_lock(gate: Gate, package: PackageName, term: TermIri, branch: Branch = False) -> Done:
+    """Ends somebody else's lease, on the record. For managers."""
+    locks.break_lock(gate, gate.package(package), term, branch)
+    return Done()

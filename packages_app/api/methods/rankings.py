@@ -9,8 +9,8 @@ from msgspec import Meta
 
 from packages_app.access.gate import Gate
 from packages_app.actions import jobs, policies, rankings, resolving
-from packages_app.api.methods.pages import PackageName
 from packages_app.api.registry import method
+from packages_app.api.shapes import Changed, PackageName, changed
 from packages_app.errors import CheckFailed, Invalid
 from packages_app.models import Job
 from packages_app.reading.axioms import Stated
@@ -50,10 +50,6 @@ class Ranking(msgspec.Struct):
 
 class Rankings(msgspec.Struct):
     rankings: list[Ranking]
-
-
-class RankingChange(msgspec.Struct):
-    change: Annotated[int | None, Meta(description="Null if there was nothing to change.")]
 
 
 class Remedy(msgspec.Struct):
@@ -108,22 +104,20 @@ def list_rankings(gate: Gate, package: PackageName) -> Rankings:
     )
 
 
-@method("ranking.add", writes=True)
-def add(gate: Gate, package: PackageName, stronger: AxiomName, weaker: AxiomName, reason: str = "") -> RankingChange:
+@method("ranking.add", proposes=True)
+def add(gate: Gate, package: PackageName, stronger: AxiomName, weaker: AxiomName, reason: str = "") -> Changed:
     """Ranks one axiom above another, in a package and its importers. Either may be an imported one."""
     within = gate.package(package)
     high, low = iri_meant(gate, within, stronger), iri_meant(gate, within, weaker)
-    return RankingChange(rankings.rank(gate, within, high, low, reason))
+    return changed(gate, rankings.rank(gate, within, high, low, reason))
 
 
-@method("ranking.remove", writes=True)
-def remove(
-    gate: Gate, package: PackageName, stronger: AxiomName, weaker: AxiomName, force: bool = False
-) -> RankingChange:
+@method("ranking.remove", proposes=True)
+def remove(gate: Gate, package: PackageName, stronger: AxiomName, weaker: AxiomName, force: bool = False) -> Changed:
     """Removes a ranking that the package states. If that brings a conflict back, it takes `force`."""
     within = gate.package(package)
     high, low = iri_meant(gate, within, stronger), iri_meant(gate, within, weaker)
-    return RankingChange(rankings.unrank(gate, within, high, low, force))
+    return changed(gate, rankings.unrank(gate, within, high, low, force))
 
 
 @method("conflict.list")

@@ -10,7 +10,8 @@ from packages_app.actions import house_rules
 from packages_app.actions.reviewing import set_needs_approval
 from packages_app.models import HouseRule, Package, Role
 from packages_app.reading.report import TITLES
-from packages_app.reasoning.house_rules import Occasion, in_words, is_hidden, rules_of
+from packages_app.reasoning.house_rules import Occasion
+from packages_app.sparql.saved import saved_in
 from packages_app.web.views import number, refusals_shown, view
 
 
@@ -43,7 +44,9 @@ class RuleForm(forms.Form):
 def rules(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     gate.require(package, Role.MANAGER)
     form = RuleForm(request.POST if "about" in request.POST else None)
-    form.offer([])
+    form.offer(
+        [(f"query {each.name}", f"The saved query “{each.name}” finds something") for each in saved_in(gate, package)]
+    )
     if "approval" in request.POST:
         set_needs_approval(gate, package, "needed" in request.POST)
         messages.success(request, "Saved.")
@@ -58,5 +61,5 @@ def rules(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
             details = subject or data["statement"], data["expected"], data["is_error"], data["occasions"]
             house_rules.add_rule(gate, package, kind, *details)
             return redirect("house-rules", package)
-    listed = [(rule, in_words(gate, rule)) for rule in rules_of([package]) if not is_hidden(gate, rule)]
+    listed = house_rules.visible_rules(gate, package)
     return render(request, "curation/house_rules.html", {"form": form, "rules": listed})

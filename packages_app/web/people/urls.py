@@ -2,7 +2,7 @@ from django.contrib.auth.views import LogoutView
 from django.urls import path, register_converter
 from django.urls.converters import IntConverter
 
-from packages_app.web.people import account, admin, directory, entering, members
+from packages_app.web.people import account, admin, agents, directory, entering, members
 
 
 class RowConverter(IntConverter):
@@ -24,6 +24,7 @@ urlpatterns = [
     path("account/password", account.password, name="change-password"),
     path("account/tokens", account.token_list, name="tokens"),
     path("account/tokens/<row:pk>/revoke", account.revoke, name="revoke-token"),
+    path("account/agents", agents.agent_list, name="agents"),
     path("people", directory.everybody, name="people"),
     path("people/<name>", directory.person, name="person"),
     path("people/<name>/administer", directory.administer, name="administer"),

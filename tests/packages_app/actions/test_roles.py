@@ -50,6 +50,8 @@ ROWS = [
     ("house_rules.add_rule", "manager", lambda w: [w.zoo, "equivalence"]),
     ("house_rules.remove_rule", "manager", lambda w: [w.zoo, w.rule.pk]),
     ("house_rules.run_rules", "reading", lambda w: [[w.zoo], Limits]),
+    ("queries.save_query", "contributor", lambda w: [w.zoo, "new", "ASK {}", False]),
+    ("queries.delete_query", "editor", lambda w: [w.zoo, "old"]),
     ("reviewing.accept", "editor", lambda w: [w.proposal.pk, w.proposal.revision]),
     ("reviewing.accepting", "editor", lambda w: [w.proposal.pk, w.proposal.revision]),
     ("reviewing.approve", "editor", lambda w: [w.proposal.pk, w.proposal.revision]),
@@ -184,7 +186,8 @@ STEPS = """
     creating.require_kind creating.taken_labels creating.unused_iri refactoring.must_stay repointing
     borrowing.check_pin borrowing.content borrowing.move_on borrowing.pin gathering notifying jobs.checked_statement
     reviewing.accept_many reviewing.stale_pages saving.breaches topics.note topics.open_topic topics.settle
-    topics.speaker pages.as_it_was pages.emptying pages.open_page pages.preview pages.require_unreleased pages.restoring
+    batches topics.give_evidence house_rules.visible_rules queries.prepare
+    topics.speaker pages.as_it_was pages.emptying pages.require_unreleased pages.restoring
     pages.revising pages.undeleting remedies saving.carry_out undo.undoing
     rank_notes resolving.removal
     saving.conflict_of saving.may_force saving.what_if sheets.apply_sheet sheets.check_takes_sheets sheets.preview_sheet

@@ -1,41 +1,21 @@
-import json
+import random
 
+import jsonschema
+import msgspec
 import pytest
+from django.db import transaction
 
 from packages_app.actions import jobs, running
 from packages_app.actions.tokens import create_token
 from packages_app.api.methods import pages
 from packages_app.api.registry import methods
-from tests.support.wiki import gate, iri
+from tests.support.calls import call, post, reason, request
+from tests.support.wiki import gate, iri, person
 from tests.support.zoo import make_zoo
+from tests.walk.areas.programs import VALUES
 
 pytestmark = pytest.mark.django_db
 PAGE = {"package": "zoo", "term": iri("zoo:Dog")}
-
-
-def post(client, body, token=None):
-    headers = {"Authorization": f"Bearer {token}"} if token else {}
-    return client.post(
-        "/rpc", body if isinstance(body, bytes) else json.dumps(body), "application/json", headers=headers
-    )
-
-
-def request(method, id=1, **params):
-    return {"jsonrpc": "2.0", "id": id, "method": method, "params": params}
-
-
-def call(client, method, token=None, **params):
-    return post(client, request(method, **params), token).json()
-
-
-def reason(reply):
-    return reply["error"]["data"]["reason"]
-
-
-@pytest.fixture
-def tokens():
-    _, ann, bob = make_zoo()
-    return [create_token(gate(user), user) for user in (ann, bob)]
 
 
 def test_get_edit_and_save(client, tokens):
@@ -82,6 +62,7 @@ def test_a_question_waits_for_the_worker_and_says_when_none_answers(client, toke
         "packages_loaded": ["zoo"],
         "by_default": False,
         "gaps": [],
+        "messages": 0,
     }
     monkeypatch.setattr(jobs, "wait_for", lambda job, seconds: False)
     silent = call(client, "reason.ask", **question)["result"]
@@ -122,22 +103,65 @@ def test_a_malformed_request_gets_the_standard_code(client, body, code):
     assert post(client, body).json()["error"]["code"] == code
 
 
-def test_no_value_of_any_parameter_gives_an_internal_error(client, tokens, monkeypatch):
+ODD = [
+    None,
+    True,
+    -1,
+    0,
+    2**80,
+    2**62,
+    1.5,
+    "",
+    " ",
+    "\0",
+    "\ud800",
+    "<urn:\0>",
+    "x" * 5000,
+    [],
+    [None],
+    [""],
+    {"a": 1},
+]
+
+
+@pytest.mark.parametrize("name", methods())
+def test_no_value_of_any_parameter_gives_an_internal_error(client, name, monkeypatch, settings):
+    settings.WIKINT_CALLS_A_SECOND = 10**6
     monkeypatch.setattr(jobs, "wait_for", lambda job, seconds: False)
-    good = PAGE | {
-        "script": "Class: dog",
-        "base_version": 1,
-        "summary": "",
-        "branch": False,
-        "statement": "rex Type Animal",
-    }
-    for method in call(client, "rpc.discover")["result"]["methods"]:
-        names = [parameter["name"] for parameter in method["params"]]
-        for name in names:
-            for value in (None, True, -1, 2**80, 1.5, "", "\0", "\ud800", "<urn:\0>", "x" * 5000, [], {"a": 1}):
-                params = {each: good[each] for each in names if each in good} | {name: value}
-                reply = post(client, request(method["name"]) | {"params": params}, tokens[0]).json()
-                assert reply.get("error", {}).get("code") != -32603, (method["name"], name, value)
+    make_zoo()
+    admin, rng = person("root", admin=True), random.Random(name)
+    token, fields = create_token(gate(admin), admin), msgspec.structs.fields(methods()[name].parameters)
+    good = {key: values[0] for key, values in VALUES.items()} | PAGE | {"script": "Class: dog", "base_version": 1}
+    good |= dict.fromkeys(("statement", "axiom"), "Cat SubClassOf Pet") | {"user": "ann", "expression": "dog"}
+    good = {each.name: good.get(each.name, 1) for each in fields if each.required or each.name in PAGE}
+    for field in fields:
+        for value in ["", *rng.sample(ODD, 6)]:
+            with transaction.atomic():
+                reply = post(client, request(name) | {"params": good | {field.name: value}}, token).json()
+                transaction.set_rollback(True)
+            assert reply.get("error", {}).get("code") != -32603, (field.name, value)
+
+
+def test_the_description_holds_valid_schemas_that_results_fit(client, tokens):
+    document = call(client, "rpc.discover")["result"]
+    assert document["openrpc"].startswith("1.") and {"title", "version"} <= document["info"].keys()
+    for schema in document["components"]["schemas"].values():
+        jsonschema.Draft7Validator.check_schema(schema)
+    described = {method["name"]: method for method in document["methods"]}
+    for method in described.values():
+        required = [parameter["required"] for parameter in method["params"]]
+        assert required == sorted(required, reverse=True) and method["description"], method["name"]
+    for name in ("page.get", "axiom.list", "page.history", "term.get"):
+        schema = described[name]["result"]["schema"] | {"components": document["components"]}
+        jsonschema.Draft7Validator(schema).validate(call(client, name, **PAGE)["result"])
+
+
+def test_a_flood_is_told_when_to_come_back(client, tokens, settings):
+    settings.WIKINT_CALLS_A_SECOND = 1
+    assert post(client, [request("nothing")] * 90, tokens[0]).status_code == 200
+    refused = post(client, request("page.get", **PAGE), tokens[0])
+    assert refused.status_code == 429 and 0 < int(refused["Retry-After"]) <= 30
+    assert "result" in call(client, "page.get", tokens[1], **PAGE)
 
 
 def test_batches_and_notifications(client, tokens):

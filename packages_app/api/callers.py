@@ -1,0 +1,94 @@
+"""Who is calling an endpoint for programs, and how often they may."""
+
+import json
+import math
+import threading
+import time
+from collections.abc import Callable
+from datetime import timedelta
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest
+from django.utils import timezone
+
+from packages_app.access.gate import Viewer
+from packages_app.access.tokens import viewer_for
+from packages_app.actions.throttling import network_of
+from packages_app.errors import Busy, Forbidden, Invalid
+from packages_app.models import Token
+
+BURST_SECONDS = 60
+MAX_DEPTH = 50
+_MOST_CALLERS = 10_000
+
+
+def viewer_of(request: HttpRequest) -> Viewer:
+    """Cookies are ignored, so another site can't make a browser call this one as its user."""
+    header = request.headers.get("Authorization", "").strip()
+    if not header:
+        return Viewer()
+    scheme, _, secret = header.partition(" ")
+    if scheme.lower() != "bearer":
+        raise Forbidden("Send the token as 'Authorization: Bearer TOKEN'.")
+    viewer = viewer_for(secret.strip())
+    token, now = viewer.token, timezone.now()
+    # Seldom, so that reading doesn't turn into writing.
+    if token and (token.last_used is None or now - token.last_used > timedelta(minutes=10)):
+        Token.objects.filter(pk=token.pk).update(last_used=now)
+    return viewer
+
+
+class Flooding(Busy):
+    pass
+
+
+class Allowances:
+    """For each caller, the time until which their calls so far have been paid for. It is this process's alone."""
+
+    def __init__(self) -> None:
+        self._paid_until: dict[object, float] = {}
+        self._lock = threading.Lock()
+
+    def spend(self, caller: object, calls: int) -> None:
+        rate, now = max(settings.WIKINT_CALLS_A_SECOND, 1), time.monotonic()
+        with self._lock:
+            if len(self._paid_until) > _MOST_CALLERS:
+                self._paid_until = {who: until for who, until in self._paid_until.items() if until > now}
+            until = max(self._paid_until.get(caller, now), now)
+            if (wait := until - now - BURST_SECONDS) > 0:
+                raise Flooding(f"Too many calls: the limit is {rate} a second. Wait, and try again.", math.ceil(wait))
+            self._paid_until[caller] = until + calls / rate
+
+
+allowances = Allowances()
+
+
+def admitted(request: HttpRequest, calls: int = 1) -> Callable[[], Viewer]:
+    """Raises `Flooding`. A bad token counts against its address, and is refused when the viewer is asked for."""
+    try:
+        viewer = viewer_of(request)
+    except Forbidden:
+        viewer = None
+    is_known = viewer is not None and viewer.user is not None
+    allowances.spend(viewer.user if viewer and is_known else network_of(request.META.get("REMOTE_ADDR", "")), calls)
+    # In a batch each call looks again, since an earlier one may have taken long.
+    return (lambda: viewer) if viewer and calls == 1 else lambda: viewer_of(request)
+
+
+def json_body(request: HttpRequest) -> Any:
+    """Raises `ValueError` if it isn't JSON."""
+
+    def refuse(name: str) -> None:
+        raise ValueError(name)
+
+    try:
+        body = json.loads(request.body, parse_constant=refuse)
+    except RecursionError:
+        raise ValueError("nested too deeply") from None
+    level = [body]
+    for _ in range(MAX_DEPTH):
+        nested = (each.values() if isinstance(each, dict) else each for each in level if isinstance(each, dict | list))
+        if not (level := [part for parts in nested for part in parts]):
+            return body
+    raise Invalid(f"A body may be nested {MAX_DEPTH} deep.")

@@ -1,0 +1,86 @@
+"""What the editor's check would show, for programs."""
+
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta
+
+from packages_app.access.gate import Gate
+from packages_app.actions import saving
+from packages_app.actions.drafts import combined
+from packages_app.actions.pages import preview
+from packages_app.actions.saving import Plan
+from packages_app.api import shapes
+from packages_app.reasoning import checking
+from packages_app.reasoning.house_rules import Breach
+from reasoner import owl
+
+MOST_PAGES = 200
+MOST_OF_A_SORT = 200
+
+
+class Finding(msgspec.Struct):
+    sort: Literal["gained", "lost", "emptied", "mended", "redundant"]
+    package: str
+    axiom: shapes.Axiom
+
+
+class BrokenRule(msgspec.Struct):
+    package: str
+    is_error: bool
+    message: str
+
+
+class Check(msgspec.Struct):
+    conflict: Annotated[str | None, Meta(description="The new conflict that it would bring, with its explanation.")]
+    findings: Annotated[list[Finding], Meta(description=f"Up to {MOST_OF_A_SORT} of each sort in each package.")]
+    house_rules: list[BrokenRule]
+    finished: Annotated[bool, Meta(description="False if time ran out; the findings until then stand.")]
+    gaps: shapes.Gaps
+    pages: Annotated[list[shapes.PageDifference], Meta(description=f"The first {MOST_PAGES} that would change.")] = []
+
+
+def dry_run(gate: Gate, plan: Plan) -> Check:
+    edits = combined(plan.edits())
+    diffs = preview(gate, edits, plan.options, MOST_PAGES)
+    found = saving.check(gate, edits, plan.kind, plan.options)
+    shown = check_of(gate, found, saving.breaches(gate, edits, found, plan.kind))
+    shown.pages = list(map(shapes.difference_of, diffs))
+    return shown
+
+
+def check_of(gate: Gate, found: checking.Check, breaches: list[Breach]) -> Check:
+    findings, gaps = [], list[str]()
+    for outcome in found.outcomes:
+        sorts: dict[Literal["gained", "lost", "emptied", "mended", "redundant"], list[owl.Axiom]] = {
+            "emptied": [owl.SubClassOf(owl.Class(iri), owl.NOTHING) for iri in outcome.emptied],
+            "mended": [owl.SubClassOf(owl.Class(iri), owl.NOTHING) for iri in outcome.mended],
+            "gained": outcome.gained,
+            "lost": outcome.lost,
+            "redundant": [axiom for package, axiom in found.redundant if package == outcome.package],
+        }
+        for sort, axioms in sorts.items():
+            names = outcome.names.preload(axioms[:MOST_OF_A_SORT])
+            findings += [
+                Finding(sort, outcome.package.name, shapes.axiom_of(a, names)) for a in axioms[:MOST_OF_A_SORT]
+            ]
+        gaps += shapes.gaps_of(outcome.gaps, outcome.names)
+    conflict = checking.in_words(found, saving.conflict_of(gate, found).argument) if found.new_conflict else None
+    return Check(conflict, findings, broken_rules(breaches), found.finished, list(dict.fromkeys(gaps)))
+
+
+def broken_rules(breaches: list[Breach]) -> list[BrokenRule]:
+    return [BrokenRule(each.package.name, each.is_error, each.message) for each in breaches]
+
+
+class Outcome(shapes.Changed):
+    check: Annotated[Check | None, Meta(description="Only for a dry run, which saves nothing.")] = None
+
+
+DryRun = Annotated[bool, Meta(description="Only tell what it would do.")]
+
+
+def carry_out(gate: Gate, plan: Plan, force: bool, only_tell: bool) -> Outcome:
+    if only_tell:
+        return Outcome(None, check=dry_run(gate, plan))
+    return Outcome(*msgspec.structs.astuple(shapes.changed(gate, saving.carry_out(gate, plan, force))))

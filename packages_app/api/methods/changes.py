@@ -1,0 +1,182 @@
+"""Changes to many pages, single axioms, and the history."""
+
+from typing import Annotated
+
+import msgspec
+from msgspec import Meta
+
+from packages_app.access.gate import Gate
+from packages_app.actions.batches import Batch, Script
+from packages_app.actions.saving import Plan
+from packages_app.actions.undo import undoing
+from packages_app.api import shapes
+from packages_app.api.checks import DryRun, Outcome, carry_out
+from packages_app.api.methods.pages import BaseVersion
+from packages_app.api.paging import (
+    Cursor,
+    Limit,
+    Paged,
+    Position,
+    by_number,
+    by_offset,
+    cursor_for,
+    from_list,
+    place_in,
+)
+from packages_app.api.registry import method
+from packages_app.api.shapes import Axiom, Change, Force, PackageName, Statement, Summary, TermIri, Version
+from packages_app.reading import mirroring
+from packages_app.reading.axioms import find_axiom
+from packages_app.reading.history import PageDiff, authors_on_page, read_change, recent_changes
+from packages_app.reading.lines import write_line
+from packages_app.reading.listing import Listing
+from packages_app.reading.names import WikiNames
+from packages_app.reading.pages import read_page
+from reasoner import owl
+
+MOST_AT_ONCE = 10_000
+Statements = Annotated[tuple[Statement, ...], Meta(max_length=MOST_AT_ONCE)]
+
+
+class PageText(msgspec.Struct, forbid_unknown_fields=True):
+    term: TermIri
+    script: str
+    base_version: BaseVersion = None
+    package: Annotated[str | None, Meta(description="If it is another than that of the call.")] = None
+
+
+class Written(msgspec.Struct):
+    axiom: Axiom
+    change: Annotated[Change | None, Meta(description="The one that put it on its page.")]
+
+
+class Followed(msgspec.Struct):
+    """The lines are in functional syntax, or N-Triples."""
+
+    change: int
+    package: str
+    term: str
+    added: list[str]
+    removed: list[str]
+
+
+class Since(msgspec.Struct):
+    items: list[Followed]
+    next: Annotated[str, Meta(description="The cursor for the next call, now or at any later time.")]
+    more: Annotated[bool, Meta(description="There may be more at once.")]
+    restart: Annotated[
+        bool, Meta(description="What the caller may see of the past has changed: empty the mirror first.")
+    ]
+
+
+@method("change.apply", proposes=True)
+def apply(
+    gate: Gate,
+    package: PackageName,
+    pages: Annotated[tuple[PageText, ...], Meta(max_length=MOST_AT_ONCE)] = (),
+    add: Statements = (),
+    remove: Annotated[Statements, Meta(description="Axioms written out, or their IRIs.")] = (),
+    summary: Summary = "",
+    force: Force = False,
+    dry_run: DryRun = False,
+) -> Outcome:
+    """Saves scripts, adds axioms and removes others: all as one change, or nothing. Name a new term by its IRI."""
+    within, batch = gate.package(package), Batch(gate)
+    packages = {name: gate.package(name or package) for name in {each.package for each in pages}}
+    if any(map(gate.must_propose, packages.values())) and not gate.proposing:
+        gate.work_in(None)
+    batch.take_scripts([Script(packages[each.package], each.term, each.script, each.base_version) for each in pages])
+    batch.take_axioms(within, add, remove)
+    return carry_out(gate, Plan(batch.edits, summary), force, dry_run)
+
+
+@method("change.undo", proposes=True)
+def undo(gate: Gate, change: Version, force: Force = False, dry_run: DryRun = False) -> Outcome:
+    """Takes back one change, however old, or says which later one is in the way."""
+    if any(gate.must_propose(diff.package) for diff in read_change(gate, change).pages) and not gate.proposing:
+        gate.work_in(None)
+    return carry_out(gate, undoing(gate, change), force, dry_run)
+
+
+@method("change.list")
+def list_changes(
+    gate: Gate, package: PackageName | None = None, author: str | None = None, cursor: Cursor = None, limit: Limit = 50
+) -> Paged[Change]:
+    """The newest first, each with its first few pages."""
+    within = None if package is None else gate.package(package)
+    return by_number(
+        cursor,
+        lambda before: recent_changes(gate, within, author, before, limit),
+        lambda each: each.number,
+        shapes.change_of,
+    )
+
+
+@method("change.get")
+def get_change(gate: Gate, change: Version, cursor: Cursor = None, limit: Limit = 100) -> Paged[shapes.PageDifference]:
+    """What one change did to each page."""
+
+    def read(offset: int) -> Listing[PageDiff]:
+        found = read_change(gate, change, offset, limit)
+        return Listing(found.pages, offset + limit < found.page_count)
+
+    return by_offset(cursor, limit, read, shapes.difference_of)
+
+
+@method("change.since")
+def since(gate: Gate, cursor: Cursor = None, limit: Limit = 500) -> Since:
+    """Every difference that the caller may see, the oldest first. Applying them in order makes a mirror."""
+    place = (
+        mirroring.Place(*place_in(cursor, tuple[Position, Position, Position, str])) if cursor else mirroring.Place()
+    )
+    found, packages = mirroring.since(gate, place, limit), gate.graph.packages
+    items = [
+        Followed(each.change, packages[each.package].name, each.term, *([*map(write_line, side)] for side in sides))
+        for each in found.differences
+        for sides in [(each.added, each.removed)]
+    ]
+    return Since(items, cursor_for(found.next), found.more, found.restart)
+
+
+@method("axiom.list")
+def list_axioms(
+    gate: Gate, package: PackageName, term: TermIri, cursor: Cursor = None, limit: Limit = 200
+) -> Paged[Axiom]:
+    """All that the package, and those linked to it, say on a term's page."""
+    page = read_page(gate, gate.package(package), term)
+    return from_list(cursor, limit, [*page.lines, *page.elsewhere], lambda each: shapes.stated_axiom(each, page.names))
+
+
+@method("axiom.get")
+def get_axiom(gate: Gate, iri: str) -> Written:
+    """An axiom by its IRI, with who wrote it and when."""
+    stated = find_axiom(gate, iri)
+    change = authors_on_page(gate, stated.package, stated.page).get(owl.identity(stated.line))
+    axiom = shapes.stated_axiom(stated, WikiNames(gate, stated.package))
+    return Written(axiom, shapes.change_of(change) if change else None)
+
+
+@method("axiom.add", proposes=True)
+def add_axiom(
+    gate: Gate,
+    package: PackageName,
+    axiom: Statement,
+    summary: Summary = "",
+    force: Force = False,
+    dry_run: DryRun = False,
+) -> Outcome:
+    """Puts an axiom on the page of its subject."""
+    return apply(gate, package, add=(axiom,), summary=summary, force=force, dry_run=dry_run)
+
+
+@method("axiom.remove", proposes=True)
+def remove_axiom(
+    gate: Gate,
+    package: PackageName,
+    axiom: Statement,
+    summary: Summary = "",
+    force: Force = False,
+    dry_run: DryRun = False,
+) -> Outcome:
+    """Takes an axiom from a package. It is written out, without its sources, or given by its IRI."""
+    return apply(gate, package, remove=(axiom,), summary=summary, force=force, dry_run=dry_run)

@@ -1,0 +1,154 @@
+"""Files in and out, and releases."""
+
+import io
+import uuid
+from datetime import datetime
+from typing import IO, Annotated, Literal
+
+import msgspec
+from msgspec import Meta
+
+from packages_app.access.gate import Gate
+from packages_app.actions import file_jobs, jobs
+from packages_app.actions.comparing import Preference
+from packages_app.actions.releases import Proposed, released_ontology
+from packages_app.api import shapes
+from packages_app.api.methods.reasoning import SHOWN, Wait, followed
+from packages_app.api.paging import Cursor, Limit, Paged, from_list
+from packages_app.api.registry import method
+from packages_app.api.shapes import FromOntology, FromPackage, JobState, PackageName, Readers, Summary
+from packages_app.errors import Invalid
+from packages_app.models import Release
+from packages_app.reading.downloads import Extent, Inferences, download
+from packages_app.reading.export import snapshot_of
+from packages_app.reading.releases import find_release, list_releases, release_inferences, release_snapshot
+from packages_app.reading.uploads import ShownPreview
+from packages_app.reasoning.jobs import JobView
+from packages_app.reasoning.parents import current_classification, inferences_of
+from reasoner.syntax import Format
+
+FormatName = Literal["rdf_xml", "turtle", "n_triples", "json_ld", "owl_xml", "functional", "manchester", "obo"]
+
+
+class File(msgspec.Struct, forbid_unknown_fields=True):
+    """Give `text`, or for a gzipped, zipped or otherwise encoded file, `base64`."""
+
+    name: str
+    text: str | None = None
+    base64: bytes | None = None
+
+
+class Exported(msgspec.Struct):
+    files: list[File]
+    warnings: Annotated[list[str], Meta(description="What the format couldn't hold.")]
+
+
+class Previewed(msgspec.Struct):
+    counts: Annotated[
+        dict[str, dict[str, int]], Meta(description="For each package, its pages by what happens to them.")
+    ]
+    pages: Annotated[list[shapes.PageDifference], Meta(description="The first few.")]
+    clashes: int
+    notes: list[str]
+
+
+class Released(msgspec.Struct):
+    ontology: str
+    name: str
+    version_iri: str
+    time: datetime
+
+
+def _opened(files: list[File]) -> list[tuple[str, IO[bytes]]]:
+    if any((each.text is None) == (each.base64 is None) for each in files):
+        raise Invalid("Each file has either `text` or `base64`.")
+    return [(each.name, io.BytesIO(each.base64 or (each.text or "").encode())) for each in files]
+
+
+def _previewed(gate: Gate, job: JobView, shown: ShownPreview) -> Previewed:
+    diffs = [diff for each in shown.packages for section in each.sections for diff in section.pages]
+    counts = {each.name: each.counts for each in shown.packages}
+    return Previewed(counts, list(map(shapes.difference_of, diffs)), shown.clashes, shown.notes)
+
+
+SHOWN["preview"] = _previewed
+
+
+@method("file.import", writes=True)
+def import_files(gate: Gate, name: str, files: list[File], readers: Readers = "logged_in", wait: Wait = 90) -> JobState:
+    """Makes a package of each file and each import. The job's result names the first."""
+    return followed(gate, jobs.start_import(gate, _opened(files), name, readers), wait)
+
+
+@method("file.preview", proposes=True, gives=Previewed)
+def preview(gate: Gate, package: PackageName, files: list[File], wait: Wait = 90) -> JobState:
+    """What newer files would change in a package. `file.update` applies them."""
+    return followed(gate, file_jobs.start_preview(gate, gate.package(package), _opened(files)), wait)
+
+
+@method("file.update", writes=True)
+def update(
+    gate: Gate,
+    preview: Annotated[uuid.UUID, Meta(description="The `id` of a finished `file.preview`.")],
+    prefer: Annotated[Preference | None, Meta(description="Which side the pages that clash take.")] = None,
+    summary: Summary = "",
+    wait: Wait = 90,
+) -> JobState:
+    """Applies previewed files as one change, or to the proposal that the preview was for."""
+    return followed(gate, file_jobs.start_update(gate, preview, prefer, summary), wait)
+
+
+@method("file.export")
+def export(
+    gate: Gate,
+    package: FromPackage = None,
+    ontology: FromOntology = None,
+    format: FormatName = "turtle",
+    extent: Extent = Extent.BASE,
+    release: Annotated[str | None, Meta(description="The name of one of the ontology's releases.")] = None,
+) -> Exported:
+    """A package or an ontology as files, with what the caller may see."""
+    origin = shapes.origin_named(gate, package, ontology)
+    inferences: Inferences | None
+    if release is not None:
+        found = find_release(gate, (released_ontology(gate, origin) or origin).name, release)
+        snapshot, inferences = release_snapshot(gate, found), release_inferences(found)
+    else:
+        classification = current_classification(gate, origin) if extent is Extent.FULL else None
+        if extent is Extent.FULL and classification is None:
+            raise Invalid("Inferred parents need a current classification. Call reason.classify first.")
+        snapshot, inferences = snapshot_of(gate, origin), inferences_of(classification) if classification else None
+    made = download(gate, snapshot, extent, Format[format.upper()], inferences=inferences)
+    return Exported([_file(name, content) for name, content in made.files.items()], made.warnings)
+
+
+def _file(name: str, content: bytes) -> File:
+    try:
+        return File(name, content.decode())
+    except UnicodeDecodeError:
+        return File(name, base64=content)
+
+
+@method("release.list")
+def releases(gate: Gate, cursor: Cursor = None, limit: Limit = 100) -> Paged[Released]:
+    """The site's releases, the newest first."""
+
+    def show(each: Release) -> Released:
+        return Released(each.ontology_name, each.name, each.version_iri, each.time)
+
+    return from_list(cursor, limit, list_releases(gate), show)
+
+
+@method("release.create", writes=True)
+def create_release(
+    gate: Gate,
+    name: str,
+    package: FromPackage = None,
+    ontology: FromOntology = None,
+    description: str = "",
+    despite_conflicts: bool = False,
+    wait: Wait = 90,
+) -> JobState:
+    """Names a snapshot, after the check for conflicts and the house rules."""
+    proposed = Proposed(name, "", description, despite_conflicts)
+    return followed(gate, file_jobs.start_release(gate, shapes.origin_named(gate, package, ontology), proposed), wait)

@@ -1,0 +1,256 @@
+"""The reasoner's services, and the jobs that carry them out."""
+
+from collections.abc import Callable
+from typing import Annotated, Any, Literal
+
+import msgspec
+from django.conf import settings
+from msgspec import Meta
+
+from packages_app.access.gate import Gate
+from packages_app.actions import jobs
+from packages_app.api import shapes
+from packages_app.api.paging import Cursor, Limit, Paged, by_offset, from_list
+from packages_app.api.registry import method
+from packages_app.api.shapes import Axiom, FromOntology, FromPackage, Gaps, JobId, JobState, Statement, Term
+from packages_app.errors import Busy, CheckFailed
+from packages_app.models import Job, Kind, Origin
+from packages_app.reading.names import WikiNames
+from packages_app.reasoning import inferences
+from packages_app.reasoning.jobs import Asked, Explained, Imported, JobView, Queried, list_jobs, read_job
+from reasoner.syntax.manchester import read_name
+
+# How much longer than its own time limit a question may wait for a worker.
+_SECONDS_IN_QUEUE = 30
+Wait = Annotated[float, Meta(ge=0, le=120, description="How many seconds to wait for the job to end.")]
+
+
+class Verdict(msgspec.Struct):
+    answer: Literal["yes", "no", "unknown", "conflict"]
+    complete: bool
+    pages_loaded: int
+    gaps: Gaps
+    by_default: Annotated[bool, Meta(description="It holds unless a ranked exception applies, not strictly.")] = False
+    messages: Annotated[int, Meta(description="How many messages went to the owners of sealed packages.")] = 0
+    packages_loaded: list[str] = []
+
+
+class GaveWay(msgspec.Struct):
+    weaker: Axiom
+    stronger: list[Axiom]
+
+
+class Explanation(msgspec.Struct):
+    sets: Annotated[list[list[Axiom]], Meta(description="Each is enough, and minimal. None: it doesn't follow.")]
+    exhausted: Annotated[bool, Meta(description="There is no further set.")]
+    by_default: bool
+    overrides: list[GaveWay]
+    complete: bool
+    gaps: Gaps
+
+
+class Found(msgspec.Struct):
+    consistent: bool
+    satisfiable: bool
+    terms: Annotated[dict[str, list[Term]], Meta(description="By how they stand to the expression, as `subclasses`.")]
+    more: Annotated[bool, Meta(description="A list was cut short.")]
+    complete: bool
+    gaps: Gaps
+
+
+class Classified(msgspec.Struct):
+    consistent: bool
+    complete: bool
+    gaps: Gaps
+
+
+class Placed(msgspec.Struct):
+    """The nearest of each."""
+
+    parents: list[Term]
+    children: list[Term]
+    equivalents: list[Term]
+    types: list[Term]
+    instances: list[Term]
+    by_default: list[Term]
+    unsatisfiable: bool
+    more: bool
+
+
+class Empty(msgspec.Struct):
+    term: Term
+    causes: Annotated[list[Term], Meta(description="The root causes; none if it is one itself.")]
+
+
+_GROUPS = ("equivalents", "direct_superclasses", "superclasses", "direct_subclasses", "subclasses", "instances")
+_BY_DEFAULT = ("default_superclasses", "default_subclasses", "default_instances")
+
+
+def _verdict(gate: Gate, job: JobView, asked: Asked) -> Verdict:
+    answer: Any = asked.answer
+    gaps, packages = shapes.gaps_of(asked.gaps, asked.names), [each.name for each in job.loaded.packages]
+    return Verdict(answer, asked.complete, job.loaded.pages, gaps, asked.by_default, asked.messages, packages)
+
+
+def _explanation(gate: Gate, job: JobView, found: Explained) -> Explanation:
+    def show(steps: list[Any]) -> list[Axiom]:
+        return [shapes.stated_axiom(step, found.names) for step in steps]
+
+    overrides = [GaveWay(show([each.weaker])[0], show(each.stronger)) for each in found.overrides]
+    gaps = shapes.gaps_of(found.gaps, found.names)
+    return Explanation([*map(show, found.sets)], found.exhausted, found.by_default, overrides, found.complete, gaps)
+
+
+def _found(gate: Gate, job: JobView, found: Queried) -> Found:
+    terms = {name: shapes.terms_of(getattr(found, name)) for name in (*_GROUPS, *_BY_DEFAULT)}
+    return Found(
+        found.consistent, found.satisfiable, terms, found.more, found.complete, [gap.reason for gap in found.gaps]
+    )
+
+
+def _classified(gate: Gate, job: JobView, _: None) -> Classified:
+    assert job.origin
+    status = inferences.status(gate, job.origin)
+    return Classified(status.consistent, status.complete, shapes.gaps_of(status.gaps, WikiNames(gate, job.origin)))
+
+
+def _imported(gate: Gate, job: JobView, imported: Imported) -> dict[str, object]:
+    return {"package": imported.package.name, "notes": imported.notes}
+
+
+# For each kind of job whose result isn't JSON as it stands.
+SHOWN: dict[str, Callable[[Gate, JobView, Any], object]] = {
+    "ask": _verdict,
+    "explain": _explanation,
+    "query": _found,
+    "classify": _classified,
+    "import": _imported,
+}
+
+
+def followed(gate: Gate, job: Job | str, seconds: float) -> JobState:
+    id = job if isinstance(job, str) else job.pk
+    if seconds and not read_job(gate, id).finished:
+        jobs.wait_for(Job(pk=id), seconds)
+        gate.refresh()
+    view = read_job(gate, id)
+    if view.state != Job.State.DONE:
+        return shapes.job_state(view)
+    show = SHOWN.get(view.kind)
+    return shapes.job_state(
+        view, show(gate, view, view.result) if show else view.result if isinstance(view.result, dict) else None
+    )
+
+
+@method("reason.ask")
+def ask(gate: Gate, statement: Statement, package: FromPackage = None, ontology: FromOntology = None) -> Verdict:
+    """Whether a statement follows: yes, no, unknown or conflict."""
+    job = jobs.start_ask(gate, shapes.origin_named(gate, package, ontology), statement)
+    state = followed(gate, job, settings.WIKINT_QUESTION_SECONDS + _SECONDS_IN_QUEUE)
+    if isinstance(state.result, Verdict):
+        return state.result
+    jobs.cancel_job(gate, job.pk)
+    return Verdict("unknown", False, 0, [state.error or "No worker answered in time."])
+
+
+@method("reason.explain", gives=Explanation)
+def explain(
+    gate: Gate,
+    statement: Annotated[Statement | None, Meta(description="Null asks why the whole is inconsistent.")] = None,
+    package: FromPackage = None,
+    ontology: FromOntology = None,
+    count: Annotated[int, Meta(ge=1, le=jobs.MAX_EXPLANATIONS)] = 1,
+    wait: Wait = 90,
+) -> JobState:
+    """Minimal sets of axioms from which a statement follows."""
+    return followed(
+        gate, jobs.start_explain(gate, shapes.origin_named(gate, package, ontology), statement, count), wait
+    )
+
+
+@method("reason.query", gives=Found)
+def query(
+    gate: Gate, expression: str, package: FromPackage = None, ontology: FromOntology = None, wait: Wait = 90
+) -> JobState:
+    """The superclasses, subclasses and instances of a class expression."""
+    return followed(gate, jobs.start_query(gate, shapes.origin_named(gate, package, ontology), expression), wait)
+
+
+@method("reason.classify", gives=Classified)
+def classify(gate: Gate, package: FromPackage = None, ontology: FromOntology = None, wait: Wait = 90) -> JobState:
+    """Tells whether the whole is consistent, and stores all hierarchies and types. Edits keep them up to date."""
+    return followed(gate, jobs.start_classify(gate, shapes.origin_named(gate, package, ontology)), wait)
+
+
+def _classified_origin(gate: Gate, package: str | None, ontology: str | None) -> Origin:
+    origin = shapes.origin_named(gate, package, ontology)
+    if not inferences.status(gate, origin).current:
+        state = followed(gate, jobs.start_classify(gate, origin), settings.WIKINT_QUESTION_SECONDS)
+        if state.error:
+            raise CheckFailed(state.error)
+    status = inferences.status(gate, origin)
+    if not status.current:
+        raise Busy(f"{origin.name} is being classified. Ask again in a while.", 5)
+    if not status.consistent:
+        raise CheckFailed(f"{origin.name} contradicts itself, so anything follows. reason.explain tells why.")
+    return origin
+
+
+@method("reason.place")
+def place(gate: Gate, term: str, package: FromPackage = None, ontology: FromOntology = None) -> Placed:
+    """Where the reasoner puts a class, a property or an individual."""
+    origin = _classified_origin(gate, package, ontology)
+    found = inferences.inferred(gate, origin, read_name(term, WikiNames(gate, origin, editing=True)))
+    if found is None:
+        raise Busy(f"{origin.name} has just been edited. Ask again.", 1)
+    groups = found.parents, found.children, found.equivalents, found.types, found.instances, found.defaults
+    parents, children, equivalents, types, instances, defaults = map(shapes.terms_of, groups)
+    return Placed(parents, children, equivalents, types, instances, defaults, found.unsatisfiable, found.more)
+
+
+@method("reason.children")
+def children(
+    gate: Gate,
+    term: Annotated[str | None, Meta(description="An IRI; null for the top.")] = None,
+    package: FromPackage = None,
+    ontology: FromOntology = None,
+    kind: Literal["class", "object_property", "data_property"] = "class",
+    cursor: Cursor = None,
+    limit: Limit = 100,
+) -> Paged[Term]:
+    """One level of an inferred hierarchy."""
+    origin, wanted = _classified_origin(gate, package, ontology), Kind[kind.upper()]
+    return by_offset(
+        cursor,
+        limit,
+        lambda offset: inferences.inferred_level(gate, origin, term, wanted, offset, limit),
+        lambda node: shapes.term_of(node.term),
+    )
+
+
+@method("reason.unsatisfiable")
+def unsatisfiable(
+    gate: Gate, package: FromPackage = None, ontology: FromOntology = None, cursor: Cursor = None, limit: Limit = 100
+) -> Paged[Empty]:
+    """The classes that can have no member, root causes first."""
+    found = inferences.unsatisfiable(gate, _classified_origin(gate, package, ontology))
+    return from_list(cursor, limit, found, lambda each: Empty(shapes.term_of(each.term), shapes.terms_of(each.causes)))
+
+
+@method("job.get")
+def get_job(gate: Gate, job: JobId, wait: Wait = 0) -> JobState:
+    """A job's progress, or its result."""
+    return followed(gate, job, wait)
+
+
+@method("job.list")
+def recent_jobs(gate: Gate, cursor: Cursor = None, limit: Limit = 50) -> Paged[JobState]:
+    """The caller's newest jobs, without their results."""
+    return from_list(cursor, limit, list_jobs(gate, 1000), shapes.job_state)
+
+
+@method("job.cancel")
+def cancel(gate: Gate, job: JobId) -> JobState:
+    """Ends a job."""
+    jobs.cancel_job(gate, job)
+    return followed(gate, job, 0)

@@ -1,0 +1,243 @@
+"""Finding, making and reworking terms."""
+
+from typing import Annotated, Literal
+
+import msgspec
+from msgspec import Meta
+
+from packages_app.access.gate import Gate
+from packages_app.actions import borrowing, minting, moving, refactoring, visibility
+from packages_app.actions.creating import MAX_LABEL, MOST_AT_ONCE, Item, creating
+from packages_app.api import shapes
+from packages_app.api.checks import DryRun, Outcome, carry_out
+from packages_app.api.paging import Cursor, Limit, Paged, by_offset
+from packages_app.api.registry import method
+from packages_app.api.shapes import Changed, Force, FromOntology, FromPackage, KindName, PackageName, Summary, Term
+from packages_app.models import Kind
+from packages_app.reading import tree
+from packages_app.reading.conventions import conventions_of
+from packages_app.reading.names import WikiNames
+from packages_app.reading.pages import read_page, references
+from packages_app.reading.search import search
+from packages_app.reading.summary import summarise
+from reasoner.syntax.manchester import read_name
+
+Name = Annotated[str, Meta(description="A term's IRI, its ID or its label.")]
+Label = Annotated[str, Meta(min_length=1, max_length=MAX_LABEL)]
+
+
+class Hit(msgspec.Struct):
+    term: Term
+    definition: str
+    matched: Annotated[list[str], Meta(description="Other names than its label by which it was found.")]
+
+
+class Hits(msgspec.Struct):
+    items: list[Hit]
+
+
+class Entry(msgspec.Struct):
+    term: Term
+    definition: str
+    synonyms: list[str]
+    parents: Annotated[list[Term], Meta(description="As stated; for an individual, its classes.")]
+    version: int | None
+
+
+class Created(Outcome, kw_only=True):
+    iri: str
+
+
+class Iris(msgspec.Struct):
+    iris: list[str]
+
+
+def named(gate: Gate, package: str, name: str) -> str:
+    return read_name(name, WikiNames(gate, gate.package(package), editing=True))
+
+
+@method("search")
+def find(
+    gate: Gate,
+    text: str,
+    package: FromPackage = None,
+    ontology: FromOntology = None,
+    kind: KindName | None = None,
+    language: str = "",
+    limit: Annotated[int, Meta(ge=1, le=200)] = 20,
+) -> Hits:
+    """The best matches by label, synonym, ID or definition, exact ones first. Without a package: on the whole site."""
+    hits = search(gate, text, shapes.origin_or_site(gate, package, ontology), shapes.kind_named(kind), limit, language)
+    return Hits([Hit(shapes.term_of(hit.term), hit.definition, [word.text for word in hit.words]) for hit in hits])
+
+
+@method("term.get")
+def get_term(gate: Gate, package: PackageName, term: Name) -> Entry:
+    """A term's words and its stated parents."""
+    within = gate.package(package)
+    page = read_page(gate, within, iri := named(gate, package, term))
+    said = summarise(iri, [each.line for each in (*page.lines, *page.elsewhere)], conventions_of(within))
+    above = [*tree.parents(gate, within, iri), *tree.types(gate, within, iri)]
+    synonyms = [word for word in dict.fromkeys([*said.labels, *said.synonyms]) if word != page.term.label]
+    return Entry(shapes.term_of(page.term), page.definition, synonyms, shapes.terms_of(above), page.version)
+
+
+@method("term.children")
+def children(
+    gate: Gate,
+    package: PackageName,
+    term: Annotated[Name | None, Meta(description="Null for the top of the tree.")] = None,
+    kind: KindName = "class",
+    cursor: Cursor = None,
+    limit: Limit = 100,
+) -> Paged[Term]:
+    """One level of a tree, as stated."""
+    within, parent, wanted = gate.package(package), term and named(gate, package, term), Kind[kind.upper()]
+    return by_offset(
+        cursor,
+        limit,
+        lambda at: tree.level(gate, within, parent, wanted, at, limit),
+        lambda node: shapes.term_of(node.term),
+    )
+
+
+@method("term.uses")
+def uses(
+    gate: Gate, package: PackageName, term: Name, cursor: Cursor = None, limit: Limit = 100
+) -> Paged[shapes.Axiom]:
+    """The axioms that name a term on other pages. `limit` counts pages."""
+    within, iri = gate.package(package), named(gate, package, term)
+    found = by_offset(
+        cursor, limit, lambda offset: references(gate, within, iri, offset, limit), lambda each: each.lines
+    )
+    lines = [stated for page in found.items for stated in page]
+    names = WikiNames(gate, within).preload(stated.line for stated in lines)
+    return Paged([shapes.stated_axiom(stated, names) for stated in lines], found.next)
+
+
+@method("term.new_iris", writes=True)
+def new_iris(
+    gate: Gate, package: PackageName, labels: Annotated[list[Label], Meta(max_length=10 * MOST_AT_ONCE)]
+) -> Iris:
+    """Sets aside an IRI for each label, by the package's pattern."""
+    return Iris(minting.mint_iris(gate, gate.package(package), labels))
+
+
+@method("term.create", proposes=True)
+def create(
+    gate: Gate,
+    package: PackageName,
+    label: Label,
+    parent: Name = "",
+    definition: str = "",
+    kind: KindName = "class",
+    summary: Summary = "",
+    force: Force = False,
+    dry_run: DryRun = False,
+) -> Created:
+    """Makes a term with a new IRI, stamped with its creator and date."""
+    above, items = parent and named(gate, package, parent), [Item(" ".join(label.split()), None, definition)]
+    plan, iris = creating(gate, gate.package(package), items, Kind[kind.upper()], above, summary, reserve=not dry_run)
+    return Created(*msgspec.structs.astuple(carry_out(gate, plan, force, dry_run)), iri=iris[0])
+
+
+@method("term.rename", proposes=True)
+def rename(
+    gate: Gate, package: PackageName, term: Name, iri: str, summary: Summary = "", dry_run: DryRun = False
+) -> Outcome:
+    """Gives a term another IRI, wherever it is used."""
+    plan = refactoring.renaming(gate, gate.package(package), named(gate, package, term), iri, summary)
+    return carry_out(gate, plan, False, dry_run)
+
+
+@method("term.merge", proposes=True)
+def merge(
+    gate: Gate,
+    package: PackageName,
+    term: Name,
+    into: Name,
+    summary: Summary = "",
+    force: Force = False,
+    dry_run: DryRun = False,
+) -> Outcome:
+    """The other term takes over all that is said of this one, which stays as a deprecated stub."""
+    plan = refactoring.merging(
+        gate, gate.package(package), named(gate, package, term), named(gate, package, into), summary
+    )
+    return carry_out(gate, plan, force, dry_run)
+
+
+@method("term.deprecate", proposes=True)
+def deprecate(
+    gate: Gate,
+    package: PackageName,
+    term: Name,
+    replacement: Name = "",
+    summary: Summary = "",
+    force: Force = False,
+    dry_run: DryRun = False,
+) -> Outcome:
+    """Retires a term. Its uses go to the replacement, if there is one."""
+    heir = replacement and named(gate, package, replacement)
+    plan = refactoring.deprecating(gate, gate.package(package), named(gate, package, term), heir, summary)
+    return carry_out(gate, plan, force, dry_run)
+
+
+@method("term.move", proposes=True)
+def move(
+    gate: Gate,
+    package: PackageName,
+    term: Name,
+    parent: Name,
+    summary: Summary = "",
+    force: Force = False,
+    dry_run: DryRun = False,
+) -> Outcome:
+    """Puts a term under another, in place of its named parents."""
+    iris = named(gate, package, term), named(gate, package, parent)
+    return carry_out(gate, refactoring.moving(gate, gate.package(package), *iris, summary=summary), force, dry_run)
+
+
+@method("term.delete", proposes=True)
+def delete(gate: Gate, package: PackageName, term: Name, summary: Summary = "", dry_run: DryRun = False) -> Outcome:
+    """Takes away a term and every axiom that names it. One that has been released must be deprecated instead."""
+    return carry_out(
+        gate, refactoring.deleting(gate, gate.package(package), named(gate, package, term), summary), False, dry_run
+    )
+
+
+Confirmed = Annotated[bool, Meta(description="Go on although other packages could no longer use it.")]
+
+
+@method("term.set_visibility", writes=True)
+def set_visibility(
+    gate: Gate,
+    package: PackageName,
+    term: Name,
+    to: Literal["public", "protected", "private"],
+    confirmed: Confirmed = False,
+) -> Changed:
+    """For managers of the term's home."""
+    iri = named(gate, package, term)
+    return Changed(visibility.set_visibility(gate, gate.package(package), iri, to, confirmed))
+
+
+@method("term.transfer", writes=True)
+def transfer(
+    gate: Gate,
+    package: PackageName,
+    terms: list[str],
+    to: PackageName,
+    summary: Summary = "",
+    confirmed: Confirmed = False,
+) -> Changed:
+    """Moves the pages of terms, given by IRI, to another package with their history."""
+    return Changed(
+        moving.move_pages(gate, gate.package(package), terms, gate.package(to), summary, confirmed=confirmed)
+    )
+
+
+@method("term.borrow", writes=True)
+def borrow(gate: Gate, package: PackageName, source: PackageName, terms: list[str]) -> Changed:
+    """Adds terms of another package, given by IRI, to the extract that this one imports."""
+    return Changed(borrowing.borrow(gate, gate.package(package), gate.package(source), terms))

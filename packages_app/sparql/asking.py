@@ -1,0 +1,62 @@
+"""Putting a query to the pages, for one viewer."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from django.conf import settings
+from msgspec.structs import replace
+
+from packages_app.access.gate import Gate
+from packages_app.errors import CheckFailed, Invalid
+from packages_app.models import Entailment, Origin
+from packages_app.reading import store
+from packages_app.sparql import datasets, entailments, mirrors
+from reasoner.sparql import Bounds, Query, ResultFormat, Table, evaluation, read_query
+
+MOST_ROWS = 10_000
+
+
+@dataclass(frozen=True)
+class Asking:
+    """Without an origin, the query is over all that the viewer may read."""
+
+    gate: Gate
+    origin: Origin | None
+    query: Query
+    inferences: Entailment | None = None
+
+    def table(self, rows: int = MOST_ROWS, pending: mirrors.Pending | None = None) -> Table:
+        """`pending` are pages as a change would leave them."""
+        return evaluation.read_table(self._evaluate(None, rows, pending or {}))
+
+    def serialised(self, format: ResultFormat) -> bytes:
+        return self._evaluate(format, None, {})
+
+    def _evaluate(self, format: ResultFormat | None, rows: int | None, pending: mirrors.Pending) -> bytes:
+        gate, origin, at = self.gate, self.origin, store.newest_change()
+        # What is hidden must be known as of that change or a later one.
+        gate.refresh()
+        parts, asker = datasets.parts_for(gate, origin, self.query), (gate.user and gate.user.pk, origin)
+        wanted = mirrors.Wanted(parts, at, asker)
+        if origin is not None and self.inferences is not None:
+            if not self.inferences.consistent:
+                raise CheckFailed(
+                    f"{origin.name} contradicts itself, so anything follows. Query it without inferences."
+                )
+            wanted = mirrors.Wanted(parts, at, asker, origin, entailments.visible(gate, origin, self.inferences))
+        request = evaluation.Request(self.query, Bounds(settings.WIKINT_SPARQL_SECONDS), format, rows)
+        return mirrors.evaluate(wanted, request, pending)
+
+
+def read(gate: Gate, origin: Origin | None, text: str, default: Sequence[str] = (), named: Sequence[str] = ()) -> Query:
+    """Graphs that are given here take the place of those that the query names."""
+    query = read_query(text, datasets.prefixes_in(gate, origin))
+    return replace(query, default_graphs=tuple(default), named_graphs=tuple(named)) if default or named else query
+
+
+def check_inferable(origin: Origin | None, query: Query) -> Origin:
+    if origin is None:
+        raise Invalid("What follows depends on where one asks from, so inferences need a package or an ontology.")
+    if query.default_graphs or query.named_graphs:
+        raise Invalid("Inferences come from a package with all its imports. Leave FROM out, or do without them.")
+    return origin

@@ -1,0 +1,87 @@
+"""Saved queries, and those that are house rules: a row, or a yes, is a breach."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from packages_app.access.gate import Gate
+from packages_app.errors import EditConflict, NotFound, Refusal
+from packages_app.models import HouseRule, Package, SavedQuery
+from packages_app.reading.names import WikiNames
+from packages_app.reasoning.house_rules import HIDDEN, MOST_NAMED, Breach, listed, pages_after
+from packages_app.reasoning.source import Edit
+from packages_app.sparql import asking, entailments
+from packages_app.sparql.datasets import prefixes_in
+from packages_app.sparql.mirrors import Pending
+from reasoner.errors import InputError, Stopped
+from reasoner.limits import Limits
+from reasoner.sparql import Row
+from reasoner.sparql.queries import named_in
+
+
+def saved_in(gate: Gate, package: Package) -> list[SavedQuery]:
+    """A query is hidden if it names a hidden term, by its IRI or with a prefix."""
+    hidden, prefixes = gate.hidden(gate.readable(package).pk), prefixes_in(gate, package)
+    found = SavedQuery.objects.filter(package=package).select_related("author").order_by("name")
+    return [each for each in found if not hidden or hidden.iris.isdisjoint(named_in(each.text, prefixes))]
+
+
+def saved_as(gate: Gate, package: Package, name: str) -> SavedQuery:
+    for each in saved_in(gate, package):
+        if each.name == name:
+            return each
+    raise NotFound(f"{package.name} has no saved query of that name.")
+
+
+def query_of(gate: Gate, rule: HouseRule) -> SavedQuery | None:
+    """None if it is hidden from the viewer."""
+    return next((each for each in saved_in(gate, rule.package) if str(each.pk) == rule.subject), None)
+
+
+def breaches_by(gate: Gate, rule: HouseRule, edits: Sequence[Edit]) -> Iterator[Breach]:
+    """The rows that the edits would bring. A query with inferences is run only on what has been saved."""
+    saved = SavedQuery.objects.get(pk=rule.subject)
+    if not saved.inferences:
+        pending = {(rule.package_id, term): lines for term, lines in pages_after(rule.package, edits)[1].items()}
+        yield from _breaches(gate, rule, saved, lambda asked: _new_rows(asked, pending), doubt_counts=False)
+
+
+def standing_breaches(gate: Gate, rule: HouseRule, limits: Limits) -> Iterator[Breach]:
+    saved = SavedQuery.objects.get(pk=rule.subject)
+
+    def rows(asked: asking.Asking) -> list[Row]:
+        if not saved.inferences:
+            return asked.table().rows
+        if entailments.current(gate, rule.package) is None:
+            entailments.work_out(rule.package, limits)
+        newest = entailments.current(gate, rule.package)
+        if newest is None:
+            raise EditConflict("the package was edited meanwhile")
+        return asking.Asking(asked.gate, rule.package, asked.query, newest).table().rows
+
+    return _breaches(gate, rule, saved, rows, doubt_counts=True)
+
+
+def _new_rows(asked: asking.Asking, pending: Pending) -> list[Row]:
+    after = asked.table(pending=pending).rows
+    before = set(asked.table().rows) if after else set()
+    return [row for row in after if row not in before]
+
+
+def _breaches(
+    gate: Gate, rule: HouseRule, saved: SavedQuery, rows_of: Callable[[asking.Asking], list[Row]], *, doubt_counts: bool
+) -> Iterator[Breach]:
+    """The query sees what the viewer does, so its rows tell them nothing new."""
+    is_seen = query_of(gate, rule) is not None
+    name = f"the query “{saved.name}”" if is_seen else "a query that is hidden from you"
+    try:
+        rows = rows_of(asking.Asking(Gate(gate.viewer), rule.package, asking.read(gate, rule.package, saved.text)))
+    except (Refusal, InputError, Stopped) as error:
+        cause = f": {error}" if is_seen else "."
+        yield Breach(rule.package, rule.is_error and doubt_counts, f"It wasn't possible to run {name}{cause}")
+        return
+    if rows:
+        names = WikiNames(gate, rule.package)
+        cells = (
+            [names.term(n.value).label if n.kind == "iri" else n.value for n in row if n] for row in rows[:MOST_NAMED]
+        )
+        found = listed([", ".join(row)[:200] or "yes" for row in cells], len(rows))
+        yield Breach(rule.package, rule.is_error, f"The query “{saved.name}” finds: {found}." if is_seen else HIDDEN)
