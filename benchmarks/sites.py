@@ -2,11 +2,13 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
@@ -44,6 +46,22 @@ def workers(home: Path, count: int, *queues: str) -> Iterator[None]:
         for process in started:
             os.killpg(process.pid, signal.SIGKILL)
             process.wait()
+
+
+@contextmanager
+def serving(home: Path) -> Iterator[str]:
+    """The address of the running site."""
+    log = home / "serve.log"
+    with log.open("w") as out:
+        process = subprocess.Popen([WIKINT, "serve", "--port", "0"], env=_environment(home), stdout=out, stderr=out)
+    try:
+        while not (found := re.search(r"Wikint is at (\S+)/\n", log.read_text())):
+            assert process.poll() is None, log.read_text()
+            time.sleep(0.1)
+        yield found[1]
+    finally:
+        process.send_signal(signal.SIGINT)
+        process.wait()
 
 
 def inside(home: Path, probe: str, *arguments: object) -> Any:

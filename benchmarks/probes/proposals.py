@@ -1,0 +1,25 @@
+from django.contrib.auth.models import User
+
+from benchmarks.probes.loading import classify, random_edits
+from benchmarks.support import median_seconds, timed
+from packages_app.access.gate import Gate
+from packages_app.actions import saving
+from packages_app.models import PageVersion
+from packages_app.reasoning import loading, reviews
+from reasoner import Limits
+
+
+def review(name: str) -> tuple[float, float, int]:
+    """Seconds for a 20-page proposal's changed inferences and for a classification, each with no page cached."""
+    whole, gate = timed(lambda: classify(name)), Gate.of(User.objects.get(username="admin"))
+    before = PageVersion.objects.count()
+    gate.work_in(None)
+    saving.save(gate, random_edits(gate.package(name), 20), "Twenty pages", force=True)
+    assert gate.proposal
+    number = gate.proposal.pk
+
+    def work_out() -> None:
+        loading.forget()
+        reviews.review(number, Limits)
+
+    return median_seconds(work_out, 3), whole, PageVersion.objects.count() - before

@@ -1,0 +1,64 @@
+"""What programs and curators wait for: many pages in one call, SPARQL beside pyoxigraph, and a proposal's review."""
+
+import tempfile
+from pathlib import Path
+from urllib.parse import urlencode
+from urllib.request import urlopen
+
+import pyoxigraph
+
+from benchmarks.sites import inside, serving, site_with, wikint
+from benchmarks.support import corpus, median_seconds, print_heading, print_row, run_parts, timed
+from wikint.client import Client
+
+PAGES = 1000
+QUERY = """PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
+SELECT ?class ?label { ?class rdfs:subClassOf <http://purl.obolibrary.org/obo/GO_0008150> ; rdfs:label ?label }"""
+
+
+def batches() -> None:
+    def pages(stem: str) -> list[dict[str, str]]:
+        return [
+            {"term": term, "script": f'Class: <{term}> Annotations: rdfs:label "{stem} {n}" SubClassOf: Pizza'}
+            for n in range(PAGES)
+            for term in [f"urn:benchmark:{stem}{n}"]
+        ]
+
+    with site_with("pizza", corpus("ontologies", "pizza.owl")) as home, serving(home) as url:
+        site = Client(url, wikint(home, "token", "admin").strip())
+        singly = timed(lambda: [site.call("page.save", package="pizza", base_version=None, **p) for p in pages("one")])
+        at_once = timed(lambda: site.call("change.apply", package="pizza", pages=pages("many")))
+    print_heading([f"{PAGES} calls, s", "One call, s", "Times faster"])
+    print_row([singly, at_once, singly / at_once])
+
+
+def sparql() -> None:
+    with site_with("go", corpus("ontologies", "go.obo.gz")) as home, tempfile.TemporaryDirectory() as folder:
+        wikint(home, "export", "go", file := Path(folder, "go.nt"))
+        store = pyoxigraph.Store()
+        store.bulk_load(path=file)
+
+        def ask_the_peer() -> object:
+            found = store.query(QUERY)
+            assert isinstance(found, pyoxigraph.QuerySolutions)
+            return found.serialize(format=pyoxigraph.QueryResultsFormat.JSON)
+
+        peer = median_seconds(ask_the_peer, 21)
+        with serving(home) as url:
+            address = f"{url}/sparql?{urlencode({'package': 'go', 'query': QUERY})}"
+            first = timed(lambda: urlopen(address).read())
+            ours = median_seconds(lambda: urlopen(address).read(), 21)
+    print_heading(["Over HTTP, ms", "pyoxigraph, ms", "Target, ms", "The first query, s"])
+    print_row([1000 * ours, 1000 * peer, 3000 * peer + 50, first])
+
+
+def proposals() -> None:
+    print_heading(["Ontology", "Review of 20 pages, s", "Classification, s", "Ratio", "Page versions added"])
+    for name, file in (("go", "go.obo.gz"), ("cl", "cl-edit.ofn")):
+        with site_with(name, corpus("ontologies", file)) as home:
+            review, whole, added = inside(home, "proposals.review", name)
+        print_row([name, review, whole, review / whole, added])
+
+
+if __name__ == "__main__":
+    run_parts(batches, sparql, proposals)
