@@ -50,8 +50,8 @@ def test_header():
 
 
 def test_imports_by_name_and_by_path():
-    ontology = read("import: go\nimport: parts/soil.obo\n", base="file:///work/garden.obo")
-    assert ontology.imports == [OBO + "go.owl", "file:///work/parts/soil.obo"]
+    ontology = read("import: go\nimport: parts/soil.obo\n", base="file:///garden/garden.obo")
+    assert ontology.imports == [OBO + "go.owl", "file:///garden/parts/soil.obo"]
     assert ontology.iri is None
 
 
