@@ -58,7 +58,7 @@ def main() -> None:
         sys.exit(f"This benchmark needs {' and '.join(missing)}.")
     java = java_peers()
     ratios: dict[str, list[float]] = {peer: [] for peer in PEERS}
-    print_heading(["Ontology", "Wikint", *PEERS, "Wikint's memory, MB"])
+    print_heading(["Ontology", "Wikint", *PEERS, "Wikint's memory, at most, MB"])
     for expected in sorted(corpus("hierarchies").glob("*.tsv.gz")):
         path = corpus("ontologies", expected.name.removesuffix(".tsv.gz"))
         pairs = set(gzip.decompress(expected.read_bytes()).decode().splitlines())

@@ -24,3 +24,11 @@ def no_waiting(monkeypatch):
 def fresh_allowances(monkeypatch):
     """One test's calls don't count against the next one's."""
     monkeypatch.setattr(callers, "allowances", callers.Allowances())
+
+
+@pytest.fixture
+def worker(monkeypatch):
+    """Jobs are done while the site waits for them."""
+    from tests.walk.walker import work
+
+    monkeypatch.setattr("time.sleep", work)

@@ -9,6 +9,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions import pages
 from packages_app.actions.changes import PageEdit
 from packages_app.actions.checks import require_editable, require_usable
+from packages_app.actions.rule_checks import require_safe
 from packages_app.actions.stamping import declarations, stamps
 from packages_app.actions.writing import check_absolute, check_iri
 from packages_app.errors import NotFound
@@ -63,6 +64,7 @@ class Batch:
         for number, text in enumerate(add):
             with _placed(f"add[{number}]"):
                 lines.append(read_statement(text, names))
+                require_safe(lines[-1:], (), names)
         self._added[package] += [PageEdit(package, page, its_lines) for page, its_lines in place(lines).items()]
         for number, text in enumerate(remove):
             with _placed(f"remove[{number}]"):

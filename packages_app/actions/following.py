@@ -29,7 +29,7 @@ JOB = "fetch"
 QUIET_FOR = timedelta(seconds=3)
 SECONDS_FOR_STATES = 5.0
 _MOST_RACES = 20
-_ON_ALL_TERMS = ("classify", "query", "conflicts", "policies", "release", "entail")
+_ON_ALL_TERMS = ("classify", "query", "conflicts", "policies", "release", "entail", "standing")
 
 
 def bring_up_to_date(roots: Iterable[int], about: Iterable[owl.Value] | None = ()) -> None:

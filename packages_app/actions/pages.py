@@ -9,6 +9,7 @@ from packages_app.actions.changes import Options, PageEdit, rehearse
 from packages_app.actions.checks import require_editable, require_usable
 from packages_app.actions.merging import Clash, clashes, merged
 from packages_app.actions.minting import mint_iris
+from packages_app.actions.rule_checks import require_safe
 from packages_app.actions.saving import Plan, carry_out
 from packages_app.actions.stamping import declarations, stamps
 from packages_app.actions.writing import check_absolute
@@ -185,6 +186,7 @@ def revised(
     """The page with these lines in place of those that were shown. It refuses lines that belong on another."""
     term, shown = opened.term, opened.shown
     wanted = [*lines, *(line for line in shown if not is_said(line))]
+    require_safe(lines, shown, names, places)
     if term != PACKAGE_PAGE:
         # At the top of a term's script a prefix is only a way of writing.
         wanted = [line for line in wanted if not isinstance(line, Prefix)]

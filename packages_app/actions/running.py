@@ -25,6 +25,7 @@ from packages_app.actions import (
     queueing,
     ranking_jobs,
     rechecking,
+    standing,
 )
 from packages_app.actions.jobs import remove_uploads
 from packages_app.errors import Forbidden, Refusal
@@ -200,6 +201,7 @@ RUNNERS: dict[str, Callable[[Run], object]] = {
     following.JOB: lambda run: None,
     gathering.REVIEW: lambda run: reviews.review(run.job.parameters["reviewed"], run.limits),
     entailments.JOB: lambda run: entailments.work_out(origin_of(run.job), run.limits()),
+    "standing": lambda run: standing.bring_up_to_date(Package.objects.get(pk=origin_of(run.job).pk), run.limits()),
     **classify_jobs.RUNNERS,
     **borrowing_jobs.RUNNERS,
     conventions.JOB: lambda run: conventions.index_again(origin_of(run.job).pk),

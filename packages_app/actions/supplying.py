@@ -3,13 +3,15 @@
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
+from django.db.models import Q
+
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import KIND_OF
 from packages_app.actions.changes import Options, PageEdit, apply
 from packages_app.actions.checks import require_editable
 from packages_app.actions.linking import package_called
 from packages_app.errors import Invalid, NotFound, Refusal
-from packages_app.models import Change, Package, PageVersion
+from packages_app.models import Change, Kind, Package, PageVersion
 from packages_app.reading import store
 from packages_app.reading.entries import entries, term_pages
 from packages_app.reading.lines import difference, lines_of, ontology_of
@@ -110,7 +112,9 @@ def _settled(gate: Gate, package: Package, declared: list[owl.Entity]) -> list[P
 
 
 def declared_in(gate: Gate, packages: Collection[int]) -> list[owl.Entity]:
-    pages = entries(gate, term_pages(gate, packages).filter(declared=True)) if packages else []
+    """Also the properties whose kind only their axioms show."""
+    telling = Q(declared=True) | Q(kinds__in=[Kind.OBJECT_PROPERTY.value, Kind.DATA_PROPERTY.value])
+    pages = entries(gate, term_pages(gate, packages).filter(telling)) if packages else []
     return [entity(page.iri) for page in pages for entity, kind in KIND_OF.items() if page.kinds & kind.value]
 
 

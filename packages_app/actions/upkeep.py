@@ -1,10 +1,11 @@
-"""After an edit, whatever has been classified and is touched by it is brought up to date."""
+"""After an edit, the classifications and standing queries that it touches are brought up to date."""
 
 from collections.abc import Collection
 
 from packages_app.access.gate import Gate
 from packages_app.actions import queueing
-from packages_app.models import Classification, Ontology, Origin
+from packages_app.models import Classification, Ontology, Origin, Shortfalls, StandingQuery
+from packages_app.reasoning import standing
 from packages_app.reasoning.loading import newest_classification, was_stopped
 
 
@@ -13,6 +14,9 @@ def after_edit(edited: Collection[int]) -> None:
     gate, classified = Gate.system(), Classification.objects.filter(ready=True)
     graph = gate.graph
     touched = {pk for package in edited for pk in graph.importers(package)}
+    followed = (model.objects.filter(package__among=touched) for model in (StandingQuery, Shortfalls))
+    for pk in sorted({pk for rows in followed for pk in rows.values_list("package", flat=True)}):
+        queueing.share(gate, standing.JOB, queueing.long_queue(graph.packages[pk]), graph.packages[pk], {})
     packages = set(classified.filter(package__among=touched).values_list("package", flat=True))
     origins: list[Origin] = [graph.packages[pk] for pk in sorted(packages) if not graph.packages[pk].archived]
     ontologies = Ontology.objects.filter(pk__in=classified.values("ontology")).order_by("pk")

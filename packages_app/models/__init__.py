@@ -15,6 +15,7 @@ from packages_app.models.people import Lock, Membership, Record, Role, Token
 from packages_app.models.programs import Agent, Entailment, Receipt, SavedQuery
 from packages_app.models.rankings import Policies, RankedTerm
 from packages_app.models.sites import Exchange, PairedSite, StandIn, ThisSite
+from packages_app.models.standing import Round, Shortfalls, StandingQuery, StandingRow
 
 __all__ = [
     "PACKAGE_PAGE",
@@ -59,9 +60,13 @@ __all__ = [
     "Redirect",
     "Release",
     "Role",
+    "Round",
     "SavedQuery",
     "SearchText",
+    "Shortfalls",
     "StandIn",
+    "StandingQuery",
+    "StandingRow",
     "Step",
     "ThisSite",
     "Token",

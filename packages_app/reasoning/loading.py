@@ -358,11 +358,14 @@ class Loader:
     def _above(self) -> Above:
         return Above(self.ranked)
 
+    def lacking_for(self, about: Iterable[owl.Entity] | None) -> list[StoredGap]:
+        unfetched = outside.gaps(self.graph, [*self.packages, *self.sealed], about)
+        return [*self.lacking, *(StoredGap(gap.kind, gap.reason) for gap in unfetched)]
+
     def _knowledge(
         self, axioms: dict[owl.Axiom, Place], about: Iterable[owl.Entity] | None, terms: Sequence[owl.Entity] = ()
     ) -> Knowledge:
-        unfetched = outside.gaps(self.graph, [*self.packages, *self.sealed], about)
-        lacking = [*self.lacking, *(StoredGap(gap.kind, gap.reason) for gap in unfetched)]
+        lacking = self.lacking_for(about)
         owners = outside.Owners(self.graph, self.sealed, self.pages.budget) if self.sealed else None
         return Knowledge(self.at, len(self.pages.loaded), self.packages_loaded(), lacking, axioms, terms, owners)
 

@@ -161,16 +161,22 @@ class PageSource:
         return [self._held[version] for version in wanted]
 
     def everything(self, *, with_data: bool) -> list[Logic]:
-        """In order. It passes the cache by, which it would only flush."""
-        versions = set(self._live().values_list("pk", flat=True)).union(self._edited) - self._replaced
+        versions = self.live_versions()
         wanted = sorted(versions if with_data else versions.difference(self.versions(Topic.ONLY_DATA)))
+        return sorted(self.read(wanted).values(), key=self.rank)
+
+    def live_versions(self) -> set[int]:
+        return set(self._live().values_list("pk", flat=True)).union(self._edited) - self._replaced
+
+    def read(self, wanted: Sequence[int]) -> dict[int, Logic]:
+        """It passes the cache by, which it would only flush."""
         found = {version: self._edited[version] for version in wanted if version < 0}
         for start in range(0, len(wanted), _CHUNK):
             self.budget.report("Loading pages", start, len(wanted))
             for stored in store.load(PageVersion.objects.filter(pk__among=wanted[start : start + _CHUNK])):
                 found[stored.id] = read_logic(stored.package, stored.iri, stored.text)
         self.loaded.update({version: logic.package for version, logic in found.items()})
-        return sorted(found.values(), key=self.rank)
+        return found
 
     def rank(self, where: Place | Logic) -> tuple[int, str]:
         """Of an axiom that is stated twice, the first place in this order counts."""

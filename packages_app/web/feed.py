@@ -29,7 +29,7 @@ def feed(request: HttpRequest, gate: Gate, atom: bool = False) -> HttpResponse:
         # A feed reader can't log in.
         return problem(request, 403, "Not allowed", str(refusal))
     channel = (Atom1Feed if atom else Rss201rev2Feed)(
-        title=_xml_text(f"Wikint: recent changes{about}"),
+        title=xml_text(f"Wikint: recent changes{about}"),
         link=request.build_absolute_uri(page),
         description="Who changed which axioms, and why.",
         feed_url=request.build_absolute_uri(),
@@ -38,14 +38,14 @@ def feed(request: HttpRequest, gate: Gate, atom: bool = False) -> HttpResponse:
     for change in changes:
         link = request.build_absolute_uri(address("change", change.number))
         channel.add_item(
-            title=_xml_text(_title(change)),
+            title=plain_title(f"{notices.subject_of(change)}: {change.summary or change.kind}"),
             link=link,
             unique_id=link,
             unique_id_is_permalink=True,
-            author_name=_xml_text(change.byline),
+            author_name=xml_text(change.byline),
             pubdate=change.time,
             updateddate=change.time if atom else None,
-            description=_xml_text(render_to_string("history/feed_item.html", {"change": change})),
+            description=xml_text(render_to_string("history/feed_item.html", {"change": change})),
         )
     return HttpResponse(channel.writeString("utf-8"), content_type=channel.content_type)
 
@@ -70,10 +70,10 @@ def _chosen(request: HttpRequest, gate: Gate) -> tuple[str, str, list[ChangeView
     return about, page, recent_changes(gate, package, author, limit=ITEMS).items
 
 
-def _title(change: ChangeView) -> str:
+def plain_title(text: str) -> str:
     # RSS leaves open whether a title is HTML, so readers guess; these brackets can't be taken for a tag.
-    return f"{notices.subject_of(change)}: {change.summary or change.kind}".replace("<", "‹").replace(">", "›")
+    return xml_text(text).replace("<", "‹").replace(">", "›")
 
 
-def _xml_text(text: str) -> str:
+def xml_text(text: str) -> str:
     return _NOT_IN_XML.sub("\ufffd", text)

@@ -38,6 +38,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("packages_app.web.curation.urls")),
     path("", include("packages_app.web.rankings")),
     path("", include("packages_app.web.releases")),
+    path("", include("packages_app.web.rules.urls")),
     path("", include("packages_app.web.sheets")),
     path("", include("packages_app.web.sites")),
     path("", include("packages_app.web.refactoring")),

@@ -156,7 +156,8 @@ class _Translator:
                 if not same_values(self.concepts.values(datatype), self.concepts.values(data_range)):
                     raise Unusable("it redefines a datatype, which OWL 2 DL forbids")
             case owl.DLSafeRule():
-                self.rules.read(axiom)
+                if not owl.rules.is_off(axiom):
+                    self.rules.read(axiom)
             case _:
                 self.add_object_property_axiom(axiom)
                 self.add_data_property_axiom(axiom)

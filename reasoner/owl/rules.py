@@ -1,7 +1,7 @@
 """SWRL rules, under the names that their functional syntax uses."""
 
-from reasoner.owl.axioms import LogicalAxiom
-from reasoner.owl.entities import DataProperty, Individual, Literal, Value
+from reasoner.owl.axioms import Axiom, LogicalAxiom
+from reasoner.owl.entities import AnnotationProperty, DataProperty, Individual, Literal, Value
 from reasoner.owl.expressions import ClassExpression, DataRange, ObjectPropertyExpression
 
 
@@ -57,3 +57,17 @@ class DifferentIndividualsAtom(Atom):
 class DLSafeRule(LogicalAxiom):
     body: tuple[Atom, ...]
     head: tuple[Atom, ...]
+
+
+# The switch that Protégé's rule editor writes.
+ENABLED = AnnotationProperty("http://swrl.stanford.edu/ontologies/3.3/swrla.owl#isRuleEnabled")
+
+
+def is_off(axiom: Axiom) -> bool:
+    """A rule that is switched off says nothing."""
+    return type(axiom) is DLSafeRule and any(t.strip() in ("false", "0") for t in annotation_texts(axiom, ENABLED))
+
+
+def annotation_texts(axiom: Axiom, prop: AnnotationProperty) -> list[str]:
+    values = [annotation.value for annotation in axiom.annotations if annotation.property == prop]
+    return [value.lexical for value in values if isinstance(value, Literal)]

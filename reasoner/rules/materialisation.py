@@ -26,6 +26,7 @@ _STOPS = {OutOfTime: GapKind.OUT_OF_TIME, OutOfMemory: GapKind.OUT_OF_MEMORY, Ca
 _IRIS: dict[Predicate, str] = {SAME: vocabulary.OWL + "sameAs", DIFFERENT: vocabulary.OWL + "differentFrom"}
 _TOO_GENERAL = (owl.THING, vocabulary.OWL_TOP_OBJECT_PROPERTY, vocabulary.OWL_TOP_DATA_PROPERTY)
 _MANY_AXIOMS = 500
+_COUNTS = (owl.ObjectCardinality, owl.DataCardinality)
 
 
 class Changes(NamedTuple):
@@ -113,6 +114,15 @@ class Materialisation:
     def consistent(self) -> bool:
         """False proves an inconsistency. True says only that the rules that were kept found none."""
         return not self.engine.rows(CONFLICT)
+
+    @property
+    def settles_consistency(self) -> bool:
+        """Whether `consistent` is the last word. Rules count no stand-ins, and need an individual to start from."""
+        parts = (part for axiom in self.knowledge.translations for part in owl.walk(axiom))
+        counts = any(isinstance(part, _COUNTS) and part.cardinality > 1 for part in parts)
+        stopped_short = any(isinstance(each, TooDeep) and self.engine.rows(each) for each in [*self.engine.relations])
+        has_anybody = bool(self.knowledge.stated.get(owl.THING))
+        return self._wanted is None and has_anybody and not (counts or stopped_short or self.gaps)
 
     def conflicts(self) -> list[Conflict]:
         terms = self.knowledge.terms.terms

@@ -92,7 +92,7 @@ class _Work:
         if not is_ranked:
             self._add(_plain_facts(axioms))
         if not (facts.gaps or is_ranked):
-            self.knows_consistency = True
+            self.knows_consistency = facts.settles_consistency
             return True
         if predicates is None:
             self.gaps += facts.gaps

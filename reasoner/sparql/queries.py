@@ -115,6 +115,17 @@ def named_in(text: str, prefixes: Mapping[str, str]) -> set[str]:
     return set(_iris(tokens, _words(tokens), PREFIXES | dict(prefixes)))
 
 
+def with_full_iris(query: Query) -> str:
+    """Its text, with each prefixed name that is used spelled out."""
+    tokens, text = list(_tokens(query.text)), query.text
+    words = _words(tokens)
+    iris = list(_iris(tokens, words, dict(query.prefixes)))
+    for token, iri, before in reversed(list(zip(tokens, iris, ["", *words], strict=False))):
+        if token.lastgroup == "name" and before != "PREFIX" and iri != token[0]:
+            text = f"{text[: token.start()]}<{iri}>{text[token.end() :]}"
+    return text
+
+
 def _words(tokens: list[re.Match[str]]) -> list[str]:
     return [token[0].upper() if token.lastgroup == "word" else "" for token in tokens]
 

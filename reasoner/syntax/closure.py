@@ -19,6 +19,7 @@ from reasoner.syntax.shelves import Budget, File, MemoryShelf, Shelf, may_be_ont
 T = TypeVar("T")
 # Gives the declarations behind an import that no file supplies, such as a package of the site, or None.
 Elsewhere = Callable[[str], Iterable[owl.Entity] | None]
+_PROPERTIES = (owl.ObjectProperty, owl.DataProperty, owl.AnnotationProperty)
 
 
 class Closure(msgspec.Struct, eq=False):
@@ -194,12 +195,17 @@ class _Loader:
         documents = {}
         # The main file of a zip or folder is the one that imports the most.
         given = [file for group in self.groups for file in sorted(group, key=lambda file: -len(reach[file]))]
+        sources = {file: reach[file][1:] + self._beside(file) for file in self.drafts}
+        # Only RDF leaves a kind to be guessed, and only while a draft is unfinished can it be asked.
+        consulted = {other for file, others in sources.items() if self.drafts[file].format.is_rdf for other in others}
+        implied = {file: self.drafts[file].implied() for file in consulted}
         for file in dict.fromkeys([*given, *self.drafts]):
-            known = [*declared, *(entity for other in reach[file][1:] for entity in self.drafts[other].declared)]
+            known = [*declared, *(entity for other in sources[file] for entity in self.drafts[other].declared)]
             unlinked = [iri for other in reach[file] for iri in self.drafts[other].imports if iri not in links[other]]
             known += [entity for iri in dict.fromkeys(unlinked) for entity in outside[iri] or ()]
-            if not self.drafts[file].imports and [file] in self.groups:
-                known += self._beside(file)
+            if hints := [entity for other in sources[file] for entity in implied.get(other, ())]:
+                settled = {entity.iri for entity in known if type(entity) in _PROPERTIES}
+                known += [entity for entity in hints if entity.iri not in settled]
             documents[file] = document = self.drafts[file].finish(known)
             for iri in self.drafts[file].imports:
                 if iri not in links[file] and outside[iri] is None:
@@ -213,9 +219,10 @@ class _Loader:
             catalogs,
         )
 
-    def _beside(self, file: File) -> list[owl.Entity]:
+    def _beside(self, file: File) -> list[File]:
         """A data file that is given together with an ontology seldom imports it, yet uses its properties."""
-        return [entity for other, draft in self.drafts.items() if other != file for entity in draft.declared]
+        is_alone = not self.drafts[file].imports and [file] in self.groups
+        return [other for other in self.drafts if is_alone and other != file]
 
 
 def _loosely(iri: str) -> str:

@@ -74,7 +74,13 @@ class _Root(Exception):
     pass
 
 
-def _xml_format(data: bytes, source: str) -> Format:
+def is_rule_markup(data: bytes, source: str) -> bool:
+    """Whether XML is RuleML or SWRL's own syntax. Both are read, and then count as OWL/XML."""
+    namespace, local, _ = _root(data, source)
+    return local == "RuleML" or (local == "Ontology" and namespace.rstrip("#").endswith("/swrlx"))
+
+
+def _root(data: bytes, source: str) -> tuple[str, str, dict[str, str]]:
     from reasoner.syntax.safe_xml import SafeXml
 
     def stop(name: str, attributes: dict[str, str]) -> None:
@@ -87,6 +93,13 @@ def _xml_format(data: bytes, source: str) -> Format:
     except _Root as root:
         name, attributes = root.args
     namespace, _, local = name.rpartition(" ")
+    return namespace, local, attributes
+
+
+def _xml_format(data: bytes, source: str) -> Format:
+    namespace, local, attributes = _root(data, source)
+    if is_rule_markup(data, source):
+        return Format.OWL_XML
     if local == "Ontology" and namespace in (OWL, "") and not any(key.startswith(RDF) for key in attributes):
         return Format.OWL_XML
     if local.lower() == "html":

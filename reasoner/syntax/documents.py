@@ -16,7 +16,7 @@ from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax import bounds
 from reasoner.syntax.decoding import as_utf8, gunzipped, is_zip, too_large
-from reasoner.syntax.detection import detect, refuse_other_files
+from reasoner.syntax.detection import detect, is_rule_markup, refuse_other_files
 from reasoner.syntax.formats import Format
 from reasoner.syntax.mending import mended
 from reasoner.syntax.rdf.graph import Notes
@@ -74,6 +74,8 @@ class Draft:
             self.declared = survey.declared
         else:
             self._text = data.decode()
+            is_rules = self.format is Format.OWL_XML and is_rule_markup(data, source)
+            self._reader = import_module("reasoner.syntax.ruleml") if is_rules else _package(self.format)
             del data
             self._ontology, self._own_notes = self._read(())
             self.iri, self.version_iri = self._ontology.iri, self._ontology.version_iri
@@ -82,9 +84,19 @@ class Draft:
     def _read(self, declared: Iterable[owl.Entity]) -> tuple[owl.Ontology, list[str]]:
         notes: list[str] = []
         options = {"source": self.source, "base": self.base, "logical_only": self.logical_only}
-        ontology = _package(self.format).read(self._text, notes=notes, declared=declared, **options)
+        ontology = self._reader.read(self._text, notes=notes, declared=declared, **options)
         remarks = Notes()
         return mended(ontology, self._text, self.format, remarks), notes + remarks.texts()
+
+    def implied(self) -> list[owl.Entity]:
+        """The properties that it doesn't declare, and whose kind its axioms show."""
+        if self.format.is_rdf:
+            from reasoner.syntax.rdf.kinds import Kinds
+
+            return Kinds(self._survey.graph.edges, self.declared, (), False).implied()
+        logical = (axiom for axiom in self._ontology.axioms if isinstance(axiom, owl.LogicalAxiom))
+        used = dict.fromkeys(term for axiom in logical for term in owl.signature(axiom))
+        return [term for term in used if isinstance(term, owl.ObjectProperty | owl.DataProperty)]
 
     def finish(self, declared: Iterable[owl.Entity] = (), *, as_conclusion: bool = False) -> Document:
         if self.format.is_rdf:

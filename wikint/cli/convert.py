@@ -4,17 +4,43 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from reasoner import syntax
+from reasoner import owl, syntax
+from reasoner.errors import InputError
+from reasoner.rules import exports
 from reasoner.syntax.declaring import declared_for
+from reasoner.syntax.manchester import read_name
+from reasoner.syntax.names import Names, OntologyNames
 from reasoner.syntax.saving import save
 
 
 def configure(parser: ArgumentParser) -> None:
+    endings = [*(format.ending for format in syntax.Format), ".ruleml", ".pl"]
     parser.add_argument("input", metavar="IN", type=Path, help="a file in any of the eight formats")
-    parser.add_argument("output", metavar="OUT", type=Path, help=", ".join(format.ending for format in syntax.Format))
+    parser.add_argument("output", metavar="OUT", type=Path, help=", ".join(endings))
+    add_query_option(parser)
+
+
+def add_query_option(parser: ArgumentParser) -> None:
+    text = "for a .pl file: only the rules that these classes and properties can need"
+    parser.add_argument("--query", nargs="+", action="extend", metavar="TERM", help=text)
+
+
+def save_rules(path: Path, ontology: owl.Ontology, queries: list[str] | None, names: Names) -> int:
+    if queries and exports.ending_of(path) != "pl":
+        raise InputError("--query is for a Prolog program, whose name ends in .pl.")
+    iris = [read_name(name, names) for name in queries] if queries else None
+    content, losses = exports.write(ontology, exports.ending_of(path), iris)
+    for loss in losses:
+        print(f"{path}: {loss}", file=sys.stderr)
+    save(path, content)
+    return 0
 
 
 def run(arguments: Namespace) -> int:
+    if exports.ending_of(arguments.output) or arguments.query:
+        parts = [document.ontology for document in syntax.load([arguments.input]).documents]
+        whole = owl.Ontology(axioms=[axiom for part in parts for axiom in part.axioms])
+        return save_rules(arguments.output, whole, arguments.query, OntologyNames(*parts))
     format = syntax.Format.for_writing(arguments.output)
     # The imports aren't written, but their declarations tell what kind of thing each name is.
     closure = syntax.load([arguments.input])

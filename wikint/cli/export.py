@@ -12,10 +12,13 @@ from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
 from packages_app.models import Origin, Release
 from packages_app.reading.downloads import Extent, download, zipped
-from packages_app.reading.export import snapshot_of
+from packages_app.reading.export import merge, snapshot_of
+from packages_app.reading.names import WikiNames
 from packages_app.reading.releases import find_release, list_releases, release_inferences, release_snapshot
+from reasoner.rules import exports
 from reasoner.syntax import Format
 from reasoner.syntax.saving import save
+from wikint.cli.convert import add_query_option, save_rules
 
 _ENDINGS = {ending[1:]: format for format in Format for ending in format.endings}
 
@@ -35,10 +38,16 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--format", choices=_ENDINGS, metavar="ENDING", help="this format whatever the name, as ttl")
     parser.add_argument("--release", metavar="RELEASE", help="as it was in this release")
     parser.add_argument("--plain", action="store_true", help="without wikint: annotations")
+    add_query_option(parser)
 
 
 def run(arguments: Namespace) -> int:
     gate, out = Gate.system(), arguments.out
+    if exports.ending_of(out) or arguments.query:
+        origin = find_origin(gate, arguments.name, whole=True)
+        release = arguments.release and release_of(gate, arguments.name, arguments.release)
+        snapshot = release_snapshot(gate, release) if release else snapshot_of(gate, origin)
+        return save_rules(out, merge(gate, snapshot, snapshot.packages), arguments.query, WikiNames(gate, origin))
     is_zip = out.suffix.lower() == ".zip"
     is_package = any(package.name == arguments.name for package in gate.packages())
     usual = Extent.BASE if is_package and not arguments.release else Extent.MERGED

@@ -6,6 +6,7 @@ from typing import Any
 
 from reasoner import owl
 from reasoner.datatypes import Unsupported
+from reasoner.owl.rules import is_off
 from reasoner.rules.datalog.program import Atom, Call, Rule
 from reasoner.rules.errors import UnsafeRule
 from reasoner.rules.horn.expressions import Body, RuleWriter, X, Y, Z, edge, named, touched_by
@@ -19,7 +20,6 @@ from reasoner.rules.horn.vocabulary import (
     members_of,
 )
 from reasoner.rules.safety import plan, variables
-from reasoner.rules.sets import is_off
 
 _FEW_DISJOINT_CLASSES = 12
 

@@ -85,7 +85,8 @@ class Selection:
 
     def _gate(self, rule: Rule) -> Predicate | None:
         """What is true of a stand-in matters only once some rule follows the property that leads to it."""
-        if not self._reach_anywhere and CONFLICT not in self.needed:
+        # A rule with further atoms can lead from the stand-in back to something that has a name.
+        if not self._reach_anywhere and CONFLICT not in self.needed and len(rule.atoms()) == 1:
             for atom in rule.atoms():
                 if isinstance(kind := atom.predicate, StandIns):
                     link = edge(kind.property, X, Y).predicate
@@ -114,7 +115,9 @@ def _reaches_anywhere(rule: Rule) -> bool:
     """Whether it can tie a stand-in to a named thing, wherever the stand-in is."""
     terms = rule.head.terms
     ties = bool(variables_in(terms)) and any(isinstance(term, owl.Individual) for term in terms)
-    return ties or any(atom.predicate == _TOP for atom in rule.atoms())
+    inputs = (term for part in rule.body if isinstance(part, Call) for term in part.inputs)
+    lists = isinstance(rule.head.predicate, Open) and any(isinstance(term, owl.Individual) for term in inputs)
+    return ties or lists or any(atom.predicate == _TOP for atom in rule.atoms())
 
 
 def _tests_values(rule: Rule) -> bool:

@@ -64,6 +64,12 @@ class Kinds:
             bits = self.guessed[iri] = self._guess(self._evidence.get(iri, 0))
         return bits
 
+    def implied(self) -> list[owl.Entity]:
+        """The undeclared properties whose use in axioms leaves no doubt of their kind."""
+        kinds: dict[int, type[owl.Entity]] = {OBJECT: owl.ObjectProperty, DATA: owl.DataProperty}
+        undeclared = (pair for pair in self._evidence.items() if not self.declared.get(pair[0], 0) & PROPERTY)
+        return [kinds[bits & PROPERTY](iri) for iri, bits in undeclared if bits & PROPERTY in kinds]
+
     def annotation_properties(self) -> list[str]:
         return [iri for iri, bits in (self.declared | self.guessed).items() if bits & PROPERTY == ANNOTATION]
 

@@ -47,6 +47,7 @@ ROWS = [
     ("borrowing_jobs.start_pin", "editor", lambda w: [w.zoo, w.farm, w.release]),
     ("borrowing_jobs.start_upgrade_preview", "editor", lambda w: [w.zoo, "zoo.elsewhere", None]),
     ("borrowing_jobs.start_upgrade", "editor", lambda w: [w.upgrade]),
+    ("standing.set_reading", "manager", lambda w: [w.zoo, "report"]),
     ("house_rules.add_rule", "manager", lambda w: [w.zoo, "equivalence"]),
     ("house_rules.remove_rule", "manager", lambda w: [w.zoo, w.rule.pk]),
     ("house_rules.run_rules", "reading", lambda w: [[w.zoo], Limits]),
@@ -189,6 +190,7 @@ STEPS = """
     batches topics.give_evidence house_rules.visible_rules queries.prepare
     topics.speaker pages.as_it_was pages.emptying pages.require_unreleased pages.restoring
     pages.revising pages.undeleting remedies saving.carry_out undo.undoing
+    rule_sets standing.register standing.unregister standing.propose_missing
     rank_notes resolving.removal
     saving.conflict_of saving.may_force saving.what_if sheets.apply_sheet sheets.check_takes_sheets sheets.preview_sheet
     releases.may_release releases.released_ontology releases.default_pattern releases.prepare_release

@@ -133,3 +133,20 @@ def test_a_zip_is_bounded(monkeypatch):
 def test_broken_logic_in_an_import_is_found():
     closure = syntax.load_bytes({"main.ttl": MAIN, "base.ttl": BASE + b":A rdfs:subClassOf [owl:onProperty :knows] ."})
     assert [triple.subject.iri for triple in closure.unread_logic()] == [PREFIXES[""] + "A"]
+
+
+@pytest.mark.parametrize(
+    "schema",
+    [
+        b"<urn:s> a <OWL:Ontology> . <urn:p> a <OWL:TransitiveProperty> .",
+        b"<urn:s> a <OWL:Ontology> . <urn:p> <OWL:inverseOf> <urn:q> .",
+        b"Ontology(<urn:s> TransitiveObjectProperty(<urn:p>))",
+    ],
+)
+@pytest.mark.parametrize("header", [b"", b"<urn:d> a <OWL:Ontology> ; <OWL:imports> <urn:s> ."])
+def test_a_property_that_another_file_uses_and_does_not_declare_is_no_annotation(schema, header):
+    files = {"data.ttl": header + b" <urn:a> <urn:p> <urn:b> .", "schema.owl": schema}
+    closure = syntax.load_bytes(
+        {name: text.replace(b"OWL:", owl.vocabulary.OWL.encode()) for name, text in files.items()}
+    )
+    assert owl.ObjectPropertyAssertion in {type(axiom) for axiom in closure.documents[0].ontology.axioms}

@@ -53,6 +53,7 @@ VALUES = TEXTS | {
     "kind": ["equivalence"],
     "extent": ["page"],
     "order": [[]],
+    "reading": ["report"],
     "proposals": [[[1, 1]]],
 }
 # Given although they may be left out.
@@ -70,6 +71,7 @@ def choices(method):
     names = [each.name for each in fields if each.required or each.name in WANTED]
     for turn in range(max([1, *(len(values[name]) for name in names)])):
         chosen = {name: values[name][turn % len(values[name])] for name in names}
+        chosen |= {"wait": 0} if method.name == "standing.rows" else {}
         yield chosen
         if "dry_run" in {each.name for each in fields}:
             yield chosen | {"dry_run": True, "propose": True}

@@ -1,0 +1,1 @@
+"""Rules and standing queries in the browser."""

@@ -1,0 +1,79 @@
+"""A package's rules in their sets, and the data that falls short of its restrictions."""
+
+from typing import Any, get_args
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.http import content_disposition_header
+
+from packages_app.access.gate import Gate
+from packages_app.actions import rule_sets, saving, standing
+from packages_app.errors import Invalid
+from packages_app.models import Package
+from packages_app.reading.export import merge, snapshot_of
+from packages_app.reading.names import WikiNames
+from packages_app.reading.rules import rules_in
+from packages_app.reasoning.standing_views import shortfalls
+from packages_app.web.views import refusals_told, view
+from reasoner import owl
+from reasoner.owl.rules import is_off
+from reasoner.rules import exports
+from reasoner.rules.sets import set_of
+from reasoner.syntax.manchester import read_name
+
+
+@view
+def rule_list(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    if sent := request.POST:
+        with refusals_told(request):
+            if gate.must_propose(package) and not gate.proposing:
+                gate.work_in(None)
+            if "rule" in sent:
+                plan = rule_sets.placing(gate, package, sent["rule"], sent.get("name", ""))
+            else:
+                on, was_on = set(sent.getlist("on")), set(sent.getlist("was_on"))
+                plan = rule_sets.switching(gate, package, on - was_on, was_on - on)
+            saving.carry_out(gate, plan)
+        return redirect("topic", gate.proposal.pk) if gate.proposal else redirect("rules", package)
+    found, groups = rules_in(gate, package), dict[tuple[bool, str, str], list[Any]]()
+    for rule, stated in found:
+        key = stated.package != package, stated.package.name, set_of(rule)
+        groups.setdefault(key, []).append(
+            {"stated": stated, "bare": owl.without_annotations(rule), "on": not is_off(rule)}
+        )
+    sets = [
+        {"imported": key[0], "home": key[1], "name": key[2], "rules": rules, "on": any(each["on"] for each in rules)}
+        for key, rules in sorted(groups.items())
+    ]
+    switchable = [each for each in sets if each["name"] and not each["imported"]]
+    names = WikiNames(gate, package).preload(rule for rule, _ in found)
+    return render(request, "rules/rules.html", {"sets": sets, "switchable": switchable, "names": names})
+
+
+@view
+def export(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    if (ending := request.GET.get("format", "pl")) not in exports.MEDIA_TYPES:
+        raise Invalid("The format is pl or ruleml.")
+    snapshot, names = snapshot_of(gate, package), WikiNames(gate, package, editing=True)
+    queries = [read_name(line, names) for line in request.GET.get("queries", "").splitlines() if line.strip()]
+    content, losses = exports.write(merge(gate, snapshot, snapshot.packages), ending, queries or None)
+    if losses and "anyway" not in request.GET:
+        return render(request, "rules/losses.html", {"losses": losses, "section": "rules"})
+    headers = {"Content-Disposition": content_disposition_header(True, f"{package.name}.{ending}") or ""}
+    return HttpResponse(content, f"{exports.MEDIA_TYPES[ending]}; charset=utf-8", headers=headers)
+
+
+@view
+def shortfall_list(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    if sent := request.POST:
+        with refusals_told(request):
+            if "propose" in sent:
+                return redirect("topic", standing.propose_missing(gate, package))
+            for reading in set(get_args(standing.Reading)) & {sent.get("reading")}:
+                standing.set_reading(gate, package, reading)
+        return redirect("shortfalls", package)
+    found = shortfalls(gate, package)
+    context = {"reading": standing.reading_of(package), "current": found is not None, "section": "rules"}
+    shown, gaps = found or ([], [])
+    names = WikiNames(gate, package).preload(each.lacking for each in shown)
+    return render(request, "rules/shortfalls.html", context | {"found": shown, "gaps": gaps, "names": names})
