@@ -42,10 +42,10 @@ def in_and_out(source: Path, *outs: Path) -> Trip:
 
 
 def a_quarter_of(obo: bytes) -> bytes:
-    """The first terms, whose links to the others then lead to terms without pages."""
+    """Every fourth term, since the early ones have longer texts than the rest."""
     header, *stanzas = re.split(rb"(?m)^(?=\[)", obo)
     terms = [each for each in stanzas if each.startswith(b"[Term]")]
-    return b"".join([header, *terms[: len(terms) // 4], *(each for each in stanzas if not each.startswith(b"[Term]"))])
+    return b"".join([header, *terms[::4], *(each for each in stanzas if not each.startswith(b"[Term]"))])
 
 
 def misses(name: str, trip: Trip, peer: Run) -> list[str]:

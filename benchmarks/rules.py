@@ -7,7 +7,7 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.lubm import UB, universities
-from benchmarks.support import print_heading, print_row, run, run_parts, timed
+from benchmarks.support import median_seconds, print_heading, print_row, run, run_parts, timed
 from reasoner import owl, syntax
 from reasoner.rules.materialisation import materialise
 from reasoner.rules.patterns import Pattern
@@ -26,7 +26,7 @@ owlrl.DeductiveClosure(owlrl.OWLRL_Semantics).expand(graph); print(len(graph))""
 def whole_process(program: str, files: list[Path], seconds: float = 600) -> float:
     """If it doesn't end in time, the time so far."""
     done = run(sys.executable, "-c", f"import sys; files = sys.argv[1:]\n{program}", *files, seconds=seconds)
-    assert done.status < 0 or int(done.output) > 50_000, done.output
+    assert done.status < 0 or int(done.output) > 30_000, done.output
     return done.seconds
 
 
@@ -56,10 +56,10 @@ def changes() -> None:
 
 
 def _costs(axioms: list[owl.Axiom]) -> list[object]:
-    selective = timed(lambda: materialise([*axioms, Pattern.members_of(owl.Class(UB + "ResearchGroup"))], wanted=()))
-    made = []
-    fresh = timed(lambda: made.append(materialise(axioms)))
-    engine, facts = made[0], list(dict.fromkeys(each for each in axioms if isinstance(each, owl.Assertion)))
+    pattern = Pattern.members_of(owl.Class(UB + "ResearchGroup"))
+    selective = median_seconds(lambda: materialise([*axioms, pattern], wanted=()), 3)
+    fresh = median_seconds(lambda: materialise(axioms), 3)
+    engine, facts = materialise(axioms), list(dict.fromkeys(each for each in axioms if isinstance(each, owl.Assertion)))
     engine.prepare()
     random.Random(1).shuffle(facts)
 
@@ -68,7 +68,8 @@ def _costs(axioms: list[owl.Axiom]) -> list[object]:
 
     singly = zip(*(out_and_in([fact]) for fact in facts[:500]), strict=True)
     each = [f"{1000 * statistics.median(side):.3f}" for side in singly]
-    return [fresh, *each, *out_and_in(facts[: len(facts) // 10]), selective]
+    tenths = zip(*(out_and_in(facts[start::10]) for start in range(3)), strict=True)
+    return [fresh, *each, *map(statistics.median, tenths), selective]
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """What edits that haven't been saved would do to the inferences of a package or an ontology."""
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import msgspec
 from msgspec.structs import replace
@@ -120,6 +120,12 @@ class _State:
         self.classes = reasoner.classify(only=only, limits=loader.limits())
         self.stopped = self.classes.stopped or self.types.stopped
 
+    def holding(self, term: Any) -> tuple[object, object]:
+        """Strictly, and by default. Where these stay the same, nothing is gained or lost."""
+        if isinstance(term, owl.Class):
+            return self.classes.ancestors.get(term), self.classes.defaults.get(term)
+        return self.types.types.get(term), self.types.defaults.get(term)
+
     def of(self, term: owl.Value) -> _Placed:
         classes = self.classes
         if isinstance(term, owl.Class) and term in classes.ancestors:
@@ -147,7 +153,7 @@ def _compare(part: _Part, effects: Effects, loader: Loader) -> None:
         effects.equated += [(min(named.iri, each.iri), max(named.iri, each.iri)) for each in others]
     individuals = {*old.types.types, *new.types.types} if part.individuals is None else part.individuals
     for term in [*(classes - empty[0] - empty[1]), *individuals]:
-        if isinstance(term, owl.Entity):
+        if isinstance(term, owl.Entity) and old.holding(term) != new.holding(term):
             before, after, kind = old.of(term), new.of(term), KINDS[type(term)].value
             for one, other, into in ((after, before, effects.gained), (before, after, effects.lost)):
                 into += [Consequence(term.iri, each.iri, kind) for each in one.nearest - other.strict]

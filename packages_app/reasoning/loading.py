@@ -19,7 +19,7 @@ from packages_app.reasoning.source import Edit, ModuleSource, PageSource
 from reasoner import Reasoner, owl
 from reasoner.errors import Cancelled, OutOfMemory, OutOfTime, Stopped
 from reasoner.limits import Budget, Limits
-from reasoner.modules import bottom_module, logical_terms
+from reasoner.modules import bottom_module, extraction, logical_terms
 from reasoner.modules.islands import Island, Islands, individuals_of, subjects
 from reasoner.owl.vocabulary import OWL_TOP_OBJECT_PROPERTY
 from reasoner.ranking import Above, AxiomNames, ends_of, is_ranking
@@ -190,6 +190,7 @@ class Loader:
             missing += [iri for iri, target in targets.items() if target is None]
         sealed = outside.sealed_in(self.graph, origin, packages)
         pages = PageSource([pk for pk in packages if pk not in sealed], self.at, self.pages.budget, edits)
+        pages.share_with(self.pages)
         return type(self)(self.graph, pages, missing, sealed)
 
     def limits(self) -> Limits:
@@ -400,3 +401,4 @@ def knowledge_for(
 
 def forget() -> None:
     cache.clear()
+    extraction.forget()

@@ -14,6 +14,7 @@ from packages_app.reasoning.checking import Check, WhatIf
 from packages_app.reasoning.effects import Effects
 from packages_app.reasoning.loading import last_logic_change
 from reasoner.limits import Limits
+from reasoner.syntax.documents import without_collection
 
 
 class Review(msgspec.Struct):
@@ -27,7 +28,8 @@ class Review(msgspec.Struct):
 def review(number: int, limits: Callable[[], Limits]) -> Review:
     at, gate, proposal = store.newest_change(), Gate.system(), Topic.objects.get(pk=number)
     what_if = WhatIf(edits_in(gate, Overlay.of(proposal)))
-    return Review(proposal.revision, at, list(checking.all_effects(gate.graph, what_if, limits)))
+    with without_collection():
+        return Review(proposal.revision, at, list(checking.all_effects(gate.graph, what_if, limits)))
 
 
 def current_check(gate: Gate, proposal: Topic) -> Check | None:

@@ -66,6 +66,7 @@ class PageSource:
         self.loaded: dict[int, int] = {}
         self._order = {package: number for number, package in enumerate(packages)}
         self._held: dict[int, Logic] = {}
+        self._other: PageSource | None = None
         self._has: dict[Topic, bool] = {}
         self._edited: dict[int, Logic] = {}
         self._edited_rows: dict[int, list[Row]] = defaultdict(list)
@@ -91,6 +92,10 @@ class PageSource:
             self.changed += difference(old, new)
             for key, detail in triggers.rows_of(package, lines):
                 self._edited_rows[key].append((key, detail, version))
+
+    def share_with(self, other: "PageSource") -> None:
+        """Pages that the other holds needn't be read again, since a version never changes."""
+        self._other = other
 
     def changed_since(self, earlier: int, most: int) -> list[owl.Axiom] | None:
         """The axioms that came or went, or None if over `most` pages were written. It loads those that came."""
@@ -151,7 +156,10 @@ class PageSource:
             self.budget.check()
             some = missing[start : start + _CHUNK]
             found = {version: self._edited[version] for version in some if version < 0}
-            for stored in store.load(PageVersion.objects.filter(pk__among=some)):
+            held = self._other._held if self._other else {}
+            found |= {version: held[version] for version in some if version > 0 and version in held}
+            unread = [version for version in some if version not in found]
+            for stored in store.load(PageVersion.objects.filter(pk__among=unread)) if unread else ():
                 found[stored.id] = cache.read(stored.package, stored.iri, stored.text)
             for version, logic in found.items():
                 self._held[version], self.loaded[version] = logic, logic.package

@@ -1,6 +1,7 @@
 """Extracting a module from any source of axioms, loading only those that its terms can trigger."""
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import lru_cache
 from typing import Protocol
 
 from reasoner.modules.conditions import Condition, is_met, terms_in
@@ -18,19 +19,30 @@ class AxiomSource(Protocol):
         """The axioms that have one of these terms among their `triggers`."""
 
 
+# A check extracts nearly the same module before and after an edit, so what is known of each axiom is kept a while.
+_condition = lru_cache(maxsize=20_000)(BOTTOM.condition)
+
+
+def forget() -> None:
+    for known in (_condition, triggers, logical_terms):
+        known.cache_clear()
+
+
+@lru_cache(maxsize=20_000)
 def triggers(axiom: Axiom) -> list[Entity] | None:
     """The terms whose arrival can bring the axiom into a ⊥-module, or None if it is in every one."""
-    condition = BOTTOM.condition(axiom)
+    condition = _condition(axiom)
     return None if condition is True else terms_in(condition)
 
 
-def logical_terms(axiom: Axiom) -> list[Entity]:
-    return signature(without_annotations(axiom))
+@lru_cache(maxsize=20_000)
+def logical_terms(axiom: Axiom) -> tuple[Entity, ...]:
+    return tuple(signature(without_annotations(axiom)))
 
 
 def bottom_module(source: AxiomSource, terms: Iterable[Entity]) -> list[Axiom]:
     """The ⊥-module of the terms, in the order found. The source is asked once for each round of new terms."""
-    return extract(source, terms, BOTTOM.condition, logical_terms)
+    return extract(source, terms, _condition, logical_terms)
 
 
 def extract(

@@ -12,6 +12,7 @@ from reasoner.rules.datalog.engine import Engine
 from reasoner.rules.datalog.program import Predicate, Row, Rule
 from reasoner.rules.errors import Runaway
 from reasoner.rules.horn.knowledge import Changed, Knowledge
+from reasoner.rules.horn.parking import Parking
 from reasoner.rules.horn.relevance import Selection
 from reasoner.rules.horn.terms import DEEPEST_STAND_IN, StandIn, TooManyStandIns
 from reasoner.rules.horn.vocabulary import CONFLICT, DIFFERENT, SAME, Demand, Open, TooDeep, fillers_of
@@ -63,6 +64,7 @@ class Materialisation:
         self.runaways: dict[owl.Axiom, Gap] = {}
         self.stop: Gap | None = None
         self._wanted = None if wanted is None else [goal for iri in wanted for goal in _predicates_called(iri)]
+        self._parking = Parking(wanted is not None)
         self._rules: list[Rule] = []
         self._selection = Selection((), (), False)
         self._loaded: set[Predicate] = set()
@@ -77,7 +79,7 @@ class Materialisation:
         add, remove = list(add), list(remove)
         self.engine.budget.start(limits)
         with without_collection() if len(add) + len(remove) > _MANY_AXIOMS else nullcontext():
-            changed = self.knowledge.change(add, remove)
+            changed = self.knowledge.change(self._parking.sift(add, remove, self._loaded), remove)
             for axiom in changed.axioms:
                 if isinstance(axiom, Pattern) and self._rows.pop(axiom, None) is None:
                     self._rows[axiom] = set()
@@ -187,6 +189,7 @@ class Materialisation:
         self._rules = [rule for axiom in translations if axiom not in self.runaways for rule in translations[axiom]]
         self._selection = Selection(self._rules, [*self._goals(), *self._rows], bool(stated.get(SAME)))
         self._loaded, rules = self._selection.needed, self._selection.rules
+        self.knowledge.change(self._parking.release(self._loaded), ())
         for predicate in self._loaded - loaded:
             add[predicate] = stated.get(predicate, ())
         for predicate in loaded - self._loaded:

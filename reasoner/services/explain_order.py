@@ -14,7 +14,9 @@ from reasoner.owl.vocabulary import is_built_in
 _ABOUT, _MENTIONS = 1, 4
 
 
-def by_relevance(axioms: Sequence[Axiom], goal: Axiom | None, terms_of: Callable[[Axiom], list[Entity]]) -> list[Axiom]:
+def by_relevance(
+    axioms: Sequence[Axiom], goal: Axiom | None, terms_of: Callable[[Axiom], Sequence[Entity]]
+) -> list[Axiom]:
     """Nearest to the goal's terms first, along axioms that share terms. Ties keep their order."""
     if goal is None:
         return list(axioms)
@@ -94,5 +96,5 @@ def _about(axiom: Axiom) -> list[Entity]:
     return triggers(axiom) or _users_terms(logical_terms(axiom))
 
 
-def _users_terms(terms: list[Entity]) -> list[Entity]:
+def _users_terms(terms: Sequence[Entity]) -> list[Entity]:
     return [term for term in terms if not is_built_in(term.iri)]

@@ -1,8 +1,13 @@
-"""RuleML's published examples."""
+"""RuleML's published examples, and Openllet's SWRL files beside Openllet itself."""
+
+import subprocess
+from itertools import product
+from pathlib import Path
 
 import pytest
 
-from reasoner import syntax
+from benchmarks.classify import java_peers
+from reasoner import Reasoner, owl, syntax
 from reasoner.errors import InputError
 from reasoner.rules.materialisation import materialise
 
@@ -22,3 +27,20 @@ def test_each_ruleml_example_is_read_or_refused_by_name(corpus):
         ]
         assert ("Mary", "own", "XMLBible") in [tuple(iri.rpartition("#")[2] for iri in each) for each in triples]
     assert {"discount", "likes", "precious", "equivalent", "creator"} <= read.keys()
+
+
+@pytest.mark.parametrize("names", ["family.swrl", "dl-safe", "basicFamilyRules basicFamilyReference"])
+def test_swrl_files_give_what_openllet_infers(corpus, names, tmp_path):
+    parts = syntax.load([corpus / "swrl" / f"{name}.owl" for name in names.split()]).documents
+    axioms = [axiom for part in parts for axiom in part.ontology.axioms]
+    (tmp_path / "in.ofn").write_bytes(syntax.write(owl.Ontology(axioms=axioms), syntax.Format.FUNCTIONAL))
+    command = [*java_peers()[:-1], Path(__file__).with_name("Inferred.java"), tmp_path / "in.ofn"]
+    theirs = {tuple(line.split("\t")) for line in subprocess.check_output(command, text=True).splitlines()}
+    reasoner = Reasoner(axioms)
+    found = reasoner.realise()
+    ours = {(who.iri, kind.iri) for who, kinds in found.types.items() for kind in kinds if kind != owl.THING}
+    links = {term for axiom in axioms for term in owl.signature(axiom) if isinstance(term, owl.ObjectProperty)}
+    for link, who, other in product(links, found.types, found.types):
+        if reasoner.entails(owl.ObjectPropertyAssertion(link, who, other)).holds:
+            ours.add((who.iri, link.iri, other.iri))
+    assert found.complete and theirs and ours == theirs

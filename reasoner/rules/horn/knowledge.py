@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
+from itertools import repeat
 from typing import NamedTuple
 
 from reasoner import owl
@@ -42,12 +43,11 @@ class Knowledge:
         gone: dict[Predicate, list[Row]] = {}
         for predicate, rows in old_rows.items():
             counts, last = self.stated[predicate], gone.setdefault(predicate, [])
-            for row in rows:
-                if (count := counts[row]) == 1:
-                    counts.pop(row)
-                    last.append(row)
+            for row, times in Counter(rows).items() if predicate == owl.THING else zip(rows, repeat(1)):
+                if left := counts.pop(row) - times:
+                    counts[row] = left
                 else:
-                    counts[row] = count - 1
+                    last.append(row)
         changed = new_axioms + old_axioms
         for axiom in old_axioms:
             del self.translations[axiom]

@@ -21,10 +21,10 @@ class StrictAxioms:
     def change(self, add: Iterable[owl.Axiom], remove: Iterable[owl.Axiom]) -> tuple[list[owl.Axiom], list[owl.Axiom]]:
         """What is added and removed among the strict axioms. An axiom in both arguments stays."""
         given, adding = self.given, dict.fromkeys(add)
-        removed = [axiom for axiom in dict.fromkeys(remove) if axiom in given and axiom not in adding]
+        # Hashing is most of the work, so each axiom is looked up once.
+        going = filterfalse(adding.__contains__, remove) if adding else remove
+        removed = [axiom for axiom in going if given.pop(axiom, True) is None]
         added = list(filterfalse(given.__contains__, adding) if given else adding)
-        for axiom in removed:
-            del given[axiom]
         given.update(adding)
         annotations = [axiom for axiom in (*added, *removed) if type(axiom) is owl.AnnotationAssertion]
         rankings = [axiom for axiom in annotations if is_ranking(axiom)]
