@@ -19,6 +19,7 @@ def test_a_lock_its_expiry_and_a_merge(visit, pond):
         "the open editor to renew its lease",
     )
     follow(bert, "Edit")
+    press(bert, "Script")
     rewrite(bert, "SubClassOf:", "SubClassOf: 'lives in' some 'reed bed',")
     press(bert, "Save")
     expect(bert.get_by_role("alert")).to_contain_text("ada")

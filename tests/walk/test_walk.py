@@ -12,6 +12,7 @@ from django.urls import get_resolver, resolve
 from packages_app.api.rpc import server
 from tests.support.pages import routes
 from tests.support.secrets import MARKER, plant_secret
+from tests.support.wiki import person
 from tests.walk.visits import expanded, get, rpc
 from tests.walk.walker import Walker
 
@@ -93,3 +94,10 @@ def test_the_walk_would_notice_what_an_insider_gets(site, visit):
 def test_a_public_consequence_of_private_axioms_is_answered(site):
     reply = Walker(None).visit(rpc("reason.ask", package="clinic", statement="Pill SubClassOf Painkiller"))
     assert '"answer": "yes"' in reply.text
+
+
+def test_no_page_fails_for_an_admin(site):
+    """An admin is shown the forms that outsiders aren't."""
+    admin = Walker(person("overseer", admin=True))
+    visits = [next(expanded(each)) for area in AREAS.values() for each in area.visits(site) if each.method == "GET"]
+    assert not [str(visit) for visit in visits if admin.visit(visit).failed]

@@ -31,6 +31,7 @@ def test_a_first_run_and_a_second(tmp_path):
         assert json.loads(site.get("/healthz"))["status"] == "ok"
         assert answer(site, "mallard SubClassOf omnivore") == "yes"
         wait_until(lambda: "bladderwort" in site.get("/p/pond/reasoner"), "the example's classification")
+        changes = site.get("/changes.rss").count("<item>")
         assert "already being served" in site.run("serve", "--port", "0", status=2).stderr
         workers = descendants(site.process.pid)[0]
         assert len(workers) == 6
@@ -39,7 +40,7 @@ def test_a_first_run_and_a_second(tmp_path):
 
     with site.serving("--example"):
         assert password in site.log.read_text()
-        assert site.get("/changes.rss").count("<item>") == 1
+        assert site.get("/changes.rss").count("<item>") == changes > 0
         assert answer(site, "mallard SubClassOf herbivore") == "no"
         workers = descendants(site.process.pid)[0]
         site.process.kill()

@@ -13,7 +13,7 @@ from packages_app.actions.pages import delete_page, restore_page, save_page
 from packages_app.actions.undo import undo_change
 from packages_app.actions.visibility import set_visibility
 from packages_app.errors import Forbidden, Invalid, NotFound, Refusal
-from packages_app.models import Package, Record, Role
+from packages_app.models import Package, Record, Release, Role
 from packages_app.reading import tree
 from packages_app.reading.axioms import find_axiom
 from packages_app.reading.export import export
@@ -158,6 +158,7 @@ def test_an_outsiders_writes_leave_hidden_axioms_in_place(site):
     version = edit(outsider, clinic, "clinic:Pill", new="SubClassOf: drug")
     restored = restore_page(gate(outsider), clinic, PILL, 2, version)
     undone = undo_change(gate(outsider), restored)
+    Release.objects.all().delete()  # A released term can't be deleted.
     delete_page(gate(outsider), clinic, PILL, undone)
     assert "xyzzy" in script(site.insider, clinic, "clinic:Pill")
     assert "Aspirin" not in script(site.insider, clinic, "clinic:Pill")

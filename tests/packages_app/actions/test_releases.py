@@ -63,7 +63,9 @@ def test_a_release_is_made_in_the_browser_and_has_notes(farm, ann):
     edit(ann, farm, "farm:Dog", '"dog"', '"hound"')
     edit(ann, farm, "farm:Cat", new="Annotations: owl:deprecated true")
     edit(ann, farm, "farm:Pig", new="SubClassOf: Animal")
-    delete_page(gate(ann), farm, iri("farm:Cow"), store.newest_change())
+    with pytest.raises(Invalid, match="Deprecate it instead"):
+        delete_page(gate(ann), farm, iri("farm:Cow"), store.newest_change())
+    move_pages(gate(person("root", admin=True)), farm, [iri("farm:Cow")], upload("barn", imports=["farm"]))
     through_job(client_of(ann), "/p/farm/releases/new", name="2", pattern="{iri}/v{name}", description="<b>Pigs</b>")
     text = read(client_of(), "/releases/farm/2")
     assert f"{BASE}farm/v2" in text and "<b>Pigs</b>" in text

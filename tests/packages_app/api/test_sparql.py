@@ -3,6 +3,7 @@ import rdflib
 
 from packages_app.models import Membership, Role
 from tests.support.calls import result
+from tests.support.people import browser_of, words
 from tests.support.wiki import iri
 
 pytestmark = pytest.mark.usefixtures("tokens", "worker")
@@ -75,3 +76,13 @@ def test_a_saved_query_is_a_house_rule(client, tokens):
     broken = result(client, "house_rule.run", tokens[0], package="zoo")["items"]
     assert broken and all(each["is_error"] and "animals" in each["message"] for each in broken)
     assert "rdfs:subClassOf" in client.get("/p/zoo/sparql", {"saved": "animals"}).content.decode()
+
+
+def test_a_member_runs_saves_and_deletes_a_query_in_the_browser(django_user_model):
+    browser = browser_of(django_user_model.objects.get(username="ann"))
+    assert "Save this query" in words(browser.get("/p/zoo/sparql"))
+    assert "2 rows" in words(browser.post("/p/zoo/sparql", {"query": BELOW}))
+    assert "animals" in words(
+        browser.post("/p/zoo/sparql", {"query": BELOW, "name": "animals", "save": ""}, follow=True)
+    )
+    assert "Saved queries" not in words(browser.post("/p/zoo/sparql", {"name": "animals", "delete": ""}, follow=True))

@@ -87,8 +87,7 @@ def test_a_new_term_names_a_misspelt_parent_and_never_replaces_a_page():
     zoo, ann, _ = make_zoo()
     client, path = client_of(ann), address("new-term", zoo)
     assert "Did you mean 'Animal'?" in send(client, path, label="Fox", kind="class", parent="Animl")
-    assert 'Class: :Fox Annotations: rdfs:label "Fox" SubClassOf: Animal' in send(
-        client, path, label="Fox", kind="class", parent="Animal"
-    )
-    assert "already has a page" in send(client, path, label="Fox", kind="class", iri=iri("zoo:Dog"))
+    form = client.post(path, {"label": "Fox", "kind": "class", "parent": "Animal"}, follow=True).content.decode()
+    assert "Editing Fox" in form and 'value="Animal"' in form
+    assert "IRI of another term" in send(client, path, label="Fox", kind="class", iri=iri("zoo:Dog"))
     assert "full IRI" in send(client, path, label="Fox", kind="class", iri="a fox")

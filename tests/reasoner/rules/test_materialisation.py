@@ -156,6 +156,13 @@ def test_what_is_true_of_a_stand_in_can_travel_back():
     assert materialise([*axioms_of(text), pattern], wanted=()).gaps_for(pattern)
 
 
+def test_a_ranked_axiom_gives_no_row_where_it_may_give_way():
+    text = """SubClassOf(Annotation(<urn:wikint:vocab#id> :weak) :Bird :Flier) SubClassOf(:Penguin :Bird)
+        SubClassOf(Annotation(<urn:wikint:vocab#id> :strong) :Penguin ObjectComplementOf(:Flier))
+        AnnotationAssertion(<urn:wikint:vocab#strongerThan> :strong :weak) ClassAssertion(:Penguin :p)"""
+    assert (select(text, "SELECT ?x { ?x a :Bird }"), select(text, "SELECT ?x { ?x a :Flier }")) == (["p"], [])
+
+
 def test_a_rule_that_counts_for_ever_is_stopped_and_named():
     atoms = "DataPropertyAtom(:n Variable(:x) Variable(:v))"
     atoms += ' BuiltInAtom(swrlb:add Variable(:w) Variable(:v) "1"^^xsd:integer)'

@@ -25,6 +25,7 @@ def plant(site):
     )
     standing.set_reading(Gate.system(), site.clinic, "propose")
     work()
+    assert not StandingQuery.objects.filter(at=None).exists()
 
 
 def visits(site):
