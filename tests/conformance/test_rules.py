@@ -29,7 +29,8 @@ def test_each_ruleml_example_is_read_or_refused_by_name(corpus):
     assert {"discount", "likes", "precious", "equivalent", "creator"} <= read.keys()
 
 
-@pytest.mark.parametrize("names", ["family.swrl", "dl-safe", "basicFamilyRules basicFamilyReference"])
+# Not family.swrl.owl, on which Openllet mostly ends with an internal error.
+@pytest.mark.parametrize("names", ["dl-safe", "basicFamilyRules basicFamilyReference"])
 def test_swrl_files_give_what_openllet_infers(corpus, names, tmp_path):
     parts = syntax.load([corpus / "swrl" / f"{name}.owl" for name in names.split()]).documents
     axioms = [axiom for part in parts for axiom in part.ontology.axioms]
