@@ -38,6 +38,72 @@ def test_rules_with_alternatives_and_long_relations():
     assert len(held) == 1
 
 
+def rule(condition, conclusion):
+    return f"<Implies>{condition}{conclusion}</Implies>"
+
+
+def slotted(relation, **slots):
+    fillers = "".join(f"<slot><Ind>{name}</Ind>{filler}</slot>" for name, filler in slots.items())
+    return f"<Atom><Rel>{relation}</Rel>{fillers}</Atom>"
+
+
+def members(document, name):
+    triples = materialise(document.ontology.axioms, wanted=[f"urn:t#{name}"]).triples()
+    stated = (each for each in document.ontology.axioms if isinstance(each, owl.ClassAssertion))
+    found = [each.subject for each in triples] + [e.individual for e in stated if e.class_expression.iri.endswith(name)]
+    return {each.iri.rpartition("#")[2] for each in found}
+
+
+def test_slots_match_by_name_in_any_order_and_hold_values():
+    def km(number):
+        return f'<Data type="http://www.w3.org/2001/XMLSchema#integer">{number}</Data>'
+
+    near = f'<Atom><Rel iri="http://www.w3.org/2003/11/swrlb#lessThan"/><Var>d</Var>{km(5)}</Atom>'
+    document = datalog(
+        slotted("trip", who="<Ind>Ann</Ind>", to="<Ind>pond</Ind>", km=km(3)),
+        slotted("trip", km=km(30), to="<Ind>pond</Ind>", who="<Ind>Bo</Ind>"),
+        slotted("trip", km=km(1), to="<Ind>shed</Ind>", who="<Ind>Bo</Ind>"),
+        slotted("trip", km=km(1), by="<Ind>pond</Ind>", who="<Ind>Cy</Ind>"),
+        rule(
+            f"<And>{slotted('trip', to='<Ind>pond</Ind>', km='<Var>d</Var>', who='<Var>x</Var>')}{near}</And>",
+            atom("Walker", "?x"),
+        ),
+    )
+    assert members(document, "Walker") == {"Ann"}
+
+
+def test_a_type_narrows_a_variable_and_holds_of_an_individual():
+    document = datalog(
+        '<Atom><Rel>swims</Rel><Ind type="Duck">Ann</Ind></Atom>',
+        atom("swims", "Bo"),
+        rule('<Atom><Rel>swims</Rel><Var type="Duck">x</Var></Atom>', atom("dabbles", "?x")),
+        f'<Forall><Var type="Duck">x</Var>{rule(atom("swims", "?x"), atom("quacks", "?x"))}</Forall>',
+    )
+    assert members(document, "dabbles") == members(document, "quacks") == members(document, "Duck") == {"Ann"}
+
+
+@pytest.mark.parametrize(("facts", "expected"), [("PQ", {"world"}), ("P", set())])
+def test_propositions_and_a_condition_given_by_reference(facts, expected):
+    both = f'<And key=":both">{atom("P")}{atom("Q")}</And>'
+    document = datalog(rule('<And keyref=":both"/>', atom("T")), rule(both, atom("S")), *map(atom, facts))
+    assert members(document, "S") == members(document, "T") == expected
+
+
+@pytest.mark.parametrize(
+    ("formula", "cause"),
+    [
+        (rule('<And keyref=":none"/>', atom("T")), "must have that key"),
+        (rule('<And key=":a"><And keyref=":a"/></And>', atom("T")), "keyref to itself"),
+        (rule(atom("p", "?x"), "<Atom><Rel>q</Rel><Data>1</Data><Var>x</Var></Atom>"), "concludes a relation"),
+        ('<Atom><Rel>p</Rel><slot weight="0.4"><Ind>a</Ind><Ind>b</Ind></slot></Atom>', "no weight"),
+        (f"<Atom><Rel>p</Rel><Ind>a</Ind><Data>1</Data></Atom>{atom('p', 'a', 'b')}", "where a data value belongs"),
+    ],
+)
+def test_what_owl_cant_hold_is_refused_with_its_cause(formula, cause):
+    with pytest.raises(InputError, match=f"line 2: .*{cause}"):
+        datalog(formula)
+
+
 @pytest.mark.parametrize("name", ["Naf", "Neg", "Exists", "Entails"])
 def test_another_construct_is_refused_by_name(name):
     with pytest.raises(InputError, match=f"line 2: <{name}>"):
