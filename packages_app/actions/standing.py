@@ -104,7 +104,7 @@ def propose_missing(gate: Gate, package: Package) -> int:
             wanted[key] = max(wanted.get(key, 0), min(each.least - len(each.found), MOST_PROPOSED))
     missing = [(who, kind, number) for (who, kind), count in wanted.items() for number in range(count)][:MOST_PROPOSED]
     if not missing:
-        raise Invalid("No individual is missing. A missing value has to be filled in by hand.")
+        raise Invalid("No individual is known to be missing. A missing value has to be filled in by hand.")
     labels = [
         f"{manchester.render_text(kind.filler, names)[:80]} of {names.term(who).label[:80]}".replace("'", "")
         + f" {number + 1}" * bool(number)

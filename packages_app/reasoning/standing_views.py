@@ -11,16 +11,21 @@ from django.utils.crypto import salted_hmac
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import terms_in
 from packages_app.errors import NotFound
-from packages_app.models import Package, Round, Shortfalls, StandingQuery, StandingRow
+from packages_app.models import Job, Package, Round, Shortfalls, StandingQuery, StandingRow
 from packages_app.reading.axioms import Stated
 from packages_app.reading.names import WikiNames
 from packages_app.reading.terms import Term
 from packages_app.reasoning.loading import StoredGap, last_logic_change
 from packages_app.reasoning.sight import ShownGap, Sight
-from packages_app.reasoning.standing import Cell, Shortfall, pattern_for
+from packages_app.reasoning.standing import JOB, Cell, Shortfall, pattern_for
 from reasoner import owl
+from reasoner.services.results import GapKind
 from reasoner.syntax.functional import read_axiom
 from reasoner.syntax.manchester import render_text
+
+_STALLED = ShownGap(
+    GapKind.CANCELLED, "the job that takes in the newest change failed or was cancelled; the next edit starts it again"
+)
 
 
 @dataclass(frozen=True)
@@ -57,6 +62,11 @@ def find_query(gate: Gate, number: int) -> "Standing":
     raise NotFound("You have no such standing query.")
 
 
+def _has_stalled(package: Package) -> bool:
+    states = Job.objects.filter(kind=JOB, package=package).order_by("-created").values_list("state", flat=True)
+    return states.first() in (Job.State.FAILED, Job.State.CANCELLED)
+
+
 def _iris(cell: Cell) -> list[str]:
     if cell.kind == "stand_in":
         return list(terms_in(*map(read_axiom, [cell.text, *filter(None, cell.detail.split("\n"))])))
@@ -81,6 +91,7 @@ class Standing:
         named = set(terms_in(self._pattern))
         self.is_barred = not gate.scope(query.package).hidden.iris.isdisjoint(named)
         self.is_current = query.at is not None and query.at >= last_logic_change(gate.graph, query.package)
+        self.has_stalled = not self.is_current and _has_stalled(query.package)
         self.columns = [each.iri for each in self._pattern.columns]
 
     @property
@@ -95,7 +106,7 @@ class Standing:
     def gaps(self) -> list[ShownGap]:
         if self.is_barred:
             return [ShownGap("left out", "the query names a term that you may no longer use")]
-        return self._sight.gaps(msgspec.convert(self.query.gaps, list[StoredGap]))
+        return [_STALLED] * self.has_stalled + self._sight.gaps(msgspec.convert(self.query.gaps, list[StoredGap]))
 
     def since(self, place: tuple[int, int, int, str] | None, limit: int) -> Difference:
         """A place is two rounds, the last row that was given of their difference, and a digest of the first round."""
@@ -174,10 +185,10 @@ class ShownShortfall:
 
 
 def shortfalls(gate: Gate, package: Package) -> tuple[list[ShownShortfall], list[ShownGap]] | None:
-    """None unless they are checked, and current."""
+    """None while they are being checked."""
     since = last_logic_change(gate.graph, gate.readable(package))
     if (stored := Shortfalls.objects.filter(package=package, at__gte=since).first()) is None:
-        return None
+        return ([], [_STALLED]) if _has_stalled(package) else None
     sight, found = Sight(gate, package), msgspec.convert(stored.found, list[Shortfall])
     seen = _seen(sight, [[Cell("stand_in", each.lacking), *each.found] for each in found])
     names, shown = WikiNames(gate, package).preload(read_axiom(each.lacking) for each in found), []

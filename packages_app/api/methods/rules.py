@@ -151,9 +151,11 @@ def rows(gate: Gate, number: Version, cursor: Cursor = None, limit: Limit = 500,
     """The rows removed and added since the cursor; without one, all. It waits for a worker that is behind."""
     place = place_in(cursor, tuple[Position, Position, Position, str]) if cursor else None
     end = time.monotonic() + wait
-    while not (view := standing_views.find_query(gate, number)).is_current and time.monotonic() < end:
+    view = standing_views.find_query(gate, number)
+    while not (view.is_current or view.has_stalled) and time.monotonic() < end:
         time.sleep(0.05)
         gate.refresh()
+        view = standing_views.find_query(gate, number)
     found, gaps = view.since(place, limit), shapes.gaps_of(view.gaps, WikiNames(gate, view.query.package))
     removed, added = ([*map(_values, side)] for side in (found.removed, found.added))
     return RowsSince(

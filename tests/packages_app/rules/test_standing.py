@@ -68,6 +68,19 @@ def test_rows_follow_facts_rule_sets_axioms_and_a_restart(boss):
     assert boss.client.get(f"/standing/{news.number}.rss").status_code == 403
 
 
+def test_a_failed_job_is_told_and_the_next_edit_catches_up(boss, monkeypatch):
+    news = boss.follow(expression="ShouldReroute")
+    assert news() == ([], ["north"])
+    with monkeypatch.context() as broken:
+        broken.setattr(standing, "take", lambda *_: 1 / 0)
+        boss("axiom.remove", axiom="north kmFromDanger 3")
+        work()
+        assert news() == ([], []) and not news.last["current"] and "failed" in news.last["gaps"][0]
+        assert "couldn’t be taken in" in words(browser_of(boss.user).get(f"/standing/{news.number}"))
+    boss("axiom.add", axiom="north kmFromDanger 30")
+    assert news() == (["north"], []) and not news.last["gaps"]
+
+
 def test_a_pattern_gives_stand_ins_in_stretches(boss):
     news, rows = boss.follow(query="SELECT ?c ?d { ?c :driver ?d }"), []
     while not rows or news.last["more"]:
