@@ -14,11 +14,11 @@ cluster: .venv/dev.stamp
 	@WIKINT_HOME=$${WIKINT_HOME:-.wikint/cluster} exec $(BIN)/python -m wikint.cluster --port $(PORT) --example
 
 test: .venv/dev.stamp
-	$(BIN)/pytest -n auto -m "not conformance"
+	$(BIN)/pytest -n auto --dist worksteal -m "not conformance"
 
 conformance: .venv/dev.stamp
 	@test -d "$(WIKINT_CORPUS)" || { echo "Set WIKINT_CORPUS to the folder of test suites and ontologies."; exit 2; }
-	$(BIN)/pytest -n auto -m conformance
+	$(BIN)/pytest -n auto --dist worksteal -m conformance
 
 bench: .venv/dev.stamp
 	@set -e; for benchmark in $$(grep -l '__main__' benchmarks/*.py); do \

@@ -138,7 +138,9 @@ def _database_folder(home: Path) -> Path:
 
 def main(flags: list[str]) -> int:
     """`flags` are those of `wikint serve`."""
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # A shell starts a background job with SIGINT ignored.
+    for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(stop, signal.default_int_handler)
     home = open_home()
     with ExitStack() as stack:
         broker = Redis(home / "redis")

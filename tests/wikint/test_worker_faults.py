@@ -89,7 +89,8 @@ def test_make_cluster_starts_its_own_servers_and_stops_them(tmp_path):
     require(find_initdb() or "initdb")
     site = Site(tmp_path / "home")
     with site.log.open("w") as log:
-        command = [sys.executable, "-m", "wikint.cluster", "--port", "0", "--example"]
+        as_a_background_job = ["sh", "-c", 'trap "" INT; exec "$@"', "sh"]
+        command = [*as_a_background_job, sys.executable, "-m", "wikint.cluster", "--port", "0", "--example"]
         site.process = subprocess.Popen(command, env=site.environment, cwd=ROOT, stdout=log, stderr=log)
     try:
         site.url = wait_until(site.address, "the cluster to start", seconds=120)
