@@ -58,7 +58,6 @@ def changes() -> None:
 def _costs(axioms: list[owl.Axiom]) -> list[object]:
     pattern = Pattern.members_of(owl.Class(UB + "ResearchGroup"))
     selective = median_seconds(lambda: materialise([*axioms, pattern], wanted=()), 3)
-    fresh = median_seconds(lambda: materialise(axioms), 3)
     engine, facts = materialise(axioms), list(dict.fromkeys(each for each in axioms if isinstance(each, owl.Assertion)))
     engine.prepare()
     random.Random(1).shuffle(facts)
@@ -68,8 +67,10 @@ def _costs(axioms: list[owl.Axiom]) -> list[object]:
 
     singly = zip(*(out_and_in([fact]) for fact in facts[:500]), strict=True)
     each = [f"{1000 * statistics.median(side):.3f}" for side in singly]
-    tenths = zip(*(out_and_in(facts[start::10]) for start in range(3)), strict=True)
-    return [fresh, *each, *map(statistics.median, tenths), selective]
+    # In turns, so that both meet the same state of the machine.
+    turns = [(timed(lambda: materialise(axioms)), *out_and_in(facts[start::10])) for start in range(5)]
+    fresh, *tenths = map(statistics.median, zip(*turns, strict=True))
+    return [fresh, *each, *(f"{seconds:.3f}" for seconds in tenths), selective]
 
 
 if __name__ == "__main__":

@@ -3,6 +3,9 @@
 Additions are semi-naive. Removals delete and rederive (Gupta, Mumick, Subrahmanian 1993), with one refinement: every
 derived fact follows from facts older than itself, so one that still does is left alone, and the deletion stops
 there. Facts that only support each other can't all be older than one another, so they go.
+
+A retracted fact may still follow from stated ones. It gets an age between theirs and that of every derived fact, so
+if it stays, what rests on it is left alone too.
 """
 
 from collections import defaultdict
@@ -60,9 +63,9 @@ class Engine:
         self._readers: dict[Relation, dict[tuple[_Compiled, int], None]] = defaultdict(dict)
         self._writers: dict[Relation, dict[_Compiled, None]] = defaultdict(dict)
         self._round = STATED
-        self._steps = self._next_look = 0
+        self._retractions = self._steps = self._next_look = 0
 
-    def rows(self, predicate: Predicate) -> Mapping[Row, int]:
+    def rows(self, predicate: Predicate) -> Mapping[Row, float]:
         return self.relations[predicate].rows if predicate in self.relations else {}
 
     def change(
@@ -75,10 +78,17 @@ class Engine:
     ) -> dict[Predicate, Difference]:
         """Retracts, then adds. Gives what changed for the predicates in `watch`."""
         doomed: _Rows = defaultdict(set)
+        suspects: _Rows = defaultdict(set)
+        self._retractions += 1
         for predicate, rows in retract.items():
             relation = self.relations[predicate]
-            doomed[relation] = {row for row in rows if relation.rows.get(row) == STATED}
-        suspects: _Rows = defaultdict(set)
+            ages = relation.rows
+            going = {row for row in rows if ages.get(row) == STATED}
+            if self._writers[relation]:
+                ages.update(dict.fromkeys(going, 1 / (1 + self._retractions)))
+                suspects[relation] = going
+            else:
+                doomed[relation] = going
         for rule in drop_rules:
             compiled = self._unlink(rule)
             suspects[compiled.head].update(self._all_consequences(compiled))
@@ -92,8 +102,9 @@ class Engine:
             relation.insert(rows, STATED)
         found: _Rows = defaultdict(set)
         for relation, rows in deleted.items():
-            gone = dict.fromkeys(filterfalse(relation.rows.__contains__, rows), self._round + 1)
-            found[relation] = gone.keys() - self._unsupported(relation, gone.copy())
+            if self._writers[relation]:
+                gone = rows.difference(relation.rows)
+                found[relation] = gone.difference(self._unsupported(relation, dict.fromkeys(gone, self._round + 1)))
         self._derive(stated, found, watched)
         for rule in add_rules:
             compiled = self._link(rule)
@@ -147,12 +158,13 @@ class Engine:
         deleted: _Rows = defaultdict(set)
         while doomed or suspects:
             self.budget.check()
+            # A derivation from several doomed facts is met at the first of them, so each relation goes at once,
+            # while its rows are still in the processor's cache.
             for relation, rows in doomed.items():
                 for compiled, place in self._readers[relation]:
                     if compiled.can_match():
                         self._steps = self._next_look = 0
                         suspects[compiled.head].update(self._join(compiled, place)(rows))
-            for relation, rows in doomed.items():
                 relation.delete(rows)
                 deleted[relation] |= rows
             doomed = {}
@@ -164,7 +176,7 @@ class Engine:
             suspects = defaultdict(set)
         return deleted
 
-    def _unsupported(self, relation: Relation, ages: dict[Row, int]) -> dict[Row, int]:
+    def _unsupported(self, relation: Relation, ages: dict[Row, float]) -> dict[Row, float]:
         """Takes out of `ages` the rows that follow from older facts."""
         for compiled in self._writers[relation]:
             if not ages:

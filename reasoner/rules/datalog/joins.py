@@ -1,4 +1,4 @@
-"""A rule's body as one Python comprehension, which runs several times faster than interpreting its atoms.
+"""A rule's body as Python code, which runs several times faster than interpreting its atoms.
 
 The generated text holds only names made here. Relations, constants and functions reach it as arguments, so
 nothing that a user wrote is ever compiled, and rules of one shape share their code.
@@ -6,6 +6,7 @@ nothing that a user wrote is ever compiled, and rules of one shape share their c
 
 from collections.abc import Callable, Collection, Iterable
 from functools import lru_cache
+from itertools import takewhile
 from typing import Any
 
 from reasoner.owl import Variable
@@ -26,6 +27,7 @@ class JoinWriter:
         self.arguments: list[object] = [meter]
         self.names: dict[Term, str] = {}
         self.clauses: list[str] = []
+        self.looked_up: dict[str, str] = {}
         self.count = 0
 
     def consequences(self, start: int | None) -> Join:
@@ -35,16 +37,24 @@ class JoinWriter:
         assert isinstance(first, Atom)
         self._loop(first.terms, "rows")
         self._join(rest, older=False)
-        return self._compiled(f"({self._row(self.rule.head.terms)} {' '.join(self.clauses)})")
+        return self._compiled([f"return ({self._row(self.rule.head.terms)} {' '.join(self.clauses)})"])
 
     def supported(self) -> Join:
         """From heads, each with an age, those that follow from facts that are all older."""
-        head = self._loop(self.rule.head.terms, "rows.items()", beside="age")
+        head = self._loop(self.rule.head.terms, "")
         self._join(list(self.rule.body), older=True)
-        loops = [place for place, clause in enumerate(self.clauses) if clause.startswith("for")]
-        split = loops[1] if len(loops) > 1 else len(self.clauses)
-        outer, inner = " ".join(self.clauses[:split]), " ".join(self.clauses[split:])
-        return self._compiled(f"[{head} {outer} {inner and f'if any(True {inner})'}]")
+        _, *clauses = self.clauses
+        first = next((place for place, clause in enumerate(clauses) if clause.startswith("for")), len(clauses))
+        # An intersection of keys sifts the heads without a step in Python for each.
+        heads = f"rows.keys() & {self.looked_up[head]}.keys()" if head in self.looked_up else "rows"
+        lines = ["found = []", f"for row in {heads}:", f" {head} = row; age = rows[row]"]
+        if first == len(clauses):
+            lines += [f" if {_holds(clauses)}: found.append(row)"]
+        else:
+            # A loop, since most heads need one look, for which a generator would cost more than the look.
+            lines += [f" if {_holds(clauses[:first])}:", f"  {clauses[first]}:"]
+            lines += [f"   if {_holds(clauses[first + 1 :])}: found.append(row); break"]
+        return self._compiled([*lines, "return found"])
 
     def _join(self, parts: list[Atom | Call], *, older: bool) -> None:
         while parts:
@@ -69,14 +79,18 @@ class JoinWriter:
         known = tuple(place for place, term in enumerate(atom.terms) if self._is_known(term))
         if len(known) == len(atom.terms):
             row = self._row(atom.terms)
+            self.looked_up.setdefault(row, rows)
             self.clauses.append(f"if {rows}.get({row}, age) < age" if older else f"if {row} in {rows}")
             return
-        source = rows
+        source, key = rows, ""
         if known:
             index, key = self._argument(relation.index(known)), self._row(atom.terms[place] for place in known)
+            self.looked_up.setdefault(key, index)
             self.clauses.append(f"if {key} in {index}")
             source = f"{index}[{key}]"
-        row = self._loop(atom.terms, f"a0({source})", matched=known)
+        # Each head has a group of its own, so all of them together are no longer than the relation.
+        is_bounded = older and len(self.clauses) == 2 and self.clauses[0].startswith(f"for {key} in")
+        row = self._loop(atom.terms, source if is_bounded else f"a0({source})", matched=known)
         if older:
             self.clauses.append(f"if {rows}[{row}] < age")
 
@@ -88,7 +102,7 @@ class JoinWriter:
         else:
             self.clauses.append(f"if {result}")
 
-    def _loop(self, terms: tuple[Term, ...], source: str, matched: tuple[int, ...] = (), beside: str = "") -> str:
+    def _loop(self, terms: tuple[Term, ...], source: str, matched: tuple[int, ...] = ()) -> str:
         targets, tests = [], []
         for place, term in enumerate(terms):
             self.count += 1
@@ -98,7 +112,7 @@ class JoinWriter:
             elif place not in matched:
                 tests.append(f"if {name} == {self._name(term)}")
         row = f"({', '.join(targets)})"
-        self.clauses += [f"for {row}{beside and ', ' + beside} in {source}", *tests]
+        self.clauses += [f"for {row} in {source}", *tests]
         return row
 
     def _is_known(self, term: Term) -> bool:
@@ -114,12 +128,21 @@ class JoinWriter:
         self.arguments.append(value)
         return f"a{len(self.arguments) - 1}"
 
-    def _compiled(self, expression: str) -> Join:
-        return _maker(len(self.arguments), expression)(*self.arguments)
+    def _compiled(self, lines: list[str]) -> Join:
+        return _maker(len(self.arguments), tuple(lines))(*self.arguments)
+
+
+def _holds(clauses: list[str]) -> str:
+    """A test of whether a comprehension with these clauses would give anything."""
+    tests = [clause.removeprefix("if ") for clause in takewhile(lambda each: each.startswith("if"), clauses)]
+    loops = clauses[len(tests) :]
+    return " and ".join([*tests, f"any(True {' '.join(loops)})"] if loops else tests) or "True"
 
 
 @lru_cache(maxsize=4096)
-def _maker(count: int, expression: str) -> Callable[..., Join]:
-    parameters = ", ".join(f"a{number}" for number in range(count))
-    maker: Callable[..., Join] = eval(f"lambda {parameters}: lambda rows: {expression}", {"__builtins__": {"any": any}})
+def _maker(count: int, lines: tuple[str, ...]) -> Callable[..., Join]:
+    parameters, body = ", ".join(f"a{number}" for number in range(count)), "\n  ".join(lines)
+    made: dict[str, Any] = {"__builtins__": {"any": any}}
+    exec(f"def make({parameters}):\n def join(rows):\n  {body}\n return join", made)
+    maker: Callable[..., Join] = made["make"]
     return maker

@@ -9,12 +9,12 @@ STATED = 0
 
 
 class Relation:
-    """`rows` gives each fact's age: STATED, or the number of the round that derived it."""
+    """`rows` gives each fact's age: STATED, the number of the round that derived it, or in between."""
 
     __slots__ = ("indexes", "rows")
 
     def __init__(self) -> None:
-        self.rows: dict[Row, int] = {}
+        self.rows: dict[Row, float] = {}
         self.indexes: dict[tuple[int, ...], dict[Row, set[Row]]] = {}
 
     def index(self, places: tuple[int, ...]) -> dict[Row, set[Row]]:

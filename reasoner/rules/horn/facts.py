@@ -11,24 +11,31 @@ from reasoner.rules.horn.terms import Terms
 from reasoner.rules.horn.vocabulary import LISTED_APART, SAME
 
 
-def split_facts(axioms: Iterable[Any], terms: Terms) -> tuple[dict[Predicate, list[Row]], list[owl.Axiom]]:
-    """The rows that the facts state, and the other logical axioms. Mentioning an individual states owl:Thing."""
+def split_facts(
+    axioms: Iterable[Any], terms: Terms, pairs: dict[owl.Axiom, Row], *, going: bool
+) -> tuple[dict[Predicate, list[Row]], list[owl.Axiom]]:
+    """The rows that the facts state, and the other logical axioms. Mentioning an individual states owl:Thing.
+
+    `pairs` holds the ends of each link while it is stated: numbering them again would be much of a retraction's work.
+    """
     rows: dict[Predicate, list[Row]] = defaultdict(list)
     others: list[owl.Axiom] = []
     things: list[int] = []
     number = terms.number
     for axiom in axioms:
         kind = type(axiom)
-        if kind is owl.ObjectPropertyAssertion:
-            pair = number(axiom.source), number(axiom.target)
-            things += pair
-            if type(axiom.property) is owl.ObjectProperty:
-                rows[axiom.property.iri].append(pair)
+        if kind is owl.ObjectPropertyAssertion or kind is owl.DataPropertyAssertion:
+            if going:
+                pair = pairs.pop(axiom)
             else:
+                pair = pairs[axiom] = number(axiom.source), number(axiom.target)
+            things.append(pair[0])
+            if kind is owl.ObjectPropertyAssertion:
+                things.append(pair[1])
+            if type(axiom.property) is owl.ObjectInverseOf:
                 rows[axiom.property.property.iri].append(pair[::-1])
-        elif kind is owl.DataPropertyAssertion:
-            things.append(source := number(axiom.source))
-            rows[axiom.property.iri].append((source, number(axiom.target)))
+            else:
+                rows[axiom.property.iri].append(pair)
         elif kind is owl.ClassAssertion and type(axiom.class_expression) is owl.Class:
             things.append(member := number(axiom.individual))
             rows[axiom.class_expression].append(member)

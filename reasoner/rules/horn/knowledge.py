@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from itertools import repeat
 from typing import NamedTuple
 
 from reasoner import owl
@@ -24,6 +23,17 @@ class Changed(NamedTuple):
     axioms: list[owl.Axiom]
 
 
+def _count_down(counts: Counter[Row], rows: list[Row]) -> list[Row]:
+    """Gives the rows that no axiom states any more."""
+    going = Counter(rows)
+    before = list(map(counts.pop, going))
+    if sum(before) == len(rows):
+        return list(going)
+    left = {row: count - times for (row, times), count in zip(going.items(), before, strict=True) if count > times}
+    dict.update(counts, left)
+    return [row for row in going if row not in left]
+
+
 class Knowledge:
     """`stated` counts the axioms that state each fact."""
 
@@ -33,21 +43,15 @@ class Knowledge:
         self.stated: dict[Predicate, Counter[Row]] = defaultdict(Counter)
         self.translations: dict[owl.Axiom, list[Rule]] = {}
         self._axioms = StrictAxioms()
+        self._pairs: dict[owl.Axiom, Row] = {}
 
     def change(self, add: Iterable[owl.Axiom], remove: Iterable[owl.Axiom]) -> Changed:
         add, remove = self._axioms.change(add, remove)
-        new_rows, new_axioms = split_facts(add, self.terms)
-        old_rows, old_axioms = split_facts(remove, self.terms)
+        new_rows, new_axioms = split_facts(add, self.terms, self._pairs, going=False)
+        old_rows, old_axioms = split_facts(remove, self.terms, self._pairs, going=True)
         for predicate, rows in new_rows.items():
             self.stated[predicate].update(rows)
-        gone: dict[Predicate, list[Row]] = {}
-        for predicate, rows in old_rows.items():
-            counts, last = self.stated[predicate], gone.setdefault(predicate, [])
-            for row, times in Counter(rows).items() if predicate == owl.THING else zip(rows, repeat(1)):
-                if left := counts.pop(row) - times:
-                    counts[row] = left
-                else:
-                    last.append(row)
+        gone = {predicate: _count_down(self.stated[predicate], rows) for predicate, rows in old_rows.items()}
         changed = new_axioms + old_axioms
         for axiom in old_axioms:
             del self.translations[axiom]

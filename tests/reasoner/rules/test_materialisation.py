@@ -1,3 +1,5 @@
+from itertools import permutations
+
 import pytest
 
 from reasoner import Limits, Reasoner, owl, syntax
@@ -114,6 +116,16 @@ def test_sparql_patterns(query, rows):
 def test_what_cannot_stand_is_refused_by_name(query, word):
     with pytest.raises(InputError, match=word):
         select("", query)
+
+
+@pytest.mark.parametrize("order", list(permutations("ABC")))
+def test_facts_that_follow_from_each_other_go_with_the_last_that_is_stated(order):
+    circle = axioms_of("SubClassOf(:A :B) SubClassOf(:B :C) SubClassOf(:C :A) SubClassOf(:C :D)")
+    stated = [axioms_of(f"ClassAssertion(:{name} :x)") for name in order]
+    pattern = Pattern.members_of(owl.Class("urn:t#D"))
+    facts = materialise([*circle, *(fact for [fact] in stated), pattern])
+    assert [bool(facts.change((), fact)) for fact in stated] == [False, False, True]
+    assert not facts.rows(pattern) and not list(facts.triples())
 
 
 def test_a_stand_in_is_shown_as_one_and_a_choice_is_owned_up_to():
