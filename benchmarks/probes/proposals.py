@@ -22,4 +22,4 @@ def review(name: str) -> tuple[float, float, int]:
         loading.forget()
         reviews.review(number, Limits)
 
-    return median_seconds(work_out, 3), whole, PageVersion.objects.count() - before
+    return median_seconds(work_out, 7), whole, PageVersion.objects.count() - before

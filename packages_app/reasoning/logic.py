@@ -49,7 +49,11 @@ def meaningful(text: str) -> list[str]:
 
 
 def read_logic(package: int, page: str, text: str) -> Logic:
-    return logic_of(package, page, list(map(read_line, meaningful(text))), has_blanks="_:" in text)
+    return _logic_in(package, page, meaningful(text))
+
+
+def _logic_in(package: int, page: str, lines: list[str]) -> Logic:
+    return logic_of(package, page, list(map(read_line, lines)), has_blanks="_:" in "".join(lines))
 
 
 class Cache:
@@ -66,8 +70,8 @@ class Cache:
             if key in self._entries:
                 self._entries.move_to_end(key)
                 return self._entries[key][0]
-        logic = read_logic(package, page, text)
-        size = _BYTES_AN_ENTRY + _BYTES_A_CHARACTER * sum(map(len, meaningful(text)))
+        lines = meaningful(text)
+        logic, size = _logic_in(package, page, lines), _BYTES_AN_ENTRY + _BYTES_A_CHARACTER * sum(map(len, lines))
         with self._lock:
             if key not in self._entries:
                 self._entries[key] = logic, size

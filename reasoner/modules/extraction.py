@@ -6,7 +6,7 @@ from typing import Protocol
 
 from reasoner.modules.conditions import Condition, is_met, terms_in
 from reasoner.modules.locality import BOTTOM
-from reasoner.owl import Axiom, Entity, signature, without_annotations
+from reasoner.owl import Axiom, Class, Entity, SubClassOf, signature, without_annotations
 
 
 class AxiomSource(Protocol):
@@ -37,6 +37,8 @@ def triggers(axiom: Axiom) -> list[Entity] | None:
 
 @lru_cache(maxsize=20_000)
 def logical_terms(axiom: Axiom) -> tuple[Entity, ...]:
+    if type(axiom) is SubClassOf and type(axiom.sub) is Class and type(axiom.sup) is Class and axiom.sub != axiom.sup:
+        return axiom.sub, axiom.sup  # most axioms of a large ontology
     return tuple(signature(without_annotations(axiom)))
 
 

@@ -38,6 +38,8 @@ class Locality:
     def condition(self, axiom: owl.Axiom) -> Condition:
         """The condition on a signature under which the axiom is not local."""
         match axiom:
+            case owl.SubClassOf(owl.Class() as sub, owl.Class() as sup) if _BUILT_IN.isdisjoint((sub, sup)):
+                return sub if self._outside_is_empty else sup
             case owl.SubClassOf() | owl.SubObjectPropertyOf() | owl.SubDataPropertyOf():
                 return both(self._has_some(axiom.sub), self._lacks_some(axiom.sup))
             case owl.EquivalentClasses() | owl.EquivalentObjectProperties() | owl.EquivalentDataProperties():
