@@ -24,10 +24,13 @@ _SIGNS_IN_XML = (
     rf"IRI>\s*+[^<>\n{_ODD}]*+(?!\s*+<)[{_ODD}]",
 )
 _SIGNS_IN_TEXT = (rf'"@(?!(?i:{LANGUAGE})(?:[\s),]|\Z))', rf'<[A-Za-z][\w+.-]*+:[^<>"\n{_ODD}]*+[{_ODD}][^<>"\n]*+>')
+_CONTROL = r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f]"
+# In Manchester syntax a bare or quoted name becomes the end of an IRI.
+_SIGNS = {Format.OWL_XML: _SIGNS_IN_XML, Format.MANCHESTER: (*_SIGNS_IN_TEXT, _CONTROL, r"[|`\\]")}
 
 
 def mended(ontology: owl.Ontology, text: str, format: Format, notes: Notes) -> owl.Ontology:
-    if not any(re.search(sign, text) for sign in (_SIGNS_IN_XML if format is Format.OWL_XML else _SIGNS_IN_TEXT)):
+    if not any(re.search(sign, text) for sign in _SIGNS.get(format, (*_SIGNS_IN_TEXT, _CONTROL))):
         return ontology
     iri = cache(lambda spelled: mended_iri(spelled, notes))
 

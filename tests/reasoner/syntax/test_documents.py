@@ -119,6 +119,13 @@ def test_a_space_in_an_iri_is_encoded_in_the_other_formats_too(format):
     assert any("percent-encoded" in note for note in document.notes)
 
 
+@pytest.mark.parametrize(("name", "encoded"), [("a\x00", "a%00"), (":a|b", "a%7Cb")])
+def test_a_manchester_name_never_makes_an_invalid_iri(name, encoded):
+    document = syntax.read_bytes(f"Prefix: : <urn:t#>\nOntology: <urn:t>\nClass: {name}\n".encode(), "a.omn")
+    assert document.ontology.axioms == [owl.Declaration(owl.Class(f"urn:t#{encoded}"))]
+    assert any("percent-encoded" in note for note in document.notes)
+
+
 @pytest.mark.parametrize("format", sorted(set(Format) - {Format.TURTLE, Format.N_TRIPLES}))
 def test_a_malformed_language_tag_is_mended_with_a_note(format):
     clean = from_functional('Declaration(Class(:A)) AnnotationAssertion(rdfs:label :A "colour"@en-gb)')
