@@ -16,6 +16,7 @@ from pathlib import Path
 
 from reasoner.errors import InputError
 from wikint.home import open_home
+from wikint.signals import interrupt_on_signals
 
 SECONDS_TO_START = 60
 
@@ -138,9 +139,7 @@ def _database_folder(home: Path) -> Path:
 
 def main(flags: list[str]) -> int:
     """`flags` are those of `wikint serve`."""
-    # A shell starts a background job with SIGINT ignored.
-    for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(stop, signal.default_int_handler)
+    interrupt_on_signals()
     home = open_home()
     with ExitStack() as stack:
         broker = Redis(home / "redis")

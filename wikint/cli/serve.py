@@ -2,7 +2,6 @@
 
 import fcntl
 import os
-import signal
 import socket
 from argparse import ArgumentParser, Namespace
 from typing import IO, Any
@@ -16,6 +15,7 @@ from reasoner.errors import InputError
 from wikint.chores import doing_chores
 from wikint.cli.options import whole_number
 from wikint.first_run import how_to_log_in, load_example
+from wikint.signals import interrupt_on_signals
 from wikint.workers import Workers
 
 # A request may wait for the reasoner, so there are many more threads than cores.
@@ -32,9 +32,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    for stop in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        if stop != signal.SIGHUP or signal.getsignal(stop) != signal.SIG_IGN:  # `nohup` ignores it on purpose.
-            signal.signal(stop, signal.default_int_handler)
+    interrupt_on_signals()
     with claim_home(), listen(arguments.host, arguments.port) as listener:
         host = socket.gethostname() if arguments.host in EVERY_ADDRESS else arguments.host
         host = f"[{host}]" if ":" in host else host
