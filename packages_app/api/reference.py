@@ -16,8 +16,8 @@ def markdown(document: dict[str, Any]) -> str:
 
     def fields(schema: dict[str, Any]) -> str:
         own = schemas.get(schema.get("$ref", "").rpartition("/")[2], schema).get("properties", {})
-        if own.keys() == {"items", "next"}:
-            return f"a stretch of: {fields(own['items']['items'])}"
+        if own.keys() - {"gaps"} == {"items", "next"}:
+            return f"{'`gaps`, and ' * ('gaps' in own)}a stretch of: {fields(own['items']['items'])}"
         return ", ".join(f"`{name}`" for name in own)
 
     for each in document["methods"]:

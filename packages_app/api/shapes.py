@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable
 from datetime import datetime
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Generic, Literal, TypeVar
 
 import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
+from packages_app.api.paging import Paged
 from packages_app.errors import Invalid
 from packages_app.models import Kind, Origin, Package
 from packages_app.reading import terms
@@ -33,6 +34,19 @@ JobId = Annotated[str, Meta(description="The `id` of a job.")]
 Gaps = Annotated[list[str], Meta(description="Why the result is incomplete.")]
 KindName = Literal["class", "object_property", "data_property", "annotation_property", "individual", "datatype"]
 Readers = Annotated[Literal["anyone", "logged_in", "members"], Meta(description="Who may read it.")]
+
+
+T = TypeVar("T")
+
+
+class Inferred(Paged[T], Generic[T]):
+    """A stretch of what the reasoner has found."""
+
+    gaps: Gaps
+
+
+def with_gaps(stretch: Paged[T], gaps: list[str]) -> Inferred[T]:
+    return Inferred(stretch.items, stretch.next, gaps)
 
 
 class Done(msgspec.Struct):

@@ -137,7 +137,8 @@ def place_term(gate: Gate, package: Package, term: Name) -> str:
         return "It can have no member. Use explain with: … SubClassOf Nothing"
     groups = {"Parents": found.parents, "Equivalent": found.equivalents, "Children": found.children}
     groups |= {"Is a": found.types, "By default": found.by_default, "Members": found.instances}
-    return _lines((line for pair in groups.items() for line in _labels(*pair)), "Nothing is above or below it.")
+    lines = [line for pair in groups.items() for line in _labels(*pair)]
+    return _lines([*(lines or ["Nothing is above or below it."]), *_gaps(found.gaps)])
 
 
 @tool()

@@ -75,6 +75,7 @@ class Placed(msgspec.Struct):
     by_default: list[Term]
     unsatisfiable: bool
     more: bool
+    gaps: Gaps
 
 
 class Empty(msgspec.Struct):
@@ -182,7 +183,8 @@ def classify(gate: Gate, package: FromPackage = None, ontology: FromOntology = N
     return followed(gate, jobs.start_classify(gate, shapes.origin_named(gate, package, ontology)), wait)
 
 
-def _classified_origin(gate: Gate, package: str | None, ontology: str | None) -> Origin:
+def _classified_origin(gate: Gate, package: str | None, ontology: str | None) -> tuple[Origin, list[str]]:
+    """With the gaps of its classification."""
     origin = shapes.origin_named(gate, package, ontology)
     if not inferences.status(gate, origin).current:
         state = followed(gate, jobs.start_classify(gate, origin), settings.WIKINT_QUESTION_SECONDS)
@@ -193,19 +195,19 @@ def _classified_origin(gate: Gate, package: str | None, ontology: str | None) ->
         raise Busy(f"{origin.name} is being classified. Ask again in a while.", 5)
     if not status.consistent:
         raise CheckFailed(f"{origin.name} contradicts itself, so anything follows. reason.explain tells why.")
-    return origin
+    return origin, shapes.gaps_of(status.gaps, WikiNames(gate, origin))
 
 
 @method("reason.place")
 def place(gate: Gate, term: str, package: FromPackage = None, ontology: FromOntology = None) -> Placed:
     """Where the reasoner puts a class, a property or an individual."""
-    origin = _classified_origin(gate, package, ontology)
+    origin, gaps = _classified_origin(gate, package, ontology)
     found = inferences.inferred(gate, origin, read_name(term, WikiNames(gate, origin, editing=True)))
     if found is None:
         raise Busy(f"{origin.name} has just been edited. Ask again.", 1)
     groups = found.parents, found.children, found.equivalents, found.types, found.instances, found.defaults
     parents, children, equivalents, types, instances, defaults = map(shapes.terms_of, groups)
-    return Placed(parents, children, equivalents, types, instances, defaults, found.unsatisfiable, found.more)
+    return Placed(parents, children, equivalents, types, instances, defaults, found.unsatisfiable, found.more, gaps)
 
 
 @method("reason.children")
@@ -217,24 +219,27 @@ def children(
     kind: Literal["class", "object_property", "data_property"] = "class",
     cursor: Cursor = None,
     limit: Limit = 100,
-) -> Paged[Term]:
+) -> shapes.Inferred[Term]:
     """One level of an inferred hierarchy."""
-    origin, wanted = _classified_origin(gate, package, ontology), Kind[kind.upper()]
-    return by_offset(
+    (origin, gaps), wanted = _classified_origin(gate, package, ontology), Kind[kind.upper()]
+    level = by_offset(
         cursor,
         limit,
         lambda offset: inferences.inferred_level(gate, origin, term, wanted, offset, limit),
         lambda node: shapes.term_of(node.term),
     )
+    return shapes.with_gaps(level, gaps)
 
 
 @method("reason.unsatisfiable")
 def unsatisfiable(
     gate: Gate, package: FromPackage = None, ontology: FromOntology = None, cursor: Cursor = None, limit: Limit = 100
-) -> Paged[Empty]:
+) -> shapes.Inferred[Empty]:
     """The classes that can have no member, root causes first."""
-    found = inferences.unsatisfiable(gate, _classified_origin(gate, package, ontology))
-    return from_list(cursor, limit, found, lambda each: Empty(shapes.term_of(each.term), shapes.terms_of(each.causes)))
+    origin, gaps = _classified_origin(gate, package, ontology)
+    found = inferences.unsatisfiable(gate, origin)
+    empty = from_list(cursor, limit, found, lambda each: Empty(shapes.term_of(each.term), shapes.terms_of(each.causes)))
+    return shapes.with_gaps(empty, gaps)
 
 
 @method("job.get")

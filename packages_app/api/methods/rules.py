@@ -178,7 +178,7 @@ def set_reading(gate: Gate, package: PackageName, reading: standing.Reading) -> 
 
 
 @method("restriction.shortfalls")
-def shortfalls(gate: Gate, package: PackageName, cursor: Cursor = None, limit: Limit = 200) -> Paged[Lack]:
+def shortfalls(gate: Gate, package: PackageName, cursor: Cursor = None, limit: Limit = 200) -> shapes.Inferred[Lack]:
     """The individuals that have too few or too many, where a package checks that."""
     within = gate.package(package)
     if standing.reading_of(within) == "owl":
@@ -190,7 +190,7 @@ def shortfalls(gate: Gate, package: PackageName, cursor: Cursor = None, limit: L
         what = render_text(each.lacking, WikiNames(gate, within))
         return Lack(shapes.term_of(each.individual), what, each.least, each.most, _values(each.found))
 
-    return from_list(cursor, limit, found[0], show)
+    return shapes.with_gaps(from_list(cursor, limit, found[0], show), shapes.gaps_of(found[1], WikiNames(gate, within)))
 
 
 @method("restriction.propose_missing", writes=True)

@@ -81,6 +81,22 @@ def test_a_failed_job_is_told_and_the_next_edit_catches_up(boss, monkeypatch):
     assert news() == (["north"], []) and not news.last["gaps"]
 
 
+def test_shortfalls_that_could_not_be_checked_are_not_given_as_none(boss, monkeypatch):
+    monkeypatch.setattr(standing, "take", lambda *_: 1 / 0)
+    boss("restriction.set_reading", reading="report")
+    work()
+    found = boss("restriction.shortfalls")
+    assert found["items"] == [] and "failed" in found["gaps"][0]
+
+
+def test_the_stored_hierarchy_tells_what_was_left_out(boss):
+    calls = {"reason.place": {"term": "Convoy"}, "reason.children": {}, "reason.unsatisfiable": {}}
+    assert all(boss(method, **params)["gaps"] == [] for method, params in calls.items())
+    boss("change.apply", add=["TransitiveObjectProperty(:driver)", "Convoy SubClassOf driver max 1 Person"])
+    for method, params in calls.items():
+        assert any("driver" in gap for gap in boss(method, **params)["gaps"]), method
+
+
 def test_a_pattern_gives_stand_ins_in_stretches(boss):
     news, rows = boss.follow(query="SELECT ?c ?d { ?c :driver ?d }"), []
     while not rows or news.last["more"]:
