@@ -2,7 +2,7 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 PORT ?= 8000
 BIN := .venv/bin
 # An editable install compiles nothing, and where Python may not write bytecode every start would compile anew.
-COMPILE := $(BIN)/python -m compileall -q reasoner packages_app wikint
+COMPILE := $(BIN)/python -m compileall -q reasoner packages_app events_app wikint
 
 .PHONY: run cluster test conformance bench lint reference assets pins
 

@@ -12,7 +12,7 @@ os.environ.setdefault("DJANGO_SETTINGS_MODULE", "wikint.settings")
 # Each queue has processes of its own, so a question never waits behind a classification or an import.
 QUEUES = ("quick", "long")
 
-app = Celery("wikint", include=["packages_app.tasks"])
+app = Celery("wikint", include=["packages_app.tasks", "events_app.tasks"])
 app.set_default()
 app.conf.update(
     task_default_queue="long",

@@ -34,6 +34,7 @@ INSTALLED_APPS = [
     "django.forms",
     "reversion",
     "packages_app",
+    "events_app",
     "wikint.apps.SiteConfig",
 ]
 

@@ -11,6 +11,7 @@ urlpatterns = [
     path("sparql", sparql, name="sparql"),
     path("paired", paired, name="paired"),
     path("", include("packages_app.web.urls")),
+    path("", include("events_app.web.urls")),
 ]
 
 handler400 = "packages_app.web.problems.bad_request"

@@ -1,5 +1,6 @@
 """Protected and private terms: where each is restricted, which packages may use it, and what it hides."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ from msgspec.structs import astuple
 from packages_app.access.graph import PackageGraph
 from packages_app.models import Kind, PageVersion, Visibility, key_of
 from reasoner import owl
+from reasoner.owl.vocabulary import WIKINT_DOES
 from reasoner.syntax.rdf import spellings
 
 KIND_OF: dict[type, Kind] = {
@@ -23,6 +25,8 @@ KIND_OF: dict[type, Kind] = {
 }
 # Plain integers, since arithmetic on flags is slow.
 _BITS: dict[type, int] = {owl.IRI: 0} | {entity: int(kind) for entity, kind in KIND_OF.items()}
+# A string or a comment, which name nothing, or an IRI.
+IN_A_TEXT = re.compile(r'"(?:[^"\\\n]|\\.)*"|#.*|<([A-Za-z][^\s<>"]*)>')
 
 
 def terms_in(*values: owl.Value) -> dict[str, int]:
@@ -39,6 +43,8 @@ def terms_in(*values: owl.Value) -> dict[str, int]:
             found[item.datatype] = found.get(item.datatype, 0) | datatype
         elif kind is owl.AnnotationAssertion:
             stack += item.property, item.subject, item.value, *item.annotations
+            if item.property.iri == WIKINT_DOES and type(item.value) is owl.Literal:
+                stack += [owl.IRI(iri) for iri in IN_A_TEXT.findall(item.value.lexical) if iri]
         elif kind is tuple:
             stack += item
         elif kind is owl.Triple and spellings.is_spelling(item):

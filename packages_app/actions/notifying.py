@@ -20,7 +20,7 @@ _MENTION = re.compile(r"(?<![\w@/])@([\w@.+-]{1,150})")
 Reason = Notice.Reason
 
 
-def tell(users: Iterable[User], reason: Reason, actor: User | None, **about: Topic | Change) -> None:
+def tell(users: Iterable[User], reason: Reason, actor: User | None, **about: Topic | Change | int) -> None:
     told = [user for user in dict.fromkeys(users) if user != actor and user.is_active]
     by_mail = Preferences.objects.filter(user__in=told).exclude(mail=Preferences.Mail.NONE)
     mailed = set(by_mail.values_list("user", flat=True))

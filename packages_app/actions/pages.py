@@ -1,6 +1,6 @@
 """Editing one page. Each action applies the difference from what its author was shown."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from packages_app.access.gate import Gate
@@ -43,6 +43,11 @@ class Revision:
     script: str | None = None
     # No package in reach knows the term yet.
     is_new: bool = False
+
+
+Places = Mapping[owl.Value, tuple[int, int]]
+# What other apps do to the lines that any editor saves. Each gives them back, perhaps respelled, or refuses them.
+PROOFREADERS: list[Callable[[Revision, Sequence[Line], WikiNames, Places], Sequence[Line]]] = []
 
 
 def save_page(
@@ -180,11 +185,11 @@ def with_script(opened: Revision, script: str, names: WikiNames) -> Revision:
     return replace(revised(opened, lines_of(read.content), names, read.places), script=script)
 
 
-def revised(
-    opened: Revision, lines: Sequence[Line], names: WikiNames, places: Mapping[owl.Value, tuple[int, int]] | None = None
-) -> Revision:
+def revised(opened: Revision, lines: Sequence[Line], names: WikiNames, places: Places | None = None) -> Revision:
     """The page with these lines in place of those that were shown. It refuses lines that belong on another."""
     term, shown = opened.term, opened.shown
+    for proofread in PROOFREADERS:
+        lines = proofread(opened, lines, names, places or {})
     wanted = [*lines, *(line for line in shown if not is_said(line))]
     require_safe(lines, shown, names, places)
     if term != PACKAGE_PAGE:

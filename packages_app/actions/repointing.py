@@ -7,7 +7,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import terms_in
+from packages_app.access.hiding import IN_A_TEXT, terms_in
 from packages_app.actions.changes import PageEdit
 from packages_app.models import Mention, Package, PageVersion, key_of
 from packages_app.reading import store
@@ -15,6 +15,7 @@ from packages_app.reading.axioms import Stated
 from packages_app.reading.lines import Line, is_said
 from packages_app.reading.overlay import overlay_of
 from reasoner import owl
+from reasoner.owl.vocabulary import WIKINT_DOES
 
 _SAME = (owl.EquivalentClasses, owl.EquivalentObjectProperties, owl.EquivalentDataProperties, owl.SameIndividual)
 _BELOW = (owl.SubClassOf, owl.SubObjectPropertyOf, owl.SubDataPropertyOf, owl.SubAnnotationPropertyOf)
@@ -49,6 +50,10 @@ def renamed(line: Line, old: str, new: str) -> Line:
     def change(part: Any) -> owl.Value:
         if isinstance(part, owl.Entity | owl.IRI) and part.iri == old:
             return type(part)(new)
+        match part:
+            case owl.AnnotationAssertion(prop, _, owl.Literal(text) as value) if prop.iri == WIKINT_DOES:
+                text = IN_A_TEXT.sub(lambda found: f"<{new}>" if found[1] == old else found[0], text)
+                return replace(part, value=replace(value, lexical=text))
         return replace(part, datatype=new) if isinstance(part, owl.Literal) and part.datatype == old else part
 
     return owl.rewrite(line, change)

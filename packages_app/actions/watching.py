@@ -5,7 +5,6 @@ from datetime import timedelta
 
 from django.contrib.auth.models import User
 from django.db.models import Q, QuerySet
-from django.urls import reverse
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
@@ -85,9 +84,7 @@ def send_mail() -> None:
 
 
 def _send(user: User, told: list[Told]) -> bool:
-    items = [
-        (each.text, reverse("topic" if each.topic else "change", args=[each.topic or each.change])) for each in told
-    ]
+    items = [(each.text, each.address) for each in told]
     subject = told[0].text if len(told) == 1 else f"{len(told)} notices"
     return not told or mail.send(user.email, f"[Wikint] {subject[:150]}", "notices", items=items)
 

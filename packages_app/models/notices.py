@@ -39,12 +39,15 @@ class Notice(models.Model):
         MENTIONED = "mentioned"
         ASSIGNED = "assigned"
         SETTLED = "settled"
+        EVENT = "event"
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+", db_index=False)
     reason = models.CharField(max_length=10, choices=Reason)
     actor = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     topic = models.ForeignKey(Topic, models.CASCADE, null=True, related_name="+")
     change = models.ForeignKey(Change, models.CASCADE, null=True, related_name="+")
+    # For a reason that another app puts into words: the id of what it is about there.
+    subject = models.BigIntegerField(null=True)
     time = models.DateTimeField(default=timezone.now)
     read = models.BooleanField(default=False)
     # Still to be sent by mail.

@@ -27,7 +27,7 @@ class WikiNames:
     """
 
     def __init__(self, gate: Gate, origin: Origin, *, editing: bool = False) -> None:
-        self._gate, self._origin, self._editing = gate, origin, editing
+        self.gate, self._origin, self._editing = gate, origin, editing
         self._scope = gate.scope(origin)
         self._packages = self._scope.shown if editing else self._scope.linked
         roots = [gate.graph.packages[pk] for pk in self._scope.roots]
@@ -68,10 +68,10 @@ class WikiNames:
         return {name: [self._plain(iri) for iri in self._called[name]] for name in names if self._called[name]}
 
     def suggest(self, name: str) -> list[str]:
-        return names.closest(name, called_like(self._gate, self._packages, name, self._scope.hidden))
+        return names.closest(name, called_like(self.gate, self._packages, name, self._scope.hidden))
 
     def forbidden(self, iris: Collection[str]) -> set[str]:
-        return out_of_reach(self._gate, self._origin, iris) if self._editing else set()
+        return out_of_reach(self.gate, self._origin, iris) if self._editing else set()
 
     def _plain(self, iri: str) -> names.Term:
         term = self._terms[iri]
@@ -83,7 +83,7 @@ class WikiNames:
         missing = [iri for iri in iris if iri not in self._terms]
         if not missing:
             return
-        self._terms |= describe_in(self._gate, self._packages, missing, self._near)
+        self._terms |= describe_in(self.gate, self._packages, missing, self._near)
         if self._editing:
             undeclared = {key_of(iri): iri for iri in missing if not self._terms[iri].kinds and not is_built_in(iri)}
             for key, kinds in mentioned(self._packages, undeclared).items():
@@ -92,8 +92,8 @@ class WikiNames:
 
     @cached_property
     def _proposed(self) -> list[Entry]:
-        overlay = overlay_of(self._gate)
-        return overlay.entries(self._gate, (page for page in overlay.pages if page[0] in self._packages))
+        overlay = overlay_of(self.gate)
+        return overlay.entries(self.gate, (page for page in overlay.pages if page[0] in self._packages))
 
     def _look_up(self, wanted: Iterable[str]) -> None:
         by_key = {key_of(name): name for name in wanted if name not in self._called}
@@ -104,7 +104,7 @@ class WikiNames:
         for version, key in rows.filter(version__until=None).values_list("version", "key"):
             names_of[version].append(by_key[key])
         called: dict[str, set[str]] = {name: set() for name in by_key.values()}
-        for page in entries(self._gate, term_pages(self._gate, self._packages).filter(pk__among=names_of)):
+        for page in entries(self.gate, term_pages(self.gate, self._packages).filter(pk__among=names_of)):
             for name in names_of[page.version]:
                 if page.redone is None or name in exact_names(page.iri, page.redone):
                     called[name].add(page.iri)

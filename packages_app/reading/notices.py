@@ -1,11 +1,12 @@
 """A user's notices and watches, in words that are made from what they may see now."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
 from django.contrib.auth.models import User
 from django.db.models import Q, QuerySet
+from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
 from packages_app.access.gate import Gate
@@ -26,13 +27,22 @@ _DEEDS = {
 
 @dataclass(frozen=True)
 class Told:
-    """It is about a topic, or else about a change."""
+    """It is about a topic, a change, or what is at the address `elsewhere`."""
 
     text: str
     time: datetime
     is_new: bool
     topic: int | None = None
     change: int | None = None
+    elsewhere: str = ""
+
+    @property
+    def address(self) -> str:
+        return self.elsewhere or reverse("topic" if self.topic else "change", args=[self.topic or self.change])
+
+
+# By reason, how another app words a notice's `subject`: a text and an address, or None if the viewer may not see it.
+WORDINGS: dict[str, Callable[[Gate, int], tuple[str, str] | None]] = {}
 
 
 def own_notices(gate: Gate) -> QuerySet[Notice]:
@@ -56,6 +66,8 @@ def in_words(gate: Gate, notices: Iterable[Notice]) -> list[Told]:
             if notice.reason == Notice.Reason.CONFLICT:
                 text = f"The reasoner has found a conflict in your change to {subject_of(change)}"
             found.append(Told(text, notice.time, not notice.read, change=change.number))
+        elif notice.subject and (worded := WORDINGS[notice.reason](gate, notice.subject)):
+            found.append(Told(worded[0], notice.time, not notice.read, elsewhere=worded[1]))
     return found
 
 

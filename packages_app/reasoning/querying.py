@@ -79,7 +79,7 @@ def _from_store(loader: Loader, expression: owl.ClassExpression) -> QueryResult 
     stored = loader.settled
     if not (stored and stored.consistent and isinstance(expression, owl.Class)) or loader.pages.has(Topic.RANKINGS):
         return None
-    links, term = _Links(stored), {expression.iri}
+    links, term = StoredLinks(stored), {expression.iri}
     parents = links.step(term, Relation.PARENT, upward=True)
     same = links.step(term, Relation.EQUIVALENT, upward=True)
     if not parents or is_built_in(expression.iri) or owl.THING.iri in same:
@@ -98,7 +98,7 @@ def _from_store(loader: Loader, expression: owl.ClassExpression) -> QueryResult 
     return QueryResult(True, True, equivalents, just_above, all_above, just_below, all_below, members, gaps)
 
 
-class _Links:
+class StoredLinks:
     def __init__(self, stored: Classification) -> None:
         self._rows = Inference.objects.filter(classification=stored)
 

@@ -55,6 +55,8 @@ HEADINGS = {
 }
 # A broad, narrow or related synonym doesn't mean the same, so it is shown only under its own heading.
 _OTHER_NAMES = {SKOS + "altLabel", OBO + "IAO_0000118", OBO_IN_OWL + "hasExactSynonym"}
+# Annotation properties that another app shows in its own way.
+SHOWN_APART: set[str] = set()
 _READS_AS_A_NOUN = (Class, ObjectUnionOf, ObjectIntersectionOf, ObjectComplementOf, ObjectOneOf)
 
 
@@ -112,7 +114,7 @@ def arrange(page: PageView, inferred: Inferred | None = None) -> Entry:
         ):
             if definition is None and isinstance(line.value, Literal) and line.value.lexical == page.definition:
                 definition = Note(stated, line.value)
-            else:
+            elif line.property.iri not in SHOWN_APART:
                 notes[line.property.iri].append(Note(stated, line.value))
         elif isinstance(line, Declaration):
             declarations.append(stated)

@@ -37,6 +37,8 @@ WIKINT_AXIOM = "urn:wikint:axiom:"
 # The start of names that the reasoner makes up. The space keeps them apart from any IRI in a document.
 INTERNAL = "urn:wikint:internal "
 WIKINT_VISIBILITY = WIKINT + "visibility"
+# Its text names terms, as IRIs in angle brackets.
+WIKINT_DOES = WIKINT + "does"
 
 BUILT_IN_ANNOTATION_PROPERTIES = frozenset(
     [RDFS + name for name in ("label", "comment", "seeAlso", "isDefinedBy")]

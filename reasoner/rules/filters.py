@@ -29,6 +29,7 @@ _FUNCTIONS = {
     "LCASE": "lowerCase",
     "UCASE": "upperCase",
     "STRLEN": "stringLength",
+    "CONCAT": "stringConcat",
 }
 
 
@@ -42,24 +43,24 @@ class Condition(Test):
     variables: tuple[owl.Variable, ...]
 
     def holds(self, *terms: Any) -> bool:
-        return _truth(_value(self.expression, dict(zip(self.variables, terms, strict=True)))) is True
+        return truth(evaluate(self.expression, dict(zip(self.variables, terms, strict=True)))) is True
 
 
-def _truth(value: Any) -> bool | None:
+def truth(value: Any) -> bool | None:
     try:
         return bool(read(value)) if isinstance(value, owl.Literal) else None
     except WrongType:
         return None
 
 
-def _value(expression: Any, given: dict[owl.Variable, Any]) -> Any:
+def evaluate(expression: Any, given: dict[owl.Variable, Any]) -> Any:
     """None stands for an error, and for what can't be known of something without a name."""
     if not isinstance(expression, Operation):
         value = given.get(expression, expression)
         return value if isinstance(value, owl.Literal | owl.NamedIndividual) else None
-    name, operands = expression.name, [_value(each, given) for each in expression.operands]
+    name, operands = expression.name, [evaluate(each, given) for each in expression.operands]
     if name in ("&&", "||", "!"):
-        truths, decisive = list(map(_truth, operands)), name == "||"
+        truths, decisive = list(map(truth, operands)), name == "||"
         if name != "!" and decisive in truths:
             return _TRUTHS[decisive]
         return None if None in truths else _TRUTHS[not truths[0] if name == "!" else not decisive]

@@ -37,6 +37,7 @@ COMMANDS = {
     "user": Command("user", "manage accounts"),
     "token": Command("token", "make an API token for an account"),
     "site": Command("site", "pair with other sites, and add, share or seal packages"),
+    "events": Command("events", "exchange events with a paired site, and register webhooks"),
     "mcp": Command("mcp", "offer a site's MCP tools on standard input and output", needs_site=False),
     "convert": Command("convert", "write an ontology file in another format", needs_site=False),
     "extract": Command("extract", "write the module of some terms of a file", needs_site=False),

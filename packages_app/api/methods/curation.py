@@ -83,6 +83,7 @@ class Notice(msgspec.Struct):
     time: datetime
     topic: int | None
     change: int | None
+    address: str
 
 
 def _facts(gate: Gate, topic: Topic) -> TopicFacts:
@@ -300,4 +301,6 @@ def list_notices(gate: Gate, cursor: Cursor = None, limit: Limit = 50) -> Paged[
 
     if gate.user:
         tell_watchers(gate.user)
-    return by_offset(cursor, limit, read, lambda each: Notice(each.text, each.time, each.topic, each.change))
+    return by_offset(
+        cursor, limit, read, lambda each: Notice(each.text, each.time, each.topic, each.change, each.address)
+    )

@@ -15,6 +15,16 @@ from packages_app.web.views import PAGE_SIZE, offset_of
 
 register = Library()
 
+# The templates that other apps add at a place of the wiki's pages.
+ADDITIONS: dict[str, list[str]] = {"package bar": [], "admin bar": [], "term": [], "standing query": []}
+
+
+@register.simple_tag(takes_context=True)
+def additions(context: Context, place: str) -> SafeString:
+    assert context.template
+    engine = context.template.engine
+    return SafeString("".join(engine.get_template(name).render(context) for name in ADDITIONS[place]))
+
 
 @register.simple_tag(name="address")
 def address_tag(route: str, *parts: object, **query: object) -> str:

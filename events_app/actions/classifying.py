@@ -1,0 +1,31 @@
+"""Getting a classification that is current, which the meanings of classes are read from."""
+
+import time
+from collections.abc import Callable, Collection
+from typing import TypeVar
+
+from django.conf import settings
+
+from events_app.reading.catalogue import Catalogue
+from events_app.reading.meanings import Meanings, Unclassified
+from packages_app.access.gate import Gate
+from packages_app.actions.jobs import start_classify
+from packages_app.models import Job, Package
+
+T = TypeVar("T")
+
+
+def with_meanings(
+    package: Package, work: Callable[[Meanings], T], seconds: float | None = None, within: Collection[int] | None = None
+) -> T:
+    """Has the package classified if need be, and raises `Unclassified` if that takes longer than `seconds`."""
+    end = time.monotonic() + (settings.WIKINT_QUESTION_SECONDS if seconds is None else seconds)
+    while True:
+        try:
+            return work(Meanings(Catalogue(package, within)))
+        except Unclassified:
+            if not Job.objects.filter(kind="classify", package=package, state__in=Job.UNFINISHED).exists():
+                start_classify(Gate.system(), package)
+            if time.monotonic() >= end:
+                raise
+            time.sleep(0.05)

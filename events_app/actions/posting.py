@@ -1,0 +1,186 @@
+"""What people and programs do with events: post them, call rules, reply, and settle what is stuck."""
+
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
+from uuid import UUID
+
+import msgspec
+from msgspec.structs import replace
+
+from events_app.actions import nudging, writing
+from events_app.actions.classifying import with_meanings
+from events_app.language import values
+from events_app.language.values import Plain, Unfit
+from events_app.models import Entry, Errand, Occurrence, Subscription
+from events_app.reading.fitting import Carried, carried_by, checked_data
+from events_app.reading.meanings import Meanings
+from events_app.reading.partners import partners_of
+from events_app.reading.progress import Named, Parts, Progress, Setting
+from events_app.reading.timeline import Seen, Wait, find_occurrence
+from packages_app.access.gate import Gate
+from packages_app.actions.writing import check_absolute
+from packages_app.actions.writing import writing as in_turn
+from packages_app.errors import Forbidden, Invalid, NotFound
+from packages_app.models import Package, Role
+from packages_app.reading.names import WikiNames
+from reasoner import owl
+from reasoner.errors import InputError
+from reasoner.syntax.manchester import read_name
+
+MOST_SUBSCRIPTIONS = 1000
+
+
+def term_called(gate: Gate, package: Package, name: str, kind: type[owl.Entity] = owl.Class) -> str:
+    """Unlike a script, it refuses an IRI that no term has."""
+    names = WikiNames(gate, package, editing=True)
+    try:
+        iri = read_name(name, names, kind)
+    except InputError as error:
+        raise Invalid(
+            f"{error.cause[:1].upper()}{error.cause[1:].rstrip('.')}{'.' * (error.cause[-1] != '?')}"
+        ) from None
+    if not (names.describe([iri]) or iri == owl.THING.iri):
+        raise Invalid(f"No term that {package.name} may use has the IRI <{iri}>.")
+    return iri
+
+
+def checked_event(
+    meanings: Meanings, event_type: str, data: Mapping[str, owl.Literal], hidden: Collection[str], person: str
+) -> Progress:
+    """Raises `Unfit`."""
+    word = meanings.word(event_type)
+    if (carried := carried_by(meanings, word, hidden)) is None:
+        raise Unfit(f"'{word.label}' is no event type")
+    given = checked_data(meanings, word.label, carried, ((meanings.word(iri), value) for iri, value in data.items()))
+    return Progress(word, [Setting(datum, person=person) for datum in given])
+
+
+def post_event(gate: Gate, package: Package, event_type: str, data: Mapping[str, Plain]) -> UUID:
+    """The event type and the classes of the data are given by any of their names."""
+    package = _open_to(gate, package)
+    iri, given, hidden = term_called(gate, package, event_type), _read(gate, package, data), gate.hidden(package.pk)
+    return _begin(
+        gate, package, "Posted", lambda meanings: checked_event(meanings, iri, given, hidden.iris, _name(gate))
+    )
+
+
+def call_rule(gate: Gate, package: Package, rule: str, data: Mapping[str, Plain], site: str = "") -> UUID:
+    """Runs one shared rule or structure, once. One of another site is given by its IRI, and checked there."""
+    package = _open_to(gate, package)
+    if site and site not in partners_of(gate, package):
+        raise NotFound(f"{package.name} deals with no site of that name.")
+    iri = check_absolute(rule.strip("<>")) if site else term_called(gate, package, rule, owl.NamedIndividual)
+    given = _read(gate, package, data)
+
+    def checked(meanings: Meanings) -> Progress:
+        page, needs, named = meanings.catalogue[iri], None, Named(iri, iri, foreign=True)
+        if not site:
+            named = meanings.catalogue.named(iri)
+            if not (page.is_rule and page.is_shared and page.face.isdisjoint(gate.hidden(package.pk).iris)):
+                raise Unfit(f"'{named.label}' is no shared rule")
+            needs = Carried(page.needs, [])
+        words = ((meanings.word(term), value) for term, value in given.items())
+        settings = [Setting(each, person=_name(gate)) for each in checked_data(meanings, named.label, needs, words)]
+        return Progress(None, settings, named, site)
+
+    return _begin(gate, package, "Called", checked)
+
+
+def _open_to(gate: Gate, package: Package) -> Package:
+    package = gate.require(package, Role.CONTRIBUTOR)
+    if package.archived or package.site_id:
+        raise Forbidden(f"{package.name} is {'archived' if package.archived else 'edited on its own site'}.")
+    return package
+
+
+def _read(gate: Gate, package: Package, data: Mapping[str, Plain]) -> dict[str, owl.Literal]:
+    given = {term_called(gate, package, name): values.literal_of(value) for name, value in data.items()}
+    if len(given) < len(data):
+        raise Invalid("Two of the names in the data are those of one class.")
+    return given
+
+
+def _begin(gate: Gate, package: Package, deed: str, checked: Callable[[Meanings], Progress]) -> UUID:
+    try:
+        progress = with_meanings(package, checked, within=gate.scope(package).shown)
+    except Unfit as cause:
+        raise Invalid(f"{str(cause)[:1].upper()}{str(cause)[1:]}.") from None
+    with in_turn(gate):
+        return writing.begin(_open_to(gate, package), progress, [f"{deed} by {_name(gate)}."]).pk
+
+
+def _name(gate: Gate) -> str:
+    return gate.user.username if gate.user else "the command line"
+
+
+def subscribe(gate: Gate, package: Package, event_type: str, wanted: bool = True) -> None:
+    """To the events of that type, and of those below it, that are posted or received in the package."""
+    gate.require_writer()
+    with in_turn(gate):
+        package = gate.require(package, Role.READER)
+        own: dict[str, Any] = {
+            "user": gate.user,
+            "package": package,
+            "event_type": term_called(gate, package, event_type),
+        }
+        if not wanted:
+            Subscription.objects.filter(**own).delete()
+        elif Subscription.objects.filter(user=gate.user).count() >= MOST_SUBSCRIPTIONS:
+            raise Invalid(f"An account may subscribe to {MOST_SUBSCRIPTIONS:,} event types.")
+        else:
+            Subscription.objects.get_or_create(**own)
+
+
+def _wait(seen: Seen, number: int) -> tuple[Wait, Errand]:
+    for wait in seen.waits:
+        if wait.number == number:
+            return wait, Errand.objects.get(pk=number)
+    raise NotFound("The event doesn't wait for that, or no longer does.")
+
+
+def answer(gate: Gate, id: UUID | str, number: int, value: Plain) -> None:
+    """The first answer from anybody who holds the role counts."""
+    gate.require_writer()
+    with in_turn(gate):
+        wait, errand = _wait(seen := find_occurrence(gate, id), number)
+        if not (wait.question and wait.may_answer):
+            raise Forbidden("Only somebody who holds the role that was asked may answer.")
+        try:
+            given = values.fitted(values.literal_of(value), wait.question.value_type)
+        except Unfit as cause:
+            raise Invalid(f"The answer doesn't fit: {cause}.") from None
+        writing.end_errand(errand, Errand.State.DONE, [given.lexical, given.datatype])
+        parts = [f"{_name(gate)} answered for ", *wait.what, f": {given.lexical[:1000]}"]
+        writing.note(seen.occurrence, errand.round, Entry.Kind.TOLD, parts, errand.terms)
+
+
+def go_without(gate: Gate, id: UUID | str, number: int) -> None:
+    """Stops waiting for a site, a webhook or an answer. The site takes no part in later rounds; the rule fails."""
+    with in_turn(gate):
+        wait, errand = _wait(seen := find_occurrence(gate, id), number)
+        gate.require(seen.package, Role.MANAGER)
+        writing.end_errand(errand, Errand.State.DROPPED)
+        parts = [f"{_name(gate)} chose to go on without ", *wait.what, "."]
+        writing.note(seen.occurrence, errand.round, Entry.Kind.TROUBLE, parts, errand.terms)
+
+
+def settle(gate: Gate, id: UUID | str, term: str, lexical: str) -> None:
+    """Chooses one of the values that are in conflict, which starts another round."""
+    with in_turn(gate):
+        seen = find_occurrence(gate, id)
+        gate.require(seen.package, Role.EDITOR)
+        occurrence, progress = seen.occurrence, seen.progress
+        chosen = next(
+            (v for v in seen.values if v.in_conflict and (v.term.iri, v.value.lexical) == (term, lexical)), None
+        )
+        if chosen is None:
+            raise NotFound("The event has no such value in conflict.")
+        if occurrence.sender or occurrence.state != Occurrence.State.DONE:
+            raise Invalid("A conflict is settled at the site that posted the event, once its rounds have ended.")
+        kept = next(each for each in progress.data if (each.datum.word.iri, each.value) == (term, chosen.value))
+        others = [each for each in progress.data if each.datum.word.iri != term]
+        progress.data = [*others, replace(kept, person=_name(gate))]
+        parts: Parts = [f"{_name(gate)} chose {lexical[:1000]} for ", chosen.term, "."]
+        writing.note(occurrence, progress.round, Entry.Kind.VALUE, parts)
+        progress.round, progress.phase = progress.round + 1, "over" if progress.call else "due"
+        nudging.wake(occurrence.pk, progress=msgspec.to_builtins(progress))

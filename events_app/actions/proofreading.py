@@ -1,0 +1,132 @@
+"""Checking a description when its page is saved, in whichever editor."""
+
+from collections.abc import Sequence
+from typing import get_args
+
+from django.conf import settings
+from msgspec.structs import replace
+
+from events_app.language import programs, values
+from events_app.language import vocabulary as v
+from events_app.language.checks import check_flow, check_steps, parts_in_order
+from events_app.language.parser import read_program
+from events_app.language.programs import Program, steps_in
+from events_app.reading.catalogue import Catalogue, Description, resolver
+from events_app.reading.partners import webhook_for
+from packages_app.actions.pages import Places, Revision
+from packages_app.errors import CheckFailed
+from packages_app.models import Kind
+from packages_app.reading.lines import Line
+from packages_app.reading.names import WikiNames
+from packages_app.reading.overlay import overlay_of
+from packages_app.reasoning.loading import Loader, raise_if_stopped
+from reasoner import Limits, owl
+from reasoner.errors import InputError, Stopped
+
+_NAMING_CLASSES = (v.NEEDS, v.GIVES, v.CARRIES, v.MAY_CARRY, v.TRIGGERED_BY, v.MAY_RECEIVE)
+_CHOICES = {v.KIND: get_args(v.PageKind), v.SHARED: ("true", "false"), v.VALUE_TYPE: tuple(values.TYPES)}
+
+
+def proofread(opened: Revision, lines: Sequence[Line], names: WikiNames, places: Places) -> Sequence[Line]:
+    """A rule's text is stored with full IRIs, so that hiding and renaming see its terms."""
+    own, before = _described(opened.term, lines), _described(opened.term, opened.shown)
+    for line in (line for line in own if line not in before):
+        if cause := _fault(line, names):
+            row, column = places.get(line, (None, None))
+            raise InputError(cause, line=row, column=column)
+    texts = [line for line in own if line.property.iri == v.DOES]
+    if not texts or set(own) == set(before):
+        return lines
+    if len(texts) > 1:
+        raise InputError("a rule has one wikint:does", line=places.get(texts[1], (None, None))[0])
+    [text] = texts
+    assert isinstance(text.value, owl.Literal)
+    try:
+        program = _checked(opened, Description(opened.term).take(lines), text.value.lexical, names)
+    except InputError as error:
+        raise InputError(error.cause, source="The rule's text", line=error.line, column=error.column) from None
+    respelled = replace(text, value=owl.Literal(program.with_full_iris()))
+    return [respelled if line == text else line for line in lines]
+
+
+def _described(term: str, lines: Sequence[Line]) -> list[owl.AnnotationAssertion]:
+    said = (line for line in lines if isinstance(line, owl.AnnotationAssertion) and line.subject == owl.IRI(term))
+    return [line for line in said if line.property.iri in v.PROPERTIES]
+
+
+def _fault(line: owl.AnnotationAssertion, names: WikiNames) -> str:
+    prop, value = line.property.iri, line.value
+    name = prop.replace(owl.vocabulary.WIKINT, "wikint:")
+    if prop in _NAMING_CLASSES:
+        found = names.describe([value.iri]).get(value.iri) if isinstance(value, owl.IRI) else None
+        return "" if found and owl.Class in found.kinds else f"{name} takes a class of this package or of an import"
+    if prop in _CHOICES:
+        given = getattr(value, "iri", None) or getattr(value, "lexical", None)
+        choices = ", ".join(each.replace(owl.vocabulary.XSD, "xsd:") for each in _CHOICES[prop])
+        return "" if given in _CHOICES[prop] else f"{name} is one of: {choices}"
+    return "" if isinstance(value, owl.Literal) else f"{name} takes a text in double quotes"
+
+
+def _checked(opened: Revision, rule: Description, text: str, names: WikiNames) -> Program:
+    gate, package = names.gate, opened.package
+    program, catalogue = read_program(text, resolver(names)), Catalogue(package, gate.scope(package).shown)
+
+    def label(iri: str) -> str:
+        return names.term(iri).label
+
+    def page(iri: str) -> Description:
+        """As the author sees it, within their proposal if they work in one."""
+        proposed = [each for each in overlay_of(gate).stored([(package.pk, iri)]) if each.iri == iri]
+        is_seen = names.term(iri).kinds != Kind(0)
+        return Description(iri).take(proposed[0].lines) if proposed else catalogue[iri] if is_seen else Description(iri)
+
+    if program.kind == "structure":
+        parts = {iri: page(iri) for iri in parts_in_order(program.connectors, label)}
+        for iri, part in parts.items():
+            line = next(each.line for each in program.connectors if iri in (*each.sources, *each.targets))
+            if iri == opened.term or not part.is_rule or not part.face.isdisjoint(gate.hidden(package.pk).iris):
+                raise InputError(f"'{label(iri)}' is no other rule of this site", line=line)
+            if any(each.split()[:1] == ["structure"] for each in part.said[v.DOES]):
+                raise InputError(f"'{label(iri)}' is a structure, which can't be part of another", line=line)
+        above = _above(opened, {iri for each in (rule, *parts.values()) for iri in (*each.needs, *each.gives)})
+        check_flow(program, rule, parts, above.__getitem__, label)
+        return program
+    check_steps(program, rule, label)
+    for step in steps_in(program.body):
+        if isinstance(step, programs.Notify | programs.Ask) and "role" not in page(step.role).said[v.KIND]:
+            raise InputError(f"'{label(step.role)}' is no role", line=step.line)
+        if isinstance(step, programs.Call) and not webhook_for(gate, package, step.webhook):
+            cause = f"no admin has registered a webhook of this name for {package.name}"
+            raise InputError(cause, line=step.line)
+        if isinstance(step, programs.Post):
+            _check_post(opened, step, catalogue, names)
+    return program
+
+
+def _check_post(opened: Revision, step: programs.Post, catalogue: Catalogue, names: WikiNames) -> None:
+    above = _above(opened, {step.event_type, *(iri for iri, _ in step.data)})
+    hidden, label = names.gate.hidden(opened.package.pk).iris, names.term(step.event_type).label
+    types = catalogue.describe(above[step.event_type] - hidden)
+    if not any("event type" in each.said[v.KIND] for each in types):
+        raise InputError(f"'{label}' is no event type", line=step.line)
+    required, optional = ({iri for each in types for iri in each.said[p]} - hidden for p in (v.CARRIES, v.MAY_CARRY))
+    for iri, _ in step.data:
+        if above[iri].isdisjoint(required | optional):
+            raise InputError(f"'{label}' doesn't take '{names.term(iri).label}'", line=step.line)
+    if lacking := required.difference(*(above[iri] for iri, _ in step.data)):
+        raise InputError(f"'{label}' needs a value for '{names.term(min(lacking)).label}'", line=step.line)
+
+
+def _above(opened: Revision, iris: set[str]) -> dict[str, set[str]]:
+    """From their module, so that a save never waits for a whole classification."""
+    classes, limits = [owl.Class(iri) for iri in sorted(iris)], Limits(settings.WIKINT_CHECK_SECONDS)
+    try:
+        loader = Loader.of(opened.package, limits)
+        found = loader.module(classes, []).reasoner.classify(limits=loader.limits())
+        raise_if_stopped(found)
+    except Stopped as stop:
+        raise CheckFailed(f"The rule couldn't be checked: {stop}.") from None
+    everything = {owl.THING.iri, *(each.iri for each in found.universal)}
+    return {
+        term.iri: {term.iri, *everything, *(each.iri for each in found.ancestors.get(term, ()))} for term in classes
+    }

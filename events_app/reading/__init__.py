@@ -1,0 +1,1 @@
+"""What the pages describe, and what has happened."""

@@ -1,0 +1,108 @@
+"""A package's events, the form that posts one, and the timeline of each."""
+
+from itertools import groupby
+from uuid import UUID
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.html import escape
+
+from events_app.actions import discovering, posting
+from events_app.actions.classifying import with_meanings
+from events_app.language import values
+from events_app.messages import Search
+from events_app.reading import timeline
+from events_app.reading.fitting import carried_by
+from events_app.reading.meanings import Meanings
+from events_app.reading.partners import receivers_of
+from packages_app.access.gate import Gate
+from packages_app.errors import NotFound
+from packages_app.models import Package, Role
+from packages_app.web.views import (
+    PAGE_SIZE,
+    is_htmx,
+    number,
+    offset_of,
+    parameter,
+    place,
+    posted,
+    refusals_shown,
+    refusals_told,
+    view,
+)
+from reasoner.owl.vocabulary import XSD_BOOLEAN, XSD_STRING
+
+
+@view
+def overview(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    if sent := request.POST:
+        with refusals_told(request):
+            posting.subscribe(gate, package, f"<{sent.get('start') or sent.get('stop')}>", "start" in sent)
+        return redirect("events", package)
+    context = {
+        "types": discovering.search(gate, package, Search("event type"), paired=False).items,
+        "subscribed": timeline.subscribed(gate, package),
+        "may_post": (gate.role(package) or 0) >= Role.CONTRIBUTOR,
+    }
+    if gate.role(package):
+        context["occurrences"] = timeline.list_occurrences(gate, package, offset_of(request), PAGE_SIZE)
+        context["questions"] = timeline.questions_for(gate, package)
+    return render(request, "events/overview.html", context)
+
+
+@view
+def post(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    gate.require(package, Role.CONTRIBUTOR)
+    event_type, hidden = posting.term_called(gate, package, f"<{parameter(request, 'type')}>"), gate.hidden(package.pk)
+    form = forms.Form(posted(request))
+
+    def fill(meanings: Meanings) -> dict[str, object]:
+        catalogue = meanings.catalogue
+        if (carried := carried_by(meanings, meanings.word(event_type), hidden.iris)) is None:
+            raise NotFound("This is no event type.")
+        for iri in (*sorted(carried.required, key=catalogue.label), *sorted(carried.optional, key=catalogue.label)):
+            form.fields[iri] = _field(meanings, iri, iri in carried.required)
+        is_sent = event_type not in catalogue.restricted
+        receivers = receivers_of(catalogue, meanings.above(event_type).fit) if is_sent else []
+        return {"page": catalogue[event_type], "label": catalogue.label(event_type), "receivers": receivers}
+
+    context = with_meanings(package, fill, within=gate.scope(package).shown)
+    if form.is_valid():
+        with refusals_shown(form):
+            data = {f"<{iri}>": value for iri, value in form.cleaned_data.items() if value != ""}
+            return redirect("event", posting.post_event(gate, package, f"<{event_type}>", data))
+    return render(request, "events/post.html", context | {"form": form, "section": "events"})
+
+
+def _field(meanings: Meanings, iri: str, required: bool) -> forms.Field:
+    label, datatype = meanings.catalogue.label(iri), meanings.value_type(meanings.word(iri)) or XSD_STRING
+    label, hint = label[:1].upper() + label[1:], meanings.catalogue[iri].definition
+    label += "" if required else " (if known)"
+    if datatype == XSD_BOOLEAN:
+        choices = [("", ""), ("true", "Yes"), ("false", "No")]
+        return forms.ChoiceField(label=label, required=required, choices=choices, help_text=escape(hint))
+    hint += "" if datatype == XSD_STRING else f" Give {values.TYPES[datatype]}."
+    return forms.CharField(label=label, required=required, max_length=values.MAX_LENGTH, help_text=escape(hint.strip()))
+
+
+@view
+def occurrence(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
+    seen = timeline.find_occurrence(gate, id)
+    place(request, seen.package)
+    if sent := request.POST:
+        with refusals_told(request):
+            if "answer" in sent:
+                posting.answer(gate, id, number(request, "answer") or 0, sent.get("value", ""))
+            elif "without" in sent:
+                posting.go_without(gate, id, number(request, "without") or 0)
+            else:
+                posting.settle(gate, id, sent.get("term", ""), sent.get("value", ""))
+        return redirect("event", id)
+    state = f"{seen.occurrence.state}-{len(seen.lines)}-{len(seen.waits)}"
+    if is_htmx(request) and request.GET.get("state") == state:
+        return HttpResponse(status=204)
+    rounds = [(round, list(lines)) for round, lines in groupby(seen.lines, lambda line: max(line.round, 1))]
+    context = {"seen": seen, "rounds": rounds, "state": state, "section": "events"}
+    context["may_settle"] = (gate.role(seen.package) or 0) >= Role.EDITOR
+    return render(request, "events/live.html" if is_htmx(request) else "events/occurrence.html", context)
