@@ -60,7 +60,7 @@ class Meanings:
             if not Classification.objects.filter(pk=stored.pk, at=stored.at, ready=True).exists():
                 raise Unclassified
             if len(_kept) > _MOST_KEPT:
-                _kept.clear()
+                forget()
             _kept[key] = cover
         return cover
 
@@ -143,3 +143,7 @@ class Meanings:
 
 def is_conflict(group: Iterable[Setting]) -> bool:
     return len({each.value for each in group}) > 1
+
+
+def forget() -> None:
+    _kept.clear()

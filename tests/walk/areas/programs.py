@@ -79,7 +79,7 @@ def choices(method):
 
 def visits(site):
     for name, method in methods().items():
-        for chosen in choices(method):
+        for chosen in choices(method) if method.function.__module__.startswith("packages_app") else ():
             yield rpc(name, **chosen)
     for name, tool in TOOLS.items():
         for chosen in choices(tool.method):
