@@ -22,7 +22,7 @@ def site_of(count: int) -> Iterator[Path]:
     """Ten rules match. Of the others, a tenth take what is had, and a tenth give what is wanted."""
     lines = ["SubClassOf(:Had :Input) SubClassOf(:Output :Wanted) Declaration(Class(:Last)) Declaration(Class(:Event))"]
     lines += ['AnnotationAssertion(w:kind :Event "event type") AnnotationAssertion(w:carries :Event :Start)']
-    lines += ["Declaration(Class(:Start)) Declaration(Class(:Middle))"]
+    lines += [f"Declaration(Class(:{name}))" for name in ("Start", "Middle", "Wanted", "Input", "Datum")]
     lines += [*rule("first", "Start", "Middle"), *rule("second", "Middle", "Last")]
     for number in range(count):
         need = "Input" if number < MATCHES or number % 10 == 1 else f"In{number}"

@@ -4,13 +4,21 @@ import { autocompletion } from "@codemirror/autocomplete";
 import { OPERATORS } from "./languages.js";
 
 const SECTIONS = `Annotations SubClassOf EquivalentTo DisjointWith DisjointUnionOf HasKey SubPropertyOf Domain Range
-  InverseOf Characteristics SubPropertyChain Types Facts SameAs DifferentFrom`.split(/\s+/);
+  InverseOf Characteristics SubPropertyChain Types Facts SameAs DifferentFrom Constraint Values GlobalConstraint`.split(/\s+/);
+const FORMULA_WORDS = ["count", "and", "or", "not", "in", "inverse", "disjoint"];
 
 // The name that is being typed: an open quote, or a word. Null within a text, an IRI or a comment.
 function unfinished(before) {
   const tokens = before.match(/"(?:[^"\\]|\\[^])*"?|'(?:[^'\\\n]|\\.)*'?|<[^\s<>]*>?|#.*|[^\s,()[\]{}"']+|[^]/g) ?? [];
   const last = tokens.at(-1) ?? "";
   return /^('([^'\\]|\\.)*|[\p{L}\p{N}_][^\s]*)$/u.test(last) ? last : null;
+}
+
+// The name that is being typed within the quotes of a formula.
+function inFormula(before) {
+  const formula = before.match(/Constraint:?\s*(?:"(?:[^"\\]|\\[^])*"\s*,\s*)*"([^"]*)$/)?.[1];
+  const last = formula?.match(/'(?:[^'\\]|\\.)*'?|[\p{L}\p{N}_]+|[^]/gu)?.at(-1) ?? "";
+  return /^('([^'\\]|\\.)*|[\p{L}_].*)$/u.test(last) ? last : null;
 }
 
 async function terms(text) {
@@ -25,12 +33,16 @@ async function terms(text) {
 }
 
 async function complete({ state, pos, explicit }) {
-  const typed = unfinished(state.sliceDoc(0, pos));
+  const partOfFormula = inFormula(state.sliceDoc(0, pos));
+  const typed = partOfFormula ?? unfinished(state.sliceDoc(0, pos));
   if (typed === null || (typed.length < 2 && !explicit)) return null;
   const isQuoted = typed[0] === "'";
   const from = pos - typed.length;
   const startsLine = !state.sliceDoc(state.doc.lineAt(pos).from, from).trim();
-  const words = isQuoted ? [] : [...(startsLine ? SECTIONS.map((name) => `${name}:`) : []), ...OPERATORS];
+  const usual = [...(startsLine ? SECTIONS.map((name) => `${name}:`) : []), ...OPERATORS];
+  const words = isQuoted ? [] : partOfFormula ? FORMULA_WORDS : usual;
+  // In a formula a hyphen would be a minus.
+  const spelled = (name) => (partOfFormula && /^[^'<:]*-[^:]*$/.test(name) ? `'${name}'` : name);
   // Enter after a finished keyword must start a new line.
   if (words.includes(typed)) return null;
   const keywords = words.filter((word) => word.toLowerCase().startsWith(typed.toLowerCase()));
@@ -41,8 +53,8 @@ async function complete({ state, pos, explicit }) {
     to: pos + (isQuoted && state.sliceDoc(pos, pos + 1) === "'" ? 1 : 0),
     filter: false,
     options: [
-      ...keywords.map((word) => ({ label: word, apply: `${word} ` })),
-      ...found.map(({ label, name, detail, definition }) => ({ label, apply: name, detail, info: definition || undefined })),
+      ...keywords.map((word) => ({ label: word, apply: word === "count" ? "count(" : `${word} ` })),
+      ...found.map(({ label, name, detail, definition }) => ({ label, apply: spelled(name), detail, info: definition || undefined })),
     ],
   };
 }

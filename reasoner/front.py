@@ -162,7 +162,7 @@ class Reasoner(StrictReasoner):
             if self._is_consistent() and self._defaults().entails([statement]):
                 found = explain_default(self._defaults(), statement, self._part_entails)
                 for axioms, given_way in islice(found, 1 if strict.sets else count):
-                    sets.append(axioms)
+                    sets.append(super()._as_stated(axioms))
                     overrides.update(dict.fromkeys(given_way))
         if strict.sets:
             return replace(strict, overrides=tuple(overrides), gaps=tuple(gaps))
@@ -177,6 +177,7 @@ class Reasoner(StrictReasoner):
         found: list[Conflict] = []
         with self._call(limits) as gaps:
             for conflict in self._finder().all(self._main_engine(), among):
+                conflict = self._in_stated_axioms(conflict)
                 found.append(conflict)  # One by one, so that a limit leaves those that were found.
         return Conflicts(tuple(found[:MOST_CONFLICTS]), len(found) > MOST_CONFLICTS, gaps=tuple(gaps))
 
@@ -188,8 +189,19 @@ class Reasoner(StrictReasoner):
         `clash` explains why the class `empty` can have no member or, without one, why the axioms are inconsistent.
         """
         with self._call(limits):
-            return [(each.stronger, each.weaker) for each in self._finder().remedies(tuple(clash), empty)]
+            finder, stated = self._finder(), tuple(clash)
+            sources = self._narrowed.sources if self._narrowed else {}
+            narrowed = [axiom for axiom, behind in sources.items() if set(behind) <= set(stated)]
+            usable = [axiom for axiom in stated if not isinstance(axiom, owl.Values | owl.GlobalConstraint)]
+            pairs = [(each.stronger, each.weaker) for each in finder.remedies([*usable, *narrowed], empty)]
+            return [pair for pair in pairs if pair[0] in stated and pair[1] in stated]
         return []
+
+    def _in_stated_axioms(self, conflict: Conflict) -> Conflict:
+        """What follows from narrowing gives way to the constraints behind it, which can't be ranked."""
+        axioms = super()._as_stated(conflict.axioms)
+        remedies = tuple(each for each in conflict.remedies if each.stronger in axioms and each.weaker in axioms)
+        return replace(conflict, axioms=axioms, remedies=remedies)
 
     def _finder(self) -> ConflictFinder:
         return ConflictFinder(self._marked, self._questions().modules, self._new_engine, self._part_entails)
@@ -202,4 +214,4 @@ class Reasoner(StrictReasoner):
         return Defaults(self._marked, self._main_engine(), self._questions(), self._new_engine)
 
     def _as_stated(self, axioms: Iterable[owl.Axiom]) -> tuple[owl.Axiom, ...]:
-        return as_stated(self._marked, list(axioms)) if self._marked.violations else tuple(axioms)
+        return super()._as_stated(as_stated(self._marked, list(axioms)) if self._marked.violations else axioms)

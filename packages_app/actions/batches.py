@@ -9,6 +9,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions import pages
 from packages_app.actions.changes import PageEdit
 from packages_app.actions.checks import require_editable, require_usable
+from packages_app.actions.constraint_checks import usable_constraints
 from packages_app.actions.rule_checks import require_safe
 from packages_app.actions.stamping import declarations, stamps
 from packages_app.actions.writing import check_absolute, check_iri
@@ -65,6 +66,11 @@ class Batch:
             with _placed(f"add[{number}]"):
                 lines.append(read_statement(text, names))
                 require_safe(lines[-1:], (), names)
+        besides = [*lines, *(line for edit in self._added[package] for line in edit.add)]
+        for number, line in enumerate(lines):
+            if isinstance(line, owl.ConstraintAxiom):
+                with _placed(f"add[{number}]"):
+                    usable_constraints([line], (), package, names, besides=besides)
         self._added[package] += [PageEdit(package, page, its_lines) for page, its_lines in place(lines).items()]
         for number, text in enumerate(remove):
             with _placed(f"remove[{number}]"):

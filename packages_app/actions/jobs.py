@@ -17,11 +17,13 @@ from packages_app.actions import staging
 from packages_app.actions.importing import check_new_ontology
 from packages_app.actions.queueing import LONG, QUICK, long_queue, pass_on, send, share, start
 from packages_app.errors import Forbidden, Invalid
-from packages_app.models import Job, Origin, Package
+from packages_app.models import Job, Kind, Origin, Package
 from packages_app.reading.names import WikiNames
 from packages_app.reading.summary import storable
 from packages_app.reading.usage import out_of_reach
+from packages_app.reasoning import numbers
 from packages_app.reasoning.jobs import find_job, may_cancel
+from packages_app.reasoning.loading import last_logic_change, owner
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax import bounds, manchester
@@ -31,6 +33,7 @@ MAX_EXPLANATIONS = 20
 MAX_QUESTION = 100_000
 KEPT_FOR = timedelta(days=30)
 UPKEEP_KEPT_FOR = timedelta(days=1)
+NUMBERS_KEPT_FOR = timedelta(hours=1)
 
 
 def start_ask(gate: Gate, origin: Origin, statement: str) -> Job:
@@ -48,6 +51,18 @@ def start_query(gate: Gate, origin: Origin, expression: str) -> Job:
     return share(
         gate, "query", QUICK, origin, {"statement": checked_statement(gate, origin, owl.SubClassOf(value, owl.THING))}
     )
+
+
+def start_numbers(gate: Gate, origin: Origin, iri: str) -> Job:
+    """A page asks at every visit, so a result that still holds is used again."""
+    term = WikiNames(gate, origin).term(iri)
+    if iri == owl.THING.iri or not term.kinds & (Kind.CLASS | Kind.INDIVIDUAL):
+        raise Invalid("Only a class or an individual of this ontology has numbers.")
+    question = numbers.question_about((owl.Class if Kind.CLASS in term.kinds else owl.NamedIndividual)(iri))
+    statement, changed = checked_statement(gate, origin, question), last_logic_change(gate.graph, origin)
+    done = Job.objects.filter(kind=numbers.JOB, state=Job.State.DONE, at__gte=changed, **owner(origin))
+    known = done.filter(parameters__statement=statement, finished__gt=timezone.now() - NUMBERS_KEPT_FOR).first()
+    return known or share(gate, numbers.JOB, QUICK, origin, {"statement": statement})
 
 
 def start_classify(gate: Gate, origin: Origin) -> Job:

@@ -7,6 +7,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
 from packages_app.actions.changes import Options, PageEdit, rehearse
 from packages_app.actions.checks import require_editable, require_usable
+from packages_app.actions.constraint_checks import usable_constraints
 from packages_app.actions.merging import Clash, clashes, merged
 from packages_app.actions.minting import mint_iris
 from packages_app.actions.rule_checks import require_safe
@@ -190,6 +191,7 @@ def revised(opened: Revision, lines: Sequence[Line], names: WikiNames, places: P
     term, shown = opened.term, opened.shown
     for proofread in PROOFREADERS:
         lines = proofread(opened, lines, names, places or {})
+    lines = usable_constraints(lines, shown, opened.package, names, places)
     wanted = [*lines, *(line for line in shown if not is_said(line))]
     require_safe(lines, shown, names, places)
     if term != PACKAGE_PAGE:

@@ -132,6 +132,7 @@ def make_release(
             parents=inferences.parents,
             unsatisfiable=inferences.unsatisfiable,
             complete=inferences.complete,
+            from_constraints=inferences.from_constraints,
         )
         record(gate, "release made", _main(gate, ontology), detail=f"{ontology.name} {release.name}")
         if on_publish:

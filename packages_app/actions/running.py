@@ -31,7 +31,7 @@ from packages_app.actions.jobs import remove_uploads
 from packages_app.errors import Forbidden, Refusal
 from packages_app.models import Job, Package
 from packages_app.reading.summary import storable
-from packages_app.reasoning import loading, querying, questions, reviews
+from packages_app.reasoning import loading, numbers, querying, questions, reviews
 from packages_app.reasoning.jobs import origin_of, statement_of
 from packages_app.sparql import entailments
 from reasoner import owl
@@ -183,6 +183,12 @@ def _explain(run: Run) -> questions.ExplainResult:
     return questions.explain(knowledge, statement, run.job.parameters["count"], run.limits())
 
 
+def _numbers(run: Run) -> numbers.StoredNumbers:
+    statement = statement_of(run.job)
+    assert statement is not None
+    return numbers.work_out(run.knowledge([statement]), statement, run.limits())
+
+
 def _query(run: Run) -> questions.QueryResult:
     statement = statement_of(run.job)
     assert isinstance(statement, owl.SubClassOf)
@@ -196,6 +202,7 @@ RUNNERS: dict[str, Callable[[Run], object]] = {
     "ask": _ask,
     "explain": _explain,
     "query": _query,
+    numbers.JOB: _numbers,
     flagging.JOB: lambda run: rechecking.recheck(Package.objects.get(pk=origin_of(run.job).pk), run.limits),
     # All its work is what comes before every job.
     following.JOB: lambda run: None,

@@ -49,6 +49,7 @@ class Release(models.Model):
     parents = models.JSONField()
     unsatisfiable = models.JSONField()
     complete = models.BooleanField()
+    from_constraints = models.JSONField(default=list)
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["ontology_name", "name"], name="one_release_an_address")]

@@ -4,7 +4,7 @@ import io
 import posixpath
 import zipfile
 from base64 import b64decode
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -21,6 +21,7 @@ from reasoner.ranking import is_ranking, weaken
 from reasoner.syntax import Format
 from reasoner.syntax.catalogs import CATALOG, Catalog, write_catalog
 from reasoner.syntax.declaring import declared_for
+from reasoner.syntax.functional import read_axiom
 from reasoner.syntax.rdf.terms import NODE
 from reasoner.syntax.saving import packed
 from reasoner.syntax.shelves import File, MemoryShelf
@@ -46,6 +47,8 @@ class Inferences:
     parents: Mapping[str, list[str]]
     unsatisfiable: list[str]
     complete: bool
+    # The equivalences and the disjointness that follow from constraints, in their stored form.
+    from_constraints: Sequence[str] = ()
 
 
 @dataclass
@@ -170,6 +173,9 @@ def _add_inferred_parents(ontology: owl.Ontology, inferences: Inferences, warnin
         for parent in _nearest(inferences.parents, term, named):
             if (term, parent) not in stated:
                 ontology.axioms.append(owl.SubClassOf(owl.Class(term), owl.Class(parent)))
+    following = (read_axiom(line) for line in inferences.from_constraints)
+    known = set(map(owl.without_annotations, logical))
+    ontology.axioms += [each for each in following if terms_in(each).keys() <= named and each not in known]
     if empty := len(named & set(inferences.unsatisfiable)):
         warnings.append(f"Classes that can have no member get no inferred parents ({empty:,}).")
     if not inferences.complete:
@@ -220,10 +226,13 @@ def _without_wikint(ontology: owl.Ontology, format: Format, warnings: list[str])
         warnings.append("Protected and private terms are in it, and are no longer marked as such.")
     if any(map(is_ranking, ontology.axioms)):
         warnings.append("Its rankings are left out, so the conflicts that they resolve are back in it.")
+    axioms = [axiom for axiom in ontology.axioms if not isinstance(axiom, owl.ConstraintAxiom)]
+    if len(axioms) < len(ontology.axioms):
+        warnings.append("Its constraints are left out. Only the export with inferences has what follows from them.")
     return replace(
         ontology,
         annotations=cleaned(ontology.annotations),
-        axioms=list(dict.fromkeys(cleaned(ontology.axioms))),
+        axioms=list(dict.fromkeys(cleaned(axioms))),
         triples=cleaned(ontology.triples),
         prefixes={prefix: namespace for prefix, namespace in ontology.prefixes.items() if namespace != WIKINT},
     )

@@ -2,7 +2,7 @@
 
 A line's home is the page of its subject. An axiom that lists several terms as equals lives with the first named one,
 a general inclusion with the first class that it names, and a rule with the first term of its head. What is said about
-a blank node lives with the line that leads to the node. Rankings, and the rest, are on the package's own page.
+a blank node lives with the line that leads to the node. The rest, such as rankings, is on the package's page.
 """
 
 from collections import defaultdict
@@ -32,7 +32,7 @@ _NAMED = (owl.Entity, owl.IRI)
 
 def subject_of(line: Line) -> str | owl.AnonymousIndividual | None:
     """The IRI of the line's home page, or the blank node that it is about, or None if it is about no term."""
-    if not isinstance(line, owl.Axiom | owl.Triple) or is_ranking(line):
+    if not isinstance(line, owl.Axiom | owl.Triple) or is_ranking(line) or isinstance(line, owl.GlobalConstraint):
         return None
     subjects = _subjects(line)
     for subject in subjects:
@@ -50,7 +50,7 @@ def subject_of(line: Line) -> str | owl.AnonymousIndividual | None:
 
 def shared_with(line: Line) -> list[str]:
     """The terms that an axiom is equally about. It stands in the script of each, and can be edited from there."""
-    if isinstance(line, owl.DLSafeRule) or not isinstance(line, owl.LogicalAxiom):
+    if isinstance(line, owl.DLSafeRule | owl.GlobalConstraint) or not isinstance(line, owl.LogicalAxiom):
         return []
     subjects = _subjects(line)
     if named := [subject.iri for subject in subjects if isinstance(subject, owl.Entity)]:

@@ -75,7 +75,7 @@ def release_snapshot(gate: Gate, release: Release) -> Snapshot:
 
 
 def release_inferences(release: Release) -> Inferences:
-    return Inferences(release.parents, release.unsatisfiable, release.complete)
+    return Inferences(release.parents, release.unsatisfiable, release.complete, release.from_constraints)
 
 
 def _versions(snapshot: Snapshot | None) -> dict[tuple[int, int], int]:

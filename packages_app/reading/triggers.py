@@ -33,6 +33,7 @@ _NEEDING_SIMPLE_ROLES = (
     owl.AsymmetricObjectProperty,
     owl.DisjointObjectProperties,
     owl.DLSafeRule,
+    owl.Constraint,
 )
 _MOST_OTHER_TERMS = 6
 
@@ -47,6 +48,7 @@ class Topic(StrEnum):
     KEYS_OR_RULES = "keys or rules"
     ROLE_INCLUSIONS = "role inclusions"
     COUNTING = "counting"
+    CONSTRAINTS = "constraints"
     RANKINGS = "rankings"
     UNREAD_TRIPLES = "unread triples"
 
@@ -131,6 +133,8 @@ def _of_general(axiom: owl.Axiom) -> Iterator[Row | Topic]:
         yield Topic.KEYS_OR_RULES
     if isinstance(axiom, ROLE_INCLUSIONS):
         yield Topic.ROLE_INCLUSIONS
+    if isinstance(axiom, owl.ConstraintAxiom):
+        yield Topic.CONSTRAINTS
 
 
 def _of_any(axiom: owl.Axiom) -> Iterator[Row | Topic]:

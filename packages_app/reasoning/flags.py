@@ -36,6 +36,10 @@ def marks_on(gate: Gate, package: Package, term: str) -> list[Mark]:
     return list(marks.values())
 
 
+def is_flagged_inconsistent(package: Package) -> bool:
+    return Flag.objects.filter(within=package, term="", settled=None).exists()
+
+
 def states_of(gate: Gate, numbers: Iterable[int]) -> dict[int, str]:
     """For the changes that are unchecked, or that brought a conflict into a package that the viewer may read."""
     readable = {package.pk for package in gate.packages()}

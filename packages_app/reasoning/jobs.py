@@ -16,7 +16,7 @@ from packages_app.reading.names import WikiNames
 from packages_app.reading.sheets import show_sheet
 from packages_app.reading.terms import Term
 from packages_app.reading.uploads import Preview, show_preview
-from packages_app.reasoning import questions, upgrades
+from packages_app.reasoning import numbers, questions, upgrades
 from packages_app.reasoning.loading import last_logic_change
 from packages_app.reasoning.sight import HiddenAxiom, ShownGap, Sight
 from reasoner import owl
@@ -25,7 +25,7 @@ from reasoner.syntax.manchester import render_text
 
 MAX_TERMS_LISTED = 5000
 # Kinds of job that anybody may follow who may read what they are about.
-FOR_EVERYBODY = ("classify", "conflicts", "entail")
+FOR_EVERYBODY = ("classify", "conflicts", "entail", numbers.JOB)
 
 
 @dataclass(frozen=True)
@@ -203,7 +203,9 @@ def _view(gate: Gate, job: Job, result: object = None) -> JobView:
     origin, statement = job.package or job.ontology, statement_of(job)
     question = job.parameters.get("name", "")
     if origin is not None and statement is not None:
-        asked = statement.sub if job.kind == "query" and isinstance(statement, owl.SubClassOf) else statement
+        asked: owl.Value = statement.sub if job.kind == "query" and isinstance(statement, owl.SubClassOf) else statement
+        if job.kind == numbers.JOB:
+            asked = next(term for term in owl.signature(statement) if term != owl.THING)
         question = render_text(asked, WikiNames(gate, origin))
     outdated = origin is not None and job.at is not None and job.at < last_logic_change(gate.graph, origin)
     finished = job.state not in Job.UNFINISHED
@@ -299,6 +301,9 @@ RESULTS: dict[str, Callable[[Gate, Job], object]] = {
     "ask": _asked,
     "explain": _explained,
     "query": _queried,
+    numbers.JOB: lambda gate, job: numbers.shown(
+        gate, origin_of(job), msgspec.convert(job.result, numbers.StoredNumbers)
+    ),
     "import": _imported,
     "preview": lambda gate, job: show_preview(gate, msgspec.convert(job.result, Preview)),
     "upgrade-preview": lambda gate, job: upgrades.shown(

@@ -2,14 +2,26 @@
 
 from collections import defaultdict
 
+from django.conf import settings
+
 from packages_app.access.gate import Gate
 from packages_app.errors import CheckFailed
 from packages_app.models import Classification, Inference, Kind, Origin
 from packages_app.reading.downloads import Inferences
+from packages_app.reading.triggers import Topic
 from packages_app.reasoning.classifying import TOP, classify
-from packages_app.reasoning.loading import classifications_of, last_logic_change, newest_classification, was_stopped
+from packages_app.reasoning.loading import (
+    Loader,
+    classifications_of,
+    last_logic_change,
+    newest_classification,
+    was_stopped,
+)
 from packages_app.reasoning.refreshing import refresh
-from reasoner.limits import Limits
+from reasoner import owl
+from reasoner.errors import Stopped
+from reasoner.limits import Budget, Limits
+from reasoner.syntax.functional import write_axiom
 
 __all__ = ["classification_now", "current_classification", "inferences_of", "was_stopped"]
 
@@ -46,4 +58,20 @@ def _read(classification: Classification) -> Inferences:
         if parent != TOP:
             parents[term].append(parent)
     empty = set(rows.filter(relation=Inference.Relation.UNSATISFIABLE).values_list("term", flat=True))
-    return Inferences(dict(parents), sorted(empty), complete=not classification.gaps)
+    following, is_whole = _from_constraints(classification)
+    return Inferences(dict(parents), sorted(empty), is_whole and not classification.gaps, following)
+
+
+def _from_constraints(classification: Classification) -> tuple[list[str], bool]:
+    """A classification stores no disjointness, so this is worked out now, in the time that a question has."""
+    limits = Limits(settings.WIKINT_QUESTION_SECONDS, settings.WIKINT_JOB_MEGABYTES)
+    loader = Loader.as_of(classification.at, classification.package_ids, Budget(limits))
+    try:
+        stated = (each for each in loader.pages.on(Topic.CONSTRAINTS) if isinstance(each, owl.Constraint | owl.Values))
+        if not (terms := [each.subject for each in stated]):
+            return [], True
+        knowledge = loader.module(terms, [] if loader.classes_are_apart else None)
+    except Stopped:
+        return [], False
+    found = knowledge.reasoner.from_constraints(limits=loader.limits())
+    return [write_axiom(each) for each in found.sets[0] if not isinstance(each, owl.SubClassOf)], found.complete

@@ -79,7 +79,8 @@ def _may_close_a_gap(changed: Sequence[owl.Axiom], left_out: set[StoredGap]) -> 
     def matters(axiom: owl.Axiom) -> bool:
         """Blank nodes are stated under other names, and a ranking's fault can lie in other axioms."""
         line = write_line(axiom)
-        return isinstance(axiom, ROLE_INCLUSIONS) or line in lines or "_:" in line or WIKINT in line
+        decides_for_others = isinstance(axiom, (*ROLE_INCLUSIONS, owl.DataPropertyRange, owl.ConstraintAxiom))
+        return decides_for_others or line in lines or "_:" in line or WIKINT in line
 
     return bool(left_out) and any(map(matters, changed))
 

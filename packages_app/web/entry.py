@@ -49,6 +49,8 @@ HEADINGS = {
     "Characteristics": "Is",
     "SubPropertyChain": "Follows from",
     "HasKey": "Is identified by",
+    "Constraint": "Is exactly what has",
+    "Values": "Stands for",
     "SameAs": "Is the same as",
     "DifferentFrom": "Is not",
     OTHER: "Other statements",

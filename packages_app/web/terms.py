@@ -27,6 +27,7 @@ from packages_app.web import statements
 from packages_app.web.addresses import address, term_address
 from packages_app.web.browsing import neighbourhood, red_terms
 from packages_app.web.entry import Follows, arrange
+from packages_app.web.numbers import has_numbers
 from packages_app.web.proposing import look_through_proposal
 from packages_app.web.views import PAGE_SIZE, number, offset_of, parameter, place, view
 from packages_app.web.words import in_own_words
@@ -61,10 +62,11 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     inferred = None if gate.proposal else inferences.inferred(gate, package, iri)
     around = neighbourhood(gate, package, page.term, above)
     members = tree.instances(gate, package, iri, limit=PAGE_SIZE) if Kind.CLASS in page.term.kinds else None
+    status = inferences.status(gate, package)
     context = {
         "page": page,
         "entry": arrange(page, inferred),
-        "status": inferences.status(gate, package),
+        "status": status,
         "red": red_terms(gate, package),
         "why_empty": inferred and inferred.unsatisfiable and statements.empty(page.term),
         "around": around,
@@ -76,6 +78,7 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         "words": words_for(gate, page),
         "replacements": _replacements(page) if page.term.deprecated else [],
     }
+    context["has_numbers"] = not gate.proposal and has_numbers(gate, package, page, status.consistent)
     if inferred and not inferred.unsatisfiable:
         children = [node.term for node in around.children.items] if around else []
         context["inferred_children"] = [

@@ -17,6 +17,7 @@ from packages_app.web import (
     locks,
     managing,
     negotiation,
+    numbers,
     overview,
     publishing,
     questions,
@@ -100,6 +101,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     # A package or an ontology
     path("<origin:origin>/browse", browsing.browse, name="browse"),
     path("<origin:origin>/export", exports.export_page, name="export"),
+    path("p/<package>/numbers", numbers.numbers, name="numbers"),
     path("<origin:origin>/ask", questions.ask, name="ask"),
     path("<origin:origin>/query", questions.query, name="query"),
     path("<origin:origin>/sparql", sparql.query_page, name="sparql-page"),

@@ -14,6 +14,7 @@ from collections.abc import Hashable
 from typing import NamedTuple
 
 from reasoner import owl
+from reasoner.clauses.arithmetic import Arithmetic
 from reasoner.clauses.data import DataSolver
 from reasoner.clauses.roles import Role
 from reasoner.datatypes import ValueSet
@@ -108,6 +109,7 @@ class Program:
         self.letters: dict[Role, int] = {}
         self.keys: list[Key] = []
         self.rules: list[Rule] = []
+        self.arithmetic: Arithmetic | None = None
 
         self.facts: list[tuple[Atom, Atom]] = []
         self.edges: list[tuple[Atom, Role, Atom]] = []
@@ -130,6 +132,13 @@ class Program:
         conclusions = self.conjunctions.setdefault(one, {}).setdefault(other, [])
         conclusions.append(conclusion)
         self.conjunctions.setdefault(other, {})[one] = conclusions
+
+    def add_limit(self, limit: Limit) -> None:
+        """For one that is made during the search."""
+        self.limits.append(limit)
+        for role, rules in self._along.items():
+            if limit.letters >> role & 1:
+                rules.limits.setdefault(limit.guard, []).append(limit)
 
     def along(self, role: Role) -> RoleRules:
         rules = self._along.get(role)

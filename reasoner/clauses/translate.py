@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
+from functools import cached_property
 from itertools import combinations, pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from reasoner import owl
 from reasoner.clauses.clausify import Clausifier
@@ -17,6 +18,9 @@ from reasoner.datatypes import EVERYTHING, KNOWN_DATATYPES, Unsupported
 from reasoner.limits import Budget
 from reasoner.owl import vocabulary
 from reasoner.owl.traversal import distinct
+
+if TYPE_CHECKING:
+    from reasoner.clauses.constraint_clauses import ConstraintWriter
 
 _TOP_OBJECT_PROPERTY = owl.ObjectProperty(vocabulary.OWL_TOP_OBJECT_PROPERTY)
 # No document can spell a blank node with a space in it.
@@ -54,7 +58,7 @@ class _Translator:
         self.keys: list[tuple[Concept, list[Role], tuple[str, ...]]] = []
 
     def run(self, axioms: Sequence[owl.Axiom], unfold: bool) -> Translation:
-        concepts, program = self.concepts, self.program
+        concepts, program, self.axioms = self.concepts, self.program, axioms
         # What is simple, and what a datatype means, must be settled before any expression is read.
         self.add_role_inclusions([axiom for axiom in axioms if isinstance(axiom, _ROLE_INCLUSIONS)])
         self.add_datatype_definitions([axiom for axiom in axioms if isinstance(axiom, owl.DatatypeDefinition)])
@@ -79,6 +83,12 @@ class _Translator:
         program.classes = {atom: named for named, atom in concepts.classes.items()}
         program.individuals = {atom: individual for individual, atom in concepts.individuals.items()}
         return Translation(program, self.left_out, self.definitions)
+
+    @cached_property
+    def constraints(self) -> "ConstraintWriter":
+        from reasoner.clauses.constraint_clauses import ConstraintWriter
+
+        return ConstraintWriter(self.concepts, self.clauses, self.axioms)
 
     def leave_out(self, axiom: owl.Axiom, reason: str) -> None:
         self.left_out[axiom] = reason
@@ -158,6 +168,10 @@ class _Translator:
             case owl.DLSafeRule():
                 if not owl.rules.is_off(axiom):
                     self.rules.read(axiom)
+            case owl.Constraint():
+                self.constraints.read(axiom)
+            case owl.ConstraintAxiom():
+                raise Unusable("finite sets are narrowed only where all global constraints are known together")
             case _:
                 self.add_object_property_axiom(axiom)
                 self.add_data_property_axiom(axiom)

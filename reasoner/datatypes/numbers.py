@@ -38,17 +38,17 @@ _LENGTHS = {XSD + "length": (True, True), XSD + "minLength": (True, False), XSD 
 
 class Numbers(Space):
     def holds(self, region: Steps, key: Position) -> bool:
-        return bool(region.at(key) & _kind(key))
+        return bool(region.at(key) & kind_of(key))
 
     def count(self, step: Step, cap: int) -> int:
         if (point := step.point) is not None:
-            return int(bool(step.label & _kind(point)))
+            return int(bool(step.label & kind_of(point)))
         first, beyond = step.integers()
         return cap if step.label != INTEGER or first is None or beyond is None else beyond - first
 
     def keys(self, step: Step) -> Iterable[Position]:
         if (point := step.point) is not None:
-            return [point] if step.label & _kind(point) else []
+            return [point] if step.label & kind_of(point) else []
         if step.label == INTEGER:
             return integers_on(step)
         return numbers_inside(step, next(kind for kind in _DENOMINATORS if kind & step.label))
@@ -70,7 +70,7 @@ def numbers_inside(step: Step, kind: int) -> Iterator[Fraction]:
         denominator *= factor
         for above in (1, 2):
             number = Fraction(low * denominator // 1 + above, denominator)
-            if number < high and _kind(number) == kind:
+            if number < high and kind_of(number) == kind:
                 high = number
                 yield number
 
@@ -113,7 +113,7 @@ def _ratio(numerator: int, denominator: int) -> Position:
     return Fraction(numerator, denominator) if numerator % denominator else numerator // denominator
 
 
-def _kind(number: Position) -> int:
+def kind_of(number: Position) -> int:
     denominator = number.denominator
     if denominator == 1:
         return INTEGER

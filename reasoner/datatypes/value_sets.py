@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import Any
 
 from reasoner.datatypes.datatype_map import SPACES
-from reasoner.datatypes.steps import Steps
+from reasoner.datatypes.steps import Step, Steps
 
 _NONE: frozenset[Any] = frozenset()
 
@@ -65,6 +65,12 @@ class ValueSet:
                 if space.count(step, 1):
                     yield from ((name, key) for key in space.keys(step) if (name, key) not in self._removed)
 
+    def within(self, space: str) -> tuple[list[Step], list[Any], list[Any]]:
+        """Its steps in one space, and the keys of the single values that are added and removed there."""
+        steps = list(self._regions[space].occupied()) if space in self._regions else []
+        added, removed = (sorted(key for name, key in side if name == space) for side in (self._added, self._removed))
+        return steps, added, removed
+
     def __and__(self, other: ValueSet) -> ValueSet:
         if not other._regions and (self._regions or len(other._added) < len(self._added)):
             return other._kept_by(self)
@@ -83,11 +89,7 @@ class ValueSet:
         return ValueSet(regions, added, frozenset(value for value in removed if not other.contains(value)))
 
     def __invert__(self) -> ValueSet:
-        regions = {
-            name: space.universe.without(self._regions[name]) if name in self._regions else space.universe
-            for name, space in SPACES.items()
-        }
-        return ValueSet(_occupied(regions), self._removed, self._added)
+        return _complement(self)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ValueSet) and self._parts() == other._parts()
@@ -117,6 +119,15 @@ def _within(regions: Mapping[str, Steps], value: Any) -> bool:
 
 def _occupied(regions: Mapping[str, Steps]) -> dict[str, Steps]:
     return {name: region for name, region in regions.items() if any(region.labels)}
+
+
+@lru_cache(maxsize=2000)
+def _complement(values: ValueSet) -> ValueSet:
+    regions = {
+        name: space.universe.without(values._regions[name]) if name in values._regions else space.universe
+        for name, space in SPACES.items()
+    }
+    return ValueSet(_occupied(regions), values._removed, values._added)
 
 
 @lru_cache(maxsize=4096)

@@ -6,6 +6,7 @@ empty, and ⊤-local when it holds in any that makes them full. Where the syntax
 
 from reasoner import owl
 from reasoner.datatypes import KNOWN_DATATYPES
+from reasoner.errors import InputError
 from reasoner.modules.conditions import Condition, at_least, both, either
 from reasoner.owl import vocabulary
 
@@ -76,6 +77,8 @@ class Locality:
             case owl.DatatypeDefinition():
                 # A datatype outside the signature can be read as whatever its definition says.
                 return axiom.datatype
+            case owl.Constraint() if self._outside_is_empty:
+                return either(axiom.subject, _may_hold(axiom))
             case owl.DLSafeRule():
                 head_may_fail = either(*(self._atom(atom)[1] for atom in axiom.head)) if axiom.head else True
                 return both(*(self._atom(atom)[0] for atom in axiom.body), head_may_fail)
@@ -144,6 +147,21 @@ class Locality:
         has_some, lacks_some = _intersection(self._extent(property), filler)
         # Even a full property and filler give only one successor when the domain has one element.
         return has_some, lacks_some if number == 1 else True
+
+
+def _may_hold(axiom: owl.Constraint) -> Condition:
+    """An empty property has no value, and counts as zero. One that can't be read is in every module, to be reported."""
+    from reasoner.constraints import formulas, parser
+
+    try:
+        formula = parser.formula_of(axiom)
+    except InputError:
+        return True
+    variables = formulas.variables_of(formula)
+    terms = [part.term for part in axiom.parts if not isinstance(part, str)]
+    if measured := [each for each in variables if isinstance(each, owl.DataProperty)]:
+        return both(*measured)
+    return formulas.holds(formula, dict.fromkeys(variables, 0)) or not _FULL.isdisjoint(terms) or either(*terms)
 
 
 def _intersection(*extents: Extent) -> Extent:

@@ -43,6 +43,7 @@ from reasoner.owl.axioms import (
     SymmetricObjectProperty,
     TransitiveObjectProperty,
 )
+from reasoner.owl.constraints import Constraint, ConstraintAxiom, FormulaName, GlobalConstraint, Values
 from reasoner.owl.entities import (
     IRI,
     Annotation,
@@ -137,6 +138,8 @@ __all__ = [
     "ClassAssertion",
     "ClassAtom",
     "ClassExpression",
+    "Constraint",
+    "ConstraintAxiom",
     "DLSafeRule",
     "DataAllValuesFrom",
     "DataArgument",
@@ -172,8 +175,10 @@ __all__ = [
     "EquivalentDataProperties",
     "EquivalentObjectProperties",
     "FacetRestriction",
+    "FormulaName",
     "FunctionalDataProperty",
     "FunctionalObjectProperty",
+    "GlobalConstraint",
     "HasKey",
     "Individual",
     "IndividualArgument",
@@ -218,6 +223,7 @@ __all__ = [
     "TransitiveObjectProperty",
     "Triple",
     "Value",
+    "Values",
     "Variable",
     "digest",
     "identity",

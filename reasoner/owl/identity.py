@@ -6,7 +6,7 @@ from typing import Any
 from reasoner.owl.axioms import InverseObjectProperties
 from reasoner.owl.entities import IRI, Entity, Literal, Value
 
-_ORDERED_FIELDS = frozenset({"properties", "arguments"})
+_ORDERED_FIELDS = frozenset({"properties", "arguments", "parts"})
 
 
 def identity(value: Value) -> str:
@@ -33,7 +33,7 @@ def _field(name: str, content: Any) -> str:
     if isinstance(content, Value):
         return identity(content)
     if isinstance(content, tuple):
-        parts = [identity(item) for item in content]
+        parts = [_sized(item) if type(item) is str else identity(item) for item in content]
         return f"[{' '.join(parts if name in _ORDERED_FIELDS else sorted(set(parts)))}]"
     return _sized(str(content))
 

@@ -72,4 +72,5 @@ def _applied(
 
 
 def _is_assumed(axiom: owl.Axiom) -> bool:
-    return TYPICAL in individuals_in(axiom) or any(term.iri.startswith(INTERNAL) for term in owl.signature(axiom))
+    terms = owl.signature(owl.without_annotations(axiom))
+    return TYPICAL in individuals_in(axiom) or any(term.iri.startswith(INTERNAL) for term in terms)

@@ -21,8 +21,8 @@ class Completeness:
         self.program = program
         self.kind_of = kind_of
         self._given_up: set[Context] = set()
-        # Individuals' names, and needs that were settled with an incomplete target.
-        self._spoilers = set(program.individuals)
+        # Individuals' names, the mark of constraints, and needs that were settled with an incomplete target.
+        self._spoilers = set(program.individuals) | ({program.arithmetic.marker} if program.arithmetic else set())
         self._counts_links = any(limit.bound > 1 for limit in program.limits)
 
     def give_up(self, context: Context) -> None:

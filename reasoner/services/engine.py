@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 from reasoner import owl
 from reasoner.clauses.concepts import BOTTOM, TOP
@@ -12,6 +12,10 @@ from reasoner.limits import Budget
 from reasoner.owl.vocabulary import INTERNAL
 from reasoner.saturation import Saturation
 from reasoner.tableau import Claim, Knowledge, Outcome, Tableau
+
+if TYPE_CHECKING:
+    from reasoner.constraints.formulas import Number, Variable
+    from reasoner.services.numeric_subsumers import NumericSubsumers
 
 
 class Engine:
@@ -113,6 +117,8 @@ class Engine:
         proved |= self._with_consequences(finding.proved)
         if doubts <= proved and not forbidden:
             self._exact.add(atom)
+        if self._numeric and not forbidden:
+            proved, doubts = self._sifted(atom, tableau, finding, proved, doubts)
         while doubts := doubts - proved:
             outcome, finding = tableau.try_member([atom, *sorted(proved)], sorted(doubts), forbidden)
             before = doubts
@@ -123,6 +129,50 @@ class Engine:
                 assert tableau is self._finished, "with no decision fixed, the first doubt is always settled"
                 tableau = self._free
         return proved
+
+    def _sifted(
+        self, atom: Atom, tableau: Tableau, first: Finding, proved: frozenset[Atom], doubts: frozenset[Atom]
+    ) -> tuple[frozenset[Atom], frozenset[Atom]]:
+        """What is proved and what is in doubt once arithmetic has had its say."""
+        numeric = self._numeric
+        assert numeric
+        numeric.note(first.possible)
+        point = None
+        while doubts := numeric.not_ruled_out(atom, doubts - proved):
+            implied, point = numeric.sift(first.proved | proved, doubts, point)
+            proved |= self._with_consequences(implied.union(*map(self.knowledge.closure, implied)))
+            finding = point and tableau.try_member([atom, *sorted(proved), *numeric.atoms_for(point)])[1]
+            if not finding or doubts <= finding.possible:
+                break
+            numeric.note(finding.possible)
+            doubts &= finding.possible
+        return proved, doubts
+
+    @cached_property
+    def _numeric(self) -> "NumericSubsumers | None":
+        if self.program.arithmetic is None:
+            return None
+        from reasoner.services.numeric_subsumers import NumericSubsumers
+
+        return NumericSubsumers(self.knowledge, self.classes)
+
+    def can_meet(self, atoms: Sequence[Atom]) -> frozenset[Atom] | None:
+        """The classes of something that is in all of the atoms, if anything can be. Needs `consistent`."""
+        finding = self._find_member(self._for_classes, atoms)
+        return finding and self.classes & finding.possible
+
+    def example(self, atom: Atom) -> "dict[Variable, Number] | None":
+        """Numbers that a member can have, for the constraints that all its members meet. Needs `consistent`."""
+        tableau = self._free if self.program.has_nominals else self._for_classes
+        arithmetic, finding = self.program.arithmetic, tableau.try_member([atom])[1]
+        if arithmetic is None or finding is None:
+            return finding and {}
+        wanted = {
+            index for each in arithmetic.tests.keys() & finding.proved for index in arithmetic.tests[each].variables
+        }
+        return {
+            each: tableau.numbers_of_member[index] for each, index in arithmetic.variables.items() if index in wanted
+        }
 
     def _with_consequences(self, atoms: frozenset[Atom]) -> frozenset[Atom]:
         classes = self.classes & atoms

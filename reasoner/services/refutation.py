@@ -5,6 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import combinations, pairwise
 from typing import Any, TypeGuard, cast
 
+from msgspec.structs import replace
+
 from reasoner import owl
 from reasoner.clauses.concepts import DataAtLeast
 from reasoner.clauses.roles import Unusable
@@ -29,6 +31,12 @@ def counterexamples(axiom: owl.Axiom) -> Iterator[Counterexample]:
         yield from _against_assertion(axiom)
     elif isinstance(axiom, owl.DLSafeRule):
         yield from _against_rule(axiom)
+    elif isinstance(axiom, owl.Constraint):
+        fitting = owl.Class(_NEW + "fitting")
+        for counterexample in counterexamples(owl.EquivalentClasses((axiom.subject, fitting))):
+            yield [replace(axiom, subject=fitting), *counterexample]
+    elif isinstance(axiom, owl.ConstraintAxiom):
+        raise Unusable("finite sets can be asked about only by inclusion and disjointness")
     else:
         yield from _against_object_property_axiom(axiom)
         yield from _against_data_property_axiom(axiom)

@@ -72,7 +72,9 @@ class SecondOpinion:
         self._title = _TITLES[engine]
         self._program = _program(engine)
         self._gaps = tuple(Gap(GapKind.MISSING_IMPORT, f"the import <{iri}> is missing") for iri in missing_imports)
-        self._gaps += tuple(gaps)
+        axioms = list(axioms)
+        constraints = (axiom for axiom in axioms if isinstance(axiom, owl.ConstraintAxiom))
+        self._gaps += (*gaps, *(Gap(GapKind.LEFT_OUT, "this reasoner knows no constraints", a) for a in constraints))
         self._budget = Budget()
         # The engines print IRIs without escaping and stumble over odd ones, so they only ever see aliases.
         self._aliases: dict[Entity, str] = {}
@@ -172,7 +174,8 @@ class SecondOpinion:
             return type(value)(self._aliases.setdefault(value, f"urn:term:{len(self._aliases)}"))
 
         kept = (axiom for axiom in axioms if isinstance(axiom, owl.LogicalAxiom | owl.Declaration))
-        return [owl.rewrite(owl.without_annotations(axiom), disguise) for axiom in kept]
+        plain = (axiom for axiom in kept if not isinstance(axiom, owl.ConstraintAxiom))
+        return [owl.rewrite(owl.without_annotations(axiom), disguise) for axiom in plain]
 
     def _run(self, hermit: list[str], pellet: list[str], **ontologies: Sequence[Axiom]) -> str:
         with tempfile.TemporaryDirectory(prefix="wikint-") as folder:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
@@ -34,7 +35,11 @@ from reasoner.services.results import (
     Verdict,
 )
 
+if TYPE_CHECKING:
+    from reasoner.services.constrained import Narrowed, Numbers
+
 QUERY = owl.Class(INTERNAL + "query")
+_ABOUT_SETS = (owl.Values, owl.GlobalConstraint)
 _STOPS = {OutOfTime: GapKind.OUT_OF_TIME, OutOfMemory: GapKind.OUT_OF_MEMORY, Cancelled: GapKind.CANCELLED}
 
 
@@ -42,7 +47,11 @@ class StrictReasoner:
     """Classical reasoning. `reasoner.Reasoner` adds rankings to it."""
 
     def __init__(self, axioms: Iterable[owl.Axiom], *, gaps: Iterable[Gap] = (), saturate: bool = True) -> None:
-        self._axioms = [axiom for axiom in axioms if isinstance(axiom, owl.LogicalAxiom | owl.Declaration)]
+        self._axioms: list[owl.Axiom] = [
+            axiom for axiom in axioms if isinstance(axiom, owl.LogicalAxiom | owl.Declaration)
+        ]
+        self._about_sets = [axiom for axiom in self._axioms if type(axiom) in _ABOUT_SETS]
+        self._narrowed: Narrowed | None = None
         self._given_gaps = list(gaps)
         self._saturate = saturate
         self._budget = Budget()
@@ -154,6 +163,30 @@ class StrictReasoner:
                 causes = root_causes(self._questions().modules, unsatisfiable, self._part_entails)
         return replace(causes, gaps=tuple(gaps))
 
+    def numbers(self, term: owl.Class, *, limits: Limits | None = None) -> Numbers:
+        """The values that are left to a class after narrowing, and an example of numbers that fit its constraints."""
+        from reasoner.services.constrained import Numbers
+
+        example = None
+        with self._call(limits) as gaps:
+            if self._is_consistent():
+                engine = self._main_engine()
+                atoms = [atom for atom, named in engine.named_classes.items() if named == term]
+                example = engine.example(atoms[0]) if atoms else {}
+        return Numbers(self._narrowed.left.get(term) if self._narrowed else None, example, gaps=tuple(gaps))
+
+    def from_constraints(self, *, limits: Limits | None = None) -> Explanations:
+        """In one set: the equivalences and the disjointness among the classes that have constraints or values."""
+        from reasoner.services.constrained import equal_and_disjoint
+
+        found: list[owl.Axiom] = []
+        with self._call(limits) as gaps:
+            stated = (*self._axioms, *self._about_sets)
+            terms = {each.subject for each in stated if isinstance(each, owl.Constraint | owl.Values)}
+            if terms and self._is_consistent():
+                found += equal_and_disjoint(self._main_engine(), terms)
+        return Explanations((tuple(found),), gaps=tuple(gaps))
+
     @contextmanager
     def _call(self, limits: Limits | None, *, continuing: bool = False) -> Iterator[list[Gap]]:
         """Runs one call under its limits. What stops it early becomes a gap."""
@@ -180,16 +213,23 @@ class StrictReasoner:
 
     def _standing_gaps(self) -> list[Gap]:
         left_out = {stated: why for axiom, why in self._left_out.items() for stated in self._as_stated([axiom])}
+        left_out |= self._narrowed.left_out if self._narrowed else {}
         return self._given_gaps + [Gap(GapKind.LEFT_OUT, reason, axiom) for axiom, reason in left_out.items()]
 
     def _as_stated(self, axioms: Iterable[owl.Axiom]) -> tuple[owl.Axiom, ...]:
         """The given axioms from which these were made."""
-        return tuple(axioms)
+        sources = self._narrowed.sources if self._narrowed else {}
+        return tuple(dict.fromkeys(stated for axiom in axioms for stated in sources.get(axiom, (axiom,))))
 
     def _new_engine(self, axioms: Sequence[owl.Axiom], *, unfold: bool = False) -> Engine:
         return Engine(axioms, self._budget, saturate=self._saturate, unfold=unfold)
 
     def _main_engine(self) -> Engine:
+        if self._about_sets and self._narrowed is None:
+            from reasoner.services.constrained import narrow
+
+            self._narrowed = narrow(self._about_sets, self._given_gaps, self._budget)
+            self._axioms = [*(each for each in self._axioms if type(each) not in _ABOUT_SETS), *self._narrowed.axioms]
         if self._engine is None:
             self._engine = self._new_engine(self._axioms)
             self._left_out = self._engine.left_out

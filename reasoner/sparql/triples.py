@@ -7,6 +7,7 @@ from itertools import count
 
 from reasoner import owl
 from reasoner.owl.vocabulary import XSD_STRING
+from reasoner.syntax.documents import plain_owl
 from reasoner.syntax.rdf import terms as t
 from reasoner.syntax.rdf.blanks import rename_blanks
 from reasoner.syntax.rdf.graph import escaped_iri
@@ -26,7 +27,7 @@ def n_triples(ontology: owl.Ontology, part: str = "", rename: Callable[[str], st
         ontology.annotations, ontology.axioms = list(ontology.annotations), list(ontology.axioms)
         ontology.triples = list(ontology.triples)
         rename_blanks(ontology, rename)
-    described = Descriptions(ontology)
+    described = Descriptions(plain_owl(ontology))
     lines: list[str] = []
     numbers = count()
 

@@ -65,6 +65,7 @@ class Draft:
         refuse_other_files(data, source)
         data = as_utf8(data, source, self.notes)
         self.format = format or detect(data, source)
+        self._may_constrain = b"wikint" in data
         if self.format.is_rdf:
             from reasoner.syntax.rdf.reading import parse
 
@@ -99,6 +100,7 @@ class Draft:
         return [term for term in used if isinstance(term, owl.ObjectProperty | owl.DataProperty)]
 
     def finish(self, declared: Iterable[owl.Entity] = (), *, as_conclusion: bool = False) -> Document:
+        known = declared = list(declared)
         if self.format.is_rdf:
             from reasoner.syntax.rdf.reading import to_ontology
 
@@ -108,10 +110,26 @@ class Draft:
             del self._survey
         else:
             # Of these formats, only Manchester syntax leaves a name's kind unsaid.
-            declared = list(declared) if self.format is Format.MANCHESTER else []
+            declared = declared if self.format is Format.MANCHESTER else []
             ontology, notes = self._read(declared) if declared else (self._ontology, self._own_notes)
             del self._text
+        ontology = _with_constraints(ontology, known, notes) if self._may_constrain else ontology
         return Document(ontology=ontology, source=self.source, format=self.format, notes=self.notes + notes)
+
+
+def _with_constraints(ontology: owl.Ontology, declared: Iterable[owl.Entity], notes: list[str]) -> owl.Ontology:
+    from reasoner.constraints.annotations import with_constraints
+
+    return with_constraints(ontology, declared, notes)
+
+
+def plain_owl(ontology: owl.Ontology) -> owl.Ontology:
+    """With its constraints as the annotations that stand for them in a file."""
+    if not any(isinstance(axiom, owl.ConstraintAxiom) for axiom in ontology.axioms):
+        return ontology
+    from reasoner.constraints.annotations import as_annotations
+
+    return as_annotations(ontology)
 
 
 def _package(format: Format) -> Any:
@@ -184,10 +202,12 @@ def read_graph(
     """As `read`, from an rdflib graph."""
     from reasoner.syntax.rdf.reading import survey_rdflib, to_ontology
 
-    notes = Notes()
+    notes, declared = Notes(), list(declared)
     survey = survey_rdflib(graph, notes)
     ontology = to_ontology(survey, "graph", notes, declared, logical_only=logical_only, as_conclusion=as_conclusion)
-    return Document(ontology=ontology, source="graph", format=Format.TURTLE, notes=notes.texts())
+    texts = notes.texts()
+    ontology = _with_constraints(ontology, declared, texts)
+    return Document(ontology=ontology, source="graph", format=Format.TURTLE, notes=texts)
 
 
 def write(ontology: owl.Ontology, format: Format, losses: list[str] | None = None) -> bytes:
@@ -196,6 +216,7 @@ def write(ontology: owl.Ontology, format: Format, losses: list[str] | None = Non
     What the format can't hold of it is added to `losses`, in sentences.
     """
     with without_collection():
+        ontology = plain_owl(ontology)
         if format.is_rdf:
             from reasoner.syntax.rdf import writing
 

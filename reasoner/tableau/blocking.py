@@ -143,6 +143,8 @@ class Blocking:
         label, around = pattern.label, parent.atoms()
         if not node.atoms() <= label:
             return False
+        if self.program.arithmetic and not self._counts_alike(pattern, roles):
+            return False
         for role in roles:
             up, down = self.program.along(role), self.program.along(role ^ 1)
             sent = pattern.sent.get(role)
@@ -161,6 +163,15 @@ class Blocking:
             need.filler in around and any(need.letters >> role & 1 for role in roles) for need in pattern.witnessed
         )
 
+    def _counts_alike(self, pattern: Pattern, roles: list[Role]) -> bool:
+        """A constraint counts the parent too, so a copy must be tied to its parent by the same counted properties."""
+        numbers = self.knowledge.numbers
+        assert numbers
+        upward = sum(1 << role for role in roles)
+        return numbers.arithmetic.marker not in pattern.label or all(
+            bool(letters & upward) == bool(letters & pattern.upward) for letters in numbers.facts.letters.values()
+        )
+
     def _pattern(self, node: Node) -> Pattern:
         parent = node.parent
         around = parent.atoms() if parent else frozenset()
@@ -170,6 +181,7 @@ class Blocking:
         needs = self.program.needs
         for role, targets in node.edges.items():
             if parent in targets:
+                pattern.upward |= 1 << role
                 limits = self.program.along(role).limits
                 for guard in limits.keys() & pattern.label:
                     pattern.counted.update(limit for limit in limits[guard] if limit.filler in around)

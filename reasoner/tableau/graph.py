@@ -240,7 +240,7 @@ class Graph:
                 self.merge(node, individual, reasons | why)
 
     def _notice_limits(self, node: Node, new: frozenset[Atom]) -> None:
-        if not self.knowledge.limit_guards.isdisjoint(new):
+        if not self.knowledge.limit_guards.isdisjoint(new) or (self.program.arithmetic and min(new) < 0):
             self.crowded[node] = None
         if not self.knowledge.limit_fillers.isdisjoint(new):
             for role, targets in node.edges.items():

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Hashable
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from reasoner.clauses.concepts import BOTTOM, TOP
 from reasoner.clauses.graphs import reachable
@@ -12,6 +13,9 @@ from reasoner.limits import Budget
 from reasoner.saturation import Saturation
 from reasoner.tableau.lessons import Lessons
 
+if TYPE_CHECKING:
+    from reasoner.tableau.numbers import Numbers
+
 _PATTERNS_FOR_A_LABEL = 6
 _MOST_LABELS_WITH_PATTERNS = 100_000
 
@@ -19,12 +23,13 @@ _MOST_LABELS_WITH_PATTERNS = 100_000
 class Pattern:
     """A node whose demands are met below it, but for `counted` and `witnessed`, in which its parent takes part."""
 
-    __slots__ = ("counted", "label", "sent", "witnessed")
+    __slots__ = ("counted", "label", "sent", "upward", "witnessed")
 
     def __init__(self, label: frozenset[Atom], counted: set[Limit], witnessed: set[Need]) -> None:
         self.label = label
         self.counted = counted
         self.witnessed = witnessed
+        self.upward = 0  # the letters along which its parent is a neighbour
         self.sent: dict[Role, frozenset[Atom]] = {}
 
 
@@ -43,6 +48,14 @@ class Knowledge:
         self.limit_fillers = frozenset(limit.filler for limit in program.limits) - {TOP}
         self._opposites: dict[Atom, frozenset[Atom]] = {}
         self._saturated: dict[frozenset[Atom], Pattern | None] = {}
+
+    @cached_property
+    def numbers(self) -> "Numbers | None":
+        if self.program.arithmetic is None:
+            return None
+        from reasoner.tableau.numbers import Numbers
+
+        return Numbers(self)
 
     def closure(self, atom: Atom) -> frozenset[Atom]:
         """The atom and others that follow from it. Holds all that `implies` gives."""

@@ -12,6 +12,7 @@ from reasoner.clauses.roles import Role
 
 if TYPE_CHECKING:
     from reasoner.tableau.knowledge import Pattern
+    from reasoner.tableau.numbers import Point
 
 Reasons = int
 Choice = tuple[tuple[Atom, ...], Reasons] | Limit
@@ -44,6 +45,7 @@ class Node:
         "next_choice",
         "next_need",
         "number",
+        "numbers",
         "parent",
         "pattern",
         "queued",
@@ -79,6 +81,8 @@ class Node:
         self.evidence: tuple[object, ...] = ()
         self.frozen: frozenset[Atom] | None = None
         self.pattern: tuple[Pattern, object] | None = None
+        # The counts and values that it is meant to have, and the label for which they were found to fit.
+        self.numbers: tuple[Point, frozenset[Atom] | None] | None = None
         self.listed_under: list[frozenset[Atom]] = []
 
     def has_work(self) -> bool:

@@ -2,6 +2,7 @@
 
 from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 
 from reasoner.clauses.program import Atom, Finding
 from reasoner.tableau.graph import Checkpoint
@@ -17,6 +18,8 @@ MEMBER: Atom = -1
 class Tableau(Search):
     def __init__(self, knowledge: Knowledge) -> None:
         super().__init__(knowledge)
+        # The counts and values of the member in the last model that was found for one.
+        self.numbers_of_member: Mapping[int, int | Fraction] = {}
         self._finished_blocks: list[tuple[Node, bool, Node | Pattern | None]] = []
 
     def load_individuals(self) -> bool:
@@ -68,6 +71,7 @@ class Tableau(Search):
                 finding = finding_of(nodes[MEMBER])
             if outcome is Outcome.MODEL:
                 self.blocking.harvest(self.graph.nodes[start.node_count :])
+                self.numbers_of_member = (nodes[MEMBER].current()[0].numbers or ({}, None))[0]
         self._roll_back(start)
         return outcome, finding
 

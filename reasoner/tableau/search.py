@@ -163,7 +163,7 @@ class Search:
         unfinished = self.blocking.unfinished(graph.nodes[0 if graph.disturbed else graph.finished_nodes :])
         for node in unfinished:
             graph.schedule(node)
-        return bool(unfinished) or self._apply_keys_and_rules()
+        return bool(unfinished) or self._apply_constraints() or self._apply_keys_and_rules()
 
     def _doubt(self, node: Node, atoms: Sequence[Atom]) -> bool:
         for atom in atoms:
@@ -222,7 +222,7 @@ class Search:
         """Offers the node's saturated label as a blocker, where all its needs promise a complete one."""
         knowledge, label = self.knowledge, node.atoms()
         saturation = knowledge.saturation
-        if saturation is None or not all(saturation.saturate(need).complete for need in node.needs):
+        if saturation is None or not all(need >= 0 and saturation.saturate(need).complete for need in node.needs):
             return False
         pattern = knowledge.saturated_pattern(label)
         if pattern is None:
@@ -267,6 +267,19 @@ class Search:
             self.graph.add(node, open_atoms[0], reasons)
         else:
             self._decide(Move.ADD, node, min(open_atoms, key=knowledge.failures.__getitem__))
+
+    def _apply_constraints(self) -> bool:
+        """One decision for each node that needs one, as long as the nodes have nothing else to do."""
+        graph, numbers, has_decided = self.graph, self.knowledge.numbers, False
+        for node in list(graph.nodes) if numbers else ():
+            assert numbers
+            if node.alive and node.active and not node.has_work() and numbers.arithmetic.marker in node.label:
+                self.knowledge.budget.check()
+                if (atom := numbers.next_atom(graph, node)) is not None:
+                    has_decided = True
+                    self._decide(Move.ADD, node, atom)
+                    self._propagate()
+        return has_decided
 
     def _apply_keys_and_rules(self) -> bool:
         graph, program = self.graph, self.knowledge.program

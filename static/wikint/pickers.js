@@ -1,7 +1,7 @@
 // Offers terms as one types in the search box or a picker, as a combobox that works by keyboard.
 
 (() => {
-  const FIELDS = "#search, input[data-pick]";
+  const FIELDS = "#search, input[data-pick], input[data-formula]";
   const list = Object.assign(document.createElement("ul"), { id: "suggestions", className: "suggestions" });
   list.setAttribute("role", "listbox");
   list.setAttribute("aria-label", "Terms");
@@ -17,8 +17,19 @@
     field?.removeAttribute("aria-controls");
   }
 
+  // In a formula, the name that is being typed before the cursor.
+  function unfinishedName() {
+    const last = field.value.slice(0, field.selectionStart).match(/'[^']*'?|[\p{L}\p{N}_]+|[^]/gu)?.at(-1) ?? "";
+    return /^('[^']+|[\p{L}_].+)$/u.test(last) && !/^(and|or|not|in|count|inverse)$/.test(last) ? last : "";
+  }
+
   function address() {
     const url = new URL(document.body.dataset.suggest, location.href);
+    if ("formula" in field.dataset) {
+      url.searchParams.set("q", unfinishedName().replace("'", ""));
+      url.searchParams.set("kind", "property");
+      return url;
+    }
     url.searchParams.set("q", field.value);
     if (!field.dataset.pick) return url;
     url.searchParams.set("kind", field.dataset.pick);
@@ -31,6 +42,7 @@
   }
 
   async function ask() {
+    if ("formula" in field.dataset && !unfinishedName()) return close();
     asking?.abort();
     asking = new AbortController();
     let found;
@@ -82,6 +94,11 @@
   async function choose(term) {
     const picker = field;
     close();
+    if ("formula" in picker.dataset) {
+      const name = /^[^'<:]*-[^:]*$/.test(term.name) ? `'${term.name}'` : term.name;
+      picker.setRangeText(name, picker.selectionStart - unfinishedName().length, picker.selectionStart, "end");
+      return picker.dispatchEvent(new Event("change", { bubbles: true }));
+    }
     if (!picker.dataset.pick) return location.assign(term.address);
     const error = term.borrow && (await borrow(term, picker.form.elements));
     picker.setCustomValidity(error || "");

@@ -16,7 +16,7 @@ from packages_app.api.shapes import Axiom, FromOntology, FromPackage, Gaps, JobI
 from packages_app.errors import Busy, CheckFailed
 from packages_app.models import Job, Kind, Origin
 from packages_app.reading.names import WikiNames
-from packages_app.reasoning import inferences
+from packages_app.reasoning import inferences, numbers
 from packages_app.reasoning.jobs import Asked, Explained, Imported, JobView, Queried, list_jobs, read_job
 from reasoner.syntax.manchester import read_name
 
@@ -83,6 +83,19 @@ class Empty(msgspec.Struct):
     causes: Annotated[list[Term], Meta(description="The root causes; none if it is one itself.")]
 
 
+class Breach(msgspec.Struct):
+    individual: Term
+    numbers: list[Axiom]
+    against: list[Axiom]
+
+
+class Numbers(msgspec.Struct):
+    values: Annotated[str | None, Meta(description="What narrowing leaves of the class's finite set, if it has one.")]
+    example: Annotated[list[numbers.Figure], Meta(description="Numbers that a member of the class can have.")]
+    breaches: list[Breach]
+    gaps: Gaps
+
+
 _GROUPS = ("equivalents", "direct_superclasses", "superclasses", "direct_subclasses", "subclasses", "instances")
 _BY_DEFAULT = ("default_superclasses", "default_subclasses", "default_instances")
 
@@ -109,6 +122,15 @@ def _found(gate: Gate, job: JobView, found: Queried) -> Found:
     )
 
 
+def _numbers(gate: Gate, job: JobView, found: numbers.Numbers) -> Numbers:
+    def show(steps: list[Any]) -> list[Axiom]:
+        return [shapes.stated_axiom(step, found.names) for step in steps]
+
+    breaches = [Breach(shapes.terms_of([b.individual])[0], show(b.numbers), show(b.against)) for b in found.breaches]
+    example = [figure for _, figure in found.example]
+    return Numbers(found.values, example, breaches, shapes.gaps_of(found.gaps, found.names))
+
+
 def _classified(gate: Gate, job: JobView, _: None) -> Classified:
     assert job.origin
     status = inferences.status(gate, job.origin)
@@ -124,6 +146,7 @@ SHOWN: dict[str, Callable[[Gate, JobView, Any], object]] = {
     "ask": _verdict,
     "explain": _explanation,
     "query": _found,
+    numbers.JOB: _numbers,
     "classify": _classified,
     "import": _imported,
 }
@@ -175,6 +198,15 @@ def query(
 ) -> JobState:
     """The superclasses, subclasses and instances of a class expression."""
     return followed(gate, jobs.start_query(gate, shapes.origin_named(gate, package, ontology), expression), wait)
+
+
+@method("reason.numbers", gives=Numbers)
+def numbers_of(
+    gate: Gate, term: str, package: FromPackage = None, ontology: FromOntology = None, wait: Wait = 90
+) -> JobState:
+    """The values left to a class, numbers that fit its constraints, and the individuals that break them."""
+    origin = shapes.origin_named(gate, package, ontology)
+    return followed(gate, jobs.start_numbers(gate, origin, read_name(term, WikiNames(gate, origin))), wait)
 
 
 @method("reason.classify", gives=Classified)

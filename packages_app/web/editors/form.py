@@ -55,6 +55,8 @@ SECTIONS = (
     Section("restriction", Kind.CLASS, "Every one of them", "restriction", "class", "such as: eats some plant"),
     Section("exactly", Kind.CLASS, "Is exactly", "equivalent", "class", "such as: animal and eats only plant"),
     Section("disjoint", Kind.CLASS, "Never overlaps", "disjoint class", "class"),
+    Section("constraint", Kind.CLASS, "Is exactly what has", "formula", hint="such as: count(wheel) = 2 * count(axle)"),
+    Section("values", Kind.CLASS, "Stands for", "set of values", hint="such as: square, oval or 0..100"),
     Section("domain", _PROPERTIES, "Said of", "domain", "class", "whatever has it is one of these", True),
     Section("range", Kind.OBJECT_PROPERTY, "Points to", "range", "class", "its values are these", True),
     Section("range", Kind.DATA_PROPERTY, "Its values are", "range", "datatype", starts_open=True),

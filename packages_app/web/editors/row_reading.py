@@ -5,6 +5,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
+from packages_app.actions.constraint_checks import usable_constraints
 from packages_app.actions.conventions import LANGUAGE
 from packages_app.errors import Invalid
 from packages_app.reading.lines import Line
@@ -82,6 +83,8 @@ class RowReader:
                 return owl.DataPropertyRange(me, self._datatype(value))
             case "range":
                 return owl.ObjectPropertyRange(me, self._expression(value))
+            case "constraint" | "values":
+                return self._constraint(row)
             case "type":
                 return owl.ClassAssertion(self._expression(value), me)
             case "fact":
@@ -101,6 +104,11 @@ class RowReader:
         if was and isinstance(was.value, owl.Literal) and not language and was.value.datatype not in _UNTYPED:
             value = _typed(value.lexical, was.value.datatype)
         return owl.AnnotationAssertion(owl.AnnotationProperty(row.how), owl.IRI(self.me.iri), value)
+
+    def _constraint(self, row: Row) -> owl.Axiom:
+        kind = owl.Values if row.section == "values" else owl.Constraint
+        axiom = kind(self.me, parts=(row.value.text.strip(),))
+        return usable_constraints([axiom], (), self.writer.package, self.names)[0]
 
     def _restriction(self, row: Row) -> owl.Axiom | None:
         has_value = bool(row.value.text.strip())

@@ -13,6 +13,7 @@ from packages_app.web.picking import Pick, pick_of
 from reasoner import owl
 from reasoner.owl.vocabulary import OBO_IN_OWL, RDFS_COMMENT, WIKINT, WIKINT_ID
 from reasoner.syntax.manchester import render_text
+from reasoner.syntax.manchester.formulas import write_formula
 from reasoner.syntax.names import LABEL_PROPERTIES
 
 # By the word of Manchester syntax: the plain words, and the restriction on an object property and on a data property.
@@ -139,6 +140,9 @@ class RowWriter:
                 return Row("range", value=pick(end))
             case owl.ObjectPropertyCharacteristic(name) | owl.FunctionalDataProperty(name) if name == me:
                 return Row("trait", how=_WORDS[type(line)])
+            case owl.Constraint(subject) | owl.Values(subject) if subject == me:
+                text = as_typed(write_formula(line, self.names)).replace("\n", " ")
+                return Row("values" if isinstance(line, owl.Values) else "constraint", value=Pick(text))
             case owl.ClassAssertion(of, who) if who == me:
                 return Row("type", value=pick(of))
             case owl.ObjectPropertyAssertion(

@@ -1,11 +1,13 @@
 r"""The form in which pages are stored: one line for each axiom, with full IRIs.
 
 It is functional syntax, but for escapes that the standard lacks: `\n`, `\r`, `\t` and `\uXXXX`. With them a line holds
-any value exactly, and has no character that ends a line or that a database refuses.
+any value exactly, and has no character that ends a line or that a database refuses. A constraint is
+`Constraint(<class> "" "text" Name("spelling" DataProperty(<iri>)) "text" …)`, where the first literal is its `form`.
 """
 
 import re
 from functools import lru_cache
+from typing import Any
 
 from reasoner.owl import (
     IRI,
@@ -14,8 +16,13 @@ from reasoner.owl import (
     AnnotationProperty,
     Axiom,
     Class,
+    Constraint,
+    ConstraintAxiom,
+    FormulaName,
+    GlobalConstraint,
     Literal,
     SubClassOf,
+    Values,
 )
 from reasoner.owl.vocabulary import RDF_LANG_STRING
 from reasoner.syntax.functional.grammar import Sort
@@ -37,6 +44,7 @@ _PLAIN_ANNOTATION = re.compile(
 )
 _PLAIN_SUBCLASS = re.compile(r"SubClassOf\(<([^>\\]*)> <([^>\\]*)>\)")
 _MAX_REMEMBERED = 50_000
+_CONSTRAINTS: dict[str, Any] = {kind.__name__: kind for kind in (Constraint, Values, GlobalConstraint)}
 
 
 def _escape(match: re.Match[str]) -> str:
@@ -75,6 +83,17 @@ class _StoredPrinter(Printer):
     def language(self, language: str) -> str:
         return escape_word(language)
 
+    def constraint(self, axiom: ConstraintAxiom) -> str:
+        words = [self.value(axiom.subject)] if isinstance(axiom, Constraint | Values) else []
+        words.append(self.value(axiom.form))
+        for part in axiom.parts:
+            if isinstance(part, str):
+                words.append(self.value(Literal(part)))
+            else:
+                term = f"{type(part.term).__name__}({self.iri(part.term.iri)})"
+                words.append(f"Name({self.value(Literal(part.spelling))} {term})")
+        return f"{type(axiom).__name__}({self._annotations(axiom.annotations)}{' '.join(words)})"
+
 
 class _StoredParser(Parser):
     allows_empty_lists = True
@@ -100,8 +119,26 @@ class _StoredParser(Parser):
         return Literal(lexical, RDF_LANG_STRING, unescape(language))
 
     def whole_axiom(self, take: Next) -> Axiom:
-        axiom: Axiom = self.value(Sort.AXIOM, take(), take)
+        word = take()
+        axiom: Axiom = self._constraint(word, take) if word in _CONSTRAINTS else self.value(Sort.AXIOM, word, take)
         return axiom
+
+    def _constraint(self, word: str, take: Next) -> Any:
+        require("(", take())
+        annotations, token = self.annotations(take(), take)
+        subject, parts = [], list[str | FormulaName]()
+        if _CONSTRAINTS[word] is not GlobalConstraint:
+            subject, token = [self.value(Sort.CLASS, token, take)], take()
+        form = self.value(Sort.LITERAL, token, take)
+        while (token := take()) != ")":
+            if token != "Name":
+                parts.append(self.value(Sort.LITERAL, token, take).lexical)
+                continue
+            require("(", take())
+            spelling = self.value(Sort.LITERAL, take(), take).lexical
+            parts.append(FormulaName(spelling, self.value(Sort.ENTITY, take(), take)))
+            require(")", take())
+        return _CONSTRAINTS[word](*subject, parts=tuple(parts), form=form, annotations=annotations)
 
     def whole_annotation(self, take: Next) -> Annotation:
         require("Annotation", take())
@@ -114,7 +151,7 @@ _annotation_property = lru_cache(maxsize=1024)(AnnotationProperty)
 
 
 def write_axiom(axiom: Axiom) -> str:
-    return _printer.value(axiom)
+    return _printer.constraint(axiom) if isinstance(axiom, ConstraintAxiom) else _printer.value(axiom)
 
 
 def write_annotation(annotation: Annotation) -> str:

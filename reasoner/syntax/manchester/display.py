@@ -43,7 +43,8 @@ def outline(subject: str, axioms: Sequence[owl.Axiom], names: Names) -> list[Ent
     entries = []
     for axiom in axioms:
         if place := placement_on(subject, axiom):
-            entries.append(Entry(place.section, axiom, printer.item(place)))
+            pieces = printer.formula(axiom) if isinstance(axiom, owl.ConstraintAxiom) else printer.item(place)
+            entries.append(Entry(place.section, axiom, pieces))
         elif not isinstance(axiom, owl.Declaration) or axiom.annotations or axiom.entity.iri != subject:
             entries.append(Entry("", axiom, printer.value(axiom)))
     return sorted(entries, key=lambda entry: (*SECTION_ORDER, "").index(entry.section))

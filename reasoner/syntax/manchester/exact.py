@@ -32,6 +32,10 @@ class ExactPrinter(Printer):
     def name(self, iri: str) -> str:
         return self._names[iri]
 
+    def name_in_formula(self, iri: str) -> str:
+        name = super().name_in_formula(iri)
+        return name if self._means(name) == [iri] else f"<{stored.escape_iri(iri)}>"
+
     def escape(self, lexical: str) -> str:
         return stored.escape(lexical)
 

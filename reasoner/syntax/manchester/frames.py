@@ -106,6 +106,8 @@ class FrameParser(ExpressionParser):
             return self.fact(subject)
         if section == "Characteristics":
             return self._characteristic(subject)
+        if section in ("Constraint", "Values"):
+            return self._constraint(owl.Constraint if section == "Constraint" else owl.Values, subject)
         if section == "SubPropertyChain":
             return owl.SubObjectPropertyOf(self.chain(), subject)
         assert frame.kind is not None
@@ -121,6 +123,18 @@ class FrameParser(ExpressionParser):
         if not isinstance(subject, owl.IRI | owl.AnonymousIndividual):
             raise self.tokens.error("only something with a name can have annotations")
         return owl.AnnotationAssertion(self.entity(owl.AnnotationProperty), subject, self.annotation_value())
+
+    def _constraint(self, kind: Any, *subject: owl.Value) -> owl.Axiom:
+        """Its names are still to be looked up."""
+        if self.tokens.in_file:
+            raise self.tokens.error("in a file, a constraint is written as an annotation", self.tokens.at - 1)
+        if not all(isinstance(each, owl.Class) for each in subject):
+            raise self.tokens.error("only a class with a name can have a constraint or values")
+        if self.tokens.peek()[:1] != '"':
+            raise self.expected("its text in double quotes")
+        text = self.literal()
+        axiom: owl.Axiom = kind(*subject, parts=(text.lexical,), form=replace(text, lexical=""))
+        return axiom
 
     def _disjoint_union(self, subject: owl.Value) -> owl.Axiom:
         if not isinstance(subject, owl.Class):
@@ -162,6 +176,8 @@ class FrameParser(ExpressionParser):
         axiom: owl.Axiom
         if heading == "Rule":
             axiom = self.rule()
+        elif heading == "GlobalConstraint":
+            axiom = self._constraint(owl.GlobalConstraint)
         else:
             data = not self.at_inverse() and any(map(self.is_data_property, (self.tokens.peek(), self.tokens.peek(2))))
             build, sort, _ = LISTS[heading][-1 if data else 0]

@@ -85,7 +85,7 @@ SIMPLE_SECTIONS: dict[Kind, dict[str, Section]] = {
     },
 }
 _OTHER_SECTIONS: dict[Kind, tuple[str, ...]] = {
-    owl.Class: ("DisjointUnionOf", "HasKey"),
+    owl.Class: ("DisjointUnionOf", "HasKey", "Constraint", "Values"),
     owl.ObjectProperty: ("Characteristics", "SubPropertyChain"),
     owl.DataProperty: ("Characteristics",),
     owl.NamedIndividual: ("Facts",),
@@ -110,6 +110,8 @@ SECTION_ORDER = (
     "DisjointWith",
     "DisjointUnionOf",
     "HasKey",
+    "Constraint",
+    "Values",
     "Individuals",
     "Types",
     "Facts",
@@ -171,9 +173,10 @@ STATEMENT_WORDS = {
     "type": "Types",
     "instanceof": "Types",
 }
+WITHOUT_SUBJECT = frozenset([*LISTS, "Rule", "GlobalConstraint"])
 HEADINGS = frozenset(
     f"{word}:"
-    for word in (*FRAMES, *SECTION_ORDER, *LISTS, "Prefix", "Ontology", "Import", "Rule", "Term", "Axiom", "Triples")
+    for word in (*FRAMES, *SECTION_ORDER, *WITHOUT_SUBJECT, "Prefix", "Ontology", "Import", "Term", "Axiom", "Triples")
 )
 OPERATORS = frozenset({"and", "or", "not", "that", "inverse", "self", "o", "with", *RESTRICTIONS})
 RESERVED = frozenset(

@@ -51,6 +51,8 @@ def placements(axiom: owl.Axiom) -> Iterator[Placement]:
             yield Placement(
                 owl.Class, axiom.class_expression, "HasKey", axiom.object_properties + axiom.data_properties
             )
+        case owl.Constraint() | owl.Values():
+            yield Placement(owl.Class, axiom.subject, type(axiom).__name__, axiom)
         case _ if isinstance(axiom, FACTS):
             yield Placement(owl.NamedIndividual, axiom.source, "Facts", axiom)
         case _:

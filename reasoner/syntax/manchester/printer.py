@@ -7,6 +7,7 @@ from reasoner import owl
 from reasoner.owl.vocabulary import XSD_STRING
 from reasoner.syntax.manchester.keywords import CARDINALITIES, FACETS, FRAME_OF, RESTRICTIONS
 from reasoner.syntax.manchester.placement import FACTS, LIST_HEADINGS, Placement, placements
+from reasoner.syntax.manchester.scope import quote
 from reasoner.syntax.manchester.tokens import EXACT_NUMBERS, FLOATING_POINT, bare_literal
 
 
@@ -148,12 +149,33 @@ class Printer:
         item = place.item
         if isinstance(item, owl.AnnotationAssertion):
             return self._spaced(item.property, item.value)
+        if isinstance(item, owl.ConstraintAxiom):
+            return self._quoted_formula(item)
         if isinstance(item, FACTS):
             negative = isinstance(item, owl.NegativeObjectPropertyAssertion | owl.NegativeDataPropertyAssertion)
             return self._spaced(*["not"] * negative, item.property, item.target)
         return self._expression(item, gap) if isinstance(item, _JUNCTIONS) else self.value(item)
 
+    def name_in_formula(self, iri: str) -> str:
+        from reasoner.constraints.parser import is_plain_name
+
+        name = self.name(iri)
+        return name if name[0] in "'<" or is_plain_name(name) else quote(name)
+
+    def formula(self, axiom: owl.ConstraintAxiom) -> Pieces:
+        return [
+            Piece(part) if isinstance(part, str) else Piece(self.name_in_formula(part.term.iri), part.term.iri, "name")
+            for part in axiom.parts
+            if part
+        ]
+
+    def _quoted_formula(self, axiom: owl.ConstraintAxiom) -> Pieces:
+        escaped = (piece._replace(text=self.escape(piece.text)) for piece in self.formula(axiom))
+        return [Piece('"'), *escaped, Piece('"'), *self._literal(axiom.form)[1:]]
+
     def _statement(self, axiom: Any) -> Pieces:
+        if isinstance(axiom, owl.GlobalConstraint):
+            return [keyword("GlobalConstraint:"), SPACE, *self._quoted_formula(axiom)]
         if isinstance(axiom, owl.Declaration):
             return self._spaced(FRAME_OF[type(axiom.entity)] + ":", axiom.entity)
         if isinstance(axiom, owl.DLSafeRule):

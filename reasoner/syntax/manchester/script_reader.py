@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 from reasoner import owl
 from reasoner.syntax.functional.stored import escape_iri
 from reasoner.syntax.manchester.frames import Frame, annotated, turned_round
-from reasoner.syntax.manchester.keywords import FRAMES, LISTS, SECTION_ORDER, SECTIONS_OF
+from reasoner.syntax.manchester.keywords import FRAMES, SECTION_ORDER, SECTIONS_OF, WITHOUT_SUBJECT
 from reasoner.syntax.manchester.scope import NamesScope, unquote
 from reasoner.syntax.manchester.statements import StatementParser
 from reasoner.syntax.manchester.tokens import END, STRING, Tokens, is_name
@@ -50,14 +50,13 @@ def _in_order(found: list[T], shown: list[T]) -> list[T]:
 
 class ScriptParser(StatementParser):
     in_script = True
-    scope: NamesScope
 
     def __init__(self, text: str, subject: str | None, scope: NamesScope, shown: Iterable[owl.Axiom]) -> None:
         # Browsers send line breaks as CRLF. A carriage return that is meant is written as an escape.
         super().__init__(Tokens(text.removeprefix("\ufeff").replace("\r\n", "\n")), scope)
         self.starts: dict[owl.Value, int] = {}
         self._subject = subject
-        self._shown = shown if isinstance(shown, frozenset) else frozenset(shown)
+        self.shown = shown if isinstance(shown, frozenset) else frozenset(shown)
         self._content = owl.Ontology()
         self._frame: Frame | None = None
         self._in_ontology = subject is None
@@ -90,13 +89,14 @@ class ScriptParser(StatementParser):
                 self.scope.call_subject(name, self._subject)
 
     def _add(self, axiom: owl.Axiom, start: int) -> None:
+        axiom = self.with_formula_read(axiom, start)
         self._content.axioms.append(axiom)
         self.starts.setdefault(axiom, start)
 
     def _after(self, heading: str, start: int) -> None:
         if heading in FRAMES or heading == "Term":
             self._open_frame(heading, start)
-        elif heading in LISTS or heading == "Rule":
+        elif heading in WITHOUT_SUBJECT:
             self._add(self.list_or_rule(heading), start)
         elif heading == "Axiom":
             self._add(self.statement(), start)
@@ -104,8 +104,12 @@ class ScriptParser(StatementParser):
             self._triples()
         elif heading == "Annotations" and self._in_ontology:
             for index in self.starts_of_items():
-                self._content.annotations.append(annotation := self.annotation())
-                self.starts.setdefault(annotation, index)
+                said = self.with_formula_read(self.annotation(), index)
+                if isinstance(said, owl.Annotation):
+                    self._content.annotations.append(said)
+                else:
+                    self._content.axioms.append(said)
+                self.starts.setdefault(said, index)
         elif heading == "Declared":
             self._declared()
         elif heading in SECTION_ORDER:
@@ -150,8 +154,8 @@ class ScriptParser(StatementParser):
         if frame is None:
             raise self.misplaced(name, self._frame)
         for axiom, start in self.section(frame, name):
-            other = None if axiom in self._shown else turned_round(axiom)
-            self._add(other if other is not None and other in self._shown else axiom, start)
+            other = None if axiom in self.shown else turned_round(axiom)
+            self._add(other if other is not None and other in self.shown else axiom, start)
 
     def _possible_frames(self) -> Iterator[Frame]:
         if self._frame is None:

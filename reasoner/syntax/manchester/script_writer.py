@@ -32,7 +32,8 @@ def write_script(subject: str | None, content: owl.Ontology, names: Names) -> st
         writer.in_functional_syntax = {
             axiom
             for axiom in content.axioms
-            if not writer.reads_back(writer.script(owl.Ontology(axioms=[axiom])), [axiom])
+            if not isinstance(axiom, owl.ConstraintAxiom)
+            and not writer.reads_back(writer.script(owl.Ontology(axioms=[axiom])), [axiom])
         }
         text = writer.script(content)
     return text
@@ -163,6 +164,8 @@ class _Writer:
             heading = LIST_HEADINGS[type(axiom)]
             operands = [self._printer.value(operand) for operand in getattr(axiom, "operands", ())]
             pieces = _listed(operands, 1)
+        elif isinstance(axiom, owl.GlobalConstraint):
+            heading, pieces = "GlobalConstraint", self._printer.value(axiom)[2:]
         else:
             heading = "Rule" if isinstance(axiom, owl.DLSafeRule) else "Axiom"
             pieces = self._printer.value(axiom)

@@ -4,7 +4,11 @@ from collections.abc import Callable
 from difflib import get_close_matches
 from typing import Any, TypeVar
 
+from msgspec.structs import replace
+
 from reasoner import owl
+from reasoner.errors import InputError
+from reasoner.owl.vocabulary import WIKINT
 from reasoner.syntax.functional.grammar import CONSTRUCTORS, NAMED, TAKES_LITERALS, Sort
 from reasoner.syntax.functional.parser import Next, Parser, Unexpected
 from reasoner.syntax.manchester.expressions import AFTER_A_PROPERTY
@@ -13,10 +17,10 @@ from reasoner.syntax.manchester.keywords import (
     CHARACTERISTICS,
     FRAMES,
     KIND_IN_WORDS,
-    LISTS,
     OPERATORS,
     SECTIONS_OF,
     STATEMENT_WORDS,
+    WITHOUT_SUBJECT,
     Kind,
 )
 from reasoner.syntax.manchester.scope import NamesScope, quote
@@ -33,7 +37,8 @@ _PROPERTY_KINDS = (owl.ObjectProperty, owl.DataProperty, owl.AnnotationProperty)
 
 def read_statement(text: str, names: Names) -> owl.Axiom:
     """One axiom, in functional or Manchester syntax."""
-    return _read(text, NamesScope(names, takes_new_terms=False), StatementParser.statement)
+    scope = NamesScope(names, takes_new_terms=False)
+    return _read(text, scope, lambda parser: parser.with_formula_read(parser.statement(), 0))
 
 
 def read_class_expression(text: str, names: Names) -> owl.ClassExpression:
@@ -70,6 +75,38 @@ def _read(text: str, scope: NamesScope, rule: Callable[["StatementParser"], T]) 
 class StatementParser(FrameParser):
     # In a script, a heading with a colon ends the statement before it.
     in_script = False
+    scope: NamesScope
+    # The axioms that the text was written from.
+    shown: frozenset[owl.Axiom] = frozenset()
+
+    def with_formula_read(self, value: T, start: int) -> T | owl.ConstraintAxiom:
+        """A constraint, or an annotation that spells one, with its terms. If its text is as shown, so is it."""
+        is_spelled = isinstance(value, owl.Annotation | owl.AnnotationAssertion) and WIKINT in value.property.iri
+        if not is_spelled and not isinstance(value, owl.ConstraintAxiom):
+            return value
+        from reasoner.constraints.annotations import unbound
+        from reasoner.syntax.manchester import formulas
+
+        axiom = value if isinstance(value, owl.ConstraintAxiom) else unbound(value)
+        if axiom is None:
+            return value
+        for old in (each for each in self.shown if isinstance(each, type(axiom))):
+            if axiom.parts == (formulas.written_in(old, self.scope),):
+                return replace(axiom, parts=old.parts)
+        try:
+            return formulas.bound_in(axiom, self.scope)
+        except InputError as error:
+            raise self._within_text(error, str(axiom.parts[0]), start) from None
+
+    def _within_text(self, error: InputError, text: str, start: int) -> InputError:
+        """The error's column is one of the text, which is in the first token from `start` on that has it."""
+        tokens = self.tokens
+        index = next((at for at in range(start, tokens.at) if tokens.all[at].startswith(f'"{text}"')), None)
+        if index is None:
+            return tokens.error(error.cause, start)
+        (line, column), before = tokens.place(index), text[: (error.column or 1) - 1].split("\n")
+        column = len(before[-1]) + 1 + (column if len(before) == 1 else 0)
+        return InputError(error.cause, line=line + len(before) - 1, column=column)
 
     def any_class_expression(self) -> owl.ClassExpression:
         if self.tokens.peek() in _CONSTRUCTORS and self.tokens.peek(1) == "(":
@@ -89,7 +126,7 @@ class StatementParser(FrameParser):
             axiom: owl.Axiom = self._functional(Sort.AXIOM)
             return axiom
         is_keyword = first != word or not self.kinds(first)
-        if is_keyword and (word in LISTS or word == "Rule"):
+        if is_keyword and word in WITHOUT_SUBJECT:
             tokens.at += 1
             return self.list_or_rule(word)
         if is_keyword and word in CHARACTERISTICS:

@@ -102,6 +102,7 @@ ROWS = [
     ("invitations.accept_invitation", "a person", lambda w: [w.secret]),
     ("jobs.start_ask", "reading", lambda w: [w.zoo, "Dog SubClassOf Animal"]),
     ("jobs.start_explain", "reading", lambda w: [w.zoo, "Dog SubClassOf Animal"]),
+    ("jobs.start_numbers", "reading", lambda w: [w.zoo, iri("zoo:Dog")]),
     ("jobs.start_query", "reading", lambda w: [w.zoo, "Dog"]),
     ("jobs.start_classify", "reading", lambda w: [w.zoo]),
     ("jobs.start_import", "an account", lambda w: [w.files("new"), "new"]),

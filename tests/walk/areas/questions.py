@@ -12,5 +12,7 @@ def visits(site):
         yield post("/p/clinic/ask", text=statement)
         yield post("/p/clinic/why", statement=statement, count=3)
         yield rpc("reason.ask", package="clinic", statement=statement)
+    for term in ("{term}", SECRET):
+        yield post(f"/p/clinic/numbers?iri={term}")
     for expression in ("Painkiller", "Pill", "Nothing", "Xyzzi", f"<{SECRET}>"):
         yield post("/o/clinic/query", text=expression)

@@ -9,8 +9,12 @@ import pytest
 from tests.support.programs import require
 from wikint.cli import main
 
-CASES = Path(__file__).parents[2] / "cases" / "reasoning"
-EXPECTED = json.loads((CASES / "expected.json").read_text())
+CASES = Path(__file__).parents[2] / "cases"
+EXPECTED = {
+    f"{folder}/{name}": answers
+    for folder in ("reasoning", "constraints")
+    for name, answers in json.loads((CASES / folder / "expected.json").read_text()).items()
+}
 COMMAND = [sys.executable, "-c", "import sys, wikint.cli; sys.exit(wikint.cli.main())", "reason"]
 ZOO = """
     AnnotationAssertion(rdfs:label :Dog "domestic dog")

@@ -1,0 +1,35 @@
+"""The panel of a term's numbers. A worker fills it after the page has been shown."""
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.views.decorators.http import require_POST
+
+from packages_app.access.gate import Gate
+from packages_app.actions.jobs import start_numbers, wait_for
+from packages_app.models import Kind, Package
+from packages_app.reading.pages import PageView
+from packages_app.reasoning.flags import is_flagged_inconsistent
+from packages_app.reasoning.jobs import read_job
+from packages_app.reasoning.numbers import has_constraints
+from packages_app.web.jobs import SECONDS_TO_WAIT, go_to_job
+from packages_app.web.views import is_htmx, parameter, view
+from reasoner import owl
+
+
+def has_numbers(gate: Gate, package: Package, page: PageView, is_consistent: bool) -> bool:
+    if any(isinstance(stated.line, owl.Constraint | owl.Values) for stated in (*page.lines, *page.elsewhere)):
+        return True
+    if Kind.INDIVIDUAL not in page.term.kinds or (is_consistent and not is_flagged_inconsistent(package)):
+        return False
+    return has_constraints(gate, package)
+
+
+@require_POST
+@view
+def numbers(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    iri = parameter(request, "iri")
+    job = start_numbers(gate, package, iri)
+    if not is_htmx(request):
+        return go_to_job(job)
+    wait_for(job, SECONDS_TO_WAIT)
+    return render(request, "components/numbers_panel.html", {"job": read_job(gate, job.pk), "iri": iri})

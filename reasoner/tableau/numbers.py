@@ -1,0 +1,254 @@
+"""Constraints, applied to an otherwise finished model until it satisfies them.
+
+A node's numbers are its counts of neighbours, and values that its label allows. If they break a constraint, the solver
+proposes others. The tableau then decides on a cardinality that leads there, and if that fails, the solver is told the
+opposite bound. Once the numbers fit, each constraint that they make true is decided on. If that fails, the solver is
+told that it is false.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+from reasoner.clauses.concepts import BOTTOM, TOP
+from reasoner.clauses.program import Atom
+from reasoner.constraints.formulas import AllOf, Comparison, Formula, Not, Number, compare, holds, leaves, variables_of
+from reasoner.constraints.solver import Solution, Solver, Undecided
+from reasoner.datatypes.numbers import NUMBERS
+from reasoner.tableau.graph import Graph
+from reasoner.tableau.knowledge import Knowledge
+from reasoner.tableau.nodes import Clash, Node, Reasons
+from reasoner.tableau.numeric_facts import Fact, NumericFacts, Range, places_for
+
+MOST_REFUSED_NUMBERS = 60
+_MOST_POINTS_KEPT = 10_000
+Point = dict[int, Number]
+
+
+class Situation(NamedTuple):
+    """`counts` are those that the facts speak of."""
+
+    facts: list[Fact]
+    ranges: dict[int, Range]
+    counts: set[int]
+
+
+class Numbers:
+    """Shared by the tableaux of one program."""
+
+    def __init__(self, knowledge: Knowledge) -> None:
+        self.knowledge, self.program = knowledge, knowledge.program
+        self.facts = NumericFacts(self.program, knowledge.closure, knowledge.contradiction)
+        self.arithmetic, self.tests = self.facts.arithmetic, self.facts.arithmetic.tests
+        self._true_at: dict[tuple[tuple[int, Number], ...], frozenset[Atom]] = {}
+        self._bundles: dict[frozenset[Atom], Atom] = {}
+        self._bundled: set[Atom] = set()
+
+    @cached_property
+    def _solver(self) -> Solver:
+        return Solver(self.knowledge.budget)
+
+    def next_atom(self, graph: Graph, node: Node) -> Atom | None:
+        """The atom to decide on next, or None if the node's numbers are in order. Raises `Clash`."""
+        label, actual = node.atoms(), self._actual_counts(node)
+        if node.numbers and node.numbers[1] is label and node.numbers[0].items() >= actual.items():
+            return self._pin_counts(node, actual)
+        situation = self.situation(label, node.banned)
+        point = self._fitting(node, situation, actual)
+        node.numbers = point, None
+        for sign, is_off in ((">=", int.__lt__), ("<=", int.__gt__)):
+            off = [index for index in situation.counts if is_off(actual[index], int(point[index]))]
+            if off:
+                # A property gets its values before those above it, which they count for too.
+                index = max(off, key=lambda each: (len(self.facts.related([each])), -each))
+                return self._tried(node, self.facts.bound(index, sign, int(point[index])))
+        if atom := self._pin_counts(node, actual) or self._pin_values(node, point, situation.ranges):
+            return self._tried(node, atom)
+        missing = self.true_at(point) - label
+        for atom in missing:
+            if (reasons := self._why_not(node, atom)) is not None:
+                graph.ban(node, atom, reasons)
+        if not missing.isdisjoint(node.banned):
+            return self.next_atom(graph, node)
+        if not missing:
+            node.numbers = point, label
+            return None
+        bundle = self._bundle(missing)
+        return min(missing) if bundle in node.banned else bundle
+
+    def _actual_counts(self, node: Node) -> dict[int, int]:
+        counts, data = {}, self.program.data
+        for index, counted in self.arithmetic.counted.items():
+            if counted.role is not None:
+                counts[index] = len(node.neighbours(self.facts.letters[index], TOP)) if node.edges else 0
+                continue
+            stated = [data.restrictions[atom] for atom in data.restrictions.keys() & node.label.keys()]
+            below = (
+                each for each in stated if not each.at_most and counted.data_property in data.supers(each.property)
+            )
+            counts[index] = max((each.amount for each in below), default=0)
+        return counts
+
+    def _pin_counts(self, node: Node, actual: dict[int, int]) -> Atom | None:
+        """A limit, where the graph alone doesn't show the count.
+
+        Data values are not in the graph. A tree node that points at a root may stand for any number of things.
+        """
+        for index, count in actual.items():
+            letters = self.facts.letters.get(index)
+            if not count or (letters is not None and not node.is_root):
+                continue
+            others = () if letters is None else node.neighbours(letters, TOP)
+            is_open = letters is None or any(not other.is_root and other.parent is not node for other in others)
+            if is_open and (limit := self.facts.bound(index, "<=", count)) not in node.label:
+                return self._tried(node, self.facts.bound(index, ">=", count + 1) if limit in node.banned else limit)
+        return None
+
+    def _pin_values(self, node: Node, point: Point, ranges: dict[int, Range]) -> Atom | None:
+        """A value is made part of the label where keys, rules or other data values have a say in it."""
+        data, measured = self.program.data, self.arithmetic.measured
+        atoms = data.restrictions.keys() & node.label.keys() if ranges else set()
+        is_read = node.is_root and bool(self.program.keys or self.program.rules)
+        if not (is_read or data.above or data.disjoint) and _are_within(ranges, point):
+            return None
+        values = [data.value_atoms(measured[index].data_property, (NUMBERS.name, point[index]))[1] for index in ranges]
+        loose = [atom for atom in values if atom not in node.label]
+        return loose[0] if loose and (is_read or data.conflict(frozenset(atoms.union(loose)))) else None
+
+    def _tried(self, node: Node, atom: Atom) -> Atom:
+        refused = sum(each < 0 and each not in self._bundled for each in node.banned)
+        if refused > MOST_REFUSED_NUMBERS or atom in node.label or atom in node.banned:
+            stop = Undecided(
+                f"other axioms refused {MOST_REFUSED_NUMBERS} sets of numbers for it, and more may be left"
+            )
+            stop.rule = next(
+                (self.tests[each].axiom for each in (*node.label, *node.banned) if each in self.tests), None
+            )
+            raise stop
+        return atom
+
+    def _why_not(self, node: Node, atom: Atom) -> Reasons | None:
+        """Spares a decision that would fail at once."""
+        closure = self.knowledge.closure(atom)
+        if BOTTOM in closure:
+            return 0
+        if refused := node.banned and node.banned.keys() & closure:
+            return min(node.banned[each] for each in refused)
+        opposed = self.knowledge.opposites(atom) & node.atoms()
+        return min(node.label[each] for each in opposed) if opposed else None
+
+    def _bundle(self, atoms: frozenset[Atom]) -> Atom:
+        """One decision for many constraints. Only if it fails are they taken singly."""
+        if len(atoms) == 1:
+            return min(atoms)
+        if atoms not in self._bundles:
+            bundle = self._bundles[atoms] = self.facts.new_atom()
+            self._bundled.add(bundle)
+            self.knowledge.closures[bundle] = frozenset([bundle]).union(*map(self.knowledge.closure, atoms))
+        return self._bundles[atoms]
+
+    def true_at(self, point: Point) -> frozenset[Atom]:
+        """The constraints that hold at a point. One with a property that the point lacks doesn't."""
+        key = tuple(sorted(point.items()))
+        if key not in self._true_at:
+            if len(self._true_at) > _MOST_POINTS_KEPT:
+                self._true_at.clear()
+            had = {each.has for index, each in self.arithmetic.measured.items() if index in point}
+            tests = self.tests.items()
+            self._true_at[key] = frozenset([a for a, test in tests if test.needs <= had and holds(test.formula, point)])
+        return self._true_at[key]
+
+    def situation(self, label: frozenset[Atom], banned: Collection[Atom], more: Iterable[int] = ()) -> Situation:
+        tests = self.tests
+        true = sorted(tests.keys() & label)
+        false = [atom for atom in banned if atom in tests and tests[atom].needs <= label]
+        facts = [Fact(tests[atom].formula, (atom,)) for atom in true]
+        facts += [Fact(Not(tests[atom].formula), tuple(tests[atom].needs), (atom,)) for atom in false]
+        counts = self.facts.related({*more, *(index for atom in (*true, *false) for index in tests[atom].variables)})
+        ranges, of_values = self.facts.ranges(label, banned)
+        return Situation([*facts, *of_values, *self.facts.of_counts(label, banned, counts)], ranges, counts)
+
+    def _fitting(self, node: Node, situation: Situation, actual: dict[int, int]) -> Point:
+        """The counts that the node has if they will do, else those it was on its way to, the least, or new ones."""
+        ranges, before = situation.ranges, node.numbers[0] if node.numbers else {}
+        kept = [index for index in ranges if index in before and _are_within({index: ranges[index]}, before)]
+        values = {index: before[index] if index in kept else _some_number(each) for index, each in ranges.items()}
+        planned = {index: before.get(index, actual[index]) for index in situation.counts}
+        least = {**actual}
+        for bound in (fact.formula for fact in situation.facts if isinstance(fact.formula, Comparison)):
+            if len(bound.terms) == 1 and (term := bound.terms[0])[1] == -1 and term[0] in least:
+                least[term[0]] = max(least[term[0]], -bound.bound)
+        for point in ({**actual, **values}, {**actual, **planned, **values}, {**least, **values}):
+            if all(holds(fact.formula, point) for fact in situation.facts):
+                return point
+        solution, core = self.solve(situation, actual)
+        if solution is None:
+            reasons = 0
+            for fact in core:
+                for atom in fact.held:
+                    reasons |= node.label[atom]
+                for atom in fact.banned:
+                    reasons |= node.banned[atom]
+            raise Clash(reasons)
+        return {**actual, **solution}
+
+    def solve(self, situation: Situation, actual: dict[int, int]) -> tuple[Point | None, Sequence[Fact]]:
+        """Numbers with counts near the actual ones, or else facts that can't hold together."""
+        facts, ranges, counts = situation
+        stated = [fact.formula for fact in facts]
+
+        for wish in _wishes(tuple((index, actual.get(index, 0)) for index in sorted(counts))):
+            point, core = self._solve_exactly([*stated, wish], ranges, counts)
+            if point is not None or len(stated) not in core:
+                break
+        # The type that a variable has for the solver rests on atoms too.
+        used = {index for each in core if each < len(stated) for index in variables_of(stated[each])}
+        typed = [Fact(AllOf(()), each.atoms) for index, each in ranges.items() if index in used]
+        return point, [*(facts[each] for each in core if each < len(stated)), *typed]
+
+    def _solve_exactly(self, stated: list[Formula], ranges: dict[int, Range], counts: Iterable[int]) -> Solution:
+        """A decimal is first taken for any real number. Only if that gives, say, a third, are its places counted."""
+        decimal_places: int | None = None
+        while True:
+            places = {index: places_for(each.kinds, decimal_places) for index, each in ranges.items()}
+            found = self._solver.solve(stated, dict.fromkeys(counts, 0) | places)
+            if decimal_places is None:
+                if found.point is None or _are_within(ranges, found.point):
+                    return found
+                decimal_places = 4
+            elif found.point is not None or decimal_places >= (enough := _enough_places(stated, len(places))):
+                return found
+            else:
+                decimal_places = enough
+
+
+@lru_cache(maxsize=1000)
+def _wishes(actual: tuple[tuple[int, int], ...]) -> list[Formula]:
+    """Ever looser bounds on counts. Each further neighbour is a node to make, and each one too many a merge to try."""
+
+    def near(slack: int, from_below: bool) -> Formula:
+        ends = [compare({index: 1}, "<=", count + slack) for index, count in actual]
+        return AllOf((*ends, *(compare({index: 1}, ">=", count) for index, count in actual if count and from_below)))
+
+    return list(dict.fromkeys([*(near(*how) for how in ((3, True), (12, True), (12, False), (100, False))), AllOf(())]))
+
+
+def _are_within(ranges: dict[int, Range], point: Point) -> bool:
+    return all(each.values.contains((NUMBERS.name, point[index])) for index, each in ranges.items())
+
+
+def _some_number(known: Range) -> Number:
+    """The range has a number, or its atoms would have clashed."""
+    number: Number = next(key for space, key in known.values.values() if space == NUMBERS.name)
+    return number
+
+
+def _enough_places(stated: list[Formula], variables: int) -> int:
+    """If there is a solution in decimals, there is one with so many places.
+
+    Hadamard's bound on the determinants of the largest rows limits both the denominators of the corners and the
+    narrowness of any open region.
+    """
+    rows = {leaf for formula in stated for leaf in leaves(formula) if isinstance(leaf, Comparison)}
+    sizes = sorted(((abs(row.bound) + sum(abs(c) for _, c in row.terms)).bit_length() for row in rows), reverse=True)
+    return 8 + 2 * sum(sizes[: variables + 1])
