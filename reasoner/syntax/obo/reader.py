@@ -21,7 +21,7 @@ _ANY_LINE = re.compile(rf"\n{_LINE}")
 # Leaving out the tags that can't bear on logic, rather than picking those that do, lets no misspelled line slip by.
 _LOGICAL_LINE = re.compile(
     r"\n(?!name:|namespace:|def:|synonym:|xref:|comment:|subset:|created_by:|creation_date:"
-    rf'|property_value: [^\s"]++ "[^"\n]*+" xsd:){_LINE}'
+    rf'|property_value: [^\s"]++(?<!constraint)(?<!values) "[^"\n]*+" xsd:){_LINE}'
 )
 _PLAIN_ID = re.compile(r"([^\s\\!{]++) *+(?:!|$)")
 _PLAIN_PAIR = re.compile(r"([^\s\\!{]++) ([^\s\\!{]++) *+(?:!|$)")

@@ -98,14 +98,18 @@ def test_only_constraints_import_the_solver(file, imported):
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == str(imported)
 
 
-@pytest.mark.parametrize("format", [each for each in syntax.Format if each.name != "OBO"])
-def test_constraints_survive_every_format(format):
+@pytest.mark.parametrize("format", syntax.Format)
+def test_constraints_survive_every_format(format, tmp_path):
     def constraints(ontology):
         return {each for each in ontology.axioms if isinstance(each, owl.ConstraintAxiom)}
 
     ontology = syntax.read(CATALOGUE).ontology
-    again = syntax.read_bytes(syntax.write(ontology, format), "again", format=format).ontology
-    assert len(constraints(ontology)) == 9 and constraints(again) == constraints(ontology)
+    (file := tmp_path / f"again{format.ending}").write_bytes(syntax.write(ontology, format))
+    assert len(constraints(ontology)) == 9
+    for logical_only in (False, True):
+        assert constraints(syntax.load([file], logical_only=logical_only).documents[0].ontology) == constraints(
+            ontology
+        )
 
 
 def test_a_statement_is_read_as_it_is_shown():
