@@ -1,16 +1,20 @@
-"""A site with ten times GO beside one with GO, and many people on one site during a classification."""
+"""A site with ten times GO beside one with GO, over HTTP. Neither is classified."""
 
 import gzip
 import re
+import statistics
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
-from benchmarks.sites import site_with
-from benchmarks.support import corpus
+from benchmarks.sites import inside, serving, site_with
+from benchmarks.support import corpus, print_heading, print_row, timed
+from benchmarks.visitors import Visitor
 
 COPIES = 10
+SAMPLE = 60
 
 
 @contextmanager
@@ -27,3 +31,41 @@ def ten_times_go() -> Iterator[Path]:
             file.write_text(re.sub(r"(?m)^name: .*", rf"\g<0> {name}", copy))
         with site_with("go10", *files) as home:
             yield home
+
+
+def measure(home: Path, name: str) -> dict[str, float]:
+    """Medians over random terms of GO itself. The first quarter warms the site."""
+    token, terms = inside(home, "visitors.tokens", 1)[0], inside(home, "visitors.terms", name, SAMPLE)
+    with serving(home) as url:
+        visitor = Visitor(url, name, token)
+        steps = {
+            "A term's page, ms": lambda iri, label, other: visitor.read(iri),
+            "A level of the tree, ms": lambda iri, label, other: visitor.browse(iri),
+            "A search for a label, ms": lambda iri, label, other: visitor.search(label),
+            "A search for its first word, ms": lambda iri, label, other: visitor.search(label.split()[0]),
+            "Saving a comment, ms": lambda iri, label, other: visitor.save(iri, 'Annotations: rdfs:comment "new"'),
+            "Saving a parent, with the check, ms": lambda iri, label, other: visitor.save(
+                iri, f"SubClassOf: <{other}>"
+            ),
+        }
+        cases = [(*term, other[0]) for term, other in zip(terms, reversed(terms), strict=True)]
+        found = {
+            title: 1000 * statistics.median([timed(partial(step, *case)) for case in cases][SAMPLE // 4 :])
+            for title, step in steps.items()
+        }
+        status = Path("/proc", (home / "serve.pid").read_text(), "status").read_text()
+    return found | {"The web process at its largest, MB": int(status.split("VmHWM:")[1].split()[0]) / 1024}
+
+
+def main() -> None:
+    with site_with("go", corpus("ontologies", "go.obo.gz")) as home:
+        small = measure(home, "go")
+    with ten_times_go() as home:
+        large = measure(home, "go10")
+    print_heading(["Median", "GO", "Ten times GO", "Ratio"])
+    for title in small:
+        print_row([title, round(small[title]), round(large[title]), large[title] / small[title]])
+
+
+if __name__ == "__main__":
+    main()

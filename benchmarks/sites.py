@@ -14,8 +14,10 @@ from contextlib import contextmanager
 from importlib import import_module
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 from benchmarks.support import WIKINT
+from wikint.cluster import PostgreSQL, Redis
 
 
 def wikint(home: Path, *words: object) -> str:
@@ -36,6 +38,18 @@ def site_with(name: str, *files: Path) -> Iterator[Path]:
 
 
 @contextmanager
+def on_postgresql(home: Path) -> Iterator[Path]:
+    """A copy of the site, with PostgreSQL and Redis. Until the end of the block, every command uses those."""
+    with tempfile.TemporaryDirectory(dir="/tmp") as folder, tempfile.TemporaryDirectory() as other:
+        backup = wikint(home, "backup", other).strip()
+        database, broker = PostgreSQL(Path(folder)), Redis(Path(other, "redis"))
+        settings = {"DATABASE_URL": database.url, "REDIS_URL": broker.url}
+        with database.running(), broker.running(), patch.dict(os.environ, settings):
+            wikint(Path(other, "home"), "restore", backup)
+            yield Path(other, "home")
+
+
+@contextmanager
 def workers(home: Path, count: int, *queues: str) -> Iterator[None]:
     """Each has one process."""
     command = [WIKINT, "worker", "--processes", "1", *(word for queue in queues for word in ("--queue", queue))]
@@ -50,10 +64,11 @@ def workers(home: Path, count: int, *queues: str) -> Iterator[None]:
 
 @contextmanager
 def serving(home: Path) -> Iterator[str]:
-    """The address of the running site."""
+    """The address of the running site. Its process id is in the home's file `serve.pid`."""
     log = home / "serve.log"
     with log.open("w") as out:
         process = subprocess.Popen([WIKINT, "serve", "--port", "0"], env=_environment(home), stdout=out, stderr=out)
+    (home / "serve.pid").write_text(str(process.pid))
     try:
         while not (found := re.search(r"Wikint is at (\S+)/\n", log.read_text())):
             assert process.poll() is None, log.read_text()

@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.contrib.auth.signals import user_logged_in, user_login_failed
 from django.db.models.signals import post_migrate
 
 
@@ -7,6 +8,9 @@ class PackagesConfig(AppConfig):
     verbose_name = "Wikint"
 
     def ready(self) -> None:
+        from packages_app import activity
         from packages_app.models.fulltext import create_fulltext_index
 
+        user_logged_in.connect(activity.logged_in)
+        user_login_failed.connect(activity.login_failed)
         post_migrate.connect(create_fulltext_index, sender=self)

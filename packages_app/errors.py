@@ -1,5 +1,7 @@
 """Why the wiki refuses something. A message is safe to show to whoever asked, and says what to do."""
 
+from django.db import InterfaceError, OperationalError
+
 
 class Refusal(Exception):
     """`reason` is the word that programs get over RPC."""
@@ -39,3 +41,8 @@ class Busy(Locked):
     def __init__(self, message: str, seconds: int) -> None:
         super().__init__(message)
         self.seconds = seconds
+
+
+# The database can't be reached or written, as in a restart or with a full disk. That is no fault of the request's.
+OUTAGES = (OperationalError, InterfaceError)
+OUTAGE = "The database can't be reached, or its disk is full. Look whether the change was saved, and try again later."

@@ -22,7 +22,11 @@ ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *os.environ.get("WIKINT_HOST
 if WIKINT_URL:
     ALLOWED_HOSTS.append(urlsplit(WIKINT_URL).hostname or "")
     CSRF_TRUSTED_ORIGINS = [WIKINT_URL]
-SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = WIKINT_URL.startswith("https:")
+SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = SECURE_SSL_REDIRECT = WIKINT_URL.startswith("https:")
+if SECURE_SSL_REDIRECT:
+    # Under the year that browsers' preload lists ask for, so that nobody can enter the host there for good.
+    SECURE_HSTS_SECONDS = 30 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -148,8 +152,8 @@ TIME_ZONE = os.environ.get("WIKINT_TIME_ZONE", "UTC")
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"plain": {"format": "{asctime} {levelname} {name}: {message}", "style": "{"}},
+    "formatters": {"plain": {"()": "wikint.logs.Formatter"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "plain"}},
-    "root": {"handlers": ["stderr"], "level": os.environ.get("WIKINT_LOG", "WARNING").upper()},
+    "root": {"handlers": ["stderr"], "level": (os.environ.get("WIKINT_LOG") or "WARNING").upper()},
     "loggers": {"django": {"handlers": []}, "django.request": {"level": "ERROR"}, "waitress.queue": {"level": "ERROR"}},
 }

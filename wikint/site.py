@@ -1,19 +1,22 @@
 """Makes the site ready for a command, setting it up on first use."""
 
-import fcntl
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import django
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, IntegrityError, InterfaceError, ProgrammingError, connection
 from django.db.migrations.executor import MigrationExecutor
+from django.utils import timezone
 
 from packages_app.errors import Refusal
 from reasoner.errors import InputError
 from wikint.home import open_home
+from wikint.locks import claim_home, setting_up
+from wikint.logs import without_secrets
 
 
 def load_django() -> None:
@@ -28,22 +31,33 @@ def load_django() -> None:
 
 
 @contextmanager
-def opened() -> Iterator[None]:
-    """The database is up to date inside, and what the wiki refuses there is bad input."""
-    _migrate()
+def opened(*, upgrade: bool = True) -> Iterator[None]:
+    """With `upgrade`, the database is up to date inside. What the wiki or its database refuses there is bad input."""
     try:
+        if upgrade:
+            _migrate()
         yield
     except Refusal as refusal:
         raise InputError(str(refusal)) from refusal
+    except (DatabaseError, InterfaceError) as error:
+        if isinstance(error, IntegrityError | ProgrammingError):
+            raise
+        raise InputError(f"The database can't be opened or written: {without_secrets(str(error))}") from error
 
 
 def _migrate() -> None:
-    # Two commands may start at once on a new site: the second waits here and finds the work done.
-    with open(open_home() / "setup.lock", "w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        try:
-            executor = MigrationExecutor(connection)
-        except DatabaseError as error:
-            raise InputError(f"The database can't be opened: {error}") from error
-        if executor.migration_plan(executor.loader.graph.leaf_nodes()):
+    from wikint.backups import back_up, require_known
+
+    with setting_up():
+        executor = MigrationExecutor(connection)
+        applied = sorted(executor.loader.applied_migrations)
+        require_known(executor.loader, applied)
+        if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            return
+        with claim_home("Stop it first: this version has to upgrade its data."):
+            if ("packages_app", "0001_initial") in applied:
+                (folder := open_home() / "backups").mkdir(exist_ok=True)
+                path = folder / f"before-upgrade-{timezone.now():%Y%m%d-%H%M%S}.zip"
+                print(f"Upgrading the site's data, after a backup to {path}", file=sys.stderr, flush=True)
+                back_up(path)
             call_command("migrate", verbosity=0, interactive=False, skip_checks=True)

@@ -4,8 +4,10 @@ from packages_app.api.mcp import mcp
 from packages_app.api.paired import paired
 from packages_app.api.rpc import rpc
 from packages_app.api.sparql import sparql
+from wikint.health import health
 
 urlpatterns = [
+    path("healthz", health, name="health"),
     path("rpc", rpc, name="rpc"),
     path("mcp", mcp, name="mcp"),
     path("sparql", sparql, name="sparql"),

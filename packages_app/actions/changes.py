@@ -11,11 +11,12 @@ from msgspec.structs import replace
 from reversion.models import Revision
 
 from packages_app.access.gate import Gate
-from packages_app.actions import checks, gathering, staging, upkeep
+from packages_app.actions import checks, gathering, indexing, staging, upkeep
 from packages_app.actions.drafts import Draft, PageEdit, combined, draft_pages
 from packages_app.actions.linking import Links, new_links, publish_links
 from packages_app.actions.rank_keeping import RankKeeper
 from packages_app.actions.writing import check_name, record, tick, turn, writing
+from packages_app.activity import happened
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import (
     PACKAGE_PAGE,
@@ -75,7 +76,7 @@ def apply(
     run = _Run(gate, combined(edits), kind, options or Options())
     if gate.proposing:
         return _propose(run, summary)
-    if len(run.edits) <= staging.BATCH:
+    if len(run.edits) <= indexing.BATCH:
         with writing(gate):
             return run.write(summary)
     staging.clear_abandoned()
@@ -97,7 +98,7 @@ def _propose(run: "_Run", summary: str) -> int | None:
     rehearse(gate, edits, run.kind, options)
     with writing(gate):
         run.check_packages()
-        drafts = [draft for some in staging.batches(edits) for draft in draft_pages(gate, some)]
+        drafts = [draft for some in indexing.batches(edits) for draft in draft_pages(gate, some)]
         return gathering.gather(gate, drafts, summary[:MAX_SUMMARY], options.redirects) if drafts else None
 
 
@@ -109,7 +110,7 @@ def rehearse(
     try:
         run.check_packages()
         run.link()
-        drafts = [draft for some in staging.batches(run.edits) for draft in run.draft(some)]
+        drafts = [draft for some in indexing.batches(run.edits) for draft in run.draft(some)]
         if not gate.proposing:
             run.check_locks()
         return drafts
@@ -147,9 +148,9 @@ class _Run:
         self.link()
         restrictions = self._restrictions()
         coming = {(edit.package.pk, edit.term) for edit in self.edits if edit.add}
-        for done, some in enumerate(staging.batches(self.edits)):
+        for done, some in enumerate(indexing.batches(self.edits)):
             if self.options.progress:
-                self.options.progress("Writing pages", done * staging.BATCH, len(self.edits))
+                self.options.progress("Writing pages", done * indexing.BATCH, len(self.edits))
             if drafts := self.draft(some):
                 staging.stage(change, drafts, coming)
         if not (self.tallies or self.links or self.options.new_packages):
@@ -157,7 +158,7 @@ class _Run:
             return None
         with turn():
             staging.keep_alive(change)
-            if len(self.edits) > staging.BATCH:
+            if len(self.edits) > indexing.BATCH:
                 self._check_again(restrictions)
             self.check_locks()
             self._check_unchanged(change, started)
@@ -295,6 +296,8 @@ class _Run:
         self.ranks.record(altered)
         if altered:
             upkeep.after_edit(altered)
+        pages = sum(len(tally.keys) for tally in self.tallies.values())
+        happened(f"Change {number} ({self.kind}, pages: {pages})", self.gate.user)
         if self.options.on_publish:
             self.options.on_publish(number)
         return number

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from celery import current_app
+from django.contrib.sessions.backends.db import SessionStore
 
 from packages_app.actions import jobs, mail, notifying, queueing, receipts, watching
 from packages_app.models import Exchange, Package, StandIn
@@ -33,7 +34,7 @@ def every(seconds: float) -> Callable[[Chore], Chore]:
 @every(60)
 def follow_sites() -> None:
     if StandIn.objects.exists():
-        current_app.send_task(FOLLOW_TASK, queue="long", ignore_result=True, expires=60)
+        current_app.send_task(FOLLOW_TASK, queue=queueing.LONG, ignore_result=True, expires=60)
 
 
 @every(10)
@@ -47,4 +48,5 @@ every(3600)(watching.clear_old_notices)
 every(5)(queueing.revive_stalled)
 every(3600)(receipts.clear_old_receipts)
 every(3600)(jobs.clear_old)
+every(3600)(SessionStore.clear_expired)
 every(3600)(sealed.clear_old_exchanges)

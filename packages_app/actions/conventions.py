@@ -7,7 +7,7 @@ from itertools import pairwise
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
-from packages_app.actions import queueing, staging
+from packages_app.actions import indexing, queueing
 from packages_app.actions.checks import require_usable
 from packages_app.actions.writing import check_absolute, check_iri, record, writing
 from packages_app.errors import Invalid
@@ -34,15 +34,15 @@ def set_conventions(gate: Gate, package: Package, new: Conventions) -> Package:
             Package.objects.filter(pk=package.pk).update(conventions=encoded(new))
             record(gate, "conventions changed", package, detail=", ".join(changed))
     if not {"label", "definition", "synonyms"}.isdisjoint(changed):
-        if package.page_count <= staging.BATCH:
+        if package.page_count <= indexing.BATCH:
             index_again(package.pk)
         else:
-            queueing.start(Gate.system(), JOB, "long", package, {})
+            queueing.start(Gate.system(), JOB, queueing.LONG, package, {})
     return gate.readable(package)
 
 
 def index_again(package: int) -> dict[str, object]:
-    staging.rebuild_indexes(PageVersion.objects.live().filter(package=package))
+    indexing.rebuild_indexes(PageVersion.objects.live().filter(package=package))
     return {}
 
 

@@ -13,7 +13,7 @@ from packages_app.actions import fetching, held_files, importing, releases, shee
 from packages_app.actions.comparing import Preference
 from packages_app.actions.gathering import revisable
 from packages_app.actions.jobs import start_with_files, uploaded_files
-from packages_app.actions.queueing import start
+from packages_app.actions.queueing import LONG, start
 from packages_app.actions.supplying import declared_on_site, need_of
 from packages_app.actions.writing import record
 from packages_app.errors import Invalid, NotFound
@@ -45,7 +45,7 @@ def start_supply(
         return start_with_files(gate, "import", package, parameters, files)
     gate.require_admin()
     fetching.check_address(address)
-    return start(gate, "import", "long", package, parameters | {"address": address})
+    return start(gate, "import", LONG, package, parameters | {"address": address})
 
 
 def start_preview(gate: Gate, package: Package, files: Files) -> Job:
@@ -102,7 +102,7 @@ def _finished(gate: Gate, id: uuid.UUID, kind: str) -> tuple[Job, Package]:
 def start_release(gate: Gate, origin: Origin, proposed: releases.Proposed) -> Job:
     ontology = releases.prepare_release(gate, origin, proposed)
     fields = asdict(proposed) | {"description": storable(proposed.description)}
-    return start(gate, "release", "long", ontology, fields)
+    return start(gate, "release", LONG, ontology, fields)
 
 
 def _finish(run: "Run", result: object) -> None:

@@ -10,7 +10,7 @@ from django.utils import timezone
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import terms_in
-from packages_app.actions.queueing import start
+from packages_app.actions.queueing import LONG, start
 from packages_app.actions.stand_ins import Update
 from packages_app.actions.writing import tick, turn
 from packages_app.errors import EditConflict, Invalid, Refusal
@@ -49,7 +49,7 @@ def start_fetch(gate: Gate, package: Package, whole: bool) -> Job:
     """Whoever may read a stand-in may do this, as a question of theirs would."""
     if not gate.readable(package).site_id:
         raise Invalid(f"{package.name} is this site's own package, so there is nothing to fetch.")
-    return start(gate, JOB, "long", package, {"whole": whole})
+    return start(gate, JOB, LONG, package, {"whole": whole})
 
 
 def follow_all() -> None:

@@ -61,7 +61,7 @@ def set_policies(
 def start_settling(gate: Gate, package: Package) -> Job:
     if not policies_of(gate, _managed(gate, package)).order:
         raise Invalid(f"{package.name} has no policies yet. Choose some first.")
-    return queueing.start(gate, JOB, "long", package, {"automatic": False})
+    return queueing.start(gate, JOB, queueing.LONG, package, {"automatic": False})
 
 
 def settle_later(importers: Iterable[int]) -> None:
@@ -70,7 +70,7 @@ def settle_later(importers: Iterable[int]) -> None:
         gate, package = Gate.of(policies.automatic_as), policies.package
         if not Job.objects.filter(kind=JOB, package=package, state=Job.State.QUEUED).exists():
             try:
-                queueing.start(gate, JOB, "long", _managed(gate, package), {"automatic": True})
+                queueing.start(gate, JOB, queueing.LONG, _managed(gate, package), {"automatic": True})
             except Refusal as refusal:
                 log.warning("The policies of %s were not applied: %s", package.name, refusal)
 

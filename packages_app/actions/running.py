@@ -9,7 +9,7 @@ from typing import Any
 
 import msgspec
 from django.conf import settings
-from django.db import DatabaseError, connection
+from django.db import Error, connection
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
@@ -28,7 +28,8 @@ from packages_app.actions import (
     standing,
 )
 from packages_app.actions.jobs import remove_uploads
-from packages_app.errors import Forbidden, Refusal
+from packages_app.activity import happened
+from packages_app.errors import OUTAGES, Forbidden, Refusal
 from packages_app.models import Job, Package
 from packages_app.reading.summary import storable
 from packages_app.reasoning import loading, numbers, querying, questions, reviews
@@ -104,7 +105,11 @@ class Run:
         self._end(Job.State.FAILED, error=storable(cause))
 
     def _end(self, state: str, **fields: Any) -> bool:
-        return bool(self.row.update(state=state, finished=timezone.now(), stage="", percent=None, **fields))
+        has_ended = bool(self.row.update(state=state, finished=timezone.now(), stage="", percent=None, **fields))
+        if has_ended and (state != Job.State.DONE or not (self.job.automatic or self.job.whole_id)):
+            seconds = time.monotonic() - self._started
+            happened(f"Job {self.job.pk} ({self.job.kind}) {state} after {seconds:.1f} s", self.job.user)
+        return has_ended
 
     @contextmanager
     def watched(self) -> Iterator[None]:
@@ -128,8 +133,8 @@ class Run:
                         self.row.update(stage=told[0][:100], percent=told[1], alive=timezone.now())
                     if not self.row.exists():
                         self._over.set()
-                except DatabaseError:
-                    log.warning("The progress of job %s could not be stored", self.job.pk, exc_info=True)
+                except Error as error:
+                    log.warning("The progress of job %s could not be stored: %r", self.job.pk, error)
                     connection.close()
         finally:
             connection.close()
@@ -137,6 +142,15 @@ class Run:
 
 def run_job(id: str, *, redelivered: bool = False) -> None:
     """A message may come twice; only one worker gets the job. `redelivered`: the worker that had it died."""
+    try:
+        _attempt(id, redelivered)
+    except OUTAGES as error:
+        log.warning("Job %s will run again, since the database failed: %r", id, error)
+        loading.forget()
+        connection.close()
+
+
+def _attempt(id: str, redelivered: bool) -> None:
     waiting = Job.objects.filter(pk=id, state__in=Job.UNFINISHED if redelivered else [Job.State.QUEUED])
     job = waiting.first()
     claim = {"state": Job.State.RUNNING, "attempts": F("attempts") + 1, "alive": timezone.now()}
@@ -146,7 +160,7 @@ def run_job(id: str, *, redelivered: bool = False) -> None:
     run = Run(job)
     try:
         if job.attempts > MAX_ATTEMPTS:
-            run.fail(f"The job was cut short {MAX_ATTEMPTS} times: its worker was stopped, or ran out of memory.")
+            run.fail(f"The job was cut short {MAX_ATTEMPTS} times: its worker stopped, or lacked memory or disk.")
         else:
             with run.watched():
                 following.before_job(job)
@@ -155,6 +169,8 @@ def run_job(id: str, *, redelivered: bool = False) -> None:
         run.fail(str(error))
     except Stopped as stop:
         run.fail(f"The job was stopped: {stop}.")
+    except OUTAGES:
+        raise
     except Exception:
         log.exception("Job %s failed", id)
         loading.forget()

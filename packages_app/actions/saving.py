@@ -9,7 +9,7 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 from packages_app.access.gate import Gate
-from packages_app.actions import flagging, following, staging
+from packages_app.actions import flagging, following, indexing
 from packages_app.actions.changes import Options, PageEdit, apply, rehearse
 from packages_app.actions.drafts import Draft, may_have_consequences
 from packages_app.actions.linking import new_links
@@ -86,7 +86,7 @@ def save(
     if errors := [breach.message for breach in broken if breach.is_error]:
         rehearse(gate, planned, kind, options)
         raise CheckFailed(f"A house rule forbids this. {' '.join(errors)}")
-    with writing(gate) if len(planned) <= staging.BATCH else nullcontext():
+    with writing(gate) if len(planned) <= indexing.BATCH else nullcontext():
         number = apply(gate, edits() if callable(edits) else planned, summary, kind, options)
     gate.remarks += [breach.message for breach in broken]
     return number

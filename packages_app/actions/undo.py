@@ -3,9 +3,9 @@
 from packages_app.access.gate import Gate
 from packages_app.actions.changes import Options, PageEdit
 from packages_app.actions.checks import require_editable
+from packages_app.actions.indexing import batches
 from packages_app.actions.merging import clashes
 from packages_app.actions.saving import Plan, carry_out
-from packages_app.actions.staging import batches
 from packages_app.errors import EditConflict, Forbidden, Invalid
 from packages_app.models import Change, PageVersion
 from packages_app.reading import store

@@ -10,6 +10,7 @@ from django.db import connection, transaction
 from django.db.models import F
 
 from packages_app.access.gate import Gate
+from packages_app.activity import happened
 from packages_app.errors import Invalid
 from packages_app.models import Clock, Package, Record
 from packages_app.reading.summary import storable
@@ -67,6 +68,7 @@ def tick() -> int:
 
 def record(gate: Gate, action: str, package: Package | None = None, term: str = "", detail: str = "") -> None:
     Record.objects.create(actor=gate.user, action=action, package=package, term=term, detail=storable(detail))
+    happened(f"{action.capitalize()} in {package.name}" if package else action.capitalize(), gate.user)
 
 
 def check_name(name: str) -> str:

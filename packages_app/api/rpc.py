@@ -20,7 +20,7 @@ from packages_app.actions.merging import Clash
 from packages_app.api.callers import Flooding, admitted, json_body
 from packages_app.api.calls import BadParameters, invoke
 from packages_app.api.registry import Method, methods
-from packages_app.errors import Busy, Invalid, Refusal
+from packages_app.errors import OUTAGE, OUTAGES, Busy, Invalid, Refusal
 from reasoner.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -54,6 +54,9 @@ def _guarded(method: Method) -> Callable[..., Any]:
             raise RPCException(CODES["invalid"], str(error), _INVALID | place) from None
         except Refusal as refusal:
             raise RPCException(CODES[refusal.reason], str(refusal), _details(refusal)) from None
+        except OUTAGES as outage:
+            log.error("A call of %s failed, since the database did: %r", method.name, outage)
+            raise codes.RPCInternalError(OUTAGE) from None
         except Exception:
             log.exception("A call of %s failed", method.name)
             raise codes.RPCInternalError(FAULT) from None
@@ -98,6 +101,9 @@ def serve(
     except Flooding as flood:
         refused = error(CODES[flood.reason], str(flood), data=_details(flood))
         return JsonResponse(refused, status=HTTPStatus.TOO_MANY_REQUESTS, headers={"Retry-After": str(flood.seconds)})
+    except OUTAGES as outage:
+        log.error("A request failed, since the database did: %r", outage)
+        return JsonResponse(error(codes.RPC_INTERNAL_ERROR, OUTAGE, data={}), status=HTTPStatus.SERVICE_UNAVAILABLE)
     except Invalid as fault:
         return JsonResponse(error(codes.RPC_INVALID_REQUEST, f"Invalid request: {fault}"))
     calls = body if isinstance(body, list) else [body]

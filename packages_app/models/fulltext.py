@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from django.db import connections
+from django.db import DatabaseError, connections, transaction
 
 TABLE = "packages_app_searchtext"
 
@@ -29,3 +29,25 @@ def create_fulltext_index(using: str, **_: Any) -> None:
         with connection.cursor() as cursor:
             for statement in _SQLITE if connection.vendor == "sqlite" else _POSTGRESQL:
                 cursor.execute(statement)
+
+
+def is_intact() -> bool:
+    """PostgreSQL keeps its own. On SQLite, saves wait while this runs."""
+    try:
+        _command("search_index, rank", "'integrity-check', 1")
+    except DatabaseError as error:
+        if "malformed" not in str(error):
+            raise
+        return False
+    return True
+
+
+def rebuild() -> None:
+    create_fulltext_index("default")
+    _command("search_index", "'rebuild'")
+
+
+def _command(columns: str, values: str) -> None:
+    if (connection := connections["default"]).vendor == "sqlite":
+        with transaction.atomic(), connection.cursor() as cursor:
+            cursor.execute(f"INSERT INTO search_index({columns}) VALUES ({values})")

@@ -1,10 +1,13 @@
 """Pages for the errors that Django finds before a view runs."""
 
+import sys
+
 from django.core.exceptions import DisallowedHost, RequestDataTooBig
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.template.loader import render_to_string
 
+from packages_app.errors import OUTAGE, OUTAGES
 from packages_app.web.views import problem
 
 
@@ -27,6 +30,8 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    if isinstance(sys.exception(), OUTAGES):
+        return _bare_page(503, "The site is out of order", f"{OUTAGE} Go back to keep what you typed.")
     return _bare_page(500, "Something went wrong", "The cause is in the site's log. Go back to keep what you typed.")
 
 

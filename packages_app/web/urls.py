@@ -11,7 +11,6 @@ from packages_app.web import (
     exports,
     feed,
     files,
-    health,
     history,
     jobs,
     locks,
@@ -33,7 +32,6 @@ from packages_app.web.negotiation import negotiated
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("", overview.home, name="home"),
-    path("healthz", health.health, name="health"),
     path("", include("packages_app.web.people.urls")),
     path("", include("packages_app.web.conflicts")),
     path("", include("packages_app.web.curation.urls")),

@@ -28,7 +28,7 @@ def test_a_first_run_and_a_second(tmp_path):
     site = Site(tmp_path / "home")
     with site.serving("--example"):
         password = re.search(r"Log in as admin with the password (\S{20})\n", site.log.read_text())[1]
-        assert json.loads(site.get("/healthz"))["status"] == "ok"
+        wait_until(lambda: json.loads(site.get("/healthz"))["status"] == "ok", "the workers' sign of life")
         assert answer(site, "mallard SubClassOf omnivore") == "yes"
         wait_until(lambda: "bladderwort" in site.get("/p/pond/reasoner"), "the example's classification")
         changes = site.get("/changes.rss").count("<item>")

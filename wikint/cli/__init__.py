@@ -25,6 +25,7 @@ class Command(NamedTuple):
     module: str
     summary: str
     needs_site: bool = True
+    upgrades: bool = True
 
 
 COMMANDS = {
@@ -38,6 +39,9 @@ COMMANDS = {
     "token": Command("token", "make an API token for an account"),
     "site": Command("site", "pair with other sites, and add, share or seal packages"),
     "events": Command("events", "exchange events with a paired site, and register webhooks"),
+    "check": Command("check", "check that pages, history and indexes agree"),
+    "backup": Command("backup", "write the whole site to one file", upgrades=False),
+    "restore": Command("restore", "fill a new site from a backup", upgrades=False),
     "mcp": Command("mcp", "offer a site's MCP tools on standard input and output", needs_site=False),
     "convert": Command("convert", "write an ontology file in another format", needs_site=False),
     "extract": Command("extract", "write the module of some terms of a file", needs_site=False),
@@ -81,7 +85,7 @@ def dispatch(words: Sequence[str]) -> int:
     parser = argparse.ArgumentParser(prog=f"wikint {words[0]}", description=module.__doc__)
     module.configure(parser)
     arguments = parser.parse_args(words[1:])
-    with import_module("wikint.site").opened() if command.needs_site else nullcontext():
+    with import_module("wikint.site").opened(upgrade=command.upgrades) if command.needs_site else nullcontext():
         return int(module.run(arguments))
 
 

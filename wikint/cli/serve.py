@@ -1,10 +1,9 @@
 """Runs the site, with a worker for questions and one for long jobs. Ctrl-C stops them all."""
 
-import fcntl
 import os
 import socket
 from argparse import ArgumentParser, Namespace
-from typing import IO, Any
+from typing import Any
 
 from django.conf import settings
 from django.core.wsgi import get_wsgi_application
@@ -15,6 +14,8 @@ from reasoner.errors import InputError
 from wikint.chores import doing_chores
 from wikint.cli.options import whole_number
 from wikint.first_run import how_to_log_in, load_example
+from wikint.locks import claim_home
+from wikint.logs import log_activity
 from wikint.signals import interrupt_on_signals
 from wikint.workers import Workers
 
@@ -33,6 +34,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     interrupt_on_signals()
+    log_activity()
     with claim_home(), listen(arguments.host, arguments.port) as listener:
         host = socket.gethostname() if arguments.host in EVERY_ADDRESS else arguments.host
         host = f"[{host}]" if ":" in host else host
@@ -63,17 +65,6 @@ def behind_proxy() -> dict[str, Any]:
     """Only the proxy that WIKINT_PROXY names is believed about where a request comes from."""
     proxy = os.environ.get("WIKINT_PROXY")
     return {"trusted_proxy": proxy, "trusted_proxy_headers": {"x-forwarded-for"}} if proxy else {}
-
-
-def claim_home() -> IO[str]:
-    """A second server would take the jobs that the first is running for unfinished ones."""
-    lock = (settings.WIKINT_HOME / "serve.lock").open("w")
-    try:
-        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
-        lock.close()
-        raise InputError(f"The site in {settings.WIKINT_HOME} is already being served.") from None
-    return lock
 
 
 def listen(host: str, port: int) -> socket.socket:

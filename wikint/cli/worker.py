@@ -5,11 +5,14 @@ import socket
 import warnings
 from argparse import SUPPRESS, ArgumentParser, Namespace
 
+from celery.signals import worker_ready
 from django.db import connections
 
 from packages_app.actions.chores import STANDBY
 from wikint.celery import QUEUES, app
 from wikint.cli.options import whole_number
+from wikint.health import keep_signalling
+from wikint.logs import log_activity
 from wikint.workers import stop_with_input
 
 EVERY_QUEUE = (*QUEUES, *STANDBY)
@@ -31,6 +34,8 @@ def run(arguments: Namespace) -> int:
     # A database connection must not cross a fork.
     connections.close_all()
     queues = arguments.queue or EVERY_QUEUE
+    log_activity()
+    worker_ready.connect(lambda **_: keep_signalling(queues), weak=False)
     worker = app.Worker(
         hostname=f"{'+'.join(queues)}-{os.getpid()}@{socket.gethostname()}",
         queues=queues,

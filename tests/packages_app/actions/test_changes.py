@@ -6,7 +6,7 @@ import pytest
 from reversion.models import Revision, Version
 
 from packages_app.access.gate import Gate
-from packages_app.actions import staging
+from packages_app.actions import indexing, staging
 from packages_app.actions.changes import Options, PageEdit, apply
 from packages_app.actions.importing import import_closure
 from packages_app.actions.locks import take_lock
@@ -30,7 +30,7 @@ BREEDS = [f"zoo:Breed{number}" for number in range(7)]
 
 @pytest.fixture(autouse=True)
 def small_batches(monkeypatch):
-    monkeypatch.setattr(staging, "BATCH", 3)
+    monkeypatch.setattr(indexing, "BATCH", 3)
 
 
 def row_counts():
@@ -171,6 +171,6 @@ def test_the_indexes_can_be_rebuilt_from_the_pages():
         table.objects.all().delete()
     PageVersion.objects.update(label="", kinds=0, top=False)
     assert not search(gate(), "loyal")
-    staging.rebuild_indexes()
+    indexing.rebuild_indexes()
     assert indexes() == before
     assert labels(search(gate(), "loyal")) == ["dog"]
