@@ -4,7 +4,7 @@ BIN := .venv/bin
 # An editable install compiles nothing, and where Python may not write bytecode every start would compile anew.
 COMPILE := $(BIN)/python -m compileall -q reasoner packages_app events_app wikint
 
-.PHONY: run cluster test conformance bench lint reference assets pins
+.PHONY: run cluster test conformance bench lint reference kept-site assets pins
 
 run: .venv/run.stamp
 	@exec $(BIN)/wikint serve --port $(PORT) --example
@@ -31,9 +31,13 @@ lint: .venv/dev.stamp
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Rewrites the manual's list of RPC methods.
+# Rewrites the manual's list of RPC methods, and pins new public names.
 reference: .venv/dev.stamp
-	WIKINT_REWRITE=1 $(BIN)/pytest -q tests/test_manual.py -k reference
+	WIKINT_REWRITE=1 $(BIN)/pytest -q tests/test_manual.py tests/release/test_public_names.py -k "reference or pinned"
+
+# Keeps a small site of this version, which later ones must open.
+kept-site: .venv/dev.stamp
+	$(BIN)/python -m tests.release.keeping
 
 # Rebuilds static/vendor from frontend/. Only this needs Node.
 assets:

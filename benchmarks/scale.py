@@ -15,6 +15,7 @@ from benchmarks.visitors import Visitor
 
 COPIES = 10
 SAMPLE = 60
+PROCESS = "http://purl.obolibrary.org/obo/GO_0008150"
 
 
 @contextmanager
@@ -53,6 +54,8 @@ def measure(home: Path, name: str) -> dict[str, float]:
             title: 1000 * statistics.median([timed(partial(step, *case)) for case in cases][SAMPLE // 4 :])
             for title, step in steps.items()
         }
+        # Its check reaches most of the site, so it takes all the time and memory that a check is allowed.
+        visitor.save(PROCESS, f"SubClassOf: <{PROCESS}X>")
         status = Path("/proc", (home / "serve.pid").read_text(), "status").read_text()
     return found | {"The web process at its largest, MB": int(status.split("VmHWM:")[1].split()[0]) / 1024}
 

@@ -109,6 +109,7 @@ WIKINT_LEASE_SECONDS = whole_number("WIKINT_LEASE_SECONDS", 120)
 WIKINT_QUESTION_SECONDS = whole_number("WIKINT_QUESTION_SECONDS", 60)
 # How long a save waits for the reasoner's check, before leaving the rest of it to a worker.
 WIKINT_CHECK_SECONDS = whole_number("WIKINT_CHECK_SECONDS", 5)
+WIKINT_CHECK_MEGABYTES = whole_number("WIKINT_CHECK_MEGABYTES", 100)
 # How long the owner of a sealed package may take over one reply.
 WIKINT_OWNER_SECONDS = whole_number("WIKINT_OWNER_SECONDS", 20)
 WIKINT_JOB_SECONDS = whole_number("WIKINT_JOB_SECONDS", 1800)

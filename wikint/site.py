@@ -1,5 +1,6 @@
 """Makes the site ready for a command, setting it up on first use."""
 
+import gc
 import os
 import sys
 from collections.abc import Iterator
@@ -14,6 +15,7 @@ from django.utils import timezone
 
 from packages_app.errors import Refusal
 from reasoner.errors import InputError
+from reasoner.syntax.documents import without_collection
 from wikint.home import open_home
 from wikint.locks import claim_home, setting_up
 from wikint.logs import without_secrets
@@ -24,7 +26,10 @@ def load_django() -> None:
     os.environ["WIKINT_HOME"] = str(open_home())
     os.environ["DJANGO_SETTINGS_MODULE"] = "wikint.settings"
     try:
-        django.setup()
+        # What is loaded now lives as long as the process. Looking through it for garbage costs a fifth of a start.
+        with without_collection():
+            django.setup()
+            gc.freeze()
     except (ImproperlyConfigured, ValueError) as error:
         hint = ' PostgreSQL needs: pip install "psycopg[binary]"' if "psycopg" in str(error) else ""
         raise InputError(f"A setting in the environment can't be used: {str(error).rstrip('.')}.{hint}") from error

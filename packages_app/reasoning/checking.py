@@ -33,13 +33,15 @@ class Deadline:
 
     def __init__(self, seconds: float | None = None) -> None:
         self._end = time.monotonic() + (settings.WIKINT_CHECK_SECONDS if seconds is None else seconds)
+        # A check runs in the web process. What it has no room for is left to a worker.
+        self._megabytes = settings.WIKINT_CHECK_MEGABYTES if seconds is None else settings.WIKINT_JOB_MEGABYTES
 
     @property
     def passed(self) -> bool:
         return time.monotonic() >= self._end
 
     def limits(self) -> Limits:
-        return Limits(round(max(0.0, self._end - time.monotonic()), 2), settings.WIKINT_JOB_MEGABYTES)
+        return Limits(round(max(0.0, self._end - time.monotonic()), 2), self._megabytes)
 
 
 @dataclass(frozen=True)

@@ -3,21 +3,11 @@
 import json
 import re
 import socket
-import subprocess
 
 import redis
 
-from tests.support.programs import postgresql_server, redis_server, wait_until
+from tests.support.programs import descendants, postgresql_server, redis_server, wait_until
 from tests.support.site import EXAMPLE, Site
-
-
-def descendants(root):
-    listing = subprocess.run(["ps", "-A", "-o", "pid=,ppid=,stat="], capture_output=True, text=True, check=True).stdout
-    parents = {int(pid): int(parent) for pid, parent, state in map(str.split, listing.splitlines()) if state[0] != "Z"}
-    found = {root}
-    while more := {pid for pid, parent in parents.items() if parent in found} - found:
-        found |= more
-    return (found - {root}), set(parents)
 
 
 def answer(site, statement, package="pond"):

@@ -1,6 +1,8 @@
 """Runs the site, with a worker for questions and one for long jobs. Ctrl-C stops them all."""
 
+import ctypes
 import os
+import platform
 import socket
 from argparse import ArgumentParser, Namespace
 from typing import Any
@@ -22,6 +24,7 @@ from wikint.workers import Workers
 # A request may wait for the reasoner, so there are many more threads than cores.
 THREADS = 32
 PROCESSES_BY_QUEUE = {"quick": 2, "long": 2}
+M_ARENA_MAX = -8
 EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
@@ -35,6 +38,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     interrupt_on_signals()
     log_activity()
+    spare_memory()
     with claim_home(), listen(arguments.host, arguments.port) as listener:
         host = socket.gethostname() if arguments.host in EVERY_ADDRESS else arguments.host
         host = f"[{host}]" if ":" in host else host
@@ -59,6 +63,15 @@ def run(arguments: Namespace) -> int:
             )
             server.run()
     return 0
+
+
+def spare_memory() -> None:
+    """Each of the many threads would keep a large cache of SQLite's pages, and with glibc a heap of its own."""
+    options = settings.DATABASES["default"].get("OPTIONS", {})
+    if "init_command" in options:
+        options["init_command"] += "; PRAGMA cache_size=-1000"
+    if platform.libc_ver()[0] == "glibc":
+        ctypes.CDLL(None).mallopt(M_ARENA_MAX, 2)
 
 
 def behind_proxy() -> dict[str, Any]:

@@ -1,0 +1,88 @@
+"""What programs may rely on. `make reference` adds lines to public.txt, and none is ever taken out."""
+
+import inspect
+import os
+from argparse import ArgumentParser, _SubParsersAction
+from enum import Enum
+from importlib import import_module
+from pathlib import Path
+
+import msgspec
+from django.urls import URLResolver, get_resolver
+
+from packages_app.api.registry import methods
+from packages_app.api.tools import TOOLS
+from wikint.cli import COMMANDS
+
+PINNED = Path(__file__).with_name("public.txt")
+LIBRARY = ["reasoner", "reasoner.owl", "reasoner.syntax", "reasoner.syntax.manchester"]
+
+
+def of_command(name, parser):
+    positional = [each for each in parser._actions if not each.option_strings]
+    yield f"command {name} needs {sorted(e.dest for e in parser._actions if e.option_strings and e.required)}"
+    yield from (f"command {name} {flag}" for each in parser._actions for flag in each.option_strings if flag[1] != "h")
+    for place, each in enumerate(positional):
+        if isinstance(each, _SubParsersAction):
+            yield from (line for word, below in each.choices.items() for line in of_command(f"{name} {word}", below))
+        else:
+            yield f"command {name} argument {place} {each.dest}"
+
+
+def commands():
+    for name, command in COMMANDS.items():
+        import_module(f"wikint.cli.{command.module}").configure(parser := ArgumentParser())
+        yield from of_command(name, parser)
+
+
+def routes(patterns, start="/"):
+    for each in patterns:
+        path = f"{start}{each.pattern}"
+        yield from routes(each.url_patterns, path) if isinstance(each, URLResolver) else [f"route {path}"]
+
+
+def calls():
+    yield from (f"mcp {name}" for name in TOOLS)
+    for name, method in methods().items():
+        fields = msgspec.structs.fields(method.parameters)
+        yield f"rpc {name} needs {sorted(each.name for each in fields if each.required)}"
+        yield from (f"rpc {name} takes {each.name}" for each in fields if not each.required)
+        for result in (method.result, method.gives):
+            yield from (f"rpc {name} gives {field}" for field in getattr(result, "__struct_fields__", ()))
+
+
+def of_callable(name, function):
+    parameters = [each for each in inspect.signature(function).parameters.values() if each.name != "self"]
+    needed = [each.name for each in parameters if each.default is each.empty]
+    yield f"library {name} needs {needed}"
+    for place, each in enumerate(parameters):
+        if each.default is not each.empty:
+            yield f"library {name} takes {each.name}" + f" at {place}" * (each.kind is not each.KEYWORD_ONLY)
+
+
+def library():
+    for module in map(import_module, LIBRARY):
+        for short in module.__all__:
+            name, value = f"{module.__name__}.{short}", getattr(module, short)
+            yield f"library {name}"
+            if inspect.isfunction(value):
+                yield from of_callable(name, value)
+            elif inspect.isclass(value):
+                fields = getattr(value, "__struct_fields__", None) or getattr(value, "_fields", ())
+                yield from (
+                    f"library {name}.{field}" for field in (value.__members__ if issubclass(value, Enum) else fields)
+                )
+                for member, each in inspect.getmembers(value, inspect.isroutine):
+                    is_ours = getattr(each, "__module__", None) and each.__module__.startswith("reasoner")
+                    if is_ours and (member[0] != "_" or member == "__init__"):
+                        yield from of_callable(f"{name}.{member}", each)
+
+
+def test_nothing_public_is_taken_away_and_all_of_it_is_pinned():
+    present = {*commands(), *routes(get_resolver().url_patterns), *calls(), *library()}
+    pinned = set(PINNED.read_text(encoding="utf-8").splitlines())
+    if os.environ.get("WIKINT_REWRITE"):
+        pinned |= present
+        PINNED.write_text("".join(f"{line}\n" for line in sorted(pinned)), encoding="utf-8")
+    assert sorted(pinned - present) == [], "programs written against a release rely on these"
+    assert sorted(present - pinned) == [], "run: make reference"
