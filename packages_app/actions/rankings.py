@@ -7,7 +7,6 @@ from packages_app.actions.saving import save
 from packages_app.actions.writing import check_iri, writing
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Package
-from packages_app.reading.axioms import axiom_iri
 from packages_app.reading.rankings import Rankings
 from packages_app.reading.summary import storable
 from reasoner import owl
@@ -35,11 +34,6 @@ def unrank(gate: Gate, package: Package, stronger: str, weaker: str, force: bool
         return [PageEdit(gate.readable(package), PACKAGE_PAGE, remove=lines)]
 
     return save(gate, edits, "Remove a ranking", force=force)
-
-
-def ranking_edit(package: Package, stronger: owl.Axiom, weaker: owl.Axiom, reason: str = "") -> PageEdit:
-    """For ranking within a larger change, which may be the one that adds the axioms."""
-    return ranking_by_iris(package, axiom_iri(stronger), axiom_iri(weaker), reason)
 
 
 def ranking_by_iris(package: Package, stronger: str, weaker: str, reason: str = "") -> PageEdit:

@@ -14,7 +14,7 @@ from packages_app.models import Kind, Origin, Package
 from packages_app.reading import terms
 from packages_app.reading.axioms import Stated, axiom_iri
 from packages_app.reading.history import ChangeView, PageDiff
-from packages_app.reading.lines import Identifier, Imports, Line, Prefix, write_line
+from packages_app.reading.lines import Identifier, Imports, Line, Prefix, standard_text
 from packages_app.reasoning.jobs import JobView
 from packages_app.reasoning.sight import HiddenAxiom, ShownGap
 from reasoner import owl
@@ -142,7 +142,7 @@ def terms_of(listed: Iterable[terms.Term]) -> list[Term]:
 
 
 def axiom_of(line: Line, names: Names, package: Package | None = None, page: str | None = None) -> Axiom:
-    exact = write_line(line)
+    exact = standard_text(line)
     text = exact if isinstance(line, Identifier | Imports | Prefix) else render_text(line, names)
     return Axiom(
         text, exact, axiom_iri(line) if isinstance(line, owl.Axiom) else None, package.name if package else None, page

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 
 from reasoner import owl
+from reasoner.constraints.annotations import as_annotation
 from reasoner.syntax.functional import read_annotation, read_axiom, write_annotation, write_axiom
 from reasoner.syntax.functional.stored import escape_iri, unescape
 from reasoner.syntax.rdf.lines import read_triple, write_triple
@@ -46,6 +47,11 @@ def write_line(line: Line) -> str:
             return f"Import(<{escape_iri(line.iri)}>)"
         case Prefix():
             return f"Prefix(<{escape_iri(line.prefix)}> <{escape_iri(line.namespace)}>)"
+
+
+def standard_text(line: Line) -> str:
+    """For other programs, to which a constraint is an annotation."""
+    return write_line(as_annotation(line) if isinstance(line, owl.ConstraintAxiom) else line)
 
 
 def read_line(text: str) -> Line:

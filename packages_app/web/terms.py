@@ -13,6 +13,7 @@ from packages_app.reading.ancestry import ancestry, inherited
 from packages_app.reading.axioms import find_axiom
 from packages_app.reading.conventions import conventions_of
 from packages_app.reading.history import authors_on_page
+from packages_app.reading.lines import standard_text
 from packages_app.reading.locks import lock_on
 from packages_app.reading.names import WikiNames
 from packages_app.reading.pages import PageView, read_page, references
@@ -32,7 +33,6 @@ from packages_app.web.proposing import look_through_proposal
 from packages_app.web.views import PAGE_SIZE, number, offset_of, parameter, place, view
 from packages_app.web.words import in_own_words
 from reasoner import owl
-from reasoner.syntax.functional import write_axiom
 
 FIRST_REFERENCES = 20
 
@@ -156,6 +156,6 @@ def axiom(request: HttpRequest, gate: Gate, id: str) -> HttpResponse:
         "change": change,
         "names": names,
         "home": names.term(stated.page),
-        "text": write_axiom(stated.line),
+        "text": standard_text(stated.line),
     }
     return render(request, "terms/axiom.html", context)

@@ -1,6 +1,6 @@
 """Constraints to and from the annotations that stand for them in files."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -94,14 +94,22 @@ def as_annotations(ontology: owl.Ontology) -> owl.Ontology:
         return f"<{name.term.iri}>"
 
     plain.annotations = list(plain.annotations)
-    for each in constraints:
-        text = replace(each.form, lexical="".join(p if isinstance(p, str) else spelled(p) for p in each.parts))
-        prop, notes = owl.AnnotationProperty(each.ANNOTATION), each.annotations
-        if isinstance(each, owl.Constraint | owl.Values):
-            plain.axioms.append(owl.AnnotationAssertion(prop, owl.IRI(each.subject.iri), text, annotations=notes))
+    for said in (as_annotation(each, spelled) for each in constraints):
+        if isinstance(said, owl.Annotation):
+            plain.annotations.append(said)
         else:
-            plain.annotations.append(owl.Annotation(prop, text, notes))
+            plain.axioms.append(said)
     return plain
+
+
+def as_annotation(
+    axiom: owl.ConstraintAxiom, spelled: Callable[[owl.FormulaName], str] = lambda name: f"<{name.term.iri}>"
+) -> owl.Annotation | owl.AnnotationAssertion:
+    text = replace(axiom.form, lexical="".join(p if isinstance(p, str) else spelled(p) for p in axiom.parts))
+    prop = owl.AnnotationProperty(axiom.ANNOTATION)
+    if isinstance(axiom, owl.Constraint | owl.Values):
+        return owl.AnnotationAssertion(prop, owl.IRI(axiom.subject.iri), text, annotations=axiom.annotations)
+    return owl.Annotation(prop, text, axiom.annotations)
 
 
 _ANNOTATIONS = (owl.Annotation, owl.AnnotationAssertion)

@@ -4,6 +4,7 @@ from hashlib import blake2b
 from typing import Any
 
 from reasoner.owl.axioms import InverseObjectProperties
+from reasoner.owl.constraints import FormulaName
 from reasoner.owl.entities import IRI, Entity, Literal, Value
 
 _ORDERED_FIELDS = frozenset({"properties", "arguments", "parts"})
@@ -12,10 +13,13 @@ _ORDERED_FIELDS = frozenset({"properties", "arguments", "parts"})
 def identity(value: Value) -> str:
     """A text that is equal for two values exactly when they differ at most in the order or repetition of operands.
 
-    Annotations count. Sorting by it gives an order that doesn't depend on the hash seed.
+    Annotations count, and how a formula spells a term doesn't.
+    Sorting by it gives an order that doesn't depend on the hash seed.
     """
     if isinstance(value, Entity | IRI):
         return f"{type(value).__name__}{_sized(value.iri)}"
+    if isinstance(value, FormulaName):
+        return identity(value.term)
     if isinstance(value, Literal):
         return f"Literal{_sized(value.lexical)}{_sized(value.datatype)}{_sized(value.language)}"
     parts = [_field(name, getattr(value, name)) for name in value.__struct_fields__]

@@ -28,7 +28,7 @@ from packages_app.api.shapes import Axiom, Change, Force, PackageName, Statement
 from packages_app.reading import mirroring
 from packages_app.reading.axioms import find_axiom
 from packages_app.reading.history import PageDiff, authors_on_page, read_change, recent_changes
-from packages_app.reading.lines import write_line
+from packages_app.reading.lines import standard_text
 from packages_app.reading.listing import Listing
 from packages_app.reading.names import WikiNames
 from packages_app.reading.pages import read_page
@@ -131,7 +131,7 @@ def since(gate: Gate, cursor: Cursor = None, limit: Limit = 500) -> Since:
     )
     found, packages = mirroring.since(gate, place, limit), gate.graph.packages
     items = [
-        Followed(each.change, packages[each.package].name, each.term, *([*map(write_line, side)] for side in sides))
+        Followed(each.change, packages[each.package].name, each.term, *([*map(standard_text, side)] for side in sides))
         for each in found.differences
         for sides in [(each.added, each.removed)]
     ]

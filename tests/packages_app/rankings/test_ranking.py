@@ -3,11 +3,12 @@ import pytest
 from packages_app.access.gate import Gate
 from packages_app.actions.changes import PageEdit, apply
 from packages_app.actions.pages import delete_page, save_page
-from packages_app.actions.rankings import rank, ranking_edit, unrank
+from packages_app.actions.rankings import rank, ranking_by_iris, unrank
 from packages_app.actions.saving import Held
 from packages_app.actions.undo import undo_change
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Package, Role
+from packages_app.reading.axioms import axiom_iri
 from packages_app.reading.rankings import Rankings
 from packages_app.reading.scripts import read_script
 from packages_app.reasoning.loading import knowledge_for
@@ -57,7 +58,8 @@ def test_a_ranking_can_come_with_its_axiom(animals):
     exception = axiom("ObjectPropertyAssertion(zoo:eats zoo:Billy zoo:hay)")
     weaker = Rankings([zoo.pk]).named(MEAT_ONLY)[0].axiom
     hay = PageEdit(zoo, iri("zoo:hay"), [axiom("ClassAssertion(zoo:Grass zoo:hay)")])
-    apply(gate(ada), [hay, PageEdit(zoo, iri("zoo:Billy"), [exception]), ranking_edit(zoo, exception, weaker)], "")
+    ranked = ranking_by_iris(zoo, axiom_iri(exception), axiom_iri(weaker))
+    apply(gate(ada), [hay, PageEdit(zoo, iri("zoo:Billy"), [exception]), ranked], "")
     assert answers(zoo, BILLY) == ["no"]
 
 

@@ -101,6 +101,17 @@ def test_bad_sets_are_refused(shop, ada, client):
     assert "neither a class nor one of the values ('wide')" in str(refusal)
 
 
+@pytest.mark.parametrize("form", ["text", "exact"])
+def test_a_program_removes_a_constraint_as_it_was_given(shop, ada, client, form):
+    token, heavy = create_token(gate(ada), ada), iri("catalogue:Heavy")
+    listed = result(client, "axiom.list", token, package=shop.name, term=heavy)["items"]
+    (axiom,) = (each for each in listed if "count(" in each["text"])
+    assert axiom["exact"].startswith("AnnotationAssertion(<urn:wikint:vocab#constraint>")
+    assert result(client, "axiom.add", token, package=shop.name, axiom=axiom[form])["change"] is None
+    result(client, "axiom.remove", token, package=shop.name, axiom=axiom[form])
+    assert "Constraint" not in script(ada, shop, "catalogue:Heavy")
+
+
 def test_the_annotation_is_understood_in_a_script_and_in_turtle(shop, ada):
     edit(ada, shop, "catalogue:Lathe", new="Annotations: wikint:constraint \"count(axis) = 2 and 'net price' < 10000\"")
     assert "wikint:" not in script(ada, shop, "catalogue:Lathe")
