@@ -39,7 +39,7 @@ class SearchForm(forms.Form):
 
 @view
 def discover(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
-    form = DiscoverForm(request.GET or None)
+    form = DiscoverForm(request.GET if request.GET.keys() & DiscoverForm.base_fields else None)
     context: dict[str, Any] = {"form": form, "section": "events"}
     if form.is_valid():
         with refusals_shown(form):

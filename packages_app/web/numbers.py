@@ -11,7 +11,7 @@ from packages_app.reading.pages import PageView
 from packages_app.reasoning.flags import is_flagged_inconsistent
 from packages_app.reasoning.jobs import read_job
 from packages_app.reasoning.numbers import has_constraints
-from packages_app.web.jobs import SECONDS_TO_WAIT, go_to_job
+from packages_app.web import jobs
 from packages_app.web.views import is_htmx, parameter, view
 from reasoner import owl
 
@@ -30,6 +30,6 @@ def numbers(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     iri = parameter(request, "iri")
     job = start_numbers(gate, package, iri)
     if not is_htmx(request):
-        return go_to_job(job)
-    wait_for(job, SECONDS_TO_WAIT)
+        return jobs.go_to_job(job)
+    wait_for(job, jobs.SECONDS_TO_WAIT)
     return render(request, "components/numbers_panel.html", {"job": read_job(gate, job.pk), "iri": iri})

@@ -50,7 +50,8 @@ def test_every_link_works_and_all_text_stays_text():
 
 
 @pytest.mark.parametrize("junk", ["", "\0", "-1", "9" * 15, "9" * 40, "é <>\"'\n%", iri("zoo:Dog")])
-def test_no_route_gives_a_server_error(junk):
+def test_no_route_gives_a_server_error(junk, settings, no_waiting):
+    settings.WIKINT_QUESTION_SECONDS = 0
     make_zoo()
     ada = person("ada", admin=True)
     client = client_of(ada)
