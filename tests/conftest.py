@@ -1,9 +1,16 @@
+import gc
 import os
 from pathlib import Path
 
 import pytest
 
 from packages_app.api import callers
+
+
+def pytest_collection_finish():
+    """What is loaded by now stays, so the collector needn't go through it again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000, 20, 20)
 
 
 @pytest.fixture(scope="session")

@@ -23,3 +23,5 @@ os.environ.pop("DATABASE_URL", None)
 SQLITE["TEST"] = {"NAME": WIKINT_HOME / "test.sqlite3"}
 SQLITE["OPTIONS"]["init_command"] += "; PRAGMA synchronous=OFF"
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+# Otherwise each new client would list all static files.
+WHITENOISE_AUTOREFRESH = True

@@ -7,6 +7,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
+from tests.support.programs import wait_until
 from tests.support.site import POND as NAMESPACE
 from tests.support.site import ROOT, Site
 
@@ -65,7 +66,7 @@ def fill(site):
         for method, params in WRITES:
             reply = site.rpc(method, token, **params)
             assert "result" in reply, (method, reply)
-        site.rpc("reason.classify", token, package="clinic")
+        wait_until(lambda: "running" not in str(site.rpc("event.list", token, package="clinic")), "the event's end")
     return token
 
 

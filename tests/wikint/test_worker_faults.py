@@ -29,8 +29,7 @@ print(start_classify(gate, gate.package("heavy")).pk)
 WATCH = """
 import json, time
 from packages_app.models import Inference, Job
-while not Job.objects.filter({condition}).exists():
-    assert Job.objects.filter(kind="classify", state__in=Job.UNFINISHED).exists(), "it has ended"
+while Job.objects.filter(kind="classify", state__in=Job.UNFINISHED) and not Job.objects.filter({condition}):
     time.sleep(0.02)
 crowded = sorted(Inference.objects.filter(other__endswith="#Crowded").values_list("term", flat=True))
 print(json.dumps([list(Job.objects.filter(kind="classify").values_list("state", "error")), crowded]))
@@ -73,7 +72,7 @@ def test_a_job_outlives_its_worker_and_the_broker_and_keeps_no_question_waiting(
         site.shell(CLASSIFY)
         in_a_shard = pool.submit(when, site, 'kind="shard", state="running"')
         with worker(site, "long"):
-            in_a_shard.result()
+            assert in_a_shard.result()[0] == [["running", ""]]
         assert site.rpc("reason.ask", package="light", statement="A SubClassOf B")["result"]["answer"] == "yes"
         if site.broker:
             site.broker.stop(signal.SIGKILL)

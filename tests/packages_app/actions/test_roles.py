@@ -7,7 +7,7 @@ from importlib import import_module
 
 import pytest
 from django.apps import apps
-from django.db import transaction
+from django.db import connection, transaction
 
 from packages_app import actions
 from packages_app.actions import fetching, updating
@@ -221,7 +221,9 @@ def test_every_need_is_met_by_somebody():
 
 
 def everything_stored():
-    return [list(model.objects.values_list()) for model in apps.get_models(include_auto_created=True)]
+    tables = [model._meta.db_table for model in apps.get_models(include_auto_created=True)]
+    with connection.cursor() as cursor:
+        return [(cursor.execute(f"SELECT * FROM {table}"), cursor.fetchall())[1] for table in tables]
 
 
 @pytest.mark.django_db

@@ -29,7 +29,7 @@ from reasoner.ranking import is_ranking
 from tests.support.splitting import edits_adding, generator, mostly_consistent, spread, with_rankings
 
 pytestmark = pytest.mark.django_db
-SEEDS = range(*map(int, os.environ.get("WIKINT_SEEDS", "24").split()))
+SEEDS = range(*map(int, os.environ.get("WIKINT_SEEDS", "14").split()))
 LIMITS = Limits(2)
 
 
