@@ -14,7 +14,7 @@ from benchmarks.support import corpus, print_heading, print_row, timed
 from benchmarks.visitors import Visitor
 
 COPIES = 10
-SAMPLE = 60
+SAMPLE = 100
 PROCESS = "http://purl.obolibrary.org/obo/GO_0008150"
 
 

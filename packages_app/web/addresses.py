@@ -1,6 +1,7 @@
 """The addresses of things on the site."""
 
 import re
+from functools import lru_cache
 from urllib.parse import quote, urlencode
 
 from django.urls import register_converter, reverse
@@ -44,4 +45,12 @@ def term_address(package: Package | None, iri: str) -> str:
     """A term's page as seen from a package, or else from its home."""
     if package is None:
         return address("find-term", iri=iri)
-    return address("package", package) if iri == PACKAGE_PAGE else address("term", package, iri=iri)
+    if iri == PACKAGE_PAGE:
+        return address("package", package)
+    return f"{_terms_of(package.name)}?iri={quote(iri, safe=':/')}"
+
+
+@lru_cache(maxsize=1000)
+def _terms_of(package: str) -> str:
+    """A page may link hundreds of terms."""
+    return reverse("term", args=[package])

@@ -19,7 +19,7 @@ from packages_app.reasoning import inferences
 from packages_app.web import statements
 from packages_app.web.picking import Pick, pick_of
 from packages_app.web.tags.axioms import bracketed
-from packages_app.web.views import is_htmx, offset_of, view
+from packages_app.web.views import in_turn, is_htmx, offset_of, view
 from packages_app.web.words import in_own_words
 from reasoner.errors import InputError
 from reasoner.syntax.manchester import read_name
@@ -81,6 +81,7 @@ def red_terms(gate: Gate, origin: Origin) -> set[str]:
     return {found.term.iri for found in inferences.unsatisfiable(gate, origin)}
 
 
+@in_turn
 @view
 def browse(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     in_own_words(request, gate)

@@ -15,12 +15,12 @@ from packages_app.web.addresses import address, term_address
 from packages_app.web.picking import DATATYPES, pick_of
 from packages_app.web.proposing import look_through_proposal
 from packages_app.web.tags.axioms import KINDS, kind_names
-from packages_app.web.views import place, view
+from packages_app.web.views import in_turn, place, view
 from packages_app.web.words import in_own_words
 from reasoner.syntax.manchester.display import names_of
 from reasoner.syntax.names import local_name
 
-MOST_HITS = 30
+MOST_HITS = 20
 MOST_SUGGESTED = 10
 _PICKED = KINDS | {
     "property": Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY,
@@ -28,6 +28,7 @@ _PICKED = KINDS | {
 }
 
 
+@in_turn
 @view
 def search_page(request: HttpRequest, gate: Gate) -> HttpResponse:
     in_own_words(request, gate)

@@ -30,13 +30,14 @@ from packages_app.web.browsing import neighbourhood, red_terms
 from packages_app.web.entry import Follows, arrange
 from packages_app.web.numbers import has_numbers
 from packages_app.web.proposing import look_through_proposal
-from packages_app.web.views import PAGE_SIZE, number, offset_of, parameter, place, view
+from packages_app.web.views import PAGE_SIZE, in_turn, number, offset_of, parameter, place, view
 from packages_app.web.words import in_own_words
 from reasoner import owl
 
 FIRST_REFERENCES = 20
 
 
+@in_turn
 @view
 def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     iri, at = parameter(request, "iri"), number(request, "at")

@@ -1,5 +1,6 @@
 """What all views share: the gate, the package that the address names, and the showing of refusals."""
 
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
@@ -42,6 +43,9 @@ def place(request: HttpRequest, origin: Origin | None) -> None:
     vars(request)["origin"] = origin
 
 
+_readers = threading.BoundedSemaphore(3)
+
+
 def view(function: View) -> View:
     """Calls `function(request, gate, ...)`, with `package`, `ontology` or `origin` of the address looked up.
 
@@ -66,6 +70,17 @@ def view(function: View) -> View:
             return problem(request, *_REFUSALS.get(refusal.reason, (400, "That can't be done")), str(refusal))
         except InputError as error:
             return problem(request, 400, "That can't be read", str(error))
+
+    return respond
+
+
+def in_turn(function: View) -> View:
+    """For a busy page that waits for nothing. Python runs one thread at a time, and a save needs many turns."""
+
+    @wraps(function)
+    def respond(request: HttpRequest, **parts: Any) -> HttpResponseBase:
+        with _readers:
+            return function(request, **parts)
 
     return respond
 
