@@ -108,8 +108,11 @@ def test_classes_and_unnamed_individuals(seed):
     lines, members = constrained(chance := random.Random(seed))
     (one, first), (two, second) = (expression(chance, members) for _ in range(2))
     deep = f"ObjectIntersectionOf(ObjectSomeValuesFrom(:link {one}) ObjectAllValuesFrom(:link {two}))"
-    found = reasoner_of([*lines, f"SubClassOf(:Deep ObjectSomeValuesFrom(:link {deep}))"]).classify()
-    assert_hierarchy(found, members)
+    reasoner = reasoner_of([*lines, f"SubClassOf(:Deep ObjectSomeValuesFrom(:link {deep}))"])
+    assert_hierarchy(found := reasoner.classify(), members)
+    # A single question is answered from its module alone.
+    for sub, sup in (chance.sample(sorted(members), 2) for _ in range(4)):
+        assert reasoner.entails(owl.SubClassOf(term(sub), term(sup))).holds == (members[sub] <= members[sup])
     assert (term("Deep") in found.unsatisfiable) == (not first & second)
 
 
