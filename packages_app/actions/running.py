@@ -108,7 +108,8 @@ class Run:
         has_ended = bool(self.row.update(state=state, finished=timezone.now(), stage="", percent=None, **fields))
         if has_ended and (state != Job.State.DONE or not (self.job.automatic or self.job.whole_id)):
             seconds = time.monotonic() - self._started
-            happened(f"Job {self.job.pk} ({self.job.kind}) {state} after {seconds:.1f} s", self.job.user)
+            who = self.job.user or (None if self.job.automatic else "a visitor or a command")
+            happened(f"Job {self.job.pk} ({self.job.kind}) {state} after {seconds:.1f} s", who)
         return has_ended
 
     @contextmanager
