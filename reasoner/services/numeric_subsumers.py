@@ -8,13 +8,14 @@ import random
 from collections import defaultdict
 from collections.abc import Iterable
 
+from reasoner.clauses.arithmetic import Test
 from reasoner.clauses.program import Atom
 from reasoner.constraints.formulas import AllOf, Formula, Not, holds
 from reasoner.tableau import Knowledge
 from reasoner.tableau.numbers import Point, Situation
 from reasoner.tableau.numeric_facts import Fact
 
-_TRIES_TO_VARY = 20
+_TRIES_TO_VARY = 40
 _LIKELY_COUNTS = (0, 0, 1, 3, 6)
 
 
@@ -30,6 +31,7 @@ class NumericSubsumers:
         # For each class, the bit set of the models whose member is in it.
         self._seen_in: dict[Atom, int] = defaultdict(int)
         self._models = 0
+        self._last_against: dict[Test, Point] = {}
         self._chance = random.Random(0)
 
     def note(self, label: frozenset[Atom]) -> None:
@@ -54,30 +56,45 @@ class NumericSubsumers:
             return frozenset(), None
         situation = numbers.situation(proved, (), (index for test in asked.values() for index in test.variables))
         given = [fact.formula for fact in situation.facts]
-        doubted, variables = [test.formula for test in asked.values()], {*situation.counts, *situation.ranges}
+        doubted, variables = list(asked.values()), {*situation.counts, *situation.ranges}
         if last and variables <= last.keys():
             start = {index: last[index] for index in variables}
             if point := self._varied(start, situation, given, doubted):
                 return frozenset(), point
-        situation.facts.append(Fact(Not(AllOf(tuple(doubted)))))
+        situation.facts.append(Fact(Not(AllOf(tuple(test.formula for test in doubted)))))
         if (point := numbers.solve(situation, {})[0]) is None:
             return frozenset(asked), None
         return frozenset(), self._varied(point, situation, given, doubted)
 
-    def _varied(self, start: Point, situation: Situation, given: list[Formula], doubted: list[Formula]) -> Point | None:
-        """Numbers that fit, and make some doubted formula false. The solver is content with one; chance finds more."""
-        chance, indexes, point, best, most = self._chance, sorted(start), start, None, 0
-        for _ in range(_TRIES_TO_VARY):
-            if all(holds(formula, point) for formula in given):
-                false = sum([not holds(formula, point) for formula in doubted])
-                best, most = (point, false) if false > most else (best, most)
-            if most == len(doubted) or not indexes:
-                break
-            point = dict(best or start)
-            for index in chance.choices(indexes, k=chance.randint(1, 3)):
-                shifted = point[index] + chance.choice((-1, 1)) * 2 ** chance.randrange(12)
-                point[index] = chance.choice(_LIKELY_COUNTS) if index in situation.counts else shifted
+    def _varied(self, start: Point, situation: Situation, given: list[Formula], doubted: list[Test]) -> Point | None:
+        """Numbers that fit, and make some doubted formula false. The solver is content with one; trying finds more."""
+        best, true = None, doubted
+        for attempt in range(_TRIES_TO_VARY):
+            point = best or start
+            if attempt:
+                point = point | self._change_against(self._chance.choice(true), point, situation)
+            if all(holds(test.formula, point) for test in true):
+                continue
+            left = [test for test in doubted if holds(test.formula, point)]
+            if len(left) < len(true) and all(holds(formula, point) for formula in given):
+                for test in set(true).difference(left):
+                    self._last_against[test] = {index: point[index] for index in test.variables}
+                best, true = point, left
+                if not true:
+                    break
         return best
+
+    def _change_against(self, test: Test, point: Point, situation: Situation) -> Point:
+        """A formula that is seldom false is doubted of many classes, so what refuted it once is tried again."""
+        chance = self._chance
+        if test in self._last_against and chance.random() < 0.5:
+            return self._last_against[test]
+        return {
+            index: chance.choice(_LIKELY_COUNTS)
+            if index in situation.counts
+            else point[index] + chance.choice((-1, 1)) * 2 ** chance.randrange(12)
+            for index in chance.choices(test.variables, k=len(test.variables))
+        }
 
     def atoms_for(self, point: Point) -> list[Atom]:
         """They give a node just these numbers."""
