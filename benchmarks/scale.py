@@ -4,7 +4,7 @@ import gzip
 import re
 import statistics
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
@@ -34,40 +34,48 @@ def ten_times_go() -> Iterator[Path]:
             yield home
 
 
-def measure(home: Path, name: str) -> dict[str, float]:
-    """Medians over random terms of GO itself. The first quarter warms the site."""
-    token, terms = inside(home, "visitors.tokens", 1)[0], inside(home, "visitors.terms", name, SAMPLE)
+STEPS: dict[str, Callable[[Visitor, str, str, str], None]] = {
+    "A term's page, ms": lambda visitor, iri, label, other: visitor.read(iri),
+    "A level of the tree, ms": lambda visitor, iri, label, other: visitor.browse(iri),
+    "A search for a label, ms": lambda visitor, iri, label, other: visitor.search(label),
+    "A search for its first word, ms": lambda visitor, iri, label, other: visitor.search(label.split()[0]),
+    "Saving a comment, ms": lambda visitor, iri, label, other: visitor.save(iri, 'Annotations: rdfs:comment "new"'),
+    "Saving a parent, with the check, ms": lambda visitor, iri, label, other: visitor.save(
+        iri, f"SubClassOf: <{other}>"
+    ),
+}
+
+
+@contextmanager
+def visiting(home: Path, name: str) -> Iterator[Visitor]:
+    token = inside(home, "visitors.tokens", 1)[0]
     with serving(home) as url:
-        visitor = Visitor(url, name, token)
-        steps = {
-            "A term's page, ms": lambda iri, label, other: visitor.read(iri),
-            "A level of the tree, ms": lambda iri, label, other: visitor.browse(iri),
-            "A search for a label, ms": lambda iri, label, other: visitor.search(label),
-            "A search for its first word, ms": lambda iri, label, other: visitor.search(label.split()[0]),
-            "Saving a comment, ms": lambda iri, label, other: visitor.save(iri, 'Annotations: rdfs:comment "new"'),
-            "Saving a parent, with the check, ms": lambda iri, label, other: visitor.save(
-                iri, f"SubClassOf: <{other}>"
-            ),
-        }
-        cases = [(*term, other[0]) for term, other in zip(terms, reversed(terms), strict=True)]
-        found = {
-            title: 1000 * statistics.median([timed(partial(step, *case)) for case in cases][SAMPLE // 4 :])
-            for title, step in steps.items()
-        }
-        # Its check reaches most of the site, so it takes all the time and memory that a check is allowed.
-        visitor.save(PROCESS, f"SubClassOf: <{PROCESS}X>")
-        status = Path("/proc", (home / "serve.pid").read_text(), "status").read_text()
-    return found | {"The web process at its largest, MB": int(status.split("VmHWM:")[1].split()[0]) / 1024}
+        yield Visitor(url, name, token)
+
+
+def largest_memory(home: Path, visitor: Visitor) -> float:
+    # Its check reaches most of the site, so it takes all the time and memory that a check is allowed.
+    visitor.save(PROCESS, f"SubClassOf: <{PROCESS}X>")
+    status = Path("/proc", (home / "serve.pid").read_text(), "status").read_text()
+    return int(status.split("VmHWM:")[1].split()[0]) / 1024
+
+
+def report(title: str, small: float, large: float) -> None:
+    print_row([title, round(small), round(large), large / small])
 
 
 def main() -> None:
-    with site_with("go", corpus("ontologies", "go.obo.gz")) as home:
-        small = measure(home, "go")
-    with ten_times_go() as home:
-        large = measure(home, "go10")
-    print_heading(["Median", "GO", "Ten times GO", "Ratio"])
-    for title in small:
-        print_row([title, round(small[title]), round(large[title]), large[title] / small[title]])
+    """Medians over random terms of GO itself. The sites take turns, so a slow spell of the machine meets both."""
+    with site_with("go", corpus("ontologies", "go.obo.gz")) as small, ten_times_go() as large:
+        terms = inside(small, "visitors.terms", "go", SAMPLE)
+        cases = [(*term, other[0]) for term, other in zip(terms, reversed(terms), strict=True)]
+        with visiting(small, "go") as first, visiting(large, "go10") as second:
+            print_heading(["Median", "GO", "Ten times GO", "Ratio"])
+            for title, step in STEPS.items():
+                pairs = [[timed(partial(step, visitor, *case)) for visitor in (first, second)] for case in cases]
+                warmed = zip(*pairs[SAMPLE // 4 :], strict=True)
+                report(title, *(1000 * statistics.median(seconds) for seconds in warmed))
+            report("The web process at its largest, MB", largest_memory(small, first), largest_memory(large, second))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,6 @@ from django.db.models import F, QuerySet
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
 from packages_app.models import Kind, Name, Origin, Package, PageVersion, key_of
-from packages_app.models.fulltext import TABLE
 from packages_app.reading import store
 from packages_app.reading.conventions import conventions_of
 from packages_app.reading.entries import Entry, entries, term_pages
@@ -28,11 +27,10 @@ from packages_app.reading.summary import (
     words,
 )
 from packages_app.reading.terms import Term, describe_in
+from packages_app.reading.word_index import CANDIDATES, with_words
 from reasoner import owl
 from reasoner.syntax.names import expand, local_name
 
-# How many matches of each sort are ranked. A bound keeps a common word as quick on a large site as on a small one.
-_CANDIDATES = 200
 _MAX_WORDS = 12
 _MAX_WORDS_WITH_SLIPS = 5
 
@@ -151,7 +149,7 @@ def called_like(gate: Gate, packages: Collection[int], name: str, hidden: Hidden
     lengths = {len(folded), len(folded) * 3 // 4, len(folded) // 2, 2} - {0}
     ids = [pk for length in sorted(lengths) for pk in _starting_with(pages, folded[:length])]
     if longest := max(words(name), key=len, default=""):
-        ids += _full_text(packages, [one_slip_from(longest)], longest, names_only=True)
+        ids += with_words(packages, [one_slip_from(longest)], longest, names_only=True)
     found = entries(gate, pages.filter(pk__among=ids))
     return {page.label or local_name(page.iri) for page in found if page.iri not in hidden}
 
@@ -195,10 +193,10 @@ class _Finder:
         if not is_english(query.language):
             tagged = [{in_language(word, query.language) for word in each} for each in spellings]
             start = in_language(last, query.language)
-            yield pages.filter(pk__among=_full_text(self.searched, tagged, start, self.kinds, names_only=False))
+            yield pages.filter(pk__among=with_words(self.searched, tagged, start, self.kinds, names_only=False))
             return
         for names_only in (True, False) if with_prose else (True,):
-            yield pages.filter(pk__among=_full_text(self.searched, spellings, last, self.kinds, names_only=names_only))
+            yield pages.filter(pk__among=with_words(self.searched, spellings, last, self.kinds, names_only=names_only))
 
     def _gathered(self, found: list[Entry], query: _Query) -> list[Hit]:
         """Makes one hit of the pages that linked packages have for one term."""
@@ -266,35 +264,4 @@ def _starting_with(pages: QuerySet[PageVersion], start: str) -> list[int]:
         matching = pages.filter(names__folded__gte=start, names__folded__lt=start + "\U0010ffff")
     else:
         matching = pages.filter(names__folded__startswith=start)
-    return list(matching.values_list("pk", flat=True)[:_CANDIDATES])
-
-
-def _full_text(
-    packages: Collection[int], spellings: list[set[str]], start: str, kinds: Sequence[int] = (), *, names_only: bool
-) -> list[int]:
-    """Pages with one spelling of each word; for the last, any word with this start will do.
-
-    Words hold only letters and digits, so they can't act as query syntax.
-    """
-    is_sqlite = connection.vendor == "sqlite"
-    quote, either, both, unfinished = ('"', " OR ", " AND ", "*") if is_sqlite else ("'", " | ", " & ", ":*")
-    options = [[f"{quote}{word[:200]}{quote}" for word in sorted(each)] for each in spellings]
-    options[-1] += [f"{quote}{start[:200]}{quote}{unfinished}"] * (len(start) > 2)
-    query = both.join(f"({either.join(each)})" for each in options)
-    if is_sqlite:
-        source = "search_index CROSS JOIN packages_app_pageversion v ON v.id = search_index.rowid"
-        condition = "search_index MATCH %s"
-        query = f"names : ({query})" if names_only else query
-    else:
-        source = f"{TABLE} JOIN packages_app_pageversion v ON v.id = version_id"
-        column = "names" if names_only else "names || ' ' || body"
-        condition = f"to_tsvector('simple', {column}) @@ to_tsquery('simple', %s)"
-    if kinds:
-        condition += f" AND v.kinds IN ({','.join(str(int(each)) for each in kinds)})"
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"""SELECT v.id FROM {source} WHERE {condition} AND v.since IS NOT NULL AND v.until IS NULL
-                AND v.package_id IN ({",".join(str(int(pk)) for pk in packages)}) LIMIT {_CANDIDATES}""",
-            [query],
-        )
-        return [row[0] for row in cursor.fetchall()]
+    return list(matching.values_list("pk", flat=True)[:CANDIDATES])

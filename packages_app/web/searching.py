@@ -20,7 +20,7 @@ from packages_app.web.words import in_own_words
 from reasoner.syntax.manchester.display import names_of
 from reasoner.syntax.names import local_name
 
-MOST_HITS = 20
+MOST_HITS = 30
 MOST_SUGGESTED = 10
 _PICKED = KINDS | {
     "property": Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY,

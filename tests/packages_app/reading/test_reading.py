@@ -5,7 +5,7 @@ from django.test.utils import CaptureQueriesContext
 from packages_app.actions.pages import delete_page
 from packages_app.errors import NotFound
 from packages_app.models import Kind
-from packages_app.reading import tree
+from packages_app.reading import tree, word_index
 from packages_app.reading.axioms import find_axiom
 from packages_app.reading.history import compare, page_history, recent_changes
 from packages_app.reading.pages import list_pages, read_page, references
@@ -78,6 +78,15 @@ def test_the_tree_spans_imports_and_keeps_children_of_unknown_parents():
 def test_search(text, found):
     make_zoo()
     assert labels(search(gate(), text)) == found
+
+
+@pytest.mark.parametrize("most", [0, word_index.MOST_READ_THROUGH])
+def test_an_unfinished_word_is_found_after_common_words_as_after_rare_ones(most, monkeypatch):
+    make_zoo()
+    monkeypatch.setattr(word_index, "MOST_READ_THROUGH", most)
+    expected = {"barks compan": ["dog"], "dog youn": ["young dog"], "barks ompanion": [], "barks co": [], "dog cat": []}
+    assert {text: labels(hit for hit in search(gate(), text) if not hit.is_near) for text in expected} == expected
+    assert labels(search(gate(), "barks compan", with_prose=False)) == []
 
 
 def test_search_knows_only_the_current_text():
