@@ -72,11 +72,13 @@ class NumericSubsumers:
         for attempt in range(_TRIES_TO_VARY):
             point = best or start
             if attempt:
-                point = point | self._change_against(self._chance.choice(true), point, situation)
-            if all(holds(test.formula, point) for test in true):
+                aim = self._chance.choice(true)
+                point = point | self._change_against(aim, point, situation)
+                if holds(aim.formula, point):
+                    continue
+            if not all(holds(formula, point) for formula in given):
                 continue
-            left = [test for test in doubted if holds(test.formula, point)]
-            if len(left) < len(true) and all(holds(formula, point) for formula in given):
+            if len(left := [test for test in doubted if holds(test.formula, point)]) < len(true):
                 for test in set(true).difference(left):
                     self._last_against[test] = {index: point[index] for index in test.variables}
                 best, true = point, left

@@ -41,6 +41,7 @@ class Numbers:
         self.facts = NumericFacts(self.program, knowledge.closure, knowledge.contradiction)
         self.arithmetic, self.tests = self.facts.arithmetic, self.facts.arithmetic.tests
         self._true_at: dict[tuple[tuple[int, Number], ...], frozenset[Atom]] = {}
+        self._met: dict[frozenset[Atom], list[tuple[Atom, Formula]]] = {}
         self._bundles: dict[frozenset[Atom], Atom] = {}
         self._bundled: set[Atom] = set()
 
@@ -153,10 +154,15 @@ class Numbers:
         if key not in self._true_at:
             if len(self._true_at) > _MOST_POINTS_KEPT:
                 self._true_at.clear()
-            had = {each.has for index, each in self.arithmetic.measured.items() if index in point}
-            tests = self.tests.items()
-            self._true_at[key] = frozenset([a for a, test in tests if test.needs <= had and holds(test.formula, point)])
+                self._met.clear()
+            had = frozenset([each.has for index, each in self.arithmetic.measured.items() if index in point])
+            self._true_at[key] = frozenset([atom for atom, formula in self._met_by(had) if holds(formula, point)])
         return self._true_at[key]
+
+    def _met_by(self, had: frozenset[Atom]) -> list[tuple[Atom, Formula]]:
+        if had not in self._met:
+            self._met[had] = [(atom, test.formula) for atom, test in self.tests.items() if test.needs <= had]
+        return self._met[had]
 
     def situation(self, label: frozenset[Atom], banned: Collection[Atom], more: Iterable[int] = ()) -> Situation:
         tests = self.tests
