@@ -73,6 +73,7 @@ def main() -> None:
             print_heading(["Median", "GO", "Ten times GO", "Ratio"])
             for title, step in STEPS.items():
                 pairs = [[timed(partial(step, visitor, *case)) for visitor in (first, second)] for case in cases]
+                # The first quarter warms the sites.
                 warmed = zip(*pairs[SAMPLE // 4 :], strict=True)
                 report(title, *(1000 * statistics.median(seconds) for seconds in warmed))
             report("The web process at its largest, MB", largest_memory(small, first), largest_memory(large, second))
