@@ -122,6 +122,14 @@ class Program:
         """Whether individuals can affect each other with no assertion between them."""
         return self.has_nominals or bool(self.keys or self.rules)
 
+    def constrained_letters(self) -> int:
+        """The letters along which a constraint counts neighbours. It limits them as a cardinality would."""
+        letters = 0
+        for counted in self.arithmetic.counted.values() if self.arithmetic else ():
+            if counted.role is not None:
+                letters |= self.letters[counted.role]
+        return letters
+
     def imply(self, premise: Atom, conclusion: Atom) -> None:
         self.implies.setdefault(premise, []).append(conclusion)
 

@@ -47,7 +47,7 @@ class RoleRuleWriter:
         program.limits = [Limit(g, bound, letters[r], filler) for g, bound, r, filler in self._limits if letters[r]]
         program.loop_atoms = [(letters[role], atom) for role, atom in self._loop_atoms]
         program.disjoint_letters = [(letters[one], letters[other]) for one, other in self._disjoint]
-        counted = 0
+        counted = program.constrained_letters()
         for limit in program.limits:
             counted |= limit.letters
         for atom, amount, role, filler in self._needs:

@@ -24,6 +24,7 @@ class Completeness:
         # Individuals' names, the mark of constraints, and needs that were settled with an incomplete target.
         self._spoilers = set(program.individuals) | ({program.arithmetic.marker} if program.arithmetic else set())
         self._counts_links = any(limit.bound > 1 for limit in program.limits)
+        self._constrained_letters = program.constrained_letters()
 
     def give_up(self, context: Context) -> None:
         self._given_up.add(context)
@@ -77,6 +78,10 @@ class Completeness:
         if individual is None or target is None or link.amount > 1 or kind.forward.limits or kind.backward.limits:
             return False
         if any(self.program.along(role).excluded for role in kind.roles):
+            return False
+        arithmetic = self.program.arithmetic
+        is_counted = any(self._constrained_letters >> (role ^ 1) & 1 for role in kind.roles)
+        if arithmetic and is_counted and arithmetic.marker in individual.possible:
             return False
         sent = target.incoming[kind][1]
         return target.label <= individual.possible and kind.backward.sent_by(individual.possible) <= sent

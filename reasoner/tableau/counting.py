@@ -8,6 +8,7 @@ from reasoner.tableau.graph import Graph
 from reasoner.tableau.nodes import Clash, Node, Reasons
 
 MOST_NEIGHBOURS_TO_TELL_APART = 5000
+_MANY_NEIGHBOURS = 20
 
 
 def meet_need(graph: Graph, node: Node, atom: Atom) -> None:
@@ -26,6 +27,9 @@ def meet_need(graph: Graph, node: Node, atom: Atom) -> None:
             for limit in limits[guard]:
                 if limit.bound < need.amount and limit.filler in (TOP, *graph.knowledge.closure(need.filler)):
                     raise Clash(reasons | node.label[guard])
+    numbers = graph.knowledge.numbers if need.amount > _MANY_NEIGHBOURS else None
+    if numbers and numbers.arithmetic.marker in node.label:
+        numbers.require_possible(node)
     if need.amount > MOST_NEIGHBOURS_TO_TELL_APART:
         raise OutOfMemory(f"a cardinality needs more than {MOST_NEIGHBOURS_TO_TELL_APART:,} things to be told apart")
     mark = object()

@@ -52,8 +52,9 @@ class Numbers:
     def next_atom(self, graph: Graph, node: Node) -> Atom | None:
         """The atom to decide on next, or None if the node's numbers are in order. Raises `Clash`."""
         label, actual = node.atoms(), self._actual_counts(node)
-        if node.numbers and node.numbers[1] is label and node.numbers[0].items() >= actual.items():
-            return self._pin_counts(node, actual)
+        is_unchanged = node.numbers and node.numbers[1] is label and node.numbers[0].items() >= actual.items()
+        if is_unchanged and self._pin_counts(node, actual) is None:
+            return None
         situation = self.situation(label, node.banned)
         point = self._fitting(node, situation, actual)
         node.numbers = point, None
@@ -102,7 +103,7 @@ class Numbers:
             others = () if letters is None else node.neighbours(letters, TOP)
             is_open = letters is None or any(not other.is_root and other.parent is not node for other in others)
             if is_open and (limit := self.facts.bound(index, "<=", count)) not in node.label:
-                return self._tried(node, self.facts.bound(index, ">=", count + 1) if limit in node.banned else limit)
+                return limit
         return None
 
     def _pin_values(self, node: Node, point: Point, ranges: dict[int, Range]) -> Atom | None:
@@ -170,7 +171,8 @@ class Numbers:
         false = [atom for atom in banned if atom in tests and tests[atom].needs <= label]
         facts = [Fact(tests[atom].formula, (atom,)) for atom in true]
         facts += [Fact(Not(tests[atom].formula), tuple(tests[atom].needs), (atom,)) for atom in false]
-        counts = self.facts.related({*more, *(index for atom in (*true, *false) for index in tests[atom].variables)})
+        tested = (index for atom in (*true, *false) for index in tests[atom].variables)
+        counts = self.facts.related({*more, *tested, *self.facts.with_refused_bounds(banned)})
         ranges, of_values = self.facts.ranges(label, banned)
         return Situation([*facts, *of_values, *self.facts.of_counts(label, banned, counts)], ranges, counts)
 
@@ -187,6 +189,13 @@ class Numbers:
         for point in ({**actual, **values}, {**actual, **planned, **values}, {**least, **values}):
             if all(holds(fact.formula, point) for fact in situation.facts):
                 return point
+        return {**actual, **self._solution(node, situation, actual)}
+
+    def require_possible(self, node: Node) -> None:
+        """Raises `Clash` if no numbers fit the label, which can spare making many neighbours."""
+        self._solution(node, self.situation(node.atoms(), node.banned), {})
+
+    def _solution(self, node: Node, situation: Situation, actual: dict[int, int]) -> Point:
         solution, core = self.solve(situation, actual)
         if solution is None:
             reasons = 0
@@ -196,7 +205,7 @@ class Numbers:
                 for atom in fact.banned:
                     reasons |= node.banned[atom]
             raise Clash(reasons)
-        return {**actual, **solution}
+        return solution
 
     def solve(self, situation: Situation, actual: dict[int, int]) -> tuple[Point | None, Sequence[Fact]]:
         """Numbers with counts near the actual ones, or else facts that can't hold together."""

@@ -132,6 +132,10 @@ class NumericFacts:
             self._known_overlaps[key] = list(self._of_overlaps(*key))
         return facts + self._known_overlaps[key]
 
+    def with_refused_bounds(self, banned: Collection[Atom]) -> list[int]:
+        """The counts for which a bound was tried in vain, whether or not a constraint asked for it."""
+        return [index for (index, _, _), atom in self._made.items() if atom in banned] if banned else []
+
     def related(self, indexes: Collection[int]) -> set[int]:
         """With the counts above them, whose bounds limit theirs."""
         counted = self.arithmetic.counted

@@ -49,9 +49,18 @@ def touched_by(value: owl.Value) -> frozenset[Predicate]:
             found.add(part)
         elif isinstance(part, owl.ObjectProperty | owl.DataProperty):
             found.add(part.iri)
-        elif isinstance(part, owl.ObjectOneOf | owl.ObjectMaxCardinality | owl.ObjectExactCardinality):
+        elif _may_merge(part):
             found.add(SAME)
     return frozenset(found)
+
+
+def _may_merge(value: owl.Value) -> bool:
+    """Whether it can make two things the same: by listing them, or by limiting a count."""
+    if isinstance(value, owl.Constraint):
+        return any(isinstance(term, owl.ObjectProperty) for term in owl.signature(value))
+    if isinstance(value, owl.ObjectComplementOf):
+        return any(isinstance(part, owl.ObjectMinCardinality) and part.cardinality > 1 for part in owl.walk(value))
+    return isinstance(value, owl.ObjectOneOf | owl.ObjectMaxCardinality | owl.ObjectExactCardinality)
 
 
 class RuleWriter:
