@@ -33,6 +33,7 @@ class Style:
     length: int = 16
     inverses: float = 0.35
     built_ins: float = 0
+    unqualified: float = 0.4
 
 
 CHAINS = "sub=3 chain=5 transitive=2 inverse symmetric equivalent=.5"
@@ -267,7 +268,7 @@ class Generator:
             return self.expression(self.rng.randrange(depth), left)
 
         def filler():
-            return part() if self.rng.random() < 0.6 else None
+            return part() if self.rng.random() < 1 - self.style.unqualified else None
 
         number = self.rng.choice([1, 1, 1, 2, 2, 3])
         match self.pick(weights((left and self.style.left) or self.style.expressions)):
@@ -303,7 +304,7 @@ class Generator:
                 return owl.DataHasValue(self.attribute(), self.literal())
             case kind:
                 make = {"data_min": owl.DataMinCardinality, "data_max": owl.DataMaxCardinality}
-                data_range = self.data_range() if self.rng.random() < 0.6 else None
+                data_range = self.data_range() if self.rng.random() < 1 - self.style.unqualified else None
                 return make.get(kind, owl.DataExactCardinality)(number, self.attribute(), data_range)
 
     def role_axiom(self, kinds):

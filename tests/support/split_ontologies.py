@@ -2,7 +2,10 @@
 
 import random
 
+import msgspec
+
 from reasoner import owl
+from reasoner.distributed import Owner, Party, messages
 from tests.support.random_dl import BOOLEAN, HORN, NAMESPACE, Generator, Style
 
 # The styles for which the procedure for sealed packages is complete.
@@ -46,6 +49,21 @@ def split(seed, styles, only_classes):
         axioms = generator.axioms()[:6]
         sides.append([owl.rewrite(axiom, renamed) for axiom in (*generator.preamble, *axioms)])
     return made, sides
+
+
+def party(axioms, title="P", traffic=None):
+    """Every message goes through JSON. Terms with 'secret' in their names are hidden."""
+    hidden = sorted({term.iri for axiom in axioms for term in owl.signature(axiom) if "secret" in term.iri})
+    owner = Owner(axioms, {iri: f"urn:alias:{number}" for number, iri in enumerate(hidden)})
+
+    def send(request):
+        there = msgspec.json.encode(request)
+        back = msgspec.json.encode(owner.answer(msgspec.json.decode(there, type=messages.Request)))
+        if traffic is not None:
+            traffic.extend([there, back])
+        return msgspec.json.decode(back, type=messages.Reply)
+
+    return Party(title, send)
 
 
 def visible(hierarchy):

@@ -1,14 +1,13 @@
 import os
 
-import msgspec
 import pytest
 
-from reasoner import Answer, Limits, Reasoner, owl
-from reasoner.distributed import NoReply, Owner, Party, SealedReasoner, messages
+from reasoner import Answer, Limits, Reasoner
+from reasoner.distributed import NoReply, Party, SealedReasoner
 from reasoner.ranking.order import ranking
 from reasoner.syntax import load_bytes
 from tests.support.random_dl import NAMESPACE, STYLES
-from tests.support.split_ontologies import PROMISED, split, visible
+from tests.support.split_ontologies import PROMISED, party, split, visible
 
 SEEDS = int(os.environ.get("WIKINT_SEEDS", 40))
 
@@ -16,21 +15,6 @@ SEEDS = int(os.environ.get("WIKINT_SEEDS", 40))
 def axioms_of(text):
     document = f"Prefix(:=<{NAMESPACE}>) Prefix(wikint:=<urn:wikint:vocab#>) Ontology({text})"
     return list(load_bytes({"t.ofn": document.encode()}).axioms())
-
-
-def party(axioms, title="P", traffic=None):
-    """Every message goes through JSON. Terms with 'secret' in their names are hidden."""
-    hidden = sorted({term.iri for axiom in axioms for term in owl.signature(axiom) if "secret" in term.iri})
-    owner = Owner(axioms, {iri: f"urn:alias:{number}" for number, iri in enumerate(hidden)})
-
-    def send(request):
-        there = msgspec.json.encode(request)
-        back = msgspec.json.encode(owner.answer(msgspec.json.decode(there, type=messages.Request)))
-        if traffic is not None:
-            traffic.extend([there, back])
-        return msgspec.json.decode(back, type=messages.Reply)
-
-    return Party(title, send)
 
 
 def ask(own, sealed, statement):
