@@ -24,6 +24,7 @@ from reasoner.services.results import (
     Result,
     Verdict,
 )
+from reasoner.services.terms import Terms
 
 if TYPE_CHECKING:
     from reasoner.front import Reasoner
@@ -44,6 +45,7 @@ __all__ = [
     "Realisation",
     "Reasoner",
     "Result",
+    "Terms",
     "Verdict",
 ]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING
 
@@ -11,19 +12,23 @@ from msgspec.structs import replace
 
 from reasoner import owl
 from reasoner.limits import Limits
+from reasoner.owl.typechecks import wrong_type
 from reasoner.ranking.conflicts import MOST_CONFLICTS, Conflict, ConflictFinder, Conflicts
 from reasoner.ranking.defaults import Defaults, Typical
 from reasoner.ranking.order import Fault, is_ranking
 from reasoner.ranking.overrides import as_stated, explain_default
 from reasoner.ranking.weakening import Marked
+from reasoner.services.named_results import named_result
 from reasoner.services.results import (
     Answer,
+    Causes,
     Decision,
     Explanations,
     Gap,
     GapKind,
     Hierarchy,
     Override,
+    PropertyHierarchies,
     QueryResult,
     Realisation,
     Result,
@@ -31,10 +36,12 @@ from reasoner.services.results import (
     gaps_for_triples,
 )
 from reasoner.services.strict import QUERY, StrictReasoner
+from reasoner.services.terms import Terms
 
 if TYPE_CHECKING:
     import rdflib
 
+    from reasoner.services.constrained import Numbers
     from reasoner.syntax import Closure
 
 
@@ -44,6 +51,8 @@ class Reasoner(StrictReasoner):
     No method raises when it meets a limit or an axiom that it can't use: its result then has `gaps`, and holds
     only what was strictly proved. `gaps` given here are added to every result. `saturate=False` leaves all to
     the tableau, to check one by the other.
+
+    Text may stand for any axiom, expression or term in a question; `terms` reads it, and looks terms up.
     """
 
     def __init__(
@@ -55,6 +64,9 @@ class Reasoner(StrictReasoner):
         saturate: bool = True,
     ) -> None:
         axioms = list(axioms)
+        if wrong := [axiom for axiom in axioms if not isinstance(axiom, owl.Value)]:
+            raise wrong_type("an axiom (Reasoner.from_files takes paths)", wrong[0])
+        self.terms = Terms([owl.Ontology(axioms=axioms)])
         gaps = [*(Gap(GapKind.MISSING_IMPORT, f"the import <{iri}> is missing") for iri in missing_imports), *gaps]
         self._marked = Marked(axioms if any(map(is_ranking, axioms)) else ())
         self.order = self._marked.order
@@ -68,7 +80,13 @@ class Reasoner(StrictReasoner):
         """The files and their imports. Raises `InputError` for one that can't be read."""
         from reasoner import syntax
 
-        return cls.from_closure(syntax.load(paths, logical_only=True))
+        # Annotations are read when a name is first used. A pipe can't be read twice.
+        places = [os.path.abspath(path) for path in paths]
+        stays = all(os.path.isfile(place) or os.path.isdir(place) for place in places)
+        reasoner = cls.from_closure(closure := syntax.load(paths, logical_only=stays))
+        if stays:
+            reasoner.terms = Terms(_ontologies(closure), partial(_read_whole, places))
+        return reasoner
 
     @classmethod
     def from_graph(cls, graph: rdflib.Graph) -> Reasoner:
@@ -80,9 +98,15 @@ class Reasoner(StrictReasoner):
 
     @classmethod
     def from_closure(cls, closure: Closure) -> Reasoner:
-        return cls(closure.axioms(), missing_imports=closure.missing, gaps=gaps_for_triples(closure.unread_logic()))
+        reasoner = cls(closure.axioms(), missing_imports=closure.missing, gaps=gaps_for_triples(closure.unread_logic()))
+        reasoner.terms = Terms(_ontologies(closure))
+        return reasoner
 
-    def ask(self, axiom: owl.Axiom, *, limits: Limits | None = None) -> Verdict:
+    def satisfiable(self, expression: owl.ClassExpression | str, *, limits: Limits | None = None) -> Decision:
+        return super().satisfiable(self.terms.expression(expression), limits=limits)
+
+    def ask(self, axiom: owl.Axiom | str, *, limits: Limits | None = None) -> Verdict:
+        axiom = self.terms.axiom(axiom)
         verdict = super().ask(axiom, limits=limits)
         if verdict.answer is not Answer.UNKNOWN or not self._has_defaults(verdict):
             return verdict
@@ -91,9 +115,9 @@ class Reasoner(StrictReasoner):
             answer = self._defaults().ask(owl.without_annotations(axiom))
         return Verdict(answer, by_default=answer is not Answer.UNKNOWN, gaps=tuple(gaps))
 
-    def entails(self, axioms: owl.Axiom | Iterable[owl.Axiom], *, limits: Limits | None = None) -> Decision:
+    def entails(self, axioms: owl.Axiom | str | Iterable[owl.Axiom | str], *, limits: Limits | None = None) -> Decision:
         """Whether all the axioms follow. Annotations and declarations always do; so does all from an inconsistency."""
-        asked = [axioms] if isinstance(axioms, owl.Axiom) else list(axioms)
+        asked = self.terms.axioms(axioms)
         decision = super().entails(asked, limits=limits)
         if decision.holds or not self._has_defaults(decision):
             return decision
@@ -103,11 +127,12 @@ class Reasoner(StrictReasoner):
             holds = self._is_consistent() and self._defaults().entails(logical)
         return Decision(holds, by_default=bool(holds), gaps=tuple(gaps))
 
+    @named_result
     def classify(
-        self, *, only: Iterable[owl.Class] | None = None, limits: Limits | None = None
+        self, *, only: Iterable[owl.Class | str] | None = None, limits: Limits | None = None
     ) -> Hierarchy[owl.Class]:
         """When stopped, the result has the classes that were finished. `only` asks for a part of the hierarchy."""
-        wanted = None if only is None else frozenset(only)
+        wanted = None if only is None else frozenset(self.terms.several(only, owl.Class))
         hierarchy = super().classify(only=wanted, limits=limits)
         if not hierarchy.consistent or not self._has_defaults(hierarchy):
             return hierarchy
@@ -118,6 +143,20 @@ class Reasoner(StrictReasoner):
         overridden = {term: each.overridden for term, each in found.items() if each.overridden}
         return replace(hierarchy, defaults=defaults, overridden=overridden, gaps=tuple(gaps))
 
+    @named_result
+    def classify_properties(self, *, limits: Limits | None = None) -> PropertyHierarchies:
+        return super().classify_properties(limits=limits)
+
+    @named_result
+    def causes(self, *, limits: Limits | None = None) -> Causes:
+        """Which unsatisfiable classes to mend first."""
+        return super().causes(limits=limits)
+
+    def numbers(self, term: owl.Class | str, *, limits: Limits | None = None) -> Numbers:
+        """The values that are left to a class after narrowing, and an example of numbers that fit its constraints."""
+        return super().numbers(self.terms.get(term, owl.Class), limits=limits)
+
+    @named_result
     def realise(self, *, limits: Limits | None = None) -> Realisation:
         strict = super().realise(limits=limits)
         if not strict.consistent or not self._has_defaults(strict):
@@ -129,8 +168,10 @@ class Reasoner(StrictReasoner):
         overridden = {who: each.overridden for who, each in found.items() if each.overridden}
         return replace(strict, defaults=defaults, overridden=overridden, gaps=tuple(gaps))
 
-    def query(self, expression: owl.ClassExpression, *, limits: Limits | None = None) -> QueryResult:
+    @named_result
+    def query(self, expression: owl.ClassExpression | str, *, limits: Limits | None = None) -> QueryResult:
         """The classes above, below and equivalent to an expression, and its instances."""
+        expression = self.terms.expression(expression)
         strict = super().query(expression, limits=limits)
         if not strict.satisfiable or not self._has_defaults(strict):
             return strict
@@ -150,8 +191,9 @@ class Reasoner(StrictReasoner):
             )
         return replace(result, gaps=tuple(gaps))
 
-    def explain(self, axiom: owl.Axiom, count: int = 1, *, limits: Limits | None = None) -> Explanations:
+    def explain(self, axiom: owl.Axiom | str, count: int = 1, *, limits: Limits | None = None) -> Explanations:
         """Up to `count` minimal sets of axioms that entail the axiom; none if it doesn't follow."""
+        axiom = self.terms.axiom(axiom)
         strict = super().explain(axiom, count, limits=limits)
         if not self._has_defaults(strict):
             return strict
@@ -169,27 +211,29 @@ class Reasoner(StrictReasoner):
         exhausted = len(sets) < count and not gaps
         return Explanations(tuple(dict.fromkeys(sets)), exhausted, bool(sets), tuple(overrides), gaps=tuple(gaps))
 
-    def conflicts(self, *, among: Iterable[owl.Class] | None = None, limits: Limits | None = None) -> Conflicts:
+    def conflicts(self, *, among: Iterable[owl.Class | str] | None = None, limits: Limits | None = None) -> Conflicts:
         """The clashes that leave a class without members or the ontology inconsistent, root causes first.
 
         Each comes with the rankings that resolve it. `among` spares classifying: only these classes are looked at.
         """
+        classes = None if among is None else self.terms.several(among, owl.Class)
         found: list[Conflict] = []
         with self._call(limits) as gaps:
-            for conflict in self._finder().all(self._main_engine(), among):
+            for conflict in self._finder().all(self._main_engine(), classes):
                 conflict = self._in_stated_axioms(conflict)
                 found.append(conflict)  # One by one, so that a limit leaves those that were found.
         return Conflicts(tuple(found[:MOST_CONFLICTS]), len(found) > MOST_CONFLICTS, gaps=tuple(gaps))
 
     def resolving(
-        self, clash: Iterable[owl.Axiom], empty: owl.Class | None = None, *, limits: Limits | None = None
+        self, clash: Iterable[owl.Axiom | str], empty: owl.Class | str | None = None, *, limits: Limits | None = None
     ) -> list[tuple[owl.Axiom, owl.Axiom]]:
         """The pairs (stronger, weaker) whose ranking resolves a clash, the most plausible first; none if stopped.
 
         `clash` explains why the class `empty` can have no member or, without one, why the axioms are inconsistent.
         """
+        stated, empty = self.terms.axioms(clash), None if empty is None else self.terms.get(empty, owl.Class)
         with self._call(limits):
-            finder, stated = self._finder(), tuple(clash)
+            finder = self._finder()
             sources = self._narrowed.sources if self._narrowed else {}
             narrowed = [axiom for axiom, behind in sources.items() if set(behind) <= set(stated)]
             usable = [axiom for axiom in stated if not isinstance(axiom, owl.Values | owl.GlobalConstraint)]
@@ -215,3 +259,13 @@ class Reasoner(StrictReasoner):
 
     def _as_stated(self, axioms: Iterable[owl.Axiom]) -> tuple[owl.Axiom, ...]:
         return super()._as_stated(as_stated(self._marked, list(axioms)) if self._marked.violations else axioms)
+
+
+def _ontologies(closure: Closure) -> list[owl.Ontology]:
+    return [document.ontology for document in closure.documents]
+
+
+def _read_whole(paths: list[str]) -> list[owl.Ontology]:
+    from reasoner import syntax
+
+    return _ontologies(syntax.load(paths))

@@ -3,10 +3,11 @@
 from collections.abc import Iterable, Iterator, Mapping
 from enum import StrEnum
 from itertools import chain
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import msgspec
 
+from reasoner.errors import InputError
 from reasoner.owl import (
     Axiom,
     Class,
@@ -18,8 +19,21 @@ from reasoner.owl import (
     ObjectProperty,
     Triple,
 )
+from reasoner.owl.typechecks import wrong_type
+from reasoner.owl.vocabulary import (
+    OWL_BOTTOM_DATA_PROPERTY,
+    OWL_BOTTOM_OBJECT_PROPERTY,
+    OWL_NOTHING,
+    OWL_THING,
+    OWL_TOP_DATA_PROPERTY,
+    OWL_TOP_OBJECT_PROPERTY,
+)
+from reasoner.services.term_sets import Lookup
 
 E = TypeVar("E", bound=Entity)
+
+_TOPS = frozenset([OWL_THING, OWL_TOP_OBJECT_PROPERTY, OWL_TOP_DATA_PROPERTY])
+_BOTTOMS = frozenset([OWL_NOTHING, OWL_BOTTOM_OBJECT_PROPERTY, OWL_BOTTOM_DATA_PROPERTY])
 
 
 class Answer(StrEnum):
@@ -84,18 +98,25 @@ class Verdict(Result, frozen=True):
 class Ancestors(Mapping[E, frozenset[E]]):
     """A term that has no equivalent and adds nothing to its one parent stores just that, so deep chains stay small."""
 
-    def __init__(self, stored: dict[E, frozenset[E]], only_parent: dict[E, E]) -> None:
+    def __init__(self, stored: dict[E, frozenset[E]], only_parent: dict[E, E], lookup: Lookup | None = None) -> None:
         self.stored = stored
         self.only_parent = only_parent
+        self.lookup = lookup
 
-    def __getitem__(self, term: E) -> frozenset[E]:
+    def __getitem__(self, key: E | str) -> frozenset[E]:
+        term: Any = self.lookup.key(key) if self.lookup else key
         path = []
         while term in self.only_parent:
             term = self.only_parent[term]
             path.append(term)
-        return self.stored[term].union(path) if path else self.stored[term]
+        found = self.stored[term].union(path) if path else self.stored[term]
+        return self.lookup.set(found) if self.lookup else found
 
-    def __contains__(self, term: object) -> bool:
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Ancestors, (self.stored, self.only_parent)
+
+    def __contains__(self, key: object) -> bool:
+        term = self.lookup.key(key) if self.lookup else key
         return term in self.stored or term in self.only_parent
 
     def __iter__(self) -> Iterator[E]:
@@ -110,7 +131,7 @@ class Hierarchy(Result, Generic[E], frozen=True):
 
     It is empty when the ontology is inconsistent. `universal` are the terms equivalent to the top one.
     With ranked axioms, `defaults` has the further classes that a class's typical member is in, which don't chain,
-    and `overridden` the weaker axioms that fail for it.
+    and `overridden` the weaker axioms that fail for it. A reasoner's hierarchy takes a name wherever it takes a term.
     """
 
     consistent: bool
@@ -120,47 +141,81 @@ class Hierarchy(Result, Generic[E], frozen=True):
     defaults: Mapping[E, frozenset[E]] = {}
     overridden: Mapping[E, frozenset[Axiom]] = {}
 
-    def equivalents(self, term: E) -> frozenset[E]:
-        stored = self._parts()[0]
-        return frozenset(other for other in stored.get(term, ()) if term in stored.get(other, ()))
+    def equivalents(self, term: E | str) -> frozenset[E]:
+        term = self._term(term)
+        ends = self.universal if term.iri in _TOPS else self.unsatisfiable if term.iri in _BOTTOMS else None
+        return self._set(self._equivalents(term) if ends is None else ends)
 
-    def parents(self, term: E) -> frozenset[E]:
+    def parents(self, term: E | str) -> frozenset[E]:
         """The ancestors that are neither equivalent to the term nor above another of them."""
+        term = self._term(term)
         stored, only_parent = self._parts()
         if term in only_parent:
-            return self.equivalents(only_parent[term]) | {only_parent[term]}
-        return self.most_specific(stored.get(term, frozenset()) - self.equivalents(term))
+            return self._set(self._equivalents(only_parent[term]) | {only_parent[term]})
+        return self._set(self._most_specific(stored.get(term, frozenset()) - self._equivalents(term)))
 
-    def stored_for(self, term: E) -> E:
+    def stored_for(self, term: E | str) -> E:
         """The term itself, or if it adds nothing to its one parent, the nearest ancestor that does."""
+        term = self._term(term)
         only_parent = self._parts()[1]
         while term in only_parent:
             term = only_parent[term]
         return term
 
-    def descendants(self, term: E) -> frozenset[E]:
+    def descendants(self, term: E | str) -> frozenset[E]:
         """The other satisfiable terms that the term includes."""
+        term = self._term(term)
+        if term.iri in _TOPS:
+            return self._set(self.ancestors)
         stored, only_parent = self._parts()
         found = {other for other, above in stored.items() if term in above}
         # Parents come before their children in `only_parent`.
         for child, parent in only_parent.items():
             if parent == term or parent in found:
                 found.add(child)
-        return frozenset(found)
+        return self._set(found)
 
-    def most_specific(self, terms: frozenset[E]) -> frozenset[E]:
+    def most_specific(self, terms: Iterable[E | str]) -> frozenset[E]:
+        if isinstance(terms, str):
+            raise wrong_type("a collection of terms or names", terms)
+        return self._set(self._most_specific(frozenset(map(self._term, terms))))
+
+    def _equivalents(self, term: E) -> frozenset[E]:
+        stored = self._parts()[0]
+        return frozenset(other for other in stored.get(term, ()) if term in stored.get(other, ()))
+
+    def _most_specific(self, terms: frozenset[E]) -> frozenset[E]:
         stored, only_parent = self._parts()
         covered: set[E] = set()
         for term in terms:
             if term in covered:
                 continue
             if term in stored:
-                covered |= stored[term] - self.equivalents(term)
+                covered |= stored[term] - self._equivalents(term)
             while term in only_parent and only_parent[term] not in covered:
                 term = only_parent[term]
                 covered.add(term)
                 covered.update(stored.get(term, ()))
         return terms - covered
+
+    def _term(self, given: E | str) -> E:
+        lookup = self._lookup()
+        if not isinstance(given, str) and isinstance(given, lookup.kind if lookup else Entity):
+            return given
+        if lookup is None or not isinstance(given, str):
+            raise wrong_type(f"an owl.{lookup.kind.__name__} or its name" if lookup else "a term", given)
+        term: E = lookup.key(given)
+        is_placed = term in self.ancestors or term in self.unsatisfiable or term.iri in _TOPS | _BOTTOMS
+        if not is_placed and self.consistent and not self.stopped:
+            raise InputError(f"'{given}' is not in the part of the hierarchy that was asked for")
+        return term
+
+    def _set(self, terms: Iterable[E]) -> frozenset[E]:
+        lookup = self._lookup()
+        return lookup.set(terms) if lookup else frozenset(terms)
+
+    def _lookup(self) -> Lookup | None:
+        return getattr(self.ancestors, "lookup", None)
 
     def _parts(self) -> tuple[Mapping[E, frozenset[E]], Mapping[E, E]]:
         ancestors = self.ancestors

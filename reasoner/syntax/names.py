@@ -98,20 +98,23 @@ def closest(name: str, known: Iterable[str], count: int = 3) -> list[str]:
 
 
 class OntologyNames:
-    """The `Names` of ontologies in memory. Where their prefixes differ, the first one's hold."""
+    """The `Names` of ontologies in memory. Where their prefixes differ, the first one's hold.
+
+    `called` has, for each label and local name, the IRIs that bear it.
+    """
 
     def __init__(self, *ontologies: Ontology) -> None:
         self.prefixes = {prefix: iri for ontology in ontologies[::-1] for prefix, iri in ontology.prefixes.items()}
         self._kinds: dict[str, set[type[Entity]]] = {}
         self._labels: dict[str, list[tuple[int, int, str]]] = {}
-        self._called: dict[str, dict[str, None]] = {}
+        self.called: dict[str, dict[str, None]] = {}
         for ontology in ontologies:
             for annotation in ontology.annotations:
                 self._kinds.setdefault(annotation.property.iri, set()).add(type(annotation.property))
             for axiom in ontology.axioms:
                 self._add(axiom)
         for iri in self._kinds:
-            self._called.setdefault(local_name(iri), {})[iri] = None
+            self.called.setdefault(local_name(iri), {})[iri] = None
 
     def _add(self, axiom: Axiom) -> None:
         parts: Iterable[object] = walk(axiom)
@@ -121,7 +124,7 @@ class OntologyNames:
             if axiom.property.iri in LABEL_PROPERTIES and isinstance(label, Literal):
                 rank = LABEL_PROPERTIES.index(axiom.property.iri)
                 self._labels.setdefault(iri, []).append((_language_rank(label.language), rank, label.lexical))
-                self._called.setdefault(label.lexical, {})[iri] = None
+                self.called.setdefault(label.lexical, {})[iri] = None
             if not axiom.annotations:
                 parts = (axiom.property,)
         for part in parts:
@@ -136,10 +139,10 @@ class OntologyNames:
         return {iri: self._term(iri) for iri in iris if iri in self._kinds}
 
     def find(self, names: Collection[str]) -> dict[str, list[Term]]:
-        return {name: [self._term(iri) for iri in self._called[name]] for name in names if name in self._called}
+        return {name: [self._term(iri) for iri in self.called[name]] for name in names if name in self.called}
 
     def suggest(self, name: str) -> list[str]:
-        return closest(name, self._called)
+        return closest(name, self.called)
 
     def forbidden(self, iris: Collection[str]) -> Collection[str]:
         return ()
