@@ -73,21 +73,21 @@ class SealedReasoner(Reasoner):
             holds = self._procedure(()).allows([])
         return self._or_alone(Decision(holds, gaps=tuple(gaps)), lambda own: own.consistent(limits=self._left()))
 
-    def satisfiable(self, expression: owl.ClassExpression, *, limits: Limits | None = None) -> Decision:
-        holds, member = None, refutation.member_of(expression)
+    def satisfiable(self, expression: owl.ClassExpression | str, *, limits: Limits | None = None) -> Decision:
+        holds, member = None, refutation.member_of(self.terms.expression(expression))
         with self._consulting(limits) as gaps:
             holds = self._procedure(terms_of(member)).allows(member)
         return Decision(holds, gaps=tuple(gaps))
 
-    def entails(self, axioms: owl.Axiom | Iterable[owl.Axiom], *, limits: Limits | None = None) -> Decision:
-        asked = [axioms] if isinstance(axioms, owl.Axiom) else list(axioms)
+    def entails(self, axioms: owl.Axiom | str | Iterable[owl.Axiom | str], *, limits: Limits | None = None) -> Decision:
+        asked = self.terms.axioms(axioms)
         holds = None
         with self._consulting(limits) as gaps:
             holds = _Questions(self._procedure(terms_of(asked)), self._clock).entails(*asked)
         return self._or_alone(Decision(holds, gaps=tuple(gaps)), lambda own: own.entails(asked, limits=self._left()))
 
-    def ask(self, axiom: owl.Axiom, *, limits: Limits | None = None) -> Verdict:
-        answer = Answer.UNKNOWN
+    def ask(self, axiom: owl.Axiom | str, *, limits: Limits | None = None) -> Verdict:
+        axiom, answer = self.terms.axiom(axiom), Answer.UNKNOWN
         with self._consulting(limits) as gaps:
             questions = _Questions(self._procedure(terms_of([axiom])), self._clock)
             if not questions.allows([]):
@@ -99,9 +99,9 @@ class SealedReasoner(Reasoner):
         return self._or_alone(Verdict(answer, gaps=tuple(gaps)), lambda own: own.ask(axiom, limits=self._left()))
 
     def classify(
-        self, *, only: Iterable[owl.Class] | None = None, limits: Limits | None = None
+        self, *, only: Iterable[owl.Class | str] | None = None, limits: Limits | None = None
     ) -> Hierarchy[owl.Class]:
-        wanted = None if only is None else frozenset(only)
+        wanted = None if only is None else frozenset(self.terms.several(only, owl.Class))
         with self._consulting(limits) as gaps:
             self._learn_hierarchy(self._all_terms() if wanted is None else wanted)
         return self._informed(gaps, lambda informed: informed.classify(only=wanted, limits=self._left()))
@@ -116,7 +116,8 @@ class SealedReasoner(Reasoner):
             self._learn_types(self._procedure(self._all_terms()))
         return self._informed(gaps, lambda informed: informed.realise(limits=self._left()))
 
-    def query(self, expression: owl.ClassExpression, *, limits: Limits | None = None) -> QueryResult:
+    def query(self, expression: owl.ClassExpression | str, *, limits: Limits | None = None) -> QueryResult:
+        expression = self.terms.expression(expression)
         definition = [owl.EquivalentClasses((owl.Class(INTERNAL + "asked"), expression))]
         with self._consulting(limits) as gaps:
             self._learn_types(self._learn_hierarchy(self._all_terms(), definition), definition)
@@ -127,7 +128,8 @@ class SealedReasoner(Reasoner):
             self._learn_hierarchy(self._all_terms())
         return self._informed(gaps, lambda informed: informed.causes(limits=self._left()))
 
-    def explain(self, axiom: owl.Axiom, count: int = 1, *, limits: Limits | None = None) -> Explanations:
+    def explain(self, axiom: owl.Axiom | str, count: int = 1, *, limits: Limits | None = None) -> Explanations:
+        axiom = self.terms.axiom(axiom)
         found = self._explain_jointly(axiom, limits)
         return self._or_alone(found, lambda own: own.explain(axiom, count, limits=self._left()))
 
