@@ -115,6 +115,17 @@ class Header:
         self.clauses.append(clause)
         return meant
 
+    def define_the_rest(self, clauses: Iterable[Clause]) -> None:
+        """OBO tools refuse a file that uses a subset or a type of synonym without defining it."""
+        used = set()
+        for clause in clauses:
+            if clause.tag == "subset":
+                used.add(("subsetdef", clause.values[0]))
+            elif clause.tag == "synonym":
+                used.update(("synonymtypedef", name) for name in clause.values[2:])
+        used -= {(clause.tag, clause.values[0]) for clause in self.clauses}
+        self.clauses += [Clause(tag, (name, "")) for tag, name in sorted(used)]
+
     def add_other_annotations(self) -> None:
         """The two tags that would change the stanzas are kept from doing so."""
         left = []

@@ -157,7 +157,8 @@ class Phraser:
                 yield left, [clause]
             case owl.ObjectIntersectionOf((owl.Class() as term, other) | (other, owl.Class() as term)) if clause:
                 context = self._operand(tag, other)
-                if context and len(context.values) == 2:
+                # Tools that skip qualifiers would take any other tag to hold of the term itself.
+                if context and len(context.values) == 2 and tag in ("is_a", "relationship"):
                     qualifiers = tuple(zip(("gci_relation", "gci_filler"), context.values, strict=True))
                     yield term, [clause._replace(qualifiers=clause.qualifiers + qualifiers)]
 

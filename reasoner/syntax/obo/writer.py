@@ -86,6 +86,7 @@ class _Writer:
             or (isinstance(axiom, owl.AnnotationAssertion) and not isinstance(axiom.subject, owl.IRI))
         ]
         self.use_default_namespace()
+        self.header.define_the_rest(clause for lines in self.stanzas.values() for clause, _ in lines)
         self.header.add_other_annotations()
         stanzas = [text for *_, text in sorted(self.stanza(*item) for item in self.stanzas.items())]
         self.implied.update(self.names.implied_axioms())
@@ -200,7 +201,7 @@ class _Writer:
     def phrases(self, axiom: owl.Axiom, home: owl.Entity | None) -> Iterator[Phrase]:
         if not isinstance(axiom, owl.AnnotationAssertion):
             phrases = [phrase for phrase in self.phraser.logical(axiom) if self.can_have_stanza(phrase[0])]
-            yield from sorted(phrases, key=lambda phrase: (phrase[0].iri not in self.ids.stated, phrase[0].iri))
+            yield from sorted(phrases, key=lambda phrase: phrase[0].iri not in self.ids.stated)
         elif home:
             if axiom.property.iri in self.mapping.metadata and isinstance(home, owl.Class | owl.ObjectProperty):
                 yield from ((home, [clause]) for clause in self.phraser.link(axiom))

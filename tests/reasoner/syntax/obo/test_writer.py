@@ -145,3 +145,24 @@ def test_losses():
     assert "Triples" in triples
     assert "carriage return" in changed
     assert "adds" in added
+
+
+def test_a_definition_stays_on_the_defined_term():
+    definition = "intersection_of: X:1\nintersection_of: R:1 X:2\n"
+    stanzas = f"[Term]\nid: X:1\n\n[Term]\nid: X:2\n\n[Term]\nid: X:3\n{definition}disjoint_from: X:2\n"
+    assert obo.write(obo.read(stanzas, notes=[])).endswith(stanzas)
+
+
+def test_no_equivalence_or_disjointness_hangs_on_a_qualifier():
+    faster = "ObjectIntersectionOf(:X_1 ObjectSomeValuesFrom(:R_1 :X_{}))".format
+    axioms = (
+        f"EquivalentClasses(:X_3 {faster(2)}) EquivalentClasses(:X_3 {faster(4)}) DisjointClasses(:X_5 {faster(2)})"
+    )
+    text = obo.write(ontology_of(axioms))
+    assert "gci_" not in text
+    assert identities(obo.read(text, notes=[])) >= identities(ontology_of(axioms))
+
+
+def test_every_subset_and_type_of_synonym_is_defined():
+    text = obo.write(obo.read('ontology: x\n[Term]\nid: X:1\nsubset: slim\nsynonym: "a" EXACT brand []\n', notes=[]))
+    assert 'subsetdef: slim ""\nsynonymtypedef: brand ""\n' in text
