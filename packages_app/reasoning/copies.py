@@ -11,7 +11,7 @@ from packages_app.reading.lines import Line
 from packages_app.reasoning.loading import Loader
 from reasoner import owl
 from reasoner.limits import Budget, Limits
-from reasoner.modules.extracts import describing
+from reasoner.modules.extracts import describing, terms_to_describe
 from reasoner.owl.vocabulary import WIKINT_VISIBILITY
 
 
@@ -34,7 +34,7 @@ def extract_of(graph: PackageGraph, packages: list[int], at: int, iris: Collecti
     naming = loader.pages.axioms(loader.pages.naming(iris))
     terms = {term for axiom in naming for term in owl.signature(axiom) if term.iri in iris}
     module = list(loader.module(terms, None).axioms)
-    return [*module, *describing({*iris, *(term.iri for axiom in module for term in owl.signature(axiom))}, said_of)]
+    return [*module, *describing({*iris, *(iri for axiom in module for iri in terms_to_describe(axiom))}, said_of)]
 
 
 def _sets_visibility(line: Line) -> bool:

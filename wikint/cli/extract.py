@@ -6,7 +6,7 @@ from pathlib import Path
 
 from reasoner import owl, syntax
 from reasoner.errors import InputError
-from reasoner.modules.extracts import extract
+from reasoner.modules.extracts import Individuals, extract
 from reasoner.ranking import Above
 from reasoner.syntax.declaring import declared_for
 from reasoner.syntax.decoding import as_utf8
@@ -22,7 +22,13 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("output", metavar="OUT", type=Path, help="its ending names the format")
     parser.add_argument("--term", action="extend", nargs="+", default=[], metavar="T", help="a label, an ID or an IRI")
     parser.add_argument("--terms", type=Path, metavar="FILE", help="one on each line; # starts a comment")
-    parser.add_argument("--iri", help="the extract's own ontology IRI")
+    parser.add_argument("--iri", help="the extract's own ontology IRI. An OBO file has its source's by default")
+    parser.add_argument(
+        "--individuals",
+        choices=[choice.value for choice in Individuals],
+        default=Individuals.INCLUDE.value,
+        help="all of them (the default); members of the extract's classes; those in definitions; none",
+    )
 
 
 def run(arguments: Namespace) -> int:
@@ -32,7 +38,10 @@ def run(arguments: Namespace) -> int:
     prefixes = {name: iri for each in reversed(closure.documents) for name, iri in each.ontology.prefixes.items()}
     triples = [triple for each in closure.documents for triple in each.ontology.triples]
     iris = _terms(arguments, OntologyNames(owl.Ontology(axioms=axioms, prefixes=prefixes)))
-    result = owl.Ontology(iri=arguments.iri, axioms=extract(axioms, iris, Above(axioms)), prefixes=prefixes)
+    chosen = extract(axioms, iris, Above(axioms), Individuals(arguments.individuals))
+    # In OBO, short IDs such as `part_of` stand for IRIs under the ontology's name.
+    iri = arguments.iri or (main.ontology.iri if format is syntax.Format.OBO else None)
+    result = owl.Ontology(iri=iri, axioms=chosen, prefixes=prefixes)
     named = {term.iri for axiom in result.axioms for term in owl.signature(axiom)} | iris
     result.triples = [
         triple
