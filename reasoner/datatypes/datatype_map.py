@@ -2,18 +2,29 @@
 
 from functools import cache, lru_cache
 
-from reasoner.datatypes import binary, booleans, dates, durations, floats, instants, numbers, strings, xml_literals
+from reasoner.datatypes import (
+    binary,
+    booleans,
+    dates,
+    durations,
+    floats,
+    instants,
+    numbers,
+    periods,
+    strings,
+    xml_literals,
+)
 from reasoner.datatypes.errors import Unsupported, ill_typed
 from reasoner.datatypes.space import BuiltIn, DataValue, Opaque, Space
 from reasoner.datatypes.steps import Steps
 from reasoner.datatypes.strings import STRINGS, parse_text
-from reasoner.datatypes.tagged import TAGGED, tagged_value
+from reasoner.datatypes.tagged import TAGGED, tagged_value, text_and_tag
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import RDF_LANG_STRING, RDF_PLAIN_LITERAL, RDFS_LITERAL
 
 _BUILT_IN: dict[str, BuiltIn] = {
     iri: datatype
-    for module in (numbers, floats, strings, booleans, binary, instants, dates, durations, xml_literals)
+    for module in (numbers, floats, strings, booleans, binary, instants, dates, periods, durations, xml_literals)
     for iri, datatype in module.DATATYPES.items()
 }
 
@@ -45,12 +56,8 @@ def regions_of(datatype: str) -> dict[str, Steps]:
 @lru_cache(maxsize=4096)
 def value_of(literal: Literal) -> DataValue:
     """Something hashable that is equal for two literals exactly when OWL 2 says that they are the same value."""
-    if literal.language or literal.datatype == RDF_LANG_STRING:
-        return tagged_value(literal.lexical, literal.language)
-    if literal.datatype == RDF_PLAIN_LITERAL:
-        text, separator, language = literal.lexical.rpartition("@")
-        if not separator:
-            raise ill_typed()
+    if literal.language or literal.datatype in (RDF_LANG_STRING, RDF_PLAIN_LITERAL):
+        text, language = text_and_tag(literal)
         return tagged_value(text, language) if language else (STRINGS.name, parse_text(text))
     if literal.datatype not in _BUILT_IN:
         raise ill_typed() if literal.datatype == RDFS_LITERAL else unknown_datatype()

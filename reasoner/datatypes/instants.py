@@ -20,7 +20,8 @@ OFFSETS = range(-MAX_OFFSET, MAX_OFFSET + 1)
 NO_OFFSET = MAX_OFFSET + 1
 LOCAL, ZONED = 1, 2
 
-DAY = r"(-?(?:[1-9][0-9]{3,}|0[0-9]{3}))-([0-9]{2})-([0-9]{2})"
+YEAR = r"-?(?:[1-9][0-9]{3,}|0[0-9]{3})"
+DAY = f"({YEAR})" + r"-([0-9]{2})-([0-9]{2})"
 ZONE = r"(Z|[+-](?:(?:0[0-9]|1[0-3]):[0-5][0-9]|14:00))?"
 _INSTANT = re.compile(DAY + r"T([01][0-9]|2[0-4]):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)" + ZONE)
 _DAYS_IN_400_YEARS = 146_097
@@ -57,10 +58,14 @@ def kind_of(offset: int) -> int:
 
 
 def day_number(year: str, month: str, day: str) -> int:
+    return days_until(whole_number(year), int(month), int(day))
+
+
+def days_until(year: int, month: int, day: int) -> int:
     # The calendar repeats every 400 years, which carries `date` beyond its range.
-    cycles, year_in_cycle = divmod(whole_number(year), 400)
+    cycles, year_in_cycle = divmod(year, 400)
     try:
-        return date(400 + year_in_cycle, int(month), int(day)).toordinal() + cycles * _DAYS_IN_400_YEARS
+        return date(400 + year_in_cycle, month, day).toordinal() + cycles * _DAYS_IN_400_YEARS
     except ValueError:
         raise ill_typed() from None
 

@@ -16,7 +16,8 @@ from reasoner.datatypes.space import DataValue, Space
 from reasoner.datatypes.steps import Step, Steps
 from reasoner.datatypes.strings import STRINGS, matching, parse_text, text_of
 from reasoner.datatypes.words import count_words, list_words
-from reasoner.owl.vocabulary import RDF
+from reasoner.owl import Literal
+from reasoner.owl.vocabulary import RDF, RDF_PLAIN_LITERAL
 
 LANGUAGE_RANGE = RDF + "langRange"
 
@@ -52,6 +53,15 @@ class Tagged(Space):
 
 
 TAGGED = Tagged("tagged", matching(ANY_TEXT))
+
+
+def text_and_tag(literal: Literal) -> tuple[str, str]:
+    """An rdf:PlainLiteral should end in `@` or `@tag`. Tools leave that out, and then all of it is the text."""
+    if literal.datatype == RDF_PLAIN_LITERAL:
+        text, separator, language = literal.lexical.rpartition("@")
+        if separator and (not language or re.fullmatch(_TAG, language.lower())):
+            return text, language
+    return literal.lexical, literal.language
 
 
 def tagged_value(text: str, language: str) -> DataValue:

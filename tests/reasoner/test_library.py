@@ -38,7 +38,7 @@ def test_a_missing_file_is_named(tmp_path):
     ("usable", "outside", "reason"),
     [
         ("TransitiveObjectProperty(:r)", "SubClassOf(:Dog ObjectMaxCardinality(1 :r))", "transitive"),
-        ("", "DataPropertyRange(:born xsd:gYear)", "datatype"),
+        ("", "DataPropertyRange(:born xsd:QName)", "datatype"),
         ("", "SubObjectPropertyOf(ObjectPropertyChain(:s :r :s) :r)", "chain"),
     ],
 )

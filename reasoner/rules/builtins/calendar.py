@@ -12,14 +12,14 @@ from reasoner.rules.builtins.decimals import spell_decimal
 
 DAY = 86_400
 _DAYS_IN_400_YEARS = 146_097
-_MOMENTS = ("dateTime", "date", "time")
+_MOMENTS = ("dateTime", "date", "time", "gYear", "gYearMonth", "gMonth", "gMonthDay", "gDay")
 DATATYPES = frozenset(
     XSD + name for name in (*_MOMENTS, "dateTimeStamp", "duration", "yearMonthDuration", "dayTimeDuration")
 )
 
 
 class Moment(NamedTuple):
-    """A dateTime, date or time: `seconds` on its own clock, and that clock's offset in minutes."""
+    """An instant, or the start of a period: `seconds` on its own clock, and that clock's offset in minutes."""
 
     kind: str
     seconds: int | Fraction
@@ -44,9 +44,19 @@ class Moment(NamedTuple):
 
     def literal(self) -> Literal:
         (year, month, day), (hour, minute, second) = self.day(), self.clock()
-        days = f"{'-' * (year < 0)}{abs(year):04}-{month:02}-{day:02}"
+        years = f"{'-' * (year < 0)}{abs(year):04}"
+        days = f"{years}-{month:02}-{day:02}"
         time = f"{hour:02}:{minute:02}:{'0' * (second < 10)}{spell_decimal(second)}"
-        spelled = {"date": days, "time": time, "dateTime": f"{days}T{time}"}[self.kind]
+        spelled = {
+            "date": days,
+            "time": time,
+            "dateTime": f"{days}T{time}",
+            "gYear": years,
+            "gYearMonth": f"{years}-{month:02}",
+            "gMonth": f"--{month:02}",
+            "gMonthDay": f"--{month:02}-{day:02}",
+            "gDay": f"---{day:02}",
+        }[self.kind]
         return Literal(spelled + self.zone(), XSD + self.kind)
 
 

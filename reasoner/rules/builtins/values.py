@@ -13,8 +13,9 @@ from typing import Any
 from reasoner.datatypes import KNOWN_DATATYPES, Unsupported, value_of
 from reasoner.datatypes.numbers import DATATYPES as EXACT_DATATYPES
 from reasoner.datatypes.strings import DATATYPES as STRING_DATATYPES
+from reasoner.datatypes.tagged import text_and_tag
 from reasoner.owl import Literal
-from reasoner.owl.vocabulary import OWL, RDF_PLAIN_LITERAL, XSD, XSD_BOOLEAN, XSD_INTEGER
+from reasoner.owl.vocabulary import OWL, RDF_LANG_STRING, RDF_PLAIN_LITERAL, XSD, XSD_BOOLEAN, XSD_INTEGER
 from reasoner.rules.builtins import calendar
 from reasoner.rules.builtins.calendar import Duration, Moment
 from reasoner.rules.builtins.decimals import spell_decimal
@@ -80,8 +81,8 @@ def read(literal: Literal) -> Any:
         return literal.lexical.strip() in ("true", "1")
     if datatype in STRING_DATATYPES:
         return Uri(key) if datatype == XSD + "anyURI" else key
-    if datatype == RDF_PLAIN_LITERAL:
-        text, _, language = literal.lexical.rpartition("@")
+    if datatype in (RDF_PLAIN_LITERAL, RDF_LANG_STRING):
+        text, language = text_and_tag(literal)
         return Literal.tagged(text, language) if language else text
     return literal
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from msgspec.structs import asdict
 
 from reasoner import owl
+from reasoner.datatypes.tagged import text_and_tag
 from reasoner.owl.vocabulary import OWL, RDF_LANG_STRING, RDF_PLAIN_LITERAL, STANDARD_PREFIXES, XSD_STRING
 from reasoner.syntax import spelling
 from reasoner.syntax.owlxml.reader import SCHEME
@@ -61,10 +62,8 @@ def losses(ontology: owl.Ontology) -> list[str]:
 
 
 def _as_read_back(literal: owl.Literal) -> owl.Literal:
-    if literal.datatype == RDF_PLAIN_LITERAL and "@" in literal.lexical:
-        return owl.Literal.tagged(*literal.lexical.rsplit("@", 1))
     if literal.datatype in (RDF_PLAIN_LITERAL, RDF_LANG_STRING):
-        return owl.Literal.tagged(literal.lexical, literal.language)
+        return owl.Literal.tagged(*text_and_tag(literal))
     return literal
 
 

@@ -70,8 +70,9 @@ def test_a_language_tag_is_part_of_the_value():
         ("token", [" a", "a  b"]),
         ("NCName", ["a:b", "1a", ""]),
         ("language", ["toolongtag"]),
-        ("PlainLiteral", ["a", "a@e n"]),
-        ("langString", ["a"]),
+        ("gYear", ["20", "2020-01"]),
+        ("gMonthDay", ["--02-30", "02-01"]),
+        ("gDay", ["---32"]),
         ("hexBinary", ["0", "0g", "é0"]),
         ("base64Binary", ["Cg", "Ch==", "C*g=="]),
         ("dateTime", ["2001-02-29T00:00:00", "2000-01-01", "2000-01-01T24:00:01", "2000-01-01T00:00:00+14:01"]),
@@ -97,4 +98,10 @@ def test_a_million_digits_are_refused(template, datatype):
 
 def test_an_unknown_datatype_is_refused():
     with pytest.raises(Unsupported, match="OWL 2 doesn't define"):
-        value_of(literal("2020", "gYear"))
+        value_of(literal("a", "QName"))
+
+
+@pytest.mark.parametrize("kind", ["PlainLiteral", "langString"])
+@pytest.mark.parametrize("text", ["red", "ann@example.org"])
+def test_a_plain_literal_without_a_tag_is_a_string(kind, text):
+    assert value_of(literal(text, kind)) == value_of(Literal(text))

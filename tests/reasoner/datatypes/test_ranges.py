@@ -117,7 +117,7 @@ def test_language_ranges(language_range, matching, others):
 @pytest.mark.parametrize(
     ("data_range", "reason"),
     [
-        (datatype("gYear"), "doesn't define"),
+        (datatype("QName"), "doesn't define"),
         (datatype("integer", pattern="1"), "doesn't apply"),
         (datatype("Literal", length=1), "doesn't apply"),
         (datatype("string", langRange="en"), "doesn't apply"),

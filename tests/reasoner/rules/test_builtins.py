@@ -152,3 +152,26 @@ def test_a_value_gives_its_parts():
 def test_a_runaway_stops_at_a_stated_limit(name, arguments, limit):
     with pytest.raises(Runaway, match=limit):
         solutions(name, *arguments)
+
+
+@pytest.mark.parametrize(
+    ("kind", "earlier", "later"),
+    [
+        ("gYear", "1999", "2001"),
+        ("gYear", "-0044", "12000Z"),
+        ("gYearMonth", "1999-12", "2000-01"),
+        ("gMonth", "--02", "--11"),
+        ("gMonthDay", "--02-29", "--03-01"),
+        ("gDay", "---09+01:00", "---09Z"),
+        ("date", "1999-12-31", "2000-01-01"),
+        ("time", "09:00:00", "10:00:00"),
+        ("dateTimeStamp", "2000-01-01T10:00:00+02:00", "2000-01-01T09:00:00Z"),
+        ("duration", "P27D", "P1M"),
+    ],
+)
+def test_every_type_of_date_and_time_has_an_order(kind, earlier, later):
+    earlier, later = f"{earlier}^{kind}", f"{later}^{kind}"
+    assert solutions("lessThan", earlier, later)
+    assert not solutions("greaterThanOrEqual", earlier, later)
+    assert not solutions("lessThan", earlier, 3000)
+    assert solutions("equal", solutions("equal", None, later)[0][0], later)

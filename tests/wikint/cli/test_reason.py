@@ -186,13 +186,13 @@ def test_explain_what_is_wrong(reason, file):
 
 def test_notes_name_what_was_left_out_once(reason, file):
     path = file("""Import(<http://t/gone>) TransitiveObjectProperty(:r) FunctionalObjectProperty(:r)
-        SubClassOf(:A :B) DataPropertyAssertion(:p :a "2020"^^xsd:gYear)""")
+        SubClassOf(:A :B) DataPropertyAssertion(:p :a "a"^^xsd:QName)""")
     status, printed, notes = reason("ask", path, *statements(["A SubClassOf B"] * 2))
     assert status == 0
     assert printed.startswith("yes\t")
     assert [
         notes.count(text)
-        for text in ("incomplete: the import <http://t/gone>", "Left out", "Functional", "gYear", "transitive")
+        for text in ("incomplete: the import <http://t/gone>", "Left out", "Functional", "QName", "transitive")
     ] == [1, 2, 1, 1, 1]
 
 
