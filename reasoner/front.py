@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     import rdflib
 
     from reasoner.services.constrained import Numbers
+    from reasoner.services.facts import Facts
     from reasoner.syntax import Closure
 
 
@@ -68,6 +69,7 @@ class Reasoner(StrictReasoner):
             raise wrong_type("an axiom (Reasoner.from_files takes paths)", wrong[0])
         self.terms = Terms([owl.Ontology(axioms=axioms)])
         gaps = [*(Gap(GapKind.MISSING_IMPORT, f"the import <{iri}> is missing") for iri in missing_imports), *gaps]
+        self.axioms = axioms
         self._marked = Marked(axioms if any(map(is_ranking, axioms)) else ())
         self.order = self._marked.order
         # A ranking of an axiom that isn't there says nothing, so nothing is missing from a result without it.
@@ -190,6 +192,29 @@ class Reasoner(StrictReasoner):
                 default_instances=frozenset(members) - strict.instances,
             )
         return replace(result, gaps=tuple(gaps))
+
+    def facts(
+        self,
+        *,
+        about: Iterable[owl.NamedIndividual] | None = None,
+        properties: Iterable[owl.Entity | str] | None = None,
+        limits: Limits | None = None,
+    ) -> Facts:
+        """The links, values and sameness of named individuals: all, or those that name one of `about`.
+
+        `properties` are entities or IRIs, and may include that of owl:sameAs.
+        """
+        from reasoner.facts import FactSearch, scope_of
+
+        search = FactSearch(self.axioms, scope_of(about, properties))
+        with self._call(limits) as gaps:
+            if not search.by_rules(self._budget.left()) and search.consistent:
+                search.consistent = self._is_consistent()
+                search.by_models(self._main_engine(), self._axioms, self._new_engine)
+        if not gaps and self._marked.violations and search.consistent:
+            with self._call(limits, continuing=True) as gaps:
+                search.by_default(self._defaults())
+        return search.result(gaps)
 
     def explain(self, axiom: owl.Axiom | str, count: int = 1, *, limits: Limits | None = None) -> Explanations:
         """Up to `count` minimal sets of axioms that entail the axiom; none if it doesn't follow."""

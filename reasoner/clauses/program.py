@@ -16,7 +16,7 @@ from typing import NamedTuple
 from reasoner import owl
 from reasoner.clauses.arithmetic import Arithmetic
 from reasoner.clauses.data import DataSolver
-from reasoner.clauses.roles import Role
+from reasoner.clauses.roles import Role, Roles
 from reasoner.datatypes import ValueSet
 
 Atom = int
@@ -90,8 +90,9 @@ class RoleRules:
 
 
 class Program:
-    def __init__(self, data: DataSolver) -> None:
+    def __init__(self, data: DataSolver, roles: Roles) -> None:
         self.data = data
+        self.roles = roles
         self.classes: dict[Atom, owl.Class] = {}
         self.individuals: dict[Atom, owl.Individual] = {}
         # Whether a class expression can force a node to be a given individual.

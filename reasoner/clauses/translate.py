@@ -51,7 +51,7 @@ class _Translator:
         self.roles = Roles()
         self.definitions: dict[owl.Datatype, owl.DataRange] = {}
         self.concepts = Concepts(self.roles, self.definitions)
-        self.program = Program(DataSolver(budget))
+        self.program = Program(DataSolver(budget), self.roles)
         self.clauses = Clausifier(self.concepts, self.program, budget)
         self.rules = RuleWriter(self.concepts, self.clauses)
         self.left_out: dict[owl.Axiom, str] = {}

@@ -5,7 +5,7 @@ The ordinary services then run on each scenario.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -30,6 +30,11 @@ _FEWEST_IN_A_BATCH = 200
 class Scenario(NamedTuple):
     axioms: list[owl.Axiom]
     violated: dict[owl.Individual, list[owl.Axiom]]
+
+
+class Group(NamedTuple):
+    members: set[owl.Individual]
+    scenarios: list[Scenario]
 
 
 class Typical(NamedTuple):
@@ -117,37 +122,38 @@ class Defaults:
 
     def of_individuals(self, only: owl.EquivalentClasses | None = None) -> dict[owl.NamedIndividual, Typical]:
         """With `only`, a definition, just its class is looked for."""
-        axioms = [*self.questions.axioms, *([only] if only else [])]
-        named = [who for who in self.engine.program.individuals.values() if isinstance(who, owl.NamedIndividual)]
-        joined = self.engine.program.joins_individuals or bool(only and self.new_engine([only]).program.has_nominals)
-        near = Neighbourhoods(axioms, joined=joined)
-        # One model of many individuals costs more than many of few, down to where the general axioms dominate.
-        batches = near.batches(named, max(_FEWEST_IN_A_BATCH, 4 * len(near.general)))
         found: dict[owl.NamedIndividual, Typical] = {}
-        for done, (individuals, assertions) in enumerate(batches):
-            self.engine.budget.report("Finding what holds by default", done, len(batches))
-            found |= self._of_batch([*near.general, *assertions], individuals, only)
+        for members, scenarios in self.groups(only):
+            types: dict[owl.NamedIndividual, frozenset[owl.Class]] = {}
+            for scenario in scenarios:
+                for individual, classes in self._types(scenario, only).items():
+                    types[individual] = classes & types.get(individual, classes)
+            found.update({who: self.typical(classes) for who, classes in types.items() if who in members})
         return found
 
-    def _of_batch(
-        self, axioms: list[owl.Axiom], named: list[owl.NamedIndividual], only: owl.EquivalentClasses | None
-    ) -> dict[owl.NamedIndividual, Typical]:
+    def groups(self, definition: owl.Axiom | None = None) -> Iterator[Group]:
+        """All the individuals, in groups that can't affect each other, each with its scenarios."""
+        extra = [definition] if definition else []
+        named = [who for who in self.engine.program.individuals.values() if isinstance(who, owl.NamedIndividual)]
+        joined = self.engine.program.joins_individuals or bool(extra and self.new_engine(extra).program.has_nominals)
+        near = Neighbourhoods([*self.questions.axioms, *extra], joined=joined)
+        # One model of many individuals costs more than many of few, down to where the general axioms dominate.
+        batches = near.batches(named, max(_FEWEST_IN_A_BATCH, 4 * len(near.general)))
+        for done, (individuals, assertions) in enumerate(batches):
+            self.engine.budget.report("Finding what holds by default", done, len(batches))
+            yield from self._groups_in([*near.general, *assertions], individuals)
+
+    def _groups_in(self, axioms: list[owl.Axiom], named: list[owl.NamedIndividual]) -> Iterator[Group]:
         engine = self.new_engine([*axioms, *map(owl.Declaration, named)])
         near = Neighbourhoods(axioms, joined=engine.program.joins_individuals)
         in_doubt = [engine.program.individuals[atom] for atom in sorted(Preference(self.marked, engine).in_doubt())]
         groups = near.split(in_doubt)
         grouped = {each for group in groups[:-1] for assertion in group for each in individuals_in(assertion)}
         rest = [owl.Declaration(individual) for individual in named if individual not in grouped]
-        found: dict[owl.NamedIndividual, Typical] = {}
         parts: list[Sequence[owl.Axiom]] = [*groups[:-1], [*groups[-1], *rest]]
         for group in parts:
-            types: dict[owl.NamedIndividual, frozenset[owl.Class]] = {}
-            for scenario in self._scenarios([*near.general, *group]):
-                for individual, classes in self._types(scenario, only).items():
-                    types[individual] = classes & types.get(individual, classes)
             members = {each for axiom in group for each in individuals_in(axiom)}
-            found.update({who: self.typical(classes) for who, classes in types.items() if who in members})
-        return found
+            yield Group(members, self._scenarios([*near.general, *group]))
 
     def typical(self, classes: Iterable[owl.Class]) -> Typical:
         classes = frozenset(classes)

@@ -12,6 +12,7 @@ from reasoner.limits import Budget
 from reasoner.owl.vocabulary import INTERNAL
 from reasoner.saturation import Saturation
 from reasoner.tableau import Claim, Knowledge, Outcome, Tableau
+from reasoner.tableau.graph import Graph
 
 if TYPE_CHECKING:
     from reasoner.constraints.formulas import Number, Variable
@@ -41,6 +42,12 @@ class Engine:
     @cached_property
     def named_classes(self) -> dict[Atom, owl.Class]:
         return {atom: named for atom, named in self.program.classes.items() if not named.iri.startswith(INTERNAL)}
+
+    @property
+    def model(self) -> Graph:
+        """One model of the individuals. Needs `consistent`."""
+        assert self._finished
+        return self._finished.graph
 
     @property
     def known_consistent(self) -> bool:
