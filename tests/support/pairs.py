@@ -3,16 +3,21 @@
 import random
 import re
 from dataclasses import replace
+from functools import partial
 from itertools import combinations, product
 
-from reasoner import owl
+from msgspec import structs
+
+from reasoner import Reasoner, owl
 from reasoner.distributed import SealedReasoner
+from reasoner.rules.materialisation import Materialisation
+from reasoner.rules.patterns import Link, Pattern
 from tests.support.data_values import datatype
-from tests.support.random_cases import INCONSISTENT, Question
-from tests.support.random_dl import BOOLEAN, CHAINS, DATA_AXIOMS, STYLES, Generator, Style
+from tests.support.random_cases import INCONSISTENT, Case, Question
+from tests.support.random_dl import BOOLEAN, CHAINS, DATA_AXIOMS, HORN, STYLES, Generator, Style
 from tests.support.rewording import Constraints, as_rules, chance_for, idly_ranked, with_constraints
 from tests.support.split_ontologies import PROMISED, party, split
-from tests.support.two_ways import answers, case_of, declared, pair
+from tests.support.two_ways import STOPPED, Said, answers, case_of, declared, limits, pair
 
 SMALL = {"classes": (2, 4), "roles": (1, 2), "unqualified": 0.85}
 COUNTING = [
@@ -35,7 +40,6 @@ COUNTING = [
         inverses=0.5,
         **SMALL,
     ),
-    Style("told=8 definition type=6 fact", "value=6 min max=4 exact", inverses=0.5, **SMALL | {"roles": (1, 1)}),
     Style(
         f"told=8 definition=4 type=6 key {DATA_AXIOMS}",
         f"{BOOLEAN} some=.5 data_some=4 data_all=2 data_value=2 data_min=4 data_max=4 data_exact",
@@ -53,6 +57,15 @@ ONLY_NAMED = Style(
     individuals=(2, 4),
     hierarchy_size=(1, 4),
 )
+NEARLY_HORN = [
+    Style(
+        f"{HORN} successor=2 type=3 fact=3 functional inverse_functional=.5 same=.3 different=.3 denial=.3 key=.3",
+        "and=2 some=4 all=3 value one_of=.2 not=.5 at_most_one self=.3 min=.3",
+        left="and=3 some=5 or value self=.3",
+        hierarchy=CHAINS,
+        individuals=(2, 3),
+    )
+]
 ANY = [replace(style, classes=(3, 5), unqualified=0.6) for style in (*STYLES.values(), *COUNTING)]
 
 
@@ -65,7 +78,30 @@ def generator_of(seed, styles):
 
 
 def counting_cases(seed):
-    return case_of(seed, generator_of(seed, COUNTING))
+    """One in six has an individual that counts its links, and a class whose members link to it."""
+    made = generator_of(seed // 6 if seed % 6 == 0 else seed - seed // 6, COUNTING)
+    if seed % 6 == 0:
+        role, hub, other = made.role(simple=True), made.individual(), made.individual()
+        limit = made.rng.choice([owl.ObjectMaxCardinality, owl.ObjectExactCardinality])
+        made.preamble += [
+            owl.SubClassOf(made.name(), owl.ObjectHasValue(owl.inverse_of(role), hub)),
+            owl.ClassAssertion(made.name(), other),
+            owl.ObjectPropertyAssertion(role, hub, other),
+            owl.ClassAssertion(limit(made.rng.randint(1, 2), role), hub),
+        ]
+    case = case_of(seed, made, [*made.preamble, *made.axioms()[: made.rng.randint(0, 3)]] if seed % 6 == 0 else None)
+    # Questions that are close to what is stated follow far more often than others.
+    stated = [each for each in case.axioms if any(hasattr(part, "cardinality") for part in owl.walk(each))]
+    for axiom in made.rng.sample(stated, min(3, len(stated))):
+        change = made.rng.choice([-1, 0, 0, 1])
+        case.questions.append(Question("entails", owl.rewrite(axiom, partial(_recounted, change))))
+    return case
+
+
+def _recounted(change, value):
+    if not hasattr(value, "cardinality"):
+        return value
+    return structs.replace(value, cardinality=max(0, value.cardinality + change))
 
 
 def any_cases(seed):
@@ -78,10 +114,11 @@ def any_cases(seed):
 def cardinalities_as_constraints(axioms, questions, chance):
     constraints = Constraints(axioms, chance.random())
     axioms = [constraints.reworded(axiom) for axiom in axioms]
-    questions = [
-        Question(service, constraints.reworded(statement, 0.3) if service in ("ask", "entails") else statement)
-        for service, statement in questions
-    ]
+    if chance.random() < 0.3:
+        questions = [
+            Question(service, constraints.reworded(statement) if service in ("ask", "entails") else statement)
+            for service, statement in questions
+        ]
     return answers([*axioms, *constraints.definitions.values()], questions)
 
 
@@ -149,3 +186,31 @@ def sealed(axioms, questions, chance):
         sides[owners[0] if owners else chance_for(axiom, seed).randrange(3) * is_about_classes].append(axiom)
     parties = [party(side, f"P{number}") for number, side in enumerate(sides[1:]) if side]
     return answers(declared(sides[0], questions), questions, lambda own: SealedReasoner(own, parties))
+
+
+def consistent_cases(seed):
+    """Materialisation doesn't claim to find every clash."""
+    made = generator_of(seed, [ONLY_NAMED, ONLY_NAMED, *ANY] if seed % 2 else NEARLY_HORN)
+    facts = [made.axiom(kind) for kind in ("type", "type", "fact", "fact")]
+    axioms = [*made.preamble, *facts, *made.axioms()[: made.rng.randint(2, 8)]]
+    while not Reasoner(axioms).consistent(limits=limits()).holds:
+        axioms.pop()
+    people = made.individuals
+    links = [owl.ObjectPropertyAssertion(*each) for each in product(made.roles, people, people)]
+    questions = [Question("realise", owl.ClassAssertion(*each)) for each in product(made.classes, people)]
+    questions += [Question("entails", link) for link in made.rng.sample(links, min(4, len(links)))]
+    return Case(seed, with_constraints(axioms, seed) if seed % 5 == 0 else axioms, questions)
+
+
+@pair(consistent_cases)
+def by_materialisation(axioms, questions, chance):
+    def pattern_and_row(fact):
+        if isinstance(fact, owl.ClassAssertion):
+            return Pattern.members_of(fact.class_expression), (fact.individual,)
+        ends = owl.Variable("source"), owl.Variable("target")
+        return Pattern(ends, ((Link(owl.IRI(fact.property.iri), *ends),),)), (fact.source, fact.target)
+
+    asked = [pattern_and_row(statement) for _, statement in questions]
+    facts = Materialisation()
+    facts.change([*declared(axioms, questions), *(pattern for pattern, _ in asked)], limits=limits())
+    return [STOPPED if facts.stop else Said(row in facts.rows(each), not facts.gaps_for(each)) for each, row in asked]

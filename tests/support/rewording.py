@@ -26,15 +26,22 @@ class Constraints:
     """Puts classes with constraints in the place of cardinalities, and of tests on functional integer properties."""
 
     def __init__(self, axioms, seed):
+        # A cardinality that is left can hide what is overlooked of the constraints, so often only "at least" is left.
+        self._takes_all_limits = random.Random(seed).random() < 0.5
         self.seed, self.definitions, self._terms = seed, {}, {}
         integers = {a.property for a in axioms if type(a) is owl.DataPropertyRange and a.range == datatype("integer")}
         self._measured = integers & {a.property for a in axioms if type(a) is owl.FunctionalDataProperty}
 
-    def reworded(self, axiom, share=0.7):
+    def reworded(self, axiom):
         chance = chance_for(axiom, self.seed)
 
+        def is_taken(value):
+            if self._takes_all_limits:
+                return not isinstance(value, owl.ObjectMinCardinality) or chance.random() < 0.3
+            return chance.random() < 0.7
+
         def named(value):
-            text = self._formula(value, chance) if chance.random() < share else None
+            text = self._formula(value, chance) if is_taken(value) else None
             if text is None:
                 return value
             if text not in self.definitions:
@@ -43,9 +50,9 @@ class Constraints:
                 self.definitions[text] = parser.bound(unbound, lambda token, _: self._terms[token])
             return self.definitions[text].subject
 
-        if chance.random() < share and isinstance(axiom, owl.FunctionalObjectProperty):
+        if isinstance(axiom, owl.FunctionalObjectProperty) and is_taken(axiom):
             axiom = owl.SubClassOf(owl.THING, owl.ObjectMaxCardinality(1, axiom.property))
-        if chance.random() < share and isinstance(axiom, owl.InverseFunctionalObjectProperty):
+        if isinstance(axiom, owl.InverseFunctionalObjectProperty) and is_taken(axiom):
             axiom = owl.SubClassOf(owl.THING, owl.ObjectMaxCardinality(1, owl.inverse_of(axiom.property)))
         return owl.rewrite(axiom, named)
 

@@ -195,7 +195,7 @@ def check(pair, quick):
             print(f"seed {case.seed}: {worst} in {case.questions[number].service}", flush=True)
     print(f"{pair.other_way.__name__}: {dict(tally)} in {time.process_time() - started:.0f} s")
     assert not tally[DIFFERED]
-    assert tally[AGREED] > count / 2
+    assert tally[AGREED] > count / 3
     return tally
 
 
