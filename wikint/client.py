@@ -51,11 +51,15 @@ class Verdict(TypedDict):
 
 
 class Outcome(TypedDict):
-    """`change` is set if the edits were saved, `proposal` if they were proposed, and `check` for a dry run."""
+    """`change` is set if the edits were saved, `proposal` if they were proposed, and `check` for a dry run.
+
+    `unchecked` says why, if they were saved without a finished check.
+    """
 
     change: int | None
     proposal: int | None
     warnings: list[str]
+    unchecked: str | None
     check: dict[str, Any] | None
 
 

@@ -47,6 +47,8 @@ class Gate:
         self.proposal: Topic | None = None
         # Warnings about what was saved, for whoever saved it.
         self.remarks: list[str] = []
+        # The changes that were saved without a finished check, each with a notice that says so and why.
+        self.unchecked: dict[int, str] = {}
 
     @classmethod
     def of(cls, user: Any) -> Self:

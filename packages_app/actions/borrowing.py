@@ -149,10 +149,13 @@ def _write(
     # The borrower is the author, but may neither see all that is copied nor write to the copy.
     copier = Gate(Viewer(gate.user, system=True))
     vouched = {*terms_in(*lines), *(edit.term for edit in edits)}
-    options = Options([package] * is_new, links, vouched=vouched, progress=progress, on_publish=finish)
+    options = Options(
+        [package] * is_new, links, vouched=vouched, check_later=True, progress=progress, on_publish=finish
+    )
     if (number := apply(copier, edits, summary, Change.Kind.IMPORT, options)) is None:
         with writing(gate):
             finish(None)
+    gate.unchecked |= copier.unchecked
     gate.refresh()
     return number
 

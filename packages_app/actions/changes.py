@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from reversion.models import Revision
 
 from packages_app.access.gate import Gate
-from packages_app.actions import checks, gathering, indexing, staging, upkeep
+from packages_app.actions import checks, flagging, gathering, indexing, staging, upkeep
 from packages_app.actions.drafts import Draft, PageEdit, combined, draft_pages
 from packages_app.actions.linking import Links, new_links, publish_links
 from packages_app.actions.rank_keeping import RankKeeper
@@ -33,6 +33,7 @@ from packages_app.models import (
 )
 from packages_app.reading import store
 from packages_app.reading.conventions import conventions_of, encoded, guess
+from packages_app.reading.lines import Imports
 from packages_app.reading.placing import shared_with
 from packages_app.reading.summary import storable
 
@@ -60,6 +61,8 @@ class Options:
     redirects: Sequence[tuple[Package, str, str]] = ()
     # It is a proposal that has the approval that it needs.
     reviewed: bool = False
+    # The reasoner hasn't checked it, so a worker must if it alters the logic of a package that exists.
+    check_later: bool = False
     progress: Progress | None = None
     # Runs with the change's number in the transaction that publishes it. If it raises, nothing is published.
     on_publish: Callable[[int], None] | None = None
@@ -137,6 +140,8 @@ class _Run:
         self.links: list[Import] = []
         self.headers: list[Draft] = []
         self.visibilities: list[tuple[Package, str, str]] = []
+        # The pages of existing packages whose logic changes.
+        self.logical: set[tuple[int, int]] = set()
         self.tallies: dict[int, _Tally] = defaultdict(_Tally)
         new = {id(package) for package in options.new_packages}
         self.old_packages = list(dict.fromkeys(edit.package for edit in edits if id(edit.package) not in new))
@@ -231,6 +236,8 @@ class _Run:
             tally.keys.add(draft.key)
             tally.alters_logic = tally.alters_logic or draft.alters_logic
             if edit.package.staged_by_id is None:
+                if draft.alters_logic or any(isinstance(line, Imports) for line in draft.added):
+                    self.logical.add((edit.package.pk, draft.key))
                 tally.parents.update(draft.summary.used_as(Use.PARENT))
                 tally.sharing.update(term for line in (*draft.added, *draft.removed) for term in shared_with(line))
             if edit.term == PACKAGE_PAGE:
@@ -296,6 +303,9 @@ class _Run:
         self.ranks.record(altered)
         if altered:
             upkeep.after_edit(altered)
+        if self.options.check_later and self.logical:
+            change.number = number
+            flagging.leave_unchecked(self.gate, change, self.logical, number - 1, flagging.CHECKED_AFTERWARDS)
         pages = sum(len(tally.keys) for tally in self.tallies.values())
         happened(f"Change {number} ({self.kind}, pages: {pages})", self.gate.user)
         if self.options.on_publish:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from celery import current_app
 from django.contrib.sessions.backends.db import SessionStore
 
-from packages_app.actions import jobs, mail, notifying, queueing, receipts, watching
+from packages_app.actions import jobs, mail, notifying, queueing, receipts, rechecking, watching
 from packages_app.models import Exchange, Package, StandIn
 from packages_app.reasoning import sealed
 
@@ -46,6 +46,7 @@ def send_mail() -> None:
 every(3)(notifying.tell_watchers)
 every(3600)(watching.clear_old_notices)
 every(5)(queueing.revive_stalled)
+every(60)(rechecking.resume)
 every(3600)(receipts.clear_old_receipts)
 every(3600)(jobs.clear_old)
 every(3600)(SessionStore.clear_expired)

@@ -161,10 +161,14 @@ def _update(run: "Run") -> dict[str, int | None]:
         parameters["summary"],
         previewed_at=parameters["at"],
         progress=run.progress,
-        on_publish=lambda number: _finish(run, {"change": number}),
+        on_publish=lambda number: _finish(run, _published(gate, number)),
     )
     held_files.drop(parameters["preview"])
     return _unless_published(gate)
+
+
+def _published(gate: Gate, number: int | None) -> dict[str, object]:
+    return {"change": number} | ({"unchecked": gate.unchecked[number]} if number in gate.unchecked else {})
 
 
 def _unless_published(gate: Gate) -> dict[str, int | None]:
@@ -194,7 +198,7 @@ def _sheet_import(run: "Run") -> dict[str, int | None]:
         parameters["summary"] or f"Import {parameters['name']}",
         previewed_at=parameters["at"],
         progress=run.progress,
-        on_publish=lambda number: _finish(run, {"change": number}),
+        on_publish=lambda number: _finish(run, _published(gate, number)),
     )
     held_files.drop(parameters["preview"])
     return _unless_published(gate)

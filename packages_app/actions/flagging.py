@@ -1,6 +1,6 @@
 """The marks that a check leaves on pages: unchecked, saved despite a conflict, or found to conflict later."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from django.db.models import QuerySet
 
@@ -12,6 +12,8 @@ from packages_app.reasoning.checking import EVERYTHING, Check, affected
 from packages_app.reasoning.effects import Effects
 
 JOB = "check"
+OVERTAKEN = "another change was saved during its check"
+CHECKED_AFTERWARDS = "a change of this kind is checked after it is saved"
 
 
 def after_check(gate: Gate, check: Check, seen: int, number: int) -> None:
@@ -32,10 +34,24 @@ def after_check(gate: Gate, check: Check, seen: int, number: int) -> None:
         for package in edited.values():
             record(gate, "saved despite a conflict", package, detail=f"change {number}")
     in_reach = graph.closure(package.pk for package in affected(graph, edited))
-    if not conflicts and (not check.finished or any(graph.packages[pk].logic_changed > seen for pk in in_reach)):
-        flag(change, pages, Flag.State.UNCHECKED, seen=seen)
-        for package in edited.values():
-            check_later(package)
+    if conflicts:
+        return
+    if not check.finished:
+        leave_unchecked(gate, change, pages, seen, f"its check stopped when {check.why_unfinished}")
+    elif any(graph.packages[pk].logic_changed > seen for pk in in_reach):
+        leave_unchecked(gate, change, pages, seen, OVERTAKEN)
+
+
+def leave_unchecked(gate: Gate, change: Change, pages: Collection[tuple[int, int]], seen: int, reason: str) -> None:
+    """Marks the pages, tells the author, and hands the check to a worker."""
+    assert change.number is not None
+    flag(change, pages, Flag.State.UNCHECKED, seen=seen, reason=reason)
+    gate.unchecked[change.number] = (
+        f"Change {change.number} is saved but unchecked, since {reason}. It may bring a conflict. "
+        "A worker checks it in the background, and flags its pages if it does."
+    )
+    for package in sorted({package for package, _ in pages}):
+        check_later(gate.graph.packages[package])
 
 
 def flag(change: Change, pages: Iterable[tuple[int, int]], state: str, **fields: object) -> None:
@@ -49,7 +65,7 @@ def open_conflicts(within: int) -> QuerySet[Flag]:
 
 
 def _settle(within: int, effects: Effects, number: int) -> None:
-    gone = {*effects.mended, *([EVERYTHING] if effects.consistent else [])}
+    gone = {*effects.mended, *([EVERYTHING] if effects.consistent and not effects.stopped else [])}
     settled = [pk for pk, term in open_conflicts(within).values_list("pk", "term") if term in gone]
     if settled:
         Flag.objects.filter(pk__among=settled).update(settled=number)

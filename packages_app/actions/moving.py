@@ -68,7 +68,10 @@ def move_pages(
 
     # A term that only these pages have is no stranger in the target, whatever namespace it is in.
     options = Options(
-        unchanged_since=now, vouched={page.iri for page in pages if page.iri in at_home}, on_publish=finish
+        unchanged_since=now,
+        vouched={page.iri for page in pages if page.iri in at_home},
+        check_later=True,
+        on_publish=finish,
     )
     number = apply(gate, edits, summary or f"Move from {source.name} to {target.name}", Change.Kind.MOVE, options)
     assert number is not None

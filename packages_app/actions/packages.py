@@ -124,7 +124,8 @@ def add_import(gate: Gate, package: Package, target: Package) -> int | None:
         if any(link.iri == iri and link.target_id is not None for link in gate.graph.links(package.pk)):
             raise Invalid(f"{package.name} already imports another package with the IRI <{iri}>. Remove that first.")
         edits = [PageEdit(package, PACKAGE_PAGE, add=[Imports(iri)])]
-        return apply(gate, edits, f"Import <{iri}>", Change.Kind.PACKAGE, Options(links={(package.name, iri): target}))
+        options = Options(links={(package.name, iri): target}, check_later=True)
+        return apply(gate, edits, f"Import <{iri}>", Change.Kind.PACKAGE, options)
 
 
 def remove_import(gate: Gate, package: Package, iri: str) -> int | None:

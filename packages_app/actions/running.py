@@ -180,6 +180,8 @@ def _attempt(id: str, redelivered: bool) -> None:
         queueing.pass_on(job.pk)
         if job.kind == "classify":
             Job.objects.filter(whole=job).only("pk").delete()
+        if job.kind == flagging.JOB:
+            rechecking.after_job(Job.objects.get(pk=id))
         if "files" in job.parameters:
             remove_uploads(job.pk)
 
@@ -214,13 +216,18 @@ def _query(run: Run) -> questions.QueryResult:
     return querying.answer(loader, statement.sub)
 
 
+def _recheck(run: Run) -> None:
+    package = Package.objects.get(pk=origin_of(run.job).pk)
+    rechecking.recheck(package, run.limits, lambda number: run.row.update(result={"change": number}))
+
+
 # For each kind of job, what computes its result, which must be JSON or structs.
 RUNNERS: dict[str, Callable[[Run], object]] = {
     "ask": _ask,
     "explain": _explain,
     "query": _query,
     numbers.JOB: _numbers,
-    flagging.JOB: lambda run: rechecking.recheck(Package.objects.get(pk=origin_of(run.job).pk), run.limits),
+    flagging.JOB: _recheck,
     # All its work is what comes before every job.
     following.JOB: lambda run: None,
     gathering.REVIEW: lambda run: reviews.review(run.job.parameters["reviewed"], run.limits),

@@ -207,5 +207,5 @@ def apply_sheet(
     if plan.errors:
         raise Invalid(plan.errors[0])
     since = plan.at if previewed_at is None else previewed_at
-    options = Options(unchanged_since=since, progress=progress, on_publish=on_publish)
+    options = Options(unchanged_since=since, check_later=True, progress=progress, on_publish=on_publish)
     return apply(gate, plan.edits, summary, Change.Kind.EDIT, options)

@@ -196,7 +196,7 @@ def apply_update(
             on_publish(number)
 
     since = update.at if previewed_at is None else previewed_at
-    options = Options(new, update.links, unchanged_since=since, progress=progress, on_publish=finish)
+    options = Options(new, update.links, unchanged_since=since, check_later=True, progress=progress, on_publish=finish)
     summary = summary or f"Update from {PurePosixPath(update.closure.documents[0].source).name}"
     with without_collection():
         number = apply(gate, update.edits(preference), summary, Change.Kind.IMPORT, options)

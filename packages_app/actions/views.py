@@ -108,7 +108,8 @@ def define_term(gate: Gate, view: Package, label: str, definition: str, kind: Ki
         labelled = owl.AnnotationAssertion(
             owl.AnnotationProperty(RDFS_LABEL), owl.IRI(term), owl.Literal(label.strip())
         )
-        apply(gate, [PageEdit(view, term, [owl.Declaration(entity), labelled, axiom])], f"Define {label}")
+        edit = PageEdit(view, term, [owl.Declaration(entity), labelled, axiom])
+        apply(gate, [edit], f"Define {label}", options=Options(check_later=True))
         return term
 
 

@@ -35,7 +35,7 @@ class Check(msgspec.Struct):
     conflict: Annotated[str | None, Meta(description="The new conflict that it would bring, with its explanation.")]
     findings: Annotated[list[Finding], Meta(description=f"Up to {MOST_OF_A_SORT} of each sort in each package.")]
     house_rules: list[BrokenRule]
-    finished: Annotated[bool, Meta(description="False if time ran out; the findings until then stand.")]
+    finished: Annotated[bool, Meta(description="False if a limit ended it, which `gaps` names. The findings stand.")]
     gaps: shapes.Gaps
     pages: Annotated[list[shapes.PageDifference], Meta(description=f"The first {MOST_PAGES} that would change.")] = []
 
@@ -65,6 +65,7 @@ def check_of(gate: Gate, found: checking.Check, breaches: list[Breach]) -> Check
                 Finding(sort, outcome.package.name, shapes.axiom_of(a, names)) for a in axioms[:MOST_OF_A_SORT]
             ]
         gaps += shapes.gaps_of(outcome.gaps, outcome.names)
+    gaps = [f"the check stopped when {found.why_unfinished}"] * (not found.finished) + gaps
     conflict = checking.in_words(found, saving.conflict_of(gate, found).argument) if found.new_conflict else None
     return Check(conflict, findings, broken_rules(breaches), found.finished, list(dict.fromkeys(gaps)))
 

@@ -34,6 +34,10 @@ JobId = Annotated[str, Meta(description="The `id` of a job.")]
 Gaps = Annotated[list[str], Meta(description="Why the result is incomplete.")]
 KindName = Literal["class", "object_property", "data_property", "annotation_property", "individual", "datatype"]
 Readers = Annotated[Literal["anyone", "logged_in", "members"], Meta(description="Who may read it.")]
+Warnings = Annotated[list[str], Meta(description="From the house rules, and the text of `unchecked`.")]
+Unchecked = Annotated[
+    str | None, Meta(description="Set, with the reason, if it was saved without a finished check. See `change.status`.")
+]
 
 
 T = TypeVar("T")
@@ -56,7 +60,8 @@ class Done(msgspec.Struct):
 class Changed(msgspec.Struct):
     change: Annotated[int | None, Meta(description="The number of the change; null if nothing was saved.")]
     proposal: Annotated[int | None, Meta(description="Set if the edits went to a proposal.")] = None
-    warnings: Annotated[list[str], Meta(description="From the house rules.")] = []
+    warnings: Warnings = []
+    unchecked: Unchecked = None
 
 
 class Term(msgspec.Struct):
@@ -171,7 +176,13 @@ def change_of(change: ChangeView) -> Change:
 def changed(gate: Gate, number: int | None) -> Changed:
     if gate.proposing:
         return Changed(None, gate.proposal.pk if gate.proposal and number else None)
-    return Changed(number, None, gate.remarks)
+    return Changed(number, None, *cautions(gate))
+
+
+def cautions(gate: Gate) -> tuple[list[str], str | None]:
+    """The `warnings` and the `unchecked` of what was just saved."""
+    notices = list(gate.unchecked.values())
+    return [*gate.remarks, *notices], " ".join(notices) or None
 
 
 def gaps_of(gaps: Iterable[ShownGap], names: Names) -> list[str]:

@@ -193,7 +193,7 @@ def _checked(check: Check | None) -> str:
             if check.conflict
             else "No new conflict."
             if check.finished
-            else "Time ran out.",
+            else "Unchecked: the check didn't finish, so this may bring a conflict.",
             *(f"House rule ({'error' if each.is_error else 'warning'}): {each.message}" for each in check.house_rules),
             *(f"{words[each.sort]}: {each.axiom.text}" for each in check.findings if each.sort in words),
             *_gaps(check.gaps),

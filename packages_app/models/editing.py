@@ -31,6 +31,8 @@ class Flag(models.Model):
 
     class State(models.TextChoices):
         UNCHECKED = "unchecked"
+        # The worker couldn't finish the check either.
+        FAILED = "failed"
         # Its author saw the conflict and saved anyway.
         FORCED = "forced"
         # The conflict was found after the save.
@@ -42,6 +44,8 @@ class Flag(models.Model):
     state = models.CharField(max_length=10, choices=State)
     # For an unchecked change: the newest change that its check can have taken into account.
     seen = models.BigIntegerField(null=True)
+    # Why the check hasn't finished, in words that anybody may read.
+    reason = models.TextField(default="")
     # The package in which the conflict arises, and the class that it empties; "" for an inconsistency.
     within = models.ForeignKey(Package, models.CASCADE, null=True, related_name="+")
     term = models.TextField(default="")

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from django.conf import settings
+from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
@@ -12,7 +13,7 @@ from packages_app.models import Import, Package
 from packages_app.reading.axioms import Stated
 from packages_app.reading.lines import Line
 from packages_app.reading.names import WikiNames
-from packages_app.reasoning.effects import Effects, effects_of, visible_effects
+from packages_app.reasoning.effects import Effects, effects_of, first_emptied, visible_effects
 from packages_app.reasoning.loading import Knowledge, knowledge_for
 from packages_app.reasoning.sight import HiddenAxiom, ShownGap, Sight
 from packages_app.reasoning.source import Edit
@@ -73,6 +74,8 @@ class Outcome:
     # A class that the viewer can't see would be left without members.
     hidden_conflict: bool
     gaps: list[ShownGap]
+    # The work was stopped, so there may be more than is listed.
+    partial: bool = False
 
     @property
     def contradicts(self) -> bool:
@@ -89,7 +92,7 @@ class Outcome:
 
 @dataclass
 class Check:
-    """`finished` is false if time ran out; what was found until then stands. `raw` has not passed the gate."""
+    """What was found stands even if the check hasn't `finished`. `raw` has not passed the gate."""
 
     what_if: WhatIf
     outcomes: list[Outcome] = field(default_factory=list)
@@ -97,8 +100,13 @@ class Check:
     redundant: list[tuple[Package, owl.Axiom]] = field(default_factory=list)
     # A conflict would arise in a package that the viewer may not read.
     unreadable_conflict: bool = False
-    finished: bool = True
+    # Why it ended early, as in "it ran out of time".
+    why_unfinished: str = ""
     raw: dict[int, Effects] = field(default_factory=dict, repr=False)
+
+    @property
+    def finished(self) -> bool:
+        return not self.why_unfinished
 
     @property
     def new_conflict(self) -> bool:
@@ -120,21 +128,30 @@ def run_check(gate: Gate, what_if: WhatIf, deadline: Deadline) -> Check:
     return check_from(gate, what_if, all_effects(gate.graph, what_if, deadline.limits))
 
 
-def all_effects(
-    graph: PackageGraph, what_if: WhatIf, limits: Callable[[], Limits]
-) -> Iterator[tuple[int, Effects | None]]:
-    """In each affected package, until one would be inconsistent. None: a limit ended the work there."""
-    for package in affected(graph, (edit.package.pk for edit in what_if.edits)):
-        effects = effects_of(package, what_if.edits, left, what_if.links) if (left := limits()).seconds != 0 else None
-        if effects is None or (effects.stopped and not effects.new_conflict):
-            yield package.pk, None
-            return
-        yield package.pk, effects
+def all_effects(graph: PackageGraph, what_if: WhatIf, limits: Callable[[], Limits]) -> Iterator[tuple[int, Effects]]:
+    """In each affected package, until one would be inconsistent.
+
+    Each is first searched for an empty class. From where a limit ends the rest of the work, only those are told.
+    """
+    edits, links = what_if.edits, what_if.links
+    packages, first = affected(graph, (edit.package.pk for edit in edits)), dict[int, list[str]]()
+    for package in packages:
+        if (left := limits()).seconds != 0 and (emptied := first_emptied(package, edits, left, links)):
+            first[package.pk] = emptied
+            break
+    for package in packages:
+        effects = effects_of(package, edits, left, links) if (left := limits()).seconds != 0 else Effects(stopped=True)
+        emptied = first.pop(package.pk, [])
+        yield package.pk, replace(effects, emptied=emptied) if effects.stopped and effects.was_consistent else effects
         if effects.was_consistent and not effects.consistent:
+            return
+        if effects.stopped:
+            yield from ((pk, Effects(emptied=iris, gaps=effects.gaps, stopped=True)) for pk, iris in first.items())
             return
 
 
 def check_from(gate: Gate, what_if: WhatIf, found: Iterable[tuple[int, Effects | None]]) -> Check:
+    """In a stored review, None stands for effects that ran out of time."""
     check = Check(what_if)
     told: set[object] = {
         owl.without_annotations(line)
@@ -144,9 +161,11 @@ def check_from(gate: Gate, what_if: WhatIf, found: Iterable[tuple[int, Effects |
     }
     for pk, effects in found:
         package = gate.graph.packages[pk]
-        if effects is None:
-            check.finished = False
-            break
+        effects = effects or Effects(stopped=True)
+        if effects.stopped:
+            check.why_unfinished = effects.why_stopped
+            if not effects.new_conflict:
+                continue
         check.raw[package.pk] = effects
         if gate.may_read(package):
             check.outcomes.append(_outcome(gate, package, what_if, effects, told))
@@ -166,9 +185,9 @@ def _outcome(gate: Gate, package: Package, what_if: WhatIf, effects: Effects, to
     told.update(gained, lost, effects.emptied, mended)
     names = WikiNames(gate, package)
     names.foresee((edit.package, edit.term, edit.add) for edit in edits)
-    gaps = Sight(gate, package).gaps(effects.gaps)
+    gaps = [] if effects.stopped else Sight(gate, package).gaps(effects.gaps)
     consistency = effects.was_consistent, effects.consistent
-    return Outcome(package, names, gained, lost, emptied, mended, *consistency, hidden_conflict, gaps)
+    return Outcome(package, names, gained, lost, emptied, mended, *consistency, hidden_conflict, gaps, effects.stopped)
 
 
 @dataclass(frozen=True)
@@ -254,6 +273,7 @@ def in_words(check: Check, argument: Argument | None) -> str:
         first = first_conflict(outcome, check.what_if) or ""
         more = len(outcome.emptied) - 1
         others = f", nor could {more} other class{'es' * (more > 1)}" if more else ""
+        others += ", and there may be more" * outcome.partial
         text = f"In {name}, '{names.term(first).label}' could no longer have a member{others}."
     else:
         text = f"In {name}, a class that is hidden from you could no longer have a member."

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from packages_app.access.gate import Gate
 from packages_app.models import Import, Kind, Origin
 from packages_app.reading.triggers import Topic
+from packages_app.reasoning.empty_classes import newly_empty
 from packages_app.reasoning.findings import KINDS, distinct, part_of
 from packages_app.reasoning.loading import Knowledge, Loader, StoredGap, gap_of
 from packages_app.reasoning.reach import few, reach_of_changes
@@ -17,7 +18,14 @@ from packages_app.reasoning.source import Edit
 from reasoner import owl
 from reasoner.errors import OutOfMemory, OutOfTime
 from reasoner.limits import Limits
-from reasoner.services.results import Realisation
+from reasoner.services.results import GapKind, Realisation
+
+WHY_STOPPED: dict[str, str] = {
+    GapKind.OUT_OF_TIME: "it ran out of time",
+    GapKind.OUT_OF_MEMORY: "it reached its memory limit",
+    GapKind.CANCELLED: "it was cancelled",
+    GapKind.RUNAWAY: "a rule kept making new values",
+}
 
 
 class Effects(msgspec.Struct):
@@ -25,7 +33,8 @@ class Effects(msgspec.Struct):
 
     `gained` are the nearest parents, equivalents and types that didn't follow before, and `lost` those that no longer
     follow. `emptied` are the IRIs of the classes that could no longer have a member, and `mended` of those that could
-    again. All four are empty if either state is inconsistent, or if a limit `stopped` the work.
+    again. All four are empty if either state is inconsistent. If a limit `stopped` the work, at most some of `emptied`
+    are known.
     """
 
     at: int = 0
@@ -43,6 +52,12 @@ class Effects(msgspec.Struct):
     @property
     def new_conflict(self) -> bool:
         return bool(self.emptied) or (self.was_consistent and not self.consistent)
+
+    @property
+    def why_stopped(self) -> str:
+        """In words that name no term and no package."""
+        kind = next((gap.kind for gap in self.gaps if gap.kind in WHY_STOPPED), GapKind.OUT_OF_TIME)
+        return WHY_STOPPED[kind]
 
 
 class Consequence(msgspec.Struct, frozen=True, order=True):
@@ -68,12 +83,30 @@ def effects_of(origin: Origin, edits: Sequence[Edit], limits: Limits, links: Ite
         effects.at = old.at
         for part in _parts(old, old.edited(origin, edits, links)):
             _compare(part, effects, old)
-            if effects.stopped or not (effects.was_consistent and effects.consistent):
+            if effects.stopped:
+                # An inconsistency that was proved stands.
+                return Effects(effects.at, effects.was_consistent, effects.consistent, gaps=effects.gaps, stopped=True)
+            if not (effects.was_consistent and effects.consistent):
                 return replace(effects, gained=[], lost=[], emptied=[], mended=[], equated=[])
     except (OutOfTime, OutOfMemory) as stop:
         return Effects(gaps=[gap_of(stop)], stopped=True)
     effects.equated = sorted(set(effects.equated))
     return replace(effects, gained=sorted(set(effects.gained)), lost=sorted(set(effects.lost)))
+
+
+def first_emptied(
+    origin: Origin, edits: Sequence[Edit], limits: Limits, links: Iterable[Import] = (), *, undoing: bool = False
+) -> list[str]:
+    """Some of `Effects.emptied`, found quickly; or none. For edits that are `undoing` a change, some of `mended`."""
+    if not any(edit.remove if undoing else edit.add for edit in edits):
+        return []
+    try:
+        now = Loader.of(origin, limits)
+        edited = now.edited(origin, edits, links)
+        old, new = (edited, now) if undoing else (now, edited)
+        return newly_empty(old, new, edited.pages.changed)
+    except (OutOfTime, OutOfMemory):
+        return []
 
 
 class _Part(NamedTuple):
@@ -118,7 +151,8 @@ class _State:
         types = frozenset().union(*self.types.types.values())
         only = None if part.classes is None else types.union(part.classes)
         self.classes = reasoner.classify(only=only, limits=loader.limits())
-        self.stopped = self.classes.stopped or self.types.stopped
+        gaps = (*self.classes.gaps, *self.types.gaps)
+        self.stops = [StoredGap(gap.kind, gap.reason) for gap in gaps if gap.kind in WHY_STOPPED]
 
     def holding(self, term: Any) -> tuple[object, object]:
         """Strictly, and by default. Where these stay the same, nothing is gained or lost."""
@@ -139,8 +173,8 @@ class _State:
 def _compare(part: _Part, effects: Effects, loader: Loader) -> None:
     old, new = _State(part.old, part, loader), _State(part.new, part, loader)
     effects.was_consistent, effects.consistent = old.classes.consistent, new.classes.consistent
-    effects.gaps = distinct([*effects.gaps, *part.new.gaps(new.classes.gaps)])
-    effects.stopped = old.stopped or new.stopped
+    effects.gaps = distinct([*effects.gaps, *part.new.gaps(new.classes.gaps), *old.stops, *new.stops])
+    effects.stopped = bool(old.stops or new.stops)
     empty = [state.classes.unsatisfiable for state in (old, new)]
     if part.classes is not None:
         empty = [classes.intersection(part.classes) for classes in empty]

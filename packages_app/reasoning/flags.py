@@ -22,6 +22,8 @@ class Mark:
     within: Package | None = None
     term: Term | None = None
     other: int | None = None
+    # Why it is unchecked.
+    reason: str = ""
 
 
 def marks_on(gate: Gate, package: Package, term: str) -> list[Mark]:
@@ -53,10 +55,16 @@ def states_of(gate: Gate, numbers: Iterable[int]) -> dict[int, str]:
     }
 
 
+def why_unchecked(gate: Gate, number: int) -> Mark | None:
+    readable = {package.pk for package in gate.packages()}
+    flag = Flag.objects.filter(change__number=number, package__among=readable, within=None).first()
+    return flag and Mark(flag.state, number, reason=flag.reason)
+
+
 def _mark(gate: Gate, package: Package, flag: Flag) -> Mark | None:
     number = flag.change.number or 0
     if flag.within_id is None:
-        return Mark(flag.state, number)
+        return Mark(flag.state, number, reason=flag.reason)
     within = gate.graph.packages[flag.within_id]
     terms = Sight(gate, within).terms([flag.term]) if gate.may_read(within) and flag.term != EVERYTHING else []
     if not gate.may_read(within) or (flag.term != EVERYTHING and not terms):

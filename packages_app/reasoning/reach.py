@@ -55,6 +55,11 @@ def reach_of_expression(loader: Loader, expression: owl.ClassExpression, asked: 
     return _Walk(loader, few(loader), asked).reach([owl.SubClassOf(expression, owl.NOTHING)], [loader])
 
 
+def nearest_reached(loader: Loader, changed: Sequence[owl.Axiom], most: int) -> list[owl.Entity]:
+    """The nearest of the terms that the axioms reach, if these lie on over `most` pages. Otherwise none."""
+    return _Walk(loader, most).beginning(changed)
+
+
 def _shape(loader: Loader) -> object:
     return set(loader.packages), loader.classes_are_apart, loader.individuals_are_apart
 
@@ -88,6 +93,14 @@ class _Walk:
         in_hierarchies = [term for term in terms if isinstance(term, IN_HIERARCHIES) and not is_built_in(term.iri)]
         return Reach(list(in_hierarchies), self._individuals(states))
 
+    def beginning(self, axioms: Sequence[owl.Axiom]) -> list[owl.Entity]:
+        try:
+            self._take(axioms)
+            self._spread(to_the_limit=True)
+        except _TooFar:
+            return list(self._reached)
+        return []
+
     def _take(self, axioms: Iterable[owl.Axiom]) -> None:
         for axiom in axioms:
             if axiom in self._taken:
@@ -103,7 +116,7 @@ class _Walk:
                     self._reached[rarest(way)] = None
                     self._new.append(rarest(way))
 
-    def _spread(self) -> None:
+    def _spread(self, *, to_the_limit: bool = False) -> None:
         loader, pages, seen = self._loader, self._loader.pages, set[int]()
         while self._new:
             terms, self._new = set(self._new), []
@@ -112,11 +125,15 @@ class _Walk:
                 self._data_pages |= pages.having(Topic.ONLY_DATA, versions)
                 versions -= self._data_pages
             seen |= versions
-            if len(seen) > self._most:
-                raise _TooFar
+            if is_last := len(seen) > self._most:
+                if not to_the_limit:
+                    raise _TooFar
+                versions = set(sorted(versions)[: self._most])
             naming = list(_naming(pages.axioms(versions), terms))
             # A weaker axiom brings the terms of the stronger ones with it.
             self._take([*naming, *(loader.ranked if any(axiom in loader.ranked for axiom in naming) else ())])
+            if is_last:
+                raise _TooFar
 
     def _individuals(self, states: Sequence[Loader]) -> list[owl.Individual] | None:
         if len(self._data_pages) > self._most:

@@ -18,7 +18,7 @@ from reasoner.syntax.documents import without_collection
 
 
 class Review(msgspec.Struct):
-    """`effects` are by the id of each package that is affected; None from where a limit ended the work."""
+    """`effects` are by the id of each package that is affected; None if a limit ended the work."""
 
     revision: int
     at: int

@@ -6,13 +6,14 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
+from packages_app.actions import rechecking
 from packages_app.actions.pages import restoring, undeleting
 from packages_app.actions.undo import NOTHING_LEFT, undoing
 from packages_app.errors import Invalid
 from packages_app.models import Package
 from packages_app.reading.history import compare, page_history, read_change, recent_changes
 from packages_app.reading.pages import read_page
-from packages_app.reasoning.flags import states_of
+from packages_app.reasoning.flags import states_of, why_unchecked
 from packages_app.web import views
 from packages_app.web.addresses import address, term_address
 from packages_app.web.proposing import after_proposing, proposable
@@ -55,6 +56,8 @@ def change(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
     context = {
         "change": found,
         "states": states_of(gate, [number]),
+        "unchecked": why_unchecked(gate, number),
+        "may_check": any(gate.may_edit(diff.package) for diff in found.pages),
         "more": offset + PAGE_SIZE < found.page_count,
         "may_undo": found.pages and all(gate.may_propose(diff.package) for diff in found.pages),
     }
@@ -106,3 +109,10 @@ def undelete(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
         messages.success(request, "The page is back.")
     mend = address("edit", package, iri=iri, start="deleted")
     return after_button(request, attempt, "Undelete the page", term_address(package, iri), mend)
+
+
+@require_POST
+@view
+def check_again(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
+    rechecking.check_again(gate, number)
+    return redirect("change", number)

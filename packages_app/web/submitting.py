@@ -64,8 +64,6 @@ def submit(request: HttpRequest, gate: Gate, planned: Callable[[], Plan]) -> Att
         else:
             attempt.change = saving.carry_out(gate, plan, force="force" in sent)
             attempt.saved = True
-            for remark in gate.remarks:
-                messages.warning(request, f"A house rule warns: {remark}")
     except Held as held:
         attempt.held, attempt.remedies = held, remedies_for(gate, held)
         if (outcome := held.check.conflicting) and (term := first_conflict(outcome, held.check.what_if)):

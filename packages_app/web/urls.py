@@ -51,6 +51,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("changes.rss", feed.feed, name="feed"),
     path("changes.atom", feed.feed, {"atom": True}, name="atom"),
     path("changes/<int:number>", history.change, name="change"),
+    path("changes/<int:number>/check", history.check_again, name="check-again"),
     path("changes/<int:number>/undo", history.undo, name="undo"),
     path("jobs", jobs.jobs, name="jobs"),
     path("jobs/<uuid:id>", jobs.job, name="job"),

@@ -61,7 +61,9 @@ def view(function: View) -> View:
             for name in parts.keys() & {"package", "ontology", "origin"}:
                 parts[name] = _look_up(gate, name, parts[name])
                 place(request, parts[name])
-            return function(request, gate, **parts)
+            response = function(request, gate, **parts)
+            _tell_of_saves(request, gate)
+            return response
         except Refusal as refusal:
             if isinstance(refusal, Forbidden) and gate.user is None and "script" not in request.POST:
                 # A button's address can't be opened after logging in, so that leads back to the button's page.
@@ -72,6 +74,12 @@ def view(function: View) -> View:
             return problem(request, 400, "That can't be read", str(error))
 
     return respond
+
+
+def _tell_of_saves(request: HttpRequest, gate: Gate) -> None:
+    for notice in [*gate.unchecked.values(), *(f"A house rule warns: {remark}" for remark in gate.remarks)]:
+        messages.warning(request, notice)
+    gate.unchecked, gate.remarks = {}, []
 
 
 def in_turn(function: View) -> View:

@@ -76,6 +76,8 @@ def update(arguments: Namespace) -> int:
     if not arguments.dry_run:
         number = updating.apply_update(gate, plan, preference)
         print("Nothing changed." if number is None else f"Applied as change {number}.")
+        for notice in gate.unchecked.values():
+            print(notice, file=sys.stderr)
     return 0
 
 

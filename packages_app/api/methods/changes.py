@@ -1,11 +1,12 @@
 """Changes to many pages, single axioms, and the history."""
 
-from typing import Annotated
+from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
+from packages_app.actions import rechecking
 from packages_app.actions.batches import Batch, Script
 from packages_app.actions.saving import Plan
 from packages_app.actions.undo import undoing
@@ -32,6 +33,7 @@ from packages_app.reading.lines import standard_text
 from packages_app.reading.listing import Listing
 from packages_app.reading.names import WikiNames
 from packages_app.reading.pages import read_page
+from packages_app.reasoning.flags import states_of, why_unchecked
 from reasoner import owl
 
 MOST_AT_ONCE = 10_000
@@ -69,6 +71,17 @@ class Since(msgspec.Struct):
     ]
 
 
+class Status(msgspec.Struct):
+    state: Annotated[
+        Literal["unchecked", "failed", "forced", "conflict"] | None,
+        Meta(
+            description="Its check is still to be finished, or was given up; it was saved despite a conflict, or one "
+            "was found later. Null if it bears no mark."
+        ),
+    ]
+    reason: Annotated[str, Meta(description="Why it is unchecked, or why the check failed.")]
+
+
 @method("change.apply", proposes=True)
 def apply(
     gate: Gate,
@@ -96,6 +109,22 @@ def undo(gate: Gate, change: Version, force: Force = False, dry_run: DryRun = Fa
     if any(gate.must_propose(diff.package) for diff in read_change(gate, change).pages) and not gate.proposing:
         gate.work_in(None)
     return carry_out(gate, undoing(gate, change), force, dry_run)
+
+
+@method("change.status")
+def status(gate: Gate, change: Version) -> Status:
+    """What has come of the reasoner's check of a change."""
+    read_change(gate, change, 0, 1)
+    state: Any = states_of(gate, [change]).get(change)
+    mark = why_unchecked(gate, change)
+    return Status(state, mark.reason if mark else "")
+
+
+@method("change.recheck", writes=True)
+def recheck(gate: Gate, change: Version) -> shapes.Done:
+    """Hands a change whose check has failed to a worker again. For editors."""
+    rechecking.check_again(gate, change)
+    return shapes.Done()
 
 
 @method("change.list")

@@ -10,7 +10,7 @@ from packages_app.actions import members, ontologies, packages
 from packages_app.actions.writing import writing
 from packages_app.api.paging import Cursor, Limit, Paged, by_name, from_list
 from packages_app.api.registry import method
-from packages_app.api.shapes import Changed, Done, OntologyName, PackageName, Readers
+from packages_app.api.shapes import Changed, Done, OntologyName, PackageName, Readers, changed
 from packages_app.models import Ontology, Package, Role
 from packages_app.reading.packages import imports_of, packages_of, parent_of
 from packages_app.reading.pages import count_pages
@@ -119,7 +119,7 @@ def update(
 @method("package.add_import", writes=True)
 def add_import(gate: Gate, package: PackageName, target: PackageName) -> Changed:
     """Has one package import another."""
-    return Changed(packages.add_import(gate, gate.package(package), gate.package(target)))
+    return changed(gate, packages.add_import(gate, gate.package(package), gate.package(target)))
 
 
 @method("package.remove_import", writes=True)

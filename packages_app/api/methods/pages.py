@@ -35,7 +35,8 @@ class PageScript(msgspec.Struct):
 class Saved(msgspec.Struct):
     version: int
     proposal: Annotated[int | None, Meta(description="Set if the edit went to a proposal.")] = None
-    warnings: list[str] = []
+    warnings: shapes.Warnings = []
+    unchecked: shapes.Unchecked = None
 
 
 class Lease(msgspec.Struct):
@@ -86,7 +87,7 @@ def save_page(
 ) -> Saved:
     """Applies the difference between the script and the version that it started from. Edits to other axioms merge."""
     version = pages.save_page(gate, gate.package(package), term, script, base_version, summary, force)
-    return Saved(version, gate.proposal.pk if gate.proposal else None, gate.remarks)
+    return Saved(version, gate.proposal.pk if gate.proposal else None, *shapes.cautions(gate))
 
 
 @method("page.check", proposes=True)

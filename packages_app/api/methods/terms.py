@@ -232,12 +232,12 @@ def transfer(
     confirmed: Confirmed = False,
 ) -> Changed:
     """Moves the pages of terms, given by IRI, to another package with their history."""
-    return Changed(
-        moving.move_pages(gate, gate.package(package), terms, gate.package(to), summary, confirmed=confirmed)
+    return shapes.changed(
+        gate, moving.move_pages(gate, gate.package(package), terms, gate.package(to), summary, confirmed=confirmed)
     )
 
 
 @method("term.borrow", writes=True)
 def borrow(gate: Gate, package: PackageName, source: PackageName, terms: list[str]) -> Changed:
     """Adds terms of another package, given by IRI, to the extract that this one imports."""
-    return Changed(borrowing.borrow(gate, gate.package(package), gate.package(source), terms))
+    return shapes.changed(gate, borrowing.borrow(gate, gate.package(package), gate.package(source), terms))

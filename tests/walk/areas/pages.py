@@ -39,6 +39,7 @@ def visits(site):
             yield post(f"/p/clinic/{button}?iri={term}", version=2, base=2)
     yield post(f"/p/lab/break-lock?iri={ASPIRIN}")
     yield post("/changes/{change}/undo")
+    yield post("/changes/{change}/check")
 
     yield rpc("rpc.discover")
     yield rpc("page.get", package="{package}", term="{term}")
