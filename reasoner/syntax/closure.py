@@ -3,6 +3,9 @@
 import os
 import posixpath
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from itertools import chain
+from pathlib import PurePosixPath
 from typing import TypeVar
 
 import msgspec
@@ -10,7 +13,7 @@ import msgspec
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax import bounds
-from reasoner.syntax.catalogs import Catalog, is_catalog, place_of
+from reasoner.syntax.catalogs import Catalog, first_present, is_catalog, loosely, moved_beside, place_of
 from reasoner.syntax.decoding import is_zip, too_large
 from reasoner.syntax.detection import NotAnOntology
 from reasoner.syntax.documents import Document, Draft, PathLike, file_content, without_collection
@@ -19,6 +22,9 @@ from reasoner.syntax.shelves import Budget, File, MemoryShelf, Shelf, may_be_ont
 T = TypeVar("T")
 # Gives the declarations behind an import that no file supplies, such as a package of the site, or None.
 Elsewhere = Callable[[str], Iterable[owl.Entity] | None]
+_Outside = dict[str, list[owl.Entity] | None]
+# How far into a file its ontology IRI is looked for.
+_HEADER_BYTES = 32_768
 _PROPERTIES = (owl.ObjectProperty, owl.DataProperty, owl.AnnotationProperty)
 
 
@@ -70,10 +76,11 @@ def load(
 ) -> Closure:
     """Files, zips and folders on this machine. Their catalogs may lead to any other file on it."""
     loader = _Loader(logical_only)
-    disk = Shelf()
+    given = [paths] if isinstance(paths, str | os.PathLike) else paths
+    places = {path: os.path.abspath(path).replace(os.sep, "/") for path in given}
+    disk = Shelf([place if os.path.isdir(place) else posixpath.dirname(place) for place in places.values()])
     with without_collection():
-        for path in [paths] if isinstance(paths, str | os.PathLike) else paths:
-            place = os.path.abspath(path).replace(os.sep, "/")
+        for path, place in places.items():
             if os.path.isdir(path):
                 found = (os.path.join(folder, name) for folder, _, names in os.walk(place) for name in names)
                 loader.add_found(disk, [name for name in found if may_be_ontology(name[len(place) :])], str(path))
@@ -109,6 +116,7 @@ class _Loader:
         self.drafts: dict[File, Draft] = {}
         self.groups: list[list[File]] = []
         self.named: dict[str, File] = {}
+        self.passed_over: dict[File, Draft | None] = {}
         self.notes: list[str] = []
 
     def add_given(self, file: File, data: bytes, source: str) -> None:
@@ -141,22 +149,26 @@ class _Loader:
             )
         self.groups.append(group)
 
-    def _draft(self, file: File, data: bytes, source: str) -> None:
-        data = self.budget.unpacked(data, source)
-        draft = self.drafts[file] = Draft(data, source, file.shelf.address(file.place), logical_only=self.logical_only)
+    def _draft(self, file: File, data: bytes, source: str, imported_as: str = "") -> None:
+        self._add(file, self._parsed(file, data, source, imported_as))
+
+    def _parsed(self, file: File, data: bytes, source: str, imported_as: str = "") -> Draft:
+        base = file.shelf.address(file.place, imported_as)
+        return Draft(self.budget.unpacked(data, source), source, base, logical_only=self.logical_only)
+
+    def _add(self, file: File, draft: Draft) -> None:
+        self.drafts[file] = draft
         for iri in (draft.version_iri, draft.iri):
             if iri:
                 self.named.setdefault(iri, file)
-                self.named.setdefault(_loosely(iri), file)
+                self.named.setdefault(loosely(iri), file)
 
     def _supplier(self, iri: str, importer: File) -> File | None:
         self.catalog.add_beside(importer)
         listed = self.catalog.find(iri)
         if listed in self.drafts:
             return listed
-        file = self.named.get(iri) or listed or self.named.get(_loosely(iri))
-        if file is None and iri.startswith("file:") and (place := place_of(iri, posixpath.dirname(importer.place))):
-            file = File(importer.shelf, place) if importer.shelf.has(place) else None
+        file = self.named.get(iri) or listed or self.named.get(loosely(iri)) or self._by_path(iri, importer)
         if file is None:
             # An OBO `import:` and a download often carry just the file's name.
             name = iri.rpartition("/")[2]
@@ -165,33 +177,76 @@ class _Loader:
                 file = alike[0]
                 self.drafts[importer].notes.append(f"The import <{iri}> was taken to be the file of the same name.")
         if file is not None and file not in self.drafts:
-            self._draft(file, file.shelf.content(file.place), file.shelf.source(file.place))
+            self._draft(file, file.shelf.content(file.place), file.shelf.source(file.place), iri)
         return file
 
-    def _link(self) -> dict[File, dict[str, File]]:
+    def _by_path(self, iri: str, importer: File) -> File | None:
+        folder = posixpath.dirname(importer.place)
+        if not iri.startswith("file:") or not (place := place_of(iri, folder)):
+            return None
+        # A relative import was completed with the importer's address, which leaves out the folders above it.
+        places = [str(above / place[1:]) for above in PurePosixPath(importer.place).parents]
+        own = place_of(self.drafts[importer].base, folder) or ""
+        root = importer.place.removesuffix(own)
+        return first_present(File(importer.shelf, each) for each in [root + place, *places] if each != importer.place)
+
+    def _guessed_supplier(self, iri: str, importer: File) -> File | None:
+        """For an import that nothing names a file for."""
+        path = place_of(iri, "/") if iri.startswith("file:") else None
+        guesses = chain(self.catalog.guess(iri), moved_beside(path, importer) if path else ())
+        file = first_present(guess for guess in guesses if guess != importer) or self._neighbour(iri, importer)
+        if file is not None:
+            if file not in self.drafts:
+                self._draft(file, file.shelf.content(file.place), file.shelf.source(file.place), iri)
+            name = posixpath.relpath(file.place, posixpath.dirname(importer.place))
+            self.drafts[importer].notes.append(f"The import <{iri}> was taken to be the file {name}.")
+        return file
+
+    def _neighbour(self, iri: str, importer: File) -> File | None:
+        """The file in the importer's folder that has this IRI. Only those that look likely are parsed."""
+        shelf, key = importer.shelf, loosely(iri)
+        for file in (File(shelf, place) for place in shelf.beside(importer.place)):
+            if file in self.drafts:
+                continue
+            if _stem(file.place) == _stem(key) or key[1:].encode() in shelf.start(file.place, _HEADER_BYTES):
+                if file not in self.passed_over:
+                    self.passed_over[file] = None
+                    with suppress(InputError):
+                        self.passed_over[file] = self._parsed(file, shelf.content(file.place), shelf.source(file.place))
+                draft = self.passed_over[file]
+                if draft and key in (loosely(draft.iri or ""), loosely(draft.version_iri or "")):
+                    self._add(file, draft)
+                    return file
+        return None
+
+    def _link(self, elsewhere: Elsewhere | None) -> tuple[dict[File, dict[str, File]], _Outside]:
         links: dict[File, dict[str, File]] = {}
+        outside: _Outside = {}
         while len(links) < len(self.drafts):
-            for file in list(self.drafts)[len(links) :]:
-                suppliers = {iri: self._supplier(iri, file) for iri in self.drafts[file].imports}
-                links[file] = {iri: supplier for iri, supplier in suppliers.items() if supplier}
-        # A file that came in late, through a catalog, may bear the name that an earlier one imports.
-        for file, draft in self.drafts.items():
-            links[file] |= {
-                iri: self.named[iri] for iri in draft.imports if iri in self.named and iri not in links[file]
-            }
-        return links
+            while len(links) < len(self.drafts):
+                for file in list(self.drafts)[len(links) :]:
+                    suppliers = {iri: self._supplier(iri, file) for iri in self.drafts[file].imports}
+                    links[file] = {iri: supplier for iri, supplier in suppliers.items() if supplier}
+            for file, iri in self._unlinked(links):
+                # A file that came in late, through a catalog, may bear the name that an earlier one imports.
+                supplier = self.named.get(iri)
+                if supplier is None and iri not in outside:
+                    found = elsewhere(iri) if elsewhere else None
+                    outside[iri] = None if found is None else list(found)
+                if supplier is None and outside[iri] is None:
+                    supplier = self._guessed_supplier(iri, file)
+                if supplier is not None:
+                    links[file][iri] = supplier
+        return links, {iri: outside[iri] for _, iri in self._unlinked(links)}
+
+    def _unlinked(self, links: dict[File, dict[str, File]]) -> list[tuple[File, str]]:
+        return [(file, iri) for file in links for iri in self.drafts[file].imports if iri not in links[file]]
 
     def finish(self, declared: list[owl.Entity], elsewhere: Elsewhere | None) -> Closure:
         if not self.drafts:
             raise InputError("no ontology was given")
-        links = self._link()
+        links, outside = self._link(elsewhere)
         reach = {file: _reachable(file, links) for file in links}
-        outside: dict[str, list[owl.Entity] | None] = {}
-        for file, draft in self.drafts.items():
-            for iri in draft.imports:
-                if iri not in links[file] and iri not in outside:
-                    found = elsewhere(iri) if elsewhere else None
-                    outside[iri] = None if found is None else list(found)
         documents = {}
         # The main file of a zip or folder is the one that imports the most.
         given = [file for group in self.groups for file in sorted(group, key=lambda file: -len(reach[file]))]
@@ -225,8 +280,8 @@ class _Loader:
         return [other for other in self.drafts if is_alone and other != file]
 
 
-def _loosely(iri: str) -> str:
-    return "~" + iri.rstrip("#/").removeprefix("https:").removeprefix("http:")
+def _stem(path: str) -> str:
+    return path.rpartition("/")[2].partition(".")[0].lower()
 
 
 def _reachable(start: T, links: Mapping[T, Mapping[str, T]]) -> list[T]:

@@ -7,7 +7,9 @@ from reasoner.owl.vocabulary import OWL, RDF
 from reasoner.syntax.formats import Format
 
 _COMMENTS = re.compile(rb"(?>(?:\s+|[#!][^\n]*+)*)")
-_XML = re.compile(rb"<\?[A-Za-z]|<!--|<!DOCTYPE|<[^\s<>/#\"]+\s+[^\s<>=\"]+\s*=\s*[\"']|<(?i:html|rdf:RDF|Ontology)>")
+_XML = re.compile(
+    rb"<\?[A-Za-z]|<!--|<!DOCTYPE|<[^\s<>/#\"]+\s+[^\s<>=\"]+\s*=\s*[\"']|<(?i:html|rdf:RDF|Ontology|RuleML)>"
+)
 _FUNCTIONAL = re.compile(rb"(?:Prefix|Ontology)(?>(?:\s|#[^\n]*+)*)\(")
 _MANCHESTER = re.compile(
     rb"(?:Prefix|Namespace|Ontology|Import|Class|Individual|Datatype|Rule|(?:Object|Data|Annotation)Property"
@@ -15,6 +17,7 @@ _MANCHESTER = re.compile(
 )
 _OBO = re.compile(rb"\[(?:Term|Typedef|Instance)\]|format-version:|[a-z][\w-]*:[ \t]")
 _OBO_SIGNS = re.compile(rb"^[ \t]*(?:\[(?:Term|Typedef|Instance)\]|format-version:|ontology:)", re.MULTILINE)
+_GRAPH = re.compile(rb"\{\s*(?:[<\[#]|_:)|(?i:graph)\s*[<\[_]")
 _JSON = re.compile(rb"\{|\[\s*(?:\{|\]\s*$)")
 _TURTLE = re.compile(rb"@prefix|@base|(?i:prefix|base|version)\s|[<\[(]|_:|[^\s:]*:")
 _N_TRIPLES = re.compile(rb"(?:<[^>\n]*>|_:\S+)[ \t]*<[^>\n]*>[^\n]*\.[ \t\r]*(?:#[^\n]*)?(?:\n|$)")
@@ -43,6 +46,11 @@ def refuse_other_files(data: bytes, source: str) -> None:
 def detect(data: bytes, source: str) -> Format:
     """The format of UTF-8 text. The name counts only when the content leaves the question open."""
     named = Format.named_by(source)
+    format = _by_content(data, source, named and named.without_graphs)
+    return named if named and named.without_graphs is format else format
+
+
+def _by_content(data: bytes, source: str, named: Format | None) -> Format:
     start = _COMMENTS.match(data).end()  # type: ignore[union-attr]
     if start == len(data):
         if named in (Format.TURTLE, Format.N_TRIPLES):
@@ -56,6 +64,8 @@ def detect(data: bytes, source: str) -> Format:
         return Format.MANCHESTER
     if _OBO.match(data, start) and (named is Format.OBO or _OBO_SIGNS.search(data)):
         return Format.OBO
+    if _GRAPH.match(data, start) and named is not Format.JSON_LD:
+        return Format.TURTLE
     if _JSON.match(data, start):
         return Format.JSON_LD
     if _N_TRIPLES.match(data, start) and named is not Format.TURTLE:

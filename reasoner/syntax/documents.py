@@ -5,7 +5,6 @@ import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
 
@@ -147,7 +146,7 @@ def file_content(path: PathLike) -> bytes:
 
 
 def address_of(name: str) -> str:
-    """The base for relative IRIs in a file that has no place on this machine."""
+    """The base for a file's relative IRIs. It says nothing of where the file lies on this machine."""
     return "file:///" + quote(name.lstrip("/"), errors="replace")
 
 
@@ -158,9 +157,8 @@ def read(
 
     `logical_only` permits skipping annotations. With `as_conclusion`, an undeclared property is never an annotation.
     """
-    base = Path(os.path.abspath(path)).as_uri()
     options: dict[str, Any] = {"declared": declared, "logical_only": logical_only, "as_conclusion": as_conclusion}
-    return read_bytes(file_content(path), str(path), base=base, **options)
+    return read_bytes(file_content(path), str(path), **options)
 
 
 def read_bytes(
@@ -185,7 +183,8 @@ def read_bytes(
             first.notes.append(f"Only this ontology was read, of the {len(others) + 1} in the zip.")
         return first
     with without_collection():
-        draft = Draft(gunzipped(data, name), name, base or address_of(name), logical_only=logical_only, format=format)
+        base = base or address_of(os.path.basename(name))
+        draft = Draft(gunzipped(data, name), name, base, logical_only=logical_only, format=format)
         del data
         document = draft.finish(declared, as_conclusion=as_conclusion)
     document.path = os.path.basename(name)

@@ -15,6 +15,8 @@ class Format(StrEnum):
     FUNCTIONAL = "functional"
     MANCHESTER = "manchester"
     OBO = "obo"
+    TRIG = "trig"
+    N_QUADS = "nquads"
 
     @property
     def label(self) -> str:
@@ -34,7 +36,12 @@ class Format(StrEnum):
 
     @property
     def is_rdf(self) -> bool:
-        return self in (Format.RDF_XML, Format.TURTLE, Format.N_TRIPLES, Format.JSON_LD)
+        return self.without_graphs in (Format.RDF_XML, Format.TURTLE, Format.N_TRIPLES, Format.JSON_LD)
+
+    @property
+    def without_graphs(self) -> "Format":
+        """Named graphs are merged on reading, so TriG is written as Turtle and N-Quads as N-Triples."""
+        return {Format.TRIG: Format.TURTLE, Format.N_QUADS: Format.N_TRIPLES}.get(self, self)
 
     @classmethod
     def named_by(cls, name: str | PurePath) -> "Format | None":
@@ -60,4 +67,6 @@ _FACTS = {
     Format.FUNCTIONAL: ("functional syntax", "text/owl-functional", (".ofn",)),
     Format.MANCHESTER: ("Manchester syntax", "text/owl-manchester", (".omn",)),
     Format.OBO: ("OBO", "text/obo", (".obo",)),
+    Format.TRIG: ("TriG", "application/trig", (".trig",)),
+    Format.N_QUADS: ("N-Quads", "application/n-quads", (".nq", ".nquads")),
 }

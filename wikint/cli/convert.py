@@ -15,7 +15,7 @@ from reasoner.syntax.saving import save
 
 def configure(parser: ArgumentParser) -> None:
     endings = [*(format.ending for format in syntax.Format), ".ruleml", ".pl"]
-    parser.add_argument("input", metavar="IN", type=Path, help="a file in any of the eight formats")
+    parser.add_argument("input", metavar="IN", type=Path, help="a file in any of the ten formats")
     parser.add_argument("output", metavar="OUT", type=Path, help=", ".join(endings))
     add_query_option(parser)
 

@@ -27,7 +27,9 @@ from packages_app.reasoning.jobs import JobView
 from packages_app.reasoning.parents import current_classification, inferences_of
 from reasoner.syntax import Format
 
-FormatName = Literal["rdf_xml", "turtle", "n_triples", "json_ld", "owl_xml", "functional", "manchester", "obo"]
+FormatName = Literal[
+    "rdf_xml", "turtle", "n_triples", "json_ld", "owl_xml", "functional", "manchester", "obo", "trig", "n_quads"
+]
 
 
 class File(msgspec.Struct, forbid_unknown_fields=True):

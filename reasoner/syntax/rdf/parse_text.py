@@ -1,6 +1,7 @@
-"""Turtle, N-Triples and JSON-LD, through Oxigraph's parsers."""
+"""Turtle, TriG, N-Triples, N-Quads and JSON-LD, through Oxigraph's parsers."""
 
 import re
+from contextlib import suppress
 from typing import Any
 
 import pyoxigraph as ox
@@ -15,6 +16,9 @@ from reasoner.syntax.rdf.graph import Graph, Notes, Term, escaped_iri, has_schem
 _POSITION = re.compile(r"^Parser error (?:at|between) line \d+[^:]*: ")
 _JSON_STRING = re.compile(rb'"(?>(?:[^"\\]++|\\.)*)"?', re.DOTALL)
 _KEYWORD = re.compile(rb'"@(?:context|id|graph)"|\A\s*\[\s*\]')
+_NODE = rb"(?:<[^<>\n]*+>|_:\S++)[ \t]*+"
+_TEXT = rb'"(?>(?:[^"\\\n]++|\\.)*)"(?:@[\w-]++|\^\^<[^<>\n]*+>)?+[ \t]*+'
+_QUAD = re.compile(rb"^%b{2}(?:%b|%b)%b\." % (b"(?:%b)" % _NODE, _NODE, _TEXT, _NODE), re.MULTILINE)
 _REMOTE = re.compile(rb'"@(?:context|import)"\s*:\s*(?:\[\s*)?"([^"]*)"')
 
 
@@ -22,17 +26,29 @@ def parse_text(data: bytes, format: Format, source: str, base: str, notes: Notes
     if format is Format.JSON_LD:
         _check_nesting(data, source)
         return _parse_leniently(data, ox.RdfFormat.JSON_LD, source, base, notes)
-    if format is Format.N_TRIPLES:
+    # N-Quads includes N-Triples.
+    if format.without_graphs is Format.N_TRIPLES:
         try:
-            return _parse(data, ox.RdfFormat.N_TRIPLES, source, base, notes, lenient=False)
+            return _parse(data, ox.RdfFormat.N_QUADS, source, base, notes, lenient=False)
         except SyntaxError as error:
-            if Format.named_by(source) is Format.N_TRIPLES:
-                notes.add("The file is not N-Triples, and was read as Turtle", _fault(error))
-    try:
+            if _QUAD.search(data):
+                notes.add("The file is not strictly valid N-Quads, and was read leniently", _fault(error))
+                return _parse_leniently(data, ox.RdfFormat.N_QUADS, source, base, notes)
+            if Format.named_by(source) is format:
+                notes.add(f"The file is not {format.label}, and was read as Turtle", _fault(error))
+    with suppress(SyntaxError):
         return _parse(data, ox.RdfFormat.TURTLE, source, base, notes, lenient=False)
+    try:
+        graph = _parse(data, ox.RdfFormat.TRIG, source, base, notes, lenient=False)
+        if Format.named_by(source) is Format.TURTLE:
+            notes.add("The file is not Turtle, and was read as TriG", "it has graphs in braces")
+        return graph
     except SyntaxError as error:
-        notes.add("The file is not strictly valid Turtle, and was read leniently", _fault(error))
-    return _parse_leniently(data, ox.RdfFormat.TURTLE, source, base, notes)
+        if _QUAD.search(data):
+            return parse_text(data, Format.N_QUADS, source, base, notes)
+        name = "TriG" if format is Format.TRIG else "Turtle"
+        notes.add(f"The file is not strictly valid {name}, and was read leniently", _fault(error))
+    return _parse_leniently(data, ox.RdfFormat.TRIG, source, base, notes)
 
 
 def _parse_leniently(data: bytes, syntax: ox.RdfFormat, source: str, base: str, notes: Notes) -> Graph:
@@ -78,6 +94,7 @@ def _parse(data: bytes, syntax: ox.RdfFormat, source: str, base: str, notes: Not
         text = value.datatype.value
         return Literal(value.value, iris.get(text) or iri(text))
 
+    graph_names: dict[object, None] = {}
     is_json = syntax == ox.RdfFormat.JSON_LD
     try:
         quads = ox.parse(data, syntax, base_iri=base, lenient=lenient)
@@ -86,19 +103,21 @@ def _parse(data: bytes, syntax: ox.RdfFormat, source: str, base: str, notes: Not
             if is_json and not has_scheme(predicate):
                 notes.add("Keys that the @context doesn't define were left out", repr(predicate))
                 continue
-            if is_json and type(quad.graph_name) is not ox.DefaultGraph:
-                notes.add("Triples of named graphs were merged into one graph", str(quad.graph_name))
+            if type(name := quad.graph_name) is not ox.DefaultGraph:
+                graph_names[name] = None
             edges[term(quad.subject)].append((iris.get(predicate) or iri(predicate), term(quad.object)))  # type: ignore[index]
     except (ValueError, MemoryError, OSError) as error:
         raise InputError(str(error), source=source) from None
     if is_json and not edges and not _KEYWORD.search(data):
         raise NotAnOntology('this JSON is not JSON-LD: it has no "@context" or "@id"', source=source, line=1)
+    for graph_name in graph_names:
+        shown = str(graph_name) if type(graph_name) is ox.NamedNode else "one without a name"
+        notes.add("Triples of named graphs were merged into one graph", shown)
     if not edges:
         notes.add("The file is empty", "it has no triples")
-    folder = base[: base.rfind("/") + 1]
-    if folder.startswith("file:") and folder.encode() not in data:
-        for relative in (text for text in iris if text.startswith(folder)):
-            notes.add("Relative IRIs were completed with the file's own address, as it has no base", f"<{relative}>")
+    if base.startswith("file:") and b"file:///" not in data:
+        for relative in (text for text in iris if text.startswith("file:///")):
+            notes.add("Relative IRIs were completed with the file's own name, as it has no base", f"<{relative}>")
     graph.prefixes = {prefix: escaped_iri(namespace) for prefix, namespace in sorted(quads.prefixes.items())}
     return graph
 

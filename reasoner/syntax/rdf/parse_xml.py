@@ -252,7 +252,7 @@ class _Reader:
             return self.absolute.setdefault(reference, mended_iri(reference, self.notes))
         iri = resolve(base, mended_iri(reference, self.notes))
         if base == self.location and not has_scheme(reference.strip()):
-            self.note("Relative IRIs were completed with the file's own address, as it has no xml:base", f"<{iri}>")
+            self.note("Relative IRIs were completed with the file's own name, as it has no xml:base", f"<{iri}>")
         return self.absolute.get(iri) or self.absolute.setdefault(iri, mended_iri(iri, self.notes))
 
     def language(self, tag: str) -> str:

@@ -12,7 +12,7 @@ from reasoner.syntax.rdf.write_xml import write_xml
 
 
 def write(ontology: owl.Ontology, format: Format, losses: list[str]) -> bytes:
-    blocks = outline(ontology)
+    blocks, format = outline(ontology), format.without_graphs
     if format is Format.RDF_XML:
         return b"".join(write_xml(blocks, ontology.prefixes, losses))
     pieces: Iterator[str]

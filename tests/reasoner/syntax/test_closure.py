@@ -10,7 +10,7 @@ from reasoner import owl, syntax
 from reasoner.errors import InputError
 from reasoner.syntax import bounds
 from reasoner.syntax.catalogs import write_catalog
-from tests.support.rdf import PREFIXES, turtle
+from tests.support.rdf import PREFIXES, rdf_xml, turtle
 
 KNOWS = owl.ObjectProperty(PREFIXES[""] + "knows")
 MAIN = turtle("<urn:main> a owl:Ontology; owl:imports <urn:base> . :ann :knows [] .")
@@ -71,15 +71,70 @@ def test_a_data_file_uses_the_declarations_given_with_it():
         '<group xml:base="lib/"><uri name="urn:base" uri="my base"/></group>',
         '<rewriteURI uriStartString="urn:" rewritePrefix="lib/my "/>',
         '<nextCatalog catalog="catalog-v001.xml"/><nextCatalog catalog="lib/more.xml"/>',
+        '<delegateURI uriStartString="urn:" catalog="lib/more.xml"/>',
+        '<rewriteSystem systemIdStartString="urn:" rewritePrefix="lib/my "/>',
+        '<uriSuffix uriSuffix=":base" uri="lib/my base"/>',
+        '<uri name="urn:base" uri="gone.ttl"/><uri name="duplicate:urn:base" uri="lib/my base"/>',
+        '<uri name="urn:base#" uri="lib/my base"/>',
+        r'<uri name="urn:base" uri="lib\my base"/>',
+        r'<uri name="urn:base" uri="C:\Users\ann\onto\lib\my base"/>',
+        '<uri name="urn:base" uri="file:/C:/Users/ann/onto/lib/my%20base"/>',
+        '<group xml:base="file:///home/ann/onto/"><uri name="urn:base" uri="lib/my base"/></group>',
+        '<rewriteURI uriStartString="urn:" rewritePrefix="/Users/ann/onto/lib/my "/>',
     ],
 )
 def test_a_catalog_above_the_file_leads_to_its_imports(tmp_path, entries):
     catalog = f'<catalog xmlns="urn:oasis:names:tc:entity:xmlns:xml:catalog">{entries}</catalog>'.encode()
     more = write_catalog({"urn:base": "my base"})
-    saved(tmp_path, {"src/main.ttl": MAIN, "lib/my base": BASE, "lib/more.xml": more, "catalog-v001.xml": catalog})
-    closure = syntax.load(tmp_path / "src/main.ttl")
-    assert [document.path for document in closure.documents] == ["src/main.ttl", "lib/my base"]
-    assert closure.missing == []
+    files = {"src/main.ttl": MAIN, "lib/my base": BASE, "lib/more.xml": more, "catalog-v001.xml": catalog}
+    saved(tmp_path, files)
+    upload = {"all.zip": zipped({f"top/{name}": data for name, data in files.items()})}
+    for closure in (syntax.load(tmp_path / "src/main.ttl"), syntax.load(tmp_path), syntax.load_bytes(upload)):
+        assert [document.path for document in closure.documents] == ["src/main.ttl", "lib/my base"]
+        assert closure.missing == []
+
+
+def test_a_rewritten_import_may_lack_its_ending(tmp_path):
+    catalog = b'<catalog><rewriteURI uriStartString="urn:" rewritePrefix="./lib/"/></catalog>'
+    saved(tmp_path, {"main.ttl": MAIN, "lib/base.ttl": BASE, "catalog-v001.xml": catalog})
+    assert syntax.load(tmp_path / "main.ttl").notes()[0].endswith("was taken to be the file lib/base.ttl.")
+
+
+def test_an_import_is_found_beside_the_file_by_its_iri_unless_the_site_has_it(tmp_path):
+    others = {"also-imports.ttl": MAIN.replace(b"main", b"also"), "broken.ttl": b"<urn:base> a", "x.ttl": BASE}
+    saved(tmp_path, {"main.ttl": MAIN, **others})
+    closure = syntax.load(tmp_path / "main.ttl")
+    assert ([document.path for document in closure.documents], closure.missing) == (["main.ttl", "x.ttl"], [])
+    assert len(syntax.load(tmp_path / "main.ttl", elsewhere={"urn:base": []}.get).documents) == 1
+
+
+RELATIVE = {
+    "a.ttl": turtle("<#A> a owl:Class ."),
+    "a.trig": turtle("<g> { <A> a owl:Class }"),
+    "a.rdf": rdf_xml('<owl:Class rdf:ID="A"/>').replace(b'xml:base="http://example.org/f"', b""),
+    "a.jsonld": b'{"@id": "../A", "@type": "http://www.w3.org/2002/07/owl#Class"}',
+    "a.owx": b'<Ontology><Import>b.owl</Import><Declaration><Class IRI="#A"/></Declaration></Ontology>',
+    "a.omn": b"Class: A",
+    "a.obo": b"format-version: 1.2\nimport: b.obo\n",
+    "a.ruleml": b"<RuleML><Assert><Atom><Rel>bird</Rel><Ind>coot</Ind></Atom></Assert></RuleML>",
+}
+
+
+@pytest.mark.parametrize("name", RELATIVE)
+def test_a_relative_iri_is_the_same_wherever_the_file_lies(tmp_path, name):
+    saved(tmp_path, {name: RELATIVE[name]})
+    path = tmp_path / name
+    documents = [syntax.read(path), *syntax.load(path).documents, *syntax.load_bytes({name: RELATIVE[name]}).documents]
+    (text,) = {syntax.write(document.ontology, syntax.Format.FUNCTIONAL).decode() for document in documents}
+    assert "file:///" in text and tmp_path.name not in text
+
+
+@pytest.mark.parametrize("given", [["src/main.ttl"], ["src/main.ttl", "lib/base.ttl"], ["."]])
+def test_files_may_name_each_other_and_their_terms_by_relative_paths(tmp_path, given):
+    main = turtle("<> a owl:Ontology; owl:imports <../lib/base.ttl> . :ann <../lib/base.ttl#knows> :bob .")
+    saved(tmp_path, {"src/main.ttl": main, "lib/base.ttl": turtle("<#knows> a owl:ObjectProperty .")})
+    (fact,) = assertions(syntax.load([tmp_path / name for name in given]))
+    assert fact.property.iri == "file:///lib/base.ttl#knows"
 
 
 def test_a_broken_catalog_is_a_note(tmp_path):

@@ -53,7 +53,7 @@ def test_format_and_encoding_are_told_from_the_content(format, encoding):
     for saved in (text, "\n \n" + text.replace("\n", "\r\n"), text.replace("\n", "\r")):
         for data in (saved.encode(encoding), gzip.compress(saved.encode(encoding))):
             document = syntax.read_bytes(data, "any.owl")
-            assert document.format is format
+            assert document.format is format.without_graphs
             assert "Café – “crème”" in texts(data)
             assert any("Windows-1252" in note for note in document.notes) == (encoding == "cp1252")
 
@@ -126,7 +126,7 @@ def test_a_manchester_name_never_makes_an_invalid_iri(name, encoded):
     assert any("percent-encoded" in note for note in document.notes)
 
 
-@pytest.mark.parametrize("format", sorted(set(Format) - {Format.TURTLE, Format.N_TRIPLES}))
+@pytest.mark.parametrize("format", [f for f in Format if f.without_graphs not in (Format.TURTLE, Format.N_TRIPLES)])
 def test_a_malformed_language_tag_is_mended_with_a_note(format):
     clean = from_functional('Declaration(Class(:A)) AnnotationAssertion(rdfs:label :A "colour"@en-gb)')
     document = syntax.read_bytes(syntax.write(clean, format).replace(b"en-gb", b"en_GB"), f"a{format.ending}")
@@ -138,11 +138,11 @@ def test_empty_turtle_is_valid_and_gets_a_note():
     assert syntax.read_bytes(b"", "a.ttl").notes == ["The file is empty: it has no triples."]
 
 
-def test_relative_iris_are_completed_with_the_files_address(tmp_path):
+def test_relative_iris_are_completed_with_the_files_name(tmp_path):
     path = tmp_path / "my file.ttl"
     path.write_bytes(turtle("<#A> a owl:Class ."))
     document = syntax.read(path)
-    assert document.declared() == [owl.Class(path.as_uri() + "#A")]
+    assert document.declared() == [owl.Class("file:///my%20file.ttl#A")]
     assert "Relative IRIs" in document.notes[0]
 
 
@@ -232,3 +232,24 @@ def test_a_damaged_file_is_read_or_refused(format):
 def test_the_library_loads_no_parser_until_it_needs_one():
     script = "import sys, reasoner.syntax; print({'pyoxigraph', 'rdflib', 'django', 'zipfile'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout == "set()\n"
+
+
+TRIPLES = ["<urn:a> <urn:p> 'one two' ".replace("'", '"'), "_:b <urn:p> <urn:a> ", "<urn:c> <urn:p> _:b "]
+
+
+@pytest.mark.parametrize("ending", [".trig", ".nq", ".ttl", ".nt", ".owl", ""])
+@pytest.mark.parametrize(
+    "layout",
+    [
+        "{0}<urn:g> .\n{1}_:g .\n{2}.\n",
+        "# Quads\n{0}.\n{1}<urn:g> .\n{2}<urn:h> .\n",
+        "@prefix : <urn:> . :g {{ {0}}} GRAPH :h {{ {1}. }} {2}.",
+        "{{ {0}}}\n<urn:g> {{ {1}. {2}}}",
+        "GRAPH <urn:g> {{ {0}. {1}. {2}}}",
+        "<urn:g> {{\n{0}.\n{1}.\n{2}.\n}}",
+    ],
+)
+def test_named_graphs_are_merged_whatever_the_ending(layout, ending):
+    document = syntax.read_bytes(layout.format(*TRIPLES).encode(), f"a{ending}")
+    assert exported(document.ontology) == graph(".".join([*TRIPLES, ""]).encode())
+    assert any("named graphs were merged" in note for note in document.notes)

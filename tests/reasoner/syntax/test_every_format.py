@@ -44,7 +44,7 @@ PIECES = [
 
 def through(ontology, form):
     document = syntax.read_bytes(syntax.write(ontology, form), "file.owl")
-    assert document.format == form
+    assert document.format == form.without_graphs
     return document.ontology
 
 
