@@ -34,6 +34,7 @@ class StoredRemedy(msgspec.Struct, frozen=True):
     head_on: bool
     specific: bool
     settles_all: bool
+    doubt: int = 0
 
 
 class StoredConflict(msgspec.Struct):
@@ -87,7 +88,7 @@ def overridden_in(knowledge: Knowledge, limits: Callable[[], Limits]) -> tuple[l
 def _stored(knowledge: Knowledge, conflict: Conflict) -> StoredConflict:
     position = conflict.axioms.index
     remedies = [
-        StoredRemedy(position(each.stronger), position(each.weaker), each.head_on, each.specific, each.settles_all)
+        StoredRemedy(position(each.stronger), position(each.weaker), *msgspec.structs.astuple(each)[2:])
         for each in conflict.remedies
     ]
     sources = [knowledge.source(axiom) for axiom in conflict.axioms]

@@ -9,6 +9,7 @@ from packages_app.models import Change, Package, Policies
 from packages_app.reading.authorship import adding_change
 from packages_app.reasoning.conflicts import StoredConflict, StoredRemedy
 from packages_app.reasoning.loading import Source
+from reasoner.ranking.plausibility import Doubt
 
 # The names are stored.
 POLICIES = {
@@ -18,6 +19,8 @@ POLICIES = {
     "role": "Higher role over lower",
     "trusted": "Trusted package over less trusted",
 }
+# Only doubt in its source is a reason to overrule a definition or a filing. Its age is none: penguins stay birds.
+_OF_SOURCES = ("local", "role", "trusted")
 
 
 @dataclass(frozen=True)
@@ -49,29 +52,32 @@ class Judge:
     def decide(self, conflict: StoredConflict) -> tuple[StoredRemedy, str] | None:
         """A checked ranking, and the policy that chose it.
 
-        Only the most plausible pair of axioms is judged. By the others, "newer over older" would as soon conclude
-        that penguins aren't birds.
+        Every ranking that resolves the conflict is weighed, but all policies are asked about the plausible ones
+        before any is asked about the rest.
         """
-        if not conflict.remedies:
-            return None
-        first = conflict.remedies[0]
-        pair = first.stronger, first.weaker
-        ways = {each.stronger: each for each in conflict.remedies if {each.stronger, each.weaker} == set(pair)}
-        for policy in self._order:
-            one, other = (self._weight(policy, conflict.axioms, at, ways.get(at)) for at in pair)
-            if one is None or other is None or one == other:
-                continue
-            if remedy := ways.get(pair[one < other]):
-                return remedy, policy
+        order, general = list(self._order), {each.weaker for each in conflict.remedies if each.specific}
+        for doubt in Doubt:
+            remedies = [each for each in conflict.remedies if each.doubt == doubt]
+            for policy in [each for each in order if doubt <= Doubt.INDIRECT or each in _OF_SOURCES]:
+                favoured = [each for each in remedies if self._favours(policy, conflict.axioms, each)]
+                favoured = [each for each in favoured if each.weaker in general] or favoured
+                if len({each.weaker for each in favoured}) == 1:
+                    return favoured[0], policy
+                if favoured:
+                    # It would have either of two axioms give way, so it can't tell.
+                    order.remove(policy)
         return None
 
-    def _weight(self, policy: str, axioms: Sequence[Source], at: int, as_stronger: StoredRemedy | None) -> int | None:
+    def _favours(self, policy: str, axioms: Sequence[Source], remedy: StoredRemedy) -> bool:
+        if policy == "specific":
+            return remedy.specific
+        high, low = (self._weight(policy, axioms[at]) for at in (remedy.stronger, remedy.weaker))
+        return high is not None and low is not None and high > low
+
+    def _weight(self, policy: str, source: Source) -> int | None:
         """The heavier axiom wins. None: the policy can't tell."""
-        source = axioms[at]
         if policy == "local":
             return source.package == self._package.pk
-        if policy == "specific":
-            return as_stronger is not None and as_stronger.specific
         if policy == "trusted":
             return self._trust.get(source.package, 0)
         change = self._change(source)

@@ -1,15 +1,17 @@
 """Finding the conflicts of an ontology, and for each the rankings that resolve it."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import combinations, islice
+from itertools import islice, permutations
 
 import msgspec
 
 from reasoner import owl
 from reasoner.modules import ModuleIndex, logical_terms
-from reasoner.ranking.inclusions import can_be_ranked, inclusions_of
+from reasoner.ranking.inclusions import can_be_ranked
 from reasoner.ranking.neighbourhoods import individuals_in
 from reasoner.ranking.overrides import PartEntails, as_stated
+from reasoner.ranking.plausibility import Clash, Doubt
+from reasoner.ranking.told import Told
 from reasoner.ranking.weakening import Marked, giving_way
 from reasoner.services.classification import HierarchyBuilder
 from reasoner.services.engine import Engine, NewEngine
@@ -25,8 +27,9 @@ _MOST_OTHER_CLASHES = 20
 class Remedy(msgspec.Struct, frozen=True):
     """A ranking that resolves a conflict.
 
-    `head_on`: both axioms speak of one and the same thing. `specific`: the stronger one speaks of only some of the
-    things that the weaker one does. `settles_all`: no other clash about the same class or individuals remains.
+    `head_on`: these are the two axioms that contradict each other, and the rest only bring them together. `specific`:
+    the weaker one is the general rule, and the stronger one is about a special case of it. `settles_all`: no other
+    clash about the same class or individuals remains.
     """
 
     stronger: owl.Axiom
@@ -34,6 +37,7 @@ class Remedy(msgspec.Struct, frozen=True):
     head_on: bool
     specific: bool
     settles_all: bool
+    doubt: Doubt = Doubt.NONE
 
 
 class Conflict(msgspec.Struct, frozen=True):
@@ -73,18 +77,19 @@ class ConflictFinder:
         """The most plausible first."""
         goal, above = _goal(empty), self.marked.order.above
         background = self._background(clash)
+        parts = Clash(clash, goal, Told(map(self._stated, background)), self.entails)
         found = []
-        for pair in combinations(filter(can_be_ranked, clash), 2):
-            if pair[0] in above.get(pair[1], ()) or pair[1] in above.get(pair[0], ()):
+        for stronger, weaker in permutations(filter(can_be_ranked, clash), 2):
+            if (
+                stronger in above.get(weaker, ())
+                or weaker in above.get(stronger, ())
+                or parts.are_apart(stronger, weaker)
+            ):
                 continue
-            rest = [part for part in background if (stated := self._stated(part)) in clash and stated not in pair]
-            for stronger, weaker in (pair, pair[::-1]):
-                settles_all = self._resolves(stronger, weaker, clash, goal, background)
-                if settles_all is not None:
-                    inward, outward = self._covers(rest, stronger, weaker), self._covers(rest, weaker, stronger)
-                    head_on = inward or outward or self._meet(rest, pair, clash)
-                    found.append(Remedy(stronger, weaker, head_on, inward and not outward, settles_all))
-        return tuple(sorted(found, key=_implausibility))
+            if (settles_all := self._resolves(stronger, weaker, clash, goal, background)) is not None:
+                doubt, specific = parts.doubt(stronger, weaker), parts.is_specific(stronger, weaker)
+                found.append(Remedy(stronger, weaker, doubt is Doubt.NONE, specific, settles_all, doubt))
+        return tuple(sorted(found, key=lambda each: parts.implausibility(each.stronger, each.weaker)))
 
     def _of_classes(
         self, engine: Engine, index: ModuleIndex, among: Iterable[owl.Class] | None, facts: list[owl.Axiom]
@@ -170,20 +175,6 @@ class ConflictFinder:
             axioms.remove(_most_particular(others))
         return None
 
-    def _covers(self, axioms: list[owl.Axiom], inner: owl.Axiom, outer: owl.Axiom) -> bool:
-        """Whether something that the one axiom speaks of lies within what the other speaks of."""
-        return any(self._within(axioms, subject, outer) for subject in _left_sides(inner))
-
-    def _meet(self, axioms: list[owl.Axiom], pair: Sequence[owl.Axiom], clash: Sequence[owl.Axiom]) -> bool:
-        """Whether something that the clash names falls under both axioms."""
-        subjects = [subject for axiom in clash for subject in _left_sides(axiom)]
-        for axiom in clash:
-            subjects += [part.filler for part in owl.walk(axiom) if isinstance(part, owl.ObjectSomeValuesFrom)]
-        return any(all(self._within(axioms, each, axiom) for axiom in pair) for each in dict.fromkeys(subjects))
-
-    def _within(self, axioms: list[owl.Axiom], subject: owl.ClassExpression, axiom: owl.Axiom) -> bool:
-        return self.entails(axioms, owl.SubClassOf(subject, owl.ObjectUnionOf(_left_sides(axiom))))
-
     def _one_set(
         self, axioms: Iterable[owl.Axiom] | ModuleIndex, goal: owl.Axiom | None
     ) -> tuple[owl.Axiom, ...] | None:
@@ -197,23 +188,6 @@ def _goal(empty: owl.Class | None) -> owl.Axiom | None:
     return None if empty is None else owl.SubClassOf(empty, owl.NOTHING)
 
 
-def _left_sides(axiom: owl.Axiom) -> tuple[owl.ClassExpression, ...]:
-    return tuple(dict.fromkeys(sub for sub, _ in inclusions_of(axiom) or ()))
-
-
 def _most_particular(axioms: Sequence[owl.Axiom]) -> owl.Axiom:
     """The one that other clashes are least likely to share."""
     return next((axiom for axiom in axioms if isinstance(axiom, owl.Assertion)), axioms[0])
-
-
-def _implausibility(remedy: Remedy) -> tuple[object, ...]:
-    """People seldom mean that a thing isn't of the kind that it was filed under, or that two kinds overlap."""
-    files = sum(map(_only_files, (remedy.stronger, remedy.weaker, remedy.weaker)))
-    return not remedy.head_on, files, not remedy.specific, not remedy.settles_all
-
-
-def _only_files(axiom: owl.Axiom) -> bool:
-    match axiom:
-        case owl.SubClassOf(owl.Class(), owl.Class()) | owl.ClassAssertion(owl.Class()) | owl.DisjointClasses():
-            return True
-    return False

@@ -59,6 +59,10 @@ def inclusions_of(axiom: owl.Axiom) -> list[Inclusion] | None:
     return None
 
 
+def left_sides(axiom: owl.Axiom) -> tuple[owl.ClassExpression, ...]:
+    return tuple(dict.fromkeys(sub for sub, _ in inclusions_of(axiom) or ()))
+
+
 def as_axiom(sub: owl.ClassExpression, sup: owl.ClassExpression) -> owl.Axiom:
     if isinstance(sub, owl.ObjectOneOf) and len(sub.individuals) == 1:
         return owl.ClassAssertion(sup, sub.individuals[0])
