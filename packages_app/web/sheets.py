@@ -25,6 +25,7 @@ from packages_app.web.jobs import go_to_job
 from packages_app.web.proposing import proposable
 from packages_app.web.views import form_page, number, posted, refusals_shown, refusals_told, view
 from reasoner.sheets import TableFormat, write_table
+from reasoner.sheets.tables import trimmed
 
 INTRO = (
     "Each row is a new term, or changes one that exists. You choose what the columns mean, and see what would "
@@ -64,10 +65,10 @@ def _choices(request: HttpRequest) -> SheetChoices:
     given = {name: storable(str(value)) for name, value in request.POST.items()}
     letters = [name.removeprefix("meaning-") for name in given if name.startswith("meaning-")]
     fields: dict[str, Any] = {
-        "columns": {each: (given[f"meaning-{each}"], given.get(f"detail-{each}", "").strip()) for each in letters},
+        "columns": {each: (given[f"meaning-{each}"], trimmed(given.get(f"detail-{each}", ""))) for each in letters},
         "sheet": given.get("sheet") or None,
         "heading_row": number(request, "heading_row"),
-        "separator": given.get("separator", "").strip(),
+        "separator": given.get("separator", ""),
         "prefixes": given.get("prefixes", "").replace("\r\n", "\n").strip(),
         "replacing": "adding" not in given,
     }

@@ -12,17 +12,18 @@ from reasoner.sheets.layout import Column, Sheet
 from reasoner.sheets.minting import Minter
 from reasoner.sheets.problems import Problems
 from reasoner.sheets.statements import annotation_of, axiom_of
-from reasoner.sheets.subjects import Subject, find_subjects, kind_named
+from reasoner.sheets.subjects import Subject, characteristic_named, find_subjects, kind_named
 from reasoner.sheets.tables import FORMULA_ERRORS, UNCALCULATED, Row, SheetError
 from reasoner.sheets.templates import ABOUT_THE_ROW, Template, read_template
 from reasoner.syntax.manchester.frames import annotated
 from reasoner.syntax.names import Names
 from reasoner.syntax.places import excerpt
 
-# A row's cell in one of these columns says what its columns `C` and `P` mean. The first choice is the default.
+# A row's cell in one of these columns says what its columns `C`, `P` and `I %` mean. The first is the default.
 _CHOOSERS = {
     "C": ("CLASS_TYPE", {"subclass": "SC", "equivalent": "EC", "disjoint": "DC"}),
     "P": ("PROPERTY_TYPE", {"subproperty": "SP", "equivalent": "EP", "disjoint": "DP", "inverse": "IP"}),
+    "I %": ("INDIVIDUAL_TYPE", {"named": "TI", "same": "SI", "different": "DI"}),
 }
 _TEXT = frozenset({"A", "AL", "AT"})
 
@@ -68,6 +69,7 @@ def build(
     known = SheetNames(names, {**defaults, **names.prefixes, **(prefixes or {})})
     every = list(_flattened(fields))
     rows = [row for row in sheet.rows if _is_usable(row, every, problems)]
+    _note_unused_spaces(rows, every, problems)
     subjects = find_subjects(rows, [field[:2] for field in fields], known, minter, problems)
     builder = _RowBuilder(fields, CellReader(known, _texts_with_names(rows, every)), problems)
     said: dict[str, list[owl.Axiom]] = {}
@@ -93,7 +95,9 @@ def _fields(sheet: Sheet, templates: Sequence[str], problems: Problems) -> list[
         try:
             field = _Field(column, read_template(text), [])
             depth = field.template.depth
-            if depth > min(len(chain), owl.MAX_NESTING) or (depth and chain[0].template.word in ABOUT_THE_ROW):
+            if depth > min(len(chain), owl.MAX_NESTING) or (
+                depth and chain[0].template.word in ABOUT_THE_ROW - {"TYPE"}
+            ):
                 raise InputError("'>' annotates what the column to its left says, and there is no such column")
             if field.template.word == "ID" and any(other.template.word == "ID" for other in fields):
                 raise InputError("only one column can be the ID")
@@ -122,6 +126,18 @@ def _is_usable(row: Row, fields: list[_Field], problems: Problems) -> bool:
     return any(cells.values()) and FORMULA_ERRORS.union([UNCALCULATED]).isdisjoint(cells.values())
 
 
+def _note_unused_spaces(rows: list[Row], fields: list[_Field], problems: Problems) -> None:
+    """A space after `SPLIT=;` is easily typed by mistake, and can't be seen."""
+    for column, template, _ in fields:
+        sign = template.separator.strip(" ")
+        cells = [row.cell(column.number) for row in rows] if sign != template.separator else []
+        if any(sign in cell for cell in cells) and all(len(template.values(cell)) < 2 for cell in cells):
+            problems.notes.append(
+                f"No cell of {column.heading or column.letters} was split: the template asks for "
+                f"'{template.separator}', with its space."
+            )
+
+
 def _texts_with_names(rows: list[Row], fields: list[_Field]) -> Iterator[str]:
     for column, template, _ in fields:
         yield from filter(None, (template.argument, template.qualifier))
@@ -146,15 +162,19 @@ class _RowBuilder:
                 continue
             annotations = self._annotations(row, notes)
             for text in texts:
-                if template.word == "TYPE" and kind_named(text):
-                    continue
                 with self._problems.at(row, column):
-                    axiom = annotated(axiom_of(entity, template._replace(word=word), text, self._cells), annotations)
+                    axiom = self._axiom(entity, template, word, text)
                     if isinstance(axiom, owl.EquivalentClasses):
-                        definition.append(axiom)
-                    else:
-                        axioms.append(axiom)
+                        definition.append(annotated(axiom, annotations))
+                    elif axiom is not None:
+                        axioms.append(annotated(axiom, annotations))
         return axioms + _intersected(definition)
+
+    def _axiom(self, entity: owl.Entity, template: Template, word: str, text: str) -> owl.Axiom | None:
+        if template.word == "TYPE" and kind_named(text):
+            characteristic = characteristic_named(text)
+            return axiom_of(entity, Template("CHARACTERISTIC"), characteristic, self._cells) if characteristic else None
+        return axiom_of(entity, template._replace(word=word), text, self._cells)
 
     def _meanings(self, row: Row) -> dict[str, str]:
         meanings = {}

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any
+from unicodedata import normalize
 
 from reasoner import owl
 from reasoner.datatypes import KNOWN_DATATYPES, Unsupported, value_of
@@ -31,7 +32,22 @@ _MOST_SUGGESTIONS = 20
 _WEB_ADDRESS = re.compile(r"(?:[A-Za-z][A-Za-z0-9+.-]*://|urn:|mailto:)[^\s<>]+")
 _DATE = re.compile(r"[0-9]{4}-[0-9]{2}-[0-9]{2}")
 _UNCLEAR_NUMBER = re.compile(r"[+-]?[0-9]+(?:[.,' \xa0\u202f][0-9]+)+")
+_LOOK_ALIKES = str.maketrans("‘’", "''", "\u200b\u00ad\ufeff")
+_MOST_SPACES_TRIED = 4
 _CODE = re.compile(r"0[0-9]+|.*[eEfF].*")
+
+
+def as_seen(label: str) -> str:
+    """The same for labels that look the same, such as one typed and one pasted with a no-break space."""
+    return " ".join(normalize("NFC", label).translate(_LOOK_ALIKES).split())
+
+
+def _look_alikes(name: str) -> set[str]:
+    """How a label that looks like this is likely to be spelled in an ontology."""
+    seen = as_seen(name)
+    spaces = [at for at, character in enumerate(seen) if character == " "]
+    one_each = [f"{seen[:at]}\xa0{seen[at + 1 :]}" for at in spaces if len(spaces) <= _MOST_SPACES_TRIED]
+    return {seen, seen.replace(" ", "\xa0"), seen.replace("'", "’"), normalize("NFD", seen), *one_each} - {name}
 
 
 class Lacking(InputError):
@@ -50,6 +66,7 @@ class SheetNames:
         self._base = base
         self._own: dict[str, Term] = {}
         self._called: dict[str, dict[str, None]] = {}
+        self._alike: dict[str, dict[str, None]] = {}
         self._suggested: dict[str, Sequence[str]] = {}
 
     def add(self, iri: str, kinds: frozenset[Kind], labels: Sequence[str]) -> None:
@@ -57,6 +74,7 @@ class SheetNames:
         self._own[iri] = Term(iri, old.kinds | kinds, old.label or next(iter(labels), ""))
         for name in (*labels, local_name(iri)):
             self._called.setdefault(name, {})[iri] = None
+            self._alike.setdefault(as_seen(name), {})[iri] = None
 
     def describe(self, iris: Collection[str]) -> dict[str, Term]:
         found = dict(self._base.describe(iris))
@@ -66,13 +84,18 @@ class SheetNames:
         return found
 
     def find(self, names: Collection[str]) -> dict[str, list[Term]]:
-        wanted = list(names)
-        iris = {name: [*self._called.get(name, ())] for name in wanted}
-        for start in range(0, len(wanted), _BATCH):
-            for name, terms in self._base.find(wanted[start : start + _BATCH]).items():
-                iris[name] += [term.iri for term in terms]
+        known = self._in_base(list(names))
+        iris = {name: [*self._called.get(name, ()), *known.get(name, ())] for name in names}
+        spellings = {name: sorted(_look_alikes(name)) for name, found in iris.items() if not found}
+        known = self._in_base([spelling for some in spellings.values() for spelling in some])
+        for name, some in spellings.items():
+            iris[name] = [*self._alike.get(as_seen(name), ()), *(iri for each in some for iri in known.get(each, ()))]
         described = self.describe({iri for found in iris.values() for iri in found})
         return {name: [described[iri] for iri in found if iri in described] for name, found in iris.items() if found}
+
+    def _in_base(self, names: list[str]) -> dict[str, list[str]]:
+        batches = (self._base.find(names[start : start + _BATCH]) for start in range(0, len(names), _BATCH))
+        return {name: [term.iri for term in terms] for found in batches for name, terms in found.items()}
 
     def suggest(self, name: str) -> Sequence[str]:
         # Each suggestion is a search, and a sheet may lack thousands of terms.
@@ -105,6 +128,9 @@ class CellReader:
         """What the pattern means with the text in place of `%`."""
         key = sort, text, pattern
         if key not in self._values:
+            if "‘" in text and not self.terms(text):
+                text = _with_straight_quotes(text)
+            pattern = _with_straight_quotes(pattern)
             self._values[key] = self._parse(self._filled(pattern, text), lambda parser: parser.value(sort))
         return self._values[key]
 
@@ -208,6 +234,11 @@ def plain_value(text: str) -> owl.Literal | None:
     if (bare := bare_literal(text)) and not _CODE.fullmatch(text):
         return owl.Literal(*bare)
     return None if "," in text and _UNCLEAR_NUMBER.fullmatch(text) else owl.Literal(text)
+
+
+def _with_straight_quotes(text: str) -> str:
+    """Spreadsheet programs curl the quotes around a label as it is typed."""
+    return re.sub(r"‘([^‘]*?)’(?!\w)", r"'\1'", text)
 
 
 def _tokens(text: str) -> list[str]:

@@ -98,7 +98,7 @@ def _find_headings(rows: Sequence[Row]) -> tuple[int, int | None]:
     for index, row in enumerate(top):
         if (
             index + 1 < len(top)
-            and _has_templates(top[index + 1], 0.5)
+            and _has_templates(top[index + 1], 0.5, row)
             and 2 * len(row.filled) >= len(top[index + 1].filled)
         ):
             return index, index + 1
@@ -111,9 +111,13 @@ def _find_headings(rows: Sequence[Row]) -> tuple[int, int | None]:
     return next((index for index in named if 2 * len(top[index].filled) >= widest), full), None
 
 
-def _has_templates(row: Row, share: float) -> bool:
+def _has_templates(row: Row, share: float, above: Row | None = None) -> bool:
     """With a share under 1, a slip in one template doesn't turn the whole row into a term."""
     cells = row.filled
+    if above and cells != above.filled:
+        pairs = zip(above.cells, row.cells, strict=False)
+        if any(cell == "ID" and meaning_of(heading) is Meaning.ID for heading, cell in pairs):
+            return True
     count = sum(map(is_template, cells)) if {"ID", "LABEL", "A rdfs:label"}.intersection(cells) else 0
     return count == len(cells) or count > share * len(cells)
 
@@ -127,7 +131,11 @@ def _laid_out(rows: list[Row], source: str, heading_row: int | None, notes: list
         heading = next((index for index, row in enumerate(rows) if row.number == heading_row), -1)
         if heading < 0:
             raise SheetError("this row is empty, so it has no headings", source, heading_row)
-        template = heading + 1 if any(_has_templates(row, 0.5) for row in rows[heading + 1 : heading + 2]) else None
+        template = (
+            heading + 1
+            if any(_has_templates(row, 0.5, rows[heading]) for row in rows[heading + 1 : heading + 2])
+            else None
+        )
     if heading and heading_row is None:
         notes.append(f"The headings were found in row {rows[heading].number}. What is above them was left out.")
     headings, templates = rows[heading], Row(0, []) if template is None else rows[template]

@@ -1,18 +1,22 @@
 """The axiom that one value in a column makes about its row's term."""
 
+import re
 from typing import Any, NamedTuple
 
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.sheets.cells import CellReader
-from reasoner.sheets.templates import ANNOTATIONS, Template
+from reasoner.sheets.templates import ANNOTATIONS, QUOTED_TEXT, Template
 from reasoner.syntax.functional.grammar import Sort
 from reasoner.syntax.functional.stored import escape_iri
 from reasoner.syntax.manchester.keywords import CHARACTERISTICS, KIND_IN_WORDS, SIMPLE_SECTIONS, Kind, Shape
+from reasoner.syntax.manchester.tokens import bare_literal
 from reasoner.syntax.places import excerpt
 
 _PROPERTIES = (owl.ObjectProperty, owl.DataProperty, owl.AnnotationProperty)
 _CHARACTERISTICS = {word.lower(): kind for word, kind in CHARACTERISTICS.items()}
+_PAIR = re.compile(r"""('.+?'|[^\s"']+)\s+(.+)""", re.DOTALL)
+_LITERAL = re.compile(rf"{QUOTED_TEXT}(?:@(?P<language>[A-Za-z]+(?:-[A-Za-z0-9]+)*)|\^\^(?P<datatype>.+))?", re.DOTALL)
 
 
 class _Use(NamedTuple):
@@ -22,7 +26,7 @@ class _Use(NamedTuple):
 
 _USES = {
     "SC": _Use("SubClassOf", (owl.Class,)),
-    "EC": _Use("EquivalentTo", (owl.Class,)),
+    "EC": _Use("EquivalentTo", (owl.Class, owl.Datatype)),
     "DC": _Use("DisjointWith", (owl.Class,)),
     "SP": _Use("SubPropertyOf", _PROPERTIES),
     "EP": _Use("EquivalentTo", _PROPERTIES[:2]),
@@ -58,6 +62,8 @@ def axiom_of(subject: Any, template: Template, text: str, cells: CellReader) -> 
 
 
 def annotation_of(template: Template, text: str, cells: CellReader) -> owl.Annotation:
+    if template.word == "AP":
+        return _property_and_value(text, cells)
     value: owl.AnnotationValue
     if template.word == "AI":
         value = owl.IRI(cells.term(text).iri)
@@ -66,6 +72,22 @@ def annotation_of(template: Template, text: str, cells: CellReader) -> owl.Annot
     else:
         value = owl.Literal.tagged(text, template.qualifier)
     return owl.Annotation(owl.AnnotationProperty(cells.term(template.argument, owl.AnnotationProperty).iri), value)
+
+
+def _property_and_value(text: str, cells: CellReader) -> owl.Annotation:
+    pair = _PAIR.fullmatch(text)
+    if pair is None:
+        raise InputError(f"{excerpt(text)} isn't a property and a value. Write them as rdfs:comment 'small'")
+    value: owl.AnnotationValue
+    if quoted := _LITERAL.fullmatch(pair[2]):
+        lexical = re.sub(r"""\\(["'\\])""", r"\1", quoted["text"])
+        if quoted["datatype"]:
+            value = cells.literal(lexical, cells.term(quoted["datatype"], owl.Datatype).iri)
+        else:
+            value = owl.Literal.tagged(lexical, quoted["language"] or "")
+    else:
+        value = cells.literal(pair[2]) if bare_literal(pair[2]) else owl.IRI(cells.term(pair[2]).iri)
+    return owl.Annotation(owl.AnnotationProperty(cells.term(pair[1], owl.AnnotationProperty).iri), value)
 
 
 def _require(subject: owl.Entity, kinds: tuple[Kind, ...]) -> None:
@@ -94,13 +116,14 @@ def _property_value(subject: Any, template: Template, text: str, cells: CellRead
     if kind is None and term.kinds:
         raise InputError(f"{excerpt(template.argument)} isn't a property")
     if kind is None and template.word == "I":
-        kind = owl.ObjectProperty if cells.terms(text) else owl.DataProperty
+        kind = owl.ObjectProperty if cells.terms(text) and not template.qualifier else owl.DataProperty
     if kind in (None, owl.AnnotationProperty):
         return owl.AnnotationAssertion(owl.AnnotationProperty(term.iri), owl.IRI(subject.iri), owl.Literal(text))
     _require(subject, (owl.Class, owl.NamedIndividual))
     is_class = isinstance(subject, owl.Class)
     if kind is owl.DataProperty:
-        data_property, literal = owl.DataProperty(term.iri), cells.literal(text)
+        datatype = template.qualifier and cells.term(template.qualifier, owl.Datatype).iri
+        data_property, literal = owl.DataProperty(term.iri), cells.literal(text, datatype)
         if is_class:
             return owl.SubClassOf(subject, owl.DataHasValue(data_property, literal))
         return owl.DataPropertyAssertion(data_property, subject, literal)

@@ -7,22 +7,24 @@ from typing import NamedTuple
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OBO, is_built_in
-from reasoner.sheets.cells import CellReader, SheetNames
+from reasoner.sheets.cells import CellReader, SheetNames, as_seen
 from reasoner.sheets.layout import Column
 from reasoner.sheets.minting import Minter
 from reasoner.sheets.problems import Problems
 from reasoner.sheets.tables import Row
 from reasoner.sheets.templates import Template
-from reasoner.syntax.manchester.keywords import FRAME_OF, Kind
+from reasoner.syntax.manchester.keywords import CHARACTERISTICS, FRAME_OF, Kind
 from reasoner.syntax.names import LABEL_PROPERTIES
 from reasoner.syntax.places import excerpt
 
 Mapped = Sequence[tuple[Column, Template]]
 
+_CHARACTERISTICS = {f"{word.lower()}property": word for word in CHARACTERISTICS}
 _KINDS: dict[str, Kind] = {
     **{word.lower(): kind for kind, word in FRAME_OF.items()},
     "namedindividual": owl.NamedIndividual,
     "datatypeproperty": owl.DataProperty,
+    **dict.fromkeys(_CHARACTERISTICS, owl.ObjectProperty),
 }
 _PLAIN_ID = re.compile(r"\w[\w.-]*")
 
@@ -36,7 +38,16 @@ class Subject(NamedTuple):
 
 
 def kind_named(text: str) -> Kind | None:
-    return _KINDS.get(re.sub(r"^(?:owl|rdfs):|[\s_-]", "", text.lower()))
+    return _KINDS.get(_as_one_word(text))
+
+
+def characteristic_named(text: str) -> str | None:
+    """For a kind such as `owl:TransitiveProperty`."""
+    return _CHARACTERISTICS.get(_as_one_word(text))
+
+
+def _as_one_word(text: str) -> str:
+    return re.sub(r"^(?:owl:|rdfs:|<?http://www\.w3\.org/[^#]*#)|[\s_>-]", "", text.lower())
 
 
 def find_subjects(
@@ -108,12 +119,13 @@ class _Finder:
         kind = stated or self._kinds.get(iri) or next((kind for kind in FRAME_OF if kind in kinds), owl.Class)
         self._kinds.setdefault(iri, kind)
         for label in self.labels(row):
-            self._by_label.setdefault(label, {})[iri] = None
+            self._by_label.setdefault(as_seen(label), {})[iri] = None
         return Subject(row, kind(iri), kind not in kinds)
 
     def _stated_kind(self, row: Row) -> Kind | None:
         """A class in the column for kinds makes the row's term a member of it."""
         texts = [text for column, template in self._kind_columns for text in template.values(row.cell(column.number))]
+        texts.sort(key=lambda text: characteristic_named(text) is not None)
         return (kind_named(texts[0]) or owl.NamedIndividual) if texts else None
 
     def _by_id(self, text: str, kind: Kind | None) -> str:
@@ -124,7 +136,7 @@ class _Finder:
 
     def _by_its_label(self, row: Row, kind: Kind | None) -> str:
         label = next(self.labels(row))
-        if len(given := self._by_label.get(label, {})) > 1:
+        if len(given := self._by_label.get(as_seen(label), {})) > 1:
             raise InputError(f"{len(given)} rows have the label {excerpt(label)}, so this row needs an ID")
         if given:
             return next(iter(given))
@@ -139,4 +151,4 @@ class _Finder:
 
     def new_labels(self, rows: Iterable[Row]) -> list[str]:
         labels = dict.fromkeys(next(self.labels(row)) for row in rows)
-        return [label for label in labels if label not in self._by_label and not self._is_known(label)]
+        return [label for label in labels if as_seen(label) not in self._by_label and not self._is_known(label)]

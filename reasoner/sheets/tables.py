@@ -61,11 +61,17 @@ def letters(column: int) -> str:
     return name
 
 
+def trimmed(cell: str) -> str:
+    """Without stray spaces. Those after `SPLIT=` may be part of the separator."""
+    text = cell.strip().strip(_INVISIBLE).strip()
+    return text + cell[len(cell.rstrip()) :] if "SPLIT=" in text else text
+
+
 def tidied(rows: Iterable[tuple[int, list[str]]], source: str) -> Iterator[Row]:
     """The rows that aren't empty, without stray spaces."""
     count = 0
     for number, cells in rows:
-        row = Row(number, [cell and cell.strip().strip(_INVISIBLE).strip() for cell in cells])
+        row = Row(number, [cell and trimmed(cell) for cell in cells])
         if not any(row.cells):
             continue
         count += 1

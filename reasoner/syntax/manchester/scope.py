@@ -9,7 +9,7 @@ from reasoner.owl import vocabulary
 from reasoner.owl.vocabulary import OWL, RDF, SWRLB, XSD
 from reasoner.syntax.functional import stored
 from reasoner.syntax.manchester.keywords import VARIABLE_NAMESPACE, Kind
-from reasoner.syntax.manchester.tokens import is_name
+from reasoner.syntax.manchester.tokens import WORD, is_name
 from reasoner.syntax.names import Names, Term, closest, compact, expand, local_name
 from reasoner.syntax.places import excerpt
 
@@ -56,6 +56,11 @@ def unquote(token: str) -> str:
     if token[0] != "'":
         return token
     return stored.unescape(_QUOTED_ESCAPE.sub(lambda match: "'" if match[0] == "\\'" else match[0], token[1:-1]))
+
+
+def _is_one_name(token: str) -> bool:
+    """`'xsd:int or xsd:date'` starts like the name of a datatype, and is none."""
+    return token[0] != "'" or WORD.fullmatch(unquote(token)) is not None
 
 
 class Scope:
@@ -137,7 +142,7 @@ class NamesScope(Scope):
             groups = [] if token[0] == "<" else self._by_name(text, found)
             if iri is not None:
                 spelled_out = [described.get(iri) or Term(iri)]
-                if iri in described or iri in self.on_page or vocabulary.is_built_in(iri):
+                if iri in described or iri in self.on_page or (vocabulary.is_built_in(iri) and _is_one_name(token)):
                     groups = [*groups, spelled_out] if token[0] == "'" else [spelled_out, *groups]
                 elif not any(groups) and (token[0] == "<" or (token[0] != "'" and self._may_be_new(iri, text))):
                     groups = [spelled_out]

@@ -10,6 +10,7 @@ from openpyxl import Workbook
 from packages_app.reading.downloads import zipped
 from reasoner import owl, sheets, syntax
 from reasoner.errors import InputError
+from reasoner.owl.vocabulary import RDFS_LABEL
 from reasoner.sheets import tables
 from reasoner.sheets.options import templates_with
 from reasoner.syntax.names import OntologyNames
@@ -159,3 +160,107 @@ def test_text_that_looks_like_a_formula_is_written_as_text_and_comes_back(format
         for separator in ",;\t":
             rows = csv.reader(io.StringIO(content.decode("utf-8-sig"), newline=""), delimiter=separator)
             assert not [cell for row in rows for cell in row if cell.startswith(tuple("=+-@"))]
+
+
+def said_by(templates, cells):
+    """The axioms of one row about ex:x, but for declarations."""
+    rows = [["ID", *(f"Column {n}" for n in range(len(templates)))], ["ID", *templates], ["ex:x", *cells]]
+    result = built(text_of(rows, "\t"))
+    assert not result.errors
+    return {owl.identity(axiom) for axiom in result.axioms if not isinstance(axiom, owl.Declaration)}
+
+
+def axioms_of(body):
+    text = f"Prefix(:=<{PREFIXES['']}>) Ontology({body})"
+    return set(map(owl.identity, syntax.read_bytes(text.encode(), "expected").ontology.axioms))
+
+
+@pytest.mark.parametrize(
+    ("split", "cell", "values"),
+    [
+        (", ", "1,2-diol, glycol,\xa0ester,", ["1,2-diol", "glycol", "ester"]),
+        (" ,", "1,2-diol ,glycol", ["1,2-diol", "glycol"]),
+        (",", "a, b,c", ["a", "b", "c"]),
+        (" or ", "orchid or thorn", ["orchid", "thorn"]),
+        ("| ", "a|b | c", ["a", "b", "c"]),
+        ("||", "a|b||c", ["a|b", "c"]),
+        (".", "a.b", ["a", "b"]),
+        *((split, "a b\r\nc\n\nd", ["a b", "c", "d"]) for split in ("\\\\n", "\\n", "\n", "\\\\n ")),
+        ("\\t", "a b\tc", ["a b", "c"]),
+    ],
+)
+def test_ways_to_split_a_cell(split, cell, values):
+    expected = "".join(f'AnnotationAssertion(rdfs:comment :x "{value}")' for value in values)
+    assert said_by([f"A rdfs:comment SPLIT={split}"], [cell]) == axioms_of(expected)
+
+
+def test_a_space_that_keeps_a_whole_column_from_being_split_is_noted():
+    assert "'; ', with its space" in built("ID\tNames\nID\tA rdfs:label SPLIT=; \nex:x\ta;b\n").notes[0]
+
+
+@pytest.mark.parametrize(
+    ("templates", "cells", "expected"),
+    [
+        (
+            ["AP SPLIT=|"],
+            ["""ex:p 'a|b'|ex:p " B"@en|ex:p '3'^^xsd:int|ex:p ex:y|ex:p <urn:z>|'label' 'Crohn's'|ex:p 4"""],
+            """AnnotationAssertion(:p :x "a|b") AnnotationAssertion(:p :x " B"@en) AnnotationAssertion(:p :x :y)
+            AnnotationAssertion(:p :x "3"^^xsd:int) AnnotationAssertion(:p :x <urn:z>)
+            AnnotationAssertion(rdfs:label :x "Crohn's") AnnotationAssertion(:p :x "4"^^xsd:integer)""",
+        ),
+        (["SC %", ">AP"], ["ex:y", "ex:p 'a'"], 'SubClassOf(Annotation(:p "a") :x :y)'),
+        (["TYPE", ">A ex:p"], ["ex:y", "a"], 'ClassAssertion(Annotation(:p "a") :y :x)'),
+        (["SC %"], ["owl:Thing and ex:y"], "SubClassOf(:x ObjectIntersectionOf(owl:Thing :y))"),
+        (
+            ["TYPE", "RANGE"],
+            ["data property", "xsd:integer[>= 0]"],
+            'DataPropertyRange(:x DatatypeRestriction(xsd:integer xsd:minInclusive "0"^^xsd:integer))',
+        ),
+        (
+            ["TYPE", "RANGE"],
+            ["data property", "xsd:int or xsd:date"],
+            "DataPropertyRange(:x DataUnionOf(xsd:int xsd:date))",
+        ),
+        (["TYPE", "RANGE"], ["data property", '{"a", "b"}'], 'DataPropertyRange(:x DataOneOf("a" "b"))'),
+        (["TYPE", "RANGE"], ["annotation property", "xsd:date"], "AnnotationPropertyRange(:x xsd:date)"),
+        (["TYPE", "EC %"], ["datatype", "not xsd:int"], "DatatypeDefinition(:x DataComplementOf(xsd:int))"),
+        (
+            ["TYPE", "DOMAIN ex:p some %"],
+            ["owl:TransitiveProperty", "ex:y"],
+            "TransitiveObjectProperty(:x) ObjectPropertyDomain(:x ObjectSomeValuesFrom(:p :y))",
+        ),
+        (["TYPE SPLIT=|"], ["owl:FunctionalProperty|owl:DatatypeProperty"], "FunctionalDataProperty(:x)"),
+        (
+            ["TYPE", "PROPERTY_TYPE", "P %", "CHARACTERISTIC SPLIT=|"],
+            ["owl:ObjectProperty", "disjoint", "inverse ex:y", "inverse functional|irreflexive"],
+            """DisjointObjectProperties(:x ObjectInverseOf(:y))
+            InverseFunctionalObjectProperty(:x) IrreflexiveObjectProperty(:x)""",
+        ),
+        (["CLASS_TYPE", "CI"], ["disjoint", "ex:y"], "DisjointClasses(:x :y)"),
+        (["TYPE", "INDIVIDUAL_TYPE", "I %"], ["owl:Individual", "same", "ex:y"], "SameIndividual(:x :y)"),
+        (["TYPE", "I ex:p^^xsd:gYear"], ["named individual", "1999"], 'DataPropertyAssertion(:p :x "1999"^^xsd:gYear)'),
+    ],
+)
+def test_the_rest_of_robots_templates(templates, cells, expected):
+    assert said_by(templates, cells) == axioms_of(expected)
+
+
+def test_a_slip_in_the_only_other_template_is_named():
+    assert "'AX rdfs:label' isn't a template" in str(built("ID,Name\nID,AX rdfs:label\nex:x,a\n").errors[0])
+
+
+@pytest.mark.parametrize("odd", ["café\xa0tree", "café  tree", "cafe\u0301 tree", "café \u200btree"])
+def test_a_label_is_found_by_how_it_looks(odd):
+    for label, cell in ((odd, "café tree"), ("café tree", odd), ("café tree", f"not ‘{odd}’")):
+        result = built(text_of([["ID", "Label", "Parent"], ["ex:1", label, ""], ["ex:2", "", cell]]))
+        assert owl.Class(PREFIXES[""] + "1") in owl.signature(result.said[PREFIXES[""] + "2"][-1])
+
+
+def test_so_is_a_label_of_the_ontology():
+    tree = owl.Class("urn:tree")
+    label = owl.AnnotationAssertion(
+        owl.AnnotationProperty(RDFS_LABEL), owl.IRI(tree.iri), owl.Literal("old fruit\xa0tree")
+    )
+    names = OntologyNames(owl.Ontology(axioms=[owl.Declaration(tree), label]))
+    result = sheets.build(sheets.read_sheet(b"ID,Parent\nID,SC %\nex:1,old fruit tree", "t"), names, None, PREFIXES)
+    assert result.axioms[-1] == owl.SubClassOf(owl.Class(PREFIXES[""] + "1"), tree)
