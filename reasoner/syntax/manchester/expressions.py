@@ -7,7 +7,7 @@ from typing import Any
 from msgspec.structs import astuple
 
 from reasoner import owl
-from reasoner.owl.vocabulary import XSD
+from reasoner.owl.vocabulary import XSD, is_built_in
 from reasoner.syntax.functional.grammar import CONSTRUCTORS, Sort
 from reasoner.syntax.functional.parser import MAX_DIGITS
 from reasoner.syntax.manchester.keywords import CARDINALITIES, FACETS, OPERATORS, RESTRICTIONS, STATEMENT_WORDS, Kind
@@ -17,6 +17,8 @@ from reasoner.syntax.manchester.tokens import EXACT_NUMBERS, FLOATING_POINT, is_
 AFTER_A_PROPERTY = frozenset({*RESTRICTIONS, "self"})
 INVERSE = ("inverse", "inv")
 
+_JOINING = ("and", "or", "that")
+_FURTHEST = 4
 _FACETS = {**FACETS, "≥": FACETS[">="], "≤": FACETS["<="]} | {
     name: XSD + name for name in ("minInclusive", "minExclusive", "maxInclusive", "maxExclusive")
 }
@@ -51,7 +53,32 @@ class ExpressionParser(TermParser):
 
     def at_inverse(self) -> bool:
         token = self.tokens.peek()
-        return token == "inverse" or (token.lower() in INVERSE and not self.kinds(token))
+        if token.lower() not in INVERSE:
+            return False
+        if not self.kinds(token):
+            return True
+        if self.tokens.peek(1) == "(":
+            return token == "inverse" and self.tokens.peek(3) != "," and self.tokens.peek(2)[:1] != "?"
+        return token == "inverse" and owl.ObjectProperty in self.kinds(self.tokens.peek(1))
+
+    def at_not(self) -> bool:
+        token = self.tokens.peek()
+        if token.lower() != "not" or not self.kinds(token):
+            return token.lower() == "not"
+        return token == "not" and self._starts_operand(1) and not self._at_restriction()
+
+    def _starts_operand(self, ahead: int) -> bool:
+        token = self.tokens.peek(ahead)
+        if token in ("(", "{") or token.lower() in ("not", "inverse"):
+            return True
+        if token.lower() in OPERATORS:
+            # In `p min 1 and B` it is the operator, though a class has that name.
+            joins = token in _JOINING and ahead < _FURTHEST and self._starts_operand(ahead + 1)
+            return bool(self.kinds(token)) and not joins
+        return is_name(token)
+
+    def _at_restriction(self) -> bool:
+        return is_name(self.tokens.peek()) and self.tokens.peek(1).lower() in AFTER_A_PROPERTY
 
     def role(self) -> owl.ObjectPropertyExpression:
         inverted, brackets = False, 0
@@ -105,7 +132,6 @@ class ExpressionParser(TermParser):
         if depth > _MAX_DEPTH:
             raise tokens.error(TOO_DEEP)
         self._deepest = max(depth, self._deepest)
-        token = tokens.peek()
         if tokens.accept("("):
             inner = self._junction(data, depth + 1)
             self.require(")")
@@ -114,13 +140,13 @@ class ExpressionParser(TermParser):
             members: tuple[Any, ...] = tuple(self.separated(self.literal if data else self.individual))
             self.require("}")
             return owl.DataOneOf(members) if data else owl.ObjectOneOf(members)
-        if token == "not" or (token.lower() == "not" and not self.kinds(token)):
+        if self.at_not():
             tokens.at += 1
             operand = self._primary(data, depth + 1)
             return owl.DataComplementOf(operand) if data else owl.ObjectComplementOf(operand)
         if data:
             return self._datatype()
-        if self.at_inverse() or (tokens.peek(1).lower() in AFTER_A_PROPERTY and is_name(token)):
+        if self.at_inverse() or self._at_restriction():
             return self._restriction(depth)
         return self.entity(owl.Class)
 
@@ -133,7 +159,8 @@ class ExpressionParser(TermParser):
             raise self.expected("some, only, value, min, max or exactly")
         tokens.at += 1
         if isinstance(restricted, owl.ObjectProperty | owl.ObjectInverseOf) and (
-            word == "self" or (word == "some" and tokens.peek() == "Self" and tokens.accept("self"))
+            word == "self"
+            or (word == "some" and tokens.peek() == "Self" and not self.kinds("Self") and tokens.accept("self"))
         ):
             return owl.ObjectHasSelf(restricted)
         build = RESTRICTIONS[word][data]
@@ -149,8 +176,8 @@ class ExpressionParser(TermParser):
     def _at_filler(self) -> bool:
         token = self.tokens.peek()
         word = token.lower()
-        if token in ("(", "{") or word in ("not", "inverse"):
-            return True
+        if self.tokens.in_file or token in ("(", "{") or word in ("not", "inverse"):
+            return self._starts_operand(0)
         if word in OPERATORS or word.rstrip(":") in STATEMENT_WORDS:
             return bool(self.kinds(token)) and token != word and self.tokens.peek(1)[:1] in ("", ")", ",")
         return is_name(token)
@@ -165,7 +192,7 @@ class ExpressionParser(TermParser):
         while tokens.peek(ahead) in ("(", "not", "{"):
             ahead += 1
         filler = tokens.peek(ahead)
-        if is_literal(filler) or tokens.peek(ahead + 1) == "[":
+        if (is_literal(filler) and not self.kinds(filler)) or tokens.peek(ahead + 1) == "[":
             return owl.DataProperty
         kinds = self.kinds(filler)
         if owl.Datatype in kinds and owl.Class not in kinds:
@@ -200,7 +227,7 @@ class ExpressionParser(TermParser):
 
     def _atoms(self) -> tuple[owl.Atom, ...]:
         token = self.tokens.peek()
-        if token not in ("(", "{") and (not is_name(token) or token in ("with", "→")):
+        if token not in ("(", "{") and (not is_name(token) or (token in ("with", "→") and not self.kinds(token))):
             return ()
         atoms = [self._atom()]
         while self.tokens.accept("^", ",", "∧"):
@@ -210,11 +237,11 @@ class ExpressionParser(TermParser):
     def _atom(self) -> owl.Atom:
         tokens = self.tokens
         token = tokens.peek()
-        if token.lower() in ("sameas", "differentfrom"):
+        if token.lower() in ("sameas", "differentfrom") and not self._is_own_term(token):
             tokens.at += 1
             comparison = owl.SameIndividualAtom if token.lower() == "sameas" else owl.DifferentIndividualsAtom
             return comparison(*self._arguments(False, False))
-        if token in ("(", "{", "not") or tokens.peek(1) == "[":
+        if token in ("(", "{") or (token == "not" and not self.kinds(token)) or tokens.peek(1) == "[":
             if self._at_data_range():
                 return owl.DataRangeAtom(self._within_limit(data=True), *self._arguments(True))
             return owl.ClassAtom(self.class_expression(), *self._arguments(False))
@@ -234,6 +261,10 @@ class ExpressionParser(TermParser):
         if self.is_data_property(token, owl.DataProperty if is_literal(tokens.peek(4)) else None):
             return owl.DataPropertyAtom(self.entity(owl.DataProperty), *self._arguments(False, True))
         return owl.ObjectPropertyAtom(self.role(), *self._arguments(False, False))
+
+    def _is_own_term(self, token: str) -> bool:
+        terms = next(iter(self.scope.meanings(token)), []) if self.tokens.in_file else []
+        return any(term.kinds and not is_built_in(term.iri) for term in terms)
 
     def _at_data_range(self) -> bool:
         ahead = 0

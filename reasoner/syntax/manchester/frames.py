@@ -57,7 +57,9 @@ class FrameParser(ExpressionParser):
         if kind is owl.ObjectProperty and self.at_inverse():
             return Frame(kind, self.role())
         if kind is owl.Class and (
-            self.tokens.peek() in ("(", "{", "not", "inverse")
+            self.tokens.peek() in ("(", "{")
+            or self.at_not()
+            or self.at_inverse()
             or after in ("and", "or", "that", "some", "only", "value", "min", "max", "exactly", "Self")
         ):
             return Frame(kind, self.class_expression())
@@ -149,7 +151,7 @@ class FrameParser(ExpressionParser):
             else:
                 roles.append(self.role())
             # The standard's grammar has no commas here, and the OWL API writes them.
-            if not self.tokens.accept(",") and (self.tokens.peek() == "with" or not is_name(self.tokens.peek())):
+            if not self.tokens.accept(",") and (self.at_with() or not is_name(self.tokens.peek())):
                 return owl.HasKey(subject, tuple(roles), tuple(data_properties))
 
     def _characteristic(self, subject: Any) -> owl.Axiom:
@@ -162,7 +164,9 @@ class FrameParser(ExpressionParser):
         return _CHARACTERISTICS[self.tokens.take().lower()](subject)
 
     def fact(self, subject: owl.Individual, negative: bool = False) -> owl.Axiom:
-        negative ^= self.tokens.accept("not")
+        # A property called `not` is followed by its value alone.
+        if not self.kinds(self.tokens.peek()) or self.tokens.peek(2) not in (*HEADINGS, ",", "^^", END):
+            negative ^= self.tokens.accept("not")
         evidence = owl.DataProperty if is_literal(self.tokens.peek(1)) else owl.ObjectProperty
         if not self.at_inverse() and self.is_data_property(self.tokens.peek(), evidence):
             with_value = owl.NegativeDataPropertyAssertion if negative else owl.DataPropertyAssertion

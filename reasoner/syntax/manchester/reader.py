@@ -24,7 +24,8 @@ from reasoner.syntax.places import excerpt
 
 # The OWL API writes frames for these when a rule compares individuals.
 _NOT_PROPERTIES = frozenset({owl.ObjectProperty(OWL + "sameAs"), owl.ObjectProperty(OWL + "differentFrom")})
-_NEVER_NAMES = OPERATORS - {"o", "with", "self"}
+# The OWL API writes a term of such a name bare, so it is one if it has a frame.
+_KEYWORDS = OPERATORS - {"o", "with", "self"}
 _UNDECLARED_PREFIXES = {**COMMON_PREFIXES, **BUILT_IN_PREFIXES}
 _NAME_ESCAPE = re.compile(r"\\(.)")
 
@@ -60,10 +61,10 @@ class _FileScope(Scope):
         if colon and prefix:
             namespace = self.ontology.prefixes.get(prefix, _UNDECLARED_PREFIXES.get(prefix))
             return None if namespace is None else namespace + local
-        if is_literal(token) or token in _NEVER_NAMES:
-            return None
         local = local if colon else name
         iri = self._default_namespace() + local
+        if token[0] == '"' or ((is_literal(token) or token in _KEYWORDS) and not (in_heading or iri in self.kinds)):
+            return None
         is_own = colon or iri in self.kinds or (in_heading and local not in ("Thing", "Nothing"))
         return iri if is_own else BUILT_IN_BY_NAME.get(local, iri)
 

@@ -169,10 +169,14 @@ class TermParser:
                 found.append(self.annotation(depth + 1))
         return tuple(found)
 
+    def at_with(self) -> bool:
+        token = self.tokens.peek()
+        return token.lower() == "with" and (self.tokens.peek(1) == "(" or not self.kinds(token))
+
     def trailing_annotations(self, depth: int = 0) -> tuple[owl.Annotation, ...]:
         """Annotations in the script's place: `with (…)`, after what they are about."""
         found: list[owl.Annotation] = []
-        if self.tokens.accept("with"):
+        if self.at_with() and self.tokens.accept("with"):
             self.require("(")
             while not found or self.tokens.accept(","):
                 found.append(self.annotation(depth + 1))
