@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable, Mapping
 
 from reasoner import owl
 from reasoner.clauses.roles import Role, Roles, Unusable
-from reasoner.datatypes import EVERYTHING, ValueSet, value_of, value_set
+from reasoner.datatypes import EVERYTHING, ValueSet, periods, value_of, value_set
 from reasoner.owl.vocabulary import OWL_TOP_DATA_PROPERTY
 
 Concept = int
@@ -55,6 +55,7 @@ class Concepts:
         self.classes: dict[owl.Class, Concept] = {}
         self.individuals: dict[owl.Individual, Concept] = {}
         self.literals: dict[Hashable, owl.Literal] = {}
+        self.periods: set[owl.Datatype] = set()  # xsd:gYear and its kin, as far as ranges have them
         self._by_shape: dict[Shape, Concept] = {}
         self._by_expression: dict[object, Concept] = {owl.THING: TOP, owl.NOTHING: BOTTOM}
         self._signs: dict[Concept, Concept] = {TOP: TOP, BOTTOM: BOTTOM}
@@ -130,6 +131,8 @@ class Concepts:
         for part in owl.walk(data_range):
             if isinstance(part, owl.Literal):
                 self.value(part)
+            elif isinstance(part, owl.Datatype) and part.iri in periods.DATATYPES:
+                self.periods.add(part)
         return values
 
     def value(self, literal: owl.Literal) -> Hashable:

@@ -1,12 +1,13 @@
 """From OWL axioms to a program. An axiom is used whole or left out whole, with the reason."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import combinations, pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 from reasoner import owl
+from reasoner.clauses import untyped_periods
 from reasoner.clauses.clausify import Clausifier
 from reasoner.clauses.concepts import BOTTOM, TOP, Concept, Concepts
 from reasoner.clauses.data import DataSolver, same_values
@@ -42,12 +43,16 @@ class Translation(NamedTuple):
 
 def translate(axioms: Sequence[owl.Axiom], budget: Budget, *, unfold: bool = False) -> Translation:
     """With `unfold`, defined classes may be missing from the program, which is then good for consistency alone."""
-    return _Translator(budget).run(axioms, unfold)
+    translator = _Translator(budget)
+    translation = translator.run(axioms, unfold)
+    if (periods := translator.concepts.periods) and (doubted := untyped_periods.in_doubt(axioms, periods)):
+        return _Translator(budget, doubted).run(axioms, unfold=False)
+    return translation
 
 
 class _Translator:
-    def __init__(self, budget: Budget) -> None:
-        self.budget = budget
+    def __init__(self, budget: Budget, doubted: Collection[owl.Axiom] = ()) -> None:
+        self.budget, self.doubted = budget, doubted
         self.roles = Roles()
         self.definitions: dict[owl.Datatype, owl.DataRange] = {}
         self.concepts = Concepts(self.roles, self.definitions)
@@ -69,6 +74,8 @@ class _Translator:
         for axiom in axioms:
             self.budget.check()
             try:
+                if self.doubted and axiom in self.doubted:
+                    raise Unusable(untyped_periods.REASON)
                 self.add(axiom)
             except (Unusable, Unsupported) as reason:
                 self.leave_out(axiom, str(reason))
