@@ -20,8 +20,9 @@ class Model(NamedTuple):
 
 
 def find_model(axioms: Sequence[owl.Axiom], budget: Budget) -> Model | None:
-    """Without saturation and on a new tableau, so that no node stands for a part of the model that was never built."""
+    """Without saturation or patterns, so that no node stands for a part of the model that was never built."""
     engine = Engine([*axioms, _SOMETHING], budget, saturate=False)
+    engine.knowledge.keeps_patterns = False
     tableau = Tableau(engine.knowledge)
     if not (tableau.load_individuals() and tableau.complete()):
         return None

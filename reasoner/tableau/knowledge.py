@@ -40,6 +40,7 @@ class Knowledge:
         self.budget = budget
         self.closures: dict[Atom, frozenset[Atom]] = {}
         self.patterns: dict[frozenset[Atom], list[Pattern]] = {}
+        self.keeps_patterns = True
         self.lessons = Lessons()
         self.last_seats: dict[Limit, int] = {}  # where nominal introduction last found room
         self.failures: dict[Atom, int] = defaultdict(int)
@@ -110,6 +111,8 @@ class Knowledge:
         return self._saturated[label]
 
     def remember(self, label: frozenset[Atom], pattern: Pattern) -> None:
+        if not self.keeps_patterns:
+            return
         if len(self.patterns) >= _MOST_LABELS_WITH_PATTERNS:
             self.patterns.clear()
         patterns = self.patterns.setdefault(label, [])

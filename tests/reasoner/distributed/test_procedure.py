@@ -177,3 +177,9 @@ def test_a_limit_ends_the_procedure():
     reasoner = SealedReasoner([], [party(axioms_of("SubClassOf(:A :B)"))])
     verdict = reasoner.ask(axioms_of("SubClassOf(:A :B)")[0], limits=Limits(cancelled=lambda: True))
     assert (verdict.answer, verdict.stopped) == (Answer.UNKNOWN, True)
+
+
+def test_a_label_that_was_tried_apart_still_shows_what_it_leads_to(monkeypatch):
+    monkeypatch.setattr("reasoner.tableau.lessons._DISCARDS_BEFORE_TRIAL", 0)
+    sealed = "SubClassOf(:A ObjectSomeValuesFrom(:secret ObjectSomeValuesFrom(:secret :B)))"
+    assert ask("SubClassOf(:B owl:Nothing)", [sealed], "SubClassOf(:A :C)").answer is Answer.CONFLICT
