@@ -8,6 +8,7 @@ told that it is false.
 
 from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property, lru_cache
+from math import inf
 from typing import NamedTuple
 
 from reasoner.clauses.concepts import BOTTOM, TOP
@@ -100,11 +101,28 @@ class Numbers:
             letters = self.facts.letters.get(index)
             if not count or (letters is not None and not node.is_root):
                 continue
-            others = () if letters is None else node.neighbours(letters, TOP)
-            is_open = letters is None or any(not other.is_root and other.parent is not node for other in others)
+            is_open = letters is None or self._may_be_more(node, index, letters)
             if is_open and (limit := self.facts.bound(index, "<=", count)) not in node.label:
                 return limit
         return None
+
+    def _may_be_more(self, root: Node, index: int, letters: int) -> bool:
+        """Whether the model may give the root more neighbours than the graph shows, and a formula could tell."""
+        others = root.neighbours(letters, TOP)
+        strangers = [other for other in others if not other.is_root and other.parent is not root]
+        sure = len(others) - sum(not other.active for other in strangers)
+        return bool(strangers) and sure <= self._highest_told_apart.get(index, 0)
+
+    @cached_property
+    def _highest_told_apart(self) -> dict[int, float]:
+        """For each variable, the number above which every formula says the same."""
+        highest: dict[int, float] = {}
+        parts = (leaf for test in self.tests.values() for leaf in leaves(test.formula))
+        for comparison in (part for part in parts if isinstance(part, Comparison)):
+            for index, factor in comparison.terms:
+                own = abs(comparison.bound) // (abs(factor) or 1) if len(comparison.terms) == 1 else inf
+                highest[index] = max(highest.get(index, 0), own)
+        return highest
 
     def _pin_values(self, node: Node, point: Point, ranges: dict[int, Range]) -> Atom | None:
         """A value is made part of the label where keys, rules or other data values have a say in it."""

@@ -15,7 +15,7 @@ from reasoner.rules.patterns import Link, Pattern
 from tests.support.data_values import datatype
 from tests.support.random_cases import INCONSISTENT, Case, Question
 from tests.support.random_dl import BOOLEAN, CHAINS, DATA_AXIOMS, HORN, STYLES, Generator, Style
-from tests.support.rewording import Constraints, as_rules, chance_for, idly_ranked, with_constraints
+from tests.support.rewording import Constraints, as_rules, at_most_together, chance_for, idly_ranked, with_constraints
 from tests.support.split_ontologies import PROMISED, party, split
 from tests.support.two_ways import STOPPED, Said, answers, case_of, declared, limits, pair
 
@@ -78,7 +78,7 @@ def generator_of(seed, styles):
 
 
 def counting_cases(seed):
-    """One in six has an individual that counts its links, and a class whose members link to it."""
+    """Some have an individual that counts its links and a class whose members link to it, and some a sum."""
     made = generator_of(seed // 6 if seed % 6 == 0 else seed - seed // 6, COUNTING)
     if seed % 6 == 0:
         role, hub, other = made.role(simple=True), made.individual(), made.individual()
@@ -89,6 +89,9 @@ def counting_cases(seed):
             owl.ObjectPropertyAssertion(role, hub, other),
             owl.ClassAssertion(limit(made.rng.randint(1, 2), role), hub),
         ]
+    if seed % 4 == 1:
+        counted = [made.rng.choice([made.role(simple=True), *made.attributes]) for _ in range(2)]
+        made.preamble.append(owl.EquivalentClasses((made.name(), at_most_together(made.rng.randint(1, 3), *counted))))
     case = case_of(seed, made, [*made.preamble, *made.axioms()[: made.rng.randint(0, 3)]] if seed % 6 == 0 else None)
     # Questions that are close to what is stated follow far more often than others.
     stated = [each for each in case.axioms if any(hasattr(part, "cardinality") for part in owl.walk(each))]

@@ -22,6 +22,16 @@ def chance_for(axiom, seed):
     return random.Random(f"{seed} {write_axiom(axiom)}")
 
 
+def at_most_together(number, one, other):
+    """A bound on the sum of two counts, spelt out in cardinalities."""
+
+    def at_most(share, prop):
+        return (owl.DataMaxCardinality if isinstance(prop, owl.DataProperty) else owl.ObjectMaxCardinality)(share, prop)
+
+    shares = [(at_most(share, one), at_most(number - share, other)) for share in range(number + 1)]
+    return owl.ObjectUnionOf(tuple(map(owl.ObjectIntersectionOf, shares)))
+
+
 class Constraints:
     """Puts classes with constraints in the place of cardinalities, and of tests on functional integer properties."""
 
@@ -42,19 +52,25 @@ class Constraints:
 
         def named(value):
             text = self._formula(value, chance) if is_taken(value) else None
-            if text is None:
-                return value
-            if text not in self.definitions:
-                subject = owl.Class(f"{NAMESPACE}K{random.Random(text).randrange(10**9)}")
-                unbound = owl.Constraint(subject, parts=(text,))
-                self.definitions[text] = parser.bound(unbound, lambda token, _: self._terms[token])
-            return self.definitions[text].subject
+            return self._class_for(text) if text else value
 
+        match axiom:
+            case owl.EquivalentClasses((name, owl.ObjectUnionOf((owl.ObjectIntersectionOf(first), *rest)) as union)):
+                counted = [getattr(each, "property", None) for each in first]
+                if len(counted) == 2 and union == at_most_together(len(rest), *counted):
+                    total = " + ".join(f"count({self._name(prop)})" for prop in counted)
+                    return owl.EquivalentClasses((name, self._class_for(f"{total} <= {len(rest)}")))
         if isinstance(axiom, owl.FunctionalObjectProperty) and is_taken(axiom):
             axiom = owl.SubClassOf(owl.THING, owl.ObjectMaxCardinality(1, axiom.property))
         if isinstance(axiom, owl.InverseFunctionalObjectProperty) and is_taken(axiom):
             axiom = owl.SubClassOf(owl.THING, owl.ObjectMaxCardinality(1, owl.inverse_of(axiom.property)))
         return owl.rewrite(axiom, named)
+
+    def _class_for(self, text):
+        if text not in self.definitions:
+            unbound = owl.Constraint(owl.Class(f"{NAMESPACE}K{random.Random(text).randrange(10**9)}"), parts=(text,))
+            self.definitions[text] = parser.bound(unbound, lambda token, _: self._terms[token])
+        return self.definitions[text].subject
 
     def _name(self, prop):
         self._terms[token := f"<{name_of(prop).iri}>"] = name_of(prop)

@@ -11,9 +11,11 @@ import random
 import time
 from collections import Counter
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import cache
 from itertools import permutations, product
 from typing import NamedTuple
+from unittest import mock
 
 from msgspec.structs import replace
 
@@ -24,6 +26,7 @@ from tests.support.shrinking import shrunk
 
 SECONDS = 2  # of processor time for one call
 AGREED, TIMED_OUT, FLAGGED, DIFFERED = "agreed", "timed out", "flagged incomplete", "differed"
+_THRESHOLDS = ["reasoner.tableau.lessons._DISCARDS_BEFORE_TRIAL", "reasoner.tableau.counting._MANY_NEIGHBOURS"]
 
 
 class Said(NamedTuple):
@@ -144,7 +147,11 @@ def outcome(one, other):
 
 
 def both_ways(pair, case):
-    theirs = pair.other_way(list(case.axioms), case.questions, random.Random(case.seed))
+    with ExitStack() as stack:
+        # What is meant for large searches would never happen in these.
+        for threshold in _THRESHOLDS if random.Random(f"eager {case.seed}").random() < 0.3 else ():
+            stack.enter_context(mock.patch(threshold, 0))
+        theirs = pair.other_way(list(case.axioms), case.questions, random.Random(case.seed))
     return list(zip(answers(case.axioms, case.questions), theirs, strict=True))
 
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from reasoner import Answer, Reasoner, owl, syntax
+from reasoner import Answer, Limits, Reasoner, owl, syntax
 from reasoner.rules.materialisation import Materialisation
 from reasoner.rules.patterns import Pattern
 from tests.support.wiki import document, iri
@@ -61,3 +61,16 @@ def test_materialisation_says_that_a_count_may_make_individuals_the_same():
     facts = Materialisation()
     facts.change([*axioms, members])
     assert facts.gaps_for(members)
+
+
+@pytest.mark.parametrize(
+    ("formula", "is_consistent"), [("count(inverse r) >= 2", True), ("count(inverse r) < 4", False)]
+)
+def test_an_individual_may_have_neighbours_without_end(formula, is_consistent):
+    text = """
+        SubClassOf(:A ObjectSomeValuesFrom(:next :A)) InverseFunctionalObjectProperty(:next)
+        ClassAssertion(ObjectIntersectionOf(:A ObjectAllValuesFrom(ObjectInverseOf(:next) owl:Nothing)) :first)
+        SubClassOf(:A ObjectHasValue(:r :a)) ClassAssertion(:K :a)
+    """
+    found = Reasoner(axioms_of(text, formula)).consistent(limits=Limits(20))
+    assert (found.holds, found.complete) == (is_consistent, True)
