@@ -154,7 +154,7 @@ def recover() -> None:
 def clear_old() -> None:
     now = timezone.now()
     Job.objects.filter(finished__lt=now - KEPT_FOR).only("pk").delete()
-    upkeep = Job.objects.filter(automatic=True, kind__in=["classify", "standing"], state=Job.State.DONE)
+    upkeep = Job.objects.filter(automatic=True, kind__in=["classify", "standing", "facts"], state=Job.State.DONE)
     upkeep.filter(finished__lt=now - UPKEEP_KEPT_FOR).only("pk").delete()
     staging.clear_abandoned()
 

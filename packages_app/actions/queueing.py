@@ -87,6 +87,13 @@ def share(gate: Gate, kind: str, queue: str, origin: Origin, parameters: dict[st
         return start(gate, kind, queue, origin, parameters, digest=digest, seen=changed, follows=first)
 
 
+def last_finished(kind: str, origin: Origin, parameters: dict[str, Any]) -> Job | None:
+    """Of the jobs that `share` started for this request."""
+    return (
+        Job.objects.filter(digest=_digest(kind, origin, parameters)).exclude(finished=None).order_by("created").last()
+    )
+
+
 def _is_held_back(job: Job, changed: int) -> bool:
     """One that hasn't begun will read the pages as they are then. Writing to it keeps workers off until the commit."""
     unbegun = Job.objects.filter(pk=job.pk, state=Job.State.QUEUED, attempts=0, at=None, follows=None)

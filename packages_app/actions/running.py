@@ -18,6 +18,7 @@ from packages_app.actions import (
     borrowing_jobs,
     classify_jobs,
     conventions,
+    fact_jobs,
     file_jobs,
     flagging,
     following,
@@ -32,7 +33,7 @@ from packages_app.activity import happened
 from packages_app.errors import OUTAGES, Forbidden, Refusal
 from packages_app.models import Job, Package
 from packages_app.reading.summary import storable
-from packages_app.reasoning import loading, numbers, querying, questions, reviews
+from packages_app.reasoning import facts, loading, numbers, querying, questions, reviews
 from packages_app.reasoning.jobs import origin_of, statement_of
 from packages_app.sparql import entailments
 from reasoner import owl
@@ -227,6 +228,7 @@ RUNNERS: dict[str, Callable[[Run], object]] = {
     "explain": _explain,
     "query": _query,
     numbers.JOB: _numbers,
+    facts.JOB: fact_jobs.run,
     flagging.JOB: _recheck,
     # All its work is what comes before every job.
     following.JOB: lambda run: None,

@@ -11,15 +11,16 @@ from packages_app.access.gate import Gate, Viewer
 from packages_app.actions.topics import give_evidence
 from packages_app.api.calls import invoke
 from packages_app.api.checks import Check, Outcome
-from packages_app.api.methods import changes, curation, packages, reasoning, sparql, terms
+from packages_app.api.methods import changes, curation, facts, packages, reasoning, sparql, terms
 from packages_app.api.registry import Method
 from packages_app.api.shapes import JobState, Term
-from packages_app.errors import CheckFailed, Forbidden, NotFound
+from packages_app.errors import Busy, CheckFailed, Forbidden, NotFound
 from reasoner.errors import InputError
 
 F = TypeVar("F", bound=Callable[..., str])
 
 MOST_LISTED = 30
+SECONDS_FOR_FACTS = 10
 INSTRUCTIONS = (
     "Wikint is a wiki of OWL ontologies with a reasoner. Start with list_packages and find_terms. Write axioms in "
     "Manchester syntax with labels, quoting those that have spaces: 'grey heron' SubClassOf eats some fish. Use "
@@ -121,12 +122,23 @@ def find_terms(gate: Gate, text: str, package: Package | None = None) -> str:
 
 @tool()
 def read_term(gate: Gate, package: Package, term: Name) -> str:
-    """Reads a term's page: its definition, synonyms and stated axioms."""
+    """Reads a term's page: its definition, synonyms and stated axioms, and the facts inferred of an individual or by
+    a property."""
     entry = terms.get_term(gate, package, term)
     axioms = changes.list_axioms(gate, package, entry.term.iri, limit=1000).items
     logic = [each.text for each in axioms if not (each.exact or "").startswith(("Annotation", "Declaration", "<"))]
     words = [entry.definition, f"Synonyms: {'; '.join(entry.synonyms[:MOST_LISTED])}" * bool(entry.synonyms)]
-    return "\n".join(filter(None, [f"{entry.term.label} <{entry.term.iri}>", *words, _lines(logic)]))
+    inferred = _inferred_facts(gate, package, entry.term.iri)
+    return "\n".join(filter(None, [f"{entry.term.label} <{entry.term.iri}>", *words, _lines(logic), *inferred]))
+
+
+def _inferred_facts(gate: Gate, package: str, iri: str) -> list[str]:
+    try:
+        found = facts.inferred_facts(gate, f"<{iri}>", package, limit=MOST_LISTED, wait=SECONDS_FOR_FACTS)
+    except (Busy, CheckFailed) as refusal:
+        return [f"Inferred facts are not shown. {refusal}"]
+    lines = [f"Inferred{', by default' * each.by_default}: {each.axiom.text}" for each in found.items]
+    return [*lines, *["… and more; run_sparql with inferences gives all"] * bool(found.next), *_gaps(found.gaps)]
 
 
 @tool()

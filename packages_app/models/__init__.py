@@ -7,7 +7,7 @@ from packages_app.models.editing import Flag, Minted, Redirect
 from packages_app.models.fields import key_of
 from packages_app.models.files import Release, Upload
 from packages_app.models.indexes import Link, Mention, Name, SearchText, Trigger, Use
-from packages_app.models.jobs import Classification, Inference, Job
+from packages_app.models.jobs import Classification, Inference, InferredFact, Job
 from packages_app.models.notices import Notice, Preferences, Watch
 from packages_app.models.packages import ChangedPackage, Import, MovedHome, Ontology, Origin, Package
 from packages_app.models.pages import PACKAGE_PAGE, Kind, Page, PageVersion, Visibility
@@ -35,6 +35,7 @@ __all__ = [
     "HouseRule",
     "Import",
     "Inference",
+    "InferredFact",
     "Invitation",
     "Job",
     "Kind",

@@ -100,3 +100,17 @@ class Inference(models.Model):
             models.Index(fields=["classification", "relation", "key"], name="inferences_upward"),
             models.Index(fields=["classification", "relation", "other_key"], name="inferences_downward"),
         ]
+
+
+class InferredFact(models.Model):
+    """One of the facts that a job found. There may be too many for the job's `result`."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="+", db_index=False)
+    position = models.IntegerField()
+    # The assertion in functional syntax, and the IRIs that it names, one a line.
+    line = models.TextField()
+    terms = models.TextField()
+    by_default = models.BooleanField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["job", "position"], name="facts_in_order")]

@@ -28,6 +28,7 @@ from packages_app.web import statements
 from packages_app.web.addresses import address, term_address
 from packages_app.web.browsing import neighbourhood, red_terms
 from packages_app.web.entry import Follows, arrange
+from packages_app.web.facts import first_facts
 from packages_app.web.numbers import has_numbers
 from packages_app.web.proposing import look_through_proposal
 from packages_app.web.views import PAGE_SIZE, in_turn, number, offset_of, parameter, place, view
@@ -74,6 +75,7 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         "members": members,
         "references": references(gate, package, iri, limit=FIRST_REFERENCES),
         "lock": lock_on(gate, package, iri),
+        "inferred_facts": first_facts(gate, package, page.term, status),
         "marks": marks_on(gate, package, iri),
         "inherited": [(each.restriction, page.names.term(each.stated.page)) for each in inherits],
         "words": words_for(gate, page),

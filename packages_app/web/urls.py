@@ -9,6 +9,7 @@ from packages_app.web import (
     diagram,
     editing,
     exports,
+    facts,
     feed,
     files,
     history,
@@ -76,6 +77,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("p/<package>/supply", files.supply, name="supply"),
     # A term in a package
     path("p/<package>/term", negotiated(terms.term, negotiation.of_term), name="term"),
+    path("p/<package>/facts", facts.facts, name="facts"),
     path("p/<package>/uses", terms.uses, name="uses"),
     path("p/<package>/script", terms.script, name="script"),
     path("p/<package>/tools", term_tools.tools, name="term-tools"),

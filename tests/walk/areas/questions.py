@@ -14,5 +14,6 @@ def visits(site):
         yield rpc("reason.ask", package="clinic", statement=statement)
     for term in ("{term}", SECRET):
         yield post(f"/p/clinic/numbers?iri={term}")
+        yield get("/p/clinic/facts", iri=term)
     for expression in ("Painkiller", "Pill", "Nothing", "Xyzzi", f"<{SECRET}>"):
         yield post("/o/clinic/query", text=expression)
