@@ -119,8 +119,11 @@ class Numbers:
         highest: dict[int, float] = {}
         parts = (leaf for test in self.tests.values() for leaf in leaves(test.formula))
         for comparison in (part for part in parts if isinstance(part, Comparison)):
+            # No count can make up for another if all pull the same way.
+            is_sum = len({factor > 0 for _, factor in comparison.terms}) == 1
+            is_sum &= all(index in self.arithmetic.counted for index, _ in comparison.terms)
             for index, factor in comparison.terms:
-                own = abs(comparison.bound) // (abs(factor) or 1) if len(comparison.terms) == 1 else inf
+                own = abs(comparison.bound) // (abs(factor) or 1) if is_sum else inf
                 highest[index] = max(highest.get(index, 0), own)
         return highest
 

@@ -64,7 +64,8 @@ def test_materialisation_says_that_a_count_may_make_individuals_the_same():
 
 
 @pytest.mark.parametrize(
-    ("formula", "is_consistent"), [("count(inverse r) >= 2", True), ("count(inverse r) < 4", False)]
+    ("formula", "is_consistent"),
+    [("count(inverse r) >= 2", True), ("count(r) + count(inverse r) > 2", True), ("count(inverse r) < 4", False)],
 )
 def test_an_individual_may_have_neighbours_without_end(formula, is_consistent):
     text = """
