@@ -16,8 +16,10 @@ from reasoner.sheets.subjects import Subject, characteristic_named, find_subject
 from reasoner.sheets.tables import FORMULA_ERRORS, UNCALCULATED, Row, SheetError
 from reasoner.sheets.templates import ABOUT_THE_ROW, Template, read_template
 from reasoner.syntax.manchester.frames import annotated
+from reasoner.syntax.misspellings import note_misspellings
 from reasoner.syntax.names import Names
 from reasoner.syntax.places import excerpt
+from reasoner.syntax.rdf.graph import Notes
 
 # A row's cell in one of these columns says what its columns `C`, `P` and `I %` mean. The first is the default.
 _CHOOSERS = {
@@ -79,7 +81,10 @@ def build(
     used = {entity: None for axioms in said.values() for axiom in axioms for entity in owl.signature(axiom)}
     defined = known.describe({entity.iri for entity in used})
     outside = [entity for entity in used if entity.iri not in defined and not is_built_in(entity.iri)]
-    return Built(said, outside, problems.errors(), sorted(problems.lacking), sheet.notes + problems.notes)
+    slips = Notes()
+    note_misspellings((entity.iri for entity in used), slips)
+    notes = [*sheet.notes, *problems.notes, *slips.texts()]
+    return Built(said, outside, problems.errors(), sorted(problems.lacking), notes)
 
 
 def _fields(sheet: Sheet, templates: Sequence[str], problems: Problems) -> list[_Field]:

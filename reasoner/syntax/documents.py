@@ -18,6 +18,7 @@ from reasoner.syntax.decoding import as_utf8, gunzipped, is_zip, too_large
 from reasoner.syntax.detection import detect, is_rule_markup, refuse_other_files
 from reasoner.syntax.formats import Format
 from reasoner.syntax.mending import mended
+from reasoner.syntax.misspellings import names_in, note_misspellings
 from reasoner.syntax.rdf.graph import Notes
 
 if TYPE_CHECKING:
@@ -86,6 +87,7 @@ class Draft:
         options = {"source": self.source, "base": self.base, "logical_only": self.logical_only}
         ontology = self._reader.read(self._text, notes=notes, declared=declared, **options)
         remarks = Notes()
+        note_misspellings(names_in(ontology, self._text), remarks)
         return mended(ontology, self._text, self.format, remarks), notes + remarks.texts()
 
     def implied(self) -> list[owl.Entity]:

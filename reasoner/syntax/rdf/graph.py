@@ -36,6 +36,12 @@ class Graph:
             node = self._labelled[label] = self.new_blank()
         return node
 
+    def names(self) -> set[str]:
+        """The IRIs of predicates, values and datatypes."""
+        names = {predicate for edges in self.edges.values() for predicate, _ in edges}
+        values = (value for edges in self.edges.values() for _, value in edges)
+        return names | {v.datatype if isinstance(v, Literal) else v for v in values if not isinstance(v, int)}
+
     def labels(self) -> dict[int, str]:
         return {node: label for label, node in self._labelled.items()}
 

@@ -13,6 +13,12 @@ from reasoner.syntax.rdf.graph import Edge, Node, Notes, Term
 from reasoner.syntax.rdf.kinds import DATA, OBJECT, Kinds
 
 _COUNT = re.compile(r"\s*\+?([0-9]{1,100})(?:\.0*)?\s*")
+# How the OWL API, and so Protégé, reads what is slightly outside OWL 2 DL.
+OUTSIDE_DL = "Outside OWL 2 DL, "
+WRONG_KIND = OUTSIDE_DL + "a property's use is at odds with its declaration, and was read as in Protégé"
+_DATATYPE_AS_CLASS = OUTSIDE_DL + "a datatype stands where a class should, and was read as a class"
+_SEVERAL = OUTSIDE_DL + "one node has several restrictions, and was read as all of them together"
+_STRAY_QUALIFIER = OUTSIDE_DL + "a restriction without a number has owl:onClass or owl:onDataRange, which was ignored"
 
 
 class Unreadable(Exception):
@@ -29,6 +35,10 @@ class ExpressionReader:
         self.notes = notes
         self.blank_prefix = "c" if kinds.as_conclusion else "b"
         self.visited: list[Node] = []
+        # Of the statement being read: its notes, its nodes of several restrictions, and the nodes that say more.
+        self.remarks: list[tuple[str, str]] = []
+        self.merged: list[owl.ClassExpression] = []
+        self.surplus: list[Node] = []
         self.made_anonymous = False
         self._classes: dict[Term, owl.Class] = {}
         self._individuals: dict[Term, owl.NamedIndividual] = {}
@@ -70,10 +80,15 @@ class ExpressionReader:
         seen = set()
         while cell != t.NIL:
             parts = self.parts(cell)
-            if cell in seen or len(parts) != 2 or t.FIRST not in parts or t.REST not in parts:
+            if cell in seen or t.FIRST not in parts or not parts.keys() <= {t.FIRST, t.REST}:
                 raise Unreadable
             seen.add(cell)
             members.append(parts[t.FIRST])
+            if t.REST not in parts:
+                if isinstance(cell, str):
+                    raise Unreadable
+                self.remarks.append((OUTSIDE_DL + "a list has no end, and was read as far as it goes", "no rdf:rest"))
+                break
             cell = parts[t.REST]
             if isinstance(cell, str) and cell != t.NIL and cell.startswith(RDF):
                 self.notes.add("A list's misspelled end was read as rdf:nil", f"<{cell}>")
@@ -92,27 +107,48 @@ class ExpressionReader:
 
     def abandon(self) -> None:
         self._open.clear()
-        self.visited.clear()
+        for pending in (self.visited, self.remarks, self.merged, self.surplus):
+            pending.clear()
 
     def class_expression(self, node: Term) -> owl.ClassExpression:
         if type(node) is not int:
             return self._classes.get(node) or self.named_class(node)
         self.enter(node)
-        parts = self.parts(node)
-        if t.ON_PROPERTY in parts:
-            expression = self._restriction(parts.pop(t.ON_PROPERTY), parts)
-        elif len(parts) == 1:
-            expression = self.boolean(*parts.popitem())
-        else:
-            raise Unreadable
+        self.visit(node)
+        edges = list(dict.fromkeys(edge for edge in self.edges.get(node, ()) if edge[0] in t.PARTS))
+        expression = self.boolean(*edges[0]) if len(edges) == 1 else self._restrictions(node, edges)
         self._open.pop()
         return expression
 
+    def _restrictions(self, node: Node, edges: list[Edge]) -> owl.ClassExpression:
+        """A node that is several restrictions at once is also their intersection."""
+        properties = [value for predicate, value in edges if predicate == t.ON_PROPERTY]
+        qualifiers = [edge for edge in edges if edge[0] in t.QUALIFIERS]
+        demands = [edge for edge in edges if edge[0] != t.ON_PROPERTY and edge[0] not in t.QUALIFIERS]
+        if not properties or not demands or len(qualifiers) > 1 or min(len(properties), len(demands)) > 1:
+            raise Unreadable
+        qualifier = qualifiers[0] if qualifiers else None
+        found = [self._restriction(on, *demand, qualifier) for on in properties for demand in demands]
+        if qualifier and not any(predicate in t.CARDINALITIES for predicate, _ in demands):
+            self.remarks.append((_STRAY_QUALIFIER, _shown(properties[0])))
+            self.surplus.append(node)
+        if len(found) == 1:
+            return found[0]
+        self.remarks.append((_SEVERAL, _shown(properties[0])))
+        self.merged.append(owl.ObjectIntersectionOf(tuple(sorted(found, key=owl.identity))))
+        return self.merged[-1]
+
     def named_class(self, node: Term) -> owl.Class:
-        if not isinstance(node, str) or node.startswith(XSD) or node in t.OTHER_DATATYPES:
+        if not isinstance(node, str) or _is_built_in_datatype(node):
             raise Unreadable
         named = self._classes[node] = owl.Class(node)
         return named
+
+    def filler(self, node: Term) -> owl.ClassExpression:
+        if isinstance(node, str) and _is_built_in_datatype(node):
+            self.remarks.append((_DATATYPE_AS_CLASS, f"<{node}>"))
+            return owl.Class(node)
+        return self.class_expression(node)
 
     def class_expressions(self, cell: Term) -> tuple[owl.ClassExpression, ...]:
         return tuple(map(self.class_expression, self.members(cell)))
@@ -129,38 +165,70 @@ class ExpressionReader:
         operands = self.class_expressions(value)
         return owl.ObjectIntersectionOf(operands) if predicate == t.INTERSECTION_OF else owl.ObjectUnionOf(operands)
 
-    def _restriction(self, on: Term, parts: dict[str, Term]) -> owl.ClassExpression:
-        filler = parts.pop(t.ON_CLASS, None) or parts.pop(t.ON_DATA_RANGE, None)
-        if len(parts) != 1:
-            raise Unreadable
-        predicate, value = parts.popitem()
+    def _restriction(self, on: Term, predicate: str, value: Term, qualifier: Edge | None) -> owl.ClassExpression:
         if predicate in t.CARDINALITIES:
-            return self._cardinality(on, predicate, value, filler)
-        if filler is not None:
-            raise Unreadable
+            return self._cardinality(on, predicate, value, qualifier)
         if predicate == t.SOME or predicate == t.ALL:
-            if self.is_data(on, value):
+            if self.takes_data(on, value):
                 data = owl.DataSomeValuesFrom if predicate == t.SOME else owl.DataAllValuesFrom
-                return data(self.data_property(on), self.data_range(value))
+                return data(self.as_data_property(on), self.data_range(value))
             kind = owl.ObjectSomeValuesFrom if predicate == t.SOME else owl.ObjectAllValuesFrom
-            return kind(self.object_property(on), self.class_expression(value))
+            return kind(self.as_object_property(on), self.filler(value))
         if predicate == t.HAS_VALUE:
             if isinstance(value, Literal):
-                return owl.DataHasValue(self.data_property(on), value)
-            return owl.ObjectHasValue(self.object_property(on), self.individual(value))
+                return owl.DataHasValue(self.as_data_property(on), value)
+            return owl.ObjectHasValue(self.as_object_property(on), self.individual(value))
         if predicate == t.HAS_SELF and isinstance(value, Literal) and value.lexical.strip() in ("true", "1"):
-            return owl.ObjectHasSelf(self.object_property(on))
+            return owl.ObjectHasSelf(self.as_object_property(on))
         raise Unreadable
 
-    def _cardinality(self, on: Term, predicate: str, value: Term, filler: Term | None) -> owl.ClassExpression:
+    def _cardinality(self, on: Term, predicate: str, value: Term, qualifier: Edge | None) -> owl.ClassExpression:
         _, _, on_object, on_data = t.CARDINALITIES[predicate]
         count = _COUNT.fullmatch(value.lexical) if isinstance(value, Literal) else None
         if count is None:
             raise Unreadable
-        if self.is_data(on, filler):
-            return on_data(int(count[1]), self.data_property(on), None if filler is None else self.data_range(filler))
-        qualifier = None if filler is None else self.class_expression(filler)
-        return on_object(int(count[1]), self.object_property(on), qualifier)
+        if qualifier is None:
+            if self.is_data(on):
+                return on_data(int(count[1]), self.data_property(on), None)
+            return on_object(int(count[1]), self.object_property(on), None)
+        way, filler = qualifier
+        if self.takes_data(on, filler) or (way == t.ON_DATA_RANGE and self.kinds.is_data_range(filler)):
+            return on_data(int(count[1]), self.as_data_property(on), self.data_range(filler))
+        return on_object(int(count[1]), self.as_object_property(on), self.filler(filler))
+
+    def takes_data(self, on: Term, filler: Term) -> bool:
+        """As `is_data`, but a class, or a data range without a name, prevails over the property's declaration."""
+        if isinstance(filler, str):
+            return self.is_data(on, filler) and not self.kinds.is_only_class(filler)
+        return self.kinds.is_data_range(filler) or (self.is_data(on, filler) and not self._is_about_classes(filler))
+
+    def _is_about_classes(self, node: Term) -> bool:
+        """Whether an expression names a class or a property, as no data range does."""
+        pending, seen = [node], set()
+        for part in pending:
+            if isinstance(part, str) and self.kinds.is_only_class(part):
+                return True
+            if isinstance(part, int) and part not in seen:
+                seen.add(part)
+                edges = [edge for edge in self.edges.get(part, ()) if edge[0] in t.PARTS]
+                if any(predicate == t.ON_PROPERTY for predicate, _ in edges):
+                    return True
+                pending += [value for _, value in edges]
+        return False
+
+    def as_object_property(self, node: Term) -> owl.ObjectPropertyExpression:
+        """Whatever it is declared as."""
+        if isinstance(node, str) and self.kinds.of_property(node) & (OBJECT | DATA) == DATA:
+            self.remarks.append((WRONG_KIND, f"<{node}>"))
+            return owl.ObjectProperty(node)
+        return self.object_property(node)
+
+    def as_data_property(self, node: Term) -> owl.DataProperty:
+        """Whatever it is declared as."""
+        if isinstance(node, str) and self.kinds.of_property(node) & (OBJECT | DATA) == OBJECT:
+            self.remarks.append((WRONG_KIND, f"<{node}>"))
+            return owl.DataProperty(node)
+        return self.data_property(node)
 
     def property_kind(self, node: Term) -> int:
         return self.kinds.of_property(node) if isinstance(node, str) else OBJECT
@@ -289,3 +357,11 @@ class ExpressionReader:
         if not isinstance(node, str):
             raise Unreadable
         return owl.Variable(node)
+
+
+def _is_built_in_datatype(iri: str) -> bool:
+    return iri.startswith(XSD) or iri in t.OTHER_DATATYPES
+
+
+def _shown(on: Term) -> str:
+    return f"on <{on}>" if isinstance(on, str) else "on an inverse"

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any
 
 from msgspec.structs import replace
@@ -13,8 +14,9 @@ from reasoner.syntax.rdf import spellings
 from reasoner.syntax.rdf import terms as t
 from reasoner.syntax.rdf.graph import Edge, Graph, Node, Notes, Statement, Term
 from reasoner.syntax.rdf.kinds import ANNOTATION, DATA, OBJECT, Kinds
-from reasoner.syntax.rdf.read_expressions import ExpressionReader, Unreadable
+from reasoner.syntax.rdf.read_expressions import OUTSIDE_DL, WRONG_KIND, ExpressionReader, Unreadable
 from reasoner.syntax.rdf.read_statements import StatementReader
+from reasoner.syntax.rdf.write_expressions import item, mark_of
 
 _GUESSES = {
     ANNOTATION: "annotation properties",
@@ -87,12 +89,13 @@ class OntologyReader:
         self.kept: dict[Statement, None] = {}
         self.used: set[Node] = set()
         self.pinned: list[int] = []
+        self.surplus: set[Node] = set()
         self.anchors: list[tuple[Statement, list[Node]]] = []
         self.symmetric: dict[Statement, owl.Axiom] = {}
         self.owl_1: dict[Statement, owl.Axiom] = {}
         self.reified: defaultdict[Statement, list[Node]] = defaultdict(list)
 
-    def ontology(self) -> owl.Ontology:
+    def ontology(self, *, salvaging: bool = True) -> owl.Ontology:
         survey = self.survey
         for node, kind in survey.axiom_nodes.items():
             if kind in (t.AXIOM, t.ANNOTATION) and (statement := self._reified_statement(node)):
@@ -109,6 +112,8 @@ class OntologyReader:
             if kind not in (t.AXIOM, t.ANNOTATION):
                 self._read_axiom_node(node, kind)
         self._settle_spellings()
+        if salvaging:
+            self._salvage()
         self._keep_the_rest()
         for iri, kind_bits in self.kinds.guessed.items():
             self.notes.add(f"Properties without a declaration were read as {_GUESSES[kind_bits]}", f"<{iri}>")
@@ -126,7 +131,7 @@ class OntologyReader:
     def _read_subject(self, subject: Node, edges: Iterable[Edge]) -> None:
         is_blank = type(subject) is int
         axioms, read, visited = self.axioms, self.statements.axiom, self.read.visited
-        skipped = self.skipped
+        skipped, remarks = self.skipped, self.read.remarks
         for predicate, value in edges:
             if predicate in skipped and (not is_blank or type(value) is Literal):
                 continue
@@ -141,9 +146,11 @@ class OntologyReader:
                 else:
                     self.kept[subject, predicate, value] = None
                 continue
-            if visited:
+            if visited or remarks:
                 if not is_blank:
                     self.anchors.append(((subject, predicate, value), visited.copy()))
+                    for expression in self.read.merged:
+                        self.kept[subject, spellings.MERGED + t.ON_PROPERTY, mark_of(item(expression))] = None
                 self._commit()
             elif predicate in _CARE and not is_blank and type(value) is str:
                 if predicate in t.BOOLEANS:
@@ -161,7 +168,10 @@ class OntologyReader:
 
     def _commit(self) -> None:
         self.used.update(self.read.visited)
-        self.read.visited.clear()
+        self.surplus.update(self.read.surplus)
+        for remark in self.read.remarks:
+            self.notes.add(*remark)
+        self.read.abandon()
 
     def _read_header(self, header: Node) -> list[owl.Annotation]:
         annotations: list[owl.Annotation] = []
@@ -348,9 +358,36 @@ class OntologyReader:
             self.kept[subject, (spellings.ALSO if axiom in standard else spellings.INSTEAD) + predicate, value] = None
             self.axioms[axiom] = None
 
+    def _salvage(self) -> None:
+        """Reads what can be read of the kept statements. They stay kept, since they say more than that."""
+        for subject, predicate, value in list(self.kept):
+            if axiom := self.statements.across_kinds(subject, predicate, value):
+                self.axioms[axiom] = None
+                self.notes.add(WRONG_KIND, f"<{subject}>")
+            elif predicate in t.DEFINING and isinstance(subject, str) and not self.kinds.is_data_range(subject):
+                for parent in self._sound_parts(predicate, value):
+                    if (axiom := owl.SubClassOf(owl.Class(subject), parent)) not in self.axioms:
+                        self.axioms[axiom] = None
+                        self.kept[subject, spellings.SALVAGED + t.SUB_CLASS_OF, mark_of(item(parent))] = None
+                        self.notes.add(OUTSIDE_DL + "only the sound parts of a definition were read", f"<{subject}>")
+
+    def _sound_parts(self, predicate: str, value: Term) -> list[owl.ClassExpression]:
+        members: list[Term] = []
+        with suppress(Unreadable, KeyError):
+            is_list = predicate == t.INTERSECTION_OF
+            if type(value) is int:
+                members = self.read.members(value if is_list else self.read.parts(value)[t.INTERSECTION_OF])
+        parts = []
+        for member in members:
+            self.read.abandon()
+            with suppress(Unreadable):
+                parts.append(self.read.class_expression(member))
+        self.read.abandon()
+        return parts
+
     def _keep_the_rest(self) -> None:
         """Keeps the nodes that no axiom used, and the whole of any node that a kept triple refers to."""
-        mentioned = {node for statement in self.kept for node in statement if type(node) is int}
+        mentioned = {node for statement in self.kept for node in statement if type(node) is int} | self.surplus
         for (subject, predicate, value), nodes in self.anchors if mentioned else ():
             if predicate not in t.BOOLEANS and not mentioned.isdisjoint(nodes):
                 self.kept[subject, spellings.THROUGH + predicate, value] = None

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from reasoner import owl
 from reasoner.owl import Literal
-from reasoner.owl.vocabulary import OWL_NOTHING, OWL_THING
+from reasoner.owl.vocabulary import OWL_NOTHING, OWL_THING, RDF_PLAIN_LITERAL
 from reasoner.syntax.rdf import terms as t
 from reasoner.syntax.rdf.graph import Node, Notes, Term
 from reasoner.syntax.rdf.kinds import ANNOTATION, DATA, OBJECT, PROPERTY
@@ -46,8 +46,12 @@ class StatementReader:
             raise Unreadable
         kind = self.kinds.of_property(predicate)
         if isinstance(value, Literal):
-            if kind & DATA:
-                return owl.DataPropertyAssertion(owl.DataProperty(predicate), self.read.individual(subject), value)
+            if value.datatype == RDF_PLAIN_LITERAL and "@" not in value.lexical:
+                self.notes.add("An rdf:PlainLiteral without its closing @ is taken as a string", repr(value.lexical))
+            if kind & DATA or (kind == OBJECT and self.kinds.declared.get(predicate, 0) & OBJECT):
+                return owl.DataPropertyAssertion(
+                    self.read.as_data_property(predicate), self.read.individual(subject), value
+                )
         elif kind & OBJECT:
             source, target = self.read.individual(subject), self.read.individual(value)
             return owl.ObjectPropertyAssertion(owl.ObjectProperty(predicate), source, target)
@@ -56,6 +60,30 @@ class StatementReader:
         if not kind & ANNOTATION:
             self.notes.add("A value of the wrong kind for its property was read as an annotation", f"<{predicate}>")
         return axiom
+
+    def across_kinds(self, subject: Node, predicate: str, value: Term) -> owl.Axiom | None:
+        """What the OWL API makes of an axiom between names that doesn't fit the kind of its property.
+
+        It holds of a second property with the same IRI, so it says less than the triple was meant to.
+        """
+        if not isinstance(subject, str) or not isinstance(value, str):
+            return None
+        first, second = owl.ObjectProperty(subject), owl.ObjectProperty(value)
+        if predicate == t.TYPE and value in t.CHARACTERISTICS:
+            return t.CHARACTERISTICS[value](first)
+        if predicate == t.RANGE:
+            return owl.ObjectPropertyRange(first, owl.Class(value))
+        if predicate == t.INVERSE_OF:
+            return owl.InverseObjectProperties(first, second)
+        if predicate not in (t.SUB_PROPERTY_OF, t.EQUIVALENT_PROPERTY):
+            return None
+        kinds = self.read.property_kind(subject), self.read.property_kind(value)
+        if ANNOTATION in kinds:
+            return None
+        data = owl.DataProperty(subject), owl.DataProperty(value)
+        if predicate == t.SUB_PROPERTY_OF:
+            return owl.SubObjectPropertyOf(first, second) if kinds[1] & OBJECT else owl.SubDataPropertyOf(*data)
+        return owl.EquivalentDataProperties(data)
 
     def annotation_property(self, iri: str) -> owl.AnnotationProperty:
         known = self._annotation_properties.get(iri)

@@ -8,6 +8,7 @@ from reasoner.errors import InputError
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import XSD_STRING
 from reasoner.syntax.formats import Format
+from reasoner.syntax.misspellings import note_misspellings
 from reasoner.syntax.rdf.blanks import name_blanks_by_content
 from reasoner.syntax.rdf.graph import Graph, Notes, Term, mended_iri
 from reasoner.syntax.rdf.read_ontology import OntologyReader, Survey
@@ -62,6 +63,7 @@ def to_ontology(
     logical_only: bool = False,
     as_conclusion: bool = False,
 ) -> owl.Ontology:
+    note_misspellings(survey.graph.names(), notes)
     reader = OntologyReader(survey, source, notes, declared, logical_only=logical_only, as_conclusion=as_conclusion)
     ontology = reader.ontology()
     if reader.read.made_anonymous and not logical_only:

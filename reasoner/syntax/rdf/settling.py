@@ -44,7 +44,7 @@ def settle(ontology: owl.Ontology, declared: Iterable[owl.Entity]) -> owl.Ontolo
     used = [entity for axiom in sure for entity in owl.signature(axiom) if entity.iri not in known]
     hints = [entity for entity in used if isinstance(entity, owl.ObjectProperty | owl.DataProperty)]
     survey.declared += own
-    again = OntologyReader(survey, "", Notes(), [*declared, *hints]).ontology()
+    again = OntologyReader(survey, "", Notes(), [*declared, *hints]).ontology(salvaging=False)
     labels = graph.labels()
     rename_blanks(again, lambda name: labels.get(int(name[1:]), f"new {name}"))
     axioms, triples = list(dict.fromkeys([*sure, *again.axioms])), list(dict.fromkeys([*spelled, *again.triples]))

@@ -21,6 +21,10 @@ OMITTED = _MARK + "omitted:"
 MIRRORED = _MARK + "mirrored:"
 # The axiom's expression is this blank node, which is kept because more is said of it, such as a comment.
 THROUGH = _MARK + "through:"
+# One node in an axiom of the subject has several restrictions. The value is the fingerprint of their intersection.
+MERGED = _MARK + "merged:"
+# The file doesn't state this parent, which is the sound part of a kept definition. The value is its fingerprint.
+SALVAGED = _MARK + "salvaged:"
 
 DEPRECATED_TYPES = (OWL + "DeprecatedClass", OWL + "DeprecatedProperty")
 

@@ -18,6 +18,7 @@ FUNCTIONAL = OWL + "FunctionalProperty"
 INTERSECTION_OF, UNION_OF = OWL + "intersectionOf", OWL + "unionOf"
 COMPLEMENT_OF, ONE_OF = OWL + "complementOf", OWL + "oneOf"
 ON_PROPERTY, ON_CLASS, ON_DATA_RANGE = OWL + "onProperty", OWL + "onClass", OWL + "onDataRange"
+QUALIFIERS = (ON_CLASS, ON_DATA_RANGE)
 SOME, ALL, HAS_VALUE, HAS_SELF = OWL + "someValuesFrom", OWL + "allValuesFrom", OWL + "hasValue", OWL + "hasSelf"
 ON_DATATYPE, WITH_RESTRICTIONS = OWL + "onDatatype", OWL + "withRestrictions"
 DATATYPE_COMPLEMENT_OF = OWL + "datatypeComplementOf"
@@ -88,6 +89,7 @@ SYMMETRIC = frozenset(
 AXIOM_PREDICATES = SYMMETRIC | {
     *(SUB_CLASS_OF, SUB_PROPERTY_OF, DOMAIN, RANGE, DISJOINT_UNION_OF, HAS_KEY, PROPERTY_CHAIN),
 }
+DEFINING = (SUB_CLASS_OF, EQUIVALENT_CLASS, INTERSECTION_OF)
 BOOLEANS = frozenset({INTERSECTION_OF, UNION_OF, COMPLEMENT_OF, ONE_OF})
 # These stay expressions, or an axiom that had a blank node would be written as a new triple between named things.
 OF_NO_OPERANDS: dict[str, owl.ClassExpression] = {

@@ -4,11 +4,13 @@ from collections.abc import Iterable
 
 from reasoner import owl
 from reasoner.owl.vocabulary import BUILT_IN_ANNOTATION_PROPERTIES, OWL, OWL_NOTHING, OWL_THING
+from reasoner.syntax.misspellings import meant_by
 from reasoner.syntax.rdf import terms as t
 from reasoner.syntax.rdf.kinds import ANNOTATION, PROPERTY, kinds_of
 from reasoner.syntax.rdf.spellings import is_spelling
 
 _HARMLESS = {t.IMPORTS, t.VERSION_IRI, t.SOURCE, t.PROPERTY, t.TARGET}
+_LOGICAL_OUTSIDE_OWL = {t.TYPE, *t.AXIOM_PREDICATES}
 _GROUP_PARTS = {t.MEMBERS, t.DISTINCT_MEMBERS}
 
 
@@ -41,7 +43,10 @@ def _is_logical(triple: owl.Triple) -> bool:
     if predicate == t.TYPE:
         if not isinstance(value, owl.IRI):
             return isinstance(value, owl.AnonymousIndividual)
-        return value.iri in t.CHARACTERISTICS or value.iri in (t.RULE, t.NEGATIVE_ASSERTION, OWL_THING, OWL_NOTHING)
+        kind = meant_by(value.iri) or value.iri
+        return kind in t.CHARACTERISTICS or kind in (t.RULE, t.NEGATIVE_ASSERTION, OWL_THING, OWL_NOTHING)
+    if meant := meant_by(predicate):
+        return meant not in BUILT_IN_ANNOTATION_PROPERTIES and (meant.startswith(OWL) or meant in _LOGICAL_OUTSIDE_OWL)
     if predicate == t.INVERSE_OF or predicate in t.PARTS:
         return isinstance(triple.subject, owl.IRI) and predicate.startswith(OWL)
     if predicate in t.AXIOM_PREDICATES:

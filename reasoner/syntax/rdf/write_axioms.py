@@ -9,7 +9,16 @@ from reasoner import owl
 from reasoner.syntax.rdf import spellings
 from reasoner.syntax.rdf import terms as t
 from reasoner.syntax.rdf.read_ontology import annotation_order
-from reasoner.syntax.rdf.write_expressions import Item, Property, fingerprint, item, items, shape
+from reasoner.syntax.rdf.write_expressions import (
+    Item,
+    Property,
+    fingerprint,
+    item,
+    items,
+    mark_of,
+    shape,
+    with_merged_nodes,
+)
 
 _TYPES: dict[type, str] = {kind: iri for iri, kind in (t.DECLARATIONS | t.CHARACTERISTICS).items()}
 _TYPES[owl.FunctionalDataProperty] = t.FUNCTIONAL
@@ -52,8 +61,14 @@ class Descriptions:
         self._mirrored: set[tuple[Any, str, Any]] = set()
         self._shared: set[str] = set()
         self._through: defaultdict[tuple[str, str], list[str]] = defaultdict(list)
+        self._merged: defaultdict[str, set[Item]] = defaultdict(set)
+        self._salvaged: defaultdict[str, set[Item]] = defaultdict(set)
         for triple in dict.fromkeys(ontology.triples):
             self._keep(triple)
+        for name in list(self._salvaged):
+            # Once the definition is deleted, what is left of it must be written.
+            if not any(predicate in t.DEFINING for predicate, _ in self.properties.get(name, ())):
+                del self._salvaged[name]
         self._kept_nodes = {
             (*start, shape(node, self.properties)): node
             for start, nodes in self._through.items()
@@ -75,6 +90,10 @@ class Descriptions:
             self._grouped |= {(subject, predicate, value), (value, predicate, subject)}
         elif mark == spellings.THROUGH:
             self._through[subject, predicate].append(str(value))
+        elif mark == spellings.MERGED:
+            self._merged[subject].add(value)
+        elif mark == spellings.SALVAGED:
+            self._salvaged[subject].add(value)
         elif mark == spellings.MIRRORED:
             self._mirrored |= {(subject, predicate, value), (value, predicate, subject)}
         elif axiom := spellings.owl_1_axiom(subject, predicate, value):
@@ -176,6 +195,11 @@ class Descriptions:
         subject, value = item(first), item(second)
         if self._through and type(subject) is str and (subject, predicate) in self._through:
             value = self._kept_nodes.get((subject, predicate, shape(value, {})), value)
+        is_salvaged = self._salvaged and type(subject) is str and subject in self._salvaged and not axiom.annotations
+        if is_salvaged and type(axiom) is owl.SubClassOf and mark_of(value) in self._salvaged[str(subject)]:
+            return
+        if self._merged and type(subject) is str and subject in self._merged:
+            value = with_merged_nodes(value, self._merged[subject])
         if not axiom.annotations:
             if type(subject) is str:
                 self.properties[subject].append((predicate, value))

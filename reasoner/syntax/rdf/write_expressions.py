@@ -1,6 +1,6 @@
 """Expressions and rule atoms as nested blank nodes (OWL 2 mapping to RDF, table 1)."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Container, Iterable, Mapping
 from hashlib import blake2b
 from typing import Any, TypeAlias
 
@@ -99,6 +99,26 @@ def _cardinality(value: owl.ObjectCardinality | owl.DataCardinality) -> Item:
     return _restriction(value, (qualified, count), (on, item(value.filler)))
 
 
+def mark_of(value: Item) -> Literal:
+    """Stands for an expression in a spelling, without naming its terms."""
+    return Literal(fingerprint(shape(value, {})))
+
+
+def with_merged_nodes(value: Item, marks: Container[Item]) -> Item:
+    """With each marked intersection of restrictions as the one node that it was read from."""
+    if isinstance(value, tuple):
+        return tuple([with_merged_nodes(member, marks) for member in value])
+    if not isinstance(value, list):
+        return value
+    properties = value
+    if value[-1][0] == t.INTERSECTION_OF and mark_of(value) in marks:
+        operands: Any = value[-1][1]
+        properties = []
+        for operand in operands:
+            properties += [pair for pair in operand if pair not in properties]
+    return [(predicate, with_merged_nodes(inner, marks)) for predicate, inner in properties]
+
+
 def shape(value: Item, labelled: Mapping[str, list[Property]]) -> str:
     """A text that two spellings of one expression share, whether their blank nodes are nested or labelled."""
     pieces: list[str] = []
@@ -117,6 +137,8 @@ def shape(value: Item, labelled: Mapping[str, list[Property]]) -> str:
         parts = {
             predicate: inner for predicate, inner in properties if predicate in t.PARTS or predicate == t.INVERSE_OF
         }
+        if parts.keys().isdisjoint(t.CARDINALITIES):
+            parts = {predicate: inner for predicate, inner in parts.items() if predicate not in t.QUALIFIERS}
         if not parts:
             pieces.append(repr(part))
         for predicate in sorted(parts, reverse=True):
