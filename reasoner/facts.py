@@ -65,6 +65,15 @@ class FactSearch:
                 found |= set.intersection(*(finder.run(new_engine) for finder in finders))
         self._defaults = found
 
+    def keep_those_of(self, weaker: Defaults) -> None:
+        """Drops the facts that some weaker axioms don't give, strictly or by default. Those of the rules stay."""
+        other = FactSearch(self._stated, self._scope)
+        other.by_models(weaker.engine, weaker.questions.axioms, weaker.new_engine)
+        other.by_default(weaker)
+        kept = other._defaults.union(*other._strict)
+        self._strict[1:] = [facts & kept for facts in self._strict[1:]]
+        self._defaults &= kept
+
     def result(self, gaps: Iterable[Gap]) -> Facts:
         if not self.consistent:
             return Facts(False, gaps=tuple(gaps))

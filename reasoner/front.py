@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from msgspec.structs import replace
 
@@ -14,10 +14,13 @@ from reasoner import owl
 from reasoner.limits import Limits
 from reasoner.owl.typechecks import wrong_type
 from reasoner.ranking.conflicts import MOST_CONFLICTS, Conflict, ConflictFinder, Conflicts
-from reasoner.ranking.defaults import Defaults, Typical
+from reasoner.ranking.defaults import Defaults
+from reasoner.ranking.inclusions import can_be_ranked
 from reasoner.ranking.order import Fault, is_ranking
 from reasoner.ranking.overrides import as_stated, explain_default
+from reasoner.ranking.unranked import Unranked
 from reasoner.ranking.weakening import Marked
+from reasoner.ranking.withholding import hierarchy_with, only_told, places_of, query_without_unranked, realisation_with
 from reasoner.services.named_results import named_result
 from reasoner.services.results import (
     Answer,
@@ -32,6 +35,7 @@ from reasoner.services.results import (
     QueryResult,
     Realisation,
     Result,
+    UnrankedException,
     Verdict,
     gaps_for_triples,
 )
@@ -44,6 +48,8 @@ if TYPE_CHECKING:
     from reasoner.services.constrained import Numbers
     from reasoner.services.facts import Facts
     from reasoner.syntax import Closure
+
+Placed = TypeVar("Placed", Hierarchy[owl.Class], Realisation)
 
 
 class Reasoner(StrictReasoner):
@@ -72,6 +78,7 @@ class Reasoner(StrictReasoner):
         self.axioms = axioms
         self._marked = Marked(axioms if any(map(is_ranking, axioms)) else ())
         self.order = self._marked.order
+        self._unranked_found: Unranked | None = None
         # A ranking of an axiom that isn't there says nothing, so nothing is missing from a result without it.
         faults = [problem for problem in self.order.problems if problem.fault is not Fault.NO_SUCH_AXIOM]
         gaps += [Gap(GapKind.LEFT_OUT, fault.value, ranking) for ranking, fault, _ in faults]
@@ -110,24 +117,32 @@ class Reasoner(StrictReasoner):
     def ask(self, axiom: owl.Axiom | str, *, limits: Limits | None = None) -> Verdict:
         axiom = self.terms.axiom(axiom)
         verdict = super().ask(axiom, limits=limits)
-        if verdict.answer is not Answer.UNKNOWN or not self._has_defaults(verdict):
+        if verdict.answer is Answer.CONFLICT or not self._is_ranked(verdict):
             return verdict
-        answer = Answer.UNKNOWN
+        statement = owl.without_annotations(axiom)
         with self._call(limits, continuing=True) as gaps:
-            answer = self._defaults().ask(owl.without_annotations(axiom))
-        return Verdict(answer, by_default=answer is not Answer.UNKNOWN, gaps=tuple(gaps))
+            if verdict.answer is Answer.UNKNOWN and verdict.complete:
+                answer = self._defaults().ask(statement)
+                verdict = Verdict(answer, by_default=answer is not Answer.UNKNOWN)
+            if verdict.answer is not Answer.UNKNOWN or verdict.complete:
+                unranked = self._unranked().behind(statement, (verdict.answer, verdict.by_default))
+                verdict = replace(verdict, unranked=unranked)
+        return replace(verdict, gaps=tuple(dict.fromkeys([*verdict.gaps, *gaps])))
 
     def entails(self, axioms: owl.Axiom | str | Iterable[owl.Axiom | str], *, limits: Limits | None = None) -> Decision:
         """Whether all the axioms follow. Annotations and declarations always do; so does all from an inconsistency."""
         asked = self.terms.axioms(axioms)
         decision = super().entails(asked, limits=limits)
-        if decision.holds or not self._has_defaults(decision):
+        if not self._is_ranked(decision) or not (decision.holds or decision.complete):
             return decision
-        holds = None
+        holds, unranked = decision.holds or None, dict[UnrankedException, None]()
         with self._call(limits, continuing=True) as gaps:
             logical = [owl.without_annotations(axiom) for axiom in asked if isinstance(axiom, owl.LogicalAxiom)]
-            holds = self._is_consistent() and self._defaults().entails(logical)
-        return Decision(holds, by_default=bool(holds), gaps=tuple(gaps))
+            holds = holds or (self._is_consistent() and self._defaults().entails(logical))
+            for statement in logical if holds and self._is_consistent() else ():
+                unranked |= dict.fromkeys(self._behind(statement))
+        gaps = list(dict.fromkeys([*decision.gaps, *gaps]))
+        return Decision(holds, bool(holds) and not decision.holds, tuple(unranked), gaps=tuple(gaps))
 
     @named_result
     def classify(
@@ -136,14 +151,20 @@ class Reasoner(StrictReasoner):
         """When stopped, the result has the classes that were finished. `only` asks for a part of the hierarchy."""
         wanted = None if only is None else frozenset(self.terms.several(only, owl.Class))
         hierarchy = super().classify(only=wanted, limits=limits)
-        if not hierarchy.consistent or not self._has_defaults(hierarchy):
+        if not hierarchy.consistent or not self._marked.violations:
             return hierarchy
-        found: dict[owl.Class, Typical] = {}
-        with self._call(limits, continuing=True) as gaps:
-            found = self._defaults().of_classes(hierarchy, wanted)
-        defaults = {term: more for term, each in found.items() if (more := each.classes - hierarchy.ancestors[term])}
-        overridden = {term: each.overridden for term, each in found.items() if each.overridden}
-        return replace(hierarchy, defaults=defaults, overridden=overridden, gaps=tuple(gaps))
+        if not hierarchy.stopped:
+            with self._call(limits, continuing=True) as gaps:
+                places = places_of(hierarchy.ancestors, self._defaults().of_classes(hierarchy, wanted))
+                terms, finder = list(places), self._unranked()
+                places = {term: place for term, place in places.items() if wanted is None or term in wanted}
+                finder.learn(places)
+                if wanted is not None or self._main_engine().program.has_nominals:
+                    finder.look_around(terms)
+                found = hierarchy_with(hierarchy, places, finder.corrected(terms))
+                return _unless_incomplete(replace(found, unranked=finder.exceptions(places)))
+            hierarchy = replace(hierarchy, gaps=tuple(gaps))
+        return hierarchy_with(hierarchy, {}, only_told(self._marked, hierarchy.ancestors))
 
     @named_result
     def classify_properties(self, *, limits: Limits | None = None) -> PropertyHierarchies:
@@ -161,37 +182,48 @@ class Reasoner(StrictReasoner):
     @named_result
     def realise(self, *, limits: Limits | None = None) -> Realisation:
         strict = super().realise(limits=limits)
-        if not strict.consistent or not self._has_defaults(strict):
+        if not strict.consistent or not self._marked.violations:
             return strict
-        found: dict[owl.NamedIndividual, Typical] = {}
-        with self._call(limits, continuing=True) as gaps:
-            found = self._defaults().of_individuals()
-        defaults = {who: more for who, each in found.items() if (more := each.classes - strict.types[who])}
-        overridden = {who: each.overridden for who, each in found.items() if each.overridden}
-        return replace(strict, defaults=defaults, overridden=overridden, gaps=tuple(gaps))
+        if not strict.stopped:
+            with self._call(limits, continuing=True) as gaps:
+                places, finder = places_of(strict.types, self._defaults().of_individuals()), self._unranked()
+                finder.learn(places)
+                finder.look_around(places)
+                found = realisation_with(strict, places, finder.corrected(places))
+                return _unless_incomplete(replace(found, unranked=finder.exceptions(places)))
+            strict = replace(strict, gaps=tuple(gaps))
+        return realisation_with(strict, {}, only_told(self._marked, strict.types))
 
     @named_result
     def query(self, expression: owl.ClassExpression | str, *, limits: Limits | None = None) -> QueryResult:
         """The classes above, below and equivalent to an expression, and its instances."""
         expression = self.terms.expression(expression)
         strict = super().query(expression, limits=limits)
-        if not strict.satisfiable or not self._has_defaults(strict):
+        if not strict.satisfiable or not self._is_ranked(strict):
             return strict
-        result = strict
         with self._call(limits, continuing=True) as gaps:
-            definition = owl.EquivalentClasses((QUERY, expression))
-            engine, hierarchy = self._classify_with(definition)
-            defaults = Defaults(self._marked, engine, self._questions(), self._new_engine)
-            typical = {term: each.classes for term, each in defaults.of_classes(hierarchy, None).items()}
-            members = {who for who, each in defaults.of_individuals(definition).items() if each.classes}
-            below = frozenset(term for term, classes in typical.items() if QUERY in classes)
-            result = replace(
-                strict,
-                default_superclasses=typical.get(QUERY, frozenset()) - strict.superclasses - strict.equivalents,
-                default_subclasses=below - strict.subclasses - strict.equivalents,
-                default_instances=frozenset(members) - strict.instances,
-            )
-        return replace(result, gaps=tuple(gaps))
+            result = self._with_defaults(strict, expression) if strict.complete else strict
+            result = query_without_unranked(result, expression, self._unranked())
+            if not strict.complete:
+                none = dict.fromkeys(("default_superclasses", "default_subclasses", "default_instances"), frozenset())
+                result = replace(result, **none)
+            return result
+        # Any of what was found could rest on an unranked exception.
+        return QueryResult(consistent=True, satisfiable=True, gaps=tuple(gaps))
+
+    def _with_defaults(self, strict: QueryResult, expression: owl.ClassExpression) -> QueryResult:
+        definition = owl.EquivalentClasses((QUERY, expression))
+        engine, hierarchy = self._classify_with(definition)
+        defaults = Defaults(self._marked, engine, self._questions(), self._new_engine)
+        typical = {term: each.classes for term, each in defaults.of_classes(hierarchy, None).items()}
+        members = {who for who, each in defaults.of_individuals(definition).items() if each.classes}
+        below = frozenset(term for term, classes in typical.items() if QUERY in classes)
+        return replace(
+            strict,
+            default_superclasses=typical.get(QUERY, frozenset()) - strict.superclasses - strict.equivalents,
+            default_subclasses=below - strict.subclasses - strict.equivalents,
+            default_instances=frozenset(members) - strict.instances,
+        )
 
     def facts(
         self,
@@ -202,7 +234,8 @@ class Reasoner(StrictReasoner):
     ) -> Facts:
         """The links, values and sameness of named individuals: all, or those that name one of `about`.
 
-        `properties` are entities or IRIs, and may include that of owl:sameAs.
+        `properties` are entities or IRIs, and may include that of owl:sameAs. What rests on an unranked exception
+        is left out.
         """
         from reasoner.facts import FactSearch, scope_of
 
@@ -211,33 +244,41 @@ class Reasoner(StrictReasoner):
             if not search.by_rules(self._budget.left()) and search.consistent:
                 search.consistent = self._is_consistent()
                 search.by_models(self._main_engine(), self._axioms, self._new_engine)
-        if not gaps and self._marked.violations and search.consistent:
+        if self._is_ranked(so_far := Result(gaps=tuple(gaps))) and search.consistent:
             with self._call(limits, continuing=True) as gaps:
-                search.by_default(self._defaults())
+                if so_far.complete:
+                    search.by_default(self._defaults())
+                if loosened := self._unranked().loosened_around(self._individuals()):
+                    search.keep_those_of(loosened.defaults())
         return search.result(gaps)
 
     def explain(self, axiom: owl.Axiom | str, count: int = 1, *, limits: Limits | None = None) -> Explanations:
         """Up to `count` minimal sets of axioms that entail the axiom; none if it doesn't follow."""
         axiom = self.terms.axiom(axiom)
         strict = super().explain(axiom, count, limits=limits)
-        if not self._has_defaults(strict):
+        if not self._is_ranked(strict) or not (strict.sets or strict.complete):
             return strict
+        unranked: tuple[UnrankedException, ...] = ()
         sets: list[tuple[owl.Axiom, ...]] = []
         overrides: dict[Override, None] = {}
         statement = owl.without_annotations(axiom)
         with self._call(limits, continuing=True) as gaps:
-            if self._is_consistent() and self._defaults().entails([statement]):
+            if strict.complete and self._is_consistent() and self._defaults().entails([statement]):
                 found = explain_default(self._defaults(), statement, self._part_entails)
                 for axioms, given_way in islice(found, 1 if strict.sets else count):
                     sets.append(super()._as_stated(axioms))
                     overrides.update(dict.fromkeys(given_way))
+            if (sets or strict.sets) and self._is_consistent():
+                unranked = self._behind(statement)
         if strict.sets:
-            return replace(strict, overrides=tuple(overrides), gaps=tuple(gaps))
+            return replace(strict, overrides=tuple(overrides), unranked=unranked, gaps=tuple(gaps))
         exhausted = len(sets) < count and not gaps
-        return Explanations(tuple(dict.fromkeys(sets)), exhausted, bool(sets), tuple(overrides), gaps=tuple(gaps))
+        sets = list(dict.fromkeys(sets))
+        return Explanations(tuple(sets), exhausted, bool(sets), tuple(overrides), unranked, gaps=tuple(gaps))
 
     def conflicts(self, *, among: Iterable[owl.Class | str] | None = None, limits: Limits | None = None) -> Conflicts:
-        """The clashes that leave a class without members or the ontology inconsistent, root causes first.
+        """The clashes that leave a class without members or the ontology inconsistent, root causes first, and then
+        the unranked exceptions.
 
         Each comes with the rankings that resolve it. `among` spares classifying: only these classes are looked at.
         """
@@ -247,7 +288,22 @@ class Reasoner(StrictReasoner):
             for conflict in self._finder().all(self._main_engine(), classes):
                 conflict = self._in_stated_axioms(conflict)
                 found.append(conflict)  # One by one, so that a limit leaves those that were found.
+            if self._marked.violations and self._is_consistent():
+                terms = [
+                    *(self._main_engine().named_classes.values() if classes is None else classes),
+                    *self._individuals(),
+                ]
+                for conflict in islice(self._unranked_conflicts(terms), MOST_CONFLICTS + 1 - len(found)):
+                    found.append(conflict)
         return Conflicts(tuple(found[:MOST_CONFLICTS]), len(found) > MOST_CONFLICTS, gaps=tuple(gaps))
+
+    def unranked(self, term: owl.Class | owl.NamedIndividual, *, limits: Limits | None = None) -> Conflicts:
+        """The conflict that makes a class or an individual an unranked exception, if it is one, with its rankings."""
+        found: list[Conflict] = []
+        with self._call(limits) as gaps:
+            if self._marked.violations and self._is_consistent():
+                found += islice(self._unranked_conflicts([term]), 1)
+        return Conflicts(tuple(found), gaps=tuple(gaps))
 
     def resolving(
         self, clash: Iterable[owl.Axiom | str], empty: owl.Class | str | None = None, *, limits: Limits | None = None
@@ -275,15 +331,39 @@ class Reasoner(StrictReasoner):
     def _finder(self) -> ConflictFinder:
         return ConflictFinder(self._marked, self._questions().modules, self._new_engine, self._part_entails)
 
-    def _has_defaults(self, strict: Result) -> bool:
-        """What holds by default could be undone by an axiom that is missing, so it needs a complete result."""
-        return bool(self._marked.violations) and strict.complete
+    def _unranked_conflicts(self, terms: list[owl.Class | owl.NamedIndividual]) -> Iterator[Conflict]:
+        finder = self._unranked()
+        finder.look_around(terms)
+        return map(self._in_stated_axioms, self._finder().of_unranked(finder, finder.exceptions(terms)))
+
+    def _behind(self, entailed: owl.Axiom) -> tuple[UnrankedException, ...]:
+        questions = self._questions()
+        if not can_be_ranked(entailed) or (answer := questions.ask(entailed)) is Answer.CONFLICT:
+            return ()
+        return self._unranked().behind(entailed, (Answer.YES, answer is not Answer.YES))
+
+    def _unranked(self) -> Unranked:
+        if self._unranked_found is None:
+            axioms, joined = self._questions().axioms, self._main_engine().program.joins_individuals
+            self._unranked_found = Unranked(self._marked, axioms, self._new_engine, joined=joined)
+        return self._unranked_found
+
+    def _individuals(self) -> list[owl.NamedIndividual]:
+        return [who for who in self._main_engine().program.individuals.values() if isinstance(who, owl.NamedIndividual)]
+
+    def _is_ranked(self, strict: Result) -> bool:
+        return bool(self._marked.violations) and not strict.stopped
 
     def _defaults(self) -> Defaults:
         return Defaults(self._marked, self._main_engine(), self._questions(), self._new_engine)
 
     def _as_stated(self, axioms: Iterable[owl.Axiom]) -> tuple[owl.Axiom, ...]:
         return super()._as_stated(as_stated(self._marked, list(axioms)) if self._marked.violations else axioms)
+
+
+def _unless_incomplete(result: Placed) -> Placed:
+    """What holds by default could be undone by an axiom that is missing, so it needs a complete result."""
+    return result if result.complete else replace(result, defaults={}, overridden={}, withheld_defaults={})
 
 
 def _ontologies(closure: Closure) -> list[owl.Ontology]:

@@ -1,23 +1,25 @@
 """Finding the conflicts of an ontology, and for each the rankings that resolve it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from itertools import islice, permutations
 
 import msgspec
 
 from reasoner import owl
 from reasoner.modules import ModuleIndex, logical_terms
-from reasoner.ranking.inclusions import can_be_ranked
+from reasoner.ranking.inclusions import as_axiom, can_be_ranked
 from reasoner.ranking.neighbourhoods import individuals_in
 from reasoner.ranking.overrides import PartEntails, as_stated
+from reasoner.ranking.placing import Subject
 from reasoner.ranking.plausibility import Clash, Doubt
 from reasoner.ranking.told import Told
+from reasoner.ranking.unranked import Unranked
 from reasoner.ranking.weakening import Marked, giving_way
 from reasoner.services.classification import HierarchyBuilder
 from reasoner.services.engine import Engine, NewEngine
 from reasoner.services.explain import minimal_sets
 from reasoner.services.explain_causes import root_causes
-from reasoner.services.results import Result
+from reasoner.services.results import Result, UnrankedException
 
 MOST_CONFLICTS = 50
 # A ranking is not offered if it takes setting aside more than this many other clashes to see that it works.
@@ -44,12 +46,14 @@ class Conflict(msgspec.Struct, frozen=True):
     """A minimal set of axioms that leaves the class `empty` without members or, for None, can't all be true.
 
     `derived` are the classes that can have no member because of it, and the individuals said to be in one.
+    With `unranked`, they make that term an unranked exception, and `derived` inherit it. `empty` is then None.
     """
 
     empty: owl.Class | None
     axioms: tuple[owl.Axiom, ...]
     derived: tuple[owl.Class | owl.NamedIndividual, ...]
     remedies: tuple[Remedy, ...]
+    unranked: UnrankedException | None = None
 
 
 class Conflicts(Result, frozen=True):
@@ -72,6 +76,33 @@ class ConflictFinder:
         """At most one more than MOST_CONFLICTS. `engine` is that of all the axioms."""
         found = self._of_classes(engine, self.index, among, []) if engine.consistent else self._of_inconsistency()
         return islice(found, MOST_CONFLICTS + 1)
+
+    def of_unranked(self, finder: Unranked, exceptions: Sequence[UnrankedException]) -> Iterator[Conflict]:
+        """Each is the clash that there would be if the weaker axiom had no exceptions yet."""
+        subjects = {each.subject for each in exceptions}
+        for root in (each for each in exceptions if subjects.isdisjoint(each.inherited_from)):
+            subject = root.subject
+            assert isinstance(subject, Subject)
+            loose = [each.weaker for each in exceptions if each.subject == subject]
+            axioms = finder.loosened([subject], loose)
+            clash = self._failing(axioms, subject, [root.weaker]) or self._failing(
+                axioms, subject, self.marked.order.above
+            )
+            stated = as_stated(self.marked, clash or [root.weaker])
+            whole = [*(axiom for axiom in axioms if self._stated(axiom) not in stated), *stated]
+            plain = ConflictFinder(self.marked, ModuleIndex(whole), self.new_engine, self.entails)
+            remedies = plain.remedies(stated, subject if isinstance(subject, owl.Class) else None) if clash else ()
+            heirs = (each.subject for each in exceptions if subject in each.inherited_from)
+            derived = tuple(dict.fromkeys(each for each in heirs if isinstance(each, Subject)))
+            yield Conflict(None, stated, derived, remedies, root)
+
+    def _failing(
+        self, axioms: list[owl.Axiom], subject: Subject, weaker: Container[owl.Axiom]
+    ) -> tuple[owl.Axiom, ...] | None:
+        """Why one of the weaker axioms fails for the subject."""
+        fails = owl.ObjectUnionOf(tuple(marker for marker, axiom in self.marked.violations if axiom in weaker))
+        sub = subject if isinstance(subject, owl.Class) else owl.ObjectOneOf((subject,))
+        return self._one_set(axioms, as_axiom(sub, fails))
 
     def remedies(self, clash: Sequence[owl.Axiom], empty: owl.Class | None) -> tuple[Remedy, ...]:
         """The most plausible first."""
@@ -158,7 +189,9 @@ class ConflictFinder:
         The clashing axioms alone can't tell: the exception that a ranking allows may be ruled out by another axiom.
         """
         above = self.marked.order.above
-        weakened = giving_way(weaker, [stronger, *above.get(stronger, ()), *above.get(weaker, ())])
+        # An axiom that is here as stated is to do without the exceptions that it has.
+        earlier = () if weaker in background else above.get(weaker, ())
+        weakened = giving_way(weaker, [stronger, *above.get(stronger, ()), *earlier])
         axioms = [*(axiom for axiom in background if self._stated(axiom) != weaker), *weakened]
         if not self.entails(axioms, goal):
             return True

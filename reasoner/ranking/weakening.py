@@ -58,6 +58,8 @@ class Marked:
         self.axioms: list[owl.Axiom] = []
         self.origins: dict[owl.Axiom, owl.Axiom] = {}
         self.violations: list[Violation] = []
+        # The weaker axiom of each part that lets it fail only where a stronger one is applied.
+        self.excusing: dict[owl.Axiom, owl.Axiom] = {}
         for axiom in axioms:
             if axiom not in self.order.above:
                 self.axioms.append(axiom)
@@ -70,6 +72,7 @@ class Marked:
                 for part in (as_axiom(sub, owl.ObjectUnionOf((sup, marker))), owl.SubClassOf(marker, excuse)):
                     self.axioms.append(part)
                     self.origins[part] = axiom
+                self.excusing[self.axioms[-1]] = axiom
 
     def outweighs(self, one: int, other: int) -> bool:
         """Whether the violation with the first number is of a stronger axiom than that with the second."""

@@ -81,18 +81,38 @@ class Result(msgspec.Struct, frozen=True, kw_only=True):
         return any(gap.kind not in (GapKind.LEFT_OUT, GapKind.MISSING_IMPORT) for gap in self.gaps)
 
 
+class UnrankedException(msgspec.Struct, frozen=True):
+    """`weaker` fails for the subject, which therefore has to fall under one of `stronger`. Nothing else puts it there.
+
+    `inherited_from` are the classes above it that are exceptions to the same axiom.
+    """
+
+    subject: NamedIndividual | ClassExpression
+    weaker: Axiom
+    stronger: tuple[Axiom, ...]
+    inherited_from: tuple[Class, ...] = ()
+
+    def described_as(self, expression: ClassExpression | None) -> "UnrankedException":
+        return self if expression is None else msgspec.structs.replace(self, subject=expression)
+
+
 class Decision(Result, frozen=True):
     """`holds` is None when the work was stopped."""
 
     holds: bool | None
     by_default: bool = False
+    unranked: tuple[UnrankedException, ...] = ()
 
 
 class Verdict(Result, frozen=True):
-    """`by_default`: it holds in the preferred models of ranked axioms, and not strictly."""
+    """`by_default`: it holds in the preferred models of ranked axioms, and not strictly.
+
+    `unranked`: the answer follows, but rests on these exceptions, so that it is hardly what anyone meant.
+    """
 
     answer: Answer
     by_default: bool = False
+    unranked: tuple[UnrankedException, ...] = ()
 
 
 class Ancestors(Mapping[E, frozenset[E]]):
@@ -132,6 +152,9 @@ class Hierarchy(Result, Generic[E], frozen=True):
     It is empty when the ontology is inconsistent. `universal` are the terms equivalent to the top one.
     With ranked axioms, `defaults` has the further classes that a class's typical member is in, which don't chain,
     and `overridden` the weaker axioms that fail for it. A reasoner's hierarchy takes a name wherever it takes a term.
+
+    `unranked` are the classes that are unranked exceptions. What rests on any such exception is not among the
+    ancestors and defaults, but in `withheld` and `withheld_defaults`.
     """
 
     consistent: bool
@@ -140,6 +163,9 @@ class Hierarchy(Result, Generic[E], frozen=True):
     universal: frozenset[E] = frozenset()
     defaults: Mapping[E, frozenset[E]] = {}
     overridden: Mapping[E, frozenset[Axiom]] = {}
+    unranked: tuple[UnrankedException, ...] = ()
+    withheld: Mapping[E, frozenset[E]] = {}
+    withheld_defaults: Mapping[E, frozenset[E]] = {}
 
     def equivalents(self, term: E | str) -> frozenset[E]:
         term = self._term(term)
@@ -234,10 +260,16 @@ class Realisation(Result, frozen=True):
     types: dict[NamedIndividual, frozenset[Class]]
     defaults: Mapping[NamedIndividual, frozenset[Class]] = {}
     overridden: Mapping[NamedIndividual, frozenset[Axiom]] = {}
+    unranked: tuple[UnrankedException, ...] = ()
+    withheld: Mapping[NamedIndividual, frozenset[Class]] = {}
+    withheld_defaults: Mapping[NamedIndividual, frozenset[Class]] = {}
 
 
 class QueryResult(Result, frozen=True):
-    """How a class expression lies among the named classes. Unsatisfiable classes, Thing and Nothing aren't listed."""
+    """How a class expression lies among the named classes. Unsatisfiable classes, Thing and Nothing aren't listed.
+
+    Nor is what rests on an unranked exception. If there is any such thing, `unranked` has the causes.
+    """
 
     consistent: bool
     satisfiable: bool
@@ -250,6 +282,7 @@ class QueryResult(Result, frozen=True):
     default_superclasses: frozenset[Class] = frozenset()
     default_subclasses: frozenset[Class] = frozenset()
     default_instances: frozenset[NamedIndividual] = frozenset()
+    unranked: tuple[UnrankedException, ...] = ()
 
 
 class Override(msgspec.Struct, frozen=True):
@@ -267,6 +300,7 @@ class Explanations(Result, frozen=True):
     exhausted: bool = False
     by_default: bool = False
     overrides: tuple[Override, ...] = ()
+    unranked: tuple[UnrankedException, ...] = ()
 
 
 class Causes(Result, frozen=True):

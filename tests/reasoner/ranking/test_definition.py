@@ -11,6 +11,7 @@ from msgspec.structs import replace
 from reasoner import Reasoner, owl, syntax
 from reasoner.owl.vocabulary import WIKINT_ID
 from reasoner.ranking import ranking
+from reasoner.ranking.inclusions import as_axiom
 from reasoner.services.strict import StrictReasoner
 from reasoner.syntax.manchester import read_statement
 from reasoner.syntax.names import OntologyNames
@@ -135,27 +136,55 @@ def compare(seed):
     hierarchy, realisation, by_default = reasoner.classify(), reasoner.realise(), 0
     scenarios = definition.preferred([], NAMED)
     assert hierarchy.consistent == bool(scenarios), seed
-    questions = [(who, who, scenarios, realisation.types, realisation.defaults) for who in NAMED]
+    questions = [(who, who, scenarios, realisation.types, realisation) for who in NAMED]
     for term in rng.sample(CLASSES, 2):
         typical = definition.preferred([owl.ClassAssertion(term, FRESH)], [*NAMED, FRESH])
-        questions.append((term, FRESH, typical, hierarchy.ancestors, hierarchy.defaults))
-    for (subject, who, models, strict, defaults), what in product(questions, CLASSES):
+        questions.append((term, FRESH, typical, hierarchy.ancestors, hierarchy))
+    for (subject, who, models, strict, found), what in product(questions, CLASSES):
         expected = definition.answer(models, what, who)
         verdict = reasoner.ask(owl.SubClassOf(subject, what) if who == FRESH else owl.ClassAssertion(what, who))
         assert (verdict.answer, verdict.complete) == (expected, True), (seed, subject, what)
         if expected != "conflict" and subject != what:
-            assert (what in strict[subject]) == (expected == "yes" and not verdict.by_default), (seed, subject, what)
-            assert (what in defaults.get(subject, ())) == (expected == "yes" and verdict.by_default), (
-                seed,
-                subject,
-                what,
+            withheld, usual = found.withheld.get(subject, set()), found.withheld_defaults.get(subject, set())
+            place = (
+                what in strict[subject] | withheld,
+                what in (found.defaults.get(subject, set()) - withheld) | usual,
             )
+            holds = expected == "yes"
+            assert place == (holds and not verdict.by_default, holds and verdict.by_default), (seed, subject, what)
+            assert not holds or bool(verdict.unranked) == (what in withheld | usual), (seed, subject, what)
         by_default += verdict.by_default
     return by_default
 
 
 def test_random_rankings_agree_with_the_definition():
     assert sum(map(compare, range(40))) > 20
+
+
+def compare_unranked(seed):
+    """Against leaving the weaker axioms out. Returns how many unranked exceptions there are."""
+    axioms, pairs = random_case(random.Random(seed))
+    definition, reasoner = Definition(axioms, pairs), reasoner_for(axioms, pairs)
+    hierarchy, realisation = reasoner.classify(), reasoner.realise()
+    found = {(each.subject, owl.without_annotations(each.weaker)) for each in hierarchy.unranked + realisation.unranked}
+    for subject, low in product([*hierarchy.ancestors, *realisation.types], {low for _, low in pairs}):
+        sub = subject if isinstance(subject, owl.Class) else owl.ObjectOneOf((subject,))
+        lefts = [left for high, other in definition.stronger if other == low for left, _ in inclusions(axioms[high])]
+        under = as_axiom(sub, owl.ObjectUnionOf(tuple(lefts)))
+        fails = [owl.ObjectIntersectionOf((left, Not(right))) for left, right in inclusions(axioms[low])]
+        is_exception = any(reasoner.entails(as_axiom(sub, each)).holds for each in fails)
+        # A truth stands in for the axiom, so that the others keep their numbers.
+        without = reasoner_for([*axioms[:low], owl.SubClassOf(owl.NOTHING, owl.THING), *axioms[low + 1 :]], pairs)
+        strict = [axiom for number, axiom in enumerate(axioms) if all(number != other for _, other in pairs)]
+        if is_exception and len({other for _, other in pairs}) == 1:
+            assert ((subject, axioms[low]) in found) == (not without.entails(under).holds), (seed, subject)
+        elif (subject, axioms[low]) in found and is_exception:
+            assert not StrictReasoner(strict).entails(under).holds, (seed, subject)
+    return len(found)
+
+
+def test_random_unranked_exceptions_agree_with_the_definition():
+    assert sum(map(compare_unranked, range(100))) > 5
 
 
 @pytest.mark.parametrize(("name", "expected"), json.loads((CASES / "expected.json").read_text()).items())
