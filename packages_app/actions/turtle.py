@@ -11,6 +11,7 @@ from packages_app.reading.turtle import write_turtle
 from reasoner import owl, syntax
 from reasoner.errors import InputError
 from reasoner.syntax.rdf import unread_logic
+from reasoner.syntax.rdf.read_expressions import OUTSIDE_DL
 
 _BASE = "relative:///"
 
@@ -24,6 +25,7 @@ def with_turtle(opened: Revision, text: str, names: WikiNames) -> Revision:
     before = _read(write_turtle(opened.shown, names), declared)
     added, removed = difference(before, _read(text, declared))
     _require_sense(added, declared)
+    _require_owl_2_dl(write_turtle(added, names), declared)
     going = set(map(owl.identity, removed))
     unmatched = going - shown.keys()
     for identity in shown.keys() - by_identity(before).keys() if unmatched else ():
@@ -53,3 +55,12 @@ def _require_sense(added: list[Line], declared: Iterable[owl.Entity]) -> None:
     notes = {entity.iri for entity in declared if isinstance(entity, owl.AnnotationProperty)}
     for triple in unread_logic([line for line in added if isinstance(line, owl.Triple)], notes):
         raise Invalid(f"The triples with <{triple.predicate.iri}> spell no axiom. Is a part of it missing or misspelt?")
+
+
+def _require_owl_2_dl(text: str, declared: Iterable[owl.Entity]) -> None:
+    """What is borne with in an uploaded file is a slip when it has just been typed."""
+    document = syntax.read_bytes(text.encode("utf-8", "replace"), "page.ttl", declared=declared, base=_BASE)
+    for note in document.notes:
+        if note.startswith(OUTSIDE_DL):
+            cause, case = note.removeprefix(OUTSIDE_DL).partition(", and ")[0], note.partition(": ")[2]
+            raise Invalid(f"OWL 2 DL doesn't allow this, since {cause}: {case}")

@@ -162,7 +162,10 @@ class StatementParser(FrameParser):
         negative = tokens.peek() == "not"
         bracketed = negative and tokens.peek(1) == "("
         start = negative + bracketed
-        if not self._is_plain(start) or not (self._is_plain(start + 1) or tokens.peek(start + 1) in ("not", "inverse")):
+        is_plain = self._is_plain(start) and (self._is_plain(start + 1) or tokens.peek(start + 1) in ("not", "inverse"))
+        # `shelf max 40` looks like a restriction, until one knows what the names are.
+        is_known = self.kinds(tokens.peek(start)) == {owl.NamedIndividual} and not self._section_at(start + 1)
+        if not is_plain and not (is_known and self.kinds(tokens.peek(start + 1)).intersection(_PROPERTY_KINDS)):
             return None
         tokens.at += start
         verb = tokens.peek(1)

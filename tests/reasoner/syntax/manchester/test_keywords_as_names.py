@@ -5,6 +5,7 @@ import pytest
 from reasoner.errors import InputError
 from reasoner.syntax import manchester
 from reasoner.syntax.manchester.keywords import RESERVED
+from reasoner.syntax.names import OntologyNames
 
 HEAD = """Prefix: : <urn:x#> Ontology: <urn:x> Class: A Class: B ObjectProperty: p DataProperty: d
     AnnotationProperty: note Individual: i """
@@ -73,3 +74,8 @@ def test_a_keyword_is_a_name_wherever_it_is_declared_as_one(frame):
         if (found := reading(text.replace("@", word))) != expected:
             misread[word] = found if isinstance(found, str) else set(found) ^ set(expected)
     assert misread == {}
+
+
+def test_a_typed_fact_may_have_a_keyword_as_its_property():
+    ontology = manchester.read(f"{HEAD} DataProperty: max Individual: i Facts: max 40", notes=[])
+    assert manchester.read_statement("i max 40", OntologyNames(ontology)) == ontology.axioms[-1]
