@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import msgspec
 
 from packages_app.access.gate import Gate
-from packages_app.actions import borrowing, following
+from packages_app.actions import borrowing, flagging, following
 from packages_app.actions.checks import require_editable
 from packages_app.actions.queueing import LONG, start
 from packages_app.errors import Invalid, NotFound
@@ -50,7 +50,7 @@ def start_upgrade(gate: Gate, preview: uuid.UUID | str) -> Job:
 
 
 def _finish(run: Run, number: int | None) -> None:
-    if not run.finish({"change": number}):
+    if not run.finish(flagging.job_result(number)):
         raise Cancelled("the work was cancelled")
 
 

@@ -16,8 +16,8 @@ from packages_app.reasoning.loading import STOPS, Loader, last_logic_change, own
 if TYPE_CHECKING:
     from packages_app.actions.running import Run
 
-# Pages start these jobs by being read, so a crawler mustn't be able to fill the queues.
-MOST_UNFINISHED = 8
+# Pages start these jobs by being read, so a crawler mustn't be able to fill a queue.
+MOST_UNFINISHED = 4
 # With more pages than this in reach, an origin is large.
 MANY_PAGES = 5000
 # What failed or reached a limit is tried again only after this time.
@@ -44,10 +44,10 @@ def obtain(gate: Gate, origin: Origin, iri: str, kinds: Kind, seconds: float) ->
     """Starts the job if need be, and waits for it. None if there is no current outcome by then."""
     if job := finished(gate, origin, iri, kinds):
         return job
-    if Job.objects.filter(kind=facts.JOB, state__in=Job.UNFINISHED).count() >= MOST_UNFINISHED:
-        return None
     # A property's facts may take going through all individuals.
     queue = queueing.long_queue(origin) if kinds != Kind.INDIVIDUAL and is_large(gate, origin) else queueing.QUICK
+    if Job.objects.filter(kind=facts.JOB, queue=queue, state__in=Job.UNFINISHED).count() >= MOST_UNFINISHED:
+        return None
     wait_for(queueing.share(Gate.system(), facts.JOB, queue, origin, _asked(iri, kinds)), seconds)
     gate.refresh()
     return finished(gate, origin, iri, kinds)

@@ -9,7 +9,7 @@ import msgspec
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
-from packages_app.actions import fetching, held_files, importing, releases, sheets, updating
+from packages_app.actions import fetching, flagging, held_files, importing, releases, sheets, updating
 from packages_app.actions.comparing import Preference
 from packages_app.actions.gathering import revisable
 from packages_app.actions.jobs import start_with_files, uploaded_files
@@ -161,14 +161,10 @@ def _update(run: "Run") -> dict[str, int | None]:
         parameters["summary"],
         previewed_at=parameters["at"],
         progress=run.progress,
-        on_publish=lambda number: _finish(run, _published(gate, number)),
+        on_publish=lambda number: _finish(run, flagging.job_result(number)),
     )
     held_files.drop(parameters["preview"])
     return _unless_published(gate)
-
-
-def _published(gate: Gate, number: int | None) -> dict[str, object]:
-    return {"change": number} | ({"unchecked": gate.unchecked[number]} if number in gate.unchecked else {})
 
 
 def _unless_published(gate: Gate) -> dict[str, int | None]:
@@ -198,7 +194,7 @@ def _sheet_import(run: "Run") -> dict[str, int | None]:
         parameters["summary"] or f"Import {parameters['name']}",
         previewed_at=parameters["at"],
         progress=run.progress,
-        on_publish=lambda number: _finish(run, _published(gate, number)),
+        on_publish=lambda number: _finish(run, flagging.job_result(number)),
     )
     held_files.drop(parameters["preview"])
     return _unless_published(gate)

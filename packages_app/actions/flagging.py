@@ -46,12 +46,22 @@ def leave_unchecked(gate: Gate, change: Change, pages: Collection[tuple[int, int
     """Marks the pages, tells the author, and hands the check to a worker."""
     assert change.number is not None
     flag(change, pages, Flag.State.UNCHECKED, seen=seen, reason=reason)
-    gate.unchecked[change.number] = (
-        f"Change {change.number} is saved but unchecked, since {reason}. It may bring a conflict. "
-        "A worker checks it in the background, and flags its pages if it does."
-    )
+    gate.unchecked[change.number] = _notice(change.number, reason)
     for package in sorted({package for package, _ in pages}):
         check_later(gate.graph.packages[package])
+
+
+def job_result(number: int | None) -> dict[str, object]:
+    """For a job that saves, in the transaction that publishes its change."""
+    marked = Flag.objects.filter(change__number=number, state=Flag.State.UNCHECKED).first() if number else None
+    return {"change": number} | ({"unchecked": _notice(number, marked.reason)} if number and marked else {})
+
+
+def _notice(number: int, reason: str) -> str:
+    return (
+        f"Change {number} is saved but unchecked, since {reason}. It may bring a conflict. "
+        "A worker checks it in the background, and flags its pages if it does."
+    )
 
 
 def flag(change: Change, pages: Iterable[tuple[int, int]], state: str, **fields: object) -> None:

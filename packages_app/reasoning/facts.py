@@ -107,7 +107,7 @@ class _Search:
         keyed = []
         for fact in facts:
             subject, prop, target = parts_of(fact)
-            source, end = getattr(subject, "iri", ""), target.lexical if isinstance(target, owl.Literal) else target.iri
+            source, end = getattr(subject, "iri", ""), getattr(target, "iri", "")
             if iri in (source, prop) or (prop != SAME_AS and target == owl.NamedIndividual(iri)):
                 keyed.append(((source != iri, prop != SAME_AS, prop, source, end, write_axiom(fact)), fact))
         return [(fact, fact not in self._strict) for _, fact in sorted(keyed, key=lambda pair: pair[0])]

@@ -58,7 +58,7 @@ def states_of(gate: Gate, numbers: Iterable[int]) -> dict[int, str]:
 def why_unchecked(gate: Gate, number: int) -> Mark | None:
     readable = {package.pk for package in gate.packages()}
     flag = Flag.objects.filter(change__number=number, package__among=readable, within=None).first()
-    return flag and Mark(flag.state, number, reason=flag.reason)
+    return Mark(flag.state, number, reason=flag.reason) if flag else None
 
 
 def _mark(gate: Gate, package: Package, flag: Flag) -> Mark | None:

@@ -312,6 +312,8 @@ RESULTS: dict[str, Callable[[Gate, Job], object]] = {
     "sheet": show_sheet,
     "sheet-import": lambda gate, job: job.result,
     "policies": lambda gate, job: job.result,
+    "pin": lambda gate, job: job.result,
+    "upgrade": lambda gate, job: job.result,
     "update": lambda gate, job: job.result,
     "release": lambda gate, job: job.result,
 }

@@ -2,6 +2,7 @@
 
 from uuid import UUID
 
+from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
@@ -35,6 +36,8 @@ def job(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
         return render(request, "components/progress.html", {"job": job})
     if job.state == Job.State.DONE:
         if then := next_address(request):
+            if isinstance(job.result, dict) and "unchecked" in job.result:
+                messages.warning(request, job.result["unchecked"])
             return redirect(then)
         if job.kind == "classify":
             return redirect(address("reasoner", job.origin))

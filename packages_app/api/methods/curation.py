@@ -65,6 +65,7 @@ class Review(msgspec.Struct):
 class Accepted(msgspec.Struct):
     changes: Annotated[dict[int, int], Meta(description="For each proposal that was accepted, its change.")]
     refused: Annotated[dict[int, str], Meta(description="For each that stays open, why.")]
+    unchecked: Annotated[dict[int, str], Meta(description="By proposal: why its change has had no finished check.")]
 
 
 class Rule(msgspec.Struct):
@@ -241,9 +242,9 @@ def accept_many(
 ) -> Accepted:
     """Accepts each in turn. One that brings a conflict or clashes stays open."""
     outcomes = reviewing.accept_many(gate, proposals).items()
-    return Accepted(
-        {n: v for n, v in outcomes if isinstance(v, int)}, {n: v for n, v in outcomes if isinstance(v, str)}
-    )
+    made = {number: change for number, change in outcomes if isinstance(change, int)}
+    unchecked = {number: gate.unchecked[change] for number, change in made.items() if change in gate.unchecked}
+    return Accepted(made, {number: why for number, why in outcomes if isinstance(why, str)}, unchecked)
 
 
 @method("house_rule.list")

@@ -67,5 +67,5 @@ def _fact(fact: ShownFact, names: WikiNames) -> Fact:
         value = Value(target.lexical, target.datatype, target.language)
     else:
         end = shapes.term_of(target)
-    prop, text = fact.property and shapes.term_of(fact.property), shapes.axiom_of(fact.axiom, names)
+    prop, text = shapes.term_of(fact.property) if fact.property else None, shapes.axiom_of(fact.axiom, names)
     return Fact(shapes.term_of(fact.subject), prop, end, value, fact.by_default, Axiom(text.text, text.exact))

@@ -16,8 +16,8 @@ from packages_app.web.addresses import address
 from reasoner.errors import OutOfMemory
 from tests.support.calls import call, post, reason, request, result
 from tests.support.pages import at, client_of, read, send
-from tests.support.wiki import classes, edit, gate, iri, person, propose, upload
-from tests.support.zoo import make_zoo
+from tests.support.wiki import classes, document, edit, gate, iri, person, propose, upload
+from tests.support.zoo import ZOO, make_zoo
 
 pytestmark = pytest.mark.django_db
 NO_TIME = override_settings(WIKINT_CHECK_SECONDS=0)
@@ -130,6 +130,10 @@ def test_reviewers_and_agents_are_told(client):
         NOTICE
         in result(client, "proposal.accept", token, proposal=proposal.pk, revision=proposal.revision)["unchecked"]
     )
+    other = propose(bob, zoo, "zoo:Dog", "SubClassOf: Pet")
+    other.refresh_from_db()
+    accepted = result(client, "proposal.accept_many", token, proposals=[[other.pk, other.revision]])
+    assert NOTICE in accepted["unchecked"][str(other.pk)]
     arguments = {"package": "zoo", "add": ["Cat SubClassOf Plant"]}
     reply = post(client, request("tools/call", name="check_change", arguments=arguments), token, "/mcp").json()
     text = reply["result"]["content"][0]["text"]
@@ -154,6 +158,15 @@ def test_a_new_import_is_checked_afterwards():
     assert "checked after it is saved" in inside.unchecked[number]
     finish_checks()
     assert states(number) == ["conflict"]
+
+
+def test_a_newer_file_is_checked_afterwards(client, worker):
+    _, ann, _ = make_zoo()
+    token, text = create_token(gate(ann), ann), document("zoo", ZOO + "SubClassOf(:Cat :Plant)").decode()
+    preview = result(client, "file.preview", token, package="zoo", files=[{"name": "zoo.ofn", "text": text}])
+    done = result(client, "file.update", token, preview=preview["id"])["result"]
+    assert "checked after it is saved" in done["unchecked"]
+    assert result(client, "change.status", change=done["change"])["state"] == "conflict"
 
 
 @pytest.mark.parametrize("failure", ["fault", "lost worker"])

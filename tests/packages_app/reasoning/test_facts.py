@@ -64,8 +64,9 @@ def test_chains_inverses_and_sub_properties(client):
 
 
 def test_sameness_and_what_it_brings(client):
-    upload("kin", LINKS + "FunctionalObjectProperty(:parent) ObjectPropertyAssertion(:parent :ann :dan)")
+    kin = upload("kin", LINKS + "FunctionalObjectProperty(:parent) ObjectPropertyAssertion(:parent :ann :dan)")
     assert listed(client, "dan")[:3] == [("dan", "=", "bea"), ("dan", "child", "ann"), ("dan", "parent", "cy")]
+    assert "The same as bea inferred" in read(client, at("term", kin, "kin:dan"))
 
 
 def test_a_rules_value_is_shown_and_explained_and_follows_edits(client):
