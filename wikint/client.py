@@ -48,6 +48,7 @@ class Verdict(TypedDict):
     by_default: bool
     gaps: list[str]
     pages_loaded: int
+    unranked: list[dict[str, Any]]
 
 
 class Outcome(TypedDict):

@@ -29,8 +29,9 @@ def after_check(gate: Gate, check: Check, seen: int, number: int) -> None:
     conflicts = [(within, effects) for within, effects in check.raw.items() if effects.new_conflict]
     for within, effects in conflicts[:1]:
         own = {edit.term for edit in edits}
-        term = min(effects.emptied, key=lambda iri: iri not in own) if effects.consistent else EVERYTHING
-        flag(change, pages, Flag.State.FORCED, within_id=within, term=term)
+        term = min(effects.emptied or effects.unranked, key=lambda iri: iri not in own, default=EVERYTHING)
+        term = term if effects.consistent else EVERYTHING
+        flag(change, pages, Flag.State.FORCED, within_id=within, term=term, unranked=term in effects.unranked)
         for package in edited.values():
             record(gate, "saved despite a conflict", package, detail=f"change {number}")
     in_reach = graph.closure(package.pk for package in affected(graph, edited))
@@ -75,7 +76,11 @@ def open_conflicts(within: int) -> QuerySet[Flag]:
 
 
 def _settle(within: int, effects: Effects, number: int) -> None:
-    gone = {*effects.mended, *([EVERYTHING] if effects.consistent and not effects.stopped else [])}
+    gone = {
+        *effects.mended,
+        *effects.no_longer_unranked,
+        *([EVERYTHING] if effects.consistent and not effects.stopped else []),
+    }
     settled = [pk for pk, term in open_conflicts(within).values_list("pk", "term") if term in gone]
     if settled:
         Flag.objects.filter(pk__among=settled).update(settled=number)

@@ -26,6 +26,7 @@ from packages_app.reading.lines import difference
 from packages_app.reasoning.checking import EVERYTHING, affected, emptiness
 from packages_app.reasoning.effects import WHY_STOPPED, Effects, effects_of, first_emptied
 from packages_app.reasoning.loading import Source, gap_of, knowledge_for
+from packages_app.reasoning.overrides import named, unranked_conflict
 from reasoner.errors import Cancelled, Stopped
 from reasoner.limits import Limits
 from reasoner.services.results import GapKind
@@ -118,6 +119,11 @@ def _recheck(change: Change, seen: int, limits: Callable[[], Limits]) -> str | N
             term = min(effects.mended, key=lambda iri: iri not in own, default=EVERYTHING)
             _blame(change, seen, undoing, within, term, _explanation(within, term, limits))
             return None
+        for term in effects.no_longer_unranked[:1]:
+            knowledge = knowledge_for(within, named(term), limits())
+            axioms = [axiom for each in unranked_conflict(knowledge, term, limits).conflicts for axiom in each.axioms]
+            _blame(change, seen, undoing, within, term, list(map(knowledge.source, axioms)), unranked=True)
+            return None
     with turn():
         change.flags.filter(state=Flag.State.UNCHECKED).delete()
     return None
@@ -146,7 +152,14 @@ def _explanation(within: Package, term: str, limits: Callable[[], Limits]) -> li
 
 
 def _blame(
-    change: Change, seen: int, undoing: list[PageEdit], within: Package, term: str, sources: list[Source]
+    change: Change,
+    seen: int,
+    undoing: list[PageEdit],
+    within: Package,
+    term: str,
+    sources: list[Source],
+    *,
+    unranked: bool = False,
 ) -> None:
     pages: dict[Change, set[Page]] = {}
     for source in sources:
@@ -161,7 +174,7 @@ def _blame(
         for each, its_pages in news.items():
             other = change if each != change else next(iter(others), None)
             keys = [(package, key_of(page)) for package, page in its_pages]
-            flag(each, keys, Flag.State.CONFLICT, within=within, term=term, other=other)
+            flag(each, keys, Flag.State.CONFLICT, within=within, term=term, other=other, unranked=unranked)
             tell_of_conflict(each)
 
 
@@ -175,13 +188,16 @@ def _recently_added(source: Source, change: Change, seen: int) -> Change | None:
 
 
 def _settle(within: Package, limits: Callable[[], Limits]) -> None:
-    for term in set(open_conflicts(within.pk).values_list("term", flat=True)):
+    for term, unranked in set(open_conflicts(within.pk).values_list("term", "unranked")):
         statement, now = emptiness(term), store.newest_change()
-        reasoner = knowledge_for(within, [statement] if statement else [], limits()).reasoner
+        knowledge = knowledge_for(within, named(term) if unranked else [statement] if statement else [], limits())
         if statement is None:
-            is_gone = reasoner.consistent(limits=limits()).holds is True
+            is_gone = knowledge.reasoner.consistent(limits=limits()).holds is True
         else:
-            is_gone = reasoner.entails(statement, limits=limits()).holds is False
+            is_gone = knowledge.reasoner.entails(statement, limits=limits()).holds is False
+        if is_gone and unranked:
+            found = unranked_conflict(knowledge, term, limits)
+            is_gone = not (found.conflicts or found.stopped)
         if is_gone:
             with turn():
                 open_conflicts(within.pk).filter(term=term, change__number__lte=now).update(settled=now)

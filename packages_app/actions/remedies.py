@@ -32,7 +32,10 @@ def remedies_for(gate: Gate, held: Held) -> list[Remedy]:
     homes = [*dict.fromkeys(edit.package for edit in held.check.what_if.edits), outcome.package]
     homes = [home for home in homes if gate.may_edit(home) and home.pk in gate.scope(outcome.package).shown]
     remedies = []
-    for pair in argument.knowledge.reasoner.resolving(argument.axioms, empty, limits=Deadline().limits()):
+    pairs = argument.rankings
+    if pairs is None:
+        pairs = argument.knowledge.reasoner.resolving(argument.axioms, empty, limits=Deadline().limits())
+    for pair in pairs:
         stronger, weaker = map(steps.get, pair)
         if isinstance(stronger, Stated) and isinstance(weaker, Stated):
             needed = {stronger.package.pk, weaker.package.pk}

@@ -141,9 +141,8 @@ def what_if(
 
 
 def conflict_of(gate: Gate, found: Check) -> Conflict:
-    outcome, argument = found.conflicting, None
-    if outcome is not None and (term := checking.first_conflict(outcome, found.what_if)) is not None:
-        argument = checking.argue(gate, outcome.package, found.what_if, checking.emptiness(term), Deadline())
+    outcome = found.conflicting
+    argument = outcome and checking.argue_conflict(gate, outcome, found.what_if, Deadline())
     return Conflict(argument, may_force(gate, found))
 
 

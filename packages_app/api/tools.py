@@ -158,7 +158,9 @@ def ask(gate: Gate, package: Package, statement: Statement) -> str:
     """Asks the reasoner whether a statement holds. The answer is yes, no (ruled out), unknown (left open) or
     conflict (the axioms contradict each other)."""
     verdict = reasoning.ask(gate, statement, package)
-    return _lines([verdict.answer + ", by default" * verdict.by_default, *_gaps(verdict.gaps)])
+    return _lines(
+        [verdict.answer + ", by default" * verdict.by_default, *_unranked("It", verdict.unranked), *_gaps(verdict.gaps)]
+    )
 
 
 @tool()
@@ -167,7 +169,7 @@ def explain(gate: Gate, package: Package, statement: Statement | None = None) ->
     found: reasoning.Explanation = _result(reasoning.explain(gate, statement, package))
     steps = [step.text for steps in found.sets for step in steps] or ["It holds by logic alone."] * len(found.sets)
     gave_way = [f"Gave way: {each.weaker.text}" for each in found.overrides]
-    return _lines([*(steps or ["It doesn't follow."]), *gave_way, *_gaps(found.gaps)])
+    return _lines([*(steps or ["It doesn't follow."]), *gave_way, *_unranked("It", found.unranked), *_gaps(found.gaps)])
 
 
 @tool()
@@ -180,7 +182,17 @@ def query_classes(
         return "Nothing can fit it." if found.consistent else "The package contradicts itself. Use explain."
     shown = ("equivalents", "direct_superclasses", "subclasses", "instances", "default_subclasses", "default_instances")
     lines = [line for name in shown for line in _labels(name.replace("_", " ").capitalize(), found.terms[name])]
-    return _lines([*(lines or ["Nothing is known to fit it."]), *_gaps(found.gaps)])
+    left_out = _unranked("Something is left out that", found.unranked)
+    return _lines([*(lines or ["Nothing is known to fit it."]), *left_out, *_gaps(found.gaps)])
+
+
+def _unranked(what: str, found: list[reasoning.UnrankedException]) -> list[str]:
+    return [
+        f"{what} rests on an unranked exception, and is probably not meant: {each.subject or 'something hidden'} "
+        f"contradicts “{each.weaker.text}”, and so is taken to fall under "
+        f"{' or '.join(f'“{axiom.text}”' for axiom in each.stronger)}."
+        for each in found[:MOST_LISTED]
+    ]
 
 
 @tool()

@@ -49,6 +49,8 @@ class Flag(models.Model):
     # The package in which the conflict arises, and the class that it empties; "" for an inconsistency.
     within = models.ForeignKey(Package, models.CASCADE, null=True, related_name="+")
     term = models.TextField(default="")
+    # The term is not empty but an unranked exception.
+    unranked = models.BooleanField(default=False)
     # Another change without which there would be no conflict.
     other = models.ForeignKey(Change, models.SET_NULL, null=True, related_name="+")
     # The change after which the conflict was seen to be gone.

@@ -15,6 +15,7 @@ from packages_app.reading.lines import Line
 from packages_app.reading.names import WikiNames
 from packages_app.reasoning.effects import Effects, effects_of, first_emptied, visible_effects
 from packages_app.reasoning.loading import Knowledge, knowledge_for
+from packages_app.reasoning.overrides import named, unranked_conflict
 from packages_app.reasoning.sight import HiddenAxiom, ShownGap, Sight
 from packages_app.reasoning.source import Edit
 from reasoner import owl
@@ -76,6 +77,9 @@ class Outcome:
     gaps: list[ShownGap]
     # The work was stopped, so there may be more than is listed.
     partial: bool = False
+    # The terms that would be unranked exceptions, and whether one that the viewer can't see would be.
+    unranked: list[str] = field(default_factory=list)
+    hidden_unranked: bool = False
 
     @property
     def contradicts(self) -> bool:
@@ -83,6 +87,11 @@ class Outcome:
 
     @property
     def new_conflict(self) -> bool:
+        return self.clashes or bool(self.unranked) or self.hidden_unranked
+
+    @property
+    def clashes(self) -> bool:
+        """Whether there is a conflict that is worse than an unranked exception."""
         return self.contradicts or bool(self.emptied) or self.hidden_conflict
 
     @property
@@ -182,12 +191,15 @@ def _outcome(gate: Gate, package: Package, what_if: WhatIf, effects: Effects, to
     lost = [each.axiom for each in seen.lost if each.axiom not in told]
     emptied, mended = ([iri for iri in iris if iri not in told] for iris in (seen.emptied, seen.mended))
     hidden_conflict = not told.union(seen.emptied).issuperset(effects.emptied)
-    told.update(gained, lost, effects.emptied, mended)
+    unranked = [iri for iri in seen.unranked if iri not in told]
+    hidden_unranked = not told.union(seen.unranked).issuperset(effects.unranked)
+    told.update(gained, lost, effects.emptied, mended, effects.unranked)
     names = WikiNames(gate, package)
     names.foresee((edit.package, edit.term, edit.add) for edit in edits)
     gaps = [] if effects.stopped else Sight(gate, package).gaps(effects.gaps)
     consistency = effects.was_consistent, effects.consistent
-    return Outcome(package, names, gained, lost, emptied, mended, *consistency, hidden_conflict, gaps, effects.stopped)
+    rest = hidden_conflict, gaps, effects.stopped, unranked, hidden_unranked
+    return Outcome(package, names, gained, lost, emptied, mended, *consistency, *rest)
 
 
 @dataclass(frozen=True)
@@ -228,6 +240,8 @@ class Argument:
     steps: Reason
     axioms: tuple[owl.Axiom, ...]
     knowledge: Knowledge
+    # For an unranked exception, the pairs (stronger, weaker) whose ranking mends it.
+    rankings: Sequence[tuple[owl.Axiom, owl.Axiom]] | None = None
 
 
 def emptiness(term: str) -> owl.Axiom | None:
@@ -253,12 +267,31 @@ def argue(
     return Argument([sight.stated(knowledge.source(axiom)) for axiom in found.sets[0]], found.sets[0], knowledge)
 
 
+def argue_conflict(gate: Gate, outcome: Outcome, what_if: WhatIf, deadline: Deadline) -> Argument | None:
+    """For the first of the new conflicts, unless it is hidden."""
+    if (term := first_conflict(outcome, what_if)) is None:
+        return None
+    if outcome.clashes:
+        return argue(gate, outcome.package, what_if, emptiness(term), deadline)
+    try:
+        knowledge = what_if.knowledge(outcome.package, named(term), deadline)
+    except Stopped:
+        return None
+    sight = Sight(gate, outcome.package)
+    for conflict in unranked_conflict(knowledge, term, deadline.limits).conflicts:
+        steps = [sight.stated(knowledge.source(axiom)) for axiom in conflict.axioms]
+        return Argument(steps, conflict.axioms, knowledge, [(each.stronger, each.weaker) for each in conflict.remedies])
+    return None
+
+
 def first_conflict(outcome: Outcome, what_if: WhatIf) -> str | None:
     """The conflict to explain: of the classes, one that was edited. None if all are hidden."""
     if outcome.contradicts:
         return EVERYTHING
     edited = {edit.term for edit in what_if.edits}
-    return min(outcome.emptied, key=lambda iri: iri not in edited, default=None)
+    return min(
+        outcome.emptied if outcome.clashes else outcome.unranked, key=lambda iri: iri not in edited, default=None
+    )
 
 
 def in_words(check: Check, argument: Argument | None) -> str:
@@ -275,8 +308,15 @@ def in_words(check: Check, argument: Argument | None) -> str:
         others = f", nor could {more} other class{'es' * (more > 1)}" if more else ""
         others += ", and there may be more" * outcome.partial
         text = f"In {name}, '{names.term(first).label}' could no longer have a member{others}."
-    else:
+    elif outcome.hidden_conflict:
         text = f"In {name}, a class that is hidden from you could no longer have a member."
+    else:
+        exception = first_conflict(outcome, check.what_if)
+        who = f"'{names.term(exception).label}'" if exception else "a term that is hidden from you"
+        text = (
+            f"In {name}, {who} would be an unranked exception: it contradicts an axiom that so far gives way only "
+            "for others, and would be taken for one of them."
+        )
     if argument is None:
         return text
     steps = [

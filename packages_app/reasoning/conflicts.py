@@ -38,12 +38,16 @@ class StoredRemedy(msgspec.Struct, frozen=True):
 
 
 class StoredConflict(msgspec.Struct):
-    """`empty` is the IRI of the class that can have no member, or "" for an inconsistency."""
+    """`empty` is the IRI of the class that can have no member, or "" for an inconsistency.
+
+    With `unranked`, it is that of the class or individual that is an unranked exception.
+    """
 
     empty: str
     axioms: list[Source]
     derived: list[str]
     remedies: list[StoredRemedy]
+    unranked: bool = False
 
 
 class Overridden(msgspec.Struct):
@@ -64,9 +68,10 @@ class Survey(msgspec.Struct):
 def survey(knowledge: Knowledge, limits: Callable[[], Limits]) -> Survey:
     reasoner = knowledge.reasoner
     classes = reasoner.classify(limits=limits())
-    among = classes.unsatisfiable if classes.consistent and not classes.stopped else None
-    found = reasoner.conflicts(among=among, limits=limits())
+    unranked = [each.subject for each in classes.unranked if isinstance(each.subject, owl.Class)]
+    among = classes.unsatisfiable.union(unranked) if classes.consistent and not classes.stopped else None
     overridden, gaps = overridden_in(knowledge, limits) if classes.consistent else ([], [])
+    found = reasoner.conflicts(among=among, limits=limits())
     conflicts = [_stored(knowledge, conflict) for conflict in found.conflicts]
     gaps = list(dict.fromkeys([*knowledge.gaps(found.gaps), *gaps]))
     return Survey(classes.consistent, conflicts, found.more, overridden, gaps)
@@ -92,8 +97,9 @@ def _stored(knowledge: Knowledge, conflict: Conflict) -> StoredConflict:
         for each in conflict.remedies
     ]
     sources = [knowledge.source(axiom) for axiom in conflict.axioms]
-    empty = conflict.empty.iri if conflict.empty else ""
-    return StoredConflict(empty, sources, [term.iri for term in conflict.derived], remedies)
+    subject = getattr(conflict.unranked.subject if conflict.unranked else conflict.empty, "iri", "")
+    derived = [term.iri for term in conflict.derived]
+    return StoredConflict(subject, sources, derived, remedies, conflict.unranked is not None)
 
 
 def surveys_of(origin: Origin) -> QuerySet[Job]:
@@ -132,7 +138,10 @@ class Offer:
 
 @dataclass(frozen=True)
 class ShownConflict:
-    """`empty` is None for an inconsistency, and with `is_hidden` for a class that the viewer can't see."""
+    """`empty` is None for an inconsistency, and with `is_hidden` for a term that the viewer can't see.
+
+    With `unranked`, it is an unranked exception, and may have members.
+    """
 
     empty: Term | None
     is_hidden: bool
@@ -140,6 +149,7 @@ class ShownConflict:
     derived: list[Term]
     more_derived: bool
     offers: list[Offer]
+    unranked: bool = False
 
     @property
     def lines(self) -> list[owl.Value]:
@@ -164,8 +174,12 @@ def shown_conflicts(gate: Gate, origin: Origin, found: Survey) -> list[ShownConf
             and isinstance(low := sides[each.weaker].stated, Stated)
         ]
         first, more = sight.terms(derived[:MOST_DERIVED_SHOWN]), len(derived) > MOST_DERIVED_SHOWN
-        shown.append(ShownConflict(empty, is_hidden, sides, first, more, offers))
+        shown.append(ShownConflict(empty, is_hidden, sides, first, more, offers, conflict.unranked))
     return shown
+
+
+def unranked_in(found: Survey) -> set[str]:
+    return {iri for each in found.conflicts if each.unranked for iri in (each.empty, *each.derived)}
 
 
 def exceptions(sight: Sight, overridden: Iterable[Overridden]) -> list[tuple[Stated, list[str]]]:

@@ -48,10 +48,13 @@ class Effects(msgspec.Struct):
     stopped: bool = False
     # Pairs of classes that would become equivalent.
     equated: list[tuple[str, str]] = []
+    # The classes and individuals that would become unranked exceptions, and those that would cease to be.
+    unranked: list[str] = []
+    no_longer_unranked: list[str] = []
 
     @property
     def new_conflict(self) -> bool:
-        return bool(self.emptied) or (self.was_consistent and not self.consistent)
+        return bool(self.emptied or self.unranked) or (self.was_consistent and not self.consistent)
 
     @property
     def why_stopped(self) -> str:
@@ -87,7 +90,7 @@ def effects_of(origin: Origin, edits: Sequence[Edit], limits: Limits, links: Ite
                 # An inconsistency that was proved stands.
                 return Effects(effects.at, effects.was_consistent, effects.consistent, gaps=effects.gaps, stopped=True)
             if not (effects.was_consistent and effects.consistent):
-                return replace(effects, gained=[], lost=[], emptied=[], mended=[], equated=[])
+                return Effects(effects.at, effects.was_consistent, effects.consistent, gaps=effects.gaps)
     except (OutOfTime, OutOfMemory) as stop:
         return Effects(gaps=[gap_of(stop)], stopped=True)
     effects.equated = sorted(set(effects.equated))
@@ -154,6 +157,12 @@ class _State:
         gaps = (*self.classes.gaps, *self.types.gaps)
         self.stops = [StoredGap(gap.kind, gap.reason) for gap in gaps if gap.kind in WHY_STOPPED]
 
+    def unranked(self, part: _Part) -> dict[owl.Value, bool]:
+        """The unranked exceptions among the terms that are compared, each with whether it only inherits that."""
+        found = [each for each in self.classes.unranked if part.classes is None or each.subject in part.classes]
+        found += [each for each in self.types.unranked if part.individuals is None or each.subject in part.individuals]
+        return {each.subject: bool(each.inherited_from) for each in found}
+
     def holding(self, term: Any) -> tuple[object, object]:
         """Strictly, and by default. Where these stay the same, nothing is gained or lost."""
         if isinstance(term, owl.Class):
@@ -180,6 +189,12 @@ def _compare(part: _Part, effects: Effects, loader: Loader) -> None:
         empty = [classes.intersection(part.classes) for classes in empty]
     effects.emptied += sorted(term.iri for term in empty[1] - empty[0])
     effects.mended += sorted(term.iri for term in empty[0] - empty[1])
+    was, now = old.unranked(part), new.unranked(part)
+    # A class that could have no member was in conflict already.
+    fresh = sorted((term for term in now if term not in was and term not in empty[0]), key=now.__getitem__)
+    effects.unranked += [term.iri for term in fresh if isinstance(term, owl.Entity)]
+    gone = (term for term in was if term not in now and term not in empty[1])
+    effects.no_longer_unranked += [term.iri for term in gone if isinstance(term, owl.Entity)]
     classes = {*old.classes.ancestors, *new.classes.ancestors} if part.classes is None else set(part.classes)
     for named in classes.intersection(new.classes.ancestors):
         before_now = old.classes.equivalents(named) if named in old.classes.ancestors else ()
@@ -201,7 +216,7 @@ def visible_effects(gate: Gate, origin: Origin, effects: Effects, new_terms: Ite
     The gaps are left as they are: show them through `Sight.gaps`.
     """
     named = {iri for each in (*effects.gained, *effects.lost) for iri in (each.term, each.other)}
-    seen = Sight(gate, origin).visible({*named, *effects.emptied, *effects.mended})
+    seen = Sight(gate, origin).visible({*named, *effects.emptied, *effects.mended, *effects.unranked})
     hidden = gate.scope(origin).hidden
     seen.update(iri for iri in new_terms if iri not in hidden)
     return replace(
@@ -211,4 +226,6 @@ def visible_effects(gate: Gate, origin: Origin, effects: Effects, new_terms: Ite
         emptied=[iri for iri in effects.emptied if iri in seen],
         mended=[iri for iri in effects.mended if iri in seen],
         equated=[],
+        unranked=[iri for iri in effects.unranked if iri in seen],
+        no_longer_unranked=[],
     )

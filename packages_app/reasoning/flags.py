@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from packages_app.access.gate import Gate
 from packages_app.models import Flag, Package, key_of
 from packages_app.reading.terms import Term
-from packages_app.reasoning import inferences
+from packages_app.reasoning import conflicts, inferences
 from packages_app.reasoning.checking import EVERYTHING
+from packages_app.reasoning.loading import STOPS
 from packages_app.reasoning.sight import Sight
 
 MOST_SHOWN = 5
@@ -24,6 +25,7 @@ class Mark:
     other: int | None = None
     # Why it is unchecked.
     reason: str = ""
+    unranked: bool = False
 
 
 def marks_on(gate: Gate, package: Package, term: str) -> list[Mark]:
@@ -69,12 +71,20 @@ def _mark(gate: Gate, package: Package, flag: Flag) -> Mark | None:
     terms = Sight(gate, within).terms([flag.term]) if gate.may_read(within) and flag.term != EVERYTHING else []
     if not gate.may_read(within) or (flag.term != EVERYTHING and not terms):
         return Mark(flag.state, number) if gate.may_edit(package) else None
-    if _seen_to_be_gone(gate, within, flag.term):
+    if (_seen_to_be_ranked if flag.unranked else _seen_to_be_gone)(gate, within, flag.term):
         return None
     other = flag.other
     readable = [each.pk for each in gate.packages()]
     names_other = other is not None and other.packages.filter(package__among=readable).exists()
-    return Mark(flag.state, number, within, next(iter(terms), None), other.number if other and names_other else None)
+    other_number = other.number if other and names_other else None
+    return Mark(flag.state, number, within, next(iter(terms), None), other_number, unranked=flag.unranked)
+
+
+def _seen_to_be_ranked(gate: Gate, within: Package, term: str) -> bool:
+    survey = conflicts.current_survey(gate, within)
+    if survey is None or survey.more or any(gap.kind in STOPS for gap in survey.gaps) or not survey.consistent:
+        return False
+    return not any(term in (each.empty, *each.derived) for each in survey.conflicts)
 
 
 def _seen_to_be_gone(gate: Gate, within: Package, term: str) -> bool:

@@ -18,6 +18,7 @@ from packages_app.reading.terms import Term
 from packages_app.reading.uploads import Preview, show_preview
 from packages_app.reasoning import numbers, questions, upgrades
 from packages_app.reasoning.loading import last_logic_change
+from packages_app.reasoning.overrides import GaveWay, shown_overrides
 from packages_app.reasoning.sight import HiddenAxiom, ShownGap, Sight
 from reasoner import owl
 from reasoner.syntax.functional import read_axiom
@@ -44,19 +45,7 @@ class Asked(_Result):
     names: WikiNames
     by_default: bool = False
     messages: int = 0
-
-
-@dataclass(frozen=True)
-class GaveWay:
-    """`subject` is an individual, or a class whose typical member is meant; None if the viewer may not see it."""
-
-    weaker: Stated | HiddenAxiom
-    stronger: list[Stated | HiddenAxiom]
-    subject: owl.Individual | owl.ClassExpression | None
-
-    @property
-    def is_typical(self) -> bool:
-        return not isinstance(self.subject, owl.Individual | None)
+    unranked: Sequence[GaveWay] = ()
 
 
 @dataclass(frozen=True)
@@ -70,6 +59,7 @@ class Explained(_Result):
     count: int
     by_default: bool
     overrides: list[GaveWay]
+    unranked: Sequence[GaveWay] = ()
 
 
 @dataclass(frozen=True)
@@ -89,6 +79,8 @@ class Queried(_Result):
     default_superclasses: list[Term]
     default_subclasses: list[Term]
     default_instances: list[Term]
+    unranked: Sequence[GaveWay]
+    names: WikiNames
 
 
 @dataclass(frozen=True)
@@ -235,8 +227,9 @@ def _asked(gate: Gate, job: Job) -> Asked:
     assert statement is not None
     sight = Sight(gate, origin_of(job))
     gaps = sight.gaps(stored.gaps)
-    names = _names(gate, job, gaps, [statement])
-    return Asked(gaps, stored.answer, statement, names, stored.by_default, stored.messages)
+    unranked = shown_overrides(sight, stored.unranked)
+    names = _names(gate, job, gaps, [statement, *(value for each in unranked for value in each.values)])
+    return Asked(gaps, stored.answer, statement, names, stored.by_default, stored.messages, unranked)
 
 
 def _explained(gate: Gate, job: Job) -> Explained:
@@ -244,21 +237,12 @@ def _explained(gate: Gate, job: Job) -> Explained:
     sight = Sight(gate, origin_of(job))
     gaps = sight.gaps(stored.gaps)
     sets = [[sight.stated(source) for source in sources] for sources in stored.sets]
-    overrides = [_gave_way(sight, each) for each in stored.overrides]
-    shown = [*sets, *([each.weaker, *each.stronger] for each in overrides)]
-    lines: list[owl.Value] = [step.line for steps in shown for step in steps if isinstance(step, Stated)]
+    overrides, unranked = shown_overrides(sight, stored.overrides), shown_overrides(sight, stored.unranked)
+    lines: list[owl.Value] = [step.line for steps in sets for step in steps if isinstance(step, Stated)]
+    lines += [value for each in (*overrides, *unranked) for value in each.values]
     names = _names(gate, job, gaps, [*lines, statement] if statement else lines)
     count = job.parameters["count"]
-    return Explained(gaps, statement, sets, stored.exhausted, names, count, stored.by_default, overrides)
-
-
-def _gave_way(sight: Sight, stored: questions.StoredOverride) -> GaveWay:
-    about = read_axiom(stored.subject)
-    assert isinstance(about, owl.ClassAssertion | owl.SubClassOf)
-    subject = about.individual if isinstance(about, owl.ClassAssertion) else about.sub
-    iris = set(owl.mentioned_iris(subject))
-    stronger = [sight.stated(source) for source in stored.stronger]
-    return GaveWay(sight.stated(stored.weaker), stronger, subject if sight.visible(iris) == iris else None)
+    return Explained(gaps, statement, sets, stored.exhausted, names, count, stored.by_default, overrides, unranked)
 
 
 def _queried(gate: Gate, job: Job) -> Queried:
@@ -273,6 +257,9 @@ def _queried(gate: Gate, job: Job) -> Queried:
     equal, just_above, above, just_below, below, members, *by_default = listed
     more = max(map(len, visible)) > MAX_TERMS_LISTED
     gaps = sight.gaps(stored.gaps)
+    # An exception that is hidden would only tell that a hidden term was left out.
+    unranked = [each for each in shown_overrides(sight, stored.unranked) if each.subject is not None]
+    usually_above, usually_below, usual_members = by_default
     return Queried(
         gaps,
         statement.sub,
@@ -285,7 +272,9 @@ def _queried(gate: Gate, job: Job) -> Queried:
         below,
         members,
         more,
-        *by_default,
+        *(usually_above, usually_below, usual_members),
+        unranked,
+        _names(gate, job, [], [value for each in unranked for value in each.values]),
     )
 
 

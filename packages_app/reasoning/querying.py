@@ -48,6 +48,7 @@ def _worked_out(loader: Loader, expression: owl.ClassExpression) -> QueryResult:
         members = {who.iri for who in island.members if isinstance(who, owl.NamedIndividual)}
         found.instances += members.intersection(part.instances)
         found.default_instances += members.intersection(part.default_instances)
+        found.unranked += [each for each in part.unranked if each not in found.unranked]
         found.gaps = distinct([*found.gaps, *part.gaps])
     defaults = [] if found.gaps else sorted(set(found.default_instances))
     return replace(found, instances=sorted(set(found.instances)), default_instances=defaults)

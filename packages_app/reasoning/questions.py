@@ -5,10 +5,9 @@ from collections.abc import Iterable
 import msgspec
 
 from packages_app.reasoning.loading import Knowledge, Source, StoredGap
+from packages_app.reasoning.overrides import StoredOverride, stored_overrides
 from reasoner import owl
 from reasoner.limits import Limits
-from reasoner.services.results import Override
-from reasoner.syntax.functional import write_axiom
 
 
 class AskResult(msgspec.Struct):
@@ -18,14 +17,7 @@ class AskResult(msgspec.Struct):
     by_default: bool = False
     messages: int = 0
     packages_loaded: list[int] = []
-
-
-class StoredOverride(msgspec.Struct):
-    """`subject` is an axiom that puts the individual or the class expression in owl:Thing."""
-
-    weaker: Source
-    stronger: list[Source]
-    subject: str
+    unranked: list[StoredOverride] = []
 
 
 class ExplainResult(msgspec.Struct):
@@ -36,6 +28,7 @@ class ExplainResult(msgspec.Struct):
     overrides: list[StoredOverride] = []
     pages_loaded: int = 0
     packages_loaded: list[int] = []
+    unranked: list[StoredOverride] = []
 
 
 class QueryResult(msgspec.Struct):
@@ -53,13 +46,15 @@ class QueryResult(msgspec.Struct):
     default_instances: list[str] = []
     pages_loaded: int = 0
     packages_loaded: list[int] = []
+    unranked: list[StoredOverride] = []
 
 
 def ask(knowledge: Knowledge, statement: owl.Axiom, limits: Limits) -> AskResult:
     verdict = knowledge.reasoner.ask(statement, limits=limits)
     messages = knowledge.owners.messages if knowledge.owners else 0
     gaps, pages, packages = knowledge.gaps(verdict.gaps), knowledge.pages_loaded, knowledge.packages_loaded
-    return AskResult(verdict.answer, pages, gaps, verdict.by_default, messages, packages)
+    unranked = stored_overrides(knowledge, verdict.unranked)
+    return AskResult(verdict.answer, pages, gaps, verdict.by_default, messages, packages, unranked)
 
 
 def explain(knowledge: Knowledge, statement: owl.Axiom | None, count: int, limits: Limits) -> ExplainResult:
@@ -69,16 +64,9 @@ def explain(knowledge: Knowledge, statement: owl.Axiom | None, count: int, limit
     else:
         found = knowledge.reasoner.explain(statement, count=count, limits=limits)
     sets = [[knowledge.source(axiom) for axiom in axioms] for axioms in found.sets]
-    overrides = [_stored_override(knowledge, each) for each in found.overrides]
+    overrides, unranked = (stored_overrides(knowledge, each) for each in (found.overrides, found.unranked))
     gaps, pages, packages = knowledge.gaps(found.gaps), knowledge.pages_loaded, knowledge.packages_loaded
-    return ExplainResult(sets, found.exhausted, gaps, found.by_default, overrides, pages, packages)
-
-
-def _stored_override(knowledge: Knowledge, override: Override) -> StoredOverride:
-    who = override.subject
-    subject = owl.ClassAssertion(owl.THING, who) if isinstance(who, owl.Individual) else owl.SubClassOf(who, owl.THING)
-    stronger = [knowledge.source(axiom) for axiom in override.stronger]
-    return StoredOverride(knowledge.source(override.weaker), stronger, write_axiom(subject))
+    return ExplainResult(sets, found.exhausted, gaps, found.by_default, overrides, pages, packages, unranked)
 
 
 def query(knowledge: Knowledge, expression: owl.ClassExpression, limits: Limits) -> QueryResult:
@@ -96,6 +84,7 @@ def query(knowledge: Knowledge, expression: owl.ClassExpression, limits: Limits)
         _iris(found.default_superclasses),
         _iris(found.default_subclasses),
         _iris(found.default_instances),
+        unranked=stored_overrides(knowledge, found.unranked),
     )
 
 

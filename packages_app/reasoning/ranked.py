@@ -81,6 +81,7 @@ class TermRanks:
     rules: list[Rule]
     overridden: list[Stated] = field(default_factory=list)
     surveyed: bool = False
+    is_unranked: bool = False
 
     @property
     def lines(self) -> Iterator[owl.Value]:
@@ -102,6 +103,7 @@ def ranks_of(gate: Gate, package: Package, term: str) -> TermRanks | None:
     ranks = TermRanks(overriding, list(rules.values()))
     if survey := conflicts.current_survey(gate, package):
         sight, ranks.surveyed = Sight(gate, package), True
+        ranks.is_unranked = term in conflicts.unranked_in(survey)
         concerned = (each for each in survey.overridden if rules or term in each.terms)
         for stated, iris in conflicts.exceptions(sight, concerned):
             if term in iris:

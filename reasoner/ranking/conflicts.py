@@ -120,7 +120,9 @@ class ConflictFinder:
             if (settles_all := self._resolves(stronger, weaker, clash, goal, background)) is not None:
                 doubt, specific = parts.doubt(stronger, weaker), parts.is_specific(stronger, weaker)
                 found.append(Remedy(stronger, weaker, doubt is Doubt.NONE, specific, settles_all, doubt))
-        return tuple(sorted(found, key=lambda each: parts.implausibility(each.stronger, each.weaker)))
+        found.sort(key=lambda each: parts.implausibility(each.stronger, each.weaker))
+        # Further ways to say the same as the first are of less use than a real alternative.
+        return (*found[:1], *sorted(found[1:], key=lambda each: each.doubt))
 
     def _of_classes(
         self, engine: Engine, index: ModuleIndex, among: Iterable[owl.Class] | None, facts: list[owl.Axiom]

@@ -155,17 +155,17 @@ class Unranked:
         def places(subjects: Collection[Subject], loose: _Weaker) -> dict[Subject, Place]:
             return self._part(subjects, loose, under).places(subjects)
 
-        needed: dict[frozenset[owl.Class], _Weaker] = {}
+        needed: dict[object, _Weaker] = {}
         for subject, place in places(suspects, weaker).items():
             if lost := frozenset().union(*suspects[subject].values()) - place.classes - {subject}:
-                if lost not in needed:
+                if (lost, place) not in needed:
                     # As a penguin, the ostrich is also an exception to all else that penguins override.
                     least = weaker
-                    for each in sorted(weaker, key=owl.identity):
+                    for each in sorted(weaker, key=lambda each: (each in place.overridden, owl.identity(each))):
                         if len(least) > 1 and lost.isdisjoint(places([subject], least - {each})[subject].classes):
                             least -= {each}
-                    needed[lost] = least
-                self._found[subject] = needed[lost], place.strict
+                    needed[lost, place] = least
+                self._found[subject] = needed[lost, place], place.strict
 
     def _inherited_from(self, subject: Subject, weaker: owl.Axiom) -> tuple[owl.Class, ...]:
         found = self._found

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_AXIOM
 from reasoner.ranking import ranking
+from reasoner.syntax.functional import write_axiom
 from reasoner.syntax.manchester import read_statement
 from reasoner.syntax.names import OntologyNames
 from tests.support.wiki import iri
@@ -35,6 +36,10 @@ def declarations(text):
 def statements(text):
     names = OntologyNames(owl.Ontology(axioms=declarations(text)))
     return [read_statement(each.strip(), names) for each in text.split(";")]
+
+
+def functional(axioms):
+    return "\n".join(map(write_axiom, axioms))
 
 
 def ranked(stronger, weaker):

@@ -30,13 +30,19 @@ DATA_PROPERTIES = Ends(
 
 
 def pairs_of(hierarchy: Hierarchy[Any], ends: Ends) -> Iterator[str]:
-    yield from pairs(hierarchy.ancestors, hierarchy.defaults)
-    yield from pairs(dict.fromkeys(hierarchy.unsatisfiable, (ends.bottom,)), {})
+    yield from pairs(hierarchy.ancestors, hierarchy.defaults, hierarchy.withheld, hierarchy.withheld_defaults)
+    yield from pairs(dict.fromkeys(hierarchy.unsatisfiable, (ends.bottom,)))
 
 
-def pairs(above: Mapping[Any, Collection[Entity]], by_default: Mapping[Any, Collection[Entity]]) -> Iterator[str]:
+def type_pairs(found: Realisation) -> Iterator[str]:
+    return pairs(found.types, found.defaults, found.withheld, found.withheld_defaults)
+
+
+def pairs(above: Mapping[Any, Collection[Entity]], *further: Mapping[Any, Collection[Entity]]) -> Iterator[str]:
+    more = [each for each in further if each]
     for term in sorted(above, key=_iri):
-        if others := sorted(map(_iri, (*above[term], *by_default.get(term, ())))):
+        every = set(above[term]).union(*(each.get(term, ()) for each in more)) if more else above[term]
+        if others := sorted(map(_iri, every)):
             start = term.iri + "\t"
             yield start + ("\n" + start).join(others) + "\n"
 

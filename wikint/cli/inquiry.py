@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from reasoner import Limits, Reasoner, owl, syntax
 from reasoner.errors import InputError, OutOfTime
-from reasoner.services.results import Gap, GapKind, Result, gaps_for_triples
+from reasoner.services.results import Gap, GapKind, Result, UnrankedException, gaps_for_triples
 from wikint.cli.options import whole_number
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class Inquiry:
         self.stopped = False
         self._arguments = arguments
         self._started = time.monotonic()
-        self._noted: set[Gap] = set()
+        self._noted: set[Gap | UnrankedException] = set()
         with self._alarm():
             self.closure = syntax.load(arguments.files, logical_only=arguments.logical_only)
         for text in self.closure.notes():
@@ -70,6 +70,10 @@ class Inquiry:
             if gap not in self._noted:
                 self._noted.add(gap)
                 self._note_gap(gap)
+        for each in getattr(result, "unranked", ()):
+            if not each.inherited_from and each not in self._noted:
+                self._noted.add(each)
+                self._note_unranked(each)
         return result
 
     def read_statement(self, text: str) -> owl.Axiom:
@@ -116,6 +120,13 @@ class Inquiry:
             note(f"The result is incomplete: {gap.reason}.")
         else:
             note(f"{gap.reason[0].upper()}{gap.reason[1:]}.")
+
+    def _note_unranked(self, found: UnrankedException) -> None:
+        stronger = " or ".join(f"“{line}”" for line in self.show_all(found.stronger))
+        note(
+            f"{self.show(found.subject)} is an unranked exception: it contradicts “{self.show(found.weaker)}”, "
+            f"and so is taken to fall under {stronger}."
+        )
 
     def _time_is_up(self) -> str:
         return f"the time limit of {self._arguments.time_limit:g} s was reached"

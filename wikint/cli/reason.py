@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from reasoner import owl
 from reasoner.services.results import Answer, Decision, Explanations
 from wikint.cli import discovering, hierarchies, query
-from wikint.cli.inquiry import Inquiry, add_inquiry_arguments
+from wikint.cli.inquiry import Inquiry, add_inquiry_arguments, note
 from wikint.cli.options import whole_number
 
 _STATEMENT = "an axiom in Manchester or functional syntax, with labels, prefixed names or <IRIs>"
@@ -80,11 +80,12 @@ def classify(inquiry: Inquiry, arguments: Namespace) -> bool:
         print("inconsistent")
         return False
     for part, kind in zip(parts, _PROPERTIES if arguments.properties else _CLASSES, strict=True):
-        part = replace(part, defaults={}) if arguments.strict else part
+        part = replace(part, defaults={}, withheld_defaults={}) if arguments.strict else part
+        if part.withheld or part.withheld_defaults:
+            verb = "is among these pairs, as it follows" if arguments.pairs else "is left out"
+            note(f"What rests on an unranked exception {verb}. 'wikint reason explain' gives the rankings to add.")
         if arguments.pairs:
-            lines = (
-                hierarchies.pairs(part.types, part.defaults) if arguments.types else hierarchies.pairs_of(part, kind)
-            )
+            lines = hierarchies.type_pairs(part) if arguments.types else hierarchies.pairs_of(part, kind)
         elif arguments.types:
             lines = hierarchies.types(part, inquiry.call(engine.classify), inquiry.show_all)
         else:
@@ -104,6 +105,8 @@ def ask(inquiry: Inquiry, arguments: Namespace) -> bool:
         verdict = inquiry.call(inquiry.engine.ask, statement)
         causes = ", ".join(dict.fromkeys(gap.kind for gap in verdict.gaps))
         notes = [f"incomplete: {causes}" if causes else "complete", *["by default"] * verdict.by_default]
+        if subjects := dict.fromkeys(each.subject for each in verdict.unranked):
+            notes.append(f"rests on an unranked exception: {', '.join(inquiry.show_all(list(subjects)))}")
         print(verdict.answer, inquiry.show(statement), *notes, sep="\t")
         answers.append(verdict.answer)
     return set(answers) == {Answer.YES}
@@ -137,13 +140,25 @@ def _explain_causes(inquiry: Inquiry, count: int) -> bool:
         _print_explanations(inquiry, f"{inquiry.show(root)} can have no member", found)
         if derived := [term for term, roots in causes.derived.items() if root in roots]:
             print(f"So these can have none either: {', '.join(inquiry.show_all(derived))}\n")
-    if not causes.roots and not causes.stopped:
+    unranked = _explain_unranked(inquiry) if inquiry.reasoner.order.above else False
+    if not causes.roots and not causes.stopped and not unranked:
         print("The ontology is consistent, and every class can have members.")
-    return not causes.roots
+    return not (causes.roots or unranked)
+
+
+def _explain_unranked(inquiry: Inquiry) -> bool:
+    found = [each for each in inquiry.call(inquiry.reasoner.conflicts).conflicts if each.unranked]
+    for conflict in found:
+        assert conflict.unranked
+        subject = f"{inquiry.show(conflict.unranked.subject)} is an unranked exception"
+        _print_explanations(inquiry, subject, Explanations((conflict.axioms,)))
+        for remedy in conflict.remedies[:1]:
+            print(f"Rank “{inquiry.show(remedy.stronger)}” above “{inquiry.show(remedy.weaker)}”.\n")
+    return bool(found)
 
 
 def _print_explanations(inquiry: Inquiry, subject: str, found: Explanations) -> None:
-    print(subject + " (by default)" * found.by_default)
+    print(subject + " (by default)" * found.by_default + " (rests on an unranked exception)" * bool(found.unranked))
     for number, axioms in enumerate(found.sets, 1):
         print("Explanation" + f" {number}" * (len(found.sets) > 1) + ":")
         for line in inquiry.show_all(axioms) or ["It holds in every ontology."]:

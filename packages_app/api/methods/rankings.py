@@ -59,8 +59,8 @@ class Remedy(msgspec.Struct):
 
 
 class OpenConflict(msgspec.Struct):
-    kind: Literal["inconsistent", "unsatisfiable"]
-    term: Annotated[str | None, Meta(description="The class that can have no member, unless it is hidden.")]
+    kind: Literal["inconsistent", "unsatisfiable", "unranked"]
+    term: Annotated[str | None, Meta(description="The empty class, or the unranked exception, unless hidden.")]
     axioms: list[RankedAxiom]
     derived: Annotated[list[str], Meta(description="The first of the terms that it drags along.")]
     remedies: Annotated[list[Remedy], Meta(description="Rankings that resolve it, the most plausible first.")]
@@ -189,8 +189,9 @@ def _conflict(conflict: conflicts.ShownConflict, names: WikiNames) -> OpenConfli
         msgspec.structs.replace(_axiom(side.stated, names), author=side.author or None, stated=side.time)
         for side in conflict.sides
     ]
+    has_term = conflict.empty or conflict.is_hidden
     return OpenConflict(
-        "unsatisfiable" if conflict.empty or conflict.is_hidden else "inconsistent",
+        "unranked" if conflict.unranked else "unsatisfiable" if has_term else "inconsistent",
         conflict.empty.iri if conflict.empty else None,
         axioms,
         [term.iri for term in conflict.derived],

@@ -18,11 +18,23 @@ from packages_app.models import Job, Kind, Origin
 from packages_app.reading.names import WikiNames
 from packages_app.reasoning import inferences, numbers
 from packages_app.reasoning.jobs import Asked, Explained, Imported, JobView, Queried, list_jobs, read_job
-from reasoner.syntax.manchester import read_name
+from reasoner.syntax.manchester import read_name, render_text
 
 # How much longer than its own time limit a question may wait for a worker.
 _SECONDS_IN_QUEUE = 30
 Wait = Annotated[float, Meta(ge=0, le=120, description="How many seconds to wait for the job to end.")]
+
+
+class UnrankedException(msgspec.Struct):
+    subject: Annotated[str | None, Meta(description="In Manchester syntax with labels. Null if it is hidden.")]
+    term: Annotated[str | None, Meta(description="Its IRI, if it is a class or an individual.")]
+    weaker: Annotated[Axiom, Meta(description="The axiom that the subject contradicts.")]
+    stronger: Annotated[list[Axiom], Meta(description="The ranked exceptions, under which it is taken to fall.")]
+
+
+Unranked = Annotated[
+    list[UnrankedException], Meta(description="It rests on these unranked exceptions. conflict.list has the rankings.")
+]
 
 
 class Verdict(msgspec.Struct):
@@ -33,6 +45,7 @@ class Verdict(msgspec.Struct):
     by_default: Annotated[bool, Meta(description="It holds unless a ranked exception applies, not strictly.")] = False
     messages: Annotated[int, Meta(description="How many messages went to the owners of sealed packages.")] = 0
     packages_loaded: list[str] = []
+    unranked: Unranked = []
 
 
 class GaveWay(msgspec.Struct):
@@ -47,6 +60,7 @@ class Explanation(msgspec.Struct):
     overrides: list[GaveWay]
     complete: bool
     gaps: Gaps
+    unranked: Unranked = []
 
 
 class Found(msgspec.Struct):
@@ -56,6 +70,7 @@ class Found(msgspec.Struct):
     more: Annotated[bool, Meta(description="A list was cut short.")]
     complete: bool
     gaps: Gaps
+    unranked: Annotated[list[UnrankedException], Meta(description="What rests on these is left out.")] = []
 
 
 class Classified(msgspec.Struct):
@@ -100,10 +115,24 @@ _GROUPS = ("equivalents", "direct_superclasses", "superclasses", "direct_subclas
 _BY_DEFAULT = ("default_superclasses", "default_subclasses", "default_instances")
 
 
+def _unranked(result: Asked | Explained | Queried) -> list[UnrankedException]:
+    return [
+        UnrankedException(
+            None if each.subject is None else render_text(each.subject, result.names),
+            getattr(each.subject, "iri", None),
+            shapes.stated_axiom(each.weaker, result.names),
+            [shapes.stated_axiom(stated, result.names) for stated in each.stronger],
+        )
+        for each in result.unranked
+    ]
+
+
 def _verdict(gate: Gate, job: JobView, asked: Asked) -> Verdict:
     answer: Any = asked.answer
     gaps, packages = shapes.gaps_of(asked.gaps, asked.names), [each.name for each in job.loaded.packages]
-    return Verdict(answer, asked.complete, job.loaded.pages, gaps, asked.by_default, asked.messages, packages)
+    return Verdict(
+        answer, asked.complete, job.loaded.pages, gaps, asked.by_default, asked.messages, packages, _unranked(asked)
+    )
 
 
 def _explanation(gate: Gate, job: JobView, found: Explained) -> Explanation:
@@ -112,13 +141,21 @@ def _explanation(gate: Gate, job: JobView, found: Explained) -> Explanation:
 
     overrides = [GaveWay(show([each.weaker])[0], show(each.stronger)) for each in found.overrides]
     gaps = shapes.gaps_of(found.gaps, found.names)
-    return Explanation([*map(show, found.sets)], found.exhausted, found.by_default, overrides, found.complete, gaps)
+    return Explanation(
+        [*map(show, found.sets)], found.exhausted, found.by_default, overrides, found.complete, gaps, _unranked(found)
+    )
 
 
 def _found(gate: Gate, job: JobView, found: Queried) -> Found:
     terms = {name: shapes.terms_of(getattr(found, name)) for name in (*_GROUPS, *_BY_DEFAULT)}
     return Found(
-        found.consistent, found.satisfiable, terms, found.more, found.complete, [gap.reason for gap in found.gaps]
+        found.consistent,
+        found.satisfiable,
+        terms,
+        found.more,
+        found.complete,
+        [gap.reason for gap in found.gaps],
+        _unranked(found),
     )
 
 

@@ -8,18 +8,13 @@ from packages_app.models import PACKAGE_PAGE
 from packages_app.reading.placing import subject_of
 from packages_app.reasoning.loading import knowledge_of
 from reasoner.limits import Limits
-from reasoner.syntax.functional import write_axiom
-from tests.support.textbook import DIAMONDS, EXCEPTIONS, declarations, statements
+from tests.support.textbook import DIAMONDS, EXCEPTIONS, declarations, functional, statements
 from tests.support.wiki import finished, gate, person, upload
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_waiting")]
 
 WALKERS = ["Penguin SubClassOf Bird", "Bird SubClassOf Flier", "Penguin SubClassOf Walker", "Walker DisjointWith Flier"]
 STAY_BIRDS = "Penguin SubClassOf Bird; Penguin SubClassOf not Flier; Bird SubClassOf Flier"
-
-
-def functional(axioms):
-    return "\n".join(map(write_axiom, axioms))
 
 
 def written(*changes):
