@@ -35,10 +35,11 @@ _KNOWN = frozenset(
 _BY_WORD = {iri.partition("#")[2]: iri for iri in sorted(_KNOWN)}
 _BY_FOLDED = {word.lower(): iri for word, iri in sorted(_BY_WORD.items())}
 # A slip may be in the namespace too: https for http, no `www.`, or something else in place of `#`.
-_NAMESPACE = r"https?://(?:www\.)?w3\.org/(?:1999/02/22-rdf-syntax-ns|2000/01/rdf-schema|2002/07/owl|2001/XMLSchema)"
-_NAME = re.compile(rf"({_NAMESPACE}[#/]*)([A-Za-z][\w-]*)")
-_SIGN = re.compile(rf"(?:(rdfs?|owl|xsd):|({_NAMESPACE}[#/]*))([A-Za-z][\w-]*)?")
-_NAMESPACES = {prefix: namespace for namespace, prefix in _PREFIXES.items()}
+_PATH = "(?:1999/02/22-rdf-syntax-ns|2000/01/rdf-schema|2002/07/owl|2001/XMLSchema)"
+_NAME = re.compile(rf"(https?://(?:www\.)?w3\.org/{_PATH}[#/]*)([A-Za-z][\w-]*)")
+# A pattern that starts with fixed text is searched for many times faster.
+_PREFIXED = {namespace: re.compile(rf"{prefix}:([A-Za-z][\w-]*)") for namespace, prefix in _PREFIXES.items()}
+_IN_FULL = re.compile(rf"w3\.org/{_PATH}[#/]*[\w-]*")
 
 
 def is_misspelt(iri: str) -> bool:
@@ -67,8 +68,10 @@ def note_misspellings(iris: Iterable[str], notes: Notes) -> None:
 
 def names_in(ontology: owl.Ontology, text: str) -> Iterator[str]:
     """Going through the axioms is slow, so there are none unless the text shows a sign of a slip."""
-    signs = {(_NAMESPACES.get(prefix, namespace), word) for prefix, namespace, word in set(_SIGN.findall(text))}
-    if all(namespace in _PREFIXES and (not word or namespace + word in _KNOWN) for namespace, word in signs):
+    signs = {namespace + word for namespace, pattern in _PREFIXED.items() for word in set(pattern.findall(text))}
+    for match in _IN_FULL.finditer(text):
+        signs.add(text[max(0, match.start() - len("http://www.")) : match.end()])
+    if signs <= _KNOWN.union(_PREFIXES):
         return
     for value in (*ontology.annotations, *ontology.axioms):
         for part in owl.walk(value):
