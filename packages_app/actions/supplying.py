@@ -19,9 +19,9 @@ from packages_app.reading.placing import place
 from packages_app.reading.uploads import last_upload
 from reasoner import owl, syntax
 from reasoner.syntax import Format
-from reasoner.syntax.closure import Elsewhere
 from reasoner.syntax.documents import without_collection
 from reasoner.syntax.rdf.settling import settle
+from reasoner.syntax.suppliers import Elsewhere
 
 # These say each name's kind wherever they use it, so nothing in them was guessed.
 _EXPLICIT = (Format.FUNCTIONAL, Format.OWL_XML, Format.OBO)

@@ -22,8 +22,8 @@ from packages_app.reading.lines import is_said, write_line
 from packages_app.reading.summary import storable
 from packages_app.reading.uploads import PackagePreview, PageSample, Preview, last_upload
 from reasoner import syntax
-from reasoner.syntax.closure import Elsewhere
 from reasoner.syntax.documents import without_collection
+from reasoner.syntax.suppliers import Elsewhere
 
 PAGES_A_SAMPLE = 50
 CLASHES_A_SAMPLE = 500

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from contextlib import suppress
 from typing import Any
 
 from msgspec.structs import replace
@@ -14,8 +13,9 @@ from reasoner.syntax.rdf import spellings
 from reasoner.syntax.rdf import terms as t
 from reasoner.syntax.rdf.graph import Edge, Graph, Node, Notes, Statement, Term
 from reasoner.syntax.rdf.kinds import ANNOTATION, DATA, OBJECT, Kinds
-from reasoner.syntax.rdf.read_expressions import OUTSIDE_DL, WRONG_KIND, ExpressionReader, Unreadable
+from reasoner.syntax.rdf.read_expressions import ExpressionReader, Unreadable
 from reasoner.syntax.rdf.read_statements import StatementReader
+from reasoner.syntax.rdf.salvage import salvage
 from reasoner.syntax.rdf.write_expressions import item, mark_of
 
 _GUESSES = {
@@ -113,7 +113,7 @@ class OntologyReader:
                 self._read_axiom_node(node, kind)
         self._settle_spellings()
         if salvaging:
-            self._salvage()
+            salvage(self.read, self.axioms, self.kept)
         self._keep_the_rest()
         for iri, kind_bits in self.kinds.guessed.items():
             self.notes.add(f"Properties without a declaration were read as {_GUESSES[kind_bits]}", f"<{iri}>")
@@ -357,33 +357,6 @@ class OntologyReader:
         for (subject, predicate, value), axiom in self.owl_1.items():
             self.kept[subject, (spellings.ALSO if axiom in standard else spellings.INSTEAD) + predicate, value] = None
             self.axioms[axiom] = None
-
-    def _salvage(self) -> None:
-        """Reads what can be read of the kept statements. They stay kept, since they say more than that."""
-        for subject, predicate, value in list(self.kept):
-            if axiom := self.statements.across_kinds(subject, predicate, value):
-                self.axioms[axiom] = None
-                self.notes.add(WRONG_KIND, f"<{subject}>")
-            elif predicate in t.DEFINING and isinstance(subject, str) and not self.kinds.is_data_range(subject):
-                for parent in self._sound_parts(predicate, value):
-                    if (axiom := owl.SubClassOf(owl.Class(subject), parent)) not in self.axioms:
-                        self.axioms[axiom] = None
-                        self.kept[subject, spellings.SALVAGED + t.SUB_CLASS_OF, mark_of(item(parent))] = None
-                        self.notes.add(OUTSIDE_DL + "only the sound parts of a definition were read", f"<{subject}>")
-
-    def _sound_parts(self, predicate: str, value: Term) -> list[owl.ClassExpression]:
-        members: list[Term] = []
-        with suppress(Unreadable, KeyError):
-            is_list = predicate == t.INTERSECTION_OF
-            if type(value) is int:
-                members = self.read.members(value if is_list else self.read.parts(value)[t.INTERSECTION_OF])
-        parts = []
-        for member in members:
-            self.read.abandon()
-            with suppress(Unreadable):
-                parts.append(self.read.class_expression(member))
-        self.read.abandon()
-        return parts
 
     def _keep_the_rest(self) -> None:
         """Keeps the nodes that no axiom used, and the whole of any node that a kept triple refers to."""

@@ -61,30 +61,6 @@ class StatementReader:
             self.notes.add("A value of the wrong kind for its property was read as an annotation", f"<{predicate}>")
         return axiom
 
-    def across_kinds(self, subject: Node, predicate: str, value: Term) -> owl.Axiom | None:
-        """What the OWL API makes of an axiom between names that doesn't fit the kind of its property.
-
-        It holds of a second property with the same IRI, so it says less than the triple was meant to.
-        """
-        if not isinstance(subject, str) or not isinstance(value, str):
-            return None
-        first, second = owl.ObjectProperty(subject), owl.ObjectProperty(value)
-        if predicate == t.TYPE and value in t.CHARACTERISTICS:
-            return t.CHARACTERISTICS[value](first)
-        if predicate == t.RANGE:
-            return owl.ObjectPropertyRange(first, owl.Class(value))
-        if predicate == t.INVERSE_OF:
-            return owl.InverseObjectProperties(first, second)
-        if predicate not in (t.SUB_PROPERTY_OF, t.EQUIVALENT_PROPERTY):
-            return None
-        kinds = self.read.property_kind(subject), self.read.property_kind(value)
-        if ANNOTATION in kinds:
-            return None
-        data = owl.DataProperty(subject), owl.DataProperty(value)
-        if predicate == t.SUB_PROPERTY_OF:
-            return owl.SubObjectPropertyOf(first, second) if kinds[1] & OBJECT else owl.SubDataPropertyOf(*data)
-        return owl.EquivalentDataProperties(data)
-
     def annotation_property(self, iri: str) -> owl.AnnotationProperty:
         known = self._annotation_properties.get(iri)
         return known or self._annotation_properties.setdefault(iri, owl.AnnotationProperty(iri))
