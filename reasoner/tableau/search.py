@@ -195,7 +195,9 @@ class Search:
         return True
 
     def _apply_lessons(self, node: Node) -> bool:
-        """Whether something new was learnt about the node's label."""
+        """Whether something new was learnt about the node's label. With nominals, no label stands alone."""
+        if self.knowledge.program.has_nominals:
+            return False
         lessons, label = self.knowledge.lessons, node.atoms()
         if nogood := lessons.nogood_in(label):
             raise Clash(joined_reasons(node, nogood))
