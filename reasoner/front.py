@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, TypeVar
 
@@ -40,7 +39,7 @@ from reasoner.services.results import (
     gaps_for_triples,
 )
 from reasoner.services.strict import QUERY, StrictReasoner
-from reasoner.services.terms import Terms
+from reasoner.services.terms import Terms, can_be_read_twice, terms_of
 
 if TYPE_CHECKING:
     import rdflib
@@ -89,12 +88,8 @@ class Reasoner(StrictReasoner):
         """The files and their imports. Raises `InputError` for one that can't be read."""
         from reasoner import syntax
 
-        # Annotations are read when a name is first used. A pipe can't be read twice.
-        places = [os.path.abspath(path) for path in paths]
-        stays = all(os.path.isfile(place) or os.path.isdir(place) for place in places)
-        reasoner = cls.from_closure(closure := syntax.load(paths, logical_only=stays))
-        if stays:
-            reasoner.terms = Terms(_ontologies(closure), partial(_read_whole, places))
+        reasoner = cls.from_closure(closure := syntax.load(paths, logical_only=can_be_read_twice(paths)))
+        reasoner.terms = terms_of(closure, paths)
         return reasoner
 
     @classmethod
@@ -108,7 +103,7 @@ class Reasoner(StrictReasoner):
     @classmethod
     def from_closure(cls, closure: Closure) -> Reasoner:
         reasoner = cls(closure.axioms(), missing_imports=closure.missing, gaps=gaps_for_triples(closure.unread_logic()))
-        reasoner.terms = Terms(_ontologies(closure))
+        reasoner.terms = terms_of(closure)
         return reasoner
 
     def satisfiable(self, expression: owl.ClassExpression | str, *, limits: Limits | None = None) -> Decision:
@@ -228,18 +223,19 @@ class Reasoner(StrictReasoner):
     def facts(
         self,
         *,
-        about: Iterable[owl.NamedIndividual] | None = None,
+        about: Iterable[owl.NamedIndividual | str] | None = None,
         properties: Iterable[owl.Entity | str] | None = None,
         limits: Limits | None = None,
     ) -> Facts:
         """The links, values and sameness of named individuals: all, or those that name one of `about`.
 
-        `properties` are entities or IRIs, and may include that of owl:sameAs. What rests on an unranked exception
-        is left out.
+        `properties` may include owl:sameAs. What rests on an unranked exception is left out.
         """
         from reasoner.facts import FactSearch, scope_of
 
-        search = FactSearch(self.axioms, scope_of(about, properties))
+        individuals = None if about is None else self.terms.several(about, owl.NamedIndividual)
+        iris = None if properties is None else self.terms.property_iris(properties)
+        search = FactSearch(self.axioms, scope_of(individuals, iris))
         with self._call(limits) as gaps:
             if not search.by_rules(self._budget.left()) and search.consistent:
                 search.consistent = self._is_consistent()
@@ -364,13 +360,3 @@ class Reasoner(StrictReasoner):
 def _unless_incomplete(result: Placed) -> Placed:
     """What holds by default could be undone by an axiom that is missing, so it needs a complete result."""
     return result if result.complete else replace(result, defaults={}, overridden={}, withheld_defaults={})
-
-
-def _ontologies(closure: Closure) -> list[owl.Ontology]:
-    return [document.ontology for document in closure.documents]
-
-
-def _read_whole(paths: list[str]) -> list[owl.Ontology]:
-    from reasoner import syntax
-
-    return _ontologies(syntax.load(paths))

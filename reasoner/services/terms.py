@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.typechecks import check_fields, wrong_type
-from reasoner.owl.vocabulary import OBO, is_built_in
+from reasoner.owl.vocabulary import OBO, OWL, is_built_in
 
 if TYPE_CHECKING:
+    from reasoner.syntax import Closure
+    from reasoner.syntax.documents import PathLike
     from reasoner.syntax.names import Names, OntologyNames
     from reasoner.syntax.synonyms import SynonymNames
 
@@ -132,6 +135,25 @@ class Terms:
         """As `get`, for one or several."""
         return [self.get(each, kind) for each in _one_or_more(names)]
 
+    def property_iris(self, properties: str | owl.Entity | Iterable[str | owl.Entity]) -> list[str]:
+        """A full IRI is taken as it is, since it may be owl:sameAs or a property of which nothing is said."""
+        from reasoner.syntax.names import expand
+
+        prefixes = {prefix: iri for each in self._ontologies for prefix, iri in each.prefixes.items()}
+        iris = []
+        for each in _one_or_more(properties):
+            if isinstance(each, str) and ":" in each and " " not in each and expand(each, prefixes) is None:
+                iris.append(str(each))
+            elif each == "owl:sameAs":
+                iris.append(OWL + "sameAs")
+            elif isinstance(term := self.get(each), owl.ObjectProperty | owl.DataProperty):
+                iris.append(term.iri)
+            elif isinstance(each, str):
+                iris.append(self.get(each, owl.ObjectProperty).iri)
+            else:
+                raise wrong_type("a property or its name", each)
+        return iris
+
     @cached_property
     def _whole(self) -> Sequence[owl.Ontology]:
         """Only annotations come from a second reading: the files may have changed, and the axioms are fixed."""
@@ -211,6 +233,24 @@ class Terms:
     def _used(self) -> set[owl.Entity]:
         logical = (axiom for each in self._ontologies for axiom in each.axioms if isinstance(axiom, owl.LogicalAxiom))
         return {term for axiom in logical for term in owl.signature(axiom)}
+
+
+def terms_of(closure: Closure, paths: Sequence[PathLike] = ()) -> Terms:
+    """`paths` are those that it was loaded from without annotations. They are read again when a name is first used."""
+    places = [os.path.abspath(path) for path in paths]
+    again = partial(_read_again, places) if places and can_be_read_twice(places) else None
+    return Terms([document.ontology for document in closure.documents], again)
+
+
+def _read_again(paths: list[str]) -> list[owl.Ontology]:
+    from reasoner import syntax
+
+    return [document.ontology for document in syntax.load(paths).documents]
+
+
+def can_be_read_twice(paths: Iterable[PathLike]) -> bool:
+    """A pipe can't."""
+    return all(os.path.isfile(path) or os.path.isdir(path) for path in paths)
 
 
 def _one_or_more(given: Any) -> Iterable[Any]:

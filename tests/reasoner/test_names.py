@@ -114,6 +114,16 @@ def test_results_take_names(cells):
     assert pickle.loads(pickle.dumps((hierarchy, types, found))) == (hierarchy, types, found)
 
 
+def test_facts_take_names():
+    reasoner = Reasoner(parse("SymmetricObjectProperty(:r) ObjectPropertyAssertion(:r :a :b) SameIndividual(:c :d)"))
+    links = set(parse("ObjectPropertyAssertion(:r :a :b) ObjectPropertyAssertion(:r :b :a)"))
+    assert reasoner.facts(about="a").strict == reasoner.facts(properties=["r", "urn:t:unused"]).strict == links
+    assert set(map(type, reasoner.facts(properties="owl:sameAs").strict)) == {owl.SameIndividual}
+    for wrong in {"about": ["r"]}, {"properties": ["a"]}, {"properties": ["RO:0000001"]}:
+        with pytest.raises(InputError):
+            reasoner.facts(**wrong)
+
+
 def test_the_ends_of_a_hierarchy_and_its_defaults_have_names():
     hierarchy = Reasoner(parse("SubClassOf(:A :B) SubClassOf(:C owl:Nothing) SubClassOf(owl:Thing :B)")).classify()
     a, b, c = (owl.Class(f"urn:t:{name}") for name in "ABC")

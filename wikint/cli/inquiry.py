@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, TypeVar
 from reasoner import Limits, Reasoner, owl, syntax
 from reasoner.errors import InputError, OutOfTime
 from reasoner.services.results import Gap, GapKind, Result, UnrankedException, gaps_for_triples
+from reasoner.services.terms import Terms, terms_of
 from wikint.cli.options import whole_number
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ class Inquiry:
         self._arguments = arguments
         self._started = time.monotonic()
         self._noted: set[Gap | UnrankedException] = set()
+        self._terms: Terms | None = None
         with self._alarm():
             self.closure = syntax.load(arguments.files, logical_only=arguments.logical_only)
         for text in self.closure.notes():
@@ -81,8 +83,11 @@ class Inquiry:
 
         try:
             statement = read_statement(text, self._names)
-        except InputError as error:
-            raise InputError(error.cause, source=f'"{text}"', column=error.column) from None
+        except InputError:
+            # Synonyms, and the labels of an OBO file, take a second reading.
+            with self._alarm():
+                self._terms = self._terms or terms_of(self.closure, self._arguments.files)
+                statement = self._terms.axiom(text)
         if not isinstance(statement, owl.LogicalAxiom):
             raise InputError("a declaration or an annotation is neither true nor false", source=f'"{text}"')
         return statement
@@ -102,7 +107,7 @@ class Inquiry:
         """An axiom, a term or a triple on one line, with labels as names."""
         from reasoner.syntax.manchester import render_text
 
-        return render_text(value, self._names)
+        return self._terms.show(value) if self._terms else render_text(value, self._names)
 
     def show_all(self, values: Sequence[owl.Value]) -> list[str]:
         return [self.show(value) for value in values]

@@ -108,6 +108,14 @@ def test_properties(reason, file, engine):
     assert reason("classify", file(ZOO), "--properties", "--pairs", engine) == (0, "eats\tconsumes\nage\tnumber\n", "")
 
 
+def test_a_statement_may_use_the_labels_and_synonyms_of_an_obo_file(reason, tmp_path):
+    (path := tmp_path / "a.obo").write_text(
+        '[Term]\nid: A:1\nname: cell\n\n[Term]\nid: A:2\nname: neuron\nsynonym: "nerve cell" EXACT []\nis_a: A:1\n'
+    )
+    status, printed, _ = reason("ask", str(path), "--statement", "'nerve cell' SubClassOf cell")
+    assert (status, printed) == (0, "yes\tneuron SubClassOf cell\tcomplete\n")
+
+
 def test_pellet(reason, file):
     require("java")
     for question in (
