@@ -15,7 +15,7 @@ from packages_app.api.tools import TOOLS
 from wikint.cli import COMMANDS
 
 PINNED = Path(__file__).with_name("public.txt")
-LIBRARY = ["reasoner", "reasoner.owl", "reasoner.syntax", "reasoner.syntax.manchester"]
+LIBRARY = ["reasoner", "reasoner.owl", "reasoner.owlready", "reasoner.syntax", "reasoner.syntax.manchester"]
 
 
 def of_command(name, parser):
