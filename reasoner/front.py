@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator
 from itertools import islice
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from msgspec.structs import replace
 
@@ -130,7 +130,8 @@ class Reasoner(StrictReasoner):
         decision = super().entails(asked, limits=limits)
         if not self._is_ranked(decision) or not (decision.holds or decision.complete):
             return decision
-        holds, unranked = decision.holds or None, dict[UnrankedException, None]()
+        holds: bool | None = decision.holds or None
+        unranked: dict[UnrankedException, None] = {}
         with self._call(limits, continuing=True) as gaps:
             logical = [owl.without_annotations(axiom) for axiom in asked if isinstance(axiom, owl.LogicalAxiom)]
             holds = holds or (self._is_consistent() and self._defaults().entails(logical))
@@ -200,8 +201,8 @@ class Reasoner(StrictReasoner):
             result = self._with_defaults(strict, expression) if strict.complete else strict
             result = query_without_unranked(result, expression, self._unranked())
             if not strict.complete:
-                none = dict.fromkeys(("default_superclasses", "default_subclasses", "default_instances"), frozenset())
-                result = replace(result, **none)
+                none = frozenset[Any]()
+                result = replace(result, default_superclasses=none, default_subclasses=none, default_instances=none)
             return result
         # Any of what was found could rest on an unranked exception.
         return QueryResult(consistent=True, satisfiable=True, gaps=tuple(gaps))

@@ -142,7 +142,7 @@ def what_if(
 
 def conflict_of(gate: Gate, found: Check) -> Conflict:
     outcome = found.conflicting
-    argument = outcome and checking.argue_conflict(gate, outcome, found.what_if, Deadline())
+    argument = None if outcome is None else checking.argue_conflict(gate, outcome, found.what_if, Deadline())
     return Conflict(argument, may_force(gate, found))
 
 

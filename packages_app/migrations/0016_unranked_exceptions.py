@@ -1,9 +1,11 @@
+from typing import Any
+
 from django.db import migrations, models
 
 from packages_app.models.fields import key_of
 
 
-def outdate(apps, schema_editor):
+def outdate(apps: Any, schema_editor: Any) -> None:
     """What was worked out from ranked axioms may have an unranked exception as a parent, and not as a conflict."""
     triggers, classifications, jobs, packages = (
         apps.get_model("packages_app", name).objects.using(schema_editor.connection.alias)

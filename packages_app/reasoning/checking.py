@@ -198,8 +198,10 @@ def _outcome(gate: Gate, package: Package, what_if: WhatIf, effects: Effects, to
     names.foresee((edit.package, edit.term, edit.add) for edit in edits)
     gaps = [] if effects.stopped else Sight(gate, package).gaps(effects.gaps)
     consistency = effects.was_consistent, effects.consistent
-    rest = hidden_conflict, gaps, effects.stopped, unranked, hidden_unranked
-    return Outcome(package, names, gained, lost, emptied, mended, *consistency, *rest)
+    found = gained, lost, emptied, mended
+    return Outcome(
+        package, names, *found, *consistency, hidden_conflict, gaps, effects.stopped, unranked, hidden_unranked
+    )
 
 
 @dataclass(frozen=True)

@@ -36,6 +36,10 @@ class GaveWay:
         return not isinstance(self.subject, owl.Individual | None)
 
     @property
+    def is_description(self) -> bool:
+        return self.is_typical and not isinstance(self.subject, owl.Class)
+
+    @property
     def values(self) -> Iterator[owl.Value]:
         yield from (each.line for each in (self.weaker, *self.stronger) if isinstance(each, Stated))
 

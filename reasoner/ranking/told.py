@@ -18,7 +18,7 @@ class Told:
                 for operand in axiom.operands:
                     self._stated[operand] += axiom.operands
 
-    def parents(self, term: owl.Value) -> set[owl.ClassExpression]:
+    def parents(self, term: owl.Value) -> set[owl.Class]:
         return {each for each in self._next(term) if isinstance(each, owl.Class)} - {term, owl.THING}
 
     def above(self, term: owl.Value) -> set[owl.Value]:

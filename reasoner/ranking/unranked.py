@@ -196,9 +196,9 @@ class Unranked:
             known |= {term: None for fact in facts for term in logical_terms(fact)}
             module = self._general.bottom(known)
             named = (term for axiom in module for term in self._general.terms_of(axiom))
-            if not (more := {who: None for who in named if isinstance(who, owl.NamedIndividual) and who not in known}):
+            if not (more := [who for who in named if isinstance(who, owl.NamedIndividual) and who not in known]):
                 return [*module, *facts]
-            known |= more
+            known.update((who, None) for who in more)
 
     @cached_property
     def _told(self) -> Told:

@@ -1,9 +1,15 @@
 """Two packages disagree about what dogs eat, and a third keeps both."""
 
+from urllib.parse import quote
+
 from playwright.sync_api import expect
 
-from tests.support.browser import follow, press
+from packages_app.reading.axioms import axiom_iri
+from reasoner.ranking import ranking
+from tests.support.browser import follow, press, rewrite
 from tests.support.site import ROOT
+from tests.support.textbook import declarations, functional, statements
+from tests.support.wiki import document, iri
 
 PETS = ROOT / "examples" / "pets"
 
@@ -47,3 +53,25 @@ def test_import_two_packages_see_the_conflict_and_rank(site, visit):
     expect(page.locator("#overrides")).to_contain_text("For Betty")
     follow(page.locator("#overrides"), "carnivore")
     expect(page.locator("#exceptions")).to_contain_text("'sick dog' SubClassOf eats some grass")
+
+
+def test_an_unranked_exception_is_held_named_and_ranked(site, visit, tmp_path):
+    text = "Penguin SubClassOf not Flier; Bird SubClassOf Flier; Penguin SubClassOf Bird; Ostrich SubClassOf Bird"
+    axioms, path = statements(text), tmp_path / "zoo.ofn"
+    path.write_bytes(document("zoo", functional([*declarations(text), *axioms, ranking(*map(axiom_iri, axioms[:2]))])))
+    site.run("import", path, "--ontology", "birds", "--public")
+    page = visit("ada")
+    page.goto(f"/p/birds/edit?iri={quote(iri('zoo:Ostrich'))}")
+    rewrite(page, "Bird", "Bird, not Flier")
+    press(page, "Save")
+    expect(page.locator("#held")).to_contain_text("Ostrich would be an unranked exception")
+    press(page, "Save anyway")
+    expect(page.locator(".mark")).to_contain_text("Ostrich is an unranked exception")
+    expect(ask(page, "Ostrich SubClassOf Penguin")).to_have_text("Yes")
+    follow(page.locator("#unranked"), "Conflicts")
+    press(page, "Find conflicts")
+    expect(page.locator(".conflict h2")).to_have_text("Ostrich is an unranked exception")
+    follow(page.locator(".offers > li", has_text="more specific"), "Rank…")
+    press(page, "Rank")
+    expect(page.get_by_text("There is no open conflict.")).to_be_visible()
+    expect(ask(page, "Ostrich SubClassOf Penguin")).to_have_text("Unknown")

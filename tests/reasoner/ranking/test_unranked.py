@@ -131,6 +131,13 @@ def test_one_of_several_exceptions_is_enough():
     assert (subjects(found), names(found.withheld["Kiwi"])) == ({"Kiwi"}, {"Swimmer"})
 
 
+def test_an_exception_to_an_exception_can_be_one():
+    (jet,) = statements("Jet SubClassOf Flier")
+    found = birds("Jet SubClassOf Penguin; Rocket SubClassOf Penguin and Flier", jet, ranked(jet, DONT)).classify()
+    assert [(each.subject, each.weaker) for each in found.unranked] == [(term("Rocket"), DONT)]
+    assert names(found.withheld["Rocket"]) == {"Jet"}
+
+
 def test_an_individual_does_not_become_the_one_that_is_ranked():
     axioms = statements(
         "Bird SubClassOf Flier; tweety Type not Flier; tweety Type Yellow; opus Type Bird and not Flier"
