@@ -4,6 +4,7 @@ import datetime
 import io
 import warnings
 from functools import partial
+from pathlib import Path
 
 import owlready2
 import pytest
@@ -22,7 +23,7 @@ from owlready2 import (
     World,
 )
 
-from reasoner import Answer, GapKind, Limits, Reasoner, owl
+from reasoner import Answer, GapKind, Limits, Reasoner, owl, syntax
 from reasoner.owlready import IncompleteWarning, reasoner_for, sync_reasoner
 from tests.support.consistent_cases import consistent_case
 from tests.support.hermit import Hermit
@@ -32,6 +33,7 @@ from tests.support.random_rules import RandomRules
 from tests.support.worlds import entities, view, view_after, with_hermit, with_pellet, world_of
 
 pytestmark = pytest.mark.filterwarnings("error::reasoner.owlready.IncompleteWarning")
+CASES = Path(__file__).parents[1] / "cases"
 with_links = partial(sync_reasoner, infer_property_values=True)
 with_values = partial(with_links, infer_data_property_values=True)
 
@@ -274,6 +276,24 @@ def test_a_member_of_equivalent_classes_can_still_be_loaded(order):
     )
     sync_reasoner(world)
     assert isinstance(world["urn:t:x"], world["urn:t:A"]) and isinstance(world["urn:t:x"], world["urn:t:B"])
+
+
+def test_constraints_and_rankings_take_part_and_defaults_are_not_written():
+    def synced(case):
+        return sync_reasoner(world_of(syntax.read(CASES / case).ontology.axioms))
+
+    assert synced("constraints/upper-bound.ofn").reasoner.ask("Coach DisjointWith Minibus").answer is Answer.YES
+    dogs = synced("ranked/sick-dog-other-rank.ofn")
+    defaults = dogs.reasoner.realise().defaults
+    assert defaults and not any(dogs.reasoner.ask(axiom).by_default for axiom in dogs.added)
+    with pytest.raises(owlready2.OwlReadyInconsistentOntologyError):
+        synced("ranked/sick-dog-unranked.ofn")
+
+
+def test_a_value_that_owlready2_could_not_read_is_told_and_not_written():
+    world = world_of(parse('ClassAssertion(DataHasValue(:share "1/3"^^owl:rational) :x)'))
+    with pytest.warns(IncompleteWarning, match="owlready2 can't read its value: x share"):
+        assert with_values(world).added == ()
 
 
 def test_a_world_on_disk_keeps_the_inferences(tmp_path):
