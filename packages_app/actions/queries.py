@@ -1,5 +1,6 @@
 """SPARQL: getting the inferences that a query needs, and saving queries."""
 
+import msgspec
 from django.conf import settings
 
 from packages_app.access.gate import Gate
@@ -11,28 +12,33 @@ from packages_app.reading.summary import storable
 from packages_app.sparql import asking, entailments
 from packages_app.sparql.saved import saved_as
 from reasoner.sparql import Query
+from reasoner.sparql.goals import Regime
 
 MOST_SAVED = 500
 MAX_NAME = 100
 
 
-def prepare(gate: Gate, origin: Origin | None, query: Query, inferences: bool) -> asking.Asking:
-    """Waits for a worker, if what follows hasn't been worked out since the last edit."""
-    if not inferences:
+def prepare(gate: Gate, origin: Origin | None, query: Query, regime: Regime | None) -> asking.Asking:
+    """Waits for a worker, if what the query needs hasn't been worked out since the last edit."""
+    if regime is None:
         return asking.Asking(gate, origin, query)
     origin = asking.check_inferable(origin, query)
-    if (stored := entailments.current(gate, origin)) is None:
-        job = queueing.share(gate, entailments.JOB, queueing.long_queue(origin), origin, {})
+    plan = entailments.plan_in(gate, origin, query, regime)
+    inferred = entailments.current(gate, origin, plan)
+    if needs := inferred.missing():
+        job = queueing.share(gate, entailments.JOB, queueing.long_queue(origin), origin, msgspec.to_builtins(needs))
         jobs.wait_for(job, settings.WIKINT_QUESTION_SECONDS)
         job.refresh_from_db()
         if job.state == Job.State.FAILED:
             raise CheckFailed(job.error)
-        if (stored := entailments.current(gate, origin)) is None:
+        if (inferred := entailments.current(gate, origin, plan)).missing():
             raise Busy("The reasoner is still working out what follows. Ask again in a while.", 10)
-    return asking.Asking(gate, origin, query, stored)
+    return asking.Asking(gate, origin, query, inferred)
 
 
-def save_query(gate: Gate, package: Package, name: str, text: str, inferences: bool, description: str = "") -> None:
+def save_query(
+    gate: Gate, package: Package, name: str, text: str, regime: Regime | None, description: str = ""
+) -> None:
     """A query of the same name is replaced."""
     name, text = " ".join(storable(name).split()), storable(text)
     if not 0 < len(name) <= MAX_NAME or len(description) > 10 * MAX_NAME:
@@ -47,8 +53,9 @@ def save_query(gate: Gate, package: Package, name: str, text: str, inferences: b
             _require_own(gate, package, saved_as(gate, package, name))
         elif own.count() >= MOST_SAVED:
             raise Invalid(f"A package keeps up to {MOST_SAVED} queries.")
-        fields = {"text": text, "inferences": inferences, "description": storable(description), "author": gate.user}
-        SavedQuery.objects.update_or_create(package=package, name=name, defaults=fields)
+        fields = {"text": text, "description": storable(description), "author": gate.user}
+        choice = {"inferences": regime is not None, "is_direct": regime is Regime.DIRECT}
+        SavedQuery.objects.update_or_create(package=package, name=name, defaults=fields | choice)
 
 
 def delete_query(gate: Gate, package: Package, name: str) -> None:

@@ -233,7 +233,9 @@ RUNNERS: dict[str, Callable[[Run], object]] = {
     # All its work is what comes before every job.
     following.JOB: lambda run: None,
     gathering.REVIEW: lambda run: reviews.review(run.job.parameters["reviewed"], run.limits),
-    entailments.JOB: lambda run: entailments.work_out(origin_of(run.job), run.limits()),
+    entailments.JOB: lambda run: entailments.work_out(
+        origin_of(run.job), msgspec.convert(run.job.parameters, entailments.Needs), run.limits()
+    ),
     "standing": lambda run: standing.bring_up_to_date(Package.objects.get(pk=origin_of(run.job).pk), run.limits()),
     **classify_jobs.RUNNERS,
     **borrowing_jobs.RUNNERS,

@@ -1,6 +1,7 @@
 """`/sparql`: the query operation of the SPARQL 1.1 Protocol."""
 
 from http import HTTPStatus
+from urllib.parse import quote
 
 from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponse, QueryDict
@@ -12,13 +13,15 @@ from packages_app.actions import queries
 from packages_app.api.callers import Flooding, admitted
 from packages_app.api.shapes import origin_or_site
 from packages_app.errors import Busy, Invalid, Refusal
-from packages_app.sparql import asking, entailments
+from packages_app.sparql import asking
 from reasoner.errors import InputError, Stopped
 from reasoner.sparql import Query, ResultFormat
 from reasoner.sparql.formats import BY_NAME
 
 _STATUS = {"not_found": HTTPStatus.NOT_FOUND, "forbidden": HTTPStatus.FORBIDDEN, "check_failed": HTTPStatus.CONFLICT}
 _ALIASES = {"application/json": ResultFormat.JSON, "application/xml": ResultFormat.XML}
+# Proxies refuse long headers.
+_LONGEST_WARNING = 400
 _READ_ONLY = "Updates are refused, since SPARQL is read-only here. Edit through /rpc."
 
 
@@ -56,10 +59,12 @@ def _answer(request: HttpRequest, gate: Gate) -> HttpResponse:
     graphs = given.getlist("default-graph-uri"), given.getlist("named-graph-uri")
     query = asking.read(gate, origin, given.get("query", ""), *graphs)
     format = _format(request, given, query)
-    asked = queries.prepare(gate, origin, query, given.get("inferences", "").lower() in ("1", "true", "yes"))
+    asked = queries.prepare(gate, origin, query, asking.regime_of(given.get("inferences", "")))
     response = HttpResponse(asked.serialised(format), f"{format}; charset=utf-8", headers={"Vary": "Accept"})
-    if origin and asked.inferences:
-        response["Wikint-Complete"] = "false" if entailments.gaps_of(gate, origin, asked.inferences) else "true"
+    if asked.inferences:
+        response["Wikint-Complete"] = "false" if asked.gaps else "true"
+    if asked.gaps:
+        response["Wikint-Warning"] = quote("; ".join(asked.warnings)[:_LONGEST_WARNING], safe=" ,;:'<>/#()")
     return response
 
 

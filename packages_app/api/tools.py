@@ -201,7 +201,7 @@ def run_sparql(gate: Gate, query: str, package: Package | None = None, inference
     are declared. Select labels too: IRIs alone are hard to read."""
     found = sparql.query(gate, query, package, inferences=inferences, limit=MOST_LISTED)
     if not found.columns:
-        return "yes" if found.rows else "no"
+        return "\n".join(["yes" if found.rows else "no", *_gaps(found.gaps)])
     rows = ["\t".join((cell or "")[:200] for cell in row) for row in found.rows]
     return "\n".join(
         ["\t".join(found.columns), *rows, *["… and more; add a LIMIT and an OFFSET"] * found.more, *_gaps(found.gaps)]

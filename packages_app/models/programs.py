@@ -35,15 +35,19 @@ class SavedQuery(models.Model):
     description = models.TextField(default="")
     text = models.TextField()
     inferences = models.BooleanField(default=False)
+    # Whether the inferences are those of the W3C's regime for OWL's direct semantics.
+    is_direct = models.BooleanField(default=False)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     time = models.DateTimeField(default=timezone.now)
 
 
 class Entailment(models.Model):
-    """The triples that follow from a package or an ontology as of change `at`, hidden terms included."""
+    """Triples that follow from a package or an ontology as of change `at`, hidden terms included."""
 
     package = models.ForeignKey(Package, models.CASCADE, null=True, related_name="+")
     ontology = models.ForeignKey(Ontology, models.CASCADE, null=True, related_name="+")
+    # The regime, and the kind of inference or the key of a pattern.
+    about = models.CharField(max_length=64, default="")
     at = models.BigIntegerField()
     time = models.DateTimeField(default=timezone.now)
     consistent = models.BooleanField()

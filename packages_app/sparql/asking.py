@@ -2,16 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from django.conf import settings
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
 from packages_app.errors import CheckFailed, Invalid
-from packages_app.models import Entailment, Origin
+from packages_app.models import Origin
 from packages_app.reading import store
+from packages_app.reasoning.sight import ShownGap
 from packages_app.sparql import datasets, entailments, mirrors
 from reasoner.sparql import Bounds, Query, ResultFormat, Table, evaluation, read_query
+from reasoner.sparql.goals import Regime
+from reasoner.sparql.output import with_warnings
 
 MOST_ROWS = 10_000
 
@@ -23,29 +27,45 @@ class Asking:
     gate: Gate
     origin: Origin | None
     query: Query
-    inferences: Entailment | None = None
+    inferences: entailments.Inferred | None = None
 
     def table(self, rows: int = MOST_ROWS, pending: mirrors.Pending | None = None) -> Table:
         """`pending` are pages as a change would leave them."""
         return evaluation.read_table(self._evaluate(None, rows, pending or {}))
 
     def serialised(self, format: ResultFormat) -> bytes:
-        return self._evaluate(format, None, {})
+        return with_warnings(self._evaluate(format, None, {}), format, self.warnings)
+
+    @cached_property
+    def gaps(self) -> list[ShownGap]:
+        """Why rows may be missing."""
+        return entailments.gaps_of(self.gate, self.inferences) if self.inferences else []
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        return entailments.in_words(self.gate, self.origin, self.gaps) if self.origin and self.gaps else []
 
     def _evaluate(self, format: ResultFormat | None, rows: int | None, pending: mirrors.Pending) -> bytes:
         gate, origin, at = self.gate, self.origin, store.newest_change()
         # What is hidden must be known as of that change or a later one.
         gate.refresh()
         parts, asker = datasets.parts_for(gate, origin, self.query), (gate.user and gate.user.pk, origin)
-        wanted = mirrors.Wanted(parts, at, asker)
-        if origin is not None and self.inferences is not None:
-            if not self.inferences.consistent:
-                raise CheckFailed(
-                    f"{origin.name} contradicts itself, so anything follows. Query it without inferences."
-                )
-            wanted = mirrors.Wanted(parts, at, asker, origin, entailments.visible(gate, origin, self.inferences))
-        request = evaluation.Request(self.query, Bounds(settings.WIKINT_SPARQL_SECONDS), format, rows)
-        return mirrors.evaluate(wanted, request, pending)
+        wanted, query, answers = mirrors.Wanted(parts, at, asker), self.query, []
+        if inferred := self.inferences:
+            if not inferred.consistent:
+                name = inferred.origin.name
+                raise CheckFailed(f"{name} contradicts itself, so anything follows. Query it without inferences.")
+            closures = entailments.closures_for(gate, inferred)
+            wanted = mirrors.Wanted(parts, at, asker, (origin, inferred.plan.regime), closures)
+            query, answers = inferred.plan.query, entailments.answers_for(gate, inferred)
+        request = evaluation.Request(query, Bounds(settings.WIKINT_SPARQL_SECONDS), format, rows)
+        return mirrors.evaluate(wanted, request, pending, answers)
+
+
+def regime_of(inferences: bool | str) -> Regime | None:
+    """For `inferences` as a form, an address or a program gives it."""
+    choice = str(inferences).lower()
+    return Regime.DIRECT if choice == Regime.DIRECT else Regime.PLAIN if choice in ("1", "true", "yes", "on") else None
 
 
 def read(gate: Gate, origin: Origin | None, text: str, default: Sequence[str] = (), named: Sequence[str] = ()) -> Query:

@@ -1,60 +1,174 @@
-"""The triples that follow from a package or an ontology: stored whole by a worker, and filtered for each viewer."""
+"""The triples that follow from a package or an ontology: stored by a worker, and filtered for each viewer."""
 
 import re
 import zlib
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import msgspec
+from django.conf import settings
 from django.db import transaction
+from django.db.models import QuerySet
+from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
+from packages_app.errors import Busy
 from packages_app.models import Entailment, Origin
-from packages_app.reasoning.loading import StoredGap, knowledge_of, last_logic_change, owner, raise_if_stopped
+from packages_app.reading.entries import known
+from packages_app.reading.names import WikiNames
+from packages_app.reasoning.loading import (
+    Knowledge,
+    StoredGap,
+    knowledge_of,
+    last_logic_change,
+    owner,
+    raise_if_stopped,
+)
 from packages_app.reasoning.sight import ShownGap, Sight
+from packages_app.sparql.keeper import Answers
 from packages_app.sparql.mirrors import Inferences
 from reasoner.limits import Budget, Limits
 from reasoner.services.results import GapKind
-from reasoner.sparql.entailment import entail
+from reasoner.sparql import Query
+from reasoner.sparql.entailment import Entailed, Entailer
+from reasoner.sparql.goals import ANSWERS, ROW, Closure, Goal, Regime
+from reasoner.sparql.planning import Plan, plan_for
 from reasoner.syntax.functional.stored import unescape
+from reasoner.syntax.manchester import render_text
 
 JOB = "entail"
+MOST_KEPT = 200
 _IRI_OR_TEXT = re.compile(r'<([^>]*)>|"(?>(?:[^"\\]|\\.)*)"')
 
 
-def work_out(origin: Origin, limits: Limits) -> None:
+class Needs(msgspec.Struct):
+    """What a job is to work out. One that an earlier release queued has no parameters."""
+
+    regime: Regime = Regime.PLAIN
+    closures: list[Closure] = []
+    goals: list[Goal] = []
+
+
+@dataclass(frozen=True)
+class Inferred:
+    """All that one query needs, as it is stored now."""
+
+    origin: Origin
+    plan: Plan
+    stored: dict[str, Entailment]
+
+    @property
+    def consistent(self) -> bool:
+        return all(each.consistent for each in self.stored.values())
+
+    def missing(self) -> Needs | None:
+        plan = self.plan
+        closures = [each for each in sorted(plan.closures) if _key(plan.regime, each) not in self.stored]
+        goals = [each for each in plan.goals if _key(plan.regime, each) not in self.stored]
+        return Needs(plan.regime, closures, goals) if (closures or goals) and self.consistent else None
+
+
+def plan_in(gate: Gate, origin: Origin, query: Query, regime: Regime) -> Plan:
+    """A hidden term is treated like one that doesn't exist, before any job can tell them apart."""
+    plan = plan_for(query, regime)
+    if terms := plan.terms:
+        plan.without(terms - known(gate.scope(origin).shown, Sight(gate, origin).visible(terms)))
+    return plan
+
+
+def current(gate: Gate, origin: Origin, plan: Plan) -> Inferred:
+    # Closures that this query doesn't need stay in the mirror, for the next one that does.
+    keys = [*(_key(plan.regime, each) for each in Closure), *(_key(plan.regime, each) for each in plan.goals)]
+    fresh = _stored(origin).filter(at__gte=last_logic_change(gate.graph, origin), about__in=keys)
+    return Inferred(origin, plan, {each.about: each for each in fresh.defer("triples").order_by("pk")})
+
+
+def work_out(origin: Origin, needs: Needs, limits: Limits) -> None:
     budget = Budget(limits)
     knowledge = knowledge_of(origin, limits)
-    found = entail(knowledge.reasoner, knowledge.axioms, limits=budget.left())
-    raise_if_stopped(found)
+    entailer = Entailer(knowledge.reasoner, needs.regime, budget.left())
+    for closure in needs.closures:
+        raise_if_stopped(found := entailer.closure(closure))
+        _store(origin, knowledge, _key(needs.regime, closure), found)
+    # Anybody can write a pattern that takes for ever. What was proved of it in time is kept, and marked.
+    left, allowed = budget.left(), settings.WIKINT_QUESTION_SECONDS / 2
+    entailer = Entailer(knowledge.reasoner, needs.regime, replace(left, seconds=min(left.seconds or allowed, allowed)))
+    for goal in needs.goals:
+        found = entailer.answers(goal)
+        if any(gap.kind is GapKind.CANCELLED for gap in found.gaps):
+            raise_if_stopped(found)
+        _store(origin, knowledge, _key(needs.regime, goal), found)
+
+
+def _store(origin: Origin, knowledge: Knowledge, key: str, found: Entailed) -> None:
     gaps = knowledge.gaps(found.gaps)
     if knowledge.owners:
         gaps.append(StoredGap(GapKind.LEFT_OUT, "sealed packages aren't asked about individuals"))
-    fields = {"consistent": found.consistent, "gaps": msgspec.to_builtins(gaps), "at": knowledge.at}
+    fields = {"consistent": found.consistent, "gaps": msgspec.to_builtins(gaps), "at": knowledge.at, "about": key}
     triples = zlib.compress("".join(found.lines).encode("utf-8", "replace"), 1)
     with transaction.atomic():
-        Entailment.objects.filter(at__lt=knowledge.at, **owner(origin)).delete()
+        outdated = _stored(origin).filter(at__lt=last_logic_change(Gate.system().graph, origin))
+        oldest = _stored(origin).order_by("-pk").values_list("pk", flat=True)[MOST_KEPT:]
+        (outdated | _stored(origin).filter(pk__in=list(oldest))).only("pk").delete()
         Entailment.objects.create(triples=triples, **fields, **owner(origin))
 
 
-def current(gate: Gate, origin: Origin) -> Entailment | None:
-    fresh = Entailment.objects.filter(at__gte=last_logic_change(gate.graph, origin), **owner(origin))
-    return fresh.defer("triples").order_by("-pk").first()
+def _stored(origin: Origin) -> QuerySet[Entailment]:
+    return Entailment.objects.filter(**owner(origin))
 
 
-def gaps_of(gate: Gate, origin: Origin, stored: Entailment) -> list[ShownGap]:
-    return Sight(gate, origin).gaps(msgspec.convert(stored.gaps, list[StoredGap]))
+def _key(regime: Regime, need: Closure | Goal) -> str:
+    return f"{regime} {need.key if isinstance(need, Goal) else need}"
 
 
-def visible(gate: Gate, origin: Origin, stored: Entailment) -> Inferences:
-    sight, scope = Sight(gate, origin), gate.scope(origin)
+def gaps_of(gate: Gate, inferred: Inferred) -> list[ShownGap]:
+    plan = inferred.plan
+    used = [inferred.stored[_key(plan.regime, each)] for each in plan.needs]
+    stored = dict.fromkeys(gap for each in used for gap in msgspec.convert(each.gaps, list[StoredGap]))
+    return [*(ShownGap(GapKind.LEFT_OUT, text) for text in plan.warnings), *Sight(gate, inferred.origin).gaps(stored)]
 
-    def read() -> bytes:
-        if sight.sees_all:
-            return bytes(stored.triples)
-        lines = zlib.decompress(stored.triples).decode().split("\n")
-        named = [{unescape(iri) for iri in _IRI_OR_TEXT.findall(line) if iri} for line in lines]
-        seen = sight.visible(set[str]().union(*named))
-        # A blank node may stand for something that only an unreadable package speaks of.
-        kept = (line for line, iris in zip(lines, named, strict=True) if iris <= seen and "_:" not in line[:2])
-        return zlib.compress("\n".join(kept).encode(), 1)
 
-    return Inferences((stored.pk, stored.time, tuple(scope.shown), scope.hidden), read)
+def in_words(gate: Gate, origin: Origin, gaps: Sequence[ShownGap]) -> list[str]:
+    names = WikiNames(gate, origin).preload(gap.axiom.line for gap in gaps if gap.axiom)
+    return [
+        f"“{render_text(gap.axiom.line, names)}” was left out, because {gap.reason}" if gap.axiom else gap.reason
+        for gap in gaps
+    ]
+
+
+def closures_for(gate: Gate, inferred: Inferred) -> Inferences:
+    sight, scope = Sight(gate, inferred.origin), gate.scope(inferred.origin)
+    keys = (_key(inferred.plan.regime, each) for each in Closure)
+    stored = [inferred.stored[key] for key in keys if key in inferred.stored]
+    version = tuple((each.pk, each.time) for each in stored), tuple(scope.shown), scope.hidden
+    return Inferences(version, lambda: [_visible(sight, each) for each in stored])
+
+
+def answers_for(gate: Gate, inferred: Inferred) -> list[Answers]:
+    sight, plan = Sight(gate, inferred.origin), inferred.plan
+    return [
+        Answers(None if goal.is_one_triple else ANSWERS, _visible(sight, inferred.stored[_key(plan.regime, goal)]))
+        for goal in plan.goals
+    ]
+
+
+def _visible(sight: Sight, stored: Entailment) -> bytes:
+    triples = Entailment.objects.filter(pk=stored.pk).values_list("triples", flat=True).first()
+    if triples is None:
+        raise Busy("The pages were edited meanwhile. Ask again.", 1)
+    if sight.sees_all:
+        return bytes(triples)
+    lines = zlib.decompress(triples).decode().split("\n")
+    named = [set(_terms_in(line)) for line in lines]
+    seen = sight.visible(set[str]().union(*named))
+    kept = (line for line, iris in zip(lines, named, strict=True) if iris <= seen and not _has_unnamed(line))
+    return zlib.compress("\n".join(kept).encode(), 1)
+
+
+def _terms_in(line: str) -> Iterable[str]:
+    return (unescape(iri) for iri in _IRI_OR_TEXT.findall(line) if iri and not iri.startswith(ANSWERS))
+
+
+def _has_unnamed(line: str) -> bool:
+    """A blank node may stand for something that only an unreadable package speaks of."""
+    return any(end.startswith("_:") and not end.startswith(ROW) for end in line.split(" ", 2)[::2])

@@ -17,7 +17,6 @@ from multiprocessing.connection import Connection
 from multiprocessing.reduction import recv_handle
 
 import msgspec
-import pyoxigraph as ox
 
 from packages_app.reading.lines import ontology_of, read_text
 from reasoner.sparql import Index, evaluation, n_triples
@@ -37,6 +36,13 @@ class Pages(msgspec.Struct, tag=True):
 class Inferred(msgspec.Struct, tag=True):
     """Compressed N-Triples, in place of those that came before."""
 
+    triples: list[bytes]
+
+
+class Answers(msgspec.Struct):
+    """Compressed N-Triples for one query."""
+
+    graph: str | None
     triples: bytes
 
 
@@ -50,10 +56,11 @@ class Size(msgspec.Struct):
 
 
 class Ask(msgspec.Struct, tag=True):
-    """The socket for the reply follows. `pending` holds for this query alone."""
+    """The socket for the reply follows. `pending` and `answers` hold for this query alone."""
 
     request: evaluation.Request
     pending: list[Pages]
+    answers: list[Answers]
 
 
 Message = Pages | Inferred | Report | Ask
@@ -63,7 +70,7 @@ class Keeper:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self._index = Index()
-        self._inferred = zlib.compress(b"")
+        self._inferred: list[bytes] = []
 
     def serve(self) -> None:
         while self._connection.poll(IDLE_SECONDS):
@@ -76,22 +83,31 @@ class Keeper:
                     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
                     megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)
                     self._connection.send_bytes(msgspec.msgpack.encode(Size(megabytes, self._index.removed)))
-                case Ask(request, pending):
+                case Ask(request, pending, answers):
                     with socket.socket(fileno=recv_handle(self._connection)) as channel:
-                        evaluation.start(partial(self._apply, pending), request, channel)
+                        evaluation.start(partial(self._for_query, pending, answers), request, channel)
 
-    def _apply(self, groups: list[Pages]) -> ox.Store:
+    def _for_query(self, pending: list[Pages], answers: list[Answers]) -> evaluation.Contents:
+        self._apply(pending)
+        for each in answers:
+            self._index.add(zlib.decompress(each.triples).decode(), each.graph)
+        return self._index.contents()
+
+    def _apply(self, groups: list[Pages]) -> None:
         for pages in groups:
             # Adding comes first, so that a triple which stays is only counted up and down.
             self._index.add("".join(_triples(pages.package, *page) for page in pages.added), pages.graph)
             self._index.remove("".join(_triples(pages.package, *page) for page in pages.removed), pages.graph)
-        return self._index.store
 
-    def _replace_inferred(self, triples: bytes) -> None:
-        old, new = (set(zlib.decompress(data).decode().split("\n")) for data in (self._inferred, triples))
+    def _replace_inferred(self, triples: list[bytes]) -> None:
+        old, new = _lines(self._inferred), _lines(triples)
         self._index.add("\n".join(new - old))
         self._index.remove("\n".join(old - new))
         self._inferred = triples
+
+
+def _lines(parts: list[bytes]) -> set[str]:
+    return {line for part in parts for line in zlib.decompress(part).decode().split("\n")}
 
 
 def _triples(package: int, subject: str, text: str) -> str:

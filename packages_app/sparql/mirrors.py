@@ -47,7 +47,7 @@ class Inferences:
     """Inferred triples, read only if the mirror has not yet got this `version` of them."""
 
     version: object
-    read: Callable[[], bytes] = field(compare=False)
+    read: Callable[[], list[bytes]] = field(compare=False)
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ class Mirror:
         self.size = msgspec.msgpack.decode(self._connection.recv_bytes(), type=keeper.Size)
         self._parts, self._at, self._stamp, self._inferences = wanted.parts, at, _stamp(at), wanted.inferences
 
-    def ask(self, request: evaluation.Request, pending: Pending) -> socket.socket:
+    def ask(self, request: evaluation.Request, pending: Pending, answers: list[keeper.Answers]) -> socket.socket:
         """The socket on which the reply will come."""
         groups = []
         for part in self._parts:
@@ -130,7 +130,7 @@ class Mirror:
                 groups.append(keeper.Pages(part.package, part.graph, list(_texts(old, part.hidden)), new))
         ours, theirs = socket.socketpair()
         with theirs:
-            self._send(keeper.Ask(request, groups))
+            self._send(keeper.Ask(request, groups, answers))
             send_handle(self._connection, theirs.fileno(), self._process.pid)
         return ours
 
@@ -204,7 +204,7 @@ _pool = _Pool()
 os.register_at_fork(after_in_child=lambda: _pool.__init__())  # type: ignore[misc]
 
 
-def evaluate(wanted: Wanted, request: evaluation.Request, pending: Pending) -> bytes:
+def evaluate(wanted: Wanted, request: evaluation.Request, pending: Pending, answers: list[keeper.Answers]) -> bytes:
     with _taken(_pool.admitted, 0):
         # A second try, since a keeper may have ended for being idle, or been killed.
         for _ in range(2):
@@ -216,7 +216,7 @@ def evaluate(wanted: Wanted, request: evaluation.Request, pending: Pending) -> b
                         with _taken(mirror.lock, _SECONDS_TO_WAIT), _dropped_on_failure(mirror):
                             if mirror.dropped:
                                 raise _Stale
-                            channel = mirror.ask(request, pending)
+                            channel = mirror.ask(request, pending, answers)
                         with channel:
                             return evaluation.receive(channel, request.bounds)
                 except (_Stale, EOFError, ConnectionError):

@@ -14,6 +14,7 @@ from packages_app.sparql.mirrors import Pending
 from reasoner.errors import InputError, Stopped
 from reasoner.limits import Limits
 from reasoner.sparql import Row
+from reasoner.sparql.goals import Regime
 from reasoner.sparql.queries import named_in
 
 
@@ -31,6 +32,10 @@ def saved_as(gate: Gate, package: Package, name: str) -> SavedQuery:
     raise NotFound(f"{package.name} has no saved query of that name.")
 
 
+def regime_of(saved: SavedQuery) -> Regime | None:
+    return Regime.DIRECT if saved.is_direct else Regime.PLAIN if saved.inferences else None
+
+
 def query_of(gate: Gate, rule: HouseRule) -> SavedQuery | None:
     """None if it is hidden from the viewer."""
     return next((each for each in saved_in(gate, rule.package) if str(each.pk) == rule.subject), None)
@@ -46,18 +51,23 @@ def breaches_by(gate: Gate, rule: HouseRule, edits: Sequence[Edit]) -> Iterator[
 
 def standing_breaches(gate: Gate, rule: HouseRule, limits: Limits) -> Iterator[Breach]:
     saved = SavedQuery.objects.get(pk=rule.subject)
+    warnings: list[str] = []
 
     def rows(asked: asking.Asking) -> list[Row]:
-        if not saved.inferences:
-            return asked.table().rows
-        if entailments.current(gate, rule.package) is None:
-            entailments.work_out(rule.package, limits)
-        newest = entailments.current(gate, rule.package)
-        if newest is None:
-            raise EditConflict("the package was edited meanwhile")
-        return asking.Asking(asked.gate, rule.package, asked.query, newest).table().rows
+        if regime := regime_of(saved):
+            plan = entailments.plan_in(asked.gate, rule.package, asked.query, regime)
+            if needs := entailments.current(gate, rule.package, plan).missing():
+                entailments.work_out(rule.package, needs, limits)
+            if (inferred := entailments.current(gate, rule.package, plan)).missing():
+                raise EditConflict("the package was edited meanwhile")
+            asked = asking.Asking(asked.gate, rule.package, asked.query, inferred)
+        found = asked.table().rows
+        warnings.extend(asked.warnings)
+        return found
 
-    return _breaches(gate, rule, saved, rows, doubt_counts=True)
+    yield from _breaches(gate, rule, saved, rows, doubt_counts=True)
+    if warnings and query_of(gate, rule):
+        yield Breach(rule.package, False, f"The query “{saved.name}” may miss rows: {warnings[0]}.")
 
 
 def _new_rows(asked: asking.Asking, pending: Pending) -> list[Row]:

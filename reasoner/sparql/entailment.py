@@ -1,24 +1,26 @@
 """The triples that a query "with inferences" sees beside the stated ones."""
 
-import time
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import suppress
+from functools import cached_property, partial
 from typing import Any
 
-from msgspec.structs import replace
-
 from reasoner import Reasoner, owl
+from reasoner.datatypes import Unsupported, value_of
 from reasoner.limits import Limits
-from reasoner.owl.vocabulary import OWL, RDF_TYPE, is_built_in
-from reasoner.ranking.order import is_ranking
-from reasoner.rules.materialisation import materialise
-from reasoner.services.results import Gap, Hierarchy, Result
+from reasoner.owl.vocabulary import OWL, is_built_in
+from reasoner.services.results import Gap, GapKind, Hierarchy, Result
+from reasoner.services.spellings import Spellings
+from reasoner.sparql.goals import ROW, Closure, Goal, Regime
+from reasoner.sparql.session import Session, typical_ancestors
+from reasoner.sparql.solving import Solver
+from reasoner.sparql.templates import name_of, templates_for
 from reasoner.sparql.triples import n_triple
 from reasoner.syntax.rdf import terms as t
 from reasoner.syntax.rdf.write_expressions import item
 
-_OF_CLASSES = {t.SUB_CLASS_OF, t.EQUIVALENT_CLASS}
-_OF_PROPERTIES = {t.SUB_PROPERTY_OF, t.EQUIVALENT_PROPERTY}
-_FACTS = (owl.ClassAssertion, owl.ObjectPropertyAssertion, owl.DataPropertyAssertion)
+_Triple = tuple[Any, str, Any]
+_NO_AXIOM = "a pattern with OWL's vocabulary spells no whole axiom, so it matches only what is stated"
 
 
 class Entailed(Result, frozen=True):
@@ -28,92 +30,150 @@ class Entailed(Result, frozen=True):
     lines: list[str]
 
 
-def entail(
-    reasoner: Reasoner,
-    axioms: Collection[owl.Axiom],
-    predicates: Collection[str] | None = None,
-    *,
-    limits: Limits | None = None,
-) -> Entailed:
-    """The hierarchies of named classes and properties, and the types and property values of individuals.
+class Entailer:
+    """All its results together take no longer than the limits allow."""
 
-    `reasoner` holds the same axioms. With `predicates`, only the triples that have one of them are sure to be there.
-    """
-    work = _Work(reasoner, axioms, limits or Limits())
-    consistent = work.individuals(predicates)
-    if consistent and (predicates is None or not _OF_CLASSES.isdisjoint(predicates)):
-        classes = work.noted(reasoner.classify(limits=work.left()))
-        consistent = work.hierarchy(classes, t.SUB_CLASS_OF, t.EQUIVALENT_CLASS, owl.NOTHING.iri)
-    if consistent and (predicates is None or not _OF_PROPERTIES.isdisjoint(predicates)):
-        properties = work.noted(reasoner.classify_properties(limits=work.left()))
-        for part, bottom in ((properties.objects, "bottomObjectProperty"), (properties.data, "bottomDataProperty")):
-            consistent &= work.hierarchy(part, t.SUB_PROPERTY_OF, t.EQUIVALENT_PROPERTY, OWL + bottom)
-    if consistent and not work.knows_consistency:
-        consistent = work.noted(reasoner.consistent(limits=work.left())).holds is not False
-    return Entailed(consistent, list(work.lines) if consistent else [], gaps=tuple(dict.fromkeys(work.gaps)))
+    def __init__(self, reasoner: Reasoner, regime: Regime = Regime.PLAIN, limits: Limits | None = None) -> None:
+        self._session = Session(reasoner, regime, limits)
 
+    def closure(self, closure: Closure, properties: Collection[str] | None = None) -> Entailed:
+        """With `properties`, only the facts by those are sure to be there."""
+        finders: dict[Closure, Callable[[], Iterable[_Triple]]] = {
+            Closure.CLASSES: self._classes,
+            Closure.PROPERTIES: self._properties,
+            Closure.TYPES: self._types,
+            Closure.FACTS: partial(self._facts, properties),
+            Closure.DECLARATIONS: self._declarations,
+        }
+        return self._entailed(finders[closure])
 
-class _Work:
-    def __init__(self, reasoner: Reasoner, axioms: Collection[owl.Axiom], limits: Limits) -> None:
-        self._reasoner, self._axioms, self._limits = reasoner, axioms, limits
-        self._started = time.monotonic()
-        self.lines: dict[str, None] = {}
-        self.gaps: list[Gap] = list(reasoner.given_gaps)
-        self.knows_consistency = False
+    def answers(self, goal: Goal) -> Entailed:
+        """For the default graph if the goal is one triple, and else for the graph of answers."""
+        return self._entailed(partial(self._answers, goal))
 
-    def left(self) -> Limits:
-        seconds = self._limits.seconds
-        return replace(self._limits, seconds=seconds and max(0.0, round(seconds - time.monotonic() + self._started, 1)))
+    def _entailed(self, find: Callable[[], Iterable[_Triple]]) -> Entailed:
+        session = self._session
+        session.gaps = list(session.given_gaps)
+        lines = dict.fromkeys(n_triple(*triple) for triple in find())
+        session.settle_consistency()
+        gaps = tuple(dict.fromkeys(session.gaps))
+        return Entailed(session.consistent, list(lines) if session.consistent else [], gaps=gaps)
 
-    def noted(self, result: Any) -> Any:
-        self.gaps += result.gaps
-        return result
+    def _classes(self) -> Iterator[_Triple]:
+        hierarchy = self._session.noted(self._session.classes)
+        return self._hierarchy(hierarchy, t.SUB_CLASS_OF, t.EQUIVALENT_CLASS, owl.THING.iri, owl.NOTHING.iri)
 
-    def hierarchy(self, hierarchy: Hierarchy[Any], below: str, equivalent: str, bottom: str) -> bool:
-        self.knows_consistency = True
-        for term, ancestors in hierarchy.ancestors.items():
-            if not is_built_in(term.iri):
-                self._add((term.iri, below, other.iri) for other in ancestors)
-                self._add((term.iri, equivalent, other.iri) for other in hierarchy.equivalents(term))
-        self._add((term.iri, link, bottom) for term in hierarchy.unsatisfiable for link in (below, equivalent))
-        return hierarchy.consistent
+    def _properties(self) -> Iterator[_Triple]:
+        both = self._session.noted(self._session.properties)
+        for part, kind in ((both.objects, "ObjectProperty"), (both.data, "DataProperty")):
+            ends = f"{OWL}top{kind}", f"{OWL}bottom{kind}"
+            yield from self._hierarchy(part, t.SUB_PROPERTY_OF, t.EQUIVALENT_PROPERTY, *ends)
 
-    def individuals(self, predicates: Collection[str] | None) -> bool:
-        """Rules settle the Horn part quickly. Where they can't be sure, the complete reasoner gives the types."""
-        axioms = self._axioms
-        terms = {term for axiom in axioms if not isinstance(axiom, _FACTS) for term in owl.signature(axiom)}
-        if not any(isinstance(axiom, _FACTS) for axiom in axioms) and owl.NamedIndividual not in map(type, terms):
+    def _hierarchy(self, found: Hierarchy[Any], below: str, equal: str, top: str, bottom: str) -> Iterator[_Triple]:
+        terms = [term for term in found.ancestors if not is_built_in(term.iri)]
+        for term in terms:
+            above = typical_ancestors(found, term) if found.defaults else found.ancestors[term]
+            yield from ((term.iri, below, other.iri) for other in above)
+            if found.defaults:
+                yield from ((term.iri, equal, other.iri) for other in above if term in typical_ancestors(found, other))
+            else:
+                yield from ((term.iri, equal, other.iri) for other in found.equivalents(term))
+        empty, full = [term.iri for term in found.unsatisfiable], [term.iri for term in found.universal]
+        yield from ((iri, link, bottom) for iri in empty for link in (below, equal))
+        yield from (triple for iri in full for triple in ((top, below, iri), (top, equal, iri), (iri, equal, top)))
+        if self._session.is_direct:
+            empty.append(bottom)
+            for iri in (*(term.iri for term in terms), top, *empty):
+                yield from ((iri, below, iri), (iri, equal, iri), (iri, below, top))
+                yield from ((other, below, iri) for other in empty)
+            yield from ((one, equal, other) for one in empty for other in empty)
+
+    def _types(self) -> Iterator[_Triple]:
+        session = self._session
+        for who, classes in session.types().items():
+            yield from ((who.iri, t.TYPE, kind.iri) for kind in classes if kind != owl.THING)
+        if session.is_direct:
+            yield from ((who.iri, t.TYPE, owl.THING.iri) for who in session.vocabulary.of(owl.NamedIndividual))
+
+    def _facts(self, properties: Collection[str] | None) -> Iterator[_Triple]:
+        session = self._session
+        if not session.has_individuals:
+            return
+        for subject, predicate, value in self._all_facts(properties):
+            if not (session.is_direct and isinstance(value, owl.Literal) and not self._occurs(value)):
+                yield subject, predicate, value
+        if session.is_direct:
+            yield from ((who.iri, t.SAME_AS, who.iri) for who in session.vocabulary.of(owl.NamedIndividual))
+
+    def _all_facts(self, properties: Collection[str] | None) -> Iterator[_Triple]:
+        session = self._session
+        spellings = Spellings(session.axioms)
+        for triple in session.triples_by_rules:
+            subject, iri, value = triple.subject, triple.predicate.iri, triple.object
+            if (
+                iri != t.TYPE
+                and (properties is None or iri in properties)
+                and not (subject == value and iri == t.SAME_AS)
+            ):
+                if isinstance(value, owl.Literal):
+                    who = owl.NamedIndividual(subject.iri) if isinstance(subject, owl.IRI) else subject
+                    value = spellings.respelled(value, iri, who)
+                yield item(subject), iri, item(value)
+        # What is stated follows too, and a viewer may see it even where they can't read the package that states it.
+        facts: Iterable[owl.Axiom] = () if session.is_ranked else session.axioms
+        if not session.rules_settle:
+            wanted = None if properties is None else list(map(owl.ObjectProperty, properties))
+            found = session.noted(session.by_models().facts(properties=wanted, limits=session.left()))
+            session.consistent &= found.consistent
+            facts = [*facts, *found.strict, *found.defaults]
+        yield from (triple for triple in _as_triples(facts) if properties is None or triple[1] in properties)
+
+    def _occurs(self, literal: owl.Literal) -> bool:
+        """The W3C's regime gives only values that the ontology spells, so that no result is endless."""
+        try:
+            return value_of(literal) in self._values
+        except Unsupported:
             return True
-        is_ranked = any(map(is_ranking, axioms))
-        facts = materialise(axioms, limits=self.left())
-        if not facts.consistent:
-            return False
-        self._add((item(triple.subject), triple.predicate.iri, item(triple.object)) for triple in facts.triples())
-        if not is_ranked:
-            self._add(_plain_facts(axioms))
-        if not (facts.gaps or is_ranked):
-            self.knows_consistency = facts.settles_consistency
-            return True
-        if predicates is None:
-            self.gaps += facts.gaps
-        elif links := set(predicates) - {RDF_TYPE} - _OF_CLASSES - _OF_PROPERTIES:
-            self.gaps += materialise(axioms, wanted=links, limits=self.left()).gaps
-        if predicates is not None and RDF_TYPE not in predicates:
-            return True
-        found = self.noted(self._reasoner.realise(limits=self.left()))
-        self.knows_consistency = True
-        for types in (found.types, found.defaults):
-            self._add((who.iri, RDF_TYPE, kind.iri) for who, kinds in types.items() for kind in kinds)
-        return bool(found.consistent)
 
-    def _add(self, triples: Iterable[tuple[Any, str, Any]]) -> None:
-        self.lines.update(dict.fromkeys(n_triple(*triple) for triple in triples))
+    @cached_property
+    def _values(self) -> set[object]:
+        values: set[object] = set()
+        for literal in self._session.vocabulary.of(owl.Literal):
+            with suppress(Unsupported):
+                values.add(value_of(literal))
+        return values
+
+    def _declarations(self) -> Iterator[_Triple]:
+        if self._session.is_direct:
+            yield from ((term.iri, t.TYPE, t.CLASS) for term in (owl.THING, owl.NOTHING))
+            for name, kind in t.DECLARATIONS.items():
+                terms = (term.iri for term in self._session.vocabulary.of(kind))
+                yield from ((iri, t.TYPE, name) for iri in terms if not is_built_in(iri) and not iri.startswith("_:"))
+
+    def _answers(self, goal: Goal) -> Iterator[_Triple]:
+        session = self._session
+        session.settle_consistency()
+        templates = templates_for(goal, session.vocabulary) if session.consistent else []
+        if templates is None and not goal.is_one_triple:
+            session.gaps.append(Gap(GapKind.LEFT_OUT, _NO_AXIOM))
+        bindings = (binding for template in templates or () for binding in Solver(session, template).solutions())
+        for number, binding in enumerate(bindings):
+            values = {name_of(variable): item(value) for variable, value in binding.items()}
+            if goal.is_one_triple:
+                subject, predicate, value = goal.triples[0]
+                yield values.get(str(subject), subject), predicate, values.get(str(value), value)
+            else:
+                row = f"{ROW}{goal.key}x{number}"
+                cells = [values[variable] for variable in goal.variables] or [row]
+                yield from ((row, goal.column(place), cell) for place, cell in enumerate(cells))
 
 
-def _plain_facts(axioms: Iterable[owl.Axiom]) -> Iterator[tuple[Any, str, Any]]:
-    """What is stated follows too, and a viewer may see it even where they can't read the package that states it."""
+def _as_triples(axioms: Iterable[Any]) -> Iterator[_Triple]:
     for axiom in axioms:
-        if isinstance(axiom, owl.ClassAssertion) and isinstance(axiom.class_expression, owl.Class):
-            yield item(axiom.individual), RDF_TYPE, axiom.class_expression.iri
-        elif isinstance(axiom, _FACTS[1:]) and isinstance(axiom.property, owl.Entity):
+        if type(axiom) is owl.SameIndividual:
+            names = list(map(item, axiom.operands))
+            yield from ((one, t.SAME_AS, other) for one in names for other in names if one != other)
+        elif type(axiom) is owl.ObjectPropertyAssertion and type(axiom.property) is owl.ObjectInverseOf:
+            yield item(axiom.target), axiom.property.property.iri, item(axiom.source)
+        elif type(axiom) in (owl.ObjectPropertyAssertion, owl.DataPropertyAssertion):
             yield item(axiom.source), axiom.property.iri, item(axiom.target)

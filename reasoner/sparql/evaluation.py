@@ -15,13 +15,17 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from itertools import islice
-from typing import Any, Literal, NoReturn
+from typing import Any, Literal, NamedTuple, NoReturn
 
 import msgspec
 import pyoxigraph as ox
 
 from reasoner.errors import InputError, OutOfMemory, OutOfTime
 from reasoner.sparql.formats import ResultFormat
+from reasoner.sparql.literal_rewriting import for_marked_literals
+from reasoner.sparql.literals import AGGREGATES, MARK, Literals
+from reasoner.sparql.output import finished
+from reasoner.sparql.parser import outline_of
 from reasoner.sparql.queries import NO_SERVICE, Query
 
 _MEGABYTE = 2**20
@@ -63,6 +67,11 @@ class Request(msgspec.Struct, frozen=True):
     rows: int | None = None
 
 
+class Contents(NamedTuple):
+    store: ox.Store
+    literals: Literals
+
+
 class _Reply(msgspec.Struct):
     body: bytes = b""
     error: str = ""
@@ -71,7 +80,7 @@ class _Reply(msgspec.Struct):
     too_large: bool = False
 
 
-def start(prepare: Callable[[], ox.Store], request: Request, channel: socket.socket) -> int:
+def start(prepare: Callable[[], Contents], request: Request, channel: socket.socket) -> int:
     """Forks, and returns the child's id. The child gets its store from `prepare`, and replies on the channel."""
     child = os.fork()
     if not child:
@@ -105,7 +114,7 @@ def read_table(body: bytes) -> Table:
     return msgspec.msgpack.decode(body, type=Table)
 
 
-def _answer(prepare: Callable[[], ox.Store], request: Request, channel: socket.socket) -> NoReturn:
+def _answer(prepare: Callable[[], Contents], request: Request, channel: socket.socket) -> NoReturn:
     try:
         _confine(request.bounds, channel.fileno())
         reply = _reply(prepare(), request)
@@ -149,13 +158,23 @@ class _Output(io.BytesIO):
         return super().write(data)
 
 
-def _reply(store: ox.Store, request: Request) -> _Reply:
+def _reply(contents: Contents, request: Request) -> _Reply:
+    store, literals = contents
     query, output = request.query, _Output(request.bounds.result_megabytes)
     # Naming the graphs here sets aside the query's own FROM, from which the caller has filled the store.
     graphs: Any = list(store.named_graphs())
     prefixes = {prefix: iri for prefix, iri in query.prefixes.items() if is_iri(iri)}
     try:
-        result = store.query(query.text, prefixes=prefixes, default_graph=ox.DefaultGraph(), named_graphs=graphs)
+        # Errors are told by their places in the text as it was written.
+        ox.Store().query(query.text, prefixes=prefixes)
+        result = store.query(
+            _for_store(query, literals),
+            prefixes=prefixes,
+            default_graph=ox.DefaultGraph(),
+            named_graphs=graphs,
+            custom_functions=literals.functions(),
+            custom_aggregate_functions=AGGREGATES,
+        )
         if request.format is None:
             output.write(msgspec.msgpack.encode(_table(result, request.rows)))
         elif isinstance(result, ox.QueryTriples):
@@ -166,13 +185,27 @@ def _reply(store: ox.Store, request: Request) -> _Reply:
             result.serialize(output, ox.QueryResultsFormat.from_media_type(request.format))
     except SyntaxError as error:
         return _syntax_error(str(error))
+    except InputError as error:
+        return _Reply(error=error.cause, line=error.line, column=error.column)
     except _TooLarge:
         return _Reply(too_large=True)
     except OSError:
         return _Reply(error=NO_SERVICE + ".")
     except (RuntimeError, ValueError) as error:
         return _Reply(error=f"The query can't be evaluated: {error}.")
-    return _Reply(output.getvalue())
+    return _Reply(output.getvalue() if request.format is None else finished(output.getvalue(), request.format))
+
+
+def _for_store(query: Query, literals: Literals) -> str:
+    text = query.rewritten or query.text
+    try:
+        outline = outline_of(text, query.prefixes)
+    except InputError:
+        # The evaluator takes a little more than SPARQL 1.1, which is harmless where no literal is marked.
+        if literals.marked_predicates:
+            raise
+        return text
+    return for_marked_literals(outline, literals, by_value=query.by_value)
 
 
 def is_iri(text: str) -> bool:
@@ -213,5 +246,5 @@ def _node(term: object) -> Node | None:
     if isinstance(term, ox.BlankNode):
         return Node("blank", term.value)
     if isinstance(term, ox.Literal):
-        return Node("literal", term.value, term.datatype.value, term.language or "")
+        return Node("literal", term.value, term.datatype.value.removeprefix(MARK), term.language or "")
     return None if term is None else Node("literal", str(term))

@@ -28,15 +28,21 @@ NO_SERVICE = "SERVICE is refused, since a query may not reach other sites. Impor
 _FORMS = ("SELECT", "ASK", "CONSTRUCT", "DESCRIBE")
 _UPDATES = ("LOAD", "INSERT", "DELETE", "CLEAR", "DROP", "CREATE", "ADD", "MOVE", "COPY", "WITH")
 _LOCAL = r"(?:[\w:%·-]|\\.)"
+STRING = (
+    r"""(?:"{3}(?>(?:[^"\\]|\\.|"(?!""))*)"{3}|'{3}(?>(?:[^'\\]|\\.|'(?!''))*)'{3}"""
+    r"""|"(?>(?:[^"\\\r\n]|\\.)*)"?|'(?>(?:[^'\\\r\n]|\\.)*)'?)"""
+)
+IRI = r'<[^<>"{}|^`\x00-\x20]*+>'
+NAME = rf"(?:[^\W\d][\w.-]{{0,200}}+)?:(?>(?:{_LOCAL}|\.++(?={_LOCAL}))*)"
+ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
 _TOKEN = re.compile(
     "|".join(
         [
             r"(?P<comment>#[^\r\n]*)",
-            r"""(?P<string>"{3}(?>(?:[^"\\]|\\.|"(?!""))*)"{3}|'{3}(?>(?:[^'\\]|\\.|'(?!''))*)'{3}"""
-            r"""|"(?>(?:[^"\\\r\n]|\\.)*)"?|'(?>(?:[^'\\\r\n]|\\.)*)'?)""",
-            r'(?P<iri><[^<>"{}|^`\x00-\x20]*+>)',
+            f"(?P<string>{STRING})",
+            f"(?P<iri>{IRI})",
             r"(?P<variable>[?$]\w+|@[A-Za-z][A-Za-z0-9-]*)",
-            rf"(?P<name>(?:[^\W\d][\w.-]{{0,200}}+)?:(?>(?:{_LOCAL}|\.++(?={_LOCAL}))*))",
+            f"(?P<name>{NAME})",
             r"(?P<word>[^\W\d]\w*)",
             r"(?P<bracket>[][(){}])",
         ]
@@ -48,7 +54,10 @@ _NAMESPACE = re.compile(r'[A-Za-z][A-Za-z0-9+.-]*:[^<>"{}|^`\\\x00-\x20]*')
 
 
 class Query(msgspec.Struct, frozen=True):
-    """`prefixes` hold where the text declares no other. The graphs are those that `FROM` and `FROM NAMED` name."""
+    """`prefixes` hold where the text declares no other. The graphs are those that `FROM` and `FROM NAMED` name.
+
+    With inferences, `rewritten` may take the place of the text, and patterns match literals `by_value`.
+    """
 
     text: str
     form: str
@@ -56,6 +65,8 @@ class Query(msgspec.Struct, frozen=True):
     default_graphs: tuple[str, ...]
     named_graphs: tuple[str, ...]
     uses_graphs: bool
+    rewritten: str = ""
+    by_value: bool = False
 
     @property
     def gives_triples(self) -> bool:
@@ -71,7 +82,7 @@ def read_query(text: str, prefixes: Mapping[str, str] | None = None) -> Query:
     if len(text) > MAX_LENGTH:
         raise InputError(f"A query may have up to {MAX_LENGTH:,} characters.")
     if broken := re.search("[\ud800-\udfff]", text):
-        raise _error("this is not a Unicode character", text, broken.start())
+        raise error_at("this is not a Unicode character", text, broken.start())
     text = text.removeprefix("\ufeff")
     usable = {
         prefix: namespace
@@ -82,7 +93,7 @@ def read_query(text: str, prefixes: Mapping[str, str] | None = None) -> Query:
     words = _words(tokens)
     for word, token in zip(words, tokens, strict=True):
         if word.startswith("SERVICE"):
-            raise _error(NO_SERVICE, text, token.start())
+            raise error_at(NO_SERVICE, text, token.start())
     form = _form(text, tokens, words)
     default, named = _graphs(tokens, words, PREFIXES | usable)
     return Query(text, form, PREFIXES | usable, default, named, "GRAPH" in words)
@@ -94,7 +105,7 @@ def _tokens(text: str) -> Iterator[re.Match[str]]:
         if token.lastgroup == "bracket":
             depth += 1 if token[0] in "[({" else -1
             if depth > MAX_DEPTH:
-                raise _error(f"brackets may be nested {MAX_DEPTH} deep", text, token.start())
+                raise error_at(f"brackets may be nested {MAX_DEPTH} deep", text, token.start())
         if token.lastgroup != "comment":
             yield token
 
@@ -105,7 +116,7 @@ def _form(text: str, tokens: list[re.Match[str]], words: list[str]) -> str:
             if word.startswith(form):
                 return form
         if word in _UPDATES:
-            raise _error(f"{word} is refused, since SPARQL is read-only here", text, token.start())
+            raise error_at(f"{word} is refused, since SPARQL is read-only here", text, token.start())
     raise InputError("A query starts with SELECT, ASK, CONSTRUCT or DESCRIBE, after its prefixes.")
 
 
@@ -166,5 +177,5 @@ def _iris(tokens: list[re.Match[str]], words: list[str], prefixes: dict[str, str
         yield iri(place)
 
 
-def _error(cause: str, text: str, at: int) -> InputError:
+def error_at(cause: str, text: str, at: int) -> InputError:
     return InputError(cause + ".", line=text.count("\n", 0, at) + 1, column=at - text.rfind("\n", 0, at))

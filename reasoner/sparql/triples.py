@@ -38,7 +38,7 @@ def n_triples(ontology: owl.Ontology, part: str = "", rename: Callable[[str], st
 
     def term(value: Item) -> str:
         if isinstance(value, str | owl.Literal):
-            return _plain(value)
+            return n_term(value)
         if isinstance(value, list):
             return describe(f"_:_{part}_{next(numbers)}", value)
         rest = _name(t.NIL)
@@ -58,10 +58,10 @@ def n_triples(ontology: owl.Ontology, part: str = "", rename: Callable[[str], st
 
 def n_triple(subject: str, predicate: str, value: str | owl.Literal) -> str:
     """One line. A `str` is an IRI, or `_:` and a blank node's id."""
-    return f"{_name(subject)} {_name(predicate)} {_plain(value)} .\n"
+    return f"{_name(subject)} {_name(predicate)} {n_term(value)} .\n"
 
 
-def _plain(value: str | owl.Literal) -> str:
+def n_term(value: str | owl.Literal) -> str:
     if isinstance(value, str):
         return _name(value)
     kind = "" if value.datatype == XSD_STRING else f"^^{_name(value.datatype)}"

@@ -17,7 +17,14 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--sparql", required=True, metavar="FILE", help="the query; - for standard input")
     formats = ["csv", "tsv", "json", "xml", "turtle", "n-triples"]
     parser.add_argument("--format", choices=formats, help="default: csv for rows, turtle for triples")
-    parser.add_argument("--no-inferences", action="store_true", help="query only what the files state")
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument("--no-inferences", action="store_true", help="query only what the files state")
+    choice.add_argument(
+        "--entailment",
+        choices=["plain", "direct"],
+        default="plain",
+        help="direct: the W3C's regime for OWL's direct semantics, trivial rows included",
+    )
     parser.set_defaults(logical_only=False)
 
 
@@ -26,6 +33,7 @@ def query(inquiry: Inquiry, arguments: Namespace) -> bool:
     # Here, so that the other questions don't pay for loading these.
     from reasoner.sparql import Bounds, read_query
     from reasoner.sparql.formats import BY_NAME
+    from reasoner.sparql.output import with_warnings
 
     documents = reversed(inquiry.closure.documents)
     prefixes = {prefix: iri for document in documents for prefix, iri in document.ontology.prefixes.items()}
@@ -35,7 +43,12 @@ def query(inquiry: Inquiry, arguments: Namespace) -> bool:
         if format is None:
             raise InputError(f"the result of {asked.form} can't be written as {arguments.format}.")
         index = _stated(inquiry, asked)
-        if not _add_inferences(inquiry, index, asked, arguments.no_inferences):
+        if arguments.no_inferences:
+            warnings = [f"the import <{iri}> is missing" for iri in inquiry.closure.missing]
+            _note_all(warnings)
+        elif inferred := _add_inferences(inquiry, index, asked, arguments.entailment):
+            asked, warnings = inferred
+        else:
             note("The ontology is inconsistent, so anything follows. `wikint reason explain` tells why.")
             return False
         # What was proved before a limit stopped the reasoner is still worth a moment.
@@ -44,7 +57,8 @@ def query(inquiry: Inquiry, arguments: Namespace) -> bool:
         body = index.serialised(asked, format, bounds)
     except InputError as error:
         raise InputError(error.cause, source=arguments.sparql, line=error.line, column=error.column) from None
-    sys.stdout.write(body.decode() + "\n" * (bool(body) and not body.endswith(b"\n")))
+    text = with_warnings(body, format, warnings).decode()
+    sys.stdout.write(text + "\n" * (bool(text) and not text.endswith("\n")))
     return asked.form != "ASK" or b"true" in body
 
 
@@ -72,19 +86,26 @@ def _stated(inquiry: Inquiry, asked: "Query") -> "Index":
     return index
 
 
-def _add_inferences(inquiry: Inquiry, index: "Index", asked: "Query", skip: bool) -> bool:
-    """Whether the ontology is consistent, as far as is known."""
-    if skip:
-        for iri in inquiry.closure.missing:
-            note(f"The result is incomplete: the import <{iri}> is missing.")
-        return True
+def _add_inferences(inquiry: Inquiry, index: "Index", asked: "Query", regime: str) -> "tuple[Query, list[str]] | None":
+    """The query for the index as it is then, and why rows may be missing. None if the ontology is inconsistent."""
     if asked.default_graphs or asked.named_graphs:
         raise InputError("inferences come from all the files together. Leave FROM out, or add --no-inferences.")
-    from reasoner.sparql.entailment import entail
-    from reasoner.sparql.needs import predicates_of
+    from reasoner.sparql.goals import Regime
+    from reasoner.sparql.inferring import add_inferences
+    from reasoner.sparql.planning import plan_for
 
-    entailed = inquiry.call(entail, inquiry.reasoner, inquiry.closure.axioms(), predicates_of(asked))
-    index.add("".join(entailed.lines))
-    if entailed.consistent and not entailed.complete:
+    plan = plan_for(asked, Regime(regime))
+    found = inquiry.call(add_inferences, index, inquiry.reasoner, plan)
+    if not found.holds:
+        return None
+    _note_all(plan.warnings)
+    if not found.complete:
         note("The result may be incomplete: every inferred triple is proved, but more may follow.")
-    return entailed.consistent
+    shown = ((gap.reason, gap.axiom or gap.triple) for gap in found.gaps)
+    gaps = [f"left out, because {reason}: {inquiry.show(what)}" if what else reason for reason, what in shown]
+    return plan.query, [*plan.warnings, *gaps]
+
+
+def _note_all(warnings: list[str]) -> None:
+    for warning in warnings:
+        note(f"The result is incomplete: {warning}.")

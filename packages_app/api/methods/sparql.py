@@ -1,6 +1,6 @@
 """SPARQL, for callers that speak only RPC."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import msgspec
 from msgspec import Meta
@@ -11,8 +11,13 @@ from packages_app.api import shapes
 from packages_app.api.paging import Cursor, Limit, Paged, from_list
 from packages_app.api.registry import method
 from packages_app.api.shapes import Done, FromOntology, FromPackage, PackageName
-from packages_app.sparql import asking, entailments
+from packages_app.models import SavedQuery
+from packages_app.sparql import asking
 from packages_app.sparql.saved import saved_in
+
+Inferences = Annotated[
+    bool | Literal["direct"], Meta(description="`direct` is the W3C's regime for OWL's direct semantics.")
+]
 
 
 class Rows(msgspec.Struct):
@@ -28,7 +33,7 @@ class Saved(msgspec.Struct):
     name: str
     description: str
     query: str
-    inferences: bool
+    inferences: Inferences
 
 
 @method("sparql.query")
@@ -37,31 +42,34 @@ def query(
     query: str,
     package: FromPackage = None,
     ontology: FromOntology = None,
-    inferences: bool = False,
+    inferences: Inferences = False,
     limit: Annotated[int, Meta(ge=1, le=asking.MOST_ROWS)] = 1000,
 ) -> Rows:
     """Runs a read-only query. `/sparql` gives the standard formats."""
     origin = shapes.origin_or_site(gate, package, ontology)
-    asked = queries.prepare(gate, origin, asking.read(gate, origin, query), inferences)
+    asked = queries.prepare(gate, origin, asking.read(gate, origin, query), asking.regime_of(inferences))
     table = asked.table(limit)
-    gaps = entailments.gaps_of(gate, origin, asked.inferences) if origin and asked.inferences else []
     rows = [[node.value if node else None for node in row] for row in table.rows]
-    return Rows(list(table.columns), rows, table.more, [gap.reason for gap in gaps])
+    return Rows(list(table.columns), rows, table.more, asked.warnings)
 
 
 @method("sparql.list")
 def list_saved(gate: Gate, package: PackageName, cursor: Cursor = None, limit: Limit = 100) -> Paged[Saved]:
     """A package's saved queries."""
     found = saved_in(gate, gate.package(package))
-    return from_list(cursor, limit, found, lambda each: Saved(each.name, each.description, each.text, each.inferences))
+    return from_list(cursor, limit, found, _saved)
+
+
+def _saved(saved: SavedQuery) -> Saved:
+    return Saved(saved.name, saved.description, saved.text, "direct" if saved.is_direct else saved.inferences)
 
 
 @method("sparql.save", writes=True)
 def save(
-    gate: Gate, package: PackageName, name: str, query: str, inferences: bool = False, description: str = ""
+    gate: Gate, package: PackageName, name: str, query: str, inferences: Inferences = False, description: str = ""
 ) -> Done:
     """Keeps a query under a name, in place of any that has it."""
-    queries.save_query(gate, gate.package(package), name, query, inferences, description)
+    queries.save_query(gate, gate.package(package), name, query, asking.regime_of(inferences), description)
     return Done()
 
 

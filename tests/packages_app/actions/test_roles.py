@@ -51,7 +51,7 @@ ROWS = [
     ("house_rules.add_rule", "manager", lambda w: [w.zoo, "equivalence"]),
     ("house_rules.remove_rule", "manager", lambda w: [w.zoo, w.rule.pk]),
     ("house_rules.run_rules", "reading", lambda w: [[w.zoo], Limits]),
-    ("queries.save_query", "contributor", lambda w: [w.zoo, "new", "ASK {}", False]),
+    ("queries.save_query", "contributor", lambda w: [w.zoo, "new", "ASK {}", None]),
     ("queries.delete_query", "editor", lambda w: [w.zoo, "old"]),
     ("reviewing.accept", "editor", lambda w: [w.proposal.pk, w.proposal.revision]),
     ("reviewing.accepting", "editor", lambda w: [w.proposal.pk, w.proposal.revision]),

@@ -99,7 +99,8 @@ def test_the_example_agent_proposes_only_harmless_equivalences(site):
 
 
 def test_the_manuals_commands_print_what_it_says(site):
-    examples = re.findall(r"```console\n\$ ((?:.*\\\n)*.*)\n((?:.*\n)*?)```", MANUAL.read_text(encoding="utf-8"))
+    text = "".join(page.read_text(encoding="utf-8") for page in (MANUAL, MANUAL.with_name("sparql.md")))
+    examples = re.findall(r"```console\n\$ ((?:.*\\\n)*.*)\n((?:.*\n)*?)```", text)
     assert len(examples) >= 2
     for command, expected in examples:
         environment = site.environment | {"WIKINT_URL": site.url, "WIKINT_TOKEN": site.ada, "no_proxy": "*"}

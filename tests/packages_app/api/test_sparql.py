@@ -1,10 +1,13 @@
+from urllib.parse import unquote
+
 import pytest
 import rdflib
 
-from packages_app.models import Membership, Role
+from packages_app.models import Job, Membership, Role
+from tests.support import secrets
 from tests.support.calls import result
 from tests.support.people import browser_of, words
-from tests.support.wiki import iri
+from tests.support.wiki import iri, upload
 
 pytestmark = pytest.mark.usefixtures("tokens", "worker")
 BELOW = f"SELECT ?c {{ ?c rdfs:subClassOf <{iri('zoo:Animal')}> FILTER isIRI(?c) }} ORDER BY ?c"
@@ -86,3 +89,74 @@ def test_a_member_runs_saves_and_deletes_a_query_in_the_browser(django_user_mode
         browser.post("/p/zoo/sparql", {"query": BELOW, "name": "animals", "save": ""}, follow=True)
     )
     assert "Saved queries" not in words(browser.post("/p/zoo/sparql", {"name": "animals", "delete": ""}, follow=True))
+
+
+EATS_ANIMALS = f"[ owl:onProperty <{iri('zoo:eats')}> ; owl:someValuesFrom <{iri('zoo:Animal')}> ]"
+EATERS = f"SELECT ?c {{ ?c rdfs:subClassOf {EATS_ANIMALS} }} ORDER BY ?c"
+LAB = secrets.LAB + 'AnnotationAssertion(wikint:visibility :Xyzzy "private")'
+
+
+def test_a_class_expression_is_answered_by_a_worker_once_for_each_state(client, tokens):
+    assert names(client, EATERS) == ["Dog"]
+    assert names(client, EATERS, inferences="true") == ["Dog", "Puppy"]
+    assert names(client, EATERS.replace("?c", "$c"), inferences="true") == ["Dog", "Puppy"]
+    assert Job.objects.filter(kind="entail").count() == 1
+    result(client, "axiom.add", tokens[0], package="zoo", axiom="Cat SubClassOf eats some Cat")
+    assert names(client, EATERS, inferences="true") == ["Cat", "Dog", "Puppy"]
+
+
+def test_the_regimes_dont_mix(client, tokens):
+    for _ in range(2):
+        assert names(client, inferences="direct") == ["Nothing", "Animal", "Cat", "Dog", "Puppy"]
+        assert names(client, inferences="true") == ["Cat", "Dog", "Puppy"]
+    assert len(result(client, "sparql.query", tokens[0], package="zoo", query=BELOW, inferences="direct")["rows"]) == 5
+    result(client, "sparql.save", tokens[0], package="zoo", name="all", query=BELOW, inferences="direct")
+    assert result(client, "sparql.list", tokens[0], package="zoo")["items"][0]["inferences"] == "direct"
+
+
+def test_one_query_s_answers_dont_stay_for_the_next(client):
+    everything = "SELECT ?c { ?c ?p ?o }"
+    before = len(names(client, everything.replace("}", "FILTER isIRI(?c) }"), inferences="true"))
+    assert names(client, f"SELECT ?c {{ ?c owl:disjointWith <{iri('zoo:Cat')}> }} ORDER BY ?c", inferences="true") == [
+        "Dog",
+        "Plant",
+        "Puppy",
+    ]
+    assert len(names(client, everything.replace("}", "FILTER isIRI(?c) }"), inferences="true")) == before
+
+
+def test_a_warning_names_the_axiom_and_travels_with_the_result(client, tokens):
+    response = client.get("/sparql", {"query": BELOW, "package": "zoo", "inferences": "true"})
+    assert response["Wikint-Complete"] == "true" and "Wikint-Warning" not in response
+    for axiom in ("TransitiveObjectProperty", "FunctionalObjectProperty"):
+        result(client, "axiom.add", tokens[0], package="zoo", axiom=f"{axiom}(<{iri('zoo:eats')}>)", force=True)
+    response = client.get("/sparql", {"query": BELOW, "package": "zoo", "inferences": "true"})
+    (warning,) = result(client, "sparql.query", tokens[0], package="zoo", query=BELOW, inferences=True)["gaps"]
+    assert "eats" in warning and "Functional" in warning and "transitive" in warning
+    assert response["Wikint-Complete"] == "false" and unquote(response["Wikint-Warning"]) == warning
+    assert response.json()["warnings"] == [f"Incomplete: {warning}"]
+    form = {"query": BELOW, "inferences": "on"}
+    assert "Functional" in words(client.post("/p/zoo/sparql", form))
+    download = client.post("/p/zoo/sparql?format=csv", form)
+    assert "query-incomplete.csv" in download["Content-Disposition"] and warning in download.content.decode()
+
+
+@pytest.mark.parametrize(
+    "pattern",
+    ["?c rdfs:subClassOf [ owl:intersectionOf (<TERM> owl:Thing) ]", "?c owl:disjointWith <TERM>", "?c a <TERM>"],
+)
+def test_a_hidden_term_in_a_pattern_is_like_one_that_doesnt_exist(client, pattern):
+    upload("lab", LAB)
+
+    def reply(term):
+        query = f"SELECT ?c {{ {pattern.replace('TERM', term)} }}"
+        response = client.get("/sparql", {"query": query, "package": "lab", "inferences": "true"})
+        return response.status_code, f"{response.content}{response.headers.get('Wikint-Warning')}".replace(term, "it")
+
+    assert reply(secrets.SECRET) == reply(secrets.ABSENT)
+
+
+def test_a_pattern_gives_a_visitor_what_follows_through_hidden_terms_but_not_those(client):
+    upload("lab", LAB)
+    query = f"SELECT ?c {{ ?c rdfs:subClassOf [ owl:complementOf <{iri('lab:Poison')}> ] }}"
+    assert names(client, query, package="lab", inferences="true") == ["Aspirin"]

@@ -10,7 +10,8 @@ from reasoner.rules.materialisation import Materialisation, materialise
 from reasoner.rules.patterns import Pattern
 from reasoner.rules.sets import set_of, switched
 from reasoner.sparql import read_query
-from reasoner.sparql.entailment import entail
+from reasoner.sparql.entailment import Entailer
+from reasoner.sparql.goals import Closure
 from reasoner.sparql.patterns import pattern_of
 from tests.support.random_dl import generator
 from tests.support.random_rules import PATTERNS, RandomRules, by_clingo
@@ -157,7 +158,7 @@ def test_a_rule_that_is_switched_off_says_nothing_to_the_tableau():
 )
 def test_a_query_with_inferences_notices_a_clash_that_rules_cannot(text):
     axioms = axioms_of(text)
-    assert not entail(Reasoner(axioms), axioms, ["urn:t#r"]).consistent
+    assert not Entailer(Reasoner(axioms)).closure(Closure.FACTS, ["urn:t#r"]).consistent
 
 
 def test_what_is_true_of_a_stand_in_can_travel_back():

@@ -21,11 +21,11 @@ def count(index, text=ALL):
     return len(index.table(read_query(text)).rows)
 
 
-def test_a_triple_stays_while_anybody_states_it_in_any_spelling():
+def test_a_triple_stays_while_anybody_states_it_in_that_spelling():
     index = Index()
     spellings = [f'<urn:s> <urn:p> "{number}"^^{INTEGER} .\n' for number in ("1", "01", "1")]
     index.add("".join(spellings))
-    for line, left in zip(spellings, (1, 1, 0), strict=True):
+    for line, left in zip(spellings, (2, 1, 0), strict=True):
         index.remove(line)
         assert count(index) == left
 

@@ -20,6 +20,7 @@ QUERIES = [
     "CONSTRUCT WHERE { ?s ?p ?o }",
     "SELECT * { GRAPH ?g { ?s ?p ?o } }",
     f"DESCRIBE <{SECRET}>",
+    "SELECT * { ?a owl:disjointWith ?b . ?c rdfs:subClassOf [ owl:complementOf ?d ] }",
     f"ASK {{ ?s ?p <{SECRET}> }}",
 ]
 STATEMENTS = [f"SubClassOf(<{PILL}> <{{term}}>)", "Pill SubClassOf Painkiller", "Pill DisjointWith Painkiller"]
@@ -61,7 +62,7 @@ WANTED = {"package", "term", "statement", "add"}
 
 
 def plant(site):
-    queries.save_query(Gate.system(), site.lab, "About it", QUERIES[-1], False)
+    queries.save_query(Gate.system(), site.lab, "About it", QUERIES[-1], None)
 
 
 def choices(method):
@@ -87,7 +88,7 @@ def visits(site):
             yield post_json("/mcp", {"jsonrpc": "2.0", "id": 1, "method": "tools/call", "params": call})
     for query in QUERIES:
         yield get("/sparql", query=query)
-        for inferences in ("", "true"):
+        for inferences in ("", "true", "direct"):
             yield get("/sparql", query=query, package="{package}", inferences=inferences)
         yield post("/{origin}/sparql", query=query, inferences="on")
     yield get("/p/lab/sparql")
