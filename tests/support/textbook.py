@@ -12,7 +12,6 @@ from reasoner.ranking import ranking
 from reasoner.syntax.functional import write_axiom
 from reasoner.syntax.manchester import read_statement
 from reasoner.syntax.names import OntologyNames
-from tests.support.wiki import iri
 
 _KINDS = {
     owl.ObjectProperty: "can eats has heartSide lives bears owns",
@@ -23,7 +22,7 @@ _KINDS = {
 
 def term(name):
     kind = next((kind for kind, names in _KINDS.items() if name in names.split()), owl.Class)
-    return kind(iri(f"zoo:{name}"))
+    return kind(f"https://example.org/zoo#{name}")
 
 
 def declarations(text):
