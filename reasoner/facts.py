@@ -8,13 +8,15 @@ from reasoner.limits import Limits
 from reasoner.owl.vocabulary import RDF_TYPE, is_built_in
 from reasoner.ranking.defaults import Defaults
 from reasoner.ranking.order import is_ranking
-from reasoner.rules.materialisation import Materialisation, materialise
+from reasoner.rules.horn.axioms import translate
+from reasoner.rules.horn.vocabulary import Open
+from reasoner.rules.materialisation import materialise
 from reasoner.services.engine import Engine, NewEngine
 from reasoner.services.facts import SAME_AS, Fact, FactFinder, Facts, Scope
-from reasoner.services.results import Gap
+from reasoner.services.results import Gap, GapKind
 from reasoner.services.spellings import Spellings
 
-_PLAIN = (owl.ObjectPropertyAssertion, owl.DataPropertyAssertion, owl.Declaration, owl.AnnotationAssertion)
+_OFTEN_BY_CASES = (owl.ObjectAllValuesFrom, owl.ObjectComplementOf, owl.ObjectCardinality)
 # These can force a value, or a link to a name, that no rule spells out.
 _BEYOND_RULES = (owl.DataSomeValuesFrom, owl.DataMinCardinality, owl.DataExactCardinality, owl.ConstraintAxiom)
 
@@ -24,12 +26,30 @@ def scope_of(about: Iterable[owl.NamedIndividual] | None, properties: Iterable[o
     return Scope(None if about is None else frozenset(about), iris)
 
 
-def rules_settle(axioms: Collection[owl.Axiom], by_rules: Materialisation) -> bool:
-    """Whether the materialisation of the axioms has all their types and facts."""
-    if not by_rules.settles_consistency or any(map(is_ranking, axioms)):
-        return False
-    general = (axiom for axiom in axioms if type(axiom) not in _PLAIN)
-    return not any(isinstance(part, _BEYOND_RULES) for axiom in general for part in owl.walk(axiom))
+def rules_may_settle(axioms: Collection[owl.Axiom]) -> bool:
+    """If so, a materialisation that `settles_consistency` has all types and facts. If not, it may be wasted work."""
+    for axiom in axioms:
+        if is_ranking(axiom):
+            return False
+        if isinstance(axiom, owl.LogicalAxiom) and not _is_plain_fact(axiom):
+            kinds = set(map(type, owl.walk(axiom)))
+            if any(issubclass(kind, _BEYOND_RULES) for kind in kinds):
+                return False
+            rules = translate(axiom, {}, False) if any(issubclass(kind, _OFTEN_BY_CASES) for kind in kinds) else ()
+            if any(isinstance(rule.head.predicate, Open) and not rule.body for rule in rules):
+                return False
+    return True
+
+
+def rules_may_add(gaps: Iterable[Gap]) -> bool:
+    """Whether they can go on where models can't: with an axiom outside OWL 2 DL, or in less memory."""
+    return any(gap.axiom or gap.kind is GapKind.OUT_OF_MEMORY for gap in gaps)
+
+
+def _is_plain_fact(axiom: owl.Axiom) -> bool:
+    if type(axiom) is owl.ClassAssertion:
+        return type(axiom.class_expression) is owl.Class
+    return type(axiom) in (owl.ObjectPropertyAssertion, owl.DataPropertyAssertion)
 
 
 class FactSearch:
@@ -42,14 +62,13 @@ class FactSearch:
         self._defaults: set[Fact] = set()
 
     def by_rules(self, limits: Limits) -> bool:
-        """Whether that is all."""
+        """Whether that is all, given that `rules_may_settle`."""
         by_rules = materialise(self._stated, limits=limits)
-        self.consistent = by_rules.consistent
+        self.consistent &= by_rules.consistent
         found = [*filter(None, map(self._as_fact, by_rules.triples()))]
-        if not any(map(is_ranking, self._stated)):
-            found += _stated_facts(self._stated)
+        found += _stated_facts(self._stated)
         self._strict.append(set(filter(self._scope.has, found)))
-        return rules_settle(self._stated, by_rules)
+        return by_rules.settles_consistency
 
     def by_models(self, engine: Engine, axioms: Sequence[owl.Axiom], new_engine: NewEngine) -> None:
         if self.consistent:
@@ -66,12 +85,12 @@ class FactSearch:
         self._defaults = found
 
     def keep_those_of(self, weaker: Defaults) -> None:
-        """Drops the facts that some weaker axioms don't give, strictly or by default. Those of the rules stay."""
+        """Drops the facts that some weaker axioms don't give, strictly or by default."""
         other = FactSearch(self._stated, self._scope)
         other.by_models(weaker.engine, weaker.questions.axioms, weaker.new_engine)
         other.by_default(weaker)
         kept = other._defaults.union(*other._strict)
-        self._strict[1:] = [facts & kept for facts in self._strict[1:]]
+        self._strict = [facts & kept for facts in self._strict]
         self._defaults &= kept
 
     def result(self, gaps: Iterable[Gap]) -> Facts:

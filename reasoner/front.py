@@ -232,15 +232,18 @@ class Reasoner(StrictReasoner):
 
         `properties` may include owl:sameAs. What rests on an unranked exception is left out.
         """
-        from reasoner.facts import FactSearch, scope_of
+        from reasoner.facts import FactSearch, rules_may_add, rules_may_settle, scope_of
 
         individuals = None if about is None else self.terms.several(about, owl.NamedIndividual)
         iris = None if properties is None else self.terms.property_iris(properties)
         search = FactSearch(self.axioms, scope_of(individuals, iris))
+        rules_come_first = rules_may_settle(self.axioms)
         with self._call(limits) as gaps:
-            if not search.by_rules(self._budget.left()) and search.consistent:
+            if not (rules_come_first and search.by_rules(self._budget.left())) and search.consistent:
                 search.consistent = self._is_consistent()
                 search.by_models(self._main_engine(), self._axioms, self._new_engine)
+        if not rules_come_first and not self.order.above and search.consistent and rules_may_add(gaps):
+            search.by_rules(self._budget.left())
         if self._is_ranked(so_far := Result(gaps=tuple(gaps))) and search.consistent:
             with self._call(limits, continuing=True) as gaps:
                 if so_far.complete:

@@ -108,7 +108,7 @@ class Entailer:
     def _all_facts(self, properties: Collection[str] | None) -> Iterator[_Triple]:
         session = self._session
         spellings = Spellings(session.axioms)
-        for triple in session.triples_by_rules:
+        for triple in session.triples_by_rules if session.rules_come_first else ():
             subject, iri, value = triple.subject, triple.predicate.iri, triple.object
             if (
                 iri != t.TYPE

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, TypeVar
 
 from reasoner import Reasoner, owl
-from reasoner.facts import rules_settle
+from reasoner.facts import rules_may_add, rules_may_settle
 from reasoner.limits import Budget, Limits
 from reasoner.owl.vocabulary import RDF_TYPE
 from reasoner.ranking.order import is_ranking
@@ -102,30 +102,36 @@ class Session:
         return found
 
     @cached_property
+    def rules_come_first(self) -> bool:
+        return rules_may_settle(self.axioms)
+
+    @cached_property
     def rules_settle(self) -> bool:
         """Whether `by_rules` has all types and facts, so that no model need be built."""
-        return not self.is_ranked and (not self.by_rules.consistent or rules_settle(self.axioms, self.by_rules))
+        return self.rules_come_first and (not self.by_rules.consistent or self.by_rules.settles_consistency)
 
     @cached_property
     def triples_by_rules(self) -> list[owl.Triple]:
-        """Rules know nothing of defaults or of unranked exceptions, so with rankings they aren't asked."""
-        return [] if self.is_ranked else list(self.by_rules.triples())
+        return list(self.by_rules.triples())
 
     def types(self) -> Mapping[Any, Collection[owl.Class]]:
         """An anonymous individual is here under its name."""
         types: dict[Any, set[owl.Class]] = defaultdict(set)
         if not self.has_individuals:
             return types
-        for triple in self.triples_by_rules:
+        uses_rules = self.rules_come_first
+        if not self.rules_settle:
+            found = self._settling(self.by_models().realise(limits=self.left()))
+            for who, classes in (*found.types.items(), *found.defaults.items()):
+                types[who] |= classes
+            # Rules know nothing of defaults or of unranked exceptions.
+            uses_rules |= not self.is_ranked and rules_may_add(found.gaps)
+        for triple in self.triples_by_rules if uses_rules else ():
             if triple.predicate.iri == RDF_TYPE and isinstance(triple.object, owl.IRI):
                 types[_with_name(triple.subject)].add(owl.Class(triple.object.iri))
         for axiom in () if self.is_ranked else self.axioms:
             if type(axiom) is owl.ClassAssertion and type(axiom.class_expression) is owl.Class:
                 types[_with_name(axiom.individual)].add(axiom.class_expression)
-        if not self.rules_settle:
-            found = self._settling(self.by_models().realise(limits=self.left()))
-            for who, classes in (*found.types.items(), *found.defaults.items()):
-                types[who] |= classes
         return types
 
     def by_models(self) -> Reasoner:
