@@ -39,6 +39,8 @@ from reasoner.services.results import (
 
 R = TypeVar("R", bound=Result)
 _STOPS = {OutOfTime: GapKind.OUT_OF_TIME, OutOfMemory: GapKind.OUT_OF_MEMORY, Cancelled: GapKind.CANCELLED}
+# Stands for the classes that no axiom names. What is above it holds of everything.
+_ANY_CLASS = owl.Class(INTERNAL + "any class")
 
 
 class _Questions(Entailment):
@@ -210,7 +212,7 @@ class SealedReasoner(Reasoner):
         """Consults the owners until a model that they can match refutes each inclusion that the lessons don't prove."""
         terms = {*terms, *terms_of(definitions)}
         procedure = self._procedure(terms)
-        classes = in_order(term for term in terms if isinstance(term, owl.Class))
+        classes = [_ANY_CLASS, *in_order(term for term in terms if isinstance(term, owl.Class))]
         declarations = list(map(owl.Declaration, classes))
         possible: dict[owl.Class, frozenset[owl.Class]] = {}
         known, learned = None, -1
@@ -239,6 +241,10 @@ class SealedReasoner(Reasoner):
         return procedure
 
     def _learn_types(self, procedure: Procedure, definitions: Sequence[owl.Axiom] = ()) -> None:
+        # An individual that no axiom of the module names still has the classes that hold of everything.
+        named = {term: None for axiom in self._stated for term in owl.signature(owl.without_annotations(axiom))}
+        everybody = [owl.ClassAssertion(owl.THING, who) for who in named if isinstance(who, owl.NamedIndividual)]
+        definitions = [*definitions, *everybody]
         model = procedure.model(definitions) if procedure.reaches else None
         if model is None:
             return

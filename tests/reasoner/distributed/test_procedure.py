@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from reasoner import Answer, Limits, Reasoner
+from reasoner import Answer, Limits, Reasoner, owl
 from reasoner.distributed import NoReply, Party, SealedReasoner
 from reasoner.ranking.order import ranking
 from reasoner.syntax import load_bytes
@@ -183,3 +183,13 @@ def test_a_label_that_was_tried_apart_still_shows_what_it_leads_to(monkeypatch):
     monkeypatch.setattr("reasoner.tableau.lessons._DISCARDS_BEFORE_TRIAL", 0)
     sealed = "SubClassOf(:A ObjectSomeValuesFrom(:secret ObjectSomeValuesFrom(:secret :B)))"
     assert ask("SubClassOf(:B owl:Nothing)", [sealed], "SubClassOf(:A :C)").answer is Answer.CONFLICT
+
+
+@pytest.mark.parametrize("sealed", [0, 1])
+def test_a_term_that_is_only_declared_is_in_what_holds_of_everything(sealed):
+    sides = ["SubClassOf(:A :B)", "EquivalentClasses(:A ObjectComplementOf(:B))"]
+    own = axioms_of(f"Declaration(NamedIndividual(:a)) Declaration(Class(:X)) {sides[1 - sealed]}")
+    types = SealedReasoner(own, [party(axioms_of(sides[sealed]))]).realise()
+    classes = SealedReasoner(own, [party(axioms_of(sides[sealed]))]).classify()
+    assert types.complete and types.types[owl.NamedIndividual(NAMESPACE + "a")] == {owl.Class(NAMESPACE + "B")}
+    assert classes.complete and classes.ancestors[owl.Class(NAMESPACE + "X")] == {owl.Class(NAMESPACE + "B")}
