@@ -8,7 +8,7 @@ from msgspec import Meta
 
 from events_app.language.values import MAX_LENGTH
 from events_app.language.vocabulary import PageKind, RuleKind
-from packages_app.paired.messages import Request
+from packages_app.federation.messages import Request
 
 MOST_VALUES = 1000
 MOST_OFFERS = 1000

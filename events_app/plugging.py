@@ -8,16 +8,17 @@ from events_app.actions.proofreading import proofread
 from events_app.language import vocabulary
 from events_app.models import Desk, Errand, Occurrence, QueryFeed
 from events_app.reading.timeline import notice_in_words
-from packages_app.actions import chores, pages
-from packages_app.api.paired import REPLIES
+from packages_app.actions.jobs import periodic
+from packages_app.actions.pages import page_edit
+from packages_app.api.federation import REPLIES
 from packages_app.models import Notice
-from packages_app.reading.notices import WORDINGS
-from packages_app.web.entry import SHOWN_APART
+from packages_app.reading.notices.notices import WORDINGS
 from packages_app.web.tags.navigation import ADDITIONS
+from packages_app.web.terms.article import SHOWN_APART
 
 import_module("events_app.rpc")
 
-pages.PROOFREADERS.append(proofread)
+page_edit.PROOFREADERS.append(proofread)
 WORDINGS[Notice.Reason.EVENT] = notice_in_words
 SHOWN_APART.update(vocabulary.PROPERTIES)
 for place, templates in ADDITIONS.items():
@@ -28,9 +29,9 @@ REPLIES[messages.Report] = replies.report
 REPLIES[messages.Discover] = replies.discover
 REPLIES[messages.Search] = replies.search
 
-chores.every(0.5)(nudging.send_overdue)
-chores.every(2)(feeding.send_due)
-chores.STANDBY[nudging.QUEUE] = lambda: any(
+periodic.every(0.5)(nudging.send_overdue)
+periodic.every(2)(feeding.send_due)
+periodic.STANDBY[nudging.QUEUE] = lambda: any(
     rows.exists()
     for rows in (
         Desk.objects,

@@ -24,7 +24,7 @@ def corpus():
 @pytest.fixture
 def no_waiting(monkeypatch):
     """For tests that do the worker's part themselves, so that a page needn't wait for a job."""
-    monkeypatch.setattr("packages_app.web.jobs.SECONDS_TO_WAIT", 0)
+    monkeypatch.setattr("packages_app.web.jobs.jobs.SECONDS_TO_WAIT", 0)
 
 
 @pytest.fixture(autouse=True)

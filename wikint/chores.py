@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from django.db import connection
 
-from packages_app.actions.chores import CHORES, STANDBY, Chore
+from packages_app.actions.jobs.periodic import CHORES, STANDBY, Chore
 from wikint.workers import Workers
 
 log = logging.getLogger(__name__)

@@ -45,7 +45,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "packages_app.web.frame.security_policy",
+    "packages_app.web.common.frame.security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
@@ -67,7 +67,7 @@ TEMPLATES = [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "packages_app.web.frame.context",
+                "packages_app.web.common.frame.context",
             ],
             "builtins": [
                 f"packages_app.web.tags.{name}"
@@ -133,7 +133,7 @@ EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = unquote(_smtp.username or ""), unquote(_s
 EMAIL_TIMEOUT = 15
 DEFAULT_FROM_EMAIL = os.environ.get("WIKINT_MAIL_FROM") or f"wikint@{urlsplit(WIKINT_URL).hostname or 'localhost'}"
 
-CSRF_FAILURE_VIEW = "packages_app.web.problems.stale_form"
+CSRF_FAILURE_VIEW = "packages_app.web.common.problems.stale_form"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
 AUTH_PASSWORD_VALIDATORS = [

@@ -1,7 +1,7 @@
 from django.urls import include, path
 
+from packages_app.api.federation import paired
 from packages_app.api.mcp import mcp
-from packages_app.api.paired import paired
 from packages_app.api.rpc import rpc
 from packages_app.api.sparql import sparql
 from wikint.health import health
@@ -16,6 +16,6 @@ urlpatterns = [
     path("", include("events_app.web.urls")),
 ]
 
-handler400 = "packages_app.web.problems.bad_request"
-handler404 = "packages_app.web.problems.not_found"
-handler500 = "packages_app.web.problems.server_error"
+handler400 = "packages_app.web.common.problems.bad_request"
+handler404 = "packages_app.web.common.problems.not_found"
+handler500 = "packages_app.web.common.problems.server_error"

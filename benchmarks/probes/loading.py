@@ -5,12 +5,13 @@ from pathlib import Path
 
 from benchmarks.support import timed
 from packages_app.access.gate import Gate
-from packages_app.actions import jobs, queueing, saving
-from packages_app.actions.changes import PageEdit
+from packages_app.actions.commit import checked_save
+from packages_app.actions.commit.changes import PageEdit
+from packages_app.actions.jobs import dispatch, jobs
 from packages_app.models import Job, Kind, Package, PageVersion
-from packages_app.reading import store
-from packages_app.reasoning import loading
-from packages_app.reasoning.parents import classification_now
+from packages_app.reading.pages import store
+from packages_app.reasoning.inferences.parents import classification_now
+from packages_app.reasoning.loading import loader
 from reasoner import Limits, owl
 
 
@@ -30,14 +31,14 @@ def questions(name: str) -> tuple[float, float, float]:
     package = Gate.system().package(name)
     terms, shares, seconds = random_classes(package, 100), [], []
     for statement in map(owl.SubClassOf, terms[::2], terms[1::2]):
-        loading.forget()
+        loader.forget()
         started = time.perf_counter()
-        knowledge = loading.knowledge_for(package, [statement], Limits())
+        knowledge = loader.knowledge_for(package, [statement], Limits())
         verdict = knowledge.reasoner.ask(statement)
         seconds.append(time.perf_counter() - started)
         shares.append(knowledge.pages_loaded / package.page_count)
     started = time.perf_counter()
-    assert loading.knowledge_of(package, Limits()).reasoner.ask(statement) == verdict
+    assert loader.knowledge_of(package, Limits()).reasoner.ask(statement) == verdict
     return statistics.median(shares), statistics.median(seconds), time.perf_counter() - started
 
 
@@ -45,7 +46,7 @@ def random_edits(package: Package, count: int) -> list[PageEdit]:
     """By turns, a class gets a second parent, or loses one that it has."""
     terms, edits = random_classes(package, 2 * count), []
     for number, (term, other) in enumerate(zip(terms[::2], terms[1::2], strict=True)):
-        axioms = loading.knowledge_for(package, [term], Limits()).axioms.values()
+        axioms = loader.knowledge_for(package, [term], Limits()).axioms.values()
         own = [place.stated for place in axioms if isinstance(place.stated, owl.SubClassOf) and place.page == term.iri]
         edit = PageEdit(package, term.iri, [owl.SubClassOf(term, other)])
         edits.append(PageEdit(package, term.iri, remove=own[:1]) if number % 2 and own else edit)
@@ -57,9 +58,9 @@ def edits(name: str) -> tuple[float, float]:
     package, saves, wholes = Gate.system().package(name), [], []
     for edit in random_edits(package, 50):
         started = time.perf_counter()
-        number = saving.save(Gate.system(), [edit], "", force=True)
+        number = checked_save.save(Gate.system(), [edit], "", force=True)
         saves.append(time.perf_counter() - started)
-        while not loading.classifications_of(package).filter(ready=True, at__gte=number).exists():
+        while not loader.classifications_of(package).filter(ready=True, at__gte=number).exists():
             time.sleep(0.005)
         wholes.append(time.perf_counter() - started)
     return statistics.median(saves), statistics.median(wholes)
@@ -71,8 +72,8 @@ def about_one(name: str, of: str, individual: str) -> tuple[float, float, int]:
     pages = []
 
     def ask() -> None:
-        loading.forget()
-        knowledge = loading.knowledge_for(package, [statement], Limits())
+        loader.forget()
+        knowledge = loader.knowledge_for(package, [statement], Limits())
         assert knowledge.reasoner.ask(statement).answer == "yes"
         pages.append(knowledge.pages_loaded)
 
@@ -85,7 +86,7 @@ def about_one(name: str, of: str, individual: str) -> tuple[float, float, int]:
 def through_workers(name: str) -> float:
     """Seconds for a classification from nothing."""
     package = Gate.system().package(name)
-    loading.classifications_of(package).delete()
+    loader.classifications_of(package).delete()
     started = time.perf_counter()
     job = jobs.start_classify(Gate.system(), package)
     jobs.wait_for(job, 3600)
@@ -97,6 +98,6 @@ def cost_of_a_task(name: str) -> float:
     """Seconds of one worker for a job with nothing to do: its message, its claim and its result."""
     package, count = Gate.system().package(name), 100
     started = time.perf_counter()
-    for job in [queueing.start(Gate.system(), "fetch", "long", package, {"whole": False}) for _ in range(count)]:
+    for job in [dispatch.start(Gate.system(), "fetch", "long", package, {"whole": False}) for _ in range(count)]:
         jobs.wait_for(job, 60)
     return (time.perf_counter() - started) / count

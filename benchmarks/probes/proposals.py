@@ -3,9 +3,10 @@ from django.contrib.auth.models import User
 from benchmarks.probes.loading import classify, random_edits
 from benchmarks.support import median_seconds, timed
 from packages_app.access.gate import Gate
-from packages_app.actions import saving
+from packages_app.actions.commit import checked_save
 from packages_app.models import PageVersion
-from packages_app.reasoning import loading, reviews
+from packages_app.reasoning.loading import loader
+from packages_app.reasoning.proposals import reviews
 from reasoner import Limits
 
 
@@ -14,12 +15,12 @@ def review(name: str) -> tuple[float, float, int]:
     whole, gate = timed(lambda: classify(name)), Gate.of(User.objects.get(username="admin"))
     before = PageVersion.objects.count()
     gate.work_in(None)
-    saving.save(gate, random_edits(gate.package(name), 20), "Twenty pages", force=True)
+    checked_save.save(gate, random_edits(gate.package(name), 20), "Twenty pages", force=True)
     assert gate.proposal
     number = gate.proposal.pk
 
     def work_out() -> None:
-        loading.forget()
+        loader.forget()
         reviews.review(number, Limits)
 
     return median_seconds(work_out, 7), whole, PageVersion.objects.count() - before

@@ -4,10 +4,10 @@ from django.contrib.auth.models import User
 
 from benchmarks.probes.loading import random_classes
 from packages_app.access.gate import Gate
-from packages_app.actions import jobs
-from packages_app.actions.tokens import create_token
+from packages_app.actions.accounts.tokens import create_token
+from packages_app.actions.jobs import jobs
 from packages_app.models import Classification, Job
-from packages_app.reading.terms import describe
+from packages_app.reading.terms.terms import describe
 
 
 def tokens(count: int) -> list[str]:

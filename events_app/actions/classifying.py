@@ -9,7 +9,7 @@ from django.conf import settings
 from events_app.reading.catalogue import Catalogue
 from events_app.reading.meanings import Meanings, Unclassified
 from packages_app.access.gate import Gate
-from packages_app.actions.jobs import start_classify
+from packages_app.actions.jobs.jobs import start_classify
 from packages_app.models import Job, Package
 
 T = TypeVar("T")

@@ -16,9 +16,9 @@ from events_app.reading.meanings import Meanings
 from events_app.reading.partners import partners_of
 from packages_app.access.gate import Gate
 from packages_app.errors import Invalid
+from packages_app.federation import client
 from packages_app.models import Package, PairedSite
-from packages_app.paired import client
-from packages_app.reasoning.sight import Sight
+from packages_app.reasoning.questions.result_filter import ResultFilter
 
 SECONDS_TO_ANSWER = 15
 MOST_CLASSES = 100
@@ -67,9 +67,9 @@ def search(gate: Gate, package: Package, asked: Search, paired: bool = True) -> 
 
 def _gathered(gate: Gate, package: Package, own: Listing, message: Discover | Search | None) -> Found:
     """Only members may have other sites asked."""
-    sight = Sight(gate, package)
+    result_filter = ResultFilter(gate, package)
     faces = [{each.iri, *(iri for iri, _ in (*each.needs, *each.gives))} for each in own.found]
-    visible = sight.visible(set[str]().union(*faces))
+    visible = result_filter.visible(set[str]().union(*faces))
     items = [each for each, face in zip(own.found, faces, strict=True) if face <= visible]
     gaps = [] if own.complete else [f"Here, {_INCOMPLETE}."]
     sites = list(partners_of(gate, package).values()) if message and gate.role(package) else []

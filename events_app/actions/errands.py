@@ -16,10 +16,10 @@ from events_app.messages import Deliver, Report, Taken
 from events_app.models import Entry, Errand, Webhook
 from events_app.reading.partners import webhook_for
 from packages_app.access.gate import Gate
-from packages_app.actions.writing import turn
+from packages_app.actions.commit.transactions import turn
+from packages_app.federation import client
 from packages_app.models import PairedSite
-from packages_app.paired import client
-from packages_app.reading.summary import storable
+from packages_app.reading.pages.summary import storable
 
 SECONDS_TO_ANSWER = 10
 LONGEST_PAUSE = 60

@@ -14,11 +14,11 @@ from events_app.reading.fitting import carried_by
 from events_app.reading.meanings import Meanings
 from events_app.reading.progress import Progress
 from packages_app.access.gate import Gate
-from packages_app.actions.writing import turn
-from packages_app.actions.writing import writing as in_turn
+from packages_app.actions.commit.transactions import turn
+from packages_app.actions.commit.transactions import writing as in_turn
 from packages_app.errors import Busy, Invalid, Refusal
 from packages_app.models import Role, Round
-from packages_app.reasoning.standing_views import Shown, Standing, find_query
+from packages_app.reasoning.rules.standing_views import Shown, Standing, find_query
 from reasoner import owl
 from reasoner.owl.vocabulary import XSD_STRING
 

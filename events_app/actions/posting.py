@@ -18,11 +18,11 @@ from events_app.reading.partners import partners_of
 from events_app.reading.progress import Named, Parts, Progress, Setting
 from events_app.reading.timeline import Seen, Wait, find_occurrence
 from packages_app.access.gate import Gate
-from packages_app.actions.writing import check_absolute
-from packages_app.actions.writing import writing as in_turn
+from packages_app.actions.commit.transactions import check_absolute
+from packages_app.actions.commit.transactions import writing as in_turn
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Package, Role
-from packages_app.reading.names import WikiNames
+from packages_app.reading.terms.names import WikiNames
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax.manchester import read_name

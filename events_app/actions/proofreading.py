@@ -13,13 +13,13 @@ from events_app.language.parser import read_program
 from events_app.language.programs import Program, steps_in
 from events_app.reading.catalogue import Catalogue, Description, resolver
 from events_app.reading.partners import webhook_for
-from packages_app.actions.pages import Places, Revision
+from packages_app.actions.pages.page_edit import Places, Revision
 from packages_app.errors import CheckFailed
 from packages_app.models import Kind
-from packages_app.reading.lines import Line
-from packages_app.reading.names import WikiNames
-from packages_app.reading.overlay import overlay_of
-from packages_app.reasoning.loading import Loader, raise_if_stopped
+from packages_app.reading.pages.lines import Line
+from packages_app.reading.proposals.overlay import overlay_of
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.loading.loader import Loader, raise_if_stopped
 from reasoner import Limits, owl
 from reasoner.errors import InputError, Stopped
 

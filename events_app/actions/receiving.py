@@ -10,7 +10,7 @@ from events_app.messages import Deliver, Report
 from events_app.models import Entry, Errand, Occurrence
 from events_app.reading.partners import desk_for
 from events_app.reading.progress import Named, Progress, Setting, progress_of
-from packages_app.actions.writing import turn
+from packages_app.actions.commit.transactions import turn
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PairedSite
 

@@ -26,7 +26,7 @@ from events_app.reading.meanings import Meanings, Unclassified
 from events_app.reading.partners import receivers_of
 from events_app.reading.progress import Setting, progress_of
 from packages_app.access.gate import Gate
-from packages_app.actions.writing import turn
+from packages_app.actions.commit.transactions import turn
 from packages_app.errors import CheckFailed
 
 log = logging.getLogger(__name__)

@@ -6,9 +6,9 @@ from urllib.parse import urlsplit
 
 from events_app.models import Desk, Webhook
 from packages_app.access.gate import Gate
-from packages_app.actions.accounts import require_admin_in_person
-from packages_app.actions.fetching import check_address
-from packages_app.actions.writing import check_name, record, writing
+from packages_app.actions.accounts.account_edit import require_admin_in_person
+from packages_app.actions.commit.transactions import check_name, record, writing
+from packages_app.actions.files.url_fetch import check_address
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import Package, PairedSite
 

@@ -11,7 +11,7 @@ from events_app.models import Entry, Errand, Occurrence
 from events_app.reading.progress import Parts, Progress
 from events_app.reading.timeline import notice_in_words
 from packages_app.access.gate import Gate
-from packages_app.actions.notifying import tell
+from packages_app.actions.notices.notice_send import tell
 from packages_app.models import Notice, Package
 
 

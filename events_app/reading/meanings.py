@@ -13,9 +13,9 @@ from events_app.reading.catalogue import Catalogue
 from events_app.reading.progress import Setting
 from packages_app.errors import Busy, CheckFailed
 from packages_app.models import Classification, Inference, Kind
-from packages_app.reasoning.findings import TOP, Relation
-from packages_app.reasoning.loading import last_logic_change, newest_classification
-from packages_app.reasoning.querying import StoredLinks
+from packages_app.reasoning.inferences.findings import TOP, Relation
+from packages_app.reasoning.loading.loader import last_logic_change, newest_classification
+from packages_app.reasoning.questions.class_query import StoredLinks
 from reasoner import owl
 from reasoner.owl.vocabulary import INTERNAL, OWL_NOTHING, OWL_THING
 from reasoner.services.discovery import Cover

@@ -17,9 +17,9 @@ from events_app.reading.progress import Named, Parts, Setting, progress_of
 from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
 from packages_app.models import Package, Role
-from packages_app.reading.entries import known
-from packages_app.reading.listing import Listing
-from packages_app.reasoning.sight import Sight
+from packages_app.reading.pages.listing import Listing
+from packages_app.reading.terms.entries import known
+from packages_app.reasoning.questions.result_filter import ResultFilter
 from reasoner import owl
 
 
@@ -82,15 +82,15 @@ class Seen:
     def __init__(self, gate: Gate, occurrence: Occurrence) -> None:
         self.gate, self.occurrence, self.progress = gate, occurrence, progress_of(occurrence)
         self.package = gate.graph.packages[occurrence.package_id]
-        self._sight = Sight(gate, self.package)
+        self._result_filter = ResultFilter(gate, self.package)
         self._may_see: dict[str, bool] = {}
 
     def sees(self, iris: Iterable[str]) -> bool:
         iris = set(iris)
-        if self._sight.sees_all:
+        if self._result_filter.sees_all:
             return True
         if new := iris - self._may_see.keys():
-            visible = self._sight.visible(new)
+            visible = self._result_filter.visible(new)
             # Another site's word is no term of this one, and so it isn't hidden here.
             here = known(self.gate.graph.closure([self.package.pk]), new - visible)
             self._may_see |= {iri: iri in visible or iri not in here for iri in new}
@@ -172,7 +172,7 @@ def list_occurrences(gate: Gate, package: Package, offset: int, limit: int) -> L
     """The newest first."""
     rows = Occurrence.objects.filter(package=gate.require(package, Role.READER)).order_by("-created")
     found: list[Seen] = []
-    if Sight(gate, package).sees_all:
+    if ResultFilter(gate, package).sees_all:
         rows, offset = rows[offset:], 0
     for each in rows.select_related("sender").iterator(limit + 1):
         found += [seen] if (seen := Seen(gate, each)).is_visible else []

@@ -13,10 +13,10 @@ from events_app.reading.catalogue import Description, resolver
 from events_app.reading.progress import Named, Parts
 from events_app.web import diagram
 from events_app.web.wording import short_name
-from packages_app.reading.names import WikiNames
-from packages_app.reading.pages import PageView
-from packages_app.web.addresses import term_address
-from packages_app.web.views import gate_of
+from packages_app.reading.pages.pages import PageView
+from packages_app.reading.terms.names import WikiNames
+from packages_app.web.common.addresses import term_address
+from packages_app.web.common.views import gate_of
 from reasoner.errors import InputError
 
 register = Library()

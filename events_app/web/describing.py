@@ -13,17 +13,17 @@ from events_app.reading.catalogue import Description, resolver
 from events_app.web.finding import lines_of, names_field
 from events_app.web.wording import short_name, with_labels
 from packages_app.access.gate import Gate
-from packages_app.actions import pages
-from packages_app.actions.checks import require_editable
+from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.pages import page_edit
 from packages_app.errors import Invalid
 from packages_app.models import Kind, Package
-from packages_app.reading.lines import Line
-from packages_app.reading.names import WikiNames
-from packages_app.reading.scripts import current_version, first_lines
-from packages_app.web.addresses import term_address
-from packages_app.web.fields import terms_named
-from packages_app.web.proposing import after_proposing, proposable
-from packages_app.web.views import number, parameter, posted, refusals_shown, view
+from packages_app.reading.pages.lines import Line
+from packages_app.reading.pages.scripts import current_version, first_lines
+from packages_app.reading.terms.names import WikiNames
+from packages_app.web.common.addresses import term_address
+from packages_app.web.common.fields import terms_named
+from packages_app.web.common.views import number, parameter, posted, refusals_shown, view
+from packages_app.web.proposals.workspace import after_proposing, proposable
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import XSD_BOOLEAN
@@ -69,7 +69,7 @@ def describe(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
     if iri and not names.describe([iri]):
         raise Invalid(f"No term that {package.name} may use has this IRI.")
     version = number(request, "version") if request.method == "POST" else iri and current_version(gate, package, iri)
-    shown = pages.open_page(gate, package, iri, version or None).shown if iri else []
+    shown = page_edit.open_page(gate, package, iri, version or None).shown if iri else []
     form = _form(request, kind, Description(iri).take(shown), names)
     if form.is_valid():
         with refusals_shown(form):
@@ -111,9 +111,9 @@ def _save(gate: Gate, package: Package, iri: str, version: int | None, kind: str
             raise InputError(error.cause, source=str(_field(prop).label), line=error.line) from None
     first: Sequence[Line] = []
     if not iri:
-        iri = pages.new_iri(gate, package, given["label"])
+        iri = page_edit.new_iri(gate, package, given["label"])
         first = first_lines(package, iri, Kind.CLASS if kind == "event type" else Kind.INDIVIDUAL, given["label"])
-    opened, replaced = pages.open_page(gate, package, iri, version), {v.SHARED, v.KIND, *_PROPERTIES[kind]}
+    opened, replaced = page_edit.open_page(gate, package, iri, version), {v.SHARED, v.KIND, *_PROPERTIES[kind]}
     new = [owl.AnnotationAssertion(owl.AnnotationProperty(prop), owl.IRI(iri), value) for prop, value in said]
     lines = list(first)
     for line in opened.shown:
@@ -122,6 +122,6 @@ def _save(gate: Gate, package: Package, iri: str, version: int | None, kind: str
             lines.append(line)
         elif (bare := owl.without_annotations(line)) in new:
             new[new.index(bare)] = line
-    revision = pages.revised(opened, [*lines, *new], WikiNames(gate, package, editing=True))
-    pages.save_revision(gate, revision, f"Describe the {kind}")
+    revision = page_edit.revised(opened, [*lines, *new], WikiNames(gate, package, editing=True))
+    page_edit.save_revision(gate, revision, f"Describe the {kind}")
     return iri

@@ -10,7 +10,7 @@ from events_app.actions import discovering
 from events_app.messages import Search
 from packages_app.access.gate import Gate
 from packages_app.models import Package
-from packages_app.web.views import refusals_shown, view
+from packages_app.web.common.views import refusals_shown, view
 
 _RULE_KINDS = [("", "Any"), ("derivation", "Derivation"), ("integrity", "Integrity rule")]
 _RULE_KINDS += [("action", "Condition-action rule"), ("structure", "Structure")]

@@ -19,7 +19,7 @@ from events_app.reading.partners import receivers_of
 from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
 from packages_app.models import Package, Role
-from packages_app.web.views import (
+from packages_app.web.common.views import (
     PAGE_SIZE,
     is_htmx,
     number,

@@ -10,11 +10,11 @@ from events_app.actions import feeding, setting_up
 from events_app.models import Desk, Webhook
 from events_app.web.wording import short_name
 from packages_app.access.gate import Gate
-from packages_app.reading.names import WikiNames
-from packages_app.reading.sites import site_called, sites_of
-from packages_app.reasoning.standing_views import find_query
-from packages_app.web.fields import package_field
-from packages_app.web.views import form_page, place, posted, refusals_shown, refusals_told, view
+from packages_app.reading.federation.sites import site_called, sites_of
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.rules.standing_views import find_query
+from packages_app.web.common.fields import package_field
+from packages_app.web.common.views import form_page, place, posted, refusals_shown, refusals_told, view
 
 
 @never_cache

@@ -2,7 +2,7 @@
 
 from events_app.language.parser import KEYWORDS
 from events_app.language.programs import Program
-from packages_app.reading.names import WikiNames
+from packages_app.reading.terms.names import WikiNames
 from reasoner.syntax.manchester.scope import quote
 
 

@@ -14,7 +14,7 @@ from django.utils import timezone
 
 from packages_app.access.gate import Viewer
 from packages_app.access.tokens import viewer_for
-from packages_app.actions.throttling import network_of
+from packages_app.actions.accounts.rate_limits import network_of
 from packages_app.errors import Busy, Forbidden, Invalid
 from packages_app.models import Token
 

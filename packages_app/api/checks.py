@@ -6,13 +6,13 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions import saving
-from packages_app.actions.drafts import combined
-from packages_app.actions.pages import preview
-from packages_app.actions.saving import Plan
+from packages_app.actions.commit import checked_save
+from packages_app.actions.commit.checked_save import Plan
+from packages_app.actions.commit.drafts import combined
+from packages_app.actions.pages.page_edit import preview
 from packages_app.api import shapes
-from packages_app.reasoning import checking
-from packages_app.reasoning.house_rules import Breach
+from packages_app.reasoning.checks import edit_check
+from packages_app.reasoning.checks.house_rules import Breach
 from reasoner import owl
 
 MOST_PAGES = 200
@@ -43,13 +43,13 @@ class Check(msgspec.Struct):
 def dry_run(gate: Gate, plan: Plan) -> Check:
     edits = combined(plan.edits())
     diffs = preview(gate, edits, plan.options, MOST_PAGES)
-    found = saving.check(gate, edits, plan.kind, plan.options)
-    shown = check_of(gate, found, saving.breaches(gate, edits, found, plan.kind))
+    found = checked_save.check(gate, edits, plan.kind, plan.options)
+    shown = check_of(gate, found, checked_save.breaches(gate, edits, found, plan.kind))
     shown.pages = list(map(shapes.difference_of, diffs))
     return shown
 
 
-def check_of(gate: Gate, found: checking.Check, breaches: list[Breach]) -> Check:
+def check_of(gate: Gate, found: edit_check.Check, breaches: list[Breach]) -> Check:
     findings, gaps = [], list[str]()
     for outcome in found.outcomes:
         sorts: dict[Literal["gained", "lost", "emptied", "mended", "redundant"], list[owl.Axiom]] = {
@@ -66,7 +66,9 @@ def check_of(gate: Gate, found: checking.Check, breaches: list[Breach]) -> Check
             ]
         gaps += shapes.gaps_of(outcome.gaps, outcome.names)
     gaps = [f"the check stopped when {found.why_unfinished}"] * (not found.finished) + gaps
-    conflict = checking.in_words(found, saving.conflict_of(gate, found).argument) if found.new_conflict else None
+    conflict = (
+        edit_check.in_words(found, checked_save.conflict_of(gate, found).argument) if found.new_conflict else None
+    )
     return Check(conflict, findings, broken_rules(breaches), found.finished, list(dict.fromkeys(gaps)))
 
 
@@ -74,14 +76,14 @@ def broken_rules(breaches: list[Breach]) -> list[BrokenRule]:
     return [BrokenRule(each.package.name, each.is_error, each.message) for each in breaches]
 
 
-class Outcome(shapes.Changed):
+class CheckedChange(shapes.Changed):
     check: Annotated[Check | None, Meta(description="Only for a dry run, which saves nothing.")] = None
 
 
 DryRun = Annotated[bool, Meta(description="Only tell what it would do.")]
 
 
-def carry_out(gate: Gate, plan: Plan, force: bool, only_tell: bool) -> Outcome:
+def carry_out(gate: Gate, plan: Plan, force: bool, only_tell: bool) -> CheckedChange:
     if only_tell:
-        return Outcome(None, check=dry_run(gate, plan))
-    return Outcome(*msgspec.structs.astuple(shapes.changed(gate, saving.carry_out(gate, plan, force))))
+        return CheckedChange(None, check=dry_run(gate, plan))
+    return CheckedChange(*msgspec.structs.astuple(shapes.changed(gate, checked_save.carry_out(gate, plan, force))))

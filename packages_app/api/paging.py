@@ -8,7 +8,7 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.errors import Invalid
-from packages_app.reading.listing import Listing, cut
+from packages_app.reading.pages.listing import Listing, cut
 
 T = TypeVar("T")
 U = TypeVar("U")

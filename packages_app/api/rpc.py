@@ -16,7 +16,7 @@ from modernrpc.core import ProcedureWrapper
 from modernrpc.exceptions import RPCException
 from modernrpc.server import RpcServer
 
-from packages_app.actions.merging import Clash
+from packages_app.actions.commit.edit_merge import Clash
 from packages_app.api.callers import Flooding, admitted, json_body
 from packages_app.api.calls import BadParameters, invoke
 from packages_app.api.registry import Method, methods

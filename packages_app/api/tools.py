@@ -8,9 +8,9 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate, Viewer
-from packages_app.actions.topics import give_evidence
+from packages_app.actions.proposals.topics import give_evidence
 from packages_app.api.calls import invoke
-from packages_app.api.checks import Check, Outcome
+from packages_app.api.checks import Check, CheckedChange
 from packages_app.api.methods import changes, curation, facts, packages, reasoning, sparql, terms
 from packages_app.api.registry import Method
 from packages_app.api.shapes import JobState, Term
@@ -233,7 +233,7 @@ def check_change(gate: Gate, package: Package, add: Statements = (), remove: Sta
     return _checked(changes.apply(gate, package, add=add, remove=remove, dry_run=True).check)
 
 
-def _proposed(gate: Gate, evidence: str, attempt: Callable[[bool], Outcome]) -> str:
+def _proposed(gate: Gate, evidence: str, attempt: Callable[[bool], CheckedChange]) -> str:
     """`attempt` is told whether it is a dry run."""
     gate.work_in(None)
     check = attempt(True).check

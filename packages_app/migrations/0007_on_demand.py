@@ -8,7 +8,8 @@ from django.db import migrations, models
 
 def index_pages(apps: Any, schema_editor: Any) -> None:
     from packages_app.models.bulk import insert
-    from packages_app.reading import store, triggers
+    from packages_app.reading.pages import store
+    from packages_app.reading.pages import triggers
 
     for page in store.stream(apps.get_model("packages_app", "PageVersion").objects.all()):
         rows = [(page.id, *row) for row in triggers.rows_of(page.package, page.lines)]

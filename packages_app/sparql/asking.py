@@ -10,8 +10,8 @@ from msgspec.structs import replace
 from packages_app.access.gate import Gate
 from packages_app.errors import CheckFailed, Invalid
 from packages_app.models import Origin
-from packages_app.reading import store
-from packages_app.reasoning.sight import ShownGap
+from packages_app.reading.pages import store
+from packages_app.reasoning.questions.result_filter import ShownGap
 from packages_app.sparql import datasets, entailments, mirrors
 from reasoner.sparql import Bounds, Query, ResultFormat, Table, evaluation, read_query
 from reasoner.sparql.goals import Regime

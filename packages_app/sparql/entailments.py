@@ -14,9 +14,9 @@ from msgspec.structs import replace
 from packages_app.access.gate import Gate
 from packages_app.errors import Busy
 from packages_app.models import Entailment, Origin
-from packages_app.reading.entries import known
-from packages_app.reading.names import WikiNames
-from packages_app.reasoning.loading import (
+from packages_app.reading.terms.entries import known
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.loading.loader import (
     Knowledge,
     StoredGap,
     knowledge_of,
@@ -24,7 +24,7 @@ from packages_app.reasoning.loading import (
     owner,
     raise_if_stopped,
 )
-from packages_app.reasoning.sight import ShownGap, Sight
+from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
 from packages_app.sparql.keeper import Answers
 from packages_app.sparql.mirrors import Inferences
 from reasoner.limits import Budget, Limits
@@ -72,7 +72,7 @@ def plan_in(gate: Gate, origin: Origin, query: Query, regime: Regime) -> Plan:
     """A hidden term is treated like one that doesn't exist, before any job can tell them apart."""
     plan = plan_for(query, regime)
     if terms := plan.terms:
-        plan.without(terms - known(gate.scope(origin).shown, Sight(gate, origin).visible(terms)))
+        plan.without(terms - known(gate.scope(origin).shown, ResultFilter(gate, origin).visible(terms)))
     return plan
 
 
@@ -125,7 +125,10 @@ def gaps_of(gate: Gate, inferred: Inferred) -> list[ShownGap]:
     plan = inferred.plan
     used = [inferred.stored[_key(plan.regime, each)] for each in plan.needs]
     stored = dict.fromkeys(gap for each in used for gap in msgspec.convert(each.gaps, list[StoredGap]))
-    return [*(ShownGap(GapKind.LEFT_OUT, text) for text in plan.warnings), *Sight(gate, inferred.origin).gaps(stored)]
+    return [
+        *(ShownGap(GapKind.LEFT_OUT, text) for text in plan.warnings),
+        *ResultFilter(gate, inferred.origin).gaps(stored),
+    ]
 
 
 def in_words(gate: Gate, origin: Origin, gaps: Sequence[ShownGap]) -> list[str]:
@@ -137,30 +140,32 @@ def in_words(gate: Gate, origin: Origin, gaps: Sequence[ShownGap]) -> list[str]:
 
 
 def closures_for(gate: Gate, inferred: Inferred) -> Inferences:
-    sight, scope = Sight(gate, inferred.origin), gate.scope(inferred.origin)
+    result_filter, scope = ResultFilter(gate, inferred.origin), gate.scope(inferred.origin)
     keys = (_key(inferred.plan.regime, each) for each in Closure)
     stored = [inferred.stored[key] for key in keys if key in inferred.stored]
     version = tuple((each.pk, each.time) for each in stored), tuple(scope.shown), scope.hidden
-    return Inferences(version, lambda: [_visible(sight, each) for each in stored])
+    return Inferences(version, lambda: [_visible(result_filter, each) for each in stored])
 
 
 def answers_for(gate: Gate, inferred: Inferred) -> list[Answers]:
-    sight, plan = Sight(gate, inferred.origin), inferred.plan
+    result_filter, plan = ResultFilter(gate, inferred.origin), inferred.plan
     return [
-        Answers(None if goal.is_one_triple else ANSWERS, _visible(sight, inferred.stored[_key(plan.regime, goal)]))
+        Answers(
+            None if goal.is_one_triple else ANSWERS, _visible(result_filter, inferred.stored[_key(plan.regime, goal)])
+        )
         for goal in plan.goals
     ]
 
 
-def _visible(sight: Sight, stored: Entailment) -> bytes:
+def _visible(result_filter: ResultFilter, stored: Entailment) -> bytes:
     triples = Entailment.objects.filter(pk=stored.pk).values_list("triples", flat=True).first()
     if triples is None:
         raise Busy("The pages were edited meanwhile. Ask again.", 1)
-    if sight.sees_all:
+    if result_filter.sees_all:
         return bytes(triples)
     lines = zlib.decompress(triples).decode().split("\n")
     named = [set(_terms_in(line)) for line in lines]
-    seen = sight.visible(set[str]().union(*named))
+    seen = result_filter.visible(set[str]().union(*named))
     kept = (line for line, iris in zip(lines, named, strict=True) if iris <= seen and not _has_unnamed(line))
     return zlib.compress("\n".join(kept).encode(), 1)
 

@@ -18,7 +18,7 @@ from multiprocessing.reduction import recv_handle
 
 import msgspec
 
-from packages_app.reading.lines import ontology_of, read_text
+from packages_app.reading.pages.lines import ontology_of, read_text
 from reasoner.sparql import Index, evaluation, n_triples
 
 IDLE_SECONDS = 3600

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator, Sequence
 from packages_app.access.gate import Gate
 from packages_app.errors import EditConflict, NotFound, Refusal
 from packages_app.models import HouseRule, Package, SavedQuery
-from packages_app.reading.names import WikiNames
-from packages_app.reasoning.house_rules import HIDDEN, MOST_NAMED, Breach, listed, pages_after
-from packages_app.reasoning.source import Edit
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.checks.house_rules import HIDDEN, MOST_NAMED, Breach, listed, pages_after
+from packages_app.reasoning.loading.source import Edit
 from packages_app.sparql import asking, entailments
 from packages_app.sparql.datasets import prefixes_in
 from packages_app.sparql.mirrors import Pending

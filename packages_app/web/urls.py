@@ -2,48 +2,31 @@
 
 from django.urls import URLPattern, URLResolver, include, path
 
-from packages_app.web import (
-    assembling,
-    browsing,
-    conventions,
-    diagram,
-    editing,
-    exports,
-    facts,
-    feed,
-    files,
-    history,
-    jobs,
-    locks,
-    managing,
-    negotiation,
-    numbers,
-    overview,
-    publishing,
-    questions,
-    report,
-    searching,
-    sparql,
-    term_tools,
-    terms,
-    wizards,
-    words,
-)
-from packages_app.web.negotiation import negotiated
+from packages_app.web.common import negotiation
+from packages_app.web.common.negotiation import negotiated
+from packages_app.web.files import exports, files
+from packages_app.web.history import feed, history
+from packages_app.web.jobs import jobs
+from packages_app.web.packages import conventions, ontologies, overview, report, settings, view_edit
+from packages_app.web.pages import editor, locks
+from packages_app.web.questions import questions
+from packages_app.web.search import search
+from packages_app.web.sparql import query_page
+from packages_app.web.terms import diagram, facts, numbers, term_tools, terms, trees, wizards, words
 
 urlpatterns: list[URLPattern | URLResolver] = [
     path("", overview.home, name="home"),
-    path("", include("packages_app.web.people.urls")),
-    path("", include("packages_app.web.conflicts")),
-    path("", include("packages_app.web.curation.urls")),
-    path("", include("packages_app.web.rankings")),
-    path("", include("packages_app.web.releases")),
+    path("", include("packages_app.web.accounts.urls")),
+    path("", include("packages_app.web.rankings.conflicts")),
+    path("", include("packages_app.web.proposals.urls")),
+    path("", include("packages_app.web.rankings.rankings")),
+    path("", include("packages_app.web.releases.releases")),
     path("", include("packages_app.web.rules.urls")),
-    path("", include("packages_app.web.sheets")),
-    path("", include("packages_app.web.sites")),
-    path("", include("packages_app.web.refactoring")),
-    path("search", searching.search_page, name="search"),
-    path("suggest", searching.suggest, name="suggest"),
+    path("", include("packages_app.web.files.sheets")),
+    path("", include("packages_app.web.federation.sites")),
+    path("", include("packages_app.web.terms.refactoring")),
+    path("search", search.search_page, name="search"),
+    path("suggest", search.suggest, name="suggest"),
     path("words", words.choose, name="words"),
     path("term", terms.find, name="find-term"),
     path("axioms/<id>", negotiated(terms.axiom, negotiation.of_axiom), name="axiom"),
@@ -58,9 +41,9 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("jobs/<uuid:id>", jobs.job, name="job"),
     path("jobs/<uuid:id>/apply", files.apply_preview, name="apply-preview"),
     path("jobs/<uuid:id>/cancel", jobs.cancel, name="cancel-job"),
-    path("packages/new", managing.new_package, name="new-package"),
-    path("views/new", publishing.new_view, name="new-view"),
-    path("ontologies/new", assembling.new_ontology, name="new-ontology"),
+    path("packages/new", settings.new_package, name="new-package"),
+    path("views/new", view_edit.new_view, name="new-view"),
+    path("ontologies/new", ontologies.new_ontology, name="new-ontology"),
     # A package
     path("p/<package>/", negotiated(overview.package_page, negotiation.of_package), name="package"),
     path("p/<package>/changes", history.changes, name="package-changes"),
@@ -68,11 +51,11 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("p/<package>/new-list", wizards.new_list, name="new-list"),
     path("p/<package>/conventions", conventions.conventions, name="conventions"),
     path("p/<package>/report", report.report, name="report"),
-    path("p/<package>/settings", managing.settings, name="package-settings"),
-    path("p/<package>/imports", managing.imports, name="imports"),
-    path("p/<package>/imports/remove", managing.remove_import, name="remove-import"),
+    path("p/<package>/settings", settings.settings, name="package-settings"),
+    path("p/<package>/imports", settings.imports, name="imports"),
+    path("p/<package>/imports/remove", settings.remove_import, name="remove-import"),
     path("p/<package>/move", term_tools.move, name="move"),
-    path("p/<package>/view", publishing.view_terms, name="view-terms"),
+    path("p/<package>/view", view_edit.view_terms, name="view-terms"),
     path("p/<package>/upload", files.upload_again, name="upload-again"),
     path("p/<package>/supply", files.supply, name="supply"),
     # A term in a package
@@ -83,9 +66,9 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("p/<package>/tools", term_tools.tools, name="term-tools"),
     path("p/<package>/visibility", term_tools.visibility, name="visibility"),
     path("p/<package>/home", term_tools.rehome, name="move-home"),
-    path("p/<package>/edit", editing.edit, {"way": "script"}, name="edit"),
-    path("p/<package>/edit/form", editing.edit, {"way": "form"}, name="edit-form"),
-    path("p/<package>/edit/turtle", editing.edit, {"way": "turtle"}, name="edit-turtle"),
+    path("p/<package>/edit", editor.edit, {"mode": "script"}, name="edit"),
+    path("p/<package>/edit/form", editor.edit, {"mode": "form"}, name="edit-form"),
+    path("p/<package>/edit/turtle", editor.edit, {"mode": "turtle"}, name="edit-turtle"),
     path("p/<package>/diagram", diagram.diagram, name="diagram"),
     path("p/<package>/edit/renew", locks.renew, name="renew-lease"),
     path("p/<package>/edit/leave", locks.leave, name="leave-editor"),
@@ -98,14 +81,14 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("p/<package>/break-lock", locks.force, name="break-lock"),
     # An ontology
     path("o/<ontology>/", negotiated(overview.ontology_page, negotiation.of_ontology), name="ontology"),
-    path("o/<ontology>/change", assembling.change_ontology, name="change-ontology"),
+    path("o/<ontology>/change", ontologies.change_ontology, name="change-ontology"),
     # A package or an ontology
-    path("<origin:origin>/browse", browsing.browse, name="browse"),
+    path("<origin:origin>/browse", trees.browse, name="browse"),
     path("<origin:origin>/export", exports.export_page, name="export"),
     path("p/<package>/numbers", numbers.numbers, name="numbers"),
     path("<origin:origin>/ask", questions.ask, name="ask"),
     path("<origin:origin>/query", questions.query, name="query"),
-    path("<origin:origin>/sparql", sparql.query_page, name="sparql-page"),
+    path("<origin:origin>/sparql", query_page.query_page, name="sparql-page"),
     path("<origin:origin>/why", questions.why, name="why"),
     path("<origin:origin>/classify", questions.classify, name="classify"),
     path("<origin:origin>/reasoner", questions.findings, name="reasoner"),

@@ -4,11 +4,11 @@ from urllib.parse import quote
 
 from playwright.sync_api import expect
 
-from packages_app.reading.axioms import axiom_iri
+from packages_app.reading.pages.axioms import axiom_iri
 from reasoner.ranking import ranking
+from tests.generators.textbook import declarations, functional, statements
 from tests.support.browser import follow, press, rewrite
 from tests.support.site import ROOT
-from tests.support.textbook import declarations, functional, statements
 from tests.support.wiki import document, iri
 
 PETS = ROOT / "examples" / "pets"

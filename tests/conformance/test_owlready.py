@@ -6,7 +6,7 @@ import owlready2
 import pytest
 
 from reasoner.owlready import sync_reasoner
-from tests.support.worlds import view, view_after, with_hermit, with_pellet
+from tests.generators.worlds import view, view_after, with_hermit, with_pellet
 
 pytestmark = pytest.mark.conformance
 

@@ -3,11 +3,11 @@
 import pytest
 
 from packages_app.access.gate import Gate
-from packages_app.actions import updating
-from packages_app.actions.importing import import_files
+from packages_app.actions.files import file_update
+from packages_app.actions.files.file_import import import_files
 from packages_app.models import Import, Ontology
-from packages_app.reading.downloads import Extent, download
-from packages_app.reading.export import snapshot_of
+from packages_app.reading.files.downloads import Extent, download
+from packages_app.reading.files.export import snapshot_of
 from reasoner import owl, sheets, syntax
 from reasoner.syntax.names import OntologyNames
 
@@ -33,7 +33,7 @@ def test_linked_files_come_in_as_packages_and_go_out_as_they_came(corpus, path, 
         each.path: said(each.ontology) for each in before.documents
     }
     for closure in (before, after):
-        assert updating.apply_update(gate, updating.plan_update(gate, imported.package, closure)) is None
+        assert file_update.apply_update(gate, file_update.plan_update(gate, imported.package, closure)) is None
 
 
 def built(path, prefixes=None):

@@ -1,6 +1,6 @@
 import pytest
 
-from packages_app.actions.tokens import create_token
+from packages_app.actions.accounts.tokens import create_token
 from packages_app.models import Role
 from tests.support.calls import call, result
 from tests.support.events import run_workers, said

@@ -7,10 +7,11 @@ import pytest
 
 from events_app.actions import discovering
 from packages_app.access.gate import Gate
-from packages_app.actions import refactoring, saving
-from packages_app.actions.importing import import_files
-from packages_app.actions.pages import save_page
-from packages_app.reading.scripts import read_script
+from packages_app.actions.commit import checked_save
+from packages_app.actions.files.file_import import import_files
+from packages_app.actions.pages.page_edit import save_page
+from packages_app.actions.terms import refactoring
+from packages_app.reading.pages.scripts import read_script
 from reasoner.errors import InputError
 from tests.support.events import rule, said
 from tests.support.pages import client_of
@@ -81,7 +82,7 @@ def test_renaming_and_hiding_see_into_the_text(clinic):
     assert "does" in script(site.ada, site.package, "clinic:new")
     assert "does" not in script(site.stranger, site.package, "clinic:new")
     ada = gate(site.ada)
-    saving.carry_out(ada, refactoring.renaming(ada, site.package, iri("clinic:A"), iri("clinic:Z")))
+    checked_save.carry_out(ada, refactoring.renaming(ada, site.package, iri("clinic:A"), iri("clinic:Z")))
     event = site.post(Id="1")
     assert event["values"]["Z"] == 1 and f"(eve): <{iri('clinic:A')}>" in event["story"]
 

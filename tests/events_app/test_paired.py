@@ -10,8 +10,8 @@ from events_app.messages import Datum, Deliver, Discover, Outcome, Report, Searc
 from events_app.models import Occurrence
 from packages_app.access.gate import Gate
 from packages_app.access.tokens import digest_of
+from packages_app.federation import client
 from packages_app.models import PairedSite
-from packages_app.paired import client
 from reasoner.owl.vocabulary import XSD_STRING
 from tests.support.calls import post
 from tests.support.events import rule, run_workers, said

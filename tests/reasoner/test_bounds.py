@@ -3,7 +3,7 @@ from itertools import pairwise
 import pytest
 
 from reasoner import GapKind, Limits, Reasoner, owl
-from tests.support.puzzles import of_one, parse, pigeons
+from tests.generators.puzzles import of_one, parse, pigeons
 
 HARD = pigeons(16, 15)
 A, B = owl.Class("urn:t:A"), owl.Class("urn:t:B")

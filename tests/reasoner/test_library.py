@@ -5,7 +5,7 @@ import pytest
 import rdflib
 
 from reasoner import Answer, GapKind, InputError, Reasoner, owl
-from tests.support.puzzles import parse
+from tests.generators.puzzles import parse
 
 TURTLE = """
     @prefix : <urn:t:> . @prefix owl: <http://www.w3.org/2002/07/owl#> .

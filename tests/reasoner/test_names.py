@@ -10,7 +10,7 @@ import pytest
 import rdflib
 
 from reasoner import Answer, InputError, Reasoner, owl, syntax
-from tests.support.puzzles import parse
+from tests.generators.puzzles import parse
 
 CELLS = """format-version: 1.4
 ontology: cl

@@ -25,12 +25,12 @@ from owlready2 import (
 
 from reasoner import Answer, GapKind, Limits, Reasoner, owl, syntax
 from reasoner.owlready import IncompleteWarning, reasoner_for, sync_reasoner
-from tests.support.consistent_cases import consistent_case
+from tests.generators.consistent_cases import consistent_case
+from tests.generators.puzzles import parse
+from tests.generators.random_rules import RandomRules
+from tests.generators.worlds import entities, view, view_after, with_hermit, with_pellet, world_of
 from tests.support.hermit import Hermit
 from tests.support.programs import require
-from tests.support.puzzles import parse
-from tests.support.random_rules import RandomRules
-from tests.support.worlds import entities, view, view_after, with_hermit, with_pellet, world_of
 
 pytestmark = pytest.mark.filterwarnings("error::reasoner.owlready.IncompleteWarning")
 CASES = Path(__file__).parents[1] / "cases"

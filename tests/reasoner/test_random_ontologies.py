@@ -1,8 +1,8 @@
-"""Quick batches of the comparisons that `python -m tests.support.comparison` runs at length."""
+"""Quick batches of the comparisons that `python -m tests.generators.comparison` runs at length."""
 
 from functools import partial
 
-from tests.support.comparison import OPEN, Comparison, by_hermit, by_tableau, z3_confirms
+from tests.generators.comparison import OPEN, Comparison, by_hermit, by_tableau, z3_confirms
 from tests.support.hermit import Hermit
 from tests.support.programs import require
 

@@ -8,8 +8,8 @@ from reasoner.distributed import Party
 from reasoner.ranking import weakening
 from reasoner.rules.materialisation import Materialisation
 from reasoner.tableau.rules import RuleRound
-from tests.support import pairs
-from tests.support.two_ways import can_fail, check
+from tests.generators import pairs
+from tests.generators.two_ways import can_fail, check
 
 
 def test_cardinalities_as_constraints():

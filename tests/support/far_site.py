@@ -3,9 +3,9 @@
 from contextlib import contextmanager
 
 from packages_app.access.gate import Gate
-from packages_app.actions.following import bring_up_to_date
-from packages_app.actions.pairing import pair_site
-from packages_app.actions.stand_ins import add_stand_in
+from packages_app.actions.federation.module_fetch import bring_up_to_date
+from packages_app.actions.federation.remote_packages import add_stand_in
+from packages_app.actions.federation.site_pair import pair_site
 from tests.support.site import Site
 from tests.support.wiki import document, iri
 

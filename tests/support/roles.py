@@ -10,29 +10,18 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.access.tokens import viewer_for
-from packages_app.actions import (
-    accounts,
-    borrowing,
-    borrowing_jobs,
-    file_jobs,
-    house_rules,
-    invitations,
-    jobs,
-    ontologies,
-    packages,
-    pages,
-    policies,
-    rankings,
-    releases,
-    running,
-    tokens,
-    updating,
-    views,
-)
+from packages_app.actions.accounts import account_edit, invitations, tokens
+from packages_app.actions.borrowing import borrowing_jobs, extracts
+from packages_app.actions.files import file_jobs, file_update
+from packages_app.actions.jobs import jobs, worker
+from packages_app.actions.packages import house_rules, ontologies, package_edit, views
+from packages_app.actions.pages import page_edit
+from packages_app.actions.rankings import policies, ranking_edit
+from packages_app.actions.releases import release_create
+from packages_app.federation import messages
 from packages_app.models import Job, Lock, Membership, Package, PairedSite, Role, SavedQuery, Token, key_of
-from packages_app.paired import messages
-from packages_app.reading.axioms import axiom_iri
-from packages_app.reading.scripts import read_script
+from packages_app.reading.pages.axioms import axiom_iri
+from packages_app.reading.pages.scripts import read_script
 from reasoner import owl, syntax
 from tests.support.people import account
 from tests.support.wiki import classes, document, edit, gate, iri, propose, upload
@@ -95,23 +84,23 @@ class World:
         self.dog, self.cat, self.fox, self.dodo = (iri(f"zoo:{name}") for name in ("Dog", "Cat", "Fox", "Dodo"))
         self.first_version = self.version(self.dog)
         self.change = edit(self.boss, self.zoo, "zoo:Dog", new='Annotations: rdfs:comment "Barks."')
-        pages.delete_page(boss, self.zoo, self.dodo, self.version(self.dodo))
+        page_edit.delete_page(boss, self.zoo, self.dodo, self.version(self.dodo))
         self.script = read_script(boss, self.zoo, self.dog).text + '\nAnnotations: rdfs:comment "Bites."'
         self.job = jobs.start_classify(boss, self.zoo)
         self.preview = file_jobs.start_preview(boss, self.zoo, self.files()).pk
-        running.run_job(str(self.preview))
+        worker.run_job(str(self.preview))
         self.sheet = file_jobs.start_sheet(boss, self.zoo, ("terms.csv", io.BytesIO(SHEET))).pk
-        running.run_job(str(self.sheet))
+        worker.run_job(str(self.sheet))
         Job.objects.filter(pk__in=[self.preview, self.sheet]).update(user=self.me)
         animal = owl.Class(iri("zoo:Animal"))
         self.axioms = [axiom_iri(owl.SubClassOf(owl.Class(term), animal)) for term in (self.dog, self.cat, self.fox)]
-        rankings.rank(boss, self.zoo, *self.axioms[:2])
+        ranking_edit.rank(boss, self.zoo, *self.axioms[:2])
         policies.set_policies(boss, self.zoo, ["specific"])
-        borrowing.borrow(boss, self.zoo, self.elsewhere, [iri("elsewhere:Near")])
+        extracts.borrow(boss, self.zoo, self.elsewhere, [iri("elsewhere:Near")])
         self.upgrade = borrowing_jobs.start_upgrade_preview(boss, self.zoo, "zoo.elsewhere", None).pk
-        running.run_job(str(self.upgrade))
+        worker.run_job(str(self.upgrade))
         Job.objects.filter(pk=self.upgrade).update(user=self.me)
-        self.release = releases.make_release(boss, boss.ontology("farm"), releases.Proposed("1"))
+        self.release = release_create.make_release(boss, boss.ontology("farm"), release_create.Proposed("1"))
         SavedQuery.objects.create(package=self.zoo, name="old", text="ASK {}", author=self.boss)
         self.rule = house_rules.add_rule(boss, self.zoo, "report", "duplicate_label")
         self.proposal = propose(self.boss, self.zoo, "zoo:Fox", 'Annotations: rdfs:comment "Sly."')
@@ -119,7 +108,7 @@ class World:
         self.secret = invitations.invite(boss, package=self.zoo).path.rpartition("/")[2]
         self.invitation = invitations.open_invitations(boss)[0]
         self.link = (self.other.pk, default_token_generator.make_token(self.other))
-        accounts.set_admission(boss, "open")
+        account_edit.set_admission(boss, "open")
         self.mine = ontologies.create_ontology(gate(self.me), "mine", [self.elsewhere])
         tokens.create_token(gate(self.me), self.me)
         self.token = Token.objects.get()
@@ -135,7 +124,7 @@ class World:
         """Gives a function, since each try needs a new gate."""
         held = [self.zoo, self.farm, self.barn, self.view, self.stand_in]
         if "outer" in actor:
-            outer = packages.create_package(gate(self.boss), "outer")
+            outer = package_edit.create_package(gate(self.boss), "outer")
             Package.objects.filter(pk__in=[package.pk for package in held]).update(parent=outer)
             held = [outer]
         if role := Role.__members__.get(actor.split()[0].upper()):
@@ -146,7 +135,7 @@ class World:
             self.me.is_active = False
             self.me.save()
         if "token" in actor:
-            limit = [packages.create_package(gate(self.boss), "another")] if "another" in actor else None
+            limit = [package_edit.create_package(gate(self.boss), "another")] if "another" in actor else None
             secret = tokens.create_token(gate(self.me), self.me, read_only="read-only" in actor, packages=limit)
             return lambda: Gate(viewer_for(secret))
         return lambda: gate(None if "visitor" in actor else self.me)
@@ -161,4 +150,4 @@ class World:
         return syntax.load_bytes({file: content.read() for file, content in self.files(name)})
 
     def update(self):
-        return updating.plan_update(gate(self.boss), self.zoo, self.closure())
+        return file_update.plan_update(gate(self.boss), self.zoo, self.closure())

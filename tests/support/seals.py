@@ -3,7 +3,7 @@
 from contextlib import contextmanager
 from unittest import mock
 
-from packages_app.reasoning import sealed
+from packages_app.reasoning.federation import sealed
 
 
 @contextmanager

@@ -3,13 +3,13 @@
 from types import SimpleNamespace
 
 from packages_app.access.gate import Gate
-from packages_app.actions.jobs import start_ask, start_classify, start_explain, start_query
-from packages_app.actions.locks import take_lock
-from packages_app.actions.pages import delete_page, save_page
-from packages_app.actions.releases import Proposed, make_release
-from packages_app.actions.visibility import set_visibility
+from packages_app.actions.jobs.jobs import start_ask, start_classify, start_explain, start_query
+from packages_app.actions.pages.locks import take_lock
+from packages_app.actions.pages.page_edit import delete_page, save_page
+from packages_app.actions.releases.release_create import Proposed, make_release
+from packages_app.actions.terms.visibility import set_visibility
 from packages_app.models import Ontology, Package, Role
-from packages_app.reading.pages import read_page
+from packages_app.reading.pages.pages import read_page
 from tests.support.wiki import classes, edit, finished, gate, iri, person, upload
 
 # In the IRI, the label and the definition of each hidden term, and in the summaries of edits to them.

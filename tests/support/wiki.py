@@ -3,12 +3,12 @@
 from django.contrib.auth.models import User
 
 from packages_app.access.gate import Gate
-from packages_app.actions import queueing, running
-from packages_app.actions.importing import import_closure
-from packages_app.actions.pages import save_page
+from packages_app.actions.files.file_import import import_closure
+from packages_app.actions.jobs import dispatch, worker
+from packages_app.actions.pages.page_edit import save_page
 from packages_app.models import Membership, Package
-from packages_app.reading.scripts import read_script
-from packages_app.reasoning.jobs import read_job
+from packages_app.reading.pages.scripts import read_script
+from packages_app.reasoning.questions.jobs import read_job
 from reasoner import syntax
 
 BASE = "https://example.org/"
@@ -76,11 +76,11 @@ def script(user, package, term):
 
 def finished(user, job):
     """Does the job as a worker would, and returns it as the user sees it."""
-    running.run_job(str(job.pk))
+    worker.run_job(str(job.pk))
     for shard in job.shards.all():
-        running.run_job(str(shard.pk))
-    if queueing.wake(job.pk):
-        running.run_job(str(job.pk))
+        worker.run_job(str(shard.pk))
+    if dispatch.wake(job.pk):
+        worker.run_job(str(job.pk))
     return read_job(gate(user), job.pk)
 
 

@@ -12,8 +12,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.test import Client
 
-from packages_app.actions import running
-from packages_app.actions.tokens import create_token
+from packages_app.actions.accounts.tokens import create_token
+from packages_app.actions.jobs import worker
 from packages_app.models import Job
 from tests.support.pages import client_of
 from tests.support.secrets import MARKER
@@ -26,7 +26,7 @@ _CHANCE = re.compile(r'nonce[-=]"?[\w-]+|[\w-]{32,}|\d+:\d\d(:\d\d(\.\d+)?)?|\d+
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Reply:
     """`arrived`: the request fitted its route or method, even if it was then refused."""
 
     text: str
@@ -56,7 +56,7 @@ class Walker:
         call = {"jsonrpc": "2.0", "id": 1, "method": visit.target, "params": visit.fields}
         reply = Client().post("/rpc", call, "application/json", headers=self._token).json()
         code = reply.get("error", {}).get("code")
-        return Outcome(json.dumps(reply, ensure_ascii=False, indent=1), code not in _NO_SUCH_CALL, code == _FAULT)
+        return Reply(json.dumps(reply, ensure_ascii=False, indent=1), code not in _NO_SUCH_CALL, code == _FAULT)
 
     def _request(self, visit):
         client = Client(headers=visit.headers)
@@ -72,12 +72,12 @@ class Walker:
             response = client.get(response["Location"])
             texts.append(_text_of(response))
         texts += [f"{message.subject}\n{message.body}" for message in mail.outbox]
-        return Outcome("\n".join(texts), arrived, response.status_code >= 500)
+        return Reply("\n".join(texts), arrived, response.status_code >= 500)
 
 
 def work(_seconds=0):
     while job := Job.objects.filter(state=Job.State.QUEUED).order_by("created").first():
-        running.run_job(str(job.pk))
+        worker.run_job(str(job.pk))
 
 
 def _as_field(value):

@@ -7,7 +7,7 @@ from itertools import chain
 from django.conf import settings
 from django.core.checks import run_checks
 
-from packages_app.actions import agreement
+from packages_app.actions.commit import index_check
 
 MOST_LISTED = 200
 
@@ -18,10 +18,10 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     if arguments.rebuild:
-        agreement.rebuild()
+        index_check.rebuild()
     unsafe = run_checks(include_deployment_checks=True) if settings.WIKINT_URL.startswith("https:") else []
     count = 0
-    for count, fault in enumerate(chain(agreement.disagreements(), (f"{each.id}: {each.msg}" for each in unsafe)), 1):
+    for count, fault in enumerate(chain(index_check.disagreements(), (f"{each.id}: {each.msg}" for each in unsafe)), 1):
         if count <= MOST_LISTED:
             print(fault)
     if count:

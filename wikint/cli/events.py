@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from events_app.actions import setting_up
 from packages_app.access.gate import Gate
-from packages_app.reading.sites import site_called
+from packages_app.reading.federation.sites import site_called
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -11,10 +11,10 @@ from pathlib import Path
 from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
 from packages_app.models import Origin, Release
-from packages_app.reading.downloads import Extent, download, zipped
-from packages_app.reading.export import merge, snapshot_of
-from packages_app.reading.names import WikiNames
-from packages_app.reading.releases import find_release, list_releases, release_inferences, release_snapshot
+from packages_app.reading.files.downloads import Extent, download, zipped
+from packages_app.reading.files.export import merge, snapshot_of
+from packages_app.reading.releases.releases import find_release, list_releases, release_inferences, release_snapshot
+from packages_app.reading.terms.names import WikiNames
 from reasoner.rules import exports
 from reasoner.syntax import Format
 from reasoner.syntax.saving import save
@@ -60,7 +60,7 @@ def run(arguments: Namespace) -> int:
     else:
         origin = find_origin(gate, arguments.name, whole=arguments.extent is not None or extent is not Extent.BASE)
         if extent is Extent.FULL:
-            from packages_app.reasoning.parents import classification_now, inferences_of
+            from packages_app.reasoning.inferences.parents import classification_now, inferences_of
             from reasoner.limits import Limits
 
             inferences = inferences_of(classification_now(gate, origin, Limits()))

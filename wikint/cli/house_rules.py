@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from packages_app.access.gate import Gate
-from packages_app.actions.house_rules import run_rules
+from packages_app.actions.packages.house_rules import run_rules
 from reasoner.limits import Limits
 from wikint.cli.export import find_origin
 

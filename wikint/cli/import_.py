@@ -8,14 +8,14 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from packages_app.access.gate import Gate
-from packages_app.actions import updating
-from packages_app.actions.comparing import Preference
-from packages_app.actions.importing import import_files
+from packages_app.actions.files import file_update
+from packages_app.actions.files.file_compare import Preference
+from packages_app.actions.files.file_import import import_files
 from packages_app.errors import Invalid
 from packages_app.models import Package
-from packages_app.reading.history import PageDiff
-from packages_app.reading.lines import Identifier, Imports, Prefix, write_line
-from packages_app.reading.uploads import ShownPackage, show_preview
+from packages_app.reading.files.uploads import ShownPackage, show_preview
+from packages_app.reading.history.history import PageDiff
+from packages_app.reading.pages.lines import Identifier, Imports, Prefix, write_line
 from reasoner import syntax
 from reasoner.syntax.manchester import render_text
 from wikint.cli.export import find_origin
@@ -62,10 +62,10 @@ def run(arguments: Namespace) -> int:
 def update(arguments: Namespace) -> int:
     gate = Gate.system()
     package = gate.graph.packages[gate.scope(find_origin(gate, arguments.ontology)).roots[0]]
-    closure = syntax.load(arguments.files, elsewhere=updating.elsewhere_for(gate, package))
-    plan = updating.plan_update(gate, package, closure)
+    closure = syntax.load(arguments.files, elsewhere=file_update.elsewhere_for(gate, package))
+    plan = file_update.plan_update(gate, package, closure)
     preference = Preference.REPLACE if arguments.replace else arguments.prefer and Preference(arguments.prefer)
-    preview = show_preview(gate, updating.preview(plan))
+    preview = show_preview(gate, file_update.preview(plan))
     for note in preview.notes:
         print(note, file=sys.stderr)
     for shown in preview.packages:
@@ -74,7 +74,7 @@ def update(arguments: Namespace) -> int:
         print("Nothing was changed. Settle the clashes with --prefer wiki or --prefer file.", file=sys.stderr)
         return CLASH
     if not arguments.dry_run:
-        number = updating.apply_update(gate, plan, preference)
+        number = file_update.apply_update(gate, plan, preference)
         print("Nothing changed." if number is None else f"Applied as change {number}.")
         for notice in gate.unchecked.values():
             print(notice, file=sys.stderr)

@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 
 from packages_app.access.gate import Gate
-from packages_app.actions.releases import Proposed, make_release, prepare_release
+from packages_app.actions.releases.release_create import Proposed, make_release, prepare_release
 from packages_app.errors import CheckFailed
 from wikint.cli.export import find_origin
 

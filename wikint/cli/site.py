@@ -6,9 +6,9 @@ from argparse import ArgumentParser, Namespace
 from django.conf import settings
 
 from packages_app.access.gate import Gate
-from packages_app.actions import following, pairing, stand_ins
+from packages_app.actions.federation import module_fetch, remote_packages, site_pair
 from packages_app.models import Package
-from packages_app.reading.sites import sharing_of, site_called, sites_of, stand_in_of
+from packages_app.reading.federation.sites import sharing_of, site_called, sites_of, stand_in_of
 from reasoner.errors import InputError
 
 
@@ -42,7 +42,7 @@ def run(arguments: Namespace) -> int:
 
 def invite(gate: Gate, arguments: Namespace) -> None:
     """Print a token with which another site can pair, once."""
-    print(pairing.invite_site(gate, arguments.site))
+    print(site_pair.invite_site(gate, arguments.site))
 
 
 def pair(gate: Gate, arguments: Namespace) -> None:
@@ -50,12 +50,12 @@ def pair(gate: Gate, arguments: Namespace) -> None:
     own_url = arguments.own_url or settings.WIKINT_URL
     if not own_url:
         raise InputError("The other site needs this one's address. Set WIKINT_URL, or give --own-url.")
-    pairing.pair_site(gate, arguments.site, arguments.url, sys.stdin.readline(), own_url)
+    site_pair.pair_site(gate, arguments.site, arguments.url, sys.stdin.readline(), own_url)
 
 
 def unpair(gate: Gate, arguments: Namespace) -> None:
     """End a pairing."""
-    pairing.unpair_site(gate, site_called(gate, arguments.site))
+    site_pair.unpair_site(gate, site_called(gate, arguments.site))
 
 
 def list_sites(gate: Gate, arguments: Namespace) -> None:
@@ -68,8 +68,8 @@ def add(gate: Gate, arguments: Namespace) -> None:
     """Add a package of a paired site, so that packages here can import it."""
     readers = Package.Readers.ANYONE if arguments.public else Package.Readers.LOGGED_IN
     site = site_called(gate, arguments.site)
-    package = stand_ins.add_stand_in(gate, site, arguments.package, arguments.name or arguments.package, readers)
-    following.bring_up_to_date([package.pk])
+    package = remote_packages.add_stand_in(gate, site, arguments.package, arguments.name or arguments.package, readers)
+    module_fetch.bring_up_to_date([package.pk])
     if (stand_in := stand_in_of(gate, package)) and stand_in.trouble:
         print(f"{package.name} {stand_in.trouble}.", file=sys.stderr)
 
@@ -78,9 +78,9 @@ def share(gate: Gate, arguments: Namespace) -> None:
     """Let a paired site import a package that isn't open to anyone."""
     package, site = gate.package(arguments.package), site_called(gate, arguments.site)
     sites = set(sharing_of(gate, package).shared_with)
-    pairing.share_package(gate, package, sites - {site} if arguments.undo else sites | {site})
+    site_pair.share_package(gate, package, sites - {site} if arguments.undo else sites | {site})
 
 
 def seal(gate: Gate, arguments: Namespace) -> None:
     """Keep a package's axioms from its importers."""
-    pairing.set_sealed(gate, gate.package(arguments.package), not arguments.undo)
+    site_pair.set_sealed(gate, gate.package(arguments.package), not arguments.undo)

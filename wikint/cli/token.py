@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from packages_app.access.gate import Gate
-from packages_app.actions.tokens import create_token
+from packages_app.actions.accounts.tokens import create_token
 from wikint.cli.user import find_user
 
 

@@ -8,9 +8,9 @@ from django.conf import settings
 from django.contrib.auth.models import User
 
 from packages_app.access.gate import Gate
-from packages_app.actions import accounts, passwords
-from packages_app.actions.agents import create_agent
-from packages_app.reading.people import account_named
+from packages_app.actions.accounts import account_edit, passwords
+from packages_app.actions.accounts.agents import create_agent
+from packages_app.reading.accounts.people import account_named
 from reasoner.errors import InputError
 
 DEFAULT_ADDRESS = "http://127.0.0.1:8000"
@@ -46,9 +46,9 @@ def add(arguments: Namespace) -> None:
         print(f"Made the agent {arguments.name}. For its token: wikint token {arguments.name}", file=sys.stderr)
         return
     # A bad name is refused before anybody types a password.
-    accounts.unsaved_account(accounts.Applicant(arguments.name, arguments.email))
-    applicant = accounts.Applicant(arguments.name, arguments.email, password=ask_password(arguments))
-    user = accounts.create_account(Gate.system(), applicant, arguments.admin)
+    account_edit.unsaved_account(account_edit.Applicant(arguments.name, arguments.email))
+    applicant = account_edit.Applicant(arguments.name, arguments.email, password=ask_password(arguments))
+    user = account_edit.create_account(Gate.system(), applicant, arguments.admin)
     print(f"Made the account {user.username}.", file=sys.stderr)
     if applicant.password is None:
         print(f"It has no password. To set one, open this link within {passwords.link_days()} days:", file=sys.stderr)
@@ -71,7 +71,7 @@ def print_link(arguments: Namespace) -> None:
 
 
 def make_admin(arguments: Namespace) -> None:
-    accounts.set_admin(Gate.system(), find_user(arguments.name), True)
+    account_edit.set_admin(Gate.system(), find_user(arguments.name), True)
 
 
 def list_users(arguments: Namespace) -> None:

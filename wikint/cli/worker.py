@@ -8,7 +8,7 @@ from argparse import SUPPRESS, ArgumentParser, Namespace
 from celery.signals import worker_ready
 from django.db import connections
 
-from packages_app.actions.chores import STANDBY
+from packages_app.actions.jobs.periodic import STANDBY
 from wikint.celery import QUEUES, app
 from wikint.cli.options import whole_number
 from wikint.health import keep_signalling

@@ -6,12 +6,12 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions import rechecking
-from packages_app.actions.batches import Batch, Script
-from packages_app.actions.saving import Plan
-from packages_app.actions.undo import undoing
+from packages_app.actions.commit import recheck as commit_recheck
+from packages_app.actions.commit.checked_save import Plan
+from packages_app.actions.pages.batch_edit import Batch, Script
+from packages_app.actions.pages.undo import undoing
 from packages_app.api import shapes
-from packages_app.api.checks import DryRun, Outcome, carry_out
+from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.methods.pages import BaseVersion
 from packages_app.api.paging import (
     Cursor,
@@ -26,14 +26,14 @@ from packages_app.api.paging import (
 )
 from packages_app.api.registry import method
 from packages_app.api.shapes import Axiom, Change, Force, PackageName, Statement, Summary, TermIri, Version
-from packages_app.reading import mirroring
-from packages_app.reading.axioms import find_axiom
-from packages_app.reading.history import PageDiff, authors_on_page, read_change, recent_changes
-from packages_app.reading.lines import standard_text
-from packages_app.reading.listing import Listing
-from packages_app.reading.names import WikiNames
-from packages_app.reading.pages import read_page
-from packages_app.reasoning.flags import states_of, why_unchecked
+from packages_app.reading.history import change_feed
+from packages_app.reading.history.history import PageDiff, authors_on_page, read_change, recent_changes
+from packages_app.reading.pages.axioms import find_axiom
+from packages_app.reading.pages.lines import standard_text
+from packages_app.reading.pages.listing import Listing
+from packages_app.reading.pages.pages import read_page
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.checks.flags import states_of, why_unchecked
 from reasoner import owl
 
 MOST_AT_ONCE = 10_000
@@ -92,7 +92,7 @@ def apply(
     summary: Summary = "",
     force: Force = False,
     dry_run: DryRun = False,
-) -> Outcome:
+) -> CheckedChange:
     """Saves scripts, adds axioms and removes others: all as one change, or nothing. Name a new term by its IRI."""
     within, batch = gate.package(package), Batch(gate)
     packages = {name: gate.package(name or package) for name in {each.package for each in pages}}
@@ -104,7 +104,7 @@ def apply(
 
 
 @method("change.undo", proposes=True)
-def undo(gate: Gate, change: Version, force: Force = False, dry_run: DryRun = False) -> Outcome:
+def undo(gate: Gate, change: Version, force: Force = False, dry_run: DryRun = False) -> CheckedChange:
     """Takes back one change, however old, or says which later one is in the way."""
     if any(gate.must_propose(diff.package) for diff in read_change(gate, change).pages) and not gate.proposing:
         gate.work_in(None)
@@ -123,7 +123,7 @@ def status(gate: Gate, change: Version) -> Status:
 @method("change.recheck", writes=True)
 def recheck(gate: Gate, change: Version) -> shapes.Done:
     """Hands a change whose check has failed to a worker again. For editors."""
-    rechecking.check_again(gate, change)
+    commit_recheck.check_again(gate, change)
     return shapes.Done()
 
 
@@ -156,9 +156,11 @@ def get_change(gate: Gate, change: Version, cursor: Cursor = None, limit: Limit 
 def since(gate: Gate, cursor: Cursor = None, limit: Limit = 500) -> Since:
     """Every difference that the caller may see, the oldest first. Applying them in order makes a mirror."""
     place = (
-        mirroring.Place(*place_in(cursor, tuple[Position, Position, Position, str])) if cursor else mirroring.Place()
+        change_feed.Place(*place_in(cursor, tuple[Position, Position, Position, str]))
+        if cursor
+        else change_feed.Place()
     )
-    found, packages = mirroring.since(gate, place, limit), gate.graph.packages
+    found, packages = change_feed.since(gate, place, limit), gate.graph.packages
     items = [
         Followed(each.change, packages[each.package].name, each.term, *([*map(standard_text, side)] for side in sides))
         for each in found.differences
@@ -193,7 +195,7 @@ def add_axiom(
     summary: Summary = "",
     force: Force = False,
     dry_run: DryRun = False,
-) -> Outcome:
+) -> CheckedChange:
     """Puts an axiom on the page of its subject."""
     return apply(gate, package, add=(axiom,), summary=summary, force=force, dry_run=dry_run)
 
@@ -206,6 +208,6 @@ def remove_axiom(
     summary: Summary = "",
     force: Force = False,
     dry_run: DryRun = False,
-) -> Outcome:
+) -> CheckedChange:
     """Takes an axiom from a package. It is written out, without its sources, or given by its IRI."""
     return apply(gate, package, remove=(axiom,), summary=summary, force=force, dry_run=dry_run)

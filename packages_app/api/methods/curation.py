@@ -8,9 +8,13 @@ from django.conf import settings
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions import house_rules, jobs, reviewing, saving, watching
-from packages_app.actions import topics as actions
-from packages_app.actions.notifying import tell_watchers
+from packages_app.actions.commit import checked_save
+from packages_app.actions.jobs import jobs
+from packages_app.actions.notices import watches
+from packages_app.actions.notices.notice_send import tell_watchers
+from packages_app.actions.packages import house_rules
+from packages_app.actions.proposals import proposal_review
+from packages_app.actions.proposals import topics as actions
 from packages_app.api import shapes
 from packages_app.api.checks import BrokenRule, Check, broken_rules, check_of
 from packages_app.api.methods.reasoning import Wait
@@ -18,12 +22,13 @@ from packages_app.api.paging import Cursor, Limit, Paged, by_number, by_offset, 
 from packages_app.api.registry import method
 from packages_app.api.shapes import Changed, Done, Force, PackageName, TermIri, Version
 from packages_app.models import Comment, Role, Topic
-from packages_app.reading import notices, proposals, topics
-from packages_app.reading.history import changes_among
-from packages_app.reading.listing import Listing
-from packages_app.reasoning import reviews
-from packages_app.reasoning.checking import Deadline
-from packages_app.reasoning.house_rules import Occasion
+from packages_app.reading.history.history import changes_among
+from packages_app.reading.notices import notices
+from packages_app.reading.pages.listing import Listing
+from packages_app.reading.proposals import proposals, topics
+from packages_app.reasoning.checks.edit_check import Deadline
+from packages_app.reasoning.checks.house_rules import Occasion
+from packages_app.reasoning.proposals import reviews
 
 Number = Annotated[Version, Meta(description="The number of a request, a discussion or a proposal.")]
 Markdown = Annotated[str, Meta(description="Markdown. @name tells somebody.")]
@@ -208,7 +213,7 @@ def review(gate: Gate, proposal: Number, wait: Wait = 60) -> Review:
     is_open = found.state == Topic.State.OPEN
     if is_open and reviews.current_check(gate, found) is None:
         if not reviews.is_under_way(found) and (gate.role(found.package) or 0) >= Role.CONTRIBUTOR:
-            reviewing.review_again(gate, proposal)
+            proposal_review.review_again(gate, proposal)
         if job := topics.find_topic(gate, proposal).review:
             jobs.wait_for(job, wait)
         gate.refresh()
@@ -218,22 +223,22 @@ def review(gate: Gate, proposal: Number, wait: Wait = 60) -> Review:
         found.revision,
         [user.username for user in topics.authors_of(found)],
         [user.username for user in topics.approvers_of(found)],
-        [shapes.difference_of(each.saved) for each in (reviewing.stale_pages(gate, found) if is_open else ())],
-        check_of(inside, check, saving.breaches(inside, [], check)) if check else None,
+        [shapes.difference_of(each.saved) for each in (proposal_review.stale_pages(gate, found) if is_open else ())],
+        check_of(inside, check, checked_save.breaches(inside, [], check)) if check else None,
     )
 
 
 @method("proposal.approve", writes=True)
 def approve(gate: Gate, proposal: Number, revision: Revision, text: Markdown = "") -> Done:
     """For an editor who is a person, and not one of its authors."""
-    reviewing.approve(gate, proposal, revision, text)
+    proposal_review.approve(gate, proposal, revision, text)
     return Done()
 
 
 @method("proposal.accept", writes=True)
 def accept(gate: Gate, proposal: Number, revision: Revision, force: Force = False) -> Changed:
     """Checks it again, and saves it as one change that credits its authors."""
-    return shapes.changed(gate, reviewing.accept(gate, proposal, revision, force))
+    return shapes.changed(gate, proposal_review.accept(gate, proposal, revision, force))
 
 
 @method("proposal.accept_many", writes=True)
@@ -241,7 +246,7 @@ def accept_many(
     gate: Gate, proposals: Annotated[list[tuple[Number, Revision]], Meta(description="Numbers with revisions.")]
 ) -> Accepted:
     """Accepts each in turn. One that brings a conflict or clashes stays open."""
-    outcomes = reviewing.accept_many(gate, proposals).items()
+    outcomes = proposal_review.accept_many(gate, proposals).items()
     made = {number: change for number, change in outcomes if isinstance(change, int)}
     unchecked = {number: gate.unchecked[change] for number, change in made.items() if change in gate.unchecked}
     return Accepted(made, {number: why for number, why in outcomes if isinstance(why, str)}, unchecked)
@@ -288,7 +293,7 @@ def set_watch(
     gate: Gate, package: PackageName, extent: Literal["page", "branch", "package"], term: TermIri = "", on: bool = True
 ) -> Done:
     """Starts or stops watching."""
-    watching.set_watch(gate, gate.package(package), term, extent, on)
+    watches.set_watch(gate, gate.package(package), term, extent, on)
     return Done()
 
 

@@ -6,15 +6,15 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions import fact_jobs
+from packages_app.actions.questions import fact_jobs
 from packages_app.api import shapes
 from packages_app.api.methods.reasoning import Wait
 from packages_app.api.paging import Cursor, Limit, Position, cursor_for, place_in
 from packages_app.api.registry import method
 from packages_app.api.shapes import Axiom, FromOntology, FromPackage, Term
 from packages_app.errors import Busy, CheckFailed
-from packages_app.reading.names import WikiNames
-from packages_app.reasoning.shown_facts import ShownFact, kinds_with_facts, shown
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.inferences.shown_facts import ShownFact, kinds_with_facts, shown
 from reasoner import owl
 from reasoner.syntax.manchester import read_name
 

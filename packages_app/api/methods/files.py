@@ -9,9 +9,10 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions import file_jobs, jobs
-from packages_app.actions.comparing import Preference
-from packages_app.actions.releases import Proposed, released_ontology
+from packages_app.actions.files import file_jobs
+from packages_app.actions.files.file_compare import Preference
+from packages_app.actions.jobs import jobs
+from packages_app.actions.releases.release_create import Proposed, released_ontology
 from packages_app.api import shapes
 from packages_app.api.methods.reasoning import SHOWN, Wait, followed
 from packages_app.api.paging import Cursor, Limit, Paged, from_list
@@ -19,12 +20,12 @@ from packages_app.api.registry import method
 from packages_app.api.shapes import FromOntology, FromPackage, JobState, PackageName, Readers, Summary
 from packages_app.errors import Invalid
 from packages_app.models import Release
-from packages_app.reading.downloads import Extent, Inferences, download
-from packages_app.reading.export import snapshot_of
-from packages_app.reading.releases import find_release, list_releases, release_inferences, release_snapshot
-from packages_app.reading.uploads import ShownPreview
-from packages_app.reasoning.jobs import JobView
-from packages_app.reasoning.parents import current_classification, inferences_of
+from packages_app.reading.files.downloads import Extent, Inferences, download
+from packages_app.reading.files.export import snapshot_of
+from packages_app.reading.files.uploads import ShownPreview
+from packages_app.reading.releases.releases import find_release, list_releases, release_inferences, release_snapshot
+from packages_app.reasoning.inferences.parents import current_classification, inferences_of
+from packages_app.reasoning.questions.jobs import JobView
 from reasoner.syntax import Format
 
 FormatName = Literal[

@@ -6,16 +6,16 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions import members, ontologies, packages
-from packages_app.actions.writing import writing
+from packages_app.actions.commit.transactions import writing
+from packages_app.actions.packages import members, ontologies, package_edit
 from packages_app.api.paging import Cursor, Limit, Paged, by_name, from_list
 from packages_app.api.registry import method
 from packages_app.api.shapes import Changed, Done, OntologyName, PackageName, Readers, changed
 from packages_app.models import Ontology, Package, Role
-from packages_app.reading.packages import imports_of, packages_of, parent_of
-from packages_app.reading.pages import count_pages
-from packages_app.reading.people import find_person, members_of
-from packages_app.reading.report import Item, package_report
+from packages_app.reading.accounts.people import find_person, members_of
+from packages_app.reading.packages.packages import imports_of, packages_of, parent_of
+from packages_app.reading.packages.report import Item, package_report
+from packages_app.reading.pages.pages import count_pages
 
 RoleName = Literal["reader", "contributor", "editor", "manager"]
 
@@ -93,7 +93,7 @@ def create(
 ) -> PackageFacts:
     """Makes an empty package, with the caller as its manager."""
     outer = None if parent is None else gate.package(parent)
-    return _facts(gate, packages.create_package(gate, name, iri, outer, readers, namespace))
+    return _facts(gate, package_edit.create_package(gate, name, iri, outer, readers, namespace))
 
 
 @method("package.update", writes=True)
@@ -110,22 +110,22 @@ def update(
         if readers is not None:
             members.set_readers(gate, within, readers)
         if archived is not None:
-            packages.set_archived(gate, within, archived)
+            package_edit.set_archived(gate, within, archived)
         if name is not None:
-            packages.rename_package(gate, within, name)
+            package_edit.rename_package(gate, within, name)
     return _facts(gate, gate.readable(within))
 
 
 @method("package.add_import", writes=True)
 def add_import(gate: Gate, package: PackageName, target: PackageName) -> Changed:
     """Has one package import another."""
-    return changed(gate, packages.add_import(gate, gate.package(package), gate.package(target)))
+    return changed(gate, package_edit.add_import(gate, gate.package(package), gate.package(target)))
 
 
 @method("package.remove_import", writes=True)
 def remove_import(gate: Gate, package: PackageName, iri: str) -> Changed:
     """Ends an import, given by its IRI as `package.get` lists it."""
-    return Changed(packages.remove_import(gate, gate.package(package), iri))
+    return Changed(package_edit.remove_import(gate, gate.package(package), iri))
 
 
 @method("package.report")

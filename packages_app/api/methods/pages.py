@@ -7,7 +7,8 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions import locks, pages, saving
+from packages_app.actions.commit import checked_save
+from packages_app.actions.pages import locks, page_edit
 from packages_app.api import shapes
 from packages_app.api.checks import Check, dry_run
 from packages_app.api.paging import Cursor, Limit, Paged, by_number, by_offset, from_list
@@ -15,11 +16,11 @@ from packages_app.api.registry import method
 from packages_app.api.shapes import Changed, Done, Force, KindName, PackageName, Summary, Term, TermIri, Version
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Topic
-from packages_app.reading.history import page_history
-from packages_app.reading.locks import LockView, locks_in
-from packages_app.reading.pages import list_pages
-from packages_app.reading.scripts import read_script
-from packages_app.reading.topics import find_topic
+from packages_app.reading.history.history import page_history
+from packages_app.reading.pages.locks import LockView, locks_in
+from packages_app.reading.pages.pages import list_pages
+from packages_app.reading.pages.scripts import read_script
+from packages_app.reading.proposals.topics import find_topic
 
 Branch = Annotated[bool, Meta(description="Whether the lock covers all that is below the class too.")]
 BaseVersion = Annotated[
@@ -86,15 +87,15 @@ def save_page(
     force: Force = False,
 ) -> Saved:
     """Applies the difference between the script and the version that it started from. Edits to other axioms merge."""
-    version = pages.save_page(gate, gate.package(package), term, script, base_version, summary, force)
+    version = page_edit.save_page(gate, gate.package(package), term, script, base_version, summary, force)
     return Saved(version, gate.proposal.pk if gate.proposal else None, *shapes.cautions(gate))
 
 
 @method("page.check", proposes=True)
 def check_page(gate: Gate, package: PackageName, term: TermIri, script: str, base_version: BaseVersion) -> Check:
     """What saving the script would do. Nothing is saved."""
-    revision = pages.from_script(gate, gate.package(package), term, script, base_version)
-    return dry_run(gate, pages.revising(gate, revision, ""))
+    revision = page_edit.from_script(gate, gate.package(package), term, script, base_version)
+    return dry_run(gate, page_edit.revising(gate, revision, ""))
 
 
 @method("page.delete", proposes=True)
@@ -102,8 +103,8 @@ def delete_page(
     gate: Gate, package: PackageName, term: TermIri, base_version: Version, summary: Summary = ""
 ) -> Changed:
     """Empties a page. Axioms that name the term on other pages stay; `term.delete` takes those too."""
-    plan = pages.emptying(gate, gate.package(package), term, base_version, summary)
-    return shapes.changed(gate, saving.carry_out(gate, plan))
+    plan = page_edit.emptying(gate, gate.package(package), term, base_version, summary)
+    return shapes.changed(gate, checked_save.carry_out(gate, plan))
 
 
 @method("page.restore", proposes=True)
@@ -111,8 +112,8 @@ def restore_page(
     gate: Gate, package: PackageName, term: TermIri, version: Version, base_version: BaseVersion, force: Force = False
 ) -> Changed:
     """Makes a page show what it did at an earlier version, also if it has been deleted."""
-    plan = pages.restoring(gate, gate.package(package), term, version, base_version)
-    return shapes.changed(gate, saving.carry_out(gate, plan, force))
+    plan = page_edit.restoring(gate, gate.package(package), term, version, base_version)
+    return shapes.changed(gate, checked_save.carry_out(gate, plan, force))
 
 
 @method("page.history")

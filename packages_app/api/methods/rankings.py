@@ -8,18 +8,19 @@ from django.conf import settings
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions import jobs, policies, rankings, resolving
+from packages_app.actions.jobs import jobs
+from packages_app.actions.rankings import conflict_resolve, policies, ranking_edit
 from packages_app.api.registry import method
 from packages_app.api.shapes import Changed, PackageName, changed
 from packages_app.errors import CheckFailed, Invalid
 from packages_app.models import Job
-from packages_app.reading.axioms import Stated
-from packages_app.reading.names import WikiNames
-from packages_app.reading.rankings import iri_meant
-from packages_app.reasoning import conflicts
-from packages_app.reasoning.policies import policies_of
-from packages_app.reasoning.ranked import rankings_in
-from packages_app.reasoning.sight import HiddenAxiom, Sight
+from packages_app.reading.pages.axioms import Stated
+from packages_app.reading.rankings.rankings import iri_meant
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFilter
+from packages_app.reasoning.rankings import conflicts
+from packages_app.reasoning.rankings.policies import policies_of
+from packages_app.reasoning.rankings.ranked import rankings_in
 from reasoner import owl
 from reasoner.syntax.manchester import render_text
 
@@ -109,7 +110,7 @@ def add(gate: Gate, package: PackageName, stronger: AxiomName, weaker: AxiomName
     """Ranks one axiom above another, in a package and its importers. Either may be an imported one."""
     within = gate.package(package)
     high, low = iri_meant(gate, within, stronger), iri_meant(gate, within, weaker)
-    return changed(gate, rankings.rank(gate, within, high, low, reason))
+    return changed(gate, ranking_edit.rank(gate, within, high, low, reason))
 
 
 @method("ranking.remove", proposes=True)
@@ -117,7 +118,7 @@ def remove(gate: Gate, package: PackageName, stronger: AxiomName, weaker: AxiomN
     """Removes a ranking that the package states. If that brings a conflict back, it takes `force`."""
     within = gate.package(package)
     high, low = iri_meant(gate, within, stronger), iri_meant(gate, within, weaker)
-    return changed(gate, rankings.unrank(gate, within, high, low, force))
+    return changed(gate, ranking_edit.unrank(gate, within, high, low, force))
 
 
 @method("conflict.list")
@@ -128,13 +129,15 @@ def list_conflicts(gate: Gate, package: PackageName | None = None, ontology: str
     origin = gate.package(package) if package is not None else gate.ontology(ontology or "")
     survey = conflicts.current_survey(gate, origin)
     if survey is None:
-        job = resolving.start_survey(gate, origin)
+        job = conflict_resolve.start_survey(gate, origin)
         if not _finished(gate, job):
             return OpenConflicts([], False, ["The search for conflicts is still under way."], str(job.pk))
         survey = msgspec.convert(job.result, conflicts.Survey)
     found = conflicts.shown_conflicts(gate, origin, survey)
     names = WikiNames(gate, origin).preload(line for each in found for line in each.lines)
-    gaps = [gap.reason for gap in Sight(gate, origin).gaps(survey.gaps)] + ["The list was cut short."] * survey.more
+    gaps = [gap.reason for gap in ResultFilter(gate, origin).gaps(survey.gaps)] + [
+        "The list was cut short."
+    ] * survey.more
     return OpenConflicts([_conflict(each, names) for each in found], not gaps, gaps)
 
 

@@ -8,16 +8,17 @@ from django.conf import settings
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions import jobs
+from packages_app.actions.jobs import jobs
 from packages_app.api import shapes
 from packages_app.api.paging import Cursor, Limit, Paged, by_offset, from_list
 from packages_app.api.registry import method
 from packages_app.api.shapes import Axiom, FromOntology, FromPackage, Gaps, JobId, JobState, Statement, Term
 from packages_app.errors import Busy, CheckFailed
 from packages_app.models import Job, Kind, Origin
-from packages_app.reading.names import WikiNames
-from packages_app.reasoning import inferences, numbers
-from packages_app.reasoning.jobs import Asked, Explained, Imported, JobView, Queried, list_jobs, read_job
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.inferences import inferences
+from packages_app.reasoning.questions import numbers
+from packages_app.reasoning.questions.jobs import Asked, Explained, Imported, JobView, Queried, list_jobs, read_job
 from reasoner.syntax.manchester import read_name, render_text
 
 # How much longer than its own time limit a question may wait for a worker.

@@ -7,19 +7,19 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions import rule_sets, standing
+from packages_app.actions.rules import rule_sets, standing_queries
 from packages_app.api import shapes
-from packages_app.api.checks import DryRun, Outcome, carry_out
+from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.methods.reasoning import Wait
 from packages_app.api.paging import Cursor, Limit, Paged, Position, cursor_for, from_list, place_in
 from packages_app.api.registry import method
 from packages_app.api.shapes import Done, Force, PackageName, Version
 from packages_app.errors import Busy, Invalid
-from packages_app.reading.export import merge, snapshot_of
-from packages_app.reading.names import WikiNames
-from packages_app.reading.rules import rules_in
-from packages_app.reasoning import standing_views
-from packages_app.reasoning.standing_views import Shown, Standing
+from packages_app.reading.files.export import merge, snapshot_of
+from packages_app.reading.rules.rules import rules_in
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.rules import standing_views
+from packages_app.reasoning.rules.standing_views import Shown, Standing
 from reasoner.owl.rules import is_off
 from reasoner.rules import exports
 from reasoner.rules.sets import set_of
@@ -96,7 +96,7 @@ def list_rules(gate: Gate, package: PackageName, cursor: Cursor = None, limit: L
 
 
 @method("rule.place", proposes=True)
-def place(gate: Gate, package: PackageName, iri: str, name: str, force: Force = False) -> Outcome:
+def place(gate: Gate, package: PackageName, iri: str, name: str, force: Force = False) -> CheckedChange:
     """Puts a rule, given by its IRI, in the set of that name; with "", in none."""
     return carry_out(gate, rule_sets.placing(gate, gate.package(package), iri, name), force, False)
 
@@ -109,7 +109,7 @@ def switch(
     off: tuple[str, ...] = (),
     force: Force = False,
     dry_run: DryRun = False,
-) -> Outcome:
+) -> CheckedChange:
     """Switches some rule sets on and others off, as one change."""
     return carry_out(gate, rule_sets.switching(gate, gate.package(package), on, off), force, dry_run)
 
@@ -136,7 +136,7 @@ def create(
     """Registers a class expression, or a SPARQL SELECT, whose rows a worker keeps current."""
     if (expression is None) == (query is None):
         raise Invalid("Give either `expression` or `query`.")
-    made = standing.register(gate, gate.package(package), name, expression or query or "", query is not None)
+    made = standing_queries.register(gate, gate.package(package), name, expression or query or "", query is not None)
     return _registered(standing_views.find_query(gate, made.pk))
 
 
@@ -166,14 +166,14 @@ def rows(gate: Gate, number: Version, cursor: Cursor = None, limit: Limit = 500,
 @method("standing.delete", writes=True)
 def delete(gate: Gate, number: Version) -> Done:
     """Ends a standing query."""
-    standing.unregister(gate, number)
+    standing_queries.unregister(gate, number)
     return Done()
 
 
 @method("restriction.set_reading", writes=True)
-def set_reading(gate: Gate, package: PackageName, reading: standing.Reading) -> Done:
+def set_reading(gate: Gate, package: PackageName, reading: standing_queries.Reading) -> Done:
     """Whether "must have" and "at most" are read as OWL does, or checked on the data as written. For managers."""
-    standing.set_reading(gate, gate.package(package), reading)
+    standing_queries.set_reading(gate, gate.package(package), reading)
     return Done()
 
 
@@ -181,7 +181,7 @@ def set_reading(gate: Gate, package: PackageName, reading: standing.Reading) -> 
 def shortfalls(gate: Gate, package: PackageName, cursor: Cursor = None, limit: Limit = 200) -> shapes.Inferred[Lack]:
     """The individuals that have too few or too many, where a package checks that."""
     within = gate.package(package)
-    if standing.reading_of(within) == "owl":
+    if standing_queries.reading_of(within) == "owl":
         raise Invalid(f"{package} reads restrictions as OWL does. See restriction.set_reading.")
     if (found := standing_views.shortfalls(gate, within)) is None:
         raise Busy("The data is still being checked. Ask again.", 1)
@@ -196,4 +196,4 @@ def shortfalls(gate: Gate, package: PackageName, cursor: Cursor = None, limit: L
 @method("restriction.propose_missing", writes=True)
 def propose_missing(gate: Gate, package: PackageName) -> Proposed:
     """Proposes an individual for each that is missing."""
-    return Proposed(standing.propose_missing(gate, gate.package(package)))
+    return Proposed(standing_queries.propose_missing(gate, gate.package(package)))

@@ -6,7 +6,7 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions import queries
+from packages_app.actions.sparql import queries
 from packages_app.api import shapes
 from packages_app.api.paging import Cursor, Limit, Paged, from_list
 from packages_app.api.registry import method

@@ -6,20 +6,22 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions import borrowing, minting, moving, refactoring, visibility
-from packages_app.actions.creating import MAX_LABEL, MOST_AT_ONCE, Item, creating
+from packages_app.actions.borrowing import extracts
+from packages_app.actions.terms import new_iris as terms_new_iris
+from packages_app.actions.terms import page_move, refactoring, visibility
+from packages_app.actions.terms.term_create import MAX_LABEL, MOST_AT_ONCE, Item, creating
 from packages_app.api import shapes
-from packages_app.api.checks import DryRun, Outcome, carry_out
+from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.paging import Cursor, Limit, Paged, by_offset
 from packages_app.api.registry import method
 from packages_app.api.shapes import Changed, Force, FromOntology, FromPackage, KindName, PackageName, Summary, Term
 from packages_app.models import Kind
-from packages_app.reading import tree
-from packages_app.reading.conventions import conventions_of
-from packages_app.reading.names import WikiNames
-from packages_app.reading.pages import read_page, references
-from packages_app.reading.search import search
-from packages_app.reading.summary import summarise
+from packages_app.reading.packages.conventions import conventions_of
+from packages_app.reading.pages.pages import read_page, references
+from packages_app.reading.pages.summary import summarise
+from packages_app.reading.search.search import search
+from packages_app.reading.terms import tree
+from packages_app.reading.terms.names import WikiNames
 from reasoner.syntax.manchester import read_name
 
 Name = Annotated[str, Meta(description="A term's IRI, its ID or its label.")]
@@ -36,7 +38,7 @@ class Hits(msgspec.Struct):
     items: list[Hit]
 
 
-class Entry(msgspec.Struct):
+class TermDetails(msgspec.Struct):
     term: Term
     definition: str
     synonyms: list[str]
@@ -44,7 +46,7 @@ class Entry(msgspec.Struct):
     version: int | None
 
 
-class Created(Outcome, kw_only=True):
+class Created(CheckedChange, kw_only=True):
     iri: str
 
 
@@ -72,14 +74,14 @@ def find(
 
 
 @method("term.get")
-def get_term(gate: Gate, package: PackageName, term: Name) -> Entry:
+def get_term(gate: Gate, package: PackageName, term: Name) -> TermDetails:
     """A term's words and its stated parents."""
     within = gate.package(package)
     page = read_page(gate, within, iri := named(gate, package, term))
     said = summarise(iri, [each.line for each in (*page.lines, *page.elsewhere)], conventions_of(within))
     above = [*tree.parents(gate, within, iri), *tree.types(gate, within, iri)]
     synonyms = [word for word in dict.fromkeys([*said.labels, *said.synonyms]) if word != page.term.label]
-    return Entry(shapes.term_of(page.term), page.definition, synonyms, shapes.terms_of(above), page.version)
+    return TermDetails(shapes.term_of(page.term), page.definition, synonyms, shapes.terms_of(above), page.version)
 
 
 @method("term.children")
@@ -120,7 +122,7 @@ def new_iris(
     gate: Gate, package: PackageName, labels: Annotated[list[Label], Meta(max_length=10 * MOST_AT_ONCE)]
 ) -> Iris:
     """Sets aside an IRI for each label, by the package's pattern."""
-    return Iris(minting.mint_iris(gate, gate.package(package), labels))
+    return Iris(terms_new_iris.mint_iris(gate, gate.package(package), labels))
 
 
 @method("term.create", proposes=True)
@@ -144,7 +146,7 @@ def create(
 @method("term.rename", proposes=True)
 def rename(
     gate: Gate, package: PackageName, term: Name, iri: str, summary: Summary = "", dry_run: DryRun = False
-) -> Outcome:
+) -> CheckedChange:
     """Gives a term another IRI, wherever it is used."""
     plan = refactoring.renaming(gate, gate.package(package), named(gate, package, term), iri, summary)
     return carry_out(gate, plan, False, dry_run)
@@ -159,7 +161,7 @@ def merge(
     summary: Summary = "",
     force: Force = False,
     dry_run: DryRun = False,
-) -> Outcome:
+) -> CheckedChange:
     """The other term takes over all that is said of this one, which stays as a deprecated stub."""
     plan = refactoring.merging(
         gate, gate.package(package), named(gate, package, term), named(gate, package, into), summary
@@ -176,7 +178,7 @@ def deprecate(
     summary: Summary = "",
     force: Force = False,
     dry_run: DryRun = False,
-) -> Outcome:
+) -> CheckedChange:
     """Retires a term. Its uses go to the replacement, if there is one."""
     heir = replacement and named(gate, package, replacement)
     plan = refactoring.deprecating(gate, gate.package(package), named(gate, package, term), heir, summary)
@@ -192,14 +194,16 @@ def move(
     summary: Summary = "",
     force: Force = False,
     dry_run: DryRun = False,
-) -> Outcome:
+) -> CheckedChange:
     """Puts a term under another, in place of its named parents."""
     iris = named(gate, package, term), named(gate, package, parent)
     return carry_out(gate, refactoring.moving(gate, gate.package(package), *iris, summary=summary), force, dry_run)
 
 
 @method("term.delete", proposes=True)
-def delete(gate: Gate, package: PackageName, term: Name, summary: Summary = "", dry_run: DryRun = False) -> Outcome:
+def delete(
+    gate: Gate, package: PackageName, term: Name, summary: Summary = "", dry_run: DryRun = False
+) -> CheckedChange:
     """Takes away a term and every axiom that names it. One that has been released must be deprecated instead."""
     return carry_out(
         gate, refactoring.deleting(gate, gate.package(package), named(gate, package, term), summary), False, dry_run
@@ -233,11 +237,11 @@ def transfer(
 ) -> Changed:
     """Moves the pages of terms, given by IRI, to another package with their history."""
     return shapes.changed(
-        gate, moving.move_pages(gate, gate.package(package), terms, gate.package(to), summary, confirmed=confirmed)
+        gate, page_move.move_pages(gate, gate.package(package), terms, gate.package(to), summary, confirmed=confirmed)
     )
 
 
 @method("term.borrow", writes=True)
 def borrow(gate: Gate, package: PackageName, source: PackageName, terms: list[str]) -> Changed:
     """Adds terms of another package, given by IRI, to the extract that this one imports."""
-    return shapes.changed(gate, borrowing.borrow(gate, gate.package(package), gate.package(source), terms))
+    return shapes.changed(gate, extracts.borrow(gate, gate.package(package), gate.package(source), terms))

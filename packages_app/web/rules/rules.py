@@ -7,14 +7,15 @@ from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header
 
 from packages_app.access.gate import Gate
-from packages_app.actions import rule_sets, saving, standing
+from packages_app.actions.commit import checked_save
+from packages_app.actions.rules import rule_sets, standing_queries
 from packages_app.errors import Invalid
 from packages_app.models import Package
-from packages_app.reading.export import merge, snapshot_of
-from packages_app.reading.names import WikiNames
-from packages_app.reading.rules import rules_in
-from packages_app.reasoning.standing_views import shortfalls
-from packages_app.web.views import refusals_told, view
+from packages_app.reading.files.export import merge, snapshot_of
+from packages_app.reading.rules.rules import rules_in
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.rules.standing_views import shortfalls
+from packages_app.web.common.views import refusals_told, view
 from reasoner import owl
 from reasoner.owl.rules import is_off
 from reasoner.rules import exports
@@ -33,7 +34,7 @@ def rule_list(request: HttpRequest, gate: Gate, package: Package) -> HttpRespons
             else:
                 on, was_on = set(sent.getlist("on")), set(sent.getlist("was_on"))
                 plan = rule_sets.switching(gate, package, on - was_on, was_on - on)
-            saving.carry_out(gate, plan)
+            checked_save.carry_out(gate, plan)
         return redirect("topic", gate.proposal.pk) if gate.proposal else redirect("rules", package)
     found, groups = rules_in(gate, package), dict[tuple[bool, str, str], list[Any]]()
     for rule, stated in found:
@@ -68,12 +69,12 @@ def shortfall_list(request: HttpRequest, gate: Gate, package: Package) -> HttpRe
     if sent := request.POST:
         with refusals_told(request):
             if "propose" in sent:
-                return redirect("topic", standing.propose_missing(gate, package))
-            for reading in set(get_args(standing.Reading)) & {sent.get("reading")}:
-                standing.set_reading(gate, package, reading)
+                return redirect("topic", standing_queries.propose_missing(gate, package))
+            for reading in set(get_args(standing_queries.Reading)) & {sent.get("reading")}:
+                standing_queries.set_reading(gate, package, reading)
         return redirect("shortfalls", package)
     found = shortfalls(gate, package)
-    context = {"reading": standing.reading_of(package), "current": found is not None, "section": "rules"}
+    context = {"reading": standing_queries.reading_of(package), "current": found is not None, "section": "rules"}
     shown, gaps = found or ([], [])
     names = WikiNames(gate, package).preload(each.lacking for each in shown)
     return render(request, "rules/shortfalls.html", context | {"found": shown, "gaps": gaps, "names": names})

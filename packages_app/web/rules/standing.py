@@ -7,14 +7,14 @@ from django.template.loader import render_to_string
 from django.utils.feedgenerator import Rss201rev2Feed
 
 from packages_app.access.gate import Gate
-from packages_app.actions import standing
+from packages_app.actions.rules import standing_queries
 from packages_app.errors import Forbidden
 from packages_app.models import Package
-from packages_app.reading import notices
-from packages_app.reasoning.standing_views import find_query, own_queries
-from packages_app.web.addresses import address
-from packages_app.web.feed import ITEMS, plain_title, xml_text
-from packages_app.web.views import is_htmx, place, posted, problem, refusals_shown, view
+from packages_app.reading.notices import notices
+from packages_app.reasoning.rules.standing_views import find_query, own_queries
+from packages_app.web.common.addresses import address
+from packages_app.web.common.views import is_htmx, place, posted, problem, refusals_shown, view
+from packages_app.web.history.feed import ITEMS, plain_title, xml_text
 
 ROWS_SHOWN = 500
 
@@ -35,7 +35,7 @@ def query_list(request: HttpRequest, gate: Gate, package: Package) -> HttpRespon
     if form.is_valid():
         name, language, text = (form.cleaned_data[each] for each in ("name", "language", "text"))
         with refusals_shown(form, "text"):
-            return redirect("standing", standing.register(gate, package, name, text, language == "sparql").pk)
+            return redirect("standing", standing_queries.register(gate, package, name, text, language == "sparql").pk)
     context = {"form": form, "queries": own_queries(gate, package), "section": "rules"}
     return render(request, "rules/queries.html", context)
 
@@ -45,7 +45,7 @@ def query_page(request: HttpRequest, gate: Gate, id: int) -> HttpResponse:
     found = find_query(gate, id)
     place(request, found.query.package)
     if "delete" in request.POST:
-        standing.unregister(gate, id)
+        standing_queries.unregister(gate, id)
         return redirect("standing-queries", found.query.package)
     rows, gaps = found.since(None, ROWS_SHOWN), found.gaps
     state = f"{rows.next[1]}-{rows.next[3]}-{found.is_current:d}{found.query.consistent:d}{len(gaps)}"

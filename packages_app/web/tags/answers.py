@@ -5,12 +5,12 @@ from typing import NamedTuple
 from django.template import Context, Library
 
 from packages_app.models import PACKAGE_PAGE
-from packages_app.reading.axioms import Stated
-from packages_app.reading.names import WikiNames
-from packages_app.reading.terms import Term
-from packages_app.reasoning.jobs import Asked, Explained, Queried
-from packages_app.web.entry import Follows
-from packages_app.web.views import gate_of
+from packages_app.reading.pages.axioms import Stated
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.terms.terms import Term
+from packages_app.reasoning.questions.jobs import Asked, Explained, Queried
+from packages_app.web.common.views import gate_of
+from packages_app.web.terms.article import Follows
 from reasoner import owl
 from reasoner.services.results import Answer
 from reasoner.syntax.functional import write_axiom

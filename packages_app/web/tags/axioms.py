@@ -11,11 +11,11 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from packages_app.models import PACKAGE_PAGE, Kind, Package
-from packages_app.reading.lines import Line
-from packages_app.reading.names import WikiNames
-from packages_app.reading.terms import Term
-from packages_app.web.addresses import address, is_web_address, term_address
-from packages_app.web.statements import line_pieces
+from packages_app.reading.pages.lines import Line
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.terms.terms import Term
+from packages_app.web.common.addresses import address, is_web_address, term_address
+from packages_app.web.common.statements import line_pieces
 from packages_app.web.tags.navigation import outside_link
 from reasoner.owl import IRI, Annotation, AnnotationValue, Literal, Triple, Value
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, RDFS, SKOS, is_built_in

@@ -9,9 +9,9 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 from markdown_it import MarkdownIt
 
-from packages_app.reading import notices
-from packages_app.web.addresses import address, is_web_address
-from packages_app.web.views import gate_of
+from packages_app.reading.notices import notices
+from packages_app.web.common.addresses import address, is_web_address
+from packages_app.web.common.views import gate_of
 from reasoner import owl
 
 register = Library()

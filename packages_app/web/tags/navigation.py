@@ -10,8 +10,8 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from packages_app.models import Origin
-from packages_app.web.addresses import address, is_web_address, origin_address, term_address
-from packages_app.web.views import PAGE_SIZE, offset_of
+from packages_app.web.common.addresses import address, is_web_address, origin_address, term_address
+from packages_app.web.common.views import PAGE_SIZE, offset_of
 
 register = Library()
 

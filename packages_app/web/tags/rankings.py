@@ -2,11 +2,11 @@
 
 from django.template import Context, Library
 
-from packages_app.reading.names import WikiNames
-from packages_app.reading.pages import PageView
-from packages_app.reading.terms import Term
-from packages_app.reasoning.ranked import TermRanks, ranks_of
-from packages_app.web.views import gate_of
+from packages_app.reading.pages.pages import PageView
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.terms.terms import Term
+from packages_app.reasoning.rankings.ranked import TermRanks, ranks_of
+from packages_app.web.common.views import gate_of
 from reasoner.ranking import can_be_ranked
 
 register = Library()

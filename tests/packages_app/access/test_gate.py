@@ -4,8 +4,8 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.access.tokens import viewer_for
-from packages_app.actions.packages import create_package
-from packages_app.actions.tokens import create_token
+from packages_app.actions.accounts.tokens import create_token
+from packages_app.actions.packages.package_edit import create_package
 from packages_app.errors import Forbidden
 from packages_app.models import Membership, Package, Role, Token
 from tests.support.wiki import gate, person, upload

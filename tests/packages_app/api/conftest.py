@@ -1,6 +1,6 @@
 import pytest
 
-from packages_app.actions.tokens import create_token
+from packages_app.actions.accounts.tokens import create_token
 from tests.support.wiki import gate
 from tests.support.zoo import make_zoo
 

@@ -3,8 +3,8 @@
 import pytest
 from django.contrib.auth.models import User
 
-from packages_app.actions.agents import create_agent
-from packages_app.actions.tokens import create_token
+from packages_app.actions.accounts.agents import create_agent
+from packages_app.actions.accounts.tokens import create_token
 from packages_app.models import Change
 from tests.support.calls import call, reason, result
 from tests.support.people import browser_of, shown_secret, words

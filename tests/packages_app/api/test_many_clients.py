@@ -17,7 +17,7 @@ SHARED = [iri(f"zoo:Shared{number}") for number in range(4)]
 MAKE_CLIENTS = f"""
 from django.contrib.auth.models import User
 from packages_app.access.gate import Gate
-from packages_app.actions.tokens import create_token
+from packages_app.actions.accounts.tokens import create_token
 for number in range({CLIENTS}):
     print(create_token(Gate.system(), User.objects.create_superuser(f"client{{number}}")))
 """

@@ -5,8 +5,8 @@ import msgspec
 import pytest
 from django.db import transaction
 
-from packages_app.actions import jobs, running
-from packages_app.actions.tokens import create_token
+from packages_app.actions.accounts.tokens import create_token
+from packages_app.actions.jobs import jobs, worker
 from packages_app.api.methods import pages
 from packages_app.api.registry import methods
 from tests.support.calls import call, post, reason, request
@@ -54,7 +54,7 @@ def test_a_cookie_authorises_nothing(client, tokens, django_user_model):
 
 def test_a_question_waits_for_the_worker_and_says_when_none_answers(client, tokens, monkeypatch):
     question = {"package": "zoo", "statement": "rex Type Animal"}
-    monkeypatch.setattr(jobs, "wait_for", lambda job, seconds: running.run_job(str(job.pk)) or True)
+    monkeypatch.setattr(jobs, "wait_for", lambda job, seconds: worker.run_job(str(job.pk)) or True)
     assert call(client, "reason.ask", **question)["result"] == {
         "answer": "yes",
         "complete": True,

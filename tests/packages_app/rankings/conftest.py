@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.animals import make_animals
+from tests.generators.animals import make_animals
 from tests.support.wiki import person
 
 

@@ -3,24 +3,24 @@ import re
 
 import pytest
 
-from packages_app.actions import running
-from packages_app.actions.jobs import start_ask, start_explain, start_query
-from packages_app.actions.ontologies import create_ontology
-from packages_app.actions.pages import delete_page
-from packages_app.actions.policies import set_policies, start_settling
-from packages_app.actions.rankings import rank
-from packages_app.actions.resolving import start_survey
-from packages_app.actions.undo import undo_change
+from packages_app.actions.jobs import worker
+from packages_app.actions.jobs.jobs import start_ask, start_explain, start_query
+from packages_app.actions.packages.ontologies import create_ontology
+from packages_app.actions.pages.page_edit import delete_page
+from packages_app.actions.pages.undo import undo_change
+from packages_app.actions.rankings.conflict_resolve import start_survey
+from packages_app.actions.rankings.policies import set_policies, start_settling
+from packages_app.actions.rankings.ranking_edit import rank
 from packages_app.api.methods import rankings as rpc
 from packages_app.errors import Invalid
 from packages_app.models import Job, Membership, Role
-from packages_app.reading.downloads import NO_DEFAULTS, Extent, download
-from packages_app.reading.export import snapshot_of
-from packages_app.reading.scripts import read_script
-from packages_app.reasoning.ranked import rankings_in
+from packages_app.reading.files.downloads import NO_DEFAULTS, Extent, download
+from packages_app.reading.files.export import snapshot_of
+from packages_app.reading.pages.scripts import read_script
+from packages_app.reasoning.rankings.ranked import rankings_in
 from reasoner import Reasoner, syntax
 from reasoner.ranking import is_ranking
-from tests.support.animals import EATS_GRASS, MEAT_ONLY, VET, ZOO, axiom, make_animals
+from tests.generators.animals import EATS_GRASS, MEAT_ONLY, VET, ZOO, axiom, make_animals
 from tests.support.hermit import Hermit
 from tests.support.pages import at, client_of, read, send
 from tests.support.wiki import edit, finished, gate, iri, labels, person, upload
@@ -34,7 +34,7 @@ def survey(user, origin):
 
 def work():
     while job := Job.objects.filter(state=Job.State.QUEUED).first():
-        running.run_job(str(job.pk))
+        worker.run_job(str(job.pk))
 
 
 def choices(client, path):

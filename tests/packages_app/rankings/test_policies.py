@@ -2,13 +2,13 @@ from itertools import permutations
 
 import pytest
 
-from packages_app.actions.changes import PageEdit, apply
-from packages_app.actions.policies import set_policies, start_settling
+from packages_app.actions.commit.changes import PageEdit, apply
+from packages_app.actions.rankings.policies import set_policies, start_settling
 from packages_app.models import PACKAGE_PAGE
-from packages_app.reading.placing import subject_of
-from packages_app.reasoning.loading import knowledge_of
+from packages_app.reading.pages.home_pages import subject_of
+from packages_app.reasoning.loading.loader import knowledge_of
 from reasoner.limits import Limits
-from tests.support.textbook import DIAMONDS, EXCEPTIONS, declarations, functional, statements
+from tests.generators.textbook import DIAMONDS, EXCEPTIONS, declarations, functional, statements
 from tests.support.wiki import finished, gate, person, upload
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_waiting")]

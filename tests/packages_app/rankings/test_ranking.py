@@ -1,20 +1,20 @@
 import pytest
 
 from packages_app.access.gate import Gate
-from packages_app.actions.changes import PageEdit, apply
-from packages_app.actions.pages import delete_page, save_page
-from packages_app.actions.rankings import rank, ranking_by_iris, unrank
-from packages_app.actions.saving import Held
-from packages_app.actions.undo import undo_change
+from packages_app.actions.commit.changes import PageEdit, apply
+from packages_app.actions.commit.checked_save import Held
+from packages_app.actions.pages.page_edit import delete_page, save_page
+from packages_app.actions.pages.undo import undo_change
+from packages_app.actions.rankings.ranking_edit import rank, ranking_by_iris, unrank
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Package, Role
-from packages_app.reading.axioms import axiom_iri
-from packages_app.reading.rankings import Rankings
-from packages_app.reading.scripts import read_script
-from packages_app.reasoning.loading import knowledge_for
+from packages_app.reading.pages.axioms import axiom_iri
+from packages_app.reading.pages.scripts import read_script
+from packages_app.reading.rankings.rankings import Rankings
+from packages_app.reasoning.loading.loader import knowledge_for
 from reasoner import Limits
 from reasoner.ranking import ends_of
-from tests.support.animals import EATS_GRASS, MEAT_ONLY, VET, axiom, make_animals, name
+from tests.generators.animals import EATS_GRASS, MEAT_ONLY, VET, axiom, make_animals, name
 from tests.support.wiki import edit, gate, iri, person, script, upload
 
 pytestmark = pytest.mark.django_db

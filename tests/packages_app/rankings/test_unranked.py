@@ -6,25 +6,27 @@ import pytest
 from django.apps import apps
 from django.db import connection
 
-from packages_app.actions import rechecking, running, saving
-from packages_app.actions.changes import PageEdit, apply
-from packages_app.actions.flagging import leave_unchecked
-from packages_app.actions.jobs import start_ask, start_explain, start_query
-from packages_app.actions.policies import set_policies, start_settling
-from packages_app.actions.rankings import rank, ranking_by_iris, unrank
-from packages_app.actions.remedies import remedies_for
-from packages_app.actions.resolving import start_survey
+from packages_app.actions.commit import checked_save, recheck
+from packages_app.actions.commit.changes import PageEdit, apply
+from packages_app.actions.commit.flags import leave_unchecked
+from packages_app.actions.jobs import worker
+from packages_app.actions.jobs.jobs import start_ask, start_explain, start_query
+from packages_app.actions.rankings.conflict_resolve import start_survey
+from packages_app.actions.rankings.policies import set_policies, start_settling
+from packages_app.actions.rankings.ranking_edit import rank, ranking_by_iris, unrank
+from packages_app.actions.rankings.remedies import remedies_for
 from packages_app.api import checks, tools
 from packages_app.api.methods import rankings as rpc
 from packages_app.api.methods import reasoning
 from packages_app.models import Change, Flag, Role, key_of
-from packages_app.reading.axioms import axiom_iri
-from packages_app.reading.placing import subject_of
-from packages_app.reasoning import conflicts, inferences
-from packages_app.reasoning.parents import classification_now, inferences_of
+from packages_app.reading.pages.axioms import axiom_iri
+from packages_app.reading.pages.home_pages import subject_of
+from packages_app.reasoning.inferences import inferences
+from packages_app.reasoning.inferences.parents import classification_now, inferences_of
+from packages_app.reasoning.rankings import conflicts
 from reasoner.limits import Limits
+from tests.generators.textbook import declarations, functional, statements
 from tests.support.pages import at, client_of, read
-from tests.support.textbook import declarations, functional, statements
 from tests.support.wiki import finished, gate, iri, labels, person, upload
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_waiting")]
@@ -49,7 +51,7 @@ def adding(zoo, text):
 
 def with_ostrich(more=""):
     ada, zoo = make_zoo(more)
-    saving.save(gate(ada), adding(zoo, GROUNDED), "", force=True)
+    checked_save.save(gate(ada), adding(zoo, GROUNDED), "", force=True)
     return ada, zoo
 
 
@@ -61,7 +63,9 @@ def page_of(user, job):
 @pytest.fixture
 def at_once(monkeypatch):
     """Whoever waits for a job does it."""
-    monkeypatch.setattr("packages_app.actions.jobs.wait_for", lambda job, seconds: running.run_job(str(job.pk)) or True)
+    monkeypatch.setattr(
+        "packages_app.actions.jobs.jobs.wait_for", lambda job, seconds: worker.run_job(str(job.pk)) or True
+    )
 
 
 @pytest.mark.parametrize(("text", "who"), [(GROUNDED, "Ostrich"), ("opus Type not Flier", "opus")])
@@ -70,21 +74,23 @@ def test_a_save_that_brings_one_is_held_and_its_ranking_lets_it_through(text, wh
     edits = adding(zoo, text)
     assert (
         f"'{who}' would be an unranked exception"
-        in checks.check_of(gate(ada), saving.check(gate(ada), edits), []).conflict
+        in checks.check_of(gate(ada), checked_save.check(gate(ada), edits), []).conflict
     )
-    with pytest.raises(saving.Held, match=f"'{who}' would be an unranked exception.*Bird SubClassOf Flier") as held:
-        saving.save(gate(ada), edits, "")
+    with pytest.raises(
+        checked_save.Held, match=f"'{who}' would be an unranked exception.*Bird SubClassOf Flier"
+    ) as held:
+        checked_save.save(gate(ada), edits, "")
     assert not held.value.check.conflicting.gained
     first = remedies_for(gate(ada), held.value)[0]
     assert (first.stronger.line, first.weaker.iri) == (edits[0].add[0], FLY)
-    assert saving.save(gate(ada), [*edits, ranking_by_iris(zoo, first.stronger.iri, FLY)], "")
-    with pytest.raises(saving.Held, match="unranked exception"):
+    assert checked_save.save(gate(ada), [*edits, ranking_by_iris(zoo, first.stronger.iri, FLY)], "")
+    with pytest.raises(checked_save.Held, match="unranked exception"):
         unrank(gate(ada), zoo, first.stronger.iri, FLY)
 
 
 def test_one_that_is_there_already_holds_no_other_save():
     ada, zoo = with_ostrich()
-    assert saving.save(gate(ada), adding(zoo, "Ostrich SubClassOf Swimmer"), "")
+    assert checked_save.save(gate(ada), adding(zoo, "Ostrich SubClassOf Swimmer"), "")
 
 
 def test_saving_anyway_flags_the_page_until_a_policy_ranks_it():
@@ -110,11 +116,11 @@ def test_the_check_in_the_background_finds_one_and_sees_it_go():
     leave_unchecked(
         gate(ada), Change.objects.get(number=number), [(zoo.pk, key_of(iri("zoo:Ostrich")))], number - 1, ""
     )
-    rechecking.recheck(zoo, Limits, lambda number: None)
+    recheck.recheck(zoo, Limits, lambda number: None)
     flags = Flag.objects.filter(change__number=number, settled=None)
     assert list(flags.values_list("state", "term", "unranked")) == [("conflict", iri("zoo:Ostrich"), True)]
     rank(gate(ada), zoo, OSTRICHES_DONT, FLY)
-    rechecking.recheck(zoo, Limits, lambda number: None)
+    recheck.recheck(zoo, Limits, lambda number: None)
     assert not flags.exists()
 
 
@@ -123,7 +129,7 @@ def test_it_is_neither_shown_nor_released_as_a_parent_or_type(classified_before)
     ada, zoo = make_zoo()
     if classified_before:
         classification_now(gate(ada), zoo, Limits())
-    saving.save(gate(ada), adding(zoo, GROUNDED), "", force=True)
+    checked_save.save(gate(ada), adding(zoo, GROUNDED), "", force=True)
     stored = classification_now(gate(ada), zoo, Limits())
     assert inferences_of(stored).parents[iri("zoo:Ostrich")] == [iri("zoo:Bird")]
     assert labels(inferences.inferred(gate(), zoo, iri("zoo:olly")).types) == ["Ostrich"]
@@ -166,8 +172,8 @@ def test_a_hidden_one_holds_a_save_without_being_named():
     apply(
         gate(person("root", admin=True)), [PageEdit(zoo, iri("zoo:olly"), remove=statements("olly Type Ostrich"))], ""
     )
-    with pytest.raises(saving.Held, match="a term that is hidden from you would be an unranked") as held:
-        saving.save(gate(olga), adding(own, "Tall SubClassOf not Flier"), "")
+    with pytest.raises(checked_save.Held, match="a term that is hidden from you would be an unranked") as held:
+        checked_save.save(gate(olga), adding(own, "Tall SubClassOf not Flier"), "")
     assert "Ostrich" not in str(held.value) and not remedies_for(gate(olga), held.value)
 
 

@@ -5,18 +5,19 @@ import os
 import pytest
 
 from packages_app.access.gate import Gate
-from packages_app.actions import fact_jobs
-from packages_app.actions.rankings import rank
+from packages_app.actions.questions import fact_jobs
+from packages_app.actions.rankings.ranking_edit import rank
 from packages_app.models import InferredFact, Job, Kind, Package, Role
-from packages_app.reading.axioms import axiom_iri
-from packages_app.reasoning import facts, loading
-from packages_app.reasoning.loading import Loader
+from packages_app.reading.pages.axioms import axiom_iri
+from packages_app.reasoning.inferences import facts
+from packages_app.reasoning.loading import loader
+from packages_app.reasoning.loading.loader import Loader
 from reasoner import Limits, Reasoner, owl
 from reasoner.modules.islands import link_of
 from reasoner.syntax.functional import read_axiom
+from tests.generators.splitting import generator, mostly_consistent, spread, with_rankings
 from tests.support.calls import call, post, request, result
 from tests.support.pages import Html, at, client_of, read, send
-from tests.support.splitting import generator, mostly_consistent, spread, with_rankings
 from tests.support.wiki import edit, gate, iri, person, upload
 from tests.support.zoo import make_zoo
 
@@ -164,7 +165,7 @@ def compare_with_the_whole(package, axioms, terms):
     new = [fact for fact in whole.strict | whole.defaults if not is_stated(fact, axioms)]
     for term, kind in terms:
         outcome, found = found_in(package, term, kind)
-        if not any(gap.kind in loading.STOPS for gap in outcome.gaps):
+        if not any(gap.kind in loader.STOPS for gap in outcome.gaps):
             naming = [f for f in new if (term == f.operands[0] if hasattr(f, "operands") else term in owl.walk(f))]
             assert (outcome.consistent, found) == (whole.consistent, {(f, f not in whole.strict) for f in naming}), term
 
@@ -176,7 +177,7 @@ def test_islands_give_the_facts_of_the_whole(seed, monkeypatch):
     axioms += [owl.ObjectPropertyAssertion(made.role(), *made.rng.choices(made.individuals, k=2)) for _ in range(3)]
     if seed % 5 == 0:
         axioms = with_rankings(axioms, made.rng)
-    monkeypatch.setattr(loading, "BATCH", 1)
+    monkeypatch.setattr(loader, "BATCH", 1)
     kinds = {
         owl.NamedIndividual: Kind.INDIVIDUAL,
         owl.ObjectProperty: Kind.OBJECT_PROPERTY,
@@ -189,7 +190,7 @@ def test_islands_give_the_facts_of_the_whole(seed, monkeypatch):
 
 
 def test_islands_keep_paths_and_other_names(client, monkeypatch):
-    monkeypatch.setattr(loading, "BATCH", 1)
+    monkeypatch.setattr(loader, "BATCH", 1)
     links = ["in :a :b", "in :b :c", "in :c :d", "knows :e :d", "knows :f :d", "knows :g :twin"]
     body = "TransitiveObjectProperty(:in) SubObjectPropertyOf(:knows :met) SameIndividual(:d :twin)"
     names = declared("ObjectProperty", "in knows met") + declared("NamedIndividual", "a b c d e f g twin")

@@ -8,14 +8,16 @@ from django.db import transaction
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
-from packages_app.actions.changes import PageEdit, apply
-from packages_app.actions.undo import undo_change
+from packages_app.actions.commit.changes import PageEdit, apply
+from packages_app.actions.pages.undo import undo_change
 from packages_app.errors import Invalid, Refusal
 from packages_app.models import Inference
-from packages_app.reasoning import effects, loading, querying, questions
-from packages_app.reasoning.classifying import classify
-from packages_app.reasoning.effects import effects_of
-from packages_app.reasoning.loading import (
+from packages_app.reasoning.checks import effects
+from packages_app.reasoning.checks.effects import effects_of
+from packages_app.reasoning.inferences.classification import classify
+from packages_app.reasoning.inferences.parents import classification_now
+from packages_app.reasoning.loading import loader
+from packages_app.reasoning.loading.loader import (
     STOPS,
     Loader,
     knowledge_for,
@@ -23,10 +25,10 @@ from packages_app.reasoning.loading import (
     newest_classification,
     was_stopped,
 )
-from packages_app.reasoning.parents import classification_now
+from packages_app.reasoning.questions import class_query, questions
 from reasoner import Limits, Reasoner, owl
 from reasoner.ranking import is_ranking
-from tests.support.splitting import edits_adding, generator, mostly_consistent, spread, with_rankings
+from tests.generators.splitting import edits_adding, generator, mostly_consistent, spread, with_rankings
 
 pytestmark = pytest.mark.django_db
 SEEDS = range(*map(int, os.environ.get("WIKINT_SEEDS", "14").split()))
@@ -54,7 +56,7 @@ def test_questions(seed, monkeypatch):
     if seed % 3 == 0:
         classification_now(Gate.system(), origin, LIMITS)
     elif seed % 3 == 1:
-        monkeypatch.setattr(loading, "BATCH", 1)
+        monkeypatch.setattr(loader, "BATCH", 1)
     for statement in statements(made):
         wanted = merged.ask(statement, limits=LIMITS)
         found = knowledge_for(origin, [statement], Limits()).reasoner.ask(statement, limits=LIMITS)
@@ -69,12 +71,12 @@ def test_queries(seed, monkeypatch):
     if seed % 4 == 0:
         axioms = with_rankings(axioms, made.rng)
     origin = spread(axioms, made.rng, "p")[0]
-    monkeypatch.setattr(loading, "BATCH", made.rng.choice([1, 2, 1000]))
+    monkeypatch.setattr(loader, "BATCH", made.rng.choice([1, 2, 1000]))
     if seed % 3:
         classification_now(Gate.system(), origin, LIMITS)
     for expression in [*(made.expression() for _ in range(5)), *made.classes[:3]]:
         wanted = questions.query(knowledge_of(origin, LIMITS), expression, LIMITS)
-        found = querying.answer(Loader.of(origin, LIMITS), expression)
+        found = class_query.answer(Loader.of(origin, LIMITS), expression)
         if not wanted.gaps and not any(gap.kind in STOPS for gap in found.gaps):
             assert replace(found, pages_loaded=0, packages_loaded=[]) == wanted, expression
 
@@ -90,7 +92,7 @@ def stored_rows(origin):
 
 def fresh_rows(origin, monkeypatch):
     with transaction.atomic(), monkeypatch.context() as patch:
-        patch.setattr(loading, "BATCH", 1000)
+        patch.setattr(loader, "BATCH", 1000)
         classify(origin, LIMITS)
         rows = None if was_stopped(newest_classification(origin)) else stored_rows(origin)
         transaction.set_rollback(True)
@@ -120,7 +122,7 @@ def test_edits_and_undos(seed, monkeypatch):
     except Invalid:  # A ranking lost its axiom.
         packages = spread([axiom for axiom in axioms if not is_ranking(axiom)], made.rng, "p")
     origin, changes, system = packages[0], [], Gate.system()
-    monkeypatch.setattr(loading, "BATCH", made.rng.choice([2, 1000]))
+    monkeypatch.setattr(loader, "BATCH", made.rng.choice([2, 1000]))
     classification_now(system, origin, LIMITS)
     for _ in range(6):
         with suppress(Refusal):

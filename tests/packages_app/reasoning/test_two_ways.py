@@ -11,15 +11,16 @@ from django.db import transaction
 
 from packages_app.access.gate import Gate
 from packages_app.models import Inference, Kind
-from packages_app.reasoning import loading, querying
-from packages_app.reasoning.parents import classification_now
+from packages_app.reasoning.inferences.parents import classification_now
+from packages_app.reasoning.loading import loader
+from packages_app.reasoning.questions import class_query
 from reasoner import owl
 from reasoner.constraints.annotations import as_annotation
 from reasoner.services import results
 from reasoner.syntax.functional import write_axiom
-from tests.support import pairs, splitting
-from tests.support.rewording import with_constraints
-from tests.support.two_ways import answers, can_fail, case_of, check, declared, limits, pair
+from tests.generators import pairs, splitting
+from tests.generators.rewording import with_constraints
+from tests.generators.two_ways import answers, can_fail, case_of, check, declared, limits, pair
 from tests.support.wiki import upload
 
 pytestmark = pytest.mark.django_db
@@ -42,10 +43,10 @@ class Wiki:
         return self._about([statement], lambda reasoner: reasoner.entails(statement, limits=limits))
 
     def _about(self, statements, service):
-        return service(loading.knowledge_for(self.package, statements, limits()).reasoner)
+        return service(loader.knowledge_for(self.package, statements, limits()).reasoner)
 
     def query(self, expression, limits):
-        found = querying.answer(loading.Loader.of(self.package, limits), expression)
+        found = class_query.answer(loader.Loader.of(self.package, limits), expression)
         terms = {
             name: frozenset(map(owl.NamedIndividual if "instances" in name else owl.Class, getattr(found, name)))
             for name in found.__struct_fields__
@@ -110,7 +111,7 @@ def leaving_nothing():
         yield
         transaction.set_rollback(True)
     # The numbers of the rows will be used again.
-    loading.forget()
+    loader.forget()
 
 
 @pair(wiki_cases)
@@ -118,7 +119,7 @@ def through_the_wiki(axioms, questions, chance):
     axioms = list(dict.fromkeys(declared(axioms, questions)))
     # A blank node means something in one package only.
     has_blank_nodes = any(isinstance(part, owl.AnonymousIndividual) for each in axioms for part in owl.walk(each))
-    with leaving_nothing(), mock.patch.object(loading, "BATCH", chance.choice([1, 2, 1000])):
+    with leaving_nothing(), mock.patch.object(loader, "BATCH", chance.choice([1, 2, 1000])):
         if chance.random() < 0.5 or has_blank_nodes:
             lines = (as_annotation(each) if isinstance(each, owl.Constraint) else each for each in axioms)
             terms = (term for each in axioms if type(each) is owl.Constraint for term in owl.signature(each))
@@ -133,6 +134,6 @@ def test_through_the_wiki():
 
 
 def test_a_lost_page_is_noticed(monkeypatch):
-    module = loading.bottom_module
-    monkeypatch.setattr(loading, "bottom_module", lambda *arguments: module(*arguments)[1:])
+    module = loader.bottom_module
+    monkeypatch.setattr(loader, "bottom_module", lambda *arguments: module(*arguments)[1:])
     assert can_fail(through_the_wiki, 60)

@@ -3,11 +3,11 @@ import pytest
 from django.contrib.auth.models import User
 
 from packages_app.access.gate import Gate
-from packages_app.actions.importing import import_closure
-from packages_app.actions.tokens import create_token
+from packages_app.actions.accounts.tokens import create_token
+from packages_app.actions.files.file_import import import_closure
 from packages_app.models import Package, Role
-from packages_app.reading.notices import feed_key
-from packages_app.reasoning import standing
+from packages_app.reading.notices.notices import feed_key
+from packages_app.reasoning.rules import standing
 from reasoner import syntax
 from tests.support.calls import call, reason, result
 from tests.support.people import browser_of, words

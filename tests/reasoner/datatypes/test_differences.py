@@ -5,7 +5,7 @@ import pytest
 
 from reasoner.datatypes import EVERYTHING, NO_VALUES, ValueSet, can_differ, value_of
 from reasoner.errors import OutOfTime
-from tests.support.data_values import literal, values
+from tests.generators.data_values import literal, values
 
 
 def unlimited():

@@ -2,7 +2,7 @@ import pytest
 
 from reasoner.datatypes import Unsupported, value_of
 from reasoner.owl import Literal
-from tests.support.data_values import literal
+from tests.generators.data_values import literal
 
 # Each row is one value, and no two rows are the same value.
 SPELLINGS = [

@@ -17,7 +17,7 @@ from reasoner.owl import (
     DataUnionOf,
     Literal,
 )
-from tests.support.data_values import datatype, literal, values
+from tests.generators.data_values import datatype, literal, values
 
 CAP = 10**9
 MALFORMED = ["(", "a)", "[", "[]", "[b-a]", "a**", r"\b", "a{2,1}", "\\", "]"]

@@ -6,8 +6,8 @@ from reasoner import Answer, Limits, Reasoner, owl
 from reasoner.distributed import NoReply, Party, SealedReasoner
 from reasoner.ranking.order import ranking
 from reasoner.syntax import load_bytes
-from tests.support.random_dl import NAMESPACE, STYLES
-from tests.support.split_ontologies import PROMISED, party, split, visible
+from tests.generators.random_dl import NAMESPACE, STYLES
+from tests.generators.split_ontologies import PROMISED, party, split, visible
 
 SEEDS = int(os.environ.get("WIKINT_SEEDS", 40))
 

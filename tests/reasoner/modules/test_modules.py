@@ -7,8 +7,8 @@ from reasoner.datatypes import value_of
 from reasoner.modules import ModuleIndex, bottom_module, logical_terms, triggers
 from reasoner.modules.conditions import is_met
 from reasoner.modules.locality import BOTTOM, TOP
-from tests.support.interpretations import Interpretation
-from tests.support.random_dl import NUMBERS, OTHER_LITERALS, generator
+from tests.generators.interpretations import Interpretation
+from tests.generators.random_dl import NUMBERS, OTHER_LITERALS, generator
 
 A, B, C, D = (owl.Class(f"urn:{name}") for name in "ABCD")
 VALUES = {value_of(literal) for literal in NUMBERS + OTHER_LITERALS}

@@ -3,7 +3,7 @@ import random
 import pytest
 
 from reasoner import Reasoner
-from tests.support.textbook import DIAMONDS, EXCEPTIONS, ranked, statements
+from tests.generators.textbook import DIAMONDS, EXCEPTIONS, ranked, statements
 
 
 @pytest.mark.parametrize("case", EXCEPTIONS, ids=lambda case: case.name)

@@ -4,7 +4,7 @@ import pytest
 
 from reasoner import Reasoner, owl
 from reasoner.limits import Limits
-from tests.support.textbook import EXCEPTIONS, ranked, statements, term
+from tests.generators.textbook import EXCEPTIONS, ranked, statements, term
 
 FLY, DONT = statements("Bird SubClassOf Flier; Penguin SubClassOf not Flier")
 BIRDS = [

@@ -13,8 +13,8 @@ from reasoner.sparql import read_query
 from reasoner.sparql.entailment import Entailer
 from reasoner.sparql.goals import Closure
 from reasoner.sparql.patterns import pattern_of
-from tests.support.random_dl import generator
-from tests.support.random_rules import PATTERNS, RandomRules, by_clingo
+from tests.generators.random_dl import generator
+from tests.generators.random_rules import PATTERNS, RandomRules, by_clingo
 
 
 def axioms_of(text):

@@ -3,9 +3,9 @@ import subprocess
 import pytest
 
 from reasoner.rules.prolog import program
+from tests.generators.random_rules import PATTERNS, RandomRules, by_clingo
 from tests.reasoner.rules.test_materialisation import CONVOYS, axioms_of
 from tests.support.programs import require
-from tests.support.random_rules import PATTERNS, RandomRules, by_clingo
 from tests.support.site import EXAMPLE
 from wikint.cli import main
 

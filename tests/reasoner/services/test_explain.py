@@ -9,7 +9,7 @@ from reasoner.modules import ModuleIndex
 from reasoner.services.explain import minimal_sets
 from reasoner.services.explain_causes import root_causes
 from reasoner.syntax import functional
-from tests.support.random_cases import cases
+from tests.generators.random_cases import cases
 
 
 def parse(text):

@@ -5,8 +5,8 @@ import pytest
 
 from reasoner import Limits, Reasoner, owl, syntax
 from reasoner.datatypes import value_of
-from tests.support.consistent_cases import LIMITS, consistent_case, whole
-from tests.support.random_dl import NUMBERS, OTHER_LITERALS
+from tests.generators.consistent_cases import LIMITS, consistent_case, whole
+from tests.generators.random_dl import NUMBERS, OTHER_LITERALS
 
 SEEDS = range(int(os.environ.get("WIKINT_FACT_CASES", 45)))
 

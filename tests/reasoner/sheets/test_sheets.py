@@ -7,7 +7,7 @@ import zipfile
 import pytest
 from openpyxl import Workbook
 
-from packages_app.reading.downloads import zipped
+from packages_app.reading.files.downloads import zipped
 from reasoner import owl, sheets, syntax
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import RDFS_LABEL

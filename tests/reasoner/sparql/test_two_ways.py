@@ -4,10 +4,10 @@ from itertools import product
 
 from reasoner import Reasoner, owl
 from reasoner.sparql import n_triples, solving
-from tests.support.pairs import ANY, NEARLY_HORN, generator_of
-from tests.support.random_cases import Case, Question
+from tests.generators.pairs import ANY, NEARLY_HORN, generator_of
+from tests.generators.random_cases import Case, Question
+from tests.generators.two_ways import STOPPED, Said, can_fail, check, declared, limits, pair
 from tests.support.sparql import prepared
-from tests.support.two_ways import STOPPED, Said, can_fail, check, declared, limits, pair
 
 KINDS = ("Class", "ObjectProperty", "DatatypeProperty", "NamedIndividual")
 DECLARATIONS = tuple(f"#type> <http://www.w3.org/2002/07/owl#{kind}> ." for kind in KINDS)

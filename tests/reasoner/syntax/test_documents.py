@@ -10,8 +10,8 @@ import pytest
 from reasoner import owl, syntax
 from reasoner.errors import InputError
 from reasoner.syntax import Format, bounds
+from tests.generators.random_ontologies import random_ontology
 from tests.support.damage import mutations
-from tests.support.random_ontologies import random_ontology
 from tests.support.rdf import SYNTAXES, exported, from_functional, graph, rdf_xml, turtle
 
 CASES = Path(__file__).parents[2] / "cases" / "files"

@@ -8,8 +8,8 @@ from msgspec.structs import replace
 from reasoner import owl, syntax
 from reasoner.errors import InputError
 from reasoner.syntax import Format
+from tests.generators.random_ontologies import canonical, random_ontology
 from tests.support.damage import mutations
-from tests.support.random_ontologies import canonical, random_ontology
 
 LISTS_OF_EQUALS = (
     owl.EquivalentClasses,

@@ -3,7 +3,7 @@ import pytest
 from reasoner import owl
 from reasoner.owl.vocabulary import OBO, RDFS_LABEL
 from reasoner.syntax.names import Term, compact, expand, local_name
-from tests.support.named_terms import NAMES, NAMESPACE
+from tests.generators.named_terms import NAMES, NAMESPACE
 
 
 @pytest.mark.parametrize(

@@ -4,8 +4,8 @@ from reasoner import Reasoner, owl, syntax
 from reasoner.errors import InputError
 from reasoner.rules.materialisation import materialise
 from reasoner.syntax import ruleml
+from tests.generators.random_rules import RandomRules
 from tests.reasoner.rules.test_materialisation import axioms_of
-from tests.support.random_rules import RandomRules
 
 
 def read(text):

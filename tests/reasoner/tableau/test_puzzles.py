@@ -3,7 +3,7 @@ from itertools import count, product
 import pytest
 
 from reasoner import Limits, Reasoner, owl
-from tests.support import puzzles, random_cases
+from tests.generators import puzzles, random_cases
 
 PUZZLES = {
     "three separate kinds fit exactly": (puzzles.crowd(10, 30, disjoint=":A :B :C"), True),

@@ -1,17 +1,21 @@
 """Requests, discussions, proposals, house rules, borrowed terms and notices."""
 
 from packages_app.access.gate import Gate
-from packages_app.actions import borrowing, borrowing_jobs, house_rules, running, topics, watching
-from packages_app.actions.notifying import tell_watchers
+from packages_app.actions.borrowing import borrowing_jobs, extracts
+from packages_app.actions.jobs import worker
+from packages_app.actions.notices import watches
+from packages_app.actions.notices.notice_send import tell_watchers
+from packages_app.actions.packages import house_rules
+from packages_app.actions.proposals import topics
 from packages_app.models import Role, Topic
-from packages_app.reading.notices import feed_key
+from packages_app.reading.notices.notices import feed_key
 from tests.support.secrets import SECRET
 from tests.support.wiki import edit, finished, gate, person, propose, upload
 from tests.walk.visits import ASPIRIN, PILL, get, post
 
 
 def plant(site):
-    watching.set_watch(gate(site.outsider), site.lab, "", "package", True)
+    watches.set_watch(gate(site.outsider), site.lab, "", "package", True)
     topics.start_discussion(gate(site.insider), site.lab, SECRET, "On xyzzy", "@outsider, see xyzzy")
     topics.request_term(gate(site.insider), site.vault, "More xyzzy")
     new = 'Class: :XyzzyNew Annotations: wikint:visibility "private"'.replace("wikint:visibility", VISIBILITY)
@@ -21,10 +25,10 @@ def plant(site):
         propose(person("helper", clinic=Role.CONTRIBUTOR), site.clinic, "clinic:Pill", "SubClassOf: Poison"),
     ]
     for proposal in made:
-        running.run_job(str(Topic.objects.get(pk=proposal.pk).review_id))
+        worker.run_job(str(Topic.objects.get(pk=proposal.pk).review_id))
     house_rules.add_rule(Gate.system(), site.clinic, "statement", f"SubClassOf(<{PILL}> <{SECRET}>)", "yes")
     site.shop = upload("shop", by=site.outsider)
-    borrowing.borrow(gate(site.outsider), site.shop, site.lab, [ASPIRIN])
+    extracts.borrow(gate(site.outsider), site.shop, site.lab, [ASPIRIN])
     edit(site.insider, site.lab, "lab:Xyzzy", new="SubClassOf: treats some Drug", summary="More xyzzy")
     site.upgrade = finished(
         site.outsider, borrowing_jobs.start_upgrade_preview(gate(site.outsider), site.shop, "shop.lab", None)

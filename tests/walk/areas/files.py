@@ -3,8 +3,8 @@
 import io
 
 from packages_app.access.gate import Gate
-from packages_app.actions.file_jobs import start_preview, start_sheet
-from packages_app.actions.releases import Proposed, make_release
+from packages_app.actions.files.file_jobs import start_preview, start_sheet
+from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.models import Ontology
 from tests.support.secrets import SECRET
 from tests.support.wiki import classes, document, finished, gate, upload

@@ -1,6 +1,6 @@
 """Packages, views, ontologies, visibility and moves."""
 
-from packages_app.actions.views import publish_view
+from packages_app.actions.packages.views import publish_view
 from packages_app.models import Package
 from tests.support.secrets import SECRET
 from tests.support.wiki import gate, upload

@@ -1,8 +1,8 @@
 """Accounts, groups, members and the record."""
 
-from packages_app.actions.groups import create_group
-from packages_app.actions.invitations import invite
-from packages_app.actions.passwords import make_reset_link
+from packages_app.actions.accounts.groups import create_group
+from packages_app.actions.accounts.invitations import invite
+from packages_app.actions.accounts.passwords import make_reset_link
 from packages_app.models import Invitation, Token
 from tests.support.wiki import gate, person
 from tests.walk.visits import get, post

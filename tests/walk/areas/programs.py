@@ -3,7 +3,7 @@
 import msgspec
 
 from packages_app.access.gate import Gate
-from packages_app.actions import queries
+from packages_app.actions.sparql import queries
 from packages_app.api.registry import methods
 from packages_app.api.tools import TOOLS
 from packages_app.models import Change, Topic

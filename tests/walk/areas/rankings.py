@@ -1,9 +1,9 @@
 """Conflicts, rankings and policies."""
 
-from packages_app.actions.policies import set_policies
-from packages_app.actions.rankings import rank
-from packages_app.actions.resolving import start_survey
-from tests.support.animals import name
+from packages_app.actions.rankings.conflict_resolve import start_survey
+from packages_app.actions.rankings.policies import set_policies
+from packages_app.actions.rankings.ranking_edit import rank
+from tests.generators.animals import name
 from tests.support.secrets import SECRET
 from tests.support.wiki import finished, gate
 from tests.walk.visits import get, post, rpc

@@ -1,9 +1,9 @@
 """Rules, standing queries and shortfalls."""
 
 from packages_app.access.gate import Gate
-from packages_app.actions import standing
+from packages_app.actions.rules import standing_queries
 from packages_app.models import StandingQuery
-from packages_app.reading.notices import feed_key
+from packages_app.reading.notices.notices import feed_key
 from tests.support.secrets import SECRET
 from tests.support.wiki import edit, gate
 from tests.walk.visits import get, post, rpc
@@ -19,11 +19,11 @@ def plant(site):
     )
     new = f"Individual: <https://example.org/lab#dose> Types: Aspirin, treats some <{SECRET}>"
     edit(site.insider, site.lab, "lab:dose", new=new)
-    standing.register(gate(site.outsider), site.clinic, "all", "Thing", False)
-    standing.register(
+    standing_queries.register(gate(site.outsider), site.clinic, "all", "Thing", False)
+    standing_queries.register(
         gate(site.outsider), site.lab, "links", "SELECT * { ?a <https://example.org/lab#treats> ?b }", True
     )
-    standing.set_reading(Gate.system(), site.clinic, "propose")
+    standing_queries.set_reading(Gate.system(), site.clinic, "propose")
     work()
     assert not StandingQuery.objects.filter(at=None).exists()
 

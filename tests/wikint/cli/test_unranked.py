@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.textbook import declarations, functional, ranked, statements
+from tests.generators.textbook import declarations, functional, ranked, statements
 from tests.support.wiki import document, iri
 from wikint.cli import main
 

@@ -3,7 +3,7 @@ import pytest
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax.functional import read_annotation, read_axiom, write_annotation, write_axiom
-from tests.support.random_ontologies import TEXTS, WILD_IRIS, WILD_TEXTS, random_ontology
+from tests.generators.random_ontologies import TEXTS, WILD_IRIS, WILD_TEXTS, random_ontology
 
 NOTE = owl.AnnotationProperty("urn:note")
 

@@ -3,7 +3,7 @@ import pytest
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax import manchester
-from tests.support.named_terms import NAMESPACE, axioms
+from tests.generators.named_terms import NAMESPACE, axioms
 
 
 def logic(ontology):

@@ -5,7 +5,7 @@ import pytest
 from reasoner import owl
 from reasoner.syntax.manchester import read_script, read_statement, render_text, write_script
 from reasoner.syntax.names import OntologyNames
-from tests.support.random_ontologies import random_ontology
+from tests.generators.random_ontologies import random_ontology
 
 
 def pages(ontology):

@@ -8,9 +8,9 @@ from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax.manchester import new_script, read_script, read_statement, write_script
 from reasoner.syntax.names import OntologyNames
+from tests.generators.named_terms import NAMES, NAMESPACE, ZOO, axioms
+from tests.generators.random_ontologies import random_ontology
 from tests.support.damage import mutations
-from tests.support.named_terms import NAMES, NAMESPACE, ZOO, axioms
-from tests.support.random_ontologies import random_ontology
 
 DOG = NAMESPACE + "Dog"
 

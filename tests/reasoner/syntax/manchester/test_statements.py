@@ -4,7 +4,7 @@ from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax.manchester import Piece, outline, read_class_expression, read_name, read_statement, render
 from reasoner.syntax.names import OntologyNames
-from tests.support.named_terms import NAMES, NAMESPACE, ZOO, axioms
+from tests.generators.named_terms import NAMES, NAMESPACE, ZOO, axioms
 
 STATEMENTS = {
     "Dog SubClassOf eats some Animal": "SubClassOf(:Dog ObjectSomeValuesFrom(:eats :Animal))",

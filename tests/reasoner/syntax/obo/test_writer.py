@@ -9,7 +9,7 @@ from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, XSD
 from reasoner.syntax import functional, obo
 from reasoner.syntax.obo.phrasing import TYPEDEF_TAGS
 from reasoner.syntax.obo.vocabulary import FALSE, SCOPES, TAG_PROPERTIES, TRUE, property_of
-from tests.support.random_ontologies import canonical, random_ontology
+from tests.generators.random_ontologies import canonical, random_ontology
 
 EVERY_TAG = Path(__file__).with_name("every_tag.obo").read_text()
 OBO_LOGIC = [axiom for axiom in obo.read(EVERY_TAG, notes=[]).axioms if isinstance(axiom, owl.LogicalAxiom)]

@@ -4,8 +4,8 @@ from msgspec.structs import replace
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax import functional, owlxml
+from tests.generators.random_ontologies import canonical, random_ontology
 from tests.support.damage import mutations
-from tests.support.random_ontologies import canonical, random_ontology
 
 UNUSUAL = functional.read(
     """Prefix(:=<http://e.org/o#>) Ontology(<http://e.org/o> <http://e.org/o/1> Import(<http://e.org/a?b&c>)

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from reasoner import owl, syntax
 from reasoner.syntax import Format
-from tests.support.random_ontologies import canonical, random_ontology
+from tests.generators.random_ontologies import canonical, random_ontology
 from tests.support.rdf import SYNTAXES, exported
 
 EQUATIONS = (owl.EquivalentClasses, owl.EquivalentObjectProperties, owl.EquivalentDataProperties, owl.SameIndividual)

@@ -1,0 +1,192 @@
+"""Borrowing terms into an extract, and pinning a release. Either is a read-only copy that the package imports."""
+
+from collections.abc import Callable, Collection, Sequence
+from itertools import count
+from urllib.parse import quote
+
+from django.utils import timezone
+
+from packages_app.access.gate import Gate, Viewer
+from packages_app.access.hiding import terms_in
+from packages_app.actions.commit.changes import Options, PageEdit, Progress, apply
+from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.import_links import import_iri
+from packages_app.actions.commit.transactions import writing
+from packages_app.actions.federation import module_fetch
+from packages_app.errors import EditConflict, Forbidden, Invalid
+from packages_app.models import PACKAGE_PAGE, Change, Copy, Import, Package, PageVersion, Release, Role, Visibility
+from packages_app.reading.borrowing.copies import copies_of, releases_of
+from packages_app.reading.packages.conventions import DCTERMS
+from packages_app.reading.pages import store
+from packages_app.reading.pages.home_pages import place
+from packages_app.reading.pages.lines import Identifier, Imports, Line, Prefix, difference
+from packages_app.reading.terms.terms import describe_in
+from packages_app.reasoning.borrowing.copies import extract_of, whole_of
+from reasoner import owl
+from reasoner.limits import Limits
+from reasoner.owl.vocabulary import OWL
+
+SECONDS = 60
+MOST_TERMS = 20_000
+_OPENNESS: list[str] = [Package.Readers.MEMBERS, Package.Readers.LOGGED_IN, Package.Readers.ANYONE]
+
+Done = Callable[[int | None], None]
+
+
+def borrow(gate: Gate, package: Package, source: Package, iris: Collection[str]) -> int | None:
+    """Adds the terms to the extract of the source, from the version of it that the extract has."""
+    package, source = require_editable(gate, package), gate.readable(source)
+    copy = next((each for each in copies_of(gate, package) if each.source == source), None)
+    if source.pk in gate.graph.closure([package.pk]) or (copy and copy.release and not copy.terms):
+        raise Invalid(f"{package.name} imports all of {source.name} already.")
+    module_fetch.bring_up_to_date([source.pk], None)
+    gate.refresh()
+    at = copy.at if copy else store.newest_change()
+    for iri, term in describe_in(gate, _lendable(gate, source, at), iris, None).items():
+        if term.package is None or term.visibility != Visibility.PUBLIC:
+            raise Invalid(f"{source.name} has no public term with the IRI <{iri}>.")
+    copy = copy or Copy(importer=package, source=source, at=at)
+    wanted = sorted({*copy.terms, *iris})
+    if not iris or len(wanted) > MOST_TERMS:
+        raise Invalid(f"An extract has from 1 to {MOST_TERMS:,} borrowed terms. For more, import the package.")
+    lines = content(gate, copy, at, copy.release, wanted, Limits(SECONDS))
+    if missing := set(iris).difference(terms_in(*lines)):
+        raise Invalid(f"<{min(missing)}> is newer than the extract of {source.name}. Refresh the extract first.")
+    return _write(gate, copy, lines, f"Borrow from {source.name}", {"terms": wanted})
+
+
+def check_pin(gate: Gate, package: Package, source: Package, release: Release) -> None:
+    package = require_editable(gate, package)
+    if source.pk not in gate.graph.imports(package.pk) or release not in releases_of(gate, gate.readable(source)):
+        raise Invalid(f"Choose a package that {package.name} imports, and one of its releases.")
+    if package.pk in _lendable(gate, source, release.at):
+        raise Invalid(f"{source.name} imports {package.name} in turn, so it can't be pinned there.")
+
+
+def pin(gate: Gate, package: Package, source: Package, release: Release, progress: Progress, done: Done) -> None:
+    """The package then imports a copy of the release, in place of the source."""
+    check_pin(gate, package, source, release)
+    copy = Copy(importer=package, source=source, at=release.at, release=release)
+    lines = content(gate, copy, release.at, release, [], Limits())
+    _write(gate, copy, lines, f"Pin release {release.name} of {source.name}", {}, progress, done)
+
+
+def move_on(gate: Gate, copy: Copy, at: int, release: Release | None, progress: Progress, done: Done) -> None:
+    """Refreshes an extract, or upgrades a pin. A pin that moves to no release ends: the source is imported again."""
+    package, source = require_editable(gate, copy.importer), copy.source
+    if release or copy.terms:
+        lines = content(gate, copy, at, release, copy.terms, Limits())
+        summary = f"Take {f'release {release.name}' if release else 'the present state'} of {source.name}"
+        _write(gate, copy, lines, summary, {"at": at, "release": release, "time": timezone.now()}, progress, done)
+        return
+    iri = import_iri(source)
+    edit = PageEdit(package, PACKAGE_PAGE, [Imports(iri)], _imports_of(gate, package, copy.package))
+    options = Options(links={(package.name, iri): source}, on_publish=done)
+    apply(gate, [edit], f"Follow {source.name} as it is edited", Change.Kind.PACKAGE, options)
+
+
+def content(
+    gate: Gate, copy: Copy, at: int, release: Release | None, terms: Sequence[str], limits: Limits
+) -> list[Line]:
+    """All lines of the copy, hidden ones included, with the record of its source and version."""
+    source, packages = copy.source, _lendable(gate, copy.source, at)
+    body = extract_of(gate.graph, packages, at, terms, limits) if terms else whole_of(packages, at)
+    notes: dict[str, owl.AnnotationValue] = {
+        DCTERMS + "source": owl.IRI(release.version_iri if release else import_iri(source)),
+        OWL + "versionInfo": owl.Literal(
+            f"{source.name}, " + (f"release {release.name}" if release else f"change {at}")
+        ),
+    }
+    prefixes = {name: iri for pk in reversed(packages) for name, iri in gate.graph.packages[pk].prefixes.items()}
+    return [
+        Identifier(copy.package.iri if copy.pk else _iri_for(copy)),
+        *(Prefix(*pair) for pair in prefixes.items()),
+        *(owl.Annotation(owl.AnnotationProperty(name), value) for name, value in notes.items()),
+        owl.Declaration(owl.AnnotationProperty(DCTERMS + "source")),
+        *body,
+    ]
+
+
+def edits_toward(package: Package, lines: Sequence[Line]) -> list[PageEdit]:
+    saved = store.stream(PageVersion.objects.live().filter(package=package)) if package.pk else ()
+    old, new = {page.iri: page.lines for page in saved}, place(dict.fromkeys(lines))
+    edits = (PageEdit(package, iri, *difference(old.get(iri, ()), new.get(iri, ()))) for iri in sorted(old | new))
+    return [edit for edit in edits if edit.add or edit.remove]
+
+
+def _write(
+    gate: Gate,
+    copy: Copy,
+    lines: list[Line],
+    summary: str,
+    fields: dict[str, object],
+    progress: Progress | None = None,
+    done: Done | None = None,
+) -> int | None:
+    importer, is_new, readers = copy.importer, copy.pk is None, _readers(gate, copy)
+    package = _new_package(copy, readers) if is_new else copy.package
+    edits, links = edits_toward(package, lines), {}
+    if is_new:
+        replaced = _imports_of(gate, importer, copy.source)
+        edits.append(PageEdit(importer, PACKAGE_PAGE, [Imports(_iri_for(copy))], replaced))
+        links[importer.name, _iri_for(copy)] = package
+
+    def finish(number: int | None) -> None:
+        require_editable(Gate(gate.viewer), importer)
+        if is_new:
+            # A link that never held: it keeps the source's hidden terms hidden in the copy, also those hidden later.
+            Import.objects.create(package=package, iri="", target=copy.source, since=0, until=0)
+            copy.package = package
+            copy.save()
+        unaltered = Copy.objects.filter(pk=copy.pk, at=copy.at).first()
+        if unaltered is None or unaltered.terms != copy.terms:
+            raise EditConflict("Somebody else has just changed what is borrowed. Try again.")
+        Copy.objects.filter(pk=copy.pk).update(at=fields.pop("at", copy.at), **fields)
+        Package.objects.filter(pk=package.pk).update(readers=readers)
+        if done:
+            done(number)
+
+    # The borrower is the author, but may neither see all that is copied nor write to the copy.
+    copier = Gate(Viewer(gate.user, system=True))
+    vouched = {*terms_in(*lines), *(edit.term for edit in edits)}
+    options = Options(
+        [package] * is_new, links, vouched=vouched, check_later=True, progress=progress, on_publish=finish
+    )
+    if (number := apply(copier, edits, summary, Change.Kind.IMPORT, options)) is None:
+        with writing(gate):
+            finish(None)
+    gate.unchecked |= copier.unchecked
+    gate.refresh()
+    return number
+
+
+def _lendable(gate: Gate, source: Package, at: int) -> list[int]:
+    """The source and its imports, if the viewer may have copies of them all."""
+    packages = gate.graph.closure([source.pk], at)
+    for package in map(gate.graph.packages.__getitem__, packages):
+        if package.sealed or package.is_view or not gate.may_read(package):
+            raise Forbidden(f"{source.name} rests on axioms that can't be copied. Import it as it is.")
+        if package.readers == Package.Readers.MEMBERS:
+            gate.require(package, Role.MANAGER)
+    return packages
+
+
+def _readers(gate: Gate, copy: Copy) -> str:
+    packages = [*gate.graph.closure([copy.source_id], copy.at), *gate.graph.closure([copy.source_id]), copy.importer_id]
+    return min((gate.graph.packages[pk].readers for pk in packages), key=_OPENNESS.index)
+
+
+def _new_package(copy: Copy, readers: str) -> Package:
+    stem = f"{copy.importer.name[:45]}.{copy.source.name[:45]}"
+    names = (stem if number == 1 else f"{stem}-{number}" for number in count(1))
+    name = next(each for each in names if not Package.objects.filter(name=each).exists())
+    like = {"namespace": copy.source.namespace, "conventions": copy.source.conventions}
+    return Package(name=name, parent=copy.importer, readers=readers, read_only=True, **like)
+
+
+def _iri_for(copy: Copy) -> str:
+    return f"{import_iri(copy.importer).removesuffix('.owl').rstrip('/#')}/imports/{quote(copy.source.name)}"
+
+
+def _imports_of(gate: Gate, importer: Package, target: Package) -> list[Line]:
+    return [Imports(link.iri) for link in gate.graph.links(importer.pk) if link.target_id == target.pk]

@@ -1,0 +1,314 @@
+"""The one way in which pages are written: a difference to any number of them, applied as one change."""
+
+import uuid
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+
+from django.db.models import F
+from django.utils import timezone
+from msgspec.structs import replace
+from reversion.models import Revision
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit import checks, flags, indexes, staging, upkeep
+from packages_app.actions.commit.drafts import Draft, PageEdit, combined, draft_pages
+from packages_app.actions.commit.import_links import Links, new_links, publish_links
+from packages_app.actions.commit.transactions import check_name, record, tick, turn, writing
+from packages_app.actions.proposals import proposal_edit
+from packages_app.actions.rankings.ranking_upkeep import RankKeeper
+from packages_app.activity import happened
+from packages_app.errors import EditConflict, Invalid
+from packages_app.models import (
+    PACKAGE_PAGE,
+    Change,
+    ChangedPackage,
+    Import,
+    Membership,
+    Package,
+    PageVersion,
+    Redirect,
+    Role,
+    Use,
+    key_of,
+)
+from packages_app.reading.packages.conventions import conventions_of, encoded, guess
+from packages_app.reading.pages import store
+from packages_app.reading.pages.home_pages import shared_with
+from packages_app.reading.pages.lines import Imports
+from packages_app.reading.pages.summary import storable
+
+__all__ = ["Options", "PageEdit", "Progress", "apply", "rehearse"]
+
+# Is told the stage, and how much of how much is done. It may raise to abandon the work.
+Progress = Callable[[str, int, int], None]
+MAX_SUMMARY = 1000
+_HOUSEKEEPING = (Change.Kind.PACKAGE, Change.Kind.VISIBILITY)
+
+
+@dataclass(frozen=True)
+class Options:
+    # Unsaved packages that the change brings into being, with its author as their manager. Edits may name them.
+    new_packages: Sequence[Package] = ()
+    links: Links = field(default_factory=dict)
+    # Refuse if any of the pages has changed since this change, on which the author based the edits.
+    unchanged_since: int | None = None
+    # The author has seen who would break if the terms that the change hides were hidden.
+    confirmed: bool = False
+    # Terms whose use the caller has checked by other rules.
+    vouched: Collection[str] = frozenset()
+    undoes: Change | None = None
+    # For each term that is renamed or merged: its package, the old IRI and the new one.
+    redirects: Sequence[tuple[Package, str, str]] = ()
+    # It is a proposal that has the approval that it needs.
+    reviewed: bool = False
+    # The reasoner hasn't checked it, so a worker must if it alters the logic of a package that exists.
+    check_later: bool = False
+    progress: Progress | None = None
+    # Runs with the change's number in the transaction that publishes it. If it raises, nothing is published.
+    on_publish: Callable[[int], None] | None = None
+
+
+def apply(
+    gate: Gate, edits: Iterable[PageEdit], summary: str, kind: str = Change.Kind.EDIT, options: Options | None = None
+) -> int | None:
+    """Checks roles, locks and visibility, and writes all of the edits or none. Returns None if they change nothing.
+
+    Up to a batch of pages is written in one turn. More are staged a batch a turn, so that others can write meanwhile,
+    and then published at once. If the gate is proposing, they go to its proposal, and the number is that of the step.
+    """
+    run = _Run(gate, combined(edits), kind, options or Options())
+    if gate.proposing:
+        return _propose(run, summary)
+    if len(run.edits) <= indexes.BATCH:
+        with writing(gate):
+            return run.write(summary)
+    staging.clear_abandoned()
+    gate.refresh()
+    try:
+        return run.write(summary)
+    finally:
+        gate.refresh()
+        if run.change is not None:
+            staging.discard(run.change)
+
+
+def _propose(run: "_Run", summary: str) -> int | None:
+    gate, edits, options = run.gate, run.edits, run.options
+    if options.new_packages or options.links or any(edit.moved for edit in edits):
+        raise Invalid("A proposal can't make or link packages, or move pages between them. Ask an editor to do that.")
+    if len(edits) > proposal_edit.MOST_PAGES:
+        raise Invalid(f"A proposal holds up to {proposal_edit.MOST_PAGES:,} edits of pages. Split it into several.")
+    rehearse(gate, edits, run.kind, options)
+    with writing(gate):
+        run.check_packages()
+        drafts = [draft for some in indexes.batches(edits) for draft in draft_pages(gate, some)]
+        return proposal_edit.gather(gate, drafts, summary[:MAX_SUMMARY], options.redirects) if drafts else None
+
+
+def rehearse(
+    gate: Gate, edits: Iterable[PageEdit], kind: str = Change.Kind.EDIT, options: Options | None = None
+) -> list[Draft]:
+    """The pages as `apply` would leave them, after the same checks. Not for new packages."""
+    run = _Run(gate, combined(edits), kind, options or Options())
+    try:
+        run.check_packages()
+        run.link()
+        drafts = [draft for some in indexes.batches(run.edits) for draft in run.draft(some)]
+        if not gate.proposing:
+            run.check_locks()
+        return drafts
+    finally:
+        gate.refresh()
+
+
+@dataclass
+class _Tally:
+    """What a change does to one package."""
+
+    keys: set[int] = field(default_factory=set)
+    # Other pages on which the axioms that it adds or removes are shown.
+    sharing: set[str] = field(default_factory=set)
+    parents: set[str] = field(default_factory=set)
+    growth: int = 0
+    alters_logic: bool = False
+
+
+class _Run:
+    def __init__(self, gate: Gate, edits: list[PageEdit], kind: str, options: Options) -> None:
+        self.gate, self.edits, self.kind, self.options = gate, edits, kind, options
+        self.change: Change | None = None
+        self.links: list[Import] = []
+        self.headers: list[Draft] = []
+        self.visibilities: list[tuple[Package, str, str]] = []
+        # The pages of existing packages whose logic changes.
+        self.logical: set[tuple[int, int]] = set()
+        self.tallies: dict[int, _Tally] = defaultdict(_Tally)
+        new = {id(package) for package in options.new_packages}
+        self.old_packages = list(dict.fromkeys(edit.package for edit in edits if id(edit.package) not in new))
+
+    def write(self, summary: str) -> int | None:
+        started = store.newest_change()
+        self.check_packages()
+        change = self._begin(summary)
+        self.link()
+        restrictions = self._restrictions()
+        coming = {(edit.package.pk, edit.term) for edit in self.edits if edit.add}
+        for done, some in enumerate(indexes.batches(self.edits)):
+            if self.options.progress:
+                self.options.progress("Writing pages", done * indexes.BATCH, len(self.edits))
+            if drafts := self.draft(some):
+                staging.stage(change, drafts, coming)
+        if not (self.tallies or self.links or self.options.new_packages):
+            staging.discard(change)
+            return None
+        with turn():
+            staging.keep_alive(change)
+            if len(self.edits) > indexes.BATCH:
+                self._check_again(restrictions)
+            self.check_locks()
+            self._check_unchanged(change, started)
+            return self._publish(change)
+
+    def check_packages(self) -> None:
+        for package in self.old_packages:
+            checks.require_editable(self.gate, package, upload=self.kind == Change.Kind.IMPORT)
+            if not (self.gate.proposing or self.options.reviewed or self.kind in _HOUSEKEEPING):
+                checks.require_no_approval(self.gate, package)
+        for package in self.options.new_packages:
+            if package.parent is None:
+                self.gate.require_creator()
+            else:
+                self.gate.require(package.parent, Role.MANAGER)
+            if Package.objects.filter(name=check_name(package.name)).exists():
+                raise Invalid(f"The name {package.name} is taken. Choose another.")
+
+    def _begin(self, summary: str) -> Change:
+        conventions = {package.name: self._conventions(package) for package in self.options.new_packages}
+        with turn():
+            comment = storable(" ".join(summary.split()))[:MAX_SUMMARY]
+            revision = Revision.objects.create(date_created=timezone.now(), user=self.gate.user, comment=comment)
+            change = Change.objects.create(revision=revision, kind=self.kind, undoes=self.options.undoes)
+            for package in self.options.new_packages:
+                # Until it is published a package has a name that nobody can ask for, so a crash blocks no name.
+                name, package.name, package.staged_by = package.name, f"~{uuid.uuid4().hex}", change
+                package.conventions = package.conventions or conventions[name]
+                package.save()
+                package.name = name
+                if self.gate.user is not None:
+                    Membership.objects.create(package=package, user=self.gate.user, role=Role.MANAGER)
+        self.change = change
+        return change
+
+    def _conventions(self, package: Package) -> str:
+        """Guessed from a new package's lines. An empty one follows the package that it is nested in."""
+        guessed = guess(line for edit in self.edits if edit.package is package for line in edit.add)
+        if guessed is None and package.parent is not None:
+            guessed = replace(conventions_of(package.parent), prefix="", ranges=(), organisation="")
+        return encoded(guessed) if guessed else ""
+
+    def link(self) -> None:
+        """Lets the gate see the new packages and imports, and refuses imports that would uncover hidden terms."""
+        gate = self.gate
+        if self.options.new_packages:
+            self._foresee()
+        self.links = new_links(gate, self.edits, self.options.links)
+        if self.links:
+            importers = {pk for link in self.links for pk in gate.graph.importers(link.package_id)}
+            before = {pk: set(gate.graph.guards([pk])) for pk in sorted(importers)}
+            self._foresee()
+            for pk, guards in before.items():
+                checks.check_old_terms(gate, gate.graph.packages[pk], guards)
+        # Which axioms a ranking can name depends on the imports.
+        self.ranks = RankKeeper(gate, self.edits, self.kind)
+        self.edits = self.ranks.edits
+
+    def _foresee(self) -> None:
+        self.gate.refresh()
+        self.gate.graph.foresee(self.options.new_packages, self.links)
+
+    def draft(self, edits: Sequence[PageEdit]) -> list[Draft]:
+        checks.check_terms(self.gate, edits, {*self.options.vouched, *self.ranks.vouched})
+        drafts = draft_pages(self.gate, edits)
+        in_old_packages = [draft for draft in drafts if draft.edit.package.staged_by_id is None]
+        checks.check_visibility(self.gate, in_old_packages, confirmed=self.options.confirmed)
+        for draft in drafts:
+            edit, tally = draft.edit, self.tallies[draft.edit.package.pk]
+            tally.keys.add(draft.key)
+            tally.alters_logic = tally.alters_logic or draft.alters_logic
+            if edit.package.staged_by_id is None:
+                if draft.alters_logic or any(isinstance(line, Imports) for line in draft.added):
+                    self.logical.add((edit.package.pk, draft.key))
+                tally.parents.update(draft.summary.used_as(Use.PARENT))
+                tally.sharing.update(term for line in (*draft.added, *draft.removed) for term in shared_with(line))
+            if edit.term == PACKAGE_PAGE:
+                self.headers.append(draft)
+            else:
+                tally.growth += bool(draft.text) - draft.existed
+            if draft.visibility != draft.old_visibility:
+                self.visibilities.append((edit.package, edit.term, f"{draft.old_visibility} → {draft.visibility}"))
+        return drafts
+
+    def check_locks(self) -> None:
+        for package in self.old_packages:
+            if tally := self.tallies.get(package.pk):
+                checks.check_locks(
+                    self.gate, package, tally.keys.union(map(key_of, tally.sharing)), set(map(key_of, tally.parents))
+                )
+
+    def _restrictions(self) -> set[object]:
+        return set(
+            self.gate.restrictions.within(package.pk for package in (*self.old_packages, *self.options.new_packages))
+        )
+
+    def _check_again(self, restrictions: set[object]) -> None:
+        """For what others did while the change was being staged."""
+        self._foresee()
+        self.check_packages()
+        if self._restrictions() != restrictions:
+            raise EditConflict("The visibility of a term was changed while this was being written. Try again.")
+
+    def _check_unchanged(self, change: Change, started: int) -> None:
+        since = started if self.options.unchanged_since is None else min(started, self.options.unchanged_since)
+        if self.old_packages and since < store.newest_change():
+            pages = PageVersion.objects.filter(change=change).values("page")
+            if PageVersion.objects.filter(page__in=pages, since__gt=since).exists():
+                raise EditConflict("Somebody changed one of these pages meanwhile, so nothing was written. Try again.")
+
+    def _publish(self, change: Change) -> int:
+        number = tick()
+        staged = PageVersion.objects.filter(change=change)
+        if self.old_packages:
+            PageVersion.objects.filter(pk__in=staged.values("previous")).update(until=number)
+        staged.update(since=number)
+        Change.objects.filter(pk=change.pk).update(number=number, alive=None)
+        Revision.objects.filter(pk=change.revision_id).update(date_created=timezone.now())
+        for package in self.options.new_packages:
+            package.staged_by = None
+            package.save(update_fields=["name", "staged_by"])
+            record(self.gate, "package created", package, detail=f"readers: {package.readers}")
+        for pk in publish_links(self.links, self.headers, number):
+            self.tallies[pk].alters_logic = True
+        for pk, tally in self.tallies.items():
+            ChangedPackage.objects.create(change=change, package_id=pk, pages=len(tally.keys))
+            Package.objects.filter(pk=pk).update(
+                changed=number,
+                logic_changed=number if tally.alters_logic else F("logic_changed"),
+                page_count=F("page_count") + tally.growth,
+            )
+        for package, term, detail in self.visibilities:
+            record(self.gate, "visibility changed", package, term, detail)
+        for package, old, new in self.options.redirects:
+            Redirect.objects.get_or_create(package=package, old_key=key_of(old), old=old, new_key=key_of(new), new=new)
+        altered = [pk for pk, tally in self.tallies.items() if tally.alters_logic]
+        self.ranks.record(altered)
+        if altered:
+            upkeep.after_edit(altered)
+        if self.options.check_later and self.logical:
+            change.number = number
+            flags.leave_unchecked(self.gate, change, self.logical, number - 1, flags.CHECKED_AFTERWARDS)
+        pages = sum(len(tally.keys) for tally in self.tallies.values())
+        happened(f"Change {number} ({self.kind}, pages: {pages})", self.gate.user)
+        if self.options.on_publish:
+            self.options.on_publish(number)
+        return number

@@ -1,0 +1,115 @@
+"""From differences to the new text of pages."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.transactions import check_iri
+from packages_app.models import Package, PageVersion, Visibility, key_of
+from packages_app.reading.packages.conventions import conventions_of
+from packages_app.reading.pages import store
+from packages_app.reading.pages.lines import Line, write_text
+from packages_app.reading.pages.summary import Summary, summarise
+from packages_app.reading.proposals.overlay import overlay_of
+from reasoner import owl
+from reasoner.owl.vocabulary import WIKINT, WIKINT_VISIBILITY
+
+
+@dataclass(frozen=True)
+class PageEdit:
+    """Lines to add to a page and to take from it. A line that is already there, or already gone, is passed over.
+
+    `reading.placing.place` says which page a new line belongs on. `moved` is the other package of a move.
+    """
+
+    package: Package
+    term: str
+    add: Sequence[Line] = ()
+    remove: Sequence[Line] = ()
+    moved: Package | None = None
+
+
+@dataclass
+class Draft:
+    """A page as a change will leave it."""
+
+    edit: PageEdit
+    key: int
+    previous: store.Stored | None
+    lines: list[Line]
+    text: str
+    added: Sequence[Line]
+    removed: Sequence[Line]
+
+    @cached_property
+    def summary(self) -> Summary:
+        return summarise(self.edit.term, self.lines, conventions_of(self.edit.package))
+
+    @property
+    def existed(self) -> bool:
+        return self.previous is not None and bool(self.previous.text)
+
+    @property
+    def old_visibility(self) -> str:
+        return self.previous.visibility if self.previous else Visibility.PUBLIC
+
+    @property
+    def visibility(self) -> str:
+        return self.summary.visibility if self.lines else self.old_visibility
+
+    @property
+    def alters_logic(self) -> bool:
+        return any(map(may_have_consequences, (*self.added, *self.removed)))
+
+
+def may_have_consequences(line: Line) -> bool:
+    if isinstance(line, owl.AnnotationAssertion | owl.Annotation):
+        return line.property.iri.startswith(WIKINT) and line.property.iri != WIKINT_VISIBILITY
+    return isinstance(line, owl.LogicalAxiom | owl.Declaration | owl.Triple)
+
+
+def combined(edits: Iterable[PageEdit]) -> list[PageEdit]:
+    """One edit for each page."""
+    by_page: dict[tuple[str, str], PageEdit] = {}
+    for edit in edits:
+        page = edit.package.name, edit.term
+        if other := by_page.get(page):
+            edit = PageEdit(edit.package, edit.term, [*other.add, *edit.add], [*other.remove, *edit.remove], edit.moved)
+        by_page[page] = edit
+    return list(by_page.values())
+
+
+def draft_pages(gate: Gate, edits: Sequence[PageEdit]) -> list[Draft]:
+    """Applies the edits to the pages as they are now. Edits that change nothing give no draft."""
+    keys = [key_of(check_iri(edit.term)) for edit in edits]
+    current = PageVersion.objects.newest().filter(package__among={edit.package.pk for edit in edits}, key__among=keys)
+    previous = {(stored.package, stored.iri): stored for stored in store.load(current)}
+    proposed = overlay_of(gate).stored((edit.package.pk, edit.term) for edit in edits)
+    previous |= {(stored.package, stored.iri): stored for stored in proposed}
+    drafts = (
+        _draft(gate, edit, key, previous.get((edit.package.pk, edit.term)))
+        for edit, key in zip(edits, keys, strict=True)
+    )
+    return [draft for draft in drafts if draft.text != (draft.previous.text if draft.previous else "")]
+
+
+def _draft(gate: Gate, edit: PageEdit, key: int, previous: store.Stored | None) -> Draft:
+    kept: list[Line] = []
+    removed: list[Line] = []
+    added = edit.add
+    if previous is not None and previous.text:
+        # Nobody can take away what is hidden from them.
+        hidden = gate.hidden(edit.package.pk)
+        going = set() if edit.term in hidden else set(map(owl.identity, edit.remove))
+        staying = set()
+        for line in previous.lines:
+            identity = owl.identity(line)
+            if identity in going and not hidden.hides(line):
+                removed.append(line)
+            else:
+                kept.append(line)
+                staying.add(identity)
+        added = [line for line in added if owl.identity(line) not in staying]
+    lines = [*kept, *added]
+    return Draft(edit, key, previous, lines, write_text(lines), added, removed)

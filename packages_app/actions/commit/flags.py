@@ -1,0 +1,92 @@
+"""The marks that a check leaves on pages: unchecked, saved despite a conflict, or found to conflict later."""
+
+from collections.abc import Collection, Iterable
+
+from django.db.models import QuerySet
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.transactions import record
+from packages_app.actions.jobs import dispatch
+from packages_app.models import Change, Flag, Job, Package, key_of
+from packages_app.reasoning.checks.edit_check import EVERYTHING, Check, affected
+from packages_app.reasoning.checks.effects import Effects
+
+JOB = "check"
+OVERTAKEN = "another change was saved during its check"
+CHECKED_AFTERWARDS = "a change of this kind is checked after it is saved"
+
+
+def after_check(gate: Gate, check: Check, seen: int, number: int) -> None:
+    """Runs as change `number` is published, while the gate still knows the packages as they were just before.
+
+    `seen` is the newest change that the check can have taken into account.
+    """
+    edits, graph = check.what_if.edits, gate.graph
+    change, edited = Change.objects.get(number=number), {edit.package.pk: edit.package for edit in edits}
+    pages = [(edit.package.pk, key_of(edit.term)) for edit in edits]
+    for within, effects in check.raw.items():
+        _settle(within, effects, number)
+    conflicts = [(within, effects) for within, effects in check.raw.items() if effects.new_conflict]
+    for within, effects in conflicts[:1]:
+        own = {edit.term for edit in edits}
+        term = min(effects.emptied or effects.unranked, key=lambda iri: iri not in own, default=EVERYTHING)
+        term = term if effects.consistent else EVERYTHING
+        flag(change, pages, Flag.State.FORCED, within_id=within, term=term, unranked=term in effects.unranked)
+        for package in edited.values():
+            record(gate, "saved despite a conflict", package, detail=f"change {number}")
+    in_reach = graph.closure(package.pk for package in affected(graph, edited))
+    if conflicts:
+        return
+    if not check.finished:
+        leave_unchecked(gate, change, pages, seen, f"its check stopped when {check.why_unfinished}")
+    elif any(graph.packages[pk].logic_changed > seen for pk in in_reach):
+        leave_unchecked(gate, change, pages, seen, OVERTAKEN)
+
+
+def leave_unchecked(gate: Gate, change: Change, pages: Collection[tuple[int, int]], seen: int, reason: str) -> None:
+    """Marks the pages, tells the author, and hands the check to a worker."""
+    assert change.number is not None
+    flag(change, pages, Flag.State.UNCHECKED, seen=seen, reason=reason)
+    gate.unchecked[change.number] = _notice(change.number, reason)
+    for package in sorted({package for package, _ in pages}):
+        check_later(gate.graph.packages[package])
+
+
+def job_result(number: int | None) -> dict[str, object]:
+    """For a job that saves, in the transaction that publishes its change."""
+    marked = Flag.objects.filter(change__number=number, state=Flag.State.UNCHECKED).first() if number else None
+    return {"change": number} | ({"unchecked": _notice(number, marked.reason)} if number and marked else {})
+
+
+def _notice(number: int, reason: str) -> str:
+    return (
+        f"Change {number} is saved but unchecked, since {reason}. It may bring a conflict. "
+        "A worker checks it in the background, and flags its pages if it does."
+    )
+
+
+def flag(change: Change, pages: Iterable[tuple[int, int]], state: str, **fields: object) -> None:
+    Flag.objects.bulk_create(
+        Flag(change=change, package_id=package, key=key, state=state, **fields) for package, key in pages
+    )
+
+
+def open_conflicts(within: int) -> QuerySet[Flag]:
+    return Flag.objects.filter(within=within, settled=None)
+
+
+def _settle(within: int, effects: Effects, number: int) -> None:
+    gone = {
+        *effects.mended,
+        *effects.no_longer_unranked,
+        *([EVERYTHING] if effects.consistent and not effects.stopped else []),
+    }
+    settled = [pk for pk, term in open_conflicts(within).values_list("pk", "term") if term in gone]
+    if settled:
+        Flag.objects.filter(pk__among=settled).update(settled=number)
+
+
+def check_later(package: Package) -> None:
+    """One job takes all of a package's unchecked changes, so one that still waits is enough."""
+    if not Job.objects.filter(kind=JOB, package=package, state=Job.State.QUEUED).exists():
+        dispatch.start(Gate.system(), JOB, dispatch.LONG, package, {})

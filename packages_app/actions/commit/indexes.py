@@ -1,0 +1,143 @@
+"""The index rows of page versions: working them out, writing them, and making them anew."""
+
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.db import connection
+from django.db.models import Model, QuerySet
+
+from packages_app.actions.commit.transactions import turn
+from packages_app.models import (
+    Kind,
+    Link,
+    Mention,
+    Name,
+    Package,
+    PageVersion,
+    SearchText,
+    Trigger,
+    Use,
+    key_of,
+)
+from packages_app.models.bulk import insert
+from packages_app.reading.packages.conventions import conventions_of
+from packages_app.reading.pages import store, triggers
+from packages_app.reading.pages.summary import Summary, exact_names, fold, search_text, summarise
+from reasoner.syntax.names import local_name
+
+BATCH = 500
+DERIVED = "kinds declared label sort_name deprecated defined top"
+_IN_TREES = (Kind.CLASS | Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY | Kind.ANNOTATION_PROPERTY).value
+INDEXES: dict[type[Model], str] = {
+    Mention: "version_id key uses kinds",
+    Link: "version_id relation target",
+    Trigger: "version_id key detail",
+    Name: "version_id key folded",
+    SearchText: "version_id names body",
+}
+
+
+@dataclass
+class IndexRows:
+    """The index rows of some pages, worked out before the turn in which they are written."""
+
+    derived: list[tuple[Any, ...]] = field(default_factory=list)
+    _mentions: list[list[tuple[int, int, int]]] = field(default_factory=list)
+    _links: list[list[tuple[int, int]]] = field(default_factory=list)
+    _names: list[list[tuple[int, str]]] = field(default_factory=list)
+    _words: list[tuple[str, str] | None] = field(default_factory=list)
+    _triggers: list[list[triggers.Row]] = field(default_factory=list)
+
+    def add(self, package: int, subject: str, summary: Summary, with_pages: Collection[str]) -> None:
+        """`with_pages` has those of the parents that have a page in the same package."""
+        top = bool(summary.kinds & _IN_TREES) and not any(iri in with_pages for iri in summary.used_as(Use.PARENT))
+        sort_name = fold(summary.label or local_name(subject))[:60]
+        self.derived.append(
+            (summary.kinds, summary.declared, summary.label, sort_name, summary.deprecated, summary.defined, top)
+        )
+        self._mentions.append(
+            [(key_of(iri), summary.uses.get(iri, 0), kinds) for iri, kinds in summary.mentions.items()]
+        )
+        self._links.append([(key_of(relation), key_of(target)) for relation, target in summary.links])
+        names = {f"\0{name}": name for name in summary.synonyms} | {
+            name: name for name in exact_names(subject, summary)
+        }
+        self._names.append([(key_of(exact), fold(name)) for exact, name in names.items()] if subject else [])
+        self._words.append(search_text(subject, summary) if subject else None)
+        self._triggers.append(sorted(triggers.rows_of(package, summary.lines)))
+
+    def by_table(self, versions: Sequence[int]) -> dict[type[Model], list[tuple[Any, ...]]]:
+        """With the columns that `INDEXES` lists."""
+        groups: dict[type[Model], Sequence[Sequence[tuple[Any, ...]]]] = {
+            Mention: self._mentions,
+            Link: self._links,
+            Trigger: self._triggers,
+            Name: self._names,
+            SearchText: [[words] if words else [] for words in self._words],
+        }
+        return {
+            table: [(version, *row) for version, rows in zip(versions, each, strict=True) for row in rows]
+            for table, each in groups.items()
+        }
+
+    def write(self, versions: Sequence[int]) -> None:
+        for table, rows in self.by_table(versions).items():
+            insert(table, INDEXES[table], rows)
+
+
+def index_rows(pages: Sequence[tuple[int, str, Summary]], coming: Collection[tuple[int, str]] = ()) -> IndexRows:
+    """`pages` are packages, subjects and summaries. `coming` are pages that will be published together with them."""
+    parents = {(package, iri) for package, _, summary in pages for iri in summary.used_as(Use.PARENT)}
+    present = {parent for parent in parents if parent in coming}
+    if unknown := parents - present:
+        live = PageVersion.objects.live().filter(
+            package__among={package for package, _ in unknown}, key__among={key_of(iri) for _, iri in unknown}
+        )
+        present.update(live.values_list("package", "page__iri"))
+    with_pages: dict[int, set[str]] = {package: set() for package, _, _ in pages}
+    for package, iri in present:
+        with_pages[package].add(iri)
+    rows = IndexRows()
+    for package, subject, summary in pages:
+        rows.add(package, subject, summary, with_pages[package])
+    return rows
+
+
+def rebuild_indexes(versions: QuerySet[PageVersion] | None = None) -> None:
+    """Works out every index again from the text of the pages, or of some. The site can stay in use."""
+    versions = PageVersion.objects.published() if versions is None else versions
+    ids = list(versions.order_by("pk").values_list("pk", flat=True))
+    conventions = {package.pk: conventions_of(package) for package in Package.objects.all()}
+    for some in batches(ids):
+        pages = store.load(PageVersion.objects.filter(pk__among=some).order_by("pk"))
+        summaries = [summarise(stored.iri, stored.lines, conventions[stored.package]) for stored in pages]
+        rows = index_rows(
+            [(stored.package, stored.iri, summary) for stored, summary in zip(pages, summaries, strict=True)]
+        )
+        assignments = ", ".join(f'"{column}" = %s' for column in DERIVED.split())
+        with turn(), connection.cursor() as cursor:
+            delete_index_rows(some)
+            rows.write(some)
+            cursor.executemany(
+                f"UPDATE {PageVersion._meta.db_table} SET {assignments}, visibility = %s WHERE id = %s",
+                [
+                    (*derived, str(summary.visibility if stored.text else stored.visibility), stored.id)
+                    for derived, summary, stored in zip(rows.derived, summaries, pages, strict=True)
+                ],
+            )
+
+
+def batches(items: Sequence[Any]) -> Iterator[Sequence[Any]]:
+    return (items[start : start + BATCH] for start in range(0, len(items), BATCH))
+
+
+def delete_index_rows(versions: Sequence[int]) -> None:
+    for index in INDEXES:
+        delete_rows(index, "version_id", versions)
+
+
+def delete_rows(model: type[Model], column: str, ids: Sequence[int]) -> None:
+    if ids:
+        with connection.cursor() as cursor:
+            cursor.execute(f"DELETE FROM {model._meta.db_table} WHERE {column} IN ({','.join(['%s'] * len(ids))})", ids)

@@ -1,0 +1,98 @@
+"""Writing versions and their index rows before they are published, and clearing away those that never were."""
+
+from collections.abc import Collection, Sequence
+from datetime import timedelta
+
+from django.contrib.contenttypes.models import ContentType
+from django.db.models import Exists, OuterRef, Q
+from django.utils import timezone
+from reversion.models import Revision, Version
+
+from packages_app.actions.commit import indexes
+from packages_app.actions.commit.drafts import Draft
+from packages_app.actions.commit.indexes import DERIVED, delete_index_rows, delete_rows, index_rows
+from packages_app.actions.commit.transactions import turn
+from packages_app.models import (
+    Change,
+    Package,
+    Page,
+    PageVersion,
+)
+from packages_app.models.bulk import insert_for_ids
+from packages_app.reading.pages import store
+
+# A change that has shown no sign of life for this long was left by a process that died.
+ABANDONED_AFTER = timedelta(minutes=5)
+
+
+def stage(change: Change, drafts: Sequence[Draft], coming: Collection[tuple[int, str]]) -> None:
+    """Writes the drafts as versions of the change, in one turn."""
+    rows = index_rows([(draft.edit.package.pk, draft.edit.term, draft.summary) for draft in drafts], coming)
+    content_type = ContentType.objects.get_for_model(Page).pk
+    with turn():
+        keep_alive(change)
+        pages = _page_ids(drafts)
+        texts = [
+            (change.revision_id, str(page), content_type, "default", "json", _serialised(page, draft), draft.edit.term)
+            for page, draft in zip(pages, drafts, strict=True)
+        ]
+        stored = insert_for_ids(
+            Version, "revision_id object_id content_type_id db format serialized_data object_repr", texts
+        )
+        versions = [
+            (
+                *(page, draft.edit.package.pk, draft.key, change.pk, text),
+                draft.previous.id if draft.previous else None,
+                draft.edit.moved.pk if draft.edit.moved else None,
+                draft.text.count("\n") + 1 if draft.text else 0,
+                str(draft.visibility),
+                *derived,
+            )
+            for page, text, draft, derived in zip(pages, stored, drafts, rows.derived, strict=True)
+        ]
+        columns = f"page_id package_id key change_id stored_id previous_id moved_id size visibility {DERIVED}"
+        rows.write(insert_for_ids(PageVersion, columns, versions))
+
+
+def _serialised(page: int, draft: Draft) -> str:
+    return store.serialise(page, draft.edit.package.pk, draft.key, draft.edit.term, draft.text)
+
+
+def _page_ids(drafts: Sequence[Draft]) -> list[int]:
+    wanted = [(draft.edit.package.pk, draft.key, draft.edit.term) for draft in drafts]
+    existing = Page.objects.filter(package__among={row[0] for row in wanted}, key__among={row[1] for row in wanted})
+    ids = {(package, key, iri): pk for package, key, iri, pk in existing.values_list("package", "key", "iri", "pk")}
+    new = [row for row in wanted if row not in ids]
+    ids.update(zip(new, insert_for_ids(Page, "package_id key iri", new), strict=True))
+    return [ids[row] for row in wanted]
+
+
+def keep_alive(change: Change) -> None:
+    if not Change.objects.filter(pk=change.pk, number=None, alive__isnull=False).update(alive=timezone.now()):
+        raise RuntimeError("The change stalled for so long that it was cleared away.")
+
+
+def clear_abandoned(after: timedelta = ABANDONED_AFTER) -> None:
+    stalled = Change.objects.filter(Q(alive=None) | Q(alive__lt=timezone.now() - after), number=None)
+    for change in list(stalled):
+        discard(change)
+
+
+def discard(change: Change) -> None:
+    """Removes all that an unpublished change has staged, in short turns."""
+    with turn():
+        if not Change.objects.filter(pk=change.pk, number=None).update(alive=None):
+            return
+    staged = PageVersion.objects.filter(change=change.pk).values_list("pk", "stored", "page")
+    while rows := list(staged[: indexes.BATCH]):
+        versions, texts, pages = zip(*rows, strict=True)
+        with turn():
+            delete_index_rows(versions)
+            delete_rows(PageVersion, "id", versions)
+            delete_rows(Version, "id", texts)
+            unused = Page.objects.filter(~Exists(PageVersion.objects.filter(page=OuterRef("pk"))), pk__among=pages)
+            delete_rows(Page, "id", list(unused.values_list("pk", flat=True)))
+    with turn():
+        Package.objects.filter(staged_by=change.pk).delete()
+        Change.objects.filter(pk=change.pk).delete()
+        Revision.objects.filter(pk=change.revision_id).delete()

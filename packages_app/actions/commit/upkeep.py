@@ -1,0 +1,27 @@
+"""After an edit, the classifications and standing queries that it touches are brought up to date."""
+
+from collections.abc import Collection
+
+from packages_app.access.gate import Gate
+from packages_app.actions.jobs import dispatch
+from packages_app.models import Classification, Ontology, Origin, Shortfalls, StandingQuery
+from packages_app.reasoning.loading.loader import newest_classification, was_stopped
+from packages_app.reasoning.rules import standing
+
+
+def after_edit(edited: Collection[int]) -> None:
+    """`edited` are the packages whose logic has changed."""
+    gate, classified = Gate.system(), Classification.objects.filter(ready=True)
+    graph = gate.graph
+    touched = {pk for package in edited for pk in graph.importers(package)}
+    followed = (model.objects.filter(package__among=touched) for model in (StandingQuery, Shortfalls))
+    for pk in sorted({pk for rows in followed for pk in rows.values_list("package", flat=True)}):
+        dispatch.share(gate, standing.JOB, dispatch.long_queue(graph.packages[pk]), graph.packages[pk], {})
+    packages = set(classified.filter(package__among=touched).values_list("package", flat=True))
+    origins: list[Origin] = [graph.packages[pk] for pk in sorted(packages) if not graph.packages[pk].archived]
+    ontologies = Ontology.objects.filter(pk__in=classified.values("ontology")).order_by("pk")
+    origins += [ontology for ontology in ontologies if touched.intersection(ontology.package_ids)]
+    for origin in origins:
+        # What ran into a limit would do so again, and keep a worker busy after each edit.
+        if (newest := newest_classification(origin)) and not was_stopped(newest):
+            dispatch.share(gate, "classify", dispatch.long_queue(origin), origin, {})

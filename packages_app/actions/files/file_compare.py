@@ -1,0 +1,155 @@
+"""A newer file against a package, page by page. Both have moved on from what the last file said."""
+
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from msgspec.structs import replace
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.changes import PageEdit
+from packages_app.actions.commit.edit_merge import clashes
+from packages_app.models import PACKAGE_PAGE, Package, Upload
+from packages_app.reading.files.uploads import last_upload, page_texts, uploaded_texts
+from packages_app.reading.pages.home_pages import place
+from packages_app.reading.pages.lines import Line, by_identity, is_said, lines_of, ontology_of, read_text, write_text
+from reasoner import owl, syntax
+from reasoner.owl.vocabulary import WIKINT
+from reasoner.syntax.rdf.prefixes import made_up_prefix
+
+Lines = dict[str, Line]
+
+
+class Preference(StrEnum):
+    """What becomes of the edits made in the wiki since the last file."""
+
+    WIKI = "wiki"  # They stay. A page that clashes stays as it is.
+    FILE = "file"  # They stay, but a page that clashes becomes the file's.
+    REPLACE = "replace"  # The package becomes the file.
+
+
+@dataclass
+class PageComparison:
+    """`added` and `removed` are the file's edits that the wiki lacks; `wiki_*` are the wiki's that the file lacks."""
+
+    term: str
+    added: Lines
+    removed: Lines
+    wiki_added: Lines
+    wiki_removed: Lines
+    in_file: bool
+    in_wiki: bool
+    clashes: bool
+
+    @property
+    def outcome(self) -> str | None:
+        if self.clashes:
+            return "clash"
+        if _any_said(self.added, self.removed):
+            return "added" if not self.in_wiki else "changed" if self.in_file or self.wiki_added else "removed"
+        return "kept" if _any_said(self.wiki_added, self.wiki_removed) else None
+
+    def difference(self, preference: Preference | None) -> tuple[Lines, Lines]:
+        if preference is Preference.REPLACE or (self.clashes and preference is Preference.FILE):
+            return self.added | self.wiki_removed, self.removed | self.wiki_added
+        return ({}, {}) if self.clashes else (self.added, self.removed)
+
+
+def _any_said(*groups: Lines) -> bool:
+    return any(is_said(line) for lines in groups for line in lines.values())
+
+
+@dataclass
+class Comparison:
+    """Only the lines that the viewer may see take part, so those hidden from them stay."""
+
+    package: Package
+    last: Upload | None
+    pages: list[PageComparison] = field(default_factory=list)
+    # The text of every page in the file, with the hidden lines that the last file had there.
+    file_texts: dict[str, str] = field(default_factory=dict)
+    # The page that each line of the compared pages is on now, by the line's identity.
+    homes: dict[str, str] = field(default_factory=dict)
+    # The file says just what the last one did.
+    is_repeat: bool = False
+
+    def edits(self, preference: Preference | None) -> list[PageEdit]:
+        edits = []
+        for page in self.pages:
+            added, removed = page.difference(preference)
+            if added:
+                edits.append(PageEdit(self.package, page.term, list(added.values())))
+            edits += [PageEdit(self.package, self.homes[key], remove=[line]) for key, line in removed.items()]
+        return edits
+
+
+def compare_file(gate: Gate, package: Package, document: syntax.Document, now: int) -> Comparison:
+    """A package that came from no file is compared as it is, so nothing clashes."""
+    comparison = Comparison(package, last := last_upload(package.pk))
+    hidden = gate.hidden(package.pk)
+    current = page_texts(package.pk, now)
+    base = uploaded_texts(last, current, now) if last else current
+    prefixes = _prefixes(document, ontology_of(read_text(base.get(PACKAGE_PAGE, ""))).prefixes, last)
+    placed = place(lines_of(replace(document.ontology, prefixes=prefixes)))
+    # An export to RDF declares Wikint's own properties, which is no edit either.
+    for term in [term for term in placed if term.startswith(WIKINT) and term not in current and term not in base]:
+        if placed[term] == [owl.Declaration(owl.AnnotationProperty(term))]:
+            del placed[term]
+    texts = comparison.file_texts = {term: write_text(its_lines) for term, its_lines in placed.items()}
+    terms = sorted(
+        term
+        for term in texts.keys() | base.keys() | current.keys()
+        if not texts.get(term, "") == base.get(term, "") == current.get(term, "")
+    )
+
+    def visible(term: str, text: str) -> Lines:
+        return {} if term in hidden else by_identity(line for line in read_text(text) if not hidden.hides(line))
+
+    was = {term: visible(term, base.get(term, "")) for term in terms}
+    wiki = {
+        term: was[term] if base.get(term) == current.get(term) else visible(term, current.get(term, ""))
+        for term in terms
+    }
+    file = {term: by_identity(placed.get(term, ())) for term in terms}
+    # An axiom whose operands come in another order is on another page, and is still the same axiom.
+    in_base, in_wiki, in_file = ({key: term for term in terms for key in side[term]} for side in (was, wiki, file))
+    comparison.homes = in_wiki
+    for term in terms:
+        old, theirs, mine = was[term], wiki[term], file[term]
+        page = PageComparison(
+            term,
+            added={key: line for key, line in mine.items() if key not in in_base and key not in in_wiki},
+            removed={key: line for key, line in old.items() if key not in in_file and key in in_wiki},
+            wiki_added={key: line for key, line in theirs.items() if key not in in_base and key not in in_file},
+            wiki_removed={key: line for key, line in old.items() if key not in in_wiki and key in in_file},
+            in_file=bool(mine),
+            in_wiki=bool(theirs),
+            clashes=False,
+        )
+        page.clashes = _clashes(page, old, mine, theirs)
+        comparison.pages.append(page)
+        if hidden and (
+            unseen := [line for line in read_text(base.get(term, "")) if term in hidden or hidden.hides(line)]
+        ):
+            texts[term] = write_text([*mine.values(), *unseen])
+    comparison.is_repeat = last is not None and all(texts.get(term, "") == base.get(term, "") for term in terms)
+    return comparison
+
+
+def _prefixes(document: syntax.Document, old: dict[str, str], last: Upload | None) -> dict[str, str]:
+    """Writers add the prefixes that they need and drop those that their format can't hold. Neither is an edit."""
+    given = {
+        prefix: namespace
+        for prefix, namespace in document.ontology.prefixes.items()
+        if prefix in old or prefix.rstrip("_") != made_up_prefix(namespace)
+    }
+    holds_all = last is not None and last.format == document.format and document.format is not syntax.Format.JSON_LD
+    return given if holds_all else old | given
+
+
+def _clashes(page: PageComparison, old: Lines, mine: Lines, theirs: Lines) -> bool:
+    if not _any_said(page.added, page.removed):
+        return False
+    # A file that was exported after the wiki's edits has them, and then went on from there.
+    if not _any_said(page.wiki_added, page.wiki_removed):
+        return False
+    return clashes(*([line for line in side.values() if is_said(line)] for side in (old, mine, theirs)))

@@ -1,0 +1,227 @@
+"""Uploading again: newer files for packages that exist, previewed and then applied as one change."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import islice
+from pathlib import PurePosixPath
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.changes import Options, PageEdit, Progress, apply
+from packages_app.actions.commit.checks import check_terms, require_editable
+from packages_app.actions.commit.transactions import writing
+from packages_app.actions.files import file_import
+from packages_app.actions.files.file_compare import Comparison, Lines, Preference, compare_file
+from packages_app.actions.files.import_supply import declared_on_site, may_upload_to, needs_met, settling_edits
+from packages_app.actions.packages.ontologies import set_ontology_packages
+from packages_app.errors import EditConflict, Invalid
+from packages_app.models import Change, Package
+from packages_app.reading.files.export import ontologies_led_by
+from packages_app.reading.files.uploads import PackagePreview, PageSample, Preview, last_upload
+from packages_app.reading.pages import store
+from packages_app.reading.pages.lines import is_said, write_line
+from packages_app.reading.pages.summary import storable
+from reasoner import syntax
+from reasoner.syntax.documents import without_collection
+from reasoner.syntax.suppliers import Elsewhere
+
+PAGES_A_SAMPLE = 50
+CLASHES_A_SAMPLE = 500
+LINES_A_SAMPLE = 40
+
+
+class Clashes(EditConflict):
+    """The files clash with edits in the wiki, and no preference was given."""
+
+
+@dataclass
+class Update:
+    """What the files would do to the site as of change `at`. `packages` has unsaved ones for files that are new."""
+
+    target: Package
+    closure: syntax.Closure
+    at: int
+    packages: dict[syntax.Document, Package]
+    comparisons: dict[syntax.Document, Comparison] = field(default_factory=dict)
+    links: dict[tuple[str, str], Package] = field(default_factory=dict)
+    # The pages of new packages, and guesses that they settle.
+    other_edits: list[PageEdit] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    new_documents: list[syntax.Document] = field(default_factory=list)
+
+    @property
+    def clash_count(self) -> int:
+        return sum(page.clashes for comparison in self.comparisons.values() for page in comparison.pages)
+
+    def edits(self, preference: Preference | None) -> list[PageEdit]:
+        return [*(edit for each in self.comparisons.values() for edit in each.edits(preference)), *self.other_edits]
+
+
+def check_updatable(gate: Gate, package: Package) -> Package:
+    package = require_editable(gate, package, upload=True)
+    if package.is_view:
+        raise Invalid("A view is made from its sources, not from a file.")
+    return package
+
+
+def elsewhere_for(gate: Gate, package: Package) -> Elsewhere:
+    """For reading the newer files."""
+    return declared_on_site(gate, [each.pk for each in _kin(gate, package)])
+
+
+def plan_update(gate: Gate, package: Package, closure: syntax.Closure) -> Update:
+    """Each file goes to the package with its IRI or path, among `package`, its ontology and what they import."""
+    gate.refresh()
+    package = check_updatable(gate, package)
+    kin = _kin(gate, package)
+    needs = needs_met(gate, kin, closure)
+    update = Update(package, closure, store.newest_change(), _matched(gate, closure, kin, set(needs.values())))
+    update.notes = closure.notes()
+    with without_collection():
+        for document, old in update.packages.items():
+            _refuse_empty(document, old)
+            comparison = compare_file(gate, old, document, update.at)
+            if may_upload_to(gate, old):
+                # Now, since a preview that only left hidden terms out would tell them from terms that don't exist.
+                check_terms(gate, comparison.edits(Preference.FILE))
+                update.comparisons[document] = comparison
+            elif comparison.edits(Preference.FILE):
+                update.notes.append(f"{document.source} differs from {old.name}, which you may not change. It stays.")
+            if old.iri and document.ontology.iri != old.iri:
+                update.notes.append(f"{document.source} is not <{old.iri}>, as {old.name} is. Is it the right file?")
+        new = update.new_documents = [document for document in closure.documents if document not in update.packages]
+        for document, name in zip(new, file_import.package_names(package.name, new), strict=True):
+            update.packages[document] = file_import.new_package(document, name, package.readers)
+            update.other_edits += file_import.first_edits(update.packages[document], document)
+        updated = [comparison.package for comparison in update.comparisons.values()]
+        update.other_edits += settling_edits(gate, list(needs), closure.declared(), skipped=updated) if needs else []
+    writable = {each.name for each in updated} | {update.packages[document].name for document in new}
+    settled = {(each.name, link.iri) for each in kin for link in gate.graph.links(each.pk) if link.target_id}
+    links = file_import.links_among(closure, update.packages)
+    update.links = {key: target for key, target in links.items() if key[0] in writable and key not in settled}
+    update.links |= {(need.package.name, need.iri): update.packages[document] for need, document in needs.items()}
+    return update
+
+
+def _refuse_empty(document: syntax.Document, package: Package) -> None:
+    """An empty file is valid Turtle, but it is what a failed export or download leaves."""
+    ontology = document.ontology
+    if package.page_count and not (ontology.iri or ontology.axioms or ontology.triples):
+        raise Invalid(f"{document.source} is empty, and would remove every page of {package.name}.")
+
+
+def _kin(gate: Gate, package: Package) -> list[Package]:
+    """The package comes first."""
+    listed = [pk for ontology in ontologies_led_by(gate, package) for pk in ontology.package_ids]
+    found = [gate.graph.packages[pk] for pk in gate.graph.granted([package.pk, *listed])]
+    return [each for each in found if gate.may_read(each) and not each.is_view]
+
+
+def _matched(
+    gate: Gate, closure: syntax.Closure, kin: list[Package], wanted: set[syntax.Document]
+) -> dict[syntax.Document, Package]:
+    """`wanted` are the documents that supply missing imports."""
+    paths = {each: upload.path for each in kin if (upload := last_upload(each.pk))}
+    matched: dict[syntax.Document, Package] = {}
+
+    def is_linked(document: syntax.Document, package: Package) -> bool:
+        return any(
+            link.target_id == package.pk and closure.links[importer].get(link.iri) is document
+            for importer, its_package in matched.items()
+            for link in gate.graph.links(its_package.pk)
+        )
+
+    rules: list[Callable[[syntax.Document, Package], bool]] = [
+        lambda document, package: document.path == paths.get(package) and (document.ontology.iri or "") == package.iri,
+        lambda document, package: document.ontology.iri == package.iri,
+        lambda document, package: document.path == paths.get(package) and document not in wanted,
+        lambda document, package: document is closure.documents[0] and package == kin[0] and document not in wanted,
+        is_linked,
+    ]
+    for rule in rules:
+        for document in closure.documents:
+            free = (package for package in kin if package not in matched.values())
+            if document not in matched and (package := next((each for each in free if rule(document, each)), None)):
+                matched[document] = package
+    return {document: matched[document] for document in closure.documents if document in matched}
+
+
+def preview(update: Update) -> Preview:
+    packages = []
+    for document, comparison in update.comparisons.items():
+        counts: Counter[str] = Counter()
+        samples: dict[str, list[PageSample]] = defaultdict(list)
+        for page in comparison.pages:
+            if outcome := page.outcome:
+                counts[outcome] += 1
+                if counts[outcome] <= (CLASHES_A_SAMPLE if page.clashes else PAGES_A_SAMPLE):
+                    sides = (page.added, page.removed, page.wiki_added, page.wiki_removed)
+                    samples[outcome].append(PageSample(page.term, *map(_some, sides)))
+        package = comparison.package
+        packages.append(PackagePreview(package.pk, package.name, storable(document.path), dict(counts), dict(samples)))
+    for document in update.new_documents:
+        package = update.packages[document]
+        pages = sum(edit.package is package and edit.term != "" for edit in update.other_edits)
+        packages.append(PackagePreview(None, package.name, storable(document.path), {"added": pages}, {}))
+    changes = bool(update.edits(Preference.FILE) or update.links or update.new_documents)
+    return Preview(update.at, packages, list(map(storable, update.notes)), changes)
+
+
+def _some(lines: Lines) -> list[str]:
+    return list(map(write_line, islice(filter(is_said, lines.values()), LINES_A_SAMPLE)))
+
+
+def apply_update(
+    gate: Gate,
+    update: Update,
+    preference: Preference | None = None,
+    summary: str = "",
+    *,
+    previewed_at: int | None = None,
+    progress: Progress | None = None,
+    on_publish: Callable[[int | None], None] | None = None,
+) -> int | None:
+    """The number of the change, or None if the packages already have all that the files bring."""
+    if preference is None and (count := update.clash_count):
+        raise Clashes(f"Pages that the files change were edited otherwise in the wiki ({count}). Choose a side.")
+    new = [update.packages[document] for document in update.new_documents]
+
+    def finish(number: int | None) -> None:
+        _note_uploads(update, number)
+        gate.refresh()
+        for ontology in ontologies_led_by(gate, update.target) if new else ():
+            if gate.may_manage_ontology(ontology):
+                set_ontology_packages(gate, ontology, [*(gate.graph.packages[pk] for pk in ontology.package_ids), *new])
+        if on_publish:
+            on_publish(number)
+
+    since = update.at if previewed_at is None else previewed_at
+    options = Options(new, update.links, unchanged_since=since, check_later=True, progress=progress, on_publish=finish)
+    summary = summary or f"Update from {PurePosixPath(update.closure.documents[0].source).name}"
+    with without_collection():
+        number = apply(gate, update.edits(preference), summary, Change.Kind.IMPORT, options)
+    if number is None and not gate.proposing:
+        with writing(gate):
+            for comparison in update.comparisons.values():
+                check_updatable(gate, comparison.package)
+            finish(None)
+    return number
+
+
+def _note_uploads(update: Update, number: int | None) -> None:
+    """Each file becomes what the next is compared to, also when the wiki's side of a clash was kept."""
+    change = Change.objects.get(number=number) if number else None
+    closure = update.closure
+    for document in update.new_documents:
+        file_import.note_upload(update.packages[document], closure, document, number or update.at, change)
+    for document, comparison in update.comparisons.items():
+        package, last = comparison.package, comparison.last
+        if comparison.is_repeat and last and last.format == document.format and not (number and comparison.pages):
+            continue
+        # Every page that wasn't compared is as the file has it, as of the plan.
+        differences = {page.term: comparison.file_texts.get(page.term, "") for page in comparison.pages}
+        more: dict[str, object] = {"differences": differences}
+        if last and len(closure.documents) == 1 and last.format == document.format:
+            # A single file doesn't show where it lies in the team's folders.
+            more |= {"path": last.path, "catalogs": last.catalogs}
+        file_import.note_upload(package, closure, document, update.at, change, **more)

@@ -1,0 +1,167 @@
+"""Fetching one address that an admin asks for: only from public hosts, within limits on size and time."""
+
+import http.client
+import ipaddress
+import socket
+import ssl
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from urllib.parse import quote, unquote, urljoin, urlsplit
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.changes import Progress
+from packages_app.errors import Invalid
+from reasoner.syntax import Format, bounds
+
+MAX_BYTES = 500 * bounds.MEGABYTE
+MAX_SECONDS = 300.0
+MAX_REDIRECTS = 8
+_SECONDS_TO_CONNECT = 15.0
+_ACCEPT = ", ".join([*(format.media_type for format in Format), "*/*;q=0.1"])
+# IPv6 addresses that stand for an IPv4 one, which may be private, or that mean something only on a site.
+_INDIRECT = [ipaddress.ip_network(text) for text in ("::/8", "2001::/32", "2002::/16", "fec0::/10")]
+_SPECIAL = [ipaddress.ip_network(text) for text in ("192.0.0.0/24", "192.88.99.0/24")]
+
+
+@dataclass(frozen=True)
+class Fetched:
+    """`address` is where the redirects ended."""
+
+    address: str
+    name: str
+    content: bytes
+
+
+def resolve(host: str, port: int) -> list[str]:
+    return [str(entry[4][0]) for entry in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
+
+
+def connect(address: str, port: int, seconds: float) -> socket.socket:
+    return socket.create_connection((address, port), seconds)
+
+
+def is_public(text: str) -> bool:
+    address = ipaddress.ip_address(text)
+    if any(address in network for network in (*_INDIRECT, *_SPECIAL)):
+        return False
+    return address.is_global and not (address.is_multicast or address.is_reserved)
+
+
+def check_address(address: str) -> tuple[str, int]:
+    """The host and port of an address that may be fetched, as far as its spelling tells."""
+    try:
+        parts = urlsplit(address)
+        host, port = (parts.hostname or "").encode("idna").decode(), parts.port
+    except ValueError:
+        raise Invalid("This is not a web address.") from None
+    if parts.scheme not in ("http", "https") or not host or not host.isprintable() or " " in host:
+        raise Invalid("Only an address that starts with http:// or https:// and names a host can be fetched.")
+    if "@" in parts.netloc:
+        raise Invalid("An address with a user name or a password is not fetched. Download the file and upload it.")
+    return host, port or (443 if parts.scheme == "https" else 80)
+
+
+def fetch(gate: Gate, address: str, progress: Progress | None = None) -> Fetched:
+    gate.require_admin()
+    deadline = time.monotonic() + MAX_SECONDS
+    for _ in range(MAX_REDIRECTS + 1):
+        try:
+            outcome = _get(address, deadline, progress)
+            if isinstance(outcome, bytes):
+                name = unquote(urlsplit(address).path).rstrip("/").rpartition("/")[2]
+                return Fetched(address, name if name.strip(".") else "ontology", outcome)
+            address = urljoin(address, outcome)
+        except (OSError, ValueError, http.client.HTTPException) as error:
+            if time.monotonic() >= deadline:
+                raise _too_slow() from None
+            raise Invalid(f"{address} could not be fetched: {str(error) or 'it gave no answer in time'}.") from None
+    raise Invalid(f"The address redirects more than {MAX_REDIRECTS} times.")
+
+
+def _too_slow() -> Invalid:
+    return Invalid(f"Fetching took more than the limit of {MAX_SECONDS:g} seconds. Download the file and upload it.")
+
+
+def _get(address: str, deadline: float, progress: Progress | None) -> bytes | str:
+    """The content, or the address that it redirects to."""
+    host, port = check_address(address)
+    parts = urlsplit(address)
+    with closing(_open(host, port, deadline)) as plain, closing(plain.dup()) as handle:
+        # A timeout on the socket starts again with each byte, so a server could drip for ever.
+        alarm = threading.Timer(deadline - time.monotonic(), _cut, [handle])
+        alarm.start()
+        secure = parts.scheme == "https"
+        connection = (http.client.HTTPSConnection if secure else http.client.HTTPConnection)(host, port)
+        try:
+            plain.settimeout(None)
+            connection.sock = ssl.create_default_context().wrap_socket(plain, server_hostname=host) if secure else plain
+            target = quote((parts.path or "/") + (f"?{parts.query}" if parts.query else ""), safe="%/?:@!$&'()*+,;=~")
+            connection.request(
+                "GET", target, headers={"Accept": _ACCEPT, "User-Agent": "Wikint", "Connection": "close"}
+            )
+            with connection.getresponse() as response:
+                if response.status in (301, 302, 303, 307, 308) and (location := response.getheader("Location")):
+                    return location
+                if response.status != 200:
+                    raise Invalid(f"{address} answered with the status {response.status}.")
+                return _content(response, deadline, progress)
+        finally:
+            alarm.cancel()
+            connection.close()
+
+
+def _open(host: str, port: int, deadline: float) -> socket.socket:
+    """Connects to the very address that was checked, since a second look-up could give another."""
+    addresses = _within(deadline, lambda: resolve(host, port))
+    if not addresses or not all(map(is_public, addresses)):
+        raise Invalid(f"{host} is a private address, and those are never fetched. Upload the file instead.")
+    for address in addresses[:-1]:
+        with suppress(OSError):
+            return connect(address, port, _seconds_to_connect(deadline))
+    return connect(addresses[-1], port, _seconds_to_connect(deadline))
+
+
+def _seconds_to_connect(deadline: float) -> float:
+    return max(0.001, min(_SECONDS_TO_CONNECT, deadline - time.monotonic()))
+
+
+def _within(deadline: float, look_up: Callable[[], list[str]]) -> list[str]:
+    """The system's resolver takes no time limit."""
+    result: Future[list[str]] = Future()
+
+    def run() -> None:
+        try:
+            result.set_result(look_up())
+        except (OSError, ValueError) as error:
+            result.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()
+    return result.result(_seconds_to_connect(deadline))
+
+
+def _cut(handle: socket.socket) -> None:
+    with suppress(OSError):
+        handle.shutdown(socket.SHUT_RDWR)
+
+
+def _content(response: http.client.HTTPResponse, deadline: float, progress: Progress | None) -> bytes:
+    too_large = Invalid(f"The file is over the limit of {MAX_BYTES // bounds.MEGABYTE} MB for fetching.")
+    announced = response.length or 0
+    if announced > MAX_BYTES:
+        raise too_large
+    content = bytearray()
+    while chunk := response.read1(1 << 20):
+        content += chunk
+        if len(content) > MAX_BYTES:
+            raise too_large
+        if progress:
+            progress("Fetching", len(content), announced)
+    if time.monotonic() >= deadline:
+        raise _too_slow()
+    if len(content) < announced:
+        raise Invalid("The server broke off before the end of the file.")
+    return bytes(content)

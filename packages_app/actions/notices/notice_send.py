@@ -1,0 +1,90 @@
+"""Telling people of what concerns them. Nobody gets a notice of what they can't see."""
+
+import re
+from collections.abc import Iterable
+
+from django.contrib.auth.models import User
+from django.db.models import F, Q
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.transactions import turn
+from packages_app.models import Change, Comment, Credit, Notice, Preferences, Topic, Watch
+from packages_app.reading.history.history import visible_pages_of
+from packages_app.reading.pages import store
+from packages_app.reading.pages.locks import lineage
+from packages_app.reading.proposals import topics
+
+MOST_MENTIONS = 20
+_CHANGES_AT_A_TIME = 200
+_MENTION = re.compile(r"(?<![\w@/])@([\w@.+-]{1,150})")
+
+Reason = Notice.Reason
+
+
+def tell(users: Iterable[User], reason: Reason, actor: User | None, **about: Topic | Change | int) -> None:
+    told = [user for user in dict.fromkeys(users) if user != actor and user.is_active]
+    by_mail = Preferences.objects.filter(user__in=told).exclude(mail=Preferences.Mail.NONE)
+    mailed = set(by_mail.values_list("user", flat=True))
+    Notice.objects.bulk_create(
+        Notice(user=user, reason=reason, actor=actor, unsent=user.pk in mailed, **about) for user in told
+    )
+
+
+def tell_of_topic(gate: Gate, topic: Topic, reason: Reason, text: str = "", to: User | None = None) -> None:
+    """To those whom the text mentions, and to one user or else to all who take part or watch."""
+    names = {spelling for name in _MENTION.findall(text)[:MOST_MENTIONS] for spelling in (name, name.rstrip("."))}
+    mentioned = list(User.objects.filter(username__in=names))
+    others = [to] if to else _concerned(gate, topic)
+    for users, why in ((mentioned, Reason.MENTIONED), ([user for user in others if user not in mentioned], reason)):
+        tell((user for user in users if topics.may_see(Gate.of(user), topic)), why, gate.user, topic=topic)
+
+
+def _concerned(gate: Gate, topic: Topic) -> list[User]:
+    keys = [] if topic.key is None else [topic.key]
+    above = lineage(gate, topic.package, keys, upward=True) if keys else set()
+    covering = Q(extent=Watch.Extent.PACKAGE) | Q(key__in=keys) | Q(extent=Watch.Extent.BRANCH, key__among=above)
+    watchers = Watch.objects.filter(covering, package=topic.package).values("user")
+    speakers = Comment.objects.filter(topic=topic).values("author")
+    return list(
+        User.objects.filter(Q(pk__in=watchers) | Q(pk__in=speakers) | Q(pk__in=[topic.author_id, topic.assignee_id]))
+    )
+
+
+def tell_of_conflict(change: Change) -> None:
+    """To its authors."""
+    credited = User.objects.filter(pk__in=Credit.objects.filter(change=change).values("user"))
+    told = Notice.objects.filter(change=change, reason=Reason.CONFLICT)
+    if not told.exists():
+        tell([*filter(None, [change.revision.user]), *credited], Reason.CONFLICT, None, change=change)
+
+
+def tell_watchers(only: User | None = None) -> None:
+    """Looks through the changes since the last time. Saving never waits for this."""
+    behind = Watch.objects.filter(package__changed__gt=F("seen"), user__is_active=True)
+    for user in User.objects.filter(pk__in=(behind.filter(user=only) if only else behind).values("user")):
+        while watches := list(behind.filter(user=user).select_related("package")):
+            _look_through(user, watches)
+
+
+def _look_through(user: User, watches: list[Watch]) -> None:
+    gate, newest = Gate.of(user), store.newest_change()
+    later = Change.objects.filter(number__range=(min(watch.seen for watch in watches) + 1, newest))
+    touching = later.filter(packages__package__in=[watch.package_id for watch in watches]).distinct()
+    changes = list(touching.select_related("revision__user").order_by("number")[:_CHANGES_AT_A_TIME])
+    last = changes[-1].number if len(changes) == _CHANGES_AT_A_TIME else newest
+    pages = visible_pages_of(gate, changes)
+    news = [change for change in changes if any(_covers(gate, watch, change, pages[change.pk]) for watch in watches)]
+    with turn():
+        if all(Watch.objects.filter(pk=watch.pk, seen=watch.seen).exists() for watch in watches):
+            Watch.objects.filter(pk__in=[watch.pk for watch in watches], seen__lt=last).update(seen=last)
+            for change in news:
+                tell([user], Reason.WATCHED, change.revision.user, change=change)
+
+
+def _covers(gate: Gate, watch: Watch, change: Change, pages: dict[int, set[int]]) -> bool:
+    keys = pages.get(watch.package_id)
+    if not keys or (change.number or 0) <= watch.seen or watch.term in gate.hidden(watch.package_id):
+        return False
+    if watch.extent == Watch.Extent.BRANCH:
+        keys = lineage(gate, watch.package, keys, upward=True)
+    return watch.extent == Watch.Extent.PACKAGE or watch.key in keys

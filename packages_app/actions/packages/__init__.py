@@ -1,0 +1,1 @@
+"""Packages, ontologies, views and their conventions."""

@@ -1,0 +1,161 @@
+"""Views: named interfaces to packages.
+
+A view is a package that imports its sources. Its terms are those that have a page in it: the chosen ones, whose pages
+repeat their declarations, labels and definitions for readers who can't read the sources, and the ones it defines.
+"""
+
+from collections.abc import Collection, Iterable, Sequence
+
+from packages_app.access.gate import Gate
+from packages_app.access.hiding import KIND_OF, terms_in
+from packages_app.actions.commit.changes import Options, PageEdit, apply
+from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.import_links import import_iri
+from packages_app.actions.commit.transactions import record, writing
+from packages_app.actions.packages.package_edit import new_package
+from packages_app.actions.pages.page_edit import new_iri
+from packages_app.errors import Forbidden, Invalid, NotFound
+from packages_app.models import PACKAGE_PAGE, Change, Kind, Package, Role, key_of
+from packages_app.reading.pages import store
+from packages_app.reading.pages.lines import Imports, Line, Prefix
+from packages_app.reading.pages.pages import own_lines, references
+from packages_app.reading.pages.summary import DEFINITIONS, summarise
+from packages_app.reading.terms.entries import term_pages
+from packages_app.reading.terms.names import WikiNames
+from reasoner import owl
+from reasoner.errors import InputError
+from reasoner.owl.vocabulary import RDFS_LABEL
+from reasoner.syntax import manchester
+from reasoner.syntax.names import LABEL_PROPERTIES
+
+
+def publish_view(
+    gate: Gate,
+    name: str,
+    sources: Sequence[Package],
+    terms: Iterable[str],
+    readers: str = Package.Readers.LOGGED_IN,
+    iri: str = "",
+) -> Package:
+    """It takes a manager of each source, because a view may offer their hidden terms."""
+    with writing(gate):
+        gate.require_creator()
+        sources = [gate.require(source, Role.MANAGER) for source in sources]
+        if not sources:
+            raise Invalid("A view needs at least one package as its source.")
+        if len(set(map(import_iri, sources))) < len(set(sources)):
+            raise Invalid("Two of the sources have the same IRI.")
+        view, header = new_package(name, iri, readers)
+        view.is_view = True
+        for source in sources:
+            header.append(Imports(import_iri(source)))
+            if source.namespace:
+                header.append(Prefix(source.name, source.namespace))
+        pages = _offered_pages(gate, sources, terms)
+        edits = [PageEdit(view, PACKAGE_PAGE, header), *(PageEdit(view, term, lines) for term, lines in pages.items())]
+        links = {(name, import_iri(source)): source for source in sources}
+        options = Options(new_packages=[view], links=links, vouched=_named(pages))
+        apply(gate, edits, f"Publish the view {name}", Change.Kind.PACKAGE, options)
+        _record_offers(gate, name, sources, pages)
+        return gate.package(name)
+
+
+def offer_terms(gate: Gate, view: Package, terms: Iterable[str]) -> int | None:
+    """Adds terms of the sources to a view. For those already in it, it brings the labels and definitions up to date."""
+    with writing(gate):
+        view = _editable_view(gate, view)
+        sources = [gate.graph.packages[pk] for pk in gate.graph.imports(view.pk)]
+        managed = [source for source in sources if gate.may_manage(source)]
+        if not managed:
+            raise Forbidden("Only a manager of a view's source may offer its terms.")
+        pages = _offered_pages(gate, managed, terms)
+        present = store.load(term_pages(gate, [view.pk]).filter(key__among=map(key_of, pages)))
+        edits = [PageEdit(view, stored.iri, remove=list(filter(_is_repeated, stored.lines))) for stored in present]
+        edits += [PageEdit(view, term, lines) for term, lines in pages.items()]
+        _record_offers(gate, view.name, managed, pages)
+        return apply(gate, edits, "Offer terms", Change.Kind.PACKAGE, Options(vouched=_named(pages)))
+
+
+def withdraw_term(gate: Gate, view: Package, term: str) -> int | None:
+    """What importers have already said with the term stays."""
+    with writing(gate):
+        view = _editable_view(gate, view)
+        if term == PACKAGE_PAGE:
+            raise Invalid("Choose a term to withdraw.")
+        lines = own_lines(gate, view, term)
+        for use in references(gate, view, term, within=view):
+            raise Invalid(f"The view defines '{use.term.label}' with this term. Withdraw that first.")
+        return apply(gate, [PageEdit(view, term, remove=lines)], "Withdraw a term", Change.Kind.PACKAGE)
+
+
+def define_term(gate: Gate, view: Package, label: str, definition: str, kind: Kind = Kind.CLASS) -> str:
+    """A new term of the view, and its IRI: a class by a class expression, or a property by a chain, `a o b`."""
+    if not label.strip():
+        raise Invalid("Give the new term a label.")
+    with writing(gate):
+        view = _editable_view(gate, view)
+        term, names = new_iri(gate, view, label), WikiNames(gate, view, editing=True)
+        entity: owl.Entity
+        axiom: owl.Axiom
+        if kind == Kind.CLASS:
+            entity = owl.Class(term)
+            axiom = owl.EquivalentClasses((entity, manchester.read_class_expression(definition, names)))
+        else:
+            entity = owl.ObjectProperty(term)
+            axiom = manchester.read_statement(f"{definition} SubPropertyOf <{term}>", names)
+            if not isinstance(axiom, owl.SubObjectPropertyOf) or axiom.sup != entity:
+                raise InputError("a chain is object properties with 'o' between them")
+        labelled = owl.AnnotationAssertion(
+            owl.AnnotationProperty(RDFS_LABEL), owl.IRI(term), owl.Literal(label.strip())
+        )
+        edit = PageEdit(view, term, [owl.Declaration(entity), labelled, axiom])
+        apply(gate, [edit], f"Define {label}", options=Options(check_later=True))
+        return term
+
+
+def _editable_view(gate: Gate, view: Package) -> Package:
+    view = require_editable(gate, view)
+    if not view.is_view:
+        raise Invalid(f"{view.name} is not a view.")
+    return view
+
+
+def _offered_pages(gate: Gate, sources: Sequence[Package], terms: Iterable[str]) -> dict[str, list[Line]]:
+    """A hidden term can be offered only if one of the sources is its home."""
+    ids = [source.pk for source in sources]
+    barred = {each.iri for each in gate.restrictions.within(ids) if each.home not in ids}
+    restricted = {each.iri for each in gate.restrictions.within(ids)}
+    pages: dict[str, list[Line]] = {term: [] for term in sorted(terms)}
+    shown = {pk for source in sources for pk in gate.scope(source).shown}
+    for stored in store.load(term_pages(gate, shown).filter(key__among=map(key_of, pages.keys() - barred))):
+        lines = stored.visible(gate.hidden(*ids))
+        kinds = summarise(stored.iri, lines).kinds
+        pages[stored.iri] += [owl.Declaration(entity(stored.iri)) for entity, kind in KIND_OF.items() if kinds & kind]
+        pages[stored.iri] += [
+            owl.without_annotations(line)
+            for line in lines
+            if isinstance(line, owl.AnnotationAssertion)
+            and _is_repeated(line)
+            and restricted.isdisjoint(terms_in(line.property, line.value))
+        ]
+    for term, lines in pages.items():
+        if not lines:
+            raise NotFound(f"No term that these sources may offer has the IRI <{term}>.")
+    return pages
+
+
+def _is_repeated(line: Line) -> bool:
+    if isinstance(line, owl.AnnotationAssertion):
+        return line.property.iri in (*LABEL_PROPERTIES, *DEFINITIONS) and isinstance(line.value, owl.Literal)
+    return isinstance(line, owl.Declaration)
+
+
+def _named(pages: dict[str, list[Line]]) -> Collection[str]:
+    return terms_in(*(line for lines in pages.values() for line in lines))
+
+
+def _record_offers(gate: Gate, view: str, sources: Sequence[Package], terms: Collection[str]) -> None:
+    homes = {source.pk: source for source in sources}
+    for restriction in gate.restrictions.within(homes):
+        if restriction.iri in terms and restriction.home in homes:
+            record(gate, "hidden term offered", homes[restriction.home], restriction.iri, f"in the view {view}")

@@ -1,0 +1,253 @@
+"""Editing one page. Each action applies the difference from what its author was shown."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+
+from packages_app.access.gate import Gate
+from packages_app.access.hiding import Hidden
+from packages_app.actions.commit.changes import Options, PageEdit, rehearse
+from packages_app.actions.commit.checked_save import Plan, carry_out
+from packages_app.actions.commit.checks import require_editable, require_usable
+from packages_app.actions.commit.edit_merge import Clash, clashes, merged
+from packages_app.actions.commit.transactions import check_absolute
+from packages_app.actions.rules.constraint_checks import usable_constraints
+from packages_app.actions.rules.rule_checks import require_safe
+from packages_app.actions.terms.creator_notes import declarations, stamps
+from packages_app.actions.terms.new_iris import mint_iris
+from packages_app.errors import Invalid, NotFound
+from packages_app.models import PACKAGE_PAGE, Change, Package
+from packages_app.reading.history.history import PageDiff, PageHistory, Step, diffs_of
+from packages_app.reading.history.timeline import Timeline, page_version
+from packages_app.reading.pages import store
+from packages_app.reading.pages.home_pages import place, shared_with
+from packages_app.reading.pages.lines import Line, Prefix, difference, is_said, lines_of
+from packages_app.reading.pages.pages import last_content
+from packages_app.reading.pages.scripts import script_content, write_script
+from packages_app.reading.proposals.overlay import overlay_of
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.terms.redirects import is_released
+from packages_app.reading.terms.terms import describe
+from reasoner import owl
+from reasoner.errors import InputError
+from reasoner.syntax import manchester
+
+
+@dataclass(frozen=True)
+class Revision:
+    """What an author was shown of a page, and what they want it to show."""
+
+    package: Package
+    term: str
+    hidden: Hidden
+    shown: Sequence[Line]
+    wanted: Sequence[Line]
+    script: str | None = None
+    # No package in reach knows the term yet.
+    is_new: bool = False
+
+
+Places = Mapping[owl.Value, tuple[int, int]]
+# What other apps do to the lines that any editor saves. Each gives them back, perhaps respelled, or refuses them.
+PROOFREADERS: list[Callable[[Revision, Sequence[Line], WikiNames, Places], Sequence[Line]]] = []
+
+
+def save_page(
+    gate: Gate,
+    package: Package,
+    term: str,
+    script: str,
+    base_version: int | None,
+    summary: str = "",
+    force: bool = False,
+) -> int:
+    """Returns the page's version. `base_version` is the one that the script started from; None for a new page."""
+    return save_revision(gate, from_script(gate, package, term, script, base_version), summary, force=force)
+
+
+def preview_page(gate: Gate, package: Package, term: str, script: str, base_version: int | None) -> list[PageDiff]:
+    """What saving would change. It refuses whatever saving would."""
+    return preview(gate, edits_of(gate, from_script(gate, package, term, script, base_version)))
+
+
+def preview(gate: Gate, edits: Sequence[PageEdit], options: Options | None = None, limit: int = 200) -> list[PageDiff]:
+    """The differences that the edits would make to their first pages."""
+    steps = []
+    for draft in rehearse(gate, edits, options=options)[:limit]:
+        package = draft.edit.package
+        hidden = gate.hidden(package.pk)
+        before = draft.previous.visible(hidden) if draft.previous else []
+        steps.append(Step(package, draft.edit.term, before, [line for line in draft.lines if not hidden.hides(line)]))
+    return diffs_of(gate, steps)
+
+
+def delete_page(gate: Gate, package: Package, term: str, base_version: int | None, summary: str = "") -> int:
+    """Takes away the page's own lines. Axioms that name the term on other pages stay."""
+    number = carry_out(gate, emptying(gate, package, term, base_version, summary))
+    return number or page_version(package.pk, term, overlay_of(gate))
+
+
+def emptying(gate: Gate, package: Package, term: str, base_version: int | None, summary: str = "") -> Plan:
+    if term == PACKAGE_PAGE:
+        raise Invalid("A package's own page can't be deleted. Archive the package instead.")
+    package, hidden, timeline, base = _opened(gate, package, term, base_version)
+    if not timeline.lines(base):
+        raise NotFound(f"{package.name} has no page for this term.")
+    shared = [line for page, line in timeline.placed(base) if page != term]
+    return revising(gate, Revision(package, term, hidden, timeline.lines(base), shared), summary, Change.Kind.DELETE)
+
+
+def require_unreleased(gate: Gate, package: Package, term: str) -> None:
+    if is_released(package, term) and (found := describe(gate, package, [term])[term]).package == package:
+        raise Invalid(f"'{found.label}' has been published in a release, so its ID must stay. Deprecate it instead.")
+
+
+def restore_page(
+    gate: Gate,
+    package: Package,
+    term: str,
+    version: int,
+    base_version: int | None,
+    summary: str = "",
+    force: bool = False,
+) -> int:
+    """Makes the page show what it did at `version`."""
+    number = carry_out(gate, restoring(gate, package, term, version, base_version, summary), force)
+    return number or page_version(package.pk, term, overlay_of(gate))
+
+
+def restoring(
+    gate: Gate, package: Package, term: str, version: int, base_version: int | None, summary: str = ""
+) -> Plan:
+    revision = as_it_was(gate, package, term, version, base_version)
+    return revising(gate, revision, summary or f"Restore version {version}", Change.Kind.RESTORE)
+
+
+def as_it_was(gate: Gate, package: Package, term: str, version: int, base_version: int | None) -> Revision:
+    package, hidden, timeline, base = _opened(gate, package, term, base_version)
+    wanted = [line for line in PageHistory(gate, package, term).lines([version])[version] if not hidden.hides(line)]
+    if not wanted:
+        raise NotFound(f"{package.name} had no page for this term at that version.")
+    return Revision(package, term, hidden, timeline.lines(base), wanted)
+
+
+def undelete_page(gate: Gate, package: Package, term: str, summary: str = "", force: bool = False) -> int:
+    carry_out(gate, undeleting(gate, package, term, summary), force)
+    return page_version(package.pk, term, overlay_of(gate))
+
+
+def undeleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan:
+    def edits() -> list[PageEdit]:
+        editable, now = require_editable(gate, package), store.newest_change()
+        own = Timeline(package.pk, term, gate.hidden(package.pk), [now], overlay_of(gate)).own(now)
+        lines = last_content(gate, editable, term, now) if own is not None and not own.text else []
+        if not lines:
+            raise NotFound(f"{package.name} has no deleted page for this term.")
+        return [PageEdit(editable, term, lines)]
+
+    return Plan(edits, summary or "Undelete", Change.Kind.RESTORE)
+
+
+def new_iri(gate: Gate, package: Package, label: str) -> str:
+    return mint_iris(gate, require_editable(gate, package), [label])[0]
+
+
+def _opened(gate: Gate, package: Package, term: str, base_version: int | None) -> tuple[Package, Hidden, Timeline, int]:
+    package = require_editable(gate, package)
+    base = base_version or 0
+    if not 0 <= base <= store.newest_change():
+        raise Invalid(f"There is no version {base_version}. Get the page again.")
+    # A term that was made public after the page was opened wasn't shown, so its axioms mustn't look deleted.
+    hidden = gate.hidden(package.pk)
+    if base and base < max(gate.graph.packages[pk].changed for pk in gate.graph.guards([package.pk])):
+        hidden |= gate.hidden_at(package.pk, base)
+    return package, hidden, Timeline(package.pk, term, hidden, [base], overlay_of(gate)), base
+
+
+def open_page(gate: Gate, package: Package, term: str, base_version: int | None) -> Revision:
+    """A revision that changes nothing yet."""
+    package, hidden, timeline, base = _opened(gate, package, term, base_version)
+    shown = timeline.lines(base)
+    is_new = False
+    if not shown and term != PACKAGE_PAGE:
+        require_usable(gate, package, [term])
+        if not WikiNames(gate, package, editing=True).describe([term]):
+            check_absolute(term)
+            is_new = True
+    return Revision(package, term, hidden, shown, shown, is_new=is_new)
+
+
+def from_script(gate: Gate, package: Package, term: str, script: str, base_version: int | None) -> Revision:
+    opened = open_page(gate, package, term, base_version)
+    return with_script(opened, script, WikiNames(gate, opened.package, editing=True))
+
+
+def with_script(opened: Revision, script: str, names: WikiNames) -> Revision:
+    read = manchester.read_script(script, opened.term or None, names, script_content(opened.shown))
+    return replace(revised(opened, lines_of(read.content), names, read.places), script=script)
+
+
+def revised(opened: Revision, lines: Sequence[Line], names: WikiNames, places: Places | None = None) -> Revision:
+    """The page with these lines in place of those that were shown. It refuses lines that belong on another."""
+    term, shown = opened.term, opened.shown
+    for proofread in PROOFREADERS:
+        lines = proofread(opened, lines, names, places or {})
+    lines = usable_constraints(lines, shown, opened.package, names, places)
+    wanted = [*lines, *(line for line in shown if not is_said(line))]
+    require_safe(lines, shown, names, places)
+    if term != PACKAGE_PAGE:
+        # At the top of a term's script a prefix is only a way of writing.
+        wanted = [line for line in wanted if not isinstance(line, Prefix)]
+        for page, added in place(difference(shown, wanted)[0], term).items():
+            for line in added:
+                if page != term and not _concerns(line, term):
+                    row, column = (places or {}).get(line, (None, None))
+                    cause = (
+                        f"this is about '{names.term(page).label}', not about this page's term. Write it on that page"
+                    )
+                    raise InputError(cause, line=row, column=column)
+    return replace(opened, wanted=wanted)
+
+
+def _concerns(line: Line, term: str) -> bool:
+    return term in shared_with(line) or (isinstance(line, owl.LogicalAxiom) and term in owl.mentioned_iris(line))
+
+
+def save_revision(
+    gate: Gate, revision: Revision, summary: str, kind: str = Change.Kind.EDIT, force: bool = False
+) -> int:
+    number = carry_out(gate, revising(gate, revision, summary, kind), force)
+    return number or page_version(revision.package.pk, revision.term, overlay_of(gate))
+
+
+def revising(gate: Gate, revision: Revision, summary: str, kind: str = Change.Kind.EDIT) -> Plan:
+    return Plan(lambda: edits_of(gate, revision), summary, kind)
+
+
+def edits_of(gate: Gate, revision: Revision) -> list[PageEdit]:
+    """The author's difference, laid onto the page as it is now."""
+    package, term = require_editable(gate, revision.package), revision.term
+    hidden = revision.hidden | gate.hidden(package.pk)
+    now = store.newest_change()
+    placed = Timeline(package.pk, term, hidden, [now], overlay_of(gate)).placed(now)
+    current = [line for _, line in placed]
+    shown = [line for line in revision.shown if not hidden.hides(line)]
+    if clashes(shown, revision.wanted, current):
+        names = WikiNames(gate, package, editing=True)
+        raise Clash(
+            "Somebody else has changed the same part of this page since you opened it. Nothing was saved.",
+            mine=revision.script or write_script(term, revision.wanted, names),
+            theirs=write_script(term, current, names),
+            merged=write_script(term, merged(shown, revision.wanted, current), names),
+            version=page_version(package.pk, term, overlay_of(gate)) if current else None,
+        )
+    added, removed = difference(shown, revision.wanted)
+    added = difference(current, added)[0]
+    going = set(map(owl.identity, removed))
+    own = {owl.identity(line) for page, line in placed if page == term and is_said(line)}
+    if term != PACKAGE_PAGE and own and own <= going and not added:
+        require_unreleased(gate, package, term)
+    edits = [PageEdit(package, page, remove=[line]) for page, line in placed if owl.identity(line) in going]
+    if revision.is_new and any(isinstance(line, owl.Declaration) for line in added):
+        added += stamps(gate, package, term, added)
+    edits += declarations(gate, package, added, term)
+    return edits + [PageEdit(package, page, add=lines) for page, lines in place(added, term).items()]

@@ -1,0 +1,64 @@
+"""Taking back a whole change."""
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.changes import Options, PageEdit
+from packages_app.actions.commit.checked_save import Plan, carry_out
+from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.edit_merge import clashes
+from packages_app.actions.commit.indexes import batches
+from packages_app.errors import EditConflict, Forbidden, Invalid
+from packages_app.models import Change, PageVersion
+from packages_app.reading.history.history import read_change
+from packages_app.reading.pages import store
+from packages_app.reading.pages.lines import difference
+from packages_app.reading.terms.terms import describe
+
+NOTHING_LEFT = "There is nothing left of this change to undo."
+
+
+def undo_change(gate: Gate, number: int, summary: str = "", force: bool = False) -> int:
+    """Applies the change's difference backwards, as a new change. Later edits to other axioms stay."""
+    undone = carry_out(gate, undoing(gate, number, summary), force)
+    if undone is None:
+        raise Invalid(NOTHING_LEFT)
+    return undone
+
+
+def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
+    read_change(gate, number, limit=1)
+    gate.require_writer()
+    change = Change.objects.get(number=number)
+    for touched in change.packages.all():
+        package = gate.graph.packages[touched.package_id]
+        if not gate.may_read(package):
+            raise Forbidden("Undoing this change needs the role of editor in every package that it touched.")
+        require_editable(gate, package)
+    now = store.newest_change()
+    rows = list(change.versions.order_by("pk").values_list("pk", "previous", "page", "moved"))
+    edits = [edit for some in batches(rows) for edit in _reversed(gate, list(some), now)]
+    # The terms of a move go back to the package that was entitled to them.
+    moved = {edit.term for edit in edits if edit.moved}
+    options = Options(unchanged_since=now, undoes=change, vouched=moved)
+    return Plan(lambda: edits, summary or f"Undo change {number}", Change.Kind.UNDO, options)
+
+
+def _reversed(gate: Gate, rows: list[tuple[int, int | None, int, int | None]], now: int) -> list[PageEdit]:
+    ids = {pk for version, previous, _, _ in rows for pk in (version, previous) if pk is not None}
+    texts = {stored.id: stored for stored in store.load(PageVersion.objects.filter(pk__among=ids))}
+    newest = PageVersion.objects.newest(now).filter(page__among=[page for _, _, page, _ in rows])
+    later = {(stored.package, stored.iri): stored for stored in store.load(newest.exclude(pk__among=ids))}
+    edits = []
+    for version, previous, _, moved in rows:
+        stored = texts[version]
+        package, hidden = gate.graph.packages[stored.package], gate.hidden(stored.package)
+        before, after = texts[previous].visible(hidden) if previous else [], stored.visible(hidden)
+        since = later.get((stored.package, stored.iri))
+        if since is not None and clashes(after, before, since.visible(hidden)):
+            label = describe(gate, package, [stored.iri])[stored.iri].label
+            raise EditConflict(
+                f"'{label}' in {package.name} was edited again in change {since.since}. Undo that first."
+            )
+        if after != before:
+            add, remove = difference(after, before) if before and after else (before, after)
+            edits.append(PageEdit(package, stored.iri, add, remove, gate.graph.packages.get(moved or 0)))
+    return edits

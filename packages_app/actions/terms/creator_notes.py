@@ -1,0 +1,38 @@
+"""What a new term gets without being asked: its creator and date, in the package's own properties."""
+
+from collections.abc import Iterable, Sequence
+
+from django.utils import timezone
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.models import Package
+from packages_app.reading.packages.conventions import conventions_of
+from packages_app.reading.pages.lines import Line
+from packages_app.reading.terms.entries import known
+from reasoner import owl
+from reasoner.owl.vocabulary import XSD, is_built_in
+
+
+def stamps(gate: Gate, package: Package, term: str, lines: Sequence[Line] = ()) -> list[Line]:
+    """The lines to add to a new term's. A creator or a date that these already give is left alone."""
+    conventions = conventions_of(package)
+    values = {conventions.date: owl.Literal(f"{timezone.now():%Y-%m-%dT%H:%M:%SZ}", XSD + "dateTime")}
+    if gate.user is not None:
+        values[conventions.creator] = owl.Literal(gate.user.username)
+    given = {line.property.iri for line in lines if isinstance(line, owl.AnnotationAssertion)}
+    return [
+        owl.AnnotationAssertion(owl.AnnotationProperty(name), owl.IRI(term), value)
+        for name, value in values.items()
+        if name and name not in given
+    ]
+
+
+def declarations(gate: Gate, package: Package, lines: Iterable[Line], *besides: str) -> list[PageEdit]:
+    """Declares those of the package's own properties that the lines are the first to use, as OWL 2 DL asks."""
+    own = conventions_of(package)
+    jobs = {own.label, own.definition, own.source, own.replacement, own.creator, own.date, *own.synonyms}
+    used = {part.iri for line in lines for part in owl.walk(line) if type(part) is owl.AnnotationProperty}
+    used = {iri for iri in used.intersection(jobs).difference(besides) if not is_built_in(iri)}
+    new = sorted(used - known(gate.scope(package).shown, used))
+    return [PageEdit(package, iri, [owl.Declaration(owl.AnnotationProperty(iri))]) for iri in new]

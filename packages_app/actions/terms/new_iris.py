@@ -1,0 +1,122 @@
+"""IRIs for new terms, by the package's pattern. One that any linked package ever had is not given out."""
+
+import uuid
+from collections.abc import Collection, Iterator, Sequence
+from itertools import chain, count, islice
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.import_links import import_iri
+from packages_app.actions.commit.transactions import writing
+from packages_app.errors import Forbidden, Invalid
+from packages_app.models import Mention, Minted, Package, Page, Role, key_of
+from packages_app.reading.packages.conventions import Conventions, conventions_of
+from packages_app.reading.pages.summary import storable
+from reasoner.sheets.minting import iris_from_label
+
+MAX_AT_ONCE = 200_000
+_OBO_DIGITS = 7
+
+
+def mint_iris(gate: Gate, package: Package, labels: Sequence[str]) -> list[str]:
+    """An IRI for each label, set aside so that nobody else gets it. A contributor may ask.
+
+    A name that somebody was given and never used is offered to them again, so that a second try isn't `Dog_2`.
+    """
+    if len(labels) > MAX_AT_ONCE:
+        raise Invalid(f"Up to {MAX_AT_ONCE:,} IRIs can be made at once.")
+    with writing(gate):
+        iris = next_iris(gate, package, labels)
+        Minted.objects.bulk_create(Minted(package=package, key=key_of(iri), iri=iri, user=gate.user) for iri in iris)
+    return iris
+
+
+def next_iris(gate: Gate, package: Package, labels: Sequence[str]) -> list[str]:
+    """What `mint_iris` would give now, for a preview. Nothing is set aside."""
+    package = gate.require(package, Role.CONTRIBUTOR)
+    conventions, prefix = conventions_of(package), prefix_of(package)
+    pattern = pattern_of(package)
+    if pattern == "uuid":
+        return [f"{prefix}{uuid.uuid4()}" for _ in labels]
+    family = gate.graph.family([package.pk])
+    if pattern == "number":
+        return _numbered(gate, family, prefix, conventions, len(labels))
+    return _named(gate, package, family, prefix, labels)
+
+
+def prefix_of(package: Package) -> str:
+    given = conventions_of(package).prefix or package.namespace or package.prefixes.get("")
+    return given or import_iri(package).rstrip("#") + "#"
+
+
+def pattern_of(package: Package) -> str:
+    return conventions_of(package).pattern or ("number" if prefix_of(package).endswith("_") else "name")
+
+
+def _named(gate: Gate, package: Package, family: list[int], prefix: str, labels: Sequence[str]) -> list[str]:
+    # Labels that would give the same IRI share their offers.
+    offers: dict[str, Iterator[str]] = {}
+    waiting = {}
+    for place, label in enumerate(labels):
+        options = iris_from_label(prefix, storable(label))
+        first = next(options)
+        waiting[place] = offers.setdefault(first, chain([first], options))
+    hidden = gate.hidden(package.pk)
+    others = Minted.objects.filter(package__among=family).exclude(user=gate.user)
+    given: dict[str, int] = {}
+    while waiting:
+        tried = {next(options): place for place, options in waiting.items()}
+        # To pass over a hidden term would tell that it exists. The save is refused as for any unknown IRI there.
+        used = _ever_used(family, [iri for iri in tried if iri not in hidden])
+        used.update(others.filter(key__among=map(key_of, tried)).values_list("iri", flat=True))
+        for iri, place in tried.items():
+            if iri not in used and iri not in given:
+                given[iri] = place
+                del waiting[place]
+    return sorted(given, key=given.__getitem__)
+
+
+def _numbered(gate: Gate, family: list[int], prefix: str, conventions: Conventions, wanted: int) -> list[str]:
+    taken = [
+        number
+        for model in (Page, Minted)
+        for iri in model.objects.filter(package__among=family, iri__startswith=prefix).values_list("iri", flat=True)
+        if (number := iri.removeprefix(prefix)).isascii() and number.isdigit() and len(number) < 19
+    ]
+    digits = conventions.digits or len(max(taken, key=int, default="0" * _OBO_DIGITS))
+    numbers = _free_numbers(gate, conventions, list(map(int, taken)))
+    found: list[str] = []
+    while len(found) < wanted:
+        tried = [f"{prefix}{number:0{digits}}" for number in islice(numbers, wanted - len(found))]
+        if not tried:
+            raise Forbidden("Your range of IDs is used up. Ask a manager of the package for another.")
+        used = _ever_used(family, tried)
+        found += [iri for iri in tried if iri not in used]
+    return found
+
+
+def _free_numbers(gate: Gate, conventions: Conventions, taken: list[int]) -> Iterator[int]:
+    """Always above the highest in use, since a gap may be a term that was removed before the file came here."""
+    name = gate.user.username.casefold() if gate.user else None
+    ranges = sorted(conventions.ranges, key=lambda each: each.low)
+    if own := [each for each in ranges if each.owner.casefold() == name]:
+        for each in own:
+            highest = max((number for number in taken if each.low <= number <= each.high), default=0)
+            yield from range(max(highest + 1, each.low), each.high + 1)
+        return
+    outside = (number for number in taken if not any(each.low <= number <= each.high for each in ranges))
+    start = max(outside, default=0) + 1
+    for each in ranges:
+        yield from range(start, each.low)
+        start = max(start, each.high + 1)
+    yield from count(start)
+
+
+def _ever_used(family: list[int], iris: Collection[str]) -> set[str]:
+    by_key = {key_of(iri): iri for iri in iris}
+    keys = set(Page.objects.filter(package__among=family, key__among=by_key).values_list("key", flat=True))
+    named = Mention.objects.filter(key__among=by_key.keys() - keys, version__package__within=family)
+    return {by_key[key] for key in keys.union(named.values_list("key", flat=True).distinct())}
+
+
+def ever_used(gate: Gate, package: Package, iri: str) -> bool:
+    return iri not in gate.hidden(package.pk) and bool(_ever_used(gate.graph.family([package.pk]), [iri]))

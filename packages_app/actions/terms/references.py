@@ -1,0 +1,85 @@
+"""The lines that name a term, in every package that the author can edit, and what they become without it."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from msgspec.structs import replace
+
+from packages_app.access.gate import Gate
+from packages_app.access.hiding import IN_A_TEXT, terms_in
+from packages_app.actions.commit.changes import PageEdit
+from packages_app.models import Mention, Package, PageVersion, key_of
+from packages_app.reading.pages import store
+from packages_app.reading.pages.axioms import Stated
+from packages_app.reading.pages.lines import Line, is_said
+from packages_app.reading.proposals.overlay import overlay_of
+from reasoner import owl
+from reasoner.owl.vocabulary import WIKINT_DOES
+
+_SAME = (owl.EquivalentClasses, owl.EquivalentObjectProperties, owl.EquivalentDataProperties, owl.SameIndividual)
+_BELOW = (owl.SubClassOf, owl.SubObjectPropertyOf, owl.SubDataPropertyOf, owl.SubAnnotationPropertyOf)
+
+
+def lines_naming(gate: Gate, home: Package, term: str) -> list[Stated]:
+    """All that is on the term's own pages, and the lines of other pages that name it."""
+    packages = [pk for pk in gate.graph.importers(home.pk) if gate.may_edit(gate.graph.packages[pk])]
+    key = key_of(term)
+    ids = PageVersion.objects.filter(key=key).values("pk").union(Mention.objects.filter(key=key).values("version"))
+    overlay = overlay_of(gate)
+    saved = store.stream(PageVersion.objects.live().filter(pk__in=ids, package__within=packages))
+    proposed = overlay.stored(page for page in overlay.pages if page[0] in packages)
+    return [
+        Stated(line, gate.graph.packages[stored.package], stored.iri)
+        for stored in {(each.package, each.iri): each for each in (*saved, *proposed)}.values()
+        for line in stored.visible(gate.hidden(stored.package))
+        if stored.iri == term or term in terms_in(line)
+    ]
+
+
+def may_be_used_unseen(gate: Gate, home: Package) -> bool:
+    """Whether there are pages that could name the home's terms and that the author can't change.
+
+    It doesn't look whether they do, since that would tell what they say.
+    """
+    importers = gate.graph.importers(home.pk)
+    return any(not gate.may_edit(gate.graph.packages[pk]) or gate.hidden(pk) for pk in importers)
+
+
+def renamed(line: Line, old: str, new: str) -> Line:
+    def change(part: Any) -> owl.Value:
+        if isinstance(part, owl.Entity | owl.IRI) and part.iri == old:
+            return type(part)(new)
+        match part:
+            case owl.AnnotationAssertion(prop, _, owl.Literal(text) as value) if prop.iri == WIKINT_DOES:
+                text = IN_A_TEXT.sub(lambda found: f"<{new}>" if found[1] == old else found[0], text)
+                return replace(part, value=replace(value, lexical=text))
+        return replace(part, datatype=new) if isinstance(part, owl.Literal) and part.datatype == old else part
+
+    return owl.rewrite(line, change)
+
+
+def says_nothing(line: Line) -> bool:
+    """Such as `A SubClassOf A`, which merging a class with its parent leaves."""
+    if isinstance(line, _BELOW):
+        return bool(line.sub == line.sup)
+    return isinstance(line, _SAME) and len(set(map(owl.identity, line.operands))) < 2
+
+
+def joined(package: Package, page: str, present: Sequence[Line], coming: Iterable[Line]) -> PageEdit:
+    """Adds lines to a page. An axiom that it has already gains the sources of its twin."""
+    groups: dict[str, list[owl.Axiom]] = defaultdict(list)
+    add: list[Line] = []
+    remove: list[Line] = []
+    for line in coming:
+        if isinstance(line, owl.Axiom):
+            groups[owl.identity(owl.without_annotations(line))].append(line)
+        elif is_said(line):
+            add.append(line)
+    twins = {owl.identity(owl.without_annotations(line)): line for line in present if isinstance(line, owl.Axiom)}
+    for identity, group in groups.items():
+        if identity in twins:
+            group.insert(0, twins[identity])
+            remove.append(twins[identity])
+        add.append(replace(group[0], annotations=tuple(dict.fromkeys(n for each in group for n in each.annotations))))
+    return PageEdit(package, page, add, remove)

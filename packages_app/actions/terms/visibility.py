@@ -1,0 +1,31 @@
+"""Hiding a term and publishing it. `reading.narrowing.who_would_break` is the preview."""
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.changes import Options, PageEdit, apply
+from packages_app.actions.commit.transactions import writing
+from packages_app.errors import Invalid
+from packages_app.models import Change, Package, Role, Visibility
+from packages_app.reading.pages.lines import Line
+from packages_app.reading.pages.pages import own_lines
+from reasoner import owl
+from reasoner.owl.vocabulary import WIKINT_VISIBILITY, is_built_in
+
+
+def set_visibility(gate: Gate, package: Package, term: str, visibility: str, confirmed: bool = False) -> int | None:
+    """Raises `WouldBreak` if other packages use the term, unless that is `confirmed`."""
+    if visibility not in Visibility.values:
+        raise Invalid("A term is public, protected or private.")
+    if not term or is_built_in(term):
+        raise Invalid("Only a package's terms can be hidden: not its own page, nor OWL's vocabulary.")
+    with writing(gate):
+        package = gate.require(package, Role.MANAGER)
+        old = [line for line in own_lines(gate, package, term) if states_visibility(line)]
+        new = owl.AnnotationAssertion(
+            owl.AnnotationProperty(WIKINT_VISIBILITY), owl.IRI(term), owl.Literal(str(visibility))
+        )
+        edit = PageEdit(package, term, [] if visibility == Visibility.PUBLIC else [new], old)
+        return apply(gate, [edit], f"Make {visibility}", Change.Kind.VISIBILITY, Options(confirmed=confirmed))
+
+
+def states_visibility(line: Line) -> bool:
+    return isinstance(line, owl.AnnotationAssertion) and line.property.iri == WIKINT_VISIBILITY

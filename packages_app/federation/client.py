@@ -1,0 +1,94 @@
+"""Calling a paired site. Only addresses that an admin has paired are called, and redirects are never followed."""
+
+import http.client
+import time
+from contextlib import closing
+from typing import TypeVar
+from urllib.parse import urlsplit
+
+import msgspec
+
+from packages_app.errors import Invalid
+from packages_app.federation.messages import Refused, Request
+from packages_app.models import PairedSite
+
+R = TypeVar("R")
+
+MAX_REPLY_MEGABYTES = 200
+SECONDS_TO_CONNECT = 3.0
+SECONDS_TO_REPLY = 60.0
+
+
+class Unanswered(Exception):
+    """The message completes "the site S …", and quotes nothing that the site said."""
+
+
+class Declined(Unanswered):
+    """The site understood, and won't. Its own words are in `refused`."""
+
+    def __init__(self, refused: Refused) -> None:
+        super().__init__("no longer accepts this site" if refused.reason == "forbidden" else "refused the request")
+        self.refused = refused
+
+
+def check_url(url: str) -> str:
+    """A site's address, without a slash at its end."""
+    url = url.strip().rstrip("/")
+    try:
+        parts = urlsplit(url)
+        usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0 and "@" not in parts.netloc
+    except ValueError:
+        usable = False
+    if (
+        not usable
+        or not (url.isascii() and url.isprintable())
+        or " " in url
+        or url != f"{parts.scheme}://{parts.netloc}"
+    ):
+        raise Invalid("Give the site's address with nothing after its host, such as https://wiki.example.org.")
+    return url
+
+
+def call(site: PairedSite, request: Request, reply: type[R], seconds: float = SECONDS_TO_REPLY) -> R:
+    if not site.secret:
+        raise Unanswered("is no longer paired with this one")
+    try:
+        status, body = _post(site, msgspec.json.encode(request), time.monotonic() + seconds)
+    except TimeoutError:
+        raise Unanswered("didn't reply in time") from None
+    except (OSError, UnicodeError, http.client.HTTPException):
+        raise Unanswered("can't be reached") from None
+    try:
+        if 400 <= status < 500:
+            raise Declined(msgspec.json.decode(body, type=Refused))
+        if status == 200:
+            return msgspec.json.decode(body, type=reply)
+    except (msgspec.DecodeError, UnicodeError, RecursionError):
+        raise Unanswered("gave a reply that isn't Wikint's") from None
+    raise Unanswered(f"answered with the status {status}")
+
+
+def _post(site: PairedSite, body: bytes, deadline: float) -> tuple[int, bytearray]:
+    parts = urlsplit(site.url)
+    kind = http.client.HTTPSConnection if parts.scheme == "https" else http.client.HTTPConnection
+    with closing(kind(parts.netloc, timeout=min(SECONDS_TO_CONNECT, _left(deadline)))) as connection:
+        connection.connect()
+        socket = connection.sock
+        socket.settimeout(_left(deadline))
+        headers = {"Authorization": f"Bearer {site.secret}", "Content-Type": "application/json"}
+        connection.request("POST", "/paired", body, headers)
+        content = bytearray()
+        with connection.getresponse() as response:
+            while chunk := response.read1(1 << 20):
+                content += chunk
+                _left(deadline)
+                if len(content) > MAX_REPLY_MEGABYTES << 20:
+                    raise Unanswered(f"sent more than the limit of {MAX_REPLY_MEGABYTES} MB")
+            return response.status, content
+
+
+def _left(deadline: float) -> float:
+    seconds = deadline - time.monotonic()
+    if seconds <= 0:
+        raise TimeoutError
+    return seconds

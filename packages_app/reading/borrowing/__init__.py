@@ -1,0 +1,1 @@
+"""Borrowed terms and pinned releases."""

@@ -1,0 +1,120 @@
+"""Packages and ontologies as values to write to a file, without what the viewer may not see."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from itertools import chain
+from typing import TypeVar
+
+from packages_app.access.gate import Gate
+from packages_app.access.hiding import Hidden
+from packages_app.models import Copy, Ontology, Origin, Package, PageVersion
+from packages_app.reading.files.uploads import last_upload
+from packages_app.reading.pages import store
+from packages_app.reading.pages.lines import Identifier, Imports, Line, Prefix, ontology_of
+from packages_app.reading.proposals.overlay import NOTHING, Overlay, overlay_of
+from reasoner import owl
+from reasoner.syntax import Format
+from reasoner.syntax.documents import without_collection
+from reasoner.syntax.rdf.blanks import blank_ids, with_blank_ids
+
+V = TypeVar("V", bound=owl.Value)
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """Packages as of a change, for one viewer: `packages` are those that they may read, the main one first.
+
+    `files` has the path and the format of each, and `catalogs` those that were uploaded with them, in base 64.
+    """
+
+    name: str
+    at: int
+    packages: list[int]
+    own: list[int]
+    hidden: Hidden
+    files: Mapping[int, tuple[str, str]]
+    catalogs: Mapping[str, str] = field(default_factory=dict)
+    version_iri: str | None = None
+
+
+def export(gate: Gate, origin: Origin, at: int | None = None) -> owl.Ontology:
+    """A package alone, or an ontology's packages and their imports merged; now, or as of a change."""
+    snapshot = snapshot_of(gate, origin, at)
+    return merge(gate, snapshot, snapshot.own if isinstance(origin, Package) else snapshot.packages)
+
+
+def snapshot_of(gate: Gate, origin: Origin, at: int | None = None) -> Snapshot:
+    at = store.newest_change() if at is None else at
+    scope = gate.scope(origin)
+    packages = readable_closure(gate, scope.roots, at)
+    own = scope.roots if isinstance(origin, Package) else own_packages(gate, scope.roots, at)
+    return Snapshot(origin.name, at, packages, own, scope.hidden, *layout(gate, packages))
+
+
+def readable_closure(gate: Gate, roots: list[int], at: int) -> list[int]:
+    return [pk for pk in gate.graph.granted(roots, at) if gate.may_read(gate.graph.packages[pk])]
+
+
+def own_packages(gate: Gate, listed: list[int], at: int) -> list[int]:
+    """Those of an ontology's packages that aren't in it just as another's import, and those nested in them."""
+    graph = gate.graph
+    tops: list[int] = []
+    imported: set[int] = set()
+    for pk in listed:
+        if pk not in imported:
+            tops.append(pk)
+            imported.update(graph.closure([pk], at))
+    copies = set(Copy.objects.exclude(pk__in=tops).values_list("pk", flat=True))
+    return [pk for pk in graph.granted(listed, at) if not set(tops).isdisjoint(graph.lineage(pk)) and pk not in copies]
+
+
+def layout(gate: Gate, packages: list[int]) -> tuple[dict[int, tuple[str, str]], dict[str, str]]:
+    """Each package's file as it was last uploaded, or else as RDF/XML under its name; and the first one's catalogs."""
+    uploads = {pk: last_upload(pk) for pk in packages}
+    files: dict[int, tuple[str, str]] = {}
+    for pk, upload in uploads.items():
+        name = gate.graph.packages[pk].name
+        files[pk] = (upload.path, upload.format) if upload else (name + Format.RDF_XML.ending, Format.RDF_XML)
+    first = uploads[packages[0]]
+    return files, first.catalogs if first else {}
+
+
+def ontologies_led_by(gate: Gate, package: Package) -> list[Ontology]:
+    """The ontologies whose main package this is."""
+    return [ontology for ontology in gate.ontologies() if ontology.package_ids[0] == package.pk]
+
+
+def merge(gate: Gate, snapshot: Snapshot, packages: list[int]) -> owl.Ontology:
+    """The first package lends its IRI and annotations. Imports of packages that aren't among these stay."""
+    main, *others = packages
+    lines: list[Line] = []
+    with without_collection():
+        # The main package comes last, so that its prefixes win.
+        for package in reversed(packages):
+            links = gate.graph.links(package, snapshot.at)
+            inside = {link.iri for link in links if link.target_id in packages and others}
+            for line in package_lines(package, snapshot.hidden, snapshot.at, overlay_of(gate)):
+                if isinstance(line, Imports) and line.iri in inside:
+                    continue
+                if package == main or isinstance(line, Prefix | Imports):
+                    lines.append(line)
+                elif not isinstance(line, Identifier | owl.Annotation):
+                    lines.append(apart(line, package))
+        ontology = ontology_of(dict.fromkeys(lines) if others else lines)
+    if snapshot.version_iri and main == snapshot.packages[0]:
+        ontology.iri, ontology.version_iri = ontology.iri or snapshot.version_iri, snapshot.version_iri
+    return ontology
+
+
+def package_lines(package: int, hidden: Hidden, at: int, overlay: Overlay = NOTHING) -> Iterator[Line]:
+    """The lines of a readable package, in an order that depends only on what they are."""
+    pages = store.stream(PageVersion.objects.live(at).filter(package=package))
+    proposed = overlay.stored(page for page in overlay.pages if page[0] == package)
+    lines = {stored.iri: stored.visible(hidden) for stored in chain(pages, proposed)}
+    for subject in sorted(lines):
+        yield from lines[subject]
+
+
+def apart(value: V, package: int) -> V:
+    """Renames blank nodes, which mean something only within one package."""
+    return with_blank_ids(value, f"p{package}x{{}}".format) if blank_ids(value) else value

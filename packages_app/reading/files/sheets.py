@@ -1,0 +1,68 @@
+"""What somebody chose for a spreadsheet, and what it would then do."""
+
+from dataclasses import dataclass
+from hashlib import sha256
+
+import msgspec
+
+from packages_app.access.gate import Gate
+from packages_app.models import Job, Package
+from packages_app.reading.files.uploads import Preview, ShownPreview, show_preview
+from reasoner.sheets.headings import SEPARATOR, Meaning
+
+
+class SheetChoices(msgspec.Struct):
+    """`columns` has a meaning and its detail by each column's letters. Those that it lacks are guessed.
+
+    `replacing`: a filled cell stands for all that a term has of its sort; otherwise it only adds.
+    """
+
+    columns: dict[str, tuple[Meaning, str]] = {}
+    sheet: str | None = None
+    heading_row: int | None = None
+    separator: str = SEPARATOR
+    prefixes: str = ""
+    replacing: bool = True
+
+
+class ColumnPreview(msgspec.Struct):
+    letters: str
+    heading: str
+    examples: list[str]
+    meaning: Meaning
+    detail: str
+
+
+class SheetPreview(msgspec.Struct):
+    """`changes` is None while there are errors. `sight` stands for the terms that were hidden from its author."""
+
+    choices: SheetChoices
+    sheets: list[str]
+    heading_row: int
+    row_count: int
+    columns: list[ColumnPreview]
+    errors: list[str]
+    lacking: list[str]
+    notes: list[str]
+    changes: Preview | None
+    sight: str
+
+
+@dataclass(frozen=True)
+class ShownSheet:
+    preview: SheetPreview
+    changes: ShownPreview | None
+    meanings = tuple(Meaning)
+
+
+def sight_of(gate: Gate, package: Package) -> str:
+    return sha256(repr(sorted(gate.hidden(package.pk).keys)).encode()).hexdigest()
+
+
+def show_sheet(gate: Gate, job: Job) -> ShownSheet:
+    """Errors quote the wiki's terms, so they are withheld once other terms are hidden than were then."""
+    preview = msgspec.convert(job.result, SheetPreview)
+    if job.package is None or preview.sight != sight_of(gate, job.package):
+        errors = ["What you may see here has changed. Preview it again."]
+        preview = msgspec.structs.replace(preview, errors=errors, lacking=[], notes=[], changes=None)
+    return ShownSheet(preview, show_preview(gate, preview.changes) if preview.changes else None)

@@ -1,0 +1,140 @@
+"""What the last file of a package said, and what a newer one would change."""
+
+from dataclasses import dataclass
+
+import msgspec
+
+from packages_app.access.gate import Gate
+from packages_app.models import Change, Package, PageVersion, Upload
+from packages_app.reading.history.history import PageDiff, Step, diffs_of
+from packages_app.reading.pages import store
+from packages_app.reading.pages.lines import Line, read_line
+
+
+def last_upload(package: int) -> Upload | None:
+    """An upload that was undone doesn't count, so the same file can be applied again."""
+    for upload in Upload.objects.filter(package=package).defer("differences").order_by("-pk"):
+        if not _is_undone(upload.change_id):
+            return upload
+    return None
+
+
+def _is_undone(change: int | None) -> bool:
+    undone = False
+    while change is not None:
+        undoings = Change.objects.filter(undoes=change, number__isnull=False).order_by("-number")
+        change = undoings.values_list("pk", flat=True).first()
+        undone ^= change is not None
+    return undone
+
+
+def page_texts(package: int, at: int) -> dict[str, str]:
+    """Unfiltered."""
+    return {stored.iri: stored.text for stored in store.stream(PageVersion.objects.live(at).filter(package=package))}
+
+
+def uploaded_texts(upload: Upload, current: dict[str, str], now: int) -> dict[str, str]:
+    """The pages as the file had them, unfiltered. `current` are the package's pages as of change `now`."""
+    versions = PageVersion.objects.filter(package=upload.package_id)
+    edited = versions.filter(since__gt=upload.at, since__lte=now).values_list("page__iri", flat=True)
+    replaced = store.stream(versions.live(upload.at).filter(until__lte=now))
+    differences: dict[str, str] = upload.differences
+    return current | dict.fromkeys(edited, "") | {stored.iri: stored.text for stored in replaced} | differences
+
+
+class PageSample(msgspec.Struct):
+    """Lines in their stored form: what the file adds and removes and, for a clash, what the wiki did."""
+
+    term: str
+    added: list[str]
+    removed: list[str]
+    wiki_added: list[str] = []
+    wiki_removed: list[str] = []
+
+
+class PackagePreview(msgspec.Struct):
+    """Counts of pages, each with the first few. `id` is None for a package that the upload would make."""
+
+    id: int | None
+    name: str
+    path: str
+    counts: dict[str, int]
+    samples: dict[str, list[PageSample]]
+
+
+class Preview(msgspec.Struct):
+    at: int
+    packages: list[PackagePreview]
+    notes: list[str]
+    changes_anything: bool
+
+
+@dataclass(frozen=True)
+class Clashing:
+    in_file: PageDiff
+    in_wiki: PageDiff
+
+
+@dataclass(frozen=True)
+class Section:
+    """`outcome` is "added", "changed", "removed" or "kept"; `more` pages of it aren't listed."""
+
+    outcome: str
+    count: int
+    pages: list[PageDiff]
+    more: int
+
+
+@dataclass(frozen=True)
+class ShownPackage:
+    package: Package | None
+    name: str
+    path: str
+    counts: dict[str, int]
+    sections: list[Section]
+    clashes: list[Clashing]
+
+
+@dataclass(frozen=True)
+class ShownPreview:
+    packages: list[ShownPackage]
+    notes: list[str]
+    changes_anything: bool
+    clashes: int
+    kept: int
+
+
+def show_preview(gate: Gate, preview: Preview) -> ShownPreview:
+    """It was made for this viewer, but terms may have been hidden since."""
+    readable = {package.pk: package for package in gate.packages()}
+    shown = [
+        _shown(gate, readable.get(each.id or 0), each)
+        for each in preview.packages
+        if each.id is None or each.id in readable
+    ]
+    notes = [] if gate.hidden(*(each.id for each in preview.packages if each.id)) else preview.notes
+    clashes, kept = (sum(each.counts.get(outcome, 0) for each in shown) for outcome in ("clash", "kept"))
+    return ShownPreview(shown, notes, preview.changes_anything, clashes, kept)
+
+
+def _shown(gate: Gate, package: Package | None, preview: PackagePreview) -> ShownPackage:
+    if package is None:
+        return ShownPackage(None, preview.name, preview.path, preview.counts, [], [])
+    hidden = gate.hidden(package.pk)
+
+    def lines(texts: list[str]) -> list[Line]:
+        return [line for line in map(read_line, texts) if not hidden.hides(line)]
+
+    def diffs(outcome: str, *, of_wiki: bool = False) -> list[PageDiff]:
+        samples = [sample for sample in preview.samples.get(outcome, []) if sample.term not in hidden]
+        sides = [(each.wiki_removed, each.wiki_added) if of_wiki else (each.removed, each.added) for each in samples]
+        steps = [Step(package, each.term, *map(lines, side)) for each, side in zip(samples, sides, strict=True)]
+        return diffs_of(gate, steps)
+
+    sections = [
+        Section(outcome, count, diffs(outcome, of_wiki=outcome == "kept"), count - len(preview.samples[outcome]))
+        for outcome in ("added", "changed", "removed", "kept")
+        if (count := preview.counts.get(outcome, 0))
+    ]
+    clashes = list(map(Clashing, diffs("clash"), diffs("clash", of_wiki=True)))
+    return ShownPackage(package, package.name, preview.path, preview.counts, sections, clashes)

@@ -1,0 +1,322 @@
+"""The history of a page, and the site's changes, with differences axiom by axiom."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from django.db.models import Q, QuerySet
+
+from packages_app.access.gate import Gate
+from packages_app.access.hiding import Hidden
+from packages_app.errors import NotFound
+from packages_app.models import Change, ChangedPackage, Credit, Package, PageVersion, key_of
+from packages_app.reading.history.timeline import Timeline, change_numbers
+from packages_app.reading.pages import store
+from packages_app.reading.pages.lines import Line, by_identity, difference, is_said
+from packages_app.reading.pages.listing import Listing
+from packages_app.reading.pages.summary import summarise
+from packages_app.reading.terms.entries import naming_hidden_terms, of_hidden_terms
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.terms.terms import Term
+
+PAGES_A_CHANGE = 5
+# The author of what the site's command line does.
+SYSTEM_AUTHOR = "Wikint"
+
+
+@dataclass(frozen=True)
+class PageDiff:
+    package: Package
+    term: Term
+    added: list[Line]
+    removed: list[Line]
+    created: bool
+    deleted: bool
+    names: WikiNames
+
+
+@dataclass(frozen=True)
+class ChangeView:
+    """`summary` is empty for a viewer who may not see all that the change did. `pages` may be only some of them."""
+
+    number: int
+    kind: str
+    author: str
+    time: datetime
+    summary: str
+    pages: list[PageDiff]
+    page_count: int
+    # The authors of the proposal that `author` accepted.
+    credited: Sequence[str] = ()
+    # For each agent among all these, its owner.
+    owners: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def byline(self) -> str:
+        def marked(name: str) -> str:
+            return f"{name} (agent of {self.owners[name]})" if name in self.owners else name
+
+        authors, own = ", ".join(map(marked, self.credited)), marked(self.author)
+        return f"{authors}, accepted by {own}" if authors not in ("", own) else own
+
+
+@dataclass(frozen=True)
+class Step:
+    """The visible lines of a page before and after."""
+
+    package: Package
+    term: str
+    before: Sequence[Line]
+    after: Sequence[Line]
+
+
+def diffs_of(gate: Gate, steps: Sequence[Step]) -> list[PageDiff]:
+    differences = [difference(filter(is_said, step.before), filter(is_said, step.after)) for step in steps]
+    names = {step.package: WikiNames(gate, step.package) for step in steps}
+    for package, its_names in names.items():
+        here = [pair for pair in zip(steps, differences, strict=True) if pair[0].package == package]
+        lines = [line for _, (added, removed) in here for line in (*added, *removed)]
+        its_names.preload(lines, [step.term for step, _ in here])
+    diffs = []
+    for step, (added, removed) in zip(steps, differences, strict=True):
+        term = names[step.package].term(step.term)
+        if term.package is None and (label := summarise(step.term, step.after or step.before).label):
+            term = Term(term.iri, label, term.compact_id)
+        diffs.append(PageDiff(step.package, term, added, removed, not step.before, not step.after, names[step.package]))
+    return diffs
+
+
+# One page
+
+
+@dataclass(frozen=True)
+class _Stay:
+    """A page while it was in one package, up to change `last`."""
+
+    package: int
+    hidden: Hidden
+    last: int
+
+
+class PageHistory:
+    """Follows a page back through the packages that it was moved from."""
+
+    def __init__(self, gate: Gate, package: Package, term: str) -> None:
+        self._term = term
+        self._stays = [_Stay(package.pk, gate.hidden(package.pk), store.newest_change())]
+        arrivals = PageVersion.objects.published().filter(key=key_of(term), size__gt=0, moved__isnull=False)
+        self.moves = set()
+        for here, source, number in arrivals.order_by("-since").values_list("package", "moved", "since"):
+            assert number is not None
+            for stay in [stay for stay in self._stays if stay.package == here and number <= stay.last]:
+                left_behind = Hidden(gate.hidden(source).iris - {term})
+                self._stays.append(_Stay(source, stay.hidden | left_behind, number - 1))
+                self.moves.add(number)
+
+    def numbers(self) -> list[int]:
+        if self._term in self._stays[0].hidden:
+            return []
+        found = {n for stay in self._stays for n in change_numbers(stay.package, self._term) if n <= stay.last}
+        return sorted(found, reverse=True)
+
+    def lines(self, numbers: Sequence[int]) -> dict[int, list[Line]]:
+        lines: dict[int, list[Line]] = {number: [] for number in numbers}
+        for stay in self._stays:
+            wanted = [number for number in lines if number <= stay.last or stay is self._stays[0]]
+            timeline = Timeline(stay.package, self._term, stay.hidden, wanted)
+            for number in wanted:
+                lines[number] += timeline.lines(number)
+        return lines
+
+
+def page_history(
+    gate: Gate, package: Package, term: str, before: int | None = None, limit: int = 50
+) -> Listing[ChangeView]:
+    """The changes to what the page shows, the newest first. Each has the one difference that it made to this page."""
+    package = gate.readable(package)
+    history = PageHistory(gate, package, term)
+    numbers = [number for number in history.numbers() if before is None or number < before]
+    steps: dict[int, Step] = {}
+    while numbers and len(steps) <= limit:
+        batch, numbers = numbers[: limit + 1], numbers[limit + 1 :]
+        lines = history.lines([at for number in batch for at in (number - 1, number)])
+        for number in batch:
+            if number in history.moves or any(difference(lines[number - 1], lines[number])):
+                steps[number] = Step(package, term, lines[number - 1], lines[number])
+    listed = list(steps)[:limit]
+    changes = list(_changes().filter(number__among=listed))
+    sight = _Sight(gate, changes)
+    diffs = diffs_of(gate, [steps[number] for number in listed])
+    views = [sight.view(change, [diff]) for change, diff in zip(changes, diffs, strict=True)]
+    return Listing(views, len(steps) > limit)
+
+
+def compare(gate: Gate, package: Package, term: str, old: int, new: int) -> PageDiff:
+    package = gate.readable(package)
+    lines = PageHistory(gate, package, term).lines([old, new])
+    if not lines[old] and not lines[new]:
+        raise NotFound(f"{package.name} had no page for this term at either version.")
+    return diffs_of(gate, [Step(package, term, lines[old], lines[new])])[0]
+
+
+# Whole changes
+
+
+def recent_changes(
+    gate: Gate, package: Package | None = None, author: str | None = None, before: int | None = None, limit: int = 50
+) -> Listing[ChangeView]:
+    """The changes that the viewer can see anything of, the newest first. `author` is a user's name."""
+    packages = [gate.readable(package).pk] if package else [each.pk for each in gate.packages()]
+    changes = _changes().filter(pk__in=ChangedPackage.objects.filter(package__among=packages).values("change"))
+    if author is not None:
+        name = author.replace("\0", "")
+        credited = Credit.objects.filter(user__username=name).values("change")
+        changes = changes.filter(Q(revision__user__username=name) | Q(pk__in=credited))
+    views: list[ChangeView] = []
+    while len(views) <= limit:
+        batch = list((changes if before is None else changes.filter(number__lt=before))[: limit + 1])
+        views += _Sight(gate, batch).views(packages, 0, PAGES_A_CHANGE)
+        if len(batch) <= limit:
+            break
+        before = batch[-1].number
+    return Listing(views[:limit], len(views) > limit)
+
+
+def read_change(gate: Gate, number: int, offset: int = 0, limit: int = 50) -> ChangeView:
+    packages = [package.pk for package in gate.packages()]
+    for view in _Sight(gate, list(_changes().filter(number=number))).views(packages, max(offset, 0), limit):
+        return view
+    raise NotFound("There is no such change, or you may not see it.")
+
+
+def changes_among(gate: Gate, numbers: Iterable[int], pages: int = PAGES_A_CHANGE) -> list[ChangeView]:
+    """Those that the viewer can see anything of, the newest first."""
+    sight = _Sight(gate, list(_changes().filter(number__among=numbers)))
+    return sight.views([package.pk for package in gate.packages()], 0, pages)
+
+
+def visible_pages_of(gate: Gate, changes: list[Change]) -> dict[int, dict[int, set[int]]]:
+    """For the id of each change and of each package, the keys of the pages on which the viewer can see it."""
+    sight, found = _Sight(gate, changes), dict[int, dict[int, set[int]]]()
+    for change in changes:
+        extent, found[change.pk] = sight.extents[change.pk], defaultdict(set)
+        shown = PageVersion.objects.filter(change=change, package__within=extent.pages).exclude(pk__among=extent.unseen)
+        for package, key in shown.values_list("package", "key"):
+            found[change.pk][package].add(key)
+    return found
+
+
+def authors_on_page(gate: Gate, package: Package, term: str) -> dict[str, ChangeView]:
+    """For the identity of each line that the page shows, the change that put it there."""
+    found: dict[str, ChangeView] = {}
+    before = None
+    while True:
+        changes = page_history(gate, package, term, before, 100)
+        for change in changes:
+            for identity in by_identity(change.pages[0].added):
+                found.setdefault(identity, change)
+        if not changes.more:
+            return found
+        before = changes.items[-1].number
+
+
+def _changes() -> QuerySet[Change]:
+    return Change.objects.exclude(number=None).select_related("revision__user__agent__owner").order_by("-number")
+
+
+@dataclass
+class _Extent:
+    """What a viewer sees of one change: pages by package, versions of which nothing shows, and whether that's all."""
+
+    pages: Counter[int] = field(default_factory=Counter)
+    unseen: list[int] = field(default_factory=list)
+    whole: bool = True
+
+
+class _Sight:
+    """What a viewer can see of some changes. Only the pages that name a hidden term are read to find out."""
+
+    def __init__(self, gate: Gate, changes: list[Change]) -> None:
+        self._gate, self._changes = gate, changes
+        self.extents: dict[int, _Extent] = defaultdict(_Extent)
+        ids = [change.pk for change in changes]
+        accepted = [change.pk for change in changes if change.kind == Change.Kind.PROPOSAL]
+        credits = Credit.objects.filter(change__among=accepted).select_related("user__agent__owner").order_by("pk")
+        self._credits = list(credits) if accepted else []
+        readable = {package.pk for package in gate.packages()}
+        for touched in ChangedPackage.objects.filter(change__among=ids):
+            extent = self.extents[touched.change_id]
+            extent.whole &= touched.package_id in readable
+            if touched.package_id in readable:
+                extent.pages[touched.package_id] = touched.pages
+        packages = {package for extent in self.extents.values() for package in extent.pages}
+        if (suspects := naming_hidden_terms(gate, packages)) is not None:
+            versions = PageVersion.objects.filter(change__among=ids, package__within=packages)
+            hidden_pages = of_hidden_terms(gate, packages)
+            for change, package, version in versions.filter(hidden_pages).values_list("change", "package", "pk"):
+                self._conceal(change, package, version)
+            self._inspect(versions.exclude(hidden_pages).filter(Q(pk__in=suspects) | Q(previous__in=suspects)))
+
+    def _inspect(self, versions: QuerySet[PageVersion]) -> None:
+        for change, before, after in with_previous(versions):
+            hidden = self._gate.hidden(after.package)
+            added, removed = difference(before.lines if before else [], after.lines)
+            seen = [not hidden.hides(line) for line in (*added, *removed)]
+            self.extents[change].whole &= all(seen)
+            if seen and not any(seen):
+                self._conceal(change, after.package, after.id)
+
+    def _conceal(self, change: int, package: int, version: int) -> None:
+        extent = self.extents[change]
+        extent.whole = False
+        extent.pages[package] -= 1
+        extent.unseen.append(version)
+
+    def view(self, change: Change, pages: list[PageDiff], packages: Iterable[int] | None = None) -> ChangeView:
+        extent, revision = self.extents[change.pk], change.revision
+        count = sum(extent.pages[pk] for pk in (extent.pages if packages is None else packages))
+        author = revision.user.username if revision.user else SYSTEM_AUTHOR
+        summary = revision.comment if extent.whole else ""
+        credited = [credit.user for credit in self._credits if credit.change_id == change.pk]
+        owners = {
+            each.username: each.agent.owner.username for each in (revision.user, *credited) if hasattr(each, "agent")
+        }
+        facts = change.number or 0, change.kind, author, revision.date_created, summary, pages, count
+        return ChangeView(*facts, [user.username for user in credited], owners)
+
+    def views(self, packages: list[int], offset: int, limit: int) -> list[ChangeView]:
+        """The changes that show anything in these packages, each with a stretch of its pages."""
+        wanted = set(packages)
+        visible = {
+            change: shown
+            for change in self._changes
+            if (shown := [pk for pk, count in self.extents[change.pk].pages.items() if count and pk in wanted])
+        }
+        chosen, small = Q(pk__in=[]), []
+        for change, shown in visible.items():
+            extent = self.extents[change.pk]
+            if not offset and not extent.unseen and extent.pages.total() <= limit:
+                small.append(change.pk)
+            else:
+                its = PageVersion.objects.filter(change=change, package__within=shown).exclude(pk__among=extent.unseen)
+                chosen |= Q(pk__in=its.order_by("pk").values("pk")[offset : offset + limit])
+        chosen |= Q(pk__in=PageVersion.objects.filter(change__among=small, package__within=packages).values("pk"))
+        pairs = with_previous(PageVersion.objects.filter(chosen))
+        steps = []
+        for _, before, after in pairs:
+            hidden = self._gate.hidden(after.package)
+            package = self._gate.graph.packages[after.package]
+            steps.append(Step(package, after.iri, before.visible(hidden) if before else [], after.visible(hidden)))
+        diffs = defaultdict(list)
+        for (change_id, _, _), diff in zip(pairs, diffs_of(self._gate, steps), strict=True):
+            diffs[change_id].append(diff)
+        return [self.view(change, diffs[change.pk], shown) for change, shown in visible.items()]
+
+
+def with_previous(versions: QuerySet[PageVersion]) -> list[tuple[int, store.Stored | None, store.Stored]]:
+    """For each version: the id of its change, the version before it, and itself."""
+    rows = sorted(versions.values_list("pk", "previous", "change"))
+    ids = {pk for version, previous, _ in rows for pk in (version, previous) if pk is not None}
+    texts = {stored.id: stored for stored in store.load(PageVersion.objects.filter(pk__among=ids))} if ids else {}
+    return [(change, texts.get(previous or 0), texts[version]) for version, previous, change in rows]

@@ -1,0 +1,83 @@
+"""What one page shows at any change: its own lines, and the axioms that other pages of its package share with it."""
+
+from collections.abc import Iterable
+
+from django.db.models import Max, Q, QuerySet
+
+from packages_app.access.hiding import Hidden
+from packages_app.models import Mention, PageVersion, Use, Visibility, key_of
+from packages_app.reading.pages import store
+from packages_app.reading.pages.home_pages import shared_with
+from packages_app.reading.pages.lines import Line
+from packages_app.reading.proposals.overlay import NOTHING, Overlay
+from packages_app.reading.terms.tree import uses_with
+
+
+def versions_behind(package: int, term: str) -> QuerySet[PageVersion]:
+    """Every published version that has ever given lines to the page."""
+    key = key_of(term)
+    own = PageVersion.objects.filter(key=key, package=package).values("pk")
+    sharing = Mention.objects.filter(key=key, uses__in=uses_with(Use.SHARED), version__package__within=[package])
+    return PageVersion.objects.published().filter(pk__in=own.union(sharing.values("version"), all=True))
+
+
+def change_numbers(package: int, term: str) -> list[int]:
+    """The changes that may have altered what the page shows, the newest first."""
+    spans = versions_behind(package, term).values_list("since", "until")
+    return sorted({number for span in spans for number in span if number is not None}, reverse=True)
+
+
+def page_version(package: int, term: str, overlay: Overlay = NOTHING) -> int:
+    """The change as of which the page shows what it does now; 0 if it never had anything.
+
+    Hiding or publishing a term that it names counts, so that a save can tell what its author was shown.
+    """
+    numbers = change_numbers(package, term)
+    if proposed := overlay.version(package, term):
+        numbers = [max([proposed, *numbers])]
+    if not numbers:
+        return 0
+    named = Mention.objects.filter(version__in=versions_behind(package, term).filter(until=None)).values("key")
+    restricted = PageVersion.objects.published().filter(key__in=named).exclude(visibility=Visibility.PUBLIC)
+    return max(numbers[0], *(number or 0 for number in restricted.aggregate(Max("since"), Max("until")).values()))
+
+
+class Timeline:
+    """A page as of the given changes, without its hidden lines."""
+
+    def __init__(
+        self, package: int, term: str, hidden: Hidden, numbers: Iterable[int], overlay: Overlay = NOTHING
+    ) -> None:
+        self._package, self._term, self._hidden, self._overlay = package, term, hidden, overlay
+        holding = Q(pk__in=[])
+        for first, last in _runs(numbers):
+            holding |= Q(Q(until=None) | Q(until__gt=first), since__lte=last)
+        self._versions = [] if term in hidden else store.load(versions_behind(package, term).filter(holding))
+        self._versions.sort(key=lambda stored: (stored.iri != term, stored.iri))
+
+    def own(self, at: int) -> store.Stored | None:
+        return next((stored for stored in self._versions if stored.iri == self._term and stored.holds_at(at)), None)
+
+    def placed(self, at: int) -> list[tuple[str, Line]]:
+        """Each line with the subject of the page that holds it. The page's own come first."""
+        saved = [
+            (stored.iri, line)
+            for stored in self._versions
+            if stored.holds_at(at)
+            for line in stored.visible(self._hidden)
+            if stored.iri == self._term or self._term in shared_with(line)
+        ]
+        return self._overlay.placed(self._package, self._term, at, saved) if self._overlay else saved
+
+    def lines(self, at: int) -> list[Line]:
+        return [line for _, line in self.placed(at)]
+
+
+def _runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
+    runs: list[tuple[int, int]] = []
+    for number in sorted(set(numbers)):
+        if runs and runs[-1][1] == number - 1:
+            runs[-1] = runs[-1][0], number
+        else:
+            runs.append((number, number))
+    return runs

@@ -1,0 +1,82 @@
+"""Who holds which locks, and which pages a lock covers."""
+
+from collections.abc import Collection
+from dataclasses import dataclass
+from datetime import datetime
+
+from django.db import connection
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from packages_app.access.gate import Gate
+from packages_app.models import Lock, Package, Use, key_of
+from packages_app.reading.terms.terms import Term, describe
+from packages_app.reading.terms.tree import uses_with
+
+
+@dataclass(frozen=True)
+class LockView:
+    """`term` is what was locked, which for a branch may lie above the page. It is None if it is hidden."""
+
+    holder: str
+    expires: datetime
+    branch: bool
+    term: Term | None
+    mine: bool
+
+
+def live_locks(package: Package) -> QuerySet[Lock]:
+    return Lock.objects.filter(package=package.pk, expires__gt=timezone.now()).select_related("holder").order_by("pk")
+
+
+def lock_on(gate: Gate, package: Package, term: str) -> LockView | None:
+    """The lock that covers the page: somebody else's if there is one."""
+    package = gate.readable(package)
+    if term in gate.hidden(package.pk):
+        return None
+    locks = covering(gate, package, list(live_locks(package)), {key_of(term)})
+    return min(_views(gate, package, locks), key=lambda view: view.mine, default=None)
+
+
+def locks_in(gate: Gate, package: Package) -> list[LockView]:
+    package = gate.readable(package)
+    return [view for view in _views(gate, package, list(live_locks(package))) if view.term is not None]
+
+
+def covering(
+    gate: Gate, package: Package, locks: list[Lock], keys: set[int], parents: Collection[int] = ()
+) -> list[Lock]:
+    """The locks that cover any of the pages, or would cover a page that had one of `parents`."""
+    above = lineage(gate, package, keys.union(parents), upward=True) if any(lock.branch for lock in locks) else set()
+    return [lock for lock in locks if lock.key in (above if lock.branch else keys)]
+
+
+def lineage(gate: Gate, package: Package, keys: Collection[int], *, upward: bool) -> set[int]:
+    """The terms and all that is asserted to be above them, or below them, in the package and its imports."""
+    start, end = ("v.key", "m.key") if upward else ("m.key", "v.key")
+    # CROSS JOIN fixes the order of the tables in SQLite, whose planner can't size a recursive table.
+    tables = ["packages_app_pageversion v", "packages_app_mention m"][:: 1 if upward else -1]
+    if connection.vendor == "sqlite":
+        seeds, parameter = "SELECT value FROM json_each(%s)", str(sorted(keys))
+    else:
+        seeds, parameter = "SELECT unnest(%s::bigint[])", "{" + ",".join(map(str, keys)) + "}"
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""WITH RECURSIVE reached(key) AS ({seeds} UNION
+                SELECT {end} FROM reached CROSS JOIN {" CROSS JOIN ".join(tables)}
+                WHERE {start} = reached.key AND m.version_id = v.id AND v.since IS NOT NULL AND v.until IS NULL
+                AND m.uses IN ({",".join(map(str, uses_with(Use.PARENT)))})
+                AND v.package_id IN ({",".join(map(str, gate.graph.closure([package.pk])))}))
+                SELECT key FROM reached""",
+            [parameter],
+        )
+        return {row[0] for row in cursor.fetchall()}
+
+
+def _views(gate: Gate, package: Package, locks: list[Lock]) -> list[LockView]:
+    hidden = gate.hidden(package.pk)
+    terms = describe(gate, package, [lock.iri for lock in locks if lock.iri not in hidden])
+    return [
+        LockView(lock.holder.username, lock.expires, lock.branch, terms.get(lock.iri), lock.holder == gate.user)
+        for lock in locks
+    ]

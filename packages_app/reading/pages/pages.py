@@ -1,0 +1,212 @@
+"""A term's page, what refers to it, and lists of pages."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+from django.db.models import F, Q
+
+from packages_app.access.gate import Gate
+from packages_app.access.hiding import terms_in
+from packages_app.errors import NotFound
+from packages_app.models import PACKAGE_PAGE, Kind, Mention, Package, PageVersion, Use, key_of
+from packages_app.reading.history.timeline import Timeline, change_numbers, page_version
+from packages_app.reading.packages.conventions import conventions_of
+from packages_app.reading.pages import store
+from packages_app.reading.pages.axioms import Stated
+from packages_app.reading.pages.home_pages import shared_with
+from packages_app.reading.pages.lines import Line, is_said
+from packages_app.reading.pages.listing import Listing
+from packages_app.reading.pages.summary import summarise
+from packages_app.reading.proposals.overlay import overlay_of
+from packages_app.reading.terms.entries import entries, naming_hidden_terms, of_hidden_terms, term_pages
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.terms.terms import Term, describe
+from packages_app.reading.terms.tree import uses_with
+from reasoner.owl import identity
+from reasoner.syntax.names import local_name
+
+
+@dataclass(frozen=True)
+class PageView:
+    """`lines` are this package's; `elsewhere` is what linked packages say. `exists`: there are `lines`."""
+
+    package: Package
+    term: Term
+    version: int | None
+    exists: bool
+    deleted: bool
+    definition: str
+    visibility: str
+    lines: list[Stated]
+    elsewhere: list[Stated]
+    names: WikiNames
+
+
+@dataclass(frozen=True)
+class Reference:
+    term: Term
+    package: Package
+    lines: list[Stated]
+
+
+def read_page(gate: Gate, package: Package, term: str, at: int | None = None) -> PageView:
+    """The page now or, with `at`, what this package alone said as of that change."""
+    package = gate.readable(package)
+    hidden = gate.hidden(package.pk)
+    if at is None:
+        version = page_version(package.pk, term, overlay_of(gate))
+    else:
+        version = next((number for number in change_numbers(package.pk, term) if number <= at), 0)
+    timeline = Timeline(package.pk, term, hidden, [version], overlay_of(gate))
+    lines = _distinct(Stated(line, package, page) for page, line in timeline.placed(version))
+    own = timeline.own(version)
+    deleted = own is not None and not own.text and bool(last_content(gate, package, term, version))
+    elsewhere = _said_elsewhere(gate, package, term) if at is None and term != PACKAGE_PAGE else []
+    if term in hidden or not (lines or elsewhere or deleted or term == PACKAGE_PAGE or references(gate, package, term)):
+        raise NotFound(f"{package.name} has no page for this term.")
+    names = WikiNames(gate, package).preload([stated.line for stated in (*lines, *elsewhere)], [term])
+    shown = names.term(term)
+    from_home = sorted((*lines, *elsewhere), key=lambda stated: stated.package != shown.package)
+    groups: dict[Package, list[Line]] = {}
+    for stated in from_home:
+        groups.setdefault(stated.package, []).append(stated.line)
+    summaries = [summarise(term, group, conventions_of(where)) for where, group in groups.items()]
+    if at is not None and summaries and term != PACKAGE_PAGE:
+        shown = replace(shown, label=summaries[0].label or local_name(term) or term)
+    definition = next((summary.definition for summary in summaries if summary.definition), "")
+    return PageView(
+        package,
+        shown,
+        version if lines else None,
+        bool(lines),
+        deleted,
+        definition,
+        shown.visibility,
+        lines,
+        elsewhere,
+        names,
+    )
+
+
+def own_lines(gate: Gate, package: Package, term: str) -> list[Line]:
+    """The visible lines of a page that must exist, without those that other pages share with it."""
+    saved = store.load(PageVersion.objects.live().filter(package=gate.readable(package), key=key_of(term)))
+    for stored in list(overlay_of(gate).stored([(package.pk, term)])) or saved:
+        if lines := stored.visible(gate.hidden(package.pk)):
+            return lines
+    raise NotFound(f"{package.name} has no page for this term.")
+
+
+def said_about(gate: Gate, package: Package, term: str) -> list[Line]:
+    """The visible lines of the term's pages in the package and its imports."""
+    scope = gate.scope(package)
+    pages = store.load(term_pages(gate, scope.shown).filter(key=key_of(term)))
+    return [line for stored in pages for line in stored.visible(scope.hidden | gate.hidden(stored.package))]
+
+
+def annotation_properties(gate: Gate, package: Package, limit: int = 200) -> list[str]:
+    """The IRIs of those that the package may use, by label."""
+    scope = gate.scope(package)
+    # Nearly all of them are at the top of their tree, and an index finds those.
+    pages = term_pages(gate, scope.shown).filter(package__among=scope.shown, top=True, deprecated=False)
+    found = entries(gate, pages.filter(kinds=Kind.ANNOTATION_PROPERTY.value)[:limit])
+    found.sort(key=lambda page: (page.label or local_name(page.iri)).casefold())
+    return [page.iri for page in found if page.iri not in scope.hidden]
+
+
+def last_content(gate: Gate, package: Package, term: str, at: int) -> list[Line]:
+    """The visible lines that a page had before it was last emptied."""
+    earlier = PageVersion.objects.filter(package=package, key=key_of(term), since__lte=at, size__gt=0)
+    return [
+        line
+        for stored in store.load(earlier.order_by("-since")[:1])
+        for line in stored.visible(gate.hidden(package.pk))
+    ]
+
+
+def _said_elsewhere(gate: Gate, package: Package, term: str) -> list[Stated]:
+    others = [pk for pk in gate.scope(package).linked if pk != package.pk]
+    if not others:
+        return []
+    key = key_of(term)
+    sharing = Mention.objects.filter(key=key, uses__in=uses_with(Use.SHARED)).values("version")
+    ids = PageVersion.objects.filter(key=key).values("pk").union(sharing, all=True)
+    found = [
+        Stated(line, gate.graph.packages[stored.package], stored.iri)
+        for stored in store.load(PageVersion.objects.live().filter(pk__in=ids, package__within=others))
+        for line in stored.visible(gate.hidden(stored.package))
+        if stored.iri == term or term in shared_with(line)
+    ]
+    return _distinct(sorted(found, key=lambda stated: (stated.package.name, stated.page != term, stated.page)))
+
+
+def _distinct(lines: Iterable[Stated]) -> list[Stated]:
+    found: dict[tuple[int, str], Stated] = {}
+    for stated in lines:
+        if is_said(stated.line):
+            found.setdefault((stated.package.pk, identity(stated.line)), stated)
+    return list(found.values())
+
+
+def references(
+    gate: Gate, package: Package, term: str, offset: int = 0, limit: int = 50, within: Package | None = None
+) -> Listing[Reference]:
+    """The other pages, in all linked packages or just one, that name the term."""
+    scope = gate.scope(package)
+    packages = [] if term in scope.hidden else [pk for pk in scope.linked if term not in gate.hidden(pk)]
+    packages = [pk for pk in packages if within is None or pk == within.pk]
+
+    def naming(stored: store.Stored) -> list[Line]:
+        return [
+            line for line in stored.visible(gate.hidden(stored.package)) if is_said(line) and term in terms_in(line)
+        ]
+
+    pages = PageVersion.objects.live().filter(package__within=packages, mentions__key=key_of(term))
+    pages = pages.exclude(of_hidden_terms(gate, packages))
+    if (suspects := naming_hidden_terms(gate, packages)) is not None:
+        pages = pages.exclude(
+            pk__among=[each.id for each in store.load(pages.filter(pk__in=suspects)) if not naming(each)]
+        )
+    offset = max(offset, 0)
+    ordered = pages.order_by("mentions__uses", "mentions__version_id")[offset : offset + limit + 1]
+    ids = list(ordered.values_list("pk", flat=True))
+    found = store.load(PageVersion.objects.filter(pk__among=ids[:limit])) if ids else []
+    terms = describe(gate, package, [stored.iri for stored in found])
+    listed = []
+    for stored in found:
+        where = gate.graph.packages[stored.package]
+        subject = Term(PACKAGE_PAGE, where.name, package=where) if stored.iri == PACKAGE_PAGE else terms[stored.iri]
+        listed.append(Reference(subject, where, [Stated(line, where, stored.iri) for line in naming(stored)]))
+    return Listing(sorted(listed, key=lambda each: (each.term.order, each.package.name)), len(ids) > limit)
+
+
+def list_pages(
+    gate: Gate, package: Package, kind: Kind | None = None, offset: int = 0, limit: int = 100
+) -> Listing[Term]:
+    """The terms that have a page in the package, by label."""
+    package = gate.readable(package)
+    pages = term_pages(gate, [package.pk]).filter(package=package).exclude(pk__among=_wholly_hidden(gate, [package.pk]))
+    if kind:
+        pages = pages.alias(fitting=F("kinds").bitand(int(kind))).filter(fitting__gt=0)
+    offset = max(offset, 0)
+    found = entries(gate, pages.order_by("sort_name", "pk")[offset : offset + limit + 1])
+    return Listing(list(describe(gate, package, [page.iri for page in found[:limit]]).values()), len(found) > limit)
+
+
+def count_pages(gate: Gate, packages: Iterable[Package]) -> dict[int, int]:
+    """How many pages of terms the viewer can see in each package, by its id."""
+    counts = {package.pk: gate.readable(package).page_count for package in packages}
+    if any(gate.hidden(pk) for pk in counts):
+        unseen = of_hidden_terms(gate, counts) | Q(pk__among=_wholly_hidden(gate, list(counts)))
+        for package in PageVersion.objects.live().filter(unseen).values_list("package", flat=True):
+            counts[package] -= 1
+    return counts
+
+
+def _wholly_hidden(gate: Gate, packages: list[int]) -> list[int]:
+    """The current versions of visible terms' pages that have only hidden lines."""
+    suspects = naming_hidden_terms(gate, packages)
+    if suspects is None:
+        return []
+    pages = store.stream(term_pages(gate, packages).filter(pk__in=suspects))
+    return [stored.id for stored in pages if not stored.visible(gate.hidden(stored.package))]

@@ -1,0 +1,121 @@
+"""A proposal's steps, laid over the pages for a gate that works in it. The gate has let the proposal through."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from packages_app.access.gate import Gate
+from packages_app.models import PageVersion, Step, Topic, Visibility, key_of
+from packages_app.reading.packages.conventions import conventions_of
+from packages_app.reading.pages import store
+from packages_app.reading.pages.home_pages import shared_with
+from packages_app.reading.pages.lines import Line, by_identity, read_text, write_text
+from packages_app.reading.pages.summary import summarise
+from packages_app.reading.terms.entries import IndexEntry
+
+# A package's id and the subject of a page.
+Page = tuple[int, str]
+
+
+class Move(NamedTuple):
+    number: int
+    page: Page
+    added: Sequence[Line]
+    removed: Sequence[Line]
+
+
+@dataclass
+class Net:
+    """All that a proposal does to one page, by the identity of each line. `last` is its last step there."""
+
+    added: dict[str, Line] = field(default_factory=dict)
+    removed: dict[str, Line] = field(default_factory=dict)
+    last: int = 0
+
+    def take(self, move: Move) -> None:
+        self.last = move.number
+        for lines, into, out_of in ((move.removed, self.removed, self.added), (move.added, self.added, self.removed)):
+            for identity, line in by_identity(lines).items():
+                if out_of.pop(identity, None) is None:
+                    into[identity] = line
+
+    def onto(self, lines: Iterable[Line]) -> list[Line]:
+        kept = {identity: line for identity, line in by_identity(lines).items() if identity not in self.removed}
+        return list((self.added | kept).values())
+
+
+class Overlay:
+    def __init__(self, moves: Sequence[Move] = ()) -> None:
+        self.moves = moves
+
+    @classmethod
+    def of(cls, proposal: Topic) -> "Overlay":
+        rows = Step.objects.filter(proposal=proposal).order_by("number", "pk")
+        steps = rows.values_list("number", "package", "term", "added", "removed")
+        return cls([Move(number, (pk, term), *map(read_text, texts)) for number, pk, term, *texts in steps])
+
+    def __bool__(self) -> bool:
+        return bool(self.moves)
+
+    @cached_property
+    def pages(self) -> dict[Page, Net]:
+        return self.until(None)
+
+    def until(self, number: int | None) -> dict[Page, Net]:
+        nets: dict[Page, Net] = defaultdict(Net)
+        for move in self.moves:
+            if number is None or move.number <= number:
+                nets[move.page].take(move)
+        return dict(nets)
+
+    def version(self, package: int, term: str) -> int:
+        """The last step that alters what the page shows; 0 if none does."""
+        return max((move.number for move in self.moves if _shows(move, package, term)), default=0)
+
+    def placed(self, package: int, term: str, at: int, lines: list[tuple[str, Line]]) -> list[tuple[str, Line]]:
+        """What `Timeline.placed` gives, with the steps up to `at`."""
+        by_page: dict[str, list[Line]] = defaultdict(list, {term: []})
+        for page, line in lines:
+            by_page[page].append(line)
+        for (pk, page), net in self.until(at).items():
+            if pk == package:
+                by_page[page] = [each for each in net.onto(by_page[page]) if page == term or term in shared_with(each)]
+        return [(page, line) for page, its_lines in by_page.items() for line in its_lines]
+
+    def stored(self, pages: Iterable[Page]) -> Iterator[store.Stored]:
+        """Those of the pages that it has steps for, as it would leave them. A new one has the id 0."""
+        wanted = self.pages.keys() & pages
+        newest = PageVersion.objects.newest().filter(key__among={key_of(term) for _, term in wanted})
+        present = {(each.package, each.iri): each for each in store.load(newest)} if wanted else {}
+        for page in sorted(wanted):
+            old = present.get(page) or store.Stored(0, *page, "", 0, None, Visibility.PUBLIC)
+            yield replace(old, text=write_text(self.pages[page].onto(old.lines)))
+
+    def entries(self, gate: Gate, pages: Iterable[Page]) -> list[IndexEntry]:
+        found = []
+        for each in self.stored(pages):
+            if each.iri and (lines := each.visible(gate.hidden(each.package))):
+                told = summarise(each.iri, lines, conventions_of(gate.graph.packages[each.package]))
+                facts = told.kinds, told.declared, told.label, told.deprecated, told.visibility
+                found.append(IndexEntry(each.id, each.package, key_of(each.iri), each.iri, *facts, told))
+        return found
+
+
+def _shows(move: Move, package: int, term: str) -> bool:
+    lines = (*move.added, *move.removed)
+    return move.page[0] == package and (move.page[1] == term or any(term in shared_with(line) for line in lines))
+
+
+NOTHING = Overlay()
+
+
+def overlay_of(gate: Gate) -> Overlay:
+    if gate.proposal is None:
+        return NOTHING
+    kept = vars(gate)
+    if "overlay" not in kept:
+        kept["overlay"] = Overlay.of(gate.proposal)
+    overlay: Overlay = kept["overlay"]
+    return overlay

@@ -1,0 +1,1 @@
+"""Rules, constraints and standing queries."""

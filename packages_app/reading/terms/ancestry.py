@@ -1,0 +1,121 @@
+"""All that is stated above a class or a property, in the same few queries however deep it lies."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+from django.db import connection
+
+from packages_app.access.gate import Gate
+from packages_app.models import Kind, Mention, Origin, PageVersion, Use, key_of
+from packages_app.reading.pages import store
+from packages_app.reading.pages.axioms import Stated
+from packages_app.reading.pages.lines import read_line
+from packages_app.reading.pages.summary import summarise
+from packages_app.reading.terms.entries import term_pages
+from reasoner import owl
+
+MOST_ANCESTORS = 300
+_MOST_PROPERTIES = 200
+# Most of a page is annotations, which needn't be read for this.
+_TELLING = ("Sub", "EquivalentClasses(", "<")
+
+
+@dataclass(frozen=True)
+class Ancestry:
+    """Both are keyed by the terms asked about and then their ancestors, the nearest first."""
+
+    parents: dict[str, list[str]]
+    lines: dict[str, list[Stated]]
+
+    def restrictions(self, term: str) -> Iterator[tuple[owl.ClassExpression, Stated]]:
+        """What every member of the class must satisfy, apart from belonging to named classes."""
+        me = owl.Class(term)
+        for stated in self.lines.get(term, ()):
+            above: Sequence[owl.ClassExpression] = ()
+            if isinstance(stated.line, owl.SubClassOf) and stated.line.sub == me:
+                above = (stated.line.sup,)
+            elif isinstance(stated.line, owl.EquivalentClasses) and me in stated.line.operands:
+                above = stated.line.operands
+            for each in above:
+                parts = each.operands if isinstance(each, owl.ObjectIntersectionOf) else (each,)
+                yield from ((part, stated) for part in parts if not isinstance(part, owl.Class))
+
+
+@dataclass(frozen=True)
+class Inherited:
+    restriction: owl.ClassExpression
+    stated: Stated
+
+
+def ancestry(gate: Gate, origin: Origin, terms: Sequence[str]) -> Ancestry:
+    """The way up ends at a hidden term."""
+    scope = gate.scope(origin)
+    stated: dict[str, list[Stated]] = defaultdict(list)
+    keys = _keys_above(scope.shown, terms) if scope.shown and terms else []
+    for page in store.load(term_pages(gate, scope.shown).filter(key__among=keys).order_by("package")):
+        lines = (read_line(text) for text in page.text.split("\n") if text.startswith(_TELLING))
+        package, hidden = gate.graph.packages[page.package], scope.hidden | gate.hidden(page.package)
+        stated[page.iri] += [Stated(line, package, page.iri) for line in lines if not hidden.hides(line)]
+    found = Ancestry({}, {})
+    waiting = [term for term in terms if term not in scope.hidden]
+    # The list grows while it is walked.
+    for term in waiting:
+        if term not in found.parents:
+            found.lines[term] = stated[term]
+            found.parents[term] = summarise(term, [each.line for each in stated[term]]).used_as(Use.PARENT)
+            waiting += found.parents[term]
+    return found
+
+
+def inherited(above: Ancestry, term: str) -> list[Inherited]:
+    """The restrictions of a class's ancestors that it doesn't state itself."""
+    seen = {owl.identity(restriction) for restriction, _ in above.restrictions(term)}
+    found = []
+    for ancestor in above.parents:
+        for restriction, stated in above.restrictions(ancestor):
+            if (identity := owl.identity(restriction)) not in seen:
+                seen.add(identity)
+                found.append(Inherited(restriction, stated))
+    return found
+
+
+def called_for(gate: Gate, origin: Origin, classes: Sequence[str]) -> dict[owl.Entity, owl.Value | None]:
+    """The properties that a member of the classes is expected to have, each with what its values should be."""
+    above, scope = ancestry(gate, origin, classes), gate.scope(origin)
+    found: dict[owl.Entity, owl.Value | None] = {}
+    for ancestor in above.parents:
+        for restriction, _ in above.restrictions(ancestor):
+            forbids = getattr(restriction, "cardinality", 1) == 0 and "Min" not in type(restriction).__name__
+            name = getattr(restriction, "property", None)
+            if isinstance(name, owl.Entity) and hasattr(restriction, "filler") and not forbids:
+                found.setdefault(name, restriction.filler)
+    kinds = [kinds for kinds in range(2 ** len(Kind)) if kinds & (Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY)]
+    naming = term_pages(gate, scope.shown).filter(kinds__in=kinds, mentions__key__among=map(key_of, above.parents))
+    for page in store.load(naming.order_by("sort_name")[:_MOST_PROPERTIES]):
+        lines = page.visible(scope.hidden | gate.hidden(page.package))
+        ranges = [line.range for line in lines if isinstance(line, owl.ObjectPropertyRange | owl.DataPropertyRange)]
+        for line in lines:
+            if isinstance(line, owl.ObjectPropertyDomain | owl.DataPropertyDomain):
+                domains = line.domain.operands if isinstance(line.domain, owl.ObjectUnionOf) else (line.domain,)
+                fits = any(isinstance(each, owl.Class) and each.iri in above.parents for each in domains)
+                if fits and isinstance(line.property, owl.Entity):
+                    found.setdefault(line.property, next(iter(ranges), None))
+    return found
+
+
+def _keys_above(packages: Sequence[int], terms: Sequence[str]) -> list[int]:
+    # CROSS JOIN makes SQLite take the tables in this order.
+    with connection.cursor() as cursor:
+        cursor.execute(
+            f"""WITH RECURSIVE above(term) AS (
+                    {" UNION ".join(["SELECT CAST(%s AS BIGINT)"] * len(terms))}
+                    UNION SELECT m.key
+                    FROM above CROSS JOIN {PageVersion._meta.db_table} v CROSS JOIN {Mention._meta.db_table} m
+                    WHERE v.key = above.term AND v.since IS NOT NULL AND v.until IS NULL
+                        AND v.package_id + 0 IN ({",".join(str(int(pk)) for pk in packages)})
+                        AND m.version_id = v.id AND m.uses & {Use.PARENT.value} > 0)
+                SELECT term FROM above LIMIT {MOST_ANCESTORS}""",
+            [key_of(term) for term in terms],
+        )
+        return [row[0] for row in cursor.fetchall()]

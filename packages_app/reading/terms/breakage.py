@@ -1,0 +1,72 @@
+"""Who would break if a term were hidden."""
+
+from dataclasses import dataclass, replace
+
+from django.db.models import Q
+
+from packages_app.access.gate import Gate
+from packages_app.access.hiding import Restriction, terms_in
+from packages_app.models import Mention, Package, PageVersion, Visibility, key_of
+from packages_app.reading.pages import store
+from packages_app.reading.pages.axioms import Stated
+from packages_app.reading.pages.pages import Reference
+from packages_app.reading.terms.terms import Term, describe
+
+MAX_LISTED = 200
+
+
+@dataclass(frozen=True)
+class Breakage:
+    """The pages that use a term and would no longer be allowed to. Their axioms stay, hidden from outsiders.
+
+    `more`: there are others, beyond the limit or where the viewer can't see. `views` go on offering the term.
+    """
+
+    uses: list[Reference]
+    more: bool
+    views: tuple[Package, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.uses) or self.more
+
+
+def who_would_break(gate: Gate, package: Package, term: str, visibility: str) -> Breakage:
+    """If the term were to have this visibility, with this package as its home."""
+    package = gate.readable(package)
+    if visibility == Visibility.PUBLIC or term in gate.hidden(package.pk):
+        return Breakage([], more=False)
+    graph, key = gate.graph, key_of(term)
+    restriction = Restriction(term, key, package.pk, visibility, deleted=False, moved_to=None)
+    views = PageVersion.objects.live().filter(
+        key=key,
+        package__among=[pk for pk, view in graph.packages.items() if view.is_view and package.pk in graph.imports(pk)],
+    )
+    offering = set(views.values_list("package", flat=True))
+    barred = [
+        pk
+        for pk in graph.packages
+        if package.pk in graph.guards([pk])
+        and not gate.restrictions.may_use(pk, restriction)
+        and offering.isdisjoint(graph.granted([pk]))
+    ]
+    readable = tuple(view for view in gate.packages() if view.pk in offering)
+    return replace(uses_in(gate, barred, term), views=readable)
+
+
+def uses_in(gate: Gate, packages: list[int], term: str) -> Breakage:
+    key = key_of(term)
+    naming = Q(key=key) | Q(pk__in=Mention.objects.filter(key=key).values("version"))
+    pages = store.load(
+        PageVersion.objects.live().filter(naming, package__within=packages).order_by("pk")[: MAX_LISTED + 1]
+    )
+    found: dict[Package, list[tuple[str, list[Stated]]]] = {}
+    for stored in pages[:MAX_LISTED]:
+        where = gate.graph.packages[stored.package]
+        visible = stored.visible(gate.hidden(where.pk)) if gate.may_read(where) else []
+        if lines := [Stated(line, where, stored.iri) for line in visible if term in terms_in(line)]:
+            found.setdefault(where, []).append((stored.iri, lines))
+    uses = []
+    for where, its_pages in found.items():
+        terms: dict[str, Term] = describe(gate, where, [subject for subject, _ in its_pages])
+        uses += [Reference(terms[subject], where, lines) for subject, lines in its_pages]
+    return Breakage(sorted(uses, key=lambda use: (use.package.name, use.term.order)), len(uses) < len(pages))

@@ -1,0 +1,101 @@
+"""Index entries as a viewer may see them.
+
+The indexes are built from whole pages. For the few pages that name a hidden term, what they hold is worked out again
+from the lines that the viewer may see.
+"""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from django.db.models import Q, QuerySet
+
+from packages_app.access.gate import Gate
+from packages_app.models import PACKAGE_PAGE, Mention, PageVersion, key_of
+from packages_app.models.pages import PageVersions
+from packages_app.reading.packages.conventions import conventions_of
+from packages_app.reading.pages import store
+from packages_app.reading.pages.summary import Summary, summarise
+
+
+@dataclass
+class IndexEntry:
+    """The page of a term in one package. `redone` is set when part of the page is hidden."""
+
+    version: int
+    package: int
+    key: int
+    iri: str
+    kinds: int
+    declared: bool
+    label: str
+    deprecated: bool
+    visibility: str
+    redone: Summary | None = None
+
+
+def term_pages(gate: Gate, packages: Collection[int]) -> PageVersions:
+    """The current versions of the pages in these readable packages, without the pages of hidden terms."""
+    versions = PageVersion.objects.live().filter(package__within=packages).exclude(key=key_of(PACKAGE_PAGE))
+    return versions.exclude(of_hidden_terms(gate, packages))
+
+
+def of_hidden_terms(gate: Gate, packages: Iterable[int]) -> Q:
+    """Selects the versions whose subject is hidden in their package."""
+    alike: dict[frozenset[int], list[int]] = {}
+    for package in packages:
+        if hidden := gate.hidden(package):
+            alike.setdefault(hidden.keys, []).append(package)
+    selection = Q(pk__in=[])
+    for keys, group in alike.items():
+        selection |= Q(package__among=group, key__among=keys)
+    return selection
+
+
+def naming_hidden_terms(gate: Gate, packages: Iterable[int]) -> QuerySet[Mention, int] | None:
+    """The ids of the versions, past ones too, that may have hidden lines. None if nothing is hidden."""
+    keys = frozenset[int]().union(*(gate.hidden(package).keys for package in packages))
+    return Mention.objects.filter(key__among=keys).values_list("version", flat=True) if keys else None
+
+
+def entries(gate: Gate, versions: QuerySet[PageVersion]) -> list[IndexEntry]:
+    """`versions` must come from `term_pages`. Pages of which the viewer may see no line are dropped."""
+    columns = ("pk", "package", "key", "page__iri", "kinds", "declared", "label", "deprecated", "visibility")
+    found = {row[0]: IndexEntry(*row) for row in versions.values_list(*columns)}
+    suspects = naming_hidden_terms(gate, {entry.package for entry in found.values()})
+    if suspects is not None:
+        for stored in store.load(PageVersion.objects.filter(pk__in=suspects.filter(version__among=found))):
+            if lines := stored.visible(gate.hidden(stored.package)):
+                entry = found[stored.id]
+                entry.redone = summary = summarise(
+                    stored.iri, lines, conventions_of(gate.graph.packages[stored.package])
+                )
+                entry.kinds, entry.declared = summary.kinds, summary.declared
+                entry.label, entry.deprecated = summary.label, summary.deprecated
+            else:
+                del found[stored.id]
+    return list(found.values())
+
+
+def mentioned(packages: Collection[int], keys: Collection[int]) -> dict[int, int]:
+    """Those of the terms that current pages of the packages name, with the kinds that they are used as."""
+    kinds: dict[int, int] = {}
+    if keys:
+        for key, kind in current_mentions(packages).filter(key__among=keys).values_list("key", "kinds").distinct():
+            kinds[key] = kinds.get(key, 0) | kind
+    return kinds
+
+
+def known(packages: Collection[int], iris: Iterable[str]) -> set[str]:
+    """Those of the terms that have a page in the packages, or are named there."""
+    by_key = {key_of(iri): iri for iri in iris}
+    if not by_key:
+        return set()
+    pages = PageVersion.objects.live().filter(package__among=packages, key__among=by_key)
+    keys = set(pages.values_list("key", flat=True))
+    return {by_key[key] for key in keys.union(mentioned(packages, by_key.keys() - keys))}
+
+
+def current_mentions(packages: Collection[int]) -> QuerySet[Mention]:
+    return Mention.objects.filter(
+        version__since__isnull=False, version__until__isnull=True, version__package__within=packages
+    )

@@ -1,0 +1,117 @@
+"""The names of the wiki's terms, for the script's reader and writer."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Sequence
+from functools import cached_property
+
+from packages_app.access.gate import Gate
+from packages_app.access.hiding import KIND_OF, terms_in
+from packages_app.models import Kind, Name, Origin, Package, key_of
+from packages_app.reading.packages.conventions import conventions_of
+from packages_app.reading.pages.lines import Line
+from packages_app.reading.pages.summary import exact_names, fold, summarise
+from packages_app.reading.proposals.overlay import overlay_of
+from packages_app.reading.search.search import called_like
+from packages_app.reading.terms.entries import IndexEntry, entries, mentioned, term_pages
+from packages_app.reading.terms.terms import Term, describe_in
+from packages_app.reading.terms.usage import out_of_reach
+from reasoner import owl
+from reasoner.owl.vocabulary import is_built_in
+from reasoner.syntax import names
+
+
+class WikiNames:
+    """Implements `reasoner.syntax.names.Names` for one viewer in one package or ontology.
+
+    For showing, it knows the terms of all linked packages. With `editing`, it knows just those that may be used there.
+    """
+
+    def __init__(self, gate: Gate, origin: Origin, *, editing: bool = False) -> None:
+        self.gate, self._origin, self._editing = gate, origin, editing
+        self._scope = gate.scope(origin)
+        self._packages = self._scope.shown if editing else self._scope.linked
+        roots = [gate.graph.packages[pk] for pk in self._scope.roots]
+        self._near = roots[0] if roots else None
+        lenders = [gate.graph.packages[pk] for pk in reversed(self._scope.shown)]
+        self.prefixes: dict[str, str] = {name: iri for lender in lenders for name, iri in lender.prefixes.items()}
+        self._terms: dict[str, Term] = {}
+        self._kinds_in_use: dict[str, int] = {}
+        self._called: dict[str, list[str]] = {}
+
+    def preload(self, values: Iterable[owl.Value], iris: Iterable[str] = ()) -> "WikiNames":
+        """Looks up all that rendering the values needs, so that it takes no more queries."""
+        wanted = [*terms_in(*values), *iris]
+        self._load(wanted)
+        self._look_up({name for iri in wanted for name in (self._terms[iri].label, names.local_name(iri))})
+        return self
+
+    def foresee(self, pages: Iterable[tuple[Package, str, Sequence[Line]]]) -> None:
+        """Knows the terms that a change is about to bring in, by the lines that it adds to their pages."""
+        coming = [(package, iri, lines) for package, iri, lines in pages if iri and lines]
+        self._load(iri for _, iri, _ in coming)
+        for package, iri, lines in coming:
+            if self._terms[iri].package is None:
+                summary, bare = summarise(iri, lines, conventions_of(package)), self._terms[iri]
+                label, kinds = summary.label or bare.label, Kind(summary.kinds)
+                self._terms[iri] = Term(iri, label, bare.compact_id, kinds, package, labelled=bool(summary.label))
+
+    def term(self, iri: str) -> Term:
+        self._load([iri])
+        return self._terms[iri]
+
+    def describe(self, iris: Collection[str]) -> dict[str, names.Term]:
+        self._load(iris)
+        return {iri: self._plain(iri) for iri in iris if self._terms[iri].package or iri in self._kinds_in_use}
+
+    def find(self, names: Collection[str]) -> dict[str, list[names.Term]]:
+        self._look_up(names)
+        return {name: [self._plain(iri) for iri in self._called[name]] for name in names if self._called[name]}
+
+    def suggest(self, name: str) -> list[str]:
+        return names.closest(name, called_like(self.gate, self._packages, name, self._scope.hidden))
+
+    def forbidden(self, iris: Collection[str]) -> set[str]:
+        return out_of_reach(self.gate, self._origin, iris) if self._editing else set()
+
+    def _plain(self, iri: str) -> names.Term:
+        term = self._terms[iri]
+        kinds = term.kinds | self._kinds_in_use.get(iri, 0)
+        entities = frozenset(entity for entity, kind in KIND_OF.items() if kinds & kind)
+        return names.Term(iri, entities, term.label if term.labelled else "")
+
+    def _load(self, iris: Iterable[str]) -> None:
+        missing = [iri for iri in iris if iri not in self._terms]
+        if not missing:
+            return
+        self._terms |= describe_in(self.gate, self._packages, missing, self._near)
+        if self._editing:
+            undeclared = {key_of(iri): iri for iri in missing if not self._terms[iri].kinds and not is_built_in(iri)}
+            for key, kinds in mentioned(self._packages, undeclared).items():
+                if undeclared[key] not in self._scope.hidden:
+                    self._kinds_in_use[undeclared[key]] = kinds
+
+    @cached_property
+    def _proposed(self) -> list[IndexEntry]:
+        overlay = overlay_of(self.gate)
+        return overlay.entries(self.gate, (page for page in overlay.pages if page[0] in self._packages))
+
+    def _look_up(self, wanted: Iterable[str]) -> None:
+        by_key = {key_of(name): name for name in wanted if name not in self._called}
+        if not by_key:
+            return
+        rows = Name.objects.filter(folded__in={fold(name) for name in by_key.values()}, key__among=by_key)
+        names_of = defaultdict(list)
+        for version, key in rows.filter(version__until=None).values_list("version", "key"):
+            names_of[version].append(by_key[key])
+        called: dict[str, set[str]] = {name: set() for name in by_key.values()}
+        for page in entries(self.gate, term_pages(self.gate, self._packages).filter(pk__among=names_of)):
+            for name in names_of[page.version]:
+                if page.redone is None or name in exact_names(page.iri, page.redone):
+                    called[name].add(page.iri)
+        for page in self._proposed:
+            assert page.redone
+            own = exact_names(page.iri, page.redone)
+            for name, iris in called.items():
+                (iris.add if name in own else iris.discard)(page.iri)
+        self._called |= {name: sorted(iris) for name, iris in called.items()}
+        self._load(set[str]().union(*called.values()))

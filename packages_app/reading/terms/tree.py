@@ -1,0 +1,147 @@
+"""The asserted hierarchy, a level at a time."""
+
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass
+from itertools import chain
+
+from django.db.models import F, QuerySet
+
+from packages_app.access.gate import Gate, Scope
+from packages_app.models import Kind, Origin, PageVersion, Use, key_of
+from packages_app.reading.pages import store
+from packages_app.reading.pages.listing import Listing, cut
+from packages_app.reading.pages.summary import summarise
+from packages_app.reading.terms.entries import IndexEntry, current_mentions, entries, term_pages
+from packages_app.reading.terms.terms import Term, describe, in_order
+from reasoner.syntax.names import local_name
+
+LEVEL_SIZE = 200
+
+
+@dataclass(frozen=True)
+class Node:
+    term: Term
+    has_children: bool
+
+
+def level(
+    gate: Gate,
+    origin: Origin,
+    parent: str | None,
+    kind: Kind = Kind.CLASS,
+    offset: int = 0,
+    limit: int = LEVEL_SIZE,
+    *,
+    deprecated: bool = False,
+) -> Listing[Node]:
+    """The children of a term, or with no parent the roots. Deprecated terms are listed only if asked for."""
+    scope = gate.scope(origin)
+    if parent is None:
+        pages = _roots(gate, scope, kind, deprecated)
+    else:
+        pages = _of_kind(_using(gate, scope, [] if parent in scope.hidden else [key_of(parent)], Use.PARENT), kind)
+    listed = _listed(gate, origin, pages if deprecated else pages.filter(deprecated=False), offset, limit)
+    return Listing(_nodes(gate, scope, listed.items, deprecated), listed.more)
+
+
+def levels(gate: Gate, origin: Origin, limits: Mapping[str, int], kind: Kind) -> dict[str, Listing[Node]]:
+    """The first children of several terms, in the same few queries. `limits` says how many for each."""
+    scope = gate.scope(origin)
+    by_key = {key_of(iri): iri for iri in limits if iri not in scope.hidden}
+    pages = _of_kind(_using(gate, scope, by_key, Use.PARENT), kind).filter(deprecated=False)
+    children: dict[str, list[int]] = {iri: [] for iri in limits}
+    for version, parent in pages.order_by("sort_name", "pk").values_list("pk", "mentions__key"):
+        children[by_key[parent]].append(version)
+    first = {iri: versions[: limits[iri]] for iri, versions in children.items()}
+    found = entries(gate, visible_pages(gate, scope).filter(pk__among=chain(*first.values())))
+    iris = {page.version: page.iri for page in found}
+    terms = in_order(describe(gate, origin, iris.values()).values())
+    nodes = _nodes(gate, scope, terms, False)
+    listed = {}
+    for iri, versions in first.items():
+        its_own = {iris.get(version) for version in versions}
+        listed[iri] = Listing([node for node in nodes if node.term.iri in its_own], len(children[iri]) > limits[iri])
+    return listed
+
+
+def _nodes(gate: Gate, scope: Scope, terms: list[Term], deprecated: bool) -> list[Node]:
+    below = _using(gate, scope, [key_of(term.iri) for term in terms], Use.PARENT)
+    below = below if deprecated else below.filter(deprecated=False)
+    with_children = set(below.values_list("mentions__key", flat=True).distinct()) if terms else set()
+    return [Node(term, key_of(term.iri) in with_children) for term in terms]
+
+
+def instances(gate: Gate, origin: Origin, term: str, offset: int = 0, limit: int = LEVEL_SIZE) -> Listing[Term]:
+    scope = gate.scope(origin)
+    pages = _using(gate, scope, [] if term in scope.hidden else [key_of(term)], Use.TYPE)
+    return _listed(gate, origin, pages, offset, limit)
+
+
+def parents(gate: Gate, origin: Origin, term: str) -> list[Term]:
+    return _above(gate, origin, term, Use.PARENT)
+
+
+def types(gate: Gate, origin: Origin, term: str) -> list[Term]:
+    return _above(gate, origin, term, Use.TYPE)
+
+
+def uses_with(use: Use) -> list[int]:
+    """The values of `Mention.uses` that include the use. A list lets the database use its index."""
+    return [uses for uses in range(2 ** len(Use)) if uses & use]
+
+
+def _above(gate: Gate, origin: Origin, term: str, use: Use) -> list[Term]:
+    scope = gate.scope(origin)
+    pages = store.load(visible_pages(gate, scope).filter(key=key_of(term)))
+    iris = [iri for page in pages for iri in summarise(term, page.visible(scope.hidden)).used_as(use)]
+    return in_order(describe(gate, origin, iris).values())
+
+
+def visible_pages(gate: Gate, scope: Scope) -> QuerySet[PageVersion]:
+    pages = term_pages(gate, scope.shown)
+    return pages.exclude(key__among=scope.hidden.keys) if scope.hidden else pages
+
+
+def _using(gate: Gate, scope: Scope, keys: Collection[int], use: Use) -> QuerySet[PageVersion]:
+    return visible_pages(gate, scope).filter(mentions__key__among=keys, mentions__uses__in=uses_with(use))
+
+
+def _of_kind(pages: QuerySet[PageVersion], kind: Kind) -> QuerySet[PageVersion]:
+    return pages.alias(fitting=F("kinds").bitand(int(kind))).filter(fitting__gt=0)
+
+
+def _roots(gate: Gate, scope: Scope, kind: Kind, deprecated: bool) -> QuerySet[PageVersion]:
+    """The terms with no parent that the tree could show them under."""
+    everything = visible_pages(gate, scope)
+    pages = _of_kind(everything if deprecated else everything.filter(deprecated=False), kind)
+    deleted = PageVersion.objects.newest().filter(package__among=scope.shown, size=0)
+    gone = scope.hidden.keys.union(deleted.values_list("key", flat=True))
+    if not deprecated:
+        gone |= _keys(everything.filter(package__among=scope.shown, top=True, deprecated=True))
+    candidates = _keys(pages.filter(package__among=scope.shown, top=True))
+    if gone:
+        candidates |= _keys(pages.filter(mentions__key__among=gone, mentions__uses__in=uses_with(Use.PARENT)))
+    links = current_mentions(scope.shown).filter(version__key__among=candidates, uses__in=uses_with(Use.PARENT))
+    pairs = list(links.values_list("version__key", "key"))
+    shown = _keys(pages.filter(key__among={parent for _, parent in pairs}))
+    return everything.filter(key__among=candidates - {child for child, parent in pairs if parent in shown})
+
+
+def _keys(pages: QuerySet[PageVersion]) -> set[int]:
+    return set(pages.values_list("key", flat=True))
+
+
+def _listed(gate: Gate, origin: Origin, pages: QuerySet[PageVersion], offset: int, limit: int) -> Listing[Term]:
+    return described(gate, origin, by_label(entries(gate, pages)), offset, limit)
+
+
+def by_label(pages: Iterable[IndexEntry]) -> list[str]:
+    labels: dict[str, str] = {}
+    for page in pages:
+        labels[page.iri] = labels.get(page.iri) or page.label
+    return sorted(labels, key=lambda iri: ((labels[iri] or local_name(iri)).casefold(), iri))
+
+
+def described(gate: Gate, origin: Origin, iris: Iterable[str], offset: int, limit: int) -> Listing[Term]:
+    stretch = cut(list(iris), offset, limit)
+    return Listing(in_order(describe(gate, origin, stretch).values()), stretch.more)

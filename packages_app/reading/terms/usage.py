@@ -1,0 +1,46 @@
+"""Which terms a viewer may name, in an edit or in a question."""
+
+from collections.abc import Collection, Iterable
+
+from packages_app.access.gate import Gate
+from packages_app.models import Origin, PageVersion, key_of
+from packages_app.reading.pages.summary import namespace_of
+from packages_app.reading.proposals.overlay import overlay_of
+from packages_app.reading.terms.entries import known
+from reasoner.owl.vocabulary import is_built_in
+
+
+def out_of_reach(gate: Gate, origin: Origin, iris: Iterable[str], vouching: list[int] | None = None) -> set[str]:
+    """The IRIs to refuse as names of no term.
+
+    Those are hidden terms and terms that a view doesn't offer; and, so that the refusal tells nothing, any unknown
+    IRI in a namespace where such terms are. `vouching` narrows the packages in which an IRI counts as known.
+    """
+    scope = gate.scope(origin)
+    graph = gate.graph
+    granted = graph.granted(scope.roots)
+    behind_views = set(graph.closure(scope.roots)).difference(granted)
+    if not scope.hidden and not behind_views:
+        return set()
+    iris = {iri for iri in iris if iri and not is_built_in(iri)} - {term for _, term in overlay_of(gate).pages}
+    secretive = behind_views | {each.home for each in gate.restrictions.within(scope.roots) if each.iri in scope.hidden}
+    namespaces = {namespace_of(iri) for iri in scope.hidden.iris}
+    owners = [graph.packages[pk] for pk in graph.guards(scope.roots) if graph.packages[pk].namespace]
+    owners.sort(key=lambda package: (-len(package.namespace), package.pk not in secretive))
+
+    def guarded(iri: str) -> bool:
+        owner = next((package.pk for package in owners if iri.startswith(package.namespace)), None)
+        return owner in secretive or namespace_of(iri) in namespaces
+
+    suspects = {iri for iri in iris if guarded(iri)} | _with_pages(behind_views, iris)
+    return (iris & scope.hidden.iris) | (
+        suspects - known([pk for pk in granted if vouching is None or pk in vouching], suspects)
+    )
+
+
+def _with_pages(packages: Collection[int], iris: Iterable[str]) -> set[str]:
+    if not packages:
+        return set()
+    by_key = {key_of(iri): iri for iri in iris}
+    pages = PageVersion.objects.live().filter(package__among=packages, key__among=by_key)
+    return {by_key[key] for key in pages.values_list("key", flat=True)}

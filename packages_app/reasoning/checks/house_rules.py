@@ -1,0 +1,152 @@
+"""A package's house rules, and what breaks them. A change answers only for the breaches that it would bring."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+
+from packages_app.access.gate import Gate
+from packages_app.models import Classification, HouseRule, Inference, Kind, Package
+from packages_app.reading.packages.report import TITLES, Fault, Item, faults_of, package_report
+from packages_app.reading.pages.lines import Line, by_identity
+from packages_app.reading.pages.pages import said_about
+from packages_app.reading.proposals.proposals import texts_at
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.checks.edit_check import Check, WhatIf
+from packages_app.reasoning.loading.loader import knowledge_for
+from packages_app.reasoning.loading.source import Edit
+from packages_app.reasoning.questions.result_filter import ResultFilter
+from reasoner import owl
+from reasoner.errors import Stopped
+from reasoner.limits import Limits
+from reasoner.syntax.functional import read_axiom
+from reasoner.syntax.manchester import render_text
+
+MOST_NAMED = 5
+HIDDEN = "A house rule that is hidden from you is broken."
+
+
+class Occasion(StrEnum):
+    SAVE = "save"
+    PROPOSAL = "proposal"
+    RELEASE = "release"
+
+
+@dataclass(frozen=True)
+class Breach:
+    package: Package
+    is_error: bool
+    message: str
+
+
+def rules_of(packages: Iterable[Package], occasion: Occasion | None = None) -> list[HouseRule]:
+    """Unfiltered."""
+    rules = HouseRule.objects.filter(package__in=list(packages)).select_related("package").order_by("pk")
+    return [rule for rule in rules if occasion is None or occasion in rule.occasions]
+
+
+def is_hidden(gate: Gate, rule: HouseRule) -> bool:
+    return rule.kind == HouseRule.Kind.STATEMENT and gate.hidden(rule.package_id).hides(read_axiom(rule.subject))
+
+
+def in_words(gate: Gate, rule: HouseRule) -> str:
+    """What a rule demands, for one that isn't hidden and isn't a query."""
+    if rule.kind == HouseRule.Kind.REPORT:
+        return f"Nothing is reported under “{TITLES[Item(rule.subject)]}”"
+    if rule.kind == HouseRule.Kind.EQUIVALENCE:
+        return "No two named classes turn out to be equivalent"
+    return f"“{render_text(read_axiom(rule.subject), WikiNames(gate, rule.package))}” is answered “{rule.expected}”"
+
+
+def breaches_by(
+    gate: Gate, rule: HouseRule, edits: Sequence[Edit], check: Check | None, limits: Callable[[], Limits]
+) -> Iterator[Breach]:
+    """For a rule that isn't a query. `check` is that of the edits that bear on the logic."""
+    if rule.kind == HouseRule.Kind.REPORT:
+        yield from _reported(gate, rule, _new_faults(gate, rule, edits))
+    elif check and rule.kind == HouseRule.Kind.EQUIVALENCE:
+        pairs = check.raw[rule.package_id].equated if rule.package_id in check.raw else []
+        yield from _equated(gate, rule, pairs, check.what_if.lines(added=True), edits)
+    elif check and check.what_if.edits:
+        breaches = list(_misanswered(gate, rule, check.what_if, limits))
+        yield from breaches if breaches and not any(_misanswered(gate, rule, WhatIf([]), limits)) else []
+
+
+def standing_breaches(
+    gate: Gate, rule: HouseRule, classification: Callable[[], Classification], limits: Callable[[], Limits]
+) -> list[Breach]:
+    """Of the package as it is, by a rule that isn't a query."""
+    if rule.kind == HouseRule.Kind.REPORT:
+        return list(_reported(gate, rule, package_report(gate, rule.package, [Item(rule.subject)])))
+    if rule.kind == HouseRule.Kind.STATEMENT:
+        return list(_misanswered(gate, rule, WhatIf([]), limits, doubt_counts=True))
+    rows = Inference.objects.filter(classification=classification(), relation=Inference.Relation.EQUIVALENT)
+    pairs = [(one, other) for one, other in rows.filter(kind=Kind.CLASS).values_list("term", "other") if one < other]
+    stated = [line for iri in {iri for pair in pairs for iri in pair} for line in said_about(gate, rule.package, iri)]
+    return list(_equated(gate, rule, pairs, stated, []))
+
+
+def pages_after(package: Package, edits: Sequence[Edit]) -> tuple[dict[str, list[Line]], dict[str, list[Line]]]:
+    """The package's pages that the edits touch, unfiltered: as they are, and as they would be."""
+    own = [edit for edit in edits if edit.package == package]
+    stored = texts_at([(package.pk, edit.term) for edit in own], None)
+    before = {term: page.lines for (_, term), page in stored.items()}
+    after = dict(before)
+    for edit in own:
+        going = by_identity(edit.remove)
+        kept = [line for key, line in by_identity(after.get(edit.term, ())).items() if key not in going]
+        after[edit.term] = [*kept, *edit.add]
+    return before, after
+
+
+def _new_faults(gate: Gate, rule: HouseRule, edits: Sequence[Edit]) -> list[Fault]:
+    before, after = pages_after(rule.package, edits)
+    old = faults_of(gate, rule.package, before)
+    return [fault for fault in faults_of(gate, rule.package, after) if fault.item == rule.subject and fault not in old]
+
+
+def _reported(gate: Gate, rule: HouseRule, faults: Sequence[Fault]) -> Iterator[Breach]:
+    if faults:
+        names = WikiNames(gate, rule.package)
+        terms = [names.term(fault.term).label for fault in faults[:MOST_NAMED]]
+        yield Breach(rule.package, rule.is_error, f"{TITLES[Item(rule.subject)]}: {listed(terms, len(faults))}.")
+
+
+def _equated(
+    gate: Gate, rule: HouseRule, pairs: Iterable[tuple[str, str]], stated: Iterable[Line], edits: Sequence[Edit]
+) -> Iterator[Breach]:
+    """An equivalence that somebody has stated outright is no accident."""
+    meant = [
+        {getattr(each, "iri", "") for each in line.operands} for line in stated if type(line) is owl.EquivalentClasses
+    ]
+    accidents = [pair for pair in pairs if not any(group.issuperset(pair) for group in meant)]
+    seen = ResultFilter(gate, rule.package).visible(iri for pair in accidents for iri in pair) | {
+        edit.term for edit in edits
+    }
+    if accidents := [pair for pair in accidents if seen.issuperset(pair)]:
+        names = WikiNames(gate, rule.package)
+        names.foresee((edit.package, edit.term, edit.add) for edit in edits)
+        words = [" and ".join(names.term(iri).label for iri in pair) for pair in accidents[:MOST_NAMED]]
+        yield Breach(rule.package, rule.is_error, f"Equivalent classes: {listed(words, len(accidents))}.")
+
+
+def _misanswered(
+    gate: Gate, rule: HouseRule, state: WhatIf, limits: Callable[[], Limits], *, doubt_counts: bool = False
+) -> Iterator[Breach]:
+    """Unless `doubt_counts`, a question that ran into a limit is only warned of."""
+    statement, hidden = read_axiom(rule.subject), is_hidden(gate, rule)
+    try:
+        knowledge = knowledge_for(rule.package, [statement], limits(), state.edits, state.links)
+        verdict = knowledge.reasoner.ask(statement, limits=limits())
+        answer = None if verdict.stopped else verdict.answer
+    except Stopped:
+        answer = None
+    if answer is None:
+        what = "a house rule that is hidden from you" if hidden else f"whether {in_words(gate, rule)}"
+        yield Breach(rule.package, rule.is_error and doubt_counts, f"There was no time to check {what}.")
+    elif answer != rule.expected:
+        message = HIDDEN if hidden else f"It is expected that {in_words(gate, rule)}, but the answer is “{answer}”."
+        yield Breach(rule.package, rule.is_error, message)
+
+
+def listed(some: Sequence[str], total: int) -> str:
+    return "; ".join(some) + (f"; and {total - len(some):,} more" if total > len(some) else "")

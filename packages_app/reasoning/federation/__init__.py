@@ -1,0 +1,1 @@
+"""Paired sites and sealed packages."""

@@ -1,0 +1,1 @@
+"""Stored inferences, and keeping them current."""

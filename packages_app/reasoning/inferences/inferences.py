@@ -1,0 +1,225 @@
+"""Stored inferences, as a viewer may see them. They are given out only while they are current."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from datetime import datetime
+from uuid import UUID
+
+import msgspec
+
+from packages_app.access.gate import Gate
+from packages_app.models import Classification, Inference, Job, Kind, Origin, key_of
+from packages_app.reading.pages.listing import Listing, cut
+from packages_app.reading.terms.terms import Term, describe, in_order
+from packages_app.reading.terms.tree import LEVEL_SIZE, Node
+from packages_app.reasoning.inferences.classification import TOP
+from packages_app.reasoning.loading.loader import StoredGap, last_logic_change, newest_classification, owner
+from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
+
+Relation = Inference.Relation
+MAX_LISTED = 500
+_HIERARCHIES = (Kind.CLASS, Kind.OBJECT_PROPERTY, Kind.DATA_PROPERTY)
+
+
+@dataclass(frozen=True)
+class Status:
+    """Of the newest classification. `consistent` and `gaps` describe it, whether or not it is `current`."""
+
+    exists: bool = False
+    current: bool = False
+    at: int | None = None
+    time: datetime | None = None
+    consistent: bool = True
+    gaps: list[ShownGap] = field(default_factory=list)
+    # The job that is bringing it up to date.
+    job: UUID | None = None
+
+    @property
+    def complete(self) -> bool:
+        return self.exists and not self.gaps
+
+
+@dataclass(frozen=True)
+class Inferred:
+    """A term's nearest neighbours, asserted or not. `more`: the children or the instances were cut short."""
+
+    parents: list[Term]
+    children: list[Term]
+    equivalents: list[Term]
+    types: list[Term]
+    instances: list[Term]
+    unsatisfiable: bool
+    more: bool = False
+    # The nearest classes that it is in, or below, only by default.
+    defaults: list[Term] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Unsatisfiable:
+    """`causes` are the root causes that a derived one depends on."""
+
+    term: Term
+    is_root: bool
+    causes: list[Term]
+
+
+def status(gate: Gate, origin: Origin) -> Status:
+    result_filter = ResultFilter(gate, origin)
+    newest = newest_classification(origin)
+    current = newest is not None and newest.at >= last_logic_change(gate.graph, origin)
+    under_way = Job.objects.filter(kind="classify", state__in=Job.UNFINISHED, **owner(origin)).order_by("created")
+    job = None if current else under_way.values_list("pk", flat=True).last()
+    if newest is None:
+        return Status(job=job)
+    gaps = result_filter.gaps(msgspec.convert(newest.gaps, list[StoredGap]))
+    return Status(True, current, newest.at, newest.time, newest.consistent, gaps, job)
+
+
+def inferred(gate: Gate, origin: Origin, term: str) -> Inferred | None:
+    stored = _current(gate, origin)
+    if stored is None:
+        return None
+    if not stored.result_filter.visible([term]):
+        return Inferred([], [], [], [], [], unsatisfiable=False)
+    own = stored.rows.filter(relation__in=Relation.values, key=key_of(term)).values_list("relation", "kind", "other")
+    facts: dict[int, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for relation, kind, other in own:
+        facts[relation][kind].append(other)
+    kinds = [kind for kind in _HIERARCHIES if kind in facts[Relation.PARENT]]
+    children = sorted(child for kind in kinds for child in stored.below([term], kind)[term])
+    instances = sorted(stored.below([term], Kind.INDIVIDUAL)[term]) if Kind.CLASS in kinds else []
+    groups = [
+        {parent for kind in kinds for parent in stored.above([term], kind)[term]},
+        children[:MAX_LISTED],
+        stored.result_filter.visible(other for others in facts[Relation.EQUIVALENT].values() for other in others),
+        stored.above([term], Kind.INDIVIDUAL)[term] if facts[Relation.TYPE] else [],
+        instances[:MAX_LISTED],
+    ]
+    terms = describe(gate, origin, {iri for group in groups for iri in group} - {TOP})
+    above, below, equal, types, members = (in_order(terms[iri] for iri in group if iri != TOP) for group in groups)
+    more = max(len(children), len(instances)) > MAX_LISTED
+    defaults = stored.result_filter.terms(other for others in facts[Relation.BY_DEFAULT].values() for other in others)
+    return Inferred(above, below, equal, types, members, bool(facts[Relation.UNSATISFIABLE]), more, defaults)
+
+
+def inferred_level(
+    gate: Gate, origin: Origin, parent: str | None, kind: Kind = Kind.CLASS, offset: int = 0, limit: int = LEVEL_SIZE
+) -> Listing[Node]:
+    """Like `reading.tree.level`, without the classes that can have no member. Empty unless there is a current one."""
+    stored = _current(gate, origin)
+    if stored is None or (parent is not None and not stored.result_filter.visible([parent])):
+        return Listing([])
+    terms = in_order(describe(gate, origin, stored.below([parent or TOP], kind)[parent or TOP]).values())
+    listed = cut([term for term in terms if parent is not None or not term.deprecated], offset, limit)
+    children = stored.below([term.iri for term in listed], kind)
+    return Listing([Node(term, bool(children[term.iri])) for term in listed], listed.more)
+
+
+def unsatisfiable(gate: Gate, origin: Origin) -> list[Unsatisfiable]:
+    """The classes that can have no member, root causes first."""
+    stored = _current(gate, origin)
+    if stored is None:
+        return []
+    causes = defaultdict(set)
+    for iri, cause in stored.rows.filter(relation=Relation.UNSATISFIABLE, kind=Kind.CLASS).values_list("term", "other"):
+        causes[iri].add(cause)
+    terms = {term.iri: term for term in stored.result_filter.terms(causes)}
+    found = []
+    for iri, term in terms.items():
+        roots = in_order(terms[cause] for cause in causes[iri] if cause != iri and cause in terms)
+        found.append(Unsatisfiable(term, not roots and TOP not in causes[iri], roots))
+    return sorted(found, key=lambda each: not each.is_root)
+
+
+def unsatisfiable_among(gate: Gate, origin: Origin, iris: Iterable[str]) -> set[str]:
+    stored = _current(gate, origin)
+    if stored is None:
+        return set()
+    rows = stored.rows.filter(relation=Relation.UNSATISFIABLE, key__among=map(key_of, iris))
+    return stored.result_filter.visible(rows.values_list("term", flat=True))
+
+
+def _current(gate: Gate, origin: Origin) -> "_Hierarchies | None":
+    result_filter = ResultFilter(gate, origin)
+    newest = newest_classification(origin)
+    if newest is None or newest.at < last_logic_change(gate.graph, origin):
+        return None
+    return _Hierarchies(newest, result_filter)
+
+
+class _Hierarchies:
+    """The stored hierarchies as they would be without the terms that the viewer can't see.
+
+    For individuals, "above" means their types, and "below" a class its instances.
+    """
+
+    def __init__(self, classification: Classification, result_filter: ResultFilter) -> None:
+        self.result_filter = result_filter
+        self.rows = Inference.objects.filter(classification=classification)
+
+    def above(self, terms: Collection[str], kind: Kind) -> dict[str, set[str]]:
+        direct = self._step(terms, kind, upward=True)
+        seen = self._visible(direct)
+        blurred = {term for term in terms if not direct[term] <= seen}
+        if blurred:
+            links = self._all_above({parent for term in blurred for parent in direct[term]}, kind)
+            seen |= self._visible(links)
+            for term in blurred:
+                ancestors = _reach(direct[term], links) & seen
+                direct[term] = ancestors - _reach({parent for each in ancestors for parent in links[each]}, links)
+        return direct
+
+    def below(self, terms: Collection[str], kind: Kind) -> dict[str, set[str]]:
+        direct = self._step(terms, kind, upward=False)
+        classes = self._step(terms, Kind.CLASS, upward=False) if kind is Kind.INDIVIDUAL else direct
+        seen = self._visible(direct) | (self._visible(classes) if classes is not direct else set())
+        unseen = {child for children in classes.values() for child in children} - seen
+        candidates: set[str] = set()
+        passed: set[str] = set()
+        while unseen:
+            passed |= unseen
+            step = self._step(unseen, Kind.CLASS if kind is Kind.INDIVIDUAL else kind, upward=False)
+            visible = self._visible(step)
+            candidates |= self._visible(self._step(unseen, kind, upward=False)) if kind is Kind.INDIVIDUAL else visible
+            unseen = {child for children in step.values() for child in children} - visible - passed
+        found = defaultdict(set, {term: children & seen for term, children in direct.items()})
+        for candidate, parents in self.above(candidates - {TOP}, kind).items():
+            for parent in parents:
+                found[parent].add(candidate)
+        return found
+
+    def _visible(self, links: dict[str, set[str]]) -> set[str]:
+        return self.result_filter.visible({iri for others in links.values() for iri in others} - {TOP}) | {TOP}
+
+    def _step(self, terms: Collection[str], kind: Kind, *, upward: bool) -> defaultdict[str, set[str]]:
+        links = defaultdict(set)
+        if terms:
+            rows = self.rows.filter(relation=Relation.TYPE if kind is Kind.INDIVIDUAL else Relation.PARENT, kind=kind)
+            keys = set(map(key_of, terms))
+            if upward:
+                pairs = rows.filter(key__among=keys).values_list("term", "other")
+            else:
+                pairs = rows.filter(other_key__among=keys).values_list("other", "term")
+            for start, end in pairs:
+                links[start].add(end)
+        return links
+
+    def _all_above(self, terms: set[str], kind: Kind) -> defaultdict[str, set[str]]:
+        links: defaultdict[str, set[str]] = defaultdict(set)
+        done: set[str] = set()
+        while terms:
+            step = self._step(terms, Kind.CLASS if kind is Kind.INDIVIDUAL else kind, upward=True)
+            links.update(step)
+            done |= terms
+            terms = {other for others in step.values() for other in others} - done
+        return links
+
+
+def _reach(start: set[str], links: dict[str, set[str]]) -> set[str]:
+    found, stack = set(start), list(start)
+    while stack:
+        fresh = links.get(stack.pop(), set()) - found
+        found |= fresh
+        stack += fresh
+    return found

@@ -1,0 +1,118 @@
+"""Rankings as a viewer may see them: all that hold in an origin, and those that concern one term."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+from packages_app.access.gate import Gate
+from packages_app.models import Origin, Package
+from packages_app.reading.pages.axioms import Stated
+from packages_app.reading.pages.home_pages import shared_with
+from packages_app.reading.pages.lines import write_line
+from packages_app.reading.rankings.rankings import Placed, Rankings
+from packages_app.reading.terms.terms import Term
+from packages_app.reasoning.loading.loader import Source
+from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFilter
+from packages_app.reasoning.rankings import conflicts
+from reasoner import owl
+from reasoner.ranking import Fault, RankingOrder, ends_of, reason_of
+
+MOST_EXCEPTIONS_SHOWN = 50
+
+
+@dataclass(frozen=True)
+class ShownRanking:
+    """An end is None if its axiom is gone. A ranking with a `fault` is not in force."""
+
+    package: Package
+    stronger_iri: str
+    weaker_iri: str
+    stronger: Stated | HiddenAxiom | None
+    weaker: Stated | HiddenAxiom | None
+    reason: str
+    fault: Fault | None
+
+    @property
+    def lines(self) -> list[owl.Value]:
+        return [end.line for end in (self.stronger, self.weaker) if isinstance(end, Stated)]
+
+
+def rankings_in(gate: Gate, origin: Origin) -> list[ShownRanking]:
+    """Those of the origin and of the imports that the viewer may read."""
+    scope = gate.scope(origin)
+    rankings = Rankings(gate.graph.closure(scope.roots))
+    if not rankings:
+        return []
+    result_filter, named = ResultFilter(gate, origin), rankings.look_up(rankings.iris)
+    ranked = [each.axiom for group in named.values() for each in group]
+    order = RankingOrder([*ranked, *(each.axiom for each in rankings.stated)])
+    faults = {problem.ranking: problem.fault for problem in order.problems}
+    shown = []
+    for pk, line in rankings.stated:
+        if pk in scope.shown and not (scope.hidden | gate.hidden(pk)).hides(line):
+            high, low = ends_of(line)
+            ends = _end(result_filter, named[high]), _end(result_filter, named[low])
+            shown.append(ShownRanking(gate.graph.packages[pk], high, low, *ends, reason_of(line), faults.get(line)))
+    return shown
+
+
+def _end(result_filter: ResultFilter, copies: list[Placed]) -> Stated | HiddenAxiom | None:
+    seen = [result_filter.stated(Source(write_line(each.axiom), each.package, each.page)) for each in copies]
+    return min(seen, key=lambda each: isinstance(each, HiddenAxiom), default=None)
+
+
+@dataclass
+class Rule:
+    """A weaker axiom of a page, the rankings over it, and the terms for which it was found to give way."""
+
+    stated: Stated
+    under: list[ShownRanking] = field(default_factory=list)
+    exceptions: list[Term] = field(default_factory=list)
+    more: bool = False
+
+
+@dataclass
+class TermRanks:
+    """`overriding` are the rankings whose stronger axiom is on the term's page. `overridden` fail for the term.
+
+    Unless it is `surveyed`, `overridden` and the rules' `exceptions` haven't been worked out.
+    """
+
+    overriding: list[ShownRanking]
+    rules: list[Rule]
+    overridden: list[Stated] = field(default_factory=list)
+    surveyed: bool = False
+    is_unranked: bool = False
+
+    @property
+    def lines(self) -> Iterator[owl.Value]:
+        for ranking in (*self.overriding, *(each for rule in self.rules for each in rule.under)):
+            yield from ranking.lines
+        yield from (stated.line for stated in self.overridden)
+
+
+def ranks_of(gate: Gate, package: Package, term: str) -> TermRanks | None:
+    """None if no ranking that the viewer may see holds in the package."""
+    rankings = [each for each in rankings_in(gate, package) if each.fault is None]
+    if not rankings:
+        return None
+    rules: dict[str, Rule] = {}
+    for each in rankings:
+        if isinstance(each.weaker, Stated) and _is_on_page(each.weaker, term):
+            rules.setdefault(each.weaker.id, Rule(each.weaker)).under.append(each)
+    overriding = [each for each in rankings if isinstance(each.stronger, Stated) and _is_on_page(each.stronger, term)]
+    ranks = TermRanks(overriding, list(rules.values()))
+    if survey := conflicts.current_survey(gate, package):
+        result_filter, ranks.surveyed = ResultFilter(gate, package), True
+        ranks.is_unranked = term in conflicts.unranked_in(survey)
+        concerned = (each for each in survey.overridden if rules or term in each.terms)
+        for stated, iris in conflicts.exceptions(result_filter, concerned):
+            if term in iris:
+                ranks.overridden.append(stated)
+            if rule := rules.get(stated.id):
+                rule.exceptions = result_filter.terms(iris[:MOST_EXCEPTIONS_SHOWN])
+                rule.more = len(iris) > MOST_EXCEPTIONS_SHOWN
+    return ranks
+
+
+def _is_on_page(stated: Stated, term: str) -> bool:
+    return stated.page == term or term in shared_with(stated.line)

@@ -1,0 +1,97 @@
+"""The addresses of packages, ontologies, releases and terms give a file to a program that asks for one."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
+from django.utils.cache import patch_vary_headers
+
+from packages_app.access.gate import Gate
+from packages_app.access.tokens import viewer_for
+from packages_app.errors import Forbidden, NotFound, Refusal
+from packages_app.models import PACKAGE_PAGE
+from packages_app.reading.files.export import apart, export, merge
+from packages_app.reading.pages.axioms import find_axiom
+from packages_app.reading.pages.lines import ontology_of
+from packages_app.reading.pages.pages import read_page
+from packages_app.reading.releases.releases import find_release, release_snapshot
+from packages_app.reading.terms.names import WikiNames
+from packages_app.web.common.views import View, gate_of, number, parameter
+from reasoner import owl, syntax
+from reasoner.owl.vocabulary import is_built_in
+from reasoner.syntax import Format
+from reasoner.syntax.declaring import declared_for
+
+_FORMATS = {format.media_type: format for format in Format}
+# Of types that are asked for alike, the first wins, so `*/*` gets the page.
+_OFFERED = ["text/html", *_FORMATS]
+
+
+def negotiated(page: View, content: Callable[..., owl.Ontology]) -> View:
+    """`content(request, gate, **parts of the address)` is what the page is about."""
+
+    @wraps(page)
+    def respond(request: HttpRequest, **parts: Any) -> HttpResponseBase:
+        format = _wanted(request)
+        response = page(request, **parts) if format is None else _file(request, format, content, parts)
+        patch_vary_headers(response, ["Accept"])
+        return response
+
+    return respond
+
+
+def _wanted(request: HttpRequest) -> Format | None:
+    if request.method not in ("GET", "HEAD") or "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
+        return None
+    try:
+        return _FORMATS.get(request.get_preferred_type(_OFFERED) or "")
+    except (ValueError, LookupError):
+        return None
+
+
+def _file(request: HttpRequest, format: Format, content: Callable[..., owl.Ontology], parts: Any) -> HttpResponse:
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    try:
+        gate = Gate(viewer_for(secret.strip())) if scheme.lower() == "bearer" else gate_of(request)
+        ontology = declared_for(content(request, gate, **parts), format)
+        return HttpResponse(syntax.write(ontology, format), content_type=format.media_type)
+    except Refusal as refusal:
+        status = 404 if isinstance(refusal, NotFound) else 403 if isinstance(refusal, Forbidden) else 400
+        return HttpResponse(f"{refusal}\n", content_type="text/plain; charset=utf-8", status=status)
+
+
+def of_package(request: HttpRequest, gate: Gate, package: str) -> owl.Ontology:
+    return export(gate, gate.package(package))
+
+
+def of_ontology(request: HttpRequest, gate: Gate, ontology: str) -> owl.Ontology:
+    return export(gate, gate.ontology(ontology))
+
+
+def of_release(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> owl.Ontology:
+    snapshot = release_snapshot(gate, find_release(gate, ontology_name, name))
+    return merge(gate, snapshot, snapshot.packages)
+
+
+def of_term(request: HttpRequest, gate: Gate, package: str) -> owl.Ontology:
+    """What the term's page states, in this package and in linked ones."""
+    found, iri = gate.package(package), parameter(request, "iri")
+    if iri == PACKAGE_PAGE:
+        return export(gate, found, number(request, "at"))
+    page = read_page(gate, found, iri, number(request, "at"))
+    lines = [apart(stated.line, stated.package.pk) for stated in (*page.lines, *page.elsewhere)]
+    return _standing_alone(ontology_of(lines), page.names)
+
+
+def of_axiom(request: HttpRequest, gate: Gate, id: str) -> owl.Ontology:
+    stated = find_axiom(gate, id)
+    return _standing_alone(ontology_of([stated.line]), WikiNames(gate, stated.package))
+
+
+def _standing_alone(ontology: owl.Ontology, names: WikiNames) -> owl.Ontology:
+    """Without declarations, a reader of RDF would have to guess each property's kind."""
+    used = {entity: None for axiom in ontology.axioms for entity in owl.signature(axiom)}
+    ontology.axioms += [owl.Declaration(entity) for entity in used if not is_built_in(entity.iri)]
+    ontology.prefixes = names.prefixes
+    return ontology

@@ -1,1 +1,0 @@
-"""Requests, discussions, proposals, house rules, borrowed terms and watching."""

@@ -1,0 +1,98 @@
+"""Downloading a package, an ontology or a release."""
+
+from collections.abc import Callable
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.http import content_disposition_header
+
+from packages_app.access.gate import Gate
+from packages_app.errors import Invalid
+from packages_app.models import Origin, Package
+from packages_app.reading.files.downloads import Download, Extent, Inferences, download, zipped
+from packages_app.reading.files.export import Snapshot, ontologies_led_by, snapshot_of
+from packages_app.reasoning.inferences.parents import current_classification, inferences_of
+from packages_app.web.common.views import refusals_shown, view
+from reasoner.syntax import Format
+
+AS_UPLOADED = "uploaded"
+
+
+class ExportForm(forms.Form):
+    extent = forms.ChoiceField(
+        label="Content",
+        required=False,
+        widget=forms.RadioSelect,
+        choices=[
+            (Extent.BASE, "Its own axioms, with the names of its imports (“base”)"),
+            (Extent.MERGED, "Merged with all that it imports"),
+            (Extent.FULL, "Merged, and with inferred parents (“full”)"),
+            (Extent.CLASSICAL, "Merged, with ranked axioms weakened so that other reasoners agree (“classical”)"),
+            (Extent.FILES, "A zip with a file for each package, and a catalog"),
+        ],
+    )
+    format = forms.ChoiceField(
+        choices=[
+            *((each.name.lower(), f"{each.label} ({each.ending})") for each in Format),
+            (AS_UPLOADED, "As uploaded"),
+        ],
+        initial="rdf_xml",
+        widget=forms.RadioSelect,
+        help_text="Every OWL tool opens RDF/XML.",
+    )
+    plain = forms.BooleanField(
+        label="Without Wikint’s own annotations",
+        required=False,
+        help_text="They hold rankings, the IRIs of axioms, and which terms are protected or private.",
+    )
+
+
+@view
+def export_page(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
+    def content(extent: Extent) -> tuple[Snapshot, Inferences | None]:
+        if extent is Extent.FILES and isinstance(origin, Package):
+            # The files that were uploaded with it, and not just those that it imports.
+            together = (each for each in ontologies_led_by(gate, origin) if each.name == origin.name)
+            return snapshot_of(gate, next(together, origin)), None
+        if extent is not Extent.FULL:
+            return snapshot_of(gate, origin), None
+        classification = current_classification(gate, origin)
+        if classification is None:
+            raise Invalid("Inferred parents need a classification since the last edit. Start one on the Reasoner page.")
+        return snapshot_of(gate, origin), inferences_of(classification)
+
+    usual = Extent.BASE if isinstance(origin, Package) else Extent.MERGED
+    return offer(request, gate, f"Export {origin.name}", usual, content)
+
+
+def offer(
+    request: HttpRequest,
+    gate: Gate,
+    title: str,
+    usual: Extent,
+    content: Callable[[Extent], tuple[Snapshot, Inferences | None]],
+) -> HttpResponse:
+    """The form, or the file that it asks for. Warnings come first, until `anyway` repeats the choice."""
+    data = request.GET.copy()
+    data.setdefault("extent", usual)
+    form = ExportForm(data if "format" in data else None, initial={"extent": usual})
+    context: dict[str, object] = {"form": form, "title": title}
+    if form.is_valid():
+        extent, plain = Extent(form.cleaned_data["extent"] or usual), form.cleaned_data["plain"]
+        format = None if data["format"] == AS_UPLOADED else Format[form.cleaned_data["format"].upper()]
+        with refusals_shown(form):
+            snapshot, inferences = content(extent)
+            result = download(gate, snapshot, extent, format, annotations=not plain, inferences=inferences)
+            choice = "-".join([form.cleaned_data["format"], *[extent] * (extent is not usual), *["plain"] * plain])
+            if not result.warnings or data.get("anyway") in (choice, "yes"):
+                return _attachment(result, f"{snapshot.name}.zip" if extent is Extent.FILES else None)
+            context |= {"losses": result.warnings, "choice": choice}
+    return render(request, "packages/export.html", context)
+
+
+def _attachment(result: Download, zip_name: str | None) -> HttpResponse:
+    name, content = (zip_name, zipped(result.files)) if zip_name else next(iter(result.files.items()))
+    media_type = "application/zip" if zip_name else Format.for_writing(name).media_type
+    headers = {"Content-Disposition": content_disposition_header(True, name) or ""}
+    return HttpResponse(content, content_type=media_type, headers=headers)

@@ -1,0 +1,116 @@
+"""Spreadsheets in, with their columns mapped and a preview, and tables out."""
+
+from typing import Any
+from uuid import UUID
+
+import msgspec
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+from django.utils.http import content_disposition_header
+from django.views.decorators.http import require_POST
+
+from packages_app.access.gate import Gate
+from packages_app.actions.files.file_jobs import continue_sheet, start_sheet
+from packages_app.actions.files.sheets import check_takes_sheets
+from packages_app.errors import Invalid, NotFound
+from packages_app.models import Origin, Package
+from packages_app.reading.files import tables
+from packages_app.reading.files.sheets import SheetChoices
+from packages_app.reading.pages.summary import storable
+from packages_app.reasoning.questions.jobs import read_job
+from packages_app.reasoning.questions.query_table import found_by
+from packages_app.web.common.views import form_page, number, posted, refusals_shown, refusals_told, view
+from packages_app.web.jobs.jobs import go_to_job
+from packages_app.web.proposals.workspace import proposable
+from reasoner.sheets import TableFormat, write_table
+from reasoner.sheets.tables import trimmed
+
+INTRO = (
+    "Each row is a new term, or changes one that exists. You choose what the columns mean, and see what would "
+    "change before anything does."
+)
+
+
+class SheetForm(forms.Form):
+    file = forms.FileField(
+        label="Spreadsheet",
+        help_text="CSV, TSV or xlsx, with headings such as Label, Parent and Definition, or with a ROBOT template row.",
+    )
+
+
+@view
+@proposable
+def upload(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    check_takes_sheets(gate, package)
+    form = SheetForm(posted(request), request.FILES or None)
+    if form.is_valid():
+        file = form.cleaned_data["file"]
+        with refusals_shown(form):
+            return go_to_job(start_sheet(gate, package, (file.name, file)))
+    return form_page(request, form, f"Import a spreadsheet into {package.name}", "Preview", INTRO)
+
+
+@require_POST
+@view
+def go_on(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
+    with refusals_told(request):
+        summary = request.POST.get("summary", "")
+        return go_to_job(continue_sheet(gate, id, _choices(request), summary, applying="apply" in request.POST))
+    return redirect("job", id)
+
+
+def _choices(request: HttpRequest) -> SheetChoices:
+    given = {name: storable(str(value)) for name, value in request.POST.items()}
+    letters = [name.removeprefix("meaning-") for name in given if name.startswith("meaning-")]
+    fields: dict[str, Any] = {
+        "columns": {each: (given[f"meaning-{each}"], trimmed(given.get(f"detail-{each}", ""))) for each in letters},
+        "sheet": given.get("sheet") or None,
+        "heading_row": number(request, "heading_row"),
+        "separator": given.get("separator", ""),
+        "prefixes": given.get("prefixes", "").replace("\r\n", "\n").strip(),
+        "replacing": "adding" not in given,
+    }
+    try:
+        return msgspec.convert(fields, SheetChoices)
+    except msgspec.ValidationError:
+        raise Invalid("Choose a meaning from the list for each column.") from None
+
+
+@view
+def branch_table(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
+    """The term `under` and all below it, or without it the origin's own terms."""
+    top = request.GET.get("under")
+    terms = tables.branch(gate, origin, top) if top else tables.own_terms(gate, origin)
+    if top and not terms:
+        raise NotFound("There is no such term, or you may not see it.")
+    return table_response(request, tables.table_of(gate, origin, terms), origin.name, heading_rows=2)
+
+
+@view
+def query_table(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
+    origin, relations = found_by(gate, id)
+    job = read_job(gate, id)
+    rows = tables.table_of(gate, origin, list(relations))
+    heading = "Found as" if job.result.complete and not job.outdated else "Found as (incomplete or outdated)"
+    rows = [[*row, cell] for row, cell in zip(rows, [heading, "", *relations.values()], strict=True)]
+    return table_response(request, rows, f"{origin.name}-query", heading_rows=2)
+
+
+def table_response(request: HttpRequest, rows: list[list[str]], name: str, heading_rows: int = 1) -> HttpResponse:
+    """A download in the format that the address names, in which no text can become a formula."""
+    try:
+        format = TableFormat(request.GET.get("format", TableFormat.XLSX))
+    except ValueError:
+        raise Invalid(f"A table's format is one of: {', '.join(TableFormat)}.") from None
+    headers = {"Content-Disposition": content_disposition_header(True, f"{name}.{format}") or ""}
+    return HttpResponse(write_table(rows, format, heading_rows), content_type=format.media_type, headers=headers)
+
+
+urlpatterns = [
+    path("p/<package>/sheet", upload, name="upload-sheet"),
+    path("jobs/<uuid:id>/sheet", go_on, name="continue-sheet"),
+    path("<origin:origin>/table", branch_table, name="table"),
+    path("jobs/<uuid:id>/table", query_table, name="query-table"),
+]

@@ -1,0 +1,58 @@
+"""Following a job. A kind of job shows its result through the template `jobs/KIND.html`, if it has one."""
+
+from uuid import UUID
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.views.decorators.http import require_POST
+
+from packages_app.access.gate import Gate
+from packages_app.actions.jobs.dispatch import revive_stalled
+from packages_app.actions.jobs.jobs import cancel_job, wait_for
+from packages_app.models import Job
+from packages_app.reasoning.questions.jobs import list_jobs, read_job
+from packages_app.web.common.addresses import address
+from packages_app.web.common.views import is_htmx, next_address, place, view
+from packages_app.web.terms.trees import red_terms
+
+# Most questions are answered within this time, and then no progress bar need flash by.
+SECONDS_TO_WAIT = 0.6
+
+
+def go_to_job(job: Job, then: str | None = None) -> HttpResponse:
+    """Leads to the job's page, and from there to the address `then` once it is done."""
+    wait_for(job, SECONDS_TO_WAIT)
+    return redirect(address("job", job.pk, next=then))
+
+
+@view
+def job(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
+    revive_stalled()
+    job = read_job(gate, id)
+    if is_htmx(request):
+        if job.finished:
+            return HttpResponse(headers={"HX-Refresh": "true"})
+        return render(request, "components/progress.html", {"job": job})
+    if job.state == Job.State.DONE:
+        if then := next_address(request):
+            if isinstance(job.result, dict) and "unchecked" in job.result:
+                messages.warning(request, job.result["unchecked"])
+            return redirect(then)
+        if job.kind == "classify":
+            return redirect(address("reasoner", job.origin))
+    place(request, job.origin)
+    context = {"job": job, "result": job.result, "section": job.kind, "red": job.origin and red_terms(gate, job.origin)}
+    return render(request, [f"jobs/{job.kind}.html", "jobs/job.html"], context)
+
+
+@require_POST
+@view
+def cancel(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
+    cancel_job(gate, id)
+    return redirect("job", id)
+
+
+@view
+def jobs(request: HttpRequest, gate: Gate) -> HttpResponse:
+    return render(request, "jobs/list.html", {"jobs": list_jobs(gate)})

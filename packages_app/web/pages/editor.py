@@ -1,0 +1,155 @@
+"""The editing page. What is typed in one of its views is carried over into another."""
+
+from dataclasses import replace
+from typing import Any
+
+from django.conf import settings
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.checked_save import Plan
+from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.edit_merge import Clash
+from packages_app.actions.pages.page_edit import Revision, as_it_was, open_page, revising
+from packages_app.errors import Invalid, NotFound, Refusal
+from packages_app.models import PACKAGE_PAGE, Kind, Package
+from packages_app.reading.packages.conventions import conventions_of
+from packages_app.reading.packages.report import Item, faults_of
+from packages_app.reading.pages import store
+from packages_app.reading.pages.lines import Line, difference
+from packages_app.reading.pages.pages import last_content, read_page
+from packages_app.reading.pages.scripts import current_version, first_lines
+from packages_app.reading.terms.terms import Term, describe
+from packages_app.web.common.addresses import address, term_address
+from packages_app.web.common.views import is_htmx, number, parameter, view
+from packages_app.web.pages.edit_mode import EditMode
+from packages_app.web.pages.form import FormMode
+from packages_app.web.pages.locks import give_up_lease, hold_lease
+from packages_app.web.pages.submit import Attempt, submit, summary_of
+from packages_app.web.pages.texts import ScriptMode, TurtleMode
+from packages_app.web.proposals.workspace import after_proposing, proposable
+from packages_app.web.tags.axioms import KINDS
+from reasoner.errors import InputError
+
+MODES: dict[str, type[EditMode]] = {mode.name: mode for mode in (FormMode, ScriptMode, TurtleMode)}
+RENEWALS_A_LEASE = 4
+_WARNINGS = {
+    Item.DUPLICATE_LABEL: "Another term already has this label",
+    Item.DEPRECATED_IN_USE: "This page uses a deprecated term",
+}
+
+
+@view
+@proposable
+def edit(request: HttpRequest, gate: Gate, package: Package, mode: str) -> HttpResponse:
+    require_editable(gate, package)
+    iri = parameter(request, "iri")
+    if iri == PACKAGE_PAGE and mode == FormMode.name:
+        return redirect(address("edit", package, iri=iri))
+    if request.method != "POST":
+        return _opened(request, gate, package, iri, MODES[mode])
+    if "cancel" in request.POST:
+        give_up_lease(gate, package, iri)
+        return redirect(term_address(package, iri if request.POST.get("version") else PACKAGE_PAGE))
+
+    version = number(request, "version")
+    editor = MODES[mode](gate, open_page(gate, package, iri, version))
+    editor.take(request.POST)
+    attempt, is_untouched = Attempt(), False
+    if wanted := MODES.get(request.POST.get("switch", "")):
+        try:
+            other = wanted(gate, editor.opened)
+            other.show(lines := editor.revision().wanted)
+            editor, is_untouched = other, not any(difference(editor.opened.shown, lines))
+        except (Refusal, InputError) as error:
+            attempt.error = error
+    elif "add" not in request.POST and "resume" not in request.POST:
+        return _submitted(request, gate, editor, version)
+    # Going from one view to another is no edit, and leaves no draft.
+    return _page(request, editor, version, {"attempt": attempt, "unsaved": not is_untouched})
+
+
+def _opened(request: HttpRequest, gate: Gate, package: Package, iri: str, mode: type[EditMode]) -> HttpResponse:
+    """`start` names an old version to start from. A new term starts from its `kind`, `label` and `parent`."""
+    version = current_version(gate, package, iri)
+    opened, asked = open_page(gate, package, iri, version), request.GET
+    lines: list[Line] = list(opened.shown)
+    if asked.get("start") == "deleted":
+        lines += last_content(gate, package, iri, store.newest_change())
+    elif (start := number(request, "start")) is not None:
+        lines = list(as_it_was(gate, package, iri, start, version).wanted)
+    elif opened.is_new:
+        kind = KINDS.get(asked.get("kind", ""), Kind.CLASS)
+        lines = first_lines(package, iri, kind, asked.get("label", ""), asked.get("parent", ""))
+    editor = mode(gate, opened)
+    try:
+        editor.show(lines)
+    except Invalid as refusal:
+        messages.info(request, str(refusal))
+        return redirect(address("edit", package, iri=iri))
+    return _page(request, editor, version, {})
+
+
+def _submitted(request: HttpRequest, gate: Gate, editor: EditMode, version: int | None) -> HttpResponse:
+    package, iri = editor.opened.package, editor.opened.term
+    warnings: list[tuple[str, list[Term]]] = []
+
+    def plan() -> Plan:
+        revision = editor.revision()
+        warnings.extend(_warnings(gate, revision))
+        return revising(gate, revision, summary_of(request))
+
+    latest = current_version(gate, package, iri)
+    attempt = submit(request, gate, plan)
+    if attempt.saved:
+        give_up_lease(gate, package, iri)
+        if gate.proposal and attempt.change:
+            return after_proposing(request, gate)
+        merged = " It was merged with what others changed while you edited." if latest != version else ""
+        messages.success(request, f"Saved.{merged}" if attempt.change else "Nothing was changed.")
+        for text, terms in warnings:
+            messages.warning(request, f"{text}: {', '.join(term.compact_id or term.iri for term in terms)}.")
+        return redirect(term_address(package, iri if attempt.change or version else PACKAGE_PAGE))
+    state = {"attempt": attempt, "warnings": warnings, "unsaved": True}
+    if is_htmx(request):
+        return render(request, "pages/live.html", state)
+    if isinstance(clash := attempt.error, Clash):
+        editor = ScriptMode(gate, editor.opened)
+        editor.text, version, state["clash"] = clash.merged, clash.version, clash
+    return _page(request, editor, version, state)
+
+
+def _warnings(gate: Gate, revision: Revision) -> list[tuple[str, list[Term]]]:
+    """The faults that the revision brings, which are no reason to hold it."""
+    package, term = revision.package, revision.term
+    old, new = (faults_of(gate, package, {term: lines}) for lines in (revision.shown, revision.wanted))
+    return [
+        (_WARNINGS[fault.item], list(describe(gate, package, fault.others).values()))
+        for fault in new
+        if fault.item in _WARNINGS and fault not in old
+    ]
+
+
+def _page(request: HttpRequest, editor: EditMode, version: int | None, state: dict[str, Any]) -> HttpResponse:
+    gate, package, iri = editor.gate, editor.opened.package, editor.opened.term
+    page: Any
+    try:
+        page = read_page(gate, package, iri)
+    except NotFound:
+        bare = describe(gate, package, [iri])[iri]
+        label = request.GET.get("label")
+        page = {"term": replace(bare, label=label, labelled=True) if label else bare, "is_new": True}
+    context = {
+        "page": page,
+        "section": "edit-form",
+        "mode": editor,
+        "modes": [(mode.name, mode.title) for mode in MODES.values() if iri != PACKAGE_PAGE or mode is not FormMode],
+        "action": address(editor.route, package, iri=iri, label=request.GET.get("label")),
+        "version": version,
+        "organisation": conventions_of(package).organisation,
+        "lock": None if gate.proposing else hold_lease(gate, package, iri),
+        "renew_seconds": settings.WIKINT_LEASE_SECONDS / RENEWALS_A_LEASE,
+    }
+    return render(request, "pages/editor.html", context | editor.context() | state)

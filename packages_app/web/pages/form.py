@@ -1,0 +1,206 @@
+"""A page as a form of pickers, for people who write no syntax."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+from django.http import QueryDict
+
+from packages_app.access.hiding import terms_in
+from packages_app.actions.pages.page_edit import Revision, revised
+from packages_app.errors import Invalid
+from packages_app.models import Kind
+from packages_app.reading.packages.conventions import OBO_SYNONYMS, conventions_of
+from packages_app.reading.pages.lines import Line, by_identity, is_said, read_line
+from packages_app.reading.pages.pages import annotation_properties
+from packages_app.reading.pages.scripts import entity_of
+from packages_app.reading.terms.ancestry import called_for
+from packages_app.web.common.pickers import Pick
+from packages_app.web.pages.edit_mode import EditMode
+from packages_app.web.pages.row_parser import RowReader
+from packages_app.web.pages.rows import HOW, TRAITS, Row, RowWriter, as_typed
+from packages_app.web.tags.axioms import KIND_NAMES, KINDS, shown_name
+from reasoner import owl
+from reasoner.errors import InputError
+from reasoner.owl.vocabulary import RDFS, RDFS_COMMENT
+
+MOST_ROWS = 1000
+_PROPERTIES = Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY
+_ALL = ~Kind(0)
+_SCOPES = dict(zip(OBO_SYNONYMS, ("exact", "broad", "narrow", "related"), strict=True))
+_OFFERED_LANGUAGES = ("ar", "de", "en", "es", "fr", "hi", "it", "ja", "ko", "la", "nl", "pl", "pt", "ru", "sv", "zh")
+
+
+@dataclass(frozen=True)
+class Section:
+    """`noun` names a row, and `picks` the kind of term that its value is; "own" is the kind of the page's term."""
+
+    name: str
+    kinds: Kind
+    heading: str
+    noun: str
+    picks: str = ""
+    hint: str = ""
+    starts_open: bool = False
+
+
+SECTIONS = (
+    Section("label", _ALL, "Label", "label", starts_open=True),
+    Section("definition", _ALL, "Definition", "definition", starts_open=True),
+    Section("synonym", _ALL, "Synonyms", "synonym"),
+    Section("parent", Kind.CLASS, "Is a kind of", "parent", "class", starts_open=True),
+    Section("parent", _PROPERTIES | Kind.ANNOTATION_PROPERTY, "Is a special case of", "parent", "own"),
+    Section("restriction", Kind.CLASS, "Every one of them", "restriction", "class", "such as: eats some plant"),
+    Section("exactly", Kind.CLASS, "Is exactly", "equivalent", "class", "such as: animal and eats only plant"),
+    Section("disjoint", Kind.CLASS, "Never overlaps", "disjoint class", "class"),
+    Section("constraint", Kind.CLASS, "Is exactly what has", "formula", hint="such as: count(wheel) = 2 * count(axle)"),
+    Section("values", Kind.CLASS, "Stands for", "set of values", hint="such as: square, oval or 0..100"),
+    Section("domain", _PROPERTIES, "Said of", "domain", "class", "whatever has it is one of these", True),
+    Section("range", Kind.OBJECT_PROPERTY, "Points to", "range", "class", "its values are these", True),
+    Section("range", Kind.DATA_PROPERTY, "Its values are", "range", "datatype", starts_open=True),
+    Section("inverse", Kind.OBJECT_PROPERTY, "Is the reverse of", "inverse", "own"),
+    Section("trait", _PROPERTIES, "Is", "characteristic"),
+    Section("type", Kind.INDIVIDUAL, "Is a", "class", "class", starts_open=True),
+    Section("fact", Kind.INDIVIDUAL, "Facts", "fact", "individual"),
+    Section("note", _ALL, "Notes", "note"),
+    Section("other", _ALL, "Other statements", "", hint="reword these in the script"),
+)
+
+
+class FormMode(EditMode):
+    name, title, route = "form", "Form", "edit-form"
+    template = "pages/form.html"
+
+    rows: list[Row]
+    kind = Kind.CLASS
+    # The form came back with parts that it never had.
+    _damaged = False
+
+    def show(self, lines: Sequence[Line]) -> None:
+        lines = list(by_identity(filter(is_said, lines)).values())
+        if len(lines) > MOST_ROWS:
+            raise Invalid(f"The form holds up to {MOST_ROWS:,} statements. Edit this page as a script.")
+        term = self.opened.term
+        self.names.preload(lines, [term])
+        kinds = terms_in(*lines).get(term, 0) or self.names.term(term).kinds
+        self.kind = next((kind for kind in Kind if kind & kinds), Kind.CLASS)
+        self.rows = sorted(map(self._writer.row, lines), key=self._order)
+        filled = {row.section for row in self.rows}
+        if self.names.term(term).package in (None, self.opened.package):
+            self.rows += [self._blank(each) for each in self._sections if each.starts_open and each.name not in filled]
+        self.rows += self._expected_facts(lines)
+
+    def take(self, sent: QueryDict) -> None:
+        self.kind = KINDS.get(sent.get("kind", ""), Kind.CLASS)
+        self.rows = [self._sent_row(sent, key) for key in sent.getlist("row")[: 2 * MOST_ROWS]]
+        self._damaged |= "kind" not in sent
+        self.names.preload([row.was for row in self.rows if row.was], [self.opened.term])
+        for section in self._sections:
+            if section.name == sent.get("add"):
+                self.rows.append(replace(self._blank(section), focused=True))
+
+    def revision(self) -> Revision:
+        if self._damaged:
+            raise Invalid("The form can't be read. Open it again.")
+        reader, lines = RowReader(self._writer, self._choices), []
+        for row in self.rows:
+            try:
+                lines.append(reader.line(row))
+            except (Invalid, InputError) as error:
+                cause = error.cause if isinstance(error, InputError) else str(error)
+                row.error = cause[:1].upper() + cause[1:]
+        for row in self.rows:
+            if row.error:
+                heading = next(section.heading for section in self._sections if section.name == row.section)
+                raise Invalid(f"Under “{heading}”: {row.error}")
+        return revised(self.opened, [line for line in lines if line is not None], self.names)
+
+    def context(self) -> dict[str, Any]:
+        numbered = list(enumerate(self.rows))
+        offered = [iri for iris in self._choices.values() for iri in iris]
+        self.names.preload([], offered)
+        place = 1 + (self.kind == Kind.DATA_PROPERTY)
+        return {
+            "kind": KIND_NAMES[self.kind],
+            "names": self.names,
+            "languages": _OFFERED_LANGUAGES,
+            "hows": [(word, each[0]) for word, each in HOW.items()],
+            "traits": [(word, each[0]) for word, each in TRAITS.items() if each[place]],
+            "declarations": [(key, row) for key, row in numbered if row.section == "declaration"],
+            "sections": [
+                {
+                    "section": section,
+                    "picks": KIND_NAMES[self.kind] if section.picks == "own" else section.picks,
+                    "rows": [(key, row) for key, row in numbered if row.section == section.name],
+                    "blank": self._blank(section),
+                    "choices": {iri: self._offered_as(iri) for iri in self._choices.get(section.name, ())},
+                }
+                for section in self._sections
+            ],
+        }
+
+    @cached_property
+    def _sections(self) -> list[Section]:
+        return [section for section in SECTIONS if self.kind & section.kinds]
+
+    @cached_property
+    def _writer(self) -> RowWriter:
+        return RowWriter(self.gate, self.opened.package, entity_of(self.kind, self.opened.term), self.names)
+
+    @cached_property
+    def _choices(self) -> dict[str, list[str]]:
+        own = conventions_of(self.opened.package)
+        texts = {"label": [own.label], "definition": [own.definition], "synonym": list(own.synonyms)}
+        notes = dict.fromkeys([RDFS_COMMENT, RDFS + "seeAlso", *annotation_properties(self.gate, self.opened.package)])
+        return texts | {"note": [iri for iri in notes if iri not in (own.label, *own.synonyms)]}
+
+    def _offered_as(self, iri: str) -> str:
+        return _SCOPES.get(iri) or shown_name(self.names.term(iri))
+
+    def _order(self, row: Row) -> tuple[bool, str, str, str]:
+        is_foreign = row.language not in ("", conventions_of(self.opened.package).language)
+        return is_foreign, row.how if row.section != "restriction" else "", row.property.text, row.value.text.casefold()
+
+    def _blank(self, section: Section) -> Row:
+        if choices := self._choices.get(section.name):
+            return Row(section.name, how=choices[0], language=conventions_of(self.opened.package).language)
+        return Row(section.name, how="some" if section.name == "restriction" else "")
+
+    def _expected_facts(self, lines: Sequence[Line]) -> list[Row]:
+        """An empty row for each property that the individual's classes call for, and that it lacks."""
+        types = [row.value.iri for row in self.rows if row.section == "type" and row.value.iri][:20]
+        present = {row.property.iri for row in self.rows if row.section == "fact"}
+        expected = called_for(self.gate, self.opened.package, types) if types else {}
+        self.names.preload([*expected, *filter(None, expected.values())])
+        pick = self._writer.pick
+        return [
+            Row("fact", pick(verb), hint=pick(filler).text)
+            for verb, filler in expected.items()
+            if verb.iri not in present
+        ]
+
+    def _sent_row(self, sent: QueryDict, key: str) -> Row:
+        def field(name: str) -> str:
+            return as_typed(sent.get(f"{key}-{name}", ""))
+
+        row = Row(
+            field("section"),
+            Pick.sent(field("property"), field("property-pick")),
+            field("how"),
+            field("count"),
+            Pick.sent(field("value"), field("value-pick")),
+            field("language"),
+            removed=bool(field("removed")),
+            dropped=sent.getlist(f"{key}-dropped"),
+            new_sources=field("sources"),
+            hint=field("hint"),
+        )
+        if stored := field("was"):
+            with suppress(InputError, ValueError, OverflowError, TypeError):
+                row.was = read_line(stored)
+        is_known = row.section == "declaration" or any(section.name == row.section for section in self._sections)
+        if not is_known or (stored and not isinstance(row.was, owl.Axiom | owl.Triple)):
+            self._damaged, row.was = True, None
+        return row

@@ -1,0 +1,119 @@
+"""Where every editor, wizard and button that changes pages ends: preview it, or save it unless it is held.
+
+The form that is sent says which. It may hold `preview`, `why` (a finding to explain), `force`, `rank` with `remedy`,
+and `ranked` for the remedies chosen in earlier rounds.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from django.contrib import messages
+from django.forms import BaseForm
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit import checked_save
+from packages_app.actions.commit.checked_save import Held, Plan
+from packages_app.actions.commit.drafts import PageEdit, combined
+from packages_app.actions.pages.page_edit import preview
+from packages_app.actions.rankings.ranking_edit import ranking_by_iris
+from packages_app.actions.rankings.remedies import Remedy, remedies_for
+from packages_app.errors import Forbidden, Invalid, NotFound, Refusal
+from packages_app.reading.history.history import PageDiff
+from packages_app.reading.terms.terms import Term
+from packages_app.reasoning.checks.edit_check import Check, first_conflict
+from packages_app.reasoning.checks.house_rules import Breach
+from packages_app.web.pages.findings import Report, reports_of
+from reasoner.errors import InputError
+
+MOST_PAGES_PREVIEWED = 30
+MAX_SUMMARY = 500
+_CHOICES = ("csrfmiddlewaretoken", "preview", "why", "force", "rank", "remedy", "ranked", "rank_reason", "proposal")
+
+
+@dataclass
+class Attempt:
+    """What came of sending a form. `change` is None if saving changed nothing."""
+
+    saved: bool = False
+    change: int | None = None
+    error: Refusal | InputError | None = None
+    diffs: list[PageDiff] | None = None
+    more_pages: int = 0
+    check: Check | None = None
+    reports: list[Report] = field(default_factory=list)
+    breaches: list[Breach] = field(default_factory=list)
+    held: Held | None = None
+    # The class that the held change would leave without members.
+    emptied: Term | None = None
+    remedies: list[Remedy] = field(default_factory=list)
+    ranked: list[str] = field(default_factory=list)
+
+
+def submit(request: HttpRequest, gate: Gate, planned: Callable[[], Plan]) -> Attempt:
+    """`planned` reads the form. What it refuses becomes the attempt's error, so that nothing typed is lost."""
+    sent, attempt = request.POST, Attempt()
+    try:
+        chosen = [*sent.getlist("ranked"), *(sent.getlist("remedy") if "rank" in sent else [])]
+        plan = planned().and_also([_ranking(gate, each, sent.get("rank_reason", "")) for each in chosen])
+        attempt.ranked = chosen
+        if is_preview(request):
+            _preview(gate, plan, attempt, sent.get("why", ""))
+        else:
+            attempt.change = checked_save.carry_out(gate, plan, force="force" in sent)
+            attempt.saved = True
+    except Held as held:
+        attempt.held, attempt.remedies = held, remedies_for(gate, held)
+        if (outcome := held.check.conflicting) and (term := first_conflict(outcome, held.check.what_if)):
+            attempt.emptied = outcome.names.term(term)
+    except (Refusal, InputError) as error:
+        # The axioms that were ranked may have been edited since, so the rankings are asked for anew.
+        attempt.error, attempt.ranked = error, []
+    return attempt
+
+
+def is_preview(request: HttpRequest) -> bool:
+    return "preview" in request.POST or "why" in request.POST
+
+
+def require_valid(form: BaseForm) -> dict[str, Any]:
+    if not form.is_valid():
+        raise Invalid(" ".join(f"{field.label}: {error}" for field in form for error in field.errors))
+    return form.cleaned_data
+
+
+def summary_of(request: HttpRequest) -> str:
+    summary = request.POST.get("summary", "")
+    if len(summary) > MAX_SUMMARY:
+        raise Invalid(f"A summary has at most {MAX_SUMMARY} characters.")
+    return summary.strip()
+
+
+def after_button(request: HttpRequest, attempt: Attempt, title: str, back: str, mend: str = "") -> HttpResponse:
+    """For a button that has no editor around it. `mend` is the address of an editor that holds the same change."""
+    if isinstance(attempt.error, Forbidden | NotFound):
+        raise attempt.error
+    if attempt.error:
+        messages.error(request, str(attempt.error))
+    if attempt.held is None:
+        return redirect(back)
+    fields = [(name, value) for name, values in request.POST.lists() if name not in _CHOICES for value in values]
+    context = {"attempt": attempt, "title": title, "back": back, "mend": mend, "fields": fields}
+    return render(request, "checks/held_page.html", context)
+
+
+def _preview(gate: Gate, plan: Plan, attempt: Attempt, asked: str) -> None:
+    edits = combined(plan.edits())
+    attempt.diffs = preview(gate, edits, plan.options, MOST_PAGES_PREVIEWED)
+    attempt.more_pages = len(edits) - MOST_PAGES_PREVIEWED if len(attempt.diffs) == MOST_PAGES_PREVIEWED else 0
+    attempt.check = checked_save.check(gate, edits, plan.kind, plan.options)
+    attempt.reports = reports_of(gate, attempt.check, asked)
+    attempt.breaches = checked_save.breaches(gate, edits, attempt.check, plan.kind)
+
+
+def _ranking(gate: Gate, remedy: str, reason: str) -> PageEdit:
+    if len(parts := remedy.split(" ")) != 3:
+        raise Invalid("Choose which statement is the exception.")
+    return ranking_by_iris(gate.package(parts[0]), parts[1], parts[2], reason)

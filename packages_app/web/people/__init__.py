@@ -1,1 +1,0 @@
-"""Accounts, groups, roles and the record."""

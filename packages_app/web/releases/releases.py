@@ -1,0 +1,148 @@
+"""Making releases, reading their notes, and comparing them."""
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.urls import path
+from django.utils import timezone
+
+from packages_app.access.gate import Gate
+from packages_app.actions.files.file_jobs import start_release
+from packages_app.actions.releases.release_create import (
+    MAX_DESCRIPTION,
+    Proposed,
+    default_pattern,
+    may_release,
+    released_ontology,
+)
+from packages_app.errors import Forbidden, Invalid
+from packages_app.models import Ontology, Origin, Release
+from packages_app.reading.files.downloads import Extent
+from packages_app.reading.files.export import snapshot_of
+from packages_app.reading.releases import releases
+from packages_app.web.common import negotiation
+from packages_app.web.common.views import PAGE_SIZE, form_page, offset_of, place, posted, refusals_shown, view
+from packages_app.web.files.exports import offer
+from packages_app.web.jobs.jobs import go_to_job
+
+MOST_NOTED = 200
+
+
+class ReleaseForm(forms.Form):
+    name = forms.CharField(max_length=100, help_text="A date, or a number such as 1.2. It is part of the address.")
+    pattern = forms.CharField(
+        label="Version IRI",
+        max_length=1000,
+        help_text="A pattern with {name}, {date}, {ontology} or {iri}. The next release starts from it.",
+        widget=forms.TextInput(attrs={"size": 70}),
+    )
+    description = forms.CharField(
+        required=False,
+        max_length=MAX_DESCRIPTION,
+        widget=forms.Textarea(attrs={"rows": 4}),
+        help_text="Everybody who may read the release sees this. New, renamed and obsoleted terms are listed for you.",
+    )
+    despite = forms.BooleanField(label="Release it even if some classes can have no member", required=False)
+
+
+@view
+def listing(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
+    ontology = released_ontology(gate, origin)
+    found = releases.list_releases(gate, ontology) if ontology else []
+    return render(request, "releases/list.html", {"releases": found, "may_release": may_release(gate, origin)})
+
+
+@view
+def new_release(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
+    gate.require_writer()
+    if not may_release(gate, origin):
+        raise Forbidden(f"Only an admin or a manager of {origin.name} may release it.")
+    initial = {"name": str(timezone.localdate()), "pattern": default_pattern(gate, origin)}
+    form = ReleaseForm(posted(request), initial=initial)
+    if form.is_valid():
+        with refusals_shown(form):
+            return go_to_job(start_release(gate, origin, Proposed(**form.cleaned_data)))
+    intro = "The reasoner checks it for conflicts first. A release can never be changed or deleted."
+    return form_page(request, form, f"Release {origin.name}", "Check and release", intro)
+
+
+def _found(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> tuple[Release, Origin]:
+    """The release, and what it is today: its ontology, or the package that is all of it or has outlived it."""
+    release = releases.find_release(gate, ontology_name, name)
+    main = gate.graph.packages[release.package_ids[0]]
+    ontology = next((each for each in gate.ontologies() if each.pk == release.ontology_id), None)
+    now = ontology or main
+    place(request, main if ontology and ontology.package_ids == [main.pk] and ontology.name == main.name else now)
+    return release, now
+
+
+@view
+def release_page(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> HttpResponse:
+    release, now = _found(request, gate, ontology_name, name)
+    others = [each for each in releases.list_releases(gate) if each != release]
+    previous = next((each for each in others if each.pk == release.previous_id), None)
+    snapshot = releases.release_snapshot(gate, release)
+    notes = releases.notes_between(releases.release_snapshot(gate, previous) if previous else None, snapshot)
+    context = {
+        "release": release,
+        "previous": previous,
+        "others": sorted(others, key=lambda each: not isinstance(now, Ontology) or each.ontology_id != now.pk),
+        "packages": [gate.graph.packages[pk] for pk in snapshot.packages],
+        "has_empty_classes": bool(release.unsatisfiable),
+        "groups": _groups(request, gate, notes, release.at),
+        "permanent_address": request.build_absolute_uri(request.path),
+        "section": "releases",
+    }
+    return render(request, "releases/release.html", context)
+
+
+def _groups(request: HttpRequest, gate: Gate, notes: releases.Notes, at: int) -> list[dict[str, object]]:
+    """The first of each kind of note, or all of the kind that the address names."""
+    kinds = {"new": notes.new, "renamed": notes.renamed, "obsoleted": notes.obsoleted, "removed": notes.removed}
+    groups: list[dict[str, object]] = []
+    for kind, noted in kinds.items():
+        shown = noted if request.GET.get("all") == kind else noted[:MOST_NOTED]
+        rows = [(each, gate.graph.packages[each.package]) for each in shown]
+        if rows:
+            groups.append({"kind": kind, "count": len(noted), "rows": rows, "at": None if kind == "removed" else at})
+    return groups
+
+
+@view
+def download_page(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> HttpResponse:
+    release, _ = _found(request, gate, ontology_name, name)
+    snapshot = releases.release_snapshot(gate, release)
+    return offer(
+        request,
+        gate,
+        f"Download {release.ontology_name} {release.name}",
+        Extent.MERGED,
+        lambda extent: (snapshot, releases.release_inferences(release) if extent is Extent.FULL else None),
+    )
+
+
+@view
+def compare(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> HttpResponse:
+    """`with` names another release as `ONTOLOGY/NAME`. Without it, the other side is the present."""
+    release, now = _found(request, gate, ontology_name, name)
+    sides: list[Release | None] = [release, None]
+    if other := request.GET.get("with"):
+        if other.count("/") != 1:
+            raise Invalid("Name the other release as ONTOLOGY/NAME.")
+        sides = [*sorted([release, releases.find_release(gate, *other.split("/"))], key=lambda each: each.pk)]
+    old, new = (releases.release_snapshot(gate, side) if side else snapshot_of(gate, now) for side in sides)
+    pages = releases.differences(gate, old, new, offset_of(request), PAGE_SIZE)
+    notes = releases.notes_between(old, new)
+    context = {"old": sides[0], "new": sides[1], "pages": pages, "notes": notes, "section": "releases"}
+    return render(request, "releases/compare.html", context)
+
+
+urlpatterns = [
+    path("<origin:origin>/releases", listing, name="releases"),
+    path("<origin:origin>/releases/new", new_release, name="new-release"),
+    path(
+        "releases/<ontology_name>/<name>", negotiation.negotiated(release_page, negotiation.of_release), name="release"
+    ),
+    path("releases/<ontology_name>/<name>/download", download_page, name="download-release"),
+    path("releases/<ontology_name>/<name>/compare", compare, name="compare-releases"),
+]

@@ -1,0 +1,154 @@
+"""Arranges what is said and what follows about a term as an entry in a reference work."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from packages_app.models import Kind
+from packages_app.reading.pages.axioms import Stated
+from packages_app.reading.pages.pages import PageView
+from packages_app.reading.terms.terms import Term
+from packages_app.reasoning.inferences.inferences import Inferred
+from packages_app.web.common import statements
+from reasoner.owl import (
+    IRI,
+    Annotation,
+    AnnotationAssertion,
+    AnnotationValue,
+    Axiom,
+    Class,
+    Declaration,
+    Literal,
+    ObjectComplementOf,
+    ObjectIntersectionOf,
+    ObjectOneOf,
+    ObjectUnionOf,
+    SubClassOf,
+    Triple,
+)
+from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, SKOS
+from reasoner.syntax.manchester import Piece, outline, render
+from reasoner.syntax.rdf import is_spelling
+
+RESTRICTIONS = "restrictions"
+OTHER = ""
+
+# Plain words for the sections of a Manchester frame, in the order in which they are shown.
+HEADINGS = {
+    "EquivalentTo": "Is exactly",
+    "SubClassOf": "Is a kind of",
+    RESTRICTIONS: "Is something that",
+    "SubPropertyOf": "Is a special case of",
+    "Types": "Is a",
+    "Facts": "Facts",
+    "DisjointUnionOf": "Divides into",
+    "DisjointWith": "Never overlaps",
+    "Domain": "Said of",
+    "Range": "Points to",
+    "InverseOf": "Is the reverse of",
+    "Characteristics": "Is",
+    "SubPropertyChain": "Follows from",
+    "HasKey": "Is identified by",
+    "Constraint": "Is exactly what has",
+    "Values": "Stands for",
+    "SameAs": "Is the same as",
+    "DifferentFrom": "Is not",
+    OTHER: "Other statements",
+}
+# A broad, narrow or related synonym doesn't mean the same, so it is shown only under its own heading.
+_OTHER_NAMES = {SKOS + "altLabel", OBO + "IAO_0000118", OBO_IN_OWL + "hasExactSynonym"}
+# Annotation properties that another app shows in its own way.
+SHOWN_APART: set[str] = set()
+_READS_AS_A_NOUN = (Class, ObjectUnionOf, ObjectIntersectionOf, ObjectComplementOf, ObjectOneOf)
+
+
+class Said(NamedTuple):
+    stated: Stated
+    pieces: list[Piece]
+
+
+class Note(NamedTuple):
+    stated: Stated
+    value: AnnotationValue
+
+
+class Follows(NamedTuple):
+    """An inferred relative of the term, and the statement that "Why?" asks about."""
+
+    term: Term
+    statement: str
+    by_default: bool = False
+
+
+@dataclass
+class Section:
+    keyword: str
+    said: list[Said] = field(default_factory=list)
+    follows: list[Follows] = field(default_factory=list)
+
+    @property
+    def heading(self) -> str:
+        return HEADINGS.get(self.keyword, self.keyword)
+
+    @property
+    def formal(self) -> str:
+        return "SubClassOf" if self.keyword == RESTRICTIONS else self.keyword
+
+
+class Article(NamedTuple):
+    definition: Note | None
+    synonyms: list[str]
+    sections: list[Section]
+    notes: list[tuple[Term, list[Note]]]
+    declarations: list[Stated]
+
+
+def arrange(page: PageView, inferred: Inferred | None = None) -> Article:
+    sections = {keyword: Section(keyword) for keyword in HEADINGS}
+    notes: dict[str, list[Note]] = defaultdict(list)
+    declarations = []
+    definition = None
+    axioms: dict[Axiom, list[Stated]] = defaultdict(list)
+    for stated in [*page.lines, *page.elsewhere]:
+        line = stated.line
+        if isinstance(line, Annotation) or (
+            isinstance(line, AnnotationAssertion) and line.subject == IRI(page.term.iri)
+        ):
+            if definition is None and isinstance(line.value, Literal) and line.value.lexical == page.definition:
+                definition = Note(stated, line.value)
+            elif line.property.iri not in SHOWN_APART:
+                notes[line.property.iri].append(Note(stated, line.value))
+        elif isinstance(line, Declaration):
+            declarations.append(stated)
+        elif isinstance(line, Axiom):
+            axioms[line].append(stated)
+        elif isinstance(line, Triple) and not is_spelling(line):
+            sections[OTHER].said.append(Said(stated, render(line, page.names)))
+
+    for item in outline(page.term.iri, list(axioms), page.names):
+        keyword = item.section
+        if keyword == "SubClassOf" and isinstance(item.axiom, SubClassOf):
+            keyword = keyword if isinstance(item.axiom.sup, _READS_AS_A_NOUN) else RESTRICTIONS
+        section = sections.setdefault(keyword, Section(keyword))
+        section.said += [Said(stated, item.pieces) for stated in axioms[item.axiom]]
+    if inferred and not inferred.unsatisfiable:
+        _add_inferences(sections, page.term, inferred)
+
+    labelled = sorted(((page.names.term(iri), found) for iri, found in notes.items()), key=lambda n: n[0].label.lower())
+    values = (note.value for iri in _OTHER_NAMES.intersection(notes) for note in notes[iri])
+    synonyms = sorted({value.lexical for value in values if isinstance(value, Literal)} - {page.term.label})
+    return Article(definition, synonyms, [s for s in sections.values() if s.said or s.follows], labelled, declarations)
+
+
+def _add_inferences(sections: dict[str, Section], term: Term, inferred: Inferred) -> None:
+    above = "SubClassOf" if Kind.CLASS in term.kinds else "SubPropertyOf"
+    for keyword, others, statement in (
+        ("EquivalentTo", inferred.equivalents, statements.equivalent),
+        (above, inferred.parents, statements.below),
+        ("Types", inferred.types, statements.member),
+    ):
+        section = sections[keyword]
+        stated = {said.pieces[0].iri for said in section.said if len(said.pieces) == 1}
+        section.follows += [Follows(other, statement(term, other)) for other in others if other.iri not in stated]
+    keyword, statement = ("SubClassOf", statements.below) if Kind.CLASS in term.kinds else ("Types", statements.member)
+    sections[keyword].follows += [Follows(other, statement(term, other), True) for other in inferred.defaults]

@@ -1,0 +1,170 @@
+"""The screens for moving, renaming, merging, deprecating and deleting a term."""
+
+from collections.abc import Callable
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.checked_save import Plan
+from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.pages.page_edit import emptying
+from packages_app.actions.terms import refactoring
+from packages_app.models import Kind, Package
+from packages_app.reading.pages.pages import PageView, read_page, references
+from packages_app.reading.pages.scripts import entity_of
+from packages_app.reading.terms.redirects import is_released
+from packages_app.web.common.addresses import term_address
+from packages_app.web.common.pickers import PickerField, picked, prefilled
+from packages_app.web.common.views import PAGE_SIZE, is_htmx, number, parameter, posted, view
+from packages_app.web.pages.submit import Attempt, require_valid, submit, summary_of
+from packages_app.web.proposals.workspace import after_proposing, proposable
+from packages_app.web.tags.axioms import KIND_NAMES, shown_name
+from reasoner.syntax.names import expand
+
+# From the form's data and the summary: the plan, and the term to show afterwards.
+Planner = Callable[[dict[str, Any], str], tuple[Plan, str]]
+
+
+@view
+@proposable
+def move(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    page, form = _opened(request, gate, package)
+    iri = page.term.iri
+    kind = "class" if page.term.kinds == Kind.INDIVIDUAL else _kind(page)
+    initial = prefilled(gate, package, request.GET.get("parent", ""))
+    form.fields["parent"] = PickerField(kind, label="New parent", initial=initial)
+    parents = refactoring.parent_links(entity_of(page.term.kinds, iri), [stated.line for stated in page.lines])
+    if len(parents) > 1:
+        form.fields["instead_of"] = forms.ChoiceField(
+            label="In place of",
+            choices=[*((parent, shown_name(page.names.term(parent))) for parent in parents), ("", "all of these")],
+            initial=request.GET.get("instead_of") if request.GET.get("instead_of") in parents else next(iter(parents)),
+            required=False,
+            widget=forms.RadioSelect,
+        )
+
+    def plan(data: dict[str, Any], summary: str) -> tuple[Plan, str]:
+        parent = picked(gate, package, data["parent"])
+        return refactoring.moving(gate, package, iri, parent, data.get("instead_of", ""), summary), iri
+
+    intro = "All that is below it moves with it, and the sources of its old place go to the new one."
+    return _screen(request, gate, page, form, plan, title="Move in the tree", button="Move", intro=intro)
+
+
+@view
+@proposable
+def rename(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    page, form = _opened(request, gate, package)
+    form.fields["new"] = forms.CharField(
+        label="New IRI", initial=page.term.iri, widget=forms.TextInput({"class": "iri"})
+    )
+    intro = "The IRI changes on every page that you can edit, and the old address leads to the new one. "
+    if refactoring.must_stay(gate, package, page.term.iri):
+        intro += "The old IRI was released, or may be used where you can’t edit, so it stays as a deprecated stub. "
+    else:
+        label = "Keep the old IRI as a deprecated stub, since it has been published elsewhere"
+        form.fields["stub"] = forms.BooleanField(label=label, required=False)
+
+    def plan(data: dict[str, Any], summary: str) -> tuple[Plan, str]:
+        new = data["new"].strip("<>")
+        new = new if "://" in new else expand(new, page.names.prefixes) or new
+        return refactoring.renaming(gate, package, page.term.iri, new, summary, data.get("stub", False)), new
+
+    intro += "To change only what the term is called, edit its label."
+    return _screen(request, gate, page, form, plan, title="Rename the IRI", button="Rename", intro=intro)
+
+
+@view
+@proposable
+def merge(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    page, form = _opened(request, gate, package)
+    form.fields["into"] = PickerField(_kind(page), label="Merge it into")
+
+    def plan(data: dict[str, Any], summary: str) -> tuple[Plan, str]:
+        into = picked(gate, package, data["into"])
+        return refactoring.merging(gate, package, page.term.iri, into, summary), into
+
+    intro = (
+        "The other term takes over all that is said of this one, with its sources, and its label as a synonym. "
+        "This ID stays as a deprecated stub that names the other."
+    )
+    return _screen(request, gate, page, form, plan, title="Merge with another term", button="Merge", intro=intro)
+
+
+@view
+@proposable
+def deprecate(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    page, form = _opened(request, gate, package)
+    help_text = "Its uses are repointed to this term. Without one they stay, and the package’s report lists them."
+    form.fields["replacement"] = PickerField(_kind(page), required=False, help_text=help_text)
+
+    def plan(data: dict[str, Any], summary: str) -> tuple[Plan, str]:
+        replacement = picked(gate, package, data["replacement"])
+        return refactoring.deprecating(gate, package, page.term.iri, replacement, summary), page.term.iri
+
+    intro = "The term keeps its ID and its words, loses its own logical axioms, and leaves the trees."
+    return _screen(request, gate, page, form, plan, title="Deprecate", button="Deprecate", intro=intro)
+
+
+@view
+@proposable
+def delete(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    page, form = _opened(request, gate, package)
+    iri, is_home = page.term.iri, page.term.package == package
+    uses = references(gate, package, iri, limit=PAGE_SIZE)
+    page.names.preload(stated.line for use in uses for stated in use.lines)
+    if uses and is_home:
+        form.fields["uses"] = forms.BooleanField(label="Also take it out of these axioms", required=False, initial=True)
+
+    def plan(data: dict[str, Any], summary: str) -> tuple[Plan, str]:
+        if data.get("uses"):
+            return refactoring.deleting(gate, package, iri, summary), iri
+        return emptying(gate, package, iri, number(request, "base") or page.version, summary), iri
+
+    intro = f"This removes what {package.name} says on this page. The history is kept, and the change can be undone."
+    context = {"deleting": True, "references": uses, "is_released": is_home and is_released(package, iri)}
+    return _screen(request, gate, page, form, plan, title="Delete", button="Delete the page", intro=intro, **context)
+
+
+def _opened(request: HttpRequest, gate: Gate, package: Package) -> tuple[PageView, forms.Form]:
+    require_editable(gate, package)
+    return read_page(gate, package, parameter(request, "iri")), forms.Form(posted(request))
+
+
+def _kind(page: PageView) -> str:
+    return next((name for kind, name in KIND_NAMES.items() if kind & page.term.kinds), "any")
+
+
+def _screen(
+    request: HttpRequest, gate: Gate, page: PageView, form: forms.Form, planner: Planner, **context: Any
+) -> HttpResponse:
+    shown_next = page.term.iri
+
+    def plan() -> Plan:
+        nonlocal shown_next
+        planned, shown_next = planner(require_valid(form), summary_of(request))
+        return planned
+
+    attempt = submit(request, gate, plan) if form.is_bound else Attempt()
+    if gate.proposal and attempt.change:
+        return after_proposing(request, gate)
+    if attempt.saved:
+        done = f"Saved as change {attempt.change}, which can be undone from the history."
+        messages.success(request, done if attempt.change else "Nothing was changed.")
+        return redirect(term_address(page.package, shown_next))
+    context |= {"page": page, "form": form, "attempt": attempt, "section": "term-tools"}
+    return render(request, "pages/live.html" if is_htmx(request) else "terms/refactor.html", context)
+
+
+urlpatterns = [
+    path("p/<package>/move-in-tree", move, name="move-in-tree"),
+    path("p/<package>/rename", rename, name="rename"),
+    path("p/<package>/merge", merge, name="merge"),
+    path("p/<package>/deprecate", deprecate, name="deprecate"),
+    path("p/<package>/delete", delete, name="delete"),
+]

@@ -1,0 +1,164 @@
+"""Reading about terms and axioms."""
+
+from contextlib import suppress
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+
+from packages_app.access.gate import Gate
+from packages_app.errors import NotFound
+from packages_app.models import PACKAGE_PAGE, Kind, Package
+from packages_app.reading.history.history import authors_on_page
+from packages_app.reading.packages.conventions import conventions_of
+from packages_app.reading.pages.axioms import find_axiom
+from packages_app.reading.pages.lines import standard_text
+from packages_app.reading.pages.locks import lock_on
+from packages_app.reading.pages.pages import PageView, read_page, references
+from packages_app.reading.pages.scripts import read_script
+from packages_app.reading.pages.turtle import write_turtle
+from packages_app.reading.terms import tree
+from packages_app.reading.terms.ancestry import ancestry, inherited
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.terms.redirects import successor
+from packages_app.reading.terms.terms import Term, find_term
+from packages_app.reading.terms.words import words_for
+from packages_app.reasoning.checks.flags import marks_on
+from packages_app.reasoning.inferences import inferences
+from packages_app.web.common import statements
+from packages_app.web.common.addresses import address, term_address
+from packages_app.web.common.views import PAGE_SIZE, in_turn, number, offset_of, parameter, place, view
+from packages_app.web.proposals.workspace import look_through_proposal
+from packages_app.web.terms.article import Follows, arrange
+from packages_app.web.terms.facts import first_facts
+from packages_app.web.terms.numbers import has_numbers
+from packages_app.web.terms.trees import neighbourhood, red_terms
+from packages_app.web.terms.words import in_own_words
+from reasoner import owl
+
+FIRST_REFERENCES = 20
+
+
+@in_turn
+@view
+def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    iri, at = parameter(request, "iri"), number(request, "at")
+    if iri == PACKAGE_PAGE and at is None:
+        return redirect(term_address(package, iri))
+    if at is not None:
+        page = read_page(gate, package, iri, at)
+        return render(request, "terms/old_version.html", {"page": page, "entry": arrange(page), "at": at})
+    in_own_words(request, gate)
+    look_through_proposal(request, gate, package)
+    try:
+        page = read_page(gate, package, iri)
+    except NotFound:
+        if heir := successor(gate, iri, package):
+            return _redirected(iri, heir)
+        raise
+    is_retired = page.term.deprecated or page.term.package is None
+    if is_retired and "stay" not in request.GET and (heir := successor(gate, iri, package)):
+        return _redirected(iri, heir)
+    above = ancestry(gate, package, [iri])
+    inherits = inherited(above, iri)[:PAGE_SIZE]
+    page.names.preload([each.restriction for each in inherits], [each.stated.page for each in inherits])
+    inferred = None if gate.proposal else inferences.inferred(gate, package, iri)
+    around = neighbourhood(gate, package, page.term, above)
+    members = tree.instances(gate, package, iri, limit=PAGE_SIZE) if Kind.CLASS in page.term.kinds else None
+    status = inferences.status(gate, package)
+    context = {
+        "page": page,
+        "entry": arrange(page, inferred),
+        "status": status,
+        "red": red_terms(gate, package),
+        "why_empty": inferred and inferred.unsatisfiable and statements.empty(page.term),
+        "around": around,
+        "members": members,
+        "references": references(gate, package, iri, limit=FIRST_REFERENCES),
+        "lock": lock_on(gate, package, iri),
+        "inferred_facts": first_facts(gate, package, page.term, status),
+        "marks": marks_on(gate, package, iri),
+        "inherited": [(each.restriction, page.names.term(each.stated.page)) for each in inherits],
+        "words": words_for(gate, page),
+        "replacements": _replacements(page) if page.term.deprecated else [],
+    }
+    context["has_numbers"] = not gate.proposal and has_numbers(gate, package, page, status.consistent)
+    if inferred and not inferred.unsatisfiable:
+        children = [node.term for node in around.children.items] if around else []
+        context["inferred_children"] = [
+            Follows(child, statements.below(child, page.term)) for child in _new(inferred.children, children)
+        ]
+        context["inferred_members"] = [
+            Follows(member, statements.member(member, page.term))
+            for member in _new(inferred.instances, members.items if members else [])
+        ]
+        context["more_inferred_children"] = len(inferred.children) > PAGE_SIZE
+        context["more_inferred_members"] = len(inferred.instances) > PAGE_SIZE
+    return render(request, "terms/term.html", context)
+
+
+def _redirected(iri: str, heir: Term) -> HttpResponse:
+    return redirect(address("term", heir.package, iri=heir.iri, was=iri))
+
+
+def _replacements(page: PageView) -> list[owl.AnnotationValue]:
+    return [
+        line.value
+        for stated in (*page.lines, *page.elsewhere)
+        if isinstance(line := stated.line, owl.AnnotationAssertion)
+        if line.property.iri == conventions_of(stated.package).replacement
+    ]
+
+
+def _new(inferred: list[Term], stated: list[Term]) -> list[Term]:
+    known = {term.iri for term in stated}
+    return [term for term in inferred if term.iri not in known][:PAGE_SIZE]
+
+
+@view
+def uses(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    in_own_words(request, gate)
+    page = read_page(gate, package, parameter(request, "iri"))
+    found = references(gate, package, page.term.iri, offset_of(request), PAGE_SIZE)
+    return render(request, "terms/uses.html", {"page": page, "references": found})
+
+
+@view
+def script(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    page = read_page(gate, package, parameter(request, "iri"))
+    if request.GET.get("syntax") == "turtle":
+        text = write_turtle([stated.line for stated in page.lines], WikiNames(gate, package, editing=True))
+    else:
+        text = read_script(gate, package, page.term.iri).text
+    return render(request, "terms/script.html", {"page": page, "text": text})
+
+
+@view
+def find(request: HttpRequest, gate: Gate) -> HttpResponse:
+    iri = parameter(request, "iri")
+    with suppress(NotFound):
+        return redirect("axiom", find_axiom(gate, iri).id)
+    try:
+        found = find_term(gate, iri)
+    except NotFound:
+        if heir := successor(gate, iri):
+            return _redirected(iri, heir)
+        raise
+    return redirect(term_address(found.package, found.iri))
+
+
+@view
+def axiom(request: HttpRequest, gate: Gate, id: str) -> HttpResponse:
+    stated = find_axiom(gate, id)
+    place(request, stated.package)
+    names = WikiNames(gate, stated.package)
+    names.preload([stated.line])
+    assert isinstance(stated.line, owl.Axiom)
+    change = authors_on_page(gate, stated.package, stated.page).get(owl.identity(stated.line))
+    context = {
+        "stated": stated,
+        "change": change,
+        "names": names,
+        "home": names.term(stated.page),
+        "text": standard_text(stated.line),
+    }
+    return render(request, "terms/axiom.html", context)

@@ -1,0 +1,141 @@
+"""The trees of classes and properties, which open level by level, and the lists of other terms."""
+
+from typing import Any, NamedTuple
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+
+from packages_app.access.gate import Gate
+from packages_app.errors import Invalid
+from packages_app.models import Kind, Origin, Package
+from packages_app.reading.pages.listing import Listing
+from packages_app.reading.pages.pages import list_pages
+from packages_app.reading.terms import tree
+from packages_app.reading.terms.ancestry import Ancestry
+from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.terms.relations import level_along
+from packages_app.reading.terms.terms import Term, describe, in_order
+from packages_app.reasoning.inferences import inferences
+from packages_app.web.common import statements
+from packages_app.web.common.pickers import Pick, pick_of
+from packages_app.web.common.views import in_turn, is_htmx, offset_of, view
+from packages_app.web.tags.axioms import bracketed
+from packages_app.web.terms.words import in_own_words
+from reasoner.errors import InputError
+from reasoner.syntax.manchester import read_name
+
+LEVEL_SIZE = 100
+SIBLINGS = 12
+OPEN_LEVELS = 4
+LONGEST_PATH = 20
+
+TREES = {
+    "classes": Kind.CLASS,
+    "object properties": Kind.OBJECT_PROPERTY,
+    "data properties": Kind.DATA_PROPERTY,
+    "annotation properties": Kind.ANNOTATION_PROPERTY,
+}
+LISTS = {"individuals": Kind.INDIVIDUAL, "datatypes": Kind.DATATYPE, "all pages": None}
+REASONED = (Kind.CLASS, Kind.OBJECT_PROPERTY, Kind.DATA_PROPERTY)
+
+
+class Neighbourhood(NamedTuple):
+    """One way down from the top to a term: a bare `path`, then a tree that is open along the rest of the way."""
+
+    kind: str
+    path: list[Term]
+    top: Listing[tree.Node]
+    # What is below each open term, by its IRI.
+    opened: dict[str, Listing[tree.Node]]
+    children: Listing[tree.Node]
+
+
+def neighbourhood(gate: Gate, origin: Origin, term: Term, above: Ancestry) -> Neighbourhood | None:
+    name = next((name for name, kind in TREES.items() if kind in term.kinds), None)
+    if name is None:
+        return None
+    terms, path = describe(gate, origin, above.parents), [term]
+    while len(path) <= LONGEST_PATH:
+        seen = {step.iri for step in path}
+        parents = [terms[iri] for iri in above.parents.get(path[0].iri, ()) if iri in terms and iri not in seen]
+        if not parents:
+            break
+        path.insert(0, in_order(parents)[0])
+
+    limits = {step.iri: SIBLINGS for step in path[-OPEN_LEVELS - 1 :]} | {term.iri: LEVEL_SIZE}
+    levels = tree.levels(gate, origin, limits, TREES[name])
+    level = levels[term.iri]
+    opened: dict[str, Listing[tree.Node]] = {}
+    while path and len(opened) < OPEN_LEVELS:
+        step = path.pop()
+        opened[step.iri] = level
+        # The other roots are a click away, and finding them costs more than all the rest.
+        level = levels[path[-1].iri] if path else Listing([], more=True)
+        # A long list would push the term out of sight, so it waits behind "more".
+        if level.more or all(node.term.iri != step.iri for node in level):
+            level = Listing([tree.Node(step, bool(opened[step.iri]))], more=True)
+    return Neighbourhood(name, path, level, opened, levels[term.iri])
+
+
+def red_terms(gate: Gate, origin: Origin) -> set[str]:
+    return {found.term.iri for found in inferences.unsatisfiable(gate, origin)}
+
+
+@in_turn
+@view
+def browse(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
+    in_own_words(request, gate)
+    name, under, offset = request.GET.get("kind", "classes"), request.GET.get("under"), offset_of(request)
+    kinds = [*TREES, *LISTS] if isinstance(origin, Package) else list(TREES)
+    if name not in kinds:
+        raise Invalid(f"The kind must be one of: {', '.join(kinds)}.")
+    context: dict[str, Any] = {
+        "kind": name,
+        "kinds": kinds,
+        "red": red_terms(gate, origin),
+        "under": under and describe(gate, origin, [under]).get(under),
+    }
+    if name in LISTS and isinstance(origin, Package):
+        if under:
+            context["listing"] = tree.instances(gate, origin, under, offset=offset, limit=LEVEL_SIZE)
+        else:
+            context["listing"] = list_pages(gate, origin, LISTS[name], offset, LEVEL_SIZE)
+        return render(request, "terms/list.html", context | {"size": LEVEL_SIZE})
+
+    deprecated = bool(request.GET.get("deprecated"))
+    status = inferences.status(gate, origin) if TREES[name] in REASONED else None
+    along = Pick.sent(request.GET.get("along", ""), request.GET.get("along-pick", ""))
+    if relation := _relation(gate, origin, along, context):
+        level = level_along(gate, origin, relation.iri, under, offset, LEVEL_SIZE, deprecated=deprecated)
+        context |= {"relation": relation, "along": bracketed(relation.iri)}
+        along, status = pick_of(relation), None
+    elif request.GET.get("inferred") and status and status.current:
+        level = inferences.inferred_level(gate, origin, under, TREES[name], offset, LEVEL_SIZE)
+        level = Listing([node for node in level if deprecated or not node.term.deprecated], level.more)
+        context |= {"inferred": 1, "whys": _whys(gate, origin, context["under"], level, TREES[name])}
+    else:
+        level = tree.level(gate, origin, under, TREES[name], offset, LEVEL_SIZE, deprecated=deprecated)
+    context |= {"level": level, "status": status, "next_offset": offset + LEVEL_SIZE}
+    context |= {"deprecated": int(deprecated), "along_pick": along}
+    if is_htmx(request):
+        return render(request, "terms/tree_nodes.html" if offset else "terms/tree_level.html", context)
+    return render(request, "terms/browse.html", context)
+
+
+def _relation(gate: Gate, origin: Origin, along: Pick, context: dict[str, Any]) -> Term | None:
+    if not along.text.strip():
+        return None
+    names = WikiNames(gate, origin, editing=True)
+    try:
+        return names.term(read_name(along.name, names))
+    except InputError as error:
+        context["error"] = error.cause
+    return None
+
+
+def _whys(gate: Gate, origin: Origin, parent: Term | None, level: Listing[tree.Node], kind: Kind) -> dict[str, str]:
+    """The statement to explain for each term that stands under the parent only by inference."""
+    if not parent:
+        return {}
+    stated = {node.term.iri for node in tree.level(gate, origin, parent.iri, kind, limit=100 * LEVEL_SIZE).items}
+    return {node.term.iri: statements.below(node.term, parent) for node in level.items if node.term.iri not in stated}

@@ -1,0 +1,255 @@
+"""Each role against each action. A new action needs a row here."""
+
+import inspect
+import io
+import pkgutil
+from importlib import import_module
+
+import pytest
+from django.apps import apps
+from django.db import connection, transaction
+
+from packages_app import actions
+from packages_app.actions.accounts.account_edit import Applicant
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.files import file_update, url_fetch
+from packages_app.actions.releases.release_create import Proposed
+from packages_app.actions.terms.term_create import Item
+from packages_app.errors import Forbidden, NotFound
+from packages_app.federation import client
+from packages_app.models import Kind, Ontology, Role
+from packages_app.reading.files.sheets import SheetChoices
+from packages_app.reading.packages.conventions import Conventions
+from reasoner import Limits, owl
+from tests.support.roles import MAY, MISSING, SHEET, World, reply_of_a_site
+from tests.support.site import EXAMPLE, PASSWORD
+from tests.support.wiki import iri
+
+NEW = Applicant("newcomer", password="another long password")
+
+
+def edits(w):
+    return [PageEdit(w.zoo, w.dog, add=[owl.SubClassOf(owl.Class(w.dog), owl.Class(w.fox))])]
+
+
+# The action, what it needs (see MAY), and its arguments after the gate, from the world `w`.
+ROWS = [
+    ("account_edit.create_account", "admin in person", lambda w: [NEW]),
+    ("account_edit.sign_up", "nothing", lambda w: [NEW]),
+    ("account_edit.set_admission", "admin in person", lambda w: ["admins"]),
+    ("account_edit.set_profile", "a person", lambda w: [w.me, "Me", ""]),
+    ("account_edit.set_profile", "admin in person", lambda w: [w.other, "Other", ""]),
+    ("account_edit.set_admin", "admin in person", lambda w: [w.other, True]),
+    ("account_edit.set_suspended", "admin in person", lambda w: [w.other, True]),
+    ("agents.create_agent", "a person", lambda w: ["bot", w.me]),
+    ("agents.create_agent", "admin in person", lambda w: ["bot", w.other]),
+    ("extracts.borrow", "editor", lambda w: [w.zoo, w.elsewhere, [iri("elsewhere:Far")]]),
+    ("borrowing_jobs.start_pin", "editor", lambda w: [w.zoo, w.farm, w.release]),
+    ("borrowing_jobs.start_upgrade_preview", "editor", lambda w: [w.zoo, "zoo.elsewhere", None]),
+    ("borrowing_jobs.start_upgrade", "editor", lambda w: [w.upgrade]),
+    ("standing_queries.set_reading", "manager", lambda w: [w.zoo, "report"]),
+    ("house_rules.add_rule", "manager", lambda w: [w.zoo, "equivalence"]),
+    ("house_rules.remove_rule", "manager", lambda w: [w.zoo, w.rule.pk]),
+    ("house_rules.run_rules", "reading", lambda w: [[w.zoo], Limits]),
+    ("queries.save_query", "contributor", lambda w: [w.zoo, "new", "ASK {}", None]),
+    ("queries.delete_query", "editor", lambda w: [w.zoo, "old"]),
+    ("proposal_review.accept", "editor", lambda w: [w.proposal.pk, w.proposal.revision]),
+    ("proposal_review.accepting", "editor", lambda w: [w.proposal.pk, w.proposal.revision]),
+    ("proposal_review.approve", "editor", lambda w: [w.proposal.pk, w.proposal.revision]),
+    ("proposal_review.review_again", "contributor", lambda w: [w.proposal.pk]),
+    ("proposal_review.settle_page", "contributor", lambda w: [w.proposal.pk, w.zoo, w.fox, {"keep": True}]),
+    ("proposal_review.set_needs_approval", "manager", lambda w: [w.zoo, True]),
+    ("topics.request_term", "speaking", lambda w: [w.zoo, "emu"]),
+    ("topics.start_discussion", "speaking", lambda w: [w.zoo, w.dog, "Why?"]),
+    ("topics.start_proposal", "contributor", lambda w: [w.zoo, "Birds"]),
+    ("topics.comment", "speaking", lambda w: [w.proposal.pk, "Good."]),
+    ("topics.assign", "contributor", lambda w: [w.proposal.pk, "other"]),
+    ("topics.close", "editor", lambda w: [w.proposal.pk]),
+    ("topics.reopen", "editor", lambda w: [w.proposal.pk]),
+    ("watches.set_watch", "speaking", lambda w: [w.zoo, w.dog, "page", True]),
+    ("watches.mark_read", "a person", lambda w: [1]),
+    ("watches.set_mail", "a person", lambda w: ["digest"]),
+    ("watches.renew_feed_key", "a person", lambda w: []),
+    ("changes.apply", "editor", lambda w: [edits(w), ""]),
+    ("changes.rehearse", "editor", lambda w: [edits(w)]),
+    ("conventions.set_conventions", "manager", lambda w: [w.zoo, Conventions(language="fr")]),
+    ("term_create.creating", "editor", lambda w: [w.zoo, [Item("emu")], Kind.CLASS, w.dog, "", {"reserve": True}]),
+    ("refactoring.renaming", "editor", lambda w: [w.zoo, w.dog, "urn:zoo:Hound"]),
+    ("refactoring.merging", "editor", lambda w: [w.zoo, w.dog, w.fox]),
+    ("refactoring.deprecating", "editor", lambda w: [w.zoo, w.dog]),
+    ("refactoring.moving", "editor", lambda w: [w.zoo, w.dog, w.fox]),
+    ("refactoring.deleting", "editor", lambda w: [w.zoo, w.dog]),
+    ("url_fetch.fetch", "admin", lambda w: [MISSING]),
+    ("file_jobs.start_supply", "editor", lambda w: [w.zoo, MISSING, "missing", {"files": w.files("missing")}]),
+    ("file_jobs.start_supply", "admin", lambda w: [w.zoo, MISSING, "missing", {"address": MISSING}]),
+    ("file_jobs.start_preview", "editor", lambda w: [w.zoo, w.files()]),
+    ("file_jobs.start_update", "editor", lambda w: [w.preview, file_update.Preference.FILE]),
+    ("file_jobs.start_release", "manager", lambda w: [w.zoo, Proposed("1")]),
+    ("file_jobs.start_sheet", "editor", lambda w: [w.zoo, ("terms.csv", io.BytesIO(SHEET))]),
+    ("file_jobs.continue_sheet", "editor", lambda w: [w.sheet, None, {"applying": True}]),
+    ("module_fetch.start_fetch", "reading", lambda w: [w.stand_in, True]),
+    ("groups.create_group", "admin in person", lambda w: ["new"]),
+    ("groups.rename_group", "admin in person", lambda w: [w.group, "new"]),
+    ("groups.delete_group", "admin in person", lambda w: [w.group]),
+    ("groups.set_in_group", "admin in person", lambda w: [w.group, w.me, True]),
+    ("file_import.import_files", "admin", lambda w: [[EXAMPLE], "new"]),
+    ("file_import.import_closure", "an account", lambda w: [w.closure("new"), "new", "anyone"]),
+    ("invitations.invite", "admin in person", lambda w: []),
+    ("invitations.invite", "manager in person", lambda w: ["", w.zoo, Role.MANAGER]),
+    ("invitations.withdraw_invitation", "admin", lambda w: [w.invitation.pk]),
+    ("invitations.withdraw_invitation", "manager", lambda w: [w.invitation.pk, w.zoo]),
+    ("invitations.accept_invitation", "nothing", lambda w: [w.secret, NEW]),
+    ("invitations.accept_invitation", "a person", lambda w: [w.secret]),
+    ("jobs.start_ask", "reading", lambda w: [w.zoo, "Dog SubClassOf Animal"]),
+    ("jobs.start_explain", "reading", lambda w: [w.zoo, "Dog SubClassOf Animal"]),
+    ("jobs.start_numbers", "reading", lambda w: [w.zoo, iri("zoo:Dog")]),
+    ("jobs.start_query", "reading", lambda w: [w.zoo, "Dog"]),
+    ("jobs.start_classify", "reading", lambda w: [w.zoo]),
+    ("jobs.start_import", "an account", lambda w: [w.files("new"), "new"]),
+    ("jobs.cancel_job", "manager", lambda w: [w.job.pk]),
+    ("locks.take_lock", "editor", lambda w: [w.zoo, w.dog]),
+    ("locks.take_lock", "editor", lambda w: [w.zoo, w.dog, True]),
+    ("locks.release_lock", "editor", lambda w: [w.zoo, w.cat]),
+    ("locks.break_lock", "manager", lambda w: [w.zoo, w.cat]),
+    ("members.set_role", "manager", lambda w: [w.zoo, w.me, Role.MANAGER]),
+    ("members.set_role", "manager", lambda w: [w.zoo, w.group, Role.READER]),
+    ("members.set_role", "a role", lambda w: [w.zoo, w.me, None]),
+    ("members.set_readers", "manager", lambda w: [w.zoo, "logged_in"]),
+    ("new_iris.mint_iris", "contributor", lambda w: [w.zoo, ["emu"]]),
+    ("page_move.move_pages", "editor", lambda w: [w.zoo, [w.dog], w.farm]),
+    ("page_move.move_home", "manager", lambda w: [w.zoo, w.dog, w.farm]),
+    ("ontologies.create_ontology", "an account", lambda w: ["new", [w.elsewhere]]),
+    ("ontologies.set_ontology_packages", "own things", lambda w: [w.mine, [w.elsewhere]]),
+    ("ontologies.rename_ontology", "own things", lambda w: [w.mine, "new"]),
+    ("ontologies.delete_ontology", "own things", lambda w: [w.mine]),
+    ("ontologies.delete_ontology", "admin", lambda w: [Ontology.objects.get(name="elsewhere")]),
+    ("package_edit.create_package", "an account", lambda w: ["new"]),
+    ("package_edit.create_package", "manager", lambda w: ["new", "", w.zoo]),
+    ("package_edit.rename_package", "manager", lambda w: [w.zoo, "new"]),
+    ("package_edit.set_archived", "manager", lambda w: [w.zoo, True]),
+    ("package_edit.set_read_only", "manager", lambda w: [w.zoo, True]),
+    ("package_edit.set_namespace", "manager", lambda w: [w.zoo, "urn:new:"]),
+    ("package_edit.nest_package", "manager", lambda w: [w.barn, w.zoo]),
+    ("package_edit.add_import", "editor", lambda w: [w.zoo, w.barn]),
+    ("package_edit.remove_import", "editor", lambda w: [w.zoo, MISSING]),
+    ("page_edit.save_page", "editor", lambda w: [w.zoo, w.dog, w.script, w.change]),
+    ("page_edit.preview_page", "editor", lambda w: [w.zoo, w.dog, w.script, w.change]),
+    ("page_edit.preview", "editor", lambda w: [edits(w)]),
+    ("page_edit.open_page", "editor", lambda w: [w.zoo, w.dog, w.change]),
+    ("page_edit.delete_page", "editor", lambda w: [w.zoo, w.dog, w.change]),
+    ("page_edit.restore_page", "editor", lambda w: [w.zoo, w.dog, w.first_version, w.change]),
+    ("page_edit.undelete_page", "editor", lambda w: [w.zoo, w.dodo]),
+    ("page_edit.new_iri", "editor", lambda w: [w.zoo, "emu"]),
+    ("site_pair.invite_site", "admin in person", lambda w: ["new"]),
+    (
+        "site_pair.pair_site",
+        "admin in person",
+        lambda w: ["new", "https://example.org", "token", "https://example.com"],
+    ),
+    ("site_pair.unpair_site", "admin in person", lambda w: [w.site]),
+    ("site_pair.share_package", "manager", lambda w: [w.zoo, [w.site]]),
+    ("site_pair.pin_to_queue", "admin", lambda w: [w.zoo, "own"]),
+    ("site_pair.set_sealed", "manager", lambda w: [w.zoo, True]),
+    ("passwords.confirm_password", "a person", lambda w: [PASSWORD]),
+    ("passwords.change_password", "a person", lambda w: [PASSWORD, NEW.password]),
+    ("passwords.set_password", "admin in person", lambda w: [w.other, NEW.password]),
+    ("passwords.make_reset_link", "admin in person", lambda w: [w.other]),
+    ("passwords.reset_password", "nothing", lambda w: [*w.link, NEW.password]),
+    ("policies.set_policies", "manager", lambda w: [w.zoo, ["local"]]),
+    ("policies.start_settling", "manager", lambda w: [w.zoo]),
+    ("policies.settle", "manager", lambda w: [w.zoo, Limits]),
+    ("conflict_resolve.start_survey", "reading", lambda w: [w.zoo]),
+    ("conflict_resolve.remove_axiom", "editor", lambda w: [w.zoo, w.axioms[2]]),
+    ("conflict_resolve.foresee", "editor", lambda w: [w.zoo, *edits(w)]),
+    ("ranking_edit.rank", "editor", lambda w: [w.zoo, w.axioms[1], w.axioms[2]]),
+    ("ranking_edit.unrank", "editor", lambda w: [w.zoo, *w.axioms[:2]]),
+    (
+        "release_create.make_release",
+        "manager",
+        lambda w: [Ontology.objects.get(name="zoo"), Proposed("1", despite=True)],
+    ),
+    ("checked_save.save", "editor", lambda w: [edits(w), ""]),
+    ("checked_save.check", "editor", lambda w: [edits(w)]),
+    ("sheets.plan_sheet", "editor", lambda w: [w.zoo, "terms.csv", SHEET, SheetChoices()]),
+    ("remote_packages.offers_of", "admin", lambda w: [w.site]),
+    ("remote_packages.add_stand_in", "admin", lambda w: [w.site, "far", "new", "anyone"]),
+    ("import_supply.supply_with_package", "editor", lambda w: [w.zoo, MISSING, w.barn]),
+    ("tokens.create_token", "a person", lambda w: [w.me]),
+    ("tokens.create_token", "admin in person", lambda w: [w.other]),
+    ("tokens.revoke_token", "a person", lambda w: [w.token.pk]),
+    ("undo.undo_change", "editor", lambda w: [w.change]),
+    ("file_update.plan_update", "editor", lambda w: [w.zoo, w.closure()]),
+    ("file_update.apply_update", "editor", lambda w: [w.update(), file_update.Preference.FILE]),
+    ("views.publish_view", "manager", lambda w: ["new", [w.zoo], [w.dog]]),
+    ("views.offer_terms", "manager", lambda w: [w.view, [w.dog]]),
+    ("views.withdraw_term", "manager", lambda w: [w.view, w.fox]),
+    ("views.define_term", "manager", lambda w: [w.view, "vixen", "Fox"]),
+    ("visibility.set_visibility", "manager", lambda w: [w.zoo, w.dog, "private"]),
+]
+
+# Modules and functions that take a gate but are only checks, or steps of the actions above.
+STEPS = """
+    account_edit.require_admin_in_person account_edit.require_person batch_edit checked_save.breaches
+    checked_save.carry_out checked_save.conflict_of checked_save.may_force checked_save.what_if checks
+    conflict_resolve.removal creator_notes dispatch drafts extracts.check_pin extracts.content extracts.move_on
+    extracts.pin file_compare file_import.check_new_ontology file_update.check_updatable file_update.elsewhere_for flags
+    house_rules.visible_rules import_links import_supply.declared_in import_supply.declared_on_site
+    import_supply.may_upload_to import_supply.need_of import_supply.needs_met import_supply.settling_edits
+    jobs.checked_statement jobs.start_with_files members.assign members.drop_idle_locks new_iris.ever_used
+    new_iris.next_iris notice_send page_edit.as_it_was page_edit.edits_of page_edit.emptying page_edit.from_script
+    page_edit.require_unreleased page_edit.restoring page_edit.revising page_edit.save_revision page_edit.undeleting
+    proposal_edit proposal_review.accept_many proposal_review.stale_pages queries.prepare ranking_notes
+    refactoring.must_stay references release_create.default_pattern release_create.may_release
+    release_create.prepare_release release_create.released_ontology remedies rule_sets sheets.apply_sheet
+    sheets.check_takes_sheets sheets.preview_sheet standing_queries.propose_missing standing_queries.register
+    standing_queries.unregister term_create.require_kind term_create.taken_labels term_create.unused_iri
+    topics.give_evidence topics.note topics.open_topic topics.settle topics.speaker transactions undo.undoing
+"""
+
+
+def functions_taking_a_gate():
+    found = {}
+    for listed in pkgutil.walk_packages(actions.__path__, f"{actions.__name__}."):
+        for name, function in inspect.getmembers(import_module(listed.name), inspect.isfunction):
+            is_own = function.__module__ == listed.name and not name.startswith("_")
+            if is_own and "gate" in inspect.signature(function).parameters:
+                found[f"{listed.name.rpartition('.')[2]}.{name}"] = function
+    return found
+
+
+def test_every_action_has_a_row():
+    steps = STEPS.split()
+    named = {name for name in functions_taking_a_gate() if name not in steps and name.rpartition(".")[0] not in steps}
+    assert named == {name for name, _, _ in ROWS}
+
+
+def test_every_need_is_met_by_somebody():
+    assert {need for _, need, _ in ROWS} == set().union(*MAY.values())
+
+
+def everything_stored():
+    tables = [model._meta.db_table for model in apps.get_models(include_auto_created=True)]
+    with connection.cursor() as cursor:
+        return [(cursor.execute(f"SELECT * FROM {table}"), cursor.fetchall())[1] for table in tables]
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("actor", MAY)
+def test_who_may_do_what(actor, monkeypatch):
+    monkeypatch.setattr(url_fetch, "_get", lambda *_: b"Ontology()")
+    monkeypatch.setattr(client, "call", reply_of_a_site)
+    functions, world = functions_taking_a_gate(), World(actor)
+    before, wrong = everything_stored(), []
+    for name, need, arguments_from in ROWS:
+        with transaction.atomic():
+            try:
+                arguments = arguments_from(world)
+                keywords = arguments.pop() if arguments and isinstance(arguments[-1], dict) else {}
+                functions[name](world.gate(), *arguments, **keywords)
+                outcome = "done"
+            except (Forbidden, NotFound):
+                outcome = "refused" if everything_stored() == before else "refused, after writing"
+            transaction.set_rollback(True)
+        if outcome != ("done" if need in MAY[actor] else "refused"):
+            wrong.append(f"{name}, which needs {need}: {outcome}")
+    assert wrong == []

@@ -1,0 +1,183 @@
+import io
+
+import pytest
+
+from packages_app.actions.commit.checked_save import Held, carry_out
+from packages_app.actions.files import file_jobs
+from packages_app.actions.jobs import worker
+from packages_app.actions.packages.house_rules import add_rule
+from packages_app.actions.pages.locks import take_lock
+from packages_app.actions.pages.page_edit import delete_page, save_page
+from packages_app.actions.proposals import proposal_review, topics
+from packages_app.actions.terms import refactoring
+from packages_app.errors import CheckFailed, EditConflict, Forbidden, Invalid, Locked
+from packages_app.models import Role, Step, Topic
+from packages_app.reading.files.export import export
+from packages_app.reading.history.history import read_change, recent_changes
+from packages_app.reading.pages import store
+from packages_app.reading.pages.scripts import read_script
+from packages_app.reading.proposals.proposals import within
+from packages_app.web.common.addresses import address
+from reasoner import owl
+from tests.support.forms import Form
+from tests.support.pages import at, client_of, read, send
+from tests.support.wiki import document, edit, finished, gate, iri, person, propose, script
+from tests.support.zoo import ZOO, make_zoo
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture
+def world():
+    zoo, ann, bob = make_zoo()
+    return zoo, ann, bob, person("cy", zoo=Role.CONTRIBUTOR)
+
+
+def accept(user, proposal, **options):
+    proposal.refresh_from_db()
+    return proposal_review.accept(gate(user), proposal.pk, proposal.revision, **options)
+
+
+def page_of(proposal, user=None):
+    proposal.refresh_from_db()
+    worker.run_job(str(proposal.review_id))
+    return read(client_of(user), address("topic", proposal.pk))
+
+
+def test_a_contributors_edit_in_the_browser_becomes_a_proposal_that_stores_only_its_difference(world):
+    zoo, _, _, cy = world
+    before = script(cy, zoo, "zoo:Dog")
+    form = Form(client_of(cy), at("edit-form", zoo, "zoo:Dog"))
+    form.set("Hund", "Haushund")
+    assert "Your edit is in this proposal" in form.send().text
+    assert script(cy, zoo, "zoo:Dog") == before
+    (step,) = Step.objects.all()
+    assert ["Haushund" in step.added, "Hund" in step.removed, "\n" in step.added + step.removed] == [True, True, False]
+
+
+def test_several_people_revise_browse_classify_and_export_before_it_touches_the_package(world):
+    zoo, ann, bob, cy = world
+    proposal = topics.start_proposal(gate(cy), zoo, "Hunters")
+    hunter = 'Class: :Hunter Annotations: rdfs:label "keen hunter" EquivalentTo: eats some Animal'
+    propose(cy, zoo, "zoo:Hunter", hunter, into=proposal)
+    propose(bob, zoo, "zoo:Pet", "SubClassOf: 'keen hunter'", into=proposal)
+    assert "new inference dog SubClassOf 'keen hunter'" in page_of(proposal)
+    assert "Is a kind of keen hunter" in read(client_of(), at("term", zoo, "zoo:Pet", proposal=proposal.pk))
+    assert "hunter" not in read(client_of(), at("term", zoo, "zoo:Pet"))
+    offered = client_of(cy).get(address("suggest", q="keen", package="zoo", kind="class", proposal=proposal.pk))
+    assert [each["label"] for each in offered.json()["terms"]] == ["keen hunter"]
+    proposed = export(within(gate(), proposal), zoo).axioms
+    assert owl.SubClassOf(owl.Class(iri("zoo:Pet")), owl.Class(iri("zoo:Hunter"))) in proposed
+
+    change = read_change(gate(), accept(ann, proposal))
+    assert (change.byline, change.summary, change.page_count) == ("cy, bob, accepted by ann", "Hunters", 2)
+    assert set(export(gate(), zoo).axioms) == set(proposed)
+    assert [each.number for each in recent_changes(gate(), author="cy")] == [change.number]
+    assert "cy, bob, accepted by ann" in read(client_of(), at("authors", zoo, "zoo:Pet"))
+
+
+def test_two_who_revise_one_page_at_once_lose_nothing(world):
+    zoo, _, bob, cy = world
+    proposal = propose(cy, zoo, "zoo:Cat", "SubClassOf: Pet")
+    opened = read_script(within(gate(bob), proposal), zoo, iri("zoo:Cat"))
+    propose(cy, zoo, "zoo:Cat", 'Annotations: rdfs:comment "Purrs."', into=proposal)
+    text = opened.text + "\nSubClassOf: eats some Animal"
+    save_page(within(gate(bob), proposal), zoo, iri("zoo:Cat"), text, opened.version)
+    final = read_script(within(gate(), proposal), zoo, iri("zoo:Cat")).text
+    assert all(part in final for part in ("Pet", "Purrs.", "eats some Animal"))
+
+
+def test_a_merge_and_an_upload_are_gathered_too(world):
+    zoo, ann, _, cy = world
+    proposal = propose(cy, zoo, "zoo:Cat", "SubClassOf: eats some 'young dog'")
+    inside = within(gate(cy), proposal)
+    carry_out(inside, refactoring.merging(inside, zoo, iri("zoo:Puppy"), iri("zoo:Dog")))
+    file = io.BytesIO(document("zoo", ZOO + "Declaration(Class(:Emu))"))
+    preview = finished(cy, file_jobs.start_preview(inside, zoo, [("zoo.ofn", file)]))
+    assert finished(cy, file_jobs.start_update(gate(cy), preview.id, None)).result["proposal"] == proposal.pk
+    assert "Emu" not in str(export(gate(), zoo).axioms)
+    accept(ann, proposal)
+    assert "Emu" in str(export(gate(), zoo).axioms) and "eats some dog" in script(ann, zoo, "zoo:Cat")
+    assert "Dog" in client_of().get(at("term", zoo, "zoo:Puppy"))["Location"]
+
+
+def test_accepting_checks_again_respects_locks_and_takes_only_what_was_seen(world):
+    zoo, ann, bob, cy = world
+    proposal = propose(cy, zoo, "zoo:Cat", "SubClassOf: Pet")
+    seen = proposal.revision
+    propose(cy, zoo, "zoo:Cat", 'Annotations: rdfs:comment "Purrs."', into=proposal)
+    with pytest.raises(EditConflict, match="revised since"):
+        proposal_review.accept(gate(ann), proposal.pk, seen)
+    edit(bob, zoo, "zoo:Pet", new="SubClassOf: Plant")
+    with pytest.raises(Held, match="'Cat' could no longer have a member"):
+        accept(ann, proposal)
+    edit(bob, zoo, "zoo:Pet", "Plant", "Animal")
+    take_lock(gate(bob), zoo, iri("zoo:Cat"))
+    with pytest.raises(Locked):
+        accept(ann, proposal)
+    with pytest.raises(Forbidden):
+        accept(cy, proposal)
+    assert accept(bob, proposal) and Topic.objects.get().state == "accepted"
+
+
+def test_a_stale_proposal_shows_its_clashes_and_loses_nothing(world):
+    zoo, ann, bob, cy = world
+    proposal = propose(cy, zoo, "zoo:Dog", "howls", "barks")
+    propose(cy, zoo, "zoo:Cat", "SubClassOf: Pet", into=proposal)
+    edit(bob, zoo, "zoo:Dog", "barks", "growls")
+    delete_page(gate(bob), zoo, iri("zoo:Pet"), 1)
+    shown = page_of(proposal, ann)
+    assert all(part in shown for part in ("in a way that clashes", "growls", "howls", "deleted or renamed since"))
+    with pytest.raises(EditConflict, match="clash"):
+        accept(ann, proposal)
+    for do, term in (("keep", "zoo:Dog"), ("drop", "zoo:Cat")):
+        send(client_of(cy), address("topic", proposal.pk), do=do, package="zoo", term=iri(term))
+    accept(ann, proposal)
+    assert all(word in script(ann, zoo, "zoo:Dog") for word in ("growls", "howls"))
+    assert "Pet" not in script(ann, zoo, "zoo:Cat")
+
+
+def test_a_package_can_require_a_second_person(world):
+    zoo, ann, bob, _ = world
+    proposal_review.set_needs_approval(gate(person("boss", admin=True)), zoo, True)
+    with pytest.raises(Forbidden, match="second person"):
+        edit(ann, zoo, "zoo:Cat", new="SubClassOf: Pet")
+    proposal = propose(ann, zoo, "zoo:Cat", "SubClassOf: Pet")
+    with pytest.raises(Forbidden, match="not one of"):
+        proposal_review.approve(gate(ann), proposal.pk, proposal.revision)
+    proposal_review.approve(gate(bob), proposal.pk, proposal.revision)
+    proposal = propose(ann, zoo, "zoo:Dog", "SubClassOf: Pet", into=proposal)
+    with pytest.raises(Forbidden, match="needs the approval"):
+        accept(ann, proposal)
+    proposal_review.approve(gate(bob), proposal.pk, proposal.revision)
+    assert accept(ann, proposal)
+
+
+def test_of_many_accepted_at_once_one_that_brings_a_conflict_stays_open(world):
+    zoo, ann, _, cy = world
+    edits = [("zoo:Cat", "Pet"), ("zoo:Pet", "Plant"), ("zoo:Dog", "Pet")]
+    made = [propose(cy, zoo, term, f"SubClassOf: {parent}") for term, parent in edits]
+    told = send(client_of(ann), address("accept-many", zoo), chosen=[f"{each.pk} {each.revision}" for each in made])
+    assert "2 proposals accepted" in told and f"Proposal {made[1].pk} stays open" in told
+
+
+def test_a_declined_proposal_takes_no_edits_and_a_comment_can_be_about_one_axiom(world):
+    zoo, ann, _, cy = world
+    proposal, newest = propose(cy, zoo, "zoo:Cat", "SubClassOf: Pet"), store.newest_change()
+    axiom = owl.digest(owl.SubClassOf(owl.Class(iri("zoo:Cat")), owl.Class(iri("zoo:Pet"))))
+    topics.comment(gate(ann), proposal.pk, "Not *wild* cats.", axiom)
+    topics.close(gate(ann), proposal.pk)
+    assert "Cat SubClassOf Pet Not wild cats." in read(client_of(), address("topic", proposal.pk))
+    with pytest.raises(Invalid, match="declined"):
+        propose(cy, zoo, "zoo:Dog", "SubClassOf: Pet", into=proposal)
+    assert store.newest_change() == newest
+
+
+def test_a_house_rule_for_proposals_is_shown_and_stops_the_acceptance(world):
+    zoo, ann, _, cy = world
+    add_rule(gate(person("boss", admin=True)), zoo, "statement", "Cat SubClassOf Pet", "unknown", True, ["proposal"])
+    proposal = propose(cy, zoo, "zoo:Cat", "SubClassOf: Pet")
+    assert "A house rule forbids this. It is expected that “Cat SubClassOf Pet”" in page_of(proposal)
+    with pytest.raises(CheckFailed, match="house rule"):
+        accept(ann, proposal, force=True)
+    assert edit(ann, zoo, "zoo:Cat", new="SubClassOf: Pet")
