@@ -16,10 +16,10 @@ from events_app.messages import Deliver, Report, Taken
 from events_app.models import Entry, Errand, Webhook
 from events_app.reading.partners import webhook_for
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.transactions import turn
 from packages_app.federation import client
 from packages_app.models import PairedSite
 from packages_app.reading.pages.summary import storable
+from packages_app.storage.write_lock import write_lock
 
 SECONDS_TO_ANSWER = 10
 LONGEST_PAUSE = 60
@@ -45,15 +45,15 @@ def run_errand(number: int, attempts: int) -> None:
     except client.Unanswered as cause:
         # The pauses grow slowly, so that a site that is back soon isn't kept waiting long.
         pause = min(LONGEST_PAUSE, 1.3**attempts if attempts < 20 else LONGEST_PAUSE)
-        with turn():
+        with write_lock():
             if waiting.update(trouble=str(cause), due=nudging.after(pause)) and not errand.trouble:
                 note(Entry.Kind.TROUBLE, f"{who} {cause}. It will be tried again until it answers.")
     except _Refused as cause:
-        with turn():
+        with write_lock():
             if writing.end_errand(errand, Errand.State.DROPPED):
                 note(Entry.Kind.TROUBLE, storable(f"{who} {str(cause).rstrip('.')}."))
     else:
-        with turn():
+        with write_lock():
             if errand.kind == Errand.Kind.DELIVERY:
                 mark_received(errand)
             elif writing.end_errand(errand, Errand.State.DONE):

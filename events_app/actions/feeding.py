@@ -14,11 +14,11 @@ from events_app.reading.fitting import carried_by
 from events_app.reading.meanings import Meanings
 from events_app.reading.progress import Progress
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.transactions import turn
 from packages_app.actions.commit.transactions import writing as in_turn
 from packages_app.errors import Busy, Invalid, Refusal
 from packages_app.models import Role, Round
 from packages_app.reasoning.rules.standing_views import Shown, Standing, find_query
+from packages_app.storage.write_lock import write_lock
 from reasoner import owl
 from reasoner.owl.vocabulary import XSD_STRING
 
@@ -92,7 +92,7 @@ def post_new_rows(pk: int) -> None:
             newest = Round.objects.filter(query=query).order_by("-pk").values_list("pk", flat=True).first()
             row.update(trouble=str(refusal), seen=newest)
             return
-        with turn():
+        with write_lock():
             if row.update(cursor=found.next, seen=found.next[0], trouble=trouble):
                 for progress in events:
                     writing.begin(query.package, progress, [f"Posted by a standing query of {query.owner.username}."])

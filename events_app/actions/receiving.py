@@ -10,9 +10,9 @@ from events_app.messages import Deliver, Report
 from events_app.models import Entry, Errand, Occurrence
 from events_app.reading.partners import desk_for
 from events_app.reading.progress import Named, Progress, Setting, progress_of
-from packages_app.actions.commit.transactions import turn
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PairedSite
+from packages_app.storage.write_lock import write_lock
 
 
 def take_event(site: PairedSite, message: Deliver) -> None:
@@ -22,7 +22,7 @@ def take_event(site: PairedSite, message: Deliver) -> None:
     if message.depth >= MOST_IN_A_ROW:
         raise Invalid(f"The limit is {MOST_IN_A_ROW} events in a row.")
     data = [Setting(datum, message.round - 1, site=site.name) for datum in message.data]
-    with turn():
+    with write_lock():
         occurrence = Occurrence.objects.filter(sender=site, id_at_sender=message.occurrence).first()
         if occurrence is None:
             call = Named(message.call, message.call, foreign=True) if message.call else None
@@ -43,7 +43,7 @@ def take_event(site: PairedSite, message: Deliver) -> None:
 
 
 def take_report(site: PairedSite, message: Report) -> None:
-    with turn():
+    with write_lock():
         key = delivery_key(message.round, site.name)
         if (errand := Errand.objects.filter(occurrence=message.occurrence, key=key).first()) is None:
             raise NotFound("No such event was sent to your site.")

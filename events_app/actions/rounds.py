@@ -26,8 +26,8 @@ from events_app.reading.meanings import Meanings, Unclassified
 from events_app.reading.partners import receivers_of
 from events_app.reading.progress import Setting, progress_of
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.transactions import turn
 from packages_app.errors import CheckFailed
+from packages_app.storage.write_lock import write_lock
 
 log = logging.getLogger(__name__)
 
@@ -58,7 +58,7 @@ def advance(id: UUID) -> None:
             "progress": msgspec.to_builtins(effects.progress),
             "state": State.STOPPED if effects.is_stopped else state,
         }
-        with turn():
+        with write_lock():
             if row.update(revision=F("revision") + 1, due=None, **fields):
                 for write in effects.writes:
                     write()
@@ -66,7 +66,7 @@ def advance(id: UUID) -> None:
 
 def _hold(occurrence: Occurrence, why: str) -> None:
     parts = [f"The event waits. {why}"]
-    with turn():
+    with write_lock():
         Occurrence.objects.filter(pk=occurrence.pk).update(due=nudging.after(_SECONDS_WHILE_INCONSISTENT))
         if occurrence.entries.order_by("-pk").values_list("parts", flat=True).first() != parts:
             writing.note(occurrence, progress_of(occurrence).round, Entry.Kind.TROUBLE, [*parts])
@@ -75,7 +75,7 @@ def _hold(occurrence: Occurrence, why: str) -> None:
 def _count_fault(occurrence: Occurrence) -> None:
     progress = progress_of(occurrence)
     progress.faults += 1
-    with turn():
+    with write_lock():
         row = Occurrence.objects.filter(pk=occurrence.pk, revision=occurrence.revision)
         if row.update(progress=msgspec.to_builtins(progress)) and progress.faults >= MOST_FAULTS:
             row.update(state=State.STOPPED, due=None)

@@ -1,4 +1,4 @@
-"""The writes that several actions share. Each is made within a turn."""
+"""The writes that several actions share. Each is made under the write lock."""
 
 import uuid
 from collections.abc import Iterable

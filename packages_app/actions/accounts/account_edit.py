@@ -66,7 +66,7 @@ def check_email(email: str) -> str:
 
 
 def with_password(user: User, password: str) -> User:
-    """Hashing is slow on purpose, so do this before the turn in which the account is saved."""
+    """Hashing is slow on purpose, so do this before the transaction in which the account is saved."""
     try:
         validate_password(password, user)
     except ValidationError as error:
@@ -90,7 +90,7 @@ def unsaved_account(applicant: Applicant) -> User:
 
 
 def save_account(user: User) -> None:
-    """Call it within a turn."""
+    """Call it under the write lock."""
     _require_free_name(user)
     user.save()
 

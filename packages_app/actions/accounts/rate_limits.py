@@ -8,9 +8,9 @@ from typing import NamedTuple
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
-from packages_app.actions.commit.transactions import turn
 from packages_app.errors import Refusal
 from packages_app.models import Attempt
+from packages_app.storage.write_lock import write_lock
 
 
 class Throttled(Refusal):
@@ -31,7 +31,7 @@ def spend(account: str, *uses: tuple[Allowance, str]) -> list[int]:
     Counting before the try means that many tries at once can't slip past the limit.
     """
     now = timezone.now()
-    with turn():
+    with write_lock():
         Attempt.objects.filter(expires__lte=now).delete()
         attempts = []
         for allowance, key in uses:

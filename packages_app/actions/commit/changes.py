@@ -14,7 +14,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit import checks, flags, indexes, staging, upkeep
 from packages_app.actions.commit.drafts import Draft, PageEdit, combined, draft_pages
 from packages_app.actions.commit.import_links import Links, new_links, publish_links
-from packages_app.actions.commit.transactions import check_name, record, tick, turn, writing
+from packages_app.actions.commit.transactions import check_name, record, writing
 from packages_app.actions.proposals import proposal_edit
 from packages_app.actions.rankings.ranking_upkeep import RankKeeper
 from packages_app.activity import happened
@@ -37,8 +37,9 @@ from packages_app.reading.pages import store
 from packages_app.reading.pages.home_pages import shared_with
 from packages_app.reading.pages.lines import Imports
 from packages_app.reading.pages.summary import storable
+from packages_app.storage.write_lock import tick, write_lock
 
-__all__ = ["Options", "PageEdit", "Progress", "apply", "rehearse"]
+__all__ = ["Options", "PageEdit", "Progress", "apply", "dry_run"]
 
 # Is told the stage, and how much of how much is done. It may raise to abandon the work.
 Progress = Callable[[str, int, int], None]
@@ -74,8 +75,8 @@ def apply(
 ) -> int | None:
     """Checks roles, locks and visibility, and writes all of the edits or none. Returns None if they change nothing.
 
-    Up to a batch of pages is written in one turn. More are staged a batch a turn, so that others can write meanwhile,
-    and then published at once. If the gate is proposing, they go to its proposal, and the number is that of the step.
+    Up to a batch of pages is written in one transaction. More are staged batch by batch, so that others can write
+    meanwhile, and then published at once. If the gate is proposing, they go to its proposal, as a step.
     """
     run = _Run(gate, combined(edits), kind, options or Options())
     if gate.proposing:
@@ -99,14 +100,14 @@ def _propose(run: "_Run", summary: str) -> int | None:
         raise Invalid("A proposal can't make or link packages, or move pages between them. Ask an editor to do that.")
     if len(edits) > proposal_edit.MOST_PAGES:
         raise Invalid(f"A proposal holds up to {proposal_edit.MOST_PAGES:,} edits of pages. Split it into several.")
-    rehearse(gate, edits, run.kind, options)
+    dry_run(gate, edits, run.kind, options)
     with writing(gate):
         run.check_packages()
         drafts = [draft for some in indexes.batches(edits) for draft in draft_pages(gate, some)]
         return proposal_edit.gather(gate, drafts, summary[:MAX_SUMMARY], options.redirects) if drafts else None
 
 
-def rehearse(
+def dry_run(
     gate: Gate, edits: Iterable[PageEdit], kind: str = Change.Kind.EDIT, options: Options | None = None
 ) -> list[Draft]:
     """The pages as `apply` would leave them, after the same checks. Not for new packages."""
@@ -162,7 +163,7 @@ class _Run:
         if not (self.tallies or self.links or self.options.new_packages):
             staging.discard(change)
             return None
-        with turn():
+        with write_lock():
             staging.keep_alive(change)
             if len(self.edits) > indexes.BATCH:
                 self._check_again(restrictions)
@@ -185,7 +186,7 @@ class _Run:
 
     def _begin(self, summary: str) -> Change:
         conventions = {package.name: self._conventions(package) for package in self.options.new_packages}
-        with turn():
+        with write_lock():
             comment = storable(" ".join(summary.split()))[:MAX_SUMMARY]
             revision = Revision.objects.create(date_created=timezone.now(), user=self.gate.user, comment=comment)
             change = Change.objects.create(revision=revision, kind=self.kind, undoes=self.options.undoes)

@@ -1,6 +1,6 @@
 """Writing with the reasoner's check. A change that brings a new conflict is held.
 
-The check runs before the turn in which the change is written, so that it keeps no other writer waiting. What it
+The check runs before the transaction in which the change is written, so that it keeps no other writer waiting. What it
 couldn't see, for lack of time or because of another change in between, `rechecking` finds in the background.
 """
 
@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import flags, indexes
-from packages_app.actions.commit.changes import Options, PageEdit, apply, rehearse
+from packages_app.actions.commit.changes import Options, PageEdit, apply, dry_run
 from packages_app.actions.commit.drafts import Draft, may_have_consequences
 from packages_app.actions.commit.import_links import new_links
 from packages_app.actions.commit.transactions import writing
@@ -29,7 +29,7 @@ from packages_app.reasoning.loading.source import Edit
 from packages_app.sparql import saved
 from reasoner import owl
 
-# A function is called again in the writer's turn, so that it can lay its edits onto the pages as they are then.
+# A function is called again under the write lock, so that it can lay its edits onto the pages as they are then.
 Edits = Iterable[PageEdit] | Callable[[], Sequence[PageEdit]]
 
 
@@ -85,7 +85,7 @@ def save(
             options = _flagging(gate, options, found, seen)
         broken = breaches(gate, planned, found, kind)
     if errors := [breach.message for breach in broken if breach.is_error]:
-        rehearse(gate, planned, kind, options)
+        dry_run(gate, planned, kind, options)
         raise CheckFailed(f"A house rule forbids this. {' '.join(errors)}")
     with writing(gate) if len(planned) <= indexes.BATCH else nullcontext():
         number = apply(gate, edits() if callable(edits) else planned, summary, kind, options)
@@ -132,7 +132,7 @@ def what_if(
     gate: Gate, edits: Sequence[PageEdit], kind: str = Change.Kind.EDIT, options: Options | None = None
 ) -> WhatIf:
     """The edits to the pages whose logic changes, without the lines that are already there or already gone."""
-    drafts = [draft for draft in rehearse(gate, edits, kind, options) if _bears_on_logic(draft)]
+    drafts = [draft for draft in dry_run(gate, edits, kind, options) if _bears_on_logic(draft)]
     real = [PageEdit(draft.edit.package, draft.edit.term, draft.added, draft.removed) for draft in drafts]
     links = new_links(gate, real, options.links if options else {})
     roots = [*(edit.package.pk for edit in real), *(link.target_id for link in links if link.target_id)]

@@ -9,13 +9,13 @@ from django.db import connection
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 
 from packages_app.actions.commit import indexes
-from packages_app.actions.commit.transactions import turn
 from packages_app.models import PACKAGE_PAGE, Change, Import, Package, PageVersion, fulltext, key_of
 from packages_app.models.snapshots import snapshot
 from packages_app.reading.packages.conventions import conventions_of
 from packages_app.reading.pages import store
 from packages_app.reading.pages.lines import Imports
 from packages_app.reading.pages.summary import summarise
+from packages_app.storage.write_lock import write_lock
 from reasoner.errors import InputError
 
 # Whether a page is at the top of its tree is settled when it is written, and may rightly differ later.
@@ -44,10 +44,10 @@ def disagreements() -> Iterator[str]:
 def rebuild() -> None:
     fulltext.rebuild()
     for table in indexes.INDEXES:
-        with turn():
+        with write_lock():
             indexes.delete_rows(table, "version_id", sorted(set(_orphans(table).values_list("version", flat=True))))
     indexes.rebuild_indexes()
-    with turn():
+    with write_lock():
         counts = _page_counts()
         for pk in Package.objects.values_list("pk", flat=True):
             Package.objects.filter(pk=pk).update(page_count=counts.get(pk, 0))

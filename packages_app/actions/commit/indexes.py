@@ -7,7 +7,6 @@ from typing import Any
 from django.db import connection
 from django.db.models import Model, QuerySet
 
-from packages_app.actions.commit.transactions import turn
 from packages_app.models import (
     Kind,
     Link,
@@ -24,6 +23,7 @@ from packages_app.models.bulk import insert
 from packages_app.reading.packages.conventions import conventions_of
 from packages_app.reading.pages import store, triggers
 from packages_app.reading.pages.summary import Summary, exact_names, fold, search_text, summarise
+from packages_app.storage.write_lock import write_lock
 from reasoner.syntax.names import local_name
 
 BATCH = 500
@@ -40,7 +40,7 @@ INDEXES: dict[type[Model], str] = {
 
 @dataclass
 class IndexRows:
-    """The index rows of some pages, worked out before the turn in which they are written."""
+    """The index rows of some pages, worked out before the transaction in which they are written."""
 
     derived: list[tuple[Any, ...]] = field(default_factory=list)
     _mentions: list[list[tuple[int, int, int]]] = field(default_factory=list)
@@ -116,7 +116,7 @@ def rebuild_indexes(versions: QuerySet[PageVersion] | None = None) -> None:
             [(stored.package, stored.iri, summary) for stored, summary in zip(pages, summaries, strict=True)]
         )
         assignments = ", ".join(f'"{column}" = %s' for column in DERIVED.split())
-        with turn(), connection.cursor() as cursor:
+        with write_lock(), connection.cursor() as cursor:
             delete_index_rows(some)
             rows.write(some)
             cursor.executemany(

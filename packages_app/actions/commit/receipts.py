@@ -6,9 +6,9 @@ from datetime import timedelta
 from django.contrib.auth.models import User
 from django.utils import timezone
 
-from packages_app.actions.commit.transactions import turn
 from packages_app.errors import Busy, EditConflict, Invalid, Refusal
 from packages_app.models import Receipt
+from packages_app.storage.write_lock import write_lock
 from reasoner.errors import InputError
 
 KEPT_FOR = timedelta(days=7)
@@ -17,7 +17,7 @@ _LONGEST_CALL = timedelta(minutes=10)
 
 def once(user: User, key: str, digest: str, call: Callable[[], str]) -> str:
     """`digest` stands for the method and its parameters, and `call` gives the result as JSON."""
-    with turn():
+    with write_lock():
         receipt, is_new = Receipt.objects.get_or_create(user=user, key=key, defaults={"digest": digest})
     if not is_new:
         return _repeated(receipt, digest)

@@ -15,7 +15,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
 from packages_app.actions.commit.changes import PageEdit
 from packages_app.actions.commit.flags import JOB, check_later, flag, open_conflicts
-from packages_app.actions.commit.transactions import turn, writing
+from packages_app.actions.commit.transactions import writing
 from packages_app.actions.notices.notice_send import tell_of_conflict
 from packages_app.errors import Forbidden
 from packages_app.models import Change, Flag, Job, Package, PageVersion, key_of
@@ -27,6 +27,7 @@ from packages_app.reasoning.checks.edit_check import EVERYTHING, affected, empti
 from packages_app.reasoning.checks.effects import WHY_STOPPED, Effects, effects_of, first_emptied
 from packages_app.reasoning.loading.loader import Source, gap_of, knowledge_for
 from packages_app.reasoning.rankings.overrides import named, unranked_conflict
+from packages_app.storage.write_lock import write_lock
 from reasoner.errors import Cancelled, Stopped
 from reasoner.limits import Limits
 from reasoner.services.results import GapKind
@@ -98,7 +99,7 @@ def _waiting(package: int) -> QuerySet[Flag]:
 
 
 def _give_up(change: int, why: str) -> None:
-    with turn():
+    with write_lock():
         flags = Flag.objects.filter(change=change, state=Flag.State.UNCHECKED)
         flags.update(state=Flag.State.FAILED, reason=f"its check in the background stopped when {why}")
 
@@ -124,7 +125,7 @@ def _recheck(change: Change, seen: int, limits: Callable[[], Limits]) -> str | N
             axioms = [axiom for each in unranked_conflict(knowledge, term, limits).conflicts for axiom in each.axioms]
             _blame(change, seen, undoing, within, term, list(map(knowledge.source, axioms)), unranked=True)
             return None
-    with turn():
+    with write_lock():
         change.flags.filter(state=Flag.State.UNCHECKED).delete()
     return None
 
@@ -167,7 +168,7 @@ def _blame(
             pages.setdefault(author, set()).add((source.package, source.page))
     pages.setdefault(change, {(edit.package.pk, edit.term) for edit in undoing[:1]})
     others = [each for each in pages if each != change]
-    with turn():
+    with write_lock():
         change.flags.filter(state=Flag.State.UNCHECKED).delete()
         told = set(open_conflicts(within.pk).filter(change__in=pages).values_list("change", flat=True))
         news = {each: its_pages for each, its_pages in pages.items() if each.pk not in told}
@@ -199,5 +200,5 @@ def _settle(within: Package, limits: Callable[[], Limits]) -> None:
             found = unranked_conflict(knowledge, term, limits)
             is_gone = not (found.conflicts or found.stopped)
         if is_gone:
-            with turn():
+            with write_lock():
                 open_conflicts(within.pk).filter(term=term, change__number__lte=now).update(settled=now)

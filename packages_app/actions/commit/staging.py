@@ -11,7 +11,6 @@ from reversion.models import Revision, Version
 from packages_app.actions.commit import indexes
 from packages_app.actions.commit.drafts import Draft
 from packages_app.actions.commit.indexes import DERIVED, delete_index_rows, delete_rows, index_rows
-from packages_app.actions.commit.transactions import turn
 from packages_app.models import (
     Change,
     Package,
@@ -20,16 +19,17 @@ from packages_app.models import (
 )
 from packages_app.models.bulk import insert_for_ids
 from packages_app.reading.pages import store
+from packages_app.storage.write_lock import write_lock
 
 # A change that has shown no sign of life for this long was left by a process that died.
 ABANDONED_AFTER = timedelta(minutes=5)
 
 
 def stage(change: Change, drafts: Sequence[Draft], coming: Collection[tuple[int, str]]) -> None:
-    """Writes the drafts as versions of the change, in one turn."""
+    """Writes the drafts as versions of the change, in one transaction."""
     rows = index_rows([(draft.edit.package.pk, draft.edit.term, draft.summary) for draft in drafts], coming)
     content_type = ContentType.objects.get_for_model(Page).pk
-    with turn():
+    with write_lock():
         keep_alive(change)
         pages = _page_ids(drafts)
         texts = [
@@ -80,19 +80,19 @@ def clear_abandoned(after: timedelta = ABANDONED_AFTER) -> None:
 
 def discard(change: Change) -> None:
     """Removes all that an unpublished change has staged, in short turns."""
-    with turn():
+    with write_lock():
         if not Change.objects.filter(pk=change.pk, number=None).update(alive=None):
             return
     staged = PageVersion.objects.filter(change=change.pk).values_list("pk", "stored", "page")
     while rows := list(staged[: indexes.BATCH]):
         versions, texts, pages = zip(*rows, strict=True)
-        with turn():
+        with write_lock():
             delete_index_rows(versions)
             delete_rows(PageVersion, "id", versions)
             delete_rows(Version, "id", texts)
             unused = Page.objects.filter(~Exists(PageVersion.objects.filter(page=OuterRef("pk"))), pk__among=pages)
             delete_rows(Page, "id", list(unused.values_list("pk", flat=True)))
-    with turn():
+    with write_lock():
         Package.objects.filter(staged_by=change.pk).delete()
         Change.objects.filter(pk=change.pk).delete()
         Revision.objects.filter(pk=change.revision_id).delete()

@@ -1,69 +1,34 @@
 """What every write starts with."""
 
 import re
-import threading
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
-from contextvars import ContextVar
+from contextlib import contextmanager
 
-from django.db import connection, transaction
-from django.db.models import F
+from django.db import transaction
 
 from packages_app.access.gate import Gate
 from packages_app.activity import happened
 from packages_app.errors import Invalid
-from packages_app.models import Clock, Package, Record
+from packages_app.models import Package, Record
 from packages_app.reading.pages.summary import storable
+from packages_app.storage.write_lock import holds_write_lock, write_lock
 
 _NAME = re.compile(r"[^\W_][\w.-]{0,99}")
 _ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:[^\s<>\"]{1,2000}")
 
 
-# SQLite makes writers poll for its lock, so some would starve; the threads of one process queue here instead.
-_queue = threading.Lock()
-_has_turn: ContextVar[bool] = ContextVar("has_turn", default=False)
-
-
-@contextmanager
-def turn() -> Iterator[None]:
-    """A transaction during which nobody else writes. Keep it short. Within a turn, it does nothing."""
-    if _has_turn.get():
-        yield
-        return
-    with ExitStack() as place:
-        # Within a transaction this thread may already hold what the head of the queue is waiting for.
-        if not connection.in_atomic_block:
-            place.enter_context(_queue)
-        with transaction.atomic():
-            # First of all that runs on commit, since the rest may be slow or take a turn of its own.
-            transaction.on_commit(place.close)
-            while not Clock.objects.select_for_update().filter(pk=1).values_list("pk"):
-                Clock.objects.get_or_create(pk=1)
-            token = _has_turn.set(True)
-            try:
-                yield
-            finally:
-                _has_turn.reset(token)
-
-
 @contextmanager
 def writing(gate: Gate) -> Iterator[None]:
-    """A turn in which the gate judges by the present state, so that nothing changes between a check and the write.
+    """The write lock, with the gate judging by the present state, so that what was checked is what is written.
 
-    If it raises, what was written within it is taken back, also inside another turn.
+    If it raises, what was written within it is taken back, also if the lock was held already.
     """
     try:
-        with transaction.atomic() if _has_turn.get() else turn():
+        with transaction.atomic() if holds_write_lock() else write_lock():
             gate.refresh()
             yield
     finally:
         gate.refresh()
-
-
-def tick() -> int:
-    """The next change number. Call it within a turn."""
-    Clock.objects.filter(pk=1).update(number=F("number") + 1)
-    return Clock.objects.get(pk=1).number
 
 
 def record(gate: Gate, action: str, package: Package | None = None, term: str = "", detail: str = "") -> None:

@@ -10,7 +10,6 @@ from django.utils import timezone
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import terms_in
-from packages_app.actions.commit.transactions import tick, turn
 from packages_app.actions.federation.remote_packages import Update
 from packages_app.actions.jobs.dispatch import LONG, start
 from packages_app.errors import EditConflict, Invalid, Refusal
@@ -20,6 +19,7 @@ from packages_app.reading.rankings.rankings import Rankings
 from packages_app.reasoning.federation.outside_packages import known_to
 from packages_app.reasoning.loading.loader import roots_of
 from packages_app.reasoning.questions.jobs import statement_of
+from packages_app.storage.write_lock import tick, write_lock
 from reasoner import owl
 
 log = logging.getLogger(__name__)
@@ -77,7 +77,7 @@ class _Follower:
                 break
         for each in self.stand_ins.values():
             if (trouble := self.troubles.get(each.pk, "")) != each.trouble:
-                with turn():
+                with write_lock():
                     StandIn.objects.filter(pk=each.pk).update(trouble=trouble)
                     # Stored results carry the trouble as a gap.
                     Package.objects.filter(pk=each.pk).update(logic_changed=tick())

@@ -11,13 +11,14 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import terms_in
 from packages_app.access.sites import SiteGate, own_identity
 from packages_app.actions.commit.changes import Options, PageEdit, apply
-from packages_app.actions.commit.transactions import record, tick, turn
+from packages_app.actions.commit.transactions import record
 from packages_app.errors import EditConflict, Invalid
 from packages_app.federation import client, messages
 from packages_app.models import PACKAGE_PAGE, Change, Package, PageVersion, PairedSite, StandIn, key_of
 from packages_app.reading.pages import store
 from packages_app.reading.pages.lines import Imports, Line, difference, read_line
 from packages_app.reading.pages.summary import storable
+from packages_app.storage.write_lock import tick, write_lock
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.modules import logical_terms
@@ -163,7 +164,7 @@ class Update:
             on_publish=note,
         )
         if apply(Gate.system(), edits, f"Fetch from {self.site.name}", Change.Kind.IMPORT, options) is None:
-            with turn():
+            with write_lock():
                 note(None)
 
 

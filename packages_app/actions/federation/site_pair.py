@@ -10,11 +10,12 @@ from packages_app.access.gate import Gate
 from packages_app.access.sites import own_identity
 from packages_app.access.tokens import digest_of
 from packages_app.actions.accounts.account_edit import require_admin_in_person
-from packages_app.actions.commit.transactions import check_name, record, tick, turn, writing
+from packages_app.actions.commit.transactions import check_name, record, writing
 from packages_app.actions.jobs.dispatch import QUICK
 from packages_app.errors import Forbidden, Invalid
 from packages_app.federation import client, messages
 from packages_app.models import Package, PairedSite, Record, Role
+from packages_app.storage.write_lock import tick, write_lock
 
 _QUEUE_NAME = re.compile(r"[a-z0-9][a-z0-9-]{0,29}")
 
@@ -51,7 +52,7 @@ def pair_site(gate: Gate, name: str, url: str, token: str, own_url: str) -> Pair
 
 def accept_pairing(site: PairedSite, request: messages.Pair) -> messages.Paired:
     """For the site that was invited."""
-    with turn():
+    with write_lock():
         invited = PairedSite.objects.filter(pk=site.pk, digest=site.digest, secret="").first()
         if invited is None:
             raise Forbidden("The token was used already.")

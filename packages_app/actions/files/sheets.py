@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Options, PageEdit, Progress, apply, rehearse
+from packages_app.actions.commit.changes import Options, PageEdit, Progress, apply, dry_run
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.drafts import Draft
 from packages_app.actions.files.file_update import LINES_A_SAMPLE, PAGES_A_SAMPLE
@@ -155,7 +155,7 @@ def preview_sheet(gate: Gate, plan: SheetPlan) -> SheetPreview:
     errors, changes, sheet = plan.errors, None, plan.sheet
     if not errors:
         try:
-            changes = _changes(plan, rehearse(gate, plan.edits))
+            changes = _changes(plan, dry_run(gate, plan.edits))
         except Refusal as refusal:
             errors = [str(refusal)]
     columns = []

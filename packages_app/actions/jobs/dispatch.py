@@ -15,11 +15,11 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.transactions import turn
 from packages_app.errors import Forbidden
 from packages_app.models import Job, Origin, Package
 from packages_app.reasoning.loading.loader import last_logic_change, owner, roots_of
 from packages_app.reasoning.questions.jobs import FOR_EVERYBODY, is_own
+from packages_app.storage.write_lock import write_lock
 
 log = logging.getLogger(__name__)
 
@@ -70,7 +70,7 @@ def share(gate: Gate, kind: str, queue: str, origin: Origin, parameters: dict[st
     A question is its asker's own, so another person gets a job that only waits for the first one's result.
     """
     gate.scope(origin)
-    with turn():
+    with write_lock():
         gate.refresh()
         digest, graph = _digest(kind, origin, parameters), gate.graph
         is_local = not any(graph.packages[pk].site_id for pk in graph.closure(roots_of(origin)))

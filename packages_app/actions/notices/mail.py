@@ -14,7 +14,7 @@ def is_set_up() -> bool:
 
 
 def send(to: str, subject: str, template: str, **context: object) -> bool:
-    """Whether the server took the message. Call it outside a turn, since that may take a while."""
+    """Whether the server took the message. Call it outside the write lock, since that may take a while."""
     if not (to and is_set_up()):
         return False
     body = render_to_string(f"mail/{template}.txt", {"site": settings.WIKINT_URL, **context})

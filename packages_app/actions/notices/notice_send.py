@@ -7,12 +7,12 @@ from django.contrib.auth.models import User
 from django.db.models import F, Q
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.transactions import turn
 from packages_app.models import Change, Comment, Credit, Notice, Preferences, Topic, Watch
 from packages_app.reading.history.history import visible_pages_of
 from packages_app.reading.pages import store
 from packages_app.reading.pages.locks import lineage
 from packages_app.reading.proposals import topics
+from packages_app.storage.write_lock import write_lock
 
 MOST_MENTIONS = 20
 _CHANGES_AT_A_TIME = 200
@@ -74,7 +74,7 @@ def _look_through(user: User, watches: list[Watch]) -> None:
     last = changes[-1].number if len(changes) == _CHANGES_AT_A_TIME else newest
     pages = visible_pages_of(gate, changes)
     news = [change for change in changes if any(_covers(gate, watch, change, pages[change.pk]) for watch in watches)]
-    with turn():
+    with write_lock():
         if all(Watch.objects.filter(pk=watch.pk, seen=watch.seen).exists() for watch in watches):
             Watch.objects.filter(pk__in=[watch.pk for watch in watches], seen__lt=last).update(seen=last)
             for change in news:

@@ -25,7 +25,7 @@ def set_role(gate: Gate, package: Package, holder: User | Group, role: Role | No
 
 
 def assign(gate: Gate, package: Package, holder: User | Group, role: Role | None, why: str = "") -> Role | None:
-    """Checks nothing. Call it within a turn. Returns the role held before."""
+    """Checks nothing. Call it under the write lock. Returns the role held before."""
     where: dict[str, Any] = {"package": package, "group" if isinstance(holder, Group) else "user": holder}
     held = Membership.objects.filter(**where).first()
     old = Role(held.role) if held else None
@@ -48,7 +48,7 @@ def assign(gate: Gate, package: Package, holder: User | Group, role: Role | None
 
 
 def drop_idle_locks(gate: Gate) -> None:
-    """Whoever may no longer edit can't release their locks, and shouldn't hold others up. Call it within a turn."""
+    """Whoever may no longer edit can't release their locks, and shouldn't hold others up. Needs the write lock."""
     gates: dict[int, Gate] = {}
     for lock in Lock.objects.filter(expires__gt=timezone.now()).select_related("holder", "package"):
         if (gates.setdefault(lock.holder_id, Gate.of(lock.holder)).role(lock.package) or 0) < Role.EDITOR:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.transactions import check_name, record, tick, writing
+from packages_app.actions.commit.transactions import check_name, record, writing
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Classification, Inference, Job, Ontology, Package
+from packages_app.storage.write_lock import tick
 
 
 def create_ontology(gate: Gate, name: str, packages: Iterable[Package]) -> Ontology:

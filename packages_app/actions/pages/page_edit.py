@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
-from packages_app.actions.commit.changes import Options, PageEdit, rehearse
+from packages_app.actions.commit.changes import Options, PageEdit, dry_run
 from packages_app.actions.commit.checked_save import Plan, carry_out
 from packages_app.actions.commit.checks import require_editable, require_usable
 from packages_app.actions.commit.edit_merge import Clash, clashes, merged
@@ -72,7 +72,7 @@ def preview_page(gate: Gate, package: Package, term: str, script: str, base_vers
 def preview(gate: Gate, edits: Sequence[PageEdit], options: Options | None = None, limit: int = 200) -> list[PageDiff]:
     """The differences that the edits would make to their first pages."""
     steps = []
-    for draft in rehearse(gate, edits, options=options)[:limit]:
+    for draft in dry_run(gate, edits, options=options)[:limit]:
         package = draft.edit.package
         hidden = gate.hidden(package.pk)
         before = draft.previous.visible(hidden) if draft.previous else []

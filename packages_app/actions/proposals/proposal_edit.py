@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import terms_in
 from packages_app.actions.commit.drafts import Draft
-from packages_app.actions.commit.transactions import tick
 from packages_app.actions.jobs import dispatch
 from packages_app.actions.proposals import topics
 from packages_app.errors import Invalid
 from packages_app.models import Comment, Job, Package, Role, Step, Topic, Visibility, key_of
 from packages_app.reading.pages.lines import write_text
 from packages_app.reading.proposals.topics import find_topic
+from packages_app.storage.write_lock import tick
 
 REVIEW = "review"
 MOST_PAGES = 10_000
@@ -20,7 +20,7 @@ MOST_PAGES = 10_000
 def gather(
     gate: Gate, drafts: Sequence[Draft], summary: str, redirects: Sequence[tuple[Package, str, str]] = ()
 ) -> int:
-    """Adds a step to the gate's proposal, or starts one and has the gate work in it. Call it within a turn."""
+    """Adds a step to the gate's proposal, or starts one and has the gate work in it. Call it under the write lock."""
     keys = {key_of(iri) for draft in drafts for iri in (draft.edit.term, *terms_in(*draft.added, *draft.removed))}
     packages = list(dict.fromkeys(draft.edit.package.pk for draft in drafts))
     hides = any(draft.visibility != Visibility.PUBLIC for draft in drafts)

@@ -9,7 +9,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import terms_in
 from packages_app.actions.commit import checked_save
 from packages_app.actions.commit.changes import PageEdit
-from packages_app.actions.commit.transactions import record, turn, writing
+from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.jobs import dispatch, jobs
 from packages_app.actions.terms import new_iris
 from packages_app.errors import Busy, Forbidden, Invalid
@@ -22,6 +22,7 @@ from packages_app.reasoning.loading.loader import StoredGap
 from packages_app.reasoning.rules import standing
 from packages_app.reasoning.rules.standing_views import find_query, shortfalls
 from packages_app.sparql import asking
+from packages_app.storage.write_lock import write_lock
 from reasoner import owl
 from reasoner.limits import Limits
 from reasoner.rules.patterns import Link, Pattern
@@ -140,7 +141,7 @@ def bring_up_to_date(package: Package, limits: Limits) -> None:
     before = live.at
     changed = live.advance(package, set(queries.values()), limits)
     report = msgspec.to_builtins(live.shortfalls()) if as_written else []
-    with turn():
+    with write_lock():
         if as_written != (reading_of(package) != "owl"):
             return
         # Another worker may have got further.

@@ -71,7 +71,7 @@ ROWS = [
     ("watches.set_mail", "a person", lambda w: ["digest"]),
     ("watches.renew_feed_key", "a person", lambda w: []),
     ("changes.apply", "editor", lambda w: [edits(w), ""]),
-    ("changes.rehearse", "editor", lambda w: [edits(w)]),
+    ("changes.dry_run", "editor", lambda w: [edits(w)]),
     ("conventions.set_conventions", "manager", lambda w: [w.zoo, Conventions(language="fr")]),
     ("term_create.creating", "editor", lambda w: [w.zoo, [Item("emu")], Kind.CLASS, w.dog, "", {"reserve": True}]),
     ("refactoring.renaming", "editor", lambda w: [w.zoo, w.dog, "urn:zoo:Hound"]),

@@ -1,0 +1,1 @@
+"""What is stored, for no viewer in particular."""

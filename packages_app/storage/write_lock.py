@@ -1,0 +1,47 @@
+"""The lock that every write takes, and the clock that numbers changes."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar
+
+from django.db import connection, transaction
+from django.db.models import F
+
+from packages_app.models import Clock
+
+# SQLite makes writers poll for its lock, so some would starve; the threads of one process queue here instead.
+_queue = threading.Lock()
+_held: ContextVar[bool] = ContextVar("write_lock_held", default=False)
+
+
+@contextmanager
+def write_lock() -> Iterator[None]:
+    """A transaction during which nobody else writes. Keep it short. Under the lock already, it does nothing."""
+    if _held.get():
+        yield
+        return
+    with ExitStack() as place:
+        # Within a transaction this thread may already hold what the head of the queue is waiting for.
+        if not connection.in_atomic_block:
+            place.enter_context(_queue)
+        with transaction.atomic():
+            # First of all that runs on commit, since the rest may be slow or take the lock again.
+            transaction.on_commit(place.close)
+            while not Clock.objects.select_for_update().filter(pk=1).values_list("pk"):
+                Clock.objects.get_or_create(pk=1)
+            token = _held.set(True)
+            try:
+                yield
+            finally:
+                _held.reset(token)
+
+
+def holds_write_lock() -> bool:
+    return _held.get()
+
+
+def tick() -> int:
+    """The next change number. Call it under the write lock."""
+    Clock.objects.filter(pk=1).update(number=F("number") + 1)
+    return Clock.objects.get(pk=1).number
