@@ -190,7 +190,7 @@ class Gate:
         return self.graph.packages[package.pk]
 
     def ontologies(self) -> list[Ontology]:
-        return [ontology for ontology in Ontology.objects.order_by("name") if self._may_read_all(ontology)]
+        return list(filter(self._may_read_all, Ontology.objects.order_by("name").prefetch_related("listed")))
 
     def ontology(self, name: str) -> Ontology:
         for ontology in self.ontologies():
@@ -205,8 +205,9 @@ class Gate:
         return self.is_admin or owns
 
     def _may_read_all(self, ontology: Ontology) -> bool:
-        packages = self.graph.packages
-        return all(pk in packages and self.may_read(packages[pk]) for pk in ontology.package_ids)
+        # An ontology that has just been deleted lists nothing.
+        packages, listed = self.graph.packages, ontology.package_ids
+        return bool(listed) and all(pk in packages and self.may_read(packages[pk]) for pk in listed)
 
     # Terms
 

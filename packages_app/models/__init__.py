@@ -9,7 +9,7 @@ from packages_app.models.files import Release, Upload
 from packages_app.models.indexes import Link, Mention, Name, SearchText, Trigger, Use
 from packages_app.models.jobs import Classification, Inference, InferredFact, Job
 from packages_app.models.notices import Notice, Preferences, Watch
-from packages_app.models.packages import ChangedPackage, Import, MovedHome, Ontology, Origin, Package
+from packages_app.models.packages import ChangedPackage, Import, MovedHome, Ontology, OntologyPackage, Origin, Package
 from packages_app.models.pages import PACKAGE_PAGE, Kind, Page, PageVersion, Visibility
 from packages_app.models.people import Lock, Membership, Record, Role, Token
 from packages_app.models.programs import Agent, Entailment, Receipt, SavedQuery
@@ -48,6 +48,7 @@ __all__ = [
     "Name",
     "Notice",
     "Ontology",
+    "OntologyPackage",
     "Origin",
     "Package",
     "Page",

@@ -83,13 +83,35 @@ class Ontology(models.Model):
 
     name = models.CharField(max_length=100, unique=True)
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
-    # Ids, the main package first. Packages are archived, never deleted.
-    package_ids = models.JSONField(default=list)
+    packages: "models.ManyToManyField[Package, OntologyPackage]" = models.ManyToManyField(
+        Package, through="OntologyPackage", related_name="ontologies"
+    )
     # The clock's number when the list was last altered.
     logic_changed = models.BigIntegerField(default=0)
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def package_ids(self) -> list[int]:
+        """The main package first. Read once, so that the list that is used is the one that the gate checked."""
+        models.prefetch_related_objects([self], "listed")
+        return [each.package_id for each in self.listed.all()]
+
+
+class OntologyPackage(models.Model):
+    """A package's place in an ontology. The main package has the position 0."""
+
+    ontology = models.ForeignKey(Ontology, models.CASCADE, related_name="listed", db_index=False)
+    package = models.ForeignKey(Package, models.PROTECT, related_name="+")
+    position = models.PositiveIntegerField()
+
+    class Meta:
+        ordering = ["position"]
+        constraints = [
+            models.UniqueConstraint(fields=["ontology", "position"], name="one_package_a_position"),
+            models.UniqueConstraint(fields=["ontology", "package"], name="one_position_a_package"),
+        ]
 
 
 # What a question is asked from.

@@ -4,6 +4,7 @@ import gzip
 import json
 import sqlite3
 import zipfile
+from contextlib import closing
 
 import pytest
 
@@ -57,6 +58,27 @@ def test_its_backup_moves_it_to_postgresql(kept, tmp_path):
         site.run("restore", kept / "backup.zip")
         assert_whole(site, kept)
         assert "has data already" in site.run("restore", kept / "backup.zip", status=2).stderr
+
+
+def test_ontologies_keep_their_packages_in_order_both_ways(tmp_path):
+    site = opened(KEPT[0], tmp_path)
+
+    def rows(query):
+        with closing(sqlite3.connect(site.home / "wikint.sqlite3")) as database, database:
+            return database.execute(query).fetchall()
+
+    def lists():
+        return {name: json.loads(ids) for name, ids in rows("SELECT name, package_ids FROM packages_app_ontology")}
+
+    rows("INSERT INTO packages_app_ontology (name, package_ids, logic_changed) VALUES ('mixed', '[3, 1, 2]', 0)")
+    before = lists()
+    site.run("check")
+    upgraded = site.shell(
+        "import json; from django.core.management import call_command; from packages_app.models import Ontology;"
+        "print(json.dumps({each.name: each.package_ids for each in Ontology.objects.all()}));"
+        "call_command('migrate', 'packages_app', '0017', verbosity=0)"
+    )
+    assert json.loads(upgraded) == before == lists()
 
 
 def tables_in(backup):

@@ -19,8 +19,8 @@ def after_edit(edited: Collection[int]) -> None:
         dispatch.share(gate, standing.JOB, dispatch.long_queue(graph.packages[pk]), graph.packages[pk], {})
     packages = set(classified.filter(package__among=touched).values_list("package", flat=True))
     origins: list[Origin] = [graph.packages[pk] for pk in sorted(packages) if not graph.packages[pk].archived]
-    ontologies = Ontology.objects.filter(pk__in=classified.values("ontology")).order_by("pk")
-    origins += [ontology for ontology in ontologies if touched.intersection(ontology.package_ids)]
+    ontologies = Ontology.objects.filter(pk__in=classified.values("ontology"), listed__package__among=touched)
+    origins += ontologies.distinct().order_by("pk")
     for origin in origins:
         # What ran into a limit would do so again, and keep a worker busy after each edit.
         if (newest := newest_classification(origin)) and not was_stopped(newest):

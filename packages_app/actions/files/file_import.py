@@ -11,6 +11,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit.changes import Options, PageEdit, Progress, apply
 from packages_app.actions.commit.transactions import check_name
 from packages_app.actions.files.import_supply import Need, declared_on_site, needs_met, settling_edits
+from packages_app.actions.packages.ontologies import list_packages
 from packages_app.errors import Invalid, Refusal
 from packages_app.models import Change, Ontology, Package, Upload
 from packages_app.reading.pages import store
@@ -114,9 +115,8 @@ class _Import:
         def finish(number: int) -> None:
             if Ontology.objects.filter(name=self.name).exists():
                 raise Invalid(f"The name {self.name} is taken. Choose another.")
-            Ontology.objects.create(
-                name=self.name, owner=gate.user, package_ids=[each.pk for each in imported.packages]
-            )
+            ontology = Ontology.objects.create(name=self.name, owner=gate.user)
+            list_packages(ontology, [each.pk for each in imported.packages])
             for document, package in packages.items():
                 note_upload(package, closure, document, number, Change.objects.get(number=number))
             if self.on_publish:

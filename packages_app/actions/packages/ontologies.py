@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.transactions import check_name, record, writing
 from packages_app.errors import Forbidden, Invalid
-from packages_app.models import Classification, Inference, Job, Ontology, Package
+from packages_app.models import Classification, Inference, Job, Ontology, OntologyPackage, Package
 from packages_app.storage.write_lock import tick
 
 
@@ -13,7 +13,8 @@ def create_ontology(gate: Gate, name: str, packages: Iterable[Package]) -> Ontol
     """The first package lends its IRI and annotations to a merged export."""
     with writing(gate):
         gate.require_creator()
-        ontology = Ontology.objects.create(name=_free(name), owner=gate.user, package_ids=_ids(gate, packages))
+        ontology = Ontology.objects.create(name=_free(name), owner=gate.user)
+        list_packages(ontology, _ids(gate, packages))
         record(gate, "ontology created", detail=name)
         return ontology
 
@@ -27,8 +28,8 @@ def set_ontology_packages(gate: Gate, ontology: Ontology, packages: Iterable[Pac
             # Their results are about other packages, which the new list gives nobody a right to read.
             Job.objects.filter(ontology=ontology).delete()
             _forget_inferences(ontology)
-        ontology.package_ids = ids
         ontology.save()
+        list_packages(ontology, ids)
         record(gate, "ontology changed", detail=ontology.name)
         return ontology
 
@@ -50,6 +51,15 @@ def delete_ontology(gate: Gate, ontology: Ontology) -> None:
         record(gate, "ontology deleted", detail=ontology.name)
         _forget_inferences(ontology)
         ontology.delete()
+
+
+def list_packages(ontology: Ontology, ids: Iterable[int]) -> None:
+    """Replaces the list, within the caller's transaction."""
+    OntologyPackage.objects.filter(ontology=ontology).delete()
+    OntologyPackage.objects.bulk_create(
+        OntologyPackage(ontology=ontology, package_id=pk, position=position) for position, pk in enumerate(ids)
+    )
+    ontology.refresh_from_db(fields=["listed"])
 
 
 def _forget_inferences(ontology: Ontology) -> None:
