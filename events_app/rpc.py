@@ -1,6 +1,5 @@
 """The RPC methods of events and shared rules."""
 
-import time
 from datetime import datetime
 from typing import Annotated, Literal
 from uuid import UUID
@@ -20,6 +19,7 @@ from packages_app.access.gate import Gate
 from packages_app.api.paging import Cursor, Limit, Paged, by_offset
 from packages_app.api.registry import method
 from packages_app.api.shapes import Done, Gaps, PackageName, Version
+from packages_app.jobs import waits
 
 EventId = Annotated[str, Meta(description="The `id` of an event.")]
 Data = Annotated[dict[str, Plain], Meta(description="A value for each class of data, named by IRI or label.")]
@@ -132,12 +132,13 @@ def _event(seen: Seen) -> Event:
 
 
 def _ended(gate: Gate, id: UUID | str, seconds: float) -> Event:
-    end, seen = time.monotonic() + seconds, timeline.find_occurrence(gate, id)
+    seen = timeline.find_occurrence(gate, id)
     going = Occurrence.objects.filter(
         pk=seen.occurrence.pk, state__in=(Occurrence.State.RUNNING, Occurrence.State.WAITING)
     )
-    while time.monotonic() < end and going.exists():
-        time.sleep(0.05)
+    for _ in waits.polls(seconds):
+        if not going.exists():
+            break
     gate.refresh()
     return _event(timeline.find_occurrence(gate, id))
 

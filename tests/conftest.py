@@ -38,4 +38,4 @@ def worker(monkeypatch):
     """Jobs are done while the site waits for them."""
     from tests.walk.walker import work
 
-    monkeypatch.setattr("time.sleep", work)
+    monkeypatch.setattr("packages_app.jobs.waits.sleep", work)

@@ -8,6 +8,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit import checked_save
 from packages_app.actions.commit.changes import PageEdit
 from packages_app.actions.jobs import dispatch, jobs
+from packages_app.jobs import waits
 from packages_app.models import Job, Kind, Package, PageVersion
 from packages_app.reading.pages import store
 from packages_app.reasoning.inferences.parents import classification_now
@@ -89,7 +90,7 @@ def through_workers(name: str) -> float:
     loader.classifications_of(package).delete()
     started = time.perf_counter()
     job = jobs.start_classify(Gate.system(), package)
-    jobs.wait_for(job, 3600)
+    waits.wait_for(job, 3600)
     assert Job.objects.get(pk=job.pk).state == Job.State.DONE
     return time.perf_counter() - started
 
@@ -99,5 +100,5 @@ def cost_of_a_task(name: str) -> float:
     package, count = Gate.system().package(name), 100
     started = time.perf_counter()
     for job in [dispatch.start(Gate.system(), "fetch", "long", package, {"whole": False}) for _ in range(count)]:
-        jobs.wait_for(job, 60)
+        waits.wait_for(job, 60)
     return (time.perf_counter() - started) / count

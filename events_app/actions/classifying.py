@@ -1,6 +1,5 @@
 """Getting a classification that is current, which the meanings of classes are read from."""
 
-import time
 from collections.abc import Callable, Collection
 from typing import TypeVar
 
@@ -10,6 +9,7 @@ from events_app.reading.catalogue import Catalogue
 from events_app.reading.meanings import Meanings, Unclassified
 from packages_app.access.gate import Gate
 from packages_app.actions.jobs.jobs import start_classify
+from packages_app.jobs import waits
 from packages_app.models import Job, Package
 
 T = TypeVar("T")
@@ -19,13 +19,10 @@ def with_meanings(
     package: Package, work: Callable[[Meanings], T], seconds: float | None = None, within: Collection[int] | None = None
 ) -> T:
     """Has the package classified if need be, and raises `Unclassified` if that takes longer than `seconds`."""
-    end = time.monotonic() + (settings.WIKINT_QUESTION_SECONDS if seconds is None else seconds)
-    while True:
+    for _ in waits.polls(settings.WIKINT_QUESTION_SECONDS if seconds is None else seconds):
         try:
             return work(Meanings(Catalogue(package, within)))
         except Unclassified:
             if not Job.objects.filter(kind="classify", package=package, state__in=Job.UNFINISHED).exists():
                 start_classify(Gate.system(), package)
-            if time.monotonic() >= end:
-                raise
-            time.sleep(0.05)
+    raise Unclassified

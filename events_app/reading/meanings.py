@@ -11,10 +11,11 @@ from events_app.language.vocabulary import VALUE_TYPE
 from events_app.messages import Datum, Word
 from events_app.reading.catalogue import Catalogue
 from events_app.reading.progress import Setting
+from packages_app.access.origins import last_logic_change
 from packages_app.errors import Busy, CheckFailed
 from packages_app.models import Classification, Inference, Kind
 from packages_app.reasoning.inferences.findings import TOP, Relation
-from packages_app.reasoning.loading.loader import last_logic_change, newest_classification
+from packages_app.reasoning.loading.loader import newest_classification
 from packages_app.reasoning.questions.class_query import StoredLinks
 from reasoner import owl
 from reasoner.owl.vocabulary import INTERNAL, OWL_NOTHING, OWL_THING

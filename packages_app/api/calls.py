@@ -9,9 +9,9 @@ import msgspec
 from packages_app.access.gate import Gate, Viewer
 from packages_app.actions.commit import receipts
 from packages_app.actions.proposals import topics
-from packages_app.actions.proposals.proposal_edit import revisable
 from packages_app.api.registry import Method
 from packages_app.errors import CheckFailed, Invalid
+from packages_app.reading.proposals.topics import revisable
 from reasoner.errors import Stopped
 
 

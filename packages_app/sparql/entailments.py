@@ -12,18 +12,12 @@ from django.db.models import QuerySet
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
+from packages_app.access.origins import last_logic_change, owner
 from packages_app.errors import Busy
 from packages_app.models import Entailment, Origin
 from packages_app.reading.terms.entries import known
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reasoning.loading.loader import (
-    Knowledge,
-    StoredGap,
-    knowledge_of,
-    last_logic_change,
-    owner,
-    raise_if_stopped,
-)
+from packages_app.reasoning.loading.loader import Knowledge, StoredGap, knowledge_of, raise_if_stopped
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
 from packages_app.sparql.keeper import Answers
 from packages_app.sparql.mirrors import Inferences

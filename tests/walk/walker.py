@@ -46,7 +46,7 @@ class Walker:
 
     def visit(self, visit):
         """Whatever the visit writes is taken back. Jobs are done while the site waits for them."""
-        with transaction.atomic(), mock.patch("time.sleep", work):
+        with transaction.atomic(), mock.patch("packages_app.jobs.waits.sleep", work):
             mail.outbox = []
             outcome = self._call(visit) if visit.method == "RPC" else self._request(visit)
             transaction.set_rollback(True)

@@ -15,9 +15,9 @@ from django.utils import timezone
 from kombu.exceptions import OperationalError
 
 from packages_app.access.gate import Gate
+from packages_app.access.origins import last_logic_change, owner, roots_of
 from packages_app.errors import Forbidden
 from packages_app.models import Job, Origin, Package
-from packages_app.reasoning.loading.loader import last_logic_change, owner, roots_of
 from packages_app.reasoning.questions.jobs import FOR_EVERYBODY, is_own
 from packages_app.storage.write_lock import write_lock
 

@@ -1,7 +1,6 @@
 """Starting, cancelling and recovering jobs."""
 
 import shutil
-import time
 import uuid
 from collections.abc import Iterable
 from datetime import timedelta
@@ -13,6 +12,7 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import terms_in
+from packages_app.access.origins import last_logic_change, owner
 from packages_app.actions.commit import staging
 from packages_app.actions.files.file_import import check_new_ontology
 from packages_app.actions.jobs.dispatch import LONG, QUICK, long_queue, pass_on, send, share, start
@@ -21,7 +21,6 @@ from packages_app.models import Job, Kind, Origin, Package
 from packages_app.reading.pages.summary import storable
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.usage import out_of_reach
-from packages_app.reasoning.loading.loader import last_logic_change, owner
 from packages_app.reasoning.questions import numbers
 from packages_app.reasoning.questions.jobs import find_job, may_cancel
 from reasoner import owl
@@ -115,17 +114,6 @@ def remove_uploads(id: uuid.UUID) -> None:
 
 def _uploads(id: uuid.UUID) -> Path:
     return Path(settings.WIKINT_HOME) / "uploads" / id.hex
-
-
-def wait_for(job: Job, seconds: float) -> bool:
-    """Whether the job finished in time."""
-    deadline, pause = time.monotonic() + seconds, 0.005
-    while Job.objects.filter(pk=job.pk, state__in=Job.UNFINISHED).exists():
-        if time.monotonic() > deadline:
-            return False
-        time.sleep(pause)
-        pause = min(pause * 1.3, 0.25)
-    return True
 
 
 def cancel_job(gate: Gate, id: uuid.UUID | str) -> None:

@@ -29,6 +29,7 @@ from packages_app.activity import happened
 from packages_app.errors import OUTAGES, Forbidden, Refusal
 from packages_app.models import Job, Package
 from packages_app.reading.pages.summary import storable
+from packages_app.reading.proposals import topics
 from packages_app.reasoning.inferences import facts
 from packages_app.reasoning.loading import loader as loading_loader
 from packages_app.reasoning.proposals import reviews
@@ -68,7 +69,7 @@ class Run:
         gate = Gate(Viewer(user, token))
         if "proposal" in self.job.parameters:
             number = self.job.parameters["proposal"]
-            gate.work_in(proposal_edit.revisable(gate, number) if number else None)
+            gate.work_in(topics.revisable(gate, number) if number else None)
         return gate
 
     def note_progress(self, stage: str, done: int = 0, total: int = 0) -> None:

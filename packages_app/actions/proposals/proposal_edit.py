@@ -8,9 +8,9 @@ from packages_app.actions.commit.drafts import Draft
 from packages_app.actions.jobs import dispatch
 from packages_app.actions.proposals import topics
 from packages_app.errors import Invalid
-from packages_app.models import Comment, Job, Package, Role, Step, Topic, Visibility, key_of
+from packages_app.models import Comment, Job, Package, Step, Topic, Visibility, key_of
 from packages_app.reading.pages.lines import write_text
-from packages_app.reading.proposals.topics import find_topic
+from packages_app.reading.proposals.topics import revisable
 from packages_app.storage.write_lock import tick
 
 REVIEW = "review"
@@ -54,15 +54,6 @@ def gather(
     start_review(proposal)
     gate.work_in(proposal)
     return proposal.revision
-
-
-def revisable(gate: Gate, number: int) -> Topic:
-    """Any contributor may revise an open proposal."""
-    proposal = find_topic(gate, number, Topic.Kind.PROPOSAL)
-    gate.require(proposal.package, Role.CONTRIBUTOR)
-    if proposal.state != Topic.State.OPEN:
-        raise Invalid(f"Proposal {number} is {proposal.state}, and takes no more edits.")
-    return proposal
 
 
 def start_review(proposal: Topic) -> None:

@@ -17,7 +17,14 @@ from packages_app.models import Change, Comment, Credit, Package, PageVersion, R
 from packages_app.reading.history.history import PageDiff, Step, diffs_of
 from packages_app.reading.proposals import proposals
 from packages_app.reading.proposals.overlay import Overlay
-from packages_app.reading.proposals.topics import authors_of, find_topic, is_second_person, lacks_approval, packages_of
+from packages_app.reading.proposals.topics import (
+    authors_of,
+    find_topic,
+    is_second_person,
+    lacks_approval,
+    packages_of,
+    revisable,
+)
 from reasoner.errors import InputError
 
 MOST_AT_ONCE = 200
@@ -52,7 +59,7 @@ def stale_pages(gate: Gate, proposal: Topic) -> list[Stale]:
 def settle_page(gate: Gate, number: int, package: Package, term: str, *, keep: bool) -> None:
     """Keeps a proposal's edits to a page beside those saved since, or takes them out of the proposal."""
     with writing(gate):
-        inside = proposals.within(gate, proposal_edit.revisable(gate, number))
+        inside = proposals.within(gate, revisable(gate, number))
         assert inside.proposal
         require_editable(inside, package)
         if (net := Overlay.of(inside.proposal).pages.get((package.pk, term))) is None:
@@ -64,7 +71,7 @@ def settle_page(gate: Gate, number: int, package: Package, term: str, *, keep: b
 
 def review_again(gate: Gate, number: int) -> None:
     with writing(gate):
-        proposal_edit.start_review(proposal_edit.revisable(gate, number))
+        proposal_edit.start_review(revisable(gate, number))
 
 
 def approve(gate: Gate, number: int, revision: int, text: str = "") -> None:

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
+from packages_app.access.origins import last_logic_change, owner
 from packages_app.actions.jobs import dispatch
-from packages_app.actions.jobs.jobs import wait_for
+from packages_app.jobs.waits import wait_for
 from packages_app.models import Job, Kind, Origin
 from packages_app.reasoning.inferences import facts
-from packages_app.reasoning.loading.loader import STOPS, Loader, last_logic_change, owner
+from packages_app.reasoning.loading.loader import STOPS, Loader
 from packages_app.reasoning.questions.jobs import origin_of
 
 if TYPE_CHECKING:

@@ -9,6 +9,7 @@ from django.conf import settings
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
+from packages_app.access.origins import last_logic_change
 from packages_app.actions.commit.transactions import check_absolute, check_name, record, writing
 from packages_app.actions.packages.house_rules import run_rules
 from packages_app.actions.packages.ontologies import create_ontology
@@ -19,7 +20,6 @@ from packages_app.reading.pages import store
 from packages_app.reading.pages.summary import storable
 from packages_app.reasoning.checks.house_rules import Occasion
 from packages_app.reasoning.inferences.parents import classification_now, inferences_of, was_stopped
-from packages_app.reasoning.loading.loader import last_logic_change
 from reasoner.limits import Budget, Limits
 from reasoner.owl.vocabulary import OBO
 

@@ -5,8 +5,9 @@ from django.conf import settings
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.transactions import writing
-from packages_app.actions.jobs import dispatch, jobs
+from packages_app.actions.jobs import dispatch
 from packages_app.errors import Busy, CheckFailed, Invalid
+from packages_app.jobs import waits
 from packages_app.models import HouseRule, Job, Origin, Package, Role, SavedQuery
 from packages_app.reading.pages.summary import storable
 from packages_app.sparql import asking, entailments
@@ -27,7 +28,7 @@ def prepare(gate: Gate, origin: Origin | None, query: Query, regime: Regime | No
     inferred = entailments.current(gate, origin, plan)
     if needs := inferred.missing():
         job = dispatch.share(gate, entailments.JOB, dispatch.long_queue(origin), origin, msgspec.to_builtins(needs))
-        jobs.wait_for(job, settings.WIKINT_QUESTION_SECONDS)
+        waits.wait_for(job, settings.WIKINT_QUESTION_SECONDS)
         job.refresh_from_db()
         if job.state == Job.State.FAILED:
             raise CheckFailed(job.error)

@@ -9,7 +9,6 @@ from msgspec import Meta
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import checked_save
-from packages_app.actions.jobs import jobs
 from packages_app.actions.notices import watches
 from packages_app.actions.notices.notice_send import tell_watchers
 from packages_app.actions.packages import house_rules
@@ -21,6 +20,7 @@ from packages_app.api.methods.reasoning import Wait
 from packages_app.api.paging import Cursor, Limit, Paged, by_number, by_offset, from_list
 from packages_app.api.registry import method
 from packages_app.api.shapes import Changed, Done, Force, PackageName, TermIri, Version
+from packages_app.jobs import waits
 from packages_app.models import Comment, Role, Topic
 from packages_app.reading.history.history import changes_among
 from packages_app.reading.notices import notices
@@ -215,7 +215,7 @@ def review(gate: Gate, proposal: Number, wait: Wait = 60) -> Review:
         if not reviews.is_under_way(found) and (gate.role(found.package) or 0) >= Role.CONTRIBUTOR:
             proposal_review.review_again(gate, proposal)
         if job := topics.find_topic(gate, proposal).review:
-            jobs.wait_for(job, wait)
+            waits.wait_for(job, wait)
         gate.refresh()
         found = topics.find_topic(gate, proposal)
     inside, check = proposals.within(gate, found), reviews.current_check(gate, found) if is_open else None

@@ -8,11 +8,11 @@ from django.conf import settings
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions.jobs import jobs
 from packages_app.actions.rankings import conflict_resolve, policies, ranking_edit
 from packages_app.api.registry import method
 from packages_app.api.shapes import Changed, PackageName, changed
 from packages_app.errors import CheckFailed, Invalid
+from packages_app.jobs import waits
 from packages_app.models import Job
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.rankings.rankings import iri_meant
@@ -171,7 +171,7 @@ def apply_policies(gate: Gate, package: PackageName) -> PoliciesApplied:
 
 
 def _finished(gate: Gate, job: Job) -> bool:
-    if not jobs.wait_for(job, settings.WIKINT_QUESTION_SECONDS):
+    if not waits.wait_for(job, settings.WIKINT_QUESTION_SECONDS):
         return False
     job.refresh_from_db()
     gate.refresh()

@@ -14,6 +14,7 @@ from packages_app.api.paging import Cursor, Limit, Paged, by_offset, from_list
 from packages_app.api.registry import method
 from packages_app.api.shapes import Axiom, FromOntology, FromPackage, Gaps, JobId, JobState, Statement, Term
 from packages_app.errors import Busy, CheckFailed
+from packages_app.jobs import waits
 from packages_app.models import Job, Kind, Origin
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.inferences import inferences
@@ -193,7 +194,7 @@ SHOWN: dict[str, Callable[[Gate, JobView, Any], object]] = {
 def followed(gate: Gate, job: Job | str, seconds: float) -> JobState:
     id = job if isinstance(job, str) else job.pk
     if seconds and not read_job(gate, id).finished:
-        jobs.wait_for(Job(pk=id), seconds)
+        waits.wait_for(Job(pk=id), seconds)
         gate.refresh()
     view = read_job(gate, id)
     if view.state != Job.State.DONE:

@@ -1,6 +1,5 @@
 """Rule sets, standing queries, and restrictions that are checked as written."""
 
-import time
 from typing import Annotated, Literal
 
 import msgspec
@@ -15,6 +14,7 @@ from packages_app.api.paging import Cursor, Limit, Paged, Position, cursor_for, 
 from packages_app.api.registry import method
 from packages_app.api.shapes import Done, Force, PackageName, Version
 from packages_app.errors import Busy, Invalid
+from packages_app.jobs import waits
 from packages_app.reading.files.export import merge, snapshot_of
 from packages_app.reading.rules.rules import rules_in
 from packages_app.reading.terms.names import WikiNames
@@ -150,12 +150,11 @@ def list_queries(gate: Gate, cursor: Cursor = None, limit: Limit = 100) -> Paged
 def rows(gate: Gate, number: Version, cursor: Cursor = None, limit: Limit = 500, wait: Wait = 30) -> RowsSince:
     """The rows removed and added since the cursor; without one, all. It waits for a worker that is behind."""
     place = place_in(cursor, tuple[Position, Position, Position, str]) if cursor else None
-    end = time.monotonic() + wait
-    view = standing_views.find_query(gate, number)
-    while not (view.is_current or view.has_stalled) and time.monotonic() < end:
-        time.sleep(0.05)
+    for _ in waits.polls(wait):
         gate.refresh()
         view = standing_views.find_query(gate, number)
+        if view.is_current or view.has_stalled:
+            break
     found, gaps = view.since(place, limit), shapes.gaps_of(view.gaps, WikiNames(gate, view.query.package))
     removed, added = ([*map(_values, side)] for side in (found.removed, found.added))
     return RowsSince(

@@ -7,7 +7,7 @@ from django.contrib.auth.models import User
 from django.db.models import Q, QuerySet
 
 from packages_app.access.gate import Gate
-from packages_app.errors import NotFound
+from packages_app.errors import Invalid, NotFound
 from packages_app.models import Agent, Comment, Package, Role, Step, Topic, key_of
 from packages_app.reading.pages.listing import Listing
 
@@ -121,3 +121,12 @@ def lacks_approval(gate: Gate, proposal: Topic) -> bool:
         return False
     authors = authors_of(proposal)
     return not any(is_second_person(user, authors) for user in [gate.user, *approvers_of(proposal)])
+
+
+def revisable(gate: Gate, number: int) -> Topic:
+    """Any contributor may revise an open proposal."""
+    proposal = find_topic(gate, number, Topic.Kind.PROPOSAL)
+    gate.require(proposal.package, Role.CONTRIBUTOR)
+    if proposal.state != Topic.State.OPEN:
+        raise Invalid(f"Proposal {number} is {proposal.state}, and takes no more edits.")
+    return proposal

@@ -1,7 +1,6 @@
 """Messages to the owner of a sealed package, on this site or on a paired one, and that owner's replies."""
 
 import logging
-import time
 from contextlib import suppress
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -20,6 +19,7 @@ from packages_app.access.sites import SiteGate, disguised
 from packages_app.errors import Refusal
 from packages_app.federation import client
 from packages_app.federation import messages as paired
+from packages_app.jobs import waits
 from packages_app.models import Change, Exchange, Mention, Package, PageVersion, StandIn
 from packages_app.reading.files.export import apart
 from packages_app.reading.pages import store
@@ -117,16 +117,14 @@ class Channel:
             current_app.send_task(TASK, args=[exchange.pk], queue=self.package.queue or QUEUE, ignore_result=True)
         except (OperationalError, OSError):
             raise NoReply("gave no reply, since the job queue can't be reached") from None
-        deadline, pause = time.monotonic() + self._seconds(), 0.005
-        while True:
+        for _ in waits.polls(self._seconds(), 0.1):
             reply, error = Exchange.objects.filter(pk=exchange.pk).values_list("reply", "error").get()
             if reply:
                 return reply
-            if error or time.monotonic() > deadline:
-                raise NoReply(error or "didn't reply in time")
+            if error:
+                raise NoReply(error)
             self._budget.check()
-            time.sleep(pause)
-            pause = min(pause * 1.3, 0.1)
+        raise NoReply("didn't reply in time")
 
 
 class Silent(Refusal):

@@ -9,12 +9,13 @@ from uuid import UUID
 import msgspec
 
 from packages_app.access.gate import Gate
+from packages_app.access.origins import last_logic_change, owner
 from packages_app.models import Classification, Inference, Job, Kind, Origin, key_of
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.terms.terms import Term, describe, in_order
 from packages_app.reading.terms.tree import LEVEL_SIZE, Node
 from packages_app.reasoning.inferences.classification import TOP
-from packages_app.reasoning.loading.loader import StoredGap, last_logic_change, newest_classification, owner
+from packages_app.reasoning.loading.loader import StoredGap, newest_classification
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
 
 Relation = Inference.Relation

@@ -6,10 +6,11 @@ import msgspec
 from django.db import transaction
 from django.utils import timezone
 
+from packages_app.access.origins import owner
 from packages_app.models import Classification, Inference, Kind, Origin, key_of
 from packages_app.models.bulk import insert
 from packages_app.reasoning.inferences.findings import KINDS, TOP, Findings, Relation, Row, distinct, part_of
-from packages_app.reasoning.loading.loader import STOPS, Loader, Source, StoredGap, classifications_of, gap_of, owner
+from packages_app.reasoning.loading.loader import STOPS, Loader, Source, StoredGap, classifications_of, gap_of
 from reasoner import owl
 from reasoner.errors import Cancelled, OutOfMemory, OutOfTime
 from reasoner.services.results import GapKind

@@ -8,7 +8,8 @@ import msgspec
 from django.db.models import QuerySet
 
 from packages_app.access.graph import PackageGraph
-from packages_app.models import Classification, Import, Ontology, Origin, Package, key_of
+from packages_app.access.origins import last_logic_change, owner, roots_of
+from packages_app.models import Classification, Import, Origin, key_of
 from packages_app.reading.pages import store
 from packages_app.reading.pages.lines import Imports, write_line
 from packages_app.reading.pages.triggers import PageFeature, about_key, is_data
@@ -92,21 +93,6 @@ class Knowledge:
             if gap not in self._given
         ]
         return list(dict.fromkeys([*found, *self.lacking]))
-
-
-def roots_of(origin: Origin) -> list[int]:
-    return list(origin.package_ids) if isinstance(origin, Ontology) else [origin.pk]
-
-
-def last_logic_change(graph: PackageGraph, origin: Origin) -> int:
-    """Whatever was worked out as of this change, or a later one, still holds."""
-    numbers = [graph.packages[pk].logic_changed for pk in graph.closure(roots_of(origin))]
-    return max([*numbers, origin.logic_changed if isinstance(origin, Ontology) else 0])
-
-
-def owner(origin: Origin) -> dict[str, Origin]:
-    """The fields that tie a job or a classification to its origin."""
-    return {"package" if isinstance(origin, Package) else "ontology": origin}
 
 
 def classifications_of(origin: Origin) -> QuerySet[Classification]:

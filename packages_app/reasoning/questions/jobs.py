@@ -9,6 +9,7 @@ from typing import Any
 import msgspec
 
 from packages_app.access.gate import Gate
+from packages_app.access.origins import last_logic_change
 from packages_app.errors import NotFound
 from packages_app.models import Job, Origin, Package
 from packages_app.reading.files.sheets import show_sheet
@@ -17,7 +18,6 @@ from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.borrowing import upgrades
-from packages_app.reasoning.loading.loader import last_logic_change
 from packages_app.reasoning.questions import numbers, questions
 from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFilter, ShownGap
 from packages_app.reasoning.rankings.overrides import GaveWay, shown_overrides

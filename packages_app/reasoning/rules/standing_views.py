@@ -10,12 +10,13 @@ from django.utils.crypto import salted_hmac
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import terms_in
+from packages_app.access.origins import last_logic_change
 from packages_app.errors import NotFound
 from packages_app.models import Job, Package, Round, Shortfalls, StandingQuery, StandingRow
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
-from packages_app.reasoning.loading.loader import StoredGap, last_logic_change
+from packages_app.reasoning.loading.loader import StoredGap
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
 from packages_app.reasoning.rules.standing import JOB, Cell, Shortfall, pattern_for
 from reasoner import owl

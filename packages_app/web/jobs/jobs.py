@@ -9,7 +9,8 @@ from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
 from packages_app.actions.jobs.dispatch import revive_stalled
-from packages_app.actions.jobs.jobs import cancel_job, wait_for
+from packages_app.actions.jobs.jobs import cancel_job
+from packages_app.jobs.waits import wait_for
 from packages_app.models import Job
 from packages_app.reasoning.questions.jobs import list_jobs, read_job
 from packages_app.web.common.addresses import address

@@ -11,7 +11,6 @@ from django.views.decorators.http import require_POST
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import checked_save
 from packages_app.actions.proposals import proposal_review
-from packages_app.actions.proposals.proposal_edit import revisable
 from packages_app.actions.proposals.topics import MAX_TITLE, start_proposal
 from packages_app.errors import Invalid
 from packages_app.models import Package, Role, Topic
@@ -20,6 +19,7 @@ from packages_app.reading.files.export import Snapshot, snapshot_of
 from packages_app.reading.proposals import topics
 from packages_app.reading.proposals.overlay import Overlay
 from packages_app.reading.proposals.proposals import differences, edits_in, within
+from packages_app.reading.proposals.topics import revisable
 from packages_app.reasoning.proposals import reviews
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.views import (

@@ -9,10 +9,9 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
-from packages_app.actions.proposals.proposal_edit import revisable
 from packages_app.errors import Refusal
 from packages_app.models import Package, Topic
-from packages_app.reading.proposals.topics import find_topic, packages_of
+from packages_app.reading.proposals.topics import find_topic, packages_of, revisable
 from packages_app.web.common.views import View, number
 
 SESSION_KEY = "proposal"

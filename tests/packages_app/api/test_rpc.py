@@ -6,9 +6,10 @@ import pytest
 from django.db import transaction
 
 from packages_app.actions.accounts.tokens import create_token
-from packages_app.actions.jobs import jobs, worker
+from packages_app.actions.jobs import worker
 from packages_app.api.methods import pages
 from packages_app.api.registry import methods
+from packages_app.jobs import waits
 from tests.support.calls import call, post, reason, request
 from tests.support.wiki import gate, iri, person
 from tests.support.zoo import make_zoo
@@ -54,7 +55,7 @@ def test_a_cookie_authorises_nothing(client, tokens, django_user_model):
 
 def test_a_question_waits_for_the_worker_and_says_when_none_answers(client, tokens, monkeypatch):
     question = {"package": "zoo", "statement": "rex Type Animal"}
-    monkeypatch.setattr(jobs, "wait_for", lambda job, seconds: worker.run_job(str(job.pk)) or True)
+    monkeypatch.setattr(waits, "wait_for", lambda job, seconds: worker.run_job(str(job.pk)) or True)
     assert call(client, "reason.ask", **question)["result"] == {
         "answer": "yes",
         "complete": True,
@@ -64,7 +65,7 @@ def test_a_question_waits_for_the_worker_and_says_when_none_answers(client, toke
         "gaps": [],
         "messages": 0,
     }
-    monkeypatch.setattr(jobs, "wait_for", lambda job, seconds: False)
+    monkeypatch.setattr(waits, "wait_for", lambda job, seconds: False)
     silent = call(client, "reason.ask", **question)["result"]
     assert (silent["answer"], silent["complete"], silent["gaps"]) == ("unknown", False, ["No worker answered in time."])
 
@@ -127,7 +128,7 @@ ODD = [
 @pytest.mark.parametrize("name", methods())
 def test_no_value_of_any_parameter_gives_an_internal_error(client, name, monkeypatch, settings):
     settings.WIKINT_CALLS_A_SECOND = 10**6
-    monkeypatch.setattr(jobs, "wait_for", lambda job, seconds: False)
+    monkeypatch.setattr(waits, "wait_for", lambda job, seconds: False)
     make_zoo()
     admin, rng = person("root", admin=True), random.Random(name)
     token, fields = create_token(gate(admin), admin), msgspec.structs.fields(methods()[name].parameters)

@@ -63,9 +63,7 @@ def page_of(user, job):
 @pytest.fixture
 def at_once(monkeypatch):
     """Whoever waits for a job does it."""
-    monkeypatch.setattr(
-        "packages_app.actions.jobs.jobs.wait_for", lambda job, seconds: worker.run_job(str(job.pk)) or True
-    )
+    monkeypatch.setattr("packages_app.jobs.waits.wait_for", lambda job, seconds: worker.run_job(str(job.pk)) or True)
 
 
 @pytest.mark.parametrize(("text", "who"), [(GROUNDED, "Ostrich"), ("opus Type not Flier", "opus")])

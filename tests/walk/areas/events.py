@@ -20,7 +20,7 @@ def plant(site):
     text = f"derivation set <{SECRET}> to Drug set Aspirin to 1"
     sides = f"wikint:needs Drug, wikint:gives <{SECRET}>, wikint:gives Aspirin, wikint:shared true"
     edit(site.insider, site.lab, "lab:dosing", new=f'Individual: <{RULE}> Annotations: {sides}, wikint:does "{text}"')
-    with mock.patch("time.sleep", run_workers):
+    with mock.patch("packages_app.jobs.waits.sleep", run_workers):
         posting.post_event(Gate.system(), site.clinic, "Poison", {"Drug": "tea"})
     run_workers()
     assert "Xyzzy" in str(Occurrence.objects.get().progress["data"])

@@ -1,0 +1,22 @@
+"""Waiting for a worker. Results come through the database, so whoever waits looks there again and again."""
+
+from collections.abc import Iterator
+from time import monotonic, sleep
+
+from packages_app.models import Job
+
+
+def polls(seconds: float, longest_pause: float = 0.05) -> Iterator[None]:
+    """Yields at once, and then after ever longer pauses until the time is over."""
+    deadline, pause = monotonic() + seconds, 0.005
+    yield
+    while monotonic() < deadline:
+        sleep(pause)
+        pause = min(pause * 1.3, longest_pause)
+        yield
+
+
+def wait_for(job: Job, seconds: float) -> bool:
+    """Whether the job finished in time."""
+    unfinished = Job.objects.filter(pk=job.pk, state__in=Job.UNFINISHED)
+    return any(not unfinished.exists() for _ in polls(seconds, 0.25))
