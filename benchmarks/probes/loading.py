@@ -10,9 +10,9 @@ from packages_app.actions.commit.changes import PageEdit
 from packages_app.actions.jobs import dispatch, jobs
 from packages_app.jobs import waits
 from packages_app.models import Job, Kind, Package, PageVersion
-from packages_app.reading.pages import store
 from packages_app.reasoning.inferences.parents import classification_now
 from packages_app.reasoning.loading import loader
+from packages_app.storage.pages import store
 from reasoner import Limits, owl
 
 

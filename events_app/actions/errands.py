@@ -16,9 +16,9 @@ from events_app.messages import Deliver, Report, Taken
 from events_app.models import Entry, Errand, Webhook
 from events_app.reading.partners import webhook_for
 from packages_app.access.gate import Gate
+from packages_app.content.summary import storable
 from packages_app.federation import client
 from packages_app.models import PairedSite
-from packages_app.reading.pages.summary import storable
 from packages_app.storage.write_lock import write_lock
 
 SECONDS_TO_ANSWER = 10

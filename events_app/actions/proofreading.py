@@ -14,9 +14,9 @@ from events_app.language.programs import Program, steps_in
 from events_app.reading.catalogue import Catalogue, Description, resolver
 from events_app.reading.partners import webhook_for
 from packages_app.actions.pages.page_edit import Places, Revision
+from packages_app.content.lines import Line
 from packages_app.errors import CheckFailed
 from packages_app.models import Kind
-from packages_app.reading.pages.lines import Line
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.loading.loader import Loader, raise_if_stopped

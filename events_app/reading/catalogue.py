@@ -14,12 +14,12 @@ from events_app.language.parser import Resolver, read_program
 from events_app.language.programs import Program
 from events_app.reading.progress import Named
 from packages_app.access.gate import Gate
+from packages_app.content.conventions import conventions_of
+from packages_app.content.lines import Line
+from packages_app.content.summary import summarise
 from packages_app.models import Link, Mention, Package, PageVersion, key_of
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Line
-from packages_app.reading.pages.summary import summarise
 from packages_app.reading.terms.names import WikiNames
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax.manchester import read_name

@@ -9,8 +9,8 @@ from events_app.language import vocabulary as v
 from events_app.messages import MOST_OFFERS, Discover, Listed, Listing, Search
 from events_app.reading.catalogue import Catalogue, Description
 from events_app.reading.meanings import Meanings
+from packages_app.content.summary import words
 from packages_app.models import Link, key_of
-from packages_app.reading.pages.summary import words
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OWL_THING
 from reasoner.services.discovery import Cover, Service, match

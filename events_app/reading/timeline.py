@@ -18,8 +18,8 @@ from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
 from packages_app.models import Package, Role
 from packages_app.reading.pages.listing import Listing
-from packages_app.reading.terms.entries import known
 from packages_app.reasoning.questions.result_filter import ResultFilter
+from packages_app.storage.terms.mentions import known
 from reasoner import owl
 
 

@@ -15,9 +15,9 @@ from events_app.web.wording import short_name, with_labels
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.pages import page_edit
+from packages_app.content.lines import Line
 from packages_app.errors import Invalid
 from packages_app.models import Kind, Package
-from packages_app.reading.pages.lines import Line
 from packages_app.reading.pages.scripts import current_version, first_lines
 from packages_app.reading.terms.names import WikiNames
 from packages_app.web.common.addresses import term_address

@@ -1,57 +1,16 @@
 """Protected and private terms: where each is restricted, which packages may use it, and what it hides."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
-
-from msgspec.structs import astuple
 
 from packages_app.access.graph import PackageGraph
-from packages_app.models import Kind, PageVersion, Visibility, key_of
+from packages_app.content.lines import Line
+from packages_app.content.mentions import terms_in
+from packages_app.models import PageVersion, Visibility, key_of
+from packages_app.storage.pages.store import Stored
 from reasoner import owl
-from reasoner.owl.vocabulary import WIKINT_DOES
-from reasoner.syntax.rdf import spellings
-
-KIND_OF: dict[type, Kind] = {
-    owl.Class: Kind.CLASS,
-    owl.ObjectProperty: Kind.OBJECT_PROPERTY,
-    owl.DataProperty: Kind.DATA_PROPERTY,
-    owl.AnnotationProperty: Kind.ANNOTATION_PROPERTY,
-    owl.NamedIndividual: Kind.INDIVIDUAL,
-    owl.Datatype: Kind.DATATYPE,
-}
-# Plain integers, since arithmetic on flags is slow.
-_BITS: dict[type, int] = {owl.IRI: 0} | {entity: int(kind) for entity, kind in KIND_OF.items()}
-# A string or a comment, which name nothing, or an IRI.
-IN_A_TEXT = re.compile(r'"(?:[^"\\\n]|\\.)*"|#.*|<([A-Za-z][^\s<>"]*)>')
-
-
-def terms_in(*values: owl.Value) -> dict[str, int]:
-    """Every IRI that the values name, also as a literal's datatype, with the kinds that it is used as."""
-    found: dict[str, int] = {}
-    datatype = _BITS[owl.Datatype]
-    stack: list[Any] = list(values)
-    while stack:
-        item = stack.pop()
-        kind = type(item)
-        if kind in _BITS:
-            found[item.iri] = found.get(item.iri, 0) | _BITS[kind]
-        elif kind is owl.Literal:
-            found[item.datatype] = found.get(item.datatype, 0) | datatype
-        elif kind is owl.AnnotationAssertion:
-            stack += item.property, item.subject, item.value, *item.annotations
-            if item.property.iri == WIKINT_DOES and type(item.value) is owl.Literal:
-                stack += [owl.IRI(iri) for iri in IN_A_TEXT.findall(item.value.lexical) if iri]
-        elif kind is tuple:
-            stack += item
-        elif kind is owl.Triple and spellings.is_spelling(item):
-            stack += item.subject, owl.IRI(spellings.split(item)[1]), item.object
-        elif isinstance(item, owl.Value):
-            stack += astuple(item)
-    return found
 
 
 @dataclass(frozen=True)
@@ -76,6 +35,9 @@ class Hidden:
     def hides(self, value: owl.Value) -> bool:
         """An axiom is as hidden as its most hidden term."""
         return bool(self.iris) and not self.iris.isdisjoint(terms_in(value))
+
+    def visible_lines(self, stored: Stored) -> list[Line]:
+        return [] if stored.iri in self.iris else [line for line in stored.lines if not self.hides(line)]
 
 
 @dataclass(frozen=True)

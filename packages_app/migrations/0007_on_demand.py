@@ -7,9 +7,9 @@ from django.db import migrations, models
 
 
 def index_pages(apps: Any, schema_editor: Any) -> None:
+    from packages_app.content import triggers
     from packages_app.models.bulk import insert
-    from packages_app.reading.pages import store
-    from packages_app.reading.pages import triggers
+    from packages_app.storage.pages import store
 
     for page in store.stream(apps.get_model("packages_app", "PageVersion").objects.all()):
         rows = [(page.id, *row) for row in triggers.rows_of(page.package, page.lines)]
@@ -17,47 +17,71 @@ def index_pages(apps: Any, schema_editor: Any) -> None:
 
 
 class Migration(migrations.Migration):
-
     dependencies = [
-        ('packages_app', '0006_flags'),
+        ("packages_app", "0006_flags"),
     ]
 
     operations = [
         migrations.AddField(
-            model_name='classification',
-            name='package_ids',
+            model_name="classification",
+            name="package_ids",
             field=models.JSONField(default=list),
         ),
         migrations.AddField(
-            model_name='job',
-            name='digest',
-            field=models.CharField(db_index=True, default='', max_length=32),
+            model_name="job",
+            name="digest",
+            field=models.CharField(db_index=True, default="", max_length=32),
         ),
         migrations.AddField(
-            model_name='job',
-            name='whole',
-            field=models.ForeignKey(null=True, on_delete=django.db.models.deletion.CASCADE, related_name='shards', to='packages_app.job'),
+            model_name="job",
+            name="whole",
+            field=models.ForeignKey(
+                null=True, on_delete=django.db.models.deletion.CASCADE, related_name="shards", to="packages_app.job"
+            ),
         ),
         migrations.AddField(
-            model_name='package',
-            name='queue',
-            field=models.CharField(default='', max_length=30),
+            model_name="package",
+            name="queue",
+            field=models.CharField(default="", max_length=30),
         ),
         migrations.AlterField(
-            model_name='inference',
-            name='relation',
-            field=models.SmallIntegerField(choices=[(1, 'Parent'), (2, 'Equivalent'), (3, 'Type'), (4, 'Unsatisfiable'), (5, 'By Default'), (6, 'Overridden')]),
+            model_name="inference",
+            name="relation",
+            field=models.SmallIntegerField(
+                choices=[
+                    (1, "Parent"),
+                    (2, "Equivalent"),
+                    (3, "Type"),
+                    (4, "Unsatisfiable"),
+                    (5, "By Default"),
+                    (6, "Overridden"),
+                ]
+            ),
         ),
         migrations.CreateModel(
-            name='Trigger',
+            name="Trigger",
             fields=[
-                ('pk', models.CompositePrimaryKey('version', 'key', 'detail', blank=True, editable=False, primary_key=True, serialize=False)),
-                ('key', models.BigIntegerField()),
-                ('detail', models.TextField()),
-                ('version', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, related_name='+', to='packages_app.pageversion')),
+                (
+                    "pk",
+                    models.CompositePrimaryKey(
+                        "version", "key", "detail", blank=True, editable=False, primary_key=True, serialize=False
+                    ),
+                ),
+                ("key", models.BigIntegerField()),
+                ("detail", models.TextField()),
+                (
+                    "version",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="packages_app.pageversion",
+                    ),
+                ),
             ],
             options={
-                'indexes': [models.Index(fields=['key', 'detail', 'version'], name='triggers_by_key')],
+                "indexes": [models.Index(fields=["key", "detail", "version"], name="triggers_by_key")],
             },
         ),
         migrations.RunPython(index_pages, migrations.RunPython.noop),

@@ -46,7 +46,7 @@ class Link(models.Model):
 
 
 class Trigger(models.Model):
-    """A reason for the reasoner to load a page. `reading.triggers` makes the keys.
+    """A reason for the reasoner to load a page. `content.triggers` makes the keys.
 
     Under the key of a term, `detail` has the keys of the terms that a module must hold as well.
     """

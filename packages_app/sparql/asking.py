@@ -10,9 +10,9 @@ from msgspec.structs import replace
 from packages_app.access.gate import Gate
 from packages_app.errors import CheckFailed, Invalid
 from packages_app.models import Origin
-from packages_app.reading.pages import store
 from packages_app.reasoning.questions.result_filter import ShownGap
 from packages_app.sparql import datasets, entailments, mirrors
+from packages_app.storage.pages import store
 from reasoner.sparql import Bounds, Query, ResultFormat, Table, evaluation, read_query
 from reasoner.sparql.goals import Regime
 from reasoner.sparql.output import with_warnings

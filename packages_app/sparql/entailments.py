@@ -15,12 +15,12 @@ from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change, owner
 from packages_app.errors import Busy
 from packages_app.models import Entailment, Origin
-from packages_app.reading.terms.entries import known
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.loading.loader import Knowledge, StoredGap, knowledge_of, raise_if_stopped
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
 from packages_app.sparql.keeper import Answers
 from packages_app.sparql.mirrors import Inferences
+from packages_app.storage.terms.mentions import known
 from reasoner.limits import Budget, Limits
 from reasoner.services.results import GapKind
 from reasoner.sparql import Query

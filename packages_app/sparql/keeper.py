@@ -18,7 +18,7 @@ from multiprocessing.reduction import recv_handle
 
 import msgspec
 
-from packages_app.reading.pages.lines import ontology_of, read_text
+from packages_app.content.lines import ontology_of, read_text
 from reasoner.sparql import Index, evaluation, n_triples
 
 IDLE_SECONDS = 3600
@@ -111,7 +111,7 @@ def _lines(parts: list[bytes]) -> set[str]:
 
 
 def _triples(package: int, subject: str, text: str) -> str:
-    # As `reading.export.apart` names blank nodes, which is how they stand among the inferences.
+    # As `content.blank_nodes.apart` names blank nodes, which is how they stand among the inferences.
     rename = f"p{package}x{{}}".format if "_:" in text else None
     part = blake2b(ascii((package, subject)).encode(), digest_size=8).hexdigest()
     return n_triples(ontology_of(read_text(text)), part, rename)

@@ -21,12 +21,12 @@ from django.conf import settings
 from django.db.models import Q, QuerySet
 
 from packages_app.access.hiding import Hidden
+from packages_app.content.lines import Line, write_text
 from packages_app.errors import Busy
 from packages_app.models import Change, PageVersion, key_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Line, write_text
 from packages_app.sparql import keeper
 from packages_app.sparql.datasets import Part
+from packages_app.storage.pages import store
 from reasoner.errors import OutOfMemory
 from reasoner.sparql import evaluation
 

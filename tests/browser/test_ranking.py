@@ -4,7 +4,7 @@ from urllib.parse import quote
 
 from playwright.sync_api import expect
 
-from packages_app.reading.pages.axioms import axiom_iri
+from packages_app.content.axiom_ids import axiom_iri
 from reasoner.ranking import ranking
 from tests.generators.textbook import declarations, functional, statements
 from tests.support.browser import follow, press, rewrite

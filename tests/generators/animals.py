@@ -2,7 +2,7 @@
 
 import re
 
-from packages_app.reading.pages.axioms import axiom_iri
+from packages_app.content.axiom_ids import axiom_iri
 from reasoner.syntax.functional import read_axiom
 from tests.support.wiki import BASE, classes, upload
 

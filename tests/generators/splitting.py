@@ -4,9 +4,9 @@ import random
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.changes import Options, PageEdit, apply
+from packages_app.content.home_pages import place
+from packages_app.content.lines import Identifier, Imports
 from packages_app.models import PACKAGE_PAGE, Package
-from packages_app.reading.pages.home_pages import place
-from packages_app.reading.pages.lines import Identifier, Imports
 from reasoner import Limits, Reasoner, owl
 from reasoner.ranking import can_be_ranked, ranking
 from tests.generators.random_dl import CHAINS, HORN, NAMESPACE, STYLES, Generator, Style

@@ -18,9 +18,9 @@ from packages_app.actions.packages import house_rules, ontologies, package_edit,
 from packages_app.actions.pages import page_edit
 from packages_app.actions.rankings import policies, ranking_edit
 from packages_app.actions.releases import release_create
+from packages_app.content.axiom_ids import axiom_iri
 from packages_app.federation import messages
 from packages_app.models import Job, Lock, Membership, Package, PairedSite, Role, SavedQuery, Token, key_of
-from packages_app.reading.pages.axioms import axiom_iri
 from packages_app.reading.pages.scripts import read_script
 from reasoner import owl, syntax
 from tests.support.people import account

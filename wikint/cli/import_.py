@@ -11,11 +11,11 @@ from packages_app.access.gate import Gate
 from packages_app.actions.files import file_update
 from packages_app.actions.files.file_compare import Preference
 from packages_app.actions.files.file_import import import_files
+from packages_app.content.lines import Identifier, Imports, Prefix, write_line
 from packages_app.errors import Invalid
 from packages_app.models import Package
 from packages_app.reading.files.uploads import ShownPackage, show_preview
 from packages_app.reading.history.history import PageDiff
-from packages_app.reading.pages.lines import Identifier, Imports, Prefix, write_line
 from reasoner import syntax
 from reasoner.syntax.manchester import render_text
 from wikint.cli.export import find_origin

@@ -11,11 +11,11 @@ from packages_app.access.gate import Gate
 from packages_app.actions.accounts.rate_limits import Allowance, network_of, spend
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.packages.members import drop_idle_locks
+from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Admission, Invitation
 from packages_app.reading.accounts.people import account_named, admission
 from packages_app.reading.history.history import SYSTEM_AUTHOR
-from packages_app.reading.pages.summary import storable
 
 SIGN_UPS = Allowance("sign-ups", 100, 60)
 

@@ -6,9 +6,9 @@ from packages_app.access.gate import Gate
 from packages_app.actions.accounts.account_edit import BadField, require_admin_in_person
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.packages.members import assign, drop_idle_locks
+from packages_app.content.summary import storable
 from packages_app.models import Membership, Role
 from packages_app.reading.accounts.people import find_group
-from packages_app.reading.pages.summary import storable
 
 
 def create_group(gate: Gate, name: str) -> Group:

@@ -14,9 +14,9 @@ from packages_app.actions.accounts.account_edit import BadField, require_admin_i
 from packages_app.actions.accounts.rate_limits import Allowance, Throttled, forgive, network_of, refund, spend
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.notices import mail
+from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.reading.accounts.people import account_named
-from packages_app.reading.pages.summary import storable
 
 # The tight limit is for one account from one address, so that a stranger's guesses don't shut its owner out.
 GUESSES_AT_AN_ACCOUNT_FROM_AN_ADDRESS = Allowance("guesses", 5, 15)

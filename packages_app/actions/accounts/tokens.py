@@ -9,10 +9,10 @@ from django.utils import timezone
 from packages_app.access.gate import Gate
 from packages_app.access.tokens import digest_of
 from packages_app.actions.commit.transactions import record, writing
+from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Package, Token
 from packages_app.reading.accounts.agents import answers_for
-from packages_app.reading.pages.summary import storable
 
 
 def create_token(

@@ -18,9 +18,9 @@ from packages_app.actions.jobs.dispatch import LONG, start
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import Copy, Job, Package, Release
 from packages_app.reading.borrowing.copies import copy_called, releases_of
-from packages_app.reading.pages import store
 from packages_app.reasoning.borrowing.upgrades import Upgrade, foresee
 from packages_app.reasoning.questions.jobs import find_job
+from packages_app.storage.pages import store
 from reasoner.errors import Cancelled
 
 if TYPE_CHECKING:

@@ -7,21 +7,21 @@ from urllib.parse import quote
 from django.utils import timezone
 
 from packages_app.access.gate import Gate, Viewer
-from packages_app.access.hiding import terms_in
 from packages_app.actions.commit.changes import Options, PageEdit, Progress, apply
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.import_links import import_iri
 from packages_app.actions.commit.transactions import writing
 from packages_app.actions.federation import module_fetch
+from packages_app.content.conventions import DCTERMS
+from packages_app.content.home_pages import place
+from packages_app.content.lines import Identifier, Imports, Line, Prefix, difference
+from packages_app.content.mentions import terms_in
 from packages_app.errors import EditConflict, Forbidden, Invalid
 from packages_app.models import PACKAGE_PAGE, Change, Copy, Import, Package, PageVersion, Release, Role, Visibility
 from packages_app.reading.borrowing.copies import copies_of, releases_of
-from packages_app.reading.packages.conventions import DCTERMS
-from packages_app.reading.pages import store
-from packages_app.reading.pages.home_pages import place
-from packages_app.reading.pages.lines import Identifier, Imports, Line, Prefix, difference
 from packages_app.reading.terms.terms import describe_in
 from packages_app.reasoning.borrowing.copies import extract_of, whole_of
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.limits import Limits
 from reasoner.owl.vocabulary import OWL

@@ -18,6 +18,10 @@ from packages_app.actions.commit.transactions import check_name, record, writing
 from packages_app.actions.proposals import proposal_edit
 from packages_app.actions.rankings.ranking_upkeep import RankKeeper
 from packages_app.activity import happened
+from packages_app.content.conventions import conventions_of, encoded, guess
+from packages_app.content.home_pages import shared_with
+from packages_app.content.lines import Imports
+from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import (
     PACKAGE_PAGE,
@@ -32,11 +36,7 @@ from packages_app.models import (
     Use,
     key_of,
 )
-from packages_app.reading.packages.conventions import conventions_of, encoded, guess
-from packages_app.reading.pages import store
-from packages_app.reading.pages.home_pages import shared_with
-from packages_app.reading.pages.lines import Imports
-from packages_app.reading.pages.summary import storable
+from packages_app.storage.pages import store
 from packages_app.storage.write_lock import tick, write_lock
 
 __all__ = ["Options", "PageEdit", "Progress", "apply", "dry_run"]

@@ -15,11 +15,10 @@ from packages_app.actions.commit.drafts import Draft, may_have_consequences
 from packages_app.actions.commit.import_links import new_links
 from packages_app.actions.commit.transactions import writing
 from packages_app.actions.federation import module_fetch
+from packages_app.content.conventions import conventions_of
+from packages_app.content.lines import Imports, Line
 from packages_app.errors import CheckFailed
 from packages_app.models import Change, HouseRule
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Imports, Line
 from packages_app.reading.proposals.overlay import Move, Overlay, overlay_of
 from packages_app.reading.proposals.proposals import edits_in
 from packages_app.reasoning.checks import edit_check
@@ -27,6 +26,7 @@ from packages_app.reasoning.checks.edit_check import Argument, Check, Deadline, 
 from packages_app.reasoning.checks.house_rules import Breach, Occasion, breaches_by, rules_of
 from packages_app.reasoning.loading.source import Edit
 from packages_app.sparql import saved
+from packages_app.storage.pages import store
 from reasoner import owl
 
 # A function is called again under the write lock, so that it can lay its edits onto the pages as they are then.

@@ -6,17 +6,17 @@ from collections.abc import Collection, Iterable, Sequence
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import terms_in
 from packages_app.actions.commit.drafts import Draft, PageEdit
+from packages_app.content.lines import Identifier, Imports, Prefix
+from packages_app.content.mentions import terms_in
 from packages_app.errors import CheckFailed, Forbidden, Invalid, Locked
 from packages_app.models import PACKAGE_PAGE, Lock, Package, PageVersion, Role, Visibility
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Identifier, Imports, Prefix
 from packages_app.reading.pages.locks import covering, live_locks
 from packages_app.reading.terms.breakage import Breakage, who_would_break
 from packages_app.reading.terms.entries import entries, term_pages
 from packages_app.reading.terms.terms import by_home, describe
 from packages_app.reading.terms.usage import out_of_reach
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_VISIBILITY
 

@@ -6,12 +6,12 @@ from functools import cached_property
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.transactions import check_iri
+from packages_app.content.conventions import conventions_of
+from packages_app.content.lines import Line, write_text
+from packages_app.content.summary import Summary, summarise
 from packages_app.models import Package, PageVersion, Visibility, key_of
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Line, write_text
-from packages_app.reading.pages.summary import Summary, summarise
 from packages_app.reading.proposals.overlay import overlay_of
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT, WIKINT_VISIBILITY
 

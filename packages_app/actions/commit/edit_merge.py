@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from packages_app.content.lines import Identifier, Line, Prefix, difference
+from packages_app.content.summary import DEFINITIONS
 from packages_app.errors import EditConflict
-from packages_app.reading.pages.lines import Identifier, Line, Prefix, difference
-from packages_app.reading.pages.summary import DEFINITIONS
 from reasoner import owl
 from reasoner.owl.vocabulary import RDFS_COMMENT, WIKINT_VISIBILITY
 from reasoner.syntax.names import LABEL_PROPERTIES

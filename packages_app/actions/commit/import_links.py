@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import Draft, PageEdit
 from packages_app.actions.commit.transactions import check_iri
+from packages_app.content.lines import Imports, ontology_of
 from packages_app.errors import Invalid
 from packages_app.models import PACKAGE_PAGE, Import, Package, Role
-from packages_app.reading.pages.lines import Imports, ontology_of
 
 # For the name of an importing package and the IRI that it imports, the package that is meant.
 Links = Mapping[tuple[str, str], Package]

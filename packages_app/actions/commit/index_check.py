@@ -9,12 +9,12 @@ from django.db import connection
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 
 from packages_app.actions.commit import indexes
+from packages_app.content.conventions import conventions_of
+from packages_app.content.lines import Imports
+from packages_app.content.summary import summarise
 from packages_app.models import PACKAGE_PAGE, Change, Import, Package, PageVersion, fulltext, key_of
 from packages_app.models.snapshots import snapshot
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Imports
-from packages_app.reading.pages.summary import summarise
+from packages_app.storage.pages import store
 from packages_app.storage.write_lock import write_lock
 from reasoner.errors import InputError
 

@@ -7,6 +7,9 @@ from typing import Any
 from django.db import connection
 from django.db.models import Model, QuerySet
 
+from packages_app.content import triggers
+from packages_app.content.conventions import conventions_of
+from packages_app.content.summary import Summary, exact_names, fold, search_text, summarise
 from packages_app.models import (
     Kind,
     Link,
@@ -20,9 +23,7 @@ from packages_app.models import (
     key_of,
 )
 from packages_app.models.bulk import insert
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages import store, triggers
-from packages_app.reading.pages.summary import Summary, exact_names, fold, search_text, summarise
+from packages_app.storage.pages import store
 from packages_app.storage.write_lock import write_lock
 from reasoner.syntax.names import local_name
 

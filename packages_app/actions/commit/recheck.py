@@ -17,16 +17,16 @@ from packages_app.actions.commit.changes import PageEdit
 from packages_app.actions.commit.flags import JOB, check_later, flag, open_conflicts
 from packages_app.actions.commit.transactions import writing
 from packages_app.actions.notices.notice_send import tell_of_conflict
+from packages_app.content.lines import difference
 from packages_app.errors import Forbidden
 from packages_app.models import Change, Flag, Job, Package, PageVersion, key_of
-from packages_app.reading.history.authorship import adding_change
 from packages_app.reading.history.history import read_change
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import difference
 from packages_app.reasoning.checks.edit_check import EVERYTHING, affected, emptiness
 from packages_app.reasoning.checks.effects import WHY_STOPPED, Effects, effects_of, first_emptied
 from packages_app.reasoning.loading.loader import Source, gap_of, knowledge_for
 from packages_app.reasoning.rankings.overrides import named, unranked_conflict
+from packages_app.storage.history.authorship import adding_change
+from packages_app.storage.pages import store
 from packages_app.storage.write_lock import write_lock
 from reasoner.errors import Cancelled, Stopped
 from reasoner.limits import Limits

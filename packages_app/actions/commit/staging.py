@@ -18,7 +18,7 @@ from packages_app.models import (
     PageVersion,
 )
 from packages_app.models.bulk import insert_for_ids
-from packages_app.reading.pages import store
+from packages_app.storage.pages import store
 from packages_app.storage.write_lock import write_lock
 
 # A change that has shown no sign of life for this long was left by a process that died.

@@ -3,8 +3,8 @@
 from collections.abc import Collection, Sequence
 
 from packages_app.actions.commit.drafts import PageEdit
-from packages_app.reading.pages.home_pages import shared_with
-from packages_app.reading.rankings.rankings import Placed
+from packages_app.content.home_pages import shared_with
+from packages_app.storage.rankings.rankings import Placed
 from reasoner import owl
 from reasoner.modules import logical_terms
 from reasoner.owl.vocabulary import OWL_DEPRECATED

@@ -8,9 +8,9 @@ from django.db import transaction
 
 from packages_app.access.gate import Gate
 from packages_app.activity import happened
+from packages_app.content.summary import storable
 from packages_app.errors import Invalid
 from packages_app.models import Package, Record
-from packages_app.reading.pages.summary import storable
 from packages_app.storage.write_lock import holds_write_lock, write_lock
 
 _NAME = re.compile(r"[^\W_][\w.-]{0,99}")

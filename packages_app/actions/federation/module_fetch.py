@@ -9,16 +9,16 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
-from packages_app.access.hiding import terms_in
 from packages_app.access.origins import roots_of
 from packages_app.actions.federation.remote_packages import Update
 from packages_app.actions.jobs.dispatch import LONG, start
+from packages_app.content.mentions import terms_in
 from packages_app.errors import EditConflict, Invalid, Refusal
 from packages_app.federation import client, messages
 from packages_app.models import Job, Mention, Package, PageVersion, PairedSite, StandIn, key_of
-from packages_app.reading.rankings.rankings import Rankings
 from packages_app.reasoning.federation.outside_packages import known_to
 from packages_app.reasoning.questions.jobs import statement_of
+from packages_app.storage.rankings.rankings import Rankings
 from packages_app.storage.write_lock import tick, write_lock
 from reasoner import owl
 

@@ -8,16 +8,16 @@ from typing import Any
 from django.db.models import F
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import terms_in
 from packages_app.access.sites import SiteGate, own_identity
 from packages_app.actions.commit.changes import Options, PageEdit, apply
 from packages_app.actions.commit.transactions import record
+from packages_app.content.lines import Imports, Line, difference, read_line
+from packages_app.content.mentions import terms_in
+from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, Invalid
 from packages_app.federation import client, messages
 from packages_app.models import PACKAGE_PAGE, Change, Package, PageVersion, PairedSite, StandIn, key_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Imports, Line, difference, read_line
-from packages_app.reading.pages.summary import storable
+from packages_app.storage.pages import store
 from packages_app.storage.write_lock import tick, write_lock
 from reasoner import owl
 from reasoner.errors import InputError

@@ -8,10 +8,11 @@ from msgspec.structs import replace
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.changes import PageEdit
 from packages_app.actions.commit.edit_merge import clashes
+from packages_app.content.home_pages import place
+from packages_app.content.lines import Line, by_identity, is_said, lines_of, ontology_of, read_text, write_text
 from packages_app.models import PACKAGE_PAGE, Package, Upload
-from packages_app.reading.files.uploads import last_upload, page_texts, uploaded_texts
-from packages_app.reading.pages.home_pages import place
-from packages_app.reading.pages.lines import Line, by_identity, is_said, lines_of, ontology_of, read_text, write_text
+from packages_app.storage.files.page_texts import page_texts, uploaded_texts
+from packages_app.storage.files.uploads import last_upload
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import WIKINT
 from reasoner.syntax.rdf.prefixes import made_up_prefix

@@ -12,12 +12,12 @@ from packages_app.actions.commit.changes import Options, PageEdit, Progress, app
 from packages_app.actions.commit.transactions import check_name
 from packages_app.actions.files.import_supply import Need, declared_on_site, needs_met, settling_edits
 from packages_app.actions.packages.ontologies import list_packages
+from packages_app.content.home_pages import place
+from packages_app.content.lines import lines_of
+from packages_app.content.summary import namespace_of, storable
 from packages_app.errors import Invalid, Refusal
 from packages_app.models import Change, Ontology, Package, Upload
-from packages_app.reading.pages import store
-from packages_app.reading.pages.home_pages import place
-from packages_app.reading.pages.lines import lines_of
-from packages_app.reading.pages.summary import namespace_of, storable
+from packages_app.storage.pages import store
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import OBO, is_built_in
 from reasoner.syntax.documents import without_collection

@@ -17,11 +17,11 @@ from packages_app.actions.files.import_supply import declared_on_site, need_of
 from packages_app.actions.jobs.dispatch import LONG, start
 from packages_app.actions.jobs.jobs import start_with_files, uploaded_files
 from packages_app.actions.releases import release_create
+from packages_app.content.summary import storable
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import Job, Origin, Package
 from packages_app.reading.files.sheets import SheetChoices, SheetPreview
 from packages_app.reading.files.uploads import Preview
-from packages_app.reading.pages.summary import storable
 from packages_app.reading.proposals.topics import revisable
 from packages_app.reasoning.loading import loader
 from packages_app.reasoning.questions.jobs import find_job

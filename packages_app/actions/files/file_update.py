@@ -14,13 +14,14 @@ from packages_app.actions.files import file_import
 from packages_app.actions.files.file_compare import Comparison, Lines, Preference, compare_file
 from packages_app.actions.files.import_supply import declared_on_site, may_upload_to, needs_met, settling_edits
 from packages_app.actions.packages.ontologies import set_ontology_packages
+from packages_app.content.lines import is_said, write_line
+from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import Change, Package
 from packages_app.reading.files.export import ontologies_led_by
-from packages_app.reading.files.uploads import PackagePreview, PageSample, Preview, last_upload
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import is_said, write_line
-from packages_app.reading.pages.summary import storable
+from packages_app.reading.files.uploads import PackagePreview, PageSample, Preview
+from packages_app.storage.files.uploads import last_upload
+from packages_app.storage.pages import store
 from reasoner import syntax
 from reasoner.syntax.documents import without_collection
 from reasoner.syntax.suppliers import Elsewhere

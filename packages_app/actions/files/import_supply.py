@@ -6,17 +6,17 @@ from dataclasses import dataclass
 from django.db.models import Q
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import KIND_OF
 from packages_app.actions.commit.changes import Options, PageEdit, apply
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.import_links import package_called
+from packages_app.content.home_pages import place
+from packages_app.content.lines import difference, lines_of, ontology_of
+from packages_app.content.mentions import KIND_OF
 from packages_app.errors import Invalid, NotFound, Refusal
 from packages_app.models import Change, Kind, Package, PageVersion
-from packages_app.reading.files.uploads import last_upload
-from packages_app.reading.pages import store
-from packages_app.reading.pages.home_pages import place
-from packages_app.reading.pages.lines import difference, lines_of, ontology_of
 from packages_app.reading.terms.entries import entries, term_pages
+from packages_app.storage.files.uploads import last_upload
+from packages_app.storage.pages import store
 from reasoner import owl, syntax
 from reasoner.syntax import Format
 from reasoner.syntax.documents import without_collection
@@ -93,7 +93,7 @@ def settling_edits(
 def _settled(gate: Gate, package: Package, declared: list[owl.Entity]) -> list[PageEdit]:
     hidden = gate.hidden(package.pk)
     pages = store.stream(PageVersion.objects.live().filter(package=package))
-    homes = {line: stored.iri for stored in pages for line in stored.visible(hidden)}
+    homes = {line: stored.iri for stored in pages for line in hidden.visible_lines(stored)}
     before = ontology_of(homes)
     after = settle(before, declared)
     if after is before:

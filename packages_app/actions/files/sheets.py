@@ -12,19 +12,19 @@ from packages_app.actions.commit.drafts import Draft
 from packages_app.actions.files.file_update import LINES_A_SAMPLE, PAGES_A_SAMPLE
 from packages_app.actions.terms.creator_notes import declarations, stamps
 from packages_app.actions.terms.new_iris import mint_iris, next_iris, prefix_of
+from packages_app.content.conventions import conventions_of
+from packages_app.content.home_pages import place, shared_with
+from packages_app.content.lines import write_line
+from packages_app.content.summary import storable
 from packages_app.errors import Invalid, Refusal
 from packages_app.models import Change, Package, Use, key_of
 from packages_app.reading.files.sheets import ColumnPreview, SheetChoices, SheetPreview, sight_of
 from packages_app.reading.files.tables import axioms_of
 from packages_app.reading.files.uploads import PackagePreview, PageSample, Preview
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.home_pages import place, shared_with
-from packages_app.reading.pages.lines import write_line
-from packages_app.reading.pages.summary import storable
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reading.terms.tree import uses_with
+from packages_app.storage.pages import store
+from packages_app.storage.terms.mentions import uses_with
 from reasoner import owl, sheets
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import RDFS_COMMENT
@@ -144,7 +144,7 @@ def _add_shared(gate: Gate, packages: list[int], axioms: dict[str, list[owl.Axio
         mentions__key__among=map(key_of, axioms), mentions__uses__in=uses_with(Use.SHARED)
     )
     for stored in store.stream(sharing.distinct()):
-        for line in stored.visible(gate.hidden(stored.package)):
+        for line in gate.hidden(stored.package).visible_lines(stored):
             for term in shared_with(line):
                 if term != stored.iri and term in axioms and isinstance(line, owl.Axiom):
                     axioms[term].append(line)

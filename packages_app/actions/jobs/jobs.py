@@ -11,14 +11,14 @@ from django.conf import settings
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import terms_in
 from packages_app.access.origins import last_logic_change, owner
 from packages_app.actions.commit import staging
 from packages_app.actions.files.file_import import check_new_ontology
 from packages_app.actions.jobs.dispatch import LONG, QUICK, long_queue, pass_on, send, share, start
+from packages_app.content.mentions import terms_in
+from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Job, Kind, Origin, Package
-from packages_app.reading.pages.summary import storable
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.usage import out_of_reach
 from packages_app.reasoning.questions import numbers

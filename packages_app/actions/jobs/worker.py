@@ -26,9 +26,9 @@ from packages_app.actions.questions import classify_jobs, fact_jobs
 from packages_app.actions.rankings import ranking_jobs
 from packages_app.actions.rules import standing_queries
 from packages_app.activity import happened
+from packages_app.content.summary import storable
 from packages_app.errors import OUTAGES, Forbidden, Refusal
 from packages_app.models import Job, Package
-from packages_app.reading.pages.summary import storable
 from packages_app.reading.proposals import topics
 from packages_app.reasoning.inferences import facts
 from packages_app.reasoning.loading import loader as loading_loader

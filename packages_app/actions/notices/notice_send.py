@@ -9,9 +9,9 @@ from django.db.models import F, Q
 from packages_app.access.gate import Gate
 from packages_app.models import Change, Comment, Credit, Notice, Preferences, Topic, Watch
 from packages_app.reading.history.history import visible_pages_of
-from packages_app.reading.pages import store
 from packages_app.reading.pages.locks import lineage
 from packages_app.reading.proposals import topics
+from packages_app.storage.pages import store
 from packages_app.storage.write_lock import write_lock
 
 MOST_MENTIONS = 20

@@ -15,8 +15,8 @@ from packages_app.actions.proposals.topics import speaker
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import PACKAGE_PAGE, Notice, Package, Preferences, Watch, key_of
 from packages_app.reading.notices.notices import Told, in_words, own_notices
-from packages_app.reading.pages import store
 from packages_app.reading.pages.pages import read_page
+from packages_app.storage.pages import store
 
 MOST_WATCHES = 2000
 DIGEST_EVERY = timedelta(days=1)

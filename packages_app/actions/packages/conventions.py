@@ -11,9 +11,9 @@ from packages_app.actions.commit import indexes
 from packages_app.actions.commit.checks import require_usable
 from packages_app.actions.commit.transactions import check_absolute, check_iri, record, writing
 from packages_app.actions.jobs import dispatch
+from packages_app.content.conventions import Conventions, IdRange, conventions_of, encoded
 from packages_app.errors import Invalid
 from packages_app.models import Package, PageVersion, Role
-from packages_app.reading.packages.conventions import Conventions, IdRange, conventions_of, encoded
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import OBO, XSD
 

@@ -9,9 +9,9 @@ from packages_app.actions.commit.changes import Options, PageEdit, apply
 from packages_app.actions.commit.checks import WouldBreak, require_editable
 from packages_app.actions.commit.import_links import import_iri
 from packages_app.actions.commit.transactions import check_absolute, check_name, record, writing
+from packages_app.content.lines import Identifier, Imports, Line, Prefix
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Change, Import, Membership, Package, Role
-from packages_app.reading.pages.lines import Identifier, Imports, Line, Prefix
 from packages_app.reading.terms.breakage import uses_in
 
 

@@ -7,21 +7,21 @@ repeat their declarations, labels and definitions for readers who can't read the
 from collections.abc import Collection, Iterable, Sequence
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import KIND_OF, terms_in
 from packages_app.actions.commit.changes import Options, PageEdit, apply
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.import_links import import_iri
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.packages.package_edit import new_package
 from packages_app.actions.pages.page_edit import new_iri
+from packages_app.content.lines import Imports, Line, Prefix
+from packages_app.content.mentions import KIND_OF, terms_in
+from packages_app.content.summary import DEFINITIONS, summarise
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Change, Kind, Package, Role, key_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Imports, Line, Prefix
 from packages_app.reading.pages.pages import own_lines, references
-from packages_app.reading.pages.summary import DEFINITIONS, summarise
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import RDFS_LABEL
@@ -128,7 +128,7 @@ def _offered_pages(gate: Gate, sources: Sequence[Package], terms: Iterable[str])
     pages: dict[str, list[Line]] = {term: [] for term in sorted(terms)}
     shown = {pk for source in sources for pk in gate.scope(source).shown}
     for stored in store.load(term_pages(gate, shown).filter(key__among=map(key_of, pages.keys() - barred))):
-        lines = stored.visible(gate.hidden(*ids))
+        lines = gate.hidden(*ids).visible_lines(stored)
         kinds = summarise(stored.iri, lines).kinds
         pages[stored.iri] += [owl.Declaration(entity(stored.iri)) for entity, kind in KIND_OF.items() if kinds & kind]
         pages[stored.iri] += [

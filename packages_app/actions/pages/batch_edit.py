@@ -13,16 +13,16 @@ from packages_app.actions.pages import page_edit
 from packages_app.actions.rules.constraint_checks import usable_constraints
 from packages_app.actions.rules.rule_checks import require_safe
 from packages_app.actions.terms.creator_notes import declarations, stamps
+from packages_app.content.home_pages import place, shared_with, subject_of
+from packages_app.content.lines import Line
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Package
 from packages_app.reading.history.timeline import Timeline
-from packages_app.reading.pages import store
-from packages_app.reading.pages.home_pages import place, shared_with, subject_of
-from packages_app.reading.pages.lines import Line
 from packages_app.reading.proposals.overlay import overlay_of
-from packages_app.reading.rankings.rankings import axioms_named
-from packages_app.reading.terms.entries import known
 from packages_app.reading.terms.names import WikiNames
+from packages_app.storage.pages import store
+from packages_app.storage.rankings.rankings import axioms_named
+from packages_app.storage.terms.mentions import known
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax.manchester import read_statement

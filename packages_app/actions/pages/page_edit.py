@@ -14,19 +14,19 @@ from packages_app.actions.rules.constraint_checks import usable_constraints
 from packages_app.actions.rules.rule_checks import require_safe
 from packages_app.actions.terms.creator_notes import declarations, stamps
 from packages_app.actions.terms.new_iris import mint_iris
+from packages_app.content.home_pages import place, shared_with
+from packages_app.content.lines import Line, Prefix, difference, is_said, lines_of
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Change, Package
 from packages_app.reading.history.history import PageDiff, PageHistory, Step, diffs_of
 from packages_app.reading.history.timeline import Timeline, page_version
-from packages_app.reading.pages import store
-from packages_app.reading.pages.home_pages import place, shared_with
-from packages_app.reading.pages.lines import Line, Prefix, difference, is_said, lines_of
 from packages_app.reading.pages.pages import last_content
 from packages_app.reading.pages.scripts import script_content, write_script
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.redirects import is_released
 from packages_app.reading.terms.terms import describe
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax import manchester
@@ -75,7 +75,7 @@ def preview(gate: Gate, edits: Sequence[PageEdit], options: Options | None = Non
     for draft in dry_run(gate, edits, options=options)[:limit]:
         package = draft.edit.package
         hidden = gate.hidden(package.pk)
-        before = draft.previous.visible(hidden) if draft.previous else []
+        before = hidden.visible_lines(draft.previous) if draft.previous else []
         steps.append(Step(package, draft.edit.term, before, [line for line in draft.lines if not hidden.hides(line)]))
     return diffs_of(gate, steps)
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
-from packages_app.access.hiding import terms_in
 from packages_app.actions.pages.page_edit import Revision, revised
+from packages_app.content.lines import Line, Prefix, by_identity, difference, is_said, lines_of
+from packages_app.content.mentions import terms_in
 from packages_app.errors import Invalid
-from packages_app.reading.pages.lines import Line, Prefix, by_identity, difference, is_said, lines_of
 from packages_app.reading.pages.turtle import write_turtle
 from packages_app.reading.terms.names import WikiNames
 from reasoner import owl, syntax

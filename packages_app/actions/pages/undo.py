@@ -6,12 +6,12 @@ from packages_app.actions.commit.checked_save import Plan, carry_out
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.edit_merge import clashes
 from packages_app.actions.commit.indexes import batches
+from packages_app.content.lines import difference
 from packages_app.errors import EditConflict, Forbidden, Invalid
 from packages_app.models import Change, PageVersion
 from packages_app.reading.history.history import read_change
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import difference
 from packages_app.reading.terms.terms import describe
+from packages_app.storage.pages import store
 
 NOTHING_LEFT = "There is nothing left of this change to undo."
 
@@ -51,9 +51,9 @@ def _reversed(gate: Gate, rows: list[tuple[int, int | None, int, int | None]], n
     for version, previous, _, moved in rows:
         stored = texts[version]
         package, hidden = gate.graph.packages[stored.package], gate.hidden(stored.package)
-        before, after = texts[previous].visible(hidden) if previous else [], stored.visible(hidden)
+        before, after = hidden.visible_lines(texts[previous]) if previous else [], hidden.visible_lines(stored)
         since = later.get((stored.package, stored.iri))
-        if since is not None and clashes(after, before, since.visible(hidden)):
+        if since is not None and clashes(after, before, hidden.visible_lines(since)):
             label = describe(gate, package, [stored.iri])[stored.iri].label
             raise EditConflict(
                 f"'{label}' in {package.name} was edited again in change {since.since}. Undo that first."

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import terms_in
 from packages_app.actions.commit.drafts import Draft
 from packages_app.actions.jobs import dispatch
 from packages_app.actions.proposals import topics
+from packages_app.content.lines import write_text
+from packages_app.content.mentions import terms_in
 from packages_app.errors import Invalid
 from packages_app.models import Comment, Job, Package, Step, Topic, Visibility, key_of
-from packages_app.reading.pages.lines import write_text
 from packages_app.reading.proposals.topics import revisable
 from packages_app.storage.write_lock import tick
 

@@ -49,7 +49,7 @@ def stale_pages(gate: Gate, proposal: Topic) -> list[Stale]:
     for page in sorted(edited | deleted.keys()):
         hidden, net = gate.hidden(page[0]), nets[page]
         texts = (proposals.texts_at([page], at).get(page) for at in (net.last, None))
-        base, now = (text.visible(hidden) if text else [] for text in texts)
+        base, now = (hidden.visible_lines(text) if text else [] for text in texts)
         if page in deleted or clashes(base, net.onto(base), now):
             steps.append(Step(gate.graph.packages[page[0]], page[1], base, now))
             pages.append(page)

@@ -5,12 +5,12 @@ from django.contrib.auth.models import User
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.transactions import writing
 from packages_app.actions.notices.notice_send import Reason, tell_of_topic
+from packages_app.content.lines import write_line
+from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Change, Comment, Package, Role, Topic, key_of
 from packages_app.reading.history.history import read_change
-from packages_app.reading.pages.lines import write_line
 from packages_app.reading.pages.pages import read_page
-from packages_app.reading.pages.summary import storable
 from packages_app.reading.proposals import topics
 from packages_app.reading.proposals.overlay import Overlay
 from reasoner import owl

@@ -10,13 +10,13 @@ from packages_app.actions.jobs import dispatch
 from packages_app.errors import NotFound
 from packages_app.models import Job, Origin, Package
 from packages_app.reading.pages.axioms import Stated
-from packages_app.reading.rankings.rankings import axioms_named
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.checks.edit_check import Check, Deadline
 from packages_app.reasoning.loading.loader import knowledge_for
 from packages_app.reasoning.questions.result_filter import ResultFilter
 from packages_app.reasoning.rankings import conflicts
 from packages_app.reasoning.rankings.ranked import MOST_EXCEPTIONS_SHOWN
+from packages_app.storage.rankings.rankings import axioms_named
 from reasoner.errors import Stopped
 
 

@@ -12,12 +12,12 @@ from packages_app.actions.jobs import dispatch
 from packages_app.actions.rankings.ranking_edit import rank
 from packages_app.errors import Invalid, Refusal
 from packages_app.models import PACKAGE_PAGE, Job, Package, PageVersion, Policies, Role, key_of
-from packages_app.reading.pages import store
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reasoning.loading.loader import knowledge_of
 from packages_app.reasoning.questions.result_filter import ResultFilter
 from packages_app.reasoning.rankings import conflicts
 from packages_app.reasoning.rankings.policies import POLICIES, Judge, policies_of
+from packages_app.storage.pages import store
 from reasoner.limits import Limits
 from reasoner.ranking import ends_of, is_ranking
 

@@ -5,10 +5,10 @@ from packages_app.actions.commit.changes import PageEdit, apply
 from packages_app.actions.commit.checked_save import save
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.transactions import check_iri, writing
+from packages_app.content.summary import storable
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Package
-from packages_app.reading.pages.summary import storable
-from packages_app.reading.rankings.rankings import Rankings
+from packages_app.storage.rankings.rankings import Rankings
 from reasoner import owl
 from reasoner.ranking import ends_of, ranking
 

@@ -7,10 +7,10 @@ import msgspec
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import PageEdit, combined
+from packages_app.content.axiom_ids import axiom_iri
+from packages_app.content.lines import Line
 from packages_app.errors import Invalid
 from packages_app.models import PACKAGE_PAGE
-from packages_app.reading.pages.axioms import axiom_iri
-from packages_app.reading.pages.lines import Line
 from packages_app.reading.rankings.rankings import iri_meant
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_STRONGER_THAN

@@ -8,14 +8,14 @@ from functools import cached_property
 import msgspec
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import terms_in
 from packages_app.actions.commit.drafts import PageEdit, combined
 from packages_app.actions.commit.successors import successors
 from packages_app.actions.rankings.ranking_notes import notes_as_rankings
+from packages_app.content.mentions import terms_in
 from packages_app.errors import Invalid
 from packages_app.models import PACKAGE_PAGE, Change, Package, RankedTerm, key_of
-from packages_app.reading.rankings.rankings import Placed, PlacedRanking, Rankings, axioms_named
 from packages_app.reading.terms.names import WikiNames
+from packages_app.storage.rankings.rankings import Placed, PlacedRanking, Rankings, axioms_named
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_ID, is_built_in
 from reasoner.ranking import AxiomNames, Fault, RankingOrder, can_be_ranked, ends_of, ids_of, is_ranking

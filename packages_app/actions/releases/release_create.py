@@ -13,13 +13,13 @@ from packages_app.access.origins import last_logic_change
 from packages_app.actions.commit.transactions import check_absolute, check_name, record, writing
 from packages_app.actions.packages.house_rules import run_rules
 from packages_app.actions.packages.ontologies import create_ontology
+from packages_app.content.summary import storable
 from packages_app.errors import CheckFailed, EditConflict, Forbidden, Invalid
 from packages_app.models import Ontology, Origin, Package, Release, Role
 from packages_app.reading.files.export import layout, ontologies_led_by, own_packages
-from packages_app.reading.pages import store
-from packages_app.reading.pages.summary import storable
 from packages_app.reasoning.checks.house_rules import Occasion
 from packages_app.reasoning.inferences.parents import classification_now, inferences_of, was_stopped
+from packages_app.storage.pages import store
 from reasoner.limits import Budget, Limits
 from reasoner.owl.vocabulary import OBO
 

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
+from packages_app.content.lines import Line
 from packages_app.models import Package
-from packages_app.reading.pages.lines import Line
 from packages_app.reading.pages.pages import said_about
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.names import WikiNames

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from packages_app.reading.pages.lines import Line
+from packages_app.content.lines import Line
 from packages_app.reading.terms.names import WikiNames
 from reasoner import owl
 from reasoner.errors import InputError

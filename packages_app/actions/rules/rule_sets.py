@@ -6,9 +6,9 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit.changes import PageEdit
 from packages_app.actions.commit.checked_save import Plan
 from packages_app.actions.commit.drafts import combined
+from packages_app.content.summary import storable
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import Package
-from packages_app.reading.pages.summary import storable
 from packages_app.reading.rules.rules import rules_in
 from reasoner.owl import DLSafeRule
 from reasoner.owl.rules import is_off

@@ -6,17 +6,17 @@ from typing import Any, Literal
 import msgspec
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import terms_in
 from packages_app.actions.commit import checked_save
 from packages_app.actions.commit.changes import PageEdit
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.jobs import dispatch, jobs
 from packages_app.actions.terms import new_iris
+from packages_app.content.conventions import conventions_of
+from packages_app.content.home_pages import place
+from packages_app.content.mentions import terms_in
+from packages_app.content.summary import storable
 from packages_app.errors import Busy, Forbidden, Invalid
 from packages_app.models import Kind, Package, Role, Round, Shortfalls, StandingQuery, StandingRow
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages.home_pages import place
-from packages_app.reading.pages.summary import storable
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.loading.loader import StoredGap
 from packages_app.reasoning.rules import standing

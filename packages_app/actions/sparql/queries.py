@@ -6,10 +6,10 @@ from django.conf import settings
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.transactions import writing
 from packages_app.actions.jobs import dispatch
+from packages_app.content.summary import storable
 from packages_app.errors import Busy, CheckFailed, Invalid
 from packages_app.jobs import waits
 from packages_app.models import HouseRule, Job, Origin, Package, Role, SavedQuery
-from packages_app.reading.pages.summary import storable
 from packages_app.sparql import asking, entailments
 from packages_app.sparql.saved import saved_as
 from reasoner.sparql import Query

@@ -6,10 +6,10 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import PageEdit
+from packages_app.content.conventions import conventions_of
+from packages_app.content.lines import Line
 from packages_app.models import Package
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages.lines import Line
-from packages_app.reading.terms.entries import known
+from packages_app.storage.terms.mentions import known
 from reasoner import owl
 from reasoner.owl.vocabulary import XSD, is_built_in
 

@@ -7,10 +7,10 @@ from itertools import chain, count, islice
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.import_links import import_iri
 from packages_app.actions.commit.transactions import writing
+from packages_app.content.conventions import Conventions, conventions_of
+from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Mention, Minted, Package, Page, Role, key_of
-from packages_app.reading.packages.conventions import Conventions, conventions_of
-from packages_app.reading.pages.summary import storable
 from reasoner.sheets.minting import iris_from_label
 
 MAX_AT_ONCE = 200_000

@@ -3,18 +3,18 @@
 from collections.abc import Collection, Iterable
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import KIND_OF, terms_in
 from packages_app.actions.commit.changes import Options, PageEdit, apply
 from packages_app.actions.commit.checks import WouldBreak, require_editable
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.terms.visibility import states_visibility
+from packages_app.content.mentions import KIND_OF, terms_in
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Change, MovedHome, Package, Role, Visibility, key_of
-from packages_app.reading.pages import store
 from packages_app.reading.pages.locks import lineage
 from packages_app.reading.terms.breakage import uses_in
 from packages_app.reading.terms.entries import entries, term_pages
 from packages_app.reading.terms.terms import by_home, describe
+from packages_app.storage.pages import store
 from reasoner import owl
 
 
@@ -40,7 +40,7 @@ def move_pages(
     versions = term_pages(gate, [source.pk]).filter(
         key__among=lineage(gate, source, keys, upward=False) if below else keys
     )
-    pages = [stored for stored in store.stream(versions) if stored.visible(hidden)]
+    pages = [stored for stored in store.stream(versions) if hidden.visible_lines(stored)]
     if not terms or not terms <= {stored.iri for stored in pages}:
         raise NotFound(f"{source.name} has no page for one of these terms." if terms else "Choose the pages to move.")
     restricted = {stored.iri for stored in pages if stored.visibility != Visibility.PUBLIC}
@@ -49,7 +49,7 @@ def move_pages(
         gate.require(target, Role.MANAGER)
     edits = []
     for stored in pages:
-        lines = stored.visible(hidden)
+        lines = hidden.visible_lines(stored)
         whole = len(lines) == len(stored.lines)
         # What stays behind is hidden from the mover, and must go on being protected there.
         leaving = [line for line in lines if whole or not states_visibility(line)]

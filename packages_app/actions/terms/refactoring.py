@@ -13,19 +13,19 @@ from packages_app.actions.pages.page_edit import Revision, edits_of, open_page, 
 from packages_app.actions.terms.creator_notes import declarations
 from packages_app.actions.terms.references import joined, lines_naming, may_be_used_unseen, renamed, says_nothing
 from packages_app.actions.terms.term_create import require_kind, unused_iri
+from packages_app.content.conventions import OBO_REPLACEMENT, conventions_of
+from packages_app.content.home_pages import shared_with, subject_of
+from packages_app.content.lines import Line, is_said
+from packages_app.content.summary import DEFINITIONS
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Change, Kind, Package, PageVersion, key_of
-from packages_app.reading.packages.conventions import OBO_REPLACEMENT, conventions_of
-from packages_app.reading.pages import store
 from packages_app.reading.pages.axioms import Stated
-from packages_app.reading.pages.home_pages import shared_with, subject_of
-from packages_app.reading.pages.lines import Line, is_said
 from packages_app.reading.pages.pages import own_lines, said_about
 from packages_app.reading.pages.scripts import below, current_version, entity_of
-from packages_app.reading.pages.summary import DEFINITIONS
 from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.redirects import is_released
 from packages_app.reading.terms.terms import Term, describe
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.owl.vocabulary import (
     OBO_IN_OWL,
@@ -198,7 +198,7 @@ def _repointed(
     pages = PageVersion.objects.live().filter(
         package__among={package.pk for package, _ in coming}, key__among={key_of(page) for _, page in coming}
     )
-    present = {(each.package, each.iri): each.visible(gate.hidden(each.package)) for each in store.stream(pages)}
+    present = {(each.package, each.iri): gate.hidden(each.package).visible_lines(each) for each in store.stream(pages)}
     for (package, page), lines in coming.items():
         edits.append(joined(package, page, present.get((package.pk, page), []), lines))
     for package in {package for package, _ in coming}:

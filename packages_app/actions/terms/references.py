@@ -7,13 +7,13 @@ from typing import Any
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import IN_A_TEXT, terms_in
 from packages_app.actions.commit.changes import PageEdit
+from packages_app.content.lines import Line, is_said
+from packages_app.content.mentions import IN_A_TEXT, terms_in
 from packages_app.models import Mention, Package, PageVersion, key_of
-from packages_app.reading.pages import store
 from packages_app.reading.pages.axioms import Stated
-from packages_app.reading.pages.lines import Line, is_said
 from packages_app.reading.proposals.overlay import overlay_of
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_DOES
 
@@ -32,7 +32,7 @@ def lines_naming(gate: Gate, home: Package, term: str) -> list[Stated]:
     return [
         Stated(line, gate.graph.packages[stored.package], stored.iri)
         for stored in {(each.package, each.iri): each for each in (*saved, *proposed)}.values()
-        for line in stored.visible(gate.hidden(stored.package))
+        for line in gate.hidden(stored.package).visible_lines(stored)
         if stored.iri == term or term in terms_in(line)
     ]
 

@@ -10,14 +10,14 @@ from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.transactions import check_absolute
 from packages_app.actions.terms.creator_notes import declarations, stamps
 from packages_app.actions.terms.new_iris import ever_used, mint_iris, next_iris
+from packages_app.content.conventions import conventions_of
+from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import Kind, Package
-from packages_app.reading.packages.conventions import conventions_of
 from packages_app.reading.packages.report import labelled
 from packages_app.reading.pages.scripts import entity_of, first_lines
-from packages_app.reading.pages.summary import storable
-from packages_app.reading.terms.entries import known
 from packages_app.reading.terms.names import WikiNames
+from packages_app.storage.terms.mentions import known
 from reasoner import owl
 from reasoner.errors import InputError
 

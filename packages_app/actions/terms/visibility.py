@@ -3,9 +3,9 @@
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.changes import Options, PageEdit, apply
 from packages_app.actions.commit.transactions import writing
+from packages_app.content.lines import Line
 from packages_app.errors import Invalid
 from packages_app.models import Change, Package, Role, Visibility
-from packages_app.reading.pages.lines import Line
 from packages_app.reading.pages.pages import own_lines
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_VISIBILITY, is_built_in

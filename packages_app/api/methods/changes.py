@@ -26,10 +26,10 @@ from packages_app.api.paging import (
 )
 from packages_app.api.registry import method
 from packages_app.api.shapes import Axiom, Change, Force, PackageName, Statement, Summary, TermIri, Version
+from packages_app.content.lines import standard_text
 from packages_app.reading.history import change_feed
 from packages_app.reading.history.history import PageDiff, authors_on_page, read_change, recent_changes
 from packages_app.reading.pages.axioms import find_axiom
-from packages_app.reading.pages.lines import standard_text
 from packages_app.reading.pages.listing import Listing
 from packages_app.reading.pages.pages import read_page
 from packages_app.reading.terms.names import WikiNames

@@ -15,10 +15,10 @@ from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.paging import Cursor, Limit, Paged, by_offset
 from packages_app.api.registry import method
 from packages_app.api.shapes import Changed, Force, FromOntology, FromPackage, KindName, PackageName, Summary, Term
+from packages_app.content.conventions import conventions_of
+from packages_app.content.summary import summarise
 from packages_app.models import Kind
-from packages_app.reading.packages.conventions import conventions_of
 from packages_app.reading.pages.pages import read_page, references
-from packages_app.reading.pages.summary import summarise
 from packages_app.reading.search.search import search
 from packages_app.reading.terms import tree
 from packages_app.reading.terms.names import WikiNames

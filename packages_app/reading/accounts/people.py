@@ -7,12 +7,12 @@ from django.db.models import Count, Q
 from django.db.models.functions import Lower
 
 from packages_app.access.gate import Gate
+from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, NotFound
 from packages_app.models import Admission, Membership, Package, Role, Token
 from packages_app.reading.accounts.agents import answers_for
 from packages_app.reading.history.history import recent_changes
 from packages_app.reading.pages.listing import Listing
-from packages_app.reading.pages.summary import storable
 
 
 @dataclass(frozen=True)

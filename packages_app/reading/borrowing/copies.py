@@ -7,8 +7,8 @@ from packages_app.errors import NotFound
 from packages_app.models import Copy, Kind, Package, Release, Visibility
 from packages_app.reading.releases.releases import list_releases
 from packages_app.reading.search.search import Hit, search_among
-from packages_app.reading.terms.entries import known
 from packages_app.reading.terms.terms import Term, describe, in_order
+from packages_app.storage.terms.mentions import known
 
 
 @dataclass(frozen=True)

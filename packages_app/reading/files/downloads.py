@@ -12,7 +12,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import terms_in
+from packages_app.content.mentions import terms_in
 from packages_app.models import Upload
 from packages_app.reading.files.export import Snapshot, merge
 from reasoner import owl, syntax

@@ -3,21 +3,18 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
-from typing import TypeVar
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
+from packages_app.content.blank_nodes import apart
+from packages_app.content.lines import Identifier, Imports, Line, Prefix, ontology_of
 from packages_app.models import Copy, Ontology, Origin, Package, PageVersion
-from packages_app.reading.files.uploads import last_upload
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Identifier, Imports, Line, Prefix, ontology_of
 from packages_app.reading.proposals.overlay import NOTHING, Overlay, overlay_of
+from packages_app.storage.files.uploads import last_upload
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.syntax import Format
 from reasoner.syntax.documents import without_collection
-from reasoner.syntax.rdf.blanks import blank_ids, with_blank_ids
-
-V = TypeVar("V", bound=owl.Value)
 
 
 @dataclass(frozen=True)
@@ -110,11 +107,6 @@ def package_lines(package: int, hidden: Hidden, at: int, overlay: Overlay = NOTH
     """The lines of a readable package, in an order that depends only on what they are."""
     pages = store.stream(PageVersion.objects.live(at).filter(package=package))
     proposed = overlay.stored(page for page in overlay.pages if page[0] == package)
-    lines = {stored.iri: stored.visible(hidden) for stored in chain(pages, proposed)}
+    lines = {stored.iri: hidden.visible_lines(stored) for stored in chain(pages, proposed)}
     for subject in sorted(lines):
         yield from lines[subject]
-
-
-def apart(value: V, package: int) -> V:
-    """Renames blank nodes, which mean something only within one package."""
-    return with_blank_ids(value, f"p{package}x{{}}".format) if blank_ids(value) else value

@@ -5,10 +5,10 @@ from collections.abc import Collection, Sequence
 from packages_app.access.gate import Gate
 from packages_app.errors import Invalid
 from packages_app.models import Origin, Use, key_of
-from packages_app.reading.pages import store
 from packages_app.reading.terms.entries import entries, term_pages
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reading.terms.tree import uses_with
+from packages_app.storage.pages import store
+from packages_app.storage.terms.mentions import uses_with
 from reasoner import owl
 from reasoner.sheets import tabulate
 from reasoner.sheets.tables import MAX_ROWS
@@ -46,7 +46,7 @@ def axioms_of(gate: Gate, packages: Collection[int], terms: Collection[str]) -> 
     """What the terms' pages in these readable packages say."""
     axioms: dict[str, list[owl.Axiom]] = {term: [] for term in terms}
     for stored in store.stream(term_pages(gate, packages).filter(key__among=map(key_of, terms))):
-        lines = stored.visible(gate.hidden(stored.package))
+        lines = gate.hidden(stored.package).visible_lines(stored)
         axioms[stored.iri] += [line for line in lines if isinstance(line, owl.Axiom)]
     return axioms
 

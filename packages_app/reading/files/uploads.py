@@ -1,45 +1,13 @@
-"""What the last file of a package said, and what a newer one would change."""
+"""What a newer file of a package would change."""
 
 from dataclasses import dataclass
 
 import msgspec
 
 from packages_app.access.gate import Gate
-from packages_app.models import Change, Package, PageVersion, Upload
+from packages_app.content.lines import Line, read_line
+from packages_app.models import Package
 from packages_app.reading.history.history import PageDiff, Step, diffs_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Line, read_line
-
-
-def last_upload(package: int) -> Upload | None:
-    """An upload that was undone doesn't count, so the same file can be applied again."""
-    for upload in Upload.objects.filter(package=package).defer("differences").order_by("-pk"):
-        if not _is_undone(upload.change_id):
-            return upload
-    return None
-
-
-def _is_undone(change: int | None) -> bool:
-    undone = False
-    while change is not None:
-        undoings = Change.objects.filter(undoes=change, number__isnull=False).order_by("-number")
-        change = undoings.values_list("pk", flat=True).first()
-        undone ^= change is not None
-    return undone
-
-
-def page_texts(package: int, at: int) -> dict[str, str]:
-    """Unfiltered."""
-    return {stored.iri: stored.text for stored in store.stream(PageVersion.objects.live(at).filter(package=package))}
-
-
-def uploaded_texts(upload: Upload, current: dict[str, str], now: int) -> dict[str, str]:
-    """The pages as the file had them, unfiltered. `current` are the package's pages as of change `now`."""
-    versions = PageVersion.objects.filter(package=upload.package_id)
-    edited = versions.filter(since__gt=upload.at, since__lte=now).values_list("page__iri", flat=True)
-    replaced = store.stream(versions.live(upload.at).filter(until__lte=now))
-    differences: dict[str, str] = upload.differences
-    return current | dict.fromkeys(edited, "") | {stored.iri: stored.text for stored in replaced} | differences
 
 
 class PageSample(msgspec.Struct):

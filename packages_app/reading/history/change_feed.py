@@ -7,10 +7,10 @@ from django.db.models import Q
 from django.utils.crypto import salted_hmac
 
 from packages_app.access.gate import Gate
+from packages_app.content.lines import Line, difference
 from packages_app.models import ChangedPackage, Mention, PageVersion, Role, Visibility, key_of
-from packages_app.reading.history.history import with_previous
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Line, difference
+from packages_app.storage.history.versions import with_previous
+from packages_app.storage.pages import store
 
 
 class Place(msgspec.Struct, array_like=True):
@@ -61,7 +61,7 @@ def since(gate: Gate, place: Place, limit: int) -> Stretch:
         )
         for _, before, after in pairs:
             hidden = gate.hidden(after.package)
-            added, removed = difference(before.visible(hidden) if before else [], after.visible(hidden))
+            added, removed = difference(hidden.visible_lines(before) if before else [], hidden.visible_lines(after))
             found += [Difference(after.since, after.package, after.iri, added, removed)] if added or removed else []
             change, version = after.since, after.id
     return Stretch(found, Place(change, version, now, _sight(gate, now)), len(found) == limit, restart)

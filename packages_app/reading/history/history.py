@@ -9,16 +9,17 @@ from django.db.models import Q, QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
+from packages_app.content.lines import Line, by_identity, difference, is_said
+from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
 from packages_app.models import Change, ChangedPackage, Credit, Package, PageVersion, key_of
-from packages_app.reading.history.timeline import Timeline, change_numbers
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Line, by_identity, difference, is_said
+from packages_app.reading.history.timeline import Timeline
 from packages_app.reading.pages.listing import Listing
-from packages_app.reading.pages.summary import summarise
 from packages_app.reading.terms.entries import naming_hidden_terms, of_hidden_terms
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
+from packages_app.storage.history.versions import change_numbers, with_previous
+from packages_app.storage.pages import store
 
 PAGES_A_CHANGE = 5
 # The author of what the site's command line does.
@@ -307,16 +308,10 @@ class _Sight:
         for _, before, after in pairs:
             hidden = self._gate.hidden(after.package)
             package = self._gate.graph.packages[after.package]
-            steps.append(Step(package, after.iri, before.visible(hidden) if before else [], after.visible(hidden)))
+            steps.append(
+                Step(package, after.iri, hidden.visible_lines(before) if before else [], hidden.visible_lines(after))
+            )
         diffs = defaultdict(list)
         for (change_id, _, _), diff in zip(pairs, diffs_of(self._gate, steps), strict=True):
             diffs[change_id].append(diff)
         return [self.view(change, diffs[change.pk], shown) for change, shown in visible.items()]
-
-
-def with_previous(versions: QuerySet[PageVersion]) -> list[tuple[int, store.Stored | None, store.Stored]]:
-    """For each version: the id of its change, the version before it, and itself."""
-    rows = sorted(versions.values_list("pk", "previous", "change"))
-    ids = {pk for version, previous, _ in rows for pk in (version, previous) if pk is not None}
-    texts = {stored.id: stored for stored in store.load(PageVersion.objects.filter(pk__among=ids))} if ids else {}
-    return [(change, texts.get(previous or 0), texts[version]) for version, previous, change in rows]

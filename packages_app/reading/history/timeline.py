@@ -2,29 +2,15 @@
 
 from collections.abc import Iterable
 
-from django.db.models import Max, Q, QuerySet
+from django.db.models import Max, Q
 
 from packages_app.access.hiding import Hidden
-from packages_app.models import Mention, PageVersion, Use, Visibility, key_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.home_pages import shared_with
-from packages_app.reading.pages.lines import Line
+from packages_app.content.home_pages import shared_with
+from packages_app.content.lines import Line
+from packages_app.models import Mention, PageVersion, Visibility
 from packages_app.reading.proposals.overlay import NOTHING, Overlay
-from packages_app.reading.terms.tree import uses_with
-
-
-def versions_behind(package: int, term: str) -> QuerySet[PageVersion]:
-    """Every published version that has ever given lines to the page."""
-    key = key_of(term)
-    own = PageVersion.objects.filter(key=key, package=package).values("pk")
-    sharing = Mention.objects.filter(key=key, uses__in=uses_with(Use.SHARED), version__package__within=[package])
-    return PageVersion.objects.published().filter(pk__in=own.union(sharing.values("version"), all=True))
-
-
-def change_numbers(package: int, term: str) -> list[int]:
-    """The changes that may have altered what the page shows, the newest first."""
-    spans = versions_behind(package, term).values_list("since", "until")
-    return sorted({number for span in spans for number in span if number is not None}, reverse=True)
+from packages_app.storage.history.versions import change_numbers, versions_behind
+from packages_app.storage.pages import store
 
 
 def page_version(package: int, term: str, overlay: Overlay = NOTHING) -> int:
@@ -64,7 +50,7 @@ class Timeline:
             (stored.iri, line)
             for stored in self._versions
             if stored.holds_at(at)
-            for line in stored.visible(self._hidden)
+            for line in self._hidden.visible_lines(stored)
             if stored.iri == self._term or self._term in shared_with(line)
         ]
         return self._overlay.placed(self._package, self._term, at, saved) if self._overlay else saved

@@ -8,14 +8,14 @@ from enum import StrEnum
 from django.db.models import Count, F
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import terms_in
+from packages_app.content.conventions import conventions_of
+from packages_app.content.lines import Line
+from packages_app.content.mentions import terms_in
+from packages_app.content.summary import Summary, fold, summarise
 from packages_app.models import Kind, Name, Package, PageVersion, key_of
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Line
-from packages_app.reading.pages.summary import Summary, fold, summarise
 from packages_app.reading.terms.entries import IndexEntry, entries, naming_hidden_terms, term_pages
 from packages_app.reading.terms.terms import Term, by_home, describe
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.owl.vocabulary import is_built_in
 
@@ -67,7 +67,9 @@ def package_report(gate: Gate, package: Package, items: Collection[Item] = tuple
         old = term_pages(gate, gate.scope(package).shown).filter(deprecated=True).values("key")
         using = PageVersion.objects.filter(mentions__key__in=old, mentions__kinds__gt=0).values("pk")
         stored = store.load(pages.filter(pk__in=using))
-        faults += _deprecated_uses(gate, package, {page.iri: page.visible(gate.hidden(package.pk)) for page in stored})
+        faults += _deprecated_uses(
+            gate, package, {page.iri: gate.hidden(package.pk).visible_lines(page) for page in stored}
+        )
     return faults
 
 

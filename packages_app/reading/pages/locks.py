@@ -11,7 +11,7 @@ from django.utils import timezone
 from packages_app.access.gate import Gate
 from packages_app.models import Lock, Package, Use, key_of
 from packages_app.reading.terms.terms import Term, describe
-from packages_app.reading.terms.tree import uses_with
+from packages_app.storage.terms.mentions import uses_with
 
 
 @dataclass(frozen=True)

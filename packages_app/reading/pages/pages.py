@@ -6,22 +6,23 @@ from dataclasses import dataclass, replace
 from django.db.models import F, Q
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import terms_in
+from packages_app.content.conventions import conventions_of
+from packages_app.content.home_pages import shared_with
+from packages_app.content.lines import Line, is_said
+from packages_app.content.mentions import terms_in
+from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Mention, Package, PageVersion, Use, key_of
-from packages_app.reading.history.timeline import Timeline, change_numbers, page_version
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages import store
+from packages_app.reading.history.timeline import Timeline, page_version
 from packages_app.reading.pages.axioms import Stated
-from packages_app.reading.pages.home_pages import shared_with
-from packages_app.reading.pages.lines import Line, is_said
 from packages_app.reading.pages.listing import Listing
-from packages_app.reading.pages.summary import summarise
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.entries import entries, naming_hidden_terms, of_hidden_terms, term_pages
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term, describe
-from packages_app.reading.terms.tree import uses_with
+from packages_app.storage.history.versions import change_numbers
+from packages_app.storage.pages import store
+from packages_app.storage.terms.mentions import uses_with
 from reasoner.owl import identity
 from reasoner.syntax.names import local_name
 
@@ -92,7 +93,7 @@ def own_lines(gate: Gate, package: Package, term: str) -> list[Line]:
     """The visible lines of a page that must exist, without those that other pages share with it."""
     saved = store.load(PageVersion.objects.live().filter(package=gate.readable(package), key=key_of(term)))
     for stored in list(overlay_of(gate).stored([(package.pk, term)])) or saved:
-        if lines := stored.visible(gate.hidden(package.pk)):
+        if lines := gate.hidden(package.pk).visible_lines(stored):
             return lines
     raise NotFound(f"{package.name} has no page for this term.")
 
@@ -101,7 +102,7 @@ def said_about(gate: Gate, package: Package, term: str) -> list[Line]:
     """The visible lines of the term's pages in the package and its imports."""
     scope = gate.scope(package)
     pages = store.load(term_pages(gate, scope.shown).filter(key=key_of(term)))
-    return [line for stored in pages for line in stored.visible(scope.hidden | gate.hidden(stored.package))]
+    return [line for stored in pages for line in (scope.hidden | gate.hidden(stored.package)).visible_lines(stored)]
 
 
 def annotation_properties(gate: Gate, package: Package, limit: int = 200) -> list[str]:
@@ -120,7 +121,7 @@ def last_content(gate: Gate, package: Package, term: str, at: int) -> list[Line]
     return [
         line
         for stored in store.load(earlier.order_by("-since")[:1])
-        for line in stored.visible(gate.hidden(package.pk))
+        for line in gate.hidden(package.pk).visible_lines(stored)
     ]
 
 
@@ -134,7 +135,7 @@ def _said_elsewhere(gate: Gate, package: Package, term: str) -> list[Stated]:
     found = [
         Stated(line, gate.graph.packages[stored.package], stored.iri)
         for stored in store.load(PageVersion.objects.live().filter(pk__in=ids, package__within=others))
-        for line in stored.visible(gate.hidden(stored.package))
+        for line in gate.hidden(stored.package).visible_lines(stored)
         if stored.iri == term or term in shared_with(line)
     ]
     return _distinct(sorted(found, key=lambda stated: (stated.package.name, stated.page != term, stated.page)))
@@ -158,7 +159,9 @@ def references(
 
     def naming(stored: store.Stored) -> list[Line]:
         return [
-            line for line in stored.visible(gate.hidden(stored.package)) if is_said(line) and term in terms_in(line)
+            line
+            for line in gate.hidden(stored.package).visible_lines(stored)
+            if is_said(line) and term in terms_in(line)
         ]
 
     pages = PageVersion.objects.live().filter(package__within=packages, mentions__key=key_of(term))
@@ -209,4 +212,4 @@ def _wholly_hidden(gate: Gate, packages: list[int]) -> list[int]:
     if suspects is None:
         return []
     pages = store.stream(term_pages(gate, packages).filter(pk__in=suspects))
-    return [stored.id for stored in pages if not stored.visible(gate.hidden(stored.package))]
+    return [stored.id for stored in pages if not gate.hidden(stored.package).visible_lines(stored)]

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import KIND_OF
+from packages_app.content.conventions import conventions_of
+from packages_app.content.lines import Line, by_identity, is_said, ontology_of
+from packages_app.content.mentions import KIND_OF
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.history.timeline import Timeline, page_version
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages.lines import Line, by_identity, is_said, ontology_of
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.names import WikiNames
 from reasoner import owl

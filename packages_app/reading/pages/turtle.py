@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from packages_app.access.hiding import terms_in
-from packages_app.reading.pages.lines import Identifier, Line, Prefix, is_said, ontology_of
+from packages_app.content.lines import Identifier, Line, Prefix, is_said, ontology_of
+from packages_app.content.mentions import terms_in
 from packages_app.reading.terms.names import WikiNames
 from reasoner import syntax
 from reasoner.syntax.names import COMMON_PREFIXES, local_name

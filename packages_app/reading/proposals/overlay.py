@@ -7,13 +7,13 @@ from functools import cached_property
 from typing import NamedTuple
 
 from packages_app.access.gate import Gate
+from packages_app.content.conventions import conventions_of
+from packages_app.content.home_pages import shared_with
+from packages_app.content.lines import Line, by_identity, read_text, write_text
+from packages_app.content.summary import summarise
 from packages_app.models import PageVersion, Step, Topic, Visibility, key_of
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.home_pages import shared_with
-from packages_app.reading.pages.lines import Line, by_identity, read_text, write_text
-from packages_app.reading.pages.summary import summarise
 from packages_app.reading.terms.entries import IndexEntry
+from packages_app.storage.pages import store
 
 # A package's id and the subject of a page.
 Page = tuple[int, str]
@@ -96,7 +96,7 @@ class Overlay:
     def entries(self, gate: Gate, pages: Iterable[Page]) -> list[IndexEntry]:
         found = []
         for each in self.stored(pages):
-            if each.iri and (lines := each.visible(gate.hidden(each.package))):
+            if each.iri and (lines := gate.hidden(each.package).visible_lines(each)):
                 told = summarise(each.iri, lines, conventions_of(gate.graph.packages[each.package]))
                 facts = told.kinds, told.declared, told.label, told.deprecated, told.visibility
                 found.append(IndexEntry(each.id, each.package, key_of(each.iri), each.iri, *facts, told))

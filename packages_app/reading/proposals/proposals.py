@@ -4,14 +4,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import terms_in
+from packages_app.content.lines import Line
+from packages_app.content.mentions import terms_in
 from packages_app.models import Package, PageVersion, Topic, key_of
 from packages_app.reading.history.history import PageDiff, Step, diffs_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Line
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.proposals.overlay import Overlay, Page
-from packages_app.reading.terms.entries import known
+from packages_app.storage.pages import store
+from packages_app.storage.terms.mentions import known
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ def differences(gate: Gate, proposal: Topic, offset: int = 0, limit: int = 50) -
     steps = []
     for edit in edits:
         page = present.get((edit.package.pk, edit.term))
-        kept = page.visible(gate.hidden(page.package)) if page else []
+        kept = gate.hidden(page.package).visible_lines(page) if page else []
         kept = [line for line in kept if line not in edit.add and line not in edit.remove]
         steps.append(Step(edit.package, edit.term, [*kept, *edit.remove], [*kept, *edit.add]))
     return Listing(diffs_of(within(gate, proposal), steps), edits.more)

@@ -8,15 +8,15 @@ from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
+from packages_app.content.lines import Line, difference, is_said
+from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Ontology, PageVersion, Release, key_of
 from packages_app.reading.files.downloads import Inferences
 from packages_app.reading.files.export import Snapshot, readable_closure
 from packages_app.reading.history.history import PageDiff, Step, diffs_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Line, difference, is_said
 from packages_app.reading.pages.listing import Listing
-from packages_app.reading.pages.summary import summarise
+from packages_app.storage.pages import store
 from reasoner.syntax.names import local_name
 
 _PAGES_A_LOOK = 200
@@ -111,7 +111,9 @@ def _steps(gate: Gate, old: Snapshot, new: Snapshot) -> Iterator[Step]:
         ids = {pk for pair in some for side in pair for pk in side}
         texts = {stored.id: stored for stored in store.load(PageVersion.objects.filter(pk__among=ids))}
         for pair in some:
-            was, now = ([line for pk in side for line in texts[pk].visible(hidden) if is_said(line)] for side in pair)
+            was, now = (
+                [line for pk in side for line in hidden.visible_lines(texts[pk]) if is_said(line)] for side in pair
+            )
             if any(difference(was, now)):
                 stored = texts[next((pk for pk in pair[1] if pk not in pair[0]), None) or (pair[1] or pair[0])[0]]
                 yield Step(gate.graph.packages[stored.package], stored.iri, was, now)
@@ -154,7 +156,7 @@ def _terms(versions: list[int], hidden: Hidden) -> dict[str, _Named]:
     chosen = PageVersion.objects.filter(pk__among=versions)
     rows = {row[0]: _Named(*row[1:]) for row in chosen.values_list("pk", "page__iri", "package", "label", "deprecated")}
     for stored in store.stream(chosen.filter(mentions__key__among=hidden.keys).distinct()) if hidden else ():
-        lines: list[Line] = stored.visible(hidden)
+        lines: list[Line] = hidden.visible_lines(stored)
         summary = summarise(stored.iri, lines)
         rows[stored.id].label, rows[stored.id].deprecated = summary.label, summary.deprecated
         if not lines:

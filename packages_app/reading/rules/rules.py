@@ -1,10 +1,10 @@
 """The rules that hold in a package."""
 
 from packages_app.access.gate import Gate
+from packages_app.content.triggers import PageFeature
 from packages_app.models import Package, PageVersion, Trigger
-from packages_app.reading.pages import store
 from packages_app.reading.pages.axioms import Stated
-from packages_app.reading.pages.triggers import PageFeature
+from packages_app.storage.pages import store
 from reasoner import owl
 
 
@@ -18,6 +18,6 @@ def rules_in(gate: Gate, package: Package) -> list[tuple[owl.DLSafeRule, Stated]
     return [
         (line, Stated(line, gate.graph.packages[page.package], page.iri))
         for page in pages
-        for line in page.visible(scope.hidden | gate.hidden(page.package))
+        for line in (scope.hidden | gate.hidden(page.package)).visible_lines(page)
         if isinstance(line, owl.DLSafeRule)
     ]

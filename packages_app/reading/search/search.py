@@ -9,11 +9,9 @@ from django.db.models import F, QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
-from packages_app.models import Kind, Name, Origin, Package, PageVersion, key_of
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import read_line
-from packages_app.reading.pages.summary import (
+from packages_app.content.conventions import conventions_of
+from packages_app.content.lines import read_line
+from packages_app.content.summary import (
     Summary,
     exact_names,
     fold,
@@ -23,11 +21,13 @@ from packages_app.reading.pages.summary import (
     summarise,
     words,
 )
+from packages_app.models import Kind, Name, Origin, Package, PageVersion, key_of
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.search.spelling import one_slip_from
-from packages_app.reading.search.word_index import CANDIDATES, with_words
 from packages_app.reading.terms.entries import IndexEntry, entries, term_pages
 from packages_app.reading.terms.terms import Term, describe_in
+from packages_app.storage.pages import store
+from packages_app.storage.search.word_index import CANDIDATES, with_words
 from reasoner import owl
 from reasoner.syntax.names import expand, local_name
 

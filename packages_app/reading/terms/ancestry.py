@@ -4,18 +4,16 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from django.db import connection
-
 from packages_app.access.gate import Gate
-from packages_app.models import Kind, Mention, Origin, PageVersion, Use, key_of
-from packages_app.reading.pages import store
+from packages_app.content.lines import read_line
+from packages_app.content.summary import summarise
+from packages_app.models import Kind, Origin, Use, key_of
 from packages_app.reading.pages.axioms import Stated
-from packages_app.reading.pages.lines import read_line
-from packages_app.reading.pages.summary import summarise
 from packages_app.reading.terms.entries import term_pages
+from packages_app.storage.pages import store
+from packages_app.storage.terms.ancestors import keys_above
 from reasoner import owl
 
-MOST_ANCESTORS = 300
 _MOST_PROPERTIES = 200
 # Most of a page is annotations, which needn't be read for this.
 _TELLING = ("Sub", "EquivalentClasses(", "<")
@@ -52,7 +50,7 @@ def ancestry(gate: Gate, origin: Origin, terms: Sequence[str]) -> Ancestry:
     """The way up ends at a hidden term."""
     scope = gate.scope(origin)
     stated: dict[str, list[Stated]] = defaultdict(list)
-    keys = _keys_above(scope.shown, terms) if scope.shown and terms else []
+    keys = keys_above(scope.shown, terms) if scope.shown and terms else []
     for page in store.load(term_pages(gate, scope.shown).filter(key__among=keys).order_by("package")):
         lines = (read_line(text) for text in page.text.split("\n") if text.startswith(_TELLING))
         package, hidden = gate.graph.packages[page.package], scope.hidden | gate.hidden(page.package)
@@ -93,7 +91,7 @@ def called_for(gate: Gate, origin: Origin, classes: Sequence[str]) -> dict[owl.E
     kinds = [kinds for kinds in range(2 ** len(Kind)) if kinds & (Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY)]
     naming = term_pages(gate, scope.shown).filter(kinds__in=kinds, mentions__key__among=map(key_of, above.parents))
     for page in store.load(naming.order_by("sort_name")[:_MOST_PROPERTIES]):
-        lines = page.visible(scope.hidden | gate.hidden(page.package))
+        lines = (scope.hidden | gate.hidden(page.package)).visible_lines(page)
         ranges = [line.range for line in lines if isinstance(line, owl.ObjectPropertyRange | owl.DataPropertyRange)]
         for line in lines:
             if isinstance(line, owl.ObjectPropertyDomain | owl.DataPropertyDomain):
@@ -102,20 +100,3 @@ def called_for(gate: Gate, origin: Origin, classes: Sequence[str]) -> dict[owl.E
                 if fits and isinstance(line.property, owl.Entity):
                     found.setdefault(line.property, next(iter(ranges), None))
     return found
-
-
-def _keys_above(packages: Sequence[int], terms: Sequence[str]) -> list[int]:
-    # CROSS JOIN makes SQLite take the tables in this order.
-    with connection.cursor() as cursor:
-        cursor.execute(
-            f"""WITH RECURSIVE above(term) AS (
-                    {" UNION ".join(["SELECT CAST(%s AS BIGINT)"] * len(terms))}
-                    UNION SELECT m.key
-                    FROM above CROSS JOIN {PageVersion._meta.db_table} v CROSS JOIN {Mention._meta.db_table} m
-                    WHERE v.key = above.term AND v.since IS NOT NULL AND v.until IS NULL
-                        AND v.package_id + 0 IN ({",".join(str(int(pk)) for pk in packages)})
-                        AND m.version_id = v.id AND m.uses & {Use.PARENT.value} > 0)
-                SELECT term FROM above LIMIT {MOST_ANCESTORS}""",
-            [key_of(term) for term in terms],
-        )
-        return [row[0] for row in cursor.fetchall()]

@@ -5,12 +5,13 @@ from dataclasses import dataclass, replace
 from django.db.models import Q
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import Restriction, terms_in
+from packages_app.access.hiding import Restriction
+from packages_app.content.mentions import terms_in
 from packages_app.models import Mention, Package, PageVersion, Visibility, key_of
-from packages_app.reading.pages import store
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.pages import Reference
 from packages_app.reading.terms.terms import Term, describe
+from packages_app.storage.pages import store
 
 MAX_LISTED = 200
 
@@ -62,7 +63,7 @@ def uses_in(gate: Gate, packages: list[int], term: str) -> Breakage:
     found: dict[Package, list[tuple[str, list[Stated]]]] = {}
     for stored in pages[:MAX_LISTED]:
         where = gate.graph.packages[stored.package]
-        visible = stored.visible(gate.hidden(where.pk)) if gate.may_read(where) else []
+        visible = gate.hidden(where.pk).visible_lines(stored) if gate.may_read(where) else []
         if lines := [Stated(line, where, stored.iri) for line in visible if term in terms_in(line)]:
             found.setdefault(where, []).append((stored.iri, lines))
     uses = []

@@ -10,11 +10,11 @@ from dataclasses import dataclass
 from django.db.models import Q, QuerySet
 
 from packages_app.access.gate import Gate
+from packages_app.content.conventions import conventions_of
+from packages_app.content.summary import Summary, summarise
 from packages_app.models import PACKAGE_PAGE, Mention, PageVersion, key_of
 from packages_app.models.pages import PageVersions
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.summary import Summary, summarise
+from packages_app.storage.pages import store
 
 
 @dataclass
@@ -64,7 +64,7 @@ def entries(gate: Gate, versions: QuerySet[PageVersion]) -> list[IndexEntry]:
     suspects = naming_hidden_terms(gate, {entry.package for entry in found.values()})
     if suspects is not None:
         for stored in store.load(PageVersion.objects.filter(pk__in=suspects.filter(version__among=found))):
-            if lines := stored.visible(gate.hidden(stored.package)):
+            if lines := gate.hidden(stored.package).visible_lines(stored):
                 entry = found[stored.id]
                 entry.redone = summary = summarise(
                     stored.iri, lines, conventions_of(gate.graph.packages[stored.package])
@@ -74,28 +74,3 @@ def entries(gate: Gate, versions: QuerySet[PageVersion]) -> list[IndexEntry]:
             else:
                 del found[stored.id]
     return list(found.values())
-
-
-def mentioned(packages: Collection[int], keys: Collection[int]) -> dict[int, int]:
-    """Those of the terms that current pages of the packages name, with the kinds that they are used as."""
-    kinds: dict[int, int] = {}
-    if keys:
-        for key, kind in current_mentions(packages).filter(key__among=keys).values_list("key", "kinds").distinct():
-            kinds[key] = kinds.get(key, 0) | kind
-    return kinds
-
-
-def known(packages: Collection[int], iris: Iterable[str]) -> set[str]:
-    """Those of the terms that have a page in the packages, or are named there."""
-    by_key = {key_of(iri): iri for iri in iris}
-    if not by_key:
-        return set()
-    pages = PageVersion.objects.live().filter(package__among=packages, key__among=by_key)
-    keys = set(pages.values_list("key", flat=True))
-    return {by_key[key] for key in keys.union(mentioned(packages, by_key.keys() - keys))}
-
-
-def current_mentions(packages: Collection[int]) -> QuerySet[Mention]:
-    return Mention.objects.filter(
-        version__since__isnull=False, version__until__isnull=True, version__package__within=packages
-    )

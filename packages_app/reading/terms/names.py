@@ -5,16 +5,17 @@ from collections.abc import Collection, Iterable, Sequence
 from functools import cached_property
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import KIND_OF, terms_in
+from packages_app.content.conventions import conventions_of
+from packages_app.content.lines import Line
+from packages_app.content.mentions import KIND_OF, terms_in
+from packages_app.content.summary import exact_names, fold, summarise
 from packages_app.models import Kind, Name, Origin, Package, key_of
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages.lines import Line
-from packages_app.reading.pages.summary import exact_names, fold, summarise
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.search.search import called_like
-from packages_app.reading.terms.entries import IndexEntry, entries, mentioned, term_pages
+from packages_app.reading.terms.entries import IndexEntry, entries, term_pages
 from packages_app.reading.terms.terms import Term, describe_in
 from packages_app.reading.terms.usage import out_of_reach
+from packages_app.storage.terms.mentions import mentioned
 from reasoner import owl
 from reasoner.owl.vocabulary import is_built_in
 from reasoner.syntax import names

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
+from packages_app.content.summary import summarise
 from packages_app.models import Link, Origin, PageVersion, Use, key_of
-from packages_app.reading.pages import store
 from packages_app.reading.pages.listing import Listing
-from packages_app.reading.pages.summary import summarise
 from packages_app.reading.terms.entries import entries, naming_hidden_terms, term_pages
-from packages_app.reading.terms.tree import LEVEL_SIZE, Node, by_label, described, uses_with, visible_pages
+from packages_app.reading.terms.tree import LEVEL_SIZE, Node, by_label, described, visible_pages
+from packages_app.storage.pages import store
+from packages_app.storage.terms.mentions import uses_with
 from reasoner.owl.vocabulary import RDF_TYPE, RDFS, is_built_in
 
 BELOW = RDFS + "subClassOf"
@@ -77,7 +78,7 @@ def edges_around(gate: Gate, origin: Origin, terms: Iterable[str]) -> tuple[list
 def _edges(gate: Gate, origin: Origin, pages: QuerySet[PageVersion]) -> set[Edge]:
     edges = set()
     for page in store.load(pages):
-        summary = summarise(page.iri, page.visible(gate.scope(origin).hidden | gate.hidden(page.package)))
+        summary = summarise(page.iri, (gate.scope(origin).hidden | gate.hidden(page.package)).visible_lines(page))
         links = [*summary.links, *((BELOW, iri) for iri in summary.used_as(Use.PARENT))]
         links += [(RDF_TYPE, iri) for iri in summary.used_as(Use.TYPE)]
         edges |= {Edge(page.iri, name, iri) for name, iri in links if iri != page.iri and not is_built_in(iri)}
@@ -96,7 +97,9 @@ def _pairs(
     keys = dict(pages.filter(pk__among=by_version).values_list("pk", "key"))
     if (suspects := naming_hidden_terms(gate, gate.scope(origin).shown)) is not None:
         for page in store.load(PageVersion.objects.filter(pk__in=suspects.filter(version__among=keys))):
-            seen = summarise(page.iri, page.visible(gate.scope(origin).hidden | gate.hidden(page.package))).links
+            seen = summarise(
+                page.iri, (gate.scope(origin).hidden | gate.hidden(page.package)).visible_lines(page)
+            ).links
             seen_keys = {key_of(target) for name, target in seen if name == relation}
             by_version[page.id] = [target for target in by_version[page.id] if target in seen_keys]
     return {(key, target) for version, key in keys.items() for target in by_version[version] if target != key}

@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from packages_app.access.gate import Gate
+from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, MovedHome, Origin, Package, PageVersion, Visibility, key_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.summary import summarise
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.entries import IndexEntry, entries, term_pages
+from packages_app.storage.pages import store
 from reasoner.syntax.names import compact, local_name
 
 _MENTIONS_TRIED = 20
@@ -117,7 +117,7 @@ def find_term(gate: Gate, iri: str) -> Term:
 def _named_somewhere(gate: Gate, packages: Sequence[int], iri: str) -> Term:
     naming = PageVersion.objects.live().filter(package__within=packages, mentions__key=key_of(iri))
     for stored in store.load(naming[:_MENTIONS_TRIED]):
-        mentions = summarise(stored.iri, stored.visible(gate.hidden(stored.package))).mentions
+        mentions = summarise(stored.iri, gate.hidden(stored.package).visible_lines(stored)).mentions
         if iri in mentions:
             package = gate.graph.packages[stored.package]
             bare = pageless(iri, package)

@@ -7,12 +7,13 @@ from itertools import chain
 from django.db.models import F, QuerySet
 
 from packages_app.access.gate import Gate, Scope
+from packages_app.content.summary import summarise
 from packages_app.models import Kind, Origin, PageVersion, Use, key_of
-from packages_app.reading.pages import store
 from packages_app.reading.pages.listing import Listing, cut
-from packages_app.reading.pages.summary import summarise
-from packages_app.reading.terms.entries import IndexEntry, current_mentions, entries, term_pages
+from packages_app.reading.terms.entries import IndexEntry, entries, term_pages
 from packages_app.reading.terms.terms import Term, describe, in_order
+from packages_app.storage.pages import store
+from packages_app.storage.terms.mentions import current_mentions, uses_with
 from reasoner.syntax.names import local_name
 
 LEVEL_SIZE = 200
@@ -85,15 +86,10 @@ def types(gate: Gate, origin: Origin, term: str) -> list[Term]:
     return _above(gate, origin, term, Use.TYPE)
 
 
-def uses_with(use: Use) -> list[int]:
-    """The values of `Mention.uses` that include the use. A list lets the database use its index."""
-    return [uses for uses in range(2 ** len(Use)) if uses & use]
-
-
 def _above(gate: Gate, origin: Origin, term: str, use: Use) -> list[Term]:
     scope = gate.scope(origin)
     pages = store.load(visible_pages(gate, scope).filter(key=key_of(term)))
-    iris = [iri for page in pages for iri in summarise(term, page.visible(scope.hidden)).used_as(use)]
+    iris = [iri for page in pages for iri in summarise(term, scope.hidden.visible_lines(page)).used_as(use)]
     return in_order(describe(gate, origin, iris).values())
 
 

@@ -1,12 +1,12 @@
 """Which terms a viewer may name, in an edit or in a question."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 
 from packages_app.access.gate import Gate
-from packages_app.models import Origin, PageVersion, key_of
-from packages_app.reading.pages.summary import namespace_of
+from packages_app.content.summary import namespace_of
+from packages_app.models import Origin
 from packages_app.reading.proposals.overlay import overlay_of
-from packages_app.reading.terms.entries import known
+from packages_app.storage.terms.mentions import known, with_pages
 from reasoner.owl.vocabulary import is_built_in
 
 
@@ -32,15 +32,7 @@ def out_of_reach(gate: Gate, origin: Origin, iris: Iterable[str], vouching: list
         owner = next((package.pk for package in owners if iri.startswith(package.namespace)), None)
         return owner in secretive or namespace_of(iri) in namespaces
 
-    suspects = {iri for iri in iris if guarded(iri)} | _with_pages(behind_views, iris)
+    suspects = {iri for iri in iris if guarded(iri)} | with_pages(behind_views, iris)
     return (iris & scope.hidden.iris) | (
         suspects - known([pk for pk in granted if vouching is None or pk in vouching], suspects)
     )
-
-
-def _with_pages(packages: Collection[int], iris: Iterable[str]) -> set[str]:
-    if not packages:
-        return set()
-    by_key = {key_of(iri): iri for iri in iris}
-    pages = PageVersion.objects.live().filter(package__among=packages, key__among=by_key)
-    return {by_key[key] for key in pages.values_list("key", flat=True)}

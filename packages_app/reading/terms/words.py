@@ -4,10 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from packages_app.access.gate import Gate
+from packages_app.content.conventions import conventions_of
+from packages_app.content.summary import summarise
 from packages_app.models import Package
-from packages_app.reading.packages.conventions import conventions_of
 from packages_app.reading.pages.pages import PageView
-from packages_app.reading.pages.summary import summarise
 
 
 @dataclass(frozen=True)

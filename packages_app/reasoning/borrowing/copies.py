@@ -4,11 +4,12 @@ from collections.abc import Collection, Iterator
 
 from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import Hidden
+from packages_app.content.blank_nodes import apart
+from packages_app.content.lines import Line
 from packages_app.models import PageVersion, key_of
-from packages_app.reading.files.export import apart, package_lines
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Line
+from packages_app.reading.files.export import package_lines
 from packages_app.reasoning.loading.loader import Loader
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.limits import Budget, Limits
 from reasoner.modules.extracts import describing, terms_to_describe

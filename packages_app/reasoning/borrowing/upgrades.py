@@ -7,15 +7,15 @@ import msgspec
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
+from packages_app.content.lines import read_text, write_text
+from packages_app.content.summary import summarise
 from packages_app.models import Copy, Origin, PageVersion, key_of
-from packages_app.reading.pages.lines import read_text, write_text
-from packages_app.reading.pages.summary import summarise
-from packages_app.reading.terms.entries import known
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.checks.edit_check import PackageEffects, WhatIf, check_from
 from packages_app.reasoning.checks.effects import Effects, effects_of
 from packages_app.reasoning.loading.source import Edit
 from packages_app.reasoning.questions.result_filter import ResultFilter
+from packages_app.storage.terms.mentions import known
 from reasoner import owl
 from reasoner.limits import Limits
 

@@ -9,9 +9,9 @@ from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
+from packages_app.content.lines import Line
 from packages_app.models import Import, Package
 from packages_app.reading.pages.axioms import Stated
-from packages_app.reading.pages.lines import Line
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.checks.effects import Effects, effects_of, first_emptied, visible_effects
 from packages_app.reasoning.loading.loader import Knowledge, knowledge_for

@@ -7,8 +7,8 @@ import msgspec
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
+from packages_app.content.triggers import PageFeature
 from packages_app.models import Import, Kind, Origin
-from packages_app.reading.pages.triggers import PageFeature
 from packages_app.reasoning.checks.empty_classes import newly_empty
 from packages_app.reasoning.inferences.findings import KINDS, distinct, part_of
 from packages_app.reasoning.loading.loader import Knowledge, Loader, StoredGap, gap_of

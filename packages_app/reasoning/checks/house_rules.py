@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from packages_app.access.gate import Gate
+from packages_app.content.lines import Line, by_identity
 from packages_app.models import Classification, HouseRule, Inference, Kind, Package
 from packages_app.reading.packages.report import TITLES, Fault, Item, faults_of, package_report
-from packages_app.reading.pages.lines import Line, by_identity
 from packages_app.reading.pages.pages import said_about
 from packages_app.reading.proposals.proposals import texts_at
 from packages_app.reading.terms.names import WikiNames

@@ -5,15 +5,15 @@ from collections import defaultdict
 from django.conf import settings
 from django.db.models import Min
 
-from packages_app.access.hiding import KIND_OF, terms_in
 from packages_app.access.sites import SiteGate, own_identity
+from packages_app.content.lines import Identifier, Imports, Line, Prefix, write_line
+from packages_app.content.mentions import KIND_OF, terms_in
 from packages_app.errors import Forbidden, Invalid
 from packages_app.federation import messages
 from packages_app.models import Mention, Package, PageVersion, StandIn, key_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Identifier, Imports, Line, Prefix, write_line
-from packages_app.reading.rankings.rankings import axioms_named
 from packages_app.reasoning.loading.loader import Loader
+from packages_app.storage.pages import store
+from packages_app.storage.rankings.rankings import axioms_named
 from reasoner import owl
 from reasoner.errors import Stopped
 from reasoner.limits import Budget, Limits
@@ -71,7 +71,7 @@ def pages(gate: SiteGate, request: messages.Pages) -> messages.Batch:
         return _only_names(line) if sealed else request.logic or not isinstance(line, owl.LogicalAxiom)
 
     found = [
-        (stored.iri, [write_line(line) for line in stored.visible(hidden) if handed_over(line)])
+        (stored.iri, [write_line(line) for line in hidden.visible_lines(stored) if handed_over(line)])
         for stored in batch
         if stored.iri not in hidden
     ]

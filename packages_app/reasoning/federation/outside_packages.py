@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
-from packages_app.access.hiding import terms_in
+from packages_app.content.mentions import terms_in
 from packages_app.models import Ontology, Origin, PageVersion, StandIn, key_of
 from packages_app.reasoning.federation.sealed import Channel
 from reasoner import owl

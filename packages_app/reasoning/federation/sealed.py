@@ -16,13 +16,13 @@ from kombu.exceptions import OperationalError
 from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import Restrictions
 from packages_app.access.sites import SiteGate, disguised
+from packages_app.content.blank_nodes import apart
 from packages_app.errors import Refusal
 from packages_app.federation import client
 from packages_app.federation import messages as paired
 from packages_app.jobs import waits
 from packages_app.models import Change, Exchange, Mention, Package, PageVersion, StandIn
-from packages_app.reading.files.export import apart
-from packages_app.reading.pages import store
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.distributed import NoReply, Owner, messages
 from reasoner.errors import Stopped

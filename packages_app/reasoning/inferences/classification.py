@@ -8,8 +8,8 @@ from typing import TypeVar
 
 import msgspec
 
+from packages_app.content.triggers import PageFeature
 from packages_app.models import Origin
-from packages_app.reading.pages.triggers import PageFeature
 from packages_app.reasoning.inferences import storage
 from packages_app.reasoning.inferences.findings import TOP, Findings
 from packages_app.reasoning.loading import loader as loading_loader

@@ -7,9 +7,9 @@ from itertools import permutations, product
 import msgspec
 from django.db import transaction
 
+from packages_app.content.triggers import PageFeature
 from packages_app.models import InferredFact, Job, Kind
 from packages_app.models.bulk import insert
-from packages_app.reading.pages.triggers import PageFeature
 from packages_app.reasoning.inferences.findings import distinct, part_of
 from packages_app.reasoning.loading.loader import STOPS, Knowledge, Loader, StoredGap, gap_of
 from packages_app.reasoning.loading.reach import reach_of_expression

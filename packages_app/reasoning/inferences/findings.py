@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import msgspec
 
+from packages_app.content.triggers import ROLE_INCLUSIONS, PageFeature
 from packages_app.models import Inference, Kind
-from packages_app.reading.pages.triggers import ROLE_INCLUSIONS, PageFeature
 from packages_app.reasoning.loading.loader import STOPS, Knowledge, Loader, StoredGap
 from reasoner import owl
 from reasoner.errors import Cancelled

@@ -6,10 +6,10 @@ from django.conf import settings
 
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change
+from packages_app.content.triggers import PageFeature
 from packages_app.errors import CheckFailed
 from packages_app.models import Classification, Inference, Kind, Origin
 from packages_app.reading.files.downloads import Inferences
-from packages_app.reading.pages.triggers import PageFeature
 from packages_app.reasoning.inferences.classification import TOP, classify
 from packages_app.reasoning.inferences.refresh import refresh
 from packages_app.reasoning.loading.loader import Loader, classifications_of, newest_classification, was_stopped

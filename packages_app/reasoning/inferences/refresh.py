@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import msgspec
 
+from packages_app.content.lines import write_line
+from packages_app.content.triggers import ROLE_INCLUSIONS, is_data
 from packages_app.models import Classification, Origin, key_of
-from packages_app.reading.pages.lines import write_line
-from packages_app.reading.pages.triggers import ROLE_INCLUSIONS, is_data
 from packages_app.reasoning.inferences import storage
 from packages_app.reasoning.inferences.findings import Findings, part_of
 from packages_app.reasoning.loading.loader import Loader, StoredGap, newest_classification, was_stopped

@@ -7,16 +7,16 @@ from itertools import islice
 import msgspec
 
 from packages_app.access.gate import Gate
+from packages_app.content.triggers import PageFeature
 from packages_app.models import InferredFact, Job, Kind, Origin, key_of
-from packages_app.reading.pages import store
 from packages_app.reading.pages.listing import Listing
-from packages_app.reading.pages.triggers import PageFeature
-from packages_app.reading.terms.entries import mentioned
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.inferences.facts import KINDS_WITH_FACTS, FactsResult, parts_of
 from packages_app.reasoning.loading.source import PageSource
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
+from packages_app.storage.pages import store
+from packages_app.storage.terms.mentions import mentioned
 from reasoner import owl
 from reasoner.limits import Budget
 from reasoner.services.facts import SAME_AS, Fact

@@ -9,14 +9,14 @@ from django.db.models import QuerySet
 
 from packages_app.access.graph import PackageGraph
 from packages_app.access.origins import last_logic_change, owner, roots_of
+from packages_app.content.lines import Imports, write_line
+from packages_app.content.triggers import PageFeature, about_key, is_data
 from packages_app.models import Classification, Import, Origin, key_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Imports, write_line
-from packages_app.reading.pages.triggers import PageFeature, about_key, is_data
-from packages_app.reading.rankings.rankings import axioms_named
 from packages_app.reasoning.federation import outside_packages
 from packages_app.reasoning.loading.logic import Place, cache
 from packages_app.reasoning.loading.source import Edit, ModuleSource, PageSource
+from packages_app.storage.pages import store
+from packages_app.storage.rankings.rankings import axioms_named
 from reasoner import Reasoner, owl
 from reasoner.errors import Cancelled, OutOfMemory, OutOfTime, Stopped
 from reasoner.limits import Budget, Limits

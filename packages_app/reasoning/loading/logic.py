@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from django.conf import settings
 
-from packages_app.reading.files.export import apart
-from packages_app.reading.pages.lines import Line, read_line
-from packages_app.reading.pages.triggers import bears_on_logic
+from packages_app.content.blank_nodes import apart
+from packages_app.content.lines import Line, read_line
+from packages_app.content.triggers import bears_on_logic
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT
 

@@ -8,7 +8,7 @@ holds a reached term started from one.
 from collections.abc import Collection, Iterable, Sequence
 from typing import NamedTuple
 
-from packages_app.reading.pages.triggers import ROLE_INCLUSIONS, PageFeature, is_data
+from packages_app.content.triggers import ROLE_INCLUSIONS, PageFeature, is_data
 from packages_app.reasoning.loading.loader import Loader
 from reasoner import owl
 from reasoner.modules import logical_terms

@@ -8,11 +8,12 @@ from typing import Protocol
 from django.db import connection
 from django.db.models import Q, QuerySet
 
+from packages_app.content import triggers
+from packages_app.content.lines import Line
+from packages_app.content.triggers import PageFeature
 from packages_app.models import Mention, Package, PageVersion, Trigger, key_of
-from packages_app.reading.pages import store, triggers
-from packages_app.reading.pages.lines import Line
-from packages_app.reading.pages.triggers import PageFeature
 from packages_app.reasoning.loading.logic import Logic, Place, cache, logic_of, read_logic
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.limits import Budget
 from reasoner.modules import triggers as terms_triggering

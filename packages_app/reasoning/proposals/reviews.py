@@ -7,12 +7,12 @@ import msgspec
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change
 from packages_app.models import Job, Topic
-from packages_app.reading.pages import store
 from packages_app.reading.proposals.overlay import Overlay
 from packages_app.reading.proposals.proposals import edits_in, within
 from packages_app.reasoning.checks import edit_check
 from packages_app.reasoning.checks.edit_check import Check, WhatIf
 from packages_app.reasoning.checks.effects import Effects
+from packages_app.storage.pages import store
 from reasoner.limits import Limits
 from reasoner.syntax.documents import without_collection
 

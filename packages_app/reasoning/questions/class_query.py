@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import msgspec
 from msgspec.structs import replace
 
+from packages_app.content.triggers import PageFeature
 from packages_app.models import Classification, Inference, Kind, key_of
-from packages_app.reading.pages.triggers import PageFeature
 from packages_app.reasoning.inferences.findings import TOP, Relation, distinct, part_of
 from packages_app.reasoning.loading.loader import Knowledge, Loader, StoredGap
 from packages_app.reasoning.loading.reach import Reach, reach_of_expression

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 import msgspec
 
 from packages_app.access.gate import Gate
+from packages_app.content.triggers import PageFeature
 from packages_app.models import Origin, Package
-from packages_app.reading.pages import store
 from packages_app.reading.pages.axioms import Stated
-from packages_app.reading.pages.triggers import PageFeature
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.loading.loader import Knowledge, Source, StoredGap
 from packages_app.reasoning.loading.source import PageSource
 from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFilter, ShownGap
+from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.constraints.formulas import Count, Variable
 from reasoner.constraints.value_lists import spelled

@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from packages_app.access.gate import Gate
+from packages_app.content.lines import read_line
 from packages_app.models import Origin
 from packages_app.reading.pages.axioms import Stated
-from packages_app.reading.pages.lines import read_line
-from packages_app.reading.terms.entries import known
 from packages_app.reading.terms.terms import Term, describe, in_order
 from packages_app.reasoning.federation.outside_packages import with_names
 from packages_app.reasoning.federation.sealed import ALIAS
 from packages_app.reasoning.loading.loader import Source, StoredGap
+from packages_app.storage.terms.mentions import known
 from reasoner.owl.vocabulary import is_built_in
 
 MAX_GAPS_SHOWN = 100

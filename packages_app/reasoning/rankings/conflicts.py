@@ -14,11 +14,11 @@ from django.db.models import QuerySet
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change, owner
 from packages_app.models import Job, Origin, Package
-from packages_app.reading.history.authorship import adding_change
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.loading.loader import Knowledge, Source, StoredGap
 from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFilter
+from packages_app.storage.history.authorship import adding_change
 from reasoner import owl
 from reasoner.limits import Limits
 from reasoner.ranking.conflicts import Conflict

@@ -6,9 +6,9 @@ from functools import cache
 
 from packages_app.access.gate import Gate
 from packages_app.models import Change, Package, Policies
-from packages_app.reading.history.authorship import adding_change
 from packages_app.reasoning.loading.loader import Source
 from packages_app.reasoning.rankings.conflicts import StoredConflict, StoredRemedy
+from packages_app.storage.history.authorship import adding_change
 from reasoner.ranking.plausibility import Doubt
 
 # The names are stored.

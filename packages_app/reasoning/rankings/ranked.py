@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from packages_app.access.gate import Gate
+from packages_app.content.home_pages import shared_with
+from packages_app.content.lines import write_line
 from packages_app.models import Origin, Package
 from packages_app.reading.pages.axioms import Stated
-from packages_app.reading.pages.home_pages import shared_with
-from packages_app.reading.pages.lines import write_line
-from packages_app.reading.rankings.rankings import Placed, Rankings
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.loading.loader import Source
 from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFilter
 from packages_app.reasoning.rankings import conflicts
+from packages_app.storage.rankings.rankings import Placed, Rankings
 from reasoner import owl
 from reasoner.ranking import Fault, RankingOrder, ends_of, reason_of
 

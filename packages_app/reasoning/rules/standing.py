@@ -7,8 +7,8 @@ from typing import Any, Literal
 
 import msgspec
 
+from packages_app.content.triggers import is_data
 from packages_app.models import Package
-from packages_app.reading.pages.triggers import is_data
 from packages_app.reasoning.loading.loader import Knowledge, Loader, Source, StoredGap
 from packages_app.reasoning.loading.logic import Logic, Place
 from reasoner import owl

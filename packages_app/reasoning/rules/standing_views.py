@@ -9,8 +9,8 @@ from django.db.models import Q, QuerySet
 from django.utils.crypto import salted_hmac
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import terms_in
 from packages_app.access.origins import last_logic_change
+from packages_app.content.mentions import terms_in
 from packages_app.errors import NotFound
 from packages_app.models import Job, Package, Round, Shortfalls, StandingQuery, StandingRow
 from packages_app.reading.pages.axioms import Stated

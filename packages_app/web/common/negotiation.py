@@ -9,11 +9,12 @@ from django.utils.cache import patch_vary_headers
 
 from packages_app.access.gate import Gate
 from packages_app.access.tokens import viewer_for
+from packages_app.content.blank_nodes import apart
+from packages_app.content.lines import ontology_of
 from packages_app.errors import Forbidden, NotFound, Refusal
 from packages_app.models import PACKAGE_PAGE
-from packages_app.reading.files.export import apart, export, merge
+from packages_app.reading.files.export import export, merge
 from packages_app.reading.pages.axioms import find_axiom
-from packages_app.reading.pages.lines import ontology_of
 from packages_app.reading.pages.pages import read_page
 from packages_app.reading.releases.releases import find_release, release_snapshot
 from packages_app.reading.terms.names import WikiNames

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from django import forms
 
 from packages_app.access.gate import Gate
+from packages_app.content.summary import storable
 from packages_app.models import Package
-from packages_app.reading.pages.summary import storable
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.web.tags.axioms import bracketed, shown_name

@@ -1,7 +1,7 @@
 """Statements for pages: the lines that they show, and what a "Why?" asks about, in functional syntax."""
 
+from packages_app.content.lines import Identifier, Imports, Prefix
 from packages_app.models import Kind
-from packages_app.reading.pages.lines import Identifier, Imports, Prefix
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
 from reasoner import owl

@@ -14,11 +14,11 @@ from django.views.decorators.http import require_POST
 from packages_app.access.gate import Gate
 from packages_app.actions.files.file_jobs import continue_sheet, start_sheet
 from packages_app.actions.files.sheets import check_takes_sheets
+from packages_app.content.summary import storable
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import Origin, Package
 from packages_app.reading.files import tables
 from packages_app.reading.files.sheets import SheetChoices
-from packages_app.reading.pages.summary import storable
 from packages_app.reasoning.questions.jobs import read_job
 from packages_app.reasoning.questions.query_table import found_by
 from packages_app.web.common.views import form_page, number, posted, refusals_shown, refusals_told, view

@@ -12,9 +12,9 @@ from msgspec.structs import asdict
 from packages_app.access.gate import Gate
 from packages_app.actions.packages.conventions import MAX_DIGITS, set_conventions, with_id_ranges
 from packages_app.actions.terms.new_iris import next_iris
+from packages_app.content.conventions import Conventions, IdRange, conventions_of
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Package, Role
-from packages_app.reading.packages.conventions import Conventions, IdRange, conventions_of
 from packages_app.reading.terms.names import WikiNames
 from packages_app.web.common.views import posted, refusals_shown, view
 from reasoner.syntax.manchester import read_name

@@ -8,7 +8,7 @@ from django.http import QueryDict
 
 from packages_app.access.gate import Gate
 from packages_app.actions.pages.page_edit import Revision
-from packages_app.reading.pages.lines import Line
+from packages_app.content.lines import Line
 from packages_app.reading.terms.names import WikiNames
 
 

@@ -13,15 +13,15 @@ from packages_app.actions.commit.checked_save import Plan
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.edit_merge import Clash
 from packages_app.actions.pages.page_edit import Revision, as_it_was, open_page, revising
+from packages_app.content.conventions import conventions_of
+from packages_app.content.lines import Line, difference
 from packages_app.errors import Invalid, NotFound, Refusal
 from packages_app.models import PACKAGE_PAGE, Kind, Package
-from packages_app.reading.packages.conventions import conventions_of
 from packages_app.reading.packages.report import Item, faults_of
-from packages_app.reading.pages import store
-from packages_app.reading.pages.lines import Line, difference
 from packages_app.reading.pages.pages import last_content, read_page
 from packages_app.reading.pages.scripts import current_version, first_lines
 from packages_app.reading.terms.terms import Term, describe
+from packages_app.storage.pages import store
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.views import is_htmx, number, parameter, view
 from packages_app.web.pages.edit_mode import EditMode

@@ -8,12 +8,12 @@ from typing import Any
 
 from django.http import QueryDict
 
-from packages_app.access.hiding import terms_in
 from packages_app.actions.pages.page_edit import Revision, revised
+from packages_app.content.conventions import OBO_SYNONYMS, conventions_of
+from packages_app.content.lines import Line, by_identity, is_said, read_line
+from packages_app.content.mentions import terms_in
 from packages_app.errors import Invalid
 from packages_app.models import Kind
-from packages_app.reading.packages.conventions import OBO_SYNONYMS, conventions_of
-from packages_app.reading.pages.lines import Line, by_identity, is_said, read_line
 from packages_app.reading.pages.pages import annotation_properties
 from packages_app.reading.pages.scripts import entity_of
 from packages_app.reading.terms.ancestry import called_for

@@ -7,8 +7,8 @@ from msgspec.structs import replace
 
 from packages_app.actions.packages.conventions import LANGUAGE
 from packages_app.actions.rules.constraint_checks import usable_constraints
+from packages_app.content.lines import Line
 from packages_app.errors import Invalid
-from packages_app.reading.pages.lines import Line
 from packages_app.reading.pages.pages import said_about
 from packages_app.reading.pages.scripts import below
 from packages_app.web.common.pickers import DATATYPES, Pick

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from packages_app.access.gate import Gate
+from packages_app.content.conventions import conventions_of
+from packages_app.content.lines import Line, write_line
+from packages_app.content.summary import DEFINITIONS, SYNONYMS, storable
 from packages_app.models import Package
-from packages_app.reading.packages.conventions import conventions_of
-from packages_app.reading.pages.lines import Line, write_line
-from packages_app.reading.pages.summary import DEFINITIONS, SYNONYMS, storable
 from packages_app.reading.terms.names import WikiNames
 from packages_app.web.common.pickers import Pick, pick_of
 from reasoner import owl

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from packages_app.actions.pages.page_edit import Revision, with_script
 from packages_app.actions.pages.turtle_edit import with_turtle
-from packages_app.reading.pages.lines import Line
+from packages_app.content.lines import Line
 from packages_app.reading.pages.scripts import write_script
 from packages_app.reading.pages.turtle import write_turtle
 from packages_app.web.pages.edit_mode import TextWay

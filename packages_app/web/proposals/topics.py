@@ -9,10 +9,10 @@ from django.shortcuts import redirect, render
 
 from packages_app.access.gate import Gate
 from packages_app.actions.proposals import topics as actions
+from packages_app.content.lines import read_line
 from packages_app.errors import Invalid, Refusal
 from packages_app.models import Package, Role, Topic
 from packages_app.reading.history.history import changes_among
-from packages_app.reading.pages.lines import read_line
 from packages_app.reading.pages.pages import read_page
 from packages_app.reading.proposals import topics
 from packages_app.reading.proposals.proposals import within

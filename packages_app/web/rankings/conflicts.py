@@ -16,12 +16,12 @@ from packages_app.actions.rankings import conflict_resolve, policies
 from packages_app.actions.rankings.ranking_edit import rank
 from packages_app.errors import Invalid
 from packages_app.models import PACKAGE_PAGE, Origin, Package, Role
-from packages_app.reading.rankings.rankings import axioms_named
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.questions.result_filter import ResultFilter
 from packages_app.reasoning.rankings import conflicts
 from packages_app.reasoning.rankings.policies import POLICIES, policies_of
 from packages_app.reasoning.rankings.ranked import rankings_in
+from packages_app.storage.rankings.rankings import axioms_named
 from packages_app.web.common.addresses import address
 from packages_app.web.common.views import next_address, parameter, posted, refusals_shown, refusals_told, view
 from packages_app.web.jobs.jobs import go_to_job

@@ -8,9 +8,9 @@ from django.shortcuts import redirect, render
 
 from packages_app.access.gate import Gate
 from packages_app.actions.sparql import queries
+from packages_app.content.summary import storable
 from packages_app.errors import Refusal
 from packages_app.models import Origin, Package, Role
-from packages_app.reading.pages.summary import storable
 from packages_app.reading.terms.terms import describe
 from packages_app.sparql import asking
 from packages_app.sparql.saved import regime_of, saved_as, saved_in

@@ -10,8 +10,8 @@ from django.template import Context, Library
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
+from packages_app.content.lines import Line
 from packages_app.models import PACKAGE_PAGE, Kind, Package
-from packages_app.reading.pages.lines import Line
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
 from packages_app.web.common.addresses import address, is_web_address, term_address

@@ -6,12 +6,12 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from packages_app.access.gate import Gate
+from packages_app.content.conventions import conventions_of
+from packages_app.content.lines import standard_text
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.history.history import authors_on_page
-from packages_app.reading.packages.conventions import conventions_of
 from packages_app.reading.pages.axioms import find_axiom
-from packages_app.reading.pages.lines import standard_text
 from packages_app.reading.pages.locks import lock_on
 from packages_app.reading.pages.pages import PageView, read_page, references
 from packages_app.reading.pages.scripts import read_script

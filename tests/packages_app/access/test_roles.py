@@ -15,11 +15,11 @@ from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.files import file_update, url_fetch
 from packages_app.actions.releases.release_create import Proposed
 from packages_app.actions.terms.term_create import Item
+from packages_app.content.conventions import Conventions
 from packages_app.errors import Forbidden, NotFound
 from packages_app.federation import client
 from packages_app.models import Kind, Ontology, Role
 from packages_app.reading.files.sheets import SheetChoices
-from packages_app.reading.packages.conventions import Conventions
 from reasoner import Limits, owl
 from tests.support.roles import MAY, MISSING, SHEET, World, reply_of_a_site
 from tests.support.site import EXAMPLE, PASSWORD

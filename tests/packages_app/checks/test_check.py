@@ -8,8 +8,8 @@ from packages_app.actions.commit.changes import PageEdit
 from packages_app.actions.commit.checked_save import Held
 from packages_app.actions.jobs import worker
 from packages_app.actions.pages.page_edit import edits_of, from_script, save_page
+from packages_app.content.conventions import Conventions, encoded
 from packages_app.models import Flag, Job, Package, Record, Role
-from packages_app.reading.packages.conventions import Conventions, encoded
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reasoning.checks import edit_check
 from packages_app.reasoning.checks.flags import marks_on

@@ -6,7 +6,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.files.file_import import import_closure
 from packages_app.models import Role
 from packages_app.reading.files.export import export
-from packages_app.reading.pages import store
+from packages_app.storage.pages import store
 from packages_app.web.common.addresses import address
 from reasoner import syntax
 from tests.support.forms import Form

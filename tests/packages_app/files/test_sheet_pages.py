@@ -13,7 +13,7 @@ from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.models import Job, Minted, Role
 from packages_app.reading.files.export import export
-from packages_app.reading.pages import store
+from packages_app.storage.pages import store
 from packages_app.web.common.addresses import address
 from tests.support.pages import Html, at, client_of, read
 from tests.support.wiki import classes, edit, finished, gate, iri, person, script, upload

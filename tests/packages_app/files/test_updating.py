@@ -17,7 +17,7 @@ from packages_app.errors import EditConflict, Forbidden, Invalid, Locked
 from packages_app.models import Ontology, Package, Role
 from packages_app.reading.files.downloads import Extent, download
 from packages_app.reading.files.export import export, snapshot_of
-from packages_app.reading.pages import store
+from packages_app.storage.pages import store
 from reasoner import owl, syntax
 from tests.support.pages import client_of, through_job
 from tests.support.site import EXAMPLE

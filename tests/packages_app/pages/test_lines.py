@@ -1,8 +1,8 @@
 import pytest
 
+from packages_app.content.home_pages import place
+from packages_app.content.lines import Identifier, Imports, Prefix, read_text, write_text
 from packages_app.models import key_of
-from packages_app.reading.pages.home_pages import place
-from packages_app.reading.pages.lines import Identifier, Imports, Prefix, read_text, write_text
 from reasoner import owl, syntax
 from tests.support.wiki import document, iri
 

@@ -5,7 +5,7 @@ import pytest
 from packages_app.access.gate import Gate
 from packages_app.actions.files.file_import import import_files
 from packages_app.models import PageVersion, Role
-from packages_app.reading.pages import store
+from packages_app.storage.pages import store
 from packages_app.web.common.addresses import address
 from tests.support.forms import Form
 from tests.support.pages import at, client_of, read

@@ -14,9 +14,9 @@ from packages_app.errors import CheckFailed, EditConflict, Forbidden, Invalid, L
 from packages_app.models import Role, Step, Topic
 from packages_app.reading.files.export import export
 from packages_app.reading.history.history import read_change, recent_changes
-from packages_app.reading.pages import store
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reading.proposals.proposals import within
+from packages_app.storage.pages import store
 from packages_app.web.common.addresses import address
 from reasoner import owl
 from tests.support.forms import Form

@@ -4,8 +4,8 @@ import pytest
 
 from packages_app.actions.commit.changes import PageEdit, apply
 from packages_app.actions.rankings.policies import set_policies, start_settling
+from packages_app.content.home_pages import subject_of
 from packages_app.models import PACKAGE_PAGE
-from packages_app.reading.pages.home_pages import subject_of
 from packages_app.reasoning.loading.loader import knowledge_of
 from reasoner.limits import Limits
 from tests.generators.textbook import DIAMONDS, EXCEPTIONS, declarations, functional, statements

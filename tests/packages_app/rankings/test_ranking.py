@@ -6,12 +6,12 @@ from packages_app.actions.commit.checked_save import Held
 from packages_app.actions.pages.page_edit import delete_page, save_page
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.rankings.ranking_edit import rank, ranking_by_iris, unrank
+from packages_app.content.axiom_ids import axiom_iri
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Package, Role
-from packages_app.reading.pages.axioms import axiom_iri
 from packages_app.reading.pages.scripts import read_script
-from packages_app.reading.rankings.rankings import Rankings
 from packages_app.reasoning.loading.loader import knowledge_for
+from packages_app.storage.rankings.rankings import Rankings
 from reasoner import Limits
 from reasoner.ranking import ends_of
 from tests.generators.animals import EATS_GRASS, MEAT_ONLY, VET, axiom, make_animals, name

@@ -18,9 +18,9 @@ from packages_app.actions.rankings.remedies import remedies_for
 from packages_app.api import checks, tools
 from packages_app.api.methods import rankings as rpc
 from packages_app.api.methods import reasoning
+from packages_app.content.axiom_ids import axiom_iri
+from packages_app.content.home_pages import subject_of
 from packages_app.models import Change, Flag, Role, key_of
-from packages_app.reading.pages.axioms import axiom_iri
-from packages_app.reading.pages.home_pages import subject_of
 from packages_app.reasoning.inferences import inferences
 from packages_app.reasoning.inferences.parents import classification_now, inferences_of
 from packages_app.reasoning.rankings import conflicts

@@ -7,8 +7,8 @@ import pytest
 from packages_app.access.gate import Gate
 from packages_app.actions.questions import fact_jobs
 from packages_app.actions.rankings.ranking_edit import rank
+from packages_app.content.axiom_ids import axiom_iri
 from packages_app.models import InferredFact, Job, Kind, Package, Role
-from packages_app.reading.pages.axioms import axiom_iri
 from packages_app.reasoning.inferences import facts
 from packages_app.reasoning.loading import loader
 from packages_app.reasoning.loading.loader import Loader

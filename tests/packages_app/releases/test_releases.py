@@ -13,7 +13,7 @@ from packages_app.actions.terms.page_move import move_pages
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import CheckFailed, Forbidden, Invalid
 from packages_app.models import Ontology, Package, Release, Role
-from packages_app.reading.pages import store
+from packages_app.storage.pages import store
 from reasoner import owl, syntax
 from tests.support.pages import at, client_of, read, through_job
 from tests.support.wiki import BASE, classes, edit, gate, iri, person, upload

@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 
 from packages_app.access.gate import Gate
 from packages_app.actions.packages.conventions import set_conventions
-from packages_app.reading.packages.conventions import Conventions
+from packages_app.content.conventions import Conventions
 from packages_app.reading.packages.report import package_report
 from packages_app.reading.search.search import search
 from packages_app.web.common.addresses import address

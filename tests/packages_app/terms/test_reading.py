@@ -9,10 +9,10 @@ from packages_app.reading.history.history import compare, page_history, recent_c
 from packages_app.reading.pages.axioms import find_axiom
 from packages_app.reading.pages.pages import list_pages, read_page, references
 from packages_app.reading.pages.scripts import read_script
-from packages_app.reading.search import word_index
 from packages_app.reading.search.search import search
 from packages_app.reading.terms import tree
 from packages_app.reading.terms.terms import find_term
+from packages_app.storage.search import word_index
 from reasoner.syntax.manchester import render_text
 from tests.support.wiki import classes, edit, gate, iri, labels, upload
 from tests.support.zoo import make_zoo

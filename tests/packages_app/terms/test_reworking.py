@@ -10,10 +10,10 @@ from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.new_iris import mint_iris
 from packages_app.actions.terms.term_create import creating, read_list
+from packages_app.content.conventions import Conventions, IdRange, conventions_of
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Kind, Ontology, PageVersion, Role
-from packages_app.reading.packages.conventions import Conventions, IdRange, conventions_of
-from packages_app.reading.pages import store
+from packages_app.storage.pages import store
 from reasoner.errors import InputError
 from tests.support.pages import at, client_of, read
 from tests.support.wiki import classes, gate, iri, person, script, upload

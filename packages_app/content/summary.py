@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from packages_app.access.hiding import terms_in
+from packages_app.content.conventions import DEFAULT, Conventions
+from packages_app.content.home_pages import shared_with
+from packages_app.content.lines import Line
+from packages_app.content.mentions import terms_in
 from packages_app.models import Kind, Use, Visibility
-from packages_app.reading.packages.conventions import DEFAULT, Conventions
-from packages_app.reading.pages.home_pages import shared_with
-from packages_app.reading.pages.lines import Line
 from reasoner import owl
 from reasoner.owl import vocabulary as v
 from reasoner.syntax.names import LABEL_PROPERTIES, local_name

@@ -1,4 +1,4 @@
-"""Page versions and their text, unfiltered. Only `reading`, `reasoning` and `actions` may use this, behind the gate."""
+"""Page versions and their text."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -7,9 +7,8 @@ from functools import cached_property
 import msgspec
 from django.db.models import QuerySet
 
-from packages_app.access.hiding import Hidden
+from packages_app.content.lines import Line, read_text
 from packages_app.models import Clock, PageVersion
-from packages_app.reading.pages.lines import Line, read_text
 
 _CHUNK = 1000
 
@@ -49,9 +48,6 @@ class Stored:
     @cached_property
     def lines(self) -> list[Line]:
         return read_text(self.text)
-
-    def visible(self, hidden: Hidden) -> list[Line]:
-        return [] if self.iri in hidden else [line for line in self.lines if not hidden.hides(line)]
 
     def holds_at(self, at: int) -> bool:
         return self.since <= at and (self.until is None or at < self.until)

@@ -1,7 +1,7 @@
 """Who stated an axiom, and when. Unfiltered: the caller has passed the axiom through the gate."""
 
 from packages_app.models import Change, PageVersion, key_of
-from packages_app.reading.pages import store
+from packages_app.storage.pages import store
 
 _VERSIONS_AT_A_TIME = 20
 

@@ -9,8 +9,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
+from packages_app.content.lines import Line
 from packages_app.models import PACKAGE_PAGE
-from packages_app.reading.pages.lines import Line
 from reasoner import owl
 from reasoner.owl.vocabulary import is_built_in
 from reasoner.ranking import is_ranking

@@ -7,8 +7,8 @@ from typing import Literal
 
 import msgspec
 
+from packages_app.content.lines import Line
 from packages_app.models import Package
-from packages_app.reading.pages.lines import Line
 from reasoner import owl
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, RDFS_COMMENT, RDFS_LABEL, SKOS, is_built_in
 from reasoner.syntax.names import local_name

@@ -3,9 +3,9 @@
 from collections.abc import Iterable, Iterator
 from enum import StrEnum
 
+from packages_app.content.blank_nodes import apart
+from packages_app.content.lines import Line
 from packages_app.models import key_of
-from packages_app.reading.files.export import apart
-from packages_app.reading.pages.lines import Line
 from reasoner import owl
 from reasoner.modules.conditions import rarest, ways
 from reasoner.modules.crossing import has_nominals, property_of, traits

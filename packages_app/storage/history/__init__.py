@@ -1,0 +1,1 @@
+"""Changes and the past of pages."""

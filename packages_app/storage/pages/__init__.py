@@ -1,0 +1,1 @@
+"""Pages: their lines, editors and locks."""

@@ -1,0 +1,1 @@
+"""Rankings, conflicts and policies."""

@@ -1,0 +1,1 @@
+"""Terms: their names, places and reworking."""
