@@ -9,7 +9,6 @@ from urllib.parse import urlsplit
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
-from modernrpc import exceptions as codes
 
 from packages_app.api import rpc
 from packages_app.api.calls import BadParameters
@@ -30,7 +29,7 @@ def mcp(request: HttpRequest) -> HttpResponse:
         refused = rpc.error(rpc.CODES["forbidden"], "A page of another site may not call this one.")
         return JsonResponse(refused, status=HTTPStatus.FORBIDDEN)
     if request.headers.get("MCP-Protocol-Version", VERSIONS[0]) not in VERSIONS:
-        refused = rpc.error(codes.RPC_INVALID_REQUEST, f"This site speaks the versions {', '.join(VERSIONS)}.")
+        refused = rpc.error(rpc.INVALID_REQUEST, f"This site speaks the versions {', '.join(VERSIONS)}.")
         return JsonResponse(refused, status=HTTPStatus.BAD_REQUEST)
     return rpc.serve(request, _reply, HTTPStatus.ACCEPTED)
 
@@ -55,9 +54,9 @@ def _reply(request: HttpRequest, call: dict[str, Any]) -> dict[str, Any] | None:
         case "tools/call" if isinstance(given.get("name"), str) and given["name"] in TOOLS:
             result = _use(request, given["name"], given.get("arguments") or {})
         case "tools/call":
-            return rpc.error(codes.RPC_INVALID_PARAMS, f"The tools are: {', '.join(TOOLS)}.", call["id"])
+            return rpc.error(rpc.INVALID_PARAMS, f"The tools are: {', '.join(TOOLS)}.", call["id"])
         case _:
-            return rpc.error(codes.RPC_METHOD_NOT_FOUND, "This site offers tools, and nothing else.", call["id"])
+            return rpc.error(rpc.METHOD_NOT_FOUND, "This site offers tools, and nothing else.", call["id"])
     return {"jsonrpc": "2.0", "id": call["id"], "result": result}
 
 

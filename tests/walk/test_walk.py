@@ -9,7 +9,7 @@ import pytest
 from django.db import transaction
 from django.urls import get_resolver, resolve
 
-from packages_app.api.rpc import server
+from packages_app.api.registry import methods
 from tests.support.pages import routes
 from tests.support.secrets import MARKER, plant_secret
 from tests.support.wiki import person
@@ -55,7 +55,7 @@ def leak(walker, visit, outcome):
 
 def test_the_walk_covers_every_route_and_method(site):
     there = {f"/{route}" for route in routes(get_resolver().url_patterns)} - {"/rpc"}
-    there |= {f"RPC {name}" for name in server.procedures}
+    there |= {f"RPC {name}" for name in methods()}
     covered = {covered_by(next(expanded(visit))) for area in AREAS.values() for visit in area.visits(site)}
     assert not sorted(there - covered), "list a visit to each of these in tests/walk/areas/"
 
