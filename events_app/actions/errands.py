@@ -3,10 +3,7 @@
 import base64
 import hashlib
 import hmac
-import http.client
 import time
-from contextlib import closing
-from urllib.parse import urlsplit
 
 import msgspec
 from django.db.models import F
@@ -15,6 +12,7 @@ from events_app.actions import nudging, writing
 from events_app.messages import Deliver, Report, Taken
 from events_app.models import Entry, Errand, Webhook
 from events_app.reading.partners import webhook_for
+from packages_app import http_client
 from packages_app.access.gate import Gate
 from packages_app.content.summary import storable
 from packages_app.federation import client
@@ -93,16 +91,17 @@ def _call_webhook(errand: Errand) -> None:
     webhook: Webhook | None = webhook_for(Gate.system(), errand.occurrence.package, errand.target)
     if webhook is None:
         raise _Refused("is no longer registered")
-    body, seconds, parts = msgspec.json.encode(errand.body), int(time.time()), urlsplit(webhook.url)
+    body, seconds = msgspec.json.encode(errand.body), int(time.time())
     key = hashlib.sha256(f"{errand.occurrence_id} {errand.key}".encode()).hexdigest()[:32]
-    headers = {"Content-Type": "application/json", "User-Agent": "Wikint", "Webhook-Id": key}
+    headers = {"Content-Type": "application/json", "Webhook-Id": key}
     headers |= {"Webhook-Timestamp": str(seconds), "Webhook-Signature": signature(webhook.secret, key, seconds, body)}
-    kind = http.client.HTTPSConnection if parts.scheme == "https" else http.client.HTTPConnection
+    deadline = time.monotonic() + SECONDS_TO_ANSWER
     try:
-        with closing(kind(parts.netloc, timeout=SECONDS_TO_ANSWER)) as connection:
-            connection.request("POST", (parts.path or "/") + (parts.query and f"?{parts.query}"), body, headers)
-            status = connection.getresponse().status
-    except (OSError, UnicodeError, http.client.HTTPException):
+        with http_client.request(
+            "POST", webhook.url, headers, body, deadline=deadline, seconds_to_connect=SECONDS_TO_ANSWER
+        ) as reply:
+            status = reply.status
+    except http_client.Failed:
         raise client.Unanswered("can't be reached") from None
     if not 200 <= status < 300:
         raise client.Unanswered(f"answered with the status {status}")

@@ -1,13 +1,12 @@
 """Calling a paired site. Only addresses that an admin has paired are called, and redirects are never followed."""
 
-import http.client
 import time
-from contextlib import closing
 from typing import TypeVar
 from urllib.parse import urlsplit
 
 import msgspec
 
+from packages_app import http_client
 from packages_app.errors import Invalid
 from packages_app.federation.messages import Refused, Request
 from packages_app.models import PairedSite
@@ -54,9 +53,11 @@ def call(site: PairedSite, request: Request, reply: type[R], seconds: float = SE
         raise Unanswered("is no longer paired with this one")
     try:
         status, body = _post(site, msgspec.json.encode(request), time.monotonic() + seconds)
-    except TimeoutError:
+    except http_client.TimedOut:
         raise Unanswered("didn't reply in time") from None
-    except (OSError, UnicodeError, http.client.HTTPException):
+    except http_client.TooLarge:
+        raise Unanswered(f"sent more than the limit of {MAX_REPLY_MEGABYTES} MB") from None
+    except http_client.Failed:
         raise Unanswered("can't be reached") from None
     try:
         if 400 <= status < 500:
@@ -68,27 +69,9 @@ def call(site: PairedSite, request: Request, reply: type[R], seconds: float = SE
     raise Unanswered(f"answered with the status {status}")
 
 
-def _post(site: PairedSite, body: bytes, deadline: float) -> tuple[int, bytearray]:
-    parts = urlsplit(site.url)
-    kind = http.client.HTTPSConnection if parts.scheme == "https" else http.client.HTTPConnection
-    with closing(kind(parts.netloc, timeout=min(SECONDS_TO_CONNECT, _left(deadline)))) as connection:
-        connection.connect()
-        socket = connection.sock
-        socket.settimeout(_left(deadline))
-        headers = {"Authorization": f"Bearer {site.secret}", "Content-Type": "application/json"}
-        connection.request("POST", "/paired", body, headers)
-        content = bytearray()
-        with connection.getresponse() as response:
-            while chunk := response.read1(1 << 20):
-                content += chunk
-                _left(deadline)
-                if len(content) > MAX_REPLY_MEGABYTES << 20:
-                    raise Unanswered(f"sent more than the limit of {MAX_REPLY_MEGABYTES} MB")
-            return response.status, content
-
-
-def _left(deadline: float) -> float:
-    seconds = deadline - time.monotonic()
-    if seconds <= 0:
-        raise TimeoutError
-    return seconds
+def _post(site: PairedSite, body: bytes, deadline: float) -> tuple[int, bytes]:
+    headers = {"Authorization": f"Bearer {site.secret}", "Content-Type": "application/json"}
+    with http_client.request(
+        "POST", f"{site.url}/paired", headers, body, deadline=deadline, seconds_to_connect=SECONDS_TO_CONNECT
+    ) as reply:
+        return reply.status, reply.read(MAX_REPLY_MEGABYTES << 20)

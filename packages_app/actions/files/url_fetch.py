@@ -1,17 +1,16 @@
 """Fetching one address that an admin asks for: only from public hosts, within limits on size and time."""
 
-import http.client
 import ipaddress
 import socket
-import ssl
 import threading
 import time
 from collections.abc import Callable
 from concurrent.futures import Future
-from contextlib import closing, suppress
 from dataclasses import dataclass
-from urllib.parse import quote, unquote, urljoin, urlsplit
+from functools import partial
+from urllib.parse import unquote, urljoin, urlsplit
 
+from packages_app import http_client
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.changes import Progress
 from packages_app.errors import Invalid
@@ -38,10 +37,6 @@ class Fetched:
 
 def resolve(host: str, port: int) -> list[str]:
     return [str(entry[4][0]) for entry in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
-
-
-def connect(address: str, port: int, seconds: float) -> socket.socket:
-    return socket.create_connection((address, port), seconds)
 
 
 def is_public(text: str) -> bool:
@@ -75,7 +70,11 @@ def fetch(gate: Gate, address: str, progress: Progress | None = None) -> Fetched
                 name = unquote(urlsplit(address).path).rstrip("/").rpartition("/")[2]
                 return Fetched(address, name if name.strip(".") else "ontology", outcome)
             address = urljoin(address, outcome)
-        except (OSError, ValueError, http.client.HTTPException) as error:
+        except http_client.TooLarge:
+            raise Invalid(f"The file is over the limit of {MAX_BYTES // bounds.MEGABYTE} MB for fetching.") from None
+        except http_client.BrokenOff:
+            raise Invalid("The server broke off before the end of the file.") from None
+        except (http_client.Failed, OSError, ValueError) as error:
             if time.monotonic() >= deadline:
                 raise _too_slow() from None
             raise Invalid(f"{address} could not be fetched: {str(error) or 'it gave no answer in time'}.") from None
@@ -89,44 +88,23 @@ def _too_slow() -> Invalid:
 def _get(address: str, deadline: float, progress: Progress | None) -> bytes | str:
     """The content, or the address that it redirects to."""
     host, port = check_address(address)
-    parts = urlsplit(address)
-    with closing(_open(host, port, deadline)) as plain, closing(plain.dup()) as handle:
-        # A timeout on the socket starts again with each byte, so a server could drip for ever.
-        alarm = threading.Timer(deadline - time.monotonic(), _cut, [handle])
-        alarm.start()
-        secure = parts.scheme == "https"
-        connection = (http.client.HTTPSConnection if secure else http.client.HTTPConnection)(host, port)
-        try:
-            plain.settimeout(None)
-            connection.sock = ssl.create_default_context().wrap_socket(plain, server_hostname=host) if secure else plain
-            target = quote((parts.path or "/") + (f"?{parts.query}" if parts.query else ""), safe="%/?:@!$&'()*+,;=~")
-            connection.request(
-                "GET", target, headers={"Accept": _ACCEPT, "User-Agent": "Wikint", "Connection": "close"}
-            )
-            with connection.getresponse() as response:
-                if response.status in (301, 302, 303, 307, 308) and (location := response.getheader("Location")):
-                    return location
-                if response.status != 200:
-                    raise Invalid(f"{address} answered with the status {response.status}.")
-                return _content(response, deadline, progress)
-        finally:
-            alarm.cancel()
-            connection.close()
-
-
-def _open(host: str, port: int, deadline: float) -> socket.socket:
-    """Connects to the very address that was checked, since a second look-up could give another."""
     addresses = _within(deadline, lambda: resolve(host, port))
     if not addresses or not all(map(is_public, addresses)):
         raise Invalid(f"{host} is a private address, and those are never fetched. Upload the file instead.")
-    for address in addresses[:-1]:
-        with suppress(OSError):
-            return connect(address, port, _seconds_to_connect(deadline))
-    return connect(addresses[-1], port, _seconds_to_connect(deadline))
-
-
-def _seconds_to_connect(deadline: float) -> float:
-    return max(0.001, min(_SECONDS_TO_CONNECT, deadline - time.monotonic()))
+    # To the very addresses that were checked, since a second look-up could give others.
+    with http_client.request(
+        "GET",
+        address,
+        {"Accept": _ACCEPT},
+        deadline=deadline,
+        seconds_to_connect=_SECONDS_TO_CONNECT,
+        addresses=addresses,
+    ) as reply:
+        if reply.location:
+            return reply.location
+        if reply.status != 200:
+            raise Invalid(f"{address} answered with the status {reply.status}.")
+        return reply.read(MAX_BYTES, partial(progress, "Fetching") if progress else None)
 
 
 def _within(deadline: float, look_up: Callable[[], list[str]]) -> list[str]:
@@ -140,28 +118,4 @@ def _within(deadline: float, look_up: Callable[[], list[str]]) -> list[str]:
             result.set_exception(error)
 
     threading.Thread(target=run, daemon=True).start()
-    return result.result(_seconds_to_connect(deadline))
-
-
-def _cut(handle: socket.socket) -> None:
-    with suppress(OSError):
-        handle.shutdown(socket.SHUT_RDWR)
-
-
-def _content(response: http.client.HTTPResponse, deadline: float, progress: Progress | None) -> bytes:
-    too_large = Invalid(f"The file is over the limit of {MAX_BYTES // bounds.MEGABYTE} MB for fetching.")
-    announced = response.length or 0
-    if announced > MAX_BYTES:
-        raise too_large
-    content = bytearray()
-    while chunk := response.read1(1 << 20):
-        content += chunk
-        if len(content) > MAX_BYTES:
-            raise too_large
-        if progress:
-            progress("Fetching", len(content), announced)
-    if time.monotonic() >= deadline:
-        raise _too_slow()
-    if len(content) < announced:
-        raise Invalid("The server broke off before the end of the file.")
-    return bytes(content)
+    return result.result(min(_SECONDS_TO_CONNECT, deadline - time.monotonic()))
