@@ -139,7 +139,6 @@ def _ended(gate: Gate, id: UUID | str, seconds: float) -> Event:
     for _ in waits.polls(seconds):
         if not going.exists():
             break
-    gate.refresh()
     return _event(timeline.find_occurrence(gate, id))
 
 

@@ -1,16 +1,22 @@
 """The one gate: which packages and terms a viewer may see, and in what role."""
 
+from collections.abc import Callable, Hashable, Sequence
+from copy import copy
 from dataclasses import dataclass
-from functools import cached_property
-from typing import Any, Self
+from typing import Any, NamedTuple, Self, TypeVar
 
 from django.contrib.auth.models import User
 from django.db.models import Q
 
+from packages_app.access import snapshot
 from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import Hidden, Restriction, Restrictions
+from packages_app.access.snapshot import Snapshot
 from packages_app.errors import Forbidden, NotFound
-from packages_app.models import Membership, Ontology, Origin, Package, RankedTerm, Role, Token, Topic
+from packages_app.models import Import, Membership, Ontology, Origin, Package, RankedTerm, Role, Token, Topic
+from packages_app.storage import statements
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -34,12 +40,26 @@ class Scope:
     hidden: Hidden
 
 
+class _Known(NamedTuple):
+    snapshot: Snapshot
+    # What was worked out for the viewer in that generation.
+    answers: dict[Hashable, Any]
+    # The statement that last found the generation to be the present one.
+    checked: statements.Statement | None
+
+
 class Gate:
-    """Serves one request: it remembers what it has looked up, until a write calls `refresh`."""
+    """A viewer, in a workspace, before the site as it is.
+
+    After any statement that its thread sends, a gate looks at the generation again before it answers. So it never
+    judges by a state older than a row that its caller has read or written, or than a lock that its caller holds.
+    """
 
     def __init__(self, viewer: Viewer) -> None:
         self.viewer = viewer
         self.user = viewer.user
+        self._known: _Known | None = None
+        self._foreseen: tuple[Sequence[Package], Sequence[Import]] = (), ()
         # The packages whose labels for other packages' terms the viewer would rather read.
         self.wording: list[int] = []
         # While it is `proposing`, edits go to `proposal`, or start one, and pages look as that would leave them.
@@ -58,21 +78,44 @@ class Gate:
     def system(cls) -> Self:
         return cls(Viewer(system=True))
 
-    def refresh(self) -> None:
-        for name in ("graph", "restrictions", "_roles", "_hidden", "_scopes", "_clearances", "overlay"):
-            self.__dict__.pop(name, None)
-
     def work_in(self, proposal: Topic | None) -> None:
         self.proposing, self.proposal = True, proposal
-        self.__dict__.pop("overlay", None)
 
-    @cached_property
+    def foreseeing(self, packages: Sequence[Package], links: Sequence[Import]) -> Self:
+        """A gate that counts in what a change is about to publish, so that the change can be checked against it."""
+        other = copy(self)
+        other._foreseen, other._known = (tuple(packages), tuple(links)), None
+        return other
+
+    # The site
+
+    @property
     def graph(self) -> PackageGraph:
-        return PackageGraph()
+        return self._now().snapshot.graph
 
-    @cached_property
+    @property
     def restrictions(self) -> Restrictions:
-        return Restrictions(self.graph)
+        return self._now().snapshot.restrictions
+
+    def remembered(self, key: Hashable, work_out: Callable[[], T]) -> T:
+        """Until the generation changes. Only for what follows from the viewer and from `generation.WATCHED`."""
+        answers = self._now().answers
+        if key not in answers:
+            answers[key] = work_out()
+        answer: T = answers[key]
+        return answer
+
+    def _now(self) -> _Known:
+        known = self._known
+        if known is not None and known.checked is not None and known.checked.is_latest():
+            return known
+        found = snapshot.current(known.snapshot if known else None)
+        if known is not None and found is known.snapshot:
+            known = _Known(found, known.answers, statements.latest())
+        else:
+            known = _Known(found.copy(*self._foreseen) if any(self._foreseen) else found, {}, statements.latest())
+        self._known = known
+        return known
 
     # Roles
 
@@ -161,8 +204,11 @@ class Gate:
             return True
         return package.pk in self.graph.packages and not set(limit).isdisjoint(self.graph.lineage(package.pk))
 
-    @cached_property
+    @property
     def _roles(self) -> dict[int, int]:
+        return self.remembered(Role, self._read_roles)
+
+    def _read_roles(self) -> dict[int, int]:
         if self.user is None:
             return {}
         held = Membership.objects.filter(Q(user=self.user) | Q(group__in=self.user.groups.all()))
@@ -218,24 +264,22 @@ class Gate:
             roots = origin.package_ids
         else:
             raise NotFound("There is no such ontology, or you may not read it.")
-        key = tuple(roots)
-        if key not in self._scopes:
-            graph = self.graph
-            self._scopes[key] = Scope(
-                roots,
-                [pk for pk in graph.granted(roots) if self.may_read(graph.packages[pk])],
-                [pk for pk in graph.family(roots) if self.may_read(graph.packages[pk])],
-                self.hidden(*roots),
-            )
-        return self._scopes[key]
+        return self.remembered((Scope, *roots), lambda: self._scope(roots))
+
+    def _scope(self, roots: list[int]) -> Scope:
+        graph = self.graph
+        return Scope(
+            roots,
+            [pk for pk in graph.granted(roots) if self.may_read(graph.packages[pk])],
+            [pk for pk in graph.family(roots) if self.may_read(graph.packages[pk])],
+            self.hidden(*roots),
+        )
 
     def hidden(self, *packages: int) -> Hidden:
         """The terms that the viewer may not see in these packages."""
         if self.is_admin:
             return Hidden()
-        if packages not in self._hidden:
-            self._hidden[packages] = self._hidden_by(self.restrictions, packages)
-        return self._hidden[packages]
+        return self.remembered((Hidden, *packages), lambda: self._hidden_by(self.restrictions, packages))
 
     def hidden_at(self, package: int, at: int) -> Hidden:
         """The terms that were restricted as of a change, and that the viewer's roles don't let them see."""
@@ -246,13 +290,13 @@ class Gate:
         if self.is_admin:
             return True
         restrictions = self.restrictions if restrictions is None else restrictions
-        audience = restrictions.audience(restriction)
-        if audience not in self._clearances:
-            self._clearances[audience] = any(
+        return self.remembered(
+            (Restriction, restrictions.audience(restriction)),
+            lambda: any(
                 self.role(package) is not None and restrictions.may_use(package.pk, restriction)
                 for package in self.graph.packages.values()
-            )
-        return self._clearances[audience]
+            ),
+        )
 
     def _hidden_by(self, restrictions: Restrictions, packages: tuple[int, ...]) -> Hidden:
         found = restrictions.within(packages)
@@ -261,15 +305,3 @@ class Gate:
             return terms
         ranked = RankedTerm.objects.filter(key__among=terms.keys, package__within=self.graph.guards(packages))
         return terms | Hidden(frozenset(ranked.values_list("iri", flat=True)))
-
-    @cached_property
-    def _hidden(self) -> dict[tuple[int, ...], Hidden]:
-        return {}
-
-    @cached_property
-    def _scopes(self) -> dict[tuple[int, ...], Scope]:
-        return {}
-
-    @cached_property
-    def _clearances(self) -> dict[object, bool]:
-        return {}

@@ -1,37 +1,62 @@
 """How a site's packages are linked. It knows nothing of who is asking."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from copy import copy
 from functools import cached_property
+from typing import NamedTuple
 
 from packages_app.models import Import, Package
 
 
+class ImportLink(NamedTuple):
+    """A row of `Import`."""
+
+    package_id: int
+    iri: str
+    target_id: int | None
+    since: int
+    until: int | None
+
+
 class PackageGraph:
-    """The published packages and their imports, by id. Walks keep the order of their starting points."""
+    """The published packages and their imports, by id. Walks keep the order of their starting points.
 
-    def __init__(self) -> None:
-        self.packages = {package.pk: package for package in Package.objects.filter(staged_by=None).order_by("name")}
-        self._links: dict[int, list[Import]] = defaultdict(list)
-        for link in Import.objects.order_by("iri", "pk"):
+    Take it from a gate, or from `snapshot.current_graph`.
+    """
+
+    def __init__(self, packages: Mapping[int, Package], links: Mapping[int, tuple[ImportLink, ...]]) -> None:
+        self.packages, self._links = packages, links
+
+    @classmethod
+    def load(cls) -> "PackageGraph":
+        packages = {package.pk: package for package in Package.objects.filter(staged_by=None).order_by("name")}
+        links = defaultdict(list)
+        for link in map(ImportLink._make, Import.objects.order_by("iri", "pk").values_list(*ImportLink._fields)):
             # The second query may see a change that was published after the first.
-            if link.package_id in self.packages and (link.target_id is None or link.target_id in self.packages):
-                self._links[link.package_id].append(link)
+            if link.package_id in packages and (link.target_id is None or link.target_id in packages):
+                links[link.package_id].append(link)
+        return cls(packages, {pk: tuple(its_links) for pk, its_links in links.items()})
 
-    def foresee(self, packages: Iterable[Package], links: Iterable[Import]) -> None:
-        """Counts in what a change is about to publish, so that the change can be checked against it."""
-        self.packages.update({package.pk: package for package in packages})
+    def copy(self, packages: Iterable[Package] = (), links: Iterable[Import] = ()) -> "PackageGraph":
+        """With these added. Instances are copied, since callers alter them and Django keeps related rows on them."""
+        own = {pk: copy(package) for pk, package in self.packages.items()}
+        for package in own.values():
+            package.prefixes = dict(package.prefixes)
+        all_links = dict(self._links)
         for link in links:
-            self._links[link.package_id].append(link)
-        self.__dict__.pop("_neighbours", None)
+            added = ImportLink(link.package_id, link.iri, link.target_id, link.since, link.until)
+            all_links[link.package_id] = (*all_links.get(link.package_id, ()), added)
+        return PackageGraph(own | {package.pk: package for package in packages}, all_links)
 
-    def links(self, package: int, at: int | None = None) -> list[Import]:
+    def links(self, package: int, at: int | None = None) -> list[ImportLink]:
+        links = self._links.get(package, ())
         if at is None:
-            return [link for link in self._links[package] if link.until is None]
-        return [link for link in self._links[package] if link.since <= at and (link.until is None or at < link.until)]
+            return [link for link in links if link.until is None]
+        return [link for link in links if link.since <= at and (link.until is None or at < link.until)]
 
-    def past_links(self, package: int) -> list[Import]:
-        return [link for link in self._links[package] if link.until is not None]
+    def past_links(self, package: int) -> list[ImportLink]:
+        return [link for link in self._links.get(package, ()) if link.until is not None]
 
     def imports(self, package: int, at: int | None = None) -> list[int]:
         return [link.target_id for link in self.links(package, at) if link.target_id is not None]
@@ -65,7 +90,7 @@ class PackageGraph:
         return _reach(
             roots,
             lambda package: [
-                *(link.target_id for link in self._links[package] if link.target_id),
+                *(link.target_id for link in self._links.get(package, ()) if link.target_id),
                 *self._parent(package),
             ],
         )

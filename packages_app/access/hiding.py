@@ -61,6 +61,18 @@ class Restrictions:
             "page__iri", "key", "package", "visibility", "size", "moved"
         ):
             self._by_home[home].append(Restriction(iri, key, home, visibility, not size, None if size else moved))
+        views = [package.pk for package in graph.packages.values() if package.is_view]
+        self._in_views: list[tuple[int, int]] = []
+        if views and self._by_home:
+            keys = {restriction.key for group in self._by_home.values() for restriction in group}
+            pages = PageVersion.objects.live().filter(package__among=views, key__among=keys)
+            self._in_views = list(pages.values_list("package", "key"))
+
+    def over(self, graph: PackageGraph) -> "Restrictions":
+        """The same terms, among packages that are linked as in another graph."""
+        other = object.__new__(Restrictions)
+        other._graph, other._by_home, other._in_views = graph, self._by_home, self._in_views
+        return other
 
     def __bool__(self) -> bool:
         return bool(self._by_home)
@@ -93,12 +105,8 @@ class Restrictions:
     @cached_property
     def _views(self) -> dict[tuple[int, int], set[int]]:
         """For a package and a term, the views of that package that offer the term."""
-        views = [package.pk for package in self._graph.packages.values() if package.is_view]
         offered = defaultdict(set)
-        if views:
-            keys = {restriction.key for group in self._by_home.values() for restriction in group}
-            pages = PageVersion.objects.live().filter(package__among=views, key__among=keys)
-            for view, key in pages.values_list("package", "key"):
-                for source in self._graph.imports(view):
-                    offered[source, key].add(view)
+        for view, key in self._in_views:
+            for source in self._graph.imports(view):
+                offered[source, key].add(view)
         return dict(offered)

@@ -6,6 +6,7 @@ from uuid import UUID
 from django.utils.crypto import salted_hmac
 
 from packages_app.access.gate import Gate, Viewer
+from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import Hidden
 from packages_app.access.tokens import digest_of
 from packages_app.errors import Forbidden, NotFound
@@ -34,7 +35,10 @@ class SiteGate:
     def __init__(self, site: PairedSite) -> None:
         self.site = site
         self.visitor = Gate(Viewer())
-        self.graph = self.visitor.graph
+
+    @property
+    def graph(self) -> PackageGraph:
+        return self.visitor.graph
 
     @cached_property
     def packages(self) -> dict[int, Package]:

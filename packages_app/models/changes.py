@@ -9,6 +9,8 @@ class Clock(models.Model):
     """One row: the number of the newest change. Writers take turns by locking it, so numbers are in commit order."""
 
     number = models.BigIntegerField(default=0)
+    # Written only by the triggers of `models.generation`.
+    generation = models.CharField(max_length=32, null=True)
 
 
 class Change(models.Model):

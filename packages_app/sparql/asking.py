@@ -47,8 +47,6 @@ class Asking:
 
     def _evaluate(self, format: ResultFormat | None, rows: int | None, pending: mirrors.Pending) -> bytes:
         gate, origin, at = self.gate, self.origin, store.newest_change()
-        # What is hidden must be known as of that change or a later one.
-        gate.refresh()
         parts, asker = datasets.parts_for(gate, origin, self.query), (gate.user and gate.user.pk, origin)
         wanted, query, answers = mirrors.Wanted(parts, at, asker), self.query, []
         if inferred := self.inferences:

@@ -69,7 +69,7 @@ def test_a_page_says_when_the_database_fails(client, db, monkeypatch):
     def fail(*_):
         raise OperationalError("database or disk is full")
 
-    monkeypatch.setattr("packages_app.access.graph.PackageGraph.__init__", fail)
+    monkeypatch.setattr("packages_app.models.generation.current", fail)
     client.raise_request_exception = False
     reply = client.get("/")
     assert reply.status_code == 503 and b"its disk is full" in reply.content

@@ -73,7 +73,6 @@ def _preview(run: Run) -> Upgrade:
     gate = run.gate()
     copy, release = _chosen(run, gate)
     module_fetch.bring_up_to_date([copy.source_id], None)
-    gate.refresh()
     run.row.update(at=(now := store.newest_change()))
     at = release.at if release else now
     lines = extracts.content(gate, copy, at, release, copy.terms, run.limits())

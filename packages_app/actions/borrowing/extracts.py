@@ -40,7 +40,6 @@ def borrow(gate: Gate, package: Package, source: Package, iris: Collection[str])
     if source.pk in gate.graph.closure([package.pk]) or (copy and copy.release and not copy.terms):
         raise Invalid(f"{package.name} imports all of {source.name} already.")
     module_fetch.bring_up_to_date([source.pk], None)
-    gate.refresh()
     at = copy.at if copy else store.newest_change()
     for iri, term in describe_in(gate, _lendable(gate, source, at), iris, None).items():
         if term.package is None or term.visibility != Visibility.PUBLIC:
@@ -156,7 +155,6 @@ def _write(
         with writing(gate):
             finish(None)
     gate.unchecked |= copier.unchecked
-    gate.refresh()
     return number
 
 

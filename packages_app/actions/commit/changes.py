@@ -85,11 +85,9 @@ def apply(
         with writing(gate):
             return run.write(summary)
     staging.clear_abandoned()
-    gate.refresh()
     try:
         return run.write(summary)
     finally:
-        gate.refresh()
         if run.change is not None:
             staging.discard(run.change)
 
@@ -112,15 +110,12 @@ def dry_run(
 ) -> list[Draft]:
     """The pages as `apply` would leave them, after the same checks. Not for new packages."""
     run = _Run(gate, combined(edits), kind, options or Options())
-    try:
-        run.check_packages()
-        run.link()
-        drafts = [draft for some in indexes.batches(run.edits) for draft in run.draft(some)]
-        if not gate.proposing:
-            run.check_locks()
-        return drafts
-    finally:
-        gate.refresh()
+    run.check_packages()
+    run.link()
+    drafts = [draft for some in indexes.batches(run.edits) for draft in run.draft(some)]
+    if not gate.proposing:
+        run.check_locks()
+    return drafts
 
 
 @dataclass
@@ -210,14 +205,15 @@ class _Run:
 
     def link(self) -> None:
         """Lets the gate see the new packages and imports, and refuses imports that would uncover hidden terms."""
-        gate = self.gate
         if self.options.new_packages:
             self._foresee()
+        gate = self.gate
         self.links = new_links(gate, self.edits, self.options.links)
         if self.links:
             importers = {pk for link in self.links for pk in gate.graph.importers(link.package_id)}
             before = {pk: set(gate.graph.guards([pk])) for pk in sorted(importers)}
             self._foresee()
+            gate = self.gate
             for pk, guards in before.items():
                 checks.check_old_terms(gate, gate.graph.packages[pk], guards)
         # Which axioms a ranking can name depends on the imports.
@@ -225,8 +221,7 @@ class _Run:
         self.edits = self.ranks.edits
 
     def _foresee(self) -> None:
-        self.gate.refresh()
-        self.gate.graph.foresee(self.options.new_packages, self.links)
+        self.gate = self.gate.foreseeing(self.options.new_packages, self.links)
 
     def draft(self, edits: Sequence[PageEdit]) -> list[Draft]:
         checks.check_terms(self.gate, edits, {*self.options.vouched, *self.ranks.vouched})
@@ -264,7 +259,6 @@ class _Run:
 
     def _check_again(self, restrictions: set[object]) -> None:
         """For what others did while the change was being staged."""
-        self._foresee()
         self.check_packages()
         if self._restrictions() != restrictions:
             raise EditConflict("The visibility of a term was changed while this was being written. Try again.")
@@ -278,6 +272,7 @@ class _Run:
 
     def _publish(self, change: Change) -> int:
         number = tick()
+        self.gate = self.gate.foreseeing((), ())
         staged = PageVersion.objects.filter(change=change)
         if self.old_packages:
             PageVersion.objects.filter(pk__in=staged.values("previous")).update(until=number)

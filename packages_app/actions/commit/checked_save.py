@@ -74,7 +74,6 @@ def save(
     """`changes.apply` after the check. Raises `Held` at a new conflict, unless `force` is given and allowed."""
     options = options or Options()
     seen = store.newest_change()
-    gate.refresh()
     planned = list(edits() if callable(edits) else edits)
     found, broken = None, []
     if not (options.new_packages or gate.proposing):
@@ -137,7 +136,6 @@ def what_if(
     links = new_links(gate, real, options.links if options else {})
     roots = [*(edit.package.pk for edit in real), *(link.target_id for link in links if link.target_id)]
     module_fetch.bring_up_to_date(roots, [line for edit in real for line in (*edit.add, *edit.remove)])
-    gate.refresh()
     return WhatIf(_on_top(gate, real), links)
 
 

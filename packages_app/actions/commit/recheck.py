@@ -13,6 +13,7 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
+from packages_app.access.snapshot import current_graph
 from packages_app.actions.commit.changes import PageEdit
 from packages_app.actions.commit.flags import JOB, check_later, flag, open_conflicts
 from packages_app.actions.commit.transactions import writing
@@ -57,7 +58,7 @@ def recheck(package: Package, limits: Callable[[], Limits], begin: Callable[[int
             begin(None)
             return
     begin(None)
-    for within in affected(PackageGraph(), [package.pk]):
+    for within in affected(current_graph(), [package.pk]):
         _settle(within, limits)
 
 
@@ -106,7 +107,7 @@ def _give_up(change: int, why: str) -> None:
 
 def _recheck(change: Change, seen: int, limits: Callable[[], Limits]) -> str | None:
     """Why it couldn't be finished, if it couldn't."""
-    graph = PackageGraph()
+    graph = current_graph()
     undoing = list(_undoing(change, graph))
     for within in affected(graph, (edit.package.pk for edit in undoing)):
         emptied = first_emptied(within, undoing, limits(), undoing=True)

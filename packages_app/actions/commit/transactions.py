@@ -23,12 +23,8 @@ def writing(gate: Gate) -> Iterator[None]:
 
     If it raises, what was written within it is taken back, also if the lock was held already.
     """
-    try:
-        with transaction.atomic() if holds_write_lock() else write_lock():
-            gate.refresh()
-            yield
-    finally:
-        gate.refresh()
+    with transaction.atomic() if holds_write_lock() else write_lock():
+        yield
 
 
 def record(gate: Gate, action: str, package: Package | None = None, term: str = "", detail: str = "") -> None:

@@ -8,8 +8,8 @@ from django.db.models import F
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
-from packages_app.access.graph import PackageGraph
 from packages_app.access.origins import roots_of
+from packages_app.access.snapshot import current_graph
 from packages_app.actions.federation.remote_packages import Update
 from packages_app.actions.jobs.dispatch import LONG, start
 from packages_app.content.mentions import terms_in
@@ -68,7 +68,7 @@ class _Follower:
     def run(self) -> None:
         """Each step may bring new imports or terms, so all is looked at again until none is needed."""
         while True:
-            self.graph = PackageGraph()
+            self.graph = current_graph()
             self.packages = self.graph.closure(self.roots)
             found = StandIn.objects.filter(pk__in=self.packages).select_related("package__site").order_by("pk")
             self.stand_ins = {each.pk: each for each in found}

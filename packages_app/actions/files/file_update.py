@@ -72,7 +72,6 @@ def elsewhere_for(gate: Gate, package: Package) -> Elsewhere:
 
 def plan_update(gate: Gate, package: Package, closure: syntax.Closure) -> Update:
     """Each file goes to the package with its IRI or path, among `package`, its ontology and what they import."""
-    gate.refresh()
     package = check_updatable(gate, package)
     kin = _kin(gate, package)
     needs = needs_met(gate, kin, closure)
@@ -189,7 +188,6 @@ def apply_update(
 
     def finish(number: int | None) -> None:
         _note_uploads(update, number)
-        gate.refresh()
         for ontology in ontologies_led_by(gate, update.target) if new else ():
             if gate.may_manage_ontology(ontology):
                 set_ontology_packages(gate, ontology, [*(gate.graph.packages[pk] for pk in ontology.package_ids), *new])

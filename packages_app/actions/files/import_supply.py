@@ -64,7 +64,6 @@ def needs_met(gate: Gate, packages: Iterable[Package], closure: syntax.Closure) 
 
 def supply_with_package(gate: Gate, package: Package, iri: str, target: Package) -> int | None:
     """Lets a package of this site stand for the import, whatever its own IRI."""
-    gate.refresh()
     need, target = need_of(gate, package, iri), gate.readable(target)
     if target == need.package:
         raise Invalid("A package can't import itself.")

@@ -71,7 +71,6 @@ def share(gate: Gate, kind: str, queue: str, origin: Origin, parameters: dict[st
     """
     gate.scope(origin)
     with write_lock():
-        gate.refresh()
         digest, graph = _digest(kind, origin, parameters), gate.graph
         is_local = not any(graph.packages[pk].site_id for pk in graph.closure(roots_of(origin)))
         changed = last_logic_change(graph, origin)

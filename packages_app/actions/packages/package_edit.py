@@ -108,7 +108,6 @@ def _set(gate: Gate, package: Package, action: str, detail: str, **fields: Any) 
     if any(getattr(package, name) != value for name, value in fields.items()):
         Package.objects.filter(pk=package.pk).update(**fields)
         record(gate, action, package, detail=detail)
-        gate.refresh()
     return gate.graph.packages[package.pk]
 
 

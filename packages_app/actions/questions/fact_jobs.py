@@ -50,7 +50,6 @@ def obtain(gate: Gate, origin: Origin, iri: str, kinds: Kind, seconds: float) ->
     if Job.objects.filter(kind=facts.JOB, queue=queue, state__in=Job.UNFINISHED).count() >= MOST_UNFINISHED:
         return None
     wait_for(dispatch.share(Gate.system(), facts.JOB, queue, origin, _asked(iri, kinds)), seconds)
-    gate.refresh()
     return finished(gate, origin, iri, kinds)
 
 

@@ -83,7 +83,6 @@ def settle(gate: Gate, package: Package, limits: Callable[[], Limits], automatic
     written: list[int] = []
     for round_ in range(MOST_ROUNDS + 1):
         found = conflicts.survey(knowledge_of(package, limits()), limits)
-        gate.refresh()
         result_filter, before = ResultFilter(gate, package), len(written)
         for conflict in found.conflicts if round_ < MOST_ROUNDS else ():
             if decision := judge.decide(conflict):

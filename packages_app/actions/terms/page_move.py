@@ -31,7 +31,6 @@ def move_pages(
 
     With `below`, the source's pages of all that is asserted to be below the terms go too.
     """
-    gate.refresh()
     source, target = require_editable(gate, source), require_editable(gate, target)
     if source == target or source.is_view or target.is_view:
         raise Invalid("Choose another package to move the pages to. Pages can't move into or out of a view.")
@@ -61,7 +60,6 @@ def move_pages(
     ]
 
     def finish(number: int) -> None:
-        gate.refresh()
         _pin_homes(gate, target, at_home)
         if not confirmed:
             _check_breakage(gate, source, target, restricted)

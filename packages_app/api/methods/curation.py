@@ -216,7 +216,6 @@ def review(gate: Gate, proposal: Number, wait: Wait = 60) -> Review:
             proposal_review.review_again(gate, proposal)
         if job := topics.find_topic(gate, proposal).review:
             waits.wait_for(job, wait)
-        gate.refresh()
         found = topics.find_topic(gate, proposal)
     inside, check = proposals.within(gate, found), reviews.current_check(gate, found) if is_open else None
     return Review(

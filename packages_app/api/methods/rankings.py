@@ -174,7 +174,6 @@ def _finished(gate: Gate, job: Job) -> bool:
     if not waits.wait_for(job, settings.WIKINT_QUESTION_SECONDS):
         return False
     job.refresh_from_db()
-    gate.refresh()
     if job.state != Job.State.DONE:
         raise CheckFailed(job.error or "The job was cancelled.")
     return True

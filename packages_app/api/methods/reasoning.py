@@ -195,7 +195,6 @@ def followed(gate: Gate, job: Job | str, seconds: float) -> JobState:
     id = job if isinstance(job, str) else job.pk
     if seconds and not read_job(gate, id).finished:
         waits.wait_for(Job(pk=id), seconds)
-        gate.refresh()
     view = read_job(gate, id)
     if view.state != Job.State.DONE:
         return shapes.job_state(view)

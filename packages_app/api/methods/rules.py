@@ -151,7 +151,6 @@ def rows(gate: Gate, number: Version, cursor: Cursor = None, limit: Limit = 500,
     """The rows removed and added since the cursor; without one, all. It waits for a worker that is behind."""
     place = place_in(cursor, tuple[Position, Position, Position, str]) if cursor else None
     for _ in waits.polls(wait):
-        gate.refresh()
         view = standing_views.find_query(gate, number)
         if view.is_current or view.has_stalled:
             break

@@ -43,7 +43,6 @@ class Stretch:
 
 def since(gate: Gate, place: Place, limit: int) -> Stretch:
     now = store.newest_change()
-    gate.refresh()
     restart = bool(place.sight) and (place.sight != _sight(gate, place.at) or _was_hidden_otherwise(gate, place.at))
     place = Place() if restart else place
     versions = PageVersion.objects.filter(package__within=[each.pk for each in gate.packages()])

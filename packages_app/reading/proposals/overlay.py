@@ -112,10 +112,6 @@ NOTHING = Overlay()
 
 
 def overlay_of(gate: Gate) -> Overlay:
-    if gate.proposal is None:
+    if (proposal := gate.proposal) is None:
         return NOTHING
-    kept = vars(gate)
-    if "overlay" not in kept:
-        kept["overlay"] = Overlay.of(gate.proposal)
-    overlay: Overlay = kept["overlay"]
-    return overlay
+    return gate.remembered((Overlay, proposal.pk), lambda: Overlay.of(proposal))

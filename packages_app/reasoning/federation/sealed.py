@@ -16,6 +16,7 @@ from kombu.exceptions import OperationalError
 from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import Restrictions
 from packages_app.access.sites import SiteGate, disguised
+from packages_app.access.snapshot import current_graph
 from packages_app.content.blank_nodes import apart
 from packages_app.errors import Refusal
 from packages_app.federation import client
@@ -151,7 +152,7 @@ def answer(exchange_id: int) -> None:
     exchange = waiting.first()
     if exchange is None:
         return
-    seal = seal_of(PackageGraph(), exchange.package_id)
+    seal = seal_of(current_graph(), exchange.package_id)
     if _key(seal, exchange.request) != exchange.key:
         waiting.update(error="was edited while it was being consulted")
         return

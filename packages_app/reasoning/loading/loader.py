@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 
 from packages_app.access.graph import PackageGraph
 from packages_app.access.origins import last_logic_change, owner, roots_of
+from packages_app.access.snapshot import current_graph
 from packages_app.content.lines import Imports, write_line
 from packages_app.content.triggers import PageFeature, about_key, is_data
 from packages_app.models import Classification, Import, Origin, key_of
@@ -139,7 +140,7 @@ class Loader:
         while True:
             at = store.newest_change()
             origin.refresh_from_db()
-            graph = PackageGraph()
+            graph = current_graph()
             if (changed := last_logic_change(graph, origin)) <= at:
                 break
         packages = graph.closure(roots_of(origin))
@@ -159,7 +160,7 @@ class Loader:
         sealed: Sequence[int] = (),
     ) -> "Loader":
         """Just these packages, whatever they import. Those in `sealed` are consulted, and not read."""
-        graph = graph or PackageGraph()
+        graph = graph or current_graph()
         missing = [link.iri for pk in packages for link in graph.links(pk, at) if link.target_id is None]
         return cls(graph, PageSource([pk for pk in packages if pk not in sealed], at, budget), missing, sealed)
 

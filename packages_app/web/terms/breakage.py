@@ -27,7 +27,6 @@ class Confirmation:
         try:
             yield
         except WouldBreak as refusal:
-            self._gate.refresh()
             uses = refusal.breakage.uses
             names: dict[Package, WikiNames] = {use.package: WikiNames(self._gate, use.package) for use in uses}
             for package, its_names in names.items():

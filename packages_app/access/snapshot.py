@@ -1,0 +1,55 @@
+"""What a gate needs of the site, whoever asks. A process loads it once for each generation."""
+
+import threading
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from packages_app.access.graph import PackageGraph
+from packages_app.access.hiding import Restrictions
+from packages_app.models import Import, Package, generation
+
+# More than one, since a writer sees a generation that the readers beside it don't yet.
+_MOST_CACHED = 4
+_cached: dict[str, "Snapshot"] = {}
+_lock = threading.Lock()
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    # None if it isn't known to be of one generation, and so can't be used again.
+    generation: str | None
+    graph: PackageGraph
+    restrictions: Restrictions
+
+    def copy(self, packages: Iterable[Package] = (), links: Iterable[Import] = ()) -> "Snapshot":
+        """With `Package` instances of its own, and with the packages and imports that a change is about to publish."""
+        graph = self.graph.copy(packages, links)
+        return Snapshot(self.generation, graph, self.restrictions.over(graph))
+
+
+def current(known: Snapshot | None = None) -> Snapshot:
+    """The site as the calling thread's connection sees it now: `known` if that still holds, else a copy to keep."""
+    mark = generation.current()
+    if mark is None:
+        return _load(None)
+    if known is not None and known.generation == mark:
+        return known
+    if (found := _cached.get(mark)) is None:
+        found = _load(mark)
+        if found.generation is not None:
+            with _lock:
+                _cached[mark] = found
+                if len(_cached) > _MOST_CACHED:
+                    del _cached[next(iter(_cached))]
+    return found.copy()
+
+
+def current_graph() -> PackageGraph:
+    return current().graph
+
+
+def _load(mark: str | None) -> Snapshot:
+    graph = PackageGraph.load()
+    restrictions = Restrictions(graph)
+    # Another process may have committed between the queries.
+    return Snapshot(mark if mark and mark == generation.current() else None, graph, restrictions)

@@ -1,0 +1,103 @@
+"""The generation: a random mark that the database itself replaces whenever something that a gate relies on changes.
+
+Triggers do it, so no way of writing can forget to. The mark is part of the transaction, and being random it never
+comes again after a rollback or a restore. It is in the clock's row, so whoever replaces it holds the write lock.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import connection, connections, transaction
+
+from packages_app.models.changes import Clock
+from packages_app.models.curation import Step
+from packages_app.models.packages import Import, Package
+from packages_app.models.pages import PageVersion
+from packages_app.models.people import Membership
+from packages_app.models.programs import Agent
+from packages_app.models.rankings import RankedTerm
+
+# A snapshot or a gate may remember only what comes from these tables, and from the rows that `_triggers` adds.
+WATCHED = (Package, Import, RankedTerm, Step, Membership, Agent, User.groups.through)
+
+_CLOCK = Clock._meta.db_table
+_NAME = "renew_generation"
+_RENEW = {
+    "sqlite": f"UPDATE {_CLOCK} SET generation = hex(randomblob(16))",
+    "postgresql": f"UPDATE {_CLOCK} SET generation = replace(gen_random_uuid()::text, '-', '')",
+}
+
+
+def current() -> str | None:
+    """None while no triggers keep it: then nothing may be remembered."""
+    with connection.cursor() as cursor:
+        cursor.execute(f"SELECT generation FROM {_CLOCK}")
+        row = cursor.fetchone()
+    return row[0] if row else None
+
+
+def _triggers(vendor: str) -> Iterator[tuple[str, str, str]]:
+    """The table, the event, and the condition on a row if there is one."""
+    for model in WATCHED:
+        for event in ("INSERT", "UPDATE", "DELETE"):
+            yield model._meta.db_table, event, ""
+    yield User._meta.db_table, "UPDATE OF is_active", ""
+    # Staged versions don't count, or each batch of an import would have every process load the site anew.
+    versions = PageVersion._meta.db_table
+    yield versions, "INSERT", "NEW.since IS NOT NULL"
+    yield versions, "DELETE", "OLD.since IS NOT NULL"
+    # SQLite has triggers only for each row, so it passes over the public pages outside views.
+    views = f"SELECT id FROM {Package._meta.db_table} WHERE is_view"
+    matters = " OR ".join(f"{row}.visibility != 'public' OR {row}.package_id IN ({views})" for row in ("OLD", "NEW"))
+    yield versions, "UPDATE", matters if vendor == "sqlite" else ""
+
+
+def create_triggers(using: str, **_: Any) -> None:
+    """Runs after migrations, once all the tables are as the code has them."""
+    database = connections[using]
+    with transaction.atomic(using), database.cursor() as cursor:
+        if not _has_column(using):
+            return
+        drop_triggers(using)
+        renew = _RENEW[database.vendor]
+        if database.vendor == "postgresql":
+            body = f"BEGIN {renew}; RETURN COALESCE(NEW, OLD); END"
+            cursor.execute(f"CREATE FUNCTION {_NAME}() RETURNS trigger LANGUAGE plpgsql AS $$ {body} $$")
+        for number, (table, event, condition) in enumerate(_triggers(database.vendor)):
+            head, when = f"CREATE TRIGGER {_NAME}_{number}", f"WHEN ({condition})" if condition else ""
+            if database.vendor == "sqlite":
+                cursor.execute(f"{head} AFTER {event} ON {table} {when} BEGIN {renew}; END")
+            else:
+                # Before, so that the clock's row is locked ahead of any other, as under the write lock.
+                each = "ROW" if condition else "STATEMENT"
+                cursor.execute(f"{head} BEFORE {event} ON {table} FOR EACH {each} {when} EXECUTE FUNCTION {_NAME}()")
+        cursor.execute(f"INSERT INTO {_CLOCK} (id, number) VALUES (1, 0) ON CONFLICT DO NOTHING")
+        cursor.execute(renew)
+
+
+def drop_triggers(using: str) -> None:
+    database = connections[using]
+    with transaction.atomic(using), database.cursor() as cursor:
+        if _has_column(using):
+            cursor.execute(f"UPDATE {_CLOCK} SET generation = NULL")
+        if database.vendor == "postgresql":
+            cursor.execute(f"DROP FUNCTION IF EXISTS {_NAME} CASCADE")
+        else:
+            cursor.execute(f"SELECT name FROM sqlite_master WHERE type = 'trigger' AND name LIKE '{_NAME}%'")
+            for (name,) in cursor.fetchall():
+                cursor.execute(f"DROP TRIGGER {name}")
+
+
+def before_migrating(using: str, plan: Sequence[object], **_: Any) -> None:
+    """SQLite can't rebuild a table that another's trigger names."""
+    if plan:
+        drop_triggers(using)
+
+
+def _has_column(using: str) -> bool:
+    introspection = connections[using].introspection
+    with connections[using].cursor() as cursor:
+        return _CLOCK in introspection.table_names(cursor) and any(
+            column.name == "generation" for column in introspection.get_table_description(cursor, _CLOCK)
+        )
