@@ -9,8 +9,8 @@ from pathlib import Path
 from benchmarks.lubm import UB, universities
 from benchmarks.support import median_seconds, print_heading, print_row, run, run_parts, timed
 from reasoner import owl, syntax
+from reasoner.rules.horn.patterns import Pattern
 from reasoner.rules.materialisation import materialise
-from reasoner.rules.patterns import Pattern
 
 OURS = """from reasoner import syntax; from reasoner.rules.materialisation import materialise
 parts = syntax.load(files, logical_only=True).documents

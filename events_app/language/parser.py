@@ -10,8 +10,8 @@ from events_app.language.vocabulary import RuleKind
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import XSD_BOOLEAN, XSD_INTEGER
+from reasoner.places import excerpt
 from reasoner.rules.filters import Operation
-from reasoner.syntax.places import excerpt
 
 T = TypeVar("T")
 # Gives the IRI for a name as it is written, where a class or an individual is needed. Raises `InputError`.

@@ -11,8 +11,8 @@ from events_app.language import programs
 from events_app.language.programs import Expression, Group, Program, Step
 from events_app.language.values import Unfit
 from reasoner import owl
-from reasoner.rules.errors import Runaway
 from reasoner.rules.filters import evaluate, truth
+from reasoner.swrl.errors import Runaway
 
 Values = Mapping[str, owl.Literal]
 

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import XSD, XSD_BOOLEAN, XSD_INTEGER, XSD_STRING
-from reasoner.rules.builtins.values import WrongType, is_number, read, write
-from reasoner.rules.errors import Runaway
-from reasoner.syntax.places import excerpt
+from reasoner.places import excerpt
+from reasoner.swrl.builtins.values import WrongType, is_number, read, write
+from reasoner.swrl.errors import Runaway
 
 MAX_LENGTH = 10_000
 DECIMAL, DATE, DATE_TIME = XSD + "decimal", XSD + "date", XSD + "dateTime"

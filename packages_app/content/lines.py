@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 
 from reasoner import owl
-from reasoner.constraints.annotations import as_annotation
+from reasoner.syntax.constraint_annotations import as_annotation
 from reasoner.syntax.functional import read_annotation, read_axiom, write_annotation, write_axiom
 from reasoner.syntax.functional.stored import escape_iri, unescape
 from reasoner.syntax.rdf.lines import read_triple, write_triple

@@ -23,8 +23,8 @@ class RuleWriter:
 
     def read(self, rule: owl.DLSafeRule) -> None:
         """Refuses a rule that can't be used, and adds no clause yet."""
-        from reasoner.rules.errors import UnsafeRule
-        from reasoner.rules.safety import plan
+        from reasoner.swrl.errors import UnsafeRule
+        from reasoner.swrl.safety import plan
 
         try:
             body = plan(rule)

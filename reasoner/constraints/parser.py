@@ -12,7 +12,7 @@ from reasoner import owl
 from reasoner.constraints.formulas import AllOf, AnyOf, Apart, Count, Formula, Not, Number, Symbol, Whole, compare
 from reasoner.constraints.value_lists import NUMBER, number_of, read_values, unquoted
 from reasoner.errors import InputError
-from reasoner.syntax.places import excerpt
+from reasoner.places import excerpt
 
 A = TypeVar("A", bound=owl.ConstraintAxiom)
 Kinds = tuple[type[owl.Entity], ...]

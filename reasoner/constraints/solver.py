@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from reasoner.constraints.formulas import AllOf, Comparison, Formula, Not, Number, Whole, variables_of
 from reasoner.limits import Budget
-from reasoner.rules.errors import Runaway
+from reasoner.swrl.errors import Runaway
 
 # How many decimal places a variable may have. None stands for any real number.
 Places = Mapping[Any, int | None]

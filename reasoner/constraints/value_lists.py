@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from reasoner.constraints.formulas import Number
+from reasoner.datatypes.decimals import spell_decimal
 from reasoner.errors import InputError
-from reasoner.rules.builtins.decimals import spell_decimal
 
 NUMBER = r"(?:[0-9]{1,100}(?:\.[0-9]{1,100})?|\.[0-9]{1,100})"
 _ITEM = re.compile(r"""\s*('[^']*'|"[^"]*"|[^,]*?)\s*(,|\Z)""")

@@ -17,7 +17,6 @@ from reasoner.errors import Cancelled, OutOfMemory, OutOfTime
 from reasoner.front import Reasoner
 from reasoner.limits import Budget, Limits
 from reasoner.owl.vocabulary import INTERNAL, is_built_in
-from reasoner.rules.errors import Runaway
 from reasoner.services import refutation
 from reasoner.services.classification import HierarchyBuilder
 from reasoner.services.engine import Engine
@@ -36,6 +35,7 @@ from reasoner.services.results import (
     Result,
     Verdict,
 )
+from reasoner.swrl.errors import Runaway
 
 R = TypeVar("R", bound=Result)
 _STOPS = {OutOfTime: GapKind.OUT_OF_TIME, OutOfMemory: GapKind.OUT_OF_MEMORY, Cancelled: GapKind.CANCELLED}

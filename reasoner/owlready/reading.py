@@ -7,16 +7,17 @@ from typing import Any
 import owlready2
 
 from reasoner import owl
-from reasoner.constraints.annotations import with_constraints
 from reasoner.front import Reasoner
 from reasoner.owl.typechecks import wrong_type
 from reasoner.owl.vocabulary import RDFS
 from reasoner.owlready.literals import literal_of
 from reasoner.services.terms import Terms
 from reasoner.syntax import Closure, Document, Format
+from reasoner.syntax import rdf_terms as t
+from reasoner.syntax.constraint_annotations import with_constraints
 from reasoner.syntax.documents import without_collection
-from reasoner.syntax.rdf import terms as t
-from reasoner.syntax.rdf.graph import Edge, Graph, Node, Notes
+from reasoner.syntax.notes import Notes
+from reasoner.syntax.rdf.graph import Edge, Graph, Node
 from reasoner.syntax.rdf.read_ontology import Survey
 from reasoner.syntax.rdf.reading import to_ontology
 

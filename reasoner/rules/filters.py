@@ -4,9 +4,9 @@ from typing import Any
 
 from reasoner import owl
 from reasoner.owl.vocabulary import SWRLB, XSD_BOOLEAN
-from reasoner.rules.builtins import solve
-from reasoner.rules.builtins.values import WrongType, read
 from reasoner.rules.horn.terms import Test
+from reasoner.swrl.builtins import solve
+from reasoner.swrl.builtins.values import WrongType, read
 
 _TRUTHS = {True: owl.Literal("true", XSD_BOOLEAN), False: owl.Literal("false", XSD_BOOLEAN)}
 # Each with its opposite. If neither holds, the values can't be compared.

@@ -10,14 +10,14 @@ from reasoner.limits import Budget, Limits
 from reasoner.owl import vocabulary
 from reasoner.rules.datalog.engine import Engine
 from reasoner.rules.datalog.program import Predicate, Row, Rule
-from reasoner.rules.errors import Runaway
 from reasoner.rules.horn.knowledge import Changed, Knowledge
 from reasoner.rules.horn.parking import Parking
+from reasoner.rules.horn.patterns import Pattern
 from reasoner.rules.horn.relevance import Selection
 from reasoner.rules.horn.terms import DEEPEST_STAND_IN, StandIn, TooManyStandIns
 from reasoner.rules.horn.vocabulary import CONFLICT, DIFFERENT, SAME, Demand, Open, TooDeep, fillers_of
-from reasoner.rules.patterns import Pattern
 from reasoner.services.results import Gap, GapKind
+from reasoner.swrl.errors import Runaway
 from reasoner.syntax.documents import without_collection
 
 Cell = owl.Individual | owl.Literal | StandIn

@@ -9,12 +9,12 @@ from typing import Any
 from reasoner import owl
 from reasoner.owl.vocabulary import OWL, SWRLB
 from reasoner.ranking import is_ranking
-from reasoner.rules.builtins.values import WrongType, read
 from reasoner.rules.datalog.program import Atom, Call, Predicate, Rule, Term, variables_in
 from reasoner.rules.horn import vocabulary as v
 from reasoner.rules.horn.knowledge import Knowledge
 from reasoner.rules.horn.relevance import Selection
 from reasoner.rules.horn.terms import DEEPEST_STAND_IN
+from reasoner.swrl.builtins.values import WrongType, read
 from reasoner.syntax.functional import write_axiom
 
 _COMPARISONS = {

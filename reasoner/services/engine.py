@@ -11,7 +11,7 @@ from reasoner.clauses.translate import translate
 from reasoner.limits import Budget
 from reasoner.owl.vocabulary import INTERNAL
 from reasoner.saturation import Saturation
-from reasoner.tableau import Claim, Knowledge, Outcome, Tableau
+from reasoner.tableau import Claim, Knowledge, ModelStatus, Tableau
 from reasoner.tableau.graph import Graph
 
 if TYPE_CHECKING:
@@ -102,7 +102,7 @@ class Engine:
             for individual, finding in latest.items():
                 found[individual] |= classes & finding.proved
                 doubts[individual] -= finding.proved
-                if outcome is Outcome.MODEL:
+                if outcome is ModelStatus.MODEL:
                     doubts[individual] &= finding.possible
 
     def _saturated(self, atom: Atom) -> set[Atom] | None:
@@ -131,7 +131,7 @@ class Engine:
             before = doubts
             if finding:
                 proved |= self._with_consequences(finding.proved)
-                doubts = doubts & finding.possible if outcome is Outcome.MODEL else doubts
+                doubts = doubts & finding.possible if outcome is ModelStatus.MODEL else doubts
             if doubts - proved == before:
                 assert tableau is self._finished, "with no decision fixed, the first doubt is always settled"
                 tableau = self._free
@@ -187,7 +187,7 @@ class Engine:
 
     def _find_member(self, tableau: Tableau, atoms: Iterable[Atom], forbidden: Sequence[Claim] = ()) -> Finding | None:
         outcome, finding = tableau.try_member(atoms, (), forbidden)
-        if outcome is Outcome.NEEDS_FREEDOM:
+        if outcome is ModelStatus.NEEDS_FREEDOM:
             finding = self._free.try_member(atoms)[1]
         return finding
 

@@ -12,8 +12,8 @@ from reasoner.clauses.arithmetic import Test
 from reasoner.clauses.program import Atom
 from reasoner.constraints.formulas import AllOf, Formula, Not, holds
 from reasoner.tableau import Knowledge
-from reasoner.tableau.numbers import Point, Situation
-from reasoner.tableau.numeric_facts import Fact
+from reasoner.tableau.numbers import Situation
+from reasoner.tableau.numeric_facts import Fact, Point
 
 _TRIES_TO_VARY = 40
 _LIKELY_COUNTS = (0, 0, 1, 3, 6)

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from reasoner import owl
 from reasoner.datatypes import Unsupported, numbers, value_of
 from reasoner.datatypes.strings import STRINGS
-from reasoner.rules.builtins.values import write
+from reasoner.swrl.builtins.values import write
 
 _RESTRICTIONS = (owl.DataHasValue, owl.DataSomeValuesFrom, owl.DataAllValuesFrom, owl.DataCardinality)
 

@@ -14,7 +14,6 @@ from reasoner.clauses.roles import Unusable
 from reasoner.errors import Cancelled, OutOfMemory, OutOfTime
 from reasoner.limits import Budget, Limits
 from reasoner.owl.vocabulary import INTERNAL
-from reasoner.rules.errors import Runaway
 from reasoner.services import refutation
 from reasoner.services.classification import HierarchyBuilder, classify_data_properties, classify_object_properties
 from reasoner.services.engine import Engine
@@ -34,6 +33,7 @@ from reasoner.services.results import (
     Realisation,
     Verdict,
 )
+from reasoner.swrl.errors import Runaway
 
 if TYPE_CHECKING:
     from reasoner.services.constrained import Narrowed, Numbers

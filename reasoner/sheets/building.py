@@ -7,6 +7,7 @@ from typing import NamedTuple
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import is_built_in
+from reasoner.places import excerpt
 from reasoner.sheets.cells import ROBOT_PREFIXES, CellReader, SheetNames
 from reasoner.sheets.layout import Column, Sheet
 from reasoner.sheets.minting import Minter
@@ -18,8 +19,7 @@ from reasoner.sheets.templates import ABOUT_THE_ROW, Template, read_template
 from reasoner.syntax.manchester.frames import annotated
 from reasoner.syntax.misspellings import note_misspellings
 from reasoner.syntax.names import Names
-from reasoner.syntax.places import excerpt
-from reasoner.syntax.rdf.graph import Notes
+from reasoner.syntax.notes import Notes
 
 # A row's cell in one of these columns says what its columns `C`, `P` and `I %` mean. The first is the default.
 _CHOOSERS = {

@@ -9,6 +9,7 @@ from reasoner import owl
 from reasoner.datatypes import KNOWN_DATATYPES, Unsupported, value_of
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OBO_IN_OWL, XSD, XSD_BOOLEAN
+from reasoner.places import excerpt
 from reasoner.syntax.functional.grammar import Sort
 from reasoner.syntax.functional.stored import escape_iri
 from reasoner.syntax.manchester.keywords import FACETS, OPERATORS, Kind
@@ -16,7 +17,6 @@ from reasoner.syntax.manchester.scope import NamesScope, quote, unquote
 from reasoner.syntax.manchester.statements import StatementParser
 from reasoner.syntax.manchester.tokens import END, Tokens, bare_literal, is_literal, is_name
 from reasoner.syntax.names import Names, Term, closest, expand, local_name
-from reasoner.syntax.places import excerpt
 
 # What ROBOT knows beyond the common prefixes. Its `dc` is the newer of the two Dublin Core namespaces.
 ROBOT_PREFIXES = {

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Mapping
 
 from reasoner.errors import InputError
+from reasoner.places import excerpt
 from reasoner.sheets.headings import SEPARATOR, Meaning, guess, templates_for
 from reasoner.sheets.layout import Sheet
 from reasoner.syntax.names import Names
-from reasoner.syntax.places import excerpt
 
 _PREFIX = re.compile(r"([^\W\d_][\w.-]*|)\s*[:=]\s*<?([A-Za-z][A-Za-z0-9+.-]*:[^\s<>]+)>?")
 

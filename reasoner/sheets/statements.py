@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 
 from reasoner import owl
 from reasoner.errors import InputError
+from reasoner.places import excerpt
 from reasoner.sheets.cells import CellReader
 from reasoner.sheets.templates import ANNOTATIONS, QUOTED_TEXT, Template
 from reasoner.syntax.functional.grammar import Sort
 from reasoner.syntax.functional.stored import escape_iri
 from reasoner.syntax.manchester.keywords import CHARACTERISTICS, KIND_IN_WORDS, SIMPLE_SECTIONS, Kind, Shape
 from reasoner.syntax.manchester.tokens import bare_literal
-from reasoner.syntax.places import excerpt
 
 _PROPERTIES = (owl.ObjectProperty, owl.DataProperty, owl.AnnotationProperty)
 _CHARACTERISTICS = {word.lower(): kind for word, kind in CHARACTERISTICS.items()}

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OBO, is_built_in
+from reasoner.places import excerpt
 from reasoner.sheets.cells import CellReader, SheetNames, as_seen
 from reasoner.sheets.layout import Column
 from reasoner.sheets.minting import Minter
@@ -15,7 +16,6 @@ from reasoner.sheets.tables import Row
 from reasoner.sheets.templates import Template
 from reasoner.syntax.manchester.keywords import CHARACTERISTICS, FRAME_OF, Kind
 from reasoner.syntax.names import LABEL_PROPERTIES
-from reasoner.syntax.places import excerpt
 
 Mapped = Sequence[tuple[Column, Template]]
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from reasoner.errors import InputError
-from reasoner.syntax.places import excerpt
+from reasoner.places import excerpt
 
 ANNOTATIONS = frozenset({"A", "AT", "AL", "AI", "AP"})
 # These are followed by the name of a property.

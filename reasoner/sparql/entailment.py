@@ -5,8 +5,9 @@ from contextlib import suppress
 from functools import cached_property, partial
 from typing import Any
 
-from reasoner import Reasoner, owl
+from reasoner import owl
 from reasoner.datatypes import Unsupported, value_of
+from reasoner.front import Reasoner
 from reasoner.limits import Limits
 from reasoner.owl.vocabulary import OWL, is_built_in
 from reasoner.services.results import Gap, GapKind, Hierarchy, Result
@@ -16,7 +17,7 @@ from reasoner.sparql.session import Session, typical_ancestors
 from reasoner.sparql.solving import Solver
 from reasoner.sparql.templates import name_of, templates_for
 from reasoner.sparql.triples import n_triple
-from reasoner.syntax.rdf import terms as t
+from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf.write_expressions import item
 
 _Triple = tuple[Any, str, Any]

@@ -1,6 +1,7 @@
 """Giving an index in this process the inferences that one query needs."""
 
-from reasoner import Reasoner, owl
+from reasoner import owl
+from reasoner.front import Reasoner
 from reasoner.limits import Limits
 from reasoner.services.results import Decision, Gap
 from reasoner.sparql.entailment import Entailer

@@ -11,7 +11,7 @@ from reasoner.errors import InputError
 from reasoner.owl.vocabulary import RDF_TYPE, XSD
 from reasoner.sparql.outline import Atom, Block, Call, Expression, Outline, Path, Pattern, Term, is_variable
 from reasoner.sparql.queries import ABSOLUTE, IRI, NAME, STRING, error_at
-from reasoner.syntax.rdf.terms import FIRST, NIL, REST
+from reasoner.syntax.rdf_terms import FIRST, NIL, REST
 
 _SPACE = re.compile(r"(?:\s+|#[^\r\n]*)*+")
 _IRI = re.compile(f"{IRI}|(?!_:){NAME}")

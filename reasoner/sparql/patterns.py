@@ -13,7 +13,7 @@ from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OWL, RDF_TYPE, XSD_STRING, is_built_in
 from reasoner.rules.filters import Condition, Operation
-from reasoner.rules.patterns import Filter, Link, Path, Pattern
+from reasoner.rules.horn.patterns import Filter, Link, Path, Pattern
 from reasoner.sparql.queries import Query, with_full_iris
 
 MOST_ATOMS = 200

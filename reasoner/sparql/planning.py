@@ -30,7 +30,7 @@ from reasoner.sparql.outline import (
 )
 from reasoner.sparql.parser import outline_of
 from reasoner.sparql.queries import PREFIXES, Query
-from reasoner.syntax.rdf import terms as t
+from reasoner.syntax import rdf_terms as t
 
 _CLOSURES = {
     **dict.fromkeys((t.SUB_CLASS_OF, t.EQUIVALENT_CLASS), Closure.CLASSES),

@@ -6,8 +6,9 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import Any, TypeVar
 
-from reasoner import Reasoner, owl
+from reasoner import owl
 from reasoner.facts import rules_may_add, rules_may_settle
+from reasoner.front import Reasoner
 from reasoner.limits import Budget, Limits
 from reasoner.owl.vocabulary import RDF_TYPE
 from reasoner.ranking.order import is_ranking

@@ -11,8 +11,9 @@ from reasoner.errors import InputError
 from reasoner.owl.vocabulary import is_built_in
 from reasoner.sparql.goals import Goal
 from reasoner.sparql.outline import Term, is_blank, is_variable
-from reasoner.syntax.rdf import terms as t
-from reasoner.syntax.rdf.graph import Graph, Notes
+from reasoner.syntax import rdf_terms as t
+from reasoner.syntax.notes import Notes
+from reasoner.syntax.rdf.graph import Graph
 from reasoner.syntax.rdf.read_ontology import Survey
 from reasoner.syntax.rdf.reading import to_ontology
 from reasoner.syntax.rdf.spellings import GROUPED

@@ -7,8 +7,8 @@ from itertools import count
 
 from reasoner import owl
 from reasoner.owl.vocabulary import XSD_STRING
+from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.documents import plain_owl
-from reasoner.syntax.rdf import terms as t
 from reasoner.syntax.rdf.blanks import rename_blanks
 from reasoner.syntax.rdf.graph import escaped_iri
 from reasoner.syntax.rdf.lines import quoted

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT, is_built_in
 from reasoner.syntax.formats import Format
-from reasoner.syntax.rdf.terms import NODE
+from reasoner.syntax.rdf_terms import NODE
 
 
 def declared_for(ontology: owl.Ontology, format: Format, *, from_rdf: bool = False) -> owl.Ontology:

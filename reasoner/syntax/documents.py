@@ -1,11 +1,11 @@
-"""Reading and writing one file."""
+"""A file's content as a document, and an ontology as a file's content."""
 
 import gc
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from urllib.parse import quote
 
 import msgspec
@@ -14,15 +14,12 @@ from msgspec.structs import replace
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax import bounds
-from reasoner.syntax.decoding import as_utf8, gunzipped, is_zip, too_large
+from reasoner.syntax.decoding import as_utf8, too_large
 from reasoner.syntax.detection import detect, is_rule_markup, refuse_other_files
 from reasoner.syntax.formats import Format
 from reasoner.syntax.mending import mended
 from reasoner.syntax.misspellings import names_in, note_misspellings
-from reasoner.syntax.rdf.graph import Notes
-
-if TYPE_CHECKING:
-    import rdflib
+from reasoner.syntax.notes import Notes
 
 PathLike = str | os.PathLike[str]
 
@@ -114,12 +111,12 @@ class Draft:
             declared = declared if self.format is Format.MANCHESTER else []
             ontology, notes = self._read(declared) if declared else (self._ontology, self._own_notes)
             del self._text
-        ontology = _with_constraints(ontology, known, notes) if self._may_constrain else ontology
+        ontology = bind_constraints(ontology, known, notes) if self._may_constrain else ontology
         return Document(ontology=ontology, source=self.source, format=self.format, notes=self.notes + notes)
 
 
-def _with_constraints(ontology: owl.Ontology, declared: Iterable[owl.Entity], notes: list[str]) -> owl.Ontology:
-    from reasoner.constraints.annotations import with_constraints
+def bind_constraints(ontology: owl.Ontology, declared: Iterable[owl.Entity], notes: list[str]) -> owl.Ontology:
+    from reasoner.syntax.constraint_annotations import with_constraints
 
     return with_constraints(ontology, declared, notes)
 
@@ -128,7 +125,7 @@ def plain_owl(ontology: owl.Ontology) -> owl.Ontology:
     """With its constraints as the annotations that stand for them in a file."""
     if not any(isinstance(axiom, owl.ConstraintAxiom) for axiom in ontology.axioms):
         return ontology
-    from reasoner.constraints.annotations import as_annotations
+    from reasoner.syntax.constraint_annotations import as_annotations
 
     return as_annotations(ontology)
 
@@ -150,65 +147,6 @@ def file_content(path: PathLike) -> bytes:
 def address_of(name: str) -> str:
     """The base for a file's relative IRIs. It says nothing of where the file lies on this machine."""
     return "file:///" + quote(name.lstrip("/"), errors="replace")
-
-
-def read(
-    path: PathLike, *, declared: Iterable[owl.Entity] = (), logical_only: bool = False, as_conclusion: bool = False
-) -> Document:
-    """One file, without its imports. `declared` gives the kinds of names that the file uses and doesn't declare.
-
-    `logical_only` permits skipping annotations. With `as_conclusion`, an undeclared property is never an annotation.
-    """
-    options: dict[str, Any] = {"declared": declared, "logical_only": logical_only, "as_conclusion": as_conclusion}
-    return read_bytes(file_content(path), str(path), **options)
-
-
-def read_bytes(
-    data: bytes,
-    name: str,
-    *,
-    declared: Iterable[owl.Entity] = (),
-    logical_only: bool = False,
-    as_conclusion: bool = False,
-    base: str = "",
-    format: Format | None = None,
-) -> Document:
-    """As `read`. A zip gives its main ontology. `format` overrides detection."""
-    if len(data) > bounds.MAX_FILE_BYTES:
-        raise too_large(name, "the file is", bounds.MAX_FILE_BYTES)
-    if is_zip(data):
-        from reasoner.syntax.closure import load_bytes
-
-        closure = load_bytes({name: data}, declared=declared, logical_only=logical_only)
-        first, *others = closure.documents
-        if others:
-            first.notes.append(f"Only this ontology was read, of the {len(others) + 1} in the zip.")
-        return first
-    with without_collection():
-        base = base or address_of(os.path.basename(name))
-        draft = Draft(gunzipped(data, name), name, base, logical_only=logical_only, format=format)
-        del data
-        document = draft.finish(declared, as_conclusion=as_conclusion)
-    document.path = os.path.basename(name)
-    return document
-
-
-def read_graph(
-    graph: "rdflib.Graph",
-    *,
-    declared: Iterable[owl.Entity] = (),
-    logical_only: bool = False,
-    as_conclusion: bool = False,
-) -> Document:
-    """As `read`, from an rdflib graph."""
-    from reasoner.syntax.rdf.reading import survey_rdflib, to_ontology
-
-    notes, declared = Notes(), list(declared)
-    survey = survey_rdflib(graph, notes)
-    ontology = to_ontology(survey, "graph", notes, declared, logical_only=logical_only, as_conclusion=as_conclusion)
-    texts = notes.texts()
-    ontology = _with_constraints(ontology, declared, texts)
-    return Document(ontology=ontology, source="graph", format=Format.TURTLE, notes=texts)
 
 
 def write(ontology: owl.Ontology, format: Format, losses: list[str] | None = None) -> bytes:

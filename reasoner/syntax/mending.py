@@ -12,7 +12,8 @@ from msgspec.structs import replace
 
 from reasoner import owl
 from reasoner.syntax.formats import Format
-from reasoner.syntax.rdf.graph import LANGUAGE, Notes, mended_iri, mended_literal
+from reasoner.syntax.notes import Notes
+from reasoner.syntax.rdf.graph import LANGUAGE, mended_iri, mended_literal
 
 V = TypeVar("V", bound=owl.Value)
 

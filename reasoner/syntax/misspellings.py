@@ -7,8 +7,8 @@ from functools import lru_cache
 
 from reasoner import owl
 from reasoner.owl.vocabulary import OWL, RDF, RDFS, XSD
-from reasoner.syntax.rdf import terms as t
-from reasoner.syntax.rdf.graph import Notes
+from reasoner.syntax import rdf_terms as t
+from reasoner.syntax.notes import Notes
 
 _PREFIXES = {RDF: "rdf", RDFS: "rdfs", OWL: "owl", XSD: "xsd"}
 _WORDS = {

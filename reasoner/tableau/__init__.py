@@ -2,6 +2,6 @@
 
 from reasoner.tableau.knowledge import Knowledge
 from reasoner.tableau.questions import MEMBER, Claim, Tableau
-from reasoner.tableau.search import Outcome
+from reasoner.tableau.search import ModelStatus
 
-__all__ = ["MEMBER", "Claim", "Knowledge", "Outcome", "Tableau"]
+__all__ = ["MEMBER", "Claim", "Knowledge", "ModelStatus", "Tableau"]

@@ -11,8 +11,7 @@ from operator import is_
 from reasoner.clauses.program import Atom
 from reasoner.clauses.roles import Role
 from reasoner.tableau.graph import Graph
-from reasoner.tableau.knowledge import Pattern
-from reasoner.tableau.nodes import Node
+from reasoner.tableau.nodes import Node, Pattern
 
 
 class Blocking:

@@ -7,12 +7,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from reasoner.clauses.program import Atom, Limit
+from reasoner.clauses.program import Atom, Limit, Need
 from reasoner.clauses.roles import Role
 
 if TYPE_CHECKING:
-    from reasoner.tableau.knowledge import Pattern
-    from reasoner.tableau.numbers import Point
+    from reasoner.tableau.numeric_facts import Point
 
 Reasons = int
 Choice = tuple[tuple[Atom, ...], Reasons] | Limit
@@ -21,6 +20,19 @@ Choice = tuple[tuple[Atom, ...], Reasons] | Limit
 class Clash(Exception):
     def __init__(self, reasons: Reasons) -> None:
         self.reasons = reasons
+
+
+class Pattern:
+    """A node whose demands are met below it, but for `counted` and `witnessed`, in which its parent takes part."""
+
+    __slots__ = ("counted", "label", "sent", "upward", "witnessed")
+
+    def __init__(self, label: frozenset[Atom], counted: set[Limit], witnessed: set[Need]) -> None:
+        self.label = label
+        self.counted = counted
+        self.witnessed = witnessed
+        self.upward = 0  # the letters along which its parent is a neighbour
+        self.sent: dict[Role, frozenset[Atom]] = {}
 
 
 class Node:

@@ -6,7 +6,7 @@ opposite bound. Once the numbers fit, each constraint that they make true is dec
 told that it is false.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from functools import cached_property, lru_cache
 from math import inf
 from typing import NamedTuple
@@ -16,14 +16,12 @@ from reasoner.clauses.program import Atom
 from reasoner.constraints.formulas import AllOf, Comparison, Formula, Not, Number, compare, holds, leaves, variables_of
 from reasoner.constraints.solver import Solution, Solver, Undecided
 from reasoner.datatypes.numbers import NUMBERS
-from reasoner.tableau.graph import Graph
-from reasoner.tableau.knowledge import Knowledge
+from reasoner.tableau.closures import Closures
 from reasoner.tableau.nodes import Clash, Node, Reasons
-from reasoner.tableau.numeric_facts import Fact, NumericFacts, Range, places_for
+from reasoner.tableau.numeric_facts import Fact, NumericFacts, Point, Range, places_for
 
 MOST_REFUSED_NUMBERS = 60
 _MOST_POINTS_KEPT = 10_000
-Point = dict[int, Number]
 
 
 class Situation(NamedTuple):
@@ -37,7 +35,7 @@ class Situation(NamedTuple):
 class Numbers:
     """Shared by the tableaux of one program."""
 
-    def __init__(self, knowledge: Knowledge) -> None:
+    def __init__(self, knowledge: Closures) -> None:
         self.knowledge, self.program = knowledge, knowledge.program
         self.facts = NumericFacts(self.program, knowledge.closure, knowledge.contradiction)
         self.arithmetic, self.tests = self.facts.arithmetic, self.facts.arithmetic.tests
@@ -50,7 +48,7 @@ class Numbers:
     def _solver(self) -> Solver:
         return Solver(self.knowledge.budget)
 
-    def next_atom(self, graph: Graph, node: Node) -> Atom | None:
+    def next_atom(self, node: Node, ban: Callable[[Node, Atom, Reasons], None]) -> Atom | None:
         """The atom to decide on next, or None if the node's numbers are in order. Raises `Clash`."""
         label, actual = node.atoms(), self._actual_counts(node)
         is_unchanged = node.numbers and node.numbers[1] is label and node.numbers[0].items() >= actual.items()
@@ -70,9 +68,9 @@ class Numbers:
         missing = self.true_at(point) - label
         for atom in missing:
             if (reasons := self._why_not(node, atom)) is not None:
-                graph.ban(node, atom, reasons)
+                ban(node, atom, reasons)
         if not missing.isdisjoint(node.banned):
-            return self.next_atom(graph, node)
+            return self.next_atom(node, ban)
         if not missing:
             node.numbers = point, label
             return None

@@ -10,7 +10,7 @@ from reasoner.clauses.arithmetic import Arithmetic
 from reasoner.clauses.concepts import BOTTOM, TOP
 from reasoner.clauses.data import DataRestriction
 from reasoner.clauses.program import Atom, Limit, Need, Program
-from reasoner.constraints.formulas import AllOf, AnyOf, Comparison, Formula, Not, Whole, compare
+from reasoner.constraints.formulas import AllOf, AnyOf, Comparison, Formula, Not, Number, Whole, compare
 from reasoner.datatypes import EVERYTHING, ValueSet
 from reasoner.datatypes.numbers import DECIMAL, INTEGER, NUMBERS, kind_of
 from reasoner.datatypes.steps import BEFORE, Step
@@ -18,6 +18,8 @@ from reasoner.datatypes.steps import BEFORE, Step
 # Atoms for bounds are made as they are needed. Those for data values lie just below zero.
 _FIRST_ATOM = -(2**40)
 _MOST_ROLES_TO_COMBINE = 8
+
+Point = dict[int, Number]
 
 
 class Fact(NamedTuple):

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from reasoner.clauses.program import Atom, Finding
 from reasoner.tableau.graph import Checkpoint
-from reasoner.tableau.knowledge import Knowledge, Pattern
-from reasoner.tableau.nodes import Clash, Node, Reasons
-from reasoner.tableau.search import FIRST, Move, Outcome, Search, finding_of
+from reasoner.tableau.knowledge import Knowledge
+from reasoner.tableau.nodes import Clash, Node, Pattern, Reasons
+from reasoner.tableau.search import FIRST, ModelStatus, Move, Search, finding_of
 
 # An individual's atom, or MEMBER for the one that a question adds, and an atom said of it.
 Claim = tuple[Atom, Atom]
@@ -48,7 +48,7 @@ class Tableau(Search):
 
     def complete(self) -> bool:
         """Finishes a model of the individuals, on which later questions will build."""
-        if self._search() is not Outcome.MODEL:
+        if self._search() is not ModelStatus.MODEL:
             return False
         self.blocking.harvest(self.graph.nodes)
         self._fixed = len(self.decisions)
@@ -61,15 +61,15 @@ class Tableau(Search):
 
     def try_member(
         self, atoms: Iterable[Atom], doubts: Sequence[Atom] = (), forbidden: Iterable[Claim] = ()
-    ) -> tuple[Outcome, Finding | None]:
+    ) -> tuple[ModelStatus, Finding | None]:
         """Looks for a model with a member of `atoms` that has as few of `doubts` as it can."""
         start = self.graph.checkpoint()
-        outcome, finding = Outcome.NO_MODEL, None
+        outcome, finding = ModelStatus.NO_MODEL, None
         if nodes := self._assume(atoms, forbidden):
             outcome = self._search({nodes[MEMBER]: doubts} if doubts else {})
-            if outcome in (Outcome.MODEL, Outcome.PROVED):
+            if outcome in (ModelStatus.MODEL, ModelStatus.PROVED):
                 finding = finding_of(nodes[MEMBER])
-            if outcome is Outcome.MODEL:
+            if outcome is ModelStatus.MODEL:
                 self.blocking.harvest(self.graph.nodes[start.node_count :])
                 self.numbers_of_member = (nodes[MEMBER].current()[0].numbers or ({}, None))[0]
         self._roll_back(start)
@@ -89,7 +89,7 @@ class Tableau(Search):
             doubts: dict[Node, list[Atom]] = {}
             for individual, atom in claims:
                 doubts.setdefault(nodes[individual], []).append(atom)
-            if self._search(doubts, foremost=len(doubts) if at_once else 0, to_the_end=True) is Outcome.MODEL:
+            if self._search(doubts, foremost=len(doubts) if at_once else 0, to_the_end=True) is ModelStatus.MODEL:
                 individual_of = {nodes[individual]: individual for individual, _ in claims}
                 found = {}
                 for individual, atom in claims:
@@ -124,7 +124,7 @@ class Tableau(Search):
             return None
         return nodes
 
-    def try_individuals(self, doubts: Mapping[Atom, Sequence[Atom]]) -> tuple[Outcome, dict[Atom, Finding]]:
+    def try_individuals(self, doubts: Mapping[Atom, Sequence[Atom]]) -> tuple[ModelStatus, dict[Atom, Finding]]:
         """The same for individuals. The first doubt of the first is always settled."""
         graph = self.graph
         start = graph.checkpoint()

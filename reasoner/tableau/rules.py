@@ -12,9 +12,9 @@ from reasoner import owl
 from reasoner.clauses.concepts import TOP
 from reasoner.clauses.program import Rule
 from reasoner.datatypes import Unsupported, value_of
-from reasoner.rules.builtins import solve
-from reasoner.rules.errors import Runaway
-from reasoner.rules.safety import individual_arguments
+from reasoner.swrl.builtins import solve
+from reasoner.swrl.errors import Runaway
+from reasoner.swrl.safety import individual_arguments
 from reasoner.tableau.graph import Graph
 from reasoner.tableau.named import has_value, named_nodes, possible_values
 from reasoner.tableau.nodes import Clash, Node, Reasons

@@ -20,7 +20,7 @@ from reasoner.tableau.nodes import Clash, Node, Reasons
 FIRST = -1  # the rank of a node that a question is about
 
 
-class Outcome(Enum):
+class ModelStatus(Enum):
     MODEL = auto()
     NO_MODEL = auto()
     # No model extends the decisions already made for the individuals. Others might allow one.
@@ -63,7 +63,7 @@ class Search:
 
     def _search(
         self, doubts: Mapping[Node, Sequence[Atom]] | None = None, *, foremost: int = 1, to_the_end: bool = False
-    ) -> Outcome:
+    ) -> ModelStatus:
         graph = self.graph
         self._doubts = doubts or {}
         self._foremost, self._foremost_done = list(self._doubts)[:foremost], 0
@@ -76,16 +76,16 @@ class Search:
                 if due:
                     self._take_opposites(due)
                     if not to_the_end and len(self.decisions) == self._fixed and self._all_doubts_proved():
-                        return Outcome.PROVED
+                        return ModelStatus.PROVED
                 self._propagate()
                 while self._step():
                     self._propagate()
-                return Outcome.MODEL
+                return ModelStatus.MODEL
             except Clash as clash:
                 level = clash.reasons.bit_length() - 1
                 if level < self._fixed:
                     self._blame = clash.reasons
-                    return Outcome.NEEDS_FREEDOM if clash.reasons else Outcome.NO_MODEL
+                    return ModelStatus.NEEDS_FREEDOM if clash.reasons else ModelStatus.NO_MODEL
                 due = [_Refutation(level, self.decisions[level], clash.reasons ^ (1 << level))]
                 self._jump_back(level)
                 # A later refutation that doesn't rest on what was just undone needn't be found again.
@@ -212,7 +212,7 @@ class Search:
             for atom in atoms:
                 self._decide(Move.ADD, node, atom)
             self._fixed = len(atoms)
-            if self._search() is Outcome.MODEL:
+            if self._search() is ModelStatus.MODEL:
                 self.blocking.harvest(graph.nodes)
                 self.blocking.offer(node, label)
                 return None
@@ -277,7 +277,7 @@ class Search:
             assert numbers
             if node.alive and node.active and not node.has_work() and numbers.arithmetic.marker in node.label:
                 self.knowledge.budget.check()
-                if (atom := numbers.next_atom(graph, node)) is not None:
+                if (atom := numbers.next_atom(node, graph.ban)) is not None:
                     has_decided = True
                     self._decide(Move.ADD, node, atom)
                     self._propagate()

@@ -10,8 +10,8 @@ from msgspec import structs
 
 from reasoner import Reasoner, owl
 from reasoner.distributed import SealedReasoner
+from reasoner.rules.horn.patterns import Link, Pattern
 from reasoner.rules.materialisation import Materialisation
-from reasoner.rules.patterns import Link, Pattern
 from tests.generators.data_values import datatype
 from tests.generators.random_cases import INCONSISTENT, Case, Question
 from tests.generators.random_dl import BOOLEAN, CHAINS, DATA_AXIOMS, HORN, STYLES, Generator, Style

@@ -6,7 +6,7 @@ import clingo
 
 from reasoner import owl
 from reasoner.owl.rules import is_off
-from reasoner.rules.patterns import Link, Pattern
+from reasoner.rules.horn.patterns import Link, Pattern
 from reasoner.rules.sets import placed_in
 
 CLASSES = [owl.Class(f"urn:c{n}") for n in range(4)]

@@ -6,8 +6,8 @@ from packages_app.content.lines import Line
 from packages_app.reading.terms.names import WikiNames
 from reasoner import owl
 from reasoner.errors import InputError
-from reasoner.rules.errors import UnsafeRule
-from reasoner.rules.safety import plan
+from reasoner.swrl.errors import UnsafeRule
+from reasoner.swrl.safety import plan
 from reasoner.syntax.manchester import render_text
 
 

@@ -25,7 +25,7 @@ from packages_app.sparql import asking
 from packages_app.storage.write_lock import write_lock
 from reasoner import owl
 from reasoner.limits import Limits
-from reasoner.rules.patterns import Link, Pattern
+from reasoner.rules.horn.patterns import Link, Pattern
 from reasoner.services.results import GapKind
 from reasoner.sparql.queries import with_full_iris
 from reasoner.syntax import manchester

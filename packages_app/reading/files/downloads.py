@@ -22,7 +22,7 @@ from reasoner.syntax import Format
 from reasoner.syntax.catalogs import CATALOG, Catalog, write_catalog
 from reasoner.syntax.declaring import declared_for
 from reasoner.syntax.functional import read_axiom
-from reasoner.syntax.rdf.terms import NODE
+from reasoner.syntax.rdf_terms import NODE
 from reasoner.syntax.saving import packed
 from reasoner.syntax.shelves import File, MemoryShelf
 

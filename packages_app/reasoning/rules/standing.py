@@ -15,9 +15,9 @@ from reasoner import owl
 from reasoner.limits import Limits
 from reasoner.ranking import is_ranking
 from reasoner.rules.demands import unmet
+from reasoner.rules.horn.patterns import Pattern
 from reasoner.rules.horn.terms import StandIn
 from reasoner.rules.materialisation import Materialisation
-from reasoner.rules.patterns import Pattern
 from reasoner.services.results import Gap, GapKind
 from reasoner.sparql import read_query
 from reasoner.syntax.functional import read_axiom, write_axiom

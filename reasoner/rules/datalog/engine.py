@@ -17,7 +17,7 @@ from reasoner.limits import Budget
 from reasoner.rules.datalog.joins import Join, JoinWriter
 from reasoner.rules.datalog.program import Atom, Domain, Predicate, Row, Rule
 from reasoner.rules.datalog.relations import STATED, Relation
-from reasoner.rules.errors import Runaway
+from reasoner.swrl.errors import Runaway
 
 MOST_FACTS_OF_A_PREDICATE = 2_000_000
 MOST_STEPS_OF_A_JOIN = 50_000_000

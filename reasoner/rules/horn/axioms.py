@@ -8,7 +8,6 @@ from reasoner import owl
 from reasoner.datatypes import Unsupported
 from reasoner.owl.rules import is_off
 from reasoner.rules.datalog.program import Atom, Call, Rule
-from reasoner.rules.errors import UnsafeRule
 from reasoner.rules.horn.expressions import Body, RuleWriter, X, Y, Z, edge, named, touched_by
 from reasoner.rules.horn.vocabulary import (
     DIFFERENT,
@@ -19,7 +18,8 @@ from reasoner.rules.horn.vocabulary import (
     Helper,
     members_of,
 )
-from reasoner.rules.safety import plan, variables
+from reasoner.swrl.errors import UnsafeRule
+from reasoner.swrl.safety import plan, variables
 
 _FEW_DISJOINT_CLASSES = 12
 

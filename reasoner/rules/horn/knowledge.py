@@ -9,10 +9,10 @@ from reasoner.datatypes import Unsupported
 from reasoner.rules.datalog.program import Atom, Predicate, Row, Rule
 from reasoner.rules.horn.axioms import translate
 from reasoner.rules.horn.facts import split_facts
+from reasoner.rules.horn.patterns import Pattern, translate_pattern
 from reasoner.rules.horn.strictness import StrictAxioms
 from reasoner.rules.horn.terms import Terms
 from reasoner.rules.horn.vocabulary import Open
-from reasoner.rules.patterns import Pattern, translate_pattern
 
 
 class Changed(NamedTuple):

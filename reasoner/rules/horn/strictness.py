@@ -6,7 +6,7 @@ from itertools import filterfalse
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_ID
 from reasoner.ranking import is_ranking, weaken
-from reasoner.rules.patterns import Pattern
+from reasoner.rules.horn.patterns import Pattern
 
 _DIGEST_LENGTH = 24
 

@@ -9,10 +9,10 @@ from reasoner import owl
 from reasoner.datatypes import Unsupported, ValueSet, value_of, value_set
 from reasoner.datatypes.strings import STRINGS
 from reasoner.owl.vocabulary import XSD_STRING
-from reasoner.rules.builtins import solve
 from reasoner.rules.datalog.program import Row
-from reasoner.rules.errors import Runaway
 from reasoner.rules.horn.vocabulary import DISTINCT, IS_DEEPEST, IS_NAMED, BuiltIn, InRange, StandIns
+from reasoner.swrl.builtins import solve
+from reasoner.swrl.errors import Runaway
 
 MOST_GENERATIONS_OF_VALUES = 1_000
 MOST_NEW_VALUES = 1_000_000

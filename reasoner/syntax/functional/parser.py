@@ -8,8 +8,8 @@ from operator import length_hint
 from typing import Any, TypeVar
 
 from reasoner.owl import MAX_NESTING, Annotation, AnonymousIndividual, FacetRestriction, Literal
+from reasoner.places import error_at, excerpt
 from reasoner.syntax.functional.grammar import CONSTRUCTORS, NAMED, TAKES_BLANK_NODES, TAKES_LITERALS, Arity, Slot, Sort
-from reasoner.syntax.places import error_at, excerpt
 
 T = TypeVar("T")
 Next = Callable[[], str]

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 
 from reasoner.owl import Entity, Literal, Ontology
 from reasoner.owl.vocabulary import STANDARD_PREFIXES
+from reasoner.places import excerpt
 from reasoner.syntax.functional.grammar import Sort
 from reasoner.syntax.functional.parser import END, Next, Parser, Unexpected, expected, parse, require
-from reasoner.syntax.places import excerpt
 
 BUILT_IN_PREFIXES = {**STANDARD_PREFIXES, "xml": "http://www.w3.org/XML/1998/namespace"}
 

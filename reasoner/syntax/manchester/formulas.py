@@ -4,6 +4,7 @@ from typing import TypeVar
 
 from reasoner import owl
 from reasoner.constraints import parser
+from reasoner.places import excerpt
 from reasoner.syntax.manchester.display import iris_in
 from reasoner.syntax.manchester.exact import ExactPrinter
 from reasoner.syntax.manchester.keywords import KIND_IN_WORDS
@@ -12,7 +13,6 @@ from reasoner.syntax.manchester.scope import NamesScope, unquote
 from reasoner.syntax.manchester.terms import TermParser
 from reasoner.syntax.manchester.tokens import Tokens
 from reasoner.syntax.names import Names
-from reasoner.syntax.places import excerpt
 
 A = TypeVar("A", bound=owl.ConstraintAxiom)
 

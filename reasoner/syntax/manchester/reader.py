@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from reasoner import owl
 from reasoner.owl.vocabulary import OWL, SWRLB
+from reasoner.places import excerpt
 from reasoner.syntax.functional.reader import BUILT_IN_PREFIXES, unescape
 from reasoner.syntax.manchester.frames import Frame, FrameParser, turned_round
 from reasoner.syntax.manchester.keywords import (
@@ -20,7 +21,6 @@ from reasoner.syntax.manchester.keywords import (
 from reasoner.syntax.manchester.scope import BUILT_IN_BY_NAME, Meanings, Scope, built_in_kinds, unquote
 from reasoner.syntax.manchester.tokens import END, Tokens, is_literal, is_name
 from reasoner.syntax.names import COMMON_PREFIXES, Term
-from reasoner.syntax.places import excerpt
 
 # The OWL API writes frames for these when a rule compares individuals.
 _NOT_PROPERTIES = frozenset({owl.ObjectProperty(OWL + "sameAs"), owl.ObjectProperty(OWL + "differentFrom")})

@@ -7,11 +7,11 @@ from functools import cached_property
 from reasoner import owl
 from reasoner.owl import vocabulary
 from reasoner.owl.vocabulary import OWL, RDF, SWRLB, XSD
+from reasoner.places import excerpt
 from reasoner.syntax.functional import stored
 from reasoner.syntax.manchester.keywords import VARIABLE_NAMESPACE, Kind
 from reasoner.syntax.manchester.tokens import WORD, is_name
 from reasoner.syntax.names import Names, Term, closest, compact, expand, local_name
-from reasoner.syntax.places import excerpt
 
 # The terms that a name may mean. One in an earlier group is preferred to any in a later one.
 Meanings = list[list[Term]]

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import WIKINT
+from reasoner.places import excerpt
 from reasoner.syntax.functional.grammar import CONSTRUCTORS, NAMED, TAKES_LITERALS, Sort
 from reasoner.syntax.functional.parser import Next, Parser, Unexpected
 from reasoner.syntax.manchester.expressions import AFTER_A_PROPERTY
@@ -26,7 +27,6 @@ from reasoner.syntax.manchester.keywords import (
 from reasoner.syntax.manchester.scope import NamesScope, quote
 from reasoner.syntax.manchester.tokens import END, Tokens, is_literal, is_name
 from reasoner.syntax.names import Names
-from reasoner.syntax.places import excerpt
 
 T = TypeVar("T")
 
@@ -84,7 +84,7 @@ class StatementParser(FrameParser):
         is_spelled = isinstance(value, owl.Annotation | owl.AnnotationAssertion) and WIKINT in value.property.iri
         if not is_spelled and not isinstance(value, owl.ConstraintAxiom):
             return value
-        from reasoner.constraints.annotations import unbound
+        from reasoner.syntax.constraint_annotations import unbound
         from reasoner.syntax.manchester import formulas
 
         axiom = value if isinstance(value, owl.ConstraintAxiom) else unbound(value)

@@ -6,11 +6,11 @@ from typing import TypeVar
 
 from reasoner import owl
 from reasoner.errors import InputError
+from reasoner.places import excerpt
 from reasoner.syntax.manchester.keywords import HEADINGS, KIND_IN_WORDS, OPERATORS, Kind
 from reasoner.syntax.manchester.scope import Scope, quote, unquote
 from reasoner.syntax.manchester.tokens import END, QUOTED, STRING, WORD, Tokens, bare_literal, is_literal, is_name
 from reasoner.syntax.names import Term
-from reasoner.syntax.places import excerpt
 
 T = TypeVar("T")
 E = TypeVar("E", bound=owl.Entity)

@@ -4,8 +4,8 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
+from reasoner.places import excerpt
 from reasoner.syntax.obo.vocabulary import CHARACTERISTICS, SCOPES
-from reasoner.syntax.places import excerpt
 
 Qualifiers = tuple[tuple[str, str], ...]
 Note = Callable[[str], None]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from reasoner import owl
 from reasoner.owl.vocabulary import OWL_DEPRECATED
+from reasoner.places import excerpt
 from reasoner.syntax.obo.clauses import TRUTH_TAGS, Clause, Malformed, Note
 from reasoner.syntax.obo.names import Names
 from reasoner.syntax.obo.vocabulary import (
@@ -17,7 +18,6 @@ from reasoner.syntax.obo.vocabulary import (
     TRUE,
     property_of,
 )
-from reasoner.syntax.places import excerpt
 
 _PROPERTY_PAIRS: dict[str, Callable[..., owl.Axiom]] = {
     "is_a": owl.SubObjectPropertyOf,

@@ -8,12 +8,12 @@ from urllib.parse import urljoin
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL
+from reasoner.places import excerpt
 from reasoner.syntax.obo.clauses import Clause, Malformed, Note, parse_in_header, parse_in_stanza
 from reasoner.syntax.obo.copies import plain_copies
 from reasoner.syntax.obo.mapping import Mapping, through_view
 from reasoner.syntax.obo.names import Names, is_iri
 from reasoner.syntax.obo.vocabulary import VIEW_RELATION, property_of
-from reasoner.syntax.places import excerpt
 
 _STANZA = re.compile(r"\n[ \t]*+\[([^\]\n]*+)\][ \t]*+(?=[!\n]|\Z)")
 _LINE = r"[ \t]*+([^\s!][^:\n]*+:?)[ \t]*+(.*+)"

@@ -9,8 +9,8 @@ from urllib.parse import urljoin
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import RDF_LANG_STRING, RDF_PLAIN_LITERAL, STANDARD_PREFIXES, XSD
+from reasoner.places import excerpt
 from reasoner.syntax.owlxml.elements import BUILDERS, OLDER_NAMES, Builder, Malformed, element_name
-from reasoner.syntax.places import excerpt
 from reasoner.syntax.safe_xml import SafeXml
 
 Attributes = dict[str, str]

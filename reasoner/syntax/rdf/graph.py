@@ -6,6 +6,7 @@ from unicodedata import normalize
 from urllib.parse import quote
 
 from reasoner.owl import Literal
+from reasoner.syntax.notes import Notes
 
 Node = str | int
 Term = str | int | Literal
@@ -44,23 +45,6 @@ class Graph:
 
     def labels(self) -> dict[int, str]:
         return {node: label for label, node in self._labelled.items()}
-
-
-class Notes:
-    """Gathers remarks of one kind into one note, which gives the first case and the count."""
-
-    def __init__(self) -> None:
-        self._cases: dict[str, tuple[str, int]] = {}
-
-    def add(self, kind: str, case: str) -> None:
-        first, count = self._cases.get(kind, (case, 0))
-        self._cases[kind] = first, count + 1
-
-    def texts(self) -> list[str]:
-        return [
-            f"{kind}: {first[:300]}" + (f", and {count - 1:,} more." if count > 1 else ".")
-            for kind, (first, count) in self._cases.items()
-        ]
 
 
 def escaped_iri(iri: str) -> str:

@@ -7,7 +7,7 @@ from functools import cached_property
 from reasoner import owl
 from reasoner.owl import Literal
 from reasoner.owl import vocabulary as v
-from reasoner.syntax.rdf import terms as t
+from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf.graph import Edge, Node, Term
 
 OBJECT, DATA, ANNOTATION, DATATYPE, CLASS = 1, 2, 4, 8, 16

@@ -9,7 +9,7 @@ from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import XSD_STRING
-from reasoner.syntax.rdf import terms as t
+from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf.graph import escaped_iri
 from reasoner.syntax.rdf.outline import Block, blank_label
 from reasoner.syntax.rdf.write_expressions import Item, fingerprint

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from reasoner import owl
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import OWL, RDFS_LABEL
-from reasoner.syntax.rdf import terms as t
+from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf.write_axioms import Descriptions
 from reasoner.syntax.rdf.write_expressions import Item, Property, fingerprint
 

@@ -11,7 +11,8 @@ from reasoner.owl import Literal
 from reasoner.syntax import bounds
 from reasoner.syntax.detection import NotAnOntology
 from reasoner.syntax.formats import Format
-from reasoner.syntax.rdf.graph import Graph, Notes, Term, escaped_iri, has_scheme, mended_iri, mended_language
+from reasoner.syntax.notes import Notes
+from reasoner.syntax.rdf.graph import Graph, Term, escaped_iri, has_scheme, mended_iri, mended_language
 
 _POSITION = re.compile(r"^Parser error (?:at|between) line \d+[^:]*: ")
 _JSON_STRING = re.compile(rb'"(?>(?:[^"\\]++|\\.)*)"?', re.DOTALL)

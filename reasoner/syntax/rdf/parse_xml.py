@@ -9,9 +9,10 @@ from typing import Any
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import RDF, RDF_LANG_STRING, XSD_STRING
 from reasoner.syntax import bounds
-from reasoner.syntax.rdf.graph import Graph, Node, Notes, Term, has_scheme, mended_iri, mended_language, resolve
-from reasoner.syntax.rdf.terms import FIRST, NIL, REST, TYPE
+from reasoner.syntax.notes import Notes
+from reasoner.syntax.rdf.graph import Graph, Node, Term, has_scheme, mended_iri, mended_language, resolve
 from reasoner.syntax.rdf.xml_literal import XmlLiteral
+from reasoner.syntax.rdf_terms import FIRST, NIL, REST, TYPE
 from reasoner.syntax.safe_xml import SafeXml
 
 _XML = "http://www.w3.org/XML/1998/namespace "

@@ -8,8 +8,9 @@ from reasoner.errors import InputError
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import RDF, XSD
 from reasoner.syntax import bounds
-from reasoner.syntax.rdf import terms as t
-from reasoner.syntax.rdf.graph import Edge, Node, Notes, Term
+from reasoner.syntax import rdf_terms as t
+from reasoner.syntax.notes import Notes
+from reasoner.syntax.rdf.graph import Edge, Node, Term
 from reasoner.syntax.rdf.kinds import DATA, OBJECT, Kinds
 
 _COUNT = re.compile(r"\s*\+?([0-9]{1,100})(?:\.0*)?\s*")

@@ -9,9 +9,10 @@ from msgspec.structs import replace
 from reasoner import owl
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import RDFS_LABEL, WIKINT
+from reasoner.syntax import rdf_terms as t
+from reasoner.syntax.notes import Notes
 from reasoner.syntax.rdf import spellings
-from reasoner.syntax.rdf import terms as t
-from reasoner.syntax.rdf.graph import Edge, Graph, Node, Notes, Statement, Term
+from reasoner.syntax.rdf.graph import Edge, Graph, Node, Statement, Term
 from reasoner.syntax.rdf.kinds import ANNOTATION, DATA, OBJECT, Kinds
 from reasoner.syntax.rdf.read_expressions import ExpressionReader, Unreadable
 from reasoner.syntax.rdf.read_statements import StatementReader

@@ -5,8 +5,9 @@ from collections.abc import Callable
 from reasoner import owl
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import OWL_NOTHING, OWL_THING, RDF_PLAIN_LITERAL
-from reasoner.syntax.rdf import terms as t
-from reasoner.syntax.rdf.graph import Node, Notes, Term
+from reasoner.syntax import rdf_terms as t
+from reasoner.syntax.notes import Notes
+from reasoner.syntax.rdf.graph import Node, Term
 from reasoner.syntax.rdf.kinds import ANNOTATION, DATA, OBJECT, PROPERTY
 from reasoner.syntax.rdf.read_expressions import ExpressionReader, Unreadable
 

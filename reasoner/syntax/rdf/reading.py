@@ -9,8 +9,9 @@ from reasoner.owl import Literal
 from reasoner.owl.vocabulary import XSD_STRING
 from reasoner.syntax.formats import Format
 from reasoner.syntax.misspellings import note_misspellings
+from reasoner.syntax.notes import Notes
 from reasoner.syntax.rdf.blanks import name_blanks_by_content
-from reasoner.syntax.rdf.graph import Graph, Notes, Term, mended_iri
+from reasoner.syntax.rdf.graph import Graph, Term, mended_iri
 from reasoner.syntax.rdf.read_ontology import OntologyReader, Survey
 from reasoner.syntax.rdf.unread import unread_logic
 

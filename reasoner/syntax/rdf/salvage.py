@@ -3,8 +3,8 @@
 from contextlib import suppress
 
 from reasoner import owl
+from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf import spellings
-from reasoner.syntax.rdf import terms as t
 from reasoner.syntax.rdf.graph import Node, Statement, Term
 from reasoner.syntax.rdf.kinds import ANNOTATION, OBJECT
 from reasoner.syntax.rdf.read_expressions import OUTSIDE_DL, WRONG_KIND, ExpressionReader, Unreadable

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 from msgspec.structs import replace
 
 from reasoner import owl
-from reasoner.syntax.rdf import terms as t
+from reasoner.syntax import rdf_terms as t
+from reasoner.syntax.notes import Notes
 from reasoner.syntax.rdf.blanks import name_blanks_by_content, rename_blanks
-from reasoner.syntax.rdf.graph import Graph, Notes, Term
+from reasoner.syntax.rdf.graph import Graph, Term
 from reasoner.syntax.rdf.kinds import BITS, DATATYPE, PROPERTY, kinds_of
 from reasoner.syntax.rdf.read_ontology import OntologyReader, Survey
 from reasoner.syntax.rdf.spellings import is_spelling

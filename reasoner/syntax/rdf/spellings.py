@@ -6,7 +6,7 @@ takes effect only while its axiom is there: deleting `A DisjointWith B` also end
 
 from reasoner import owl
 from reasoner.owl.vocabulary import OWL, OWL_DEPRECATED
-from reasoner.syntax.rdf import terms as t
+from reasoner.syntax import rdf_terms as t
 
 _MARK = "urn:wikint:spelling:"
 # The file has this triple as well as the standard one.

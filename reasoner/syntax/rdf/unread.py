@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 from reasoner import owl
 from reasoner.owl.vocabulary import BUILT_IN_ANNOTATION_PROPERTIES, OWL, OWL_NOTHING, OWL_THING
+from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.misspellings import meant_by
-from reasoner.syntax.rdf import terms as t
 from reasoner.syntax.rdf.kinds import ANNOTATION, PROPERTY, kinds_of
 from reasoner.syntax.rdf.spellings import is_spelling
 

@@ -6,8 +6,8 @@ from itertools import pairwise
 from typing import Any
 
 from reasoner import owl
+from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf import spellings
-from reasoner.syntax.rdf import terms as t
 from reasoner.syntax.rdf.read_ontology import annotation_order
 from reasoner.syntax.rdf.write_expressions import (
     Item,

@@ -7,7 +7,7 @@ from typing import Any, TypeAlias
 from reasoner import owl
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import XSD
-from reasoner.syntax.rdf import terms as t
+from reasoner.syntax import rdf_terms as t
 
 # A `str` is an IRI, or `_:` and a label. A list is a blank node given by its properties. A tuple is an RDF list.
 Item: TypeAlias = "str | Literal | list[Property] | tuple[Item, ...]"

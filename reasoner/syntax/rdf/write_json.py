@@ -11,8 +11,8 @@ from reasoner.owl.vocabulary import XSD_STRING
 from reasoner.syntax.rdf.graph import escaped_iri
 from reasoner.syntax.rdf.outline import Block, blank_label
 from reasoner.syntax.rdf.prefixes import shortener, usable_prefixes
-from reasoner.syntax.rdf.terms import TYPE
 from reasoner.syntax.rdf.write_expressions import Item, Property
+from reasoner.syntax.rdf_terms import TYPE
 
 _LOCAL = re.compile(r"[\w.-]+")
 

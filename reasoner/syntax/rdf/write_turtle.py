@@ -10,8 +10,8 @@ from reasoner.syntax.rdf.graph import escaped_iri
 from reasoner.syntax.rdf.lines import quoted
 from reasoner.syntax.rdf.outline import Block, blank_label
 from reasoner.syntax.rdf.prefixes import shortener, usable_prefixes
-from reasoner.syntax.rdf.terms import TYPE
 from reasoner.syntax.rdf.write_expressions import Item, Property
+from reasoner.syntax.rdf_terms import TYPE
 
 _LETTER = "A-Za-z0-9_\u00c0-\u00d6\u00d8-\u00f6\u00f8-\u02ff"
 _LOCAL = re.compile(f"(?:[{_LETTER}](?:[{_LETTER}.-]*[{_LETTER}-])?)?")

@@ -7,7 +7,7 @@ from functools import cache
 
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import OWL, RDF, RDFS, XSD_STRING
-from reasoner.syntax.rdf import terms as t
+from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf.graph import escaped_iri
 from reasoner.syntax.rdf.outline import Block, blank_label
 from reasoner.syntax.rdf.prefixes import made_up_prefix, usable_prefixes

@@ -15,8 +15,8 @@ from packages_app.reasoning.inferences.parents import classification_now
 from packages_app.reasoning.loading import loader
 from packages_app.reasoning.questions import class_query
 from reasoner import owl
-from reasoner.constraints.annotations import as_annotation
 from reasoner.services import results
+from reasoner.syntax.constraint_annotations import as_annotation
 from reasoner.syntax.functional import write_axiom
 from tests.generators import pairs, splitting
 from tests.generators.rewording import with_constraints

@@ -3,8 +3,8 @@
 import pytest
 
 from reasoner import Answer, Limits, Reasoner, owl, syntax
+from reasoner.rules.horn.patterns import Pattern
 from reasoner.rules.materialisation import Materialisation
-from reasoner.rules.patterns import Pattern
 from tests.support.wiki import document, iri
 
 DECLARED = "Declaration(ObjectProperty(:r)) Declaration(DataProperty(:d))"

@@ -4,8 +4,8 @@ import pytest
 
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import SWRLB, XSD
-from reasoner.rules.builtins import solve
-from reasoner.rules.errors import Runaway
+from reasoner.swrl.builtins import solve
+from reasoner.swrl.errors import Runaway
 
 
 def literal(given):

@@ -5,9 +5,9 @@ import pytest
 from reasoner import Limits, Reasoner, owl, syntax
 from reasoner.errors import InputError
 from reasoner.rules.demands import unmet
+from reasoner.rules.horn.patterns import Pattern
 from reasoner.rules.horn.terms import StandIn
 from reasoner.rules.materialisation import Materialisation, materialise
-from reasoner.rules.patterns import Pattern
 from reasoner.rules.sets import set_of, switched
 from reasoner.sparql import read_query
 from reasoner.sparql.entailment import Entailer

@@ -15,8 +15,8 @@ from reasoner.owl import (
     SameIndividualAtom,
     Variable,
 )
-from reasoner.rules.builtins import BUILT_INS
-from reasoner.rules.errors import UnsafeRule
+from reasoner.swrl.builtins import BUILT_INS
+from reasoner.swrl.errors import UnsafeRule
 
 
 def individual_arguments(atom: Atom) -> tuple[IndividualArgument, ...]:

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from reasoner.rules.builtins.values import MAX_CHARACTERS, WrongType, too_many_characters
-from reasoner.rules.errors import Runaway
+from reasoner.swrl.builtins.values import MAX_CHARACTERS, WrongType, too_many_characters
+from reasoner.swrl.errors import Runaway
 
 if TYPE_CHECKING:
     import regex

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from reasoner.rules.builtins.signatures import composite, test
-from reasoner.rules.builtins.values import WrongType, order, same
+from reasoner.swrl.builtins.signatures import composite, test
+from reasoner.swrl.builtins.values import WrongType, order, same
 
 
 def _negation(value: Any) -> bool:

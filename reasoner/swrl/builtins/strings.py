@@ -5,9 +5,9 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from reasoner.rules.builtins import patterns
-from reasoner.rules.builtins.signatures import BuiltIn, function, test
-from reasoner.rules.builtins.values import double, text, write
+from reasoner.swrl.builtins import patterns
+from reasoner.swrl.builtins.signatures import BuiltIn, function, test
+from reasoner.swrl.builtins.values import double, text, write
 
 
 def _on_texts(compute: Callable[..., Any]) -> Callable[..., Any]:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import SWRLB
-from reasoner.rules.builtins import arithmetic, comparisons, dates, strings, uris
-from reasoner.rules.builtins.signatures import BuiltIn
-from reasoner.rules.builtins.values import WrongType, read, same, write
+from reasoner.swrl.builtins import arithmetic, comparisons, dates, strings, uris
+from reasoner.swrl.builtins.signatures import BuiltIn
+from reasoner.swrl.builtins.values import WrongType, read, same, write
 
 BUILT_INS: dict[str, BuiltIn] = {
     SWRLB + name: built_in

@@ -10,8 +10,8 @@ from reasoner import owl
 from reasoner.constraints import parser
 from reasoner.constraints.value_lists import read_values, unquoted
 from reasoner.errors import InputError
+from reasoner.places import excerpt
 from reasoner.syntax.names import OntologyNames, expand, local_name
-from reasoner.syntax.places import excerpt
 
 _ON_CLASSES = {kind.ANNOTATION: kind for kind in (owl.Constraint, owl.Values)}
 PROPERTIES = frozenset([*_ON_CLASSES, owl.GlobalConstraint.ANNOTATION])

@@ -11,15 +11,15 @@ from functools import lru_cache
 from typing import Any
 
 from reasoner.datatypes import KNOWN_DATATYPES, Unsupported, value_of
+from reasoner.datatypes.decimals import spell_decimal
 from reasoner.datatypes.numbers import DATATYPES as EXACT_DATATYPES
 from reasoner.datatypes.strings import DATATYPES as STRING_DATATYPES
 from reasoner.datatypes.tagged import text_and_tag
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import OWL, RDF_LANG_STRING, RDF_PLAIN_LITERAL, XSD, XSD_BOOLEAN, XSD_INTEGER
-from reasoner.rules.builtins import calendar
-from reasoner.rules.builtins.calendar import Duration, Moment
-from reasoner.rules.builtins.decimals import spell_decimal
-from reasoner.rules.errors import Runaway
+from reasoner.swrl.builtins import calendar
+from reasoner.swrl.builtins.calendar import Duration, Moment
+from reasoner.swrl.errors import Runaway
 
 MAX_DIGITS = 1000
 MAX_CHARACTERS = 100_000

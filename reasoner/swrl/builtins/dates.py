@@ -6,12 +6,12 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
+from reasoner.datatypes.decimals import as_decimal
 from reasoner.datatypes.instants import NO_OFFSET, ZONE, offset_of
-from reasoner.rules.builtins.arithmetic import half_up
-from reasoner.rules.builtins.calendar import DAY, Duration, Moment, midnight
-from reasoner.rules.builtins.decimals import as_decimal
-from reasoner.rules.builtins.signatures import BuiltIn, composite, function
-from reasoner.rules.builtins.values import Exact, WrongType, exact, text, whole
+from reasoner.swrl.builtins.arithmetic import half_up
+from reasoner.swrl.builtins.calendar import DAY, Duration, Moment, midnight
+from reasoner.swrl.builtins.signatures import BuiltIn, composite, function
+from reasoner.swrl.builtins.values import Exact, WrongType, exact, text, whole
 
 _MONTHS, _SECONDS = "yearMonthDuration", "dayTimeDuration"
 

@@ -4,8 +4,8 @@ import re
 from typing import Any
 from urllib.parse import urljoin
 
-from reasoner.rules.builtins.signatures import composite, function
-from reasoner.rules.builtins.values import Uri, WrongType, is_number, text, whole
+from reasoner.swrl.builtins.signatures import composite, function
+from reasoner.swrl.builtins.values import Uri, WrongType, is_number, text, whole
 
 # RFC 3986, appendix B, with the port taken off the authority.
 _PARTS = re.compile(

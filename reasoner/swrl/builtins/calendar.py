@@ -5,10 +5,10 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from reasoner.datatypes import value_of
+from reasoner.datatypes.decimals import spell_decimal
 from reasoner.datatypes.instants import MAX_OFFSET, NO_OFFSET
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import XSD
-from reasoner.rules.builtins.decimals import spell_decimal
 
 DAY = 86_400
 _DAYS_IN_400_YEARS = 146_097

@@ -7,9 +7,9 @@ from fractions import Fraction
 from functools import partial, reduce
 from typing import Any
 
-from reasoner.rules.builtins.decimals import as_decimal
-from reasoner.rules.builtins.signatures import BuiltIn, function
-from reasoner.rules.builtins.values import (
+from reasoner.datatypes.decimals import as_decimal
+from reasoner.swrl.builtins.signatures import BuiltIn, function
+from reasoner.swrl.builtins.values import (
     MAX_DIGITS,
     Single,
     WrongType,
