@@ -2,10 +2,12 @@
 
 import inspect
 import os
+import re
 from argparse import ArgumentParser, _SubParsersAction
 from enum import Enum
 from importlib import import_module
 from pathlib import Path
+from typing import is_typeddict
 
 import msgspec
 from django.urls import URLResolver, get_resolver
@@ -15,7 +17,20 @@ from packages_app.api.tools import TOOLS
 from wikint.cli import COMMANDS
 
 PINNED = Path(__file__).with_name("public.txt")
-LIBRARY = ["reasoner", "reasoner.owl", "reasoner.owlready", "reasoner.syntax", "reasoner.syntax.manchester"]
+ROOT = Path(__file__).parents[2]
+# The public names of each module, where they aren't its `__all__`.
+LIBRARY = {
+    "reasoner": None,
+    "reasoner.datatypes": None,
+    "reasoner.errors": ["InputError"],
+    "reasoner.owl": None,
+    "reasoner.owl.vocabulary": ["OBO", "OBO_IN_OWL", "OWL", "RDF", "RDFS", "SKOS", "SWRL", "SWRLB", "WIKINT", "XSD"],
+    "reasoner.owlready": None,
+    "reasoner.syntax": None,
+    "reasoner.syntax.manchester": None,
+    "reasoner.syntax.names": ["Names", "OntologyNames", "Term", "compact", "expand", "local_name"],
+    "wikint.client": None,
+}
 
 
 def of_command(name, parser):
@@ -62,18 +77,19 @@ def of_callable(name, function):
 
 def library():
     for module in map(import_module, LIBRARY):
-        for short in module.__all__:
+        for short in LIBRARY[module.__name__] or module.__all__:
             name, value = f"{module.__name__}.{short}", getattr(module, short)
             yield f"library {name}"
-            if inspect.isfunction(value):
+            if inspect.isfunction(inspect.unwrap(value)):
                 yield from of_callable(name, value)
             elif inspect.isclass(value):
                 fields = getattr(value, "__struct_fields__", None) or getattr(value, "_fields", ())
+                fields = value.__annotations__ if is_typeddict(value) else fields
                 yield from (
                     f"library {name}.{field}" for field in (value.__members__ if issubclass(value, Enum) else fields)
                 )
                 for member, each in inspect.getmembers(value, inspect.isroutine):
-                    is_ours = getattr(each, "__module__", None) and each.__module__.startswith("reasoner")
+                    is_ours = getattr(each, "__module__", None) and each.__module__.startswith(("reasoner", "wikint"))
                     if is_ours and (member[0] != "_" or member == "__init__"):
                         yield from of_callable(f"{name}.{member}", each)
 
@@ -86,3 +102,13 @@ def test_nothing_public_is_taken_away_and_all_of_it_is_pinned():
         PINNED.write_text("".join(f"{line}\n" for line in sorted(pinned)), encoding="utf-8")
     assert sorted(pinned - present) == [], "programs written against a release rely on these"
     assert sorted(present - pinned) == [], "run: make reference"
+
+
+def test_whatever_the_manual_and_the_examples_import_is_pinned():
+    files = [ROOT / "README.md", *ROOT.glob("docs/*.md"), *ROOT.glob("examples/*.py")]
+    text = "\n".join(file.read_text(encoding="utf-8") for file in files)
+    imports = re.findall(r"from ((?:reasoner|wikint)[\w.]*) import ([\w, ]+)", text)
+    offered = {f"{module}.{name.split()[0]}" for module, names in imports for name in names.split(",")}
+    assert "wikint.client.Client" in offered
+    pinned = set(PINNED.read_text(encoding="utf-8").splitlines())
+    assert sorted(name for name in offered - LIBRARY.keys() if f"library {name}" not in pinned) == []
