@@ -5,8 +5,9 @@ from pathlib import Path
 
 from benchmarks.support import timed
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import checked_save
-from packages_app.actions.commit.changes import PageEdit
+from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.plans import Plan
 from packages_app.actions.jobs import dispatch, jobs
 from packages_app.jobs import waits
 from packages_app.models import Job, Kind, Package, PageVersion
@@ -59,7 +60,7 @@ def edits(name: str) -> tuple[float, float]:
     package, saves, wholes = Gate.system().package(name), [], []
     for edit in random_edits(package, 50):
         started = time.perf_counter()
-        number = checked_save.save(Gate.system(), [edit], "", force=True)
+        number = pipeline.save(Gate.system(), Plan.of([edit]), force=True).change
         saves.append(time.perf_counter() - started)
         while not loader.classifications_of(package).filter(ready=True, at__gte=number).exists():
             time.sleep(0.005)

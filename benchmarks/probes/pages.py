@@ -8,7 +8,7 @@ from django.test.utils import CaptureQueriesContext
 from benchmarks.probes.loading import random_classes, random_edits
 from benchmarks.support import timed
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import checked_save
+from packages_app.actions.commit import precheck
 from packages_app.reading.terms.terms import describe
 from packages_app.web.common.addresses import address
 
@@ -38,4 +38,4 @@ def reading(name: str) -> dict[str, tuple[float, int]]:
 
 def checks(name: str) -> float:
     edits = random_edits(Gate.system().package(name), SAMPLE)
-    return statistics.median(timed(partial(checked_save.check, Gate.system(), [edit])) for edit in edits)
+    return statistics.median(timed(partial(precheck.check, Gate.system(), [edit])) for edit in edits)

@@ -3,7 +3,8 @@ from django.contrib.auth.models import User
 from benchmarks.probes.loading import classify, random_edits
 from benchmarks.support import median_seconds, timed
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import checked_save
+from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.plans import Plan
 from packages_app.models import PageVersion
 from packages_app.reasoning.loading import loader
 from packages_app.reasoning.proposals import reviews
@@ -15,7 +16,7 @@ def review(name: str) -> tuple[float, float, int]:
     whole, gate = timed(lambda: classify(name)), Gate.of(User.objects.get(username="admin"))
     before = PageVersion.objects.count()
     gate.work_in(None)
-    checked_save.save(gate, random_edits(gate.package(name), 20), "Twenty pages", force=True)
+    pipeline.save(gate, Plan.of(random_edits(gate.package(name), 20), "Twenty pages"), force=True)
     assert gate.proposal
     number = gate.proposal.pk
 

@@ -22,7 +22,7 @@ from packages_app.reading.pages.scripts import current_version, first_lines
 from packages_app.reading.terms.names import WikiNames
 from packages_app.web.common.addresses import term_address
 from packages_app.web.common.fields import terms_named
-from packages_app.web.common.views import number, parameter, posted, refusals_shown, view
+from packages_app.web.common.views import number, parameter, posted, refusals_shown, report_save, view
 from packages_app.web.proposals.workspace import after_proposing, proposable
 from reasoner import owl
 from reasoner.errors import InputError
@@ -73,7 +73,7 @@ def describe(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
     form = _form(request, kind, Description(iri).take(shown), names)
     if form.is_valid():
         with refusals_shown(form):
-            iri = _save(gate, package, iri, version or None, kind, form.cleaned_data)
+            iri = _save(request, gate, package, iri, version or None, kind, form.cleaned_data)
             return after_proposing(request, gate) if gate.proposal else redirect(term_address(package, iri))
     context = {"form": form, "kind": kind, "label": iri and names.term(iri).label, "version": version or ""}
     return render(request, "events/describe.html", context | {"section": "events"})
@@ -97,7 +97,9 @@ def _form(request: HttpRequest, kind: str, page: Description, names: WikiNames) 
     return form
 
 
-def _save(gate: Gate, package: Package, iri: str, version: int | None, kind: str, given: dict[str, Any]) -> str:
+def _save(
+    request: HttpRequest, gate: Gate, package: Package, iri: str, version: int | None, kind: str, given: dict[str, Any]
+) -> str:
     said: list[tuple[str, owl.AnnotationValue]] = [(v.SHARED, _TRUE)] if given["shared"] else []
     said += [] if kind == "rule" else [(v.KIND, owl.Literal(kind))]
     for prop in _PROPERTIES[kind]:
@@ -123,5 +125,5 @@ def _save(gate: Gate, package: Package, iri: str, version: int | None, kind: str
         elif (bare := owl.without_annotations(line)) in new:
             new[new.index(bare)] = line
     revision = page_edit.revised(opened, [*lines, *new], WikiNames(gate, package, editing=True))
-    page_edit.save_revision(gate, revision, f"Describe the {kind}")
+    report_save(request, page_edit.save_revision(gate, revision, f"Describe the {kind}"))
     return iri

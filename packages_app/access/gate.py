@@ -65,10 +65,6 @@ class Gate:
         # While it is `proposing`, edits go to `proposal`, or start one, and pages look as that would leave them.
         self.proposing = False
         self.proposal: Topic | None = None
-        # Warnings about what was saved, for whoever saved it.
-        self.remarks: list[str] = []
-        # The changes that were saved without a finished check, each with a notice that says so and why.
-        self.unchecked: dict[int, str] = {}
 
     @classmethod
     def of(cls, user: Any) -> Self:

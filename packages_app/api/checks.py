@@ -6,9 +6,9 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import checked_save
-from packages_app.actions.commit.checked_save import Plan
+from packages_app.actions.commit import pipeline, precheck
 from packages_app.actions.commit.drafts import combined
+from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages.page_edit import preview
 from packages_app.api import shapes
 from packages_app.reasoning.checks import edit_check
@@ -42,9 +42,9 @@ class Check(msgspec.Struct):
 
 def dry_run(gate: Gate, plan: Plan) -> Check:
     edits = combined(plan.edits())
-    diffs = preview(gate, edits, plan.options, MOST_PAGES)
-    found = checked_save.check(gate, edits, plan.kind, plan.options)
-    shown = check_of(gate, found, checked_save.breaches(gate, edits, found, plan.kind))
+    diffs = preview(gate, Plan.of(edits, plan.summary, plan.operation, plan.options), MOST_PAGES)
+    found = precheck.check(gate, edits, plan.operation, plan.options)
+    shown = check_of(gate, found, precheck.breaches(gate, edits, found, plan.operation))
     shown.pages = list(map(shapes.difference_of, diffs))
     return shown
 
@@ -66,9 +66,7 @@ def check_of(gate: Gate, found: edit_check.Check, breaches: list[Breach]) -> Che
             ]
         gaps += shapes.gaps_of(outcome.gaps, outcome.names)
     gaps = [f"the check stopped when {found.why_unfinished}"] * (not found.finished) + gaps
-    conflict = (
-        edit_check.in_words(found, checked_save.conflict_of(gate, found).argument) if found.new_conflict else None
-    )
+    conflict = edit_check.in_words(found, precheck.conflict_of(gate, found).argument) if found.new_conflict else None
     return Check(conflict, findings, broken_rules(breaches), found.finished, list(dict.fromkeys(gaps)))
 
 
@@ -86,4 +84,4 @@ DryRun = Annotated[bool, Meta(description="Only tell what it would do.")]
 def carry_out(gate: Gate, plan: Plan, force: bool, only_tell: bool) -> CheckedChange:
     if only_tell:
         return CheckedChange(None, check=dry_run(gate, plan))
-    return CheckedChange(*msgspec.structs.astuple(shapes.changed(gate, checked_save.carry_out(gate, plan, force))))
+    return CheckedChange(*msgspec.structs.astuple(shapes.changed(pipeline.save(gate, plan, force))))

@@ -8,6 +8,7 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
+from packages_app.actions.commit.results import SaveResult
 from packages_app.api.paging import Paged
 from packages_app.content.axiom_ids import axiom_iri
 from packages_app.content.lines import Identifier, Imports, Line, Prefix, standard_text
@@ -174,16 +175,13 @@ def change_of(change: ChangeView) -> Change:
     return Change(change.number, change.kind, *people, change.time, change.summary, change.page_count, pages)
 
 
-def changed(gate: Gate, number: int | None) -> Changed:
-    if gate.proposing:
-        return Changed(None, gate.proposal.pk if gate.proposal and number else None)
-    return Changed(number, None, *cautions(gate))
+def changed(result: SaveResult) -> Changed:
+    return Changed(result.change, result.proposal, *cautions(result))
 
 
-def cautions(gate: Gate) -> tuple[list[str], str | None]:
-    """The `warnings` and the `unchecked` of what was just saved."""
-    notices = list(gate.unchecked.values())
-    return [*gate.remarks, *notices], " ".join(notices) or None
+def cautions(result: SaveResult) -> tuple[list[str], str | None]:
+    """The `warnings` and the `unchecked` of what was saved."""
+    return [*result.warnings, *filter(None, [result.unchecked])], result.unchecked
 
 
 def gaps_of(gaps: Iterable[ShownGap], names: Names) -> list[str]:

@@ -33,7 +33,7 @@ def test_linked_files_come_in_as_packages_and_go_out_as_they_came(corpus, path, 
         each.path: said(each.ontology) for each in before.documents
     }
     for closure in (before, after):
-        assert file_update.apply_update(gate, file_update.plan_update(gate, imported.package, closure)) is None
+        assert file_update.apply_update(gate, file_update.plan_update(gate, imported.package, closure)).number is None
 
 
 def built(path, prefixes=None):

@@ -7,7 +7,7 @@ import pytest
 
 from events_app.actions import discovering
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import checked_save
+from packages_app.actions.commit import pipeline
 from packages_app.actions.files.file_import import import_files
 from packages_app.actions.pages.page_edit import save_page
 from packages_app.actions.terms import refactoring
@@ -72,7 +72,10 @@ def test_a_rule_is_checked_when_saved(clinic):
             described(site, "new", annotations)
     described(site, "new", 'wikint:needs State, wikint:gives B, wikint:does "structure link p -> q"')
     opened = read_script(gate(site.ada), site.package, iri("clinic:new"))
-    assert save_page(gate(site.ada), site.package, iri("clinic:new"), opened.text, opened.version) == opened.version
+    assert (
+        save_page(gate(site.ada), site.package, iri("clinic:new"), opened.text, opened.version).version
+        == opened.version
+    )
 
 
 def test_renaming_and_hiding_see_into_the_text(clinic):
@@ -82,7 +85,7 @@ def test_renaming_and_hiding_see_into_the_text(clinic):
     assert "does" in script(site.ada, site.package, "clinic:new")
     assert "does" not in script(site.stranger, site.package, "clinic:new")
     ada = gate(site.ada)
-    checked_save.carry_out(ada, refactoring.renaming(ada, site.package, iri("clinic:A"), iri("clinic:Z")))
+    pipeline.save(ada, refactoring.renaming(ada, site.package, iri("clinic:A"), iri("clinic:Z")))
     event = site.post(Id="1")
     assert event["values"]["Z"] == 1 and f"(eve): <{iri('clinic:A')}>" in event["story"]
 

@@ -3,13 +3,15 @@
 import random
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Options, PageEdit, apply
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.plans import Options
 from packages_app.content.home_pages import place
 from packages_app.content.lines import Identifier, Imports
 from packages_app.models import PACKAGE_PAGE, Package
 from reasoner import Limits, Reasoner, owl
 from reasoner.ranking import can_be_ranked, ranking
 from tests.generators.random_dl import CHAINS, HORN, NAMESPACE, STYLES, Generator, Style
+from tests.support.writes import apply
 
 SPARSE = {"classes": (8, 12), "roles": (3, 5), "individuals": (4, 4), "inverses": 0.2}
 # With many terms and few nominals, so that modules and islands are proper parts.

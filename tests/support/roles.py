@@ -100,7 +100,7 @@ class World:
         self.upgrade = borrowing_jobs.start_upgrade_preview(boss, self.zoo, "zoo.elsewhere", None).pk
         worker.run_job(str(self.upgrade))
         Job.objects.filter(pk=self.upgrade).update(user=self.me)
-        self.release = release_create.make_release(boss, boss.ontology("farm"), release_create.Proposed("1"))
+        self.release = release_create.make_release(boss, boss.ontology("farm"), release_create.Proposed("1")).release
         SavedQuery.objects.create(package=self.zoo, name="old", text="ASK {}", author=self.boss)
         self.rule = house_rules.add_rule(boss, self.zoo, "report", "duplicate_label")
         self.proposal = propose(self.boss, self.zoo, "zoo:Fox", 'Annotations: rdfs:comment "Sly."')

@@ -55,7 +55,7 @@ def edit(user, package, term, old="", new="", summary=""):
     script = read_script(gate(user), package, iri(term))
     assert old in script.text
     text = script.text.replace(old, new) if old else f"{script.text}\n{new}"
-    return save_page(gate(user), package, iri(term), text, script.version, summary, force=True)
+    return save_page(gate(user), package, iri(term), text, script.version, summary, force=True).version
 
 
 def propose(user, package, term, new, old="", into=None):

@@ -74,9 +74,9 @@ def update(arguments: Namespace) -> int:
         print("Nothing was changed. Settle the clashes with --prefer wiki or --prefer file.", file=sys.stderr)
         return CLASH
     if not arguments.dry_run:
-        number = file_update.apply_update(gate, plan, preference)
-        print("Nothing changed." if number is None else f"Applied as change {number}.")
-        for notice in gate.unchecked.values():
+        result = file_update.apply_update(gate, plan, preference)
+        print("Nothing changed." if result.change is None else f"Applied as change {result.change}.")
+        for notice in result.notices:
             print(notice, file=sys.stderr)
     return 0
 

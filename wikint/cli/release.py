@@ -24,12 +24,12 @@ def run(arguments: Namespace) -> int:
     proposed = Proposed(arguments.release, arguments.pattern, arguments.description, arguments.despite_conflicts)
     ontology = prepare_release(gate, find_origin(gate, arguments.name, whole=True), proposed)
     try:
-        release = make_release(gate, ontology, proposed)
+        release, warnings = make_release(gate, ontology, proposed)
     except CheckFailed as failure:
         print(failure, file=sys.stderr)
         return CONFLICT
-    for remark in gate.remarks:
-        print(f"A house rule warns: {remark}", file=sys.stderr)
+    for warning in warnings:
+        print(f"A house rule warns: {warning}", file=sys.stderr)
     if not release.complete:
         print("The check for conflicts was incomplete. The Reasoner page says why.", file=sys.stderr)
     print(release.version_iri)

@@ -11,8 +11,8 @@ import msgspec
 
 from packages_app.access.gate import Gate
 from packages_app.actions.borrowing import extracts
-from packages_app.actions.commit import flags
 from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.federation import module_fetch
 from packages_app.actions.jobs.dispatch import LONG, start
 from packages_app.errors import Invalid, NotFound
@@ -51,8 +51,8 @@ def start_upgrade(gate: Gate, preview: uuid.UUID | str) -> Job:
     return start(gate, UPGRADE, LONG, require_editable(gate, job.package), job.parameters | {"at": at})
 
 
-def _finish(run: Run, number: int | None) -> None:
-    if not run.finish(flags.job_result(number)):
+def _finish(run: Run, result: SaveResult) -> None:
+    if not run.finish(result.for_job()):
         raise Cancelled("the work was cancelled")
 
 

@@ -6,10 +6,14 @@ from urllib.parse import quote
 
 from django.utils import timezone
 
-from packages_app.access.gate import Gate, Viewer
-from packages_app.actions.commit.changes import Options, PageEdit, Progress, apply
+from packages_app.access.gate import Gate
+from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.import_links import import_iri
+from packages_app.actions.commit.plans import Options, Plan, Progress
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import writing
 from packages_app.actions.federation import module_fetch
 from packages_app.content.conventions import DCTERMS
@@ -17,7 +21,7 @@ from packages_app.content.home_pages import place
 from packages_app.content.lines import Identifier, Imports, Line, Prefix, difference
 from packages_app.content.mentions import terms_in
 from packages_app.errors import EditConflict, Forbidden, Invalid
-from packages_app.models import PACKAGE_PAGE, Change, Copy, Import, Package, PageVersion, Release, Role, Visibility
+from packages_app.models import PACKAGE_PAGE, Copy, Import, Package, PageVersion, Release, Role, Visibility
 from packages_app.reading.borrowing.copies import copies_of, releases_of
 from packages_app.reading.terms.terms import describe_in
 from packages_app.reasoning.borrowing.copies import extract_of, whole_of
@@ -30,10 +34,10 @@ SECONDS = 60
 MOST_TERMS = 20_000
 _OPENNESS: list[str] = [Package.Readers.MEMBERS, Package.Readers.LOGGED_IN, Package.Readers.ANYONE]
 
-Done = Callable[[int | None], None]
+Done = Callable[[SaveResult], None]
 
 
-def borrow(gate: Gate, package: Package, source: Package, iris: Collection[str]) -> int | None:
+def borrow(gate: Gate, package: Package, source: Package, iris: Collection[str]) -> SaveResult:
     """Adds the terms to the extract of the source, from the version of it that the extract has."""
     package, source = require_editable(gate, package), gate.readable(source)
     copy = next((each for each in copies_of(gate, package) if each.source == source), None)
@@ -81,7 +85,7 @@ def move_on(gate: Gate, copy: Copy, at: int, release: Release | None, progress: 
     iri = import_iri(source)
     edit = PageEdit(package, PACKAGE_PAGE, [Imports(iri)], _imports_of(gate, package, copy.package))
     options = Options(links={(package.name, iri): source}, on_publish=done)
-    apply(gate, [edit], f"Follow {source.name} as it is edited", Change.Kind.PACKAGE, options)
+    pipeline.save(gate, Plan.of([edit], f"Follow {source.name} as it is edited", Operation.UNPIN, options))
 
 
 def content(
@@ -121,7 +125,7 @@ def _write(
     fields: dict[str, object],
     progress: Progress | None = None,
     done: Done | None = None,
-) -> int | None:
+) -> SaveResult:
     importer, is_new, readers = copy.importer, copy.pk is None, _readers(gate, copy)
     package = _new_package(copy, readers) if is_new else copy.package
     edits, links = edits_toward(package, lines), {}
@@ -130,7 +134,7 @@ def _write(
         edits.append(PageEdit(importer, PACKAGE_PAGE, [Imports(_iri_for(copy))], replaced))
         links[importer.name, _iri_for(copy)] = package
 
-    def finish(number: int | None) -> None:
+    def finish(result: SaveResult) -> None:
         require_editable(Gate(gate.viewer), importer)
         if is_new:
             # A link that never held: it keeps the source's hidden terms hidden in the copy, also those hidden later.
@@ -143,19 +147,15 @@ def _write(
         Copy.objects.filter(pk=copy.pk).update(at=fields.pop("at", copy.at), **fields)
         Package.objects.filter(pk=package.pk).update(readers=readers)
         if done:
-            done(number)
+            done(result)
 
-    # The borrower is the author, but may neither see all that is copied nor write to the copy.
-    copier = Gate(Viewer(gate.user, system=True))
     vouched = {*terms_in(*lines), *(edit.term for edit in edits)}
-    options = Options(
-        [package] * is_new, links, vouched=vouched, check_later=True, progress=progress, on_publish=finish
-    )
-    if (number := apply(copier, edits, summary, Change.Kind.IMPORT, options)) is None:
+    options = Options([package] * is_new, links, vouched=vouched, progress=progress, on_publish=finish)
+    result = pipeline.save(gate, Plan.of(edits, summary, Operation.BORROW, options))
+    if result.change is None:
         with writing(gate):
-            finish(None)
-    gate.unchecked |= copier.unchecked
-    return number
+            finish(result)
+    return result
 
 
 def _lendable(gate: Gate, source: Package, at: int) -> list[int]:

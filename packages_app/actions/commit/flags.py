@@ -5,6 +5,8 @@ from collections.abc import Collection, Iterable
 from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
+from packages_app.access.graph import PackageGraph
+from packages_app.actions.commit.results import CheckState
 from packages_app.actions.commit.transactions import record
 from packages_app.actions.jobs import dispatch
 from packages_app.models import Change, Flag, Job, Package, key_of
@@ -16,13 +18,14 @@ OVERTAKEN = "another change was saved during its check"
 CHECKED_AFTERWARDS = "a change of this kind is checked after it is saved"
 
 
-def after_check(gate: Gate, check: Check, seen: int, number: int) -> None:
-    """Runs as change `number` is published, while the gate still knows the packages as they were just before.
+def after_check(gate: Gate, check: Check, seen: int, change: Change, graph: PackageGraph) -> tuple[CheckState, str]:
+    """Runs as the change is published. `graph` has the packages as they were just before.
 
     `seen` is the newest change that the check can have taken into account.
     """
-    edits, graph = check.what_if.edits, gate.graph
-    change, edited = Change.objects.get(number=number), {edit.package.pk: edit.package for edit in edits}
+    edits = check.what_if.edits
+    assert change.number is not None
+    number, edited = change.number, {edit.package.pk: edit.package for edit in edits}
     pages = [(edit.package.pk, key_of(edit.term)) for edit in edits]
     for within, effects in check.raw.items():
         _settle(within, effects, number)
@@ -36,33 +39,22 @@ def after_check(gate: Gate, check: Check, seen: int, number: int) -> None:
             record(gate, "saved despite a conflict", package, detail=f"change {number}")
     in_reach = graph.closure(package.pk for package in affected(graph, edited))
     if conflicts:
-        return
+        return CheckState.FORCED, ""
     if not check.finished:
-        leave_unchecked(gate, change, pages, seen, f"its check stopped when {check.why_unfinished}")
-    elif any(graph.packages[pk].logic_changed > seen for pk in in_reach):
-        leave_unchecked(gate, change, pages, seen, OVERTAKEN)
+        return leave_unchecked(gate, change, pages, seen, f"its check stopped when {check.why_unfinished}")
+    if any(graph.packages[pk].logic_changed > seen for pk in in_reach):
+        return leave_unchecked(gate, change, pages, seen, OVERTAKEN)
+    return CheckState.PASSED, ""
 
 
-def leave_unchecked(gate: Gate, change: Change, pages: Collection[tuple[int, int]], seen: int, reason: str) -> None:
-    """Marks the pages, tells the author, and hands the check to a worker."""
-    assert change.number is not None
+def leave_unchecked(
+    gate: Gate, change: Change, pages: Collection[tuple[int, int]], seen: int, reason: str
+) -> tuple[CheckState, str]:
+    """Marks the pages, and hands the check to a worker."""
     flag(change, pages, Flag.State.UNCHECKED, seen=seen, reason=reason)
-    gate.unchecked[change.number] = _notice(change.number, reason)
     for package in sorted({package for package, _ in pages}):
         check_later(gate.graph.packages[package])
-
-
-def job_result(number: int | None) -> dict[str, object]:
-    """For a job that saves, in the transaction that publishes its change."""
-    marked = Flag.objects.filter(change__number=number, state=Flag.State.UNCHECKED).first() if number else None
-    return {"change": number} | ({"unchecked": _notice(number, marked.reason)} if number and marked else {})
-
-
-def _notice(number: int, reason: str) -> str:
-    return (
-        f"Change {number} is saved but unchecked, since {reason}. It may bring a conflict. "
-        "A worker checks it in the background, and flags its pages if it does."
-    )
+    return CheckState.PENDING, reason
 
 
 def flag(change: Change, pages: Iterable[tuple[int, int]], state: str, **fields: object) -> None:

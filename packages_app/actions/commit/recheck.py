@@ -14,7 +14,7 @@ from django.utils import timezone
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
 from packages_app.access.snapshot import current_graph
-from packages_app.actions.commit.changes import PageEdit
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.flags import JOB, check_later, flag, open_conflicts
 from packages_app.actions.commit.transactions import writing
 from packages_app.actions.notices.notice_send import tell_of_conflict

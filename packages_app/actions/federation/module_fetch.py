@@ -38,6 +38,10 @@ def bring_up_to_date(roots: Iterable[int], about: Iterable[owl.Value] | None = (
         _Follower(list(roots), None if about is None else set(map(key_of, terms_in(*about)))).run()
 
 
+def before_check(roots: Iterable[int], about: Iterable[owl.Value], **_: object) -> None:
+    bring_up_to_date(roots, about)
+
+
 def before_job(job: Job) -> None:
     origin, statement = job.package or job.ontology, statement_of(job)
     if origin is not None:

@@ -9,14 +9,18 @@ from django.db.models import F
 
 from packages_app.access.gate import Gate
 from packages_app.access.sites import SiteGate, own_identity
-from packages_app.actions.commit.changes import Options, PageEdit, apply
+from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Options, Plan
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import record
 from packages_app.content.lines import Imports, Line, difference, read_line
 from packages_app.content.mentions import terms_in
 from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, Invalid
 from packages_app.federation import client, messages
-from packages_app.models import PACKAGE_PAGE, Change, Package, PageVersion, PairedSite, StandIn, key_of
+from packages_app.models import PACKAGE_PAGE, Package, PageVersion, PairedSite, StandIn, key_of
 from packages_app.storage.pages import store
 from packages_app.storage.write_lock import tick, write_lock
 from reasoner import owl
@@ -54,14 +58,14 @@ def _stand_in_for(site: PairedSite, number: int) -> Package | None:
 def _create(gate: Gate, site: PairedSite, offer: messages.Offer, package: Package) -> Package:
     package.site, package.read_only, package.sealed = site, True, offer.sealed
 
-    def register(number: int) -> None:
+    def register(_: SaveResult) -> None:
         if _stand_in_for(site, offer.number):
             raise EditConflict("This package was added by somebody else just now.")
         StandIn.objects.create(package=package, number=offer.number, name=storable(offer.name))
         record(gate, "package added from a site", package, detail=site.name)
 
     options = Options(new_packages=[package], on_publish=register)
-    apply(gate, [], f"Add {package.name} from {site.name}", Change.Kind.PACKAGE, options)
+    pipeline.save(gate, Plan.of([], f"Add {package.name} from {site.name}", Operation.CREATE_PACKAGE, options))
     return Gate.system().graph.packages[package.pk]
 
 
@@ -149,23 +153,24 @@ class Update:
         changes = {page: difference(held.get(page, ()), lines) for page, lines in wanted.items()}
         edits = [PageEdit(package, page, added, gone) for page, (added, gone) in changes.items() if added or gone]
 
-        def note(number: int | None) -> None:
+        def note(result: SaveResult) -> None:
             row = StandIn.objects.filter(pk=stand_in.pk, turn=stand_in.turn)
             if not row.update(turn=F("turn") + 1, **fields):
                 raise EditConflict("The package was brought up to date by another process.")
             flags = {name: fields[name] for name in ("whole", "lacks_imports") if name in fields}
             # What follows from a sealed package can change with no page here changing.
             if sealed or package.sealed or any(getattr(stand_in, name) != value for name, value in flags.items()):
-                Package.objects.filter(pk=package.pk).update(sealed=sealed, logic_changed=number or tick())
+                Package.objects.filter(pk=package.pk).update(sealed=sealed, logic_changed=result.change or tick())
 
         options = Options(
             links={(package.name, iri): target for iri, target in links.items()},
             vouched={*changes, *terms_in(*(line for edit in edits for line in edit.add))},
             on_publish=note,
         )
-        if apply(Gate.system(), edits, f"Fetch from {self.site.name}", Change.Kind.IMPORT, options) is None:
+        plan = Plan.of(edits, f"Fetch from {self.site.name}", Operation.FETCH_FROM_SITE, options)
+        if (result := pipeline.save(Gate.system(), plan)).change is None:
             with write_lock():
-                note(None)
+                note(result)
 
 
 def _is_logic(line: Line) -> bool:

@@ -8,7 +8,11 @@ from dataclasses import dataclass, field
 from pathlib import Path, PurePosixPath
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Options, PageEdit, Progress, apply
+from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Options, Plan, Progress
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import check_name
 from packages_app.actions.files.import_supply import Need, declared_on_site, needs_met, settling_edits
 from packages_app.actions.packages.ontologies import list_packages
@@ -112,7 +116,10 @@ class _Import:
         notes = [f"{packages[needs[need]].name} supplies <{need.iri}> to {need.package.name}." for need in needs]
         imported = Imported(packages[documents[0]], list(packages.values()), [*closure.notes(), *notes, *self.notes])
 
-        def finish(number: int) -> None:
+        def finish(result: SaveResult) -> None:
+            number = result.change
+            assert number is not None
+            imported.notes.extend(result.notices)
             if Ontology.objects.filter(name=self.name).exists():
                 raise Invalid(f"The name {self.name} is taken. Choose another.")
             ontology = Ontology.objects.create(name=self.name, owner=gate.user)
@@ -129,7 +136,8 @@ class _Import:
             edits = [edit for document, package in packages.items() for edit in first_edits(package, document)]
             if needs:
                 edits += settling_edits(gate, list(needs), closure.declared())
-            apply(gate, edits, f"Import {PurePosixPath(documents[0].source).name}", Change.Kind.IMPORT, options)
+            summary = f"Import {PurePosixPath(documents[0].source).name}"
+            pipeline.save(gate, Plan.of(edits, summary, Operation.FIRST_IMPORT, options))
         for package in imported.packages:
             package.refresh_from_db()
         return imported

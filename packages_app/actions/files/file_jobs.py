@@ -9,7 +9,6 @@ import msgspec
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import flags
 from packages_app.actions.commit.transactions import record
 from packages_app.actions.files import file_import, file_update, held_files, sheets, url_fetch
 from packages_app.actions.files.file_compare import Preference
@@ -165,7 +164,7 @@ def _update(run: "Run") -> dict[str, int | None]:
         parameters["summary"],
         previewed_at=parameters["at"],
         progress=run.progress,
-        on_publish=lambda number: _finish(run, flags.job_result(number)),
+        on_publish=lambda result: _finish(run, result.for_job()),
     )
     held_files.drop(parameters["preview"])
     return _unless_published(gate)
@@ -198,7 +197,7 @@ def _sheet_import(run: "Run") -> dict[str, int | None]:
         parameters["summary"] or f"Import {parameters['name']}",
         previewed_at=parameters["at"],
         progress=run.progress,
-        on_publish=lambda number: _finish(run, flags.job_result(number)),
+        on_publish=lambda result: _finish(run, result.for_job()),
     )
     held_files.drop(parameters["preview"])
     return _unless_published(gate)
@@ -212,8 +211,8 @@ def _release(run: "Run") -> None:
         run.job.ontology,
         release_create.Proposed(**run.job.parameters),
         run.limits(),
-        lambda release: _finish(
-            run, {"ontology": release.ontology_name, "name": release.name, "warnings": gate.remarks}
+        lambda made: _finish(
+            run, {"ontology": made.release.ontology_name, "name": made.release.name, "warnings": made.warnings}
         ),
     )
 

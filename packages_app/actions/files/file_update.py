@@ -7,8 +7,12 @@ from itertools import islice
 from pathlib import PurePosixPath
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Options, PageEdit, Progress, apply
+from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import check_terms, require_editable
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Options, Plan, Progress
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import writing
 from packages_app.actions.files import file_import
 from packages_app.actions.files.file_compare import Comparison, Lines, Preference, compare_file
@@ -179,32 +183,32 @@ def apply_update(
     *,
     previewed_at: int | None = None,
     progress: Progress | None = None,
-    on_publish: Callable[[int | None], None] | None = None,
-) -> int | None:
-    """The number of the change, or None if the packages already have all that the files bring."""
+    on_publish: Callable[[SaveResult], None] | None = None,
+) -> SaveResult:
+    """There is no change if the packages already have all that the files bring."""
     if preference is None and (count := update.clash_count):
         raise Clashes(f"Pages that the files change were edited otherwise in the wiki ({count}). Choose a side.")
     new = [update.packages[document] for document in update.new_documents]
 
-    def finish(number: int | None) -> None:
-        _note_uploads(update, number)
+    def finish(result: SaveResult) -> None:
+        _note_uploads(update, result.change)
         for ontology in ontologies_led_by(gate, update.target) if new else ():
             if gate.may_manage_ontology(ontology):
                 set_ontology_packages(gate, ontology, [*(gate.graph.packages[pk] for pk in ontology.package_ids), *new])
         if on_publish:
-            on_publish(number)
+            on_publish(result)
 
     since = update.at if previewed_at is None else previewed_at
-    options = Options(new, update.links, unchanged_since=since, check_later=True, progress=progress, on_publish=finish)
+    options = Options(new, update.links, unchanged_since=since, progress=progress, on_publish=finish)
     summary = summary or f"Update from {PurePosixPath(update.closure.documents[0].source).name}"
     with without_collection():
-        number = apply(gate, update.edits(preference), summary, Change.Kind.IMPORT, options)
-    if number is None and not gate.proposing:
+        result = pipeline.save(gate, Plan.of(update.edits(preference), summary, Operation.UPDATE_FROM_FILE, options))
+    if result.change is None and not gate.proposing:
         with writing(gate):
             for comparison in update.comparisons.values():
                 check_updatable(gate, comparison.package)
-            finish(None)
-    return number
+            finish(result)
+    return result
 
 
 def _note_uploads(update: Update, number: int | None) -> None:

@@ -6,14 +6,18 @@ from dataclasses import dataclass
 from django.db.models import Q
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Options, PageEdit, apply
+from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.import_links import package_called
+from packages_app.actions.commit.plans import Options, Plan
+from packages_app.actions.commit.results import SaveResult
 from packages_app.content.home_pages import place
 from packages_app.content.lines import difference, lines_of, ontology_of
 from packages_app.content.mentions import KIND_OF
 from packages_app.errors import Invalid, NotFound, Refusal
-from packages_app.models import Change, Kind, Package, PageVersion
+from packages_app.models import Kind, Package, PageVersion
 from packages_app.reading.terms.entries import entries, term_pages
 from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.pages import store
@@ -62,7 +66,7 @@ def needs_met(gate: Gate, packages: Iterable[Package], closure: syntax.Closure) 
     }
 
 
-def supply_with_package(gate: Gate, package: Package, iri: str, target: Package) -> int | None:
+def supply_with_package(gate: Gate, package: Package, iri: str, target: Package) -> SaveResult:
     """Lets a package of this site stand for the import, whatever its own IRI."""
     need, target = need_of(gate, package, iri), gate.readable(target)
     if target == need.package:
@@ -70,7 +74,7 @@ def supply_with_package(gate: Gate, package: Package, iri: str, target: Package)
     now = store.newest_change()
     edits = settling_edits(gate, [need], declared_in(gate, gate.scope(target).shown))
     options = Options(links={(need.package.name, iri): target}, unchanged_since=now)
-    return apply(gate, edits, f"Supply <{iri}>", Change.Kind.IMPORT, options)
+    return pipeline.save(gate, Plan.of(edits, f"Supply <{iri}>", Operation.SUPPLY_IMPORT, options))
 
 
 def settling_edits(

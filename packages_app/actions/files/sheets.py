@@ -6,9 +6,12 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Options, PageEdit, Progress, apply, dry_run
+from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
-from packages_app.actions.commit.drafts import Draft
+from packages_app.actions.commit.drafts import Draft, PageEdit
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Options, Plan, Progress
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.files.file_update import LINES_A_SAMPLE, PAGES_A_SAMPLE
 from packages_app.actions.terms.creator_notes import declarations, stamps
 from packages_app.actions.terms.new_iris import mint_iris, next_iris, prefix_of
@@ -17,7 +20,7 @@ from packages_app.content.home_pages import place, shared_with
 from packages_app.content.lines import write_line
 from packages_app.content.summary import storable
 from packages_app.errors import Invalid, Refusal
-from packages_app.models import Change, Package, Use, key_of
+from packages_app.models import Package, Use, key_of
 from packages_app.reading.files.sheets import ColumnPreview, SheetChoices, SheetPreview, sight_of
 from packages_app.reading.files.tables import axioms_of
 from packages_app.reading.files.uploads import PackagePreview, PageSample, Preview
@@ -155,7 +158,7 @@ def preview_sheet(gate: Gate, plan: SheetPlan) -> SheetPreview:
     errors, changes, sheet = plan.errors, None, plan.sheet
     if not errors:
         try:
-            changes = _changes(plan, dry_run(gate, plan.edits))
+            changes = _changes(plan, pipeline.dry_run(gate, Plan.of(plan.edits, operation=Operation.IMPORT_SHEET)))
         except Refusal as refusal:
             errors = [str(refusal)]
     columns = []
@@ -201,11 +204,11 @@ def apply_sheet(
     *,
     previewed_at: int | None = None,
     progress: Progress | None = None,
-    on_publish: Callable[[int], None] | None = None,
-) -> int | None:
-    """The number of the one change, or None if the package already says all that the sheet does."""
+    on_publish: Callable[[SaveResult], None] | None = None,
+) -> SaveResult:
+    """One change, or none if the package already says all that the sheet does."""
     if plan.errors:
         raise Invalid(plan.errors[0])
     since = plan.at if previewed_at is None else previewed_at
-    options = Options(unchanged_since=since, check_later=True, progress=progress, on_publish=on_publish)
-    return apply(gate, plan.edits, summary, Change.Kind.EDIT, options)
+    options = Options(unchanged_since=since, progress=progress, on_publish=on_publish)
+    return pipeline.save(gate, Plan.of(plan.edits, summary, Operation.IMPORT_SHEET, options))

@@ -12,7 +12,7 @@ from urllib.parse import unquote, urljoin, urlsplit
 
 from packages_app import http_client
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Progress
+from packages_app.actions.commit.plans import Progress
 from packages_app.errors import Invalid
 from reasoner.syntax import Format, bounds
 

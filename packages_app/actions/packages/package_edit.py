@@ -5,13 +5,17 @@ from typing import Any
 from django.conf import settings
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Options, PageEdit, apply
+from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import WouldBreak, require_editable
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.import_links import import_iri
+from packages_app.actions.commit.plans import Options, Plan
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import check_absolute, check_name, record, writing
 from packages_app.content.lines import Identifier, Imports, Line, Prefix
 from packages_app.errors import Invalid, NotFound
-from packages_app.models import PACKAGE_PAGE, Change, Import, Membership, Package, Role
+from packages_app.models import PACKAGE_PAGE, Import, Membership, Package, Role
 from packages_app.reading.terms.breakage import uses_in
 
 
@@ -27,7 +31,7 @@ def create_package(
     package, header = new_package(name, iri, readers, namespace)
     package.parent = parent
     edits = [PageEdit(package, PACKAGE_PAGE, header)]
-    apply(gate, edits, f"Create {name}", Change.Kind.PACKAGE, Options(new_packages=[package]))
+    pipeline.save(gate, Plan.of(edits, f"Create {name}", Operation.CREATE_PACKAGE, Options(new_packages=[package])))
     return gate.package(name)
 
 
@@ -111,27 +115,27 @@ def _set(gate: Gate, package: Package, action: str, detail: str, **fields: Any) 
     return gate.graph.packages[package.pk]
 
 
-def add_import(gate: Gate, package: Package, target: Package) -> int | None:
-    """Cycles are allowed. Returns the number of the change, or None if the import was already there."""
+def add_import(gate: Gate, package: Package, target: Package) -> SaveResult:
+    """Cycles are allowed. There is no change if the import was already there."""
     with writing(gate):
         package, target = require_editable(gate, package), gate.readable(target)
         if package == target:
             raise Invalid("A package can't import itself.")
         if target.pk in gate.graph.imports(package.pk):
-            return None
+            return SaveResult()
         iri = import_iri(target)
         if any(link.iri == iri and link.target_id is not None for link in gate.graph.links(package.pk)):
             raise Invalid(f"{package.name} already imports another package with the IRI <{iri}>. Remove that first.")
         edits = [PageEdit(package, PACKAGE_PAGE, add=[Imports(iri)])]
-        options = Options(links={(package.name, iri): target}, check_later=True)
-        return apply(gate, edits, f"Import <{iri}>", Change.Kind.PACKAGE, options)
+        options = Options(links={(package.name, iri): target})
+        return pipeline.save(gate, Plan.of(edits, f"Import <{iri}>", Operation.ADD_IMPORT, options))
 
 
-def remove_import(gate: Gate, package: Package, iri: str) -> int | None:
+def remove_import(gate: Gate, package: Package, iri: str) -> SaveResult:
     """`iri` is as `reading.packages.imports_of` gives it. Axioms that use the imported terms stay."""
     with writing(gate):
         package = require_editable(gate, package)
         if not any(link.iri == iri for link in gate.graph.links(package.pk)):
             raise NotFound(f"{package.name} has no such import.")
         edits = [PageEdit(package, PACKAGE_PAGE, remove=[Imports(iri)])]
-        return apply(gate, edits, f"Stop importing <{iri}>", Change.Kind.PACKAGE)
+        return pipeline.save(gate, Plan.of(edits, f"Stop importing <{iri}>", Operation.REMOVE_IMPORT))

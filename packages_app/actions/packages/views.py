@@ -7,9 +7,13 @@ repeat their declarations, labels and definitions for readers who can't read the
 from collections.abc import Collection, Iterable, Sequence
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Options, PageEdit, apply
+from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.import_links import import_iri
+from packages_app.actions.commit.plans import Options, Plan
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.packages.package_edit import new_package
 from packages_app.actions.pages.page_edit import new_iri
@@ -17,7 +21,7 @@ from packages_app.content.lines import Imports, Line, Prefix
 from packages_app.content.mentions import KIND_OF, terms_in
 from packages_app.content.summary import DEFINITIONS, summarise
 from packages_app.errors import Forbidden, Invalid, NotFound
-from packages_app.models import PACKAGE_PAGE, Change, Kind, Package, Role, key_of
+from packages_app.models import PACKAGE_PAGE, Kind, Package, Role, key_of
 from packages_app.reading.pages.pages import own_lines, references
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
@@ -55,12 +59,12 @@ def publish_view(
         edits = [PageEdit(view, PACKAGE_PAGE, header), *(PageEdit(view, term, lines) for term, lines in pages.items())]
         links = {(name, import_iri(source)): source for source in sources}
         options = Options(new_packages=[view], links=links, vouched=_named(pages))
-        apply(gate, edits, f"Publish the view {name}", Change.Kind.PACKAGE, options)
+        pipeline.save(gate, Plan.of(edits, f"Publish the view {name}", Operation.CREATE_PACKAGE, options))
         _record_offers(gate, name, sources, pages)
         return gate.package(name)
 
 
-def offer_terms(gate: Gate, view: Package, terms: Iterable[str]) -> int | None:
+def offer_terms(gate: Gate, view: Package, terms: Iterable[str]) -> SaveResult:
     """Adds terms of the sources to a view. For those already in it, it brings the labels and definitions up to date."""
     with writing(gate):
         view = _editable_view(gate, view)
@@ -73,10 +77,12 @@ def offer_terms(gate: Gate, view: Package, terms: Iterable[str]) -> int | None:
         edits = [PageEdit(view, stored.iri, remove=list(filter(_is_repeated, stored.lines))) for stored in present]
         edits += [PageEdit(view, term, lines) for term, lines in pages.items()]
         _record_offers(gate, view.name, managed, pages)
-        return apply(gate, edits, "Offer terms", Change.Kind.PACKAGE, Options(vouched=_named(pages)))
+        return pipeline.save(
+            gate, Plan.of(edits, "Offer terms", Operation.OFFER_IN_VIEW, Options(vouched=_named(pages)))
+        )
 
 
-def withdraw_term(gate: Gate, view: Package, term: str) -> int | None:
+def withdraw_term(gate: Gate, view: Package, term: str) -> SaveResult:
     """What importers have already said with the term stays."""
     with writing(gate):
         view = _editable_view(gate, view)
@@ -85,11 +91,13 @@ def withdraw_term(gate: Gate, view: Package, term: str) -> int | None:
         lines = own_lines(gate, view, term)
         for use in references(gate, view, term, within=view):
             raise Invalid(f"The view defines '{use.term.label}' with this term. Withdraw that first.")
-        return apply(gate, [PageEdit(view, term, remove=lines)], "Withdraw a term", Change.Kind.PACKAGE)
+        return pipeline.save(
+            gate, Plan.of([PageEdit(view, term, remove=lines)], "Withdraw a term", Operation.OFFER_IN_VIEW)
+        )
 
 
-def define_term(gate: Gate, view: Package, label: str, definition: str, kind: Kind = Kind.CLASS) -> str:
-    """A new term of the view, and its IRI: a class by a class expression, or a property by a chain, `a o b`."""
+def define_term(gate: Gate, view: Package, label: str, definition: str, kind: Kind = Kind.CLASS) -> SaveResult:
+    """A new term of the view: a class by a class expression, or a property by a chain, `a o b`."""
     if not label.strip():
         raise Invalid("Give the new term a label.")
     with writing(gate):
@@ -109,8 +117,7 @@ def define_term(gate: Gate, view: Package, label: str, definition: str, kind: Ki
             owl.AnnotationProperty(RDFS_LABEL), owl.IRI(term), owl.Literal(label.strip())
         )
         edit = PageEdit(view, term, [owl.Declaration(entity), labelled, axiom])
-        apply(gate, [edit], f"Define {label}", options=Options(check_later=True))
-        return term
+        return pipeline.save(gate, Plan.of([edit], f"Define {label}", Operation.DEFINE_IN_VIEW))
 
 
 def _editable_view(gate: Gate, view: Package) -> Package:

@@ -6,8 +6,8 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import PageEdit
 from packages_app.actions.commit.checks import require_editable, require_usable
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.transactions import check_absolute, check_iri
 from packages_app.actions.pages import page_edit
 from packages_app.actions.rules.constraint_checks import usable_constraints

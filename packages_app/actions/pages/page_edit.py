@@ -5,10 +5,13 @@ from dataclasses import dataclass, replace
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
-from packages_app.actions.commit.changes import Options, PageEdit, dry_run
-from packages_app.actions.commit.checked_save import Plan, carry_out
+from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable, require_usable
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.edit_merge import Clash, clashes, merged
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Plan
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import check_absolute
 from packages_app.actions.rules.constraint_checks import usable_constraints
 from packages_app.actions.rules.rule_checks import require_safe
@@ -17,7 +20,7 @@ from packages_app.actions.terms.new_iris import mint_iris
 from packages_app.content.home_pages import place, shared_with
 from packages_app.content.lines import Line, Prefix, difference, is_said, lines_of
 from packages_app.errors import Invalid, NotFound
-from packages_app.models import PACKAGE_PAGE, Change, Package
+from packages_app.models import PACKAGE_PAGE, Package
 from packages_app.reading.history.history import PageDiff, PageHistory, Step, diffs_of
 from packages_app.reading.history.timeline import Timeline, page_version
 from packages_app.reading.pages.pages import last_content
@@ -46,6 +49,12 @@ class Revision:
     is_new: bool = False
 
 
+@dataclass(frozen=True, kw_only=True)
+class PageResult(SaveResult):
+    # The page's version afterwards, also if nothing changed.
+    version: int
+
+
 Places = Mapping[owl.Value, tuple[int, int]]
 # What other apps do to the lines that any editor saves. Each gives them back, perhaps respelled, or refuses them.
 PROOFREADERS: list[Callable[[Revision, Sequence[Line], WikiNames, Places], Sequence[Line]]] = []
@@ -59,20 +68,20 @@ def save_page(
     base_version: int | None,
     summary: str = "",
     force: bool = False,
-) -> int:
-    """Returns the page's version. `base_version` is the one that the script started from; None for a new page."""
+) -> PageResult:
+    """`base_version` is the one that the script started from; None for a new page."""
     return save_revision(gate, from_script(gate, package, term, script, base_version), summary, force=force)
 
 
 def preview_page(gate: Gate, package: Package, term: str, script: str, base_version: int | None) -> list[PageDiff]:
     """What saving would change. It refuses whatever saving would."""
-    return preview(gate, edits_of(gate, from_script(gate, package, term, script, base_version)))
+    return preview(gate, revising(gate, from_script(gate, package, term, script, base_version), ""))
 
 
-def preview(gate: Gate, edits: Sequence[PageEdit], options: Options | None = None, limit: int = 200) -> list[PageDiff]:
-    """The differences that the edits would make to their first pages."""
+def preview(gate: Gate, plan: Plan, limit: int = 200) -> list[PageDiff]:
+    """The differences that the plan would make to its first pages."""
     steps = []
-    for draft in dry_run(gate, edits, options=options)[:limit]:
+    for draft in pipeline.dry_run(gate, plan)[:limit]:
         package = draft.edit.package
         hidden = gate.hidden(package.pk)
         before = hidden.visible_lines(draft.previous) if draft.previous else []
@@ -80,10 +89,10 @@ def preview(gate: Gate, edits: Sequence[PageEdit], options: Options | None = Non
     return diffs_of(gate, steps)
 
 
-def delete_page(gate: Gate, package: Package, term: str, base_version: int | None, summary: str = "") -> int:
+def delete_page(gate: Gate, package: Package, term: str, base_version: int | None, summary: str = "") -> PageResult:
     """Takes away the page's own lines. Axioms that name the term on other pages stay."""
-    number = carry_out(gate, emptying(gate, package, term, base_version, summary))
-    return number or page_version(package.pk, term, overlay_of(gate))
+    result = pipeline.save(gate, emptying(gate, package, term, base_version, summary))
+    return _with_version(gate, result, package, term)
 
 
 def emptying(gate: Gate, package: Package, term: str, base_version: int | None, summary: str = "") -> Plan:
@@ -93,7 +102,7 @@ def emptying(gate: Gate, package: Package, term: str, base_version: int | None, 
     if not timeline.lines(base):
         raise NotFound(f"{package.name} has no page for this term.")
     shared = [line for page, line in timeline.placed(base) if page != term]
-    return revising(gate, Revision(package, term, hidden, timeline.lines(base), shared), summary, Change.Kind.DELETE)
+    return revising(gate, Revision(package, term, hidden, timeline.lines(base), shared), summary, Operation.DELETE)
 
 
 def require_unreleased(gate: Gate, package: Package, term: str) -> None:
@@ -109,17 +118,17 @@ def restore_page(
     base_version: int | None,
     summary: str = "",
     force: bool = False,
-) -> int:
+) -> PageResult:
     """Makes the page show what it did at `version`."""
-    number = carry_out(gate, restoring(gate, package, term, version, base_version, summary), force)
-    return number or page_version(package.pk, term, overlay_of(gate))
+    result = pipeline.save(gate, restoring(gate, package, term, version, base_version, summary), force)
+    return _with_version(gate, result, package, term)
 
 
 def restoring(
     gate: Gate, package: Package, term: str, version: int, base_version: int | None, summary: str = ""
 ) -> Plan:
     revision = as_it_was(gate, package, term, version, base_version)
-    return revising(gate, revision, summary or f"Restore version {version}", Change.Kind.RESTORE)
+    return revising(gate, revision, summary or f"Restore version {version}", Operation.RESTORE)
 
 
 def as_it_was(gate: Gate, package: Package, term: str, version: int, base_version: int | None) -> Revision:
@@ -130,9 +139,9 @@ def as_it_was(gate: Gate, package: Package, term: str, version: int, base_versio
     return Revision(package, term, hidden, timeline.lines(base), wanted)
 
 
-def undelete_page(gate: Gate, package: Package, term: str, summary: str = "", force: bool = False) -> int:
-    carry_out(gate, undeleting(gate, package, term, summary), force)
-    return page_version(package.pk, term, overlay_of(gate))
+def undelete_page(gate: Gate, package: Package, term: str, summary: str = "", force: bool = False) -> PageResult:
+    result = pipeline.save(gate, undeleting(gate, package, term, summary), force)
+    return PageResult(**vars(result), version=page_version(package.pk, term, overlay_of(gate)))
 
 
 def undeleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan:
@@ -144,7 +153,7 @@ def undeleting(gate: Gate, package: Package, term: str, summary: str = "") -> Pl
             raise NotFound(f"{package.name} has no deleted page for this term.")
         return [PageEdit(editable, term, lines)]
 
-    return Plan(edits, summary or "Undelete", Change.Kind.RESTORE)
+    return Plan(edits, summary or "Undelete", Operation.RESTORE)
 
 
 def new_iri(gate: Gate, package: Package, label: str) -> str:
@@ -213,14 +222,18 @@ def _concerns(line: Line, term: str) -> bool:
 
 
 def save_revision(
-    gate: Gate, revision: Revision, summary: str, kind: str = Change.Kind.EDIT, force: bool = False
-) -> int:
-    number = carry_out(gate, revising(gate, revision, summary, kind), force)
-    return number or page_version(revision.package.pk, revision.term, overlay_of(gate))
+    gate: Gate, revision: Revision, summary: str, operation: Operation = Operation.EDIT, force: bool = False
+) -> PageResult:
+    result = pipeline.save(gate, revising(gate, revision, summary, operation), force)
+    return _with_version(gate, result, revision.package, revision.term)
 
 
-def revising(gate: Gate, revision: Revision, summary: str, kind: str = Change.Kind.EDIT) -> Plan:
-    return Plan(lambda: edits_of(gate, revision), summary, kind)
+def _with_version(gate: Gate, result: SaveResult, package: Package, term: str) -> PageResult:
+    return PageResult(**vars(result), version=result.number or page_version(package.pk, term, overlay_of(gate)))
+
+
+def revising(gate: Gate, revision: Revision, summary: str, operation: Operation = Operation.EDIT) -> Plan:
+    return Plan(lambda: edits_of(gate, revision), summary, operation)
 
 
 def edits_of(gate: Gate, revision: Revision) -> list[PageEdit]:

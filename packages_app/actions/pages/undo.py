@@ -1,11 +1,14 @@
 """Taking back a whole change."""
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Options, PageEdit
-from packages_app.actions.commit.checked_save import Plan, carry_out
+from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.edit_merge import clashes
+from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.indexes import batches
+from packages_app.actions.commit.plans import Options, Plan
+from packages_app.actions.commit.results import SaveResult
 from packages_app.content.lines import difference
 from packages_app.errors import EditConflict, Forbidden, Invalid
 from packages_app.models import Change, PageVersion
@@ -16,10 +19,10 @@ from packages_app.storage.pages import store
 NOTHING_LEFT = "There is nothing left of this change to undo."
 
 
-def undo_change(gate: Gate, number: int, summary: str = "", force: bool = False) -> int:
+def undo_change(gate: Gate, number: int, summary: str = "", force: bool = False) -> SaveResult:
     """Applies the change's difference backwards, as a new change. Later edits to other axioms stay."""
-    undone = carry_out(gate, undoing(gate, number, summary), force)
-    if undone is None:
+    undone = pipeline.save(gate, undoing(gate, number, summary), force)
+    if undone.number is None:
         raise Invalid(NOTHING_LEFT)
     return undone
 
@@ -39,7 +42,7 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     # The terms of a move go back to the package that was entitled to them.
     moved = {edit.term for edit in edits if edit.moved}
     options = Options(unchanged_since=now, undoes=change, vouched=moved)
-    return Plan(lambda: edits, summary or f"Undo change {number}", Change.Kind.UNDO, options)
+    return Plan.of(edits, summary or f"Undo change {number}", Operation.UNDO, options)
 
 
 def _reversed(gate: Gate, rows: list[tuple[int, int | None, int, int | None]], now: int) -> list[PageEdit]:

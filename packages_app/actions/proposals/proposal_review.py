@@ -4,11 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Options, PageEdit
-from packages_app.actions.commit.checked_save import Plan, carry_out
+from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
-from packages_app.actions.commit.drafts import Draft
+from packages_app.actions.commit.drafts import Draft, PageEdit
 from packages_app.actions.commit.edit_merge import clashes
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Options, Plan
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.notices.notice_send import Reason, tell_of_topic
 from packages_app.actions.proposals import proposal_edit, topics
@@ -98,31 +100,31 @@ def accepting(gate: Gate, number: int, revision: int) -> Plan:
         found = proposals.edits_in(gate, Overlay.of(current))
         return [PageEdit(each.package, each.term, each.add, each.remove) for each in found]
 
-    def publish(made: int) -> None:
+    def publish(result: SaveResult) -> None:
         _reviewable(gate, number, revision)
-        change = Change.objects.get(number=made)
+        change = Change.objects.get(number=result.change)
         Credit.objects.bulk_create(Credit(change=change, user=user) for user in authors_of(proposal))
         topics.settle(gate, proposal, Topic.State.ACCEPTED, change=change)
         for settled in Topic.objects.filter(pk__in=[proposal.settles_id], state=Topic.State.OPEN):
             topics.settle(gate, settled, Topic.State.CLOSED, change=change)
 
     redirects = [(gate.graph.packages[pk], old, new) for pk, old, new in proposal.redirects]
-    options = Options(vouched={new for _, _, new in redirects}, redirects=redirects, reviewed=True, on_publish=publish)
-    return Plan(edits, proposal.title, Change.Kind.PROPOSAL, options)
+    options = Options(vouched={new for _, _, new in redirects}, redirects=redirects, on_publish=publish)
+    return Plan(edits, proposal.title, Operation.ACCEPT_PROPOSAL, options)
 
 
 NOTHING_TO_ACCEPT = "The package says all of this already, so there is nothing to accept. Decline the proposal."
 
 
-def accept(gate: Gate, number: int, revision: int, force: bool = False) -> int:
-    if (change := carry_out(gate, accepting(gate, number, revision), force)) is None:
+def accept(gate: Gate, number: int, revision: int, force: bool = False) -> SaveResult:
+    if (result := pipeline.save(gate, accepting(gate, number, revision), force)).number is None:
         raise Invalid(NOTHING_TO_ACCEPT)
-    return change
+    return result
 
 
-def accept_many(gate: Gate, chosen: Iterable[tuple[int, int]]) -> dict[int, int | str]:
-    """Each is checked after those before it. Gives the number of each one's change, or why it was left open."""
-    wanted, outcomes = dict(chosen), dict[int, int | str]()
+def accept_many(gate: Gate, chosen: Iterable[tuple[int, int]]) -> dict[int, SaveResult | str]:
+    """Each is checked after those before it. Gives what came of each, or why it was left open."""
+    wanted, outcomes = dict(chosen), dict[int, SaveResult | str]()
     if len(wanted) > MOST_AT_ONCE:
         raise Invalid(f"Up to {MOST_AT_ONCE} proposals can be accepted at once.")
     for number, revision in sorted(wanted.items()):

@@ -3,9 +3,11 @@
 from dataclasses import dataclass, field
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import checked_save
-from packages_app.actions.commit.changes import PageEdit
+from packages_app.actions.commit import pipeline, precheck
 from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.plans import Plan
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.jobs import dispatch
 from packages_app.errors import NotFound
 from packages_app.models import Job, Origin, Package
@@ -33,10 +35,9 @@ def removal(gate: Gate, package: Package, iri: str) -> PageEdit:
     raise NotFound(f"{package.name} has no such axiom that you may see. It may have been edited or removed.")
 
 
-def remove_axiom(gate: Gate, package: Package, iri: str, summary: str = "") -> int | None:
-    return checked_save.save(
-        gate, lambda: [removal(gate, package, iri)], summary or "Remove an axiom to resolve a conflict"
-    )
+def remove_axiom(gate: Gate, package: Package, iri: str, summary: str = "") -> SaveResult:
+    summary = summary or "Remove an axiom to resolve a conflict"
+    return pipeline.save(gate, Plan(lambda: [removal(gate, package, iri)], summary))
 
 
 @dataclass
@@ -52,7 +53,7 @@ def foresee(gate: Gate, origin: Origin, edit: PageEdit) -> Foreseen:
     """It refuses whatever saving would."""
     result_filter, foreseen, deadline = (
         ResultFilter(gate, origin),
-        Foreseen(checked_save.check(gate, [edit])),
+        Foreseen(precheck.check(gate, [edit])),
         Deadline(),
     )
     try:

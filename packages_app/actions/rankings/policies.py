@@ -1,16 +1,16 @@
 """Choosing a package's policies, and applying them. They write ordinary rankings, a change for each."""
 
-import logging
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 import msgspec
 
 from packages_app.access.gate import Gate
+from packages_app.actions.commit import upkeep
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.jobs import dispatch
 from packages_app.actions.rankings.ranking_edit import rank
-from packages_app.errors import Invalid, Refusal
+from packages_app.errors import Invalid
 from packages_app.models import PACKAGE_PAGE, Job, Package, PageVersion, Policies, Role, key_of
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reasoning.loading.loader import knowledge_of
@@ -21,9 +21,7 @@ from packages_app.storage.pages import store
 from reasoner.limits import Limits
 from reasoner.ranking import ends_of, is_ranking
 
-log = logging.getLogger(__name__)
-
-JOB = "policies"
+JOB = upkeep.POLICIES_JOB
 # Resolving some conflicts can bring others to light.
 MOST_ROUNDS = 20
 
@@ -64,17 +62,6 @@ def start_settling(gate: Gate, package: Package) -> Job:
     return dispatch.start(gate, JOB, dispatch.LONG, package, {"automatic": False})
 
 
-def settle_later(importers: Iterable[int]) -> None:
-    """For the packages whose logic has just changed. One job that still waits is enough."""
-    for policies in Policies.objects.filter(package__among=list(importers), automatic_as__is_active=True):
-        gate, package = Gate.of(policies.automatic_as), policies.package
-        if not Job.objects.filter(kind=JOB, package=package, state=Job.State.QUEUED).exists():
-            try:
-                dispatch.start(gate, JOB, dispatch.LONG, _managed(gate, package), {"automatic": True})
-            except Refusal as refusal:
-                log.warning("The policies of %s were not applied: %s", package.name, refusal)
-
-
 def settle(gate: Gate, package: Package, limits: Callable[[], Limits], automatic: bool = False) -> Settled:
     """Left to itself, it never writes again a ranking that somebody has taken away."""
     package = _managed(gate, package)
@@ -97,7 +84,7 @@ def settle(gate: Gate, package: Package, limits: Callable[[], Limits], automatic
 
 def _write(gate: Gate, package: Package, stronger: Stated, weaker: Stated, policy: str) -> list[int]:
     try:
-        number = rank(gate, package, stronger.iri, weaker.iri, f"Policy: {POLICIES[policy].lower()}")
+        number = rank(gate, package, stronger.iri, weaker.iri, f"Policy: {POLICIES[policy].lower()}").number
     except Invalid:
         # It would close a cycle with one just written, or an axiom has been edited meanwhile.
         return []

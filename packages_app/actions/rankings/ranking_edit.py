@@ -1,10 +1,13 @@
-"""Saying which of two axioms is the stronger. `changes.apply` refuses a ranking that can't stand."""
+"""Saying which of two axioms is the stronger. The pipeline refuses a ranking that can't stand."""
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import PageEdit, apply
-from packages_app.actions.commit.checked_save import save
+from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
-from packages_app.actions.commit.transactions import check_iri, writing
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Plan
+from packages_app.actions.commit.results import SaveResult
+from packages_app.actions.commit.transactions import check_iri
 from packages_app.content.summary import storable
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Package
@@ -15,16 +18,18 @@ from reasoner.ranking import ends_of, ranking
 MAX_REASON = 1000
 
 
-def rank(gate: Gate, package: Package, stronger: str, weaker: str, reason: str = "") -> int | None:
-    """Ranks two axioms, given by their IRIs, in the package and its importers. None if they were so ranked there."""
-    with writing(gate):
-        package = require_editable(gate, package)
-        if _stating(gate, package, stronger, weaker):
-            return None
-        return apply(gate, [ranking_by_iris(package, stronger, weaker, reason)], _summary("Rank two axioms", reason))
+def rank(gate: Gate, package: Package, stronger: str, weaker: str, reason: str = "") -> SaveResult:
+    """Ranks two axioms, given by their IRIs, in the package and its importers, unless they are so ranked there."""
+
+    def edits() -> list[PageEdit]:
+        editable = require_editable(gate, package)
+        is_stated = _stating(gate, editable, stronger, weaker)
+        return [] if is_stated else [ranking_by_iris(editable, stronger, weaker, reason)]
+
+    return pipeline.save(gate, Plan(edits, _summary("Rank two axioms", reason), Operation.RANK))
 
 
-def unrank(gate: Gate, package: Package, stronger: str, weaker: str, force: bool = False) -> int | None:
+def unrank(gate: Gate, package: Package, stronger: str, weaker: str, force: bool = False) -> SaveResult:
     """Is held, like any edit, if it brings a conflict back."""
 
     def edits() -> list[PageEdit]:
@@ -33,7 +38,7 @@ def unrank(gate: Gate, package: Package, stronger: str, weaker: str, force: bool
             raise NotFound(f"{package.name} states no such ranking. One that it imports can be removed only there.")
         return [PageEdit(gate.readable(package), PACKAGE_PAGE, remove=lines)]
 
-    return save(gate, edits, "Remove a ranking", force=force)
+    return pipeline.save(gate, Plan(edits, "Remove a ranking"), force)
 
 
 def ranking_by_iris(package: Package, stronger: str, weaker: str, reason: str = "") -> PageEdit:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.checked_save import Held
+from packages_app.actions.commit.precheck import Held
 from packages_app.models import Package
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reasoning.checks.edit_check import EVERYTHING, Deadline, first_conflict

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 from urllib.parse import quote
 
 from django.conf import settings
@@ -85,13 +86,19 @@ def prepare_release(gate: Gate, origin: Origin, proposed: Proposed) -> Ontology:
         return ontology
 
 
+class Released(NamedTuple):
+    release: Release
+    # From house rules that only warn.
+    warnings: list[str]
+
+
 def make_release(
     gate: Gate,
     ontology: Ontology,
     proposed: Proposed,
     limits: Limits | None = None,
-    on_publish: Callable[[Release], None] | None = None,
-) -> Release:
+    on_publish: Callable[[Released], None] | None = None,
+) -> Released:
     """If the axioms are edited during the check, the release is of the ontology as it was checked."""
     prepare_release(gate, ontology, proposed)
     classification = classification_now(gate, ontology, limits or Limits())
@@ -105,7 +112,6 @@ def make_release(
     broken = run_rules(gate, filter(gate.may_read, own), Budget(limits).left, Occasion.RELEASE)
     if errors := [breach.message for breach in broken if breach.is_error]:
         raise CheckFailed(f"A house rule forbids this release. {' '.join(errors)}")
-    gate.remarks += [breach.message for breach in broken]
     with writing(gate):
         ontology = gate.ontology(ontology.name)
         pattern, version_iri = _version_iri(gate, ontology, proposed)
@@ -135,9 +141,10 @@ def make_release(
             from_constraints=inferences.from_constraints,
         )
         record(gate, "release made", _main(gate, ontology), detail=f"{ontology.name} {release.name}")
+        made = Released(release, [breach.message for breach in broken])
         if on_publish:
-            on_publish(release)
-        return release
+            on_publish(made)
+        return made
 
 
 def _main(gate: Gate, origin: Origin) -> Package:

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Collection
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import PageEdit
-from packages_app.actions.commit.checked_save import Plan
-from packages_app.actions.commit.drafts import combined
+from packages_app.actions.commit.drafts import PageEdit, combined
+from packages_app.actions.commit.plans import Plan
 from packages_app.content.summary import storable
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import Package

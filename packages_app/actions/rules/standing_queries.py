@@ -6,8 +6,9 @@ from typing import Any, Literal
 import msgspec
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import checked_save
-from packages_app.actions.commit.changes import PageEdit
+from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.plans import Plan
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.jobs import dispatch, jobs
 from packages_app.actions.terms import new_iris
@@ -122,9 +123,9 @@ def propose_missing(gate: Gate, package: Package) -> int:
         lines += [owl.Declaration(new), owl.AnnotationAssertion(label, owl.IRI(iri), owl.Literal(text))]
         lines += [owl.ClassAssertion(kind.filler, new), owl.ObjectPropertyAssertion(link, source, target)]
     edits = [PageEdit(package, page, its_lines) for page, its_lines in place(lines).items()]
-    checked_save.save(gate, edits, "Add the individuals that restrictions call for")
-    assert gate.proposal
-    return gate.proposal.pk
+    result = pipeline.save(gate, Plan.of(edits, "Add the individuals that restrictions call for"))
+    assert result.proposal
+    return result.proposal
 
 
 def _start(package: Package) -> None:

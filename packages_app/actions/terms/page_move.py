@@ -3,13 +3,17 @@
 from collections.abc import Collection, Iterable
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Options, PageEdit, apply
+from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import WouldBreak, require_editable
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Options, Plan
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.terms.visibility import states_visibility
 from packages_app.content.mentions import KIND_OF, terms_in
 from packages_app.errors import Forbidden, Invalid, NotFound
-from packages_app.models import Change, MovedHome, Package, Role, Visibility, key_of
+from packages_app.models import MovedHome, Package, Role, Visibility, key_of
 from packages_app.reading.pages.locks import lineage
 from packages_app.reading.terms.breakage import uses_in
 from packages_app.reading.terms.entries import entries, term_pages
@@ -26,7 +30,7 @@ def move_pages(
     summary: str = "",
     below: bool = False,
     confirmed: bool = False,
-) -> int:
+) -> SaveResult:
     """One change. The pages keep their history, and join any that the target has for the same terms.
 
     With `below`, the source's pages of all that is asserted to be below the terms go too.
@@ -59,7 +63,7 @@ def move_pages(
         iri for iri, term in describe(gate, source, [page.iri for page in pages]).items() if term.package == source
     ]
 
-    def finish(number: int) -> None:
+    def finish(_: SaveResult) -> None:
         _pin_homes(gate, target, at_home)
         if not confirmed:
             _check_breakage(gate, source, target, restricted)
@@ -68,12 +72,10 @@ def move_pages(
     options = Options(
         unchanged_since=now,
         vouched={page.iri for page in pages if page.iri in at_home},
-        check_later=True,
         on_publish=finish,
     )
-    number = apply(gate, edits, summary or f"Move from {source.name} to {target.name}", Change.Kind.MOVE, options)
-    assert number is not None
-    return number
+    summary = summary or f"Move from {source.name} to {target.name}"
+    return pipeline.save(gate, Plan.of(edits, summary, Operation.MOVE_PAGES, options))
 
 
 def _check_secrets(gate: Gate, source: Package, target: Package, iris: Collection[str]) -> None:
@@ -98,15 +100,16 @@ def _check_breakage(gate: Gate, source: Package, target: Package, moved: Collect
                 raise WouldBreak(restriction.iri, breakage)
 
 
-def move_home(gate: Gate, package: Package, term: str, target: Package) -> None:
+def move_home(gate: Gate, package: Package, term: str, target: Package) -> SaveResult:
     """Makes `target` the home of a term as `package` sees it. No axiom moves. It takes a manager of both homes."""
     with writing(gate):
         shown = describe(gate, package, [term])[term]
         if shown.package is None or not term:
             raise NotFound(f"{package.name} has no page for this term.")
         home, target = gate.require(shown.package, Role.MANAGER), gate.require(target, Role.MANAGER)
+        result = SaveResult()
         if target == home:
-            return
+            return result
         if target.pk not in gate.scope(home).linked or target.is_view:
             raise Invalid(f"A term's home is a package that is linked to {home.name} by imports, and is no view.")
         if shown.visibility != Visibility.PUBLIC:
@@ -115,10 +118,12 @@ def move_home(gate: Gate, package: Package, term: str, target: Package) -> None:
             declarations = [owl.Declaration(entity(term)) for entity, kind in KIND_OF.items() if shown.kinds & kind]
             if not declarations:
                 raise Invalid(f"Give the term a page in {target.name} first.")
-            apply(gate, [PageEdit(target, term, declarations)], "Declare the term in its new home", Change.Kind.MOVE)
+            edits = [PageEdit(target, term, declarations)]
+            result = pipeline.save(gate, Plan.of(edits, "Declare the term in its new home", Operation.MOVE_HOME))
         _pin_homes(gate, target, [term])
         record(gate, "home moved away", home, term)
         record(gate, "home moved here", target, term)
+        return result
 
 
 def _pin_homes(gate: Gate, target: Package, terms: Collection[str]) -> None:

@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Options, PageEdit
-from packages_app.actions.commit.checked_save import Plan
 from packages_app.actions.commit.checks import require_editable, require_usable
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.pages.page_edit import Revision, edits_of, open_page, require_unreleased
 from packages_app.actions.terms.creator_notes import declarations
 from packages_app.actions.terms.references import joined, lines_naming, may_be_used_unseen, renamed, says_nothing
@@ -18,7 +19,7 @@ from packages_app.content.home_pages import shared_with, subject_of
 from packages_app.content.lines import Line, is_said
 from packages_app.content.summary import DEFINITIONS
 from packages_app.errors import Forbidden, Invalid, NotFound
-from packages_app.models import PACKAGE_PAGE, Change, Kind, Package, PageVersion, key_of
+from packages_app.models import PACKAGE_PAGE, Kind, Package, PageVersion, key_of
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.pages import own_lines, said_about
 from packages_app.reading.pages.scripts import below, current_version, entity_of
@@ -150,7 +151,7 @@ def deleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan
                 found.append(PageEdit(stated.package, _home_of(rest, stated, term, PACKAGE_PAGE), [rest]))
         return found
 
-    return Plan(edits, summary or f"Delete '{old.label}' and its uses", Change.Kind.DELETE)
+    return Plan(edits, summary or f"Delete '{old.label}' and its uses", Operation.DELETE)
 
 
 def must_stay(gate: Gate, package: Package, term: str) -> bool:

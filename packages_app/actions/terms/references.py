@@ -7,7 +7,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import PageEdit
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.content.lines import Line, is_said
 from packages_app.content.mentions import IN_A_TEXT, terms_in
 from packages_app.models import Mention, Package, PageVersion, key_of

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import PageEdit
-from packages_app.actions.commit.checked_save import Plan
 from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.plans import Plan
 from packages_app.actions.commit.transactions import check_absolute
 from packages_app.actions.terms.creator_notes import declarations, stamps
 from packages_app.actions.terms.new_iris import ever_used, mint_iris, next_iris

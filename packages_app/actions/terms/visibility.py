@@ -1,17 +1,21 @@
 """Hiding a term and publishing it. `reading.narrowing.who_would_break` is the preview."""
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import Options, PageEdit, apply
+from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Options, Plan
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import writing
 from packages_app.content.lines import Line
 from packages_app.errors import Invalid
-from packages_app.models import Change, Package, Role, Visibility
+from packages_app.models import Package, Role, Visibility
 from packages_app.reading.pages.pages import own_lines
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_VISIBILITY, is_built_in
 
 
-def set_visibility(gate: Gate, package: Package, term: str, visibility: str, confirmed: bool = False) -> int | None:
+def set_visibility(gate: Gate, package: Package, term: str, visibility: str, confirmed: bool = False) -> SaveResult:
     """Raises `WouldBreak` if other packages use the term, unless that is `confirmed`."""
     if visibility not in Visibility.values:
         raise Invalid("A term is public, protected or private.")
@@ -24,7 +28,8 @@ def set_visibility(gate: Gate, package: Package, term: str, visibility: str, con
             owl.AnnotationProperty(WIKINT_VISIBILITY), owl.IRI(term), owl.Literal(str(visibility))
         )
         edit = PageEdit(package, term, [] if visibility == Visibility.PUBLIC else [new], old)
-        return apply(gate, [edit], f"Make {visibility}", Change.Kind.VISIBILITY, Options(confirmed=confirmed))
+        plan = Plan.of([edit], f"Make {visibility}", Operation.SET_VISIBILITY, Options(confirmed=confirmed))
+        return pipeline.save(gate, plan)
 
 
 def states_visibility(line: Line) -> bool:

@@ -7,7 +7,7 @@ from msgspec import Meta
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import recheck as commit_recheck
-from packages_app.actions.commit.checked_save import Plan
+from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages.batch_edit import Batch, Script
 from packages_app.actions.pages.undo import undoing
 from packages_app.api import shapes

@@ -8,7 +8,8 @@ from django.conf import settings
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import checked_save
+from packages_app.actions.commit import precheck
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.notices import watches
 from packages_app.actions.notices.notice_send import tell_watchers
 from packages_app.actions.packages import house_rules
@@ -223,7 +224,7 @@ def review(gate: Gate, proposal: Number, wait: Wait = 60) -> Review:
         [user.username for user in topics.authors_of(found)],
         [user.username for user in topics.approvers_of(found)],
         [shapes.difference_of(each.saved) for each in (proposal_review.stale_pages(gate, found) if is_open else ())],
-        check_of(inside, check, checked_save.breaches(inside, [], check)) if check else None,
+        check_of(inside, check, precheck.breaches(inside, [], check)) if check else None,
     )
 
 
@@ -237,7 +238,7 @@ def approve(gate: Gate, proposal: Number, revision: Revision, text: Markdown = "
 @method("proposal.accept", writes=True)
 def accept(gate: Gate, proposal: Number, revision: Revision, force: Force = False) -> Changed:
     """Checks it again, and saves it as one change that credits its authors."""
-    return shapes.changed(gate, proposal_review.accept(gate, proposal, revision, force))
+    return shapes.changed(proposal_review.accept(gate, proposal, revision, force))
 
 
 @method("proposal.accept_many", writes=True)
@@ -246,8 +247,9 @@ def accept_many(
 ) -> Accepted:
     """Accepts each in turn. One that brings a conflict or clashes stays open."""
     outcomes = proposal_review.accept_many(gate, proposals).items()
-    made = {number: change for number, change in outcomes if isinstance(change, int)}
-    unchecked = {number: gate.unchecked[change] for number, change in made.items() if change in gate.unchecked}
+    saved = {number: result for number, result in outcomes if isinstance(result, SaveResult)}
+    made = {number: result.change for number, result in saved.items() if result.change}
+    unchecked = {number: result.unchecked for number, result in saved.items() if result.unchecked}
     return Accepted(made, {number: why for number, why in outcomes if isinstance(why, str)}, unchecked)
 
 

@@ -119,13 +119,13 @@ def update(
 @method("package.add_import", writes=True)
 def add_import(gate: Gate, package: PackageName, target: PackageName) -> Changed:
     """Has one package import another."""
-    return changed(gate, package_edit.add_import(gate, gate.package(package), gate.package(target)))
+    return changed(package_edit.add_import(gate, gate.package(package), gate.package(target)))
 
 
 @method("package.remove_import", writes=True)
 def remove_import(gate: Gate, package: PackageName, iri: str) -> Changed:
     """Ends an import, given by its IRI as `package.get` lists it."""
-    return Changed(package_edit.remove_import(gate, gate.package(package), iri))
+    return changed(package_edit.remove_import(gate, gate.package(package), iri))
 
 
 @method("package.report")

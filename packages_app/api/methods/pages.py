@@ -7,7 +7,7 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import checked_save
+from packages_app.actions.commit import pipeline
 from packages_app.actions.pages import locks, page_edit
 from packages_app.api import shapes
 from packages_app.api.checks import Check, dry_run
@@ -87,8 +87,8 @@ def save_page(
     force: Force = False,
 ) -> Saved:
     """Applies the difference between the script and the version that it started from. Edits to other axioms merge."""
-    version = page_edit.save_page(gate, gate.package(package), term, script, base_version, summary, force)
-    return Saved(version, gate.proposal.pk if gate.proposal else None, *shapes.cautions(gate))
+    result = page_edit.save_page(gate, gate.package(package), term, script, base_version, summary, force)
+    return Saved(result.version, gate.proposal.pk if gate.proposal else None, *shapes.cautions(result))
 
 
 @method("page.check", proposes=True)
@@ -104,7 +104,7 @@ def delete_page(
 ) -> Changed:
     """Empties a page. Axioms that name the term on other pages stay; `term.delete` takes those too."""
     plan = page_edit.emptying(gate, gate.package(package), term, base_version, summary)
-    return shapes.changed(gate, checked_save.carry_out(gate, plan))
+    return shapes.changed(pipeline.save(gate, plan))
 
 
 @method("page.restore", proposes=True)
@@ -113,7 +113,7 @@ def restore_page(
 ) -> Changed:
     """Makes a page show what it did at an earlier version, also if it has been deleted."""
     plan = page_edit.restoring(gate, gate.package(package), term, version, base_version)
-    return shapes.changed(gate, checked_save.carry_out(gate, plan, force))
+    return shapes.changed(pipeline.save(gate, plan, force))
 
 
 @method("page.history")

@@ -110,7 +110,7 @@ def add(gate: Gate, package: PackageName, stronger: AxiomName, weaker: AxiomName
     """Ranks one axiom above another, in a package and its importers. Either may be an imported one."""
     within = gate.package(package)
     high, low = iri_meant(gate, within, stronger), iri_meant(gate, within, weaker)
-    return changed(gate, ranking_edit.rank(gate, within, high, low, reason))
+    return changed(ranking_edit.rank(gate, within, high, low, reason))
 
 
 @method("ranking.remove", proposes=True)
@@ -118,7 +118,7 @@ def remove(gate: Gate, package: PackageName, stronger: AxiomName, weaker: AxiomN
     """Removes a ranking that the package states. If that brings a conflict back, it takes `force`."""
     within = gate.package(package)
     high, low = iri_meant(gate, within, stronger), iri_meant(gate, within, weaker)
-    return changed(gate, ranking_edit.unrank(gate, within, high, low, force))
+    return changed(ranking_edit.unrank(gate, within, high, low, force))
 
 
 @method("conflict.list")

@@ -223,7 +223,7 @@ def set_visibility(
 ) -> Changed:
     """For managers of the term's home."""
     iri = named(gate, package, term)
-    return Changed(visibility.set_visibility(gate, gate.package(package), iri, to, confirmed))
+    return shapes.changed(visibility.set_visibility(gate, gate.package(package), iri, to, confirmed))
 
 
 @method("term.transfer", writes=True)
@@ -237,11 +237,11 @@ def transfer(
 ) -> Changed:
     """Moves the pages of terms, given by IRI, to another package with their history."""
     return shapes.changed(
-        gate, page_move.move_pages(gate, gate.package(package), terms, gate.package(to), summary, confirmed=confirmed)
+        page_move.move_pages(gate, gate.package(package), terms, gate.package(to), summary, confirmed=confirmed)
     )
 
 
 @method("term.borrow", writes=True)
 def borrow(gate: Gate, package: PackageName, source: PackageName, terms: list[str]) -> Changed:
     """Adds terms of another package, given by IRI, to the extract that this one imports."""
-    return shapes.changed(gate, extracts.borrow(gate, gate.package(package), gate.package(source), terms))
+    return shapes.changed(extracts.borrow(gate, gate.package(package), gate.package(source), terms))

@@ -15,7 +15,7 @@ from packages_app.models import Package, Release
 from packages_app.reading.borrowing.copies import borrowed_by, lendable_terms, releases_of
 from packages_app.reading.releases.releases import list_releases
 from packages_app.web.common.addresses import address
-from packages_app.web.common.views import is_htmx, number, refusals_told, view
+from packages_app.web.common.views import is_htmx, number, refusals_told, report_save, view
 from packages_app.web.jobs.jobs import go_to_job
 
 
@@ -37,7 +37,10 @@ def borrow(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     """A picker sends this too, and gets JSON."""
     require_editable(gate, package)
     try:
-        extracts.borrow(gate, package, gate.package(request.POST.get("source", "")), request.POST.getlist("term"))
+        report_save(
+            request,
+            extracts.borrow(gate, package, gate.package(request.POST.get("source", "")), request.POST.getlist("term")),
+        )
         error = ""
     except Refusal as refusal:
         error = str(refusal)

@@ -14,6 +14,7 @@ from django.shortcuts import render
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from packages_app.access.gate import Gate
+from packages_app.actions.commit.results import SaveResult
 from packages_app.errors import Forbidden, Invalid, NotFound, Refusal
 from packages_app.models import Origin
 from reasoner.errors import InputError
@@ -61,9 +62,7 @@ def view(function: View) -> View:
             for name in parts.keys() & {"package", "ontology", "origin"}:
                 parts[name] = _look_up(gate, name, parts[name])
                 place(request, parts[name])
-            response = function(request, gate, **parts)
-            _tell_of_saves(request, gate)
-            return response
+            return function(request, gate, **parts)
         except Refusal as refusal:
             if isinstance(refusal, Forbidden) and gate.user is None and "script" not in request.POST:
                 # A button's address can't be opened after logging in, so that leads back to the button's page.
@@ -76,10 +75,11 @@ def view(function: View) -> View:
     return respond
 
 
-def _tell_of_saves(request: HttpRequest, gate: Gate) -> None:
-    for notice in [*gate.unchecked.values(), *(f"A house rule warns: {remark}" for remark in gate.remarks)]:
+def report_save(request: HttpRequest, result: SaveResult) -> SaveResult:
+    """Has the next screen show what the author should know of a save."""
+    for notice in result.notices:
         messages.warning(request, notice)
-    gate.unchecked, gate.remarks = {}, []
+    return result
 
 
 def in_turn(function: View) -> View:

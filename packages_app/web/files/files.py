@@ -19,7 +19,7 @@ from packages_app.actions.files.import_supply import need_of, supply_with_packag
 from packages_app.actions.jobs.jobs import start_import
 from packages_app.errors import Invalid
 from packages_app.models import Package
-from packages_app.web.common.views import form_page, parameter, posted, refusals_shown, refusals_told, view
+from packages_app.web.common.views import form_page, parameter, posted, refusals_shown, refusals_told, report_save, view
 from packages_app.web.jobs.jobs import go_to_job
 from packages_app.web.proposals.workspace import proposable
 
@@ -140,7 +140,9 @@ def supply(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     by_package.fields["package"] = forms.ChoiceField(choices=[("", ""), *((name, name) for name in others)])
     if by_package.is_valid():
         with refusals_shown(by_package):
-            supply_with_package(gate, package, iri, gate.package(by_package.cleaned_data["package"]))
+            report_save(
+                request, supply_with_package(gate, package, iri, gate.package(by_package.cleaned_data["package"]))
+            )
             messages.success(request, "The import is supplied.")
             return redirect("package", package)
     for form in (by_files, by_address):

@@ -13,7 +13,7 @@ from packages_app.actions.packages import package_edit as actions
 from packages_app.models import Package, Role
 from packages_app.reading.packages.packages import import_graph, importers_of, imports_of, parent_of
 from packages_app.web.common.fields import name_field, package_field, readers_field
-from packages_app.web.common.views import form_page, posted, refusals_shown, refusals_told, view
+from packages_app.web.common.views import form_page, posted, refusals_shown, refusals_told, report_save, view
 from packages_app.web.packages.imports_picture import draw
 from packages_app.web.terms.breakage import Confirmation
 
@@ -87,7 +87,7 @@ def imports(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     form.fields["target"] = package_field(gate, candidates, label="Import another package or a view")
     if form.is_valid():
         with refusals_shown(form):
-            actions.add_import(gate, package, form.cleaned_data["target"])
+            report_save(request, actions.add_import(gate, package, form.cleaned_data["target"]))
             return redirect("imports", package)
     context = {
         "form": form,
@@ -103,6 +103,6 @@ def imports(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 @view
 def remove_import(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     with refusals_told(request):
-        actions.remove_import(gate, package, request.POST.get("iri", ""))
+        report_save(request, actions.remove_import(gate, package, request.POST.get("iri", "")))
         messages.success(request, "The import is removed. Axioms here that use its terms stay.")
     return redirect("imports", package)

@@ -13,7 +13,16 @@ from packages_app.models import Kind, Package
 from packages_app.reading.packages.packages import imports_of
 from packages_app.reading.pages.pages import list_pages
 from packages_app.web.common.fields import name_field, packages_field, readers_field, terms_field, terms_named
-from packages_app.web.common.views import PAGE_SIZE, form_page, offset_of, posted, refusals_shown, refusals_told, view
+from packages_app.web.common.views import (
+    PAGE_SIZE,
+    form_page,
+    offset_of,
+    posted,
+    refusals_shown,
+    refusals_told,
+    report_save,
+    view,
+)
 
 INTRO = (
     "A view offers chosen terms of packages that you manage, hidden ones too if you wish. "
@@ -70,15 +79,15 @@ def view_terms(request: HttpRequest, gate: Gate, package: Package) -> HttpRespon
     done = redirect("view-terms", package)
     if offer.is_valid():
         with refusals_shown(offer):
-            offer_terms(gate, package, terms_named(gate, sources, offer.cleaned_data["terms"]))
+            report_save(request, offer_terms(gate, package, terms_named(gate, sources, offer.cleaned_data["terms"])))
             return done
     if define.is_valid():
         with refusals_shown(define):
-            define_term(gate, package, **define.cleaned_data)
+            report_save(request, define_term(gate, package, **define.cleaned_data))
             return done
     if "withdraw" in request.POST:
         with refusals_told(request):
-            withdraw_term(gate, package, request.POST.get("withdraw", ""))
+            report_save(request, withdraw_term(gate, package, request.POST.get("withdraw", "")))
             messages.success(request, "The term is withdrawn. What importers have said with it stays.")
         return done
     terms = list_pages(gate, package, None, offset_of(request), PAGE_SIZE)

@@ -9,9 +9,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.checked_save import Plan
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.edit_merge import Clash
+from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages.page_edit import Revision, as_it_was, open_page, revising
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line, difference

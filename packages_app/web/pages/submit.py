@@ -14,9 +14,10 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import checked_save
-from packages_app.actions.commit.checked_save import Held, Plan
+from packages_app.actions.commit import pipeline, precheck
 from packages_app.actions.commit.drafts import PageEdit, combined
+from packages_app.actions.commit.plans import Plan
+from packages_app.actions.commit.precheck import Held
 from packages_app.actions.pages.page_edit import preview
 from packages_app.actions.rankings.ranking_edit import ranking_by_iris
 from packages_app.actions.rankings.remedies import Remedy, remedies_for
@@ -25,6 +26,7 @@ from packages_app.reading.history.history import PageDiff
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.checks.edit_check import Check, first_conflict
 from packages_app.reasoning.checks.house_rules import Breach
+from packages_app.web.common.views import report_save
 from packages_app.web.pages.findings import Report, reports_of
 from reasoner.errors import InputError
 
@@ -62,7 +64,7 @@ def submit(request: HttpRequest, gate: Gate, planned: Callable[[], Plan]) -> Att
         if is_preview(request):
             _preview(gate, plan, attempt, sent.get("why", ""))
         else:
-            attempt.change = checked_save.carry_out(gate, plan, force="force" in sent)
+            attempt.change = report_save(request, pipeline.save(gate, plan, force="force" in sent)).number
             attempt.saved = True
     except Held as held:
         attempt.held, attempt.remedies = held, remedies_for(gate, held)
@@ -106,11 +108,11 @@ def after_button(request: HttpRequest, attempt: Attempt, title: str, back: str, 
 
 def _preview(gate: Gate, plan: Plan, attempt: Attempt, asked: str) -> None:
     edits = combined(plan.edits())
-    attempt.diffs = preview(gate, edits, plan.options, MOST_PAGES_PREVIEWED)
+    attempt.diffs = preview(gate, Plan.of(edits, plan.summary, plan.operation, plan.options), MOST_PAGES_PREVIEWED)
     attempt.more_pages = len(edits) - MOST_PAGES_PREVIEWED if len(attempt.diffs) == MOST_PAGES_PREVIEWED else 0
-    attempt.check = checked_save.check(gate, edits, plan.kind, plan.options)
+    attempt.check = precheck.check(gate, edits, plan.operation, plan.options)
     attempt.reports = reports_of(gate, attempt.check, asked)
-    attempt.breaches = checked_save.breaches(gate, edits, attempt.check, plan.kind)
+    attempt.breaches = precheck.breaches(gate, edits, attempt.check, plan.operation)
 
 
 def _ranking(gate: Gate, remedy: str, reason: str) -> PageEdit:

@@ -9,7 +9,8 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import checked_save
+from packages_app.actions.commit import precheck
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.proposals import proposal_review
 from packages_app.actions.proposals.topics import MAX_TITLE, start_proposal
 from packages_app.errors import Invalid
@@ -31,6 +32,7 @@ from packages_app.web.common.views import (
     place,
     posted,
     refusals_shown,
+    report_save,
     view,
 )
 from packages_app.web.files.exports import offer
@@ -110,7 +112,7 @@ def review(request: HttpRequest, gate: Gate, proposal: Topic) -> HttpResponse | 
         "check": check,
         "reports": check and reports_of(inside, check, request.POST.get("why", "")),
         "is_under_way": reviews.is_under_way(proposal),
-        "breaches": checked_save.breaches(inside, [], check) if edits else [],
+        "breaches": precheck.breaches(inside, [], check) if edits else [],
         "stale": proposal_review.stale_pages(gate, proposal),
         "approvers": topics.approvers_of(proposal),
         "may_review": topics.may_review(gate, proposal),
@@ -127,7 +129,7 @@ def accept_many(request: HttpRequest, gate: Gate, package: Package) -> HttpRespo
     if not all(part.isdecimal() and len(part) < 16 for pair in pairs for part in pair):
         raise Invalid("Choose the proposals in the list.")
     outcomes = proposal_review.accept_many(gate, [(int(one), int(two)) for one, two in pairs])
-    accepted = sum(isinstance(each, int) for each in outcomes.values())
+    accepted = len([report_save(request, each) for each in outcomes.values() if isinstance(each, SaveResult)])
     messages.success(request, f"{accepted} proposal{'s' * (accepted != 1)} accepted.")
     for id, outcome in [pair for pair in outcomes.items() if isinstance(pair[1], str)][:20]:
         messages.warning(request, f"Proposal {id} stays open. {outcome}")

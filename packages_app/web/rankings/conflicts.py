@@ -10,8 +10,8 @@ from django.urls import path
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import PageEdit
 from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.rankings import conflict_resolve, policies
 from packages_app.actions.rankings.ranking_edit import rank
 from packages_app.errors import Invalid
@@ -23,7 +23,15 @@ from packages_app.reasoning.rankings.policies import POLICIES, policies_of
 from packages_app.reasoning.rankings.ranked import rankings_in
 from packages_app.storage.rankings.rankings import axioms_named
 from packages_app.web.common.addresses import address
-from packages_app.web.common.views import next_address, parameter, posted, refusals_shown, refusals_told, view
+from packages_app.web.common.views import (
+    next_address,
+    parameter,
+    posted,
+    refusals_shown,
+    refusals_told,
+    report_save,
+    view,
+)
 from packages_app.web.jobs.jobs import go_to_job
 from reasoner.ranking import ranking
 
@@ -63,9 +71,9 @@ def choice(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
         with refusals_told(request):
             reason = request.POST.get("reason", "")
             if stronger:
-                rank(gate, package, stronger, axiom, reason)
+                report_save(request, rank(gate, package, stronger, axiom, reason))
             else:
-                conflict_resolve.remove_axiom(gate, package, axiom, reason)
+                report_save(request, conflict_resolve.remove_axiom(gate, package, axiom, reason))
             messages.success(request, "The axioms are ranked." if stronger else "The axiom is removed.")
         return survey_again(gate, origin)
     if stronger:

@@ -11,8 +11,8 @@ from django.urls import path
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.checked_save import Held
 from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.precheck import Held
 from packages_app.actions.rankings.ranking_edit import MAX_REASON, rank, unrank
 from packages_app.models import Origin, Package
 from packages_app.reading.pages.axioms import Stated, find_axiom
@@ -20,7 +20,7 @@ from packages_app.reading.rankings.rankings import iri_meant
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.rankings.ranked import ShownRanking, rankings_in
 from packages_app.web.common.addresses import address
-from packages_app.web.common.views import PAGE_SIZE, offset_of, posted, refusals_shown, view
+from packages_app.web.common.views import PAGE_SIZE, offset_of, posted, refusals_shown, report_save, view
 from packages_app.web.packages.imports_picture import Picture, draw
 from reasoner import owl
 from reasoner.ranking import Fault
@@ -91,8 +91,10 @@ def add(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
                 iris[field] = iri_meant(gate, package, form.cleaned_data[field])
     if form.is_valid():
         with refusals_shown(form):
-            is_new = rank(gate, package, iris["stronger"], iris["weaker"], form.cleaned_data["reason"])
-            messages.success(request, "The axioms are ranked." if is_new else "They were ranked so already.")
+            result = report_save(
+                request, rank(gate, package, iris["stronger"], iris["weaker"], form.cleaned_data["reason"])
+            )
+            messages.success(request, "The axioms are ranked." if result.number else "They were ranked so already.")
             return redirect(address("rankings", package))
     intro = f"The ranking will hold in {package.name} and in the packages that import it. Both axioms stay as they are."
     context = {"form": form, "title": "Rank two axioms", "button": "Rank", "intro": intro, "section": "conflicts"}
@@ -104,7 +106,7 @@ def add(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 def remove(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     stronger, weaker = request.POST.get("stronger", ""), request.POST.get("weaker", "")
     try:
-        unrank(gate, package, stronger, weaker, force="force" in request.POST)
+        report_save(request, unrank(gate, package, stronger, weaker, force="force" in request.POST))
     except Held as held:
         context = {"held": held, "stronger": stronger, "weaker": weaker, "names": WikiNames(gate, package)}
         return render(request, "rankings/held.html", context | {"section": "conflicts"})

@@ -7,7 +7,7 @@ from django.shortcuts import redirect, render
 from django.utils.http import content_disposition_header
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import checked_save
+from packages_app.actions.commit import pipeline
 from packages_app.actions.rules import rule_sets, standing_queries
 from packages_app.errors import Invalid
 from packages_app.models import Package
@@ -15,7 +15,7 @@ from packages_app.reading.files.export import merge, snapshot_of
 from packages_app.reading.rules.rules import rules_in
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.rules.standing_views import shortfalls
-from packages_app.web.common.views import refusals_told, view
+from packages_app.web.common.views import refusals_told, report_save, view
 from reasoner import owl
 from reasoner.owl.rules import is_off
 from reasoner.rules import exports
@@ -34,7 +34,7 @@ def rule_list(request: HttpRequest, gate: Gate, package: Package) -> HttpRespons
             else:
                 on, was_on = set(sent.getlist("on")), set(sent.getlist("was_on"))
                 plan = rule_sets.switching(gate, package, on - was_on, was_on - on)
-            checked_save.carry_out(gate, plan)
+            report_save(request, pipeline.save(gate, plan))
         return redirect("topic", gate.proposal.pk) if gate.proposal else redirect("rules", package)
     found, groups = rules_in(gate, package), dict[tuple[bool, str, str], list[Any]]()
     for rule, stated in found:

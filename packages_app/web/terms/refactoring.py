@@ -10,8 +10,8 @@ from django.shortcuts import redirect, render
 from django.urls import path
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.checked_save import Plan
 from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages.page_edit import emptying
 from packages_app.actions.terms import refactoring
 from packages_app.models import Kind, Package

@@ -16,7 +16,7 @@ from packages_app.reading.pages.pages import read_page
 from packages_app.reading.terms.breakage import who_would_break
 from packages_app.web.common.addresses import term_address
 from packages_app.web.common.fields import package_field, terms_field, terms_named
-from packages_app.web.common.views import parameter, posted, refusals_shown, refusals_told, view
+from packages_app.web.common.views import parameter, posted, refusals_shown, refusals_told, report_save, view
 from packages_app.web.proposals.workspace import proposable
 from packages_app.web.terms.breakage import Confirmation
 
@@ -68,7 +68,7 @@ def visibility(request: HttpRequest, gate: Gate, package: Package) -> HttpRespon
     if form.is_valid():
         chosen = form.cleaned_data["visibility"]
         with refusals_shown(form), confirmation.asked():
-            set_visibility(gate, package, page.term.iri, chosen, confirmation.given)
+            report_save(request, set_visibility(gate, package, page.term.iri, chosen, confirmation.given))
             messages.success(request, f"The term is {chosen}.")
             return redirect(term_address(package, page.term.iri))
     offering = who_would_break(gate, package, page.term.iri, Visibility.PRIVATE).views
@@ -87,11 +87,12 @@ def move(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         data = form.cleaned_data
         with refusals_shown(form), confirmation.asked():
             terms = terms_named(gate, [package], data["terms"])
-            number = move_pages(
-                gate, package, terms, data["target"], data["summary"], data["below"], confirmation.given
+            result = report_save(
+                request,
+                move_pages(gate, package, terms, data["target"], data["summary"], data["below"], confirmation.given),
             )
             messages.success(request, f"The pages are now in {data['target'].name}, with their history.")
-            return redirect("change", number)
+            return redirect("change", result.change)
     return render(request, "packages/move.html", {"form": form, "confirmation": confirmation, "targets": targets})
 
 
@@ -101,6 +102,6 @@ def rehome(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     iri = parameter(request, "iri")
     with refusals_told(request):
         target = gate.package(request.POST.get("target", ""))
-        move_home(gate, package, iri, target)
+        report_save(request, move_home(gate, package, iri, target))
         messages.success(request, f"The term’s home is now {target.name}.")
     return redirect(term_address(package, iri))

@@ -6,8 +6,8 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.checked_save import Plan
 from packages_app.actions.commit.checks import require_editable, require_usable
+from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages.page_edit import new_iri
 from packages_app.actions.terms.term_create import (
     MAX_LABEL,

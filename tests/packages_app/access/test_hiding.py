@@ -156,8 +156,8 @@ def test_what_follows_from_hidden_axioms_is_visible(site):
 def test_an_outsiders_writes_leave_hidden_axioms_in_place(site):
     outsider, clinic = site.outsider, site.clinic
     version = edit(outsider, clinic, "clinic:Pill", new="SubClassOf: drug")
-    restored = restore_page(gate(outsider), clinic, PILL, 2, version)
-    undone = undo_change(gate(outsider), restored)
+    restored = restore_page(gate(outsider), clinic, PILL, 2, version).version
+    undone = undo_change(gate(outsider), restored).number
     Release.objects.all().delete()  # A released term can't be deleted.
     delete_page(gate(outsider), clinic, PILL, undone)
     assert "xyzzy" in script(site.insider, clinic, "clinic:Pill")

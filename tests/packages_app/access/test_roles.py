@@ -12,6 +12,7 @@ from django.db import connection, transaction
 from packages_app import actions
 from packages_app.actions.accounts.account_edit import Applicant
 from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.plans import Plan
 from packages_app.actions.files import file_update, url_fetch
 from packages_app.actions.releases.release_create import Proposed
 from packages_app.actions.terms.term_create import Item
@@ -70,8 +71,8 @@ ROWS = [
     ("watches.mark_read", "a person", lambda w: [1]),
     ("watches.set_mail", "a person", lambda w: ["digest"]),
     ("watches.renew_feed_key", "a person", lambda w: []),
-    ("changes.apply", "editor", lambda w: [edits(w), ""]),
-    ("changes.dry_run", "editor", lambda w: [edits(w)]),
+    ("writer.write", "editor", lambda w: [Plan.of(edits(w)), lambda *_: None]),
+    ("pipeline.dry_run", "editor", lambda w: [Plan.of(edits(w))]),
     ("conventions.set_conventions", "manager", lambda w: [w.zoo, Conventions(language="fr")]),
     ("term_create.creating", "editor", lambda w: [w.zoo, [Item("emu")], Kind.CLASS, w.dog, "", {"reserve": True}]),
     ("refactoring.renaming", "editor", lambda w: [w.zoo, w.dog, "urn:zoo:Hound"]),
@@ -134,7 +135,7 @@ ROWS = [
     ("package_edit.remove_import", "editor", lambda w: [w.zoo, MISSING]),
     ("page_edit.save_page", "editor", lambda w: [w.zoo, w.dog, w.script, w.change]),
     ("page_edit.preview_page", "editor", lambda w: [w.zoo, w.dog, w.script, w.change]),
-    ("page_edit.preview", "editor", lambda w: [edits(w)]),
+    ("page_edit.preview", "editor", lambda w: [Plan.of(edits(w))]),
     ("page_edit.open_page", "editor", lambda w: [w.zoo, w.dog, w.change]),
     ("page_edit.delete_page", "editor", lambda w: [w.zoo, w.dog, w.change]),
     ("page_edit.restore_page", "editor", lambda w: [w.zoo, w.dog, w.first_version, w.change]),
@@ -168,8 +169,8 @@ ROWS = [
         "manager",
         lambda w: [Ontology.objects.get(name="zoo"), Proposed("1", despite=True)],
     ),
-    ("checked_save.save", "editor", lambda w: [edits(w), ""]),
-    ("checked_save.check", "editor", lambda w: [edits(w)]),
+    ("pipeline.save", "editor", lambda w: [Plan.of(edits(w))]),
+    ("precheck.check", "editor", lambda w: [edits(w)]),
     ("sheets.plan_sheet", "editor", lambda w: [w.zoo, "terms.csv", SHEET, SheetChoices()]),
     ("remote_packages.offers_of", "admin", lambda w: [w.site]),
     ("remote_packages.add_stand_in", "admin", lambda w: [w.site, "far", "new", "anyone"]),
@@ -189,8 +190,8 @@ ROWS = [
 
 # Modules and functions that take a gate but are only checks, or steps of the actions above.
 STEPS = """
-    account_edit.require_admin_in_person account_edit.require_person batch_edit checked_save.breaches
-    checked_save.carry_out checked_save.conflict_of checked_save.may_force checked_save.what_if checks
+    account_edit.require_admin_in_person account_edit.require_person batch_edit precheck.breaches
+    precheck.hold_at_conflict precheck.conflict_of precheck.may_force precheck.what_if checks
     conflict_resolve.removal creator_notes dispatch drafts extracts.check_pin extracts.content extracts.move_on
     extracts.pin file_compare file_import.check_new_ontology file_update.check_updatable file_update.elsewhere_for flags
     house_rules.visible_rules import_links import_supply.declared_in import_supply.declared_on_site
@@ -204,6 +205,7 @@ STEPS = """
     sheets.check_takes_sheets sheets.preview_sheet standing_queries.propose_missing standing_queries.register
     standing_queries.unregister term_create.require_kind term_create.taken_labels term_create.unused_iri
     topics.give_evidence topics.note topics.open_topic topics.settle topics.speaker transactions undo.undoing
+    writer.dry_run
 """
 
 

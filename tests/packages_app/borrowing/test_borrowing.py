@@ -3,7 +3,7 @@ import pytest
 from packages_app.access.gate import Gate
 from packages_app.actions.borrowing import borrowing_jobs
 from packages_app.actions.borrowing.extracts import borrow
-from packages_app.actions.commit.checked_save import carry_out
+from packages_app.actions.commit import pipeline
 from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.visibility import set_visibility
@@ -64,7 +64,7 @@ def test_a_refresh_first_shows_its_effect_and_borrowing_more_does_not_refresh(wo
     borrow(gate(ann), cells, body, [HEART])
     edit(ann, cells, "cells:Beater", new="EquivalentTo: heart")
     edit(bob, body, "body:Heart", new="SubClassOf: Muscle")
-    carry_out(its := gate(bob), refactoring.deprecating(its, body, LUNG))
+    pipeline.save(its := gate(bob), refactoring.deprecating(its, body, LUNG))
     edit(bob, body, "body:Liver", new="Class: :Liver")
     borrow(gate(ann), cells, body, [LUNG])
     with pytest.raises(Invalid, match="Refresh the extract first"):
@@ -82,7 +82,7 @@ def test_a_pinned_release_stays_until_it_is_upgraded_or_the_pin_ends():
     ann, bob = person("ann", cells=Role.EDITOR), person("bob", body=Role.MANAGER)
 
     def release(name):
-        return make_release(Gate.system(), Ontology.objects.get(name="body"), Proposed(name))
+        return make_release(Gate.system(), Ontology.objects.get(name="body"), Proposed(name)).release
 
     assert finished(ann, borrowing_jobs.start_pin(gate(ann), cells, body, release("1"))).state == "done"
     edit(bob, body, "body:Heart", new="SubClassOf: Muscle")

@@ -3,9 +3,10 @@
 import pytest
 from django.test import override_settings
 
-from packages_app.actions.commit import checked_save, flags
-from packages_app.actions.commit.changes import PageEdit
-from packages_app.actions.commit.checked_save import Held
+from packages_app.actions.commit import flags, pipeline, precheck
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.plans import Plan
+from packages_app.actions.commit.precheck import Held
 from packages_app.actions.jobs import worker
 from packages_app.actions.pages.page_edit import edits_of, from_script, save_page
 from packages_app.content.conventions import Conventions, encoded
@@ -27,11 +28,11 @@ def rewritten(user, package, term, new, old=""):
 
 
 def checked(user, *edit):
-    return checked_save.check(gate(user), edits_of(gate(user), from_script(*rewritten(user, *edit))))
+    return precheck.check(gate(user), edits_of(gate(user), from_script(*rewritten(user, *edit))))
 
 
 def save(user, *edit, force=False):
-    return save_page(*rewritten(user, *edit), force=force)
+    return save_page(*rewritten(user, *edit), force=force).version
 
 
 def told(outcome, axioms):
@@ -127,7 +128,7 @@ def test_two_saves_that_conflict_only_together_are_flagged_on_both_pages(monkeyp
 
     monkeypatch.setattr(edit_check, "run_check", while_bob_saves)
     axiom = owl.SubClassOf(owl.Class(iri("zoo:Cat")), owl.Class(iri("zoo:Pet")))
-    anns = checked_save.save(gate(ann), [PageEdit(zoo, iri("zoo:Cat"), [axiom])], "")
+    anns = pipeline.save(gate(ann), Plan.of([PageEdit(zoo, iri("zoo:Cat"), [axiom])])).change
     finish_checks()
     assert marks(None, zoo, "zoo:Cat") == [("conflict", anns, numbers[0])]
     assert marks(None, zoo, "zoo:Pet") == [("conflict", numbers[0], anns)]

@@ -1,6 +1,6 @@
 import pytest
 
-from packages_app.actions.commit.changes import PageEdit
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.reasoning.checks.effects import effects_of
 from reasoner import Limits, owl
 from tests.support.wiki import iri

@@ -5,7 +5,7 @@ from django.test import override_settings
 
 from packages_app.actions.accounts.tokens import create_token
 from packages_app.actions.commit import flags, recheck
-from packages_app.actions.commit.checked_save import Held
+from packages_app.actions.commit.precheck import Held
 from packages_app.actions.jobs import worker as jobs_worker
 from packages_app.actions.packages.package_edit import add_import
 from packages_app.actions.pages.page_edit import save_page
@@ -36,7 +36,7 @@ def states(*numbers):
 
 def add(user, package, term, line):
     page = read_script(gate(user), package, iri(term))
-    return save_page(gate(user), package, iri(term), f"{page.text}\n{line}", page.version)
+    return save_page(gate(user), package, iri(term), f"{page.text}\n{line}", page.version).version
 
 
 @pytest.fixture
@@ -155,10 +155,10 @@ def test_the_next_screen_tells():
 def test_a_new_import_is_checked_afterwards():
     zoo, ann, _ = make_zoo()
     other, inside = upload("farm", "SubClassOf(zoo:Cat zoo:Plant)", uses=["zoo"]), gate(ann)
-    number = add_import(inside, zoo, other)
-    assert "checked after it is saved" in inside.unchecked[number]
+    saved = add_import(inside, zoo, other)
+    assert "checked after it is saved" in saved.unchecked
     finish_checks()
-    assert states(number) == ["conflict"]
+    assert states(saved.change) == ["conflict"]
 
 
 def test_a_newer_file_is_checked_afterwards(client, worker):

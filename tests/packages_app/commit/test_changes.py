@@ -8,7 +8,8 @@ from reversion.models import Revision, Version
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import indexes as commit_indexes
 from packages_app.actions.commit import staging
-from packages_app.actions.commit.changes import Options, PageEdit, apply
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.plans import Options
 from packages_app.actions.files.file_import import import_closure
 from packages_app.actions.packages.package_edit import set_archived, set_read_only
 from packages_app.actions.pages.locks import take_lock
@@ -22,6 +23,7 @@ from packages_app.reading.search.search import search
 from packages_app.reading.terms.tree import level
 from reasoner import owl, syntax
 from tests.support.wiki import classes, document, edit, gate, iri, labels, script, upload
+from tests.support.writes import apply
 from tests.support.zoo import make_zoo
 
 pytestmark = pytest.mark.django_db
@@ -132,7 +134,7 @@ def test_a_change_to_many_pages_is_undone_as_one_and_later_edits_stay():
     zoo, ann, bob = make_zoo()
     number = apply(gate(ann), many_edits(zoo), "Breeds")
     edit(bob, zoo, "zoo:Dog", "barks", "howls")
-    undone = undo_change(gate(bob), number)
+    undone = undo_change(gate(bob), number).number
     text = script(ann, zoo, "zoo:Dog")
     assert "howls" in text and "Pet" not in text
     assert labels(level(gate(), zoo, iri("zoo:Dog"))) == ["young dog"]

@@ -52,7 +52,7 @@ def counts(user, package, files):
 
 
 def update(user, package, files, preference=None):
-    return file_update.apply_update(*plan(user, package, files), preference)
+    return file_update.apply_update(*plan(user, package, files), preference).number
 
 
 def said(package):

@@ -64,7 +64,7 @@ def test_imports_may_form_a_cycle_and_can_be_removed_and_put_back():
     add_import(gate(ann), zoo, farm)
     assert [(a.name, b.name) for a, b in import_graph(gate(), zoo)] == [("farm", "zoo"), ("zoo", "farm")]
     assert answer(ann, zoo, "Collie SubClassOf Animal") == "yes"
-    number = remove_import(gate(ann), zoo, BASE + "farm")
+    number = remove_import(gate(ann), zoo, BASE + "farm").number
     assert imports_of(gate(), zoo) == []
     assert answer(ann, zoo, f"<{iri('farm:Collie')}> SubClassOf Animal") == "unknown"
     undo_change(gate(ann), number)
@@ -128,13 +128,13 @@ def test_pages_move_with_their_history_in_one_change():
     farm = upload("farm", imports=["zoo"], by=ann)
     edit(ann, zoo, "zoo:Dog", "barks", "howls", summary="Louder")
     before = export(gate(), zoo), export(gate(), farm)
-    number = move_pages(gate(ann), zoo, [DOG], farm, below=True)
+    number = move_pages(gate(ann), zoo, [DOG], farm, below=True).number
     assert [find_term(gate(), iri(term)).package for term in ("zoo:Dog", "zoo:Puppy", "zoo:Cat")] == [farm, farm, zoo]
     assert [(change.kind, change.summary) for change in page_history(gate(), farm, DOG)][1] == ("edit", "Louder")
     assert export(gate(), zoo, at=number - 1) == before[0]
     undo_change(gate(ann), number)
     assert (export(gate(), zoo), export(gate(), farm)) == before
-    number = move_pages(gate(ann), zoo, [DOG], farm)
+    number = move_pages(gate(ann), zoo, [DOG], farm).number
     restore_page(gate(ann), farm, DOG, 1, number)
     assert "barks" in script(ann, farm, "zoo:Dog")
 

@@ -3,7 +3,7 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from packages_app.actions.commit.changes import PageEdit, apply
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.pages.locks import break_lock, release_lock, take_lock
 from packages_app.actions.pages.page_edit import delete_page, restore_page
 from packages_app.actions.pages.undo import undo_change
@@ -13,6 +13,7 @@ from packages_app.models import Change, Lock, Record
 from packages_app.reading.pages.locks import lock_on
 from reasoner import owl
 from tests.support.wiki import edit, gate, iri, person, upload
+from tests.support.writes import apply
 from tests.support.zoo import make_zoo
 
 pytestmark = pytest.mark.django_db

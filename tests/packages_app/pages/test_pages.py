@@ -29,7 +29,7 @@ def test_saving_an_unchanged_script_changes_nothing():
     zoo, ann, _ = make_zoo()
     for term in Page.objects.values_list("iri", flat=True):
         opened = read_script(gate(ann), zoo, term)
-        assert save_page(gate(ann), zoo, term, opened.text, opened.version) == opened.version
+        assert save_page(gate(ann), zoo, term, opened.text, opened.version).version == opened.version
     assert Change.objects.count() == 1
 
 
@@ -88,7 +88,7 @@ def test_a_version_that_never_was_is_refused(base):
 def stale_save(user, package, opened, old, new):
     assert old in opened.text
     text = opened.text.replace(old, new) if old else f"{opened.text}\n{new}"
-    return save_page(gate(user), package, DOG, text, opened.version)
+    return save_page(gate(user), package, DOG, text, opened.version).version
 
 
 def test_edits_to_different_axioms_merge():
@@ -171,7 +171,7 @@ def test_delete_undelete_and_restore():
     delete_page(gate(ann), zoo, iri("zoo:Puppy"), version)
     page = read_page(gate(), zoo, iri("zoo:Puppy"))
     assert (page.deleted, page.exists, count_pages(gate(), [zoo])) == (True, False, {zoo.pk: 7})
-    version = undelete_page(gate(ann), zoo, iri("zoo:Puppy"))
+    version = undelete_page(gate(ann), zoo, iri("zoo:Puppy")).version
     assert (script(ann, zoo, "zoo:Puppy"), count_pages(gate(), [zoo])) == (second, {zoo.pk: 8})
     restore_page(gate(ann), zoo, iri("zoo:Puppy"), 1, version)
     assert (script(ann, zoo, "zoo:Puppy"), export(gate(), zoo)) == (first, content)

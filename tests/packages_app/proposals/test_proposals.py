@@ -2,7 +2,8 @@ import io
 
 import pytest
 
-from packages_app.actions.commit.checked_save import Held, carry_out
+from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.precheck import Held
 from packages_app.actions.files import file_jobs
 from packages_app.actions.jobs import worker
 from packages_app.actions.packages.house_rules import add_rule
@@ -35,7 +36,7 @@ def world():
 
 def accept(user, proposal, **options):
     proposal.refresh_from_db()
-    return proposal_review.accept(gate(user), proposal.pk, proposal.revision, **options)
+    return proposal_review.accept(gate(user), proposal.pk, proposal.revision, **options).number
 
 
 def page_of(proposal, user=None):
@@ -91,7 +92,7 @@ def test_a_merge_and_an_upload_are_gathered_too(world):
     zoo, ann, _, cy = world
     proposal = propose(cy, zoo, "zoo:Cat", "SubClassOf: eats some 'young dog'")
     inside = within(gate(cy), proposal)
-    carry_out(inside, refactoring.merging(inside, zoo, iri("zoo:Puppy"), iri("zoo:Dog")))
+    pipeline.save(inside, refactoring.merging(inside, zoo, iri("zoo:Puppy"), iri("zoo:Dog")))
     file = io.BytesIO(document("zoo", ZOO + "Declaration(Class(:Emu))"))
     preview = finished(cy, file_jobs.start_preview(inside, zoo, [("zoo.ofn", file)]))
     assert finished(cy, file_jobs.start_update(gate(cy), preview.id, None)).result["proposal"] == proposal.pk

@@ -2,7 +2,7 @@ from itertools import permutations
 
 import pytest
 
-from packages_app.actions.commit.changes import PageEdit, apply
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.rankings.policies import set_policies, start_settling
 from packages_app.content.home_pages import subject_of
 from packages_app.models import PACKAGE_PAGE
@@ -10,6 +10,7 @@ from packages_app.reasoning.loading.loader import knowledge_of
 from reasoner.limits import Limits
 from tests.generators.textbook import DIAMONDS, EXCEPTIONS, declarations, functional, statements
 from tests.support.wiki import finished, gate, person, upload
+from tests.support.writes import apply
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_waiting")]
 

@@ -1,8 +1,8 @@
 import pytest
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import PageEdit, apply
-from packages_app.actions.commit.checked_save import Held
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.precheck import Held
 from packages_app.actions.pages.page_edit import delete_page, save_page
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.rankings.ranking_edit import rank, ranking_by_iris, unrank
@@ -16,6 +16,7 @@ from reasoner import Limits
 from reasoner.ranking import ends_of
 from tests.generators.animals import EATS_GRASS, MEAT_ONLY, VET, axiom, make_animals, name
 from tests.support.wiki import edit, gate, iri, person, script, upload
+from tests.support.writes import apply
 
 pytestmark = pytest.mark.django_db
 
@@ -31,8 +32,8 @@ def answers(package, *statements):
 def test_a_ranking_holds_in_its_package_and_importers_and_nowhere_else(animals):
     zoo, vet, pets, ada = animals
     assert answers(pets) == ["conflict", "conflict"]
-    number = rank(gate(ada), pets, EATS_GRASS, MEAT_ONLY, "They do.")
-    assert rank(gate(ada), pets, EATS_GRASS, MEAT_ONLY) is None
+    number = rank(gate(ada), pets, EATS_GRASS, MEAT_ONLY, "They do.").number
+    assert rank(gate(ada), pets, EATS_GRASS, MEAT_ONLY).number is None
     assert answers(pets) == answers(upload("shop", "", ["pets"])) == ["yes", "no"]
     assert answers(vet) == ["conflict", "conflict"]
     assert not knowledge_for(zoo, [BILLY], Limits()).reasoner.ask(BILLY).by_default
@@ -74,7 +75,7 @@ def test_ranking_in_the_script(animals, weaker):
     # The package's own script shows it, and takes it back unchanged.
     own = read_script(gate(ada), vet, "")
     assert "strongerThan" in own.text
-    assert save_page(gate(ada), vet, "", own.text, own.version) == own.version
+    assert save_page(gate(ada), vet, "", own.text, own.version).version == own.version
 
 
 def test_a_script_cannot_rank_what_merely_follows(animals):
@@ -133,7 +134,9 @@ def test_deleting_a_ranked_axiom_clears_rankings_in_its_package_only(animals):
     _, vet, pets, ada = animals
     rank(gate(ada), vet, EATS_GRASS, MEAT_ONLY)
     rank(gate(ada), pets, EATS_GRASS, DOG)
-    number = delete_page(gate(ada), vet, iri("vet:SickDog"), read_script(gate(ada), vet, iri("vet:SickDog")).version)
+    number = delete_page(
+        gate(ada), vet, iri("vet:SickDog"), read_script(gate(ada), vet, iri("vet:SickDog")).version
+    ).version
     assert [each.package for each in Rankings([vet.pk, pets.pk]).stated] == [pets.pk]
     undo_change(gate(ada), number, force=True)
     assert answers(vet) == ["yes", "no"]

@@ -6,8 +6,8 @@ import pytest
 from django.apps import apps
 from django.db import connection
 
-from packages_app.actions.commit import checked_save, recheck
-from packages_app.actions.commit.changes import PageEdit, apply
+from packages_app.actions.commit import precheck, recheck
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.flags import leave_unchecked
 from packages_app.actions.jobs import worker
 from packages_app.actions.jobs.jobs import start_ask, start_explain, start_query
@@ -28,6 +28,7 @@ from reasoner.limits import Limits
 from tests.generators.textbook import declarations, functional, statements
 from tests.support.pages import at, client_of, read
 from tests.support.wiki import finished, gate, iri, labels, person, upload
+from tests.support.writes import apply, save
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_waiting")]
 
@@ -51,7 +52,7 @@ def adding(zoo, text):
 
 def with_ostrich(more=""):
     ada, zoo = make_zoo(more)
-    checked_save.save(gate(ada), adding(zoo, GROUNDED), "", force=True)
+    save(gate(ada), adding(zoo, GROUNDED), "", force=True)
     return ada, zoo
 
 
@@ -72,23 +73,21 @@ def test_a_save_that_brings_one_is_held_and_its_ranking_lets_it_through(text, wh
     edits = adding(zoo, text)
     assert (
         f"'{who}' would be an unranked exception"
-        in checks.check_of(gate(ada), checked_save.check(gate(ada), edits), []).conflict
+        in checks.check_of(gate(ada), precheck.check(gate(ada), edits), []).conflict
     )
-    with pytest.raises(
-        checked_save.Held, match=f"'{who}' would be an unranked exception.*Bird SubClassOf Flier"
-    ) as held:
-        checked_save.save(gate(ada), edits, "")
+    with pytest.raises(precheck.Held, match=f"'{who}' would be an unranked exception.*Bird SubClassOf Flier") as held:
+        save(gate(ada), edits, "")
     assert not held.value.check.conflicting.gained
     first = remedies_for(gate(ada), held.value)[0]
     assert (first.stronger.line, first.weaker.iri) == (edits[0].add[0], FLY)
-    assert checked_save.save(gate(ada), [*edits, ranking_by_iris(zoo, first.stronger.iri, FLY)], "")
-    with pytest.raises(checked_save.Held, match="unranked exception"):
+    assert save(gate(ada), [*edits, ranking_by_iris(zoo, first.stronger.iri, FLY)], "")
+    with pytest.raises(precheck.Held, match="unranked exception"):
         unrank(gate(ada), zoo, first.stronger.iri, FLY)
 
 
 def test_one_that_is_there_already_holds_no_other_save():
     ada, zoo = with_ostrich()
-    assert checked_save.save(gate(ada), adding(zoo, "Ostrich SubClassOf Swimmer"), "")
+    assert save(gate(ada), adding(zoo, "Ostrich SubClassOf Swimmer"), "")
 
 
 def test_saving_anyway_flags_the_page_until_a_policy_ranks_it():
@@ -127,7 +126,7 @@ def test_it_is_neither_shown_nor_released_as_a_parent_or_type(classified_before)
     ada, zoo = make_zoo()
     if classified_before:
         classification_now(gate(ada), zoo, Limits())
-    checked_save.save(gate(ada), adding(zoo, GROUNDED), "", force=True)
+    save(gate(ada), adding(zoo, GROUNDED), "", force=True)
     stored = classification_now(gate(ada), zoo, Limits())
     assert inferences_of(stored).parents[iri("zoo:Ostrich")] == [iri("zoo:Bird")]
     assert labels(inferences.inferred(gate(), zoo, iri("zoo:olly")).types) == ["Ostrich"]
@@ -170,8 +169,8 @@ def test_a_hidden_one_holds_a_save_without_being_named():
     apply(
         gate(person("root", admin=True)), [PageEdit(zoo, iri("zoo:olly"), remove=statements("olly Type Ostrich"))], ""
     )
-    with pytest.raises(checked_save.Held, match="a term that is hidden from you would be an unranked") as held:
-        checked_save.save(gate(olga), adding(own, "Tall SubClassOf not Flier"), "")
+    with pytest.raises(precheck.Held, match="a term that is hidden from you would be an unranked") as held:
+        save(gate(olga), adding(own, "Tall SubClassOf not Flier"), "")
     assert "Ostrich" not in str(held.value) and not remedies_for(gate(olga), held.value)
 
 

@@ -8,7 +8,7 @@ from django.db import transaction
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.changes import PageEdit, apply
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.pages.undo import undo_change
 from packages_app.errors import Invalid, Refusal
 from packages_app.models import Inference
@@ -29,6 +29,7 @@ from packages_app.reasoning.questions import class_query, questions
 from reasoner import Limits, Reasoner, owl
 from reasoner.ranking import is_ranking
 from tests.generators.splitting import edits_adding, generator, mostly_consistent, spread, with_rankings
+from tests.support.writes import apply
 
 pytestmark = pytest.mark.django_db
 SEEDS = range(*map(int, os.environ.get("WIKINT_SEEDS", "14").split()))

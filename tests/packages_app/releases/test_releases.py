@@ -40,7 +40,7 @@ def ann(farm):
 
 
 def release(user, name, **more):
-    return make_release(gate(user), Ontology.objects.get(name="farm"), Proposed(name, **more))
+    return make_release(gate(user), Ontology.objects.get(name="farm"), Proposed(name, **more)).release
 
 
 def fetched(user, path, **query):
@@ -105,7 +105,9 @@ def test_only_a_manager_releases_and_only_after_the_check(farm, ann):
     with pytest.raises(CheckFailed, match="no member"):
         make_release(Gate.system(), empty, Proposed("1"))
     assert not Release.objects.exists()
-    assert make_release(Gate.system(), empty, Proposed("1", despite=True)).unsatisfiable == [iri("empty:Unicorn")]
+    assert make_release(Gate.system(), empty, Proposed("1", despite=True)).release.unsatisfiable == [
+        iri("empty:Unicorn")
+    ]
     upload("absurd", "ClassAssertion(owl:Nothing :it)")
     with pytest.raises(CheckFailed):
         make_release(Gate.system(), Ontology.objects.get(name="absurd"), Proposed("1", despite=True))

@@ -2,7 +2,7 @@ import pytest
 
 from packages_app.access.gate import Gate
 from packages_app.actions.accounts.tokens import create_token
-from packages_app.actions.commit.checked_save import Held
+from packages_app.actions.commit.precheck import Held
 from packages_app.actions.files.file_import import import_closure
 from packages_app.actions.jobs import jobs
 from packages_app.actions.pages import page_edit
@@ -39,7 +39,7 @@ def ada():
 def save(user, package, term, old, new):
     opened = read_script(gate(user), package, term)
     assert old in opened.text
-    return page_edit.save_page(gate(user), package, term, opened.text.replace(old, new), opened.version)
+    return page_edit.save_page(gate(user), package, term, opened.text.replace(old, new), opened.version).version
 
 
 def answer(user, package, statement):

@@ -3,7 +3,7 @@
 import pytest
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.checked_save import carry_out
+from packages_app.actions.commit import pipeline
 from packages_app.actions.packages.conventions import set_conventions, with_id_ranges
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.releases.release_create import Proposed, make_release
@@ -39,7 +39,7 @@ def all_pages():
 
 def done(user, action, *arguments):
     its = gate(user)
-    return carry_out(its, action(its, *arguments))
+    return pipeline.save(its, action(its, *arguments)).number
 
 
 @pytest.mark.parametrize(
@@ -109,7 +109,7 @@ def test_an_indented_list_makes_a_branch_with_stamps(world):
     set_conventions(Gate.system(), zoo, Conventions())
     items = read_list("- duck\n\tmallard | A common duck.\n\tteal\nheron")
     plan, iris = creating(gate(ann), zoo, items, Kind.CLASS, ANIMAL, "", reserve=True)
-    carry_out(gate(ann), plan)
+    pipeline.save(gate(ann), plan)
     mallard = script(ann, zoo, f"zoo:{iris[1].partition('#')[2]}")
     assert all(part in mallard for part in ("SubClassOf:", "duck", "A common duck.", '"ann"'))
     with pytest.raises(InputError, match=r"Line 3.*on line 1 too"):

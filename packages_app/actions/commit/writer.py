@@ -1,9 +1,11 @@
-"""The one way in which pages are written: a difference to any number of them, applied as one change."""
+"""The last stage of the pipeline, and private to it: a difference to any number of pages, written as one change."""
 
 import uuid
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from django.db.models import F
 from django.utils import timezone
@@ -11,12 +13,15 @@ from msgspec.structs import replace
 from reversion.models import Revision
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import checks, flags, indexes, staging, upkeep
+from packages_app.access.graph import PackageGraph
+from packages_app.actions.commit import checks, indexes, staging, upkeep
 from packages_app.actions.commit.drafts import Draft, PageEdit, combined, draft_pages
-from packages_app.actions.commit.import_links import Links, new_links, publish_links
+from packages_app.actions.commit.exemptions import Exemption, Operation
+from packages_app.actions.commit.import_links import new_links, publish_links
+from packages_app.actions.commit.plans import Options, Plan
+from packages_app.actions.commit.ranking_upkeep import RankKeeper
 from packages_app.actions.commit.transactions import check_name, record, writing
 from packages_app.actions.proposals import proposal_edit
-from packages_app.actions.rankings.ranking_upkeep import RankKeeper
 from packages_app.activity import happened
 from packages_app.content.conventions import conventions_of, encoded, guess
 from packages_app.content.home_pages import shared_with
@@ -37,56 +42,38 @@ from packages_app.models import (
     key_of,
 )
 from packages_app.storage.pages import store
-from packages_app.storage.write_lock import tick, write_lock
+from packages_app.storage.write_lock import holds_write_lock, tick, write_lock
 
-__all__ = ["Options", "PageEdit", "Progress", "apply", "dry_run"]
-
-# Is told the stage, and how much of how much is done. It may raise to abandon the work.
-Progress = Callable[[str, int, int], None]
 MAX_SUMMARY = 1000
-_HOUSEKEEPING = (Change.Kind.PACKAGE, Change.Kind.VISIBILITY)
 
 
-@dataclass(frozen=True)
-class Options:
-    # Unsaved packages that the change brings into being, with its author as their manager. Edits may name them.
-    new_packages: Sequence[Package] = ()
-    links: Links = field(default_factory=dict)
-    # Refuse if any of the pages has changed since this change, on which the author based the edits.
-    unchanged_since: int | None = None
-    # The author has seen who would break if the terms that the change hides were hidden.
-    confirmed: bool = False
-    # Terms whose use the caller has checked by other rules.
-    vouched: Collection[str] = frozenset()
-    undoes: Change | None = None
-    # For each term that is renamed or merged: its package, the old IRI and the new one.
-    redirects: Sequence[tuple[Package, str, str]] = ()
-    # It is a proposal that has the approval that it needs.
-    reviewed: bool = False
-    # The reasoner hasn't checked it, so a worker must if it alters the logic of a package that exists.
-    check_later: bool = False
-    progress: Progress | None = None
-    # Runs with the change's number in the transaction that publishes it. If it raises, nothing is published.
-    on_publish: Callable[[int], None] | None = None
+class Published(NamedTuple):
+    change: Change
+    # The pages of existing packages whose logic it alters.
+    logical: Collection[tuple[int, int]]
+    # The packages as they were just before, with the imports that it adds.
+    before: PackageGraph
 
 
-def apply(
-    gate: Gate, edits: Iterable[PageEdit], summary: str, kind: str = Change.Kind.EDIT, options: Options | None = None
-) -> int | None:
+# Runs in the transaction that publishes a change.
+OnPublish = Callable[[Published], None]
+
+
+def write(gate: Gate, plan: Plan, on_publish: OnPublish) -> int | None:
     """Checks roles, locks and visibility, and writes all of the edits or none. Returns None if they change nothing.
 
     Up to a batch of pages is written in one transaction. More are staged batch by batch, so that others can write
     meanwhile, and then published at once. If the gate is proposing, they go to its proposal, as a step.
     """
-    run = _Run(gate, combined(edits), kind, options or Options())
+    run = _Run(gate, combined(plan.edits()), plan.operation, plan.options)
     if gate.proposing:
-        return _propose(run, summary)
+        return _propose(run, plan.summary)
     if len(run.edits) <= indexes.BATCH:
-        with writing(gate):
-            return run.write(summary)
+        with nullcontext() if holds_write_lock() else writing(gate):
+            return run.write(plan.summary, on_publish)
     staging.clear_abandoned()
     try:
-        return run.write(summary)
+        return run.write(plan.summary, on_publish)
     finally:
         if run.change is not None:
             staging.discard(run.change)
@@ -98,18 +85,16 @@ def _propose(run: "_Run", summary: str) -> int | None:
         raise Invalid("A proposal can't make or link packages, or move pages between them. Ask an editor to do that.")
     if len(edits) > proposal_edit.MOST_PAGES:
         raise Invalid(f"A proposal holds up to {proposal_edit.MOST_PAGES:,} edits of pages. Split it into several.")
-    dry_run(gate, edits, run.kind, options)
+    dry_run(gate, edits, run.operation, options)
     with writing(gate):
         run.check_packages()
         drafts = [draft for some in indexes.batches(edits) for draft in draft_pages(gate, some)]
         return proposal_edit.gather(gate, drafts, summary[:MAX_SUMMARY], options.redirects) if drafts else None
 
 
-def dry_run(
-    gate: Gate, edits: Iterable[PageEdit], kind: str = Change.Kind.EDIT, options: Options | None = None
-) -> list[Draft]:
-    """The pages as `apply` would leave them, after the same checks. Not for new packages."""
-    run = _Run(gate, combined(edits), kind, options or Options())
+def dry_run(gate: Gate, edits: Iterable[PageEdit], operation: Operation, options: Options) -> list[Draft]:
+    """The pages as `write` would leave them, after the same checks. Not for new packages."""
+    run = _Run(gate, combined(edits), operation, options)
     run.check_packages()
     run.link()
     drafts = [draft for some in indexes.batches(run.edits) for draft in run.draft(some)]
@@ -131,8 +116,8 @@ class _Tally:
 
 
 class _Run:
-    def __init__(self, gate: Gate, edits: list[PageEdit], kind: str, options: Options) -> None:
-        self.gate, self.edits, self.kind, self.options = gate, edits, kind, options
+    def __init__(self, gate: Gate, edits: list[PageEdit], operation: Operation, options: Options) -> None:
+        self.gate, self.edits, self.operation, self.options = gate, edits, operation, options
         self.change: Change | None = None
         self.links: list[Import] = []
         self.headers: list[Draft] = []
@@ -143,7 +128,7 @@ class _Run:
         new = {id(package) for package in options.new_packages}
         self.old_packages = list(dict.fromkeys(edit.package for edit in edits if id(edit.package) not in new))
 
-    def write(self, summary: str) -> int | None:
+    def write(self, summary: str, on_publish: OnPublish) -> int | None:
         started = store.newest_change()
         self.check_packages()
         change = self._begin(summary)
@@ -164,12 +149,12 @@ class _Run:
                 self._check_again(restrictions)
             self.check_locks()
             self._check_unchanged(change, started)
-            return self._publish(change)
+            return self._publish(change, on_publish)
 
     def check_packages(self) -> None:
         for package in self.old_packages:
-            checks.require_editable(self.gate, package, upload=self.kind == Change.Kind.IMPORT)
-            if not (self.gate.proposing or self.options.reviewed or self.kind in _HOUSEKEEPING):
+            checks.require_editable(self.gate, package, upload=self.operation.is_exempt(Exemption.READ_ONLY))
+            if not (self.gate.proposing or self.operation.is_exempt(Exemption.APPROVAL)):
                 checks.require_no_approval(self.gate, package)
         for package in self.options.new_packages:
             if package.parent is None:
@@ -184,7 +169,7 @@ class _Run:
         with write_lock():
             comment = storable(" ".join(summary.split()))[:MAX_SUMMARY]
             revision = Revision.objects.create(date_created=timezone.now(), user=self.gate.user, comment=comment)
-            change = Change.objects.create(revision=revision, kind=self.kind, undoes=self.options.undoes)
+            change = Change.objects.create(revision=revision, kind=self.operation.kind, undoes=self.options.undoes)
             for package in self.options.new_packages:
                 # Until it is published a package has a name that nobody can ask for, so a crash blocks no name.
                 name, package.name, package.staged_by = package.name, f"~{uuid.uuid4().hex}", change
@@ -217,7 +202,7 @@ class _Run:
             for pk, guards in before.items():
                 checks.check_old_terms(gate, gate.graph.packages[pk], guards)
         # Which axioms a ranking can name depends on the imports.
-        self.ranks = RankKeeper(gate, self.edits, self.kind)
+        self.ranks = RankKeeper(gate, self.edits, from_file=self.operation.is_exempt(Exemption.RANKINGS))
         self.edits = self.ranks.edits
 
     def _foresee(self) -> None:
@@ -246,6 +231,8 @@ class _Run:
         return drafts
 
     def check_locks(self) -> None:
+        if self.operation.is_exempt(Exemption.LOCKS):
+            return
         for package in self.old_packages:
             if tally := self.tallies.get(package.pk):
                 checks.check_locks(
@@ -270,8 +257,8 @@ class _Run:
             if PageVersion.objects.filter(page__in=pages, since__gt=since).exists():
                 raise EditConflict("Somebody changed one of these pages meanwhile, so nothing was written. Try again.")
 
-    def _publish(self, change: Change) -> int:
-        number = tick()
+    def _publish(self, change: Change, on_publish: OnPublish) -> int:
+        before, number = self.gate.graph, tick()
         self.gate = self.gate.foreseeing((), ())
         staged = PageVersion.objects.filter(change=change)
         if self.old_packages:
@@ -297,14 +284,11 @@ class _Run:
         for package, old, new in self.options.redirects:
             Redirect.objects.get_or_create(package=package, old_key=key_of(old), old=old, new_key=key_of(new), new=new)
         altered = [pk for pk, tally in self.tallies.items() if tally.alters_logic]
-        self.ranks.record(altered)
+        self.ranks.record()
         if altered:
             upkeep.after_edit(altered)
-        if self.options.check_later and self.logical:
-            change.number = number
-            flags.leave_unchecked(self.gate, change, self.logical, number - 1, flags.CHECKED_AFTERWARDS)
         pages = sum(len(tally.keys) for tally in self.tallies.values())
-        happened(f"Change {number} ({self.kind}, pages: {pages})", self.gate.user)
-        if self.options.on_publish:
-            self.options.on_publish(number)
+        happened(f"Change {number} ({self.operation.kind}, pages: {pages})", self.gate.user)
+        change.number = number
+        on_publish(Published(change, self.logical, before))
         return number

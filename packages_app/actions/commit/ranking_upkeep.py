@@ -9,11 +9,11 @@ import msgspec
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import PageEdit, combined
+from packages_app.actions.commit.ranking_notes import notes_as_rankings
 from packages_app.actions.commit.successors import successors
-from packages_app.actions.rankings.ranking_notes import notes_as_rankings
 from packages_app.content.mentions import terms_in
 from packages_app.errors import Invalid
-from packages_app.models import PACKAGE_PAGE, Change, Package, RankedTerm, key_of
+from packages_app.models import PACKAGE_PAGE, Package, RankedTerm, key_of
 from packages_app.reading.terms.names import WikiNames
 from packages_app.storage.rankings.rankings import Placed, PlacedRanking, Rankings, axioms_named
 from reasoner import owl
@@ -26,11 +26,11 @@ from reasoner.syntax.names import OntologyNames
 class RankKeeper:
     """`edits` are the given ones, with what keeping ranks adds. `vouched` are the IRIs of the axioms that they rank."""
 
-    def __init__(self, gate: Gate, edits: list[PageEdit], kind: str) -> None:
-        edits = edits if kind == Change.Kind.IMPORT else notes_as_rankings(gate, edits)
+    def __init__(self, gate: Gate, edits: list[PageEdit], *, from_file: bool) -> None:
+        edits = edits if from_file else notes_as_rankings(gate, edits)
         self.gate, self.edits = gate, edits
         self.vouched: set[str] = set()
-        self._from_file = kind == Change.Kind.IMPORT
+        self._from_file = from_file
         self._ranked: dict[tuple[int, str], list[owl.Axiom]] = {}
         self._new = [
             (edit.package, line) for edit in edits if edit.term == PACKAGE_PAGE for line in edit.add if is_ranking(line)
@@ -40,11 +40,8 @@ class RankKeeper:
         for package in dict.fromkeys(package for package, _ in self._new):
             self._check(package)
 
-    def record(self, altered: Iterable[int]) -> None:
-        """Call it in the transaction that publishes the change. `altered` are the packages whose logic it changes."""
-        from packages_app.actions.rankings.policies import settle_later  # Policies write changes.
-
-        settle_later({pk for package in altered for pk in self.gate.graph.importers(package)})
+    def record(self) -> None:
+        """Call it in the transaction that publishes the change."""
         for (package, iri), axioms in self._ranked.items():
             RankedTerm.objects.filter(package=package, iri=iri).delete()
             terms = [term for term in terms_in(*axioms) if not is_built_in(term)]

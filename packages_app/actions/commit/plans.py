@@ -1,0 +1,61 @@
+"""What an action hands to the pipeline."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+from packages_app.actions.commit.drafts import PageEdit, combined
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.import_links import Links
+from packages_app.actions.commit.results import SaveResult
+from packages_app.models import Change, Package
+
+# Is told the stage, and how much of how much is done. It may raise to abandon the work.
+Progress = Callable[[str, int, int], None]
+
+
+@dataclass(frozen=True)
+class Options:
+    # Unsaved packages that the change brings into being, with its author as their manager. Edits may name them.
+    new_packages: Sequence[Package] = ()
+    links: Links = field(default_factory=dict)
+    # Refuse if any of the pages has changed since this change, on which the author based the edits.
+    unchanged_since: int | None = None
+    # The author has seen who would break if the terms that the change hides were hidden.
+    confirmed: bool = False
+    # Terms whose use the caller has checked by other rules.
+    vouched: Collection[str] = frozenset()
+    undoes: Change | None = None
+    # For each term that is renamed or merged: its package, the old IRI and the new one.
+    redirects: Sequence[tuple[Package, str, str]] = ()
+    progress: Progress | None = None
+    # Runs in the transaction that publishes the change. If it raises, nothing is published.
+    on_publish: Callable[[SaveResult], None] | None = None
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A change that is ready to be previewed, checked, saved or proposed.
+
+    `edits` is called anew for each, and last under the write lock, so that it can go by the pages as they are then.
+    """
+
+    edits: Callable[[], Sequence[PageEdit]]
+    summary: str
+    operation: Operation = Operation.EDIT
+    options: Options = field(default_factory=Options)
+
+    @classmethod
+    def of(
+        cls,
+        edits: Iterable[PageEdit],
+        summary: str = "",
+        operation: Operation = Operation.EDIT,
+        options: Options | None = None,
+    ) -> Self:
+        """For edits that are worked out already."""
+        fixed = combined(edits)
+        return cls(lambda: fixed, summary, operation, options or Options())
+
+    def and_also(self, more: Sequence[PageEdit]) -> Self:
+        return replace(self, edits=lambda: [*self.edits(), *more])

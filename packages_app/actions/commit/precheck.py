@@ -1,0 +1,126 @@
+"""The checks that come before a write: what the reasoner finds, and which house rules it would break."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from django.dispatch import Signal
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit import writer
+from packages_app.actions.commit.drafts import Draft, PageEdit, may_have_consequences
+from packages_app.actions.commit.exemptions import Exemption, Operation
+from packages_app.actions.commit.import_links import new_links
+from packages_app.actions.commit.plans import Options
+from packages_app.content.conventions import conventions_of
+from packages_app.content.lines import Imports, Line
+from packages_app.errors import CheckFailed
+from packages_app.models import HouseRule
+from packages_app.reading.proposals.overlay import Move, Overlay, overlay_of
+from packages_app.reading.proposals.proposals import edits_in
+from packages_app.reasoning.checks import edit_check
+from packages_app.reasoning.checks.edit_check import Argument, Check, Deadline, WhatIf
+from packages_app.reasoning.checks.house_rules import Breach, Occasion, breaches_by, rules_of
+from packages_app.reasoning.loading.source import Edit
+from packages_app.sparql import saved
+from reasoner import owl
+
+# Sent with `roots` and `about`, so that paired sites' packages can be given what the check needs. Fetching writes pages
+# through the pipeline, which therefore can't import it.
+before_check = Signal()
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """The first new conflict of a check, with its reason and the ways out."""
+
+    argument: Argument | None
+    may_force: bool
+
+
+class Held(CheckFailed):
+    def __init__(self, check: Check, conflict: Conflict) -> None:
+        way_out = "or save anyway with force" if conflict.may_force else "since a manager has forbidden saving anyway"
+        super().__init__(
+            f"{edit_check.in_words(check, conflict.argument)} Mend it or rank it as an exception, {way_out}."
+        )
+        self.check, self.conflict = check, conflict
+
+
+def hold_at_conflict(
+    gate: Gate, edits: Sequence[PageEdit], operation: Operation, options: Options, force: bool
+) -> Check | None:
+    """Raises `Held` at a new conflict, unless `force` is given and allowed. None if there is nothing to check."""
+    if not (options.links or any(_matters(line) for edit in edits for line in (*edit.add, *edit.remove))):
+        return None
+    found = edit_check.run_check(gate, what_if(gate, edits, operation, options), Deadline())
+    if found.new_conflict and not (force and may_force(gate, found)):
+        raise Held(found, conflict_of(gate, found))
+    return found
+
+
+def breaches(
+    gate: Gate, edits: Sequence[Edit], found: Check | None, operation: Operation = Operation.EDIT
+) -> list[Breach]:
+    if operation.is_exempt(Exemption.HOUSE_RULES):
+        return []
+    occasion = Occasion.PROPOSAL if gate.proposing or operation is Operation.ACCEPT_PROPOSAL else Occasion.SAVE
+    # A package that the change makes has no rules yet.
+    edits, deadline = _on_top(gate, [edit for edit in edits if edit.package.pk]), Deadline()
+    return [
+        breach
+        for rule in rules_of({edit.package for edit in edits}, occasion)
+        for breach in (
+            saved.breaches_by(gate, rule, edits)
+            if rule.kind == HouseRule.Kind.QUERY
+            else breaches_by(gate, rule, edits, found, deadline.limits)
+        )
+    ]
+
+
+def _on_top(gate: Gate, edits: Sequence[Edit]) -> Sequence[Edit]:
+    """Within a proposal, what counts is all that it would then do."""
+    if not (overlay := overlay_of(gate)):
+        return edits
+    more = [Move(0, (edit.package.pk, edit.term), edit.add, edit.remove) for edit in edits]
+    return edits_in(gate, Overlay([*overlay.moves, *more]))
+
+
+def check(
+    gate: Gate, edits: Iterable[PageEdit], operation: Operation = Operation.EDIT, options: Options | None = None
+) -> Check:
+    """What saving would find, and the added axioms that follow already. It refuses whatever the writer would."""
+    deadline = Deadline()
+    found = edit_check.run_check(gate, what_if(gate, list(edits), operation, options or Options()), deadline)
+    if found.finished and not found.new_conflict:
+        edit_check.find_redundant(found, deadline)
+    return found
+
+
+def what_if(gate: Gate, edits: Sequence[PageEdit], operation: Operation, options: Options) -> WhatIf:
+    """The edits to the pages whose logic changes, without the lines that are already there or already gone."""
+    drafts = [draft for draft in writer.dry_run(gate, edits, operation, options) if _bears_on_logic(draft)]
+    real = [PageEdit(draft.edit.package, draft.edit.term, draft.added, draft.removed) for draft in drafts]
+    links = new_links(gate, real, options.links)
+    roots = [*(edit.package.pk for edit in real), *(link.target_id for link in links if link.target_id)]
+    before_check.send(None, roots=roots, about=[line for edit in real for line in (*edit.add, *edit.remove)])
+    return WhatIf(_on_top(gate, real), links)
+
+
+def conflict_of(gate: Gate, found: Check) -> Conflict:
+    outcome = found.conflicting
+    argument = None if outcome is None else edit_check.argue_conflict(gate, outcome, found.what_if, Deadline())
+    return Conflict(argument, may_force(gate, found))
+
+
+def may_force(gate: Gate, found: Check) -> bool:
+    """A conflict that the author isn't allowed to see never stops them, or any stranger could by importing."""
+    edited = {gate.graph.packages[edit.package.pk] for edit in found.what_if.edits}
+    return found.conflicting is None or all(conventions_of(package).may_force for package in edited)
+
+
+def _matters(line: Line) -> bool:
+    return isinstance(line, Imports) or (may_have_consequences(line) and not isinstance(line, owl.Declaration))
+
+
+def _bears_on_logic(draft: Draft) -> bool:
+    return draft.alters_logic or any(isinstance(line, Imports) for line in (*draft.added, *draft.removed))

@@ -1,0 +1,53 @@
+"""What came of a save. Pages, methods, jobs and commands all report from it."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+
+class CheckState(Enum):
+    """How far the reasoner's check has got."""
+
+    # Nothing logical changed, the edits went to a proposal, or the operation is exempt.
+    NONE = auto()
+    PASSED = auto()
+    # It was saved despite a new conflict.
+    FORCED = auto()
+    # A worker has yet to check it.
+    PENDING = auto()
+
+
+@dataclass(frozen=True)
+class SaveResult:
+    """With neither `change` nor `proposal`, the edits changed nothing."""
+
+    change: int | None = None
+    # The proposal that took the edits, and the number of their step in it.
+    proposal: int | None = None
+    step: int | None = None
+    # From house rules that only warn.
+    warnings: tuple[str, ...] = ()
+    check: CheckState = CheckState.NONE
+    why_pending: str = ""
+
+    @property
+    def number(self) -> int | None:
+        return self.change or self.step
+
+    @property
+    def unchecked(self) -> str | None:
+        """What to tell the author while the check is pending."""
+        if self.check is not CheckState.PENDING:
+            return None
+        return (
+            f"Change {self.change} is saved but unchecked, since {self.why_pending}. It may bring a conflict. "
+            "A worker checks it in the background, and flags its pages if it does."
+        )
+
+    @property
+    def notices(self) -> list[str]:
+        """All that a person should be told."""
+        return [*filter(None, [self.unchecked]), *(f"A house rule warns: {warning}" for warning in self.warnings)]
+
+    def for_job(self) -> dict[str, object]:
+        cautions = {"unchecked": self.unchecked, "warnings": list(self.warnings)}
+        return {"change": self.change} | {name: value for name, value in cautions.items() if value}
