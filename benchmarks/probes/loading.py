@@ -13,14 +13,14 @@ from packages_app.jobs import waits
 from packages_app.models import Job, Kind, Package, PageVersion
 from packages_app.reasoning.inferences.parents import classification_now
 from packages_app.reasoning.loading import loader
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import Limits, owl
 
 
 def random_classes(package: Package, count: int) -> list[owl.Class]:
     pages = PageVersion.objects.live().filter(package=package, kinds=Kind.CLASS, deprecated=False).order_by("key")
     chosen = random.Random(1).sample(list(pages.values_list("pk", flat=True)), count)
-    iris = {page.id: page.iri for page in store.load(PageVersion.objects.filter(pk__among=chosen))}
+    iris = {page.id: page.iri for page in UnfilteredPage.load(PageVersion.objects.filter(pk__among=chosen))}
     return [owl.Class(iris[pk]) for pk in chosen]
 
 

@@ -20,6 +20,7 @@ from packages_app.models import Kind
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.loading.loader import Loader, raise_if_stopped
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import Limits, owl
 from reasoner.errors import InputError, Stopped
 
@@ -76,7 +77,7 @@ def _checked(opened: Revision, rule: Description, text: str, names: WikiNames) -
 
     def page(iri: str) -> Description:
         """As the author sees it, within their proposal if they work in one."""
-        proposed = [each for each in overlay_of(gate).stored([(package.pk, iri)]) if each.iri == iri]
+        proposed = list(map(UnfilteredPage.of, overlay_of(gate).stored([(package.pk, iri)])))
         is_seen = names.term(iri).kinds != Kind(0)
         return Description(iri).take(proposed[0].lines) if proposed else catalogue[iri] if is_seen else Description(iri)
 

@@ -19,7 +19,7 @@ from packages_app.content.lines import Line
 from packages_app.content.summary import summarise
 from packages_app.models import Link, Mention, Package, PageVersion, key_of
 from packages_app.reading.terms.names import WikiNames
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax.manchester import read_name
@@ -93,7 +93,7 @@ class Catalogue:
         if new := {iri: Description(iri) for iri in iris if iri not in self._described}:
             pages = PageVersion.objects.live().filter(package__within=self.packages, key__among=map(key_of, new))
             # The package's own words come first.
-            for page in sorted(store.load(pages), key=lambda page: self.packages.index(page.package)):
+            for page in sorted(UnfilteredPage.load(pages), key=lambda page: self.packages.index(page.package)):
                 package, found = self.gate.graph.packages[page.package], new[page.iri]
                 # Words that go to others mustn't come from a line that is hidden from them.
                 bare = [line for line in page.lines if not getattr(line, "annotations", ()) or not self._hides(line)]

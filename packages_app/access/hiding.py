@@ -1,21 +1,28 @@
 """Protected and private terms: where each is restricted, which packages may use it, and what it hides."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 from packages_app.access.graph import PackageGraph
-from packages_app.content.lines import Line
+from packages_app.content.lines import Line, difference, read_line, write_text
 from packages_app.content.mentions import terms_in
 from packages_app.models import PageVersion, Visibility, key_of
 from packages_app.storage.pages.store import Stored
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
+
+# The IRI of a term, a line, or several of them. A number among them, such as a package's id, hides nothing.
+Hideable = str | owl.Value | tuple[int | str | owl.Value, ...]
+H = TypeVar("H", bound=Hideable)
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
 class Hidden:
-    """The terms that one viewer may not see in one place."""
+    """The terms that one viewer may not see in one place, and the one filter that takes them out of what is stored."""
 
     iris: frozenset[str] = frozenset()
 
@@ -32,12 +39,63 @@ class Hidden:
     def keys(self) -> frozenset[int]:
         return frozenset(map(key_of, self.iris))
 
-    def hides(self, value: owl.Value) -> bool:
-        """An axiom is as hidden as its most hidden term."""
-        return bool(self.iris) and not self.iris.isdisjoint(terms_in(value))
+    def hides(self, item: Hideable) -> bool:
+        """An axiom is as hidden as its most hidden term, and a tuple as its most hidden part."""
+        if not self.iris:
+            return False
+        if isinstance(item, str):
+            return item in self.iris
+        if isinstance(item, tuple):
+            return any(self.hides(part) for part in item if not isinstance(part, int))
+        return not self.iris.isdisjoint(terms_in(item))
 
-    def visible_lines(self, stored: Stored) -> list[Line]:
-        return [] if stored.iri in self.iris else [line for line in stored.lines if not self.hides(line)]
+    def visible(self, items: Iterable[H]) -> list[H]:
+        """Those of the IRIs, lines or tuples that the viewer may see, in their order."""
+        return [item for item in items if not self.hides(item)] if self.iris else list(items)
+
+    def visible_by(self, key: Callable[[T], Hideable], items: Iterable[T]) -> list[T]:
+        """The same for other things, such as watches, by what each names."""
+        return [item for item in items if not self.hides(key(item))]
+
+    def page(self, stored: Stored) -> "VisiblePage | None":
+        """None for the page of a hidden term."""
+        page = UnfilteredPage.of(stored)
+        return None if page.iri in self.iris else VisiblePage(page, self)
+
+    def restrict(self, pages: Iterable[Stored]) -> Iterator["VisiblePage"]:
+        return filter(None, map(self.page, pages))
+
+    def visible_lines(self, stored: Stored | None) -> list[Line]:
+        return page.lines if stored and (page := self.page(stored)) else []
+
+    def seen_of_difference(self, before: Stored | None, after: Stored) -> list[bool]:
+        """For each line that was added or removed, whether the viewer may see it."""
+        added, removed = difference(UnfilteredPage.of(before).lines if before else [], UnfilteredPage.of(after).lines)
+        return [not self.hides(line) for line in (*added, *removed)]
+
+
+class VisiblePage:
+    """A version of a visible term's page, with the lines that one viewer may see. Only `Hidden` makes one."""
+
+    def __init__(self, page: UnfilteredPage, hidden: Hidden) -> None:
+        self._page, self._hidden = page, hidden
+        self.id, self.package, self.iri, self.since = page.id, page.package, page.iri, page.since
+        self.is_deleted = not page.text
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        return self._hidden.visible(self._page.lines)
+
+    @property
+    def text(self) -> str:
+        return write_text(self.lines) if self._hidden else self._page.text
+
+    def lines_starting(self, *starts: str) -> list[Line]:
+        """Those whose stored text starts so. The others aren't parsed."""
+        return self._hidden.visible(read_line(text) for text in self._page.text.split("\n") if text.startswith(starts))
+
+    def holds_at(self, at: int) -> bool:
+        return self._page.holds_at(at)
 
 
 @dataclass(frozen=True)

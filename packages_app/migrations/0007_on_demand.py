@@ -9,9 +9,9 @@ from django.db import migrations, models
 def index_pages(apps: Any, schema_editor: Any) -> None:
     from packages_app.content import triggers
     from packages_app.models.bulk import insert
-    from packages_app.storage.pages import store
+    from packages_app.storage.pages.unfiltered import UnfilteredPage
 
-    for page in store.stream(apps.get_model("packages_app", "PageVersion").objects.all()):
+    for page in UnfilteredPage.stream(apps.get_model("packages_app", "PageVersion").objects.all()):
         rows = [(page.id, *row) for row in triggers.rows_of(page.package, page.lines)]
         insert(apps.get_model("packages_app", "Trigger"), "version_id key detail", rows)
 

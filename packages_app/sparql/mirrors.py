@@ -26,7 +26,7 @@ from packages_app.errors import Busy
 from packages_app.models import Change, PageVersion, key_of
 from packages_app.sparql import keeper
 from packages_app.sparql.datasets import Part
-from packages_app.storage.pages import store
+from packages_app.storage.pages.store import Stored
 from reasoner.errors import OutOfMemory
 from reasoner.sparql import evaluation
 
@@ -144,12 +144,11 @@ class Mirror:
 
 
 def _texts(versions: QuerySet[PageVersion], hidden: Hidden) -> Iterator[tuple[str, str]]:
-    for stored in store.stream(versions):
-        yield stored.iri, _text(stored.iri, stored.lines, hidden) if hidden else stored.text
+    return ((page.iri, page.text) for page in hidden.restrict(Stored.stream(versions)))
 
 
 def _text(term: str, lines: Iterable[Line], hidden: Hidden) -> str:
-    return "" if term in hidden else write_text(line for line in lines if not hidden.hides(line))
+    return "" if term in hidden else write_text(hidden.visible(lines))
 
 
 def _stamp(at: int) -> tuple[int | None, datetime] | None:

@@ -22,7 +22,7 @@ def saved_in(gate: Gate, package: Package) -> list[SavedQuery]:
     """A query is hidden if it names a hidden term, by its IRI or with a prefix."""
     hidden, prefixes = gate.hidden(gate.readable(package).pk), prefixes_in(gate, package)
     found = SavedQuery.objects.filter(package=package).select_related("author").order_by("name")
-    return [each for each in found if not hidden or hidden.iris.isdisjoint(named_in(each.text, prefixes))]
+    return hidden.visible_by(lambda each: tuple(named_in(each.text, prefixes)), found) if hidden else list(found)
 
 
 def saved_as(gate: Gate, package: Package, name: str) -> SavedQuery:

@@ -26,6 +26,7 @@ from packages_app.reading.borrowing.copies import copies_of, releases_of
 from packages_app.reading.terms.terms import describe_in
 from packages_app.reasoning.borrowing.copies import extract_of, whole_of
 from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.limits import Limits
 from reasoner.owl.vocabulary import OWL
@@ -111,7 +112,7 @@ def content(
 
 
 def edits_toward(package: Package, lines: Sequence[Line]) -> list[PageEdit]:
-    saved = store.stream(PageVersion.objects.live().filter(package=package)) if package.pk else ()
+    saved = UnfilteredPage.stream(PageVersion.objects.live().filter(package=package)) if package.pk else ()
     old, new = {page.iri: page.lines for page in saved}, place(dict.fromkeys(lines))
     edits = (PageEdit(package, iri, *difference(old.get(iri, ()), new.get(iri, ()))) for iri in sorted(old | new))
     return [edit for edit in edits if edit.add or edit.remove]

@@ -16,7 +16,7 @@ from packages_app.reading.terms.breakage import Breakage, who_would_break
 from packages_app.reading.terms.entries import entries, term_pages
 from packages_app.reading.terms.terms import by_home, describe
 from packages_app.reading.terms.usage import out_of_reach
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_VISIBILITY
 
@@ -90,7 +90,7 @@ def check_old_terms(gate: Gate, package: Package, old_guards: set[int]) -> None:
     restrictions = gate.restrictions.within([package.pk])
     barred = [each for each in restrictions if not gate.restrictions.may_use(package.pk, each)]
     if gate.may_edit(package) and any(each.home not in old_guards for each in barred):
-        pages = store.stream(PageVersion.objects.live().filter(package=package))
+        pages = UnfilteredPage.stream(PageVersion.objects.live().filter(package=package))
         iris = {iri for stored in pages for iri in terms_in(*stored.lines)}
         iris -= {each.iri for each in barred if each.home in old_guards}
         newly = [pk for pk in gate.graph.guards([package.pk]) if pk not in old_guards]

@@ -11,7 +11,7 @@ from packages_app.content.lines import Line, write_text
 from packages_app.content.summary import Summary, summarise
 from packages_app.models import Package, PageVersion, Visibility, key_of
 from packages_app.reading.proposals.overlay import overlay_of
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT, WIKINT_VISIBILITY
 
@@ -36,7 +36,7 @@ class Draft:
 
     edit: PageEdit
     key: int
-    previous: store.Stored | None
+    previous: UnfilteredPage | None
     lines: list[Line]
     text: str
     added: Sequence[Line]
@@ -84,9 +84,9 @@ def draft_pages(gate: Gate, edits: Sequence[PageEdit]) -> list[Draft]:
     """Applies the edits to the pages as they are now. Edits that change nothing give no draft."""
     keys = [key_of(check_iri(edit.term)) for edit in edits]
     current = PageVersion.objects.newest().filter(package__among={edit.package.pk for edit in edits}, key__among=keys)
-    previous = {(stored.package, stored.iri): stored for stored in store.load(current)}
+    previous = {(stored.package, stored.iri): stored for stored in UnfilteredPage.load(current)}
     proposed = overlay_of(gate).stored((edit.package.pk, edit.term) for edit in edits)
-    previous |= {(stored.package, stored.iri): stored for stored in proposed}
+    previous |= {(stored.package, stored.iri): stored for stored in map(UnfilteredPage.of, proposed)}
     drafts = (
         _draft(gate, edit, key, previous.get((edit.package.pk, edit.term)))
         for edit, key in zip(edits, keys, strict=True)
@@ -94,7 +94,7 @@ def draft_pages(gate: Gate, edits: Sequence[PageEdit]) -> list[Draft]:
     return [draft for draft in drafts if draft.text != (draft.previous.text if draft.previous else "")]
 
 
-def _draft(gate: Gate, edit: PageEdit, key: int, previous: store.Stored | None) -> Draft:
+def _draft(gate: Gate, edit: PageEdit, key: int, previous: UnfilteredPage | None) -> Draft:
     kept: list[Line] = []
     removed: list[Line] = []
     added = edit.add

@@ -15,6 +15,7 @@ from packages_app.content.summary import summarise
 from packages_app.models import PACKAGE_PAGE, Change, Import, Package, PageVersion, fulltext, key_of
 from packages_app.models.snapshots import snapshot
 from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.write_lock import write_lock
 from reasoner.errors import InputError
 
@@ -98,7 +99,7 @@ def _of_versions(ids: Sequence[int], packages: dict[int, Package]) -> Iterator[s
     versions = PageVersion.objects.filter(pk__among=ids)
     columns = {row[0]: row[1:] for row in versions.values_list("pk", "key", "size", "visibility", *_COMPARED)}
     try:
-        pages = store.load(versions)
+        pages = UnfilteredPage.load(versions)
     except msgspec.DecodeError:
         yield f"The text of one of the stored versions {ids[0]} to {ids[-1]} is damaged."
         return

@@ -23,7 +23,7 @@ from packages_app.models import (
     key_of,
 )
 from packages_app.models.bulk import insert
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.write_lock import write_lock
 from reasoner.syntax.names import local_name
 
@@ -111,7 +111,7 @@ def rebuild_indexes(versions: QuerySet[PageVersion] | None = None) -> None:
     ids = list(versions.order_by("pk").values_list("pk", flat=True))
     conventions = {package.pk: conventions_of(package) for package in Package.objects.all()}
     for some in batches(ids):
-        pages = store.load(PageVersion.objects.filter(pk__among=some).order_by("pk"))
+        pages = UnfilteredPage.load(PageVersion.objects.filter(pk__among=some).order_by("pk"))
         summaries = [summarise(stored.iri, stored.lines, conventions[stored.package]) for stored in pages]
         rows = index_rows(
             [(stored.package, stored.iri, summary) for stored, summary in zip(pages, summaries, strict=True)]

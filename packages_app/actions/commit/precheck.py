@@ -15,13 +15,14 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Imports, Line
 from packages_app.errors import CheckFailed
 from packages_app.models import HouseRule
-from packages_app.reading.proposals.overlay import Move, Overlay, overlay_of
+from packages_app.reading.proposals.overlay import Overlay, overlay_of
 from packages_app.reading.proposals.proposals import edits_in
 from packages_app.reasoning.checks import edit_check
 from packages_app.reasoning.checks.edit_check import Argument, Check, Deadline, WhatIf
 from packages_app.reasoning.checks.house_rules import Breach, Occasion, breaches_by, rules_of
 from packages_app.reasoning.loading.source import Edit
 from packages_app.sparql import saved
+from packages_app.storage.proposals.steps import Move
 from reasoner import owl
 
 # Sent with `roots` and `about`, so that paired sites' packages can be given what the check needs. Fetching writes pages

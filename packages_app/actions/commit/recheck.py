@@ -28,6 +28,7 @@ from packages_app.reasoning.loading.loader import Source, gap_of, knowledge_for
 from packages_app.reasoning.rankings.overrides import named, unranked_conflict
 from packages_app.storage.history.authorship import adding_change
 from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.write_lock import write_lock
 from reasoner.errors import Cancelled, Stopped
 from reasoner.limits import Limits
@@ -133,9 +134,9 @@ def _recheck(change: Change, seen: int, limits: Callable[[], Limits]) -> str | N
 
 def _undoing(change: Change, graph: PackageGraph) -> Iterator[PageEdit]:
     versions = PageVersion.objects.filter(change=change)
-    earlier = store.stream(PageVersion.objects.filter(pk__in=versions.values("previous")))
+    earlier = UnfilteredPage.stream(PageVersion.objects.filter(pk__in=versions.values("previous")))
     before = {(stored.package, stored.iri): stored.lines for stored in earlier}
-    for stored in store.stream(versions):
+    for stored in UnfilteredPage.stream(versions):
         add, remove = difference(stored.lines, before.get((stored.package, stored.iri), []))
         yield PageEdit(graph.packages[stored.package], stored.iri, add, remove)
 

@@ -21,7 +21,7 @@ from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, Invalid
 from packages_app.federation import client, messages
 from packages_app.models import PACKAGE_PAGE, Package, PageVersion, PairedSite, StandIn, key_of
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.write_lock import tick, write_lock
 from reasoner import owl
 from reasoner.errors import InputError
@@ -125,7 +125,7 @@ class Update:
     def _held(self, pages: Iterable[str] | None) -> dict[str, list[Line]]:
         live = PageVersion.objects.live().filter(package=self.package)
         chosen = live if pages is None else live.filter(key__among=set(map(key_of, pages)))
-        return {stored.iri: stored.lines for stored in store.stream(chosen)}
+        return {stored.iri: stored.lines for stored in UnfilteredPage.stream(chosen)}
 
     def _target(self, imported: messages.Imported) -> Package | None:
         """An import leads back here only to what that site may have, and to a third site only if that is here too."""

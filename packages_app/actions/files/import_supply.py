@@ -21,6 +21,7 @@ from packages_app.models import Kind, Package, PageVersion
 from packages_app.reading.terms.entries import entries, term_pages
 from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl, syntax
 from reasoner.syntax import Format
 from reasoner.syntax.documents import without_collection
@@ -95,7 +96,7 @@ def settling_edits(
 
 def _settled(gate: Gate, package: Package, declared: list[owl.Entity]) -> list[PageEdit]:
     hidden = gate.hidden(package.pk)
-    pages = store.stream(PageVersion.objects.live().filter(package=package))
+    pages = UnfilteredPage.stream(PageVersion.objects.live().filter(package=package))
     homes = {line: stored.iri for stored in pages for line in hidden.visible_lines(stored)}
     before = ontology_of(homes)
     after = settle(before, declared)

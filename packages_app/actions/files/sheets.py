@@ -27,6 +27,7 @@ from packages_app.reading.files.uploads import PackagePreview, PageSample, Previ
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
 from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.terms.mentions import uses_with
 from reasoner import owl, sheets
 from reasoner.errors import InputError
@@ -146,7 +147,7 @@ def _add_shared(gate: Gate, packages: list[int], axioms: dict[str, list[owl.Axio
     sharing = term_pages(gate, packages).filter(
         mentions__key__among=map(key_of, axioms), mentions__uses__in=uses_with(Use.SHARED)
     )
-    for stored in store.stream(sharing.distinct()):
+    for stored in UnfilteredPage.stream(sharing.distinct()):
         for line in gate.hidden(stored.package).visible_lines(stored):
             for term in shared_with(line):
                 if term != stored.iri and term in axioms and isinstance(line, owl.Axiom):

@@ -25,7 +25,7 @@ from packages_app.models import PACKAGE_PAGE, Kind, Package, Role, key_of
 from packages_app.reading.pages.pages import own_lines, references
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import RDFS_LABEL
@@ -73,7 +73,7 @@ def offer_terms(gate: Gate, view: Package, terms: Iterable[str]) -> SaveResult:
         if not managed:
             raise Forbidden("Only a manager of a view's source may offer its terms.")
         pages = _offered_pages(gate, managed, terms)
-        present = store.load(term_pages(gate, [view.pk]).filter(key__among=map(key_of, pages)))
+        present = UnfilteredPage.load(term_pages(gate, [view.pk]).filter(key__among=map(key_of, pages)))
         edits = [PageEdit(view, stored.iri, remove=list(filter(_is_repeated, stored.lines))) for stored in present]
         edits += [PageEdit(view, term, lines) for term, lines in pages.items()]
         _record_offers(gate, view.name, managed, pages)
@@ -134,7 +134,7 @@ def _offered_pages(gate: Gate, sources: Sequence[Package], terms: Iterable[str])
     restricted = {each.iri for each in gate.restrictions.within(ids)}
     pages: dict[str, list[Line]] = {term: [] for term in sorted(terms)}
     shown = {pk for source in sources for pk in gate.scope(source).shown}
-    for stored in store.load(term_pages(gate, shown).filter(key__among=map(key_of, pages.keys() - barred))):
+    for stored in UnfilteredPage.load(term_pages(gate, shown).filter(key__among=map(key_of, pages.keys() - barred))):
         lines = gate.hidden(*ids).visible_lines(stored)
         kinds = summarise(stored.iri, lines).kinds
         pages[stored.iri] += [owl.Declaration(entity(stored.iri)) for entity, kind in KIND_OF.items() if kinds & kind]

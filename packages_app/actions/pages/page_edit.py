@@ -84,8 +84,8 @@ def preview(gate: Gate, plan: Plan, limit: int = 200) -> list[PageDiff]:
     for draft in pipeline.dry_run(gate, plan)[:limit]:
         package = draft.edit.package
         hidden = gate.hidden(package.pk)
-        before = hidden.visible_lines(draft.previous) if draft.previous else []
-        steps.append(Step(package, draft.edit.term, before, [line for line in draft.lines if not hidden.hides(line)]))
+        before = hidden.visible_lines(draft.previous)
+        steps.append(Step(package, draft.edit.term, before, hidden.visible(draft.lines)))
     return diffs_of(gate, steps)
 
 
@@ -133,7 +133,7 @@ def restoring(
 
 def as_it_was(gate: Gate, package: Package, term: str, version: int, base_version: int | None) -> Revision:
     package, hidden, timeline, base = _opened(gate, package, term, base_version)
-    wanted = [line for line in PageHistory(gate, package, term).lines([version])[version] if not hidden.hides(line)]
+    wanted = hidden.visible(PageHistory(gate, package, term).lines([version])[version])
     if not wanted:
         raise NotFound(f"{package.name} had no page for this term at that version.")
     return Revision(package, term, hidden, timeline.lines(base), wanted)
@@ -148,7 +148,7 @@ def undeleting(gate: Gate, package: Package, term: str, summary: str = "") -> Pl
     def edits() -> list[PageEdit]:
         editable, now = require_editable(gate, package), store.newest_change()
         own = Timeline(package.pk, term, gate.hidden(package.pk), [now], overlay_of(gate)).own(now)
-        lines = last_content(gate, editable, term, now) if own is not None and not own.text else []
+        lines = last_content(gate, editable, term, now) if own is not None and own.is_deleted else []
         if not lines:
             raise NotFound(f"{package.name} has no deleted page for this term.")
         return [PageEdit(editable, term, lines)]
@@ -243,7 +243,7 @@ def edits_of(gate: Gate, revision: Revision) -> list[PageEdit]:
     now = store.newest_change()
     placed = Timeline(package.pk, term, hidden, [now], overlay_of(gate)).placed(now)
     current = [line for _, line in placed]
-    shown = [line for line in revision.shown if not hidden.hides(line)]
+    shown = hidden.visible(revision.shown)
     if clashes(shown, revision.wanted, current):
         names = WikiNames(gate, package, editing=True)
         raise Clash(

@@ -15,6 +15,7 @@ from packages_app.models import Change, PageVersion
 from packages_app.reading.history.history import read_change
 from packages_app.reading.terms.terms import describe
 from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 
 NOTHING_LEFT = "There is nothing left of this change to undo."
 
@@ -47,9 +48,9 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
 
 def _reversed(gate: Gate, rows: list[tuple[int, int | None, int, int | None]], now: int) -> list[PageEdit]:
     ids = {pk for version, previous, _, _ in rows for pk in (version, previous) if pk is not None}
-    texts = {stored.id: stored for stored in store.load(PageVersion.objects.filter(pk__among=ids))}
+    texts = {stored.id: stored for stored in UnfilteredPage.load(PageVersion.objects.filter(pk__among=ids))}
     newest = PageVersion.objects.newest(now).filter(page__among=[page for _, _, page, _ in rows])
-    later = {(stored.package, stored.iri): stored for stored in store.load(newest.exclude(pk__among=ids))}
+    later = {(stored.package, stored.iri): stored for stored in UnfilteredPage.load(newest.exclude(pk__among=ids))}
     edits = []
     for version, previous, _, moved in rows:
         stored = texts[version]

@@ -27,6 +27,7 @@ from packages_app.reading.proposals.topics import (
     packages_of,
     revisable,
 )
+from packages_app.storage.pages.store import pages_at
 from reasoner.errors import InputError
 
 MOST_AT_ONCE = 200
@@ -50,8 +51,8 @@ def stale_pages(gate: Gate, proposal: Topic) -> list[Stale]:
     steps, pages = [], []
     for page in sorted(edited | deleted.keys()):
         hidden, net = gate.hidden(page[0]), nets[page]
-        texts = (proposals.texts_at([page], at).get(page) for at in (net.last, None))
-        base, now = (hidden.visible_lines(text) if text else [] for text in texts)
+        texts = (pages_at([page], at).get(page) for at in (net.last, None))
+        base, now = map(hidden.visible_lines, texts)
         if page in deleted or clashes(base, net.onto(base), now):
             steps.append(Step(gate.graph.packages[page[0]], page[1], base, now))
             pages.append(page)

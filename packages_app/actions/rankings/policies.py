@@ -17,7 +17,7 @@ from packages_app.reasoning.loading.loader import knowledge_of
 from packages_app.reasoning.questions.result_filter import ResultFilter
 from packages_app.reasoning.rankings import conflicts
 from packages_app.reasoning.rankings.policies import POLICIES, Judge, policies_of
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner.limits import Limits
 from reasoner.ranking import ends_of, is_ranking
 
@@ -93,7 +93,7 @@ def _write(gate: Gate, package: Package, stronger: Stated, weaker: Stated, polic
 
 def _ever_ranked(package: Package) -> set[tuple[str, str]]:
     versions = PageVersion.objects.published().filter(package=package, key=key_of(PACKAGE_PAGE))
-    return {ends_of(line) for stored in store.stream(versions) for line in stored.lines if is_ranking(line)}
+    return {ends_of(line) for stored in UnfilteredPage.stream(versions) for line in stored.lines if is_ranking(line)}
 
 
 def _managed(gate: Gate, package: Package) -> Package:

@@ -19,6 +19,7 @@ from packages_app.reading.terms.breakage import uses_in
 from packages_app.reading.terms.entries import entries, term_pages
 from packages_app.reading.terms.terms import by_home, describe
 from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 
 
@@ -43,7 +44,7 @@ def move_pages(
     versions = term_pages(gate, [source.pk]).filter(
         key__among=lineage(gate, source, keys, upward=False) if below else keys
     )
-    pages = [stored for stored in store.stream(versions) if hidden.visible_lines(stored)]
+    pages = [stored for stored in UnfilteredPage.stream(versions) if hidden.visible_lines(stored)]
     if not terms or not terms <= {stored.iri for stored in pages}:
         raise NotFound(f"{source.name} has no page for one of these terms." if terms else "Choose the pages to move.")
     restricted = {stored.iri for stored in pages if stored.visibility != Visibility.PUBLIC}

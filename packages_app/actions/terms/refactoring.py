@@ -26,7 +26,7 @@ from packages_app.reading.pages.scripts import below, current_version, entity_of
 from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.redirects import is_released
 from packages_app.reading.terms.terms import Term, describe
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.owl.vocabulary import (
     OBO_IN_OWL,
@@ -199,7 +199,9 @@ def _repointed(
     pages = PageVersion.objects.live().filter(
         package__among={package.pk for package, _ in coming}, key__among={key_of(page) for _, page in coming}
     )
-    present = {(each.package, each.iri): gate.hidden(each.package).visible_lines(each) for each in store.stream(pages)}
+    present = {
+        (each.package, each.iri): gate.hidden(each.package).visible_lines(each) for each in UnfilteredPage.stream(pages)
+    }
     for (package, page), lines in coming.items():
         edits.append(joined(package, page, present.get((package.pk, page), []), lines))
     for package in {package for package, _ in coming}:

@@ -2,18 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from typing import Any
 
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
+from packages_app.access.restrict import restrict
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.content.lines import Line, is_said
 from packages_app.content.mentions import IN_A_TEXT, terms_in
 from packages_app.models import Mention, Package, PageVersion, key_of
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.proposals.overlay import overlay_of
-from packages_app.storage.pages import store
+from packages_app.storage.pages.store import Stored
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_DOES
 
@@ -27,13 +29,13 @@ def lines_naming(gate: Gate, home: Package, term: str) -> list[Stated]:
     key = key_of(term)
     ids = PageVersion.objects.filter(key=key).values("pk").union(Mention.objects.filter(key=key).values("version"))
     overlay = overlay_of(gate)
-    saved = store.stream(PageVersion.objects.live().filter(pk__in=ids, package__within=packages))
+    saved = Stored.stream(PageVersion.objects.live().filter(pk__in=ids, package__within=packages))
     proposed = overlay.stored(page for page in overlay.pages if page[0] in packages)
     return [
-        Stated(line, gate.graph.packages[stored.package], stored.iri)
-        for stored in {(each.package, each.iri): each for each in (*saved, *proposed)}.values()
-        for line in gate.hidden(stored.package).visible_lines(stored)
-        if stored.iri == term or term in terms_in(line)
+        Stated(line, gate.graph.packages[page.package], page.iri)
+        for page in {(each.package, each.iri): each for each in restrict(gate, chain(saved, proposed))}.values()
+        for line in page.lines
+        if page.iri == term or term in terms_in(line)
     ]
 
 

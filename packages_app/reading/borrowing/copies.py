@@ -45,7 +45,7 @@ def borrowed_by(gate: Gate, importer: Package) -> list[Borrowed]:
     found = []
     for copy in copies_of(gate, importer):
         hidden, graph = gate.hidden(copy.pk), gate.graph
-        terms = in_order(describe(gate, importer, [iri for iri in copy.terms if iri not in hidden]).values())
+        terms = in_order(describe(gate, importer, hidden.visible(copy.terms)).values())
         newer = [release for release in releases_of(gate, copy.source) if release.at > copy.at]
         behind = any(graph.packages[pk].changed > copy.at for pk in graph.closure([copy.source_id]))
         found.append(Borrowed(copy, terms, newer, behind))

@@ -12,6 +12,7 @@ from packages_app.models import Copy, Ontology, Origin, Package, PageVersion
 from packages_app.reading.proposals.overlay import NOTHING, Overlay, overlay_of
 from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.pages import store
+from packages_app.storage.pages.store import Stored
 from reasoner import owl
 from reasoner.syntax import Format
 from reasoner.syntax.documents import without_collection
@@ -105,8 +106,8 @@ def merge(gate: Gate, snapshot: Snapshot, packages: list[int]) -> owl.Ontology:
 
 def package_lines(package: int, hidden: Hidden, at: int, overlay: Overlay = NOTHING) -> Iterator[Line]:
     """The lines of a readable package, in an order that depends only on what they are."""
-    pages = store.stream(PageVersion.objects.live(at).filter(package=package))
+    pages = Stored.stream(PageVersion.objects.live(at).filter(package=package))
     proposed = overlay.stored(page for page in overlay.pages if page[0] == package)
-    lines = {stored.iri: hidden.visible_lines(stored) for stored in chain(pages, proposed)}
+    lines = {page.iri: page.lines for page in hidden.restrict(chain(pages, proposed))}
     for subject in sorted(lines):
         yield from lines[subject]

@@ -3,11 +3,12 @@
 from collections.abc import Collection, Sequence
 
 from packages_app.access.gate import Gate
+from packages_app.access.restrict import restrict
 from packages_app.errors import Invalid
 from packages_app.models import Origin, Use, key_of
 from packages_app.reading.terms.entries import entries, term_pages
 from packages_app.reading.terms.names import WikiNames
-from packages_app.storage.pages import store
+from packages_app.storage.pages.store import Stored
 from packages_app.storage.terms.mentions import uses_with
 from reasoner import owl
 from reasoner.sheets import tabulate
@@ -28,7 +29,7 @@ def branch(gate: Gate, origin: Origin, top: str) -> list[str]:
     pages = term_pages(gate, scope.shown)
     level = entries(gate, pages.filter(key=key_of(top)))
     found = dict.fromkeys([top] if level else [])
-    above = set() if top in scope.hidden else {top}
+    above = set(scope.hidden.visible([top]))
     while above and len(found) <= MAX_TERMS:
         below = pages.filter(mentions__key__among=map(key_of, above), mentions__uses__in=uses_with(Use.PARENT))
         level = [
@@ -45,9 +46,8 @@ def branch(gate: Gate, origin: Origin, top: str) -> list[str]:
 def axioms_of(gate: Gate, packages: Collection[int], terms: Collection[str]) -> dict[str, list[owl.Axiom]]:
     """What the terms' pages in these readable packages say."""
     axioms: dict[str, list[owl.Axiom]] = {term: [] for term in terms}
-    for stored in store.stream(term_pages(gate, packages).filter(key__among=map(key_of, terms))):
-        lines = gate.hidden(stored.package).visible_lines(stored)
-        axioms[stored.iri] += [line for line in lines if isinstance(line, owl.Axiom)]
+    for page in restrict(gate, Stored.stream(term_pages(gate, packages).filter(key__among=map(key_of, terms)))):
+        axioms[page.iri] += [line for line in page.lines if isinstance(line, owl.Axiom)]
     return axioms
 
 
@@ -57,5 +57,5 @@ def table_of(gate: Gate, origin: Origin, terms: Sequence[str]) -> list[list[str]
         raise Invalid(f"A table holds up to {MAX_TERMS:,} terms. Choose a smaller branch, or export a file.")
     scope = gate.scope(origin)
     axioms = axioms_of(gate, scope.shown, terms)
-    visible = {term: [each for each in axioms[term] if not scope.hidden.hides(each)] for term in terms}
+    visible = {term: scope.hidden.visible(axioms[term]) for term in terms}
     return tabulate(visible, WikiNames(gate, origin, editing=True))

@@ -91,10 +91,10 @@ def _shown(gate: Gate, package: Package | None, preview: PackagePreview) -> Show
     hidden = gate.hidden(package.pk)
 
     def lines(texts: list[str]) -> list[Line]:
-        return [line for line in map(read_line, texts) if not hidden.hides(line)]
+        return hidden.visible(map(read_line, texts))
 
     def diffs(outcome: str, *, of_wiki: bool = False) -> list[PageDiff]:
-        samples = [sample for sample in preview.samples.get(outcome, []) if sample.term not in hidden]
+        samples = hidden.visible_by(lambda sample: sample.term, preview.samples.get(outcome, []))
         sides = [(each.wiki_removed, each.wiki_added) if of_wiki else (each.removed, each.added) for each in samples]
         steps = [Step(package, each.term, *map(lines, side)) for each, side in zip(samples, sides, strict=True)]
         return diffs_of(gate, steps)

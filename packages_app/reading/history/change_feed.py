@@ -60,8 +60,9 @@ def since(gate: Gate, place: Place, limit: int) -> Stretch:
         )
         for _, before, after in pairs:
             hidden = gate.hidden(after.package)
-            added, removed = difference(hidden.visible_lines(before) if before else [], hidden.visible_lines(after))
-            found += [Difference(after.since, after.package, after.iri, added, removed)] if added or removed else []
+            if page := hidden.page(after):
+                added, removed = difference(hidden.visible_lines(before), page.lines)
+                found += [Difference(page.since, page.package, page.iri, added, removed)] if added or removed else []
             change, version = after.since, after.id
     return Stretch(found, Place(change, version, now, _sight(gate, now)), len(found) == limit, restart)
 

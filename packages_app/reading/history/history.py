@@ -261,9 +261,7 @@ class _Sight:
 
     def _inspect(self, versions: QuerySet[PageVersion]) -> None:
         for change, before, after in with_previous(versions):
-            hidden = self._gate.hidden(after.package)
-            added, removed = difference(before.lines if before else [], after.lines)
-            seen = [not hidden.hides(line) for line in (*added, *removed)]
+            seen = self._gate.hidden(after.package).seen_of_difference(before, after)
             self.extents[change].whole &= all(seen)
             if seen and not any(seen):
                 self._conceal(change, after.package, after.id)
@@ -303,15 +301,13 @@ class _Sight:
                 its = PageVersion.objects.filter(change=change, package__within=shown).exclude(pk__among=extent.unseen)
                 chosen |= Q(pk__in=its.order_by("pk").values("pk")[offset : offset + limit])
         chosen |= Q(pk__in=PageVersion.objects.filter(change__among=small, package__within=packages).values("pk"))
-        pairs = with_previous(PageVersion.objects.filter(chosen))
-        steps = []
-        for _, before, after in pairs:
-            hidden = self._gate.hidden(after.package)
-            package = self._gate.graph.packages[after.package]
-            steps.append(
-                Step(package, after.iri, hidden.visible_lines(before) if before else [], hidden.visible_lines(after))
-            )
+        change_ids, steps = [], []
+        for change_id, before, after in with_previous(PageVersion.objects.filter(chosen)):
+            hidden, package = self._gate.hidden(after.package), self._gate.graph.packages[after.package]
+            if page := hidden.page(after):
+                change_ids.append(change_id)
+                steps.append(Step(package, page.iri, hidden.visible_lines(before), page.lines))
         diffs = defaultdict(list)
-        for (change_id, _, _), diff in zip(pairs, diffs_of(self._gate, steps), strict=True):
+        for change_id, diff in zip(change_ids, diffs_of(self._gate, steps), strict=True):
             diffs[change_id].append(diff)
         return [self.view(change, diffs[change.pk], shown) for change, shown in visible.items()]

@@ -38,8 +38,8 @@ def records(
         package = gate.require(package, Role.READER)
         found = found.filter(package=package)
         if hidden := gate.hidden(package.pk):
-            named = found.values_list("pk", "term").exclude(term="")
-            found = found.exclude(pk__among=[pk for pk, term in named if term in hidden])
+            named = set(found.values_list("pk", "term").exclude(term=""))
+            found = found.exclude(pk__among=[pk for pk, _ in named.difference(hidden.visible(named))])
     elif not gate.is_admin:
         raise Forbidden("Only an admin may read the whole site's record.")
     if topic:

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 
 from django.db.models import Max, Q
 
-from packages_app.access.hiding import Hidden
+from packages_app.access.hiding import Hidden, VisiblePage
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Line
 from packages_app.models import Mention, PageVersion, Visibility
 from packages_app.reading.proposals.overlay import NOTHING, Overlay
 from packages_app.storage.history.versions import change_numbers, versions_behind
-from packages_app.storage.pages import store
+from packages_app.storage.pages.store import Stored
 
 
 def page_version(package: int, term: str, overlay: Overlay = NOTHING) -> int:
@@ -34,24 +34,24 @@ class Timeline:
     def __init__(
         self, package: int, term: str, hidden: Hidden, numbers: Iterable[int], overlay: Overlay = NOTHING
     ) -> None:
-        self._package, self._term, self._hidden, self._overlay = package, term, hidden, overlay
+        self._package, self._term, self._overlay = package, term, overlay
         holding = Q(pk__in=[])
         for first, last in _runs(numbers):
             holding |= Q(Q(until=None) | Q(until__gt=first), since__lte=last)
-        self._versions = [] if term in hidden else store.load(versions_behind(package, term).filter(holding))
-        self._versions.sort(key=lambda stored: (stored.iri != term, stored.iri))
+        versions = [] if term in hidden else Stored.load(versions_behind(package, term).filter(holding))
+        self._versions = sorted(hidden.restrict(versions), key=lambda page: (page.iri != term, page.iri))
 
-    def own(self, at: int) -> store.Stored | None:
-        return next((stored for stored in self._versions if stored.iri == self._term and stored.holds_at(at)), None)
+    def own(self, at: int) -> VisiblePage | None:
+        return next((page for page in self._versions if page.iri == self._term and page.holds_at(at)), None)
 
     def placed(self, at: int) -> list[tuple[str, Line]]:
         """Each line with the subject of the page that holds it. The page's own come first."""
         saved = [
-            (stored.iri, line)
-            for stored in self._versions
-            if stored.holds_at(at)
-            for line in self._hidden.visible_lines(stored)
-            if stored.iri == self._term or self._term in shared_with(line)
+            (page.iri, line)
+            for page in self._versions
+            if page.holds_at(at)
+            for line in page.lines
+            if page.iri == self._term or self._term in shared_with(line)
         ]
         return self._overlay.placed(self._package, self._term, at, saved) if self._overlay else saved
 

@@ -83,7 +83,8 @@ def watches_of(gate: Gate) -> list[tuple[Watch, Term]]:
     found: list[tuple[Watch, Term]] = []
     watches = list(Watch.objects.filter(user=gate.user).select_related("package").order_by("package__name", "term"))
     for package in filter(gate.may_read, dict.fromkeys(watch.package for watch in watches)):
-        here = [watch for watch in watches if watch.package == package and watch.term not in gate.hidden(package.pk)]
+        here = [watch for watch in watches if watch.package == package]
+        here = gate.hidden(package.pk).visible_by(lambda watch: watch.term, here)
         terms = describe(gate, package, [watch.term for watch in here])
         found += [(watch, terms[watch.term]) for watch in here]
     return found

@@ -8,6 +8,7 @@ from enum import StrEnum
 from django.db.models import Count, F
 
 from packages_app.access.gate import Gate
+from packages_app.access.restrict import restrict
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line
 from packages_app.content.mentions import terms_in
@@ -15,7 +16,6 @@ from packages_app.content.summary import Summary, fold, summarise
 from packages_app.models import Kind, Name, Package, PageVersion, key_of
 from packages_app.reading.terms.entries import IndexEntry, entries, naming_hidden_terms, term_pages
 from packages_app.reading.terms.terms import Term, by_home, describe
-from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.owl.vocabulary import is_built_in
 
@@ -66,17 +66,15 @@ def package_report(gate: Gate, package: Package, items: Collection[Item] = tuple
     if Item.DEPRECATED_IN_USE in items:
         old = term_pages(gate, gate.scope(package).shown).filter(deprecated=True).values("key")
         using = PageVersion.objects.filter(mentions__key__in=old, mentions__kinds__gt=0).values("pk")
-        stored = store.load(pages.filter(pk__in=using))
-        faults += _deprecated_uses(
-            gate, package, {page.iri: gate.hidden(package.pk).visible_lines(page) for page in stored}
-        )
+        visible = restrict(gate, pages.filter(pk__in=using))
+        faults += _deprecated_uses(gate, package, {page.iri: page.lines for page in visible})
     return faults
 
 
 def faults_of(gate: Gate, package: Package, pages: Mapping[str, Sequence[Line]]) -> list[Fault]:
     """The faults that these pages would have if they held these lines, for a change that isn't saved yet."""
     package, hidden = gate.readable(package), gate.hidden(package.pk)
-    pages = {iri: [line for line in lines if not hidden.hides(line)] for iri, lines in pages.items() if iri}
+    pages = {iri: hidden.visible(lines) for iri, lines in pages.items() if iri}
     summaries = {iri: summarise(iri, lines, conventions_of(package)) for iri, lines in pages.items()}
     current = {iri: summary for iri, summary in summaries.items() if pages[iri] and not summary.deprecated}
     own = _at_home(gate, package, [iri for iri, summary in current.items() if _lacks(summary)])

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from django.db.models import Q
 
 from packages_app.access.gate import Gate
+from packages_app.access.restrict import restrict
 from packages_app.content.axiom_ids import AXIOM_NAMESPACE, axiom_id, axiom_iri
 from packages_app.content.lines import Line
 from packages_app.errors import NotFound
 from packages_app.models import Mention, Package, PageVersion, key_of
-from packages_app.storage.pages import store
 from reasoner import owl
 
 _ID = re.compile("[0-9a-f]{40}")
@@ -44,8 +44,8 @@ def find_axiom(gate: Gate, name: str) -> Stated:
         sharing = Mention.objects.filter(key=anchor).order_by("-uses").values("version")[:_MAX_PAGES_TRIED]
         places += [Q(key=anchor), Q(pk__in=sharing)]
     for place in places:
-        for stored in store.load(pages.filter(place).order_by()[:_MAX_PAGES_TRIED]):
-            for line in gate.hidden(stored.package).visible_lines(stored):
+        for page in restrict(gate, pages.filter(place).order_by()[:_MAX_PAGES_TRIED]):
+            for line in page.lines:
                 if isinstance(line, owl.Axiom) and (axiom_id(line) == wanted or axiom_iri(line) == name):
-                    return Stated(line, gate.graph.packages[stored.package], stored.iri)
+                    return Stated(line, gate.graph.packages[page.package], page.iri)
     raise NotFound("No axiom that you may see has this IRI. It may have been edited or removed.")

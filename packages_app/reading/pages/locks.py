@@ -74,8 +74,7 @@ def lineage(gate: Gate, package: Package, keys: Collection[int], *, upward: bool
 
 
 def _views(gate: Gate, package: Package, locks: list[Lock]) -> list[LockView]:
-    hidden = gate.hidden(package.pk)
-    terms = describe(gate, package, [lock.iri for lock in locks if lock.iri not in hidden])
+    terms = describe(gate, package, gate.hidden(package.pk).visible(lock.iri for lock in locks))
     return [
         LockView(lock.holder.username, lock.expires, lock.branch, terms.get(lock.iri), lock.holder == gate.user)
         for lock in locks

@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from django.db.models import F, Q
 
 from packages_app.access.gate import Gate
+from packages_app.access.hiding import VisiblePage
+from packages_app.access.restrict import packages_showing, restrict
 from packages_app.content.conventions import conventions_of
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Line, is_said
@@ -22,6 +24,7 @@ from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.storage.history.versions import change_numbers
 from packages_app.storage.pages import store
+from packages_app.storage.pages.store import Stored
 from packages_app.storage.terms.mentions import uses_with
 from reasoner.owl import identity
 from reasoner.syntax.names import local_name
@@ -61,7 +64,7 @@ def read_page(gate: Gate, package: Package, term: str, at: int | None = None) ->
     timeline = Timeline(package.pk, term, hidden, [version], overlay_of(gate))
     lines = _distinct(Stated(line, package, page) for page, line in timeline.placed(version))
     own = timeline.own(version)
-    deleted = own is not None and not own.text and bool(last_content(gate, package, term, version))
+    deleted = own is not None and own.is_deleted and bool(last_content(gate, package, term, version))
     elsewhere = _said_elsewhere(gate, package, term) if at is None and term != PACKAGE_PAGE else []
     if term in hidden or not (lines or elsewhere or deleted or term == PACKAGE_PAGE or references(gate, package, term)):
         raise NotFound(f"{package.name} has no page for this term.")
@@ -91,18 +94,18 @@ def read_page(gate: Gate, package: Package, term: str, at: int | None = None) ->
 
 def own_lines(gate: Gate, package: Package, term: str) -> list[Line]:
     """The visible lines of a page that must exist, without those that other pages share with it."""
-    saved = store.load(PageVersion.objects.live().filter(package=gate.readable(package), key=key_of(term)))
-    for stored in list(overlay_of(gate).stored([(package.pk, term)])) or saved:
-        if lines := gate.hidden(package.pk).visible_lines(stored):
-            return lines
+    saved = PageVersion.objects.live().filter(package=gate.readable(package), key=key_of(term))
+    for page in restrict(gate, list(overlay_of(gate).stored([(package.pk, term)])) or saved):
+        if page.lines:
+            return page.lines
     raise NotFound(f"{package.name} has no page for this term.")
 
 
 def said_about(gate: Gate, package: Package, term: str) -> list[Line]:
     """The visible lines of the term's pages in the package and its imports."""
     scope = gate.scope(package)
-    pages = store.load(term_pages(gate, scope.shown).filter(key=key_of(term)))
-    return [line for stored in pages for line in (scope.hidden | gate.hidden(stored.package)).visible_lines(stored)]
+    pages = restrict(gate, term_pages(gate, scope.shown).filter(key=key_of(term)), scope)
+    return [line for page in pages for line in page.lines]
 
 
 def annotation_properties(gate: Gate, package: Package, limit: int = 200) -> list[str]:
@@ -112,17 +115,14 @@ def annotation_properties(gate: Gate, package: Package, limit: int = 200) -> lis
     pages = term_pages(gate, scope.shown).filter(package__among=scope.shown, top=True, deprecated=False)
     found = entries(gate, pages.filter(kinds=Kind.ANNOTATION_PROPERTY.value)[:limit])
     found.sort(key=lambda page: (page.label or local_name(page.iri)).casefold())
-    return [page.iri for page in found if page.iri not in scope.hidden]
+    return scope.hidden.visible(page.iri for page in found)
 
 
-def last_content(gate: Gate, package: Package, term: str, at: int) -> list[Line]:
+def last_content(gate: Gate, package: Package, term: str, at: int | None = None) -> list[Line]:
     """The visible lines that a page had before it was last emptied."""
+    at = store.newest_change() if at is None else at
     earlier = PageVersion.objects.filter(package=package, key=key_of(term), since__lte=at, size__gt=0)
-    return [
-        line
-        for stored in store.load(earlier.order_by("-since")[:1])
-        for line in gate.hidden(package.pk).visible_lines(stored)
-    ]
+    return [line for page in restrict(gate, earlier.order_by("-since")[:1]) for line in page.lines]
 
 
 def _said_elsewhere(gate: Gate, package: Package, term: str) -> list[Stated]:
@@ -133,10 +133,10 @@ def _said_elsewhere(gate: Gate, package: Package, term: str) -> list[Stated]:
     sharing = Mention.objects.filter(key=key, uses__in=uses_with(Use.SHARED)).values("version")
     ids = PageVersion.objects.filter(key=key).values("pk").union(sharing, all=True)
     found = [
-        Stated(line, gate.graph.packages[stored.package], stored.iri)
-        for stored in store.load(PageVersion.objects.live().filter(pk__in=ids, package__within=others))
-        for line in gate.hidden(stored.package).visible_lines(stored)
-        if stored.iri == term or term in shared_with(line)
+        Stated(line, gate.graph.packages[page.package], page.iri)
+        for page in restrict(gate, PageVersion.objects.live().filter(pk__in=ids, package__within=others))
+        for line in page.lines
+        if page.iri == term or term in shared_with(line)
     ]
     return _distinct(sorted(found, key=lambda stated: (stated.package.name, stated.page != term, stated.page)))
 
@@ -154,32 +154,28 @@ def references(
 ) -> Listing[Reference]:
     """The other pages, in all linked packages or just one, that name the term."""
     scope = gate.scope(package)
-    packages = [] if term in scope.hidden else [pk for pk in scope.linked if term not in gate.hidden(pk)]
+    packages = [] if term in scope.hidden else packages_showing(gate, term, scope.linked)
     packages = [pk for pk in packages if within is None or pk == within.pk]
 
-    def naming(stored: store.Stored) -> list[Line]:
-        return [
-            line
-            for line in gate.hidden(stored.package).visible_lines(stored)
-            if is_said(line) and term in terms_in(line)
-        ]
+    def naming(page: VisiblePage) -> list[Line]:
+        return [line for line in page.lines if is_said(line) and term in terms_in(line)]
 
     pages = PageVersion.objects.live().filter(package__within=packages, mentions__key=key_of(term))
     pages = pages.exclude(of_hidden_terms(gate, packages))
     if (suspects := naming_hidden_terms(gate, packages)) is not None:
         pages = pages.exclude(
-            pk__among=[each.id for each in store.load(pages.filter(pk__in=suspects)) if not naming(each)]
+            pk__among=[each.id for each in restrict(gate, pages.filter(pk__in=suspects)) if not naming(each)]
         )
     offset = max(offset, 0)
     ordered = pages.order_by("mentions__uses", "mentions__version_id")[offset : offset + limit + 1]
     ids = list(ordered.values_list("pk", flat=True))
-    found = store.load(PageVersion.objects.filter(pk__among=ids[:limit])) if ids else []
-    terms = describe(gate, package, [stored.iri for stored in found])
+    found = list(restrict(gate, PageVersion.objects.filter(pk__among=ids[:limit]))) if ids else []
+    terms = describe(gate, package, [page.iri for page in found])
     listed = []
-    for stored in found:
-        where = gate.graph.packages[stored.package]
-        subject = Term(PACKAGE_PAGE, where.name, package=where) if stored.iri == PACKAGE_PAGE else terms[stored.iri]
-        listed.append(Reference(subject, where, [Stated(line, where, stored.iri) for line in naming(stored)]))
+    for page in found:
+        where = gate.graph.packages[page.package]
+        subject = Term(PACKAGE_PAGE, where.name, package=where) if page.iri == PACKAGE_PAGE else terms[page.iri]
+        listed.append(Reference(subject, where, [Stated(line, where, page.iri) for line in naming(page)]))
     return Listing(sorted(listed, key=lambda each: (each.term.order, each.package.name)), len(ids) > limit)
 
 
@@ -211,5 +207,5 @@ def _wholly_hidden(gate: Gate, packages: list[int]) -> list[int]:
     suspects = naming_hidden_terms(gate, packages)
     if suspects is None:
         return []
-    pages = store.stream(term_pages(gate, packages).filter(pk__in=suspects))
-    return [stored.id for stored in pages if not gate.hidden(stored.package).visible_lines(stored)]
+    pages = Stored.stream(term_pages(gate, packages).filter(pk__in=suspects))
+    return [page.id for page in restrict(gate, pages) if not page.lines]

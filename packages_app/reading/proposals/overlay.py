@@ -2,48 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import NamedTuple
 
 from packages_app.access.gate import Gate
+from packages_app.access.restrict import restrict
 from packages_app.content.conventions import conventions_of
 from packages_app.content.home_pages import shared_with
-from packages_app.content.lines import Line, by_identity, read_text, write_text
+from packages_app.content.lines import Line, read_text
 from packages_app.content.summary import summarise
-from packages_app.models import PageVersion, Step, Topic, Visibility, key_of
+from packages_app.models import Step, Topic, key_of
 from packages_app.reading.terms.entries import IndexEntry
-from packages_app.storage.pages import store
-
-# A package's id and the subject of a page.
-Page = tuple[int, str]
-
-
-class Move(NamedTuple):
-    number: int
-    page: Page
-    added: Sequence[Line]
-    removed: Sequence[Line]
-
-
-@dataclass
-class Net:
-    """All that a proposal does to one page, by the identity of each line. `last` is its last step there."""
-
-    added: dict[str, Line] = field(default_factory=dict)
-    removed: dict[str, Line] = field(default_factory=dict)
-    last: int = 0
-
-    def take(self, move: Move) -> None:
-        self.last = move.number
-        for lines, into, out_of in ((move.removed, self.removed, self.added), (move.added, self.added, self.removed)):
-            for identity, line in by_identity(lines).items():
-                if out_of.pop(identity, None) is None:
-                    into[identity] = line
-
-    def onto(self, lines: Iterable[Line]) -> list[Line]:
-        kept = {identity: line for identity, line in by_identity(lines).items() if identity not in self.removed}
-        return list((self.added | kept).values())
+from packages_app.storage.pages.store import Stored
+from packages_app.storage.proposals.steps import Move, Net, Page, pages_after
 
 
 class Overlay:
@@ -84,20 +54,15 @@ class Overlay:
                 by_page[page] = [each for each in net.onto(by_page[page]) if page == term or term in shared_with(each)]
         return [(page, line) for page, its_lines in by_page.items() for line in its_lines]
 
-    def stored(self, pages: Iterable[Page]) -> Iterator[store.Stored]:
-        """Those of the pages that it has steps for, as it would leave them. A new one has the id 0."""
-        wanted = self.pages.keys() & pages
-        newest = PageVersion.objects.newest().filter(key__among={key_of(term) for _, term in wanted})
-        present = {(each.package, each.iri): each for each in store.load(newest)} if wanted else {}
-        for page in sorted(wanted):
-            old = present.get(page) or store.Stored(0, *page, "", 0, None, Visibility.PUBLIC)
-            yield replace(old, text=write_text(self.pages[page].onto(old.lines)))
+    def stored(self, pages: Iterable[Page]) -> Iterator[Stored]:
+        """Those of the pages that it has steps for, as it would leave them."""
+        return pages_after({page: self.pages[page] for page in self.pages.keys() & pages})
 
     def entries(self, gate: Gate, pages: Iterable[Page]) -> list[IndexEntry]:
         found = []
-        for each in self.stored(pages):
-            if each.iri and (lines := gate.hidden(each.package).visible_lines(each)):
-                told = summarise(each.iri, lines, conventions_of(gate.graph.packages[each.package]))
+        for each in restrict(gate, self.stored(pages)):
+            if each.iri and each.lines:
+                told = summarise(each.iri, each.lines, conventions_of(gate.graph.packages[each.package]))
                 facts = told.kinds, told.declared, told.label, told.deprecated, told.visibility
                 found.append(IndexEntry(each.id, each.package, key_of(each.iri), each.iri, *facts, told))
         return found

@@ -1,6 +1,6 @@
 """What a proposal would change, and where the package has moved on under it. The gate has let the proposal through."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from packages_app.access.gate import Gate
@@ -9,8 +9,9 @@ from packages_app.content.mentions import terms_in
 from packages_app.models import Package, PageVersion, Topic, key_of
 from packages_app.reading.history.history import PageDiff, Step, diffs_of
 from packages_app.reading.pages.listing import Listing, cut
-from packages_app.reading.proposals.overlay import Overlay, Page
+from packages_app.reading.proposals.overlay import Overlay
 from packages_app.storage.pages import store
+from packages_app.storage.proposals.steps import Page
 from packages_app.storage.terms.mentions import known
 
 
@@ -43,20 +44,13 @@ def differences(gate: Gate, proposal: Topic, offset: int = 0, limit: int = 50) -
     """As proposed, whatever has become of the pages since."""
     edits = cut(edits_in(gate, Overlay.of(proposal)), offset, limit)
     then = proposal.change.number - 1 if proposal.change and proposal.change.number else None
-    present = texts_at([(edit.package.pk, edit.term) for edit in edits], then)
+    present = store.pages_at([(edit.package.pk, edit.term) for edit in edits], then)
     steps = []
     for edit in edits:
-        page = present.get((edit.package.pk, edit.term))
-        kept = gate.hidden(page.package).visible_lines(page) if page else []
+        kept = gate.hidden(edit.package.pk).visible_lines(present.get((edit.package.pk, edit.term)))
         kept = [line for line in kept if line not in edit.add and line not in edit.remove]
         steps.append(Step(edit.package, edit.term, [*kept, *edit.remove], [*kept, *edit.add]))
     return Listing(diffs_of(within(gate, proposal), steps), edits.more)
-
-
-def texts_at(pages: Iterable[Page], at: int | None) -> dict[Page, store.Stored]:
-    wanted = set(pages)
-    versions = PageVersion.objects.newest(at).filter(key__among={key_of(term) for _, term in wanted})
-    return {(each.package, each.iri): each for each in store.stream(versions) if (each.package, each.iri) in wanted}
 
 
 def deleted_terms(gate: Gate, overlay: Overlay) -> dict[Page, list[str]]:

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
-from packages_app.content.lines import Line, difference, is_said
+from packages_app.content.lines import difference, is_said
 from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Ontology, PageVersion, Release, key_of
@@ -16,7 +16,7 @@ from packages_app.reading.files.downloads import Inferences
 from packages_app.reading.files.export import Snapshot, readable_closure
 from packages_app.reading.history.history import PageDiff, Step, diffs_of
 from packages_app.reading.pages.listing import Listing
-from packages_app.storage.pages import store
+from packages_app.storage.pages.store import Stored
 from reasoner.syntax.names import local_name
 
 _PAGES_A_LOOK = 200
@@ -109,14 +109,14 @@ def _steps(gate: Gate, old: Snapshot, new: Snapshot) -> Iterator[Step]:
     for start in range(0, len(pairs), _PAGES_A_LOOK):
         some = pairs[start : start + _PAGES_A_LOOK]
         ids = {pk for pair in some for side in pair for pk in side}
-        texts = {stored.id: stored for stored in store.load(PageVersion.objects.filter(pk__among=ids))}
+        pages = {page.id: page for page in hidden.restrict(Stored.load(PageVersion.objects.filter(pk__among=ids)))}
         for pair in some:
             was, now = (
-                [line for pk in side for line in hidden.visible_lines(texts[pk]) if is_said(line)] for side in pair
+                [line for pk in side if pk in pages for line in pages[pk].lines if is_said(line)] for side in pair
             )
             if any(difference(was, now)):
-                stored = texts[next((pk for pk in pair[1] if pk not in pair[0]), None) or (pair[1] or pair[0])[0]]
-                yield Step(gate.graph.packages[stored.package], stored.iri, was, now)
+                page = pages[next((pk for pk in pair[1] if pk not in pair[0]), None) or (pair[1] or pair[0])[0]]
+                yield Step(gate.graph.packages[page.package], page.iri, was, now)
 
 
 def notes_between(old: Snapshot | None, new: Snapshot) -> Notes:
@@ -155,12 +155,12 @@ def _terms(versions: list[int], hidden: Hidden) -> dict[str, _Named]:
     """From the index, but for the pages that name a hidden term: their label may stand in a hidden line."""
     chosen = PageVersion.objects.filter(pk__among=versions)
     rows = {row[0]: _Named(*row[1:]) for row in chosen.values_list("pk", "page__iri", "package", "label", "deprecated")}
-    for stored in store.stream(chosen.filter(mentions__key__among=hidden.keys).distinct()) if hidden else ():
-        lines: list[Line] = hidden.visible_lines(stored)
-        summary = summarise(stored.iri, lines)
-        rows[stored.id].label, rows[stored.id].deprecated = summary.label, summary.deprecated
-        if not lines:
-            del rows[stored.id]
+    suspects = Stored.stream(chosen.filter(mentions__key__among=hidden.keys).distinct()) if hidden else ()
+    for page in hidden.restrict(suspects):
+        summary = summarise(page.iri, page.lines)
+        rows[page.id].label, rows[page.id].deprecated = summary.label, summary.deprecated
+        if not page.lines:
+            del rows[page.id]
     terms: dict[str, _Named] = {}
     for row in sorted(rows.values(), key=lambda row: (not row.label, row.package)):
         terms.setdefault(row.iri, row).deprecated |= row.deprecated

@@ -9,8 +9,8 @@ from django.db.models import F, QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
+from packages_app.access.restrict import restrict
 from packages_app.content.conventions import conventions_of
-from packages_app.content.lines import read_line
 from packages_app.content.summary import (
     Summary,
     exact_names,
@@ -26,7 +26,6 @@ from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.search.spelling import one_slip_from
 from packages_app.reading.terms.entries import IndexEntry, entries, term_pages
 from packages_app.reading.terms.terms import Term, describe_in
-from packages_app.storage.pages import store
 from packages_app.storage.search.word_index import CANDIDATES, with_words
 from reasoner import owl
 from reasoner.syntax.names import expand, local_name
@@ -151,7 +150,7 @@ def called_like(gate: Gate, packages: Collection[int], name: str, hidden: Hidden
     if longest := max(words(name), key=len, default=""):
         ids += with_words(packages, [one_slip_from(longest)], longest, names_only=True)
     found = entries(gate, pages.filter(pk__among=ids))
-    return {page.label or local_name(page.iri) for page in found if page.iri not in hidden}
+    return {page.label or local_name(page.iri) for page in hidden.visible_by(lambda page: page.iri, found)}
 
 
 class _Finder:
@@ -236,12 +235,9 @@ class _Finder:
     def _said(self, pages: QuerySet[PageVersion]) -> dict[tuple[int, str], Summary]:
         """The words of the pages. Their logic is left unread."""
         found = {}
-        for page in store.load(pages):
-            hidden, own = self.gate.hidden(page.package), conventions_of(self.gate.graph.packages[page.package])
-            lines = (
-                read_line(text) for text in page.text.split("\n") if text.startswith(("AnnotationAssertion(", "<"))
-            )
-            found[page.package, page.iri] = summarise(page.iri, [line for line in lines if not hidden.hides(line)], own)
+        for page in restrict(self.gate, pages):
+            own = conventions_of(self.gate.graph.packages[page.package])
+            found[page.package, page.iri] = summarise(page.iri, page.lines_starting("AnnotationAssertion(", "<"), own)
         return found
 
 

@@ -5,12 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from packages_app.access.gate import Gate
-from packages_app.content.lines import read_line
+from packages_app.access.restrict import restrict
 from packages_app.content.summary import summarise
 from packages_app.models import Kind, Origin, Use, key_of
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.entries import term_pages
-from packages_app.storage.pages import store
 from packages_app.storage.terms.ancestors import keys_above
 from reasoner import owl
 
@@ -51,12 +50,11 @@ def ancestry(gate: Gate, origin: Origin, terms: Sequence[str]) -> Ancestry:
     scope = gate.scope(origin)
     stated: dict[str, list[Stated]] = defaultdict(list)
     keys = keys_above(scope.shown, terms) if scope.shown and terms else []
-    for page in store.load(term_pages(gate, scope.shown).filter(key__among=keys).order_by("package")):
-        lines = (read_line(text) for text in page.text.split("\n") if text.startswith(_TELLING))
-        package, hidden = gate.graph.packages[page.package], scope.hidden | gate.hidden(page.package)
-        stated[page.iri] += [Stated(line, package, page.iri) for line in lines if not hidden.hides(line)]
+    for page in restrict(gate, term_pages(gate, scope.shown).filter(key__among=keys).order_by("package"), scope):
+        package = gate.graph.packages[page.package]
+        stated[page.iri] += [Stated(line, package, page.iri) for line in page.lines_starting(*_TELLING)]
     found = Ancestry({}, {})
-    waiting = [term for term in terms if term not in scope.hidden]
+    waiting = scope.hidden.visible(terms)
     # The list grows while it is walked.
     for term in waiting:
         if term not in found.parents:
@@ -90,8 +88,8 @@ def called_for(gate: Gate, origin: Origin, classes: Sequence[str]) -> dict[owl.E
                 found.setdefault(name, restriction.filler)
     kinds = [kinds for kinds in range(2 ** len(Kind)) if kinds & (Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY)]
     naming = term_pages(gate, scope.shown).filter(kinds__in=kinds, mentions__key__among=map(key_of, above.parents))
-    for page in store.load(naming.order_by("sort_name")[:_MOST_PROPERTIES]):
-        lines = (scope.hidden | gate.hidden(page.package)).visible_lines(page)
+    for page in restrict(gate, naming.order_by("sort_name")[:_MOST_PROPERTIES], scope):
+        lines = page.lines
         ranges = [line.range for line in lines if isinstance(line, owl.ObjectPropertyRange | owl.DataPropertyRange)]
         for line in lines:
             if isinstance(line, owl.ObjectPropertyDomain | owl.DataPropertyDomain):

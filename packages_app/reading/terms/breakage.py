@@ -6,12 +6,13 @@ from django.db.models import Q
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Restriction
+from packages_app.access.restrict import restrict
 from packages_app.content.mentions import terms_in
 from packages_app.models import Mention, Package, PageVersion, Visibility, key_of
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.pages import Reference
 from packages_app.reading.terms.terms import Term, describe
-from packages_app.storage.pages import store
+from packages_app.storage.pages.store import Stored
 
 MAX_LISTED = 200
 
@@ -57,15 +58,14 @@ def who_would_break(gate: Gate, package: Package, term: str, visibility: str) ->
 def uses_in(gate: Gate, packages: list[int], term: str) -> Breakage:
     key = key_of(term)
     naming = Q(key=key) | Q(pk__in=Mention.objects.filter(key=key).values("version"))
-    pages = store.load(
+    pages = Stored.load(
         PageVersion.objects.live().filter(naming, package__within=packages).order_by("pk")[: MAX_LISTED + 1]
     )
     found: dict[Package, list[tuple[str, list[Stated]]]] = {}
-    for stored in pages[:MAX_LISTED]:
-        where = gate.graph.packages[stored.package]
-        visible = gate.hidden(where.pk).visible_lines(stored) if gate.may_read(where) else []
-        if lines := [Stated(line, where, stored.iri) for line in visible if term in terms_in(line)]:
-            found.setdefault(where, []).append((stored.iri, lines))
+    for page in restrict(gate, pages[:MAX_LISTED]):
+        where = gate.graph.packages[page.package]
+        if lines := [Stated(line, where, page.iri) for line in page.lines if term in terms_in(line)]:
+            found.setdefault(where, []).append((page.iri, lines))
     uses = []
     for where, its_pages in found.items():
         terms: dict[str, Term] = describe(gate, where, [subject for subject, _ in its_pages])

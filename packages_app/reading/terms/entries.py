@@ -14,7 +14,7 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.summary import Summary, summarise
 from packages_app.models import PACKAGE_PAGE, Mention, PageVersion, key_of
 from packages_app.models.pages import PageVersions
-from packages_app.storage.pages import store
+from packages_app.storage.pages.store import Stored
 
 
 @dataclass
@@ -63,12 +63,10 @@ def entries(gate: Gate, versions: QuerySet[PageVersion]) -> list[IndexEntry]:
     found = {row[0]: IndexEntry(*row) for row in versions.values_list(*columns)}
     suspects = naming_hidden_terms(gate, {entry.package for entry in found.values()})
     if suspects is not None:
-        for stored in store.load(PageVersion.objects.filter(pk__in=suspects.filter(version__among=found))):
+        for stored in Stored.load(PageVersion.objects.filter(pk__in=suspects.filter(version__among=found))):
             if lines := gate.hidden(stored.package).visible_lines(stored):
                 entry = found[stored.id]
-                entry.redone = summary = summarise(
-                    stored.iri, lines, conventions_of(gate.graph.packages[stored.package])
-                )
+                entry.redone = summary = summarise(entry.iri, lines, conventions_of(gate.graph.packages[entry.package]))
                 entry.kinds, entry.declared = summary.kinds, summary.declared
                 entry.label, entry.deprecated = summary.label, summary.deprecated
             else:

@@ -87,9 +87,8 @@ class WikiNames:
         self._terms |= describe_in(self.gate, self._packages, missing, self._near)
         if self._editing:
             undeclared = {key_of(iri): iri for iri in missing if not self._terms[iri].kinds and not is_built_in(iri)}
-            for key, kinds in mentioned(self._packages, undeclared).items():
-                if undeclared[key] not in self._scope.hidden:
-                    self._kinds_in_use[undeclared[key]] = kinds
+            in_use = ((undeclared[key], kinds) for key, kinds in mentioned(self._packages, undeclared).items())
+            self._kinds_in_use.update(self._scope.hidden.visible(in_use))
 
     @cached_property
     def _proposed(self) -> list[IndexEntry]:

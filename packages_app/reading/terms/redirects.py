@@ -17,7 +17,7 @@ def successor(gate: Gate, iri: str, near: Package | None = None) -> Term | None:
         key = key_of(current)
         for row in Redirect.objects.filter(Q(old_key=key) | Q(new_key=key), package__among=packages).order_by("-pk"):
             other, hidden = row.new if row.old == current else row.old, gate.hidden(row.package_id)
-            if other in seen or other in hidden or current in hidden or len(seen) > _LONGEST_CHAIN:
+            if other in seen or hidden.hides((other, current)) or len(seen) > _LONGEST_CHAIN:
                 continue
             terms = describe(gate, gate.graph.packages[row.package_id], [iri, other])
             if _is_in_use(terms[iri]):

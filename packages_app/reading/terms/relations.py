@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
+from packages_app.access.restrict import restrict
 from packages_app.content.summary import summarise
 from packages_app.models import Link, Origin, PageVersion, Use, key_of
 from packages_app.reading.pages.listing import Listing
 from packages_app.reading.terms.entries import entries, naming_hidden_terms, term_pages
 from packages_app.reading.terms.tree import LEVEL_SIZE, Node, by_label, described, visible_pages
-from packages_app.storage.pages import store
 from packages_app.storage.terms.mentions import uses_with
 from reasoner.owl.vocabulary import RDF_TYPE, RDFS, is_built_in
 
@@ -41,7 +41,7 @@ def level_along(
 ) -> Listing[Node]:
     """The terms that lead to `parent` along the relation. The roots are those that are led to and lead nowhere."""
     scope = gate.scope(origin)
-    if relation in scope.hidden or (parent or "") in scope.hidden:
+    if scope.hidden.hides((relation, parent or "")):
         return Listing([])
     pages = visible_pages(gate, scope)
     pages = pages if deprecated else pages.filter(deprecated=False)
@@ -58,7 +58,7 @@ def level_along(
 def edges_around(gate: Gate, origin: Origin, terms: Iterable[str]) -> tuple[list[Edge], set[str]]:
     """What leads from the terms and to them, and those of the terms for which some was left out."""
     scope = gate.scope(origin)
-    terms = [term for term in terms if term not in scope.hidden]
+    terms = scope.hidden.visible(terms)
     pages, edges, cut = visible_pages(gate, scope), set[Edge](), set[str]()
     for term in terms:
         key, current = key_of(term), pages.filter(deprecated=False).order_by("sort_name", "pk")
@@ -77,8 +77,8 @@ def edges_around(gate: Gate, origin: Origin, terms: Iterable[str]) -> tuple[list
 
 def _edges(gate: Gate, origin: Origin, pages: QuerySet[PageVersion]) -> set[Edge]:
     edges = set()
-    for page in store.load(pages):
-        summary = summarise(page.iri, (gate.scope(origin).hidden | gate.hidden(page.package)).visible_lines(page))
+    for page in restrict(gate, pages, gate.scope(origin)):
+        summary = summarise(page.iri, page.lines)
         links = [*summary.links, *((BELOW, iri) for iri in summary.used_as(Use.PARENT))]
         links += [(RDF_TYPE, iri) for iri in summary.used_as(Use.TYPE)]
         edges |= {Edge(page.iri, name, iri) for name, iri in links if iri != page.iri and not is_built_in(iri)}
@@ -96,10 +96,10 @@ def _pairs(
         by_version.setdefault(version, []).append(target)
     keys = dict(pages.filter(pk__among=by_version).values_list("pk", "key"))
     if (suspects := naming_hidden_terms(gate, gate.scope(origin).shown)) is not None:
-        for page in store.load(PageVersion.objects.filter(pk__in=suspects.filter(version__among=keys))):
-            seen = summarise(
-                page.iri, (gate.scope(origin).hidden | gate.hidden(page.package)).visible_lines(page)
-            ).links
+        for page in restrict(
+            gate, PageVersion.objects.filter(pk__in=suspects.filter(version__among=keys)), gate.scope(origin)
+        ):
+            seen = summarise(page.iri, page.lines).links
             seen_keys = {key_of(target) for name, target in seen if name == relation}
             by_version[page.id] = [target for target in by_version[page.id] if target in seen_keys]
     return {(key, target) for version, key in keys.items() for target in by_version[version] if target != key}

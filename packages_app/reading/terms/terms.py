@@ -5,12 +5,12 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 
 from packages_app.access.gate import Gate
+from packages_app.access.restrict import packages_showing, restrict
 from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, MovedHome, Origin, Package, PageVersion, Visibility, key_of
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.entries import IndexEntry, entries, term_pages
-from packages_app.storage.pages import store
 from reasoner.syntax.names import compact, local_name
 
 _MENTIONS_TRIED = 20
@@ -111,15 +111,15 @@ def find_term(gate: Gate, iri: str) -> Term:
     packages = [package.pk for package in gate.packages()]
     if found := terms_of(gate, entries(gate, term_pages(gate, packages).filter(key=key_of(iri)))):
         return found[iri]
-    return _named_somewhere(gate, [pk for pk in packages if iri not in gate.hidden(pk)], iri)
+    return _named_somewhere(gate, packages_showing(gate, iri, packages), iri)
 
 
 def _named_somewhere(gate: Gate, packages: Sequence[int], iri: str) -> Term:
     naming = PageVersion.objects.live().filter(package__within=packages, mentions__key=key_of(iri))
-    for stored in store.load(naming[:_MENTIONS_TRIED]):
-        mentions = summarise(stored.iri, gate.hidden(stored.package).visible_lines(stored)).mentions
+    for page in restrict(gate, naming[:_MENTIONS_TRIED]):
+        mentions = summarise(page.iri, page.lines).mentions
         if iri in mentions:
-            package = gate.graph.packages[stored.package]
+            package = gate.graph.packages[page.package]
             bare = pageless(iri, package)
             return Term(iri, bare.label, bare.compact_id, Kind(mentions[iri]), package)
     raise NotFound("No term that you may see has this IRI.")

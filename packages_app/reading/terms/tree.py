@@ -12,7 +12,7 @@ from packages_app.models import Kind, Origin, PageVersion, Use, key_of
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.terms.entries import IndexEntry, entries, term_pages
 from packages_app.reading.terms.terms import Term, describe, in_order
-from packages_app.storage.pages import store
+from packages_app.storage.pages.store import Stored
 from packages_app.storage.terms.mentions import current_mentions, uses_with
 from reasoner.syntax.names import local_name
 
@@ -40,7 +40,7 @@ def level(
     if parent is None:
         pages = _roots(gate, scope, kind, deprecated)
     else:
-        pages = _of_kind(_using(gate, scope, [] if parent in scope.hidden else [key_of(parent)], Use.PARENT), kind)
+        pages = _of_kind(_using(gate, scope, _visible_keys(scope, parent), Use.PARENT), kind)
     listed = _listed(gate, origin, pages if deprecated else pages.filter(deprecated=False), offset, limit)
     return Listing(_nodes(gate, scope, listed.items, deprecated), listed.more)
 
@@ -48,7 +48,7 @@ def level(
 def levels(gate: Gate, origin: Origin, limits: Mapping[str, int], kind: Kind) -> dict[str, Listing[Node]]:
     """The first children of several terms, in the same few queries. `limits` says how many for each."""
     scope = gate.scope(origin)
-    by_key = {key_of(iri): iri for iri in limits if iri not in scope.hidden}
+    by_key = {key_of(iri): iri for iri in scope.hidden.visible(limits)}
     pages = _of_kind(_using(gate, scope, by_key, Use.PARENT), kind).filter(deprecated=False)
     children: dict[str, list[int]] = {iri: [] for iri in limits}
     for version, parent in pages.order_by("sort_name", "pk").values_list("pk", "mentions__key"):
@@ -74,7 +74,7 @@ def _nodes(gate: Gate, scope: Scope, terms: list[Term], deprecated: bool) -> lis
 
 def instances(gate: Gate, origin: Origin, term: str, offset: int = 0, limit: int = LEVEL_SIZE) -> Listing[Term]:
     scope = gate.scope(origin)
-    pages = _using(gate, scope, [] if term in scope.hidden else [key_of(term)], Use.TYPE)
+    pages = _using(gate, scope, _visible_keys(scope, term), Use.TYPE)
     return _listed(gate, origin, pages, offset, limit)
 
 
@@ -88,14 +88,18 @@ def types(gate: Gate, origin: Origin, term: str) -> list[Term]:
 
 def _above(gate: Gate, origin: Origin, term: str, use: Use) -> list[Term]:
     scope = gate.scope(origin)
-    pages = store.load(visible_pages(gate, scope).filter(key=key_of(term)))
-    iris = [iri for page in pages for iri in summarise(term, scope.hidden.visible_lines(page)).used_as(use)]
+    pages = scope.hidden.restrict(Stored.load(visible_pages(gate, scope).filter(key=key_of(term))))
+    iris = [iri for page in pages for iri in summarise(term, page.lines).used_as(use)]
     return in_order(describe(gate, origin, iris).values())
 
 
 def visible_pages(gate: Gate, scope: Scope) -> QuerySet[PageVersion]:
     pages = term_pages(gate, scope.shown)
     return pages.exclude(key__among=scope.hidden.keys) if scope.hidden else pages
+
+
+def _visible_keys(scope: Scope, term: str) -> list[int]:
+    return list(map(key_of, scope.hidden.visible([term])))
 
 
 def _using(gate: Gate, scope: Scope, keys: Collection[int], use: Use) -> QuerySet[PageVersion]:

@@ -9,7 +9,7 @@ from packages_app.content.lines import Line
 from packages_app.models import PageVersion, key_of
 from packages_app.reading.files.export import package_lines
 from packages_app.reasoning.loading.loader import Loader
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.limits import Budget, Limits
 from reasoner.modules.extracts import describing, terms_to_describe
@@ -28,7 +28,7 @@ def whole_of(packages: Collection[int], at: int) -> list[Line]:
 def extract_of(graph: PackageGraph, packages: list[int], at: int, iris: Collection[str], limits: Limits) -> list[Line]:
     def said_of(some: Collection[str]) -> Iterator[owl.Axiom]:
         pages = PageVersion.objects.live(at).filter(package__within=packages, key__among=map(key_of, some))
-        for page in store.stream(pages):
+        for page in UnfilteredPage.stream(pages):
             yield from (apart(line, page.package) for line in page.lines if isinstance(line, owl.Axiom))
 
     loader = Loader.as_of(at, packages, Budget(limits), graph)

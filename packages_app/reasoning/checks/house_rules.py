@@ -9,12 +9,13 @@ from packages_app.content.lines import Line, by_identity
 from packages_app.models import Classification, HouseRule, Inference, Kind, Package
 from packages_app.reading.packages.report import TITLES, Fault, Item, faults_of, package_report
 from packages_app.reading.pages.pages import said_about
-from packages_app.reading.proposals.proposals import texts_at
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.checks.edit_check import Check, WhatIf
 from packages_app.reasoning.loading.loader import knowledge_for
 from packages_app.reasoning.loading.source import Edit
 from packages_app.reasoning.questions.result_filter import ResultFilter
+from packages_app.storage.pages.store import pages_at
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.errors import Stopped
 from reasoner.limits import Limits
@@ -88,8 +89,8 @@ def standing_breaches(
 def pages_after(package: Package, edits: Sequence[Edit]) -> tuple[dict[str, list[Line]], dict[str, list[Line]]]:
     """The package's pages that the edits touch, unfiltered: as they are, and as they would be."""
     own = [edit for edit in edits if edit.package == package]
-    stored = texts_at([(package.pk, edit.term) for edit in own], None)
-    before = {term: page.lines for (_, term), page in stored.items()}
+    stored = pages_at([(package.pk, edit.term) for edit in own], None)
+    before = {term: UnfilteredPage.of(page).lines for (_, term), page in stored.items()}
     after = dict(before)
     for edit in own:
         going = by_identity(edit.remove)

@@ -12,7 +12,7 @@ from packages_app.errors import Forbidden, Invalid
 from packages_app.federation import messages
 from packages_app.models import Mention, Package, PageVersion, StandIn, key_of
 from packages_app.reasoning.loading.loader import Loader
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.rankings.rankings import axioms_named
 from reasoner import owl
 from reasoner.errors import Stopped
@@ -63,7 +63,7 @@ def pages(gate: SiteGate, request: messages.Pages) -> messages.Batch:
         raise Forbidden("The package is sealed.")
     changed = PageVersion.objects.newest(request.at).filter(package=package, since__gt=request.since)
     changed = changed if request.since else changed.filter(size__gt=0)
-    batch = store.load(changed.filter(pk__gt=request.after).order_by("pk")[:PAGES_A_BATCH])
+    batch = UnfilteredPage.load(changed.filter(pk__gt=request.after).order_by("pk")[:PAGES_A_BATCH])
 
     def handed_over(line: Line) -> bool:
         if isinstance(line, Imports):
@@ -112,6 +112,6 @@ def _terms_with(package: Package, request: messages.Module) -> list[owl.Entity]:
     iris = set(live.filter(key__among=keys).values_list("page__iri", flat=True))
     mentions = Mention.objects.filter(key__among=keys - set(map(key_of, iris)), version__in=live)
     witnesses = {version for _, version in mentions.values_list("key").annotate(Min("version"))}
-    for stored in store.stream(PageVersion.objects.filter(pk__among=witnesses)):
+    for stored in UnfilteredPage.stream(PageVersion.objects.filter(pk__among=witnesses)):
         iris.update(iri for iri in terms_in(*stored.lines) if key_of(iri) in keys)
     return [kind(iri) for iri in sorted(iris) for kind in KIND_OF]

@@ -23,7 +23,7 @@ from packages_app.federation import client
 from packages_app.federation import messages as paired
 from packages_app.jobs import waits
 from packages_app.models import Change, Exchange, Mention, Package, PageVersion, StandIn
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.distributed import NoReply, Owner, messages
 from reasoner.errors import Stopped
@@ -169,7 +169,7 @@ def answer(exchange_id: int) -> None:
 
 @lru_cache(maxsize=4)
 def _owner(seal: Seal) -> Owner:
-    pages = store.stream(PageVersion.objects.live(seal.changed).filter(package=seal.package))
+    pages = UnfilteredPage.stream(PageVersion.objects.live(seal.changed).filter(package=seal.package))
     lines = [line for stored in pages for line in stored.lines]
     axioms = [apart(line, seal.package) for line in lines if isinstance(line, owl.Axiom)]
     annotating = only_annotating(axiom.entity for axiom in axioms if isinstance(axiom, owl.Declaration))

@@ -13,7 +13,7 @@ from packages_app.content.lines import Line
 from packages_app.content.triggers import PageFeature
 from packages_app.models import Mention, Package, PageVersion, Trigger, key_of
 from packages_app.reasoning.loading.logic import Logic, Place, cache, logic_of, read_logic
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.limits import Budget
 from reasoner.modules import triggers as terms_triggering
@@ -79,7 +79,9 @@ class PageSource:
         for edit in edits:
             by_page[edit.package.pk, edit.term].append(edit)
         versions = self._live().filter(key__among={key_of(edit.term) for edit in edits})
-        present = {(stored.package, stored.iri): stored for stored in (store.stream(versions) if edits else ())}
+        present = {
+            (stored.package, stored.iri): stored for stored in (UnfilteredPage.stream(versions) if edits else ())
+        }
         for version, ((package, page), its_edits) in enumerate(by_page.items(), start=-len(by_page)):
             self.budget.check()
             stored = present.get((package, page))
@@ -106,7 +108,7 @@ class PageSource:
         pages = list(written.values_list("page", flat=True)[: most + 1])
         if len(pages) > most:
             return None
-        before = store.stream(PageVersion.objects.live(earlier).filter(page__among=pages))
+        before = UnfilteredPage.stream(PageVersion.objects.live(earlier).filter(page__among=pages))
         old = {(each.package, each.iri): cache.read(each.package, each.iri, each.text) for each in before}
         now = self.load(self._live().filter(page__among=pages).values_list("pk", flat=True))
         new, nothing = {(logic.package, logic.page): logic for logic in now}, Logic(0, "", {}, [])
@@ -160,7 +162,7 @@ class PageSource:
             held = self._other._held if self._other else {}
             found |= {version: held[version] for version in some if version > 0 and version in held}
             unread = [version for version in some if version not in found]
-            for stored in store.load(PageVersion.objects.filter(pk__among=unread)) if unread else ():
+            for stored in UnfilteredPage.load(PageVersion.objects.filter(pk__among=unread)) if unread else ():
                 found[stored.id] = cache.read(stored.package, stored.iri, stored.text)
             for version, logic in found.items():
                 self._held[version], self.loaded[version] = logic, logic.package
@@ -182,7 +184,7 @@ class PageSource:
         found = {version: self._edited[version] for version in wanted if version < 0}
         for start in range(0, len(wanted), _CHUNK):
             self.budget.report("Loading pages", start, len(wanted))
-            for stored in store.load(PageVersion.objects.filter(pk__among=wanted[start : start + _CHUNK])):
+            for stored in UnfilteredPage.load(PageVersion.objects.filter(pk__among=wanted[start : start + _CHUNK])):
                 found[stored.id] = read_logic(stored.package, stored.iri, stored.text)
         self.loaded.update({version: logic.package for version, logic in found.items()})
         return found

@@ -3,7 +3,7 @@
 from django.db.models import QuerySet
 
 from packages_app.models import Mention, PageVersion, Use, key_of
-from packages_app.storage.pages import store
+from packages_app.storage.pages.store import Stored
 from packages_app.storage.terms.mentions import uses_with
 
 
@@ -21,9 +21,9 @@ def change_numbers(package: int, term: str) -> list[int]:
     return sorted({number for span in spans for number in span if number is not None}, reverse=True)
 
 
-def with_previous(versions: QuerySet[PageVersion]) -> list[tuple[int, store.Stored | None, store.Stored]]:
+def with_previous(versions: QuerySet[PageVersion]) -> list[tuple[int, Stored | None, Stored]]:
     """For each version: the id of its change, the version before it, and itself."""
     rows = sorted(versions.values_list("pk", "previous", "change"))
     ids = {pk for version, previous, _ in rows for pk in (version, previous) if pk is not None}
-    texts = {stored.id: stored for stored in store.load(PageVersion.objects.filter(pk__among=ids))} if ids else {}
+    texts = {stored.id: stored for stored in Stored.load(PageVersion.objects.filter(pk__among=ids))} if ids else {}
     return [(change, texts.get(previous or 0), texts[version]) for version, previous, change in rows]

@@ -3,21 +3,18 @@
 A package's rankings are on its own page, since they may be about axioms of any package that it imports.
 """
 
-import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from functools import cached_property
 from typing import NamedTuple
 
 from packages_app.content.lines import read_line
-from packages_app.models import PACKAGE_PAGE, Mention, PageVersion, Use, key_of
-from packages_app.storage.pages import store
-from packages_app.storage.terms.mentions import uses_with
+from packages_app.models import PACKAGE_PAGE, PageVersion, key_of
+from packages_app.storage.pages.unfiltered import UnfilteredPage
+from packages_app.storage.rankings.axiom_pages import pages_with_axioms
 from reasoner import owl
-from reasoner.owl.vocabulary import WIKINT_AXIOM, WIKINT_STRONGER_THAN
+from reasoner.owl.vocabulary import WIKINT_STRONGER_THAN
 from reasoner.ranking import AxiomNames, ends_of, is_ranking
-
-_FROM_CONTENT = re.compile(re.escape(WIKINT_AXIOM) + "([0-9a-f]{16})[0-9a-f]{24}")
 
 
 class Placed(NamedTuple):
@@ -48,7 +45,7 @@ class Rankings:
         )
         return [
             PlacedRanking(stored.package, line)
-            for stored in store.load(pages.order_by("package"))
+            for stored in UnfilteredPage.load(pages.order_by("package"))
             for text in stored.text.split("\n")
             if WIKINT_STRONGER_THAN in text and is_ranking(line := read_line(text))
         ]
@@ -97,23 +94,9 @@ class Rankings:
 
 
 def axioms_named(packages: Collection[int], iris: Collection[str], at: int | None = None) -> dict[str, list[Placed]]:
-    """A `wikint:id` is among a page's mentions. An IRI made from content starts with the key of a term on the page."""
-    anchors = {
-        int.from_bytes(bytes.fromhex(match[1]), signed=True) for iri in iris if (match := _FROM_CONTENT.fullmatch(iri))
-    }
-    keys = set(map(key_of, iris))
-    ids = (
-        PageVersion.objects.filter(key__among=anchors | keys)
-        .values("pk")
-        .union(
-            Mention.objects.filter(key__among=keys).values("version"),
-            Mention.objects.filter(key__among=anchors, uses__in=uses_with(Use.SHARED)).values("version"),
-            all=True,
-        )
-    )
     names = AxiomNames(iris)
     found: dict[str, list[Placed]] = {iri: [] for iri in iris}
-    for stored in store.stream(PageVersion.objects.live(at).filter(pk__in=ids, package__within=list(packages))):
+    for stored in UnfilteredPage.stream(pages_with_axioms(packages, iris, at)):
         for line in stored.lines:
             if isinstance(line, owl.Axiom):
                 for iri in names.of(line):

@@ -21,7 +21,6 @@ from packages_app.reading.packages.report import Item, faults_of
 from packages_app.reading.pages.pages import last_content, read_page
 from packages_app.reading.pages.scripts import current_version, first_lines
 from packages_app.reading.terms.terms import Term, describe
-from packages_app.storage.pages import store
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.views import is_htmx, number, parameter, view
 from packages_app.web.pages.edit_mode import EditMode
@@ -77,7 +76,7 @@ def _opened(request: HttpRequest, gate: Gate, package: Package, iri: str, mode: 
     opened, asked = open_page(gate, package, iri, version), request.GET
     lines: list[Line] = list(opened.shown)
     if asked.get("start") == "deleted":
-        lines += last_content(gate, package, iri, store.newest_change())
+        lines += last_content(gate, package, iri)
     elif (start := number(request, "start")) is not None:
         lines = list(as_it_was(gate, package, iri, start, version).wanted)
     elif opened.is_new:

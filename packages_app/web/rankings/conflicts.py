@@ -16,12 +16,12 @@ from packages_app.actions.rankings import conflict_resolve, policies
 from packages_app.actions.rankings.ranking_edit import rank
 from packages_app.errors import Invalid
 from packages_app.models import PACKAGE_PAGE, Origin, Package, Role
+from packages_app.reading.rankings.rankings import visible_axioms
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.questions.result_filter import ResultFilter
 from packages_app.reasoning.rankings import conflicts
 from packages_app.reasoning.rankings.policies import POLICIES, policies_of
 from packages_app.reasoning.rankings.ranked import rankings_in
-from packages_app.storage.rankings.rankings import axioms_named
 from packages_app.web.common.addresses import address
 from packages_app.web.common.views import (
     next_address,
@@ -82,9 +82,8 @@ def choice(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
         edit = conflict_resolve.removal(gate, package, axiom)
     # This refuses axioms that the viewer may not see, so the rest may be shown.
     foreseen = conflict_resolve.foresee(gate, origin, edit)
-    named = axioms_named(gate.scope(package).shown, [stronger, axiom]) if stronger else {}
-    hidden = gate.hidden(package.pk)
-    pair = [each.axiom for iri in named for each in [e for e in named[iri] if not hidden.hides(e.axiom)][:1]]
+    named = visible_axioms(gate, package, [stronger, axiom]) if stronger else {}
+    pair = [axioms[0] for axioms in named.values() if axioms]
     context = {"foreseen": foreseen, "check": foreseen.check, "within": package, "pair": pair, "removed": edit.remove}
     return render(request, "rankings/choice.html", context | {"names": WikiNames(gate, origin), "section": "conflicts"})
 

@@ -24,7 +24,7 @@ for number in range({CLIENTS}):
 LIST_HISTORY = """
 from packages_app.models import PageVersion
 from packages_app.reading import store
-for page in store.load(PageVersion.objects.filter(since__gt=1)):
+for page in UnfilteredPage.load(PageVersion.objects.filter(since__gt=1)):
     print(page.since, page.text.replace("\\n", " "))
 """
 

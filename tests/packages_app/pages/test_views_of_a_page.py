@@ -6,6 +6,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.files.file_import import import_files
 from packages_app.models import PageVersion, Role
 from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.web.common.addresses import address
 from tests.support.forms import Form
 from tests.support.pages import at, client_of, read
@@ -32,7 +33,7 @@ def test_opening_a_page_and_saving_it_unchanged_changes_nothing(route):
     packages = [import_files(Gate.system(), [EXAMPLE], "pond").package, upload("odd", ODD)]
     client, newest = client_of(person("ann", pond=Role.EDITOR, odd=Role.EDITOR)), store.newest_change()
     for package in packages:
-        pages = [page.iri for page in store.load(PageVersion.objects.live().filter(package=package))]
+        pages = [page.iri for page in UnfilteredPage.load(PageVersion.objects.live().filter(package=package))]
         for page in pages[:: 1 if package.name == "odd" else 4]:
             assert "Nothing was changed." in Form(client, address(route, package, iri=page)).send().text, page
     assert store.newest_change() == newest

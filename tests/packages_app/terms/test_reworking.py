@@ -14,6 +14,7 @@ from packages_app.content.conventions import Conventions, IdRange, conventions_o
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Kind, Ontology, PageVersion, Role
 from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner.errors import InputError
 from tests.support.pages import at, client_of, read
 from tests.support.wiki import classes, gate, iri, person, script, upload
@@ -34,7 +35,9 @@ def world():
 
 
 def all_pages():
-    return {(page.package, page.iri): page.text for page in store.load(PageVersion.objects.live()) if page.text}
+    return {
+        (page.package, page.iri): page.text for page in UnfilteredPage.load(PageVersion.objects.live()) if page.text
+    }
 
 
 def done(user, action, *arguments):
