@@ -15,7 +15,7 @@ def review(name: str) -> tuple[float, float, int]:
     """Seconds for a 20-page proposal's changed inferences and for a classification, each with no page cached."""
     whole, gate = timed(lambda: classify(name)), Gate.of(User.objects.get(username="admin"))
     before = PageVersion.objects.count()
-    gate.work_in(None)
+    gate = gate.in_proposal(None)
     pipeline.save(gate, Plan.of(random_edits(gate.package(name), 20), "Twenty pages"), force=True)
     assert gate.proposal
     number = gate.proposal.pk

@@ -1,8 +1,8 @@
 """The one gate: which packages and terms a viewer may see, and in what role."""
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self, TypeVar
 
 from django.contrib.auth.models import User
@@ -12,20 +12,13 @@ from packages_app.access import snapshot
 from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import Hidden, Restriction, Restrictions
 from packages_app.access.snapshot import Snapshot
+from packages_app.access.viewer import Viewer
+from packages_app.access.workspace import LIVE, InProposal, Workspace
 from packages_app.errors import Forbidden, NotFound
-from packages_app.models import Import, Membership, Ontology, Origin, Package, RankedTerm, Role, Token, Topic
+from packages_app.models import Import, Membership, Ontology, Origin, Package, RankedTerm, Role, Topic
 from packages_app.storage import statements
 
 T = TypeVar("T")
-
-
-@dataclass(frozen=True)
-class Viewer:
-    """A user, or a visitor, with the limits of the token they came by. `system` is the site's own command line."""
-
-    user: User | None = None
-    token: Token | None = None
-    system: bool = False
 
 
 @dataclass(frozen=True)
@@ -55,16 +48,10 @@ class Gate:
     judges by a state older than a row that its caller has read or written, or than a lock that its caller holds.
     """
 
-    def __init__(self, viewer: Viewer) -> None:
-        self.viewer = viewer
-        self.user = viewer.user
+    def __init__(self, viewer: Viewer, workspace: Workspace = LIVE) -> None:
+        self._viewer, self._workspace = viewer, workspace
         self._known: _Known | None = None
         self._foreseen: tuple[Sequence[Package], Sequence[Import]] = (), ()
-        # The packages whose labels for other packages' terms the viewer would rather read.
-        self.wording: list[int] = []
-        # While it is `proposing`, edits go to `proposal`, or start one, and pages look as that would leave them.
-        self.proposing = False
-        self.proposal: Topic | None = None
 
     @classmethod
     def of(cls, user: Any) -> Self:
@@ -74,8 +61,38 @@ class Gate:
     def system(cls) -> Self:
         return cls(Viewer(system=True))
 
-    def work_in(self, proposal: Topic | None) -> None:
-        self.proposing, self.proposal = True, proposal
+    @property
+    def viewer(self) -> Viewer:
+        return self._viewer
+
+    @property
+    def user(self) -> User | None:
+        return self._viewer.user
+
+    @property
+    def workspace(self) -> Workspace:
+        return self._workspace
+
+    @property
+    def proposing(self) -> bool:
+        return isinstance(self._workspace, InProposal)
+
+    @property
+    def proposal(self) -> Topic | None:
+        return self._workspace.proposal if isinstance(self._workspace, InProposal) else None
+
+    # Other gates. None of these alters the one that it is called on.
+
+    def in_proposal(self, proposal: Topic | None) -> Self:
+        """The caller has let the proposal through. With None, the first edit opens one."""
+        other = copy(self)
+        other._workspace = InProposal(proposal)
+        return other
+
+    def with_wording(self, packages: Iterable[int]) -> Self:
+        other = copy(self)
+        other._viewer = replace(self._viewer, wording=tuple(packages))
+        return other
 
     def foreseeing(self, packages: Sequence[Package], links: Sequence[Import]) -> Self:
         """A gate that counts in what a change is about to publish, so that the change can be checked against it."""
@@ -94,7 +111,7 @@ class Gate:
         return self._now().snapshot.restrictions
 
     def remembered(self, key: Hashable, work_out: Callable[[], T]) -> T:
-        """Until the generation changes. Only for what follows from the viewer and from `generation.WATCHED`."""
+        """Until the generation changes. Only for what follows from the key, the user and `generation.WATCHED`."""
         answers = self._now().answers
         if key not in answers:
             answers[key] = work_out()
@@ -117,19 +134,18 @@ class Gate:
 
     @property
     def is_admin(self) -> bool:
-        return self._is_superuser and self._token_packages is None
+        return self.viewer.is_admin
 
     @property
     def may_write(self) -> bool:
-        token = self.viewer.token
-        return self.viewer.system or (self.user is not None and not (token and token.read_only))
+        return self.viewer.may_write
 
     def role(self, package: Package) -> Role | None:
         """The highest role held in the package or inherited by it, within the token's limits."""
         if not self.token_covers(package):
             return None
         lineage = self.graph.lineage(package.pk) if package.pk in self.graph.packages else []
-        held = Role.MANAGER if self._is_superuser else max((self._roles.get(pk, 0) for pk in lineage), default=0)
+        held = Role.MANAGER if self.viewer.is_superuser else max((self._roles.get(pk, 0) for pk in lineage), default=0)
         if not held:
             return None
         return Role(held) if self.may_write else Role.READER
@@ -178,7 +194,7 @@ class Gate:
     def require_creator(self) -> None:
         """Anybody who is logged in may start a package or an ontology, but not with a limited token."""
         self.require_writer()
-        if self._token_packages is not None:
+        if self.viewer.token_packages is not None:
             raise Forbidden("This token is limited to some packages, so it can't make new ones.")
 
     def require_admin(self) -> None:
@@ -186,16 +202,8 @@ class Gate:
         if not self.is_admin:
             raise Forbidden("Only an admin may do this.")
 
-    @property
-    def _is_superuser(self) -> bool:
-        return self.viewer.system or (self.user is not None and self.user.is_superuser)
-
-    @property
-    def _token_packages(self) -> list[int] | None:
-        return self.viewer.token.package_ids if self.viewer.token else None
-
     def token_covers(self, package: Package) -> bool:
-        limit = self._token_packages
+        limit = self.viewer.token_packages
         if limit is None:
             return True
         return package.pk in self.graph.packages and not set(limit).isdisjoint(self.graph.lineage(package.pk))
@@ -243,7 +251,7 @@ class Gate:
     def may_manage_ontology(self, ontology: Ontology) -> bool:
         if not self.may_write or not self._may_read_all(ontology):
             return False
-        owns = self.user is not None and ontology.owner_id == self.user.pk and self._token_packages is None
+        owns = self.user is not None and ontology.owner_id == self.user.pk and self.viewer.token_packages is None
         return self.is_admin or owns
 
     def _may_read_all(self, ontology: Ontology) -> bool:

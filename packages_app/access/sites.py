@@ -5,10 +5,11 @@ from uuid import UUID
 
 from django.utils.crypto import salted_hmac
 
-from packages_app.access.gate import Gate, Viewer
+from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import Hidden
 from packages_app.access.tokens import digest_of
+from packages_app.access.viewer import Viewer
 from packages_app.errors import Forbidden, NotFound
 from packages_app.models import Mention, Package, PageVersion, PairedSite, ThisSite
 

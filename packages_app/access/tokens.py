@@ -2,7 +2,7 @@
 
 from hashlib import sha256
 
-from packages_app.access.gate import Viewer
+from packages_app.access.viewer import Viewer
 from packages_app.errors import Forbidden
 from packages_app.models import Token
 

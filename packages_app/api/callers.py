@@ -12,8 +12,8 @@ from django.conf import settings
 from django.http import HttpRequest
 from django.utils import timezone
 
-from packages_app.access.gate import Viewer
 from packages_app.access.tokens import viewer_for
+from packages_app.access.viewer import Viewer
 from packages_app.actions.accounts.rate_limits import network_of
 from packages_app.errors import Busy, Forbidden, Invalid
 from packages_app.models import Token

@@ -6,7 +6,8 @@ from typing import Any
 
 import msgspec
 
-from packages_app.access.gate import Gate, Viewer
+from packages_app.access.gate import Gate
+from packages_app.access.viewer import Viewer
 from packages_app.actions.commit import receipts
 from packages_app.actions.proposals import topics
 from packages_app.api.registry import Method
@@ -50,9 +51,9 @@ def _call(method: Method, gate: Gate, arguments: dict[str, Any]) -> Any:
     if method.proposes:
         number, wanted, evidence = (arguments.pop(name) for name in ("proposal", "propose", "evidence"))
         if number:
-            gate.work_in(revisable(gate, number))
-        elif wanted or ("package" in arguments and gate.must_propose(gate.package(arguments["package"]))):
-            gate.work_in(None)
+            gate = gate.in_proposal(revisable(gate, number))
+        elif wanted or any(map(gate.must_propose, method.edited(gate, arguments))):
+            gate = gate.in_proposal(None)
     before = gate.proposal and gate.proposal.revision
     try:
         result = msgspec.to_builtins(method.function(gate, **arguments))

@@ -2,13 +2,16 @@
 
 import inspect
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache, cached_property
 from importlib import import_module
 from typing import Annotated, Any, TypeVar, get_type_hints
 
 import msgspec
+
+from packages_app.access.gate import Gate
+from packages_app.models import Package
 
 F = TypeVar("F", bound=Callable[..., Any])
 RequestKey = Annotated[
@@ -23,6 +26,14 @@ Propose = Annotated[bool, msgspec.Meta(description="Start a proposal, as a contr
 Evidence = Annotated[str, msgspec.Meta(max_length=20_000, description="For the reviewer of the proposal, in Markdown.")]
 
 
+# Gives the packages that a call with these arguments would edit.
+Edited = Callable[[Gate, dict[str, Any]], Iterable[Package]]
+
+
+def named_package(gate: Gate, arguments: dict[str, Any]) -> list[Package]:
+    return [gate.package(arguments["package"])] if "package" in arguments else []
+
+
 @dataclass(frozen=True)
 class Method:
     """`function` takes the gate, then the named parameters. One that `writes` also accepts a `request_key`."""
@@ -34,6 +45,8 @@ class Method:
     proposes: bool = False
     # For one that gives a job: the type of the job's result.
     gives: type | None = None
+    # For one that proposes: it starts a proposal if its caller may only propose in any of these.
+    edited: Edited = named_package
 
     @cached_property
     def parameters(self) -> type[msgspec.Struct]:
@@ -60,9 +73,16 @@ class Method:
 _declared: dict[str, Method] = {}
 
 
-def method(name: str, *, writes: bool = False, proposes: bool = False, gives: type | None = None) -> Callable[[F], F]:
+def method(
+    name: str,
+    *,
+    writes: bool = False,
+    proposes: bool = False,
+    gives: type | None = None,
+    edited: Edited = named_package,
+) -> Callable[[F], F]:
     def declare(function: F) -> F:
-        _declared[name] = Method(name, function, writes or proposes, proposes, gives)
+        _declared[name] = Method(name, function, writes or proposes, proposes, gives, edited)
         return function
 
     return declare

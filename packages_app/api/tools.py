@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal, TypeVar
 import msgspec
 from msgspec import Meta
 
-from packages_app.access.gate import Gate, Viewer
+from packages_app.access.gate import Gate
+from packages_app.access.viewer import Viewer
 from packages_app.actions.proposals.topics import give_evidence
 from packages_app.api.calls import invoke
 from packages_app.api.checks import Check, CheckedChange
@@ -229,17 +230,16 @@ def _checked(check: Check | None) -> str:
 def check_change(gate: Gate, package: Package, add: Statements = (), remove: Statements = ()) -> str:
     """Tells what adding and removing axioms would do: conflicts with their reason, and inferences gained and lost.
     It changes nothing."""
-    gate.work_in(None)
-    return _checked(changes.apply(gate, package, add=add, remove=remove, dry_run=True).check)
+    return _checked(changes.apply(gate.in_proposal(None), package, add=add, remove=remove, dry_run=True).check)
 
 
-def _proposed(gate: Gate, evidence: str, attempt: Callable[[bool], CheckedChange]) -> str:
-    """`attempt` is told whether it is a dry run."""
-    gate.work_in(None)
-    check = attempt(True).check
+def _proposed(gate: Gate, evidence: str, attempt: Callable[[Gate, bool], CheckedChange]) -> str:
+    """`attempt` is given a gate in a new proposal, and told whether it is a dry run."""
+    gate = gate.in_proposal(None)
+    check = attempt(gate, True).check
     if check and check.conflict:
         raise CheckFailed(f"Nothing was proposed. {check.conflict} Mend that, or raise it with start_discussion.")
-    if attempt(False).proposal is None or gate.proposal is None:
+    if attempt(gate, False).proposal is None or gate.proposal is None:
         return "The package says this already."
     give_evidence(gate, gate.proposal.pk, evidence)
     return f"Proposal {gate.proposal.pk} waits for a person's review.\n{_checked(check)}"
@@ -251,7 +251,9 @@ def propose_change(
 ) -> str:
     """Proposes adding and removing axioms about terms that exist. For a synonym or another note, write:
     heron Annotations: skos:altLabel "crane" """
-    return _proposed(gate, evidence, lambda dry: changes.apply(gate, package, (), add, remove, title, dry_run=dry))
+    return _proposed(
+        gate, evidence, lambda inside, dry: changes.apply(inside, package, (), add, remove, title, dry_run=dry)
+    )
 
 
 @tool(writes=True)
@@ -266,7 +268,7 @@ def propose_term(
 ) -> str:
     """Proposes a new term under a parent, with a new ID. Look with find_terms first that it is missing."""
     return _proposed(
-        gate, evidence, lambda dry: terms.create(gate, package, label, parent, definition, kind, dry_run=dry)
+        gate, evidence, lambda inside, dry: terms.create(inside, package, label, parent, definition, kind, dry_run=dry)
     )
 
 

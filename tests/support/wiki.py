@@ -60,8 +60,7 @@ def edit(user, package, term, old="", new="", summary=""):
 
 def propose(user, package, term, new, old="", into=None):
     """Like `edit`, into a proposal, which it gives."""
-    inside = gate(user)
-    inside.work_in(into)
+    inside = gate(user).in_proposal(into)
     script = read_script(inside, package, iri(term))
     assert old in script.text
     save_page(

@@ -56,7 +56,7 @@ def start_preview(gate: Gate, package: Package, files: Files) -> Job:
 
 def start_update(gate: Gate, preview_id: uuid.UUID, preference: Preference | None, summary: str = "") -> Job:
     """Applies the files of a finished preview."""
-    job, package = _finished(gate, preview_id, "preview")
+    gate, job, package = _finished(gate, preview_id, "preview")
     package, preview = file_update.check_updatable(gate, package), msgspec.convert(job.result, Preview)
     if preference is None and any(each.counts.get("clash") for each in preview.packages):
         raise Invalid("Choose which side the pages that clash should take.")
@@ -76,7 +76,7 @@ def continue_sheet(
     gate: Gate, preview_id: uuid.UUID, choices: SheetChoices | None, summary: str = "", *, applying: bool
 ) -> Job:
     """Imports the spreadsheet of a finished preview; with other choices than that had, it only previews it again."""
-    job, package = _finished(gate, preview_id, "sheet")
+    gate, job, package = _finished(gate, preview_id, "sheet")
     preview = msgspec.convert(job.result, SheetPreview)
     shown = replace(preview.choices, columns={each.letters: (each.meaning, each.detail) for each in preview.columns})
     choices = choices or shown
@@ -91,13 +91,14 @@ def continue_sheet(
         return start_with_files(gate, "sheet-import", sheets.check_takes_sheets(gate, package), parameters, files)
 
 
-def _finished(gate: Gate, id: uuid.UUID, kind: str) -> tuple[Job, Package]:
+def _finished(gate: Gate, id: uuid.UUID, kind: str) -> tuple[Gate, Job, Package]:
+    """With a gate in the workspace that the preview was made in."""
     job = find_job(gate, id)
     if job.kind != kind or job.state != Job.State.DONE or job.package is None:
         raise NotFound("There is no such preview.")
     if "proposal" in job.parameters:
-        gate.work_in(revisable(gate, number) if (number := job.parameters["proposal"]) else None)
-    return job, job.package
+        gate = gate.in_proposal(revisable(gate, number) if (number := job.parameters["proposal"]) else None)
+    return gate, job, job.package
 
 
 def start_release(gate: Gate, origin: Origin, proposed: release_create.Proposed) -> Job:

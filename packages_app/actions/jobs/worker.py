@@ -13,7 +13,8 @@ from django.db import Error, connection
 from django.db.models import F, QuerySet
 from django.utils import timezone
 
-from packages_app.access.gate import Gate, Viewer
+from packages_app.access.gate import Gate
+from packages_app.access.viewer import Viewer
 from packages_app.actions.borrowing import borrowing_jobs
 from packages_app.actions.commit import flags, recheck
 from packages_app.actions.federation import module_fetch
@@ -69,7 +70,7 @@ class Run:
         gate = Gate(Viewer(user, token))
         if "proposal" in self.job.parameters:
             number = self.job.parameters["proposal"]
-            gate.work_in(topics.revisable(gate, number) if number else None)
+            gate = gate.in_proposal(topics.revisable(gate, number) if number else None)
         return gate
 
     def note_progress(self, stage: str, done: int = 0, total: int = 0) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from packages_app.access.gate import Gate
+from packages_app.access.workspace import InProposal
 from packages_app.actions.commit.drafts import Draft
 from packages_app.actions.jobs import dispatch
 from packages_app.actions.proposals import topics
@@ -20,7 +21,8 @@ MOST_PAGES = 10_000
 def gather(
     gate: Gate, drafts: Sequence[Draft], summary: str, redirects: Sequence[tuple[Package, str, str]] = ()
 ) -> int:
-    """Adds a step to the gate's proposal, or starts one and has the gate work in it. Call it under the write lock."""
+    """Adds a step to the gate's proposal, or opens one for its workspace. Call it under the write lock."""
+    assert isinstance(gate.workspace, InProposal)
     keys = {key_of(iri) for draft in drafts for iri in (draft.edit.term, *terms_in(*draft.added, *draft.removed))}
     packages = list(dict.fromkeys(draft.edit.package.pk for draft in drafts))
     hides = any(draft.visibility != Visibility.PUBLIC for draft in drafts)
@@ -52,7 +54,7 @@ def gather(
     )
     topics.note(gate, proposal, Comment.Event.REVISED, summary)
     start_review(proposal)
-    gate.work_in(proposal)
+    gate.workspace.note_step(proposal)
     return proposal.revision
 
 

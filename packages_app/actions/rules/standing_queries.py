@@ -114,7 +114,7 @@ def propose_missing(gate: Gate, package: Package) -> int:
         + f" {number + 1}" * bool(number)
         for who, kind, number in missing
     ]
-    gate.work_in(None)
+    gate = gate.in_proposal(None)
     lines, label = list[owl.Axiom](), owl.AnnotationProperty(conventions_of(package).label)
     for (who, kind, _), text, iri in zip(missing, labels, new_iris.mint_iris(gate, package, labels), strict=True):
         new, ends = owl.NamedIndividual(iri), [owl.NamedIndividual(who), owl.NamedIndividual(iri)]

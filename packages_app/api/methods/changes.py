@@ -27,6 +27,7 @@ from packages_app.api.paging import (
 from packages_app.api.registry import method
 from packages_app.api.shapes import Axiom, Change, Force, PackageName, Statement, Summary, TermIri, Version
 from packages_app.content.lines import standard_text
+from packages_app.models import Package
 from packages_app.reading.history import change_feed
 from packages_app.reading.history.history import PageDiff, authors_on_page, read_change, recent_changes
 from packages_app.reading.pages.axioms import find_axiom
@@ -82,7 +83,16 @@ class Status(msgspec.Struct):
     reason: Annotated[str, Meta(description="Why it is unchecked, or why the check failed.")]
 
 
-@method("change.apply", proposes=True)
+def _applied_to(gate: Gate, arguments: dict[str, Any]) -> list[Package]:
+    others = [each.package for each in arguments["pages"] if each.package]
+    return [gate.package(name) for name in (arguments["package"], *others)]
+
+
+def _undone_in(gate: Gate, arguments: dict[str, Any]) -> list[Package]:
+    return [diff.package for diff in read_change(gate, arguments["change"]).pages]
+
+
+@method("change.apply", proposes=True, edited=_applied_to)
 def apply(
     gate: Gate,
     package: PackageName,
@@ -96,18 +106,14 @@ def apply(
     """Saves scripts, adds axioms and removes others: all as one change, or nothing. Name a new term by its IRI."""
     within, batch = gate.package(package), Batch(gate)
     packages = {name: gate.package(name or package) for name in {each.package for each in pages}}
-    if any(map(gate.must_propose, packages.values())) and not gate.proposing:
-        gate.work_in(None)
     batch.take_scripts([Script(packages[each.package], each.term, each.script, each.base_version) for each in pages])
     batch.take_axioms(within, add, remove)
     return carry_out(gate, Plan(batch.edits, summary), force, dry_run)
 
 
-@method("change.undo", proposes=True)
+@method("change.undo", proposes=True, edited=_undone_in)
 def undo(gate: Gate, change: Version, force: Force = False, dry_run: DryRun = False) -> CheckedChange:
     """Takes back one change, however old, or says which later one is in the way."""
-    if any(gate.must_propose(diff.package) for diff in read_change(gate, change).pages) and not gate.proposing:
-        gate.work_in(None)
     return carry_out(gate, undoing(gate, change), force, dry_run)
 
 

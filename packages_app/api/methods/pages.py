@@ -60,7 +60,7 @@ def get_page(
 ) -> PageScript:
     """The script of a page, and the version to pass when saving it."""
     if proposal:
-        gate.work_in(find_topic(gate, proposal, Topic.Kind.PROPOSAL))
+        gate = gate.in_proposal(find_topic(gate, proposal, Topic.Kind.PROPOSAL))
     script = read_script(gate, gate.package(package), term)
     if script.version is None and term != PACKAGE_PAGE:
         raise NotFound(f"{package} has no page for this term.")

@@ -35,9 +35,7 @@ def edits_in(gate: Gate, overlay: Overlay) -> list[Proposed]:
 
 def within(gate: Gate, proposal: Topic) -> Gate:
     """A gate of the same viewer that sees the pages as the proposal would leave them."""
-    inside = Gate(gate.viewer)
-    inside.work_in(proposal)
-    return inside
+    return gate.in_proposal(proposal)
 
 
 def differences(gate: Gate, proposal: Topic, offset: int = 0, limit: int = 50) -> Listing[PageDiff]:

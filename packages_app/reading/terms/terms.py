@@ -66,7 +66,7 @@ def terms_of(gate: Gate, pages: Iterable[IndexEntry]) -> dict[str, Term]:
         label, kinds, deprecated = home.label, home.kinds, home.deprecated
         for other in others:
             label, kinds, deprecated = label or other.label, kinds | other.kinds, deprecated or other.deprecated
-        label = next((page.label for page in others if page.label and page.package in gate.wording), label)
+        label = next((page.label for page in others if page.label and page.package in gate.viewer.wording), label)
         shown = label or local_name(iri) or iri
         short = compact(iri, package.prefixes) or ""
         terms[iri] = Term(iri, shown, short, Kind(kinds), package, deprecated, bool(label), home.visibility)

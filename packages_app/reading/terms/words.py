@@ -25,9 +25,9 @@ def organisations(packages: Iterable[Package]) -> dict[str, list[Package]]:
     return dict(sorted(found.items()))
 
 
-def speak_as(gate: Gate, organisation: str) -> None:
-    """Has terms described in the organisation's words from here on. Never for an editor, which reads names back."""
-    gate.wording = [package.pk for package in organisations(gate.packages()).get(organisation, ())]
+def in_words_of(gate: Gate, organisation: str) -> Gate:
+    """A gate that describes terms in the organisation's words. Never for an editor, which reads names back."""
+    return gate.with_wording(package.pk for package in organisations(gate.packages()).get(organisation, ()))
 
 
 def words_for(gate: Gate, page: PageView) -> list[Words]:

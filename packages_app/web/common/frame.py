@@ -53,7 +53,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
         "unread": cache(lambda: unread_count(gate)),
         "is_admin": gate.is_admin,
         "has_organisations": lambda: bool(organisations(gate.packages())),
-        "reading_as": reading_as(request) if gate.wording else "",
+        "reading_as": reading_as(request) if gate.viewer.wording else "",
         "origin": origin,
         "package": package,
         "ontology": origin if isinstance(origin, Ontology) else None,

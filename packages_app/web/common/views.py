@@ -39,6 +39,12 @@ def gate_of(request: HttpRequest) -> Gate:
     return gate
 
 
+def use_gate(request: HttpRequest, gate: Gate) -> Gate:
+    """Makes it the request's gate, so that the frame of the page and its tags see what the view sees."""
+    vars(request)["gate"] = gate
+    return gate
+
+
 def place(request: HttpRequest, origin: Origin | None) -> None:
     """Puts the page under the bar of a package or an ontology."""
     vars(request)["origin"] = origin

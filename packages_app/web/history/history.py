@@ -16,7 +16,7 @@ from packages_app.reading.pages.pages import read_page
 from packages_app.reasoning.checks.flags import states_of, why_unchecked
 from packages_app.web.common import views
 from packages_app.web.common.addresses import address, term_address
-from packages_app.web.common.views import PAGE_SIZE, offset_of, parameter, view
+from packages_app.web.common.views import PAGE_SIZE, offset_of, parameter, use_gate, view
 from packages_app.web.pages.submit import after_button, submit
 from packages_app.web.proposals.workspace import after_proposing, proposable
 
@@ -68,7 +68,7 @@ def change(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
 @view
 def undo(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
     if any(gate.must_propose(diff.package) for diff in read_change(gate, number).pages):
-        gate.work_in(None)
+        gate = use_gate(request, gate.in_proposal(None))
     attempt = submit(request, gate, lambda: undoing(gate, number))
     if gate.proposal and attempt.change:
         return after_proposing(request, gate)

@@ -12,7 +12,7 @@ from packages_app.access.gate import Gate
 from packages_app.errors import Refusal
 from packages_app.models import Package, Topic
 from packages_app.reading.proposals.topics import find_topic, packages_of, revisable
-from packages_app.web.common.views import View, number
+from packages_app.web.common.views import View, number, use_gate
 
 SESSION_KEY = "proposal"
 
@@ -26,11 +26,12 @@ def chosen_proposal(request: HttpRequest, gate: Gate, package: Package | None) -
     return None
 
 
-def look_through_proposal(request: HttpRequest, gate: Gate, package: Package | None) -> None:
+def look_through_proposal(request: HttpRequest, gate: Gate, package: Package | None) -> Gate:
     """For pages that only read: `?proposal=` shows them as any proposal would leave them."""
     given = number(request, "proposal")
     if proposal := find_topic(gate, given, Topic.Kind.PROPOSAL) if given else chosen_proposal(request, gate, package):
-        gate.work_in(proposal)
+        return use_gate(request, gate.in_proposal(proposal))
+    return gate
 
 
 def proposable(function: View) -> View:
@@ -40,12 +41,12 @@ def proposable(function: View) -> View:
     def respond(request: HttpRequest, gate: Gate, package: Package, **parts: Any) -> HttpResponseBase:
         if given := number(request, "proposal"):
             # One that was closed meanwhile refuses the save, and the editor keeps what was typed.
-            gate.work_in(find_topic(gate, given, Topic.Kind.PROPOSAL))
+            gate = gate.in_proposal(find_topic(gate, given, Topic.Kind.PROPOSAL))
         elif "proposal" not in request.POST and (proposal := chosen_proposal(request, gate, package)):
-            gate.work_in(proposal)
+            gate = gate.in_proposal(proposal)
         elif gate.must_propose(package) or "propose" in request.POST:
-            gate.work_in(None)
-        return function(request, gate, package, **parts)
+            gate = gate.in_proposal(None)
+        return function(request, use_gate(request, gate), package, **parts)
 
     return respond
 

@@ -28,7 +28,7 @@ def rule_list(request: HttpRequest, gate: Gate, package: Package) -> HttpRespons
     if sent := request.POST:
         with refusals_told(request):
             if gate.must_propose(package) and not gate.proposing:
-                gate.work_in(None)
+                gate = gate.in_proposal(None)
             if "rule" in sent:
                 plan = rule_sets.placing(gate, package, sent["rule"], sent.get("name", ""))
             else:

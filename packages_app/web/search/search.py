@@ -31,7 +31,7 @@ _PICKED = KINDS | {
 @in_turn
 @view
 def search_page(request: HttpRequest, gate: Gate) -> HttpResponse:
-    in_own_words(request, gate)
+    gate = in_own_words(request, gate)
     text, language, package = request.GET.get("q", "").strip(), request.GET.get("language", ""), _package(request, gate)
     place(request, package)
     hits = search(gate, text, package, KINDS.get(request.GET.get("kind", "")), MOST_HITS, language)
@@ -49,11 +49,11 @@ def search_page(request: HttpRequest, gate: Gate) -> HttpResponse:
 def suggest(request: HttpRequest, gate: Gate) -> HttpResponse:
     """With a `kind`, which may be "any", it serves an editor. After a data `property` it offers datatypes."""
     asked, package = request.GET, _package(request, gate)
-    look_through_proposal(request, gate, package)
+    gate = look_through_proposal(request, gate, package)
     text, kind = asked.get("q", "").strip(), _PICKED.get(asked.get("kind", ""))
     names = WikiNames(gate, package, editing=True) if package and "kind" in asked else None
     if names is None:
-        in_own_words(request, gate)
+        gate = in_own_words(request, gate)
     elif (
         package
         and (after := asked.get("property"))

@@ -64,7 +64,7 @@ class Arrow:
 @view
 def diagram(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     """`open` names further terms whose neighbours are drawn."""
-    in_own_words(request, gate)
+    gate = in_own_words(request, gate)
     page = read_page(gate, package, parameter(request, "iri"))
     centre = page.term.iri
     opened = list(dict.fromkeys([centre, *request.GET.getlist("open")]))[:MOST_OPEN]

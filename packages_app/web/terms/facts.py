@@ -29,7 +29,7 @@ def first_facts(gate: Gate, package: Package, term: Term, status: Status) -> Sho
 
 @view
 def facts(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
-    in_own_words(request, gate)
+    gate = in_own_words(request, gate)
     page, found = read_page(gate, package, parameter(request, "iri")), None
     is_panel = is_htmx(request) and "panel" in request.GET
     if kinds := kinds_with_facts(gate, package, page.term):

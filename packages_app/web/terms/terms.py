@@ -47,8 +47,8 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if at is not None:
         page = read_page(gate, package, iri, at)
         return render(request, "terms/old_version.html", {"page": page, "entry": arrange(page), "at": at})
-    in_own_words(request, gate)
-    look_through_proposal(request, gate, package)
+    gate = in_own_words(request, gate)
+    gate = look_through_proposal(request, gate, package)
     try:
         page = read_page(gate, package, iri)
     except NotFound:
@@ -116,7 +116,7 @@ def _new(inferred: list[Term], stated: list[Term]) -> list[Term]:
 
 @view
 def uses(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
-    in_own_words(request, gate)
+    gate = in_own_words(request, gate)
     page = read_page(gate, package, parameter(request, "iri"))
     found = references(gate, package, page.term.iri, offset_of(request), PAGE_SIZE)
     return render(request, "terms/uses.html", {"page": page, "references": found})

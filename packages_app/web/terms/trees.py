@@ -84,7 +84,7 @@ def red_terms(gate: Gate, origin: Origin) -> set[str]:
 @in_turn
 @view
 def browse(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
-    in_own_words(request, gate)
+    gate = in_own_words(request, gate)
     name, under, offset = request.GET.get("kind", "classes"), request.GET.get("under"), offset_of(request)
     kinds = [*TREES, *LISTS] if isinstance(origin, Package) else list(TREES)
     if name not in kinds:

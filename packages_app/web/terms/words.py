@@ -6,9 +6,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
 from packages_app.access.gate import Gate
-from packages_app.reading.terms.words import organisations, speak_as
+from packages_app.reading.terms.words import in_words_of, organisations
 from packages_app.web.common.addresses import address
-from packages_app.web.common.views import go_back, next_address, view
+from packages_app.web.common.views import go_back, next_address, use_gate, view
 
 COOKIE = "words"
 _A_YEAR = 365 * 24 * 3600
@@ -18,9 +18,9 @@ def reading_as(request: HttpRequest) -> str:
     return unquote(request.COOKIES.get(COOKIE, ""))
 
 
-def in_own_words(request: HttpRequest, gate: Gate) -> None:
-    if organisation := reading_as(request):
-        speak_as(gate, organisation)
+def in_own_words(request: HttpRequest, gate: Gate) -> Gate:
+    organisation = reading_as(request)
+    return use_gate(request, in_words_of(gate, organisation)) if organisation else gate
 
 
 @view

@@ -1,0 +1,35 @@
+"""Who is asking."""
+
+from dataclasses import dataclass
+
+from django.contrib.auth.models import User
+
+from packages_app.models import Token
+
+
+@dataclass(frozen=True)
+class Viewer:
+    """A user, or a visitor, with the limits of the token they came by. `system` is the site's own command line."""
+
+    user: User | None = None
+    token: Token | None = None
+    system: bool = False
+    # The packages whose labels for other packages' terms the viewer would rather read.
+    wording: tuple[int, ...] = ()
+
+    @property
+    def is_superuser(self) -> bool:
+        return self.system or (self.user is not None and self.user.is_superuser)
+
+    @property
+    def token_packages(self) -> list[int] | None:
+        """None for no limit."""
+        return self.token.package_ids if self.token else None
+
+    @property
+    def is_admin(self) -> bool:
+        return self.is_superuser and self.token_packages is None
+
+    @property
+    def may_write(self) -> bool:
+        return self.system or (self.user is not None and not (self.token and self.token.read_only))
