@@ -9,13 +9,14 @@ class PackagesConfig(AppConfig):
     verbose_name = "Wikint"
 
     def ready(self) -> None:
-        from packages_app import activity
+        from packages_app import activity, versioning
         from packages_app.actions.commit import precheck
         from packages_app.actions.federation import module_fetch
         from packages_app.models import generation
         from packages_app.models.fulltext import create_fulltext_index
         from packages_app.storage import statements
 
+        versioning.install()
         user_logged_in.connect(activity.logged_in)
         user_login_failed.connect(activity.login_failed)
         precheck.before_check.connect(module_fetch.before_check)

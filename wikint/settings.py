@@ -36,8 +36,9 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django.forms",
-    "reversion",
     "packages_app",
+    # After packages_app, whose `deleterevisions` stands in for the library's.
+    "reversion",
     "events_app",
     "wikint.apps.SiteConfig",
 ]

@@ -178,6 +178,7 @@ ROWS = [
     ("tokens.create_token", "a person", lambda w: [w.me]),
     ("tokens.create_token", "admin in person", lambda w: [w.other]),
     ("tokens.revoke_token", "a person", lambda w: [w.token.pk]),
+    ("revert.revert_pages", "editor", lambda w: [w.first_version]),
     ("undo.undo_change", "editor", lambda w: [w.change]),
     ("file_update.plan_update", "editor", lambda w: [w.zoo, w.closure()]),
     ("file_update.apply_update", "editor", lambda w: [w.update(), file_update.Preference.FILE]),
