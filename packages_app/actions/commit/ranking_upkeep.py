@@ -98,10 +98,7 @@ class RankKeeper:
         open_packages = {pk for pk in gate.graph.granted([package.pk]) if gate.may_read(gate.graph.packages[pk])}
         hidden = gate.hidden(package.pk)
         seen = {
-            each.axiom
-            for group in named.values()
-            for each in group
-            if each.package in open_packages and each.page not in hidden and not hidden.hides(each.axiom)
+            each.axiom for group in named.values() for each in hidden.visible(group) if each.package in open_packages
         }
         # A file may hold rankings whose axioms are gone. That can be allowed only where none could be a hidden one.
         lenient = self._from_file and not hidden and open_packages.issuperset(closure)

@@ -103,7 +103,7 @@ def compare_file(gate: Gate, package: Package, document: syntax.Document, now: i
     )
 
     def visible(term: str, text: str) -> Lines:
-        return {} if term in hidden else by_identity(line for line in read_text(text) if not hidden.hides(line))
+        return {} if term in hidden else by_identity(hidden.visible(read_text(text)))
 
     was = {term: visible(term, base.get(term, "")) for term in terms}
     wiki = {
@@ -128,9 +128,7 @@ def compare_file(gate: Gate, package: Package, document: syntax.Document, now: i
         )
         page.clashes = _clashes(page, old, mine, theirs)
         comparison.pages.append(page)
-        if hidden and (
-            unseen := [line for line in read_text(base.get(term, "")) if term in hidden or hidden.hides(line)]
-        ):
+        if hidden and (unseen := [line for line in read_text(base.get(term, "")) if hidden.hides((term, line))]):
             texts[term] = write_text([*mine.values(), *unseen])
     comparison.is_repeat = last is not None and all(texts.get(term, "") == base.get(term, "") for term in terms)
     return comparison

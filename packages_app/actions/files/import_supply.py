@@ -21,7 +21,7 @@ from packages_app.models import Kind, Package, PageVersion
 from packages_app.reading.terms.entries import entries, term_pages
 from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.pages import store
-from packages_app.storage.pages.unfiltered import UnfilteredPage
+from packages_app.storage.pages.store import Stored
 from reasoner import owl, syntax
 from reasoner.syntax import Format
 from reasoner.syntax.documents import without_collection
@@ -95,9 +95,8 @@ def settling_edits(
 
 
 def _settled(gate: Gate, package: Package, declared: list[owl.Entity]) -> list[PageEdit]:
-    hidden = gate.hidden(package.pk)
-    pages = UnfilteredPage.stream(PageVersion.objects.live().filter(package=package))
-    homes = {line: stored.iri for stored in pages for line in hidden.visible_lines(stored)}
+    pages = gate.hidden(package.pk).restrict(Stored.stream(PageVersion.objects.live().filter(package=package)))
+    homes = {line: page.iri for page in pages for line in page.lines}
     before = ontology_of(homes)
     after = settle(before, declared)
     if after is before:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from packages_app.access.gate import Gate
+from packages_app.access.restrict import restrict
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.drafts import Draft, PageEdit
@@ -27,7 +28,7 @@ from packages_app.reading.files.uploads import PackagePreview, PageSample, Previ
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
 from packages_app.storage.pages import store
-from packages_app.storage.pages.unfiltered import UnfilteredPage
+from packages_app.storage.pages.store import Stored
 from packages_app.storage.terms.mentions import uses_with
 from reasoner import owl, sheets
 from reasoner.errors import InputError
@@ -147,10 +148,10 @@ def _add_shared(gate: Gate, packages: list[int], axioms: dict[str, list[owl.Axio
     sharing = term_pages(gate, packages).filter(
         mentions__key__among=map(key_of, axioms), mentions__uses__in=uses_with(Use.SHARED)
     )
-    for stored in UnfilteredPage.stream(sharing.distinct()):
-        for line in gate.hidden(stored.package).visible_lines(stored):
+    for page in restrict(gate, Stored.stream(sharing.distinct())):
+        for line in page.lines:
             for term in shared_with(line):
-                if term != stored.iri and term in axioms and isinstance(line, owl.Axiom):
+                if term != page.iri and term in axioms and isinstance(line, owl.Axiom):
                     axioms[term].append(line)
 
 

@@ -25,6 +25,7 @@ from packages_app.models import PACKAGE_PAGE, Kind, Package, Role, key_of
 from packages_app.reading.pages.pages import own_lines, references
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
+from packages_app.storage.pages.store import Stored
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.errors import InputError
@@ -134,19 +135,19 @@ def _offered_pages(gate: Gate, sources: Sequence[Package], terms: Iterable[str])
     restricted = {each.iri for each in gate.restrictions.within(ids)}
     pages: dict[str, list[Line]] = {term: [] for term in sorted(terms)}
     shown = {pk for source in sources for pk in gate.scope(source).shown}
-    for stored in UnfilteredPage.load(term_pages(gate, shown).filter(key__among=map(key_of, pages.keys() - barred))):
-        lines = gate.hidden(*ids).visible_lines(stored)
-        kinds = summarise(stored.iri, lines).kinds
-        pages[stored.iri] += [owl.Declaration(entity(stored.iri)) for entity, kind in KIND_OF.items() if kinds & kind]
-        pages[stored.iri] += [
+    offered = Stored.load(term_pages(gate, shown).filter(key__among=map(key_of, pages.keys() - barred)))
+    for page in gate.hidden(*ids).restrict(offered):
+        kinds = summarise(page.iri, page.lines).kinds
+        pages[page.iri] += [owl.Declaration(entity(page.iri)) for entity, kind in KIND_OF.items() if kinds & kind]
+        pages[page.iri] += [
             owl.without_annotations(line)
-            for line in lines
+            for line in page.lines
             if isinstance(line, owl.AnnotationAssertion)
             and _is_repeated(line)
             and restricted.isdisjoint(terms_in(line.property, line.value))
         ]
-    for term, lines in pages.items():
-        if not lines:
+    for term, page.lines in pages.items():
+        if not page.lines:
             raise NotFound(f"No term that these sources may offer has the IRI <{term}>.")
     return pages
 

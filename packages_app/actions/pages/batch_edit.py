@@ -111,9 +111,7 @@ class Batch:
         if len(text.split()) == 1 and "(" not in text:
             iri = text.strip("<>")
             found = axioms_named([package.pk], [check_iri(iri)])[iri]
-            return [
-                (each.page, each.axiom) for each in found if each.page not in hidden and not hidden.hides(each.axiom)
-            ]
+            return [(each.page, each.axiom) for each in hidden.visible(found)]
         axiom = read_statement(text, names)
         subject, wanted = subject_of(axiom), owl.identity(owl.without_annotations(axiom))
         page = min(shared_with(axiom), default=subject if isinstance(subject, str) else PACKAGE_PAGE)

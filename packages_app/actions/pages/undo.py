@@ -55,7 +55,7 @@ def _reversed(gate: Gate, rows: list[tuple[int, int | None, int, int | None]], n
     for version, previous, _, moved in rows:
         stored = texts[version]
         package, hidden = gate.graph.packages[stored.package], gate.hidden(stored.package)
-        before, after = hidden.visible_lines(texts[previous]) if previous else [], hidden.visible_lines(stored)
+        before, after = hidden.visible_lines(texts.get(previous or 0)), hidden.visible_lines(stored)
         since = later.get((stored.package, stored.iri))
         if since is not None and clashes(after, before, hidden.visible_lines(since)):
             label = describe(gate, package, [stored.iri])[stored.iri].label

@@ -29,9 +29,8 @@ def start_survey(gate: Gate, origin: Origin) -> Job:
 def removal(gate: Gate, package: Package, iri: str) -> PageEdit:
     """The edit that takes the axiom with this IRI from the package."""
     package, hidden = require_editable(gate, package), gate.hidden(package.pk)
-    for each in axioms_named([package.pk], [iri])[iri]:
-        if each.page not in hidden and not hidden.hides(each.axiom):
-            return PageEdit(package, each.page, remove=[each.axiom])
+    for each in hidden.visible(axioms_named([package.pk], [iri])[iri]):
+        return PageEdit(package, each.page, remove=[each.axiom])
     raise NotFound(f"{package.name} has no such axiom that you may see. It may have been edited or removed.")
 
 

@@ -46,9 +46,8 @@ def ranking_by_iris(package: Package, stronger: str, weaker: str, reason: str = 
 
 
 def _stating(gate: Gate, package: Package, stronger: str, weaker: str) -> list[owl.Axiom]:
-    hidden = gate.hidden(package.pk)
-    stated = Rankings([package.pk]).stated
-    return [line for _, line in stated if ends_of(line) == (stronger, weaker) and not hidden.hides(line)]
+    stated = gate.hidden(package.pk).visible(Rankings([package.pk]).stated)
+    return [line for _, line in stated if ends_of(line) == (stronger, weaker)]
 
 
 def _checked(reason: str) -> str:

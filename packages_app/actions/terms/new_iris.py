@@ -66,7 +66,7 @@ def _named(gate: Gate, package: Package, family: list[int], prefix: str, labels:
     while waiting:
         tried = {next(options): place for place, options in waiting.items()}
         # To pass over a hidden term would tell that it exists. The save is refused as for any unknown IRI there.
-        used = _ever_used(family, [iri for iri in tried if iri not in hidden])
+        used = _ever_used(family, hidden.visible(tried))
         used.update(others.filter(key__among=map(key_of, tried)).values_list("iri", flat=True))
         for iri, place in tried.items():
             if iri not in used and iri not in given:

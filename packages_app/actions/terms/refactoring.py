@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
+from packages_app.access.restrict import restrict
 from packages_app.actions.commit.checks import require_editable, require_usable
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
@@ -26,7 +27,7 @@ from packages_app.reading.pages.scripts import below, current_version, entity_of
 from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.redirects import is_released
 from packages_app.reading.terms.terms import Term, describe
-from packages_app.storage.pages.unfiltered import UnfilteredPage
+from packages_app.storage.pages.store import Stored
 from reasoner import owl
 from reasoner.owl.vocabulary import (
     OBO_IN_OWL,
@@ -199,9 +200,7 @@ def _repointed(
     pages = PageVersion.objects.live().filter(
         package__among={package.pk for package, _ in coming}, key__among={key_of(page) for _, page in coming}
     )
-    present = {
-        (each.package, each.iri): gate.hidden(each.package).visible_lines(each) for each in UnfilteredPage.stream(pages)
-    }
+    present = {(each.package, each.iri): each.lines for each in restrict(gate, Stored.stream(pages))}
     for (package, page), lines in coming.items():
         edits.append(joined(package, page, present.get((package.pk, page), []), lines))
     for package in {package for package, _ in coming}:

@@ -90,7 +90,7 @@ def creating(
         pages.append(PageEdit(package, iri, [*lines, *stamps(gate, package, iri)]))
 
     def edits() -> list[PageEdit]:
-        if known([package.pk], [iri for iri in iris if iri not in gate.hidden(package.pk)]):
+        if known([package.pk], gate.hidden(package.pk).visible(iris)):
             raise EditConflict("One of these terms was made in the meantime. Try again.")
         return [*pages, *declarations(gate, package, (line for page in pages for line in page.add))]
 

@@ -63,8 +63,7 @@ def shown(gate: Gate, package: Origin, upgrade: Upgrade) -> ShownUpgrade:
     hidden = gate.scope(package).hidden
     for outcome in check.outcomes:
         outcome.names.foresee(
-            (outcome.package, iri, [line for line in read_text(text) if not hidden.hides(line)])
-            for iri, text in upgrade.coming.items()
+            (outcome.package, iri, hidden.visible(read_text(text))) for iri, text in upgrade.coming.items()
         )
     used = known([package.pk], upgrade.obsolete) if result_filter.sees_all else set()
     obsolete = sorted(result_filter.visible(upgrade.obsolete), key=lambda iri: (iri not in used, iri))[:MOST_LISTED]

@@ -217,8 +217,7 @@ def visible_effects(gate: Gate, origin: Origin, effects: Effects, new_terms: Ite
     """
     named = {iri for each in (*effects.gained, *effects.lost) for iri in (each.term, each.other)}
     seen = ResultFilter(gate, origin).visible({*named, *effects.emptied, *effects.mended, *effects.unranked})
-    hidden = gate.scope(origin).hidden
-    seen.update(iri for iri in new_terms if iri not in hidden)
+    seen.update(gate.scope(origin).hidden.visible(new_terms))
     return replace(
         effects,
         gained=[each for each in effects.gained if each.term in seen and each.other in seen],

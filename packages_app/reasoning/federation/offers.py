@@ -12,6 +12,7 @@ from packages_app.errors import Forbidden, Invalid
 from packages_app.federation import messages
 from packages_app.models import Mention, Package, PageVersion, StandIn, key_of
 from packages_app.reasoning.loading.loader import Loader
+from packages_app.storage.pages.store import Stored
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.rankings.rankings import axioms_named
 from reasoner import owl
@@ -63,7 +64,7 @@ def pages(gate: SiteGate, request: messages.Pages) -> messages.Batch:
         raise Forbidden("The package is sealed.")
     changed = PageVersion.objects.newest(request.at).filter(package=package, since__gt=request.since)
     changed = changed if request.since else changed.filter(size__gt=0)
-    batch = UnfilteredPage.load(changed.filter(pk__gt=request.after).order_by("pk")[:PAGES_A_BATCH])
+    batch = Stored.load(changed.filter(pk__gt=request.after).order_by("pk")[:PAGES_A_BATCH])
 
     def handed_over(line: Line) -> bool:
         if isinstance(line, Imports):
@@ -71,9 +72,7 @@ def pages(gate: SiteGate, request: messages.Pages) -> messages.Batch:
         return _only_names(line) if sealed else request.logic or not isinstance(line, owl.LogicalAxiom)
 
     found = [
-        (stored.iri, [write_line(line) for line in hidden.visible_lines(stored) if handed_over(line)])
-        for stored in batch
-        if stored.iri not in hidden
+        (page.iri, [write_line(line) for line in page.lines if handed_over(line)]) for page in hidden.restrict(batch)
     ]
     return messages.Batch(found, batch[-1].id if len(batch) == PAGES_A_BATCH else None)
 
@@ -99,7 +98,7 @@ def module(gate: SiteGate, request: messages.Module) -> messages.Extracted:
     found = [(page, axiom) for _, page, axiom in places if isinstance(axiom, owl.LogicalAxiom)]
     hidden, by_page = gate.hidden(package, request.at), defaultdict(list)
     for page, axiom in dict.fromkeys([*found, *((each.page, each.axiom) for each in ranked)]):
-        if page in hidden or hidden.hides(axiom):
+        if hidden.hides((page, axiom)):
             raise Forbidden("The package was sealed at that time.")
         by_page[page].append(write_line(axiom))
     return messages.Extracted(list(by_page.items()))

@@ -42,7 +42,7 @@ class ResultFilter:
 
     def visible(self, iris: Iterable[str]) -> set[str]:
         """Leaves out hidden terms, and those that only unreadable packages or the sources of views have."""
-        found = {iri for iri in iris if iri not in self._scope.hidden and not iri.startswith(ALIAS)}
+        found = {iri for iri in self._scope.hidden.visible(iris) if not iri.startswith(ALIAS)}
         if self._sees_all_packages:
             return found
         return known(self._scope.shown, found) | set(filter(is_built_in, found))
@@ -58,7 +58,7 @@ class ResultFilter:
             return HiddenAxiom(package.name)
         line = read_line(source.line)
         hidden = self._scope.hidden | self._gate.hidden(package.pk)
-        if source.page in hidden or hidden.hides(line):
+        if hidden.hides((source.page, line)):
             return HiddenAxiom(package.name)
         return Stated(line, package, source.page)
 

@@ -90,7 +90,7 @@ class Standing:
         self.query, self._gate, self._result_filter = query, gate, ResultFilter(gate, query.package)
         self._pattern = pattern_for(query.text, query.is_sparql)
         named = set(terms_in(self._pattern))
-        self.is_barred = not gate.scope(query.package).hidden.iris.isdisjoint(named)
+        self.is_barred = gate.scope(query.package).hidden.hides(tuple(named))
         self.is_current = query.at is not None and query.at >= last_logic_change(gate.graph, query.package)
         self.has_stalled = not self.is_current and _has_stalled(query.package)
         self.columns = [each.iri for each in self._pattern.columns]

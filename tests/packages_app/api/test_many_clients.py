@@ -23,7 +23,7 @@ for number in range({CLIENTS}):
 """
 LIST_HISTORY = """
 from packages_app.models import PageVersion
-from packages_app.reading import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 for page in UnfilteredPage.load(PageVersion.objects.filter(since__gt=1)):
     print(page.since, page.text.replace("\\n", " "))
 """
