@@ -23,7 +23,7 @@ from django.utils import timezone
 
 from packages_app.models import Clock, fulltext
 from packages_app.models.bulk import insert
-from packages_app.models.snapshots import snapshot
+from packages_app.models.read_transaction import read_transaction
 from reasoner.errors import InputError
 
 FORMAT = 1
@@ -47,7 +47,7 @@ def back_up(path: Path) -> Manifest:
     """Of one moment, while others write. The file gets its name only when it is whole and on the disk."""
     with tempfile.NamedTemporaryFile(dir=path.parent, prefix=f".{path.name}.", delete=False) as draft:
         try:
-            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, snapshot():
+            with zipfile.ZipFile(draft, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive, read_transaction():
                 manifest = _write_tables(archive)
                 _write_files(archive)
                 archive.writestr(MANIFEST, msgspec.json.format(msgspec.json.encode(manifest)))

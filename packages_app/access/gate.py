@@ -11,7 +11,7 @@ from django.db.models import Q
 from packages_app.access import snapshot
 from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import Hidden, Restriction, Restrictions
-from packages_app.access.snapshot import Snapshot
+from packages_app.access.snapshot import SiteSnapshot
 from packages_app.access.viewer import Viewer
 from packages_app.access.workspace import LIVE, InProposal, Workspace
 from packages_app.errors import Forbidden, NotFound
@@ -34,7 +34,7 @@ class Scope:
 
 
 class _Known(NamedTuple):
-    snapshot: Snapshot
+    snapshot: SiteSnapshot
     # What was worked out for the viewer in that generation.
     answers: dict[Hashable, Any]
     # The statement that last found the generation to be the present one.

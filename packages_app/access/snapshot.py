@@ -10,24 +10,24 @@ from packages_app.models import Import, Package, generation
 
 # More than one, since a writer sees a generation that the readers beside it don't yet.
 _MOST_CACHED = 4
-_cached: dict[str, "Snapshot"] = {}
+_cached: dict[str, "SiteSnapshot"] = {}
 _lock = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class SiteSnapshot:
     # None if it isn't known to be of one generation, and so can't be used again.
     generation: str | None
     graph: PackageGraph
     restrictions: Restrictions
 
-    def copy(self, packages: Iterable[Package] = (), links: Iterable[Import] = ()) -> "Snapshot":
+    def copy(self, packages: Iterable[Package] = (), links: Iterable[Import] = ()) -> "SiteSnapshot":
         """With `Package` instances of its own, and with the packages and imports that a change is about to publish."""
         graph = self.graph.copy(packages, links)
-        return Snapshot(self.generation, graph, self.restrictions.over(graph))
+        return SiteSnapshot(self.generation, graph, self.restrictions.over(graph))
 
 
-def current(known: Snapshot | None = None) -> Snapshot:
+def current(known: SiteSnapshot | None = None) -> SiteSnapshot:
     """The site as the calling thread's connection sees it now: `known` if that still holds, else a copy to keep."""
     mark = generation.current()
     if mark is None:
@@ -48,8 +48,8 @@ def current_graph() -> PackageGraph:
     return current().graph
 
 
-def _load(mark: str | None) -> Snapshot:
+def _load(mark: str | None) -> SiteSnapshot:
     graph = PackageGraph.load()
     restrictions = Restrictions(graph)
     # Another process may have committed between the queries.
-    return Snapshot(mark if mark and mark == generation.current() else None, graph, restrictions)
+    return SiteSnapshot(mark if mark and mark == generation.current() else None, graph, restrictions)

@@ -31,6 +31,13 @@ def cut_to(new, old):
     return new
 
 
+# The triggers are there after an upgrade or a restore.
+RENEWS = """
+from packages_app.models import Package, generation
+marks = {generation.current(), Package.objects.update(queue="") and generation.current()}
+print(len(marks), all(marks))"""
+
+
 def assert_whole(site, kept):
     site.run("check")
     calls = [json.loads(line) for line in (kept / "replies.jsonl").read_text(encoding="utf-8").splitlines()]
@@ -43,7 +50,7 @@ def assert_whole(site, kept):
     program = (
         f"from django.contrib.auth import authenticate; print(authenticate(username='bert', password={PASSWORD!r}))"
     )
-    assert site.shell(program) == "bert\n"
+    assert site.shell(program + RENEWS) == "bert\n2 True\n"
 
 
 @pytest.mark.parametrize("kept", KEPT, ids=lambda path: path.name)

@@ -13,7 +13,7 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Imports
 from packages_app.content.summary import summarise
 from packages_app.models import PACKAGE_PAGE, Change, Import, Package, PageVersion, fulltext, key_of
-from packages_app.models.snapshots import snapshot
+from packages_app.models.read_transaction import read_transaction
 from packages_app.storage.pages import store
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.write_lock import write_lock
@@ -25,7 +25,7 @@ _COMPARED = [column for column in indexes.DERIVED.split() if column != "top"]
 
 def disagreements() -> Iterator[str]:
     """In sentences, as of one moment."""
-    with snapshot():
+    with read_transaction():
         if connection.vendor == "sqlite":
             with connection.cursor() as cursor:
                 cursor.execute("PRAGMA quick_check")
