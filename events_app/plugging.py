@@ -8,9 +8,10 @@ from events_app.actions.proofreading import proofread
 from events_app.language import vocabulary
 from events_app.models import Desk, Errand, Occurrence, QueryFeed
 from events_app.reading.timeline import notice_in_words
-from packages_app.actions.jobs import periodic
 from packages_app.actions.pages import page_edit
 from packages_app.api.federation import REPLIES
+from packages_app.jobs import periodic
+from packages_app.jobs.queues import StandbyQueue
 from packages_app.models import Notice
 from packages_app.reading.notices.notices import WORDINGS
 from packages_app.web.tags.navigation import ADDITIONS
@@ -29,14 +30,19 @@ REPLIES[messages.Report] = replies.report
 REPLIES[messages.Discover] = replies.discover
 REPLIES[messages.Search] = replies.search
 
-periodic.every(0.5)(nudging.send_overdue)
-periodic.every(2)(feeding.send_due)
-periodic.STANDBY[nudging.QUEUE] = lambda: any(
-    rows.exists()
-    for rows in (
-        Desk.objects,
-        QueryFeed.objects,
-        Occurrence.objects.exclude(due=None),
-        Errand.objects.exclude(due=None),
+periodic.ADDED_TASKS.append(periodic.Periodic(0.5, nudging.send_overdue))
+periodic.ADDED_TASKS.append(periodic.Periodic(2, feeding.send_due))
+periodic.ADDED_QUEUES.append(
+    StandbyQueue(
+        nudging.QUEUE,
+        lambda: any(
+            rows.exists()
+            for rows in (
+                Desk.objects,
+                QueryFeed.objects,
+                Occurrence.objects.exclude(due=None),
+                Errand.objects.exclude(due=None),
+            )
+        ),
     )
 )

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 
 from django.db import connection
 
-from packages_app.actions.jobs.periodic import CHORES, STANDBY, Chore
+from packages_app.jobs.periodic import Periodic, periodic_tasks, standby_queues
 from wikint.workers import Workers
 
 log = logging.getLogger(__name__)
@@ -19,13 +19,16 @@ STANDBY_PROCESSES = 2
 
 @contextmanager
 def doing_chores(workers: Workers | None) -> Iterator[None]:
+    queues = standby_queues()
+
     def start_needed_workers() -> None:
-        for queue, is_needed in STANDBY.items() if workers else ():
-            if workers and not workers.serves(queue) and is_needed():
-                workers.add(queue, STANDBY_PROCESSES)
+        for queue in queues:
+            if workers and not workers.serves(queue.name) and queue.is_needed():
+                workers.add(queue.name, STANDBY_PROCESSES)
 
     stopping = threading.Event()
-    thread = threading.Thread(target=_work, args=({start_needed_workers: 1.0} | CHORES, stopping), daemon=True)
+    chores = [Periodic(1, start_needed_workers), *periodic_tasks()]
+    thread = threading.Thread(target=_work, args=(chores, stopping), daemon=True)
     thread.start()
     try:
         yield
@@ -34,18 +37,18 @@ def doing_chores(workers: Workers | None) -> Iterator[None]:
         thread.join(3)
 
 
-def _work(chores: dict[Chore, float], stopping: threading.Event) -> None:
+def _work(chores: list[Periodic], stopping: threading.Event) -> None:
     due = dict.fromkeys(chores, 0.0)
-    failing: set[Chore] = set()
+    failing: set[Periodic] = set()
     while not stopping.wait(SECONDS_BETWEEN_LOOKS):
         for chore in [each for each in chores if due[each] <= time.monotonic()]:
             try:
-                chore()
+                chore.run()
                 failing.discard(chore)
             except Exception as error:
                 # Once, since a database that is down would otherwise fill the log.
                 if chore not in failing:
-                    log.warning("The chore %s failed, and will be tried again: %r", chore.__name__, error)
+                    log.warning("The chore %s failed, and will be tried again: %r", chore.run.__name__, error)
                 failing.add(chore)
                 connection.close()
-            due[chore] = time.monotonic() + chores[chore]
+            due[chore] = time.monotonic() + chore.seconds

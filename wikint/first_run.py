@@ -7,7 +7,7 @@ from django.contrib.auth import get_user_model
 
 from packages_app.access.gate import Gate
 from packages_app.actions.files.file_import import import_files
-from packages_app.actions.jobs.jobs import start_classify
+from packages_app.actions.questions.question_jobs import start_classify
 from packages_app.actions.rankings.conflict_resolve import start_survey
 from packages_app.models import Package
 from wikint.home import shipped

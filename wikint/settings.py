@@ -1,12 +1,14 @@
 """Django's settings. What differs between sites comes from the environment; docs/running.md lists it."""
 
 import os
+from pathlib import Path
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 import django_stubs_ext
 
+import packages_app
 from wikint.environment import whole_number
 from wikint.home import open_home, secret_key, shipped
 
@@ -61,7 +63,8 @@ WSGI_APPLICATION = "wikint.wsgi.application"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
-        "DIRS": [shipped("templates")],
+        # A kind of job has its template beside its declaration.
+        "DIRS": [shipped("templates"), Path(packages_app.__file__).parent],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [

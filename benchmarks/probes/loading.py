@@ -8,8 +8,9 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
-from packages_app.actions.jobs import dispatch, jobs
-from packages_app.jobs import waits
+from packages_app.actions.federation.module_fetch import FETCH, Fetch
+from packages_app.actions.questions import question_jobs
+from packages_app.jobs import dispatch, waits
 from packages_app.models import Job, Kind, Package, PageVersion
 from packages_app.reasoning.inferences.parents import classification_now
 from packages_app.reasoning.loading import loader
@@ -90,7 +91,7 @@ def through_workers(name: str) -> float:
     package = Gate.system().package(name)
     loader.classifications_of(package).delete()
     started = time.perf_counter()
-    job = jobs.start_classify(Gate.system(), package)
+    job = question_jobs.start_classify(Gate.system(), package)
     waits.wait_for(job, 3600)
     assert Job.objects.get(pk=job.pk).state == Job.State.DONE
     return time.perf_counter() - started
@@ -100,6 +101,6 @@ def cost_of_a_task(name: str) -> float:
     """Seconds of one worker for a job with nothing to do: its message, its claim and its result."""
     package, count = Gate.system().package(name), 100
     started = time.perf_counter()
-    for job in [dispatch.start(Gate.system(), "fetch", "long", package, {"whole": False}) for _ in range(count)]:
+    for job in [dispatch.start(Gate.system(), FETCH, package, Fetch(whole=False)) for _ in range(count)]:
         waits.wait_for(job, 60)
     return (time.perf_counter() - started) / count

@@ -5,7 +5,7 @@ from django.contrib.auth.models import User
 from benchmarks.probes.loading import random_classes
 from packages_app.access.gate import Gate
 from packages_app.actions.accounts.tokens import create_token
-from packages_app.actions.jobs import jobs
+from packages_app.actions.questions import question_jobs
 from packages_app.jobs import waits
 from packages_app.models import Classification, Job
 from packages_app.reading.terms.terms import describe
@@ -26,7 +26,7 @@ def keep_classifying(name: str, seconds: float) -> list[str]:
     end, states = time.monotonic() + seconds, []
     while time.monotonic() < end:
         Classification.objects.update(ready=False)
-        job = jobs.start_classify(Gate.system(), Gate.system().package(name))
+        job = question_jobs.start_classify(Gate.system(), Gate.system().package(name))
         waits.wait_for(job, 1800)
         states.append(Job.objects.get(pk=job.pk).state)
     return states

@@ -8,9 +8,10 @@ from django.conf import settings
 from events_app.reading.catalogue import Catalogue
 from events_app.reading.meanings import Meanings, Unclassified
 from packages_app.access.gate import Gate
-from packages_app.actions.jobs.jobs import start_classify
+from packages_app.actions.questions.question_jobs import start_classify
 from packages_app.jobs import waits
 from packages_app.models import Job, Package
+from packages_app.reasoning.inferences.classify_jobs import CLASSIFY
 
 T = TypeVar("T")
 
@@ -23,6 +24,6 @@ def with_meanings(
         try:
             return work(Meanings(Catalogue(package, within)))
         except Unclassified:
-            if not Job.objects.filter(kind="classify", package=package, state__in=Job.UNFINISHED).exists():
+            if not CLASSIFY.jobs(package=package, state__in=Job.UNFINISHED).exists():
                 start_classify(Gate.system(), package)
     raise Unclassified

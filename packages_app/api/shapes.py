@@ -13,11 +13,11 @@ from packages_app.api.paging import Paged
 from packages_app.content.axiom_ids import axiom_iri
 from packages_app.content.lines import Identifier, Imports, Line, Prefix, standard_text
 from packages_app.errors import Invalid
+from packages_app.jobs.results import JobView
 from packages_app.models import Kind, Origin, Package
 from packages_app.reading.history.history import ChangeView, PageDiff
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms import terms
-from packages_app.reasoning.questions.jobs import JobView
 from packages_app.reasoning.questions.result_filter import HiddenAxiom, ShownGap
 from reasoner import owl
 from reasoner.syntax.manchester import render_text

@@ -45,8 +45,8 @@ class Job(models.Model):
     # A share and not a count, since a count would tell how much is hidden. None: the size of the stage is unknown.
     percent = models.SmallIntegerField(null=True)
     created = models.DateTimeField(default=timezone.now)
-    # Its worker's last sign of life, or while it is queued, when it was last sent. None: it waits for its shards.
-    alive = models.DateTimeField(null=True)
+    # The end of its lease. None: it waits for its shards.
+    due = models.DateTimeField(null=True)
     finished = models.DateTimeField(null=True)
 
     # The change as of which the pages were read.

@@ -67,6 +67,8 @@ class Exchange(models.Model):
     request = models.TextField()
     reply = models.TextField(default="")
     error = models.TextField(default="")
+    # The end of its lease. None once nobody waits for the reply.
+    due = models.DateTimeField(null=True, db_index=True)
     created = models.DateTimeField(default=timezone.now, db_index=True)
 
     class Meta:

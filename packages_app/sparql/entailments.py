@@ -4,6 +4,7 @@ import re
 import zlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from types import NoneType
 
 import msgspec
 from django.conf import settings
@@ -14,6 +15,9 @@ from msgspec.structs import replace
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change, owner
 from packages_app.errors import Busy
+from packages_app.jobs.kinds import Audience, JobKind
+from packages_app.jobs.queues import Queue
+from packages_app.jobs.stored import origin_of
 from packages_app.models import Entailment, Origin
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.loading.loader import Knowledge, StoredGap, knowledge_of, raise_if_stopped
@@ -30,7 +34,6 @@ from reasoner.sparql.planning import Plan, plan_for
 from reasoner.syntax.functional.stored import unescape
 from reasoner.syntax.manchester import render_text
 
-JOB = "entail"
 MOST_KEPT = 200
 _IRI_OR_TEXT = re.compile(r'<([^>]*)>|"(?>(?:[^"\\]|\\.)*)"')
 
@@ -92,6 +95,17 @@ def work_out(origin: Origin, needs: Needs, limits: Limits) -> None:
         if any(gap.kind is GapKind.CANCELLED for gap in found.gaps):
             raise_if_stopped(found)
         _store(origin, knowledge, _key(needs.regime, goal), found)
+
+
+ENTAIL = JobKind(
+    "entail",
+    parameters=Needs,
+    result=NoneType,
+    queue=Queue.PINNED,
+    run=lambda run, needs: work_out(origin_of(run.job), needs, run.limits()),
+    audience=Audience.READERS,
+    reads_all=True,
+)
 
 
 def _store(origin: Origin, knowledge: Knowledge, key: str, found: Entailed) -> None:

@@ -6,8 +6,8 @@ from uuid import UUID
 from celery import Task, shared_task
 
 from packages_app.actions.federation import module_fetch
-from packages_app.actions.jobs import dispatch, periodic, worker
 from packages_app.actions.notices import watches
+from packages_app.jobs import dispatch, worker
 from packages_app.reasoning.federation import sealed
 
 
@@ -27,11 +27,11 @@ def answer_as_owner(exchange: int) -> None:
     sealed.answer(exchange)
 
 
-@shared_task(name=periodic.FOLLOW_TASK)
+@shared_task(name=module_fetch.FOLLOW_TASK)
 def follow_sites() -> None:
     module_fetch.follow_all()
 
 
-@shared_task(name=periodic.MAIL_TASK)
+@shared_task(name=watches.MAIL_TASK)
 def send_mail() -> None:
     watches.send_mail()

@@ -5,7 +5,7 @@ from html.parser import HTMLParser
 from django.test import Client
 from django.urls import URLResolver
 
-from packages_app.actions.jobs.worker import run_job
+from packages_app.jobs.worker import run_job
 from packages_app.models import Job
 from packages_app.web.common.addresses import address
 from tests.support.wiki import iri

@@ -13,13 +13,14 @@ from packages_app.access.tokens import viewer_for
 from packages_app.actions.accounts import account_edit, invitations, tokens
 from packages_app.actions.borrowing import borrowing_jobs, extracts
 from packages_app.actions.files import file_jobs, file_update
-from packages_app.actions.jobs import jobs, worker
 from packages_app.actions.packages import house_rules, ontologies, package_edit, views
 from packages_app.actions.pages import page_edit
+from packages_app.actions.questions import question_jobs
 from packages_app.actions.rankings import policies, ranking_edit
 from packages_app.actions.releases import release_create
 from packages_app.content.axiom_ids import axiom_iri
 from packages_app.federation import messages
+from packages_app.jobs import worker
 from packages_app.models import Job, Lock, Membership, Package, PairedSite, Role, SavedQuery, Token, key_of
 from packages_app.reading.pages.scripts import read_script
 from reasoner import owl, syntax
@@ -86,7 +87,7 @@ class World:
         self.change = edit(self.boss, self.zoo, "zoo:Dog", new='Annotations: rdfs:comment "Barks."')
         page_edit.delete_page(boss, self.zoo, self.dodo, self.version(self.dodo))
         self.script = read_script(boss, self.zoo, self.dog).text + '\nAnnotations: rdfs:comment "Bites."'
-        self.job = jobs.start_classify(boss, self.zoo)
+        self.job = question_jobs.start_classify(boss, self.zoo)
         self.preview = file_jobs.start_preview(boss, self.zoo, self.files()).pk
         worker.run_job(str(self.preview))
         self.sheet = file_jobs.start_sheet(boss, self.zoo, ("terms.csv", io.BytesIO(SHEET))).pk

@@ -3,9 +3,9 @@
 from types import SimpleNamespace
 
 from packages_app.access.gate import Gate
-from packages_app.actions.jobs.jobs import start_ask, start_classify, start_explain, start_query
 from packages_app.actions.pages.locks import take_lock
 from packages_app.actions.pages.page_edit import delete_page, save_page
+from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain, start_query
 from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.models import Ontology, Package, Role

@@ -4,11 +4,11 @@ from django.contrib.auth.models import User
 
 from packages_app.access.gate import Gate
 from packages_app.actions.files.file_import import import_closure
-from packages_app.actions.jobs import dispatch, worker
 from packages_app.actions.pages.page_edit import save_page
+from packages_app.jobs import dispatch, worker
+from packages_app.jobs.results import read_job
 from packages_app.models import Membership, Package
 from packages_app.reading.pages.scripts import read_script
-from packages_app.reasoning.questions.jobs import read_job
 from reasoner import syntax
 
 BASE = "https://example.org/"

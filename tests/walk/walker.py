@@ -13,7 +13,7 @@ from django.db import transaction
 from django.test import Client
 
 from packages_app.actions.accounts.tokens import create_token
-from packages_app.actions.jobs import worker
+from packages_app.jobs import worker
 from packages_app.models import Job
 from tests.support.pages import client_of
 from tests.support.secrets import MARKER

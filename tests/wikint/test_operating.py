@@ -8,7 +8,7 @@ import pytest
 from django.db import OperationalError
 from django.utils import timezone
 
-from packages_app.actions.jobs import jobs, periodic
+from packages_app.jobs import lifecycle, periodic
 from packages_app.models import Job
 from tests.support.site import Site
 from wikint import health, logs
@@ -78,6 +78,6 @@ def test_a_page_says_when_the_database_fails(client, db, monkeypatch):
 def test_old_jobs_are_cleared_away(db):
     for days in (1, 31):
         Job.objects.create(kind=f"{days}", state=Job.State.DONE, finished=timezone.now() - timedelta(days=days))
-    assert jobs.clear_old in periodic.CHORES
-    jobs.clear_old()
+    assert lifecycle.clear_old in [each.run for each in periodic.periodic_tasks()]
+    lifecycle.clear_old()
     assert list(Job.objects.values_list("kind", flat=True)) == ["1"]

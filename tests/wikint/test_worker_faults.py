@@ -22,7 +22,7 @@ from wikint.cluster import find_initdb
 HEAVY = 40
 CLASSIFY = """
 from packages_app.access.gate import Gate
-from packages_app.actions.jobs.jobs import start_classify
+from packages_app.actions.questions.question_jobs import start_classify
 gate = Gate.system()
 print(start_classify(gate, gate.package("heavy")).pk)
 """

@@ -11,7 +11,7 @@ from django.conf import settings
 from django.core.wsgi import get_wsgi_application
 from waitress.server import create_server
 
-from packages_app.actions.jobs.jobs import recover
+from packages_app.jobs.lifecycle import recover
 from reasoner.errors import InputError
 from wikint.chores import doing_chores
 from wikint.cli.options import whole_number

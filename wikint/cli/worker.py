@@ -8,14 +8,14 @@ from argparse import SUPPRESS, ArgumentParser, Namespace
 from celery.signals import worker_ready
 from django.db import connections
 
-from packages_app.actions.jobs.periodic import STANDBY
+from packages_app.jobs.periodic import standby_queues
 from wikint.celery import QUEUES, app
 from wikint.cli.options import whole_number
 from wikint.health import keep_signalling
 from wikint.logs import log_activity
 from wikint.workers import stop_with_input
 
-EVERY_QUEUE = (*QUEUES, *STANDBY)
+EVERY_QUEUE = (*QUEUES, *(queue.name for queue in standby_queues()))
 
 
 def configure(parser: ArgumentParser) -> None:

@@ -6,6 +6,7 @@ from django.conf import settings
 from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 from django.contrib.auth.tokens import default_token_generator
+from django.contrib.sessions.backends.db import SessionStore
 from django.db.models import Q
 from django.urls import reverse
 
@@ -16,6 +17,7 @@ from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.notices import mail
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid, NotFound
+from packages_app.jobs.periodic import Periodic
 from packages_app.reading.accounts.people import account_named
 
 # The tight limit is for one account from one address, so that a stranger's guesses don't shut its owner out.
@@ -124,3 +126,6 @@ def _save_password(gate: Gate, user: User, how: str) -> None:
     user.save(update_fields=["password"])
     forgive(_throttling_name(user.username))
     record(gate, f"account's password {how}", detail=user.username)
+
+
+CLEAR_EXPIRED_SESSIONS = Periodic(3600, SessionStore.clear_expired)

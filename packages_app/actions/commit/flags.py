@@ -8,11 +8,13 @@ from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
 from packages_app.actions.commit.results import CheckState
 from packages_app.actions.commit.transactions import record
-from packages_app.actions.jobs import dispatch
+from packages_app.jobs import dispatch
+from packages_app.jobs.kinds import NoParameters, all_kinds
 from packages_app.models import Change, Flag, Job, Package, key_of
 from packages_app.reasoning.checks.edit_check import EVERYTHING, Check, affected
 from packages_app.reasoning.checks.effects import Effects
 
+# `recheck.CHECK`, which can't be imported here, since it flags pages itself.
 JOB = "check"
 OVERTAKEN = "another change was saved during its check"
 CHECKED_AFTERWARDS = "a change of this kind is checked after it is saved"
@@ -81,4 +83,4 @@ def _settle(within: int, effects: Effects, number: int) -> None:
 def check_later(package: Package) -> None:
     """One job takes all of a package's unchecked changes, so one that still waits is enough."""
     if not Job.objects.filter(kind=JOB, package=package, state=Job.State.QUEUED).exists():
-        dispatch.start(Gate.system(), JOB, dispatch.LONG, package, {})
+        dispatch.start(Gate.system(), all_kinds()[JOB], package, NoParameters())

@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.utils import timezone
 
 from packages_app.errors import Busy, EditConflict, Invalid, Refusal
+from packages_app.jobs.periodic import Periodic
 from packages_app.models import Receipt
 from packages_app.storage.write_lock import write_lock
 from reasoner.errors import InputError
@@ -46,3 +47,6 @@ def _repeated(receipt: Receipt, digest: str) -> str:
 
 def clear_old_receipts() -> None:
     Receipt.objects.filter(started__lt=timezone.now() - KEPT_FOR).delete()
+
+
+CLEAR_OLD_RECEIPTS = Periodic(3600, clear_old_receipts)

@@ -7,6 +7,7 @@ changes that were each harmless alone.
 import time
 from collections.abc import Callable, Iterator
 from datetime import timedelta
+from types import NoneType
 
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -20,6 +21,11 @@ from packages_app.actions.commit.transactions import writing
 from packages_app.actions.notices.notice_send import tell_of_conflict
 from packages_app.content.lines import difference
 from packages_app.errors import Forbidden
+from packages_app.jobs.kinds import JobKind, NoParameters
+from packages_app.jobs.periodic import Periodic
+from packages_app.jobs.queues import Queue
+from packages_app.jobs.runs import Run
+from packages_app.jobs.stored import package_of
 from packages_app.models import Change, Flag, Job, Package, PageVersion, key_of
 from packages_app.reading.history.history import read_change
 from packages_app.reasoning.checks.edit_check import EVERYTHING, affected, emptiness
@@ -75,9 +81,17 @@ def after_job(job: Job) -> None:
         check_later(job.package)
 
 
+def _run(run: Run, given: NoParameters) -> None:
+    package = Package.objects.get(pk=package_of(run.job).pk)
+    recheck(package, run.limits, lambda number: run.row.update(result={"change": number}))
+
+
+CHECK = JobKind(JOB, parameters=NoParameters, result=NoneType, queue=Queue.LONG, run=_run, after=after_job)
+
+
 def resume() -> None:
     """For unchecked changes that no job is going to take."""
-    busy = Job.objects.filter(kind=JOB, state__in=Job.UNFINISHED).values("package")
+    busy = CHECK.jobs(state__in=Job.UNFINISHED).values("package")
     waiting = Flag.objects.filter(state=Flag.State.UNCHECKED).values("package")
     for package in Package.objects.filter(pk__in=waiting).exclude(pk__in=busy):
         check_later(package)
@@ -204,3 +218,6 @@ def _settle(within: Package, limits: Callable[[], Limits]) -> None:
         if is_gone:
             with write_lock():
                 open_conflicts(within.pk).filter(term=term, change__number__lte=now).update(settled=now)
+
+
+RESUME = Periodic(60, resume)

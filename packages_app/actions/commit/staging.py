@@ -11,6 +11,7 @@ from reversion.models import Revision, Version
 from packages_app.actions.commit import indexes
 from packages_app.actions.commit.drafts import Draft
 from packages_app.actions.commit.indexes import DERIVED, delete_index_rows, delete_rows, index_rows
+from packages_app.jobs.periodic import Periodic
 from packages_app.models import (
     Change,
     Package,
@@ -96,3 +97,6 @@ def discard(change: Change) -> None:
         Package.objects.filter(staged_by=change.pk).delete()
         Change.objects.filter(pk=change.pk).delete()
         Revision.objects.filter(pk=change.revision_id).delete()
+
+
+CLEAR_ABANDONED = Periodic(3600, clear_abandoned)

@@ -3,7 +3,9 @@
 import logging
 from collections.abc import Iterable
 from datetime import timedelta
+from types import NoneType
 
+import msgspec
 from django.db.models import F
 from django.utils import timezone
 
@@ -11,25 +13,28 @@ from packages_app.access.gate import Gate
 from packages_app.access.origins import roots_of
 from packages_app.access.snapshot import current_graph
 from packages_app.actions.federation.remote_packages import Update
-from packages_app.actions.jobs.dispatch import LONG, start
 from packages_app.content.mentions import terms_in
 from packages_app.errors import EditConflict, Invalid, Refusal
 from packages_app.federation import client, messages
+from packages_app.jobs.dispatch import start
+from packages_app.jobs.kinds import JobKind, kind_of
+from packages_app.jobs.periodic import Periodic
+from packages_app.jobs.queues import Queue, send_task
+from packages_app.jobs.stored import statement_of
+from packages_app.jobs.worker import WorkerHook
 from packages_app.models import Job, Mention, Package, PageVersion, PairedSite, StandIn, key_of
 from packages_app.reasoning.federation.outside_packages import known_to
-from packages_app.reasoning.questions.jobs import statement_of
 from packages_app.storage.rankings.rankings import Rankings
 from packages_app.storage.write_lock import tick, write_lock
 from reasoner import owl
 
 log = logging.getLogger(__name__)
 
-JOB = "fetch"
+FOLLOW_TASK = "packages_app.follow_sites"
 # A site that is down isn't tried for every keystroke of an editor.
 QUIET_FOR = timedelta(seconds=3)
 SECONDS_FOR_STATES = 5.0
 _MOST_RACES = 20
-_ON_ALL_TERMS = ("classify", "query", "conflicts", "policies", "release", "entail", "standing")
 
 
 def bring_up_to_date(roots: Iterable[int], about: Iterable[owl.Value] | None = ()) -> None:
@@ -45,21 +50,47 @@ def before_check(roots: Iterable[int], about: Iterable[owl.Value], **_: object) 
 def before_job(job: Job) -> None:
     origin, statement = job.package or job.ontology, statement_of(job)
     if origin is not None:
-        whole = job.kind in _ON_ALL_TERMS or (job.kind == JOB and job.parameters["whole"])
+        whole = kind_of(job).needs_all_terms(job)
         bring_up_to_date(roots_of(origin), None if whole else [statement] if statement else [])
+
+
+FETCH_BEFORE_JOBS = WorkerHook(before_job=before_job)
+
+
+class Fetch(msgspec.Struct):
+    whole: bool
+
+
+# All its work is what comes before every job.
+FETCH = JobKind(
+    "fetch",
+    parameters=Fetch,
+    result=NoneType,
+    queue=Queue.LONG,
+    run=lambda run, given: None,
+    reads_all=lambda given: given.whole,
+)
 
 
 def start_fetch(gate: Gate, package: Package, whole: bool) -> Job:
     """Whoever may read a stand-in may do this, as a question of theirs would."""
     if not gate.readable(package).site_id:
         raise Invalid(f"{package.name} is this site's own package, so there is nothing to fetch.")
-    return start(gate, JOB, LONG, package, {"whole": whole})
+    return start(gate, FETCH, package, Fetch(whole))
 
 
 def follow_all() -> None:
     """So that what was stored about a package doesn't stay current long after the package has changed."""
     for pk in StandIn.objects.filter(package__archived=False).values_list("pk", flat=True):
         bring_up_to_date([pk])
+
+
+def follow_later() -> None:
+    if StandIn.objects.exists():
+        send_task(FOLLOW_TASK, Queue.LONG, expires=60)
+
+
+FOLLOW_SITES = Periodic(60, follow_later)
 
 
 class _Follower:

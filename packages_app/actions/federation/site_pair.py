@@ -11,9 +11,9 @@ from packages_app.access.sites import own_identity
 from packages_app.access.tokens import digest_of
 from packages_app.actions.accounts.account_edit import require_admin_in_person
 from packages_app.actions.commit.transactions import check_name, record, writing
-from packages_app.actions.jobs.dispatch import QUICK
 from packages_app.errors import Forbidden, Invalid
 from packages_app.federation import client, messages
+from packages_app.jobs.queues import Queue
 from packages_app.models import Package, PairedSite, Record, Role
 from packages_app.storage.write_lock import tick, write_lock
 
@@ -90,8 +90,8 @@ def set_sealed(gate: Gate, package: Package, sealed: bool) -> None:
 
 def pin_to_queue(gate: Gate, package: Package, queue: str) -> None:
     """An admin's to decide, since only a worker started for that queue takes the jobs. "" is for the usual ones."""
-    if queue and (not _QUEUE_NAME.fullmatch(queue) or queue == QUICK):
-        raise Invalid(f"A queue's name has up to 30 small letters, digits and hyphens, and is not '{QUICK}'.")
+    if queue and (not _QUEUE_NAME.fullmatch(queue) or queue == Queue.QUICK):
+        raise Invalid(f"A queue's name has up to 30 small letters, digits and hyphens, and is not '{Queue.QUICK}'.")
     with writing(gate):
         gate.require_admin()
         if _own(gate, package).queue != queue:

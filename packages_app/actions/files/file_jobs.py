@@ -1,83 +1,84 @@
-"""The jobs that bring files in and make releases: starting them, and what a worker does with each."""
+"""The jobs that preview new files or a spreadsheet for a package, and then apply them."""
 
 import uuid
-from collections.abc import Callable, Iterable
-from dataclasses import asdict
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, Any
 
 import msgspec
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.transactions import record
-from packages_app.actions.files import file_import, file_update, held_files, sheets, url_fetch
+from packages_app.actions.files import file_update, held_files, sheets
 from packages_app.actions.files.file_compare import Preference
-from packages_app.actions.files.import_supply import declared_on_site, need_of
-from packages_app.actions.jobs.dispatch import LONG, start
-from packages_app.actions.jobs.jobs import start_with_files, uploaded_files
-from packages_app.actions.releases import release_create
+from packages_app.actions.files.import_jobs import MAX_NOTES
 from packages_app.content.summary import storable
-from packages_app.errors import Invalid, NotFound
-from packages_app.models import Job, Origin, Package
-from packages_app.reading.files.sheets import SheetChoices, SheetPreview
-from packages_app.reading.files.uploads import Preview
+from packages_app.errors import Invalid
+from packages_app.jobs.dispatch import start_with_files
+from packages_app.jobs.kinds import JobKind, as_stored
+from packages_app.jobs.queues import Queue
+from packages_app.jobs.results import find_finished
+from packages_app.jobs.runs import Run
+from packages_app.jobs.stored import package_of
+from packages_app.jobs.uploads import Files, uploaded_files
+from packages_app.models import Job, Package
+from packages_app.reading.files.sheets import SheetChoices, SheetPreview, show_sheet
+from packages_app.reading.files.uploads import Preview, show_preview
 from packages_app.reading.proposals.topics import revisable
 from packages_app.reasoning.loading import loader
-from packages_app.reasoning.questions.jobs import find_job
 from reasoner import syntax
-from reasoner.errors import Cancelled
-
-if TYPE_CHECKING:
-    from packages_app.actions.jobs.worker import Run
-
-Files = Iterable[tuple[str, IO[bytes]]]
-
-MAX_NOTES = 500
 
 
-def start_supply(
-    gate: Gate, package: Package, iri: str, name: str, *, files: Files = (), address: str = "", read_only: bool = True
-) -> Job:
-    """Makes a package of the files, or of what is fetched from the address, to stand for a missing import."""
-    package = need_of(gate, package, iri).package
-    file_import.check_new_ontology(gate, name, package.readers)
-    parameters = {"name": name, "readers": package.readers, "read_only": read_only, "supplies": iri}
-    if not address:
-        return start_with_files(gate, "import", package, parameters, files)
-    gate.require_admin()
-    url_fetch.check_address(address)
-    return start(gate, "import", LONG, package, parameters | {"address": address})
+class Upload(msgspec.Struct):
+    name: str
+
+
+class Update(Upload):
+    """`preview` is the id of that job, and `at` the change as of which it compared."""
+
+    preview: str
+    at: int
+    summary: str
+    preference: Preference | None
+
+
+class Sheet(Upload):
+    choices: SheetChoices
+
+
+class SheetImport(Sheet):
+    preview: str
+    at: int
+    summary: str
 
 
 def start_preview(gate: Gate, package: Package, files: Files) -> Job:
     package = file_update.check_updatable(gate, package)
-    return start_with_files(gate, "preview", package, {"name": package.name}, files)
+    return start_with_files(gate, PREVIEW, package, Upload(package.name), files)
 
 
 def start_update(gate: Gate, preview_id: uuid.UUID, preference: Preference | None, summary: str = "") -> Job:
     """Applies the files of a finished preview."""
-    gate, job, package = _finished(gate, preview_id, "preview")
-    package, preview = file_update.check_updatable(gate, package), msgspec.convert(job.result, Preview)
+    gate, job, package = _finished(gate, preview_id, PREVIEW)
+    package, preview = file_update.check_updatable(gate, package), PREVIEW.result_of(job)
     if preference is None and any(each.counts.get("clash") for each in preview.packages):
         raise Invalid("Choose which side the pages that clash should take.")
-    parameters = {"name": package.name, "at": preview.at, "preference": preference, "summary": storable(summary)}
+    parameters = Update(package.name, str(job.pk), preview.at, storable(summary), preference)
     with held_files.held(job) as files:
-        return start_with_files(gate, "update", package, parameters | {"preview": str(job.pk)}, files)
+        return start_with_files(gate, UPDATE, package, parameters, files)
 
 
 def start_sheet(gate: Gate, package: Package, file: tuple[str, IO[bytes]], choices: SheetChoices | None = None) -> Job:
     """Previews a spreadsheet."""
     package = sheets.check_takes_sheets(gate, package)
-    parameters = {"name": storable(file[0]), "choices": msgspec.to_builtins(choices or SheetChoices())}
-    return start_with_files(gate, "sheet", package, parameters, [file])
+    parameters = Sheet(storable(file[0]), choices or SheetChoices())
+    return start_with_files(gate, SHEET, package, parameters, [file])
 
 
 def continue_sheet(
     gate: Gate, preview_id: uuid.UUID, choices: SheetChoices | None, summary: str = "", *, applying: bool
 ) -> Job:
     """Imports the spreadsheet of a finished preview; with other choices than that had, it only previews it again."""
-    gate, job, package = _finished(gate, preview_id, "sheet")
-    preview = msgspec.convert(job.result, SheetPreview)
+    gate, job, package = _finished(gate, preview_id, SHEET)
+    preview = SHEET.result_of(job)
     shown = replace(preview.choices, columns={each.letters: (each.meaning, each.detail) for each in preview.columns})
     choices = choices or shown
     if (choices.sheet, choices.heading_row or preview.heading_row) != (shown.sheet, preview.heading_row):
@@ -86,69 +87,27 @@ def continue_sheet(
     with held_files.held(job) as files:
         if not applying or choices != shown or preview.changes is None:
             return start_sheet(gate, package, files[0], choices)
-        parameters = {"name": files[0][0], "choices": msgspec.to_builtins(choices), "at": preview.changes.at}
-        parameters |= {"summary": storable(summary), "preview": str(job.pk)}
-        return start_with_files(gate, "sheet-import", sheets.check_takes_sheets(gate, package), parameters, files)
+        parameters = SheetImport(files[0][0], choices, str(job.pk), preview.changes.at, storable(summary))
+        return start_with_files(gate, SHEET_IMPORT, sheets.check_takes_sheets(gate, package), parameters, files)
 
 
-def _finished(gate: Gate, id: uuid.UUID, kind: str) -> tuple[Gate, Job, Package]:
+def _finished(gate: Gate, id: uuid.UUID, kind: JobKind[Any, Any]) -> tuple[Gate, Job, Package]:
     """With a gate in the workspace that the preview was made in."""
-    job = find_job(gate, id)
-    if job.kind != kind or job.state != Job.State.DONE or job.package is None:
-        raise NotFound("There is no such preview.")
+    job = find_finished(gate, id, kind, "There is no such preview.")
     if "proposal" in job.parameters:
         gate = gate.in_proposal(revisable(gate, number) if (number := job.parameters["proposal"]) else None)
-    return gate, job, job.package
+    return gate, job, package_of(job)
 
 
-def start_release(gate: Gate, origin: Origin, proposed: release_create.Proposed) -> Job:
-    ontology = release_create.prepare_release(gate, origin, proposed)
-    fields = asdict(proposed) | {"description": storable(proposed.description)}
-    return start(gate, "release", LONG, ontology, fields)
-
-
-def _finish(run: "Run", result: object) -> None:
-    """For the transaction that publishes the work, so that it can neither happen twice nor after a cancellation."""
-    if not run.finish(result):
-        raise Cancelled("the work was cancelled")
-
-
-def _import(run: "Run") -> None:
-    gate, parameters, package = run.gate(), run.job.parameters, run.job.package
-    need = need_of(gate, package, parameters["supplies"]) if package else None
-    address = parameters.get("address")
-    loader.forget()
-
-    def finish(imported: file_import.Imported) -> None:
-        if address:
-            record(gate, "fetched", imported.package, detail=address)
-        notes = [storable(note) for note in imported.notes[:MAX_NOTES]]
-        _finish(run, {"package": imported.package.pk, "packages": [p.pk for p in imported.packages], "notes": notes})
-
-    fetched = url_fetch.fetch(gate, address, run.progress) if address else None
-    run.progress("Reading the files")
-    closure = syntax.load_bytes(
-        {fetched.name: fetched.content} if fetched else uploaded_files(run.job),
-        base=fetched.address if fetched else "",
-        elsewhere=declared_on_site(gate),
-    )
-    del fetched
-    options: dict[str, Any] = {"read_only": parameters.get("read_only", False), "supplying": need}
-    file_import.import_closure(
-        gate, closure, parameters["name"], parameters["readers"], run.progress, finish, **options
-    )
-
-
-def _planned(run: "Run", gate: Gate, files: dict[str, bytes]) -> file_update.Update:
-    assert run.job.package is not None
+def _planned(run: Run, gate: Gate, files: dict[str, bytes]) -> file_update.Update:
     loader.forget()
     run.progress("Reading the files")
-    closure = syntax.load_bytes(files, elsewhere=file_update.elsewhere_for(gate, run.job.package))
+    closure = syntax.load_bytes(files, elsewhere=file_update.elsewhere_for(gate, package_of(run.job)))
     run.progress("Comparing")
-    return file_update.plan_update(gate, run.job.package, closure)
+    return file_update.plan_update(gate, package_of(run.job), closure)
 
 
-def _preview(run: "Run") -> Preview:
+def _preview(run: Run, given: Upload) -> Preview:
     files = uploaded_files(run.job)
     preview = file_update.preview(_planned(run, run.gate(), files))
     held_files.hold(run.job, files.values())
@@ -156,73 +115,87 @@ def _preview(run: "Run") -> Preview:
     return preview
 
 
-def _update(run: "Run") -> dict[str, int | None]:
-    gate, parameters = run.gate(), run.job.parameters
+def _update(run: Run, given: Update) -> dict[str, object]:
+    gate = run.gate()
     file_update.apply_update(
         gate,
         _planned(run, gate, uploaded_files(run.job)),
-        parameters["preference"] and Preference(parameters["preference"]),
-        parameters["summary"],
-        previewed_at=parameters["at"],
+        given.preference,
+        given.summary,
+        previewed_at=given.at,
         progress=run.progress,
-        on_publish=lambda result: _finish(run, result.for_job()),
+        on_publish=lambda result: run.publish(result.for_job()),
     )
-    held_files.drop(parameters["preview"])
+    held_files.drop(given.preview)
     return _unless_published(gate)
 
 
-def _unless_published(gate: Gate) -> dict[str, int | None]:
+def _unless_published(gate: Gate) -> dict[str, object]:
     return {"change": None, "proposal": gate.proposal.pk if gate.proposal else None}
 
 
-def _planned_sheet(run: "Run", gate: Gate, files: dict[str, bytes], *, reserving: bool) -> sheets.SheetPlan:
-    assert run.job.package is not None
+def _planned_sheet(
+    run: Run, choices: SheetChoices, gate: Gate, files: dict[str, bytes], *, reserving: bool
+) -> sheets.SheetPlan:
     run.progress("Reading the rows")
     [(name, content)] = files.items()
-    choices = msgspec.convert(run.job.parameters["choices"], SheetChoices)
-    return sheets.plan_sheet(gate, run.job.package, name, content, choices, reserving=reserving)
+    return sheets.plan_sheet(gate, package_of(run.job), name, content, choices, reserving=reserving)
 
 
-def _sheet(run: "Run") -> SheetPreview:
+def _sheet(run: Run, given: Sheet) -> SheetPreview:
     gate, files = run.gate(), uploaded_files(run.job)
-    preview = sheets.preview_sheet(gate, _planned_sheet(run, gate, files, reserving=False))
+    preview = sheets.preview_sheet(gate, _planned_sheet(run, given.choices, gate, files, reserving=False))
     held_files.hold(run.job, files.values())
     return preview
 
 
-def _sheet_import(run: "Run") -> dict[str, int | None]:
-    gate, parameters = run.gate(), run.job.parameters
+def _sheet_import(run: Run, given: SheetImport) -> dict[str, object]:
+    gate = run.gate()
     sheets.apply_sheet(
         gate,
-        _planned_sheet(run, gate, uploaded_files(run.job), reserving=True),
-        parameters["summary"] or f"Import {parameters['name']}",
-        previewed_at=parameters["at"],
+        _planned_sheet(run, given.choices, gate, uploaded_files(run.job), reserving=True),
+        given.summary or f"Import {given.name}",
+        previewed_at=given.at,
         progress=run.progress,
-        on_publish=lambda result: _finish(run, result.for_job()),
+        on_publish=lambda result: run.publish(result.for_job()),
     )
-    held_files.drop(parameters["preview"])
+    held_files.drop(given.preview)
     return _unless_published(gate)
 
 
-def _release(run: "Run") -> None:
-    assert run.job.ontology is not None
-    gate = run.gate()
-    release_create.make_release(
-        gate,
-        run.job.ontology,
-        release_create.Proposed(**run.job.parameters),
-        run.limits(),
-        lambda made: _finish(
-            run, {"ontology": made.release.ontology_name, "name": made.release.name, "warnings": made.warnings}
-        ),
-    )
-
-
-RUNNERS: dict[str, Callable[["Run"], object]] = {
-    "import": _import,
-    "preview": _preview,
-    "update": _update,
-    "sheet": _sheet,
-    "sheet-import": _sheet_import,
-    "release": _release,
-}
+PREVIEW = JobKind(
+    "preview",
+    parameters=Upload,
+    result=Preview,
+    queue=Queue.LONG,
+    run=_preview,
+    show=lambda gate, job, preview: show_preview(gate, preview),
+    template="actions/files/preview.html",
+)
+UPDATE = JobKind(
+    "update",
+    parameters=Update,
+    result=dict[str, object],
+    queue=Queue.LONG,
+    run=_update,
+    show=as_stored,
+    template="actions/files/update.html",
+)
+SHEET = JobKind(
+    "sheet",
+    parameters=Sheet,
+    result=SheetPreview,
+    queue=Queue.LONG,
+    run=_sheet,
+    show=show_sheet,
+    template="actions/files/sheet.html",
+)
+SHEET_IMPORT = JobKind(
+    "sheet-import",
+    parameters=SheetImport,
+    result=dict[str, object],
+    queue=Queue.LONG,
+    run=_sheet_import,
+    show=as_stored,
+    template="actions/files/sheet-import.html",
+)

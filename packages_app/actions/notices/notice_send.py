@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.db.models import F, Q
 
 from packages_app.access.gate import Gate
+from packages_app.jobs.periodic import Periodic
 from packages_app.models import Change, Comment, Credit, Notice, Preferences, Topic, Watch
 from packages_app.reading.history.history import visible_pages_of
 from packages_app.reading.pages.locks import lineage
@@ -88,3 +89,6 @@ def _covers(gate: Gate, watch: Watch, change: Change, pages: dict[int, set[int]]
     if watch.extent == Watch.Extent.BRANCH:
         keys = lineage(gate, watch.package, keys, upward=True)
     return watch.extent == Watch.Extent.PACKAGE or watch.key in keys
+
+
+TELL_WATCHERS = Periodic(3, tell_watchers)

@@ -13,10 +13,14 @@ from packages_app.actions.commit.transactions import writing
 from packages_app.actions.notices import mail
 from packages_app.actions.proposals.topics import speaker
 from packages_app.errors import Forbidden, Invalid
+from packages_app.jobs.periodic import Periodic
+from packages_app.jobs.queues import Queue, send_task
 from packages_app.models import PACKAGE_PAGE, Notice, Package, Preferences, Watch, key_of
 from packages_app.reading.notices.notices import Told, in_words, own_notices
 from packages_app.reading.pages.pages import read_page
 from packages_app.storage.pages import store
+
+MAIL_TASK = "packages_app.send_mail"
 
 MOST_WATCHES = 2000
 DIGEST_EVERY = timedelta(days=1)
@@ -98,3 +102,14 @@ def _user(gate: Gate) -> User:
     if gate.user is None:
         raise Forbidden("This takes an account.")
     return gate.user
+
+
+CLEAR_OLD_NOTICES = Periodic(3600, clear_old_notices)
+
+
+def send_mail_later() -> None:
+    if mail.is_set_up() and due_for_mail().exists():
+        send_task(MAIL_TASK, Queue.LONG, expires=10)
+
+
+SEND_MAIL_LATER = Periodic(10, send_mail_later)

@@ -10,14 +10,16 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit import indexes
 from packages_app.actions.commit.checks import require_usable
 from packages_app.actions.commit.transactions import check_absolute, check_iri, record, writing
-from packages_app.actions.jobs import dispatch
 from packages_app.content.conventions import Conventions, IdRange, conventions_of, encoded
 from packages_app.errors import Invalid
+from packages_app.jobs import dispatch
+from packages_app.jobs.kinds import JobKind, NoParameters
+from packages_app.jobs.queues import Queue
+from packages_app.jobs.stored import package_of
 from packages_app.models import Package, PageVersion, Role
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import OBO, XSD
 
-JOB = "index"
 LANGUAGE = re.compile("[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
 MAX_DIGITS = 18
 _ALLOCATED_TO, _ID_PREFIX, _ID_DIGITS = (f"{OBO}IAO_0000{number}" for number in (597, 599, 596))
@@ -38,13 +40,22 @@ def set_conventions(gate: Gate, package: Package, new: Conventions) -> Package:
         if package.page_count <= indexes.BATCH:
             index_again(package.pk)
         else:
-            dispatch.start(Gate.system(), JOB, dispatch.LONG, package, {})
+            dispatch.start(Gate.system(), INDEX, package, NoParameters())
     return gate.readable(package)
 
 
 def index_again(package: int) -> dict[str, object]:
     indexes.rebuild_indexes(PageVersion.objects.live().filter(package=package))
     return {}
+
+
+INDEX = JobKind(
+    "index",
+    parameters=NoParameters,
+    result=dict[str, object],
+    queue=Queue.LONG,
+    run=lambda run, given: index_again(package_of(run.job).pk),
+)
 
 
 def with_id_ranges(conventions: Conventions, name: str, content: bytes) -> Conventions:

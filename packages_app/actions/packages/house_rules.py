@@ -5,7 +5,7 @@ from functools import cache, partial
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.transactions import record, writing
-from packages_app.actions.jobs.jobs import checked_statement
+from packages_app.actions.questions.question_jobs import checked_statement
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import HouseRule, Package, Role
 from packages_app.reading.packages.report import Item

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from packages_app.access.gate import Gate
 from packages_app.access.workspace import InProposal
 from packages_app.actions.commit.drafts import Draft
-from packages_app.actions.jobs import dispatch
 from packages_app.actions.proposals import topics
 from packages_app.content.lines import write_text
 from packages_app.content.mentions import terms_in
 from packages_app.errors import Invalid
+from packages_app.jobs import dispatch
 from packages_app.models import Comment, Job, Package, Step, Topic, Visibility, key_of
 from packages_app.reading.proposals.topics import revisable
+from packages_app.reasoning.proposals.reviews import REVIEW, ReviewOf
 from packages_app.storage.write_lock import tick
 
-REVIEW = "review"
 MOST_PAGES = 10_000
 
 
@@ -62,7 +62,7 @@ def start_review(proposal: Topic) -> None:
     """Has a worker find the inferences that it would change."""
     # One that hasn't begun will do. Writing to it keeps workers off until this is committed.
     if not Job.objects.filter(pk__in=[proposal.review_id], state=Job.State.QUEUED).update(seen=proposal.revision):
-        job = dispatch.start(Gate.system(), REVIEW, dispatch.LONG, proposal.package, {"reviewed": proposal.pk})
+        job = dispatch.start(Gate.system(), REVIEW, proposal.package, ReviewOf(proposal.pk))
         Topic.objects.filter(pk=proposal.pk).update(review=job)
 
 

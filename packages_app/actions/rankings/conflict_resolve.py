@@ -8,8 +8,9 @@ from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.commit.results import SaveResult
-from packages_app.actions.jobs import dispatch
 from packages_app.errors import NotFound
+from packages_app.jobs import dispatch
+from packages_app.jobs.kinds import NoParameters
 from packages_app.models import Job, Origin, Package
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.terms import Term
@@ -23,7 +24,7 @@ from reasoner.errors import Stopped
 
 
 def start_survey(gate: Gate, origin: Origin) -> Job:
-    return dispatch.share(gate, conflicts.JOB, dispatch.long_queue(origin), origin, {})
+    return dispatch.share(gate, conflicts.SURVEY, origin, NoParameters())
 
 
 def removal(gate: Gate, package: Package, iri: str) -> PageEdit:

@@ -1,16 +1,19 @@
 """Choosing a package's policies, and applying them. They write ordinary rankings, a change for each."""
 
+import logging
 from collections.abc import Callable, Sequence
 
 import msgspec
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import upkeep
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.transactions import record, writing
-from packages_app.actions.jobs import dispatch
 from packages_app.actions.rankings.ranking_edit import rank
-from packages_app.errors import Invalid
+from packages_app.errors import Invalid, Refusal
+from packages_app.jobs import dispatch
+from packages_app.jobs.kinds import JobKind, as_stored
+from packages_app.jobs.queues import Queue
+from packages_app.jobs.stored import package_of
 from packages_app.models import PACKAGE_PAGE, Job, Package, PageVersion, Policies, Role, key_of
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reasoning.loading.loader import knowledge_of
@@ -21,7 +24,8 @@ from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner.limits import Limits
 from reasoner.ranking import ends_of, is_ranking
 
-JOB = upkeep.POLICIES_JOB
+log = logging.getLogger(__name__)
+
 # Resolving some conflicts can bring others to light.
 MOST_ROUNDS = 20
 
@@ -31,6 +35,36 @@ class Settled(msgspec.Struct):
 
     changes: list[int]
     open: int
+
+
+class Settle(msgspec.Struct):
+    automatic: bool
+
+
+def _settle_later(site: Gate, touched: set[int]) -> None:
+    """Where a manager has chosen to settle each new conflict. One job that still waits is enough."""
+    for policies in Policies.objects.filter(package__among=touched, automatic_as__is_active=True):
+        gate, package = Gate.of(policies.automatic_as), policies.package
+        if not SETTLE.jobs(package=package, state=Job.State.QUEUED).exists():
+            try:
+                dispatch.start(gate, SETTLE, _managed(gate, package), Settle(automatic=True))
+            except Refusal as refusal:
+                log.warning("The policies of %s were not applied: %s", package.name, refusal)
+
+
+SETTLE: JobKind[Settle, Settled] = JobKind(
+    "policies",
+    parameters=Settle,
+    result=Settled,
+    queue=Queue.LONG,
+    run=lambda run, given: settle(run.gate(), package_of(run.job), run.limits, given.automatic),
+    show=as_stored,
+    template="actions/rankings/policies.html",
+    reads_all=True,
+    after_edit=_settle_later,
+    # It may write rankings, which would outdate what the others find.
+    place_after_edit=-1,
+)
 
 
 def set_policies(
@@ -59,7 +93,7 @@ def set_policies(
 def start_settling(gate: Gate, package: Package) -> Job:
     if not policies_of(gate, _managed(gate, package)).order:
         raise Invalid(f"{package.name} has no policies yet. Choose some first.")
-    return dispatch.start(gate, JOB, dispatch.LONG, package, {"automatic": False})
+    return dispatch.start(gate, SETTLE, package, Settle(automatic=False))
 
 
 def settle(gate: Gate, package: Package, limits: Callable[[], Limits], automatic: bool = False) -> Settled:

@@ -1,55 +1,51 @@
-"""Registering standing queries, choosing how restrictions are read, and the job that keeps both current."""
+"""Registering standing queries, and choosing how restrictions are read."""
 
 import uuid
-from typing import Any, Literal
-
-import msgspec
+from typing import Any
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.commit.transactions import record, writing
-from packages_app.actions.jobs import dispatch, jobs
+from packages_app.actions.questions import question_jobs
 from packages_app.actions.terms import new_iris
 from packages_app.content.conventions import conventions_of
 from packages_app.content.home_pages import place
 from packages_app.content.mentions import terms_in
 from packages_app.content.summary import storable
 from packages_app.errors import Busy, Forbidden, Invalid
-from packages_app.models import Kind, Package, Role, Round, Shortfalls, StandingQuery, StandingRow
+from packages_app.jobs import dispatch
+from packages_app.models import Kind, Package, Role, Shortfalls, StandingQuery
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reasoning.loading.loader import StoredGap
 from packages_app.reasoning.rules import standing
+from packages_app.reasoning.rules.standing_jobs import STANDING, Reading, Update, reading_of
 from packages_app.reasoning.rules.standing_views import find_query, shortfalls
 from packages_app.sparql import asking
-from packages_app.storage.write_lock import write_lock
 from reasoner import owl
-from reasoner.limits import Limits
 from reasoner.rules.horn.patterns import Link, Pattern
-from reasoner.services.results import GapKind
 from reasoner.sparql.queries import with_full_iris
 from reasoner.syntax import manchester
 
 MOST_QUERIES = 100
-MOST_ROWS = 100_000
 MOST_PROPOSED = 1000
-Reading = Literal["owl", "report", "propose"]
 
 
 def register(gate: Gate, package: Package, name: str, text: str, is_sparql: bool) -> StandingQuery:
     """For anyone with an account who may read the package."""
     gate.require_writer()
     package, name = gate.readable(package), " ".join(storable(name).split())
-    if not 0 < len(name) <= 100 or len(text) > jobs.MAX_QUESTION:
-        raise Invalid(f"A query's name has from 1 to 100 characters, and its text up to {jobs.MAX_QUESTION:,}.")
+    if not 0 < len(name) <= 100 or len(text) > question_jobs.MAX_QUESTION:
+        raise Invalid(
+            f"A query's name has from 1 to 100 characters, and its text up to {question_jobs.MAX_QUESTION:,}."
+        )
     names = WikiNames(gate, package, editing=True)
     if is_sparql:
         text = with_full_iris(asking.read(gate, package, storable(text)))
         _check_names(standing.pattern_for(text, True), names)
     else:
         axiom = owl.SubClassOf(manchester.read_class_expression(text, names), owl.THING)
-        text = jobs.checked_statement(gate, package, axiom)
+        text = question_jobs.checked_statement(gate, package, axiom)
     with writing(gate):
         if gate.user is None or StandingQuery.objects.filter(owner=gate.user).count() >= MOST_QUERIES:
             raise Forbidden(f"An account may have {MOST_QUERIES} standing queries.")
@@ -75,11 +71,6 @@ def unregister(gate: Gate, number: int) -> None:
     with writing(gate):
         gate.require_writer()
         find_query(gate, number).query.delete()
-
-
-def reading_of(package: Package) -> Reading:
-    chosen = Shortfalls.objects.filter(package=package).values_list("proposes", flat=True).first()
-    return "owl" if chosen is None else "propose" if chosen else "report"
 
 
 def set_reading(gate: Gate, package: Package, reading: Reading) -> None:
@@ -130,44 +121,4 @@ def propose_missing(gate: Gate, package: Package) -> int:
 
 def _start(package: Package) -> None:
     """A job of its own, since one that is under way may have read the queries already."""
-    dispatch.share(Gate.system(), standing.JOB, dispatch.long_queue(package), package, {"for": uuid.uuid4().hex})
-
-
-def bring_up_to_date(package: Package, limits: Limits) -> None:
-    as_written = reading_of(package) != "owl"
-    queries = {
-        each: standing.pattern_for(each.text, each.is_sparql) for each in StandingQuery.objects.filter(package=package)
-    }
-    live = standing.take(package, as_written)
-    before = live.at
-    changed = live.advance(package, set(queries.values()), limits)
-    report = msgspec.to_builtins(live.shortfalls()) if as_written else []
-    with write_lock():
-        if as_written != (reading_of(package) != "owl"):
-            return
-        # Another worker may have got further.
-        for query in StandingQuery.objects.filter(pk__in=[each.pk for each in queries]).exclude(at__gt=live.at):
-            pattern = queries[query]
-            gaps = live.stored(live.facts.gaps_for(pattern))
-            if pattern in changed or query.at is None or query.at != before or query.gaps:
-                rows = live.rows(pattern)
-                if len(rows) > MOST_ROWS:
-                    gaps.append(StoredGap(GapKind.RUNAWAY, f"the query has more than the limit of {MOST_ROWS:,} rows"))
-                _store(query, set(sorted(rows)[:MOST_ROWS]))
-            query.at, query.consistent, query.gaps = live.at, live.facts.consistent, msgspec.to_builtins(gaps)
-            query.save(update_fields=["at", "consistent", "gaps"])
-        checked = Shortfalls.objects.filter(package=package).exclude(at__gt=live.at)
-        gaps = live.stored(live.facts.gaps) if as_written else []
-        if len(report) == standing.MOST_SHORTFALLS:
-            gaps.append(StoredGap(GapKind.RUNAWAY, f"at most {standing.MOST_SHORTFALLS:,} shortfalls are listed"))
-        checked.update(at=live.at, found=report, gaps=msgspec.to_builtins(gaps))
-    standing.keep(package, live)
-
-
-def _store(query: StandingQuery, rows: set[str]) -> None:
-    stored = dict(StandingRow.objects.filter(query=query, until=None).values_list("cells", "pk"))
-    if stored.keys() != rows:
-        number = Round.objects.create(query=query).pk
-        StandingRow.objects.filter(pk__among=[stored[each] for each in stored.keys() - rows]).update(until=number)
-        new = (StandingRow(query=query, cells=each, since=number) for each in sorted(rows - stored.keys()))
-        StandingRow.objects.bulk_create(new, batch_size=2000)
+    dispatch.share(Gate.system(), STANDING, package, Update(uuid.uuid4().hex))

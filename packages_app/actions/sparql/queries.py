@@ -1,14 +1,12 @@
 """SPARQL: getting the inferences that a query needs, and saving queries."""
 
-import msgspec
 from django.conf import settings
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.transactions import writing
-from packages_app.actions.jobs import dispatch
 from packages_app.content.summary import storable
 from packages_app.errors import Busy, CheckFailed, Invalid
-from packages_app.jobs import waits
+from packages_app.jobs import dispatch, waits
 from packages_app.models import HouseRule, Job, Origin, Package, Role, SavedQuery
 from packages_app.sparql import asking, entailments
 from packages_app.sparql.saved import saved_as
@@ -27,7 +25,7 @@ def prepare(gate: Gate, origin: Origin | None, query: Query, regime: Regime | No
     plan = entailments.plan_in(gate, origin, query, regime)
     inferred = entailments.current(gate, origin, plan)
     if needs := inferred.missing():
-        job = dispatch.share(gate, entailments.JOB, dispatch.long_queue(origin), origin, msgspec.to_builtins(needs))
+        job = dispatch.share(gate, entailments.ENTAIL, origin, needs)
         waits.wait_for(job, settings.WIKINT_QUESTION_SECONDS)
         job.refresh_from_db()
         if job.state == Job.State.FAILED:

@@ -9,23 +9,23 @@ import msgspec
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions.files import file_jobs
+from packages_app.actions.files import file_jobs, import_jobs
 from packages_app.actions.files.file_compare import Preference
-from packages_app.actions.jobs import jobs
+from packages_app.actions.releases import release_jobs
 from packages_app.actions.releases.release_create import Proposed, released_ontology
 from packages_app.api import shapes
-from packages_app.api.methods.reasoning import SHOWN, Wait, followed
+from packages_app.api.methods.reasoning import Wait, followed, for_programs
 from packages_app.api.paging import Cursor, Limit, Paged, from_list
 from packages_app.api.registry import method
 from packages_app.api.shapes import FromOntology, FromPackage, JobState, PackageName, Readers, Summary
 from packages_app.errors import Invalid
+from packages_app.jobs.results import JobView
 from packages_app.models import Release
 from packages_app.reading.files.downloads import Extent, Inferences, download
 from packages_app.reading.files.export import snapshot_of
 from packages_app.reading.files.uploads import ShownPreview
 from packages_app.reading.releases.releases import find_release, list_releases, release_inferences, release_snapshot
 from packages_app.reasoning.inferences.parents import current_classification, inferences_of
-from packages_app.reasoning.questions.jobs import JobView
 from reasoner.syntax import Format
 
 FormatName = Literal[
@@ -68,19 +68,17 @@ def _opened(files: list[File]) -> list[tuple[str, IO[bytes]]]:
     return [(each.name, io.BytesIO(each.base64 or (each.text or "").encode())) for each in files]
 
 
-def _previewed(gate: Gate, job: JobView, shown: ShownPreview) -> Previewed:
+@for_programs.register
+def _previewed(shown: ShownPreview, gate: Gate, job: JobView) -> Previewed:
     diffs = [diff for each in shown.packages for section in each.sections for diff in section.pages]
     counts = {each.name: each.counts for each in shown.packages}
     return Previewed(counts, list(map(shapes.difference_of, diffs)), shown.clashes, shown.notes)
 
 
-SHOWN["preview"] = _previewed
-
-
 @method("file.import", writes=True)
 def import_files(gate: Gate, name: str, files: list[File], readers: Readers = "logged_in", wait: Wait = 90) -> JobState:
     """Makes a package of each file and each import. The job's result names the first."""
-    return followed(gate, jobs.start_import(gate, _opened(files), name, readers), wait)
+    return followed(gate, import_jobs.start_import(gate, _opened(files), name, readers), wait)
 
 
 @method("file.preview", proposes=True, gives=Previewed)
@@ -154,4 +152,6 @@ def create_release(
 ) -> JobState:
     """Names a snapshot, after the check for conflicts and the house rules."""
     proposed = Proposed(name, "", description, despite_conflicts)
-    return followed(gate, file_jobs.start_release(gate, shapes.origin_named(gate, package, ontology), proposed), wait)
+    return followed(
+        gate, release_jobs.start_release(gate, shapes.origin_named(gate, package, ontology), proposed), wait
+    )

@@ -1,6 +1,6 @@
 """The reasoner's services, and the jobs that carry them out."""
 
-from collections.abc import Callable
+from functools import singledispatch
 from typing import Annotated, Any, Literal
 
 import msgspec
@@ -8,18 +8,20 @@ from django.conf import settings
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions.jobs import jobs
+from packages_app.actions.files.import_jobs import ShownImport
+from packages_app.actions.questions import question_jobs
 from packages_app.api import shapes
 from packages_app.api.paging import Cursor, Limit, Paged, by_offset, from_list
 from packages_app.api.registry import method
 from packages_app.api.shapes import Axiom, FromOntology, FromPackage, Gaps, JobId, JobState, Statement, Term
 from packages_app.errors import Busy, CheckFailed
-from packages_app.jobs import waits
+from packages_app.jobs import lifecycle, waits
+from packages_app.jobs.results import JobView, list_jobs, read_job
 from packages_app.models import Job, Kind, Origin
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reasoning.inferences import inferences
+from packages_app.reasoning.inferences import classify_jobs, inferences
 from packages_app.reasoning.questions import numbers
-from packages_app.reasoning.questions.jobs import Asked, Explained, Imported, JobView, Queried, list_jobs, read_job
+from packages_app.reasoning.questions.answers import Asked, Explained, Queried
 from reasoner.syntax.manchester import read_name, render_text
 
 # How much longer than its own time limit a question may wait for a worker.
@@ -129,7 +131,14 @@ def _unranked(result: Asked | Explained | Queried) -> list[UnrankedException]:
     ]
 
 
-def _verdict(gate: Gate, job: JobView, asked: Asked) -> Verdict:
+@singledispatch
+def for_programs(shown: object, gate: Gate, job: JobView) -> object:
+    """What a kind of job shows goes out as it is if it is a dict or a struct. Other types need a form of their own."""
+    return shown if isinstance(shown, dict | msgspec.Struct) else None
+
+
+@for_programs.register
+def _verdict(asked: Asked, gate: Gate, job: JobView) -> Verdict:
     answer: Any = asked.answer
     gaps, packages = shapes.gaps_of(asked.gaps, asked.names), [each.name for each in job.loaded.packages]
     return Verdict(
@@ -137,7 +146,8 @@ def _verdict(gate: Gate, job: JobView, asked: Asked) -> Verdict:
     )
 
 
-def _explanation(gate: Gate, job: JobView, found: Explained) -> Explanation:
+@for_programs.register
+def _explanation(found: Explained, gate: Gate, job: JobView) -> Explanation:
     def show(steps: list[Any]) -> list[Axiom]:
         return [shapes.stated_axiom(step, found.names) for step in steps]
 
@@ -148,7 +158,8 @@ def _explanation(gate: Gate, job: JobView, found: Explained) -> Explanation:
     )
 
 
-def _found(gate: Gate, job: JobView, found: Queried) -> Found:
+@for_programs.register
+def _found(found: Queried, gate: Gate, job: JobView) -> Found:
     terms = {name: shapes.terms_of(getattr(found, name)) for name in (*_GROUPS, *_BY_DEFAULT)}
     return Found(
         found.consistent,
@@ -161,7 +172,8 @@ def _found(gate: Gate, job: JobView, found: Queried) -> Found:
     )
 
 
-def _numbers(gate: Gate, job: JobView, found: numbers.Numbers) -> Numbers:
+@for_programs.register
+def _numbers(found: numbers.Numbers, gate: Gate, job: JobView) -> Numbers:
     def show(steps: list[Any]) -> list[Axiom]:
         return [shapes.stated_axiom(step, found.names) for step in steps]
 
@@ -170,25 +182,17 @@ def _numbers(gate: Gate, job: JobView, found: numbers.Numbers) -> Numbers:
     return Numbers(found.values, example, breaches, shapes.gaps_of(found.gaps, found.names))
 
 
-def _classified(gate: Gate, job: JobView, _: None) -> Classified:
-    assert job.origin
-    status = inferences.status(gate, job.origin)
-    return Classified(status.consistent, status.complete, shapes.gaps_of(status.gaps, WikiNames(gate, job.origin)))
+@for_programs.register
+def _classified(classified: classify_jobs.Classified, gate: Gate, job: JobView) -> Classified:
+    status = inferences.status(gate, classified.origin)
+    return Classified(
+        status.consistent, status.complete, shapes.gaps_of(status.gaps, WikiNames(gate, classified.origin))
+    )
 
 
-def _imported(gate: Gate, job: JobView, imported: Imported) -> dict[str, object]:
+@for_programs.register
+def _imported(imported: ShownImport, gate: Gate, job: JobView) -> dict[str, object]:
     return {"package": imported.package.name, "notes": imported.notes}
-
-
-# For each kind of job whose result isn't JSON as it stands.
-SHOWN: dict[str, Callable[[Gate, JobView, Any], object]] = {
-    "ask": _verdict,
-    "explain": _explanation,
-    "query": _found,
-    numbers.JOB: _numbers,
-    "classify": _classified,
-    "import": _imported,
-}
 
 
 def followed(gate: Gate, job: Job | str, seconds: float) -> JobState:
@@ -198,20 +202,17 @@ def followed(gate: Gate, job: Job | str, seconds: float) -> JobState:
     view = read_job(gate, id)
     if view.state != Job.State.DONE:
         return shapes.job_state(view)
-    show = SHOWN.get(view.kind)
-    return shapes.job_state(
-        view, show(gate, view, view.result) if show else view.result if isinstance(view.result, dict) else None
-    )
+    return shapes.job_state(view, for_programs(view.result, gate, view))
 
 
 @method("reason.ask")
 def ask(gate: Gate, statement: Statement, package: FromPackage = None, ontology: FromOntology = None) -> Verdict:
     """Whether a statement follows: yes, no, unknown or conflict."""
-    job = jobs.start_ask(gate, shapes.origin_named(gate, package, ontology), statement)
+    job = question_jobs.start_ask(gate, shapes.origin_named(gate, package, ontology), statement)
     state = followed(gate, job, settings.WIKINT_QUESTION_SECONDS + _SECONDS_IN_QUEUE)
     if isinstance(state.result, Verdict):
         return state.result
-    jobs.cancel_job(gate, job.pk)
+    lifecycle.cancel_job(gate, job.pk)
     return Verdict("unknown", False, 0, [state.error or "No worker answered in time."])
 
 
@@ -221,12 +222,12 @@ def explain(
     statement: Annotated[Statement | None, Meta(description="Null asks why the whole is inconsistent.")] = None,
     package: FromPackage = None,
     ontology: FromOntology = None,
-    count: Annotated[int, Meta(ge=1, le=jobs.MAX_EXPLANATIONS)] = 1,
+    count: Annotated[int, Meta(ge=1, le=question_jobs.MAX_EXPLANATIONS)] = 1,
     wait: Wait = 90,
 ) -> JobState:
     """Minimal sets of axioms from which a statement follows."""
     return followed(
-        gate, jobs.start_explain(gate, shapes.origin_named(gate, package, ontology), statement, count), wait
+        gate, question_jobs.start_explain(gate, shapes.origin_named(gate, package, ontology), statement, count), wait
     )
 
 
@@ -235,7 +236,9 @@ def query(
     gate: Gate, expression: str, package: FromPackage = None, ontology: FromOntology = None, wait: Wait = 90
 ) -> JobState:
     """The superclasses, subclasses and instances of a class expression."""
-    return followed(gate, jobs.start_query(gate, shapes.origin_named(gate, package, ontology), expression), wait)
+    return followed(
+        gate, question_jobs.start_query(gate, shapes.origin_named(gate, package, ontology), expression), wait
+    )
 
 
 @method("reason.numbers", gives=Numbers)
@@ -244,20 +247,20 @@ def numbers_of(
 ) -> JobState:
     """The values left to a class, numbers that fit its constraints, and the individuals that break them."""
     origin = shapes.origin_named(gate, package, ontology)
-    return followed(gate, jobs.start_numbers(gate, origin, read_name(term, WikiNames(gate, origin))), wait)
+    return followed(gate, question_jobs.start_numbers(gate, origin, read_name(term, WikiNames(gate, origin))), wait)
 
 
 @method("reason.classify", gives=Classified)
 def classify(gate: Gate, package: FromPackage = None, ontology: FromOntology = None, wait: Wait = 90) -> JobState:
     """Tells whether the whole is consistent, and stores all hierarchies and types. Edits keep them up to date."""
-    return followed(gate, jobs.start_classify(gate, shapes.origin_named(gate, package, ontology)), wait)
+    return followed(gate, question_jobs.start_classify(gate, shapes.origin_named(gate, package, ontology)), wait)
 
 
 def _classified_origin(gate: Gate, package: str | None, ontology: str | None) -> tuple[Origin, list[str]]:
     """With the gaps of its classification."""
     origin = shapes.origin_named(gate, package, ontology)
     if not inferences.status(gate, origin).current:
-        state = followed(gate, jobs.start_classify(gate, origin), settings.WIKINT_QUESTION_SECONDS)
+        state = followed(gate, question_jobs.start_classify(gate, origin), settings.WIKINT_QUESTION_SECONDS)
         if state.error:
             raise CheckFailed(state.error)
     status = inferences.status(gate, origin)
@@ -327,5 +330,5 @@ def recent_jobs(gate: Gate, cursor: Cursor = None, limit: Limit = 50) -> Paged[J
 @method("job.cancel")
 def cancel(gate: Gate, job: JobId) -> JobState:
     """Ends a job."""
-    jobs.cancel_job(gate, job)
+    lifecycle.cancel_job(gate, job)
     return followed(gate, job, 0)

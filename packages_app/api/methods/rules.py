@@ -18,7 +18,7 @@ from packages_app.jobs import waits
 from packages_app.reading.files.export import merge, snapshot_of
 from packages_app.reading.rules.rules import rules_in
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reasoning.rules import standing_views
+from packages_app.reasoning.rules import standing_jobs, standing_views
 from packages_app.reasoning.rules.standing_views import Shown, Standing
 from reasoner.owl.rules import is_off
 from reasoner.rules import exports
@@ -169,7 +169,7 @@ def delete(gate: Gate, number: Version) -> Done:
 
 
 @method("restriction.set_reading", writes=True)
-def set_reading(gate: Gate, package: PackageName, reading: standing_queries.Reading) -> Done:
+def set_reading(gate: Gate, package: PackageName, reading: standing_jobs.Reading) -> Done:
     """Whether "must have" and "at most" are read as OWL does, or checked on the data as written. For managers."""
     standing_queries.set_reading(gate, gate.package(package), reading)
     return Done()
@@ -179,7 +179,7 @@ def set_reading(gate: Gate, package: PackageName, reading: standing_queries.Read
 def shortfalls(gate: Gate, package: PackageName, cursor: Cursor = None, limit: Limit = 200) -> shapes.Inferred[Lack]:
     """The individuals that have too few or too many, where a package checks that."""
     within = gate.package(package)
-    if standing_queries.reading_of(within) == "owl":
+    if standing_jobs.reading_of(within) == "owl":
         raise Invalid(f"{package} reads restrictions as OWL does. See restriction.set_reading.")
     if (found := standing_views.shortfalls(gate, within)) is None:
         raise Busy("The data is still being checked. Ask again.", 1)

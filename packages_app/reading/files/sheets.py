@@ -59,9 +59,8 @@ def sight_of(gate: Gate, package: Package) -> str:
     return sha256(repr(sorted(gate.hidden(package.pk).keys)).encode()).hexdigest()
 
 
-def show_sheet(gate: Gate, job: Job) -> ShownSheet:
+def show_sheet(gate: Gate, job: Job, preview: SheetPreview) -> ShownSheet:
     """Errors quote the wiki's terms, so they are withheld once other terms are hidden than were then."""
-    preview = msgspec.convert(job.result, SheetPreview)
     if job.package is None or preview.sight != sight_of(gate, job.package):
         errors = ["What you may see here has changed. Preview it again."]
         preview = msgspec.structs.replace(preview, errors=errors, lacking=[], notes=[], changes=None)

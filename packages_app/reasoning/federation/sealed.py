@@ -7,11 +7,9 @@ from functools import lru_cache
 from hashlib import sha256
 
 import msgspec
-from celery import current_app
 from django.conf import settings
 from django.db import IntegrityError, transaction
 from django.utils import timezone
-from kombu.exceptions import OperationalError
 
 from packages_app.access.graph import PackageGraph
 from packages_app.access.hiding import Restrictions
@@ -22,6 +20,9 @@ from packages_app.errors import Refusal
 from packages_app.federation import client
 from packages_app.federation import messages as paired
 from packages_app.jobs import waits
+from packages_app.jobs.leases import Outbox, new_lease
+from packages_app.jobs.periodic import Periodic
+from packages_app.jobs.queues import StandbyQueue
 from packages_app.models import Change, Exchange, Mention, Package, PageVersion, StandIn
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
@@ -36,6 +37,17 @@ TASK = "packages_app.answer_as_owner"
 QUEUE = "sealed"
 ALIAS = "urn:wikint:hidden:"
 KEPT_FOR = timedelta(days=30)
+
+OUTBOX = Outbox(
+    TASK,
+    unfinished=lambda: Exchange.objects.filter(reply="", error=""),
+    queue=lambda exchange: exchange.package.queue or QUEUE,
+    arguments=lambda exchange: [exchange.pk],
+)
+STANDBY = StandbyQueue(
+    QUEUE, lambda: Package.objects.filter(sealed=True, site=None).exists() or OUTBOX.unfinished().exists()
+)
+RESEND_OVERDUE = Periodic(5, OUTBOX.resend_overdue)
 
 
 class Seal(msgspec.Struct, frozen=True):
@@ -112,12 +124,18 @@ class Channel:
 
     def _ask_worker(self, text: str, key: str) -> str:
         exchange, _ = Exchange.objects.update_or_create(
-            package=self.package, key=key, defaults={"request": text, "error": ""}
+            package=self.package, key=key, defaults={"request": text, "error": "", "due": new_lease()}
         )
         try:
-            current_app.send_task(TASK, args=[exchange.pk], queue=self.package.queue or QUEUE, ignore_result=True)
-        except (OperationalError, OSError):
-            raise NoReply("gave no reply, since the job queue can't be reached") from None
+            if not OUTBOX.send(exchange):
+                raise NoReply("gave no reply, since the job queue can't be reached")
+            return self._reply_to(exchange)
+        except (NoReply, Stopped):
+            # Nobody waits for it any more, so it isn't sent again.
+            Exchange.objects.filter(pk=exchange.pk).update(due=None)
+            raise
+
+    def _reply_to(self, exchange: Exchange) -> str:
         for _ in waits.polls(self._seconds(), 0.1):
             reply, error = Exchange.objects.filter(pk=exchange.pk).values_list("reply", "error").get()
             if reply:
@@ -159,7 +177,7 @@ def answer(exchange_id: int) -> None:
     try:
         limits = Limits(settings.WIKINT_QUESTION_SECONDS, settings.WIKINT_JOB_MEGABYTES)
         reply = _owner(seal).answer(msgspec.json.decode(exchange.request, type=messages.Request), limits)
-        waiting.update(reply=msgspec.json.encode(reply).decode())
+        waiting.update(reply=msgspec.json.encode(reply).decode(), due=None)
     except Stopped as stop:
         waiting.update(error=f"gave up, since {stop}")
     except Exception:
@@ -179,3 +197,6 @@ def _owner(seal: Seal) -> Owner:
 
 def clear_old_exchanges() -> None:
     Exchange.objects.filter(created__lt=timezone.now() - KEPT_FOR).delete()
+
+
+CLEAR_OLD_EXCHANGES = Periodic(3600, clear_old_exchanges)

@@ -21,7 +21,6 @@ from reasoner.services.facts import SAME_AS, Fact
 from reasoner.services.results import GapKind
 from reasoner.syntax.functional import write_axiom
 
-JOB = "facts"
 KINDS_WITH_FACTS = Kind.INDIVIDUAL | Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY
 _ANYONE = owl.NamedIndividual(INTERNAL + "anyone")
 _BATCH = 5000

@@ -15,6 +15,7 @@ from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.terms.terms import Term, describe, in_order
 from packages_app.reading.terms.tree import LEVEL_SIZE, Node
 from packages_app.reasoning.inferences.classification import TOP
+from packages_app.reasoning.inferences.classify_jobs import CLASSIFY
 from packages_app.reasoning.loading.loader import StoredGap, newest_classification
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
 
@@ -69,7 +70,7 @@ def status(gate: Gate, origin: Origin) -> Status:
     result_filter = ResultFilter(gate, origin)
     newest = newest_classification(origin)
     current = newest is not None and newest.at >= last_logic_change(gate.graph, origin)
-    under_way = Job.objects.filter(kind="classify", state__in=Job.UNFINISHED, **owner(origin)).order_by("created")
+    under_way = CLASSIFY.jobs(state__in=Job.UNFINISHED, **owner(origin)).order_by("created")
     job = None if current else under_way.values_list("pk", flat=True).last()
     if newest is None:
         return Status(job=job)

@@ -12,6 +12,7 @@ from packages_app.access.origins import last_logic_change, owner, roots_of
 from packages_app.access.snapshot import current_graph
 from packages_app.content.lines import Imports, write_line
 from packages_app.content.triggers import PageFeature, about_key, is_data
+from packages_app.jobs.worker import WorkerHook
 from packages_app.models import Classification, Import, Origin, key_of
 from packages_app.reasoning.federation import outside_packages
 from packages_app.reasoning.loading.logic import Place, cache
@@ -389,3 +390,6 @@ def knowledge_for(
 def forget() -> None:
     cache.clear()
     extraction.forget()
+
+
+FORGET_AFTER_FAULT = WorkerHook(after_fault=forget)

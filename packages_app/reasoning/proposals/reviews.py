@@ -6,6 +6,8 @@ import msgspec
 
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change
+from packages_app.jobs.kinds import JobKind
+from packages_app.jobs.queues import Queue
 from packages_app.models import Job, Topic
 from packages_app.reading.proposals.overlay import Overlay
 from packages_app.reading.proposals.proposals import edits_in, within
@@ -30,6 +32,19 @@ def review(number: int, limits: Callable[[], Limits]) -> Review:
     what_if = WhatIf(edits_in(gate, Overlay.of(proposal)))
     with without_collection():
         return Review(proposal.revision, at, list(edit_check.all_effects(gate.graph, what_if, limits)))
+
+
+class ReviewOf(msgspec.Struct):
+    reviewed: int
+
+
+REVIEW = JobKind(
+    "review",
+    parameters=ReviewOf,
+    result=Review,
+    queue=Queue.LONG,
+    run=lambda run, given: review(given.reviewed, run.limits),
+)
 
 
 def current_check(gate: Gate, proposal: Topic) -> Check | None:

@@ -20,8 +20,6 @@ from reasoner.constraints.value_lists import spelled
 from reasoner.limits import Budget, Limits
 from reasoner.modules.crossing import property_of
 
-JOB = "numbers"
-
 
 class Figure(msgspec.Struct):
     """`how` is "value", "count" or "count of inverse"."""

@@ -1,23 +1,17 @@
 """All that a query found, for a table. Its page lists only the first of each group."""
 
-import uuid
-
 import msgspec
 
 from packages_app.access.gate import Gate
-from packages_app.errors import NotFound
+from packages_app.jobs.stored import origin_of
 from packages_app.models import Job, Origin
-from packages_app.reasoning.questions.jobs import find_job, origin_of
 from packages_app.reasoning.questions.questions import QueryResult
 from packages_app.reasoning.questions.result_filter import ResultFilter
 from reasoner.owl.vocabulary import is_built_in
 
 
-def found_by(gate: Gate, id: uuid.UUID) -> tuple[Origin, dict[str, str]]:
+def found_by(gate: Gate, job: Job) -> tuple[Origin, dict[str, str]]:
     """Where the query was asked, and for each term that the viewer may see, how it stands to the description."""
-    job = find_job(gate, id)
-    if job.kind != "query" or job.state != Job.State.DONE:
-        raise NotFound("This job is not a finished query.")
     stored, result_filter = msgspec.convert(job.result, QueryResult), ResultFilter(gate, origin_of(job))
     groups = {
         "equivalent": stored.equivalents,

@@ -13,17 +13,20 @@ from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change, owner
+from packages_app.jobs.kinds import Audience, JobKind, NoParameters
+from packages_app.jobs.queues import Queue
+from packages_app.jobs.runs import Run
+from packages_app.jobs.stored import origin_of
 from packages_app.models import Job, Origin, Package
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.terms import Term
-from packages_app.reasoning.loading.loader import Knowledge, Source, StoredGap
+from packages_app.reasoning.loading.loader import Knowledge, Source, StoredGap, knowledge_of
 from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFilter
 from packages_app.storage.history.authorship import adding_change
 from reasoner import owl
 from reasoner.limits import Limits
 from reasoner.ranking.conflicts import Conflict
 
-JOB = "conflicts"
 MOST_DERIVED_SHOWN = 30
 
 
@@ -103,8 +106,26 @@ def _stored(knowledge: Knowledge, conflict: Conflict) -> StoredConflict:
     return StoredConflict(subject, sources, derived, remedies, conflict.unranked is not None)
 
 
+def _survey(run: Run, given: NoParameters) -> Survey:
+    knowledge = knowledge_of(origin_of(run.job), run.limits())
+    run.read_at(knowledge.at)
+    return survey(knowledge, run.limits)
+
+
+SURVEY = JobKind(
+    "conflicts",
+    parameters=NoParameters,
+    result=Survey,
+    queue=Queue.PINNED,
+    run=_survey,
+    audience=Audience.READERS,
+    template="reasoning/rankings/conflicts.html",
+    reads_all=True,
+)
+
+
 def surveys_of(origin: Origin) -> QuerySet[Job]:
-    return Job.objects.filter(kind=JOB, **owner(origin)).order_by("-created")
+    return SURVEY.jobs(**owner(origin)).order_by("-created")
 
 
 def current_survey(gate: Gate, origin: Origin) -> Survey | None:

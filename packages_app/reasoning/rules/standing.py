@@ -22,7 +22,6 @@ from reasoner.services.results import Gap, GapKind
 from reasoner.sparql import read_query
 from reasoner.syntax.functional import read_axiom, write_axiom
 
-JOB = "standing"
 MOST_SHORTFALLS = 1000
 _PACKAGES_KEPT = 4
 

@@ -18,7 +18,8 @@ from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.loading.loader import StoredGap
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
-from packages_app.reasoning.rules.standing import JOB, Cell, Shortfall, pattern_for
+from packages_app.reasoning.rules.standing import Cell, Shortfall, pattern_for
+from packages_app.reasoning.rules.standing_jobs import STANDING
 from reasoner import owl
 from reasoner.services.results import GapKind
 from reasoner.syntax.functional import read_axiom
@@ -64,7 +65,7 @@ def find_query(gate: Gate, number: int) -> "Standing":
 
 
 def _has_stalled(package: Package) -> bool:
-    states = Job.objects.filter(kind=JOB, package=package).order_by("-created").values_list("state", flat=True)
+    states = STANDING.jobs(package=package).order_by("-created").values_list("state", flat=True)
     return states.first() in (Job.State.FAILED, Job.State.CANCELLED)
 
 

@@ -13,10 +13,10 @@ from django.views.decorators.http import require_POST
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.import_links import package_called
 from packages_app.actions.files.file_compare import Preference
-from packages_app.actions.files.file_jobs import start_preview, start_supply, start_update
+from packages_app.actions.files.file_jobs import start_preview, start_update
 from packages_app.actions.files.file_update import check_updatable
+from packages_app.actions.files.import_jobs import start_import, start_supply
 from packages_app.actions.files.import_supply import need_of, supply_with_package
-from packages_app.actions.jobs.jobs import start_import
 from packages_app.errors import Invalid
 from packages_app.models import Package
 from packages_app.web.common.views import form_page, parameter, posted, refusals_shown, refusals_told, report_save, view

@@ -14,12 +14,13 @@ from django.views.decorators.http import require_POST
 from packages_app.access.gate import Gate
 from packages_app.actions.files.file_jobs import continue_sheet, start_sheet
 from packages_app.actions.files.sheets import check_takes_sheets
+from packages_app.actions.questions.question_jobs import QUERY
 from packages_app.content.summary import storable
 from packages_app.errors import Invalid, NotFound
+from packages_app.jobs.results import find_finished, read_job
 from packages_app.models import Origin, Package
 from packages_app.reading.files import tables
 from packages_app.reading.files.sheets import SheetChoices
-from packages_app.reasoning.questions.jobs import read_job
 from packages_app.reasoning.questions.query_table import found_by
 from packages_app.web.common.views import form_page, number, posted, refusals_shown, refusals_told, view
 from packages_app.web.jobs.jobs import go_to_job
@@ -90,7 +91,7 @@ def branch_table(request: HttpRequest, gate: Gate, origin: Origin) -> HttpRespon
 
 @view
 def query_table(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
-    origin, relations = found_by(gate, id)
+    origin, relations = found_by(gate, find_finished(gate, id, QUERY, "This job is not a finished query."))
     job = read_job(gate, id)
     rows = tables.table_of(gate, origin, list(relations))
     heading = "Found as" if job.result.complete and not job.outdated else "Found as (incomplete or outdated)"

@@ -1,4 +1,4 @@
-"""Following a job. A kind of job shows its result through the template `jobs/KIND.html`, if it has one."""
+"""Following a job."""
 
 from uuid import UUID
 
@@ -8,11 +8,12 @@ from django.shortcuts import redirect, render
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
-from packages_app.actions.jobs.dispatch import revive_stalled
-from packages_app.actions.jobs.jobs import cancel_job
+from packages_app.jobs.dispatch import revive_stalled
+from packages_app.jobs.kinds import all_kinds
+from packages_app.jobs.lifecycle import cancel_job
+from packages_app.jobs.results import list_jobs, read_job
 from packages_app.jobs.waits import wait_for
 from packages_app.models import Job
-from packages_app.reasoning.questions.jobs import list_jobs, read_job
 from packages_app.web.common.addresses import address
 from packages_app.web.common.views import is_htmx, next_address, place, view
 from packages_app.web.terms.trees import red_terms
@@ -35,16 +36,17 @@ def job(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
         if job.finished:
             return HttpResponse(headers={"HX-Refresh": "true"})
         return render(request, "components/progress.html", {"job": job})
+    kind = all_kinds()[job.kind]
     if job.state == Job.State.DONE:
         if then := next_address(request):
             if isinstance(job.result, dict) and "unchecked" in job.result:
                 messages.warning(request, job.result["unchecked"])
             return redirect(then)
-        if job.kind == "classify":
-            return redirect(address("reasoner", job.origin))
+        if kind.leads_to:
+            return redirect(address(kind.leads_to, job.origin))
     place(request, job.origin)
     context = {"job": job, "result": job.result, "section": job.kind, "red": job.origin and red_terms(gate, job.origin)}
-    return render(request, [f"jobs/{job.kind}.html", "jobs/job.html"], context)
+    return render(request, kind.template, context)
 
 
 @require_POST

@@ -7,13 +7,13 @@ from django.shortcuts import redirect, render
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.transactions import writing
-from packages_app.actions.jobs.jobs import start_classify
 from packages_app.actions.packages.ontologies import (
     create_ontology,
     delete_ontology,
     rename_ontology,
     set_ontology_packages,
 )
+from packages_app.actions.questions.question_jobs import start_classify
 from packages_app.errors import Forbidden
 from packages_app.models import Ontology, Package
 from packages_app.reading.packages.packages import packages_of

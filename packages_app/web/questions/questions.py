@@ -9,7 +9,7 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
-from packages_app.actions.jobs.jobs import start_ask, start_classify, start_explain, start_query
+from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain, start_query
 from packages_app.models import Job, Origin
 from packages_app.reasoning.inferences import inferences
 from packages_app.web.common import statements

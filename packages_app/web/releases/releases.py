@@ -7,7 +7,6 @@ from django.urls import path
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
-from packages_app.actions.files.file_jobs import start_release
 from packages_app.actions.releases.release_create import (
     MAX_DESCRIPTION,
     Proposed,
@@ -15,6 +14,7 @@ from packages_app.actions.releases.release_create import (
     may_release,
     released_ontology,
 )
+from packages_app.actions.releases.release_jobs import start_release
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Ontology, Origin, Release
 from packages_app.reading.files.downloads import Extent

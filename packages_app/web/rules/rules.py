@@ -14,6 +14,7 @@ from packages_app.models import Package
 from packages_app.reading.files.export import merge, snapshot_of
 from packages_app.reading.rules.rules import rules_in
 from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.rules import standing_jobs
 from packages_app.reasoning.rules.standing_views import shortfalls
 from packages_app.web.common.views import refusals_told, report_save, view
 from reasoner import owl
@@ -70,11 +71,11 @@ def shortfall_list(request: HttpRequest, gate: Gate, package: Package) -> HttpRe
         with refusals_told(request):
             if "propose" in sent:
                 return redirect("topic", standing_queries.propose_missing(gate, package))
-            for reading in set(get_args(standing_queries.Reading)) & {sent.get("reading")}:
+            for reading in set(get_args(standing_jobs.Reading)) & {sent.get("reading")}:
                 standing_queries.set_reading(gate, package, reading)
         return redirect("shortfalls", package)
     found = shortfalls(gate, package)
-    context = {"reading": standing_queries.reading_of(package), "current": found is not None, "section": "rules"}
+    context = {"reading": standing_jobs.reading_of(package), "current": found is not None, "section": "rules"}
     shown, gaps = found or ([], [])
     names = WikiNames(gate, package).preload(each.lacking for each in shown)
     return render(request, "rules/shortfalls.html", context | {"found": shown, "gaps": gaps, "names": names})

@@ -8,7 +8,7 @@ from packages_app.models import PACKAGE_PAGE
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
-from packages_app.reasoning.questions.jobs import Asked, Explained, Queried
+from packages_app.reasoning.questions.answers import Asked, Explained, Queried
 from packages_app.web.common.views import gate_of
 from packages_app.web.terms.article import Follows
 from reasoner import owl

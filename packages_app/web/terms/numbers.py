@@ -5,12 +5,12 @@ from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
-from packages_app.actions.jobs.jobs import start_numbers
+from packages_app.actions.questions.question_jobs import start_numbers
+from packages_app.jobs.results import read_job
 from packages_app.jobs.waits import wait_for
 from packages_app.models import Kind, Package
 from packages_app.reading.pages.pages import PageView
 from packages_app.reasoning.checks.flags import is_flagged_inconsistent
-from packages_app.reasoning.questions.jobs import read_job
 from packages_app.reasoning.questions.numbers import has_constraints
 from packages_app.web.common.views import is_htmx, parameter, view
 from packages_app.web.jobs import jobs

@@ -5,14 +5,15 @@ import pytest
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import WouldBreak
 from packages_app.actions.files.file_import import import_closure
-from packages_app.actions.jobs.jobs import start_ask
 from packages_app.actions.packages.package_edit import add_import, nest_package, remove_import
 from packages_app.actions.pages.locks import release_lock, take_lock
 from packages_app.actions.pages.page_edit import delete_page, restore_page, save_page
 from packages_app.actions.pages.undo import undo_change
+from packages_app.actions.questions.question_jobs import start_ask
 from packages_app.actions.terms.page_move import move_pages
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import Forbidden, Invalid, NotFound, Refusal
+from packages_app.jobs.results import list_jobs, read_job
 from packages_app.models import Package, Record, Release, Role
 from packages_app.reading.files.export import export
 from packages_app.reading.history.history import compare, page_history, read_change, recent_changes
@@ -26,7 +27,6 @@ from packages_app.reading.terms.breakage import who_would_break
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import find_term
 from packages_app.reasoning.inferences import inferences
-from packages_app.reasoning.questions.jobs import list_jobs, read_job
 from packages_app.reasoning.questions.result_filter import HiddenAxiom
 from reasoner import syntax
 from reasoner.errors import InputError

@@ -81,11 +81,11 @@ ROWS = [
     ("refactoring.moving", "editor", lambda w: [w.zoo, w.dog, w.fox]),
     ("refactoring.deleting", "editor", lambda w: [w.zoo, w.dog]),
     ("url_fetch.fetch", "admin", lambda w: [MISSING]),
-    ("file_jobs.start_supply", "editor", lambda w: [w.zoo, MISSING, "missing", {"files": w.files("missing")}]),
-    ("file_jobs.start_supply", "admin", lambda w: [w.zoo, MISSING, "missing", {"address": MISSING}]),
+    ("import_jobs.start_supply", "editor", lambda w: [w.zoo, MISSING, "missing", {"files": w.files("missing")}]),
+    ("import_jobs.start_supply", "admin", lambda w: [w.zoo, MISSING, "missing", {"address": MISSING}]),
     ("file_jobs.start_preview", "editor", lambda w: [w.zoo, w.files()]),
     ("file_jobs.start_update", "editor", lambda w: [w.preview, file_update.Preference.FILE]),
-    ("file_jobs.start_release", "manager", lambda w: [w.zoo, Proposed("1")]),
+    ("release_jobs.start_release", "manager", lambda w: [w.zoo, Proposed("1")]),
     ("file_jobs.start_sheet", "editor", lambda w: [w.zoo, ("terms.csv", io.BytesIO(SHEET))]),
     ("file_jobs.continue_sheet", "editor", lambda w: [w.sheet, None, {"applying": True}]),
     ("module_fetch.start_fetch", "reading", lambda w: [w.stand_in, True]),
@@ -101,13 +101,13 @@ ROWS = [
     ("invitations.withdraw_invitation", "manager", lambda w: [w.invitation.pk, w.zoo]),
     ("invitations.accept_invitation", "nothing", lambda w: [w.secret, NEW]),
     ("invitations.accept_invitation", "a person", lambda w: [w.secret]),
-    ("jobs.start_ask", "reading", lambda w: [w.zoo, "Dog SubClassOf Animal"]),
-    ("jobs.start_explain", "reading", lambda w: [w.zoo, "Dog SubClassOf Animal"]),
-    ("jobs.start_numbers", "reading", lambda w: [w.zoo, iri("zoo:Dog")]),
-    ("jobs.start_query", "reading", lambda w: [w.zoo, "Dog"]),
-    ("jobs.start_classify", "reading", lambda w: [w.zoo]),
-    ("jobs.start_import", "an account", lambda w: [w.files("new"), "new"]),
-    ("jobs.cancel_job", "manager", lambda w: [w.job.pk]),
+    ("question_jobs.start_ask", "reading", lambda w: [w.zoo, "Dog SubClassOf Animal"]),
+    ("question_jobs.start_explain", "reading", lambda w: [w.zoo, "Dog SubClassOf Animal"]),
+    ("question_jobs.start_numbers", "reading", lambda w: [w.zoo, iri("zoo:Dog")]),
+    ("question_jobs.start_query", "reading", lambda w: [w.zoo, "Dog"]),
+    ("question_jobs.start_classify", "reading", lambda w: [w.zoo]),
+    ("import_jobs.start_import", "an account", lambda w: [w.files("new"), "new"]),
+    ("lifecycle.cancel_job", "manager", lambda w: [w.job.pk]),
     ("locks.take_lock", "editor", lambda w: [w.zoo, w.dog]),
     ("locks.take_lock", "editor", lambda w: [w.zoo, w.dog, True]),
     ("locks.release_lock", "editor", lambda w: [w.zoo, w.cat]),
@@ -193,11 +193,11 @@ ROWS = [
 STEPS = """
     account_edit.require_admin_in_person account_edit.require_person batch_edit precheck.breaches
     precheck.hold_at_conflict precheck.conflict_of precheck.may_force precheck.what_if checks
-    conflict_resolve.removal creator_notes dispatch drafts extracts.check_pin extracts.content extracts.move_on
+    conflict_resolve.removal creator_notes drafts extracts.check_pin extracts.content extracts.move_on
     extracts.pin file_compare file_import.check_new_ontology file_update.check_updatable file_update.elsewhere_for flags
     house_rules.visible_rules import_links import_supply.declared_in import_supply.declared_on_site
     import_supply.may_upload_to import_supply.need_of import_supply.needs_met import_supply.settling_edits
-    jobs.checked_statement jobs.start_with_files members.assign members.drop_idle_locks new_iris.ever_used
+    question_jobs.checked_statement members.assign members.drop_idle_locks new_iris.ever_used
     new_iris.next_iris notice_send page_edit.as_it_was page_edit.edits_of page_edit.emptying page_edit.from_script
     page_edit.require_unreleased page_edit.restoring page_edit.revising page_edit.save_revision page_edit.undeleting
     proposal_edit proposal_review.accept_many proposal_review.stale_pages queries.prepare ranking_notes
@@ -212,11 +212,12 @@ STEPS = """
 
 def functions_taking_a_gate():
     found = {}
-    for listed in pkgutil.walk_packages(actions.__path__, f"{actions.__name__}."):
-        for name, function in inspect.getmembers(import_module(listed.name), inspect.isfunction):
-            is_own = function.__module__ == listed.name and not name.startswith("_")
+    modules = [each.name for each in pkgutil.walk_packages(actions.__path__, f"{actions.__name__}.")]
+    for module in [*modules, "packages_app.jobs.lifecycle"]:
+        for name, function in inspect.getmembers(import_module(module), inspect.isfunction):
+            is_own = function.__module__ == module and not name.startswith("_")
             if is_own and "gate" in inspect.signature(function).parameters:
-                found[f"{listed.name.rpartition('.')[2]}.{name}"] = function
+                found[f"{module.rpartition('.')[2]}.{name}"] = function
     return found
 
 

@@ -6,10 +6,9 @@ import pytest
 from django.db import transaction
 
 from packages_app.actions.accounts.tokens import create_token
-from packages_app.actions.jobs import worker
 from packages_app.api.methods import pages
 from packages_app.api.registry import methods
-from packages_app.jobs import waits
+from packages_app.jobs import waits, worker
 from tests.support.calls import call, post, reason, request
 from tests.support.wiki import gate, iri, person
 from tests.support.zoo import make_zoo

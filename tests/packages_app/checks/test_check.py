@@ -7,9 +7,9 @@ from packages_app.actions.commit import flags, pipeline, precheck
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.commit.precheck import Held
-from packages_app.actions.jobs import worker
 from packages_app.actions.pages.page_edit import edits_of, from_script, save_page
 from packages_app.content.conventions import Conventions, encoded
+from packages_app.jobs import worker
 from packages_app.models import Flag, Job, Package, Record, Role
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reasoning.checks import edit_check

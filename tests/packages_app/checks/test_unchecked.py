@@ -6,9 +6,9 @@ from django.test import override_settings
 from packages_app.actions.accounts.tokens import create_token
 from packages_app.actions.commit import flags, recheck
 from packages_app.actions.commit.precheck import Held
-from packages_app.actions.jobs import worker as jobs_worker
 from packages_app.actions.packages.package_edit import add_import
 from packages_app.actions.pages.page_edit import save_page
+from packages_app.jobs import worker as jobs_worker
 from packages_app.models import Flag, Job, Role
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reasoning.checks.flags import states_of

@@ -8,7 +8,7 @@ from django.test import Client
 
 from packages_app.access.gate import Gate
 from packages_app.actions.federation import module_fetch, remote_packages, site_pair
-from packages_app.actions.jobs.jobs import start_ask, start_classify, start_explain
+from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain
 from packages_app.actions.rankings.ranking_edit import rank
 from packages_app.errors import Forbidden, Invalid
 from packages_app.federation import client, messages

@@ -2,8 +2,8 @@ import pytest
 
 from packages_app.access.gate import Gate
 from packages_app.actions.federation.site_pair import set_sealed
-from packages_app.actions.jobs.jobs import start_ask, start_classify, start_explain
 from packages_app.actions.packages.package_edit import add_import, create_package
+from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain
 from packages_app.models import Exchange, Role
 from packages_app.reasoning.loading.loader import knowledge_of
 from packages_app.reasoning.questions.result_filter import HiddenAxiom

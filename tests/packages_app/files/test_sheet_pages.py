@@ -7,9 +7,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from openpyxl import load_workbook
 
-from packages_app.actions.jobs.jobs import start_query
 from packages_app.actions.pages.locks import take_lock
 from packages_app.actions.pages.undo import undo_change
+from packages_app.actions.questions.question_jobs import start_query
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.models import Job, Minted, Role
 from packages_app.reading.files.export import export

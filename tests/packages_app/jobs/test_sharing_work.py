@@ -4,12 +4,13 @@ import pytest
 
 from packages_app.access.gate import Gate
 from packages_app.actions.federation import site_pair
-from packages_app.actions.jobs import dispatch, jobs, worker
+from packages_app.actions.questions import question_jobs
 from packages_app.errors import Invalid, NotFound
+from packages_app.jobs import dispatch, lifecycle, worker
+from packages_app.jobs.results import list_jobs, read_job
 from packages_app.models import Job
 from packages_app.reasoning.inferences import classification, inferences
 from packages_app.reasoning.loading import loader
-from packages_app.reasoning.questions.jobs import list_jobs, read_job
 from reasoner import Limits
 from tests.support.wiki import classes, edit, finished, gate, iri, labels, upload
 from tests.support.zoo import make_zoo
@@ -20,9 +21,9 @@ QUESTION = "rex Type Animal"
 
 def test_equal_questions_are_worked_out_once_and_each_stays_its_askers_own():
     zoo, ann, bob = make_zoo()
-    first = jobs.start_ask(gate(ann), zoo, QUESTION)
-    assert jobs.start_ask(gate(ann), zoo, "ClassAssertion(:Animal :rex)") == first
-    second = jobs.start_ask(gate(bob), zoo, QUESTION)
+    first = question_jobs.start_ask(gate(ann), zoo, QUESTION)
+    assert question_jobs.start_ask(gate(ann), zoo, "ClassAssertion(:Animal :rex)") == first
+    second = question_jobs.start_ask(gate(bob), zoo, QUESTION)
     assert second.follows == first
     assert finished(ann, first).result.answer == read_job(gate(bob), second.pk).result.answer == "yes"
     assert Job.objects.get(pk=second.pk).attempts == 0
@@ -32,19 +33,19 @@ def test_equal_questions_are_worked_out_once_and_each_stays_its_askers_own():
 
 def test_cancelling_a_question_does_not_cancel_it_for_another():
     zoo, ann, bob = make_zoo()
-    first, second = (jobs.start_ask(gate(user), zoo, QUESTION) for user in (ann, bob))
-    jobs.cancel_job(gate(ann), first.pk)
+    first, second = (question_jobs.start_ask(gate(user), zoo, QUESTION) for user in (ann, bob))
+    lifecycle.cancel_job(gate(ann), first.pk)
     assert Job.objects.get(pk=second.pk).follows is None
     assert finished(bob, second).result.answer == "yes"
 
 
 def test_a_question_does_not_join_one_that_began_before_an_edit():
     zoo, ann, _ = make_zoo()
-    first = jobs.start_ask(gate(ann), zoo, QUESTION)
+    first = question_jobs.start_ask(gate(ann), zoo, QUESTION)
     Job.objects.update(state="running", attempts=1)
-    assert jobs.start_ask(gate(ann), zoo, QUESTION) == first
+    assert question_jobs.start_ask(gate(ann), zoo, QUESTION) == first
     edit(ann, zoo, "zoo:Dog", "eats some Animal", "eats some Plant")
-    later = jobs.start_ask(gate(ann), zoo, QUESTION)
+    later = question_jobs.start_ask(gate(ann), zoo, QUESTION)
     assert later != first and later.follows is None
 
 
@@ -54,7 +55,7 @@ def test_an_edit_brings_the_classified_importers_up_to_date_and_no_others():
     farm, _ = upload("farm", hunter, ["zoo"]), upload("barn", classes("Hay"), ["zoo"])
     apart = upload("apart", classes("Stone"))
     for package in (farm, apart):
-        finished(ann, jobs.start_classify(gate(ann), package))
+        finished(ann, question_jobs.start_classify(gate(ann), package))
     edit(ann, zoo, "zoo:Dog", "eats some Animal", "eats some Plant")
     edit(ann, zoo, "zoo:Cat", new="SubClassOf: eats some Animal")
     (upkeep,) = Job.objects.filter(state="queued")
@@ -77,7 +78,7 @@ def in_shards(monkeypatch):
     body = classes("Hunter") + "EquivalentClasses(:Hunter ObjectSomeValuesFrom(zoo:eats zoo:Animal))"
     farm = upload("farm", body, ["zoo"])
     site_pair.pin_to_queue(Gate.system(), zoo, "keepers")
-    job = jobs.start_classify(gate(ann), farm)
+    job = question_jobs.start_classify(gate(ann), farm)
     worker.run_job(str(job.pk))
     return ann, farm, job
 
@@ -105,7 +106,7 @@ def test_a_shard_that_keeps_failing_ends_the_job_with_its_cause(in_shards):
 
 def test_cancelling_a_job_takes_its_shards_away(in_shards):
     ann, _, job = in_shards
-    jobs.cancel_job(gate(ann), job.pk)
+    lifecycle.cancel_job(gate(ann), job.pk)
     assert not job.shards.exists() and finished(ann, job).state == "cancelled"
 
 
@@ -125,6 +126,6 @@ def test_instances_are_found_a_batch_at_a_time(monkeypatch):
     monkeypatch.setattr(loader, "BATCH", 10)
     sizes, build = [], loader.Reasoner
     monkeypatch.setattr(loader, "Reasoner", lambda axioms, **rest: sizes.append(len(axioms)) or build(axioms, **rest))
-    found = finished(None, jobs.start_query(gate(), pets, "owns some Dog")).result
+    found = finished(None, question_jobs.start_query(gate(), pets, "owns some Dog")).result
     assert set(labels(found.instances)) == {f"p{n}" for n in range(0, 60, 3)} and found.complete
     assert max(sizes) < 60

@@ -2,11 +2,11 @@ import feedparser
 import pytest
 from django.utils import timezone
 
-from packages_app.actions.jobs import worker
 from packages_app.actions.notices import watches
 from packages_app.actions.notices.notice_send import tell_watchers
 from packages_app.actions.proposals import topics
 from packages_app.actions.terms.visibility import set_visibility
+from packages_app.jobs import worker
 from packages_app.models import Job, Preferences, Role
 from packages_app.reading.notices import notices
 from packages_app.web.common.addresses import address

@@ -1,6 +1,6 @@
 import pytest
 
-from packages_app.actions.jobs.jobs import start_classify
+from packages_app.actions.questions.question_jobs import start_classify
 from packages_app.models import Ontology, Package, Role
 from packages_app.reading.pages.pages import read_page
 from packages_app.web.common.addresses import address

@@ -3,7 +3,6 @@ import itertools
 import pytest
 
 from packages_app.access.gate import Gate
-from packages_app.actions.jobs.jobs import start_ask, start_classify
 from packages_app.actions.packages.ontologies import create_ontology, delete_ontology, set_ontology_packages
 from packages_app.actions.packages.package_edit import (
     add_import,
@@ -14,6 +13,7 @@ from packages_app.actions.packages.package_edit import (
 )
 from packages_app.actions.pages.page_edit import restore_page
 from packages_app.actions.pages.undo import undo_change
+from packages_app.actions.questions.question_jobs import start_ask, start_classify
 from packages_app.actions.terms.page_move import move_home, move_pages
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Package, Role

@@ -2,9 +2,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from packages_app.actions.jobs.jobs import start_ask, start_classify, start_explain
 from packages_app.actions.packages.package_edit import add_import
 from packages_app.actions.packages.views import define_term, offer_terms, publish_view, withdraw_term
+from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Kind, Package, Role
 from packages_app.reading.files.export import export

@@ -5,13 +5,13 @@ import pytest
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.precheck import Held
 from packages_app.actions.files import file_jobs
-from packages_app.actions.jobs import worker
 from packages_app.actions.packages.house_rules import add_rule
 from packages_app.actions.pages.locks import take_lock
 from packages_app.actions.pages.page_edit import delete_page, save_page
 from packages_app.actions.proposals import proposal_review, topics
 from packages_app.actions.terms import refactoring
 from packages_app.errors import CheckFailed, EditConflict, Forbidden, Invalid, Locked
+from packages_app.jobs import worker
 from packages_app.models import Role, Step, Topic
 from packages_app.reading.files.export import export
 from packages_app.reading.history.history import read_change, recent_changes

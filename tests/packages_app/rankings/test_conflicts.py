@@ -3,16 +3,16 @@ import re
 
 import pytest
 
-from packages_app.actions.jobs import worker
-from packages_app.actions.jobs.jobs import start_ask, start_explain, start_query
 from packages_app.actions.packages.ontologies import create_ontology
 from packages_app.actions.pages.page_edit import delete_page
 from packages_app.actions.pages.undo import undo_change
+from packages_app.actions.questions.question_jobs import start_ask, start_explain, start_query
 from packages_app.actions.rankings.conflict_resolve import start_survey
 from packages_app.actions.rankings.policies import set_policies, start_settling
 from packages_app.actions.rankings.ranking_edit import rank
 from packages_app.api.methods import rankings as rpc
 from packages_app.errors import Invalid
+from packages_app.jobs import worker
 from packages_app.models import Job, Membership, Role
 from packages_app.reading.files.downloads import NO_DEFAULTS, Extent, download
 from packages_app.reading.files.export import snapshot_of

@@ -9,8 +9,7 @@ from django.db import connection
 from packages_app.actions.commit import precheck, recheck
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.flags import leave_unchecked
-from packages_app.actions.jobs import worker
-from packages_app.actions.jobs.jobs import start_ask, start_explain, start_query
+from packages_app.actions.questions.question_jobs import start_ask, start_explain, start_query
 from packages_app.actions.rankings.conflict_resolve import start_survey
 from packages_app.actions.rankings.policies import set_policies, start_settling
 from packages_app.actions.rankings.ranking_edit import rank, ranking_by_iris, unrank
@@ -20,6 +19,7 @@ from packages_app.api.methods import rankings as rpc
 from packages_app.api.methods import reasoning
 from packages_app.content.axiom_ids import axiom_iri
 from packages_app.content.home_pages import subject_of
+from packages_app.jobs import worker
 from packages_app.models import Change, Flag, Role, key_of
 from packages_app.reasoning.inferences import inferences
 from packages_app.reasoning.inferences.parents import classification_now, inferences_of

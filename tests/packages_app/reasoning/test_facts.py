@@ -135,16 +135,18 @@ def test_an_individual_without_a_page_has_facts_too(client):
 def test_a_class_starts_no_job_and_readers_start_only_a_few(client, monkeypatch):
     zoo, *_ = make_zoo()
     assert "nferred facts" not in read(client, at("term", zoo, "zoo:Dog"))
-    assert listed(client, "Dog", package="zoo") == [] and not Job.objects.filter(kind=facts.JOB)
+    assert listed(client, "Dog", package="zoo") == [] and not Job.objects.filter(kind=fact_jobs.FACTS.name)
     kin = upload("kin", LINKS)
     monkeypatch.setattr(fact_jobs, "MOST_UNFINISHED", 2)
     for who in ("ann", "ann", "bea", "cy"):
         assert fact_jobs.obtain(gate(), kin, iri(f"kin:{who}"), Kind.INDIVIDUAL, -1) is None
-    assert Job.objects.filter(kind=facts.JOB).count() == 2
+    assert Job.objects.filter(kind=fact_jobs.FACTS.name).count() == 2
 
 
 def found_in(package, term, kind):
-    job = Job.objects.create(kind=facts.JOB, package=package, parameters={"term": term.iri, "kinds": int(kind)})
+    job = Job.objects.create(
+        kind=fact_jobs.FACTS.name, package=package, parameters={"term": term.iri, "kinds": int(kind)}
+    )
     outcome = facts.work_out(job, Loader.of(Package.objects.get(pk=package.pk), Limits(5)))
     rows = InferredFact.objects.filter(job=job).values_list("line", "by_default")
     return outcome, {(read_axiom(line), by_default) for line, by_default in rows}

@@ -4,9 +4,9 @@ from packages_app.access.gate import Gate
 from packages_app.actions.accounts.tokens import create_token
 from packages_app.actions.commit.precheck import Held
 from packages_app.actions.files.file_import import import_closure
-from packages_app.actions.jobs import jobs
 from packages_app.actions.pages import page_edit
 from packages_app.actions.pages.turtle_edit import with_turtle
+from packages_app.actions.questions import question_jobs
 from packages_app.errors import Invalid
 from packages_app.models import PACKAGE_PAGE, Package
 from packages_app.reading.files.downloads import Extent, download
@@ -43,13 +43,13 @@ def save(user, package, term, old, new):
 
 
 def answer(user, package, statement):
-    found = finished(user, jobs.start_ask(gate(user), package, statement)).result
+    found = finished(user, question_jobs.start_ask(gate(user), package, statement)).result
     assert found.complete
     return found.answer
 
 
 def numbers(user, package, name):
-    return finished(user, jobs.start_numbers(gate(user), package, iri(f"catalogue:{name}"))).result
+    return finished(user, question_jobs.start_numbers(gate(user), package, iri(f"catalogue:{name}"))).result
 
 
 def test_a_script_has_labels_and_follows_their_change(shop, ada):

@@ -3,7 +3,7 @@ import re
 import feedparser
 import pytest
 
-from packages_app.actions.jobs.jobs import start_ask, start_classify, start_explain
+from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain
 from packages_app.models import Package
 from packages_app.reading.pages.pages import read_page
 from packages_app.web.common.addresses import address

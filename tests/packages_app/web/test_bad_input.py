@@ -7,7 +7,7 @@ import feedparser
 import pytest
 from django.urls import get_resolver
 
-from packages_app.actions.jobs.jobs import start_ask, start_classify, start_explain, start_query
+from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain, start_query
 from tests.support.pages import Html, client_of, crawl, routes
 from tests.support.wiki import classes, edit, finished, gate, iri, person, upload
 from tests.support.zoo import make_zoo

@@ -2,11 +2,11 @@
 
 from packages_app.access.gate import Gate
 from packages_app.actions.borrowing import borrowing_jobs, extracts
-from packages_app.actions.jobs import worker
 from packages_app.actions.notices import watches
 from packages_app.actions.notices.notice_send import tell_watchers
 from packages_app.actions.packages import house_rules
 from packages_app.actions.proposals import topics
+from packages_app.jobs import worker
 from packages_app.models import Role, Topic
 from packages_app.reading.notices.notices import feed_key
 from tests.support.secrets import SECRET

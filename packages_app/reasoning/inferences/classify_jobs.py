@@ -1,32 +1,29 @@
 """What a worker does for a classification: move the stored one on, do it anew, or share it out in shards."""
 
-from __future__ import annotations
-
 import time
-from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator
+from dataclasses import dataclass
 
 import msgspec
 from django.conf import settings
 from django.db import transaction
-from django.utils import timezone
 
-from packages_app.actions.jobs import dispatch
+from packages_app.access.gate import Gate
 from packages_app.errors import CheckFailed
-from packages_app.models import Job
+from packages_app.jobs import dispatch
+from packages_app.jobs.kinds import Audience, JobKind, NoParameters
+from packages_app.jobs.leases import new_lease
+from packages_app.jobs.queues import Queue
+from packages_app.jobs.runs import Run
+from packages_app.jobs.stored import origin_of
+from packages_app.models import Classification, Job, Ontology, Origin
 from packages_app.reasoning.inferences import classification, storage
 from packages_app.reasoning.inferences.classification import Shard
 from packages_app.reasoning.inferences.findings import Findings
 from packages_app.reasoning.inferences.refresh import refresh
-from packages_app.reasoning.loading.loader import Loader, gap_of
-from packages_app.reasoning.questions.jobs import origin_of
+from packages_app.reasoning.loading.loader import Loader, gap_of, newest_classification, was_stopped
 from reasoner.errors import OutOfMemory, OutOfTime
 from reasoner.limits import Budget
-
-if TYPE_CHECKING:
-    from packages_app.actions.jobs.worker import Run
-
-SHARD = "shard"
 
 
 class Order(msgspec.Struct):
@@ -36,15 +33,22 @@ class Order(msgspec.Struct):
     until: float
 
 
-def _classify(run: Run) -> None:
+@dataclass(frozen=True)
+class Classified:
+    """What was found isn't the job's own, since edits keep it up to date. `inferences` reads it."""
+
+    origin: Origin
+
+
+def _classify(run: Run, given: NoParameters) -> None:
     origin = origin_of(run.job)
     if Job.objects.filter(whole=run.job).exists():
         _gather(run)
     elif current := refresh(origin, run.limits()):
-        run.row.update(at=current.at)
+        run.read_at(current.at)
     else:
         loader = Loader.of(origin, run.limits())
-        run.row.update(at=loader.at)
+        run.read_at(loader.at)
         first, shards = classification.begin(loader, sharing=True)
         if shards:
             _share_out(run, loader, first, shards)
@@ -53,16 +57,16 @@ def _classify(run: Run) -> None:
 
 
 def _share_out(run: Run, loader: Loader, first: Findings, shards: list[Shard]) -> None:
-    whole, now, until = run.job, timezone.now(), time.time() + (run.limits().seconds or 0)
+    whole, until = run.job, time.time() + (run.limits().seconds or 0)
     pinned = {pk: loader.graph.packages[pk].queue for pk in loader.packages}
     rows = [
         Job(
-            kind=SHARD,
+            kind=SHARD.name,
             whole=whole,
             queue=pinned.get(shard.package or 0) or whole.queue,
             parameters=msgspec.to_builtins(Order(shard, until)),
             automatic=True,
-            alive=now,
+            due=new_lease(),
         )
         for shard in shards
     ]
@@ -84,15 +88,14 @@ def _gather(run: Run) -> None:
         yield msgspec.convert(run.job.result, Findings)
         for done, pk in enumerate(ids):
             run.progress("Storing the inferences", done, len(ids))
-            yield msgspec.convert(shards.get(pk=pk).result, Findings)
+            yield SHARD.result_of(shards.get(pk=pk))
 
     ids = list(shards.order_by("created", "pk").values_list("pk", flat=True))
-    shard = msgspec.convert(shards.get(pk=ids[0]).parameters, Order).shard
+    shard = SHARD.parameters_of(shards.get(pk=ids[0])).shard
     storage.store(origin_of(run.job), Loader.as_of(shard.at, shard.packages, Budget(run.limits())), all_findings())
 
 
-def _shard(run: Run) -> Findings:
-    order = msgspec.convert(run.job.parameters, Order)
+def _shard(run: Run, order: Order) -> Findings:
     limits = msgspec.structs.replace(run.limits(), seconds=max(0.0, order.until - time.time()))
     try:
         found = classification.work_on(order.shard, limits, run.job.whole_id)
@@ -107,4 +110,36 @@ def _shard(run: Run) -> Findings:
     return found
 
 
-RUNNERS: dict[str, Callable[[Run], object]] = {"classify": _classify, SHARD: _shard}
+def _drop_shards(job: Job) -> None:
+    Job.objects.filter(whole=job).only("pk").delete()
+
+
+def _start_after_edit(gate: Gate, touched: set[int]) -> None:
+    graph, classified = gate.graph, Classification.objects.filter(ready=True)
+    packages = set(classified.filter(package__among=touched).values_list("package", flat=True))
+    origins: list[Origin] = [graph.packages[pk] for pk in sorted(packages) if not graph.packages[pk].archived]
+    ontologies = Ontology.objects.filter(pk__in=classified.values("ontology"), listed__package__among=touched)
+    origins += ontologies.distinct().order_by("pk")
+    for origin in origins:
+        # What ran into a limit would do so again, and keep a worker busy after each edit.
+        if (newest := newest_classification(origin)) and not was_stopped(newest):
+            dispatch.share(gate, CLASSIFY, origin, NoParameters())
+
+
+CLASSIFY: JobKind[NoParameters, object] = JobKind(
+    "classify",
+    parameters=NoParameters,
+    result=object,
+    queue=Queue.PINNED,
+    run=_classify,
+    audience=Audience.READERS,
+    show=lambda gate, job, result: Classified(origin_of(job)),
+    leads_to="reasoner",
+    reads_all=True,
+    is_upkeep=True,
+    after_edit=_start_after_edit,
+    # It may take long, and shouldn't keep the others waiting.
+    place_after_edit=1,
+    after=_drop_shards,
+)
+SHARD = JobKind("shard", parameters=Order, result=Findings, queue=Queue.PINNED, run=_shard)

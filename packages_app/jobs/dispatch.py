@@ -1,44 +1,67 @@
-"""Handing jobs to the workers, and again if need be. The table is the truth; a Celery message only names a job."""
+"""Starting jobs, handing them to the workers, and again if need be."""
 
 import json
 import logging
 import uuid
-from datetime import timedelta
 from hashlib import blake2b
 from typing import Any
 
+import msgspec
 from celery import current_app, group
-from django.conf import settings
-from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
-from kombu.exceptions import OperationalError
 
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change, owner, roots_of
 from packages_app.errors import Forbidden
-from packages_app.models import Job, Origin, Package
-from packages_app.reasoning.questions.jobs import FOR_EVERYBODY, is_own
+from packages_app.jobs.kinds import Audience, JobKind, P
+from packages_app.jobs.leases import Outbox, new_lease
+from packages_app.jobs.periodic import Periodic
+from packages_app.jobs.queues import BROKER_OUTAGES, Queue
+from packages_app.jobs.results import is_own
+from packages_app.jobs.uploads import Files, remove_uploads, store_uploads
+from packages_app.models import Job, Origin
 from packages_app.storage.write_lock import write_lock
 
 log = logging.getLogger(__name__)
 
 TASK = "packages_app.run_job"
 GATHER_TASK = "packages_app.gather_shards"
-QUICK, LONG = "quick", "long"
 MAX_UNFINISHED = 50
 
+OUTBOX = Outbox(
+    TASK,
+    unfinished=lambda: Job.objects.filter(state__in=Job.UNFINISHED, follows=None).only("queue"),
+    queue=lambda job: job.queue,
+    arguments=lambda job: [str(job.pk)],
+    on_resend={"state": Job.State.QUEUED},
+)
 
-def start(
+
+def start(gate: Gate, kind: JobKind[P, Any], origin: Origin | None, parameters: P) -> Job:
+    return _create(gate, kind, origin, _stored(parameters))
+
+
+def start_with_files(gate: Gate, kind: JobKind[P, Any], origin: Origin | None, parameters: P, files: Files) -> Job:
+    """Keeps the files until the job ends. `uploads.uploaded_files` gives them to the worker."""
+    if gate.user is None:
+        raise Forbidden("Log in to upload files.")
+    id = uuid.uuid4()
+    try:
+        return _create(gate, kind, origin, _stored(parameters) | {"files": store_uploads(id, files)}, id=id)
+    except BaseException:
+        remove_uploads(id)
+        raise
+
+
+def _create(
     gate: Gate,
-    kind: str,
-    queue: str,
+    kind: JobKind[Any, Any],
     origin: Origin | None,
     parameters: dict[str, Any],
-    id: uuid.UUID | None = None,
+    queue: Queue | None = None,
     **fields: Any,
 ) -> Job:
-    """`running.RUNNERS` says what a worker does for each kind."""
     if origin is not None:
         gate.scope(origin)
     is_system = gate.viewer.system
@@ -48,23 +71,22 @@ def start(
     if gate.proposing:
         parameters = parameters | {"proposal": gate.proposal and gate.proposal.pk}
     job = Job.objects.create(
-        id=id or uuid.uuid4(),
-        kind=kind,
-        queue=queue,
+        kind=kind.name,
+        queue=(queue or kind.queue).name_for(origin),
         user=gate.user,
         token=gate.viewer.token,
         automatic=is_system,
         parameters=parameters,
-        alive=timezone.now(),
+        due=new_lease(),
         **(owner(origin) if origin else {}),
         **fields,
     )
     if job.follows is None:
-        transaction.on_commit(lambda: send(job))
+        OUTBOX.send_on_commit(job)
     return job
 
 
-def share(gate: Gate, kind: str, queue: str, origin: Origin, parameters: dict[str, Any]) -> Job:
+def share(gate: Gate, kind: JobKind[P, Any], origin: Origin, parameters: P, queue: Queue | None = None) -> Job:
     """For a job without effects of its own. An equal request about the same pages joins the one under way.
 
     A question is its asker's own, so another person gets a job that only waits for the first one's result.
@@ -80,17 +102,15 @@ def share(gate: Gate, kind: str, queue: str, origin: Origin, parameters: dict[st
             if (is_local and job.seen >= changed) or _is_held_back(job, changed)
         ]
         for job in equal:
-            if kind in FOR_EVERYBODY or is_own(gate, job) or (job.user_id is None and gate.user is None):
+            if kind.audience is Audience.READERS or is_own(gate, job) or (job.user_id is None and gate.user is None):
                 return job
         first = next((job for job in equal if job.follows_id is None), None)
-        return start(gate, kind, queue, origin, parameters, digest=digest, seen=changed, follows=first)
+        return _create(gate, kind, origin, _stored(parameters), queue, digest=digest, seen=changed, follows=first)
 
 
-def last_finished(kind: str, origin: Origin, parameters: dict[str, Any]) -> Job | None:
+def last_finished(kind: JobKind[P, Any], origin: Origin, parameters: P) -> Job | None:
     """Of the jobs that `share` started for this request."""
-    return (
-        Job.objects.filter(digest=_digest(kind, origin, parameters)).exclude(finished=None).order_by("created").last()
-    )
+    return kind.jobs(digest=_digest(kind, origin, parameters)).exclude(finished=None).order_by("created").last()
 
 
 def _is_held_back(job: Job, changed: int) -> bool:
@@ -99,13 +119,14 @@ def _is_held_back(job: Job, changed: int) -> bool:
     return bool(unbegun.update(seen=changed))
 
 
-def _digest(kind: str, origin: Origin, parameters: dict[str, Any]) -> str:
-    request = json.dumps([kind, type(origin).__name__, origin.pk, parameters], sort_keys=True)
+def _stored(parameters: object) -> dict[str, Any]:
+    stored: dict[str, Any] = msgspec.to_builtins(parameters)
+    return stored
+
+
+def _digest(kind: JobKind[P, Any], origin: Origin, parameters: P) -> str:
+    request = json.dumps([kind.name, type(origin).__name__, origin.pk, _stored(parameters)], sort_keys=True)
     return blake2b(request.encode(), digest_size=16).hexdigest()
-
-
-def long_queue(origin: Origin) -> str:
-    return (origin.queue if isinstance(origin, Package) else "") or LONG
 
 
 def pass_on(ended: uuid.UUID) -> None:
@@ -118,16 +139,8 @@ def pass_on(ended: uuid.UUID) -> None:
         waiting.update(state=job.state, result=job.result, at=job.at, finished=timezone.now())
     elif job.state not in Job.UNFINISHED:
         for each in list(waiting):
-            if waiting.filter(pk=each.pk).update(follows=None, alive=timezone.now()):
-                send(each)
-
-
-def send(job: Job) -> None:
-    """If the broker is down, the job stays queued and `revive_stalled` sends it later."""
-    try:
-        current_app.send_task(TASK, args=[str(job.pk)], queue=job.queue, ignore_result=True)
-    except (OperationalError, OSError) as error:
-        log.warning("Job %s waits, since the broker can't be reached: %r", job.pk, error)
+            if waiting.filter(pk=each.pk).update(follows=None, due=new_lease()):
+                OUTBOX.send(each)
 
 
 def send_shards(whole: Job, shards: list[Job]) -> None:
@@ -136,7 +149,7 @@ def send_shards(whole: Job, shards: list[Job]) -> None:
     runs = (current_app.signature(TASK, args=[str(shard.pk)], queue=shard.queue) for shard in shards)
     try:
         group([run | gather.clone() for run in runs]).apply_async(ignore_result=True)
-    except (OperationalError, OSError) as error:
+    except BROKER_OUTAGES as error:
         log.warning("The shards of job %s wait, since the broker can't be reached: %r", whole.pk, error)
 
 
@@ -145,21 +158,20 @@ def wake(whole: uuid.UUID) -> bool:
     shards = Job.objects.filter(whole=whole)
     if shards.filter(state__in=Job.UNFINISHED).exists() and not shards.filter(state=Job.State.FAILED).exists():
         return False
-    waiting = Job.objects.filter(pk=whole, state=Job.State.RUNNING, alive=None)
-    return bool(waiting.update(state=Job.State.QUEUED, alive=timezone.now()))
+    waiting = Job.objects.filter(pk=whole, state=Job.State.RUNNING, due=None)
+    return bool(waiting.update(state=Job.State.QUEUED, due=new_lease()))
 
 
 def revive_stalled() -> None:
     """Sends again the jobs whose worker has gone silent, and those whose message may have been lost."""
-    long_ago = timezone.now() - timedelta(seconds=settings.WIKINT_STALLED_SECONDS)
+    OUTBOX.resend_overdue()
     unfinished = Job.objects.filter(state__in=Job.UNFINISHED).defer("result", "parameters")
-    stalled = unfinished.filter(alive__lt=long_ago, follows=None)
-    for job in list(stalled):
-        if stalled.filter(pk=job.pk).update(state=Job.State.QUEUED, alive=timezone.now()):
-            send(job)
-    for job in list(unfinished.filter(state=Job.State.RUNNING, alive=None)):
+    for job in list(unfinished.filter(state=Job.State.RUNNING, due=None)):
         if wake(job.pk):
-            send(job)
+            OUTBOX.send(job)
     orphans = unfinished.filter(~Q(follows__state__in=Job.UNFINISHED), follows__isnull=False)
     for ended in set(orphans.values_list("follows", flat=True)):
         pass_on(ended)
+
+
+REVIVE_STALLED = Periodic(5, revive_stalled)
