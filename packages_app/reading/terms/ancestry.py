@@ -1,8 +1,8 @@
 """All that is stated above a class or a property, in the same few queries however deep it lies."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
@@ -38,11 +38,18 @@ class Ancestry:
                 parts = each.operands if isinstance(each, owl.ObjectIntersectionOf) else (each,)
                 yield from ((part, stated) for part in parts if not isinstance(part, owl.Class))
 
+    def without(self, ids: Collection[str], term: str) -> "Ancestry":
+        """What is left above the term if the axioms with these ids are taken away."""
+        if not ids:
+            return self
+        return _walk([term], {iri: [each for each in self.lines[iri] if each.id not in ids] for iri in self.lines})
+
 
 @dataclass(frozen=True)
 class Inherited:
     restriction: owl.ClassExpression
     stated: Stated
+    by_default: bool = False
 
 
 def ancestry(gate: Gate, origin: Origin, terms: Sequence[str]) -> Ancestry:
@@ -53,19 +60,33 @@ def ancestry(gate: Gate, origin: Origin, terms: Sequence[str]) -> Ancestry:
     for page in restrict(gate, term_pages(gate, scope.shown).filter(key__among=keys).order_by("package"), scope):
         package = gate.graph.packages[page.package]
         stated[page.iri] += [Stated(line, package, page.iri) for line in page.lines_starting(*_TELLING)]
-    found = Ancestry({}, {})
-    waiting = scope.hidden.visible(terms)
+    return _walk(scope.hidden.visible(terms), stated)
+
+
+def _walk(terms: Sequence[str], stated: dict[str, list[Stated]]) -> Ancestry:
+    found, waiting = Ancestry({}, {}), list(terms)
     # The list grows while it is walked.
     for term in waiting:
         if term not in found.parents:
-            found.lines[term] = stated[term]
-            found.parents[term] = summarise(term, [each.line for each in stated[term]]).used_as(Use.PARENT)
+            found.lines[term] = stated.get(term, [])
+            found.parents[term] = summarise(term, [each.line for each in found.lines[term]]).used_as(Use.PARENT)
             waiting += found.parents[term]
     return found
 
 
-def inherited(above: Ancestry, term: str) -> list[Inherited]:
-    """The restrictions of a class's ancestors that it doesn't state itself."""
+def inherited(above: Ancestry, term: str, weaker: Collection[str], overridden: Collection[str]) -> list[Inherited]:
+    """The restrictions of a class's ancestors that it doesn't state itself.
+
+    `weaker` are the ids of the axioms that are ranked under another, and `overridden` of those that fail for the class.
+    Either may be the restriction's own axiom, or a step on the way up to it.
+    """
+    strict = _handed_down(above.without(weaker, term), term)
+    certain = {owl.identity(each.restriction) for each in strict}
+    usual = _handed_down(above.without(overridden, term), term) if weaker else []
+    return strict + [replace(each, by_default=True) for each in usual if owl.identity(each.restriction) not in certain]
+
+
+def _handed_down(above: Ancestry, term: str) -> list[Inherited]:
     seen = {owl.identity(restriction) for restriction, _ in above.restrictions(term)}
     found = []
     for ancestor in above.parents:

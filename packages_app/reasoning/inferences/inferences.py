@@ -11,12 +11,13 @@ import msgspec
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change, owner
 from packages_app.models import Classification, Inference, Job, Kind, Origin, key_of
+from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.terms.terms import Term, describe, in_order
 from packages_app.reading.terms.tree import LEVEL_SIZE, Node
 from packages_app.reasoning.inferences.classification import TOP
 from packages_app.reasoning.inferences.classify_jobs import CLASSIFY
-from packages_app.reasoning.loading.loader import StoredGap, newest_classification
+from packages_app.reasoning.loading.loader import Source, StoredGap, newest_classification
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
 
 Relation = Inference.Relation
@@ -140,6 +141,16 @@ def unsatisfiable_among(gate: Gate, origin: Origin, iris: Iterable[str]) -> set[
         return set()
     rows = stored.rows.filter(relation=Relation.UNSATISFIABLE, key__among=map(key_of, iris))
     return stored.result_filter.visible(rows.values_list("term", flat=True))
+
+
+def overridden(gate: Gate, origin: Origin, term: str) -> list[Stated]:
+    """The weaker axioms that are known to fail for the individual, or for the class's typical member."""
+    stored = _current(gate, origin)
+    if stored is None or not stored.result_filter.visible([term]):
+        return []
+    rows = stored.rows.filter(relation=Relation.OVERRIDDEN, key=key_of(term)).order_by("other")
+    sources = (msgspec.json.decode(other, type=Source) for other in rows.values_list("other", flat=True))
+    return [each for each in map(stored.result_filter.stated, sources) if isinstance(each, Stated)]
 
 
 def _current(gate: Gate, origin: Origin) -> "_Hierarchies | None":

@@ -4,11 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from packages_app.access.gate import Gate
+from packages_app.content.axiom_ids import axiom_id
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import write_line
 from packages_app.models import Origin, Package
 from packages_app.reading.pages.axioms import Stated
+from packages_app.reading.terms.ancestry import Ancestry, Inherited, inherited
 from packages_app.reading.terms.terms import Term
+from packages_app.reasoning.inferences import inferences
 from packages_app.reasoning.loading.loader import Source
 from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFilter
 from packages_app.reasoning.rankings import conflicts
@@ -43,9 +46,7 @@ def rankings_in(gate: Gate, origin: Origin) -> list[ShownRanking]:
     if not rankings:
         return []
     result_filter, named = ResultFilter(gate, origin), rankings.look_up(rankings.iris)
-    ranked = [each.axiom for group in named.values() for each in group]
-    order = RankingOrder([*ranked, *(each.axiom for each in rankings.stated)])
-    faults = {problem.ranking: problem.fault for problem in order.problems}
+    faults = {problem.ranking: problem.fault for problem in _order(rankings).problems}
     shown = []
     for pk, line in rankings.stated:
         if pk in scope.shown and not (scope.hidden | gate.hidden(pk)).hides(line):
@@ -53,6 +54,11 @@ def rankings_in(gate: Gate, origin: Origin) -> list[ShownRanking]:
             ends = _end(result_filter, named[high]), _end(result_filter, named[low])
             shown.append(ShownRanking(gate.graph.packages[pk], high, low, *ends, reason_of(line), faults.get(line)))
     return shown
+
+
+def _order(rankings: Rankings) -> RankingOrder:
+    ranked = [each.axiom for group in rankings.look_up(rankings.iris).values() for each in group]
+    return RankingOrder([*ranked, *(each.axiom for each in rankings.stated)])
 
 
 def _end(result_filter: ResultFilter, copies: list[Placed]) -> Stated | HiddenAxiom | None:
@@ -74,7 +80,7 @@ class Rule:
 class TermRanks:
     """`overriding` are the rankings whose stronger axiom is on the term's page. `overridden` fail for the term.
 
-    Unless it is `surveyed`, `overridden` and the rules' `exceptions` haven't been worked out.
+    Unless it is `surveyed`, the rules' `exceptions` haven't been worked out, and `overridden` only by a classification.
     """
 
     overriding: list[ShownRanking]
@@ -100,18 +106,32 @@ def ranks_of(gate: Gate, package: Package, term: str) -> TermRanks | None:
         if isinstance(each.weaker, Stated) and _is_on_page(each.weaker, term):
             rules.setdefault(each.weaker.id, Rule(each.weaker)).under.append(each)
     overriding = [each for each in rankings if isinstance(each.stronger, Stated) and _is_on_page(each.stronger, term)]
-    ranks = TermRanks(overriding, list(rules.values()))
+    ranks = TermRanks(overriding, list(rules.values()), _overridden(gate, package, term))
     if survey := conflicts.current_survey(gate, package):
         result_filter, ranks.surveyed = ResultFilter(gate, package), True
         ranks.is_unranked = term in conflicts.unranked_in(survey)
-        concerned = (each for each in survey.overridden if rules or term in each.terms)
-        for stated, iris in conflicts.exceptions(result_filter, concerned):
-            if term in iris:
-                ranks.overridden.append(stated)
+        for stated, iris in conflicts.exceptions(result_filter, survey.overridden if rules else ()):
             if rule := rules.get(stated.id):
                 rule.exceptions = result_filter.terms(iris[:MOST_EXCEPTIONS_SHOWN])
                 rule.more = len(iris) > MOST_EXCEPTIONS_SHOWN
     return ranks
+
+
+def inherited_by(gate: Gate, package: Package, above: Ancestry, term: str) -> list[Inherited]:
+    """A ranking that is hidden from the viewer counts too, as it does for Ask. Only its weaker axiom shows."""
+    rankings = Rankings(gate.graph.closure([package.pk]))
+    weaker = set(map(axiom_id, _order(rankings).above)) if rankings else set()
+    # What was worked out is of the saved pages.
+    overridden = _overridden(gate, package, term) if weaker and not gate.proposal else []
+    return inherited(above, term, weaker, {each.id for each in overridden})
+
+
+def _overridden(gate: Gate, package: Package, term: str) -> list[Stated]:
+    survey = conflicts.current_survey(gate, package)
+    if survey is None:
+        return inferences.overridden(gate, package, term)
+    concerned = (each for each in survey.overridden if term in each.terms)
+    return [stated for stated, iris in conflicts.exceptions(ResultFilter(gate, package), concerned) if term in iris]
 
 
 def _is_on_page(stated: Stated, term: str) -> bool:

@@ -17,13 +17,14 @@ from packages_app.reading.pages.pages import PageView, read_page, references
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reading.pages.turtle import write_turtle
 from packages_app.reading.terms import tree
-from packages_app.reading.terms.ancestry import ancestry, inherited
+from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.redirects import successor
 from packages_app.reading.terms.terms import Term, find_term
 from packages_app.reading.terms.words import words_for
 from packages_app.reasoning.checks.flags import marks_on
 from packages_app.reasoning.inferences import inferences
+from packages_app.reasoning.rankings.ranked import inherited_by
 from packages_app.web.common import statements
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.views import PAGE_SIZE, in_turn, number, offset_of, parameter, place, view
@@ -59,7 +60,7 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if is_retired and "stay" not in request.GET and (heir := successor(gate, iri, package)):
         return _redirected(iri, heir)
     above = ancestry(gate, package, [iri])
-    inherits = inherited(above, iri)[:PAGE_SIZE]
+    inherits = inherited_by(gate, package, above, iri)[:PAGE_SIZE]
     page.names.preload([each.restriction for each in inherits], [each.stated.page for each in inherits])
     inferred = None if gate.proposal else inferences.inferred(gate, package, iri)
     around = neighbourhood(gate, package, page.term, above)
@@ -77,7 +78,7 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         "lock": lock_on(gate, package, iri),
         "inferred_facts": first_facts(gate, package, page.term, status),
         "marks": marks_on(gate, package, iri),
-        "inherited": [(each.restriction, page.names.term(each.stated.page)) for each in inherits],
+        "inherited": [(each, page.names.term(each.stated.page)) for each in inherits],
         "words": words_for(gate, page),
         "replacements": _replacements(page) if page.term.deprecated else [],
     }
