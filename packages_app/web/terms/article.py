@@ -65,6 +65,13 @@ _READS_AS_A_NOUN = (Class, ObjectUnionOf, ObjectIntersectionOf, ObjectComplement
 class Said(NamedTuple):
     stated: Stated
     pieces: list[Piece]
+    # Set if it holds only by default.
+    default: "Follows | None" = None
+
+    @property
+    def named(self) -> str | None:
+        """The IRI of the term, if that is all that is said."""
+        return self.pieces[0].iri if len(self.pieces) == 1 else None
 
 
 class Note(NamedTuple):
@@ -148,7 +155,11 @@ def _add_inferences(sections: dict[str, Section], term: Term, inferred: Inferred
         ("Types", inferred.types, statements.member),
     ):
         section = sections[keyword]
-        stated = {said.pieces[0].iri for said in section.said if len(said.pieces) == 1}
+        stated = {said.named for said in section.said}
         section.follows += [Follows(other, statement(term, other)) for other in others if other.iri not in stated]
     keyword, statement = ("SubClassOf", statements.below) if Kind.CLASS in term.kinds else ("Types", statements.member)
-    sections[keyword].follows += [Follows(other, statement(term, other), True) for other in inferred.defaults]
+    section = sections[keyword]
+    defaults = {other.iri: Follows(other, statement(term, other), True) for other in inferred.defaults}
+    section.said = [said._replace(default=defaults.get(said.named or "")) for said in section.said]
+    stated = {said.named for said in section.said}
+    section.follows += [follows for iri, follows in defaults.items() if iri not in stated]

@@ -68,3 +68,11 @@ def test_a_hidden_exception_makes_a_default_without_being_named():
     classify(ada, zoo)
     assert part(zoo, "zoo:Gecko", "inherited").endswith("legs value 4 from Reptile by default")
     assert "Snake" not in client_of().get(at("term", zoo, "zoo:Gecko")).text
+
+
+def test_a_stated_parent_that_holds_by_default_is_listed_once():
+    ada, zoo = ranked_zoo(f"{BIRDS}; Sparrow SubClassOf Bird")
+    classify(ada, zoo)
+    for name in ("Bird", "Sparrow"):
+        said = part(zoo, f"zoo:{name}", "axioms")
+        assert said.count("Flier") == 1 and "Flier by default" in said
