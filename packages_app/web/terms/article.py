@@ -27,6 +27,7 @@ from reasoner.owl import (
     Triple,
 )
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, SKOS
+from reasoner.ranking import is_ranking
 from reasoner.syntax.manchester import Piece, outline, render
 from reasoner.syntax.rdf import is_spelling
 
@@ -108,13 +109,15 @@ class Article(NamedTuple):
     sections: list[Section]
     notes: list[tuple[Term, list[Note]]]
     declarations: list[Stated]
+    # How many are stated. They name axioms by IRI, so the page of rankings shows them instead.
+    rankings: int
 
 
 def arrange(page: PageView, inferred: Inferred | None = None) -> Article:
     sections = {keyword: Section(keyword) for keyword in HEADINGS}
     notes: dict[str, list[Note]] = defaultdict(list)
     declarations = []
-    definition = None
+    definition, rankings = None, 0
     axioms: dict[Axiom, list[Stated]] = defaultdict(list)
     for stated in [*page.lines, *page.elsewhere]:
         line = stated.line
@@ -127,6 +130,8 @@ def arrange(page: PageView, inferred: Inferred | None = None) -> Article:
                 notes[line.property.iri].append(Note(stated, line.value))
         elif isinstance(line, Declaration):
             declarations.append(stated)
+        elif is_ranking(line):
+            rankings += 1
         elif isinstance(line, Axiom):
             axioms[line].append(stated)
         elif isinstance(line, Triple) and not is_spelling(line):
@@ -144,7 +149,8 @@ def arrange(page: PageView, inferred: Inferred | None = None) -> Article:
     labelled = sorted(((page.names.term(iri), found) for iri, found in notes.items()), key=lambda n: n[0].label.lower())
     values = (note.value for iri in _OTHER_NAMES.intersection(notes) for note in notes[iri])
     synonyms = sorted({value.lexical for value in values if isinstance(value, Literal)} - {page.term.label})
-    return Article(definition, synonyms, [s for s in sections.values() if s.said or s.follows], labelled, declarations)
+    filled = [section for section in sections.values() if section.said or section.follows]
+    return Article(definition, synonyms, filled, labelled, declarations, rankings)
 
 
 def _add_inferences(sections: dict[str, Section], term: Term, inferred: Inferred) -> None:

@@ -10,7 +10,7 @@ from packages_app.content.axiom_ids import axiom_iri
 from packages_app.reasoning.inferences.parents import classification_now
 from reasoner.limits import Limits
 from tests.generators.textbook import declarations, functional, statements
-from tests.support.pages import at, client_of
+from tests.support.pages import Html, at, client_of
 from tests.support.wiki import finished, gate, person, upload
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_waiting")]
@@ -76,3 +76,10 @@ def test_a_stated_parent_that_holds_by_default_is_listed_once():
     for name in ("Bird", "Sparrow"):
         said = part(zoo, f"zoo:{name}", "axioms")
         assert said.count("Flier") == 1 and "Flier by default" in said
+
+
+def test_the_overview_links_to_the_rankings_instead_of_giving_their_iris():
+    ranked_zoo(BIRDS)
+    page = Html(client_of().get("/p/zoo", follow=True))
+    assert "1 ranking says which of two axioms is the stronger. See the rankings" in page.text
+    assert "urn:wikint" not in page.text
