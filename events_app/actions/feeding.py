@@ -44,7 +44,7 @@ def set_feed(gate: Gate, number: int, event_type: str | None, classes: Mapping[s
 
     def check(meanings: Meanings) -> None:
         label = meanings.catalogue.label
-        if (carried := carried_by(meanings, meanings.word(iri), gate.hidden(package.pk).iris)) is None:
+        if (carried := carried_by(meanings, meanings.word(iri), gate.hidden(package.pk))) is None:
             raise Invalid(f"'{label(iri)}' is no event type.")
         covers = {each: meanings.above(each).fit for each in columns.values()}
         for each, fit in covers.items():
@@ -107,7 +107,7 @@ def _events(
         cells = {feed.classes[name]: cell for name, cell in zip(columns, row, strict=True) if name in feed.classes}
         data = {iri: owl.Literal(c.text, c.detail if c.detail in TYPES else XSD_STRING) for iri, c in cells.items()}
         try:
-            hidden = gate.hidden(query.package_id).iris
+            hidden = gate.hidden(query.package_id)
             events.append(checked_event(meanings, feed.event_type, data, hidden, query.owner.username))
         except Unfit as cause:
             trouble = f"A row posted nothing: {cause}."

@@ -1,7 +1,7 @@
 """What people and programs do with events: post them, call rules, reply, and settle what is stuck."""
 
-from collections.abc import Callable, Collection, Mapping
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 from uuid import UUID
 
 import msgspec
@@ -14,10 +14,11 @@ from events_app.language.values import Plain, Unfit
 from events_app.models import Entry, Errand, Occurrence, Subscription
 from events_app.reading.fitting import Carried, carried_by, checked_data
 from events_app.reading.meanings import Meanings
-from events_app.reading.partners import partners_of
+from events_app.reading.partners import partners_of, receivers_of
 from events_app.reading.progress import Named, Parts, Progress, Setting
 from events_app.reading.timeline import Seen, Wait, find_occurrence
 from packages_app.access.gate import Gate
+from packages_app.access.hiding import Hidden
 from packages_app.actions.commit.transactions import check_absolute
 from packages_app.actions.commit.transactions import writing as in_turn
 from packages_app.errors import Forbidden, Invalid, NotFound
@@ -45,7 +46,7 @@ def term_called(gate: Gate, package: Package, name: str, kind: type[owl.Entity] 
 
 
 def checked_event(
-    meanings: Meanings, event_type: str, data: Mapping[str, owl.Literal], hidden: Collection[str], person: str
+    meanings: Meanings, event_type: str, data: Mapping[str, owl.Literal], hidden: Hidden, person: str
 ) -> Progress:
     """Raises `Unfit`."""
     word = meanings.word(event_type)
@@ -55,13 +56,55 @@ def checked_event(
     return Progress(word, [Setting(datum, person=person) for datum in given])
 
 
+class Blank(NamedTuple):
+    """A class of data that an event type carries."""
+
+    iri: str
+    label: str
+    definition: str
+    datatype: str | None
+    required: bool
+
+
+class EventForm(NamedTuple):
+    iri: str
+    label: str
+    definition: str
+    blanks: list[Blank]
+    receivers: list[str]
+
+
+def event_form(gate: Gate, package: Package, name: str) -> EventForm:
+    """What to ask of somebody who would post an event of this type, and where it would go."""
+    event_type = term_called(gate, package, name)
+
+    def fill(meanings: Meanings) -> EventForm:
+        catalogue = meanings.catalogue
+        if (carried := carried_by(meanings, meanings.word(event_type), gate.hidden(package.pk))) is None:
+            raise NotFound("This is no event type.")
+        blanks = [
+            Blank(
+                iri,
+                catalogue.label(iri),
+                catalogue[iri].definition,
+                meanings.value_type(meanings.word(iri)),
+                iri in carried.required,
+            )
+            for iris in carried
+            for iri in sorted(iris, key=catalogue.label)
+        ]
+        is_sent = event_type not in catalogue.restricted
+        receivers = receivers_of(catalogue, meanings.above(event_type).fit) if is_sent else []
+        return EventForm(event_type, catalogue.label(event_type), catalogue[event_type].definition, blanks, receivers)
+
+    return with_meanings(package, fill, within=gate.scope(package).shown)
+
+
 def post_event(gate: Gate, package: Package, event_type: str, data: Mapping[str, Plain]) -> UUID:
     """The event type and the classes of the data are given by any of their names."""
     package = _open_to(gate, package)
     iri, given, hidden = term_called(gate, package, event_type), _read(gate, package, data), gate.hidden(package.pk)
-    return _begin(
-        gate, package, "Posted", lambda meanings: checked_event(meanings, iri, given, hidden.iris, _name(gate))
-    )
+    return _begin(gate, package, "Posted", lambda meanings: checked_event(meanings, iri, given, hidden, _name(gate)))
 
 
 def call_rule(gate: Gate, package: Package, rule: str, data: Mapping[str, Plain], site: str = "") -> UUID:
@@ -76,7 +119,7 @@ def call_rule(gate: Gate, package: Package, rule: str, data: Mapping[str, Plain]
         page, needs, named = meanings.catalogue[iri], None, Named(iri, iri, foreign=True)
         if not site:
             named = meanings.catalogue.named(iri)
-            if not (page.is_rule and page.is_shared and page.face.isdisjoint(gate.hidden(package.pk).iris)):
+            if not (page.is_rule and page.is_shared) or gate.hidden(package.pk).hides(page.face):
                 raise Unfit(f"'{named.label}' is no shared rule")
             needs = Carried(page.needs, [])
         words = ((meanings.word(term), value) for term, value in given.items())

@@ -11,7 +11,8 @@ from events_app.language import vocabulary as v
 from events_app.language.checks import check_flow, check_steps, parts_in_order
 from events_app.language.parser import read_program
 from events_app.language.programs import Program, steps_in
-from events_app.reading.catalogue import Catalogue, Description, resolver
+from events_app.reading.catalogue import Catalogue
+from events_app.reading.descriptions import Description, resolver
 from events_app.reading.partners import webhook_for
 from packages_app.actions.pages.page_edit import Places, Revision
 from packages_app.content.lines import Line
@@ -85,7 +86,7 @@ def _checked(opened: Revision, rule: Description, text: str, names: WikiNames) -
         parts = {iri: page(iri) for iri in parts_in_order(program.connectors, label)}
         for iri, part in parts.items():
             line = next(each.line for each in program.connectors if iri in (*each.sources, *each.targets))
-            if iri == opened.term or not part.is_rule or not part.face.isdisjoint(gate.hidden(package.pk).iris):
+            if iri == opened.term or not part.is_rule or gate.hidden(package.pk).hides(part.face):
                 raise InputError(f"'{label(iri)}' is no other rule of this site", line=line)
             if any(each.split()[:1] == ["structure"] for each in part.said[v.DOES]):
                 raise InputError(f"'{label(iri)}' is a structure, which can't be part of another", line=line)
@@ -106,11 +107,13 @@ def _checked(opened: Revision, rule: Description, text: str, names: WikiNames) -
 
 def _check_post(opened: Revision, step: programs.Post, catalogue: Catalogue, names: WikiNames) -> None:
     above = _above(opened, {step.event_type, *(iri for iri, _ in step.data)})
-    hidden, label = names.gate.hidden(opened.package.pk).iris, names.term(step.event_type).label
-    types = catalogue.describe(above[step.event_type] - hidden)
+    hidden, label = names.gate.hidden(opened.package.pk), names.term(step.event_type).label
+    types = catalogue.describe(hidden.visible(above[step.event_type]))
     if not any("event type" in each.said[v.KIND] for each in types):
         raise InputError(f"'{label}' is no event type", line=step.line)
-    required, optional = ({iri for each in types for iri in each.said[p]} - hidden for p in (v.CARRIES, v.MAY_CARRY))
+    required, optional = (
+        set(hidden.visible(iri for each in types for iri in each.said[p])) for p in (v.CARRIES, v.MAY_CARRY)
+    )
     for iri, _ in step.data:
         if above[iri].isdisjoint(required | optional):
             raise InputError(f"'{label}' doesn't take '{names.term(iri).label}'", line=step.line)

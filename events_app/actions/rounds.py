@@ -20,7 +20,7 @@ from events_app.language.vocabulary import TRIGGERED_BY
 from events_app.messages import Deliver
 from events_app.models import Entry, Errand, Occurrence, Subscription
 from events_app.reading import finding
-from events_app.reading.catalogue import Description
+from events_app.reading.descriptions import Description
 from events_app.reading.fitting import Carried, carried_by, checked_data
 from events_app.reading.meanings import Meanings, Unclassified
 from events_app.reading.partners import receivers_of
@@ -137,7 +137,7 @@ def _take_in(effects: Effects) -> None:
         data = [merging.fitted(effects, word, value) for word, value in given]
     elif progress.call:
         rule = catalogue[progress.call.iri]
-        if not (rule.is_rule and rule.is_shared and rule.face.isdisjoint(catalogue.restricted)):
+        if not (rule.is_rule and rule.is_shared) or catalogue.restricted.hides(rule.face):
             raise Unfit("no such rule is shared")
         progress.call = catalogue.named(rule.iri)
         data = [*checked_data(meanings, progress.call.label, Carried(rule.needs, []), given)]
@@ -171,7 +171,7 @@ def _subscribed_rules(effects: Effects, types: frozenset[str]) -> list[Descripti
     had = {iri for each in progress.data for iri in effects.meanings.cover(each.datum.word).fit}
     found = [rule for rule in finding.needing_only(catalogue, had) if rule.is_shared]
     if effects.occurrence.sender:
-        found = [rule for rule in found if rule.face.isdisjoint(catalogue.restricted)]
+        found = catalogue.restricted.visible_by(lambda rule: rule.face, found)
     triggered = catalogue.subjects(catalogue.links(TRIGGERED_BY, types))
     found += [rule for rule in triggered if not rule.said[TRIGGERED_BY].isdisjoint(types)]
     return [rule for _, rule in sorted({rule.iri: rule for rule in found if rule.is_rule}.items())]

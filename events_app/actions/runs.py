@@ -13,7 +13,8 @@ from events_app.language.checks import parts_in_order
 from events_app.language.programs import Connector
 from events_app.messages import Datum
 from events_app.models import Entry
-from events_app.reading.catalogue import Catalogue, Description, stored_program
+from events_app.reading.catalogue import Catalogue, stored_program
+from events_app.reading.descriptions import Description
 from events_app.reading.progress import Part, Parts, Run, Setting
 from reasoner.errors import InputError
 
@@ -40,11 +41,9 @@ def start(effects: Effects, rule: Description, groups: list[list[Setting]]) -> b
             structure, parts = _parts_of(catalogue, rule)
         except InputError as error:
             # The cause may quote any term.
-            effects.note(Entry.Kind.TROUBLE, [named, f" can't be run. {error}"], catalogue.restricted)
+            effects.note(Entry.Kind.TROUBLE, [named, f" can't be run. {error}"], catalogue.restricted.iris)
             structure, parts = "", {rule.iri: Part(named, "", [], [], "failed")}
-        progress.runs.append(
-            Run(key, named, structure, list(inputs), parts, rule.face.isdisjoint(catalogue.restricted))
-        )
+        progress.runs.append(Run(key, named, structure, list(inputs), parts, not catalogue.restricted.hides(rule.face)))
     return bool(choices)
 
 
@@ -127,7 +126,7 @@ def _go_on(effects: Effects, part: Part, prefix: str) -> None:
     except running.Failed as cause:
         part.state = "failed"
         effects.withdraw(f"{prefix}.")
-        return effects.note(Entry.Kind.TROUBLE, [part.rule, f" failed: {cause}."], effects.catalogue.restricted)
+        return effects.note(Entry.Kind.TROUBLE, [part.rule, f" failed: {cause}."], effects.catalogue.restricted.iris)
     if given is not None:
         part.state, word_for = "violated" if part.violations else "ran", effects.meanings.word
         data_set = (Datum(word_for(iri), value.lexical, value.datatype) for iri, value in given.items())

@@ -8,6 +8,7 @@ from events_app.reading.fitting import carried_by, checked_data
 from events_app.reading.partners import webhook_for
 from events_app.reading.progress import Part, Parts, Progress, Setting
 from events_app.reading.timeline import Question
+from packages_app.access.hiding import Hidden
 from reasoner import owl
 
 
@@ -43,7 +44,7 @@ class Steps:
         if self.prefix + key in self.effects.progress.done:
             return
         meanings, word = self.meanings, self.meanings.word(event_type)
-        if (carried := carried_by(meanings, word)) is None:
+        if (carried := carried_by(meanings, word, Hidden())) is None:
             raise Failed(f"'{word.label}' is no event type")
         given = checked_data(meanings, word.label, carried, ((meanings.word(c), value) for c, value in data.items()))
         progress = Progress(word, [Setting(datum, rule=self.part.rule) for datum in given])

@@ -1,8 +1,6 @@
 """What the pages of a package and its imports describe. Nothing here has passed the gate."""
 
-from collections import defaultdict
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 
 from django.contrib.auth.models import User
@@ -10,10 +8,12 @@ from django.db.models import Q, QuerySet
 
 from events_app.language import vocabulary as v
 from events_app.language.checks import check_steps, parts_in_order
-from events_app.language.parser import Resolver, read_program
+from events_app.language.parser import read_program
 from events_app.language.programs import Program
+from events_app.reading.descriptions import Description
 from events_app.reading.progress import Named
 from packages_app.access.gate import Gate
+from packages_app.access.hiding import Hidden
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line
 from packages_app.content.summary import summarise
@@ -23,51 +23,7 @@ from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax.manchester import read_name
-from reasoner.syntax.names import Names, local_name
-
-
-@dataclass
-class Description:
-    """`said` has the IRIs or texts given for each property of the vocabulary."""
-
-    iri: str
-    label: str = ""
-    definition: str = ""
-    has_page: bool = False
-    said: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
-
-    def take(self, lines: Iterable[Line], *, foreign: bool = False) -> "Description":
-        for line in lines:
-            match line:
-                case owl.AnnotationAssertion(prop, owl.IRI(self.iri), owl.IRI(text) | owl.Literal(text)):
-                    if prop.iri in v.PROPERTIES and not (foreign and prop.iri in v.OF_THIS_SITE):
-                        self.said[prop.iri].add(text)
-        return self
-
-    @property
-    def needs(self) -> list[str]:
-        return sorted(self.said[v.NEEDS])
-
-    @property
-    def gives(self) -> list[str]:
-        return sorted(self.said[v.GIVES])
-
-    @property
-    def face(self) -> set[str]:
-        """The terms that offering it reveals."""
-        return {self.iri, *self.needs, *self.gives}
-
-    @property
-    def is_shared(self) -> bool:
-        return not self.said[v.SHARED].isdisjoint(("true", "1"))
-
-    @property
-    def is_rule(self) -> bool:
-        return bool(self.said[v.DOES])
-
-
-def resolver(names: Names) -> Resolver:
-    return lambda token, kind: read_name(token, names, kind)
+from reasoner.syntax.names import local_name
 
 
 @lru_cache(maxsize=1000)
@@ -111,12 +67,12 @@ class Catalogue:
         return Named(iri, foreign_label if is_foreign else self.label(iri), is_foreign)
 
     @cached_property
-    def restricted(self) -> frozenset[str]:
+    def restricted(self) -> Hidden:
         """The terms that are hidden from a paired site."""
-        return Gate.of(None).hidden(self.package.pk).iris
+        return Gate.of(None).hidden(self.package.pk)
 
     def _hides(self, line: Line) -> bool:
-        return not self.restricted.isdisjoint(owl.mentioned_iris(line))
+        return self.restricted.hides(set(owl.mentioned_iris(line)))
 
     def links(self, prop: str, targets: Iterable[str] | None = None) -> QuerySet[Link]:
         """From the current pages."""

@@ -7,8 +7,10 @@ from django.db.models import Exists, OuterRef, QuerySet
 
 from events_app.language import vocabulary as v
 from events_app.messages import MOST_OFFERS, Discover, Listed, Listing, Search
-from events_app.reading.catalogue import Catalogue, Description
+from events_app.reading.catalogue import Catalogue
+from events_app.reading.descriptions import Description
 from events_app.reading.meanings import Meanings
+from packages_app.access.hiding import Hidden
 from packages_app.content.summary import words
 from packages_app.models import Link, key_of
 from reasoner.errors import InputError
@@ -40,7 +42,7 @@ def _candidates(catalogue: Catalogue, have: Sequence[Cover], want: Sequence[Cove
     return catalogue.subjects(_without_other_needs(rarest, had))
 
 
-def discover(meanings: Meanings, asked: Discover, hidden: Collection[str], *, shared_only: bool) -> Listing:
+def discover(meanings: Meanings, asked: Discover, hidden: Hidden, *, shared_only: bool) -> Listing:
     """A rule whose needs or results are hidden is left out, since what could be said of it would be wrong."""
     catalogue = meanings.catalogue
     have = [meanings.cover(word) for word in asked.have]
@@ -49,7 +51,7 @@ def discover(meanings: Meanings, asked: Discover, hidden: Collection[str], *, sh
     for rule in _candidates(catalogue, have, want):
         wanted = [Cover(each.same, each.fit.union(rule.gives)) if OWL_THING in each.same else each for each in want]
         how = match(Service(rule.needs, rule.gives), have, wanted)
-        is_offered = rule.face.isdisjoint(hidden) and (rule.is_shared or not shared_only)
+        is_offered = not hidden.hides(rule.face) and (rule.is_shared or not shared_only)
         if how and is_offered and asked.kind in (None, kind_of(catalogue, rule)):
             found.append((how, rule))
     found.sort(key=lambda pair: (pair[0], pair[1].iri))
@@ -58,12 +60,12 @@ def discover(meanings: Meanings, asked: Discover, hidden: Collection[str], *, sh
     return Listing(listed, len(found) <= MOST_OFFERS and not meanings.classification.gaps)
 
 
-def search(catalogue: Catalogue, asked: Search, hidden: Collection[str], *, shared_only: bool) -> Listing:
+def search(catalogue: Catalogue, asked: Search, hidden: Hidden, *, shared_only: bool) -> Listing:
     """Each word that is asked for starts a word of the label or of the definition."""
     found, wanted = [], words(asked.text)
     for page in catalogue.using(v.DOES if asked.kind == "rule" else v.KIND):
         its_words = words(f"{catalogue.label(page.iri)} {page.definition}")
-        is_offered = page.face.isdisjoint(hidden) and (page.is_shared or not shared_only)
+        is_offered = not hidden.hides(page.face) and (page.is_shared or not shared_only)
         is_of_kind = asked.kind == "rule" or asked.kind in page.said[v.KIND]
         if is_offered and is_of_kind and all(any(each.startswith(word) for each in its_words) for word in wanted):
             found.append(page)

@@ -1,6 +1,6 @@
 """Whether data fits an event type."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from events_app.language import vocabulary as v
@@ -8,6 +8,7 @@ from events_app.language.values import Unfit
 from events_app.messages import MOST_VALUES, Datum, Word
 from events_app.reading.meanings import Meanings, is_conflict
 from events_app.reading.progress import Setting
+from packages_app.access.hiding import Hidden
 from reasoner import owl
 
 
@@ -16,13 +17,13 @@ class Carried(NamedTuple):
     optional: list[str]
 
 
-def carried_by(meanings: Meanings, event_type: Word, hidden: Collection[str] = ()) -> Carried | None:
+def carried_by(meanings: Meanings, event_type: Word, hidden: Hidden) -> Carried | None:
     """With what the event types above it carry. None if it is no event type."""
-    types = meanings.catalogue.describe(sorted(meanings.cover(event_type).fit.difference(hidden)))
+    types = meanings.catalogue.describe(sorted(hidden.visible(meanings.cover(event_type).fit)))
     if not any("event type" in each.said[v.KIND] for each in types):
         return None
     required, optional = ({iri for each in types for iri in each.said[prop]} for prop in (v.CARRIES, v.MAY_CARRY))
-    return Carried(sorted(required.difference(hidden)), sorted(optional.difference(required, hidden)))
+    return Carried(sorted(hidden.visible(required)), sorted(hidden.visible(optional - required)))
 
 
 def checked_data(

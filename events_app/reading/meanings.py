@@ -91,14 +91,14 @@ class Meanings:
     def without_guesses(self, word: Word) -> Word:
         """Another site's word, in which a term that is hidden here stands for nothing, as an unknown one would."""
         hidden = self.catalogue.restricted
-        same, fit = (tuple(iri for iri in iris if iri not in hidden) for iris in (word.same, word.fit))
+        same, fit = (tuple(hidden.visible(iris)) for iris in (word.same, word.fit))
         return Word(f"{word.iri} " if word.iri in hidden else word.iri, word.label, same, fit)
 
     def localised(self, word: Word) -> Word:
         """Under a name that this site knows for it, if there is one."""
         cover, catalogue = self.cover(word), self.catalogue
         known = [each.iri for each in catalogue.describe([word.iri, *sorted(cover.same)]) if each.has_page]
-        iri = next((iri for iri in known if iri not in catalogue.restricted), word.iri)
+        iri = next(iter(catalogue.restricted.visible(known)), word.iri)
         label = catalogue.label(iri) if iri in known else word.label
         return Word(iri, label, tuple(sorted(cover.same)), tuple(sorted(cover.fit - cover.same)))
 
@@ -108,7 +108,7 @@ class Meanings:
     def for_others(self, word: Word, *, upward: bool = True) -> Word | None:
         """Without the terms that are hidden. None if it is hidden itself."""
         cover, hidden = self.cover(word, upward=upward), self.catalogue.restricted
-        same, fit = (tuple(sorted(iris - hidden)) for iris in (cover.same, cover.fit - cover.same))
+        same, fit = (tuple(sorted(hidden.visible(iris))) for iris in (cover.same, cover.fit - cover.same))
         return None if word.iri in hidden else Word(word.iri, word.label, same, fit)
 
     def value_type(self, word: Word) -> str | None:

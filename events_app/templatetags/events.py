@@ -9,7 +9,7 @@ from django.utils.safestring import SafeString
 from events_app.actions.feeding import feed_of
 from events_app.language import vocabulary as v
 from events_app.language.parser import read_program
-from events_app.reading.catalogue import Description, resolver
+from events_app.reading.descriptions import Description, resolver
 from events_app.reading.progress import Named, Parts
 from events_app.web import diagram
 from events_app.web.wording import short_name

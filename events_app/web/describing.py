@@ -9,7 +9,7 @@ from django.shortcuts import redirect, render
 
 from events_app.language import vocabulary as v
 from events_app.language.parser import read_program
-from events_app.reading.catalogue import Description, resolver
+from events_app.reading.descriptions import Description, resolver
 from events_app.web.finding import lines_of, names_field
 from events_app.web.wording import short_name, with_labels
 from packages_app.access.gate import Gate

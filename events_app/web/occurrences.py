@@ -9,15 +9,10 @@ from django.shortcuts import redirect, render
 from django.utils.html import escape
 
 from events_app.actions import discovering, posting
-from events_app.actions.classifying import with_meanings
 from events_app.language import values
 from events_app.messages import Search
 from events_app.reading import timeline
-from events_app.reading.fitting import carried_by
-from events_app.reading.meanings import Meanings
-from events_app.reading.partners import receivers_of
 from packages_app.access.gate import Gate
-from packages_app.errors import NotFound
 from packages_app.models import Package, Role
 from packages_app.web.common.views import (
     PAGE_SIZE,
@@ -54,30 +49,23 @@ def overview(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
 @view
 def post(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     gate.require(package, Role.CONTRIBUTOR)
-    event_type, hidden = posting.term_called(gate, package, f"<{parameter(request, 'type')}>"), gate.hidden(package.pk)
+    event = posting.event_form(gate, package, f"<{parameter(request, 'type')}>")
     form = forms.Form(posted(request))
-
-    def fill(meanings: Meanings) -> dict[str, object]:
-        catalogue = meanings.catalogue
-        if (carried := carried_by(meanings, meanings.word(event_type), hidden.iris)) is None:
-            raise NotFound("This is no event type.")
-        for iri in (*sorted(carried.required, key=catalogue.label), *sorted(carried.optional, key=catalogue.label)):
-            form.fields[iri] = _field(meanings, iri, iri in carried.required)
-        is_sent = event_type not in catalogue.restricted
-        receivers = receivers_of(catalogue, meanings.above(event_type).fit) if is_sent else []
-        return {"page": catalogue[event_type], "label": catalogue.label(event_type), "receivers": receivers}
-
-    context = with_meanings(package, fill, within=gate.scope(package).shown)
+    form.fields |= {blank.iri: _field(blank) for blank in event.blanks}
     if form.is_valid():
         with refusals_shown(form):
             data = {f"<{iri}>": value for iri, value in form.cleaned_data.items() if value != ""}
-            return redirect("event", posting.post_event(gate, package, f"<{event_type}>", data))
-    return render(request, "events/post.html", context | {"form": form, "section": "events"})
+            return redirect("event", posting.post_event(gate, package, f"<{event.iri}>", data))
+    return render(
+        request,
+        "events/post.html",
+        {"page": event, "label": event.label, "receivers": event.receivers, "form": form, "section": "events"},
+    )
 
 
-def _field(meanings: Meanings, iri: str, required: bool) -> forms.Field:
-    label, datatype = meanings.catalogue.label(iri), meanings.value_type(meanings.word(iri)) or XSD_STRING
-    label, hint = label[:1].upper() + label[1:], meanings.catalogue[iri].definition
+def _field(blank: posting.Blank) -> forms.Field:
+    label, datatype = blank.label, blank.datatype or XSD_STRING
+    label, hint, required = label[:1].upper() + label[1:], blank.definition, blank.required
     label += "" if required else " (if known)"
     if datatype == XSD_BOOLEAN:
         choices = [("", ""), ("true", "Yes"), ("false", "No")]

@@ -15,7 +15,7 @@ from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 
 # The IRI of a term, a line, or several of them. A number among them, such as a package's id, hides nothing.
-Hideable = str | owl.Value | tuple[int | str | owl.Value, ...]
+Hideable = str | owl.Value | set[str] | tuple[int | str | owl.Value, ...]
 H = TypeVar("H", bound=Hideable)
 T = TypeVar("T")
 
@@ -40,12 +40,12 @@ class Hidden:
         return frozenset(map(key_of, self.iris))
 
     def hides(self, item: Hideable) -> bool:
-        """An axiom is as hidden as its most hidden term, and a tuple as its most hidden part."""
+        """An axiom is as hidden as its most hidden term, and several things as the most hidden of them."""
         if not self.iris:
             return False
         if isinstance(item, str):
             return item in self.iris
-        if isinstance(item, tuple):
+        if isinstance(item, tuple | set):
             return any(self.hides(part) for part in item if not isinstance(part, int))
         return not self.iris.isdisjoint(terms_in(item))
 

@@ -146,8 +146,8 @@ def _offered_pages(gate: Gate, sources: Sequence[Package], terms: Iterable[str])
             and _is_repeated(line)
             and restricted.isdisjoint(terms_in(line.property, line.value))
         ]
-    for term, page.lines in pages.items():
-        if not page.lines:
+    for term, lines in pages.items():
+        if not lines:
             raise NotFound(f"No term that these sources may offer has the IRI <{term}>.")
     return pages
 
