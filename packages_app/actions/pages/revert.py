@@ -13,7 +13,7 @@ from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.pages.page_edit import Revision, edits_of
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import Package, PageVersion
-from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 
 
 def revert_pages(gate: Gate, number: int, page: int | None = None, summary: str = "") -> SaveResult:
@@ -33,10 +33,10 @@ def revert_pages(gate: Gate, number: int, page: int | None = None, summary: str 
 def _edits(gate: Gate, ids: Sequence[int]) -> Iterator[PageEdit]:
     versions = PageVersion.objects.filter(pk__among=ids)
     newest = PageVersion.objects.newest().filter(page__in=versions.values("page"))
-    current = {(stored.package, stored.iri): stored for stored in store.load(newest)}
+    current = {(stored.package, stored.iri): stored for stored in UnfilteredPage.load(newest)}
     # Reverting from or to one of these would redo half of a move.
     moved_away = set((versions | newest).filter(size=0, moved__isnull=False).values_list("pk", flat=True))
-    for wanted in store.load(versions):
+    for wanted in UnfilteredPage.load(versions):
         now = current[wanted.package, wanted.iri]
         if now.text == wanted.text:
             continue
