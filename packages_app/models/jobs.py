@@ -84,6 +84,8 @@ class Inference(models.Model):
         BY_DEFAULT = 5
         # `other` is a weaker axiom that fails for the term, as a `Source` in JSON. `other_key` is that of its line.
         OVERRIDDEN = 6
+        # The class or individual is an unranked exception. `other` is "".
+        UNRANKED = 7
 
     classification = models.ForeignKey(
         Classification, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False

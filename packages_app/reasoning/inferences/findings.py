@@ -125,6 +125,9 @@ class Findings(msgspec.Struct):
             if terms is None or term in terms:
                 sources = [msgspec.json.encode(knowledge.source(axiom)).decode() for axiom in axioms]
                 self._add(Relation.OVERRIDDEN, term, sources)
+        for subject in dict.fromkeys(each.subject for each in found.unranked):
+            if isinstance(subject, owl.Entity) and (terms is None or subject in terms):
+                self._add(Relation.UNRANKED, subject, [TOP])
 
     def _add(self, relation: Relation, term: Any, others: Iterable[str]) -> None:
         if not is_built_in(term.iri):

@@ -143,6 +143,14 @@ def unsatisfiable_among(gate: Gate, origin: Origin, iris: Iterable[str]) -> set[
     return stored.result_filter.visible(rows.values_list("term", flat=True))
 
 
+def unranked(gate: Gate, origin: Origin) -> list[Term]:
+    """The classes and individuals that are unranked exceptions."""
+    stored = _current(gate, origin)
+    if stored is None:
+        return []
+    return stored.result_filter.terms(stored.rows.filter(relation=Relation.UNRANKED).values_list("term", flat=True))
+
+
 def overridden(gate: Gate, origin: Origin, term: str) -> list[Stated]:
     """The weaker axioms that are known to fail for the individual, or for the class's typical member."""
     stored = _current(gate, origin)

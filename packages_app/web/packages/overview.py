@@ -69,6 +69,7 @@ def _shared(gate: Gate, origin: Origin) -> dict[str, Any]:
         "status": inferences.status(gate, origin),
         "red": {each.term.iri for each in found},
         "first_red": found[:FIRST_RED],
+        "unranked": inferences.unranked(gate, origin),
         "level": tree.level(gate, origin, None, limit=FIRST_ROOTS),
         "next_offset": FIRST_ROOTS,
         "kind": "classes",

@@ -61,6 +61,7 @@ def findings(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     context: dict[str, Any] = {
         "status": inferences.status(gate, origin),
         "red": {each.term.iri for each in found},
+        "unranked": inferences.unranked(gate, origin),
         "roots": [(each, statements.empty(each.term)) for each in shown if each.is_root],
         "others": [(each, statements.empty(each.term)) for each in shown if not each.is_root],
         "more": len(found) > offset + PAGE_SIZE,

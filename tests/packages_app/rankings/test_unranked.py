@@ -24,6 +24,7 @@ from packages_app.models import Change, Flag, Role, key_of
 from packages_app.reasoning.inferences import inferences
 from packages_app.reasoning.inferences.parents import classification_now, inferences_of
 from packages_app.reasoning.rankings import conflicts
+from packages_app.web.common.addresses import address
 from reasoner.limits import Limits
 from tests.generators.textbook import declarations, functional, statements
 from tests.support.pages import at, client_of, read
@@ -107,6 +108,21 @@ def test_saving_anyway_flags_the_page_until_a_policy_ranks_it():
     assert "unranked" not in read(client, page)
 
 
+@pytest.mark.parametrize(("text", "who"), [(GROUNDED, "Ostrich"), ("opus Type not Flier", "opus")])
+def test_the_overview_names_it_until_it_is_ranked(text, who):
+    ada, zoo = make_zoo()
+    classification_now(gate(ada), zoo, Limits())
+    save(gate(ada), adding(zoo, text), "", force=True)
+    classification_now(gate(ada), zoo, Limits())
+    for path in (address("package", zoo), address("reasoner", zoo)):
+        page = read(client_of(), path)
+        assert re.search(rf"unranked exception.* Resolve the conflicts (\S+ )?\S*{who}", page)
+        assert "no contradiction" not in page
+    rank(gate(ada), zoo, axiom_iri(statements(text)[0]), FLY)
+    classification_now(gate(ada), zoo, Limits())
+    assert "There is no contradiction" in read(client_of(), address("package", zoo))
+
+
 def test_the_check_in_the_background_finds_one_and_sees_it_go():
     ada, zoo = make_zoo()
     number = apply(gate(ada), adding(zoo, GROUNDED), "")
@@ -159,6 +175,8 @@ def test_no_hidden_term_shows_through_it(hidden, at_once):
     texts += [read(client, "/p/zoo/conflicts"), repr(reasoning.ask(gate(olga), "olly Type Swimmer", "zoo"))]
     assert all("unranked" in text for text in texts)
     texts += [page_of(olga, start_query(gate(olga), zoo, "Swimmer")), read(client, at("term", zoo, "zoo:olly"))]
+    classification_now(gate(olga), zoo, Limits())
+    texts.append(read(client, address("package", zoo)))
     assert not any(hidden in text for text in texts)
 
 
