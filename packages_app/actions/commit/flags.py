@@ -80,6 +80,13 @@ def _settle(within: int, effects: Effects, number: int) -> None:
         Flag.objects.filter(pk__among=settled).update(settled=number)
 
 
+def settle_later(graph: PackageGraph, edited: Iterable[int]) -> None:
+    """After a change that the reasoner doesn't check, such as a ranking, a worker looks whether it ended a conflict."""
+    for package in affected(graph, edited):
+        if open_conflicts(package.pk).exists():
+            check_later(package)
+
+
 def check_later(package: Package) -> None:
     """One job takes all of a package's unchecked changes, so one that still waits is enough."""
     if not Job.objects.filter(kind=JOB, package=package, state=Job.State.QUEUED).exists():

@@ -88,6 +88,9 @@ def _mark(
     assert change.number is not None
     if found is not None:
         return flags.after_check(gate, found, seen, change, before)
-    if not logical or _is_checked_first(plan) or plan.operation.is_exempt(Exemption.REASONER):
+    if plan.operation.is_exempt(Exemption.REASONER):
+        flags.settle_later(before, sorted({package for package, _ in logical}))
+        return CheckState.NONE, ""
+    if not logical or _is_checked_first(plan):
         return CheckState.NONE, ""
     return flags.leave_unchecked(gate, change, logical, change.number - 1, flags.CHECKED_AFTERWARDS)

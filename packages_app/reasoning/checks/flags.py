@@ -82,6 +82,8 @@ def _mark(gate: Gate, package: Package, flag: Flag) -> Mark | None:
 
 
 def _seen_to_be_ranked(gate: Gate, within: Package, term: str) -> bool:
+    if inferences.status(gate, within).complete and _seen_to_be_gone(gate, within, term):
+        return all(each.iri != term for each in inferences.unranked(gate, within))
     survey = conflicts.current_survey(gate, within)
     if survey is None or survey.more or any(gap.kind in STOPS for gap in survey.gaps) or not survey.consistent:
         return False

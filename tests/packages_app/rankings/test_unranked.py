@@ -20,7 +20,7 @@ from packages_app.api.methods import reasoning
 from packages_app.content.axiom_ids import axiom_iri
 from packages_app.content.home_pages import subject_of
 from packages_app.jobs import worker
-from packages_app.models import Change, Flag, Role, key_of
+from packages_app.models import Change, Flag, Job, Role, key_of
 from packages_app.reasoning.inferences import inferences
 from packages_app.reasoning.inferences.parents import classification_now, inferences_of
 from packages_app.reasoning.rankings import conflicts
@@ -121,6 +121,27 @@ def test_the_overview_names_it_until_it_is_ranked(text, who):
     rank(gate(ada), zoo, axiom_iri(statements(text)[0]), FLY)
     classification_now(gate(ada), zoo, Limits())
     assert "There is no contradiction" in read(client_of(), address("package", zoo))
+
+
+def test_the_flag_goes_by_itself_when_an_automatic_policy_ranks_it():
+    ada, zoo = make_zoo()
+    set_policies(gate(ada), zoo, ["specific"], automatic=True)
+    save(gate(ada), adding(zoo, GROUNDED), "", force=True)
+    assert Flag.objects.filter(settled=None).exists()
+    while job := Job.objects.filter(state=Job.State.QUEUED).first():
+        worker.run_job(str(job.pk))
+    assert not Flag.objects.filter(settled=None).exists()
+    assert "despite a conflict" not in read(client_of(ada), at("term", zoo, "zoo:Ostrich"))
+
+
+def test_a_classification_shows_whether_the_flag_still_stands():
+    ada, zoo = with_ostrich()
+    client, page = client_of(ada), at("term", zoo, "zoo:Ostrich")
+    classification_now(gate(ada), zoo, Limits())
+    assert "despite a conflict" in read(client, page)
+    rank(gate(ada), zoo, OSTRICHES_DONT, FLY)
+    classification_now(gate(ada), zoo, Limits())
+    assert "despite a conflict" not in read(client, page)
 
 
 def test_the_check_in_the_background_finds_one_and_sees_it_go():
