@@ -94,7 +94,7 @@ def test_root_causes_come_first_and_axioms_left_out_are_named():
     assert "mend these first What is said of each of these can’t all be true." in text
     assert re.search(r"Resolve the conflicts ?\. Zed Why\?", text)
     assert "Aardvark depends on Zed" in text
-    assert "Open SubClassOf near max 1" in text.split("This result is incomplete")[1]
+    assert "Open SubClassOf near max 1 its page It counts" in text.split("This result is incomplete")[1]
     assert "Some inferences may be missing" in read(client_of(), at("term", odd, "odd:Open"))
 
 
