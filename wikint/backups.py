@@ -21,7 +21,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
-from packages_app.models import Clock, fulltext
+from packages_app.models import Clock, fulltext, generation
 from packages_app.models.bulk import insert
 from packages_app.models.read_transaction import read_transaction
 from reasoner.errors import InputError
@@ -115,6 +115,8 @@ def restore(path: Path) -> Manifest:
             with transaction.atomic(), connection.cursor() as cursor:
                 for model in tables:
                     _read_table(archive, manifest, model)
+                # No trigger keeps the backup's generation true until the site has been migrated.
+                generation.drop_triggers("default")
                 for statement in connection.ops.sequence_reset_sql(no_style(), tables):
                     cursor.execute(statement)
                 _read_files(archive)

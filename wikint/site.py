@@ -51,6 +51,7 @@ def opened(*, upgrade: bool = True) -> Iterator[None]:
 
 
 def _migrate() -> None:
+    from packages_app.models import generation
     from wikint.backups import back_up, require_known
 
     with setting_up():
@@ -58,6 +59,8 @@ def _migrate() -> None:
         applied = sorted(executor.loader.applied_migrations)
         require_known(executor.loader, applied)
         if not executor.migration_plan(executor.loader.graph.leaf_nodes()):
+            if generation.current() is None:  # An upgrade or a restore was cut off at its very end.
+                generation.create_triggers("default")
             return
         with claim_home("Stop it first: this version has to upgrade its data."):
             if ("packages_app", "0001_initial") in applied:

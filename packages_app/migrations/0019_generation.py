@@ -1,9 +1,11 @@
+from typing import Any
+
 from django.db import migrations, models
 
 from packages_app.models.generation import drop_triggers
 
 
-def drop(apps, editor):
+def drop(apps: Any, editor: Any) -> None:
     drop_triggers(editor.connection.alias)
 
 

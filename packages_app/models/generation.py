@@ -19,6 +19,7 @@ from packages_app.models.programs import Agent
 from packages_app.models.rankings import RankedTerm
 
 # A snapshot or a gate may remember only what comes from these tables, and from the rows that `_triggers` adds.
+# A site's triggers are made anew when it is migrated, so a change to either needs a migration, if an empty one.
 WATCHED = (Package, Import, RankedTerm, Step, Membership, Agent, User.groups.through)
 
 _CLOCK = Clock._meta.db_table
@@ -48,8 +49,8 @@ def _triggers(vendor: str) -> Iterator[tuple[str, str, str]]:
     yield versions, "INSERT", "NEW.since IS NOT NULL"
     yield versions, "DELETE", "OLD.since IS NOT NULL"
     # SQLite has triggers only for each row, so it passes over the public pages outside views.
-    views = f"SELECT id FROM {Package._meta.db_table} WHERE is_view"
-    matters = " OR ".join(f"{row}.visibility != 'public' OR {row}.package_id IN ({views})" for row in ("OLD", "NEW"))
+    in_view = f"EXISTS (SELECT 1 FROM {Package._meta.db_table} WHERE is_view AND id = {{}}.package_id)"
+    matters = " OR ".join(f"{row}.visibility != 'public' OR {in_view.format(row)}" for row in ("OLD", "NEW"))
     yield versions, "UPDATE", matters if vendor == "sqlite" else ""
 
 

@@ -67,8 +67,9 @@ def set_readers(gate: Gate, package: Package, readers: str, nested_too: bool = F
         package = gate.require(package, Role.MANAGER)
         if readers not in Package.Readers.values:
             raise Invalid(f"A package's readers are one of {', '.join(Package.Readers.values)}.")
-        for each in gate.graph.packages.values():
-            is_meant = each == package or (nested_too and package.pk in gate.graph.lineage(each.pk))
+        graph = gate.graph
+        for each in graph.packages.values():
+            is_meant = each == package or (nested_too and package.pk in graph.lineage(each.pk))
             if is_meant and each.readers != readers:
                 detail = f"{Package.Readers(each.readers).label} → {Package.Readers(readers).label}".lower()
                 Package.objects.filter(pk=each.pk).update(readers=readers)
