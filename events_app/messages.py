@@ -41,7 +41,7 @@ class Datum(msgspec.Struct, frozen=True):
 Data = Annotated[list[Datum], Meta(max_length=MOST_VALUES)]
 
 
-class Outcome(msgspec.Struct):
+class RunReport(msgspec.Struct):
     """Of one run of a rule or a structure."""
 
     rule: Text
@@ -69,7 +69,7 @@ class Report(Request):
 
     occurrence: UUID
     round: Count
-    outcomes: Annotated[list[Outcome], Meta(max_length=MOST_VALUES)] = []
+    outcomes: Annotated[list[RunReport], Meta(max_length=MOST_VALUES)] = []
     refusal: Text = ""
 
 

@@ -9,7 +9,7 @@ from django.utils import timezone
 from packages_app.models import Package, PairedSite, StandingQuery
 
 
-class Desk(models.Model):
+class PartnerPackage(models.Model):
     """The package that deals with a paired site: it takes that site's events and questions, and may send its own."""
 
     site = models.OneToOneField(PairedSite, models.CASCADE, related_name="+")
@@ -64,7 +64,7 @@ class Occurrence(models.Model):
     # A `reading.progress.Progress`. Whoever changes it, or a reply that it waits for, raises `revision`.
     progress = models.JSONField()
     revision = models.IntegerField(default=0)
-    # When it is to be handed to a worker again, unless one has dealt with it by then.
+    # The end of its lease. None while it has nothing for a worker to do.
     due = models.DateTimeField(null=True, db_index=True)
 
     class Meta:
@@ -72,7 +72,7 @@ class Occurrence(models.Model):
         constraints = [models.UniqueConstraint(fields=["sender", "id_at_sender"], name="one_occurrence_an_event")]
 
 
-class Entry(models.Model):
+class TimelineEntry(models.Model):
     """A line of a timeline. `parts` are texts and `Named`s. It is as hidden as those, and as `terms`."""
 
     class Kind(models.TextChoices):
@@ -94,7 +94,7 @@ class Entry(models.Model):
     terms = models.JSONField(default=list)
 
 
-class Errand(models.Model):
+class OutgoingMessage(models.Model):
     """What an occurrence waits for, or has to send. It is written together with the step that leads to it."""
 
     class Kind(models.TextChoices):
@@ -112,7 +112,7 @@ class Errand(models.Model):
 
     UNFINISHED = (State.OPEN, State.SENT)
 
-    occurrence = models.ForeignKey(Occurrence, models.CASCADE, related_name="errands", db_index=False)
+    occurrence = models.ForeignKey(Occurrence, models.CASCADE, related_name="outgoing", db_index=False)
     key = models.CharField(max_length=200)
     kind = models.CharField(max_length=10, choices=Kind)
     round = models.SmallIntegerField()
@@ -128,5 +128,5 @@ class Errand(models.Model):
     trouble = models.TextField(default="")
 
     class Meta:
-        indexes = [models.Index(fields=["kind", "state"])]
-        constraints = [models.UniqueConstraint(fields=["occurrence", "key"], name="one_errand_a_key")]
+        indexes = [models.Index(fields=["kind", "state"], name="outgoing_by_kind")]
+        constraints = [models.UniqueConstraint(fields=["occurrence", "key"], name="one_outgoing_message_a_key")]

@@ -8,7 +8,7 @@ import msgspec
 from msgspec import Meta
 
 from events_app import messages
-from events_app.actions import discovering, feeding, posting
+from events_app.actions import discovery, occurrence_edit, query_feeds
 from events_app.language import values
 from events_app.language.values import Plain
 from events_app.language.vocabulary import PageKind, RuleKind
@@ -99,7 +99,7 @@ class Questions(msgspec.Struct):
     items: list[Event]
 
 
-def _descriptions(found: discovering.Found) -> Descriptions:
+def _descriptions(found: discovery.Found) -> Descriptions:
     items = []
     for each in found.items:
         needs, gives = ([DataClass(*pair) for pair in side] for side in (each.needs, each.gives))
@@ -152,7 +152,7 @@ def discover(
     paired: Paired = True,
 ) -> Descriptions:
     """The rules that give the classes wanted from those at hand, exact matches first."""
-    return _descriptions(discovering.discover(gate, gate.package(package), have, want, kind, paired))
+    return _descriptions(discovery.discover(gate, gate.package(package), have, want, kind, paired))
 
 
 @method("service.search")
@@ -164,19 +164,19 @@ def search(
     paired: Paired = True,
 ) -> Descriptions:
     """Event types, roles, organisations or rules, by the words of their labels and definitions."""
-    return _descriptions(discovering.search(gate, gate.package(package), messages.Search(kind, text), paired))
+    return _descriptions(discovery.search(gate, gate.package(package), messages.Search(kind, text), paired))
 
 
 @method("service.call", writes=True)
 def call(gate: Gate, package: PackageName, rule: str, data: Data, site: str | None = None) -> Posted:
     """Runs one shared rule or structure, here or at a paired site. `event.get` waits for its results."""
-    return Posted(str(posting.call_rule(gate, gate.package(package), rule, data, site or "")))
+    return Posted(str(occurrence_edit.call_rule(gate, gate.package(package), rule, data, site or "")))
 
 
 @method("event.post", writes=True)
 def post(gate: Gate, package: PackageName, event_type: str, data: Data) -> Posted:
     """Posts an event. Data that doesn't fit its type is refused."""
-    return Posted(str(posting.post_event(gate, gate.package(package), event_type, data)))
+    return Posted(str(occurrence_edit.post_event(gate, gate.package(package), event_type, data)))
 
 
 @method("event.get")
@@ -202,33 +202,33 @@ def questions(gate: Gate, package: PackageName) -> Questions:
 @method("event.answer", writes=True)
 def answer(gate: Gate, event: EventId, number: Version, value: Plain) -> Done:
     """Answers the question with that number among the event's `waits`."""
-    posting.answer(gate, event, number, value)
+    occurrence_edit.answer(gate, event, number, value)
     return Done()
 
 
 @method("event.go_without", writes=True)
 def go_without(gate: Gate, event: EventId, number: Version) -> Done:
     """Stops waiting for a site, a webhook or an answer. For managers."""
-    posting.go_without(gate, event, number)
+    occurrence_edit.go_without(gate, event, number)
     return Done()
 
 
 @method("event.settle", writes=True)
 def settle(gate: Gate, event: EventId, iri: str, value: Plain) -> Done:
     """Chooses one of the values that a class was given in one round. For editors."""
-    posting.settle(gate, event, iri, values.literal_of(value).lexical)
+    occurrence_edit.settle(gate, event, iri, values.literal_of(value).lexical)
     return Done()
 
 
 @method("event.subscribe", writes=True)
 def subscribe(gate: Gate, package: PackageName, event_type: str, wanted: bool = True) -> Done:
     """Starts or ends notices of the events of a type."""
-    posting.subscribe(gate, gate.package(package), event_type, wanted)
+    occurrence_edit.subscribe(gate, gate.package(package), event_type, wanted)
     return Done()
 
 
 @method("event.post_from_query", writes=True)
 def post_from_query(gate: Gate, number: Version, event_type: str | None, classes: dict[str, str] | None = None) -> Done:
     """Has each new row of a standing query post an event; null ends that. `classes` names one for each column."""
-    feeding.set_feed(gate, number, event_type, classes or {})
+    query_feeds.set_feed(gate, number, event_type, classes or {})
     return Done()

@@ -4,6 +4,7 @@ from packages_app.api.federation import paired
 from packages_app.api.mcp import mcp
 from packages_app.api.rpc import rpc
 from packages_app.api.sparql import sparql
+from packages_app.plugins import plugins
 from wikint.health import health
 
 urlpatterns = [
@@ -13,7 +14,7 @@ urlpatterns = [
     path("sparql", sparql, name="sparql"),
     path("paired", paired, name="paired"),
     path("", include("packages_app.web.urls")),
-    path("", include("events_app.web.urls")),
+    *(path("", include(module)) for plugin in plugins() for module in plugin.url_modules),
 ]
 
 handler400 = "packages_app.web.common.problems.bad_request"

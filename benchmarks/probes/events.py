@@ -3,7 +3,8 @@ import time
 from django.db import transaction
 
 from benchmarks.support import median_seconds
-from events_app.actions import discovering, posting
+from events_app.actions import discovery as actions_discovery
+from events_app.actions import occurrence_edit
 from events_app.models import Occurrence
 from events_app.reading import meanings
 from packages_app.access.gate import Gate
@@ -13,7 +14,7 @@ def discovery(name: str, matches: int) -> float:
     def discover() -> None:
         meanings.forget()
         gate = Gate.system()
-        assert len(discovering.discover(gate, gate.package(name), ["Had"], ["Wanted"]).items) == matches
+        assert len(actions_discovery.discover(gate, gate.package(name), ["Had"], ["Wanted"]).items) == matches
 
     return median_seconds(discover, 21)
 
@@ -24,7 +25,7 @@ def throughput(name: str, count: int) -> float:
     for batch in (20, count):
         with transaction.atomic():
             for number in range(batch):
-                posting.post_event(gate, gate.package(name), "Event", {"Start": number})
+                occurrence_edit.post_event(gate, gate.package(name), "Event", {"Start": number})
             started = time.perf_counter()
         while Occurrence.objects.exclude(state=Occurrence.State.DONE).exists():
             time.sleep(0.05)

@@ -6,8 +6,8 @@ from functools import partial
 import msgspec
 from django.contrib.auth.models import User
 
-from events_app.actions import writing
-from events_app.models import Entry, Errand, Occurrence
+from events_app.actions import occurrence_store
+from events_app.models import Occurrence, OutgoingMessage, TimelineEntry
 from events_app.reading.meanings import Meanings
 from events_app.reading.progress import Parts, Progress, progress_of
 
@@ -19,7 +19,7 @@ class Effects:
     def __init__(self, occurrence: Occurrence, meanings: Meanings) -> None:
         self.occurrence, self.progress = occurrence, progress_of(occurrence)
         self.meanings, self.catalogue = meanings, meanings.catalogue
-        self.errands = {errand.key: errand for errand in occurrence.errands.filter(round=self.progress.round)}
+        self.outgoing = {outgoing.key: outgoing for outgoing in occurrence.outgoing.filter(round=self.progress.round)}
         self.writes: list[Callable[[], object]] = []
         self.is_stopped = False
 
@@ -30,22 +30,28 @@ class Effects:
         return is_new
 
     def note(self, kind: str, parts: Parts, terms: Iterable[str] = (), to: Iterable[User] = ()) -> None:
-        self.writes.append(partial(writing.note, self.occurrence, self.progress.round, kind, parts, terms, to))
+        self.writes.append(partial(occurrence_store.note, self.occurrence, self.progress.round, kind, parts, terms, to))
 
     def stop(self, why: str) -> None:
-        self.note(Entry.Kind.TROUBLE, [why])
+        self.note(TimelineEntry.Kind.TROUBLE, [why])
         self.is_stopped, self.progress.phase = True, "over"
 
     def start(self, key: str, kind: str, target: str, body: object, terms: Iterable[str] = ()) -> None:
-        errand = Errand(occurrence=self.occurrence, key=key, kind=kind, round=self.progress.round, target=target)
-        errand.body, errand.terms = msgspec.to_builtins(body), sorted(terms)
-        self.errands[key] = errand
-        self.writes.append(partial(writing.start_errand, errand))
+        outgoing = OutgoingMessage(
+            occurrence=self.occurrence, key=key, kind=kind, round=self.progress.round, target=target
+        )
+        outgoing.body, outgoing.terms = msgspec.to_builtins(body), sorted(terms)
+        self.outgoing[key] = outgoing
+        self.writes.append(partial(occurrence_store.start_outgoing, outgoing))
 
     def withdraw(self, prefix: str) -> None:
         """Questions that are no longer needed. A call of a webhook is still made."""
-        asked = Errand.objects.filter(occurrence=self.occurrence, key__startswith=prefix, kind=Errand.Kind.QUESTION)
-        self.writes.append(lambda: asked.filter(state=Errand.State.OPEN).update(state=Errand.State.DROPPED))
+        asked = OutgoingMessage.objects.filter(
+            occurrence=self.occurrence, key__startswith=prefix, kind=OutgoingMessage.Kind.QUESTION
+        )
+        self.writes.append(
+            lambda: asked.filter(state=OutgoingMessage.State.OPEN).update(state=OutgoingMessage.State.DROPPED)
+        )
 
     def post(self, progress: Progress, how: Parts, terms: Iterable[str]) -> None:
         cause, round = self.occurrence, self.progress.round
@@ -57,9 +63,11 @@ class Effects:
                 limit = f"{MOST_IN_A_CHAIN} events that come of one"
             else:
                 fields = {"cause": cause, "chain": cause.chain, "depth": cause.depth + 1}
-                writing.begin(cause.package, progress, ["Posted by ", how[0], "."], terms, **fields)
-                return writing.note(cause, round, Entry.Kind.POSTED, [how[0], " posted ", how[1], "."], terms)
+                occurrence_store.begin(cause.package, progress, ["Posted by ", how[0], "."], terms, **fields)
+                return occurrence_store.note(
+                    cause, round, TimelineEntry.Kind.POSTED, [how[0], " posted ", how[1], "."], terms
+                )
             parts: Parts = [how[0], " didn't post ", how[1], f": the limit is {limit}."]
-            return writing.note(cause, round, Entry.Kind.TROUBLE, parts, terms)
+            return occurrence_store.note(cause, round, TimelineEntry.Kind.TROUBLE, parts, terms)
 
         self.writes.append(write)

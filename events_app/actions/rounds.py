@@ -12,21 +12,22 @@ import msgspec
 from django.db.models import F
 from msgspec.structs import replace
 
-from events_app.actions import merging, nudging, runs, writing
-from events_app.actions.classifying import with_meanings
+from events_app.actions import occurrence_store, result_merge, runs
+from events_app.actions.classification import with_meanings
 from events_app.actions.effects import Effects
 from events_app.language.values import Unfit
 from events_app.language.vocabulary import TRIGGERED_BY
 from events_app.messages import Deliver
-from events_app.models import Entry, Errand, Occurrence, Subscription
-from events_app.reading import finding
+from events_app.models import Occurrence, OutgoingMessage, Subscription, TimelineEntry
+from events_app.reading import rule_search
+from events_app.reading.data_check import Carried, carried_by, checked_data
 from events_app.reading.descriptions import Description
-from events_app.reading.fitting import Carried, carried_by, checked_data
 from events_app.reading.meanings import Meanings, Unclassified
 from events_app.reading.partners import receivers_of
 from events_app.reading.progress import Setting, progress_of
 from packages_app.access.gate import Gate
 from packages_app.errors import CheckFailed
+from packages_app.jobs import leases
 from packages_app.storage.write_lock import write_lock
 
 log = logging.getLogger(__name__)
@@ -44,7 +45,7 @@ def advance(id: UUID) -> None:
         try:
             effects = with_meanings(occurrence.package, partial(_look, occurrence), 0)
         except Unclassified:
-            row.update(due=nudging.after(0))
+            row.update(due=leases.after(0))
             return
         except CheckFailed as cause:
             _hold(occurrence, str(cause))
@@ -67,9 +68,9 @@ def advance(id: UUID) -> None:
 def _hold(occurrence: Occurrence, why: str) -> None:
     parts = [f"The event waits. {why}"]
     with write_lock():
-        Occurrence.objects.filter(pk=occurrence.pk).update(due=nudging.after(_SECONDS_WHILE_INCONSISTENT))
+        Occurrence.objects.filter(pk=occurrence.pk).update(due=leases.after(_SECONDS_WHILE_INCONSISTENT))
         if occurrence.entries.order_by("-pk").values_list("parts", flat=True).first() != parts:
-            writing.note(occurrence, progress_of(occurrence).round, Entry.Kind.TROUBLE, [*parts])
+            occurrence_store.note(occurrence, progress_of(occurrence).round, TimelineEntry.Kind.TROUBLE, [*parts])
 
 
 def _count_fault(occurrence: Occurrence) -> None:
@@ -80,7 +81,7 @@ def _count_fault(occurrence: Occurrence) -> None:
         if row.update(progress=msgspec.to_builtins(progress)) and progress.faults >= MOST_FAULTS:
             row.update(state=State.STOPPED, due=None)
             why = "The event was stopped by a fault in Wikint. The site's log has the details."
-            writing.note(occurrence, progress.round, Entry.Kind.TROUBLE, [why])
+            occurrence_store.note(occurrence, progress.round, TimelineEntry.Kind.TROUBLE, [why])
 
 
 def _look(occurrence: Occurrence, meanings: Meanings) -> Effects:
@@ -88,17 +89,19 @@ def _look(occurrence: Occurrence, meanings: Meanings) -> Effects:
     progress = effects.progress
     while progress.phase != "over":
         if progress.phase == "due" and (refusal := _open(effects)):
-            merging.refuse(effects, refusal)
+            result_merge.refuse(effects, refusal)
             break
         for run in (run for run in progress.runs if not run.is_over):
             runs.advance(effects, run)
-        if not merging.take_reports(effects) or not all(run.is_over for run in progress.runs):
+        if not result_merge.take_reports(effects) or not all(run.is_over for run in progress.runs):
             break
         progress.phase = "over"
         if occurrence.sender:
-            merging.report(effects)
-        elif not merging.merge(effects) or progress.call:
-            effects.note(Entry.Kind.ENDED, ["The call has ended." if progress.call else "Nothing more has changed."])
+            result_merge.report(effects)
+        elif not result_merge.merge(effects) or progress.call:
+            effects.note(
+                TimelineEntry.Kind.ENDED, ["The call has ended." if progress.call else "Nothing more has changed."]
+            )
         elif progress.round >= MOST_ROUNDS:
             effects.stop(f"The data was still changing after the limit of {MOST_ROUNDS} rounds.")
         else:
@@ -121,7 +124,9 @@ def _open(effects: Effects) -> str:
     groups = meanings.grouped(progress.data)
     for rule in _subscribed_rules(effects, types):
         if not runs.start(effects, rule, groups) and progress.round == 1:
-            effects.note(Entry.Kind.RAN, [effects.catalogue.named(rule.iri), " lacks data that it needs."], rule.face)
+            effects.note(
+                TimelineEntry.Kind.RAN, [effects.catalogue.named(rule.iri), " lacks data that it needs."], rule.face
+            )
     if not sender:
         _deliver(effects, types)
     return ""
@@ -134,7 +139,7 @@ def _take_in(effects: Effects) -> None:
         progress.event_type = meanings.understood(progress.event_type)
     given = [(meanings.understood(each.datum.word), each.value) for each in progress.data]
     if progress.round > 1:
-        data = [merging.fitted(effects, word, value) for word, value in given]
+        data = [result_merge.fitted(effects, word, value) for word, value in given]
     elif progress.call:
         rule = catalogue[progress.call.iri]
         if not (rule.is_rule and rule.is_shared) or catalogue.restricted.hides(rule.face):
@@ -154,13 +159,15 @@ def _take_in(effects: Effects) -> None:
 def _announce(effects: Effects, types: frozenset[str]) -> None:
     if effects.meanings.classification.gaps:
         why = "The reasoner's result for this package is incomplete, so a rule that fits may be missed."
-        effects.note(Entry.Kind.TROUBLE, [why])
+        effects.note(TimelineEntry.Kind.TROUBLE, [why])
     for each in effects.progress.data:
-        merging.note_value(effects, each)
+        result_merge.note_value(effects, each)
     subscriptions = Subscription.objects.filter(package=effects.catalogue.package).select_related("user")
     users = {each.user for each in subscriptions if each.event_type in types and each.user.is_active}
     if members := sorted((user for user in users if Gate.of(user).role(effects.catalogue.package)), key=str):
-        effects.note(Entry.Kind.TOLD, [f"It went to its subscribers: {', '.join(map(str, members))}."], to=members)
+        effects.note(
+            TimelineEntry.Kind.TOLD, [f"It went to its subscribers: {', '.join(map(str, members))}."], to=members
+        )
 
 
 def _subscribed_rules(effects: Effects, types: frozenset[str]) -> list[Description]:
@@ -169,7 +176,7 @@ def _subscribed_rules(effects: Effects, types: frozenset[str]) -> list[Descripti
     if progress.call:
         return [] if progress.call_site else [catalogue[progress.call.iri]]
     had = {iri for each in progress.data for iri in effects.meanings.cover(each.datum.word).fit}
-    found = [rule for rule in finding.needing_only(catalogue, had) if rule.is_shared]
+    found = [rule for rule in rule_search.needing_only(catalogue, had) if rule.is_shared]
     if effects.occurrence.sender:
         found = catalogue.restricted.visible_by(lambda rule: rule.face, found)
     triggered = catalogue.subjects(catalogue.links(TRIGGERED_BY, types))
@@ -186,4 +193,4 @@ def _deliver(effects: Effects, types: frozenset[str]) -> None:
         call = progress.call.iri if progress.call else ""
         message = Deliver(occurrence.pk, occurrence.chain, occurrence.depth, progress.round, event_type, data, call)
         for site in sites:
-            effects.start(merging.delivery_key(progress.round, site), Errand.Kind.DELIVERY, site, message)
+            effects.start(result_merge.delivery_key(progress.round, site), OutgoingMessage.Kind.DELIVERY, site, message)

@@ -8,11 +8,11 @@ from itertools import islice, product
 
 from events_app.actions.effects import Effects
 from events_app.actions.steps import Steps
-from events_app.language import running
+from events_app.language import interpreter
 from events_app.language.checks import parts_in_order
 from events_app.language.programs import Connector
 from events_app.messages import Datum
-from events_app.models import Entry
+from events_app.models import TimelineEntry
 from events_app.reading.catalogue import Catalogue, stored_program
 from events_app.reading.descriptions import Description
 from events_app.reading.progress import Part, Parts, Run, Setting
@@ -41,7 +41,7 @@ def start(effects: Effects, rule: Description, groups: list[list[Setting]]) -> b
             structure, parts = _parts_of(catalogue, rule)
         except InputError as error:
             # The cause may quote any term.
-            effects.note(Entry.Kind.TROUBLE, [named, f" can't be run. {error}"], catalogue.restricted.iris)
+            effects.note(TimelineEntry.Kind.TROUBLE, [named, f" can't be run. {error}"], catalogue.restricted.iris)
             structure, parts = "", {rule.iri: Part(named, "", [], [], "failed")}
         progress.runs.append(Run(key, named, structure, list(inputs), parts, not catalogue.restricted.hides(rule.face)))
     return bool(choices)
@@ -78,15 +78,15 @@ def advance(effects: Effects, run: Run) -> None:
         effects.withdraw(run.key)
         for part in (part for part in run.parts.values() if part.state in _UNFINISHED):
             part.state = "skipped"
-            effects.note(Entry.Kind.RAN, [part.rule, " is no longer waited for."], part.terms)
+            effects.note(TimelineEntry.Kind.RAN, [part.rule, " is no longer waited for."], part.terms)
         if connectors:
-            effects.note(Entry.Kind.RAN, ["The structure ", run.rule, " ended."])
+            effects.note(TimelineEntry.Kind.RAN, ["The structure ", run.rule, " ended."])
 
 
 def _begin(effects: Effects, run: Run, part: Part, connector: Connector | None) -> None:
     def skip(why: Parts) -> None:
         part.state = "skipped"
-        effects.note(Entry.Kind.RAN, [part.rule, " was skipped: ", *why], part.terms)
+        effects.note(TimelineEntry.Kind.RAN, [part.rule, " was skipped: ", *why], part.terms)
 
     if connector:
         sources = [run.parts[iri] for iri in connector.sources]
@@ -112,21 +112,25 @@ def _begin(effects: Effects, run: Run, part: Part, connector: Connector | None) 
 def _go_on(effects: Effects, part: Part, prefix: str) -> None:
     program, data = stored_program(part.text), {need: each.value for need, each in part.inputs.items()}
     try:
-        if not running.applies(program, data):
+        if not interpreter.applies(program, data):
             part.state = "not applicable"
-            return effects.note(Entry.Kind.RAN, [part.rule, " doesn't apply: its condition is false."], part.terms)
+            return effects.note(
+                TimelineEntry.Kind.RAN, [part.rule, " doesn't apply: its condition is false."], part.terms
+            )
         if effects.is_first(prefix):
             used: Parts = []
             for each in part.inputs.values():
                 word = each.datum.word
                 used += [", " if used else " on ", effects.catalogue.named(word.iri, word.label)]
                 used.append(f" = {each.datum.lexical[:100]}")
-            effects.note(Entry.Kind.RAN, [part.rule, " ran", *used, "."], part.terms)
-        given = running.run(program.body, data, Steps(effects, part, prefix))
-    except running.Failed as cause:
+            effects.note(TimelineEntry.Kind.RAN, [part.rule, " ran", *used, "."], part.terms)
+        given = interpreter.run(program.body, data, Steps(effects, part, prefix))
+    except interpreter.Failed as cause:
         part.state = "failed"
         effects.withdraw(f"{prefix}.")
-        return effects.note(Entry.Kind.TROUBLE, [part.rule, f" failed: {cause}."], effects.catalogue.restricted.iris)
+        return effects.note(
+            TimelineEntry.Kind.TROUBLE, [part.rule, f" failed: {cause}."], effects.catalogue.restricted.iris
+        )
     if given is not None:
         part.state, word_for = "violated" if part.violations else "ran", effects.meanings.word
         data_set = (Datum(word_for(iri), value.lexical, value.datatype) for iri, value in given.items())

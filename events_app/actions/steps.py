@@ -2,9 +2,9 @@
 
 from events_app.actions.effects import Effects
 from events_app.language import values
-from events_app.language.running import Failed, Values
-from events_app.models import Entry, Errand
-from events_app.reading.fitting import carried_by, checked_data
+from events_app.language.interpreter import Failed, Values
+from events_app.models import OutgoingMessage, TimelineEntry
+from events_app.reading.data_check import carried_by, checked_data
 from events_app.reading.partners import webhook_for
 from events_app.reading.progress import Part, Parts, Progress, Setting
 from events_app.reading.timeline import Question
@@ -25,18 +25,18 @@ class Steps:
     def report(self, key: str, violation: str) -> None:
         if self.effects.is_first(self.prefix + key):
             self.part.violations.append(violation[: values.MAX_LENGTH])
-            self._note(Entry.Kind.VIOLATION, [f" reports a violation: {self.part.violations[-1]}"])
+            self._note(TimelineEntry.Kind.VIOLATION, [f" reports a violation: {self.part.violations[-1]}"])
 
     def notify(self, key: str, role: str, message: str) -> None:
         if self.effects.is_first(self.prefix + key):
             self._tell(" told ", role, message)
 
     def ask(self, key: str, role: str, target: str, message: str) -> owl.Literal | None:
-        if errand := self.effects.errands.get(self.prefix + key):
-            return owl.Literal(*errand.reply) if self._is_done(errand, "the answer to its question") else None
+        if outgoing := self.effects.outgoing.get(self.prefix + key):
+            return owl.Literal(*outgoing.reply) if self._is_done(outgoing, "the answer to its question") else None
         word = self.meanings.word(target)
         question = Question(message[: values.MAX_LENGTH], word, self.meanings.value_type(word))
-        self.effects.start(self.prefix + key, Errand.Kind.QUESTION, role, question, self.part.terms)
+        self.effects.start(self.prefix + key, OutgoingMessage.Kind.QUESTION, role, question, self.part.terms)
         self._tell(" asked ", role, message)
         return None
 
@@ -52,8 +52,8 @@ class Steps:
         self.effects.post(progress, [self.part.rule, self.catalogue.named(event_type)], self.part.terms)
 
     def call(self, key: str, webhook: str, data: Values) -> bool:
-        if errand := self.effects.errands.get(self.prefix + key):
-            return self._is_done(errand, f"the webhook “{webhook}”")
+        if outgoing := self.effects.outgoing.get(self.prefix + key):
+            return self._is_done(outgoing, f"the webhook “{webhook}”")
         if webhook_for(self.catalogue.gate, self.catalogue.package, webhook) is None:
             raise Failed(f"no admin has registered a webhook “{webhook}” for {self.catalogue.package.name}")
         event_type, label = self.effects.progress.event_type, self.catalogue.label
@@ -63,19 +63,21 @@ class Steps:
             "rule": self.part.rule.iri,
             "data": [{"class": iri, "label": label(iri), "value": values.plain(each)} for iri, each in data.items()],
         }
-        self.effects.start(self.prefix + key, Errand.Kind.WEBHOOK, webhook, body, self.part.terms)
+        self.effects.start(self.prefix + key, OutgoingMessage.Kind.WEBHOOK, webhook, body, self.part.terms)
         return False
 
-    def _is_done(self, errand: Errand, what: str) -> bool:
-        if errand.state == Errand.State.DROPPED:
+    def _is_done(self, outgoing: OutgoingMessage, what: str) -> bool:
+        if outgoing.state == OutgoingMessage.State.DROPPED:
             raise Failed(f"it had to go without {what}")
-        return errand.state == Errand.State.DONE
+        return outgoing.state == OutgoingMessage.State.DONE
 
     def _tell(self, deed: str, role: str, message: str) -> None:
         holders = self.catalogue.holders(role)
         who = ", ".join(user.username for user in holders) or f"held by no member of {self.catalogue.package.name}"
         parts: Parts = [self.part.rule, deed, self.catalogue.named(role), f" ({who}): {message[: values.MAX_LENGTH]}"]
-        self.effects.note(Entry.Kind.TOLD if holders else Entry.Kind.TROUBLE, parts, self.part.terms, holders)
+        self.effects.note(
+            TimelineEntry.Kind.TOLD if holders else TimelineEntry.Kind.TROUBLE, parts, self.part.terms, holders
+        )
 
     def _note(self, kind: str, parts: Parts) -> None:
         self.effects.note(kind, [self.part.rule, *parts], self.part.terms)

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from events_app.language.vocabulary import MAY_RECEIVE, SITE
-from events_app.models import Desk, Webhook
+from events_app.models import PartnerPackage, Webhook
 from events_app.reading.catalogue import Catalogue
 from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
@@ -12,8 +12,8 @@ from packages_app.models import Package, PairedSite
 
 def partners_of(gate: Gate, package: Package) -> dict[str, PairedSite]:
     """A nested package has those of the packages around it."""
-    desks = Desk.objects.filter(package__in=gate.graph.lineage(package.pk)).exclude(site__secret="")
-    return {desk.site.name: desk.site for desk in desks.select_related("site").order_by("site__name")}
+    partners = PartnerPackage.objects.filter(package__in=gate.graph.lineage(package.pk)).exclude(site__secret="")
+    return {partner.site.name: partner.site for partner in partners.select_related("site").order_by("site__name")}
 
 
 def receivers_of(catalogue: Catalogue, event_types: Collection[str]) -> list[str]:
@@ -25,11 +25,11 @@ def receivers_of(catalogue: Catalogue, event_types: Collection[str]) -> list[str
     return sorted(named & partners.keys())
 
 
-def desk_for(site: PairedSite) -> Package:
-    desk = Desk.objects.filter(site=site, package__archived=False).select_related("package").first()
-    if desk is None:
+def partner_package_for(site: PairedSite) -> Package:
+    partner = PartnerPackage.objects.filter(site=site, package__archived=False).select_related("package").first()
+    if partner is None:
         raise NotFound("This site exchanges no events or rules with yours. Its admin can set that up.")
-    return desk.package
+    return partner.package
 
 
 def webhook_for(gate: Gate, package: Package, name: str) -> Webhook | None:

@@ -11,7 +11,7 @@ from django.urls import reverse
 
 from events_app.language.values import TYPES
 from events_app.messages import Word
-from events_app.models import Entry, Errand, Occurrence, Subscription
+from events_app.models import Occurrence, OutgoingMessage, Subscription, TimelineEntry
 from events_app.reading.catalogue import Catalogue
 from events_app.reading.progress import Named, Parts, Setting, progress_of
 from packages_app.access.gate import Gate
@@ -24,7 +24,7 @@ from reasoner import owl
 
 
 class Question(msgspec.Struct):
-    """The body of an errand to a role."""
+    """The body of an outgoing message to a role."""
 
     message: str
     word: Word
@@ -118,7 +118,7 @@ class Seen:
     def is_visible(self) -> bool:
         return self.sees([self.subject.iri])
 
-    def line(self, entry: Entry) -> Line | None:
+    def line(self, entry: TimelineEntry) -> Line | None:
         parts = msgspec.convert(entry.parts, Parts)
         return Line(entry.time, entry.round, entry.kind, parts) if self._sees_parts(parts, entry.terms) else None
 
@@ -141,14 +141,16 @@ class Seen:
     @cached_property
     def waits(self) -> list[Wait]:
         found = []
-        for errand in self.occurrence.errands.filter(state__in=Errand.UNFINISHED).order_by("pk"):
+        for outgoing in self.occurrence.outgoing.filter(state__in=OutgoingMessage.UNFINISHED).order_by("pk"):
             question, may_answer = None, False
-            what: Parts = [f"the webhook “{errand.target}”" if errand.kind == Errand.Kind.WEBHOOK else errand.target]
-            if errand.kind == Errand.Kind.QUESTION:
-                question, what = msgspec.convert(errand.body, Question), [self._catalogue.named(errand.target)]
-                may_answer = self.gate.may_write and self.gate.user in self._catalogue.holders(errand.target)
-            if self._sees_parts(what, errand.terms):
-                found.append(Wait(errand.pk, what, errand.trouble, question, may_answer))
+            what: Parts = [
+                f"the webhook “{outgoing.target}”" if outgoing.kind == OutgoingMessage.Kind.WEBHOOK else outgoing.target
+            ]
+            if outgoing.kind == OutgoingMessage.Kind.QUESTION:
+                question, what = msgspec.convert(outgoing.body, Question), [self._catalogue.named(outgoing.target)]
+                may_answer = self.gate.may_write and self.gate.user in self._catalogue.holders(outgoing.target)
+            if self._sees_parts(what, outgoing.terms):
+                found.append(Wait(outgoing.pk, what, outgoing.trouble, question, may_answer))
         return found
 
     @property
@@ -182,7 +184,9 @@ def list_occurrences(gate: Gate, package: Package, offset: int, limit: int) -> L
 
 
 def questions_for(gate: Gate, package: Package) -> list[tuple[Seen, Wait]]:
-    asking = Errand.objects.filter(kind=Errand.Kind.QUESTION, state=Errand.State.OPEN).values("occurrence")
+    asking = OutgoingMessage.objects.filter(
+        kind=OutgoingMessage.Kind.QUESTION, state=OutgoingMessage.State.OPEN
+    ).values("occurrence")
     rows = Occurrence.objects.filter(pk__in=asking, package=gate.require(package, Role.READER)).order_by("created")
     shown = [seen for seen in (Seen(gate, each) for each in rows) if seen.is_visible]
     return [(seen, wait) for seen in shown for wait in seen.waits if wait.may_answer]
@@ -194,7 +198,7 @@ def subscribed(gate: Gate, package: Package) -> set[str]:
 
 
 def notice_in_words(gate: Gate, entry: int) -> tuple[str, str] | None:
-    found = Entry.objects.filter(pk=entry).first()
+    found = TimelineEntry.objects.filter(pk=entry).first()
     try:
         seen = found and find_occurrence(gate, found.occurrence_id)
     except NotFound:

@@ -6,13 +6,13 @@ from django.template import Context, Library
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
-from events_app.actions.feeding import feed_of
+from events_app.actions.query_feeds import feed_of
 from events_app.language import vocabulary as v
 from events_app.language.parser import read_program
 from events_app.reading.descriptions import Description, resolver
 from events_app.reading.progress import Named, Parts
 from events_app.web import diagram
-from events_app.web.wording import short_name
+from events_app.web.rule_text import short_name
 from packages_app.reading.pages.pages import PageView
 from packages_app.reading.terms.names import WikiNames
 from packages_app.web.common.addresses import term_address

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.html import escape
 
-from events_app.actions import discovering, posting
+from events_app.actions import discovery, occurrence_edit
 from events_app.language import values
 from events_app.messages import Search
 from events_app.reading import timeline
@@ -33,10 +33,10 @@ from reasoner.owl.vocabulary import XSD_BOOLEAN, XSD_STRING
 def overview(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if sent := request.POST:
         with refusals_told(request):
-            posting.subscribe(gate, package, f"<{sent.get('start') or sent.get('stop')}>", "start" in sent)
+            occurrence_edit.subscribe(gate, package, f"<{sent.get('start') or sent.get('stop')}>", "start" in sent)
         return redirect("events", package)
     context = {
-        "types": discovering.search(gate, package, Search("event type"), paired=False).items,
+        "types": discovery.search(gate, package, Search("event type"), paired=False).items,
         "subscribed": timeline.subscribed(gate, package),
         "may_post": (gate.role(package) or 0) >= Role.CONTRIBUTOR,
     }
@@ -49,13 +49,13 @@ def overview(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
 @view
 def post(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     gate.require(package, Role.CONTRIBUTOR)
-    event = posting.event_form(gate, package, f"<{parameter(request, 'type')}>")
+    event = occurrence_edit.event_form(gate, package, f"<{parameter(request, 'type')}>")
     form = forms.Form(posted(request))
     form.fields |= {blank.iri: _field(blank) for blank in event.blanks}
     if form.is_valid():
         with refusals_shown(form):
             data = {f"<{iri}>": value for iri, value in form.cleaned_data.items() if value != ""}
-            return redirect("event", posting.post_event(gate, package, f"<{event.iri}>", data))
+            return redirect("event", occurrence_edit.post_event(gate, package, f"<{event.iri}>", data))
     return render(
         request,
         "events/post.html",
@@ -63,7 +63,7 @@ def post(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     )
 
 
-def _field(blank: posting.Blank) -> forms.Field:
+def _field(blank: occurrence_edit.Blank) -> forms.Field:
     label, datatype = blank.label, blank.datatype or XSD_STRING
     label, hint, required = label[:1].upper() + label[1:], blank.definition, blank.required
     label += "" if required else " (if known)"
@@ -81,11 +81,11 @@ def occurrence(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
     if sent := request.POST:
         with refusals_told(request):
             if "answer" in sent:
-                posting.answer(gate, id, number(request, "answer") or 0, sent.get("value", ""))
+                occurrence_edit.answer(gate, id, number(request, "answer") or 0, sent.get("value", ""))
             elif "without" in sent:
-                posting.go_without(gate, id, number(request, "without") or 0)
+                occurrence_edit.go_without(gate, id, number(request, "without") or 0)
             else:
-                posting.settle(gate, id, sent.get("term", ""), sent.get("value", ""))
+                occurrence_edit.settle(gate, id, sent.get("term", ""), sent.get("value", ""))
         return redirect("event", id)
     state = f"{seen.occurrence.state}-{len(seen.lines)}-{len(seen.waits)}"
     if is_htmx(request) and request.GET.get("state") == state:

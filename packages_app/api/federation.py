@@ -16,10 +16,12 @@ from packages_app.access.sites import SiteGate, site_for
 from packages_app.actions.federation.site_pair import accept_pairing
 from packages_app.errors import Forbidden, Invalid, Refusal
 from packages_app.federation import messages
+from packages_app.plugins import plugins
 from packages_app.reasoning.federation import offers, sealed
 
-# What replies to each kind of request. Another app may add kinds of its own.
-REPLIES: dict[type[messages.Request], Callable[[SiteGate, Any], object]] = {
+Replies = dict[type[messages.Request], Callable[[SiteGate, Any], object]]
+# What replies to each of the wiki's own kinds of request.
+_OWN: Replies = {
     messages.Pair: lambda gate, request: accept_pairing(gate.site, request),
     messages.Catalogue: offers.catalogue,
     messages.States: offers.states,
@@ -39,7 +41,7 @@ def paired(request: HttpRequest) -> HttpResponse:
         message = _decoded(request)
         if not site.secret and not isinstance(message, messages.Pair):
             raise Forbidden("This token is an invitation, and can only be used to pair.")
-        return _json(REPLIES[type(message)](SiteGate(site), message))
+        return _json(_replies()[type(message)](SiteGate(site), message))
     except Refusal as refusal:
         return _json(
             messages.Refused(refusal.reason, str(refusal)), _STATUS.get(refusal.reason, HTTPStatus.BAD_REQUEST)
@@ -48,7 +50,7 @@ def paired(request: HttpRequest) -> HttpResponse:
 
 def _decoded(request: HttpRequest) -> messages.Request:
     try:
-        message: messages.Request = msgspec.json.decode(request.body, type=reduce(or_, REPLIES))
+        message: messages.Request = msgspec.json.decode(request.body, type=reduce(or_, _replies()))
     except RequestDataTooBig:
         raise Invalid("The request is too large.") from None
     except (msgspec.DecodeError, UnicodeError, RecursionError) as error:
@@ -58,3 +60,7 @@ def _decoded(request: HttpRequest) -> messages.Request:
 
 def _json(content: object, status: int = HTTPStatus.OK) -> HttpResponse:
     return HttpResponse(msgspec.json.encode(content), "application/json", status)
+
+
+def _replies() -> Replies:
+    return _OWN | {request: reply for plugin in plugins() for request, reply in plugin.replies.items()}

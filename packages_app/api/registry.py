@@ -12,6 +12,7 @@ import msgspec
 
 from packages_app.access.gate import Gate
 from packages_app.models import Package
+from packages_app.plugins import plugins
 
 F = TypeVar("F", bound=Callable[..., Any])
 RequestKey = Annotated[
@@ -99,3 +100,6 @@ def _import_all() -> None:
     package = import_module("packages_app.api.methods")
     for module in pkgutil.iter_modules(package.__path__):
         import_module(f"{package.__name__}.{module.name}")
+    for plugin in plugins():
+        for name in plugin.rpc_modules:
+            import_module(name)

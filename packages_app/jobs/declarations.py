@@ -6,15 +6,18 @@ from importlib import import_module
 from types import ModuleType
 from typing import TypeVar
 
+from packages_app.plugins import plugins
+
 T = TypeVar("T")
 
 LAYERS = ("jobs", "reasoning", "sparql", "actions")
 
 
 def declared(sort: type[T]) -> list[T]:
-    """The instances of `sort` that have a name at the top of any module of those layers."""
-    found = {id(value): value for module in _modules() for value in vars(module).values() if type(value) is sort}
-    return list(found.values())
+    """The instances of `sort` that have a name at the top of any module of those layers, and those of plugins."""
+    values = [value for module in _modules() for value in vars(module).values()]
+    values += [value for plugin in plugins() for value in plugin.background]
+    return list({id(value): value for value in values if type(value) is sort}.values())
 
 
 @cache

@@ -19,12 +19,8 @@ class Periodic:
 
 
 def periodic_tasks() -> list[Periodic]:
-    return declared(Periodic) + ADDED_TASKS
+    return declared(Periodic)
 
 
 def standby_queues() -> list[StandbyQueue]:
-    return declared(StandbyQueue) + ADDED_QUEUES
-
-
-ADDED_TASKS: list[Periodic] = []
-ADDED_QUEUES: list[StandbyQueue] = []
+    return declared(StandbyQueue)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from events_app.actions import discovering
+from events_app.actions import discovery
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
 from packages_app.actions.files.file_import import import_files
@@ -23,7 +23,7 @@ CASES = Path(__file__).parents[1] / "cases" / "discovery"
 def test_discovery_in_the_wiki_gives_the_known_answers(db, worker):
     package = import_files(Gate.system(), [CASES / "plant-clinic.ofn"], "case", "anyone").package
     for case in json.loads((CASES / "expected.json").read_text()):
-        found = discovering.discover(gate(), package, case["have"], case["want"])
+        found = discovery.discover(gate(), package, case["have"], case["want"])
         assert {each.label: each.match for each in found.items} == case["found"] and not found.gaps
 
 

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from events_app.language import running, values
+from events_app.language import interpreter, values
 from events_app.language.checks import check_flow, check_steps
 from events_app.language.parser import read_program
 from events_app.web.diagram import draw
@@ -22,7 +22,7 @@ def sides(needs="", gives=""):
 def worked_out(expression, **data):
     world = SimpleNamespace(fit=lambda _, value: values.fitted(value, None))
     given = {name: values.literal_of(value) for name, value in data.items()}
-    return values.plain(running.run(read(f"derivation set x to {expression}").body, given, world)["x"])
+    return values.plain(interpreter.run(read(f"derivation set x to {expression}").body, given, world)["x"])
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,7 @@ def test_expressions(expression, expected):
 
 @pytest.mark.parametrize("expression", ["n / 0", "s + 1", "s < 1"])
 def test_what_cannot_be_worked_out_fails_with_its_line(expression):
-    with pytest.raises(running.Failed, match="line 1 can't be worked out"):
+    with pytest.raises(interpreter.Failed, match="line 1 can't be worked out"):
         worked_out(expression, n=4, s="abc")
 
 

@@ -5,8 +5,8 @@ from uuid import uuid4
 import msgspec
 import pytest
 
-from events_app.actions import setting_up
-from events_app.messages import Datum, Deliver, Discover, Outcome, Report, Search, Taken, Word
+from events_app.actions import site_setup
+from events_app.messages import Datum, Deliver, Discover, Report, RunReport, Search, Taken, Word
 from events_app.models import Occurrence
 from packages_app.access.gate import Gate
 from packages_app.access.tokens import digest_of
@@ -31,7 +31,7 @@ def sent(monkeypatch):
 def pair(site, *names):
     for name in names:
         paired = PairedSite.objects.create(name=name, identity=uuid4(), digest=digest_of(name), secret="ours")
-        setting_up.set_desk(Gate.system(), paired, site.package)
+        site_setup.set_partner_package(Gate.system(), paired, site.package)
 
 
 def tell(site, message, by="hub"):
@@ -51,7 +51,7 @@ def test_an_event_goes_only_where_it_may_and_without_hidden_terms(clinic, sent):
     event = site.post("Urgent", Id="1")
     assert [name for name, _ in sent] == ["hub"] and event["waits"][0]["what"] == "hub"
     data = [Datum(word("hub:Own", ["clinic:A"]), "x", XSD_STRING), Datum(word("clinic:Count"), "x", XSD_STRING)]
-    report = Report(sent[0][1].occurrence, 1, [Outcome(iri("hub:r"), "theirs", "ran", data)])
+    report = Report(sent[0][1].occurrence, 1, [RunReport(iri("hub:r"), "theirs", "ran", data)])
     assert tell(site, report, by="lab")["reason"] == "not_found"
     assert tell(site, report) == tell(site, report) == {}
     event = site.event(event["id"])
@@ -86,5 +86,5 @@ def test_a_site_finds_only_what_is_shared_and_cannot_guess_a_hidden_term(clinic)
 
     assert found(Discover([word("clinic:Code")], [word("clinic:A")])) == found(Search("rule")) == ["open"]
     assert found(Discover([word("clinic:Xyzzy")], [word("clinic:A")])) == found(Search("role")) == []
-    setting_up.set_desk(Gate.system(), PairedSite.objects.get(), None)
+    site_setup.set_partner_package(Gate.system(), PairedSite.objects.get(), None)
     assert tell(site, Search("rule"))["reason"] == "not_found"

@@ -6,8 +6,8 @@ from unittest import mock
 
 import pytest
 
-from events_app.actions import errands, nudging, rounds, setting_up, writing
-from events_app.models import Errand, Occurrence
+from events_app.actions import delivery, occurrence_store, outboxes, rounds, site_setup
+from events_app.models import Occurrence, OutgoingMessage
 from packages_app.access.gate import Gate
 from tests.support.events import rule, run_workers, said, webhook_server
 from tests.support.wiki import edit, iri
@@ -98,7 +98,7 @@ post Alert with Count = Count"""
 def test_steps_wait_for_a_person_and_a_webhook_and_have_their_effect_once(clinic):
     site = clinic(rule("steps", STEPS, "Id", "Count A"))
     with webhook_server() as server:
-        secret = setting_up.register_webhook(Gate.system(), "lims", server.url, site.package)
+        secret = site_setup.register_webhook(Gate.system(), "lims", server.url, site.package)
         server.statuses = [500]
         event = site.post(Id="7")
         assert [wait["trouble"] for wait in event["waits"]] == ["", "answered with the status 500"]
@@ -110,12 +110,15 @@ def test_steps_wait_for_a_person_and_a_webhook_and_have_their_effect_once(clinic
         site.result("event.answer", "eve", value="3", **question)
         assert site.refusal("event.answer", "eve", value=4, **question).startswith("not_found")
         # A worker dies with half of its effects written, and its message then comes twice.
-        with mock.patch.object(writing, "begin", side_effect=KeyboardInterrupt), pytest.raises(KeyboardInterrupt):
+        with (
+            mock.patch.object(occurrence_store, "begin", side_effect=KeyboardInterrupt),
+            pytest.raises(KeyboardInterrupt),
+        ):
             run_workers()
         for _ in range(2):
-            nudging.wake(event["id"])
+            outboxes.wake(event["id"])
             rounds.advance(event["id"])
-            errands.run_errand(Errand.objects.get(kind="webhook").pk, 1)
+            delivery.send_outgoing(OutgoingMessage.objects.get(kind="webhook").pk, 1)
     event = site.event(event["id"])
     assert (event["state"], event["values"], len(event["posted"])) == (
         "done",

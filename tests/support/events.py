@@ -5,8 +5,8 @@ import threading
 from contextlib import contextmanager
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
-from events_app.actions import errands, feeding, rounds
-from events_app.models import Errand, Occurrence, QueryFeed
+from events_app.actions import delivery, query_feeds, rounds
+from events_app.models import Occurrence, OutgoingMessage, QueryFeed
 from tests.walk.walker import work
 
 
@@ -25,14 +25,16 @@ def rule(name, text, needs="", gives="", shared=True, on=""):
 
 
 def run_workers(_seconds=0):
-    """Each errand that is due gets one attempt."""
+    """Each outgoing message that is due gets one attempt."""
     tried, attempted = set(), set()
     while True:
         work()
         for pk in QueryFeed.objects.values_list("pk", flat=True):
-            feeding.post_new_rows(pk)
+            query_feeds.post_new_rows(pk)
         due = list(Occurrence.objects.exclude(due=None).values_list("pk", "revision"))
-        sendable = list(Errand.objects.exclude(due=None).exclude(pk__in=attempted).values_list("pk", "attempts"))
+        sendable = list(
+            OutgoingMessage.objects.exclude(due=None).exclude(pk__in=attempted).values_list("pk", "attempts")
+        )
         if not (set(due) - tried or sendable):
             return
         for pk, revision in due:
@@ -42,7 +44,7 @@ def run_workers(_seconds=0):
             tried.add((pk, revision))
         for pk, attempts in sendable:
             attempted.add(pk)
-            errands.run_errand(pk, attempts)
+            delivery.send_outgoing(pk, attempts)
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from events_app.actions import setting_up
+from events_app.actions import site_setup
 from packages_app.access.gate import Gate
 from packages_app.reading.federation.sites import site_called
 
@@ -28,19 +28,19 @@ def run(arguments: Namespace) -> int:
 
 def link(gate: Gate, arguments: Namespace) -> None:
     """Let a package take a paired site's events and questions, and send it its own."""
-    setting_up.set_desk(gate, site_called(gate, arguments.site), gate.package(arguments.package))
+    site_setup.set_partner_package(gate, site_called(gate, arguments.site), gate.package(arguments.package))
 
 
 def unlink(gate: Gate, arguments: Namespace) -> None:
     """Exchange no more events with a site."""
-    setting_up.set_desk(gate, site_called(gate, arguments.site), None)
+    site_setup.set_partner_package(gate, site_called(gate, arguments.site), None)
 
 
 def add_webhook(gate: Gate, arguments: Namespace) -> None:
     """Register an address that a package's rules may call, and print the secret that signs the calls."""
-    print(setting_up.register_webhook(gate, arguments.name, arguments.url, gate.package(arguments.package)))
+    print(site_setup.register_webhook(gate, arguments.name, arguments.url, gate.package(arguments.package)))
 
 
 def remove_webhook(gate: Gate, arguments: Namespace) -> None:
     """Remove a webhook."""
-    setting_up.remove_webhook(gate, arguments.name)
+    site_setup.remove_webhook(gate, arguments.name)

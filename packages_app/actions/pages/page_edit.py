@@ -1,6 +1,6 @@
 """Editing one page. Each action applies the difference from what its author was shown."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from packages_app.access.gate import Gate
@@ -21,6 +21,7 @@ from packages_app.content.home_pages import place, shared_with
 from packages_app.content.lines import Line, Prefix, difference, is_said, lines_of
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Package
+from packages_app.plugins import plugins
 from packages_app.reading.history.history import PageDiff, PageHistory, Step, diffs_of
 from packages_app.reading.history.timeline import Timeline, page_version
 from packages_app.reading.pages.pages import last_content
@@ -56,8 +57,6 @@ class PageResult(SaveResult):
 
 
 Places = Mapping[owl.Value, tuple[int, int]]
-# What other apps do to the lines that any editor saves. Each gives them back, perhaps respelled, or refuses them.
-PROOFREADERS: list[Callable[[Revision, Sequence[Line], WikiNames, Places], Sequence[Line]]] = []
 
 
 def save_page(
@@ -198,8 +197,8 @@ def with_script(opened: Revision, script: str, names: WikiNames) -> Revision:
 def revised(opened: Revision, lines: Sequence[Line], names: WikiNames, places: Places | None = None) -> Revision:
     """The page with these lines in place of those that were shown. It refuses lines that belong on another."""
     term, shown = opened.term, opened.shown
-    for proofread in PROOFREADERS:
-        lines = proofread(opened, lines, names, places or {})
+    for check in (check for plugin in plugins() for check in plugin.line_checks):
+        lines = check(opened, lines, names, places or {})
     lines = usable_constraints(lines, shown, opened.package, names, places)
     wanted = [*lines, *(line for line in shown if not is_said(line))]
     require_safe(lines, shown, names, places)

@@ -1,6 +1,6 @@
 """A user's notices and watches, in words that are made from what they may see now."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
 
@@ -12,6 +12,7 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 from packages_app.access.gate import Gate
 from packages_app.errors import Forbidden
 from packages_app.models import Notice, Package, Preferences, Topic, Watch, key_of
+from packages_app.plugins import plugins
 from packages_app.reading.history.history import ChangeView, changes_among
 from packages_app.reading.proposals import topics
 from packages_app.reading.terms.terms import Term, describe
@@ -41,10 +42,6 @@ class Told:
         return self.elsewhere or reverse("topic" if self.topic else "change", args=[self.topic or self.change])
 
 
-# By reason, how another app words a notice's `subject`: a text and an address, or None if the viewer may not see it.
-WORDINGS: dict[str, Callable[[Gate, int], tuple[str, str] | None]] = {}
-
-
 def own_notices(gate: Gate) -> QuerySet[Notice]:
     notices = Notice.objects.filter(user=gate.user).select_related("actor", "topic", "change")
     return notices.order_by("-pk")
@@ -66,7 +63,7 @@ def in_words(gate: Gate, notices: Iterable[Notice]) -> list[Told]:
             if notice.reason == Notice.Reason.CONFLICT:
                 text = f"The reasoner has found a conflict in your change to {subject_of(change)}"
             found.append(Told(text, notice.time, not notice.read, change=change.number))
-        elif notice.subject and (worded := WORDINGS[notice.reason](gate, notice.subject)):
+        elif notice.subject and (worded := _plugins_text(gate, notice.reason, notice.subject)):
             found.append(Told(worded[0], notice.time, not notice.read, elsewhere=worded[1]))
     return found
 
@@ -128,3 +125,10 @@ def gate_for_feed(key: str) -> Gate:
     if user is None or not constant_time_compare(key, feed_key(user)):
         raise Forbidden("This feed's secret address is no longer valid. Get the new one from your watchlist.")
     return Gate.of(user)
+
+
+def _plugins_text(gate: Gate, reason: str, subject: int) -> tuple[str, str] | None:
+    for plugin in plugins():
+        if reason in plugin.notice_texts:
+            return plugin.notice_texts[reason](gate, subject)
+    return None

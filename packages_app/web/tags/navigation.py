@@ -10,20 +10,19 @@ from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
 from packages_app.models import Origin
+from packages_app.plugins import Place, plugins
 from packages_app.web.common.addresses import address, is_web_address, origin_address, term_address
 from packages_app.web.common.views import PAGE_SIZE, offset_of
 
 register = Library()
 
-# The templates that other apps add at a place of the wiki's pages.
-ADDITIONS: dict[str, list[str]] = {"package bar": [], "admin bar": [], "term": [], "standing query": []}
-
 
 @register.simple_tag(takes_context=True)
-def additions(context: Context, place: str) -> SafeString:
+def additions(context: Context, place: Place) -> SafeString:
     assert context.template
     engine = context.template.engine
-    return SafeString("".join(engine.get_template(name).render(context) for name in ADDITIONS[place]))
+    names = [plugin.templates[place] for plugin in plugins() if place in plugin.templates]
+    return SafeString("".join(engine.get_template(name).render(context) for name in names))
 
 
 @register.simple_tag(name="address")

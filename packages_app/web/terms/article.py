@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from packages_app.models import Kind
+from packages_app.plugins import plugins
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.pages import PageView
 from packages_app.reading.terms.terms import Term
@@ -58,8 +59,6 @@ HEADINGS = {
 }
 # A broad, narrow or related synonym doesn't mean the same, so it is shown only under its own heading.
 _OTHER_NAMES = {SKOS + "altLabel", OBO + "IAO_0000118", OBO_IN_OWL + "hasExactSynonym"}
-# Annotation properties that another app shows in its own way.
-SHOWN_APART: set[str] = set()
 _READS_AS_A_NOUN = (Class, ObjectUnionOf, ObjectIntersectionOf, ObjectComplementOf, ObjectOneOf)
 
 
@@ -126,7 +125,7 @@ def arrange(page: PageView, inferred: Inferred | None = None) -> Article:
         ):
             if definition is None and isinstance(line.value, Literal) and line.value.lexical == page.definition:
                 definition = Note(stated, line.value)
-            elif line.property.iri not in SHOWN_APART:
+            elif not any(line.property.iri in plugin.properties_shown for plugin in plugins()):
                 notes[line.property.iri].append(Note(stated, line.value))
         elif isinstance(line, Declaration):
             declarations.append(stated)

@@ -2,7 +2,7 @@
 
 from unittest import mock
 
-from events_app.actions import posting
+from events_app.actions import occurrence_edit
 from events_app.models import Occurrence
 from packages_app.access.gate import Gate
 from packages_app.models import StandingQuery
@@ -21,7 +21,7 @@ def plant(site):
     sides = f"wikint:needs Drug, wikint:gives <{SECRET}>, wikint:gives Aspirin, wikint:shared true"
     edit(site.insider, site.lab, "lab:dosing", new=f'Individual: <{RULE}> Annotations: {sides}, wikint:does "{text}"')
     with mock.patch("packages_app.jobs.waits.sleep", run_workers):
-        posting.post_event(Gate.system(), site.clinic, "Poison", {"Drug": "tea"})
+        occurrence_edit.post_event(Gate.system(), site.clinic, "Poison", {"Drug": "tea"})
     run_workers()
     assert "Xyzzy" in str(Occurrence.objects.get().progress["data"])
 

@@ -5,17 +5,18 @@ from functools import partial
 
 from django.db.models import Exists, OuterRef, QuerySet
 
-from events_app.actions import nudging, writing
-from events_app.actions.classifying import with_meanings
-from events_app.actions.posting import checked_event, term_called
+from events_app.actions import occurrence_store, outboxes
+from events_app.actions.classification import with_meanings
+from events_app.actions.occurrence_edit import checked_event, term_called
 from events_app.language.values import TYPES, Unfit
 from events_app.models import QueryFeed
-from events_app.reading.fitting import carried_by
+from events_app.reading.data_check import carried_by
 from events_app.reading.meanings import Meanings
 from events_app.reading.progress import Progress
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.transactions import writing as in_turn
 from packages_app.errors import Busy, Invalid, Refusal
+from packages_app.jobs.queues import send_task
 from packages_app.models import Role, Round
 from packages_app.reasoning.rules.standing_views import Shown, Standing, find_query
 from packages_app.storage.write_lock import write_lock
@@ -68,7 +69,7 @@ def _behind() -> QuerySet[QueryFeed]:
 
 def send_due() -> None:
     for pk in _behind().values_list("pk", flat=True):
-        nudging.send(nudging.FEED_TASK, pk)
+        send_task(outboxes.FEED_TASK, outboxes.QUEUE, pk)
 
 
 def post_new_rows(pk: int) -> None:
@@ -95,7 +96,9 @@ def post_new_rows(pk: int) -> None:
         with write_lock():
             if row.update(cursor=found.next, seen=found.next[0], trouble=trouble):
                 for progress in events:
-                    writing.begin(query.package, progress, [f"Posted by a standing query of {query.owner.username}."])
+                    occurrence_store.begin(
+                        query.package, progress, [f"Posted by a standing query of {query.owner.username}."]
+                    )
 
 
 def _events(

@@ -6,7 +6,7 @@ from django import forms
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from events_app.actions import discovering
+from events_app.actions import discovery
 from events_app.messages import Search
 from packages_app.access.gate import Gate
 from packages_app.models import Package
@@ -44,7 +44,7 @@ def discover(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
     if form.is_valid():
         with refusals_shown(form):
             have, want, kind = (form.cleaned_data[name] for name in ("have", "want", "kind"))
-            context["found"] = discovering.discover(gate, package, lines_of(have), lines_of(want), kind or None)
+            context["found"] = discovery.discover(gate, package, lines_of(have), lines_of(want), kind or None)
     return render(request, "events/discover.html", context)
 
 
@@ -53,5 +53,5 @@ def directory(request: HttpRequest, gate: Gate, package: Package) -> HttpRespons
     form = SearchForm({"kind": "rule", **request.GET.dict()})
     context: dict[str, Any] = {"form": form, "section": "events", "kinds": _KINDS}
     if form.is_valid():
-        context["found"] = discovering.search(gate, package, Search(**form.cleaned_data))
+        context["found"] = discovery.search(gate, package, Search(**form.cleaned_data))
     return render(request, "events/directory.html", context)

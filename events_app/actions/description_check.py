@@ -29,7 +29,7 @@ _NAMING_CLASSES = (v.NEEDS, v.GIVES, v.CARRIES, v.MAY_CARRY, v.TRIGGERED_BY, v.M
 _CHOICES = {v.KIND: get_args(v.PageKind), v.SHARED: ("true", "false"), v.VALUE_TYPE: tuple(values.TYPES)}
 
 
-def proofread(opened: Revision, lines: Sequence[Line], names: WikiNames, places: Places) -> Sequence[Line]:
+def check_description(opened: Revision, lines: Sequence[Line], names: WikiNames, places: Places) -> Sequence[Line]:
     """A rule's text is stored with full IRIs, so that hiding and renaming see its terms."""
     own, before = _described(opened.term, lines), _described(opened.term, opened.shown)
     for line in (line for line in own if line not in before):

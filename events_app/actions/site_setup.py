@@ -4,7 +4,7 @@ import base64
 import secrets
 from urllib.parse import urlsplit
 
-from events_app.models import Desk, Webhook
+from events_app.models import PartnerPackage, Webhook
 from packages_app.access.gate import Gate
 from packages_app.actions.accounts.account_edit import require_admin_in_person
 from packages_app.actions.commit.transactions import check_name, record, writing
@@ -13,14 +13,14 @@ from packages_app.errors import Invalid, NotFound
 from packages_app.models import Package, PairedSite
 
 
-def set_desk(gate: Gate, site: PairedSite, package: Package | None) -> None:
+def set_partner_package(gate: Gate, site: PairedSite, package: Package | None) -> None:
     """With None, nothing more is exchanged with the site."""
     with writing(gate):
         require_admin_in_person(gate)
         if package is None:
-            Desk.objects.filter(site=site).delete()
+            PartnerPackage.objects.filter(site=site).delete()
         else:
-            Desk.objects.update_or_create(site=site, defaults={"package": _own(package)})
+            PartnerPackage.objects.update_or_create(site=site, defaults={"package": _own(package)})
         record(gate, "events exchanged" if package else "events no longer exchanged", package, detail=site.name)
 
 

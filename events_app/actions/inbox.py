@@ -2,13 +2,13 @@
 
 import msgspec
 
-from events_app.actions import nudging, writing
+from events_app.actions import occurrence_store, outboxes
+from events_app.actions.delivery import mark_received
 from events_app.actions.effects import MOST_IN_A_ROW
-from events_app.actions.errands import mark_received
-from events_app.actions.merging import delivery_key
+from events_app.actions.result_merge import delivery_key
 from events_app.messages import Deliver, Report
-from events_app.models import Entry, Errand, Occurrence
-from events_app.reading.partners import desk_for
+from events_app.models import Occurrence, OutgoingMessage, TimelineEntry
+from events_app.reading.partners import partner_package_for
 from events_app.reading.progress import Named, Progress, Setting, progress_of
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PairedSite
@@ -16,7 +16,7 @@ from packages_app.storage.write_lock import write_lock
 
 
 def take_event(site: PairedSite, message: Deliver) -> None:
-    package = desk_for(site)
+    package = partner_package_for(site)
     if (message.event_type is None) == (not message.call):
         raise Invalid("A delivery has either an event type or a rule to call.")
     if message.depth >= MOST_IN_A_ROW:
@@ -33,19 +33,21 @@ def take_event(site: PairedSite, message: Deliver) -> None:
                 "chain": message.chain,
                 "depth": message.depth,
             }
-            writing.begin(package, progress, [f"Received from {site.name}."], (), **fields)
+            occurrence_store.begin(package, progress, [f"Received from {site.name}."], (), **fields)
         elif occurrence.state == Occurrence.State.STOPPED and message.round > progress_of(occurrence).round:
             raise Invalid("The event was stopped at this site.")
         elif message.round > (progress := progress_of(occurrence)).round:
             progress.round, progress.phase, progress.data = message.round, "due", data
-            nudging.wake(occurrence.pk, progress=msgspec.to_builtins(progress))
-            writing.note(occurrence, message.round, Entry.Kind.SENT, [f"Received from {site.name}, with new data."])
+            outboxes.wake(occurrence.pk, progress=msgspec.to_builtins(progress))
+            occurrence_store.note(
+                occurrence, message.round, TimelineEntry.Kind.SENT, [f"Received from {site.name}, with new data."]
+            )
 
 
 def take_report(site: PairedSite, message: Report) -> None:
     with write_lock():
         key = delivery_key(message.round, site.name)
-        if (errand := Errand.objects.filter(occurrence=message.occurrence, key=key).first()) is None:
+        if (outgoing := OutgoingMessage.objects.filter(occurrence=message.occurrence, key=key).first()) is None:
             raise NotFound("No such event was sent to your site.")
-        mark_received(errand)
-        writing.end_errand(errand, Errand.State.DONE, message)
+        mark_received(outgoing)
+        occurrence_store.end_outgoing(outgoing, OutgoingMessage.State.DONE, message)

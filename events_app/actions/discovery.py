@@ -6,11 +6,11 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from events_app.actions.classifying import with_meanings
-from events_app.actions.posting import term_called
+from events_app.actions.classification import with_meanings
+from events_app.actions.occurrence_edit import term_called
 from events_app.language.vocabulary import RuleKind
 from events_app.messages import MOST_OFFERS, Discover, Listed, Listing, Search
-from events_app.reading import finding
+from events_app.reading import rule_search
 from events_app.reading.catalogue import Catalogue
 from events_app.reading.meanings import Meanings
 from events_app.reading.partners import partners_of
@@ -49,7 +49,7 @@ def discover(
         for iri in meanings.empty.intersection([*had, *wanted]):
             raise Invalid(f"'{meanings.catalogue.label(iri)}' can have no member, so it can't be had or wanted.")
         sides = [meanings.word(iri) for iri in had], [meanings.word(iri, upward=False) for iri in wanted]
-        own = finding.discover(meanings, Discover(*sides, kind), scope.hidden, shared_only=False)
+        own = rule_search.discover(meanings, Discover(*sides, kind), scope.hidden, shared_only=False)
         ours = [meanings.for_others(word) for word in sides[0]]
         theirs = [meanings.for_others(word, upward=False) for word in sides[1]]
         return own, Discover(list(filter(None, ours)), list(filter(None, theirs)), kind) if all(theirs) else None
@@ -61,7 +61,7 @@ def discover(
 
 def search(gate: Gate, package: Package, asked: Search, paired: bool = True) -> Found:
     scope = gate.scope(package)
-    own = finding.search(Catalogue(package, scope.shown), asked, scope.hidden, shared_only=False)
+    own = rule_search.search(Catalogue(package, scope.shown), asked, scope.hidden, shared_only=False)
     return _gathered(gate, package, own, asked if paired else None)
 
 

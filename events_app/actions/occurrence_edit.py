@@ -7,12 +7,12 @@ from uuid import UUID
 import msgspec
 from msgspec.structs import replace
 
-from events_app.actions import nudging, writing
-from events_app.actions.classifying import with_meanings
+from events_app.actions import occurrence_store, outboxes
+from events_app.actions.classification import with_meanings
 from events_app.language import values
 from events_app.language.values import Plain, Unfit
-from events_app.models import Entry, Errand, Occurrence, Subscription
-from events_app.reading.fitting import Carried, carried_by, checked_data
+from events_app.models import Occurrence, OutgoingMessage, Subscription, TimelineEntry
+from events_app.reading.data_check import Carried, carried_by, checked_data
 from events_app.reading.meanings import Meanings
 from events_app.reading.partners import partners_of, receivers_of
 from events_app.reading.progress import Named, Parts, Progress, Setting
@@ -149,7 +149,7 @@ def _begin(gate: Gate, package: Package, deed: str, checked: Callable[[Meanings]
     except Unfit as cause:
         raise Invalid(f"{str(cause)[:1].upper()}{str(cause)[1:]}.") from None
     with in_turn(gate):
-        return writing.begin(_open_to(gate, package), progress, [f"{deed} by {_name(gate)}."]).pk
+        return occurrence_store.begin(_open_to(gate, package), progress, [f"{deed} by {_name(gate)}."]).pk
 
 
 def _name(gate: Gate) -> str:
@@ -174,10 +174,10 @@ def subscribe(gate: Gate, package: Package, event_type: str, wanted: bool = True
             Subscription.objects.get_or_create(**own)
 
 
-def _wait(seen: Seen, number: int) -> tuple[Wait, Errand]:
+def _wait(seen: Seen, number: int) -> tuple[Wait, OutgoingMessage]:
     for wait in seen.waits:
         if wait.number == number:
-            return wait, Errand.objects.get(pk=number)
+            return wait, OutgoingMessage.objects.get(pk=number)
     raise NotFound("The event doesn't wait for that, or no longer does.")
 
 
@@ -185,26 +185,26 @@ def answer(gate: Gate, id: UUID | str, number: int, value: Plain) -> None:
     """The first answer from anybody who holds the role counts."""
     gate.require_writer()
     with in_turn(gate):
-        wait, errand = _wait(seen := find_occurrence(gate, id), number)
+        wait, outgoing = _wait(seen := find_occurrence(gate, id), number)
         if not (wait.question and wait.may_answer):
             raise Forbidden("Only somebody who holds the role that was asked may answer.")
         try:
             given = values.fitted(values.literal_of(value), wait.question.value_type)
         except Unfit as cause:
             raise Invalid(f"The answer doesn't fit: {cause}.") from None
-        writing.end_errand(errand, Errand.State.DONE, [given.lexical, given.datatype])
+        occurrence_store.end_outgoing(outgoing, OutgoingMessage.State.DONE, [given.lexical, given.datatype])
         parts = [f"{_name(gate)} answered for ", *wait.what, f": {given.lexical[:1000]}"]
-        writing.note(seen.occurrence, errand.round, Entry.Kind.TOLD, parts, errand.terms)
+        occurrence_store.note(seen.occurrence, outgoing.round, TimelineEntry.Kind.TOLD, parts, outgoing.terms)
 
 
 def go_without(gate: Gate, id: UUID | str, number: int) -> None:
     """Stops waiting for a site, a webhook or an answer. The site takes no part in later rounds; the rule fails."""
     with in_turn(gate):
-        wait, errand = _wait(seen := find_occurrence(gate, id), number)
+        wait, outgoing = _wait(seen := find_occurrence(gate, id), number)
         gate.require(seen.package, Role.MANAGER)
-        writing.end_errand(errand, Errand.State.DROPPED)
+        occurrence_store.end_outgoing(outgoing, OutgoingMessage.State.DROPPED)
         parts = [f"{_name(gate)} chose to go on without ", *wait.what, "."]
-        writing.note(seen.occurrence, errand.round, Entry.Kind.TROUBLE, parts, errand.terms)
+        occurrence_store.note(seen.occurrence, outgoing.round, TimelineEntry.Kind.TROUBLE, parts, outgoing.terms)
 
 
 def settle(gate: Gate, id: UUID | str, term: str, lexical: str) -> None:
@@ -224,6 +224,6 @@ def settle(gate: Gate, id: UUID | str, term: str, lexical: str) -> None:
         others = [each for each in progress.data if each.datum.word.iri != term]
         progress.data = [*others, replace(kept, person=_name(gate))]
         parts: Parts = [f"{_name(gate)} chose {lexical[:1000]} for ", chosen.term, "."]
-        writing.note(occurrence, progress.round, Entry.Kind.VALUE, parts)
+        occurrence_store.note(occurrence, progress.round, TimelineEntry.Kind.VALUE, parts)
         progress.round, progress.phase = progress.round + 1, "over" if progress.call else "due"
-        nudging.wake(occurrence.pk, progress=msgspec.to_builtins(progress))
+        outboxes.wake(occurrence.pk, progress=msgspec.to_builtins(progress))

@@ -6,8 +6,8 @@ from msgspec.structs import replace
 from events_app.actions import runs
 from events_app.actions.effects import Effects
 from events_app.language.values import Unfit
-from events_app.messages import MOST_VALUES, Datum, Outcome, Report, Word
-from events_app.models import Entry, Errand
+from events_app.messages import MOST_VALUES, Datum, Report, RunReport, Word
+from events_app.models import OutgoingMessage, TimelineEntry
 from events_app.reading.meanings import is_conflict
 from events_app.reading.progress import Named, Parts, Run, Setting
 from events_app.reading.timeline import source_of
@@ -25,38 +25,40 @@ def fitted(effects: Effects, word: Word, value: owl.Literal) -> Datum | None:
     try:
         return effects.meanings.datum(word, value)
     except Unfit as cause:
-        effects.note(Entry.Kind.TROUBLE, ["A value for ", _named(effects, word), f" was refused: {cause}."])
+        effects.note(TimelineEntry.Kind.TROUBLE, ["A value for ", _named(effects, word), f" was refused: {cause}."])
         return None
 
 
 def take_reports(effects: Effects) -> bool:
     """True if no site is still waited for."""
     progress = effects.progress
-    deliveries = [e for e in effects.errands.values() if e.kind == Errand.Kind.DELIVERY and e.round == progress.round]
-    for errand in sorted(deliveries, key=lambda errand: errand.target):
-        if errand.state == Errand.State.DROPPED:
-            progress.dropped.add(errand.target)
-        elif errand.state == Errand.State.DONE and effects.is_first(errand.key):
-            _take(effects, errand.target, msgspec.convert(errand.reply, Report))
-    return not any(errand.state in Errand.UNFINISHED for errand in deliveries)
+    deliveries = [
+        e for e in effects.outgoing.values() if e.kind == OutgoingMessage.Kind.DELIVERY and e.round == progress.round
+    ]
+    for outgoing in sorted(deliveries, key=lambda outgoing: outgoing.target):
+        if outgoing.state == OutgoingMessage.State.DROPPED:
+            progress.dropped.add(outgoing.target)
+        elif outgoing.state == OutgoingMessage.State.DONE and effects.is_first(outgoing.key):
+            _take(effects, outgoing.target, msgspec.convert(outgoing.reply, Report))
+    return not any(outgoing.state in OutgoingMessage.UNFINISHED for outgoing in deliveries)
 
 
 def _take(effects: Effects, site: str, report: Report) -> None:
     progress = effects.progress
     if report.refusal:
         progress.dropped.add(site)
-        effects.note(Entry.Kind.TROUBLE, [f"{site} refused it: {report.refusal.rstrip('.')}."])
+        effects.note(TimelineEntry.Kind.TROUBLE, [f"{site} refused it: {report.refusal.rstrip('.')}."])
     elif not report.outcomes:
-        effects.note(Entry.Kind.RAN, [f"{site} has no rule to run on this data."])
-    for outcome in report.outcomes:
-        rule = Named(outcome.rule, outcome.label, foreign=True)
-        kind = Entry.Kind.TROUBLE if outcome.state == "failed" else Entry.Kind.RAN
-        effects.note(kind, [rule, f"{_DEEDS[outcome.state]} at {site}."])
+        effects.note(TimelineEntry.Kind.RAN, [f"{site} has no rule to run on this data."])
+    for run_report in report.outcomes:
+        rule = Named(run_report.rule, run_report.label, foreign=True)
+        kind = TimelineEntry.Kind.TROUBLE if run_report.state == "failed" else TimelineEntry.Kind.RAN
+        effects.note(kind, [rule, f"{_DEEDS[run_report.state]} at {site}."])
         if progress.call and progress.call.iri == rule.iri:
             progress.call = rule
-        for violation in outcome.violations:
-            effects.note(Entry.Kind.VIOLATION, [rule, f" at {site} reports a violation: {violation}"])
-        for each in outcome.data[: MOST_VALUES - len(progress.reported)]:
+        for violation in run_report.violations:
+            effects.note(TimelineEntry.Kind.VIOLATION, [rule, f" at {site} reports a violation: {violation}"])
+        for each in run_report.data[: MOST_VALUES - len(progress.reported)]:
             if datum := fitted(
                 effects, effects.meanings.understood(each.word), owl.Literal(each.lexical, each.datatype)
             ):
@@ -74,7 +76,9 @@ def merge(effects: Effects) -> bool:
             data += old
             continue
         if len(data) + len(new) > MOST_VALUES // 2:
-            effects.note(Entry.Kind.TROUBLE, [f"A value was left out: an event holds up to {MOST_VALUES // 2}."])
+            effects.note(
+                TimelineEntry.Kind.TROUBLE, [f"A value was left out: an event holds up to {MOST_VALUES // 2}."]
+            )
             data += old
             continue
         has_changed, word = True, meanings.localised(group[0].datum.word)
@@ -83,7 +87,7 @@ def merge(effects: Effects) -> bool:
             note_value(effects, each, [] if is_conflict(new) else old)
         if is_conflict(new):
             why = " was given different values in one round. No rule uses it until one is chosen or set anew."
-            effects.note(Entry.Kind.CONFLICT, [_named(effects, word), why])
+            effects.note(TimelineEntry.Kind.CONFLICT, [_named(effects, word), why])
     progress.data = data
     return has_changed
 
@@ -91,7 +95,7 @@ def merge(effects: Effects) -> bool:
 def note_value(effects: Effects, setting: Setting, replaced: list[Setting] | None = None) -> None:
     instead = f", in place of {' and '.join(each.datum.lexical[:100] for each in replaced)}" if replaced else ""
     parts: Parts = [_named(effects, setting.datum.word), f" = {setting.datum.lexical[:1000]}, from "]
-    effects.note(Entry.Kind.VALUE, [*parts, *source_of(setting), f"{instead}."])
+    effects.note(TimelineEntry.Kind.VALUE, [*parts, *source_of(setting), f"{instead}."])
 
 
 def report(effects: Effects) -> None:
@@ -99,7 +103,7 @@ def report(effects: Effects) -> None:
     for run in effects.progress.runs:
         for each in runs.results(effects, run):
             note_value(effects, each)
-    _send(effects, [_outcome(effects, run) for run in effects.progress.runs if run.may_leave][:MOST_VALUES])
+    _send(effects, [_run_report(effects, run) for run in effects.progress.runs if run.may_leave][:MOST_VALUES])
 
 
 def refuse(effects: Effects, reason: str) -> None:
@@ -107,20 +111,20 @@ def refuse(effects: Effects, reason: str) -> None:
     effects.stop(f"It was refused: {reason}.")
 
 
-def _outcome(effects: Effects, run: Run) -> Outcome:
+def _run_report(effects: Effects, run: Run) -> RunReport:
     states = {part.state for part in run.parts.values()}
     settings = [(each.datum, effects.meanings.for_others(each.datum.word)) for each in runs.results(effects, run)]
     data = [replace(datum, word=word) for datum, word in settings if word]
     violations = [text for part in run.parts.values() for text in part.violations]
     state = next((each for each in ("failed", "violated", "ran") if each in states), "not applicable")
-    return Outcome(run.rule.iri, run.rule.label, state, data[:MOST_VALUES], violations)  # type: ignore[arg-type]
+    return RunReport(run.rule.iri, run.rule.label, state, data[:MOST_VALUES], violations)  # type: ignore[arg-type]
 
 
-def _send(effects: Effects, outcomes: list[Outcome], refusal: str = "") -> None:
+def _send(effects: Effects, outcomes: list[RunReport], refusal: str = "") -> None:
     occurrence, round = effects.occurrence, effects.progress.round
     assert occurrence.sender and occurrence.id_at_sender
     message = Report(occurrence.id_at_sender, round, outcomes, refusal)
-    effects.start(f"report {round}", Errand.Kind.REPORT, occurrence.sender.name, message)
+    effects.start(f"report {round}", OutgoingMessage.Kind.REPORT, occurrence.sender.name, message)
 
 
 def _named(effects: Effects, word: Word) -> Named:

@@ -10,8 +10,8 @@ from django.shortcuts import redirect, render
 from events_app.language import vocabulary as v
 from events_app.language.parser import read_program
 from events_app.reading.descriptions import Description, resolver
-from events_app.web.finding import lines_of, names_field
-from events_app.web.wording import short_name, with_labels
+from events_app.web.discovery import lines_of, names_field
+from events_app.web.rule_text import short_name, with_labels
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.pages import page_edit

@@ -6,9 +6,9 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.views.decorators.cache import never_cache
 
-from events_app.actions import feeding, setting_up
-from events_app.models import Desk, Webhook
-from events_app.web.wording import short_name
+from events_app.actions import query_feeds, site_setup
+from events_app.models import PartnerPackage, Webhook
+from events_app.web.rule_text import short_name
 from packages_app.access.gate import Gate
 from packages_app.reading.federation.sites import site_called, sites_of
 from packages_app.reading.terms.names import WikiNames
@@ -28,18 +28,23 @@ def admin(request: HttpRequest, gate: Gate) -> HttpResponse:
     form.fields["package"] = package_field(gate, own, help_text="Its events may call it, and those of nested ones.")
     if form.is_valid():
         with refusals_shown(form):
-            secret = setting_up.register_webhook(gate, **form.cleaned_data)
+            secret = site_setup.register_webhook(gate, **form.cleaned_data)
     elif "site" in sent or "remove" in sent:
         with refusals_told(request):
             if "remove" in sent:
-                setting_up.remove_webhook(gate, sent["remove"])
+                site_setup.remove_webhook(gate, sent["remove"])
             else:
                 package = gate.package(sent["package"]) if sent.get("package") else None
-                setting_up.set_desk(gate, site_called(gate, sent["site"]), package)
+                site_setup.set_partner_package(gate, site_called(gate, sent["site"]), package)
             messages.success(request, "Saved.")
         return redirect("events-admin")
-    desks = dict(Desk.objects.values_list("site", "package"))
-    context = {"sites": [(site, desks.get(site.pk)) for site in sites], "packages": own, "form": form, "secret": secret}
+    partners = dict(PartnerPackage.objects.values_list("site", "package"))
+    context = {
+        "sites": [(site, partners.get(site.pk)) for site in sites],
+        "packages": own,
+        "form": form,
+        "secret": secret,
+    }
     context["webhooks"] = Webhook.objects.select_related("package").order_by("name")
     return render(request, "events/admin.html", context)
 
@@ -53,14 +58,14 @@ def query_feed(request: HttpRequest, gate: Gate, id: int) -> HttpResponse:
     fields = {f"column{at}": column for at, column in enumerate(standing.columns)}
     for name, column in fields.items():
         form.fields[name] = forms.CharField(label=f"The class of data for {column}", required=False)
-    if feed := feeding.feed_of(standing):
+    if feed := query_feeds.feed_of(standing):
         names = WikiNames(gate, standing.query.package, editing=True)
         given = {"type": feed.event_type, **{name: feed.classes.get(column) for name, column in fields.items()}}
         form.initial = {name: short_name(iri, names, quoted=False) for name, iri in given.items() if iri}
     if form.is_valid():
         with refusals_shown(form):
             classes = {column: form.cleaned_data[name] for name, column in fields.items() if form.cleaned_data[name]}
-            feeding.set_feed(gate, id, form.cleaned_data["type"] or None, classes)
+            query_feeds.set_feed(gate, id, form.cleaned_data["type"] or None, classes)
             return redirect("standing", id)
     intro = "Each row that the query gains from now on posts an event. An individual is given by its label."
     return form_page(request, form, f"Events from “{standing.query.name}”", "Save", intro)
