@@ -80,7 +80,7 @@ def clear_abandoned(after: timedelta = ABANDONED_AFTER) -> None:
 
 
 def discard(change: Change) -> None:
-    """Removes all that an unpublished change has staged, in short turns."""
+    """Removes all that an unpublished change has staged, in short transactions."""
     with write_lock():
         if not Change.objects.filter(pk=change.pk, number=None).update(alive=None):
             return

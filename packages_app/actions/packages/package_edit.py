@@ -117,25 +117,30 @@ def _set(gate: Gate, package: Package, action: str, detail: str, **fields: Any) 
 
 def add_import(gate: Gate, package: Package, target: Package) -> SaveResult:
     """Cycles are allowed. There is no change if the import was already there."""
-    with writing(gate):
-        package, target = require_editable(gate, package), gate.readable(target)
-        if package == target:
-            raise Invalid("A package can't import itself.")
-        if target.pk in gate.graph.imports(package.pk):
-            return SaveResult()
-        iri = import_iri(target)
-        if any(link.iri == iri and link.target_id is not None for link in gate.graph.links(package.pk)):
+    package, target = require_editable(gate, package), gate.readable(target)
+    if package == target:
+        raise Invalid("A package can't import itself.")
+    if target.pk in gate.graph.imports(package.pk):
+        return SaveResult()
+    iri = import_iri(target)
+
+    def edits() -> list[PageEdit]:
+        importer = require_editable(gate, package)
+        if any(link.iri == iri and link.target_id not in (None, target.pk) for link in gate.graph.links(package.pk)):
             raise Invalid(f"{package.name} already imports another package with the IRI <{iri}>. Remove that first.")
-        edits = [PageEdit(package, PACKAGE_PAGE, add=[Imports(iri)])]
-        options = Options(links={(package.name, iri): target})
-        return pipeline.save(gate, Plan.of(edits, f"Import <{iri}>", Operation.ADD_IMPORT, options))
+        return [PageEdit(importer, PACKAGE_PAGE, add=[Imports(iri)])]
+
+    options = Options(links={(package.name, iri): target})
+    return pipeline.save(gate, Plan(edits, f"Import <{iri}>", Operation.ADD_IMPORT, options))
 
 
 def remove_import(gate: Gate, package: Package, iri: str) -> SaveResult:
     """`iri` is as `reading.packages.imports_of` gives it. Axioms that use the imported terms stay."""
-    with writing(gate):
-        package = require_editable(gate, package)
-        if not any(link.iri == iri for link in gate.graph.links(package.pk)):
-            raise NotFound(f"{package.name} has no such import.")
-        edits = [PageEdit(package, PACKAGE_PAGE, remove=[Imports(iri)])]
-        return pipeline.save(gate, Plan.of(edits, f"Stop importing <{iri}>", Operation.REMOVE_IMPORT))
+
+    def edits() -> list[PageEdit]:
+        editable = require_editable(gate, package)
+        if not any(link.iri == iri for link in gate.graph.links(editable.pk)):
+            raise NotFound(f"{editable.name} has no such import.")
+        return [PageEdit(editable, PACKAGE_PAGE, remove=[Imports(iri)])]
+
+    return pipeline.save(gate, Plan(edits, f"Stop importing <{iri}>", Operation.REMOVE_IMPORT))
