@@ -3,6 +3,7 @@
 from contextlib import contextmanager
 from unittest import mock
 
+from packages_app.jobs import queues
 from packages_app.reasoning.federation import sealed
 
 
@@ -12,5 +13,5 @@ def owners_answering():
         if name == sealed.TASK:
             sealed.answer(*args)
 
-    with mock.patch.object(sealed, "current_app", mock.Mock(send_task=send_task)):
+    with mock.patch.object(queues, "current_app", mock.Mock(send_task=send_task)):
         yield
