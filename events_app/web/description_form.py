@@ -5,7 +5,7 @@ from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 
 from events_app.language import vocabulary as v
 from events_app.language.parser import read_program
@@ -22,6 +22,7 @@ from packages_app.reading.pages.scripts import current_version, first_lines
 from packages_app.reading.terms.names import WikiNames
 from packages_app.web.common.addresses import term_address
 from packages_app.web.common.fields import terms_named
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import number, parameter, posted, refusals_shown, report_save, view
 from packages_app.web.proposals.workspace import after_proposing, proposable
 from reasoner import owl

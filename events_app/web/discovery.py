@@ -4,12 +4,12 @@ from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 
 from events_app.actions import discovery
 from events_app.messages import Search
 from packages_app.access.gate import Gate
 from packages_app.models import Package
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import refusals_shown, view
 
 _RULE_KINDS = [("", "Any"), ("derivation", "Derivation"), ("integrity", "Integrity rule")]

@@ -5,7 +5,7 @@ from uuid import UUID
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.utils.html import escape
 
 from events_app.actions import discovery, occurrence_edit
@@ -14,6 +14,7 @@ from events_app.messages import Search
 from events_app.reading import timeline
 from packages_app.access.gate import Gate
 from packages_app.models import Package, Role
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import (
     PAGE_SIZE,
     is_htmx,

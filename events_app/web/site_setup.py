@@ -3,7 +3,7 @@
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 
 from events_app.actions import query_feeds, site_setup
@@ -14,6 +14,7 @@ from packages_app.reading.federation.sites import site_called, sites_of
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.rules.standing_views import find_query
 from packages_app.web.common.fields import package_field
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import form_page, place, posted, refusals_shown, refusals_told, view
 
 

@@ -38,9 +38,13 @@ def within(gate: Gate, proposal: Topic) -> Gate:
     return gate.in_proposal(proposal)
 
 
+def proposed_edits(gate: Gate, proposal: Topic) -> list[Proposed]:
+    return edits_in(gate, Overlay.of(proposal))
+
+
 def differences(gate: Gate, proposal: Topic, offset: int = 0, limit: int = 50) -> Listing[PageDiff]:
     """As proposed, whatever has become of the pages since."""
-    edits = cut(edits_in(gate, Overlay.of(proposal)), offset, limit)
+    edits = cut(proposed_edits(gate, proposal), offset, limit)
     then = proposal.change.number - 1 if proposal.change and proposal.change.number else None
     present = store.pages_at([(edit.package.pk, edit.term) for edit in edits], then)
     steps = []

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Self
+from typing import ClassVar, Self
 
 import msgspec
 from django.db.models import QuerySet
@@ -45,6 +45,8 @@ class Stored:
     since: int
     until: int | None
     visibility: str
+    # No template's context takes it: see `web.common.rendering`.
+    __str__: ClassVar[None] = None  # type: ignore[assignment]
 
     @classmethod
     def load(cls, versions: QuerySet[PageVersion]) -> list[Self]:

@@ -3,7 +3,7 @@
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 
 from packages_app.access.gate import Gate
@@ -16,6 +16,7 @@ from packages_app.reading.accounts.people import admission
 from packages_app.reading.history.record import TOPICS, records, with_terms
 from packages_app.web.accounts.directory import link_page
 from packages_app.web.accounts.forms import AccountForm, faults_shown
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, form_page, number, posted, view
 
 

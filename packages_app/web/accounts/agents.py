@@ -2,7 +2,6 @@
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
@@ -13,6 +12,7 @@ from packages_app.errors import Forbidden
 from packages_app.reading.accounts.agents import own_agent, own_agents
 from packages_app.reading.accounts.people import tokens_of
 from packages_app.web.accounts.forms import faults_shown, full_address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import posted, view
 
 

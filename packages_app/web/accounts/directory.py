@@ -3,7 +3,7 @@
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
@@ -14,6 +14,7 @@ from packages_app.errors import Invalid
 from packages_app.reading.accounts import people
 from packages_app.reading.history.history import recent_changes
 from packages_app.web.accounts.forms import chosen, faults_shown, full_address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, offset_of, posted, refusals_told, view
 
 CHANGES_SHOWN = 10

@@ -3,7 +3,7 @@
 from django import forms
 from django.contrib import auth, messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 from django.views.decorators.debug import sensitive_post_parameters
@@ -24,6 +24,7 @@ from packages_app.web.accounts.forms import (
     username_field,
 )
 from packages_app.web.common.addresses import origin_address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import form_page, go_back, next_address, posted, view
 
 

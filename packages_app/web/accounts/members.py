@@ -3,7 +3,7 @@
 from django.contrib import messages
 from django.contrib.auth.models import Group, User
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
@@ -18,6 +18,7 @@ from packages_app.reading.accounts.invitations import may_invite, open_invitatio
 from packages_app.reading.packages.packages import children_of
 from packages_app.web.accounts.directory import SUGGESTIONS
 from packages_app.web.accounts.forms import ROLES, InvitationForm, faults_shown, full_address, role_field
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import number, posted, refusals_told, view
 
 

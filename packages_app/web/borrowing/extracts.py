@@ -4,7 +4,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
@@ -15,6 +15,7 @@ from packages_app.models import Package, Release
 from packages_app.reading.borrowing.copies import borrowed_by, lendable_terms, releases_of
 from packages_app.reading.releases.releases import list_releases
 from packages_app.web.common.addresses import address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, number, refusals_told, report_save, view
 from packages_app.web.jobs.jobs import go_to_job
 

@@ -4,10 +4,10 @@ import sys
 
 from django.core.exceptions import DisallowedHost, RequestDataTooBig
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.template.loader import render_to_string
 
 from packages_app.errors import OUTAGE, OUTAGES
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import problem
 
 

@@ -10,13 +10,13 @@ from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
-from django.shortcuts import render
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.results import SaveResult
 from packages_app.errors import Forbidden, Invalid, NotFound, Refusal
 from packages_app.models import Origin
+from packages_app.web.common.rendering import render
 from reasoner.errors import InputError
 
 View = Callable[..., HttpResponseBase]

@@ -4,7 +4,7 @@ from django import forms
 from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import path
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
@@ -18,6 +18,7 @@ from packages_app.models import Package
 from packages_app.reading.federation.sites import sharing_of, site_called, sites_of, stand_ins_of
 from packages_app.web.common.addresses import origin_address
 from packages_app.web.common.fields import name_field, readers_field
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import posted, refusals_shown, view
 from packages_app.web.jobs.jobs import go_to_job
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.utils.http import content_disposition_header
 
 from packages_app.access.gate import Gate
@@ -13,6 +12,7 @@ from packages_app.models import Origin, Package
 from packages_app.reading.files.downloads import Download, Extent, Inferences, download, zipped
 from packages_app.reading.files.export import Snapshot, ontologies_led_by, snapshot_of
 from packages_app.reasoning.inferences.parents import current_classification, inferences_of
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import refusals_shown, view
 from reasoner.syntax import Format
 

@@ -7,7 +7,7 @@ from uuid import UUID
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
@@ -19,6 +19,7 @@ from packages_app.actions.files.import_jobs import start_import, start_supply
 from packages_app.actions.files.import_supply import need_of, supply_with_package
 from packages_app.errors import Invalid
 from packages_app.models import Package
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import form_page, parameter, posted, refusals_shown, refusals_told, report_save, view
 from packages_app.web.jobs.jobs import go_to_job
 from packages_app.web.proposals.workspace import proposable

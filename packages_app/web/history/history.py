@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
@@ -16,6 +16,7 @@ from packages_app.reading.pages.pages import read_page
 from packages_app.reasoning.checks.flags import states_of, why_unchecked
 from packages_app.web.common import views
 from packages_app.web.common.addresses import address, term_address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, offset_of, parameter, use_gate, view
 from packages_app.web.pages.submit import after_button, submit
 from packages_app.web.proposals.workspace import after_proposing, proposable

@@ -4,7 +4,7 @@ from uuid import UUID
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
@@ -15,6 +15,7 @@ from packages_app.jobs.results import list_jobs, read_job
 from packages_app.jobs.waits import wait_for
 from packages_app.models import Job
 from packages_app.web.common.addresses import address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, next_address, place, view
 from packages_app.web.terms.trees import red_terms
 

@@ -2,7 +2,7 @@
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
@@ -15,6 +15,7 @@ from packages_app.reading.history.history import authors_on_page
 from packages_app.reading.notices import notices
 from packages_app.reading.pages.pages import read_page
 from packages_app.web.common.addresses import term_address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, go_back, number, offset_of, parameter, view
 from reasoner import owl
 

@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from msgspec.structs import asdict
 
 from packages_app.access.gate import Gate
@@ -16,6 +16,7 @@ from packages_app.content.conventions import Conventions, IdRange, conventions_o
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Package, Role
 from packages_app.reading.terms.names import WikiNames
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import posted, refusals_shown, view
 from reasoner.syntax.manchester import read_name
 from reasoner.syntax.names import compact, expand

@@ -3,7 +3,7 @@
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
 from packages_app.actions.packages import house_rules
@@ -12,6 +12,7 @@ from packages_app.models import HouseRule, Package, Role
 from packages_app.reading.packages.report import TITLES
 from packages_app.reasoning.checks.house_rules import Occasion
 from packages_app.sparql.saved import saved_in
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import number, refusals_shown, view
 
 

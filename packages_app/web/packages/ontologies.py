@@ -3,7 +3,7 @@
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.transactions import writing
@@ -19,6 +19,7 @@ from packages_app.models import Ontology, Package
 from packages_app.reading.packages.packages import packages_of
 from packages_app.web.common.addresses import origin_address
 from packages_app.web.common.fields import name_field, package_field, packages_field
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import form_page, posted, refusals_shown, view
 from packages_app.web.jobs.jobs import go_to_job
 

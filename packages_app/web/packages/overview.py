@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 
 from packages_app.access.gate import Gate
 from packages_app.models import PACKAGE_PAGE, Ontology, Origin, Package
@@ -15,6 +14,7 @@ from packages_app.reading.pages.locks import locks_in
 from packages_app.reading.pages.pages import count_pages, read_page
 from packages_app.reading.terms import tree
 from packages_app.reasoning.inferences import inferences
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import view
 from packages_app.web.packages.imports_picture import draw
 from packages_app.web.terms.article import arrange

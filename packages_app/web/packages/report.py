@@ -1,13 +1,13 @@
 """The package report."""
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 
 from packages_app.access.gate import Gate
 from packages_app.models import Package
 from packages_app.reading.packages.report import TITLES, package_report
 from packages_app.reading.pages.listing import cut
 from packages_app.reading.terms.terms import describe
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, offset_of, view
 
 

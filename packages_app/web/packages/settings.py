@@ -3,7 +3,7 @@
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
@@ -13,6 +13,7 @@ from packages_app.actions.packages import package_edit as actions
 from packages_app.models import Package, Role
 from packages_app.reading.packages.packages import import_graph, importers_of, imports_of, parent_of
 from packages_app.web.common.fields import name_field, package_field, readers_field
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import form_page, posted, refusals_shown, refusals_told, report_save, view
 from packages_app.web.packages.imports_picture import draw
 from packages_app.web.terms.breakage import Confirmation

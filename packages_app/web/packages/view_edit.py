@@ -3,7 +3,7 @@
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
@@ -13,6 +13,7 @@ from packages_app.models import Kind, Package
 from packages_app.reading.packages.packages import imports_of
 from packages_app.reading.pages.pages import list_pages
 from packages_app.web.common.fields import name_field, packages_field, readers_field, terms_field, terms_named
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import (
     PAGE_SIZE,
     form_page,

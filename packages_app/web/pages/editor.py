@@ -6,7 +6,7 @@ from typing import Any
 from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
@@ -22,6 +22,7 @@ from packages_app.reading.pages.pages import last_content, read_page
 from packages_app.reading.pages.scripts import current_version, first_lines
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.web.common.addresses import address, term_address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, number, parameter, view
 from packages_app.web.pages.edit_mode import EditMode
 from packages_app.web.pages.form import FormMode

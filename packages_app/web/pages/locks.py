@@ -4,7 +4,6 @@ from contextlib import suppress
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
@@ -13,6 +12,7 @@ from packages_app.errors import Invalid, Locked, NotFound, Refusal
 from packages_app.models import Package
 from packages_app.reading.pages.locks import LockView, lock_on
 from packages_app.web.common.addresses import address, term_address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import go_back, parameter, refusals_told, view
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from django.contrib import messages
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline, precheck
@@ -26,6 +26,7 @@ from packages_app.reading.history.history import PageDiff
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.checks.edit_check import Check, first_conflict
 from packages_app.reasoning.checks.house_rules import Breach
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import report_save
 from packages_app.web.pages.findings import Report, reports_of
 from reasoner.errors import InputError

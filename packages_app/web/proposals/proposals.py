@@ -18,8 +18,7 @@ from packages_app.models import Package, Role, Topic
 from packages_app.reading.files.downloads import Extent, Inferences
 from packages_app.reading.files.export import Snapshot, snapshot_of
 from packages_app.reading.proposals import topics
-from packages_app.reading.proposals.overlay import Overlay
-from packages_app.reading.proposals.proposals import differences, edits_in, within
+from packages_app.reading.proposals.proposals import differences, proposed_edits, within
 from packages_app.reading.proposals.topics import revisable
 from packages_app.reasoning.proposals import reviews
 from packages_app.web.common.addresses import address, term_address
@@ -107,7 +106,7 @@ def review(request: HttpRequest, gate: Gate, proposal: Topic) -> HttpResponse | 
     if proposal.state != Topic.State.OPEN:
         return context
     inside, check = within(gate, proposal), reviews.current_check(gate, proposal)
-    edits = edits_in(gate, Overlay.of(proposal))
+    edits = proposed_edits(gate, proposal)
     return context | {
         "check": check,
         "reports": check and reports_of(inside, check, request.POST.get("why", "")),

@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
 from packages_app.actions.proposals import topics as actions
@@ -17,6 +17,7 @@ from packages_app.reading.pages.pages import read_page
 from packages_app.reading.proposals import topics
 from packages_app.reading.proposals.proposals import within
 from packages_app.reading.terms.names import WikiNames
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, form_page, number, parameter, place, posted, refusals_shown, view
 from packages_app.web.proposals import proposals
 from reasoner.errors import InputError

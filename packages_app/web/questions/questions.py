@@ -5,7 +5,6 @@ from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
@@ -13,6 +12,7 @@ from packages_app.actions.questions.question_jobs import start_ask, start_classi
 from packages_app.models import Job, Origin
 from packages_app.reasoning.inferences import inferences
 from packages_app.web.common import statements
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, next_address, number, offset_of, posted, refusals_shown, view
 from packages_app.web.jobs.jobs import go_to_job
 

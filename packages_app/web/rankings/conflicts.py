@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import path
 from django.views.decorators.http import require_POST
 
@@ -23,6 +23,7 @@ from packages_app.reasoning.rankings import conflicts
 from packages_app.reasoning.rankings.policies import POLICIES, policies_of
 from packages_app.reasoning.rankings.ranked import rankings_in
 from packages_app.web.common.addresses import address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import (
     next_address,
     parameter,

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import path
 from django.views.decorators.http import require_POST
 
@@ -20,6 +20,7 @@ from packages_app.reading.rankings.rankings import iri_meant
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.rankings.ranked import ShownRanking, rankings_in
 from packages_app.web.common.addresses import address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, offset_of, posted, refusals_shown, report_save, view
 from packages_app.web.packages.imports_picture import Picture, draw
 from reasoner import owl

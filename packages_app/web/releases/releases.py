@@ -2,7 +2,6 @@
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.urls import path
 from django.utils import timezone
 
@@ -21,6 +20,7 @@ from packages_app.reading.files.downloads import Extent
 from packages_app.reading.files.export import snapshot_of
 from packages_app.reading.releases import releases
 from packages_app.web.common import negotiation
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, form_page, offset_of, place, posted, refusals_shown, view
 from packages_app.web.files.exports import offer
 from packages_app.web.jobs.jobs import go_to_job

@@ -3,7 +3,7 @@
 from typing import Any, get_args
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.utils.http import content_disposition_header
 
 from packages_app.access.gate import Gate
@@ -16,6 +16,7 @@ from packages_app.reading.rules.rules import rules_in
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.rules import standing_jobs
 from packages_app.reasoning.rules.standing_views import shortfalls
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import refusals_told, report_save, view
 from reasoner import owl
 from reasoner.owl.rules import is_off

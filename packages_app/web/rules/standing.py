@@ -2,7 +2,7 @@
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.template.loader import render_to_string
 from django.utils.feedgenerator import Rss201rev2Feed
 
@@ -13,6 +13,7 @@ from packages_app.models import Package
 from packages_app.reading.notices import notices
 from packages_app.reasoning.rules.standing_views import find_query, own_queries
 from packages_app.web.common.addresses import address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, place, posted, problem, refusals_shown, view
 from packages_app.web.history.feed import ITEMS, plain_title, xml_text
 

@@ -3,7 +3,6 @@
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import render
 
 from packages_app.access.gate import Gate
 from packages_app.models import Kind, Package
@@ -13,6 +12,7 @@ from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.pickers import DATATYPES, pick_of
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import in_turn, place, view
 from packages_app.web.proposals.workspace import look_through_proposal
 from packages_app.web.tags.axioms import KINDS, kind_names

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
 from packages_app.actions.sparql import queries
@@ -15,6 +15,7 @@ from packages_app.reading.terms.terms import describe
 from packages_app.sparql import asking
 from packages_app.sparql.saved import regime_of, saved_as, saved_in
 from packages_app.web.common.addresses import address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import view
 from packages_app.web.files.sheets import table_response
 from reasoner.errors import InputError, Stopped

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from textwrap import wrap
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.http import content_disposition_header, urlencode
 from django.utils.text import slugify
@@ -16,6 +15,7 @@ from packages_app.reading.pages.pages import read_page
 from packages_app.reading.terms.relations import BELOW, Edge, edges_around
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.web.common.addresses import address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import parameter, view
 from packages_app.web.tags.axioms import shown_name
 from packages_app.web.terms.words import in_own_words

@@ -1,7 +1,6 @@
 """The inferred facts of an individual or a property: the first on its page, and all on pages of their own."""
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 
 from packages_app.access.gate import Gate
 from packages_app.actions.questions import fact_jobs
@@ -10,6 +9,7 @@ from packages_app.reading.pages.pages import read_page
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.inferences.inferences import Status
 from packages_app.reasoning.inferences.shown_facts import ShownFacts, kinds_with_facts, shown
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, is_htmx, offset_of, parameter, view
 from packages_app.web.jobs import jobs
 from packages_app.web.terms.words import in_own_words

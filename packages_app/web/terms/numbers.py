@@ -1,7 +1,6 @@
 """The panel of a term's numbers. A worker fills it after the page has been shown."""
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
@@ -12,6 +11,7 @@ from packages_app.models import Kind, Package
 from packages_app.reading.pages.pages import PageView
 from packages_app.reasoning.checks.flags import is_flagged_inconsistent
 from packages_app.reasoning.questions.numbers import has_constraints
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, parameter, view
 from packages_app.web.jobs import jobs
 from reasoner import owl

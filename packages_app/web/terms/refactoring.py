@@ -6,7 +6,7 @@ from typing import Any
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import path
 
 from packages_app.access.gate import Gate
@@ -20,6 +20,7 @@ from packages_app.reading.pages.scripts import entity_of
 from packages_app.reading.terms.redirects import is_released
 from packages_app.web.common.addresses import term_address
 from packages_app.web.common.pickers import PickerField, picked, prefilled
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, is_htmx, number, parameter, posted, view
 from packages_app.web.pages.submit import Attempt, require_valid, submit, summary_of
 from packages_app.web.proposals.workspace import after_proposing, proposable

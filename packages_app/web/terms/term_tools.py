@@ -3,7 +3,7 @@
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
@@ -16,6 +16,7 @@ from packages_app.reading.pages.pages import read_page
 from packages_app.reading.terms.breakage import who_would_break
 from packages_app.web.common.addresses import term_address
 from packages_app.web.common.fields import package_field, terms_field, terms_named
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import parameter, posted, refusals_shown, refusals_told, report_save, view
 from packages_app.web.proposals.workspace import proposable
 from packages_app.web.terms.breakage import Confirmation

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
 from packages_app.content.conventions import conventions_of
@@ -27,6 +27,7 @@ from packages_app.reasoning.inferences import inferences
 from packages_app.reasoning.rankings.ranked import inherited_by
 from packages_app.web.common import statements
 from packages_app.web.common.addresses import address, term_address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, in_turn, number, offset_of, parameter, place, view
 from packages_app.web.proposals.workspace import look_through_proposal
 from packages_app.web.terms.article import Follows, arrange

@@ -3,7 +3,6 @@
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 
 from packages_app.access.gate import Gate
 from packages_app.errors import Invalid
@@ -18,6 +17,7 @@ from packages_app.reading.terms.terms import Term, describe, in_order
 from packages_app.reasoning.inferences import inferences
 from packages_app.web.common import statements
 from packages_app.web.common.pickers import Pick, pick_of
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import in_turn, is_htmx, offset_of, view
 from packages_app.web.tags.axioms import bracketed
 from packages_app.web.terms.words import in_own_words

@@ -3,7 +3,7 @@
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable, require_usable
@@ -22,6 +22,7 @@ from packages_app.reading.packages.report import namesakes
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.pickers import PickerField, picked, prefilled
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, posted, refusals_shown, view
 from packages_app.web.pages.submit import Attempt, is_preview, require_valid, submit, summary_of
 from packages_app.web.proposals.workspace import after_proposing, proposable

@@ -3,11 +3,11 @@
 from urllib.parse import quote, unquote
 
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
 
 from packages_app.access.gate import Gate
 from packages_app.reading.terms.words import in_words_of, organisations
 from packages_app.web.common.addresses import address
+from packages_app.web.common.rendering import render
 from packages_app.web.common.views import go_back, next_address, use_gate, view
 
 COOKIE = "words"
