@@ -10,7 +10,8 @@ from django.db.models import Q
 
 from packages_app.access import snapshot
 from packages_app.access.graph import PackageGraph
-from packages_app.access.hiding import Hidden, Restriction, Restrictions
+from packages_app.access.hiding import Hidden
+from packages_app.access.restrictions import Restriction, Restrictions
 from packages_app.access.snapshot import SiteSnapshot
 from packages_app.access.viewer import Viewer
 from packages_app.access.workspace import LIVE, InProposal, Workspace

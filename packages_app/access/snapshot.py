@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from packages_app.access.graph import PackageGraph
-from packages_app.access.hiding import Restrictions
+from packages_app.access.restrictions import Restrictions
 from packages_app.models import Import, Package, generation
 
 # More than one, since a writer sees a generation that the readers beside it don't yet.

@@ -11,11 +11,12 @@ from packages_app.content.lines import Identifier, Imports, Prefix
 from packages_app.content.mentions import terms_in
 from packages_app.errors import CheckFailed, Forbidden, Invalid, Locked
 from packages_app.models import PACKAGE_PAGE, Lock, Package, PageVersion, Role, Visibility
-from packages_app.reading.pages.locks import covering, live_locks
+from packages_app.reading.pages.locks import covering
 from packages_app.reading.terms.breakage import Breakage, who_would_break
 from packages_app.reading.terms.entries import entries, term_pages
 from packages_app.reading.terms.terms import by_home, describe
 from packages_app.reading.terms.usage import out_of_reach
+from packages_app.storage.pages.locks import live_locks
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_VISIBILITY

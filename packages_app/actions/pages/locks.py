@@ -10,9 +10,10 @@ from packages_app.actions.commit.checks import locked_by, require_editable
 from packages_app.actions.commit.transactions import check_iri, record, writing
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Kind, Lock, Package, Role, key_of
-from packages_app.reading.pages.locks import covering, lineage, live_locks
+from packages_app.reading.pages.locks import covering, lineage
 from packages_app.reading.terms.terms import describe
 from packages_app.reading.terms.usage import out_of_reach
+from packages_app.storage.pages.locks import live_locks
 
 # A branch is locked for a piece of work, with no editor open to renew it.
 BRANCH_LEASES = 15

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from django.db import connection
-from django.db.models import QuerySet
-from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.models import Lock, Package, Use, key_of
 from packages_app.reading.terms.terms import Term, describe
+from packages_app.storage.pages.locks import live_locks
 from packages_app.storage.terms.mentions import uses_with
 
 
@@ -23,10 +22,6 @@ class LockView:
     branch: bool
     term: Term | None
     mine: bool
-
-
-def live_locks(package: Package) -> QuerySet[Lock]:
-    return Lock.objects.filter(package=package.pk, expires__gt=timezone.now()).select_related("holder").order_by("pk")
 
 
 def lock_on(gate: Gate, package: Package, term: str) -> LockView | None:

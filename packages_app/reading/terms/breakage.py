@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from django.db.models import Q
 
 from packages_app.access.gate import Gate
-from packages_app.access.hiding import Restriction
 from packages_app.access.restrict import restrict
+from packages_app.access.restrictions import Restriction
 from packages_app.content.mentions import terms_in
 from packages_app.models import Mention, Package, PageVersion, Visibility, key_of
 from packages_app.reading.pages.axioms import Stated

@@ -58,11 +58,12 @@ def naming_hidden_terms(gate: Gate, packages: Iterable[int]) -> QuerySet[Mention
 
 
 def entries(gate: Gate, versions: QuerySet[PageVersion]) -> list[IndexEntry]:
-    """`versions` must come from `term_pages`. Pages of which the viewer may see no line are dropped."""
+    """`versions` are of readable packages. Pages of hidden terms, or with no line to show, are dropped."""
     columns = ("pk", "package", "key", "page__iri", "kinds", "declared", "label", "deprecated", "visibility")
     found = {row[0]: IndexEntry(*row) for row in versions.values_list(*columns)}
     suspects = naming_hidden_terms(gate, {entry.package for entry in found.values()})
     if suspects is not None:
+        found = {pk: entry for pk, entry in found.items() if not gate.hidden(entry.package).hides(entry.iri)}
         for stored in Stored.load(PageVersion.objects.filter(pk__in=suspects.filter(version__among=found))):
             if lines := gate.hidden(stored.package).visible_lines(stored):
                 entry = found[stored.id]

@@ -12,7 +12,7 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 
 from packages_app.access.graph import PackageGraph
-from packages_app.access.hiding import Restrictions
+from packages_app.access.restrictions import Restrictions
 from packages_app.access.sites import SiteGate, disguised
 from packages_app.access.snapshot import current_graph
 from packages_app.content.blank_nodes import apart
