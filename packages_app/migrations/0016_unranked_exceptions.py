@@ -6,18 +6,20 @@ from packages_app.models.fields import key_of
 
 
 def outdate(apps: Any, schema_editor: Any) -> None:
-    """What was worked out from ranked axioms may have an unranked exception as a parent, and not as a conflict."""
+    """Stored inferences may have an unranked exception as a parent, or lack what follows from a limit on a count."""
     triggers, classifications, jobs, packages = (
         apps.get_model("packages_app", name).objects.using(schema_editor.connection.alias)
         for name in ("Trigger", "Classification", "Job", "Package")
     )
-    ranking = {
-        pk for pk in packages.values_list("pk", flat=True) if triggers.filter(key=key_of(f"\0rankings {pk}")).exists()
+    affected = {
+        pk
+        for pk in packages.values_list("pk", flat=True)
+        if triggers.filter(key__in=[key_of(f"\0{feature} {pk}") for feature in ("rankings", "constraints")]).exists()
     }
     for pk, package_ids in list(classifications.values_list("pk", "package_ids")):
-        if not ranking.isdisjoint(package_ids):
+        if not affected.isdisjoint(package_ids):
             classifications.filter(pk=pk).update(ready=False)
-    if ranking:
+    if affected:
         jobs.filter(kind__in=["conflicts", "entail"], state="done").update(at=-1)
 
 

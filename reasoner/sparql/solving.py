@@ -66,7 +66,8 @@ class Solver:
             if isinstance(axiom, type(template)) and isinstance(axiom, owl.DisjointClasses | owl.DifferentIndividuals):
                 listed = usable.intersection(axiom.operands)
                 for pair in product(*(listed if name_of(each) else listed & {each} for each in template.operands)):
-                    binding = {each: term for each, term in zip(template.operands, pair, strict=True) if name_of(each)}
+                    places = zip(template.operands, pair, strict=True)
+                    binding: Binding = {each: term for each, term in places if name_of(each)}
                     if pair[0] != pair[1] and filled(template, binding).operands == pair:
                         self._settled.add(frozenset(pair))
                         yield binding

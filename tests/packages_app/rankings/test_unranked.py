@@ -171,15 +171,17 @@ def test_a_hidden_one_holds_a_save_without_being_named():
     assert "Ostrich" not in str(held.value) and not remedies_for(gate(olga), held.value)
 
 
-def test_what_an_earlier_release_worked_out_from_rankings_is_worked_out_anew():
+def test_what_an_earlier_release_worked_out_from_rankings_or_constraints_is_worked_out_anew():
     ada, zoo = make_zoo()
     plain = upload("plain", "SubClassOf(:A :B)")
-    for package in (zoo, plain):
+    limit = 'AnnotationAssertion(wikint:constraint :Bus "count(seat) <= 5")'
+    bus = upload("bus", f"Declaration(Class(:Bus)) Declaration(ObjectProperty(:seat)) {limit}")
+    for package in (zoo, plain, bus):
         classification_now(gate(ada), package, Limits())
     finished(ada, start_survey(gate(ada), zoo))
     migration = importlib.import_module("packages_app.migrations.0016_unranked_exceptions")
     migration.outdate(apps, SimpleNamespace(connection=connection))
-    assert [inferences.status(gate(), each).current for each in (zoo, plain)] == [False, True]
+    assert [inferences.status(gate(), each).current for each in (zoo, plain, bus)] == [False, True, False]
     assert conflicts.current_survey(gate(), zoo) is None
     classification_now(gate(ada), zoo, Limits())
     assert inferences.status(gate(), zoo).current
