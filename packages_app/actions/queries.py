@@ -9,7 +9,7 @@ from packages_app.actions.writing import writing
 from packages_app.errors import Busy, CheckFailed, Invalid
 from packages_app.models import HouseRule, Job, Origin, Package, Role, SavedQuery
 from packages_app.reading.summary import storable
-from packages_app.sparql import asking, entailments
+from packages_app.sparql import asking, entailments, plans
 from packages_app.sparql.saved import saved_as
 from reasoner.sparql import Query
 from reasoner.sparql.goals import Regime
@@ -23,7 +23,7 @@ def prepare(gate: Gate, origin: Origin | None, query: Query, regime: Regime | No
     if regime is None:
         return asking.Asking(gate, origin, query)
     origin = asking.check_inferable(origin, query)
-    plan = entailments.plan_in(gate, origin, query, regime)
+    plan = plans.plan_in(gate, origin, query, regime)
     inferred = entailments.current(gate, origin, plan)
     if needs := inferred.missing():
         job = queueing.share(gate, entailments.JOB, queueing.long_queue(origin), origin, msgspec.to_builtins(needs))

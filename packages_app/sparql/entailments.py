@@ -14,7 +14,6 @@ from msgspec.structs import replace
 from packages_app.access.gate import Gate
 from packages_app.errors import Busy
 from packages_app.models import Entailment, Origin
-from packages_app.reading.entries import known
 from packages_app.reading.names import WikiNames
 from packages_app.reasoning.loading import (
     Knowledge,
@@ -29,10 +28,9 @@ from packages_app.sparql.keeper import Answers
 from packages_app.sparql.mirrors import Inferences
 from reasoner.limits import Budget, Limits
 from reasoner.services.results import GapKind
-from reasoner.sparql import Query
 from reasoner.sparql.entailment import Entailed, Entailer
 from reasoner.sparql.goals import ANSWERS, ROW, Closure, Goal, Regime
-from reasoner.sparql.planning import Plan, plan_for
+from reasoner.sparql.planning import MAY_BE_WRONG, Plan
 from reasoner.syntax.functional.stored import unescape
 from reasoner.syntax.manchester import render_text
 
@@ -66,14 +64,6 @@ class Inferred:
         closures = [each for each in sorted(plan.closures) if _key(plan.regime, each) not in self.stored]
         goals = [each for each in plan.goals if _key(plan.regime, each) not in self.stored]
         return Needs(plan.regime, closures, goals) if (closures or goals) and self.consistent else None
-
-
-def plan_in(gate: Gate, origin: Origin, query: Query, regime: Regime) -> Plan:
-    """A hidden term is treated like one that doesn't exist, before any job can tell them apart."""
-    plan = plan_for(query, regime)
-    if terms := plan.terms:
-        plan.without(terms - known(gate.scope(origin).shown, Sight(gate, origin).visible(terms)))
-    return plan
 
 
 def current(gate: Gate, origin: Origin, plan: Plan) -> Inferred:
@@ -125,7 +115,8 @@ def gaps_of(gate: Gate, inferred: Inferred) -> list[ShownGap]:
     plan = inferred.plan
     used = [inferred.stored[_key(plan.regime, each)] for each in plan.needs]
     stored = dict.fromkeys(gap for each in used for gap in msgspec.convert(each.gaps, list[StoredGap]))
-    return [*(ShownGap(GapKind.LEFT_OUT, text) for text in plan.warnings), *Sight(gate, inferred.origin).gaps(stored)]
+    gaps = [*(ShownGap(GapKind.LEFT_OUT, text) for text in plan.warnings), *Sight(gate, inferred.origin).gaps(stored)]
+    return gaps + [ShownGap(GapKind.LEFT_OUT, MAY_BE_WRONG)] * (plan.depends_on_absence and bool(gaps))
 
 
 def in_words(gate: Gate, origin: Origin, gaps: Sequence[ShownGap]) -> list[str]:

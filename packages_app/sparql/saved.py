@@ -8,7 +8,7 @@ from packages_app.models import HouseRule, Package, SavedQuery
 from packages_app.reading.names import WikiNames
 from packages_app.reasoning.house_rules import HIDDEN, MOST_NAMED, Breach, listed, pages_after
 from packages_app.reasoning.source import Edit
-from packages_app.sparql import asking, entailments
+from packages_app.sparql import asking, entailments, plans
 from packages_app.sparql.datasets import prefixes_in
 from packages_app.sparql.mirrors import Pending
 from reasoner.errors import InputError, Stopped
@@ -55,7 +55,7 @@ def standing_breaches(gate: Gate, rule: HouseRule, limits: Limits) -> Iterator[B
 
     def rows(asked: asking.Asking) -> list[Row]:
         if regime := regime_of(saved):
-            plan = entailments.plan_in(asked.gate, rule.package, asked.query, regime)
+            plan = plans.plan_in(asked.gate, rule.package, asked.query, regime)
             if needs := entailments.current(gate, rule.package, plan).missing():
                 entailments.work_out(rule.package, needs, limits)
             if (inferred := entailments.current(gate, rule.package, plan)).missing():

@@ -12,7 +12,7 @@ from packages_app.errors import Refusal
 from packages_app.models import Origin, Package, Role
 from packages_app.reading.summary import storable
 from packages_app.reading.terms import describe
-from packages_app.sparql import asking
+from packages_app.sparql import asking, plans
 from packages_app.sparql.saved import regime_of, saved_as, saved_in
 from packages_app.web.addresses import address
 from packages_app.web.sheets import table_response
@@ -84,4 +84,6 @@ def _results(gate: Gate, origin: Origin, asked: asking.Asking) -> dict[str, Any]
         gate, origin, {storable(node.value) for row in table.rows for node in row if node and node.kind == "iri"}
     )
     rows = [[(node, node and node.kind == "iri" and terms.get(node.value)) for node in row] for row in table.rows]
-    return {"table": table, "rows": rows, "gaps": asked.gaps}
+    doubtful = bool(asked.inferences and asked.inferences.plan.depends_on_absence)
+    slips = [] if rows or asked.gaps else plans.slips_in(gate, origin, asked.query)
+    return {"table": table, "rows": rows, "gaps": asked.gaps, "doubtful": doubtful, "slips": slips}

@@ -156,7 +156,8 @@ class Entailer:
         templates = templates_for(goal, session.vocabulary) if session.consistent else []
         if templates is None and not goal.is_one_triple:
             session.gaps.append(Gap(GapKind.LEFT_OUT, _NO_AXIOM))
-        bindings = (binding for template in templates or () for binding in Solver(session, template).solutions())
+        solvers = (Solver(session, template, dict(goal.choices)) for template in templates or ())
+        bindings = (binding for solver in solvers for binding in solver.solutions())
         for number, binding in enumerate(bindings):
             values = {name_of(variable): item(value) for variable, value in binding.items()}
             if goal.is_one_triple:

@@ -222,7 +222,7 @@ def _syntax_error(message: str) -> _Reply:
     expected = place[3].removeprefix("expected ").removeprefix("one of ")
     if "Prefix not found" in expected:
         cause = "this prefix is not declared. Add a line such as PREFIX ex: <https://example.org/>"
-    elif len(expected) < 100 and "['" not in expected and "[_]" not in expected:
+    elif expected != "OPTIONAL" and len(expected) < 100 and "['" not in expected and "[_]" not in expected:
         cause = f"this is not SPARQL; expected {expected}"
     else:
         cause = "this is not SPARQL. Look for a missing bracket or dot, or an undeclared prefix, at or before here"

@@ -36,9 +36,11 @@ class Goal(msgspec.Struct, frozen=True):
     """One axiom with variables, as triples: its main one, then those that spell its expressions.
 
     Variables and blank nodes are numbered in order, so that one question has one goal however it is worded.
+    `choices` has the only IRIs that matter for some of the variables.
     """
 
     triples: tuple[Triple, ...]
+    choices: tuple[tuple[str, tuple[str, ...]], ...] = ()
 
     @property
     def variables(self) -> list[str]:
@@ -56,7 +58,7 @@ class Goal(msgspec.Struct, frozen=True):
 
     @property
     def key(self) -> str:
-        return blake2b(msgspec.json.encode(self.triples), digest_size=12).hexdigest()
+        return blake2b(msgspec.json.encode(self), digest_size=12).hexdigest()
 
     def column(self, number: int) -> str:
         return f"{ANSWERS}:{self.key}:{number}"

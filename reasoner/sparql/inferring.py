@@ -1,12 +1,32 @@
 """Giving an index in this process the inferences that one query needs."""
 
+from typing import NamedTuple
+
 from reasoner import Reasoner, owl
 from reasoner.limits import Limits
 from reasoner.services.results import Decision, Gap
 from reasoner.sparql.entailment import Entailer
 from reasoner.sparql.goals import ANSWERS, Closure
 from reasoner.sparql.index import Index
-from reasoner.sparql.planning import Plan
+from reasoner.sparql.planning import MOST_CHOICES, Plan
+from reasoner.sparql.queries import Query
+
+
+class Indexed(NamedTuple):
+    """A source for planning. The index holds what is stated."""
+
+    stated: Index
+    reasoner: Reasoner
+
+    def has_rankings(self) -> bool:
+        return bool(self.reasoner.order.above)
+
+    def visible(self, iris: set[str]) -> set[str]:
+        return iris
+
+    def iris(self, query: Query) -> list[str]:
+        rows = self.stated.table(query, rows=MOST_CHOICES + 1).rows
+        return [node.value for node, *_ in rows if node and node.kind == "iri"]
 
 
 def add_inferences(index: Index, reasoner: Reasoner, plan: Plan, *, limits: Limits | None = None) -> Decision:

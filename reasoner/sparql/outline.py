@@ -14,11 +14,16 @@ Span = tuple[int, int]
 
 
 class Path(NamedTuple):
-    """A property path. `is_open`: it has a negation, and so may follow properties that it doesn't name."""
+    """A property path. `shape` is its text with `_` for each of the `iris`."""
 
     text: str
     iris: tuple[str, ...]
-    is_open: bool
+    shape: str
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it has a negation, and so may follow properties that it doesn't name."""
+        return "!" in self.shape
 
 
 class Pattern(NamedTuple):
@@ -29,9 +34,10 @@ class Pattern(NamedTuple):
 
 @dataclass
 class Block:
-    """A basic graph pattern. Filters may stand between its `spans`."""
+    """A basic graph pattern. Filters may stand between its `spans`. `values`: what its group's VALUES allow."""
 
     in_named_graph: bool
+    values: dict[str, set[str]]
     patterns: list[Pattern] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
     uses: Counter[str] = field(default_factory=Counter)
@@ -70,6 +76,8 @@ class Outline:
     assigned: set[str] = field(default_factory=set)
     uses: Counter[str] = field(default_factory=Counter)
     selects_all: bool = False
+    # Whether a missing match can bring a row or alter one, as with NOT EXISTS, OPTIONAL or a count.
+    depends_on_absence: bool = False
     # The end of each `GRAPH ?variable { }`.
     graph_variables: list[tuple[str, int]] = field(default_factory=list)
     # In `CONSTRUCT WHERE`, where a template would stand.

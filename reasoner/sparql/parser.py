@@ -27,6 +27,7 @@ _ESCAPE = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|U([0-9A-Fa-f]{8})|(.))", re.DOTALL
 _ESCAPED = {"t": "\t", "b": "\b", "n": "\n", "r": "\r", "f": "\f"}
 _BEFORE_GROUPS = ("OPTIONAL", "MINUS", "UNION", "LATERAL")
 _IN_GROUPS = (*_BEFORE_GROUPS, "FILTER", "BIND", "VALUES", "GRAPH", "SELECT")
+_AGGREGATES = ("COUNT", "SUM", "AVG", "MIN", "MAX", "GROUP_CONCAT")
 _MODIFIERS = ("GROUP", "HAVING", "ORDER", "LIMIT", "OFFSET", "VALUES")
 
 
@@ -186,29 +187,39 @@ class _Parser(_Scanner):
         self.expect(")")
         return True
 
-    def _values(self) -> None:
+    def _values(self) -> dict[str, set[str]]:
+        """The columns that hold nothing but IRIs."""
+        variables, cells = [], []
         while not self.takes("{"):
             if variable := self.variable():
-                self.outline.assigned.add(variable)
+                variables.append(variable)
             elif not self.takes("("):
                 self.expect(")")
         while not self.takes("}"):
-            if not (self.takes("(") or self.takes(")") or self.keyword("UNDEF")):
-                self.outline.results.append(Expression(self._operand(may_call=False), True))
+            if not (self.takes("(") or self.takes(")")):
+                cells.append(iri := self.iri() or "")
+                if not (iri or self.keyword("UNDEF")):
+                    self.outline.results.append(Expression(self._operand(), True))
+        self.outline.assigned.update(variables)
+        columns = {variable: set(cells[place :: len(variables)]) for place, variable in enumerate(variables)}
+        return {variable: iris for variable, iris in columns.items() if "" not in iris}
 
     def _group(self) -> None:
         self.expect("{")
-        block = None
+        block, values = None, dict[str, set[str]]()
         while not self.takes("}"):
             word = self.keyword(*_IN_GROUPS)
             if word == "FILTER":
                 self.outline.tests.append(Expression(self._operand(), True))
+            elif word == "VALUES":
+                block = None
+                values |= self._values()
             elif word or self.sees("{"):
                 block = None
                 self._other_than_triples(word)
             elif not self.takes("."):
                 if block is None:
-                    self.outline.blocks.append(block := Block(self._in_named_graph))
+                    self.outline.blocks.append(block := Block(self._in_named_graph, values))
                 start, others, self.outline.uses = self.at, self.outline.uses, Counter()
                 self._triples(block.patterns)
                 block.uses.update(self.outline.uses)
@@ -217,12 +228,11 @@ class _Parser(_Scanner):
                 block.spans.append((start, self.end_of_last))
 
     def _other_than_triples(self, word: str) -> None:
+        self.outline.depends_on_absence |= word in ("OPTIONAL", "MINUS")
         if word == "SELECT":
             self._rest_of_query(selects=True)
         elif word == "BIND":
             self._assignment()
-        elif word == "VALUES":
-            self._values()
         elif word == "GRAPH":
             name, before, self._in_named_graph = self.variable() or self.iri(), self._in_named_graph, True
             self._group()
@@ -275,19 +285,26 @@ class _Parser(_Scanner):
         return f"_:n{next(self._blanks)}"
 
     def _path(self) -> str | Path:
-        start, iris, depth, is_open, is_plain = self.at, [], 0, False, True
-        while True:
-            while self.sees("^", "!", "("):
-                depth, is_open, is_plain = depth + self.sees("("), is_open or self.sees("!"), False
-                self.advance(self.at + 1)
+        start, iris, shape = self.at, [], ""
+
+        def takes(*signs: str) -> bool:
+            nonlocal shape
+            sign = next(filter(self.takes, signs), "")
+            shape += sign
+            return bool(sign)
+
+        while not shape or takes("/", "|"):
+            while takes("^", "!", "("):
+                pass
             if (iri := RDF_TYPE if self.keyword("A") else self.iri()) is None:
                 raise self.error()
             iris.append(iri)
-            while self.match(_REPEAT) or (depth and self.takes(")")):
-                depth, is_plain = depth - (self.text[self.end_of_last - 1] == ")"), False
-            if not (self.takes("/") or self.takes("|")):
-                break
-        return iri if is_plain and len(iris) == 1 else Path(self.text[start : self.end_of_last], tuple(iris), is_open)
+            shape += "_"
+            while (_REPEAT.match(self.text, self.at) and takes("*", "+", "?")) or (
+                shape.count("(") > shape.count(")") and takes(")")
+            ):
+                pass
+        return iris[0] if shape == "_" else Path(self.text[start : self.end_of_last], tuple(iris), shape)
 
     def _expression(self) -> Expression:
         operands, is_single = [], True
@@ -300,21 +317,23 @@ class _Parser(_Scanner):
                 return Expression(operands, is_single)
             is_single = False
 
-    def _operand(self, *, may_call: bool = True) -> list[Atom | Call]:
+    def _operand(self) -> list[Atom | Call]:
         """Empty for one that holds nothing to rewrite."""
         start = self.at
         if term := self.variable() or self.literal():
             return [Atom(term, (start, self.end_of_last))]
         if self.keyword("NOT", "EXISTS"):
             self.keyword("EXISTS")
+            self.outline.depends_on_absence = True
             self._group()
             return []
         name = self.iri() or self.keyword(self.next_word())
-        if not (may_call and self.takes("(")):
+        if not self.takes("("):
             if not name:
                 raise self.error()
             return []
         self.keyword("DISTINCT")
+        self.outline.depends_on_absence |= name in _AGGREGATES
         arguments = []
         while not self.takes(")"):
             if self.takes("*"):

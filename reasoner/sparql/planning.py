@@ -1,20 +1,21 @@
 """From a query to what the reasoner must work out for it, and to the query that reads those answers."""
 
-from collections import Counter
-from collections.abc import Collection, Iterator
-from contextlib import suppress
+import re
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from typing import Protocol
 
 from msgspec.structs import replace
 
+from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import (
+    BUILT_IN_ANNOTATION_PROPERTIES,
     OWL,
     OWL_TOP_OBJECT_PROPERTY,
-    RDF,
-    RDFS,
     is_built_in,
 )
+from reasoner.sparql.axiom_patterns import SYNTAX, axioms_with, expressions_in, goal_for, guards
 from reasoner.sparql.goals import ANSWERS, Closure, Goal, Regime
 from reasoner.sparql.outline import (
     Block,
@@ -30,6 +31,7 @@ from reasoner.sparql.outline import (
 )
 from reasoner.sparql.parser import outline_of
 from reasoner.sparql.queries import PREFIXES, Query
+from reasoner.sparql.triples import n_term
 from reasoner.syntax.rdf import terms as t
 
 _CLOSURES = {
@@ -43,17 +45,27 @@ _ON_REQUEST = frozenset(
     {t.DISJOINT_WITH, t.PROPERTY_DISJOINT_WITH, t.DIFFERENT_FROM, t.INVERSE_OF, t.DOMAIN, t.RANGE}
     | {OWL_TOP_OBJECT_PROPERTY}
 )
-_AXIOM_NODES = {kind: t.AXIOM_NODES[kind] for kind in (*t.GROUPS, t.NEGATIVE_ASSERTION)}
-_SYNTAX = t.PARTS.union(*_AXIOM_NODES.values())
 _WITH_LISTS = (t.DISJOINT_UNION_OF, t.HAS_KEY, t.PROPERTY_CHAIN)
 _TYPES_OF_PROPERTIES = [OWL + kind for kind in ("ObjectProperty", "DatatypeProperty", "AnnotationProperty")]
-_BETWEEN_TERMS = t.AXIOM_PREDICATES - {t.SAME_AS, t.DIFFERENT_FROM}
-_TO_TERMS = (t.ON_PROPERTY, t.ON_CLASS, t.ON_DATA_RANGE, t.SOME, t.ALL, t.COMPLEMENT_OF, t.FIRST)
+_ONE_AFTER_ANOTHER = re.compile(r"_[*+?]?(/_[*+?]?)*")
 
 ANY_PROPERTY = (
     "a pattern that leaves the property open finds inferred parents, types and facts, but not inferred "
     "disjointness, difference, inverses, domains or ranges; name those properties to get them"
 )
+MAY_BE_WRONG = "with this query, that can also make some of the rows wrong"
+MOST_CHOICES = 1000
+
+
+class Source(Protocol):
+    """What planning needs to know of the ontology."""
+
+    def has_rankings(self) -> bool: ...
+
+    def visible(self, iris: set[str]) -> set[str]: ...
+
+    def iris(self, query: Query) -> list[str]:
+        """The first column of the result without inferences, as far as it has IRIs; no more than MOST_CHOICES + 1."""
 
 
 @dataclass
@@ -69,6 +81,8 @@ class Plan:
     properties: set[str] | None = field(default_factory=set)
     goals: list[Goal] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    # If so, an incomplete result may have wrong rows, and not just too few.
+    depends_on_absence: bool = False
 
     @property
     def needs(self) -> list[Closure | Goal]:
@@ -84,19 +98,22 @@ class Plan:
         self.goals = [goal for goal in self.goals if goal.terms.isdisjoint(unknown)]
 
 
-def plan_for(query: Query, regime: Regime) -> Plan:
+def plan_for(query: Query, regime: Regime, source: Source) -> Plan:
     plan = Plan(replace(query, by_value=True), regime)
-    # The evaluator says better what is wrong with a query.
-    with suppress(InputError):
-        _Planner(outline_of(query.text, query.prefixes), plan).run()
-        return plan
-    warning = "the query goes beyond SPARQL 1.1, so it gets only inferred parents, types and facts"
-    return Plan(plan.query, regime, set(Closure), None, warnings=[warning])
+    try:
+        outline = outline_of(query.text, query.prefixes)
+    except InputError:
+        # If it is no SPARQL at all, the evaluator says better what is wrong.
+        warning = "the query goes beyond SPARQL 1.1, so it gets only inferred parents, types and facts"
+        return Plan(plan.query, regime, set(Closure), None, warnings=[warning], depends_on_absence=True)
+    _Planner(outline, plan, source).run()
+    return plan
 
 
 class _Planner:
-    def __init__(self, outline: Outline, plan: Plan) -> None:
-        self._outline, self._plan = outline, plan
+    def __init__(self, outline: Outline, plan: Plan, source: Source) -> None:
+        self._outline, self._plan, self._source = outline, plan, source
+        plan.depends_on_absence = outline.depends_on_absence
 
     def run(self) -> None:
         outline, plan = self._outline, self._plan
@@ -117,68 +134,101 @@ class _Planner:
     def _group(self, block: Block) -> str:
         """Notes what the block needs. Empty if it can stay as it is."""
         outline = self._outline
-        expressions = self._expressions(block)
-        axioms = list(_axioms_with(expressions, block.patterns))
+        expressions = expressions_in(outline, block)
+        as_written, block.patterns = block.patterns, [self._shortened(each, expressions) for each in block.patterns]
+        axioms = list(axioms_with(expressions, block.patterns))
         taken = {pattern for axiom in axioms for pattern in axiom}
         rest = [pattern for pattern in block.patterns if pattern not in taken]
         for pattern in rest:
-            self._need(pattern, rest)
+            self._need(pattern, block)
         is_direct = self._plan.regime is Regime.DIRECT
-        if not axioms and not (is_direct and _guards(block.patterns, expressions)):
+        if not axioms and block.patterns == as_written and not (is_direct and guards(block.patterns, expressions)):
             return ""
         named = dict(zip(block.patterns, outline.with_variables(block.patterns), strict=True))
         inner = {named[each].subject for each in taken if each.subject in expressions}
-        group = "".join(self._answers(list(map(named.__getitem__, axiom)), inner) for axiom in axioms)
+        group = "".join(
+            self._answers(list(map(named.__getitem__, axiom)), inner, block.values, list(named.values()))
+            for axiom in axioms
+        )
         group += outline.patterns(map(named.__getitem__, rest))
-        group += "".join(_guards(list(named.values()), inner)) if is_direct else ""
+        group += "".join(guards(list(named.values()), inner)) if is_direct else ""
         return projected([each for each in variables_in(block.patterns) if each not in inner], group)
 
-    def _expressions(self, block: Block) -> dict[Term, list[Pattern]]:
-        """The nodes that only spell a part of an axiom, each with the patterns that describe it."""
-        outline, patterns = self._outline, block.patterns
-        uses = Counter(term for pattern in patterns for term in pattern)
-        described: dict[Term, list[Pattern]] = {}
-        for pattern in patterns:
-            described.setdefault(pattern.subject, []).append(pattern)
-        found: dict[Term, list[Pattern]] = {}
-        for node in described:
-            is_private = (
-                is_variable(node) and not outline.selects_all and block.uses[str(node)] == outline.uses[str(node)]
-            )
-            may_invert = is_blank(node) and uses[node] > 1
-            parts = [each for each in described[node] if _is_syntax(each, may_invert)]
-            if (is_blank(node) or is_private) and any(each.predicate != t.TYPE for each in parts):
-                found[node] = parts
+    def _shortened(self, pattern: Pattern, expressions: Collection[Term]) -> Pattern:
+        """Inferred parents are transitive already. A path would miss inferred expressions, and chain defaults."""
+        path = pattern.predicate
+        if not isinstance(path, Path) or t.SUB_CLASS_OF not in path.iris:
+            return pattern
+        to_expression = pattern.object in expressions
+        if not to_expression and not self._source.has_rankings():
+            return pattern
+        first, *others = path.iris
+        if set(others) <= {t.SUB_CLASS_OF} and _ONE_AFTER_ANOTHER.fullmatch(path.shape):
+            if (
+                first == t.TYPE
+                and all(step in ("_*", "_?") for step in path.shape.split("/")[1:])
+                and path.shape[1] == "/"
+            ):
+                return pattern._replace(predicate=first)
+            if first == t.SUB_CLASS_OF:
+                may_stay = all(step in ("_*", "_?") for step in path.shape.split("/")) and not to_expression
+                return pattern._replace(predicate=Path(f"<{first}>?", (first,), "_?") if may_stay else first)
+        if not to_expression:
+            self._plan.depends_on_absence = True
+            self._plan.warnings.append(f"the path {path.text} may lead past an exception to what holds only by default")
+        return pattern
+
+    def _choices(self, variable: str, values: Mapping[str, set[str]], beside: list[Pattern]) -> set[str] | None:
+        """The IRIs to which VALUES or a label narrows a variable, since all else would be worked out in vain."""
+        found = self._source.visible(values[variable]) if variable in values else None
+        about = (each for each in beside if each.subject == variable and isinstance(each.object, owl.Literal))
+        if naming := [each for each in about if _is_an_annotation(each.predicate)]:
+            full = " ".join(f"?term <{each.predicate}> {n_term(each.object)} ." for each in naming)
+            query = replace(self._plan.query, text=f"SELECT DISTINCT ?term {{ {full} }}", form="SELECT")
+            if len(iris := self._source.iris(replace(query, uses_graphs=False))) <= MOST_CHOICES:
+                found = set(iris) if found is None else found.intersection(iris)
         return found
 
-    def _answers(self, axiom: list[Pattern], inner: Collection[Term]) -> str:
+    def _goal(
+        self, patterns: list[Pattern], inner: Collection[Term], values: Mapping[str, set[str]], beside: list[Pattern]
+    ) -> Goal:
+        goal = goal_for(patterns, inner)
+        terms = dict.fromkeys(term for subject, _, value in patterns for term in (subject, value))
+        variables = [str(term) for term in terms if (is_variable(term) or is_blank(term)) and term not in inner]
+        narrowed = ((f"?{number}", self._choices(each, values, beside)) for number, each in enumerate(variables))
+        goal = replace(goal, choices=tuple((name, tuple(sorted(iris))) for name, iris in narrowed if iris is not None))
+        self._plan.goals.append(goal)
+        return goal
+
+    def _answers(
+        self, axiom: list[Pattern], inner: Collection[Term], values: Mapping[str, set[str]], beside: list[Pattern]
+    ) -> str:
         """The rows of the goal, and those that match as written."""
         shown = [each for each in variables_in(axiom) if each not in inner]
-        goal = _goal(axiom, inner)
-        self._plan.goals.append(goal)
+        goal = self._goal(axiom, inner, values, beside)
         cells = "; ".join(f"<{goal.column(number)}> {name}" for number, name in enumerate(shown or ["[]"]))
         group = f"{{ GRAPH <{ANSWERS}> {{ [] {cells} }} }} UNION {{ {self._outline.patterns(axiom)} }}"
         return projected(shown, group, distinct=True)
 
-    def _need(self, pattern: Pattern, beside: list[Pattern]) -> None:
+    def _need(self, pattern: Pattern, block: Block) -> None:
         predicate = pattern.predicate
         if isinstance(predicate, Path):
             for iri in predicate.iris:
-                self._need(Pattern("?s", iri, "?o"), beside)
+                self._need(Pattern("?s", iri, "?o"), Block(False, {}))
             if predicate.is_open:
                 self._need_all()
         elif is_variable(predicate):
-            if any(Pattern(predicate, t.TYPE, kind) in beside for kind in _TYPES_OF_PROPERTIES):
+            if any(Pattern(predicate, t.TYPE, kind) in block.patterns for kind in _TYPES_OF_PROPERTIES):
                 self._plan.closures.add(Closure.FACTS)
                 self._plan.properties = None
             else:
                 self._need_all()
         elif predicate in _ON_REQUEST or (predicate == t.TYPE and pattern.object in t.CHARACTERISTICS):
-            self._plan.goals.append(_goal([pattern], ()))
-        elif predicate in _SYNTAX or predicate in _WITH_LISTS:
+            self._goal([pattern], (), block.values, block.patterns)
+        elif predicate in SYNTAX or predicate in _WITH_LISTS:
             self._plan.warnings.append(
                 f"the pattern with {_short(predicate)} matches only what is stated; to ask the reasoner, "
-                "write a whole axiom, with its expressions in [ ]"
+                "write a whole axiom, with its expressions in [ ] and no path to them or through them"
             )
         elif predicate in _CLOSURES or not is_built_in(predicate):
             self._need_closure(predicate, pattern.object)
@@ -199,70 +249,13 @@ class _Planner:
         plan = self._plan
         plan.closures.update(Closure)
         plan.properties = None
-        plan.goals += [_goal([Pattern("?s", iri, "?o")], ()) for iri in sorted(_ON_REQUEST & self._outline.iris)]
+        plan.goals += [goal_for([Pattern("?s", iri, "?o")], ()) for iri in sorted(_ON_REQUEST & self._outline.iris)]
         plan.warnings.append(ANY_PROPERTY)
 
 
-def _is_syntax(pattern: Pattern, may_invert: bool) -> bool:
-    if pattern.predicate == t.TYPE:
-        return pattern.object in t.PART_TYPES or pattern.object in _AXIOM_NODES
-    return pattern.predicate in _SYNTAX or (pattern.predicate == t.INVERSE_OF and may_invert)
-
-
-def _axioms_with(expressions: dict[Term, list[Pattern]], patterns: list[Pattern]) -> Iterator[list[Pattern]]:
-    """Each main pattern, followed by those of its expressions. None if an expression is used in any other way."""
-    parts = {pattern for each in expressions.values() for pattern in each}
-    mains = [
-        each for each in patterns if each not in parts and (each.subject in expressions or each.object in expressions)
-    ]
-    if not all(main.predicate == t.TYPE or main.predicate in t.AXIOM_PREDICATES for main in mains):
-        return
-    mains += [each for each in patterns if each in parts and each.object in _AXIOM_NODES]
-    for main in mains:
-        axiom = {main: None}
-        nodes = [main.subject, main.object]
-        for node in nodes:
-            for part in expressions.get(node, ()):
-                if part not in axiom:
-                    axiom[part] = None
-                    nodes.append(part.object)
-        yield list(axiom)
-
-
-def _goal(patterns: list[Pattern], inner: Collection[Term]) -> Goal:
-    variables: dict[Term, str] = {}
-    blanks: dict[Term, str] = {}
-
-    def numbered(term: Term) -> Term:
-        if term in inner:
-            return blanks.setdefault(term, f"_:{len(blanks)}")
-        return variables.setdefault(term, f"?{len(variables)}") if is_variable(term) or is_blank(term) else term
-
-    return Goal(tuple((numbered(subject), str(link), numbered(value)) for subject, link, value in patterns))
-
-
-def _guards(patterns: list[Pattern], expressions: Collection[Term]) -> list[str]:
-    """Under the W3C's regime a variable stands for a name, and never for an expression or a piece of syntax."""
-    names: list[Term] = []
-    classes: list[Term] = []
-    for subject, predicate, value in patterns:
-        if predicate in _BETWEEN_TERMS:
-            names += [subject, value]
-        elif predicate in _TO_TERMS and subject in expressions:
-            names.append(value)
-        elif predicate == t.TYPE:
-            names += [subject, value] if value in t.DECLARATIONS or value in t.CHARACTERISTICS else [value]
-            classes.append(value)
-    open_names, open_classes = (
-        [term for term in dict.fromkeys(terms) if not is_iri_term(term) and term not in expressions]
-        for terms in (names, classes)
-    )
-    reserved = "|".join(namespace.replace(".", "[.]") for namespace in (OWL, RDF, RDFS))
-    return [f"FILTER isIRI({term}) " for term in open_names if isinstance(term, str)] + [
-        f'FILTER({term} = <{OWL}Thing> || !REGEX(STR({term}), "^({reserved})")) '
-        for term in open_classes
-        if isinstance(term, str)
-    ]
+def _is_an_annotation(predicate: object) -> bool:
+    """As far as a query alone can tell. The reasoner adds nothing to those."""
+    return predicate in BUILT_IN_ANNOTATION_PROPERTIES or str(predicate).startswith(PREFIXES["oboInOwl"])
 
 
 def _short(iri: str) -> str:

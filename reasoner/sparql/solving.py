@@ -5,7 +5,7 @@ classification or realisation settles all the bindings (after Kollia and Glimm 2
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import count, product
 from math import prod
 from typing import Any
@@ -36,8 +36,9 @@ class _TooMany(Exception):
 class Solver:
     """For one template."""
 
-    def __init__(self, session: Session, template: owl.Axiom) -> None:
+    def __init__(self, session: Session, template: owl.Axiom, choices: Mapping[str, Iterable[str]]) -> None:
         self._session, self._template = session, template
+        self._choices = {name: frozenset(iris) for name, iris in choices.items()}
         self._definitions: list[owl.Axiom] = []
         self._settled: set[frozenset[owl.Value]] = set()
         self._probes = (owl.Class(f"{_PROBE}{number}") for number in count())
@@ -181,10 +182,14 @@ class Solver:
 
     def _bindings(self, value: owl.Value, most: int | None) -> list[Binding]:
         variables = variables_of(value)
-        choices = [self._candidates(type(variable)) for variable in variables]
+        choices = list(map(self._chosen, variables))
         if most is not None and prod(map(len, choices)) > most:
             raise _TooMany(most)
         return [dict(zip(variables, choice, strict=True)) for choice in product(*choices)]
+
+    def _chosen(self, variable: owl.Value) -> list[Any]:
+        terms, iris = self._candidates(type(variable)), self._choices.get(name_of(variable))
+        return terms if iris is None else [term for term in terms if getattr(term, "iri", None) in iris]
 
     def _candidates(self, kind: type) -> list[Any]:
         """Anything follows of what is empty, so plain inferences leave that out."""

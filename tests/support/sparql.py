@@ -3,7 +3,7 @@
 from reasoner import Reasoner, owl, syntax
 from reasoner.sparql import Index, n_triples, read_query
 from reasoner.sparql.goals import Regime
-from reasoner.sparql.inferring import add_inferences
+from reasoner.sparql.inferring import Indexed, add_inferences
 from reasoner.sparql.planning import plan_for
 
 PREFIXES = {"": "urn:t:"}
@@ -24,8 +24,9 @@ def prepared(ontology, text, regime=None, limits=None):
     index.add(n_triples(ontology))
     if regime is None:
         return index, query, []
-    plan = plan_for(query, Regime(regime))
-    found = add_inferences(index, Reasoner(ontology.axioms), plan, limits=limits)
+    reasoner = Reasoner(ontology.axioms)
+    plan = plan_for(query, Regime(regime), Indexed(index, reasoner))
+    found = add_inferences(index, reasoner, plan, limits=limits)
     assert found.holds
     return index, plan.query, [*plan.warnings, *(gap.reason for gap in found.gaps)]
 

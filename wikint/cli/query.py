@@ -91,10 +91,10 @@ def _add_inferences(inquiry: Inquiry, index: "Index", asked: "Query", regime: st
     if asked.default_graphs or asked.named_graphs:
         raise InputError("inferences come from all the files together. Leave FROM out, or add --no-inferences.")
     from reasoner.sparql.goals import Regime
-    from reasoner.sparql.inferring import add_inferences
-    from reasoner.sparql.planning import plan_for
+    from reasoner.sparql.inferring import Indexed, add_inferences
+    from reasoner.sparql.planning import MAY_BE_WRONG, plan_for
 
-    plan = plan_for(asked, Regime(regime))
+    plan = plan_for(asked, Regime(regime), Indexed(index, inquiry.reasoner))
     found = inquiry.call(add_inferences, index, inquiry.reasoner, plan)
     if not found.holds:
         return None
@@ -103,7 +103,9 @@ def _add_inferences(inquiry: Inquiry, index: "Index", asked: "Query", regime: st
         note("The result may be incomplete: every inferred triple is proved, but more may follow.")
     shown = ((gap.reason, gap.axiom or gap.triple) for gap in found.gaps)
     gaps = [f"left out, because {reason}: {inquiry.show(what)}" if what else reason for reason, what in shown]
-    return plan.query, [*plan.warnings, *gaps]
+    doubts = [MAY_BE_WRONG] * (plan.depends_on_absence and bool(plan.warnings or gaps))
+    _note_all(doubts)
+    return plan.query, [*plan.warnings, *gaps, *doubts]
 
 
 def _note_all(warnings: list[str]) -> None:

@@ -93,6 +93,11 @@ def test_a_member_runs_saves_and_deletes_a_query_in_the_browser(django_user_mode
 
 EATS_ANIMALS = f"[ owl:onProperty <{iri('zoo:eats')}> ; owl:someValuesFrom <{iri('zoo:Animal')}> ]"
 EATERS = f"SELECT ?c {{ ?c rdfs:subClassOf {EATS_ANIMALS} }} ORDER BY ?c"
+BIRDS = """
+SubClassOf(Annotation(wikint:id :weak) :Bird :Flier) SubClassOf(:Penguin :Bird)
+SubClassOf(Annotation(wikint:id :strong) :Penguin ObjectComplementOf(:Flier))
+AnnotationAssertion(wikint:strongerThan :strong :weak)
+"""
 LAB = secrets.LAB + 'AnnotationAssertion(wikint:visibility :Xyzzy "private")'
 
 
@@ -160,3 +165,23 @@ def test_a_pattern_gives_a_visitor_what_follows_through_hidden_terms_but_not_tho
     upload("lab", LAB)
     query = f"SELECT ?c {{ ?c rdfs:subClassOf [ owl:complementOf <{iri('lab:Poison')}> ] }}"
     assert names(client, query, package="lab", inferences="true") == ["Aspirin"]
+
+
+def test_a_label_narrows_a_variable_and_a_path_doesnt_chain_defaults(client):
+    upload("birds", BIRDS + 'AnnotationAssertion(rdfs:label :Flier "flier")')
+    query = "SELECT ?c { ?c rdfs:subClassOf+ [ owl:complementOf ?w ] . ?w rdfs:label 'flier' }"
+    assert names(client, query, package="birds", inferences="true") == ["Penguin"]
+    assert Job.objects.get(kind="entail").parameters["goals"][0]["choices"] == [["?1", [iri("birds:Flier")]]]
+    query = f"SELECT ?c {{ ?c rdfs:subClassOf+ <{iri('birds:Flier')}> }}"
+    assert names(client, query, package="birds", inferences="true") == ["Bird"]
+
+
+def test_an_incomplete_result_that_asks_what_is_absent_may_be_wrong(client):
+    query = "SELECT ?c { ?c a owl:Class FILTER NOT EXISTS { ?c rdfs:subClassOf/owl:onProperty [] } }"
+    page = words(client.post("/p/zoo/sparql", {"query": query, "inferences": "on"}))
+    assert "rows wrong" in page and "is proved" not in page
+
+
+def test_an_empty_result_points_at_mistyped_names(client):
+    page = words(client.post("/p/zoo/sparql", {"query": f"SELECT ?c {{ ?c rdfs:subclassOf <{iri('zoo:Dgo')}> }}"}))
+    assert "rdf-schema#subclassOf or" in page and "zoo#Dgo" in page

@@ -12,6 +12,13 @@ ClassAssertion(:Muscle :m) ClassAssertion(:Pharynx :p) Declaration(NamedIndividu
 SubDataPropertyOf(:width :size) DataPropertyRange(:size xsd:integer) DataPropertyDomain(:size :Stuff)
 FunctionalDataProperty(:size) AnnotationAssertion(rdfs:label :Pharynx "pharynx")
 """
+BIRDS = """
+SubClassOf(Annotation(<urn:wikint:vocab#id> :weak) :Bird :Flier) SubClassOf(:Penguin :Bird)
+SubClassOf(Annotation(<urn:wikint:vocab#id> :strong) :Penguin ObjectComplementOf(:Flier))
+AnnotationAssertion(<urn:wikint:vocab#strongerThan> :strong :weak) SubClassOf(:Robin :Bird)
+SubClassOf(:Ostrich :Bird) DisjointClasses(:Ostrich :Flier)
+ClassAssertion(:Robin :rob) ClassAssertion(:Ostrich :oz)
+"""
 IN_PHARYNX = "[ a owl:Restriction ; owl:onProperty :partOf ; owl:someValuesFrom :Pharynx ]"
 
 
@@ -125,16 +132,9 @@ def test_past_the_limit_a_pattern_matches_what_is_stated(monkeypatch):
 
 
 def test_defaults_are_rows_and_unranked_exceptions_are_not():
-    birds = """
-        SubClassOf(Annotation(<urn:wikint:vocab#id> :weak) :Bird :Flier) SubClassOf(:Penguin :Bird)
-        SubClassOf(Annotation(<urn:wikint:vocab#id> :strong) :Penguin ObjectComplementOf(:Flier))
-        AnnotationAssertion(<urn:wikint:vocab#strongerThan> :strong :weak) SubClassOf(:Robin :Bird)
-        SubClassOf(:Ostrich :Bird) DisjointClasses(:Ostrich :Flier)
-        ClassAssertion(:Robin :rob) ClassAssertion(:Ostrich :oz)
-    """
-    assert rows(birds, "SELECT ?c { ?c rdfs:subClassOf :Flier }", "plain") == ["Bird", "Robin"]
-    assert rows(birds, "SELECT ?x { ?x a [ owl:intersectionOf (:Flier :Bird) ] }", "plain") == ["rob"]
-    assert rows(birds, "SELECT ?c { ?c rdfs:subClassOf|a :Penguin }", "plain") == []
+    assert rows(BIRDS, "SELECT ?c { ?c rdfs:subClassOf :Flier }", "plain") == ["Bird", "Robin"]
+    assert rows(BIRDS, "SELECT ?x { ?x a [ owl:intersectionOf (:Flier :Bird) ] }", "plain") == ["rob"]
+    assert rows(BIRDS, "SELECT ?c { { ?c rdfs:subClassOf :Penguin } UNION { ?c a :Penguin } }", "plain") == []
 
 
 @pytest.mark.parametrize(
@@ -144,3 +144,37 @@ def test_defaults_are_rows_and_unranked_exceptions_are_not():
 def test_an_axiom_that_is_left_out_is_told_whatever_is_asked(pattern):
     _, warnings = run(BODY + "FunctionalObjectProperty(:partOf)", f"SELECT * {{ {pattern} }}", "plain")
     assert "transitive" in " ".join(warnings)
+
+
+@pytest.mark.parametrize("path", ["rdfs:subClassOf+", "rdfs:subClassOf*", "rdfs:subClassOf*/rdfs:subClassOf"])
+def test_a_path_of_parents_reaches_an_expression(path):
+    assert rows(BODY, f"SELECT ?c {{ ?c {path} {IN_PHARYNX} }}", "plain") == ["Muscle", "Wall"]
+    assert rows(BODY, f"SELECT ?c {{ ?c a/rdfs:subClassOf* {IN_PHARYNX} }}", "plain") == ["m"]
+
+
+def test_a_path_doesnt_chain_defaults():
+    birds = BIRDS + "ClassAssertion(:Penguin :pingu)"
+    assert rows(birds, "SELECT ?c { ?c rdfs:subClassOf+ :Flier }", "plain") == ["Bird", "Robin"]
+    assert rows(birds, "SELECT ?c { ?c rdfs:subClassOf* :Flier }", "plain") == ["Bird", "Flier", "Robin"]
+    assert rows(birds, "SELECT ?c { ?c a/rdfs:subClassOf* :Flier }", "plain") == ["rob"]
+    _, (warning,) = run(birds, "SELECT ?c { ?c (a|rdfs:subClassOf)+ :Flier }", "plain")
+    assert "past an exception" in warning
+
+
+@pytest.mark.parametrize(
+    "narrowing",
+    [
+        "VALUES (?p ?w ?other) { (:partOf :Pharynx UNDEF) }",
+        "VALUES ?p { :partOf } ?w rdfs:label 'pharynx' .",
+    ],
+)
+def test_values_and_labels_narrow_the_variables_of_an_expression(narrowing, monkeypatch):
+    monkeypatch.setattr(solving, "MOST_NAMED", 1)
+    query = f"SELECT ?c {{ {narrowing} ?c rdfs:subClassOf [ owl:onProperty ?p ; owl:someValuesFrom ?w ] }}"
+    assert rows(BODY, query, "plain") == ["Muscle", "Wall"]
+
+
+def test_values_that_leave_a_variable_open_dont_narrow_it():
+    pattern = ":Wall rdfs:subClassOf [ owl:onProperty :partOf ; owl:someValuesFrom ?w ]"
+    query = f"SELECT DISTINCT ?w {{ VALUES ?w {{ :Organ UNDEF }} {pattern} }}"
+    assert rows(BODY, query, "plain") == ["Organ", "Pharynx", "Whole"]
