@@ -24,13 +24,11 @@ from packages_app.reasoning.loading.loader import Knowledge, StoredGap, knowledg
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
 from packages_app.sparql.keeper import Answers
 from packages_app.sparql.mirrors import Inferences
-from packages_app.storage.terms.mentions import known
 from reasoner.limits import Budget, Limits
 from reasoner.services.results import GapKind
-from reasoner.sparql import Query
 from reasoner.sparql.entailment import Entailed, Entailer
 from reasoner.sparql.goals import ANSWERS, ROW, Closure, Goal, Regime
-from reasoner.sparql.planning import Plan, plan_for
+from reasoner.sparql.planning import MAY_BE_WRONG, Plan
 from reasoner.syntax.functional.stored import unescape
 from reasoner.syntax.manchester import render_text
 
@@ -63,14 +61,6 @@ class Inferred:
         closures = [each for each in sorted(plan.closures) if _key(plan.regime, each) not in self.stored]
         goals = [each for each in plan.goals if _key(plan.regime, each) not in self.stored]
         return Needs(plan.regime, closures, goals) if (closures or goals) and self.consistent else None
-
-
-def plan_in(gate: Gate, origin: Origin, query: Query, regime: Regime) -> Plan:
-    """A hidden term is treated like one that doesn't exist, before any job can tell them apart."""
-    plan = plan_for(query, regime)
-    if terms := plan.terms:
-        plan.without(terms - known(gate.scope(origin).shown, ResultFilter(gate, origin).visible(terms)))
-    return plan
 
 
 def current(gate: Gate, origin: Origin, plan: Plan) -> Inferred:
@@ -133,10 +123,11 @@ def gaps_of(gate: Gate, inferred: Inferred) -> list[ShownGap]:
     plan = inferred.plan
     used = [inferred.stored[_key(plan.regime, each)] for each in plan.needs]
     stored = dict.fromkeys(gap for each in used for gap in msgspec.convert(each.gaps, list[StoredGap]))
-    return [
+    gaps = [
         *(ShownGap(GapKind.LEFT_OUT, text) for text in plan.warnings),
         *ResultFilter(gate, inferred.origin).gaps(stored),
     ]
+    return gaps + [ShownGap(GapKind.LEFT_OUT, MAY_BE_WRONG)] * (plan.depends_on_absence and bool(gaps))
 
 
 def in_words(gate: Gate, origin: Origin, gaps: Sequence[ShownGap]) -> list[str]:

@@ -8,7 +8,7 @@ from packages_app.content.summary import storable
 from packages_app.errors import Busy, CheckFailed, Invalid
 from packages_app.jobs import dispatch, waits
 from packages_app.models import HouseRule, Job, Origin, Package, Role, SavedQuery
-from packages_app.sparql import asking, entailments
+from packages_app.sparql import asking, entailments, plans
 from packages_app.sparql.saved import saved_as
 from reasoner.sparql import Query
 from reasoner.sparql.goals import Regime
@@ -22,7 +22,7 @@ def prepare(gate: Gate, origin: Origin | None, query: Query, regime: Regime | No
     if regime is None:
         return asking.Asking(gate, origin, query)
     origin = asking.check_inferable(origin, query)
-    plan = entailments.plan_in(gate, origin, query, regime)
+    plan = plans.plan_in(gate, origin, query, regime)
     inferred = entailments.current(gate, origin, plan)
     if needs := inferred.missing():
         job = dispatch.share(gate, entailments.ENTAIL, origin, needs)
