@@ -10,8 +10,6 @@ class PackagesConfig(AppConfig):
 
     def ready(self) -> None:
         from packages_app import activity, versioning
-        from packages_app.actions.commit import precheck
-        from packages_app.actions.federation import module_fetch
         from packages_app.models import generation
         from packages_app.models.fulltext import create_fulltext_index
         from packages_app.storage import statements
@@ -19,7 +17,6 @@ class PackagesConfig(AppConfig):
         versioning.install()
         user_logged_in.connect(activity.logged_in)
         user_login_failed.connect(activity.login_failed)
-        precheck.before_check.connect(module_fetch.before_check)
         post_migrate.connect(create_fulltext_index, sender=self)
         pre_migrate.connect(generation.before_migrating, sender=self)
         post_migrate.connect(generation.create_triggers, sender=self)

@@ -1,9 +1,8 @@
 """The checks that come before a write: what the reasoner finds, and which house rules it would break."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-
-from django.dispatch import Signal
+from functools import cache
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import writer
@@ -14,6 +13,7 @@ from packages_app.actions.commit.plans import Options
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Imports, Line
 from packages_app.errors import CheckFailed
+from packages_app.jobs.declarations import declared
 from packages_app.models import HouseRule
 from packages_app.reading.proposals.overlay import Overlay, overlay_of
 from packages_app.reading.proposals.proposals import edits_in
@@ -25,9 +25,20 @@ from packages_app.sparql import saved
 from packages_app.storage.proposals.steps import Move
 from reasoner import owl
 
-# Sent with `roots` and `about`, so that paired sites' packages can be given what the check needs. Fetching writes pages
-# through the pipeline, which therefore can't import it.
-before_check = Signal()
+
+@dataclass(frozen=True)
+class BeforeCheck:
+    """A step that is told the packages and the lines that the reasoner is about to check.
+
+    It is declared and not imported here, since fetching from paired sites itself saves through the pipeline.
+    """
+
+    run: Callable[[Sequence[int], Sequence[Line]], None]
+
+
+@cache
+def _steps_before_check() -> list[BeforeCheck]:
+    return declared(BeforeCheck)
 
 
 @dataclass(frozen=True)
@@ -103,7 +114,8 @@ def what_if(gate: Gate, edits: Sequence[PageEdit], operation: Operation, options
     real = [PageEdit(draft.edit.package, draft.edit.term, draft.added, draft.removed) for draft in drafts]
     links = new_links(gate, real, options.links)
     roots = [*(edit.package.pk for edit in real), *(link.target_id for link in links if link.target_id)]
-    before_check.send(None, roots=roots, about=[line for edit in real for line in (*edit.add, *edit.remove)])
+    for step in _steps_before_check():
+        step.run(roots, [line for edit in real for line in (*edit.add, *edit.remove)])
     return WhatIf(_on_top(gate, real), links)
 
 

@@ -12,6 +12,7 @@ from django.utils import timezone
 from packages_app.access.gate import Gate
 from packages_app.access.origins import roots_of
 from packages_app.access.snapshot import current_graph
+from packages_app.actions.commit.precheck import BeforeCheck
 from packages_app.actions.federation.remote_packages import Update
 from packages_app.content.mentions import terms_in
 from packages_app.errors import EditConflict, Invalid, Refusal
@@ -43,8 +44,7 @@ def bring_up_to_date(roots: Iterable[int], about: Iterable[owl.Value] | None = (
         _Follower(list(roots), None if about is None else set(map(key_of, terms_in(*about)))).run()
 
 
-def before_check(roots: Iterable[int], about: Iterable[owl.Value], **_: object) -> None:
-    bring_up_to_date(roots, about)
+FETCH_FOR_CHECK = BeforeCheck(bring_up_to_date)
 
 
 def before_job(job: Job) -> None:
