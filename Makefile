@@ -3,6 +3,9 @@ PORT ?= 8000
 BIN := .venv/bin
 # An editable install compiles nothing, and where Python may not write bytecode every start would compile anew.
 COMPILE := $(BIN)/python -m compileall -q reasoner packages_app events_app wikint
+# These run on PostgreSQL too. The whole walk would take minutes, and test_agreement damages SQLite's own index.
+HIDING_AND_SEARCH := tests/packages_app tests/events_app tests/walk \
+	-k "(hid or search or unfinished_word or marker[pages]) and not test_agreement"
 
 .PHONY: run cluster test conformance bench lint reference kept-site assets pins
 
@@ -15,6 +18,7 @@ cluster: .venv/dev.stamp
 
 test: .venv/dev.stamp
 	$(BIN)/pytest -n auto --dist worksteal -m "not conformance"
+	$(BIN)/python -m tests.on_postgresql -n auto --dist worksteal -m "not conformance" $(HIDING_AND_SEARCH)
 
 conformance: .venv/dev.stamp
 	@test -d "$(WIKINT_CORPUS)" || { echo "Set WIKINT_CORPUS to the folder of test suites and ontologies."; exit 2; }
