@@ -21,7 +21,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
-from packages_app.models import Clock, fulltext, generation
+from packages_app.models import Clock, fulltext
 from packages_app.models.bulk import insert
 from packages_app.models.read_transaction import read_transaction
 from reasoner.errors import InputError
@@ -66,12 +66,18 @@ def _write_tables(archive: zipfile.ZipFile) -> Manifest:
     for model in _models_after(loader, applied):
         table, fields = model._meta.db_table, model._meta.local_concrete_fields
         manifest.columns[table], manifest.rows[table] = [field.column for field in fields], 0
-        rows = model._base_manager.order_by().values_list(*(field.attname for field in fields)).iterator(ROWS_A_LINE)
+        rows = model._base_manager.order_by().values_list(*map(_backed_up, fields)).iterator(ROWS_A_LINE)
         with archive.open(f"tables/{table}.jsonl", "w", force_zip64=True) as entry:
             while some := list(islice(rows, ROWS_A_LINE)):
                 entry.write(_encoded(some) + b"\n")
                 manifest.rows[table] += len(some)
     return manifest
+
+
+def _backed_up(field: Any) -> Any:
+    """The generation stays behind, since no trigger would keep it true while the copy is restored."""
+    is_generation = (field.model._meta.db_table, field.column) == (Clock._meta.db_table, "generation")
+    return models.Value(None, models.CharField()) if is_generation else field.attname
 
 
 def _encoded(rows: list[Any]) -> bytes:
@@ -115,8 +121,6 @@ def restore(path: Path) -> Manifest:
             with transaction.atomic(), connection.cursor() as cursor:
                 for model in tables:
                     _read_table(archive, manifest, model)
-                # No trigger keeps the backup's generation true until the site has been migrated.
-                generation.drop_triggers("default")
                 for statement in connection.ops.sequence_reset_sql(no_style(), tables):
                     cursor.execute(statement)
                 _read_files(archive)
