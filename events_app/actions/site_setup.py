@@ -15,7 +15,7 @@ from packages_app.models import Package, PairedSite
 
 def set_partner_package(gate: Gate, site: PairedSite, package: Package | None) -> None:
     """With None, nothing more is exchanged with the site."""
-    with writing(gate):
+    with writing():
         require_admin_in_person(gate)
         if package is None:
             PartnerPackage.objects.filter(site=site).delete()
@@ -26,7 +26,7 @@ def set_partner_package(gate: Gate, site: PairedSite, package: Package | None) -
 
 def register_webhook(gate: Gate, name: str, url: str, package: Package) -> str:
     """Gives the secret that signs the calls. Registering a name again replaces its address and its secret."""
-    with writing(gate):
+    with writing():
         require_admin_in_person(gate)
         url = url.strip()
         if not (url.isascii() and url.isprintable()) or " " in url:
@@ -46,7 +46,7 @@ def register_webhook(gate: Gate, name: str, url: str, package: Package) -> str:
 
 
 def remove_webhook(gate: Gate, name: str) -> None:
-    with writing(gate):
+    with writing():
         require_admin_in_person(gate)
         if not Webhook.objects.filter(name=name).delete()[0]:
             raise NotFound("No webhook has this name.")

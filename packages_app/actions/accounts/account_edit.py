@@ -108,7 +108,7 @@ def create_account(gate: Gate, applicant: Applicant, admin: bool = False) -> Use
     require_admin_in_person(gate)
     user = unsaved_account(applicant)
     user.is_superuser = admin
-    with writing(gate):
+    with writing():
         save_account(user)
         record(gate, "account made", detail=user.username + ", as an admin" * admin)
     return user
@@ -117,7 +117,7 @@ def create_account(gate: Gate, applicant: Applicant, admin: bool = False) -> Use
 def sign_up(gate: Gate, applicant: Applicant, address: str = "") -> User:
     require_open_sign_up()
     user = unsaved_account(applicant)
-    with writing(gate):
+    with writing():
         require_open_sign_up()
         spend("", (SIGN_UPS, network_of(address)))
         save_account(user)
@@ -131,7 +131,7 @@ def require_open_sign_up() -> None:
 
 
 def set_admission(gate: Gate, rule: str) -> None:
-    with writing(gate):
+    with writing():
         require_admin_in_person(gate)
         if rule not in Admission.Rule.values:
             raise Invalid(f"The rule is one of {', '.join(Admission.Rule.values)}.")
@@ -142,7 +142,7 @@ def set_admission(gate: Gate, rule: str) -> None:
 
 def set_profile(gate: Gate, user: User, full_name: str, email: str) -> None:
     """The address can reset the password, so a page asks its owner for that password first."""
-    with writing(gate):
+    with writing():
         if gate.user == user:
             require_person(gate)
         else:
@@ -154,7 +154,7 @@ def set_profile(gate: Gate, user: User, full_name: str, email: str) -> None:
 
 
 def set_admin(gate: Gate, user: User, admin: bool) -> None:
-    with writing(gate):
+    with writing():
         require_admin_in_person(gate)
         if not admin:
             _require_another_admin(user)
@@ -165,7 +165,7 @@ def set_admin(gate: Gate, user: User, admin: bool) -> None:
 
 def set_suspended(gate: Gate, user: User, suspended: bool) -> None:
     """A suspended account keeps its history and roles, but its sessions, tokens and links stop working."""
-    with writing(gate):
+    with writing():
         require_admin_in_person(gate)
         if suspended:
             _require_another_admin(user)

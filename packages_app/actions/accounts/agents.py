@@ -14,7 +14,7 @@ MAX_AGENTS = 20
 def create_agent(gate: Gate, name: str, owner: User, purpose: str = "") -> User:
     """It has no password, and works by tokens. The gate makes it a contributor wherever its owner is at least that."""
     agent = unsaved_account(Applicant(name, full_name=purpose))
-    with writing(gate):
+    with writing():
         require_person(gate)
         if gate.user != owner:
             gate.require_admin()

@@ -12,7 +12,7 @@ from packages_app.reading.accounts.people import find_group
 
 
 def create_group(gate: Gate, name: str) -> Group:
-    with writing(gate):
+    with writing():
         require_admin_in_person(gate)
         group = Group.objects.create(name=_free_name(name))
         record(gate, "group made", detail=group.name)
@@ -20,7 +20,7 @@ def create_group(gate: Gate, name: str) -> Group:
 
 
 def rename_group(gate: Gate, group: Group, name: str) -> None:
-    with writing(gate):
+    with writing():
         require_admin_in_person(gate)
         group = find_group(gate, group.pk)
         name = _free_name(name, group)
@@ -30,7 +30,7 @@ def rename_group(gate: Gate, group: Group, name: str) -> None:
 
 
 def delete_group(gate: Gate, group: Group) -> None:
-    with writing(gate):
+    with writing():
         require_admin_in_person(gate)
         group = find_group(gate, group.pk)
         for held in _memberships(group):
@@ -42,7 +42,7 @@ def delete_group(gate: Gate, group: Group) -> None:
 
 def set_in_group(gate: Gate, group: Group, user: User, belongs: bool) -> None:
     """It changes the person's role wherever the group has one, so those packages have it on record too."""
-    with writing(gate):
+    with writing():
         require_admin_in_person(gate)
         group = find_group(gate, group.pk)
         if group.user_set.filter(pk=user.pk).exists() == belongs:

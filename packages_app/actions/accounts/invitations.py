@@ -38,7 +38,7 @@ class Invited(NamedTuple):
 
 
 def invite(gate: Gate, email: str = "", package: Package | None = None, role: Role = Role.READER) -> Invited:
-    with writing(gate):
+    with writing():
         package = package and gate.require(package, Role.MANAGER)
         require_person(gate)
         if gate.user is None or not may_invite(gate, package):
@@ -64,7 +64,7 @@ def invite(gate: Gate, email: str = "", package: Package | None = None, role: Ro
 
 
 def withdraw_invitation(gate: Gate, pk: int, package: Package | None = None) -> None:
-    with writing(gate):
+    with writing():
         gate.require_writer()
         for invitation in open_invitations(gate, package):
             if invitation.pk == pk:
@@ -80,7 +80,7 @@ def accept_invitation(gate: Gate, secret: str, applicant: Applicant | None = Non
     if applicant is None:
         require_person(gate)
     user = unsaved_account(applicant) if applicant else gate.user
-    with writing(gate):
+    with writing():
         invitation = find_invitation(secret)
         if user is None or not (applicant or invitation.package):
             raise Invalid("This invitation is for somebody who has no account yet.")

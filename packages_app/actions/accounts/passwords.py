@@ -62,7 +62,7 @@ def confirm_password(gate: Gate, password: str, address: str = "") -> User:
 def change_password(gate: Gate, current: str, new: str, address: str = "") -> User:
     """Ends every session of the account. A page keeps its own by `update_session_auth_hash`."""
     user = with_password(confirm_password(gate, current, address), new)
-    with writing(gate):
+    with writing():
         _save_password(gate, user, "changed")
     return user
 
@@ -70,13 +70,13 @@ def change_password(gate: Gate, current: str, new: str, address: str = "") -> Us
 def set_password(gate: Gate, user: User, password: str) -> None:
     require_admin_in_person(gate)
     with_password(user, password)
-    with writing(gate):
+    with writing():
         _save_password(gate, user, "set by an admin")
 
 
 def make_reset_link(gate: Gate, user: User) -> str:
     """A path on the site, for an admin to hand over. It works until the account's next login or new password."""
-    with writing(gate):
+    with writing():
         require_admin_in_person(gate)
         user = User.objects.get(pk=user.pk)
         if not user.is_active:
@@ -112,7 +112,7 @@ def owner_of_link(pk: int, secret: str) -> User:
 
 def reset_password(gate: Gate, pk: int, secret: str, password: str) -> User:
     user = with_password(owner_of_link(pk, secret), password)
-    with writing(gate):
+    with writing():
         owner_of_link(pk, secret)
         _save_password(Gate.of(user), user, "set through a link")
     return user

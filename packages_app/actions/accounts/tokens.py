@@ -19,7 +19,7 @@ def create_token(
     gate: Gate, user: User, name: str = "", read_only: bool = False, packages: Iterable[Package] | None = None
 ) -> str:
     """Returns the secret, which is not stored and so can be shown only now."""
-    with writing(gate):
+    with writing():
         gate.require_writer()
         if gate.viewer.token is not None:
             raise Forbidden("A token can't make other tokens.")
@@ -38,7 +38,7 @@ def create_token(
 
 def revoke_token(gate: Gate, pk: int) -> None:
     """For its owner or an admin. Through a token, only that token itself."""
-    with writing(gate):
+    with writing():
         gate.require_writer()
         token = Token.objects.filter(pk=pk, revoked=None).select_related("user").first()
         may = (

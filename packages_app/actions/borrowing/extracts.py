@@ -154,7 +154,7 @@ def _write(
     options = Options([package] * is_new, links, vouched=vouched, progress=progress, on_publish=finish)
     result = pipeline.save(gate, Plan.of(edits, summary, Operation.BORROW, options))
     if result.change is None:
-        with writing(gate):
+        with writing():
             finish(result)
     return result
 

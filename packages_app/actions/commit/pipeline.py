@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import replace
 
-from packages_app.access.gate import Gate, Viewer
+from packages_app.access.gate import Gate
+from packages_app.access.viewer import Viewer
 from packages_app.actions.commit import checks, flags, indexes, precheck, writer
 from packages_app.actions.commit.drafts import Draft, PageEdit
 from packages_app.actions.commit.exemptions import Exemption
@@ -56,7 +57,7 @@ def _save(gate: Gate, plan: Plan, edits: Sequence[PageEdit], seen: int, force: b
             plan.options.on_publish(result)
 
     # A large change is staged in short transactions.
-    with writing(gate) if len(edits) <= indexes.BATCH else nullcontext():
+    with writing() if len(edits) <= indexes.BATCH else nullcontext():
         number = writer.write(gate, plan, publish)
     if gate.proposing and gate.proposal and number:
         return SaveResult(proposal=gate.proposal.pk, step=number)

@@ -99,7 +99,7 @@ def resume() -> None:
 
 def check_again(gate: Gate, number: int) -> None:
     """For a change whose check was given up."""
-    with writing(gate):
+    with writing():
         read_change(gate, number, 0, 1)
         failed = Flag.objects.filter(change__number=number, state=Flag.State.FAILED)
         packages = [gate.graph.packages[pk] for pk in set(failed.values_list("package", flat=True))]

@@ -18,8 +18,8 @@ _ABSOLUTE = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:[^\s<>\"]{1,2000}")
 
 
 @contextmanager
-def writing(gate: Gate) -> Iterator[None]:
-    """The write lock, with the gate judging by the present state, so that what was checked is what is written.
+def writing() -> Iterator[None]:
+    """The write lock. Ask the gate within it, so that what was checked is what is written.
 
     If it raises, what was written within it is taken back, also if the lock was held already.
     """

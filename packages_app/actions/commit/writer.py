@@ -69,7 +69,7 @@ def write(gate: Gate, plan: Plan, on_publish: OnPublish) -> int | None:
     if gate.proposing:
         return _propose(run, plan.summary)
     if len(run.edits) <= indexes.BATCH:
-        with nullcontext() if holds_write_lock() else writing(gate):
+        with nullcontext() if holds_write_lock() else writing():
             return run.write(plan.summary, on_publish)
     staging.clear_abandoned()
     try:
@@ -86,7 +86,7 @@ def _propose(run: "_Run", summary: str) -> int | None:
     if len(edits) > proposal_edit.MOST_PAGES:
         raise Invalid(f"A proposal holds up to {proposal_edit.MOST_PAGES:,} edits of pages. Split it into several.")
     dry_run(gate, edits, run.operation, options)
-    with writing(gate):
+    with writing():
         run.check_packages()
         drafts = [draft for some in indexes.batches(edits) for draft in draft_pages(gate, some)]
         return proposal_edit.gather(gate, drafts, summary[:MAX_SUMMARY], options.redirects) if drafts else None

@@ -22,7 +22,7 @@ _QUEUE_NAME = re.compile(r"[a-z0-9][a-z0-9-]{0,29}")
 
 def invite_site(gate: Gate, name: str) -> str:
     """The token with which the other site's admin pairs, once. With the name of an ended pairing, it renews that."""
-    with writing(gate):
+    with writing():
         require_admin_in_person(gate)
         site, token = _unpaired(name), _new_secret()
         site.digest = digest_of(token)
@@ -44,7 +44,7 @@ def pair_site(gate: Gate, name: str, url: str, token: str, own_url: str) -> Pair
         raise Invalid(f"The site at {site.url} refused: {declined.refused.message[:300]}") from None
     except client.Unanswered as cause:
         raise Invalid(f"The site at {site.url} {cause}.") from None
-    with writing(gate):
+    with writing():
         _join(site, reply, secret)
         record(gate, "site paired", detail=f"{name}, at {site.url}")
     return site
@@ -64,7 +64,7 @@ def accept_pairing(site: PairedSite, request: messages.Pair) -> messages.Paired:
 
 def unpair_site(gate: Gate, site: PairedSite) -> None:
     """What was fetched from the site stays, and results that use it are incomplete from now on."""
-    with writing(gate):
+    with writing():
         require_admin_in_person(gate)
         site.shared.clear()
         PairedSite.objects.filter(pk=site.pk).update(digest=None, secret="")
@@ -73,7 +73,7 @@ def unpair_site(gate: Gate, site: PairedSite) -> None:
 
 def share_package(gate: Gate, package: Package, sites: Iterable[PairedSite]) -> None:
     """Sets the sites that may import a package which isn't open to anyone."""
-    with writing(gate):
+    with writing():
         package, sites = _own(gate, package), sorted(sites, key=str)
         if set(sites) != set(package.shared_with.all()):
             package.shared_with.set(sites)
@@ -81,7 +81,7 @@ def share_package(gate: Gate, package: Package, sites: Iterable[PairedSite]) -> 
 
 
 def set_sealed(gate: Gate, package: Package, sealed: bool) -> None:
-    with writing(gate):
+    with writing():
         package = _own(gate, package)
         if package.sealed != sealed:
             Package.objects.filter(pk=package.pk).update(sealed=sealed, logic_changed=tick())
@@ -92,7 +92,7 @@ def pin_to_queue(gate: Gate, package: Package, queue: str) -> None:
     """An admin's to decide, since only a worker started for that queue takes the jobs. "" is for the usual ones."""
     if queue and (not _QUEUE_NAME.fullmatch(queue) or queue == Queue.QUICK):
         raise Invalid(f"A queue's name has up to 30 small letters, digits and hyphens, and is not '{Queue.QUICK}'.")
-    with writing(gate):
+    with writing():
         gate.require_admin()
         if _own(gate, package).queue != queue:
             Package.objects.filter(pk=package.pk).update(queue=queue)

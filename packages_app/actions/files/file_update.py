@@ -204,7 +204,7 @@ def apply_update(
     with without_collection():
         result = pipeline.save(gate, Plan.of(update.edits(preference), summary, Operation.UPDATE_FROM_FILE, options))
     if result.change is None and not gate.proposing:
-        with writing(gate):
+        with writing():
             for comparison in update.comparisons.values():
                 check_updatable(gate, comparison.package)
             finish(result)

@@ -32,7 +32,7 @@ def set_watch(gate: Gate, package: Package, term: str, extent: str, watching: bo
     if extent not in Watch.Extent.values:
         raise Invalid(f"One can watch: {', '.join(Watch.Extent.values)}.")
     term = PACKAGE_PAGE if extent == Watch.Extent.PACKAGE else term
-    with writing(gate):
+    with writing():
         own = {
             "user": speaker(gate, gate.readable(package)),
             "package": gate.readable(package),
@@ -50,21 +50,21 @@ def set_watch(gate: Gate, package: Package, term: str, extent: str, watching: bo
 
 def mark_read(gate: Gate, until: int) -> None:
     """`until` is the id of the last notice that was shown."""
-    with writing(gate):
+    with writing():
         Notice.objects.filter(user=_user(gate), read=False, pk__lte=until).update(read=True)
 
 
 def set_mail(gate: Gate, how: str) -> None:
     if how not in Preferences.Mail.values:
         raise Invalid(f"Choose one of: {', '.join(Preferences.Mail.values)}.")
-    with writing(gate):
+    with writing():
         Preferences.objects.update_or_create(user=_user(gate), defaults={"mail": how})
         if how == Preferences.Mail.NONE:
             own_notices(gate).filter(unsent=True).update(unsent=False)
 
 
 def renew_feed_key(gate: Gate) -> None:
-    with writing(gate):
+    with writing():
         Preferences.objects.update_or_create(user=_user(gate), defaults={"feed_salt": secrets.token_hex(16)})
 
 

@@ -28,7 +28,7 @@ _BOUNDS = {"minInclusive": (0, 0), "minExclusive": (0, 1), "maxInclusive": (1, 0
 
 def set_conventions(gate: Gate, package: Package, new: Conventions) -> Package:
     """No page changes. Labels and search follow at once, or for a large package when a job has caught up."""
-    with writing(gate):
+    with writing():
         package = gate.require(package, Role.MANAGER)
         old = conventions_of(package)
         _check(new)

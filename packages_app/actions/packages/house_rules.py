@@ -27,7 +27,7 @@ def add_rule(
     is_error: bool = False,
     occasions: Collection[str] = tuple(Occasion),
 ) -> HouseRule:
-    with writing(gate):
+    with writing():
         package = gate.require(package, Role.MANAGER)
         if not occasions or not set(occasions) <= set(Occasion):
             raise Invalid(f"A rule holds for one or more of: {', '.join(Occasion)}.")
@@ -70,7 +70,7 @@ def visible_rules(gate: Gate, package: Package) -> list[tuple[HouseRule, str]]:
 
 
 def remove_rule(gate: Gate, package: Package, number: int) -> None:
-    with writing(gate):
+    with writing():
         package = gate.require(package, Role.MANAGER)
         rule = next((each for each, _ in visible_rules(gate, package) if each.pk == number), None)
         if rule is None:

@@ -14,7 +14,7 @@ from packages_app.models import Lock, Membership, Package, Role
 
 def set_role(gate: Gate, package: Package, holder: User | Group, role: Role | None) -> None:
     """None takes the role away. Anybody may give up their own."""
-    with writing(gate):
+    with writing():
         is_leaving = role is None and holder == gate.user
         package = gate.require(package, Role.READER if is_leaving else Role.MANAGER)
         gate.require_writer()
@@ -63,7 +63,7 @@ def _has_manager(gate: Gate, package: Package) -> bool:
 
 def set_readers(gate: Gate, package: Package, readers: str, nested_too: bool = False) -> None:
     """Hidden terms stay hidden whoever may read the package."""
-    with writing(gate):
+    with writing():
         package = gate.require(package, Role.MANAGER)
         if readers not in Package.Readers.values:
             raise Invalid(f"A package's readers are one of {', '.join(Package.Readers.values)}.")

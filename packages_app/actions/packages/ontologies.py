@@ -11,7 +11,7 @@ from packages_app.storage.write_lock import tick
 
 def create_ontology(gate: Gate, name: str, packages: Iterable[Package]) -> Ontology:
     """The first package lends its IRI and annotations to a merged export."""
-    with writing(gate):
+    with writing():
         gate.require_creator()
         ontology = Ontology.objects.create(name=_free(name), owner=gate.user)
         list_packages(ontology, _ids(gate, packages))
@@ -20,7 +20,7 @@ def create_ontology(gate: Gate, name: str, packages: Iterable[Package]) -> Ontol
 
 
 def set_ontology_packages(gate: Gate, ontology: Ontology, packages: Iterable[Package]) -> Ontology:
-    with writing(gate):
+    with writing():
         ontology = _managed(gate, ontology)
         ids = _ids(gate, packages)
         if set(ids) != set(ontology.package_ids):
@@ -35,7 +35,7 @@ def set_ontology_packages(gate: Gate, ontology: Ontology, packages: Iterable[Pac
 
 
 def rename_ontology(gate: Gate, ontology: Ontology, name: str) -> Ontology:
-    with writing(gate):
+    with writing():
         ontology = _managed(gate, ontology)
         if name != ontology.name:
             record(gate, "ontology renamed", detail=f"{ontology.name} → {_free(name)}")
@@ -46,7 +46,7 @@ def rename_ontology(gate: Gate, ontology: Ontology, name: str) -> Ontology:
 
 def delete_ontology(gate: Gate, ontology: Ontology) -> None:
     """Only the list goes; its packages stay."""
-    with writing(gate):
+    with writing():
         ontology = _managed(gate, ontology)
         record(gate, "ontology deleted", detail=ontology.name)
         _forget_inferences(ontology)

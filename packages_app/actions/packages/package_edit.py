@@ -47,7 +47,7 @@ def new_package(name: str, iri: str, readers: str, namespace: str = "") -> tuple
 
 def rename_package(gate: Gate, package: Package, name: str) -> Package:
     """Its IRIs stay as they are."""
-    with writing(gate):
+    with writing():
         package = gate.require(package, Role.MANAGER)
         if Package.objects.filter(name=check_name(name)).exclude(pk=package.pk).exists():
             raise Invalid(f"The name {name} is taken. Choose another.")
@@ -56,14 +56,14 @@ def rename_package(gate: Gate, package: Package, name: str) -> Package:
 
 def set_archived(gate: Gate, package: Package, archived: bool) -> Package:
     """An archived package can be read and imported, but not edited."""
-    with writing(gate):
+    with writing():
         package = gate.require(package, Role.MANAGER)
         return _set(gate, package, "package archived" if archived else "package brought back", "", archived=archived)
 
 
 def set_read_only(gate: Gate, package: Package, read_only: bool) -> Package:
     """A read-only package is a copy of someone else's ontology: only a newer file changes it."""
-    with writing(gate):
+    with writing():
         package = gate.require(package, Role.MANAGER)
         return _set(
             gate, package, "package made read-only" if read_only else "package made editable", "", read_only=read_only
@@ -71,7 +71,7 @@ def set_read_only(gate: Gate, package: Package, read_only: bool) -> Package:
 
 
 def set_namespace(gate: Gate, package: Package, namespace: str) -> Package:
-    with writing(gate):
+    with writing():
         package = gate.require(package, Role.MANAGER)
         namespace = namespace.strip() and check_absolute(namespace.strip())
         return _set(gate, package, "namespace changed", namespace, namespace=namespace)
@@ -79,7 +79,7 @@ def set_namespace(gate: Gate, package: Package, namespace: str) -> Package:
 
 def nest_package(gate: Gate, package: Package, parent: Package | None, confirmed: bool = False) -> Package:
     """Roles and protected terms pass down, so it takes a manager of the old parent and of the new one."""
-    with writing(gate):
+    with writing():
         package, graph = gate.require(package, Role.MANAGER), gate.graph
         if package.parent_id == (parent.pk if parent else None):
             return package

@@ -43,7 +43,7 @@ def publish_view(
     iri: str = "",
 ) -> Package:
     """It takes a manager of each source, because a view may offer their hidden terms."""
-    with writing(gate):
+    with writing():
         gate.require_creator()
         sources = [gate.require(source, Role.MANAGER) for source in sources]
         if not sources:
@@ -67,7 +67,7 @@ def publish_view(
 
 def offer_terms(gate: Gate, view: Package, terms: Iterable[str]) -> SaveResult:
     """Adds terms of the sources to a view. For those already in it, it brings the labels and definitions up to date."""
-    with writing(gate):
+    with writing():
         view = _editable_view(gate, view)
         sources = [gate.graph.packages[pk] for pk in gate.graph.imports(view.pk)]
         managed = [source for source in sources if gate.may_manage(source)]
@@ -85,7 +85,7 @@ def offer_terms(gate: Gate, view: Package, terms: Iterable[str]) -> SaveResult:
 
 def withdraw_term(gate: Gate, view: Package, term: str) -> SaveResult:
     """What importers have already said with the term stays."""
-    with writing(gate):
+    with writing():
         view = _editable_view(gate, view)
         if term == PACKAGE_PAGE:
             raise Invalid("Choose a term to withdraw.")
@@ -101,7 +101,7 @@ def define_term(gate: Gate, view: Package, label: str, definition: str, kind: Ki
     """A new term of the view: a class by a class expression, or a property by a chain, `a o b`."""
     if not label.strip():
         raise Invalid("Give the new term a label.")
-    with writing(gate):
+    with writing():
         view = _editable_view(gate, view)
         term, names = new_iri(gate, view, label), WikiNames(gate, view, editing=True)
         entity: owl.Entity

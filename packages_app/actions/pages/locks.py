@@ -21,7 +21,7 @@ BRANCH_LEASES = 15
 
 def take_lock(gate: Gate, package: Package, term: str, branch: bool = False) -> Lock:
     """Takes the lock, or renews it for its holder."""
-    with writing(gate):
+    with writing():
         package = require_editable(gate, package)
         if gate.user is None:
             raise Forbidden("A lock needs a user to hold it.")
@@ -47,7 +47,7 @@ def take_lock(gate: Gate, package: Package, term: str, branch: bool = False) -> 
 
 def release_lock(gate: Gate, package: Package, term: str, branch: bool | None = False) -> None:
     """Gives up the viewer's own lock, or with None both kinds. It is no fault if that has already run out."""
-    with writing(gate):
+    with writing():
         package = gate.require(package, Role.EDITOR)
         locks = [
             lock for kind in (False, True) if branch in (None, kind) and (lock := _held(gate, package, term, kind))
@@ -60,7 +60,7 @@ def release_lock(gate: Gate, package: Package, term: str, branch: bool | None = 
 
 
 def break_lock(gate: Gate, package: Package, term: str, branch: bool = False) -> None:
-    with writing(gate):
+    with writing():
         package = gate.require(package, Role.MANAGER)
         lock = _held(gate, package, term, branch)
         if lock is None:

@@ -61,7 +61,7 @@ def stale_pages(gate: Gate, proposal: Topic) -> list[Stale]:
 
 def settle_page(gate: Gate, number: int, package: Package, term: str, *, keep: bool) -> None:
     """Keeps a proposal's edits to a page beside those saved since, or takes them out of the proposal."""
-    with writing(gate):
+    with writing():
         inside = proposals.within(gate, revisable(gate, number))
         assert inside.proposal
         require_editable(inside, package)
@@ -73,13 +73,13 @@ def settle_page(gate: Gate, number: int, package: Package, term: str, *, keep: b
 
 
 def review_again(gate: Gate, number: int) -> None:
-    with writing(gate):
+    with writing():
         proposal_edit.start_review(revisable(gate, number))
 
 
 def approve(gate: Gate, number: int, revision: int, text: str = "") -> None:
     """It lapses when the proposal is revised."""
-    with writing(gate):
+    with writing():
         proposal = _reviewable(gate, number, revision)
         if not is_second_person(gate.user, authors_of(proposal)):
             raise Forbidden("An approval must come from a person who is not one of the proposal's authors.")
@@ -137,7 +137,7 @@ def accept_many(gate: Gate, chosen: Iterable[tuple[int, int]]) -> dict[int, Save
 
 
 def set_needs_approval(gate: Gate, package: Package, needed: bool) -> None:
-    with writing(gate):
+    with writing():
         if gate.require(package, Role.MANAGER).needs_approval != needed:
             Package.objects.filter(pk=package.pk).update(needs_approval=needed)
             record(gate, f"a second person's approval {'required' if needed else 'no longer required'}", package)

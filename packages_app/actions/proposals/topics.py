@@ -23,19 +23,19 @@ Event = Comment.Event
 
 
 def request_term(gate: Gate, package: Package, title: str, text: str = "") -> Topic:
-    with writing(gate):
+    with writing():
         return open_topic(gate, package, Topic.Kind.REQUEST, title, text)
 
 
 def start_discussion(gate: Gate, package: Package, term: str, title: str, text: str = "") -> Topic:
-    with writing(gate):
+    with writing():
         read_page(gate, package, term)
         return open_topic(gate, package, Topic.Kind.DISCUSSION, title, text, term=term, key=key_of(term))
 
 
 def start_proposal(gate: Gate, package: Package, title: str, text: str = "", settles: int | None = None) -> Topic:
     """An empty one, to gather edits in. Accepting it closes the request or discussion that it `settles`."""
-    with writing(gate):
+    with writing():
         gate.require(package, Role.CONTRIBUTOR)
         settled = topics.find_topic(gate, settles) if settles else None
         if settled and (settled.kind == Topic.Kind.PROPOSAL or settled.package != package):
@@ -58,7 +58,7 @@ def open_topic(gate: Gate, package: Package, kind: str, title: str, text: str, *
 
 def comment(gate: Gate, number: int, text: str, axiom: str = "") -> Comment:
     """`axiom` is one of a proposal's lines, in its stored form or as its digest."""
-    with writing(gate):
+    with writing():
         topic = topics.find_topic(gate, number)
         speaker(gate, topic.package)
         if not text.strip():
@@ -74,7 +74,7 @@ def comment(gate: Gate, number: int, text: str, axiom: str = "") -> Comment:
 
 def give_evidence(gate: Gate, number: int, text: str) -> None:
     """It is the text of the author's own proposal if that has none yet, and otherwise a comment."""
-    with writing(gate):
+    with writing():
         bare = Topic.objects.filter(pk=number, author=gate.user, text="")
         if text.strip() and not bare.update(text=_text(text)):
             comment(gate, number, text)
@@ -82,7 +82,7 @@ def give_evidence(gate: Gate, number: int, text: str) -> None:
 
 def assign(gate: Gate, number: int, name: str) -> None:
     """With an empty name, to nobody."""
-    with writing(gate):
+    with writing():
         topic = topics.find_topic(gate, number)
         gate.require(topic.package, Role.CONTRIBUTOR)
         user = User.objects.filter(username=storable(name), is_active=True).first() if name else None
@@ -97,7 +97,7 @@ def assign(gate: Gate, number: int, name: str) -> None:
 
 def close(gate: Gate, number: int, text: str = "", change: int | None = None) -> None:
     """`change` is the one that settles it. For a proposal, closing is declining or withdrawing."""
-    with writing(gate):
+    with writing():
         topic = _to_settle(gate, number)
         if topic.state != Topic.State.OPEN:
             raise Invalid(f"This {topic.kind} is {topic.state} already.")
@@ -109,7 +109,7 @@ def close(gate: Gate, number: int, text: str = "", change: int | None = None) ->
 
 
 def reopen(gate: Gate, number: int) -> None:
-    with writing(gate):
+    with writing():
         topic = _to_settle(gate, number)
         if topic.state == Topic.State.ACCEPTED:
             raise Invalid("An accepted proposal stays so. Undo its change instead.")

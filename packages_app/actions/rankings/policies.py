@@ -71,7 +71,7 @@ def set_policies(
     gate: Gate, package: Package, order: Sequence[str], trusted: Sequence[Package] = (), automatic: bool = False
 ) -> None:
     """With `automatic`, they are applied to each new conflict, in the name of the manager who chose that."""
-    with writing(gate):
+    with writing():
         package = _managed(gate, package)
         if unknown := [name for name in order if name not in POLICIES]:
             raise Invalid(f"There is no policy called {unknown[0]!a}. There are: {', '.join(POLICIES)}.")

@@ -77,7 +77,7 @@ def default_pattern(gate: Gate, origin: Origin) -> str:
 
 def prepare_release(gate: Gate, origin: Origin, proposed: Proposed) -> Ontology:
     """All that can be checked without the reasoner. A package that leads no ontology gets one of its name."""
-    with writing(gate):
+    with writing():
         ontology = released_ontology(gate, origin)
         if ontology is None:
             assert isinstance(origin, Package)
@@ -112,7 +112,7 @@ def make_release(
     broken = run_rules(gate, filter(gate.may_read, own), Budget(limits).left, Occasion.RELEASE)
     if errors := [breach.message for breach in broken if breach.is_error]:
         raise CheckFailed(f"A house rule forbids this release. {' '.join(errors)}")
-    with writing(gate):
+    with writing():
         ontology = gate.ontology(ontology.name)
         pattern, version_iri = _version_iri(gate, ontology, proposed)
         if ontology.logic_changed > classification.at:

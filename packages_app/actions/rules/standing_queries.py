@@ -46,7 +46,7 @@ def register(gate: Gate, package: Package, name: str, text: str, is_sparql: bool
     else:
         axiom = owl.SubClassOf(manchester.read_class_expression(text, names), owl.THING)
         text = question_jobs.checked_statement(gate, package, axiom)
-    with writing(gate):
+    with writing():
         if gate.user is None or StandingQuery.objects.filter(owner=gate.user).count() >= MOST_QUERIES:
             raise Forbidden(f"An account may have {MOST_QUERIES} standing queries.")
         query = StandingQuery.objects.create(
@@ -68,13 +68,13 @@ def _check_names(pattern: Pattern, names: WikiNames) -> None:
 
 
 def unregister(gate: Gate, number: int) -> None:
-    with writing(gate):
+    with writing():
         gate.require_writer()
         find_query(gate, number).query.delete()
 
 
 def set_reading(gate: Gate, package: Package, reading: Reading) -> None:
-    with writing(gate):
+    with writing():
         package = gate.require(package, Role.MANAGER)
         if reading == "owl":
             Shortfalls.objects.filter(package=package).delete()

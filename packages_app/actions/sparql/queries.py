@@ -44,7 +44,7 @@ def save_query(
         raise Invalid(f"A query's name has from 1 to {MAX_NAME} characters, and its description up to {10 * MAX_NAME}.")
     gate.require(package, Role.CONTRIBUTOR)
     asking.Asking(gate, package, asking.read(gate, package, text)).table(rows=1)
-    with writing(gate):
+    with writing():
         gate.require(package, Role.CONTRIBUTOR)
         own = SavedQuery.objects.filter(package=package)
         old = own.filter(name=name).first()
@@ -58,7 +58,7 @@ def save_query(
 
 
 def delete_query(gate: Gate, package: Package, name: str) -> None:
-    with writing(gate):
+    with writing():
         gate.require(package, Role.CONTRIBUTOR)
         saved = saved_as(gate, package, name)
         _require_own(gate, package, saved)

@@ -24,7 +24,7 @@ def mint_iris(gate: Gate, package: Package, labels: Sequence[str]) -> list[str]:
     """
     if len(labels) > MAX_AT_ONCE:
         raise Invalid(f"Up to {MAX_AT_ONCE:,} IRIs can be made at once.")
-    with writing(gate):
+    with writing():
         iris = next_iris(gate, package, labels)
         Minted.objects.bulk_create(Minted(package=package, key=key_of(iri), iri=iri, user=gate.user) for iri in iris)
     return iris

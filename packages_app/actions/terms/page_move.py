@@ -103,7 +103,7 @@ def _check_breakage(gate: Gate, source: Package, target: Package, moved: Collect
 
 def move_home(gate: Gate, package: Package, term: str, target: Package) -> SaveResult:
     """Makes `target` the home of a term as `package` sees it. No axiom moves. It takes a manager of both homes."""
-    with writing(gate):
+    with writing():
         shown = describe(gate, package, [term])[term]
         if shown.package is None or not term:
             raise NotFound(f"{package.name} has no page for this term.")

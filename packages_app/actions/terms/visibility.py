@@ -21,7 +21,7 @@ def set_visibility(gate: Gate, package: Package, term: str, visibility: str, con
         raise Invalid("A term is public, protected or private.")
     if not term or is_built_in(term):
         raise Invalid("Only a package's terms can be hidden: not its own page, nor OWL's vocabulary.")
-    with writing(gate):
+    with writing():
         package = gate.require(package, Role.MANAGER)
         old = [line for line in own_lines(gate, package, term) if states_visibility(line)]
         new = owl.AnnotationAssertion(

@@ -105,7 +105,7 @@ def update(
     archived: bool | None = None,
 ) -> PackageFacts:
     """Renames or archives a package, or says who may read it. For managers."""
-    with writing(gate):
+    with writing():
         within = gate.require(gate.package(package), Role.MANAGER)
         if readers is not None:
             members.set_readers(gate, within, readers)

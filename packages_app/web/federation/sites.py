@@ -126,7 +126,7 @@ def sharing(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if not found.sites:
         del form.fields["sites"]
     if form.is_valid():
-        with refusals_shown(form), writing(gate):
+        with refusals_shown(form), writing():
             chosen = form.cleaned_data.get("sites", ())
             site_pair.set_sealed(gate, package, form.cleaned_data["sealed"])
             site_pair.share_package(gate, package, [each for each in found.sites if each.name in chosen])

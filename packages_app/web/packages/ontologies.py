@@ -68,7 +68,7 @@ def change_ontology(request: HttpRequest, gate: Gate, ontology: Ontology) -> Htt
         return redirect("home")
     form = OntologyForm(request, gate, ontology)
     if form.is_valid():
-        with refusals_shown(form), writing(gate):
+        with refusals_shown(form), writing():
             set_ontology_packages(gate, ontology, form.chosen())
             return redirect(origin_address(rename_ontology(gate, ontology, form.cleaned_data["name"])))
     return render(

@@ -66,7 +66,7 @@ def settings(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
     confirmation = Confirmation(request, gate)
     if form.is_valid():
         data = form.cleaned_data
-        with refusals_shown(form), confirmation.asked(), writing(gate):
+        with refusals_shown(form), confirmation.asked(), writing():
             if "parent" in form.changed_data:
                 actions.nest_package(gate, package, data["parent"], confirmation.given)
             actions.set_namespace(gate, package, data["namespace"])
