@@ -130,7 +130,7 @@ def list_conflicts(gate: Gate, package: PackageName | None = None, ontology: str
     survey = conflicts.current_survey(gate, origin)
     if survey is None:
         job = conflict_resolve.start_survey(gate, origin)
-        if not _finished(gate, job):
+        if not _finished(job):
             return OpenConflicts([], False, ["The search for conflicts is still under way."], str(job.pk))
         survey = msgspec.convert(job.result, conflicts.Survey)
     found = conflicts.shown_conflicts(gate, origin, survey)
@@ -165,12 +165,12 @@ def set_policies(
 def apply_policies(gate: Gate, package: PackageName) -> PoliciesApplied:
     """Applies a package's policies to its conflicts. Each ranking is a change of its own. For managers."""
     job = policies.start_settling(gate, gate.package(package))
-    if not _finished(gate, job):
+    if not _finished(job):
         return PoliciesApplied([], None, str(job.pk))
     return msgspec.convert(job.result, PoliciesApplied)
 
 
-def _finished(gate: Gate, job: Job) -> bool:
+def _finished(job: Job) -> bool:
     if not waits.wait_for(job, settings.WIKINT_QUESTION_SECONDS):
         return False
     job.refresh_from_db()
