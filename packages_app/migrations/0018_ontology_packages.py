@@ -1,8 +1,10 @@
+from typing import Any
+
 import django.db.models.deletion
 from django.db import migrations, models
 
 
-def to_rows(apps, editor):
+def to_rows(apps: Any, editor: Any) -> None:
     listed = apps.get_model("packages_app", "OntologyPackage")
     listed.objects.bulk_create(
         listed(ontology_id=ontology.pk, package_id=pk, position=position)
@@ -11,7 +13,7 @@ def to_rows(apps, editor):
     )
 
 
-def to_lists(apps, editor):
+def to_lists(apps: Any, editor: Any) -> None:
     for ontology in apps.get_model("packages_app", "Ontology").objects.all():
         ontology.package_ids = list(ontology.listed.order_by("position").values_list("package", flat=True))
         ontology.save(update_fields=["package_ids"])
