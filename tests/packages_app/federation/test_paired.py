@@ -7,6 +7,8 @@ import pytest
 from django.test import Client
 
 from packages_app.access.gate import Gate
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.precheck import Held
 from packages_app.actions.federation import module_fetch, remote_packages, site_pair
 from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain
 from packages_app.actions.rankings.ranking_edit import rank
@@ -21,7 +23,8 @@ from tests.generators import animals
 from tests.generators.random_dl import STYLES, Generator
 from tests.support.far_site import append, borrowed, far_site, give, pair_with
 from tests.support.pages import client_of
-from tests.support.wiki import classes, edit, finished, gate, person, upload
+from tests.support.wiki import classes, edit, finished, gate, iri, person, upload
+from tests.support.writes import save
 from wikint.cluster import free_port
 
 pytestmark = pytest.mark.django_db
@@ -204,3 +207,13 @@ def test_a_bad_request_is_refused_with_its_cause(body):
 def test_without_stand_ins_nothing_is_asked(django_assert_num_queries):
     with django_assert_num_queries(1):
         module_fetch.bring_up_to_date([1])
+
+
+def test_the_check_of_an_edit_fetches_what_it_needs(paired):
+    plants = borrowed(paired, "plants")
+    park = upload("park", classes("Stone"), ["plants"])
+    assert logic_of(plants) == []
+    stone, oak, plant = (owl.Class(iri(name)) for name in ("park:Stone", "plants:Oak", "plants:Plant"))
+    axioms = [owl.SubClassOf(stone, oak), owl.DisjointClasses((stone, plant))]
+    with pytest.raises(Held):
+        save(Gate.system(), [PageEdit(park, stone.iri, axioms)], "")
