@@ -33,4 +33,4 @@ def numbers(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if not is_htmx(request):
         return jobs.go_to_job(job)
     wait_for(job, jobs.SECONDS_TO_WAIT)
-    return render(request, "terms/numbers_panel.html", {"job": read_job(gate, job.pk), "iri": iri})
+    return render(request, "inferences/numbers_panel.html", {"job": read_job(gate, job.pk), "iri": iri})
