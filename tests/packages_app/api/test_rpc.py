@@ -63,6 +63,7 @@ def test_a_question_waits_for_the_worker_and_says_when_none_answers(client, toke
         "by_default": False,
         "gaps": [],
         "messages": 0,
+        "unranked": [],
     }
     monkeypatch.setattr(waits, "wait_for", lambda job, seconds: False)
     silent = call(client, "reason.ask", **question)["result"]
