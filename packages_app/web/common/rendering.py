@@ -1,6 +1,6 @@
 """Templates, with a context for which mypy refuses a page that hasn't passed the filter."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from django import shortcuts
@@ -14,6 +14,9 @@ class Showable(Protocol):
 
 
 def render(
-    request: HttpRequest, template: str, context: Mapping[str, Showable] | None = None, status: int | None = None
+    request: HttpRequest,
+    template: str | Sequence[str],
+    context: Mapping[str, Showable] | None = None,
+    status: int | None = None,
 ) -> HttpResponse:
     return shortcuts.render(request, template, context, status=status)
