@@ -170,6 +170,7 @@ ROWS = [
         lambda w: [Ontology.objects.get(name="zoo"), Proposed("1", despite=True)],
     ),
     ("pipeline.save", "editor", lambda w: [Plan.of(edits(w))]),
+    ("recheck.check_again", "reading", lambda w: [w.change]),
     ("precheck.check", "editor", lambda w: [edits(w)]),
     ("sheets.plan_sheet", "editor", lambda w: [w.zoo, "terms.csv", SHEET, SheetChoices()]),
     ("remote_packages.offers_of", "admin", lambda w: [w.site]),
@@ -206,7 +207,7 @@ STEPS = """
     sheets.check_takes_sheets sheets.preview_sheet standing_queries.propose_missing standing_queries.register
     standing_queries.unregister term_create.require_kind term_create.taken_labels term_create.unused_iri
     topics.give_evidence topics.note topics.open_topic topics.settle topics.speaker transactions undo.undoing
-    writer.dry_run
+    fact_jobs writer.dry_run
 """
 
 
