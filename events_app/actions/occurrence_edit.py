@@ -19,8 +19,7 @@ from events_app.reading.progress import Named, Parts, Progress, Setting
 from events_app.reading.timeline import Seen, Wait, find_occurrence
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
-from packages_app.actions.commit.transactions import check_absolute
-from packages_app.actions.commit.transactions import writing as in_turn
+from packages_app.actions.commit.transactions import check_absolute, writing
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Package, Role
 from packages_app.reading.terms.names import WikiNames
@@ -148,7 +147,7 @@ def _begin(gate: Gate, package: Package, deed: str, checked: Callable[[Meanings]
         progress = with_meanings(package, checked, within=gate.scope(package).shown)
     except Unfit as cause:
         raise Invalid(f"{str(cause)[:1].upper()}{str(cause)[1:]}.") from None
-    with in_turn():
+    with writing():
         return occurrence_store.begin(_open_to(gate, package), progress, [f"{deed} by {_name(gate)}."]).pk
 
 
@@ -159,7 +158,7 @@ def _name(gate: Gate) -> str:
 def subscribe(gate: Gate, package: Package, event_type: str, wanted: bool = True) -> None:
     """To the events of that type, and of those below it, that are posted or received in the package."""
     gate.require_writer()
-    with in_turn():
+    with writing():
         package = gate.require(package, Role.READER)
         own: dict[str, Any] = {
             "user": gate.user,
@@ -184,7 +183,7 @@ def _wait(seen: Seen, number: int) -> tuple[Wait, OutgoingMessage]:
 def answer(gate: Gate, id: UUID | str, number: int, value: Plain) -> None:
     """The first answer from anybody who holds the role counts."""
     gate.require_writer()
-    with in_turn():
+    with writing():
         wait, outgoing = _wait(seen := find_occurrence(gate, id), number)
         if not (wait.question and wait.may_answer):
             raise Forbidden("Only somebody who holds the role that was asked may answer.")
@@ -199,7 +198,7 @@ def answer(gate: Gate, id: UUID | str, number: int, value: Plain) -> None:
 
 def go_without(gate: Gate, id: UUID | str, number: int) -> None:
     """Stops waiting for a site, a webhook or an answer. The site takes no part in later rounds; the rule fails."""
-    with in_turn():
+    with writing():
         wait, outgoing = _wait(seen := find_occurrence(gate, id), number)
         gate.require(seen.package, Role.MANAGER)
         occurrence_store.end_outgoing(outgoing, OutgoingMessage.State.DROPPED)
@@ -209,7 +208,7 @@ def go_without(gate: Gate, id: UUID | str, number: int) -> None:
 
 def settle(gate: Gate, id: UUID | str, term: str, lexical: str) -> None:
     """Chooses one of the values that are in conflict, which starts another round."""
-    with in_turn():
+    with writing():
         seen = find_occurrence(gate, id)
         gate.require(seen.package, Role.EDITOR)
         occurrence, progress = seen.occurrence, seen.progress

@@ -14,7 +14,7 @@ from events_app.reading.data_check import carried_by
 from events_app.reading.meanings import Meanings
 from events_app.reading.progress import Progress
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.transactions import writing as in_turn
+from packages_app.actions.commit.transactions import writing
 from packages_app.errors import Busy, Invalid, Refusal
 from packages_app.jobs.queues import send_task
 from packages_app.models import Role, Round
@@ -55,7 +55,7 @@ def set_feed(gate: Gate, number: int, event_type: str | None, classes: Mapping[s
             raise Invalid(f"'{label(iri)}' needs a column for '{label(min(lacking))}'.")
 
     with_meanings(package, check, within=gate.scope(package).shown)
-    with in_turn(gate):
+    with writing():
         if (standing := find_query(gate, number)).query.at is None:
             raise Busy("The query's first rows are still being found. Try again in a moment.", 1)
         cursor = standing.since(None, _ALL_ROWS).next
