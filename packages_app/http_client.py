@@ -67,6 +67,8 @@ def request(
     """
     try:
         parts = urlsplit(url)
+        if parts.scheme not in port_by_scheme:
+            raise ValueError("its address doesn't start with http:// or https://")
         host, port = (parts.hostname or "").encode("idna").decode(), parts.port or port_by_scheme[parts.scheme]
         authority = (f"[{host}]" if ":" in host else host) + (f":{port}" * (port != port_by_scheme[parts.scheme]))
         target = quote((parts.path or "/") + (parts.query and f"?{parts.query}"), safe="%/?:@!$&'()*+,;=~[]")

@@ -88,8 +88,8 @@ def report_save(request: HttpRequest, result: SaveResult) -> SaveResult:
     return result
 
 
-def in_turn(function: View) -> View:
-    """For a busy page that waits for nothing. Python runs one thread at a time, and a save needs many turns."""
+def few_at_a_time(function: View) -> View:
+    """For a busy page that waits for nothing. Python runs one thread at a time, so many such pages would starve a save."""
 
     @wraps(function)
     def respond(request: HttpRequest, **parts: Any) -> HttpResponseBase:

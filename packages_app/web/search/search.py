@@ -13,7 +13,7 @@ from packages_app.reading.terms.terms import Term, describe
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.pickers import DATATYPES, pick_of
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import in_turn, place, view
+from packages_app.web.common.views import few_at_a_time, place, view
 from packages_app.web.proposals.workspace import look_through_proposal
 from packages_app.web.tags.axioms import KINDS, kind_names
 from packages_app.web.terms.words import in_own_words
@@ -28,7 +28,7 @@ _PICKED = KINDS | {
 }
 
 
-@in_turn
+@few_at_a_time
 @view
 def search_page(request: HttpRequest, gate: Gate) -> HttpResponse:
     gate = in_own_words(request, gate)

@@ -28,7 +28,7 @@ from packages_app.reasoning.rankings.ranked import inherited_by
 from packages_app.web.common import statements
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import PAGE_SIZE, in_turn, number, offset_of, parameter, place, view
+from packages_app.web.common.views import PAGE_SIZE, few_at_a_time, number, offset_of, parameter, place, view
 from packages_app.web.proposals.workspace import look_through_proposal
 from packages_app.web.terms.article import Follows, arrange
 from packages_app.web.terms.facts import first_facts
@@ -40,7 +40,7 @@ from reasoner import owl
 FIRST_REFERENCES = 20
 
 
-@in_turn
+@few_at_a_time
 @view
 def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     iri, at = parameter(request, "iri"), number(request, "at")

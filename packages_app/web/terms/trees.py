@@ -18,7 +18,7 @@ from packages_app.reasoning.inferences import inferences
 from packages_app.web.common import statements
 from packages_app.web.common.pickers import Pick, pick_of
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import in_turn, is_htmx, offset_of, view
+from packages_app.web.common.views import few_at_a_time, is_htmx, offset_of, view
 from packages_app.web.tags.axioms import bracketed
 from packages_app.web.terms.words import in_own_words
 from reasoner.errors import InputError
@@ -81,7 +81,7 @@ def red_terms(gate: Gate, origin: Origin) -> set[str]:
     return {found.term.iri for found in inferences.unsatisfiable(gate, origin)}
 
 
-@in_turn
+@few_at_a_time
 @view
 def browse(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     gate = in_own_words(request, gate)
