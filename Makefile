@@ -5,7 +5,7 @@ BIN := .venv/bin
 COMPILE := $(BIN)/python -m compileall -q reasoner packages_app events_app wikint
 # These run on PostgreSQL too. The whole walk would take minutes, and test_agreement damages SQLite's own index.
 HIDING_AND_SEARCH := tests/packages_app tests/events_app tests/walk \
-	-k "(hid or search or unfinished_word or marker[pages]) and not test_agreement"
+	-k "(hid or search or test_snapshot or unfinished_word or marker[pages]) and not test_agreement"
 
 .PHONY: run cluster test conformance bench lint reference kept-site assets pins
 

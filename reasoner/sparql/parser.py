@@ -13,7 +13,7 @@ from reasoner.sparql.outline import Atom, Block, Call, Expression, Outline, Path
 from reasoner.sparql.queries import ABSOLUTE, IRI, NAME, STRING, error_at
 from reasoner.syntax.rdf_terms import FIRST, NIL, REST
 
-_SPACE = re.compile(r"(?:\s+|#[^\r\n]*)*+")
+_SPACE = re.compile(r"(?>(?:\s+|#[^\r\n]*)*)")
 _IRI = re.compile(f"{IRI}|(?!_:){NAME}")
 _STRING = re.compile(STRING, re.DOTALL)
 _VARIABLE = re.compile(r"[?$][\w·\u0300-\u036f\u203f\u2040]+")

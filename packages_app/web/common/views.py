@@ -89,7 +89,7 @@ def report_save(request: HttpRequest, result: SaveResult) -> SaveResult:
 
 
 def few_at_a_time(function: View) -> View:
-    """For a busy page that waits for nothing. Python runs one thread at a time, so many such pages would starve a save."""
+    """For a busy page that waits for nothing. Python runs one thread at a time, so many would starve a save."""
 
     @wraps(function)
     def respond(request: HttpRequest, **parts: Any) -> HttpResponseBase:
