@@ -35,5 +35,5 @@ def facts(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if kinds := kinds_with_facts(gate, package, page.term):
         job = fact_jobs.obtain(gate, package, page.term.iri, kinds, jobs.SECONDS_TO_WAIT)
         found = shown(gate, package, job, offset_of(request), FIRST_FACTS if is_panel else PAGE_SIZE)
-    template = "inferences/facts_panel.html" if is_panel else "terms/facts.html"
+    template = "inferences/facts_panel.html" if is_panel else "inferences/facts.html"
     return render(request, template, {"page": page, "inferred_facts": found, "polling": True})

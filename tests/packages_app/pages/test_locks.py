@@ -4,12 +4,13 @@ import pytest
 from django.utils import timezone
 
 from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.pages.locks import break_lock, release_lock, take_lock
 from packages_app.actions.pages.page_edit import delete_page, restore_page
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.terms.page_move import move_pages
 from packages_app.errors import Forbidden, Invalid, Locked
-from packages_app.models import Change, Lock, Record
+from packages_app.models import Lock, Record
 from packages_app.reading.pages.locks import lock_on
 from reasoner import owl
 from tests.support.wiki import edit, gate, iri, person, upload
@@ -32,7 +33,10 @@ def test_a_lock_stops_every_way_in_even_for_an_admin():
         lambda: undo_change(gate(admin), version),
         lambda: move_pages(gate(admin), zoo, [DOG], farm),
         lambda: apply(
-            gate(admin), [PageEdit(zoo, DOG, [owl.Declaration(owl.NamedIndividual(DOG))])], "", Change.Kind.IMPORT
+            gate(admin),
+            [PageEdit(zoo, DOG, [owl.Declaration(owl.NamedIndividual(DOG))])],
+            "",
+            operation=Operation.UPDATE_FROM_FILE,
         ),
         lambda: take_lock(gate(admin), zoo, DOG),
         lambda: release_lock(gate(admin), zoo, DOG),
