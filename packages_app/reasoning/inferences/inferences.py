@@ -70,9 +70,13 @@ class Unsatisfiable:
 def status(gate: Gate, origin: Origin) -> Status:
     result_filter = ResultFilter(gate, origin)
     newest = newest_classification(origin)
-    current = newest is not None and newest.at >= last_logic_change(gate.graph, origin)
-    under_way = CLASSIFY.jobs(state__in=Job.UNFINISHED, **owner(origin)).order_by("created")
-    job = None if current else under_way.values_list("pk", flat=True).last()
+    changed, job = last_logic_change(gate.graph, origin), None
+    if newest is None or newest.at < changed:
+        under_way = CLASSIFY.jobs(state__in=Job.UNFINISHED, **owner(origin)).order_by("created")
+        if (job := under_way.values_list("pk", flat=True).last()) is None:
+            # It may have ended just now.
+            newest = newest_classification(origin)
+    current = newest is not None and newest.at >= changed
     if newest is None:
         return Status(job=job)
     gaps = result_filter.gaps(msgspec.convert(newest.gaps, list[StoredGap]))

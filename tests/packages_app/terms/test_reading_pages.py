@@ -6,6 +6,7 @@ import pytest
 from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain
 from packages_app.models import Package
 from packages_app.reading.pages.pages import read_page
+from packages_app.reasoning.inferences import inferences
 from packages_app.web.common.addresses import address
 from tests.support.pages import Html, at, client_of, read, send
 from tests.support.wiki import classes, edit, finished, gate, iri, upload
@@ -141,3 +142,16 @@ def test_the_feed_has_author_summary_and_difference_of_public_packages_only():
 def test_an_empty_site_says_what_to_do(admin_client, client):
     assert "Log in to read and edit" in read(client, "/")
     assert "Upload a file" in read(admin_client, "/")
+
+
+def test_a_classification_that_ends_while_a_page_is_made_is_shown_or_announced(monkeypatch):
+    zoo, _, _ = make_zoo()
+    job, real = start_classify(gate(), zoo), inferences.inferred
+
+    def just_too_early(*arguments):
+        found = real(*arguments)
+        finished(None, job)
+        return found
+
+    monkeypatch.setattr(inferences, "inferred", just_too_early)
+    assert "working out what follows" in read(client_of(), address("find-term", iri=iri("zoo:Dog")))
