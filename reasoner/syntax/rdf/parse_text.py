@@ -18,7 +18,7 @@ _POSITION = re.compile(r"^Parser error (?:at|between) line \d+[^:]*: ")
 _JSON_STRING = re.compile(rb'"(?>(?:[^"\\]++|\\.)*)"?', re.DOTALL)
 _KEYWORD = re.compile(rb'"@(?:context|id|graph)"|\A\s*\[\s*\]')
 _NODE = rb"(?:<[^<>\n]*+>|_:\S++)[ \t]*+"
-_TEXT = rb'"(?>(?:[^"\\\n]++|\\.)*)"(?:@[\w-]++|\^\^<[^<>\n]*+>)?+[ \t]*+'
+_TEXT = rb'"(?>(?:[^"\\\n]++|\\.)*)"(?>(?:@[\w-]++|\^\^<[^<>\n]*+>)?)[ \t]*+'
 _QUAD = re.compile(rb"^%b{2}(?:%b|%b)%b\." % (b"(?:%b)" % _NODE, _NODE, _TEXT, _NODE), re.MULTILINE)
 _REMOTE = re.compile(rb'"@(?:context|import)"\s*:\s*(?:\[\s*)?"([^"]*)"')
 
