@@ -165,10 +165,8 @@ def _reply(contents: Contents, request: Request) -> _Reply:
     graphs: Any = list(store.named_graphs())
     prefixes = {prefix: iri for prefix, iri in query.prefixes.items() if is_iri(iri)}
     try:
-        # Errors are told by their places in the text as it was written.
-        ox.Store().query(query.text, prefixes=prefixes)
         result = store.query(
-            _for_store(query, literals),
+            _for_store(query, literals, prefixes),
             prefixes=prefixes,
             default_graph=ox.DefaultGraph(),
             named_graphs=graphs,
@@ -196,16 +194,19 @@ def _reply(contents: Contents, request: Request) -> _Reply:
     return _Reply(output.getvalue() if request.format is None else finished(output.getvalue(), request.format))
 
 
-def _for_store(query: Query, literals: Literals) -> str:
-    text = query.rewritten or query.text
+def _for_store(query: Query, literals: Literals, prefixes: dict[str, str]) -> str:
+    text, problem = query.rewritten or query.text, None
     try:
-        outline = outline_of(text, query.prefixes)
-    except InputError:
+        text = for_marked_literals(outline_of(text, query.prefixes), literals, by_value=query.by_value)
+    except InputError as error:
         # The evaluator takes a little more than SPARQL 1.1, which is harmless where no literal is marked.
-        if literals.marked_predicates:
-            raise
-        return text
-    return for_marked_literals(outline, literals, by_value=query.by_value)
+        problem = error if literals.marked_predicates else None
+    if problem or text != query.text:
+        # Errors are told by their places in the text as it was written.
+        ox.Store().query(query.text, prefixes=prefixes)
+    if problem:
+        raise problem
+    return text
 
 
 def is_iri(text: str) -> bool:
