@@ -21,11 +21,6 @@ _OFTEN_BY_CASES = (owl.ObjectAllValuesFrom, owl.ObjectComplementOf, owl.ObjectCa
 _BEYOND_RULES = (owl.DataSomeValuesFrom, owl.DataMinCardinality, owl.DataExactCardinality, owl.ConstraintAxiom)
 
 
-def scope_of(about: Iterable[owl.NamedIndividual] | None, properties: Iterable[owl.Entity | str] | None) -> Scope:
-    iris = None if properties is None else {each if isinstance(each, str) else each.iri for each in properties}
-    return Scope(None if about is None else frozenset(about), iris)
-
-
 def rules_may_settle(axioms: Collection[owl.Axiom]) -> bool:
     """If so, a materialisation that `settles_consistency` has all types and facts. If not, it may be wasted work."""
     for axiom in axioms:

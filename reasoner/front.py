@@ -232,11 +232,12 @@ class Reasoner(StrictReasoner):
 
         `properties` may include owl:sameAs. What rests on an unranked exception is left out.
         """
-        from reasoner.facts import FactSearch, rules_may_add, rules_may_settle, scope_of
+        from reasoner.facts import FactSearch, rules_may_add, rules_may_settle
+        from reasoner.services.facts import Scope
 
-        individuals = None if about is None else self.terms.several(about, owl.NamedIndividual)
-        iris = None if properties is None else self.terms.property_iris(properties)
-        search = FactSearch(self.axioms, scope_of(individuals, iris))
+        individuals = None if about is None else frozenset(self.terms.several(about, owl.NamedIndividual))
+        iris = None if properties is None else frozenset(self.terms.property_iris(properties))
+        search = FactSearch(self.axioms, Scope(individuals, iris))
         rules_come_first = rules_may_settle(self.axioms)
         with self._call(limits) as gaps:
             if not (rules_come_first and search.by_rules(self._budget.left())) and search.consistent:
