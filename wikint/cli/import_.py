@@ -41,7 +41,11 @@ def configure(parser: ArgumentParser) -> None:
     again.add_argument("--update", action="store_true", help="NAME exists, and these are its newer files")
     again.add_argument("--dry-run", action="store_true", help="only show what would change")
     side = again.add_mutually_exclusive_group()
-    side.add_argument("--prefer", choices=["wiki", "file"], help="the side that a page takes if it clashes")
+    side.add_argument(
+        "--prefer",
+        choices=["wiki", "file", "wiki-axioms", "file-axioms"],
+        help="the side that a page takes if it clashes; with -axioms, that only its clashing axioms take",
+    )
     side.add_argument("--replace", action="store_true", help="drop all edits made in the wiki that the files lack")
 
 
@@ -71,7 +75,7 @@ def update(arguments: Namespace) -> int:
     for shown in preview.packages:
         show(shown, detailed=arguments.dry_run)
     if preview.clashes and preference is None:
-        print("Nothing was changed. Settle the clashes with --prefer wiki or --prefer file.", file=sys.stderr)
+        print("Nothing was changed. Settle the clashes with --prefer wiki-axioms or file-axioms.", file=sys.stderr)
         return CLASH
     if not arguments.dry_run:
         result = file_update.apply_update(gate, plan, preference)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import PageEdit
-from packages_app.actions.commit.edit_merge import clashes
+from packages_app.actions.commit.edit_merge import clashes, contested
 from packages_app.content.home_pages import place
 from packages_app.content.lines import Line, by_identity, is_said, lines_of, ontology_of, read_text, write_text
 from packages_app.models import PACKAGE_PAGE, Package, Upload
@@ -26,6 +26,8 @@ class Preference(StrEnum):
     WIKI = "wiki"  # They stay. A page that clashes stays as it is.
     FILE = "file"  # They stay, but a page that clashes becomes the file's.
     REPLACE = "replace"  # The package becomes the file.
+    WIKI_AXIOMS = "wiki-axioms"  # They stay, and the file's edits are made unless they clash with them.
+    FILE_AXIOMS = "file-axioms"  # They stay, but for the axioms that clash with the file's.
 
 
 @dataclass
@@ -40,6 +42,8 @@ class PageComparison:
     in_file: bool
     in_wiki: bool
     clashes: bool
+    # The identities of the lines that clash.
+    contested: set[str] = field(default_factory=set)
 
     @property
     def outcome(self) -> str | None:
@@ -52,7 +56,20 @@ class PageComparison:
     def difference(self, preference: Preference | None) -> tuple[Lines, Lines]:
         if preference is Preference.REPLACE or (self.clashes and preference is Preference.FILE):
             return self.added | self.wiki_removed, self.removed | self.wiki_added
+        if preference is Preference.FILE_AXIOMS:
+            _, _, wiki_added, wiki_removed = self.sides(clashing=True)
+            return self.added | wiki_removed, self.removed | wiki_added
+        if preference is Preference.WIKI_AXIOMS:
+            added, removed, _, _ = self.sides(clashing=False)
+            return added, removed
         return ({}, {}) if self.clashes else (self.added, self.removed)
+
+    def sides(self, *, clashing: bool) -> list[Lines]:
+        """`added`, `removed`, `wiki_added` and `wiki_removed`, with only the lines that clash, or only the others."""
+        return [
+            {key: line for key, line in side.items() if (key in self.contested) == clashing}
+            for side in (self.added, self.removed, self.wiki_added, self.wiki_removed)
+        ]
 
 
 def _any_said(*groups: Lines) -> bool:
@@ -126,7 +143,7 @@ def compare_file(gate: Gate, package: Package, document: syntax.Document, now: i
             in_wiki=bool(theirs),
             clashes=False,
         )
-        page.clashes = _clashes(page, old, mine, theirs)
+        _note_clash(page, old, mine, theirs)
         comparison.pages.append(page)
         if hidden and (unseen := [line for line in read_text(base.get(term, "")) if hidden.hides((term, line))]):
             texts[term] = write_text([*mine.values(), *unseen])
@@ -145,10 +162,13 @@ def _prefixes(document: syntax.Document, old: dict[str, str], last: Upload | Non
     return given if holds_all else old | given
 
 
-def _clashes(page: PageComparison, old: Lines, mine: Lines, theirs: Lines) -> bool:
+def _note_clash(page: PageComparison, old: Lines, mine: Lines, theirs: Lines) -> None:
     if not _any_said(page.added, page.removed):
-        return False
+        return
     # A file that was exported after the wiki's edits has them, and then went on from there.
     if not _any_said(page.wiki_added, page.wiki_removed):
-        return False
-    return clashes(*([line for line in side.values() if is_said(line)] for side in (old, mine, theirs)))
+        return
+    said = [[line for line in side.values() if is_said(line)] for side in (old, mine, theirs)]
+    page.clashes, page.contested = clashes(*said), contested(*said)
+    if page.clashes and not (mine and theirs):
+        page.contested |= mine.keys() | theirs.keys()

@@ -161,6 +161,8 @@ def preview(update: Update) -> Preview:
                 if counts[outcome] <= (CLASHES_A_SAMPLE if page.clashes else PAGES_A_SAMPLE):
                     sides = (page.added, page.removed, page.wiki_added, page.wiki_removed)
                     samples[outcome].append(PageSample(page.term, *map(_some, sides)))
+                    for part, clashing in (("contested", True), ("uncontested", False)) if page.clashes else ():
+                        samples[part].append(PageSample(page.term, *map(_some, page.sides(clashing=clashing))))
         package = comparison.package
         packages.append(PackagePreview(package.pk, package.name, storable(document.path), dict(counts), dict(samples)))
     for document in update.new_documents:

@@ -91,7 +91,9 @@ def preview(gate: Gate, package: PackageName, files: list[File], wait: Wait = 90
 def update(
     gate: Gate,
     preview: Annotated[uuid.UUID, Meta(description="The `id` of a finished `file.preview`.")],
-    prefer: Annotated[Preference | None, Meta(description="Which side the pages that clash take.")] = None,
+    prefer: Annotated[
+        Preference | None, Meta(description="The side that clashing pages take, or just their clashing axioms.")
+    ] = None,
     summary: Summary = "",
     wait: Wait = 90,
 ) -> JobState:

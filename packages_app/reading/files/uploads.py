@@ -1,6 +1,7 @@
 """What a newer file of a package would change."""
 
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import msgspec
 
@@ -39,8 +40,12 @@ class Preview(msgspec.Struct):
 
 @dataclass(frozen=True)
 class Clashing:
+    """All that each side did to a page; then just the axioms that clash, and the others, each as (file, wiki)."""
+
     in_file: PageDiff
     in_wiki: PageDiff
+    contested: tuple[PageDiff, PageDiff]
+    uncontested: tuple[PageDiff, PageDiff] | None
 
 
 @dataclass(frozen=True)
@@ -104,5 +109,9 @@ def _shown(gate: Gate, package: Package | None, preview: PackagePreview) -> Show
         for outcome in ("added", "changed", "removed", "kept")
         if (count := preview.counts.get(outcome, 0))
     ]
-    clashes = list(map(Clashing, diffs("clash"), diffs("clash", of_wiki=True)))
+    whole, contested, others = (
+        list(zip(diffs(part), diffs(part, of_wiki=True), strict=True)) for part in ("clash", "contested", "uncontested")
+    )
+    # A preview that an earlier release stored has only the whole pages.
+    clashes = [Clashing(*page, part or page, rest) for page, part, rest in zip_longest(whole, contested, others)]
     return ShownPackage(package, package.name, preview.path, preview.counts, sections, clashes)

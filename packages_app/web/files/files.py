@@ -59,7 +59,9 @@ class UpdateForm(forms.Form):
 
 
 class ApplyForm(forms.Form):
-    preference = forms.ChoiceField(choices=[(each, each) for each in Preference], required=False)
+    PREFERENCES = {"wiki": Preference.WIKI_AXIOMS, "file": Preference.FILE_AXIOMS, "replace": Preference.REPLACE}
+
+    preference = forms.ChoiceField(choices=[(each, each) for each in PREFERENCES], required=False)
     summary = forms.CharField(required=False, max_length=500)
 
 
@@ -124,7 +126,7 @@ def apply_preview(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
     with refusals_told(request):
         if not form.is_valid():
             raise Invalid("Choose one of the options, and keep the summary to 500 characters.")
-        preference = Preference(chosen) if (chosen := form.cleaned_data["preference"]) else None
+        preference = form.PREFERENCES.get(form.cleaned_data["preference"])
         return go_to_job(start_update(gate, id, preference, form.cleaned_data["summary"]))
     return redirect("job", id)
 

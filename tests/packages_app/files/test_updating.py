@@ -21,13 +21,10 @@ from packages_app.storage.pages import store
 from reasoner import owl, syntax
 from tests.support.pages import client_of, through_job
 from tests.support.site import EXAMPLE
+from tests.support.updates import FARM, NEWER, counts, plan, said, said_in, update
 from tests.support.wiki import classes, document, edit, gate, iri, person, script, upload
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_waiting")]
-
-FARM = f"""{classes("Animal", "Dog", "Cat", "Cow")} SubClassOf(:Dog :Animal) SubClassOf(:Cat :Animal)
-    AnnotationAssertion(rdfs:label :Dog "dog")"""
-NEWER = FARM.replace(":Cow", ":Pig").replace('"dog"', '"hound"')
 
 
 @pytest.fixture
@@ -38,29 +35,6 @@ def farm():
 @pytest.fixture
 def ann(farm):
     return person("ann", farm=Role.MANAGER)
-
-
-def plan(user, package, files):
-    viewer = gate(user) if user else Gate.system()
-    files = {"farm.ofn": document("farm", files)} if isinstance(files, str) else files
-    closure = syntax.load_bytes(files, elsewhere=file_update.elsewhere_for(viewer, package))
-    return viewer, file_update.plan_update(viewer, package, closure)
-
-
-def counts(user, package, files):
-    return [each.counts for each in file_update.preview(plan(user, package, files)[1]).packages]
-
-
-def update(user, package, files, preference=None):
-    return file_update.apply_update(*plan(user, package, files), preference).number
-
-
-def said(package):
-    return set(map(owl.identity, export(Gate.system(), package).axioms))
-
-
-def said_in(body):
-    return set(map(owl.identity, syntax.read_bytes(document("farm", body), "farm.ofn").ontology.axioms))
 
 
 def test_a_newer_file_is_one_change_that_can_be_undone_and_applied_again(farm, ann):
