@@ -11,11 +11,12 @@ from reasoner.syntax import bounds
 _CHUNK = 1 << 22
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.:-]+)[\"']")
 _MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF32_LE, "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32-be"),
+    (codecs.BOM_UTF16_LE, "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
+_WESTERN = ("iso8859-1", "cp1252")
 # Latin-1 has control codes where Windows-1252 has quotes and dashes; files that claim the first mean the second.
 _WINDOWS = {byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(0x80, 0x100)}
 _WINDOWS_TABLE = "".join(_WINDOWS.get(byte, chr(byte)) for byte in range(0x100))
@@ -61,21 +62,28 @@ def as_utf8(data: bytes, source: str, notes: list[str]) -> bytes:
     return data[:-1] if data.endswith(b"\x1a") else data
 
 
-def _transcoded(data: bytes, source: str, notes: list[str]) -> bytes:
+def encoding_of(data: bytes, source: str) -> str:
+    """The encoding that the data is read in. A byte-order mark is one of its characters."""
     if wide := _wide_encoding(data):
-        return _decoded(data, wide, source)
+        return wide
     declared = _declared_encoding(data, source)
-    if declared not in (None, "utf-8", "ascii", "iso8859-1", "cp1252") and not declared.startswith(
-        ("utf-16", "utf-32")
-    ):
-        return _decoded(data, declared, source)
-    western = declared in ("iso8859-1", "cp1252")
+    if declared is None or declared.startswith(("utf-8", "utf-16", "utf-32")):
+        return "utf-8"
+    if declared in ("ascii", *_WESTERN) and not data.isascii() and (declared == "ascii" or _is_utf8(data)):
+        return "utf-8"
+    return declared
+
+
+def _transcoded(data: bytes, source: str, notes: list[str]) -> bytes:
+    encoding = encoding_of(data, source)
+    if encoding in _WESTERN:
+        return data if data.isascii() else codecs.charmap_decode(data, "strict", _WINDOWS_TABLE)[0].encode()
+    if encoding not in ("utf-8", "ascii"):
+        return _decoded(data, encoding, source)
     if _is_utf8(data):
-        if western and not data.isascii():
+        if _declared_encoding(data, source) in _WESTERN:
             notes.append("The file says that it is in Latin-1 or Windows-1252, but it is in UTF-8 and was read so.")
         return data
-    if western:
-        return codecs.charmap_decode(data, "strict", _WINDOWS_TABLE)[0].encode()
     # Whatever is valid UTF-8 stays so: files are often pasted together from both.
     text = data.decode("utf-8", "surrogateescape")
     stray = re.compile("[\udc80-\udcff]")
@@ -117,7 +125,9 @@ def _decoded(data: bytes, encoding: str, source: str) -> bytes:
         return data.decode(encoding).encode()
     except UnicodeError as error:
         before = data[: getattr(error, "start", 0)]
-        cause = f"the text is not valid {encoding.upper()}. Save the file as UTF-8"
+        cause = (
+            f"the text is not valid {encoding.upper().removesuffix('-LE').removesuffix('-BE')}. Save the file as UTF-8"
+        )
         raise InputError(cause, source=source, line=before.count(b"\n") + 1) from None
 
 

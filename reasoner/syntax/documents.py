@@ -25,13 +25,18 @@ PathLike = str | os.PathLike[str]
 
 
 class Document(msgspec.Struct, eq=False, kw_only=True):
-    """`source` names the file in messages. `path` is its place among the files read with it, as `FND/Law.rdf`."""
+    """`source` names the file in messages. `path` is its place among the files read with it, as `FND/Law.rdf`.
+
+    `content` is the file as it came, unless only its logic was read, and `base` the address that it was read at.
+    """
 
     ontology: owl.Ontology
     source: str
     format: Format
     notes: list[str] = []
     path: str = ""
+    content: bytes | None = None
+    base: str = ""
 
     def declared(self) -> list[owl.Entity]:
         return declared_in(self.ontology)
@@ -59,6 +64,7 @@ class Draft:
     def __init__(self, data: bytes, source: str, base: str, *, logical_only: bool, format: Format | None = None):
         self.source, self.base, self.logical_only = source, base, logical_only
         self.notes: list[str] = []
+        self.content: bytes | None = None
         refuse_other_files(data, source)
         data = as_utf8(data, source, self.notes)
         self.format = format or detect(data, source)
@@ -112,7 +118,10 @@ class Draft:
             ontology, notes = self._read(declared) if declared else (self._ontology, self._own_notes)
             del self._text
         ontology = bind_constraints(ontology, known, notes) if self._may_constrain else ontology
-        return Document(ontology=ontology, source=self.source, format=self.format, notes=self.notes + notes)
+        notes, content = self.notes + notes, self.content
+        return Document(
+            ontology=ontology, source=self.source, format=self.format, notes=notes, content=content, base=self.base
+        )
 
 
 def bind_constraints(ontology: owl.Ontology, declared: Iterable[owl.Entity], notes: list[str]) -> owl.Ontology:

@@ -57,6 +57,7 @@ def read_bytes(
     with without_collection():
         base = base or address_of(os.path.basename(name))
         draft = Draft(gunzipped(data, name), name, base, logical_only=logical_only, format=format)
+        draft.content = None if logical_only else data
         del data
         document = draft.finish(declared, as_conclusion=as_conclusion)
     document.path = os.path.basename(name)

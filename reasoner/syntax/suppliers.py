@@ -35,7 +35,9 @@ class Suppliers:
 
     def _parsed(self, file: File, data: bytes, source: str, imported_as: str = "") -> Draft:
         base = file.shelf.address(file.place, imported_as)
-        return Draft(self.budget.unpacked(data, source), source, base, logical_only=self.logical_only)
+        draft = Draft(self.budget.unpacked(data, source), source, base, logical_only=self.logical_only)
+        draft.content = None if self.logical_only else data
+        return draft
 
     def _add(self, file: File, draft: Draft) -> None:
         self.drafts[file] = draft
