@@ -27,19 +27,31 @@ class VersionedText(models.TextField[str, str]):
         super().contribute_to_class(cls, name, private_only=True)
 
 
+class Argument(models.Expression):
+    """What a `Prepared` query has in the place of one of its arguments."""
+
+    def __init__(self, place: int) -> None:
+        super().__init__(models.BigIntegerField())
+        self.place = place
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
+        return "%s", [self]
+
+
 class Among(models.Lookup[Any]):
     """`in` for any number of integers, which it sends as one parameter."""
 
     lookup_name = "among"
     prepare_rhs = False
 
-    def get_prep_lookup(self) -> list[int]:
-        return sorted(self.rhs)
+    def get_prep_lookup(self) -> list[int] | Argument:
+        return self.rhs if isinstance(self.rhs, Argument) else sorted(self.rhs)
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
         column, parameters = self.process_lhs(compiler, connection)
         if connection.vendor == "sqlite":
-            return f"{column} IN (SELECT value FROM json_each(%s))", (*parameters, json.dumps(self.rhs))
+            listed = self.rhs if isinstance(self.rhs, Argument) else json.dumps(self.rhs)
+            return f"{column} IN (SELECT value FROM json_each(%s))", (*parameters, listed)
         return f"{column} = ANY(%s::bigint[])", (*parameters, self.rhs)
 
 

@@ -2,15 +2,11 @@
 
 from collections.abc import Iterable
 
-from django.db.models import Max, Q
-
 from packages_app.access.hiding import Hidden, VisiblePage
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Line
-from packages_app.models import Mention, PageVersion, Visibility
 from packages_app.reading.proposals.overlay import NOTHING, Overlay
-from packages_app.storage.history.versions import change_numbers, versions_behind
-from packages_app.storage.pages.store import Stored
+from packages_app.storage.history.versions import change_numbers, last_restricted, versions_at
 
 
 def page_version(package: int, term: str, overlay: Overlay = NOTHING) -> int:
@@ -23,9 +19,7 @@ def page_version(package: int, term: str, overlay: Overlay = NOTHING) -> int:
         numbers = [max([proposed, *numbers])]
     if not numbers:
         return 0
-    named = Mention.objects.filter(version__in=versions_behind(package, term).filter(until=None)).values("key")
-    restricted = PageVersion.objects.published().filter(key__in=named).exclude(visibility=Visibility.PUBLIC)
-    return max(numbers[0], *(number or 0 for number in restricted.aggregate(Max("since"), Max("until")).values()))
+    return max(numbers[0], last_restricted(package, term))
 
 
 class Timeline:
@@ -35,10 +29,7 @@ class Timeline:
         self, package: int, term: str, hidden: Hidden, numbers: Iterable[int], overlay: Overlay = NOTHING
     ) -> None:
         self._package, self._term, self._overlay = package, term, overlay
-        holding = Q(pk__in=[])
-        for first, last in _runs(numbers):
-            holding |= Q(Q(until=None) | Q(until__gt=first), since__lte=last)
-        versions = [] if term in hidden else Stored.load(versions_behind(package, term).filter(holding))
+        versions = [] if term in hidden else versions_at(package, term, _runs(numbers))
         self._versions = sorted(hidden.restrict(versions), key=lambda page: (page.iri != term, page.iri))
 
     def own(self, at: int) -> VisiblePage | None:

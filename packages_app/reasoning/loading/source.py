@@ -12,6 +12,7 @@ from packages_app.content import triggers
 from packages_app.content.lines import Line
 from packages_app.content.triggers import PageFeature
 from packages_app.models import Mention, Package, PageVersion, Trigger, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reasoning.loading.logic import Logic, Place, cache, logic_of, read_logic
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
@@ -38,6 +39,35 @@ SELECT (
     LIMIT 1
 ) FROM step WHERE step.detail <> ''
 """
+
+
+def _holds(path: str, at: int, packages: Sequence[int]) -> Q:
+    lasts = Q((f"{path}until", None)) | Q((f"{path}until__gt", at))
+    return lasts & Q((f"{path}since__lte", at), (f"{path}package__within", packages))
+
+
+def _live(at: int, packages: Sequence[int]) -> QuerySet[PageVersion]:
+    return PageVersion.objects.filter(_holds("", at, packages), size__gt=0)
+
+
+def _triggers(at: int, packages: Sequence[int], keys: Collection[int], replaced: Collection[int]) -> QuerySet[Trigger]:
+    return Trigger.objects.filter(_holds("version__", at, packages), key__among=keys).exclude(version__within=replaced)
+
+
+_rows = Prepared(
+    lambda at, packages, keys, replaced: _triggers(at, packages, keys, replaced).values_list("key", "detail", "version")
+)
+_one_row = Prepared(lambda at, packages, keys, replaced: _triggers(at, packages, keys, replaced).values_list("key")[:1])
+_having = Prepared(
+    lambda versions, keys: Trigger.objects.filter(version__among=versions, key__within=keys).values_list("version")
+)
+_naming = Prepared(
+    lambda at, packages, keys: Mention.objects.filter(_holds("version__", at, packages), key__among=keys).values_list(
+        "version"
+    )
+)
+_all_live = Prepared(lambda at, packages: _live(at, packages).values_list("pk"))
+_of_subjects = Prepared(lambda at, packages, keys: _live(at, packages).filter(key__among=keys).values_list("pk"))
 
 
 class Edit(Protocol):
@@ -78,10 +108,8 @@ class PageSource:
         by_page: dict[tuple[int, str], list[Edit]] = defaultdict(list)
         for edit in edits:
             by_page[edit.package.pk, edit.term].append(edit)
-        versions = self._live().filter(key__among={key_of(edit.term) for edit in edits})
-        present = {
-            (stored.package, stored.iri): stored for stored in (UnfilteredPage.stream(versions) if edits else ())
-        }
+        versions = _of_subjects.flat(self.at, self.packages, {key_of(edit.term) for edit in edits}) if edits else []
+        present = {(stored.package, stored.iri): stored for stored in UnfilteredPage.with_ids(versions)}
         for version, ((package, page), its_edits) in enumerate(by_page.items(), start=-len(by_page)):
             self.budget.check()
             stored = present.get((package, page))
@@ -110,14 +138,14 @@ class PageSource:
             return None
         before = UnfilteredPage.stream(PageVersion.objects.live(earlier).filter(page__among=pages))
         old = {(each.package, each.iri): cache.read(each.package, each.iri, each.text) for each in before}
-        now = self.load(self._live().filter(page__among=pages).values_list("pk", flat=True))
+        now = self.load(_live(self.at, self.packages).filter(page__among=pages).values_list("pk", flat=True))
         new, nothing = {(logic.package, logic.page): logic for logic in now}, Logic(0, "", {}, [])
         return [each for at in sorted(old | new) for each in difference(old.get(at, nothing), new.get(at, nothing))]
 
     def rows(self, keys: Collection[int]) -> list[Row]:
         if not keys:
             return []
-        stored = self._triggers(keys).values_list("key", "detail", "version")
+        stored = _rows(self.at, self.packages, keys, self._replaced)
         return [*stored, *(row for key in keys for row in self._edited_rows.get(key, ()))]
 
     def versions(self, feature: PageFeature) -> list[int]:
@@ -126,12 +154,13 @@ class PageSource:
     def has(self, feature: PageFeature) -> bool:
         if feature not in self._has:
             keys = self._keys(feature)
-            self._has[feature] = any(key in self._edited_rows for key in keys) or self._triggers(keys).exists()
+            is_edited = any(key in self._edited_rows for key in keys)
+            self._has[feature] = is_edited or bool(_one_row(self.at, self.packages, keys, self._replaced))
         return self._has[feature]
 
     def having(self, feature: PageFeature, versions: Collection[int]) -> set[int]:
         keys = self._keys(feature)
-        stored = Trigger.objects.filter(version__among=versions, key__within=keys).values_list("version", flat=True)
+        stored = _having.flat(versions, keys)
         return {*stored, *(row[2] for key in keys for row in self._edited_rows.get(key, ()) if row[2] in versions)}
 
     def on(self, feature: PageFeature) -> list[owl.Axiom]:
@@ -141,13 +170,11 @@ class PageSource:
     def naming(self, iris: Iterable[str]) -> set[int]:
         """The versions that may name one of the terms."""
         keys = set(map(key_of, iris))
-        mentions = Mention.objects.filter(self._holds("version__"), key__among=keys).values_list("version", flat=True)
-        return {*self.of_subjects(keys), *mentions} - self._replaced
+        return {*self.of_subjects(keys), *_naming.flat(self.at, self.packages, keys)} - self._replaced
 
     def of_subjects(self, keys: Collection[int]) -> set[int]:
         """The versions of the terms' own pages, and of those that were edited."""
-        own = self._live().filter(key__among=keys).values_list("pk", flat=True)
-        return {*own, *self._edited} - self._replaced
+        return {*_of_subjects.flat(self.at, self.packages, keys), *self._edited} - self._replaced
 
     def axioms(self, versions: Iterable[int]) -> list[owl.Axiom]:
         return [axiom for logic in self.load(versions) for axiom in logic.axioms]
@@ -162,7 +189,7 @@ class PageSource:
             held = self._other._held if self._other else {}
             found |= {version: held[version] for version in some if version > 0 and version in held}
             unread = [version for version in some if version not in found]
-            for stored in UnfilteredPage.load(PageVersion.objects.filter(pk__among=unread)) if unread else ():
+            for stored in UnfilteredPage.with_ids(unread):
                 found[stored.id] = cache.read(stored.package, stored.iri, stored.text)
             for version, logic in found.items():
                 self._held[version], self.loaded[version] = logic, logic.package
@@ -177,14 +204,14 @@ class PageSource:
         return sorted(self.read(wanted).values(), key=self.rank)
 
     def live_versions(self) -> set[int]:
-        return set(self._live().values_list("pk", flat=True)).union(self._edited) - self._replaced
+        return set(_all_live.flat(self.at, self.packages)).union(self._edited) - self._replaced
 
     def read(self, wanted: Sequence[int]) -> dict[int, Logic]:
         """It passes the cache by, which it would only flush."""
         found = {version: self._edited[version] for version in wanted if version < 0}
         for start in range(0, len(wanted), _CHUNK):
             self.budget.report("Loading pages", start, len(wanted))
-            for stored in UnfilteredPage.load(PageVersion.objects.filter(pk__among=wanted[start : start + _CHUNK])):
+            for stored in UnfilteredPage.with_ids(wanted[start : start + _CHUNK]):
                 found[stored.id] = read_logic(stored.package, stored.iri, stored.text)
         self.loaded.update({version: logic.package for version, logic in found.items()})
         return found
@@ -220,7 +247,8 @@ class PageSource:
             keys[triggers.arrival_detail(link)].add(triggers.arrival_key(target))
         versions: list[int] = []
         for detail, some in keys.items():
-            versions += self._triggers(some).filter(detail=detail).values_list("version", flat=True)
+            found = _triggers(self.at, self.packages, some, self._replaced)
+            versions += found.filter(detail=detail).values_list("version", flat=True)
             versions += [row[2] for key in some for row in self._edited_rows.get(key, ())]
         return self.axioms(versions)
 
@@ -235,17 +263,6 @@ class PageSource:
 
     def _keys(self, feature: PageFeature) -> list[int]:
         return [feature.key(package) for package in self.packages]
-
-    def _triggers(self, keys: Collection[int]) -> QuerySet[Trigger]:
-        found = Trigger.objects.filter(self._holds("version__"), key__among=keys)
-        return found.exclude(version__within=self._replaced) if self._replaced else found
-
-    def _live(self) -> QuerySet[PageVersion]:
-        return PageVersion.objects.filter(self._holds(""), size__gt=0)
-
-    def _holds(self, path: str) -> Q:
-        lasts = Q((f"{path}until", None)) | Q((f"{path}until__gt", self.at))
-        return lasts & Q((f"{path}since__lte", self.at), (f"{path}package__within", self.packages))
 
 
 class ModuleSource:

@@ -1,15 +1,17 @@
 """Page versions as they are stored. What they say comes out through `access.restrict`, or `unfiltered`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
-from typing import ClassVar, Self
+from typing import Any, ClassVar, Self
 
 import msgspec
 from django.db.models import QuerySet
 
 from packages_app.models import Clock, PageVersion, key_of
+from packages_app.models.prepared import Prepared
 
 _CHUNK = 1000
+COLUMNS = ("pk", "package", "since", "until", "visibility", "stored__serialized_data")
 
 
 class _Fields(msgspec.Struct):
@@ -28,6 +30,8 @@ class _Serialised(msgspec.Struct):
 
 
 _decoder = msgspec.json.Decoder(tuple[_Serialised])
+_with_ids = Prepared(lambda ids: PageVersion.objects.filter(pk__among=ids).order_by("pk").values_list(*COLUMNS))
+_clock = Prepared(lambda: Clock.objects.values_list("number"))
 
 
 def serialise(page: int, package: int, key: int, iri: str, text: str) -> str:
@@ -50,7 +54,16 @@ class Stored:
 
     @classmethod
     def load(cls, versions: QuerySet[PageVersion]) -> list[Self]:
-        rows = versions.values_list("pk", "package", "since", "until", "visibility", "stored__serialized_data")
+        return cls.from_rows(versions.values_list(*COLUMNS))
+
+    @classmethod
+    def with_ids(cls, ids: Collection[int]) -> list[Self]:
+        """In the order of their ids."""
+        return cls.from_rows(_with_ids(ids)) if ids else []
+
+    @classmethod
+    def from_rows(cls, rows: Iterable[Any]) -> list[Self]:
+        """The rows have `COLUMNS`."""
         found = []
         for pk, package, since, until, visibility, data in rows:
             fields = _decoder.decode(data)[0].fields
@@ -62,7 +75,7 @@ class Stored:
         """For any number of versions. No cursor stays open, so the caller may write meanwhile."""
         ids = sorted(versions.values_list("pk", flat=True))
         for start in range(0, len(ids), _CHUNK):
-            yield from cls.load(PageVersion.objects.filter(pk__among=ids[start : start + _CHUNK]).order_by("pk"))
+            yield from cls.with_ids(ids[start : start + _CHUNK])
 
     def holds_at(self, at: int) -> bool:
         return self.since <= at and (self.until is None or at < self.until)
@@ -77,4 +90,4 @@ def pages_at(pages: Iterable[tuple[int, str]], at: int | None) -> dict[tuple[int
 
 def newest_change() -> int:
     """Reading everything as of this number gives one consistent state, whatever is published meanwhile."""
-    return Clock.objects.values_list("number", flat=True).first() or 0
+    return max(_clock.flat(), default=0)
