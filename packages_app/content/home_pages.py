@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from packages_app.content.lines import Line
-from packages_app.models import PACKAGE_PAGE
+from packages_app.subjects import PACKAGE_PAGE
 from reasoner import owl
 from reasoner.owl.vocabulary import is_built_in
 from reasoner.ranking import is_ranking

@@ -13,10 +13,8 @@ from packages_app.content.mentions import terms_in
 from packages_app.models import Kind, Use, Visibility
 from reasoner import owl
 from reasoner.owl import vocabulary as v
-from reasoner.syntax.names import LABEL_PROPERTIES, local_name
+from reasoner.syntax.names import DEFINITIONS, LABEL_PROPERTIES, local_name
 
-# In order of preference.
-DEFINITIONS = (v.OBO + "IAO_0000115", v.SKOS + "definition", "http://purl.org/dc/terms/description", v.RDFS_COMMENT)
 SYNONYMS = frozenset(
     [v.SKOS + "altLabel", v.SKOS + "hiddenLabel", v.OBO + "IAO_0000118", v.OBO_IN_OWL + "hasAlternativeId"]
     + [f"{v.OBO_IN_OWL}has{scope}Synonym" for scope in ("Exact", "Broad", "Narrow", "Related")]

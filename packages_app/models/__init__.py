@@ -10,12 +10,13 @@ from packages_app.models.indexes import Link, Mention, Name, SearchText, Trigger
 from packages_app.models.jobs import Classification, Inference, InferredFact, Job
 from packages_app.models.notices import Notice, Preferences, Watch
 from packages_app.models.packages import ChangedPackage, Import, MovedHome, Ontology, OntologyPackage, Origin, Package
-from packages_app.models.pages import PACKAGE_PAGE, Kind, Page, PageVersion, Visibility
+from packages_app.models.pages import Kind, Page, PageVersion, Visibility
 from packages_app.models.people import Lock, Membership, Record, Role, Token
 from packages_app.models.programs import Agent, Entailment, Receipt, SavedQuery
 from packages_app.models.rankings import Policies, RankedTerm
 from packages_app.models.sites import Exchange, PairedSite, StandIn, ThisSite
 from packages_app.models.standing import Round, Shortfalls, StandingQuery, StandingRow
+from packages_app.subjects import PACKAGE_PAGE
 
 __all__ = [
     "PACKAGE_PAGE",

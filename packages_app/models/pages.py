@@ -12,9 +12,6 @@ from packages_app.models.changes import Change
 from packages_app.models.fields import VersionedText
 from packages_app.models.packages import Package
 
-# The subject of a package's own page.
-PACKAGE_PAGE = ""
-
 
 class Kind(IntFlag):
     """What a term is. With punning it is several things."""

@@ -82,6 +82,14 @@ def load(
         return loader.finish(list(declared), elsewhere)
 
 
+def load_in_place_of(path: PathLike, content: bytes, source: str) -> Closure:
+    """Another version of the file at `path`, with the address, the catalog and the imports that it would have there."""
+    loader, place = _Loader(False), os.path.abspath(path).replace(os.sep, "/")
+    with without_collection():
+        loader.add_given(File(Shelf([posixpath.dirname(place)]), place), content, source)
+        return loader.finish([], None)
+
+
 def load_bytes(
     files: Mapping[str, bytes],
     *,

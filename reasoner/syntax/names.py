@@ -6,7 +6,7 @@ from difflib import get_close_matches
 from typing import NamedTuple, Protocol
 
 from reasoner.owl import IRI, AnnotationAssertion, Axiom, Entity, Literal, Ontology, walk
-from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, RDFS_LABEL, SKOS, STANDARD_PREFIXES, SWRLB, WIKINT
+from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, RDFS_COMMENT, RDFS_LABEL, SKOS, STANDARD_PREFIXES, SWRLB, WIKINT
 
 # These work without being declared, unless the file or package gives the prefix another meaning.
 COMMON_PREFIXES = {
@@ -20,6 +20,8 @@ COMMON_PREFIXES = {
     "wikint": WIKINT,
 }
 LABEL_PROPERTIES = (RDFS_LABEL, SKOS + "prefLabel")
+# In order of preference.
+DEFINITIONS = (OBO + "IAO_0000115", SKOS + "definition", "http://purl.org/dc/terms/description", RDFS_COMMENT)
 
 _OBO_IRI = re.compile(re.escape(OBO) + r"([A-Za-z][A-Za-z0-9]*(?:_[A-Za-z]+)?)_([A-Za-z]*[0-9]+)")
 # A capital tells an OBO ID space from a prefix such as `ex:` that someone forgot to declare.

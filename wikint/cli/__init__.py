@@ -45,6 +45,8 @@ COMMANDS = {
     "mcp": Command("mcp", "offer a site's MCP tools on standard input and output", needs_site=False),
     "convert": Command("convert", "write an ontology file in another format", needs_site=False),
     "extract": Command("extract", "write the module of some terms of a file", needs_site=False),
+    "diff": Command("diff", "print the axioms and inferences in which two files differ", needs_site=False),
+    "merge": Command("merge", "merge two versions of a file by axiom, as a merge driver of git", needs_site=False),
     "template": Command("template", "make an ontology file from a spreadsheet", needs_site=False),
     "reason": Command("reason", "ask the reasoner about ontology files", needs_site=False),
 }

@@ -4,7 +4,7 @@ import signal
 import sys
 import threading
 import time
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -14,7 +14,7 @@ from reasoner import Limits, Reasoner, owl, syntax
 from reasoner.errors import InputError, OutOfTime
 from reasoner.services.results import Gap, GapKind, Result, UnrankedException, gaps_for_triples
 from reasoner.services.terms import Terms, terms_of
-from wikint.cli.options import whole_number
+from wikint.cli.options import seconds, whole_number
 
 if TYPE_CHECKING:
     from reasoner.services.second_opinion import SecondOpinion
@@ -25,7 +25,7 @@ R = TypeVar("R", bound=Result)
 
 def add_inquiry_arguments(parser: ArgumentParser, *, engines: bool) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="the ontology, and any files that it imports")
-    parser.add_argument("--time-limit", type=_seconds, metavar="SECONDS", help="for the whole command")
+    parser.add_argument("--time-limit", type=seconds, metavar="SECONDS", help="for the whole command")
     parser.add_argument("--memory-limit", type=whole_number(1, 10**7), metavar="MB", help="beyond the files' content")
     parser.set_defaults(engine="wikint", logical_only=True)
     if engines:
@@ -143,8 +143,8 @@ class Inquiry:
     @contextmanager
     def _alarm(self) -> Iterator[None]:
         """Readers take no limits, so a signal ends them."""
-        seconds = self.seconds_left()
-        if seconds is None or sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
+        left = self.seconds_left()
+        if left is None or sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
             yield
             return
 
@@ -153,7 +153,7 @@ class Inquiry:
 
         before = signal.signal(signal.SIGALRM, ring)
         try:
-            signal.setitimer(signal.ITIMER_REAL, max(seconds, 0.001))
+            signal.setitimer(signal.ITIMER_REAL, max(left, 0.001))
             yield
         finally:
             signal.setitimer(signal.ITIMER_REAL, 0)
@@ -162,12 +162,3 @@ class Inquiry:
 
 def note(text: str) -> None:
     print(text, file=sys.stderr)
-
-
-def _seconds(text: str) -> float:
-    try:
-        if 0 < float(text) <= 10**8:
-            return float(text)
-    except ValueError:
-        pass
-    raise ArgumentTypeError(f"'{text}' is not a number of seconds above 0")

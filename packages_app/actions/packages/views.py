@@ -19,7 +19,7 @@ from packages_app.actions.packages.package_edit import new_package
 from packages_app.actions.pages.page_edit import new_iri
 from packages_app.content.lines import Imports, Line, Prefix
 from packages_app.content.mentions import KIND_OF, terms_in
-from packages_app.content.summary import DEFINITIONS, summarise
+from packages_app.content.summary import summarise
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package, Role, key_of
 from packages_app.reading.pages.pages import own_lines, references
@@ -31,7 +31,7 @@ from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import RDFS_LABEL
 from reasoner.syntax import manchester
-from reasoner.syntax.names import LABEL_PROPERTIES
+from reasoner.syntax.names import DEFINITIONS, LABEL_PROPERTIES
 
 
 def publish_view(

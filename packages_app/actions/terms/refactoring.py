@@ -18,7 +18,6 @@ from packages_app.actions.terms.term_create import require_kind, unused_iri
 from packages_app.content.conventions import OBO_REPLACEMENT, conventions_of
 from packages_app.content.home_pages import shared_with, subject_of
 from packages_app.content.lines import Line, is_said
-from packages_app.content.summary import DEFINITIONS
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package, PageVersion, key_of
 from packages_app.reading.pages.axioms import Stated
@@ -37,7 +36,7 @@ from reasoner.owl.vocabulary import (
     XSD_BOOLEAN,
     is_built_in,
 )
-from reasoner.syntax.names import LABEL_PROPERTIES
+from reasoner.syntax.names import DEFINITIONS, LABEL_PROPERTIES
 
 _OBSOLETE = "obsolete "
 _OBO_ID = OBO_IN_OWL + "id"

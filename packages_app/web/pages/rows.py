@@ -6,7 +6,7 @@ from typing import Any
 from packages_app.access.gate import Gate
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line, write_line
-from packages_app.content.summary import DEFINITIONS, SYNONYMS, storable
+from packages_app.content.summary import SYNONYMS, storable
 from packages_app.models import Package
 from packages_app.reading.terms.names import WikiNames
 from packages_app.web.common.pickers import Pick, pick_of
@@ -14,7 +14,7 @@ from reasoner import owl
 from reasoner.owl.vocabulary import OBO_IN_OWL, RDFS_COMMENT, WIKINT, WIKINT_ID
 from reasoner.syntax.manchester import render_text
 from reasoner.syntax.manchester.formulas import write_formula
-from reasoner.syntax.names import LABEL_PROPERTIES
+from reasoner.syntax.names import DEFINITIONS, LABEL_PROPERTIES
 
 # By the word of Manchester syntax: the plain words, and the restriction on an object property and on a data property.
 HOW: dict[str, tuple[str, Any, Any]] = {

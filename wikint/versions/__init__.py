@@ -1,0 +1,1 @@
+"""Versions of one ontology file, compared and merged without a site."""
