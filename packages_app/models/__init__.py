@@ -12,7 +12,7 @@ from packages_app.models.notices import Notice, Preferences, Watch
 from packages_app.models.packages import ChangedPackage, Import, MovedHome, Ontology, OntologyPackage, Origin, Package
 from packages_app.models.pages import Kind, Page, PageVersion, Visibility
 from packages_app.models.people import Lock, Membership, Record, Role, Token
-from packages_app.models.programs import Agent, Entailment, Receipt, SavedQuery
+from packages_app.models.programs import Agent, EarlierQuery, Entailment, FormReceipt, QueryVersion, Receipt, SavedQuery
 from packages_app.models.rankings import Policies, RankedTerm
 from packages_app.models.sites import Exchange, PairedSite, StandIn, ThisSite
 from packages_app.models.standing import Round, Shortfalls, StandingQuery, StandingRow
@@ -30,9 +30,11 @@ __all__ = [
     "Comment",
     "Copy",
     "Credit",
+    "EarlierQuery",
     "Entailment",
     "Exchange",
     "Flag",
+    "FormReceipt",
     "HouseRule",
     "Import",
     "Inference",
@@ -57,6 +59,7 @@ __all__ = [
     "PairedSite",
     "Policies",
     "Preferences",
+    "QueryVersion",
     "RankedTerm",
     "Receipt",
     "Record",

@@ -1,4 +1,4 @@
-"""What programs need of the site: agents' accounts, receipts for retries, and SPARQL's queries and inferences."""
+"""What programs need of the site: agents' accounts, receipts against repeats, and SPARQL's queries and inferences."""
 
 from django.conf import settings
 from django.db import models
@@ -29,7 +29,25 @@ class Receipt(models.Model):
         constraints = [models.UniqueConstraint(fields=["user", "key"], name="one_call_a_key")]
 
 
-class SavedQuery(models.Model):
+class FormReceipt(models.Model):
+    """A form that was sent. It holds only keyed hashes, since what was typed and what came back may be secret."""
+
+    class State(models.TextChoices):
+        UNDER_WAY = "under way"
+        DONE = "done"
+        FAILED = "failed"
+
+    # Of the page that the form was on, with the form's address and content; and of that page alone.
+    key = models.CharField(max_length=64, primary_key=True)
+    page = models.CharField(max_length=64, db_index=True)
+    state = models.CharField(max_length=10, choices=State, default=State.UNDER_WAY)
+    started = models.DateTimeField(default=timezone.now)
+    expires = models.DateTimeField()
+
+
+class QueryVersion(models.Model):
+    """What a saved query said from `time` on. The versions of one name are numbered from 1."""
+
     package = models.ForeignKey(Package, models.CASCADE, related_name="+")
     name = models.CharField(max_length=100)
     description = models.TextField(default="")
@@ -39,6 +57,21 @@ class SavedQuery(models.Model):
     is_direct = models.BooleanField(default=False)
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     time = models.DateTimeField(default=timezone.now)
+    version = models.PositiveIntegerField(default=1)
+
+    class Meta:
+        abstract = True
+
+
+class SavedQuery(QueryVersion):
+    """The newest version."""
+
+
+class EarlierQuery(QueryVersion):
+    """A version that was replaced, or deleted with its query."""
+
+    deleted = models.DateTimeField(null=True)
+    deleted_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
 
 
 class Entailment(models.Model):

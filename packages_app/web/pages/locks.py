@@ -12,6 +12,7 @@ from packages_app.errors import Invalid, Locked, NotFound, Refusal
 from packages_app.models import Package
 from packages_app.reading.pages.locks import LockView, lock_on
 from packages_app.web.common.addresses import address, term_address
+from packages_app.web.common.once import repeatable
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import go_back, parameter, refusals_told, view
 
@@ -32,6 +33,7 @@ def give_up_lease(gate: Gate, package: Package, iri: str) -> None:
         release_lock(gate, package, iri)
 
 
+@repeatable
 @require_POST
 @view
 def renew(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
@@ -40,6 +42,7 @@ def renew(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     return render(request, "pages/lease.html", context)
 
 
+@repeatable
 @require_POST
 @view
 def leave(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
