@@ -1,5 +1,6 @@
 """SPARQL, for callers that speak only RPC."""
 
+from datetime import datetime
 from typing import Annotated, Literal
 
 import msgspec
@@ -11,9 +12,10 @@ from packages_app.api import shapes
 from packages_app.api.paging import Cursor, Limit, Paged, from_list
 from packages_app.api.registry import method
 from packages_app.api.shapes import Done, FromOntology, FromPackage, PackageName
-from packages_app.models import SavedQuery
+from packages_app.models import QueryVersion
 from packages_app.sparql import asking
 from packages_app.sparql.saved import saved_in
+from packages_app.sparql.saved_history import versions_of
 
 Inferences = Annotated[
     bool | Literal["direct"], Meta(description="`direct` is the W3C's regime for OWL's direct semantics.")
@@ -34,6 +36,9 @@ class Saved(msgspec.Struct):
     description: str
     query: str
     inferences: Inferences
+    version: int
+    author: str | None
+    time: datetime
 
 
 @method("sparql.query")
@@ -60,16 +65,31 @@ def list_saved(gate: Gate, package: PackageName, cursor: Cursor = None, limit: L
     return from_list(cursor, limit, found, _saved)
 
 
-def _saved(saved: SavedQuery) -> Saved:
-    return Saved(saved.name, saved.description, saved.text, "direct" if saved.is_direct else saved.inferences)
+@method("sparql.history")
+def history(gate: Gate, package: PackageName, name: str, cursor: Cursor = None, limit: Limit = 100) -> Paged[Saved]:
+    """The versions of a saved or deleted query, the newest first."""
+    return from_list(cursor, limit, versions_of(gate, gate.package(package), name), _saved)
+
+
+def _saved(saved: QueryVersion) -> Saved:
+    inferences: Inferences = "direct" if saved.is_direct else saved.inferences
+    author = saved.author.username if saved.author else None
+    return Saved(saved.name, saved.description, saved.text, inferences, saved.version, author, saved.time)
 
 
 @method("sparql.save", writes=True)
 def save(
-    gate: Gate, package: PackageName, name: str, query: str, inferences: Inferences = False, description: str = ""
+    gate: Gate,
+    package: PackageName,
+    name: str,
+    query: str,
+    inferences: Inferences = False,
+    description: str = "",
+    base_version: Annotated[int | None, Meta(description="Replace only this `version`; with 0, none.")] = None,
 ) -> Done:
-    """Keeps a query under a name, in place of any that has it."""
-    queries.save_query(gate, gate.package(package), name, query, asking.regime_of(inferences), description)
+    """Keeps a query under a name, in place of any that has it, which stays in its history."""
+    regime = asking.regime_of(inferences)
+    queries.save_query(gate, gate.package(package), name, query, regime, description, base_version=base_version)
     return Done()
 
 

@@ -9,14 +9,15 @@ from django.shortcuts import redirect
 from packages_app.access.gate import Gate
 from packages_app.actions.sparql import queries
 from packages_app.content.summary import storable
-from packages_app.errors import Refusal
-from packages_app.models import Origin, Package, Role
+from packages_app.errors import EditConflict, NotFound, Refusal
+from packages_app.models import Origin, Package, QueryVersion, Role, SavedQuery
 from packages_app.reading.terms.terms import describe
 from packages_app.sparql import asking, plans
-from packages_app.sparql.saved import regime_of, saved_as, saved_in
+from packages_app.sparql.saved import regime_of, saved_in
+from packages_app.sparql.saved_history import deleted_in, versions_of
 from packages_app.web.common.addresses import address
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import view
+from packages_app.web.common.views import number, view
 from packages_app.web.files.sheets import table_response
 from reasoner.errors import InputError, Stopped
 
@@ -42,22 +43,29 @@ EXAMPLES = {
 @view
 def query_page(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     sent, package = request.POST, origin if isinstance(origin, Package) else None
-    saved = saved_as(gate, package, request.GET["saved"]) if package and "saved" in request.GET else None
+    versions = versions_of(gate, package, request.GET["saved"]) if package and "saved" in request.GET else []
+    saved = _opened(request, versions)
     opening = saved.text if saved else EXAMPLES.get(request.GET.get("example", ""), next(iter(EXAMPLES.values())))
     text = sent.get("query", opening).replace("\r\n", "\n")
     regime = regime_of(saved) if saved else None
     if "query" in sent:
         regime = asking.regime_of(sent["inferences"] or "on") if "inferences" in sent else None
     context: dict[str, Any] = {"text": text, "regime": regime, "saved": saved, "examples": EXAMPLES}
-    context["section"] = "query"
+    newest = versions[0].version if versions else queries.NEW
+    base = number(request, "base") or newest
+    context |= {"section": "query", "versions": versions, "base": base}
+    context["exists"] = bool(versions) and isinstance(versions[0], SavedQuery)
     try:
-        if package and "delete" in sent:
-            queries.delete_query(gate, package, sent.get("name", ""))
+        if package and saved and "delete" in sent:
+            queries.delete_query(gate, package, saved.name, base_version=base)
+            messages.success(request, f"“{saved.name}” is deleted. It can be saved again from Deleted queries.")
             return redirect("sparql-page", origin)
         if package and "save" in sent:
-            queries.save_query(gate, package, sent.get("name", ""), text, regime, sent.get("description", ""))
+            name = " ".join(storable(sent.get("name", "")).split())
+            base = base if saved and saved.name == name else queries.NEW
+            queries.save_query(gate, package, name, text, regime, sent.get("description", ""), base_version=base)
             messages.success(request, "The query is saved.")
-            return redirect(address("sparql-page", origin, saved=" ".join(sent["name"].split())))
+            return redirect(address("sparql-page", origin, saved=name))
         if "query" in sent:
             asked = queries.prepare(gate, origin, asking.read(gate, origin, text), regime)
             if "format" in request.GET:
@@ -65,9 +73,21 @@ def query_page(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse
             context |= _results(gate, origin, asked)
     except (Refusal, InputError, Stopped) as error:
         context["error"] = error
+        if isinstance(error, EditConflict) and base not in (queries.NEW, newest):
+            # The page now shows what the other person saved, so the next save may replace it.
+            context |= {"base": newest, "is_overtaken": True}
     if package:
         context |= {"queries": saved_in(gate, package), "may_save": (gate.role(package) or 0) >= Role.CONTRIBUTOR}
+        context["deleted"] = deleted_in(gate, package)
     return render(request, "sparql/query.html", context)
+
+
+def _opened(request: HttpRequest, versions: list[QueryVersion]) -> QueryVersion | None:
+    wanted = number(request, "version")
+    found = next((each for each in versions if wanted in (None, each.version)), None)
+    if versions and found is None:
+        raise NotFound("The query has no such version.")
+    return found
 
 
 def _download(request: HttpRequest, asked: asking.Asking) -> HttpResponse:

@@ -63,6 +63,10 @@ WANTED = {"package", "term", "statement", "add"}
 
 def plant(site):
     queries.save_query(Gate.system(), site.lab, "About it", QUERIES[-1], None)
+    for name in ("fresh", "Gone"):
+        queries.save_query(Gate.system(), site.lab, name, QUERIES[-1], None)
+    queries.save_query(Gate.system(), site.lab, "fresh", QUERIES[0], None)
+    queries.delete_query(Gate.system(), site.lab, "Gone")
 
 
 def choices(method):
@@ -93,4 +97,6 @@ def visits(site):
         yield post("/{origin}/sparql", query=query, inferences="on")
     yield get("/p/lab/sparql")
     yield get("/p/lab/sparql", saved="About it")
+    yield get("/p/lab/sparql", saved="Gone")
+    yield get("/p/lab/sparql", saved="fresh", version="1")
     yield get("/account/agents")
