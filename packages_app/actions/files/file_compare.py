@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import PageEdit
-from packages_app.actions.commit.edit_merge import clashes, contested
+from packages_app.content.clashes import clashes, contested
 from packages_app.content.home_pages import place
 from packages_app.content.lines import Line, by_identity, is_said, lines_of, ontology_of, read_text, write_text
 from packages_app.models import PACKAGE_PAGE, Package, Upload

@@ -7,13 +7,13 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.drafts import Draft, PageEdit
-from packages_app.actions.commit.edit_merge import clashes
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.notices.notice_send import Reason, tell_of_topic
 from packages_app.actions.proposals import proposal_edit, topics
+from packages_app.content.clashes import clashes
 from packages_app.errors import EditConflict, Forbidden, Invalid, NotFound, Refusal
 from packages_app.models import Change, Comment, Credit, Package, PageVersion, Role, Topic, key_of
 from packages_app.reading.history.history import PageDiff, Step, diffs_of

@@ -1,7 +1,6 @@
 """What a newer file of a package would change."""
 
 from dataclasses import dataclass
-from itertools import zip_longest
 
 import msgspec
 
@@ -113,5 +112,8 @@ def _shown(gate: Gate, package: Package | None, preview: PackagePreview) -> Show
         list(zip(diffs(part), diffs(part, of_wiki=True), strict=True)) for part in ("clash", "contested", "uncontested")
     )
     # A preview that an earlier release stored has only the whole pages.
-    clashes = [Clashing(*page, part or page, rest) for page, part, rest in zip_longest(whole, contested, others)]
+    clashes = [
+        Clashing(page[0], page[1], contested[at] if contested else page, others[at] if others else None)
+        for at, page in enumerate(whole)
+    ]
     return ShownPackage(package, package.name, preview.path, preview.counts, sections, clashes)

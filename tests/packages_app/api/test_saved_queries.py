@@ -6,7 +6,9 @@ from packages_app.actions.sparql.queries import save_query
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import NotFound
 from packages_app.models import Role, SavedQuery
+from packages_app.sparql.saved import regime_of
 from packages_app.sparql.saved_history import deleted_in, versions_of
+from reasoner.sparql.goals import Regime
 from tests.support.forms import Form
 from tests.support.pages import client_of, read
 from tests.support.wiki import classes, gate, iri, person, upload
@@ -74,3 +76,10 @@ def test_history_hides_what_names_a_hidden_term(zoo, ann):
         versions_of(gate(), zoo, "dogs")
     save_query(gate(ann), zoo, "dogs", BOBS, None)
     assert [each.text for each in versions_of(gate(), zoo, "dogs")] == [BOBS, ANNS]
+
+
+def test_an_earlier_version_opens_with_its_own_inferences(zoo, ann, bob):
+    save_query(gate(ann), zoo, "dogs", ANNS, Regime.DIRECT)
+    save_query(gate(ann), zoo, "dogs", ANNS, None)
+    Form(bob, f"{PAGE}?saved=dogs&version=2", None).send(save="")
+    assert [regime_of(each) for each in versions_of(gate(), zoo, "dogs")] == [Regime.DIRECT, None, Regime.DIRECT, None]

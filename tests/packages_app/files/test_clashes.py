@@ -3,11 +3,11 @@
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from packages_app.actions.commit.edit_merge import contested
 from packages_app.actions.files.file_compare import Preference
-from packages_app.models import Role
+from packages_app.content.clashes import contested
+from packages_app.models import Job, Role
 from reasoner import syntax
-from tests.support.pages import client_of, through_job
+from tests.support.pages import client_of, read, through_job
 from tests.support.updates import FARM, NEWER, said, said_in, update
 from tests.support.wiki import classes, document, edit, person, upload
 
@@ -81,3 +81,16 @@ def test_the_screens_choice_leaves_both_sides_other_edits(scene, side, label):
 def test_the_older_preferences_settle_whole_pages(scene, side, rest):
     update(*scene, NEWER + BITES, side)
     assert said(scene[1]) == said_in(NEWER.replace("hound", rest[0]) + rest[1])
+
+
+def test_a_preview_that_has_only_whole_pages_still_shows_its_clashes(scene):
+    """As release 0.1.0 stored it."""
+    client = client_of(scene[0])
+    file = SimpleUploadedFile("farm.ofn", document("farm", NEWER + BITES))
+    address, _ = through_job(client, "/p/farm/upload", files=file)
+    job = Job.objects.get(pk=address.rpartition("/")[2])
+    for part in ("contested", "uncontested"):
+        del job.result["packages"][0]["samples"][part]
+    job.save()
+    text = read(client, address)
+    assert all(word in text for word in ("canine", "hound", "Barks.", "Bites.")) and "whichever side" not in text
