@@ -87,8 +87,8 @@ def approve(gate: Gate, number: int, revision: int, text: str = "") -> None:
         tell_of_topic(gate, proposal, Reason.COMMENTED, text)
 
 
-def accepting(gate: Gate, number: int, revision: int) -> Plan:
-    """`revision` is the one that the reviewer has seen."""
+def accepting(gate: Gate, number: int, revision: int, text: str = "") -> Plan:
+    """`revision` is the one that the reviewer has seen, and `text` their comment."""
     proposal = _reviewable(gate, number, revision)
 
     def edits() -> list[PageEdit]:
@@ -105,7 +105,7 @@ def accepting(gate: Gate, number: int, revision: int) -> Plan:
         _reviewable(gate, number, revision)
         change = Change.objects.get(number=result.change)
         Credit.objects.bulk_create(Credit(change=change, user=user) for user in authors_of(proposal))
-        topics.settle(gate, proposal, Topic.State.ACCEPTED, change=change)
+        topics.settle(gate, proposal, Topic.State.ACCEPTED, text, change)
         for settled in Topic.objects.filter(pk__in=[proposal.settles_id], state=Topic.State.OPEN):
             topics.settle(gate, settled, Topic.State.CLOSED, change=change)
 

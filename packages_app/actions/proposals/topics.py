@@ -108,14 +108,18 @@ def close(gate: Gate, number: int, text: str = "", change: int | None = None) ->
             settle(gate, topic, Topic.State.CLOSED, text, settling)
 
 
-def reopen(gate: Gate, number: int) -> None:
+def reopen(gate: Gate, number: int, text: str = "") -> None:
     with writing():
         topic = _to_settle(gate, number)
         if topic.state == Topic.State.ACCEPTED:
             raise Invalid("An accepted proposal stays so. Undo its change instead.")
         if topic.state != Topic.State.OPEN:
             Topic.objects.filter(pk=number).update(state=Topic.State.OPEN, closed_by=None, change=None)
-            note(gate, topic, Event.REOPENED)
+            note(gate, topic, Event.REOPENED, text)
+        elif text.strip():
+            note(gate, topic, text=text)
+        if text.strip():
+            tell_of_topic(gate, topic, Reason.COMMENTED, text)
 
 
 def settle(gate: Gate, topic: Topic, state: Topic.State, text: str = "", change: Change | None = None) -> None:

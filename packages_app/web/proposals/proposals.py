@@ -93,9 +93,8 @@ def review(request: HttpRequest, gate: Gate, proposal: Topic) -> HttpResponse | 
     attempt = Attempt()
     if request.method == "POST" and "do" not in request.POST and not is_preview(request):
         gate.require_writer()
-        attempt = submit(
-            request, gate, lambda: proposal_review.accepting(gate, proposal.pk, number(request, "revision") or 0)
-        )
+        revision, text = number(request, "revision") or 0, request.POST.get("text", "")
+        attempt = submit(request, gate, lambda: proposal_review.accepting(gate, proposal.pk, revision, text))
         if attempt.change:
             messages.success(request, f"Accepted, as change {attempt.change}.")
             return redirect("topic", proposal.pk)

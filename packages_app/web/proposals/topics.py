@@ -122,7 +122,7 @@ def _act(request: HttpRequest, gate: Gate, found: Topic) -> HttpResponse:
         case "close":
             actions.close(gate, found.pk, text, number(request, "change"))
         case "reopen":
-            actions.reopen(gate, found.pk)
+            actions.reopen(gate, found.pk, text)
         case _:
             if (response := proposals.act(request, gate, found)) is None:
                 raise Invalid("That button is unknown. Open the page again.")

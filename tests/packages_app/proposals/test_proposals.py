@@ -12,7 +12,7 @@ from packages_app.actions.proposals import proposal_review, topics
 from packages_app.actions.terms import refactoring
 from packages_app.errors import CheckFailed, EditConflict, Forbidden, Invalid, Locked
 from packages_app.jobs import worker
-from packages_app.models import Role, Step, Topic
+from packages_app.models import Comment, Role, Step, Topic
 from packages_app.reading.files.export import export
 from packages_app.reading.history.history import read_change, recent_changes
 from packages_app.reading.pages.scripts import read_script
@@ -182,3 +182,19 @@ def test_a_house_rule_for_proposals_is_shown_and_stops_the_acceptance(world):
     with pytest.raises(CheckFailed, match="house rule"):
         accept(ann, proposal, force=True)
     assert edit(ann, zoo, "zoo:Cat", new="SubClassOf: Pet")
+
+
+def test_accepting_and_reopening_keep_the_comment(world):
+    zoo, ann, _, cy = world
+    proposal = topics.start_proposal(gate(cy), zoo, "Pets")
+    propose(cy, zoo, "zoo:Pet", 'Annotations: rdfs:comment "Kept at home."', into=proposal)
+    client, path = client_of(ann), address("topic", proposal.pk)
+    Form(client, path).send(do="close", text="Not yet.")
+    Form(client, path).send(do="reopen", text="On second thought.")
+    assert "Fine by me." in Form(client, path).send(text="Fine by me.", revision="99").fields["text"]
+    Form(client, path).send(text="Fine by me.")
+    assert list(Comment.objects.filter(author=ann).order_by("pk").values_list("event", "text")) == [
+        ("declined", "Not yet."),
+        ("reopened", "On second thought."),
+        ("accepted", "Fine by me."),
+    ]
