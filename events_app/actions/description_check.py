@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import get_args
 
 from django.conf import settings
+from django.contrib.auth.models import Group
 from msgspec.structs import replace
 
 from events_app.language import programs, values
@@ -16,9 +17,12 @@ from events_app.reading.descriptions import Description, resolver
 from events_app.reading.partners import webhook_for
 from packages_app.actions.pages.page_edit import Places, Revision
 from packages_app.content.lines import Line
+from packages_app.content.summary import storable
 from packages_app.errors import CheckFailed
 from packages_app.models import Kind
+from packages_app.reading.accounts.people import account_named
 from packages_app.reading.proposals.overlay import overlay_of
+from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.loading.loader import Loader, raise_if_stopped
 from packages_app.storage.pages.unfiltered import UnfilteredPage
@@ -33,7 +37,7 @@ def check_description(opened: Revision, lines: Sequence[Line], names: WikiNames,
     """A rule's text is stored with full IRIs, so that hiding and renaming see its terms."""
     own, before = _described(opened.term, lines), _described(opened.term, opened.shown)
     for line in (line for line in own if line not in before):
-        if cause := _fault(line, names):
+        if cause := _fault(line, names) or _unknown_holder(line) or _no_event_type(opened, line, names):
             row, column = places.get(line, (None, None))
             raise InputError(cause, line=row, column=column)
     texts = [line for line in own if line.property.iri == v.DOES]
@@ -67,6 +71,34 @@ def _fault(line: owl.AnnotationAssertion, names: WikiNames) -> str:
         choices = ", ".join(each.replace(owl.vocabulary.XSD, "xsd:") for each in _CHOICES[prop])
         return "" if given in _CHOICES[prop] else f"{name} is one of: {choices}"
     return "" if isinstance(value, owl.Literal) else f"{name} takes a text in double quotes"
+
+
+def _unknown_holder(line: owl.AnnotationAssertion) -> str:
+    if line.property.iri != v.HELD_BY or not isinstance(line.value, owl.Literal):
+        return ""
+    name = storable(line.value.lexical)
+    user = account_named(name)
+    if (user and user.username == name) or Group.objects.filter(name=name).exists():
+        return ""
+    return f"no user or group is called '{name}'" + (f". Did you mean '{user.username}'?" if user else "")
+
+
+def _no_event_type(opened: Revision, line: owl.AnnotationAssertion, names: WikiNames) -> str:
+    """A class above an event type counts too, since it stands for all those below it."""
+    if line.property.iri not in (v.TRIGGERED_BY, v.MAY_RECEIVE) or not isinstance(line.value, owl.IRI):
+        return ""
+    gate, wanted = names.gate, line.value.iri
+    scope, overlay = gate.scope(opened.package), overlay_of(gate)
+    proposed = map(UnfilteredPage.of, overlay.stored(page for page in overlay.pages if page[0] in scope.shown))
+    pages = Catalogue(opened.package, scope.shown).using(v.KIND)
+    pages += [Description(page.iri).take(page.lines) for page in proposed]
+    types = set(scope.hidden.visible(page.iri for page in pages if "event type" in page.said[v.KIND]))
+    if wanted in types or not types.isdisjoint(ancestry(gate, opened.package, [wanted]).parents):
+        return ""
+    above = _above(opened, {wanted, *types})
+    if types.isdisjoint(above[wanted]) and not any(wanted in above[each] for each in types):
+        return f"'{names.term(wanted).label}' is no event type"
+    return ""
 
 
 def _checked(opened: Revision, rule: Description, text: str, names: WikiNames) -> Program:

@@ -187,6 +187,8 @@ def answer(gate: Gate, id: UUID | str, number: int, value: Plain) -> None:
         wait, outgoing = _wait(seen := find_occurrence(gate, id), number)
         if not (wait.question and wait.may_answer):
             raise Forbidden("Only somebody who holds the role that was asked may answer.")
+        if isinstance(value, str) and not value.strip():
+            raise Invalid("The answer is empty, so the question stays open. Write an answer.")
         try:
             given = values.fitted(values.literal_of(value), wait.question.value_type)
         except Unfit as cause:

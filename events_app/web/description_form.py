@@ -1,20 +1,24 @@
 """The form for the page of an event type, a rule, a role or an organisation."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django import forms
+from django.contrib import messages
+from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from events_app.language import vocabulary as v
 from events_app.language.parser import read_program
 from events_app.reading.descriptions import Description, resolver
+from events_app.reading.partners import partners_of
 from events_app.web.discovery import lines_of, names_field
 from events_app.web.rule_text import short_name, with_labels
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.pages import page_edit
+from packages_app.actions.terms.term_create import Item, taken_labels
 from packages_app.content.lines import Line
 from packages_app.errors import Invalid
 from packages_app.models import Kind, Package
@@ -114,6 +118,8 @@ def _save(
             raise InputError(error.cause, source=str(_field(prop).label), line=error.line) from None
     first: Sequence[Line] = []
     if not iri:
+        if taken_labels(gate, package, [Item(" ".join(given["label"].split()))]):
+            raise Invalid(f"There is already a term called '{given['label']}'. Choose another name.")
         iri = page_edit.new_iri(gate, package, given["label"])
         first = first_lines(package, iri, Kind.CLASS if kind == "event type" else Kind.INDIVIDUAL, given["label"])
     opened, replaced = page_edit.open_page(gate, package, iri, version), {v.SHARED, v.KIND, *_PROPERTIES[kind]}
@@ -127,4 +133,15 @@ def _save(
             new[new.index(bare)] = line
     revision = page_edit.revised(opened, [*lines, *new], WikiNames(gate, package, editing=True))
     report_save(request, page_edit.save_revision(gate, revision, f"Describe the {kind}"))
+    for warning in _without_effect(gate, package, given):
+        messages.warning(request, warning)
     return iri
+
+
+def _without_effect(gate: Gate, package: Package, given: dict[str, Any]) -> Iterator[str]:
+    """What may well be described before it is set up."""
+    for user in User.objects.filter(username__in=lines_of(given.get(_name(v.HELD_BY), ""))).order_by("username"):
+        if not Gate.of(user).role(package):
+            yield f"{user.username} is no member of {package.name}, and holds the role only after becoming one."
+    if (site := given.get(_name(v.SITE))) and site not in partners_of(gate, package):
+        yield f"{package.name} deals with no paired site called '{site}', so nothing is sent to it yet."
