@@ -6,17 +6,36 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from packages_app.access.graph import PackageGraph
-from packages_app.models import PageVersion, Visibility
+from packages_app.access.trails import Trails
+from packages_app.models import PageVersion, Visibility, key_of
 
 
 @dataclass(frozen=True)
 class Restriction:
+    """It holds in `places`, and in the packages that they guard. The home is one of them."""
+
     iri: str
     key: int
     home: int
     visibility: str
-    deleted: bool
-    moved_to: int | None
+    places: frozenset[int]
+    # For a page that was moved away, the packages that have had it since.
+    moved_to: frozenset[int] = frozenset()
+    # For a former IRI, the one that the term has now.
+    now_called: str = ""
+
+    def holds_under(self, guards: Iterable[int]) -> bool:
+        """Once a page has moved to a package in reach, that package decides."""
+        guards = set(guards)
+        return not self.places.isdisjoint(guards) and self.moved_to.isdisjoint(guards)
+
+
+def restricting(trails: Trails, iri: str, home: int, visibility: str) -> list[Restriction]:
+    """All that follows from a term's having this visibility: for its IRI, and then for its former ones."""
+    return [
+        Restriction(each, key_of(each), home, visibility, places, now_called="" if each == iri else iri)
+        for each, places in trails.of(iri, home).items()
+    ]
 
 
 class Restrictions:
@@ -24,39 +43,43 @@ class Restrictions:
 
     def __init__(self, graph: PackageGraph, at: int | None = None) -> None:
         self._graph = graph
-        self._by_home: dict[int, list[Restriction]] = defaultdict(list)
-        rows = PageVersion.objects.newest(at).exclude(visibility=Visibility.PUBLIC)
-        for iri, key, home, visibility, size, moved in rows.values_list(
-            "page__iri", "key", "package", "visibility", "size", "moved"
-        ):
-            self._by_home[home].append(Restriction(iri, key, home, visibility, not size, None if size else moved))
+        self._by_place: dict[int, list[Restriction]] = defaultdict(list)
+        restricted = PageVersion.objects.newest(at).exclude(visibility=Visibility.PUBLIC)
+        rows = list(restricted.values_list("page__iri", "key", "package", "visibility", "size", "moved"))
+        trails = Trails(graph, [row[1] for row in rows], at)
+        own = {(key, home) for _, key, home, *_ in rows}
+        for iri, key, home, visibility, size, moved in rows:
+            if moved and not size:
+                later = trails.homes_after(key, moved) - {home}
+                found = [Restriction(iri, key, home, visibility, frozenset([home]), later)]
+            else:
+                found = restricting(trails, iri, home, visibility)
+            for each in found:
+                if not (each.now_called and (each.key, home) in own):
+                    for place in each.places:
+                        self._by_place[place].append(each)
         views = [package.pk for package in graph.packages.values() if package.is_view]
         self._in_views: list[tuple[int, int]] = []
-        if views and self._by_home:
-            keys = {restriction.key for group in self._by_home.values() for restriction in group}
+        if views and self._by_place:
+            keys = {restriction.key for group in self._by_place.values() for restriction in group}
             pages = PageVersion.objects.live().filter(package__among=views, key__among=keys)
             self._in_views = list(pages.values_list("package", "key"))
 
     def over(self, graph: PackageGraph) -> "Restrictions":
         """The same terms, among packages that are linked as in another graph."""
         other = object.__new__(Restrictions)
-        other._graph, other._by_home, other._in_views = graph, self._by_home, self._in_views
+        other._graph, other._by_place, other._in_views = graph, self._by_place, self._in_views
         return other
 
     def __bool__(self) -> bool:
-        return bool(self._by_home)
+        return bool(self._by_place)
 
     def within(self, roots: Iterable[int]) -> list[Restriction]:
-        if not self._by_home:
+        if not self._by_place:
             return []
         guards = self._graph.guards(roots)
-        # Once a page has moved to a package in reach, that package decides.
-        return [
-            restriction
-            for home in guards
-            for restriction in self._by_home.get(home, ())
-            if restriction.moved_to not in guards
-        ]
+        found = {id(each): each for place in guards for each in self._by_place.get(place, ())}
+        return [each for each in found.values() if not each.moved_to or each.holds_under(guards)]
 
     def may_use(self, package: int, restriction: Restriction) -> bool:
         if package == restriction.home:

@@ -71,5 +71,7 @@ class SiteGate:
             *Mention.objects.filter(key__among=keys, version__in=live).values_list("key", flat=True),
         }
         sealed = package.sealed or bool(used)
+        # The site may still hold a page that was deleted or moved here before its term was hidden.
+        used.update(PageVersion.objects.newest().filter(package=package, key__among=keys).values_list("key", flat=True))
         shared_imports = [pk for pk in self.graph.imports(package.pk) if pk in self.packages]
         return sealed, disguised(repr((sealed, sorted(used), shared_imports)))

@@ -9,7 +9,16 @@ from packages_app.models.files import Release, Upload
 from packages_app.models.indexes import Link, Mention, Name, SearchText, Trigger, Use
 from packages_app.models.jobs import Classification, Inference, InferredFact, Job
 from packages_app.models.notices import Notice, Preferences, Watch
-from packages_app.models.packages import ChangedPackage, Import, MovedHome, Ontology, OntologyPackage, Origin, Package
+from packages_app.models.packages import (
+    ChangedPackage,
+    Import,
+    MovedHome,
+    Ontology,
+    OntologyPackage,
+    Origin,
+    Package,
+    TermLink,
+)
 from packages_app.models.pages import Kind, Page, PageVersion, Visibility
 from packages_app.models.people import Lock, Membership, Record, Role, Token
 from packages_app.models.programs import Agent, EarlierQuery, Entailment, FormReceipt, QueryVersion, Receipt, SavedQuery
@@ -74,6 +83,7 @@ __all__ = [
     "StandingQuery",
     "StandingRow",
     "Step",
+    "TermLink",
     "ThisSite",
     "Token",
     "Topic",

@@ -53,6 +53,8 @@ class Job(models.Model):
     at = models.BigIntegerField(null=True)
     result = models.JSONField(null=True)
     error = models.TextField(default="")
+    # It failed because what was asked isn't allowed or doesn't pass a check, and not through a fault or a limit.
+    refused = models.BooleanField(default=False, db_default=False)
 
 
 class Classification(models.Model):

@@ -40,6 +40,8 @@ class Notice(models.Model):
         ASSIGNED = "assigned"
         SETTLED = "settled"
         EVENT = "event"
+        # `subject` is the id of the `Record` that says so.
+        LOCK_BROKEN = "lock"
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+", db_index=False)
     reason = models.CharField(max_length=10, choices=Reason)

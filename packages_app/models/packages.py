@@ -78,6 +78,20 @@ class MovedHome(models.Model):
         constraints = [models.UniqueConstraint(fields=["key", "instead_of"], name="one_moved_home")]
 
 
+class TermLink(models.Model):
+    """In `package`, the term with this key is hidden whenever it is hidden in `follows`, with or without an import.
+
+    A former home follows the next one, and a package that was given pages follows their source in the terms they name.
+    """
+
+    key = models.BigIntegerField()
+    package = models.ForeignKey(Package, models.CASCADE, related_name="+")
+    follows = models.ForeignKey(Package, models.CASCADE, related_name="+")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["key", "package", "follows"], name="one_term_link")]
+
+
 class Ontology(models.Model):
     """A named list of packages."""
 

@@ -20,7 +20,7 @@ from packages_app.content.mentions import terms_in
 from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, Invalid
 from packages_app.federation import client, messages
-from packages_app.models import PACKAGE_PAGE, Package, PageVersion, PairedSite, StandIn, key_of
+from packages_app.models import PACKAGE_PAGE, Package, PageVersion, PairedSite, StandIn, Visibility, key_of
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.write_lock import tick, write_lock
 from reasoner import owl
@@ -84,6 +84,7 @@ class Update:
         outlined = client.call(self.site, messages.Outline(stand_in.number), messages.Outlined)
         links = {each.iri: self._target(each) for each in outlined.imports[:MAX_IMPORTED]}
         wanted = dict(self._pages(0 if afresh else stand_in.at, state.at, whole))
+        withheld = self._withheld(wanted, state.at) if state.sight != stand_in.sight else None
         held = self._held(None if afresh else [*wanted, *stand_in.module_pages, PACKAGE_PAGE])
         for page, lines in held.items():
             said = wanted.setdefault(page, [] if afresh else [line for line in lines if whole or not _is_logic(line)])
@@ -96,7 +97,7 @@ class Update:
         fields = {"at": state.at, "sight": state.sight, "name": storable(state.offer.name), "whole": whole}
         fields |= {"borrowed": outlined.borrowed, "lacks_imports": len(found) < len(outlined.imports)}
         fields |= {"covered": None, "scanned": {}} | ({"module_pages": []} if whole or sealed else {})
-        self._write(held, wanted, fields, found, sealed)
+        self._write(held, wanted, fields, found, sealed, withheld)
 
     def fetch_module(self, keys: set[int], ranked: set[str], scanned: Mapping[str, int]) -> None:
         stand_in = self.stand_in
@@ -121,6 +122,19 @@ class Update:
                 raise client.Unanswered("gave a reply that isn't Wikint's")
             yield from _read(batch.pages)
             after = batch.after
+
+    def _withheld(self, offered: Iterable[str], at: int) -> set[int]:
+        """The keys of the pages that were fetched once, and that the site now neither has nor says it deleted."""
+        gone = set(PageVersion.objects.newest().filter(package=self.package).values_list("key", flat=True))
+        gone -= set(map(key_of, [*offered, PACKAGE_PAGE]))
+        # Nothing can have been deleted before the second change.
+        return gone - {key_of(page) for page, _ in self._pages(1, at, logic=False)} if gone else gone
+
+    def _hide(self, withheld: set[int]) -> None:
+        """A deleted page that is private takes its history out of sight, and all that names its term."""
+        deleted = PageVersion.objects.newest().filter(package=self.package, size=0)
+        deleted.filter(key__among=withheld).update(visibility=Visibility.PRIVATE)
+        deleted.exclude(key__among=withheld).update(visibility=Visibility.PUBLIC)
 
     def _held(self, pages: Iterable[str] | None) -> dict[str, list[Line]]:
         live = PageVersion.objects.live().filter(package=self.package)
@@ -148,6 +162,7 @@ class Update:
         fields: Mapping[str, Any],
         links: Mapping[str, Package],
         sealed: bool,
+        withheld: set[int] | None = None,
     ) -> None:
         stand_in, package = self.stand_in, self.package
         changes = {page: difference(held.get(page, ()), lines) for page, lines in wanted.items()}
@@ -157,6 +172,8 @@ class Update:
             row = StandIn.objects.filter(pk=stand_in.pk, turn=stand_in.turn)
             if not row.update(turn=F("turn") + 1, **fields):
                 raise EditConflict("The package was brought up to date by another process.")
+            if withheld is not None:
+                self._hide(withheld)
             flags = {name: fields[name] for name in ("whole", "lacks_imports") if name in fields}
             # What follows from a sealed package can change with no page here changing.
             if sealed or package.sealed or any(getattr(stand_in, name) != value for name, value in flags.items()):

@@ -166,7 +166,7 @@ def _opened(gate: Gate, package: Package, term: str, base_version: int | None) -
         raise Invalid(f"There is no version {base_version}. Get the page again.")
     # A term that was made public after the page was opened wasn't shown, so its axioms mustn't look deleted.
     hidden = gate.hidden(package.pk)
-    if base and base < max(gate.graph.packages[pk].changed for pk in gate.graph.guards([package.pk])):
+    if base and base < store.newest_change():
         hidden |= gate.hidden_at(package.pk, base)
     return package, hidden, Timeline(package.pk, term, hidden, [base], overlay_of(gate)), base
 

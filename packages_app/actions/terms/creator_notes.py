@@ -21,10 +21,13 @@ def stamps(gate: Gate, package: Package, term: str, lines: Sequence[Line] = ()) 
     if gate.user is not None:
         values[conventions.creator] = owl.Literal(gate.user.username)
     given = {line.property.iri for line in lines if isinstance(line, owl.AnnotationAssertion)}
+    # A file can have hidden one of the properties, which is no reason to refuse every new term.
+    restrictions = gate.restrictions
+    barred = {each.iri for each in restrictions.within([package.pk]) if not restrictions.may_use(package.pk, each)}
     return [
         owl.AnnotationAssertion(owl.AnnotationProperty(name), owl.IRI(term), value)
         for name, value in values.items()
-        if name and name not in given
+        if name and name not in given and name not in barred
     ]
 
 

@@ -6,7 +6,8 @@ from django.db.models import Q
 
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
-from packages_app.access.restrictions import Restriction
+from packages_app.access.restrictions import Restriction, restricting
+from packages_app.access.trails import Trails
 from packages_app.content.mentions import terms_in
 from packages_app.models import Mention, Package, PageVersion, Visibility, key_of
 from packages_app.reading.pages.axioms import Stated
@@ -37,34 +38,37 @@ def who_would_break(gate: Gate, package: Package, term: str, visibility: str) ->
     package = gate.readable(package)
     if visibility == Visibility.PUBLIC or term in gate.hidden(package.pk):
         return Breakage([], more=False)
-    graph, key = gate.graph, key_of(term)
-    restriction = Restriction(term, key, package.pk, visibility, deleted=False, moved_to=None)
+    graph, restrictions = gate.graph, if_restricted(gate, package, term, visibility)
     views = PageVersion.objects.live().filter(
-        key=key,
+        key=key_of(term),
         package__among=[pk for pk, view in graph.packages.items() if view.is_view and package.pk in graph.imports(pk)],
     )
     offering = set(views.values_list("package", flat=True))
     barred = [
         pk
         for pk in graph.packages
-        if package.pk in graph.guards([pk])
-        and not gate.restrictions.may_use(pk, restriction)
+        if any(each.holds_under(graph.guards([pk])) for each in restrictions)
+        and not gate.restrictions.may_use(pk, restrictions[0])
         and offering.isdisjoint(graph.granted([pk]))
     ]
     readable = tuple(view for view in gate.packages() if view.pk in offering)
-    return replace(uses_in(gate, barred, term), views=readable)
+    return replace(uses_in(gate, barred, *(each.iri for each in restrictions)), views=readable)
 
 
-def uses_in(gate: Gate, packages: list[int], term: str) -> Breakage:
-    key = key_of(term)
-    naming = Q(key=key) | Q(pk__in=Mention.objects.filter(key=key).values("version"))
+def if_restricted(gate: Gate, home: Package, term: str, visibility: str) -> list[Restriction]:
+    return restricting(Trails(gate.graph, [key_of(term)]), term, home.pk, visibility)
+
+
+def uses_in(gate: Gate, packages: list[int], *iris: str) -> Breakage:
+    keys = set(map(key_of, iris))
+    naming = Q(key__among=keys) | Q(pk__in=Mention.objects.filter(key__among=keys).values("version"))
     pages = Stored.load(
         PageVersion.objects.live().filter(naming, package__within=packages).order_by("pk")[: MAX_LISTED + 1]
     )
     found: dict[Package, list[tuple[str, list[Stated]]]] = {}
     for page in restrict(gate, pages[:MAX_LISTED]):
         where = gate.graph.packages[page.package]
-        if lines := [Stated(line, where, page.iri) for line in page.lines if term in terms_in(line)]:
+        if lines := [Stated(line, where, page.iri) for line in page.lines if terms_in(line).keys() & iris]:
             found.setdefault(where, []).append((page.iri, lines))
     uses = []
     for where, its_pages in found.items():

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 from packages_app.access.gate import Gate
 from packages_app.content.summary import namespace_of
+from packages_app.content.vocabularies import is_common_vocabulary
 from packages_app.models import Origin
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.storage.terms.mentions import known, with_pages
@@ -14,7 +15,7 @@ def out_of_reach(gate: Gate, origin: Origin, iris: Iterable[str], vouching: list
     """The IRIs to refuse as names of no term.
 
     Those are hidden terms and terms that a view doesn't offer; and, so that the refusal tells nothing, any unknown
-    IRI in a namespace where such terms are. `vouching` narrows the packages in which an IRI counts as known.
+    IRI in a namespace where such terms are. `vouching` narrows the packages in which such an IRI counts as known.
     """
     scope = gate.scope(origin)
     graph = gate.graph
@@ -23,16 +24,24 @@ def out_of_reach(gate: Gate, origin: Origin, iris: Iterable[str], vouching: list
     if not scope.hidden and not behind_views:
         return set()
     iris = {iri for iri in iris if iri and not is_built_in(iri)} - {term for _, term in overlay_of(gate).pages}
-    secretive = behind_views | {each.home for each in gate.restrictions.within(scope.roots) if each.iri in scope.hidden}
-    namespaces = {namespace_of(iri) for iri in scope.hidden.iris}
+    hiding = [each for each in gate.restrictions.within(scope.roots) if each.iri in scope.hidden]
+    secretive = behind_views | {each.home for each in hiding}
+    # A term's former home keeps its namespace, in which its members go on making terms. They knew the IRI.
+    own = {pk for root in scope.roots if gate.role(graph.packages[root]) for pk in graph.lineage(root)}
+    departed = {each.iri for each in hiding if each.home not in own and not own.isdisjoint(each.places)}
+    namespaces = {namespace_of(iri) for iri in scope.hidden.iris - departed}
     owners = [graph.packages[pk] for pk in graph.guards(scope.roots) if graph.packages[pk].namespace]
     owners.sort(key=lambda package: (-len(package.namespace), package.pk not in secretive))
 
-    def guarded(iri: str) -> bool:
+    def is_guarded(iri: str) -> bool:
         owner = next((package.pk for package in owners if iri.startswith(package.namespace)), None)
         return owner in secretive or namespace_of(iri) in namespaces
 
-    suspects = {iri for iri in iris if guarded(iri)} | with_pages(behind_views, iris)
-    return (iris & scope.hidden.iris) | (
-        suspects - known([pk for pk in granted if vouching is None or pk in vouching], suspects)
+    suspects = {iri for iri in iris if not is_common_vocabulary(iri)}
+    guarded = set(filter(is_guarded, suspects))
+    unoffered = with_pages(behind_views, suspects - guarded)
+    return (
+        (iris & scope.hidden.iris)
+        | (guarded - known([pk for pk in granted if vouching is None or pk in vouching], guarded))
+        | (unoffered - known(granted, unoffered))
     )

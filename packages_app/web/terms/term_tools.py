@@ -14,6 +14,7 @@ from packages_app.models import Package, Role, Visibility
 from packages_app.reading.pages.locks import lock_on
 from packages_app.reading.pages.pages import read_page
 from packages_app.reading.terms.breakage import who_would_break
+from packages_app.reading.terms.exposure import exposures
 from packages_app.web.common.addresses import term_address
 from packages_app.web.common.fields import package_field, terms_field, terms_named
 from packages_app.web.common.rendering import render
@@ -70,11 +71,14 @@ def visibility(request: HttpRequest, gate: Gate, package: Package) -> HttpRespon
         chosen = form.cleaned_data["visibility"]
         with refusals_shown(form), confirmation.asked():
             report_save(request, set_visibility(gate, package, page.term.iri, chosen, confirmation.given))
-            messages.success(request, f"The term is {chosen}.")
+            if chosen != Visibility.PUBLIC and exposures(gate, package, page.term.iri):
+                messages.warning(request, f"The term is {chosen} in {package.name}, but not hidden everywhere.")
+            else:
+                messages.success(request, f"The term is {chosen}.")
             return redirect(term_address(package, page.term.iri))
     offering = who_would_break(gate, package, page.term.iri, Visibility.PRIVATE).views
     context = {"page": page, "form": form, "confirmation": confirmation, "offering": offering, "section": "term-tools"}
-    return render(request, "terms/visibility.html", context)
+    return render(request, "terms/visibility.html", context | {"exposures": exposures(gate, package, page.term.iri)})
 
 
 @view

@@ -2,9 +2,12 @@ from types import SimpleNamespace
 
 import pytest
 
-from packages_app.actions.packages.package_edit import add_import
+from packages_app.actions.commit import pipeline
+from packages_app.actions.packages.package_edit import add_import, create_package
 from packages_app.actions.packages.views import define_term, offer_terms, publish_view, withdraw_term
 from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain
+from packages_app.actions.terms.term_create import Item, creating
+from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Kind, Package, Role
 from packages_app.reading.files.export import export
@@ -92,3 +95,38 @@ def test_only_a_manager_of_the_sources_offers_their_terms():
     both = person("both", firm=Role.READER)
     with pytest.raises(NotFound):
         publish_view(gate(both), "leak", [upload("front", imports=["firm"], by=both)], [iri("firm:Prototype")])
+
+
+def new_term(viewer, package, label, parent=""):
+    plan, [made] = creating(viewer, package, [Item(label, definition="Made.")], Kind.CLASS, parent, "", reserve=True)
+    pipeline.save(viewer, plan)
+    return made
+
+
+@pytest.mark.parametrize("has_terms", [False, True])
+def test_a_view_withholds_no_common_vocabulary(has_terms):
+    boss, doctor = gate(person("boss")), gate(person("doctor"))
+    lab, clinic = create_package(boss, "lab", readers="members"), create_package(doctor, "clinic")
+    drug, secret = new_term(boss, lab, "drug"), new_term(boss, lab, "secret")
+    set_visibility(boss, lab, secret, "private")
+    if has_terms:
+        new_term(doctor, clinic, "patient")
+    add_import(doctor, clinic, publish_view(boss, "catalogue", [lab], [drug]))
+    assert "created" in repr(read_page(doctor, clinic, new_term(doctor, clinic, "pill", drug)).lines)
+
+
+def test_a_term_that_an_importer_had_from_elsewhere_does_not_bar_the_view():
+    part_of = "Declaration(ObjectProperty(<https://example.org/relations#partOf>))"
+    firm, shop = upload("firm", FIRM + part_of), upload("shop", part_of)
+    boss, client = person("boss", firm=Role.MANAGER), person("client", shop=Role.EDITOR)
+    assert add_import(gate(client), shop, publish_view(gate(boss), "catalogue", [firm], [iri("firm:Widget")])).change
+
+
+def test_a_file_that_hides_the_date_does_not_keep_importers_from_making_terms():
+    created = "<http://purl.org/dc/terms/created>"
+    hiding = f'Declaration(AnnotationProperty({created})) AnnotationAssertion(wikint:visibility {created} "private")'
+    firm, client = upload("firm", hiding), gate(person("client"))
+    shop = create_package(client, "shop")
+    add_import(client, shop, firm)
+    lines = repr(read_page(client, shop, new_term(client, shop, "offer")).lines)
+    assert "terms/creator" in lines and "terms/created" not in lines
