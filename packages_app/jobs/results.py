@@ -31,6 +31,7 @@ class JobView:
     outdated: bool
     created: datetime
     may_cancel: bool
+    refused: bool = False
     result: Any = None
     loaded: Loaded = field(default_factory=Loaded)
 
@@ -116,5 +117,5 @@ def _view(gate: Gate, job: Job) -> JobView:
     at_work = job.follows if job.follows and not finished and job.follows.state == Job.State.RUNNING else job
     return JobView(
         *(job.pk, job.kind, at_work.state, finished, at_work.stage, at_work.percent, job.error, origin, question),
-        *(outdated, job.created, not finished and may_cancel(gate, job)),
+        *(outdated, job.created, not finished and may_cancel(gate, job), job.refused),
     )

@@ -89,15 +89,16 @@ class Run:
         if not self.finish(result):
             raise Cancelled("the work was cancelled")
 
-    def fail(self, cause: str) -> None:
-        self._end(Job.State.FAILED, error=storable(cause))
+    def fail(self, cause: str, *, refused: bool = False) -> None:
+        self._end(Job.State.FAILED, error=storable(cause), refused=refused)
 
     def _end(self, state: str, **fields: Any) -> bool:
         has_ended = bool(self.row.update(state=state, finished=timezone.now(), stage="", percent=None, **fields))
         if has_ended and (state != Job.State.DONE or not (self.job.automatic or self.job.whole_id)):
             seconds = time.monotonic() - self._started
             who = self.job.user or (None if self.job.automatic else "a visitor or a command")
-            happened(f"Job {self.job.pk} ({self.job.kind}) {state} after {seconds:.1f} s", who)
+            outcome = "refused" if fields.get("refused") else state
+            happened(f"Job {self.job.pk} ({self.job.kind}) {outcome} after {seconds:.1f} s", who)
         return has_ended
 
     @contextmanager

@@ -54,7 +54,7 @@ def _attempt(id: str, redelivered: bool) -> None:
             with run.watched():
                 _work(run)
     except (Refusal, InputError) as error:
-        run.fail(str(error))
+        run.fail(str(error), refused=not job.shards.filter(state=Job.State.FAILED).exists())
     except Stopped as stop:
         run.fail(f"The job was stopped: {stop}.")
     except OUTAGES:

@@ -2,10 +2,13 @@
 
 from dataclasses import dataclass, field
 
+from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.models import User
 from django.contrib.auth.password_validation import validate_password
+from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
+from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.actions.accounts.rate_limits import Allowance, network_of, spend
@@ -164,7 +167,7 @@ def set_admin(gate: Gate, user: User, admin: bool) -> None:
 
 
 def set_suspended(gate: Gate, user: User, suspended: bool) -> None:
-    """A suspended account keeps its history and roles, but its sessions, tokens and links stop working."""
+    """Its sessions and invitations end for good. Its roles, tokens and feeds work again once it is restored."""
     with writing():
         require_admin_in_person(gate)
         if suspended:
@@ -172,7 +175,15 @@ def set_suspended(gate: Gate, user: User, suspended: bool) -> None:
             Invitation.objects.filter(inviter=user).delete()
         if User.objects.filter(pk=user.pk, is_active=suspended).update(is_active=not suspended):
             record(gate, "account suspended" if suspended else "account restored", detail=user.username)
+            # Also on restoring, for a login that was under way when the account was suspended.
+            _end_sessions(user)
         drop_idle_locks(gate)
+
+
+def _end_sessions(user: User) -> None:
+    sessions = Session.objects.filter(expire_date__gt=timezone.now()).iterator()
+    for session in [each for each in sessions if each.get_decoded().get(SESSION_KEY) == str(user.pk)]:
+        session.delete()
 
 
 def _require_another_admin(user: User) -> None:

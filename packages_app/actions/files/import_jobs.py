@@ -8,7 +8,7 @@ import msgspec
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.transactions import record
 from packages_app.actions.files import file_import, url_fetch
-from packages_app.actions.files.import_supply import declared_on_site, need_of
+from packages_app.actions.files.import_supply import declared_on_site, need_of, other_ontology
 from packages_app.content.summary import storable
 from packages_app.jobs.dispatch import start, start_with_files
 from packages_app.jobs.kinds import JobKind
@@ -36,12 +36,14 @@ class StoredImport(msgspec.Struct):
     package: int
     packages: list[int]
     notes: list[str]
+    warning: str = ""
 
 
 @dataclass(frozen=True)
 class ShownImport:
     package: Package
     notes: list[str]
+    warning: str
 
 
 def start_import(gate: Gate, files: Files, name: str, readers: str = Package.Readers.LOGGED_IN) -> Job:
@@ -72,7 +74,9 @@ def _import(run: Run, given: Import) -> None:
         if address:
             record(gate, "fetched", imported.package, detail=address)
         notes = [storable(note) for note in imported.notes[:MAX_NOTES]]
-        run.publish(StoredImport(imported.package.pk, [p.pk for p in imported.packages], notes))
+        first = closure.documents[0].ontology
+        warning = other_ontology(need, first.iri, first.version_iri) if need else ""
+        run.publish(StoredImport(imported.package.pk, [p.pk for p in imported.packages], notes, storable(warning)))
 
     fetched = url_fetch.fetch(gate, address, run.progress) if address else None
     run.progress("Reading the files")
@@ -89,7 +93,7 @@ def _import(run: Run, given: Import) -> None:
 def _show(gate: Gate, job: Job, stored: StoredImport) -> ShownImport:
     package = gate.readable(gate.graph.packages[stored.package])
     # Notes quote the files, in which terms may have been hidden since.
-    return ShownImport(package, [] if gate.hidden(*stored.packages) else stored.notes)
+    return ShownImport(package, [] if gate.hidden(*stored.packages) else stored.notes, stored.warning)
 
 
 IMPORT = JobKind(

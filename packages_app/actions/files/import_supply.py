@@ -48,6 +48,17 @@ def need_of(gate: Gate, package: Package, iri: str) -> Need:
     return Need(package, iri)
 
 
+def other_ontology(need: Need, iri: str | None, version_iri: str | None) -> str:
+    """The warning for supplying an import with an ontology of these IRIs, if neither is the one asked for."""
+    if need.iri in (iri, version_iri):
+        return ""
+    what = f"is <{iri}>, and not" if iri else "has no IRI, so it may not be"
+    return (
+        f"The ontology that you supplied {what} <{need.iri}>, which {need.package.name} imports. It stands for that "
+        "import all the same."
+    )
+
+
 def may_upload_to(gate: Gate, package: Package) -> bool:
     try:
         require_editable(gate, package, upload=True)

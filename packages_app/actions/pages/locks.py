@@ -8,8 +8,9 @@ from django.utils import timezone
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import locked_by, require_editable
 from packages_app.actions.commit.transactions import check_iri, record, writing
+from packages_app.actions.notices.notice_send import Reason, tell
 from packages_app.errors import Forbidden, Invalid, NotFound
-from packages_app.models import Kind, Lock, Package, Role, key_of
+from packages_app.models import Kind, Lock, Package, Record, Role, key_of
 from packages_app.reading.pages.locks import covering, lineage
 from packages_app.reading.terms.terms import describe
 from packages_app.reading.terms.usage import out_of_reach
@@ -66,6 +67,7 @@ def break_lock(gate: Gate, package: Package, term: str, branch: bool = False) ->
         if lock is None:
             raise NotFound("There is no such lock. It may have run out.")
         record(gate, "lock broken", package, term, f"{_extent(lock)}, held by {lock.holder.username}")
+        tell([lock.holder], Reason.LOCK_BROKEN, gate.user, subject=Record.objects.latest("pk").pk)
         lock.delete()
 
 

@@ -30,17 +30,21 @@ def switching(gate: Gate, package: Package, on: Collection[str], off: Collection
 
 
 def placing(gate: Gate, package: Package, iri: str, name: str) -> Plan:
-    """The rule is then on or off as the others of that set are."""
+    """A rule that is off stays off. One that joins a set which is off is switched off with it."""
     name = " ".join(storable(name).split())[:100]
     own = [(rule, stated.iri) for rule, stated in rules_in(gate, package) if stated.package == package]
     if iri not in (each for _, each in own):
         raise NotFound(f"{package.name} states no such rule.")
-    on = not (others := [rule for rule, _ in own if name and set_of(rule) == name]) or not all(map(is_off, others))
+    others = [rule for rule, its_iri in own if name and set_of(rule) == name and its_iri != iri]
+    set_is_off = bool(others) and all(map(is_off, others))
 
     def move(rule: DLSafeRule, its_iri: str) -> DLSafeRule:
-        return switched(placed_in(rule, name), on) if its_iri == iri else rule
+        if its_iri != iri or set_of(rule) == name:
+            return rule
+        return switched(placed_in(rule, name), on=False) if set_is_off else placed_in(rule, name)
 
-    return _rewriting(gate, package, move, f"Put a rule in the set {name}" if name else "Take a rule out of its set")
+    summary = f"Put a rule in the set {name}{', which is off' * set_is_off}" if name else "Take a rule out of its set"
+    return _rewriting(gate, package, move, summary)
 
 
 def _rewriting(gate: Gate, package: Package, rewrite: Callable[[DLSafeRule, str], DLSafeRule], summary: str) -> Plan:

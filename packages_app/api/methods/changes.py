@@ -13,6 +13,7 @@ from packages_app.actions.pages.undo import undoing
 from packages_app.api import shapes
 from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.methods.pages import BaseVersion
+from packages_app.api.page_names import PageName, page_named
 from packages_app.api.paging import (
     Cursor,
     Limit,
@@ -177,10 +178,10 @@ def since(gate: Gate, cursor: Cursor = None, limit: Limit = 500) -> Since:
 
 @method("axiom.list")
 def list_axioms(
-    gate: Gate, package: PackageName, term: TermIri, cursor: Cursor = None, limit: Limit = 200
+    gate: Gate, package: PackageName, term: PageName, cursor: Cursor = None, limit: Limit = 200
 ) -> Paged[Axiom]:
     """All that the package, and those linked to it, say on a term's page."""
-    page = read_page(gate, gate.package(package), term)
+    page = read_page(gate, *page_named(gate, package, term))
     return from_list(cursor, limit, [*page.lines, *page.elsewhere], lambda each: shapes.stated_axiom(each, page.names))
 
 

@@ -18,9 +18,10 @@ from packages_app.actions.proposals import topics as actions
 from packages_app.api import shapes
 from packages_app.api.checks import BrokenRule, Check, broken_rules, check_of
 from packages_app.api.methods.reasoning import Wait
+from packages_app.api.page_names import PageName, page_named
 from packages_app.api.paging import Cursor, Limit, Paged, by_number, by_offset, from_list
 from packages_app.api.registry import method
-from packages_app.api.shapes import Changed, Done, Force, PackageName, TermIri, Version
+from packages_app.api.shapes import Changed, Done, Force, PackageName, Version
 from packages_app.jobs import waits
 from packages_app.models import Comment, Role, Topic
 from packages_app.reading.history.history import changes_among
@@ -109,7 +110,7 @@ def list_topics(
     package: PackageName | None = None,
     kind: Literal["request", "discussion", "proposal"] | None = None,
     state: Literal["open", "closed", "accepted", "declined"] | None = "open",
-    term: TermIri | None = None,
+    term: PageName | None = None,
     author: str = "",
     assignee: str = "",
     by_agents: bool = False,
@@ -118,6 +119,8 @@ def list_topics(
 ) -> Paged[TopicFacts]:
     """Requests, discussions and proposals, the newest first. `closed` stands for all that are settled."""
     within = None if package is None else gate.package(package)
+    if term and package:
+        term = page_named(gate, package, term)[1]
     choice = topics.Choice(within, kind or "", state or "", term, assignee, author, by_agents)
     return by_number(
         cursor,
@@ -183,9 +186,9 @@ def request_term(gate: Gate, package: PackageName, title: str, text: Markdown = 
 
 
 @method("discussion.create", writes=True)
-def discuss(gate: Gate, package: PackageName, term: TermIri, title: str, text: Markdown = "") -> TopicFacts:
+def discuss(gate: Gate, package: PackageName, term: PageName, title: str, text: Markdown = "") -> TopicFacts:
     """Raises something about a page."""
-    return _facts(gate, actions.start_discussion(gate, gate.package(package), term, title, text))
+    return _facts(gate, actions.start_discussion(gate, *page_named(gate, package, term), title, text))
 
 
 @method("proposal.create", writes=True)
@@ -291,10 +294,10 @@ def run_rules(gate: Gate, package: PackageName) -> Breaches:
 
 @method("watch.set", writes=True)
 def set_watch(
-    gate: Gate, package: PackageName, extent: Literal["page", "branch", "package"], term: TermIri = "", on: bool = True
+    gate: Gate, package: PackageName, extent: Literal["page", "branch", "package"], term: PageName = "", on: bool = True
 ) -> Done:
     """Starts or stops watching."""
-    watches.set_watch(gate, gate.package(package), term, extent, on)
+    watches.set_watch(gate, *page_named(gate, package, term), extent, on)
     return Done()
 
 

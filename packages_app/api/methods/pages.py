@@ -11,9 +11,10 @@ from packages_app.actions.commit import pipeline
 from packages_app.actions.pages import locks, page_edit
 from packages_app.api import shapes
 from packages_app.api.checks import Check, dry_run
+from packages_app.api.page_names import PageName, page_named
 from packages_app.api.paging import Cursor, Limit, Paged, by_number, by_offset, from_list
 from packages_app.api.registry import method
-from packages_app.api.shapes import Changed, Done, Force, KindName, PackageName, Summary, Term, TermIri, Version
+from packages_app.api.shapes import Changed, Done, Force, KindName, PackageName, Summary, Term, Version
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Topic
 from packages_app.reading.history.history import page_history
@@ -55,13 +56,13 @@ class HeldLock(msgspec.Struct):
 def get_page(
     gate: Gate,
     package: PackageName,
-    term: TermIri,
+    term: PageName,
     proposal: Annotated[Version | None, Meta(description="Gives the page as this proposal would leave it.")] = None,
 ) -> PageScript:
     """The script of a page, and the version to pass when saving it."""
     if proposal:
         gate = gate.in_proposal(find_topic(gate, proposal, Topic.Kind.PROPOSAL))
-    script = read_script(gate, gate.package(package), term)
+    script = read_script(gate, *page_named(gate, package, term))
     if script.version is None and term != PACKAGE_PAGE:
         raise NotFound(f"{package} has no page for this term.")
     return PageScript(script.text, script.version)
@@ -80,71 +81,71 @@ def list_terms(
 def save_page(
     gate: Gate,
     package: PackageName,
-    term: TermIri,
+    term: PageName,
     script: str,
     base_version: BaseVersion,
     summary: Summary = "",
     force: Force = False,
 ) -> Saved:
     """Applies the difference between the script and the version that it started from. Edits to other axioms merge."""
-    result = page_edit.save_page(gate, gate.package(package), term, script, base_version, summary, force)
+    result = page_edit.save_page(gate, *page_named(gate, package, term), script, base_version, summary, force)
     return Saved(result.version, gate.proposal.pk if gate.proposal else None, *shapes.cautions(result))
 
 
 @method("page.check", proposes=True)
-def check_page(gate: Gate, package: PackageName, term: TermIri, script: str, base_version: BaseVersion) -> Check:
+def check_page(gate: Gate, package: PackageName, term: PageName, script: str, base_version: BaseVersion) -> Check:
     """What saving the script would do. Nothing is saved."""
-    revision = page_edit.from_script(gate, gate.package(package), term, script, base_version)
+    revision = page_edit.from_script(gate, *page_named(gate, package, term), script, base_version)
     return dry_run(gate, page_edit.revising(gate, revision, ""))
 
 
 @method("page.delete", proposes=True)
 def delete_page(
-    gate: Gate, package: PackageName, term: TermIri, base_version: Version, summary: Summary = ""
+    gate: Gate, package: PackageName, term: PageName, base_version: Version, summary: Summary = ""
 ) -> Changed:
     """Empties a page. Axioms that name the term on other pages stay; `term.delete` takes those too."""
-    plan = page_edit.emptying(gate, gate.package(package), term, base_version, summary)
+    plan = page_edit.emptying(gate, *page_named(gate, package, term), base_version, summary)
     return shapes.changed(pipeline.save(gate, plan))
 
 
 @method("page.restore", proposes=True)
 def restore_page(
-    gate: Gate, package: PackageName, term: TermIri, version: Version, base_version: BaseVersion, force: Force = False
+    gate: Gate, package: PackageName, term: PageName, version: Version, base_version: BaseVersion, force: Force = False
 ) -> Changed:
     """Makes a page show what it did at an earlier version, also if it has been deleted."""
-    plan = page_edit.restoring(gate, gate.package(package), term, version, base_version)
+    plan = page_edit.restoring(gate, *page_named(gate, package, term), version, base_version)
     return shapes.changed(pipeline.save(gate, plan, force))
 
 
 @method("page.history")
 def history(
-    gate: Gate, package: PackageName, term: TermIri, cursor: Cursor = None, limit: Limit = 50
+    gate: Gate, package: PackageName, term: PageName, cursor: Cursor = None, limit: Limit = 50
 ) -> Paged[shapes.Change]:
     """The changes to a page, the newest first, each with its difference there."""
-    within = gate.package(package)
+    within, iri = page_named(gate, package, term)
     return by_number(
         cursor,
-        lambda before: page_history(gate, within, term, before, limit),
+        lambda before: page_history(gate, within, iri, before, limit),
         lambda each: each.number,
         shapes.change_of,
     )
 
 
 @method("page.lock", writes=True)
-def lock_page(gate: Gate, package: PackageName, term: TermIri, branch: Branch = False) -> Lease:
+def lock_page(gate: Gate, package: PackageName, term: PageName, branch: Branch = False) -> Lease:
     """Takes a lease on a page, or renews it. Nobody else can write there until it ends."""
-    return Lease(locks.take_lock(gate, gate.package(package), term, branch).expires)
+    return Lease(locks.take_lock(gate, *page_named(gate, package, term), branch).expires)
 
 
 @method("page.unlock", writes=True)
 def unlock_page(
     gate: Gate,
     package: PackageName,
-    term: TermIri,
+    term: PageName,
     branch: Annotated[bool | None, Meta(description="Which of the two kinds of lock to end; both if left out.")] = None,
 ) -> Done:
     """Ends the caller's lease."""
-    locks.release_lock(gate, gate.package(package), term, branch)
+    locks.release_lock(gate, *page_named(gate, package, term), branch)
     return Done()
 
 
@@ -159,7 +160,7 @@ def list_locks(gate: Gate, package: PackageName, cursor: Cursor = None, limit: L
 
 
 @method("lock.break", writes=True)
-def break_lock(gate: Gate, package: PackageName, term: TermIri, branch: Branch = False) -> Done:
+def break_lock(gate: Gate, package: PackageName, term: PageName, branch: Branch = False) -> Done:
     """Ends somebody else's lease, on the record. For managers."""
-    locks.break_lock(gate, gate.package(package), term, branch)
+    locks.break_lock(gate, *page_named(gate, package, term), branch)
     return Done()

@@ -192,7 +192,7 @@ def _classified(classified: classify_jobs.Classified, gate: Gate, job: JobView) 
 
 @for_programs.register
 def _imported(imported: ShownImport, gate: Gate, job: JobView) -> dict[str, object]:
-    return {"package": imported.package.name, "notes": imported.notes}
+    return {"package": imported.package.name, "notes": [*filter(None, [imported.warning]), *imported.notes]}
 
 
 def followed(gate: Gate, job: Job | str, seconds: float) -> JobState:

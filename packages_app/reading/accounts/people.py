@@ -137,3 +137,15 @@ def tokens_of(gate: Gate, user: User) -> list[TokenView]:
         TokenView(token, None if token.package_ids is None else [p for p in readable if p.pk in token.package_ids])
         for token in Token.objects.filter(user=user, revoked=None).order_by("-pk")
     ]
+
+
+def other_roles(gate: Gate, package: Package, holder: User | Group) -> list[tuple[Role, str]]:
+    """The roles that hold in the package besides the holder's own there, the highest first, each with its reason."""
+    groups = set(holder.groups.all()) if isinstance(holder, User) else set()
+    found = [(Role.MANAGER, "as an admin of the site")] if isinstance(holder, User) and holder.is_superuser else []
+    for member in members_of(gate, package):
+        if member.group in groups:
+            found.append((member.role, f"through the group {member.name}"))
+        elif member.inherited and holder in (member.user, member.group):
+            found.append((member.role, f"through a role in {member.outer or 'an outer package'}"))
+    return sorted(found, key=lambda each: -each[0])

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
+from urllib.parse import urlencode
 
 from django.contrib.auth.models import User
 from django.db.models import Q, QuerySet
@@ -11,7 +12,7 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 
 from packages_app.access.gate import Gate
 from packages_app.errors import Forbidden
-from packages_app.models import Notice, Package, Preferences, Topic, Watch, key_of
+from packages_app.models import Notice, Package, Preferences, Record, Topic, Watch, key_of
 from packages_app.plugins import plugins
 from packages_app.reading.history.history import ChangeView, changes_among
 from packages_app.reading.proposals import topics
@@ -63,7 +64,7 @@ def in_words(gate: Gate, notices: Iterable[Notice]) -> list[Told]:
             if notice.reason == Notice.Reason.CONFLICT:
                 text = f"The reasoner has found a conflict in your change to {subject_of(change)}"
             found.append(Told(text, notice.time, not notice.read, change=change.number))
-        elif notice.subject and (worded := _plugins_text(gate, notice.reason, notice.subject)):
+        elif notice.subject and (worded := _text_about(gate, notice.reason, notice.subject)):
             found.append(Told(worded[0], notice.time, not notice.read, elsewhere=worded[1]))
     return found
 
@@ -127,8 +128,20 @@ def gate_for_feed(key: str) -> Gate:
     return Gate.of(user)
 
 
-def _plugins_text(gate: Gate, reason: str, subject: int) -> tuple[str, str] | None:
+def _text_about(gate: Gate, reason: str, subject: int) -> tuple[str, str] | None:
+    """The words, and the address that they lead to."""
+    if reason == Notice.Reason.LOCK_BROKEN:
+        return _broken_lock_text(gate, subject)
     for plugin in plugins():
         if reason in plugin.notice_texts:
             return plugin.notice_texts[reason](gate, subject)
     return None
+
+
+def _broken_lock_text(gate: Gate, record: int) -> tuple[str, str] | None:
+    entry = Record.objects.filter(pk=record).select_related("actor", "package").first()
+    if not (entry and entry.package and gate.may_read(entry.package)) or entry.term in gate.hidden(entry.package.pk):
+        return None
+    label = describe(gate, entry.package, [entry.term])[entry.term].label
+    text = f"{entry.actor or 'Somebody'} broke your lock on {label}"
+    return text, f"{reverse('term', args=[entry.package.name])}?{urlencode({'iri': entry.term})}"

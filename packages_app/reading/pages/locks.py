@@ -7,7 +7,7 @@ from datetime import datetime
 from django.db import connection
 
 from packages_app.access.gate import Gate
-from packages_app.models import Lock, Package, Use, key_of
+from packages_app.models import Lock, Notice, Package, Record, Use, key_of
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.storage.pages.locks import live_locks
 from packages_app.storage.terms.mentions import uses_with
@@ -31,6 +31,18 @@ def lock_on(gate: Gate, package: Package, term: str) -> LockView | None:
         return None
     locks = covering(gate, package, list(live_locks(package)), {key_of(term)})
     return min(_views(gate, package, locks), key=lambda view: view.mine, default=None)
+
+
+def broken_lock(gate: Gate, package: Package, term: str) -> Record | None:
+    """The record of how the viewer's lock on the page was broken, unless they have taken one there since."""
+    if term in gate.hidden(gate.readable(package).pk):
+        return None
+    told = Notice.objects.filter(user=gate.user, reason=Notice.Reason.LOCK_BROKEN).values("subject")
+    here = Record.objects.filter(package=package, term=term, detail__startswith="page").select_related("actor")
+    broken = here.filter(pk__in=told).order_by("pk").last()
+    if broken is None or here.filter(pk__gt=broken.pk, action="lock taken", actor=gate.user).exists():
+        return None
+    return broken
 
 
 def locks_in(gate: Gate, package: Package) -> list[LockView]:

@@ -1,9 +1,10 @@
 """Stored inferences, as a viewer may see them. They are given out only while they are current."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
+from typing import TypeVar
 from uuid import UUID
 
 import msgspec
@@ -20,6 +21,7 @@ from packages_app.reasoning.inferences.classify_jobs import CLASSIFY
 from packages_app.reasoning.loading.loader import Source, StoredGap, newest_classification
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
 
+T = TypeVar("T")
 Relation = Inference.Relation
 MAX_LISTED = 500
 _HIERARCHIES = (Kind.CLASS, Kind.OBJECT_PROPERTY, Kind.DATA_PROPERTY)
@@ -81,6 +83,17 @@ def status(gate: Gate, origin: Origin) -> Status:
         return Status(job=job)
     gaps = result_filter.gaps(msgspec.convert(newest.gaps, list[StoredGap]))
     return Status(True, current, newest.at, newest.time, newest.consistent, gaps, job)
+
+
+def with_status(gate: Gate, origin: Origin, read: Callable[[], T]) -> tuple[Status, T]:
+    """Reads inferences, with a status that is `current` only if they were there to be read.
+
+    A classification can end, and an edit can outdate one, between any two queries.
+    """
+    while True:
+        before, found = status(gate, origin), read()
+        if not before.current or (before.at or 0) >= last_logic_change(gate.graph, origin):
+            return before, found
 
 
 def inferred(gate: Gate, origin: Origin, term: str) -> Inferred | None:

@@ -48,10 +48,22 @@ def set_role(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
     with refusals_told(request):
         holder = _holder(request, gate)
         role = None if "remove" in request.POST else _role(request)
+        others = people.other_roles(gate, package, holder)
         members.set_role(gate, package, holder, role)
-        messages.success(request, f"{holder} is now {role.label.lower()}." if role else f"{holder} is removed.")
+        _tell_of_role(request, holder, role, others)
     # They may have just given up their own role.
     return redirect("members", package.name) if gate.role(package) else redirect("home")
+
+
+def _tell_of_role(
+    request: HttpRequest, holder: User | Group, role: Role | None, others: list[tuple[Role, str]]
+) -> None:
+    if others and others[0][0] > (role or 0):
+        kept, why = others[0]
+        done = f"{holder}’s own role is now {role.label.lower()}" if role else f"{holder}’s own role here is removed"
+        messages.warning(request, f"{done}, but {holder} is still {kept.label.lower()}, {why}.")
+    else:
+        messages.success(request, f"{holder} is now {role.label.lower()}." if role else f"{holder} is removed.")
 
 
 def _holder(request: HttpRequest, gate: Gate) -> User | Group:

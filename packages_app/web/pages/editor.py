@@ -149,7 +149,7 @@ def _page(request: HttpRequest, editor: EditMode, version: int | None, state: di
         "action": address(editor.route, package, iri=iri, label=request.GET.get("label")),
         "version": version,
         "organisation": conventions_of(package).organisation,
-        "lock": None if gate.proposing else hold_lease(gate, package, iri),
+        **({} if gate.proposing else hold_lease(gate, package, iri, opening=request.method == "GET")),
         "renew_seconds": settings.WIKINT_LEASE_SECONDS / RENEWALS_A_LEASE,
     }
     return render(request, "pages/editor.html", context | editor.context() | state)

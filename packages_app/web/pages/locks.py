@@ -10,22 +10,27 @@ from packages_app.access.gate import Gate
 from packages_app.actions.pages.locks import break_lock, release_lock, take_lock
 from packages_app.errors import Invalid, Locked, NotFound, Refusal
 from packages_app.models import Package
-from packages_app.reading.pages.locks import LockView, lock_on
+from packages_app.reading.pages.locks import broken_lock, lock_on
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.once import repeatable
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import go_back, parameter, refusals_told, view
 
 
-def hold_lease(gate: Gate, package: Package, iri: str) -> LockView | None:
-    """Takes or renews the editor's lease, or else gives the lock of somebody else that is in the way."""
+def hold_lease(gate: Gate, package: Package, iri: str, *, opening: bool) -> dict[str, object]:
+    """Takes or renews the editor's lease, and gives what `pages/lease.html` should tell of it.
+
+    A lease that was broken is taken again only by `opening` the editor anew.
+    """
+    if not opening and (broken := broken_lock(gate, package, iri)):
+        return {"broken": broken, "lock": lock_on(gate, package, iri)}
     try:
         take_lock(gate, package, iri)
     except Locked:
-        return lock_on(gate, package, iri)
+        return {"lock": lock_on(gate, package, iri)}
     except (Invalid, NotFound):  # No page can have this IRI here. Saving says why.
         pass
-    return None
+    return {}
 
 
 def give_up_lease(gate: Gate, package: Package, iri: str) -> None:
@@ -38,7 +43,7 @@ def give_up_lease(gate: Gate, package: Package, iri: str) -> None:
 @view
 def renew(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     iri = parameter(request, "iri")
-    context = {"lock": hold_lease(gate, package, iri), "back": address("edit", package, iri=iri)}
+    context = hold_lease(gate, package, iri, opening=False) | {"back": address("edit", package, iri=iri)}
     return render(request, "pages/lease.html", context)
 
 

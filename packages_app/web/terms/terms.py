@@ -63,9 +63,9 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     above = ancestry(gate, package, [iri])
     inherits = inherited_by(gate, package, above, iri)[:PAGE_SIZE]
     page.names.preload([each.restriction for each in inherits], [each.stated.page for each in inherits])
-    # First, or a classification that ends in between would leave neither inferences nor word that they are coming.
-    status = inferences.status(gate, package)
-    inferred = None if gate.proposal else inferences.inferred(gate, package, iri)
+    status, inferred = inferences.with_status(
+        gate, package, lambda: None if gate.proposal else inferences.inferred(gate, package, iri)
+    )
     around = neighbourhood(gate, package, page.term, above)
     members = tree.instances(gate, package, iri, limit=PAGE_SIZE) if Kind.CLASS in page.term.kinds else None
     context = {

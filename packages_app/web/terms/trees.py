@@ -103,15 +103,14 @@ def browse(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
         return render(request, "terms/list.html", context | {"size": LEVEL_SIZE})
 
     deprecated = bool(request.GET.get("deprecated"))
-    status = inferences.status(gate, origin) if TREES[name] in REASONED else None
+    status, inferred = _reasoned(gate, origin, under, TREES[name], offset, wanted=bool(request.GET.get("inferred")))
     along = Pick.sent(request.GET.get("along", ""), request.GET.get("along-pick", ""))
     if relation := _relation(gate, origin, along, context):
         level = level_along(gate, origin, relation.iri, under, offset, LEVEL_SIZE, deprecated=deprecated)
         context |= {"relation": relation, "along": bracketed(relation.iri)}
         along, status = pick_of(relation), None
-    elif request.GET.get("inferred") and status and status.current:
-        level = inferences.inferred_level(gate, origin, under, TREES[name], offset, LEVEL_SIZE)
-        level = Listing([node for node in level if deprecated or not node.term.deprecated], level.more)
+    elif inferred is not None and status and status.current:
+        level = Listing([node for node in inferred if deprecated or not node.term.deprecated], inferred.more)
         context |= {"inferred": 1, "whys": _whys(gate, origin, context["under"], level, TREES[name])}
     else:
         level = tree.level(gate, origin, under, TREES[name], offset, LEVEL_SIZE, deprecated=deprecated)
@@ -120,6 +119,16 @@ def browse(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     if is_htmx(request):
         return render(request, "terms/tree_nodes.html" if offset else "terms/tree_level.html", context)
     return render(request, "terms/browse.html", context)
+
+
+def _reasoned(
+    gate: Gate, origin: Origin, under: str | None, kind: Kind, offset: int, *, wanted: bool
+) -> tuple[inferences.Status | None, Listing[tree.Node] | None]:
+    if kind not in REASONED:
+        return None, None
+    return inferences.with_status(
+        gate, origin, lambda: inferences.inferred_level(gate, origin, under, kind, offset) if wanted else None
+    )
 
 
 def _relation(gate: Gate, origin: Origin, along: Pick, context: dict[str, Any]) -> Term | None:

@@ -155,3 +155,19 @@ def test_a_classification_that_ends_while_a_page_is_made_is_shown_or_announced(m
 
     monkeypatch.setattr(inferences, "inferred", just_too_early)
     assert "working out what follows" in read(client_of(), address("find-term", iri=iri("zoo:Dog")))
+
+
+@pytest.mark.parametrize("reader", ["inferred", "inferred_level"])
+def test_an_edit_that_comes_while_a_page_is_made_is_announced(monkeypatch, reader):
+    zoo, ann, _ = make_zoo()
+    classify(zoo)
+    real = getattr(inferences, reader)
+
+    def just_too_late(*arguments):
+        monkeypatch.setattr(inferences, reader, real)
+        edit(ann, zoo, "zoo:Cat", new="SubClassOf: Pet")
+        return real(*arguments)
+
+    monkeypatch.setattr(inferences, reader, just_too_late)
+    page = at("term", zoo, "zoo:Dog") if reader == "inferred" else address("browse", zoo, inferred=1)
+    assert "working out what follows" in read(client_of(), page)
