@@ -83,9 +83,7 @@ def test_a_wrong_patch_gives_way_to_the_blocks_and_then_to_the_whole_file(monkey
     assert patched == layout.Patched((TEXT[:PLACE] + NEW + TEXT[PLACE:]).encode(), [patching.BLOCKS_REWRITTEN])
     patched = patch_with(monkeypatch, Patch(wrong, excerpt))
     assert patched.content == syntax.write(wanted(), syntax.Format.FUNCTIONAL)
-    assert patched.notes == [
-        patching.FILE_REWRITTEN.format("no smaller change gave the axioms")
-    ] or not layout.has_patcher(syntax.Format.FUNCTIONAL)
+    assert patched.notes == [patching.FILE_REWRITTEN.format("no smaller change gave the axioms")]
 
 
 def test_a_format_without_a_patcher_is_written_anew_with_a_note():
