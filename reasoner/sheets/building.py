@@ -35,7 +35,8 @@ class Built:
     """Nothing of it may be used unless `errors` is empty.
 
     `said` has the axioms about each row's term, by its IRI. `outside` are the terms that the sheet names by ID and
-    that nothing defines. `lacking` are the names, among the errors, that no term has.
+    that nothing defines. `lacking` are the names, among the errors, that no term has. `rows` has the numbers of each
+    term's rows.
     """
 
     said: dict[str, list[owl.Axiom]]
@@ -43,6 +44,7 @@ class Built:
     errors: list[SheetError]
     lacking: list[str]
     notes: list[str]
+    rows: dict[str, list[int]]
 
     @property
     def axioms(self) -> list[owl.Axiom]:
@@ -75,7 +77,9 @@ def build(
     subjects = find_subjects(rows, [field[:2] for field in fields], known, minter, problems)
     builder = _RowBuilder(fields, CellReader(known, _texts_with_names(rows, every)), problems)
     said: dict[str, list[owl.Axiom]] = {}
+    numbers: dict[str, list[int]] = {}
     for subject in subjects:
+        numbers.setdefault(subject.entity.iri, []).append(subject.row.number)
         said.setdefault(subject.entity.iri, []).extend(builder.axioms(subject))
     said = {iri: list(dict.fromkeys(axioms)) for iri, axioms in said.items()}
     used = {entity: None for axioms in said.values() for axiom in axioms for entity in owl.signature(axiom)}
@@ -84,7 +88,7 @@ def build(
     slips = Notes()
     note_misspellings((entity.iri for entity in used), slips)
     notes = [*sheet.notes, *problems.notes, *slips.texts()]
-    return Built(said, outside, problems.errors(), sorted(problems.lacking), notes)
+    return Built(said, outside, problems.errors(), sorted(problems.lacking), notes, numbers)
 
 
 def _fields(sheet: Sheet, templates: Sequence[str], problems: Problems) -> list[_Field]:

@@ -120,6 +120,17 @@ class CellReader:
         """The terms that the whole text is a name of."""
         return next(iter(self._scope.meanings(self._as_name(text))), [])
 
+    def labelled(self, text: str) -> list[Term]:
+        """The terms that have the text as a label, or go by it for want of one. Another's ID is no label."""
+        seen, spelled_out = as_seen(text), (text, expand(text, self._scope.prefixes))
+
+        def is_its_label(term: Term) -> bool:
+            is_its_id = term.iri in spelled_out or as_seen(local_name(term.iri)) in (seen, seen.removeprefix(":"))
+            return as_seen(term.label) in ("", seen) or not is_its_id
+
+        groups = (list(filter(is_its_label, group)) for group in self._scope.meanings(self._as_name(text)))
+        return next(filter(None, groups), [])
+
     def term(self, text: str, kind: Kind | None = None, *, may_pun: bool = False) -> Term:
         term: Term = self._parse(self._as_name(text), lambda parser: parser.term(kind, may_pun=may_pun))
         return term

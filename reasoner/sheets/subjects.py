@@ -114,8 +114,8 @@ class _Finder:
         iri = self._by_id(self.id(row), stated) if self.id(row) else self._by_its_label(row, stated)
         if is_built_in(iri) and stated is None:
             raise InputError(f"{excerpt(self.id(row) or iri)} is built into OWL. Give the row an ID of its own")
-        known = next(iter(self._cells.terms(self.id(row) or next(self.labels(row)))), None)
-        kinds = known.kinds if known and known.iri == iri else frozenset()
+        known = self._cells.terms(self.id(row)) if self.id(row) else self._cells.labelled(next(self.labels(row)))
+        kinds = next((term.kinds for term in known if term.iri == iri), frozenset())
         kind = stated or self._kinds.get(iri) or next((kind for kind in FRAME_OF if kind in kinds), owl.Class)
         self._kinds.setdefault(iri, kind)
         for label in self.labels(row):
@@ -141,13 +141,17 @@ class _Finder:
         if given:
             return next(iter(given))
         if self._is_known(label):
-            return self._cells.term(label, kind, may_pun=True).iri
+            if (known := self._cells.labelled(label)) == self._cells.terms(label):
+                return self._cells.term(label, kind, may_pun=True).iri
+            if len(known) > 1:
+                raise InputError(f"{len(known)} terms have the label {excerpt(label)}, so this row needs an ID")
+            return known[0].iri
         if label not in self.minted:
             raise InputError(f"no term is called {excerpt(label)} yet, so its row needs an ID")
         return self.minted[label]
 
     def _is_known(self, label: str) -> bool:
-        return any(term.kinds or term.label for term in self._cells.terms(label) if not is_built_in(term.iri))
+        return any(term.kinds or term.label for term in self._cells.labelled(label) if not is_built_in(term.iri))
 
     def new_labels(self, rows: Iterable[Row]) -> list[str]:
         labels = dict.fromkeys(next(self.labels(row)) for row in rows)

@@ -6,30 +6,28 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from packages_app.access.gate import Gate
-from packages_app.access.restrict import restrict
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.drafts import Draft, PageEdit
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options, Plan, Progress
 from packages_app.actions.commit.results import SaveResult
-from packages_app.actions.files.file_update import LINES_A_SAMPLE, PAGES_A_SAMPLE
+from packages_app.actions.files.file_update import CLASHES_A_SAMPLE, LINES_A_SAMPLE, PAGES_A_SAMPLE
+from packages_app.actions.files.sheet_merge import RowClash, SheetMerge
 from packages_app.actions.terms.creator_notes import declarations, stamps
 from packages_app.actions.terms.new_iris import mint_iris, next_iris, prefix_of
 from packages_app.content.conventions import conventions_of
-from packages_app.content.home_pages import place, shared_with
+from packages_app.content.home_pages import place
 from packages_app.content.lines import write_line
 from packages_app.content.summary import storable
-from packages_app.errors import Invalid, Refusal
-from packages_app.models import Package, Use, key_of
+from packages_app.errors import EditConflict, Invalid, Refusal
+from packages_app.models import Package, PageVersion, key_of
+from packages_app.reading.files.near_misses import near_misses
 from packages_app.reading.files.sheets import ColumnPreview, SheetChoices, SheetPreview, sight_of
-from packages_app.reading.files.tables import axioms_of
+from packages_app.reading.files.table_bases import NamesAsExported, take_bases
 from packages_app.reading.files.uploads import PackagePreview, PageSample, Preview
-from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
 from packages_app.storage.pages import store
-from packages_app.storage.pages.store import Stored
-from packages_app.storage.terms.mentions import uses_with
 from reasoner import owl, sheets
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import RDFS_COMMENT
@@ -54,6 +52,9 @@ class SheetPlan:
     errors: list[str] = field(default_factory=list)
     lacking: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    outside: list[owl.Entity] = field(default_factory=list)
+    clashes: list[RowClash] = field(default_factory=list)
 
 
 def check_takes_sheets(gate: Gate, package: Package) -> Package:
@@ -71,31 +72,48 @@ def plan_sheet(
     sheet = sheets.read_sheet(content, name, name=choices.sheet, heading_row=choices.heading_row)
     # The page shows which file this is, so errors needn't.
     sheet.source = ""
-    names = WikiNames(gate, package, editing=True)
+    bases = take_bases(sheet)
+    names = NamesAsExported(gate, package, WikiNames(gate, package, editing=True), bases.by_row.values())
     guesses = zip(sheet.columns, proposed(sheet, names), strict=True)
     plan = SheetPlan(package, sheet, choices, [choices.columns.get(each.letters, guess) for each, guess in guesses], at)
     try:
-        prefixes = {"": prefix_of(package)} | names.prefixes | read_prefixes(choices.prefixes.splitlines())
+        prefixes = {"": prefix_of(package), **names.prefixes, **read_prefixes(choices.prefixes.splitlines())}
     except InputError as error:
         plan.errors.append(str(error))
         return plan
-    minted: set[str] = set()
+    minted: dict[str, str] = {}
 
     def minter(labels: Sequence[str], taken: Collection[str]) -> dict[str, str]:
         iris = _new_iris(gate, package, labels, taken, reserving=reserving)
-        minted.update(iris.values())
+        minted.update({iri: label for label, iri in iris.items()})
         return iris
 
     templates = templates_for(plan.meanings, names, choices.separator, _properties(package))
     built = sheets.build(sheet, names, templates, prefixes, minter)
     plan.errors, plan.lacking, plan.notes = list(map(str, built.errors)), built.lacking, built.notes
-    if not built.errors:
-        plan.edits = _edits(gate, plan, built, minted)
-        if outside := [each.iri for each in built.outside if not isinstance(each, owl.AnnotationProperty)]:
-            listed = ", ".join(compact(iri, prefixes) or f"<{iri}>" for iri in outside[:20]) + ", …" * (
-                len(outside) > 20
-            )
-            plan.notes.append(f"No package here defines these terms, so each gets a page without a label: {listed}.")
+    plan.errors += bases.errors
+    plan.warnings = [
+        *bases.warnings,
+        *near_misses(gate, package, {minted[iri]: rows[0] for iri, rows in built.rows.items() if iri in minted}),
+    ]
+    if plan.errors:
+        return plan
+    merge = SheetMerge(gate, package, at, choices, _languages(package, sheet))
+    updates = merge.updates(built, bases.by_row, names)
+    plan.errors, plan.clashes = merge.errors, merge.clashes
+    if merge.overtaken:
+        plan.notes.append(
+            f"Terms edited in the wiki since the export: {merge.overtaken:,}. The table is merged with those edits."
+        )
+    if plan.errors:
+        return plan
+    if built.outside:
+        used = {entity for add, _ in updates.values() for axiom in add for entity in owl.signature(axiom)}
+        plan.outside = [entity for entity in built.outside if entity in used]
+    plan.edits = _edits(gate, plan, updates, minted)
+    if outside := [each.iri for each in plan.outside if not isinstance(each, owl.AnnotationProperty)]:
+        listed = ", ".join(compact(iri, prefixes) or f"<{iri}>" for iri in outside[:20]) + ", …" * (len(outside) > 20)
+        plan.notes.append(f"No package here defines these terms, so each gets a page without a label: {listed}.")
     return plan
 
 
@@ -121,38 +139,22 @@ def _new_iris(
     return chosen(mint_iris) if reserving and wanted else iris
 
 
-def _edits(gate: Gate, plan: SheetPlan, built: sheets.Built, minted: Collection[str]) -> list[PageEdit]:
-    package, conventions = plan.package, conventions_of(plan.package)
-    shown = gate.scope(package).shown
-    own = axioms_of(gate, [package.pk], built.said)
-    elsewhere = axioms_of(gate, [pk for pk in shown if pk != package.pk], built.said)
-    _add_shared(gate, shown, elsewhere)
-    # A template row says which texts have a language.
-    worded = [] if plan.sheet.template_row else [*_properties(package).values(), RDFS_COMMENT]
-    languages = dict.fromkeys(worded, conventions.language) if conventions.language else {}
-    edits = [PageEdit(package, entity.iri, [owl.Declaration(entity)]) for entity in built.outside]
-    stamped = []
-    for term, said in built.said.items():
-        add, remove = sheets.update(
-            term, said, own[term], elsewhere[term], replacing=plan.choices.replacing, languages=languages
-        )
+def _edits(gate: Gate, plan: SheetPlan, updates: dict[str, sheets.Update], minted: Collection[str]) -> list[PageEdit]:
+    package, edits, stamped = plan.package, [], []
+    for term, (add, remove) in updates.items():
         stamped += (its_stamps := stamps(gate, package, term, add) if term in minted else [])
         edits += [PageEdit(package, page, lines) for page, lines in place([*add, *its_stamps], term).items()]
         edits += [PageEdit(package, term, remove=remove)] if remove else []
-    declared = {entity.iri for entity in built.outside}
+    edits += [PageEdit(package, entity.iri, [owl.Declaration(entity)]) for entity in plan.outside]
+    declared = {entity.iri for entity in plan.outside}
     return edits + [edit for edit in declarations(gate, package, stamped) if edit.term not in declared]
 
 
-def _add_shared(gate: Gate, packages: list[int], axioms: dict[str, list[owl.Axiom]]) -> None:
-    """An axiom such as a disjointness may already stand on the other term's page."""
-    sharing = term_pages(gate, packages).filter(
-        mentions__key__among=map(key_of, axioms), mentions__uses__in=uses_with(Use.SHARED)
-    )
-    for page in restrict(gate, Stored.stream(sharing.distinct())):
-        for line in page.lines:
-            for term in shared_with(line):
-                if term != page.iri and term in axioms and isinstance(line, owl.Axiom):
-                    axioms[term].append(line)
+def _languages(package: Package, sheet: sheets.Sheet) -> dict[str, str]:
+    # A template row says which texts have a language.
+    worded = [] if sheet.template_row else [*_properties(package).values(), RDFS_COMMENT]
+    language = conventions_of(package).language
+    return dict.fromkeys(worded, language) if language else {}
 
 
 def preview_sheet(gate: Gate, plan: SheetPlan) -> SheetPreview:
@@ -174,6 +176,7 @@ def preview_sheet(gate: Gate, plan: SheetPlan) -> SheetPreview:
     return SheetPreview(
         *(plan.choices, list(map(storable, sheet.names)), sheet.heading_row, len(sheet.rows), columns),
         *(_some(errors), _some(plan.lacking), _some(plan.notes), changes, sight_of(gate, plan.package)),
+        _some(plan.warnings),
     )
 
 
@@ -196,6 +199,13 @@ def _changes(plan: SheetPlan, drafts: list[Draft]) -> Preview:
         for outcome, group in groups.items()
     }
     counts = {outcome: len(group) for outcome, group in groups.items()}
+    if plan.clashes:
+        counts["clash"], listed = len(plan.clashes), plan.clashes[:CLASHES_A_SAMPLE]
+        for part, clashing in (("clash", None), ("contested", True), ("uncontested", False)):
+            samples[part] = [
+                PageSample(each.term, *([*map(write_line, side[:LINES_A_SAMPLE])] for side in each.sides(clashing)))
+                for each in listed
+            ]
     return Preview(plan.at, [PackagePreview(plan.package.pk, plan.package.name, "", counts, samples)], [], bool(drafts))
 
 
@@ -212,5 +222,11 @@ def apply_sheet(
     if plan.errors:
         raise Invalid(plan.errors[0])
     since = plan.at if previewed_at is None else previewed_at
+    if plan.clashes and not plan.choices.side:
+        raise EditConflict("The table clashes with edits made since its export. Preview it, and choose a side.")
+    # A clash that is settled for the wiki may leave no edit by which saving would notice this.
+    clashing = PageVersion.objects.filter(package=plan.package, key__among=[key_of(each.term) for each in plan.clashes])
+    if plan.clashes and clashing.filter(since__gt=since).exists():
+        raise EditConflict("Somebody changed one of these pages since the preview. Upload the table again.")
     options = Options(unchanged_since=since, progress=progress, on_publish=on_publish)
     return pipeline.save(gate, Plan.of(plan.edits, summary, Operation.IMPORT_SHEET, options))

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from hashlib import sha256
+from typing import Literal
 
 import msgspec
 
@@ -15,6 +16,7 @@ class SheetChoices(msgspec.Struct):
     """`columns` has a meaning and its detail by each column's letters. Those that it lacks are guessed.
 
     `replacing`: a filled cell stands for all that a term has of its sort; otherwise it only adds.
+    `side` settles the axioms in which an exported table clashes with later edits.
     """
 
     columns: dict[str, tuple[Meaning, str]] = {}
@@ -23,6 +25,7 @@ class SheetChoices(msgspec.Struct):
     separator: str = SEPARATOR
     prefixes: str = ""
     replacing: bool = True
+    side: Literal["", "wiki", "table"] = ""
 
 
 class ColumnPreview(msgspec.Struct):
@@ -46,6 +49,7 @@ class SheetPreview(msgspec.Struct):
     notes: list[str]
     changes: Preview | None
     sight: str
+    warnings: list[str] = []
 
 
 @dataclass(frozen=True)
@@ -53,6 +57,11 @@ class ShownSheet:
     preview: SheetPreview
     changes: ShownPreview | None
     meanings = tuple(Meaning)
+
+    @property
+    def may_import(self) -> bool:
+        changes = self.changes
+        return bool(changes and changes.changes_anything and (self.preview.choices.side or not changes.clashes))
 
 
 def sight_of(gate: Gate, package: Package) -> str:
@@ -63,5 +72,5 @@ def show_sheet(gate: Gate, job: Job, preview: SheetPreview) -> ShownSheet:
     """Errors quote the wiki's terms, so they are withheld once other terms are hidden than were then."""
     if job.package is None or preview.sight != sight_of(gate, job.package):
         errors = ["What you may see here has changed. Preview it again."]
-        preview = msgspec.structs.replace(preview, errors=errors, lacking=[], notes=[], changes=None)
+        preview = msgspec.structs.replace(preview, errors=errors, lacking=[], notes=[], warnings=[], changes=None)
     return ShownSheet(preview, show_preview(gate, preview.changes) if preview.changes else None)

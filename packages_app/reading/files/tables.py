@@ -5,9 +5,11 @@ from collections.abc import Collection, Sequence
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
 from packages_app.errors import Invalid
-from packages_app.models import Origin, Use, key_of
+from packages_app.models import Origin, PageVersion, Use, key_of
+from packages_app.reading.files.table_bases import HEADING, mark_of
 from packages_app.reading.terms.entries import entries, term_pages
 from packages_app.reading.terms.names import WikiNames
+from packages_app.storage.pages import store
 from packages_app.storage.pages.store import Stored
 from packages_app.storage.terms.mentions import uses_with
 from reasoner import owl
@@ -43,10 +45,11 @@ def branch(gate: Gate, origin: Origin, top: str) -> list[str]:
     return list(found)
 
 
-def axioms_of(gate: Gate, packages: Collection[int], terms: Collection[str]) -> dict[str, list[owl.Axiom]]:
-    """What the terms' pages in these readable packages say."""
+def axioms_of(gate: Gate, packages: Collection[int], terms: Collection[str], at: int) -> dict[str, list[owl.Axiom]]:
+    """What the terms' pages in these readable packages say as of a change."""
     axioms: dict[str, list[owl.Axiom]] = {term: [] for term in terms}
-    for page in restrict(gate, Stored.stream(term_pages(gate, packages).filter(key__among=map(key_of, terms)))):
+    versions = PageVersion.objects.live(at).filter(package__within=packages, key__among=map(key_of, terms))
+    for page in restrict(gate, Stored.stream(versions)):
         axioms[page.iri] += [line for line in page.lines if isinstance(line, owl.Axiom)]
     return axioms
 
@@ -55,7 +58,9 @@ def table_of(gate: Gate, origin: Origin, terms: Sequence[str]) -> list[list[str]
     """`terms` must be ones that the viewer may see."""
     if len(terms) > MAX_TERMS:
         raise Invalid(f"A table holds up to {MAX_TERMS:,} terms. Choose a smaller branch, or export a file.")
-    scope = gate.scope(origin)
-    axioms = axioms_of(gate, scope.shown, terms)
+    scope, at = gate.scope(origin), store.newest_change()
+    axioms = axioms_of(gate, scope.shown, terms, at)
     visible = {term: scope.hidden.visible(axioms[term]) for term in terms}
-    return tabulate(visible, WikiNames(gate, origin, editing=True))
+    headings, templates, *rows = tabulate(visible, WikiNames(gate, origin, editing=True))
+    mark = mark_of(at)
+    return [[*headings, HEADING], [*templates, ""], *([*row, mark] for row in rows)]

@@ -72,6 +72,7 @@ def _choices(request: HttpRequest) -> SheetChoices:
         "separator": given.get("separator", ""),
         "prefixes": given.get("prefixes", "").replace("\r\n", "\n").strip(),
         "replacing": "adding" not in given,
+        "side": given["side"] if given.get("side") in ("wiki", "table") else "",
     }
     try:
         return msgspec.convert(fields, SheetChoices)

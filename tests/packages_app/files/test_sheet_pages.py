@@ -4,56 +4,21 @@ import csv
 import io
 
 import pytest
-from django.core.files.uploadedfile import SimpleUploadedFile
 from openpyxl import load_workbook
 
 from packages_app.actions.pages.locks import take_lock
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.questions.question_jobs import start_query
 from packages_app.actions.terms.visibility import set_visibility
-from packages_app.models import Job, Minted, Role
+from packages_app.models import Minted, Role
 from packages_app.reading.files.export import export
 from packages_app.storage.pages import store
 from packages_app.web.common.addresses import address
 from tests.support.pages import Html, at, client_of, read
-from tests.support.wiki import classes, edit, finished, gate, iri, person, script, upload
+from tests.support.sheets import FARM, Importer
+from tests.support.wiki import edit, finished, gate, iri, person, script, upload
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_waiting")]
-
-FARM = f"""{classes("Animal", "Dog", "Cat", "Plant", "Grass")} Declaration(ObjectProperty(:eats))
-    AnnotationAssertion(rdfs:label :Animal "animal") AnnotationAssertion(rdfs:label :Dog "dog")
-    AnnotationAssertion(rdfs:label :Cat "cat") AnnotationAssertion(rdfs:label :Plant "plant")
-    AnnotationAssertion(rdfs:label :Grass "grass") AnnotationAssertion(rdfs:comment :Cat "=1+1")
-    SubClassOf(:Dog :Animal) SubClassOf(:Cat :Animal) SubClassOf(:Grass :Plant) DisjointClasses(:Cat :Dog)
-    SubClassOf(:Dog ObjectSomeValuesFrom(:eats :Animal))"""
-
-
-class Importer:
-    """Uses the pages as a browser would, with the worker's part done in between."""
-
-    def __init__(self, user):
-        self.user, self.client = user, client_of(user)
-
-    def upload(self, content, name="terms.csv", package="farm"):
-        file = SimpleUploadedFile(name, content.encode() if isinstance(content, str) else content)
-        return self._page(self.client.post(f"/p/{package}/sheet", {"file": file}))
-
-    def press(self, button="preview", **changes):
-        fields, select = {}, None
-        for tag, attributes in self.page.elements:
-            if tag == "input" and (attributes.get("type") != "checkbox" or "checked" in attributes):
-                fields[attributes.get("name", "")] = attributes.get("value") or ""
-            select = attributes.get("name") if tag == "select" else select
-            if tag == "option" and "selected" in attributes:
-                fields[select] = attributes["value"]
-        changes = {name.replace("_", "-") if name[-1].isupper() else name: value for name, value in changes.items()}
-        return self._page(self.client.post(f"{self.address}/sheet", fields | changes | {button: ""}))
-
-    def _page(self, response):
-        self.address = response["Location"]
-        finished(self.user, Job.objects.get(pk=self.address.rpartition("/")[2]))
-        self.page = Html(self.client.get(self.address))
-        return self.page.text
 
 
 @pytest.fixture
