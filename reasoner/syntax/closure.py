@@ -84,10 +84,16 @@ def load(
 
 def load_in_place_of(path: PathLike, content: bytes, source: str) -> Closure:
     """Another version of the file at `path`, with the address, the catalog and the imports that it would have there."""
-    loader, place = _Loader(False), os.path.abspath(path).replace(os.sep, "/")
+    place = os.path.abspath(path).replace(os.sep, "/")
+    return load_from(File(Shelf([posixpath.dirname(place)]), place), content, source)
+
+
+def load_from(file: File, content: bytes, source: str, elsewhere: Elsewhere | None = None) -> Closure:
+    """One file, and the imports that its shelf supplies."""
+    loader = _Loader(False)
     with without_collection():
-        loader.add_given(File(Shelf([posixpath.dirname(place)]), place), content, source)
-        return loader.finish([], None)
+        loader.add_given(file, content, source)
+        return loader.finish([], elsewhere)
 
 
 def load_bytes(

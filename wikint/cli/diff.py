@@ -7,6 +7,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from packages_app.content.difference_text import Wording, as_markdown, as_text
 from reasoner import Limits, owl, syntax
 from reasoner.errors import InputError
 from reasoner.syntax.documents import without_collection
@@ -54,7 +55,7 @@ def _compare(arguments: Namespace, old_path: Path, new_path: Path, place: Path |
         old, new = load_pair(old_path, new_path, place)
         for note in new.notes():
             print(note, file=sys.stderr)
-        say = report.Wording(report.names_of(new, old))
+        say = Wording(report.names_of(new, old))
         own = stated.differences(old.documents[0].ontology, new.documents[0].ontology)
         sections, status = report.stated_sections(own, stated.differences(*_imported(old, new)), say), 0
     if not arguments.axioms_only:
@@ -63,7 +64,7 @@ def _compare(arguments: Namespace, old_path: Path, new_path: Path, place: Path |
         found = consequences(old, new, Limits(arguments.time_limit, arguments.memory_limit))
         sections += report.inferred_sections(found, say)
         status = STOPPED if found.stopped else int(found.has_new_conflict)
-    print((report.as_markdown if arguments.format == "markdown" else report.as_text)(sections), end="")
+    print((as_markdown if arguments.format == "markdown" else as_text)(sections), end="")
     return status
 
 

@@ -8,6 +8,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
+from packages_app.content.difference_text import Section, Wording, as_text
 from reasoner import syntax
 from reasoner.errors import InputError
 from reasoner.syntax.documents import file_content, without_collection
@@ -56,9 +57,9 @@ def run(arguments: Namespace) -> int:
     save(arguments.ours, patched.content)
     dangling = merge.dangling(result)
     if clashes or dangling:
-        say = report.Wording(report.names_of(base, ours, theirs))
+        say = Wording(report.names_of(base, ours, theirs))
         sections = _sections(place, clashes, arguments.side, dangling, say)
-        print(report.as_text(sections), end="", file=sys.stderr)
+        print(as_text(sections), end="", file=sys.stderr)
     for note in patched.notes:
         print(f"{place}: {note}", file=sys.stderr)
     return int(is_open)
@@ -73,9 +74,7 @@ def _is_plain_text(content: bytes) -> bool:
     return b"\0" not in content[:8000]
 
 
-def _sections(
-    place: Path, clashes: list[Clash], side: Side, dangling: list[str], say: report.Wording
-) -> Iterator[report.Section]:
+def _sections(place: Path, clashes: list[Clash], side: Side, dangling: list[str], say: Wording) -> Iterator[Section]:
     if clashes:
         lines = []
         for subject, ours, theirs in clashes:
@@ -83,7 +82,7 @@ def _sections(
             lines += say.signed("< ours:  ", ours) or ["< ours:   removed"]
             lines += say.signed("> theirs:", theirs) or ["> theirs: removed"]
         outcome = "The file has both; remove what is wrong" if side is Side.BOTH else f"They are settled with {side}"
-        yield report.Section(f"{place}: the two sides changed the same things. {outcome}.", lines)
+        yield Section(f"{place}: the two sides changed the same things. {outcome}.", lines)
     if dangling:
         heading = f"{place}: one side removed these terms, and the other began to use them."
-        yield report.Section(heading, [f"! {say.subject(iri)}" for iri in dangling])
+        yield Section(heading, [f"! {say.subject(iri)}" for iri in dangling])

@@ -1,28 +1,17 @@
-"""A comparison for people to read, as text or as Markdown."""
+"""The sections of a comparison of two files."""
 
-import re
 from collections.abc import Iterable, Iterator, Sequence
-from typing import NamedTuple, TypeGuard
+from typing import TypeGuard
 
-from packages_app.content.lines import Identifier, Imports, Line, Prefix
+from packages_app.content.difference_text import Section, Wording
 from packages_app.subjects import PACKAGE_PAGE
 from reasoner import owl, syntax
 from reasoner.services.results import Gap
-from reasoner.syntax.functional.stored import escape
-from reasoner.syntax.manchester import render_text
-from reasoner.syntax.names import LABEL_PROPERTIES, Names, OntologyNames, compact
+from reasoner.syntax.names import LABEL_PROPERTIES, OntologyNames
 from wikint.versions.inferred import Consequences, Inference
 from wikint.versions.stated import TermDifference
 
 _MOST_NAMED = 20
-_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
-
-
-class Section(NamedTuple):
-    """Only `lines` hold text from the files. Each begins with a sign, as in a patch."""
-
-    heading: str
-    lines: Sequence[str] = ()
 
 
 def names_of(new: syntax.Closure, *older: syntax.Closure) -> OntologyNames:
@@ -39,31 +28,6 @@ def names_of(new: syntax.Closure, *older: syntax.Closure) -> OntologyNames:
 
 def _is_label(axiom: owl.Axiom) -> TypeGuard[owl.AnnotationAssertion]:
     return type(axiom) is owl.AnnotationAssertion and axiom.property.iri in LABEL_PROPERTIES
-
-
-class Wording:
-    def __init__(self, names: Names) -> None:
-        self._names = names
-
-    def line(self, line: Line | owl.Value) -> str:
-        match line:
-            case Identifier(iri, version):
-                return f"Ontology: <{iri}>" + (f" <{version}>" if version else "")
-            case Imports(iri):
-                return f"Import: <{iri}>"
-            case Prefix(prefix, namespace):
-                return f"Prefix: {prefix}: <{namespace}>"
-        notes = ", ".join(sorted(map(self.line, getattr(line, "annotations", ()))))
-        return render_text(line, self._names) + (f" [{notes}]" if notes else "")
-
-    def subject(self, iri: str) -> str:
-        if iri == PACKAGE_PAGE:
-            return "the ontology"
-        term, name = self._names.describe([iri]).get(iri), compact(iri, self._names.prefixes) or f"<{iri}>"
-        return f"{escape(term.label)} ({name})" if term and term.label else name
-
-    def signed(self, sign: str, lines: Iterable[Line | owl.Value]) -> list[str]:
-        return sorted(f"{sign} {self.line(line)}" for line in lines)
 
 
 def stated_sections(own: Sequence[TermDifference], imported: Sequence[TermDifference], say: Wording) -> list[Section]:
@@ -129,19 +93,3 @@ def _gap(gap: Gap, say: Wording) -> str:
     if left_out := gap.axiom or gap.triple:
         return f"Left out, because {gap.reason}: {say.line(left_out)}"
     return f"{gap.reason[0].upper()}{gap.reason[1:]}"
-
-
-def as_text(sections: Iterable[Section]) -> str:
-    return "\n".join("".join(f"{line}\n" for line in (heading, *map(_tame, lines))) for heading, lines in sections)
-
-
-def as_markdown(sections: Iterable[Section]) -> str:
-    """Text from the files stands only in fenced blocks, which no line that begins with a sign can close."""
-    parts = []
-    for heading, lines in sections:
-        parts += [f"### {heading}\n", *(["\n".join(["```diff", *map(_tame, lines), "```\n"])] if lines else [])]
-    return "\n".join(parts)
-
-
-def _tame(line: str) -> str:
-    return _CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04X}", line)

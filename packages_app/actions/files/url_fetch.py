@@ -39,6 +39,10 @@ def resolve(host: str, port: int) -> list[str]:
     return [str(entry[4][0]) for entry in socket.getaddrinfo(host, port, type=socket.SOCK_STREAM)]
 
 
+def resolve_in_time(host: str, port: int) -> list[str]:
+    return _within(time.monotonic() + _SECONDS_TO_CONNECT, lambda: resolve(host, port))
+
+
 def is_public(text: str) -> bool:
     address = ipaddress.ip_address(text)
     if any(address in network for network in (*_INDIRECT, *_SPECIAL)):
