@@ -6,6 +6,7 @@ from packages_app.models.curation import Comment, Copy, Credit, HouseRule, Step,
 from packages_app.models.editing import Flag, Minted, Redirect
 from packages_app.models.fields import key_of
 from packages_app.models.files import Release, Upload
+from packages_app.models.git import IncomingCommit, PullRequest, Repository, RepositoryFile
 from packages_app.models.indexes import Link, Mention, Name, SearchText, Trigger, Use
 from packages_app.models.jobs import Classification, Inference, InferredFact, Job
 from packages_app.models.notices import Notice, Preferences, Watch
@@ -46,6 +47,7 @@ __all__ = [
     "FormReceipt",
     "HouseRule",
     "Import",
+    "IncomingCommit",
     "Inference",
     "InferredFact",
     "Invitation",
@@ -68,12 +70,15 @@ __all__ = [
     "PairedSite",
     "Policies",
     "Preferences",
+    "PullRequest",
     "QueryVersion",
     "RankedTerm",
     "Receipt",
     "Record",
     "Redirect",
     "Release",
+    "Repository",
+    "RepositoryFile",
     "Role",
     "Round",
     "SavedQuery",
