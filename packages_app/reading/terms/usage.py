@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from packages_app.access.gate import Gate
 from packages_app.content.summary import namespace_of
 from packages_app.content.vocabularies import is_common_vocabulary
-from packages_app.models import Origin
+from packages_app.models import Kind, Origin
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.storage.terms.mentions import known, with_pages
 from reasoner.owl.vocabulary import is_built_in
@@ -39,7 +39,8 @@ def out_of_reach(gate: Gate, origin: Origin, iris: Iterable[str], vouching: list
 
     suspects = {iri for iri in iris if not is_common_vocabulary(iri)}
     guarded = set(filter(is_guarded, suspects))
-    unoffered = with_pages(behind_views, suspects - guarded)
+    # An annotation property from outside a source's namespace is somebody else's vocabulary, which it only declares.
+    unoffered = with_pages(behind_views, suspects - guarded, unless=Kind.ANNOTATION_PROPERTY)
     return (
         (iris & scope.hidden.iris)
         | (guarded - known([pk for pk in granted if vouching is None or pk in vouching], guarded))

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from django.db.models import QuerySet
 
-from packages_app.models import Mention, PageVersion, Use, key_of
+from packages_app.models import Kind, Mention, PageVersion, Use, key_of
 
 
 def uses_with(use: Use) -> list[int]:
@@ -37,9 +37,12 @@ def current_mentions(packages: Collection[int]) -> QuerySet[Mention]:
     )
 
 
-def with_pages(packages: Collection[int], iris: Iterable[str]) -> set[str]:
+def with_pages(packages: Collection[int], iris: Iterable[str], *, unless: Kind | None = None) -> set[str]:
+    """`unless` leaves out the pages of terms that are of that kind alone."""
     if not packages:
         return set()
     by_key = {key_of(iri): iri for iri in iris}
     pages = PageVersion.objects.live().filter(package__among=packages, key__among=by_key)
+    if unless is not None:
+        pages = pages.exclude(kinds=unless.value)
     return {by_key[key] for key in pages.values_list("key", flat=True)}

@@ -122,6 +122,17 @@ def test_a_term_that_an_importer_had_from_elsewhere_does_not_bar_the_view():
     assert add_import(gate(client), shop, publish_view(gate(boss), "catalogue", [firm], [iri("firm:Widget")])).change
 
 
+def test_a_view_withholds_only_its_sources_own_annotation_properties():
+    status, note = "<https://example.org/workflow#status>", f"<{iri('firm:note')}>"
+    firm = upload("firm", f"{FIRM} Declaration(AnnotationProperty({status})) Declaration(AnnotationProperty({note}))")
+    shop = upload("shop", "Declaration(Class(:Offer))")
+    boss, client = person("boss", firm=Role.MANAGER), person("client", shop=Role.EDITOR)
+    add_import(gate(client), shop, publish_view(gate(boss), "catalogue", [firm], [iri("firm:Widget")]))
+    assert edit(client, shop, "shop:Offer", new=f'Annotations: {status} "draft"')
+    with pytest.raises((Invalid, InputError), match="firm#note"):
+        edit(client, shop, "shop:Offer", new=f'Annotations: {note} "draft"')
+
+
 def test_a_file_that_hides_the_date_does_not_keep_importers_from_making_terms():
     created = "<http://purl.org/dc/terms/created>"
     hiding = f'Declaration(AnnotationProperty({created})) AnnotationAssertion(wikint:visibility {created} "private")'
