@@ -38,14 +38,16 @@ class Check(msgspec.Struct):
     finished: Annotated[bool, Meta(description="False if a limit ended it, which `gaps` names. The findings stand.")]
     gaps: shapes.Gaps
     pages: Annotated[list[shapes.PageDifference], Meta(description=f"The first {MOST_PAGES} that would change.")] = []
+    warnings: Annotated[list[str], Meta(description="What is allowed and seldom meant, such as a circle.")] = []
 
 
 def dry_run(gate: Gate, plan: Plan) -> Check:
     edits = combined(plan.edits())
     diffs = preview(gate, Plan.of(edits, plan.summary, plan.operation, plan.options), MOST_PAGES)
     found = precheck.check(gate, edits, plan.operation, plan.options)
-    shown = check_of(gate, found, precheck.breaches(gate, edits, found, plan.operation))
+    shown = check_of(gate, found, precheck.breaches(gate, edits, found, plan.operation, plan.options))
     shown.pages = list(map(shapes.difference_of, diffs))
+    shown.warnings = precheck.cautions(gate, edits, plan.options)
     return shown
 
 

@@ -181,7 +181,7 @@ def changed(result: SaveResult) -> Changed:
 
 def cautions(result: SaveResult) -> tuple[list[str], str | None]:
     """The `warnings` and the `unchecked` of what was saved."""
-    return [*result.warnings, *filter(None, [result.unchecked])], result.unchecked
+    return [*result.warnings, *result.cautions, *filter(None, [result.unchecked])], result.unchecked
 
 
 def gaps_of(gaps: Iterable[ShownGap], names: Names) -> list[str]:

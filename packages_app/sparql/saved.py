@@ -45,7 +45,8 @@ def breaches_by(gate: Gate, rule: HouseRule, edits: Sequence[Edit]) -> Iterator[
     """The rows that the edits would bring. A query with inferences is run only on what has been saved."""
     saved = SavedQuery.objects.get(pk=rule.subject)
     if not saved.inferences:
-        pending = {(rule.package_id, term): lines for term, lines in pages_after(rule.package, edits)[1].items()}
+        edited = dict.fromkeys(edit.package for edit in edits)
+        pending = {(each.pk, term): lines for each in edited for term, lines in pages_after(each, edits)[1].items()}
         yield from _breaches(gate, rule, saved, lambda asked: _new_rows(asked, pending), doubt_counts=False)
 
 

@@ -1,6 +1,7 @@
 """Borrowing terms into an extract, and pinning a release. Either is a read-only copy that the package imports."""
 
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import replace
 from itertools import count
 from urllib.parse import quote
 
@@ -39,6 +40,10 @@ Done = Callable[[SaveResult], None]
 
 
 def borrow(gate: Gate, package: Package, source: Package, iris: Collection[str]) -> SaveResult:
+    return _save(gate, borrowing(gate, package, source, iris))
+
+
+def borrowing(gate: Gate, package: Package, source: Package, iris: Collection[str]) -> Plan:
     """Adds the terms to the extract of the source, from the version of it that the extract has."""
     package, source = require_editable(gate, package), gate.readable(source)
     copy = next((each for each in copies_of(gate, package) if each.source == source), None)
@@ -56,7 +61,7 @@ def borrow(gate: Gate, package: Package, source: Package, iris: Collection[str])
     lines = content(gate, copy, at, copy.release, wanted, Limits(SECONDS))
     if missing := set(iris).difference(terms_in(*lines)):
         raise Invalid(f"<{min(missing)}> is newer than the extract of {source.name}. Refresh the extract first.")
-    return _write(gate, copy, lines, f"Borrow from {source.name}", {"terms": wanted})
+    return _filling(gate, copy, lines, f"Borrow from {source.name}", {"terms": wanted})
 
 
 def check_pin(gate: Gate, package: Package, source: Package, release: Release) -> None:
@@ -68,25 +73,32 @@ def check_pin(gate: Gate, package: Package, source: Package, release: Release) -
 
 
 def pin(gate: Gate, package: Package, source: Package, release: Release, progress: Progress, done: Done) -> None:
+    _save(gate, pinning(gate, package, source, release), progress, done)
+
+
+def pinning(gate: Gate, package: Package, source: Package, release: Release) -> Plan:
     """The package then imports a copy of the release, in place of the source."""
     check_pin(gate, package, source, release)
     copy = Copy(importer=package, source=source, at=release.at, release=release)
     lines = content(gate, copy, release.at, release, [], Limits())
-    _write(gate, copy, lines, f"Pin release {release.name} of {source.name}", {}, progress, done)
+    return _filling(gate, copy, lines, f"Pin release {release.name} of {source.name}", {})
 
 
 def move_on(gate: Gate, copy: Copy, at: int, release: Release | None, progress: Progress, done: Done) -> None:
+    _save(gate, moving_on(gate, copy, at, release), progress, done)
+
+
+def moving_on(gate: Gate, copy: Copy, at: int, release: Release | None) -> Plan:
     """Refreshes an extract, or upgrades a pin. A pin that moves to no release ends: the source is imported again."""
     package, source = require_editable(gate, copy.importer), copy.source
     if release or copy.terms:
         lines = content(gate, copy, at, release, copy.terms, Limits())
         summary = f"Take {f'release {release.name}' if release else 'the present state'} of {source.name}"
-        _write(gate, copy, lines, summary, {"at": at, "release": release, "time": timezone.now()}, progress, done)
-        return
+        return _filling(gate, copy, lines, summary, {"at": at, "release": release})
     iri = import_iri(source)
     edit = PageEdit(package, PACKAGE_PAGE, [Imports(iri)], _imports_of(gate, package, copy.package))
-    options = Options(links={(package.name, iri): source}, on_publish=done)
-    pipeline.save(gate, Plan.of([edit], f"Follow {source.name} as it is edited", Operation.UNPIN, options))
+    options = Options(links={(package.name, iri): source})
+    return Plan.of([edit], f"Follow {source.name} as it is edited", Operation.UNPIN, options)
 
 
 def content(
@@ -118,17 +130,26 @@ def edits_toward(package: Package, lines: Sequence[Line]) -> list[PageEdit]:
     return [edit for edit in edits if edit.add or edit.remove]
 
 
-def _write(
-    gate: Gate,
-    copy: Copy,
-    lines: list[Line],
-    summary: str,
-    fields: dict[str, object],
-    progress: Progress | None = None,
-    done: Done | None = None,
-) -> SaveResult:
+def _save(gate: Gate, plan: Plan, progress: Progress | None = None, done: Done | None = None) -> SaveResult:
+    def finish(result: SaveResult) -> None:
+        for each in filter(None, (plan.options.on_publish, done)):
+            each(result)
+
+    result = pipeline.save(gate, replace(plan, options=replace(plan.options, progress=progress, on_publish=finish)))
+    if result.number is None:
+        with writing():
+            for copy in plan.options.copies:
+                require_editable(gate, copy.importer)
+            finish(result)
+    return result
+
+
+def _filling(gate: Gate, copy: Copy, lines: list[Line], summary: str, fields: dict[str, object]) -> Plan:
+    """Gives the copy's package these lines, and the copy these fields."""
     importer, is_new, readers = copy.importer, copy.pk is None, _readers(gate, copy)
-    package = _new_package(copy, readers) if is_new else copy.package
+    if is_new:
+        copy.package = _new_package(copy, readers)
+    package = copy.package
     edits, links = edits_toward(package, lines), {}
     if is_new:
         replaced = _imports_of(gate, importer, copy.source)
@@ -136,27 +157,17 @@ def _write(
         links[importer.name, _iri_for(copy)] = package
 
     def finish(result: SaveResult) -> None:
-        require_editable(Gate(gate.viewer), importer)
         if is_new:
             # A link that never held: it keeps the source's hidden terms hidden in the copy, also those hidden later.
             Import.objects.create(package=package, iri="", target=copy.source, since=0, until=0)
-            copy.package = package
             copy.save()
         unaltered = Copy.objects.filter(pk=copy.pk, at=copy.at).first()
         if unaltered is None or unaltered.terms != copy.terms:
             raise EditConflict("Somebody else has just changed what is borrowed. Try again.")
-        Copy.objects.filter(pk=copy.pk).update(at=fields.pop("at", copy.at), **fields)
+        Copy.objects.filter(pk=copy.pk).update(**fields, **({"time": timezone.now()} if "at" in fields else {}))
         Package.objects.filter(pk=package.pk).update(readers=readers)
-        if done:
-            done(result)
 
-    vouched = {*terms_in(*lines), *(edit.term for edit in edits)}
-    options = Options([package] * is_new, links, vouched=vouched, progress=progress, on_publish=finish)
-    result = pipeline.save(gate, Plan.of(edits, summary, Operation.BORROW, options))
-    if result.change is None:
-        with writing():
-            finish(result)
-    return result
+    return Plan.of(edits, summary, Operation.BORROW, Options([package] * is_new, links, [copy], on_publish=finish))
 
 
 def _lendable(gate: Gate, source: Package, at: int) -> list[int]:

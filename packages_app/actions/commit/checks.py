@@ -7,10 +7,11 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import Draft, PageEdit
+from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Identifier, Imports, Prefix
 from packages_app.content.mentions import terms_in
 from packages_app.errors import CheckFailed, Forbidden, Invalid, Locked
-from packages_app.models import PACKAGE_PAGE, Lock, Package, PageVersion, Role, Visibility
+from packages_app.models import PACKAGE_PAGE, Lock, Package, PageVersion, Role, Visibility, key_of
 from packages_app.reading.pages.locks import covering
 from packages_app.reading.terms.breakage import Breakage, who_would_break
 from packages_app.reading.terms.entries import entries, term_pages
@@ -18,6 +19,7 @@ from packages_app.reading.terms.terms import by_home, describe
 from packages_app.reading.terms.usage import out_of_reach
 from packages_app.storage.pages.locks import live_locks
 from packages_app.storage.pages.unfiltered import UnfilteredPage
+from packages_app.storage.rankings.rankings import axioms_named
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_VISIBILITY
 
@@ -98,9 +100,14 @@ def check_old_terms(gate: Gate, package: Package, old_guards: set[int]) -> None:
         require_usable(gate, package, iris, vouching=newly)
 
 
-def check_locks(gate: Gate, package: Package, keys: set[int], new_parents: Collection[int]) -> None:
-    """Admins are bound too, until they break the lock."""
+def check_locks(
+    gate: Gate, package: Package, keys: set[int], new_parents: Collection[int], ranked: Collection[str] = ()
+) -> None:
+    """Admins are bound too, until they break the lock. A ranking alters the pages that show the `ranked` axioms."""
     others = [lock for lock in live_locks(package) if lock.holder != gate.user]
+    if others and ranked:
+        placed = [each for named in axioms_named(gate.graph.closure([package.pk]), ranked).values() for each in named]
+        keys = keys.union(key_of(term) for each in placed for term in (each.page, *shared_with(each.axiom)))
     for lock in covering(gate, package, others, keys, new_parents):
         raise locked_by(gate, package, lock)
 

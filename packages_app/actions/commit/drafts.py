@@ -1,6 +1,6 @@
 """From differences to the new text of pages."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,7 +9,7 @@ from packages_app.actions.commit.transactions import check_iri
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line, write_text
 from packages_app.content.summary import Summary, summarise
-from packages_app.models import Package, PageVersion, Visibility, key_of
+from packages_app.models import PACKAGE_PAGE, Package, PageVersion, Visibility, key_of
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
@@ -41,6 +41,8 @@ class Draft:
     text: str
     added: Sequence[Line]
     removed: Sequence[Line]
+    # It is the page of a package, one of whose imports comes to stand for another package, or for none.
+    relinked: bool = False
 
     @cached_property
     def summary(self) -> Summary:
@@ -60,7 +62,7 @@ class Draft:
 
     @property
     def alters_logic(self) -> bool:
-        return any(map(may_have_consequences, (*self.added, *self.removed)))
+        return self.relinked or any(map(may_have_consequences, (*self.added, *self.removed)))
 
 
 def may_have_consequences(line: Line) -> bool:
@@ -80,18 +82,23 @@ def combined(edits: Iterable[PageEdit]) -> list[PageEdit]:
     return list(by_page.values())
 
 
-def draft_pages(gate: Gate, edits: Sequence[PageEdit]) -> list[Draft]:
-    """Applies the edits to the pages as they are now. Edits that change nothing give no draft."""
+def draft_pages(gate: Gate, edits: Sequence[PageEdit], relinked: Collection[int] = ()) -> list[Draft]:
+    """Applies the edits to the pages as they are now. Edits that change nothing give no draft.
+
+    The own page of a `relinked` package gets a version even so, by which the history shows the change.
+    """
     keys = [key_of(check_iri(edit.term)) for edit in edits]
     current = PageVersion.objects.newest().filter(package__among={edit.package.pk for edit in edits}, key__among=keys)
     previous = {(stored.package, stored.iri): stored for stored in UnfilteredPage.load(current)}
     proposed = overlay_of(gate).stored((edit.package.pk, edit.term) for edit in edits)
     previous |= {(stored.package, stored.iri): stored for stored in map(UnfilteredPage.of, proposed)}
-    drafts = (
+    drafts = [
         _draft(gate, edit, key, previous.get((edit.package.pk, edit.term)))
         for edit, key in zip(edits, keys, strict=True)
-    )
-    return [draft for draft in drafts if draft.text != (draft.previous.text if draft.previous else "")]
+    ]
+    for draft in drafts:
+        draft.relinked = draft.edit.term == PACKAGE_PAGE and draft.edit.package.pk in relinked
+    return [each for each in drafts if each.relinked or each.text != (each.previous.text if each.previous else "")]
 
 
 def _draft(gate: Gate, edit: PageEdit, key: int, previous: UnfilteredPage | None) -> Draft:

@@ -1,6 +1,6 @@
 """The one table of what each operation on pages is exempt from. `pipeline.save` applies every other check."""
 
-from collections.abc import Collection
+from collections.abc import Mapping
 from enum import Enum, auto
 from typing import NamedTuple
 
@@ -8,22 +8,20 @@ from packages_app.models import Change
 
 
 class Exemption(Enum):
-    """No operation is exempt from the rules on hidden terms, on archived packages and on clashing edits."""
+    """No operation is exempt from roles, nor from the rules on hidden terms, archived packages and clashing edits."""
 
-    # The reasoner never looks for a new conflict, so nothing is held either.
+    # The reasoner doesn't look for a new conflict, and the result says so.
     REASONER = auto()
-    # It is saved at once. A worker looks for a new conflict afterwards, and flags the pages.
+    # A new conflict is told and flagged, but holds the change only where a manager has forbidden saving anyway.
     HOLD = auto()
     HOUSE_RULES = auto()
     # It needs no second person in a package that asks for one.
     APPROVAL = auto()
     LOCKS = auto()
-    # A manager may write to a read-only copy.
+    # A manager may write to a read-only package.
     READ_ONLY = auto()
     # Its rankings are a file's: they may name axioms that are gone, and notes on axioms don't become rankings.
     RANKINGS = auto()
-    # The site writes in the author's name, also what the author may not see or edit. The action checks their role.
-    ROLES = auto()
 
 
 class Operation(Enum):
@@ -31,6 +29,7 @@ class Operation(Enum):
     DELETE = auto()
     RESTORE = auto()
     UNDO = auto()
+    UNDO_IMPORT = auto()
     ACCEPT_PROPOSAL = auto()
     RANK = auto()
     IMPORT_SHEET = auto()
@@ -60,34 +59,75 @@ class Operation(Enum):
 class Row(NamedTuple):
     # What the history calls the change.
     kind: Change.Kind
-    exempt: Collection[Exemption] = ()
+    # Each with its reason.
+    exempt: Mapping[Exemption, str] = {}
 
 
-REASONER, HOLD, HOUSE_RULES = Exemption.REASONER, Exemption.HOLD, Exemption.HOUSE_RULES
-APPROVAL, READ_ONLY, RANKINGS, ROLES = Exemption.APPROVAL, Exemption.READ_ONLY, Exemption.RANKINGS, Exemption.ROLES
+_RANKED_AFTERWARDS = "Another ontology's axioms can't be edited here, and can be ranked only once they are imported."
+_AS_IN_THE_FILE = "A file must come out again as it went in."
 
 TABLE = {
     Operation.EDIT: Row(Change.Kind.EDIT),
     Operation.DELETE: Row(Change.Kind.DELETE),
     Operation.RESTORE: Row(Change.Kind.RESTORE),
     Operation.UNDO: Row(Change.Kind.UNDO),
-    # The proposal itself has had to get the approval.
-    Operation.ACCEPT_PROPOSAL: Row(Change.Kind.PROPOSAL, {APPROVAL}),
-    Operation.RANK: Row(Change.Kind.EDIT, {REASONER, HOUSE_RULES}),
-    Operation.IMPORT_SHEET: Row(Change.Kind.EDIT, {HOLD, HOUSE_RULES}),
-    Operation.MOVE_PAGES: Row(Change.Kind.MOVE, {HOLD, HOUSE_RULES}),
-    Operation.MOVE_HOME: Row(Change.Kind.MOVE, {REASONER, HOUSE_RULES}),
-    Operation.SET_VISIBILITY: Row(Change.Kind.VISIBILITY, {REASONER, HOUSE_RULES, APPROVAL}),
-    Operation.CREATE_PACKAGE: Row(Change.Kind.PACKAGE, {REASONER, HOUSE_RULES, APPROVAL}),
-    Operation.ADD_IMPORT: Row(Change.Kind.PACKAGE, {HOLD, HOUSE_RULES, APPROVAL}),
-    Operation.REMOVE_IMPORT: Row(Change.Kind.PACKAGE, {REASONER, HOUSE_RULES, APPROVAL}),
-    Operation.OFFER_IN_VIEW: Row(Change.Kind.PACKAGE, {REASONER, HOUSE_RULES, APPROVAL}),
-    Operation.DEFINE_IN_VIEW: Row(Change.Kind.EDIT, {HOLD, HOUSE_RULES}),
-    Operation.FIRST_IMPORT: Row(Change.Kind.IMPORT, {REASONER, HOUSE_RULES, READ_ONLY, RANKINGS}),
-    Operation.UPDATE_FROM_FILE: Row(Change.Kind.IMPORT, {HOLD, HOUSE_RULES, READ_ONLY, RANKINGS}),
-    Operation.SUPPLY_IMPORT: Row(Change.Kind.IMPORT, {REASONER, HOUSE_RULES, READ_ONLY, RANKINGS}),
-    Operation.BORROW: Row(Change.Kind.IMPORT, {HOLD, HOUSE_RULES, APPROVAL, READ_ONLY, RANKINGS, ROLES}),
-    Operation.UNPIN: Row(Change.Kind.PACKAGE, {REASONER, HOUSE_RULES, APPROVAL}),
-    # It is a step of the reasoner's check on other changes, so it can't wait for one itself.
-    Operation.FETCH_FROM_SITE: Row(Change.Kind.IMPORT, {REASONER, HOUSE_RULES, READ_ONLY, RANKINGS}),
+    Operation.UNDO_IMPORT: Row(
+        Change.Kind.UNDO,
+        {
+            Exemption.READ_ONLY: "Whoever may give a read-only package a file may take that file back.",
+            Exemption.RANKINGS: "It puts back the rankings of the file before, as they were.",
+        },
+    ),
+    Operation.ACCEPT_PROPOSAL: Row(
+        Change.Kind.PROPOSAL, {Exemption.APPROVAL: "The proposal itself has had to get the approval."}
+    ),
+    Operation.RANK: Row(Change.Kind.EDIT),
+    Operation.IMPORT_SHEET: Row(
+        Change.Kind.EDIT, {Exemption.HOLD: "Its preview tells of the conflict, so importing is saving anyway."}
+    ),
+    Operation.MOVE_PAGES: Row(Change.Kind.MOVE),
+    Operation.MOVE_HOME: Row(Change.Kind.MOVE),
+    Operation.SET_VISIBILITY: Row(
+        Change.Kind.VISIBILITY,
+        {Exemption.APPROVAL: "Who may read is a manager's decision, as roles are, and hiding a secret can't wait."},
+    ),
+    Operation.CREATE_PACKAGE: Row(Change.Kind.PACKAGE),
+    Operation.ADD_IMPORT: Row(Change.Kind.PACKAGE, {Exemption.HOLD: _RANKED_AFTERWARDS}),
+    Operation.REMOVE_IMPORT: Row(Change.Kind.PACKAGE),
+    Operation.OFFER_IN_VIEW: Row(Change.Kind.PACKAGE),
+    Operation.DEFINE_IN_VIEW: Row(Change.Kind.EDIT),
+    Operation.FIRST_IMPORT: Row(
+        Change.Kind.IMPORT,
+        {
+            Exemption.REASONER: "An ontology comes in as it is, to be mended here. It changes no other package.",
+            Exemption.RANKINGS: _AS_IN_THE_FILE,
+        },
+    ),
+    Operation.UPDATE_FROM_FILE: Row(
+        Change.Kind.IMPORT,
+        {
+            Exemption.HOLD: "The file was settled elsewhere, and each later one builds on it.",
+            Exemption.READ_ONLY: "A newer file is what a read-only package is changed by.",
+            Exemption.RANKINGS: _AS_IN_THE_FILE,
+        },
+    ),
+    Operation.SUPPLY_IMPORT: Row(
+        Change.Kind.IMPORT,
+        {
+            Exemption.HOLD: _RANKED_AFTERWARDS,
+            Exemption.READ_ONLY: "It completes the reading of the package's own file.",
+            Exemption.RANKINGS: _AS_IN_THE_FILE,
+        },
+    ),
+    Operation.BORROW: Row(Change.Kind.IMPORT, {Exemption.HOLD: _RANKED_AFTERWARDS}),
+    Operation.UNPIN: Row(Change.Kind.PACKAGE, {Exemption.HOLD: _RANKED_AFTERWARDS}),
+    Operation.FETCH_FROM_SITE: Row(
+        Change.Kind.IMPORT,
+        {
+            Exemption.REASONER: "It is a step of the check on other changes, so it can't wait for one itself.",
+            Exemption.HOUSE_RULES: "The axioms have met those of their own site. Without them answers are incomplete.",
+            Exemption.READ_ONLY: "Fetching is what a paired site's package is changed by.",
+            Exemption.RANKINGS: "A module may hold a ranking without both of its axioms.",
+        },
+    ),
 }

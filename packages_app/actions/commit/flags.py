@@ -17,7 +17,10 @@ from packages_app.reasoning.checks.effects import Effects
 # `recheck.CHECK`, which can't be imported here, since it flags pages itself.
 JOB = "check"
 OVERTAKEN = "another change was saved during its check"
-CHECKED_AFTERWARDS = "a change of this kind is checked after it is saved"
+TOO_LARGE = "it is too large to be checked before it is saved"
+BRINGS_CONFLICT = "the pages of the conflict that it brings are yet to be found"
+NEW_PACKAGE = "a new package is taken as it is"
+FETCHED = "it is what another site holds"
 
 
 def after_check(gate: Gate, check: Check, seen: int, change: Change, graph: PackageGraph) -> tuple[CheckState, str]:
@@ -81,7 +84,7 @@ def _settle(within: int, effects: Effects, number: int) -> None:
 
 
 def settle_later(graph: PackageGraph, edited: Iterable[int]) -> None:
-    """After a change that the reasoner doesn't check, such as a ranking, a worker looks whether it ended a conflict."""
+    """After a change that the reasoner doesn't check, a worker looks whether it ended a conflict."""
     for package in affected(graph, edited):
         if open_conflicts(package.pk).exists():
             check_later(package)

@@ -9,8 +9,9 @@ from packages_app.content.lines import Imports, ontology_of
 from packages_app.errors import Invalid
 from packages_app.models import PACKAGE_PAGE, Import, Package, Role
 
-# For the name of an importing package and the IRI that it imports, the package that is meant.
-Links = Mapping[tuple[str, str], Package]
+# For the name of an importing package and the IRI that it imports, the package that is meant. With None, the
+# import is missing again.
+Links = Mapping[tuple[str, str], Package | None]
 
 
 def import_iri(package: Package) -> str:
@@ -40,16 +41,28 @@ def new_links(gate: Gate, edits: Sequence[PageEdit], given: Links) -> list[Impor
     ]
     for package, iri in dict.fromkeys([*wanted, *supplied]):
         present = next((link for link in gate.graph.links(package.pk) if link.iri == iri), None)
-        target = given.get((package.name, iri)) or (None if present else _meant(gate, package, check_iri(iri)))
-        if present is not None and (target is None or present.target_id == target.pk):
+        if (package.name, iri) in given:
+            target = given[package.name, iri]
+        elif present is None:
+            target = _meant(gate, package, check_iri(iri))
+        else:
+            continue
+        if present is not None and present.target_id == (target.pk if target else None):
             continue
         gate.require(package, Role.EDITOR)
-        if target is not None:
-            gate.require(target, Role.MANAGER) if package.is_view else gate.readable(target)
-        elif package.is_view:
+        if target is None and package.is_view:
             raise Invalid("A view's sources must be packages of this site.")
+        if target is not None and package.is_view:
+            gate.require(target, Role.MANAGER)
+        elif target is not None and target.staged_by_id is None:
+            gate.readable(target)
         links.append(Import(package_id=package.pk, iri=iri, target_id=target.pk if target else None, since=0))
     return links
+
+
+def links_before(number: int) -> list[Import]:
+    """The links that a change ended, as they were."""
+    return list(Import.objects.filter(until=number))
 
 
 def package_called(gate: Gate, iri: str) -> Package | None:

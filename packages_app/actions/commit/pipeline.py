@@ -9,49 +9,45 @@ from contextlib import nullcontext
 from dataclasses import replace
 
 from packages_app.access.gate import Gate
-from packages_app.access.viewer import Viewer
-from packages_app.actions.commit import checks, flags, indexes, precheck, writer
+from packages_app.actions.commit import flags, indexes, precheck, writer
 from packages_app.actions.commit.drafts import Draft, PageEdit
 from packages_app.actions.commit.exemptions import Exemption
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.commit.results import CheckState, SaveResult
 from packages_app.actions.commit.transactions import writing
-from packages_app.errors import CheckFailed
+from packages_app.content.summary import storable
+from packages_app.errors import CheckFailed, Refusal
+from packages_app.reading.files.forecast import Forecast, sight_of
 from packages_app.reasoning.checks.edit_check import Check
 from packages_app.storage.pages import store
+from packages_app.storage.write_lock import holds_write_lock
+
+MOST_PAGES_CHECKED_FIRST = 2000
 
 
 def save(gate: Gate, plan: Plan, force: bool = False) -> SaveResult:
     """Writes all of the plan's edits or none, after every check that its operation isn't exempt from.
 
     Raises `Held` at a new conflict, unless `force` is given and allowed. Edits that go to a proposal meet the reasoner
-    and the house rules when it is accepted.
+    and the house rules when it is accepted. Don't call it under the write lock: the reasoner would keep all waiting.
     """
-    seen = store.newest_change()
-    edits = list(plan.edits())
-    if not plan.operation.is_exempt(Exemption.ROLES):
-        return _save(gate, plan, edits, seen, force)
-    if not plan.operation.is_exempt(Exemption.APPROVAL):
-        for package in {edit.package for edit in edits if edit.package.pk}:
-            checks.require_no_approval(gate, package)
-    return _save(Gate(Viewer(gate.user, system=True)), plan, edits, seen, force)
-
-
-def dry_run(gate: Gate, plan: Plan) -> list[Draft]:
-    """The pages as saving would leave them, after the writer's checks. Not for new packages."""
-    return writer.dry_run(gate, plan.edits(), plan.operation, plan.options)
-
-
-def _save(gate: Gate, plan: Plan, edits: Sequence[PageEdit], seen: int, force: bool) -> SaveResult:
-    found, result = None, SaveResult()
+    assert gate.proposing or plan.operation.is_exempt(Exemption.REASONER) or not holds_write_lock()
+    seen, edits = store.newest_change(), list(plan.edits())
+    found, result, too_large = None, SaveResult(), False
     if not gate.proposing:
-        if _is_checked_first(plan):
-            found = precheck.hold_at_conflict(gate, edits, plan.operation, plan.options, force)
+        too_large = _is_too_large(gate, plan, edits)
+        if not (too_large or plan.operation.is_exempt(Exemption.REASONER)):
+            tolerant = force or plan.operation.is_exempt(Exemption.HOLD)
+            found = precheck.hold_at_conflict(gate, edits, plan.operation, plan.options, tolerant)
         result = SaveResult(warnings=_house_rules(gate, plan, edits, found))
+        if found and found.new_conflict and plan.operation.is_exempt(Exemption.HOLD):
+            result = replace(result, cautions=(precheck.brought_conflict(gate, found),))
+    cautions = [*precheck.cautions(gate, edits, plan.options), *(precheck.cut_inferences(found) if found else ())]
+    result = replace(result, cautions=(*result.cautions, *cautions))
 
     def publish(published: writer.Published) -> None:
         nonlocal result
-        state, why = _mark(gate, plan, published, found, seen)
+        state, why = _mark(gate, plan, published, found, seen, too_large=too_large)
         result = replace(result, change=published.change.number, check=state, why_pending=why)
         if plan.options.on_publish:
             plan.options.on_publish(result)
@@ -60,38 +56,73 @@ def _save(gate: Gate, plan: Plan, edits: Sequence[PageEdit], seen: int, force: b
     with writing() if len(edits) <= indexes.BATCH else nullcontext():
         number = writer.write(gate, plan, publish)
     if gate.proposing and gate.proposal and number:
-        return SaveResult(proposal=gate.proposal.pk, step=number)
-    return result
+        return SaveResult(proposal=gate.proposal.pk, step=number, cautions=result.cautions)
+    return result if number else replace(result, cautions=())
 
 
-def _is_checked_first(plan: Plan) -> bool:
-    """The reasoner can't load a package that isn't published, so a change that makes one is checked afterwards."""
-    is_exempt = plan.operation.is_exempt
-    return not (is_exempt(Exemption.REASONER) or is_exempt(Exemption.HOLD) or plan.options.new_packages)
+def dry_run(gate: Gate, plan: Plan) -> list[Draft]:
+    """The pages as saving would leave them, after the writer's checks. Those of new packages are left out."""
+    return writer.dry_run(gate, plan.edits(), plan.operation, plan.options)
+
+
+def forecast(gate: Gate, plan: Plan) -> Forecast:
+    """What `save` would refuse and warn of, for an operation that a conflict doesn't hold."""
+    edits, found, told = list(plan.edits()), None, Forecast()
+    try:
+        if _is_too_large(gate, plan, edits):
+            told.warnings.append("It is too large to be checked for conflicts before it is saved. A worker does later.")
+        else:
+            found = precheck.hold_at_conflict(gate, edits, plan.operation, plan.options, force=True)
+    except Refusal as refusal:
+        # A proposal takes a conflict, and is held when it is accepted.
+        (told.warnings if gate.proposing and isinstance(refusal, precheck.Held) else told.refusals).append(str(refusal))
+    if found and found.new_conflict:
+        told.warnings.append(precheck.brought_conflict(gate, found))
+    elif found and not found.finished:
+        told.warnings.append(f"The check stopped when {found.why_unfinished}, so a conflict may have been missed.")
+    for breach in precheck.breaches(gate, edits, found, plan.operation, plan.options):
+        words = f"A house rule {'forbids this.' if breach.is_error else 'warns:'} {breach.message}"
+        (told.refusals if breach.is_error and not gate.proposing else told.warnings).append(words)
+    told.warnings += precheck.cautions(gate, edits, plan.options)
+    return Forecast(list(map(storable, told.refusals)), list(map(storable, told.warnings)), sight_of(gate))
+
+
+def _is_too_large(gate: Gate, plan: Plan, edits: Sequence[PageEdit]) -> bool:
+    """Only where a conflict would hold nothing, and no house rule needs the reasoner, can the check be put off."""
+    return (
+        len(edits) > MOST_PAGES_CHECKED_FIRST
+        and plan.operation.is_exempt(Exemption.HOLD)
+        and not precheck.must_come_first(gate, edits, plan.options)
+    )
 
 
 def _house_rules(gate: Gate, plan: Plan, edits: Sequence[PageEdit], found: Check | None) -> tuple[str, ...]:
     """Refuses what a rule forbids, and gives the warnings."""
-    broken = precheck.breaches(gate, edits, found, plan.operation)
+    broken = precheck.breaches(gate, edits, found, plan.operation, plan.options)
     if errors := [breach.message for breach in broken if breach.is_error]:
         # One who may not make the change at all is told that instead.
-        if not plan.options.new_packages:
-            writer.dry_run(gate, edits, plan.operation, plan.options)
+        writer.dry_run(gate, edits, plan.operation, plan.options)
         raise CheckFailed(f"A house rule forbids this. {' '.join(errors)}")
     return tuple(breach.message for breach in broken)
 
 
 def _mark(
-    gate: Gate, plan: Plan, published: writer.Published, found: Check | None, seen: int
+    gate: Gate, plan: Plan, published: writer.Published, found: Check | None, seen: int, *, too_large: bool
 ) -> tuple[CheckState, str]:
-    """Flags the pages as the state of the check demands. With that state comes the reason, if it is pending."""
-    change, logical, before = published
+    """Flags the pages as the state of the check demands. With that state comes the reason, if it is unchecked."""
+    change, logical, before = published.change, published.logical, published.before
     assert change.number is not None
-    if found is not None:
+    if found and found.new_conflict and plan.operation.is_exempt(Exemption.HOLD):
+        # Of many pages few are to blame, and a worker flags just those.
+        flags.leave_unchecked(gate, change, logical, seen, flags.BRINGS_CONFLICT)
+        return CheckState.FORCED, ""
+    if found:
         return flags.after_check(gate, found, seen, change, before)
-    if plan.operation.is_exempt(Exemption.REASONER):
+    if logical and too_large:
+        return flags.leave_unchecked(gate, change, logical, change.number - 1, flags.TOO_LARGE)
+    if logical and plan.operation.is_exempt(Exemption.REASONER):
         flags.settle_later(before, sorted({package for package, _ in logical}))
-        return CheckState.NONE, ""
-    if not logical or _is_checked_first(plan):
-        return CheckState.NONE, ""
-    return flags.leave_unchecked(gate, change, logical, change.number - 1, flags.CHECKED_AFTERWARDS)
+        return CheckState.SKIPPED, flags.FETCHED
+    if plan.options.new_packages and published.alters_logic and not logical:
+        return CheckState.SKIPPED, flags.NEW_PACKAGE
+    return CheckState.NONE, ""

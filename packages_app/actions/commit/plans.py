@@ -8,7 +8,7 @@ from packages_app.actions.commit.drafts import PageEdit, combined
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.import_links import Links
 from packages_app.actions.commit.results import SaveResult
-from packages_app.models import Change, Package
+from packages_app.models import Change, Copy, Package
 
 # Is told the stage, and how much of how much is done. It may raise to abandon the work.
 Progress = Callable[[str, int, int], None]
@@ -19,6 +19,8 @@ class Options:
     # Unsaved packages that the change brings into being, with its author as their manager. Edits may name them.
     new_packages: Sequence[Package] = ()
     links: Links = field(default_factory=dict)
+    # The extracts and pins whose pages it writes. The site does that for the importer, whose rules apply.
+    copies: Sequence[Copy] = ()
     # Refuse if any of the pages has changed since this change, on which the author based the edits.
     unchanged_since: int | None = None
     # The author has seen who would break if the terms that the change hides were hidden.
@@ -31,6 +33,12 @@ class Options:
     progress: Progress | None = None
     # Runs in the transaction that publishes the change. If it raises, nothing is published.
     on_publish: Callable[[SaveResult], None] | None = None
+
+    def is_new(self, package: Package) -> bool:
+        return any(package is each for each in self.new_packages)
+
+    def copy_in(self, package: Package) -> Copy | None:
+        return next((each for each in self.copies if each.package.name == package.name), None)
 
 
 @dataclass(frozen=True)
@@ -59,3 +67,21 @@ class Plan:
 
     def and_also(self, more: Sequence[PageEdit]) -> Self:
         return replace(self, edits=lambda: [*self.edits(), *more])
+
+    def joined(self, other: "Plan") -> Self:
+        """One change that also makes the other's edits, packages, links and copies."""
+        own, more = self.options, other.options
+
+        def on_publish(result: SaveResult) -> None:
+            for each in filter(None, (more.on_publish, own.on_publish)):
+                each(result)
+
+        options = replace(
+            own,
+            new_packages=[*own.new_packages, *more.new_packages],
+            links={**own.links, **more.links},
+            copies=[*own.copies, *more.copies],
+            vouched={*own.vouched, *more.vouched},
+            on_publish=on_publish,
+        )
+        return replace(self, edits=lambda: [*self.edits(), *other.edits()], options=options)

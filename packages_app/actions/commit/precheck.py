@@ -1,12 +1,12 @@
 """The checks that come before a write: what the reasoner finds, and which house rules it would break."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import writer
-from packages_app.actions.commit.drafts import Draft, PageEdit, may_have_consequences
+from packages_app.actions.commit import reach, writer
+from packages_app.actions.commit.drafts import Draft, PageEdit, combined, may_have_consequences
 from packages_app.actions.commit.exemptions import Exemption, Operation
 from packages_app.actions.commit.import_links import new_links
 from packages_app.actions.commit.plans import Options
@@ -14,16 +14,26 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Imports, Line
 from packages_app.errors import CheckFailed
 from packages_app.jobs.declarations import declared
-from packages_app.models import HouseRule
+from packages_app.models import Copy, HouseRule, Import, Package
 from packages_app.reading.proposals.overlay import Overlay, overlay_of
 from packages_app.reading.proposals.proposals import edits_in
 from packages_app.reasoning.checks import edit_check
 from packages_app.reasoning.checks.edit_check import Argument, Check, Deadline, WhatIf
-from packages_app.reasoning.checks.house_rules import Breach, Occasion, breaches_by, rules_of
+from packages_app.reasoning.checks.house_rules import (
+    MOST_NAMED,
+    REASONED,
+    Breach,
+    Occasion,
+    breaches_by,
+    listed,
+    rules_of,
+)
+from packages_app.reasoning.checks.new_circles import circle_warnings
 from packages_app.reasoning.loading.source import Edit
 from packages_app.sparql import saved
 from packages_app.storage.proposals.steps import Move
 from reasoner import owl
+from reasoner.syntax.manchester import render_text
 
 
 @dataclass(frozen=True)
@@ -64,29 +74,73 @@ def hold_at_conflict(
     """Raises `Held` at a new conflict, unless `force` is given and allowed. None if there is nothing to check."""
     if not (options.links or any(_matters(line) for edit in edits for line in (*edit.add, *edit.remove))):
         return None
-    found = edit_check.run_check(gate, what_if(gate, edits, operation, options), Deadline())
+    if not (state := what_if(gate, edits, operation, options)).edits:
+        return None
+    found = edit_check.run_check(gate, state, Deadline())
     if found.new_conflict and not (force and may_force(gate, found)):
         raise Held(found, conflict_of(gate, found))
     return found
 
 
+def brought_conflict(gate: Gate, found: Check) -> str:
+    """For the author of a change that a new conflict doesn't hold."""
+    words = edit_check.in_words(found, conflict_of(gate, found).argument)
+    return f"The change brings a conflict, which is flagged until it is mended or ranked. {words}"
+
+
+def cut_inferences(found: Check) -> list[str]:
+    """What moving axioms away costs the packages that no longer reach them."""
+    told = []
+    for outcome in found.outcomes if found.what_if.moves_axioms else ():
+        if lost := outcome.lost:
+            some = [render_text(axiom, outcome.names) for axiom in lost[:MOST_NAMED]]
+            told.append(f"In {outcome.package.name} this no longer follows: {listed(some, len(lost))}.")
+    return told
+
+
+def cautions(gate: Gate, edits: Sequence[PageEdit], options: Options) -> list[str]:
+    """What is allowed, and seldom meant."""
+    return circle_warnings(gate, reach.without_new_packages(edits, options)[0])
+
+
+def must_come_first(gate: Gate, edits: Sequence[PageEdit], options: Options) -> bool:
+    """Whether what the reasoner finds can refuse a change that its author would save anyway."""
+    packages = _answering(gate, edits, options)
+    rules = (rule for rule in rules_of(packages, Occasion.SAVE) if rule.kind in REASONED)
+    return any(rules) or not all(conventions_of(package).may_force for package in packages)
+
+
 def breaches(
-    gate: Gate, edits: Sequence[Edit], found: Check | None, operation: Operation = Operation.EDIT
+    gate: Gate,
+    edits: Sequence[PageEdit],
+    found: Check | None,
+    operation: Operation = Operation.EDIT,
+    options: Options | None = None,
 ) -> list[Breach]:
     if operation.is_exempt(Exemption.HOUSE_RULES):
         return []
+    options = options or Options()
     occasion = Occasion.PROPOSAL if gate.proposing or operation is Operation.ACCEPT_PROPOSAL else Occasion.SAVE
     # A package that the change makes has no rules yet.
-    edits, deadline = _on_top(gate, [edit for edit in edits if edit.package.pk]), Deadline()
+    made = _on_top(gate, reach.without_new_packages(edits, options)[0])
+    if not (rules := rules_of(_answering(gate, made, options), occasion)):
+        return []
+    gate, deadline = (found.what_if if found else WhatIf([], (), _sources(options))).sight(gate), Deadline()
+    for brought in reach.brought_in(gate, edits, options):
+        made = [*made, replace(brought, add=gate.hidden(brought.package.pk).visible(brought.add))]
     return [
         breach
-        for rule in rules_of({edit.package for edit in edits}, occasion)
+        for rule in rules
         for breach in (
-            saved.breaches_by(gate, rule, edits)
+            saved.breaches_by(gate, rule, made)
             if rule.kind == HouseRule.Kind.QUERY
-            else breaches_by(gate, rule, edits, found, deadline.limits)
+            else breaches_by(gate, rule, made, found, deadline.limits)
         )
     ]
+
+
+def _answering(gate: Gate, edits: Sequence[Edit], options: Options) -> list[Package]:
+    return reach.answering(gate, {id(edit.package): edit.package for edit in edits}.values(), options)
 
 
 def _on_top(gate: Gate, edits: Sequence[Edit]) -> Sequence[Edit]:
@@ -112,11 +166,20 @@ def what_if(gate: Gate, edits: Sequence[PageEdit], operation: Operation, options
     """The edits to the pages whose logic changes, without the lines that are already there or already gone."""
     drafts = [draft for draft in writer.dry_run(gate, edits, operation, options) if _bears_on_logic(draft)]
     real = [PageEdit(draft.edit.package, draft.edit.term, draft.added, draft.removed) for draft in drafts]
-    links = new_links(gate, real, options.links)
+    real = combined([*real, *reach.brought_in(gate, edits, options)])
+    links = new_links(gate, real, reach.without_new_packages([], options)[1].links)
     roots = [*(edit.package.pk for edit in real), *(link.target_id for link in links if link.target_id)]
     for step in _steps_before_check():
         step.run(roots, [line for edit in real for line in (*edit.add, *edit.remove)])
-    return WhatIf(_on_top(gate, real), links)
+    return WhatIf(_on_top(gate, real), links, _sources(options))
+
+
+def _sources(options: Options) -> list[Import]:
+    """What a new copy brings is named, and hidden, as in its source."""
+    new = (copy for copy in options.copies if options.is_new(copy.package))
+    return [
+        Import(package_id=each.importer_id, iri=each.package.name, target_id=each.source_id, since=0) for each in new
+    ]
 
 
 def conflict_of(gate: Gate, found: Check) -> Conflict:
@@ -127,7 +190,9 @@ def conflict_of(gate: Gate, found: Check) -> Conflict:
 
 def may_force(gate: Gate, found: Check) -> bool:
     """A conflict that the author isn't allowed to see never stops them, or any stranger could by importing."""
-    edited = {gate.graph.packages[edit.package.pk] for edit in found.what_if.edits}
+    ids = {edit.package.pk for edit in found.what_if.edits}
+    importers = Copy.objects.filter(package__among=ids).values_list("importer", flat=True)
+    edited = [gate.graph.packages[pk] for pk in ids.union(importers)]
     return found.conflicting is None or all(conventions_of(package).may_force for package in edited)
 
 

@@ -17,6 +17,7 @@ from packages_app.access.graph import PackageGraph
 from packages_app.access.snapshot import current_graph
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.flags import JOB, check_later, flag, open_conflicts
+from packages_app.actions.commit.import_links import links_before
 from packages_app.actions.commit.transactions import writing
 from packages_app.actions.notices.notice_send import tell_of_conflict
 from packages_app.content.lines import difference
@@ -123,10 +124,10 @@ def _give_up(change: int, why: str) -> None:
 def _recheck(change: Change, seen: int, limits: Callable[[], Limits]) -> str | None:
     """Why it couldn't be finished, if it couldn't."""
     graph = current_graph()
-    undoing = list(_undoing(change, graph))
+    undoing, links = list(_undoing(change, graph)), links_before(change.number or 0)
     for within in affected(graph, (edit.package.pk for edit in undoing)):
-        emptied = first_emptied(within, undoing, limits(), undoing=True)
-        effects = effects_of(within, undoing, limits())
+        emptied = first_emptied(within, undoing, limits(), links, undoing=True)
+        effects = effects_of(within, undoing, limits(), links)
         if effects.stopped:
             if not emptied:
                 return effects.why_stopped

@@ -7,13 +7,15 @@ from enum import Enum, auto
 class CheckState(Enum):
     """How far the reasoner's check has got."""
 
-    # Nothing logical changed, the edits went to a proposal, or the operation is exempt.
+    # Nothing logical changed, or the edits went to a proposal.
     NONE = auto()
     PASSED = auto()
     # It was saved despite a new conflict.
     FORCED = auto()
     # A worker has yet to check it.
     PENDING = auto()
+    # Its logic is in new packages, or came from another site, and no check is coming.
+    SKIPPED = auto()
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class SaveResult:
     warnings: tuple[str, ...] = ()
     check: CheckState = CheckState.NONE
     why_pending: str = ""
+    # What the change brought that its author may not have meant, such as a conflict that didn't hold it.
+    cautions: tuple[str, ...] = ()
 
     @property
     def number(self) -> int | None:
@@ -35,7 +39,12 @@ class SaveResult:
 
     @property
     def unchecked(self) -> str | None:
-        """What to tell the author while the check is pending."""
+        """What to tell the author if the reasoner hasn't checked the change."""
+        if self.check is CheckState.SKIPPED:
+            return (
+                f"Change {self.change} is saved but unchecked, since {self.why_pending}. It may hold a conflict, "
+                "which classifying will find."
+            )
         if self.check is not CheckState.PENDING:
             return None
         return (
@@ -46,8 +55,12 @@ class SaveResult:
     @property
     def notices(self) -> list[str]:
         """All that a person should be told."""
-        return [*filter(None, [self.unchecked]), *(f"A house rule warns: {warning}" for warning in self.warnings)]
+        return [*filter(None, [self.unchecked]), *self._warned]
+
+    @property
+    def _warned(self) -> list[str]:
+        return [*self.cautions, *(f"A house rule warns: {warning}" for warning in self.warnings)]
 
     def for_job(self) -> dict[str, object]:
-        cautions = {"unchecked": self.unchecked, "warnings": list(self.warnings)}
-        return {"change": self.change} | {name: value for name, value in cautions.items() if value}
+        told = {"unchecked": self.unchecked, "warnings": self._warned}
+        return {"change": self.change} | {name: value for name, value in told.items() if value}

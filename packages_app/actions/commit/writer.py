@@ -14,7 +14,8 @@ from reversion.models import Revision
 
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
-from packages_app.actions.commit import checks, indexes, staging, upkeep
+from packages_app.access.viewer import Viewer
+from packages_app.actions.commit import checks, indexes, reach, staging, upkeep
 from packages_app.actions.commit.drafts import Draft, PageEdit, combined, draft_pages
 from packages_app.actions.commit.exemptions import Exemption, Operation
 from packages_app.actions.commit.import_links import new_links, publish_links
@@ -43,6 +44,7 @@ from packages_app.models import (
 )
 from packages_app.storage.pages import store
 from packages_app.storage.write_lock import holds_write_lock, tick, write_lock
+from reasoner.ranking import ends_of, is_ranking
 
 MAX_SUMMARY = 1000
 
@@ -53,6 +55,8 @@ class Published(NamedTuple):
     logical: Collection[tuple[int, int]]
     # The packages as they were just before, with the imports that it adds.
     before: PackageGraph
+    # Also in the packages that it makes.
+    alters_logic: bool
 
 
 # Runs in the transaction that publishes a change.
@@ -81,7 +85,7 @@ def write(gate: Gate, plan: Plan, on_publish: OnPublish) -> int | None:
 
 def _propose(run: "_Run", summary: str) -> int | None:
     gate, edits, options = run.gate, run.edits, run.options
-    if options.new_packages or options.links or any(edit.moved for edit in edits):
+    if options.new_packages or options.links or options.copies or any(edit.moved for edit in edits):
         raise Invalid("A proposal can't make or link packages, or move pages between them. Ask an editor to do that.")
     if len(edits) > proposal_edit.MOST_PAGES:
         raise Invalid(f"A proposal holds up to {proposal_edit.MOST_PAGES:,} edits of pages. Split it into several.")
@@ -93,9 +97,11 @@ def _propose(run: "_Run", summary: str) -> int | None:
 
 
 def dry_run(gate: Gate, edits: Iterable[PageEdit], operation: Operation, options: Options) -> list[Draft]:
-    """The pages as `write` would leave them, after the same checks. Not for new packages."""
-    run = _Run(gate, combined(edits), operation, options)
-    run.check_packages()
+    """The pages as `write` would leave them, after the same checks. Those of new packages are left out."""
+    edits = combined(edits)
+    _Run(gate, edits, operation, options).check_packages()
+    edits, options = reach.without_new_packages(edits, options)
+    run = _Run(gate, edits, operation, options)
     run.link()
     drafts = [draft for some in indexes.batches(run.edits) for draft in run.draft(some)]
     if not gate.proposing:
@@ -111,6 +117,8 @@ class _Tally:
     # Other pages on which the axioms that it adds or removes are shown.
     sharing: set[str] = field(default_factory=set)
     parents: set[str] = field(default_factory=set)
+    # The IRIs of the axioms whose rankings it adds or removes.
+    ranked: set[str] = field(default_factory=set)
     growth: int = 0
     alters_logic: bool = False
 
@@ -125,8 +133,12 @@ class _Run:
         # The pages of existing packages whose logic changes.
         self.logical: set[tuple[int, int]] = set()
         self.tallies: dict[int, _Tally] = defaultdict(_Tally)
-        new = {id(package) for package in options.new_packages}
-        self.old_packages = list(dict.fromkeys(edit.package for edit in edits if id(edit.package) not in new))
+        edited = list({id(edit.package): edit.package for edit in edits}.values())
+        self.answering = reach.answering(gate, edited, options)
+        self.old_packages = list(
+            dict.fromkeys([*(each for each in edited if not options.is_new(each)), *self.answering])
+        )
+        self.relinked: set[int] = set()
 
     def write(self, summary: str, on_publish: OnPublish) -> int | None:
         started = store.newest_change()
@@ -152,14 +164,14 @@ class _Run:
             return self._publish(change, on_publish)
 
     def check_packages(self) -> None:
-        for package in self.old_packages:
+        for package in self.answering:
             checks.require_editable(self.gate, package, upload=self.operation.is_exempt(Exemption.READ_ONLY))
             if not (self.gate.proposing or self.operation.is_exempt(Exemption.APPROVAL)):
                 checks.require_no_approval(self.gate, package)
         for package in self.options.new_packages:
             if package.parent is None:
                 self.gate.require_creator()
-            else:
+            elif not self.options.copy_in(package):
                 self.gate.require(package.parent, Role.MANAGER)
             if Package.objects.filter(name=check_name(package.name)).exists():
                 raise Invalid(f"The name {package.name} is taken. Choose another.")
@@ -201,18 +213,34 @@ class _Run:
             gate = self.gate
             for pk, guards in before.items():
                 checks.check_old_terms(gate, gate.graph.packages[pk], guards)
+        old = {package.pk: package for package in self.old_packages}
+        self.relinked = {link.package_id for link in self.links if link.package_id in old}
+        own, copied = self._apart(combined([*self.edits, *(PageEdit(old[pk], PACKAGE_PAGE) for pk in self.relinked)]))
         # Which axioms a ranking can name depends on the imports.
-        self.ranks = RankKeeper(gate, self.edits, from_file=self.operation.is_exempt(Exemption.RANKINGS))
-        self.edits = self.ranks.edits
+        self.ranks = [RankKeeper(gate, own, from_file=self.operation.is_exempt(Exemption.RANKINGS))]
+        self.ranks += [RankKeeper(self._site(), copied, from_file=True)] if copied else []
+        self.edits = [edit for keeper in self.ranks for edit in keeper.edits]
+
+    def _apart(self, edits: Sequence[PageEdit]) -> tuple[list[PageEdit], list[PageEdit]]:
+        """The author's own edits, and those to copies."""
+        copies = {copy.package.name for copy in self.options.copies}
+        own = [edit for edit in edits if edit.package.name not in copies]
+        return own, [edit for edit in edits if edit.package.name in copies]
+
+    def _site(self) -> Gate:
+        """A copy also holds what is hidden from the author."""
+        return Gate(Viewer(self.gate.user, system=True)).foreseeing(self.options.new_packages, self.links)
 
     def _foresee(self) -> None:
         self.gate = self.gate.foreseeing(self.options.new_packages, self.links)
 
     def draft(self, edits: Sequence[PageEdit]) -> list[Draft]:
-        checks.check_terms(self.gate, edits, {*self.options.vouched, *self.ranks.vouched})
-        drafts = draft_pages(self.gate, edits)
+        own, copied = self._apart(edits)
+        checks.check_terms(self.gate, own, {*self.options.vouched, *self.ranks[0].vouched})
+        drafts = draft_pages(self.gate, own, self.relinked)
         in_old_packages = [draft for draft in drafts if draft.edit.package.staged_by_id is None]
         checks.check_visibility(self.gate, in_old_packages, confirmed=self.options.confirmed)
+        drafts += draft_pages(self._site(), copied) if copied else []
         for draft in drafts:
             edit, tally = draft.edit, self.tallies[draft.edit.package.pk]
             tally.keys.add(draft.key)
@@ -223,6 +251,8 @@ class _Run:
                 tally.parents.update(draft.summary.used_as(Use.PARENT))
                 tally.sharing.update(term for line in (*draft.added, *draft.removed) for term in shared_with(line))
             if edit.term == PACKAGE_PAGE:
+                rankings = filter(is_ranking, (*draft.added, *draft.removed))
+                tally.ranked.update(iri for line in rankings for iri in ends_of(line))
                 self.headers.append(draft)
             else:
                 tally.growth += bool(draft.text) - draft.existed
@@ -235,9 +265,8 @@ class _Run:
             return
         for package in self.old_packages:
             if tally := self.tallies.get(package.pk):
-                checks.check_locks(
-                    self.gate, package, tally.keys.union(map(key_of, tally.sharing)), set(map(key_of, tally.parents))
-                )
+                keys = tally.keys.union(map(key_of, tally.sharing))
+                checks.check_locks(self.gate, package, keys, set(map(key_of, tally.parents)), tally.ranked)
 
     def _restrictions(self) -> set[object]:
         return set(
@@ -284,11 +313,12 @@ class _Run:
         for package, old, new in self.options.redirects:
             Redirect.objects.get_or_create(package=package, old_key=key_of(old), old=old, new_key=key_of(new), new=new)
         altered = [pk for pk, tally in self.tallies.items() if tally.alters_logic]
-        self.ranks.record()
+        for keeper in self.ranks:
+            keeper.record()
         if altered:
             upkeep.after_edit(altered)
         pages = sum(len(tally.keys) for tally in self.tallies.values())
         happened(f"Change {number} ({self.operation.kind}, pages: {pages})", self.gate.user)
         change.number = number
-        on_publish(Published(change, self.logical, before))
+        on_publish(Published(change, self.logical, before, bool(altered)))
         return number

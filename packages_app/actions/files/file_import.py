@@ -137,7 +137,8 @@ class _Import:
             if needs:
                 edits += settling_edits(gate, list(needs), closure.declared())
             summary = f"Import {PurePosixPath(documents[0].source).name}"
-            pipeline.save(gate, Plan.of(edits, summary, Operation.FIRST_IMPORT, options))
+            operation = Operation.SUPPLY_IMPORT if needs else Operation.FIRST_IMPORT
+            pipeline.save(gate, Plan.of(edits, summary, operation, options))
         for package in imported.packages:
             package.refresh_from_db()
         return imported

@@ -134,7 +134,11 @@ def add_import(gate: Gate, package: Package, target: Package) -> SaveResult:
     return pipeline.save(gate, Plan(edits, f"Import <{iri}>", Operation.ADD_IMPORT, options))
 
 
-def remove_import(gate: Gate, package: Package, iri: str) -> SaveResult:
+def remove_import(gate: Gate, package: Package, iri: str, force: bool = False) -> SaveResult:
+    return pipeline.save(gate, removing_import(gate, package, iri), force)
+
+
+def removing_import(gate: Gate, package: Package, iri: str) -> Plan:
     """`iri` is as `reading.packages.imports_of` gives it. Axioms that use the imported terms stay."""
 
     def edits() -> list[PageEdit]:
@@ -143,4 +147,4 @@ def remove_import(gate: Gate, package: Package, iri: str) -> SaveResult:
             raise NotFound(f"{editable.name} has no such import.")
         return [PageEdit(editable, PACKAGE_PAGE, remove=[Imports(iri)])]
 
-    return pipeline.save(gate, Plan(edits, f"Stop importing <{iri}>", Operation.REMOVE_IMPORT))
+    return Plan(edits, f"Stop importing <{iri}>", Operation.REMOVE_IMPORT)

@@ -4,7 +4,7 @@ A view is a package that imports its sources. Its terms are those that have a pa
 repeat their declarations, labels and definitions for readers who can't read the sources, and the ones it defines.
 """
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
@@ -14,7 +14,7 @@ from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.import_links import import_iri
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
-from packages_app.actions.commit.transactions import record, writing
+from packages_app.actions.commit.transactions import record
 from packages_app.actions.packages.package_edit import new_package
 from packages_app.actions.pages.page_edit import new_iri
 from packages_app.content.lines import Imports, Line, Prefix
@@ -25,6 +25,7 @@ from packages_app.models import PACKAGE_PAGE, Kind, Package, Role, key_of
 from packages_app.reading.pages.pages import own_lines, references
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
+from packages_app.storage.pages import store
 from packages_app.storage.pages.store import Stored
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
@@ -41,84 +42,98 @@ def publish_view(
     terms: Iterable[str],
     readers: str = Package.Readers.LOGGED_IN,
     iri: str = "",
+    done: Callable[[SaveResult], object] | None = None,
 ) -> Package:
     """It takes a manager of each source, because a view may offer their hidden terms."""
-    with writing():
-        gate.require_creator()
-        sources = [gate.require(source, Role.MANAGER) for source in sources]
-        if not sources:
-            raise Invalid("A view needs at least one package as its source.")
-        if len(set(map(import_iri, sources))) < len(set(sources)):
-            raise Invalid("Two of the sources have the same IRI.")
-        view, header = new_package(name, iri, readers)
-        view.is_view = True
-        for source in sources:
-            header.append(Imports(import_iri(source)))
-            if source.namespace:
-                header.append(Prefix(source.name, source.namespace))
+    gate.require_creator()
+    sources, terms = [gate.require(source, Role.MANAGER) for source in sources], list(terms)
+    if not sources:
+        raise Invalid("A view needs at least one package as its source.")
+    if len(set(map(import_iri, sources))) < len(set(sources)):
+        raise Invalid("Two of the sources have the same IRI.")
+    view, header = new_package(name, iri, readers)
+    view.is_view = True
+    for source in sources:
+        header.append(Imports(import_iri(source)))
+        if source.namespace:
+            header.append(Prefix(source.name, source.namespace))
+
+    def edits() -> list[PageEdit]:
         pages = _offered_pages(gate, sources, terms)
-        edits = [PageEdit(view, PACKAGE_PAGE, header), *(PageEdit(view, term, lines) for term, lines in pages.items())]
-        links = {(name, import_iri(source)): source for source in sources}
-        options = Options(new_packages=[view], links=links, vouched=_named(pages))
-        pipeline.save(gate, Plan.of(edits, f"Publish the view {name}", Operation.CREATE_PACKAGE, options))
-        _record_offers(gate, name, sources, pages)
-        return gate.package(name)
+        return [PageEdit(view, PACKAGE_PAGE, header), *(PageEdit(view, term, lines) for term, lines in pages.items())]
+
+    def finish(result: SaveResult) -> None:
+        _record_offers(gate, name, sources, terms)
+        if done:
+            done(result)
+
+    links = {(name, import_iri(source)): source for source in sources}
+    options = Options([view], links, vouched=_named(_offered_pages(gate, sources, terms)), on_publish=finish)
+    pipeline.save(gate, Plan(edits, f"Publish the view {name}", Operation.CREATE_PACKAGE, options))
+    return gate.package(name)
 
 
 def offer_terms(gate: Gate, view: Package, terms: Iterable[str]) -> SaveResult:
     """Adds terms of the sources to a view. For those already in it, it brings the labels and definitions up to date."""
-    with writing():
-        view = _editable_view(gate, view)
-        sources = [gate.graph.packages[pk] for pk in gate.graph.imports(view.pk)]
-        managed = [source for source in sources if gate.may_manage(source)]
-        if not managed:
+    terms = list(terms)
+
+    def managed() -> list[Package]:
+        sources = (gate.graph.packages[pk] for pk in gate.graph.imports(_editable_view(gate, view).pk))
+        if not (found := list(filter(gate.may_manage, sources))):
             raise Forbidden("Only a manager of a view's source may offer its terms.")
-        pages = _offered_pages(gate, managed, terms)
+        return found
+
+    def edits() -> list[PageEdit]:
+        pages = _offered_pages(gate, managed(), terms)
         present = UnfilteredPage.load(term_pages(gate, [view.pk]).filter(key__among=map(key_of, pages)))
-        edits = [PageEdit(view, stored.iri, remove=list(filter(_is_repeated, stored.lines))) for stored in present]
-        edits += [PageEdit(view, term, lines) for term, lines in pages.items()]
-        _record_offers(gate, view.name, managed, pages)
-        return pipeline.save(
-            gate, Plan.of(edits, "Offer terms", Operation.OFFER_IN_VIEW, Options(vouched=_named(pages)))
-        )
+        old = [PageEdit(view, stored.iri, remove=list(filter(_is_repeated, stored.lines))) for stored in present]
+        return old + [PageEdit(view, term, lines) for term, lines in pages.items()]
+
+    options = Options(
+        vouched=_named(_offered_pages(gate, managed(), terms)),
+        on_publish=lambda _: _record_offers(gate, view.name, managed(), terms),
+    )
+    return pipeline.save(gate, Plan(edits, "Offer terms", Operation.OFFER_IN_VIEW, options))
 
 
 def withdraw_term(gate: Gate, view: Package, term: str) -> SaveResult:
     """What importers have already said with the term stays."""
-    with writing():
-        view = _editable_view(gate, view)
+
+    def edits() -> list[PageEdit]:
+        editable = _editable_view(gate, view)
         if term == PACKAGE_PAGE:
             raise Invalid("Choose a term to withdraw.")
-        lines = own_lines(gate, view, term)
-        for use in references(gate, view, term, within=view):
+        lines = own_lines(gate, editable, term)
+        for use in references(gate, editable, term, within=editable):
             raise Invalid(f"The view defines '{use.term.label}' with this term. Withdraw that first.")
-        return pipeline.save(
-            gate, Plan.of([PageEdit(view, term, remove=lines)], "Withdraw a term", Operation.OFFER_IN_VIEW)
-        )
+        return [PageEdit(editable, term, remove=lines)]
+
+    return pipeline.save(gate, Plan(edits, "Withdraw a term", Operation.OFFER_IN_VIEW))
 
 
 def define_term(gate: Gate, view: Package, label: str, definition: str, kind: Kind = Kind.CLASS) -> SaveResult:
+    return pipeline.save(gate, defining_term(gate, view, label, definition, kind))
+
+
+def defining_term(gate: Gate, view: Package, label: str, definition: str, kind: Kind = Kind.CLASS) -> Plan:
     """A new term of the view: a class by a class expression, or a property by a chain, `a o b`."""
     if not label.strip():
         raise Invalid("Give the new term a label.")
-    with writing():
-        view = _editable_view(gate, view)
-        term, names = new_iri(gate, view, label), WikiNames(gate, view, editing=True)
-        entity: owl.Entity
-        axiom: owl.Axiom
-        if kind == Kind.CLASS:
-            entity = owl.Class(term)
-            axiom = owl.EquivalentClasses((entity, manchester.read_class_expression(definition, names)))
-        else:
-            entity = owl.ObjectProperty(term)
-            axiom = manchester.read_statement(f"{definition} SubPropertyOf <{term}>", names)
-            if not isinstance(axiom, owl.SubObjectPropertyOf) or axiom.sup != entity:
-                raise InputError("a chain is object properties with 'o' between them")
-        labelled = owl.AnnotationAssertion(
-            owl.AnnotationProperty(RDFS_LABEL), owl.IRI(term), owl.Literal(label.strip())
-        )
-        edit = PageEdit(view, term, [owl.Declaration(entity), labelled, axiom])
-        return pipeline.save(gate, Plan.of([edit], f"Define {label}", Operation.DEFINE_IN_VIEW))
+    view, now = _editable_view(gate, view), store.newest_change()
+    term, names = new_iri(gate, view, label), WikiNames(gate, view, editing=True)
+    entity: owl.Entity
+    axiom: owl.Axiom
+    if kind == Kind.CLASS:
+        entity = owl.Class(term)
+        axiom = owl.EquivalentClasses((entity, manchester.read_class_expression(definition, names)))
+    else:
+        entity = owl.ObjectProperty(term)
+        axiom = manchester.read_statement(f"{definition} SubPropertyOf <{term}>", names)
+        if not isinstance(axiom, owl.SubObjectPropertyOf) or axiom.sup != entity:
+            raise InputError("a chain is object properties with 'o' between them")
+    labelled = owl.AnnotationAssertion(owl.AnnotationProperty(RDFS_LABEL), owl.IRI(term), owl.Literal(label.strip()))
+    edit = PageEdit(view, term, [owl.Declaration(entity), labelled, axiom])
+    return Plan.of([edit], f"Define {label}", Operation.DEFINE_IN_VIEW, Options(unchanged_since=now))
 
 
 def _editable_view(gate: Gate, view: Package) -> Package:

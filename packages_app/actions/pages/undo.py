@@ -5,7 +5,7 @@ from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.edit_merge import clashes
-from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.exemptions import Exemption, Operation
 from packages_app.actions.commit.indexes import batches
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
@@ -32,18 +32,25 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     read_change(gate, number, limit=1)
     gate.require_writer()
     change = Change.objects.get(number=number)
+    operation = Operation.UNDO_IMPORT if _is_of_an_import(change) else Operation.UNDO
     for touched in change.packages.all():
         package = gate.graph.packages[touched.package_id]
         if not gate.may_read(package):
             raise Forbidden("Undoing this change needs the role of editor in every package that it touched.")
-        require_editable(gate, package)
+        require_editable(gate, package, upload=operation.is_exempt(Exemption.READ_ONLY))
     now = store.newest_change()
     rows = list(change.versions.order_by("pk").values_list("pk", "previous", "page", "moved"))
     edits = [edit for some in batches(rows) for edit in _reversed(gate, list(some), now)]
     # The terms of a move go back to the package that was entitled to them.
     moved = {edit.term for edit in edits if edit.moved}
     options = Options(unchanged_since=now, undoes=change, vouched=moved)
-    return Plan.of(edits, summary or f"Undo change {number}", Operation.UNDO, options)
+    return Plan.of(edits, summary or f"Undo change {number}", operation, options)
+
+
+def _is_of_an_import(change: Change) -> bool:
+    while change.undoes is not None:
+        change = change.undoes
+    return change.kind == Change.Kind.IMPORT
 
 
 def _reversed(gate: Gate, rows: list[tuple[int, int | None, int, int | None]], now: int) -> list[PageEdit]:

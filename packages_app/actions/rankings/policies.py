@@ -9,7 +9,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.rankings.ranking_edit import rank
-from packages_app.errors import Invalid, Refusal
+from packages_app.errors import CheckFailed, Invalid, Locked, Refusal
 from packages_app.jobs import dispatch
 from packages_app.jobs.kinds import JobKind, as_stored
 from packages_app.jobs.queues import Queue
@@ -119,8 +119,8 @@ def settle(gate: Gate, package: Package, limits: Callable[[], Limits], automatic
 def _write(gate: Gate, package: Package, stronger: Stated, weaker: Stated, policy: str) -> list[int]:
     try:
         number = rank(gate, package, stronger.iri, weaker.iri, f"Policy: {POLICIES[policy].lower()}").number
-    except Invalid:
-        # It would close a cycle with one just written, or an axiom has been edited meanwhile.
+    except (Invalid, Locked, CheckFailed):
+        # It would close a cycle with one just written, an axiom has been edited meanwhile, or a check refuses it.
         return []
     return [number] if number else []
 

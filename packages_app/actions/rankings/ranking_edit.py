@@ -18,7 +18,7 @@ from reasoner.ranking import ends_of, ranking
 MAX_REASON = 1000
 
 
-def rank(gate: Gate, package: Package, stronger: str, weaker: str, reason: str = "") -> SaveResult:
+def rank(gate: Gate, package: Package, stronger: str, weaker: str, reason: str = "", force: bool = False) -> SaveResult:
     """Ranks two axioms, given by their IRIs, in the package and its importers, unless they are so ranked there."""
 
     def edits() -> list[PageEdit]:
@@ -26,7 +26,7 @@ def rank(gate: Gate, package: Package, stronger: str, weaker: str, reason: str =
         is_stated = _stating(gate, editable, stronger, weaker)
         return [] if is_stated else [ranking_by_iris(editable, stronger, weaker, reason)]
 
-    return pipeline.save(gate, Plan(edits, _summary("Rank two axioms", reason), Operation.RANK))
+    return pipeline.save(gate, Plan(edits, _summary("Rank two axioms", reason), Operation.RANK), force)
 
 
 def unrank(gate: Gate, package: Package, stronger: str, weaker: str, force: bool = False) -> SaveResult:

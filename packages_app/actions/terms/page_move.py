@@ -12,7 +12,7 @@ from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.terms.visibility import states_visibility
 from packages_app.content.mentions import KIND_OF, terms_in
-from packages_app.errors import Forbidden, Invalid, NotFound
+from packages_app.errors import EditConflict, Forbidden, Invalid, NotFound
 from packages_app.models import MovedHome, Package, Role, Visibility, key_of
 from packages_app.reading.pages.locks import lineage
 from packages_app.reading.terms.breakage import uses_in
@@ -31,7 +31,20 @@ def move_pages(
     summary: str = "",
     below: bool = False,
     confirmed: bool = False,
+    force: bool = False,
 ) -> SaveResult:
+    return pipeline.save(gate, moving_pages(gate, source, terms, target, summary, below, confirmed), force)
+
+
+def moving_pages(
+    gate: Gate,
+    source: Package,
+    terms: Iterable[str],
+    target: Package,
+    summary: str = "",
+    below: bool = False,
+    confirmed: bool = False,
+) -> Plan:
     """One change. The pages keep their history, and join any that the target has for the same terms.
 
     With `below`, the source's pages of all that is asserted to be below the terms go too.
@@ -76,7 +89,7 @@ def move_pages(
         on_publish=finish,
     )
     summary = summary or f"Move from {source.name} to {target.name}"
-    return pipeline.save(gate, Plan.of(edits, summary, Operation.MOVE_PAGES, options))
+    return Plan.of(edits, summary, Operation.MOVE_PAGES, options)
 
 
 def _check_secrets(gate: Gate, source: Package, target: Package, iris: Collection[str]) -> None:
@@ -103,28 +116,47 @@ def _check_breakage(gate: Gate, source: Package, target: Package, moved: Collect
 
 def move_home(gate: Gate, package: Package, term: str, target: Package) -> SaveResult:
     """Makes `target` the home of a term as `package` sees it. No axiom moves. It takes a manager of both homes."""
-    with writing():
-        shown = describe(gate, package, [term])[term]
-        if shown.package is None or not term:
-            raise NotFound(f"{package.name} has no page for this term.")
-        home, target = gate.require(shown.package, Role.MANAGER), gate.require(target, Role.MANAGER)
-        result = SaveResult()
-        if target == home:
-            return result
-        if target.pk not in gate.scope(home).linked or target.is_view:
-            raise Invalid(f"A term's home is a package that is linked to {home.name} by imports, and is no view.")
-        if shown.visibility != Visibility.PUBLIC:
-            raise Invalid(f"This term is {shown.visibility}, and its page holds that. Move the page instead.")
-        if not term_pages(gate, [target.pk]).filter(key=key_of(term)).exists():
-            declarations = [owl.Declaration(entity(term)) for entity, kind in KIND_OF.items() if shown.kinds & kind]
-            if not declarations:
-                raise Invalid(f"Give the term a page in {target.name} first.")
-            edits = [PageEdit(target, term, declarations)]
-            result = pipeline.save(gate, Plan.of(edits, "Declare the term in its new home", Operation.MOVE_HOME))
+    home, edits = _rehoming(gate, package, term, target)
+    if target == home:
+        return SaveResult()
+
+    def finish(_: SaveResult) -> None:
         _pin_homes(gate, target, [term])
         record(gate, "home moved away", home, term)
         record(gate, "home moved here", target, term)
+
+    def as_now() -> list[PageEdit]:
+        if _rehoming(gate, package, term, target) != (home, edits):
+            raise EditConflict("Somebody changed this term meanwhile, so its home stays. Try again.")
+        return edits
+
+    if edits:
+        plan = Plan(as_now, "Declare the term in its new home", Operation.MOVE_HOME, Options(on_publish=finish))
+        return pipeline.save(gate, plan)
+    with writing():
+        as_now()
+        finish(result := SaveResult())
         return result
+
+
+def _rehoming(gate: Gate, package: Package, term: str, target: Package) -> tuple[Package, list[PageEdit]]:
+    """The term's present home, and the page that it lacks in the target."""
+    shown = describe(gate, package, [term])[term]
+    if shown.package is None or not term:
+        raise NotFound(f"{package.name} has no page for this term.")
+    home, target = gate.require(shown.package, Role.MANAGER), gate.require(target, Role.MANAGER)
+    if target == home:
+        return home, []
+    if target.pk not in gate.scope(home).linked or target.is_view:
+        raise Invalid(f"A term's home is a package that is linked to {home.name} by imports, and is no view.")
+    if shown.visibility != Visibility.PUBLIC:
+        raise Invalid(f"This term is {shown.visibility}, and its page holds that. Move the page instead.")
+    if term_pages(gate, [target.pk]).filter(key=key_of(term)).exists():
+        return home, []
+    declarations = [owl.Declaration(entity(term)) for entity, kind in KIND_OF.items() if shown.kinds & kind]
+    if not declarations:
+        raise Invalid(f"Give the term a page in {target.name} first.")
+    return home, [PageEdit(target, term, declarations)]
 
 
 def _pin_homes(gate: Gate, target: Package, terms: Collection[str]) -> None:

@@ -6,7 +6,6 @@ from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
-from packages_app.actions.commit.transactions import writing
 from packages_app.content.lines import Line
 from packages_app.errors import Invalid
 from packages_app.models import Package, Role, Visibility
@@ -21,15 +20,17 @@ def set_visibility(gate: Gate, package: Package, term: str, visibility: str, con
         raise Invalid("A term is public, protected or private.")
     if not term or is_built_in(term):
         raise Invalid("Only a package's terms can be hidden: not its own page, nor OWL's vocabulary.")
-    with writing():
-        package = gate.require(package, Role.MANAGER)
-        old = [line for line in own_lines(gate, package, term) if states_visibility(line)]
-        new = owl.AnnotationAssertion(
-            owl.AnnotationProperty(WIKINT_VISIBILITY), owl.IRI(term), owl.Literal(str(visibility))
-        )
-        edit = PageEdit(package, term, [] if visibility == Visibility.PUBLIC else [new], old)
-        plan = Plan.of([edit], f"Make {visibility}", Operation.SET_VISIBILITY, Options(confirmed=confirmed))
-        return pipeline.save(gate, plan)
+    new = owl.AnnotationAssertion(
+        owl.AnnotationProperty(WIKINT_VISIBILITY), owl.IRI(term), owl.Literal(str(visibility))
+    )
+
+    def edits() -> list[PageEdit]:
+        home = gate.require(package, Role.MANAGER)
+        old = [line for line in own_lines(gate, home, term) if states_visibility(line)]
+        return [PageEdit(home, term, [] if visibility == Visibility.PUBLIC else [new], old)]
+
+    plan = Plan(edits, f"Make {visibility}", Operation.SET_VISIBILITY, Options(confirmed=confirmed))
+    return pipeline.save(gate, plan)
 
 
 def states_visibility(line: Line) -> bool:

@@ -106,11 +106,13 @@ def list_rankings(gate: Gate, package: PackageName) -> Rankings:
 
 
 @method("ranking.add", proposes=True)
-def add(gate: Gate, package: PackageName, stronger: AxiomName, weaker: AxiomName, reason: str = "") -> Changed:
+def add(
+    gate: Gate, package: PackageName, stronger: AxiomName, weaker: AxiomName, reason: str = "", force: bool = False
+) -> Changed:
     """Ranks one axiom above another, in a package and its importers. Either may be an imported one."""
     within = gate.package(package)
     high, low = iri_meant(gate, within, stronger), iri_meant(gate, within, weaker)
-    return changed(ranking_edit.rank(gate, within, high, low, reason))
+    return changed(ranking_edit.rank(gate, within, high, low, reason, force))
 
 
 @method("ranking.remove", proposes=True)

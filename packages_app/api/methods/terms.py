@@ -234,11 +234,12 @@ def transfer(
     to: PackageName,
     summary: Summary = "",
     confirmed: Confirmed = False,
-) -> Changed:
+    force: Force = False,
+    dry_run: DryRun = False,
+) -> CheckedChange:
     """Moves the pages of terms, given by IRI, to another package with their history."""
-    return shapes.changed(
-        page_move.move_pages(gate, gate.package(package), terms, gate.package(to), summary, confirmed=confirmed)
-    )
+    plan = page_move.moving_pages(gate, gate.package(package), terms, gate.package(to), summary, confirmed=confirmed)
+    return carry_out(gate, plan, force, dry_run)
 
 
 @method("term.borrow", writes=True)

@@ -67,7 +67,7 @@ def package_report(gate: Gate, package: Package, items: Collection[Item] = tuple
         old = term_pages(gate, gate.scope(package).shown).filter(deprecated=True).values("key")
         using = PageVersion.objects.filter(mentions__key__in=old, mentions__kinds__gt=0).values("pk")
         visible = restrict(gate, pages.filter(pk__in=using))
-        faults += _deprecated_uses(gate, package, {page.iri: page.lines for page in visible})
+        faults += deprecated_uses(gate, package, {page.iri: page.lines for page in visible})
     return faults
 
 
@@ -89,7 +89,7 @@ def faults_of(gate: Gate, package: Package, pages: Mapping[str, Sequence[Line]])
     for iri, label in labels.items():
         if others := alike[label.casefold()] - {iri}:
             faults.append(Fault(Item.DUPLICATE_LABEL, iri, sorted(others)))
-    return faults + _deprecated_uses(gate, package, pages, summaries)
+    return faults + deprecated_uses(gate, package, pages, summaries)
 
 
 def labelled(gate: Gate, package: Package, labels: Collection[str]) -> list[IndexEntry]:
@@ -144,7 +144,7 @@ def _duplicates(gate: Gate, package: Package) -> list[Fault]:
     ]
 
 
-def _deprecated_uses(
+def deprecated_uses(
     gate: Gate, package: Package, pages: Mapping[str, Sequence[Line]], coming: Mapping[str, Summary] | None = None
 ) -> list[Fault]:
     """Only logical axioms count: a note may well name the term that another replaced."""

@@ -7,12 +7,14 @@ from itertools import chain
 from django.db.models import F, QuerySet
 
 from packages_app.access.gate import Gate, Scope
+from packages_app.content.circles import circles
 from packages_app.content.summary import summarise
 from packages_app.models import Kind, Origin, PageVersion, Use, key_of
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.terms.entries import IndexEntry, entries, term_pages
 from packages_app.reading.terms.terms import Term, describe, in_order
 from packages_app.storage.pages.store import Stored
+from packages_app.storage.terms.circles import circle_links
 from packages_app.storage.terms.mentions import current_mentions, uses_with
 from reasoner.syntax.names import local_name
 
@@ -111,7 +113,7 @@ def _of_kind(pages: QuerySet[PageVersion], kind: Kind) -> QuerySet[PageVersion]:
 
 
 def _roots(gate: Gate, scope: Scope, kind: Kind, deprecated: bool) -> QuerySet[PageVersion]:
-    """The terms with no parent that the tree could show them under."""
+    """The terms with no parent that the tree could show them under, and the circles that have none outside."""
     everything = visible_pages(gate, scope)
     pages = _of_kind(everything if deprecated else everything.filter(deprecated=False), kind)
     deleted = PageVersion.objects.newest().filter(package__among=scope.shown, size=0)
@@ -121,10 +123,18 @@ def _roots(gate: Gate, scope: Scope, kind: Kind, deprecated: bool) -> QuerySet[P
     candidates = _keys(pages.filter(package__among=scope.shown, top=True))
     if gone:
         candidates |= _keys(pages.filter(mentions__key__among=gone, mentions__uses__in=uses_with(Use.PARENT)))
+    looping = circle_links([gate.graph.packages[pk] for pk in scope.shown])
+    listable = _keys(pages.filter(key__among={child for child, _ in looping})) if looping else set()
+    groups = circles(link for link in looping if listable.issuperset(link))
+    # A circle counts as one term, for which its least key stands.
+    head = {key: least for group in groups for least in [min(group)] for key in group}
+    candidates |= head.keys()
     links = current_mentions(scope.shown).filter(version__key__among=candidates, uses__in=uses_with(Use.PARENT))
     pairs = list(links.values_list("version__key", "key"))
     shown = _keys(pages.filter(key__among={parent for _, parent in pairs}))
-    return everything.filter(key__among=candidates - {child for child, parent in pairs if parent in shown})
+    outward = ((head.get(child, child), parent) for child, parent in pairs if parent in shown)
+    placed = {child for child, parent in outward if child != head.get(parent)}
+    return everything.filter(key__among={key for key in candidates if head.get(key, key) not in placed})
 
 
 def _keys(pages: QuerySet[PageVersion]) -> set[int]:

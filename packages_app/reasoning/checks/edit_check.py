@@ -52,9 +52,22 @@ class WhatIf:
 
     edits: Sequence[Edit]
     links: Sequence[Import] = ()
+    # Links that bring no axioms, to the packages from which the edits copy some.
+    sources: Sequence[Import] = ()
+
+    def sight(self, gate: Gate) -> Gate:
+        """A gate that names and hides the terms that the edits bring into reach."""
+        links = [link for link in (*self.links, *self.sources) if link.target_id]
+        return gate.foreseeing((), links) if links else gate
 
     def knowledge(self, package: Package, about: Iterable[owl.Value], deadline: Deadline) -> Knowledge:
         return knowledge_for(package, about, deadline.limits(), self.edits, self.links)
+
+    @property
+    def moves_axioms(self) -> bool:
+        """From one package to another. No axiom is then gone, and yet a package may lose what followed from it."""
+        left = {line: edit.package for edit in self.edits for line in edit.remove if isinstance(line, owl.LogicalAxiom)}
+        return any(left.get(line, edit.package) != edit.package for edit in self.edits if left for line in edit.add)
 
     def lines(self, *, added: bool) -> list[Line]:
         return [line for edit in self.edits for line in (edit.add if added else edit.remove)]
@@ -142,14 +155,16 @@ def all_effects(graph: PackageGraph, what_if: WhatIf, limits: Callable[[], Limit
 
     Each is first searched for an empty class. From where a limit ends the rest of the work, only those are told.
     """
-    edits, links = what_if.edits, what_if.links
+    edits, links, inherited = what_if.edits, what_if.links, what_if.moves_axioms
     packages, first = affected(graph, (edit.package.pk for edit in edits)), dict[int, list[str]]()
     for package in packages:
         if (left := limits()).seconds != 0 and (emptied := first_emptied(package, edits, left, links)):
             first[package.pk] = emptied
             break
     for package in packages:
-        effects = effects_of(package, edits, left, links) if (left := limits()).seconds != 0 else Effects(stopped=True)
+        effects = Effects(stopped=True)
+        if (left := limits()).seconds != 0:
+            effects = effects_of(package, edits, left, links, inherited=inherited)
         emptied = first.pop(package.pk, [])
         yield package.pk, replace(effects, emptied=emptied) if effects.stopped and effects.was_consistent else effects
         if effects.was_consistent and not effects.consistent:
@@ -161,7 +176,7 @@ def all_effects(graph: PackageGraph, what_if: WhatIf, limits: Callable[[], Limit
 
 def check_from(gate: Gate, what_if: WhatIf, found: Iterable[tuple[int, Effects | None]]) -> Check:
     """In a stored review, None stands for effects that ran out of time."""
-    check = Check(what_if)
+    check, gate = Check(what_if), what_if.sight(gate)
     told: set[object] = {
         owl.without_annotations(line)
         for added in (True, False)
@@ -265,7 +280,7 @@ def argue(
         found = knowledge.reasoner.explain(statement, limits=deadline.limits())
     if not found.sets:
         return None
-    result_filter = ResultFilter(gate, package)
+    result_filter = ResultFilter(what_if.sight(gate), package)
     return Argument(
         [result_filter.stated(knowledge.source(axiom)) for axiom in found.sets[0]], found.sets[0], knowledge
     )
@@ -281,7 +296,7 @@ def argue_conflict(gate: Gate, outcome: PackageEffects, what_if: WhatIf, deadlin
         knowledge = what_if.knowledge(outcome.package, named(term), deadline)
     except Stopped:
         return None
-    result_filter = ResultFilter(gate, outcome.package)
+    result_filter = ResultFilter(what_if.sight(gate), outcome.package)
     for conflict in unranked_conflict(knowledge, term, deadline.limits).conflicts:
         steps = [result_filter.stated(knowledge.source(axiom)) for axiom in conflict.axioms]
         return Argument(steps, conflict.axioms, knowledge, [(each.stronger, each.weaker) for each in conflict.remedies])

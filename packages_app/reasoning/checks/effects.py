@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
 from packages_app.content.triggers import PageFeature
-from packages_app.models import Import, Kind, Origin
+from packages_app.models import Import, Kind, Origin, PageVersion, key_of
 from packages_app.reasoning.checks.empty_classes import newly_empty
 from packages_app.reasoning.inferences.findings import KINDS, distinct, part_of
 from packages_app.reasoning.loading.loader import Knowledge, Loader, StoredGap, gap_of
@@ -78,14 +78,22 @@ class Consequence(msgspec.Struct, frozen=True, order=True):
         return owl.SubClassOf(owl.Class(self.term), owl.Class(self.other))
 
 
-def effects_of(origin: Origin, edits: Sequence[Edit], limits: Limits, links: Iterable[Import] = ()) -> Effects:
-    """`edits` may be to any packages. `links` are the imports that they add, from `actions.linking.new_links`."""
+def effects_of(
+    origin: Origin, edits: Sequence[Edit], limits: Limits, links: Iterable[Import] = (), *, inherited: bool = False
+) -> Effects:
+    """`edits` may be to any packages. `links` are the imports that they add, from `import_links.new_links`.
+
+    With `inherited`, the terms of the origin's own pages are told every class that they gain or lose, however far up.
+    """
     effects = Effects()
     try:
         old = Loader.of(origin, limits)
+        own = set(
+            PageVersion.objects.live().filter(package=origin.pk).values_list("key", flat=True) if inherited else ()
+        )
         effects.at = old.at
         for part in _parts(old, old.edited(origin, edits, links)):
-            _compare(part, effects, old)
+            _compare(part, effects, old, own)
             if effects.stopped:
                 # An inconsistency that was proved stands.
                 return Effects(effects.at, effects.was_consistent, effects.consistent, gaps=effects.gaps, stopped=True)
@@ -179,7 +187,7 @@ class _State:
         return _Placed()
 
 
-def _compare(part: _Part, effects: Effects, loader: Loader) -> None:
+def _compare(part: _Part, effects: Effects, loader: Loader, in_full: Collection[int]) -> None:
     old, new = _State(part.old, part, loader), _State(part.new, part, loader)
     effects.was_consistent, effects.consistent = old.classes.consistent, new.classes.consistent
     effects.gaps = distinct([*effects.gaps, *part.new.gaps(new.classes.gaps), *old.stops, *new.stops])
@@ -205,7 +213,9 @@ def _compare(part: _Part, effects: Effects, loader: Loader) -> None:
         if isinstance(term, owl.Entity) and old.holding(term) != new.holding(term):
             before, after, kind = old.of(term), new.of(term), KINDS[type(term)].value
             for one, other, into in ((after, before, effects.gained), (before, after, effects.lost)):
-                into += [Consequence(term.iri, each.iri, kind) for each in one.nearest - other.strict]
+                is_full = in_full and other.strict and key_of(term.iri) in in_full
+                listed = one.strict if is_full else one.nearest
+                into += [Consequence(term.iri, each.iri, kind) for each in listed - other.strict]
                 by_default = one.defaults - other.strict - other.defaults
                 into += [Consequence(term.iri, each.iri, kind, by_default=True) for each in by_default]
 

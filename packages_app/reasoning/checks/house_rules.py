@@ -5,10 +5,22 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from packages_app.access.gate import Gate
+from packages_app.access.restrict import restrict
+from packages_app.content.home_pages import place
 from packages_app.content.lines import Line, by_identity
-from packages_app.models import Classification, HouseRule, Inference, Kind, Package
-from packages_app.reading.packages.report import TITLES, Fault, Item, faults_of, package_report
+from packages_app.content.summary import summarise
+from packages_app.models import PACKAGE_PAGE, Classification, HouseRule, Inference, Kind, Package, key_of
+from packages_app.reading.packages.report import (
+    TITLES,
+    Fault,
+    Item,
+    deprecated_uses,
+    faults_of,
+    labelled,
+    package_report,
+)
 from packages_app.reading.pages.pages import said_about
+from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.checks.edit_check import Check, WhatIf
 from packages_app.reasoning.loading.loader import knowledge_for
@@ -24,6 +36,8 @@ from reasoner.syntax.manchester import render_text
 
 MOST_NAMED = 5
 HIDDEN = "A house rule that is hidden from you is broken."
+# The kinds of rule that go by the reasoner's check.
+REASONED = (HouseRule.Kind.STATEMENT, HouseRule.Kind.EQUIVALENCE)
 
 
 class Occasion(StrEnum):
@@ -63,10 +77,12 @@ def breaches_by(
 ) -> Iterator[Breach]:
     """For a rule that isn't a query. `check` is that of the edits that bear on the logic."""
     if rule.kind == HouseRule.Kind.REPORT:
-        yield from _reported(gate, rule, _new_faults(gate, rule, edits))
+        yield from _reported(gate, rule, [*_new_faults(gate, rule, edits), *_imported_faults(gate, rule, edits)])
     elif check and rule.kind == HouseRule.Kind.EQUIVALENCE:
         pairs = check.raw[rule.package_id].equated if rule.package_id in check.raw else []
         yield from _equated(gate, rule, pairs, check.what_if.lines(added=True), edits)
+        if not check.finished:
+            yield Breach(rule.package, False, "There was no time to check whether classes become equivalent.")
     elif check and check.what_if.edits:
         breaches = list(_misanswered(gate, rule, check.what_if, limits))
         yield from breaches if breaches and not any(_misanswered(gate, rule, WhatIf([]), limits)) else []
@@ -103,6 +119,28 @@ def _new_faults(gate: Gate, rule: HouseRule, edits: Sequence[Edit]) -> list[Faul
     before, after = pages_after(rule.package, edits)
     old = faults_of(gate, rule.package, before)
     return [fault for fault in faults_of(gate, rule.package, after) if fault.item == rule.subject and fault not in old]
+
+
+def _imported_faults(gate: Gate, rule: HouseRule, edits: Sequence[Edit]) -> list[Fault]:
+    """On pages that stay as they are, when a term that the package imports is deprecated or takes a label in use."""
+    package, hidden = rule.package, gate.hidden(rule.package_id)
+    if rule.subject not in (Item.DEPRECATED_IN_USE, Item.DUPLICATE_LABEL):
+        return []
+    imported = set(gate.scope(package).shown) - {package.pk}
+    # What new imports bring is given as lines of the package's own page.
+    theirs = [each for each in edits if each.package.pk in imported or each.term == PACKAGE_PAGE]
+    added = place(hidden.visible(line for each in theirs for line in each.add if isinstance(line, owl.Axiom)))
+    coming = {iri: summarise(iri, lines) for iri, lines in added.items() if iri}
+    edited = {each.term for each in edits if each.package == package}
+    if rule.subject == Item.DUPLICATE_LABEL:
+        labels = {each.label.casefold(): iri for iri, each in coming.items() if each.label and not each.deprecated}
+        own = [page for page in labelled(gate, package, labels) if page.package == package.pk]
+        pairs = [(page.iri, labels[page.label.casefold()]) for page in own if page.iri not in edited]
+        return [Fault(Item.DUPLICATE_LABEL, iri, [other]) for iri, other in pairs if iri != other]
+    old = {iri: summary for iri, summary in coming.items() if summary.deprecated}
+    naming = term_pages(gate, [package.pk]).filter(mentions__key__among=map(key_of, old)).distinct()
+    pages = {page.iri: page.lines for page in restrict(gate, naming) if page.iri not in edited} if old else {}
+    return [fault for fault in deprecated_uses(gate, package, pages, old) if not old.keys().isdisjoint(fault.others)]
 
 
 def _reported(gate: Gate, rule: HouseRule, faults: Sequence[Fault]) -> Iterator[Breach]:

@@ -40,8 +40,9 @@ def job(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
     kind = all_kinds()[job.kind]
     if job.state == Job.State.DONE:
         if then := next_address(request):
-            if isinstance(job.result, dict) and "unchecked" in job.result:
-                messages.warning(request, job.result["unchecked"])
+            told = job.result if isinstance(job.result, dict) else {}
+            for notice in filter(None, [told.get("unchecked"), *told.get("warnings", ())]):
+                messages.warning(request, notice)
             return redirect(then)
         if kind.leads_to:
             return redirect(address(kind.leads_to, job.origin))

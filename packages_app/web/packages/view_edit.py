@@ -1,5 +1,7 @@
 """Publishing a view of packages, and choosing and defining its terms."""
 
+from functools import partial
+
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
@@ -7,11 +9,12 @@ from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
-from packages_app.actions.packages.views import define_term, offer_terms, publish_view, withdraw_term
+from packages_app.actions.packages.views import defining_term, offer_terms, publish_view, withdraw_term
 from packages_app.errors import NotFound
 from packages_app.models import Kind, Package
 from packages_app.reading.packages.packages import imports_of
 from packages_app.reading.pages.pages import list_pages
+from packages_app.web.common.addresses import address
 from packages_app.web.common.fields import name_field, packages_field, readers_field, terms_field, terms_named
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import (
@@ -24,6 +27,7 @@ from packages_app.web.common.views import (
     report_save,
     view,
 )
+from packages_app.web.pages.submit import after_button, submit
 
 INTRO = (
     "A view offers chosen terms of packages that you manage, hidden ones too if you wish. "
@@ -66,7 +70,9 @@ def new_view(request: HttpRequest, gate: Gate) -> HttpResponse:
         data = form.cleaned_data
         with refusals_shown(form):
             terms = terms_named(gate, data["sources"], data["terms"])
-            return redirect("view-terms", publish_view(gate, data["name"], data["sources"], terms, data["readers"]))
+            told = partial(report_save, request)
+            made = publish_view(gate, data["name"], data["sources"], terms, data["readers"], done=told)
+            return redirect("view-terms", made)
     return form_page(request, form, "Publish a view", "Publish", INTRO)
 
 
@@ -84,8 +90,10 @@ def view_terms(request: HttpRequest, gate: Gate, package: Package) -> HttpRespon
             return done
     if define.is_valid():
         with refusals_shown(define):
-            report_save(request, define_term(gate, package, **define.cleaned_data))
-            return done
+            attempt = submit(request, gate, lambda: defining_term(gate, package, **define.cleaned_data))
+            if attempt.error:
+                raise attempt.error
+            return after_button(request, attempt, f"Define a term in {package.name}", address("view-terms", package))
     if "withdraw" in request.POST:
         with refusals_told(request):
             report_save(request, withdraw_term(gate, package, request.POST.get("withdraw", "")))

@@ -48,6 +48,7 @@ class Attempt:
     check: Check | None = None
     reports: list[Report] = field(default_factory=list)
     breaches: list[Breach] = field(default_factory=list)
+    cautions: list[str] = field(default_factory=list)
     held: Held | None = None
     # The class that the held change would leave without members.
     emptied: Term | None = None
@@ -113,7 +114,8 @@ def _preview(gate: Gate, plan: Plan, attempt: Attempt, asked: str) -> None:
     attempt.more_pages = len(edits) - MOST_PAGES_PREVIEWED if len(attempt.diffs) == MOST_PAGES_PREVIEWED else 0
     attempt.check = precheck.check(gate, edits, plan.operation, plan.options)
     attempt.reports = reports_of(gate, attempt.check, asked)
-    attempt.breaches = precheck.breaches(gate, edits, attempt.check, plan.operation)
+    attempt.breaches = precheck.breaches(gate, edits, attempt.check, plan.operation, plan.options)
+    attempt.cautions = precheck.cautions(gate, edits, plan.options)
 
 
 def _ranking(gate: Gate, remedy: str, reason: str) -> PageEdit:

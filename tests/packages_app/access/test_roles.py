@@ -208,6 +208,8 @@ STEPS = """
     standing_queries.unregister term_create.require_kind term_create.taken_labels term_create.unused_iri
     topics.give_evidence topics.note topics.open_topic topics.settle topics.speaker transactions undo.undoing
     fact_jobs writer.dry_run
+    extracts.borrowing extracts.moving_on extracts.pinning package_edit.removing_import page_move.moving_pages reach
+    pipeline.forecast precheck.brought_conflict precheck.cautions precheck.must_come_first views.defining_term
 """
 
 

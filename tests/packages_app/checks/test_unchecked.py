@@ -4,7 +4,7 @@ import pytest
 from django.test import override_settings
 
 from packages_app.actions.accounts.tokens import create_token
-from packages_app.actions.commit import flags, recheck
+from packages_app.actions.commit import flags, pipeline, recheck
 from packages_app.actions.commit.precheck import Held
 from packages_app.actions.packages.package_edit import add_import
 from packages_app.actions.pages.page_edit import save_page
@@ -152,21 +152,22 @@ def test_the_next_screen_tells():
     assert NOTICE in send(client, address("new-list", zoo), parent="Animal", labels="Fox")
 
 
-def test_a_new_import_is_checked_afterwards():
+def test_a_new_import_tells_of_the_conflict_that_it_brings():
     zoo, ann, _ = make_zoo()
     other, inside = upload("farm", "SubClassOf(zoo:Cat zoo:Plant)", uses=["zoo"]), gate(ann)
     saved = add_import(inside, zoo, other)
-    assert "checked after it is saved" in saved.unchecked
+    assert saved.unchecked is None and "'Cat' could no longer have a member" in saved.notices[0]
     finish_checks()
     assert states(saved.change) == ["conflict"]
 
 
-def test_a_newer_file_is_checked_afterwards(client, worker):
+def test_a_large_newer_file_is_checked_afterwards(client, worker, monkeypatch):
+    monkeypatch.setattr(pipeline, "MOST_PAGES_CHECKED_FIRST", 0)
     _, ann, _ = make_zoo()
     token, text = create_token(gate(ann), ann), document("zoo", ZOO + "SubClassOf(:Cat :Plant)").decode()
     preview = result(client, "file.preview", token, package="zoo", files=[{"name": "zoo.ofn", "text": text}])
     done = result(client, "file.update", token, preview=preview["id"])["result"]
-    assert "checked after it is saved" in done["unchecked"]
+    assert "too large to be checked before it is saved" in done["unchecked"]
     assert result(client, "change.status", change=done["change"])["state"] == "conflict"
 
 

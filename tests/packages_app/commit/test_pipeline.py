@@ -71,6 +71,7 @@ ACTIONS = [
     ("page_edit.undeleting", "RESTORE", lambda g, w: page_edit.undelete_page(g, w.zoo, w.dodo)),
     ("revert.revert_pages", "RESTORE", lambda g, w: revert.revert_pages(g, w.first_version)),
     ("undo.undoing", "UNDO", lambda g, w: undo.undo_change(g, w.change)),
+    ("undo.undoing", "UNDO_IMPORT", lambda g, w: undo.undo_change(g, w.uploaded)),
     ("changes.apply", "EDIT", lambda g, w: changes.apply(g, "zoo", add=("Dog SubClassOf Fox",))),
     ("term_create.creating", "EDIT", planned(create_term)),
     ("refactoring.renaming", "EDIT", planned(lambda g, w: refactoring.renaming(g, w.zoo, w.dog, "urn:zoo:Hound"))),
@@ -89,16 +90,16 @@ ACTIONS = [
         lambda g, w: proposal_review.accept(g, w.proposal.pk, w.proposal.revision),
     ),
     ("sheets.apply_sheet", "IMPORT_SHEET", import_sheet),
-    ("page_move.move_pages", "MOVE_PAGES", lambda g, w: page_move.move_pages(g, w.zoo, [w.dog], w.farm)),
+    ("page_move.moving_pages", "MOVE_PAGES", lambda g, w: page_move.move_pages(g, w.zoo, [w.dog], w.farm)),
     ("page_move.move_home", "MOVE_HOME", lambda g, w: page_move.move_home(g, w.zoo, w.dog, w.farm)),
     ("visibility.set_visibility", "SET_VISIBILITY", lambda g, w: visibility.set_visibility(g, w.zoo, w.dog, "private")),
     ("package_edit.create_package", "CREATE_PACKAGE", lambda g, w: package_edit.create_package(g, "new")),
     ("package_edit.add_import", "ADD_IMPORT", lambda g, w: package_edit.add_import(g, w.zoo, w.fleet)),
-    ("package_edit.remove_import", "REMOVE_IMPORT", lambda g, w: package_edit.remove_import(g, w.zoo, MISSING)),
+    ("package_edit.removing_import", "REMOVE_IMPORT", lambda g, w: package_edit.remove_import(g, w.zoo, MISSING)),
     ("views.publish_view", "CREATE_PACKAGE", lambda g, w: views.publish_view(g, "new", [w.zoo], [w.dog])),
     ("views.offer_terms", "OFFER_IN_VIEW", lambda g, w: views.offer_terms(g, w.view, [w.dog])),
     ("views.withdraw_term", "OFFER_IN_VIEW", lambda g, w: views.withdraw_term(g, w.view, w.fox)),
-    ("views.define_term", "DEFINE_IN_VIEW", lambda g, w: views.define_term(g, w.view, "vixen", "Fox")),
+    ("views.defining_term", "DEFINE_IN_VIEW", lambda g, w: views.define_term(g, w.view, "vixen", "Fox")),
     ("file_import._Import", "FIRST_IMPORT", lambda g, w: file_import.import_closure(g, w.closure("n"), "n", "anyone")),
     (
         "file_update.apply_update",
@@ -110,8 +111,8 @@ ACTIONS = [
         "SUPPLY_IMPORT",
         lambda g, w: import_supply.supply_with_package(g, w.zoo, MISSING, w.fleet),
     ),
-    ("extracts._write", "BORROW", lambda g, w: extracts.borrow(g, w.zoo, w.elsewhere, [iri("elsewhere:Far")])),
-    ("extracts.move_on", "UNPIN", unpin),
+    ("extracts._filling", "BORROW", lambda g, w: extracts.borrow(g, w.zoo, w.elsewhere, [iri("elsewhere:Far")])),
+    ("extracts.moving_on", "UNPIN", unpin),
     (
         "remote_packages._create",
         "CREATE_PACKAGE",
@@ -173,6 +174,8 @@ class Site(World):
         package_edit.add_import(boss, self.barn, self.farm)
         extracts.pin(boss, self.barn, self.farm, self.release, nothing, nothing)
         StandIn.objects.create(package=self.stand_in, number=2, name="theirs")
+        self.managed("mistake", classes("A"))
+        self.uploaded = Change.objects.latest("number").number
         names = ("plain", "ruled", "advised", "approved", "locked", "copy", "foreign")
         body = classes("A", "B") + ' DisjointClasses(:A :B) AnnotationAssertion(rdfs:label :B "b")'
         plain, ruled, advised, approved, locked, copy, foreign = (self.managed(name, body) for name in names)
@@ -192,7 +195,7 @@ class Site(World):
             Exemption.LOCKS: (self.label(locked), "has locked"),
             Exemption.READ_ONLY: (self.label(copy), "read-only copy"),
             Exemption.RANKINGS: (PageEdit(plain, PACKAGE_PAGE, [ranking("urn:gone:1", "urn:gone:2")]), "be ranked"),
-            Exemption.ROLES: (self.label(foreign), "needs the role of editor"),
+            "roles": (self.label(foreign), "needs the role of editor"),
         }
 
     def managed(self, name, body):
@@ -241,7 +244,8 @@ def at_a_conflict(site, operation):
     with walked(site, ONE_OF_EACH[operation], site.conflict, site.warned) as (_, result):
         if isinstance(result, Refusal):
             return "held" if isinstance(result, Held) else str(result)
-        assert bool(result.unchecked) == (result.check is CheckState.PENDING)
+        assert bool(result.unchecked) == (result.check in (CheckState.PENDING, CheckState.SKIPPED))
+        assert ("'A' could no longer have a member" in "".join(result.cautions)) == (result.check is CheckState.FORCED)
         assert bool(result.warnings) != operation.is_exempt(Exemption.HOUSE_RULES)
         return result.check
 
@@ -259,12 +263,12 @@ def test_every_action_goes_through_the_pipeline_as_its_operation(site):
 def test_each_operation_meets_just_the_checks_that_the_table_leaves_it(site):
     for operation, action in ONE_OF_EACH.items():
         exempt = set(TABLE[operation].exempt)
-        unheld = CheckState.NONE if Exemption.REASONER in exempt else CheckState.PENDING
+        unheld = CheckState.SKIPPED if Exemption.REASONER in exempt else CheckState.FORCED
         expected = unheld if exempt & {Exemption.REASONER, Exemption.HOLD} else "held"
         assert at_a_conflict(site, operation) == expected, operation
         if operation is Operation.FETCH_FROM_SITE:
             # Its author is the site itself.
-            exempt |= {Exemption.APPROVAL, Exemption.ROLES}
+            exempt |= {Exemption.APPROVAL, "roles"}
         with walked(site, action, *(edit for each, (edit, _) in site.refused.items() if each in exempt)) as (_, result):
             assert not isinstance(result, Refusal), f"{operation}: {result}"
         for each in site.refused.keys() - exempt:
@@ -278,8 +282,7 @@ def test_changing_a_row_is_enough_to_end_or_grant_an_exemption(site, monkeypatch
     for operation in [each for each in Operation if TABLE[each].exempt and each is not Operation.FETCH_FROM_SITE]:
         row, action = TABLE[operation], ONE_OF_EACH[operation]
         monkeypatch.setitem(TABLE, operation, row._replace(exempt=set(row.exempt) - ended))
-        makes_packages = operation in (Operation.CREATE_PACKAGE, Operation.FIRST_IMPORT)
-        assert at_a_conflict(site, operation) == (CheckState.PENDING if makes_packages else "held"), operation
+        assert at_a_conflict(site, operation) == "held", operation
         for each in set(row.exempt) & {Exemption.HOUSE_RULES, Exemption.APPROVAL}:
             edit, why = site.refused[each]
             with walked(site, action, edit) as (_, result):
@@ -292,3 +295,11 @@ def test_changing_a_row_is_enough_to_end_or_grant_an_exemption(site, monkeypatch
 def test_an_ordinary_edit_has_no_exemption_and_a_first_import_is_never_held():
     assert not TABLE[Operation.EDIT].exempt
     assert Operation.FIRST_IMPORT.is_exempt(Exemption.REASONER)
+
+
+def test_each_exemption_has_its_reason_and_nothing_that_people_write_escapes_house_rules_or_locks():
+    assert all(reason.endswith(".") for row in TABLE.values() for reason in row.exempt.values())
+    exempt = {each: {operation.name for operation in Operation if operation.is_exempt(each)} for each in Exemption}
+    assert exempt[Exemption.HOUSE_RULES] == {"FETCH_FROM_SITE"} and not exempt[Exemption.LOCKS]
+    assert exempt[Exemption.REASONER] == {"FIRST_IMPORT", "FETCH_FROM_SITE"}
+    assert exempt[Exemption.APPROVAL] == {"ACCEPT_PROPOSAL", "SET_VISIBILITY"}
