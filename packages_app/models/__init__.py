@@ -5,7 +5,7 @@ from packages_app.models.changes import Change, Clock
 from packages_app.models.curation import Comment, Copy, Credit, HouseRule, Step, Topic
 from packages_app.models.editing import Flag, Minted, Redirect
 from packages_app.models.fields import key_of
-from packages_app.models.files import Release, Upload
+from packages_app.models.files import ExportedFile, KeptFile, Release, Upload
 from packages_app.models.git import IncomingCommit, PullRequest, Repository, RepositoryFile
 from packages_app.models.indexes import Link, Mention, Name, SearchText, Trigger, Use
 from packages_app.models.jobs import Classification, Inference, InferredFact, Job
@@ -43,6 +43,7 @@ __all__ = [
     "EarlierQuery",
     "Entailment",
     "Exchange",
+    "ExportedFile",
     "Flag",
     "FormReceipt",
     "HouseRule",
@@ -52,6 +53,7 @@ __all__ = [
     "InferredFact",
     "Invitation",
     "Job",
+    "KeptFile",
     "Kind",
     "Link",
     "Lock",

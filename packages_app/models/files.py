@@ -21,6 +21,29 @@ class Upload(models.Model):
     format = models.CharField(max_length=20)
     # Those that came with the first file of an upload, by path, in base 64.
     catalogs = models.JSONField(default=dict)
+    # When the file was last read, which may be again and again.
+    time = models.DateTimeField(default=timezone.now)
+    # Of the file's bytes. Empty if they weren't kept.
+    digest = models.CharField(max_length=64, default="")
+
+
+class KeptFile(models.Model):
+    """An upload's bytes, from which exports are patched. Only the latest are kept, and those of releases."""
+
+    upload = models.OneToOneField(Upload, models.CASCADE, primary_key=True, related_name="kept")
+    # Compressed by zlib.
+    content = models.BinaryField()
+    # The address that completed its relative IRIs.
+    base = models.TextField()
+    # The upload's `differences` also have the lines that were hidden from the uploader. These are such pages without.
+    pages = models.JSONField(default=dict)
+
+
+class ExportedFile(models.Model):
+    """What `wikint export` last wrote to a path on this machine."""
+
+    path = models.TextField(unique=True)
+    digest = models.CharField(max_length=64)
     time = models.DateTimeField(default=timezone.now)
 
 
@@ -44,6 +67,8 @@ class Release(models.Model):
     # For each package's id, the path and format of its file.
     files = models.JSONField()
     catalogs = models.JSONField()
+    # For each package's id, that of the upload whose layout its file has.
+    uploads = models.JSONField(default=dict)
 
     # What the check for conflicts found, hidden terms included: each class's inferred parents, and those left empty.
     parents = models.JSONField()

@@ -27,7 +27,8 @@ PathLike = str | os.PathLike[str]
 class Document(msgspec.Struct, eq=False, kw_only=True):
     """`source` names the file in messages. `path` is its place among the files read with it, as `FND/Law.rdf`.
 
-    `content` is the file as it came, unless only its logic was read, and `base` the address that it was read at.
+    `content` is the file as it came, and `base` the address that it was read at. There is no content if only the
+    logic was read, or if it is RuleML, which passes for OWL/XML.
     """
 
     ontology: owl.Ontology
@@ -69,6 +70,7 @@ class Draft:
         data = as_utf8(data, source, self.notes)
         self.format = format or detect(data, source)
         self._may_constrain = b"wikint" in data
+        self._is_rules = self.format is Format.OWL_XML and is_rule_markup(data, source)
         if self.format.is_rdf:
             from reasoner.syntax.rdf.reading import parse
 
@@ -78,8 +80,7 @@ class Draft:
             self.declared = survey.declared
         else:
             self._text = data.decode()
-            is_rules = self.format is Format.OWL_XML and is_rule_markup(data, source)
-            self._reader = import_module("reasoner.syntax.ruleml") if is_rules else _package(self.format)
+            self._reader = import_module("reasoner.syntax.ruleml") if self._is_rules else _package(self.format)
             del data
             self._ontology, self._own_notes = self._read(())
             self.iri, self.version_iri = self._ontology.iri, self._ontology.version_iri
@@ -118,7 +119,7 @@ class Draft:
             ontology, notes = self._read(declared) if declared else (self._ontology, self._own_notes)
             del self._text
         ontology = bind_constraints(ontology, known, notes) if self._may_constrain else ontology
-        notes, content = self.notes + notes, self.content
+        notes, content = self.notes + notes, None if self._is_rules else self.content
         return Document(
             ontology=ontology, source=self.source, format=self.format, notes=notes, content=content, base=self.base
         )

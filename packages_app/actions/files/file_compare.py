@@ -85,6 +85,8 @@ class Comparison:
     pages: list[PageComparison] = field(default_factory=list)
     # The text of every page in the file, with the hidden lines that the last file had there.
     file_texts: dict[str, str] = field(default_factory=dict)
+    # The pages to which that added any, as the file has them.
+    without_hidden: dict[str, str] = field(default_factory=dict)
     # The page that each line of the compared pages is on now, by the line's identity.
     homes: dict[str, str] = field(default_factory=dict)
     # The file says just what the last one did.
@@ -146,6 +148,7 @@ def compare_file(gate: Gate, package: Package, document: syntax.Document, now: i
         _note_clash(page, old, mine, theirs)
         comparison.pages.append(page)
         if hidden and (unseen := [line for line in read_text(base.get(term, "")) if hidden.hides((term, line))]):
+            comparison.without_hidden[term] = texts.get(term, "")
             texts[term] = write_text([*mine.values(), *unseen])
     comparison.is_repeat = last is not None and all(texts.get(term, "") == base.get(term, "") for term in terms)
     return comparison

@@ -120,7 +120,7 @@ def make_release(
         at = (
             store.newest_change() if classification.at >= last_logic_change(gate.graph, ontology) else classification.at
         )
-        files, catalogs = layout(gate, gate.graph.granted(ontology.package_ids, at))
+        files, catalogs, uploads = layout(gate, gate.graph.granted(ontology.package_ids, at), at)
         release = Release.objects.create(
             ontology=ontology,
             ontology_name=ontology.name,
@@ -135,6 +135,7 @@ def make_release(
             own_ids=own_packages(gate, ontology.package_ids, at),
             files=files,
             catalogs=catalogs,
+            uploads=uploads,
             parents=inferences.parents,
             unsatisfiable=inferences.unsatisfiable,
             complete=inferences.complete,

@@ -1,4 +1,4 @@
-"""What a new term gets without being asked: its creator and date, in the package's own properties."""
+"""What a new term gets without being asked: its creator and date, in the package's properties, and an OBO namespace."""
 
 from collections.abc import Iterable, Sequence
 
@@ -8,18 +8,20 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line
-from packages_app.models import Package
+from packages_app.models import PACKAGE_PAGE, Package
+from packages_app.storage.pages import store
 from packages_app.storage.terms.mentions import known
 from reasoner import owl
-from reasoner.owl.vocabulary import XSD, is_built_in
+from reasoner.owl.vocabulary import OBO_IN_OWL, XSD, is_built_in
 
 
 def stamps(gate: Gate, package: Package, term: str, lines: Sequence[Line] = ()) -> list[Line]:
-    """The lines to add to a new term's. A creator or a date that these already give is left alone."""
+    """The lines to add to a new term's. What these already give is left alone."""
     conventions = conventions_of(package)
     values = {conventions.date: owl.Literal(f"{timezone.now():%Y-%m-%dT%H:%M:%SZ}", XSD + "dateTime")}
     if gate.user is not None:
         values[conventions.creator] = owl.Literal(gate.user.username)
+    values |= _obo_namespace(gate, package)
     given = {line.property.iri for line in lines if isinstance(line, owl.AnnotationAssertion)}
     # A file can have hidden one of the properties, which is no reason to refuse every new term.
     restrictions = gate.restrictions
@@ -29,6 +31,16 @@ def stamps(gate: Gate, package: Package, term: str, lines: Sequence[Line] = ()) 
         for name, value in values.items()
         if name and name not in given and name not in barred
     ]
+
+
+def _obo_namespace(gate: Gate, package: Package) -> dict[str, owl.Literal]:
+    """Reading a file gives the default to a term without one, so a file with such a term could name no default."""
+    own_page = store.pages_at([(package.pk, PACKAGE_PAGE)], None).values()
+    for page in gate.hidden(package.pk).restrict(own_page):
+        for line in page.lines_starting(f"Annotation(<{OBO_IN_OWL}default-namespace>"):
+            if isinstance(line, owl.Annotation) and isinstance(line.value, owl.Literal):
+                return {OBO_IN_OWL + "hasOBONamespace": line.value}
+    return {}
 
 
 def declarations(gate: Gate, package: Package, lines: Iterable[Line], *besides: str) -> list[PageEdit]:

@@ -15,16 +15,18 @@ from packages_app.access.gate import Gate
 from packages_app.content.mentions import terms_in
 from packages_app.models import Upload
 from packages_app.reading.files.export import Snapshot, merge
+from packages_app.reading.files.kept_files import kept_file
 from reasoner import owl, syntax
+from reasoner.layout.catalogs import with_entries
 from reasoner.owl.vocabulary import RDFS_COMMENT, WIKINT, WIKINT_VISIBILITY
 from reasoner.ranking import is_ranking, weaken
 from reasoner.syntax import Format
-from reasoner.syntax.catalogs import CATALOG, Catalog, write_catalog
+from reasoner.syntax.catalogs import CATALOG, write_catalog
 from reasoner.syntax.declaring import declared_for
+from reasoner.syntax.decoding import gunzipped
 from reasoner.syntax.functional import read_axiom
 from reasoner.syntax.rdf_terms import NODE
 from reasoner.syntax.saving import packed
-from reasoner.syntax.shelves import File, MemoryShelf
 
 NO_DEFAULTS = (
     "Each ranked axiom that gives way is weakened to allow its exceptions. "
@@ -68,8 +70,15 @@ def download(
     annotations: bool = True,
     inferences: Inferences | None = None,
 ) -> Download:
-    """Without a format, files keep the one they were uploaded in. `annotations`: with those of `wikint:`."""
+    """Without a format, files keep the one they were uploaded in, and its layout. `annotations`: with `wikint:`."""
     result = Download()
+
+    def add_kept(path: str, package: int) -> bool:
+        patched = kept_file(gate, snapshot, package) if annotations else None
+        if patched:
+            result.files[path] = packed(path, patched.content) if _is_gz(path) else gunzipped(patched.content, path)
+            result.warnings += [f"{path}: {note}" if extent is Extent.FILES else note for note in patched.notes]
+        return patched is not None
 
     def add(path: str, its_format: Format, ontology: owl.Ontology, packages: list[int]) -> None:
         losses: list[str] = []
@@ -81,13 +90,21 @@ def download(
         result.warnings += [f"{path}: {loss}" if extent is Extent.FILES else loss for loss in losses]
 
     if extent is Extent.FILES:
-        paths = _paths(snapshot, format)
+        paths = paths_of(snapshot, format)
         for pk, path in paths.items():
-            add(path, format or Format(snapshot.files[pk][1]), merge(gate, snapshot, [pk]), [pk])
+            uploaded = Format(snapshot.files[pk][1])
+            if format not in (None, uploaded) or not add_kept(path, pk):
+                add(path, format or uploaded, merge(gate, snapshot, [pk]), [pk])
         result.files |= _catalogs(gate, snapshot, paths)
         return result
     own = [pk for pk in snapshot.own if pk in snapshot.packages]
     packages = own if extent is Extent.BASE else snapshot.packages
+    is_as_uploaded = format is None and extent is Extent.BASE and packages == snapshot.packages[:1]
+    format = format or Format(snapshot.files[snapshot.packages[0]][1])
+    is_named = extent in (Extent.FULL, Extent.CLASSICAL) or (extent is Extent.BASE and snapshot.version_iri)
+    name = snapshot.name + (f"-{extent}" if is_named else "") + format.ending
+    if is_as_uploaded and add_kept(name, packages[0]):
+        return result
     ontology = merge(gate, snapshot, packages)
     if extent is Extent.FULL:
         assert inferences is not None
@@ -96,11 +113,12 @@ def download(
         ontology.axioms = weaken(ontology.axioms)
         ontology.annotations.append(owl.Annotation(owl.AnnotationProperty(RDFS_COMMENT), owl.Literal(NO_DEFAULTS)))
         result.warnings.append(NO_DEFAULTS)
-    format = format or Format(snapshot.files[snapshot.packages[0]][1])
-    is_named = extent in (Extent.FULL, Extent.CLASSICAL) or (extent is Extent.BASE and snapshot.version_iri)
-    suffix = f"-{extent}" if is_named else ""
-    add(snapshot.name + suffix + format.ending, format, ontology, packages)
+    add(name, format, ontology, packages)
     return result
+
+
+def _is_gz(path: str) -> bool:
+    return path.lower().endswith(".gz")
 
 
 def _came_as_rdf(package: int, at: int) -> bool:
@@ -119,7 +137,7 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
     return buffer.getvalue()
 
 
-def _paths(snapshot: Snapshot, format: Format | None) -> dict[int, str]:
+def paths_of(snapshot: Snapshot, format: Format | None) -> dict[int, str]:
     """Relative, and distinct also on a disk that ignores case."""
     paths: dict[int, str] = {}
     taken = {CATALOG}
@@ -141,7 +159,7 @@ def _paths(snapshot: Snapshot, format: Format | None) -> dict[int, str]:
 
 
 def _catalogs(gate: Gate, snapshot: Snapshot, paths: dict[int, str]) -> dict[str, bytes]:
-    """Those that were uploaded, while they still lead every import to its file; else a new one."""
+    """Those that were uploaded, with entries for the imports that they don't lead to their files; else a new one."""
     links = [link for pk in paths for link in gate.graph.links(pk, snapshot.at) if link.target_id is not None]
     wanted = [(paths[link.package_id], link.iri, paths[link.target_id]) for link in links if link.target_id in paths]
     kept = {
@@ -149,14 +167,8 @@ def _catalogs(gate: Gate, snapshot: Snapshot, paths: dict[int, str]) -> dict[str
         for path, content in snapshot.catalogs.items()
         if path.endswith(".xml") and not any(part.startswith(".") for part in path.split("/"))
     }
-    shelf, catalog = MemoryShelf(), Catalog()
-    for path, content in (kept | dict.fromkeys(paths.values(), b"")).items():
-        shelf.add(path, content)
-    for importer, _, _ in wanted:
-        catalog.add_beside(File(shelf, "/" + importer))
-    leads_right = all(catalog.find(iri) == File(shelf, "/" + target) for _, iri, target in wanted)
-    if kept and leads_right and len(wanted) == len(links):
-        return kept
+    if kept and len(wanted) == len(links) and (patched := with_entries(kept, wanted)):
+        return patched
     return {CATALOG: write_catalog({iri: target for _, iri, target in wanted})}
 
 

@@ -1,5 +1,8 @@
 """Packages and ontologies as values to write to a file, without what the viewer may not see."""
 
+import posixpath
+from base64 import b64decode
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
@@ -8,12 +11,13 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
 from packages_app.content.blank_nodes import apart
 from packages_app.content.lines import Identifier, Imports, Line, Prefix, ontology_of
-from packages_app.models import Copy, Ontology, Origin, Package, PageVersion
+from packages_app.models import Copy, Ontology, Origin, Package, PageVersion, Upload
 from packages_app.reading.proposals.overlay import NOTHING, Overlay, overlay_of
 from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.pages import store
 from packages_app.storage.pages.store import Stored
 from reasoner import owl
+from reasoner.layout.catalogs import listed_paths
 from reasoner.syntax import Format
 from reasoner.syntax.documents import without_collection
 
@@ -23,6 +27,7 @@ class Snapshot:
     """Packages as of a change, for one viewer: `packages` are those that they may read, the main one first.
 
     `files` has the path and the format of each, and `catalogs` those that were uploaded with them, in base 64.
+    `uploads` has, for each that came from a file, the id of that upload.
     """
 
     name: str
@@ -32,6 +37,7 @@ class Snapshot:
     hidden: Hidden
     files: Mapping[int, tuple[str, str]]
     catalogs: Mapping[str, str] = field(default_factory=dict)
+    uploads: Mapping[int, int] = field(default_factory=dict)
     version_iri: str | None = None
 
 
@@ -46,7 +52,7 @@ def snapshot_of(gate: Gate, origin: Origin, at: int | None = None) -> Snapshot:
     scope = gate.scope(origin)
     packages = readable_closure(gate, scope.roots, at)
     own = scope.roots if isinstance(origin, Package) else own_packages(gate, scope.roots, at)
-    return Snapshot(origin.name, at, packages, own, scope.hidden, *layout(gate, packages))
+    return Snapshot(origin.name, at, packages, own, scope.hidden, *layout(gate, packages, at))
 
 
 def readable_closure(gate: Gate, roots: list[int], at: int) -> list[int]:
@@ -66,15 +72,31 @@ def own_packages(gate: Gate, listed: list[int], at: int) -> list[int]:
     return [pk for pk in graph.granted(listed, at) if not set(tops).isdisjoint(graph.lineage(pk)) and pk not in copies]
 
 
-def layout(gate: Gate, packages: list[int]) -> tuple[dict[int, tuple[str, str]], dict[str, str]]:
-    """Each package's file as it was last uploaded, or else as RDF/XML under its name; and the first one's catalogs."""
-    uploads = {pk: last_upload(pk) for pk in packages}
-    files: dict[int, tuple[str, str]] = {}
-    for pk, upload in uploads.items():
-        name = gate.graph.packages[pk].name
-        files[pk] = (upload.path, upload.format) if upload else (name + Format.RDF_XML.ending, Format.RDF_XML)
-    first = uploads[packages[0]]
-    return files, first.catalogs if first else {}
+def layout(
+    gate: Gate, packages: list[int], at: int
+) -> tuple[dict[int, tuple[str, str]], dict[str, str], dict[int, int]]:
+    """The `files`, `catalogs` and `uploads` of a snapshot. A package that came from no file gets one in RDF/XML."""
+    uploads = {pk: upload for pk in packages if (upload := last_upload(pk, at))}
+    catalogs = uploads[packages[0]].catalogs if packages[0] in uploads else {}
+    files = {pk: (upload.path, upload.format) for pk, upload in uploads.items()}
+    importers = dict(Copy.objects.filter(pk__in=set(packages) - set(uploads)).values_list("pk", "importer"))
+    for pk in packages:
+        if pk not in uploads:
+            folder = _imports_folder(gate, importers[pk], uploads, catalogs, at) if pk in importers else ""
+            files[pk] = (posixpath.join(folder, gate.graph.packages[pk].name + Format.RDF_XML.ending), Format.RDF_XML)
+    return files, catalogs, {pk: upload.pk for pk, upload in uploads.items()}
+
+
+def _imports_folder(gate: Gate, importer: int, uploads: dict[int, Upload], catalogs: dict[str, str], at: int) -> str:
+    """Where the files of a package's imports lie: in `imports` if any do, as in OBO projects; else where most do."""
+    if importer not in uploads:
+        return ""
+    links = gate.graph.links(importer, at)
+    paths = [uploads[link.target_id].path for link in links if link.target_id in uploads]
+    if absent := [link.iri for link in links if link.target_id is None]:
+        paths += listed_paths({path: b64decode(content) for path, content in catalogs.items()}, absent)
+    folders = Counter(map(posixpath.dirname, sorted(paths) or [uploads[importer].path]))
+    return max(folders, key=lambda folder: (posixpath.basename(folder) == "imports", folders[folder]))
 
 
 def ontologies_led_by(gate: Gate, package: Package) -> list[Ontology]:

@@ -71,7 +71,9 @@ def release_snapshot(gate: Gate, release: Release) -> Snapshot:
         hidden |= gate.hidden_at(pk, release.at)
     files = {int(pk): (path, format) for pk, (path, format) in release.files.items()}
     name = f"{release.ontology_name}-{release.name}"
-    return Snapshot(name, release.at, packages, release.own_ids, hidden, files, release.catalogs, release.version_iri)
+    uploads = {int(pk): upload for pk, upload in release.uploads.items()}
+    own, catalogs = release.own_ids, release.catalogs
+    return Snapshot(name, release.at, packages, own, hidden, files, catalogs, uploads, release.version_iri)
 
 
 def release_inferences(release: Release) -> Inferences:

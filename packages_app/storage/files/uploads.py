@@ -1,20 +1,31 @@
 """The last file of a package."""
 
+import hashlib
+
+from django.db.models import Q
+
 from packages_app.models import Change, Upload
 
 
-def last_upload(package: int) -> Upload | None:
-    """An upload that was undone doesn't count, so the same file can be applied again."""
-    for upload in Upload.objects.filter(package=package).defer("differences").order_by("-pk"):
-        if not _is_undone(upload.change_id):
+def last_upload(package: int, at: int | None = None) -> Upload | None:
+    """Now, or as of a change. An upload that was undone doesn't count, so the same file can be applied again."""
+    uploads = Upload.objects.filter(package=package)
+    if at is not None:
+        uploads = uploads.filter(Q(change__number__lte=at) | Q(change=None, at__lte=at))
+    for upload in uploads.defer("differences").order_by("-pk"):
+        if not _is_undone(upload.change_id, at):
             return upload
     return None
 
 
-def _is_undone(change: int | None) -> bool:
+def _is_undone(change: int | None, at: int | None) -> bool:
+    published = Change.objects.filter(Q(number__isnull=False) if at is None else Q(number__lte=at))
     undone = False
     while change is not None:
-        undoings = Change.objects.filter(undoes=change, number__isnull=False).order_by("-number")
-        change = undoings.values_list("pk", flat=True).first()
+        change = published.filter(undoes=change).order_by("-number").values_list("pk", flat=True).first()
         undone ^= change is not None
     return undone
+
+
+def digest_of(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
