@@ -102,12 +102,17 @@ class Comparison:
         return edits
 
 
-def compare_file(gate: Gate, package: Package, document: syntax.Document, now: int) -> Comparison:
-    """A package that came from no file is compared as it is, so nothing clashes."""
+def compare_file(
+    gate: Gate, package: Package, document: syntax.Document, now: int, earlier: dict[str, str] | None = None
+) -> Comparison:
+    """`earlier` are the pages of the file that this one follows, if that isn't the package's last.
+
+    A package that came from no file is compared as it is, so nothing clashes.
+    """
     comparison = Comparison(package, last := last_upload(package.pk))
     hidden = gate.hidden(package.pk)
     current = page_texts(package.pk, now)
-    base = uploaded_texts(last, current, now) if last else current
+    base = earlier if earlier is not None else uploaded_texts(last, current, now) if last else current
     prefixes = _prefixes(document, ontology_of(read_text(base.get(PACKAGE_PAGE, ""))).prefixes, last)
     placed = place(lines_of(replace(document.ontology, prefixes=prefixes)))
     # An export to RDF declares Wikint's own properties, which is no edit either.
@@ -150,7 +155,8 @@ def compare_file(gate: Gate, package: Package, document: syntax.Document, now: i
         if hidden and (unseen := [line for line in read_text(base.get(term, "")) if hidden.hides((term, line))]):
             comparison.without_hidden[term] = texts.get(term, "")
             texts[term] = write_text([*mine.values(), *unseen])
-    comparison.is_repeat = last is not None and all(texts.get(term, "") == base.get(term, "") for term in terms)
+    follows_last = last is not None and earlier is None
+    comparison.is_repeat = follows_last and all(texts.get(term, "") == base.get(term, "") for term in terms)
     return comparison
 
 

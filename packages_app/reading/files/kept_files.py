@@ -3,6 +3,7 @@
 import zlib
 from collections.abc import Collection, Iterable
 from functools import cached_property
+from typing import NamedTuple
 
 from django.db.models import Q
 
@@ -29,6 +30,18 @@ from reasoner.syntax.saving import packed
 _TELLS_KIND = Q(declared=True) | Q(kinds__in=[Kind.OBJECT_PROPERTY.value, Kind.DATA_PROPERTY.value])
 
 
+class PackageFile(NamedTuple):
+    """It holds the package's pages as of change `at`, but for `differences`. It was read at the address `base`."""
+
+    package: int
+    content: bytes
+    path: str
+    format: Format
+    base: str
+    at: int
+    differences: dict[str, str]
+
+
 def file_as_of(gate: Gate, package: Package, at: int | None = None) -> layout.Patched:
     """In the format of its last file by then: that file patched, or else written anew without what is hidden."""
     snapshot = snapshot_of(gate, gate.readable(package), at)
@@ -49,12 +62,20 @@ def kept_file(gate: Gate, snapshot: Snapshot, package: int) -> layout.Patched | 
     if kept is None:
         return None
     content, format = zlib.decompress(kept.content), Format(upload.format)
-    pages = _PackageTarget(gate, snapshot, package)
+    file = PackageFile(package, content, upload.path, format, kept.base, upload.at, upload.differences | kept.pages)
+    return patched_file(gate, snapshot, file)
+
+
+def patched_file(
+    gate: Gate, snapshot: Snapshot, file: PackageFile, instead: dict[str, str] | None = None
+) -> layout.Patched:
+    """With the snapshot's pages, or for some terms these texts `instead`. It filters nothing: the caller has."""
+    pages = _PackageTarget(gate, snapshot, file.package, instead or {})
     with without_collection():
-        difference = pages.difference_from(upload.at, upload.differences | kept.pages)
-    if format.is_rdf:
-        difference.added += _needed_declarations(difference, content, upload.path, pages)
-    return layout.patch(content, upload.path, format, difference, pages, kept.base)
+        difference = pages.difference_from(file.at, file.differences)
+    if file.format.is_rdf:
+        difference.added += _needed_declarations(difference, file.content, file.path, pages)
+    return layout.patch(file.content, file.path, file.format, difference, pages, file.base)
 
 
 def _needed_declarations(
@@ -91,10 +112,10 @@ def _lines(texts: Iterable[str]) -> set[str]:
 class _PackageTarget:
     """A package as of a snapshot, for a viewer from whom nothing in it is hidden."""
 
-    def __init__(self, gate: Gate, snapshot: Snapshot, package: int) -> None:
-        self._gate, self._snapshot, self._package = gate, snapshot, package
+    def __init__(self, gate: Gate, snapshot: Snapshot, package: int, instead: dict[str, str]) -> None:
+        self._gate, self._snapshot, self._package, self._instead = gate, snapshot, package, instead
         overlay = overlay_of(gate)
-        self._proposed = _texts(overlay.stored(page for page in overlay.pages if page[0] == package))
+        self._proposed = _texts(overlay.stored(page for page in overlay.pages if page[0] == package)) | instead
         self._known = dict(self._proposed)
         self._identities: dict[str, set[str]] = {}
 
@@ -148,7 +169,10 @@ class _PackageTarget:
 
     @cached_property
     def _whole(self) -> owl.Ontology:
-        return merge(self._gate, self._snapshot, [self._package])
+        if not self._instead:
+            return merge(self._gate, self._snapshot, [self._package])
+        texts = _texts(Stored.stream(self._live([self._package]))) | self._proposed
+        return ontology_of(line for term in sorted(texts) for line in read_text(texts[term]))
 
     @cached_property
     def _imports(self) -> list[int]:
