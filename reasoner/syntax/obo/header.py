@@ -17,12 +17,14 @@ from reasoner.syntax.obo.reader import version_iri
 from reasoner.syntax.obo.trial import reads_back
 from reasoner.syntax.obo.vocabulary import SCOPES, VIEW_RELATION, property_of
 
-_ORDER = (
+HEADER_ORDER = (
     *("format-version", "data-version", "date", "saved-by", "auto-generated-by", "subsetdef", "synonymtypedef"),
     *("default-namespace", "namespace-id-rule", "idspace", "", "remark", "import", "ontology", "property_value"),
     "owl-axioms",
 )
-_NOT_ANNOTATIONS = frozenset(["subsetdef", "synonymtypedef", "idspace", "remark", "import", "ontology", *_ORDER[-2:]])
+_NOT_ANNOTATIONS = frozenset(
+    ["subsetdef", "synonymtypedef", "idspace", "remark", "import", "ontology", *HEADER_ORDER[-2:]]
+)
 _DEFINERS = {property_of(tag): tag for tag in ("subsetdef", "synonymtypedef")}
 _SCOPES = {owl.IRI(property_of(scope)): scope for scope in SCOPES}
 
@@ -160,7 +162,7 @@ class Header:
         if not any(clause.tag == "format-version" for clause in self.clauses):
             texts.append(("format-version", "1.2"))
         lines = chain(((c.tag, spell(c)) for c in self.clauses), ((tag, escape_text(text)) for tag, text in texts))
-        ranked = {(_ORDER.index(tag if tag in _ORDER else ""), f"{tag}: {text}") for tag, text in lines}
+        ranked = {(HEADER_ORDER.index(tag if tag in HEADER_ORDER else ""), f"{tag}: {text}") for tag, text in lines}
         return [line for _, line in sorted(ranked)]
 
 

@@ -10,9 +10,15 @@ from reasoner.syntax.obo.names import Names, is_iri
 class Ids:
     """`stated` has the IDs that the ontology's own annotations give to IRIs."""
 
-    def __init__(self, name: str | None, prefixes: Mapping[str, str], stated: Mapping[str, list[str]]) -> None:
+    def __init__(
+        self,
+        name: str | None,
+        prefixes: Mapping[str, str],
+        stated: Mapping[str, list[str]],
+        idspaces: Mapping[str, str] | None = None,
+    ) -> None:
         self.stated = stated
-        self.idspaces: dict[str, str] = {}
+        self.idspaces = dict(idspaces or {})
         usual = Names(name, {})
         for iri, ids in stated.items():
             prefix, _, local = ids[0].partition(":")

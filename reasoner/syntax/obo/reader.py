@@ -58,6 +58,15 @@ def read(
     return ontology
 
 
+def read_with_mapping(text: str, base: str) -> tuple[owl.Ontology, Mapping]:
+    """The mapping tells what any one clause means in that file."""
+    reader = _Reader(_plain_lines(text), base, logical_only=False)
+    try:
+        return reader.read(), reader.mapping
+    except Malformed as error:
+        raise InputError(str(error), line=reader.line_number()) from None
+
+
 def ontology_iri(name: str) -> str:
     return name if ":" in name else f"{OBO}{name}.owl"
 

@@ -1,7 +1,7 @@
 """Writes an OBO file. Each clause is read back before it is kept; what no clause says goes into `owl-axioms`."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 
 from reasoner import owl
 from reasoner.owl.vocabulary import XSD_STRING, is_built_in
@@ -36,11 +36,16 @@ Line = tuple[Clause, str]
 
 
 def write(ontology: owl.Ontology) -> str:
-    return _Writer(ontology).text()
+    return Writer(ontology).text()
 
 
-class _Writer:
-    def __init__(self, ontology: owl.Ontology) -> None:
+class Writer:
+    """For a part of a file that exists, `idspaces` are the file's, and what is `settled` there keeps its tag."""
+
+    def __init__(
+        self, ontology: owl.Ontology, idspaces: dict[str, str] | None = None, settled: Container[owl.Axiom] = ()
+    ) -> None:
+        self.settled = settled
         self.axioms = list(dict.fromkeys(ontology.axioms))
         self.said: dict[str, list[owl.AnnotationAssertion]] = {}
         for axiom in self.axioms:
@@ -49,7 +54,7 @@ class _Writer:
         stated = {
             iri: ids for iri in sorted(self.said) if (ids := self.texts(iri, "id") or self.texts(iri, "shorthand"))
         }
-        self.ids = Ids(ontology_name(ontology), ontology.prefixes, stated)
+        self.ids = Ids(ontology_name(ontology), ontology.prefixes, stated, idspaces)
         self.names = self.ids.names
         self.mapping = Mapping(self.names, refuse)
         self.phraser = Phraser(self.ids.of)
@@ -187,7 +192,7 @@ class _Writer:
             else:
                 self.place(axiom, home)
         if len({getattr(axiom, "property", None) for axiom in contested}) < len(contested):
-            contested.sort(key=lambda axiom: (_foreignness(axiom), owl.identity(axiom)))
+            contested.sort(key=lambda axiom: (axiom not in self.settled, _foreignness(axiom), owl.identity(axiom)))
         for axiom in contested:
             self.place(axiom, home)
 

@@ -1,0 +1,5 @@
+"""Patches OBO files line by line."""
+
+from reasoner.layout.obo.patcher import OboPatcher as Patcher
+
+__all__ = ["Patcher"]
