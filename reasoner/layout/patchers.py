@@ -60,6 +60,9 @@ class Patcher:
         """Whether the format has no way to say this. The patch leaves it out, and the result gets a note."""
         return False
 
+    def count_left_out(self) -> int:
+        return sum(map(self.cannot_hold, self.difference.added))
+
 
 def has_patcher(format: Format) -> bool:
     return find_spec(f"reasoner.layout.{format.value}") is not None

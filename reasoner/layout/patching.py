@@ -74,7 +74,7 @@ def _by_parts(encoded: EncodedText, source: Source, difference: Difference, targ
         except (CannotPatch, InputError):
             continue
         if (data := read_back.proved(attempt)) is not None:
-            if count := sum(map(patcher.cannot_hold, difference.added)):
+            if count := patcher.count_left_out():
                 notes.append(LEFT_OUT.format(source.format.label, count))
             return Patched(data, notes + attempt.notes)
     return None

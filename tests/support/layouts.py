@@ -123,3 +123,14 @@ def patched_rightly(content, name, wanted):
 def is_subsequence(lines, of):
     rest = iter(of)
     return all(line in rest for line in lines)
+
+
+def side(diff, without):
+    """A file that is given as a diff: before the change without the lines that have a `+`, after it without `-`."""
+    return "".join(line[1:] + "\n" for line in diff.splitlines() if not line.startswith(without))
+
+
+def patched_like(old, new, name):
+    """The first text, patched to say what the second says, and the notes."""
+    result = layout.patch_to(old.encode(), name, syntax.read_bytes(new.encode(), name).ontology)
+    return result.content.decode(), result.notes

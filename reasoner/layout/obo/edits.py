@@ -38,7 +38,7 @@ class Edits:
         gone = {stanza for stanza in self.emptied if stanza not in self.added and self._has_only_id(stanza)}
         former = {key: stanza for stanza in sorted(gone) if (key := _likeness(stanza, self._dropped_clauses(stanza)))}
         changed = sorted(stanza for stanza in {*self.dropped, *self.added} - gone if stanza.start != NOWHERE)
-        found = []
+        found: list[Splice] = []
         for stanza in changed:
             found += self._within(stanza, self.dropped.get(stanza, set()), self._in_order(stanza), labels)
         for _, new in sorted((KINDS.index(each.kind), each) for each in self.added if each.start == NOWHERE):

@@ -98,7 +98,8 @@ class OboPatcher(Patcher):
         embedded = self._embedded_before.copy()
         for each in self.difference.removed:
             embedded.pop(owl.identity(each), None)
-        missing = {key: each for key, each in self._wanted.items() if key in self._added and each not in self._implied}
+        new = self._added - said
+        missing = {key: each for key, each in self._wanted.items() if key in new and each not in self._implied}
         for _ in range(_ROUNDS):
             self._add(edits, wording, missing, said, embedded)
             splices = self._splices(edits, embedded)
@@ -152,12 +153,14 @@ class OboPatcher(Patcher):
         said: set[str],
         embedded: dict[str, Statement],
     ) -> None:
+        # A line that is the plain copy of an embedded axiom doesn't count when read.
+        still_missing = missing.keys() & said
         for key, statement in missing.items():
             for subject, clauses, says in wording.lines_for(statement, self._instances):
                 if not says <= said:
                     said |= says
                     edits.added[self._stanza_of(subject, wording)] += clauses
-            if key not in said or wording.is_embedded(key):
+            if key not in said or key in still_missing:
                 if subject := wording.bare_subject(statement):
                     edits.added.setdefault(self._stanza_of(subject, wording), [])
                 else:

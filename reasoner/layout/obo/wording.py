@@ -49,7 +49,6 @@ class Wording:
         self._writer = Writer(ontology, idspaces, set(before.axioms))
         text = self._writer.text()
         self._file = OboText(text)
-        self._embedded = embedded_in(self._file)
         self._lines: dict[str, list[Lines]] = defaultdict(list)
         entries = Entries(self._file, read_with_mapping(text, "")[1])
         for stanza in (self._file.header, *self._file.stanzas):
@@ -66,10 +65,6 @@ class Wording:
     def header_clauses(self, tags: Container[str]) -> list[Clause]:
         return [line.clause for line in self._file.lines(self._file.header) if line.clause.tag in tags]
 
-    def is_embedded(self, key: str) -> bool:
-        """Whether no line says it exactly, so that it belongs in `owl-axioms`."""
-        return key in self._embedded and key not in self._lines
-
     def lines_for(self, statement: Statement, instances: Container[str]) -> Iterator[Lines]:
         """For what belongs in `owl-axioms`, those of its plain copy. `instances` have a stanza in the file."""
         if of_instance := self._of_instance(statement, instances):
@@ -81,6 +76,7 @@ class Wording:
 
     def bare_subject(self, statement: Statement) -> owl.Entity | None:
         """The term whose stanza says this just by being there."""
+        subject: owl.Entity | None
         if isinstance(statement, owl.Declaration):
             subject = statement.entity
         elif isinstance(statement, owl.AnnotationAssertion) and statement in self._implied:

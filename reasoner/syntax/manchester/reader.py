@@ -40,18 +40,18 @@ def read(
     logical_only: bool = False,
 ) -> owl.Ontology:
     """A property without a frame takes its kind from `declared`, or else from what it is restricted to."""
-    scope = _FileScope(base)
-    for entity in declared:
-        scope.kinds.setdefault(entity.iri, set()).add(type(entity))
-    return _FileParser(Tokens(text.removeprefix("\ufeff"), source, in_file=True), scope).document()
+    scope = FileScope(base, declared)
+    return FileParser(Tokens(text.removeprefix("\ufeff"), source, in_file=True), scope).document()
 
 
-class _FileScope(Scope):
-    def __init__(self, base: str) -> None:
+class FileScope(Scope):
+    def __init__(self, base: str, declared: Iterable[owl.Entity]) -> None:
         self.ontology = owl.Ontology()
         self.kinds: dict[str, set[Kind]] = {}
         self.known: dict[str, Meanings] = {}
         self._base = base
+        for entity in declared:
+            self.kinds.setdefault(entity.iri, set()).add(type(entity))
 
     def iri(self, token: str, *, in_heading: bool = False) -> str | None:
         if token[0] == "<":
@@ -96,8 +96,8 @@ class _FileScope(Scope):
         return unescape(text) if "\\" in text else text
 
 
-class _FileParser(FrameParser):
-    scope: _FileScope
+class FileParser(FrameParser):
+    scope: FileScope
 
     def document(self) -> owl.Ontology:
         tokens, ontology = self.tokens, self.scope.ontology
@@ -113,22 +113,30 @@ class _FileParser(FrameParser):
         frame = None
         while tokens.peek() != END:
             self.require_heading()
-            heading = tokens.take()[:-1]
-            if heading in FRAMES:
-                annotations = self.leading_annotations()
-                frame = self.frame(heading)
-                if isinstance(frame.subject, owl.Entity) and frame.subject not in _NOT_PROPERTIES:
-                    axioms[owl.Declaration(frame.subject, annotations=annotations)] = None
-            elif heading in LISTS or heading == "Rule":
-                axioms[self.list_or_rule(heading)] = None
-            elif heading == "Import":
-                ontology.imports.append(self.term().iri)
-            elif heading == "Annotations" and frame is None:
-                ontology.annotations += [self.annotation() for _ in self.starts_of_items()]
-            else:
-                self._section(frame, heading, axioms)
+            frame = self.part(tokens.take()[:-1], frame, axioms)
         ontology.axioms = list(axioms)
         return ontology
+
+    def part(self, heading: str, frame: Frame | None, axioms: dict[owl.Axiom, None]) -> Frame | None:
+        """Reads from one heading to the next, and gives the frame that is open then."""
+        ontology = self.scope.ontology
+        if heading in FRAMES:
+            annotations = self.leading_annotations()
+            frame = self.frame(heading)
+            if isinstance(frame.subject, owl.Entity) and frame.subject not in _NOT_PROPERTIES:
+                axioms[owl.Declaration(frame.subject, annotations=annotations)] = None
+        elif heading in LISTS or heading == "Rule":
+            axioms[self.list_or_rule(heading)] = None
+        elif heading == "Import":
+            ontology.imports.append(self.term().iri)
+        elif heading == "Annotations" and frame is None:
+            ontology.annotations += [self.ontology_annotation() for _ in self.starts_of_items()]
+        else:
+            self._section(frame, heading, axioms)
+        return frame
+
+    def ontology_annotation(self) -> owl.Annotation:
+        return self.annotation()
 
     def _section(self, frame: Frame | None, heading: str, axioms: dict[owl.Axiom, None]) -> None:
         if heading not in SECTION_ORDER:

@@ -94,10 +94,14 @@ class Tokens:
 
     def place(self, index: int) -> tuple[int, int]:
         """The line and column of a token. The end of the text is just after its last token."""
-        starts, end = self._offsets
-        offset = starts[index] if index < len(starts) else end
+        offset = self.start_of(index)
         line = bisect_right(self._line_starts, offset)
         return line, offset - self._line_starts[line - 1] + 1
+
+    def start_of(self, index: int) -> int:
+        """Where a token lies in the text."""
+        starts, end = self._offsets
+        return starts[index] if index < len(starts) else end
 
     def error(self, cause: str, index: int | None = None) -> InputError:
         line, column = self.place(self.at if index is None else index)

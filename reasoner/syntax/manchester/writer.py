@@ -20,7 +20,7 @@ from reasoner.syntax.manchester.placement import LIST_HEADINGS, Placement, place
 from reasoner.syntax.manchester.printer import Piece, Pieces, Printer, text_of
 from reasoner.syntax.manchester.scope import built_in_kinds
 
-_NOT_IN_IRI = re.compile(r'[<>\s]|^[="]|^(?=[+-]?\.?\d).')
+NOT_IN_IRI = re.compile(r'[<>\s]|^[="]|^(?=[+-]?\.?\d).')
 _SHORT_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,8}")
 _SUBJECTS = (owl.Entity, owl.IRI, owl.AnonymousIndividual)
 _INDENT = "    "
@@ -33,10 +33,10 @@ def write(ontology: owl.Ontology) -> str:
 
 def losses(ontology: owl.Ontology) -> list[str]:
     own = [f"{loss} ({count:,})." for loss, count in _Writer(ontology).losses.items()]
-    return spelling.shared_losses(ontology, _NOT_IN_IRI) + sorted(own)
+    return spelling.shared_losses(ontology, NOT_IN_IRI) + sorted(own)
 
 
-class _FilePrinter(Printer):
+class FilePrinter(Printer):
     between_atoms = Piece(", ")
 
     def __init__(self, speller: spelling.Speller) -> None:
@@ -140,7 +140,7 @@ class _Writer:
         self._entities = {
             entity: None
             for entity in self._entities
-            if entity in declared or entity in subjects or not _needs_no_frame(entity)
+            if entity in declared or entity in subjects or not needs_no_frame(entity)
         }
         for place, _ in self._placed:
             if isinstance(place.subject, owl.IRI):
@@ -156,8 +156,8 @@ class _Writer:
     def text(self) -> str:
         ontology = self._ontology
         prefixes = {prefix: iri for prefix, iri in ontology.prefixes.items() if prefix + ":" not in HEADINGS}
-        speller = spelling.Speller(prefixes, _NOT_IN_IRI)
-        printer = _FilePrinter(speller)
+        speller = spelling.Speller(prefixes, NOT_IN_IRI)
+        printer = FilePrinter(speller)
         names = [iri for iri in (ontology.iri, ontology.version_iri) if iri] if ontology.iri else []
         header = [" ".join(["Ontology:", *map(speller.full, names)])]
         header += [f"Import: {speller.full(iri)}" for iri in sorted(ontology.imports)]
@@ -169,7 +169,7 @@ class _Writer:
         blocks += ["\n".join(header), *sorted(_alone(printer, axiom) for axiom in self._apart), *self._frames(printer)]
         return "\n\n".join(blocks) + "\n"
 
-    def _frames(self, printer: _FilePrinter) -> list[str]:
+    def _frames(self, printer: FilePrinter) -> list[str]:
         frames: dict[tuple[Kind, Any], dict[str, list[str]]] = {(type(e), e): {} for e in self._entities}
         frames |= {(owl.NamedIndividual, blank): {} for blank in self._blank_nodes}
         for place, axiom in self._placed:
@@ -187,7 +187,7 @@ class _Writer:
         return sorted(blocks)
 
 
-def _needs_no_frame(entity: owl.Entity) -> bool:
+def needs_no_frame(entity: owl.Entity) -> bool:
     return type(entity) in built_in_kinds(entity.iri) - {owl.ObjectProperty, owl.DataProperty}
 
 
@@ -195,14 +195,14 @@ def _section(heading: str, items: list[str], indent: str) -> str:
     return f"{indent}{heading}:\n" + ",\n".join(indent + _INDENT + item for item in sorted(items))
 
 
-def _alone(printer: _FilePrinter, axiom: Any) -> str:
+def _alone(printer: FilePrinter, axiom: Any) -> str:
     is_rule = isinstance(axiom, owl.DLSafeRule)
     text = text_of(printer.value(axiom if is_rule else axiom.operands))
     heading = "Rule" if is_rule else LIST_HEADINGS[type(axiom)]
     return _section(heading, [_annotated(printer, text, axiom.annotations, 1)], "")
 
 
-def _annotated(printer: _FilePrinter, text: str, annotations: tuple[owl.Annotation, ...], depth: int) -> str:
+def _annotated(printer: FilePrinter, text: str, annotations: tuple[owl.Annotation, ...], depth: int) -> str:
     if not annotations:
         return text
     items = []

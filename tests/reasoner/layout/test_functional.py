@@ -4,6 +4,7 @@ import pytest
 
 from reasoner import layout, owl, syntax
 from reasoner.layout import patching
+from tests.support.layouts import side
 
 OWLAPI = """\
  Prefix(:=<http://e.org/>)
@@ -136,10 +137,6 @@ PREFIX_GOES = """\
  AnnotationAssertion(rdfs:label <http://e.org/A> "a:A")
  )
 """
-
-
-def side(diff, without):
-    return "".join(line[1:] + "\n" for line in diff.splitlines() if not line.startswith(without))
 
 
 def patched(old, new):
