@@ -156,7 +156,7 @@ def test_what_is_rolled_back_is_forgotten(around, committed):
     with around():
         zoo, visitor = committed, gate()
         marks = [generation.current()]
-        with pytest.raises(KeyError), write_lock():
+        with pytest.raises(KeyError), transaction.atomic():
             set_visibility(Gate.system(), zoo, SECRET, "public")
             marks.append(generation.current())
             assert not visitor.hidden(zoo.pk) and visitor.may_read(zoo)
@@ -169,7 +169,7 @@ def test_what_is_rolled_back_is_forgotten(around, committed):
 
 def test_other_threads_see_only_what_is_committed(committed):
     shared = gate()
-    with write_lock():
+    with transaction.atomic():
         set_visibility(Gate.system(), committed, SECRET, "public")
         assert not shared.hidden(committed.pk)
         assert SECRET in in_thread(lambda: shared.hidden(committed.pk))
