@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 from reasoner import owl, syntax
 from reasoner.errors import InputError
-from reasoner.layout.differences import Difference, difference_between
+from reasoner.layout.differences import Difference, Statement, difference_between
 from reasoner.layout.encodings import EncodedText
 from reasoner.layout.patchers import CannotPatch, Source, has_patcher, patcher_of
 from reasoner.layout.read_back import ReadBack, read_plain
@@ -40,10 +40,7 @@ def patch(content: bytes, name: str, format: Format, difference: Difference, tar
         encoded = EncodedText(content, name)
         source = Source(encoded.text, format, name, base or address_of(os.path.basename(name)))
         if _has_constraints(source.text, difference):
-            # How a formula spells a term depends on all the other names and labels.
-            held = read_plain(content, source, target.imported())
-            prefixes = {"removed_prefixes": difference.removed_prefixes, "added_prefixes": difference.added_prefixes}
-            difference = replace(difference_between(held, plain_owl(target.whole())), **prefixes)  # type: ignore[arg-type]
+            difference = _in_plain_owl(difference, read_plain(content, source, target.imported()), target)
         patched = _by_parts(encoded, source, difference, target) or _rewritten(encoded, format, target)
         return Patched(encoded.packed(patched.content), patched.notes)
 
@@ -60,6 +57,20 @@ def _has_constraints(text: str, difference: Difference) -> bool:
     if any(isinstance(each, owl.ConstraintAxiom) for each in (*difference.removed, *difference.added)):
         return True
     return WIKINT in text and ("onstraint" in text or "values" in text)
+
+
+def _in_plain_owl(given: Difference, held: owl.Ontology, target: Target) -> Difference:
+    """Worked out again from the whole, since how a formula spells a term depends on all the other names and labels."""
+    found = difference_between(held, plain_owl(target.whole()))
+    # A file in RDF declares Wikint's own properties, though its ontology needn't.
+    removed = [each for each in found.removed if not _declares_own(each) or each in given.removed]
+    needed = [each for each in given.added if _declares_own(each) and each not in (*found.added, *held.axioms)]
+    prefixes = {"removed_prefixes": given.removed_prefixes, "added_prefixes": given.added_prefixes}
+    return replace(found, removed=removed, added=found.added + needed, **prefixes)  # type: ignore[arg-type]
+
+
+def _declares_own(statement: Statement) -> bool:
+    return isinstance(statement, owl.Declaration) and statement.entity.iri.startswith(WIKINT)
 
 
 def _by_parts(encoded: EncodedText, source: Source, difference: Difference, target: Target) -> Patched | None:

@@ -40,16 +40,17 @@ class Header:
         for iri in sorted(difference.added_imports, key=iri_key):
             yield self._among(imports, iri, iri_key, f"Import({printer.full(iri)})", None)
         for annotation in sorted((each for each in difference.added if isinstance(each, owl.Annotation)), key=sort_key):
-            yield self._among(annotations, annotation, sort_key, printer.value(annotation), (imports or [None])[-1])
+            yield self._among(annotations, annotation, sort_key, printer.value(annotation), max(imports, default=None))
 
     def _of_prefixes(self) -> Iterator[Splice]:
         outline, items = self._outline, self._outline.prefix_items
         yield from (Splice(*lines.extent(outline, item)) for item in items if outline.value(item) in self.stale)
+        start = outline.opening
         names = [outline.value(item) for item in items]
         key: Callable[[str], Any] = str if names == sorted(names) else lambda name: (len(name), name)
         for name in sorted((name for name, _ in self._prefixes.items() - outline.prefixes.items()), key=key):
             text = f"Prefix({name}:=<{self._prefixes[name]}>)"
-            yield self._among(items, name, key, text, None) if items else Splice(*[outline.opening] * 2, text + "\n")
+            yield self._among(items, name, key, text, None) if items else Splice(start, start, text + "\n")
 
     def _among(
         self, items: Sequence[Item], value: Any, key: Callable[[Any], Any], text: str, above: Item | None

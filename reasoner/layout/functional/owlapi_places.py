@@ -79,8 +79,8 @@ class OwlApiPlaces:
         gone = self._emptied(removed, blocks, others)
         yield from (Splice(*lines.extent(outline, item)) for item in removed if self._number_at(item) not in gone)
         yield from self._without(gone, {type(entity) for entity in blocks if entity not in self._numbers})
-        for axiom in sorted((each for each in added if isinstance(each, owl.Declaration)), key=sort_key):
-            yield self._among(self._declarations, axiom, self._body_start)
+        for declaration in sorted((each for each in added if isinstance(each, owl.Declaration)), key=sort_key):
+            yield self._among(self._declarations, declaration, self._body_start)
         relabelled = labels_in([*added, *map(outline.value, removed)]).keys()
         labels = self._target.labels({*relabelled, *(entity.iri for entity in blocks if entity not in self._numbers)})
         for number, heading in enumerate(self._headings):
