@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self, TypeVar
 
 from django.contrib.auth.models import User
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 
 from packages_app.access import snapshot
 from packages_app.access.graph import PackageGraph
@@ -15,8 +15,10 @@ from packages_app.access.restrictions import Restriction, Restrictions
 from packages_app.access.snapshot import SiteSnapshot
 from packages_app.access.viewer import Viewer
 from packages_app.access.workspace import LIVE, InProposal, Workspace
+from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, NotFound
 from packages_app.models import Import, Membership, Ontology, Origin, Package, RankedTerm, Role, Topic
+from packages_app.models.editing import FormerName
 from packages_app.storage import statements
 
 T = TypeVar("T")
@@ -232,6 +234,9 @@ class Gate:
         for package in self.graph.packages.values():
             if package.name == name and self.may_read(package):
                 return package
+        for former in _formerly(name).exclude(package=None):
+            if former.package and self.may_read(former.package):
+                return self.readable(former.package)
         raise NotFound("There is no such package, or you may not read it.")
 
     def readable(self, package: Package) -> Package:
@@ -247,6 +252,9 @@ class Gate:
         for ontology in self.ontologies():
             if ontology.name == name:
                 return ontology
+        for former in _formerly(name).exclude(ontology=None):
+            if former.ontology and self._may_read_all(former.ontology):
+                return former.ontology
         raise NotFound("There is no such ontology, or you may not read it.")
 
     def may_manage_ontology(self, ontology: Ontology) -> bool:
@@ -310,3 +318,8 @@ class Gate:
             return terms
         ranked = RankedTerm.objects.filter(key__among=terms.keys, package__within=self.graph.guards(packages))
         return terms | Hidden(frozenset(ranked.values_list("iri", flat=True)))
+
+
+def _formerly(name: str) -> QuerySet[FormerName]:
+    """The last to give the name up comes first."""
+    return FormerName.objects.filter(name=storable(name)).order_by("-pk")

@@ -62,7 +62,8 @@ def _former_iris(keys: set[int], at: int | None) -> Iterator[tuple[int, int, str
 
     Such an IRI has a deleted page, or a stub that names the term. An undone merge leaves two terms, and neither.
     """
-    rows = list(Redirect.objects.filter(Q(old_key__among=keys) | Q(new_key__among=keys)))
+    same = Redirect.objects.exclude(kind=Redirect.Kind.DEPRECATION)
+    rows = list(same.filter(Q(old_key__among=keys) | Q(new_key__among=keys)))
     if not rows:
         return
     ends = {key for row in rows for key in (row.old_key, row.new_key)}

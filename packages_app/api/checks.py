@@ -7,7 +7,6 @@ from msgspec import Meta
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline, precheck
-from packages_app.actions.commit.drafts import combined
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages.page_edit import preview
 from packages_app.api import shapes
@@ -42,8 +41,9 @@ class Check(msgspec.Struct):
 
 
 def dry_run(gate: Gate, plan: Plan) -> Check:
-    edits = combined(plan.edits())
-    diffs = preview(gate, Plan.of(edits, plan.summary, plan.operation, plan.options), MOST_PAGES)
+    plan = pipeline.foresee(gate, plan)
+    edits = plan.edits()
+    diffs = preview(gate, plan, MOST_PAGES)
     found = precheck.check(gate, edits, plan.operation, plan.options)
     shown = check_of(gate, found, precheck.breaches(gate, edits, found, plan.operation, plan.options))
     shown.pages = list(map(shapes.difference_of, diffs))

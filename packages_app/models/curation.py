@@ -47,7 +47,7 @@ class Topic(models.Model):
     package_ids = models.JSONField(default=list)
     keys = models.JSONField(default=list)
     hides = models.BooleanField(default=False)
-    # For each rename or merge: the package's id, the old IRI and the new one.
+    # For each rename or merge: the package's id, the old IRI, the new one, and a `Redirect.Kind`.
     redirects = models.JSONField(default=list)
 
 

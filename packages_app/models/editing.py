@@ -4,7 +4,7 @@ from django.conf import settings
 from django.db import models
 
 from packages_app.models.changes import Change
-from packages_app.models.packages import Package
+from packages_app.models.packages import Ontology, Package
 
 
 class Minted(models.Model):
@@ -17,13 +17,32 @@ class Minted(models.Model):
 
 
 class Redirect(models.Model):
-    """A term was renamed or merged. Whichever of the two is gone leads to the other, so undoing needs no row."""
+    """`new` stands for `old` from change `since` until change `until`, in the package and those that import it."""
+
+    class Kind(models.TextChoices):
+        RENAME = "rename"
+        MERGE = "merge"
+        # With a replacement. The old term keeps its own page and address.
+        DEPRECATION = "deprecation"
 
     package = models.ForeignKey(Package, models.CASCADE, related_name="+")
     old_key = models.BigIntegerField(db_index=True)
     old = models.TextField()
     new_key = models.BigIntegerField(db_index=True)
     new = models.TextField()
+    kind = models.CharField(max_length=12, choices=Kind, default=Kind.RENAME)
+    since = models.BigIntegerField(default=0)
+    until = models.BigIntegerField(null=True)
+    # The rows of other tables that followed, as `actions.redirects.followers.Followed`, for taking them back.
+    followed = models.JSONField(default=list)
+
+
+class FormerName(models.Model):
+    """What a package or an ontology was called. The name leads there until another one takes it."""
+
+    name = models.CharField(max_length=100, db_index=True)
+    package = models.ForeignKey(Package, models.CASCADE, null=True, related_name="+")
+    ontology = models.ForeignKey(Ontology, models.CASCADE, null=True, related_name="+")
 
 
 class Flag(models.Model):

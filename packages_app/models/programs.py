@@ -58,6 +58,8 @@ class QueryVersion(models.Model):
     author = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
     time = models.DateTimeField(default=timezone.now)
     version = models.PositiveIntegerField(default=1)
+    # Set if the site wrote it: the change that gave a term of the query another IRI.
+    follows = models.BigIntegerField(null=True)
 
     class Meta:
         abstract = True

@@ -1,6 +1,6 @@
 """Saved queries, and those that are house rules: a row, or a yes, is a breach."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from packages_app.access.gate import Gate
 from packages_app.errors import EditConflict, NotFound, Refusal
@@ -41,13 +41,21 @@ def query_of(gate: Gate, rule: HouseRule) -> SavedQuery | None:
     return next((each for each in saved_in(gate, rule.package) if str(each.pk) == rule.subject), None)
 
 
-def breaches_by(gate: Gate, rule: HouseRule, edits: Sequence[Edit]) -> Iterator[Breach]:
+def breaches_by(
+    gate: Gate,
+    rule: HouseRule,
+    edits: Sequence[Edit],
+    later: Callable[[SavedQuery], SavedQuery],
+    names: Mapping[str, str],
+) -> Iterator[Breach]:
     """The rows that the edits would bring. A query with inferences is run only on what has been saved."""
     saved = SavedQuery.objects.get(pk=rule.subject)
     if not saved.inferences:
         edited = dict.fromkeys(edit.package for edit in edits)
         pending = {(each.pk, term): lines for each in edited for term, lines in pages_after(each, edits)[1].items()}
-        yield from _breaches(gate, rule, saved, lambda asked: _new_rows(asked, pending), doubt_counts=False)
+        yield from _breaches(
+            gate, rule, saved, lambda asked: _new_rows(asked, later(saved).text, pending, names), doubt_counts=False
+        )
 
 
 def standing_breaches(gate: Gate, rule: HouseRule, limits: Limits) -> Iterator[Breach]:
@@ -71,10 +79,16 @@ def standing_breaches(gate: Gate, rule: HouseRule, limits: Limits) -> Iterator[B
         yield Breach(rule.package, False, f"The query “{saved.name}” may miss rows: {warnings[0]}.")
 
 
-def _new_rows(asked: asking.Asking, pending: Pending) -> list[Row]:
-    after = asked.table(pending=pending).rows
-    before = set(asked.table().rows) if after else set()
-    return [row for row in after if row not in before]
+def _new_rows(asked: asking.Asking, text: str, pending: Pending, names: Mapping[str, str]) -> list[Row]:
+    """`text` is that of the query afterwards. A row isn't new just because a term in it has another IRI."""
+
+    def key(row: Row) -> tuple[object, ...]:
+        return tuple(names.get(node.value, node.value) if node and node.kind == "iri" else node for node in row)
+
+    later = asking.Asking(asked.gate, asked.origin, asking.read(asked.gate, asked.origin, text))
+    after = later.table(pending=pending).rows
+    before = set(map(key, asked.table().rows)) if after else set()
+    return [row for row in after if key(row) not in before]
 
 
 def _breaches(

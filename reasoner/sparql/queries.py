@@ -1,7 +1,7 @@
 """What must be known of a query before it runs. The grammar itself is checked by the evaluator."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from urllib.parse import urljoin
 
 import msgspec
@@ -128,11 +128,23 @@ def named_in(text: str, prefixes: Mapping[str, str]) -> set[str]:
 
 def with_full_iris(query: Query) -> str:
     """Its text, with each prefixed name that is used spelled out."""
-    tokens, text = list(_tokens(query.text)), query.text
+    return _respelled(
+        query.text, query.prefixes, lambda token, iri: iri if token.lastgroup == "name" and iri != token[0] else None
+    )
+
+
+def with_other_iris(text: str, prefixes: Mapping[str, str], names: Mapping[str, str]) -> str:
+    """The query with `names[iri]` wherever it names `iri`, in full or with a prefix. Strings and comments stay."""
+    return _respelled(text, PREFIXES | dict(prefixes), lambda _, iri: names.get(iri))
+
+
+def _respelled(text: str, prefixes: Mapping[str, str], wanted: Callable[[re.Match[str], str], str | None]) -> str:
+    tokens = list(_tokens(text))
     words = _words(tokens)
-    iris = list(_iris(tokens, words, dict(query.prefixes)))
-    for token, iri, before in reversed(list(zip(tokens, iris, ["", *words], strict=False))):
-        if token.lastgroup == "name" and before != "PREFIX" and iri != token[0]:
+    iris, before = list(_iris(tokens, words, dict(prefixes))), ["", "", *words]
+    for place, token in reversed(list(enumerate(tokens))):
+        is_declared = "PREFIX" in before[place : place + 2] or before[place + 1] == "BASE"
+        if token.lastgroup in ("name", "iri") and not is_declared and (iri := wanted(token, iris[place])):
             text = f"{text[: token.start()]}<{iri}>{text[token.end() :]}"
     return text
 

@@ -8,6 +8,7 @@ from urllib.parse import quote
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
+from packages_app.actions.borrowing.source_redirects import borrowed_after, successions_until
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.drafts import PageEdit
@@ -17,10 +18,12 @@ from packages_app.actions.commit.plans import Options, Plan, Progress
 from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import writing
 from packages_app.actions.federation import module_fetch
+from packages_app.actions.terms.refactoring import late_uses
 from packages_app.content.conventions import DCTERMS
 from packages_app.content.home_pages import place
 from packages_app.content.lines import Identifier, Imports, Line, Prefix, difference
 from packages_app.content.mentions import terms_in
+from packages_app.content.renaming import Succession
 from packages_app.errors import EditConflict, Forbidden, Invalid
 from packages_app.models import PACKAGE_PAGE, Copy, Import, Package, PageVersion, Release, Role, Visibility
 from packages_app.reading.borrowing.copies import copies_of, releases_of
@@ -91,14 +94,26 @@ def move_on(gate: Gate, copy: Copy, at: int, release: Release | None, progress: 
 def moving_on(gate: Gate, copy: Copy, at: int, release: Release | None) -> Plan:
     """Refreshes an extract, or upgrades a pin. A pin that moves to no release ends: the source is imported again."""
     package, source = require_editable(gate, copy.importer), copy.source
+    successions = successions_until(gate, copy, at)
     if release or copy.terms:
-        lines = content(gate, copy, at, release, copy.terms, Limits())
+        terms = borrowed_after(copy, successions)
+        lines = content(gate, copy, at, release, terms, Limits())
         summary = f"Take {f'release {release.name}' if release else 'the present state'} of {source.name}"
-        return _filling(gate, copy, lines, summary, {"at": at, "release": release})
+        plan = _filling(gate, copy, lines, summary, {"at": at, "release": release, "terms": terms})
+        present = terms_in(*lines) if successions else {}
+        return _repointing(gate, plan, [each for each in successions if each.new in present])
     iri = import_iri(source)
     edit = PageEdit(package, PACKAGE_PAGE, [Imports(iri)], _imports_of(gate, package, copy.package))
     options = Options(links={(package.name, iri): source})
-    return Plan.of([edit], f"Follow {source.name} as it is edited", Operation.UNPIN, options)
+    plan = Plan.of([edit], f"Follow {source.name} as it is edited", Operation.UNPIN, options)
+    return _repointing(gate, plan, successions)
+
+
+def _repointing(gate: Gate, plan: Plan, successions: list[Succession]) -> Plan:
+    """What the importer says of a term that the source has replaced is said of the heir."""
+    vouched = {*plan.options.vouched, *(each.new for each in successions)}
+    options = replace(plan.options, redirects=successions, vouched=vouched)
+    return replace(plan, edits=lambda: [*plan.edits(), *late_uses(gate, plan.edits(), successions)], options=options)
 
 
 def content(

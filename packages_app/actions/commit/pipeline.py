@@ -15,6 +15,8 @@ from packages_app.actions.commit.exemptions import Exemption
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.commit.results import CheckState, SaveResult
 from packages_app.actions.commit.transactions import writing
+from packages_app.actions.redirects.edit_follow import follow
+from packages_app.actions.redirects.stranded import followed_and_told
 from packages_app.content.summary import storable
 from packages_app.errors import CheckFailed, Refusal
 from packages_app.reading.files.forecast import Forecast, sight_of
@@ -32,7 +34,8 @@ def save(gate: Gate, plan: Plan, force: bool = False) -> SaveResult:
     and the house rules when it is accepted. Don't call it under the write lock: the reasoner would keep all waiting.
     """
     assert gate.proposing or plan.operation.is_exempt(Exemption.REASONER) or not holds_write_lock()
-    seen, edits = store.newest_change(), list(plan.edits())
+    seen, foreseen = store.newest_change(), foresee(gate, plan)
+    plan, edits = _following(gate, plan), list(foreseen.edits())
     found, result, too_large = None, SaveResult(), False
     if not gate.proposing:
         too_large = _is_too_large(gate, plan, edits)
@@ -42,7 +45,7 @@ def save(gate: Gate, plan: Plan, force: bool = False) -> SaveResult:
         result = SaveResult(warnings=_house_rules(gate, plan, edits, found))
         if found and found.new_conflict and plan.operation.is_exempt(Exemption.HOLD):
             result = replace(result, cautions=(precheck.brought_conflict(gate, found),))
-    cautions = [*precheck.cautions(gate, edits, plan.options), *(precheck.cut_inferences(found) if found else ())]
+    cautions = [*precheck.cautions(gate, edits, foreseen.options), *(precheck.cut_inferences(found) if found else ())]
     result = replace(result, cautions=(*result.cautions, *cautions))
 
     def publish(published: writer.Published) -> None:
@@ -60,15 +63,27 @@ def save(gate: Gate, plan: Plan, force: bool = False) -> SaveResult:
     return result if number else replace(result, cautions=())
 
 
+def foresee(gate: Gate, plan: Plan) -> Plan:
+    """The plan with the edits that it would write now, and with all that their author should be told of them."""
+    edits, notes = followed_and_told(gate, plan.edits(), plan.operation, plan.options)
+    return replace(plan, edits=lambda: edits, options=replace(plan.options, notes=notes))
+
+
+def _following(gate: Gate, plan: Plan) -> Plan:
+    return replace(plan, edits=lambda: follow(gate, plan.edits(), plan.operation, plan.options)[0])
+
+
 def dry_run(gate: Gate, plan: Plan) -> list[Draft]:
     """The pages as saving would leave them, after the writer's checks. Those of new packages are left out."""
-    return writer.dry_run(gate, plan.edits(), plan.operation, plan.options)
+    return writer.dry_run(gate, _following(gate, plan).edits(), plan.operation, plan.options)
 
 
 def forecast(gate: Gate, plan: Plan) -> Forecast:
     """What `save` would refuse and warn of, for an operation that a conflict doesn't hold."""
     edits, found, told = list(plan.edits()), None, Forecast()
     try:
+        plan = foresee(gate, plan)
+        edits = list(plan.edits())
         if _is_too_large(gate, plan, edits):
             told.warnings.append("It is too large to be checked for conflicts before it is saved. A worker does later.")
         else:

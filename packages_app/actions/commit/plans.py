@@ -8,6 +8,7 @@ from packages_app.actions.commit.drafts import PageEdit, combined
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.import_links import Links
 from packages_app.actions.commit.results import SaveResult
+from packages_app.content.renaming import Succession
 from packages_app.models import Change, Copy, Package
 
 # Is told the stage, and how much of how much is done. It may raise to abandon the work.
@@ -28,8 +29,13 @@ class Options:
     # Terms whose use the caller has checked by other rules.
     vouched: Collection[str] = frozenset()
     undoes: Change | None = None
-    # For each term that is renamed or merged: its package, the old IRI and the new one.
-    redirects: Sequence[tuple[Package, str, str]] = ()
+    # The terms that it renames, merges or replaces.
+    redirects: Sequence[Succession] = ()
+    # Terms that are out of use, whose own pages its author means to edit; and those that it brings back into use.
+    stubs: Collection[str] = frozenset()
+    revived: Collection[str] = frozenset()
+    # What its author should be told.
+    notes: Sequence[str] = ()
     progress: Progress | None = None
     # Runs in the transaction that publishes the change. If it raises, nothing is published.
     on_publish: Callable[[SaveResult], None] | None = None

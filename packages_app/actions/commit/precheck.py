@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, partial
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import reach, writer
@@ -10,13 +10,15 @@ from packages_app.actions.commit.drafts import Draft, PageEdit, combined, may_ha
 from packages_app.actions.commit.exemptions import Exemption, Operation
 from packages_app.actions.commit.import_links import new_links
 from packages_app.actions.commit.plans import Options
+from packages_app.actions.redirects import followers
+from packages_app.actions.redirects.redirect_record import to_take_back
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Imports, Line
 from packages_app.errors import CheckFailed
 from packages_app.jobs.declarations import declared
 from packages_app.models import Copy, HouseRule, Import, Package
 from packages_app.reading.proposals.overlay import Overlay, overlay_of
-from packages_app.reading.proposals.proposals import edits_in
+from packages_app.reading.proposals.proposals import edits_in, successions_of
 from packages_app.reasoning.checks import edit_check
 from packages_app.reasoning.checks.edit_check import Argument, Check, Deadline, WhatIf
 from packages_app.reasoning.checks.house_rules import (
@@ -100,7 +102,7 @@ def cut_inferences(found: Check) -> list[str]:
 
 def cautions(gate: Gate, edits: Sequence[PageEdit], options: Options) -> list[str]:
     """What is allowed, and seldom meant."""
-    return circle_warnings(gate, reach.without_new_packages(edits, options)[0])
+    return [*options.notes, *circle_warnings(gate, reach.without_new_packages(edits, options)[0])]
 
 
 def must_come_first(gate: Gate, edits: Sequence[PageEdit], options: Options) -> bool:
@@ -128,13 +130,17 @@ def breaches(
     gate, deadline = (found.what_if if found else WhatIf([], (), _sources(options))).sight(gate), Deadline()
     for brought in reach.brought_in(gate, edits, options):
         made = [*made, replace(brought, add=gate.hidden(brought.package.pk).visible(brought.add))]
+    successions = [*(successions_of(gate, gate.proposal) if gate.proposal else ()), *options.redirects]
+    names = {each.old: each.new for each in successions}
+    # A rule goes with the terms that it names, so the change is judged by the rule as it will be.
+    later = partial(followers.foreseen, successions=successions, taken_back=to_take_back(options))
     return [
         breach
         for rule in rules
         for breach in (
-            saved.breaches_by(gate, rule, made)
+            saved.breaches_by(gate, rule, made, later, names)
             if rule.kind == HouseRule.Kind.QUERY
-            else breaches_by(gate, rule, made, found, deadline.limits)
+            else breaches_by(gate, rule, made, found, deadline.limits, later, names)
         )
     ]
 

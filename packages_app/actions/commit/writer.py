@@ -23,6 +23,7 @@ from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.ranking_upkeep import RankKeeper
 from packages_app.actions.commit.transactions import check_name, record, writing
 from packages_app.actions.proposals import proposal_edit
+from packages_app.actions.redirects import redirect_record
 from packages_app.activity import happened
 from packages_app.content.conventions import conventions_of, encoded, guess
 from packages_app.content.home_pages import shared_with
@@ -37,7 +38,6 @@ from packages_app.models import (
     Membership,
     Package,
     PageVersion,
-    Redirect,
     Role,
     Use,
     key_of,
@@ -310,8 +310,7 @@ class _Run:
             )
         for package, term, detail in self.visibilities:
             record(self.gate, "visibility changed", package, term, detail)
-        for package, old, new in self.options.redirects:
-            Redirect.objects.get_or_create(package=package, old_key=key_of(old), old=old, new_key=key_of(new), new=new)
+        redirect_record.record(self.gate, number, self.edits, self.operation, self.options)
         altered = [pk for pk, tally in self.tallies.items() if tally.alters_logic]
         for keeper in self.ranks:
             keeper.record()

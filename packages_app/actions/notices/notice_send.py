@@ -87,7 +87,9 @@ def _covers(gate: Gate, watch: Watch, change: Change, pages: dict[int, set[int]]
     if not keys or (change.number or 0) <= watch.seen or watch.term in gate.hidden(watch.package_id):
         return False
     if watch.extent == Watch.Extent.BRANCH:
-        keys = lineage(gate, watch.package, keys, upward=True)
+        # Where the terms stood before the change counts too: it may have taken them out of the branch.
+        number = change.number or 0
+        keys = {key for at in (number - 1, number) for key in lineage(gate, watch.package, keys, upward=True, at=at)}
     return watch.extent == Watch.Extent.PACKAGE or watch.key in keys
 
 

@@ -6,6 +6,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit.transactions import check_name, record, writing
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Classification, Inference, Job, Ontology, OntologyPackage, Package
+from packages_app.models.editing import FormerName
 from packages_app.storage.write_lock import tick
 
 
@@ -39,6 +40,7 @@ def rename_ontology(gate: Gate, ontology: Ontology, name: str) -> Ontology:
         ontology = _managed(gate, ontology)
         if name != ontology.name:
             record(gate, "ontology renamed", detail=f"{ontology.name} → {_free(name)}")
+            FormerName.objects.create(name=ontology.name, ontology=ontology)
             ontology.name = name
             ontology.save()
         return ontology

@@ -16,6 +16,7 @@ from packages_app.actions.commit.transactions import check_absolute, check_name,
 from packages_app.content.lines import Identifier, Imports, Line, Prefix
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Import, Membership, Package, Role
+from packages_app.models.editing import FormerName
 from packages_app.reading.terms.breakage import uses_in
 
 
@@ -51,6 +52,8 @@ def rename_package(gate: Gate, package: Package, name: str) -> Package:
         package = gate.require(package, Role.MANAGER)
         if Package.objects.filter(name=check_name(name)).exclude(pk=package.pk).exists():
             raise Invalid(f"The name {name} is taken. Choose another.")
+        if name != package.name:
+            FormerName.objects.create(name=package.name, package=package)
         return _set(gate, package, "package renamed", f"{package.name} → {name}", name=name)
 
 

@@ -10,26 +10,29 @@ from packages_app.actions.commit.checks import require_editable, require_usable
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.edit_merge import Clash, clashes, merged
 from packages_app.actions.commit.exemptions import Operation
-from packages_app.actions.commit.plans import Plan
+from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import check_absolute
+from packages_app.actions.pages.undelete import undeletion
+from packages_app.actions.redirects.late_edits import Restated, restated
 from packages_app.actions.rules.constraint_checks import usable_constraints
 from packages_app.actions.rules.rule_checks import require_safe
 from packages_app.actions.terms.creator_notes import declarations, stamps
 from packages_app.actions.terms.new_iris import mint_iris
 from packages_app.content.home_pages import place, shared_with
-from packages_app.content.lines import Line, Prefix, difference, is_said, lines_of
-from packages_app.errors import Invalid, NotFound
+from packages_app.content.lines import Line, Prefix, by_identity, difference, is_said, lines_of
+from packages_app.content.mentions import terms_in
+from packages_app.content.renaming import is_deprecation
+from packages_app.errors import EditConflict, Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Package
 from packages_app.plugins import plugins
 from packages_app.reading.history.history import PageDiff, PageHistory, Step, diffs_of
 from packages_app.reading.history.timeline import Timeline, page_version
-from packages_app.reading.pages.pages import last_content
 from packages_app.reading.pages.scripts import script_content, write_script
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reading.terms.redirects import is_released
-from packages_app.reading.terms.terms import describe
+from packages_app.reading.terms.redirects import as_they_were, heirs_of, is_released
+from packages_app.reading.terms.terms import Term, describe
 from packages_app.storage.pages import store
 from reasoner import owl
 from reasoner.errors import InputError
@@ -48,6 +51,8 @@ class Revision:
     script: str | None = None
     # No package in reach knows the term yet.
     is_new: bool = False
+    # The terms that were shown and have gone out of use since, as they were called then.
+    former: Sequence[Term] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -144,15 +149,14 @@ def undelete_page(gate: Gate, package: Package, term: str, summary: str = "", fo
 
 
 def undeleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan:
-    def edits() -> list[PageEdit]:
-        editable, now = require_editable(gate, package), store.newest_change()
-        own = Timeline(package.pk, term, gate.hidden(package.pk), [now], overlay_of(gate)).own(now)
-        lines = last_content(gate, editable, term, now) if own is not None and own.is_deleted else []
-        if not lines:
-            raise NotFound(f"{package.name} has no deleted page for this term.")
-        return [PageEdit(editable, term, lines)]
-
-    return Plan(edits, summary or "Undelete", Operation.RESTORE)
+    """The page comes back with the uses that were deleted with it."""
+    notes = undeletion(gate, require_editable(gate, package), term)[1]
+    return Plan(
+        lambda: undeletion(gate, require_editable(gate, package), term)[0],
+        summary or "Undelete",
+        Operation.RESTORE,
+        Options(notes=notes),
+    )
 
 
 def new_iri(gate: Gate, package: Package, label: str) -> str:
@@ -181,7 +185,8 @@ def open_page(gate: Gate, package: Package, term: str, base_version: int | None)
         if not WikiNames(gate, package, editing=True).describe([term]):
             check_absolute(term)
             is_new = True
-    return Revision(package, term, hidden, shown, shown, is_new=is_new)
+    heirs = heirs_of(gate, package, {term, *terms_in(*shown)}, after=base) if shown else {}
+    return Revision(package, term, hidden, shown, shown, is_new=is_new, former=as_they_were(gate, heirs.values()))
 
 
 def from_script(gate: Gate, package: Package, term: str, script: str, base_version: int | None) -> Revision:
@@ -190,7 +195,9 @@ def from_script(gate: Gate, package: Package, term: str, script: str, base_versi
 
 
 def with_script(opened: Revision, script: str, names: WikiNames) -> Revision:
-    read = manchester.read_script(script, opened.term or None, names, script_content(opened.shown))
+    read = manchester.read_script(
+        script, opened.term or None, names.recall(opened.former), script_content(opened.shown)
+    )
     return replace(revised(opened, lines_of(read.content), names, read.places), script=script)
 
 
@@ -232,15 +239,46 @@ def _with_version(gate: Gate, result: SaveResult, package: Package, term: str) -
 
 
 def revising(gate: Gate, revision: Revision, summary: str, operation: Operation = Operation.EDIT) -> Plan:
-    return Plan(lambda: edits_of(gate, revision), summary, operation)
+    is_stub = any(map(is_deprecation, revision.shown))
+    notes = _restated(gate, revision, _placed(gate, revision)).notes if revision.shown else []
+    options = Options(stubs={revision.term} if is_stub else (), notes=notes)
+    return Plan(lambda: edits_of(gate, revision), summary, operation, options)
 
 
 def edits_of(gate: Gate, revision: Revision) -> list[PageEdit]:
-    """The author's difference, laid onto the page as it is now."""
+    """The author's difference, laid onto the page as it is now, wherever that is."""
+    require_editable(gate, revision.package)
+    placed = _placed(gate, revision)
+    now = _restated(gate, revision, placed)
+    later = replace(revision, package=now.package, term=now.term, shown=now.shown, wanted=now.wanted)
+    if (now.package, now.term) == (revision.package, revision.term):
+        return _laid_onto(gate, later, placed)
+    # What other pages share with a page stays behind when that moves.
+    going = by_identity(difference(revision.shown, revision.wanted)[1])
+    behind = [(page, line) for page, line in placed if page != revision.term and owl.identity(line) in going]
+    try:
+        edits = _laid_onto(gate, later, _placed(gate, later))
+    except Clash:
+        raise EditConflict(
+            f"This page is now that of <{now.term}> in {now.package.name}, where somebody else has changed the same "
+            "part since you opened it. Nothing was saved. Make your edit there."
+        ) from None
+    return edits + [PageEdit(revision.package, page, remove=[line]) for page, line in behind]
+
+
+def _placed(gate: Gate, revision: Revision) -> list[tuple[str, Line]]:
+    hidden, now = revision.hidden | gate.hidden(revision.package.pk), store.newest_change()
+    return Timeline(revision.package.pk, revision.term, hidden, [now], overlay_of(gate)).placed(now)
+
+
+def _restated(gate: Gate, revision: Revision, placed: list[tuple[str, Line]]) -> Restated:
+    shown = (revision.hidden | gate.hidden(revision.package.pk)).visible(revision.shown)
+    return restated(gate, revision.package, revision.term, shown, revision.wanted, [line for _, line in placed])
+
+
+def _laid_onto(gate: Gate, revision: Revision, placed: list[tuple[str, Line]]) -> list[PageEdit]:
     package, term = require_editable(gate, revision.package), revision.term
     hidden = revision.hidden | gate.hidden(package.pk)
-    now = store.newest_change()
-    placed = Timeline(package.pk, term, hidden, [now], overlay_of(gate)).placed(now)
     current = [line for _, line in placed]
     shown = hidden.visible(revision.shown)
     if clashes(shown, revision.wanted, current):

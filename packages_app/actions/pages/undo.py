@@ -9,6 +9,8 @@ from packages_app.actions.commit.exemptions import Exemption, Operation
 from packages_app.actions.commit.indexes import batches
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
+from packages_app.actions.redirects.redirect_record import brought_back
+from packages_app.actions.terms.refactoring import late_uses
 from packages_app.content.lines import difference
 from packages_app.errors import EditConflict, Forbidden, Invalid
 from packages_app.models import Change, PageVersion
@@ -43,7 +45,10 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     edits = [edit for some in batches(rows) for edit in _reversed(gate, list(some), now)]
     # The terms of a move go back to the package that was entitled to them.
     moved = {edit.term for edit in edits if edit.moved}
-    options = Options(unchanged_since=now, undoes=change, vouched=moved)
+    redirects = brought_back(gate, change)
+    edits += late_uses(gate, edits, redirects)
+    moved |= {each.new for each in redirects}
+    options = Options(unchanged_since=now, undoes=change, vouched=moved, redirects=redirects)
     return Plan.of(edits, summary or f"Undo change {number}", operation, options)
 
 

@@ -8,9 +8,10 @@ from packages_app.actions.commit.drafts import Draft
 from packages_app.actions.proposals import topics
 from packages_app.content.lines import write_text
 from packages_app.content.mentions import terms_in
+from packages_app.content.renaming import Succession
 from packages_app.errors import Invalid
 from packages_app.jobs import dispatch
-from packages_app.models import Comment, Job, Package, Step, Topic, Visibility, key_of
+from packages_app.models import Comment, Job, Step, Topic, Visibility, key_of
 from packages_app.reading.proposals.topics import revisable
 from packages_app.reasoning.proposals.reviews import REVIEW, ReviewOf
 from packages_app.storage.write_lock import tick
@@ -18,9 +19,7 @@ from packages_app.storage.write_lock import tick
 MOST_PAGES = 10_000
 
 
-def gather(
-    gate: Gate, drafts: Sequence[Draft], summary: str, redirects: Sequence[tuple[Package, str, str]] = ()
-) -> int:
+def gather(gate: Gate, drafts: Sequence[Draft], summary: str, redirects: Sequence[Succession] = ()) -> int:
     """Adds a step to the gate's proposal, or opens one for its workspace. Call it under the write lock."""
     assert isinstance(gate.workspace, InProposal)
     keys = {key_of(iri) for draft in drafts for iri in (draft.edit.term, *terms_in(*draft.added, *draft.removed))}
@@ -38,7 +37,7 @@ def gather(
     proposal.keys = sorted(keys.union(proposal.keys))
     proposal.package_ids = list(dict.fromkeys([*proposal.package_ids, *packages]))
     proposal.hides |= hides
-    proposal.redirects += [[package.pk, old, new] for package, old, new in redirects]
+    proposal.redirects += [[package.pk, *rest] for package, *rest in redirects]
     proposal.save()
     Step.objects.bulk_create(
         Step(

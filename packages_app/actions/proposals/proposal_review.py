@@ -1,7 +1,7 @@
 """Approving and accepting a proposal, and settling its clashes with what was saved since."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
@@ -13,9 +13,14 @@ from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.notices.notice_send import Reason, tell_of_topic
 from packages_app.actions.proposals import proposal_edit, topics
+from packages_app.actions.redirects.edit_follow import declares
+from packages_app.actions.redirects.late_edits import restated
+from packages_app.actions.redirects.stranded import followed_and_told
+from packages_app.actions.terms.refactoring import late_uses
 from packages_app.content.clashes import clashes
+from packages_app.content.renaming import is_deprecation
 from packages_app.errors import EditConflict, Forbidden, Invalid, NotFound, Refusal
-from packages_app.models import Change, Comment, Credit, Package, PageVersion, Role, Topic, key_of
+from packages_app.models import Change, Comment, Credit, Package, PageVersion, Redirect, Role, Topic, key_of
 from packages_app.reading.history.history import PageDiff, Step, diffs_of
 from packages_app.reading.proposals import proposals
 from packages_app.reading.proposals.overlay import Overlay
@@ -53,8 +58,11 @@ def stale_pages(gate: Gate, proposal: Topic) -> list[Stale]:
         hidden, net = gate.hidden(page[0]), nets[page]
         texts = (pages_at([page], at).get(page) for at in (net.last, None))
         base, now = map(hidden.visible_lines, texts)
-        if page in deleted or clashes(base, net.onto(base), now):
-            steps.append(Step(gate.graph.packages[page[0]], page[1], base, now))
+        edit = restated(gate, gate.graph.packages[page[0]], page[1], base, net.onto(base), now)
+        if (place := (edit.package.pk, edit.term)) != page:
+            now = gate.hidden(place[0]).visible_lines(pages_at([place], None).get(place))
+        if page in deleted or clashes(edit.shown, edit.wanted, now):
+            steps.append(Step(gate.graph.packages[page[0]], page[1], edit.shown, now))
             pages.append(page)
     return [Stale(diff, deleted.get(page, [])) for diff, page in zip(diffs_of(gate, steps), pages, strict=True)]
 
@@ -97,9 +105,10 @@ def accepting(gate: Gate, number: int, revision: int, text: str = "") -> Plan:
             raise Forbidden("This needs the approval of an editor who is a person, and not one of its authors.")
         if stale := stale_pages(gate, current):
             label = stale[0].saved.term.label
+            if stale[0].deleted:
+                raise EditConflict(f"The edits to '{label}' use <{stale[0].deleted[0]}>, which has been deleted since.")
             raise EditConflict(f"The edits to '{label}' clash with what was saved since. The proposal shows both.")
-        found = proposals.edits_in(gate, Overlay.of(current))
-        return [PageEdit(each.package, each.term, each.add, each.remove) for each in found]
+        return _edits(gate, current)
 
     def publish(result: SaveResult) -> None:
         _reviewable(gate, number, revision)
@@ -109,9 +118,36 @@ def accepting(gate: Gate, number: int, revision: int, text: str = "") -> Plan:
         for settled in Topic.objects.filter(pk__in=[proposal.settles_id], state=Topic.State.OPEN):
             topics.settle(gate, settled, Topic.State.CLOSED, change=change)
 
-    redirects = [(gate.graph.packages[pk], old, new) for pk, old, new in proposal.redirects]
-    options = Options(vouched={new for _, _, new in redirects}, redirects=redirects, on_publish=publish)
+    options = replace(_options(gate, proposal), on_publish=publish)
     return Plan(edits, proposal.title, Operation.ACCEPT_PROPOSAL, options)
+
+
+def cautions_for(gate: Gate, proposal: Topic) -> list[str]:
+    """What accepting would do about terms that have gone out of use, or why it can't."""
+    try:
+        return followed_and_told(gate, _edits(gate, proposal), Operation.ACCEPT_PROPOSAL, _options(gate, proposal))[1]
+    except Invalid as refusal:
+        return [str(refusal)]
+
+
+def _edits(gate: Gate, proposal: Topic) -> list[PageEdit]:
+    found = [PageEdit(e.package, e.term, e.add, e.remove) for e in proposals.proposed_edits(gate, proposal)]
+    return found + late_uses(gate, found, proposals.successions_of(gate, proposal))
+
+
+def _options(gate: Gate, proposal: Topic) -> Options:
+    """A step that was made after a term went out of use has followed it already, and means the page that it edits."""
+    moves, redirects = Overlay.of(proposal).moves, proposals.successions_of(gate, proposal)
+    rows = Redirect.objects.filter(until=None, old_key__among={key_of(move.page[1]) for move in moves})
+    since = {(row.package_id, row.old): row.since for row in rows}
+    later = [move for move in moves if move.page in since and move.number > since[move.page]]
+    earlier = {move.page for move in moves if move.number < since.get(move.page, 0)}
+    return Options(
+        vouched={each.new for each in redirects},
+        redirects=redirects,
+        stubs={move.page[1] for move in later if move.page not in earlier},
+        revived={move.page[1] for move in later if declares(move.added) or any(map(is_deprecation, move.removed))},
+    )
 
 
 NOTHING_TO_ACCEPT = "The package says all of this already, so there is nothing to accept. Decline the proposal."

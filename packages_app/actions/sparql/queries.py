@@ -79,7 +79,7 @@ def write_version(saved: SavedQuery, author: User | None, **fields: object) -> N
         _keep(saved)
     earlier = EarlierQuery.objects.filter(package=saved.package_id, name=saved.name)
     saved.version = earlier.aggregate(last=Max("version", default=0))["last"] + 1
-    saved.author, saved.time = author, timezone.now()
+    saved.author, saved.time, saved.follows = author, timezone.now(), None
     for field, value in fields.items():
         setattr(saved, field, value)
     saved.save()

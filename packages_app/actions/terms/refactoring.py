@@ -12,34 +12,45 @@ from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.pages.page_edit import Revision, edits_of, open_page, require_unreleased
+from packages_app.actions.redirects.edit_follow import declares
 from packages_app.actions.terms.creator_notes import declarations
-from packages_app.actions.terms.references import joined, lines_naming, may_be_used_unseen, renamed, says_nothing
+from packages_app.actions.terms.references import joined, lines_naming, may_be_used_unseen
 from packages_app.actions.terms.term_create import require_kind, unused_iri
 from packages_app.content.conventions import OBO_REPLACEMENT, conventions_of
-from packages_app.content.home_pages import shared_with, subject_of
+from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Line, is_said
+from packages_app.content.mentions import KIND_OF, terms_in
+from packages_app.content.renaming import (
+    APART,
+    OBO_ID,
+    Succession,
+    identifying,
+    inherited,
+    is_deprecation,
+    noted,
+    page_for,
+    renamed,
+    repointed,
+)
 from packages_app.errors import Forbidden, Invalid, NotFound
-from packages_app.models import PACKAGE_PAGE, Kind, Package, PageVersion, key_of
+from packages_app.models import PACKAGE_PAGE, Kind, Package, PageVersion, Redirect, key_of
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.pages import own_lines, said_about
 from packages_app.reading.pages.scripts import below, current_version, entity_of
 from packages_app.reading.terms.ancestry import ancestry
-from packages_app.reading.terms.redirects import is_released
+from packages_app.reading.terms.entries import term_pages
+from packages_app.reading.terms.redirects import heirs_of, is_released
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.storage.pages.store import Stored
 from reasoner import owl
 from reasoner.owl.vocabulary import (
-    OBO_IN_OWL,
     OWL_DEPRECATED,
-    RDFS_COMMENT,
-    WIKINT_VISIBILITY,
     XSD_BOOLEAN,
     is_built_in,
 )
-from reasoner.syntax.names import DEFINITIONS, LABEL_PROPERTIES
+from reasoner.syntax.names import LABEL_PROPERTIES
 
 _OBSOLETE = "obsolete "
-_OBO_ID = OBO_IN_OWL + "id"
 
 
 def renaming(gate: Gate, package: Package, term: str, new: str, summary: str = "", stub: bool = False) -> Plan:
@@ -49,20 +60,34 @@ def renaming(gate: Gate, package: Package, term: str, new: str, summary: str = "
     def edits() -> list[PageEdit]:
         if is_built_in(new):
             raise Invalid(f"<{new}> belongs to OWL itself. Choose another IRI.")
-        require_usable(gate, package, [new])
-        unused_iri(gate, package, new)
         found = []
+        if _was_its_iri(gate, package, term, new):
+            stubs = restrict(gate, term_pages(gate, [package.pk]).filter(key=key_of(new)))
+            marks = [line for page in stubs for line in page.lines if noted(line) != OBO_ID]
+            found.append(PageEdit(package, new, remove=marks))
+        else:
+            require_usable(gate, package, [new])
+            unused_iri(gate, package, new)
         for stated in lines_naming(gate, package, term):
+            if (stated.package, stated.page) == (package, new):
+                continue
             found.append(PageEdit(stated.package, stated.page, remove=[stated.line]))
             # In a file of the OBO format this annotation is the ID, so it belongs to the old IRI.
-            if not (stated.page == term and _noted(stated.line) == _OBO_ID):
+            if not (stated.page == term and noted(stated.line) == OBO_ID):
                 page = new if stated.page == term else stated.page
-                found.append(PageEdit(stated.package, page, [renamed(stated.line, term, new)]))
+                found.append(PageEdit(stated.package, page, [renamed(stated.line, {term: new})]))
         if stub or must_stay(gate, package, term):
             found += _stub(gate, package, term, new)
         return found
 
-    return Plan(edits, summary or f"Rename '{old.label}' to <{new}>", options=_redirecting(package, term, new))
+    return Plan(
+        edits, summary or f"Rename '{old.label}' to <{new}>", options=_redirecting(gate, Succession(package, term, new))
+    )
+
+
+def _was_its_iri(gate: Gate, package: Package, term: str, iri: str) -> bool:
+    heir = heirs_of(gate, package, [iri]).get(iri)
+    return heir is not None and heir.is_renamed and heir.term.iri == term
 
 
 def merging(gate: Gate, package: Package, term: str, into: str, summary: str = "") -> Plan:
@@ -72,11 +97,28 @@ def merging(gate: Gate, package: Package, term: str, into: str, summary: str = "
     def edits() -> list[PageEdit]:
         stated = lines_naming(gate, package, term)
         heir = said_about(gate, package, into)
-        found = _repointed(gate, stated, term, into, lambda each: _inherited(each, term, heir))
-        return found + _stub(gate, package, term, into)
+
+        def adapted(each: Stated) -> Line | None:
+            if each.page != term:
+                return each.line
+            # A view's page only repeats what its source says.
+            is_repeated = each.package.is_view and each.package != package
+            return None if is_repeated else inherited(each.line, term, heir, conventions_of(each.package))
+
+        views = {each.package for each in stated if each.package.is_view and each.page == term} - {package}
+        offers = [_offer(gate, view, target, heir) for view in views]
+        return [*_repointed(gate, stated, term, into, adapted), *offers, *_stub(gate, package, term, into)]
 
     summary = summary or f"Merge '{old.label}' into '{target.label}'"
-    return Plan(edits, summary, options=_redirecting(package, term, into))
+    return Plan(edits, summary, options=_redirecting(gate, Succession(package, term, into, Redirect.Kind.MERGE)))
+
+
+def _offer(gate: Gate, view: Package, term: Term, said: Sequence[Line]) -> PageEdit:
+    if term_pages(gate, [view.pk]).filter(key=key_of(term.iri)).exists():
+        return PageEdit(view, term.iri)
+    declared = [owl.Declaration(entity(term.iri)) for entity, kind in KIND_OF.items() if term.kinds & kind]
+    labels = [line for line in said if isinstance(line, owl.Axiom) and noted(line) in LABEL_PROPERTIES]
+    return PageEdit(view, term.iri, [*declared, *map(owl.without_annotations, labels)])
 
 
 def deprecating(gate: Gate, package: Package, term: str, replacement: str = "", summary: str = "") -> Plan:
@@ -93,12 +135,14 @@ def deprecating(gate: Gate, package: Package, term: str, replacement: str = "", 
         if replacement:
             found += _repointed(gate, [each for each in stated if not is_own(each)], term, replacement)
         own, lines = conventions_of(package), own_lines(gate, package, term)
-        labels = [line for line in lines if _noted(line) == own.label and own.replacement == OBO_REPLACEMENT]
-        outdated = [line for line in lines if _noted(line) in (OWL_DEPRECATED, replacement and own.replacement)]
+        labels = [line for line in lines if noted(line) == own.label and own.replacement == OBO_REPLACEMENT]
+        outdated = [line for line in lines if noted(line) in (OWL_DEPRECATED, replacement and own.replacement)]
         marks = [*map(_obsolete, labels), *_marks(package, term, replacement)]
         return [*found, PageEdit(package, term, marks, [*labels, *outdated]), *declarations(gate, package, marks)]
 
-    return Plan(edits, summary or f"Deprecate '{old.label}'")
+    succession = Succession(package, term, replacement, Redirect.Kind.DEPRECATION)
+    options = _redirecting(gate, succession) if replacement else Options()
+    return Plan(edits, summary or f"Deprecate '{old.label}'", options=options)
 
 
 def moving(gate: Gate, package: Package, term: str, parent: str, instead_of: str = "", summary: str = "") -> Plan:
@@ -148,10 +192,31 @@ def deleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan
         for stated in lines_naming(gate, package, term):
             found.append(PageEdit(stated.package, stated.page, remove=[stated.line]))
             if (rest := _struck_out(stated.line, term)) is not None:
-                found.append(PageEdit(stated.package, _home_of(rest, stated, term, PACKAGE_PAGE), [rest]))
+                found.append(PageEdit(stated.package, page_for(rest, stated.page, term, PACKAGE_PAGE), [rest]))
         return found
 
     return Plan(edits, summary or f"Delete '{old.label}' and its uses", Operation.DELETE)
+
+
+def late_uses(gate: Gate, edits: Sequence[PageEdit], successions: Sequence[Succession]) -> list[PageEdit]:
+    """Repoints the uses that came after these edits were worked out, as those of a proposal or an undo were."""
+    going = {(edit.package.pk, edit.term, owl.identity(line)) for edit in edits for line in edit.remove}
+    stubs = {edit.term for edit in edits if any(map(is_deprecation, edit.add))}
+    found = []
+    for place, (home, old, new, kind) in enumerate(successions):
+        for later in successions[place + 1 :]:
+            new = later.new if later.old == new else new
+        stays = identifying(conventions_of(home))
+        uses = [
+            each
+            for each in (lines_naming(gate, home, old) if new != old else ())
+            if (each.package.pk, each.page, owl.identity(each.line)) not in going
+            if each.page != old or kind != Redirect.Kind.DEPRECATION
+            if not (each.page == old and old in stubs and (declares([each.line]) or noted(each.line) in stays))
+            if gate.proposing or not gate.must_propose(each.package) or any(e.package == each.package for e in edits)
+        ]
+        found += _repointed(gate, uses, old, new) if uses else []
+    return found
 
 
 def must_stay(gate: Gate, package: Package, term: str) -> bool:
@@ -193,9 +258,11 @@ def _repointed(
 ) -> list[PageEdit]:
     edits = [PageEdit(each.package, each.page, remove=[each.line]) for each in uses]
     coming: dict[tuple[Package, str], list[Line]] = defaultdict(list)
+    kin = {package: _kin(gate, package, new, uses) for package in {each.package for each in uses}}
     for stated in uses:
-        if (line := adapted(stated)) is not None and not says_nothing(line := renamed(line, old, new)):
-            coming[stated.package, _home_of(line, stated, old, new)].append(line)
+        if (line := adapted(stated)) is not None:
+            for now in repointed(line, old, new, kin[stated.package]):
+                coming[stated.package, page_for(now, stated.page, old, new)].append(now)
     pages = PageVersion.objects.live().filter(
         package__among={package.pk for package, _ in coming}, key__among={key_of(page) for _, page in coming}
     )
@@ -207,45 +274,36 @@ def _repointed(
     return edits
 
 
-def _home_of(line: Line, was: Stated, old: str, otherwise: str) -> str:
-    subject = subject_of(line)
-    return was.page if was.page != old else subject if isinstance(subject, str) else otherwise
+def _kin(gate: Gate, package: Package, term: str, uses: Sequence[Stated]) -> set[str]:
+    """Those of the terms that the uses set apart from another which stand above or below this one."""
+    lines = [each.line for each in uses if each.package == package and _sets_apart(each.line)]
+    others = sorted(terms_in(*lines))
+    parents = ancestry(gate, package, [term, *others]).parents if others else {}
+
+    def above(iri: str) -> list[str]:
+        found = [iri]
+        for each in found:
+            found += [parent for parent in parents.get(each, ()) if parent not in found]
+        return found
+
+    return {*above(term), *(iri for iri in others if term in above(iri))} - {term}
 
 
-def _inherited(stated: Stated, term: str, heir: Sequence[Line]) -> Line | None:
-    """What a line of a merged term becomes. The heir keeps its own label, definition and origin."""
-    line, own = stated.line, conventions_of(stated.package)
-    if stated.page == term and isinstance(line, owl.Declaration) and not line.annotations:
-        return None
-    if stated.page != term or not isinstance(line, owl.AnnotationAssertion) or line.subject != owl.IRI(term):
-        return line
-    name = line.property.iri
-    if name in (*_identifying(stated.package), OWL_DEPRECATED, own.replacement):
-        return None
-    if name == own.label or name in LABEL_PROPERTIES:
-        rivals, demoted = {own.label, *LABEL_PROPERTIES}, [*own.synonyms, RDFS_COMMENT][0]
-    elif name == own.definition or (name in DEFINITIONS and name != RDFS_COMMENT):
-        rivals, demoted = {name, own.definition}, RDFS_COMMENT
-    else:
-        return line
-    others = [each for each in heir if isinstance(each, owl.AnnotationAssertion) and each.property.iri in rivals]
-    if any(each.value == line.value for each in others):
-        return line
-    is_taken = any(_language(each) == _language(line) for each in others)
-    return replace(line, property=owl.AnnotationProperty(demoted)) if is_taken else line
+def _sets_apart(line: Line) -> bool:
+    is_denial = isinstance(line, owl.SubClassOf) and isinstance(line.sup, owl.ObjectComplementOf)
+    return is_denial or isinstance(line, (*APART, owl.DisjointUnion))
 
 
 def _stub(gate: Gate, package: Package, term: str, replacement: str) -> list[PageEdit]:
     lines, naming = own_lines(gate, package, term), {conventions_of(package).label, *LABEL_PROPERTIES}
-    kept = [line for line in lines if isinstance(line, owl.Declaration) or _noted(line) in _identifying(package)]
-    labels = [_obsolete(line) for line in lines if _noted(line) in naming]
+    kept = [
+        line
+        for line in lines
+        if isinstance(line, owl.Declaration) or noted(line) in identifying(conventions_of(package))
+    ]
+    labels = [_obsolete(line) for line in lines if noted(line) in naming]
     marks = _marks(package, term, replacement)
     return [PageEdit(package, term, [*kept, *labels, *marks]), *declarations(gate, package, marks)]
-
-
-def _identifying(package: Package) -> set[str]:
-    own = conventions_of(package)
-    return {own.creator, own.date, _OBO_ID, WIKINT_VISIBILITY} - {""}
 
 
 def _marks(package: Package, term: str, replacement: str) -> list[Line]:
@@ -271,13 +329,13 @@ def _struck_out(line: Line, term: str) -> Line | None:
     return None if shorter is None or term in owl.mentioned_iris(shorter) else shorter
 
 
-def _redirecting(package: Package, old: str, new: str) -> Options:
-    return Options(vouched={new}, redirects=[(package, old, new)])
-
-
-def _noted(line: Line) -> str | None:
-    return line.property.iri if isinstance(line, owl.AnnotationAssertion) else None
-
-
-def _language(line: owl.AnnotationAssertion) -> str:
-    return getattr(line.value, "language", "") or "en"
+def _redirecting(gate: Gate, succession: Succession) -> Options:
+    home, old, new, _ = succession
+    importers = (gate.graph.packages[pk] for pk in gate.graph.importers(home.pk))
+    barred = [each for each in importers if each.is_view and gate.may_read(each) and not gate.may_edit(each)]
+    offering = restrict(gate, term_pages(gate, [each.pk for each in barred]).filter(key=key_of(old))) if barred else ()
+    notes = [
+        f"The view {gate.graph.packages[page.package].name} offers the old term until its manager offers the new."
+        for page in offering
+    ]
+    return Options(vouched={new}, redirects=[succession], notes=notes)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import chain
-from typing import Any
 
 from msgspec.structs import replace
 
@@ -11,16 +10,12 @@ from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.content.lines import Line, is_said
-from packages_app.content.mentions import IN_A_TEXT, terms_in
+from packages_app.content.mentions import terms_in
 from packages_app.models import Mention, Package, PageVersion, key_of
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.storage.pages.store import Stored
 from reasoner import owl
-from reasoner.owl.vocabulary import WIKINT_DOES
-
-_SAME = (owl.EquivalentClasses, owl.EquivalentObjectProperties, owl.EquivalentDataProperties, owl.SameIndividual)
-_BELOW = (owl.SubClassOf, owl.SubObjectPropertyOf, owl.SubDataPropertyOf, owl.SubAnnotationPropertyOf)
 
 
 def lines_naming(gate: Gate, home: Package, term: str) -> list[Stated]:
@@ -46,26 +41,6 @@ def may_be_used_unseen(gate: Gate, home: Package) -> bool:
     """
     importers = gate.graph.importers(home.pk)
     return any(not gate.may_edit(gate.graph.packages[pk]) or gate.hidden(pk) for pk in importers)
-
-
-def renamed(line: Line, old: str, new: str) -> Line:
-    def change(part: Any) -> owl.Value:
-        if isinstance(part, owl.Entity | owl.IRI) and part.iri == old:
-            return type(part)(new)
-        match part:
-            case owl.AnnotationAssertion(prop, _, owl.Literal(text) as value) if prop.iri == WIKINT_DOES:
-                text = IN_A_TEXT.sub(lambda found: f"<{new}>" if found[1] == old else found[0], text)
-                return replace(part, value=replace(value, lexical=text))
-        return replace(part, datatype=new) if isinstance(part, owl.Literal) and part.datatype == old else part
-
-    return owl.rewrite(line, change)
-
-
-def says_nothing(line: Line) -> bool:
-    """Such as `A SubClassOf A`, which merging a class with its parent leaves."""
-    if isinstance(line, _BELOW):
-        return bool(line.sub == line.sup)
-    return isinstance(line, _SAME) and len(set(map(owl.identity, line.operands))) < 2
 
 
 def joined(package: Package, page: str, present: Sequence[Line], coming: Iterable[Line]) -> PageEdit:

@@ -67,6 +67,7 @@ class Review(msgspec.Struct):
     approvers: list[str]
     clashes: Annotated[list[shapes.PageDifference], Meta(description="What was saved since, where that clashes.")]
     check: Annotated[Check | None, Meta(description="Null while the reasoner is still at work.")]
+    warnings: Annotated[list[str], Meta(description="About terms that are out of use, or that it would leave so.")] = []
 
 
 class Accepted(msgspec.Struct):
@@ -228,6 +229,7 @@ def review(gate: Gate, proposal: Number, wait: Wait = 60) -> Review:
         [user.username for user in topics.approvers_of(found)],
         [shapes.difference_of(each.saved) for each in (proposal_review.stale_pages(gate, found) if is_open else ())],
         check_of(inside, check, precheck.breaches(inside, [], check)) if check else None,
+        proposal_review.cautions_for(gate, found) if is_open else [],
     )
 
 

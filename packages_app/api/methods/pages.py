@@ -22,6 +22,7 @@ from packages_app.reading.pages.locks import LockView, locks_in
 from packages_app.reading.pages.pages import list_pages
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reading.proposals.topics import find_topic
+from packages_app.reading.terms.redirects import fate_of
 
 Branch = Annotated[bool, Meta(description="Whether the lock covers all that is below the class too.")]
 BaseVersion = Annotated[
@@ -62,9 +63,9 @@ def get_page(
     """The script of a page, and the version to pass when saving it."""
     if proposal:
         gate = gate.in_proposal(find_topic(gate, proposal, Topic.Kind.PROPOSAL))
-    script = read_script(gate, *page_named(gate, package, term))
+    script = read_script(gate, *(page := page_named(gate, package, term)))
     if script.version is None and term != PACKAGE_PAGE:
-        raise NotFound(f"{package} has no page for this term.")
+        raise NotFound(f"{package} has no page for this term. {fate_of(gate, *page)[0]}".strip())
     return PageScript(script.text, script.version)
 
 

@@ -2,19 +2,23 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from django.db.models import Q, QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
+from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line, by_identity, difference, is_said
+from packages_app.content.renaming import OBO_ID, noted, renamed
 from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
-from packages_app.models import Change, ChangedPackage, Credit, Package, PageVersion, key_of
+from packages_app.models import Change, ChangedPackage, Credit, Package, PageVersion, Redirect, key_of
 from packages_app.reading.history.timeline import Timeline
+from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.listing import Listing
+from packages_app.reading.pages.pages import PageView, read_page
 from packages_app.reading.terms.entries import naming_hidden_terms, of_hidden_terms
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
@@ -35,6 +39,8 @@ class PageDiff:
     created: bool
     deleted: bool
     names: WikiNames
+    # In a page's history: the IRI that the term had until this change.
+    former_iri: str = ""
 
 
 @dataclass(frozen=True)
@@ -93,42 +99,62 @@ def diffs_of(gate: Gate, steps: Sequence[Step]) -> list[PageDiff]:
 
 @dataclass(frozen=True)
 class _Stay:
-    """A page while it was in one package, up to change `last`."""
+    """A page while it was in one package under one IRI, from change `first` to change `last`."""
 
     package: int
+    term: str
     hidden: Hidden
     last: int
+    first: int = 0
 
 
 class PageHistory:
-    """Follows a page back through the packages that it was moved from."""
+    """Follows a page back through the packages that it was moved from, and the IRIs that it had."""
 
     def __init__(self, gate: Gate, package: Package, term: str) -> None:
-        self._term = term
-        self._stays = [_Stay(package.pk, gate.hidden(package.pk), store.newest_change())]
-        arrivals = PageVersion.objects.published().filter(key=key_of(term), size__gt=0, moved__isnull=False)
-        self.moves = set()
-        for here, source, number in arrivals.order_by("-since").values_list("package", "moved", "since"):
-            assert number is not None
-            for stay in [stay for stay in self._stays if stay.package == here and number <= stay.last]:
-                left_behind = Hidden(gate.hidden(source).iris - {term})
-                self._stays.append(_Stay(source, stay.hidden | left_behind, number - 1))
-                self.moves.add(number)
+        self._term, self._stays = term, list[_Stay]()
+        self.moves, self.renames = set[int](), dict[int, str]()
+        waiting = [_Stay(package.pk, term, gate.hidden(package.pk), store.newest_change())]
+        for stay in waiting:
+            key, reach = key_of(stay.term), gate.graph.closure([stay.package])
+            renames = Redirect.objects.filter(new_key=key, kind=Redirect.Kind.RENAME, package__among=reach)
+            for row in renames.filter(since__lte=stay.last).order_by("-since")[:1]:
+                if row.old not in stay.hidden and _left_page(stay.package, row):
+                    waiting.append(replace(stay, term=row.old, last=row.since - 1))
+                    self.renames[row.since], stay = row.old, replace(stay, first=row.since)
+            self._stays.append(stay)
+            arrivals = PageVersion.objects.filter(key=key, package=stay.package, size__gt=0, moved__isnull=False)
+            for source, number in arrivals.filter(since__range=(stay.first, stay.last)).values_list("moved", "since"):
+                if number is not None and number not in self.moves:
+                    left_behind = Hidden(gate.hidden(source).iris - {stay.term})
+                    waiting.append(_Stay(source, stay.term, stay.hidden | left_behind, number - 1))
+                    self.moves.add(number)
 
     def numbers(self) -> list[int]:
         if self._term in self._stays[0].hidden:
             return []
-        found = {n for stay in self._stays for n in change_numbers(stay.package, self._term) if n <= stay.last}
+        found = {n for s in self._stays for n in change_numbers(s.package, s.term) if s.first <= n <= s.last}
         return sorted(found, reverse=True)
 
     def lines(self, numbers: Sequence[int]) -> dict[int, list[Line]]:
+        """With the IRI that the term has now."""
         lines: dict[int, list[Line]] = {number: [] for number in numbers}
         for stay in self._stays:
-            wanted = [number for number in lines if number <= stay.last or stay is self._stays[0]]
-            timeline = Timeline(stay.package, self._term, stay.hidden, wanted)
+            wanted = [n for n in lines if stay.first <= n and (n <= stay.last or stay is self._stays[0])]
+            timeline = Timeline(stay.package, stay.term, stay.hidden, wanted)
             for number in wanted:
-                lines[number] += timeline.lines(number)
+                found = timeline.lines(number)
+                if stay.term != self._term:
+                    found = [renamed(line, {stay.term: self._term}) for line in found if noted(line) != OBO_ID]
+                lines[number] += found
         return lines
+
+
+def _left_page(package: int, rename: Redirect) -> bool:
+    """Whether the rename took the package's own page along. An importer's may have stayed."""
+    return rename.package_id == package or (
+        PageVersion.objects.filter(package=package, key=rename.old_key, since=rename.since).exists()
+    )
 
 
 def page_history(
@@ -143,14 +169,39 @@ def page_history(
         batch, numbers = numbers[: limit + 1], numbers[limit + 1 :]
         lines = history.lines([at for number in batch for at in (number - 1, number)])
         for number in batch:
-            if number in history.moves or any(difference(lines[number - 1], lines[number])):
+            if (
+                number in history.moves
+                or number in history.renames
+                or any(difference(lines[number - 1], lines[number]))
+            ):
                 steps[number] = Step(package, term, lines[number - 1], lines[number])
     listed = list(steps)[:limit]
     changes = list(_changes().filter(number__among=listed))
     sight = _Sight(gate, changes)
     diffs = diffs_of(gate, [steps[number] for number in listed])
+    diffs = [
+        replace(diff, former_iri=history.renames.get(number, "")) for number, diff in zip(listed, diffs, strict=True)
+    ]
     views = [sight.view(change, [diff]) for change, diff in zip(changes, diffs, strict=True)]
     return Listing(views, len(steps) > limit)
+
+
+def page_as_of(gate: Gate, package: Package, term: str, at: int) -> PageView:
+    """What the page showed after a change, also under a former IRI or in a former package."""
+    history = PageHistory(gate, gate.readable(package), term)
+    if at >= max([0, *history.moves, *history.renames]) or not (lines := history.lines([at])[at]):
+        return read_page(gate, package, term, at)
+    page, lines = read_page(gate, package, term), list(filter(is_said, lines))
+    summary = summarise(term, lines, conventions_of(package))
+    page.names.preload(lines)
+    return replace(
+        page,
+        term=replace(page.term, label=summary.label or page.term.label),
+        version=next(number for number in history.numbers() if number <= at),
+        definition=summary.definition,
+        lines=[Stated(line, package, term) for line in lines],
+        elsewhere=[],
+    )
 
 
 def compare(gate: Gate, package: Package, term: str, old: int, new: int) -> PageDiff:

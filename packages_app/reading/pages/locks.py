@@ -58,8 +58,11 @@ def covering(
     return [lock for lock in locks if lock.key in (above if lock.branch else keys)]
 
 
-def lineage(gate: Gate, package: Package, keys: Collection[int], *, upward: bool) -> set[int]:
+def lineage(gate: Gate, package: Package, keys: Collection[int], *, upward: bool, at: int | None = None) -> set[int]:
     """The terms and all that is asserted to be above them, or below them, in the package and its imports."""
+    held = "v.since IS NOT NULL AND v.until IS NULL"
+    if at is not None:
+        held = f"v.since <= {at:d} AND (v.until IS NULL OR v.until > {at:d})"
     start, end = ("v.key", "m.key") if upward else ("m.key", "v.key")
     # CROSS JOIN fixes the order of the tables in SQLite, whose planner can't size a recursive table.
     tables = ["packages_app_pageversion v", "packages_app_mention m"][:: 1 if upward else -1]
@@ -71,7 +74,7 @@ def lineage(gate: Gate, package: Package, keys: Collection[int], *, upward: bool
         cursor.execute(
             f"""WITH RECURSIVE reached(key) AS ({seeds} UNION
                 SELECT {end} FROM reached CROSS JOIN {" CROSS JOIN ".join(tables)}
-                WHERE {start} = reached.key AND m.version_id = v.id AND v.since IS NOT NULL AND v.until IS NULL
+                WHERE {start} = reached.key AND m.version_id = v.id AND {held}
                 AND m.uses IN ({",".join(map(str, uses_with(Use.PARENT)))})
                 AND v.package_id IN ({",".join(map(str, gate.graph.closure([package.pk])))}))
                 SELECT key FROM reached""",

@@ -6,13 +6,16 @@ from dataclasses import dataclass
 from packages_app.access.gate import Gate
 from packages_app.content.lines import Line
 from packages_app.content.mentions import terms_in
-from packages_app.models import Package, PageVersion, Topic, key_of
+from packages_app.content.renaming import Succession, is_deprecation
+from packages_app.models import Package, PageVersion, Redirect, Topic, key_of
 from packages_app.reading.history.history import PageDiff, Step, diffs_of
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.proposals.overlay import Overlay
+from packages_app.reading.terms.redirects import heirs_of
 from packages_app.storage.pages import store
-from packages_app.storage.proposals.steps import Page
+from packages_app.storage.proposals.steps import Net, Page
 from packages_app.storage.terms.mentions import known
+from reasoner import owl
 
 
 @dataclass(frozen=True)
@@ -55,16 +58,31 @@ def differences(gate: Gate, proposal: Topic, offset: int = 0, limit: int = 50) -
     return Listing(diffs_of(within(gate, proposal), steps), edits.more)
 
 
+def successions_of(gate: Gate, proposal: Topic) -> list[Succession]:
+    """Those that it still makes: their edits may have been dropped from it."""
+    nets, found = Overlay.of(proposal).pages if proposal.redirects else {}, list[Succession]()
+    for pk, old, new, *kind in reversed(proposal.redirects):
+        net = nets.get((pk, old), Net())
+        is_stubbed = any(map(is_deprecation, net.added.values()))
+        # A row without a kind is told by whether the other term's page is made with it.
+        is_made = any(isinstance(line, owl.Declaration) for line in nets.get((pk, new), Net()).added.values())
+        if is_stubbed or net.removed or any(each.old == new or each.new == old for each in found) or is_made:
+            guessed = Redirect.Kind.RENAME if is_made else Redirect.Kind.MERGE
+            found.append(Succession(gate.graph.packages[pk], old, new, kind[0] if kind else guessed))
+    return found[::-1]
+
+
 def deleted_terms(gate: Gate, overlay: Overlay) -> dict[Page, list[str]]:
-    """For each page, the terms that its new lines use and that have been deleted or renamed since."""
+    """For each page, the terms that its new lines use and that have been deleted since, and have no heir."""
     used = {page: set(terms_in(*net.added.values())) for page, net in overlay.pages.items()}
     iris = set[str]().union(*used.values()) - {term for (_, term), net in overlay.pages.items() if net.added}
-    emptied = PageVersion.objects.newest().filter(size=0, key__among=map(key_of, iris))
+    emptied = PageVersion.objects.newest().filter(size=0, moved=None, key__among=map(key_of, iris))
     gone = list(emptied.values_list("package", "page__iri", "since"))
     found: dict[Page, list[str]] = {}
     for page, terms in used.items() if gone else ():
         shown = gate.scope(gate.graph.packages[page[0]]).shown
-        since = {iri for pk, iri, number in gone if pk in shown and (number or 0) > overlay.pages[page].last}
-        if lost := (terms & since) - known(shown, terms & since):
+        since = {iri for pk, iri, number in gone if pk in shown and (number or 0) > overlay.moves[0].number}
+        lost = (terms & since) - known(shown, terms & since)
+        if lost := lost and lost - heirs_of(gate, gate.graph.packages[page[0]], lost).keys():
             found[page] = sorted(lost)
     return found

@@ -38,6 +38,7 @@ class WikiNames:
         self._terms: dict[str, Term] = {}
         self._kinds_in_use: dict[str, int] = {}
         self._called: dict[str, list[str]] = {}
+        self._former: set[str] = set()
 
     def preload(self, values: Iterable[owl.Value], iris: Iterable[str] = ()) -> "WikiNames":
         """Looks up all that rendering the values needs, so that it takes no more queries."""
@@ -56,6 +57,15 @@ class WikiNames:
                 label, kinds = summary.label or bare.label, Kind(summary.kinds)
                 self._terms[iri] = Term(iri, label, bare.compact_id, kinds, package, labelled=bool(summary.label))
 
+    def recall(self, former: Iterable[Term]) -> "WikiNames":
+        """Reads the names of terms that have gone out of use as they were when a text was begun."""
+        for term in former:
+            self._look_up([local := names.local_name(term.iri)])
+            self._called[local] = self._called[local] or [term.iri]
+            self._terms[term.iri], self._called[term.label] = term, [term.iri]
+            self._former.add(term.iri)
+        return self
+
     def term(self, iri: str) -> Term:
         self._load([iri])
         return self._terms[iri]
@@ -72,7 +82,7 @@ class WikiNames:
         return names.closest(name, called_like(self.gate, self._packages, name, self._scope.hidden))
 
     def forbidden(self, iris: Collection[str]) -> set[str]:
-        return out_of_reach(self.gate, self._origin, iris) if self._editing else set()
+        return out_of_reach(self.gate, self._origin, set(iris) - self._former) if self._editing else set()
 
     def _plain(self, iri: str) -> names.Term:
         term = self._terms[iri]

@@ -1,32 +1,157 @@
-"""Where the address of a term that was renamed or merged leads, and which terms have been published."""
+"""What has become of a term that was renamed, merged, deprecated, moved or deleted, and which terms were published.
 
-from django.db.models import Q
+A way that leads through a hidden term ends there, as if that term had been deleted.
+"""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
+
+from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.models import Package, PageVersion, Redirect, Release, key_of
-from packages_app.reading.terms.terms import Term, describe
+from packages_app.reading.terms.entries import entries
+from packages_app.reading.terms.terms import Term, describe, describe_in, terms_of
 
-_LONGEST_CHAIN = 20
+_DONE = {
+    Redirect.Kind.RENAME: "renamed to",
+    Redirect.Kind.MERGE: "merged into",
+    Redirect.Kind.DEPRECATION: "deprecated in favour of",
+}
+
+
+@dataclass(frozen=True)
+class Heir:
+    """The way from an IRI that is out of use, by one redirect or several, to the `term` that stands for it now."""
+
+    way: tuple[Redirect, ...]
+    term: Term
+
+    @property
+    def since(self) -> int:
+        return self.way[0].since
+
+    @property
+    def page(self) -> str:
+        """The term that has taken over what the old page said. A deprecated term keeps its own."""
+        return next((row.old for row in self.way if row.kind == Redirect.Kind.DEPRECATION), self.term.iri)
+
+    @property
+    def is_renamed(self) -> bool:
+        return all(row.kind == Redirect.Kind.RENAME for row in self.way)
+
+    @property
+    def note(self) -> str:
+        """For the author of an edit that named the old term."""
+        return f"{self}, so what this says of it is said of that term."
+
+    def __str__(self) -> str:
+        kind = next((row.kind for row in self.way if row.kind != Redirect.Kind.RENAME), Redirect.Kind.RENAME)
+        name = f"<{self.term.iri}>" if self.is_renamed else f"'{self.term.label}'"
+        return f"<{self.way[0].old}> was {_DONE[Redirect.Kind(kind)]} {name} in change {self.since}"
+
+
+def in_force(gate: Gate, package: Package) -> QuerySet[Redirect]:
+    """An importer's redirects don't count, or anybody could rewrite a package's edits by importing it."""
+    return Redirect.objects.filter(package__among=gate.graph.closure([package.pk]), until=None)
+
+
+def heirs_of(gate: Gate, package: Package, iris: Iterable[str] | None = None, after: int = -1) -> dict[str, Heir]:
+    """For those of the IRIs, or all, that went out of use after a change and have an heir that the package may use."""
+    rows = in_force(gate, package).filter(since__gt=after)
+    first = list(rows if iris is None else rows.filter(old_key__among=map(key_of, iris)))
+    return _followed(gate, package, gate.scope(package).shown, first, rows) if first else {}
+
+
+def _followed(
+    gate: Gate, package: Package, shown: Collection[int], first: list[Redirect], rows: QuerySet[Redirect]
+) -> dict[str, Heir]:
+    hidden, leaving, reached = gate.hidden(package.pk), dict[str, Redirect](), first
+    while reached:
+        leaving |= {row.old: row for row in reached}
+        reached = list(rows.filter(old_key__among={row.new_key for row in reached if row.new not in leaving}))
+    terms = describe_in(gate, shown, {iri for row in leaving.values() for iri in (row.old, row.new)}, package)
+    found = {}
+    for iri in (row.old for row in first):
+        way, current = list[Redirect](), iri
+        while (row := leaving.get(current)) and row not in way and not _is_in_use(terms[current]):
+            if hidden.hides((row.old, row.new)) or gate.hidden(row.package_id).hides((row.old, row.new)):
+                break
+            way.append(row)
+            current = row.new
+        if way and current != iri and terms[current].package is not None:
+            found[iri] = Heir(tuple(way), terms[current])
+    return found
 
 
 def successor(gate: Gate, iri: str, near: Package | None = None) -> Term | None:
-    """The term in use that has taken the place of one that is gone or deprecated, if the viewer may see both."""
+    """The term to which the address of one that was renamed or merged leads."""
     packages = gate.scope(near).linked if near else [package.pk for package in gate.packages()]
-    seen, waiting = {iri}, [iri]
-    for current in waiting:
-        key = key_of(current)
-        for row in Redirect.objects.filter(Q(old_key=key) | Q(new_key=key), package__among=packages).order_by("-pk"):
-            other, hidden = row.new if row.old == current else row.old, gate.hidden(row.package_id)
-            if other in seen or hidden.hides((other, current)) or len(seen) > _LONGEST_CHAIN:
-                continue
-            terms = describe(gate, gate.graph.packages[row.package_id], [iri, other])
-            if _is_in_use(terms[iri]):
-                return None
-            if _is_in_use(terms[other]):
-                return terms[other]
-            seen.add(other)
-            waiting.append(other)
+    rows = Redirect.objects.filter(package__among=packages, until=None).exclude(kind=Redirect.Kind.DEPRECATION)
+    for row in rows.filter(old_key=key_of(iri)).order_by("-pk"):
+        home = gate.graph.packages[row.package_id]
+        linked = gate.scope(home).linked
+        if heir := _followed(gate, home, linked, [row], rows.filter(package__among=linked)).get(iri):
+            return heir.term
     return None
+
+
+def as_they_were(gate: Gate, heirs: Iterable[Heir]) -> list[Term]:
+    """The old terms, with the labels and kinds that they last had while in use."""
+    rows = (heir.way[0] for heir in heirs)
+    versions = (PageVersion.objects.live(row.since - 1).filter(package=row.package_id, key=row.old_key) for row in rows)
+    pages = [page for each in versions for page in entries(gate, each)]
+    return list(terms_of(gate, [page for page in pages if gate.may_read(gate.graph.packages[page.package])]).values())
+
+
+def moved_pages(gate: Gate, package: Package, iris: Iterable[str]) -> dict[str, Package | None]:
+    """Those of the pages that have left the package, each with where it is now. None: the viewer can't see it there."""
+    away = PageVersion.objects.newest().filter(size=0, moved__isnull=False)
+    left = away.filter(package=package, key__among=map(key_of, gate.hidden(package.pk).visible(iris)))
+    found = {}
+    for iri, key, pk in left.values_list("page__iri", "key", "moved"):
+        onward = dict(away.filter(key=key).values_list("package", "moved"))
+        while pk in onward:
+            pk = onward.pop(pk)
+        target = gate.graph.packages.get(pk)
+        found[iri] = target if target and gate.may_read(target) and iri not in gate.hidden(pk) else None
+    return found
+
+
+def fate_of(gate: Gate, package: Package, iri: str) -> tuple[str, Package | None]:
+    """Why a page is empty, or "" if it was deleted or never there; and the package that it has moved to."""
+    for target in moved_pages(gate, package, [iri]).values():
+        return f"This page has moved to {target.name if target else 'another package'}.", target
+    heir = heirs_of(gate, package, [iri]).get(iri)
+    return f"{heir}." if heir and heir.page != iri else "", None
+
+
+def deleted_among(gate: Gate, package: Package, iris: Iterable[str], after: int = -1) -> dict[str, int]:
+    """Those of the terms that were declared in the package or its imports and are gone, each with its last change."""
+    scope = gate.scope(package)
+    emptied = PageVersion.objects.newest().filter(package__among=scope.shown, size=0, moved=None, since__gt=after)
+    emptied = emptied.filter(key__among=map(key_of, scope.hidden.visible(iris)), previous__declared=True)
+    gone = {iri: since or 0 for iri, since in emptied.order_by("since").values_list("page__iri", "since")}
+    return {iri: gone[iri] for iri, term in describe(gate, package, gone).items() if term.package is None}
+
+
+def out_of_use(gate: Gate, package: Package, iris: Iterable[str]) -> list[str]:
+    """A clause for each of the terms that is no longer in use, for what names it and couldn't follow."""
+    iris = gate.scope(package).hidden.visible(set(iris))
+    terms = describe(gate, package, iris)
+    found = {iri: f"'{term.label}' is deprecated" for iri, term in terms.items() if term.deprecated}
+    pageless = [iri for iri, term in terms.items() if term.package is None]
+    found |= {iri: f"<{iri}> was removed in change {at}" for iri, at in deleted_among(gate, package, pageless).items()}
+    rows = in_force(gate, package)
+    if first := found and list(rows.filter(old_key__among=map(key_of, found))):
+        # The heir may be one that a view doesn't offer yet.
+        heirs = _followed(gate, package, gate.scope(package).linked, first, rows)
+        found |= {iri: str(heir) for iri, heir in heirs.items()}
+    reach = gate.graph.closure([package.pk])
+    for iri, target in moved_pages(gate, package, iris).items():
+        if target is None or target.pk not in reach:
+            found[iri] = f"the page of <{iri}> has moved to a package that {package.name} doesn't import"
+    return [found[iri] for iri in sorted(found)]
 
 
 def is_released(home: Package, term: str) -> bool:

@@ -1,6 +1,6 @@
 """A package's house rules, and what breaks them. A change answers only for the breaches that it would bring."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -73,18 +73,27 @@ def in_words(gate: Gate, rule: HouseRule) -> str:
 
 
 def breaches_by(
-    gate: Gate, rule: HouseRule, edits: Sequence[Edit], check: Check | None, limits: Callable[[], Limits]
+    gate: Gate,
+    rule: HouseRule,
+    edits: Sequence[Edit],
+    check: Check | None,
+    limits: Callable[[], Limits],
+    later: Callable[[HouseRule], HouseRule],
+    names: Mapping[str, str],
 ) -> Iterator[Breach]:
-    """For a rule that isn't a query. `check` is that of the edits that bear on the logic."""
+    """For a rule that isn't a query. `check` is that of the edits that bear on the logic.
+
+    `later` gives the rule as the edits will leave it, and `names` the IRIs that they give to terms.
+    """
     if rule.kind == HouseRule.Kind.REPORT:
-        yield from _reported(gate, rule, [*_new_faults(gate, rule, edits), *_imported_faults(gate, rule, edits)])
+        yield from _reported(gate, rule, [*_new_faults(gate, rule, edits, names), *_imported_faults(gate, rule, edits)])
     elif check and rule.kind == HouseRule.Kind.EQUIVALENCE:
         pairs = check.raw[rule.package_id].equated if rule.package_id in check.raw else []
         yield from _equated(gate, rule, pairs, check.what_if.lines(added=True), edits)
         if not check.finished:
             yield Breach(rule.package, False, "There was no time to check whether classes become equivalent.")
     elif check and check.what_if.edits:
-        breaches = list(_misanswered(gate, rule, check.what_if, limits))
+        breaches = list(_misanswered(gate, later(rule), check.what_if, limits))
         yield from breaches if breaches and not any(_misanswered(gate, rule, WhatIf([]), limits)) else []
 
 
@@ -115,9 +124,12 @@ def pages_after(package: Package, edits: Sequence[Edit]) -> tuple[dict[str, list
     return before, after
 
 
-def _new_faults(gate: Gate, rule: HouseRule, edits: Sequence[Edit]) -> list[Fault]:
+def _new_faults(gate: Gate, rule: HouseRule, edits: Sequence[Edit], names: Mapping[str, str]) -> list[Fault]:
     before, after = pages_after(rule.package, edits)
     old = faults_of(gate, rule.package, before)
+    old += [
+        Fault(each.item, names.get(each.term, each.term), [names.get(iri, iri) for iri in each.others]) for each in old
+    ]
     return [fault for fault in faults_of(gate, rule.package, after) if fault.item == rule.subject and fault not in old]
 
 

@@ -48,6 +48,9 @@ def _bring_up_to_date(run: Run, given: Update) -> None:
         # Another worker may have got further.
         for query in StandingQuery.objects.filter(pk__in=[each.pk for each in queries]).exclude(at__gt=live.at):
             pattern = queries[query]
+            if pattern != standing.pattern_for(query.text, query.is_sparql):
+                # It has followed a rename meanwhile, which started another job.
+                continue
             gaps = live.stored(live.facts.gaps_for(pattern))
             if pattern in changed or query.at is None or query.at != before or query.gaps:
                 rows = live.rows(pattern)

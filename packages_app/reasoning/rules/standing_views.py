@@ -15,6 +15,7 @@ from packages_app.errors import NotFound
 from packages_app.models import Job, Package, Round, Shortfalls, StandingQuery, StandingRow
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.terms.redirects import out_of_use
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.loading.loader import StoredGap
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
@@ -108,9 +109,12 @@ class Standing:
     def gaps(self) -> list[ShownGap]:
         if self.is_barred:
             return [ShownGap("left out", "the query names a term that you may no longer use")]
-        return [_STALLED] * self.has_stalled + self._result_filter.gaps(
-            msgspec.convert(self.query.gaps, list[StoredGap])
-        )
+        retired = out_of_use(self._gate, self.query.package, terms_in(self._pattern))
+        return [
+            *[_STALLED] * self.has_stalled,
+            *(ShownGap("left out", f"the query names a term that is out of use: {each}") for each in retired),
+            *self._result_filter.gaps(msgspec.convert(self.query.gaps, list[StoredGap])),
+        ]
 
     def since(self, place: tuple[int, int, int, str] | None, limit: int) -> Difference:
         """A place is two rounds, the last row that was given of their difference, and a digest of the first round."""

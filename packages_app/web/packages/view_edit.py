@@ -14,6 +14,7 @@ from packages_app.errors import NotFound
 from packages_app.models import Kind, Package
 from packages_app.reading.packages.packages import imports_of
 from packages_app.reading.pages.pages import list_pages
+from packages_app.reading.terms.redirects import out_of_use
 from packages_app.web.common.addresses import address
 from packages_app.web.common.fields import name_field, packages_field, readers_field, terms_field, terms_named
 from packages_app.web.common.rendering import render
@@ -100,4 +101,14 @@ def view_terms(request: HttpRequest, gate: Gate, package: Package) -> HttpRespon
             messages.success(request, "The term is withdrawn. What importers have said with it stays.")
         return done
     terms = list_pages(gate, package, None, offset_of(request), PAGE_SIZE)
-    return render(request, "packages/view.html", {"offer": offer, "define": define, "terms": terms, "sources": sources})
+    return render(
+        request,
+        "packages/view.html",
+        {
+            "offer": offer,
+            "define": define,
+            "terms": terms,
+            "sources": sources,
+            "retired": out_of_use(gate, package, [term.iri for term in terms]),
+        },
+    )

@@ -22,7 +22,7 @@ class EditMode(ABC):
 
     def __init__(self, gate: Gate, opened: Revision) -> None:
         self.gate, self.opened = gate, opened
-        self.names = WikiNames(gate, opened.package, editing=True)
+        self.names = WikiNames(gate, opened.package, editing=True).recall(opened.former)
 
     @abstractmethod
     def show(self, lines: Sequence[Line]) -> None: ...

@@ -15,7 +15,7 @@ from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline, precheck
-from packages_app.actions.commit.drafts import PageEdit, combined
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.commit.precheck import Held
 from packages_app.actions.pages.page_edit import preview
@@ -109,8 +109,9 @@ def after_button(request: HttpRequest, attempt: Attempt, title: str, back: str, 
 
 
 def _preview(gate: Gate, plan: Plan, attempt: Attempt, asked: str) -> None:
-    edits = combined(plan.edits())
-    attempt.diffs = preview(gate, Plan.of(edits, plan.summary, plan.operation, plan.options), MOST_PAGES_PREVIEWED)
+    plan = pipeline.foresee(gate, plan)
+    edits = plan.edits()
+    attempt.diffs = preview(gate, plan, MOST_PAGES_PREVIEWED)
     attempt.more_pages = len(edits) - MOST_PAGES_PREVIEWED if len(attempt.diffs) == MOST_PAGES_PREVIEWED else 0
     attempt.check = precheck.check(gate, edits, plan.operation, plan.options)
     attempt.reports = reports_of(gate, attempt.check, asked)

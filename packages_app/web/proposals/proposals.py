@@ -111,6 +111,7 @@ def review(request: HttpRequest, gate: Gate, proposal: Topic) -> HttpResponse | 
         "reports": check and reports_of(inside, check, request.POST.get("why", "")),
         "is_under_way": reviews.is_under_way(proposal),
         "breaches": precheck.breaches(inside, [], check) if edits else [],
+        "cautions": proposal_review.cautions_for(gate, proposal),
         "stale": proposal_review.stale_pages(gate, proposal),
         "approvers": topics.approvers_of(proposal),
         "may_review": topics.may_review(gate, proposal),

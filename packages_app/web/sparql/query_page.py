@@ -11,8 +11,10 @@ from packages_app.actions.sparql import queries
 from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, NotFound, Refusal
 from packages_app.models import Origin, Package, QueryVersion, Role, SavedQuery
+from packages_app.reading.terms.redirects import out_of_use
 from packages_app.reading.terms.terms import describe
 from packages_app.sparql import asking, plans
+from packages_app.sparql.datasets import prefixes_in
 from packages_app.sparql.saved import regime_of, saved_in
 from packages_app.sparql.saved_history import deleted_in, versions_of
 from packages_app.web.common.addresses import address
@@ -20,6 +22,7 @@ from packages_app.web.common.rendering import render
 from packages_app.web.common.views import number, view
 from packages_app.web.files.sheets import table_response
 from reasoner.errors import InputError, Stopped
+from reasoner.sparql.queries import named_in
 
 ROWS_SHOWN = 500
 ROWS_IN_A_FILE = 1_000_000
@@ -78,6 +81,11 @@ def query_page(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse
             context |= {"base": newest, "is_overtaken": True}
     if package:
         context |= {"queries": saved_in(gate, package), "may_save": (gate.role(package) or 0) >= Role.CONTRIBUTOR}
+        context["retired"] = (
+            out_of_use(gate, package, named_in(text, prefixes_in(gate, package)))
+            if saved and "error" not in context
+            else []
+        )
         context["deleted"] = deleted_in(gate, package)
     return render(request, "sparql/query.html", context)
 

@@ -10,7 +10,7 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import standard_text
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package
-from packages_app.reading.history.history import authors_on_page
+from packages_app.reading.history.history import authors_on_page, page_as_of
 from packages_app.reading.pages.axioms import find_axiom
 from packages_app.reading.pages.locks import lock_on
 from packages_app.reading.pages.pages import PageView, read_page, references
@@ -19,7 +19,7 @@ from packages_app.reading.pages.turtle import write_turtle
 from packages_app.reading.terms import tree
 from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reading.terms.redirects import successor
+from packages_app.reading.terms.redirects import fate_of, successor
 from packages_app.reading.terms.terms import Term, find_term
 from packages_app.reading.terms.words import words_for
 from packages_app.reasoning.checks.flags import marks_on
@@ -47,7 +47,7 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if iri == PACKAGE_PAGE and at is None:
         return redirect(term_address(package, iri))
     if at is not None:
-        page = read_page(gate, package, iri, at)
+        page = page_as_of(gate, package, iri, at)
         return render(request, "terms/old_version.html", {"page": page, "entry": arrange(page), "at": at})
     gate = in_own_words(request, gate)
     gate = look_through_proposal(request, gate, package)
@@ -60,6 +60,9 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     is_retired = page.term.deprecated or page.term.package is None
     if is_retired and "stay" not in request.GET and (heir := successor(gate, iri, package)):
         return _redirected(iri, heir)
+    fate, moved_to = fate_of(gate, package, iri) if page.deleted else ("", None)
+    if moved_to and "stay" not in request.GET and moved_to.pk not in gate.scope(package).shown:
+        return redirect(term_address(moved_to, iri))
     above = ancestry(gate, package, [iri])
     inherits = inherited_by(gate, package, above, iri)[:PAGE_SIZE]
     page.names.preload([each.restriction for each in inherits], [each.stated.page for each in inherits])
@@ -71,6 +74,8 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     context = {
         "page": page,
         "entry": arrange(page, inferred),
+        "fate": fate,
+        "moved_to": moved_to,
         "status": status,
         "red": red_terms(gate, package),
         "why_empty": inferred and inferred.unsatisfiable and statements.empty(page.term),

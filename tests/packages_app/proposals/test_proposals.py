@@ -128,7 +128,7 @@ def test_a_stale_proposal_shows_its_clashes_and_loses_nothing(world):
     edit(bob, zoo, "zoo:Dog", "barks", "growls")
     delete_page(gate(bob), zoo, iri("zoo:Pet"), 1)
     shown = page_of(proposal, ann)
-    assert all(part in shown for part in ("in a way that clashes", "growls", "howls", "deleted or renamed since"))
+    assert all(part in shown for part in ("in a way that clashes", "growls", "howls", "has been deleted since"))
     with pytest.raises(EditConflict, match="clash"):
         accept(ann, proposal)
     for do, term in (("keep", "zoo:Dog"), ("drop", "zoo:Cat")):

@@ -1,0 +1,88 @@
+"""What undeleting a page brings back: its own lines, and the uses that went with them."""
+
+from collections.abc import Iterator
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.redirects.edit_follow import logical_uses
+from packages_app.content.lines import Line, by_identity, difference
+from packages_app.content.mentions import terms_in
+from packages_app.errors import Invalid, NotFound
+from packages_app.models import PACKAGE_PAGE, Change, Package, PageVersion, key_of
+from packages_app.reading.history.timeline import Timeline
+from packages_app.reading.pages.pages import last_content
+from packages_app.reading.proposals.overlay import overlay_of
+from packages_app.reading.terms.redirects import deleted_among, fate_of, heirs_of
+from packages_app.storage.history.versions import with_previous
+from packages_app.storage.pages import store
+from packages_app.storage.pages.unfiltered import UnfilteredPage
+from packages_app.storage.rankings.rankings import axioms_named
+from reasoner import owl
+from reasoner.ranking import AxiomNames, ends_of, is_ranking
+
+
+def undeletion(gate: Gate, package: Package, term: str) -> tuple[list[PageEdit], list[str]]:
+    """The edits, and a sentence for each thing that can't come back."""
+    now = store.newest_change()
+    own = Timeline(package.pk, term, gate.hidden(package.pk), [now], overlay_of(gate)).own(now)
+    lines = last_content(gate, package, term, now) if own is not None and own.is_deleted else []
+    if not lines:
+        raise NotFound(f"{package.name} has no deleted page for this term.")
+    if fate := fate_of(gate, package, term)[0]:
+        raise Invalid(f"{fate} It wasn't deleted.")
+    notes: list[str] = []
+    edits = [PageEdit(package, term, lines), *_uses(gate, package, term, notes)]
+    edits = [_without_deleted(gate, edit, term, notes) for edit in edits]
+    return [_without_loose_rankings(gate, edit, edits, notes) for edit in edits], list(dict.fromkeys(notes))
+
+
+def _uses(gate: Gate, home: Package, term: str, notes: list[str]) -> Iterator[PageEdit]:
+    """What the change that emptied the page did to other pages, as far as it concerns the term."""
+    change = PageVersion.objects.newest().get(package=home, key=key_of(term)).change
+    readable = [pk for pk in gate.graph.importers(home.pk) if gate.may_read(gate.graph.packages[pk])]
+    versions = change.versions.filter(package__among=readable).exclude(package=home, key=key_of(term))
+    is_deletion = change.kind == Change.Kind.DELETE
+    if not is_deletion:
+        versions = versions.filter(previous__mentions__key=key_of(term))
+    pairs = [(before, UnfilteredPage.of(after)) for _, before, after in with_previous(versions)]
+    current = store.pages_at([(after.package, after.iri) for _, after in pairs], None)
+    for before, after in pairs:
+        package, hidden = gate.graph.packages[after.package], gate.hidden(after.package)
+        if (page := hidden.page(after)) is None:
+            continue
+        shortened, lost = difference(hidden.visible_lines(before), page.lines)
+        if not is_deletion:
+            shortened, lost = [], [line for line in lost if term in terms_in(line)]
+        present = hidden.visible_lines(current.get((package.pk, page.iri)))
+        if not lost:
+            continue
+        if not gate.may_edit(package) or (gate.must_propose(package) and not gate.proposing):
+            notes.append(f"Its uses in {package.name} are not back, since you can't save there.")
+            continue
+        if edited := difference(present, shortened)[0]:
+            notes.append(f"A list that it was struck from on <{page.iri}> was edited since, and stays as it is.")
+            lost = [line for line in lost if type(line) not in set(map(type, edited))]
+        if page.lines and not present and not heirs_of(gate, package, [page.iri]):
+            notes.append(f"Its uses on <{page.iri}> are not back, since that page has left {package.name}.")
+        else:
+            yield PageEdit(package, page.iri, lost, shortened)
+
+
+def _without_deleted(gate: Gate, edit: PageEdit, term: str, notes: list[str]) -> PageEdit:
+    gone = deleted_among(gate, edit.package, logical_uses(edit.add) - {term})
+    gone = {iri: at for iri, at in gone.items() if not heirs_of(gate, edit.package, [iri])}
+    notes += [f"What it had to do with <{iri}> is not back: that was removed in change {gone[iri]}." for iri in gone]
+    kept = [line for line in edit.add if gone.keys().isdisjoint(logical_uses([line]))]
+    return PageEdit(edit.package, edit.term, kept, edit.remove if len(kept) == len(edit.add) else ())
+
+
+def _without_loose_rankings(gate: Gate, edit: PageEdit, edits: list[PageEdit], notes: list[str]) -> PageEdit:
+    rankings = [line for line in edit.add if is_ranking(line)] if edit.term == PACKAGE_PAGE else []
+    if not rankings:
+        return edit
+    ends = {iri for line in rankings for iri in ends_of(line)}
+    names, stated = AxiomNames(ends), axioms_named(gate.graph.closure([edit.package.pk]), ends)
+    coming = {iri for each in edits for line in each.add if isinstance(line, owl.Axiom) for iri in names.of(line)}
+    loose: list[Line] = [line for line in rankings if not all(iri in coming or stated[iri] for iri in ends_of(line))]
+    notes += ["A ranking is not back, since one of its axioms is gone."] * bool(loose)
+    return PageEdit(edit.package, edit.term, [*by_identity(difference(loose, edit.add)[0]).values()], edit.remove)

@@ -1,0 +1,74 @@
+"""The uses that a change leaves with a term that is removed or deprecated."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from packages_app.access.gate import Gate
+from packages_app.access.restrict import restrict
+from packages_app.actions.commit.drafts import PageEdit, combined
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Options
+from packages_app.actions.redirects.edit_follow import declares, follow, logical_uses
+from packages_app.content.lines import by_identity
+from packages_app.content.renaming import is_deprecation
+from packages_app.models import Package, PageVersion, key_of
+from packages_app.reading.terms.terms import describe
+from packages_app.reasoning.checks.house_rules import MOST_NAMED, listed
+from packages_app.storage.pages.store import Stored
+
+MOST_TERMS = 10
+
+
+def followed_and_told(
+    gate: Gate, edits: Sequence[PageEdit], operation: Operation, options: Options
+) -> tuple[list[PageEdit], list[str]]:
+    """The edits to write in place of these, with all that there is to say about terms that are out of use."""
+    edits, notes = follow(gate, edits, operation, options)
+    notes += _stranded(gate, edits, new_uses=operation in (Operation.UPDATE_FROM_FILE, Operation.ACCEPT_PROPOSAL))
+    return combined(edits), list(dict.fromkeys([*options.notes, *notes]))
+
+
+def _stranded(gate: Gate, edits: Sequence[PageEdit], *, new_uses: bool) -> list[str]:
+    """A sentence for each such term. Call it before the edits are written. `new_uses`: also for what they add."""
+    edits = [edit for edit in edits if edit.package.pk in gate.graph.packages and edit.package.staged_by_id is None]
+    declared = {edit.term for edit in edits if declares(edit.add)}
+    fates = {edit.term: (edit, "deprecated") for edit in edits if any(map(is_deprecation, edit.add))}
+    fates |= {e.term: (e, "removed") for e in edits if declares(e.remove) and e.term not in declared}
+    left = {iri: (edit.package, fate) for iri, (edit, fate) in fates.items() if _is_home(gate, edit)}
+    users: dict[str, set[tuple[Package, str]]] = defaultdict(set)
+    for package in dict.fromkeys(edit.package for edit in edits) if left or new_uses else ():
+        uses = [(edit.term, logical_uses(edit.add) - {edit.term}) for edit in edits if edit.package == package]
+        if new_uses and gate.may_read(package):
+            terms = describe(gate, package, {iri for _, iris in uses for iri in iris} - {each.term for each in edits})
+            left |= {iri: (package, "deprecated") for iri, term in terms.items() if term.deprecated}
+        for page, iri in ((page, iri) for page, iris in uses for iri in iris & left.keys()):
+            users[iri].add((package, page))
+    if not left:
+        return []
+    going = {(edit.package.pk, edit.term): by_identity(edit.remove) for edit in edits}
+    reach = {home.pk: set(gate.graph.importers(home.pk)) for home in {home for home, _ in left.values()}}
+    readable = [pk for pk in set[int]().union(*reach.values()) if gate.may_read(gate.graph.packages[pk])]
+    keys = [key_of(iri) for iri in left if iri in fates]
+    naming = PageVersion.objects.live().filter(package__within=readable, mentions__key__among=keys).distinct()
+    for each in restrict(gate, Stored.stream(naming)):
+        gone = going.get((each.package, each.iri), {})
+        for iri in logical_uses(line for key, line in by_identity(each.lines).items() if key not in gone) & left.keys():
+            if iri != each.iri and each.package in reach[left[iri][0].pk]:
+                users[iri].add((gate.graph.packages[each.package], each.iri))
+    seen = [iri for iri in sorted(users) if gate.may_read(left[iri][0]) and iri not in gate.hidden(left[iri][0].pk)]
+    sentences = [_in_words(gate, iri, *left[iri], users[iri]) for iri in seen[:MOST_TERMS]]
+    more = len(seen) - MOST_TERMS
+    return sentences + [f"{more:,} more terms that are removed or deprecated are still in use."] * (more > 0)
+
+
+def _is_home(gate: Gate, edit: PageEdit) -> bool:
+    """A package may drop its own declaration of a term that an import declares too."""
+    imports = [pk for pk in gate.graph.granted([edit.package.pk]) if pk != edit.package.pk]
+    others = PageVersion.objects.live().filter(package__among=imports, key=key_of(edit.term), declared=True)
+    return not (imports and declares(edit.remove) and others.exists())
+
+
+def _in_words(gate: Gate, iri: str, home: Package, fate: str, users: set[tuple[Package, str]]) -> str:
+    some = sorted(users, key=lambda user: (user[0].name, user[1]))[:MOST_NAMED]
+    labels = [f"'{describe(gate, package, [page])[page].label}' in {package.name}" for package, page in some]
+    return f"'{describe(gate, home, [iri])[iri].label}' is {fate}, but still used by {listed(labels, len(users))}."

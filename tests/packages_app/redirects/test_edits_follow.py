@@ -1,0 +1,208 @@
+"""Edits that were written before a term was renamed, merged, moved or deleted."""
+
+import pytest
+
+from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Plan
+from packages_app.actions.files import file_update
+from packages_app.actions.pages import page_edit
+from packages_app.actions.pages.undo import undo_change
+from packages_app.actions.proposals import proposal_review
+from packages_app.actions.terms import refactoring
+from packages_app.actions.terms.page_move import move_pages
+from packages_app.errors import EditConflict, Invalid
+from packages_app.models import Topic
+from packages_app.reading.pages.scripts import read_script
+from packages_app.web.common.addresses import address
+from reasoner import owl
+from tests.support import updates
+from tests.support.pages import at, client_of, read, send
+from tests.support.reworking import ANIMAL, CANINE, CAT, DOG, FOX, HOUND, ZOO, World, pages, text_of, users_of
+from tests.support.wiki import classes, document, edit, gate, iri, propose
+
+pytestmark = pytest.mark.django_db
+NOTE = 'Annotations: rdfs:comment "barks"'
+
+
+def opened(world, term):
+    """A function that saves the script as it is now, with an edit."""
+    script = read_script(gate(world.bob), world.zoo, term)
+
+    def save(new, old=""):
+        text = script.text.replace(old, new) if old else f"{script.text}\n{new}"
+        return page_edit.save_page(gate(world.bob), world.zoo, term, text, script.version)
+
+    return save
+
+
+def accept(world, proposal):
+    return proposal_review.accept(gate(world.ann), proposal.pk, Topic.objects.get(pk=proposal.pk).revision)
+
+
+def newer(world, body, preference=None):
+    viewer, update = updates.plan(world.ann, world.zoo, {"zoo.ofn": document("zoo", body)})
+    plan = Plan.of(update.edits(preference), operation=Operation.UPDATE_FROM_FILE)
+    return pipeline.forecast(viewer, plan).warnings, file_update.apply_update(viewer, update, preference)
+
+
+@pytest.mark.parametrize("how", ["rename", "stub", "merge"])
+def test_late_saves_and_restores_go_to_the_heir(how):
+    world = World()
+    first = edit(world.bob, world.zoo, "zoo:Cat", new="SubClassOf: chases some dog")
+    edit(world.bob, world.zoo, "zoo:Cat", "chases some dog", "Animal")
+    own, other = opened(world, DOG), opened(world, FOX)
+    _, heir = world.retire(how)
+    stub = text_of(world.zoo, DOG)
+
+    assert "is said of that term" in own(NOTE).notices[0]
+    assert "barks" in text_of(world.zoo, heir)
+    other("SubClassOf: chases only dog")
+    assert f"ObjectAllValuesFrom(<{iri('zoo:chases')}> <{heir}>)" in text_of(world.zoo, FOX)
+    base = read_script(gate(world.bob), world.zoo, CAT).version
+    page_edit.restore_page(gate(world.bob), world.zoo, CAT, first, base)
+    assert heir in text_of(world.zoo, CAT)
+    assert users_of(DOG) == [] and text_of(world.zoo, DOG) == stub
+
+    base = read_script(gate(world.bob), world.zoo, DOG).version
+    with pytest.raises(Invalid, match="second term"):
+        page_edit.restore_page(gate(world.bob), world.zoo, DOG, first, base)
+
+
+def test_the_editor_follows_and_a_real_clash_is_kept():
+    world = World()
+    client, script = client_of(world.bob), read_script(gate(world.bob), world.zoo, DOG)
+    relabel = opened(world, DOG)
+    world.retire("rename")
+    form = {"script": script.text.replace('"dog"', '"doggo"'), "version": script.version}
+    assert "was renamed to" in send(client, at("edit", world.zoo, "zoo:Dog"), preview="1", **form)
+    assert "Saved" in send(client, at("edit", world.zoo, "zoo:Dog"), **form)
+    assert '"doggo"' in text_of(world.zoo, CANINE) and '"dog"' not in text_of(world.zoo, CANINE)
+    with pytest.raises(EditConflict, match="Make your edit there"):
+        relabel('"mutt"', '"dog"')
+
+
+def test_a_late_definition_replaces_the_one_that_the_heir_took_over():
+    world = World(' AnnotationAssertion(<http://www.w3.org/2004/02/skos/core#definition> :Dog "barks")')
+    save = opened(world, DOG)
+    world.retire("merge")
+    save("bays", "barks")
+    assert f'definition> <{HOUND}> "bays"' in text_of(world.zoo, HOUND) and "barks" not in text_of(world.zoo, HOUND)
+
+
+def test_a_stub_can_be_edited_on_purpose_but_takes_no_stray_axiom():
+    world = World()
+    world.retire("merge")
+    opened(world, DOG)(NOTE)
+    assert "barks" in text_of(world.zoo, DOG)
+    stray = PageEdit(world.zoo, DOG, [owl.SubClassOf(owl.Class(DOG), owl.Class(FOX))])
+    pipeline.save(gate(world.bob), Plan.of([stray]))
+    assert FOX in text_of(world.zoo, HOUND) and FOX not in text_of(world.zoo, DOG)
+
+
+def test_a_late_save_and_a_proposal_follow_a_moved_page():
+    world = World()
+    save, proposal = opened(world, FOX), propose(world.bob, world.zoo, "zoo:Fox", "SubClassOf: Animal")
+    move_pages(gate(world.ann), world.zoo, [FOX], world.farm)
+    assert "moved to farm" in save(NOTE).notices[0]
+    accept(world, proposal)
+    assert "barks" in text_of(world.farm, FOX) and ANIMAL in text_of(world.farm, FOX) and not text_of(world.zoo, FOX)
+
+
+def test_a_deleted_term_is_not_used_again():
+    world = World()
+    first = edit(world.bob, world.zoo, "zoo:Cat", new="SubClassOf: hound")
+    proposal = propose(world.bob, world.zoo, "zoo:Fox", "SubClassOf: hound")
+    world.do(refactoring.deleting, HOUND)
+    with pytest.raises(Invalid, match="was removed in change"):
+        page_edit.restore_page(gate(world.bob), world.zoo, CAT, first, read_script(gate(), world.zoo, CAT).version)
+    proposal_review.settle_page(gate(world.bob), proposal.pk, world.zoo, FOX, keep=True)
+    with pytest.raises(EditConflict, match="deleted"):
+        accept(world, proposal)
+    assert users_of(HOUND) == []
+
+
+@pytest.mark.parametrize("how", ["rename", "merge"])
+def test_an_old_proposal_follows(how):
+    world = World()
+    proposal = propose(world.bob, world.zoo, "zoo:Cat", "SubClassOf: dog")
+    propose(world.bob, world.zoo, "zoo:Dog", NOTE, into=proposal)
+    _, heir = world.retire(how)
+    stub = text_of(world.zoo, DOG)
+    assert "is said of that term" in read(client_of(world.ann), address("topic", proposal.pk))
+    assert accept(world, proposal).notices
+    assert heir in text_of(world.zoo, CAT) and "barks" in text_of(world.zoo, heir)
+    assert users_of(DOG) == [] and text_of(world.zoo, DOG) == stub
+
+
+def test_a_proposed_merge_takes_later_uses_along_and_can_be_undone_by_proposal():
+    world = World()
+    inside = gate(world.bob).in_proposal(None)
+    pipeline.save(inside, refactoring.merging(inside, world.zoo, DOG, HOUND))
+    edit(world.ann, world.zoo, "zoo:Cat", new="SubClassOf: dog")
+    before, change = pages(), accept(world, inside.proposal).change
+    assert users_of(DOG) == [] and HOUND in text_of(world.zoo, CAT)
+    inside = gate(world.bob).in_proposal(None)
+    undo_change(inside, change)
+    accept(world, inside.proposal)
+    assert pages() == before
+
+
+def test_a_proposed_deletion_tells_of_later_uses():
+    world = World()
+    inside = gate(world.bob).in_proposal(None)
+    pipeline.save(inside, refactoring.deleting(inside, world.zoo, HOUND))
+    edit(world.ann, world.zoo, "zoo:Cat", new="SubClassOf: hound")
+    warning = "'hound' is removed, but still used by 'Cat' in zoo."
+    assert warning in read(client_of(world.ann), address("topic", inside.proposal.pk))
+    assert warning in accept(world, inside.proposal).notices
+
+
+def test_undoing_a_rename_takes_later_uses_back():
+    world = World()
+    change, _ = world.retire("rename")
+    edit(world.bob, world.zoo, "zoo:Cat", new="SubClassOf: dog")
+    undo_change(gate(world.ann), change)
+    assert users_of(CANINE) == [] and DOG in text_of(world.zoo, CAT)
+
+
+@pytest.mark.parametrize("how", ["rename", "merge"])
+def test_a_newer_file_follows(how):
+    world = World()
+    _, heir = world.retire(how)
+    stub = text_of(world.zoo, DOG)
+    body = f'{ZOO} {classes("Pup")} SubClassOf(:Pup :Dog) AnnotationAssertion(rdfs:comment :Dog "barks")'
+    notes, result = newer(world, body, file_update.Preference.FILE)
+    assert "is said of that term" in notes[0] and notes[0] in result.notices
+    assert heir in text_of(world.zoo, iri("zoo:Pup")) and "barks" in text_of(world.zoo, heir)
+    assert users_of(DOG) == [] and text_of(world.zoo, DOG) == stub
+
+
+def test_a_newer_file_tells_of_what_it_strands():
+    world = World()
+    edit(world.bob, world.zoo, "zoo:Fox", new="SubClassOf: Cat")
+    world.do(refactoring.deleting, HOUND)
+    notes, result = newer(world, ZOO.replace(classes("Cat"), "") + " SubClassOf(:Animal :Hound)")
+    for told in (" ".join(notes), " ".join(result.notices)):
+        assert "'Cat' is removed, but still used by 'Fox' in zoo." in told and f"<{HOUND}> was removed" in told
+
+
+@pytest.mark.parametrize(
+    ("more", "action", "heir", "left"),
+    [
+        ("DisjointClasses(:Dog :Hound)", refactoring.merging, HOUND, []),
+        ("DisjointClasses(:Dog :Hound :Cat)", refactoring.merging, HOUND, [{HOUND, CAT}]),
+        ("DisjointClasses(:Dog :Hound :Cat)", refactoring.deprecating, HOUND, [{HOUND, CAT}]),
+        ("DisjointClasses(:Dog :Cat) SubClassOf(:Cat :Animal)", refactoring.deprecating, ANIMAL, []),
+        ("DisjointClasses(:Dog :Cat) SubClassOf(:Cat :Animal)", refactoring.merging, ANIMAL, []),
+        ("SubClassOf(:Hound ObjectComplementOf(:Dog))", refactoring.merging, HOUND, []),
+        ("DisjointUnion(:Animal :Dog :Hound :Cat)", refactoring.merging, HOUND, [{ANIMAL, HOUND, CAT}]),
+    ],
+)
+def test_no_class_becomes_disjoint_with_its_kin(more, action, heir, left):
+    World(" " + more).do(action, DOG, heir)
+    lines = [line for text in pages().values() for line in text.splitlines()]
+    apart = [line for line in lines if "Disjoint" in line or "Complement" in line]
+    assert [{term for term in (ANIMAL, DOG, HOUND, CAT) if term in line} for line in apart] == left
+    assert not any(line.count(f"<{heir}>") > 1 for line in apart)
