@@ -60,6 +60,10 @@ class Patcher:
         """Whether the format has no way to say this. The patch leaves it out, and the result gets a note."""
         return False
 
+    def as_read(self, statement: Statement) -> list[Statement]:
+        """What reading gives for it, where the format has one spelling for it and for other statements."""
+        return [statement]
+
     def count_left_out(self) -> int:
         return sum(map(self.cannot_hold, self.difference.added))
 

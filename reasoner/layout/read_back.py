@@ -88,11 +88,14 @@ class ReadBack:
         imports = set(before.imports) - set(difference.removed_imports) | set(difference.added_imports)
         if _header(after) != (*(difference.names or (before.iri, before.version_iri)), imports):
             return False
-        staying, unfound = unshared(statements_of(before), difference.removed)
+        staying, unfound = unshared(statements_of(before), self._as_read(difference.removed))
         patcher = self._patcher
         if not all(patcher.is_implied(each) or patcher.cannot_hold(each) for each in unfound):
             return False
         return self._agree([*staying, *difference.added], statements_of(after), True)
+
+    def _as_read(self, statements: list[Statement]) -> list[Statement]:
+        return [each for statement in statements for each in self._patcher.as_read(statement)]
 
     def _agree(self, expected: list[Statement], found: list[Statement], is_part: bool) -> bool:
         """A part of a file may come to state what the rest stated already."""
@@ -103,6 +106,7 @@ class ReadBack:
                 patcher.is_implied(each) or (is_part and self._target.holds(each)) for each in extra
             )
 
+        expected = self._as_read(expected)
         missing, extra = unshared(expected, found)
         if excused(missing, extra):
             return True

@@ -34,8 +34,11 @@ def numbers_in(statements):
 
 
 def bare(line):
-    """In a list, the item that becomes or stops being the last gets another mark after it."""
-    return line.rstrip(" \r;,.")
+    """In a list, the item that becomes or stops being the last gets another mark after it.
+
+    In Turtle, the first of a predicate's values shares its line with the predicate.
+    """
+    return re.sub(r'^ {4}\w+:\w+ (?=["\w])|^ {8}(?=["\w])', "", line.rstrip(" \r;,."))
 
 
 @pytest.mark.parametrize("seed", range(6))

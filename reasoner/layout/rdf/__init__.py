@@ -1,0 +1,1 @@
+"""What the patchers of Turtle, N-Triples and RDF/XML share: each finds, changes and places triples in the same way."""
