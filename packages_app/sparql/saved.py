@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from packages_app.access.gate import Gate
 from packages_app.errors import EditConflict, NotFound, Refusal
-from packages_app.models import HouseRule, Package, SavedQuery
+from packages_app.models import HouseRule, Package, QueryVersion, SavedQuery
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.checks.house_rules import HIDDEN, MOST_NAMED, Breach, listed, pages_after
 from packages_app.reasoning.loading.source import Edit
@@ -32,7 +32,7 @@ def saved_as(gate: Gate, package: Package, name: str) -> SavedQuery:
     raise NotFound(f"{package.name} has no saved query of that name.")
 
 
-def regime_of(saved: SavedQuery) -> Regime | None:
+def regime_of(saved: QueryVersion) -> Regime | None:
     return Regime.DIRECT if saved.is_direct else Regime.PLAIN if saved.inferences else None
 
 
