@@ -1,16 +1,14 @@
 """The IRIs that a term has had, and the packages that it has been in. Its visibility holds for them all."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-
-from django.db.models import Q
+from collections.abc import Iterable
 
 from packages_app.access.graph import PackageGraph
-from packages_app.models import Mention, PageVersion, Redirect, TermLink, key_of
+from packages_app.models import Redirect, TermLink, key_of
 
 
 class Trails:
-    """Loads what is known of the terms with these keys. Their pages are taken as of change `at`, or as of now."""
+    """Loads what is known of the terms with these keys. Their IRIs are taken as of change `at`, or as of now."""
 
     def __init__(self, graph: PackageGraph, keys: Iterable[int], at: int | None = None) -> None:
         self._graph = graph
@@ -57,23 +55,11 @@ class Trails:
         return frozenset(places)
 
 
-def _former_iris(keys: set[int], at: int | None) -> Iterator[tuple[int, int, str]]:
-    """A key, a package, and an IRI there that was renamed or merged into the key's term, or back.
+def _former_iris(keys: set[int], at: int | None) -> Iterable[tuple[int, int, str]]:
+    """A key, a package, and an IRI there that was renamed or merged into the key's term.
 
-    Such an IRI has a deleted page, or a stub that names the term. An undone merge leaves two terms, and neither.
+    A deprecated term is another term than its replacement, and so are two whose merge was undone.
     """
-    same = Redirect.objects.exclude(kind=Redirect.Kind.DEPRECATION)
-    rows = list(same.filter(Q(old_key__among=keys) | Q(new_key__among=keys)))
-    if not rows:
-        return
-    ends = {key for row in rows for key in (row.old_key, row.new_key)}
-    pages = PageVersion.objects.newest(at).filter(key__among=ends, package__among={row.package_id for row in rows})
-    deleted = set(pages.filter(size=0, moved=None).values_list("package", "key"))
-    naming = Mention.objects.filter(version__in=pages.filter(deprecated=True), key__among=keys)
-    stubs = set(naming.values_list("version__package", "version__key", "key"))
-    for row in rows:
-        package = row.package_id
-        if row.new_key in keys and ((package, row.old_key) in deleted or (package, row.old_key, row.new_key) in stubs):
-            yield row.new_key, package, row.old
-        if row.old_key in keys and (package, row.new_key) in deleted:
-            yield row.old_key, package, row.new
+    rows = Redirect.objects.filter(new_key__among=keys).exclude(kind=Redirect.Kind.DEPRECATION)
+    rows = rows.filter(until=None) if at is None else rows.filter(since__lte=at).exclude(until__lte=at)
+    return rows.values_list("new_key", "package", "old")

@@ -10,6 +10,7 @@ from packages_app.actions.commit.drafts import Draft, PageEdit
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Identifier, Imports, Prefix
 from packages_app.content.mentions import terms_in
+from packages_app.content.vocabularies import is_common_vocabulary
 from packages_app.errors import CheckFailed, Forbidden, Invalid, Locked
 from packages_app.models import PACKAGE_PAGE, Lock, Package, PageVersion, Role, Visibility, key_of
 from packages_app.reading.pages.locks import covering
@@ -92,10 +93,10 @@ def check_old_terms(gate: Gate, package: Package, old_guards: set[int]) -> None:
     """Refuses a new import that would turn what a package already says into a use of hidden terms."""
     restrictions = gate.restrictions.within([package.pk])
     barred = [each for each in restrictions if not gate.restrictions.may_use(package.pk, each)]
-    if gate.may_edit(package) and any(each.home not in old_guards for each in barred):
+    if gate.may_edit(package) and not all(each.holds_under(old_guards) for each in barred):
         pages = UnfilteredPage.stream(PageVersion.objects.live().filter(package=package))
         iris = {iri for stored in pages for iri in terms_in(*stored.lines)}
-        iris -= {each.iri for each in barred if each.home in old_guards}
+        iris -= {each.iri for each in barred if each.holds_under(old_guards)}
         newly = [pk for pk in gate.graph.guards([package.pk]) if pk not in old_guards]
         require_usable(gate, package, iris, vouching=newly)
 
@@ -137,6 +138,8 @@ def check_visibility(gate: Gate, drafts: Iterable[Draft], *, confirmed: bool) ->
             gate.require(package, Role.MANAGER)
         if draft.visibility == Visibility.PUBLIC:
             continue
+        if is_common_vocabulary(term) and not (package.namespace and term.startswith(package.namespace)):
+            raise Invalid(f"<{term}> is common vocabulary, which every package may use. It can't be hidden.")
         pages = entries(gate, term_pages(gate, gate.scope(package).linked).filter(key=draft.key))
         for home, *_ in by_home(gate, pages).values():
             if home.package != package.pk:

@@ -20,6 +20,7 @@ from packages_app.actions.redirects.stranded import followed_and_told
 from packages_app.content.summary import storable
 from packages_app.errors import CheckFailed, Refusal
 from packages_app.reading.files.forecast import Forecast, sight_of
+from packages_app.reading.terms.exposure import exposure_warnings
 from packages_app.reasoning.checks.edit_check import Check
 from packages_app.storage.pages import store
 from packages_app.storage.write_lock import holds_write_lock
@@ -52,6 +53,7 @@ def save(gate: Gate, plan: Plan, force: bool = False) -> SaveResult:
         nonlocal result
         state, why = _mark(gate, plan, published, found, seen, too_large=too_large)
         result = replace(result, change=published.change.number, check=state, why_pending=why)
+        result = replace(result, cautions=(*result.cautions, *exposure_warnings(gate, published.hidden)))
         if plan.options.on_publish:
             plan.options.on_publish(result)
 

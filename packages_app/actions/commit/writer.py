@@ -15,7 +15,7 @@ from reversion.models import Revision
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
 from packages_app.access.viewer import Viewer
-from packages_app.actions.commit import checks, indexes, reach, staging, upkeep
+from packages_app.actions.commit import checks, indexes, reach, staging, term_links, upkeep
 from packages_app.actions.commit.drafts import Draft, PageEdit, combined, draft_pages
 from packages_app.actions.commit.exemptions import Exemption, Operation
 from packages_app.actions.commit.import_links import new_links, publish_links
@@ -40,6 +40,7 @@ from packages_app.models import (
     PageVersion,
     Role,
     Use,
+    Visibility,
     key_of,
 )
 from packages_app.storage.pages import store
@@ -57,6 +58,8 @@ class Published(NamedTuple):
     before: PackageGraph
     # Also in the packages that it makes.
     alters_logic: bool
+    # The terms of existing packages that it hides, each with its home.
+    hidden: Sequence[tuple[Package, str]]
 
 
 # Runs in the transaction that publishes a change.
@@ -130,6 +133,7 @@ class _Run:
         self.links: list[Import] = []
         self.headers: list[Draft] = []
         self.visibilities: list[tuple[Package, str, str]] = []
+        self.hidden: list[tuple[Package, str]] = []
         # The pages of existing packages whose logic changes.
         self.logical: set[tuple[int, int]] = set()
         self.tallies: dict[int, _Tally] = defaultdict(_Tally)
@@ -258,6 +262,8 @@ class _Run:
                 tally.growth += bool(draft.text) - draft.existed
             if draft.visibility != draft.old_visibility:
                 self.visibilities.append((edit.package, edit.term, f"{draft.old_visibility} → {draft.visibility}"))
+                if draft.visibility != Visibility.PUBLIC and draft.existed:
+                    self.hidden.append((edit.package, edit.term))
         return drafts
 
     def check_locks(self) -> None:
@@ -287,6 +293,7 @@ class _Run:
                 raise EditConflict("Somebody changed one of these pages meanwhile, so nothing was written. Try again.")
 
     def _publish(self, change: Change, on_publish: OnPublish) -> int:
+        term_links.link_moved_pages(self.gate, self.edits)
         before, number = self.gate.graph, tick()
         self.gate = self.gate.foreseeing((), ())
         staged = PageVersion.objects.filter(change=change)
@@ -319,5 +326,5 @@ class _Run:
         pages = sum(len(tally.keys) for tally in self.tallies.values())
         happened(f"Change {number} ({self.operation.kind}, pages: {pages})", self.gate.user)
         change.number = number
-        on_publish(Published(change, self.logical, before, bool(altered)))
+        on_publish(Published(change, self.logical, before, bool(altered), self.hidden))
         return number

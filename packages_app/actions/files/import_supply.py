@@ -1,7 +1,7 @@
 """Supplying an import that was missing, and reading again what had to be guessed without it."""
 
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from django.db.models import Q
 
@@ -10,7 +10,7 @@ from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
-from packages_app.actions.commit.import_links import package_called
+from packages_app.actions.commit.import_links import import_iri, package_called
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
 from packages_app.content.home_pages import place
@@ -86,7 +86,9 @@ def supply_with_package(gate: Gate, package: Package, iri: str, target: Package)
     now = store.newest_change()
     edits = settling_edits(gate, [need], declared_in(gate, gate.scope(target).shown))
     options = Options(links={(need.package.name, iri): target}, unchanged_since=now)
-    return pipeline.save(gate, Plan.of(edits, f"Supply <{iri}>", Operation.SUPPLY_IMPORT, options))
+    result = pipeline.save(gate, Plan.of(edits, f"Supply <{iri}>", Operation.SUPPLY_IMPORT, options))
+    warning = other_ontology(need, import_iri(target), target.version_iri)
+    return replace(result, cautions=(*filter(None, [warning]), *result.cautions))
 
 
 def settling_edits(

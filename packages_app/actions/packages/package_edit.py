@@ -25,10 +25,15 @@ def create_package(
     name: str,
     iri: str = "",
     parent: Package | None = None,
-    readers: str = Package.Readers.LOGGED_IN,
+    readers: str | None = None,
     namespace: str = "",
 ) -> Package:
-    """Its maker becomes its manager. By default the IRI is made from the name, and the namespace from that."""
+    """Its maker becomes its manager. By default the IRI is made from the name, and the namespace from that.
+
+    Without `readers` it has those of its parent, or else those who are logged in.
+    """
+    if readers is None:
+        readers = gate.readable(parent).readers if parent else Package.Readers.LOGGED_IN
     package, header = new_package(name, iri, readers, namespace)
     package.parent = parent
     edits = [PageEdit(package, PACKAGE_PAGE, header)]

@@ -9,6 +9,7 @@ from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
+from packages_app.actions.commit.term_links import link_homes
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.terms.visibility import states_visibility
 from packages_app.content.mentions import KIND_OF, terms_in
@@ -122,6 +123,7 @@ def move_home(gate: Gate, package: Package, term: str, target: Package) -> SaveR
 
     def finish(_: SaveResult) -> None:
         _pin_homes(gate, target, [term])
+        link_homes(home, target, [term])
         record(gate, "home moved away", home, term)
         record(gate, "home moved here", target, term)
 

@@ -1,4 +1,4 @@
-"""Hiding a term and publishing it. `reading.narrowing.who_would_break` is the preview."""
+"""Hiding a term and publishing it. `who_would_break` and `exposures` in `reading.terms` are the preview."""
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
@@ -7,7 +7,7 @@ from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
 from packages_app.content.lines import Line
-from packages_app.errors import Invalid
+from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Package, Role, Visibility
 from packages_app.reading.pages.pages import own_lines
 from reasoner import owl
@@ -27,10 +27,22 @@ def set_visibility(gate: Gate, package: Package, term: str, visibility: str, con
     def edits() -> list[PageEdit]:
         home = gate.require(package, Role.MANAGER)
         old = [line for line in own_lines(gate, home, term) if states_visibility(line)]
+        if visibility == Visibility.PUBLIC and not old:
+            _require_public(gate, home, term)
         return [PageEdit(home, term, [] if visibility == Visibility.PUBLIC else [new], old)]
 
     plan = Plan(edits, f"Make {visibility}", Operation.SET_VISIBILITY, Options(confirmed=confirmed))
     return pipeline.save(gate, plan)
+
+
+def _require_public(gate: Gate, package: Package, term: str) -> None:
+    """Refuses to call a term public while another page hides it."""
+    for each in gate.restrictions.within([package.pk]):
+        if each.iri == term and (each.home != package.pk or each.now_called) and gate.may_see(each):
+            home = gate.graph.packages[each.home]
+            where = f" in {home.name}" if gate.may_read(home) else ""
+            page = f"for <{each.now_called}>, which has taken its place" if each.now_called else "in its home"
+            raise Forbidden(f"<{term}> is {each.visibility}{where}. Its visibility is set {page}.")
 
 
 def states_visibility(line: Line) -> bool:

@@ -39,11 +39,7 @@ def who_would_break(gate: Gate, package: Package, term: str, visibility: str) ->
     if visibility == Visibility.PUBLIC or term in gate.hidden(package.pk):
         return Breakage([], more=False)
     graph, restrictions = gate.graph, if_restricted(gate, package, term, visibility)
-    views = PageVersion.objects.live().filter(
-        key=key_of(term),
-        package__among=[pk for pk, view in graph.packages.items() if view.is_view and package.pk in graph.imports(pk)],
-    )
-    offering = set(views.values_list("package", flat=True))
+    offering = views_offering(gate, package, term)
     barred = [
         pk
         for pk in graph.packages
@@ -53,6 +49,13 @@ def who_would_break(gate: Gate, package: Package, term: str, visibility: str) ->
     ]
     readable = tuple(view for view in gate.packages() if view.pk in offering)
     return replace(uses_in(gate, barred, *(each.iri for each in restrictions)), views=readable)
+
+
+def views_offering(gate: Gate, home: Package, term: str) -> set[int]:
+    graph = gate.graph
+    views = [pk for pk, view in graph.packages.items() if view.is_view and home.pk in graph.imports(pk)]
+    pages = PageVersion.objects.live().filter(key=key_of(term), package__among=views)
+    return set(pages.values_list("package", flat=True))
 
 
 def if_restricted(gate: Gate, home: Package, term: str, visibility: str) -> list[Restriction]:

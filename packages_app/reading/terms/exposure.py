@@ -1,16 +1,30 @@
 """Where a term would stay in sight if its home hid it."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
 from packages_app.access.sites import SiteGate
 from packages_app.content.mentions import terms_in
 from packages_app.models import Mention, Package, PageVersion, PairedSite, Visibility
-from packages_app.reading.terms.breakage import if_restricted
+from packages_app.reading.terms.breakage import if_restricted, views_offering
 from packages_app.reading.terms.redirects import is_released
 
 _MENTIONS_TRIED = 20
+_TERMS_TRIED = 10
+
+
+def exposure_warnings(gate: Gate, hidden: Sequence[tuple[Package, str]]) -> list[str]:
+    """For a change that hides these terms in these homes."""
+    found = [
+        f"<{term}> can't be hidden everywhere. {' '.join(where)}"
+        for home, term in hidden[:_TERMS_TRIED]
+        if (where := exposures(gate, home, term))
+    ]
+    if rest := hidden[_TERMS_TRIED:]:
+        found.append(f"For {len(rest):,} more of the hidden terms, their visibility pages tell if they stay in sight.")
+    return found
 
 
 def exposures(gate: Gate, home: Package, term: str) -> list[str]:
@@ -24,6 +38,10 @@ def exposures(gate: Gate, home: Package, term: str) -> list[str]:
             f"Its IRI stays in sight in the pages or the history of {', '.join(others)}, with all that is said of it "
             f"there. {home.name} can hide a term only where it is imported, and where the term or its uses were moved."
         )
+    offering = views_offering(gate, home, term)
+    if views := [each.name for each in gate.packages() if each.pk in offering]:
+        named = f"{'views' if views[1:] else 'view'} {', '.join(views)}"
+        found.append(f"It stays on offer in the {named} until it is withdrawn there.")
     if is_released(home, term):
         found.append("It has been in a release. The site leaves it out from now on, but downloaded files keep it.")
     sites = PairedSite.objects.exclude(identity=None).exclude(digest=None)

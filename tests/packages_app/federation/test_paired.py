@@ -16,6 +16,7 @@ from packages_app.errors import Forbidden, Invalid
 from packages_app.federation import client, messages
 from packages_app.models import Exchange, PairedSite, StandIn
 from packages_app.reading.files.export import export
+from packages_app.reading.history.change_feed import Place, since
 from packages_app.reasoning.questions.result_filter import HiddenAxiom
 from reasoner import Reasoner, owl
 from reasoner.syntax.functional import write_axiom
@@ -217,3 +218,22 @@ def test_the_check_of_an_edit_fetches_what_it_needs(paired):
     axioms = [owl.SubClassOf(stone, oak), owl.DisjointClasses((stone, plant))]
     with pytest.raises(Held):
         save(Gate.system(), [PageEdit(park, stone.iri, axioms)], "")
+
+
+def test_a_term_that_is_hidden_later_leaves_this_site_with_its_past(far, paired):
+    give(far, "herbs", classes("Sage", "Xyzzy", "XyzzyMoved", "Dropped", "Kept"))
+    give(far, "cellar", imports=["herbs"])
+    herbs = borrowed(paired, "herbs")
+
+    def there(method, package, **given):
+        assert "result" in (reply := far.rpc(method, far.admin, package=package, **given)), reply
+        if method == "term.set_visibility":
+            module_fetch.bring_up_to_date([herbs.pk])
+        return {each.term.partition("#")[2] for each in since(gate(), Place(), 100).differences} - {""}
+
+    there("term.delete", "herbs", term="Dropped")
+    there("term.transfer", "herbs", terms=[iri("herbs:XyzzyMoved")], to="cellar")
+    always = {"Sage", "Dropped", "Kept"}
+    assert there("term.set_visibility", "cellar", term="XyzzyMoved", to="private") == {*always, "Xyzzy"}
+    assert there("term.set_visibility", "herbs", term="Xyzzy", to="private") == always
+    assert there("term.set_visibility", "herbs", term="Xyzzy", to="public") == {*always, "Xyzzy"}

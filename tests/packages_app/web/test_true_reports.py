@@ -9,6 +9,7 @@ from packages_app.actions.accounts.account_edit import set_suspended
 from packages_app.actions.accounts.tokens import create_token
 from packages_app.actions.commit import pipeline
 from packages_app.actions.files.import_jobs import start_supply
+from packages_app.actions.files.import_supply import supply_with_package
 from packages_app.actions.packages.package_edit import create_package
 from packages_app.actions.pages.locks import break_lock
 from packages_app.actions.pages.page_edit import delete_page
@@ -105,6 +106,8 @@ def test_supplying_an_import_with_another_ontology_warns():
 
     assert warning.format("rocks", "soil") in notes("soil", "rocks")
     assert "and not" not in notes("seeds", "seeds")
+    supplied = supply_with_package(gate(ann), garden, BASE + "tools", upload("toys", by=ann))
+    assert warning.format("toys", "tools") in " ".join(supplied.notices)
 
 
 def test_methods_on_pages_take_the_names_that_term_get_takes(client):

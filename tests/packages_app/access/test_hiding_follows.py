@@ -1,0 +1,295 @@
+"""A term that is hidden is gone from the packages that it has been in, and under the IRIs that it has had."""
+
+from importlib import import_module
+
+import pytest
+from django.apps import apps
+
+from packages_app.access.gate import Gate
+from packages_app.actions.borrowing.extracts import borrow
+from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.checks import WouldBreak
+from packages_app.actions.notices import notice_send, watches
+from packages_app.actions.packages.package_edit import add_import, create_package, remove_import
+from packages_app.actions.packages.views import publish_view
+from packages_app.actions.pages.page_edit import save_page
+from packages_app.actions.pages.undo import undo_change
+from packages_app.actions.proposals.topics import start_discussion
+from packages_app.actions.releases.release_create import Proposed, make_release
+from packages_app.actions.terms import refactoring, term_create
+from packages_app.actions.terms.page_move import move_home, move_pages
+from packages_app.actions.terms.visibility import set_visibility
+from packages_app.errors import EditConflict, Forbidden, Invalid
+from packages_app.models import Kind, Ontology, Package, Role, TermLink
+from packages_app.reading.history.change_feed import Place, since
+from packages_app.reading.history.history import page_history, recent_changes
+from packages_app.reading.pages.scripts import read_script
+from packages_app.reading.search.search import search
+from tests.support.calls import result
+from tests.support.pages import at, client_of, crawl, read, send
+from tests.support.secrets import MARKER
+from tests.support.wiki import BASE, classes, edit, gate, iri, person, propose, script, upload
+
+pytestmark = pytest.mark.django_db
+
+TERM, CHILD, RENAMED = iri("old:Xyzzy"), iri("old:Child"), iri("old:Plain")
+OLD = f"""{classes("Drug", "Xyzzy", "Child", "Twin")} SubClassOf(:Xyzzy :Drug) SubClassOf(:Child :Xyzzy)
+    AnnotationAssertion(rdfs:label :Xyzzy "xyzzy compound") AnnotationAssertion(rdfs:comment :Xyzzy "Made of xyzzy.")"""
+
+
+class Site:
+    """`new` imports `old`, and `apart` is linked to neither. `boss` manages all three, and `keeper` edits `old`."""
+
+    def __init__(self):
+        self.old, self.new, self.apart = upload("old", OLD), upload("new", imports=["old"]), upload("apart")
+        self.boss = person("boss", old=Role.MANAGER, new=Role.MANAGER, apart=Role.MANAGER)
+        self.keeper, self.gate = person("keeper", old=Role.EDITOR), gate(self.boss)
+        edit(self.boss, self.old, "old:Xyzzy", "Made", "Brewed", "Reword xyzzy")
+
+    def move(self, source, target, term=TERM):
+        return move_pages(self.gate, source, [term], target, confirmed=True)
+
+    def rename(self, package, **options):
+        return pipeline.save(self.gate, refactoring.renaming(self.gate, package, TERM, RENAMED, **options))
+
+    def hide(self, package, term=TERM):
+        return set_visibility(self.gate, package, term, "private", confirmed=True)
+
+
+@pytest.fixture
+def site():
+    return Site()
+
+
+def shows_marker(user=None):
+    """In any version of any page, or by search."""
+    viewer = gate(user)
+    found = since(viewer, Place(), 1000).differences, recent_changes(viewer), search(viewer, "compound")
+    return MARKER in repr(found).lower()
+
+
+def moved(site):
+    site.move(site.old, site.new)
+    return site.new, TERM
+
+
+def moved_twice(site):
+    site.move(site.old, site.apart)
+    site.move(site.apart, site.new)
+    return site.new, TERM
+
+
+def moved_and_back(site):
+    undo_change(site.gate, site.move(site.old, site.apart).change)
+    return site.old, TERM
+
+
+def rehomed(site):
+    move_home(site.gate, site.old, TERM, site.new)
+    return site.new, TERM
+
+
+def moved_and_unlinked(site):
+    moved(site)
+    remove_import(site.gate, site.new, BASE + "old")
+    return site.new, TERM
+
+
+def child_moved(site):
+    site.move(site.old, site.apart, CHILD)
+    return site.old, TERM
+
+
+def child_and_term_moved(site):
+    child_moved(site)
+    return moved(site)
+
+
+def renamed(site):
+    site.rename(site.old)
+    return site.old, RENAMED
+
+
+def renamed_and_moved(site):
+    site.rename(site.old, stub=True)
+    site.move(site.old, site.new, RENAMED)
+    return site.new, RENAMED
+
+
+def moved_and_renamed(site):
+    moved(site)
+    site.rename(site.new)
+    return site.new, RENAMED
+
+
+def renamed_and_undone(site):
+    undo_change(site.gate, site.rename(site.old).change)
+    return site.old, TERM
+
+
+def renamed_twice(site):
+    site.rename(site.old, stub=True)
+    pipeline.save(site.gate, refactoring.renaming(site.gate, site.old, RENAMED, iri("old:Plainer")))
+    return site.old, iri("old:Plainer")
+
+
+def rehomed_in_a_cycle_and_renamed(site):
+    add_import(site.gate, site.old, site.new)
+    rehomed(site)
+    site.rename(site.new)
+    return site.new, RENAMED
+
+
+def merged(site):
+    pipeline.save(site.gate, refactoring.merging(site.gate, site.old, TERM, iri("old:Twin")))
+    return site.old, iri("old:Twin")
+
+
+def borrowed_and_moved(site):
+    borrow(site.gate, site.apart, site.old, [TERM])
+    return moved(site)
+
+
+@pytest.mark.parametrize(
+    "past",
+    [
+        *(moved, moved_twice, moved_and_back, rehomed, moved_and_unlinked, child_moved, child_and_term_moved),
+        *(renamed, renamed_and_moved, moved_and_renamed, renamed_and_undone, merged, borrowed_and_moved),
+        *(renamed_twice, rehomed_in_a_cycle_and_renamed),
+    ],
+)
+def test_a_hidden_term_takes_its_past_with_it(site, past):
+    home, term = past(site)
+    assert shows_marker()
+    assert not site.hide(home, term).notices
+    assert not shows_marker() and shows_marker(site.boss)
+    set_visibility(site.gate, home, term, "public")
+    assert shows_marker()
+
+
+@pytest.mark.parametrize("past", [moved_twice, moved_and_back, rehomed, child_and_term_moved])
+def test_moves_made_by_an_earlier_release_are_followed_too(site, past):
+    home, term = past(site)
+    TermLink.objects.all().delete()
+    site.hide(home, term)
+    assert shows_marker()
+    import_module("packages_app.migrations.0027_links_of_past_moves").link_past_moves(apps, None)
+    assert not shows_marker() and "Drug" in script(None, site.old, "old:Drug")
+
+
+def test_no_page_feed_notice_query_release_or_proposal_of_the_old_package_shows_it(site, client, worker):
+    watcher = person("watcher")
+    watches.set_watch(gate(watcher), site.old, "", "package", True)
+    edit(site.boss, site.old, "old:Xyzzy", "Brewed", "Boiled", "Reword xyzzy again")
+    start_discussion(site.gate, site.old, TERM, "Is xyzzy safe?", "")
+    propose(site.boss, site.old, "old:Twin", "SubClassOf: 'xyzzy compound'")
+    make_release(Gate.system(), Ontology.objects.get(name="old"), Proposed("1"))
+    notice_send.tell_watchers()
+    assert MARKER in read(client_of(watcher), "/waiting")
+    site.hide(*rehomed(site))
+    browser, seen = client_of(watcher), set()
+    for start in ("/changes", "/changes.rss", "/people/boss", "/waiting", "/p/old/topics", "/releases/old/1"):
+        for path, response in crawl(browser, start, only=("/changes/", "/releases/", "/topics/")):
+            assert response.status_code == 200 and MARKER not in response.getvalue().decode("latin-1").lower(), path
+            seen.add(path)
+    assert {"/changes/1", "/releases/old/1/download"} <= seen
+    assert browser.get(at("term", site.old, "old:Xyzzy")).status_code == 404
+    rows = result(client, "sparql.query", package="old", query="SELECT * { ?s ?p ?o }")
+    assert "Child" in repr(rows) and MARKER not in repr(rows).lower()
+
+
+def test_the_old_package_is_asked_first_and_goes_on_working(site):
+    moved(site)
+    with pytest.raises(WouldBreak, match="is used in old"):
+        set_visibility(site.gate, site.new, TERM, "private")
+    site.hide(site.new)
+    keeper = gate(site.keeper)
+    assert not shows_marker(site.keeper) and page_history(site.gate, site.new, TERM).items[-1].number == 1
+    plan, [made] = term_create.creating(keeper, site.old, [term_create.Item("pill")], Kind.CLASS, "", "", reserve=True)
+    assert pipeline.save(keeper, plan).change and add_import(keeper, site.old, site.apart).change
+    opened = read_script(keeper, site.old, CHILD)
+    set_visibility(site.gate, site.new, TERM, "public")
+    save_page(keeper, site.old, CHILD, f"{opened.text} SubClassOf: <{made}>", opened.version)
+    assert MARKER in script(site.keeper, site.old, "old:Child").lower()
+
+
+def test_a_private_term_that_moves_twice_is_its_last_homes_to_see_and_publish(site):
+    site.hide(site.old)
+    site.move(site.old, site.apart)
+    site.move(site.apart, site.new)
+    assert "xyzzy compound" in script(person("newcomer", new=Role.EDITOR), site.new, "old:Xyzzy")
+    set_visibility(site.gate, site.new, TERM, "public")
+    assert "xyzzy compound" in script(None, site.new, "old:Xyzzy")
+
+
+def test_moving_what_is_said_of_anothers_term_gives_no_say_over_it(site):
+    edit(site.boss, site.new, "old:Xyzzy", new='Annotations: rdfs:comment "Ours."')
+    site.move(site.new, site.apart)
+    hidden = site.hide(site.apart)
+    assert "Ours." not in script(None, site.apart, "old:Xyzzy") and "Brewed" in script(None, site.old, "old:Xyzzy")
+    assert "stays in sight in the pages or the history of new, old" in hidden.notices[0]
+
+
+def test_terms_whose_merge_was_undone_are_hidden_apart(site):
+    merge = pipeline.save(site.gate, refactoring.merging(site.gate, site.old, TERM, iri("old:Twin")))
+    undo_change(site.gate, merge.change)
+    site.hide(site.old, iri("old:Twin"))
+    assert "xyzzy compound" in script(None, site.old, "old:Xyzzy")
+
+
+@pytest.mark.parametrize("deed", ["move", "rename"])
+def test_undoing_what_came_before_the_hiding_does_not_publish_the_term(site, deed):
+    done = site.move(site.old, site.new) if deed == "move" else site.rename(site.old)
+    site.hide(*((site.new, TERM) if deed == "move" else (site.old, RENAMED)))
+    with pytest.raises(EditConflict, match="edited again"):
+        undo_change(site.gate, done.change)
+    assert not shows_marker()
+
+
+def test_only_the_home_calls_a_term_public(site):
+    site.hide(*rehomed(site))
+    with pytest.raises(Forbidden, match="is private in new"):
+        set_visibility(site.gate, site.old, TERM, "public")
+
+
+def test_a_former_iri_is_not_called_public(site):
+    site.rename(site.old, stub=True)
+    site.hide(site.old, RENAMED)
+    with pytest.raises(Forbidden, match="Plain>, which has taken its place"):
+        set_visibility(site.gate, site.old, TERM, "public")
+
+
+def test_a_deprecated_term_is_not_hidden_with_its_replacement(site):
+    pipeline.save(site.gate, refactoring.deprecating(site.gate, site.old, TERM, iri("old:Twin")))
+    site.hide(site.old, iri("old:Twin"))
+    assert "xyzzy compound" in script(None, site.old, "old:Xyzzy")
+
+
+def test_a_view_and_a_release_are_named_as_keeping_the_term(site):
+    publish_view(site.gate, "shelf", [site.old], [TERM])
+    make_release(Gate.system(), Ontology.objects.get(name="old"), Proposed("1"))
+    [warning] = site.hide(site.old).notices
+    assert "stays on offer in the view shelf" in warning and "has been in a release" in warning
+
+
+def test_where_a_term_stays_in_sight_is_said_before_and_after(site):
+    upload("copy", "Declaration(Class(old:Xyzzy))", uses=["old"])
+    upload("vault", "Declaration(Class(old:Xyzzy))", uses=["old"], readers=Package.Readers.MEMBERS)
+    browser, page = client_of(site.boss), at("visibility", site.old, "old:Xyzzy")
+    assert "stays in sight in the pages or the history of copy, with" in read(browser, page)
+    after = send(browser, page, visibility="private")
+    assert "stays in sight" in after and "The term is private." not in after
+    assert "The term is private." in send(browser, at("visibility", site.old, "old:Twin"), visibility="private")
+    edit(site.boss, site.old, "old:Xyzzy", '"private"', '"public"')
+    opened = read_script(site.gate, site.old, TERM)
+    by_script = save_page(site.gate, site.old, TERM, opened.text.replace('"public"', '"private"'), opened.version)
+    assert "stays in sight" in by_script.notices[0]
+
+
+def test_common_vocabulary_can_not_be_hidden(site):
+    lab = create_package(site.gate, "lab")
+    pipeline.save(
+        site.gate, term_create.creating(site.gate, lab, [term_create.Item("a")], Kind.CLASS, "", "", reserve=True)[0]
+    )
+    with pytest.raises(Invalid, match="common vocabulary"):
+        site.hide(lab, "http://purl.org/dc/terms/created")
