@@ -14,6 +14,7 @@ from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import check_absolute
 from packages_app.actions.pages.undelete import undeletion
+from packages_app.actions.redirects.edit_follow import declares
 from packages_app.actions.redirects.late_edits import Restated, restated
 from packages_app.actions.rules.constraint_checks import usable_constraints
 from packages_app.actions.rules.rule_checks import require_safe
@@ -31,7 +32,7 @@ from packages_app.reading.history.timeline import Timeline, page_version
 from packages_app.reading.pages.scripts import script_content, write_script
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reading.terms.redirects import as_they_were, heirs_of, is_released
+from packages_app.reading.terms.redirects import as_they_were, fate_of, heirs_of, is_released
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.storage.pages import store
 from reasoner import owl
@@ -252,6 +253,9 @@ def edits_of(gate: Gate, revision: Revision) -> list[PageEdit]:
     now = _restated(gate, revision, placed)
     later = replace(revision, package=now.package, term=now.term, shown=now.shown, wanted=now.wanted)
     if (now.package, now.term) == (revision.package, revision.term):
+        was_declared = declares(revision.shown) and not declares([line for _, line in placed])
+        if was_declared and (fate := fate_of(gate, revision.package, revision.term)[0]):
+            raise EditConflict(f"{fate} Nothing was saved.")
         return _laid_onto(gate, later, placed)
     # What other pages share with a page stays behind when that moves.
     going = by_identity(difference(revision.shown, revision.wanted)[1])

@@ -9,12 +9,14 @@ from packages_app.actions.commit.exemptions import Exemption, Operation
 from packages_app.actions.commit.indexes import batches
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
+from packages_app.actions.redirects.late_edits import restated
 from packages_app.actions.redirects.redirect_record import brought_back
 from packages_app.actions.terms.refactoring import late_uses
-from packages_app.content.lines import difference
+from packages_app.content.lines import Line, difference
 from packages_app.errors import EditConflict, Forbidden, Invalid
-from packages_app.models import Change, PageVersion
+from packages_app.models import Change, Package, PageVersion
 from packages_app.reading.history.history import read_change
+from packages_app.reading.terms.redirects import fate_of
 from packages_app.reading.terms.terms import describe
 from packages_app.storage.pages import store
 from packages_app.storage.pages.unfiltered import UnfilteredPage
@@ -69,7 +71,7 @@ def _reversed(gate: Gate, rows: list[tuple[int, int | None, int, int | None]], n
         package, hidden = gate.graph.packages[stored.package], gate.hidden(stored.package)
         before, after = hidden.visible_lines(texts.get(previous or 0)), hidden.visible_lines(stored)
         since = later.get((stored.package, stored.iri))
-        if since is not None and clashes(after, before, hidden.visible_lines(since)):
+        if since is not None and _clashes(gate, package, stored.iri, after, before, hidden.visible_lines(since)):
             label = describe(gate, package, [stored.iri])[stored.iri].label
             raise EditConflict(
                 f"'{label}' in {package.name} was edited again in change {since.since}. Undo that first."
@@ -78,3 +80,16 @@ def _reversed(gate: Gate, rows: list[tuple[int, int | None, int, int | None]], n
             add, remove = difference(after, before) if before and after else (before, after)
             edits.append(PageEdit(package, stored.iri, add, remove, gate.graph.packages.get(moved or 0)))
     return edits
+
+
+def _clashes(gate: Gate, package: Package, term: str, after: list[Line], before: list[Line], now: list[Line]) -> bool:
+    """That a term has been given another IRI since is no clash, unless the change made or deleted its page."""
+    if not before and not now:
+        return bool(fate_of(gate, package, term)[0])
+    edit = restated(gate, package, term, after, before, now)
+    if edit.package != package:
+        return clashes(after, before, now)
+    if edit.term != term:
+        place = package.pk, edit.term
+        now = gate.hidden(package.pk).visible_lines(store.pages_at([place], None).get(place))
+    return clashes(edit.shown, edit.wanted, now)

@@ -153,7 +153,7 @@ class _Run:
     def _followed(self, edit: PageEdit, heirs: dict[str, Heir], present: list[Line]) -> Iterator[PageEdit]:
         package, term, there = edit.package, edit.term, by_identity(present)
         own = heirs.get(term)
-        is_meant = term in self.options.stubs or self.operation is Operation.DELETE or self.after >= 0
+        is_meant = term in self.options.stubs or self.operation is Operation.DELETE
         is_meant = is_meant or any(map(is_deprecation, edit.add))
         if own is not None and (own.page == term or is_meant):
             heirs, own = {iri: heir for iri, heir in heirs.items() if iri != term}, None

@@ -33,7 +33,7 @@ def restated(
         return Restated(package, term, shown, wanted)
     notes, is_late = [], bool(shown) and not any(map(is_deprecation, shown))
     target = moved_pages(gate, package, [term]).get(term) if is_late and wanted else None
-    if target and gate.may_edit(target) and (gate.proposing or not gate.must_propose(target)):
+    if target:
         notes.append(f"The page has moved to {target.name}, so the edit goes there.")
         package = target
     heirs = heirs_of(gate, package, {term, *terms_in(*shown, *wanted)})

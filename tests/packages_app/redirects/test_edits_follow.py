@@ -13,14 +13,15 @@ from packages_app.actions.proposals import proposal_review
 from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.page_move import move_pages
 from packages_app.errors import EditConflict, Invalid
-from packages_app.models import Topic
+from packages_app.models import Lock, Package, Role, Topic
 from packages_app.reading.pages.scripts import read_script
 from packages_app.web.common.addresses import address
 from reasoner import owl
 from tests.support import updates
+from tests.support.forms import Form
 from tests.support.pages import at, client_of, read, send
 from tests.support.reworking import ANIMAL, CANINE, CAT, DOG, FOX, HOUND, ZOO, World, pages, text_of, users_of
-from tests.support.wiki import classes, document, edit, gate, iri, propose
+from tests.support.wiki import classes, document, edit, gate, iri, person, propose, upload
 
 pytestmark = pytest.mark.django_db
 NOTE = 'Annotations: rdfs:comment "barks"'
@@ -108,6 +109,53 @@ def test_a_late_save_and_a_proposal_follow_a_moved_page():
     assert "moved to farm" in save(NOTE).notices[0]
     accept(world, proposal)
     assert "barks" in text_of(world.farm, FOX) and ANIMAL in text_of(world.farm, FOX) and not text_of(world.zoo, FOX)
+
+
+def test_a_late_save_makes_no_second_page_where_it_cannot_follow():
+    world, secret = World(), upload("secret", readers=Package.Readers.MEMBERS)
+    save = opened(world, CAT)
+    move_pages(gate(person("cy", zoo=Role.MANAGER, secret=Role.MANAGER)), world.zoo, [CAT], secret)
+    with pytest.raises(EditConflict, match="moved to another package"):
+        save(NOTE)
+
+
+@pytest.mark.parametrize("route", ["edit-form", "edit-turtle"])
+@pytest.mark.parametrize("how", ["rename", "merge"])
+def test_the_form_and_turtle_follow_too(how, route):
+    world = World(' AnnotationAssertion(rdfs:comment :Dog "barks") AnnotationAssertion(rdfs:comment :Fox "barks")')
+    client, paths = client_of(world.bob), [at(route, world.zoo, name) for name in ("zoo:Dog", "zoo:Fox")]
+    forms = [Form(client, path).fields for path in paths]
+    Lock.objects.all().delete()
+    _, heir = world.retire(how)
+    for path, form in zip(paths, forms, strict=True):
+        assert "Saved" in send(
+            client, path, **{name: [v.replace("barks", "bays") for v in vs] for name, vs in form.items()}
+        )
+    assert "bays" in text_of(world.zoo, heir) and "bays" in text_of(world.zoo, FOX) and heir in text_of(world.zoo, FOX)
+    assert users_of(DOG) == [] and "barks" not in "".join(pages().values())
+
+
+def test_an_earlier_change_can_be_undone_after_a_rename():
+    world = World()
+    used = edit(world.bob, world.zoo, "zoo:Cat", new="SubClassOf: dog")
+    own = edit(world.bob, world.zoo, "zoo:Dog", "Animal", "Fox")
+    world.retire("rename")
+    for change in (used, own):
+        undo_change(gate(world.bob), change)
+    assert CANINE not in text_of(world.zoo, CAT) and ANIMAL in text_of(world.zoo, CANINE)
+    assert FOX not in text_of(world.zoo, CANINE) and not text_of(world.zoo, DOG)
+
+
+def test_a_rename_is_not_undone_behind_a_later_one():
+    world = World()
+    first, _ = world.retire("rename")
+    second = world.do(refactoring.renaming, CANINE, iri("zoo:Canid")).change
+    with pytest.raises(EditConflict, match=f"change {second}. Undo that first"):
+        undo_change(gate(world.ann), first)
+    undo_change(gate(world.ann), second)
+    undo_change(gate(world.ann), first)
+    assert users_of(CANINE) == [] and "Dog" in client_of().get(at("term", world.zoo, "zoo:Canine"))["Location"]
+    assert "Dog" in client_of().get(at("term", world.zoo, "zoo:Canid"))["Location"]
 
 
 def test_a_deleted_term_is_not_used_again():
