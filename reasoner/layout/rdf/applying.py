@@ -39,7 +39,7 @@ class Applier:
         return bool(others) and all(is_part(arc.predicate, arc.term) for arc in others)
 
     def apply(self) -> None:
-        graph, document = self._graph, self._document
+        graph = self._graph
         self._rename_subjects()
         self._change_cells()
         for name in dict.fromkeys([*self._coming, *self._going]):
@@ -47,13 +47,7 @@ class Applier:
         for arc, value in self._changes.replaced:
             graph.change(arc, value)
         self._change_nodes()
-        graph.collect()
-        for variable in self._changes.variables:
-            if not document.arcs_to(variable):
-                for arc in document.arcs_of(variable):
-                    if (arc.predicate, arc.term) == (t.TYPE, t.VARIABLE):
-                        graph.remove(arc)
-        graph.finish()
+        graph.finish(self._changes.variables)
 
     def _change_subject(self, name: str) -> None:
         graph = self._graph
@@ -64,15 +58,10 @@ class Applier:
         graph.exchange(name, arcs, properties)
         for node, section in sections:
             if node.arcs and graph.blocks.section_for(node) != section:
-                self._move_term(node)
+                graph.move_term(node)
         for arc in arcs if graph.editor.is_line_based else ():
             if arc.owner.arcs and not graph.blocks.is_in_order(arc.owner):
                 graph.move(arc.owner)
-
-    def _move_term(self, node: Node) -> None:
-        followers = self._graph.blocks.followers(node.block) if not node.block.is_new else ()
-        for block in [node.block, *followers]:
-            self._graph.move(self._document.parsed(block))
 
     def _change_cells(self) -> None:
         """A cell of a list in brackets can only get another member."""
@@ -92,16 +81,12 @@ class Applier:
             for name, properties in self._coming.items()
             if not is_blank(name) and not document.arcs_of(name)
         }
-        for before, after in alike(old, new, 0.6).items():
+        pairs = alike(old, new, 0.6)
+        if (header := self._changes.new_names) and header[0] in old and header[1] in new:
+            pairs = {before: after for before, after in pairs.items() if after != header[1]} | {header[0]: header[1]}
+        for before, after in pairs.items():
             self._going[after] = self._going.pop(before)
-            nodes = [node for node in document.nodes_of(before) if node.arcs]
-            for node in nodes:
-                if not node.parent and graph.blocks.is_sorted_by_name(node):
-                    self._move_term(node)
-            for node in nodes:
-                graph.editor.rename(node, after)
-                if not node.parent and not node.block.is_new:
-                    graph.blocks.chain.recaption(node.block, before, after)
+            graph.rename(before, after, [node for node in document.nodes_of(before) if node.arcs])
 
     def _features(self, properties: list[Property]) -> set[Hashable]:
         return {*features(properties), *(predicate for predicate, _ in properties)}

@@ -41,6 +41,10 @@ class ArcOrder:
         ]
         return len(arcs) - len(pairs) + self._place(node.name, pairs, new)
 
+    @property
+    def sorts_predicates(self) -> bool:
+        return self._document.owl_api_version >= 4 or self._predicate_keys[False] is not None
+
     def arranged(self, properties: list[Property], subject: str = "_:") -> list[Property]:
         """In the file's order, and so too all that is nested in them."""
         found: list[Property] = []

@@ -89,6 +89,8 @@ class Chain:
         spaces, editor = self._spaces, self._editor
         if before.role is Role.BANNER and (space := spaces.get("first" if has_caption else "first plain")):
             return space
+        if before.role is Role.BANNER and block.role is Role.TRIPLES and not has_caption:
+            return editor.space_after_banner()
         if block.role is Role.BANNER or has_caption:
             return spaces.get("banner" if block.role is Role.BANNER else "caption") or editor.default_space(True)
         if editor.is_line_based:

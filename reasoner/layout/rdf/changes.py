@@ -43,6 +43,8 @@ class Changes:
         self.variables: list[str] = []
         # The identities of the plain axioms whose triple is annotated.
         self.twins: set[str] = set()
+        # The header's name and its new one, if it changes.
+        self.new_names: tuple[str, str] | None = None
         self._header = self._new_header = ""
         self._stated: dict[tuple[str, str], dict[Hashable, list[Arc]]] = {}
         self._annotated: dict[str, dict[Hashable, list[str]]] = {}
@@ -281,6 +283,7 @@ class Changes:
         if difference.names:
             self.doomed |= {arc: None for arc in arcs if arc.predicate == t.VERSION_IRI and arc.term != version}
         if new != old:
+            self.new_names = old, new
             for arc in (arc for arc in arcs if arc not in self.doomed and _is_of_header(arc)):
                 self.doomed[arc] = None
                 value = self._meanings.item(arc.term)

@@ -85,6 +85,9 @@ class Editor(ABC):
     def banner(self, title: str) -> str: ...
 
     @abstractmethod
+    def space_after_banner(self) -> str: ...
+
+    @abstractmethod
     def default_space(self, is_term: bool) -> str:
         """What stands between two blocks if the file doesn't show it."""
 
@@ -128,10 +131,14 @@ class Editor(ABC):
     def insert(self, node: Node, place: int, predicate: str, value: Item) -> None:
         self.document.touched[node.block] = None
         arc = Arc(node, predicate, "")
-        has_returns = ends_with_return(node.arcs[place].lead if place < len(node.arcs) else node.tail)
+        following = node.arcs[place].lead if place < len(node.arcs) else node.tail
+        if "\n" not in following and not node.block.is_new:
+            following = self.document.text[node.block.end : node.block.end + 200]
+        has_returns, tail = ends_with_return(following), node.tail
         self._insert(arc, place, value)
         if has_returns:
             arc.respace(with_returns)
+            node.tail = node.tail if tail else with_returns(node.tail)
             for inner in arc.value.nodes() if isinstance(arc.value, Node) else ():
                 inner.respace(with_returns)
         self._index(arc)

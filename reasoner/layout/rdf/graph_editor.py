@@ -155,11 +155,23 @@ class GraphEditor:
         for at, new in pairs.items():
             self.change(arcs[at], properties[new][1])
         taken = set(pairs.values())
+        if not (self.order.sorts_predicates or self.editor.is_line_based):
+            taken |= self._insert_beside([arc for at, arc in enumerate(arcs) if at not in pairs], properties, taken)
         if coming := [pair for at, pair in enumerate(properties) if at not in taken]:
             self.add(subject, coming)
         for at, arc in enumerate(arcs):
             if at not in pairs:
                 self.remove(arc)
+
+    def _insert_beside(self, going: list[Arc], properties: list[Property], taken: set[int]) -> set[int]:
+        """A value that only gets another predicate keeps its place."""
+        by_value = {arc.term: arc for arc in going if arc.form is Form.PLAIN and not arc.owner.is_list}
+        placed = set()
+        for at, (predicate, value) in enumerate(properties):
+            if at not in taken and not isinstance(value, list | tuple) and (arc := by_value.pop(value, None)):
+                self._insert(arc.owner, arc.owner.arcs.index(arc) + 1, predicate, value)
+                placed.add(at)
+        return placed
 
     def move(self, node: Node) -> None:
         """Has a block placed anew."""
@@ -168,7 +180,21 @@ class GraphEditor:
             self.blocks.chain.drop(block)
             self.editor.move(block.node or node)
 
-    def collect(self) -> None:
+    def move_term(self, node: Node) -> None:
+        followers = () if node.block.is_new else self.blocks.followers(node.block)
+        for block in [node.block, *followers]:
+            self.move(self._document.parsed(block))
+
+    def rename(self, old: str, new: str, nodes: list[Node]) -> None:
+        for node in nodes:
+            if not node.parent and self.blocks.is_sorted_by_name(node):
+                self.move_term(node)
+        for node in nodes:
+            self.editor.rename(node, new)
+            if not node.parent and not node.block.is_new:
+                self.blocks.chain.recaption(node.block, old, new)
+
+    def _collect(self) -> None:
         """Removes the expressions that nothing refers to any more."""
         document = self._document
         for name in self._loosened:
@@ -180,8 +206,13 @@ class GraphEditor:
                         self.remove(arc)
         self._loosened.clear()
 
-    def finish(self) -> None:
-        """Drops the blocks that are empty, and places the new ones."""
+    def finish(self, variables: list[str]) -> None:
+        """Drops what is left over, such as those of the `variables` that no rule has now, and places new blocks."""
+        self._collect()
+        for variable in variables:
+            for arc in () if self._document.arcs_to(variable) else self._document.arcs_of(variable):
+                if (arc.predicate, arc.term) == (t.TYPE, t.VARIABLE):
+                    self.remove(arc)
         for block in list(self._document.touched):
             if block.node and not block.is_dropped and not any(node.arcs for node in block.node.nodes()):
                 self.blocks.chain.drop(block)

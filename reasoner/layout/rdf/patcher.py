@@ -11,13 +11,16 @@ from reasoner.layout.patchers import CannotPatch, Patch, Patcher, Source
 from reasoner.layout.rdf.applying import Applier
 from reasoner.layout.rdf.blanks import FRESH, names_in_file, read_blocks, successors
 from reasoner.layout.rdf.changes import Changes
+from reasoner.layout.rdf.document import Document
 from reasoner.layout.rdf.editor import Editor
 from reasoner.layout.rdf.facts import pieces
 from reasoner.layout.rdf.graph_editor import GraphEditor
 from reasoner.layout.rdf.meanings import Meanings
-from reasoner.layout.rdf.tree import Block, is_blank
+from reasoner.layout.rdf.renaming import rename_terms
+from reasoner.layout.rdf.tree import Arc, Block, is_blank
 from reasoner.layout.targets import Target
 from reasoner.owl.vocabulary import WIKINT, is_built_in
+from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.declaring import declared_for
 from reasoner.syntax.rdf.blanks import blank_ids, with_blank_ids
 from reasoner.syntax.rdf.outline import outline
@@ -114,6 +117,10 @@ class RdfPatcher(Patcher, ABC):
     def _change_statements(
         self, changes: Changes, graph: GraphEditor, meanings: Meanings, difference: Difference, names: dict[str, str]
     ) -> None:
+        document = graph.editor.document
+        # The OWL API has one spelling, in which a new name may also change the order of operands.
+        if document.owl_api_version < 4:
+            difference = rename_terms(graph, difference, lambda: Changes(document, meanings, self.target, names))
         changes.find(difference)
         Applier(changes, graph, meanings).apply()
 
@@ -139,7 +146,10 @@ class RdfPatcher(Patcher, ABC):
         mentioned = {
             iri for each in statements_of(read_blocks(document, blocks, ())) for iri in owl.mentioned_iris(each)
         }
-        part = read_blocks(document, blocks, [*declared, *self.target.declared(sorted(mentioned))])
+        typings = [arc.owner.block for arc in _variable_types(document)]
+        part = read_blocks(
+            document, dict.fromkeys([*blocks, *typings]), [*declared, *self.target.declared(sorted(mentioned))]
+        )
         wanted = [*unshared(statements_of(part), removed)[0], *added]
         part.annotations = [each for each in wanted if isinstance(each, owl.Annotation)]
         part.axioms = [each for each in wanted if isinstance(each, owl.Axiom)]
@@ -149,9 +159,17 @@ class RdfPatcher(Patcher, ABC):
         for block in blocks:
             graph.blocks.chain.drop(block)
             document.unregister(document.parsed(block))
+        standing = {block for block in typings if not block.is_dropped}
+        typed = {node.name for block in standing for node in document.parsed(block).nodes()}
         for subject, properties in outline(part):
-            graph.create(subject, properties)
-        graph.finish()
+            if subject not in typed:
+                graph.create(subject, properties)
+        graph.finish(changes.variables)
+
+
+def _variable_types(document: Document) -> list[Arc]:
+    document.load([t.VARIABLE])
+    return [arc for arc in document.arcs_to(t.VARIABLE) if arc.predicate == t.TYPE]
 
 
 def _individual(name: owl.AnnotationSubject) -> owl.Individual:

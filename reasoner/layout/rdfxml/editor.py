@@ -121,6 +121,7 @@ class XmlEditor(Editor):
         del node.arcs[place]
         if arc.form is Form.ELEMENT_NAME:
             self._retag(node, DESCRIPTION)
+            self._promote_type(node)
         elif arc.form is Form.ATTRIBUTE:
             match = self._attribute(node, (arc.predicate,))
             node.head = node.head[: match.start()] + node.head[match.end() :]
@@ -131,6 +132,14 @@ class XmlEditor(Editor):
             node.tail = self._joined(arc.lead, node.tail)
             if node.tail.lstrip().startswith("</") and all(each.form is not Form.PLAIN for each in node.arcs):
                 node.head, node.tail = node.head[:-1] + self._empty_end, ""
+
+    def _promote_type(self, node: Node) -> None:
+        """The OWL API names an element after another type if it loses the one that it was named after."""
+        types = (arc for arc in node.arcs if arc.predicate == t.TYPE and arc.value in tuple(_OWL_API_ELEMENTS))
+        if self.document.owl_api_version >= 4 and (arc := next(types, None)):
+            self._remove(arc)
+            arc.lead = arc.spelling = ""
+            self._insert(arc, 0, str(arc.value))
 
     def _joined(self, dropped: str, kept: str) -> str:
         """The text around an element that goes. A comment on its line keeps that line."""
@@ -252,6 +261,9 @@ class XmlEditor(Editor):
 
     def banner(self, title: str) -> str:
         return f"<!-- \n    {'/' * 87}\n    //\n    // {title}\n    //\n    {'/' * 87}\n     -->"
+
+    def space_after_banner(self) -> str:
+        return "\n\n" + "\n" * (self.document.owl_api_version > 4) + "    "
 
     def default_space(self, is_term: bool) -> str:
         if self.document.owl_api_version:

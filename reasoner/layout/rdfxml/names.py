@@ -8,6 +8,7 @@ from reasoner.layout.owlapi_order import split_iri
 from reasoner.layout.patchers import CannotPatch
 from reasoner.layout.rdf.editor import commonest
 from reasoner.layout.rdfxml.document import ATTRIBUTE, Scope, XmlDocument
+from reasoner.owl.vocabulary import SWRL
 from reasoner.syntax.rdf.graph import escaped_iri
 from reasoner.syntax.rdf.prefixes import made_up_prefix
 
@@ -44,11 +45,14 @@ class Names:
         if not local:
             raise CannotPatch
         words = _NAME.findall(namespace)
-        wanted = words[-1] if self._document.owl_api_version and words else made_up_prefix(namespace)
+        wanted = made_up_prefix(namespace)
+        wanted = words[-1] if wanted.startswith("ns") and words else wanted
         wanted = "ns" if wanted.lower().startswith("xml") else wanted
         taken = self._document.scope.namespaces.keys() | scope.namespaces.keys()
         prefix = next(name for number in range(len(taken) + 1) if (name := f"{wanted}{number or ''}") not in taken)
         self.declare(prefix, namespace)
+        if namespace == SWRL and self._document.owl_api_version:
+            self.declare("swrlb", SWRL.replace("#", "b#"))
         return f"{prefix}:{local}"
 
     def attribute(self, iri: str, scope: Scope, value: str) -> str:

@@ -19,10 +19,13 @@ _IRI = r"<[^<>]*>"
 _LETTER = r"""[^\s.,;()\[\]{}<>"'#\\^]|\\."""
 _NAME = rf"(?:{_LETTER})(?:{_LETTER}|\.+(?={_LETTER}))*"
 _NUMBER = r"[+-]?(?:\d+\.\d*[eE][+-]?\d+|\d*\.?\d+(?:[eE][+-]?\d+)?)"
+_IN_NAME = r"""[^\s,;()\[\]{}<>"'#@]"""
 _TRAIL = r"(?:[ \t]*#[^\r\n]*)?"
 _DIRECTIVE = rf"(?i:@?prefix(?=[\s:]){_BLANKS}([^\s:]*):|@?base){_BLANKS}<([^<>]*)>(?:\s*\.)?{_TRAIL}"
 # A dot ends a statement unless it is inside a name or a number. The match can't fail, so it never backtracks.
-_TRIPLES = rf"""(?:[^"'<#.\\]+|{_IRI}|{_STRING}|#[^\n]*|\\.|\.(?=\d)|(?<=[\w.:%-])\.(?=\.*[\w:%\\-]))*(\.?){_TRAIL}"""
+_TRIPLES = (
+    rf"""(?:[^"'<#.\\]+|{_IRI}|{_STRING}|#[^\n]*|\\.|\.(?=\d)|(?<={_IN_NAME})\.(?=\.*(?!\.){_IN_NAME}))*(\.?){_TRAIL}"""
+)
 _STATEMENT = re.compile(rf"{_BLANKS}(?:({_DIRECTIVE})|({_TRIPLES}))")
 _TERM = re.compile(
     rf"(?P<iri>{_IRI})|(?P<text>{_STRING})(?:\s*@(?P<language>[\w-]+)|\s*\^\^\s*(?P<datatype>{_IRI}|{_NAME}))?"

@@ -225,6 +225,9 @@ class TurtleEditor(Editor):
     def banner(self, title: str) -> str:
         return f"{'#' * 65}\n#    {title}\n{'#' * 65}"
 
+    def space_after_banner(self) -> str:
+        return "\n\n"
+
     def default_space(self, is_term: bool) -> str:
         return "\n\n\n" if is_term and self.document.owl_api_version else "\n\n"
 
