@@ -8,7 +8,7 @@ from packages_app.access.hiding import Hidden
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable, require_usable
 from packages_app.actions.commit.drafts import PageEdit
-from packages_app.actions.commit.edit_merge import Clash, clashes, merged
+from packages_app.actions.commit.edit_merge import Clash
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
@@ -20,6 +20,7 @@ from packages_app.actions.rules.constraint_checks import usable_constraints
 from packages_app.actions.rules.rule_checks import require_safe
 from packages_app.actions.terms.creator_notes import declarations, stamps
 from packages_app.actions.terms.new_iris import mint_iris
+from packages_app.content.clashes import clashes, merged
 from packages_app.content.home_pages import place, shared_with
 from packages_app.content.lines import Line, Prefix, by_identity, difference, is_said, lines_of
 from packages_app.content.mentions import terms_in
