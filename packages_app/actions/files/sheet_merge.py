@@ -12,7 +12,7 @@ from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Line, difference
 from packages_app.models import Package, PageVersion, Use, key_of
 from packages_app.reading.files.sheets import SheetChoices
-from packages_app.reading.files.table_bases import NamesAsExported
+from packages_app.reading.files.table_bases import NamesAsExported, RowBase, digest_of
 from packages_app.reading.files.tables import axioms_of
 from packages_app.storage.pages.store import Stored
 from packages_app.storage.terms.mentions import uses_with
@@ -21,10 +21,11 @@ from reasoner.places import excerpt
 
 
 class _Said(NamedTuple):
-    """Of one term: on its page in the package, and on other pages."""
+    """Of one term: on its page in the package, on its pages in other packages, and on other terms' pages."""
 
     own: list[owl.Axiom]
     elsewhere: list[owl.Axiom]
+    shared: list[owl.Axiom]
 
 
 @dataclass(frozen=True)
@@ -59,11 +60,12 @@ class SheetMerge:
     overtaken: int = 0
 
     def updates(
-        self, built: sheets.Built, bases: Mapping[int, int], names: NamesAsExported
+        self, built: sheets.Built, bases: Mapping[int, RowBase], names: NamesAsExported
     ) -> dict[str, sheets.Update]:
-        """`bases` has the change by each exported row's number. Until a side is chosen, the wiki's is taken."""
+        """`bases` are by row. Until a side is chosen, the wiki's is taken. It may add to `built.notes`."""
         base_of = {
-            term: min((bases[row] for row in rows if row in bases), default=None) for term, rows in built.rows.items()
+            term: min((bases[row].change for row in rows if row in bases), default=None)
+            for term, rows in built.rows.items()
         }
         by_base = defaultdict(list)
         for term, base in base_of.items():
@@ -74,16 +76,26 @@ class SheetMerge:
         for term, now in self._said(built.said, self.at).items():
             # A row may have been copied, with its base, to make a term that there wasn't then.
             then = exported[term] if any(exported.get(term, ())) else now
+            said, rows, others = built.said[term], built.rows[term], [*then.elsewhere, *then.shared]
             update = sheets.update(
-                term, built.said[term], *then, replacing=self.choices.replacing, languages=self.languages
+                term, said, then.own, others, replacing=self.choices.replacing, languages=self.languages
             )
+            digests = {bases[row].digest for row in rows if row in bases}
+            if update.remove and digests and digest_of([*then.own, *then.elsewhere]) not in digests:
+                seen = _surely_seen(update.remove, said)
+                if seen != update.remove:
+                    built.notes.append(
+                        f"Row {rows[0]} lacks something that its term has, but whoever exported it may not have seen "
+                        "that. So it stays. To remove it, edit the term's page."
+                    )
+                update = sheets.Update(update.add, seen)
             is_overtaken = then.own != now.own
             self.overtaken += is_overtaken
             if not any(update):
                 continue
             base = base_of[term]
             if cause := _outdated(term, update, then, now, names.gone if base is None else names.retired[base]):
-                self.errors.append(str(sheets.SheetError(cause, row=built.rows[term][0])))
+                self.errors.append(str(sheets.SheetError(cause, row=rows[0])))
             else:
                 updates[term] = self._merged(term, update, then.own, now.own) if is_overtaken else update
         return updates
@@ -108,12 +120,19 @@ class SheetMerge:
         sharing = PageVersion.objects.live(at).filter(
             package__within=shown, mentions__key__among=map(key_of, terms), mentions__uses__in=uses_with(Use.SHARED)
         )
+        shared: dict[str, list[owl.Axiom]] = {term: [] for term in terms}
         for page in restrict(gate, Stored.stream(sharing.distinct())):
             for line in page.lines:
                 for term in shared_with(line):
-                    if term != page.iri and term in elsewhere and isinstance(line, owl.Axiom):
-                        elsewhere[term].append(line)
-        return {term: _Said(own[term], elsewhere[term]) for term in terms}
+                    if term != page.iri and term in shared and isinstance(line, owl.Axiom):
+                        shared[term].append(line)
+        return {term: _Said(own[term], elsewhere[term], shared[term]) for term in terms}
+
+
+def _surely_seen(axioms: list[owl.Axiom], said: list[owl.Axiom]) -> list[owl.Axiom]:
+    """An axiom that names only terms that the row does can't have been hidden from its exporter."""
+    named = {iri for axiom in said for iri in owl.mentioned_iris(axiom)}
+    return [axiom for axiom in axioms if named.issuperset(owl.mentioned_iris(axiom))]
 
 
 def _outdated(term: str, update: sheets.Update, then: _Said, now: _Said, retired: Mapping[str, str]) -> str | None:

@@ -1,8 +1,10 @@
 """The base of an exported table: the change as of which each row was written, and the names that held then."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from hashlib import sha256
+from typing import NamedTuple
 
 from django.utils.crypto import salted_hmac
 
@@ -11,24 +13,39 @@ from packages_app.content.mentions import KIND_OF
 from packages_app.models import Package, PageVersion
 from packages_app.reading.terms.entries import entries, of_hidden_terms, term_pages
 from packages_app.storage.pages import store
-from reasoner import sheets
+from reasoner import owl, sheets
 from reasoner.syntax.names import Names, Term, local_name
 
 # Each row has its base in a cell, which stays with it when rows are sorted, or copied to another table.
 HEADING = "Exported at"
-_MARK = re.compile(r"change\s+([0-9]{1,15})\s+\(([0-9a-f]{8})\)", re.IGNORECASE)
+_MARK = re.compile(r"change\s+([0-9]{1,15})\s+\(([0-9a-f]{8})-([0-9a-f]{8})\)", re.IGNORECASE)
 
 
-def mark_of(change: int) -> str:
-    """The code tells this site's changes from another's, and from a number that a spreadsheet has counted up."""
-    return f"change {change} ({salted_hmac('wikint.tables', str(change)).hexdigest()[:8]})"
+def mark_of(change: int, axioms: Iterable[owl.Axiom]) -> str:
+    """For a row that is made from these axioms."""
+    return f"change {change} ({_code_of(change)}-{digest_of(axioms)})"
+
+
+def digest_of(axioms: Iterable[owl.Axiom]) -> str:
+    """Tells whether the importer sees what the exporter did. It is made only of what they see, so it leaks nothing."""
+    return sha256(ascii(sorted(set(map(owl.identity, axioms)))).encode()).hexdigest()[:8]
+
+
+def _code_of(change: int) -> str:
+    """Tells this site's changes from another's, and from a number that a spreadsheet has counted up."""
+    return salted_hmac("wikint.tables", str(change)).hexdigest()[:8]
+
+
+class RowBase(NamedTuple):
+    change: int
+    digest: str
 
 
 @dataclass
 class Bases:
-    """`by_row` has the change by each row's number. A row that was typed in has none."""
+    """`by_row` has the base by each row's number. A row that was typed in has none."""
 
-    by_row: dict[int, int] = field(default_factory=dict)
+    by_row: dict[int, RowBase] = field(default_factory=dict)
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -48,8 +65,8 @@ def take_bases(sheet: sheets.Sheet) -> Bases:
     strange = []
     for row in sheet.rows:
         match = _MARK.fullmatch(cell := row.cell(column.number))
-        if match and int(match[1]) <= newest and mark_of(int(match[1])).endswith(f"({match[2].lower()})"):
-            bases.by_row[row.number] = int(match[1])
+        if match and int(match[1]) <= newest and _code_of(int(match[1])) == match[2].lower():
+            bases.by_row[row.number] = RowBase(int(match[1]), match[3].lower())
         elif cell:
             strange.append(row.number)
     if strange and bases.by_row:
@@ -69,14 +86,14 @@ class NamesAsExported:
     `gone` has the labels of those that have no page now, and `retired` of those too that were deprecated, by base.
     """
 
-    def __init__(self, gate: Gate, package: Package, names: Names, bases: Collection[int]) -> None:
+    def __init__(self, gate: Gate, package: Package, names: Names, bases: Collection[RowBase]) -> None:
         self.prefixes, self._names = names.prefixes, names
         self._then: dict[str, Term] = {}
         self._called: dict[str, dict[str, None]] = {}
         self.gone: dict[str, str] = {}
         self.retired: dict[int, dict[str, str]] = {}
         shown = gate.scope(package).shown
-        for at in sorted(set(bases)):
+        for at in sorted({base.change for base in bases}):
             replaced = PageVersion.objects.live(at).filter(package__within=shown, until__isnull=False)
             then = entries(gate, replaced.exclude(of_hidden_terms(gate, shown)))
             now = entries(gate, term_pages(gate, shown).filter(key__among={page.key for page in then}))

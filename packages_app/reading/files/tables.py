@@ -62,5 +62,5 @@ def table_of(gate: Gate, origin: Origin, terms: Sequence[str]) -> list[list[str]
     axioms = axioms_of(gate, scope.shown, terms, at)
     visible = {term: scope.hidden.visible(axioms[term]) for term in terms}
     headings, templates, *rows = tabulate(visible, WikiNames(gate, origin, editing=True))
-    mark = mark_of(at)
-    return [[*headings, HEADING], [*templates, ""], *([*row, mark] for row in rows)]
+    marked = ([*row, mark_of(at, axioms)] for row, axioms in zip(rows, visible.values(), strict=True))
+    return [[*headings, HEADING], [*templates, ""], *marked]

@@ -115,13 +115,26 @@ def test_a_copied_row_makes_a_new_term(farm, ann):
 
 
 def test_a_base_that_is_not_this_sites_is_not_trusted(farm, ann):
-    table = Table(ann).set("dog", Exported_at="change 1 (00000000)")
+    table = Table(ann).set("dog", Exported_at="change 1 (00000000-00000000)")
     edit(ann.user, farm, "farm:Dog", "Barks.", "Howls.")
     assert "(Exported at): this cell says when the row was exported" in ann.upload(str(table))
     for row in table.rows[2:]:
-        row[-1] = "change 1 (00000000)"
+        row[-1] = "change 1 (00000000-00000000)"
     text = ann.upload(str(table))
     assert "names no change of this site" in text and "and change 1" in text
+
+
+def test_what_was_hidden_from_the_exporter_is_not_removed(farm, ann):
+    edit(ann.user, farm, "farm:Dog", new="SubClassOf: Bare")
+    set_visibility(gate(ann.user), farm, iri("farm:Bare"), "private", confirmed=True)
+    assert "lacks something" in ann.upload(str(Table(Importer(None)).set("dog", Comment="Wags.")))
+    ann.press("apply")
+    dog = script(ann.user, farm, "farm:Dog")
+    assert "Bare" in dog and "Wags." in dog and "Barks." not in dog
+
+    assert "lacks something" not in ann.upload(str(Table(ann).set("dog", Parents="animal")))
+    ann.press("apply")
+    assert "Bare" not in script(ann.user, farm, "farm:Dog")
 
 
 def test_neither_a_base_nor_a_warning_tells_of_a_hidden_term(farm, ann):
