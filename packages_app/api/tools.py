@@ -221,6 +221,7 @@ def _checked(check: Check | None) -> str:
             else "Unchecked: the check didn't finish, so this may bring a conflict.",
             *(f"House rule ({'error' if each.is_error else 'warning'}): {each.message}" for each in check.house_rules),
             *(f"{words[each.sort]}: {each.axiom.text}" for each in check.findings if each.sort in words),
+            *(f"Warning: {each}" for each in check.warnings),
             *_gaps(check.gaps),
         ]
     )

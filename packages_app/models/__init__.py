@@ -1,6 +1,7 @@
 """The wiki's tables. They have no behaviour: reads go through `access`, writes through `actions`."""
 
 from packages_app.models.accounts import Admission, Attempt, Invitation
+from packages_app.models.borrowing import CopyStep
 from packages_app.models.changes import Change, Clock
 from packages_app.models.curation import Comment, Copy, Credit, HouseRule, Step, Topic
 from packages_app.models.editing import Flag, Minted, Redirect
@@ -39,6 +40,7 @@ __all__ = [
     "Clock",
     "Comment",
     "Copy",
+    "CopyStep",
     "Credit",
     "EarlierQuery",
     "Entailment",

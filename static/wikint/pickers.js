@@ -33,7 +33,7 @@
     url.searchParams.set("q", field.value);
     if (!field.dataset.pick) return url;
     url.searchParams.set("kind", field.dataset.pick);
-    if (field.form.method === "post") url.searchParams.set("borrow", "");
+    if (field.form.elements.borrow) url.searchParams.set("borrow", "");
     const row = field.dataset.pick === "property" ? null : field.closest(".said");
     if (row?.querySelector(".how")?.value === "value") url.searchParams.set("kind", "individual");
     const property = row?.querySelector("[name$='-property-pick']")?.value;
@@ -81,17 +81,13 @@
     list.children[index].scrollIntoView({ block: "nearest" });
   }
 
-  // Says why not, if the term of another ontology couldn't be added to this package's extract.
-  async function borrow({ borrow: address, source, iri }, { csrfmiddlewaretoken }) {
-    const body = new URLSearchParams({ source, term: iri, csrfmiddlewaretoken: csrfmiddlewaretoken.value });
-    try {
-      return (await (await fetch(address, { method: "POST", body, headers: { "HX-Request": "true" } })).json()).error;
-    } catch {
-      return "The term could not be borrowed: you may be offline or logged out.";
-    }
+  // Saving the form borrows the terms of this package that it uses.
+  function noteLender(form, value) {
+    if (new FormData(form).getAll("borrow").includes(value)) return;
+    form.append(Object.assign(document.createElement("input"), { type: "hidden", name: "borrow", value }));
   }
 
-  async function choose(term) {
+  function choose(term) {
     const picker = field;
     close();
     if ("formula" in picker.dataset) {
@@ -100,9 +96,7 @@
       return picker.dispatchEvent(new Event("change", { bubbles: true }));
     }
     if (!picker.dataset.pick) return location.assign(term.address);
-    const error = term.borrow && (await borrow(term, picker.form.elements));
-    picker.setCustomValidity(error || "");
-    if (error) return picker.reportValidity();
+    if (term.source) noteLender(picker.form, term.source);
     picker.value = term.label;
     picker.parentElement.querySelector("[type=hidden]").value = JSON.stringify([term.iri, term.label]);
     picker.dispatchEvent(new Event("change", { bubbles: true }));
@@ -128,7 +122,6 @@
     if (!enter(target)) return;
     clearTimeout(timer);
     asking?.abort();
-    field.setCustomValidity("");
     // What is listed answers the text before this key, so Enter mustn't take it.
     if (terms.length) activate(-1);
     timer = setTimeout(ask, 120);

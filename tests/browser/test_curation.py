@@ -71,6 +71,8 @@ def test_picking_a_term_of_another_ontology_borrows_it(site, visit, pond, tmp_pa
     field = page.get_by_label("Parent", exact=True).last
     pick(field, "oxb", "oxbow lake")
     expect(field).to_have_value("oxbow lake")
+    expect(page.locator("#check-result")).to_contain_text("Saving also borrows from rivers")
+    assert "Extract of rivers" not in page.request.get(f"/p/{pond}/borrowed").text()
     press(page, "Save")
     expect(page.locator("#axioms")).to_contain_text("oxbow lake")
     page.goto(f"/p/{pond}/borrowed")

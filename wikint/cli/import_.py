@@ -77,11 +77,15 @@ def update(arguments: Namespace) -> int:
     if preview.clashes and preference is None:
         print("Nothing was changed. Settle the clashes with --prefer wiki-axioms or file-axioms.", file=sys.stderr)
         return CLASH
-    if not arguments.dry_run:
+    if arguments.dry_run:
+        forecast = file_update.forecast(gate, plan, preference)
+        notices = [*forecast.refusals, *forecast.warnings]
+    else:
         result = file_update.apply_update(gate, plan, preference)
         print("Nothing changed." if result.change is None else f"Applied as change {result.change}.")
-        for notice in result.notices:
-            print(notice, file=sys.stderr)
+        notices = result.notices
+    for notice in notices:
+        print(notice, file=sys.stderr)
     return 0
 
 

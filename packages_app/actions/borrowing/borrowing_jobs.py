@@ -7,7 +7,9 @@ import msgspec
 
 from packages_app.access.gate import Gate
 from packages_app.actions.borrowing import extracts
+from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.drafts import combined
 from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.federation import module_fetch
 from packages_app.errors import Invalid
@@ -70,10 +72,23 @@ def _chosen(run: Run, gate: Gate, given: Version) -> tuple[Copy, Release | None]
     return copy, Release.objects.filter(pk__in=[given.release]).first()
 
 
-def _pin(run: Run, given: Pin) -> None:
+def _writing_gate(run: Run) -> Gate:
     gate = run.gate()
+    return gate.in_proposal(None) if gate.must_propose(package_of(run.job)) and not gate.proposing else gate
+
+
+def _unless_published(gate: Gate) -> dict[str, object] | None:
+    if gate.proposal is None:
+        return None
+    told = f"It is in proposal {gate.proposal.pk}. The package changes when that is accepted."
+    return {"change": None, "proposal": gate.proposal.pk, "warnings": [told]}
+
+
+def _pin(run: Run, given: Pin) -> object:
+    gate = _writing_gate(run)
     source, release = gate.graph.packages[given.source], Release.objects.get(pk=given.release)
     extracts.pin(gate, package_of(run.job), source, release, run.progress, partial(_finish, run))
+    return _unless_published(gate)
 
 
 def _preview(run: Run, given: Version) -> Upgrade:
@@ -82,14 +97,21 @@ def _preview(run: Run, given: Version) -> Upgrade:
     module_fetch.bring_up_to_date([copy.source_id], None)
     run.read_at(now := store.newest_change())
     at = release.at if release else now
-    lines = extracts.content(gate, copy, at, release, copy.terms, run.limits())
-    return foresee(copy, at, extracts.edits_toward(copy.package, lines), run.limits())
+    plan = extracts.moving_on(Gate(gate.viewer), copy, at, release)
+    edits = combined(plan.edits())
+    if not plan.options.copies:
+        # Ending a pin is to the importer as if the copy took all that the source has now.
+        lines = extracts.content(gate, copy, at, None, [], run.limits())
+        edits = [*extracts.edits_toward(copy.package, lines), *(edit for edit in edits if edit.term)]
+    forecast = pipeline.forecast(_writing_gate(run), plan)
+    return foresee(gate, copy, at, edits, forecast, run.limits())
 
 
-def _upgrade(run: Run, given: PreviewedVersion) -> None:
-    gate = run.gate()
+def _upgrade(run: Run, given: PreviewedVersion) -> object:
+    gate = _writing_gate(run)
     copy, release = _chosen(run, gate, given)
     extracts.move_on(gate, copy, given.at, release, run.progress, partial(_finish, run))
+    return _unless_published(gate)
 
 
 PIN = JobKind("pin", parameters=Pin, result=object, queue=Queue.LONG, run=_pin, show=as_stored)

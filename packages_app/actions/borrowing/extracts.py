@@ -20,12 +20,24 @@ from packages_app.actions.commit.transactions import writing
 from packages_app.actions.federation import module_fetch
 from packages_app.actions.terms.refactoring import late_uses
 from packages_app.content.conventions import DCTERMS
+from packages_app.content.copy_orders import Order
 from packages_app.content.home_pages import place
 from packages_app.content.lines import Identifier, Imports, Line, Prefix, difference
 from packages_app.content.mentions import terms_in
 from packages_app.content.renaming import Succession
 from packages_app.errors import EditConflict, Forbidden, Invalid
-from packages_app.models import PACKAGE_PAGE, Copy, Import, Package, PageVersion, Release, Role, Visibility
+from packages_app.models import (
+    PACKAGE_PAGE,
+    Change,
+    Copy,
+    CopyStep,
+    Import,
+    Package,
+    PageVersion,
+    Release,
+    Role,
+    Visibility,
+)
 from packages_app.reading.borrowing.copies import copies_of, releases_of
 from packages_app.reading.terms.terms import describe_in
 from packages_app.reasoning.borrowing.copies import extract_of, whole_of
@@ -64,7 +76,25 @@ def borrowing(gate: Gate, package: Package, source: Package, iris: Collection[st
     lines = content(gate, copy, at, copy.release, wanted, Limits(SECONDS))
     if missing := set(iris).difference(terms_in(*lines)):
         raise Invalid(f"<{min(missing)}> is newer than the extract of {source.name}. Refresh the extract first.")
-    return _filling(gate, copy, lines, f"Borrow from {source.name}", {"terms": wanted})
+    summary = f"Borrow from {source.name}"
+    if gate.proposing:
+        plan = ordering(package, [Order(source.name, term=iri) for iri in sorted(iris)], summary)
+    else:
+        plan = filling(gate, copy, lines, summary, {"terms": wanted})
+    return replace(plan, options=replace(plan.options, vouched=set(iris)))
+
+
+def ordering(package: Package, orders: Sequence[Order], summary: str) -> Plan:
+    """For a proposal, which holds only the wish: the copy is written when it is accepted."""
+    return Plan.of([PageEdit(package, PACKAGE_PAGE, [order.line for order in orders])], summary, Operation.BORROW)
+
+
+def ordering_version(package: Package, source: Package, at: int, release: Release | None) -> Plan:
+    if release:
+        order, version = Order(source.name, release=release.name), f"release {release.name}"
+    else:
+        order, version = Order(source.name, change=str(at)), f"change {at}"
+    return ordering(package, [order], f"Take {version} of {source.name}")
 
 
 def check_pin(gate: Gate, package: Package, source: Package, release: Release) -> None:
@@ -82,9 +112,11 @@ def pin(gate: Gate, package: Package, source: Package, release: Release, progres
 def pinning(gate: Gate, package: Package, source: Package, release: Release) -> Plan:
     """The package then imports a copy of the release, in place of the source."""
     check_pin(gate, package, source, release)
+    if gate.proposing:
+        return ordering_version(package, source, release.at, release)
     copy = Copy(importer=package, source=source, at=release.at, release=release)
     lines = content(gate, copy, release.at, release, [], Limits())
-    return _filling(gate, copy, lines, f"Pin release {release.name} of {source.name}", {})
+    return filling(gate, copy, lines, f"Pin release {release.name} of {source.name}", {})
 
 
 def move_on(gate: Gate, copy: Copy, at: int, release: Release | None, progress: Progress, done: Done) -> None:
@@ -94,12 +126,14 @@ def move_on(gate: Gate, copy: Copy, at: int, release: Release | None, progress: 
 def moving_on(gate: Gate, copy: Copy, at: int, release: Release | None) -> Plan:
     """Refreshes an extract, or upgrades a pin. A pin that moves to no release ends: the source is imported again."""
     package, source = require_editable(gate, copy.importer), copy.source
+    if gate.proposing:
+        return ordering_version(package, source, at, release)
     successions = successions_until(gate, copy, at)
     if release or copy.terms:
         terms = borrowed_after(copy, successions)
         lines = content(gate, copy, at, release, terms, Limits())
         summary = f"Take {f'release {release.name}' if release else 'the present state'} of {source.name}"
-        plan = _filling(gate, copy, lines, summary, {"at": at, "release": release, "terms": terms})
+        plan = filling(gate, copy, lines, summary, {"at": at, "release": release, "terms": terms})
         present = terms_in(*lines) if successions else {}
         return _repointing(gate, plan, [each for each in successions if each.new in present])
     iri = import_iri(source)
@@ -151,7 +185,7 @@ def _save(gate: Gate, plan: Plan, progress: Progress | None = None, done: Done |
             each(result)
 
     result = pipeline.save(gate, replace(plan, options=replace(plan.options, progress=progress, on_publish=finish)))
-    if result.number is None:
+    if result.number is None and not gate.proposing:
         with writing():
             for copy in plan.options.copies:
                 require_editable(gate, copy.importer)
@@ -159,7 +193,7 @@ def _save(gate: Gate, plan: Plan, progress: Progress | None = None, done: Done |
     return result
 
 
-def _filling(gate: Gate, copy: Copy, lines: list[Line], summary: str, fields: dict[str, object]) -> Plan:
+def filling(gate: Gate, copy: Copy, lines: list[Line], summary: str, fields: dict[str, object]) -> Plan:
     """Gives the copy's package these lines, and the copy these fields."""
     importer, is_new, readers = copy.importer, copy.pk is None, _readers(gate, copy)
     if is_new:
@@ -181,6 +215,17 @@ def _filling(gate: Gate, copy: Copy, lines: list[Line], summary: str, fields: di
             raise EditConflict("Somebody else has just changed what is borrowed. Try again.")
         Copy.objects.filter(pk=copy.pk).update(**fields, **({"time": timezone.now()} if "at" in fields else {}))
         Package.objects.filter(pk=package.pk).update(readers=readers)
+        if result.change is not None:
+            now, before = Copy.objects.get(pk=copy.pk), set(copy.terms)
+            CopyStep.objects.create(
+                copy=now,
+                change=Change.objects.get(number=result.change),
+                old_at=copy.at,
+                old_release=copy.release,
+                at=now.at,
+                added=sorted(set(now.terms) - before),
+                removed=sorted(before.difference(now.terms)),
+            )
 
     return Plan.of(edits, summary, Operation.BORROW, Options([package] * is_new, links, [copy], on_publish=finish))
 

@@ -88,6 +88,7 @@ class Plan:
             links={**own.links, **more.links},
             copies=[*own.copies, *more.copies],
             vouched={*own.vouched, *more.vouched},
+            redirects=[*own.redirects, *more.redirects],
             on_publish=on_publish,
         )
         return replace(self, edits=lambda: [*self.edits(), *other.edits()], options=options)

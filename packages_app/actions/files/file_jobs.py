@@ -108,8 +108,10 @@ def _planned(run: Run, gate: Gate, files: dict[str, bytes]) -> file_update.Updat
 
 
 def _preview(run: Run, given: Upload) -> Preview:
-    files = uploaded_files(run.job)
-    preview = file_update.preview(_planned(run, run.gate(), files))
+    gate, files = run.gate(), uploaded_files(run.job)
+    preview = file_update.preview(update := _planned(run, gate, files))
+    run.progress("Checking")
+    preview.forecast = file_update.forecast(gate, update)
     held_files.hold(run.job, files.values())
     del preview.notes[MAX_NOTES:]
     return preview

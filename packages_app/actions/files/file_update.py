@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import PurePosixPath
+from typing import Any
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
@@ -23,6 +24,7 @@ from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import Change, Package
 from packages_app.reading.files.export import ontologies_led_by
+from packages_app.reading.files.forecast import Forecast
 from packages_app.reading.files.uploads import PackagePreview, PageSample, Preview
 from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.pages import store
@@ -177,6 +179,17 @@ def _some(lines: Lines) -> list[str]:
     return list(map(write_line, islice(filter(is_said, lines.values()), LINES_A_SAMPLE)))
 
 
+def forecast(gate: Gate, update: Update, preference: Preference | None = None) -> Forecast:
+    """Without a preference, for the wiki's side of each clash."""
+    with without_collection():
+        return pipeline.forecast(gate, _plan(update, preference or Preference.WIKI_AXIOMS))
+
+
+def _plan(update: Update, preference: Preference | None, summary: str = "", **options: Any) -> Plan:
+    new = [update.packages[document] for document in update.new_documents]
+    return Plan.of(update.edits(preference), summary, Operation.UPDATE_FROM_FILE, Options(new, update.links, **options))
+
+
 def apply_update(
     gate: Gate,
     update: Update,
@@ -201,10 +214,10 @@ def apply_update(
             on_publish(result)
 
     since = update.at if previewed_at is None else previewed_at
-    options = Options(new, update.links, unchanged_since=since, progress=progress, on_publish=finish)
     summary = summary or f"Update from {PurePosixPath(update.closure.documents[0].source).name}"
     with without_collection():
-        result = pipeline.save(gate, Plan.of(update.edits(preference), summary, Operation.UPDATE_FROM_FILE, options))
+        plan = _plan(update, preference, summary, unchanged_since=since, progress=progress, on_publish=finish)
+        result = pipeline.save(gate, plan)
     if result.change is None and not gate.proposing:
         with writing():
             for comparison in update.comparisons.values():

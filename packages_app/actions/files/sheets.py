@@ -162,7 +162,9 @@ def preview_sheet(gate: Gate, plan: SheetPlan) -> SheetPreview:
     errors, changes, sheet = plan.errors, None, plan.sheet
     if not errors:
         try:
-            changes = _changes(plan, pipeline.dry_run(gate, Plan.of(plan.edits, operation=Operation.IMPORT_SHEET)))
+            saving = Plan.of(plan.edits, operation=Operation.IMPORT_SHEET)
+            changes = _changes(plan, pipeline.dry_run(gate, saving))
+            changes.forecast = pipeline.forecast(gate, saving)
         except Refusal as refusal:
             errors = [str(refusal)]
     columns = []

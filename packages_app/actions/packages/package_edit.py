@@ -9,7 +9,7 @@ from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import WouldBreak, require_editable
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
-from packages_app.actions.commit.import_links import import_iri
+from packages_app.actions.commit.import_links import import_iri, package_called
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import check_absolute, check_name, record, writing
@@ -138,7 +138,9 @@ def add_import(gate: Gate, package: Package, target: Package) -> SaveResult:
             raise Invalid(f"{package.name} already imports another package with the IRI <{iri}>. Remove that first.")
         return [PageEdit(importer, PACKAGE_PAGE, add=[Imports(iri)])]
 
-    options = Options(links={(package.name, iri): target})
+    if gate.proposing and package_called(gate, iri) != target:
+        raise Invalid(f"A proposal names an import by its IRI, and <{iri}> is that of another package too.")
+    options = Options(links={} if gate.proposing else {(package.name, iri): target})
     return pipeline.save(gate, Plan(edits, f"Import <{iri}>", Operation.ADD_IMPORT, options))
 
 

@@ -1,19 +1,20 @@
 """Taking back a whole change."""
 
 from packages_app.access.gate import Gate
+from packages_app.actions.borrowing import copy_undo
 from packages_app.actions.commit import pipeline
-from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.edit_merge import clashes
-from packages_app.actions.commit.exemptions import Exemption, Operation
+from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.indexes import batches
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
+from packages_app.actions.pages.undo_reach import is_of_an_import, old_links, require_undoable
 from packages_app.actions.redirects.late_edits import restated
 from packages_app.actions.redirects.redirect_record import brought_back
 from packages_app.actions.terms.refactoring import late_uses
 from packages_app.content.lines import Line, difference
-from packages_app.errors import EditConflict, Forbidden, Invalid
+from packages_app.errors import EditConflict, Invalid
 from packages_app.models import Change, Package, PageVersion
 from packages_app.reading.history.history import read_change
 from packages_app.reading.terms.redirects import fate_of
@@ -36,28 +37,24 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     read_change(gate, number, limit=1)
     gate.require_writer()
     change = Change.objects.get(number=number)
-    operation = Operation.UNDO_IMPORT if _is_of_an_import(change) else Operation.UNDO
-    for touched in change.packages.all():
-        package = gate.graph.packages[touched.package_id]
-        if not gate.may_read(package):
-            raise Forbidden("Undoing this change needs the role of editor in every package that it touched.")
-        require_editable(gate, package, upload=operation.is_exempt(Exemption.READ_ONLY))
-    now = store.newest_change()
-    rows = list(change.versions.order_by("pk").values_list("pk", "previous", "page", "moved"))
+    operation = Operation.UNDO_IMPORT if is_of_an_import(change) else Operation.UNDO
+    require_undoable(gate, change)
+    now, steps = store.newest_change(), copy_undo.steps_of(number)
+    own = change.versions.exclude(package__in=[step.copy_id for step in steps])
+    rows = list(own.order_by("pk").values_list("pk", "previous", "page", "moved"))
     edits = [edit for some in batches(rows) for edit in _reversed(gate, list(some), now)]
     # The terms of a move go back to the package that was entitled to them.
     moved = {edit.term for edit in edits if edit.moved}
     redirects = brought_back(gate, change)
     edits += late_uses(gate, edits, redirects)
     moved |= {each.new for each in redirects}
-    options = Options(unchanged_since=now, undoes=change, vouched=moved, redirects=redirects)
-    return Plan.of(edits, summary or f"Undo change {number}", operation, options)
-
-
-def _is_of_an_import(change: Change) -> bool:
-    while change.undoes is not None:
-        change = change.undoes
-    return change.kind == Change.Kind.IMPORT
+    options = Options(
+        links=old_links(gate, number), unchanged_since=now, undoes=change, vouched=moved, redirects=redirects
+    )
+    plan = Plan.of(edits, summary or f"Undo change {number}", operation, options)
+    for step in steps:
+        plan = copy_undo.taking_back(gate, step, plan)
+    return plan
 
 
 def _reversed(gate: Gate, rows: list[tuple[int, int | None, int, int | None]], now: int) -> list[PageEdit]:

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from packages_app.access.gate import Gate
+from packages_app.actions.borrowing.joint_borrowing import fulfilling
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.drafts import Draft, PageEdit
@@ -119,7 +120,8 @@ def accepting(gate: Gate, number: int, revision: int, text: str = "") -> Plan:
             topics.settle(gate, settled, Topic.State.CLOSED, change=change)
 
     options = replace(_options(gate, proposal), on_publish=publish)
-    return Plan(edits, proposal.title, Operation.ACCEPT_PROPOSAL, options)
+    plan = Plan(edits, proposal.title, Operation.ACCEPT_PROPOSAL, options)
+    return fulfilling(gate, plan, proposals.proposed_edits(gate, proposal))
 
 
 def cautions_for(gate: Gate, proposal: Topic) -> list[str]:

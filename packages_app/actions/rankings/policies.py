@@ -35,6 +35,8 @@ class Settled(msgspec.Struct):
 
     changes: list[int]
     open: int
+    # What the checks said of its rankings, also of those that they refused.
+    warnings: list[str] = []
 
 
 class Settle(msgspec.Struct):
@@ -101,7 +103,8 @@ def settle(gate: Gate, package: Package, limits: Callable[[], Limits], automatic
     package = _managed(gate, package)
     judge = Judge(package, policies_of(gate, package))
     barred = _ever_ranked(package) if automatic else set()
-    written: list[int] = []
+    settled = Settled([], 0)
+    written = settled.changes
     for round_ in range(MOST_ROUNDS + 1):
         found = conflicts.survey(knowledge_of(package, limits()), limits)
         result_filter, before = ResultFilter(gate, package), len(written)
@@ -110,19 +113,23 @@ def settle(gate: Gate, package: Package, limits: Callable[[], Limits], automatic
                 remedy, policy = decision
                 high, low = (result_filter.stated(conflict.axioms[at]) for at in (remedy.stronger, remedy.weaker))
                 if isinstance(high, Stated) and isinstance(low, Stated) and (high.iri, low.iri) not in barred:
-                    written += _write(gate, package, high, low, policy)
+                    _write(gate, package, high, low, policy, settled)
         if len(written) == before:
             break
-    return Settled(written, len(conflicts.shown_conflicts(gate, package, found)))
+    return Settled(written, len(conflicts.shown_conflicts(gate, package, found)), list(dict.fromkeys(settled.warnings)))
 
 
-def _write(gate: Gate, package: Package, stronger: Stated, weaker: Stated, policy: str) -> list[int]:
+def _write(gate: Gate, package: Package, stronger: Stated, weaker: Stated, policy: str, into: Settled) -> None:
     try:
-        number = rank(gate, package, stronger.iri, weaker.iri, f"Policy: {POLICIES[policy].lower()}").number
-    except (Invalid, Locked, CheckFailed):
-        # It would close a cycle with one just written, an axiom has been edited meanwhile, or a check refuses it.
-        return []
-    return [number] if number else []
+        result = rank(gate, package, stronger.iri, weaker.iri, f"Policy: {POLICIES[policy].lower()}")
+    except Invalid:
+        # It would close a cycle with one just written, or an axiom has been edited meanwhile.
+        return
+    except (Locked, CheckFailed) as refusal:
+        into.warnings.append(f"A ranking was not written. {refusal}")
+        return
+    into.changes += filter(None, [result.number])
+    into.warnings += result.notices
 
 
 def _ever_ranked(package: Package) -> set[tuple[str, str]]:

@@ -19,6 +19,10 @@ MAX_REASON = 1000
 
 
 def rank(gate: Gate, package: Package, stronger: str, weaker: str, reason: str = "", force: bool = False) -> SaveResult:
+    return pipeline.save(gate, ranking_plan(gate, package, stronger, weaker, reason), force)
+
+
+def ranking_plan(gate: Gate, package: Package, stronger: str, weaker: str, reason: str = "") -> Plan:
     """Ranks two axioms, given by their IRIs, in the package and its importers, unless they are so ranked there."""
 
     def edits() -> list[PageEdit]:
@@ -26,7 +30,7 @@ def rank(gate: Gate, package: Package, stronger: str, weaker: str, reason: str =
         is_stated = _stating(gate, editable, stronger, weaker)
         return [] if is_stated else [ranking_by_iris(editable, stronger, weaker, reason)]
 
-    return pipeline.save(gate, Plan(edits, _summary("Rank two axioms", reason), Operation.RANK), force)
+    return Plan(edits, _summary("Rank two axioms", reason), Operation.RANK)
 
 
 def unrank(gate: Gate, package: Package, stronger: str, weaker: str, force: bool = False) -> SaveResult:

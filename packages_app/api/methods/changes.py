@@ -10,6 +10,7 @@ from packages_app.actions.commit import recheck as commit_recheck
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages.batch_edit import Batch, Script
 from packages_app.actions.pages.undo import undoing
+from packages_app.actions.pages.undo_reach import answering_for
 from packages_app.api import shapes
 from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.methods.pages import BaseVersion
@@ -90,7 +91,7 @@ def _applied_to(gate: Gate, arguments: dict[str, Any]) -> list[Package]:
 
 
 def _undone_in(gate: Gate, arguments: dict[str, Any]) -> list[Package]:
-    return [diff.package for diff in read_change(gate, arguments["change"]).pages]
+    return answering_for(gate, read_change(gate, arguments["change"], limit=1).number)
 
 
 @method("change.apply", proposes=True, edited=_applied_to)

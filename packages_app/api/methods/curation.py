@@ -74,6 +74,7 @@ class Accepted(msgspec.Struct):
     changes: Annotated[dict[int, int], Meta(description="For each proposal that was accepted, its change.")]
     refused: Annotated[dict[int, str], Meta(description="For each that stays open, why.")]
     unchecked: Annotated[dict[int, str], Meta(description="By proposal: why its change has had no finished check.")]
+    warnings: Annotated[dict[int, list[str]], Meta(description="By proposal: as those of `proposal.accept`.")]
 
 
 class Rule(msgspec.Struct):
@@ -255,7 +256,8 @@ def accept_many(
     saved = {number: result for number, result in outcomes if isinstance(result, SaveResult)}
     made = {number: result.change for number, result in saved.items() if result.change}
     unchecked = {number: result.unchecked for number, result in saved.items() if result.unchecked}
-    return Accepted(made, {number: why for number, why in outcomes if isinstance(why, str)}, unchecked)
+    warnings = {number: told for number, result in saved.items() if (told := shapes.cautions(result)[0])}
+    return Accepted(made, {number: why for number, why in outcomes if isinstance(why, str)}, unchecked, warnings)
 
 
 @method("house_rule.list")

@@ -53,6 +53,8 @@ class Previewed(msgspec.Struct):
     pages: Annotated[list[shapes.PageDifference], Meta(description="The first few.")]
     clashes: int
     notes: list[str]
+    refusals: Annotated[list[str], Meta(description="Why it can't be applied, taking the wiki's side of clashes.")]
+    warnings: Annotated[list[str], Meta(description="A conflict that it would bring, and house rules that warn.")]
 
 
 class Released(msgspec.Struct):
@@ -72,7 +74,8 @@ def _opened(files: list[File]) -> list[tuple[str, IO[bytes]]]:
 def _previewed(shown: ShownPreview, gate: Gate, job: JobView) -> Previewed:
     diffs = [diff for each in shown.packages for section in each.sections for diff in section.pages]
     counts = {each.name: each.counts for each in shown.packages}
-    return Previewed(counts, list(map(shapes.difference_of, diffs)), shown.clashes, shown.notes)
+    pages, forecast = list(map(shapes.difference_of, diffs)), shown.forecast
+    return Previewed(counts, pages, shown.clashes, shown.notes, forecast.refusals, forecast.warnings)
 
 
 @method("file.import", writes=True)

@@ -116,16 +116,16 @@ def update(
     return _facts(gate, gate.readable(within))
 
 
-@method("package.add_import", writes=True)
+@method("package.add_import", proposes=True)
 def add_import(gate: Gate, package: PackageName, target: PackageName) -> Changed:
     """Has one package import another."""
     return changed(package_edit.add_import(gate, gate.package(package), gate.package(target)))
 
 
-@method("package.remove_import", writes=True)
-def remove_import(gate: Gate, package: PackageName, iri: str) -> Changed:
+@method("package.remove_import", proposes=True)
+def remove_import(gate: Gate, package: PackageName, iri: str, force: bool = False) -> Changed:
     """Ends an import, given by its IRI as `package.get` lists it."""
-    return changed(package_edit.remove_import(gate, gate.package(package), iri))
+    return changed(package_edit.remove_import(gate, gate.package(package), iri, force))
 
 
 @method("package.report")

@@ -84,6 +84,7 @@ class PoliciesApplied(msgspec.Struct):
     changes: list[int]
     open: Annotated[int | None, Meta(description="How many conflicts no policy settled.")]
     job: JobId = None
+    warnings: Annotated[list[str], Meta(description="What the checks said of the rankings.")] = []
 
 
 @method("ranking.list")

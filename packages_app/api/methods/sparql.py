@@ -31,7 +31,7 @@ class Rows(msgspec.Struct):
     gaps: shapes.Gaps
 
 
-class Saved(msgspec.Struct):
+class QueryFacts(msgspec.Struct):
     name: str
     description: str
     query: str
@@ -59,22 +59,24 @@ def query(
 
 
 @method("sparql.list")
-def list_saved(gate: Gate, package: PackageName, cursor: Cursor = None, limit: Limit = 100) -> Paged[Saved]:
+def list_saved(gate: Gate, package: PackageName, cursor: Cursor = None, limit: Limit = 100) -> Paged[QueryFacts]:
     """A package's saved queries."""
     found = saved_in(gate, gate.package(package))
     return from_list(cursor, limit, found, _saved)
 
 
 @method("sparql.history")
-def history(gate: Gate, package: PackageName, name: str, cursor: Cursor = None, limit: Limit = 100) -> Paged[Saved]:
+def history(
+    gate: Gate, package: PackageName, name: str, cursor: Cursor = None, limit: Limit = 100
+) -> Paged[QueryFacts]:
     """The versions of a saved or deleted query, the newest first."""
     return from_list(cursor, limit, versions_of(gate, gate.package(package), name), _saved)
 
 
-def _saved(saved: QueryVersion) -> Saved:
+def _saved(saved: QueryVersion) -> QueryFacts:
     inferences: Inferences = "direct" if saved.is_direct else saved.inferences
     author = saved.author.username if saved.author else None
-    return Saved(saved.name, saved.description, saved.text, inferences, saved.version, author, saved.time)
+    return QueryFacts(saved.name, saved.description, saved.text, inferences, saved.version, author, saved.time)
 
 
 @method("sparql.save", writes=True)

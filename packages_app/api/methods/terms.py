@@ -242,7 +242,7 @@ def transfer(
     return carry_out(gate, plan, force, dry_run)
 
 
-@method("term.borrow", writes=True)
+@method("term.borrow", proposes=True)
 def borrow(gate: Gate, package: PackageName, source: PackageName, terms: list[str]) -> Changed:
     """Adds terms of another package, given by IRI, to the extract that this one imports."""
     return shapes.changed(extracts.borrow(gate, gate.package(package), gate.package(source), terms))

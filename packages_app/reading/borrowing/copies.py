@@ -52,10 +52,14 @@ def borrowed_by(gate: Gate, importer: Package) -> list[Borrowed]:
     return found
 
 
+def lenders(gate: Gate, importer: Package) -> list[Package]:
+    barred = {*Copy.objects.values_list("pk", flat=True), *gate.scope(importer).shown}
+    return [each for each in gate.packages() if not (each.is_view or each.sealed or each.pk in barred)]
+
+
 def lendable_terms(gate: Gate, importer: Package, text: str, kind: Kind | None = None, limit: int = 20) -> list[Hit]:
     """Public terms of other packages, which the importer can't use yet."""
-    copies, own = set(Copy.objects.values_list("pk", flat=True)), gate.scope(importer).shown
-    others = [each for each in gate.packages() if not (each.is_view or each.sealed or each.pk in {*copies, *own})]
+    others, own = lenders(gate, importer), gate.scope(importer).shown
     hits = search_among(gate, text, [package.pk for package in others], [], kind, limit, with_prose=False)
     present = known(own, [hit.term.iri for hit in hits])
     usable = (hit for hit in hits if hit.term.visibility == Visibility.PUBLIC and not hit.term.deprecated)

@@ -61,7 +61,9 @@ class ShownSheet:
     @property
     def may_import(self) -> bool:
         changes = self.changes
-        return bool(changes and changes.changes_anything and (self.preview.choices.side or not changes.clashes))
+        if changes is None or changes.forecast.refusals:
+            return False
+        return bool(changes.changes_anything and (self.preview.choices.side or not changes.clashes))
 
 
 def sight_of(gate: Gate, package: Package) -> str:

@@ -7,6 +7,7 @@ import msgspec
 from packages_app.access.gate import Gate
 from packages_app.content.lines import Line, read_line
 from packages_app.models import Package
+from packages_app.reading.files.forecast import Forecast, shown_forecast
 from packages_app.reading.history.history import PageDiff, Step, diffs_of
 
 
@@ -35,6 +36,7 @@ class Preview(msgspec.Struct):
     packages: list[PackagePreview]
     notes: list[str]
     changes_anything: bool
+    forecast: Forecast = msgspec.field(default_factory=Forecast)
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ class ShownPreview:
     changes_anything: bool
     clashes: int
     kept: int
+    forecast: Forecast
 
 
 def show_preview(gate: Gate, preview: Preview) -> ShownPreview:
@@ -86,7 +89,7 @@ def show_preview(gate: Gate, preview: Preview) -> ShownPreview:
     ]
     notes = [] if gate.hidden(*(each.id for each in preview.packages if each.id)) else preview.notes
     clashes, kept = (sum(each.counts.get(outcome, 0) for each in shown) for outcome in ("clash", "kept"))
-    return ShownPreview(shown, notes, preview.changes_anything, clashes, kept)
+    return ShownPreview(shown, notes, preview.changes_anything, clashes, kept, shown_forecast(gate, preview.forecast))
 
 
 def _shown(gate: Gate, package: Package | None, preview: PackagePreview) -> ShownPackage:

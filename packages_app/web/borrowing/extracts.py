@@ -18,6 +18,7 @@ from packages_app.web.common.addresses import address
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, number, refusals_told, report_save, view
 from packages_app.web.jobs.jobs import go_to_job
+from packages_app.web.proposals.workspace import after_proposing, proposable
 
 
 @view
@@ -34,8 +35,9 @@ def borrowed(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
 
 @require_POST
 @view
+@proposable
 def borrow(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
-    """A picker sends this too, and gets JSON."""
+    """A script that sends this gets JSON."""
     require_editable(gate, package)
     try:
         report_save(
@@ -47,6 +49,8 @@ def borrow(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         error = str(refusal)
     if is_htmx(request):
         return JsonResponse({"error": error})
+    if gate.proposal and not error:
+        return after_proposing(request, gate)
     messages.add_message(request, messages.ERROR if error else messages.SUCCESS, error or "The term can be used now.")
     return redirect("borrowed", package)
 

@@ -9,6 +9,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit import recheck
 from packages_app.actions.pages.page_edit import restoring, undeleting
 from packages_app.actions.pages.undo import NOTHING_LEFT, undoing
+from packages_app.actions.pages.undo_reach import answering_for, may_undo
 from packages_app.errors import Invalid
 from packages_app.models import Package
 from packages_app.reading.history.history import compare, page_history, read_change, recent_changes
@@ -60,7 +61,7 @@ def change(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
         "unchecked": why_unchecked(gate, number),
         "may_check": any(gate.may_edit(diff.package) for diff in found.pages),
         "more": offset + PAGE_SIZE < found.page_count,
-        "may_undo": found.pages and all(gate.may_propose(diff.package) for diff in found.pages),
+        "may_undo": found.pages and may_undo(gate, number),
     }
     return render(request, "history/change.html", context)
 
@@ -68,7 +69,8 @@ def change(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
 @require_POST
 @view
 def undo(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
-    if any(gate.must_propose(diff.package) for diff in read_change(gate, number).pages):
+    read_change(gate, number, limit=1)
+    if any(map(gate.must_propose, answering_for(gate, number))):
         gate = use_gate(request, gate.in_proposal(None))
     attempt = submit(request, gate, lambda: undoing(gate, number))
     if gate.proposal and attempt.change:

@@ -12,10 +12,13 @@ from packages_app.actions.commit.transactions import writing
 from packages_app.actions.packages import package_edit as actions
 from packages_app.models import Package, Role
 from packages_app.reading.packages.packages import import_graph, importers_of, imports_of, parent_of
+from packages_app.web.common.addresses import address
 from packages_app.web.common.fields import name_field, package_field, readers_field
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import form_page, posted, refusals_shown, refusals_told, report_save, view
+from packages_app.web.common.views import form_page, posted, refusals_shown, report_save, view
 from packages_app.web.packages.imports_picture import draw
+from packages_app.web.pages.submit import after_button, submit
+from packages_app.web.proposals.workspace import after_proposing, proposable
 from packages_app.web.terms.breakage import Confirmation
 
 NESTING = "Roles in the outer package hold in this one too, and this one may use its protected terms."
@@ -79,6 +82,7 @@ def settings(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
 
 
 @view
+@proposable
 def imports(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     require_editable(gate, package)
     links = imports_of(gate, package)
@@ -89,7 +93,7 @@ def imports(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if form.is_valid():
         with refusals_shown(form):
             report_save(request, actions.add_import(gate, package, form.cleaned_data["target"]))
-            return redirect("imports", package)
+            return after_proposing(request, gate) if gate.proposal else redirect("imports", package)
     context = {
         "form": form,
         "candidates": candidates,
@@ -102,8 +106,11 @@ def imports(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 
 @require_POST
 @view
+@proposable
 def remove_import(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
-    with refusals_told(request):
-        report_save(request, actions.remove_import(gate, package, request.POST.get("iri", "")))
+    attempt = submit(request, gate, lambda: actions.removing_import(gate, package, request.POST.get("iri", "")))
+    if gate.proposal and attempt.change:
+        return after_proposing(request, gate)
+    if attempt.saved:
         messages.success(request, "The import is removed. Axioms here that use its terms stay.")
-    return redirect("imports", package)
+    return after_button(request, attempt, "Remove an import", address("imports", package))

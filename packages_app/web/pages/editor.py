@@ -21,6 +21,7 @@ from packages_app.reading.packages.report import Item, faults_of
 from packages_app.reading.pages.pages import last_content, read_page
 from packages_app.reading.pages.scripts import current_version, first_lines
 from packages_app.reading.terms.terms import Term, describe
+from packages_app.web.borrowing.picks import borrows
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, number, parameter, view
@@ -43,6 +44,7 @@ _WARNINGS = {
 
 @view
 @proposable
+@borrows
 def edit(request: HttpRequest, gate: Gate, package: Package, mode: str) -> HttpResponse:
     require_editable(gate, package)
     iri = parameter(request, "iri")

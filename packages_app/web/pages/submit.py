@@ -21,11 +21,13 @@ from packages_app.actions.commit.precheck import Held
 from packages_app.actions.pages.page_edit import preview
 from packages_app.actions.rankings.ranking_edit import ranking_by_iris
 from packages_app.actions.rankings.remedies import Remedy, remedies_for
+from packages_app.content.mentions import terms_in
 from packages_app.errors import Forbidden, Invalid, NotFound, Refusal
 from packages_app.reading.history.history import PageDiff
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.checks.edit_check import Check, first_conflict
 from packages_app.reasoning.checks.house_rules import Breach
+from packages_app.web.borrowing.picks import with_picks
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import report_save
 from packages_app.web.pages.findings import Report, reports_of
@@ -61,7 +63,8 @@ def submit(request: HttpRequest, gate: Gate, planned: Callable[[], Plan]) -> Att
     sent, attempt = request.POST, Attempt()
     try:
         chosen = [*sent.getlist("ranked"), *(sent.getlist("remedy") if "rank" in sent else [])]
-        plan = planned().and_also([_ranking(gate, each, sent.get("rank_reason", "")) for each in chosen])
+        gate, plan = with_picks(request, gate, planned())
+        plan = plan.and_also([_ranking(gate, each, sent.get("rank_reason", "")) for each in chosen])
         attempt.ranked = chosen
         if is_preview(request):
             _preview(gate, plan, attempt, sent.get("why", ""))
@@ -117,6 +120,13 @@ def _preview(gate: Gate, plan: Plan, attempt: Attempt, asked: str) -> None:
     attempt.reports = reports_of(gate, attempt.check, asked)
     attempt.breaches = precheck.breaches(gate, edits, attempt.check, plan.operation, plan.options)
     attempt.cautions = precheck.cautions(gate, edits, plan.options)
+    for copy in plan.options.copies:
+        attempt.cautions.append(f"Saving also borrows from {copy.source.name} the terms that this uses.")
+        for diff in attempt.diffs:
+            named = terms_in(*diff.added)
+            diff.names.foresee(
+                (copy.source, e.term, e.add) for e in edits if e.package is copy.package and e.term in named
+            )
 
 
 def _ranking(gate: Gate, remedy: str, reason: str) -> PageEdit:

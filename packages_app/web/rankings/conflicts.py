@@ -13,7 +13,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.rankings import conflict_resolve, policies
-from packages_app.actions.rankings.ranking_edit import rank
+from packages_app.actions.rankings.ranking_edit import ranking_plan
 from packages_app.errors import Invalid
 from packages_app.models import PACKAGE_PAGE, Origin, Package, Role
 from packages_app.reading.rankings.rankings import visible_axioms
@@ -34,6 +34,7 @@ from packages_app.web.common.views import (
     view,
 )
 from packages_app.web.jobs.jobs import go_to_job
+from packages_app.web.pages.submit import after_button, submit
 from reasoner.ranking import ranking
 
 ORDINALS = ("First", "Second", "Third", "Fourth", "Fifth")
@@ -69,11 +70,13 @@ def choice(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     package = require_editable(gate, gate.package(parameter(request, "package")))
     axiom, stronger = parameter(request, "axiom"), request.GET.get("stronger")
     if request.method == "POST":
+        reason = request.POST.get("reason", "")
+        if stronger:
+            attempt = submit(request, gate, lambda: ranking_plan(gate, package, stronger, axiom, reason))
+            if not attempt.saved:
+                return after_button(request, attempt, "Rank two axioms", address("conflicts", origin))
         with refusals_told(request):
-            reason = request.POST.get("reason", "")
-            if stronger:
-                report_save(request, rank(gate, package, stronger, axiom, reason))
-            else:
+            if not stronger:
                 report_save(request, conflict_resolve.remove_axiom(gate, package, axiom, reason))
             messages.success(request, "The axioms are ranked." if stronger else "The axiom is removed.")
         return survey_again(gate, origin)

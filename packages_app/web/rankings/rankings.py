@@ -13,7 +13,7 @@ from django.views.decorators.http import require_POST
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.precheck import Held
-from packages_app.actions.rankings.ranking_edit import MAX_REASON, rank, unrank
+from packages_app.actions.rankings.ranking_edit import MAX_REASON, ranking_plan, unrank
 from packages_app.models import Origin, Package
 from packages_app.reading.pages.axioms import Stated, find_axiom
 from packages_app.reading.rankings.rankings import iri_meant
@@ -23,6 +23,7 @@ from packages_app.web.common.addresses import address
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, offset_of, posted, refusals_shown, report_save, view
 from packages_app.web.packages.imports_picture import Picture, draw
+from packages_app.web.pages.submit import after_button, submit
 from reasoner import owl
 from reasoner.ranking import Fault
 from reasoner.syntax.manchester import render_text
@@ -92,11 +93,15 @@ def add(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
                 iris[field] = iri_meant(gate, package, form.cleaned_data[field])
     if form.is_valid():
         with refusals_shown(form):
-            result = report_save(
-                request, rank(gate, package, iris["stronger"], iris["weaker"], form.cleaned_data["reason"])
-            )
-            messages.success(request, "The axioms are ranked." if result.number else "They were ranked so already.")
-            return redirect(address("rankings", package))
+            plan = ranking_plan(gate, package, iris["stronger"], iris["weaker"], form.cleaned_data["reason"])
+            attempt = submit(request, gate, lambda: plan)
+            if attempt.error:
+                raise attempt.error
+            if attempt.saved:
+                messages.success(
+                    request, "The axioms are ranked." if attempt.change else "They were ranked so already."
+                )
+            return after_button(request, attempt, "Rank two axioms", address("rankings", package))
     intro = f"The ranking will hold in {package.name} and in the packages that import it. Both axioms stay as they are."
     context = {"form": form, "title": "Rank two axioms", "button": "Rank", "intro": intro, "section": "conflicts"}
     return render(request, "form.html", context)

@@ -67,7 +67,7 @@ def suggest(request: HttpRequest, gate: Gate) -> HttpResponse:
         hits = [hit for hit in hits if not hit.term.deprecated]
         names.preload([], [hit.term.iri for hit in hits])
     terms = [_suggestion(hit, package, names) for hit in hits]
-    if names and package and "borrow" in asked and gate.may_edit(package) and len(terms) < MOST_SUGGESTED:
+    if names and package and "borrow" in asked and gate.may_propose(package) and len(terms) < MOST_SUGGESTED:
         for hit in lendable_terms(gate, package, text, kind, MOST_SUGGESTED - len(terms)):
             terms.append(
                 _suggestion(hit, None, None) | {"source": hit.package.name, "borrow": address("borrow", package)}

@@ -18,6 +18,7 @@ from packages_app.models import Kind, Package
 from packages_app.reading.pages.pages import PageView, read_page, references
 from packages_app.reading.pages.scripts import entity_of
 from packages_app.reading.terms.redirects import is_released
+from packages_app.web.borrowing.picks import borrows
 from packages_app.web.common.addresses import term_address
 from packages_app.web.common.pickers import PickerField, picked, prefilled
 from packages_app.web.common.rendering import render
@@ -33,6 +34,7 @@ Planner = Callable[[dict[str, Any], str], tuple[Plan, str]]
 
 @view
 @proposable
+@borrows
 def move(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page, form = _opened(request, gate, package)
     iri = page.term.iri
@@ -99,6 +101,7 @@ def merge(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 
 @view
 @proposable
+@borrows
 def deprecate(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page, form = _opened(request, gate, package)
     help_text = "Its uses are repointed to this term. Without one they stay, and the package’s report lists them."

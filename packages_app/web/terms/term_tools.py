@@ -7,8 +7,9 @@ from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit.checks import require_editable
-from packages_app.actions.terms.page_move import move_home, move_pages
+from packages_app.actions.commit.checks import WouldBreak, require_editable
+from packages_app.actions.commit.plans import Plan
+from packages_app.actions.terms.page_move import move_home, moving_pages
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.models import Package, Role, Visibility
 from packages_app.reading.pages.locks import lock_on
@@ -18,7 +19,8 @@ from packages_app.reading.terms.exposure import exposures
 from packages_app.web.common.addresses import term_address
 from packages_app.web.common.fields import package_field, terms_field, terms_named
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import parameter, posted, refusals_shown, refusals_told, report_save, view
+from packages_app.web.common.views import is_htmx, parameter, posted, refusals_shown, refusals_told, report_save, view
+from packages_app.web.pages.submit import Attempt, require_valid, submit
 from packages_app.web.proposals.workspace import proposable
 from packages_app.web.terms.breakage import Confirmation
 
@@ -88,17 +90,22 @@ def move(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     targets = [each for each in gate.packages() if each != package and gate.may_edit(each) and not each.is_view]
     form.fields["target"] = package_field(gate, targets, label="To the package")
     form.order_fields(["terms", "below", "target"])
-    if form.is_valid():
-        data = form.cleaned_data
-        with refusals_shown(form), confirmation.asked():
-            terms = terms_named(gate, [package], data["terms"])
-            result = report_save(
-                request,
-                move_pages(gate, package, terms, data["target"], data["summary"], data["below"], confirmation.given),
-            )
-            messages.success(request, f"The pages are now in {data['target'].name}, with their history.")
-            return redirect("change", result.change)
-    return render(request, "packages/move.html", {"form": form, "confirmation": confirmation, "targets": targets})
+
+    def plan() -> Plan:
+        data = require_valid(form)
+        terms = terms_named(gate, [package], data["terms"])
+        return moving_pages(gate, package, terms, data["target"], data["summary"], data["below"], confirmation.given)
+
+    attempt = submit(request, gate, plan) if form.is_bound else Attempt()
+    if attempt.saved:
+        messages.success(request, f"The pages are now in {form.cleaned_data['target'].name}, with their history.")
+        return redirect("change", attempt.change)
+    if isinstance(refusal := attempt.error, WouldBreak) and not is_htmx(request):
+        attempt.error = None
+        with confirmation.asked():
+            raise refusal
+    context = {"form": form, "confirmation": confirmation, "targets": targets, "attempt": attempt}
+    return render(request, "pages/live.html" if is_htmx(request) else "packages/move.html", context)
 
 
 @require_POST

@@ -20,6 +20,7 @@ from packages_app.actions.terms.term_create import (
 from packages_app.models import Kind, Package
 from packages_app.reading.packages.report import namesakes
 from packages_app.reading.terms.terms import Term, describe
+from packages_app.web.borrowing.picks import borrows, lenders_of
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.pickers import PickerField, picked, prefilled
 from packages_app.web.common.rendering import render
@@ -67,6 +68,7 @@ class ListForm(forms.Form):
 
 @view
 @proposable
+@borrows
 def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     """Asks for the least that a term needs. The form of its page, filled in from that, is the second step."""
     require_editable(gate, package)
@@ -92,6 +94,8 @@ def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
                     require_usable(gate, package, [iri])
                 iri = unused_iri(gate, package, iri) if iri else new_iri(gate, package, data["label"])
                 start = {"kind": name, "label": data["label"], "parent": parent or None}
+                if parent and lenders_of(request) and (home := describe(gate, package, [parent])[parent].package):
+                    start["borrow"] = home.name
                 return redirect(address("edit-form", package, iri=iri, **start))
     context = {"form": form, "kind": name, "wizards": WIZARDS, "about": WIZARDS[name][1], "twins": twins}
     return render(request, "terms/new_term.html", context)
@@ -99,6 +103,7 @@ def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
 
 @view
 @proposable
+@borrows
 def new_list(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     require_editable(gate, package)
     form = ListForm(posted(request), initial={"parent": prefilled(gate, package, request.GET.get("parent", ""))})

@@ -212,6 +212,7 @@ STEPS = """
     topics.give_evidence topics.note topics.open_topic topics.settle topics.speaker transactions undo.undoing
     fact_jobs writer.dry_run
     extracts.borrowing extracts.moving_on extracts.pinning package_edit.removing_import page_move.moving_pages reach
+    copy_undo extracts.filling file_update.forecast joint_borrowing ranking_edit.ranking_plan undo_reach
     pipeline.forecast precheck.brought_conflict precheck.cautions precheck.must_come_first views.defining_term
 """
 

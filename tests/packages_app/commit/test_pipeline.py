@@ -82,7 +82,7 @@ ACTIONS = [
     ("rule_sets._rewriting", "EDIT", planned(lambda g, w: rule_sets.switching(g, w.fleet, [], ["set"]))),
     ("standing_queries.propose_missing", "EDIT", lambda g, w: standing_queries.propose_missing(g, w.fleet)),
     ("conflict_resolve.remove_axiom", "EDIT", lambda g, w: conflict_resolve.remove_axiom(g, w.zoo, w.axioms[2])),
-    ("ranking_edit.rank", "RANK", lambda g, w: ranking_edit.rank(g, w.zoo, *w.axioms[1:])),
+    ("ranking_edit.ranking_plan", "RANK", lambda g, w: ranking_edit.rank(g, w.zoo, *w.axioms[1:])),
     ("ranking_edit.unrank", "EDIT", lambda g, w: ranking_edit.unrank(g, w.zoo, *w.axioms[:2])),
     (
         "proposal_review.accepting",
@@ -102,7 +102,7 @@ ACTIONS = [
     ("views.defining_term", "DEFINE_IN_VIEW", lambda g, w: views.define_term(g, w.view, "vixen", "Fox")),
     ("file_import._Import", "FIRST_IMPORT", lambda g, w: file_import.import_closure(g, w.closure("n"), "n", "anyone")),
     (
-        "file_update.apply_update",
+        "file_update._plan",
         "UPDATE_FROM_FILE",
         lambda g, w: file_update.apply_update(g, w.update(), file_update.Preference.FILE),
     ),
@@ -111,7 +111,12 @@ ACTIONS = [
         "SUPPLY_IMPORT",
         lambda g, w: import_supply.supply_with_package(g, w.zoo, MISSING, w.fleet),
     ),
-    ("extracts._filling", "BORROW", lambda g, w: extracts.borrow(g, w.zoo, w.elsewhere, [iri("elsewhere:Far")])),
+    ("extracts.filling", "BORROW", lambda g, w: extracts.borrow(g, w.zoo, w.elsewhere, [iri("elsewhere:Far")])),
+    (
+        "extracts.ordering",
+        "BORROW",
+        lambda g, w: extracts.borrow(g.in_proposal(None), w.zoo, w.elsewhere, [iri("elsewhere:Far")]),
+    ),
     ("extracts.moving_on", "UNPIN", unpin),
     (
         "remote_packages._create",
@@ -254,7 +259,7 @@ def test_every_action_goes_through_the_pipeline_as_its_operation(site):
     for name, operation, action in ACTIONS:
         with walked(site, action) as (plan, result):
             assert plan and plan.operation is Operation[operation], f"{name}: {result}"
-            if name == "standing_queries.propose_missing":
+            if name in ("standing_queries.propose_missing", "extracts.ordering"):
                 assert result.proposal and not result.change
             else:
                 assert Change.objects.get(number=result.change).kind == TABLE[plan.operation].kind, name
