@@ -1,9 +1,6 @@
 """The refusal of an edit that clashes with another."""
 
-from packages_app.content.clashes import clashes
 from packages_app.errors import EditConflict
-
-__all__ = ["Clash", "clashes"]
 
 
 class Clash(EditConflict):

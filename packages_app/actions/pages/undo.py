@@ -4,7 +4,6 @@ from packages_app.access.gate import Gate
 from packages_app.actions.borrowing import copy_undo
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.drafts import PageEdit
-from packages_app.actions.commit.edit_merge import clashes
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.indexes import batches
 from packages_app.actions.commit.plans import Options, Plan
@@ -13,6 +12,7 @@ from packages_app.actions.pages.undo_reach import is_of_an_import, old_links, re
 from packages_app.actions.redirects.late_edits import restated
 from packages_app.actions.redirects.redirect_record import brought_back
 from packages_app.actions.terms.refactoring import late_uses
+from packages_app.content.clashes import clashes
 from packages_app.content.lines import Line, difference
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import Change, Package, PageVersion
