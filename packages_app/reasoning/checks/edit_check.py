@@ -66,7 +66,9 @@ class WhatIf:
     @property
     def moves_axioms(self) -> bool:
         """From one package to another. No axiom is then gone, and yet a package may lose what followed from it."""
-        left = {line: edit.package for edit in self.edits for line in edit.remove if isinstance(line, owl.LogicalAxiom)}
+        left: dict[Line, Package] = {
+            line: edit.package for edit in self.edits for line in edit.remove if isinstance(line, owl.LogicalAxiom)
+        }
         return any(left.get(line, edit.package) != edit.package for edit in self.edits if left for line in edit.add)
 
     def lines(self, *, added: bool) -> list[Line]:
@@ -203,7 +205,10 @@ def _outcome(gate: Gate, package: Package, what_if: WhatIf, effects: Effects, to
     edits = [edit for edit in what_if.edits if edit.package.pk in shown]
     seen = visible_effects(gate, package, effects, [edit.term for edit in edits])
     gained = [each.axiom for each in seen.gained if each.axiom not in told]
-    lost = [each.axiom for each in seen.lost if each.axiom not in told]
+    # An axiom that is moved away isn't meant to be lost, so that is news.
+    moved = what_if.lines(added=True) if what_if.moves_axioms else []
+    kept = {owl.without_annotations(line) for line in moved if isinstance(line, owl.Axiom)}
+    lost = [each.axiom for each in seen.lost if each.axiom not in told or each.axiom in kept]
     emptied, mended = ([iri for iri in iris if iri not in told] for iris in (seen.emptied, seen.mended))
     hidden_conflict = not told.union(seen.emptied).issuperset(effects.emptied)
     unranked = [iri for iri in seen.unranked if iri not in told]

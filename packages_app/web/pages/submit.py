@@ -122,11 +122,9 @@ def _preview(gate: Gate, plan: Plan, attempt: Attempt, asked: str) -> None:
     attempt.cautions = precheck.cautions(gate, edits, plan.options)
     for copy in plan.options.copies:
         attempt.cautions.append(f"Saving also borrows from {copy.source.name} the terms that this uses.")
-        for diff in attempt.diffs:
-            named = terms_in(*diff.added)
-            diff.names.foresee(
-                (copy.source, e.term, e.add) for e in edits if e.package is copy.package and e.term in named
-            )
+    for diff in attempt.diffs:
+        named = terms_in(*diff.added)
+        diff.names.foresee((diff.package, edit.term, edit.add) for edit in edits if edit.term in named)
 
 
 def _ranking(gate: Gate, remedy: str, reason: str) -> PageEdit:

@@ -137,7 +137,7 @@ def test_moving_pages_shows_and_tells_the_inferences_that_it_cuts(zoo):
     form = {"terms": "dog", "target": "kennel"}
     preview = send(client, address("move", zoo), **form, preview="")
     assert "no longer follows 'young dog' SubClassOf Animal" in preview and "What saving would change" in preview
-    assert store.newest_change() == before
+    assert "no longer follows dog SubClassOf Animal" in preview and store.newest_change() == before
     told = send(client, address("move", zoo), **form)
     assert "In zoo this no longer follows:" in told and "'young dog' SubClassOf Animal" in told
 
