@@ -29,6 +29,14 @@ def test_import_then_export_gives_the_same_axioms(site, tmp_path):
     assert set(map(owl.identity, after)) == set(map(owl.identity, before))
 
 
+def test_a_file_keeps_its_layout_through_a_backup(site, tmp_path):
+    site.run("import", EXAMPLE, "--ontology", "kept")
+    copy = Site(tmp_path / "copy")
+    copy.run("restore", site.run("backup", tmp_path).stdout.strip())
+    copy.run("export", "kept", tmp_path / "out", "--files")
+    assert (tmp_path / "out" / EXAMPLE.name).read_bytes() == EXAMPLE.read_bytes()
+
+
 def test_a_bad_file_is_named_and_nothing_comes_in(site, tmp_path):
     bad = tmp_path / "bad.ttl"
     bad.write_text("@prefix : <http://example.org/> .\n\n:a :b .\n")

@@ -1,7 +1,6 @@
 """Making packages from files."""
 
 import re
-from base64 import b64encode
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -14,13 +13,14 @@ from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options, Plan, Progress
 from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import check_name
+from packages_app.actions.files.file_keep import keep_file
 from packages_app.actions.files.import_supply import Need, declared_on_site, needs_met, settling_edits
 from packages_app.actions.packages.ontologies import list_packages
 from packages_app.content.home_pages import place
 from packages_app.content.lines import lines_of
 from packages_app.content.summary import namespace_of, storable
 from packages_app.errors import Invalid, Refusal
-from packages_app.models import Change, Ontology, Package, Upload
+from packages_app.models import Change, Ontology, Package
 from packages_app.storage.pages import store
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import OBO, is_built_in
@@ -161,14 +161,11 @@ def links_among(closure: syntax.Closure, packages: Mapping[syntax.Document, Pack
 
 
 def note_upload(
-    package: Package, closure: syntax.Closure, document: syntax.Document, at: int, change: Change | None, **more: object
+    package: Package, closure: syntax.Closure, document: syntax.Document, at: int, change: Change | None
 ) -> None:
+    """For the file that a package was made of."""
     catalogs = closure.catalogs if document is closure.documents[0] else {}
-    fields = {
-        "path": storable(document.path),
-        "catalogs": {storable(path): b64encode(content).decode() for path, content in catalogs.items()},
-    }
-    Upload.objects.create(package=package, change=change, at=at, format=document.format, **(fields | more))
+    keep_file(package, document, at, change, differences={}, path=document.path, catalogs=catalogs)
 
 
 def package_names(name: str, documents: Sequence[syntax.Document]) -> list[str]:

@@ -17,6 +17,7 @@ from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import writing
 from packages_app.actions.files import file_import
 from packages_app.actions.files.file_compare import Comparison, Lines, Preference, compare_file
+from packages_app.actions.files.file_keep import keep_file, note_reading_again
 from packages_app.actions.files.import_supply import declared_on_site, may_upload_to, needs_met, settling_edits
 from packages_app.actions.packages.ontologies import set_ontology_packages
 from packages_app.content.lines import is_said, write_line
@@ -234,12 +235,24 @@ def _note_uploads(update: Update, number: int | None) -> None:
         file_import.note_upload(update.packages[document], closure, document, number or update.at, change)
     for document, comparison in update.comparisons.items():
         package, last = comparison.package, comparison.last
-        if comparison.is_repeat and last and last.format == document.format and not (number and comparison.pages):
+        path = document.path
+        catalogs: dict[str, bytes] | None = closure.catalogs if document is closure.documents[0] else {}
+        if last and len(closure.documents) == 1 and last.format == document.format:
+            # A single file doesn't show where it lies in the team's folders.
+            path, catalogs = last.path, catalogs if catalogs and path == last.path else None
+        is_repeat = comparison.is_repeat and not (number and comparison.pages)
+        if is_repeat and last and note_reading_again(last, document, catalogs):
             continue
         # Every page that wasn't compared is as the file has it, as of the plan.
         differences = {page.term: comparison.file_texts.get(page.term, "") for page in comparison.pages}
-        more: dict[str, object] = {"differences": differences}
-        if last and len(closure.documents) == 1 and last.format == document.format:
-            # A single file doesn't show where it lies in the team's folders.
-            more |= {"path": last.path, "catalogs": last.catalogs}
-        file_import.note_upload(package, closure, document, update.at, change, **more)
+        hidden = comparison.without_hidden
+        keep_file(
+            package,
+            document,
+            update.at,
+            change,
+            differences=differences,
+            without_hidden=hidden,
+            path=path,
+            catalogs=catalogs,
+        )
