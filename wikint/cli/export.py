@@ -19,6 +19,7 @@ from reasoner.rules import exports
 from reasoner.syntax import Format
 from reasoner.syntax.saving import save
 from wikint.cli.convert import add_query_option, save_rules
+from wikint.export_write import write_file, write_folder
 
 _ENDINGS = {ending[1:]: format for format in Format for ending in format.endings}
 
@@ -38,6 +39,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--format", choices=_ENDINGS, metavar="ENDING", help="this format whatever the name, as ttl")
     parser.add_argument("--release", metavar="RELEASE", help="as it was in this release")
     parser.add_argument("--plain", action="store_true", help="without wikint: annotations")
+    parser.add_argument(
+        "--force", action="store_true", help="overwrite files that changed since Wikint last read or wrote them"
+    )
     add_query_option(parser)
 
 
@@ -71,11 +75,9 @@ def run(arguments: Namespace) -> int:
     if is_zip:
         save(out, zipped(result.files))
     elif extent is Extent.FILES:
-        for path, content in result.files.items():
-            (out / path).parent.mkdir(parents=True, exist_ok=True)
-            save(out / path, content)
+        write_folder(gate, snapshot, format, out, result.files, force=arguments.force)
     else:
-        save(out, *result.files.values())
+        write_file(gate, snapshot, out, *result.files.values(), force=arguments.force)
     return 0
 
 
