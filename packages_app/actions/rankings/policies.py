@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 MOST_ROUNDS = 20
 
 
-class Settled(msgspec.Struct):
+class Settled(msgspec.Struct, omit_defaults=True):
     """The changes that were written, and how many conflicts that the manager can see stay open."""
 
     changes: list[int]
