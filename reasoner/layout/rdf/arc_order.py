@@ -6,6 +6,8 @@ from functools import cached_property
 from itertools import combinations, pairwise
 from typing import Any
 
+from msgspec.structs import replace
+
 from reasoner import owl
 from reasoner.layout.owlapi_order import iri_key, sort_key
 from reasoner.layout.rdf.editor import Editor
@@ -13,7 +15,7 @@ from reasoner.layout.rdf.facts import Fact, cells, is_part
 from reasoner.layout.rdf.meanings import Meanings, annotation, kind_in
 from reasoner.layout.rdf.tree import Arc, Form, Node, is_blank
 from reasoner.owl import Literal
-from reasoner.owl.vocabulary import RDFS_LABEL, SWRL
+from reasoner.owl.vocabulary import RDF_LANG_STRING, RDF_PLAIN_LITERAL, RDFS_LABEL, SWRL, XSD_STRING
 from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf.write_expressions import Item, Property
 
@@ -109,6 +111,10 @@ class ArcOrder:
 class OwlApiOrder(ArcOrder):
     """A term's triples come in the order of their axioms."""
 
+    def __init__(self, editor: Editor, meanings: Meanings) -> None:
+        super().__init__(editor, meanings)
+        self._keys: dict[owl.Axiom, tuple[Any, ...]] = {}
+
     def arranged(self, properties: list[Property], subject: str = "_:") -> list[Property]:
         is_intersection = len(properties) > 1 and properties[1][0] == t.INTERSECTION_OF
         if is_intersection and properties[0] == (t.TYPE, t.CLASS):
@@ -135,15 +141,45 @@ class OwlApiOrder(ArcOrder):
         note = annotation(predicate, value if isinstance(value, str | Literal) else "")
         if (t.TYPE, t.ONTOLOGY) in known:
             is_own = predicate in _HEADER
-            return (_HEADER.index(predicate), iri_key(str(value))) if is_own else (len(_HEADER), sort_key(note))
+            return (
+                (_HEADER.index(predicate), iri_key(str(value)))
+                if is_own
+                else (len(_HEADER), owl_api_key(note, self._editor))
+            )
         if kind := kind_in(known):
-            return (1,) if predicate in _OWN or pair == (t.TYPE, kind) else (0 if kind == t.RULE else 2, sort_key(note))
+            return (
+                (1,)
+                if predicate in _OWN or pair == (t.TYPE, kind)
+                else (0 if kind == t.RULE else 2, owl_api_key(note, self._editor))
+            )
         if is_blank(subject) and (is_part(predicate, value) or any(is_part(*each) for each in known)):
             return (not is_part(predicate, value),)
         axiom = self._meanings.axiom(Fact(subject, predicate, value))
         if axiom is None:
             axiom = owl.AnnotationAssertion(note.property, owl.IRI(subject), note.value)
-        return 2, sort_key(axiom)
+        if axiom not in self._keys:
+            self._keys[axiom] = owl_api_key(axiom, self._editor)
+        return 2, self._keys[axiom]
+
+
+def owl_api_key(value: owl.Value, editor: Editor) -> tuple[Any, ...]:
+    """Version 4 sorts texts with and without a language together, unless they have `xsd:string` spelled out.
+
+    It also takes a rule's atoms as sets.
+    """
+    if editor.document.owl_api_version > 4:
+        return sort_key(value)
+    plain = (RDF_LANG_STRING,) if editor.string_habits[""] else (RDF_LANG_STRING, XSD_STRING)
+
+    def as_plain(part: owl.Value) -> owl.Value:
+        if isinstance(part, owl.DLSafeRule):
+            return replace(
+                part, **{side: tuple(sorted(getattr(part, side), key=sort_key)) for side in ("body", "head")}
+            )
+        is_plain = isinstance(part, Literal) and part.datatype in plain
+        return replace(part, datatype=RDF_PLAIN_LITERAL) if is_plain else part
+
+    return sort_key(owl.rewrite(value, as_plain))
 
 
 def fitting_key(keys: Sequence[Callable[[Any], Any]], pairs: Sequence[tuple[Any, Any]]) -> Callable[[Any], Any] | None:

@@ -8,14 +8,14 @@ from itertools import pairwise
 from typing import Any
 
 from reasoner import owl
-from reasoner.layout.owlapi_order import described, iri_key, sort_key, split_iri
-from reasoner.layout.rdf.arc_order import fitting_key
+from reasoner.layout.owlapi_order import described, iri_key, split_iri
+from reasoner.layout.rdf.arc_order import fitting_key, owl_api_key
 from reasoner.layout.rdf.chain import Chain
 from reasoner.layout.rdf.editor import Editor
 from reasoner.layout.rdf.facts import Fact
 from reasoner.layout.rdf.meanings import Meanings
 from reasoner.layout.rdf.tree import Block, Node, Role, is_blank
-from reasoner.owl.vocabulary import RDFS
+from reasoner.owl.vocabulary import BUILT_IN_ANNOTATION_PROPERTIES, RDFS
 from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf.write_expressions import Item
 
@@ -30,6 +30,7 @@ _TERM_SECTIONS: dict[type, str] = {
 _ANNOTATIONS, _GENERAL, _RULES = "Annotations", "General axioms", "Rules"
 _SECTIONS = [*_TERM_SECTIONS.values(), _ANNOTATIONS, _GENERAL, _RULES]
 _SAME_KIND: dict[str | None, str] = {RDFS + "Class": t.CLASS}
+_LOGICAL = {t.TYPE, *t.AXIOM_PREDICATES, *t.PARTS}
 _SOURCES = (t.SOURCE, t.SOURCE_INDIVIDUAL)
 Key = Callable[[str], Any]
 
@@ -237,6 +238,10 @@ class Sections(BlockOrder):
             return _TERM_SECTIONS[declared[0]]
         axioms = (self._meanings.axiom(self._meanings.fact(arc)) for arc in node.arcs)
         entities = [e for axiom in axioms if axiom for e in described(axiom) if e.iri == node.name]
+        if node.name in BUILT_IN_ANNOTATION_PROPERTIES:
+            entities.append(owl.AnnotationProperty(node.name))
+        if any(arc.predicate in _LOGICAL for arc in self._document.arcs_to(node.name)):
+            entities += self._meanings.declared([node.name])
         return _TERM_SECTIONS[type(entities[0])] if entities else _ANNOTATIONS
 
     def fits(self, node: Node, predicate: str, value: Item) -> bool:
@@ -281,7 +286,7 @@ class Sections(BlockOrder):
             return place, (self._document.head_of(members[place])[0] or "") if place >= 0 else ""
 
         place = bisect_right(range(len(members)), iri_key(node.name), key=lambda at: iri_key(term_at(at)[1]))
-        place = term_at(place - 1)[0] + 1 if title == _RULES else place
+        place = term_at(len(members) - 1)[0] + 1 if title == _RULES else place
         anchor = members[place - 1] if place else self._banner(title)
         self._link_term(node, anchor, anchor, title in _TERM_SECTIONS.values())
 
@@ -290,7 +295,7 @@ class Sections(BlockOrder):
 
     def _axiom_key(self, node: Node) -> Any:
         axiom = None if self._is_part(node) or not is_blank(node.name) else self._meanings.root_axiom(node)
-        return axiom and sort_key(axiom)
+        return axiom and owl_api_key(axiom, self._editor)
 
     def _blank_anchor(self, node: Node) -> Block:
         if t.ONTOLOGY in node.values(t.TYPE):

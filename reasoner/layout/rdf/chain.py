@@ -46,6 +46,7 @@ class Chain:
             self._set_lead(following, "\n" if following.role is Role.CLOSING else self._space(following, block, False))
         elif before.role is not Role.TRIPLES and following.role is block.role is Role.TRIPLES:
             block.lead = _space_in(lead) + own
+            self._document.parsed(following)
             self._set_lead(following, self._space(following, block, self._has_caption(lead)) + lead.lstrip())
         if ends_with_return(lead):
             block.lead = with_returns(block.lead)
@@ -95,7 +96,7 @@ class Chain:
             return spaces.get("banner" if block.role is Role.BANNER else "caption") or editor.default_space(True)
         if editor.is_line_based:
             return spaces.get("line", editor.default_space(False))
-        if self._document.owl_api_version and self.subject(block) is None:
+        if self._document.owl_api_version:
             return editor.default_space(block.node is not None and block.node.tail.endswith("\n] ."))
         space = spaces.get("term" if self.subject(block) else "blank") or spaces.get(
             "term", editor.default_space(False)

@@ -213,11 +213,12 @@ class Editor(ABC):
     def _types_strings(self, arc: Arc) -> bool:
         """Whether the file spells out `xsd:string` for such a value."""
         own = [each for each in arc.owner.arcs if each.predicate == arc.predicate and _is_string(each)]
-        habits = self._string_habits
+        habits = self.string_habits
         return commonest(map(self._has_datatype, own), habits.get(arc.predicate, habits[""]))
 
     @cached_property
-    def _string_habits(self) -> dict[str, bool]:
+    def string_habits(self) -> dict[str, bool]:
+        """Whether the file mostly spells out `xsd:string`, for each predicate and, under "", for all."""
         found: dict[str, list[bool]] = {"": []}
         for arc in (arc for node in self.document.sample for arc in node.arcs if _is_string(arc)):
             for predicate in ("", arc.predicate):
