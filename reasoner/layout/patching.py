@@ -18,6 +18,7 @@ from reasoner.syntax.documents import address_of, plain_owl, without_collection
 
 BLOCKS_REWRITTEN = "The blocks with changes were written anew, since changing single statements didn't give the axioms."
 FILE_REWRITTEN = "The whole file was written anew, without its comments and its order, since {}."
+READ_OTHERWISE = "Some axioms will be read back from {} as others. Check that each property is declared as what it is."
 LEFT_OUT = "Statements that {} can't hold are left out ({:,})."
 
 
@@ -87,6 +88,8 @@ def _by_parts(encoded: EncodedText, source: Source, difference: Difference, targ
         if (data := read_back.proved(attempt)) is not None:
             if count := patcher.count_left_out():
                 notes.append(LEFT_OUT.format(source.format.label, count))
+            if read_back.is_inexact:
+                notes.append(READ_OTHERWISE.format(source.format.label))
             return Patched(data, notes + attempt.notes)
     return None
 

@@ -13,7 +13,7 @@ from reasoner.layout.differences import Statement, statements_of, unshared
 from reasoner.layout.encodings import EncodedText
 from reasoner.layout.patchers import Patch, Patcher, Source
 from reasoner.layout.splices import Span, Splice, in_order, joined, overlap
-from reasoner.syntax import Format, read_bytes
+from reasoner.syntax import Format, read_bytes, write
 from reasoner.syntax.documents import plain_owl
 from reasoner.syntax.rdf.blanks import blank_ids, name_blanks_by_content
 
@@ -30,6 +30,8 @@ class ReadBack:
     def __init__(self, encoded: EncodedText, patcher: Patcher) -> None:
         self._encoded, self._patcher = encoded, patcher
         self._source, self._difference, self._target = patcher.source, patcher.difference, patcher.target
+        # Whether the proved file is only as right as its format allows.
+        self.is_inexact = False
 
     def proved(self, patch: Patch) -> bytes | None:
         """The patched file, if it is right."""
@@ -73,7 +75,17 @@ class ReadBack:
         if _header(after) == _header(wanted) and self._agree(statements_of(wanted), statements_of(after), False):
             return True
         # The file may be read otherwise than when it came, if its imports have changed since.
-        return self._differ_rightly(self._before, after)
+        if self._differ_rightly(self._before, after):
+            return True
+        self.is_inexact = self._source.format.is_rdf and _header(after) == _header(wanted)
+        self.is_inexact = self.is_inexact and self._agree(self._written_anew, statements_of(after), False)
+        return self.is_inexact
+
+    @cached_property
+    def _written_anew(self) -> list[Statement]:
+        """Triples don't always show a property's kind. Then a file that is written anew is no nearer the target."""
+        written = write(self._target.whole(), self._source.format, [])
+        return statements_of(read_plain(written, self._source, self._imported))
 
     @cached_property
     def _imported(self) -> list[owl.Entity]:
