@@ -24,8 +24,9 @@ def followed_and_told(
 ) -> tuple[list[PageEdit], list[str]]:
     """The edits to write in place of these, with all that there is to say about terms that are out of use."""
     edits, notes = follow(gate, edits, operation, options)
+    edits = combined(edits)
     notes += _stranded(gate, edits, new_uses=operation in (Operation.UPDATE_FROM_FILE, Operation.ACCEPT_PROPOSAL))
-    return combined(edits), list(dict.fromkeys([*options.notes, *notes]))
+    return edits, list(dict.fromkeys([*options.notes, *notes]))
 
 
 def _stranded(gate: Gate, edits: Sequence[PageEdit], *, new_uses: bool) -> list[str]:
