@@ -19,9 +19,23 @@ from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, NotFound
 from packages_app.models import Import, Membership, Ontology, Origin, Package, RankedTerm, Role, Topic
 from packages_app.models.editing import FormerName
+from packages_app.models.prepared import Prepared
 from packages_app.storage import statements
 
 T = TypeVar("T")
+
+_roles_held = Prepared(
+    lambda user: (
+        Membership.objects.filter(
+            Q(user=user) | Q(group__in=User.groups.through.objects.filter(user=user).values("group"))
+        )
+        .order_by("role")
+        .values_list("package", "role")
+    )
+)
+_ranked = Prepared(
+    lambda keys, packages: RankedTerm.objects.filter(key__among=keys, package__within=packages).values_list("iri")
+)
 
 
 @dataclass(frozen=True)
@@ -218,12 +232,13 @@ class Gate:
     def _read_roles(self) -> dict[int, int]:
         if self.user is None:
             return {}
-        held = Membership.objects.filter(Q(user=self.user) | Q(group__in=self.user.groups.all()))
-        roles = dict(held.order_by("role").values_list("package", "role"))
+        roles = dict(_roles_held(self.user.pk))
+        if not self.viewer.token:
+            return roles
         # An agent is a contributor wherever its owner is at least that.
         owner = Q(user__agents__user=self.user, user__is_active=True) | Q(group__user__agents__user=self.user)
         owned = Membership.objects.filter(owner, role__gte=Role.CONTRIBUTOR).values_list("package", flat=True)
-        return roles | {pk: max(roles.get(pk, 0), Role.CONTRIBUTOR) for pk in (owned if self.viewer.token else ())}
+        return roles | {pk: max(roles.get(pk, 0), Role.CONTRIBUTOR) for pk in owned}
 
     # Packages and ontologies
 
@@ -316,8 +331,7 @@ class Gate:
         terms = Hidden(frozenset(each.iri for each in found if not self.may_see(each, restrictions)))
         if not terms:
             return terms
-        ranked = RankedTerm.objects.filter(key__among=terms.keys, package__within=self.graph.guards(packages))
-        return terms | Hidden(frozenset(ranked.values_list("iri", flat=True)))
+        return terms | Hidden(frozenset(_ranked.flat(terms.keys, self.graph.guards(packages))))
 
 
 def _formerly(name: str) -> QuerySet[FormerName]:

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from packages_app.models import Import, Package
+from packages_app.models.prepared import Prepared
 
 
 class ImportLink(NamedTuple):
@@ -17,6 +18,10 @@ class ImportLink(NamedTuple):
     target_id: int | None
     since: int
     until: int | None
+
+
+_packages = Prepared(lambda: Package.objects.filter(staged_by=None).order_by("name"))
+_imports = Prepared(lambda: Import.objects.order_by("iri", "pk").values_list(*ImportLink._fields))
 
 
 class PackageGraph:
@@ -30,9 +35,9 @@ class PackageGraph:
 
     @classmethod
     def load(cls) -> "PackageGraph":
-        packages = {package.pk: package for package in Package.objects.filter(staged_by=None).order_by("name")}
+        packages = {package.pk: package for package in _packages()}
         links = defaultdict(list)
-        for link in map(ImportLink._make, Import.objects.order_by("iri", "pk").values_list(*ImportLink._fields)):
+        for link in map(ImportLink._make, _imports()):
             # The second query may see a change that was published after the first.
             if link.package_id in packages and (link.target_id is None or link.target_id in packages):
                 links[link.package_id].append(link)

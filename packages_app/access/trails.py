@@ -3,8 +3,20 @@
 from collections import defaultdict
 from collections.abc import Iterable
 
+from django.db.models import Q
+
 from packages_app.access.graph import PackageGraph
 from packages_app.models import Redirect, TermLink, key_of
+from packages_app.models.prepared import LATEST, Prepared
+
+_links = Prepared(lambda keys: TermLink.objects.filter(key__among=keys).values_list("key", "package", "follows"))
+_redirects = Prepared(
+    lambda keys, at: (
+        Redirect.objects.filter(Q(until=None) | Q(until__gt=at), new_key__among=keys, since__lte=at)
+        .exclude(kind=Redirect.Kind.DEPRECATION)
+        .values_list("new_key", "package", "old")
+    )
+)
 
 
 class Trails:
@@ -19,8 +31,7 @@ class Trails:
         seen, waiting = set[int](), set(keys)
         while waiting:
             seen |= waiting
-            links = TermLink.objects.filter(key__among=waiting).values_list("key", "package", "follows")
-            for key, package, follows in links:
+            for key, package, follows in _links(waiting):
                 if package in graph.packages and follows in graph.packages:
                     self._links[key].append((package, follows))
             for key, package, iri in _former_iris(waiting, at):
@@ -60,6 +71,4 @@ def _former_iris(keys: set[int], at: int | None) -> Iterable[tuple[int, int, str
 
     A deprecated term is another term than its replacement, and so are two whose merge was undone.
     """
-    rows = Redirect.objects.filter(new_key__among=keys).exclude(kind=Redirect.Kind.DEPRECATION)
-    rows = rows.filter(until=None) if at is None else rows.filter(since__lte=at).exclude(until__lte=at)
-    return rows.values_list("new_key", "package", "old")
+    return _redirects(keys, LATEST if at is None else at)

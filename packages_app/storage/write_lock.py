@@ -9,6 +9,7 @@ from django.db import connection, transaction
 from django.db.models import F
 
 from packages_app.models import Clock
+from packages_app.storage.pages.store import newest_change
 
 # SQLite makes writers poll for its lock, so some would starve; the threads of one process queue here instead.
 _queue = threading.Lock()
@@ -44,4 +45,4 @@ def holds_write_lock() -> bool:
 def tick() -> int:
     """The next change number. Call it under the write lock."""
     Clock.objects.filter(pk=1).update(number=F("number") + 1)
-    return Clock.objects.get(pk=1).number
+    return newest_change()

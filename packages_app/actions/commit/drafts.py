@@ -10,10 +10,18 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line, write_text
 from packages_app.content.summary import Summary, summarise
 from packages_app.models import PACKAGE_PAGE, Package, PageVersion, Visibility, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reading.proposals.overlay import overlay_of
+from packages_app.storage.pages.store import COLUMNS
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT, WIKINT_VISIBILITY
+
+_current = Prepared(
+    lambda packages, keys: (
+        PageVersion.objects.newest().filter(package__among=packages, key__among=keys).values_list(*COLUMNS)
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -88,8 +96,8 @@ def draft_pages(gate: Gate, edits: Sequence[PageEdit], relinked: Collection[int]
     The own page of a `relinked` package gets a version even so, by which the history shows the change.
     """
     keys = [key_of(check_iri(edit.term)) for edit in edits]
-    current = PageVersion.objects.newest().filter(package__among={edit.package.pk for edit in edits}, key__among=keys)
-    previous = {(stored.package, stored.iri): stored for stored in UnfilteredPage.load(current)}
+    current = _current({edit.package.pk for edit in edits}, keys)
+    previous = {(stored.package, stored.iri): stored for stored in UnfilteredPage.from_rows(current)}
     proposed = overlay_of(gate).stored((edit.package.pk, edit.term) for edit in edits)
     previous |= {(stored.package, stored.iri): stored for stored in map(UnfilteredPage.of, proposed)}
     drafts = [

@@ -16,6 +16,7 @@ from packages_app.content.mentions import terms_in
 from packages_app.content.renaming import OBO_ID, inherited, is_deprecation, noted, page_for
 from packages_app.errors import Invalid
 from packages_app.models import Kind, Package, PageVersion, Redirect, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reading.pages.pages import last_content
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.redirects import Heir, deleted_among, heirs_of, in_force, moved_pages
@@ -25,6 +26,16 @@ from reasoner import owl
 
 # An annotation may name whatever it likes, and its property needs no page.
 _LOGICAL = int(~Kind.ANNOTATION_PROPERTY)
+
+
+_any_emptied = Prepared(
+    lambda packages: PageVersion.objects.filter(package__among=packages, size=0).values_list("pk")[:1]
+)
+_any_redirect = Prepared(
+    lambda packages, after: Redirect.objects.filter(package__among=packages, until=None, since__gt=after).values_list(
+        "pk"
+    )[:1]
+)
 
 
 def follow(
@@ -50,10 +61,7 @@ def follow(
 
 def _has_lost_terms(gate: Gate, packages: list[int]) -> bool:
     reach = gate.graph.closure(pk for pk in packages if pk in gate.graph.packages)
-    return bool(reach) and (
-        PageVersion.objects.filter(package__among=reach, size=0).exists()
-        or Redirect.objects.filter(package__among=reach, until=None).exists()
-    )
+    return bool(_any_emptied(reach) or _any_redirect(reach, -1))
 
 
 def logical_uses(lines: Iterable[Line]) -> set[str]:
@@ -112,8 +120,7 @@ class _Run:
         return going - {edit.term for edit in self.edits if declares(edit.add)}
 
     def follow_redirects(self, package: Package) -> None:
-        rows = in_force(self.gate, package).filter(since__gt=self.after)
-        if not rows.exists():
+        if not _any_redirect(self.gate.graph.closure([package.pk]), self.after):
             return
         own = self._edits_in(package)
         named = {iri for edit in own for iri in (edit.term, *terms_in(*edit.add, *edit.remove))}

@@ -11,6 +11,7 @@ from packages_app.actions.redirects import followers
 from packages_app.actions.redirects.followers import Followed
 from packages_app.content.renaming import Succession
 from packages_app.models import Change, Package, PageVersion, Redirect, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.storage.terms.mentions import current_mentions
 
 
@@ -30,6 +31,16 @@ def to_take_back(options: Options) -> list[Followed]:
     return [Followed(*each) for row in rows for each in row.followed]
 
 
+_in_force = Prepared(lambda packages: Redirect.objects.filter(package__among=packages, until=None).order_by("-pk"))
+_in_use = Prepared(
+    lambda packages, keys, since: (
+        PageVersion.objects.live()
+        .filter(package__among=packages, key__among=keys, declared=True, deprecated=False, since=since)
+        .values_list("package", "key")
+    )
+)
+
+
 def record(gate: Gate, number: int, edits: Sequence[PageEdit], operation: Operation, options: Options) -> None:
     """Call it in the transaction that publishes change `number`, once its pages are."""
     _end(number, {edit.package.pk for edit in edits}, operation, options)
@@ -47,9 +58,8 @@ def record(gate: Gate, number: int, edits: Sequence[PageEdit], operation: Operat
 def _end(number: int, packages: set[int], operation: Operation, options: Options) -> None:
     """A redirect ends when its old term is in use again, or its change is undone."""
     undone = options.undoes.number if options.undoes else None
-    in_use = PageVersion.objects.live().filter(package__among=packages, declared=True, deprecated=False, since=number)
-    rows = list(Redirect.objects.filter(package__among=packages, until=None).order_by("-pk"))
-    back = set(in_use.filter(key__among=[row.old_key for row in rows]).values_list("package", "key")) if rows else ()
+    rows = _in_force(packages)
+    back = set(_in_use(packages, [row.old_key for row in rows], number)) if rows else ()
     for row in rows:
         if row.since == undone or (row.package_id, row.old_key) in back:
             Redirect.objects.filter(pk=row.pk).update(until=number)

@@ -42,7 +42,7 @@ def visible_axioms(gate: Gate, package: Package, iris: Collection[str]) -> dict[
     """For each IRI, the axioms that have it in the package and its imports."""
     scope, names = gate.scope(package), AxiomNames(iris)
     found: dict[str, list[owl.Axiom]] = {iri: [] for iri in iris}
-    for page in scope.hidden.restrict(Stored.stream(pages_with_axioms(scope.shown, iris))):
+    for page in scope.hidden.restrict(Stored.stream_ids(pages_with_axioms(scope.shown, iris))):
         for line in page.lines:
             if isinstance(line, owl.Axiom):
                 for iri in names.of(line):

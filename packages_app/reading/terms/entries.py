@@ -6,6 +6,7 @@ from the lines that the viewer may see.
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from django.db.models import Q, QuerySet
 
@@ -14,7 +15,16 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.summary import Summary, summarise
 from packages_app.models import PACKAGE_PAGE, Mention, PageVersion, key_of
 from packages_app.models.pages import PageVersions
+from packages_app.models.prepared import Prepared
 from packages_app.storage.pages.store import Stored
+
+_COLUMNS = ("pk", "package", "key", "page__iri", "kinds", "declared", "label", "deprecated", "visibility")
+_of_keys = Prepared(
+    lambda packages, keys: (
+        PageVersion.objects.live().filter(package__within=packages, key__among=keys).values_list(*_COLUMNS)
+    )
+)
+_naming = Prepared(lambda keys, ids: Mention.objects.filter(key__among=keys, version__among=ids).values_list("version"))
 
 
 @dataclass
@@ -53,18 +63,29 @@ def of_hidden_terms(gate: Gate, packages: Iterable[int]) -> Q:
 
 def naming_hidden_terms(gate: Gate, packages: Iterable[int]) -> QuerySet[Mention, int] | None:
     """The ids of the versions, past ones too, that may have hidden lines. None if nothing is hidden."""
-    keys = frozenset[int]().union(*(gate.hidden(package).keys for package in packages))
+    keys = _hidden_keys(gate, packages)
     return Mention.objects.filter(key__among=keys).values_list("version", flat=True) if keys else None
+
+
+def _hidden_keys(gate: Gate, packages: Iterable[int]) -> frozenset[int]:
+    return frozenset[int]().union(*(gate.hidden(package).keys for package in packages))
 
 
 def entries(gate: Gate, versions: QuerySet[PageVersion]) -> list[IndexEntry]:
     """`versions` are of readable packages. Pages of hidden terms, or with no line to show, are dropped."""
-    columns = ("pk", "package", "key", "page__iri", "kinds", "declared", "label", "deprecated", "visibility")
-    found = {row[0]: IndexEntry(*row) for row in versions.values_list(*columns)}
-    suspects = naming_hidden_terms(gate, {entry.package for entry in found.values()})
-    if suspects is not None:
+    return _visible(gate, versions.values_list(*_COLUMNS))
+
+
+def entries_of(gate: Gate, packages: Collection[int], keys: Collection[int]) -> list[IndexEntry]:
+    """The current ones of the terms with these keys, in readable packages."""
+    return _visible(gate, _of_keys(packages, set(keys) - {key_of(PACKAGE_PAGE)})) if keys else []
+
+
+def _visible(gate: Gate, rows: Iterable[Any]) -> list[IndexEntry]:
+    found = {row[0]: IndexEntry(*row) for row in rows}
+    if keys := _hidden_keys(gate, {entry.package for entry in found.values()}):
         found = {pk: entry for pk, entry in found.items() if not gate.hidden(entry.package).hides(entry.iri)}
-        for stored in Stored.load(PageVersion.objects.filter(pk__in=suspects.filter(version__among=found))):
+        for stored in Stored.with_ids(set(_naming.flat(keys, found))):
             if lines := gate.hidden(stored.package).visible_lines(stored):
                 entry = found[stored.id]
                 entry.redone = summary = summarise(entry.iri, lines, conventions_of(gate.graph.packages[entry.package]))

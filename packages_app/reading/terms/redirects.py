@@ -10,6 +10,7 @@ from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.models import Package, PageVersion, Redirect, Release, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reading.terms.entries import entries
 from packages_app.reading.terms.terms import Term, describe, describe_in, terms_of
 
@@ -18,6 +19,26 @@ _DONE = {
     Redirect.Kind.MERGE: "merged into",
     Redirect.Kind.DEPRECATION: "deprecated in favour of",
 }
+
+
+_emptied = PageVersion.objects.newest().filter(size=0)
+_moved_away = Prepared(
+    lambda package, keys: _emptied.filter(moved__isnull=False, package=package, key__among=keys).values_list(
+        "page__iri", "key", "moved"
+    )
+)
+_deleted = Prepared(
+    lambda packages, keys, after: (
+        _emptied.filter(package__among=packages, key__among=keys, moved=None, since__gt=after, previous__declared=True)
+        .order_by("since")
+        .values_list("page__iri", "since")
+    )
+)
+_leaving = Prepared(
+    lambda packages, keys, after: Redirect.objects.filter(
+        package__among=packages, until=None, since__gt=after, old_key__among=keys
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -58,8 +79,11 @@ def in_force(gate: Gate, package: Package) -> QuerySet[Redirect]:
 
 def heirs_of(gate: Gate, package: Package, iris: Iterable[str] | None = None, after: int = -1) -> dict[str, Heir]:
     """For those of the IRIs, or all, that went out of use after a change and have an heir that the package may use."""
+    keys = None if iris is None else set(map(key_of, iris))
+    if keys is not None and not (first := _leaving(gate.graph.closure([package.pk]), keys, after)):
+        return {}
     rows = in_force(gate, package).filter(since__gt=after)
-    first = list(rows if iris is None else rows.filter(old_key__among=map(key_of, iris)))
+    first = list(rows) if keys is None else first
     return _followed(gate, package, gate.scope(package).shown, first, rows) if first else {}
 
 
@@ -106,11 +130,9 @@ def as_they_were(gate: Gate, heirs: Iterable[Heir]) -> list[Term]:
 
 def moved_pages(gate: Gate, package: Package, iris: Iterable[str]) -> dict[str, Package | None]:
     """Those of the pages that have left the package, each with where it is now. None: the viewer can't see it there."""
-    away = PageVersion.objects.newest().filter(size=0, moved__isnull=False)
-    left = away.filter(package=package, key__among=map(key_of, gate.hidden(package.pk).visible(iris)))
     found = {}
-    for iri, key, pk in left.values_list("page__iri", "key", "moved"):
-        onward = dict(away.filter(key=key).values_list("package", "moved"))
+    for iri, key, pk in _moved_away(package.pk, set(map(key_of, gate.hidden(package.pk).visible(iris)))):
+        onward = dict(_emptied.filter(key=key, moved__isnull=False).values_list("package", "moved"))
         while pk in onward:
             pk = onward.pop(pk)
         target = gate.graph.packages.get(pk)
@@ -129,9 +151,7 @@ def fate_of(gate: Gate, package: Package, iri: str) -> tuple[str, Package | None
 def deleted_among(gate: Gate, package: Package, iris: Iterable[str], after: int = -1) -> dict[str, int]:
     """Those of the terms that were declared in the package or its imports and are gone, each with its last change."""
     scope = gate.scope(package)
-    emptied = PageVersion.objects.newest().filter(package__among=scope.shown, size=0, moved=None, since__gt=after)
-    emptied = emptied.filter(key__among=map(key_of, scope.hidden.visible(iris)), previous__declared=True)
-    gone = {iri: since or 0 for iri, since in emptied.order_by("since").values_list("page__iri", "since")}
+    gone = dict(_deleted(scope.shown, set(map(key_of, scope.hidden.visible(iris))), after))
     return {iri: gone[iri] for iri, term in describe(gate, package, gone).items() if term.package is None}
 
 

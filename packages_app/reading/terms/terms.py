@@ -10,7 +10,7 @@ from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, MovedHome, Origin, Package, PageVersion, Visibility, key_of
 from packages_app.reading.proposals.overlay import overlay_of
-from packages_app.reading.terms.entries import IndexEntry, entries, term_pages
+from packages_app.reading.terms.entries import IndexEntry, entries, entries_of, term_pages
 from reasoner.syntax.names import compact, local_name
 
 _MENTIONS_TRIED = 20
@@ -44,7 +44,7 @@ def describe(gate: Gate, origin: Origin, iris: Iterable[str]) -> dict[str, Term]
 def describe_in(gate: Gate, packages: Collection[int], iris: Iterable[str], near: Package | None) -> dict[str, Term]:
     """Looks in the given readable packages. `near` lends its prefixes to terms without a page."""
     wanted = {key_of(iri): iri for iri in iris}
-    pages = entries(gate, term_pages(gate, packages).filter(key__among=wanted)) if wanted else []
+    pages = entries_of(gate, packages, wanted)
     if overlay := overlay_of(gate):
         proposed = {(pk, iri) for pk, iri in overlay.pages if pk in packages and key_of(iri) in wanted}
         pages = [page for page in pages if (page.package, page.iri) not in proposed] + overlay.entries(gate, proposed)

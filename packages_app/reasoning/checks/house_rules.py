@@ -10,6 +10,7 @@ from packages_app.content.home_pages import place
 from packages_app.content.lines import Line, by_identity
 from packages_app.content.summary import summarise
 from packages_app.models import PACKAGE_PAGE, Classification, HouseRule, Inference, Kind, Package, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reading.packages.report import (
     TITLES,
     Fault,
@@ -40,6 +41,9 @@ HIDDEN = "A house rule that is hidden from you is broken."
 REASONED = (HouseRule.Kind.STATEMENT, HouseRule.Kind.EQUIVALENCE)
 
 
+_any_rule = Prepared(lambda packages: HouseRule.objects.filter(package__among=packages).values_list("pk")[:1])
+
+
 class Occasion(StrEnum):
     SAVE = "save"
     PROPOSAL = "proposal"
@@ -55,7 +59,9 @@ class Breach:
 
 def rules_of(packages: Iterable[Package], occasion: Occasion | None = None) -> list[HouseRule]:
     """Unfiltered."""
-    rules = HouseRule.objects.filter(package__in=list(packages)).select_related("package").order_by("pk")
+    if not _any_rule(ids := [package.pk for package in packages]):
+        return []
+    rules = HouseRule.objects.filter(package__among=ids).select_related("package").order_by("pk")
     return [rule for rule in rules if occasion is None or occasion in rule.occasions]
 
 

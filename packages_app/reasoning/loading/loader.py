@@ -13,7 +13,8 @@ from packages_app.access.snapshot import current_graph
 from packages_app.content.lines import Imports, write_line
 from packages_app.content.triggers import PageFeature, about_key, is_data
 from packages_app.jobs.worker import WorkerHook
-from packages_app.models import Classification, Import, Origin, key_of
+from packages_app.models import Classification, Import, Origin, Package, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reasoning.federation import outside_packages
 from packages_app.reasoning.loading.logic import Place, cache
 from packages_app.reasoning.loading.source import Edit, ModuleSource, PageSource
@@ -97,12 +98,18 @@ class Knowledge:
         return list(dict.fromkeys([*found, *self.lacking]))
 
 
+_ready = Classification.objects.filter(ready=True).order_by("-at", "-pk")
+_newest_of_package = Prepared(lambda pk: _ready.filter(package=pk)[:1])
+_newest_of_ontology = Prepared(lambda pk: _ready.filter(ontology=pk)[:1])
+
+
 def classifications_of(origin: Origin) -> QuerySet[Classification]:
     return Classification.objects.filter(**owner(origin))
 
 
 def newest_classification(origin: Origin) -> Classification | None:
-    return classifications_of(origin).filter(ready=True).order_by("-at", "-pk").first()
+    newest = _newest_of_package if isinstance(origin, Package) else _newest_of_ontology
+    return next(iter(newest(origin.pk)), None)
 
 
 def was_stopped(classification: Classification) -> bool:
@@ -140,7 +147,8 @@ class Loader:
         """The origin and all that it imports, as they are now."""
         while True:
             at = store.newest_change()
-            origin.refresh_from_db()
+            if not isinstance(origin, Package):
+                origin.refresh_from_db()
             graph = current_graph()
             if (changed := last_logic_change(graph, origin)) <= at:
                 break

@@ -8,7 +8,7 @@ import msgspec
 from django.db.models import QuerySet
 
 from packages_app.models import Clock, PageVersion, key_of
-from packages_app.models.prepared import Prepared
+from packages_app.models.prepared import LATEST, Prepared
 
 _CHUNK = 1000
 COLUMNS = ("pk", "package", "since", "until", "visibility", "stored__serialized_data")
@@ -31,6 +31,7 @@ class _Serialised(msgspec.Struct):
 
 _decoder = msgspec.json.Decoder(tuple[_Serialised])
 _with_ids = Prepared(lambda ids: PageVersion.objects.filter(pk__among=ids).order_by("pk").values_list(*COLUMNS))
+_of_keys = Prepared(lambda at, keys: PageVersion.objects.newest(at).filter(key__among=keys).values_list("pk"))
 _clock = Prepared(lambda: Clock.objects.values_list("number"))
 
 
@@ -73,7 +74,11 @@ class Stored:
     @classmethod
     def stream(cls, versions: QuerySet[PageVersion]) -> Iterator[Self]:
         """For any number of versions. No cursor stays open, so the caller may write meanwhile."""
-        ids = sorted(versions.values_list("pk", flat=True))
+        yield from cls.stream_ids(versions.values_list("pk", flat=True))
+
+    @classmethod
+    def stream_ids(cls, versions: Iterable[int]) -> Iterator[Self]:
+        ids = sorted(versions)
         for start in range(0, len(ids), _CHUNK):
             yield from cls.with_ids(ids[start : start + _CHUNK])
 
@@ -84,8 +89,8 @@ class Stored:
 def pages_at(pages: Iterable[tuple[int, str]], at: int | None) -> dict[tuple[int, str], Stored]:
     """The version of each page, by package and term, as of a change or now; also of a deleted one."""
     wanted = set(pages)
-    versions = PageVersion.objects.newest(at).filter(key__among={key_of(term) for _, term in wanted})
-    return {page: each for each in Stored.stream(versions) if (page := (each.package, each._iri)) in wanted}
+    ids = _of_keys.flat(LATEST if at is None else at, {key_of(term) for _, term in wanted}) if wanted else []
+    return {page: each for each in Stored.stream_ids(ids) if (page := (each.package, each._iri)) in wanted}
 
 
 def newest_change() -> int:

@@ -96,7 +96,7 @@ class Rankings:
 def axioms_named(packages: Collection[int], iris: Collection[str], at: int | None = None) -> dict[str, list[Placed]]:
     names = AxiomNames(iris)
     found: dict[str, list[Placed]] = {iri: [] for iri in iris}
-    for stored in UnfilteredPage.stream(pages_with_axioms(packages, iris, at)):
+    for stored in UnfilteredPage.stream_ids(pages_with_axioms(packages, iris, at)):
         for line in stored.lines:
             if isinstance(line, owl.Axiom):
                 for iri in names.of(line):
