@@ -88,7 +88,7 @@ def create(
     name: str,
     iri: str = "",
     parent: PackageName | None = None,
-    readers: Readers = "logged_in",
+    readers: Annotated[Readers | None, Meta(description="If left out, the parent's, or else `logged_in`.")] = None,
     namespace: str = "",
 ) -> PackageFacts:
     """Makes an empty package, with the caller as its manager."""

@@ -1,6 +1,6 @@
 """Who would break if a term were hidden."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from django.db.models import Q
 
@@ -22,12 +22,11 @@ MAX_LISTED = 200
 class Breakage:
     """The pages that use a term and would no longer be allowed to. Their axioms stay, hidden from outsiders.
 
-    `more`: there are others, beyond the limit or where the viewer can't see. `views` go on offering the term.
+    `more`: there are others, beyond the limit or where the viewer can't see.
     """
 
     uses: list[Reference]
     more: bool
-    views: tuple[Package, ...] = ()
 
     def __bool__(self) -> bool:
         return bool(self.uses) or self.more
@@ -47,8 +46,7 @@ def who_would_break(gate: Gate, package: Package, term: str, visibility: str) ->
         and not gate.restrictions.may_use(pk, restrictions[0])
         and offering.isdisjoint(graph.granted([pk]))
     ]
-    readable = tuple(view for view in gate.packages() if view.pk in offering)
-    return replace(uses_in(gate, barred, *(each.iri for each in restrictions)), views=readable)
+    return uses_in(gate, barred, *(each.iri for each in restrictions))
 
 
 def views_offering(gate: Gate, home: Package, term: str) -> set[int]:

@@ -10,6 +10,7 @@ from packages_app.content.mentions import terms_in
 from packages_app.models import Mention, Package, PageVersion, PairedSite, Visibility
 from packages_app.reading.terms.breakage import if_restricted, views_offering
 from packages_app.reading.terms.redirects import is_released
+from packages_app.reading.terms.terms import describe
 
 _MENTIONS_TRIED = 20
 _TERMS_TRIED = 10
@@ -18,7 +19,7 @@ _TERMS_TRIED = 10
 def exposure_warnings(gate: Gate, hidden: Sequence[tuple[Package, str]]) -> list[str]:
     """For a change that hides these terms in these homes."""
     found = [
-        f"<{term}> can't be hidden everywhere. {' '.join(where)}"
+        f"'{describe(gate, home, [term])[term].label}' can't be hidden everywhere. {' '.join(where)}"
         for home, term in hidden[:_TERMS_TRIED]
         if (where := exposures(gate, home, term))
     ]

@@ -13,7 +13,7 @@ from packages_app.actions.packages import package_edit as actions
 from packages_app.models import Package, Role
 from packages_app.reading.packages.packages import import_graph, importers_of, imports_of, parent_of
 from packages_app.web.common.addresses import address
-from packages_app.web.common.fields import name_field, package_field, readers_field
+from packages_app.web.common.fields import name_field, package_field
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import form_page, posted, refusals_shown, report_save, view
 from packages_app.web.packages.imports_picture import draw
@@ -36,7 +36,14 @@ class NewPackageForm(forms.Form):
         help_text="Optional: how other OWL tools will know it, such as https://example.org/birds. "
         "The IRIs of its terms start with this.",
     )
-    readers = readers_field()
+    readers = forms.TypedChoiceField(
+        label="Who may read it",
+        choices=[("", "As the package that it is nested in, or else those logged in"), *Package.Readers.choices],
+        initial="",
+        empty_value=None,
+        required=False,
+        widget=forms.RadioSelect,
+    )
 
 
 class SettingsForm(forms.Form):
@@ -51,6 +58,7 @@ def new_package(request: HttpRequest, gate: Gate) -> HttpResponse:
     gate.require_creator()
     form = NewPackageForm(posted(request), initial=request.GET.dict())
     form.fields["parent"] = _parent_field(gate, list(filter(gate.may_manage, gate.packages())))
+    form.order_fields(["name", "iri", "parent"])
     if form.is_valid():
         with refusals_shown(form):
             return redirect("package", actions.create_package(gate, **form.cleaned_data))

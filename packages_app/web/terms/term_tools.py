@@ -14,7 +14,6 @@ from packages_app.actions.terms.visibility import set_visibility
 from packages_app.models import Package, Role, Visibility
 from packages_app.reading.pages.locks import lock_on
 from packages_app.reading.pages.pages import read_page
-from packages_app.reading.terms.breakage import who_would_break
 from packages_app.reading.terms.exposure import exposures
 from packages_app.web.common.addresses import term_address
 from packages_app.web.common.fields import package_field, terms_field, terms_named
@@ -78,8 +77,7 @@ def visibility(request: HttpRequest, gate: Gate, package: Package) -> HttpRespon
             else:
                 messages.success(request, f"The term is {chosen}.")
             return redirect(term_address(package, page.term.iri))
-    offering = who_would_break(gate, package, page.term.iri, Visibility.PRIVATE).views
-    context = {"page": page, "form": form, "confirmation": confirmation, "offering": offering, "section": "term-tools"}
+    context = {"page": page, "form": form, "confirmation": confirmation, "section": "term-tools"}
     return render(request, "terms/visibility.html", context | {"exposures": exposures(gate, package, page.term.iri)})
 
 

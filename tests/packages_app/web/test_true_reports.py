@@ -16,7 +16,7 @@ from packages_app.actions.pages.page_edit import delete_page
 from packages_app.actions.releases import release_create
 from packages_app.actions.releases.release_jobs import start_release
 from packages_app.actions.rules import rule_sets
-from packages_app.models import Lock, Membership, Role
+from packages_app.models import Lock, Membership, Package, Role
 from packages_app.reading.rules.rules import rules_in
 from packages_app.web.common.addresses import address
 from reasoner.owl.rules import is_off
@@ -108,6 +108,20 @@ def test_supplying_an_import_with_another_ontology_warns():
     assert "and not" not in notes("seeds", "seeds")
     supplied = supply_with_package(gate(ann), garden, BASE + "tools", upload("toys", by=ann))
     assert warning.format("toys", "tools") in " ".join(supplied.notices)
+
+
+def test_a_nested_package_starts_with_its_parents_readers(client):
+    ann = person("ann")
+    vault, token = create_package(gate(ann), "vault", readers="members"), create_token(gate(ann), ann)
+    send(client_of(ann), address("new-package"), name="by-form", parent="vault", readers="")
+    result(client, "package.create", token, name="by-rpc", parent="vault")
+    create_package(gate(ann), "chosen", parent=vault, readers="anyone")
+    create_package(gate(ann), "apart")
+    assert dict(Package.objects.values_list("name", "readers")) == {
+        **dict.fromkeys(["vault", "by-form", "by-rpc"], "members"),
+        "chosen": "anyone",
+        "apart": "logged_in",
+    }
 
 
 def test_methods_on_pages_take_the_names_that_term_get_takes(client):
