@@ -31,6 +31,8 @@ _ANNOTATIONS, _GENERAL, _RULES = "Annotations", "General axioms", "Rules"
 _SECTIONS = [*_TERM_SECTIONS.values(), _ANNOTATIONS, _GENERAL, _RULES]
 _SAME_KIND: dict[str | None, str] = {RDFS + "Class": t.CLASS}
 _LOGICAL = {t.TYPE, *t.AXIOM_PREDICATES, *t.PARTS}
+# Of more blocks than this, only those are parsed that a binary search needs.
+_MAX_PARSED = 100
 _SOURCES = (t.SOURCE, t.SOURCE_INDIVIDUAL)
 Key = Callable[[str], Any]
 
@@ -224,6 +226,10 @@ class Sections(BlockOrder):
 
     _has_beside = True
 
+    def __init__(self, editor: Editor, meanings: Meanings) -> None:
+        super().__init__(editor, meanings)
+        self._keys: dict[Block, Any] = {}
+
     def _batch_key(self, node: Node) -> Any:
         return iri_key(node.name)
 
@@ -309,9 +315,19 @@ class Sections(BlockOrder):
         key = self._axiom_key(node)
         if key is None:
             return others[-1] if others else start
-        # Only a few are parsed, since a section of general axioms may be long.
         keyed = [block for block in others if not self._is_labelled_part(block)]
-        place = bisect_right(keyed, key, key=lambda block: self._axiom_key(self._document.parsed(block)) or ())
+        is_plain = len(keyed) == len(others)
+
+        def key_of(block: Block) -> Any:
+            if block not in self._keys:
+                self._keys[block] = self._axiom_key(self._document.parsed(block)) or ()
+            return self._keys[block]
+
+        # The OWL API compares the numbers of blank nodes as texts, so where they gain a digit the order begins again.
+        keyed = sorted(keyed, key=key_of) if len(keyed) <= _MAX_PARSED else keyed
+        place = bisect_right(keyed, key, key=key_of)
+        if is_plain and place < len(keyed) and not (place and key_of(keyed[place - 1])):
+            return self.chain.before(keyed[place])
         return keyed[place - 1] if place else start
 
     def _is_labelled_part(self, block: Block) -> bool:
