@@ -7,7 +7,7 @@ import org.semanticweb.owlapi.reasoner.*;
 
 /**
  * Classify hermit|elk FILE prints what `wikint reason classify FILE --pairs` does, and Classify load FILE only counts
- * the axioms. No import is followed.
+ * the axioms. Classify save FILE OUT loads the file and saves it in its format. No import is followed.
  */
 public class Classify {
     public static void main(String[] words) throws Exception {
@@ -19,6 +19,10 @@ public class Classify {
             new OWLOntologyLoaderConfiguration().setMissingImportHandlingStrategy(MissingImportHandlingStrategy.SILENT));
         if (words[0].equals("load")) {
             System.out.println(ontology.getAxiomCount());
+            System.exit(0);
+        }
+        if (words[0].equals("save")) {
+            manager.saveOntology(ontology, IRI.create(new File(words[2])));
             System.exit(0);
         }
         OWLReasoner reasoner = words[0].equals("elk") ? elk(ontology) : hermit(ontology);

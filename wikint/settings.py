@@ -76,7 +76,7 @@ TEMPLATES = [
             ],
             "builtins": [
                 f"packages_app.web.tags.{name}"
-                for name in ("answers", "axioms", "curation", "navigation", "rankings", "sites")
+                for name in ("answers", "axioms", "curation", "git", "navigation", "rankings", "sites")
             ],
         },
     }
@@ -127,6 +127,10 @@ WIKINT_STALLED_SECONDS = whole_number("WIKINT_STALLED_SECONDS", 60)
 WIKINT_CALLS_A_SECOND = whole_number("WIKINT_CALLS_A_SECOND", 200)
 WIKINT_SPARQL_SECONDS = whole_number("WIKINT_SPARQL_SECONDS", 30)
 WIKINT_SPARQL_MEGABYTES = whole_number("WIKINT_SPARQL_MEGABYTES", 4000)
+# The hosts, each perhaps with a port, whose repositories may be linked though their address is private.
+WIKINT_GIT_HOSTS = os.environ.get("WIKINT_GIT_HOSTS", "").lower().replace(",", " ").split()
+WIKINT_GIT_SECONDS = whole_number("WIKINT_GIT_SECONDS", 300)
+WIKINT_GIT_DELAY_SECONDS = whole_number("WIKINT_GIT_DELAY_SECONDS", 3)
 
 # Without a mail server, links for invitations and passwords are handed over by people.
 _smtp = urlsplit(os.environ.get("WIKINT_SMTP_URL", ""))

@@ -105,6 +105,7 @@ class Change(msgspec.Struct):
     summary: str
     page_count: int
     pages: list[PageDifference]
+    commit: Annotated[str, Meta(description="If it came from a git commit, whose `author` is no account.")] = ""
 
 
 class JobState(msgspec.Struct):
@@ -172,7 +173,9 @@ def difference_of(diff: PageDiff) -> PageDifference:
 def change_of(change: ChangeView) -> Change:
     people = change.author, list(change.credited), dict(change.owners)
     pages = list(map(difference_of, change.pages))
-    return Change(change.number, change.kind, *people, change.time, change.summary, change.page_count, pages)
+    return Change(
+        change.number, change.kind, *people, change.time, change.summary, change.page_count, pages, change.commit
+    )
 
 
 def changed(result: SaveResult) -> Changed:

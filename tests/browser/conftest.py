@@ -30,7 +30,8 @@ def browser():
 @pytest.fixture(scope="session")
 def site(tmp_path_factory):
     """Shared by all browser tests, so each works in packages of its own. `ada` and `bert` are admins."""
-    site = Site(tmp_path_factory.mktemp("browser") / "home", WIKINT_LEASE_SECONDS=str(LEASE_SECONDS))
+    settings = {"WIKINT_LEASE_SECONDS": str(LEASE_SECONDS), "WIKINT_GIT_HOSTS": "127.0.0.1"}
+    site = Site(tmp_path_factory.mktemp("browser") / "home", WIKINT_GIT_DELAY_SECONDS="1", **settings)
     for name in ("ada", "bert"):
         site.add_user(name, admin=True)
     with site.serving():

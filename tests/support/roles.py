@@ -21,7 +21,7 @@ from packages_app.actions.releases import release_create
 from packages_app.content.axiom_ids import axiom_iri
 from packages_app.federation import messages
 from packages_app.jobs import worker
-from packages_app.models import Job, Lock, Membership, Package, PairedSite, Role, SavedQuery, Token, key_of
+from packages_app.models import Job, Lock, Membership, Package, PairedSite, Repository, Role, SavedQuery, Token, key_of
 from packages_app.reading.pages.scripts import read_script
 from reasoner import owl, syntax
 from tests.support.people import account
@@ -105,6 +105,8 @@ class World:
         SavedQuery.objects.create(package=self.zoo, name="old", text="ASK {}", author=self.boss)
         self.rule = house_rules.add_rule(boss, self.zoo, "report", "duplicate_label")
         self.proposal = propose(self.boss, self.zoo, "zoo:Fox", 'Annotations: rdfs:comment "Sly."')
+        stop = dict.fromkeys(("mark", "head", "commit", "author", "subject"), "mark")
+        self.repository = Repository.objects.create(package=self.zoo, state="clash", stop=stop)
         self.group = Group.objects.create(name="group")
         self.secret = invitations.invite(boss, package=self.zoo).path.rpartition("/")[2]
         self.invitation = invitations.open_invitations(boss)[0]

@@ -33,6 +33,7 @@ COMMANDS = {
     "worker": Command("worker", "run a worker alone"),
     "import": Command("import_", "bring ontology files into the site"),
     "export": Command("export", "write a package or an ontology of the site to a file"),
+    "git": Command("git", "keep an ontology in step with a git repository"),
     "release": Command("release", "name a snapshot of an ontology"),
     "house-rules": Command("house_rules", "run the house rules of a package or an ontology"),
     "user": Command("user", "manage accounts"),

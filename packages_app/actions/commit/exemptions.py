@@ -43,6 +43,7 @@ class Operation(Enum):
     DEFINE_IN_VIEW = auto()
     FIRST_IMPORT = auto()
     UPDATE_FROM_FILE = auto()
+    TAKE_IN_COMMIT = auto()
     SUPPLY_IMPORT = auto()
     BORROW = auto()
     UNPIN = auto()
@@ -108,6 +109,15 @@ TABLE = {
         {
             Exemption.HOLD: "The file was settled elsewhere, and each later one builds on it.",
             Exemption.READ_ONLY: "A newer file is what a read-only package is changed by.",
+            Exemption.RANKINGS: _AS_IN_THE_FILE,
+        },
+    ),
+    Operation.TAKE_IN_COMMIT: Row(
+        Change.Kind.IMPORT,
+        {
+            Exemption.HOLD: "The commit is in the branch already, and each later one builds on it.",
+            Exemption.APPROVAL: "The sync itself waits for a manager's approval, or the host's review has given one.",
+            Exemption.READ_ONLY: "A commit is a newer file.",
             Exemption.RANKINGS: _AS_IN_THE_FILE,
         },
     ),

@@ -1,7 +1,7 @@
 """Uploading again: newer files for packages that exist, previewed and then applied as one change."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
 from itertools import islice
 from pathlib import PurePosixPath
@@ -56,6 +56,7 @@ class Update:
     other_edits: list[PageEdit] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     new_documents: list[syntax.Document] = field(default_factory=list)
+    operation: Operation = Operation.UPDATE_FROM_FILE
 
     @property
     def clash_count(self) -> int:
@@ -77,8 +78,17 @@ def elsewhere_for(gate: Gate, package: Package) -> Elsewhere:
     return declared_on_site(gate, [each.pk for each in _kin(gate, package)])
 
 
-def plan_update(gate: Gate, package: Package, closure: syntax.Closure) -> Update:
-    """Each file goes to the package with its IRI or path, among `package`, its ontology and what they import."""
+def plan_update(
+    gate: Gate,
+    package: Package,
+    closure: syntax.Closure,
+    earlier: Callable[[syntax.Document, Package], dict[str, str] | None] = lambda document, package: None,
+    unchanged: Collection[syntax.Document] = (),
+) -> Update:
+    """Each file goes to the package with its IRI or path, among `package`, its ontology and what they import.
+
+    `earlier` gives the pages of the file that one follows, if that isn't its package's last.
+    """
     package = check_updatable(gate, package)
     kin = _kin(gate, package)
     needs = needs_met(gate, kin, closure)
@@ -86,8 +96,10 @@ def plan_update(gate: Gate, package: Package, closure: syntax.Closure) -> Update
     update.notes = closure.notes()
     with without_collection():
         for document, old in update.packages.items():
+            if document in unchanged:
+                continue
             _refuse_empty(document, old)
-            comparison = compare_file(gate, old, document, update.at)
+            comparison = compare_file(gate, old, document, update.at, earlier(document, old))
             if may_upload_to(gate, old):
                 # Now, since a preview that only left hidden terms out would tell them from terms that don't exist.
                 check_terms(gate, comparison.edits(Preference.FILE))
@@ -188,7 +200,7 @@ def forecast(gate: Gate, update: Update, preference: Preference | None = None) -
 
 def _plan(update: Update, preference: Preference | None, summary: str = "", **options: Any) -> Plan:
     new = [update.packages[document] for document in update.new_documents]
-    return Plan.of(update.edits(preference), summary, Operation.UPDATE_FROM_FILE, Options(new, update.links, **options))
+    return Plan.of(update.edits(preference), summary, update.operation, Options(new, update.links, **options))
 
 
 def apply_update(

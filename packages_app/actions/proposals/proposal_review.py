@@ -96,13 +96,16 @@ def approve(gate: Gate, number: int, revision: int, text: str = "") -> None:
         tell_of_topic(gate, proposal, Reason.COMMENTED, text)
 
 
-def accepting(gate: Gate, number: int, revision: int, text: str = "") -> Plan:
-    """`revision` is the one that the reviewer has seen, and `text` their comment."""
+def accepting(gate: Gate, number: int, revision: int, text: str = "", *, is_approved: bool = False) -> Plan:
+    """`revision` is the one that the reviewer has seen, and `text` their comment.
+
+    It `is_approved` if it has had its review elsewhere, as a pull request.
+    """
     proposal = _reviewable(gate, number, revision)
 
     def edits() -> list[PageEdit]:
         current = _reviewable(gate, number, revision)
-        if lacks_approval(gate, current):
+        if not is_approved and lacks_approval(gate, current):
             raise Forbidden("This needs the approval of an editor who is a person, and not one of its authors.")
         if stale := stale_pages(gate, current):
             label = stale[0].saved.term.label

@@ -22,6 +22,7 @@ from packages_app.reading.pages.pages import PageView, read_page
 from packages_app.reading.terms.entries import naming_hidden_terms, of_hidden_terms
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
+from packages_app.storage.history.authors import FROM_GIT, author_name
 from packages_app.storage.history.versions import change_numbers, with_previous
 from packages_app.storage.pages import store
 
@@ -58,13 +59,15 @@ class ChangeView:
     credited: Sequence[str] = ()
     # For each agent among all these, its owner.
     owners: Mapping[str, str] = field(default_factory=dict)
+    # The id of the git commit that it came from. `author` is then the commit's, and no account.
+    commit: str = ""
 
     @property
     def byline(self) -> str:
         def marked(name: str) -> str:
             return f"{name} (agent of {self.owners[name]})" if name in self.owners else name
 
-        authors, own = ", ".join(map(marked, self.credited)), marked(self.author)
+        authors, own = ", ".join(map(marked, self.credited)), marked(self.author) + FROM_GIT * bool(self.commit)
         return f"{authors}, accepted by {own}" if authors not in ("", own) else own
 
 
@@ -224,7 +227,8 @@ def recent_changes(
     if author is not None:
         name = author.replace("\0", "")
         credited = Credit.objects.filter(user__username=name).values("change")
-        changes = changes.filter(Q(revision__user__username=name) | Q(pk__in=credited))
+        committed = Q(commit__author=name, revision__user=None)
+        changes = changes.filter(Q(revision__user__username=name) | Q(pk__in=credited) | committed)
     views: list[ChangeView] = []
     while len(views) <= limit:
         batch = list((changes if before is None else changes.filter(number__lt=before))[: limit + 1])
@@ -274,7 +278,8 @@ def authors_on_page(gate: Gate, package: Package, term: str) -> dict[str, Change
 
 
 def _changes() -> QuerySet[Change]:
-    return Change.objects.exclude(number=None).select_related("revision__user__agent__owner").order_by("-number")
+    published = Change.objects.exclude(number=None)
+    return published.select_related("revision__user__agent__owner", "commit").order_by("-number")
 
 
 @dataclass
@@ -326,14 +331,15 @@ class _Sight:
     def view(self, change: Change, pages: list[PageDiff], packages: Iterable[int] | None = None) -> ChangeView:
         extent, revision = self.extents[change.pk], change.revision
         count = sum(extent.pages[pk] for pk in (extent.pages if packages is None else packages))
-        author = revision.user.username if revision.user else SYSTEM_AUTHOR
+        author = author_name(change) or SYSTEM_AUTHOR
         summary = revision.comment if extent.whole else ""
         credited = [credit.user for credit in self._credits if credit.change_id == change.pk]
         owners = {
             each.username: each.agent.owner.username for each in (revision.user, *credited) if hasattr(each, "agent")
         }
+        commit = change.commit.id if hasattr(change, "commit") and change.commit.author else ""
         facts = change.number or 0, change.kind, author, revision.date_created, summary, pages, count
-        return ChangeView(*facts, [user.username for user in credited], owners)
+        return ChangeView(*facts, [user.username for user in credited], owners, commit)
 
     def views(self, packages: list[int], offset: int, limit: int) -> list[ChangeView]:
         """The changes that show anything in these packages, each with a stretch of its pages."""

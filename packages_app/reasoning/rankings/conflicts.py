@@ -22,6 +22,7 @@ from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.loading.loader import Knowledge, Source, StoredGap, knowledge_of
 from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFilter
+from packages_app.storage.history.authors import FROM_GIT, author_name
 from packages_app.storage.history.authorship import adding_change
 from reasoner import owl
 from reasoner.limits import Limits
@@ -216,8 +217,7 @@ def _side(gate: Gate, stated: Stated | HiddenAxiom, source: Source) -> Side:
     change, may_edit = adding_change(source.package, source.page, source.line), gate.may_edit(stated.package)
     if change is None:
         return Side(stated, may_edit=may_edit)
-    user = change.revision.user
-    return Side(stated, user.username if user else "", change.revision.date_created, change.number, may_edit)
+    return Side(stated, author_name(change, FROM_GIT), change.revision.date_created, change.number, may_edit)
 
 
 def _ranking_package(gate: Gate, origin: Origin, pair: Iterable[Stated]) -> Package | None:

@@ -14,6 +14,7 @@ from packages_app.actions.accounts.account_edit import Applicant
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.files import file_update, url_fetch
+from packages_app.actions.git.link_edit import Settings
 from packages_app.actions.releases.release_create import Proposed
 from packages_app.actions.terms.term_create import Item
 from packages_app.content.conventions import Conventions
@@ -27,6 +28,7 @@ from tests.support.site import EXAMPLE, PASSWORD
 from tests.support.wiki import iri
 
 NEW = Applicant("newcomer", password="another long password")
+REPOSITORY = Settings("https://127.0.0.1/zoo.git", "zoo.ofn")
 
 
 def edits(w):
@@ -48,6 +50,13 @@ ROWS = [
     ("borrowing_jobs.start_pin", "editor", lambda w: [w.zoo, w.farm, w.release]),
     ("borrowing_jobs.start_upgrade_preview", "editor", lambda w: [w.zoo, "zoo.elsewhere", None]),
     ("borrowing_jobs.start_upgrade", "editor", lambda w: [w.upgrade]),
+    ("link_edit.link_package", "manager", lambda w: [w.zoo, REPOSITORY]),
+    ("link_edit.link_new", "an account", lambda w: ["new", REPOSITORY]),
+    ("link_edit.settle", "manager", lambda w: [w.repository, "mark", "wiki"]),
+    ("link_edit.agree_to_send", "manager", lambda w: [w.repository, []]),
+    ("link_edit.new_webhook_secret", "manager", lambda w: [w.repository]),
+    ("link_edit.unlink", "manager", lambda w: [w.repository]),
+    ("sync_jobs.start_sync", "editor", lambda w: [w.repository]),
     ("standing_queries.set_reading", "manager", lambda w: [w.zoo, "report"]),
     ("house_rules.add_rule", "manager", lambda w: [w.zoo, "equivalence"]),
     ("house_rules.remove_rule", "manager", lambda w: [w.zoo, w.rule.pk]),
@@ -210,7 +219,7 @@ STEPS = """
     sheets.check_takes_sheets sheets.preview_sheet standing_queries.propose_missing standing_queries.register
     standing_queries.unregister term_create.require_kind term_create.taken_labels term_create.unused_iri
     topics.give_evidence topics.note topics.open_topic topics.settle topics.speaker transactions undo.undoing
-    fact_jobs writer.dry_run
+    fact_jobs writer.dry_run link_edit.link_named
     extracts.borrowing extracts.moving_on extracts.pinning package_edit.removing_import page_move.moving_pages reach
     copy_undo extracts.filling file_update.forecast joint_borrowing ranking_edit.ranking_plan undo_reach
     pipeline.forecast precheck.brought_conflict precheck.cautions precheck.must_come_first views.defining_term
@@ -246,7 +255,8 @@ def everything_stored():
 
 @pytest.mark.django_db
 @pytest.mark.parametrize("actor", MAY)
-def test_who_may_do_what(actor, monkeypatch):
+def test_who_may_do_what(actor, monkeypatch, settings):
+    settings.WIKINT_GIT_HOSTS = ["127.0.0.1"]
     monkeypatch.setattr(url_fetch, "_get", lambda *_: b"Ontology()")
     monkeypatch.setattr(client, "call", reply_of_a_site)
     functions, world = functions_taking_a_gate(), World(actor)

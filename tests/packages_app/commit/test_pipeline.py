@@ -59,6 +59,12 @@ def import_sheet(g, w):
     return sheets.apply_sheet(g, sheets.plan_sheet(g, w.zoo, "terms.csv", SHEET, SheetChoices()), "")
 
 
+def take_in_commit(g, w):
+    update = w.update()
+    update.operation = Operation.TAKE_IN_COMMIT
+    return file_update.apply_update(g, update, file_update.Preference.FILE)
+
+
 def create_term(g, w):
     return term_create.creating(g, w.zoo, [term_create.Item("emu")], Kind.CLASS, w.dog, "", reserve=True)[0]
 
@@ -106,6 +112,7 @@ ACTIONS = [
         "UPDATE_FROM_FILE",
         lambda g, w: file_update.apply_update(g, w.update(), file_update.Preference.FILE),
     ),
+    ("file_update._plan", "TAKE_IN_COMMIT", take_in_commit),
     (
         "import_supply.supply_with_package",
         "SUPPLY_IMPORT",

@@ -48,6 +48,8 @@ VALUES = TEXTS | {
     "labels": [["fresh"]],
     "packages": [["lab"]],
     "files": [[FILE]],
+    **alike(("url", "file", "mark"), ["nowhere"]),
+    "side": ["wiki"],
     "to": ["public"],
     "user": ["outsider"],
     "role": ["reader"],

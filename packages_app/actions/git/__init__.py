@@ -1,0 +1,1 @@
+"""Keeping packages and the files of a git repository in step."""

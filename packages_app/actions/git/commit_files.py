@@ -1,0 +1,74 @@
+"""Reading a commit's ontology, with the imports that its catalogs lead to. Nothing in it can lead to the disk."""
+
+import posixpath
+from collections.abc import Iterable
+from functools import cached_property
+from pathlib import PurePosixPath
+
+from packages_app.actions.git.clones import Clone
+from packages_app.content.home_pages import place
+from packages_app.content.lines import lines_of, write_text
+from reasoner import syntax
+from reasoner.errors import InputError
+from reasoner.syntax import bounds
+from reasoner.syntax.catalogs import CATALOG
+from reasoner.syntax.closure import load_from
+from reasoner.syntax.decoding import is_zip, too_large
+from reasoner.syntax.shelves import File, Shelf, may_be_ontology
+from reasoner.syntax.suppliers import Elsewhere
+
+Texts = dict[str, str]
+
+
+class _CommitShelf(Shelf):
+    def __init__(self, clone: Clone, commit: str, folder: str) -> None:
+        super().__init__([folder])
+        self._clone, self._blobs = clone, {f"/{path}": blob for path, blob in clone.files(commit).items()}
+
+    def has(self, place: str) -> bool:
+        return place in self._blobs
+
+    def content(self, place: str) -> bytes:
+        if self._blobs[place].size > bounds.MAX_FILE_BYTES:
+            raise too_large(self.source(place), "the file is", bounds.MAX_FILE_BYTES)
+        return self._clone.content(self._blobs[place])
+
+    def source(self, place: str) -> str:
+        return place[1:]
+
+    def beside(self, place: str) -> list[str]:
+        near = (other for other in self._blobs if posixpath.dirname(other) == posixpath.dirname(place))
+        return [other for other in near if other != place and may_be_ontology(posixpath.basename(other))]
+
+    def start(self, place: str, size: int) -> bytes:
+        return self.content(place)[:size] if self._blobs[place].size <= bounds.MAX_FILE_BYTES else b""
+
+
+class CommitFiles:
+    """A document's `source` is its path in the repository."""
+
+    def __init__(self, clone: Clone, commit: str, path: str, elsewhere: Elsewhere) -> None:
+        self.commit = commit
+        shelf = _CommitShelf(clone, commit, posixpath.dirname(f"/{path}"))
+        if not shelf.has(f"/{path}"):
+            raise InputError("the commit has no such file", source=path)
+        if is_zip(content := shelf.content(f"/{path}")):
+            raise InputError("a zip can't be kept in step", source=path)
+        self.closure = load_from(File(shelf, f"/{path}"), content, path, elsewhere)
+        self._texts: dict[str, Texts] = {}
+
+    @cached_property
+    def documents(self) -> dict[str, syntax.Document]:
+        return {document.source: document for document in self.closure.documents}
+
+    def texts(self, path: str) -> Texts:
+        """The pages that one of the files makes."""
+        if path not in self._texts:
+            placed = place(lines_of(self.documents[path].ontology))
+            self._texts[path] = {term: write_text(lines) for term, lines in placed.items()}
+        return self._texts[path]
+
+
+def with_catalogs(paths: Iterable[str]) -> list[str]:
+    """The files, and the places from which a catalog would bear on them."""
+    return sorted({each for path in paths for each in (path, *(str(f / CATALOG) for f in PurePosixPath(path).parents))})

@@ -1,0 +1,1 @@
+"""Linked git repositories, as a viewer may see them."""

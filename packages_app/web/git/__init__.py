@@ -1,0 +1,1 @@
+"""The pages of a linked git repository, and its webhook."""
