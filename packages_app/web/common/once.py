@@ -18,18 +18,17 @@ from django.conf import settings
 from django.contrib import auth, messages
 from django.contrib.auth.models import User
 from django.contrib.messages.storage.base import Message
-from django.db import connection
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.middleware.csrf import CSRF_TOKEN_LENGTH
 from django.utils.crypto import salted_hmac
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from packages_app.actions.commit import form_receipts
+from packages_app.actions.commit.write_watch import WriteWatch, watching_writes
 from packages_app.jobs.waits import polls
 from packages_app.models import FormReceipt
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx
-from packages_app.web.common.write_watch import WriteWatch
 from packages_app.web.pages.submit import is_preview
 
 AnyView = TypeVar("AnyView", bound=Callable[..., HttpResponseBase])
@@ -86,8 +85,7 @@ class OnceMiddleware:
         self._drop_old_answers()
         if request.method != "POST":
             return self.get_response(request)
-        watch = WriteWatch()
-        with connection.execute_wrapper(watch):
+        with watching_writes() as watch:
             response = self.get_response(request)
         if sending := vars(request).get("sending"):
             self._finish(request, sending, response, watch)

@@ -88,7 +88,7 @@ def test_a_member_runs_saves_and_deletes_a_query_in_the_browser(django_user_mode
     assert "animals" in words(
         browser.post("/p/zoo/sparql", {"query": BELOW, "name": "animals", "save": ""}, follow=True)
     )
-    assert "Saved queries" not in words(browser.post("/p/zoo/sparql", {"name": "animals", "delete": ""}, follow=True))
+    assert "Saved queries" not in words(browser.post("/p/zoo/sparql?saved=animals", {"delete": ""}, follow=True))
 
 
 EATS_ANIMALS = f"[ owl:onProperty <{iri('zoo:eats')}> ; owl:someValuesFrom <{iri('zoo:Animal')}> ]"

@@ -1,11 +1,12 @@
 """Whether a request wrote anything, seen from its SQL, so that no view has to say so."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from django.contrib.sessions.models import Session
-from django.db import transaction
+from django.db import connection, transaction
 
 from packages_app.models import Attempt, Clock, FormReceipt, Job, Lock, Minted
 
@@ -17,7 +18,7 @@ _PASSING = {model._meta.db_table for model in (Attempt, Job)}
 
 
 class WriteWatch:
-    """For `connection.execute_wrapper`. A write counts once it is committed."""
+    """A write counts once it is committed."""
 
     def __init__(self) -> None:
         self._tables: set[str] = set()
@@ -35,3 +36,9 @@ class WriteWatch:
     @property
     def wrote_for_good(self) -> bool:
         return bool(self._tables - _IGNORED - _PASSING)
+
+
+@contextmanager
+def watching_writes() -> Iterator[WriteWatch]:
+    with connection.execute_wrapper(watch := WriteWatch()):
+        yield watch
