@@ -129,9 +129,9 @@ def test_a_stale_proposal_shows_its_clashes_and_loses_nothing(world):
     delete_page(gate(bob), zoo, iri("zoo:Pet"), 1)
     shown = page_of(proposal, ann)
     assert all(part in shown for part in ("in a way that clashes", "growls", "howls", "has been deleted since"))
-    with pytest.raises(EditConflict, match="clash"):
-        accept(ann, proposal)
-    for do, term in (("keep", "zoo:Dog"), ("drop", "zoo:Cat")):
+    for do, term, cause in (("drop", "zoo:Cat", "deleted since"), ("keep", "zoo:Dog", "clash")):
+        with pytest.raises(EditConflict, match=cause):
+            accept(ann, proposal)
         send(client_of(cy), address("topic", proposal.pk), do=do, package="zoo", term=iri(term))
     accept(ann, proposal)
     assert all(word in script(ann, zoo, "zoo:Dog") for word in ("growls", "howls"))
