@@ -162,10 +162,14 @@ def content(
             f"{source.name}, " + (f"release {release.name}" if release else f"change {at}")
         ),
     }
-    prefixes = {name: iri for pk in reversed(packages) for name, iri in gate.graph.packages[pk].prefixes.items()}
+    headers = store.pages_at([(pk, PACKAGE_PAGE) for pk in packages], at)
+    stated = (headers[pk, PACKAGE_PAGE] for pk in reversed(packages) if (pk, PACKAGE_PAGE) in headers)
+    prefixes = {
+        each.prefix: each for page in stated for each in UnfilteredPage.of(page).lines if isinstance(each, Prefix)
+    }
     return [
         Identifier(copy.package.iri if copy.pk else _iri_for(copy)),
-        *(Prefix(*pair) for pair in prefixes.items()),
+        *prefixes.values(),
         *(owl.Annotation(owl.AnnotationProperty(name), value) for name, value in notes.items()),
         owl.Declaration(owl.AnnotationProperty(DCTERMS + "source")),
         *body,

@@ -1,0 +1,27 @@
+"""A copy holds its source as of one change, whatever has happened to the source since."""
+
+import pytest
+
+from packages_app.actions.borrowing import extracts
+from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.plans import Plan
+from packages_app.actions.pages.undo import undo_change
+from packages_app.content.lines import Prefix
+from packages_app.models import PACKAGE_PAGE, Copy
+from packages_app.storage.pages import store
+from tests.support.reworking import pages
+from tests.support.wiki import classes, gate, iri, person, upload
+
+pytestmark = pytest.mark.django_db
+
+
+def test_undoing_a_refresh_takes_back_the_prefixes_that_it_brought():
+    body, cells, boss = upload("body", classes("Heart")), upload("cells"), gate(person("boss", admin=True))
+    extracts.borrow(boss, cells, body, [iri("body:Heart")])
+    pipeline.save(boss, Plan.of([PageEdit(body, PACKAGE_PAGE, [Prefix("new", "urn:new:")])]))
+    before = pages()
+    refreshed = pipeline.save(boss, extracts.moving_on(boss, Copy.objects.get(), store.newest_change(), None))
+    assert "urn:new:" in pages()[Copy.objects.get().package_id, PACKAGE_PAGE]
+    undo_change(boss, refreshed.change)
+    assert pages() == before
