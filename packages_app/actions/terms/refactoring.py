@@ -33,7 +33,7 @@ from packages_app.content.renaming import (
     repointed,
 )
 from packages_app.errors import Forbidden, Invalid, NotFound
-from packages_app.models import PACKAGE_PAGE, Kind, Package, PageVersion, Redirect, key_of
+from packages_app.models import PACKAGE_PAGE, Kind, Package, PageVersion, Redirect, Visibility, key_of
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.pages import own_lines, said_about
 from packages_app.reading.pages.scripts import below, current_version, entity_of
@@ -245,6 +245,11 @@ def _with_heir(gate: Gate, package: Package, term: str, heir: str) -> tuple[Term
         raise Invalid(
             f"'{old.label}' is {old.visibility} and '{new.label}' is {new.visibility}, so this would change who sees "
             "their axioms. Give both the same visibility first."
+        )
+    if new.visibility != Visibility.PUBLIC and new.package != old.package:
+        raise Invalid(
+            f"'{old.label}' and '{new.label}' are {new.visibility} in different packages, so this would change who "
+            "sees and uses their axioms. Move them to one package first."
         )
     return old, new
 

@@ -27,6 +27,11 @@ _moved_away = Prepared(
         "page__iri", "key", "moved"
     )
 )
+_left_by = Prepared(
+    lambda packages, keys: _emptied.filter(moved__isnull=False, package__among=packages, key__among=keys).values_list(
+        "package"
+    )
+)
 _deleted = Prepared(
     lambda packages, keys, after: (
         _emptied.filter(package__among=packages, key__among=keys, moved=None, since__gt=after, previous__declared=True)
@@ -151,7 +156,13 @@ def fate_of(gate: Gate, package: Package, iri: str) -> tuple[str, Package | None
 def deleted_among(gate: Gate, package: Package, iris: Iterable[str], after: int = -1) -> dict[str, int]:
     """Those of the terms that were declared in the package or its imports and are gone, each with its last change."""
     scope = gate.scope(package)
-    gone = dict(_deleted(scope.shown, set(map(key_of, scope.hidden.visible(iris))), after))
+    visible = scope.hidden.visible(iris)
+    keys = set(map(key_of, visible))
+    gone = dict(_deleted(scope.shown, keys, after))
+    # A page that has moved out of reach may have been deleted there.
+    for pk in set(_left_by.flat(scope.shown, keys)):
+        for iri, target in moved_pages(gate, gate.graph.packages[pk], visible).items():
+            gone |= _deleted([target.pk], [key_of(iri)], after) if target else ()
     return {iri: gone[iri] for iri, term in describe(gate, package, gone).items() if term.package is None}
 
 

@@ -1,11 +1,16 @@
-"""What a change says of the uses that it leaves behind."""
+"""The uses that a change would leave with a term that is gone, or give to one that is out of reach."""
 
 import pytest
 
 from packages_app.actions.commit import pipeline
+from packages_app.actions.files import file_update
 from packages_app.actions.terms import refactoring
-from tests.support.reworking import CANINE, DOG, FOX, World
-from tests.support.wiki import edit, gate
+from packages_app.actions.terms.page_move import move_pages
+from packages_app.actions.terms.visibility import set_visibility
+from packages_app.errors import Invalid
+from tests.support import updates
+from tests.support.reworking import CANINE, CAT, DOG, FOX, ZOO, World
+from tests.support.wiki import document, edit, gate, iri, person, upload
 
 pytestmark = pytest.mark.django_db
 
@@ -20,3 +25,21 @@ def test_uses_that_go_to_the_heir_are_not_said_to_be_stranded(how):
     else:
         plan = refactoring.renaming(editor, world.zoo, DOG, CANINE, stub=True)
     assert not [notice for notice in pipeline.save(editor, plan, force=True).notices if "in zoo" in notice]
+
+
+def test_a_term_that_moved_out_of_reach_and_was_deleted_there_is_not_used_again():
+    world, far = World(), upload("far")
+    boss = gate(person("boss", admin=True))
+    move_pages(boss, world.zoo, [CAT], far)
+    pipeline.save(boss, refactoring.deleting(boss, far, CAT))
+    viewer, update = updates.plan(world.ann, world.zoo, {"zoo.ofn": document("zoo", ZOO + " SubClassOf(:Hound :Cat)")})
+    assert f"<{CAT}> was removed" in " ".join(file_update.apply_update(viewer, update).notices)
+
+
+@pytest.mark.parametrize("action", [refactoring.merging, refactoring.deprecating])
+def test_a_private_term_of_another_package_is_no_heir(action):
+    world, collie = World(), iri("farm:Collie")
+    set_visibility(gate(world.ann), world.zoo, FOX, "private")
+    set_visibility(gate(world.ann), world.farm, collie, "private")
+    with pytest.raises(Invalid, match="private in different packages"):
+        action(gate(world.ann), world.farm, collie, FOX)
