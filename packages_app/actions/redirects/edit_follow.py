@@ -124,7 +124,9 @@ class _Run:
             return
         own = self._edits_in(package)
         named = {iri for edit in own for iri in (edit.term, *terms_in(*edit.add, *edit.remove))}
-        named -= {iri for each in self.options.redirects for iri in (each.old, each.new)}
+        named -= {each.old for each in self.options.redirects}
+        # A rename may go back to a former IRI. The heir of a merge that had to wait may have an heir itself by now.
+        named -= {each.new for each in self.options.redirects if each.kind == Redirect.Kind.RENAME}
         named -= set(self.options.revived)
         # A change that takes the heir away, as a file may that goes back to the old IRI, says the last word.
         leaving = self._undeclared | {each.old for each in self.options.redirects}

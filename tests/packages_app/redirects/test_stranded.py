@@ -4,12 +4,13 @@ import pytest
 
 from packages_app.actions.commit import pipeline
 from packages_app.actions.files import file_update
+from packages_app.actions.proposals import proposal_review
 from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.page_move import move_pages
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import Invalid
 from tests.support import updates
-from tests.support.reworking import CANINE, CAT, DOG, FOX, ZOO, World
+from tests.support.reworking import CANINE, CAT, DOG, FOX, ZOO, World, users_of
 from tests.support.wiki import document, edit, gate, iri, person, upload
 
 pytestmark = pytest.mark.django_db
@@ -43,3 +44,14 @@ def test_a_private_term_of_another_package_is_no_heir(action):
     set_visibility(gate(world.ann), world.farm, collie, "private")
     with pytest.raises(Invalid, match="private in different packages"):
         action(gate(world.ann), world.farm, collie, FOX)
+
+
+@pytest.mark.parametrize("action", [refactoring.merging, refactoring.deprecating])
+@pytest.mark.parametrize("how", ["rename", "stub", "merge"])
+def test_a_proposed_heir_is_followed_to_its_own(action, how):
+    world = World(" ClassAssertion(:Cat :tom)")
+    inside = gate(world.bob).in_proposal(None)
+    pipeline.save(inside, action(inside, world.zoo, CAT, DOG))
+    _, heir = world.retire(how)
+    proposal_review.accept(gate(world.ann), inside.proposal.pk, inside.proposal.revision)
+    assert users_of(DOG) == [] and iri("zoo:tom") in users_of(heir)
