@@ -59,7 +59,7 @@ class SiteGate:
     def hidden(self, package: Package, at: int) -> Hidden:
         return self.visitor.hidden(package.pk) | self.visitor.hidden_at(package.pk, at)
 
-    def sight(self, package: Package) -> tuple[bool, str]:
+    def sharing_of(self, package: Package) -> tuple[bool, str]:
         """Whether the package is sealed toward the site, and a mark that changes with what the site may have of it.
 
         One with hidden terms is sealed: its modules would be wrong without their axioms, and a leak with them.

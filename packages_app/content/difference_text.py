@@ -14,7 +14,7 @@ from reasoner.syntax.names import Names, compact
 _CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029]")
 
 
-class Section(NamedTuple):
+class TextSection(NamedTuple):
     """Only `lines` hold text from the files. Each begins with a sign, as in a patch."""
 
     heading: str
@@ -46,11 +46,11 @@ class Wording:
         return sorted(f"{sign} {self.line(line)}" for line in lines)
 
 
-def as_text(sections: Iterable[Section]) -> str:
+def as_text(sections: Iterable[TextSection]) -> str:
     return "\n".join("".join(f"{line}\n" for line in (heading, *map(_tame, lines))) for heading, lines in sections)
 
 
-def as_markdown(sections: Iterable[Section]) -> str:
+def as_markdown(sections: Iterable[TextSection]) -> str:
     """Text from the files stands only in fenced blocks, which no line that begins with a sign can close."""
     parts = []
     for heading, lines in sections:

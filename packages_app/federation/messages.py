@@ -53,11 +53,11 @@ class States(Request):
 
 
 class State(msgspec.Struct):
-    """`sight` changes when the package is sealed or opened, a term is hidden or uncovered, or an import shared."""
+    """The digest changes when the package is sealed or opened, a term is hidden or uncovered, or an import shared."""
 
     offer: Offer
     at: Number
-    sight: str
+    hiding_digest: str = msgspec.field(name="sight")
 
 
 class Outline(Request):

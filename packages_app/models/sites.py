@@ -35,15 +35,15 @@ class PairedSite(models.Model):
 
 
 class StandIn(models.Model):
-    """How much of a paired site's package the pages of `package` hold. `turn` counts the updates to this row."""
+    """How much of a paired site's package the pages of `package` hold. `updates` counts those to this row."""
 
     package = models.OneToOneField(Package, models.CASCADE, primary_key=True, related_name="+")
     number = models.BigIntegerField(help_text="The package's id on its own site")
     name = models.TextField(help_text="Its name there")
-    turn = models.BigIntegerField(default=0)
+    updates = models.BigIntegerField(default=0)
     # The change there that the pages are as of, and a mark for what was hidden or sealed then.
     at = models.BigIntegerField(default=0)
-    sight = models.TextField(default="")
+    hiding_digest = models.TextField(default="")
     # Keys of the terms that its logic uses and that have no page in it.
     borrowed = models.JSONField(default=list)
     # Either all axioms are here, or the module of the terms with the keys `covered` and of the axioms `ranked`.

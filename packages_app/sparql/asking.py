@@ -27,7 +27,7 @@ class Asking:
     gate: Gate
     origin: Origin | None
     query: Query
-    inferences: entailments.Inferred | None = None
+    inferences: entailments.QueryInferences | None = None
 
     def table(self, rows: int = MOST_ROWS, pending: mirrors.Pending | None = None) -> Table:
         """`pending` are pages as a change would leave them."""

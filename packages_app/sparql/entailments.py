@@ -23,7 +23,7 @@ from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.loading.loader import Knowledge, StoredGap, knowledge_of, raise_if_stopped
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
 from packages_app.sparql.keeper import Answers
-from packages_app.sparql.mirrors import Inferences
+from packages_app.sparql.mirrors import MirrorInferences
 from reasoner.limits import Budget, Limits
 from reasoner.services.results import GapKind
 from reasoner.sparql.entailment import Entailed, Entailer
@@ -45,7 +45,7 @@ class Needs(msgspec.Struct):
 
 
 @dataclass(frozen=True)
-class Inferred:
+class QueryInferences:
     """All that one query needs, as it is stored now."""
 
     origin: Origin
@@ -63,11 +63,11 @@ class Inferred:
         return Needs(plan.regime, closures, goals) if (closures or goals) and self.consistent else None
 
 
-def current(gate: Gate, origin: Origin, plan: Plan) -> Inferred:
+def current(gate: Gate, origin: Origin, plan: Plan) -> QueryInferences:
     # Closures that this query doesn't need stay in the mirror, for the next one that does.
     keys = [*(_key(plan.regime, each) for each in Closure), *(_key(plan.regime, each) for each in plan.goals)]
     fresh = _stored(origin).filter(at__gte=last_logic_change(gate.graph, origin), about__in=keys)
-    return Inferred(origin, plan, {each.about: each for each in fresh.defer("triples").order_by("pk")})
+    return QueryInferences(origin, plan, {each.about: each for each in fresh.defer("triples").order_by("pk")})
 
 
 def work_out(origin: Origin, needs: Needs, limits: Limits) -> None:
@@ -119,7 +119,7 @@ def _key(regime: Regime, need: Closure | Goal) -> str:
     return f"{regime} {need.key if isinstance(need, Goal) else need}"
 
 
-def gaps_of(gate: Gate, inferred: Inferred) -> list[ShownGap]:
+def gaps_of(gate: Gate, inferred: QueryInferences) -> list[ShownGap]:
     plan = inferred.plan
     used = [inferred.stored[_key(plan.regime, each)] for each in plan.needs]
     stored = dict.fromkeys(gap for each in used for gap in msgspec.convert(each.gaps, list[StoredGap]))
@@ -138,15 +138,15 @@ def in_words(gate: Gate, origin: Origin, gaps: Sequence[ShownGap]) -> list[str]:
     ]
 
 
-def closures_for(gate: Gate, inferred: Inferred) -> Inferences:
+def closures_for(gate: Gate, inferred: QueryInferences) -> MirrorInferences:
     result_filter, scope = ResultFilter(gate, inferred.origin), gate.scope(inferred.origin)
     keys = (_key(inferred.plan.regime, each) for each in Closure)
     stored = [inferred.stored[key] for key in keys if key in inferred.stored]
     version = tuple((each.pk, each.time) for each in stored), tuple(scope.shown), scope.hidden
-    return Inferences(version, lambda: [_visible(result_filter, each) for each in stored])
+    return MirrorInferences(version, lambda: [_visible(result_filter, each) for each in stored])
 
 
-def answers_for(gate: Gate, inferred: Inferred) -> list[Answers]:
+def answers_for(gate: Gate, inferred: QueryInferences) -> list[Answers]:
     result_filter, plan = ResultFilter(gate, inferred.origin), inferred.plan
     return [
         Answers(

@@ -33,7 +33,7 @@ class Pages(msgspec.Struct, tag=True):
     added: list[tuple[str, str]] = []
 
 
-class Inferred(msgspec.Struct, tag=True):
+class InferredTriples(msgspec.Struct, tag=True):
     """Compressed N-Triples, in place of those that came before."""
 
     triples: list[bytes]
@@ -46,7 +46,7 @@ class Answers(msgspec.Struct):
     triples: bytes
 
 
-class Report(msgspec.Struct, tag=True):
+class SizeRequest(msgspec.Struct, tag=True):
     """Asks for a `Size`, which also tells that all earlier messages have been dealt with."""
 
 
@@ -63,7 +63,7 @@ class Ask(msgspec.Struct, tag=True):
     answers: list[Answers]
 
 
-Message = Pages | Inferred | Report | Ask
+Message = Pages | InferredTriples | SizeRequest | Ask
 
 
 class Keeper:
@@ -77,9 +77,9 @@ class Keeper:
             match msgspec.msgpack.decode(self._connection.recv_bytes(), type=Message):
                 case Pages() as pages:
                     self._apply([pages])
-                case Inferred(triples):
+                case InferredTriples(triples):
                     self._replace_inferred(triples)
-                case Report():
+                case SizeRequest():
                     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
                     megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)
                     self._connection.send_bytes(msgspec.msgpack.encode(Size(megabytes, self._index.removed)))

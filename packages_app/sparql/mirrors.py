@@ -43,7 +43,7 @@ Pending = Mapping[tuple[int, str], Sequence[Line]]
 
 
 @dataclass(frozen=True)
-class Inferences:
+class MirrorInferences:
     """Inferred triples, read only if the mirror has not yet got this `version` of them."""
 
     version: object
@@ -58,7 +58,7 @@ class Wanted:
     at: int
     asker: object
     inferred_in: object = None
-    inferences: Inferences | None = None
+    inferences: MirrorInferences | None = None
 
 
 class _Stale(Exception):
@@ -74,7 +74,7 @@ class Mirror:
         self._parts: frozenset[Part] = frozenset()
         self._at = 0
         self._stamp: tuple[int | None, datetime] | None = None
-        self._inferences: Inferences | None = None
+        self._inferences: MirrorInferences | None = None
         ours, theirs = socket.socketpair()
         with theirs:
             # -P keeps a folder called `reasoner` in the working directory from standing in for ours.
@@ -115,8 +115,8 @@ class Mirror:
                 replaced = PageVersion.objects.filter(pk__in=its.values("previous"), since__lte=self._at)
                 self._send_pages(part, "removed", replaced)
         if wanted.inferences and wanted.inferences != self._inferences:
-            self._send(keeper.Inferred(wanted.inferences.read()))
-        self._send(keeper.Report())
+            self._send(keeper.InferredTriples(wanted.inferences.read()))
+        self._send(keeper.SizeRequest())
         self.size = msgspec.msgpack.decode(self._connection.recv_bytes(), type=keeper.Size)
         self._parts, self._at, self._stamp, self._inferences = wanted.parts, at, _stamp(at), wanted.inferences
 

@@ -116,7 +116,7 @@ def unlink(gate: Gate, arguments: Namespace) -> int:
     return 0
 
 
-def report(shown: links.Link) -> int:
+def report(shown: links.ShownGitLink) -> int:
     it = shown.details
     assert it is not None
     print(

@@ -8,7 +8,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from packages_app.content.difference_text import Section, Wording, as_text
+from packages_app.content.difference_text import TextSection, Wording, as_text
 from reasoner import syntax
 from reasoner.errors import InputError
 from reasoner.syntax.documents import file_content, without_collection
@@ -74,7 +74,9 @@ def _is_plain_text(content: bytes) -> bool:
     return b"\0" not in content[:8000]
 
 
-def _sections(place: Path, clashes: list[Clash], side: Side, dangling: list[str], say: Wording) -> Iterator[Section]:
+def _sections(
+    place: Path, clashes: list[Clash], side: Side, dangling: list[str], say: Wording
+) -> Iterator[TextSection]:
     if clashes:
         lines = []
         for subject, ours, theirs in clashes:
@@ -82,7 +84,7 @@ def _sections(place: Path, clashes: list[Clash], side: Side, dangling: list[str]
             lines += say.signed("< ours:  ", ours) or ["< ours:   removed"]
             lines += say.signed("> theirs:", theirs) or ["> theirs: removed"]
         outcome = "The file has both; remove what is wrong" if side is Side.BOTH else f"They are settled with {side}"
-        yield Section(f"{place}: the two sides changed the same things. {outcome}.", lines)
+        yield TextSection(f"{place}: the two sides changed the same things. {outcome}.", lines)
     if dangling:
         heading = f"{place}: one side removed these terms, and the other began to use them."
-        yield Section(heading, [f"! {say.subject(iri)}" for iri in dangling])
+        yield TextSection(heading, [f"! {say.subject(iri)}" for iri in dangling])

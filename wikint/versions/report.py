@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TypeGuard
 
-from packages_app.content.difference_text import Section, Wording
+from packages_app.content.difference_text import TextSection, Wording
 from packages_app.subjects import PACKAGE_PAGE
 from reasoner import owl, syntax
 from reasoner.services.results import Gap
@@ -30,48 +30,52 @@ def _is_label(axiom: owl.Axiom) -> TypeGuard[owl.AnnotationAssertion]:
     return type(axiom) is owl.AnnotationAssertion and axiom.property.iri in LABEL_PROPERTIES
 
 
-def stated_sections(own: Sequence[TermDifference], imported: Sequence[TermDifference], say: Wording) -> list[Section]:
-    sections = [_stated("Axioms", own, say)] if own else [Section("No axiom differs")]
+def stated_sections(
+    own: Sequence[TermDifference], imported: Sequence[TermDifference], say: Wording
+) -> list[TextSection]:
+    sections = [_stated("Axioms", own, say)] if own else [TextSection("No axiom differs")]
     return sections + ([_stated("Axioms of imported files", imported, say)] if imported else [])
 
 
-def _stated(title: str, found: Sequence[TermDifference], say: Wording) -> Section:
+def _stated(title: str, found: Sequence[TermDifference], say: Wording) -> TextSection:
     lines = []
     for each in sorted(found, key=lambda each: (each.subject != PACKAGE_PAGE, say.subject(each.subject).casefold())):
         lines += [f"@@ {say.subject(each.subject)} @@", *say.signed("-", each.removed), *say.signed("+", each.added)]
     added, removed = sum(len(each.added) for each in found), sum(len(each.removed) for each in found)
-    return Section(f"{title}: {added:,} added, {removed:,} removed", lines)
+    return TextSection(f"{title}: {added:,} added, {removed:,} removed", lines)
 
 
-def inferred_sections(found: Consequences, say: Wording) -> Iterator[Section]:
+def inferred_sections(found: Consequences, say: Wording) -> Iterator[TextSection]:
     if found.stopped:
-        yield Section("Inferences and conflicts are unknown, since a limit was reached")
+        yield TextSection("Inferences and conflicts are unknown, since a limit was reached")
     elif not found.is_consistent:
         heading = "New conflict: the ontology is inconsistent" if found.was_consistent else "Still inconsistent"
-        yield Section(heading, list(_causes(found, say)))
+        yield TextSection(heading, list(_causes(found, say)))
     elif not found.was_consistent:
-        yield Section("The ontology is consistent again")
+        yield TextSection("The ontology is consistent again")
     else:
         yield from _compared(found, say)
     if found.gaps:
         heading = "The reasoning is incomplete, so inferences and conflicts may be missing or wrongly listed"
-        yield Section(heading, sorted(f"! {_gap(gap, say)}" for gap in found.gaps))
+        yield TextSection(heading, sorted(f"! {_gap(gap, say)}" for gap in found.gaps))
 
 
-def _compared(found: Consequences, say: Wording) -> Iterator[Section]:
+def _compared(found: Consequences, say: Wording) -> Iterator[TextSection]:
     if found.emptied:
         lines = [f"! Can have no member: {_some(found.emptied, say)}", *_causes(found, say)]
-        yield Section(f"New conflict: {len(found.emptied):,} can have no member", lines)
+        yield TextSection(f"New conflict: {len(found.emptied):,} can have no member", lines)
     if found.unranked:
         lines = [f"! {say.line(each.subject)} contradicts: {say.line(each.weaker)}" for each in found.unranked]
-        yield Section(f"New conflict: {len(lines):,} unranked exception{'s' * (len(lines) > 1)}", sorted(lines))
+        yield TextSection(f"New conflict: {len(lines):,} unranked exception{'s' * (len(lines) > 1)}", sorted(lines))
     if found.refilled:
-        yield Section(f"Mended: {len(found.refilled):,} can have members again", [f"+ {_some(found.refilled, say)}"])
+        yield TextSection(
+            f"Mended: {len(found.refilled):,} can have members again", [f"+ {_some(found.refilled, say)}"]
+        )
     if found.gained or found.lost:
         lines = [*_inferences("-", found.lost, say), *_inferences("+", found.gained, say)]
-        yield Section(f"Inferences: {len(found.gained):,} gained, {len(found.lost):,} lost", lines)
+        yield TextSection(f"Inferences: {len(found.gained):,} gained, {len(found.lost):,} lost", lines)
     else:
-        yield Section("No inference is gained or lost")
+        yield TextSection("No inference is gained or lost")
 
 
 def _inferences(sign: str, found: Iterable[Inference], say: Wording) -> list[str]:

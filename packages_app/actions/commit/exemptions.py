@@ -57,7 +57,7 @@ class Operation(Enum):
         return exemption in TABLE[self].exempt
 
 
-class Row(NamedTuple):
+class OperationRules(NamedTuple):
     # What the history calls the change.
     kind: Change.Kind
     # Each with its reason.
@@ -68,43 +68,43 @@ _RANKED_AFTERWARDS = "Another ontology's axioms can't be edited here, and can be
 _AS_IN_THE_FILE = "A file must come out again as it went in."
 
 TABLE = {
-    Operation.EDIT: Row(Change.Kind.EDIT),
-    Operation.DELETE: Row(Change.Kind.DELETE),
-    Operation.RESTORE: Row(Change.Kind.RESTORE),
-    Operation.UNDO: Row(Change.Kind.UNDO),
-    Operation.UNDO_IMPORT: Row(
+    Operation.EDIT: OperationRules(Change.Kind.EDIT),
+    Operation.DELETE: OperationRules(Change.Kind.DELETE),
+    Operation.RESTORE: OperationRules(Change.Kind.RESTORE),
+    Operation.UNDO: OperationRules(Change.Kind.UNDO),
+    Operation.UNDO_IMPORT: OperationRules(
         Change.Kind.UNDO,
         {
             Exemption.READ_ONLY: "Whoever may give a read-only package a file may take that file back.",
             Exemption.RANKINGS: "It puts back the rankings of the file before, as they were.",
         },
     ),
-    Operation.ACCEPT_PROPOSAL: Row(
+    Operation.ACCEPT_PROPOSAL: OperationRules(
         Change.Kind.PROPOSAL, {Exemption.APPROVAL: "The proposal itself has had to get the approval."}
     ),
-    Operation.RANK: Row(Change.Kind.EDIT),
-    Operation.IMPORT_SHEET: Row(
+    Operation.RANK: OperationRules(Change.Kind.EDIT),
+    Operation.IMPORT_SHEET: OperationRules(
         Change.Kind.EDIT, {Exemption.HOLD: "Its preview tells of the conflict, so importing is saving anyway."}
     ),
-    Operation.MOVE_PAGES: Row(Change.Kind.MOVE),
-    Operation.MOVE_HOME: Row(Change.Kind.MOVE),
-    Operation.SET_VISIBILITY: Row(
+    Operation.MOVE_PAGES: OperationRules(Change.Kind.MOVE),
+    Operation.MOVE_HOME: OperationRules(Change.Kind.MOVE),
+    Operation.SET_VISIBILITY: OperationRules(
         Change.Kind.VISIBILITY,
         {Exemption.APPROVAL: "Who may read is a manager's decision, as roles are, and hiding a secret can't wait."},
     ),
-    Operation.CREATE_PACKAGE: Row(Change.Kind.PACKAGE),
-    Operation.ADD_IMPORT: Row(Change.Kind.PACKAGE, {Exemption.HOLD: _RANKED_AFTERWARDS}),
-    Operation.REMOVE_IMPORT: Row(Change.Kind.PACKAGE),
-    Operation.OFFER_IN_VIEW: Row(Change.Kind.PACKAGE),
-    Operation.DEFINE_IN_VIEW: Row(Change.Kind.EDIT),
-    Operation.FIRST_IMPORT: Row(
+    Operation.CREATE_PACKAGE: OperationRules(Change.Kind.PACKAGE),
+    Operation.ADD_IMPORT: OperationRules(Change.Kind.PACKAGE, {Exemption.HOLD: _RANKED_AFTERWARDS}),
+    Operation.REMOVE_IMPORT: OperationRules(Change.Kind.PACKAGE),
+    Operation.OFFER_IN_VIEW: OperationRules(Change.Kind.PACKAGE),
+    Operation.DEFINE_IN_VIEW: OperationRules(Change.Kind.EDIT),
+    Operation.FIRST_IMPORT: OperationRules(
         Change.Kind.IMPORT,
         {
             Exemption.REASONER: "An ontology comes in as it is, to be mended here. It changes no other package.",
             Exemption.RANKINGS: _AS_IN_THE_FILE,
         },
     ),
-    Operation.UPDATE_FROM_FILE: Row(
+    Operation.UPDATE_FROM_FILE: OperationRules(
         Change.Kind.IMPORT,
         {
             Exemption.HOLD: "The file was settled elsewhere, and each later one builds on it.",
@@ -112,7 +112,7 @@ TABLE = {
             Exemption.RANKINGS: _AS_IN_THE_FILE,
         },
     ),
-    Operation.TAKE_IN_COMMIT: Row(
+    Operation.TAKE_IN_COMMIT: OperationRules(
         Change.Kind.IMPORT,
         {
             Exemption.HOLD: "The commit is in the branch already, and each later one builds on it.",
@@ -121,7 +121,7 @@ TABLE = {
             Exemption.RANKINGS: _AS_IN_THE_FILE,
         },
     ),
-    Operation.SUPPLY_IMPORT: Row(
+    Operation.SUPPLY_IMPORT: OperationRules(
         Change.Kind.IMPORT,
         {
             Exemption.HOLD: _RANKED_AFTERWARDS,
@@ -129,9 +129,9 @@ TABLE = {
             Exemption.RANKINGS: _AS_IN_THE_FILE,
         },
     ),
-    Operation.BORROW: Row(Change.Kind.IMPORT, {Exemption.HOLD: _RANKED_AFTERWARDS}),
-    Operation.UNPIN: Row(Change.Kind.PACKAGE, {Exemption.HOLD: _RANKED_AFTERWARDS}),
-    Operation.FETCH_FROM_SITE: Row(
+    Operation.BORROW: OperationRules(Change.Kind.IMPORT, {Exemption.HOLD: _RANKED_AFTERWARDS}),
+    Operation.UNPIN: OperationRules(Change.Kind.PACKAGE, {Exemption.HOLD: _RANKED_AFTERWARDS}),
+    Operation.FETCH_FROM_SITE: OperationRules(
         Change.Kind.IMPORT,
         {
             Exemption.REASONER: "It is a step of the check on other changes, so it can't wait for one itself.",

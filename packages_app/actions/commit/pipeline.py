@@ -19,7 +19,7 @@ from packages_app.actions.redirects.edit_follow import follow
 from packages_app.actions.redirects.stranded import followed_and_told
 from packages_app.content.summary import storable
 from packages_app.errors import CheckFailed, Refusal
-from packages_app.reading.files.forecast import Forecast, sight_of
+from packages_app.reading.files.forecast import Forecast, hiding_digest_of
 from packages_app.reading.terms.exposure import exposure_warnings
 from packages_app.reasoning.checks.edit_check import Check
 from packages_app.storage.pages import store
@@ -101,7 +101,7 @@ def forecast(gate: Gate, plan: Plan) -> Forecast:
         words = f"A house rule {'forbids this.' if breach.is_error else 'warns:'} {breach.message}"
         (told.refusals if breach.is_error and not gate.proposing else told.warnings).append(words)
     told.warnings += precheck.cautions(gate, edits, plan.options)
-    return Forecast(list(map(storable, told.refusals)), list(map(storable, told.warnings)), sight_of(gate))
+    return Forecast(list(map(storable, told.refusals)), list(map(storable, told.warnings)), hiding_digest_of(gate))
 
 
 def _is_too_large(gate: Gate, plan: Plan, edits: Sequence[PageEdit]) -> bool:

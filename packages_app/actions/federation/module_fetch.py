@@ -151,7 +151,7 @@ class _Follower:
         # The owner of a sealed package may turn out to need any term.
         whole = self.asked is None or any(self.graph.packages[pk].sealed for pk in self.packages)
         lacks_axioms = whole and not stand_in.whole and not state.offer.sealed
-        if lacks_axioms or (state.at, state.sight) != (stand_in.at, stand_in.sight):
+        if lacks_axioms or (state.at, state.hiding_digest) != (stand_in.at, stand_in.hiding_digest):
             if stand_in.at > state.at and self.races < _MOST_RACES and self._is_behind(stand_in, state):
                 raise EditConflict("Another process has seen a later state.")
             update.follow(state, whole=whole)
@@ -164,7 +164,9 @@ class _Follower:
             update.fetch_module(keys.union(stand_in.covered or ()), ranked, scanned)
             return True
         if scanned != stand_in.scanned:
-            StandIn.objects.filter(pk=stand_in.pk, turn=stand_in.turn).update(scanned=scanned, turn=F("turn") + 1)
+            StandIn.objects.filter(pk=stand_in.pk, updates=stand_in.updates).update(
+                scanned=scanned, updates=F("updates") + 1
+            )
         return False
 
     def _is_behind(self, stand_in: StandIn, state: messages.State) -> bool:

@@ -80,11 +80,11 @@ class Update:
         stand_in, sealed = self.stand_in, state.offer.sealed
         whole = (whole or stand_in.whole) and not sealed
         # A smaller number is that of a site which was restored from a backup.
-        afresh = state.sight != stand_in.sight or whole != stand_in.whole or state.at < stand_in.at
+        afresh = state.hiding_digest != stand_in.hiding_digest or whole != stand_in.whole or state.at < stand_in.at
         outlined = client.call(self.site, messages.Outline(stand_in.number), messages.Outlined)
         links = {each.iri: self._target(each) for each in outlined.imports[:MAX_IMPORTED]}
         wanted = dict(self._pages(0 if afresh else stand_in.at, state.at, whole))
-        withheld = self._withheld(wanted, state.at) if state.sight != stand_in.sight else None
+        withheld = self._withheld(wanted, state.at) if state.hiding_digest != stand_in.hiding_digest else None
         held = self._held(None if afresh else [*wanted, *stand_in.module_pages, PACKAGE_PAGE])
         for page, lines in held.items():
             said = wanted.setdefault(page, [] if afresh else [line for line in lines if whole or not _is_logic(line)])
@@ -94,7 +94,12 @@ class Update:
                 said += filter(_is_logic, lines)
         found = {iri: target for iri, target in links.items() if target}
         wanted.setdefault(PACKAGE_PAGE, []).extend(map(Imports, found))
-        fields = {"at": state.at, "sight": state.sight, "name": storable(state.offer.name), "whole": whole}
+        fields = {
+            "at": state.at,
+            "hiding_digest": state.hiding_digest,
+            "name": storable(state.offer.name),
+            "whole": whole,
+        }
         fields |= {"borrowed": outlined.borrowed, "lacks_imports": len(found) < len(outlined.imports)}
         fields |= {"covered": None, "scanned": {}} | ({"module_pages": []} if whole or sealed else {})
         self._write(held, wanted, fields, found, sealed, withheld)
@@ -169,8 +174,8 @@ class Update:
         edits = [PageEdit(package, page, added, gone) for page, (added, gone) in changes.items() if added or gone]
 
         def note(result: SaveResult) -> None:
-            row = StandIn.objects.filter(pk=stand_in.pk, turn=stand_in.turn)
-            if not row.update(turn=F("turn") + 1, **fields):
+            row = StandIn.objects.filter(pk=stand_in.pk, updates=stand_in.updates)
+            if not row.update(updates=F("updates") + 1, **fields):
                 raise EditConflict("The package was brought up to date by another process.")
             if withheld is not None:
                 self._hide(withheld)

@@ -31,7 +31,7 @@ class Upload(msgspec.Struct):
     name: str
 
 
-class Update(Upload):
+class UpdateRequest(Upload):
     """`preview` is the id of that job, and `at` the change as of which it compared."""
 
     preview: str
@@ -61,7 +61,7 @@ def start_update(gate: Gate, preview_id: uuid.UUID, preference: Preference | Non
     package, preview = file_update.check_updatable(gate, package), PREVIEW.result_of(job)
     if preference is None and any(each.counts.get("clash") for each in preview.packages):
         raise Invalid("Choose which side the pages that clash should take.")
-    parameters = Update(package.name, str(job.pk), preview.at, storable(summary), preference)
+    parameters = UpdateRequest(package.name, str(job.pk), preview.at, storable(summary), preference)
     with held_files.held(job) as files:
         return start_with_files(gate, UPDATE, package, parameters, files)
 
@@ -99,7 +99,7 @@ def _finished(gate: Gate, id: uuid.UUID, kind: JobKind[Any, Any]) -> tuple[Gate,
     return gate, job, package_of(job)
 
 
-def _planned(run: Run, gate: Gate, files: dict[str, bytes]) -> file_update.Update:
+def _planned(run: Run, gate: Gate, files: dict[str, bytes]) -> file_update.FileUpdate:
     loader.forget()
     run.progress("Reading the files")
     closure = syntax.load_bytes(files, elsewhere=file_update.elsewhere_for(gate, package_of(run.job)))
@@ -117,7 +117,7 @@ def _preview(run: Run, given: Upload) -> Preview:
     return preview
 
 
-def _update(run: Run, given: Update) -> dict[str, object]:
+def _update(run: Run, given: UpdateRequest) -> dict[str, object]:
     gate = run.gate()
     file_update.apply_update(
         gate,
@@ -176,7 +176,7 @@ PREVIEW = JobKind(
 )
 UPDATE = JobKind(
     "update",
-    parameters=Update,
+    parameters=UpdateRequest,
     result=dict[str, object],
     queue=Queue.LONG,
     run=_update,

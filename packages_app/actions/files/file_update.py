@@ -43,7 +43,7 @@ class Clashes(EditConflict):
 
 
 @dataclass
-class Update:
+class FileUpdate:
     """What the files would do to the site as of change `at`. `packages` has unsaved ones for files that are new."""
 
     target: Package
@@ -84,7 +84,7 @@ def plan_update(
     closure: syntax.Closure,
     earlier: Callable[[syntax.Document, Package], dict[str, str] | None] = lambda document, package: None,
     unchanged: Collection[syntax.Document] = (),
-) -> Update:
+) -> FileUpdate:
     """Each file goes to the package with its IRI or path, among `package`, its ontology and what they import.
 
     `earlier` gives the pages of the file that one follows, if that isn't its package's last.
@@ -92,7 +92,7 @@ def plan_update(
     package = check_updatable(gate, package)
     kin = _kin(gate, package)
     needs = needs_met(gate, kin, closure)
-    update = Update(package, closure, store.newest_change(), _matched(gate, closure, kin, set(needs.values())))
+    update = FileUpdate(package, closure, store.newest_change(), _matched(gate, closure, kin, set(needs.values())))
     update.notes = closure.notes()
     with without_collection():
         for document, old in update.packages.items():
@@ -165,7 +165,7 @@ def _matched(
     return {document: matched[document] for document in closure.documents if document in matched}
 
 
-def preview(update: Update) -> Preview:
+def preview(update: FileUpdate) -> Preview:
     packages = []
     for document, comparison in update.comparisons.items():
         counts: Counter[str] = Counter()
@@ -192,20 +192,20 @@ def _some(lines: Lines) -> list[str]:
     return list(map(write_line, islice(filter(is_said, lines.values()), LINES_A_SAMPLE)))
 
 
-def forecast(gate: Gate, update: Update, preference: Preference | None = None) -> Forecast:
+def forecast(gate: Gate, update: FileUpdate, preference: Preference | None = None) -> Forecast:
     """Without a preference, for the wiki's side of each clash."""
     with without_collection():
         return pipeline.forecast(gate, _plan(update, preference or Preference.WIKI_AXIOMS))
 
 
-def _plan(update: Update, preference: Preference | None, summary: str = "", **options: Any) -> Plan:
+def _plan(update: FileUpdate, preference: Preference | None, summary: str = "", **options: Any) -> Plan:
     new = [update.packages[document] for document in update.new_documents]
     return Plan.of(update.edits(preference), summary, update.operation, Options(new, update.links, **options))
 
 
 def apply_update(
     gate: Gate,
-    update: Update,
+    update: FileUpdate,
     preference: Preference | None = None,
     summary: str = "",
     *,
@@ -239,7 +239,7 @@ def apply_update(
     return result
 
 
-def _note_uploads(update: Update, number: int | None) -> None:
+def _note_uploads(update: FileUpdate, number: int | None) -> None:
     """Each file becomes what the next is compared to, also when the wiki's side of a clash was kept."""
     change = Change.objects.get(number=number) if number else None
     closure = update.closure

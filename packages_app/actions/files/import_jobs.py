@@ -22,7 +22,7 @@ from reasoner import syntax
 MAX_NOTES = 500
 
 
-class Import(msgspec.Struct, omit_defaults=True):
+class ImportRequest(msgspec.Struct, omit_defaults=True):
     """`supplies` is the IRI of the missing import. With an `address`, the file is fetched from there."""
 
     name: str
@@ -48,7 +48,7 @@ class ShownImport:
 
 def start_import(gate: Gate, files: Files, name: str, readers: str = Package.Readers.LOGGED_IN) -> Job:
     file_import.check_new_ontology(gate, name, readers)
-    return start_with_files(gate, IMPORT, None, Import(name, str(readers)), files)
+    return start_with_files(gate, IMPORT, None, ImportRequest(name, str(readers)), files)
 
 
 def start_supply(
@@ -57,7 +57,7 @@ def start_supply(
     """Makes a package of the files, or of what is fetched from the address, to stand for a missing import."""
     package = need_of(gate, package, iri).package
     file_import.check_new_ontology(gate, name, package.readers)
-    parameters = Import(name, str(package.readers), read_only, iri, address)
+    parameters = ImportRequest(name, str(package.readers), read_only, iri, address)
     if not address:
         return start_with_files(gate, IMPORT, package, parameters, files)
     gate.require_admin()
@@ -65,7 +65,7 @@ def start_supply(
     return start(gate, IMPORT, package, parameters)
 
 
-def _import(run: Run, given: Import) -> None:
+def _import(run: Run, given: ImportRequest) -> None:
     gate, package, address = run.gate(), run.job.package, given.address
     need = need_of(gate, package, given.supplies) if package else None
     loader.forget()
@@ -98,7 +98,7 @@ def _show(gate: Gate, job: Job, stored: StoredImport) -> ShownImport:
 
 IMPORT = JobKind(
     "import",
-    parameters=Import,
+    parameters=ImportRequest,
     result=StoredImport,
     queue=Queue.LONG,
     run=_import,

@@ -23,7 +23,7 @@ from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, Invalid, Refusal
 from packages_app.models import Package, PageVersion, key_of
 from packages_app.reading.files.near_misses import near_misses
-from packages_app.reading.files.sheets import ColumnPreview, SheetChoices, SheetPreview, sight_of
+from packages_app.reading.files.sheets import ColumnPreview, SheetChoices, SheetPreview, hiding_digest_in
 from packages_app.reading.files.table_bases import NamesAsExported, take_bases
 from packages_app.reading.files.uploads import PackagePreview, PageSample, Preview
 from packages_app.reading.terms.names import WikiNames
@@ -177,7 +177,7 @@ def preview_sheet(gate: Gate, plan: SheetPlan) -> SheetPreview:
         )
     return SheetPreview(
         *(plan.choices, list(map(storable, sheet.names)), sheet.heading_row, len(sheet.rows), columns),
-        *(_some(errors), _some(plan.lacking), _some(plan.notes), changes, sight_of(gate, plan.package)),
+        *(_some(errors), _some(plan.lacking), _some(plan.notes), changes, hiding_digest_in(gate, plan.package)),
         _some(plan.warnings),
     )
 

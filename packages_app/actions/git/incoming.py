@@ -18,7 +18,7 @@ from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.files import file_import, file_update
 from packages_app.actions.files.file_compare import Preference
-from packages_app.actions.files.file_update import Update
+from packages_app.actions.files.file_update import FileUpdate
 from packages_app.actions.files.import_supply import declared_on_site
 from packages_app.actions.git.clones import Commit
 from packages_app.actions.git.commit_files import CommitFiles, Texts, with_catalogs
@@ -213,7 +213,7 @@ class Incoming:
         )
         self._round.notes += [*update.notes, *result.notices]
 
-    def _compare(self, step: _Step, old: CommitFiles | None, new: CommitFiles) -> Update:
+    def _compare(self, step: _Step, old: CommitFiles | None, new: CommitFiles) -> FileUpdate:
         files, package = self._files(), self._round.package
         main = new.closure.documents[0]
         if not files and package.iri and main.ontology.iri != package.iri:
@@ -235,7 +235,7 @@ class Incoming:
         update.operation = Operation.TAKE_IN_COMMIT
         return update
 
-    def _side_taken(self, step: _Step, update: Update) -> Side | None:
+    def _side_taken(self, step: _Step, update: FileUpdate) -> Side | None:
         """Pauses unless a manager has decided what needs deciding."""
         commit = step.commit
         if count := update.clash_count:
@@ -268,7 +268,7 @@ class Incoming:
                     pages.save()
             record(self._gate, "commit declined", self._round.package, detail=step.commit.id)
 
-    def _follow(self, step: _Step, update: Update, old: CommitFiles | None, new: CommitFiles) -> None:
+    def _follow(self, step: _Step, update: FileUpdate, old: CommitFiles | None, new: CommitFiles) -> None:
         """Notes what each file says now."""
         files, now = self._files(), store.newest_change()
         # A file is no longer followed once it isn't imported, or its package may not be changed.

@@ -10,7 +10,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.git.hosts import MAX_TEXT
 from packages_app.actions.git.outgoing import Draft, Outgoing, Page
 from packages_app.actions.git.rounds import Round
-from packages_app.content.difference_text import Section, Wording, as_markdown
+from packages_app.content.difference_text import TextSection, Wording, as_markdown
 from packages_app.content.lines import Line, is_said
 from packages_app.models import Package, Topic
 from packages_app.reading.proposals.proposals import proposed_edits, within
@@ -28,7 +28,7 @@ _ROOM_A_SECTION = MAX_TEXT // 6
 
 def of_proposal(round: Round, proposal: Topic, draft: Draft, outgoing: Outgoing) -> str:
     gate = within(round.gate, proposal)
-    evidence = [Section("Evidence", [f"> {line}" for line in proposal.text.splitlines()])] if proposal.text else []
+    evidence = [TextSection("Evidence", [f"> {line}" for line in proposal.text.splitlines()])] if proposal.text else []
     sections = [*evidence, _axioms(gate, [draft]), *_inferences(round, gate, proposal, outgoing)]
     link = f" ({settings.WIKINT_URL}{reverse('topic', args=[proposal.pk])})" if settings.WIKINT_URL else ""
     return _text(
@@ -41,8 +41,8 @@ def of_changes(round: Round, drafts: Sequence[Draft]) -> str:
     return _text(intro, [_axioms(round.gate, drafts)])
 
 
-def _text(intro: str, sections: Sequence[Section]) -> str:
-    return f"{intro}\n\n{as_markdown(Section(heading, list(_cut(lines))) for heading, lines in sections)}"
+def _text(intro: str, sections: Sequence[TextSection]) -> str:
+    return f"{intro}\n\n{as_markdown(TextSection(heading, list(_cut(lines))) for heading, lines in sections)}"
 
 
 def _cut(lines: Sequence[str]) -> Iterator[str]:
@@ -61,7 +61,7 @@ def _wording(gate: Gate, package: Package, lines: Sequence[Line]) -> Wording:
     return Wording(WikiNames(gate, package, editing=True).preload(lines[:1000]))
 
 
-def _axioms(gate: Gate, drafts: Sequence[Draft]) -> Section:
+def _axioms(gate: Gate, drafts: Sequence[Draft]) -> TextSection:
     nets: dict[Page, Net] = defaultdict(Net)
     for draft in drafts:
         for page, (added, removed) in draft.edits.items():
@@ -74,10 +74,10 @@ def _axioms(gate: Gate, drafts: Sequence[Draft]) -> Section:
         if signed := [*say.signed("-", net.removed.values()), *say.signed("+", net.added.values())]:
             lines += [f"@@ {say.subject(term)} @@", *signed]
     counts = sum(len(net.added) for net in nets.values()), sum(len(net.removed) for net in nets.values())
-    return Section("Axioms: {:,} added, {:,} removed".format(*counts), lines)
+    return TextSection("Axioms: {:,} added, {:,} removed".format(*counts), lines)
 
 
-def _inferences(round: Round, gate: Gate, proposal: Topic, outgoing: Outgoing) -> Iterator[Section]:
+def _inferences(round: Round, gate: Gate, proposal: Topic, outgoing: Outgoing) -> Iterator[TextSection]:
     check = current_check(round.gate, proposal) or edit_check.run_check(
         gate, WhatIf(proposed_edits(gate, proposal)), Deadline(SECONDS_TO_REASON)
     )
@@ -89,12 +89,12 @@ def _inferences(round: Round, gate: Gate, proposal: Topic, outgoing: Outgoing) -
         for sort, words in (("emptied", "Can have no member"), ("unranked", "An unranked exception")):
             iris = visible(iri for each in outcomes for iri in getattr(each, sort))
             lines += say.signed(f"! {words}:", map(owl.Class, iris))
-        yield Section("New conflict", lines)
+        yield TextSection("New conflict", lines)
     is_whole = check.finished and not any(each.gaps or not each.consistent for each in outcomes)
     if gained or lost:
         lines = [*say.signed("-", lost), *say.signed("+", gained)]
-        yield Section(f"Inferences: {len(gained):,} gained, {len(lost):,} lost", lines)
+        yield TextSection(f"Inferences: {len(gained):,} gained, {len(lost):,} lost", lines)
     elif is_whole:
-        yield Section("No inference is gained or lost")
+        yield TextSection("No inference is gained or lost")
     if not is_whole:
-        yield Section("The reasoning is incomplete, so inferences and conflicts may be missing")
+        yield TextSection("The reasoning is incomplete, so inferences and conflicts may be missing")

@@ -37,7 +37,7 @@ def _run(run: Run, given: SyncOf) -> SyncOf:
     return given
 
 
-def _show(gate: Gate, job: Job, result: SyncOf) -> links.Link:
+def _show(gate: Gate, job: Job, result: SyncOf) -> links.ShownGitLink:
     if (repository := Repository.objects.filter(pk=result.repository).first()) is None:
         raise NotFound("The repository is no longer linked.")
     return links.shown(gate, repository)

@@ -28,7 +28,7 @@ from packages_app.content.renaming import is_deprecation
 from packages_app.errors import EditConflict, Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Package
 from packages_app.plugins import plugins
-from packages_app.reading.history.history import PageDiff, PageHistory, Step, diffs_of
+from packages_app.reading.history.history import PageDiff, PageHistory, PageStep, diffs_of
 from packages_app.reading.history.timeline import Timeline, page_version
 from packages_app.reading.pages.scripts import script_content, write_script
 from packages_app.reading.proposals.overlay import overlay_of
@@ -91,7 +91,7 @@ def preview(gate: Gate, plan: Plan, limit: int = 200) -> list[PageDiff]:
         package = draft.edit.package
         hidden = gate.hidden(package.pk)
         before = hidden.visible_lines(draft.previous)
-        steps.append(Step(package, draft.edit.term, before, hidden.visible(draft.lines)))
+        steps.append(PageStep(package, draft.edit.term, before, hidden.visible(draft.lines)))
     return diffs_of(gate, steps)
 
 

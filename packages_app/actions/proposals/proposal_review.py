@@ -22,7 +22,7 @@ from packages_app.content.clashes import clashes
 from packages_app.content.renaming import is_deprecation
 from packages_app.errors import EditConflict, Forbidden, Invalid, NotFound, Refusal
 from packages_app.models import Change, Comment, Credit, Package, PageVersion, Redirect, Role, Topic, key_of
-from packages_app.reading.history.history import PageDiff, Step, diffs_of
+from packages_app.reading.history.history import PageDiff, PageStep, diffs_of
 from packages_app.reading.proposals import proposals
 from packages_app.reading.proposals.overlay import Overlay
 from packages_app.reading.proposals.topics import (
@@ -63,7 +63,7 @@ def stale_pages(gate: Gate, proposal: Topic) -> list[Stale]:
         if (place := (edit.package.pk, edit.term)) != page:
             now = gate.hidden(place[0]).visible_lines(pages_at([place], None).get(place))
         if page in deleted or clashes(edit.shown, edit.wanted, now):
-            steps.append(Step(gate.graph.packages[page[0]], page[1], edit.shown, now))
+            steps.append(PageStep(gate.graph.packages[page[0]], page[1], edit.shown, now))
             pages.append(page)
     return [Stale(diff, deleted.get(page, [])) for diff, page in zip(diffs_of(gate, steps), pages, strict=True)]
 

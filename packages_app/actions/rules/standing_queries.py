@@ -19,7 +19,7 @@ from packages_app.jobs import dispatch
 from packages_app.models import Kind, Package, Role, Shortfalls, StandingQuery
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.rules import standing
-from packages_app.reasoning.rules.standing_jobs import STANDING, Reading, Update, reading_of
+from packages_app.reasoning.rules.standing_jobs import STANDING, Reading, StandingUpdate, reading_of
 from packages_app.reasoning.rules.standing_views import find_query, shortfalls
 from packages_app.sparql import asking
 from reasoner import owl
@@ -121,4 +121,4 @@ def propose_missing(gate: Gate, package: Package) -> int:
 
 def _start(package: Package) -> None:
     """A job of its own, since one that is under way may have read the queries already."""
-    dispatch.share(Gate.system(), STANDING, package, Update(uuid.uuid4().hex))
+    dispatch.share(Gate.system(), STANDING, package, StandingUpdate(uuid.uuid4().hex))

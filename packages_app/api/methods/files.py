@@ -21,7 +21,7 @@ from packages_app.api.shapes import FromOntology, FromPackage, JobState, Package
 from packages_app.errors import Invalid
 from packages_app.jobs.results import JobView
 from packages_app.models import Release
-from packages_app.reading.files.downloads import Extent, Inferences, download
+from packages_app.reading.files.downloads import Extent, UnfilteredInferences, download
 from packages_app.reading.files.export import snapshot_of
 from packages_app.reading.files.uploads import ShownPreview
 from packages_app.reading.releases.releases import find_release, list_releases, release_inferences, release_snapshot
@@ -115,7 +115,7 @@ def export(
 ) -> Exported:
     """A package or an ontology as files, with what the caller may see."""
     origin = shapes.origin_named(gate, package, ontology)
-    inferences: Inferences | None
+    inferences: UnfilteredInferences | None
     if release is not None:
         found = find_release(gate, (released_ontology(gate, origin) or origin).name, release)
         snapshot, inferences = release_snapshot(gate, found), release_inferences(found)

@@ -68,7 +68,7 @@ def _pause(pause: links.Pause) -> GitPause:
     return GitPause(pause.mark, pause.commit, pause.author, pause.sides, clashes, pages)
 
 
-def _state(link: links.Link) -> GitState:
+def _state(link: links.ShownGitLink) -> GitState:
     if (it := link.details) is None:
         return GitState(link.name, link.state.value, None)
     told = GitLink(
@@ -81,7 +81,7 @@ def _state(link: links.Link) -> GitState:
 
 
 @for_programs.register
-def _synced(link: links.Link, gate: Gate, job: JobView) -> GitState:
+def _synced(link: links.ShownGitLink, gate: Gate, job: JobView) -> GitState:
     return _state(link)
 
 

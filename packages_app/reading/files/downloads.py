@@ -43,7 +43,7 @@ class Extent(StrEnum):
 
 
 @dataclass(frozen=True)
-class Inferences:
+class UnfilteredInferences:
     """What a classification says of classes, hidden ones included: the direct parents of each, and the empty ones."""
 
     parents: Mapping[str, list[str]]
@@ -68,7 +68,7 @@ def download(
     format: Format | None,
     *,
     annotations: bool = True,
-    inferences: Inferences | None = None,
+    inferences: UnfilteredInferences | None = None,
 ) -> Download:
     """Without a format, files keep the one they were uploaded in, and its layout. `annotations`: with `wikint:`."""
     result = Download()
@@ -172,7 +172,7 @@ def _catalogs(gate: Gate, snapshot: Snapshot, paths: dict[int, str]) -> dict[str
     return {CATALOG: write_catalog({iri: target for _, iri, target in wanted})}
 
 
-def _add_inferred_parents(ontology: owl.Ontology, inferences: Inferences, warnings: list[str]) -> None:
+def _add_inferred_parents(ontology: owl.Ontology, inferences: UnfilteredInferences, warnings: list[str]) -> None:
     """Only classes that the export names take part, so a hidden parent gives way to the visible ones above it."""
     logical = [axiom for axiom in ontology.axioms if type(axiom) is not owl.AnnotationAssertion]
     named = terms_in(*logical).keys()

@@ -37,7 +37,7 @@ class ColumnPreview(msgspec.Struct):
 
 
 class SheetPreview(msgspec.Struct):
-    """`changes` is None while there are errors. `sight` stands for the terms that were hidden from its author."""
+    """`changes` is None while there are errors. The digest stands for the terms that were hidden from its author."""
 
     choices: SheetChoices
     sheets: list[str]
@@ -48,7 +48,7 @@ class SheetPreview(msgspec.Struct):
     lacking: list[str]
     notes: list[str]
     changes: Preview | None
-    sight: str
+    hiding_digest: str = msgspec.field(name="sight")
     warnings: list[str] = []
 
 
@@ -66,13 +66,13 @@ class ShownSheet:
         return bool(changes.changes_anything and (self.preview.choices.side or not changes.clashes))
 
 
-def sight_of(gate: Gate, package: Package) -> str:
+def hiding_digest_in(gate: Gate, package: Package) -> str:
     return sha256(repr(sorted(gate.hidden(package.pk).keys)).encode()).hexdigest()
 
 
 def show_sheet(gate: Gate, job: Job, preview: SheetPreview) -> ShownSheet:
     """Errors quote the wiki's terms, so they are withheld once other terms are hidden than were then."""
-    if job.package is None or preview.sight != sight_of(gate, job.package):
+    if job.package is None or preview.hiding_digest != hiding_digest_in(gate, job.package):
         errors = ["What you may see here has changed. Preview it again."]
         preview = msgspec.structs.replace(preview, errors=errors, lacking=[], notes=[], warnings=[], changes=None)
     return ShownSheet(preview, show_preview(gate, preview.changes) if preview.changes else None)

@@ -8,7 +8,7 @@ from packages_app.access.gate import Gate
 from packages_app.content.lines import Line, read_line
 from packages_app.models import Package
 from packages_app.reading.files.forecast import Forecast, shown_forecast
-from packages_app.reading.history.history import PageDiff, Step, diffs_of
+from packages_app.reading.history.history import PageDiff, PageStep, diffs_of
 
 
 class PageSample(msgspec.Struct):
@@ -50,7 +50,7 @@ class Clashing:
 
 
 @dataclass(frozen=True)
-class Section:
+class PreviewSection:
     """`outcome` is "added", "changed", "removed" or "kept"; `more` pages of it aren't listed."""
 
     outcome: str
@@ -65,7 +65,7 @@ class ShownPackage:
     name: str
     path: str
     counts: dict[str, int]
-    sections: list[Section]
+    sections: list[PreviewSection]
     clashes: list[Clashing]
 
 
@@ -103,11 +103,11 @@ def _shown(gate: Gate, package: Package | None, preview: PackagePreview) -> Show
     def diffs(outcome: str, *, of_wiki: bool = False) -> list[PageDiff]:
         samples = hidden.visible_by(lambda sample: sample.term, preview.samples.get(outcome, []))
         sides = [(each.wiki_removed, each.wiki_added) if of_wiki else (each.removed, each.added) for each in samples]
-        steps = [Step(package, each.term, *map(lines, side)) for each, side in zip(samples, sides, strict=True)]
+        steps = [PageStep(package, each.term, *map(lines, side)) for each, side in zip(samples, sides, strict=True)]
         return diffs_of(gate, steps)
 
     sections = [
-        Section(outcome, count, diffs(outcome, of_wiki=outcome == "kept"), count - len(preview.samples[outcome]))
+        PreviewSection(outcome, count, diffs(outcome, of_wiki=outcome == "kept"), count - len(preview.samples[outcome]))
         for outcome in ("added", "changed", "removed", "kept")
         if (count := preview.counts.get(outcome, 0))
     ]

@@ -68,7 +68,7 @@ class Details:
 
 
 @dataclass(frozen=True)
-class Link:
+class ShownGitLink:
     """`package` is None until the first sync has made it."""
 
     name: str
@@ -150,11 +150,11 @@ def pull_of(gate: Gate, proposal: Topic) -> PullRequest | None:
     return pulls.last() if gate.role(proposal.package) else None
 
 
-def shown(gate: Gate, repository: Repository, *, detailed: bool = True) -> Link:
+def shown(gate: Gate, repository: Repository, *, detailed: bool = True) -> ShownGitLink:
     repository = find_repository(gate, repository.key)
     package = repository.package and gate.readable(repository.package)
     details = _details(gate, repository, package) if detailed and may_manage(gate, repository) else None
-    return Link(package.name if package else repository.name, package, State(repository.state), details)
+    return ShownGitLink(package.name if package else repository.name, package, State(repository.state), details)
 
 
 def _details(gate: Gate, repository: Repository, package: Package | None) -> Details:

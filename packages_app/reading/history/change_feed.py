@@ -14,12 +14,12 @@ from packages_app.storage.pages import store
 
 
 class Place(msgspec.Struct, array_like=True):
-    """Just after page version `version` of change `change`. `sight` is what the viewer could see at change `at`."""
+    """Just after page version `version` of change `change`. The digest is of what the viewer could see at `at`."""
 
     change: int = 0
     version: int = 0
     at: int = 0
-    sight: str = ""
+    hiding_digest: str = ""
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,9 @@ class Stretch:
 
 def since(gate: Gate, place: Place, limit: int) -> Stretch:
     now = store.newest_change()
-    restart = bool(place.sight) and (place.sight != _sight(gate, place.at) or _was_hidden_otherwise(gate, place.at))
+    restart = bool(place.hiding_digest) and (
+        place.hiding_digest != _hiding_digest(gate, place.at) or _was_hidden_otherwise(gate, place.at)
+    )
     place = Place() if restart else place
     versions = PageVersion.objects.filter(package__within=[each.pk for each in gate.packages()])
     found: list[Difference] = []
@@ -64,10 +66,10 @@ def since(gate: Gate, place: Place, limit: int) -> Stretch:
                 added, removed = difference(hidden.visible_lines(before), page.lines)
                 found += [Difference(page.since, page.package, page.iri, added, removed)] if added or removed else []
             change, version = after.since, after.id
-    return Stretch(found, Place(change, version, now, _sight(gate, now)), len(found) == limit, restart)
+    return Stretch(found, Place(change, version, now, _hiding_digest(gate, now)), len(found) == limit, restart)
 
 
-def _sight(gate: Gate, at: int) -> str:
+def _hiding_digest(gate: Gate, at: int) -> str:
     """Of the packages that there were by then: which the viewer may read, and where they have a role."""
     old = set(ChangedPackage.objects.filter(change__number__lte=at).values_list("package", flat=True).distinct())
     seen = [(each.pk, (gate.role(each) or 0) >= Role.READER) for each in gate.packages() if each.pk in old]

@@ -72,7 +72,7 @@ class ChangeView:
 
 
 @dataclass(frozen=True)
-class Step:
+class PageStep:
     """The visible lines of a page before and after."""
 
     package: Package
@@ -81,7 +81,7 @@ class Step:
     after: Sequence[Line]
 
 
-def diffs_of(gate: Gate, steps: Sequence[Step]) -> list[PageDiff]:
+def diffs_of(gate: Gate, steps: Sequence[PageStep]) -> list[PageDiff]:
     differences = [difference(filter(is_said, step.before), filter(is_said, step.after)) for step in steps]
     names = {step.package: WikiNames(gate, step.package) for step in steps}
     for package, its_names in names.items():
@@ -167,7 +167,7 @@ def page_history(
     package = gate.readable(package)
     history = PageHistory(gate, package, term)
     numbers = [number for number in history.numbers() if before is None or number < before]
-    steps: dict[int, Step] = {}
+    steps: dict[int, PageStep] = {}
     while numbers and len(steps) <= limit:
         batch, numbers = numbers[: limit + 1], numbers[limit + 1 :]
         lines = history.lines([at for number in batch for at in (number - 1, number)])
@@ -177,15 +177,15 @@ def page_history(
                 or number in history.renames
                 or any(difference(lines[number - 1], lines[number]))
             ):
-                steps[number] = Step(package, term, lines[number - 1], lines[number])
+                steps[number] = PageStep(package, term, lines[number - 1], lines[number])
     listed = list(steps)[:limit]
     changes = list(_changes().filter(number__among=listed))
-    sight = _Sight(gate, changes)
+    visible = _VisibleChanges(gate, changes)
     diffs = diffs_of(gate, [steps[number] for number in listed])
     diffs = [
         replace(diff, former_iri=history.renames.get(number, "")) for number, diff in zip(listed, diffs, strict=True)
     ]
-    views = [sight.view(change, [diff]) for change, diff in zip(changes, diffs, strict=True)]
+    views = [visible.view(change, [diff]) for change, diff in zip(changes, diffs, strict=True)]
     return Listing(views, len(steps) > limit)
 
 
@@ -212,7 +212,7 @@ def compare(gate: Gate, package: Package, term: str, old: int, new: int) -> Page
     lines = PageHistory(gate, package, term).lines([old, new])
     if not lines[old] and not lines[new]:
         raise NotFound(f"{package.name} had no page for this term at either version.")
-    return diffs_of(gate, [Step(package, term, lines[old], lines[new])])[0]
+    return diffs_of(gate, [PageStep(package, term, lines[old], lines[new])])[0]
 
 
 # Whole changes
@@ -232,7 +232,7 @@ def recent_changes(
     views: list[ChangeView] = []
     while len(views) <= limit:
         batch = list((changes if before is None else changes.filter(number__lt=before))[: limit + 1])
-        views += _Sight(gate, batch).views(packages, 0, PAGES_A_CHANGE)
+        views += _VisibleChanges(gate, batch).views(packages, 0, PAGES_A_CHANGE)
         if len(batch) <= limit:
             break
         before = batch[-1].number
@@ -241,22 +241,22 @@ def recent_changes(
 
 def read_change(gate: Gate, number: int, offset: int = 0, limit: int = 50) -> ChangeView:
     packages = [package.pk for package in gate.packages()]
-    for view in _Sight(gate, list(_changes().filter(number=number))).views(packages, max(offset, 0), limit):
+    for view in _VisibleChanges(gate, list(_changes().filter(number=number))).views(packages, max(offset, 0), limit):
         return view
     raise NotFound("There is no such change, or you may not see it.")
 
 
 def changes_among(gate: Gate, numbers: Iterable[int], pages: int = PAGES_A_CHANGE) -> list[ChangeView]:
     """Those that the viewer can see anything of, the newest first."""
-    sight = _Sight(gate, list(_changes().filter(number__among=numbers)))
-    return sight.views([package.pk for package in gate.packages()], 0, pages)
+    visible = _VisibleChanges(gate, list(_changes().filter(number__among=numbers)))
+    return visible.views([package.pk for package in gate.packages()], 0, pages)
 
 
 def visible_pages_of(gate: Gate, changes: list[Change]) -> dict[int, dict[int, set[int]]]:
     """For the id of each change and of each package, the keys of the pages on which the viewer can see it."""
-    sight, found = _Sight(gate, changes), dict[int, dict[int, set[int]]]()
+    visible, found = _VisibleChanges(gate, changes), dict[int, dict[int, set[int]]]()
     for change in changes:
-        extent, found[change.pk] = sight.extents[change.pk], defaultdict(set)
+        extent, found[change.pk] = visible.extents[change.pk], defaultdict(set)
         shown = PageVersion.objects.filter(change=change, package__within=extent.pages).exclude(pk__among=extent.unseen)
         for package, key in shown.values_list("package", "key"):
             found[change.pk][package].add(key)
@@ -291,7 +291,7 @@ class _Extent:
     whole: bool = True
 
 
-class _Sight:
+class _VisibleChanges:
     """What a viewer can see of some changes. Only the pages that name a hidden term are read to find out."""
 
     def __init__(self, gate: Gate, changes: list[Change]) -> None:
@@ -363,7 +363,7 @@ class _Sight:
             hidden, package = self._gate.hidden(after.package), self._gate.graph.packages[after.package]
             if page := hidden.page(after):
                 change_ids.append(change_id)
-                steps.append(Step(package, page.iri, hidden.visible_lines(before), page.lines))
+                steps.append(PageStep(package, page.iri, hidden.visible_lines(before), page.lines))
         diffs = defaultdict(list)
         for change_id, diff in zip(change_ids, diffs_of(self._gate, steps), strict=True):
             diffs[change_id].append(diff)

@@ -8,7 +8,7 @@ from packages_app.models import Ontology, Origin, Package
 
 
 @dataclass(frozen=True)
-class Link:
+class ShownImport:
     """An import. `target` is None if it is `missing`, or if the viewer may not read the package."""
 
     iri: str
@@ -16,10 +16,10 @@ class Link:
     missing: bool
 
 
-def imports_of(gate: Gate, package: Package) -> list[Link]:
+def imports_of(gate: Gate, package: Package) -> list[ShownImport]:
     readable = {each.pk: each for each in gate.packages()}
     links = gate.graph.links(gate.readable(package).pk)
-    return [Link(link.iri, readable.get(link.target_id or 0), link.target_id is None) for link in links]
+    return [ShownImport(link.iri, readable.get(link.target_id or 0), link.target_id is None) for link in links]
 
 
 def importers_of(gate: Gate, package: Package) -> list[Package]:

@@ -8,7 +8,7 @@ from packages_app.content.lines import Line
 from packages_app.content.mentions import terms_in
 from packages_app.content.renaming import Succession, is_deprecation
 from packages_app.models import Package, PageVersion, Redirect, Topic, key_of
-from packages_app.reading.history.history import PageDiff, Step, diffs_of
+from packages_app.reading.history.history import PageDiff, PageStep, diffs_of
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.proposals.overlay import Overlay
 from packages_app.reading.terms.redirects import heirs_of
@@ -19,7 +19,7 @@ from reasoner import owl
 
 
 @dataclass(frozen=True)
-class Proposed:
+class ProposedEdit:
     """A proposal's edit to one page: an `Edit` for the reasoner."""
 
     package: Package
@@ -28,9 +28,9 @@ class Proposed:
     remove: Sequence[Line]
 
 
-def edits_in(gate: Gate, overlay: Overlay) -> list[Proposed]:
+def edits_in(gate: Gate, overlay: Overlay) -> list[ProposedEdit]:
     return [
-        Proposed(gate.graph.packages[pk], term, [*net.added.values()], [*net.removed.values()])
+        ProposedEdit(gate.graph.packages[pk], term, [*net.added.values()], [*net.removed.values()])
         for (pk, term), net in overlay.pages.items()
         if net.added or net.removed
     ]
@@ -41,7 +41,7 @@ def within(gate: Gate, proposal: Topic) -> Gate:
     return gate.in_proposal(proposal)
 
 
-def proposed_edits(gate: Gate, proposal: Topic) -> list[Proposed]:
+def proposed_edits(gate: Gate, proposal: Topic) -> list[ProposedEdit]:
     return edits_in(gate, Overlay.of(proposal))
 
 
@@ -54,7 +54,7 @@ def differences(gate: Gate, proposal: Topic, offset: int = 0, limit: int = 50) -
     for edit in edits:
         kept = gate.hidden(edit.package.pk).visible_lines(present.get((edit.package.pk, edit.term)))
         kept = [line for line in kept if line not in edit.add and line not in edit.remove]
-        steps.append(Step(edit.package, edit.term, [*kept, *edit.remove], [*kept, *edit.add]))
+        steps.append(PageStep(edit.package, edit.term, [*kept, *edit.remove], [*kept, *edit.add]))
     return Listing(diffs_of(within(gate, proposal), steps), edits.more)
 
 

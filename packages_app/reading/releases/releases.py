@@ -12,9 +12,9 @@ from packages_app.content.lines import difference, is_said
 from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Ontology, PageVersion, Release, key_of
-from packages_app.reading.files.downloads import Inferences
+from packages_app.reading.files.downloads import UnfilteredInferences
 from packages_app.reading.files.export import Snapshot, readable_closure
-from packages_app.reading.history.history import PageDiff, Step, diffs_of
+from packages_app.reading.history.history import PageDiff, PageStep, diffs_of
 from packages_app.reading.pages.listing import Listing
 from packages_app.storage.pages.store import Stored
 from reasoner.syntax.names import local_name
@@ -76,8 +76,8 @@ def release_snapshot(gate: Gate, release: Release) -> Snapshot:
     return Snapshot(name, release.at, packages, own, hidden, files, catalogs, uploads, release.version_iri)
 
 
-def release_inferences(release: Release) -> Inferences:
-    return Inferences(release.parents, release.unsatisfiable, release.complete, release.from_constraints)
+def release_inferences(release: Release) -> UnfilteredInferences:
+    return UnfilteredInferences(release.parents, release.unsatisfiable, release.complete, release.from_constraints)
 
 
 def _versions(snapshot: Snapshot | None) -> dict[tuple[int, int], int]:
@@ -97,7 +97,7 @@ def differences(gate: Gate, old: Snapshot, new: Snapshot, offset: int = 0, limit
     return Listing(diffs_of(gate, steps[:limit]), len(steps) > limit)
 
 
-def _steps(gate: Gate, old: Snapshot, new: Snapshot) -> Iterator[Step]:
+def _steps(gate: Gate, old: Snapshot, new: Snapshot) -> Iterator[PageStep]:
     """Term by term, so a page that only moved to another package is no difference."""
     hidden = _hidden(old, new)
     before, after = _versions(old), _versions(new)
@@ -118,7 +118,7 @@ def _steps(gate: Gate, old: Snapshot, new: Snapshot) -> Iterator[Step]:
             )
             if any(difference(was, now)):
                 page = pages[next((pk for pk in pair[1] if pk not in pair[0]), None) or (pair[1] or pair[0])[0]]
-                yield Step(gate.graph.packages[page.package], page.iri, was, now)
+                yield PageStep(gate.graph.packages[page.package], page.iri, was, now)
 
 
 def notes_between(old: Snapshot | None, new: Snapshot) -> Notes:

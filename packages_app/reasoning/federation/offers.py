@@ -33,15 +33,15 @@ def states(gate: SiteGate, request: messages.States) -> list[messages.State]:
 
 
 def _state(gate: SiteGate, package: Package) -> messages.State:
-    sealed, sight = gate.sight(package)
+    sealed, hiding_digest = gate.sharing_of(package)
     offer = messages.Offer(package.pk, package.name, package.iri, package.readers == Package.Readers.ANYONE, sealed)
-    return messages.State(offer, package.changed, sight)
+    return messages.State(offer, package.changed, hiding_digest)
 
 
 def outline(gate: SiteGate, request: messages.Outline) -> messages.Outlined:
     package = gate.package(request.number)
     imports = [_imported(gate, link.iri, link.target_id) for link in gate.graph.links(package.pk)]
-    if gate.sight(package)[0]:
+    if gate.sharing_of(package)[0]:
         return messages.Outlined(imports, [])
     live = PageVersion.objects.live().filter(package=package)
     borrowed = Mention.objects.filter(version__in=live, kinds__gt=0).exclude(key__in=live.values("key"))
@@ -59,7 +59,7 @@ def _imported(gate: SiteGate, iri: str, target: int | None) -> messages.Imported
 
 def pages(gate: SiteGate, request: messages.Pages) -> messages.Batch:
     package = gate.package(request.number)
-    sealed, hidden = gate.sight(package)[0], gate.hidden(package, request.at)
+    sealed, hidden = gate.sharing_of(package)[0], gate.hidden(package, request.at)
     if sealed and request.logic:
         raise Forbidden("The package is sealed.")
     changed = PageVersion.objects.newest(request.at).filter(package=package, since__gt=request.since)
@@ -85,7 +85,7 @@ def _only_names(line: Line) -> bool:
 
 def module(gate: SiteGate, request: messages.Module) -> messages.Extracted:
     package = gate.package(request.number)
-    if gate.sight(package)[0]:
+    if gate.sharing_of(package)[0]:
         raise Forbidden("The package is sealed.")
     named = axioms_named([package.pk], request.ranked, request.at)
     ranked = [each for group in named.values() for each in group if isinstance(each.axiom, owl.LogicalAxiom)]

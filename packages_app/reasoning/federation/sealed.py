@@ -91,7 +91,7 @@ class Channel:
         self.package, self.sent, self._budget = package, 0, budget
         self._stand_in = StandIn.objects.get(pk=package.pk) if package.site_id else None
         self.seal = None if self._stand_in else seal_of(graph, package.pk)
-        self._state = (self._stand_in.at, self._stand_in.sight) if self._stand_in else self.seal
+        self._state = (self._stand_in.at, self._stand_in.hiding_digest) if self._stand_in else self.seal
 
     def __call__(self, request: messages.Request) -> messages.Reply:
         text = msgspec.json.encode(request).decode()

@@ -29,7 +29,7 @@ KINDS: dict[type, Kind] = {
 Terms = Collection[owl.Value] | None
 
 
-class Row(NamedTuple):
+class InferenceRow(NamedTuple):
     relation: int
     kind: int
     term: str
@@ -40,7 +40,7 @@ class Findings(msgspec.Struct):
     """Fit for JSON. Each `add_…` takes the given terms that are of its kind, or for None, all of that kind."""
 
     consistent: bool = True
-    rows: list[Row] = []
+    rows: list[InferenceRow] = []
     gaps: list[StoredGap] = []
 
     @property
@@ -132,7 +132,7 @@ class Findings(msgspec.Struct):
     def _add(self, relation: Relation, term: Any, others: Iterable[str]) -> None:
         if not is_built_in(term.iri):
             kind = KINDS[type(term)].value
-            self.rows += [Row(relation.value, kind, term.iri, other) for other in others]
+            self.rows += [InferenceRow(relation.value, kind, term.iri, other) for other in others]
 
     def _note(self, knowledge: Knowledge, result: Result, *, consistent: bool) -> None:
         if any(gap.kind is GapKind.CANCELLED for gap in result.gaps):

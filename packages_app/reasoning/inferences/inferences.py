@@ -46,7 +46,7 @@ class Status:
 
 
 @dataclass(frozen=True)
-class Inferred:
+class Neighbours:
     """A term's nearest neighbours, asserted or not. `more`: the children or the instances were cut short."""
 
     parents: list[Term]
@@ -96,12 +96,12 @@ def with_status(gate: Gate, origin: Origin, read: Callable[[], T]) -> tuple[Stat
             return before, found
 
 
-def inferred(gate: Gate, origin: Origin, term: str) -> Inferred | None:
+def inferred(gate: Gate, origin: Origin, term: str) -> Neighbours | None:
     stored = _current(gate, origin)
     if stored is None:
         return None
     if not stored.result_filter.visible([term]):
-        return Inferred([], [], [], [], [], unsatisfiable=False)
+        return Neighbours([], [], [], [], [], unsatisfiable=False)
     own = stored.rows.filter(relation__in=Relation.values, key=key_of(term)).values_list("relation", "kind", "other")
     facts: dict[int, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
     for relation, kind, other in own:
@@ -120,7 +120,7 @@ def inferred(gate: Gate, origin: Origin, term: str) -> Inferred | None:
     above, below, equal, types, members = (in_order(terms[iri] for iri in group if iri != TOP) for group in groups)
     more = max(len(children), len(instances)) > MAX_LISTED
     defaults = stored.result_filter.terms(other for others in facts[Relation.BY_DEFAULT].values() for other in others)
-    return Inferred(above, below, equal, types, members, bool(facts[Relation.UNSATISFIABLE]), more, defaults)
+    return Neighbours(above, below, equal, types, members, bool(facts[Relation.UNSATISFIABLE]), more, defaults)
 
 
 def inferred_level(

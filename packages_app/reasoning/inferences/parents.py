@@ -9,7 +9,7 @@ from packages_app.access.origins import last_logic_change
 from packages_app.content.triggers import PageFeature
 from packages_app.errors import CheckFailed
 from packages_app.models import Classification, Inference, Kind, Origin
-from packages_app.reading.files.downloads import Inferences
+from packages_app.reading.files.downloads import UnfilteredInferences
 from packages_app.reasoning.inferences.classification import TOP, classify
 from packages_app.reasoning.inferences.refresh import refresh
 from packages_app.reasoning.loading.loader import Loader, classifications_of, newest_classification, was_stopped
@@ -35,7 +35,7 @@ def classification_now(gate: Gate, origin: Origin, limits: Limits) -> Classifica
     return classifications_of(origin).filter(ready=True).latest("at", "pk")
 
 
-def inferences_of(classification: Classification) -> Inferences:
+def inferences_of(classification: Classification) -> UnfilteredInferences:
     """If a worker moves the classification on meanwhile, so does this: read its `at` afterwards."""
     while True:
         at, found = classification.at, _read(classification)
@@ -44,7 +44,7 @@ def inferences_of(classification: Classification) -> Inferences:
             return found
 
 
-def _read(classification: Classification) -> Inferences:
+def _read(classification: Classification) -> UnfilteredInferences:
     if not classification.consistent:
         raise CheckFailed("The ontology is inconsistent, so everything follows from it. The Reasoner page says why.")
     rows = Inference.objects.filter(classification=classification, kind=Kind.CLASS)
@@ -54,7 +54,7 @@ def _read(classification: Classification) -> Inferences:
             parents[term].append(parent)
     empty = set(rows.filter(relation=Inference.Relation.UNSATISFIABLE).values_list("term", flat=True))
     following, is_whole = _from_constraints(classification)
-    return Inferences(dict(parents), sorted(empty), is_whole and not classification.gaps, following)
+    return UnfilteredInferences(dict(parents), sorted(empty), is_whole and not classification.gaps, following)
 
 
 def _from_constraints(classification: Classification) -> tuple[list[str], bool]:

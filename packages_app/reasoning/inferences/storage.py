@@ -9,7 +9,7 @@ from django.utils import timezone
 from packages_app.access.origins import owner
 from packages_app.models import Classification, Inference, Kind, Origin, key_of
 from packages_app.models.bulk import insert
-from packages_app.reasoning.inferences.findings import KINDS, TOP, Findings, Relation, Row, distinct, part_of
+from packages_app.reasoning.inferences.findings import KINDS, TOP, Findings, InferenceRow, Relation, distinct, part_of
 from packages_app.reasoning.loading.loader import STOPS, Loader, Source, StoredGap, classifications_of, gap_of
 from reasoner import owl
 from reasoner.errors import Cancelled, OutOfMemory, OutOfTime
@@ -23,7 +23,7 @@ def store(origin: Origin, loader: Loader, parts: Iterable[Findings]) -> None:
     """A part at a time, in short transactions, with one flip at the end. Parts may overlap."""
     stored = Classification.objects.create(at=loader.at, consistent=True, package_ids=loader.packages, **owner(origin))
     gaps: list[StoredGap] = []
-    empty: list[Row] = []
+    empty: list[InferenceRow] = []
     done: set[tuple[int, int]] = set()
     try:
         for part in parts:
@@ -52,7 +52,7 @@ def store(origin: Origin, loader: Loader, parts: Iterable[Findings]) -> None:
 
 
 def replace(
-    stored: Classification, at: int, terms: Iterable[owl.Value], rows: Sequence[Row], *, all_types: bool
+    stored: Classification, at: int, terms: Iterable[owl.Value], rows: Sequence[InferenceRow], *, all_types: bool
 ) -> bool:
     """Moves a classification on to change `at`, unless another worker has moved it first."""
     keys: dict[Kind, set[int]] = {kind: set() for kind in KINDS.values()}
@@ -72,7 +72,7 @@ def replace(
     return True
 
 
-def with_causes(loader: Loader, rows: Collection[Row], gaps: list[StoredGap]) -> list[Row]:
+def with_causes(loader: Loader, rows: Collection[InferenceRow], gaps: list[StoredGap]) -> list[InferenceRow]:
     """The rows, with the root causes of the classes that can have no member. Adds to `gaps` if a limit is reached."""
     empty = [owl.Class(row.term) for row in sorted(rows) if _is_empty_class(row)]
     if not empty:
@@ -88,23 +88,23 @@ def with_causes(loader: Loader, rows: Collection[Row], gaps: list[StoredGap]) ->
     gaps += [gap for gap in knowledge.gaps(found.gaps) if gap.kind in STOPS]
     causes = {root: (root,) for root in found.roots} | found.derived
     return [row for row in rows if not _is_empty_class(row)] + [
-        Row(Relation.UNSATISFIABLE.value, Kind.CLASS.value, term.iri, root)
+        InferenceRow(Relation.UNSATISFIABLE.value, Kind.CLASS.value, term.iri, root)
         for term in empty
         for root in [each.iri for each in causes.get(term, ())] or [TOP]
     ]
 
 
-def _is_empty_class(row: Row) -> bool:
+def _is_empty_class(row: InferenceRow) -> bool:
     return row.relation == Relation.UNSATISFIABLE and row.kind == Kind.CLASS
 
 
-def _other_key(row: Row) -> int:
+def _other_key(row: InferenceRow) -> int:
     return key_of(
         msgspec.json.decode(row.other, type=Source).line if row.relation == Relation.OVERRIDDEN else row.other
     )
 
 
-def _insert(stored: Classification, rows: Sequence[Row]) -> None:
+def _insert(stored: Classification, rows: Sequence[InferenceRow]) -> None:
     for start in range(0, len(rows), _BATCH):
         values = [
             (stored.pk, row.relation, row.kind, key_of(row.term), row.term, _other_key(row), row.other)

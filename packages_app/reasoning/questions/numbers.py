@@ -42,7 +42,7 @@ class StoredNumbers(msgspec.Struct):
 
 
 @dataclass(frozen=True)
-class Breach:
+class NumberClash:
     """`numbers` are the facts that clash with the other axioms, `against`."""
 
     individual: Term
@@ -56,7 +56,7 @@ class Numbers:
 
     values: str | None
     example: list[tuple[Term, Figure]]
-    breaches: list[Breach]
+    breaches: list[NumberClash]
     gaps: list[ShownGap]
     names: WikiNames
 
@@ -117,7 +117,9 @@ def shown(gate: Gate, origin: Origin, stored: StoredNumbers) -> Numbers:
         steps = [result_filter.stated(source) for source in breach.axioms]
         facts = [step for step in steps if isinstance(step, Stated) and isinstance(step.line, owl.Assertion)]
         names.preload(step.line for step in steps if isinstance(step, Stated))
-        breaches.append(Breach(names.term(breach.individual), facts, [step for step in steps if step not in facts]))
+        breaches.append(
+            NumberClash(names.term(breach.individual), facts, [step for step in steps if step not in facts])
+        )
     example = [(names.term(each.property), each) for each in stored.example if each.property in visible]
     example.sort(key=lambda pair: pair[0].label.casefold())
     return Numbers(stored.values, example, breaches, result_filter.gaps(stored.gaps), names)

@@ -138,7 +138,7 @@ def current_survey(gate: Gate, origin: Origin) -> Survey | None:
 
 
 @dataclass(frozen=True)
-class Side:
+class ClashingAxiom:
     """One of the clashing axioms. `author` is "" for the command line, and for a hidden axiom, which has no `time`."""
 
     stated: Stated | HiddenAxiom
@@ -168,7 +168,7 @@ class ShownConflict:
 
     empty: Term | None
     is_hidden: bool
-    sides: list[Side]
+    sides: list[ClashingAxiom]
     derived: list[Term]
     more_derived: bool
     offers: list[Offer]
@@ -211,13 +211,13 @@ def exceptions(result_filter: ResultFilter, overridden: Iterable[Overridden]) ->
     return [(stated, iris) for stated, iris in found if isinstance(stated, Stated) and iris]
 
 
-def _side(gate: Gate, stated: Stated | HiddenAxiom, source: Source) -> Side:
+def _side(gate: Gate, stated: Stated | HiddenAxiom, source: Source) -> ClashingAxiom:
     if isinstance(stated, HiddenAxiom):
-        return Side(stated)
+        return ClashingAxiom(stated)
     change, may_edit = adding_change(source.package, source.page, source.line), gate.may_edit(stated.package)
     if change is None:
-        return Side(stated, may_edit=may_edit)
-    return Side(stated, author_name(change, FROM_GIT), change.revision.date_created, change.number, may_edit)
+        return ClashingAxiom(stated, may_edit=may_edit)
+    return ClashingAxiom(stated, author_name(change, FROM_GIT), change.revision.date_created, change.number, may_edit)
 
 
 def _ranking_package(gate: Gate, origin: Origin, pair: Iterable[Stated]) -> Package | None:

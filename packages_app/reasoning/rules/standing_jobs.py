@@ -21,7 +21,7 @@ MOST_ROWS = 100_000
 Reading = Literal["owl", "report", "propose"]
 
 
-class Update(msgspec.Struct, omit_defaults=True):
+class StandingUpdate(msgspec.Struct, omit_defaults=True):
     """A `request` of its own keeps it from joining a job that is under way."""
 
     request: str = msgspec.field(default="", name="for")
@@ -32,7 +32,7 @@ def reading_of(package: Package) -> Reading:
     return "owl" if chosen is None else "propose" if chosen else "report"
 
 
-def _bring_up_to_date(run: Run, given: Update) -> None:
+def _bring_up_to_date(run: Run, given: StandingUpdate) -> None:
     package, limits = Package.objects.get(pk=package_of(run.job).pk), run.limits()
     as_written = reading_of(package) != "owl"
     queries = {
@@ -79,12 +79,12 @@ def _store(query: StandingQuery, rows: set[str]) -> None:
 def _start_after_edit(gate: Gate, touched: set[int]) -> None:
     followed = (model.objects.filter(package__among=touched) for model in (StandingQuery, Shortfalls))
     for pk in sorted({pk for rows in followed for pk in rows.values_list("package", flat=True)}):
-        dispatch.share(gate, STANDING, gate.graph.packages[pk], Update())
+        dispatch.share(gate, STANDING, gate.graph.packages[pk], StandingUpdate())
 
 
-STANDING: JobKind[Update, None] = JobKind(
+STANDING: JobKind[StandingUpdate, None] = JobKind(
     "standing",
-    parameters=Update,
+    parameters=StandingUpdate,
     result=NoneType,
     queue=Queue.PINNED,
     run=_bring_up_to_date,

@@ -9,7 +9,7 @@ from django.utils.http import content_disposition_header
 from packages_app.access.gate import Gate
 from packages_app.errors import Invalid
 from packages_app.models import Origin, Package
-from packages_app.reading.files.downloads import Download, Extent, Inferences, download, zipped
+from packages_app.reading.files.downloads import Download, Extent, UnfilteredInferences, download, zipped
 from packages_app.reading.files.export import Snapshot, ontologies_led_by, snapshot_of
 from packages_app.reasoning.inferences.parents import current_classification, inferences_of
 from packages_app.web.common.rendering import render
@@ -50,7 +50,7 @@ class ExportForm(forms.Form):
 
 @view
 def export_page(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
-    def content(extent: Extent) -> tuple[Snapshot, Inferences | None]:
+    def content(extent: Extent) -> tuple[Snapshot, UnfilteredInferences | None]:
         if extent is Extent.FILES and isinstance(origin, Package):
             # The files that were uploaded with it, and not just those that it imports.
             together = (each for each in ontologies_led_by(gate, origin) if each.name == origin.name)
@@ -71,7 +71,7 @@ def offer(
     gate: Gate,
     title: str,
     usual: Extent,
-    content: Callable[[Extent], tuple[Snapshot, Inferences | None]],
+    content: Callable[[Extent], tuple[Snapshot, UnfilteredInferences | None]],
 ) -> HttpResponse:
     """The form, or the file that it asks for. Warnings come first, until `anyway` repeats the choice."""
     data = request.GET.copy()

@@ -27,7 +27,7 @@ class Arc(NamedTuple):
     kind: str
 
 
-class Row(NamedTuple, Generic[N]):
+class PictureRow(NamedTuple, Generic[N]):
     package: N
     y: int
     arcs: list[Arc]
@@ -35,7 +35,7 @@ class Row(NamedTuple, Generic[N]):
 
 
 class Picture(NamedTuple, Generic[N]):
-    rows: list[Row[N]]
+    rows: list[PictureRow[N]]
     x: int
     width: int
     height: int
@@ -64,7 +64,7 @@ def draw(edges: Sequence[tuple[N, N]]) -> Picture[N] | None:
             )
             for other in imports[package]
         ]
-        rows.append(Row(package, _y(position[package]), arcs, imports[package]))
+        rows.append(PictureRow(package, _y(position[package]), arcs, imports[package]))
     width = x + 20 + CHARACTER * max(len(package.name) for package in order)
     return Picture(rows[::-1], x, width, ROW * len(order))
 

@@ -24,24 +24,24 @@ FIRST_ROOTS = 30
 FIRST_RED = 12
 
 
-class Row(NamedTuple):
+class PackageRow(NamedTuple):
     package: Package
     pages: int
     # The packages that it is nested in, the outermost first.
     within: list[Package]
 
 
-def rows(gate: Gate, packages: Sequence[Package]) -> list[Row]:
+def rows(gate: Gate, packages: Sequence[Package]) -> list[PackageRow]:
     """Each package after the one that it is nested in."""
     counts = count_pages(gate, packages)
     nested = defaultdict(list)
     for package in sorted(packages, key=lambda package: package.name.casefold(), reverse=True):
         nested[package.parent_id if package.parent_id in counts else None].append(package)
     found = []
-    stack = [Row(package, counts[package.pk], []) for package in nested[None]]
+    stack = [PackageRow(package, counts[package.pk], []) for package in nested[None]]
     while stack:
         found.append(row := stack.pop())
-        stack += [Row(child, counts[child.pk], [*row.within, row.package]) for child in nested[row.package.pk]]
+        stack += [PackageRow(child, counts[child.pk], [*row.within, row.package]) for child in nested[row.package.pk]]
     return found
 
 

@@ -29,18 +29,18 @@ class Group:
 
 
 @dataclass
-class Report:
+class PackageFindings:
     """The findings in one package."""
 
     outcome: PackageEffects
     groups: list[Group] = field(default_factory=list)
 
 
-def reports_of(gate: Gate, check: Check, asked: str = "") -> list[Report]:
+def reports_of(gate: Gate, check: Check, asked: str = "") -> list[PackageFindings]:
     """Only what is listed can be asked about, so a "Why?" reveals nothing that the list doesn't."""
     reports = []
     for outcome in check.outcomes:
-        report = Report(outcome)
+        report = PackageFindings(outcome)
         for sort, statements, state in _sorts(check, outcome):
             findings = [
                 Finding(f"{sort}-{outcome.package.pk}-{owl.digest(each) if each else ''}", each)

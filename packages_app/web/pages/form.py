@@ -20,7 +20,7 @@ from packages_app.reading.terms.ancestry import called_for
 from packages_app.web.common.pickers import Pick
 from packages_app.web.pages.edit_mode import EditMode
 from packages_app.web.pages.row_parser import RowReader
-from packages_app.web.pages.rows import HOW, TRAITS, Row, RowWriter, as_typed
+from packages_app.web.pages.rows import HOW, TRAITS, FormRow, RowWriter, as_typed
 from packages_app.web.tags.axioms import KIND_NAMES, KINDS, shown_name
 from reasoner import owl
 from reasoner.errors import InputError
@@ -34,7 +34,7 @@ _OFFERED_LANGUAGES = ("ar", "de", "en", "es", "fr", "hi", "it", "ja", "ko", "la"
 
 
 @dataclass(frozen=True)
-class Section:
+class FormSection:
     """`noun` names a row, and `picks` the kind of term that its value is; "own" is the kind of the page's term."""
 
     name: str
@@ -47,25 +47,27 @@ class Section:
 
 
 SECTIONS = (
-    Section("label", _ALL, "Label", "label", starts_open=True),
-    Section("definition", _ALL, "Definition", "definition", starts_open=True),
-    Section("synonym", _ALL, "Synonyms", "synonym"),
-    Section("parent", Kind.CLASS, "Is a kind of", "parent", "class", starts_open=True),
-    Section("parent", _PROPERTIES | Kind.ANNOTATION_PROPERTY, "Is a special case of", "parent", "own"),
-    Section("restriction", Kind.CLASS, "Every one of them", "restriction", "class", "such as: eats some plant"),
-    Section("exactly", Kind.CLASS, "Is exactly", "equivalent", "class", "such as: animal and eats only plant"),
-    Section("disjoint", Kind.CLASS, "Never overlaps", "disjoint class", "class"),
-    Section("constraint", Kind.CLASS, "Is exactly what has", "formula", hint="such as: count(wheel) = 2 * count(axle)"),
-    Section("values", Kind.CLASS, "Stands for", "set of values", hint="such as: square, oval or 0..100"),
-    Section("domain", _PROPERTIES, "Said of", "domain", "class", "whatever has it is one of these", True),
-    Section("range", Kind.OBJECT_PROPERTY, "Points to", "range", "class", "its values are these", True),
-    Section("range", Kind.DATA_PROPERTY, "Its values are", "range", "datatype", starts_open=True),
-    Section("inverse", Kind.OBJECT_PROPERTY, "Is the reverse of", "inverse", "own"),
-    Section("trait", _PROPERTIES, "Is", "characteristic"),
-    Section("type", Kind.INDIVIDUAL, "Is a", "class", "class", starts_open=True),
-    Section("fact", Kind.INDIVIDUAL, "Facts", "fact", "individual"),
-    Section("note", _ALL, "Notes", "note"),
-    Section("other", _ALL, "Other statements", "", hint="reword these in the script"),
+    FormSection("label", _ALL, "Label", "label", starts_open=True),
+    FormSection("definition", _ALL, "Definition", "definition", starts_open=True),
+    FormSection("synonym", _ALL, "Synonyms", "synonym"),
+    FormSection("parent", Kind.CLASS, "Is a kind of", "parent", "class", starts_open=True),
+    FormSection("parent", _PROPERTIES | Kind.ANNOTATION_PROPERTY, "Is a special case of", "parent", "own"),
+    FormSection("restriction", Kind.CLASS, "Every one of them", "restriction", "class", "such as: eats some plant"),
+    FormSection("exactly", Kind.CLASS, "Is exactly", "equivalent", "class", "such as: animal and eats only plant"),
+    FormSection("disjoint", Kind.CLASS, "Never overlaps", "disjoint class", "class"),
+    FormSection(
+        "constraint", Kind.CLASS, "Is exactly what has", "formula", hint="such as: count(wheel) = 2 * count(axle)"
+    ),
+    FormSection("values", Kind.CLASS, "Stands for", "set of values", hint="such as: square, oval or 0..100"),
+    FormSection("domain", _PROPERTIES, "Said of", "domain", "class", "whatever has it is one of these", True),
+    FormSection("range", Kind.OBJECT_PROPERTY, "Points to", "range", "class", "its values are these", True),
+    FormSection("range", Kind.DATA_PROPERTY, "Its values are", "range", "datatype", starts_open=True),
+    FormSection("inverse", Kind.OBJECT_PROPERTY, "Is the reverse of", "inverse", "own"),
+    FormSection("trait", _PROPERTIES, "Is", "characteristic"),
+    FormSection("type", Kind.INDIVIDUAL, "Is a", "class", "class", starts_open=True),
+    FormSection("fact", Kind.INDIVIDUAL, "Facts", "fact", "individual"),
+    FormSection("note", _ALL, "Notes", "note"),
+    FormSection("other", _ALL, "Other statements", "", hint="reword these in the script"),
 )
 
 
@@ -73,7 +75,7 @@ class FormMode(EditMode):
     name, title, route = "form", "Form", "edit-form"
     template = "pages/form.html"
 
-    rows: list[Row]
+    rows: list[FormRow]
     kind = Kind.CLASS
     # The form came back with parts that it never had.
     _damaged = False
@@ -142,7 +144,7 @@ class FormMode(EditMode):
         }
 
     @cached_property
-    def _sections(self) -> list[Section]:
+    def _sections(self) -> list[FormSection]:
         return [section for section in SECTIONS if self.kind & section.kinds]
 
     @cached_property
@@ -159,16 +161,16 @@ class FormMode(EditMode):
     def _offered_as(self, iri: str) -> str:
         return _SCOPES.get(iri) or shown_name(self.names.term(iri))
 
-    def _order(self, row: Row) -> tuple[bool, str, str, str]:
+    def _order(self, row: FormRow) -> tuple[bool, str, str, str]:
         is_foreign = row.language not in ("", conventions_of(self.opened.package).language)
         return is_foreign, row.how if row.section != "restriction" else "", row.property.text, row.value.text.casefold()
 
-    def _blank(self, section: Section) -> Row:
+    def _blank(self, section: FormSection) -> FormRow:
         if choices := self._choices.get(section.name):
-            return Row(section.name, how=choices[0], language=conventions_of(self.opened.package).language)
-        return Row(section.name, how="some" if section.name == "restriction" else "")
+            return FormRow(section.name, how=choices[0], language=conventions_of(self.opened.package).language)
+        return FormRow(section.name, how="some" if section.name == "restriction" else "")
 
-    def _expected_facts(self, lines: Sequence[Line]) -> list[Row]:
+    def _expected_facts(self, lines: Sequence[Line]) -> list[FormRow]:
         """An empty row for each property that the individual's classes call for, and that it lacks."""
         types = [row.value.iri for row in self.rows if row.section == "type" and row.value.iri][:20]
         present = {row.property.iri for row in self.rows if row.section == "fact"}
@@ -176,16 +178,16 @@ class FormMode(EditMode):
         self.names.preload([*expected, *filter(None, expected.values())])
         pick = self._writer.pick
         return [
-            Row("fact", pick(verb), hint=pick(filler).text)
+            FormRow("fact", pick(verb), hint=pick(filler).text)
             for verb, filler in expected.items()
             if verb.iri not in present
         ]
 
-    def _sent_row(self, sent: QueryDict, key: str) -> Row:
+    def _sent_row(self, sent: QueryDict, key: str) -> FormRow:
         def field(name: str) -> str:
             return as_typed(sent.get(f"{key}-{name}", ""))
 
-        row = Row(
+        row = FormRow(
             field("section"),
             Pick.sent(field("property"), field("property-pick")),
             field("how"),

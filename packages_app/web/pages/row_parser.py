@@ -12,7 +12,7 @@ from packages_app.errors import Invalid
 from packages_app.reading.pages.pages import said_about
 from packages_app.reading.pages.scripts import below
 from packages_app.web.common.pickers import DATATYPES, Pick
-from packages_app.web.pages.rows import HOW, TRAITS, Row, RowWriter
+from packages_app.web.pages.rows import HOW, TRAITS, FormRow, RowWriter
 from reasoner import owl
 from reasoner.datatypes import KNOWN_DATATYPES, Unsupported, value_of
 from reasoner.owl.vocabulary import RDF_LANG_STRING, RDF_PLAIN_LITERAL, RDFS_LITERAL, XSD, XSD_STRING
@@ -33,7 +33,7 @@ class RowReader:
         self.me: Any = writer.me
         self.names = writer.names
 
-    def line(self, row: Row) -> Line | None:
+    def line(self, row: FormRow) -> Line | None:
         """None for a row that was removed or left empty. A reworded line keeps its sources."""
         if row.removed:
             return None
@@ -51,10 +51,10 @@ class RowReader:
         new = [note for text in dict.fromkeys(texts) if (note := owl.Annotation(source, owl.Literal(text))) not in kept]
         return replace(line, annotations=(*kept, *new))
 
-    def _is_untouched(self, row: Row, was: Line) -> bool:
+    def _is_untouched(self, row: FormRow, was: Line) -> bool:
         return self.writer.row(was).says() == row.says()
 
-    def _said(self, row: Row) -> owl.Axiom | None:
+    def _said(self, row: FormRow) -> owl.Axiom | None:
         me, value = self.me, row.value
         if row.section == "restriction":
             return self._restriction(row)
@@ -94,7 +94,7 @@ class RowReader:
                 return owl.ObjectPropertyAssertion(verb, me, self._term(value, owl.NamedIndividual))
         return None
 
-    def _text(self, row: Row) -> owl.Axiom:
+    def _text(self, row: FormRow) -> owl.Axiom:
         was = row.was if isinstance(row.was, owl.AnnotationAssertion) else None
         if row.how not in self.choices[row.section] and (was is None or was.property.iri != row.how):
             raise Invalid("Choose what kind of text this is.")
@@ -105,12 +105,12 @@ class RowReader:
             value = _typed(value.lexical, was.value.datatype)
         return owl.AnnotationAssertion(owl.AnnotationProperty(row.how), owl.IRI(self.me.iri), value)
 
-    def _constraint(self, row: Row) -> owl.Axiom:
+    def _constraint(self, row: FormRow) -> owl.Axiom:
         kind = owl.Values if row.section == "values" else owl.Constraint
         axiom = kind(self.me, parts=(row.value.text.strip(),))
         return usable_constraints([axiom], (), self.writer.package, self.names)[0]
 
-    def _restriction(self, row: Row) -> owl.Axiom | None:
+    def _restriction(self, row: FormRow) -> owl.Axiom | None:
         has_value = bool(row.value.text.strip())
         if not has_value and not row.property.text.strip():
             return None
@@ -155,7 +155,7 @@ class RowReader:
         is_data = term is not None and owl.DataProperty in term.kinds and owl.ObjectProperty not in term.kinds
         return self._term(Pick(pick.text, iri), owl.DataProperty if is_data else owl.ObjectProperty)
 
-    def _literal(self, row: Row, verb: owl.DataProperty) -> owl.Literal:
+    def _literal(self, row: FormRow, verb: owl.DataProperty) -> owl.Literal:
         """Its datatype is that of the value it replaces, else the property's range, else what it looks like."""
         text = row.value.text.strip()
         old = list(owl.walk(owl.without_annotations(row.was))) if isinstance(row.was, owl.Axiom) else []

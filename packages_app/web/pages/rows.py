@@ -38,7 +38,7 @@ _WORDS = {kind: word for table in (HOW, TRAITS) for word, (_, *kinds) in table.i
 
 
 @dataclass
-class Row:
+class FormRow:
     section: str
     property: Pick = field(default_factory=Pick)
     how: str = ""
@@ -86,8 +86,8 @@ class RowWriter:
         self.gate, self.package, self.me, self.names = gate, package, me, names
         self.conventions = conventions_of(package)
 
-    def row(self, line: Line) -> Row:
-        row = self._text(line) or self._logic(line) or Row("other")
+    def row(self, line: Line) -> FormRow:
+        row = self._text(line) or self._logic(line) or FormRow("other")
         row.was = line
         return row
 
@@ -100,7 +100,7 @@ class RowWriter:
             return pick_of(self.names.term(value.iri))
         return Pick(storable(render_text(value, self.names)))
 
-    def _text(self, line: Line) -> Row | None:
+    def _text(self, line: Line) -> FormRow | None:
         if not isinstance(line, owl.AnnotationAssertion) or line.subject != owl.IRI(self.me.iri):
             return None
         own, name = self.conventions, line.property.iri
@@ -114,51 +114,53 @@ class RowWriter:
             section = "synonym"
         else:
             section = "note"
-        return Row(section, how=name, value=self.pick(line.value), language=line.value.language)
+        return FormRow(section, how=name, value=self.pick(line.value), language=line.value.language)
 
-    def _logic(self, line: Line) -> Row | None:
+    def _logic(self, line: Line) -> FormRow | None:
         me, pick = self.me, self.pick
         match line:
             case owl.Declaration(entity) if entity == me and not line.annotations:
-                return Row("declaration")
+                return FormRow("declaration")
             case owl.SubClassOf(sub, sup) if sub == me:
-                return self._restriction(sup) or Row("parent", value=pick(sup))
+                return self._restriction(sup) or FormRow("parent", value=pick(sup))
             case (
                 owl.SubObjectPropertyOf(sub, owl.Entity() as above)
                 | owl.SubDataPropertyOf(sub, above)
                 | owl.SubAnnotationPropertyOf(sub, above)
             ) if sub == me:
-                return Row("parent", value=pick(above))
+                return FormRow("parent", value=pick(above))
             case owl.EquivalentClasses((one, two)) | owl.DisjointClasses((one, two)) if me in (one, two):
                 section = "exactly" if isinstance(line, owl.EquivalentClasses) else "disjoint"
-                return Row(section, value=pick(two if one == me else one))
+                return FormRow(section, value=pick(two if one == me else one))
             case owl.InverseObjectProperties(owl.Entity() as first, owl.Entity() as second) if me in (first, second):
-                return Row("inverse", value=pick(second if first == me else first))
+                return FormRow("inverse", value=pick(second if first == me else first))
             case owl.ObjectPropertyDomain(name, domain) | owl.DataPropertyDomain(name, domain) if name == me:
-                return Row("domain", value=pick(domain))
+                return FormRow("domain", value=pick(domain))
             case owl.ObjectPropertyRange(name, end) | owl.DataPropertyRange(name, owl.Datatype() as end) if name == me:
-                return Row("range", value=pick(end))
+                return FormRow("range", value=pick(end))
             case owl.ObjectPropertyCharacteristic(name) | owl.FunctionalDataProperty(name) if name == me:
-                return Row("trait", how=_WORDS[type(line)])
+                return FormRow("trait", how=_WORDS[type(line)])
             case owl.Constraint(subject) | owl.Values(subject) if subject == me:
                 text = as_typed(write_formula(line, self.names)).replace("\n", " ")
-                return Row("values" if isinstance(line, owl.Values) else "constraint", value=Pick(text))
+                return FormRow("values" if isinstance(line, owl.Values) else "constraint", value=Pick(text))
             case owl.ClassAssertion(of, who) if who == me:
-                return Row("type", value=pick(of))
+                return FormRow("type", value=pick(of))
             case owl.ObjectPropertyAssertion(
                 owl.Entity() as verb, who, owl.Entity() as target
             ) | owl.DataPropertyAssertion(verb, who, target) if who == me and "\n" not in pick(target).text:
-                return Row("fact", pick(verb), value=pick(target))
+                return FormRow("fact", pick(verb), value=pick(target))
         return None
 
-    def _restriction(self, expression: Any) -> Row | None:
+    def _restriction(self, expression: Any) -> FormRow | None:
         if type(expression) not in _WORDS or not isinstance(expression.property, owl.Entity):
             return None
         filler = expression.value if hasattr(expression, "value") else expression.filler
         is_data = isinstance(expression.property, owl.DataProperty)
         if is_data and not isinstance(filler, owl.Datatype | owl.Literal | None):
-            return Row("other")
+            return FormRow("other")
         if isinstance(filler, owl.AnonymousIndividual) or "\n" in self.pick(filler).text:
-            return Row("other")
+            return FormRow("other")
         count = str(getattr(expression, "cardinality", ""))
-        return Row("restriction", self.pick(expression.property), _WORDS[type(expression)], count, self.pick(filler))
+        return FormRow(
+            "restriction", self.pick(expression.property), _WORDS[type(expression)], count, self.pick(filler)
+        )

@@ -30,7 +30,7 @@ from packages_app.reasoning.checks.house_rules import Breach
 from packages_app.web.borrowing.picks import with_picks
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import report_save
-from packages_app.web.pages.findings import Report, reports_of
+from packages_app.web.pages.findings import PackageFindings, reports_of
 from reasoner.errors import InputError
 
 MOST_PAGES_PREVIEWED = 30
@@ -48,7 +48,7 @@ class Attempt:
     diffs: list[PageDiff] | None = None
     more_pages: int = 0
     check: Check | None = None
-    reports: list[Report] = field(default_factory=list)
+    reports: list[PackageFindings] = field(default_factory=list)
     breaches: list[Breach] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
     held: Held | None = None

@@ -15,7 +15,7 @@ from packages_app.actions.proposals import proposal_review
 from packages_app.actions.proposals.topics import MAX_TITLE, start_proposal
 from packages_app.errors import Invalid
 from packages_app.models import Package, Role, Topic
-from packages_app.reading.files.downloads import Extent, Inferences
+from packages_app.reading.files.downloads import Extent, UnfilteredInferences
 from packages_app.reading.files.export import Snapshot, snapshot_of
 from packages_app.reading.proposals import topics
 from packages_app.reading.proposals.proposals import differences, proposed_edits, within
@@ -140,7 +140,7 @@ def export(request: HttpRequest, gate: Gate, id: int) -> HttpResponse:
     proposal = topics.find_topic(gate, id, Topic.Kind.PROPOSAL)
     inside = within(gate, proposal)
 
-    def content(extent: Extent) -> tuple[Snapshot, Inferences | None]:
+    def content(extent: Extent) -> tuple[Snapshot, UnfilteredInferences | None]:
         if extent is Extent.FULL:
             raise Invalid("A proposal is exported without inferred parents. Its page lists those that would change.")
         return snapshot_of(inside, proposal.package), None

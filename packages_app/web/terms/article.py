@@ -9,7 +9,7 @@ from packages_app.plugins import plugins
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.pages import PageView
 from packages_app.reading.terms.terms import Term
-from packages_app.reasoning.inferences.inferences import Inferred
+from packages_app.reasoning.inferences.inferences import Neighbours
 from packages_app.web.common import statements
 from reasoner.owl import (
     IRI,
@@ -88,7 +88,7 @@ class Follows(NamedTuple):
 
 
 @dataclass
-class Section:
+class ArticleSection:
     keyword: str
     said: list[Said] = field(default_factory=list)
     follows: list[Follows] = field(default_factory=list)
@@ -105,15 +105,15 @@ class Section:
 class Article(NamedTuple):
     definition: Note | None
     synonyms: list[str]
-    sections: list[Section]
+    sections: list[ArticleSection]
     notes: list[tuple[Term, list[Note]]]
     declarations: list[Stated]
     # How many are stated. They name axioms by IRI, so the page of rankings shows them instead.
     rankings: int
 
 
-def arrange(page: PageView, inferred: Inferred | None = None) -> Article:
-    sections = {keyword: Section(keyword) for keyword in HEADINGS}
+def arrange(page: PageView, inferred: Neighbours | None = None) -> Article:
+    sections = {keyword: ArticleSection(keyword) for keyword in HEADINGS}
     notes: dict[str, list[Note]] = defaultdict(list)
     declarations = []
     definition, rankings = None, 0
@@ -140,7 +140,7 @@ def arrange(page: PageView, inferred: Inferred | None = None) -> Article:
         keyword = item.section
         if keyword == "SubClassOf" and isinstance(item.axiom, SubClassOf):
             keyword = keyword if isinstance(item.axiom.sup, _READS_AS_A_NOUN) else RESTRICTIONS
-        section = sections.setdefault(keyword, Section(keyword))
+        section = sections.setdefault(keyword, ArticleSection(keyword))
         section.said += [Said(stated, item.pieces) for stated in axioms[item.axiom]]
     if inferred and not inferred.unsatisfiable:
         _add_inferences(sections, page.term, inferred)
@@ -152,7 +152,7 @@ def arrange(page: PageView, inferred: Inferred | None = None) -> Article:
     return Article(definition, synonyms, filled, labelled, declarations, rankings)
 
 
-def _add_inferences(sections: dict[str, Section], term: Term, inferred: Inferred) -> None:
+def _add_inferences(sections: dict[str, ArticleSection], term: Term, inferred: Neighbours) -> None:
     above = "SubClassOf" if Kind.CLASS in term.kinds else "SubPropertyOf"
     for keyword, others, statement in (
         ("EquivalentTo", inferred.equivalents, statements.equivalent),
