@@ -50,11 +50,14 @@ def _stranded(gate: Gate, edits: Sequence[PageEdit], *, new_uses: bool) -> list[
     reach = {home.pk: set(gate.graph.importers(home.pk)) for home in {home for home, _ in left.values()}}
     readable = [pk for pk in set[int]().union(*reach.values()) if gate.may_read(gate.graph.packages[pk])]
     keys = [key_of(iri) for iri in left if iri in fates]
-    naming = PageVersion.objects.live().filter(package__within=readable, mentions__key__among=keys).distinct()
-    for each in restrict(gate, Stored.stream(naming)):
+    pages = PageVersion.objects.live().filter(package__within=readable).values_list("pk", flat=True)
+    naming = {*pages.filter(mentions__key__among=keys), *pages.filter(key__among=keys)}
+    for each in restrict(gate, Stored.stream_ids(naming)):
         gone = going.get((each.package, each.iri), {})
         for iri in logical_uses(line for key, line in by_identity(each.lines).items() if key not in gone) & left.keys():
-            if iri != each.iri and each.package in reach[left[iri][0].pk]:
+            # A deprecated term may keep axioms of its own.
+            is_kept = iri == each.iri and left[iri][1] == "deprecated"
+            if not is_kept and each.package in reach[left[iri][0].pk]:
                 users[iri].add((gate.graph.packages[each.package], each.iri))
     seen = [iri for iri in sorted(users) if gate.may_read(left[iri][0]) and iri not in gate.hidden(left[iri][0].pk)]
     sentences = [_in_words(gate, iri, *left[iri], users[iri]) for iri in seen[:MOST_TERMS]]

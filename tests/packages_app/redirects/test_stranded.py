@@ -9,6 +9,7 @@ from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.page_move import move_pages
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import Invalid
+from packages_app.models import Topic
 from tests.support import updates
 from tests.support.reworking import CANINE, CAT, DOG, FOX, ZOO, World, users_of
 from tests.support.wiki import document, edit, gate, iri, person, upload
@@ -55,3 +56,13 @@ def test_a_proposed_heir_is_followed_to_its_own(action, how):
     _, heir = world.retire(how)
     proposal_review.accept(gate(world.ann), inside.proposal.pk, inside.proposal.revision)
     assert users_of(DOG) == [] and iri("zoo:tom") in users_of(heir)
+
+
+def test_a_proposed_deletion_tells_of_what_its_own_page_has_gained_since():
+    world = World()
+    inside = gate(world.bob).in_proposal(None)
+    pipeline.save(inside, refactoring.deleting(inside, world.zoo, CAT))
+    edit(world.ann, world.zoo, "zoo:Cat", new="SubClassOf: Animal")
+    proposal_review.settle_page(gate(world.bob), inside.proposal.pk, world.zoo, CAT, keep=True)
+    result = proposal_review.accept(gate(world.ann), inside.proposal.pk, Topic.objects.get().revision)
+    assert "'Cat' is removed, but still used by 'Cat' in zoo." in result.notices
