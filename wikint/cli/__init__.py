@@ -48,6 +48,7 @@ COMMANDS = {
     "extract": Command("extract", "write the module of some terms of a file", needs_site=False),
     "diff": Command("diff", "print the axioms and inferences in which two files differ", needs_site=False),
     "merge": Command("merge", "merge two versions of a file by axiom, as a merge driver of git", needs_site=False),
+    "report": Command("report", "check ontology files by ROBOT's rules or a profile of OWL 2", needs_site=False),
     "template": Command("template", "make an ontology file from a spreadsheet", needs_site=False),
     "reason": Command("reason", "ask the reasoner about ontology files", needs_site=False),
 }
