@@ -19,7 +19,8 @@ from packages_app.jobs.declarations import declared
 from packages_app.models import Copy, HouseRule, Import, Package
 from packages_app.reading.proposals.overlay import Overlay, overlay_of
 from packages_app.reading.proposals.proposals import edits_in, successions_of
-from packages_app.reasoning.checks import edit_check
+from packages_app.reading.report.rules import rule_of
+from packages_app.reasoning.checks import edit_check, report_rules
 from packages_app.reasoning.checks.edit_check import Argument, Check, Deadline, WhatIf
 from packages_app.reasoning.checks.house_rules import (
     MOST_NAMED,
@@ -102,7 +103,9 @@ def cut_inferences(found: Check) -> list[str]:
 
 def cautions(gate: Gate, edits: Sequence[PageEdit], options: Options) -> list[str]:
     """What is allowed, and seldom meant."""
-    return [*options.notes, *circle_warnings(gate, reach.without_new_packages(edits, options)[0])]
+    made, names = reach.without_new_packages(edits, options)[0], {each.old: each.new for each in options.redirects}
+    own = [edit for edit in made if not options.copy_in(edit.package)]
+    return [*options.notes, *circle_warnings(gate, made), *report_rules.report_warnings(gate, own, names)]
 
 
 def must_come_first(gate: Gate, edits: Sequence[PageEdit], options: Options) -> bool:
@@ -134,9 +137,10 @@ def breaches(
     names = {each.old: each.new for each in successions}
     # A rule goes with the terms that it names, so the change is judged by the rule as it will be.
     later = partial(followers.foreseen, successions=successions, taken_back=to_take_back(options))
-    return [
+    return [*report_rules.breaches_by(gate, rules, made, names)] + [
         breach
         for rule in rules
+        if not rule_of(rule)
         for breach in (
             saved.breaches_by(gate, rule, made, later, names)
             if rule.kind == HouseRule.Kind.QUERY

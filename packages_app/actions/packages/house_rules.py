@@ -9,6 +9,8 @@ from packages_app.actions.questions.question_jobs import checked_statement
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import HouseRule, Package, Role
 from packages_app.reading.packages.report import Item
+from packages_app.reading.report.rules import MARK, OFFERED, rule_of
+from packages_app.reasoning.checks import report_rules
 from packages_app.reasoning.checks.house_rules import Breach, Occasion, in_words, is_hidden, rules_of, standing_breaches
 from packages_app.reasoning.inferences.parents import classification_now
 from packages_app.sparql import saved
@@ -53,9 +55,11 @@ def _subject(gate: Gate, package: Package, kind: str, subject: str) -> str:
         return str(saved.saved_as(gate, package, subject).pk)
     if kind == HouseRule.Kind.EQUIVALENCE:
         return ""
-    if kind != HouseRule.Kind.REPORT or subject not in list(Item):
-        raise Invalid(f"A rule is about a statement, a query, equivalence, or one of these items: {', '.join(Item)}.")
-    return subject
+    known = [*Item, *OFFERED]
+    found = next((name for name in (subject, MARK + subject) if name in known), None)
+    if kind != HouseRule.Kind.REPORT or found is None:
+        raise Invalid(f"A rule is about a statement, a query, equivalence, or one of these items: {', '.join(known)}.")
+    return found
 
 
 def visible_rules(gate: Gate, package: Package) -> list[tuple[HouseRule, str]]:
@@ -84,12 +88,12 @@ def run_rules(
 ) -> list[Breach]:
     """All that breaks them now, in readable packages."""
     classification = cache(lambda package: classification_now(gate, package, limits()))
-    return [
-        breach
-        for rule in rules_of(map(gate.readable, packages), occasion)
-        for breach in (
-            saved.standing_breaches(gate, rule, limits())
-            if rule.kind == HouseRule.Kind.QUERY
-            else standing_breaches(gate, rule, partial(classification, rule.package), limits)
-        )
-    ]
+
+    def breaches(rule: HouseRule) -> Iterable[Breach]:
+        if rule.kind == HouseRule.Kind.QUERY:
+            return saved.standing_breaches(gate, rule, limits())
+        if check := rule_of(rule):
+            return report_rules.standing_breaches(gate, rule, check)
+        return standing_breaches(gate, rule, partial(classification, rule.package), limits)
+
+    return [breach for rule in rules_of(map(gate.readable, packages), occasion) for breach in breaches(rule)]

@@ -272,7 +272,7 @@ def add_rule(
     gate: Gate,
     package: PackageName,
     kind: Literal["report", "equivalence", "statement", "query"],
-    subject: Annotated[str, Meta(description="An item of the report, a statement, or a saved query's name.")] = "",
+    subject: Annotated[str, Meta(description="A report's item or rule, a statement, or a saved query's name.")] = "",
     expected: Literal["yes", "no", "unknown"] = "yes",
     is_error: bool = False,
     occasions: tuple[Occasion, ...] = tuple(Occasion),

@@ -21,6 +21,7 @@ from packages_app.reading.packages.report import (
     package_report,
 )
 from packages_app.reading.pages.pages import said_about
+from packages_app.reading.report.rules import rule_of
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.checks.edit_check import Check, WhatIf
@@ -71,6 +72,8 @@ def is_hidden(gate: Gate, rule: HouseRule) -> bool:
 
 def in_words(gate: Gate, rule: HouseRule) -> str:
     """What a rule demands, for one that isn't hidden and isn't a query."""
+    if check := rule_of(rule):
+        return f"Nothing is reported under “{check.title}” ({check.name})"
     if rule.kind == HouseRule.Kind.REPORT:
         return f"Nothing is reported under “{TITLES[Item(rule.subject)]}”"
     if rule.kind == HouseRule.Kind.EQUIVALENCE:
@@ -87,7 +90,7 @@ def breaches_by(
     later: Callable[[HouseRule], HouseRule],
     names: Mapping[str, str],
 ) -> Iterator[Breach]:
-    """For a rule that isn't a query. `check` is that of the edits that bear on the logic.
+    """For a rule that is no query, nor one for `report_rules`. `check` is that of the edits that bear on the logic.
 
     `later` gives the rule as the edits will leave it, and `names` the IRIs that they give to terms.
     """
@@ -106,7 +109,7 @@ def breaches_by(
 def standing_breaches(
     gate: Gate, rule: HouseRule, classification: Callable[[], Classification], limits: Callable[[], Limits]
 ) -> list[Breach]:
-    """Of the package as it is, by a rule that isn't a query."""
+    """Of the package as it is, by a rule that is no query, nor one for `report_rules`."""
     if rule.kind == HouseRule.Kind.REPORT:
         return list(_reported(gate, rule, package_report(gate, rule.package, [Item(rule.subject)])))
     if rule.kind == HouseRule.Kind.STATEMENT:

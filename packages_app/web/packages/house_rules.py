@@ -10,6 +10,7 @@ from packages_app.actions.packages import house_rules
 from packages_app.actions.proposals.proposal_review import set_needs_approval
 from packages_app.models import HouseRule, Package, Role
 from packages_app.reading.packages.report import TITLES
+from packages_app.reading.report.rules import OFFERED
 from packages_app.reasoning.checks.house_rules import Occasion
 from packages_app.sparql.saved import saved_in
 from packages_app.web.common.rendering import render
@@ -38,6 +39,10 @@ class RuleForm(forms.Form):
             (HouseRule.Kind.EQUIVALENCE, "Two named classes turn out to be equivalent"),
             *((f"{HouseRule.Kind.REPORT} {item}", title) for item, title in TITLES.items()),
             *more,
+            (
+                "Rules of the OBO Foundry and OWL 2",
+                [(f"{HouseRule.Kind.REPORT} {key}", f"{rule.title} ({rule.name})") for key, rule in OFFERED.items()],
+            ),
         ]
 
 

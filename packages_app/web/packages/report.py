@@ -6,6 +6,7 @@ from packages_app.access.gate import Gate
 from packages_app.models import Package
 from packages_app.reading.packages.report import TITLES, package_report
 from packages_app.reading.pages.listing import cut
+from packages_app.reading.report.current import PROFILE_TITLES
 from packages_app.reading.terms.terms import describe
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, offset_of, view
@@ -21,6 +22,8 @@ def report(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     terms = describe(gate, package, [iri for fault in shown for iri in (fault.term, *fault.others[:10])])
     context = {
         "items": [(item.value, TITLES[item], len(found)) for item, found in groups.items()],
+        "about": package,
+        "profiles": list(PROFILE_TITLES.items()),
         "chosen": chosen.value,
         "faults": [(terms[fault.term], [terms[iri] for iri in fault.others[:10]]) for fault in shown],
         "more": shown.more,

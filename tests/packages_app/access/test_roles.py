@@ -58,6 +58,8 @@ ROWS = [
     ("link_edit.unlink", "manager", lambda w: [w.repository]),
     ("sync_jobs.start_sync", "editor", lambda w: [w.repository]),
     ("standing_queries.set_reading", "manager", lambda w: [w.zoo, "report"]),
+    ("fixes.fixing", "editor", lambda w: [w.zoo, [f"owl2_dl 0 {w.dog}"]]),
+    ("report_jobs.report_or_job", "reading", lambda w: [w.zoo, "foundry"]),
     ("house_rules.add_rule", "manager", lambda w: [w.zoo, "equivalence"]),
     ("house_rules.remove_rule", "manager", lambda w: [w.zoo, w.rule.pk]),
     ("house_rules.run_rules", "reading", lambda w: [[w.zoo], Limits]),

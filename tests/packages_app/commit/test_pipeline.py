@@ -18,6 +18,7 @@ from packages_app.actions.packages import house_rules, package_edit, views
 from packages_app.actions.pages import locks, page_edit, revert, undo
 from packages_app.actions.proposals import proposal_review
 from packages_app.actions.rankings import conflict_resolve, ranking_edit
+from packages_app.actions.report import fixes, report_jobs
 from packages_app.actions.rules import rule_sets, standing_queries
 from packages_app.actions.terms import page_move, refactoring, term_create, visibility
 from packages_app.api.methods import changes
@@ -65,6 +66,11 @@ def take_in_commit(g, w):
     return file_update.apply_update(g, update, file_update.Preference.FILE)
 
 
+def fix_rows(g, w):
+    rows = report_jobs.report_or_job(g, w.fleet, "owl2-dl").rows
+    return fixes.fixing(g, w.fleet, [row.fix for row in rows if row.fix])
+
+
 def create_term(g, w):
     return term_create.creating(g, w.zoo, [term_create.Item("emu")], Kind.CLASS, w.dog, "", reserve=True)[0]
 
@@ -80,6 +86,7 @@ ACTIONS = [
     ("undo.undoing", "UNDO_IMPORT", lambda g, w: undo.undo_change(g, w.uploaded)),
     ("changes.apply", "EDIT", lambda g, w: changes.apply(g, "zoo", add=("Dog SubClassOf Fox",))),
     ("term_create.creating", "EDIT", planned(create_term)),
+    ("fixes.fixing", "EDIT", planned(fix_rows)),
     ("refactoring.renaming", "EDIT", planned(lambda g, w: refactoring.renaming(g, w.zoo, w.dog, "urn:zoo:Hound"))),
     ("refactoring.merging", "EDIT", planned(lambda g, w: refactoring.merging(g, w.zoo, w.dog, w.fox))),
     ("refactoring.deprecating", "EDIT", planned(lambda g, w: refactoring.deprecating(g, w.zoo, w.dog))),

@@ -14,6 +14,10 @@ def visits(site):
     yield from map(get, ["/words", "/p/{package}/report", "/p/clinic/conventions", "/p/clinic/new-list"])
     for item in ("no_label", "duplicate_label", "deprecated_in_use"):
         yield get("/p/{package}/report", item=item)
+    for rule in ("missing_definition", "missing_superclass", "duplicate_label"):
+        yield get("/p/{package}/checks", rule=rule)
+    yield get("/o/clinic/checks", profile="owl2-el")
+    yield post("/p/clinic/checks/fix", fix=f"owl2_dl 0 {SECRET}")
     for route in ("edit/form", "edit/turtle", "diagram", "move-in-tree", "rename", "merge", "deprecate", "delete"):
         yield get(f"/p/clinic/{route}", iri="{term}")
     yield get("/p/lab/diagram", iri=ASPIRIN, open="{term}", download=1)

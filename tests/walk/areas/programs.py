@@ -57,6 +57,7 @@ VALUES = TEXTS | {
     "extent": ["page"],
     "order": [[]],
     "reading": ["report"],
+    "fixes": [[f"owl2_dl 0 {SECRET}"]],
     "proposals": [[[1, 1]]],
 }
 # Given although they may be left out.

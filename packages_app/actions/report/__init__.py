@@ -1,0 +1,1 @@
+"""Working out a large report, and mending its rows."""

@@ -1,0 +1,160 @@
+"""The pages that the report's rules need for some terms, found through the indexes."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
+
+from django.db.models import F, QuerySet
+
+from packages_app.access.gate import Gate
+from packages_app.access.restrict import restrict
+from packages_app.content.lines import Line
+from packages_app.content.mentions import terms_in
+from packages_app.content.summary import fold, words
+from packages_app.models import PACKAGE_PAGE, Kind, Mention, Name, Origin, PageVersion, key_of
+from packages_app.storage.pages.store import Stored
+from packages_app.storage.search.word_index import CANDIDATES, with_words
+from reasoner import owl
+from reasoner.owl.vocabulary import is_built_in
+from reasoner.report import Facts, Row, Rule, rows_of
+from reasoner.report.properties import BEARING
+from reasoner.report.vocabulary import DEFINITION, DEFINITIONS, SUBSETS, SYNONYM_TYPES
+
+# By term and package: lines that count in the place of the stored page's.
+Changes = Mapping[str, Mapping[int, Sequence[Line]]]
+
+# Beyond so many terms, reading every page is about as quick as finding the right ones.
+MOST_TERMS = 3000
+_MOST_WORDS = 12
+_NEEDS_ESCAPING = re.compile(r'[^ -~]|["\\]')
+
+
+class Excerpt:
+    """It reads each page once, and only what the viewer may see. The origin's own packages are the ones checked."""
+
+    def __init__(self, gate: Gate, origin: Origin, rules: Sequence[Rule], at: int | None = None) -> None:
+        self.gate, self.scope, self.rules, self._at = gate, gate.scope(origin), rules, at
+        self._name = gate.graph.packages[self.scope.roots[0]].iri
+        self._pages: dict[str, dict[int, Sequence[Line]]] = defaultdict(dict)
+        self._is_whole = False
+        self._sharing: dict[tuple[str, str], set[str]] = {}
+        names = {rule.name for rule in rules}
+        self._compares_texts = any(name.startswith("duplicate_") for name in names)
+        self._compares_definitions = "duplicate_definition" in names
+        self._needs_properties = any(name.startswith("owl2_") for name in names)
+
+    def pages_of(self, terms: Collection[str], changes: Changes) -> dict[str, dict[int, Sequence[Line]]]:
+        self._load(terms)
+        return {term: {**self._pages.get(term, {}), **changes.get(term, {})} for term in terms}
+
+    def rows(self, terms: Collection[str] | None, changes: Changes) -> list[Row]:
+        """Of those terms, or of all."""
+        if terms is None:
+            self._load_all()
+            return rows_of(self._facts({*self._pages, *changes}, changes), self.rules)
+        named = terms_in(
+            *(line for page in self.pages_of(terms, changes).values() for ls in page.values() for line in ls)
+        )
+        needed = {*terms, *named, *changes, SUBSETS, SYNONYM_TYPES, *self._properties()}
+        needed |= self._with_texts(self._texts(self._facts(terms, changes), terms))
+        return rows_of(self._facts(needed, changes), self.rules, sorted(terms))
+
+    def affected(self, one: Changes, other: Changes) -> set[str] | None:
+        """The terms whose rows may differ between the two states. None stands for all."""
+        touched = {term for term in {*one, *other} if one.get(term) != other.get(term)}
+        if len(touched) > MOST_TERMS:
+            return None
+        first, second = self._facts(touched, one), self._facts(touched, other)
+        reshaped = {term for term in touched if term and first[term].outline() != second[term].outline()}
+        old, new = self._texts(first, touched), self._texts(second, touched)
+        found = touched | self._with_texts(old ^ new)
+        if self._needs_properties and self._property_axioms(touched, one) != self._property_axioms(touched, other):
+            found |= self._properties() | one.keys() | other.keys()
+            before, after = (self._facts(found, state).properties for state in (one, other))
+            reshaped |= before.not_simple ^ after.not_simple
+            reshaped |= before.definitions.keys() ^ after.definitions.keys()
+        # The index doesn't hold who names OWL's own terms.
+        if any(map(is_built_in, reshaped)):
+            return None
+        if reshaped:
+            naming = Mention.objects.filter(key__among=map(key_of, reshaped)).values("version")
+            found |= self._iris(self._stored().filter(pk__in=naming), MOST_TERMS + 1)
+        # The indexes know only the stored pages.
+        found |= one.keys() | other.keys()
+        return found if len(found) <= MOST_TERMS else None
+
+    def _facts(self, terms: Collection[str], changes: Changes) -> Facts:
+        facts, roots = Facts(self._name), self.scope.roots
+        for term, pages in self.pages_of(terms, changes).items():
+            for package, lines in sorted(pages.items()):
+                header = [each for each in lines if isinstance(each, owl.Annotation)] if package == roots[0] else []
+                said = [each for each in lines if isinstance(each, owl.Axiom | owl.Triple)]
+                facts.add([*header, *said], imported=package not in roots, term=term)
+        return facts
+
+    def _property_axioms(self, terms: Collection[str], changes: Changes) -> set[Line]:
+        pages = self.pages_of(terms, changes).values()
+        return {line for page in pages for lines in page.values() for line in lines if type(line) in BEARING}
+
+    def _texts(self, facts: Facts, terms: Iterable[str]) -> set[tuple[str, owl.Literal, object]]:
+        """Each with its property, and with all else that decides whether another term's text clashes with it."""
+        return {
+            (said.property, text, (term, said.line, facts[term].deprecated))
+            for term in (terms if self._compares_texts else ())
+            for said, text in facts[term].texts()
+            if self._compares_definitions or said.property not in DEFINITIONS
+        }
+
+    def _with_texts(self, texts: Iterable[tuple[str, owl.Literal, object]]) -> set[str]:
+        """The terms whose stored pages may have one of them."""
+        texts = list(texts)
+        found = set()
+        if folded := sorted({fold(text.lexical) for prop, text, _ in texts if prop not in DEFINITIONS}):
+            for start in range(0, len(folded), 500):
+                named = Name.objects.filter(folded__in=folded[start : start + 500]).values("version")
+                found |= self._iris(self._stored().filter(pk__in=named))
+        for key in {(prop, text.lexical) for prop, text, _ in texts if prop in DEFINITIONS}:
+            if key not in self._sharing:
+                self._sharing[key] = self._iris(self._defined_as(*key))
+            found |= self._sharing[key]
+        return found
+
+    def _defined_as(self, prop: str, text: str) -> QuerySet[PageVersion]:
+        telling = sorted(set(words(text)), key=lambda word: (-len(word), word))[:_MOST_WORDS]
+        if prop == DEFINITION and telling:
+            ids = with_words(self.scope.shown, [{word} for word in telling], "", names_only=False)
+            if len(ids) < CANDIDATES:
+                return self._stored().filter(pk__among=ids)
+        # No index has elucidations, or tells apart texts of only common words. A page is stored as JSON.
+        pieces = _NEEDS_ESCAPING.split(text)
+        piece = f'\\"{text}\\"' if len(pieces) == 1 else max(pieces, key=len)
+        using = Mention.objects.filter(key=key_of(prop)).values("version")
+        return self._stored().filter(pk__in=using, stored__serialized_data__contains=piece)
+
+    def _properties(self) -> set[str]:
+        if not self._needs_properties:
+            return set()
+        fitting = self._stored().alias(fits=F("kinds").bitand(int(Kind.OBJECT_PROPERTY | Kind.DATATYPE)))
+        return self._iris(fitting.filter(fits__gt=0)) | {PACKAGE_PAGE}
+
+    def _stored(self) -> QuerySet[PageVersion]:
+        """Hidden terms are left out by `_iris` and `_take`."""
+        return PageVersion.objects.live(self._at).filter(package__within=self.scope.shown)
+
+    def _iris(self, versions: QuerySet[PageVersion], most: int | None = None) -> set[str]:
+        visible = versions.exclude(key__among=self.scope.hidden.keys) if self.scope.hidden else versions
+        return set(visible.values_list("page__iri", flat=True).distinct()[:most])
+
+    def _load(self, terms: Collection[str]) -> None:
+        if not self._is_whole and (wanted := [term for term in terms if term not in self._pages]):
+            self._pages.update({term: {} for term in wanted})
+            self._take(self._stored().filter(key__among=map(key_of, wanted)))
+
+    def _load_all(self) -> None:
+        if not self._is_whole:
+            self._take(self._stored())
+            self._is_whole = True
+
+    def _take(self, versions: QuerySet[PageVersion]) -> None:
+        for page in restrict(self.gate, Stored.stream(versions), self.scope):
+            self._pages[page.iri][page.package] = page.lines

@@ -1,0 +1,98 @@
+"""The rows of a profile's rules, and the buttons that fix them."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import path
+from django.views.decorators.http import require_POST
+
+from packages_app.access.gate import Gate
+from packages_app.actions.report.fixes import fixing
+from packages_app.actions.report.report_jobs import report_or_job
+from packages_app.models import Job, Origin, Package
+from packages_app.reading.pages.listing import cut
+from packages_app.reading.report.current import PROFILE_TITLES, rows_by_rule
+from packages_app.reading.report.rows import ReportRow
+from packages_app.reading.terms.names import WikiNames
+from packages_app.web.common.addresses import address, term_address
+from packages_app.web.common.rendering import render
+from packages_app.web.common.views import PAGE_SIZE, next_address, offset_of, view
+from packages_app.web.jobs.jobs import go_to_job
+from packages_app.web.pages.submit import after_button, submit
+from packages_app.web.proposals.workspace import after_proposing, proposable
+from reasoner.report import RULES, Level
+
+MOST_OTHERS = 10
+_BADGES = {Level.ERROR: ("bad", "error"), Level.WARN: ("warn", "warning"), Level.INFO: ("", "note")}
+
+
+@view
+def checks(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
+    profile = request.GET.get("profile", "foundry")
+    report = report_or_job(gate, origin, profile)
+    if isinstance(report, Job):
+        return go_to_job(report, request.get_full_path())
+    groups = rows_by_rule(report, profile)
+    broken = [name for name, rows in groups.items() if rows]
+    chosen = next((name for name in (request.GET.get("rule"), *broken) if name in groups), None)
+    shown = cut(groups[chosen] if chosen else [], offset_of(request), PAGE_SIZE)
+    names = WikiNames(gate, origin)
+    names.describe({iri for row in shown for iri in (row.term, row.subject, row.property, *row.others[:MOST_OTHERS])})
+    rows = [_shown(gate, row, names) for row in shown]
+    fixable = [row for row in shown if row.fix and gate.may_propose(gate.graph.packages[row.package])]
+    is_one_package = len(fixable) > 1 and len({row.package for row in fixable}) == 1
+    context = {
+        "section": "report" if isinstance(origin, Package) else "checks",
+        "about": origin,
+        "profiles": list(PROFILE_TITLES.items()),
+        "profile": profile,
+        "broken": [(name, RULES[name].title, *_BADGES[RULES[name].level], len(groups[name])) for name in broken],
+        "passed": [(name, RULES[name].title) for name in groups if name not in broken],
+        "rule": chosen and {"name": chosen, "title": RULES[chosen].title, "advice": RULES[chosen].advice},
+        "rows": rows,
+        "all_fixes": [row.fix for row in fixable] if is_one_package else [],
+        "all_in": gate.graph.packages[fixable[0].package] if is_one_package else None,
+        "names": names,
+        "more": shown.more,
+    }
+    return render(request, "report/checks.html", context)
+
+
+def _shown(gate: Gate, row: ReportRow, names: WikiNames) -> dict[str, object]:
+    package = gate.graph.packages[row.package]
+    # A row about a child of a deprecated class has the child as its value.
+    is_about_other = bool(row.term) and row.subject not in (row.term, row.value)
+    return {
+        "row": row,
+        "package": package,
+        "term": names.term(row.term) if row.term else None,
+        "address": term_address(package, row.term),
+        "subject": names.term(row.subject) if is_about_other else None,
+        "property": names.term(row.property) if row.property and (row.kind or is_about_other) else None,
+        "value": None if row.kind == "iri" and row.value == row.term else row.shown_value(),
+        "others": [names.term(iri) for iri in row.others[:MOST_OTHERS]],
+        "more_others": max(0, len(row.others) - MOST_OTHERS),
+        "may_edit": gate.may_propose(package),
+    }
+
+
+@require_POST
+@view
+@proposable
+def fix(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    back = next_address(request) or address("checks", package)
+    attempt = submit(request, gate, lambda: fixing(gate, package, request.POST.getlist("fix")))
+    if gate.proposal and attempt.change:
+        return after_proposing(request, gate)
+    if attempt.saved:
+        messages.success(
+            request, f"Fixed in change {attempt.change}." if attempt.change else "Nothing was left to fix."
+        )
+        return redirect(back)
+    return after_button(request, attempt, "Fix the report's rows", back)
+
+
+urlpatterns = [
+    path("<origin:origin>/checks", checks, name="checks"),
+    path("p/<package>/checks/fix", fix, name="fix-rows"),
+]
