@@ -31,7 +31,7 @@ def browser():
 def site(tmp_path_factory):
     """Shared by all browser tests, so each works in packages of its own. `ada` and `bert` are admins."""
     settings = {"WIKINT_LEASE_SECONDS": str(LEASE_SECONDS), "WIKINT_GIT_HOSTS": "127.0.0.1"}
-    site = Site(tmp_path_factory.mktemp("browser") / "home", WIKINT_GIT_DELAY_SECONDS="1", **settings)
+    site = Site(tmp_path_factory.mktemp("browser") / "home", WIKINT_GIT_DELAY_SECONDS="1", **settings).with_tables()
     for name in ("ada", "bert"):
         site.add_user(name, admin=True)
     with site.serving():

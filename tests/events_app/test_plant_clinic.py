@@ -24,7 +24,7 @@ def kill_event_workers(site):
 def test_the_plant_clinic(tmp_path):
     names = ("clinic", "hub", "lab")
     ports = {name: str(free_port()) for name in names}
-    clinic, hub, lab = sites = [Site(tmp_path / name, WIKINT_STALLED_SECONDS="4") for name in names]
+    clinic, hub, lab = sites = [Site(tmp_path / name, WIKINT_STALLED_SECONDS="4").with_tables() for name in names]
 
     def call(site, method, /, **params):
         reply = site.rpc(method, site.admin, **params)

@@ -26,7 +26,7 @@ def append(site, token, package, term, text):
 
 @contextmanager
 def far_site(home):
-    site = Site(home)
+    site = Site(home).with_tables()
     site.add_user("ada", admin=True)
     site.admin = site.token("ada")
     with site.serving():

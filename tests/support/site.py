@@ -3,11 +3,14 @@
 import json
 import os
 import re
+import shutil
 import signal
 import subprocess
 import sys
+import tempfile
 import urllib.request
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 
 from tests.support.programs import wait_until
@@ -27,6 +30,14 @@ class Site:
         self.environment = os.environ | {"WIKINT_HOME": str(home)} | environment
         self.url = self.process = None
         self.log = self.home.parent / f"{self.home.name}.log"
+
+    def with_tables(self):
+        """Spares a test that isn't about setting up the seconds that the migrations take."""
+        if "DATABASE_URL" not in self.environment:
+            self.home.mkdir(mode=0o700, parents=True)
+            for file in Path(_empty_site().name, "home").glob("wikint.sqlite3*"):
+                shutil.copy(file, self.home)
+        return self
 
     def run(self, *words, status=0, input=""):
         done = subprocess.run(
@@ -85,3 +96,10 @@ class Site:
         headers = {"Content-Type": "application/json"} | ({"Authorization": f"Bearer {token}"} if token else {})
         with _direct.open(urllib.request.Request(f"{self.url}/rpc", body, headers), timeout=120) as response:
             return json.load(response)
+
+
+@cache
+def _empty_site():
+    folder = tempfile.TemporaryDirectory(prefix="wikint-empty-")
+    Site(Path(folder.name, "home")).run("user", "list")
+    return folder

@@ -150,7 +150,7 @@ def test_no_fault_loses_a_save_or_leaves_half_of_anything(set_up, tmp_path):
         if set_up == "cluster":
             broker, database = stack.enter_context(redis_server()), stack.enter_context(postgresql_server())
             settings |= {"REDIS_URL": broker.url, "DATABASE_URL": database.url}
-        site = Site(tmp_path / "home", **settings)
+        site = Site(tmp_path / "home", **settings).with_tables()
         site.run("import", tmp_path / "zoo.ofn", "--ontology", "zoo")
         site.add_user("ada", admin=True)
         storm, pool = Storm(site, site.token("ada")), stack.enter_context(ThreadPoolExecutor())

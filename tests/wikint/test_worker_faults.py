@@ -45,7 +45,7 @@ def site(request, tmp_path):
         if request.param == "cluster":
             broker, database = stack.enter_context(redis_server()), stack.enter_context(postgresql_server())
             settings |= {"REDIS_URL": broker.url, "DATABASE_URL": database.url}
-        site = Site(tmp_path / "home", **settings)
+        site = Site(tmp_path / "home", **settings).with_tables()
         site.broker = broker
         for name in ("heavy", "light"):
             site.run("import", tmp_path / f"{name}.ofn", "--ontology", name, "--public")

@@ -35,7 +35,7 @@ def site(request, tmp_path_factory):
     own = [f"Own{number}" for number in range(CLIENTS)]
     (folder / "zoo.ofn").write_bytes(document("zoo", classes(*own, *(term.partition("#")[2] for term in SHARED))))
     with postgresql_server() if request.param == "postgresql" else nullcontext() as database:
-        site = Site(folder / "home", **{"DATABASE_URL": database.url} if database else {})
+        site = Site(folder / "home", **{"DATABASE_URL": database.url} if database else {}).with_tables()
         site.run("import", folder / "zoo.ofn", "--ontology", "zoo")
         site.tokens = site.shell(MAKE_CLIENTS).split()
         with site.serving("--no-workers"):

@@ -21,7 +21,7 @@ MANUAL = ROOT / "docs" / "programs.md"
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
-    site = Site(tmp_path_factory.mktemp("programs") / "home")
+    site = Site(tmp_path_factory.mktemp("programs") / "home").with_tables()
     site.add_user("ada", admin=True)
     site.run("import", EXAMPLE, "--ontology", "pond")
     site.run("user", "add", "helper", "--agent-of", "ada")
