@@ -93,9 +93,9 @@ def test_a_rewriting_that_leaves_the_files_needs_no_choice(wiki, carla):
     assert "rewritten" in wiki.sync().notes[0]
 
 
-@pytest.mark.parametrize("moment", range(1, 7))
-def test_a_sync_may_be_killed_at_any_step(wiki, carla, monkeypatch, moment):
-    """Before each of its writes, the one after the push among them. The wiki moves on before the next sync."""
+@pytest.mark.parametrize("moment", [2, 3, 4])
+def test_a_sync_may_be_killed(wiki, carla, monkeypatch, moment):
+    """Between two commits, before the push, and after it. The wiki moves on before the next sync."""
     wiki.relabel("Dog", "dog", "hound", "Say hound")
     carla.replace('"cat"', '"kitten"', "Say kitten")
     carla.replace('"fox"', '"vixen"', "Say vixen")

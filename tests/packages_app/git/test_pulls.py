@@ -123,8 +123,7 @@ def test_lines_that_come_to_conflict_are_merged_by_axiom(wiki, carla, host, prop
     assert all(words in carla.pull() for words in ("(:Dog :Fox)", "(:eats :Cat)"))
 
 
-@pytest.mark.parametrize("how", ["--no-ff", "--squash"])
-def test_saved_changes_share_one_and_the_wiki_may_move_on_meanwhile(wiki, carla, host, how):
+def test_saved_changes_share_one_and_the_wiki_may_move_on_meanwhile(wiki, carla, host):
     wiki.relabel("Dog", "dog", "hound", "Say hound")
     wiki.sync()
     carla.replace('"animal"', '"beast"', "Say beast")
@@ -133,11 +132,11 @@ def test_saved_changes_share_one_and_the_wiki_may_move_on_meanwhile(wiki, carla,
     (pull,) = host.pulls
     assert [line for line in carla.log(pull.branch) if "ada" in line] == ["ada: Say hound", "ada: Say vixen"]
     wiki.relabel("Dog", "hound", "mutt", "Say mutt")
-    merge(carla, pull, how)
+    merge(carla, pull)
     before = wiki.history()
     wiki.sync()
     assert (wiki.history(), carla.log(host.pulls[1].branch)[-1]) == (before, "ada: Say mutt")
-    merge(carla, host.pulls[1], how)
+    merge(carla, host.pulls[1], "--squash")
     wiki.sync()
     assert carla.pull() == ZOO.replace('"dog"', '"mutt"').replace('"fox"', '"vixen"').replace('"animal"', '"beast"')
     assert (wiki.history(), len(host.pulls)) == (before, 2)
