@@ -43,7 +43,9 @@ def no_dead_iri_is_in_use(run, outcome):
         stated = {each for _, _, each in before.pages.facts}
         for each, iri, pk in sorted(use for use in uses if _same(run, use) not in old):
             where = f"{each} in {after.packages[pk].name}"
-            assert each in stated, f"it wrote {where}, though {short(iri)} is dead"
+            # A term that lost its declaration but has a page is still there to be used.
+            pages = {(home, iri) for home in after.closure(pk)} & before.pages.lines.keys()
+            assert each in stated or pages - before.pages.deprecated, f"it wrote {where}, though {short(iri)} is dead"
             assert not _should_have_followed(outcome, each, iri, pk), f"it ended {short(iri)}, but left {where}"
     for new, olds in run.former.items():
         for old in olds if not (step.undoes or _is_told(run, outcome, new, *olds)) else ():
