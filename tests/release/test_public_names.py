@@ -26,6 +26,7 @@ LIBRARY = {
     "reasoner.owl": None,
     "reasoner.owl.vocabulary": ["OBO", "OBO_IN_OWL", "OWL", "RDF", "RDFS", "SKOS", "SWRL", "SWRLB", "WIKINT", "XSD"],
     "reasoner.owlready": None,
+    "reasoner.report": None,
     "reasoner.syntax": None,
     "reasoner.syntax.manchester": None,
     "reasoner.syntax.names": ["Names", "OntologyNames", "Term", "compact", "expand", "local_name"],

@@ -37,7 +37,7 @@ NEW = document("missing", classes("A", "B") + "SubClassOf(:A :B)")
 # These write no axiom that the reasoner reads, or write only to a proposal.
 NO_LOGIC = """event. house_rule. lock. member. ontology. release. service. sparql. standing. topic. watch. discussion.
     request. restriction. change.recheck file.preview package.create package.update page.check page.lock page.unlock
-    policy.set proposal.approve proposal.create rule.place term.new_iris term.set_visibility"""
+    policy.set proposal.approve proposal.create report.fix rule.place term.new_iris term.set_visibility"""
 
 
 class Site:
