@@ -33,7 +33,7 @@ from packages_app.reading.history.timeline import Timeline, page_version
 from packages_app.reading.pages.scripts import script_content, write_script
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reading.terms.redirects import as_they_were, fate_of, heirs_of, is_released
+from packages_app.reading.terms.redirects import as_they_were, called, fate_of, heirs_of, is_released
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.storage.pages import store
 from reasoner import owl
@@ -264,8 +264,9 @@ def edits_of(gate: Gate, revision: Revision) -> list[PageEdit]:
     try:
         edits = _laid_onto(gate, later, _placed(gate, later))
     except Clash:
+        name = called(gate, now.package, now.term)
         raise EditConflict(
-            f"This page is now that of <{now.term}> in {now.package.name}, where somebody else has changed the same "
+            f"This page is now that of {name} in {now.package.name}, where somebody else has changed the same "
             "part since you opened it. Nothing was saved. Make your edit there."
         ) from None
     return edits + [PageEdit(revision.package, page, remove=[line]) for page, line in behind]

@@ -13,6 +13,7 @@ from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.pages.page_edit import Revision, edits_of
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import Package, PageVersion
+from packages_app.reading.terms.redirects import called
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 
 
@@ -44,5 +45,6 @@ def _edits(gate: Gate, ids: Sequence[int]) -> Iterator[PageEdit]:
         if (before := hidden.visible_lines(now)) == (after := hidden.visible_lines(wanted)):
             continue
         if moved_away & {now.id, wanted.id}:
-            raise Invalid(f"<{wanted.iri}> has moved to or from {package.name} since. Move it, or undo that change.")
+            name = called(gate, package, wanted.iri)
+            raise Invalid(f"{name} has moved to or from {package.name} since. Move it, or undo that change.")
         yield from edits_of(gate, Revision(package, wanted.iri, hidden, before, after))

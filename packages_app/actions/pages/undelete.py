@@ -12,7 +12,7 @@ from packages_app.models import PACKAGE_PAGE, Change, Package, PageVersion, key_
 from packages_app.reading.history.timeline import Timeline
 from packages_app.reading.pages.pages import last_content
 from packages_app.reading.proposals.overlay import overlay_of
-from packages_app.reading.terms.redirects import deleted_among, fate_of, heirs_of
+from packages_app.reading.terms.redirects import called, deleted_among, fate_of, heirs_of
 from packages_app.storage.history.versions import with_previous
 from packages_app.storage.pages import store
 from packages_app.storage.pages.unfiltered import UnfilteredPage
@@ -60,10 +60,12 @@ def _uses(gate: Gate, home: Package, term: str, notes: list[str]) -> Iterator[Pa
             notes.append(f"Its uses in {package.name} are not back, since you can't save there.")
             continue
         if edited := difference(present, shortened)[0]:
-            notes.append(f"A list that it was struck from on <{page.iri}> was edited since, and stays as it is.")
+            name = called(gate, package, page.iri)
+            notes.append(f"A list that it was struck from on {name} was edited since, and stays as it is.")
             lost = [line for line in lost if type(line) not in set(map(type, edited))]
         if page.lines and not present and not heirs_of(gate, package, [page.iri]):
-            notes.append(f"Its uses on <{page.iri}> are not back, since that page has left {package.name}.")
+            name = called(gate, package, page.iri)
+            notes.append(f"Its uses on {name} are not back, since that page has left {package.name}.")
         else:
             yield PageEdit(package, page.iri, lost, shortened)
 
@@ -71,7 +73,9 @@ def _uses(gate: Gate, home: Package, term: str, notes: list[str]) -> Iterator[Pa
 def _without_deleted(gate: Gate, edit: PageEdit, term: str, notes: list[str]) -> PageEdit:
     gone = deleted_among(gate, edit.package, logical_uses(edit.add) - {term})
     gone = {iri: at for iri, at in gone.items() if not heirs_of(gate, edit.package, [iri])}
-    notes += [f"What it had to do with <{iri}> is not back: that was removed in change {gone[iri]}." for iri in gone]
+    for iri, at in gone.items():
+        name = called(gate, edit.package, iri)
+        notes.append(f"What it had to do with {name} is not back: that was removed in change {at}.")
     kept = [line for line in edit.add if gone.keys().isdisjoint(logical_uses([line]))]
     return PageEdit(edit.package, edit.term, kept, edit.remove if len(kept) == len(edit.add) else ())
 

@@ -33,6 +33,7 @@ from packages_app.reading.proposals.topics import (
     packages_of,
     revisable,
 )
+from packages_app.reading.terms.redirects import called
 from packages_app.storage.pages.store import pages_at
 from reasoner.errors import InputError
 
@@ -41,7 +42,10 @@ MOST_AT_ONCE = 200
 
 @dataclass(frozen=True)
 class Stale:
-    """A page on which the package has moved on: what was `saved` there since, and the `deleted` terms that it uses."""
+    """A page on which the package has moved on: what was `saved` there since, and the `deleted` terms that it uses.
+
+    Those are given by name, ready to be shown.
+    """
 
     saved: PageDiff
     deleted: list[str]
@@ -65,7 +69,10 @@ def stale_pages(gate: Gate, proposal: Topic) -> list[Stale]:
         if page in deleted or clashes(edit.shown, edit.wanted, now):
             steps.append(PageStep(gate.graph.packages[page[0]], page[1], edit.shown, now))
             pages.append(page)
-    return [Stale(diff, deleted.get(page, [])) for diff, page in zip(diffs_of(gate, steps), pages, strict=True)]
+    return [
+        Stale(diff, [called(gate, gate.graph.packages[page[0]], iri) for iri in deleted.get(page, [])])
+        for diff, page in zip(diffs_of(gate, steps), pages, strict=True)
+    ]
 
 
 def settle_page(gate: Gate, number: int, package: Package, term: str, *, keep: bool) -> None:
@@ -110,7 +117,7 @@ def accepting(gate: Gate, number: int, revision: int, text: str = "", *, is_appr
         if stale := stale_pages(gate, current):
             label = stale[0].saved.term.label
             if stale[0].deleted:
-                raise EditConflict(f"The edits to '{label}' use <{stale[0].deleted[0]}>, which has been deleted since.")
+                raise EditConflict(f"The edits to '{label}' use {stale[0].deleted[0]}, which has been deleted since.")
             raise EditConflict(f"The edits to '{label}' clash with what was saved since. The proposal shows both.")
         return _edits(gate, current)
 

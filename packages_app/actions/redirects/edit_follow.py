@@ -19,7 +19,7 @@ from packages_app.models import Kind, Package, PageVersion, Redirect, key_of
 from packages_app.models.prepared import Prepared
 from packages_app.reading.pages.pages import last_content
 from packages_app.reading.proposals.overlay import overlay_of
-from packages_app.reading.terms.redirects import Heir, deleted_among, heirs_of, in_force, moved_pages
+from packages_app.reading.terms.redirects import Heir, called, deleted_among, heirs_of, in_force, moved_pages
 from packages_app.storage.pages.store import pages_at
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl
@@ -100,7 +100,8 @@ class _Run:
                 is_imported and not (edit.remove or (declares(edit.add) and self.operation is not Operation.EDIT))
             ):
                 continue
-            fact = f"The page of <{edit.term}> has moved to {target.name if target else 'another package'}"
+            name = called(self.gate, package, edit.term)
+            fact = f"The page of {name} has moved to {target.name if target else 'another package'}"
             if (
                 target
                 and not (self.is_by_hand or self.operation is Operation.DELETE)
@@ -156,7 +157,8 @@ class _Run:
             unmarked = any(map(is_deprecation, edit.remove)) and not any(map(is_deprecation, edit.add))
             is_gone = edit.term not in self.options.stubs
             if (is_gone and declares(edit.add)) or (unmarked and not declares(edit.remove)):
-                fact = heirs.get(edit.term) or f"<{edit.term}> went out of use in change {since[edit.term]}"
+                name = called(self.gate, package, edit.term)
+                fact = heirs.get(edit.term) or f"{name} went out of use in change {since[edit.term]}"
                 raise Invalid(f"{fact}, so this would make a second term of it. To have it back, undo that change.")
 
     def _followed(self, edit: PageEdit, heirs: dict[str, Heir], present: list[Line]) -> Iterator[PageEdit]:
@@ -198,7 +200,7 @@ class _Run:
             # To reword an axiom that names the term already leaves things no worse.
             reworded = terms_in(*(line for edit in own for line in edit.remove))
             for iri in sorted(gone):
-                fact = f"<{iri}> was removed in change {gone[iri]}"
+                fact = f"{called(self.gate, package, iri)} was removed in change {gone[iri]}"
                 if not (self.is_file or iri in reworded):
                     raise Invalid(f"{fact}, and this would use it again. Bring it back first, or leave it out.")
                 self.notes[f"{fact}, but this still uses it."] = None

@@ -11,8 +11,8 @@ from django.db.models import QuerySet
 from packages_app.access.gate import Gate
 from packages_app.models import Package, PageVersion, Redirect, Release, key_of
 from packages_app.models.prepared import Prepared
-from packages_app.reading.terms.entries import entries
-from packages_app.reading.terms.terms import Term, describe, describe_in, terms_of
+from packages_app.reading.terms.entries import entries, of_hidden_terms
+from packages_app.reading.terms.terms import Term, describe, describe_in, pageless, terms_of
 
 _DONE = {
     Redirect.Kind.RENAME: "renamed to",
@@ -48,10 +48,11 @@ _leaving = Prepared(
 
 @dataclass(frozen=True)
 class Heir:
-    """The way from an IRI that is out of use, by one redirect or several, to the `term` that stands for it now."""
+    """The way from an `old` term, by one redirect or several, to the `term` that stands for it now."""
 
     way: tuple[Redirect, ...]
     term: Term
+    old: Term
 
     @property
     def since(self) -> int:
@@ -73,8 +74,31 @@ class Heir:
 
     def __str__(self) -> str:
         kind = next((row.kind for row in self.way if row.kind != Redirect.Kind.RENAME), Redirect.Kind.RENAME)
-        name = f"<{self.term.iri}>" if self.is_renamed else f"'{self.term.label}'"
-        return f"<{self.way[0].old}> was {_DONE[Redirect.Kind(kind)]} {name} in change {self.since}"
+        name = _id_of(self.term) if self.is_renamed else f"'{self.term.label}'"
+        return f"{_with_id(self.old)} was {_DONE[Redirect.Kind(kind)]} {name} in change {self.since}"
+
+
+def _id_of(term: Term) -> str:
+    return term.compact_id or f"<{term.iri}>"
+
+
+def _with_id(term: Term) -> str:
+    """The label no longer finds such a term, and a query or a file names it by its ID."""
+    return f"'{term.label}' ({_id_of(term)})"
+
+
+def _as_last_used(gate: Gate, packages: Collection[int], iris: Collection[str], near: Package) -> dict[str, Term]:
+    """A term for each IRI, with the label that it last had while in use in these readable packages."""
+    versions = PageVersion.objects.published().filter(package__among=packages, key__among=map(key_of, iris))
+    versions = versions.filter(size__gt=0, deprecated=False).exclude(of_hidden_terms(gate, packages))
+    last = {(package, key): pk for package, key, pk in versions.order_by("since").values_list("package", "key", "pk")}
+    found = terms_of(gate, entries(gate, PageVersion.objects.filter(pk__among=last.values())))
+    return {iri: found.get(iri) or pageless(iri, near) for iri in iris}
+
+
+def called(gate: Gate, package: Package, iri: str) -> str:
+    """How a message names a term whose page may be gone: `'dog' (zoo:Dog)`."""
+    return _with_id(_as_last_used(gate, gate.scope(package).linked, [iri], package)[iri])
 
 
 def in_force(gate: Gate, package: Package) -> QuerySet[Redirect]:
@@ -100,8 +124,8 @@ def _followed(
         leaving |= {row.old: row for row in reached}
         reached = list(rows.filter(old_key__among={row.new_key for row in reached if row.new not in leaving}))
     terms = describe_in(gate, shown, {iri for row in leaving.values() for iri in (row.old, row.new)}, package)
-    found = {}
-    for iri in (row.old for row in first):
+    found, former = {}, _as_last_used(gate, shown, [row.old for row in first], package)
+    for iri in former:
         way, current = list[Redirect](), iri
         while (row := leaving.get(current)) and row not in way and not _is_in_use(terms[current]):
             if hidden.hides((row.old, row.new)) or gate.hidden(row.package_id).hides((row.old, row.new)):
@@ -109,7 +133,7 @@ def _followed(
             way.append(row)
             current = row.new
         if way and current != iri and terms[current].package is not None:
-            found[iri] = Heir(tuple(way), terms[current])
+            found[iri] = Heir(tuple(way), terms[current], former[iri])
     return found
 
 
@@ -171,8 +195,8 @@ def out_of_use(gate: Gate, package: Package, iris: Iterable[str]) -> list[str]:
     iris = gate.scope(package).hidden.visible(set(iris))
     terms = describe(gate, package, iris)
     found = {iri: f"'{term.label}' is deprecated" for iri, term in terms.items() if term.deprecated}
-    pageless = [iri for iri, term in terms.items() if term.package is None]
-    found |= {iri: f"<{iri}> was removed in change {at}" for iri, at in deleted_among(gate, package, pageless).items()}
+    gone = deleted_among(gate, package, [iri for iri, term in terms.items() if term.package is None])
+    found |= {iri: f"{called(gate, package, iri)} was removed in change {at}" for iri, at in gone.items()}
     rows = in_force(gate, package)
     if first := found and list(rows.filter(old_key__among=map(key_of, found))):
         # The heir may be one that a view doesn't offer yet.
@@ -181,7 +205,8 @@ def out_of_use(gate: Gate, package: Package, iris: Iterable[str]) -> list[str]:
     reach = gate.graph.closure([package.pk])
     for iri, target in moved_pages(gate, package, iris).items():
         if target is None or target.pk not in reach:
-            found[iri] = f"the page of <{iri}> has moved to a package that {package.name} doesn't import"
+            name = called(gate, package, iri)
+            found[iri] = f"the page of {name} has moved to a package that {package.name} doesn't import"
     return [found[iri] for iri in sorted(found)]
 
 

@@ -15,6 +15,7 @@ from packages_app.actions.terms.page_move import move_pages
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import Lock, Package, Role, Topic
 from packages_app.reading.pages.scripts import read_script
+from packages_app.reading.terms.redirects import called, out_of_use
 from packages_app.web.common.addresses import address
 from reasoner import owl
 from tests.support import updates
@@ -163,12 +164,33 @@ def test_a_deleted_term_is_not_used_again():
     first = edit(world.bob, world.zoo, "zoo:Cat", new="SubClassOf: hound")
     proposal = propose(world.bob, world.zoo, "zoo:Fox", "SubClassOf: hound")
     world.do(refactoring.deleting, HOUND)
-    with pytest.raises(Invalid, match="was removed in change"):
+    with pytest.raises(Invalid, match=r"'hound' \(.*Hound\) was removed in change"):
         page_edit.restore_page(gate(world.bob), world.zoo, CAT, first, read_script(gate(), world.zoo, CAT).version)
     proposal_review.settle_page(gate(world.bob), proposal.pk, world.zoo, FOX, keep=True)
-    with pytest.raises(EditConflict, match="deleted"):
+    with pytest.raises(EditConflict, match=r"use 'hound' \(.*Hound\), which has been deleted since"):
         accept(world, proposal)
     assert users_of(HOUND) == []
+
+
+@pytest.mark.parametrize(
+    ("how", "told"),
+    [
+        ("rename", "renamed to :Canine"),
+        ("merge", "merged into 'hound'"),
+        ("replace", "deprecated in favour of 'hound'"),
+    ],
+)
+def test_a_term_that_is_out_of_use_is_called_by_its_last_label(how, told):
+    world = World()
+    change, _ = world.retire(how)
+    assert out_of_use(gate(world.bob), world.zoo, [DOG]) == [f"'dog' (:Dog) was {told} in change {change}"]
+
+
+def test_the_last_label_of_a_hidden_term_is_not_told():
+    world = World(' AnnotationAssertion(<urn:wikint:vocab#visibility> :Hound "private")')
+    world.do(refactoring.deleting, HOUND)
+    assert called(gate(world.bob), world.zoo, HOUND) == "'hound' (:Hound)"
+    assert called(gate(person("cy")), world.zoo, HOUND) == "'Hound' (:Hound)"
 
 
 @pytest.mark.parametrize("how", ["rename", "merge"])
@@ -233,7 +255,7 @@ def test_a_newer_file_tells_of_what_it_strands():
     world.do(refactoring.deleting, HOUND)
     notes, result = newer(world, ZOO.replace(classes("Cat"), "") + " SubClassOf(:Animal :Hound)")
     for told in (" ".join(notes), " ".join(result.notices)):
-        assert "'Cat' is removed, but still used by 'Fox' in zoo." in told and f"<{HOUND}> was removed" in told
+        assert "'Cat' is removed, but still used by 'Fox' in zoo." in told and "'hound' (:Hound) was removed" in told
 
 
 @pytest.mark.parametrize(

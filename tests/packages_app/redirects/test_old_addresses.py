@@ -109,5 +109,5 @@ def test_undelete_tells_what_cannot_come_back():
     world.do(refactoring.deleting, DOG)
     world.do(refactoring.deleting, ANIMAL)
     told = " ".join(page_edit.undelete_page(gate(person("cy", zoo=Role.EDITOR)), world.zoo, DOG).notices)
-    assert "Its uses in farm are not back" in told and f"<{ANIMAL}> is not back" in told
+    assert "Its uses in farm are not back" in told and "'Animal' (:Animal) is not back" in told
     assert FOX in users_of(DOG) and users_of(ANIMAL) == []

@@ -35,7 +35,7 @@ def test_a_term_that_moved_out_of_reach_and_was_deleted_there_is_not_used_again(
     move_pages(boss, world.zoo, [CAT], far)
     pipeline.save(boss, refactoring.deleting(boss, far, CAT))
     viewer, update = updates.plan(world.ann, world.zoo, {"zoo.ofn": document("zoo", ZOO + " SubClassOf(:Hound :Cat)")})
-    assert f"<{CAT}> was removed" in " ".join(file_update.apply_update(viewer, update).notices)
+    assert "'Cat' (:Cat) was removed" in " ".join(file_update.apply_update(viewer, update).notices)
 
 
 @pytest.mark.parametrize("action", [refactoring.merging, refactoring.deprecating])

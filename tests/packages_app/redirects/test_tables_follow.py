@@ -61,7 +61,7 @@ def test_rows_follow_and_go_back_with_an_undo(how):
     saved = SavedQuery.objects.get()
     assert (saved.text, saved.author, saved.follows) == (f"SELECT ?x {{?x a <{heir}>}} # :Dog", world.bob, change)
     earlier = read(client_of(world.bob), address("sparql-page", zoo, saved="dogs", version=1))
-    assert f"<{DOG}> was" in earlier and f"change {change}," in earlier
+    assert "'dog' (:Dog) was" in earlier and f"change {change}," in earlier
     assert heir in HouseRule.objects.get().subject and {each.term for each in Watch.objects.all()} == {heir, kept}
     assert Lock.objects.get().iri == Topic.objects.get().term == kept
     assert Subscription.objects.get().event_type == QueryFeed.objects.get().classes["x"] == heir
@@ -81,7 +81,7 @@ def test_a_renamed_answer_is_no_news_and_a_deleted_term_is_told():
     assert answers(world, query) == (["max"], []) and Round.objects.count() == 1
     world.do(refactoring.deleting, DOG)
     rows, [gap] = answers(world, query)
-    assert rows == [] and f"<{DOG}> was removed" in gap
+    assert rows == [] and "'dog' (:Dog) was removed" in gap
 
 
 def test_rules_block_no_rename_but_still_judge_a_merge():
@@ -145,7 +145,7 @@ def test_a_view_follows_or_says_that_it_cannot(how):
     heir = CANINE if how == "rename" else HOUND
     assert "Declaration" in text_of(own, heir) and "label" in text_of(own, heir) and not text_of(own, DOG)
     assert any("The view of-bob offers the old term" in notice for notice in result.notices)
-    assert f"<{DOG}> was" in read(client_of(world.bob), address("view-terms", other))
+    assert "'dog' (:Dog) was" in read(client_of(world.bob), address("view-terms", other))
 
 
 @pytest.mark.parametrize("how", ["rename", "merge"])
