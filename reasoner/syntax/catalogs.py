@@ -107,7 +107,7 @@ class Catalog:
         """What an entry may mean if it spells the IRI otherwise, lacks the ending, or has another machine's path."""
         for _, place, catalog in self._matching(iri):
             yield File(catalog.shelf, place)
-            yield from (File(catalog.shelf, place + format.ending) for format in Format)
+            yield from (File(catalog.shelf, place + format.ending) for format in Format.with_own_ending())
             if not place.startswith(posixpath.dirname(catalog.place).rstrip("/") + "/"):
                 yield from moved_beside(place, catalog)
 

@@ -2,6 +2,8 @@
 
 import re
 
+import msgspec
+
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OWL, RDF
 from reasoner.syntax.formats import Format
@@ -19,6 +21,8 @@ _OBO = re.compile(rb"\[(?:Term|Typedef|Instance)\]|format-version:|[a-z][\w-]*:[
 _OBO_SIGNS = re.compile(rb"^[ \t]*(?:\[(?:Term|Typedef|Instance)\]|format-version:|ontology:)", re.MULTILINE)
 _GRAPH = re.compile(rb"\{\s*(?:[<\[#]|_:)|(?i:graph)\s*[<\[_]")
 _JSON = re.compile(rb"\{|\[\s*(?:\{|\]\s*$)")
+_GRAPHS_KEY = re.compile(rb'"graphs"\s*:')
+_JSON_LD_KEY = re.compile(rb'"@[a-z]+"\s*:')
 _TURTLE = re.compile(rb"@prefix|@base|(?i:prefix|base|version)\s|[<\[(]|_:|[^\s:]*:")
 _N_TRIPLES = re.compile(rb"(?:<[^>\n]*>|_:\S+)[ \t]*<[^>\n]*>[^\n]*\.[ \t\r]*(?:#[^\n]*)?(?:\n|$)")
 _OTHER_FILES = {
@@ -67,7 +71,7 @@ def _by_content(data: bytes, source: str, named: Format | None) -> Format:
     if _GRAPH.match(data, start) and named is not Format.JSON_LD:
         return Format.TURTLE
     if _JSON.match(data, start):
-        return Format.JSON_LD
+        return Format.OBO_GRAPHS if _is_obo_graphs(data, start) else Format.JSON_LD
     if _N_TRIPLES.match(data, start) and named is not Format.TURTLE:
         return Format.N_TRIPLES
     if named is not None and named is not Format.RDF_XML:
@@ -78,6 +82,19 @@ def _by_content(data: bytes, source: str, named: Format | None) -> Format:
     labels = ", ".join(format.label for format in Format)
     line = data.count(b"\n", 0, start) + 1
     raise NotAnOntology(f"this doesn't start like any format that Wikint reads ({labels})", source=source, line=line)
+
+
+def _is_obo_graphs(data: bytes, start: int) -> bool:
+    """It has `graphs` at the top. It may have a context for its prefixes, but none that gives that key a meaning."""
+    if not _GRAPHS_KEY.search(data):
+        return False
+    try:
+        top = msgspec.json.decode(memoryview(data)[start:], type=dict[str, msgspec.Raw])
+    except (msgspec.DecodeError, RecursionError):
+        return not _JSON_LD_KEY.search(data)
+    context = bytes(top.pop("@context", b""))
+    is_linked_data = any(key.startswith("@") for key in top) or b'"graphs"' in context or b'"@vocab"' in context
+    return "graphs" in top and not is_linked_data
 
 
 class _Root(Exception):

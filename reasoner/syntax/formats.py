@@ -17,6 +17,7 @@ class Format(StrEnum):
     OBO = "obo"
     TRIG = "trig"
     N_QUADS = "nquads"
+    OBO_GRAPHS = "obographs"
 
     @property
     def label(self) -> str:
@@ -44,6 +45,11 @@ class Format(StrEnum):
         return {Format.TRIG: Format.TURTLE, Format.N_QUADS: Format.N_TRIPLES}.get(self, self)
 
     @classmethod
+    def with_own_ending(cls) -> "list[Format]":
+        """Those that a file name or a media type can ask for. OBO Graphs has neither to itself: `.json` is JSON-LD."""
+        return [format for format in cls if cls.named_by(f"file{format.ending}") is format]
+
+    @classmethod
     def named_by(cls, name: str | PurePath) -> "Format | None":
         """The format that a file name's ending suggests, looking past `.gz`."""
         ending = PurePath(str(name).lower().removesuffix(".gz")).suffix
@@ -53,7 +59,7 @@ class Format(StrEnum):
     def for_writing(cls, name: str | PurePath) -> "Format":
         format = cls.named_by(name)
         if format is None:
-            endings = ", ".join(f"{format.ending} ({format.label})" for format in cls)
+            endings = ", ".join(f"{format.ending} ({format.label})" for format in cls.with_own_ending())
             raise InputError(f"the ending doesn't name a format. Use one of {endings}", source=str(name))
         return format
 
@@ -69,4 +75,5 @@ _FACTS = {
     Format.OBO: ("OBO", "text/obo", (".obo",)),
     Format.TRIG: ("TriG", "application/trig", (".trig",)),
     Format.N_QUADS: ("N-Quads", "application/n-quads", (".nq", ".nquads")),
+    Format.OBO_GRAPHS: ("OBO Graphs JSON", "application/json", (".json",)),
 }

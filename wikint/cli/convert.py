@@ -12,12 +12,21 @@ from reasoner.syntax.manchester import read_name
 from reasoner.syntax.names import Names, OntologyNames
 from reasoner.syntax.saving import save
 
+FORMATS = {ending[1:]: format for format in syntax.Format.with_own_ending() for ending in format.endings}
+FORMATS["obographs"] = syntax.Format.OBO_GRAPHS
+
 
 def configure(parser: ArgumentParser) -> None:
-    endings = [*(format.ending for format in syntax.Format), ".ruleml", ".pl"]
-    parser.add_argument("input", metavar="IN", type=Path, help="a file in any of the ten formats")
+    endings = [*(format.ending for format in syntax.Format.with_own_ending()), ".ruleml", ".pl"]
+    parser.add_argument("input", metavar="IN", type=Path, help="a file in any of the eleven formats")
     parser.add_argument("output", metavar="OUT", type=Path, help=", ".join(endings))
+    add_format_option(parser)
     add_query_option(parser)
+
+
+def add_format_option(parser: ArgumentParser) -> None:
+    text = "this format whatever the name: an ending, such as ttl, or obographs for OBO Graphs JSON"
+    parser.add_argument("--format", choices=FORMATS, metavar="ENDING", help=text)
 
 
 def add_query_option(parser: ArgumentParser) -> None:
@@ -37,11 +46,11 @@ def save_rules(path: Path, ontology: owl.Ontology, queries: list[str] | None, na
 
 
 def run(arguments: Namespace) -> int:
-    if exports.ending_of(arguments.output) or arguments.query:
+    if (exports.ending_of(arguments.output) and not arguments.format) or arguments.query:
         parts = [document.ontology for document in syntax.load([arguments.input]).documents]
         whole = owl.Ontology(axioms=[axiom for part in parts for axiom in part.axioms])
         return save_rules(arguments.output, whole, arguments.query, OntologyNames(*parts))
-    format = syntax.Format.for_writing(arguments.output)
+    format = FORMATS.get(arguments.format) or syntax.Format.for_writing(arguments.output)
     # The imports aren't written, but their declarations tell what kind of thing each name is.
     closure = syntax.load([arguments.input])
     document = closure.documents[0]

@@ -18,10 +18,8 @@ from packages_app.reading.terms.names import WikiNames
 from reasoner.rules import exports
 from reasoner.syntax import Format
 from reasoner.syntax.saving import save
-from wikint.cli.convert import add_query_option, save_rules
+from wikint.cli.convert import FORMATS, add_format_option, add_query_option, save_rules
 from wikint.export_write import write_file, write_folder
-
-_ENDINGS = {ending[1:]: format for format in Format for ending in format.endings}
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -36,7 +34,7 @@ def configure(parser: ArgumentParser) -> None:
         (Extent.FILES, "a file for each package, as it was uploaded, and a catalog; OUT is a folder or a .zip"),
     ):
         extent.add_argument(f"--{flag}", dest="extent", action="store_const", const=flag, help=text)
-    parser.add_argument("--format", choices=_ENDINGS, metavar="ENDING", help="this format whatever the name, as ttl")
+    add_format_option(parser)
     parser.add_argument("--release", metavar="RELEASE", help="as it was in this release")
     parser.add_argument("--plain", action="store_true", help="without wikint: annotations")
     parser.add_argument(
@@ -56,7 +54,7 @@ def run(arguments: Namespace) -> int:
     is_package = any(package.name == arguments.name for package in gate.packages())
     usual = Extent.BASE if is_package and not arguments.release else Extent.MERGED
     extent = arguments.extent or (Extent.FILES if is_zip or out.is_dir() else usual)
-    format = _ENDINGS.get(arguments.format) or (None if extent is Extent.FILES or is_zip else Format.for_writing(out))
+    format = FORMATS.get(arguments.format) or (None if extent is Extent.FILES or is_zip else Format.for_writing(out))
     inferences = None
     if arguments.release:
         release = release_of(gate, arguments.name, arguments.release)

@@ -19,7 +19,9 @@ MOST_ERRORS_SHOWN = 50
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("table", metavar="SHEET", type=Path)
-    parser.add_argument("output", metavar="OUT", type=Path, help=", ".join(format.ending for format in syntax.Format))
+    parser.add_argument(
+        "output", metavar="OUT", type=Path, help=", ".join(format.ending for format in syntax.Format.with_own_ending())
+    )
     add = parser.add_argument
     add(
         "--input", action="append", default=[], type=Path, metavar="FILE", help="an ontology whose terms cells may name"

@@ -20,7 +20,7 @@ MAX_BYTES = 500 * bounds.MEGABYTE
 MAX_SECONDS = 300.0
 MAX_REDIRECTS = 8
 _SECONDS_TO_CONNECT = 15.0
-_ACCEPT = ", ".join([*(format.media_type for format in Format), "*/*;q=0.1"])
+_ACCEPT = ", ".join([*(format.media_type for format in Format.with_own_ending()), "*/*;q=0.1"])
 # IPv6 addresses that stand for an IPv4 one, which may be private, or that mean something only on a site.
 _INDIRECT = [ipaddress.ip_network(text) for text in ("::/8", "2001::/32", "2002::/16", "fec0::/10")]
 _SPECIAL = [ipaddress.ip_network(text) for text in ("192.0.0.0/24", "192.88.99.0/24")]

@@ -29,7 +29,17 @@ from packages_app.reasoning.inferences.parents import current_classification, in
 from reasoner.syntax import Format
 
 FormatName = Literal[
-    "rdf_xml", "turtle", "n_triples", "json_ld", "owl_xml", "functional", "manchester", "obo", "trig", "n_quads"
+    "rdf_xml",
+    "turtle",
+    "n_triples",
+    "json_ld",
+    "owl_xml",
+    "functional",
+    "manchester",
+    "obo",
+    "trig",
+    "n_quads",
+    "obo_graphs",
 ]
 
 

@@ -24,7 +24,7 @@ from reasoner.owl.vocabulary import is_built_in
 from reasoner.syntax import Format
 from reasoner.syntax.declaring import declared_for
 
-_FORMATS = {format.media_type: format for format in Format}
+_FORMATS = {format.media_type: format for format in Format.with_own_ending()}
 # Of types that are asked for alike, the first wins, so `*/*` gets the page.
 _OFFERED = ["text/html", *_FORMATS]
 

@@ -86,13 +86,13 @@ def offer(
             result = download(gate, snapshot, extent, format, annotations=not plain, inferences=inferences)
             choice = "-".join([form.cleaned_data["format"], *[extent] * (extent is not usual), *["plain"] * plain])
             if not result.warnings or data.get("anyway") in (choice, "yes"):
-                return _attachment(result, f"{snapshot.name}.zip" if extent is Extent.FILES else None)
+                return _attachment(result, f"{snapshot.name}.zip" if extent is Extent.FILES else None, format)
             context |= {"losses": result.warnings, "choice": choice}
     return render(request, "packages/export.html", context)
 
 
-def _attachment(result: Download, zip_name: str | None) -> HttpResponse:
+def _attachment(result: Download, zip_name: str | None, format: Format | None) -> HttpResponse:
     name, content = (zip_name, zipped(result.files)) if zip_name else next(iter(result.files.items()))
-    media_type = "application/zip" if zip_name else Format.for_writing(name).media_type
+    media_type = "application/zip" if zip_name else (format or Format.for_writing(name)).media_type
     headers = {"Content-Disposition": content_disposition_header(True, name) or ""}
     return HttpResponse(content, content_type=media_type, headers=headers)

@@ -204,6 +204,9 @@ class Writer:
                 self.attempt(copy, *phrase)
 
     def phrases(self, axiom: owl.Axiom, home: owl.Entity | None) -> Iterator[Phrase]:
+        if type(axiom) is owl.SubClassOf and axiom.sup == owl.THING and axiom not in self.settled:
+            # OBO tools would take owl:Thing for a term that the file lacks.
+            return
         if not isinstance(axiom, owl.AnnotationAssertion):
             phrases = [phrase for phrase in self.phraser.logical(axiom) if self.can_have_stanza(phrase[0])]
             yield from sorted(phrases, key=lambda phrase: phrase[0].iri not in self.ids.stated)

@@ -86,7 +86,9 @@ def test_removing_a_page_that_was_edited_in_the_wiki_clashes(farm, ann):
 @pytest.mark.parametrize("format", syntax.Format)
 def test_an_export_with_the_wikis_edits_comes_back_without_a_change(format):
     # Reading OBO gives each term an ID as an annotation, so only a package that came from OBO has them all.
-    first = syntax.write(syntax.read(EXAMPLE).ontology, format) if format is syntax.Format.OBO else EXAMPLE.read_bytes()
+    # OBO Graphs holds only a part of the example.
+    is_obo = format in (syntax.Format.OBO, syntax.Format.OBO_GRAPHS)
+    first = syntax.write(syntax.read(EXAMPLE).ontology, format) if is_obo else EXAMPLE.read_bytes()
     pond = import_closure(Gate.system(), syntax.load_bytes({"pond": first}), "pond", "anyone").package
     edit(person("ann", pond=Role.EDITOR), pond, "pond:Mallard", new='Annotations: rdfs:comment "Quacks."')
     assert update(None, pond, {f"pond{format.ending}": syntax.write(export(gate(), pond), format)}) is None

@@ -209,7 +209,7 @@ BILLY, BETTY = (
 )
 
 
-@pytest.mark.parametrize("format", syntax.Format)
+@pytest.mark.parametrize("format", [each for each in syntax.Format if each is not syntax.Format.OBO_GRAPHS])
 def test_an_export_keeps_the_rankings(animals, format):
     _, vet, pets, ada = animals
     rank(gate(ada), pets, EATS_GRASS, MEAT_ONLY, "They do.")

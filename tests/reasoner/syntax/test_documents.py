@@ -126,7 +126,9 @@ def test_a_manchester_name_never_makes_an_invalid_iri(name, encoded):
     assert any("percent-encoded" in note for note in document.notes)
 
 
-@pytest.mark.parametrize("format", [f for f in Format if f.without_graphs not in (Format.TURTLE, Format.N_TRIPLES)])
+@pytest.mark.parametrize(
+    "format", [f for f in Format.with_own_ending() if f.without_graphs not in (Format.TURTLE, Format.N_TRIPLES)]
+)
 def test_a_malformed_language_tag_is_mended_with_a_note(format):
     clean = from_functional('Declaration(Class(:A)) AnnotationAssertion(rdfs:label :A "colour"@en-gb)')
     document = syntax.read_bytes(syntax.write(clean, format).replace(b"en-gb", b"en_GB"), f"a{format.ending}")

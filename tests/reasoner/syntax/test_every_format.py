@@ -90,8 +90,8 @@ def test_what_is_not_named_as_lost_comes_back(form):
                 if form.is_rdf:
                     back, ontology = as_triples_hold_it(back), as_triples_hold_it(ontology)
                 assert canonical(back) == canonical(ontology), syntax.write(ontology, form).decode()
-    # OBO holds little of OWL and adds axioms of its own; its own tests use ontologies that it can hold.
-    assert form is Format.OBO or whole > 0.7 * tried
+    # OBO and OBO Graphs hold little of OWL; their own tests use ontologies that they can hold.
+    assert form in (Format.OBO, Format.OBO_GRAPHS) or whole > 0.7 * tried
 
 
 @pytest.mark.parametrize("form", Format)

@@ -9,7 +9,7 @@ from reasoner.syntax.names import OntologyNames
 
 A, R, D = owl.Class("urn:x#A"), owl.ObjectProperty("urn:x#r"), owl.DataProperty("urn:x#d")
 NOTE = owl.AnnotationProperty("urn:x#note")
-FORMATS = [form for form in Format if form is not Format.OBO]
+FORMATS = [form for form in Format if form not in (Format.OBO, Format.OBO_GRAPHS)]
 
 
 def nested(wrap, innermost, depth):

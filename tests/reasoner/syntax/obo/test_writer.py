@@ -166,3 +166,10 @@ def test_no_equivalence_or_disjointness_hangs_on_a_qualifier():
 def test_every_subset_and_type_of_synonym_is_defined():
     text = obo.write(obo.read('ontology: x\n[Term]\nid: X:1\nsubset: slim\nsynonym: "a" EXACT brand []\n', notes=[]))
     assert 'subsetdef: slim ""\nsynonymtypedef: brand ""\n' in text
+
+
+def test_the_top_class_is_no_parent_in_a_stanza():
+    axiom = owl.SubClassOf(owl.Class("http://purl.obolibrary.org/obo/X_1"), owl.THING)
+    text = obo.write(owl.Ontology(axioms=[owl.Declaration(axiom.sub), axiom]))
+    assert "is_a" not in text
+    assert axiom in obo.read(text, notes=[]).axioms
