@@ -1,6 +1,6 @@
 """Finds the table in a file: its separator, its headings, its template row and its rows of terms."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
@@ -41,8 +41,13 @@ class Sheet:
     names: list[str] = field(default_factory=list)
 
 
-def read_sheet(data: bytes, source: str, *, name: str | None = None, heading_row: int | None = None) -> Sheet:
-    """The kind of file is told from its content. `name` and `heading_row` overrule what would be guessed."""
+def read_sheet(
+    data: bytes, source: str, *, name: str | None = None, heading_row: int | None = None, headings: Collection[str] = ()
+) -> Sheet:
+    """The kind of file is told from its content. `name` and `heading_row` overrule what would be guessed.
+
+    If some `headings` are expected, they alone tell the separator and the heading row, and there is no template row.
+    """
     if len(data) > tables.MAX_FILE_BYTES:
         raise decoding.too_large(source, "the file is", tables.MAX_FILE_BYTES)
     data = decoding.gunzipped(data, source, tables.MAX_UNPACKED_BYTES)
@@ -50,28 +55,29 @@ def read_sheet(data: bytes, source: str, *, name: str | None = None, heading_row
         raise SheetError("this is an old Excel file, or one with a password. Save it as plain xlsx or CSV", source)
     notes: list[str] = []
     if not decoding.is_zip(data):
-        rows = _text_rows(decoding.as_utf8(data, source, notes).decode(), source)
-        return _laid_out(rows, source, heading_row, notes)
+        rows = _text_rows(decoding.as_utf8(data, source, notes).decode(), source, headings)
+        return _laid_out(rows, source, heading_row, notes, headings)
     rows, name, names = read_workbook(data, source, name)
     if len(names) > 1:
         notes.append(f"Only the sheet '{name}' was read.")
     width = max((len(row.cells) for row in rows), default=0)
-    sheet = _laid_out([Row(n, cells + [""] * (width - len(cells))) for n, cells in rows], source, heading_row, notes)
+    rows = [Row(number, cells + [""] * (width - len(cells))) for number, cells in rows]
+    sheet = _laid_out(rows, source, heading_row, notes, headings)
     sheet.name, sheet.names = name, names
     return sheet
 
 
-def _text_rows(text: str, source: str) -> list[Row]:
+def _text_rows(text: str, source: str, expected: Collection[str]) -> list[Row]:
     if "\0" in text:
         raise SheetError("this isn't a CSV, TSV or xlsx file", source)
     separator, text = delimited.declared_separator(text.replace("\r\n", "\n").replace("\r", "\n"))
     if separator is None:
         candidates = (delimited.NO_SEPARATOR, *delimited.SEPARATORS)
-        separator = max(candidates, key=lambda candidate: _fit(text[:1_000_000], candidate))
+        separator = max(candidates, key=lambda candidate: _fit(text[:1_000_000], candidate, expected))
     return list(tidied(delimited.split(text, separator, source), source))
 
 
-def _fit(text: str, separator: str) -> tuple[int, float]:
+def _fit(text: str, separator: str, expected: Collection[str]) -> tuple[int, float]:
     """How much like a table the start of the text looks with this separator."""
     rows: list[Row] = []
     # The rows up to a mistake still tell, and reading with the best separator reports it.
@@ -79,12 +85,18 @@ def _fit(text: str, separator: str) -> tuple[int, float]:
         rows.extend(islice(tidied(delimited.split(text, separator, ""), ""), _ROWS_SEARCHED))
     if not rows:
         return -1, 0
+    if expected:
+        return max(_among(row, expected) for row in rows), len(rows[0].cells)
     heading, template = _find_headings(rows)
     width, below = len(rows[heading].cells), rows[heading:]
     understood = _recognised(rows[heading]) + (0 if template is None else len(rows[template].filled))
     if separator == delimited.NO_SEPARATOR:
         return understood, 0.5
     return understood, sum(len(row.cells) == width for row in below) / len(below) * (width > 1) * (len(below) > 1)
+
+
+def _among(row: Row, expected: Collection[str]) -> int:
+    return len({cell for cell in row.cells if cell in expected})
 
 
 def _recognised(row: Row) -> int:
@@ -122,10 +134,15 @@ def _has_templates(row: Row, share: float, above: Row | None = None) -> bool:
     return count == len(cells) or count > share * len(cells)
 
 
-def _laid_out(rows: list[Row], source: str, heading_row: int | None, notes: list[str]) -> Sheet:
+def _laid_out(
+    rows: list[Row], source: str, heading_row: int | None, notes: list[str], expected: Collection[str]
+) -> Sheet:
     if not rows:
         raise SheetError("the sheet is empty", source)
-    if heading_row is None:
+    if heading_row is None and expected:
+        counts = [_among(row, expected) for row in rows[:_ROWS_SEARCHED]]
+        heading, template = counts.index(max(counts)), None
+    elif heading_row is None:
         heading, template = _find_headings(rows)
     else:
         heading = next((index for index, row in enumerate(rows) if row.number == heading_row), -1)

@@ -27,6 +27,7 @@ LIBRARY = {
     "reasoner.owl.vocabulary": ["OBO", "OBO_IN_OWL", "OWL", "RDF", "RDFS", "SKOS", "SWRL", "SWRLB", "WIKINT", "XSD"],
     "reasoner.owlready": None,
     "reasoner.report": None,
+    "reasoner.patterns": None,
     "reasoner.syntax": None,
     "reasoner.syntax.manchester": None,
     "reasoner.syntax.names": ["Names", "OntologyNames", "Term", "compact", "expand", "local_name"],

@@ -50,6 +50,7 @@ COMMANDS = {
     "merge": Command("merge", "merge two versions of a file by axiom, as a merge driver of git", needs_site=False),
     "report": Command("report", "check ontology files by ROBOT's rules or a profile of OWL 2", needs_site=False),
     "template": Command("template", "make an ontology file from a spreadsheet", needs_site=False),
+    "pattern": Command("pattern", "make an ontology file from a design pattern and its table", needs_site=False),
     "reason": Command("reason", "ask the reasoner about ontology files", needs_site=False),
 }
 
