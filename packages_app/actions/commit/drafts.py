@@ -81,9 +81,10 @@ def may_have_consequences(line: Line) -> bool:
 
 def combined(edits: Iterable[PageEdit]) -> list[PageEdit]:
     """One edit for each page."""
-    by_page: dict[tuple[str, str], PageEdit] = {}
+    by_page: dict[tuple[int | str, str], PageEdit] = {}
     for edit in edits:
-        page = edit.package.name, edit.term
+        # A new package has no id yet, and another may have been renamed since one of the edits was made.
+        page = edit.package.pk or edit.package.name, edit.term
         if other := by_page.get(page):
             edit = PageEdit(edit.package, edit.term, [*other.add, *edit.add], [*other.remove, *edit.remove], edit.moved)
         by_page[page] = edit

@@ -79,7 +79,7 @@ class _Run:
         # Undoing a change gives back what was there, whatever was out of use by then.
         self.after = options.undoes.number or 0 if options.undoes else -1
         # An ordinary file is never refused.
-        self.is_file = operation is Operation.UPDATE_FROM_FILE
+        self.is_file = operation in (Operation.UPDATE_FROM_FILE, Operation.TAKE_IN_COMMIT)
         self.is_by_hand = operation in (Operation.EDIT, Operation.RESTORE)
 
     def _edits_in(self, package: Package) -> list[PageEdit]:

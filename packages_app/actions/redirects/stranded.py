@@ -25,12 +25,14 @@ def followed_and_told(
     """The edits to write in place of these, with all that there is to say about terms that are out of use."""
     edits, notes = follow(gate, edits, operation, options)
     edits = combined(edits)
-    notes += _stranded(gate, edits, new_uses=operation in (Operation.UPDATE_FROM_FILE, Operation.ACCEPT_PROPOSAL))
+    notes += _stranded(gate, edits, operation)
     return edits, list(dict.fromkeys([*options.notes, *notes]))
 
 
-def _stranded(gate: Gate, edits: Sequence[PageEdit], *, new_uses: bool) -> list[str]:
-    """A sentence for each such term. Call it before the edits are written. `new_uses`: also for what they add."""
+def _stranded(gate: Gate, edits: Sequence[PageEdit], operation: Operation) -> list[str]:
+    """A sentence for each such term. Call it before the edits are written."""
+    # What these add may have been written before its terms went out of use.
+    new_uses = operation in (Operation.UPDATE_FROM_FILE, Operation.TAKE_IN_COMMIT, Operation.ACCEPT_PROPOSAL)
     edits = [edit for edit in edits if edit.package.pk in gate.graph.packages and edit.package.staged_by_id is None]
     declared = {edit.term for edit in edits if declares(edit.add)}
     fates = {edit.term: (edit, "deprecated") for edit in edits if any(map(is_deprecation, edit.add))}
@@ -55,8 +57,8 @@ def _stranded(gate: Gate, edits: Sequence[PageEdit], *, new_uses: bool) -> list[
     for each in restrict(gate, Stored.stream_ids(naming)):
         gone = going.get((each.package, each.iri), {})
         for iri in logical_uses(line for key, line in by_identity(each.lines).items() if key not in gone) & left.keys():
-            # A deprecated term may keep axioms of its own.
-            is_kept = iri == each.iri and left[iri][1] == "deprecated"
+            # A deprecated term may keep axioms of its own, but those that a proposal leaves came after it was written.
+            is_kept = iri == each.iri and left[iri][1] == "deprecated" and operation is not Operation.ACCEPT_PROPOSAL
             if not is_kept and each.package in reach[left[iri][0].pk]:
                 users[iri].add((gate.graph.packages[each.package], each.iri))
     seen = [iri for iri in sorted(users) if gate.may_read(left[iri][0]) and iri not in gate.hidden(left[iri][0].pk)]

@@ -167,7 +167,10 @@ def moving(gate: Gate, package: Package, term: str, parent: str, instead_of: str
         lines = [*(line for line in kept if line not in edit.remove), *edit.add]
         return edits_of(gate, Revision(package, term, opened.hidden, opened.shown, lines))
 
-    return Plan(edits, summary or f"Move '{terms[term].label}' under '{terms[parent].label}'")
+    # A summary is shown to all who see the whole difference, so it names the parent only if that surely does.
+    is_named = not (gate.proposing or parent in parent_links(me, said_about(gate, package, term)))
+    where = f" under '{terms[parent].label}'" if is_named else ""
+    return Plan(edits, summary or f"Move '{terms[term].label}'{where}")
 
 
 def parent_links(me: owl.Entity, lines: Sequence[Line]) -> dict[str, list[owl.Axiom]]:
@@ -207,11 +210,14 @@ def late_uses(gate: Gate, edits: Sequence[PageEdit], successions: Sequence[Succe
         for later in successions[place + 1 :]:
             new = later.new if later.old == new else new
         stays = identifying(conventions_of(home))
+        # An extract may hold a term of the package that imports it, which has its own stub for that.
+        others = Redirect.objects.filter(old_key=key_of(old), until=None).exclude(package=home)
+        done = set(others.values_list("package", flat=True))
         uses = [
             each
             for each in (lines_naming(gate, home, old) if new != old else ())
             if (each.package.pk, each.page, owl.identity(each.line)) not in going
-            if each.page != old or kind != Redirect.Kind.DEPRECATION
+            if each.page != old or (kind != Redirect.Kind.DEPRECATION and each.package.pk not in done)
             if not (each.page == old and old in stubs and (declares([each.line]) or noted(each.line) in stays))
             if gate.proposing or not gate.must_propose(each.package) or any(e.package == each.package for e in edits)
         ]

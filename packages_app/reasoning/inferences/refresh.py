@@ -90,7 +90,7 @@ def _is_named(loader: Loader, term: owl.Entity) -> bool:
     pages = loader.pages
 
     def has_it(versions: Sequence[int]) -> bool:
-        return any(term in logical_terms(axiom) for axiom in pages.axioms(versions))
+        return any(term in logical_terms(axiom) and not owl.rules.is_off(axiom) for axiom in pages.axioms(versions))
 
     if has_it(list(pages.of_subjects([key_of(term.iri)]))):
         return True

@@ -10,7 +10,7 @@ from packages_app.actions.pages.undo import undo_change
 from packages_app.content.lines import Prefix
 from packages_app.models import PACKAGE_PAGE, Copy
 from packages_app.storage.pages import store
-from tests.support.reworking import pages
+from tests.support.reworking import CANINE, DOG, World, pages, text_of
 from tests.support.wiki import classes, gate, iri, person, upload
 
 pytestmark = pytest.mark.django_db
@@ -25,3 +25,13 @@ def test_undoing_a_refresh_takes_back_the_prefixes_that_it_brought():
     assert "urn:new:" in pages()[Copy.objects.get().package_id, PACKAGE_PAGE]
     undo_change(boss, refreshed.change)
     assert pages() == before
+
+
+def test_a_refresh_leaves_the_stub_of_a_term_of_the_importer_itself():
+    world = World()
+    boss = gate(world.ann)
+    extracts.borrow(boss, world.zoo, world.farm, [iri("farm:Collie")])
+    world.retire("stub")
+    before = text_of(world.zoo, DOG), text_of(world.zoo, CANINE)
+    pipeline.save(boss, extracts.moving_on(boss, Copy.objects.get(), store.newest_change(), None))
+    assert (text_of(world.zoo, DOG), text_of(world.zoo, CANINE)) == before

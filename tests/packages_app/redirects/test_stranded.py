@@ -3,6 +3,7 @@
 import pytest
 
 from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.files import file_update
 from packages_app.actions.proposals import proposal_review
 from packages_app.actions.terms import refactoring
@@ -66,3 +67,21 @@ def test_a_proposed_deletion_tells_of_what_its_own_page_has_gained_since():
     proposal_review.settle_page(gate(world.bob), inside.proposal.pk, world.zoo, CAT, keep=True)
     result = proposal_review.accept(gate(world.ann), inside.proposal.pk, Topic.objects.get().revision)
     assert "'Cat' is removed, but still used by 'Cat' in zoo." in result.notices
+
+
+def test_a_proposed_deprecation_tells_of_the_logic_that_its_page_has_gained_since():
+    world = World()
+    inside = gate(world.bob).in_proposal(None)
+    pipeline.save(inside, refactoring.deprecating(inside, world.zoo, CAT, FOX))
+    edit(world.ann, world.zoo, "zoo:Cat", new="SubClassOf: Animal")
+    result = proposal_review.accept(gate(world.ann), inside.proposal.pk, inside.proposal.revision)
+    assert "'Cat' is deprecated, but still used by 'Cat' in zoo." in result.notices
+
+
+@pytest.mark.parametrize("operation", [Operation.UPDATE_FROM_FILE, Operation.TAKE_IN_COMMIT])
+def test_a_commit_is_told_as_a_file_is_of_a_deleted_term_that_it_uses(operation):
+    world = World()
+    world.do(refactoring.deleting, CAT)
+    viewer, update = updates.plan(world.ann, world.zoo, {"zoo.ofn": document("zoo", ZOO + " SubClassOf(:Hound :Cat)")})
+    update.operation = operation
+    assert "'Cat' (:Cat) was removed" in " ".join(file_update.apply_update(viewer, update).notices)
