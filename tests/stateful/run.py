@@ -12,6 +12,7 @@ from django.test import override_settings
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline, precheck
+from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages import page_edit
 from packages_app.content.lines import write_line
@@ -54,7 +55,8 @@ class Run(Choices):
         self.previewed, self.worked, self.careless = PREVIEWED, WORKED, 0.06
         # The outcome that made each change, and the steps that went into each proposal.
         self.changes, self.proposals = {}, defaultdict(list)
-        self.files = dict(site.files)
+        # Each package's last file, and all that its files have ever said.
+        self.files, self.filed = dict(site.files), defaultdict(set)
         # Each term's heirs, whether or not the change was undone since, and the IRIs that it had before.
         self._heirs, self.former = {}, defaultdict(set)
         # For each mark, the terms that it has been a name of. For each package, all that its pages have ever named.
@@ -166,10 +168,7 @@ class Run(Choices):
     def saving(self, save, gate, plan, force=False):
         """Stands in for `pipeline.save`, which it calls. Before that it may preview the plan, as its screen would."""
         outcome = self.outcome
-        if (
-            not (outcome.saves or gate.proposing or plan.options.new_packages)
-            and self.sampling.random() < self.previewed
-        ):
+        if not (outcome.saves or gate.proposing or _has_no_preview(plan)) and self.sampling.random() < self.previewed:
             try:
                 outcome.shown_pages = {
                     (diff.package.pk, diff.term.iri): tuple(
@@ -213,6 +212,10 @@ def running(site, seed):
             # The next run gives the same ids to other rows.
             loader.forget()
             standing.forget()
+
+
+def _has_no_preview(plan):
+    return bool(plan.options.new_packages) or plan.operation is Operation.FETCH_FROM_SITE
 
 
 def _makers(frame):

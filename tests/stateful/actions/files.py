@@ -80,10 +80,11 @@ def _newer_file(run, gate, package, operation):
     now = {fact(text) for text in _lines(content)}
     closure = syntax.load_bytes({"file.ofn": content}, elsewhere=file_update.elsewhere_for(gate, package))
     planned = file_update.plan_update(gate, package, closure)
-    shown, last = file_update.preview(planned), set()
+    shown, last = file_update.preview(planned), run.filed[package.pk]
     is_by_choice = planned.clash_count or preference is Preference.REPLACE
 
     def do():
+        # Once an upload is undone, the next is compared with the file before.
         last.update(map(fact, _lines(run.files[package.pk])))
         update = file_update.plan_update(gate, package, closure)
         update.operation = operation

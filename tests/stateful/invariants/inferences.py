@@ -40,8 +40,10 @@ def stored_results_equal_a_fresh_run(run, outcome):
             assert stored == found, f"{what} lacks {found - stored}, and has {stored - found}"
     for number, pk, text, is_sparql, at, consistent in _queries():
         if is_to_compare(what := f"the standing query {number}, {text},", pk, at):
-            stored, new = (
-                set(_rows.flat([number])) if consistent else None,
-                fresh(state.logic(pk)).rows(text, is_sparql),
-            )
-            assert stored == new, f"{what} has {stored} and not {new}"
+            new = fresh(state.logic(pk))
+            if consistent:
+                stored, found = set(_rows.flat([number])), new.rows(text, is_sparql)
+                assert stored == found, f"{what} has {stored} and not {found}"
+            else:
+                # The rules may have met the contradiction on the way to another query's rows.
+                assert not new.hierarchy.consistent, f"{what} says that its package is inconsistent"

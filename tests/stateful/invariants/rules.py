@@ -99,4 +99,7 @@ def _check_conflicts(run, outcome, edited):
             if old.hierarchy.consistent:
                 assert new.hierarchy.consistent, f"{after.packages[pk].name} became inconsistent without a word"
                 emptied = set(map(run.root, new.empty)) - set(map(run.root, old.empty))
+                if emptied:
+                    # A class that was empty before it was moved here is no new conflict.
+                    emptied -= {run.root(iri) for each in before.own for iri in fresh(before.logic(each)).empty}
                 assert not emptied, f"{emptied} can have no member in {after.packages[pk].name}, without a word"
