@@ -34,10 +34,10 @@ RANKED = {"stronger": "Cat SubClassOf Animal", "weaker": "dog SubClassOf Animal"
 MISSING, IMPORTED = "https://example.org/missing", "https://example.org/farm"
 NEWER = document("zoo", ZOO + BIRDS + "SubClassOf(:Cat :Pet)", ["farm", "missing"])
 NEW = document("missing", classes("A", "B") + "SubClassOf(:A :B)")
-# These write no axiom that the reasoner reads, or write only to a proposal.
+# These write no axiom that the reasoner reads, or write only to a proposal. A sync has its own test.
 NO_LOGIC = """event. house_rule. lock. member. ontology. release. service. sparql. standing. topic. watch. discussion.
     request. restriction. change.recheck file.preview package.create package.update page.check page.lock page.unlock
-    policy.set proposal.approve proposal.create report.fix rule.place term.new_iris term.set_visibility"""
+    git. policy.set proposal.approve proposal.create report.fix rule.place term.new_iris term.set_visibility"""
 
 
 class Site:

@@ -321,4 +321,4 @@ def test_each_exemption_has_its_reason_and_nothing_that_people_write_escapes_hou
     exempt = {each: {operation.name for operation in Operation if operation.is_exempt(each)} for each in Exemption}
     assert exempt[Exemption.HOUSE_RULES] == {"FETCH_FROM_SITE"} and not exempt[Exemption.LOCKS]
     assert exempt[Exemption.REASONER] == {"FIRST_IMPORT", "FETCH_FROM_SITE"}
-    assert exempt[Exemption.APPROVAL] == {"ACCEPT_PROPOSAL", "SET_VISIBILITY"}
+    assert exempt[Exemption.APPROVAL] == {"ACCEPT_PROPOSAL", "SET_VISIBILITY", "TAKE_IN_COMMIT"}

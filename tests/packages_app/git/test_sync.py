@@ -77,6 +77,12 @@ def test_a_commit_that_brings_a_conflict_comes_in_and_is_flagged(wiki, carla):
     assert Flag.objects.filter(term=iri("zoo:Dog"), settled=None).exists()
 
 
+def test_a_commit_that_the_reasoner_had_no_time_for_says_so(wiki, carla, settings):
+    settings.WIKINT_CHECK_SECONDS = 0
+    carla.replace("SubClassOf(:Dog :Animal)", "SubClassOf(:Dog :Animal) SubClassOf(:Dog :Plant)")
+    assert "ran out of time" in " ".join(wiki.sync().notes)
+
+
 @pytest.mark.parametrize(("side", "kept", "lost"), [("git", "cur", "hound"), ("wiki", "hound", "cur")])
 def test_a_clash_pauses_shows_both_sides_and_settles_only_itself(wiki, carla, side, kept, lost):
     wiki.relabel("Dog", "dog", "hound", "Say hound")

@@ -109,7 +109,14 @@ def test_each_kind_has_its_template_and_a_name_that_can_be_stored():
 @pytest.mark.parametrize(("kind", "stored"), RELEASED)
 def test_released_parameters_are_read_whole(kind, stored):
     read = all_kinds()[kind].parameters_of(Job(parameters=stored | {"files": ["a"], "proposal": None}))
-    assert stored.items() <= msgspec.to_builtins(read).items()
+    assert holds(msgspec.to_builtins(read), stored)
+
+
+def holds(read, stored):
+    """A later version may add fields, at any depth."""
+    if isinstance(stored, dict):
+        return all(name in read and holds(read[name], value) for name, value in stored.items())
+    return read == stored
 
 
 def test_the_periodic_work_of_features_and_plugins_is_found():

@@ -149,10 +149,11 @@ def _views(patterns):
         yield from _views(each.url_patterns) if isinstance(each, URLResolver) else [each.callback]
 
 
-def test_only_the_interfaces_for_programs_and_the_editors_lease_are_left_out():
+def test_only_the_interfaces_for_programs_the_editors_lease_and_gits_webhook_are_left_out():
     left_out = {
         view.__module__
         for view in _views(get_resolver().url_patterns)
         if getattr(view, "csrf_exempt", False) or getattr(view, "is_repeatable", False)
     }
-    assert {name for name in left_out if not name.startswith("packages_app.api.")} == {"packages_app.web.pages.locks"}
+    others = {name for name in left_out if not name.startswith("packages_app.api.")}
+    assert others == {"packages_app.web.pages.locks", "packages_app.web.git.links"}
