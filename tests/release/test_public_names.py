@@ -21,6 +21,7 @@ ROOT = Path(__file__).parents[2]
 # The public names of each module, where they aren't its `__all__`.
 LIBRARY = {
     "reasoner": None,
+    "reasoner.artefacts": None,
     "reasoner.datatypes": None,
     "reasoner.errors": ["InputError"],
     "reasoner.owl": None,

@@ -1,6 +1,6 @@
 """Writes the header of an OBO file."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from itertools import chain
 
 from msgspec.structs import replace
@@ -141,7 +141,9 @@ class Header:
                 left.append(said)
         self.unwritten = left
 
-    def lines(self, idspaces: Mapping[str, str], embedded: list[owl.Axiom]) -> list[str]:
+    def lines(
+        self, idspaces: Mapping[str, str], embedded: list[owl.Axiom], spelled: Callable[[Clause], str] = spell
+    ) -> list[str]:
         ontology, name = self.ontology, ontology_name(self.ontology)
         texts = [("idspace", f"{prefix} {namespace}") for prefix, namespace in idspaces.items()]
         texts += [("import", iri) for iri in ontology.imports if is_iri(iri)]
@@ -161,7 +163,7 @@ class Header:
             texts.append(("owl-axioms", functional.write(rest).rstrip()))
         if not any(clause.tag == "format-version" for clause in self.clauses):
             texts.append(("format-version", "1.2"))
-        lines = chain(((c.tag, spell(c)) for c in self.clauses), ((tag, escape_text(text)) for tag, text in texts))
+        lines = chain(((c.tag, spelled(c)) for c in self.clauses), ((tag, escape_text(text)) for tag, text in texts))
         ranked = {(HEADER_ORDER.index(tag if tag in HEADER_ORDER else ""), f"{tag}: {text}") for tag, text in lines}
         return [line for _, line in sorted(ranked)]
 

@@ -204,29 +204,30 @@ def _with_xref_list(clause: Clause) -> Clause:
     return Clause(clause.tag, clause.values, others, tuple(value for _, value in listed))
 
 
-def _escaper(special: str) -> Callable[[str], str]:
+def escaper(special: str) -> Callable[[str], str]:
     """OBO has no way to write a carriage return."""
     pattern = re.compile(rf"\r\n?|[\n\\{special}]")
     return lambda text: pattern.sub(lambda found: "\\n" if found[0][0] in "\r\n" else "\\" + found[0], text)
 
 
-escape_text = _escaper("!{}")
-_in_quotes = _escaper('"')
-_in_word = _escaper(r'!{}"=\[\] ')
-_in_xref = _escaper(r'!{}",\]')
+escape_text = escaper("!{}")
+_in_quotes = escaper('"')
+_in_word = escaper(r'!{}"=\[\] ')
+_in_xref = escaper(r'!{}",\]')
 
 
-def spell(clause: Clause) -> str:
-    """The text after the tag."""
+def spell(clause: Clause, identifier: Callable[[str], str] | None = None) -> str:
+    """The text after the tag. `identifier` escapes IDs and cross-references in another way than the OWL API's."""
+    word, xref = identifier or _in_word, identifier or _in_xref
     tag, (first, *rest) = clause.tag, clause.values
     if tag == "synonym" or tag in DEFINITION_TAGS:
-        words = [f'"{_in_quotes(first)}"', *map(_in_word, rest), f"[{', '.join(map(_in_xref, clause.xrefs))}]"]
+        words = [f'"{_in_quotes(first)}"', *map(word, rest), f"[{', '.join(map(xref, clause.xrefs))}]"]
     elif tag == "xref":
-        words = [_in_xref(first), *(f'"{_in_quotes(description)}"' for description in rest)]
+        words = [xref(first), *(f'"{_in_quotes(description)}"' for description in rest)]
     elif rest and (clause.quoted or tag in ("subsetdef", "synonymtypedef")):
-        words = [_in_word(first), f'"{_in_quotes(rest[0])}"', *map(_in_word, rest[1:])]
+        words = [word(first), f'"{_in_quotes(rest[0])}"', *map(word, rest[1:])]
     elif rest or tag in TRUTH_TAGS or (tag in TYPEDEF_TAGS and tag not in ("name", "comment", "created_by")):
-        words = list(map(_in_word, clause.values))
+        words = list(map(word, clause.values))
     else:
         words = [escape_text(first)]
     if clause.qualifiers:

@@ -97,7 +97,13 @@ class Writer:
         self.implied.update(self.names.implied_axioms())
         embedded = [axiom for axiom in self.embedded if axiom not in self.implied]
         embedded += plain_copies(axioms, embedded).difference(embedded)
-        return "\n\n".join(["\n".join(self.header.lines(self.ids.idspaces, embedded)), *stanzas]) + "\n"
+        return "\n\n".join(["\n".join(self.header_lines(embedded)), *stanzas]) + "\n"
+
+    def header_lines(self, embedded: list[owl.Axiom]) -> list[str]:
+        return self.header.lines(self.ids.idspaces, embedded)
+
+    def spell(self, clause: Clause) -> str:
+        return spell(clause)
 
     def name_relations(self) -> None:
         relations = {entity.iri: entity for entity in self.declared if isinstance(entity, owl.AnnotationProperty)}
@@ -134,7 +140,7 @@ class Writer:
                     if fits and self.can_merge(old, into):
                         clause = Clause("alt_id", (self.ids.of(old.iri),))
                         self.merge(self.names.relations[clause.values[0]], into)
-                        self.stanzas[into].append((clause, spell(clause)))
+                        self.stanzas[into].append((clause, self.spell(clause)))
 
     def merge(self, old: owl.Entity, into: owl.Entity) -> None:
         """An old term with a stanza of its own still says there that it is obsolete."""
@@ -219,7 +225,7 @@ class Writer:
         tag, value = clauses[0].tag, clauses[0].values[0]
         if not self.may_add(subject, tag, value):
             return False
-        lines = [(clause, spell(clause)) for clause in clauses]
+        lines = [(clause, self.spell(clause)) for clause in clauses]
         if not reads_back(self.names, lambda: [self.reread(subject, lines)], [axiom]):
             return False
         self.stanzas[subject] += lines
@@ -277,7 +283,7 @@ class Writer:
             )
             remark = self.remark(clause) if tag in _NAMING_A_TERM else ""
             ranked.add((ranks[tag], place, clause.values[0].lower(), f"{tag}: {text}{remark}"))
-        texts = [heading, f"id: {spell(Clause('id', (name,)))}", *(text for *_, text in sorted(ranked))]
+        texts = [heading, f"id: {self.spell(Clause('id', (name,)))}", *(text for *_, text in sorted(ranked))]
         return heading == "[Typedef]", name, "\n".join(texts)
 
     def remark(self, clause: Clause) -> str:

@@ -1,0 +1,48 @@
+"""Artefacts as files."""
+
+from collections.abc import Iterable
+
+from msgspec.structs import replace
+
+from reasoner import owl, syntax
+from reasoner.artefacts.building import Artefact, Artefacts
+from reasoner.syntax import Format
+from reasoner.syntax.documents import plain_owl, without_collection
+from reasoner.syntax.obo.strict import StrictWriter
+from reasoner.syntax.obographs.writer import GraphWriter
+
+RELEASE_FORMATS = (Format.RDF_XML, Format.OBO, Format.OBO_GRAPHS)
+
+
+def release_file(ontology: owl.Ontology, format: Format, losses: list[str]) -> bytes:
+    """OBO is written for strict readers, without `owl-axioms`. What is left out is added to `losses`, in sentences."""
+    if format not in (Format.OBO, Format.OBO_GRAPHS):
+        return syntax.write(ontology, format, losses)
+    with without_collection():
+        ontology = plain_owl(ontology)
+        writer = StrictWriter(ontology) if format is Format.OBO else GraphWriter(_as_json(ontology))
+        text = writer.text()
+    if count := sum(isinstance(axiom, owl.LogicalAxiom) for axiom in writer.left_out):
+        losses.append(f"Logical axioms that {format.label} has no form for are left out ({count:,}).")
+    return text.encode("utf-8", "replace")
+
+
+def _as_json(ontology: owl.Ontology) -> owl.Ontology:
+    """The ODK names a graph after its own file."""
+    iri, version = (each and each.removesuffix(".owl") + ".json" for each in (ontology.iri, ontology.version_iri))
+    return replace(ontology, iri=iri, version_iri=version)
+
+
+def release_files(
+    artefacts: Artefacts, losses: list[str], formats: Iterable[Format] = RELEASE_FORMATS
+) -> dict[str, bytes]:
+    """Each artefact and subset in each format, by its path under the project's address."""
+    ontologies = {f"{artefacts.project.name}-{each}": artefacts.ontology(each) for each in Artefact}
+    ontologies |= {f"subsets/{name}": subset for name, subset in artefacts.subsets().items()}
+    files = {}
+    for format in formats:
+        for stem, ontology in ontologies.items():
+            lost: list[str] = []
+            files[stem + format.ending] = release_file(ontology, format, lost)
+            losses += [f"{stem}{format.ending}: {loss}" for loss in lost]
+    return files
