@@ -73,6 +73,7 @@ def import_closure(
     *,
     read_only: bool = False,
     supplying: Need | None = None,
+    summary: str = "",
 ) -> Imported:
     """A package for each document and an ontology that lists them, in one change. The first is called `name`.
 
@@ -83,7 +84,7 @@ def import_closure(
     asked = {supplying: closure.documents[0]} if supplying else {}
     narrower = [each for each in gate.packages() if _WIDTHS.index(each.readers) <= _WIDTHS.index(readers)]
     found = needs_met(gate, narrower, closure)
-    run = _Import(gate, closure, name, readers, read_only, progress, on_publish)
+    run = _Import(gate, closure, name, readers, read_only, progress, on_publish, summary)
     if found.keys() - asked.keys():
         try:
             return run.write(found | asked)
@@ -102,6 +103,7 @@ class _Import:
     read_only: bool
     progress: Progress | None
     on_publish: Callable[[Imported], None] | None
+    summary: str
     notes: list[str] = field(default_factory=list)
 
     def write(self, needs: dict[Need, syntax.Document]) -> Imported:
@@ -136,7 +138,7 @@ class _Import:
             edits = [edit for document, package in packages.items() for edit in first_edits(package, document)]
             if needs:
                 edits += settling_edits(gate, list(needs), closure.declared())
-            summary = f"Import {PurePosixPath(documents[0].source).name}"
+            summary = self.summary or f"Import {PurePosixPath(documents[0].source).name}"
             operation = Operation.SUPPLY_IMPORT if needs else Operation.FIRST_IMPORT
             pipeline.save(gate, Plan.of(edits, summary, operation, options))
         for package in imported.packages:

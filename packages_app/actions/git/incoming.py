@@ -107,7 +107,8 @@ class Incoming:
             self._round.notes += imported.notes
 
         self._round.progress("Writing pages")
-        file_import.import_closure(self._gate, files.closure, repository.name, repository.readers, None, finish)
+        name, summary = repository.name, commit.message if is_first else ""
+        file_import.import_closure(self._gate, files.closure, name, repository.readers, None, finish, summary=summary)
 
     def _after_rewriting(self) -> None:
         repository, clone, head = self._repository, self._clone, self._head

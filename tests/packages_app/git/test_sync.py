@@ -159,6 +159,7 @@ def test_earlier_commits_tell_who_wrote(carla, history, first):
     (named,) = (change for line, change in wrote.items() if "hound" in line)
     assert {change.author for change in wrote.values() if change is not named} <= {first}
     assert (named.author, named.time.year == 2001) == (("Dev", True) if history else ("Wikint", False))
+    assert wiki.history()[0] == (first, "Start" if first == "Founder" else "Import zoo.ofn")
     assert len(recent_changes(gate(), author="Dev").items) == bool(history)
     wiki.assert_at_rest()
 
