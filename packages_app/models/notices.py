@@ -42,6 +42,8 @@ class Notice(models.Model):
         EVENT = "event"
         # `subject` is the id of the `Record` that says so.
         LOCK_BROKEN = "lock"
+        # `subject` is the id of the `Repository`.
+        SYNC_PAUSED = "sync"
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+", db_index=False)
     reason = models.CharField(max_length=10, choices=Reason)

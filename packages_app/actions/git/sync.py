@@ -6,6 +6,7 @@ import msgspec
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
+from packages_app.actions.commit.transactions import writing
 from packages_app.actions.git import clones, outgoing
 from packages_app.actions.git.incoming import Incoming
 from packages_app.actions.git.program import ProgramFailed
@@ -13,6 +14,7 @@ from packages_app.actions.git.pulls import Pulls
 from packages_app.actions.git.remotes import Remote, quoted
 from packages_app.actions.git.rounds import Round
 from packages_app.actions.git.stops import Overtaken, Paused
+from packages_app.actions.notices.notice_send import tell_of_pause
 from packages_app.activity import happened
 from packages_app.content.summary import storable
 from packages_app.errors import Invalid, Refusal
@@ -49,7 +51,10 @@ def sync_repository(pk: int, progress: Callable[[str], None] = lambda stage: Non
 
 def note_failure(pk: int, detail: str) -> None:
     fields = {"tried": timezone.now(), "looked": store.newest_change()}
-    Repository.objects.filter(pk=pk).update(state=State.FAILED, detail=storable(detail), stop=None, **fields)
+    with writing():
+        for repository in Repository.objects.filter(pk=pk).exclude(state=State.FAILED):
+            tell_of_pause(repository)
+        Repository.objects.filter(pk=pk).update(state=State.FAILED, detail=storable(detail), stop=None, **fields)
 
 
 def _finish(round: Round) -> None:
@@ -67,16 +72,22 @@ def _finish(round: Round) -> None:
     if state != repository.state:
         happened(f"The git link of {repository.name} is {state.value}", None)
     notes = [storable(note) for note in dict.fromkeys(round.notes)][:MAX_NOTES]
-    round.save(
-        state=state,
-        detail=storable(detail),
-        stop=msgspec.to_builtins(stop),
-        decision=None if state == State.IN_STEP else repository.decision,
-        notes=notes if notes or repository.commit != before or repository.host else repository.notes,
-        host_keys=round.remote.host_keys,
-        tried=timezone.now(),
-        looked=round.looked,
-    )
+    # A lock runs out by itself. In the same state, a decision may have led on to the next thing to decide.
+    is_next = stop and repository.decision and repository.stop and stop.mark != repository.stop["mark"]
+    is_news = state not in (State.IN_STEP, State.LOCKED) and (state != repository.state or is_next)
+    with writing():
+        round.save(
+            state=state,
+            detail=storable(detail),
+            stop=msgspec.to_builtins(stop),
+            decision=None if state == State.IN_STEP else repository.decision,
+            notes=notes if notes or repository.commit != before or repository.host else repository.notes,
+            host_keys=round.remote.host_keys,
+            tried=timezone.now(),
+            looked=round.looked,
+        )
+        if is_news:
+            tell_of_pause(repository)
 
 
 def _exchange(round: Round) -> None:

@@ -8,7 +8,8 @@ from django.db.models import F, Q
 
 from packages_app.access.gate import Gate
 from packages_app.jobs.periodic import Periodic
-from packages_app.models import Change, Comment, Credit, Notice, Preferences, Topic, Watch
+from packages_app.models import Change, Comment, Credit, Membership, Notice, Preferences, Repository, Role, Topic, Watch
+from packages_app.reading.git.links import may_manage
 from packages_app.reading.history.history import visible_pages_of
 from packages_app.reading.pages.locks import lineage
 from packages_app.reading.proposals import topics
@@ -57,6 +58,17 @@ def tell_of_conflict(change: Change) -> None:
     told = Notice.objects.filter(change=change, reason=Reason.CONFLICT)
     if not told.exists():
         tell([*filter(None, [change.revision.user]), *credited], Reason.CONFLICT, None, change=change)
+
+
+def tell_of_pause(repository: Repository) -> None:
+    """To the managers, or to the admins if there is none. It takes the place of the notices of earlier pauses."""
+    active, package = User.objects.filter(is_active=True), repository.package_id
+    held = Membership.objects.filter(package__in=Gate.system().graph.lineage(package) if package else [])
+    roles = held.filter(role=Role.MANAGER)
+    named = active.filter(Q(memberships__in=roles) | Q(groups__memberships__in=roles) | Q(pk=repository.manager_id))
+    managers = [user for user in named.distinct() if may_manage(Gate.of(user), repository)]
+    Notice.objects.filter(reason=Reason.SYNC_PAUSED, subject=repository.pk).delete()
+    tell(managers or active.filter(is_superuser=True), Reason.SYNC_PAUSED, None, subject=repository.pk)
 
 
 def tell_watchers(only: User | None = None) -> None:

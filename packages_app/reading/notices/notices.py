@@ -12,8 +12,9 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 
 from packages_app.access.gate import Gate
 from packages_app.errors import Forbidden
-from packages_app.models import Notice, Package, Preferences, Record, Topic, Watch, key_of
+from packages_app.models import Notice, Package, Preferences, Record, Repository, Topic, Watch, key_of
 from packages_app.plugins import plugins
+from packages_app.reading.git import links
 from packages_app.reading.history.history import ChangeView, changes_among
 from packages_app.reading.proposals import topics
 from packages_app.reading.terms.terms import Term, describe
@@ -132,6 +133,8 @@ def _text_about(gate: Gate, reason: str, subject: int) -> tuple[str, str] | None
     """The words, and the address that they lead to."""
     if reason == Notice.Reason.LOCK_BROKEN:
         return _broken_lock_text(gate, subject)
+    if reason == Notice.Reason.SYNC_PAUSED:
+        return _pause_text(gate, subject)
     for plugin in plugins():
         if reason in plugin.notice_texts:
             return plugin.notice_texts[reason](gate, subject)
@@ -145,3 +148,12 @@ def _broken_lock_text(gate: Gate, record: int) -> tuple[str, str] | None:
     label = describe(gate, entry.package, [entry.term])[entry.term].label
     text = f"{entry.actor or 'Somebody'} broke your lock on {label}"
     return text, f"{reverse('term', args=[entry.package.name])}?{urlencode({'iri': entry.term})}"
+
+
+def _pause_text(gate: Gate, pk: int) -> tuple[str, str] | None:
+    repository = Repository.objects.filter(pk=pk).first()
+    if repository is None or not links.may_manage(gate, repository):
+        return None
+    link = links.shown(gate, repository, detailed=False)
+    now = f"needs you. {link.state.label}" if link.is_paused else "was paused, and is no longer"
+    return f"The sync of {link.name} with git {now}", reverse("git-link", args=[repository.key])

@@ -3,15 +3,18 @@
 import shutil
 
 import pytest
+from django.contrib.auth.models import Group, User
 
 from packages_app.actions.git import clones, link_edit
 from packages_app.actions.git.remotes import Remote
 from packages_app.actions.git.rounds import Round
+from packages_app.actions.git.sync import note_failure
 from packages_app.actions.packages.house_rules import add_rule
 from packages_app.actions.pages.locks import release_lock, take_lock
 from packages_app.actions.proposals.proposal_review import set_needs_approval
 from packages_app.errors import Invalid
 from packages_app.models import Membership, Repository, Role
+from packages_app.reading.notices.notices import in_words, own_notices
 from tests.support.colleague import FILE, ZOO
 from tests.support.wiki import gate, iri, person
 
@@ -157,3 +160,35 @@ def test_unlinking_leaves_both_sides(wiki, carla):
     wiki.sync()
     link_edit.unlink(gate(wiki.ada), wiki.repository)
     assert (Repository.objects.count(), wiki.history()[-1]) == (0, ("Carla", "Say kitten"))
+
+
+def told(user):
+    return [each.text for each in in_words(gate(user), own_notices(gate(user)))]
+
+
+def test_managers_are_told_once_of_each_pause(wiki, carla):
+    editor, in_group, leads = person("bert", zoo=Role.EDITOR), person("cleo"), Group.objects.create(name="leads")
+    in_group.groups.add(leads)
+    Membership.objects.create(package=wiki.zoo, group=leads, role=Role.MANAGER)
+    carla.replace('"dog"', '"cur"', "Say cur")
+    wiki.relabel("Dog", "dog", "hound")
+    wiki.sync("clash")
+    first = own_notices(gate(wiki.ada)).get()
+    wiki.sync("clash")
+    assert own_notices(gate(wiki.ada)).get() == first
+    assert told(wiki.ada) == told(in_group) == ["The sync of zoo with git needs you. Paused at a clash"]
+    assert told(editor) == []
+    wiki.settle("git")
+    assert told(wiki.ada) == ["The sync of zoo with git was paused, and is no longer"]
+    note_failure(wiki.repository.pk, "The worker stopped.")
+    assert told(wiki.ada) == ["The sync of zoo with git needs you. The sync failed"]
+    in_group.groups.clear()
+    assert told(in_group) == []
+
+
+def test_admins_are_told_of_a_pause_if_there_is_no_manager(wiki, carla):
+    admin = User.objects.create(username="root", is_superuser=True)
+    Membership.objects.all().delete()
+    carla.replace('"cat")', '"cat"', "A slip")
+    wiki.sync("unreadable")
+    assert told(admin) == ["The sync of zoo with git needs you. The file can't be read"]
