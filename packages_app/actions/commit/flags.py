@@ -12,7 +12,7 @@ from packages_app.jobs import dispatch
 from packages_app.jobs.kinds import NoParameters, all_kinds
 from packages_app.models import Change, Flag, Job, Package, key_of
 from packages_app.reasoning.checks.edit_check import EVERYTHING, Check, affected
-from packages_app.reasoning.checks.effects import Effects
+from packages_app.reasoning.checks.effects import Effects, net_of_renames
 
 # `recheck.CHECK`, which can't be imported here, since it flags pages itself.
 JOB = "check"
@@ -34,7 +34,8 @@ def after_check(gate: Gate, check: Check, seen: int, change: Change, graph: Pack
     pages = [(edit.package.pk, key_of(edit.term)) for edit in edits]
     for within, effects in check.raw.items():
         _settle(within, effects, number)
-    conflicts = [(within, effects) for within, effects in check.raw.items() if effects.new_conflict]
+    net = {within: net_of_renames(effects, check.what_if.renames) for within, effects in check.raw.items()}
+    conflicts = [(within, effects) for within, effects in net.items() if effects.new_conflict]
     for within, effects in conflicts[:1]:
         own = {edit.term for edit in edits}
         term = min(effects.emptied or effects.unranked, key=lambda iri: iri not in own, default=EVERYTHING)

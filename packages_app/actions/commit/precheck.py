@@ -11,14 +11,14 @@ from packages_app.actions.commit.exemptions import Exemption, Operation
 from packages_app.actions.commit.import_links import new_links
 from packages_app.actions.commit.plans import Options
 from packages_app.actions.redirects import followers
-from packages_app.actions.redirects.redirect_record import to_take_back
+from packages_app.actions.redirects.redirect_record import renames_in, to_take_back
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Imports, Line
 from packages_app.errors import CheckFailed
 from packages_app.jobs.declarations import declared
 from packages_app.models import Copy, HouseRule, Import, Package
 from packages_app.reading.proposals.overlay import Overlay, overlay_of
-from packages_app.reading.proposals.proposals import edits_in, successions_of
+from packages_app.reading.proposals.proposals import edits_in, renames_among, successions_of
 from packages_app.reading.report.rules import rule_of
 from packages_app.reasoning.checks import edit_check, report_rules
 from packages_app.reasoning.checks.edit_check import Argument, Check, Deadline, WhatIf
@@ -181,7 +181,12 @@ def what_if(gate: Gate, edits: Sequence[PageEdit], operation: Operation, options
     roots = [*(edit.package.pk for edit in real), *(link.target_id for link in links if link.target_id)]
     for step in _steps_before_check():
         step.run(roots, [line for edit in real for line in (*edit.add, *edit.remove)])
-    return WhatIf(_on_top(gate, real), links, _sources(options))
+    return WhatIf(_on_top(gate, real), links, _sources(options), _renames(gate, options))
+
+
+def _renames(gate: Gate, options: Options) -> list[tuple[str, str]]:
+    made = [*(successions_of(gate, gate.proposal) if gate.proposal else ()), *options.redirects]
+    return renames_among(made) + (renames_in(options.undoes) if options.undoes else [])
 
 
 def _sources(options: Options) -> list[Import]:

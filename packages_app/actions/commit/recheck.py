@@ -20,6 +20,7 @@ from packages_app.actions.commit.flags import JOB, check_later, flag, open_confl
 from packages_app.actions.commit.import_links import links_before
 from packages_app.actions.commit.transactions import writing
 from packages_app.actions.notices.notice_send import tell_of_conflict
+from packages_app.actions.redirects.redirect_record import renames_in
 from packages_app.content.lines import difference
 from packages_app.errors import Forbidden
 from packages_app.jobs.kinds import JobKind, NoParameters
@@ -30,7 +31,7 @@ from packages_app.jobs.stored import package_of
 from packages_app.models import Change, Flag, Job, Package, PageVersion, key_of
 from packages_app.reading.history.history import read_change
 from packages_app.reasoning.checks.edit_check import EVERYTHING, affected, emptiness
-from packages_app.reasoning.checks.effects import WHY_STOPPED, Effects, effects_of, first_emptied
+from packages_app.reasoning.checks.effects import WHY_STOPPED, Effects, effects_of, first_emptied, net_of_renames
 from packages_app.reasoning.loading.loader import Source, gap_of, knowledge_for
 from packages_app.reasoning.rankings.overrides import named, unranked_conflict
 from packages_app.storage.history.authorship import adding_change
@@ -127,7 +128,7 @@ def _recheck(change: Change, seen: int, limits: Callable[[], Limits]) -> str | N
     undoing, links = list(_undoing(change, graph)), links_before(change.number or 0)
     for within in affected(graph, (edit.package.pk for edit in undoing)):
         emptied = first_emptied(within, undoing, limits(), links, undoing=True)
-        effects = effects_of(within, undoing, limits(), links)
+        effects = net_of_renames(effects_of(within, undoing, limits(), links), renames_in(change))
         if effects.stopped:
             if not emptied:
                 return effects.why_stopped

@@ -26,6 +26,11 @@ def brought_back(gate: Gate, undone: Change) -> list[Succession]:
     ]
 
 
+def renames_in(change: Change) -> list[tuple[str, str]]:
+    """The old and the new IRI of each term that it renamed."""
+    return list(Redirect.objects.filter(since=change.number or 0, kind=Redirect.Kind.RENAME).values_list("old", "new"))
+
+
 def to_take_back(options: Options) -> list[Followed]:
     rows = Redirect.objects.filter(since=options.undoes.number or 0, until=None) if options.undoes else ()
     return [Followed(*each) for row in rows for each in row.followed]

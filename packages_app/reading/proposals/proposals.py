@@ -72,6 +72,10 @@ def successions_of(gate: Gate, proposal: Topic) -> list[Succession]:
     return found[::-1]
 
 
+def renames_among(successions: Sequence[Succession]) -> list[tuple[str, str]]:
+    return [(each.old, each.new) for each in successions if each.kind == Redirect.Kind.RENAME]
+
+
 def deleted_terms(gate: Gate, overlay: Overlay) -> dict[Page, list[str]]:
     """For each page, the terms that its new lines use and that have been deleted since, and have no heir."""
     used = {page: set(terms_in(*net.added.values())) for page, net in overlay.pages.items()}

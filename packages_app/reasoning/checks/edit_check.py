@@ -10,10 +10,11 @@ from msgspec.structs import replace
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
 from packages_app.content.lines import Line
+from packages_app.content.mentions import terms_in
 from packages_app.models import Import, Package
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reasoning.checks.effects import Effects, effects_of, first_emptied, visible_effects
+from packages_app.reasoning.checks.effects import Effects, effects_of, first_emptied, net_of_renames, visible_effects
 from packages_app.reasoning.loading.loader import Knowledge, knowledge_for
 from packages_app.reasoning.loading.source import Edit
 from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFilter, ShownGap
@@ -54,6 +55,8 @@ class WhatIf:
     links: Sequence[Import] = ()
     # Links that bring no axioms, to the packages from which the edits copy some.
     sources: Sequence[Import] = ()
+    # The two IRIs of each term that the edits rename, or rename back.
+    renames: Sequence[tuple[str, str]] = ()
 
     def sight(self, gate: Gate) -> Gate:
         """A gate that names and hides the terms that the edits bring into reach."""
@@ -193,6 +196,7 @@ def check_from(gate: Gate, what_if: WhatIf, found: Iterable[tuple[int, Effects |
             if not effects.new_conflict:
                 continue
         check.raw[package.pk] = effects
+        effects = net_of_renames(effects, what_if.renames)
         if gate.may_read(package):
             check.outcomes.append(_outcome(gate, package, what_if, effects, told))
         elif effects.new_conflict and not check.new_conflict:
@@ -309,13 +313,20 @@ def argue_conflict(gate: Gate, outcome: PackageEffects, what_if: WhatIf, deadlin
 
 
 def first_conflict(outcome: PackageEffects, what_if: WhatIf) -> str | None:
-    """The conflict to explain: of the classes, one that was edited. None if all are hidden."""
+    """The conflict to explain: one of an edited class that isn't built on another of them. None if all are hidden."""
     if outcome.contradicts:
         return EVERYTHING
     edited = {edit.term for edit in what_if.edits}
-    return min(
-        outcome.emptied if outcome.clashes else outcome.unranked, key=lambda iri: iri not in edited, default=None
-    )
+    terms = outcome.emptied if outcome.clashes else outcome.unranked
+    in_conflict = set(terms)
+    derived = {
+        edit.term
+        for edit in what_if.edits
+        for line in edit.add
+        if isinstance(line, owl.SubClassOf | owl.EquivalentClasses)
+        and in_conflict.intersection(terms_in(line)) - {edit.term}
+    }
+    return min(terms, key=lambda iri: (iri not in edited, iri in derived), default=None)
 
 
 def in_words(check: Check, argument: Argument | None) -> str:

@@ -105,6 +105,25 @@ def effects_of(
     return replace(effects, gained=sorted(set(effects.gained)), lost=sorted(set(effects.lost)))
 
 
+def net_of_renames(effects: Effects, renames: Iterable[tuple[str, str]]) -> Effects:
+    """A conflict that only goes along with a term to its other IRI, either way, is neither new nor mended."""
+    groups: dict[str, set[str]] = {}
+    for pair in renames:
+        group = {iri for each in pair for iri in groups.get(each, [each])}
+        groups |= dict.fromkeys(group, group)
+
+    def without(iris: list[str], opposite: list[str]) -> list[str]:
+        return [iri for iri in iris if iri not in groups or groups[iri].isdisjoint(opposite)]
+
+    return replace(
+        effects,
+        emptied=without(effects.emptied, effects.mended),
+        mended=without(effects.mended, effects.emptied),
+        unranked=without(effects.unranked, effects.no_longer_unranked),
+        no_longer_unranked=without(effects.no_longer_unranked, effects.unranked),
+    )
+
+
 def first_emptied(
     origin: Origin, edits: Sequence[Edit], limits: Limits, links: Iterable[Import] = (), *, undoing: bool = False
 ) -> list[str]:

@@ -10,7 +10,7 @@ from packages_app.jobs.kinds import JobKind
 from packages_app.jobs.queues import Queue
 from packages_app.models import Job, Topic
 from packages_app.reading.proposals.overlay import Overlay
-from packages_app.reading.proposals.proposals import edits_in, within
+from packages_app.reading.proposals.proposals import edits_in, renames_among, successions_of, within
 from packages_app.reasoning.checks import edit_check
 from packages_app.reasoning.checks.edit_check import Check, WhatIf
 from packages_app.reasoning.checks.effects import Effects
@@ -56,7 +56,8 @@ def current_check(gate: Gate, proposal: Topic) -> Check | None:
     packages = edit_check.affected(gate.graph, proposal.package_ids)
     if found.revision != proposal.revision or any(last_logic_change(gate.graph, each) > found.at for each in packages):
         return None
-    return edit_check.check_from(inside, WhatIf(edits_in(gate, Overlay.of(proposal))), found.effects)
+    what_if = WhatIf(edits_in(gate, Overlay.of(proposal)), renames=renames_among(successions_of(gate, proposal)))
+    return edit_check.check_from(inside, what_if, found.effects)
 
 
 def is_under_way(proposal: Topic) -> bool:
