@@ -51,7 +51,7 @@ def unknown_among(gate: Gate, origin: Origin, iris: Iterable[str]) -> set[str]:
 
 
 def slips_in(gate: Gate, origin: Origin, query: Query) -> list[str]:
-    """The IRIs in its patterns that nothing here has, which may be why a query finds nothing."""
+    """The IRIs in its patterns that nothing here has, which may be why a query finds too little or too much."""
     try:
         blocks = outline_of(query.text, query.prefixes).blocks
     except InputError:

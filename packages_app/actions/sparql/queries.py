@@ -106,6 +106,10 @@ def _require_version(saved: SavedQuery, base_version: int | None) -> None:
     if base_version == NEW:
         raise EditConflict(f"{who} has saved a query called “{saved.name}”. Choose another name, or open that one.")
     if base_version not in (None, saved.version):
+        if saved.follows:
+            raise EditConflict(
+                f"“{saved.name}” was brought into line with change {saved.follows} meanwhile. See its history."
+            )
         raise EditConflict(f"{who} has changed “{saved.name}” since you opened it. See its history.")
 
 

@@ -25,6 +25,7 @@ from reasoner.errors import InputError, Stopped
 from reasoner.sparql.queries import named_in
 
 ROWS_SHOWN = 500
+SLIPS_SHOWN = 5
 ROWS_IN_A_FILE = 1_000_000
 EXAMPLES = {
     "Classes and their labels": "SELECT ?class ?label WHERE {\n  ?class a owl:Class ; rdfs:label ?label\n}\nLIMIT 100",
@@ -83,7 +84,7 @@ def query_page(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse
         context |= {"queries": saved_in(gate, package), "may_save": (gate.role(package) or 0) >= Role.CONTRIBUTOR}
         context["retired"] = (
             out_of_use(gate, package, named_in(text, prefixes_in(gate, package)))
-            if saved and "error" not in context
+            if (saved or "query" in sent) and "error" not in context
             else []
         )
         context["deleted"] = deleted_in(gate, package)
@@ -114,5 +115,7 @@ def _results(gate: Gate, origin: Origin, asked: asking.Asking) -> dict[str, Any]
     )
     rows = [[(node, node and node.kind == "iri" and terms.get(node.value)) for node in row] for row in table.rows]
     doubtful = bool(asked.inferences and asked.inferences.plan.depends_on_absence)
-    slips = [] if rows or asked.gaps else plans.slips_in(gate, origin, asked.query)
+    slips = plans.slips_in(gate, origin, asked.query)[:SLIPS_SHOWN]
+    # A term that is out of use has a notice of its own.
+    slips = [iri for iri in slips if not (isinstance(origin, Package) and out_of_use(gate, origin, [iri]))]
     return {"table": table, "rows": rows, "gaps": asked.gaps, "doubtful": doubtful, "slips": slips}

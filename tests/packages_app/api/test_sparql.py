@@ -185,3 +185,8 @@ def test_an_incomplete_result_that_asks_what_is_absent_may_be_wrong(client):
 def test_an_empty_result_points_at_mistyped_names(client):
     page = words(client.post("/p/zoo/sparql", {"query": f"SELECT ?c {{ ?c rdfs:subclassOf <{iri('zoo:Dgo')}> }}"}))
     assert "rdf-schema#subclassOf or" in page and "zoo#Dgo" in page
+
+
+@pytest.mark.parametrize("query", ["SELECT (COUNT(*) AS ?n) { ?c a :Dgo }", "ASK { FILTER NOT EXISTS { ?c a :Dgo } }"])
+def test_a_result_with_rows_points_at_them_too(client, query):
+    assert "zoo#Dgo" in words(client.post("/p/zoo/sparql", {"query": query})).partition("Nothing here is called")[2]

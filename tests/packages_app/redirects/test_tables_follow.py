@@ -19,7 +19,7 @@ from packages_app.actions.sparql.queries import save_query
 from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.page_move import move_pages
 from packages_app.content.conventions import Conventions, conventions_of
-from packages_app.errors import CheckFailed, Locked
+from packages_app.errors import CheckFailed, EditConflict, Locked
 from packages_app.jobs.worker import run_job
 from packages_app.models import Copy, HouseRule, Job, Lock, Notice, Package, Role, Round, SavedQuery, Topic, Watch
 from packages_app.reasoning.rules import standing
@@ -28,6 +28,7 @@ from packages_app.reasoning.rules.standing_views import find_query
 from packages_app.web.common.addresses import address
 from reasoner.sparql.queries import with_other_iris
 from tests.support.pages import client_of, read
+from tests.support.people import words
 from tests.support.reworking import ANIMAL, CANINE, CAT, DOG, FOX, HOUND, World, text_of
 from tests.support.wiki import classes, edit, finished, gate, iri, person, upload
 
@@ -176,3 +177,13 @@ def test_each_table_that_holds_a_term_has_been_thought_of():
     tables = [model for app in ("packages_app", "events_app") for model in apps.get_app_config(app).get_models()]
     holding = {model for model in tables if names & {field.name for field in model._meta.fields}}
     assert {model.__name__ for model in holding - followers().keys()} <= set(" ".join(stay.values()).split())
+
+
+def test_a_query_that_was_open_during_a_rename_is_told_of_it():
+    world, text = World(), "SELECT ?x {?x a :Dog}"
+    save_query(gate(world.bob), world.zoo, "dogs", text, None)
+    change, _ = world.retire("rename")
+    with pytest.raises(EditConflict, match=f"brought into line with change {change}"):
+        save_query(gate(world.bob), world.zoo, "dogs", text, None, base_version=1)
+    page = words(client_of(world.bob).post(address("sparql-page", world.zoo), {"query": text}))
+    assert "'dog' (:Dog) was renamed to :Canine" in page and "mistyped" not in page
