@@ -43,6 +43,8 @@ def job(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
             told = job.result if isinstance(job.result, dict) else {}
             for notice in filter(None, [told.get("unchecked"), *told.get("warnings", ())]):
                 messages.warning(request, notice)
+            if change := told.get("change"):
+                messages.success(request, f"Saved as change {change}, which can be undone from Recent changes.")
             return redirect(then)
         if kind.leads_to:
             return redirect(address(kind.leads_to, job.origin))

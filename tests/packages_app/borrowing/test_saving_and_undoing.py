@@ -203,3 +203,13 @@ def test_a_supplied_import_is_undone_and_redone(by):
     assert state(needy) == before != after and [link.target_id for link in gate().graph.links(needy.pk)] == [None]
     undo_change(gate(ann), undone.change)
     assert state(needy) == after
+
+
+def test_a_refresh_in_the_browser_names_its_change(world):
+    body, cells, ann, bob = world
+    borrow(gate(ann), cells, body, [HEART])
+    edit(bob, body, "body:Heart", new="SubClassOf: Lung")
+    preview = finished(ann, borrowing_jobs.start_upgrade_preview(gate(ann), cells, "cells.body", None))
+    job = finished(ann, borrowing_jobs.start_upgrade(gate(ann), preview.id))
+    page = client_of(ann).get(address("job", job.id, next=address("borrowed", cells)), follow=True)
+    assert f"Saved as change {job.result['change']}," in page.text
