@@ -23,6 +23,9 @@ POLICY = (
 
 Responder = Callable[[HttpRequest], HttpResponseBase]
 
+# The routes and kinds of job that answer from the package as it is, also for someone who works in a proposal.
+LIVE_SCREENS = {"ask", "browse", "conflicts", "explain", "facts", "query", "reasoner", "sparql-page"}
+
 
 def security_policy(respond: Responder) -> Responder:
     def middleware(request: HttpRequest) -> HttpResponseBase:
@@ -47,6 +50,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
     return {
         "working_in": lambda: gate.proposal or chosen(),
         "is_session_proposal": lambda: chosen() is not None and gate.proposal in (None, chosen()),
+        "live_screens": LIVE_SCREENS,
         "proposing": gate.proposing,
         "proposal": gate.proposal,
         "may_propose": package is not None and gate.may_propose(package),

@@ -198,3 +198,13 @@ def test_accepting_and_reopening_keep_the_comment(world):
         ("reopened", "On second thought."),
         ("accepted", "Fine by me."),
     ]
+
+
+def test_screens_that_leave_a_proposal_out_say_so_to_whoever_works_in_it(world):
+    zoo, _, _, cy = world
+    proposal, client = propose(cy, zoo, "zoo:Cat", "SubClassOf: Pet"), client_of(cy)
+    send(client, address("topic", proposal.pk), do="work")
+    for route in ("ask", "query", "sparql-page", "conflicts", "browse"):
+        assert "leaves its edits out" in read(client, address(route, zoo))
+    page = read(client, at("term", zoo, "zoo:Cat"))
+    assert "shows no inferences" in page and "leaves its edits out" not in page
