@@ -44,6 +44,11 @@ class Style:
         return "\nis_a:" not in text or re.search(r"\nis_a:.* ! ", text) is not None
 
     @cached_property
+    def _escapes_colons(self) -> bool:
+        text = self._file.text
+        return text.count("\\:") >= text.count(":http://") + text.count(":https://")
+
+    @cached_property
     def _term_tags(self) -> Sequence[str]:
         text = self._file.text
         if not _VALUE_AFTER_PARENT.search(text) and _VALUE_BEFORE_PARENT.search(text):
@@ -64,7 +69,8 @@ class Style:
         return [*filter(_NUMBERED.fullmatch, clause.values[:-1]), clause.values[-1]]
 
     def line(self, kind: str, clause: Clause, labels: Mapping[str, str]) -> str:
-        text = spell(clause._replace(xrefs=tuple(sorted(clause.xrefs, key=_caseless))))
+        in_order = clause._replace(xrefs=tuple(sorted(clause.xrefs, key=_caseless)))
+        text = spell(in_order, escape_colons=self._escapes_colons)
         remark = " ".join(labels[name] for name in self.remarked_ids(kind, clause) if name in labels)
         return f"{clause.tag}: {text}{' ! ' if remark else ''}{remark}\n"
 

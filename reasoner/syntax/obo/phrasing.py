@@ -216,9 +216,17 @@ _in_word = escaper(r'!{}"=\[\] ')
 _in_xref = escaper(r'!{}",\]')
 
 
-def spell(clause: Clause, identifier: Callable[[str], str] | None = None) -> str:
-    """The text after the tag. `identifier` escapes IDs and cross-references in another way than the OWL API's."""
-    word, xref = identifier or _in_word, identifier or _in_xref
+def _with_later_colons_escaped(xref: str) -> str:
+    prefix, colon, local = _in_xref(xref).partition(":")
+    return prefix + colon + local.replace(":", "\\:")
+
+
+def spell(clause: Clause, identifier: Callable[[str], str] | None = None, *, escape_colons: bool = False) -> str:
+    """The text after the tag. `identifier` escapes IDs and cross-references in another way than the OWL API's.
+
+    `escape_colons`: those after a cross-reference's first, which the OWL API does and no reader needs.
+    """
+    word, xref = identifier or _in_word, identifier or (_with_later_colons_escaped if escape_colons else _in_xref)
     tag, (first, *rest) = clause.tag, clause.values
     if tag == "synonym" or tag in DEFINITION_TAGS:
         words = [f'"{_in_quotes(first)}"', *map(word, rest), f"[{', '.join(map(xref, clause.xrefs))}]"]

@@ -154,3 +154,11 @@ def test_an_alt_id_does_not_make_a_live_term_obsolete():
     old = "ontology: z\n\n[Term]\nid: Z:1\n\n[Term]\nid: Z:2\nname: two\n"
     new = with_axioms(old, note("http://www.geneontology.org/formats/oboInOwl#hasAlternativeId", OBO + "Z_1", "Z:2"))
     assert "alt_id" not in new
+
+
+@pytest.mark.parametrize("source", ["Web:http\\://e.org/a", "Web:http://e.org/a"])
+def test_colons_in_a_cross_reference_are_escaped_if_the_file_does_that(source):
+    old = f'ontology: z\n\n[Term]\nid: Z:1\ndef: "Old." [https://e.org, {source}]\n'
+    new = old.replace("Old", "New") + f"xref: {source}\n"
+    assert patched_like(old, new, "z.obo") == (new, [])
+    assert patched_like(new, old, "z.obo") == (old, [])
