@@ -5,6 +5,8 @@ from typing import Any
 
 from msgspec.structs import astuple
 
+from packages_app.content.conventions import OBO_REPLACEMENT
+from packages_app.content.obo_ids import replacement_by_id
 from packages_app.models import Kind
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_DOES
@@ -40,6 +42,8 @@ def terms_in(*values: owl.Value) -> dict[str, int]:
             stack += item.property, item.subject, item.value, *item.annotations
             if item.property.iri == WIKINT_DOES and type(item.value) is owl.Literal:
                 stack += [owl.IRI(iri) for iri in IN_A_TEXT.findall(item.value.lexical) if iri]
+            elif item.property.iri == OBO_REPLACEMENT and (replacement := replacement_by_id(item)):
+                found.setdefault(replacement, 0)
         elif kind is tuple:
             stack += item
         elif kind is owl.Triple and spellings.is_spelling(item):

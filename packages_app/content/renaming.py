@@ -9,6 +9,7 @@ from packages_app.content.conventions import Conventions
 from packages_app.content.home_pages import subject_of
 from packages_app.content.lines import Line
 from packages_app.content.mentions import IN_A_TEXT
+from packages_app.content.obo_ids import as_id, replacement_by_id
 from packages_app.models import Package, Redirect
 from reasoner import owl
 from reasoner.owl.vocabulary import OBO_IN_OWL, OWL_DEPRECATED, RDFS_COMMENT, WIKINT_DOES, WIKINT_VISIBILITY
@@ -16,6 +17,8 @@ from reasoner.syntax.names import DEFINITIONS, LABEL_PROPERTIES
 
 # In a file of the OBO format this annotation is the ID, so it belongs to the old IRI.
 OBO_ID = OBO_IN_OWL + "id"
+# A stanza has at most one of each.
+_OBO_ORIGIN = tuple(OBO_IN_OWL + name for name in ("created_by", "creation_date", "hasOBONamespace"))
 
 APART = (owl.DisjointClasses, owl.DisjointObjectProperties, owl.DisjointDataProperties, owl.DifferentIndividuals)
 _SAME = (owl.EquivalentClasses, owl.EquivalentObjectProperties, owl.EquivalentDataProperties, owl.SameIndividual)
@@ -39,6 +42,8 @@ def renamed(line: Line, names: Mapping[str, str]) -> Line:
             case owl.AnnotationAssertion(prop, _, owl.Literal(text) as value) if prop.iri == WIKINT_DOES:
                 text = IN_A_TEXT.sub(lambda found: f"<{names[found[1]]}>" if found[1] in names else found[0], text)
                 return replace(part, value=replace(value, lexical=text))
+            case owl.AnnotationAssertion() if (old := replacement_by_id(part)) and old in names:
+                return replace(part, value=as_id(names[old]))
             case owl.Literal() if part.datatype in names:
                 return replace(part, datatype=names[part.datatype])
         unchanged: owl.Value = part
@@ -125,7 +130,7 @@ def inherited(line: Line, term: str, heir: Sequence[Line], own: Conventions) -> 
 
 def identifying(own: Conventions) -> set[str]:
     """The annotation properties that stay on a stub."""
-    return {own.creator, own.date, OBO_ID, WIKINT_VISIBILITY} - {""}
+    return {own.creator, own.date, OBO_ID, *_OBO_ORIGIN, WIKINT_VISIBILITY} - {""}
 
 
 def noted(line: Line) -> str | None:

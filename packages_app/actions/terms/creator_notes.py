@@ -6,6 +6,7 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.terms.obo_notes import note_on
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line
 from packages_app.models import PACKAGE_PAGE, Package
@@ -27,7 +28,7 @@ def stamps(gate: Gate, package: Package, term: str, lines: Sequence[Line] = ()) 
     restrictions = gate.restrictions
     barred = {each.iri for each in restrictions.within([package.pk]) if not restrictions.may_use(package.pk, each)}
     return [
-        owl.AnnotationAssertion(owl.AnnotationProperty(name), owl.IRI(term), value)
+        note_on(package, term, name, value)
         for name, value in values.items()
         if name and name not in given and name not in barred
     ]

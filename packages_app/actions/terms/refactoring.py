@@ -14,6 +14,7 @@ from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.pages.page_edit import Revision, edits_of, open_page, require_unreleased
 from packages_app.actions.redirects.edit_follow import declares
 from packages_app.actions.terms.creator_notes import declarations
+from packages_app.actions.terms.obo_notes import comments_on, has_obo_file, note_on, one_comment
 from packages_app.actions.terms.references import joined, lines_naming, may_be_used_unseen
 from packages_app.actions.terms.term_create import require_kind, unused_iri
 from packages_app.content.conventions import OBO_REPLACEMENT, conventions_of
@@ -107,10 +108,25 @@ def merging(gate: Gate, package: Package, term: str, into: str, summary: str = "
 
         views = {each.package for each in stated if each.package.is_view and each.page == term} - {package}
         offers = [_offer(gate, view, target, heir) for view in views]
-        return [*_repointed(gate, stated, term, into, adapted), *offers, *_stub(gate, package, term, into)]
+        notes = [each for each in stated if each.package == package and comments_on(term, [adapted(each)])]
+        comments = []
+        if notes and has_obo_file(package):
+            stated = [each for each in stated if each not in notes]
+            comments = [
+                PageEdit(package, term, remove=[each.line for each in notes]),
+                _joined_comment(gate, package, term, into, comments_on(term, map(adapted, notes))),
+            ]
+        return [*_repointed(gate, stated, term, into, adapted), *comments, *offers, *_stub(gate, package, term, into)]
 
     summary = summary or f"Merge '{old.label}' into '{target.label}'"
     return Plan(edits, summary, options=_redirecting(gate, Succession(package, term, into, Redirect.Kind.MERGE)))
+
+
+def _joined_comment(
+    gate: Gate, package: Package, term: str, into: str, coming: list[owl.AnnotationAssertion]
+) -> PageEdit:
+    had = comments_on(into, (each.line for each in lines_naming(gate, package, into) if each.package == package))
+    return PageEdit(package, into, [renamed(one_comment(into, [*had, *coming]), {term: into})], had)
 
 
 def _offer(gate: Gate, view: Package, term: Term, said: Sequence[Line]) -> PageEdit:
@@ -321,7 +337,7 @@ def _marks(package: Package, term: str, replacement: str) -> list[Line]:
     values: dict[str, owl.AnnotationValue] = {OWL_DEPRECATED: owl.Literal("true", XSD_BOOLEAN)}
     if replacement:
         values[conventions_of(package).replacement] = owl.IRI(replacement)
-    return [owl.AnnotationAssertion(owl.AnnotationProperty(name), owl.IRI(term), each) for name, each in values.items()]
+    return [note_on(package, term, name, each) for name, each in values.items()]
 
 
 def _obsolete(label: Line) -> Line:

@@ -8,6 +8,7 @@ from django.shortcuts import redirect
 from packages_app.access.gate import Gate
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import standard_text
+from packages_app.content.obo_ids import replacement_by_id
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.history.history import authors_on_page, page_as_of
@@ -110,7 +111,7 @@ def _redirected(iri: str, heir: Term) -> HttpResponse:
 
 def _replacements(page: PageView) -> list[owl.AnnotationValue]:
     return [
-        line.value
+        owl.IRI(iri) if (iri := replacement_by_id(line)) and page.names.term(iri).package else line.value
         for stated in (*page.lines, *page.elsewhere)
         if isinstance(line := stated.line, owl.AnnotationAssertion)
         if line.property.iri == conventions_of(stated.package).replacement
