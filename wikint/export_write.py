@@ -50,6 +50,18 @@ def write_folder(
                 if _is_unseen(gate, snapshot, folder / path, files[path], packages.get(path))
             ]
         )
+    _write_all(folder, files)
+
+
+def write_into(gate: Gate, snapshot: Snapshot, folder: Path, files: Mapping[str, bytes], *, force: bool) -> None:
+    """Each file as `write_file` does. Nothing is written if any is refused."""
+    gate.require_admin()
+    if not force:
+        _refuse([folder / path for path in files if _is_kept(gate, snapshot, folder / path, files[path])])
+    _write_all(folder, files)
+
+
+def _write_all(folder: Path, files: Mapping[str, bytes]) -> None:
     for path, content in files.items():
         try:
             (folder / path).parent.mkdir(parents=True, exist_ok=True)
@@ -63,12 +75,17 @@ def write_folder(
 def write_file(gate: Gate, snapshot: Snapshot, path: Path, content: bytes, *, force: bool) -> None:
     """It may replace a file that is none of Wikint's: one that it never wrote, and that hasn't the upload's name."""
     gate.require_admin()
-    package, content = snapshot.packages[0], packed(path.name, content)
-    is_source = package in snapshot.uploads and path.name == posixpath.basename(snapshot.files[package][0])
-    is_known = is_source or ExportedFile.objects.filter(path=_key(path)).exists()
-    if is_known and not force and _is_unseen(gate, snapshot, path, content, package):
+    content = packed(path.name, content)
+    if not force and _is_kept(gate, snapshot, path, content):
         _refuse([path])
     _write(path, content)
+
+
+def _is_kept(gate: Gate, snapshot: Snapshot, path: Path, content: bytes) -> bool:
+    package = snapshot.packages[0]
+    is_source = package in snapshot.uploads and path.name == posixpath.basename(snapshot.files[package][0])
+    is_known = is_source or ExportedFile.objects.filter(path=_key(path)).exists()
+    return is_known and _is_unseen(gate, snapshot, path, content, package)
 
 
 def _refuse(paths: list[Path]) -> None:

@@ -96,6 +96,9 @@ class Artefacts:
             )
         return [list(filter(self._may_stay, part)) for part in parts]
 
+    def has_class(self, iri: str) -> bool:
+        return owl.Class(iri) in self._entities
+
     def ontology(self, artefact: Artefact) -> owl.Ontology:
         path = f"{self.project.name}-{artefact}"
         with without_collection():

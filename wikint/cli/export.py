@@ -7,19 +7,21 @@ import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import suppress
 from pathlib import Path
+from typing import get_args
 
 from packages_app.access.gate import Gate
-from packages_app.errors import NotFound
+from packages_app.errors import Invalid, NotFound
 from packages_app.models import Origin, Release
-from packages_app.reading.files.downloads import Extent, download, zipped
+from packages_app.reading.files.downloads import Extent, UnfilteredInferences, download, zipped
 from packages_app.reading.files.export import merge, snapshot_of
+from packages_app.reading.releases.artefacts import ArtefactChoice, ArtefactName, download_artefacts
 from packages_app.reading.releases.releases import find_release, list_releases, release_inferences, release_snapshot
 from packages_app.reading.terms.names import WikiNames
 from reasoner.rules import exports
 from reasoner.syntax import Format
 from reasoner.syntax.saving import save
 from wikint.cli.convert import FORMATS, add_format_option, add_query_option, save_rules
-from wikint.export_write import write_file, write_folder
+from wikint.export_write import write_file, write_folder, write_into
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -34,6 +36,16 @@ def configure(parser: ArgumentParser) -> None:
         (Extent.FILES, "a file for each package, as it was uploaded, and a catalog; OUT is a folder or a .zip"),
     ):
         extent.add_argument(f"--{flag}", dest="extent", action="store_const", const=flag, help=text)
+    extent.add_argument(
+        "--artefact",
+        choices=get_args(ArtefactName),
+        help="a release file as the OBO Foundry defines it; all: each, and the subsets, into a folder or a .zip",
+    )
+    for option, name, text in (
+        ("--id-prefix", "PREFIX", "own terms have this ID prefix, as CL, or this start of an IRI"),
+        ("--component", "PACKAGE", "this package is the project's own, and those not named are imports"),
+    ):
+        parser.add_argument(option, action="append", default=[], metavar=name, help=f"with --artefact: {text}")
     add_format_option(parser)
     parser.add_argument("--release", metavar="RELEASE", help="as it was in this release")
     parser.add_argument("--plain", action="store_true", help="without wikint: annotations")
@@ -45,6 +57,10 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     gate, out = Gate.system(), arguments.out
+    if arguments.artefact:
+        return export_artefacts(gate, arguments)
+    if arguments.id_prefix or arguments.component:
+        raise Invalid("--id-prefix and --component go with --artefact.")
     if exports.ending_of(out) or arguments.query:
         origin = find_origin(gate, arguments.name, whole=True)
         release = arguments.release and release_of(gate, arguments.name, arguments.release)
@@ -62,10 +78,7 @@ def run(arguments: Namespace) -> int:
     else:
         origin = find_origin(gate, arguments.name, whole=arguments.extent is not None or extent is not Extent.BASE)
         if extent is Extent.FULL:
-            from packages_app.reasoning.inferences.parents import classification_now, inferences_of
-            from reasoner.limits import Limits
-
-            inferences = inferences_of(classification_now(gate, origin, Limits()))
+            inferences = _inferences_now(gate, origin)
         snapshot = snapshot_of(gate, origin)
     result = download(gate, snapshot, extent, format, annotations=not arguments.plain, inferences=inferences)
     for warning in result.warnings:
@@ -77,6 +90,42 @@ def run(arguments: Namespace) -> int:
     else:
         write_file(gate, snapshot, out, *result.files.values(), force=arguments.force)
     return 0
+
+
+def export_artefacts(gate: Gate, arguments: Namespace) -> int:
+    out, is_all = arguments.out, arguments.artefact == "all"
+    is_zip = out.suffix.lower() == ".zip"
+    if arguments.plain or arguments.query:
+        raise Invalid("--plain and --query don't go with --artefact.")
+    if is_all and Format.named_by(out) and not out.is_dir():
+        raise Invalid("--artefact all makes several files. Give a folder or a .zip as OUT.")
+    format = FORMATS.get(arguments.format) or (None if is_all or is_zip or out.is_dir() else Format.for_writing(out))
+    if arguments.release:
+        release = release_of(gate, arguments.name, arguments.release)
+        inferences, snapshot, version = release_inferences(release), release_snapshot(gate, release), release.name
+    else:
+        origin = find_origin(gate, arguments.name, whole=True)
+        inferences, snapshot, version = _inferences_now(gate, origin), snapshot_of(gate, origin), None
+    choice = ArtefactChoice(arguments.artefact, format, arguments.id_prefix, arguments.component)
+    result = download_artefacts(gate, snapshot, inferences, choice, version)
+    if not arguments.format and out.suffix == ".json":
+        result.warnings.append("This is JSON-LD. For the Foundry's OBO Graphs JSON, add --format obographs.")
+    for warning in result.warnings:
+        print(warning, file=sys.stderr)
+    if is_zip:
+        save(out, zipped(result.files))
+    elif is_all or out.is_dir():
+        write_into(gate, snapshot, out, result.files, force=arguments.force)
+    else:
+        write_file(gate, snapshot, out, *result.files.values(), force=arguments.force)
+    return 0
+
+
+def _inferences_now(gate: Gate, origin: Origin) -> UnfilteredInferences:
+    from packages_app.reasoning.inferences.parents import classification_now, inferences_of
+    from reasoner.limits import Limits
+
+    return inferences_of(classification_now(gate, origin, Limits()))
 
 
 def find_origin(gate: Gate, name: str, *, whole: bool = False) -> Origin:

@@ -24,6 +24,7 @@ from packages_app.models import Release
 from packages_app.reading.files.downloads import Extent, UnfilteredInferences, download
 from packages_app.reading.files.export import snapshot_of
 from packages_app.reading.files.uploads import ShownPreview
+from packages_app.reading.releases.artefacts import ArtefactChoice, ArtefactName, download_artefacts
 from packages_app.reading.releases.releases import find_release, list_releases, release_inferences, release_snapshot
 from packages_app.reasoning.inferences.parents import current_classification, inferences_of
 from reasoner.syntax import Format
@@ -135,6 +136,33 @@ def export(
             raise Invalid("Inferred parents need a current classification. Call reason.classify first.")
         snapshot, inferences = snapshot_of(gate, origin), inferences_of(classification) if classification else None
     made = download(gate, snapshot, extent, Format[format.upper()], inferences=inferences)
+    return Exported([_file(name, content) for name, content in made.files.items()], made.warnings)
+
+
+@method("release.files")
+def release_files(
+    gate: Gate,
+    artefact: Annotated[ArtefactName, Meta(description="`all` is each of them, and the subsets.")],
+    package: FromPackage = None,
+    ontology: FromOntology = None,
+    format: Annotated[
+        FormatName | None, Meta(description="RDF/XML unless given; for `all`, also OBO and OBO Graphs.")
+    ] = None,
+    release: Annotated[str | None, Meta(description="The name of one of the ontology's releases.")] = None,
+    id_prefixes: Annotated[list[str] | None, Meta(description="Of its own terms, if its IRI doesn't tell.")] = None,
+    components: Annotated[list[str] | None, Meta(description="Its own packages, if their IRIs don't tell.")] = None,
+) -> Exported:
+    """The OBO Foundry's release files, now or as of a release. They have no protected or private term."""
+    origin = shapes.origin_named(gate, package, ontology)
+    if release is not None:
+        found = find_release(gate, (released_ontology(gate, origin) or origin).name, release)
+        snapshot, inferences = release_snapshot(gate, found), release_inferences(found)
+    elif classification := current_classification(gate, origin):
+        snapshot, inferences = snapshot_of(gate, origin), inferences_of(classification)
+    else:
+        raise Invalid("Release files need a current classification. Call reason.classify first.")
+    choice = ArtefactChoice(artefact, Format[format.upper()] if format else None, id_prefixes or (), components or ())
+    made = download_artefacts(gate, snapshot, inferences, choice, release)
     return Exported([_file(name, content) for name, content in made.files.items()], made.warnings)
 
 

@@ -11,9 +11,11 @@ from packages_app.errors import Invalid
 from packages_app.models import Origin, Package
 from packages_app.reading.files.downloads import Download, Extent, UnfilteredInferences, download, zipped
 from packages_app.reading.files.export import Snapshot, ontologies_led_by, snapshot_of
+from packages_app.reading.releases.artefacts import ArtefactChoice, download_artefacts
 from packages_app.reasoning.inferences.parents import current_classification, inferences_of
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import refusals_shown, view
+from reasoner.artefacts import RELEASE_FORMATS
 from reasoner.syntax import Format
 
 AS_UPLOADED = "uploaded"
@@ -48,6 +50,39 @@ class ExportForm(forms.Form):
     )
 
 
+class ArtefactForm(forms.Form):
+    artefact = forms.ChoiceField(
+        label="Release file",
+        initial="all",
+        widget=forms.RadioSelect,
+        choices=[
+            ("all", "A zip with all three and the subsets, in every format below"),
+            ("base", "Base: its own terms, for other ontologies to import"),
+            ("simple", "Simple: its own terms as a graph, without logical definitions"),
+            ("full", "Full: with all that it imports"),
+        ],
+    )
+    syntax = forms.ChoiceField(
+        label="Format",
+        required=False,
+        initial="rdf_xml",
+        widget=forms.RadioSelect,
+        choices=[(each.name.lower(), f"{each.label} ({each.ending})") for each in RELEASE_FORMATS],
+    )
+    id_prefixes = forms.CharField(
+        label="ID prefixes", required=False, help_text="Of its own terms, such as CL. Only if its IRI doesn’t tell."
+    )
+    components = forms.CharField(
+        required=False, help_text="The names of its own packages. Only if their IRIs aren’t under its own."
+    )
+
+    def choice(self) -> ArtefactChoice:
+        given = self.cleaned_data
+        format = None if given["artefact"] == "all" else Format[given["syntax"].upper() or "RDF_XML"]
+        prefixes, components = (given[name].replace(",", " ").split() for name in ("id_prefixes", "components"))
+        return ArtefactChoice(given["artefact"], format, prefixes, components)
+
+
 @view
 def export_page(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     def content(extent: Extent) -> tuple[Snapshot, UnfilteredInferences | None]:
@@ -63,7 +98,7 @@ def export_page(request: HttpRequest, gate: Gate, origin: Origin) -> HttpRespons
         return snapshot_of(gate, origin), inferences_of(classification)
 
     usual = Extent.BASE if isinstance(origin, Package) else Extent.MERGED
-    return offer(request, gate, f"Export {origin.name}", usual, content)
+    return offer(request, gate, f"Export {origin.name}", usual, content, artefacts=True)
 
 
 def offer(
@@ -72,13 +107,30 @@ def offer(
     title: str,
     usual: Extent,
     content: Callable[[Extent], tuple[Snapshot, UnfilteredInferences | None]],
+    *,
+    artefacts: bool = False,
+    version: str | None = None,
 ) -> HttpResponse:
-    """The form, or the file that it asks for. Warnings come first, until `anyway` repeats the choice."""
+    """The form, or the file that it asks for. Warnings come first, until `anyway` repeats the choice.
+
+    With `artefacts`, the OBO Foundry's release files are offered too, as of `version` or else of today.
+    """
     data = request.GET.copy()
     data.setdefault("extent", usual)
     form = ExportForm(data if "format" in data else None, initial={"extent": usual})
-    context: dict[str, object] = {"form": form, "title": title}
-    if form.is_valid():
+    artefact_form = ArtefactForm(data if artefacts and "artefact" in data else None)
+    context: dict[str, object] = {"form": form, "artefact_form": artefact_form, "title": title}
+    if artefact_form.is_valid():
+        wanted = artefact_form.choice()
+        with refusals_shown(artefact_form):
+            snapshot, inferences = content(Extent.FULL)
+            assert inferences is not None
+            result = download_artefacts(gate, snapshot, inferences, wanted, version)
+            choice = "-".join([wanted.artefact, wanted.format or "zip", *wanted.prefixes, *wanted.components])
+            if not result.warnings or data.get("anyway") in (choice, "yes"):
+                return _attachment(result, None if wanted.format else f"{snapshot.name}.zip", wanted.format)
+            context |= {"artefact_losses": result.warnings, "choice": choice}
+    elif form.is_valid():
         extent, plain = Extent(form.cleaned_data["extent"] or usual), form.cleaned_data["plain"]
         format = None if data["format"] == AS_UPLOADED else Format[form.cleaned_data["format"].upper()]
         with refusals_shown(form):
@@ -88,7 +140,7 @@ def offer(
             if not result.warnings or data.get("anyway") in (choice, "yes"):
                 return _attachment(result, f"{snapshot.name}.zip" if extent is Extent.FILES else None, format)
             context |= {"losses": result.warnings, "choice": choice}
-    return render(request, "packages/export.html", context)
+    return render(request, "releases/export.html" if artefacts else "packages/export.html", context)
 
 
 def _attachment(result: Download, zip_name: str | None, format: Format | None) -> HttpResponse:

@@ -118,6 +118,8 @@ def download_page(request: HttpRequest, gate: Gate, ontology_name: str, name: st
         f"Download {release.ontology_name} {release.name}",
         Extent.MERGED,
         lambda extent: (snapshot, releases.release_inferences(release) if extent is Extent.FULL else None),
+        artefacts=True,
+        version=release.name,
     )
 
 

@@ -8,7 +8,7 @@ from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.models import Ontology
 from tests.support.secrets import SECRET
 from tests.support.wiki import classes, document, finished, gate, upload
-from tests.walk.visits import get, post
+from tests.walk.visits import get, post, rpc
 
 NEWER = document("clinic", classes("Capsule"), ["lab"])
 SHEET = b"Label,Parent\nPill,Painkiller\nCapsule,Aspirin\n"
@@ -29,6 +29,9 @@ def visits(site):
         yield get("/{origin}/export", format="functional", extent=extent, anyway="yes")
         yield get("/releases/clinic/1/download", format="turtle", extent=extent, anyway="yes")
     yield get("/p/lab/export", format="obo")
+    yield get("/{origin}/export", artefact="full", syntax="obo", anyway="yes")
+    yield get("/releases/clinic/1/download", artefact="full", anyway="yes")
+    yield rpc("release.files", artefact="all", ontology="clinic", release="2")
     for path in ("/p/{package}/", "/o/clinic/", "/releases/clinic/1"):
         yield get(path, headers={"Accept": "application/rdf+xml"})
     yield from map(

@@ -55,6 +55,7 @@ VALUES = TEXTS | {
     "role": ["reader"],
     "kind": ["equivalence"],
     "extent": ["page"],
+    "artefact": ["full"],
     "order": [[]],
     "reading": ["report"],
     "fixes": [[f"owl2_dl 0 {SECRET}"]],

@@ -1,0 +1,109 @@
+"""The OBO Foundry's release files of an ontology. They are for publishing, so they have no hidden term for anyone."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from django.utils import timezone
+
+from packages_app.access.gate import Gate
+from packages_app.access.hiding import Hidden
+from packages_app.content.blank_nodes import apart
+from packages_app.errors import Invalid
+from packages_app.reading.files.downloads import Download, UnfilteredInferences
+from packages_app.reading.files.export import Snapshot, merge, package_lines
+from packages_app.reading.proposals.overlay import overlay_of
+from reasoner import owl
+from reasoner.artefacts import RELEASE_FORMATS, Artefact, Artefacts, release_file, release_files
+from reasoner.artefacts.projects import address_of_project, is_component
+from reasoner.errors import InputError
+from reasoner.owl.vocabulary import WIKINT_VISIBILITY
+from reasoner.syntax import Format
+from reasoner.syntax.documents import without_collection
+from reasoner.syntax.functional import read_axiom
+
+ArtefactName = Literal["base", "simple", "full", "all"]
+
+
+@dataclass(frozen=True)
+class ArtefactChoice:
+    """`all` is each artefact and subset; without a format, in all three. `components` are the names of packages."""
+
+    artefact: ArtefactName
+    format: Format | None = None
+    prefixes: Sequence[str] = ()
+    components: Sequence[str] = ()
+
+
+def download_artefacts(
+    gate: Gate, snapshot: Snapshot, inferences: UnfilteredInferences, choice: ArtefactChoice, version: str | None = None
+) -> Download:
+    """Without a release's name as the version, it is today's date."""
+    try:
+        source, imported = _parts(gate, snapshot, choice.components)
+        hidden = _hidden_from_anyone(gate, snapshot, [*source.axioms, *imported.axioms])
+        artefacts = Artefacts(
+            source,
+            imported,
+            inferences.parents,
+            version or str(timezone.localdate()),
+            prefixes=choice.prefixes,
+            following=map(read_axiom, inferences.from_constraints),
+            withholds=hidden.hides if hidden else None,
+        )
+    except InputError as error:
+        raise Invalid(str(error)) from None
+    result = Download(warnings=[*artefacts.notes])
+    if empty := sum(map(artefacts.has_class, inferences.unsatisfiable)):
+        result.warnings.append(f"Classes that can have no member get no inferred parents ({empty:,}).")
+    if not inferences.complete:
+        result.warnings.append("The classification is incomplete, so some inferred parents may be missing.")
+    if choice.artefact == "all":
+        result.files = release_files(artefacts, result.warnings, [choice.format] if choice.format else RELEASE_FORMATS)
+    else:
+        format = choice.format or Format.RDF_XML
+        content = release_file(artefacts.ontology(Artefact(choice.artefact)), format, result.warnings)
+        result.files[f"{artefacts.project.name}-{choice.artefact}{format.ending}"] = content
+    return result
+
+
+def _parts(gate: Gate, snapshot: Snapshot, components: Sequence[str]) -> tuple[owl.Ontology, owl.Ontology]:
+    """The main package with its components, and the other packages."""
+    main, *others = snapshot.packages
+    source, imported = merge(gate, snapshot, [main]), owl.Ontology()
+    own = _named(gate, snapshot, components) if components else _components(gate, snapshot, source.iri)
+    with without_collection():
+        for package in others:
+            part = source if package in own else imported
+            for line in package_lines(package, snapshot.hidden, snapshot.at, overlay_of(gate)):
+                if isinstance(line, owl.Axiom):
+                    part.axioms.append(apart(line, package))
+                elif isinstance(line, owl.Triple):
+                    part.triples.append(apart(line, package))
+    return source, imported
+
+
+def _named(gate: Gate, snapshot: Snapshot, names: Sequence[str]) -> set[int]:
+    known = {gate.graph.packages[pk].name: pk for pk in snapshot.packages}
+    if unknown := [name for name in names if name not in known]:
+        raise Invalid(f"'{unknown[0]}' is no package of {snapshot.name}. It has: {', '.join(sorted(known)[:30])}.")
+    return {known[name] for name in names}
+
+
+def _components(gate: Gate, snapshot: Snapshot, ontology_iri: str | None) -> set[int | None]:
+    """The packages that are imported by an IRI under the project's address, and its own that nothing imports."""
+    address = address_of_project(ontology_iri)
+    links = [link for pk in snapshot.packages for link in gate.graph.links(pk, snapshot.at)]
+    unimported = set(snapshot.own).difference(link.target_id for link in links)
+    return {*unimported, *(link.target_id for link in links if is_component(link.iri, address))}
+
+
+def _hidden_from_anyone(gate: Gate, snapshot: Snapshot, axioms: list[owl.Axiom]) -> Hidden:
+    """The terms that are protected or private now, and those that the snapshot marks so."""
+    iris = {each.iri for each in gate.restrictions.within(snapshot.packages)}
+    for axiom in axioms:
+        if type(axiom) is owl.AnnotationAssertion and axiom.property.iri == WIKINT_VISIBILITY:
+            match axiom.subject, axiom.value:
+                case owl.IRI(iri), owl.Literal("protected" | "private"):
+                    iris.add(iri)
+    return Hidden(frozenset(iris))

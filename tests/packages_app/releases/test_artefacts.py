@@ -1,0 +1,113 @@
+"""The OBO Foundry's release files, by command, on the pages and over RPC."""
+
+import io
+import zipfile
+from argparse import ArgumentParser
+
+import pytest
+from django.utils import timezone
+
+from packages_app.access.gate import Gate
+from packages_app.actions.files.file_import import import_closure
+from packages_app.actions.releases.release_create import Proposed, make_release
+from packages_app.actions.terms.visibility import set_visibility
+from packages_app.errors import Invalid
+from packages_app.models import Ontology
+from reasoner import owl, syntax
+from tests.support.calls import call, result
+from tests.support.pages import client_of, read
+from tests.support.wiki import BASE, classes, document, edit, gate, iri, person
+from wikint.cli import export
+
+pytestmark = pytest.mark.django_db
+
+FARM = f"""Import(<{BASE}farm/components/pets.owl>) {classes("Dog", "Cat", "Xyzzy", "Pet")}
+    SubClassOf(:Dog :Xyzzy) SubClassOf(:Xyzzy :Pet) SubClassOf(:Dog life:Animal) SubClassOf(:Pet life:Animal)
+    AnnotationAssertion(wikint:visibility :Xyzzy "protected")"""
+PETS = f"Ontology(<{BASE}farm/components/pets.owl> SubClassOf(<{BASE}farm#Cat> <{BASE}farm#Pet>))"
+LIFE = classes("Animal", "Being") + "SubClassOf(:Animal :Being)"
+SIMPLE = {"Dog Pet", "Cat Pet"}
+
+
+@pytest.fixture
+def farm():
+    files = {
+        "farm.ofn": document("farm", FARM, ["life"]),
+        "pets.ofn": PETS.encode(),
+        "life.ofn": document("life", LIFE),
+    }
+    return import_closure(Gate.system(), syntax.load_bytes(files), "farm", "anyone").package
+
+
+@pytest.fixture
+def released(farm):
+    make_release(Gate.system(), Ontology.objects.get(name="farm"), Proposed("1"))
+
+
+def command(*words):
+    export.configure(parser := ArgumentParser())
+    assert export.run(parser.parse_args(["farm", *map(str, words)])) == 0
+
+
+def parents(content):
+    assert b"Xyzzy" not in content
+    axioms = (each for each in syntax.read_bytes(content, "file").ontology.axioms if isinstance(each, owl.SubClassOf))
+    return {f"{each.sub.iri.partition('#')[2]} {each.sup.iri.partition('#')[2]}" for each in axioms}
+
+
+def test_the_command_writes_them_without_hidden_terms(farm, tmp_path, capsys):
+    command(tmp_path / "all", "--artefact", "all")
+    assert "Protected and private terms are left out" in capsys.readouterr().err
+    expected = {"simple": SIMPLE, "base": SIMPLE | {"Pet Animal"}, "full": SIMPLE | {"Pet Animal", "Animal Being"}}
+    found = {path.name: parents(path.read_bytes()) for path in (tmp_path / "all").iterdir()}
+    assert found == {f"farm-{name}.{end}": expected[name] for name in expected for end in ("owl", "obo", "json")}
+    command(out := tmp_path / "one.ttl", "--artefact", "base", "--id-prefix", f"{BASE}life#", "--component", "life")
+    assert "Animal Being" in parents(out.read_bytes())
+    assert syntax.read(out).ontology.version_iri == f"{BASE}farm/releases/{timezone.localdate()}/farm-base.owl"
+
+    (changed := tmp_path / "all/farm-full.obo").write_text("remark: mine")
+    for words, cause in (
+        ([tmp_path / "all", "--artefact", "all"], "farm-full.obo. Nothing was written"),
+        ([out, "--artefact", "all"], "Give a folder"),
+        ([out, "--artefact", "base", "--component", "zoo"], "'zoo' is no package of farm"),
+        ([out, "--artefact", "base", "--id-prefix", "CL"], "prefix 'CL'"),
+        ([out, "--id-prefix", "CL"], "go with --artefact"),
+    ):
+        with pytest.raises(Invalid, match=cause):
+            command(*words)
+    assert changed.read_text() == "remark: mine"
+
+
+def test_a_release_keeps_its_files_but_for_terms_hidden_since(farm, released):
+    def fetched(user):
+        response = client_of(user).get("/releases/farm/1/download", {"artefact": "all", "anyway": "yes"})
+        return zipfile.ZipFile(io.BytesIO(response.content)).read("farm-simple.owl")
+
+    root = person("root", admin=True)
+    before = fetched(None)
+    assert parents(before) == SIMPLE and f"{BASE}farm/releases/1/farm-simple.owl".encode() in before
+    edit(root, farm, "farm:Dog", new="SubClassOf: Cat")
+    assert fetched(root) == before
+    set_visibility(gate(root), farm, iri("farm:Dog"), "protected")
+    assert parents(fetched(root)) == parents(fetched(None)) == {"Cat Pet"}
+
+
+def test_the_pages_tell_of_hidden_terms_only_those_who_see_them(farm, released):
+    root, path = person("root", admin=True), "/o/farm/export?artefact=simple&syntax=obo_graphs"
+    assert "OBO Foundry files" in read(client_of(), "/releases/farm/1")
+    response = client_of().get(path)
+    assert (response["Content-Type"], parents(response.content)) == ("application/json", SIMPLE)
+    assert "private terms are left out" in read(client_of(root), path)
+    assert client_of(root).get(f"{path}&anyway=simple-obographs").content == response.content
+    edit(root, farm, "farm:Dog", new="SubClassOf: Cat")
+    assert "need a classification" in client_of().get(path).text
+
+
+def test_over_rpc(farm, client):
+    asked = {"ontology": "farm", "artefact": "simple", "format": "obo"}
+    assert "reason.classify" in call(client, "release.files", **asked)["error"]["message"]
+    make_release(Gate.system(), Ontology.objects.get(name="farm"), Proposed("1"))
+    for more in ({}, {"release": "1"}):
+        made = result(client, "release.files", **asked, **more)
+        ((file,), warnings) = made["files"], made["warnings"]
+        assert (file["name"], parents(file["text"].encode()), warnings) == ("farm-simple.obo", SIMPLE, [])
