@@ -10,7 +10,7 @@ from packages_app.content.lines import Line
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT
 
-_BORROWS, _PINS, _TAKES = WIKINT + "borrows", WIKINT + "takesRelease", WIKINT + "takesChange"
+BORROWS, _PINS, _TAKES = WIKINT + "borrows", WIKINT + "takesRelease", WIKINT + "takesChange"
 _SOURCE = owl.AnnotationProperty(DCTERMS + "source")
 
 
@@ -26,16 +26,16 @@ class Order(NamedTuple):
     def line(self) -> Line:
         notes = (owl.Annotation(_SOURCE, owl.Literal(self.source)),)
         if self.term:
-            return owl.Annotation(owl.AnnotationProperty(_BORROWS), owl.IRI(self.term), annotations=notes)
+            return owl.Annotation(owl.AnnotationProperty(BORROWS), owl.IRI(self.term), annotations=notes)
         verb = owl.AnnotationProperty(_PINS if self.release else _TAKES)
         return owl.Annotation(verb, owl.Literal(self.release or self.change), annotations=notes)
 
 
 def order_in(line: Line) -> Order | None:
-    if not isinstance(line, owl.Annotation) or line.property.iri not in (_BORROWS, _PINS, _TAKES):
+    if not isinstance(line, owl.Annotation) or line.property.iri not in (BORROWS, _PINS, _TAKES):
         return None
     source = next((getattr(each.value, "lexical", "") for each in line.annotations if each.property == _SOURCE), "")
-    if line.property.iri == _BORROWS:
+    if line.property.iri == BORROWS:
         return Order(source, term=getattr(line.value, "iri", ""))
     text = getattr(line.value, "lexical", "")
     return Order(source, release=text) if line.property.iri == _PINS else Order(source, change=text)

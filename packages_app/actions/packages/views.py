@@ -5,6 +5,7 @@ repeat their declarations, labels and definitions for readers who can't read the
 """
 
 from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
@@ -134,6 +135,25 @@ def defining_term(gate: Gate, view: Package, label: str, definition: str, kind: 
     labelled = owl.AnnotationAssertion(owl.AnnotationProperty(RDFS_LABEL), owl.IRI(term), owl.Literal(label.strip()))
     edit = PageEdit(view, term, [owl.Declaration(entity), labelled, axiom])
     return Plan.of([edit], f"Define {label}", Operation.DEFINE_IN_VIEW, Options(unchanged_since=now))
+
+
+def offering_again(gate: Gate, plan: Plan, undone: int) -> Plan:
+    """For a plan that undoes a change to a view. A manager of its sources may bring back what the view offered."""
+    edits = plan.edits()
+    if len(edited := {edit.package for edit in edits}) != 1 or not (view := edited.pop()).is_view:
+        return plan
+    ids = {*gate.graph.imports(view.pk), *gate.graph.imports(view.pk, undone - 1)}
+    sources = [gate.graph.packages[pk] for pk in sorted(ids)]
+    if not all(map(gate.may_manage, sources)):
+        return plan
+    barred = {each.iri for each in gate.restrictions.within(ids) if each.home not in ids}
+    terms = terms_in(*(line for edit in edits for line in edit.add)).keys() - barred
+    options = replace(
+        plan.options,
+        vouched={*plan.options.vouched, *terms},
+        on_publish=lambda _: _record_offers(gate, view.name, sources, terms),
+    )
+    return replace(plan, options=options)
 
 
 def _editable_view(gate: Gate, view: Package) -> Package:

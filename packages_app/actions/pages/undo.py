@@ -8,6 +8,7 @@ from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.indexes import batches
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
+from packages_app.actions.packages.views import offering_again
 from packages_app.actions.pages.undo_reach import is_of_an_import, old_links, require_undoable
 from packages_app.actions.redirects.late_edits import restated
 from packages_app.actions.redirects.redirect_record import brought_back
@@ -51,7 +52,7 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     options = Options(
         links=old_links(gate, number), unchanged_since=now, undoes=change, vouched=moved, redirects=redirects
     )
-    plan = Plan.of(edits, summary or f"Undo change {number}", operation, options)
+    plan = offering_again(gate, Plan.of(edits, summary or f"Undo change {number}", operation, options), number)
     for step in steps:
         plan = copy_undo.taking_back(gate, step, plan)
     return plan

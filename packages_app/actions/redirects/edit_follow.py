@@ -170,7 +170,7 @@ class _Run:
             heirs, own = {iri: heir for iri, heir in heirs.items() if iri != term}, None
         sides: dict[str, tuple[list[Line], list[Line]]] = defaultdict(lambda: ([], []))
         removed = list(edit.remove)
-        if own and declares(edit.add):
+        if own and self.is_file and declares(edit.add):
             # A file gives the whole page again, so what it lacks of the old one is to go.
             removed += difference(edit.add, last_content(self.gate, package, term, own.since - 1))[0]
         rivals = rivals_of(self.gate, package, term, own, removed) if own and not own.is_renamed else None

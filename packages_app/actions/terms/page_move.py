@@ -18,6 +18,7 @@ from packages_app.models import MovedHome, Package, Role, Visibility, key_of
 from packages_app.reading.pages.locks import lineage
 from packages_app.reading.terms.breakage import uses_in
 from packages_app.reading.terms.entries import entries, term_pages
+from packages_app.reading.terms.redirects import require_no_heir
 from packages_app.reading.terms.terms import by_home, describe
 from packages_app.storage.pages import store
 from packages_app.storage.pages.unfiltered import UnfilteredPage
@@ -149,6 +150,7 @@ def _rehoming(gate: Gate, package: Package, term: str, target: Package) -> tuple
     home, target = gate.require(shown.package, Role.MANAGER), gate.require(target, Role.MANAGER)
     if target == home:
         return home, []
+    require_no_heir(gate, home, term)
     if target.pk not in gate.scope(home).linked or target.is_view:
         raise Invalid(f"A term's home is a package that is linked to {home.name} by imports, and is no view.")
     if shown.visibility != Visibility.PUBLIC:

@@ -40,7 +40,7 @@ from packages_app.reading.pages.pages import own_lines, said_about
 from packages_app.reading.pages.scripts import below, current_version, entity_of
 from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.entries import term_pages
-from packages_app.reading.terms.redirects import heirs_of, is_released
+from packages_app.reading.terms.redirects import heirs_of, is_released, require_no_heir
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.storage.pages.store import Stored
 from reasoner import owl
@@ -56,7 +56,7 @@ _OBSOLETE = "obsolete "
 
 def renaming(gate: Gate, package: Package, term: str, new: str, summary: str = "", stub: bool = False) -> Plan:
     """Gives a term another IRI. The old one stays as a stub if asked for, or if others may depend on it."""
-    old = _at_home(gate, package, term)
+    old = _in_use(gate, package, term)
 
     def edits() -> list[PageEdit]:
         if is_built_in(new):
@@ -139,7 +139,7 @@ def _offer(gate: Gate, view: Package, term: Term, said: Sequence[Line]) -> PageE
 
 def deprecating(gate: Gate, package: Package, term: str, replacement: str = "", summary: str = "") -> Plan:
     """The term keeps its words and loses its own logic. Its uses go to the replacement, if there is one."""
-    old = _with_heir(gate, package, term, replacement)[0] if replacement else _at_home(gate, package, term)
+    old = _with_heir(gate, package, term, replacement)[0] if replacement else _in_use(gate, package, term)
 
     def is_own(stated: Stated) -> bool:
         return stated.page == term and set(shared_with(stated.line)) <= {term}
@@ -256,8 +256,14 @@ def _at_home(gate: Gate, package: Package, iri: str) -> Term:
     return term
 
 
+def _in_use(gate: Gate, package: Package, iri: str) -> Term:
+    term = _at_home(gate, package, iri)
+    require_no_heir(gate, package, iri)
+    return term
+
+
 def _with_heir(gate: Gate, package: Package, term: str, heir: str) -> tuple[Term, Term]:
-    old, new = _at_home(gate, package, term), describe(gate, package, [heir])[heir]
+    old, new = _in_use(gate, package, term), describe(gate, package, [heir])[heir]
     if term == heir:
         raise Invalid("Choose another term than this one.")
     require_kind(gate, package, heir, old.kinds)

@@ -7,8 +7,11 @@ from django.contrib.auth.models import User
 from django.db.models import Q, QuerySet
 
 from packages_app.access.gate import Gate
+from packages_app.content.copy_orders import BORROWS, order_in
+from packages_app.content.lines import read_text
 from packages_app.errors import Invalid, NotFound
-from packages_app.models import Agent, Comment, Package, Role, Step, Topic, key_of
+from packages_app.models import PACKAGE_PAGE, Agent, Comment, Package, Role, Step, Topic, key_of
+from packages_app.models.editing import FormerName
 from packages_app.reading.pages.listing import Listing
 
 _AT_A_TIME = 200
@@ -20,7 +23,19 @@ def may_see(gate: Gate, topic: Topic) -> bool:
             return False
         if not gate.hidden(package.pk).keys.isdisjoint([topic.key, *topic.keys]):
             return False
-    return True
+    return key_of(BORROWS) not in topic.keys or not _borrows_hidden_term(gate, topic)
+
+
+def _borrows_hidden_term(gate: Gate, proposal: Topic) -> bool:
+    """Until it is accepted, nothing links the source to the proposal's packages."""
+    packages = gate.graph.packages
+    for text in Step.objects.filter(proposal=proposal, term=PACKAGE_PAGE).values_list("added", flat=True):
+        for order in filter(None, map(order_in, read_text(text))):
+            sources = {pk for pk, each in packages.items() if each.name == order.source}
+            sources.update(FormerName.objects.filter(name=order.source).values_list("package", flat=True))
+            if any(order.term in gate.hidden(pk) for pk in sources & packages.keys()):
+                return True
+    return False
 
 
 def _topics() -> QuerySet[Topic]:

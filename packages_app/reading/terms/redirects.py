@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
+from packages_app.errors import Invalid
 from packages_app.models import Package, PageVersion, Redirect, Release, key_of
 from packages_app.models.prepared import Prepared
 from packages_app.reading.terms.entries import entries, of_hidden_terms
@@ -114,6 +115,12 @@ def heirs_of(gate: Gate, package: Package, iris: Iterable[str] | None = None, af
     rows = in_force(gate, package).filter(since__gt=after)
     first = list(rows) if keys is None else first
     return _followed(gate, package, gate.scope(package).shown, first, rows) if first else {}
+
+
+def require_no_heir(gate: Gate, package: Package, term: str) -> None:
+    """The stub of a renamed or merged term can be deleted, but can't lead to a second heir."""
+    if (heir := heirs_of(gate, package, [term]).get(term)) and heir.page != term:
+        raise Invalid(f"{heir}. Do this to that term, or undo that change.")
 
 
 def _followed(

@@ -205,7 +205,7 @@ ROWS = [
 STEPS = """
     term_links
     edit_follow late_edits redirect_record stranded source_redirects undelete pipeline.foresee refactoring.late_uses
-    proposal_review.cautions_for
+    proposal_review.cautions_for views.offering_again
     account_edit.require_admin_in_person account_edit.require_person batch_edit precheck.breaches
     precheck.hold_at_conflict precheck.conflict_of precheck.may_force precheck.what_if checks
     conflict_resolve.removal creator_notes drafts extracts.check_pin extracts.content extracts.move_on

@@ -2,17 +2,23 @@
 
 import pytest
 
+from packages_app.actions.borrowing import extracts
 from packages_app.actions.commit import pipeline
+from packages_app.actions.packages import views
 from packages_app.actions.packages.package_edit import rename_package
+from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.rules import rule_sets
 from packages_app.actions.terms import refactoring
+from packages_app.actions.terms.page_move import move_home, move_pages
 from packages_app.actions.terms.visibility import set_visibility
-from packages_app.models import Inference
+from packages_app.errors import Invalid, Refusal
+from packages_app.models import Inference, Role, Topic
 from packages_app.reading.history.history import read_change
+from packages_app.reading.proposals.topics import may_see
 from packages_app.reasoning.inferences.parents import classification_now
 from reasoner.limits import Limits
-from tests.support.reworking import ANIMAL, CAT, DOG, FOX, HOUND, World, text_of
-from tests.support.wiki import edit, gate, iri
+from tests.support.reworking import ANIMAL, CANINE, CAT, DOG, FOX, HOUND, World, pages, text_of
+from tests.support.wiki import edit, gate, iri, person, upload
 
 pytestmark = pytest.mark.django_db
 
@@ -47,3 +53,45 @@ def test_a_class_that_only_a_rule_names_leaves_the_stored_hierarchy_when_that_is
     assert has_stray()
     pipeline.save(boss, rule_sets.switching(boss, world.zoo, [], ["set"]))
     assert not has_stray()
+
+
+@pytest.mark.parametrize("how", ["stub", "merge"])
+def test_a_stub_gets_no_second_heir_and_no_other_home(how):
+    world = World()
+    world.retire(how)
+    for action, other in (refactoring.renaming, "urn:new"), (refactoring.merging, FOX), (refactoring.deprecating, FOX):
+        with pytest.raises(Invalid, match="Do this to that term"):
+            world.do(action, DOG, other)
+    with pytest.raises(Invalid, match="Do this to that term"):
+        move_home(gate(world.ann), world.zoo, DOG, world.farm)
+    assert world.do(refactoring.deleting, DOG).change
+
+
+def test_a_page_that_moves_in_under_a_former_iri_takes_nothing_from_the_heir():
+    world, far = World(), upload("far", "Declaration(Class(zoo:Dog))", uses=["zoo"])
+    world.retire("stub")
+    before = text_of(world.zoo, CANINE)
+    move_pages(gate(person("boss", admin=True)), far, [DOG], world.zoo)
+    assert text_of(world.zoo, CANINE) == before
+
+
+@pytest.mark.parametrize("visibility", ["public", "private"])
+def test_withdrawing_a_term_from_a_view_can_be_undone_by_a_manager_of_its_source(visibility):
+    world = World()
+    set_visibility(gate(world.ann), world.zoo, CAT, visibility)
+    view = views.publish_view(gate(world.ann), "view", [world.zoo], [CAT, FOX], "anyone")
+    before, change = pages(), views.withdraw_term(gate(world.ann), view, CAT).change
+    with pytest.raises(Refusal):
+        undo_change(gate(person("cyd", view=Role.MANAGER)), change)
+    undo_change(gate(world.ann), change)
+    assert pages() == before
+
+
+def test_a_proposal_to_borrow_a_term_is_hidden_with_it():
+    world, far = World(), upload("far")
+    inside = gate(person("cyd", far=Role.EDITOR)).in_proposal(None)
+    extracts.borrow(inside, far, world.zoo, [CAT])
+    assert may_see(gate(), Topic.objects.get())
+    rename_package(gate(world.ann), world.zoo, "park")
+    set_visibility(gate(world.ann), world.zoo, CAT, "private")
+    assert may_see(gate(world.ann), Topic.objects.get()) and not may_see(gate(), Topic.objects.get())
