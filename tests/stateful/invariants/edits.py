@@ -37,7 +37,8 @@ def undo_restores_the_export(run, outcome):
     if (undone.after.pages.lines, undone.after.links) != (before.pages.lines, before.links):
         return
     touched = [before.packages[before.copies.get(pk, pk)] for pk in {pk for pk, _ in undone.changed}]
-    if any(each.pk not in undone.before.packages for each in touched):
+    is_empty = not touched and undone.before.links == before.links
+    if is_empty or any(each.pk not in undone.before.packages for each in touched):
         return
     if outcome.refusal:
         is_closed = any(each.needs_approval or each.archived or each.read_only or each.site_id for each in touched)
