@@ -11,7 +11,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
 from packages_app.content.blank_nodes import apart
 from packages_app.content.lines import Identifier, Imports, Line, Prefix, ontology_of
-from packages_app.models import Copy, Ontology, Origin, Package, PageVersion, Upload
+from packages_app.models import Copy, Ontology, Origin, Package, PageVersion, RepositoryFile, Upload
 from packages_app.reading.proposals.overlay import NOTHING, Overlay, overlay_of
 from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.pages import store
@@ -83,6 +83,8 @@ def layout(
     for pk in packages:
         if pk not in uploads:
             folder = _imports_folder(gate, importers[pk], uploads, catalogs, at) if pk in importers else ""
+            if pk in importers and importers[pk] in uploads:
+                folder = _folder_in_git(pk, uploads[importers[pk]]) or folder
             files[pk] = (posixpath.join(folder, gate.graph.packages[pk].name + Format.RDF_XML.ending), Format.RDF_XML)
     return files, catalogs, {pk: upload.pk for pk, upload in uploads.items()}
 
@@ -97,6 +99,17 @@ def _imports_folder(gate: Gate, importer: int, uploads: dict[int, Upload], catal
         paths += listed_paths({path: b64decode(content) for path, content in catalogs.items()}, absent)
     folders = Counter(map(posixpath.dirname, sorted(paths) or [uploads[importer].path]))
     return max(folders, key=lambda folder: (posixpath.basename(folder) == "imports", folders[folder]))
+
+
+def _folder_in_git(copy: int, importer: Upload) -> str | None:
+    """Where a sync has put an extract, as seen from the uploaded files. An export into a clone must find it there."""
+    together = RepositoryFile.objects.filter(repository__files__package=copy, package__in=[copy, importer.package_id])
+    folders = {pk: posixpath.dirname(f"/{path}") for pk, path in together.values_list("package", "path")}
+    if len(folders) < 2:
+        return None
+    way = posixpath.relpath(folders[copy], folders[importer.package_id])
+    folder = posixpath.normpath(posixpath.join(posixpath.dirname(importer.path), way))
+    return None if folder.startswith(".") else folder
 
 
 def ontologies_led_by(gate: Gate, package: Package) -> list[Ontology]:

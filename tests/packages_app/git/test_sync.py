@@ -17,7 +17,8 @@ from packages_app.actions.pages.undo import undo_change
 from packages_app.content.lines import read_line
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import Flag, Package, Repository, Role
-from packages_app.reading.files.export import export
+from packages_app.reading.files.downloads import Extent, download
+from packages_app.reading.files.export import export, snapshot_of
 from packages_app.reading.git import links
 from packages_app.reading.history.history import authors_on_page, recent_changes
 from reasoner import owl, syntax
@@ -189,6 +190,9 @@ def test_a_borrowed_extract_gets_a_file_and_a_line_in_the_catalog(wiki, carla):
     carla.replace('"cat"', '"kitten"')
     wiki.sync()
     assert (Package.objects.count(), recent_changes(gate()).items[0].page_count) == (3, 1)
+    exported = download(gate(wiki.ada), snapshot_of(gate(wiki.ada), wiki.zoo), Extent.FILES, None).files
+    assert set(exported) == {"zoo.ofn", "imports/zoo.farm.owl", "catalog-v001.xml"}
+    assert exported["catalog-v001.xml"] == (carla.work / "src/catalog-v001.xml").read_bytes()
     wiki.assert_at_rest()
 
 
