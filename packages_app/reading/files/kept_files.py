@@ -1,5 +1,6 @@
 """A package's file as it came, with the edits since then. The work goes by the pages changed, not by the package."""
 
+import posixpath
 import zlib
 from collections.abc import Collection, Iterable
 from functools import cached_property
@@ -55,15 +56,26 @@ def file_as_of(gate: Gate, package: Package, at: int | None = None) -> layout.Pa
 
 def kept_file(gate: Gate, snapshot: Snapshot, package: int) -> layout.Patched | None:
     """None if no file is kept, or the viewer may not have it."""
-    upload = Upload.objects.defer("catalogs").filter(pk=snapshot.uploads.get(package, 0)).first()
-    if upload is None or _may_name_hidden_terms(gate, snapshot, upload):
-        return None
-    kept = KeptFile.objects.filter(upload=upload).first()
-    if kept is None:
+    upload = _upload_to_keep(gate, snapshot, package)
+    kept = KeptFile.objects.filter(upload=upload).first() if upload else None
+    if upload is None or kept is None:
         return None
     content, format = zlib.decompress(kept.content), Format(upload.format)
     file = PackageFile(package, content, upload.path, format, kept.base, upload.at, upload.differences | kept.pages)
     return patched_file(gate, snapshot, file)
+
+
+def kept_name(gate: Gate, snapshot: Snapshot) -> str | None:
+    """The name of the main package's file, unpacked, if the viewer would get it in its own layout."""
+    upload = _upload_to_keep(gate, snapshot, snapshot.packages[0])
+    if upload is None or not KeptFile.objects.filter(upload=upload).exists():
+        return None
+    return posixpath.basename(upload.path).removesuffix(".gz")
+
+
+def _upload_to_keep(gate: Gate, snapshot: Snapshot, package: int) -> Upload | None:
+    upload = Upload.objects.defer("catalogs").filter(pk=snapshot.uploads.get(package, 0)).first()
+    return None if upload is None or _may_name_hidden_terms(gate, snapshot, upload) else upload
 
 
 def patched_file(

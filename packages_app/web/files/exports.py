@@ -11,6 +11,7 @@ from packages_app.errors import Invalid
 from packages_app.models import Origin, Package
 from packages_app.reading.files.downloads import Download, Extent, UnfilteredInferences, download, zipped
 from packages_app.reading.files.export import Snapshot, ontologies_led_by, snapshot_of
+from packages_app.reading.files.kept_files import kept_name
 from packages_app.reading.releases.artefacts import ArtefactChoice, download_artefacts
 from packages_app.reasoning.inferences.parents import current_classification, inferences_of
 from packages_app.web.common.rendering import render
@@ -36,8 +37,8 @@ class ExportForm(forms.Form):
     )
     format = forms.ChoiceField(
         choices=[
-            *((each.name.lower(), f"{each.label} ({each.ending})") for each in Format),
             (AS_UPLOADED, "As uploaded"),
+            *((each.name.lower(), f"{each.label} ({each.ending})") for each in Format),
         ],
         initial="rdf_xml",
         widget=forms.RadioSelect,
@@ -120,6 +121,10 @@ def offer(
     form = ExportForm(data if "format" in data else None, initial={"extent": usual})
     artefact_form = ArtefactForm(data if artefacts and "artefact" in data else None)
     context: dict[str, object] = {"form": form, "artefact_form": artefact_form, "title": title}
+    own = content(Extent.BASE)[0]
+    is_one_file = [pk for pk in own.own if pk in own.packages] == own.packages[:1]
+    own_name = kept_name(gate, own)
+    context |= {"own_name": own_name, "is_one_file": is_one_file, "has_imports": len(own.packages) > 1}
     if artefact_form.is_valid():
         wanted = artefact_form.choice()
         with refusals_shown(artefact_form):
@@ -137,6 +142,15 @@ def offer(
             snapshot, inferences = content(extent)
             result = download(gate, snapshot, extent, format, annotations=not plain, inferences=inferences)
             choice = "-".join([form.cleaned_data["format"], *[extent] * (extent is not usual), *["plain"] * plain])
+            if (
+                own_name
+                and is_one_file
+                and (extent, format, plain) == (Extent.BASE, None, False)
+                and not own.version_iri
+            ):
+                # To take the place of the file that it came from.
+                result.files = {own_name: next(iter(result.files.values()))}
+                format = Format(own.files[own.packages[0]][1])
             if not result.warnings or data.get("anyway") in (choice, "yes"):
                 return _attachment(result, f"{snapshot.name}.zip" if extent is Extent.FILES else None, format)
             context |= {"losses": result.warnings, "choice": choice}

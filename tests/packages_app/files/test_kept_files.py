@@ -128,6 +128,18 @@ def test_the_site_gives_the_layout_as_uploaded_and_in_the_zip(farm, ann):
     assert zipfile.ZipFile(io.BytesIO(packed)).read("farm.ofn") == WITH_PET
 
 
+def test_the_export_page_offers_the_kept_file_first_and_by_its_name():
+    farm = bring({"src/farm-edit.ofn.gz": gzip.compress(FARM)})
+    client = client_of(person("outsider"))
+    for route in ("/p/farm/export", "/o/farm/export"):
+        page = client.get(route).content.decode()
+        assert page.index(">Get farm-edit.ofn<") < page.index(">Download<")
+        reply = client.get(route, {"format": "uploaded", "extent": "base"})
+        assert (reply.content, reply["Content-Disposition"]) == (FARM, 'attachment; filename="farm-edit.ofn"')
+    set_visibility(Gate.system(), farm, iri("farm:Xyzzy"), "private")
+    assert b"farm-edit" not in client.get("/p/farm/export").content
+
+
 def test_a_kept_file_never_reaches_one_from_whom_a_term_is_hidden(farm, ann):
     first = store.newest_change()
     release = make_release(gate(ann), Ontology.objects.get(), Proposed("1")).release
