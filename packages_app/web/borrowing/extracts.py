@@ -11,6 +11,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.borrowing import borrowing_jobs, extracts
 from packages_app.actions.commit.checks import require_editable
 from packages_app.errors import NotFound, Refusal
+from packages_app.jobs.results import find_job
 from packages_app.models import Package, Release
 from packages_app.reading.borrowing.copies import borrowed_by, lendable_terms, releases_of
 from packages_app.reading.releases.releases import list_releases
@@ -18,7 +19,7 @@ from packages_app.web.common.addresses import address
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, number, refusals_told, report_save, view
 from packages_app.web.jobs.jobs import go_to_job
-from packages_app.web.proposals.workspace import after_proposing, proposable
+from packages_app.web.proposals.workspace import after_proposing, gate_for_edits, proposable
 
 
 @view
@@ -57,6 +58,7 @@ def borrow(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 
 @require_POST
 @view
+@proposable
 def pin(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     with refusals_told(request):
         source, release = gate.package(request.POST.get("source", "")), _release(request, gate)
@@ -76,6 +78,8 @@ def preview(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 @require_POST
 @view
 def upgrade(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
+    if package := find_job(gate, id).package:
+        gate = gate_for_edits(request, gate, [gate.readable(package)])
     job = borrowing_jobs.start_upgrade(gate, id)
     return go_to_job(job, address("borrowed", job.package))
 

@@ -25,6 +25,8 @@ Responder = Callable[[HttpRequest], HttpResponseBase]
 
 # The routes and kinds of job that answer from the package as it is, also for someone who works in a proposal.
 LIVE_SCREENS = {"ask", "browse", "conflicts", "explain", "facts", "query", "reasoner", "sparql-page"}
+# The routes whose edits a proposal can't hold.
+DIRECT_SCREENS = {"move", "policies", "supply", "view-terms", "visibility"}
 
 
 def security_policy(respond: Responder) -> Responder:
@@ -51,6 +53,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
         "working_in": lambda: gate.proposal or chosen(),
         "is_session_proposal": lambda: chosen() is not None and gate.proposal in (None, chosen()),
         "live_screens": LIVE_SCREENS,
+        "direct_screens": DIRECT_SCREENS,
         "proposing": gate.proposing,
         "proposal": gate.proposal,
         "may_propose": package is not None and gate.may_propose(package),

@@ -18,9 +18,9 @@ from packages_app.reasoning.checks.flags import states_of, why_unchecked
 from packages_app.web.common import views
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import PAGE_SIZE, offset_of, parameter, use_gate, view
+from packages_app.web.common.views import PAGE_SIZE, offset_of, parameter, view
 from packages_app.web.pages.submit import after_button, submit
-from packages_app.web.proposals.workspace import after_proposing, proposable
+from packages_app.web.proposals.workspace import after_proposing, gate_for_edits, proposable
 
 CHANGES_A_PAGE = 30
 
@@ -70,8 +70,7 @@ def change(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
 @view
 def undo(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
     read_change(gate, number, limit=1)
-    if any(map(gate.must_propose, answering_for(gate, number))):
-        gate = use_gate(request, gate.in_proposal(None))
+    gate = gate_for_edits(request, gate, list(answering_for(gate, number)))
     attempt = submit(request, gate, lambda: undoing(gate, number))
     if gate.proposal and attempt.change:
         return after_proposing(request, gate)

@@ -1,5 +1,6 @@
 """Working in a proposal. The choice is kept in the session, but an open editor stays with the one that it began in."""
 
+from collections.abc import Collection
 from contextlib import suppress
 from functools import wraps
 from typing import Any
@@ -34,19 +35,25 @@ def look_through_proposal(request: HttpRequest, gate: Gate, package: Package | N
     return gate
 
 
+def gate_for_edits(request: HttpRequest, gate: Gate, packages: Collection[Package]) -> Gate:
+    """What `proposable` does, for a view whose address doesn't name the packages that it edits."""
+    chosen = (chosen_proposal(request, gate, package) for package in packages)
+    if given := number(request, "proposal"):
+        # One that was closed meanwhile refuses the save, and the editor keeps what was typed.
+        gate = gate.in_proposal(find_topic(gate, given, Topic.Kind.PROPOSAL))
+    elif "proposal" not in request.POST and (proposal := next(filter(None, chosen), None)):
+        gate = gate.in_proposal(proposal)
+    elif any(map(gate.must_propose, packages)) or "propose" in request.POST:
+        gate = gate.in_proposal(None)
+    return use_gate(request, gate)
+
+
 def proposable(function: View) -> View:
     """Under `@view`, for one whose edits go to a proposal when the user works in one, or may only propose."""
 
     @wraps(function)
     def respond(request: HttpRequest, gate: Gate, package: Package, **parts: Any) -> HttpResponseBase:
-        if given := number(request, "proposal"):
-            # One that was closed meanwhile refuses the save, and the editor keeps what was typed.
-            gate = gate.in_proposal(find_topic(gate, given, Topic.Kind.PROPOSAL))
-        elif "proposal" not in request.POST and (proposal := chosen_proposal(request, gate, package)):
-            gate = gate.in_proposal(proposal)
-        elif gate.must_propose(package) or "propose" in request.POST:
-            gate = gate.in_proposal(None)
-        return function(request, use_gate(request, gate), package, **parts)
+        return function(request, gate_for_edits(request, gate, [package]), package, **parts)
 
     return respond
 

@@ -35,6 +35,7 @@ from packages_app.web.common.views import (
 )
 from packages_app.web.jobs.jobs import go_to_job
 from packages_app.web.pages.submit import after_button, submit
+from packages_app.web.proposals.workspace import after_proposing, gate_for_edits
 from reasoner.ranking import ranking
 
 ORDINALS = ("First", "Second", "Third", "Fourth", "Fifth")
@@ -67,7 +68,9 @@ def survey_again(gate: Gate, origin: Origin, then: str | None = None) -> HttpRes
 @view
 def choice(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     """Shows what ranking `stronger` over `axiom` in a package, or else removing `axiom` from it, would change."""
-    package = require_editable(gate, gate.package(parameter(request, "package")))
+    package = gate.package(parameter(request, "package"))
+    gate = gate_for_edits(request, gate, [package])
+    require_editable(gate, package)
     axiom, stronger = parameter(request, "axiom"), request.GET.get("stronger")
     if request.method == "POST":
         reason = request.POST.get("reason", "")
@@ -78,8 +81,10 @@ def choice(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
         with refusals_told(request):
             if not stronger:
                 report_save(request, conflict_resolve.remove_axiom(gate, package, axiom, reason))
+            if gate.proposal:
+                return after_proposing(request, gate)
             messages.success(request, "The axioms are ranked." if stronger else "The axiom is removed.")
-        return survey_again(gate, origin)
+        return redirect("topic", gate.proposal.pk) if gate.proposal else survey_again(gate, origin)
     if stronger:
         edit = PageEdit(package, PACKAGE_PAGE, add=[ranking(stronger, axiom)])
     else:

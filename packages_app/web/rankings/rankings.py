@@ -24,6 +24,7 @@ from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, offset_of, posted, refusals_shown, report_save, view
 from packages_app.web.packages.imports_picture import Picture, draw
 from packages_app.web.pages.submit import after_button, submit
+from packages_app.web.proposals.workspace import after_proposing, proposable
 from reasoner import owl
 from reasoner.ranking import Fault
 from reasoner.syntax.manchester import render_text
@@ -79,6 +80,7 @@ class RankForm(forms.Form):
 
 
 @view
+@proposable
 def add(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     """`axiom` in the address fills in the stronger axiom, and `weaker` the weaker."""
     require_editable(gate, package)
@@ -97,6 +99,8 @@ def add(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
             attempt = submit(request, gate, lambda: plan)
             if attempt.error:
                 raise attempt.error
+            if gate.proposal and attempt.change:
+                return after_proposing(request, gate)
             if attempt.saved:
                 messages.success(
                     request, "The axioms are ranked." if attempt.change else "They were ranked so already."
@@ -109,6 +113,7 @@ def add(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 
 @require_POST
 @view
+@proposable
 def remove(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     stronger, weaker = request.POST.get("stronger", ""), request.POST.get("weaker", "")
     try:
@@ -116,6 +121,8 @@ def remove(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     except Held as held:
         context = {"held": held, "stronger": stronger, "weaker": weaker, "names": WikiNames(gate, package)}
         return render(request, "rankings/held.html", context | {"section": "conflicts"})
+    if gate.proposal:
+        return after_proposing(request, gate)
     messages.success(request, "The ranking is removed.")
     return redirect(address("rankings", package))
 

@@ -18,6 +18,7 @@ from packages_app.reasoning.rules import standing_jobs
 from packages_app.reasoning.rules.standing_views import shortfalls
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import refusals_told, report_save, view
+from packages_app.web.proposals.workspace import gate_for_edits
 from reasoner import owl
 from reasoner.owl.rules import is_off
 from reasoner.rules import exports
@@ -29,8 +30,7 @@ from reasoner.syntax.manchester import read_name
 def rule_list(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if sent := request.POST:
         with refusals_told(request):
-            if gate.must_propose(package) and not gate.proposing:
-                gate = gate.in_proposal(None)
+            gate = gate_for_edits(request, gate, [package])
             if "rule" in sent:
                 plan = rule_sets.placing(gate, package, sent["rule"], sent.get("name", ""))
             else:

@@ -16,7 +16,7 @@ from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.proposals import proposal_review
 from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.errors import EditConflict, Forbidden
-from packages_app.models import Copy, Ontology, Role, Topic
+from packages_app.models import Change, Copy, Job, Ontology, Role, Topic
 from packages_app.reading.borrowing.copies import copies_of
 from packages_app.reading.files.export import export
 from packages_app.reading.pages.scripts import read_script
@@ -24,7 +24,7 @@ from packages_app.storage.pages import store
 from packages_app.web.common.addresses import address
 from tests.support.calls import result
 from tests.support.pages import Html, at, client_of, read, send
-from tests.support.wiki import classes, document, edit, finished, gate, iri, person, script, upload
+from tests.support.wiki import classes, document, edit, finished, gate, iri, person, propose, script, upload
 
 pytestmark = pytest.mark.django_db
 BODY = f"""{classes("Organ", "Heart", "Lung", "Muscle")} Declaration(ObjectProperty(:feeds))
@@ -213,3 +213,15 @@ def test_a_refresh_in_the_browser_names_its_change(world):
     job = finished(ann, borrowing_jobs.start_upgrade(gate(ann), preview.id))
     page = client_of(ann).get(address("job", job.id, next=address("borrowed", cells)), follow=True)
     assert f"Saved as change {job.result['change']}," in page.text
+
+
+def test_a_refresh_goes_to_the_proposal_that_one_works_in(world):
+    body, cells, ann, bob = world
+    borrow(gate(ann), cells, body, [HEART])
+    change = edit(bob, body, "body:Heart", new="SubClassOf: Lung")
+    proposal, client = propose(ann, cells, "cells:Beater", "SubClassOf: heart"), client_of(ann)
+    send(client, address("topic", proposal.pk), do="work")
+    preview = finished(ann, borrowing_jobs.start_upgrade_preview(gate(ann), cells, "cells.body", None))
+    client.post(address("upgrade", preview.id))
+    assert finished(ann, Job.objects.get(kind="upgrade")).result["proposal"] == proposal.pk
+    assert not Change.objects.filter(number__gt=change).exists()

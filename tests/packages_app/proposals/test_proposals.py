@@ -12,11 +12,12 @@ from packages_app.actions.proposals import proposal_review, topics
 from packages_app.actions.terms import refactoring
 from packages_app.errors import CheckFailed, EditConflict, Forbidden, Invalid, Locked
 from packages_app.jobs import worker
-from packages_app.models import Comment, Role, Step, Topic
+from packages_app.models import Change, Comment, Role, Step, Topic
 from packages_app.reading.files.export import export
 from packages_app.reading.history.history import read_change, recent_changes
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reading.proposals.proposals import within
+from packages_app.reading.rankings.rankings import iri_meant
 from packages_app.storage.pages import store
 from packages_app.web.common.addresses import address
 from reasoner import owl
@@ -208,3 +209,21 @@ def test_screens_that_leave_a_proposal_out_say_so_to_whoever_works_in_it(world):
         assert "leaves its edits out" in read(client, address(route, zoo))
     page = read(client, at("term", zoo, "zoo:Cat"))
     assert "shows no inferences" in page and "leaves its edits out" not in page
+
+
+def test_rankings_removals_and_undos_go_to_the_proposal_that_one_works_in(world):
+    zoo, ann, bob, _ = world
+    change = edit(bob, zoo, "zoo:Pet", new="SubClassOf: Animal")
+    proposal, client = propose(ann, zoo, "zoo:Cat", "SubClassOf: Pet"), client_of(ann)
+    send(client, address("topic", proposal.pk), do="work")
+    pets, cats = (iri_meant(gate(ann), zoo, f"{name} SubClassOf Animal") for name in ("Pet", "Cat"))
+    for target, fields in (
+        (address("rank", zoo), {"stronger": "Cat SubClassOf Animal", "weaker": "dog SubClassOf Animal"}),
+        (address("conflict-choice", zoo, package="zoo", stronger=cats, axiom=pets), {}),
+        (address("conflict-choice", zoo, package="zoo", axiom=cats), {}),
+        (address("undo", change), {}),
+    ):
+        steps = Step.objects.count()
+        assert client.post(target, fields)["Location"] == address("topic", proposal.pk)
+        assert Step.objects.count() > steps and not Change.objects.filter(number__gt=change).exists()
+    assert "saved at once" in read(client, address("move", zoo))
