@@ -19,12 +19,15 @@ from packages_app.reading.history.timeline import Timeline
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.listing import Listing
 from packages_app.reading.pages.pages import PageView, read_page
+from packages_app.reading.rankings.rankings import visible_axioms
 from packages_app.reading.terms.entries import naming_hidden_terms, of_hidden_terms
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
 from packages_app.storage.history.authors import FROM_GIT, author_name
 from packages_app.storage.history.versions import change_numbers, with_previous
 from packages_app.storage.pages import store
+from reasoner import owl
+from reasoner.ranking import AxiomNames, ends_of, is_ranking
 
 PAGES_A_CHANGE = 5
 # The author of what the site's command line does.
@@ -42,6 +45,13 @@ class PageDiff:
     names: WikiNames
     # In a page's history: the IRI that the term had until this change.
     former_iri: str = ""
+    # The axioms that its rankings name, by IRI, as far as the viewer can still see them.
+    ranked: Mapping[str, owl.Axiom] = field(default_factory=dict)
+
+    def pair_ranked_by(self, line: Line) -> list[owl.Axiom]:
+        """The stronger and the weaker axiom, or nothing."""
+        ends = ends_of(line) if is_ranking(line) else ()
+        return [self.ranked[iri] for iri in ends] if all(iri in self.ranked for iri in ends) else []
 
 
 @dataclass(frozen=True)
@@ -93,8 +103,24 @@ def diffs_of(gate: Gate, steps: Sequence[PageStep]) -> list[PageDiff]:
         term = names[step.package].term(step.term)
         if term.package is None and (label := summarise(step.term, step.after or step.before).label):
             term = Term(term.iri, label, term.compact_id)
-        diffs.append(PageDiff(step.package, term, added, removed, not step.before, not step.after, names[step.package]))
+        diff = PageDiff(step.package, term, added, removed, not step.before, not step.after, names[step.package])
+        if ends := {iri for line in (*added, *removed) if is_ranking(line) for iri in ends_of(line)}:
+            diff = replace(diff, ranked=_axioms_called(gate, step.package, ends, differences))
+            diff.names.preload(diff.ranked.values())
+        diffs.append(diff)
     return diffs
+
+
+def _axioms_called(
+    gate: Gate, package: Package, iris: set[str], differences: Iterable[Iterable[list[Line]]]
+) -> dict[str, owl.Axiom]:
+    """An axiom may come or go together with its ranking."""
+    names, lines = AxiomNames(iris), (line for sides in differences for side in sides for line in side)
+    found = {iri: line for line in lines if isinstance(line, owl.Axiom) for iri in names.of(line)}
+    if package.pk in gate.graph.packages and gate.may_read(package):
+        stated = visible_axioms(gate, package, iris - found.keys())
+        found |= {iri: axioms[0] for iri, axioms in stated.items() if axioms}
+    return found
 
 
 # One page

@@ -12,12 +12,13 @@ from django.utils.safestring import SafeString
 
 from packages_app.content.lines import Line
 from packages_app.models import PACKAGE_PAGE, Kind, Package
+from packages_app.reading.history.history import PageDiff
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
 from packages_app.web.common.addresses import address, is_web_address, term_address
 from packages_app.web.common.statements import line_pieces
 from packages_app.web.tags.navigation import outside_link
-from reasoner.owl import IRI, Annotation, AnnotationValue, Literal, Triple, Value
+from reasoner.owl import IRI, Annotation, AnnotationValue, Literal, Triple, Value, without_annotations
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, RDFS, SKOS, is_built_in
 from reasoner.syntax.functional.stored import escape_iri
 from reasoner.syntax.manchester import Piece, render_text
@@ -126,6 +127,15 @@ def pieces(context: Context, parts: Sequence[Piece], names: WikiNames) -> SafeSt
 def formal(context: Context, line: Value, names: WikiNames) -> SafeString:
     """An axiom, or any other line of a page, in Manchester syntax."""
     return pieces(context, line_pieces(line, names), names)
+
+
+@register.simple_tag(takes_context=True)
+def diff_line(context: Context, line: Line, diff: PageDiff) -> SafeString:
+    """As `formal`, but a ranking is shown by its axioms, and not by their IRIs."""
+    if pair := diff.pair_ranked_by(line):
+        stronger, weaker = (formal(context, without_annotations(axiom), diff.names) for axiom in pair)
+        return format_html("“{}” is stronger than “{}”", stronger, weaker)
+    return formal(context, line, diff.names)
 
 
 @register.simple_tag(takes_context=True)

@@ -1,4 +1,5 @@
 import io
+import re
 
 import pytest
 
@@ -23,6 +24,7 @@ from packages_app.web.common.addresses import address
 from reasoner import owl
 from tests.support.forms import Form
 from tests.support.pages import at, client_of, read, send
+from tests.support.people import words
 from tests.support.wiki import document, edit, finished, gate, iri, person, propose, script
 from tests.support.zoo import ZOO, make_zoo
 
@@ -227,3 +229,16 @@ def test_rankings_removals_and_undos_go_to_the_proposal_that_one_works_in(world)
         assert client.post(target, fields)["Location"] == address("topic", proposal.pk)
         assert Step.objects.count() > steps and not Change.objects.filter(number__gt=change).exists()
     assert "saved at once" in read(client, address("move", zoo))
+
+
+def test_a_ranking_is_shown_by_its_axioms_unless_one_is_hidden(world):
+    zoo, ann, _, cy = world
+    pair = {"stronger": "Cat SubClassOf Animal", "weaker": "dog SubClassOf Animal"}
+    client_of(cy).post(address("rank", zoo), pair)
+    proposal = Topic.objects.get()
+    pattern = r"“ ?Cat SubClassOf Animal ?” is stronger than “ ?dog SubClassOf Animal ?”"
+    assert re.search(pattern, page_of(proposal, ann))
+    change = accept(ann, proposal)
+    assert re.search(pattern, read(client_of(), address("change", change)))
+    edit(person("di", zoo=Role.MANAGER), zoo, "zoo:Cat", new='Annotations: wikint:visibility "private"')
+    assert "Cat" not in words(client_of().get(address("change", change)))
