@@ -11,7 +11,7 @@ from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages.page_edit import preview
 from packages_app.api import shapes
 from packages_app.reasoning.checks import edit_check
-from packages_app.reasoning.checks.house_rules import Breach
+from packages_app.reasoning.checks.house_rules import RuleBreach
 from reasoner import owl
 
 MOST_PAGES = 200
@@ -51,7 +51,7 @@ def dry_run(gate: Gate, plan: Plan) -> Check:
     return shown
 
 
-def check_of(gate: Gate, found: edit_check.Check, breaches: list[Breach]) -> Check:
+def check_of(gate: Gate, found: edit_check.Check, breaches: list[RuleBreach]) -> Check:
     findings, gaps = [], list[str]()
     for outcome in found.outcomes:
         sorts: dict[Literal["gained", "lost", "emptied", "mended", "redundant"], list[owl.Axiom]] = {
@@ -72,7 +72,7 @@ def check_of(gate: Gate, found: edit_check.Check, breaches: list[Breach]) -> Che
     return Check(conflict, findings, broken_rules(breaches), found.finished, list(dict.fromkeys(gaps)))
 
 
-def broken_rules(breaches: list[Breach]) -> list[BrokenRule]:
+def broken_rules(breaches: list[RuleBreach]) -> list[BrokenRule]:
     return [BrokenRule(each.package.name, each.is_error, each.message) for each in breaches]
 
 

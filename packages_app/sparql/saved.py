@@ -6,7 +6,7 @@ from packages_app.access.gate import Gate
 from packages_app.errors import EditConflict, NotFound, Refusal
 from packages_app.models import HouseRule, Package, QueryVersion, SavedQuery
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reasoning.checks.house_rules import HIDDEN, MOST_NAMED, Breach, listed, pages_after
+from packages_app.reasoning.checks.house_rules import HIDDEN, MOST_NAMED, RuleBreach, listed, pages_after
 from packages_app.reasoning.loading.source import Edit
 from packages_app.sparql import asking, entailments, plans
 from packages_app.sparql.datasets import prefixes_in
@@ -47,7 +47,7 @@ def breaches_by(
     edits: Sequence[Edit],
     later: Callable[[SavedQuery], SavedQuery],
     names: Mapping[str, str],
-) -> Iterator[Breach]:
+) -> Iterator[RuleBreach]:
     """The rows that the edits would bring. A query with inferences is run only on what has been saved."""
     saved = SavedQuery.objects.get(pk=rule.subject)
     if not saved.inferences:
@@ -58,7 +58,7 @@ def breaches_by(
         )
 
 
-def standing_breaches(gate: Gate, rule: HouseRule, limits: Limits) -> Iterator[Breach]:
+def standing_breaches(gate: Gate, rule: HouseRule, limits: Limits) -> Iterator[RuleBreach]:
     saved = SavedQuery.objects.get(pk=rule.subject)
     warnings: list[str] = []
 
@@ -76,7 +76,7 @@ def standing_breaches(gate: Gate, rule: HouseRule, limits: Limits) -> Iterator[B
 
     yield from _breaches(gate, rule, saved, rows, doubt_counts=True)
     if warnings and query_of(gate, rule):
-        yield Breach(rule.package, False, f"The query “{saved.name}” may miss rows: {warnings[0]}.")
+        yield RuleBreach(rule.package, False, f"The query “{saved.name}” may miss rows: {warnings[0]}.")
 
 
 def _new_rows(asked: asking.Asking, text: str, pending: Pending, names: Mapping[str, str]) -> list[Row]:
@@ -93,7 +93,7 @@ def _new_rows(asked: asking.Asking, text: str, pending: Pending, names: Mapping[
 
 def _breaches(
     gate: Gate, rule: HouseRule, saved: SavedQuery, rows_of: Callable[[asking.Asking], list[Row]], *, doubt_counts: bool
-) -> Iterator[Breach]:
+) -> Iterator[RuleBreach]:
     """The query sees what the viewer does, so its rows tell them nothing new."""
     is_seen = query_of(gate, rule) is not None
     name = f"the query “{saved.name}”" if is_seen else "a query that is hidden from you"
@@ -101,7 +101,7 @@ def _breaches(
         rows = rows_of(asking.Asking(Gate(gate.viewer), rule.package, asking.read(gate, rule.package, saved.text)))
     except (Refusal, InputError, Stopped) as error:
         cause = f": {error}" if is_seen else "."
-        yield Breach(rule.package, rule.is_error and doubt_counts, f"It wasn't possible to run {name}{cause}")
+        yield RuleBreach(rule.package, rule.is_error and doubt_counts, f"It wasn't possible to run {name}{cause}")
         return
     if rows:
         names = WikiNames(gate, rule.package)
@@ -109,4 +109,6 @@ def _breaches(
             [names.term(n.value).label if n.kind == "iri" else n.value for n in row if n] for row in rows[:MOST_NAMED]
         )
         found = listed([", ".join(row)[:200] or "yes" for row in cells], len(rows))
-        yield Breach(rule.package, rule.is_error, f"The query “{saved.name}” finds: {found}." if is_seen else HIDDEN)
+        yield RuleBreach(
+            rule.package, rule.is_error, f"The query “{saved.name}” finds: {found}." if is_seen else HIDDEN
+        )

@@ -44,14 +44,20 @@ COMMANDS = {
     "backup": Command("backup", "write the whole site to one file", upgrades=False),
     "restore": Command("restore", "fill a new site from a backup", upgrades=False),
     "mcp": Command("mcp", "offer a site's MCP tools on standard input and output", needs_site=False),
-    "convert": Command("convert", "write an ontology file in another format", needs_site=False),
-    "extract": Command("extract", "write the module of some terms of a file", needs_site=False),
-    "diff": Command("diff", "print the axioms and inferences in which two files differ", needs_site=False),
-    "merge": Command("merge", "merge two versions of a file by axiom, as a merge driver of git", needs_site=False),
-    "report": Command("report", "check ontology files by ROBOT's rules or a profile of OWL 2", needs_site=False),
-    "template": Command("template", "make an ontology file from a spreadsheet", needs_site=False),
-    "pattern": Command("pattern", "make an ontology file from a design pattern and its table", needs_site=False),
-    "reason": Command("reason", "ask the reasoner about ontology files", needs_site=False),
+    "convert": Command("offline.convert", "write an ontology file in another format", needs_site=False),
+    "extract": Command("offline.extract", "write the module of some terms of a file", needs_site=False),
+    "diff": Command("offline.diff", "print the axioms and inferences in which two files differ", needs_site=False),
+    "merge": Command(
+        "offline.merge", "merge two versions of a file by axiom, as a merge driver of git", needs_site=False
+    ),
+    "report": Command(
+        "offline.report", "check ontology files by ROBOT's rules or a profile of OWL 2", needs_site=False
+    ),
+    "template": Command("offline.template", "make an ontology file from a spreadsheet", needs_site=False),
+    "pattern": Command(
+        "offline.pattern", "make an ontology file from a design pattern and its table", needs_site=False
+    ),
+    "reason": Command("offline.reason", "ask the reasoner about ontology files", needs_site=False),
 }
 
 

@@ -20,7 +20,7 @@ from packages_app.reading.terms.names import WikiNames
 from reasoner.rules import exports
 from reasoner.syntax import Format
 from reasoner.syntax.saving import save
-from wikint.cli.convert import FORMATS, add_format_option, add_query_option, save_rules
+from wikint.cli.offline.convert import FORMATS, add_format_option, add_query_option, save_rules
 from wikint.export_write import write_file, write_folder, write_into
 
 

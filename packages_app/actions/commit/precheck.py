@@ -25,8 +25,8 @@ from packages_app.reasoning.checks.edit_check import Argument, Check, Deadline, 
 from packages_app.reasoning.checks.house_rules import (
     MOST_NAMED,
     REASONED,
-    Breach,
     Occasion,
+    RuleBreach,
     breaches_by,
     listed,
     rules_of,
@@ -121,7 +121,7 @@ def breaches(
     found: Check | None,
     operation: Operation = Operation.EDIT,
     options: Options | None = None,
-) -> list[Breach]:
+) -> list[RuleBreach]:
     if operation.is_exempt(Exemption.HOUSE_RULES):
         return []
     options = options or Options()
@@ -130,7 +130,7 @@ def breaches(
     made = _on_top(gate, reach.without_new_packages(edits, options)[0])
     if not (rules := rules_of(_answering(gate, made, options), occasion)):
         return []
-    gate, deadline = (found.what_if if found else WhatIf([], (), _sources(options))).sight(gate), Deadline()
+    gate, deadline = (found.what_if if found else WhatIf([], (), _sources(options))).foreseen_by(gate), Deadline()
     for brought in reach.brought_in(gate, edits, options):
         made = [*made, replace(brought, add=gate.hidden(brought.package.pk).visible(brought.add))]
     successions = [*(successions_of(gate, gate.proposal) if gate.proposal else ()), *options.redirects]

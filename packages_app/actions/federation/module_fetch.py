@@ -13,7 +13,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.origins import roots_of
 from packages_app.access.snapshot import current_graph
 from packages_app.actions.commit.precheck import BeforeCheck
-from packages_app.actions.federation.remote_packages import Update
+from packages_app.actions.federation.remote_packages import StandInUpdate
 from packages_app.content.mentions import terms_in
 from packages_app.errors import EditConflict, Invalid, Refusal
 from packages_app.federation import client, messages
@@ -132,7 +132,7 @@ class _Follower:
         state, site = self.states[stand_in.pk], stand_in.package.site
         assert state and site
         try:
-            return self._fetch(Update(stand_in, site), state)
+            return self._fetch(StandInUpdate(stand_in, site), state)
         except EditConflict:
             self.races += 1
             # The other process may have seen a later state.
@@ -146,7 +146,7 @@ class _Follower:
             self.troubles[stand_in.pk] = "couldn't be stored here; the site's log says why"
         return True
 
-    def _fetch(self, update: Update, state: messages.State) -> bool:
+    def _fetch(self, update: StandInUpdate, state: messages.State) -> bool:
         stand_in = update.stand_in
         # The owner of a sealed package may turn out to need any term.
         whole = self.asked is None or any(self.graph.packages[pk].sealed for pk in self.packages)

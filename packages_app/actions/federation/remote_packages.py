@@ -69,7 +69,7 @@ def _create(gate: Gate, site: PairedSite, offer: messages.Offer, package: Packag
     return Gate.system().graph.packages[package.pk]
 
 
-class Update:
+class StandInUpdate:
     """One step for a stand-in. It raises `EditConflict` if another process took a step meanwhile."""
 
     def __init__(self, stand_in: StandIn, site: PairedSite) -> None:

@@ -11,7 +11,14 @@ from packages_app.models import HouseRule, Package, Role
 from packages_app.reading.packages.report import Item
 from packages_app.reading.report.rules import MARK, OFFERED, rule_of
 from packages_app.reasoning.checks import report_rules
-from packages_app.reasoning.checks.house_rules import Breach, Occasion, in_words, is_hidden, rules_of, standing_breaches
+from packages_app.reasoning.checks.house_rules import (
+    Occasion,
+    RuleBreach,
+    in_words,
+    is_hidden,
+    rules_of,
+    standing_breaches,
+)
 from packages_app.reasoning.inferences.parents import classification_now
 from packages_app.sparql import saved
 from reasoner.limits import Limits
@@ -85,11 +92,11 @@ def remove_rule(gate: Gate, package: Package, number: int) -> None:
 
 def run_rules(
     gate: Gate, packages: Iterable[Package], limits: Callable[[], Limits], occasion: Occasion | None = None
-) -> list[Breach]:
+) -> list[RuleBreach]:
     """All that breaks them now, in readable packages."""
     classification = cache(lambda package: classification_now(gate, package, limits()))
 
-    def breaches(rule: HouseRule) -> Iterable[Breach]:
+    def breaches(rule: HouseRule) -> Iterable[RuleBreach]:
         if rule.kind == HouseRule.Kind.QUERY:
             return saved.standing_breaches(gate, rule, limits())
         if check := rule_of(rule):

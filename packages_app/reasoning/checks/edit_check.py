@@ -58,7 +58,7 @@ class WhatIf:
     # The two IRIs of each term that the edits rename, or rename back.
     renames: Sequence[tuple[str, str]] = ()
 
-    def sight(self, gate: Gate) -> Gate:
+    def foreseen_by(self, gate: Gate) -> Gate:
         """A gate that names and hides the terms that the edits bring into reach."""
         links = [link for link in (*self.links, *self.sources) if link.target_id]
         return gate.foreseeing((), links) if links else gate
@@ -181,7 +181,7 @@ def all_effects(graph: PackageGraph, what_if: WhatIf, limits: Callable[[], Limit
 
 def check_from(gate: Gate, what_if: WhatIf, found: Iterable[tuple[int, Effects | None]]) -> Check:
     """In a stored review, None stands for effects that ran out of time."""
-    check, gate = Check(what_if), what_if.sight(gate)
+    check, gate = Check(what_if), what_if.foreseen_by(gate)
     told: set[object] = {
         owl.without_annotations(line)
         for added in (True, False)
@@ -289,7 +289,7 @@ def argue(
         found = knowledge.reasoner.explain(statement, limits=deadline.limits())
     if not found.sets:
         return None
-    result_filter = ResultFilter(what_if.sight(gate), package)
+    result_filter = ResultFilter(what_if.foreseen_by(gate), package)
     return Argument(
         [result_filter.stated(knowledge.source(axiom)) for axiom in found.sets[0]], found.sets[0], knowledge
     )
@@ -305,7 +305,7 @@ def argue_conflict(gate: Gate, outcome: PackageEffects, what_if: WhatIf, deadlin
         knowledge = what_if.knowledge(outcome.package, named(term), deadline)
     except Stopped:
         return None
-    result_filter = ResultFilter(what_if.sight(gate), outcome.package)
+    result_filter = ResultFilter(what_if.foreseen_by(gate), outcome.package)
     for conflict in unranked_conflict(knowledge, term, deadline.limits).conflicts:
         steps = [result_filter.stated(knowledge.source(axiom)) for axiom in conflict.axioms]
         return Argument(steps, conflict.axioms, knowledge, [(each.stronger, each.weaker) for each in conflict.remedies])

@@ -52,7 +52,7 @@ class Occasion(StrEnum):
 
 
 @dataclass(frozen=True)
-class Breach:
+class RuleBreach:
     package: Package
     is_error: bool
     message: str
@@ -89,7 +89,7 @@ def breaches_by(
     limits: Callable[[], Limits],
     later: Callable[[HouseRule], HouseRule],
     names: Mapping[str, str],
-) -> Iterator[Breach]:
+) -> Iterator[RuleBreach]:
     """For a rule that is no query, nor one for `report_rules`. `check` is that of the edits that bear on the logic.
 
     `later` gives the rule as the edits will leave it, and `names` the IRIs that they give to terms.
@@ -100,7 +100,7 @@ def breaches_by(
         pairs = check.raw[rule.package_id].equated if rule.package_id in check.raw else []
         yield from _equated(gate, rule, pairs, check.what_if.lines(added=True), edits)
         if not check.finished:
-            yield Breach(rule.package, False, "There was no time to check whether classes become equivalent.")
+            yield RuleBreach(rule.package, False, "There was no time to check whether classes become equivalent.")
     elif check and check.what_if.edits:
         breaches = list(_misanswered(gate, later(rule), check.what_if, limits))
         yield from breaches if breaches and not any(_misanswered(gate, rule, WhatIf([]), limits)) else []
@@ -108,7 +108,7 @@ def breaches_by(
 
 def standing_breaches(
     gate: Gate, rule: HouseRule, classification: Callable[[], Classification], limits: Callable[[], Limits]
-) -> list[Breach]:
+) -> list[RuleBreach]:
     """Of the package as it is, by a rule that is no query, nor one for `report_rules`."""
     if rule.kind == HouseRule.Kind.REPORT:
         return list(_reported(gate, rule, package_report(gate, rule.package, [Item(rule.subject)])))
@@ -164,16 +164,16 @@ def _imported_faults(gate: Gate, rule: HouseRule, edits: Sequence[Edit]) -> list
     return [fault for fault in deprecated_uses(gate, package, pages, old) if not old.keys().isdisjoint(fault.others)]
 
 
-def _reported(gate: Gate, rule: HouseRule, faults: Sequence[Fault]) -> Iterator[Breach]:
+def _reported(gate: Gate, rule: HouseRule, faults: Sequence[Fault]) -> Iterator[RuleBreach]:
     if faults:
         names = WikiNames(gate, rule.package)
         terms = [names.term(fault.term).label for fault in faults[:MOST_NAMED]]
-        yield Breach(rule.package, rule.is_error, f"{TITLES[Item(rule.subject)]}: {listed(terms, len(faults))}.")
+        yield RuleBreach(rule.package, rule.is_error, f"{TITLES[Item(rule.subject)]}: {listed(terms, len(faults))}.")
 
 
 def _equated(
     gate: Gate, rule: HouseRule, pairs: Iterable[tuple[str, str]], stated: Iterable[Line], edits: Sequence[Edit]
-) -> Iterator[Breach]:
+) -> Iterator[RuleBreach]:
     """An equivalence that somebody has stated outright is no accident."""
     meant = [
         {getattr(each, "iri", "") for each in line.operands} for line in stated if type(line) is owl.EquivalentClasses
@@ -186,12 +186,12 @@ def _equated(
         names = WikiNames(gate, rule.package)
         names.foresee((edit.package, edit.term, edit.add) for edit in edits)
         words = [" and ".join(names.term(iri).label for iri in pair) for pair in accidents[:MOST_NAMED]]
-        yield Breach(rule.package, rule.is_error, f"Equivalent classes: {listed(words, len(accidents))}.")
+        yield RuleBreach(rule.package, rule.is_error, f"Equivalent classes: {listed(words, len(accidents))}.")
 
 
 def _misanswered(
     gate: Gate, rule: HouseRule, state: WhatIf, limits: Callable[[], Limits], *, doubt_counts: bool = False
-) -> Iterator[Breach]:
+) -> Iterator[RuleBreach]:
     """Unless `doubt_counts`, a question that ran into a limit is only warned of."""
     statement, hidden = read_axiom(rule.subject), is_hidden(gate, rule)
     try:
@@ -202,10 +202,10 @@ def _misanswered(
         answer = None
     if answer is None:
         what = "a house rule that is hidden from you" if hidden else f"whether {in_words(gate, rule)}"
-        yield Breach(rule.package, rule.is_error and doubt_counts, f"There was no time to check {what}.")
+        yield RuleBreach(rule.package, rule.is_error and doubt_counts, f"There was no time to check {what}.")
     elif answer != rule.expected:
         message = HIDDEN if hidden else f"It is expected that {in_words(gate, rule)}, but the answer is “{answer}”."
-        yield Breach(rule.package, rule.is_error, message)
+        yield RuleBreach(rule.package, rule.is_error, message)
 
 
 def listed(some: Sequence[str], total: int) -> str:

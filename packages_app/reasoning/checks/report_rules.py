@@ -14,7 +14,7 @@ from packages_app.reading.report.foresight import edited, new_rows, proposed
 from packages_app.reading.report.rules import profile_with, rule_of
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reasoning.checks.house_rules import MOST_NAMED, Breach, listed, rules_of
+from packages_app.reasoning.checks.house_rules import MOST_NAMED, RuleBreach, listed, rules_of
 from packages_app.reasoning.loading.source import Edit
 from reasoner.report import PROFILES, Row, Rule
 
@@ -24,7 +24,7 @@ MOST_PAGES_WARNED_OF = 1000
 
 def breaches_by(
     gate: Gate, rules: Iterable[HouseRule], edits: Sequence[Edit], names: Mapping[str, str]
-) -> Iterator[Breach]:
+) -> Iterator[RuleBreach]:
     """Other kinds of rule are passed over. `names` has the IRIs that the edits give to terms."""
     by_package = defaultdict(list)
     for rule in rules:
@@ -36,14 +36,14 @@ def breaches_by(
         rows = new_rows(excerpt, {}, after, excerpt.affected({}, after), names)
         for rule, check in pairs:
             if terms := [row.term for row in rows if row.rule == check.name]:
-                yield Breach(package, rule.is_error, _in_words(gate, package, check, terms, edits))
+                yield RuleBreach(package, rule.is_error, _in_words(gate, package, check, terms, edits))
 
 
-def standing_breaches(gate: Gate, rule: HouseRule, check: Rule) -> list[Breach]:
+def standing_breaches(gate: Gate, rule: HouseRule, check: Rule) -> list[RuleBreach]:
     profile = profile_with(check)
     report = remembered_report(gate, rule.package, profile) or whole_report(gate, rule.package, profile)
     terms = [row.term for row in report.rows if row.rule == check.name]
-    return [Breach(rule.package, rule.is_error, _in_words(gate, rule.package, check, terms))] if terms else []
+    return [RuleBreach(rule.package, rule.is_error, _in_words(gate, rule.package, check, terms))] if terms else []
 
 
 def report_warnings(gate: Gate, edits: Sequence[Edit], names: Mapping[str, str]) -> list[str]:

@@ -23,8 +23,8 @@ from django.middleware.csrf import CSRF_TOKEN_LENGTH
 from django.utils.crypto import salted_hmac
 from django.utils.http import url_has_allowed_host_and_scheme
 
-from packages_app.actions.commit import form_receipts
-from packages_app.actions.commit.write_watch import WriteWatch, watching_writes
+from packages_app.actions.forms import form_receipts
+from packages_app.actions.forms.write_watch import WriteWatch, watching_writes
 from packages_app.jobs.waits import polls
 from packages_app.models import FormReceipt
 from packages_app.web.common.rendering import render

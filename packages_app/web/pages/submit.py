@@ -26,7 +26,7 @@ from packages_app.errors import Forbidden, Invalid, NotFound, Refusal
 from packages_app.reading.history.history import PageDiff
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.checks.edit_check import Check, first_conflict
-from packages_app.reasoning.checks.house_rules import Breach
+from packages_app.reasoning.checks.house_rules import RuleBreach
 from packages_app.web.borrowing.picks import with_picks
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import report_save
@@ -49,7 +49,7 @@ class Attempt:
     more_pages: int = 0
     check: Check | None = None
     reports: list[PackageFindings] = field(default_factory=list)
-    breaches: list[Breach] = field(default_factory=list)
+    breaches: list[RuleBreach] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
     held: Held | None = None
     # The class that the held change would leave without members.

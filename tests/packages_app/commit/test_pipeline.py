@@ -53,7 +53,7 @@ def unpin(g, w):
 
 
 def fetch(g, w):
-    remote_packages.Update(StandIn.objects.get(), w.site).fetch_module(set(), set(), {})
+    remote_packages.StandInUpdate(StandIn.objects.get(), w.site).fetch_module(set(), set(), {})
 
 
 def import_sheet(g, w):

@@ -103,6 +103,6 @@ def fetch(run):
     pk = run.pick(pk for pk, each in run.state.packages.items() if each.site_id)
 
     def do():
-        remote_packages.Update(StandIn.objects.get(package=pk), run.site.paired).fetch_module(set(), set(), {})
+        remote_packages.StandInUpdate(StandIn.objects.get(package=pk), run.site.paired).fetch_module(set(), set(), {})
 
     return Step(run.admin(), run.state.packages[pk].name, do)

@@ -13,8 +13,8 @@ from msgspec.structs import replace
 
 from reasoner import owl
 from reasoner.services.results import Answer, Decision, Explanations
-from wikint.cli import discovering, hierarchies, query
-from wikint.cli.inquiry import Inquiry, add_inquiry_arguments, note
+from wikint.cli.offline import discovery, hierarchies, query
+from wikint.cli.offline.inquiry import Inquiry, add_inquiry_arguments, note
 from wikint.cli.options import whole_number
 
 _STATEMENT = "an axiom in Manchester or functional syntax, with labels, prefixed names or <IRIs>"
@@ -41,7 +41,7 @@ def configure(parser: ArgumentParser) -> None:
     question = add(explain, engines=False)
     question.add_argument("--statement", metavar="S", help=f"{_STATEMENT}; without one, what is wrong is explained")
     question.add_argument("--count", type=whole_number(1, 10_000), default=1, metavar="N", help="at most N (default 1)")
-    discovering.configure(add(discovering.discover, engines=False))
+    discovery.configure(add(discovery.discover, engines=False))
     query.configure(add(query.query, engines=False))
 
 

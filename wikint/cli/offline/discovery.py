@@ -6,7 +6,7 @@ from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.services import discovery
 from reasoner.syntax.names import Names, OntologyNames
-from wikint.cli.inquiry import Inquiry, note
+from wikint.cli.offline.inquiry import Inquiry, note
 
 
 def configure(question: ArgumentParser) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from reasoner.errors import InputError
 from reasoner.syntax.decoding import as_utf8, gunzipped
-from wikint.cli.inquiry import Inquiry, note
+from wikint.cli.offline.inquiry import Inquiry, note
 
 if TYPE_CHECKING:
     from reasoner.sparql import Index, Query

@@ -1,0 +1,1 @@
+"""What gives a form its effect once."""
