@@ -46,9 +46,12 @@ def old_links(gate: Gate, number: int) -> Links:
     made = {(link.package_id, link.iri): link for link in Import.objects.filter(since=number)}
     links, packages = {}, gate.graph.packages
     for old in links_before(number):
+        now = next((link for link in gate.graph.links(old.package_id) if link.iri == old.iri), None)
         if new := made.get((old.package_id, old.iri)):
-            now = next((link for link in gate.graph.links(old.package_id) if link.iri == old.iri), None)
             if now and now.target_id not in (old.target_id, new.target_id):
                 raise EditConflict(f"The import <{old.iri}> was changed again since. Undo that first.")
             links[packages[old.package_id].name, old.iri] = packages.get(old.target_id or 0)
+        elif old.target_id is None and now is None and not gate.proposing:
+            # It was missing, whatever it may have stood for before that.
+            links[packages[old.package_id].name, old.iri] = None
     return links

@@ -22,6 +22,7 @@ from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.redirects import Heir, called, deleted_among, heirs_of, in_force, moved_pages
 from packages_app.storage.pages.store import pages_at
 from packages_app.storage.pages.unfiltered import UnfilteredPage
+from packages_app.storage.terms.mentions import with_pages
 from reasoner import owl
 
 # An annotation may name whatever it likes, and its property needs no page.
@@ -108,12 +109,26 @@ class _Run:
                 and self.gate.may_edit(target)
                 and not self.gate.must_propose(target)
             ):
-                self.edits[self.edits.index(edit)] = replace(edit, package=target)
-                self.notes[f"{fact}, so its edits went there."] = None
+                staying = self._out_of_reach(edit, target)
+                going = [line for line in edit.add if line not in staying]
+                self.edits[self.edits.index(edit)] = replace(edit, package=target, add=going)
+                self.edits += [PageEdit(package, edit.term, staying)] if staying else []
+                rest = f" What names terms that are unknown there is in {package.name}." if staying else ""
+                self.notes[f"{fact}, so its edits went there.{rest}"] = None
             elif self.is_file:
                 self.notes[f"{fact}, where you may not edit it. What the file adds to it is in {package.name}."] = None
             else:
                 raise Invalid(f"{fact}. Edit it there, or move it back.")
+
+    def _out_of_reach(self, edit: PageEdit, target: Package) -> list[Line]:
+        """The added lines that name terms with no link to the target. There they would be shown, even if hidden."""
+        guards = self.gate.graph.guards([target.pk])
+        apart = set(self.gate.graph.guards([edit.package.pk])).difference(guards)
+        named = terms_in(*edit.add).keys() - {edit.term}
+        made = {each.term for each in self.edits if each.package.pk in apart and declares(each.add)}
+        hidden = {each.iri for each in self.gate.restrictions.within([edit.package.pk])}
+        unknown = (with_pages(apart, named) | named & (made | hidden)) - with_pages(guards, named)
+        return [line for line in edit.add if not unknown.isdisjoint(terms_in(line))]
 
     @cached_property
     def _undeclared(self) -> set[str]:

@@ -61,16 +61,16 @@ def renaming(gate: Gate, package: Package, term: str, new: str, summary: str = "
     def edits() -> list[PageEdit]:
         if is_built_in(new):
             raise Invalid(f"<{new}> belongs to OWL itself. Choose another IRI.")
-        found = []
+        found, marks = [], []
         if _was_its_iri(gate, package, term, new):
             stubs = restrict(gate, term_pages(gate, [package.pk]).filter(key=key_of(new)))
-            marks = [line for page in stubs for line in page.lines if noted(line) != OBO_ID]
+            marks = [line for page in stubs for line in page.lines if _makes_a_stub(package, line)]
             found.append(PageEdit(package, new, remove=marks))
         else:
             require_usable(gate, package, [new])
             unused_iri(gate, package, new)
         for stated in lines_naming(gate, package, term):
-            if (stated.package, stated.page) == (package, new):
+            if (stated.package, stated.page) == (package, new) and stated.line in marks:
                 continue
             found.append(PageEdit(stated.package, stated.page, remove=[stated.line]))
             # In a file of the OBO format this annotation is the ID, so it belongs to the old IRI.
@@ -84,6 +84,13 @@ def renaming(gate: Gate, package: Package, term: str, new: str, summary: str = "
     return Plan(
         edits, summary or f"Rename '{old.label}' to <{new}>", options=_redirecting(gate, Succession(package, term, new))
     )
+
+
+def _makes_a_stub(package: Package, line: Line) -> bool:
+    """Whatever else a stub's page says, somebody has added since."""
+    own = conventions_of(package)
+    marks = {own.label, *LABEL_PROPERTIES, OWL_DEPRECATED, own.replacement, *identifying(own)} - {OBO_ID}
+    return declares([line]) or noted(line) in marks
 
 
 def _was_its_iri(gate: Gate, package: Package, term: str, iri: str) -> bool:

@@ -4,8 +4,10 @@ import pytest
 
 from packages_app.actions.borrowing import extracts
 from packages_app.actions.commit import pipeline
+from packages_app.actions.files import file_update
+from packages_app.actions.files.import_supply import supply_with_package
 from packages_app.actions.packages import views
-from packages_app.actions.packages.package_edit import rename_package
+from packages_app.actions.packages.package_edit import remove_import, rename_package
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.rules import rule_sets
 from packages_app.actions.terms import refactoring
@@ -17,8 +19,9 @@ from packages_app.reading.history.history import read_change
 from packages_app.reading.proposals.topics import may_see
 from packages_app.reasoning.inferences.parents import classification_now
 from reasoner.limits import Limits
-from tests.support.reworking import ANIMAL, CANINE, CAT, DOG, FOX, HOUND, World, pages, text_of
-from tests.support.wiki import edit, gate, iri, person, upload
+from tests.support import updates
+from tests.support.reworking import ANIMAL, CANINE, CAT, DOG, FOX, HOUND, ZOO, World, pages, text_of
+from tests.support.wiki import document, edit, gate, iri, person, upload
 
 pytestmark = pytest.mark.django_db
 
@@ -95,3 +98,31 @@ def test_a_proposal_to_borrow_a_term_is_hidden_with_it():
     rename_package(gate(world.ann), world.zoo, "park")
     set_visibility(gate(world.ann), world.zoo, CAT, "private")
     assert may_see(gate(world.ann), Topic.objects.get()) and not may_see(gate(), Topic.objects.get())
+
+
+def test_renaming_back_keeps_what_was_written_on_the_stub():
+    world = World()
+    world.retire("stub")
+    edit(world.bob, world.zoo, "zoo:Dog", new='Annotations: rdfs:comment "Still cited."')
+    world.do(refactoring.renaming, CANINE, DOG)
+    text = text_of(world.zoo, DOG)
+    assert "Still cited." in text and ANIMAL in text and "obsolete" not in text and "deprecated" not in text
+
+
+def test_an_edit_that_follows_a_moved_page_takes_no_term_there_that_could_not_be_hidden_there():
+    world, far = World(), upload("far")
+    boss = person("boss", admin=True)
+    move_pages(gate(boss), world.zoo, [HOUND], far)
+    more = ' SubClassOf(:Hound :Cat) AnnotationAssertion(rdfs:comment :Hound "Bays.")'
+    viewer, update = updates.plan(boss, world.zoo, {"zoo.ofn": document("zoo", ZOO + more)})
+    told = file_update.apply_update(viewer, update, file_update.Preference.FILE).notices
+    assert "Bays." in text_of(far, HOUND) and CAT not in text_of(far, HOUND) and CAT in text_of(world.zoo, HOUND)
+    assert "What names terms that are unknown there is in zoo." in " ".join(told)
+
+
+def test_undoing_the_removal_of_a_missing_import_leaves_it_missing():
+    world, far, boss = World(), upload("far", imports=["lost"]), gate(person("boss", admin=True))
+    lost = "https://example.org/lost"
+    undo_change(boss, supply_with_package(boss, far, lost, world.zoo).change)
+    undo_change(boss, remove_import(boss, far, lost).change)
+    assert [(link.iri, link.target_id) for link in boss.graph.links(far.pk)] == [(lost, None)]
