@@ -19,6 +19,10 @@ def _about(run, term, notes=False):
     return lambda each: run.root(term) in each.words and (notes or not each.is_note)
 
 
+def _is_disjointness(each):
+    return each.head == "DisjointClasses" or "ObjectComplementOf" in each.words
+
+
 @action(5)
 def create(run):
     gate, package = run.editing()
@@ -56,7 +60,7 @@ def merge(run):
 
     def may_remove(each):
         """The heir keeps its own label, and isn't made disjoint with itself or its kin."""
-        return _about(run, term)(each) and (not each.is_logical or each.says_nothing or each.head == "DisjointClasses")
+        return _about(run, term)(each) and (not each.is_logical or each.says_nothing or _is_disjointness(each))
 
     more = {"ends": [("merge", term, into)], "may_remove": may_remove}
     return _planned(run, gate, package, [term, into], lambda: refactoring.merging(gate, package, term, into), **more)

@@ -45,11 +45,12 @@ def no_dead_iri_is_in_use(run, outcome):
             where = f"{each} in {after.packages[pk].name}"
             # A term that lost its declaration but has a page is still there to be used.
             pages = {(home, iri) for home in after.closure(pk)} & before.pages.lines.keys()
-            # A deprecated term may be given parents, and nobody is told of what they may not read.
+            # A deprecated or redeclared term may be given parents, and nobody is told of what they may not read.
             is_own = each.words[0] == iri and pages and not any(iri in olds for olds in run.former.values())
             is_unseen = not any(
                 after.may_read(step.user, home) for home in run.ever_declared[iri] & set(after.closure(pk))
             )
+            is_own = is_own or (each.words[0] == iri and pk in _in_use(after, iri))
             assert each in stated or is_own or is_unseen or pages - before.pages.deprecated, (
                 f"it wrote {where}, though {short(iri)} is dead"
             )
