@@ -33,7 +33,7 @@ from packages_app.reading.proposals.topics import (
     packages_of,
     revisable,
 )
-from packages_app.reading.terms.redirects import called
+from packages_app.reading.terms.redirects import called, heirs_of
 from packages_app.storage.pages.store import pages_at
 from reasoner.errors import InputError
 
@@ -119,6 +119,7 @@ def accepting(gate: Gate, number: int, revision: int, text: str = "", *, is_appr
             if stale[0].deleted:
                 raise EditConflict(f"The edits to '{label}' use {stale[0].deleted[0]}, which has been deleted since.")
             raise EditConflict(f"The edits to '{label}' clash with what was saved since. The proposal shows both.")
+        _require_no_other_heirs(gate, current)
         return _edits(gate, current)
 
     def publish(result: SaveResult) -> None:
@@ -137,9 +138,22 @@ def accepting(gate: Gate, number: int, revision: int, text: str = "", *, is_appr
 def cautions_for(gate: Gate, proposal: Topic) -> list[str]:
     """What accepting would do about terms that have gone out of use, or why it can't."""
     try:
+        _require_no_other_heirs(gate, proposal)
         return followed_and_told(gate, _edits(gate, proposal), Operation.ACCEPT_PROPOSAL, _options(gate, proposal))[1]
     except Invalid as refusal:
         return [str(refusal)]
+
+
+def _require_no_other_heirs(gate: Gate, proposal: Topic) -> None:
+    """To rename or merge a term that has meanwhile gone another way would make two terms of it."""
+    if not proposal.redirects:
+        return
+    options = _options(gate, proposal)
+    own = {*options.revived, *(each.new for each in options.redirects)}
+    for package, old, _, kind in options.redirects:
+        heir = heirs_of(gate, package, {old} - own).get(old)
+        if heir and heir.page != old and kind != Redirect.Kind.DEPRECATION:
+            raise Invalid(f"{heir}, after this was proposed. Decline the proposal, or undo that change.")
 
 
 def _edits(gate: Gate, proposal: Topic) -> list[PageEdit]:

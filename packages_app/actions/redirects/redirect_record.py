@@ -16,10 +16,12 @@ from packages_app.storage.terms.mentions import current_mentions
 
 
 def brought_back(gate: Gate, undone: Change) -> list[Succession]:
-    """Undoing a rename is a rename, and undoing the end of a merge or a deprecation begins that again."""
+    """Undoing a rename is a rename, and undoing the end of a redirect begins that again."""
     packages = gate.graph.packages
     renames = Redirect.objects.filter(since=undone.number or 0, until=None, kind=Redirect.Kind.RENAME)
-    ended = Redirect.objects.filter(until=undone.number).exclude(kind=Redirect.Kind.RENAME)
+    # A rename that ended by one the other way begins again when that is reversed.
+    turned = {(new, old) for old, new in renames_in(undone)}
+    ended = [row for row in Redirect.objects.filter(until=undone.number) if (row.old, row.new) not in turned]
     return [
         *(Succession(packages[row.package_id], row.new, row.old) for row in renames),
         *(Succession(packages[row.package_id], row.old, row.new, row.kind) for row in ended),

@@ -65,12 +65,19 @@ def _cells(row: StandingRow, each: Succession) -> Values:
     return {"cells": msgspec.json.encode(cells).decode()}
 
 
+def _save_row(row: StandingRow) -> None:
+    """The row may rest on axioms that the rename couldn't reach, so the rows are compared again."""
+    row.save()
+    StandingQuery.objects.filter(pk=row.query_id).update(at=None)
+
+
 # A renamed individual is no new answer, and mustn't post an event.
 STANDING_ROWS = Follows(
     StandingRow,
     lambda each, packages: StandingRow.objects.filter(query__package__among=packages, cells__contains=each.old),
     _cells,
     kinds=[Kind.RENAME],
+    save=_save_row,
 )
 
 

@@ -9,7 +9,9 @@ from packages_app.actions.files.import_supply import supply_with_package
 from packages_app.actions.packages import views
 from packages_app.actions.packages.package_edit import remove_import, rename_package
 from packages_app.actions.pages.undo import undo_change
+from packages_app.actions.proposals import proposal_review
 from packages_app.actions.rules import rule_sets
+from packages_app.actions.rules.standing_queries import register
 from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.page_move import move_home, move_pages
 from packages_app.actions.terms.visibility import set_visibility
@@ -17,11 +19,15 @@ from packages_app.errors import Invalid, Refusal
 from packages_app.models import Inference, Role, Topic
 from packages_app.reading.history.history import read_change
 from packages_app.reading.proposals.topics import may_see
+from packages_app.reading.terms.redirects import successor
 from packages_app.reasoning.inferences.parents import classification_now
+from packages_app.reasoning.rules import standing
+from packages_app.reasoning.rules.standing_views import find_query
 from reasoner.limits import Limits
 from tests.support import updates
 from tests.support.reworking import ANIMAL, CANINE, CAT, DOG, FOX, HOUND, ZOO, World, pages, text_of
 from tests.support.wiki import document, edit, gate, iri, person, upload
+from tests.walk.walker import work
 
 pytestmark = pytest.mark.django_db
 
@@ -126,3 +132,32 @@ def test_undoing_the_removal_of_a_missing_import_leaves_it_missing():
     undo_change(boss, supply_with_package(boss, far, lost, world.zoo).change)
     undo_change(boss, remove_import(boss, far, lost).change)
     assert [(link.iri, link.target_id) for link in boss.graph.links(far.pk)] == [(lost, None)]
+
+
+def test_a_proposed_rename_is_not_accepted_after_another():
+    world = World()
+    inside = gate(world.bob).in_proposal(None)
+    pipeline.save(inside, refactoring.renaming(inside, world.zoo, DOG, "urn:other"))
+    world.retire("rename")
+    with pytest.raises(Invalid, match="after this was proposed"):
+        proposal_review.accept(gate(world.ann), inside.proposal.pk, inside.proposal.revision)
+
+
+def test_undoing_a_file_that_went_back_to_a_former_iri_leads_on_from_that_again():
+    world = World()
+    world.retire("rename")
+    viewer, update = updates.plan(world.ann, world.zoo, {"zoo.ofn": document("zoo", ZOO)})
+    undo_change(viewer, file_update.apply_update(viewer, update, file_update.Preference.REPLACE).change)
+    assert successor(gate(), DOG).iri == CANINE
+
+
+def test_a_standing_query_keeps_the_row_of_an_individual_that_a_rename_left_in_an_import():
+    standing.forget()
+    world, rex = World(), iri("zoo:rex")
+    query = register(gate(world.bob), world.farm, "dogs", "dog", False)
+    move_home(gate(world.ann), world.zoo, rex, world.farm)
+    work()
+    pipeline.save(gate(world.ann), refactoring.renaming(gate(world.ann), world.farm, rex, iri("farm:max")))
+    work()
+    [[cell]] = find_query(gate(world.bob), query.pk).since(None, 10).added
+    assert cell.term.iri == rex
