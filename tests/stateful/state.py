@@ -91,7 +91,7 @@ class Settings(NamedTuple):
 
 _packages = Prepared(lambda: Package.objects.order_by("pk").values_list(*Settings._fields))
 _links = Prepared(lambda: Import.objects.filter(until=None).order_by("pk").values_list("package", "iri", "target"))
-_copies = Prepared(lambda: Copy.objects.values_list("package", "importer"))
+_copies = Prepared(lambda: Copy.objects.order_by("pk").values_list("package", "importer", "terms"))
 _roles = Prepared(lambda: Membership.objects.values_list("user__username", "package", "role"))
 _locks = Prepared(lambda: Lock.objects.order_by("pk").values_list("package", "iri", "branch", "holder__username"))
 _rules = Prepared(
@@ -157,6 +157,7 @@ class State:
     links: list
     # The importer of each extract and pin.
     copies: dict
+    borrowed: list
     roles: dict
     locks: list
     rules: list
@@ -171,7 +172,9 @@ class State:
                 lines[fields["package"], fields["iri"]] = tuple(fields["text"].splitlines())
             pages = Pages({page: its_lines for page, its_lines in lines.items() if its_lines})
         packages, roles = {row[0]: Settings(*row) for row in _packages()}, {row[:2]: row[2] for row in _roles()}
-        return cls(number, pages, packages, _links(), dict(_copies()), roles, _locks(), _rules())
+        borrowed = _copies()
+        importers = {pk: importer for pk, importer, _ in borrowed}
+        return cls(number, pages, packages, _links(), importers, borrowed, roles, _locks(), _rules())
 
     def closure(self, pk, through_views=True):
         found = [pk]

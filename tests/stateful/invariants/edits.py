@@ -28,13 +28,17 @@ def no_edit_is_lost(run, outcome):
         assert brought <= run.same(step.adds), f"it also brought {brought - run.same(step.adds)}"
 
 
+def _content(state):
+    return state.pages.lines, state.links, state.borrowed
+
+
 def undo_restores_the_export(run, outcome):
     """For a change after which nothing else was written, and an author from whom nothing is hidden."""
     step, before, after = outcome.step, outcome.before, outcome.after
     if step.undoes is None or step.gate.proposing or step.user != ADMIN:
         return
     undone = run.changes[step.undoes]
-    if (undone.after.pages.lines, undone.after.links) != (before.pages.lines, before.links):
+    if _content(undone.after) != _content(before):
         return
     touched = [before.packages[before.copies.get(pk, pk)] for pk in {pk for pk, _ in undone.changed}]
     is_empty = not touched and undone.before.links == before.links

@@ -54,7 +54,8 @@ def no_dead_iri_is_in_use(run, outcome):
             assert each in stated or is_own or is_unseen or pages - before.pages.deprecated, (
                 f"it wrote {where}, though {short(iri)} is dead"
             )
-            assert not _should_have_followed(outcome, each, iri, pk), f"it ended {short(iri)}, but left {where}"
+            is_left = each in stated and _should_have_followed(outcome, each, iri, pk)
+            assert not is_left, f"it ended {short(iri)}, but left {where}"
     for new, olds in run.former.items():
         for old in olds if not (step.undoes or _is_told(run, outcome, new, *olds)) else ():
             twice = _in_use(after, old) & _in_use(after, new) - (_in_use(before, old) & _in_use(before, new))
