@@ -294,6 +294,7 @@ class _Run:
 
     def _publish(self, change: Change, on_publish: OnPublish) -> int:
         term_links.link_moved_pages(self.gate, self.edits)
+        term_links.link_homes_back(self.gate, self.edits, self.options.undoes)
         before, number = self.gate.graph, tick()
         self.gate = self.gate.foreseeing((), ())
         staged = PageVersion.objects.filter(change=change)

@@ -91,7 +91,9 @@ def preview(gate: Gate, plan: Plan, limit: int = 200) -> list[PageDiff]:
         package = draft.edit.package
         hidden = gate.hidden(package.pk)
         before = hidden.visible_lines(draft.previous)
-        steps.append(PageStep(package, draft.edit.term, before, hidden.visible(draft.lines)))
+        # A copy is also given the lines that are hidden from the author.
+        if draft.edit.term not in hidden and not all(map(hidden.hides, [*draft.added, *draft.removed] or [""])):
+            steps.append(PageStep(package, draft.edit.term, before, hidden.visible(draft.lines)))
     return diffs_of(gate, steps)
 
 

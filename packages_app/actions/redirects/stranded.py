@@ -58,8 +58,10 @@ def _stranded(gate: Gate, edits: Sequence[PageEdit], operation: Operation) -> li
         gone = going.get((each.package, each.iri), {})
         for iri in logical_uses(line for key, line in by_identity(each.lines).items() if key not in gone) & left.keys():
             # A deprecated term may keep axioms of its own, but those that a proposal leaves came after it was written.
-            is_kept = iri == each.iri and left[iri][1] == "deprecated" and operation is not Operation.ACCEPT_PROPOSAL
-            if not is_kept and each.package in reach[left[iri][0].pk]:
+            home, fate = left[iri]
+            may_keep = fate == "deprecated" and operation is not Operation.ACCEPT_PROPOSAL
+            is_kept = iri == each.iri and (may_keep or each.package != home.pk)
+            if not is_kept and each.package in reach[home.pk]:
                 users[iri].add((gate.graph.packages[each.package], each.iri))
     seen = [iri for iri in sorted(users) if gate.may_read(left[iri][0]) and iri not in gate.hidden(left[iri][0].pk)]
     sentences = [_in_words(gate, iri, *left[iri], users[iri]) for iri in seen[:MOST_TERMS]]

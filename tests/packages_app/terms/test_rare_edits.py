@@ -8,6 +8,7 @@ from packages_app.actions.files import file_update
 from packages_app.actions.files.import_supply import supply_with_package
 from packages_app.actions.packages import views
 from packages_app.actions.packages.package_edit import remove_import, rename_package
+from packages_app.actions.pages import page_edit
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.proposals import proposal_review
 from packages_app.actions.rules import rule_sets
@@ -16,13 +17,14 @@ from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.page_move import move_home, move_pages
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import Invalid, Refusal
-from packages_app.models import Inference, Role, Topic
+from packages_app.models import Copy, Inference, Role, Topic
 from packages_app.reading.history.history import read_change
 from packages_app.reading.proposals.topics import may_see
 from packages_app.reading.terms.redirects import successor
 from packages_app.reasoning.inferences.parents import classification_now
 from packages_app.reasoning.rules import standing
 from packages_app.reasoning.rules.standing_views import find_query
+from packages_app.storage.pages import store
 from reasoner.limits import Limits
 from tests.support import updates
 from tests.support.reworking import ANIMAL, CANINE, CAT, DOG, FOX, HOUND, ZOO, World, pages, text_of
@@ -161,3 +163,20 @@ def test_a_standing_query_keeps_the_row_of_an_individual_that_a_rename_left_in_a
     work()
     [[cell]] = find_query(gate(world.bob), query.pk).since(None, 10).added
     assert cell.term.iri == rex
+
+
+def test_a_term_is_hidden_in_the_package_that_was_its_home_until_that_was_undone():
+    world, collie = World(), iri("farm:Collie")
+    boss = gate(world.ann)
+    undo_change(boss, move_home(boss, world.farm, collie, world.zoo).change)
+    assert not set_visibility(boss, world.farm, collie, "private").notices
+    assert collie in gate().hidden(world.zoo.pk)
+
+
+def test_the_preview_of_a_refresh_lists_no_page_of_a_hidden_term():
+    world, far = World(), upload("far")
+    cyd = gate(person("cyd", far=Role.EDITOR))
+    extracts.borrow(cyd, far, world.zoo, [DOG])
+    set_visibility(gate(world.ann), world.zoo, ANIMAL, "private", confirmed=True)
+    plan = extracts.moving_on(cyd, Copy.objects.get(), store.newest_change(), None)
+    assert [diff.term.iri for diff in page_edit.preview(cyd, plan)] == [""]
