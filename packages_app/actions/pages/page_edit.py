@@ -92,7 +92,8 @@ def preview(gate: Gate, plan: Plan, limit: int = 200) -> list[PageDiff]:
         hidden = gate.hidden(package.pk)
         before = hidden.visible_lines(draft.previous)
         # A copy is also given the lines that are hidden from the author.
-        if draft.edit.term not in hidden and not all(map(hidden.hides, [*draft.added, *draft.removed] or [""])):
+        changed = [*draft.added, *draft.removed]
+        if draft.edit.term not in hidden and (hidden.visible(changed) or not changed):
             steps.append(PageStep(package, draft.edit.term, before, hidden.visible(draft.lines)))
     return diffs_of(gate, steps)
 
