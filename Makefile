@@ -1,6 +1,8 @@
 PYTHON ?= $(shell command -v python3.11 || command -v python3)
 PORT ?= 8000
 BIN := .venv/bin
+# One more than there are cores, since many tests wait for servers.
+WORKERS ?= $(shell $(PYTHON) -c 'import os; print(os.cpu_count() + 1)')
 # An editable install compiles nothing, and where Python may not write bytecode every start would compile anew.
 COMPILE := $(BIN)/python -m compileall -q reasoner packages_app events_app wikint
 # These run on PostgreSQL too. The whole walk would take minutes, and test_agreement damages SQLite's own index.
@@ -17,12 +19,12 @@ cluster: .venv/dev.stamp
 	@WIKINT_HOME=$${WIKINT_HOME:-.wikint/cluster} exec $(BIN)/python -m wikint.cluster --port $(PORT) --example
 
 test: .venv/dev.stamp
-	$(BIN)/pytest -n auto --dist worksteal -m "not conformance"
-	$(BIN)/python -m tests.on_postgresql -n auto --dist worksteal -m "not conformance" $(HIDING_AND_SEARCH)
+	$(BIN)/pytest -n $(WORKERS) --dist worksteal -m "not conformance"
+	$(BIN)/python -m tests.on_postgresql -n $(WORKERS) --dist worksteal -m "not conformance" $(HIDING_AND_SEARCH)
 
 conformance: .venv/dev.stamp
 	@test -d "$(WIKINT_CORPUS)" || { echo "Set WIKINT_CORPUS to the folder of test suites and ontologies."; exit 2; }
-	$(BIN)/pytest -n auto --dist worksteal -m conformance
+	$(BIN)/pytest -n $(WORKERS) --dist worksteal -m conformance
 
 bench: .venv/dev.stamp
 	@set -e; for benchmark in $$(grep -l '__main__' benchmarks/*.py); do \
