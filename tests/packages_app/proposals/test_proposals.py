@@ -10,6 +10,7 @@ from packages_app.actions.packages.house_rules import add_rule
 from packages_app.actions.pages.locks import take_lock
 from packages_app.actions.pages.page_edit import delete_page, save_page
 from packages_app.actions.proposals import proposal_review, topics
+from packages_app.actions.rankings import ranking_edit
 from packages_app.actions.terms import refactoring
 from packages_app.errors import CheckFailed, EditConflict, Forbidden, Invalid, Locked
 from packages_app.jobs import worker
@@ -25,7 +26,7 @@ from reasoner import owl
 from tests.support.forms import Form
 from tests.support.pages import at, client_of, read, send
 from tests.support.people import words
-from tests.support.wiki import document, edit, finished, gate, iri, person, propose, script
+from tests.support.wiki import classes, document, edit, finished, gate, iri, person, propose, script, upload
 from tests.support.zoo import ZOO, make_zoo
 
 pytestmark = pytest.mark.django_db
@@ -229,6 +230,26 @@ def test_rankings_removals_and_undos_go_to_the_proposal_that_one_works_in(world)
         assert client.post(target, fields)["Location"] == address("topic", proposal.pk)
         assert Step.objects.count() > steps and not Change.objects.filter(number__gt=change).exists()
     assert "saved at once" in read(client, address("move", zoo))
+
+
+def test_unranking_and_switching_rules_go_to_the_proposal_that_one_works_in():
+    rule = """DLSafeRule(Annotation(wikint:ruleSet "set")
+        Body(ClassAtom(:A Variable(<urn:x>))) Head(ClassAtom(:B Variable(<urn:x>))))"""
+    park, ann = (
+        upload("park", f"{classes('A', 'B', 'C')} SubClassOf(:A :C) SubClassOf(:B :C) {rule}"),
+        person("ann", admin=True),
+    )
+    pair = {
+        side: iri_meant(gate(ann), park, f"{name} SubClassOf C") for side, name in (("stronger", "A"), ("weaker", "B"))
+    }
+    ranking_edit.rank(gate(ann), park, **pair)
+    proposal, client = propose(ann, park, "park:A", "SubClassOf: B"), client_of(ann)
+    send(client, address("topic", proposal.pk), do="work")
+    newest = store.newest_change()
+    for target, fields in ((address("unrank", park), pair), (address("rules", park), {"was_on": "set"})):
+        steps = Step.objects.count()
+        assert client.post(target, fields)["Location"] == address("topic", proposal.pk)
+        assert Step.objects.count() > steps and store.newest_change() == newest
 
 
 def test_a_ranking_is_shown_by_its_axioms_unless_one_is_hidden(world):
