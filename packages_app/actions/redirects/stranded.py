@@ -17,6 +17,15 @@ from packages_app.reasoning.checks.house_rules import MOST_NAMED, listed
 from packages_app.storage.pages.store import Stored
 
 MOST_TERMS = 10
+# What these add may have been written before its terms went out of use.
+_FROM_EARLIER = (
+    Operation.UPDATE_FROM_FILE,
+    Operation.TAKE_IN_COMMIT,
+    Operation.ACCEPT_PROPOSAL,
+    Operation.RESTORE,
+    Operation.UNDO,
+    Operation.UNDO_IMPORT,
+)
 
 
 def followed_and_told(
@@ -31,8 +40,7 @@ def followed_and_told(
 
 def _stranded(gate: Gate, edits: Sequence[PageEdit], operation: Operation) -> list[str]:
     """A sentence for each such term. Call it before the edits are written."""
-    # What these add may have been written before its terms went out of use.
-    new_uses = operation in (Operation.UPDATE_FROM_FILE, Operation.TAKE_IN_COMMIT, Operation.ACCEPT_PROPOSAL)
+    new_uses = operation in _FROM_EARLIER
     edits = [edit for edit in edits if edit.package.pk in gate.graph.packages and edit.package.staged_by_id is None]
     declared = {edit.term for edit in edits if declares(edit.add)}
     fates = {edit.term: (edit, "deprecated") for edit in edits if any(map(is_deprecation, edit.add))}

@@ -180,3 +180,19 @@ def test_the_preview_of_a_refresh_lists_no_page_of_a_hidden_term():
     set_visibility(gate(world.ann), world.zoo, ANIMAL, "private", confirmed=True)
     plan = extracts.moving_on(cyd, Copy.objects.get(), store.newest_change(), None)
     assert [diff.term.iri for diff in page_edit.preview(cyd, plan)] == [""]
+
+
+def test_an_iri_that_a_file_went_back_from_is_not_undeleted():
+    world = World()
+    world.retire("rename")
+    viewer, update = updates.plan(world.ann, world.zoo, {"zoo.ofn": document("zoo", ZOO)})
+    file_update.apply_update(viewer, update, file_update.Preference.REPLACE)
+    with pytest.raises(Invalid, match="went back to being 'dog'"):
+        page_edit.undelete_page(viewer, world.zoo, CANINE)
+
+
+def test_an_undo_tells_of_a_deprecated_term_that_it_uses_again():
+    world = World()
+    change = edit(world.ann, world.zoo, "zoo:Dog", "Animal", "Cat")
+    world.do(refactoring.deprecating, ANIMAL)
+    assert "'Animal' is deprecated, but still used by 'dog' in zoo." in undo_change(gate(world.ann), change).notices
