@@ -64,6 +64,8 @@ class Run(Choices):
         # The packages that have ever declared each class and individual.
         self.ever_declared = {}
         self.verified, self.was_archived = {}, set()
+        # The terms of which the site has said that they can't be hidden everywhere.
+        self.exposed = set()
         self.driven, self.counts = set(), Counter()
         self._remember(self.state.pages.facts)
 

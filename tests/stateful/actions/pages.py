@@ -147,7 +147,7 @@ def _undoing(run, gate, number, force):
     def do():
         pipeline.save(gate, undo.undoing(gate, number), force)
 
-    return Step(gate, str(number), do, may_remove=lambda each: each in run.same(added), undoes=number, force=force)
+    return Step(gate, str(number), do, removes=added, undoes=number, force=force)
 
 
 @action(3, after=["upload"])

@@ -51,7 +51,8 @@ READINGS = {
 
 def _secrets(run, user):
     """The IRIs that the user may not see, former ones included, and the marks that name nothing else."""
-    iris = run.state.hidden_from(user)
+    exposed = set(map(run.root, run.exposed))
+    iris = {iri for iri in run.state.hidden_from(user) if run.root(iri) not in exposed}
     iris |= {old for iri in iris for old in run.former[iri] if old not in run.state.pages.declared}
     return iris, {mark for mark, named in run.named.items() if named <= iris} if iris else set()
 
@@ -61,6 +62,8 @@ def no_hidden_term_reaches_an_outsider(run, outcome):
     state, step = outcome.after, outcome.step
     if not state.pages.visibility:
         return
+    if any("can't be hidden everywhere" in notice for notice in outcome.told):
+        run.exposed |= {term for _, term in state.pages.visibility.keys() - outcome.before.pages.visibility.keys()}
     hidden = _secrets(run, step.user)[0] & outcome.before.hidden_from(step.user) & step.made_at.hidden_from(step.user)
     reply = f"{outcome.refusal} {outcome.told} {outcome.shown_pages}"
     leaked = {

@@ -58,7 +58,7 @@ def no_dead_iri_is_in_use(run, outcome):
             assert not is_left, f"it ended {short(iri)}, but left {where}"
     for new, olds in run.former.items():
         for old in olds if not (step.undoes or _is_told(run, outcome, new, *olds)) else ():
-            twice = _in_use(after, old) & _in_use(after, new) - (_in_use(before, old) & _in_use(before, new))
+            twice = _in_use(after, old) & _in_use(after, new) and not (_in_use(before, old) and _in_use(before, new))
             assert not twice, f"{short(old)} is back beside {short(new)}"
     for _, old, _ in (each for each in step.ends if each[0] == "rename" and not _in_use(after, each[1])):
         rows = [*_queries(), *_watches(), *(lock[:2] for lock in after.locks)]
