@@ -137,7 +137,7 @@ ACTIONS = [
         "CREATE_PACKAGE",
         lambda g, w: remote_packages.add_stand_in(gate(w.boss), w.site, "far", "new", "anyone"),
     ),
-    ("remote_packages.Update", "FETCH_FROM_SITE", fetch),
+    ("remote_packages.StandInUpdate", "FETCH_FROM_SITE", fetch),
 ]
 # These make plans that are never saved.
 PREVIEWS = {"sheets.preview_sheet", "checks.dry_run", "submit._preview"}

@@ -245,11 +245,11 @@ def test_unranking_and_switching_rules_go_to_the_proposal_that_one_works_in():
     ranking_edit.rank(gate(ann), park, **pair)
     proposal, client = propose(ann, park, "park:A", "SubClassOf: B"), client_of(ann)
     send(client, address("topic", proposal.pk), do="work")
-    newest = store.newest_change()
+    changes = Change.objects.count()
     for target, fields in ((address("unrank", park), pair), (address("rules", park), {"was_on": "set"})):
         steps = Step.objects.count()
         assert client.post(target, fields)["Location"] == address("topic", proposal.pk)
-        assert Step.objects.count() > steps and store.newest_change() == newest
+        assert Step.objects.count() > steps and Change.objects.count() == changes
 
 
 def test_a_ranking_is_shown_by_its_axioms_unless_one_is_hidden(world):
