@@ -1,16 +1,17 @@
-"""Rankings, house rules, rule sets, standing queries and classifying."""
+"""Rankings, house rules, rule sets, standing queries, classifying and the report."""
 
 from packages_app.actions.commit import pipeline
 from packages_app.actions.packages import house_rules
 from packages_app.actions.questions import question_jobs
 from packages_app.actions.rankings import conflict_resolve, ranking_edit
+from packages_app.actions.report import fixes, report_jobs
 from packages_app.actions.rules import rule_sets, standing_queries
 from packages_app.content.axiom_ids import axiom_iri
 from packages_app.content.lines import write_line
 from packages_app.models import Role
 from tests.stateful.fresh import fresh
 from tests.stateful.state import fact, short
-from tests.stateful.steps import Step, action
+from tests.stateful.steps import NotNow, Step, action
 
 
 @action(3)
@@ -100,3 +101,14 @@ def register_query(run):
 def classify(run):
     gate, package = run.somewhere()
     return Step(gate, package.name, lambda: question_jobs.start_classify(gate, package))
+
+
+@action(1, after=["delete_page"])
+def fix_report(run):
+    """It declares the terms that are used and not declared."""
+    if not run.ever_declared.keys() - run.state.pages.declared.keys():
+        raise NotNow
+    gate, package = run.editing()
+    report = report_jobs.report_or_job(gate, package, "owl2-dl")
+    name = run.pick(row.fix for row in getattr(report, "rows", ()) if row.fix)
+    return Step(gate, f"{package.name} {name}", lambda: pipeline.save(gate, fixes.fixing(gate, package, [name])))
