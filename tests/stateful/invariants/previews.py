@@ -14,12 +14,16 @@ def the_preview_matched_the_result(run, outcome):
         _compare_effects(outcome, pk, effects, lambda term: True)
     if step.shown_pages is not None and not outcome.is_late:
         # It shows the lines as the file has them, and says which of them go to another term or package.
-        if rerouted := [each for each in outcome.told if "is said of that term" in each or "went there" in each]:
-            assert set(rerouted) <= set(step.shown_warnings), f"its preview didn't say {rerouted}"
-        else:
+        said = _rerouting(step.shown_warnings or ())
+        assert _rerouting(outcome.told) <= said, f"its preview didn't say {_rerouting(outcome.told) - said}"
+        if not said:
             _compare_pages(outcome, step.shown_pages)
     for pk, effects in step.shown_effects.items() if not outcome.is_late else ():
         _compare_effects(outcome, pk, effects, lambda term, pk=pk: (pk, term) in outcome.after.pages.lines)
+
+
+def _rerouting(notices):
+    return {each for each in notices if "is said of that term" in each or "went there" in each}
 
 
 def _compare_pages(outcome, shown):
