@@ -11,7 +11,7 @@ from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options
 from packages_app.actions.redirects.late_edits import rivals_of, with_heirs
 from packages_app.content.conventions import conventions_of
-from packages_app.content.lines import Line, by_identity, difference
+from packages_app.content.lines import Line, by_identity, difference, read_text
 from packages_app.content.mentions import terms_in
 from packages_app.content.renaming import OBO_ID, inherited, is_deprecation, noted, page_for
 from packages_app.errors import Invalid
@@ -20,6 +20,7 @@ from packages_app.models.prepared import Prepared
 from packages_app.reading.pages.pages import last_content
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.redirects import Heir, called, deleted_among, heirs_of, in_force, moved_pages
+from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.pages.store import pages_at
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.terms.mentions import with_pages
@@ -63,6 +64,16 @@ def follow(
 def _has_lost_terms(gate: Gate, packages: list[int]) -> bool:
     reach = gate.graph.closure(pk for pk in packages if pk in gate.graph.packages)
     return bool(_any_emptied(reach) or _any_redirect(reach, -1))
+
+
+def _in_last_file(package: Package, term: str) -> list[Line]:
+    if (upload := last_upload(package.pk)) is None:
+        return []
+    if term in upload.differences:
+        return read_text(upload.differences[term])
+    return [
+        line for page in pages_at([(package.pk, term)], upload.at).values() for line in UnfilteredPage.of(page).lines
+    ]
 
 
 def logical_uses(lines: Iterable[Line]) -> set[str]:
@@ -186,8 +197,10 @@ class _Run:
         sides: dict[str, tuple[list[Line], list[Line]]] = defaultdict(lambda: ([], []))
         removed = list(edit.remove)
         if own and self.is_file and declares(edit.add):
-            # A file gives the whole page again, so what it lacks of the old one is to go.
-            removed += difference(edit.add, last_content(self.gate, package, term, own.since - 1))[0]
+            # A file gives the whole page again, so what it lacks of the old one is to go, unless the wiki added that.
+            lacking = difference(edit.add, last_content(self.gate, package, term, own.since - 1))[0]
+            filed = by_identity(_in_last_file(package, term))
+            removed += [line for line in lacking if owl.identity(line) in filed]
         rivals = rivals_of(self.gate, package, term, own, removed) if own and not own.is_renamed else None
         is_stub = own is not None and any(map(is_deprecation, present))
         for side, lines in enumerate((edit.add, removed)):
@@ -210,7 +223,9 @@ class _Run:
 
     def check_deleted(self, package: Package) -> None:
         own = self._edits_in(package)
-        used = logical_uses(line for edit in own for line in edit.add) - {e.term for e in self.edits if e.add}
+        # An undo that only puts axioms back on a deleted page doesn't bring its term back.
+        kept = {e.term for e in self.edits if (declares(e.add) if self.options.undoes else e.add)}
+        used = logical_uses(line for edit in own for line in edit.add) - kept
         if gone := deleted_among(self.gate, package, used, self.after):
             # To reword an axiom that names the term already leaves things no worse.
             reworded = terms_in(*(line for edit in own for line in edit.remove))

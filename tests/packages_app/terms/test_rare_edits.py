@@ -196,3 +196,21 @@ def test_an_undo_tells_of_a_deprecated_term_that_it_uses_again():
     change = edit(world.ann, world.zoo, "zoo:Dog", "Animal", "Cat")
     world.do(refactoring.deprecating, ANIMAL)
     assert "'Animal' is deprecated, but still used by 'dog' in zoo." in undo_change(gate(world.ann), change).notices
+
+
+def test_a_file_that_edits_a_renamed_term_keeps_what_the_wiki_added_to_it():
+    world = World()
+    edit(world.bob, world.zoo, "zoo:Dog", new='Annotations: rdfs:comment "From the wiki."')
+    world.retire("rename")
+    newer = document("zoo", ZOO.replace("SubClassOf(:Dog :Animal)", "SubClassOf(:Dog :Cat)"))
+    viewer, update = updates.plan(world.ann, world.zoo, {"zoo.ofn": newer})
+    file_update.apply_update(viewer, update, file_update.Preference.FILE_AXIOMS)
+    text = text_of(world.zoo, CANINE)
+    assert "From the wiki." in text and CAT in text and ANIMAL not in text
+
+
+def test_an_undo_tells_of_a_deleted_term_whose_page_gets_axioms_back():
+    world = World()
+    change, _ = world.retire("merge")
+    page_edit.delete_page(gate(world.ann), world.zoo, FOX, store.newest_change())
+    assert "'Fox' (:Fox) was removed" in " ".join(undo_change(gate(world.ann), change).notices)
