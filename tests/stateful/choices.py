@@ -6,7 +6,7 @@ from packages_app.reading.proposals import proposals
 from packages_app.reading.proposals.topics import revisable
 from reasoner.owl.vocabulary import RDFS_COMMENT, RDFS_LABEL
 from tests.stateful.site import OUTSIDER
-from tests.stateful.state import ADMIN
+from tests.stateful.state import ADMIN, marks
 from tests.stateful.steps import NotNow
 
 MOST_PACKAGES = 6
@@ -85,6 +85,9 @@ class Choices:
         """Now and then one that is taken, for the house rule on that."""
         if self.chance(0.25):
             label = self.state.pages.labels.get((package.pk, self.term(gate, package, own=True, in_use=True)))
+            # It no longer names only that term, also if it is just proposed for the other.
+            for mark in marks(label or ""):
+                self.named[mark].add("another term")
             return label or self.mark("l")
         return self.mark("l")
 
