@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 from packages_app.api import callers
+from packages_app.reasoning.loading import loader
+from packages_app.reasoning.rules import standing
 
 
 def pytest_collection_finish():
@@ -31,6 +33,13 @@ def no_waiting(monkeypatch):
 def fresh_allowances(monkeypatch):
     """One test's calls don't count against the next one's."""
     monkeypatch.setattr(callers, "allowances", callers.Allowances())
+
+
+@pytest.fixture(autouse=True)
+def nothing_kept_from_other_tests():
+    """A worker keeps what it has loaded by id and change, and after a rollback those stand for other rows."""
+    loader.forget()
+    standing.forget()
 
 
 @pytest.fixture
