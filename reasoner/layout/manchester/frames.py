@@ -3,7 +3,6 @@
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Container, Iterator, Mapping
-from itertools import pairwise
 
 from reasoner import owl
 from reasoner.layout.manchester.lines import blank_lines_after, end_of_line, inserted_after, removal
@@ -12,13 +11,13 @@ from reasoner.layout.manchester.printer import ItemPrinter
 from reasoner.layout.manchester.sections import NewItem, Sections
 from reasoner.layout.manchester.style import FRAME_ORDER, Style
 from reasoner.layout.patchers import CannotPatch
+from reasoner.layout.sorting import is_mostly_sorted
 from reasoner.layout.splices import Splice
 from reasoner.syntax.manchester.keywords import FRAME_OF, WHOLE_SECTIONS
 from reasoner.syntax.manchester.placement import placements
 from reasoner.syntax.manchester.printer import text_of
 
 Added = Mapping[str, list[NewItem]]
-_SORTED_SHARE = 0.9
 
 
 class Frames:
@@ -112,8 +111,7 @@ class Frames:
         if heading not in self._names:
             frames = [frame for frame in self._outline.frames if frame.head.heading == heading]
             names = [self._name(frame.subject) for frame in frames]
-            in_order = sum(first <= second for first, second in pairwise(names))
-            self._names[heading] = frames, names if in_order >= _SORTED_SHARE * (len(names) - 1) else None
+            self._names[heading] = frames, names if is_mostly_sorted(names) else None
         return self._names[heading]
 
     def _name(self, subject: owl.Value) -> str:

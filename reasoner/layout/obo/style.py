@@ -4,9 +4,9 @@ import re
 from bisect import bisect
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from itertools import pairwise
 
 from reasoner.layout.obo.stanzas import HEADER, INSTANCE, TERM, TYPEDEF, OboText, Stanza
+from reasoner.layout.sorting import is_mostly_sorted
 from reasoner.syntax.obo.clauses import Clause
 from reasoner.syntax.obo.header import HEADER_ORDER
 from reasoner.syntax.obo.phrasing import TERM_TAGS, TYPEDEF_TAGS, spell
@@ -18,7 +18,6 @@ REMARKED = frozenset(
         *("domain", "range", "inverse_of", "transitive_over", "holds_over_chain", "equivalent_to_chain"),
     ]
 )
-_SORTED_SHARE = 0.9
 _VALUE_BEFORE_PARENT = re.compile(r"\nproperty_value:.*\nis_a:")
 _VALUE_AFTER_PARENT = re.compile(r"\n(?:is_a|relationship):.*\nproperty_value:")
 _NUMBERED = re.compile(r"[^:]+:\d+")
@@ -107,8 +106,7 @@ class Style:
         """None unless the file keeps them in order, but for a few that were added by hand."""
         if kind not in self._names:
             names = [stanza.name for stanza in self._file.of_kind(kind)]
-            in_order = sum(first <= second for first, second in pairwise(names))
-            self._names[kind] = names if in_order >= _SORTED_SHARE * (len(names) - 1) else None
+            self._names[kind] = names if is_mostly_sorted(names) else None
         return self._names[kind]
 
 

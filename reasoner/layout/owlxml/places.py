@@ -5,16 +5,16 @@ from bisect import bisect
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import cached_property
-from itertools import groupby, pairwise
+from itertools import groupby
 
 from reasoner import owl
 from reasoner.layout import owlapi_order
 from reasoner.layout.differences import Statement
 from reasoner.layout.owlxml.outline import Element, Outline
+from reasoner.layout.sorting import is_mostly_sorted
 
 HEADER = ("Prefix", "Import", "Annotation")
 _SAMPLES = 24
-_SORTED_SHARE = 0.9
 _WORD = re.compile(r"[A-Za-z0-9]+")
 
 
@@ -81,8 +81,7 @@ class Places:
         if name not in self._is_sorted:
             alike = self._outline.by_name[name]
             keys = list(map(self._key, alike[:: len(alike) // _SAMPLES + 1]))
-            in_order = sum(first <= second for first, second in pairwise(keys))
-            self._is_sorted[name] = self.is_by_type and in_order >= _SORTED_SHARE * (len(keys) - 1)
+            self._is_sorted[name] = self.is_by_type and is_mostly_sorted(keys)
         return self._is_sorted[name]
 
     def _last_about(self, statement: Statement, names: list[str]) -> Element | None:
