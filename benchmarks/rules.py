@@ -9,7 +9,7 @@ from pathlib import Path
 from benchmarks.lubm import UB, universities
 from benchmarks.support import median_seconds, print_heading, print_row, run, run_parts, timed
 from reasoner import owl, syntax
-from reasoner.rules.horn.patterns import Pattern
+from reasoner.rules.horn.patterns import QueryPattern
 from reasoner.rules.materialisation import materialise
 
 OURS = """from reasoner import syntax; from reasoner.rules.materialisation import materialise
@@ -56,7 +56,7 @@ def changes() -> None:
 
 
 def _costs(axioms: list[owl.Axiom]) -> list[object]:
-    pattern = Pattern.members_of(owl.Class(UB + "ResearchGroup"))
+    pattern = QueryPattern.members_of(owl.Class(UB + "ResearchGroup"))
     selective = median_seconds(lambda: materialise([*axioms, pattern], wanted=()), 3)
     engine, facts = materialise(axioms), list(dict.fromkeys(each for each in axioms if isinstance(each, owl.Assertion)))
     engine.prepare()

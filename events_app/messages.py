@@ -101,6 +101,6 @@ class Listed(msgspec.Struct, frozen=True):
     site: Text = ""
 
 
-class Listing(msgspec.Struct):
+class FoundWords(msgspec.Struct):
     found: Annotated[list[Listed], Meta(max_length=MOST_OFFERS)]
     complete: bool = True

@@ -12,7 +12,7 @@ from reasoner.rules.horn.axioms import translate
 from reasoner.rules.horn.vocabulary import Open
 from reasoner.rules.materialisation import materialise
 from reasoner.services.engine import Engine, NewEngine
-from reasoner.services.facts import SAME_AS, Fact, FactFinder, Facts, Scope
+from reasoner.services.facts import SAME_AS, Fact, FactFinder, FactScope, InferredFacts
 from reasoner.services.results import Gap, GapKind
 from reasoner.services.spellings import Spellings
 
@@ -50,7 +50,7 @@ def _is_plain_fact(axiom: owl.Axiom) -> bool:
 class FactSearch:
     """What has been proved stays here when a limit ends a step."""
 
-    def __init__(self, stated: Collection[owl.Axiom], scope: Scope) -> None:
+    def __init__(self, stated: Collection[owl.Axiom], scope: FactScope) -> None:
         self.consistent = True
         self._stated, self._scope, self._spellings = stated, scope, Spellings(stated)
         self._strict: list[set[Fact]] = []
@@ -88,11 +88,11 @@ class FactSearch:
         self._strict = [facts & kept for facts in self._strict]
         self._defaults &= kept
 
-    def result(self, gaps: Iterable[Gap]) -> Facts:
+    def result(self, gaps: Iterable[Gap]) -> InferredFacts:
         if not self.consistent:
-            return Facts(False, gaps=tuple(gaps))
+            return InferredFacts(False, gaps=tuple(gaps))
         strict = frozenset[Fact]().union(*self._strict)
-        return Facts(True, strict, frozenset(self._defaults - strict), gaps=tuple(gaps))
+        return InferredFacts(True, strict, frozenset(self._defaults - strict), gaps=tuple(gaps))
 
     def _as_fact(self, triple: owl.Triple) -> Fact | None:
         iri, value = triple.predicate.iri, triple.object

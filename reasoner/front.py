@@ -15,7 +15,7 @@ from reasoner.owl.typechecks import wrong_type
 from reasoner.ranking.conflicts import MOST_CONFLICTS, Conflict, ConflictFinder, Conflicts
 from reasoner.ranking.defaults import Defaults
 from reasoner.ranking.inclusions import can_be_ranked
-from reasoner.ranking.order import Fault, is_ranking
+from reasoner.ranking.order import RankingFault, is_ranking
 from reasoner.ranking.overrides import as_stated, explain_default
 from reasoner.ranking.unranked import Unranked
 from reasoner.ranking.weakening import Marked
@@ -45,7 +45,7 @@ if TYPE_CHECKING:
     import rdflib
 
     from reasoner.services.constrained import Numbers
-    from reasoner.services.facts import Facts
+    from reasoner.services.facts import InferredFacts
     from reasoner.syntax import Closure
 
 Placed = TypeVar("Placed", Hierarchy[owl.Class], Realisation)
@@ -79,7 +79,7 @@ class Reasoner(StrictReasoner):
         self.order = self._marked.order
         self._unranked_found: Unranked | None = None
         # A ranking of an axiom that isn't there says nothing, so nothing is missing from a result without it.
-        faults = [problem for problem in self.order.problems if problem.fault is not Fault.NO_SUCH_AXIOM]
+        faults = [problem for problem in self.order.problems if problem.fault is not RankingFault.NO_SUCH_AXIOM]
         gaps += [Gap(GapKind.LEFT_OUT, fault.value, ranking) for ranking, fault, _ in faults]
         super().__init__(self._marked.axioms or axioms, gaps=gaps, saturate=saturate)
 
@@ -227,17 +227,17 @@ class Reasoner(StrictReasoner):
         about: Iterable[owl.NamedIndividual | str] | None = None,
         properties: Iterable[owl.Entity | str] | None = None,
         limits: Limits | None = None,
-    ) -> Facts:
+    ) -> InferredFacts:
         """The links, values and sameness of named individuals: all, or those that name one of `about`.
 
         `properties` may include owl:sameAs. What rests on an unranked exception is left out.
         """
         from reasoner.facts import FactSearch, rules_may_add, rules_may_settle
-        from reasoner.services.facts import Scope
+        from reasoner.services.facts import FactScope
 
         individuals = None if about is None else frozenset(self.terms.several(about, owl.NamedIndividual))
         iris = None if properties is None else frozenset(self.terms.property_iris(properties))
-        search = FactSearch(self.axioms, Scope(individuals, iris))
+        search = FactSearch(self.axioms, FactScope(individuals, iris))
         rules_come_first = rules_may_settle(self.axioms)
         with self._call(limits) as gaps:
             if not (rules_come_first and search.by_rules(self._budget.left())) and search.consistent:

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from tests.support.programs import postgresql_server
+from tests.support.peers.programs import postgresql_server
 
 
 def main(arguments):

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from django.conf import settings
 
-from events_app.reading.catalogue import Catalogue
+from events_app.reading.catalogue import EventCatalogue
 from events_app.reading.meanings import Meanings, Unclassified
 from packages_app.access.gate import Gate
 from packages_app.actions.questions.question_jobs import start_classify
@@ -22,7 +22,7 @@ def with_meanings(
     """Has the package classified if need be, and raises `Unclassified` if that takes longer than `seconds`."""
     for _ in waits.polls(settings.WIKINT_QUESTION_SECONDS if seconds is None else seconds):
         try:
-            return work(Meanings(Catalogue(package, within)))
+            return work(Meanings(EventCatalogue(package, within)))
         except Unclassified:
             if not CLASSIFY.jobs(package=package, state__in=Job.UNFINISHED).exists():
                 start_classify(Gate.system(), package)

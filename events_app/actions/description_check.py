@@ -12,7 +12,7 @@ from events_app.language import vocabulary as v
 from events_app.language.checks import check_flow, check_steps, parts_in_order
 from events_app.language.parser import read_program
 from events_app.language.programs import Program, steps_in
-from events_app.reading.catalogue import Catalogue
+from events_app.reading.catalogue import EventCatalogue
 from events_app.reading.descriptions import Description, resolver
 from events_app.reading.partners import webhook_for
 from packages_app.actions.pages.page_edit import Places, Revision
@@ -90,7 +90,7 @@ def _no_event_type(opened: Revision, line: owl.AnnotationAssertion, names: WikiN
     gate, wanted = names.gate, line.value.iri
     scope, overlay = gate.scope(opened.package), overlay_of(gate)
     proposed = map(UnfilteredPage.of, overlay.stored(page for page in overlay.pages if page[0] in scope.shown))
-    pages = Catalogue(opened.package, scope.shown).using(v.KIND)
+    pages = EventCatalogue(opened.package, scope.shown).using(v.KIND)
     pages += [Description(page.iri).take(page.lines) for page in proposed]
     types = set(scope.hidden.visible(page.iri for page in pages if "event type" in page.said[v.KIND]))
     if wanted in types or not types.isdisjoint(ancestry(gate, opened.package, [wanted]).parents):
@@ -103,7 +103,7 @@ def _no_event_type(opened: Revision, line: owl.AnnotationAssertion, names: WikiN
 
 def _checked(opened: Revision, rule: Description, text: str, names: WikiNames) -> Program:
     gate, package = names.gate, opened.package
-    program, catalogue = read_program(text, resolver(names)), Catalogue(package, gate.scope(package).shown)
+    program, catalogue = read_program(text, resolver(names)), EventCatalogue(package, gate.scope(package).shown)
 
     def label(iri: str) -> str:
         return names.term(iri).label
@@ -137,7 +137,7 @@ def _checked(opened: Revision, rule: Description, text: str, names: WikiNames) -
     return program
 
 
-def _check_post(opened: Revision, step: programs.Post, catalogue: Catalogue, names: WikiNames) -> None:
+def _check_post(opened: Revision, step: programs.Post, catalogue: EventCatalogue, names: WikiNames) -> None:
     above = _above(opened, {step.event_type, *(iri for iri, _ in step.data)})
     hidden, label = names.gate.hidden(opened.package.pk), names.term(step.event_type).label
     types = catalogue.describe(hidden.visible(above[step.event_type]))

@@ -9,9 +9,9 @@ from msgspec.structs import replace
 from events_app.actions.classification import with_meanings
 from events_app.actions.occurrence_edit import term_called
 from events_app.language.vocabulary import RuleKind
-from events_app.messages import MOST_OFFERS, Discover, Listed, Listing, Search
+from events_app.messages import MOST_OFFERS, Discover, FoundWords, Listed, Search
 from events_app.reading import rule_search
-from events_app.reading.catalogue import Catalogue
+from events_app.reading.catalogue import EventCatalogue
 from events_app.reading.meanings import Meanings
 from events_app.reading.partners import partners_of
 from packages_app.access.gate import Gate
@@ -45,7 +45,7 @@ def discover(
         raise Invalid(f"Name up to {MOST_CLASSES} classes on each side.")
     had, wanted = ([term_called(gate, package, name) for name in names] for names in (have, want))
 
-    def ask(meanings: Meanings) -> tuple[Listing, Discover | None]:
+    def ask(meanings: Meanings) -> tuple[FoundWords, Discover | None]:
         for iri in meanings.empty.intersection([*had, *wanted]):
             raise Invalid(f"'{meanings.catalogue.label(iri)}' can have no member, so it can't be had or wanted.")
         sides = [meanings.word(iri) for iri in had], [meanings.word(iri, upward=False) for iri in wanted]
@@ -61,11 +61,11 @@ def discover(
 
 def search(gate: Gate, package: Package, asked: Search, paired: bool = True) -> Found:
     scope = gate.scope(package)
-    own = rule_search.search(Catalogue(package, scope.shown), asked, scope.hidden, shared_only=False)
+    own = rule_search.search(EventCatalogue(package, scope.shown), asked, scope.hidden, shared_only=False)
     return _gathered(gate, package, own, asked if paired else None)
 
 
-def _gathered(gate: Gate, package: Package, own: Listing, message: Discover | Search | None) -> Found:
+def _gathered(gate: Gate, package: Package, own: FoundWords, message: Discover | Search | None) -> Found:
     """Only members may have other sites asked."""
     result_filter = ResultFilter(gate, package)
     faces = [{each.iri, *(iri for iri, _ in (*each.needs, *each.gives))} for each in own.found]
@@ -74,10 +74,10 @@ def _gathered(gate: Gate, package: Package, own: Listing, message: Discover | Se
     gaps = [] if own.complete else [f"Here, {_INCOMPLETE}."]
     sites = list(partners_of(gate, package).values()) if message and gate.role(package) else []
 
-    def ask(site: PairedSite) -> Listing | str:
+    def ask(site: PairedSite) -> FoundWords | str:
         assert message
         try:
-            return client.call(site, message, Listing, SECONDS_TO_ANSWER)
+            return client.call(site, message, FoundWords, SECONDS_TO_ANSWER)
         except client.Declined as declined:
             return f"{site.name} refused: {declined.refused.message[:300]}"
         except client.Unanswered as cause:

@@ -15,7 +15,7 @@ MOST_IN_A_ROW = 10
 MOST_IN_A_CHAIN = 200
 
 
-class Effects:
+class RuleEffects:
     def __init__(self, occurrence: Occurrence, meanings: Meanings) -> None:
         self.occurrence, self.progress = occurrence, progress_of(occurrence)
         self.meanings, self.catalogue = meanings, meanings.catalogue

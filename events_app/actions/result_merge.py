@@ -4,12 +4,12 @@ import msgspec
 from msgspec.structs import replace
 
 from events_app.actions import runs
-from events_app.actions.effects import Effects
+from events_app.actions.effects import RuleEffects
 from events_app.language.values import Unfit
 from events_app.messages import MOST_VALUES, Datum, Report, RunReport, Word
 from events_app.models import OutgoingMessage, TimelineEntry
 from events_app.reading.meanings import is_conflict
-from events_app.reading.progress import Named, Parts, Run, Setting
+from events_app.reading.progress import Named, Parts, RuleRun, Setting
 from events_app.reading.timeline import source_of
 from reasoner import owl
 
@@ -20,7 +20,7 @@ def delivery_key(round: int, site: str) -> str:
     return f"delivery {round} {site}"
 
 
-def fitted(effects: Effects, word: Word, value: owl.Literal) -> Datum | None:
+def fitted(effects: RuleEffects, word: Word, value: owl.Literal) -> Datum | None:
     """A value from another site, if it is of the type that its class has here."""
     try:
         return effects.meanings.datum(word, value)
@@ -29,7 +29,7 @@ def fitted(effects: Effects, word: Word, value: owl.Literal) -> Datum | None:
         return None
 
 
-def take_reports(effects: Effects) -> bool:
+def take_reports(effects: RuleEffects) -> bool:
     """True if no site is still waited for."""
     progress = effects.progress
     deliveries = [
@@ -43,7 +43,7 @@ def take_reports(effects: Effects) -> bool:
     return not any(outgoing.state in OutgoingMessage.UNFINISHED for outgoing in deliveries)
 
 
-def _take(effects: Effects, site: str, report: Report) -> None:
+def _take(effects: RuleEffects, site: str, report: Report) -> None:
     progress = effects.progress
     if report.refusal:
         progress.dropped.add(site)
@@ -65,7 +65,7 @@ def _take(effects: Effects, site: str, report: Report) -> None:
                 progress.reported.append(Setting(datum, progress.round, rule, site))
 
 
-def merge(effects: Effects) -> bool:
+def merge(effects: RuleEffects) -> bool:
     """True if the data has changed. A round's value replaces an earlier one; two of one round are both kept."""
     progress, meanings = effects.progress, effects.meanings
     fresh = [*(each for run in progress.runs for each in runs.results(effects, run)), *progress.reported]
@@ -92,13 +92,13 @@ def merge(effects: Effects) -> bool:
     return has_changed
 
 
-def note_value(effects: Effects, setting: Setting, replaced: list[Setting] | None = None) -> None:
+def note_value(effects: RuleEffects, setting: Setting, replaced: list[Setting] | None = None) -> None:
     instead = f", in place of {' and '.join(each.datum.lexical[:100] for each in replaced)}" if replaced else ""
     parts: Parts = [_named(effects, setting.datum.word), f" = {setting.datum.lexical[:1000]}, from "]
     effects.note(TimelineEntry.Kind.VALUE, [*parts, *source_of(setting), f"{instead}."])
 
 
-def report(effects: Effects) -> None:
+def report(effects: RuleEffects) -> None:
     """For an event from another site. What a hidden rule did, and values of hidden classes, stay here."""
     for run in effects.progress.runs:
         for each in runs.results(effects, run):
@@ -106,12 +106,12 @@ def report(effects: Effects) -> None:
     _send(effects, [_run_report(effects, run) for run in effects.progress.runs if run.may_leave][:MOST_VALUES])
 
 
-def refuse(effects: Effects, reason: str) -> None:
+def refuse(effects: RuleEffects, reason: str) -> None:
     _send(effects, [], reason)
     effects.stop(f"It was refused: {reason}.")
 
 
-def _run_report(effects: Effects, run: Run) -> RunReport:
+def _run_report(effects: RuleEffects, run: RuleRun) -> RunReport:
     states = {part.state for part in run.parts.values()}
     settings = [(each.datum, effects.meanings.for_others(each.datum.word)) for each in runs.results(effects, run)]
     data = [replace(datum, word=word) for datum, word in settings if word]
@@ -120,12 +120,12 @@ def _run_report(effects: Effects, run: Run) -> RunReport:
     return RunReport(run.rule.iri, run.rule.label, state, data[:MOST_VALUES], violations)  # type: ignore[arg-type]
 
 
-def _send(effects: Effects, outcomes: list[RunReport], refusal: str = "") -> None:
+def _send(effects: RuleEffects, outcomes: list[RunReport], refusal: str = "") -> None:
     occurrence, round = effects.occurrence, effects.progress.round
     assert occurrence.sender and occurrence.id_at_sender
     message = Report(occurrence.id_at_sender, round, outcomes, refusal)
     effects.start(f"report {round}", OutgoingMessage.Kind.REPORT, occurrence.sender.name, message)
 
 
-def _named(effects: Effects, word: Word) -> Named:
+def _named(effects: RuleEffects, word: Word) -> Named:
     return effects.catalogue.named(word.iri, word.label)

@@ -14,7 +14,7 @@ from msgspec.structs import replace
 
 from events_app.actions import occurrence_store, result_merge, runs
 from events_app.actions.classification import with_meanings
-from events_app.actions.effects import Effects
+from events_app.actions.effects import RuleEffects
 from events_app.language.values import Unfit
 from events_app.language.vocabulary import TRIGGERED_BY
 from events_app.messages import Deliver
@@ -84,8 +84,8 @@ def _count_fault(occurrence: Occurrence) -> None:
             occurrence_store.note(occurrence, progress.round, TimelineEntry.Kind.TROUBLE, [why])
 
 
-def _look(occurrence: Occurrence, meanings: Meanings) -> Effects:
-    effects = Effects(occurrence, meanings)
+def _look(occurrence: Occurrence, meanings: Meanings) -> RuleEffects:
+    effects = RuleEffects(occurrence, meanings)
     progress = effects.progress
     while progress.phase != "over":
         if progress.phase == "due" and (refusal := _open(effects)):
@@ -109,7 +109,7 @@ def _look(occurrence: Occurrence, meanings: Meanings) -> Effects:
     return effects
 
 
-def _open(effects: Effects) -> str:
+def _open(effects: RuleEffects) -> str:
     """Gives the reason if an event from another site is refused."""
     progress, meanings, sender = effects.progress, effects.meanings, effects.occurrence.sender
     progress.phase, progress.runs, progress.done, progress.reported = "open", [], set(), []
@@ -132,7 +132,7 @@ def _open(effects: Effects) -> str:
     return ""
 
 
-def _take_in(effects: Effects) -> None:
+def _take_in(effects: RuleEffects) -> None:
     """In this site's words. Only the data that an event is posted with has to fit its type."""
     progress, meanings, catalogue = effects.progress, effects.meanings, effects.catalogue
     if progress.event_type and progress.round == 1:
@@ -156,7 +156,7 @@ def _take_in(effects: Effects) -> None:
     progress.data = [Setting(datum, progress.round - 1, site=effects.occurrence.sender.name) for datum in data if datum]
 
 
-def _announce(effects: Effects, types: frozenset[str]) -> None:
+def _announce(effects: RuleEffects, types: frozenset[str]) -> None:
     if effects.meanings.classification.gaps:
         why = "The reasoner's result for this package is incomplete, so a rule that fits may be missed."
         effects.note(TimelineEntry.Kind.TROUBLE, [why])
@@ -170,7 +170,7 @@ def _announce(effects: Effects, types: frozenset[str]) -> None:
         )
 
 
-def _subscribed_rules(effects: Effects, types: frozenset[str]) -> list[Description]:
+def _subscribed_rules(effects: RuleEffects, types: frozenset[str]) -> list[Description]:
     """Those that a trigger ties to the event, and the shared ones whose needs its data may cover."""
     progress, catalogue = effects.progress, effects.catalogue
     if progress.call:
@@ -184,7 +184,7 @@ def _subscribed_rules(effects: Effects, types: frozenset[str]) -> list[Descripti
     return [rule for _, rule in sorted({rule.iri: rule for rule in found if rule.is_rule}.items())]
 
 
-def _deliver(effects: Effects, types: frozenset[str]) -> None:
+def _deliver(effects: RuleEffects, types: frozenset[str]) -> None:
     progress, meanings, occurrence = effects.progress, effects.meanings, effects.occurrence
     event_type = progress.event_type and meanings.for_others(progress.event_type)
     sites = receivers_of(effects.catalogue, types) if event_type else list(filter(None, [progress.call_site]))

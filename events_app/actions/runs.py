@@ -6,16 +6,16 @@ A rule by itself is run as a structure of one part.
 from hashlib import blake2b
 from itertools import islice, product
 
-from events_app.actions.effects import Effects
+from events_app.actions.effects import RuleEffects
 from events_app.actions.steps import Steps
 from events_app.language import interpreter
 from events_app.language.checks import parts_in_order
 from events_app.language.programs import Connector
 from events_app.messages import Datum
 from events_app.models import TimelineEntry
-from events_app.reading.catalogue import Catalogue, stored_program
+from events_app.reading.catalogue import EventCatalogue, stored_program
 from events_app.reading.descriptions import Description
-from events_app.reading.progress import Part, Parts, Run, Setting
+from events_app.reading.progress import Parts, RuleRun, RunPart, Setting
 from reasoner.errors import InputError
 
 MOST_CHOICES = 20
@@ -23,7 +23,7 @@ _FINISHED = ("ran", "not applicable")
 _UNFINISHED = ("unbegun", "waiting")
 
 
-def start(effects: Effects, rule: Description, groups: list[list[Setting]]) -> bool:
+def start(effects: RuleEffects, rule: Description, groups: list[list[Setting]]) -> bool:
     """Once for each choice of data that it hasn't had. False if the data doesn't cover its needs."""
     catalogue, progress = effects.catalogue, effects.progress
     fitting = (effects.meanings.fitting(need, groups) for need in rule.needs)
@@ -42,12 +42,14 @@ def start(effects: Effects, rule: Description, groups: list[list[Setting]]) -> b
         except InputError as error:
             # The cause may quote any term.
             effects.note(TimelineEntry.Kind.TROUBLE, [named, f" can't be run. {error}"], catalogue.restricted.iris)
-            structure, parts = "", {rule.iri: Part(named, "", [], [], "failed")}
-        progress.runs.append(Run(key, named, structure, list(inputs), parts, not catalogue.restricted.hides(rule.face)))
+            structure, parts = "", {rule.iri: RunPart(named, "", [], [], "failed")}
+        progress.runs.append(
+            RuleRun(key, named, structure, list(inputs), parts, not catalogue.restricted.hides(rule.face))
+        )
     return bool(choices)
 
 
-def _parts_of(catalogue: Catalogue, rule: Description) -> tuple[str, dict[str, Part]]:
+def _parts_of(catalogue: EventCatalogue, rule: Description) -> tuple[str, dict[str, RunPart]]:
     program, parts = catalogue.program(rule), {}
     is_structure = program.kind == "structure"
     for each in catalogue.describe(parts_in_order(program.connectors, catalogue.label) if is_structure else [rule.iri]):
@@ -58,11 +60,11 @@ def _parts_of(catalogue: Catalogue, rule: Description) -> tuple[str, dict[str, P
         except InputError as error:
             raise InputError(f"Its part '{catalogue.label(each.iri)}': {error}") from None
         terms = sorted(each.face | own.terms)
-        parts[each.iri] = Part(catalogue.named(each.iri), own.with_full_iris(), each.needs, terms)
+        parts[each.iri] = RunPart(catalogue.named(each.iri), own.with_full_iris(), each.needs, terms)
     return program.with_full_iris() if is_structure else "", parts
 
 
-def advance(effects: Effects, run: Run) -> None:
+def advance(effects: RuleEffects, run: RuleRun) -> None:
     connectors = stored_program(run.structure).connectors if run.structure else ()
     into = {part: connector for connector in connectors for part in connector.targets}
     order = parts_in_order(connectors, str) if connectors else list(run.parts)
@@ -83,7 +85,7 @@ def advance(effects: Effects, run: Run) -> None:
             effects.note(TimelineEntry.Kind.RAN, ["The structure ", run.rule, " ended."])
 
 
-def _begin(effects: Effects, run: Run, part: Part, connector: Connector | None) -> None:
+def _begin(effects: RuleEffects, run: RuleRun, part: RunPart, connector: Connector | None) -> None:
     def skip(why: Parts) -> None:
         part.state = "skipped"
         effects.note(TimelineEntry.Kind.RAN, [part.rule, " was skipped: ", *why], part.terms)
@@ -109,7 +111,7 @@ def _begin(effects: Effects, run: Run, part: Part, connector: Connector | None) 
     return None
 
 
-def _go_on(effects: Effects, part: Part, prefix: str) -> None:
+def _go_on(effects: RuleEffects, part: RunPart, prefix: str) -> None:
     program, data = stored_program(part.text), {need: each.value for need, each in part.inputs.items()}
     try:
         if not interpreter.applies(program, data):
@@ -125,7 +127,7 @@ def _go_on(effects: Effects, part: Part, prefix: str) -> None:
                 used.append(f" = {each.datum.lexical[:100]}")
             effects.note(TimelineEntry.Kind.RAN, [part.rule, " ran", *used, "."], part.terms)
         given = interpreter.run(program.body, data, Steps(effects, part, prefix))
-    except interpreter.Failed as cause:
+    except interpreter.RuleFailed as cause:
         part.state = "failed"
         effects.withdraw(f"{prefix}.")
         return effects.note(
@@ -138,11 +140,13 @@ def _go_on(effects: Effects, part: Part, prefix: str) -> None:
     return None
 
 
-def results(effects: Effects, run: Run, of: list[str] | None = None, *, with_inputs: bool = False) -> list[Setting]:
+def results(
+    effects: RuleEffects, run: RuleRun, of: list[str] | None = None, *, with_inputs: bool = False
+) -> list[Setting]:
     """What some parts have set, or all, without the values that a later one of them replaced."""
     parts = [run.parts[iri] for iri in (run.parts if of is None else of)]
 
-    def is_replaced(setting: Setting, by: list[Part]) -> bool:
+    def is_replaced(setting: Setting, by: list[RunPart]) -> bool:
         same = effects.meanings.cover(setting.datum.word).same
         return any(later.datum.word.iri in same for part in by for later in part.settings)
 

@@ -1,13 +1,13 @@
 """What the steps of a rule do on this site."""
 
-from events_app.actions.effects import Effects
+from events_app.actions.effects import RuleEffects
 from events_app.language import values
-from events_app.language.interpreter import Failed, Values
+from events_app.language.interpreter import RuleFailed, Values
 from events_app.models import OutgoingMessage, TimelineEntry
 from events_app.reading.data_check import carried_by, checked_data
 from events_app.reading.partners import webhook_for
-from events_app.reading.progress import Part, Parts, Progress, Setting
-from events_app.reading.timeline import Question
+from events_app.reading.progress import Parts, Progress, RunPart, Setting
+from events_app.reading.timeline import RoleQuestion
 from packages_app.access.hiding import Hidden
 from reasoner import owl
 
@@ -15,7 +15,7 @@ from reasoner import owl
 class Steps:
     """The `World` of one part of a run. `prefix` sets its keys apart from those of other parts."""
 
-    def __init__(self, effects: Effects, part: Part, prefix: str) -> None:
+    def __init__(self, effects: RuleEffects, part: RunPart, prefix: str) -> None:
         self.effects, self.part, self.prefix = effects, part, prefix
         self.meanings, self.catalogue = effects.meanings, effects.catalogue
 
@@ -35,7 +35,7 @@ class Steps:
         if outgoing := self.effects.outgoing.get(self.prefix + key):
             return owl.Literal(*outgoing.reply) if self._is_done(outgoing, "the answer to its question") else None
         word = self.meanings.word(target)
-        question = Question(message[: values.MAX_LENGTH], word, self.meanings.value_type(word))
+        question = RoleQuestion(message[: values.MAX_LENGTH], word, self.meanings.value_type(word))
         self.effects.start(self.prefix + key, OutgoingMessage.Kind.QUESTION, role, question, self.part.terms)
         self._tell(" asked ", role, message)
         return None
@@ -45,7 +45,7 @@ class Steps:
             return
         meanings, word = self.meanings, self.meanings.word(event_type)
         if (carried := carried_by(meanings, word, Hidden())) is None:
-            raise Failed(f"'{word.label}' is no event type")
+            raise RuleFailed(f"'{word.label}' is no event type")
         given = checked_data(meanings, word.label, carried, ((meanings.word(c), value) for c, value in data.items()))
         progress = Progress(word, [Setting(datum, rule=self.part.rule) for datum in given])
         self.effects.is_first(self.prefix + key)
@@ -55,7 +55,7 @@ class Steps:
         if outgoing := self.effects.outgoing.get(self.prefix + key):
             return self._is_done(outgoing, f"the webhook “{webhook}”")
         if webhook_for(self.catalogue.gate, self.catalogue.package, webhook) is None:
-            raise Failed(f"no admin has registered a webhook “{webhook}” for {self.catalogue.package.name}")
+            raise RuleFailed(f"no admin has registered a webhook “{webhook}” for {self.catalogue.package.name}")
         event_type, label = self.effects.progress.event_type, self.catalogue.label
         body = {
             "occurrence": str(self.effects.occurrence.pk),
@@ -68,7 +68,7 @@ class Steps:
 
     def _is_done(self, outgoing: OutgoingMessage, what: str) -> bool:
         if outgoing.state == OutgoingMessage.State.DROPPED:
-            raise Failed(f"it had to go without {what}")
+            raise RuleFailed(f"it had to go without {what}")
         return outgoing.state == OutgoingMessage.State.DONE
 
     def _tell(self, deed: str, role: str, message: str) -> None:

@@ -4,14 +4,14 @@ from collections.abc import Callable, Collection, Mapping
 from typing import Protocol
 
 from events_app.language import programs
-from events_app.language.programs import Connector, Expression, Group, Program, Step, classes_in
+from events_app.language.programs import Connector, Expression, Group, Program, ProgramStep, classes_in
 from reasoner.errors import InputError
 
 MOST_PARTS = 100
 Labels = Callable[[str], str]
 
 
-class Signature(Protocol):
+class KnownTerms(Protocol):
     @property
     def needs(self) -> Collection[str]: ...
 
@@ -19,7 +19,7 @@ class Signature(Protocol):
     def gives(self) -> Collection[str]: ...
 
 
-def check_steps(program: Program, rule: Signature, label: Labels) -> None:
+def check_steps(program: Program, rule: KnownTerms, label: Labels) -> None:
     """A rule reads only what it needs or has set, and sets just what it gives."""
 
     def read(expression: Expression | None, known: set[str], line: int) -> None:
@@ -27,7 +27,7 @@ def check_steps(program: Program, rule: Signature, label: Labels) -> None:
             if iri not in known:
                 raise InputError(f"'{label(iri)}' has no value here. Add it to what the rule needs", line=line)
 
-    def check(step: Step, known: set[str]) -> set[str]:
+    def check(step: ProgramStep, known: set[str]) -> set[str]:
         """Gives the classes that the step sets."""
         given: set[str] = set()
         if isinstance(step, Group):
@@ -85,7 +85,11 @@ def parts_in_order(connectors: Collection[Connector], label: Labels) -> list[str
 
 
 def check_flow(
-    program: Program, whole: Signature, parts: Mapping[str, Signature], above: Callable[[str], set[str]], label: Labels
+    program: Program,
+    whole: KnownTerms,
+    parts: Mapping[str, KnownTerms],
+    above: Callable[[str], set[str]],
+    label: Labels,
 ) -> None:
     """What a part needs must be there whichever branches of an or-join finish first."""
     into = {part: connector for connector in program.connectors for part in connector.targets}

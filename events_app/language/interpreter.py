@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Protocol
 
 from events_app.language import programs
-from events_app.language.programs import Expression, Group, Program, Step
+from events_app.language.programs import Expression, Group, Program, ProgramStep
 from events_app.language.values import Unfit
 from reasoner import owl
 from reasoner.rules.filters import evaluate, truth
@@ -17,12 +17,12 @@ from reasoner.swrl.errors import Runaway
 Values = Mapping[str, owl.Literal]
 
 
-class Failed(Exception):
+class RuleFailed(Exception):
     """The rule can't go on. The message says why."""
 
 
 class World(Protocol):
-    """Each method may raise `Failed` or `Unfit`."""
+    """Each method may raise `RuleFailed` or `Unfit`."""
 
     def fit(self, target: str, value: owl.Literal) -> owl.Literal: ...
 
@@ -43,8 +43,8 @@ def applies(program: Program, data: Values) -> bool:
     return program.condition is None or _holds(program.condition, data, "its condition")
 
 
-def run(step: Step, data: Values, world: World, key: str = "") -> Values | None:
-    """What the step sets, or None while it waits. Raises `Failed`."""
+def run(step: ProgramStep, data: Values, world: World, key: str = "") -> Values | None:
+    """What the step sets, or None while it waits. Raises `RuleFailed`."""
     if isinstance(step, Group):
         given, waits = dict[str, owl.Literal](), False
         for number, inner in enumerate(step.steps):
@@ -56,10 +56,10 @@ def run(step: Step, data: Values, world: World, key: str = "") -> Values | None:
     try:
         return _run(step, data, world, key)
     except Unfit as cause:
-        raise Failed(f"in line {step.line}, {cause}") from None
+        raise RuleFailed(f"in line {step.line}, {cause}") from None
 
 
-def _run(step: Step, data: Values, world: World, key: str) -> Values | None:
+def _run(step: ProgramStep, data: Values, world: World, key: str) -> Values | None:
     place = f"line {step.line}"
     match step:
         case programs.Set(_, target, value):
@@ -83,14 +83,16 @@ def _value(expression: Expression, data: Values, place: str) -> owl.Literal:
     try:
         found = evaluate(expression, {owl.Variable(iri): value for iri, value in data.items()})
     except Runaway as cause:
-        raise Failed(f"in {place}, {cause}") from None
+        raise RuleFailed(f"in {place}, {cause}") from None
     if not isinstance(found, owl.Literal):
-        raise Failed(f"{place} can't be worked out: a value is of another type than it takes, or it divides by zero")
+        raise RuleFailed(
+            f"{place} can't be worked out: a value is of another type than it takes, or it divides by zero"
+        )
     return found
 
 
 def _holds(condition: Expression, data: Values, place: str) -> bool:
     found = _value(condition, data, place)
     if found.datatype != owl.vocabulary.XSD_BOOLEAN:
-        raise Failed(f"{place} is neither true nor false")
+        raise RuleFailed(f"{place} is neither true nor false")
     return bool(truth(found))

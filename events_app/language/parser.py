@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import TypeVar, get_args
 
 from events_app.language import programs, values
-from events_app.language.programs import Connector, Expression, Group, Program, Step
+from events_app.language.programs import Connector, Expression, Group, Program, ProgramStep
 from events_app.language.vocabulary import RuleKind
 from reasoner import owl
 from reasoner.errors import InputError
@@ -126,7 +126,7 @@ class _Parser:
             items.append(read())
         return tuple(items)
 
-    def step(self) -> Step:
+    def step(self) -> ProgramStep:
         line, word = self.line, self.accept(self.token)
         if word == "set":
             target = self.name()

@@ -11,49 +11,49 @@ Expression = Operation | owl.Variable | owl.Literal
 
 
 @dataclass(frozen=True)
-class Step:
+class ProgramStep:
     line: int
 
 
 @dataclass(frozen=True)
-class Set(Step):
+class Set(ProgramStep):
     target: str
     value: Expression
 
 
 @dataclass(frozen=True)
-class Require(Step):
+class Require(ProgramStep):
     condition: Expression
     message: Expression
 
 
 @dataclass(frozen=True)
-class Notify(Step):
+class Notify(ProgramStep):
     role: str
     message: Expression
 
 
 @dataclass(frozen=True)
-class Ask(Step):
+class Ask(ProgramStep):
     role: str
     target: str
     message: Expression
 
 
 @dataclass(frozen=True)
-class Post(Step):
+class Post(ProgramStep):
     event_type: str
     data: tuple[tuple[str, Expression], ...]
 
 
 @dataclass(frozen=True)
-class Call(Step):
+class Call(ProgramStep):
     webhook: str
 
 
 @dataclass(frozen=True)
-class Group(Step):
-    steps: tuple[Step, ...]
+class Group(ProgramStep):
+    steps: tuple[ProgramStep, ...]
     together: bool = False
 
 
@@ -99,5 +99,5 @@ def classes_in(expression: Expression | None) -> list[str]:
     return [part.iri for part in (owl.walk(expression) if expression else ()) if isinstance(part, owl.Variable)]
 
 
-def steps_in(step: Step) -> list[Step]:
+def steps_in(step: ProgramStep) -> list[ProgramStep]:
     return [each for inner in step.steps for each in steps_in(inner)] if isinstance(step, Group) else [step]

@@ -32,7 +32,7 @@ def stored_program(text: str) -> Program:
     return read_program(text, lambda token, _: token[1:-1])
 
 
-class Catalogue:
+class EventCatalogue:
     """Serves one request or one job."""
 
     def __init__(self, package: Package, within: Collection[int] | None = None) -> None:

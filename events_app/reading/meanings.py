@@ -9,7 +9,7 @@ from functools import cached_property
 from events_app.language import values
 from events_app.language.vocabulary import VALUE_TYPE
 from events_app.messages import Datum, Word
-from events_app.reading.catalogue import Catalogue
+from events_app.reading.catalogue import EventCatalogue
 from events_app.reading.progress import Setting
 from packages_app.access.origins import last_logic_change
 from packages_app.errors import Busy, CheckFailed
@@ -34,7 +34,7 @@ class Unclassified(Busy):
 class Meanings:
     """Raises `Unclassified` while the classification is behind the pages."""
 
-    def __init__(self, catalogue: Catalogue) -> None:
+    def __init__(self, catalogue: EventCatalogue) -> None:
         self.catalogue, package = catalogue, catalogue.package
         stored = newest_classification(package)
         if stored is None or stored.at < last_logic_change(catalogue.gate.graph, package):

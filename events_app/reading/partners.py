@@ -4,7 +4,7 @@ from collections.abc import Collection
 
 from events_app.language.vocabulary import MAY_RECEIVE, SITE
 from events_app.models import PartnerPackage, Webhook
-from events_app.reading.catalogue import Catalogue
+from events_app.reading.catalogue import EventCatalogue
 from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
 from packages_app.models import Package, PairedSite
@@ -16,7 +16,7 @@ def partners_of(gate: Gate, package: Package) -> dict[str, PairedSite]:
     return {partner.site.name: partner.site for partner in partners.select_related("site").order_by("site__name")}
 
 
-def receivers_of(catalogue: Catalogue, event_types: Collection[str]) -> list[str]:
+def receivers_of(catalogue: EventCatalogue, event_types: Collection[str]) -> list[str]:
     """The partners of which an organisation's page says that they may receive one of the event types."""
     if not (partners := partners_of(catalogue.gate, catalogue.package)):
         return []

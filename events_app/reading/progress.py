@@ -34,7 +34,7 @@ class Setting(msgspec.Struct, frozen=True):
         return owl.Literal(self.datum.lexical, self.datum.datatype)
 
 
-class Part(msgspec.Struct):
+class RunPart(msgspec.Struct):
     """One rule within a run, as its page was when the run began. `saw` are the parts whose results it was given."""
 
     rule: Named
@@ -48,14 +48,14 @@ class Part(msgspec.Struct):
     violations: list[str] = []
 
 
-class Run(msgspec.Struct):
+class RuleRun(msgspec.Struct):
     """A rule or a structure on one choice of data. `key` is a hash of both."""
 
     key: str
     rule: Named
     structure: str
     inputs: list[Setting]
-    parts: dict[str, Part]
+    parts: dict[str, RunPart]
     may_leave: bool
     is_over: bool = False
 
@@ -70,7 +70,7 @@ class Progress(msgspec.Struct):
     call_site: str = ""
     round: int = 1
     phase: Literal["due", "open", "over"] = "due"
-    runs: list[Run] = []
+    runs: list[RuleRun] = []
     # The keys of the runs of all rounds, and of the steps and replies that have had their effect in this one.
     ran: set[str] = set()
     done: set[str] = set()

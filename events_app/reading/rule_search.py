@@ -6,8 +6,8 @@ from contextlib import suppress
 from django.db.models import Exists, OuterRef, QuerySet
 
 from events_app.language import vocabulary as v
-from events_app.messages import MOST_OFFERS, Discover, Listed, Listing, Search
-from events_app.reading.catalogue import Catalogue
+from events_app.messages import MOST_OFFERS, Discover, FoundWords, Listed, Search
+from events_app.reading.catalogue import EventCatalogue
 from events_app.reading.descriptions import Description
 from events_app.reading.meanings import Meanings
 from packages_app.access.hiding import Hidden
@@ -20,7 +20,7 @@ from reasoner.services.discovery import Cover, Service, match
 _FEW = 50
 
 
-def needing_only(catalogue: Catalogue, had: Collection[str]) -> list[Description]:
+def needing_only(catalogue: EventCatalogue, had: Collection[str]) -> list[Description]:
     """The rules that need something, and nothing that isn't had."""
     found = catalogue.subjects(_without_other_needs(catalogue.links(v.NEEDS, had), had))
     return [rule for rule in found if all(need in had for need in rule.needs)]
@@ -31,7 +31,7 @@ def _without_other_needs(links: QuerySet[Link], had: Collection[str]) -> QuerySe
     return links.filter(~Exists(needs.exclude(target__within=map(key_of, had))))
 
 
-def _candidates(catalogue: Catalogue, have: Sequence[Cover], want: Sequence[Cover]) -> list[Description]:
+def _candidates(catalogue: EventCatalogue, have: Sequence[Cover], want: Sequence[Cover]) -> list[Description]:
     """Through the index, from the wanted class that the fewest rules give."""
     had = {iri for cover in have for iri in cover.fit}
     giving = [catalogue.links(v.GIVES, None if OWL_THING in cover.same else cover.fit) for cover in want]
@@ -42,7 +42,7 @@ def _candidates(catalogue: Catalogue, have: Sequence[Cover], want: Sequence[Cove
     return catalogue.subjects(_without_other_needs(rarest, had))
 
 
-def discover(meanings: Meanings, asked: Discover, hidden: Hidden, *, shared_only: bool) -> Listing:
+def discover(meanings: Meanings, asked: Discover, hidden: Hidden, *, shared_only: bool) -> FoundWords:
     """A rule whose needs or results are hidden is left out, since what could be said of it would be wrong."""
     catalogue = meanings.catalogue
     have = [meanings.cover(word) for word in asked.have]
@@ -57,10 +57,10 @@ def discover(meanings: Meanings, asked: Discover, hidden: Hidden, *, shared_only
     found.sort(key=lambda pair: (pair[0], pair[1].iri))
     catalogue.describe(iri for _, rule in found[:MOST_OFFERS] for iri in rule.face)
     listed = [_listed(catalogue, rule, kind_of(catalogue, rule), how.value) for how, rule in found[:MOST_OFFERS]]
-    return Listing(listed, len(found) <= MOST_OFFERS and not meanings.classification.gaps)
+    return FoundWords(listed, len(found) <= MOST_OFFERS and not meanings.classification.gaps)
 
 
-def search(catalogue: Catalogue, asked: Search, hidden: Hidden, *, shared_only: bool) -> Listing:
+def search(catalogue: EventCatalogue, asked: Search, hidden: Hidden, *, shared_only: bool) -> FoundWords:
     """Each word that is asked for starts a word of the label or of the definition."""
     found, wanted = [], words(asked.text)
     for page in catalogue.using(v.DOES if asked.kind == "rule" else v.KIND):
@@ -74,16 +74,16 @@ def search(catalogue: Catalogue, asked: Search, hidden: Hidden, *, shared_only: 
         _listed(catalogue, page, kind_of(catalogue, page) if asked.kind == "rule" else asked.kind)
         for page in found[:MOST_OFFERS]
     ]
-    return Listing(listed, len(found) <= MOST_OFFERS)
+    return FoundWords(listed, len(found) <= MOST_OFFERS)
 
 
-def kind_of(catalogue: Catalogue, rule: Description) -> str:
+def kind_of(catalogue: EventCatalogue, rule: Description) -> str:
     """One that only says what it needs and gives, or whose text can't be used, is a "service"."""
     with suppress(InputError):
         return catalogue.program(rule).kind
     return "service"
 
 
-def _listed(catalogue: Catalogue, page: Description, kind: str, how: str = "") -> Listed:
+def _listed(catalogue: EventCatalogue, page: Description, kind: str, how: str = "") -> Listed:
     needs, gives = (tuple((iri, catalogue.label(iri)) for iri in side) for side in (page.needs, page.gives))
     return Listed(page.iri, catalogue.label(page.iri), kind, page.definition[:500], needs, gives, how)  # type: ignore[arg-type]

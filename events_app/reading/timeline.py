@@ -12,7 +12,7 @@ from django.urls import reverse
 from events_app.language.values import TYPES
 from events_app.messages import Word
 from events_app.models import Occurrence, OutgoingMessage, Subscription, TimelineEntry
-from events_app.reading.catalogue import Catalogue
+from events_app.reading.catalogue import EventCatalogue
 from events_app.reading.progress import Named, Parts, Setting, progress_of
 from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
@@ -23,7 +23,7 @@ from packages_app.storage.terms.mentions import known
 from reasoner import owl
 
 
-class Question(msgspec.Struct):
+class RoleQuestion(msgspec.Struct):
     """The body of an outgoing message to a role."""
 
     message: str
@@ -59,7 +59,7 @@ class Wait:
     number: int
     what: Parts
     trouble: str
-    question: Question | None
+    question: RoleQuestion | None
     may_answer: bool
 
     @property
@@ -100,8 +100,8 @@ class Seen:
         return self.sees([*terms, *(part.iri for part in parts if isinstance(part, Named))])
 
     @cached_property
-    def _catalogue(self) -> Catalogue:
-        return Catalogue(self.package)
+    def _catalogue(self) -> EventCatalogue:
+        return EventCatalogue(self.package)
 
     @cached_property
     def subject(self) -> Named:
@@ -147,7 +147,7 @@ class Seen:
                 f"the webhook “{outgoing.target}”" if outgoing.kind == OutgoingMessage.Kind.WEBHOOK else outgoing.target
             ]
             if outgoing.kind == OutgoingMessage.Kind.QUESTION:
-                question, what = msgspec.convert(outgoing.body, Question), [self._catalogue.named(outgoing.target)]
+                question, what = msgspec.convert(outgoing.body, RoleQuestion), [self._catalogue.named(outgoing.target)]
                 may_answer = self.gate.may_write and self.gate.user in self._catalogue.holders(outgoing.target)
             if self._sees_parts(what, outgoing.terms):
                 found.append(Wait(outgoing.pk, what, outgoing.trouble, question, may_answer))

@@ -18,7 +18,7 @@ from events_app.web.rule_text import short_name, with_labels
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.pages import page_edit
-from packages_app.actions.terms.term_create import Item, taken_labels
+from packages_app.actions.terms.term_create import ListedTerm, taken_labels
 from packages_app.content.lines import Line
 from packages_app.errors import Invalid
 from packages_app.models import Kind, Package
@@ -118,7 +118,7 @@ def _save(
             raise InputError(error.cause, source=str(_field(prop).label), line=error.line) from None
     first: Sequence[Line] = []
     if not iri:
-        if taken_labels(gate, package, [Item(" ".join(given["label"].split()))]):
+        if taken_labels(gate, package, [ListedTerm(" ".join(given["label"].split()))]):
             raise Invalid(f"There is already a term called '{given['label']}'. Choose another name.")
         iri = page_edit.new_iri(gate, package, given["label"])
         first = first_lines(package, iri, Kind.CLASS if kind == "event type" else Kind.INDIVIDUAL, given["label"])

@@ -11,7 +11,7 @@ from events_app.language.programs import Connector
 WIDTH, HEIGHT, GAP, ROW = 190, 30, 16, 58
 
 
-class Node(NamedTuple):
+class DiagramNode(NamedTuple):
     """`x` and `y` are those of its centre. A connector has no IRI."""
 
     x: int
@@ -21,7 +21,7 @@ class Node(NamedTuple):
 
 
 class Diagram(NamedTuple):
-    nodes: list[Node]
+    nodes: list[DiagramNode]
     arrows: list[str]
     width: int
     height: int
@@ -65,7 +65,9 @@ def draw(connectors: Sequence[Connector], label: Callable[[str], str]) -> Diagra
             f"M{x} {y if isinstance(source, tuple) else start}V{start}L{to_x} {end}"
             + (f"V{to_y}" if isinstance(target, tuple) else "")
         )
-    nodes_drawn = [Node(*place[node], *_words(node, label)) for node in level if isinstance(node, str | Connector)]
+    nodes_drawn = [
+        DiagramNode(*place[node], *_words(node, label)) for node in level if isinstance(node, str | Connector)
+    ]
     return Diagram(nodes_drawn, arrows, width, (len(rows) - 1) * ROW + HEIGHT + 4)
 
 

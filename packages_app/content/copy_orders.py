@@ -14,7 +14,7 @@ BORROWS, _PINS, _TAKES = WIKINT + "borrows", WIKINT + "takesRelease", WIKINT + "
 _SOURCE = owl.AnnotationProperty(DCTERMS + "source")
 
 
-class Order(NamedTuple):
+class CopyOrder(NamedTuple):
     """For the package called `source`, one of: a term's IRI, a release's name, a change's number."""
 
     source: str
@@ -31,11 +31,11 @@ class Order(NamedTuple):
         return owl.Annotation(verb, owl.Literal(self.release or self.change), annotations=notes)
 
 
-def order_in(line: Line) -> Order | None:
+def order_in(line: Line) -> CopyOrder | None:
     if not isinstance(line, owl.Annotation) or line.property.iri not in (BORROWS, _PINS, _TAKES):
         return None
     source = next((getattr(each.value, "lexical", "") for each in line.annotations if each.property == _SOURCE), "")
     if line.property.iri == BORROWS:
-        return Order(source, term=getattr(line.value, "iri", ""))
+        return CopyOrder(source, term=getattr(line.value, "iri", ""))
     text = getattr(line.value, "lexical", "")
-    return Order(source, release=text) if line.property.iri == _PINS else Order(source, change=text)
+    return CopyOrder(source, release=text) if line.property.iri == _PINS else CopyOrder(source, change=text)

@@ -64,7 +64,7 @@ class Outline(Request):
     number: Number
 
 
-class Imported(msgspec.Struct):
+class OfferedImport(msgspec.Struct):
     """`site` is None where the importer's site doesn't share the package that is meant."""
 
     iri: str
@@ -75,7 +75,7 @@ class Imported(msgspec.Struct):
 class Outlined(msgspec.Struct):
     """`borrowed` are the keys of the terms that the package uses and has no page for."""
 
-    imports: list[Imported]
+    imports: list[OfferedImport]
     borrowed: list[Key]
 
 

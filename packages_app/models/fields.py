@@ -27,7 +27,7 @@ class VersionedText(models.TextField[str, str]):
         super().contribute_to_class(cls, name, private_only=True)
 
 
-class Argument(models.Expression):
+class QueryArgument(models.Expression):
     """What a `Prepared` query has in the place of one of its arguments."""
 
     def __init__(self, place: int) -> None:
@@ -44,13 +44,13 @@ class Among(models.Lookup[Any]):
     lookup_name = "among"
     prepare_rhs = False
 
-    def get_prep_lookup(self) -> list[int] | Argument:
-        return self.rhs if isinstance(self.rhs, Argument) else sorted(self.rhs)
+    def get_prep_lookup(self) -> list[int] | QueryArgument:
+        return self.rhs if isinstance(self.rhs, QueryArgument) else sorted(self.rhs)
 
     def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
         column, parameters = self.process_lhs(compiler, connection)
         if connection.vendor == "sqlite":
-            listed = self.rhs if isinstance(self.rhs, Argument) else json.dumps(self.rhs)
+            listed = self.rhs if isinstance(self.rhs, QueryArgument) else json.dumps(self.rhs)
             return f"{column} IN (SELECT value FROM json_each(%s))", (*parameters, listed)
         return f"{column} = ANY(%s::bigint[])", (*parameters, self.rhs)
 

@@ -8,7 +8,7 @@ from typing import Any
 from django.db import DEFAULT_DB_ALIAS, connection
 from django.db.models import QuerySet
 
-from packages_app.models.fields import Argument
+from packages_app.models.fields import QueryArgument
 
 # The SQL, its parameters, and what turns the database's rows into Django's.
 _Built = tuple[str, Sequence[Any], Callable[[list[Any]], list[Any]]]
@@ -29,12 +29,14 @@ class Prepared:
 
     def __call__(self, *arguments: int | Collection[int]) -> list[Any]:
         if self._built is None:
-            placeholders = map(Argument, range(len(signature(self._build).parameters)))
+            placeholders = map(QueryArgument, range(len(signature(self._build).parameters)))
             self._built = _compiled(self._build(*placeholders))
         query, parameters, finish = self._built
         sent = [each if isinstance(each, int) else _listed(each) for each in arguments]
         with connection.cursor() as cursor:
-            cursor.execute(query, [sent[each.place] if isinstance(each, Argument) else each for each in parameters])
+            cursor.execute(
+                query, [sent[each.place] if isinstance(each, QueryArgument) else each for each in parameters]
+            )
             rows: list[Any] = cursor.fetchall()
         return finish(rows)
 

@@ -27,7 +27,7 @@ from packages_app.sparql.mirrors import MirrorInferences
 from reasoner.limits import Budget, Limits
 from reasoner.services.results import GapKind
 from reasoner.sparql.entailment import Entailed, Entailer
-from reasoner.sparql.goals import ANSWERS, ROW, Closure, Goal, Regime
+from reasoner.sparql.goals import ANSWERS, ROW, Goal, InferenceKind, Regime
 from reasoner.sparql.planning import MAY_BE_WRONG, Plan
 from reasoner.syntax.functional.stored import unescape
 from reasoner.syntax.manchester import render_text
@@ -40,7 +40,7 @@ class Needs(msgspec.Struct):
     """What a job is to work out. One that an earlier release queued has no parameters."""
 
     regime: Regime = Regime.PLAIN
-    closures: list[Closure] = []
+    closures: list[InferenceKind] = []
     goals: list[Goal] = []
 
 
@@ -65,7 +65,7 @@ class QueryInferences:
 
 def current(gate: Gate, origin: Origin, plan: Plan) -> QueryInferences:
     # Closures that this query doesn't need stay in the mirror, for the next one that does.
-    keys = [*(_key(plan.regime, each) for each in Closure), *(_key(plan.regime, each) for each in plan.goals)]
+    keys = [*(_key(plan.regime, each) for each in InferenceKind), *(_key(plan.regime, each) for each in plan.goals)]
     fresh = _stored(origin).filter(at__gte=last_logic_change(gate.graph, origin), about__in=keys)
     return QueryInferences(origin, plan, {each.about: each for each in fresh.defer("triples").order_by("pk")})
 
@@ -115,7 +115,7 @@ def _stored(origin: Origin) -> QuerySet[Entailment]:
     return Entailment.objects.filter(**owner(origin))
 
 
-def _key(regime: Regime, need: Closure | Goal) -> str:
+def _key(regime: Regime, need: InferenceKind | Goal) -> str:
     return f"{regime} {need.key if isinstance(need, Goal) else need}"
 
 
@@ -140,7 +140,7 @@ def in_words(gate: Gate, origin: Origin, gaps: Sequence[ShownGap]) -> list[str]:
 
 def closures_for(gate: Gate, inferred: QueryInferences) -> MirrorInferences:
     result_filter, scope = ResultFilter(gate, inferred.origin), gate.scope(inferred.origin)
-    keys = (_key(inferred.plan.regime, each) for each in Closure)
+    keys = (_key(inferred.plan.regime, each) for each in InferenceKind)
     stored = [inferred.stored[key] for key in keys if key in inferred.stored]
     version = tuple((each.pk, each.time) for each in stored), tuple(scope.shown), scope.hidden
     return MirrorInferences(version, lambda: [_visible(result_filter, each) for each in stored])

@@ -24,7 +24,7 @@ from reasoner.sparql import Index, evaluation, n_triples
 IDLE_SECONDS = 3600
 
 
-class Pages(msgspec.Struct, tag=True):
+class PageUpdate(msgspec.Struct, tag=True):
     """Pages of one package, each as its subject and its text. Without a `graph` they are in the default one."""
 
     package: int
@@ -55,15 +55,15 @@ class Size(msgspec.Struct):
     removed: int
 
 
-class Ask(msgspec.Struct, tag=True):
+class QueryRequest(msgspec.Struct, tag=True):
     """The socket for the reply follows. `pending` and `answers` hold for this query alone."""
 
     request: evaluation.Request
-    pending: list[Pages]
+    pending: list[PageUpdate]
     answers: list[Answers]
 
 
-Message = Pages | InferredTriples | SizeRequest | Ask
+Message = PageUpdate | InferredTriples | SizeRequest | QueryRequest
 
 
 class Keeper:
@@ -75,7 +75,7 @@ class Keeper:
     def serve(self) -> None:
         while self._connection.poll(IDLE_SECONDS):
             match msgspec.msgpack.decode(self._connection.recv_bytes(), type=Message):
-                case Pages() as pages:
+                case PageUpdate() as pages:
                     self._apply([pages])
                 case InferredTriples(triples):
                     self._replace_inferred(triples)
@@ -83,17 +83,17 @@ class Keeper:
                     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
                     megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)
                     self._connection.send_bytes(msgspec.msgpack.encode(Size(megabytes, self._index.removed)))
-                case Ask(request, pending, answers):
+                case QueryRequest(request, pending, answers):
                     with socket.socket(fileno=recv_handle(self._connection)) as channel:
                         evaluation.start(partial(self._for_query, pending, answers), request, channel)
 
-    def _for_query(self, pending: list[Pages], answers: list[Answers]) -> evaluation.Contents:
+    def _for_query(self, pending: list[PageUpdate], answers: list[Answers]) -> evaluation.Contents:
         self._apply(pending)
         for each in answers:
             self._index.add(zlib.decompress(each.triples).decode(), each.graph)
         return self._index.contents()
 
-    def _apply(self, groups: list[Pages]) -> None:
+    def _apply(self, groups: list[PageUpdate]) -> None:
         for pages in groups:
             # Adding comes first, so that a triple which stays is only counted up and down.
             self._index.add("".join(_triples(pages.package, *page) for page in pages.added), pages.graph)

@@ -127,17 +127,17 @@ class Mirror:
             if pages := {term: lines for (package, term), lines in pending.items() if package == part.package}:
                 old = PageVersion.objects.live(self._at).filter(package=part.package, key__among=map(key_of, pages))
                 new = [(term, _text(term, lines, part.hidden)) for term, lines in pages.items()]
-                groups.append(keeper.Pages(part.package, part.graph, list(_texts(old, part.hidden)), new))
+                groups.append(keeper.PageUpdate(part.package, part.graph, list(_texts(old, part.hidden)), new))
         ours, theirs = socket.socketpair()
         with theirs:
-            self._send(keeper.Ask(request, groups, answers))
+            self._send(keeper.QueryRequest(request, groups, answers))
             send_handle(self._connection, theirs.fileno(), self._process.pid)
         return ours
 
     def _send_pages(self, part: Part, how: str, versions: QuerySet[PageVersion]) -> None:
         texts = _texts(versions, part.hidden)
         while some := list(islice(texts, _PAGES_A_MESSAGE)):
-            self._send(keeper.Pages(part.package, part.graph, **{how: some}))
+            self._send(keeper.PageUpdate(part.package, part.graph, **{how: some}))
 
     def _send(self, message: keeper.Message) -> None:
         self._connection.send_bytes(msgspec.msgpack.encode(message))

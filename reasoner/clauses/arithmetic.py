@@ -29,7 +29,7 @@ class Measured(NamedTuple):
     has: Atom
 
 
-class Test(NamedTuple):
+class ArithmeticTest(NamedTuple):
     """The formula is over the indexes of `Arithmetic.variables`. It is false wherever one of `needs` is missing."""
 
     axiom: owl.Constraint
@@ -46,4 +46,4 @@ class Arithmetic:
         self.variables: dict[Variable, int] = {}
         self.counted: dict[int, Counted] = {}
         self.measured: dict[int, Measured] = {}
-        self.tests: dict[Atom, Test] = {}
+        self.tests: dict[Atom, ArithmeticTest] = {}

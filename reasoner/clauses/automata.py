@@ -16,7 +16,7 @@ START = 0
 Moves = dict[int, int]  # target state -> letters
 
 
-class Automaton(NamedTuple):
+class RoleAutomaton(NamedTuple):
     """No path is empty, so START is never final."""
 
     moves: list[Moves]
@@ -28,9 +28,9 @@ class Automata:
         self.roles = roles
         self.letters = letters
         self.budget = budget
-        self.built: dict[Role, Automaton] = {}
+        self.built: dict[Role, RoleAutomaton] = {}
 
-    def of(self, role: Role) -> Automaton:
+    def of(self, role: Role) -> RoleAutomaton:
         if role not in self.built:
             for needed in dependencies_first([role], self._unbuilt_parts):
                 self.built[needed] = self._build(needed)
@@ -54,11 +54,11 @@ class Automata:
         inner = [step for chain in chains for step in self.roles.inner_part(chain, role)]
         return [part for part in lower + inner if part not in self.built]
 
-    def _build(self, role: Role) -> Automaton:
+    def _build(self, role: Role) -> RoleAutomaton:
         chains, lower = self._parts(role)
         letters = self.letters.get(role, 0)
         if not chains and not lower:
-            return Automaton([{1: letters} if letters else {}, {}], frozenset([1]))
+            return RoleAutomaton([{1: letters} if letters else {}, {}], frozenset([1]))
         draft = _Draft(letters)
         for sub in lower:
             draft.add_path(START, [self.built[sub]], _Draft.END)
@@ -82,7 +82,7 @@ class _Draft:
         self.moves: list[Moves] = [{self.END: letters} if letters else {}, {}]
         self.jumps: dict[int, list[int]] = defaultdict(list)
 
-    def add_path(self, source: int, steps: list[Automaton], target: int) -> None:
+    def add_path(self, source: int, steps: list[RoleAutomaton], target: int) -> None:
         if not all(step.moves[START] for step in steps):
             return
         ends = [source]
@@ -95,7 +95,7 @@ class _Draft:
         for end in ends:
             self.jumps[end].append(target)
 
-    def without_jumps(self) -> Automaton:
+    def without_jumps(self) -> RoleAutomaton:
         closures = [reachable([state], self.jumps) for state in range(len(self.moves))]
         moves = [_joined(move for near in closure for move in self.moves[near].items()) for closure in closures]
         return _trimmed(moves, {state for state, closure in enumerate(closures) if self.END in closure})
@@ -108,7 +108,7 @@ def _joined(moves: Iterable[tuple[int, int]]) -> Moves:
     return joined
 
 
-def _trimmed(moves: list[Moves], finals: set[int]) -> Automaton:
+def _trimmed(moves: list[Moves], finals: set[int]) -> RoleAutomaton:
     """Keeps the states that lie on some accepted path."""
     sources = defaultdict(list)
     for state, outgoing in enumerate(moves):
@@ -116,13 +116,13 @@ def _trimmed(moves: list[Moves], finals: set[int]) -> Automaton:
             sources[target].append(state)
     useful = reachable([START], dict(enumerate(moves))) & reachable(finals, sources)
     number = {state: new for new, state in enumerate(sorted(useful | {START}))}
-    return Automaton(
+    return RoleAutomaton(
         [{number[target]: letters for target, letters in moves[state].items() if target in useful} for state in number],
         frozenset(number[final] for final in finals & useful),
     )
 
 
-def _merge_alike(automaton: Automaton, budget: Budget) -> Automaton:
+def _merge_alike(automaton: RoleAutomaton, budget: Budget) -> RoleAutomaton:
     """Merges bisimilar states, which for a deterministic automaton gives the minimal one."""
     block = [int(state in automaton.finals) for state in range(len(automaton.moves))]
     while True:
@@ -132,11 +132,11 @@ def _merge_alike(automaton: Automaton, budget: Budget) -> Automaton:
         refined = [numbers.setdefault((block[s], frozenset(out.items())), len(numbers)) for s, out in enumerate(moves)]
         if refined == block:
             merged = dict(zip(block, moves, strict=True))
-            return Automaton(list(merged.values()), frozenset(block[final] for final in automaton.finals))
+            return RoleAutomaton(list(merged.values()), frozenset(block[final] for final in automaton.finals))
         block = refined
 
 
-def _determinise(automaton: Automaton, budget: Budget) -> Automaton | None:
+def _determinise(automaton: RoleAutomaton, budget: Budget) -> RoleAutomaton | None:
     """The subset construction, or None when it grows well past the automaton it started from."""
     subsets = [frozenset([START])]
     numbers = {subsets[0]: START}
@@ -157,4 +157,4 @@ def _determinise(automaton: Automaton, budget: Budget) -> Automaton | None:
                     numbers[targets] = len(subsets)
                     subsets.append(targets)
                 moves[-1][numbers[targets]] = mask
-    return Automaton(moves, frozenset(numbers[subset] for subset in subsets if subset & automaton.finals))
+    return RoleAutomaton(moves, frozenset(numbers[subset] for subset in subsets if subset & automaton.finals))

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from reasoner import owl
-from reasoner.clauses.arithmetic import Arithmetic, Counted, Measured, Test
+from reasoner.clauses.arithmetic import Arithmetic, ArithmeticTest, Counted, Measured
 from reasoner.clauses.clausify import Clausifier
 from reasoner.clauses.concepts import TOP, Concept, Concepts
 from reasoner.clauses.roles import Unusable
@@ -62,7 +62,7 @@ class ConstraintWriter:
         indexes = {variable: self._index(variable) for variable in variables}
         needs = frozenset(arithmetic.measured[index].has for index in indexes.values() if index in arithmetic.measured)
         atom = self.clauses.conclusion(concepts.made_up())
-        arithmetic.tests[atom] = Test(axiom, _indexed(formula, indexes), tuple(indexes.values()), needs)
+        arithmetic.tests[atom] = ArithmeticTest(axiom, _indexed(formula, indexes), tuple(indexes.values()), needs)
         include(atom, concepts.all_of([arithmetic.marker, *needs]))
         if needs:
             include(concepts.all_of(needs), arithmetic.marker)

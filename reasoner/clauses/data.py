@@ -21,7 +21,7 @@ class DataRestriction(NamedTuple):
     values: ValueSet
 
 
-class Slot(NamedTuple):
+class ValueSlot(NamedTuple):
     """`amount` values still to be picked. Slots that share a mark in `apart` take different values."""
 
     properties: frozenset[str]
@@ -76,7 +76,7 @@ class DataSolver:
             self._conflicts[atoms] = core
         return core
 
-    def solve(self, atoms: Iterable[int]) -> list[Slot] | None:
+    def solve(self, atoms: Iterable[int]) -> list[ValueSlot] | None:
         """Slots that meet the restrictions under every choice of values that keeps marked slots apart."""
         restrictions = [self.restrictions[atom] for atom in sorted(atoms)]
         limits = [limit for limit in restrictions if limit.at_most]
@@ -88,7 +88,7 @@ class DataSolver:
             for limit in limits:
                 if limit.amount == 0 and limit.property in properties:
                     values &= ~limit.values
-            slot = Slot(properties, values, amount=need.amount)
+            slot = ValueSlot(properties, values, amount=need.amount)
             if values.count(need.amount) < need.amount or self._exclude(slot, slot):
                 return None
             if any(limit.amount < slot.amount and _surely_counts(limit, slot) for limit in limits):
@@ -105,12 +105,12 @@ class DataSolver:
         solved = self._search(entangled, limits) if entangled else []
         return None if solved is None else free + solved
 
-    def _single_slots(self, slot: Slot) -> list[Slot]:
+    def _single_slots(self, slot: ValueSlot) -> list[ValueSlot]:
         if slot.amount > MOST_VALUES_TO_TELL_APART:
             raise OutOfMemory(f"a cardinality needs more than {MOST_VALUES_TO_TELL_APART:,} values to be told apart")
         return [slot._replace(apart=frozenset([next(self._marks)]), amount=1)] * slot.amount
 
-    def _search(self, slots: list[Slot], limits: list[DataRestriction]) -> list[Slot] | None:
+    def _search(self, slots: list[ValueSlot], limits: list[DataRestriction]) -> list[ValueSlot] | None:
         branches = [iter([slots])]
         while branches:
             self.budget.check()
@@ -133,10 +133,12 @@ class DataSolver:
                     return state
         return None
 
-    def _ways_to_relieve(self, limit: DataRestriction, slots: list[Slot], counted: list[int]) -> Iterator[list[Slot]]:
+    def _ways_to_relieve(
+        self, limit: DataRestriction, slots: list[ValueSlot], counted: list[int]
+    ) -> Iterator[list[ValueSlot]]:
         """Splits on whether a slot counts, or once all do, on whether two of them are one value."""
 
-        def changed(changes: dict[int, Slot | None]) -> list[Slot]:
+        def changed(changes: dict[int, ValueSlot | None]) -> list[ValueSlot]:
             return [new for index, slot in enumerate(slots) if (new := changes.get(index, slot))]
 
         distinct: list[int] = []
@@ -158,23 +160,23 @@ class DataSolver:
                 yield changed({undecided: slot._replace(values=slot.values & values)})
         elif pair:
             one, other = slots[pair[0]], slots[pair[1]]
-            merged = Slot(one.properties | other.properties, one.values & other.values, one.apart | other.apart)
+            merged = ValueSlot(one.properties | other.properties, one.values & other.values, one.apart | other.apart)
             yield changed({pair[0]: merged, pair[1]: None})
             mark = {next(self._marks)}
             yield changed({index: slots[index]._replace(apart=slots[index].apart | mark) for index in pair})
 
-    def _may_merge(self, one: Slot, other: Slot) -> bool:
+    def _may_merge(self, one: ValueSlot, other: ValueSlot) -> bool:
         return not (one.apart & other.apart or self._exclude(one, other) or (one.values & other.values).is_empty())
 
-    def _exclude(self, one: Slot, other: Slot) -> bool:
+    def _exclude(self, one: ValueSlot, other: ValueSlot) -> bool:
         return any(not self.disjoint[p].isdisjoint(other.properties) for p in self.disjoint.keys() & one.properties)
 
 
-def _may_count(limit: DataRestriction, slot: Slot) -> bool:
+def _may_count(limit: DataRestriction, slot: ValueSlot) -> bool:
     return limit.property in slot.properties and not (slot.values & limit.values).is_empty()
 
 
-def _surely_counts(limit: DataRestriction, slot: Slot) -> bool:
+def _surely_counts(limit: DataRestriction, slot: ValueSlot) -> bool:
     return limit.property in slot.properties and (slot.values & ~limit.values).is_empty()
 
 

@@ -62,7 +62,7 @@ class RuleTerms(NamedTuple):
     literals: dict[Hashable, owl.Literal]
 
 
-class Rule(NamedTuple):
+class ClauseRule(NamedTuple):
     """`body` is in the order in which to match it."""
 
     axiom: owl.DLSafeRule
@@ -109,7 +109,7 @@ class Program:
         self.disjoint_letters: list[tuple[int, int]] = []
         self.letters: dict[Role, int] = {}
         self.keys: list[Key] = []
-        self.rules: list[Rule] = []
+        self.rules: list[ClauseRule] = []
         self.arithmetic: Arithmetic | None = None
 
         self.facts: list[tuple[Atom, Atom]] = []

@@ -1,6 +1,6 @@
 """The rules that mention roles. They wait until it is known which roles can label an edge."""
 
-from reasoner.clauses.automata import START, Automata, Automaton
+from reasoner.clauses.automata import START, Automata, RoleAutomaton
 from reasoner.clauses.concepts import TOP, Concepts
 from reasoner.clauses.program import Atom, Limit, Need, Program
 from reasoner.clauses.roles import Role
@@ -61,7 +61,7 @@ class RoleRuleWriter:
             self._follow_paths(automata.of(role), [TOP] if TOP in guards else list(guards), atom, sole_source)
         self._send_around_loops()
 
-    def _follow_paths(self, automaton: Automaton, guards: list[Atom], goal: Atom, sole_source: bool) -> None:
+    def _follow_paths(self, automaton: RoleAutomaton, guards: list[Atom], goal: Atom, sole_source: bool) -> None:
         """An atom for each state carries the restriction along the paths of the automaton."""
         program = self.program
         moves = automaton.moves

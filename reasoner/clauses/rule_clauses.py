@@ -5,7 +5,7 @@ from typing import NamedTuple
 from reasoner import owl
 from reasoner.clauses.clausify import Clausifier
 from reasoner.clauses.concepts import TOP, Concepts
-from reasoner.clauses.program import Rule, RuleTerms
+from reasoner.clauses.program import ClauseRule, RuleTerms
 from reasoner.clauses.roles import Unusable
 from reasoner.datatypes import EVERYTHING
 
@@ -15,7 +15,7 @@ class _Read(NamedTuple):
     body: list[owl.Atom]
 
 
-class RuleWriter:
+class RuleClauseWriter:
     def __init__(self, concepts: Concepts, clauses: Clausifier) -> None:
         self.concepts = concepts
         self.clauses = clauses
@@ -83,7 +83,7 @@ class RuleWriter:
             for atom in (*body, *axiom.head):
                 if isinstance(atom, owl.DataRangeAtom):
                     terms.value_sets[atom.range] = concepts.values(atom.range)
-            program.rules.append(Rule(axiom, tuple(body), terms))
+            program.rules.append(ClauseRule(axiom, tuple(body), terms))
         terms.individuals.update(concepts.individuals if self._rules else {})
 
 

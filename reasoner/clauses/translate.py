@@ -13,7 +13,7 @@ from reasoner.clauses.concepts import BOTTOM, TOP, Concept, Concepts
 from reasoner.clauses.data import DataSolver, same_values
 from reasoner.clauses.program import Key, Program
 from reasoner.clauses.roles import BOTTOM_ROLE, TO_HUB, TOP_ROLE, Role, Roles, Unusable
-from reasoner.clauses.rule_clauses import RuleWriter
+from reasoner.clauses.rule_clauses import RuleClauseWriter
 from reasoner.clauses.unfolding import unfoldable
 from reasoner.datatypes import EVERYTHING, KNOWN_DATATYPES, Unsupported
 from reasoner.limits import Budget
@@ -58,7 +58,7 @@ class _Translator:
         self.concepts = Concepts(self.roles, self.definitions)
         self.program = Program(DataSolver(budget), self.roles)
         self.clauses = Clausifier(self.concepts, self.program, budget)
-        self.rules = RuleWriter(self.concepts, self.clauses)
+        self.rules = RuleClauseWriter(self.concepts, self.clauses)
         self.left_out: dict[owl.Axiom, str] = {}
         self.keys: list[tuple[Concept, list[Role], tuple[str, ...]]] = []
 

@@ -24,7 +24,7 @@ _FOLLOWS = (owl.Annotation(owl.AnnotationProperty(INTERNAL + "narrowed"), owl.Li
 _FIRST_SYMBOL: int = 10**101
 
 
-class Fault(NamedTuple):
+class ConstraintFault(NamedTuple):
     """`reason` names no term. `about` is the class or the word that it is about."""
 
     reason: str
@@ -35,7 +35,7 @@ class Narrowing:
     """Of the `owl.Values` and `owl.GlobalConstraint` among the axioms. Nothing is worked out if there are `faults`."""
 
     def __init__(self, axioms: Iterable[owl.Axiom]) -> None:
-        self.faults: dict[owl.Axiom, Fault] = {}
+        self.faults: dict[owl.Axiom, ConstraintFault] = {}
         self.stated: dict[owl.Class, ValueList] = {}
         self.left: dict[owl.Class, ValueList] = {}
         self._sources: dict[owl.Class, dict[owl.Axiom, None]] = defaultdict(dict)
@@ -45,7 +45,7 @@ class Narrowing:
             try:
                 self._read(axiom)
             except InputError:
-                self.faults[axiom] = Fault("its text can't be read, or has a name that no term has")
+                self.faults[axiom] = ConstraintFault("its text can't be read, or has a name that no term has")
 
     def _read(self, axiom: owl.Axiom) -> None:
         if isinstance(axiom, owl.Values):
@@ -60,18 +60,18 @@ class Narrowing:
                 (axiom, each) for each in (formula.operands if isinstance(formula, AllOf) else [formula])
             ]
 
-    def _faults_of(self, formula: Formula) -> Iterator[Fault]:
+    def _faults_of(self, formula: Formula) -> Iterator[ConstraintFault]:
         for term in formulas.variables_of(formula):
             if isinstance(term, owl.Class) and term not in self.stated:
-                yield Fault("it names a class that has no values", term)
+                yield ConstraintFault("it names a class that has no values", term)
         for leaf in (leaf for leaf in formulas.leaves(formula) if isinstance(leaf, Comparison)):
             is_equation = leaf.sign == "=" and not leaf.bound and sorted(c for _, c in leaf.terms) == [-1, 1]
             is_alone = len(leaf.terms) == 1 and (leaf.sign == "=" or self._has_numbers(leaf.terms[0][0]))
             for term, _ in leaf.terms:
                 if isinstance(term, Symbol) and not any(term.name in each.symbols for each in self.stated.values()):
-                    yield Fault("it has a word that is neither a class nor one of the values", term)
+                    yield ConstraintFault("it has a word that is neither a class nor one of the values", term)
                 if term in self.stated and self.stated[term].symbols and not (is_equation or is_alone):
-                    yield Fault("it calculates with values that are words", term)
+                    yield ConstraintFault("it calculates with values that are words", term)
 
     def _has_numbers(self, term: Any) -> bool:
         return term in self.stated and bool(self.stated[term].runs)

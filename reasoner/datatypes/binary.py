@@ -7,7 +7,15 @@ from itertools import product
 
 from reasoner.datatypes.errors import ill_typed
 from reasoner.datatypes.numbers import lengths
-from reasoner.datatypes.space import MAX_LISTED_LENGTH, WHITESPACE, BuiltIn, DataValue, Space, integers_on, too_long
+from reasoner.datatypes.space import (
+    MAX_LISTED_LENGTH,
+    WHITESPACE,
+    BuiltInDatatype,
+    DataValue,
+    Space,
+    integers_on,
+    too_long,
+)
 from reasoner.datatypes.steps import Step, Steps
 from reasoner.owl.vocabulary import XSD
 
@@ -56,6 +64,6 @@ def _parse_base64(lexical: str) -> bytes:
 
 
 DATATYPES = {
-    XSD + "hexBinary": BuiltIn(Bytes("hexBinary"), _parse_hex),
-    XSD + "base64Binary": BuiltIn(Bytes("base64Binary"), _parse_base64),
+    XSD + "hexBinary": BuiltInDatatype(Bytes("hexBinary"), _parse_hex),
+    XSD + "base64Binary": BuiltInDatatype(Bytes("base64Binary"), _parse_base64),
 }

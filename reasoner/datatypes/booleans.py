@@ -1,7 +1,7 @@
 """xsd:boolean (section 4.4)."""
 
 from reasoner.datatypes.errors import ill_typed
-from reasoner.datatypes.space import WHITESPACE, BuiltIn, Discrete
+from reasoner.datatypes.space import WHITESPACE, BuiltInDatatype, Discrete
 from reasoner.datatypes.steps import Steps
 from reasoner.owl.vocabulary import XSD
 
@@ -15,4 +15,4 @@ def _parse(lexical: str) -> int:
     return key
 
 
-DATATYPES = {XSD + "boolean": BuiltIn(Discrete("boolean", Steps.closed(0, 1, 1)), _parse)}
+DATATYPES = {XSD + "boolean": BuiltInDatatype(Discrete("boolean", Steps.closed(0, 1, 1)), _parse)}

@@ -15,14 +15,14 @@ from reasoner.datatypes import (
     xml_literals,
 )
 from reasoner.datatypes.errors import Unsupported, ill_typed
-from reasoner.datatypes.space import BuiltIn, DataValue, Opaque, Space
+from reasoner.datatypes.space import BuiltInDatatype, DataValue, Opaque, Space
 from reasoner.datatypes.steps import Steps
 from reasoner.datatypes.strings import STRINGS, parse_text
 from reasoner.datatypes.tagged import TAGGED, tagged_value, text_and_tag
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import RDF_LANG_STRING, RDF_PLAIN_LITERAL, RDFS_LITERAL
 
-_BUILT_IN: dict[str, BuiltIn] = {
+_BUILT_IN: dict[str, BuiltInDatatype] = {
     iri: datatype
     for module in (numbers, floats, strings, booleans, binary, instants, dates, periods, durations, xml_literals)
     for iri, datatype in module.DATATYPES.items()

@@ -17,7 +17,7 @@ from reasoner.datatypes.instants import (
     offsets_of,
     on_time_line,
 )
-from reasoner.datatypes.space import WHITESPACE, BuiltIn
+from reasoner.datatypes.space import WHITESPACE, BuiltInDatatype
 from reasoner.datatypes.steps import Step, Steps
 from reasoner.owl.vocabulary import XSD
 
@@ -56,4 +56,4 @@ def _parse(lexical: str) -> Instant:
     return on_time_line(day_number(year, month, day) * _DAY, offset), offset
 
 
-DATATYPES = {XSD + "date": BuiltIn(Dates("date", Steps((), (LOCAL | ZONED,))), _parse)}
+DATATYPES = {XSD + "date": BuiltInDatatype(Dates("date", Steps((), (LOCAL | ZONED,))), _parse)}

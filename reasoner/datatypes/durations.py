@@ -9,7 +9,7 @@ from itertools import count
 from reasoner.datatypes.errors import ill_typed
 from reasoner.datatypes.instants import ZONE, offset_of
 from reasoner.datatypes.numbers import parse_decimal
-from reasoner.datatypes.space import WHITESPACE, BuiltIn, Opaque, Space, whole_number
+from reasoner.datatypes.space import WHITESPACE, BuiltInDatatype, Opaque, Space, whole_number
 from reasoner.datatypes.steps import Step, Steps
 from reasoner.owl.vocabulary import XSD
 
@@ -60,8 +60,8 @@ def _parse_time(lexical: str) -> tuple[int | Fraction, int]:
 
 _DURATIONS = Durations("duration", Steps((), (_ZERO | _MONTHS | _SECONDS | _BOTH,)))
 DATATYPES = {
-    XSD + "duration": BuiltIn(_DURATIONS, _parse_duration),
-    XSD + "yearMonthDuration": BuiltIn(_DURATIONS, _parse_duration, partial(Steps, (), (_ZERO | _MONTHS,))),
-    XSD + "dayTimeDuration": BuiltIn(_DURATIONS, _parse_duration, partial(Steps, (), (_ZERO | _SECONDS,))),
-    XSD + "time": BuiltIn(Opaque("time"), _parse_time),
+    XSD + "duration": BuiltInDatatype(_DURATIONS, _parse_duration),
+    XSD + "yearMonthDuration": BuiltInDatatype(_DURATIONS, _parse_duration, partial(Steps, (), (_ZERO | _MONTHS,))),
+    XSD + "dayTimeDuration": BuiltInDatatype(_DURATIONS, _parse_duration, partial(Steps, (), (_ZERO | _SECONDS,))),
+    XSD + "time": BuiltInDatatype(Opaque("time"), _parse_time),
 }

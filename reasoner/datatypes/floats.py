@@ -9,7 +9,7 @@ import struct
 from decimal import Decimal
 
 from reasoner.datatypes.errors import ill_typed
-from reasoner.datatypes.space import WHITESPACE, BuiltIn, DataValue, Discrete
+from reasoner.datatypes.space import WHITESPACE, BuiltInDatatype, DataValue, Discrete
 from reasoner.datatypes.steps import Steps
 from reasoner.owl.vocabulary import XSD
 
@@ -70,4 +70,7 @@ def _number(rank: int) -> float:
 
 
 FLOATS, DOUBLES = Floats("float"), Doubles("double")
-DATATYPES = {XSD + "float": BuiltIn(FLOATS, FLOATS.parse), XSD + "double": BuiltIn(DOUBLES, DOUBLES.parse)}
+DATATYPES = {
+    XSD + "float": BuiltInDatatype(FLOATS, FLOATS.parse),
+    XSD + "double": BuiltInDatatype(DOUBLES, DOUBLES.parse),
+}

@@ -11,7 +11,7 @@ from functools import partial
 
 from reasoner.datatypes.errors import ill_typed
 from reasoner.datatypes.numbers import OTHER_DECIMAL, numbers_inside, parse_decimal
-from reasoner.datatypes.space import WHITESPACE, Bound, BuiltIn, DataValue, Space, whole_number
+from reasoner.datatypes.space import WHITESPACE, Bound, BuiltInDatatype, DataValue, Space, whole_number
 from reasoner.datatypes.steps import Position, Step, Steps
 from reasoner.owl.vocabulary import XSD
 
@@ -97,6 +97,6 @@ def _parse(lexical: str) -> Instant:
 
 INSTANTS = Instants("dateTime", Steps((), (LOCAL | ZONED,)))
 DATATYPES = {
-    XSD + "dateTime": BuiltIn(INSTANTS, _parse),
-    XSD + "dateTimeStamp": BuiltIn(INSTANTS, _parse, partial(Steps, (), (ZONED,))),
+    XSD + "dateTime": BuiltInDatatype(INSTANTS, _parse),
+    XSD + "dateTimeStamp": BuiltInDatatype(INSTANTS, _parse, partial(Steps, (), (ZONED,))),
 }

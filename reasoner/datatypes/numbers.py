@@ -9,7 +9,7 @@ from reasoner.datatypes.errors import ill_typed, wrong_facet, wrong_facet_value
 from reasoner.datatypes.space import (
     MAX_DIGITS,
     WHITESPACE,
-    BuiltIn,
+    BuiltInDatatype,
     DataValue,
     Space,
     integers_on,
@@ -36,7 +36,7 @@ _RATIONAL = re.compile(r"([+-]?[0-9]+)/\+?([0-9]+)")
 _LENGTHS = {XSD + "length": (True, True), XSD + "minLength": (True, False), XSD + "maxLength": (False, True)}
 
 
-class Numbers(Space):
+class NumberSpace(Space):
     def holds(self, region: Steps, key: Position) -> bool:
         return bool(region.at(key) & kind_of(key))
 
@@ -58,7 +58,7 @@ class Numbers(Space):
         return bound.steps(number, REAL)
 
 
-NUMBERS = Numbers("number", Steps((), (REAL,)))
+NUMBERS = NumberSpace("number", Steps((), (REAL,)))
 
 
 def numbers_inside(step: Step, kind: int) -> Iterator[Fraction]:
@@ -122,14 +122,14 @@ def kind_of(number: Position) -> int:
     return OTHER_RATIONAL if pow(10, denominator.bit_length(), denominator) else OTHER_DECIMAL
 
 
-def _integers(first: int | None, last: int | None) -> BuiltIn:
-    return BuiltIn(NUMBERS, _parse_integer, partial(Steps.closed, first, last, INTEGER))
+def _integers(first: int | None, last: int | None) -> BuiltInDatatype:
+    return BuiltInDatatype(NUMBERS, _parse_integer, partial(Steps.closed, first, last, INTEGER))
 
 
 DATATYPES = {
-    OWL + "real": BuiltIn(NUMBERS, no_literals),
-    OWL + "rational": BuiltIn(NUMBERS, _parse_rational, partial(Steps, (), (RATIONAL,))),
-    XSD + "decimal": BuiltIn(NUMBERS, parse_decimal, partial(Steps, (), (DECIMAL,))),
+    OWL + "real": BuiltInDatatype(NUMBERS, no_literals),
+    OWL + "rational": BuiltInDatatype(NUMBERS, _parse_rational, partial(Steps, (), (RATIONAL,))),
+    XSD + "decimal": BuiltInDatatype(NUMBERS, parse_decimal, partial(Steps, (), (DECIMAL,))),
     XSD + "integer": _integers(None, None),
     XSD + "nonNegativeInteger": _integers(0, None),
     XSD + "positiveInteger": _integers(1, None),

@@ -21,7 +21,7 @@ from reasoner.datatypes.instants import (
     offsets_of,
     on_time_line,
 )
-from reasoner.datatypes.space import WHITESPACE, BuiltIn
+from reasoner.datatypes.space import WHITESPACE, BuiltInDatatype
 from reasoner.datatypes.steps import Step, Steps
 from reasoner.owl.vocabulary import XSD
 
@@ -72,7 +72,7 @@ class Periods(Instants):
         return number
 
 
-def _datatype(space: Periods, pattern: str) -> tuple[str, BuiltIn]:
+def _datatype(space: Periods, pattern: str) -> tuple[str, BuiltInDatatype]:
     spelling = re.compile(f"{pattern}(?P<zone>{ZONE})")
 
     def parse(lexical: str) -> Instant:
@@ -82,7 +82,7 @@ def _datatype(space: Periods, pattern: str) -> tuple[str, BuiltIn]:
         offset = offset_of(parts["zone"] or None)
         return on_time_line(day_number(parts["year"], parts["month"], parts["day"]) * _DAY, offset), offset
 
-    return XSD + space.name, BuiltIn(space, parse)
+    return XSD + space.name, BuiltInDatatype(space, parse)
 
 
 def _month(number: int) -> int:

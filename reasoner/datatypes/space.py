@@ -97,7 +97,7 @@ class Opaque(Space):
         return map("<content>{}</content>".format, count())
 
 
-class BuiltIn(NamedTuple):
+class BuiltInDatatype(NamedTuple):
     """A datatype within one space. `parse` turns a lexical form into a key; `region` is computed on first use."""
 
     space: Space

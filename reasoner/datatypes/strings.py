@@ -7,7 +7,7 @@ from reasoner.datatypes.automata import ANY_TEXT, Automaton
 from reasoner.datatypes.errors import ill_typed, wrong_facet_value
 from reasoner.datatypes.numbers import lengths
 from reasoner.datatypes.patterns import compile_pattern
-from reasoner.datatypes.space import BuiltIn, DataValue, Space
+from reasoner.datatypes.space import BuiltInDatatype, DataValue, Space
 from reasoner.datatypes.steps import Step, Steps
 from reasoner.datatypes.words import count_words, list_words
 from reasoner.owl.vocabulary import XSD
@@ -55,18 +55,18 @@ def parse_text(lexical: str) -> str:
     return lexical
 
 
-def _strings_like(pattern: str) -> BuiltIn:
-    return BuiltIn(STRINGS, parse_text, lambda: matching(compile_pattern(pattern)))
+def _strings_like(pattern: str) -> BuiltInDatatype:
+    return BuiltInDatatype(STRINGS, parse_text, lambda: matching(compile_pattern(pattern)))
 
 
 STRINGS = Strings("string")
 DATATYPES = {
-    XSD + "string": BuiltIn(STRINGS, parse_text),
+    XSD + "string": BuiltInDatatype(STRINGS, parse_text),
     XSD + "normalizedString": _strings_like(r"[^\t\r\n]*"),
     XSD + "token": _strings_like(r"(\S+( \S+)*)?"),
     XSD + "language": _strings_like(r"[a-zA-Z]{1,8}(-[a-zA-Z0-9]{1,8})*"),
     XSD + "NMTOKEN": _strings_like(r"\c+"),
     XSD + "Name": _strings_like(r"\i\c*"),
     XSD + "NCName": _strings_like(r"[\i-[:]][\c-[:]]*"),
-    XSD + "anyURI": BuiltIn(Strings("anyURI"), parse_text),
+    XSD + "anyURI": BuiltInDatatype(Strings("anyURI"), parse_text),
 }

@@ -1,7 +1,7 @@
 """rdf:XMLLiteral (section 4.8). Two literals are the same value when their canonical XML is the same."""
 
 from reasoner.datatypes.errors import ill_typed
-from reasoner.datatypes.space import BuiltIn, Opaque
+from reasoner.datatypes.space import BuiltInDatatype, Opaque
 from reasoner.owl.vocabulary import RDF
 
 
@@ -15,4 +15,4 @@ def _parse(lexical: str) -> str:
         raise ill_typed() from None
 
 
-DATATYPES = {RDF + "XMLLiteral": BuiltIn(Opaque("XML"), _parse)}
+DATATYPES = {RDF + "XMLLiteral": BuiltInDatatype(Opaque("XML"), _parse)}

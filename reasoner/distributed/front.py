@@ -11,7 +11,7 @@ from reasoner import owl
 from reasoner.clauses.roles import Unusable
 from reasoner.distributed.combinations import in_order, minimal_part
 from reasoner.distributed.party import Party
-from reasoner.distributed.procedure import Lessons, Procedure
+from reasoner.distributed.procedure import Procedure, SharedConsequences
 from reasoner.distributed.share import Share, outranked_by, terms_of
 from reasoner.errors import Cancelled, OutOfMemory, OutOfTime
 from reasoner.front import Reasoner
@@ -64,7 +64,7 @@ class SealedReasoner(Reasoner):
         self._stated, self._outer_gaps = list(axioms), list(gaps)
         apart = [Gap(GapKind.LEFT_OUT, f"{party.title} takes no part in this kind of question") for party in parties]
         super().__init__(self._stated, gaps=[*self._outer_gaps, *apart])
-        self._lessons = Lessons()
+        self._lessons = SharedConsequences()
         self._clock = Budget()
         self._prepared: tuple[Share, dict[Party, frozenset[str]]] | None = None
         self._procedures: list[Procedure] = []
@@ -287,7 +287,7 @@ class SealedReasoner(Reasoner):
 
             def suffices(part: Sequence[owl.Axiom]) -> bool:
                 parties = {party: outranked[party] for party in procedure.reaches if party.marker in part}
-                smaller = Procedure(Share(part, (), self._clock), parties, terms, Lessons(), self._clock)
+                smaller = Procedure(Share(part, (), self._clock), parties, terms, SharedConsequences(), self._clock)
                 return _Questions(smaller, self._clock).entails(goal)
 
             if self._is_alone() or not _Questions(procedure, self._clock).entails(goal):

@@ -16,13 +16,13 @@ class NoReply(Exception):
     """The owner gave no usable reply. The message completes "the sealed package P …"."""
 
 
-class Reach(NamedTuple):
+class Involvement(NamedTuple):
     takes_part: bool
     terms: frozenset[owl.Entity]
     obstacles: frozenset[Obstacle]
 
 
-NO_REACH = Reach(False, frozenset(), frozenset())
+NO_REACH = Involvement(False, frozenset(), frozenset())
 
 
 class Party:
@@ -45,7 +45,7 @@ class Party:
         self._originals = {alias: iri for iri, alias in self._aliases.items()}
         self._replies: dict[messages.Request, messages.Reply] = {}
         self._listed: frozenset[Term] | None = None
-        self._last_reach: tuple[set[Term], set[Term], tuple[str, ...], Reach] | None = None
+        self._last_reach: tuple[set[Term], set[Term], tuple[str, ...], Involvement] | None = None
 
     def outranked(self) -> frozenset[str]:
         return frozenset(self._description().outranked)
@@ -53,7 +53,7 @@ class Party:
     def terms(self) -> set[owl.Entity]:
         return set(map(self._term, self._description().terms))
 
-    def reach(self, terms: Iterable[owl.Entity], outranked: Collection[str] = ()) -> Reach:
+    def reach(self, terms: Iterable[owl.Entity], outranked: Collection[str] = ()) -> Involvement:
         if self._listed is None:
             self._listed = frozenset(self._description().terms)
         names = {name for name in map(self._name, terms) if name in self._listed or name[1] in self._originals}
@@ -66,7 +66,7 @@ class Party:
         reply = self._ask(messages.Reach(tuple(sorted(names)), marks), messages.Reached)
         if reply is None:
             return NO_REACH
-        reach = Reach(reply.takes_part, frozenset(map(self._term, reply.terms)), frozenset(reply.obstacles))
+        reach = Involvement(reply.takes_part, frozenset(map(self._term, reply.terms)), frozenset(reply.obstacles))
         self._last_reach = names, names.union(reply.terms), marks, reach
         return reach
 

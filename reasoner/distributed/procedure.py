@@ -7,7 +7,7 @@ from reasoner import owl
 from reasoner.clauses.roles import Unusable
 from reasoner.distributed.combinations import EVERYTHING, Classes, Combination, Exclusion, realise
 from reasoner.distributed.messages import Obstacle
-from reasoner.distributed.party import Party, Reach
+from reasoner.distributed.party import Involvement, Party
 from reasoner.distributed.share import Share, obstacles_in, terms_of
 from reasoner.limits import Budget
 from reasoner.services.engine import Engine
@@ -15,14 +15,14 @@ from reasoner.services.models import Model
 
 
 @dataclass
-class Lessons:
+class SharedConsequences:
     """Consequences of all sides together. Dictionaries are used as ordered sets."""
 
     from_owners: dict[Exclusion, None] = field(default_factory=dict)
     for_owners: dict[Exclusion, None] = field(default_factory=dict)
 
-    def copy(self) -> "Lessons":
-        return Lessons(dict(self.from_owners), dict(self.for_owners))
+    def copy(self) -> "SharedConsequences":
+        return SharedConsequences(dict(self.from_owners), dict(self.for_owners))
 
     def axioms(self) -> list[owl.Axiom]:
         return [lesson.as_axiom() for lesson in self.from_owners]
@@ -36,7 +36,7 @@ class Procedure:
         share: Share,
         outranked: Mapping[Party, frozenset[str]],
         terms: Iterable[owl.Entity],
-        lessons: Lessons,
+        lessons: SharedConsequences,
         budget: Budget,
     ) -> None:
         self._outranked, self._lessons, self._budget = outranked, lessons, budget
@@ -57,7 +57,7 @@ class Procedure:
             for party, shared in self._shared.items()
         }
 
-    def _modules(self, share: Share, asked: set[owl.Entity]) -> tuple[list[owl.Axiom], dict[Party, Reach]]:
+    def _modules(self, share: Share, asked: set[owl.Entity]) -> tuple[list[owl.Axiom], dict[Party, Involvement]]:
         """The ⊥-module of all sides together, of which each side knows its own part."""
         known = set(asked)
         while True:
@@ -126,7 +126,7 @@ class Procedure:
                 if excluded or exclusion not in lessons.from_owners:
                     lessons.for_owners[exclusion] = None
 
-    def _consult(self, model: Model, wanted: set[Combination], lessons: Lessons) -> bool:
+    def _consult(self, model: Model, wanted: set[Combination], lessons: SharedConsequences) -> bool:
         """Whether any owner had something new to say."""
         before = len(wanted), len(lessons.from_owners)
         for party, among in self._among.items():

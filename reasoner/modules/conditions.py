@@ -10,13 +10,13 @@ from reasoner.owl import Class, Entity
 _MOST_WAYS = 16
 
 
-class AtLeast(NamedTuple):
+class Threshold(NamedTuple):
     number: int
     parts: tuple[Condition, ...]
 
 
 # A term stands for "this term is in the signature".
-Condition = bool | Entity | AtLeast
+Condition = bool | Entity | Threshold
 
 
 def at_least(number: int, parts: Iterable[Condition]) -> Condition:
@@ -28,7 +28,7 @@ def at_least(number: int, parts: Iterable[Condition]) -> Condition:
             undecided.append(part)
     if number <= 0 or number > len(undecided):
         return number <= 0
-    return undecided[0] if len(undecided) == 1 else AtLeast(number, tuple(undecided))
+    return undecided[0] if len(undecided) == 1 else Threshold(number, tuple(undecided))
 
 
 def either(*parts: Condition) -> Condition:
@@ -40,20 +40,20 @@ def both(*parts: Condition) -> Condition:
 
 
 def is_met(condition: Condition, signature: Container[Entity]) -> bool:
-    if isinstance(condition, AtLeast):
+    if isinstance(condition, Threshold):
         return sum(is_met(part, signature) for part in condition.parts) >= condition.number
     return condition if isinstance(condition, bool) else condition in signature
 
 
 def terms_in(condition: Condition) -> list[Entity]:
-    if isinstance(condition, AtLeast):
+    if isinstance(condition, Threshold):
         return list({term: None for part in condition.parts for term in terms_in(part)})
     return [] if isinstance(condition, bool) else [condition]
 
 
 def ways(condition: Condition) -> list[tuple[Entity, ...]]:
     """Sets of terms, of which a signature that meets the condition holds at least one whole. There are few."""
-    if not isinstance(condition, AtLeast):
+    if not isinstance(condition, Threshold):
         return [(condition,)] if isinstance(condition, Entity) else [()] * condition
     parts = list(map(ways, condition.parts))
     if condition.number < len(parts):

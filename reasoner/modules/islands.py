@@ -15,7 +15,7 @@ from reasoner.modules.crossing import Crossing, Role, traits_of_question
 _BINDING = (owl.SameIndividual, owl.NegativeObjectPropertyAssertion)
 
 
-class Link(NamedTuple):
+class IslandLink(NamedTuple):
     source: owl.Individual
     property: owl.ObjectProperty
     target: owl.Individual
@@ -44,13 +44,13 @@ class Island(NamedTuple):
     assertions: list[owl.Axiom]
 
 
-def link_of(axiom: owl.Axiom) -> Link | None:
+def link_of(axiom: owl.Axiom) -> IslandLink | None:
     if not isinstance(axiom, owl.ObjectPropertyAssertion):
         return None
     source, role, target = axiom.source, axiom.property, axiom.target
     while isinstance(role, owl.ObjectInverseOf):
         source, role, target = target, role.property, source
-    return Link(source, role, target)
+    return IslandLink(source, role, target)
 
 
 def individuals_of(axiom: owl.Axiom) -> list[owl.Individual]:
@@ -152,7 +152,7 @@ class Islands:
         self._own.update({each: found[each] for each in unread})
 
 
-def _ends(link: Link) -> tuple[tuple[Role, owl.Individual], ...]:
+def _ends(link: IslandLink) -> tuple[tuple[Role, owl.Individual], ...]:
     """Each end of a link, with the role that leads to it."""
     return (link.property, link.target), (owl.inverse_of(link.property), link.source)
 

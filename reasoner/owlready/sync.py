@@ -10,7 +10,7 @@ from reasoner import owl
 from reasoner.front import Reasoner
 from reasoner.limits import Budget, Limits
 from reasoner.owlready.reading import reasoner_for, world_of
-from reasoner.owlready.writing import Writer
+from reasoner.owlready.writing import WorldWriter
 from reasoner.services.results import Gap, GapKind, Result
 
 # Spelled as owlready2 spells it.
@@ -62,7 +62,7 @@ def sync_reasoner(
         wanted += [owl.SameIndividual] * bool(infer_same_individuals)
         facts = reasoner.facts(limits=budget.left()) if wanted else None
         with world:
-            writer = Writer(_target(x, world))
+            writer = WorldWriter(_target(x, world))
             writer.hierarchy(classes, owl.Class)
             writer.hierarchy(properties.objects, owl.ObjectProperty)
             writer.hierarchy(properties.data, owl.DataProperty)

@@ -38,7 +38,7 @@ _PYTHON_KINDS = {
 }
 
 
-class Writer:
+class WorldWriter:
     """`added` are the axioms that the world lacked, and `gaps` those that it can't hold."""
 
     def __init__(self, ontology: Any) -> None:

@@ -4,8 +4,8 @@ from reasoner.ranking.inclusions import can_be_ranked
 from reasoner.ranking.order import (
     Above,
     AxiomNames,
-    Fault,
     Problem,
+    RankingFault,
     RankingOrder,
     ends_of,
     ids_of,
@@ -18,8 +18,8 @@ from reasoner.ranking.weakening import weaken
 __all__ = [
     "Above",
     "AxiomNames",
-    "Fault",
     "Problem",
+    "RankingFault",
     "RankingOrder",
     "can_be_ranked",
     "ends_of",

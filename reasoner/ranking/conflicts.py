@@ -11,7 +11,7 @@ from reasoner.ranking.inclusions import as_axiom, can_be_ranked
 from reasoner.ranking.neighbourhoods import individuals_in
 from reasoner.ranking.overrides import PartEntails, as_stated
 from reasoner.ranking.placing import Subject
-from reasoner.ranking.plausibility import Clash, Doubt
+from reasoner.ranking.plausibility import ClashingAxioms, Doubt
 from reasoner.ranking.told import Told
 from reasoner.ranking.unranked import Unranked
 from reasoner.ranking.weakening import Marked, giving_way
@@ -108,7 +108,7 @@ class ConflictFinder:
         """The most plausible first."""
         goal, above = _goal(empty), self.marked.order.above
         background = self._background(clash)
-        parts = Clash(clash, goal, Told(map(self._stated, background)), self.entails)
+        parts = ClashingAxioms(clash, goal, Told(map(self._stated, background)), self.entails)
         found = []
         for stronger, weaker in permutations(filter(can_be_ranked, clash), 2):
             if (

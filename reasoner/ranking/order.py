@@ -16,7 +16,7 @@ WHAT_CAN_BE_RANKED = (
 _DIGEST_LENGTH = 24
 
 
-class Fault(StrEnum):
+class RankingFault(StrEnum):
     NO_SUCH_AXIOM = "the ranking names an axiom that doesn't exist"
     CANNOT_BE_RANKED = "the ranking names an axiom of a kind that can't be ranked"
     CYCLE = "the ranking is part of a cycle, which makes an axiom stronger than itself"
@@ -26,7 +26,7 @@ class Problem(NamedTuple):
     """A ranking that is not in force. For a cycle, `cycle` has all the rankings that lie on it."""
 
     ranking: owl.AnnotationAssertion
-    fault: Fault
+    fault: RankingFault
     cycle: tuple[owl.AnnotationAssertion, ...] = ()
 
 
@@ -95,16 +95,16 @@ class RankingOrder:
         for each in self.rankings:
             stronger, weaker = (named[iri] for iri in ends_of(each))
             if not stronger or not weaker:
-                self.problems.append(Problem(each, Fault.NO_SUCH_AXIOM))
+                self.problems.append(Problem(each, RankingFault.NO_SUCH_AXIOM))
             elif not all(can_be_ranked(axioms[number]) for number in stronger + weaker):
-                self.problems.append(Problem(each, Fault.CANNOT_BE_RANKED))
+                self.problems.append(Problem(each, RankingFault.CANNOT_BE_RANKED))
             else:
                 pairs[each] = [(low, high) for low in weaker for high in stronger]
         above = _closure(pairs.values())
         cyclic = {each: low for each, ends in pairs.items() for low, high in ends if low in above.get(high, ())}
         for each, low in cyclic.items():
             same = tuple(other for other, end in cyclic.items() if end in above[low] and low in above[end])
-            self.problems.append(Problem(each, Fault.CYCLE, same))
+            self.problems.append(Problem(each, RankingFault.CYCLE, same))
         if cyclic:
             above = _closure(ends for each, ends in pairs.items() if each not in cyclic)
         self.above = {axioms[low]: [axioms[high] for high in sorted(above[low])] for low in sorted(above)}
@@ -116,10 +116,10 @@ class RankingOrder:
             return f"“{show(owl.without_annotations(self.named[iri][0]))}”" if iri in self.named else f"<{iri}>"
 
         stronger, weaker = ends_of(problem.ranking)
-        if problem.fault is Fault.CYCLE:
+        if problem.fault is RankingFault.CYCLE:
             steps = "; ".join(" is stronger than ".join(map(end, ends_of(each))) for each in problem.cycle)
             return f"These rankings form a cycle, so an axiom would be stronger than itself: {steps}. Remove one."
-        if problem.fault is Fault.NO_SUCH_AXIOM:
+        if problem.fault is RankingFault.NO_SUCH_AXIOM:
             missing = weaker if stronger in self.named else stronger
             return f"A ranking names <{missing}>, but no axiom has this IRI. Mend the IRI, or remove the ranking."
         wrong = next(iri for iri in (stronger, weaker) if not all(map(can_be_ranked, self.named[iri])))

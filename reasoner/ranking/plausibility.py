@@ -30,7 +30,7 @@ class Doubt(IntEnum):
     FILING = 3  # the subject stops being of the kind that it was filed under
 
 
-class Clash:
+class ClashingAxioms:
     """`axioms` are as stated, and entail `goal`, or for None are inconsistent. `told` is for all around them."""
 
     def __init__(self, axioms: Sequence[owl.Axiom], goal: owl.Axiom | None, told: Told, entails: PartEntails) -> None:

@@ -8,7 +8,7 @@ from msgspec.structs import replace
 from reasoner import owl
 from reasoner.owl.vocabulary import OWL, OWL_DEPRECATED, RDFS_LABEL, XSD_BOOLEAN, is_built_in
 from reasoner.report import vocabulary as v
-from reasoner.report.facts import Description, Facts, Statement
+from reasoner.report.facts import Facts, Statement, TermFacts
 from reasoner.report.rules import Fix, Level, Row, RuleSet, row_of
 from reasoner.report.statements import HEADER
 from reasoner.syntax import rdf_terms as t
@@ -23,7 +23,7 @@ _CURIE = re.compile(r"[A-Za-z_][\w.-]*\w:\S+", re.ASCII)
 _NO_DESCRIPTION = (t.SYMMETRIC - {t.PROPERTY_DISJOINT_WITH}) | {t.TYPE}
 
 
-def is_described(term: Description) -> bool:
+def is_described(term: TermFacts) -> bool:
     """Whether the term is in use and the ontology says more of it than it would of any term that it merely names."""
     if term.deprecated or term.iri == HEADER or is_built_in(term.iri) or term.has(t.TYPE, t.ONTOLOGY):
         return False
@@ -50,17 +50,17 @@ def _is_obsolete(label: str) -> bool:
     return label[:8].lower() == "obsolete"
 
 
-def _same_text(each: Statement, facts: Facts) -> list[tuple[Description, Statement]]:
+def _same_text(each: Statement, facts: Facts) -> list[tuple[TermFacts, Statement]]:
     """With this very text and language, under any property. The statement itself is among them."""
     sharing = facts.sharing(each.value) if isinstance(each.value, owl.Literal) else ()
     return [pair for pair in sharing if pair[1].value == each.value] if len(sharing) > 1 else []
 
 
-def _twins(term: Description, each: Statement, facts: Facts) -> list[Description]:
+def _twins(term: TermFacts, each: Statement, facts: Facts) -> list[TermFacts]:
     return [other for other, said in _same_text(each, facts) if other is not term and said.property == each.property]
 
 
-def _several(term: Description, prop: str) -> list[Row]:
+def _several(term: TermFacts, prop: str) -> list[Row]:
     said = term.all(prop)
     if len(said) < 2 or term.deprecated or len({each.value for each in said}) < 2:
         return []
@@ -68,7 +68,7 @@ def _several(term: Description, prop: str) -> list[Row]:
 
 
 @RULES.rule(Level.WARN, "Space around an annotation", "Take the spaces and line breaks off its ends.")
-def annotation_whitespace(term: Description, facts: Facts) -> Iterator[Row]:
+def annotation_whitespace(term: TermFacts, facts: Facts) -> Iterator[Row]:
     for prop, said in term.statements.items():
         for each in said:
             value = each.value
@@ -79,19 +79,19 @@ def annotation_whitespace(term: Description, facts: Facts) -> Iterator[Row]:
 
 
 @RULES.rule(Level.ERROR, "Space around a label", "Take the spaces and line breaks off its ends.")
-def label_whitespace(term: Description, facts: Facts) -> Iterator[Row]:
+def label_whitespace(term: TermFacts, facts: Facts) -> Iterator[Row]:
     return _padded(term.own_texts(RDFS_LABEL))
 
 
 @RULES.rule(Level.ERROR, "Tab or line break in a label", "Write the label on one line.")
-def label_formatting(term: Description, facts: Facts) -> Iterator[Row]:
+def label_formatting(term: TermFacts, facts: Facts) -> Iterator[Row]:
     for each, text in term.own_texts(RDFS_LABEL):
         if "\n" in text or "\t" in text:
             yield row_of(each, _reworded(each, " ".join(text.split())))
 
 
 @RULES.rule(Level.ERROR, "Deprecation that is no true or false", "Give owl:deprecated a boolean value, not a text.")
-def deprecated_boolean_datatype(term: Description, facts: Facts) -> Iterator[Row]:
+def deprecated_boolean_datatype(term: TermFacts, facts: Facts) -> Iterator[Row]:
     for each, text in term.own_texts(OWL_DEPRECATED):
         if getattr(each.value, "datatype", None) != XSD_BOOLEAN:
             meant = text.strip().lower()
@@ -101,20 +101,20 @@ def deprecated_boolean_datatype(term: Description, facts: Facts) -> Iterator[Row
 
 
 @RULES.rule(Level.ERROR, "Two terms with one label", "Give each a label of its own, or merge them.")
-def duplicate_label(term: Description, facts: Facts) -> Iterator[Row]:
+def duplicate_label(term: TermFacts, facts: Facts) -> Iterator[Row]:
     for each in term.own(RDFS_LABEL):
         if others := [other.iri for other in _twins(term, each, facts) if not (other.deprecated and term.deprecated)]:
             yield row_of(each, others=others)
 
 
 @RULES.rule(Level.ERROR, "Two terms with one definition", "Say what tells them apart, or merge them.")
-def duplicate_definition(term: Description, facts: Facts) -> Iterator[Row]:
+def duplicate_definition(term: TermFacts, facts: Facts) -> Iterator[Row]:
     for each in () if term.deprecated else term.own(*v.DEFINITIONS):
         if others := [other.iri for other in _twins(term, each, facts) if not other.deprecated]:
             yield row_of(each, others=others)
 
 
-def _is_abbreviation(term: Description, synonym: Statement) -> bool:
+def _is_abbreviation(term: TermFacts, synonym: Statement) -> bool:
     return any(
         note.property.iri == v.SYNONYM_TYPE and getattr(note.value, "iri", "") in v.ABBREVIATIONS
         for each in term.all(synonym.property)
@@ -124,7 +124,7 @@ def _is_abbreviation(term: Description, synonym: Statement) -> bool:
 
 
 @RULES.rule(Level.WARN, "Two terms with one exact synonym", "Give it another scope, or mark it as an abbreviation.")
-def duplicate_exact_synonym(term: Description, facts: Facts) -> Iterator[Row]:
+def duplicate_exact_synonym(term: TermFacts, facts: Facts) -> Iterator[Row]:
     for each in () if term.deprecated else term.own(*v.EXACT_SYNONYMS):
         if isinstance(text := each.value, owl.Literal) and len(sharing := facts.sharing(text)) > 1:
             others = [
@@ -138,7 +138,7 @@ def duplicate_exact_synonym(term: Description, facts: Facts) -> Iterator[Row]:
 
 
 @RULES.rule(Level.WARN, "A label that is also a synonym", "Change the label, or take the synonym away.")
-def duplicate_label_synonym(term: Description, facts: Facts) -> Iterator[Row]:
+def duplicate_label_synonym(term: TermFacts, facts: Facts) -> Iterator[Row]:
     for label in () if term.deprecated else term.own(RDFS_LABEL):
         same = [(other, said) for other, said in _same_text(label, facts) if not other.deprecated]
         for prop in v.SYNONYMS if same else ():
@@ -150,7 +150,7 @@ def duplicate_label_synonym(term: Description, facts: Facts) -> Iterator[Row]:
 
 
 @RULES.rule(Level.WARN, "A synonym with two scopes", "Keep the one that is right.")
-def duplicate_scoped_synonym(term: Description, facts: Facts) -> Iterator[Row]:
+def duplicate_scoped_synonym(term: TermFacts, facts: Facts) -> Iterator[Row]:
     scopes = [prop for prop in v.SYNONYMS if prop in term.statements]
     for prop in scopes if len(scopes) > 1 else ():
         elsewhere = {each.value for other in scopes if other != prop for each in term.all(other)}
@@ -158,7 +158,7 @@ def duplicate_scoped_synonym(term: Description, facts: Facts) -> Iterator[Row]:
 
 
 @RULES.rule(Level.WARN, "A cross-reference that is no ID", "Write it as a prefix, a colon and an ID, without spaces.")
-def invalid_xref(term: Description, facts: Facts) -> Iterator[Row]:
+def invalid_xref(term: TermFacts, facts: Facts) -> Iterator[Row]:
     for each, text in term.own_texts(v.XREF):
         if not _CURIE.fullmatch(text):
             closed = ":".join(part.strip() for part in text.split(":", 1))
@@ -166,7 +166,7 @@ def invalid_xref(term: Description, facts: Facts) -> Iterator[Row]:
 
 
 @RULES.rule(Level.INFO, "A definition without a capital", "Start it with a capital letter or a digit.")
-def lowercase_definition(term: Description, facts: Facts) -> Iterator[Row]:
+def lowercase_definition(term: TermFacts, facts: Facts) -> Iterator[Row]:
     for each, text in () if term.deprecated else term.own_texts(*v.DEFINITIONS):
         if not _CAPITAL.match(text):
             # A word such as mRNA or p53 is spelled as it is meant.
@@ -174,45 +174,45 @@ def lowercase_definition(term: Description, facts: Facts) -> Iterator[Row]:
 
 
 @RULES.rule(Level.WARN, "Missing definition", "Add a definition (IAO:0000115) or an elucidation.")
-def missing_definition(term: Description, facts: Facts) -> Iterator[Row]:
+def missing_definition(term: TermFacts, facts: Facts) -> Iterator[Row]:
     is_excused = term.has(t.TYPE, OWL + "NamedIndividual") or term.has(t.SUB_PROPERTY_OF, v.SUBSETS)
     if not (is_excused or term.all(v.DEFINITION) or term.all(v.ELUCIDATION)) and is_described(term):
         yield Row(v.DEFINITION)
 
 
 @RULES.rule(Level.ERROR, "Missing label", "Add a label (rdfs:label).")
-def missing_label(term: Description, facts: Facts) -> Iterator[Row]:
+def missing_label(term: TermFacts, facts: Facts) -> Iterator[Row]:
     is_labelled = any(getattr(each.value, "lexical", "an IRI").strip() for each in term.all(RDFS_LABEL))
     if not (is_labelled or term.has(t.SUB_PROPERTY_OF, v.SUBSETS)) and is_described(term):
         yield Row(RDFS_LABEL)
 
 
 @RULES.rule(Level.WARN, "A deprecated term not called obsolete", "Start its label with “obsolete”.")
-def missing_obsolete_label(term: Description, facts: Facts) -> Iterator[Row]:
+def missing_obsolete_label(term: TermFacts, facts: Facts) -> Iterator[Row]:
     for each, text in term.own_texts(RDFS_LABEL) if term.deprecated else ():
         if not _is_obsolete(text):
             yield row_of(each, _reworded(each, f"obsolete {text}") if "obsolete" not in text.lower() else None)
 
 
 @RULES.rule(Level.ERROR, "Called obsolete but not deprecated", "Deprecate the term, or change its label.")
-def misused_obsolete_label(term: Description, facts: Facts) -> Iterable[Row]:
+def misused_obsolete_label(term: TermFacts, facts: Facts) -> Iterable[Row]:
     if term.deprecated or term.iri == v.OBSOLETE_CLASS:
         return ()
     return [row_of(each) for each, text in term.own_texts(RDFS_LABEL) if _is_obsolete(text)]
 
 
 @RULES.rule(Level.ERROR, "Replaced but not deprecated", "Deprecate the term, or take its replacement away.")
-def misused_replaced_by(term: Description, facts: Facts) -> Iterable[Row]:
+def misused_replaced_by(term: TermFacts, facts: Facts) -> Iterable[Row]:
     return () if term.deprecated else map(row_of, term.own(v.REPLACED_BY))
 
 
 @RULES.rule(Level.ERROR, "Several definitions", "Keep one, and make comments of the others.")
-def multiple_definitions(term: Description, facts: Facts) -> list[Row]:
+def multiple_definitions(term: TermFacts, facts: Facts) -> list[Row]:
     return _several(term, v.DEFINITION) + _several(term, v.ELUCIDATION)
 
 
 @RULES.rule(Level.ERROR, "Several labels", "Keep one, and make synonyms of the others.")
-def multiple_labels(term: Description, facts: Facts) -> list[Row]:
+def multiple_labels(term: TermFacts, facts: Facts) -> list[Row]:
     return _several(term, RDFS_LABEL)
 
 
@@ -228,33 +228,33 @@ def _not_below(parent: str, prop: str, value: owl.Value, facts: Facts) -> Iterat
 
 
 @RULES.rule(Level.WARN, "An undeclared subset", "Make it a subproperty of oboInOwl:SubsetProperty.")
-def missing_subset_declaration(term: Description, facts: Facts) -> Iterator[Row]:
+def missing_subset_declaration(term: TermFacts, facts: Facts) -> Iterator[Row]:
     for each in term.own(v.IN_SUBSET):
         yield from _not_below(v.SUBSETS, t.SUB_PROPERTY_OF, each.value, facts)
 
 
 @RULES.rule(Level.WARN, "An undeclared synonym type", "Make it a subproperty of oboInOwl:SynonymTypeProperty.")
-def missing_synonymtype_declaration(term: Description, facts: Facts) -> Iterator[Row]:
+def missing_synonymtype_declaration(term: TermFacts, facts: Facts) -> Iterator[Row]:
     notes = [note for line in term.lines for note in getattr(line, "annotations", ())]
     types = [note.value for note in notes if note.property.iri == v.SYNONYM_TYPE]
     for value in (*types, *(each.value for each in term.own(v.SYNONYM_TYPE))):
         yield from _not_below(v.SYNONYM_TYPES, v.SYNONYM_TYPE, value, facts)
 
 
-def _header_lacks(term: Description, *properties: str) -> list[Row]:
+def _header_lacks(term: TermFacts, *properties: str) -> list[Row]:
     return [Row(properties[0])] if term.iri == HEADER and not term.own(*properties) else []
 
 
 @RULES.rule(Level.ERROR, "The ontology has no description", "Annotate it with dcterms:description.")
-def missing_ontology_description(term: Description, facts: Facts) -> list[Row]:
+def missing_ontology_description(term: TermFacts, facts: Facts) -> list[Row]:
     return _header_lacks(term, v.DCTERMS + "description", v.DC + "description")
 
 
 @RULES.rule(Level.ERROR, "The ontology has no licence", "Annotate it with dcterms:license.")
-def missing_ontology_license(term: Description, facts: Facts) -> list[Row]:
+def missing_ontology_license(term: TermFacts, facts: Facts) -> list[Row]:
     return _header_lacks(term, v.DCTERMS + "license")
 
 
 @RULES.rule(Level.ERROR, "The ontology has no title", "Annotate it with dcterms:title.")
-def missing_ontology_title(term: Description, facts: Facts) -> list[Row]:
+def missing_ontology_title(term: TermFacts, facts: Facts) -> list[Row]:
     return _header_lacks(term, v.DCTERMS + "title", v.DC + "title")

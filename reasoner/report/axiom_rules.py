@@ -6,7 +6,7 @@ from reasoner import owl
 from reasoner.owl.vocabulary import OWL_THING
 from reasoner.report import vocabulary as v
 from reasoner.report.annotation_rules import is_described
-from reasoner.report.facts import Description, Facts, Statement
+from reasoner.report.facts import Facts, Statement, TermFacts
 from reasoner.report.rules import Level, Row, RuleSet, row_of
 from reasoner.syntax import rdf_terms as t
 
@@ -19,7 +19,7 @@ _FILLERS: dict[type, str] = {owl.ObjectSomeValuesFrom: t.SOME, owl.ObjectAllValu
 _ROOTS = (owl.IRI(OWL_THING), owl.IRI(v.OBSOLETE_CLASS))
 
 
-def _restrictions(term: Description) -> Iterator[tuple[owl.Value, owl.Axiom]]:
+def _restrictions(term: TermFacts) -> Iterator[tuple[owl.Value, owl.Axiom]]:
     """At any depth, each with its axiom."""
     for line in term.lines:
         if isinstance(line, owl.LogicalAxiom):
@@ -31,14 +31,14 @@ def _restrictions(term: Description) -> Iterator[tuple[owl.Value, owl.Axiom]]:
                     yield part, axiom
 
 
-def _pointing_at_deprecated(term: Description, facts: Facts, *properties: str) -> Iterator[Row]:
+def _pointing_at_deprecated(term: TermFacts, facts: Facts, *properties: str) -> Iterator[Row]:
     for each in term.own(*properties):
         if isinstance(each.value, owl.IRI) and facts[each.value.iri].deprecated:
             yield Row(each.property, owl.IRI(term.iri), each.value.iri)
 
 
 @RULES.rule(Level.ERROR, "A deprecated class in an axiom", "Use its replacement, or take the axiom away.")
-def deprecated_class_reference(term: Description, facts: Facts) -> Iterator[Row]:
+def deprecated_class_reference(term: TermFacts, facts: Facts) -> Iterator[Row]:
     if not facts.has_deprecated:
         return
     relations = t.SUB_CLASS_OF, t.EQUIVALENT_CLASS, t.DISJOINT_WITH
@@ -55,7 +55,7 @@ def deprecated_class_reference(term: Description, facts: Facts) -> Iterator[Row]
 
 
 @RULES.rule(Level.ERROR, "A deprecated property in use", "Use its replacement, or take the axiom away.")
-def deprecated_property_reference(term: Description, facts: Facts) -> Iterator[Row]:
+def deprecated_property_reference(term: TermFacts, facts: Facts) -> Iterator[Row]:
     if not facts.has_deprecated:
         return
     yield from _pointing_at_deprecated(term, facts, t.SUB_PROPERTY_OF, t.EQUIVALENT_PROPERTY, t.INVERSE_OF)
@@ -68,12 +68,12 @@ def deprecated_property_reference(term: Description, facts: Facts) -> Iterator[R
 
 
 @RULES.rule(Level.WARN, "Two named classes stated to be equivalent", "Merge them, unless both are meant to stay.")
-def equivalent_pair(term: Description, facts: Facts) -> list[Row]:
+def equivalent_pair(term: TermFacts, facts: Facts) -> list[Row]:
     return [row_of(each) for each in term.own(t.EQUIVALENT_CLASS) if isinstance(each.value, owl.IRI)]
 
 
 @RULES.rule(Level.WARN, "A logical definition without a parent", "Write it as “parent and (property some class)”.")
-def equivalent_class_axiom_no_genus(term: Description, facts: Facts) -> Iterator[Row]:
+def equivalent_class_axiom_no_genus(term: TermFacts, facts: Facts) -> Iterator[Row]:
     for each in term.own(t.EQUIVALENT_CLASS):
         value = each.value
         if isinstance(value, owl.ObjectSomeValuesFrom | owl.DataSomeValuesFrom) and isinstance(
@@ -89,28 +89,28 @@ def _if_several(said: list[Statement]) -> list[Row]:
 
 
 @RULES.rule(Level.WARN, "Several equivalent classes", "Join them in one axiom, or make parents of some.")
-def multiple_equivalent_classes(term: Description, facts: Facts) -> list[Row]:
+def multiple_equivalent_classes(term: TermFacts, facts: Facts) -> list[Row]:
     return _if_several([each for each in term.all(t.EQUIVALENT_CLASS) if type(each.value) is not owl.ObjectUnionOf])
 
 
 @RULES.rule(Level.ERROR, "Several logical definitions", "Join them in one axiom, or make parents of some.")
-def multiple_equivalent_class_definitions(term: Description, facts: Facts) -> list[Row]:
+def multiple_equivalent_class_definitions(term: TermFacts, facts: Facts) -> list[Row]:
     return _if_several([each for each in term.all(t.EQUIVALENT_CLASS) if type(each.value) is owl.ObjectIntersectionOf])
 
 
 @RULES.rule(Level.INFO, "A class without a parent", "Give it one, unless it belongs at the top.")
-def missing_superclass(term: Description, facts: Facts) -> Iterator[Row]:
+def missing_superclass(term: TermFacts, facts: Facts) -> Iterator[Row]:
     if not term.all(t.SUB_CLASS_OF) and term.has(t.TYPE, t.CLASS) and is_described(term):
         yield Row(t.SUB_CLASS_OF)
 
 
 @RULES.rule(Level.ERROR, "Something is said of rdf:type", "Take it away: rdf:type has a fixed meaning.")
-def illegal_use_of_built_in_vocabulary(term: Description, facts: Facts) -> Iterable[Row]:
+def illegal_use_of_built_in_vocabulary(term: TermFacts, facts: Facts) -> Iterable[Row]:
     return map(row_of, term.own(*term.statements)) if term.iri == t.TYPE else ()
 
 
 @RULES.rule(Level.WARN, "A misspelt OBO address", "Rename the term to start with http://purl.obolibrary.org/obo/.")
-def invalid_entity_uri(term: Description, facts: Facts) -> Iterable[Row]:
+def invalid_entity_uri(term: TermFacts, facts: Facts) -> Iterable[Row]:
     return map(row_of, term.own(t.TYPE)) if term.iri.startswith(_MISSPELT) else ()
 
 
@@ -120,6 +120,6 @@ def _is_inferred(statement: Statement) -> bool:
 
 
 @OPTIONAL.rule(Level.WARN, "Several stated parents", "Keep one, and let the reasoner infer the others.")
-def multiple_asserted_superclasses(term: Description, facts: Facts) -> list[Row]:
+def multiple_asserted_superclasses(term: TermFacts, facts: Facts) -> list[Row]:
     parents = [each for each in term.all(t.SUB_CLASS_OF) if isinstance(each.value, owl.IRI)]
     return _if_several([each for each in parents if not _is_inferred(each)])

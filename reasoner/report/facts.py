@@ -27,7 +27,7 @@ class Statement(NamedTuple):
     is_own: bool
 
 
-class Description:
+class TermFacts:
     """All that is said of one term. `lines` leaves out those of imports."""
 
     __slots__ = ("deprecated", "iri", "lines", "statements")
@@ -68,7 +68,7 @@ class Facts:
 
     def __init__(self, name: str = "") -> None:
         self.name = name
-        self.terms = {HEADER: Description(HEADER)}
+        self.terms = {HEADER: TermFacts(HEADER)}
         self._property_axioms: list[owl.Axiom] = []
 
     def add(self, lines: Iterable[Line], *, imported: bool = False, term: str | None = None) -> None:
@@ -77,7 +77,7 @@ class Facts:
         for line in lines:
             subject, prop, values = said_by(line)
             owner = (subject or HEADER) if term is None else term
-            described = terms.get(owner) or terms.setdefault(owner, Description(owner))
+            described = terms.get(owner) or terms.setdefault(owner, TermFacts(owner))
             if is_own:
                 described.lines.append(line)
             if subject == owner:
@@ -88,16 +88,16 @@ class Facts:
             if type(line) in BEARING and isinstance(line, owl.Axiom):
                 self._property_axioms.append(line)
 
-    def __getitem__(self, iri: str) -> Description:
-        return self.terms.get(iri) or Description(iri)
+    def __getitem__(self, iri: str) -> TermFacts:
+        return self.terms.get(iri) or TermFacts(iri)
 
-    def sharing(self, text: owl.Literal) -> Sequence[tuple[Description, Statement]]:
+    def sharing(self, text: owl.Literal) -> Sequence[tuple[TermFacts, Statement]]:
         """The terms that have the text in whatever case, as a label, a synonym or a definition."""
         return self._by_text.get(text.lexical.casefold(), ())
 
     @cached_property
-    def _by_text(self) -> dict[str, list[tuple[Description, Statement]]]:
-        found: dict[str, list[tuple[Description, Statement]]] = {}
+    def _by_text(self) -> dict[str, list[tuple[TermFacts, Statement]]]:
+        found: dict[str, list[tuple[TermFacts, Statement]]] = {}
         for term in self.terms.values():
             for statement, text in term.texts() if term.iri else ():
                 found.setdefault(text.lexical.casefold(), []).append((term, statement))

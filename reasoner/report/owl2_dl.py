@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from reasoner import owl
 from reasoner.datatypes import Unsupported, value_of
 from reasoner.owl import vocabulary as v
-from reasoner.report.facts import Description, Facts
+from reasoner.report.facts import Facts, TermFacts
 from reasoner.report.rules import Fix, Level, Row, RuleSet
 from reasoner.report.statements import type_of
 from reasoner.syntax import rdf_terms as t
@@ -63,7 +63,7 @@ Fault = tuple[str, str]
 
 
 @RULES.rule(Level.ERROR, "Outside OWL 2 DL", "Other tools may refuse these axioms, and reasoners may leave them out.")
-def owl2_dl(term: Description, facts: Facts) -> Iterator[Row]:
+def owl2_dl(term: TermFacts, facts: Facts) -> Iterator[Row]:
     sound: set[owl.Entity] = set()
     for line in term.lines:
         if isinstance(line, owl.Triple | owl.ConstraintAxiom):
@@ -143,7 +143,7 @@ def _part_faults(part: owl.Value, axiom: owl.Axiom, facts: Facts) -> Iterator[Fa
             yield iri, "Only OWL's own datatypes have values and facets"
 
 
-def _anonymous_circles(term: Description) -> Iterator[Row]:
+def _anonymous_circles(term: TermFacts) -> Iterator[Row]:
     trees: dict[owl.Value, set[owl.Value]] = {}
     links = {owl.without_annotations(line) for line in term.lines if type(line) is owl.ObjectPropertyAssertion}
     for link in sorted(links, key=owl.identity):
@@ -156,7 +156,7 @@ def _anonymous_circles(term: Description) -> Iterator[Row]:
                 trees.update(dict.fromkeys(small, large))
 
 
-def _unread(term: Description, facts: Facts) -> Iterator[Row]:
+def _unread(term: TermFacts, facts: Facts) -> Iterator[Row]:
     if triples := [line for line in term.lines if isinstance(line, owl.Triple)]:
         subjects = {each.subject.iri for each in triples if isinstance(each.subject, owl.IRI)}
         annotating = [iri for iri in subjects if facts[iri].has(t.TYPE, v.OWL + "AnnotationProperty")]

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from reasoner import owl
 from reasoner.owl.vocabulary import XSD
-from reasoner.report.facts import Description, Facts
+from reasoner.report.facts import Facts, TermFacts
 from reasoner.report.owl2_dl import DATATYPES
 from reasoner.report.rules import Level, Row, RuleSet
 
@@ -38,7 +38,7 @@ _LEFT_OUT: dict[type, str] = {
 
 
 @RULES.rule(Level.ERROR, "Outside OWL 2 EL", "Reasoners for EL, such as ELK, pass over these axioms.")
-def owl2_el(term: Description, facts: Facts) -> Iterator[Row]:
+def owl2_el(term: TermFacts, facts: Facts) -> Iterator[Row]:
     for line in term.lines:
         if isinstance(line, owl.LogicalAxiom) and not isinstance(line, owl.ConstraintAxiom):
             axiom = owl.without_annotations(line)

@@ -9,7 +9,7 @@ import msgspec
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.report.rules import Level, Row
-from reasoner.sparql import Bounds, Index, Node, Query, n_triples, read_query
+from reasoner.sparql import Bounds, Index, Query, ResultValue, n_triples, read_query
 from reasoner.syntax.decoding import as_utf8
 
 _COLUMNS = ("entity", "property", "value")
@@ -46,11 +46,11 @@ def query_rows(checks: Sequence[QueryCheck], ontologies: Sequence[owl.Ontology],
             yield Row(_text(prop), _value(value), _text(subject), rule=check.name, term=_text(subject))
 
 
-def _text(node: Node | None) -> str:
+def _text(node: ResultValue | None) -> str:
     return "" if node is None else "blank node" if node.kind == "blank" else node.value
 
 
-def _value(node: Node | None) -> owl.Value | None:
+def _value(node: ResultValue | None) -> owl.Value | None:
     if node is None:
         return None
     return owl.IRI(node.value) if node.kind == "iri" else owl.Literal.tagged(_text(node), node.language)

@@ -6,7 +6,7 @@ from enum import StrEnum
 import msgspec
 
 from reasoner import owl
-from reasoner.report.facts import Description, Facts, Statement
+from reasoner.report.facts import Facts, Statement, TermFacts
 from reasoner.report.statements import HEADER, Line
 from reasoner.syntax.functional import write_axiom
 
@@ -56,7 +56,7 @@ class Row(msgspec.Struct, frozen=True, gc=False):
         return f"{self.cause}: {shown}" if self.cause else shown
 
 
-Finder = Callable[[Description, Facts], Iterable[Row]]
+Finder = Callable[[TermFacts, Facts], Iterable[Row]]
 
 
 class Rule(msgspec.Struct, frozen=True):

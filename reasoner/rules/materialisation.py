@@ -8,11 +8,11 @@ from reasoner import owl
 from reasoner.errors import Cancelled, OutOfMemory, OutOfTime
 from reasoner.limits import Budget, Limits
 from reasoner.owl import vocabulary
-from reasoner.rules.datalog.engine import Engine
-from reasoner.rules.datalog.program import Predicate, Row, Rule
-from reasoner.rules.horn.knowledge import Changed, Knowledge
+from reasoner.rules.datalog.engine import DatalogEngine
+from reasoner.rules.datalog.program import DatalogRule, Predicate, Row
+from reasoner.rules.horn.knowledge import Changed, HornKnowledge
 from reasoner.rules.horn.parking import Parking
-from reasoner.rules.horn.patterns import Pattern
+from reasoner.rules.horn.patterns import QueryPattern
 from reasoner.rules.horn.relevance import Selection
 from reasoner.rules.horn.terms import DEEPEST_STAND_IN, StandIn, TooManyStandIns
 from reasoner.rules.horn.vocabulary import CONFLICT, DIFFERENT, SAME, Demand, Open, TooDeep, fillers_of
@@ -30,12 +30,12 @@ _MANY_AXIOMS = 500
 _COUNTS = (owl.ObjectCardinality, owl.DataCardinality)
 
 
-class Changes(NamedTuple):
+class FactChanges(NamedTuple):
     added: set[Answer]
     removed: set[Answer]
 
 
-class Conflict(NamedTuple):
+class BrokenAxiom(NamedTuple):
     """An axiom that the facts break, and the thing at which they do. Either may be unknown."""
 
     axiom: owl.Axiom | None
@@ -59,36 +59,36 @@ class Materialisation:
     """
 
     def __init__(self, *, wanted: Iterable[str] | None = (), as_written: bool = False) -> None:
-        self.knowledge = Knowledge(as_written)
-        self.engine = Engine(self.knowledge.terms, Budget())
+        self.knowledge = HornKnowledge(as_written)
+        self.engine = DatalogEngine(self.knowledge.terms, Budget())
         self.runaways: dict[owl.Axiom, Gap] = {}
         self.stop: Gap | None = None
         self._wanted = None if wanted is None else [goal for iri in wanted for goal in _predicates_called(iri)]
         self._parking = Parking(wanted is not None)
-        self._rules: list[Rule] = []
+        self._rules: list[DatalogRule] = []
         self._selection = Selection((), (), False)
         self._loaded: set[Predicate] = set()
-        self._doubts: dict[Pattern | None, list[tuple[Predicate | None, Gap]]] = {}
-        self._rows: dict[Pattern, set[Row]] = {}
+        self._doubts: dict[QueryPattern | None, list[tuple[Predicate | None, Gap]]] = {}
+        self._rows: dict[QueryPattern, set[Row]] = {}
         self._is_fresh = True
 
     def change(
         self, add: Iterable[owl.Axiom] = (), remove: Iterable[owl.Axiom] = (), *, limits: Limits | None = None
-    ) -> dict[Pattern, Changes]:
+    ) -> dict[QueryPattern, FactChanges]:
         """Takes facts, other axioms and patterns alike. Gives the rows of each pattern that came or went."""
         add, remove = list(add), list(remove)
         self.engine.budget.start(limits)
         with without_collection() if len(add) + len(remove) > _MANY_AXIOMS else nullcontext():
             changed = self.knowledge.change(self._parking.sift(add, remove, self._loaded), remove)
             for axiom in changed.axioms:
-                if isinstance(axiom, Pattern) and self._rows.pop(axiom, None) is None:
+                if isinstance(axiom, QueryPattern) and self._rows.pop(axiom, None) is None:
                     self._rows[axiom] = set()
             differences = self._update(changed)
         for pattern, (added, removed) in differences.items():
             self._rows[pattern] |= added
             self._rows[pattern] -= removed
         return {
-            pattern: Changes(self._answers(pattern, added), self._answers(pattern, removed))
+            pattern: FactChanges(self._answers(pattern, added), self._answers(pattern, removed))
             for pattern, (added, removed) in differences.items()
             if added or removed
         }
@@ -98,14 +98,14 @@ class Materialisation:
         with without_collection():
             self.engine.prepare()
 
-    def rows(self, pattern: Pattern) -> set[Answer]:
+    def rows(self, pattern: QueryPattern) -> set[Answer]:
         return self._answers(pattern, self._rows[pattern])
 
     @property
     def gaps(self) -> list[Gap]:
         return self.gaps_for(None)
 
-    def gaps_for(self, pattern: Pattern | None) -> list[Gap]:
+    def gaps_for(self, pattern: QueryPattern | None) -> list[Gap]:
         """Why the pattern might have more rows than these."""
         if pattern not in self._doubts:
             self._doubts[pattern] = list(self._doubts_about(pattern))
@@ -126,9 +126,9 @@ class Materialisation:
         has_anybody = bool(self.knowledge.stated.get(owl.THING))
         return self._wanted is None and has_anybody and not (counts or stopped_short or self.gaps)
 
-    def conflicts(self) -> list[Conflict]:
+    def conflicts(self) -> list[BrokenAxiom]:
         terms = self.knowledge.terms.terms
-        return [Conflict(terms[axiom], terms[place]) for axiom, place in self.engine.rows(CONFLICT)]
+        return [BrokenAxiom(terms[axiom], terms[place]) for axiom, place in self.engine.rows(CONFLICT)]
 
     def triples(self) -> Iterator[owl.Triple]:
         """What is inferred and not stated, about everything but stand-ins."""
@@ -150,7 +150,7 @@ class Materialisation:
                 yield from (owl.Triple(nodes[source], link, nodes[target]) for source, target in pairs)
 
     def _update(self, changed: Changed) -> dict[Any, Any]:
-        retry = any(not isinstance(axiom, Pattern) for axiom in changed.axioms) and self.runaways
+        retry = any(not isinstance(axiom, QueryPattern) for axiom in changed.axioms) and self.runaways
         self.runaways = {axiom: gap for axiom, gap in self.runaways.items() if axiom in self.knowledge.translations}
         if retry or self.stop or any(isinstance(axiom, owl.DatatypeDefinition) for axiom in changed.axioms):
             self.runaways.clear()
@@ -200,7 +200,7 @@ class Materialisation:
 
     def _reset(self) -> None:
         self.knowledge.terms.forget_derived()
-        self.engine = Engine(self.knowledge.terms, self.engine.budget)
+        self.engine = DatalogEngine(self.knowledge.terms, self.engine.budget)
         self._loaded, self._is_fresh, self.stop = set(), True, None
 
     def _halt(self, gap: Gap) -> dict[Any, Any]:
@@ -220,7 +220,7 @@ class Materialisation:
         named = [each for each in (*self.knowledge.stated, *heads, *affected) if isinstance(each, owl.Class | str)]
         return [*(each for each in dict.fromkeys(named) if each not in _TOO_GENERAL), SAME, CONFLICT, *demands]
 
-    def _doubts_about(self, pattern: Pattern | None) -> Iterator[tuple[Predicate | None, Gap]]:
+    def _doubts_about(self, pattern: QueryPattern | None) -> Iterator[tuple[Predicate | None, Gap]]:
         """Each gap, with the predicate whose facts make it real."""
         selection = self._selection
         if pattern is not None:
@@ -238,7 +238,7 @@ class Materialisation:
             if axiom == pattern or not selection.needed.isdisjoint(written):
                 yield None, gap
 
-    def _answers(self, pattern: Pattern, rows: Iterable[Row]) -> set[Answer]:
+    def _answers(self, pattern: QueryPattern, rows: Iterable[Row]) -> set[Answer]:
         terms = self.knowledge.terms.terms
         if len(pattern.columns) == 1:
             return {(terms[row],) for row in rows}

@@ -9,9 +9,9 @@ from typing import Any
 from reasoner import owl
 from reasoner.owl.vocabulary import OWL, SWRLB
 from reasoner.ranking import is_ranking
-from reasoner.rules.datalog.program import Atom, Call, Predicate, Rule, Term, variables_in
+from reasoner.rules.datalog.program import Call, DatalogAtom, DatalogRule, Predicate, Term, variables_in
 from reasoner.rules.horn import vocabulary as v
-from reasoner.rules.horn.knowledge import Knowledge
+from reasoner.rules.horn.knowledge import HornKnowledge
 from reasoner.rules.horn.relevance import Selection
 from reasoner.rules.horn.terms import DEEPEST_STAND_IN
 from reasoner.swrl.builtins.values import WrongType, read
@@ -44,7 +44,7 @@ class _NotCarried(Exception):
 
 def program(axioms: Iterable[owl.Axiom], queries: Iterable[str] | None = None) -> tuple[str, list[str]]:
     """The text, and what it couldn't carry. With `queries`, the IRIs of terms, it has only what they can need."""
-    axioms, knowledge = list(axioms), Knowledge(as_written=False)
+    axioms, knowledge = list(axioms), HornKnowledge(as_written=False)
     knowledge.change(axioms, ())
     rules = [rule for translation in knowledge.translations.values() for rule in translation]
     terms = {term for axiom in axioms if isinstance(axiom, owl.LogicalAxiom) for term in owl.signature(axiom)}
@@ -70,7 +70,7 @@ def _quoted(text: str, mark: str = "'") -> str:
 
 
 class _Writer:
-    def __init__(self, knowledge: Knowledge) -> None:
+    def __init__(self, knowledge: HornKnowledge) -> None:
         self._knowledge, self._terms = knowledge, knowledge.terms
         self._names: dict[Predicate, tuple[str, int]] = {}
         self._clauses: dict[Predicate, list[str]] = defaultdict(list)
@@ -88,7 +88,7 @@ class _Writer:
             self._names[predicate] = _quoted(iri) if isinstance(iri, str) else f"helper{len(self._names)}", arity
         return self._names[predicate][0]
 
-    def add_rule(self, rule: Rule) -> None:
+    def add_rule(self, rule: DatalogRule) -> None:
         head = rule.head.predicate
         if isinstance(head, v.Open):
             return self._lose(head.axiom, head.reason)
@@ -109,7 +109,9 @@ class _Writer:
             for row in self._knowledge.stated[predicate]:
                 numbers = row if isinstance(row, tuple) else (row,)
                 values.update(number for number in numbers if isinstance(terms[number], owl.Literal))
-                self._clauses[predicate].append(self._goal(Atom(predicate, tuple(terms[n] for n in numbers)), {}) + ".")
+                self._clauses[predicate].append(
+                    self._goal(DatalogAtom(predicate, tuple(terms[n] for n in numbers)), {}) + "."
+                )
         literals = [number for number, term in terms.items() if isinstance(term, owl.Literal)]
         for test, origin in self._ranges.items():
             inside = filter(self._terms.function(test), literals)
@@ -129,14 +131,14 @@ class _Writer:
     def _lose(self, axiom: owl.Axiom | None, reason: str) -> None:
         self.lost.add(f"{write_axiom(owl.without_annotations(axiom))}: {reason}." if axiom else f"{reason}.")
 
-    def _goal(self, part: Atom | Call, variables: dict[Term, str], origin: owl.Axiom | None = None) -> str:
+    def _goal(self, part: DatalogAtom | Call, variables: dict[Term, str], origin: owl.Axiom | None = None) -> str:
         def show(terms: tuple[Term, ...]) -> list[str]:
             return [
                 variables.setdefault(t, f"V{len(variables)}") if isinstance(t, owl.Variable) else self._constant(t)
                 for t in terms
             ]
 
-        if isinstance(part, Atom):
+        if isinstance(part, DatalogAtom):
             return f"{self.name(part.predicate, len(part.terms))}({', '.join(show(part.terms))})"
         operation, given, made = part.operation, show(part.inputs), show(part.outputs)
         if isinstance(operation, v.StandIns):
@@ -145,11 +147,13 @@ class _Writer:
         if isinstance(operation, v.InRange):
             self._ranges[operation] = origin
             return f"{self.name(operation, 1)}({given[0]})"
-        if isinstance(operation, v.BuiltIn):
+        if isinstance(operation, v.BuiltInOperation):
             return self._built_in(operation, given, made, origin)
         return f"is_named({given[0]})" if operation == v.IS_NAMED else f"{given[0]} \\== {given[1]}"
 
-    def _built_in(self, built_in: v.BuiltIn, given: list[str], made: list[str], origin: owl.Axiom | None) -> str:
+    def _built_in(
+        self, built_in: v.BuiltInOperation, given: list[str], made: list[str], origin: owl.Axiom | None
+    ) -> str:
         name, numbers = built_in.iri.removeprefix(SWRLB), "".join(f"number({each}), " for each in given)
         if any(each.startswith(('"', "literal(")) for each in given) or not all(built_in.given[1:]):
             raise _NotCarried("only comparing, adding, subtracting and multiplying numbers is carried")
@@ -184,13 +188,13 @@ class _Writer:
         return f"literal({_quoted(term.lexical, chr(34))}, {_quoted(term.language or term.datatype)})"
 
 
-def _in_order(body: tuple[Atom | Call, ...]) -> Iterator[Atom | Call]:
+def _in_order(body: tuple[DatalogAtom | Call, ...]) -> Iterator[DatalogAtom | Call]:
     """Each call as soon as its inputs are bound."""
     waiting, bound = list(body), set[owl.Variable]()
     while waiting:
         ready = [each for each in waiting if isinstance(each, Call) and bound.issuperset(variables_in(each.inputs))]
-        atoms = [each for each in waiting if isinstance(each, Atom)]
+        atoms = [each for each in waiting if isinstance(each, DatalogAtom)]
         joined = [each for each in atoms if not bound.isdisjoint(variables_in(each.terms))]
         waiting.remove(part := (ready or joined or atoms)[0])
-        bound.update(variables_in(part.terms if isinstance(part, Atom) else part.outputs))
+        bound.update(variables_in(part.terms if isinstance(part, DatalogAtom) else part.outputs))
         yield part

@@ -12,7 +12,7 @@ from reasoner.limits import Budget
 from reasoner.owl.vocabulary import INTERNAL
 from reasoner.saturation import Saturation
 from reasoner.tableau import Claim, Knowledge, ModelStatus, Tableau
-from reasoner.tableau.graph import Graph
+from reasoner.tableau.graph import CompletionGraph
 
 if TYPE_CHECKING:
     from reasoner.constraints.formulas import Number, Variable
@@ -44,7 +44,7 @@ class Engine:
         return {atom: named for atom, named in self.program.classes.items() if not named.iri.startswith(INTERNAL)}
 
     @property
-    def model(self) -> Graph:
+    def model(self) -> CompletionGraph:
         """One model of the individuals. Needs `consistent`."""
         assert self._finished
         return self._finished.graph

@@ -23,7 +23,7 @@ def minimal_sets(
 
     A goal that holds without any axiom has one set, the empty one. `check` may raise to stop the search.
     """
-    search = Search(axioms if isinstance(axioms, ModuleIndex) else ModuleIndex(axioms), goal, entails)
+    search = ExplanationSearch(axioms if isinstance(axioms, ModuleIndex) else ModuleIndex(axioms), goal, entails)
     module = search.module()
     # Reiter's hitting-set tree: any other set must do without an axiom of each set found so far.
     found: list[list[Axiom]] = []
@@ -49,7 +49,7 @@ def minimal_sets(
                 paths.append(path)
 
 
-class Search:
+class ExplanationSearch:
     """Finds one minimal set at a time. Every set is cut down to its module first, and tested at most once."""
 
     def __init__(self, index: ModuleIndex, goal: Axiom | None, entails: Entails) -> None:

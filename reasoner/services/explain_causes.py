@@ -9,7 +9,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from reasoner import owl
 from reasoner.modules import ModuleIndex
 from reasoner.owl import Axiom, Class
-from reasoner.services.explain import Search
+from reasoner.services.explain import ExplanationSearch
 from reasoner.services.results import Causes
 
 Needs = dict[Class, list[Class]]
@@ -31,7 +31,7 @@ def root_causes(
 
     def explanation(term: Class, among: list[Axiom] | None) -> list[Axiom] | None:
         goal = owl.SubClassOf(term, owl.NOTHING)
-        search = Search(index, goal, lambda some: entails(some, goal))
+        search = ExplanationSearch(index, goal, lambda some: entails(some, goal))
         return search.one_set(search.module(among), first=among is None)
 
     def deeper(term: Class, reasons: list[Axiom]) -> tuple[Class, list[Axiom]] | None:

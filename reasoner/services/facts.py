@@ -24,7 +24,7 @@ Fact = owl.ObjectPropertyAssertion | owl.DataPropertyAssertion | owl.SameIndivid
 SAME_AS = OWL + "sameAs"
 
 
-class Facts(Result, frozen=True):
+class InferredFacts(Result, frozen=True):
     """`strict` includes what is stated. Sameness is given for each pair of names, both ways.
 
     With ranked axioms, `defaults` has the further facts of all preferred models.
@@ -35,7 +35,7 @@ class Facts(Result, frozen=True):
     defaults: frozenset[Fact] = frozenset()
 
 
-class Scope(NamedTuple):
+class FactScope(NamedTuple):
     """Which facts are wanted: those that name one of `about`, by one of the `properties`. None: any."""
 
     about: Collection[owl.NamedIndividual] | None = None
@@ -65,7 +65,7 @@ class _Unsettled(NamedTuple):
 class FactFinder:
     """`engine` is for the `axioms`, which must be consistent. `found` grows as facts are proved."""
 
-    def __init__(self, axioms: Sequence[owl.Axiom], engine: Engine, scope: Scope, spellings: Spellings) -> None:
+    def __init__(self, axioms: Sequence[owl.Axiom], engine: Engine, scope: FactScope, spellings: Spellings) -> None:
         self.found: set[Fact] = set()
         self._axioms, self._engine, self._scope, self._spellings = axioms, engine, scope, spellings
         self._named = _named_in(engine)

@@ -8,12 +8,12 @@ import random
 from collections import defaultdict
 from collections.abc import Iterable
 
-from reasoner.clauses.arithmetic import Test
+from reasoner.clauses.arithmetic import ArithmeticTest
 from reasoner.clauses.program import Atom
 from reasoner.constraints.formulas import AllOf, Formula, Not, holds
 from reasoner.tableau import Knowledge
 from reasoner.tableau.numbers import Situation
-from reasoner.tableau.numeric_facts import Fact, Point
+from reasoner.tableau.numeric_facts import NumericFact, Point
 
 _TRIES_TO_VARY = 40
 _LIKELY_COUNTS = (0, 0, 1, 3, 6)
@@ -31,7 +31,7 @@ class NumericSubsumers:
         # For each class, the bit set of the models whose member is in it.
         self._seen_in: dict[Atom, int] = defaultdict(int)
         self._models = 0
-        self._last_against: dict[Test, Point] = {}
+        self._last_against: dict[ArithmeticTest, Point] = {}
         self._chance = random.Random(0)
 
     def note(self, label: frozenset[Atom]) -> None:
@@ -61,12 +61,14 @@ class NumericSubsumers:
             start = {index: last[index] for index in variables}
             if point := self._varied(start, situation, given, doubted):
                 return frozenset(), point
-        situation.facts.append(Fact(Not(AllOf(tuple(test.formula for test in doubted)))))
+        situation.facts.append(NumericFact(Not(AllOf(tuple(test.formula for test in doubted)))))
         if (point := numbers.solve(situation, {})[0]) is None:
             return frozenset(asked), None
         return frozenset(), self._varied(point, situation, given, doubted)
 
-    def _varied(self, start: Point, situation: Situation, given: list[Formula], doubted: list[Test]) -> Point | None:
+    def _varied(
+        self, start: Point, situation: Situation, given: list[Formula], doubted: list[ArithmeticTest]
+    ) -> Point | None:
         """Numbers that fit, and make some doubted formula false. The solver is content with one; trying finds more."""
         best, true = None, doubted
         for attempt in range(_TRIES_TO_VARY):
@@ -86,7 +88,7 @@ class NumericSubsumers:
                     break
         return best
 
-    def _change_against(self, test: Test, point: Point, situation: Situation) -> Point:
+    def _change_against(self, test: ArithmeticTest, point: Point, situation: Situation) -> Point:
         """A formula that is seldom false is doubted of many classes, so what refuted it once is tried again."""
         chance = self._chance
         if test in self._last_against and chance.random() < 0.5:

@@ -14,7 +14,7 @@ from reasoner.sheets.minting import Minter
 from reasoner.sheets.problems import Problems
 from reasoner.sheets.statements import annotation_of, axiom_of
 from reasoner.sheets.subjects import Subject, characteristic_named, find_subjects, kind_named
-from reasoner.sheets.tables import FORMULA_ERRORS, UNCALCULATED, Row, SheetError
+from reasoner.sheets.tables import FORMULA_ERRORS, UNCALCULATED, SheetError, TableRow
 from reasoner.sheets.templates import ABOUT_THE_ROW, Template, read_template
 from reasoner.syntax.manchester.frames import annotated
 from reasoner.syntax.misspellings import note_misspellings
@@ -124,7 +124,7 @@ def _flattened(fields: list[_Field]) -> Iterator[_Field]:
         yield from _flattened(field.notes)
 
 
-def _is_usable(row: Row, fields: list[_Field], problems: Problems) -> bool:
+def _is_usable(row: TableRow, fields: list[_Field], problems: Problems) -> bool:
     cells = {field.column: row.cell(field.column.number) for field in fields}
     for column, cell in cells.items():
         if cell == UNCALCULATED:
@@ -135,7 +135,7 @@ def _is_usable(row: Row, fields: list[_Field], problems: Problems) -> bool:
     return any(cells.values()) and FORMULA_ERRORS.union([UNCALCULATED]).isdisjoint(cells.values())
 
 
-def _note_unused_spaces(rows: list[Row], fields: list[_Field], problems: Problems) -> None:
+def _note_unused_spaces(rows: list[TableRow], fields: list[_Field], problems: Problems) -> None:
     """A space after `SPLIT=;` is easily typed by mistake, and can't be seen."""
     for column, template, _ in fields:
         sign = template.separator.strip(" ")
@@ -147,7 +147,7 @@ def _note_unused_spaces(rows: list[Row], fields: list[_Field], problems: Problem
             )
 
 
-def _texts_with_names(rows: list[Row], fields: list[_Field]) -> Iterator[str]:
+def _texts_with_names(rows: list[TableRow], fields: list[_Field]) -> Iterator[str]:
     for column, template, _ in fields:
         yield from filter(None, (template.argument, template.qualifier))
         if template.word not in _TEXT and template.word != "ID":
@@ -185,7 +185,7 @@ class _RowBuilder:
             return axiom_of(entity, Template("CHARACTERISTIC"), characteristic, self._cells) if characteristic else None
         return axiom_of(entity, template._replace(word=word), text, self._cells)
 
-    def _meanings(self, row: Row) -> dict[str, str]:
+    def _meanings(self, row: TableRow) -> dict[str, str]:
         meanings = {}
         for word, (chooser, choices) in _CHOOSERS.items():
             column = next((field.column for field in self._fields if field.template.word == chooser), None)
@@ -198,7 +198,7 @@ class _RowBuilder:
                 )
         return meanings
 
-    def _annotations(self, row: Row, fields: list[_Field]) -> tuple[owl.Annotation, ...]:
+    def _annotations(self, row: TableRow, fields: list[_Field]) -> tuple[owl.Annotation, ...]:
         found = []
         for column, template, notes in fields:
             nested = self._annotations(row, notes)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from reasoner.sheets import delimited, tables
 from reasoner.sheets.headings import Meaning, meaning_of
-from reasoner.sheets.tables import Row, SheetError, tidied
+from reasoner.sheets.tables import SheetError, TableRow, tidied
 from reasoner.sheets.templates import is_template
 from reasoner.sheets.workbook import read_workbook
 from reasoner.syntax import decoding
@@ -33,7 +33,7 @@ class Sheet:
 
     source: str
     columns: list[Column]
-    rows: list[Row]
+    rows: list[TableRow]
     heading_row: int
     template_row: int | None
     notes: list[str]
@@ -61,13 +61,13 @@ def read_sheet(
     if len(names) > 1:
         notes.append(f"Only the sheet '{name}' was read.")
     width = max((len(row.cells) for row in rows), default=0)
-    rows = [Row(number, cells + [""] * (width - len(cells))) for number, cells in rows]
+    rows = [TableRow(number, cells + [""] * (width - len(cells))) for number, cells in rows]
     sheet = _laid_out(rows, source, heading_row, notes, headings)
     sheet.name, sheet.names = name, names
     return sheet
 
 
-def _text_rows(text: str, source: str, expected: Collection[str]) -> list[Row]:
+def _text_rows(text: str, source: str, expected: Collection[str]) -> list[TableRow]:
     if "\0" in text:
         raise SheetError("this isn't a CSV, TSV or xlsx file", source)
     separator, text = delimited.declared_separator(text.replace("\r\n", "\n").replace("\r", "\n"))
@@ -79,7 +79,7 @@ def _text_rows(text: str, source: str, expected: Collection[str]) -> list[Row]:
 
 def _fit(text: str, separator: str, expected: Collection[str]) -> tuple[int, float]:
     """How much like a table the start of the text looks with this separator."""
-    rows: list[Row] = []
+    rows: list[TableRow] = []
     # The rows up to a mistake still tell, and reading with the best separator reports it.
     with suppress(SheetError):
         rows.extend(islice(tidied(delimited.split(text, separator, ""), ""), _ROWS_SEARCHED))
@@ -95,15 +95,15 @@ def _fit(text: str, separator: str, expected: Collection[str]) -> tuple[int, flo
     return understood, sum(len(row.cells) == width for row in below) / len(below) * (width > 1) * (len(below) > 1)
 
 
-def _among(row: Row, expected: Collection[str]) -> int:
+def _among(row: TableRow, expected: Collection[str]) -> int:
     return len({cell for cell in row.cells if cell in expected})
 
 
-def _recognised(row: Row) -> int:
+def _recognised(row: TableRow) -> int:
     return len({meaning_of(cell) for cell in row.filled} - {Meaning.NOTHING})
 
 
-def _find_headings(rows: Sequence[Row]) -> tuple[int, int | None]:
+def _find_headings(rows: Sequence[TableRow]) -> tuple[int, int | None]:
     """The indexes of the row of headings and of the template row. They may be the same row."""
     top = rows[:_ROWS_SEARCHED]
     widest = max(len(row.filled) for row in top)
@@ -123,7 +123,7 @@ def _find_headings(rows: Sequence[Row]) -> tuple[int, int | None]:
     return next((index for index in named if 2 * len(top[index].filled) >= widest), full), None
 
 
-def _has_templates(row: Row, share: float, above: Row | None = None) -> bool:
+def _has_templates(row: TableRow, share: float, above: TableRow | None = None) -> bool:
     """With a share under 1, a slip in one template doesn't turn the whole row into a term."""
     cells = row.filled
     if above and cells != above.filled:
@@ -135,7 +135,7 @@ def _has_templates(row: Row, share: float, above: Row | None = None) -> bool:
 
 
 def _laid_out(
-    rows: list[Row], source: str, heading_row: int | None, notes: list[str], expected: Collection[str]
+    rows: list[TableRow], source: str, heading_row: int | None, notes: list[str], expected: Collection[str]
 ) -> Sheet:
     if not rows:
         raise SheetError("the sheet is empty", source)
@@ -155,7 +155,7 @@ def _laid_out(
         )
     if heading and heading_row is None:
         notes.append(f"The headings were found in row {rows[heading].number}. What is above them was left out.")
-    headings, templates = rows[heading], Row(0, []) if template is None else rows[template]
+    headings, templates = rows[heading], TableRow(0, []) if template is None else rows[template]
     repeated = (headings.filled, templates.filled)
     body = [row for row in rows[(template or heading) + 1 :] if row.filled not in repeated and not _is_comment(row)]
     width = max(len(headings.cells), len(templates.cells))
@@ -168,5 +168,5 @@ def _laid_out(
     return Sheet(source, columns, body, headings.number, templates.number or None, notes)
 
 
-def _is_comment(row: Row) -> bool:
+def _is_comment(row: TableRow) -> bool:
     return row.cells[0].startswith("# ") and len(row.filled) == 1

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from reasoner.errors import InputError
 from reasoner.sheets.cells import Lacking
 from reasoner.sheets.layout import Column
-from reasoner.sheets.tables import Row, SheetError
+from reasoner.sheets.tables import SheetError, TableRow
 
 
 class Problems:
@@ -25,7 +25,7 @@ class Problems:
         self._found[error.cause, column] = first, count + 1
 
     @contextmanager
-    def at(self, row: Row, column: Column | None) -> Iterator[None]:
+    def at(self, row: TableRow, column: Column | None) -> Iterator[None]:
         try:
             yield
         except InputError as error:

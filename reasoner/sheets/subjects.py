@@ -12,7 +12,7 @@ from reasoner.sheets.cells import CellReader, SheetNames, as_seen
 from reasoner.sheets.layout import Column
 from reasoner.sheets.minting import Minter
 from reasoner.sheets.problems import Problems
-from reasoner.sheets.tables import Row
+from reasoner.sheets.tables import TableRow
 from reasoner.sheets.templates import Template
 from reasoner.syntax.manchester.keywords import CHARACTERISTICS, FRAME_OF, Kind
 from reasoner.syntax.names import LABEL_PROPERTIES
@@ -32,7 +32,7 @@ _PLAIN_ID = re.compile(r"\w[\w.-]*")
 class Subject(NamedTuple):
     """`is_new`: the term isn't known yet as this kind of thing."""
 
-    row: Row
+    row: TableRow
     entity: owl.Entity
     is_new: bool
 
@@ -51,7 +51,7 @@ def _as_one_word(text: str) -> str:
 
 
 def find_subjects(
-    rows: Sequence[Row], mapped: Mapped, names: SheetNames, minter: Minter | None, problems: Problems
+    rows: Sequence[TableRow], mapped: Mapped, names: SheetNames, minter: Minter | None, problems: Problems
 ) -> list[Subject]:
     """Adds the rows' terms to `names`."""
     finder = _Finder(rows, mapped, names)
@@ -60,7 +60,7 @@ def find_subjects(
         return []
     subjects = {}
 
-    def settle(some: Iterable[Row]) -> None:
+    def settle(some: Iterable[TableRow]) -> None:
         for row in some:
             with problems.at(row, finder.naming_column(row)):
                 subjects[row.number] = finder.subject(row)
@@ -81,7 +81,7 @@ def find_subjects(
 
 
 class _Finder:
-    def __init__(self, rows: Sequence[Row], mapped: Mapped, names: SheetNames) -> None:
+    def __init__(self, rows: Sequence[TableRow], mapped: Mapped, names: SheetNames) -> None:
         self.id_column = next((column for column, template in mapped if template.word == "ID"), None)
         self._kind_columns = [(column, template) for column, template in mapped if template.word == "TYPE"]
         texts = [
@@ -99,17 +99,17 @@ class _Finder:
         self._by_label: dict[str, dict[str, None]] = {}
         self._kinds: dict[str, Kind] = {}
 
-    def id(self, row: Row) -> str:
+    def id(self, row: TableRow) -> str:
         return row.cell(self.id_column.number) if self.id_column else ""
 
-    def labels(self, row: Row) -> Iterator[str]:
+    def labels(self, row: TableRow) -> Iterator[str]:
         for column, template in self.label_columns:
             yield from template.values(row.cell(column.number))
 
-    def naming_column(self, row: Row) -> Column | None:
+    def naming_column(self, row: TableRow) -> Column | None:
         return self.id_column if self.id(row) or not self.label_columns else self.label_columns[0][0]
 
-    def subject(self, row: Row) -> Subject:
+    def subject(self, row: TableRow) -> Subject:
         stated = self._stated_kind(row)
         iri = self._by_id(self.id(row), stated) if self.id(row) else self._by_its_label(row, stated)
         if is_built_in(iri) and stated is None:
@@ -122,7 +122,7 @@ class _Finder:
             self._by_label.setdefault(as_seen(label), {})[iri] = None
         return Subject(row, kind(iri), kind not in kinds)
 
-    def _stated_kind(self, row: Row) -> Kind | None:
+    def _stated_kind(self, row: TableRow) -> Kind | None:
         """A class in the column for kinds makes the row's term a member of it."""
         texts = [text for column, template in self._kind_columns for text in template.values(row.cell(column.number))]
         texts.sort(key=lambda text: characteristic_named(text) is not None)
@@ -134,7 +134,7 @@ class _Finder:
         # In an OBO package, CL_0000540 and 0000540 are the same ID.
         return (OBO if (OBO + text).startswith(self._namespace) else self._namespace) + text
 
-    def _by_its_label(self, row: Row, kind: Kind | None) -> str:
+    def _by_its_label(self, row: TableRow, kind: Kind | None) -> str:
         label = next(self.labels(row))
         if len(given := self._by_label.get(as_seen(label), {})) > 1:
             raise InputError(f"{len(given)} rows have the label {excerpt(label)}, so this row needs an ID")
@@ -153,6 +153,6 @@ class _Finder:
     def _is_known(self, label: str) -> bool:
         return any(term.kinds or term.label for term in self._cells.labelled(label) if not is_built_in(term.iri))
 
-    def new_labels(self, rows: Iterable[Row]) -> list[str]:
+    def new_labels(self, rows: Iterable[TableRow]) -> list[str]:
         labels = dict.fromkeys(next(self.labels(row)) for row in rows)
         return [label for label in labels if as_seen(label) not in self._by_label and not self._is_known(label)]

@@ -40,7 +40,7 @@ class SheetError(InputError):
         return f"{where}: {self.cause}" if where else self.cause
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     number: int
     cells: list[str]
 
@@ -67,11 +67,11 @@ def trimmed(cell: str) -> str:
     return text + cell[len(cell.rstrip()) :] if "SPLIT=" in text else text
 
 
-def tidied(rows: Iterable[tuple[int, list[str]]], source: str) -> Iterator[Row]:
+def tidied(rows: Iterable[tuple[int, list[str]]], source: str) -> Iterator[TableRow]:
     """The rows that aren't empty, without stray spaces."""
     count = 0
     for number, cells in rows:
-        row = Row(number, [cell and trimmed(cell) for cell in cells])
+        row = TableRow(number, [cell and trimmed(cell) for cell in cells])
         if not any(row.cells):
             continue
         count += 1
@@ -82,4 +82,4 @@ def tidied(rows: Iterable[tuple[int, list[str]]], source: str) -> Iterator[Row]:
         for column, cell in enumerate(row.cells, 1):
             if len(cell) > MAX_CELL_CHARACTERS:
                 raise SheetError(f"the limit is {MAX_CELL_CHARACTERS:,} characters in a cell", source, number, column)
-        yield Row(number, row.cells[:MAX_COLUMNS])
+        yield TableRow(number, row.cells[:MAX_COLUMNS])

@@ -10,7 +10,7 @@ from itertools import repeat
 from typing import Any
 
 from reasoner.errors import InputError
-from reasoner.sheets.tables import MAX_UNPACKED_BYTES, UNCALCULATED, Row, SheetError, tidied
+from reasoner.sheets.tables import MAX_UNPACKED_BYTES, UNCALCULATED, SheetError, TableRow, tidied
 from reasoner.syntax.decoding import too_large
 
 # A file gives the places of its cells, so a few of them far apart stand for any number of empty ones.
@@ -21,7 +21,7 @@ _CONTROL_CODE = re.compile(r"_x(00[01][0-9A-Fa-f])_")
 _ZEROS = re.compile(r"0{2,}")
 
 
-def read_workbook(data: bytes, source: str, wanted: str | None) -> tuple[list[Row], str, list[str]]:
+def read_workbook(data: bytes, source: str, wanted: str | None) -> tuple[list[TableRow], str, list[str]]:
     """The rows and name of the wanted sheet, or else of the first that has a table; and the names of all sheets."""
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -35,7 +35,7 @@ def read_workbook(data: bytes, source: str, wanted: str | None) -> tuple[list[Ro
         ) from None
 
 
-def _read(data: bytes, source: str, wanted: str | None) -> tuple[list[Row], str, list[str]]:
+def _read(data: bytes, source: str, wanted: str | None) -> tuple[list[TableRow], str, list[str]]:
     from openpyxl import load_workbook
 
     has_formulas = _inspect(data, source)
@@ -44,7 +44,7 @@ def _read(data: bytes, source: str, wanted: str | None) -> tuple[list[Row], str,
     names = [sheet.title for sheet in book.worksheets if sheet.sheet_state == "visible"]
     if wanted is not None and wanted not in names:
         raise SheetError(f"no sheet is called '{wanted}'. There are: {', '.join(names)}", source)
-    found: list[tuple[list[Row], str]] = []
+    found: list[tuple[list[TableRow], str]] = []
     cells_read = [0]
     for name in names if wanted is None else [wanted]:
         rows = list(tidied(_rows(book[name], formulas and formulas[name], source, cells_read), source))

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 
 from reasoner.owl.vocabulary import OWL, RDF, RDFS
 from reasoner.sparql.goals import Goal
-from reasoner.sparql.outline import Block, Outline, Pattern, Term, is_blank, is_iri_term, is_variable
+from reasoner.sparql.outline import GraphPattern, Outline, Term, TriplePattern, is_blank, is_iri_term, is_variable
 from reasoner.syntax import rdf_terms as t
 
 _AXIOM_NODES = {kind: t.AXIOM_NODES[kind] for kind in (*t.GROUPS, t.NEGATIVE_ASSERTION)}
@@ -14,14 +14,14 @@ _BETWEEN_TERMS = t.AXIOM_PREDICATES - {t.SAME_AS, t.DIFFERENT_FROM}
 _TO_TERMS = (t.ON_PROPERTY, t.ON_CLASS, t.ON_DATA_RANGE, t.SOME, t.ALL, t.COMPLEMENT_OF, t.FIRST)
 
 
-def expressions_in(outline: Outline, block: Block) -> dict[Term, list[Pattern]]:
+def expressions_in(outline: Outline, block: GraphPattern) -> dict[Term, list[TriplePattern]]:
     """The nodes that only spell a part of an axiom, each with the patterns that describe it."""
     patterns = block.patterns
     uses = Counter(term for pattern in patterns for term in pattern)
-    described: dict[Term, list[Pattern]] = {}
+    described: dict[Term, list[TriplePattern]] = {}
     for pattern in patterns:
         described.setdefault(pattern.subject, []).append(pattern)
-    found: dict[Term, list[Pattern]] = {}
+    found: dict[Term, list[TriplePattern]] = {}
     for node in described:
         is_private = is_variable(node) and not outline.selects_all and block.uses[str(node)] == outline.uses[str(node)]
         may_invert = is_blank(node) and uses[node] > 1
@@ -31,13 +31,15 @@ def expressions_in(outline: Outline, block: Block) -> dict[Term, list[Pattern]]:
     return found
 
 
-def _is_syntax(pattern: Pattern, may_invert: bool) -> bool:
+def _is_syntax(pattern: TriplePattern, may_invert: bool) -> bool:
     if pattern.predicate == t.TYPE:
         return pattern.object in t.PART_TYPES or pattern.object in _AXIOM_NODES
     return pattern.predicate in SYNTAX or (pattern.predicate == t.INVERSE_OF and may_invert)
 
 
-def axioms_with(expressions: dict[Term, list[Pattern]], patterns: list[Pattern]) -> Iterator[list[Pattern]]:
+def axioms_with(
+    expressions: dict[Term, list[TriplePattern]], patterns: list[TriplePattern]
+) -> Iterator[list[TriplePattern]]:
     """Each main pattern, followed by those of its expressions. None if an expression is used in any other way."""
     parts = {pattern for each in expressions.values() for pattern in each}
     mains = [
@@ -57,7 +59,7 @@ def axioms_with(expressions: dict[Term, list[Pattern]], patterns: list[Pattern])
         yield list(axiom)
 
 
-def goal_for(patterns: list[Pattern], inner: Collection[Term]) -> Goal:
+def goal_for(patterns: list[TriplePattern], inner: Collection[Term]) -> Goal:
     variables: dict[Term, str] = {}
     blanks: dict[Term, str] = {}
 
@@ -69,7 +71,7 @@ def goal_for(patterns: list[Pattern], inner: Collection[Term]) -> Goal:
     return Goal(tuple((numbered(subject), str(link), numbered(value)) for subject, link, value in patterns))
 
 
-def guards(patterns: list[Pattern], expressions: Collection[Term]) -> list[str]:
+def guards(patterns: list[TriplePattern], expressions: Collection[Term]) -> list[str]:
     """Under the W3C's regime a variable stands for a name, and never for an expression or a piece of syntax."""
     names: list[Term] = []
     classes: list[Term] = []

@@ -12,9 +12,9 @@ from reasoner.limits import Limits
 from reasoner.owl.vocabulary import OWL, is_built_in
 from reasoner.services.results import Gap, GapKind, Hierarchy, Result
 from reasoner.services.spellings import Spellings
-from reasoner.sparql.goals import ROW, Closure, Goal, Regime
+from reasoner.sparql.goals import ROW, Goal, InferenceKind, Regime
 from reasoner.sparql.session import Session, typical_ancestors
-from reasoner.sparql.solving import Solver
+from reasoner.sparql.solving import TemplateSolver
 from reasoner.sparql.templates import name_of, templates_for
 from reasoner.sparql.triples import n_triple
 from reasoner.syntax import rdf_terms as t
@@ -37,14 +37,14 @@ class Entailer:
     def __init__(self, reasoner: Reasoner, regime: Regime = Regime.PLAIN, limits: Limits | None = None) -> None:
         self._session = Session(reasoner, regime, limits)
 
-    def closure(self, closure: Closure, properties: Collection[str] | None = None) -> Entailed:
+    def closure(self, closure: InferenceKind, properties: Collection[str] | None = None) -> Entailed:
         """With `properties`, only the facts by those are sure to be there."""
-        finders: dict[Closure, Callable[[], Iterable[_Triple]]] = {
-            Closure.CLASSES: self._classes,
-            Closure.PROPERTIES: self._properties,
-            Closure.TYPES: self._types,
-            Closure.FACTS: partial(self._facts, properties),
-            Closure.DECLARATIONS: self._declarations,
+        finders: dict[InferenceKind, Callable[[], Iterable[_Triple]]] = {
+            InferenceKind.CLASSES: self._classes,
+            InferenceKind.PROPERTIES: self._properties,
+            InferenceKind.TYPES: self._types,
+            InferenceKind.FACTS: partial(self._facts, properties),
+            InferenceKind.DECLARATIONS: self._declarations,
         }
         return self._entailed(finders[closure])
 
@@ -157,7 +157,7 @@ class Entailer:
         templates = templates_for(goal, session.vocabulary) if session.consistent else []
         if templates is None and not goal.is_one_triple:
             session.gaps.append(Gap(GapKind.LEFT_OUT, _NO_AXIOM))
-        solvers = (Solver(session, template, dict(goal.choices)) for template in templates or ())
+        solvers = (TemplateSolver(session, template, dict(goal.choices)) for template in templates or ())
         bindings = (binding for solver in solvers for binding in solver.solutions())
         for number, binding in enumerate(bindings):
             values = {name_of(variable): item(value) for variable, value in binding.items()}

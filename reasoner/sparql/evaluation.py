@@ -40,14 +40,14 @@ class Bounds(msgspec.Struct, frozen=True):
     result_megabytes: int | None = 50
 
 
-class Node(msgspec.Struct, frozen=True, array_like=True):
+class ResultValue(msgspec.Struct, frozen=True, array_like=True):
     kind: Literal["iri", "blank", "literal"]
     value: str
     datatype: str = ""
     language: str = ""
 
 
-Row = tuple[Node | None, ...]
+Row = tuple[ResultValue | None, ...]
 
 
 class Table(msgspec.Struct, frozen=True):
@@ -241,11 +241,11 @@ def _table(result: ox.QuerySolutions | ox.QueryBoolean | ox.QueryTriples, limit:
     return Table(columns, rows, next(found, None) is not None)
 
 
-def _node(term: object) -> Node | None:
+def _node(term: object) -> ResultValue | None:
     if isinstance(term, ox.NamedNode):
-        return Node("iri", term.value)
+        return ResultValue("iri", term.value)
     if isinstance(term, ox.BlankNode):
-        return Node("blank", term.value)
+        return ResultValue("blank", term.value)
     if isinstance(term, ox.Literal):
-        return Node("literal", term.value, term.datatype.value.removeprefix(MARK), term.language or "")
-    return None if term is None else Node("literal", str(term))
+        return ResultValue("literal", term.value, term.datatype.value.removeprefix(MARK), term.language or "")
+    return None if term is None else ResultValue("literal", str(term))

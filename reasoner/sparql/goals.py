@@ -21,7 +21,7 @@ class Regime(StrEnum):
     DIRECT = "direct"
 
 
-class Closure(StrEnum):
+class InferenceKind(StrEnum):
     """The inferences that are worked out whole, since many queries can use them."""
 
     CLASSES = "classes"

@@ -7,7 +7,7 @@ from reasoner.front import Reasoner
 from reasoner.limits import Limits
 from reasoner.services.results import Decision, Gap
 from reasoner.sparql.entailment import Entailer
-from reasoner.sparql.goals import ANSWERS, Closure
+from reasoner.sparql.goals import ANSWERS, InferenceKind
 from reasoner.sparql.index import Index
 from reasoner.sparql.planning import MOST_CHOICES, Plan
 from reasoner.sparql.queries import Query
@@ -37,9 +37,9 @@ def add_inferences(index: Index, reasoner: Reasoner, plan: Plan, *, limits: Limi
     entailer = Entailer(reasoner, plan.regime, limits)
     gaps: list[Gap] = []
     for need in plan.needs:
-        found = entailer.closure(need, plan.properties) if isinstance(need, Closure) else entailer.answers(need)
+        found = entailer.closure(need, plan.properties) if isinstance(need, InferenceKind) else entailer.answers(need)
         if not found.consistent:
             return Decision(False)
-        index.add("".join(found.lines), None if isinstance(need, Closure) or need.is_one_triple else ANSWERS)
+        index.add("".join(found.lines), None if isinstance(need, InferenceKind) or need.is_one_triple else ANSWERS)
         gaps += found.gaps
     return Decision(True, gaps=tuple(dict.fromkeys(gaps)))

@@ -5,14 +5,14 @@ from collections import Counter
 from reasoner import owl
 from reasoner.sparql.literals import AS_WRITTEN, EXTREMES, MARK, VALUE_KEY, Literals, from_owl
 from reasoner.sparql.outline import (
-    Atom,
-    Block,
-    Call,
     Expression,
+    FunctionCall,
+    GraphPattern,
+    Operand,
     Outline,
-    Path,
-    Pattern,
+    PropertyPath,
     Span,
+    TriplePattern,
     is_blank,
     is_variable,
     projected,
@@ -37,7 +37,11 @@ class _Rewriting:
         self._may_be_marked = set(outline.assigned)
         for pattern in (pattern for block in outline.blocks for pattern in block.patterns):
             if _may_follow(pattern, literals.marked_predicates):
-                ends = [pattern.object, pattern.subject] if isinstance(pattern.predicate, Path) else [pattern.object]
+                ends = (
+                    [pattern.object, pattern.subject]
+                    if isinstance(pattern.predicate, PropertyPath)
+                    else [pattern.object]
+                )
                 self._may_be_marked.update(variables_in([ends]))
 
     def text(self) -> str:
@@ -51,12 +55,12 @@ class _Rewriting:
 
     def _expression(self, expression: Expression, as_term: bool) -> None:
         for operand in expression.operands:
-            if isinstance(operand, Call):
+            if isinstance(operand, FunctionCall):
                 self._call(operand, as_term and expression.is_single)
             else:
                 self._atom(operand, as_term and expression.is_single)
 
-    def _atom(self, atom: Atom, as_term: bool) -> None:
+    def _atom(self, atom: Operand, as_term: bool) -> None:
         term = atom.term
         if isinstance(term, owl.Literal):
             if as_term and (stored := self._literals.stored(from_owl(term))) != from_owl(term):
@@ -66,7 +70,7 @@ class _Rewriting:
             unmarked = f'STRDT(STR({term}), IRI(STRAFTER({datatype}, "{MARK}")))'
             self._edits[atom.span] = f'(IF(isLiteral({term}) && STRSTARTS({datatype}, "{MARK}"), {unmarked}, {term}))'
 
-    def _call(self, call: Call, as_term: bool) -> None:
+    def _call(self, call: FunctionCall, as_term: bool) -> None:
         (start, end), name = call.span, call.name
         if name == "DATATYPE":
             self._edits[start, start + len(name)] = " IRI(REPLACE(STR(DATATYPE"
@@ -81,11 +85,11 @@ class _Rewriting:
 
     def _is_just_marked_variable(self, arguments: list[Expression]) -> bool:
         match arguments:
-            case [Expression([Atom(term, _)], True)]:
+            case [Expression([Operand(term, _)], True)]:
                 return term in self._may_be_marked
         return False
 
-    def _group(self, block: Block) -> str:
+    def _group(self, block: GraphPattern) -> str:
         """Empty if the block can stay as it is."""
         outline = self._outline
         if not self._joined_by_value(block.patterns) and not any(map(self._forms, block.patterns)):
@@ -109,7 +113,7 @@ class _Rewriting:
                 plain.append(pattern)
         return projected(variables_in(block.patterns), "".join(groups) + outline.patterns(plain))
 
-    def _forms(self, pattern: Pattern) -> list[str]:
+    def _forms(self, pattern: TriplePattern) -> list[str]:
         """What a literal in a pattern matches in the store, unless that is just itself."""
         if not isinstance(pattern.object, owl.Literal):
             return []
@@ -119,7 +123,7 @@ class _Rewriting:
             forms = self._literals.equal_to(literal, in_owl=self._by_value)
         return [] if forms == [literal] else list(map(str, forms))
 
-    def _joined_by_value(self, patterns: list[Pattern]) -> list[str]:
+    def _joined_by_value(self, patterns: list[TriplePattern]) -> list[str]:
         if not (self._by_value and self._literals.has_equal_values):
             return []
         resources = {term for pattern in patterns for term in pattern[:2]}
@@ -127,14 +131,14 @@ class _Rewriting:
         uses = Counter(term for term in typed if (is_variable(term) or is_blank(term)) and term not in resources)
         return [str(term) for term, times in uses.items() if times > 1]
 
-    def _stored(self, pattern: Pattern) -> str:
+    def _stored(self, pattern: TriplePattern) -> str:
         if not isinstance(pattern.object, owl.Literal):
             return self._outline.patterns([pattern])
         subject, predicate = map(self._outline.term, pattern[:2])
         return f"{subject} {predicate} {self._literals.stored(from_owl(pattern.object))} . "
 
 
-def _may_follow(pattern: Pattern, predicates: set[str]) -> bool:
-    if isinstance(path := pattern.predicate, Path):
+def _may_follow(pattern: TriplePattern, predicates: set[str]) -> bool:
+    if isinstance(path := pattern.predicate, PropertyPath):
         return bool(predicates) and (path.is_open or not predicates.isdisjoint(path.iris))
     return path in predicates or (is_variable(path) and bool(predicates))

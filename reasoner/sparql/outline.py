@@ -13,7 +13,7 @@ Term = str | owl.Literal
 Span = tuple[int, int]
 
 
-class Path(NamedTuple):
+class PropertyPath(NamedTuple):
     """A property path. `shape` is its text with `_` for each of the `iris`."""
 
     text: str
@@ -26,31 +26,31 @@ class Path(NamedTuple):
         return "!" in self.shape
 
 
-class Pattern(NamedTuple):
+class TriplePattern(NamedTuple):
     subject: Term
-    predicate: str | Path
+    predicate: str | PropertyPath
     object: Term
 
 
 @dataclass
-class Block:
+class GraphPattern:
     """A basic graph pattern. Filters may stand between its `spans`. `values`: what its group's VALUES allow."""
 
     in_named_graph: bool
     values: dict[str, set[str]]
-    patterns: list[Pattern] = field(default_factory=list)
+    patterns: list[TriplePattern] = field(default_factory=list)
     spans: list[Span] = field(default_factory=list)
     uses: Counter[str] = field(default_factory=Counter)
 
 
-class Atom(NamedTuple):
+class Operand(NamedTuple):
     """A variable or a literal in an expression, or a literal in VALUES or a template."""
 
     term: Term
     span: Span
 
 
-class Call(NamedTuple):
+class FunctionCall(NamedTuple):
     """A function with its name in capitals, or without a name, brackets."""
 
     name: str
@@ -61,14 +61,14 @@ class Call(NamedTuple):
 class Expression(NamedTuple):
     """`is_single`: it is its one operand, with no operator."""
 
-    operands: list[Atom | Call]
+    operands: list[Operand | FunctionCall]
     is_single: bool
 
 
 @dataclass
 class Outline:
     text: str
-    blocks: list[Block] = field(default_factory=list)
+    blocks: list[GraphPattern] = field(default_factory=list)
     # Expressions whose results become bindings or output, and those that are only compared or tested.
     results: list[Expression] = field(default_factory=list)
     tests: list[Expression] = field(default_factory=list)
@@ -86,14 +86,14 @@ class Outline:
     written: dict[str, str] = field(default_factory=dict)
     iris: set[str] = field(default_factory=set)
 
-    def term(self, term: Term | Path) -> str:
-        if isinstance(term, Path):
+    def term(self, term: Term | PropertyPath) -> str:
+        if isinstance(term, PropertyPath):
             return term.text
         if isinstance(term, owl.Literal):
             return term.lexical if term in self.bare_literals else n_term(term)
         return term if is_variable(term) or is_blank(term) else self.written.get(term) or f"<{term}>"
 
-    def patterns(self, patterns: Iterable[Pattern]) -> str:
+    def patterns(self, patterns: Iterable[TriplePattern]) -> str:
         return "".join(" ".join(map(self.term, pattern)) + " . " for pattern in patterns)
 
     def fresh_variable(self) -> str:
@@ -101,7 +101,7 @@ class Outline:
         self.uses[name] += 1
         return name
 
-    def with_variables(self, patterns: Iterable[Pattern]) -> list[Pattern]:
+    def with_variables(self, patterns: Iterable[TriplePattern]) -> list[TriplePattern]:
         """Each blank node as a new variable, since a blank node can't be shared between groups."""
         names: dict[object, str] = {}
 
@@ -110,9 +110,9 @@ class Outline:
                 names[term] = self.fresh_variable()
             return names.get(term, term)
 
-        return [Pattern(named(subject), predicate, named(value)) for subject, predicate, value in patterns]
+        return [TriplePattern(named(subject), predicate, named(value)) for subject, predicate, value in patterns]
 
-    def edited(self, blocks: Iterable[tuple[Block, str]], edits: Mapping[Span, str], template: str = "") -> str:
+    def edited(self, blocks: Iterable[tuple[GraphPattern, str]], edits: Mapping[Span, str], template: str = "") -> str:
         """The text with new groups for some blocks. `template` is for a `CONSTRUCT WHERE`, if not as it is."""
         changes = dict(edits)
         for block, group in blocks:

@@ -9,7 +9,17 @@ from urllib.parse import urljoin
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import RDF_TYPE, XSD
-from reasoner.sparql.outline import Atom, Block, Call, Expression, Outline, Path, Pattern, Term, is_variable
+from reasoner.sparql.outline import (
+    Expression,
+    FunctionCall,
+    GraphPattern,
+    Operand,
+    Outline,
+    PropertyPath,
+    Term,
+    TriplePattern,
+    is_variable,
+)
 from reasoner.sparql.queries import ABSOLUTE, IRI, NAME, STRING, error_at
 from reasoner.syntax.rdf_terms import FIRST, NIL, REST
 
@@ -219,7 +229,7 @@ class _Parser(_Scanner):
                 self._other_than_triples(word)
             elif not self.takes("."):
                 if block is None:
-                    self.outline.blocks.append(block := Block(self._in_named_graph, values))
+                    self.outline.blocks.append(block := GraphPattern(self._in_named_graph, values))
                 start, others, self.outline.uses = self.at, self.outline.uses, Counter()
                 self._triples(block.patterns)
                 block.uses.update(self.outline.uses)
@@ -242,22 +252,22 @@ class _Parser(_Scanner):
         else:
             self._group()
 
-    def _triples(self, patterns: list[Pattern]) -> None:
+    def _triples(self, patterns: list[TriplePattern]) -> None:
         self._properties(self._node(patterns), patterns)
         self.takes(".")
 
-    def _properties(self, subject: Term, patterns: list[Pattern]) -> None:
+    def _properties(self, subject: Term, patterns: list[TriplePattern]) -> None:
         while self.at < len(self.text) and not self.sees(".", "}", "]", "{") and self.next_word() in ("", "A"):
             predicate = self.variable() or self._path()
-            patterns.append(Pattern(subject, predicate, self._node(patterns)))
+            patterns.append(TriplePattern(subject, predicate, self._node(patterns)))
             while self.takes(","):
-                patterns.append(Pattern(subject, predicate, self._node(patterns)))
+                patterns.append(TriplePattern(subject, predicate, self._node(patterns)))
             if not self.takes(";"):
                 return
             while self.takes(";"):
                 pass
 
-    def _node(self, patterns: list[Pattern]) -> Term:
+    def _node(self, patterns: list[TriplePattern]) -> Term:
         if self.takes("["):
             self._properties(node := self._new_blank(), patterns)
             self.expect("]")
@@ -268,7 +278,7 @@ class _Parser(_Scanner):
                 members.append(self._node(patterns))
             rest = NIL
             for member in reversed(members):
-                patterns += [Pattern(cell := self._new_blank(), FIRST, member), Pattern(cell, REST, rest)]
+                patterns += [TriplePattern(cell := self._new_blank(), FIRST, member), TriplePattern(cell, REST, rest)]
                 rest = cell
             return rest
         if label := self.match(_BLANK):
@@ -278,13 +288,13 @@ class _Parser(_Scanner):
         if term is None:
             raise self.error()
         if self._in_template and isinstance(term, owl.Literal):
-            self.outline.results.append(Expression([Atom(term, (start, self.end_of_last))], True))
+            self.outline.results.append(Expression([Operand(term, (start, self.end_of_last))], True))
         return term
 
     def _new_blank(self) -> str:
         return f"_:n{next(self._blanks)}"
 
-    def _path(self) -> str | Path:
+    def _path(self) -> str | PropertyPath:
         start, iris, shape = self.at, [], ""
 
         def takes(*signs: str) -> bool:
@@ -304,7 +314,7 @@ class _Parser(_Scanner):
                 shape.count("(") > shape.count(")") and takes(")")
             ):
                 pass
-        return iris[0] if shape == "_" else Path(self.text[start : self.end_of_last], tuple(iris), shape)
+        return iris[0] if shape == "_" else PropertyPath(self.text[start : self.end_of_last], tuple(iris), shape)
 
     def _expression(self) -> Expression:
         operands, is_single = [], True
@@ -317,11 +327,11 @@ class _Parser(_Scanner):
                 return Expression(operands, is_single)
             is_single = False
 
-    def _operand(self) -> list[Atom | Call]:
+    def _operand(self) -> list[Operand | FunctionCall]:
         """Empty for one that holds nothing to rewrite."""
         start = self.at
         if term := self.variable() or self.literal():
-            return [Atom(term, (start, self.end_of_last))]
+            return [Operand(term, (start, self.end_of_last))]
         if self.keyword("NOT", "EXISTS"):
             self.keyword("EXISTS")
             self.outline.depends_on_absence = True
@@ -344,7 +354,7 @@ class _Parser(_Scanner):
                 self.literal()
             elif not self.takes(","):
                 arguments.append(self._expression())
-        return [Call(name, arguments, (start, self.end_of_last))]
+        return [FunctionCall(name, arguments, (start, self.end_of_last))]
 
 
 def _unescaped(text: str) -> str:

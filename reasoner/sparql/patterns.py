@@ -13,7 +13,7 @@ from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OWL, RDF_TYPE, XSD_STRING, is_built_in
 from reasoner.rules.filters import Condition, Operation
-from reasoner.rules.horn.patterns import Filter, Link, Path, Pattern
+from reasoner.rules.horn.patterns import Filter, Path, PathAtom, QueryPattern
 from reasoner.sparql.queries import Query, with_full_iris
 
 MOST_ATOMS = 200
@@ -30,7 +30,7 @@ _FUNCTIONS = ("CONTAINS", "STRSTARTS", "STRENDS", "STR", "LCASE", "UCASE", "STRL
 _Atoms = tuple[Any, ...]
 
 
-def pattern_of(query: Query) -> Pattern:
+def pattern_of(query: Query) -> QueryPattern:
     """Raises `InputError`, which names what a standing query can't have."""
     if query.form != "SELECT" or query.default_graphs or query.named_graphs:
         raise InputError("A standing query is a SELECT, without FROM.")
@@ -50,7 +50,7 @@ def pattern_of(query: Query) -> Pattern:
             raise InputError(f"?{column.iri} must have a value in every row.")
     if not columns:
         raise InputError("A standing query selects at least one variable.")
-    return Pattern(tuple(columns), tuple(alternatives))
+    return QueryPattern(tuple(columns), tuple(alternatives))
 
 
 def _refused(name: str) -> InputError:
@@ -86,9 +86,9 @@ def _variables(expression: Any) -> Iterator[owl.Variable]:
     return (part for part in owl.walk(Operation("", (expression,))) if isinstance(part, owl.Variable))
 
 
-def _atom(subject: Any, path: Any, target: Any) -> owl.ClassAtom | Link:
+def _atom(subject: Any, path: Any, target: Any) -> owl.ClassAtom | PathAtom:
     if path != rdflib.URIRef(RDF_TYPE):
-        return Link(_path(path), _term(subject), _term(target))
+        return PathAtom(_path(path), _term(subject), _term(target))
     is_schema = is_built_in(str(target)) and str(target) != owl.THING.iri
     if not isinstance(target, rdflib.URIRef) or is_schema:
         raise InputError("A standing query is about individuals, so `a` is followed by the name of a class.")

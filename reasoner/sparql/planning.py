@@ -16,13 +16,13 @@ from reasoner.owl.vocabulary import (
     is_built_in,
 )
 from reasoner.sparql.axiom_patterns import SYNTAX, axioms_with, expressions_in, goal_for, guards
-from reasoner.sparql.goals import ANSWERS, Closure, Goal, Regime
+from reasoner.sparql.goals import ANSWERS, Goal, InferenceKind, Regime
 from reasoner.sparql.outline import (
-    Block,
+    GraphPattern,
     Outline,
-    Path,
-    Pattern,
+    PropertyPath,
     Term,
+    TriplePattern,
     is_blank,
     is_iri_term,
     is_variable,
@@ -35,10 +35,10 @@ from reasoner.sparql.triples import n_term
 from reasoner.syntax import rdf_terms as t
 
 _CLOSURES = {
-    **dict.fromkeys((t.SUB_CLASS_OF, t.EQUIVALENT_CLASS), Closure.CLASSES),
-    **dict.fromkeys((t.SUB_PROPERTY_OF, t.EQUIVALENT_PROPERTY), Closure.PROPERTIES),
-    t.TYPE: Closure.TYPES,
-    t.SAME_AS: Closure.FACTS,
+    **dict.fromkeys((t.SUB_CLASS_OF, t.EQUIVALENT_CLASS), InferenceKind.CLASSES),
+    **dict.fromkeys((t.SUB_PROPERTY_OF, t.EQUIVALENT_PROPERTY), InferenceKind.PROPERTIES),
+    t.TYPE: InferenceKind.TYPES,
+    t.SAME_AS: InferenceKind.FACTS,
 }
 # There can be an answer for each pair of terms, so these are worked out only as far as a query asks.
 _ON_REQUEST = frozenset(
@@ -57,7 +57,7 @@ MAY_BE_WRONG = "with this query, that can also make some of the rows wrong"
 MOST_CHOICES = 1000
 
 
-class Source(Protocol):
+class PlanSource(Protocol):
     """What planning needs to know of the ontology."""
 
     def has_rankings(self) -> bool: ...
@@ -77,7 +77,7 @@ class Plan:
 
     query: Query
     regime: Regime
-    closures: set[Closure] = field(default_factory=set)
+    closures: set[InferenceKind] = field(default_factory=set)
     properties: set[str] | None = field(default_factory=set)
     goals: list[Goal] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -85,7 +85,7 @@ class Plan:
     depends_on_absence: bool = False
 
     @property
-    def needs(self) -> list[Closure | Goal]:
+    def needs(self) -> list[InferenceKind | Goal]:
         return [*sorted(self.closures), *self.goals]
 
     @property
@@ -98,20 +98,20 @@ class Plan:
         self.goals = [goal for goal in self.goals if goal.terms.isdisjoint(unknown)]
 
 
-def plan_for(query: Query, regime: Regime, source: Source) -> Plan:
+def plan_for(query: Query, regime: Regime, source: PlanSource) -> Plan:
     plan = Plan(replace(query, by_value=True), regime)
     try:
         outline = outline_of(query.text, query.prefixes)
     except InputError:
         # If it is no SPARQL at all, the evaluator says better what is wrong.
         warning = "the query goes beyond SPARQL 1.1, so it gets only inferred parents, types and facts"
-        return Plan(plan.query, regime, set(Closure), None, warnings=[warning], depends_on_absence=True)
+        return Plan(plan.query, regime, set(InferenceKind), None, warnings=[warning], depends_on_absence=True)
     _Planner(outline, plan, source).run()
     return plan
 
 
 class _Planner:
-    def __init__(self, outline: Outline, plan: Plan, source: Source) -> None:
+    def __init__(self, outline: Outline, plan: Plan, source: PlanSource) -> None:
         self._outline, self._plan, self._source = outline, plan, source
         plan.depends_on_absence = outline.depends_on_absence
 
@@ -128,10 +128,10 @@ class _Planner:
             plan.query = replace(plan.query, rewritten=outline.edited(groups, apart))
         if not plan.closures:
             # Whatever the query, it must be known whether the ontology is consistent.
-            plan.closures.add(Closure.DECLARATIONS)
+            plan.closures.add(InferenceKind.DECLARATIONS)
         plan.goals, plan.warnings = list(dict.fromkeys(plan.goals)), list(dict.fromkeys(plan.warnings))
 
-    def _group(self, block: Block) -> str:
+    def _group(self, block: GraphPattern) -> str:
         """Notes what the block needs. Empty if it can stay as it is."""
         outline = self._outline
         expressions = expressions_in(outline, block)
@@ -154,10 +154,10 @@ class _Planner:
         group += "".join(guards(list(named.values()), inner)) if is_direct else ""
         return projected([each for each in variables_in(block.patterns) if each not in inner], group)
 
-    def _shortened(self, pattern: Pattern, expressions: Collection[Term]) -> Pattern:
+    def _shortened(self, pattern: TriplePattern, expressions: Collection[Term]) -> TriplePattern:
         """Inferred parents are transitive already. A path would miss inferred expressions, and chain defaults."""
         path = pattern.predicate
-        if not isinstance(path, Path) or t.SUB_CLASS_OF not in path.iris:
+        if not isinstance(path, PropertyPath) or t.SUB_CLASS_OF not in path.iris:
             return pattern
         to_expression = pattern.object in expressions
         if not to_expression and not self._source.has_rankings():
@@ -172,13 +172,13 @@ class _Planner:
                 return pattern._replace(predicate=first)
             if first == t.SUB_CLASS_OF:
                 may_stay = all(step in ("_*", "_?") for step in path.shape.split("/")) and not to_expression
-                return pattern._replace(predicate=Path(f"<{first}>?", (first,), "_?") if may_stay else first)
+                return pattern._replace(predicate=PropertyPath(f"<{first}>?", (first,), "_?") if may_stay else first)
         if not to_expression:
             self._plan.depends_on_absence = True
             self._plan.warnings.append(f"the path {path.text} may lead past an exception to what holds only by default")
         return pattern
 
-    def _choices(self, variable: str, values: Mapping[str, set[str]], beside: list[Pattern]) -> set[str] | None:
+    def _choices(self, variable: str, values: Mapping[str, set[str]], beside: list[TriplePattern]) -> set[str] | None:
         """The IRIs to which VALUES or a label narrows a variable, since all else would be worked out in vain."""
         found = self._source.visible(values[variable]) if variable in values else None
         about = (each for each in beside if each.subject == variable and isinstance(each.object, owl.Literal))
@@ -190,7 +190,11 @@ class _Planner:
         return found
 
     def _goal(
-        self, patterns: list[Pattern], inner: Collection[Term], values: Mapping[str, set[str]], beside: list[Pattern]
+        self,
+        patterns: list[TriplePattern],
+        inner: Collection[Term],
+        values: Mapping[str, set[str]],
+        beside: list[TriplePattern],
     ) -> Goal:
         goal = goal_for(patterns, inner)
         terms = dict.fromkeys(term for subject, _, value in patterns for term in (subject, value))
@@ -201,7 +205,11 @@ class _Planner:
         return goal
 
     def _answers(
-        self, axiom: list[Pattern], inner: Collection[Term], values: Mapping[str, set[str]], beside: list[Pattern]
+        self,
+        axiom: list[TriplePattern],
+        inner: Collection[Term],
+        values: Mapping[str, set[str]],
+        beside: list[TriplePattern],
     ) -> str:
         """The rows of the goal, and those that match as written."""
         shown = [each for each in variables_in(axiom) if each not in inner]
@@ -210,16 +218,16 @@ class _Planner:
         group = f"{{ GRAPH <{ANSWERS}> {{ [] {cells} }} }} UNION {{ {self._outline.patterns(axiom)} }}"
         return projected(shown, group, distinct=True)
 
-    def _need(self, pattern: Pattern, block: Block) -> None:
+    def _need(self, pattern: TriplePattern, block: GraphPattern) -> None:
         predicate = pattern.predicate
-        if isinstance(predicate, Path):
+        if isinstance(predicate, PropertyPath):
             for iri in predicate.iris:
-                self._need(Pattern("?s", iri, "?o"), Block(False, {}))
+                self._need(TriplePattern("?s", iri, "?o"), GraphPattern(False, {}))
             if predicate.is_open:
                 self._need_all()
         elif is_variable(predicate):
-            if any(Pattern(predicate, t.TYPE, kind) in block.patterns for kind in _TYPES_OF_PROPERTIES):
-                self._plan.closures.add(Closure.FACTS)
+            if any(TriplePattern(predicate, t.TYPE, kind) in block.patterns for kind in _TYPES_OF_PROPERTIES):
+                self._plan.closures.add(InferenceKind.FACTS)
                 self._plan.properties = None
             else:
                 self._need_all()
@@ -237,19 +245,21 @@ class _Planner:
         plan = self._plan
         is_declaration = predicate == t.TYPE and is_iri_term(value) and is_built_in(str(value))
         if is_declaration and plan.regime is Regime.DIRECT:
-            plan.closures.add(Closure.DECLARATIONS)
+            plan.closures.add(InferenceKind.DECLARATIONS)
         elif not is_declaration:
-            plan.closures.add(closure := _CLOSURES.get(predicate, Closure.FACTS))
-            if closure is Closure.FACTS and plan.properties is not None:
+            plan.closures.add(closure := _CLOSURES.get(predicate, InferenceKind.FACTS))
+            if closure is InferenceKind.FACTS and plan.properties is not None:
                 plan.properties.add(predicate)
-            if closure is Closure.TYPES and plan.regime is Regime.DIRECT:
-                plan.closures.add(Closure.DECLARATIONS)
+            if closure is InferenceKind.TYPES and plan.regime is Regime.DIRECT:
+                plan.closures.add(InferenceKind.DECLARATIONS)
 
     def _need_all(self) -> None:
         plan = self._plan
-        plan.closures.update(Closure)
+        plan.closures.update(InferenceKind)
         plan.properties = None
-        plan.goals += [goal_for([Pattern("?s", iri, "?o")], ()) for iri in sorted(_ON_REQUEST & self._outline.iris)]
+        plan.goals += [
+            goal_for([TriplePattern("?s", iri, "?o")], ()) for iri in sorted(_ON_REQUEST & self._outline.iris)
+        ]
         plan.warnings.append(ANY_PROPERTY)
 
 

@@ -33,7 +33,7 @@ class _TooMany(Exception):
     pass
 
 
-class Solver:
+class TemplateSolver:
     """For one template."""
 
     def __init__(self, session: Session, template: owl.Axiom, choices: Mapping[str, Iterable[str]]) -> None:

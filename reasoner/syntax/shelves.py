@@ -25,7 +25,7 @@ def may_be_ontology(name: str) -> bool:
     return not hidden and Format.named_by(name) is not None
 
 
-class Budget:
+class UnpackLimit:
     """How much more the files of one import may unpack to."""
 
     def __init__(self) -> None:
@@ -125,7 +125,7 @@ class File(NamedTuple):
     place: str
 
 
-def unzipped(data: bytes, source: str, budget: Budget) -> MemoryShelf:
+def unzipped(data: bytes, source: str, budget: UnpackLimit) -> MemoryShelf:
     import zipfile
 
     shelf = MemoryShelf(source)
@@ -146,7 +146,7 @@ def unzipped(data: bytes, source: str, budget: Budget) -> MemoryShelf:
     return shelf
 
 
-def _unpacked(archive: "zipfile.ZipFile", member: "zipfile.ZipInfo", source: str, budget: Budget) -> bytes:
+def _unpacked(archive: "zipfile.ZipFile", member: "zipfile.ZipInfo", source: str, budget: UnpackLimit) -> bytes:
     import zipfile
 
     budget.spend(member.file_size, source)

@@ -10,7 +10,7 @@ from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax.catalogs import Catalog, first_present, loosely, moved_beside, place_of
 from reasoner.syntax.documents import Draft
-from reasoner.syntax.shelves import Budget, File
+from reasoner.syntax.shelves import File, UnpackLimit
 
 # Gives the declarations behind an import that no file supplies, such as a package of the site, or None.
 Elsewhere = Callable[[str], Iterable[owl.Entity] | None]
@@ -24,7 +24,7 @@ class Suppliers:
 
     def __init__(self, logical_only: bool) -> None:
         self.logical_only = logical_only
-        self.budget = Budget()
+        self.budget = UnpackLimit()
         self.catalog = Catalog()
         self.drafts: dict[File, Draft] = {}
         self.named: dict[str, File] = {}

@@ -10,12 +10,12 @@ from operator import is_
 
 from reasoner.clauses.program import Atom
 from reasoner.clauses.roles import Role
-from reasoner.tableau.graph import Graph
-from reasoner.tableau.nodes import Node, Pattern
+from reasoner.tableau.graph import CompletionGraph
+from reasoner.tableau.nodes import CachedNode, Node
 
 
 class Blocking:
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: CompletionGraph) -> None:
         self.graph = graph
         self.program = graph.program
         self.knowledge = graph.knowledge
@@ -110,13 +110,13 @@ class Blocking:
             return False
         return all(map(is_, node.evidence, self._evidence(node, parent, blocker)))
 
-    def _evidence(self, node: Node, parent: Node, blocker: Node | Pattern) -> tuple[object, ...]:
+    def _evidence(self, node: Node, parent: Node, blocker: Node | CachedNode) -> tuple[object, ...]:
         """Objects that are replaced whenever something changes on which the block depends."""
         return self._pattern(node), parent.atoms(), self._pattern(blocker) if isinstance(blocker, Node) else blocker
 
-    def _find_blocker(self, node: Node, parent: Node, label: frozenset[Atom]) -> Node | Pattern | None:
+    def _find_blocker(self, node: Node, parent: Node, label: frozenset[Atom]) -> Node | CachedNode | None:
         roles = [role for role, targets in node.edges.items() if parent in targets]
-        blocker: Node | Pattern | None = None
+        blocker: Node | CachedNode | None = None
         for pattern in self.knowledge.patterns.get(label, ()):
             if self._fits(pattern, node, parent, roles):
                 blocker = pattern
@@ -137,7 +137,7 @@ class Blocking:
             return False
         return self._fits(self._pattern(other), node, parent, roles)
 
-    def _fits(self, pattern: Pattern, node: Node, parent: Node, roles: list[Role]) -> bool:
+    def _fits(self, pattern: CachedNode, node: Node, parent: Node, roles: list[Role]) -> bool:
         """Whether the pattern, put where the node is, and the node's parent ask nothing more of each other."""
         label, around = pattern.label, parent.atoms()
         if not node.atoms() <= label:
@@ -162,7 +162,7 @@ class Blocking:
             need.filler in around and any(need.letters >> role & 1 for role in roles) for need in pattern.witnessed
         )
 
-    def _counts_alike(self, pattern: Pattern, roles: list[Role]) -> bool:
+    def _counts_alike(self, pattern: CachedNode, roles: list[Role]) -> bool:
         """A constraint counts the parent too, so a copy must be tied to its parent by the same counted properties."""
         numbers = self.knowledge.numbers
         assert numbers
@@ -171,12 +171,12 @@ class Blocking:
             bool(letters & upward) == bool(letters & pattern.upward) for letters in numbers.facts.letters.values()
         )
 
-    def _pattern(self, node: Node) -> Pattern:
+    def _pattern(self, node: Node) -> CachedNode:
         parent = node.parent
         around = parent.atoms() if parent else frozenset()
         if node.pattern and (node.pattern[1] is around or not parent):
             return node.pattern[0]
-        pattern = Pattern(node.atoms(), set(), set())
+        pattern = CachedNode(node.atoms(), set(), set())
         needs = self.program.needs
         for role, targets in node.edges.items():
             if parent in targets:

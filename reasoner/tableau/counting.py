@@ -3,15 +3,15 @@
 from reasoner.clauses.concepts import TOP
 from reasoner.clauses.program import Atom, Limit
 from reasoner.errors import OutOfMemory
-from reasoner.tableau.difference import Difference
-from reasoner.tableau.graph import Graph
+from reasoner.tableau.difference import Distinctness
+from reasoner.tableau.graph import CompletionGraph
 from reasoner.tableau.nodes import Clash, Node, Reasons
 
 MOST_NEIGHBOURS_TO_TELL_APART = 5000
 _MANY_NEIGHBOURS = 20
 
 
-def meet_need(graph: Graph, node: Node, atom: Atom) -> None:
+def meet_need(graph: CompletionGraph, node: Node, atom: Atom) -> None:
     need, reasons = graph.program.needs[atom], node.label[atom]
     # A tree node that merely points at a root may be blocked, and so missing from the model.
     witnesses = [
@@ -19,7 +19,7 @@ def meet_need(graph: Graph, node: Node, atom: Atom) -> None:
         for other in node.neighbours(need.letters, need.filler)
         if other.is_root or other.parent is node or not node.is_root
     ]
-    if witnesses and (need.amount == 1 or Difference(graph.knowledge, witnesses).at_least(need.amount)):
+    if witnesses and (need.amount == 1 or Distinctness(graph.knowledge, witnesses).at_least(need.amount)):
         return
     if need.amount > 1:
         limits = graph.program.along(need.role).limits
@@ -41,7 +41,7 @@ def meet_need(graph: Graph, node: Node, atom: Atom) -> None:
         graph.link(node, need.role, child, reasons)
 
 
-def inspect_limits(graph: Graph, node: Node) -> None:
+def inspect_limits(graph: CompletionGraph, node: Node) -> None:
     """Makes the first merge that a limit of the node forces, and postpones those that take a choice."""
     label = node.label
     limits: dict[Limit, None] = {}
@@ -70,7 +70,7 @@ def is_exceeded(node: Node, limit: Limit) -> bool:
     return len(counted) > limit.bound or (node.is_root and any(_is_stranger(other, node) for other in counted))
 
 
-def relieve(graph: Graph, node: Node, limit: Limit) -> tuple[Node, Node] | None:
+def relieve(graph: CompletionGraph, node: Node, limit: Limit) -> tuple[Node, Node] | None:
     """Two counted neighbours that may be the same, or None after making one a root. The limit must be exceeded."""
     counted = node.neighbours(limit.letters, limit.filler)
     stranger = next((other for other in counted if _is_stranger(other, node)), None) if node.is_root else None
@@ -80,7 +80,7 @@ def relieve(graph: Graph, node: Node, limit: Limit) -> tuple[Node, Node] | None:
         # They must all be one, so whatever sets them apart will clash in the merge.
         one, other, *_ = counted
         return one, other
-    difference = Difference(graph.knowledge, counted)
+    difference = Distinctness(graph.knowledge, counted)
     if teams := difference.at_least(limit.bound + 1):
         reasons = difference.reasons(teams) | node.label[limit.guard]
         for team in teams:
@@ -95,7 +95,7 @@ def _is_stranger(other: Node, root: Node) -> bool:
 
 
 def _place_stranger(
-    graph: Graph, root: Node, limit: Limit, counted: dict[Node, Reasons], stranger: Node
+    graph: CompletionGraph, root: Node, limit: Limit, counted: dict[Node, Reasons], stranger: Node
 ) -> tuple[Node, Node] | None:
     """Nominal introduction. A tree node may stand for infinitely many, so one that a root counts must be a root.
 

@@ -32,7 +32,7 @@ class Team:
         return frozenset.intersection(*(node.atoms() for node in self.nodes))
 
 
-class Difference:
+class Distinctness:
     def __init__(self, knowledge: Knowledge, nodes: Collection[Node]) -> None:
         self.knowledge = knowledge
         teams: dict[object, Team] = {}

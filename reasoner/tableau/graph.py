@@ -18,7 +18,7 @@ class Checkpoint(NamedTuple):
     node_count: int
 
 
-class Graph:
+class CompletionGraph:
     def __init__(self, knowledge: Knowledge) -> None:
         self.knowledge = knowledge
         self.program = knowledge.program

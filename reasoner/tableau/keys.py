@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Sequence, Set
 
 from reasoner.clauses.program import Atom, Key
-from reasoner.tableau.graph import Graph
+from reasoner.tableau.graph import CompletionGraph
 from reasoner.tableau.named import has_value, named_nodes, possible_values
 from reasoner.tableau.nodes import Node, Reasons
 
 
-def apply_key(graph: Graph, key: Key) -> bool:
+def apply_key(graph: CompletionGraph, key: Key) -> bool:
     """Whether it left the graph with more to do."""
     members = {node: why | node.label[key.guard] for node, why in named_nodes(graph).items() if key.guard in node.label}
     if len(members) < 2:
@@ -22,7 +22,7 @@ def apply_key(graph: Graph, key: Key) -> bool:
     return undecided or _merge_matches(graph, members, [*key.markers, *having.values()])
 
 
-def _merge_matches(graph: Graph, members: dict[Node, Reasons], properties: Sequence[Set[Atom]]) -> bool:
+def _merge_matches(graph: CompletionGraph, members: dict[Node, Reasons], properties: Sequence[Set[Atom]]) -> bool:
     """`properties` has, for each key property, the atoms that stand for its values."""
     merged = False
     by_value: dict[Atom | None, list[Node]] = defaultdict(list)

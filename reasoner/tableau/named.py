@@ -3,11 +3,11 @@
 from collections.abc import Container, Hashable, Iterable, Iterator
 
 from reasoner.owl import NamedIndividual
-from reasoner.tableau.graph import Graph
+from reasoner.tableau.graph import CompletionGraph
 from reasoner.tableau.nodes import Node, Reasons
 
 
-def named_nodes(graph: Graph) -> dict[Node, Reasons]:
+def named_nodes(graph: CompletionGraph) -> dict[Node, Reasons]:
     """Each with the reasons why it is a named individual."""
     nodes: dict[Node, Reasons] = {}
     for atom, individual in graph.program.individuals.items():
@@ -18,7 +18,11 @@ def named_nodes(graph: Graph) -> dict[Node, Reasons]:
 
 
 def possible_values(
-    graph: Graph, nodes: Iterable[Node], properties: Iterable[str], among: Container[Hashable] | None, reserved: int
+    graph: CompletionGraph,
+    nodes: Iterable[Node],
+    properties: Iterable[str],
+    among: Container[Hashable] | None,
+    reserved: int,
 ) -> Iterator[tuple[Node, str, Hashable]]:
     """The values, of those `among`, that a node may be unable to do without.
 
@@ -36,7 +40,7 @@ def possible_values(
                         yield node, property_iri, value
 
 
-def has_value(graph: Graph, node: Node, property_iri: str, value: Hashable) -> Reasons | None:
+def has_value(graph: CompletionGraph, node: Node, property_iri: str, value: Hashable) -> Reasons | None:
     """Why the node has a value that it may have. None, and a choice is put to the node, while that is open."""
     lacks, has = graph.program.data.value_atoms(property_iri, value)
     if has not in node.label:

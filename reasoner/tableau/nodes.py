@@ -22,7 +22,7 @@ class Clash(Exception):
         self.reasons = reasons
 
 
-class Pattern:
+class CachedNode:
     """A node whose demands are met below it, but for `counted` and `witnessed`, in which its parent takes part."""
 
     __slots__ = ("counted", "label", "sent", "upward", "witnessed")
@@ -89,10 +89,10 @@ class Node:
 
         self.queued = False
         self.active = True  # not blocked, directly or through an ancestor, when last looked at
-        self.blocker: Node | Pattern | None = None
+        self.blocker: Node | CachedNode | None = None
         self.evidence: tuple[object, ...] = ()
         self.frozen: frozenset[Atom] | None = None
-        self.pattern: tuple[Pattern, object] | None = None
+        self.pattern: tuple[CachedNode, object] | None = None
         # The counts and values that it is meant to have, and the label for which they were found to fit.
         self.numbers: tuple[Point, frozenset[Atom] | None] | None = None
         self.listed_under: list[frozenset[Atom]] = []

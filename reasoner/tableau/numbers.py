@@ -18,7 +18,7 @@ from reasoner.constraints.solver import Solution, Solver, Undecided
 from reasoner.datatypes.numbers import NUMBERS
 from reasoner.tableau.closures import Closures
 from reasoner.tableau.nodes import Clash, Node, Reasons
-from reasoner.tableau.numeric_facts import Fact, NumericFacts, Point, Range, places_for
+from reasoner.tableau.numeric_facts import NumericFact, NumericFacts, Point, Range, places_for
 
 MOST_REFUSED_NUMBERS = 60
 _MOST_POINTS_KEPT = 10_000
@@ -27,12 +27,12 @@ _MOST_POINTS_KEPT = 10_000
 class Situation(NamedTuple):
     """`counts` are those that the facts speak of."""
 
-    facts: list[Fact]
+    facts: list[NumericFact]
     ranges: dict[int, Range]
     counts: set[int]
 
 
-class Numbers:
+class NumericChecks:
     """Shared by the tableaux of one program."""
 
     def __init__(self, knowledge: Closures) -> None:
@@ -188,8 +188,8 @@ class Numbers:
         tests = self.tests
         true = sorted(tests.keys() & label)
         false = [atom for atom in banned if atom in tests and tests[atom].needs <= label]
-        facts = [Fact(tests[atom].formula, (atom,)) for atom in true]
-        facts += [Fact(Not(tests[atom].formula), tuple(tests[atom].needs), (atom,)) for atom in false]
+        facts = [NumericFact(tests[atom].formula, (atom,)) for atom in true]
+        facts += [NumericFact(Not(tests[atom].formula), tuple(tests[atom].needs), (atom,)) for atom in false]
         tested = (index for atom in (*true, *false) for index in tests[atom].variables)
         counts = self.facts.related({*more, *tested, *self.facts.with_refused_bounds(banned)})
         ranges, of_values = self.facts.ranges(label, banned)
@@ -226,7 +226,7 @@ class Numbers:
             raise Clash(reasons)
         return solution
 
-    def solve(self, situation: Situation, actual: dict[int, int]) -> tuple[Point | None, Sequence[Fact]]:
+    def solve(self, situation: Situation, actual: dict[int, int]) -> tuple[Point | None, Sequence[NumericFact]]:
         """Numbers with counts near the actual ones, or else facts that can't hold together."""
         facts, ranges, counts = situation
         stated = [fact.formula for fact in facts]
@@ -237,7 +237,7 @@ class Numbers:
                 break
         # The type that a variable has for the solver rests on atoms too.
         used = {index for each in core if each < len(stated) for index in variables_of(stated[each])}
-        typed = [Fact(AllOf(()), each.atoms) for index, each in ranges.items() if index in used]
+        typed = [NumericFact(AllOf(()), each.atoms) for index, each in ranges.items() if index in used]
         return point, [*(facts[each] for each in core if each < len(stated)), *typed]
 
     def _solve_exactly(self, stated: list[Formula], ranges: dict[int, Range], counts: Iterable[int]) -> Solution:

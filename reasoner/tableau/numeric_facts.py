@@ -22,7 +22,7 @@ _MOST_ROLES_TO_COMBINE = 8
 Point = dict[int, Number]
 
 
-class Fact(NamedTuple):
+class NumericFact(NamedTuple):
     """It follows from the atoms `held` in the label and the atoms `banned` from it."""
 
     formula: Formula
@@ -61,7 +61,7 @@ class NumericFacts:
         self._made: dict[tuple[int, str, int], Atom] = {}
         self._last_atom = _FIRST_ATOM
         self._in_set: dict[tuple[int, ValueSet], Formula] = {}
-        self._known_overlaps: dict[tuple[tuple[int, ...], frozenset[Atom]], list[Fact]] = {}
+        self._known_overlaps: dict[tuple[tuple[int, ...], frozenset[Atom]], list[NumericFact]] = {}
         for atom, need in program.needs.items():
             self._note_need(atom, need)
         for limit in program.limits:
@@ -117,18 +117,20 @@ class NumericFacts:
                 is_below = restriction.property in supers(counted.data_property)
                 self._bounds.setdefault(atom, []).extend([compare({index: 1}, "<=", restriction.amount)] * is_below)
 
-    def of_counts(self, label: frozenset[Atom], banned: Collection[Atom], wanted: Collection[int]) -> list[Fact]:
+    def of_counts(self, label: frozenset[Atom], banned: Collection[Atom], wanted: Collection[int]) -> list[NumericFact]:
         """`wanted` are the counts that matter."""
-        facts = [Fact(compare({index: 1}, ">=", 0)) for index in wanted]
+        facts = [NumericFact(compare({index: 1}, ">=", 0)) for index in wanted]
         for atom in sorted(self._bounds.keys() & label):
-            facts += [Fact(bound, (atom,)) for bound in self._bounds[atom] if _variable(bound) in wanted]
+            facts += [NumericFact(bound, (atom,)) for bound in self._bounds[atom] if _variable(bound) in wanted]
         for index in wanted:
             counted = self.arithmetic.counted[index]
             ends = (counted.some, ">=", 1), (counted.none, "<=", 0)
-            facts += [Fact(Not(compare({index: 1}, sign, n)), (), (atom,)) for atom, sign, n in ends if atom in banned]
+            facts += [
+                NumericFact(Not(compare({index: 1}, sign, n)), (), (atom,)) for atom, sign, n in ends if atom in banned
+            ]
         for (index, sign, amount), atom in self._made.items() if banned else ():
             if atom in banned and index in wanted:
-                facts.append(Fact(Not(compare({index: 1}, sign, amount)), (), (atom,)))
+                facts.append(NumericFact(Not(compare({index: 1}, sign, amount)), (), (atom,)))
         key = tuple(sorted(wanted)), self._guards & label
         if key not in self._known_overlaps:
             self._known_overlaps[key] = list(self._of_overlaps(*key))
@@ -149,7 +151,7 @@ class NumericFacts:
             return below.role is above.role and above.data_property in self.program.data.supers(below.data_property)
         return bool(self.letters[other] >> below.role & 1)
 
-    def _of_overlaps(self, indexes: tuple[int, ...], guards: frozenset[Atom]) -> Iterator[Fact]:
+    def _of_overlaps(self, indexes: tuple[int, ...], guards: frozenset[Atom]) -> Iterator[NumericFact]:
         """Properties that can share no value have, together, no more than one above them all."""
         apart = {pair: self._why_apart(*pair, guards) for pair in combinations(indexes, 2)}
         for whole in indexes:
@@ -159,12 +161,12 @@ class NumericFacts:
                     reasons = [apart[pair] for pair in combinations(chosen, 2)]
                     if None not in reasons:
                         held = tuple({atom: None for atoms in reasons for atom in atoms or ()})
-                        yield Fact(compare({**dict.fromkeys(chosen, 1), whole: -1}, "<=", 0), held)
+                        yield NumericFact(compare({**dict.fromkeys(chosen, 1), whole: -1}, "<=", 0), held)
             if (role := self.arithmetic.counted[whole].role) is not None:
                 for guard in guards:
                     sent = self.program.along(role).sends.get(guard, ())
                     if any(BOTTOM in self._consequences(atom) for atom in sent):
-                        yield Fact(compare({whole: 1}, "<=", 0), (guard,))
+                        yield NumericFact(compare({whole: 1}, "<=", 0), (guard,))
 
     def _why_apart(self, one: int, other: int, guards: frozenset[Atom]) -> tuple[Atom, ...] | None:
         first, second = self.arithmetic.counted[one], self.arithmetic.counted[other]
@@ -182,9 +184,9 @@ class NumericFacts:
         data = self.program.data
         return any(not data.supers(other).isdisjoint(data.disjoint.get(each, ())) for each in data.supers(one))
 
-    def ranges(self, label: frozenset[Atom], banned: Collection[Atom]) -> tuple[dict[int, Range], list[Fact]]:
+    def ranges(self, label: frozenset[Atom], banned: Collection[Atom]) -> tuple[dict[int, Range], list[NumericFact]]:
         """For the data properties that have a number, and what else is known of those numbers."""
-        data, ranges, facts = self.program.data, dict[int, Range](), list[Fact]()
+        data, ranges, facts = self.program.data, dict[int, Range](), list[NumericFact]()
         present = {index: each for index, each in self.arithmetic.measured.items() if each.has in label}
         atoms = sorted(data.restrictions.keys() & label) if present else []
         stated = [(atom, data.restrictions[atom]) for atom in atoms]
@@ -199,16 +201,16 @@ class NumericFacts:
                 elif not each.at_most and (ties := [a for a, prop in alone if prop in data.supers(each.property)]):
                     values, reasons = values & each.values, [*reasons, atom, ties[0]]
             ranges[index] = Range(values, tuple(reasons))
-            facts.append(Fact(self._among(index, values), tuple(reasons)))
+            facts.append(NumericFact(self._among(index, values), tuple(reasons)))
             for atom in banned:
                 refused = data.restrictions.get(atom)
                 if refused and refused[:3] == (False, 1, iri) and not refused.values.within(NUMBERS.name)[0]:
-                    facts.append(Fact(Not(self._among(index, refused.values)), (has,), (atom,)))
+                    facts.append(NumericFact(Not(self._among(index, refused.values)), (has,), (atom,)))
             for other, (its_iri, its_has) in ((other, each) for other, each in present.items() if other < index):
                 if self._are_disjoint(iri, its_iri):
-                    facts.append(Fact(compare({index: 1, other: -1}, "!=", 0), (has, its_has)))
+                    facts.append(NumericFact(compare({index: 1, other: -1}, "!=", 0), (has, its_has)))
                 for atom in [atom for atom, prop in alone if prop in data.supers(its_iri)][:1]:
-                    facts.append(Fact(compare({index: 1, other: -1}, "=", 0), (has, its_has, atom)))
+                    facts.append(NumericFact(compare({index: 1, other: -1}, "=", 0), (has, its_has, atom)))
         return ranges, facts
 
     def _among(self, index: int, values: ValueSet) -> Formula:

@@ -7,7 +7,7 @@ from fractions import Fraction
 from reasoner.clauses.program import Atom, Finding
 from reasoner.tableau.graph import Checkpoint
 from reasoner.tableau.knowledge import Knowledge
-from reasoner.tableau.nodes import Clash, Node, Pattern, Reasons
+from reasoner.tableau.nodes import CachedNode, Clash, Node, Reasons
 from reasoner.tableau.search import FIRST, ModelStatus, Move, Search, finding_of
 
 # An individual's atom, or MEMBER for the one that a question adds, and an atom said of it.
@@ -20,7 +20,7 @@ class Tableau(Search):
         super().__init__(knowledge)
         # The counts and values of the member in the last model that was found for one.
         self.numbers_of_member: Mapping[int, int | Fraction] = {}
-        self._finished_blocks: list[tuple[Node, bool, Node | Pattern | None]] = []
+        self._finished_blocks: list[tuple[Node, bool, Node | CachedNode | None]] = []
 
     def load_individuals(self) -> bool:
         """States the assertions and what follows without a choice. False if that is already a contradiction."""

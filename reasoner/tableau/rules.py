@@ -10,12 +10,12 @@ from typing import Any
 
 from reasoner import owl
 from reasoner.clauses.concepts import TOP
-from reasoner.clauses.program import Rule
+from reasoner.clauses.program import ClauseRule
 from reasoner.datatypes import Unsupported, value_of
 from reasoner.swrl.builtins import solve
 from reasoner.swrl.errors import Runaway
 from reasoner.swrl.safety import individual_arguments
-from reasoner.tableau.graph import Graph
+from reasoner.tableau.graph import CompletionGraph
 from reasoner.tableau.named import has_value, named_nodes, possible_values
 from reasoner.tableau.nodes import Clash, Node, Reasons
 
@@ -29,7 +29,7 @@ Match = tuple[Binding, Reasons, tuple[Node, Node] | None]  # the pair isn't know
 class RuleRound:
     """One pass over all rules. Afterwards `changed` or `undecided` tells whether the model needs more work."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: CompletionGraph) -> None:
         self.graph = graph
         self.terms = graph.program.rules[0].terms
         self.named = named_nodes(graph)
@@ -60,7 +60,7 @@ class RuleRound:
                     self.changed = True
                     self._conclude(rule, binding, reasons)
 
-    def _unmet(self, rule: Rule) -> list[Match]:
+    def _unmet(self, rule: ClauseRule) -> list[Match]:
         matches: list[Match] = [({}, 0, None)]
         try:
             for atom in rule.body:
@@ -151,7 +151,7 @@ class RuleRound:
                 return one is not other and one.why_apart(other) is not None
         return False
 
-    def _conclude(self, rule: Rule, binding: Binding, reasons: Reasons) -> None:
+    def _conclude(self, rule: ClauseRule, binding: Binding, reasons: Reasons) -> None:
         graph = self.graph
         if not rule.axiom.head:
             raise Clash(reasons)
@@ -176,7 +176,7 @@ class RuleRound:
                 case _:
                     raise Clash(why)
 
-    def _register(self, literal: owl.Literal, rule: Rule, binding: Binding) -> Hashable:
+    def _register(self, literal: owl.Literal, rule: ClauseRule, binding: Binding) -> Hashable:
         """Lets variables stand for a value that a rule has worked out, unless the rule seems never to end."""
         value, generations = _value(literal), self.graph.knowledge.generations
         if value not in self.terms.literals:

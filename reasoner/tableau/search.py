@@ -12,7 +12,7 @@ from reasoner.clauses.concepts import BOTTOM
 from reasoner.clauses.program import Atom, Finding, Limit
 from reasoner.tableau import counting
 from reasoner.tableau.blocking import Blocking
-from reasoner.tableau.graph import Checkpoint, Graph, joined_reasons
+from reasoner.tableau.graph import Checkpoint, CompletionGraph, joined_reasons
 from reasoner.tableau.keys import apply_key
 from reasoner.tableau.knowledge import Knowledge
 from reasoner.tableau.nodes import Clash, Node, Reasons
@@ -52,7 +52,7 @@ class _Refutation(NamedTuple):
 class Search:
     def __init__(self, knowledge: Knowledge) -> None:
         self.knowledge = knowledge
-        self.graph = Graph(knowledge)
+        self.graph = CompletionGraph(knowledge)
         self.blocking = Blocking(self.graph)
         self.decisions: list[_Decision] = []
         self._fixed = 0  # how many decisions the question at hand may not revise

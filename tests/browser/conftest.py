@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.browser import log_in
-from tests.support.programs import require
+from tests.support.peers.programs import require
 from tests.support.site import EXAMPLE, Site
 
 LEASE_SECONDS = 6

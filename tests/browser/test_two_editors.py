@@ -3,7 +3,7 @@
 from playwright.sync_api import expect
 
 from tests.support.browser import follow, pond_page, press, rewrite, script_of
-from tests.support.programs import wait_until
+from tests.support.peers.programs import wait_until
 
 
 def test_a_lock_its_expiry_and_a_merge(visit, pond):

@@ -48,7 +48,7 @@ def test_expressions(expression, expected):
 
 @pytest.mark.parametrize("expression", ["n / 0", "s + 1", "s < 1"])
 def test_what_cannot_be_worked_out_fails_with_its_line(expression):
-    with pytest.raises(interpreter.Failed, match="line 1 can't be worked out"):
+    with pytest.raises(interpreter.RuleFailed, match="line 1 can't be worked out"):
         worked_out(expression, n=4, s="abc")
 
 

@@ -8,7 +8,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 from tests.support.events import webhook_server
-from tests.support.programs import wait_until
+from tests.support.peers.programs import wait_until
 from tests.support.site import ROOT, Site
 from wikint.cluster import free_port
 

@@ -16,7 +16,7 @@ from tests.generators import first_order
 from tests.generators.random_cases import Question, answers, cases
 from tests.generators.random_dl import NAMESPACE, STYLES
 from tests.generators.shrinking import shrunk
-from tests.support.hermit import Hermit
+from tests.support.peers.hermit import Hermit
 
 OPEN = "cases with a disagreement that stands"
 by_tableau = partial(answers, saturate=False)

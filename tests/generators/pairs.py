@@ -10,7 +10,7 @@ from msgspec import structs
 
 from reasoner import Reasoner, owl
 from reasoner.distributed import SealedReasoner
-from reasoner.rules.horn.patterns import Link, Pattern
+from reasoner.rules.horn.patterns import PathAtom, QueryPattern
 from reasoner.rules.materialisation import Materialisation
 from tests.generators.data_values import datatype
 from tests.generators.random_cases import INCONSISTENT, Case, Question
@@ -216,9 +216,9 @@ def consistent_cases(seed):
 def by_materialisation(axioms, questions, chance):
     def pattern_and_row(fact):
         if isinstance(fact, owl.ClassAssertion):
-            return Pattern.members_of(fact.class_expression), (fact.individual,)
+            return QueryPattern.members_of(fact.class_expression), (fact.individual,)
         ends = owl.Variable("source"), owl.Variable("target")
-        return Pattern(ends, ((Link(owl.IRI(fact.property.iri), *ends),),)), (fact.source, fact.target)
+        return QueryPattern(ends, ((PathAtom(owl.IRI(fact.property.iri), *ends),),)), (fact.source, fact.target)
 
     asked = [pattern_and_row(statement) for _, statement in questions]
     facts = Materialisation()

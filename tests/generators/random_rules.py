@@ -6,15 +6,15 @@ import clingo
 
 from reasoner import owl
 from reasoner.owl.rules import is_off
-from reasoner.rules.horn.patterns import Link, Pattern
+from reasoner.rules.horn.patterns import PathAtom, QueryPattern
 from reasoner.rules.sets import placed_in
 
 CLASSES = [owl.Class(f"urn:c{n}") for n in range(4)]
 LINKS = [owl.ObjectProperty(f"urn:p{n}") for n in range(3)]
 THINGS = [owl.NamedIndividual(f"urn:i{n}") for n in range(5)]
 X, Y, Z = VARIABLES = [owl.Variable(f"urn:{name}") for name in "XYZ"]
-PATTERNS = {each.iri: Pattern.members_of(each) for each in CLASSES}
-PATTERNS |= {each.iri: Pattern((X, Y), ((Link(owl.IRI(each.iri), X, Y),),)) for each in LINKS}
+PATTERNS = {each.iri: QueryPattern.members_of(each) for each in CLASSES}
+PATTERNS |= {each.iri: QueryPattern((X, Y), ((PathAtom(owl.IRI(each.iri), X, Y),),)) for each in LINKS}
 
 
 class RandomRules(random.Random):

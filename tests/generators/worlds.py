@@ -7,7 +7,7 @@ from unittest import mock
 import owlready2
 
 from reasoner import owl, syntax
-from tests.support.programs import require
+from tests.support.peers.programs import require
 
 # Short runs are over before Java's second compiler would pay.
 _quick_start = mock.patch.dict("os.environ", JDK_JAVA_OPTIONS="-XX:TieredStopAtLevel=1 -XX:+UseSerialGC")

@@ -29,8 +29,8 @@ from tests.generators.consistent_cases import consistent_case
 from tests.generators.puzzles import parse
 from tests.generators.random_rules import RandomRules
 from tests.generators.worlds import entities, view, view_after, with_hermit, with_pellet, world_of
-from tests.support.hermit import Hermit
-from tests.support.programs import require
+from tests.support.peers.hermit import Hermit
+from tests.support.peers.programs import require
 
 pytestmark = pytest.mark.filterwarnings("error::reasoner.owlready.IncompleteWarning")
 CASES = Path(__file__).parents[1] / "cases"

@@ -3,8 +3,8 @@
 from functools import partial
 
 from tests.generators.comparison import OPEN, Comparison, by_hermit, by_tableau, z3_confirms
-from tests.support.hermit import Hermit
-from tests.support.programs import require
+from tests.support.peers.hermit import Hermit
+from tests.support.peers.programs import require
 
 
 def agreed(tally):

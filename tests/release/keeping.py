@@ -7,7 +7,7 @@ import tempfile
 from importlib.metadata import version
 from pathlib import Path
 
-from tests.support.programs import wait_until
+from tests.support.peers.programs import wait_until
 from tests.support.site import POND as NAMESPACE
 from tests.support.site import ROOT, Site
 

@@ -9,7 +9,7 @@ from contextlib import closing
 import pytest
 
 from tests.release.keeping import SITES, replies
-from tests.support.programs import postgresql_server
+from tests.support.peers.programs import postgresql_server
 from tests.support.site import PASSWORD, Site
 
 KEPT = sorted(SITES.iterdir())

@@ -60,7 +60,7 @@ class Fresh:
 
     def rows(self, text, is_sparql):
         """None if the facts are inconsistent."""
-        live, pattern = standing.Live(as_written=False), standing.pattern_for(text, is_sparql)
+        live, pattern = standing.LiveQuery(as_written=False), standing.pattern_for(text, is_sparql)
         live.facts.change([*self._knowledge.axioms, pattern], [], limits=Limits())
         return live.rows(pattern) if live.facts.consistent else None
 

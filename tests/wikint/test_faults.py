@@ -19,7 +19,7 @@ from http.client import HTTPException
 
 import pytest
 
-from tests.support.programs import descendants, postgresql_server, redis_server, wait_until
+from tests.support.peers.programs import descendants, postgresql_server, redis_server, wait_until
 from tests.support.site import Site
 from tests.support.wiki import classes, document, iri
 from wikint.cluster import free_port

@@ -6,7 +6,7 @@ import socket
 
 import redis
 
-from tests.support.programs import descendants, postgresql_server, redis_server, wait_until
+from tests.support.peers.programs import descendants, postgresql_server, redis_server, wait_until
 from tests.support.site import EXAMPLE, Site
 
 

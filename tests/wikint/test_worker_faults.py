@@ -14,7 +14,7 @@ from contextlib import ExitStack, contextmanager
 import pytest
 
 from benchmarks.seating import NAMESPACE, seating
-from tests.support.programs import postgresql_server, redis_server, require, wait_until
+from tests.support.peers.programs import postgresql_server, redis_server, require, wait_until
 from tests.support.site import ROOT, Site
 from tests.support.wiki import classes, document
 from wikint.cluster import find_initdb

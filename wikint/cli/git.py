@@ -13,7 +13,7 @@ from packages_app.actions.git.sync import sync_repository
 from packages_app.errors import Invalid
 from packages_app.models import Package, Repository
 from packages_app.reading.git import links
-from packages_app.reading.git.stops import Side
+from packages_app.reading.git.stops import ClashSide
 from wikint.cli.import_ import name_of, show, show_lines
 
 PAUSED = 1
@@ -43,7 +43,9 @@ def configure(parser: ArgumentParser) -> None:
         metavar="N",
         help="a new ontology gets the file's earlier commits as changes: all, or the last N",
     )
-    syncing.add_argument("--prefer", choices=list(map(str, Side)), help="the side to take at the pause that was shown")
+    syncing.add_argument(
+        "--prefer", choices=list(map(str, ClashSide)), help="the side to take at the pause that was shown"
+    )
     syncing.add_argument(
         "--send-hidden",
         action="append",
@@ -92,7 +94,7 @@ def sync(gate: Gate, arguments: Namespace) -> int:
             sync_repository(repository.pk)
         details = links.shown(gate, repository).details
         if details and details.pause and details.pause.sides:
-            link_edit.settle(gate, repository, details.pause.mark, Side(arguments.prefer))
+            link_edit.settle(gate, repository, details.pause.mark, ClashSide(arguments.prefer))
     sync_repository(repository.pk)
     return report(links.shown(gate, repository))
 

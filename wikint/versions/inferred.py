@@ -18,7 +18,7 @@ _Terms = frozenset[Any]
 _NONE: _Terms = frozenset()
 
 
-class Inference(NamedTuple):
+class InferredAxiom(NamedTuple):
     axiom: owl.Axiom
     by_default: bool = False
 
@@ -27,8 +27,8 @@ class Inference(NamedTuple):
 class Consequences:
     """An inference is listed where it arises, and not for each term that inherits it. What is stated is none."""
 
-    gained: list[Inference] = field(default_factory=list)
-    lost: list[Inference] = field(default_factory=list)
+    gained: list[InferredAxiom] = field(default_factory=list)
+    lost: list[InferredAxiom] = field(default_factory=list)
     was_consistent: bool = True
     is_consistent: bool = True
     emptied: list[owl.Entity] = field(default_factory=list)
@@ -98,7 +98,7 @@ def _logic(closure: syntax.Closure) -> object:
     return logic_of(closure.axioms()), set(closure.unread_logic()), set(closure.missing)
 
 
-def _only_in(one: _Version, other: _Version, *, with_own_terms: bool) -> Iterator[Inference]:
+def _only_in(one: _Version, other: _Version, *, with_own_terms: bool) -> Iterator[InferredAxiom]:
     """`with_own_terms`: also of the terms that the other version doesn't have."""
     for (ours, below), (theirs, _) in zip(one.hierarchies, other.hierarchies, strict=True):
         states = one.states(below)
@@ -142,10 +142,10 @@ def _by_default(term: owl.Entity, ours: Mapping[Any, _Terms], theirs: Mapping[An
 
 def _nearest(
     link: Callable[[Any], owl.Axiom], strict: _Terms, typical: _Terms, order: Hierarchy[Any], stated: set[owl.Axiom]
-) -> Iterator[Inference]:
+) -> Iterator[InferredAxiom]:
     for terms, by_default in ((strict, False), (typical, True)):
         if unstated := [each for each in terms if link(each) not in stated]:
-            yield from (Inference(link(each), by_default) for each in order.most_specific(unstated))
+            yield from (InferredAxiom(link(each), by_default) for each in order.most_specific(unstated))
 
 
 def _stated(axioms: Iterable[owl.Axiom]) -> Iterator[owl.Axiom]:

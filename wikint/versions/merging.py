@@ -18,7 +18,7 @@ class Side(StrEnum):
     THEIRS = "theirs"
 
 
-class Clash(NamedTuple):
+class MergeClash(NamedTuple):
     """A side's list is empty if it removed what the other changed."""
 
     subject: str
@@ -33,9 +33,11 @@ class Merge:
         self._base, self._ours, self._theirs = map(self._lines, (base, ours, theirs))
         self._contested = self._find_contested()
 
-    def clashes(self) -> list[Clash]:
+    def clashes(self) -> list[MergeClash]:
         return [
-            Clash(subject, *([side[key] for key in sorted(keys) if key in side] for side in (self._ours, self._theirs)))
+            MergeClash(
+                subject, *([side[key] for key in sorted(keys) if key in side] for side in (self._ours, self._theirs))
+            )
             for subject, keys in sorted(self._contested.items())
         ]
 

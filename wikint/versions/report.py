@@ -8,7 +8,7 @@ from packages_app.subjects import PACKAGE_PAGE
 from reasoner import owl, syntax
 from reasoner.services.results import Gap
 from reasoner.syntax.names import LABEL_PROPERTIES, OntologyNames
-from wikint.versions.inferred import Consequences, Inference
+from wikint.versions.inferred import Consequences, InferredAxiom
 from wikint.versions.stated import TermDifference
 
 _MOST_NAMED = 20
@@ -78,7 +78,7 @@ def _compared(found: Consequences, say: Wording) -> Iterator[TextSection]:
         yield TextSection("No inference is gained or lost")
 
 
-def _inferences(sign: str, found: Iterable[Inference], say: Wording) -> list[str]:
+def _inferences(sign: str, found: Iterable[InferredAxiom], say: Wording) -> list[str]:
     return sorted(f"{sign} {say.line(axiom)}{' (by default)' * by_default}" for axiom, by_default in found)
 
 

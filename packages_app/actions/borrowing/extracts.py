@@ -20,7 +20,7 @@ from packages_app.actions.commit.transactions import writing
 from packages_app.actions.federation import module_fetch
 from packages_app.actions.terms.refactoring import late_uses
 from packages_app.content.conventions import DCTERMS
-from packages_app.content.copy_orders import Order
+from packages_app.content.copy_orders import CopyOrder
 from packages_app.content.home_pages import place
 from packages_app.content.lines import Identifier, Imports, Line, Prefix, difference
 from packages_app.content.mentions import terms_in
@@ -78,22 +78,22 @@ def borrowing(gate: Gate, package: Package, source: Package, iris: Collection[st
         raise Invalid(f"<{min(missing)}> is newer than the extract of {source.name}. Refresh the extract first.")
     summary = f"Borrow from {source.name}"
     if gate.proposing:
-        plan = ordering(package, [Order(source.name, term=iri) for iri in sorted(iris)], summary)
+        plan = ordering(package, [CopyOrder(source.name, term=iri) for iri in sorted(iris)], summary)
     else:
         plan = filling(gate, copy, lines, summary, {"terms": wanted})
     return replace(plan, options=replace(plan.options, vouched=set(iris)))
 
 
-def ordering(package: Package, orders: Sequence[Order], summary: str) -> Plan:
+def ordering(package: Package, orders: Sequence[CopyOrder], summary: str) -> Plan:
     """For a proposal, which holds only the wish: the copy is written when it is accepted."""
     return Plan.of([PageEdit(package, PACKAGE_PAGE, [order.line for order in orders])], summary, Operation.BORROW)
 
 
 def ordering_version(package: Package, source: Package, at: int, release: Release | None) -> Plan:
     if release:
-        order, version = Order(source.name, release=release.name), f"release {release.name}"
+        order, version = CopyOrder(source.name, release=release.name), f"release {release.name}"
     else:
-        order, version = Order(source.name, change=str(at)), f"change {at}"
+        order, version = CopyOrder(source.name, change=str(at)), f"change {at}"
     return ordering(package, [order], f"Take {version} of {source.name}")
 
 

@@ -8,7 +8,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.borrowing import extracts
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
-from packages_app.content.copy_orders import Order, order_in
+from packages_app.content.copy_orders import CopyOrder, order_in
 from packages_app.content.lines import Line
 from packages_app.content.mentions import terms_in
 from packages_app.errors import Invalid
@@ -48,7 +48,7 @@ def _said_of(line: Line) -> list[str]:
 
 def fulfilling(gate: Gate, plan: Plan, proposed: Iterable[Edit]) -> Plan:
     """The plan of a proposal, which does what its orders ask in place of saving them."""
-    orders: dict[tuple[Package, str], list[Order]] = defaultdict(list)
+    orders: dict[tuple[Package, str], list[CopyOrder]] = defaultdict(list)
     for edit in proposed:
         for order in filter(None, map(order_in, edit.add)) if edit.term == PACKAGE_PAGE else ():
             orders[edit.package, order.source].append(order)
@@ -60,7 +60,7 @@ def fulfilling(gate: Gate, plan: Plan, proposed: Iterable[Edit]) -> Plan:
     return whole
 
 
-def _ordered(gate: Gate, package: Package, source: Package, orders: list[Order]) -> Plan:
+def _ordered(gate: Gate, package: Package, source: Package, orders: list[CopyOrder]) -> Plan:
     if all(order.term for order in orders):
         return extracts.borrowing(gate, package, source, [order.term for order in orders])
     if len(orders) > 1:

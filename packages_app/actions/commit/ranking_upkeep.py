@@ -18,7 +18,7 @@ from packages_app.reading.terms.names import WikiNames
 from packages_app.storage.rankings.rankings import Placed, PlacedRanking, Rankings, axioms_named
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_ID, is_built_in
-from reasoner.ranking import AxiomNames, Fault, RankingOrder, can_be_ranked, ends_of, ids_of, is_ranking
+from reasoner.ranking import AxiomNames, RankingFault, RankingOrder, can_be_ranked, ends_of, ids_of, is_ranking
 from reasoner.syntax.manchester import render_text
 from reasoner.syntax.names import OntologyNames
 
@@ -113,7 +113,7 @@ class RankKeeper:
                 self._ranked.setdefault((each.package, iri), []).append(each.axiom)
         order = RankingOrder([*(each.axiom for group in named.values() for each in group), *rankings])
         for problem in order.problems:
-            own_cycle = problem.fault is Fault.CYCLE and all(each in new for each in problem.cycle)
+            own_cycle = problem.fault is RankingFault.CYCLE and all(each in new for each in problem.cycle)
             if problem.ranking in new and (own_cycle or not self._from_file):
                 names = OntologyNames(owl.Ontology(axioms=list(seen))) if package.staged_by_id else None
                 raise Invalid(order.describe(problem, _Showing(names or WikiNames(gate, package), seen)))

@@ -146,7 +146,7 @@ class StandInUpdate:
         chosen = live if pages is None else live.filter(key__among=set(map(key_of, pages)))
         return {stored.iri: stored.lines for stored in UnfilteredPage.stream(chosen)}
 
-    def _target(self, imported: messages.Imported) -> Package | None:
+    def _target(self, imported: messages.OfferedImport) -> Package | None:
         """An import leads back here only to what that site may have, and to a third site only if that is here too."""
         if imported.site == own_identity():
             return SiteGate(self.site).packages.get(imported.number)

@@ -27,11 +27,11 @@ from packages_app.reasoning.loading import loader
 from reasoner import syntax
 
 
-class Upload(msgspec.Struct):
+class UploadRequest(msgspec.Struct):
     name: str
 
 
-class UpdateRequest(Upload):
+class UpdateRequest(UploadRequest):
     """`preview` is the id of that job, and `at` the change as of which it compared."""
 
     preview: str
@@ -40,7 +40,7 @@ class UpdateRequest(Upload):
     preference: Preference | None
 
 
-class Sheet(Upload):
+class Sheet(UploadRequest):
     choices: SheetChoices
 
 
@@ -52,7 +52,7 @@ class SheetImport(Sheet):
 
 def start_preview(gate: Gate, package: Package, files: Files) -> Job:
     package = file_update.check_updatable(gate, package)
-    return start_with_files(gate, PREVIEW, package, Upload(package.name), files)
+    return start_with_files(gate, PREVIEW, package, UploadRequest(package.name), files)
 
 
 def start_update(gate: Gate, preview_id: uuid.UUID, preference: Preference | None, summary: str = "") -> Job:
@@ -107,7 +107,7 @@ def _planned(run: Run, gate: Gate, files: dict[str, bytes]) -> file_update.FileU
     return file_update.plan_update(gate, package_of(run.job), closure)
 
 
-def _preview(run: Run, given: Upload) -> Preview:
+def _preview(run: Run, given: UploadRequest) -> Preview:
     gate, files = run.gate(), uploaded_files(run.job)
     preview = file_update.preview(update := _planned(run, gate, files))
     run.progress("Checking")
@@ -167,7 +167,7 @@ def _sheet_import(run: Run, given: SheetImport) -> dict[str, object]:
 
 PREVIEW = JobKind(
     "preview",
-    parameters=Upload,
+    parameters=UploadRequest,
     result=Preview,
     queue=Queue.LONG,
     run=_preview,

@@ -40,7 +40,7 @@ class StoredImport(msgspec.Struct):
 
 
 @dataclass(frozen=True)
-class ShownImport:
+class ImportSummary:
     package: Package
     notes: list[str]
     warning: str
@@ -90,10 +90,10 @@ def _import(run: Run, given: ImportRequest) -> None:
     file_import.import_closure(gate, closure, given.name, given.readers, run.progress, finish, **options)
 
 
-def _show(gate: Gate, job: Job, stored: StoredImport) -> ShownImport:
+def _show(gate: Gate, job: Job, stored: StoredImport) -> ImportSummary:
     package = gate.readable(gate.graph.packages[stored.package])
     # Notes quote the files, in which terms may have been hidden since.
-    return ShownImport(package, [] if gate.hidden(*stored.packages) else stored.notes, stored.warning)
+    return ImportSummary(package, [] if gate.hidden(*stored.packages) else stored.notes, stored.warning)
 
 
 IMPORT = JobKind(

@@ -23,13 +23,13 @@ from packages_app.actions.files.import_supply import declared_on_site
 from packages_app.actions.git.clones import Commit
 from packages_app.actions.git.commit_files import CommitFiles, Texts, with_catalogs
 from packages_app.actions.git.file_pages import FilePages, edited
-from packages_app.actions.git.rounds import Round, person
+from packages_app.actions.git.rounds import SyncRound, person
 from packages_app.actions.git.stops import Overtaken, Paused
 from packages_app.content.lines import difference, read_text
 from packages_app.errors import EditConflict, Locked, Refusal
 from packages_app.models import Change, IncomingCommit, Package, PullRequest, Repository, RepositoryFile
 from packages_app.reading.files.uploads import Preview
-from packages_app.reading.git.stops import Decision, Side, Stop
+from packages_app.reading.git.stops import ClashSide, Decision, Stop
 from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.pages import store
 from reasoner import owl, syntax
@@ -37,7 +37,7 @@ from reasoner.errors import InputError
 from reasoner.syntax.documents import without_collection
 
 State = Repository.State
-_PREFERENCES = {Side.WIKI: Preference.WIKI_AXIOMS, Side.GIT: Preference.FILE_AXIOMS}
+_PREFERENCES = {ClashSide.WIKI: Preference.WIKI_AXIOMS, ClashSide.GIT: Preference.FILE_AXIOMS}
 _EPOCH = datetime.fromtimestamp(0, UTC)
 
 
@@ -59,7 +59,7 @@ class _Step:
 class Incoming:
     """`merged` are the pull requests that were merged since the last sync. The wiki has had their edits already."""
 
-    def __init__(self, round: Round, head: str, merged: Sequence[PullRequest] = ()) -> None:
+    def __init__(self, round: SyncRound, head: str, merged: Sequence[PullRequest] = ()) -> None:
         self._round, self._head, self._merged = round, head, merged
         self._repository, self._clone, self._gate = round.repository, round.clone, round.gate
         self._last_read: CommitFiles | None = None
@@ -117,7 +117,7 @@ class Incoming:
             self._round.notes.append("The branch was rewritten, but its files say what they said.")
             self._round.save(**_at(head))
         elif side := self._decided(mark := step.mark("rewritten")):
-            start = step.old if side is Side.GIT else clone.merge_base(step.old, head) or ""
+            start = step.old if side is ClashSide.GIT else clone.merge_base(step.old, head) or ""
             self._round.save(**_at(start) | {"starts_anew": True})
         else:
             message = (
@@ -184,7 +184,7 @@ class Incoming:
 
     def _merge(self, step: _Step) -> None:
         old, new = self._read(step.old) if step.old else None, self._read(step.new)
-        is_declined = self._decided(step.mark()) is Side.WIKI
+        is_declined = self._decided(step.mark()) is ClashSide.WIKI
         if is_declined and old and not step.anew:
             self._decline(step, old, new)
             return
@@ -236,7 +236,7 @@ class Incoming:
         update.operation = Operation.TAKE_IN_COMMIT
         return update
 
-    def _side_taken(self, step: _Step, update: FileUpdate) -> Side | None:
+    def _side_taken(self, step: _Step, update: FileUpdate) -> ClashSide | None:
         """Pauses unless a manager has decided what needs deciding."""
         commit = step.commit
         if count := update.clash_count:
@@ -251,7 +251,7 @@ class Incoming:
             raise Paused(State.CLASH, message, self._stop(commit, mark, file_update.preview(update)))
         # A commit on a protected branch has had its review there.
         reviewed = {edit.package.name for edit in update.edits(None) if edit.package.needs_approval}
-        if reviewed and not self._repository.host and self._decided(step.mark()) is not Side.GIT:
+        if reviewed and not self._repository.host and self._decided(step.mark()) is not ClashSide.GIT:
             message = (
                 f"Edits to {min(reviewed)} need a second person's approval, and so does the commit {commit.short}."
             )
@@ -323,7 +323,7 @@ class Incoming:
             self._last_read = CommitFiles(self._clone, commit, self._repository.path, elsewhere)
         return self._last_read
 
-    def _decided(self, mark: str) -> Side | None:
+    def _decided(self, mark: str) -> ClashSide | None:
         decision = msgspec.convert(self._repository.decision, Decision | None)
         return decision.side if decision and decision.mark == mark else None
 

@@ -20,7 +20,7 @@ from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, Forbidden, Invalid, NotFound
 from packages_app.models import Package, Repository, Role
 from packages_app.reading.git import links
-from packages_app.reading.git.stops import Decision, Side, Stop
+from packages_app.reading.git.stops import ClashSide, Decision, Stop
 from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.pages import store
 
@@ -157,7 +157,7 @@ def unlink(gate: Gate, repository: Repository) -> None:
         transaction.on_commit(lambda: shutil.rmtree(clones.folder_of(repository.key), ignore_errors=True))
 
 
-def settle(gate: Gate, repository: Repository, mark: str, side: Side) -> None:
+def settle(gate: Gate, repository: Repository, mark: str, side: ClashSide) -> None:
     """`mark` is that of the pause which the manager has seen. The next sync acts on the choice."""
     with writing():
         repository = _managed(gate, repository)

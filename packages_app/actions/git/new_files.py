@@ -8,7 +8,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
 from packages_app.actions.git.commit_files import with_catalogs
 from packages_app.actions.git.file_pages import FilePages
-from packages_app.actions.git.rounds import Round
+from packages_app.actions.git.rounds import SyncRound
 from packages_app.content.lines import write_text
 from packages_app.models import Copy, Package, PageVersion, RepositoryFile
 from packages_app.reading.files.export import merge, snapshot_of
@@ -24,7 +24,7 @@ from reasoner.syntax.documents import address_of
 from reasoner.syntax.saving import packed
 
 
-def new_file(round: Round, package: Package, path: str, at: int) -> tuple[bytes, FilePages]:
+def new_file(round: SyncRound, package: Package, path: str, at: int) -> tuple[bytes, FilePages]:
     """In the format that its ending names. It has the layout of the package's own file, if all of that may be sent."""
     gate, format = Gate.system(), Format.named_by(path)
     assert format is not None
@@ -51,7 +51,7 @@ def _without(hidden: Hidden, package: Package, at: int) -> dict[str, str]:
 
 
 def borrowed_files(
-    round: Round, tree: str, paths: Mapping[int, str], at: int
+    round: SyncRound, tree: str, paths: Mapping[int, str], at: int
 ) -> tuple[dict[str, bytes], list[FilePages]]:
     """For the extracts and pins of the packages at these paths: each beside the other imports, and the catalog."""
     graph, clone, main = round.gate.graph, round.clone, round.repository.path

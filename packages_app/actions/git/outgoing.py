@@ -13,7 +13,7 @@ from packages_app.actions.commit.transactions import writing
 from packages_app.actions.git.clones import Person
 from packages_app.actions.git.file_pages import FilePages, edited
 from packages_app.actions.git.new_files import borrowed_files, new_file
-from packages_app.actions.git.rounds import Round, person
+from packages_app.actions.git.rounds import SyncRound, person
 from packages_app.content.lines import Line, by_identity, difference, read_text, write_text
 from packages_app.content.mentions import terms_in
 from packages_app.models import Change, Credit, Package, PageVersion
@@ -46,14 +46,14 @@ class Signature:
 
 
 @dataclass(frozen=True)
-class Draft:
+class CommitDraft:
     """A commit that has no parents yet."""
 
     signature: Signature
     tree: str
     edits: Mapping[Page, Edit] = field(default_factory=dict)
 
-    def commit(self, round: Round, parents: Sequence[str]) -> str:
+    def commit(self, round: SyncRound, parents: Sequence[str]) -> str:
         author, *others = self.signature.authors or [person()]
         trailers = "".join(f"\nCo-authored-by: {each.name} <{each.email}>" for each in others)
         message = f"{self.signature.message}\n{trailers}".strip()
@@ -63,7 +63,7 @@ class Draft:
 class Outgoing:
     """The files of the branch's newest commit, which the wiki has taken in, with one edit after another."""
 
-    def __init__(self, round: Round, head: str, at: int) -> None:
+    def __init__(self, round: SyncRound, head: str, at: int) -> None:
         self._round, self.at, self.tree = round, at, head
         gate = round.gate
         files = [file for file in round.repository.files.all() if gate.may_read(gate.graph.packages[file.package_id])]
@@ -71,7 +71,7 @@ class Outgoing:
         self.hidden = kept_back(gate, round.repository, list(self.pages))
         self._contents: dict[int, bytes] = {}
 
-    def drafts(self) -> Iterator[Draft]:
+    def drafts(self) -> Iterator[CommitDraft]:
         """One for each change that the branch lacks, after one for whatever else the files differ in."""
         changes = self._unsent()
         last = {page: change for change, edits in changes.items() for page in edits}
@@ -90,7 +90,7 @@ class Outgoing:
             if draft := self.draft(self._signature(change, edits), wanted):
                 yield draft
 
-    def _borrowed(self) -> Iterator[Draft]:
+    def _borrowed(self) -> Iterator[CommitDraft]:
         """Before the commit that imports them, so that every commit opens in Protégé."""
         round, paths = self._round, {pk: pages.file.path for pk, pages in self.pages.items()}
         contents, files = borrowed_files(round, self.tree, paths, self.at)
@@ -98,9 +98,9 @@ class Outgoing:
             self.tree = round.clone.tree_with(self.tree, contents)
             self.pages |= {pages.file.package_id: pages for pages in files}
             message = f"Add {', '.join(pages.file.path for pages in files)}"
-            yield Draft(Signature(0, message, timezone.now(), []), self.tree)
+            yield CommitDraft(Signature(0, message, timezone.now(), []), self.tree)
 
-    def draft(self, signature: Signature, wanted: Mapping[Page, str]) -> Draft | None:
+    def draft(self, signature: Signature, wanted: Mapping[Page, str]) -> CommitDraft | None:
         """Gives the files these pages. None if no byte changes."""
         by_package: dict[int, dict[str, str]] = defaultdict(dict)
         edits: dict[Page, Edit] = {}
@@ -114,7 +114,7 @@ class Outgoing:
         if not contents:
             return None
         self.tree = self._round.clone.tree_with(self.tree, contents)
-        return Draft(signature, self.tree, edits)
+        return CommitDraft(signature, self.tree, edits)
 
     def in_file(self, wanted: Sequence[Page]) -> dict[Page, str]:
         return {
@@ -188,7 +188,7 @@ def _grouped(pages: Sequence[Page]) -> list[tuple[int, list[str]]]:
     return list(terms.items())
 
 
-def send(round: Round, head: str) -> None:
+def send(round: SyncRound, head: str) -> None:
     round.looked = store.newest_change()
     outgoing, tip = Outgoing(round, head, round.looked), head
     for draft in outgoing.drafts():
@@ -197,16 +197,16 @@ def send(round: Round, head: str) -> None:
     round.save(kept_back=outgoing.withheld())
 
 
-def add_file(round: Round, head: str | None) -> None:
+def add_file(round: SyncRound, head: str | None) -> None:
     """For a package whose file the repository lacks."""
     path, at = round.repository.path, store.newest_change()
     content, pages = new_file(round, round.package, path, at)
-    draft = Draft(Signature(0, f"Add {path}", timezone.now(), []), round.clone.tree_with(head, {path: content}))
+    draft = CommitDraft(Signature(0, f"Add {path}", timezone.now(), []), round.clone.tree_with(head, {path: content}))
     _push(round, draft.commit(round, [head] if head else []), head, at, [pages])
     round.notes.append(f"The repository had no {path}, so it was added.")
 
 
-def _push(round: Round, tip: str, head: str | None, sent: int, files: Sequence[FilePages]) -> None:
+def _push(round: SyncRound, tip: str, head: str | None, sent: int, files: Sequence[FilePages]) -> None:
     """What would hold afterwards is stored first, since a push may arrive though its sender is killed."""
     repository = round.repository
     rows = {
@@ -220,13 +220,13 @@ def _push(round: Round, tip: str, head: str | None, sent: int, files: Sequence[F
     _note_pushed(round, tip, outcome)
 
 
-def note_arrived_push(round: Round, head: str) -> None:
+def note_arrived_push(round: SyncRound, head: str) -> None:
     pushes = sorted(round.repository.pushes.items(), key=lambda each: -each[1]["sent"])
     if arrived := next((each for each in pushes if round.clone.contains(head, each[0])), None):
         _note_pushed(round, *arrived)
 
 
-def _note_pushed(round: Round, tip: str, outcome: Mapping[str, Any]) -> None:
+def _note_pushed(round: SyncRound, tip: str, outcome: Mapping[str, Any]) -> None:
     with writing():
         round.save(commit=tip, sent=outcome["sent"], pushes={}, starts_anew=False)
         for package, (path, format, base, differences) in outcome["files"]:

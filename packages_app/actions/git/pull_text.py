@@ -8,8 +8,8 @@ from django.urls import reverse
 
 from packages_app.access.gate import Gate
 from packages_app.actions.git.hosts import MAX_TEXT
-from packages_app.actions.git.outgoing import Draft, Outgoing, Page
-from packages_app.actions.git.rounds import Round
+from packages_app.actions.git.outgoing import CommitDraft, Outgoing, Page
+from packages_app.actions.git.rounds import SyncRound
 from packages_app.content.difference_text import TextSection, Wording, as_markdown
 from packages_app.content.lines import Line, is_said
 from packages_app.models import Package, Topic
@@ -26,7 +26,7 @@ _LONGEST_LINE = 1000
 _ROOM_A_SECTION = MAX_TEXT // 6
 
 
-def of_proposal(round: Round, proposal: Topic, draft: Draft, outgoing: Outgoing) -> str:
+def of_proposal(round: SyncRound, proposal: Topic, draft: CommitDraft, outgoing: Outgoing) -> str:
     gate = within(round.gate, proposal)
     evidence = [TextSection("Evidence", [f"> {line}" for line in proposal.text.splitlines()])] if proposal.text else []
     sections = [*evidence, _axioms(gate, [draft]), *_inferences(round, gate, proposal, outgoing)]
@@ -36,7 +36,7 @@ def of_proposal(round: Round, proposal: Topic, draft: Draft, outgoing: Outgoing)
     )
 
 
-def of_changes(round: Round, drafts: Sequence[Draft]) -> str:
+def of_changes(round: SyncRound, drafts: Sequence[CommitDraft]) -> str:
     intro = "These changes are saved in the wiki already. Later ones are added here until this is merged."
     return _text(intro, [_axioms(round.gate, drafts)])
 
@@ -61,7 +61,7 @@ def _wording(gate: Gate, package: Package, lines: Sequence[Line]) -> Wording:
     return Wording(WikiNames(gate, package, editing=True).preload(lines[:1000]))
 
 
-def _axioms(gate: Gate, drafts: Sequence[Draft]) -> TextSection:
+def _axioms(gate: Gate, drafts: Sequence[CommitDraft]) -> TextSection:
     nets: dict[Page, Net] = defaultdict(Net)
     for draft in drafts:
         for page, (added, removed) in draft.edits.items():
@@ -77,7 +77,7 @@ def _axioms(gate: Gate, drafts: Sequence[Draft]) -> TextSection:
     return TextSection("Axioms: {:,} added, {:,} removed".format(*counts), lines)
 
 
-def _inferences(round: Round, gate: Gate, proposal: Topic, outgoing: Outgoing) -> Iterator[TextSection]:
+def _inferences(round: SyncRound, gate: Gate, proposal: Topic, outgoing: Outgoing) -> Iterator[TextSection]:
     check = current_check(round.gate, proposal) or edit_check.run_check(
         gate, WhatIf(proposed_edits(gate, proposal)), Deadline(SECONDS_TO_REASON)
     )

@@ -16,8 +16,8 @@ from packages_app.actions.commit.transactions import writing
 from packages_app.actions.git import pull_text
 from packages_app.actions.git.file_pages import edited
 from packages_app.actions.git.hosts import MAX_TITLE, Pull, host_of
-from packages_app.actions.git.outgoing import CATCH_UP, Draft, Outgoing, Signature
-from packages_app.actions.git.rounds import Round, person
+from packages_app.actions.git.outgoing import CATCH_UP, CommitDraft, Outgoing, Signature
+from packages_app.actions.git.rounds import SyncRound, person
 from packages_app.actions.git.stops import Overtaken, Paused
 from packages_app.actions.proposals import proposal_review, topics
 from packages_app.errors import Locked, Refusal
@@ -32,7 +32,7 @@ CHANGES_TITLE = "Changes saved in the wiki"
 
 
 class Pulls:
-    def __init__(self, round: Round, head: str) -> None:
+    def __init__(self, round: SyncRound, head: str) -> None:
         self._round, self._head = round, head
         self._repository, self._clone, self._host = round.repository, round.clone, host_of(round.repository)
 
@@ -190,7 +190,7 @@ class Pulls:
         return pull
 
     def _publish(
-        self, pull: PullRequest, outgoing: Outgoing, drafts: Sequence[Draft], title: str, text: str, told: str
+        self, pull: PullRequest, outgoing: Outgoing, drafts: Sequence[CommitDraft], title: str, text: str, told: str
     ) -> None:
         round, clone = self._round, self._clone
         there = round.remote.fetch(pull.branch) if pull.tip else None
@@ -201,7 +201,7 @@ class Pulls:
                     f"{pull.branch} has others' edits, which conflict with newer ones. It stays as it is."
                 )
                 return
-            merge = Draft(Signature(0, f"Merge the edits made on {pull.branch}", timezone.now(), []), tree)
+            merge = CommitDraft(Signature(0, f"Merge the edits made on {pull.branch}", timezone.now(), []), tree)
             pushed = there if clone.contains(there, tip) else merge.commit(round, [there, tip])
         holds = drafts[-1].signature.number
         self._save(pull, tip=tip, tips=pull.tips | {tip: holds}, holds=holds, edits=_edits(pull, outgoing, drafts))
@@ -214,7 +214,7 @@ class Pulls:
             self._save(pull, number=made.number, url=made.url)
         self._save(pull, told=told)
 
-    def _commit(self, pull: PullRequest, drafts: Sequence[Draft]) -> str:
+    def _commit(self, pull: PullRequest, drafts: Sequence[CommitDraft]) -> str:
         """The branch only grows: it gets the changes that it lacks, and the protected branch's newer commits."""
         round, clone, head = self._round, self._clone, self._head
         parents = [head]
@@ -224,7 +224,7 @@ class Pulls:
             drafts = drafts[len(had) :]
             if had and (head in parents or had[-1].tree != clone.tree_of(pull.tip)):
                 message = f"Merge {self._repository.branch}" if head in parents else CATCH_UP
-                parents = [Draft(Signature(0, message, timezone.now(), []), had[-1].tree).commit(round, parents)]
+                parents = [CommitDraft(Signature(0, message, timezone.now(), []), had[-1].tree).commit(round, parents)]
         for draft in drafts:
             parents = [draft.commit(round, parents)]
         return parents[0]
@@ -246,7 +246,7 @@ def _digest(*parts: object) -> str:
     return sha256(repr(parts).encode()).hexdigest()
 
 
-def _edits(pull: PullRequest, outgoing: Outgoing, drafts: Sequence[Draft]) -> dict[str, list[list[str]]]:
+def _edits(pull: PullRequest, outgoing: Outgoing, drafts: Sequence[CommitDraft]) -> dict[str, list[list[str]]]:
     """All that its commits add and remove. What an earlier commit did and these don't, a later one takes back."""
     found = {}
     for pk, pages in outgoing.pages.items():

@@ -22,7 +22,7 @@ def person(name: str = SYSTEM_AUTHOR) -> Person:
 
 
 @dataclass
-class Round:
+class SyncRound:
     repository: Repository
     clone: Clone
     remote: Remote

@@ -12,7 +12,7 @@ from packages_app.actions.git.incoming import Incoming
 from packages_app.actions.git.program import ProgramFailed
 from packages_app.actions.git.pulls import Pulls
 from packages_app.actions.git.remotes import Remote, quoted
-from packages_app.actions.git.rounds import Round
+from packages_app.actions.git.rounds import SyncRound
 from packages_app.actions.git.stops import Overtaken, Paused
 from packages_app.actions.notices.notice_send import tell_of_pause
 from packages_app.activity import happened
@@ -41,7 +41,9 @@ def sync_repository(pk: int, progress: Callable[[str], None] = lambda stage: Non
             gate = Gate.of(repository.manager) if repository.manager else Gate.system()
             try:
                 _finish(
-                    Round(repository, clone, Remote(repository, clone), gate, progress, store.newest_change(), notes)
+                    SyncRound(
+                        repository, clone, Remote(repository, clone), gate, progress, store.newest_change(), notes
+                    )
                 )
             except Overtaken:
                 continue
@@ -57,7 +59,7 @@ def note_failure(pk: int, detail: str) -> None:
         Repository.objects.filter(pk=pk).update(state=State.FAILED, detail=storable(detail), stop=None, **fields)
 
 
-def _finish(round: Round) -> None:
+def _finish(round: SyncRound) -> None:
     repository = round.repository
     state, detail, stop, before = State.IN_STEP, "", None, repository.commit
     try:
@@ -90,7 +92,7 @@ def _finish(round: Round) -> None:
             tell_of_pause(repository)
 
 
-def _exchange(round: Round) -> None:
+def _exchange(round: SyncRound) -> None:
     repository = round.repository
     _require_rights(round)
     round.progress("Fetching")
@@ -117,7 +119,7 @@ def _exchange(round: Round) -> None:
     _note_absent_imports(round)
 
 
-def _require_rights(round: Round) -> None:
+def _require_rights(round: SyncRound) -> None:
     gate, manager = round.gate, round.repository.manager
     try:
         gate.require(round.package, Role.MANAGER) if round.repository.package_id else gate.require_creator()
@@ -125,7 +127,7 @@ def _require_rights(round: Round) -> None:
         raise Invalid(f"{manager} made this link, and is no longer a manager. A manager can save it again.") from None
 
 
-def _start_file(round: Round, head: str | None) -> None:
+def _start_file(round: SyncRound, head: str | None) -> None:
     repository = round.repository
     if head is None and (repository.commit or not repository.package_id or not round.remote.is_empty()):
         raise Paused(State.UNREACHABLE, f"The repository has no branch {repository.branch}.")
@@ -135,7 +137,7 @@ def _start_file(round: Round, head: str | None) -> None:
     outgoing.add_file(round, head)
 
 
-def _stay_paused(round: Round, head: str) -> None:
+def _stay_paused(round: SyncRound, head: str) -> None:
     """Spares reading the same files again while neither side has moved."""
     repository, packages = round.repository, round.gate.graph.packages
     stop = msgspec.convert(repository.stop, Stop | None)
@@ -146,7 +148,7 @@ def _stay_paused(round: Round, head: str) -> None:
         raise Paused(State(repository.state), repository.detail, stop)
 
 
-def _note_absent_imports(round: Round) -> None:
+def _note_absent_imports(round: SyncRound) -> None:
     graph, linked = round.gate.graph, set(round.repository.files.values_list("package", flat=True))
     for link in (link for pk in sorted(linked) for link in graph.links(pk)):
         if link.target_id not in linked and link.iri.startswith("urn:wikint:"):

@@ -28,14 +28,14 @@ from reasoner.errors import InputError
 from reasoner.syntax.manchester import read_statement
 
 
-class Script(NamedTuple):
+class BatchScript(NamedTuple):
     package: Package
     term: str
     text: str
     base_version: int | None
 
 
-class Batch:
+class BatchEdit:
     """Reads all that it is given once. `edits` lays that onto the pages as they are when it is called."""
 
     def __init__(self, gate: Gate) -> None:
@@ -44,7 +44,7 @@ class Batch:
         self._added: dict[Package, list[PageEdit]] = defaultdict(list)
         self._removed: list[PageEdit] = []
 
-    def take_scripts(self, scripts: Sequence[Script]) -> None:
+    def take_scripts(self, scripts: Sequence[BatchScript]) -> None:
         gate = self._gate
         for package in dict.fromkeys(require_editable(gate, each.package) for each in scripts):
             own = [(place, each) for place, each in enumerate(scripts) if each.package == package]

@@ -23,7 +23,7 @@ from packages_app.reasoning.rules.standing_jobs import STANDING, Reading, Standi
 from packages_app.reasoning.rules.standing_views import find_query, shortfalls
 from packages_app.sparql import asking
 from reasoner import owl
-from reasoner.rules.horn.patterns import Link, Pattern
+from reasoner.rules.horn.patterns import PathAtom, QueryPattern
 from reasoner.sparql.queries import with_full_iris
 from reasoner.syntax import manchester
 
@@ -56,9 +56,9 @@ def register(gate: Gate, package: Package, name: str, text: str, is_sparql: bool
     return query
 
 
-def _check_names(pattern: Pattern, names: WikiNames) -> None:
+def _check_names(pattern: QueryPattern, names: WikiNames) -> None:
     """A misspelt name would give no rows for ever."""
-    links = (part for atom in owl.walk(pattern) if isinstance(atom, Link) for part in owl.walk(atom))
+    links = (part for atom in owl.walk(pattern) if isinstance(atom, PathAtom) for part in owl.walk(atom))
     for iri in {part.iri for part in links if isinstance(part, owl.IRI) and not owl.vocabulary.is_built_in(part.iri)}:
         if not names.term(iri).kinds & (Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY):
             raise Invalid(f"<{iri}> is no object or data property of this package.")

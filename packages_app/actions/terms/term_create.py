@@ -27,7 +27,7 @@ _BULLETS = ("- ", "* ", "• ", "+ ")
 
 
 @dataclass(frozen=True)
-class Item:
+class ListedTerm:
     """`above` is the place in the list of the item that this one stands under."""
 
     label: str
@@ -35,9 +35,9 @@ class Item:
     definition: str = ""
 
 
-def read_list(text: str) -> list[Item]:
+def read_list(text: str) -> list[ListedTerm]:
     """A label a line, indented under its parent, with perhaps a definition after a `|`."""
-    items: list[Item] = []
+    items: list[ListedTerm] = []
     path: list[tuple[int, int]] = []
     rows: dict[str, int] = {}
     for row, line in enumerate(storable(text).expandtabs(4).splitlines(), 1):
@@ -52,7 +52,7 @@ def read_list(text: str) -> list[Item]:
             raise InputError(f"'{label}' is on line {first} too. Add its other parent later", line=row)
         while path and path[-1][0] >= depth:
             path.pop()
-        items.append(Item(label, path[-1][1] if path else None, definition.strip()))
+        items.append(ListedTerm(label, path[-1][1] if path else None, definition.strip()))
         path.append((depth, len(items) - 1))
         if len(items) > MOST_AT_ONCE:
             raise Invalid(f"A list has up to {MOST_AT_ONCE:,} terms. For more, upload a spreadsheet.")
@@ -61,7 +61,7 @@ def read_list(text: str) -> list[Item]:
     return items
 
 
-def taken_labels(gate: Gate, package: Package, items: Sequence[Item]) -> list[str]:
+def taken_labels(gate: Gate, package: Package, items: Sequence[ListedTerm]) -> list[str]:
     """The IRIs of the terms that already have one of the labels."""
     return [page.iri for page in labelled(gate, package, [item.label for item in items])]
 
@@ -74,7 +74,7 @@ def unused_iri(gate: Gate, package: Package, iri: str) -> str:
 
 
 def creating(
-    gate: Gate, package: Package, items: Sequence[Item], kind: Kind, parent: str, summary: str, *, reserve: bool
+    gate: Gate, package: Package, items: Sequence[ListedTerm], kind: Kind, parent: str, summary: str, *, reserve: bool
 ) -> tuple[Plan, list[str]]:
     """The plan and the new IRIs. Without `reserve` they are only for a preview."""
     package = require_editable(gate, package)

@@ -8,7 +8,7 @@ from msgspec import Meta
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import recheck as commit_recheck
 from packages_app.actions.commit.plans import Plan
-from packages_app.actions.pages.batch_edit import Batch, Script
+from packages_app.actions.pages.batch_edit import BatchEdit, BatchScript
 from packages_app.actions.pages.undo import undoing
 from packages_app.actions.pages.undo_reach import answering_for
 from packages_app.api import shapes
@@ -106,9 +106,11 @@ def apply(
     dry_run: DryRun = False,
 ) -> CheckedChange:
     """Saves scripts, adds axioms and removes others: all as one change, or nothing. Name a new term by its IRI."""
-    within, batch = gate.package(package), Batch(gate)
+    within, batch = gate.package(package), BatchEdit(gate)
     packages = {name: gate.package(name or package) for name in {each.package for each in pages}}
-    batch.take_scripts([Script(packages[each.package], each.term, each.script, each.base_version) for each in pages])
+    batch.take_scripts(
+        [BatchScript(packages[each.package], each.term, each.script, each.base_version) for each in pages]
+    )
     batch.take_axioms(within, add, remove)
     return carry_out(gate, Plan(batch.edits, summary), force, dry_run)
 
@@ -164,9 +166,9 @@ def get_change(gate: Gate, change: Version, cursor: Cursor = None, limit: Limit 
 def since(gate: Gate, cursor: Cursor = None, limit: Limit = 500) -> Since:
     """Every difference that the caller may see, the oldest first. Applying them in order makes a mirror."""
     place = (
-        change_feed.Place(*place_in(cursor, tuple[Position, Position, Position, str]))
+        change_feed.FeedCursor(*place_in(cursor, tuple[Position, Position, Position, str]))
         if cursor
-        else change_feed.Place()
+        else change_feed.FeedCursor()
     )
     found, packages = change_feed.since(gate, place, limit), gate.graph.packages
     items = [

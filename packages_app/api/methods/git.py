@@ -16,7 +16,7 @@ from packages_app.api.registry import method
 from packages_app.api.shapes import JobState, Readers
 from packages_app.jobs.results import JobView
 from packages_app.reading.git import links
-from packages_app.reading.git.stops import Side
+from packages_app.reading.git.stops import ClashSide
 
 Linked = Annotated[str, Meta(description="A package, or the ontology that it leads.")]
 
@@ -30,7 +30,7 @@ class GitPause(msgspec.Struct):
     mark: Annotated[str, Meta(description="For `git.settle`.")]
     commit: str
     author: str
-    sides: Annotated[list[Side], Meta(description="Those that can be taken.")]
+    sides: Annotated[list[ClashSide], Meta(description="Those that can be taken.")]
     clashes: list[ClashingPage]
     pages: Annotated[list[shapes.PageDifference], Meta(description="The first of the commit's other edits.")]
 
@@ -118,7 +118,7 @@ def sync(gate: Gate, name: Linked, wait: Wait = 90) -> JobState:
 
 
 @method("git.settle", writes=True, gives=GitState)
-def settle(gate: Gate, name: Linked, mark: str, side: Side, wait: Wait = 90) -> JobState:
+def settle(gate: Gate, name: Linked, mark: str, side: ClashSide, wait: Wait = 90) -> JobState:
     """Takes a side at the pause with this mark, and syncs."""
     repository = links.repository_called(gate, name)
     link_edit.settle(gate, repository, mark, side)

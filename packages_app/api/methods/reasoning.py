@@ -8,7 +8,7 @@ from django.conf import settings
 from msgspec import Meta
 
 from packages_app.access.gate import Gate
-from packages_app.actions.files.import_jobs import ShownImport
+from packages_app.actions.files.import_jobs import ImportSummary
 from packages_app.actions.questions import question_jobs
 from packages_app.api import shapes
 from packages_app.api.paging import Cursor, Limit, Paged, by_offset, from_list
@@ -191,7 +191,7 @@ def _classified(classified: classify_jobs.Classified, gate: Gate, job: JobView) 
 
 
 @for_programs.register
-def _imported(imported: ShownImport, gate: Gate, job: JobView) -> dict[str, object]:
+def _imported(imported: ImportSummary, gate: Gate, job: JobView) -> dict[str, object]:
     return {"package": imported.package.name, "notes": [*filter(None, [imported.warning]), *imported.notes]}
 
 

@@ -9,7 +9,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.borrowing import extracts
 from packages_app.actions.terms import new_iris as terms_new_iris
 from packages_app.actions.terms import page_move, refactoring, visibility
-from packages_app.actions.terms.term_create import MAX_LABEL, MOST_AT_ONCE, Item, creating
+from packages_app.actions.terms.term_create import MAX_LABEL, MOST_AT_ONCE, ListedTerm, creating
 from packages_app.api import shapes
 from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.paging import Cursor, Limit, Paged, by_offset
@@ -138,7 +138,7 @@ def create(
     dry_run: DryRun = False,
 ) -> Created:
     """Makes a term with a new IRI, stamped with its creator and date."""
-    above, items = parent and named(gate, package, parent), [Item(" ".join(label.split()), None, definition)]
+    above, items = parent and named(gate, package, parent), [ListedTerm(" ".join(label.split()), None, definition)]
     plan, iris = creating(gate, gate.package(package), items, Kind[kind.upper()], above, summary, reserve=not dry_run)
     return Created(*msgspec.structs.astuple(carry_out(gate, plan, force, dry_run)), iri=iris[0])
 

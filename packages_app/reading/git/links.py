@@ -13,16 +13,16 @@ from packages_app.access.hiding import Hidden
 from packages_app.errors import NotFound
 from packages_app.models import Origin, Package, PullRequest, RankedTerm, Repository, Role, Topic
 from packages_app.reading.files.uploads import ShownPreview, show_preview
-from packages_app.reading.git.stops import Side, Stop
+from packages_app.reading.git.stops import ClashSide, Stop
 from packages_app.reading.proposals.topics import may_see
 from packages_app.reading.terms.terms import Term, describe
 
 State = Repository.State
-_SIDES: dict[str, list[Side]] = {
-    State.CLASH: [Side.WIKI, Side.GIT],
-    State.REWRITTEN: [Side.WIKI, Side.GIT],
-    State.APPROVAL: [Side.WIKI, Side.GIT],
-    State.REFUSED: [Side.WIKI],
+_SIDES: dict[str, list[ClashSide]] = {
+    State.CLASH: [ClashSide.WIKI, ClashSide.GIT],
+    State.REWRITTEN: [ClashSide.WIKI, ClashSide.GIT],
+    State.APPROVAL: [ClashSide.WIKI, ClashSide.GIT],
+    State.REFUSED: [ClashSide.WIKI],
 }
 _WITHHELD = "The details may name terms that are hidden from you. An admin can see them."
 
@@ -33,12 +33,12 @@ class Pause:
     commit: str
     author: str
     subject: str
-    sides: list[Side]
+    sides: list[ClashSide]
     preview: ShownPreview | None
 
 
 @dataclass(frozen=True)
-class Pull:
+class ShownPull:
     url: str
     number: int
     proposal: int | None
@@ -62,7 +62,7 @@ class Details:
     notes: list[str]
     pause: Pause | None
     files: list[str]
-    pulls: list[Pull]
+    pulls: list[ShownPull]
     kept_back: list[Term] = field(default_factory=list)
     agreed: list[Term] = field(default_factory=list)
 
@@ -131,7 +131,7 @@ def waiting_repositories(gate: Gate) -> list[Repository]:
     return sorted(found, key=lambda each: each.manager != gate.user)
 
 
-def sides_at(repository: Repository) -> list[Side]:
+def sides_at(repository: Repository) -> list[ClashSide]:
     return _SIDES.get(repository.state, []) if repository.stop else []
 
 
@@ -192,7 +192,7 @@ def _details(gate: Gate, repository: Repository, package: Package | None) -> Det
         pause=pause,
         files=list(files.values()),
         pulls=[
-            Pull(each.url, each.number, each.proposal_id)
+            ShownPull(each.url, each.number, each.proposal_id)
             for each in pulls
             if each.number and (each.proposal is None or may_see(gate, each.proposal))
         ],

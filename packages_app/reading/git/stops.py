@@ -19,11 +19,11 @@ class Stop(msgspec.Struct):
     preview: Preview | None = None
 
 
-class Side(StrEnum):
+class ClashSide(StrEnum):
     WIKI = "wiki"
     GIT = "git"
 
 
 class Decision(msgspec.Struct):
     mark: str
-    side: Side
+    side: ClashSide

@@ -13,7 +13,7 @@ from packages_app.storage.history.versions import with_previous
 from packages_app.storage.pages import store
 
 
-class Place(msgspec.Struct, array_like=True):
+class FeedCursor(msgspec.Struct, array_like=True):
     """Just after page version `version` of change `change`. The digest is of what the viewer could see at `at`."""
 
     change: int = 0
@@ -23,7 +23,7 @@ class Place(msgspec.Struct, array_like=True):
 
 
 @dataclass(frozen=True)
-class Difference:
+class FeedDifference:
     change: int
     package: int
     term: str
@@ -35,20 +35,20 @@ class Difference:
 class Stretch:
     """With `restart`, what the viewer may see of the past has changed, so this starts from the beginning."""
 
-    differences: list[Difference]
-    next: Place
+    differences: list[FeedDifference]
+    next: FeedCursor
     more: bool
     restart: bool
 
 
-def since(gate: Gate, place: Place, limit: int) -> Stretch:
+def since(gate: Gate, place: FeedCursor, limit: int) -> Stretch:
     now = store.newest_change()
     restart = bool(place.hiding_digest) and (
         place.hiding_digest != _hiding_digest(gate, place.at) or _was_hidden_otherwise(gate, place.at)
     )
-    place = Place() if restart else place
+    place = FeedCursor() if restart else place
     versions = PageVersion.objects.filter(package__within=[each.pk for each in gate.packages()])
-    found: list[Difference] = []
+    found: list[FeedDifference] = []
     change, version = place.change, place.version
     while len(found) < limit:
         later = Q(change__number__gt=change) | Q(change__number=change, pk__gt=version)
@@ -64,9 +64,11 @@ def since(gate: Gate, place: Place, limit: int) -> Stretch:
             hidden = gate.hidden(after.package)
             if page := hidden.page(after):
                 added, removed = difference(hidden.visible_lines(before), page.lines)
-                found += [Difference(page.since, page.package, page.iri, added, removed)] if added or removed else []
+                found += (
+                    [FeedDifference(page.since, page.package, page.iri, added, removed)] if added or removed else []
+                )
             change, version = after.since, after.id
-    return Stretch(found, Place(change, version, now, _hiding_digest(gate, now)), len(found) == limit, restart)
+    return Stretch(found, FeedCursor(change, version, now, _hiding_digest(gate, now)), len(found) == limit, restart)
 
 
 def _hiding_digest(gate: Gate, at: int) -> str:

@@ -24,7 +24,7 @@ MOST_REMEMBERED = 12
 _EDITION = 1
 
 
-class Report(msgspec.Struct, frozen=True):
+class StoredReport(msgspec.Struct, frozen=True):
     """Of the pages as of change `at`, for any viewer of whom `report_key` gives `key`. Others must not see it."""
 
     key: str
@@ -34,7 +34,7 @@ class Report(msgspec.Struct, frozen=True):
     rows: list[ReportRow]
 
 
-_remembered: dict[str, Report] = {}
+_remembered: dict[str, StoredReport] = {}
 _lock = threading.Lock()
 
 
@@ -56,7 +56,7 @@ def is_small(gate: Gate, origin: Origin) -> bool:
     return not PageVersion.objects.live().filter(package__within=gate.scope(origin).shown)[MOST_TERMS:].exists()
 
 
-def whole_report(gate: Gate, origin: Origin, profile: str) -> Report:
+def whole_report(gate: Gate, origin: Origin, profile: str) -> StoredReport:
     """Reads every page."""
     while True:
         key, at = report_key(gate, origin, profile), newest_change()
@@ -64,16 +64,16 @@ def whole_report(gate: Gate, origin: Origin, profile: str) -> Report:
         with without_collection():
             rows = kept(excerpt, excerpt.rows(None, {}), {})
         if key == report_key(gate, origin, profile):
-            return _remember(Report(key, at, _stamp(at), rows))
+            return _remember(StoredReport(key, at, _stamp(at), rows))
 
 
-def remembered_report(gate: Gate, origin: Origin, profile: str) -> Report | None:
+def remembered_report(gate: Gate, origin: Origin, profile: str) -> StoredReport | None:
     """What this process has, brought up to date."""
     known = _remembered.get(report_key(gate, origin, profile))
     return known and up_to_date(gate, origin, profile, known)
 
 
-def up_to_date(gate: Gate, origin: Origin, profile: str, report: Report) -> Report | None:
+def up_to_date(gate: Gate, origin: Origin, profile: str, report: StoredReport) -> StoredReport | None:
     """None if it isn't for this viewer, or if so much has changed that a whole report is needed."""
     at = newest_change()
     if report.key != report_key(gate, origin, profile) or report.stamp != _stamp(report.at):
@@ -97,11 +97,11 @@ def up_to_date(gate: Gate, origin: Origin, profile: str, report: Report) -> Repo
     if report.key != report_key(gate, origin, profile):
         return None
     # The index of words has only the newest pages, so after an edit in between the next reader starts from before.
-    fresh = Report(report.key, at, _stamp(at), rows)
+    fresh = StoredReport(report.key, at, _stamp(at), rows)
     return _remember(fresh) if at == newest_change() else fresh
 
 
-def rows_by_rule(report: Report, profile: str) -> dict[str, list[ReportRow]]:
+def rows_by_rule(report: StoredReport, profile: str) -> dict[str, list[ReportRow]]:
     """Every rule, the gravest first. A subset that many terms use undeclared has one row."""
     found: dict[str, dict[object, ReportRow]] = {rule.name: {} for rule in rules_in(profile)}
     for row in sorted(report.rows, key=lambda row: (row.term, row.property, row.value, row.subject, row.cause)):
@@ -113,7 +113,7 @@ def _stamp(at: int) -> str:
     return str(Change.objects.filter(number=at).values_list("revision__date_created", flat=True).first())
 
 
-def _remember(report: Report) -> Report:
+def _remember(report: StoredReport) -> StoredReport:
     with _lock:
         _remembered.pop(report.key, None)
         _remembered[report.key] = report

@@ -35,7 +35,7 @@ _MAX_WORDS_WITH_SLIPS = 5
 
 
 @dataclass(frozen=True)
-class Word:
+class MatchedName:
     """Another name than its label by which a term was found. `organisation` is whose word it is, if anybody's."""
 
     text: str
@@ -50,7 +50,7 @@ class Hit:
     term: Term
     package: Package
     definition: str
-    words: Sequence[Word] = ()
+    words: Sequence[MatchedName] = ()
     is_near: bool = False
 
 
@@ -229,7 +229,7 @@ class _Finder:
                 text = min(fitting, key=lambda text: (fold(text.lexical) != query.folded, len(text.lexical)))
                 is_label = text.lexical == term.label or (query.fits(term.label) and fold(text.lexical) != query.folded)
                 if whose or not is_label:
-                    found.append(Word(text.lexical, "" if is_english(text.language) else text.language, whose))
+                    found.append(MatchedName(text.lexical, "" if is_english(text.language) else text.language, whose))
         return Hit(term, home, said.get((home.pk, term.iri), Summary()).definition, found, query.with_slips)
 
     def _said(self, pages: QuerySet[PageVersion]) -> dict[tuple[int, str], Summary]:

@@ -48,13 +48,13 @@ def outline(gate: SiteGate, request: messages.Outline) -> messages.Outlined:
     return messages.Outlined(imports, list(borrowed.values_list("key", flat=True).distinct()))
 
 
-def _imported(gate: SiteGate, iri: str, target: int | None) -> messages.Imported:
+def _imported(gate: SiteGate, iri: str, target: int | None) -> messages.OfferedImport:
     if target in gate.packages:
-        return messages.Imported(iri, own_identity(), target)
+        return messages.OfferedImport(iri, own_identity(), target)
     stand_in = StandIn.objects.filter(package=target).select_related("package__site").first()
     if stand_in is None or stand_in.package.site is None:
-        return messages.Imported(iri)
-    return messages.Imported(iri, stand_in.package.site.identity, stand_in.number)
+        return messages.OfferedImport(iri)
+    return messages.OfferedImport(iri, stand_in.package.site.identity, stand_in.number)
 
 
 def pages(gate: SiteGate, request: messages.Pages) -> messages.Batch:

@@ -7,7 +7,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
 from packages_app.content.mentions import terms_in
 from packages_app.models import Ontology, Origin, PageVersion, StandIn, key_of
-from packages_app.reasoning.federation.sealed import Channel
+from packages_app.reasoning.federation.sealed import OwnerChannel
 from reasoner import owl
 from reasoner.distributed import Party, SealedReasoner
 from reasoner.limits import Budget
@@ -24,7 +24,7 @@ class Owners:
     """The sealed packages that one reasoner consults."""
 
     def __init__(self, graph: PackageGraph, packages: Sequence[int], budget: Budget) -> None:
-        self._channels = [Channel(graph, graph.packages[pk], budget) for pk in packages]
+        self._channels = [OwnerChannel(graph, graph.packages[pk], budget) for pk in packages]
         self.parties = [
             Party(f"the sealed package {_mention(each.package.pk)}", each, each.seal.aliases if each.seal else None)
             for each in self._channels

@@ -84,7 +84,7 @@ def _key(state: object, request: str) -> str:
     return sha256(msgspec.json.encode([state, request])).hexdigest()
 
 
-class Channel:
+class OwnerChannel:
     """The way to one owner. `sent` counts the messages that weren't answered from the cache."""
 
     def __init__(self, graph: PackageGraph, package: Package, budget: Budget) -> None:
@@ -157,7 +157,7 @@ def consult(gate: SiteGate, request: paired.Consult) -> paired.Consulted:
     package = gate.package(request.number)
     if package.changed != request.at:
         raise Silent("The package has changed.")
-    channel = Channel(gate.graph, package, Budget(Limits(request.seconds)))
+    channel = OwnerChannel(gate.graph, package, Budget(Limits(request.seconds)))
     try:
         return paired.Consulted(channel(request.message))
     except (NoReply, Stopped):

@@ -26,7 +26,7 @@ from reasoner.errors import OutOfMemory, OutOfTime
 from reasoner.limits import Budget
 
 
-class Order(msgspec.Struct):
+class ShardRequest(msgspec.Struct):
     """The parameters of a shard. `until` is when the whole job's time is over, in seconds since 1970."""
 
     shard: Shard
@@ -64,7 +64,7 @@ def _share_out(run: Run, loader: Loader, first: Findings, shards: list[Shard]) -
             kind=SHARD.name,
             whole=whole,
             queue=pinned.get(shard.package or 0) or whole.queue,
-            parameters=msgspec.to_builtins(Order(shard, until)),
+            parameters=msgspec.to_builtins(ShardRequest(shard, until)),
             automatic=True,
             due=new_lease(),
         )
@@ -95,7 +95,7 @@ def _gather(run: Run) -> None:
     storage.store(origin_of(run.job), Loader.as_of(shard.at, shard.packages, Budget(run.limits())), all_findings())
 
 
-def _shard(run: Run, order: Order) -> Findings:
+def _shard(run: Run, order: ShardRequest) -> Findings:
     limits = msgspec.structs.replace(run.limits(), seconds=max(0.0, order.until - time.time()))
     try:
         found = classification.work_on(order.shard, limits, run.job.whole_id)
@@ -142,4 +142,4 @@ CLASSIFY: JobKind[NoParameters, object] = JobKind(
     place_after_edit=1,
     after=_drop_shards,
 )
-SHARD = JobKind("shard", parameters=Order, result=Findings, queue=Queue.PINNED, run=_shard)
+SHARD = JobKind("shard", parameters=ShardRequest, result=Findings, queue=Queue.PINNED, run=_shard)

@@ -149,7 +149,7 @@ class ClashingAxiom:
 
 
 @dataclass(frozen=True)
-class Offer:
+class OfferedRanking:
     """A ranking that was checked to resolve a conflict. `within` is the package to state it, if the viewer has one."""
 
     stronger: Stated
@@ -171,7 +171,7 @@ class ShownConflict:
     sides: list[ClashingAxiom]
     derived: list[Term]
     more_derived: bool
-    offers: list[Offer]
+    offers: list[OfferedRanking]
     unranked: bool = False
 
     @property
@@ -191,7 +191,7 @@ def shown_conflicts(gate: Gate, origin: Origin, found: Survey) -> list[ShownConf
             continue
         sides = [_side(gate, result_filter.stated(source), source) for source in conflict.axioms]
         offers = [
-            Offer(high, low, _ranking_package(gate, origin, (high, low)), each.specific, each.settles_all)
+            OfferedRanking(high, low, _ranking_package(gate, origin, (high, low)), each.specific, each.settles_all)
             for each in conflict.remedies
             if isinstance(high := sides[each.stronger].stated, Stated)
             and isinstance(low := sides[each.weaker].stated, Stated)

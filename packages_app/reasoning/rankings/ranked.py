@@ -17,7 +17,7 @@ from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFi
 from packages_app.reasoning.rankings import conflicts
 from packages_app.storage.rankings.rankings import Placed, Rankings
 from reasoner import owl
-from reasoner.ranking import Fault, RankingOrder, ends_of, reason_of
+from reasoner.ranking import RankingFault, RankingOrder, ends_of, reason_of
 
 MOST_EXCEPTIONS_SHOWN = 50
 
@@ -32,7 +32,7 @@ class ShownRanking:
     stronger: Stated | HiddenAxiom | None
     weaker: Stated | HiddenAxiom | None
     reason: str
-    fault: Fault | None
+    fault: RankingFault | None
 
     @property
     def lines(self) -> list[owl.Value]:

@@ -15,7 +15,7 @@ from reasoner import owl
 from reasoner.limits import Limits
 from reasoner.ranking import is_ranking
 from reasoner.rules.demands import unmet
-from reasoner.rules.horn.patterns import Pattern
+from reasoner.rules.horn.patterns import QueryPattern
 from reasoner.rules.horn.terms import StandIn
 from reasoner.rules.materialisation import Materialisation
 from reasoner.services.results import Gap, GapKind
@@ -70,17 +70,17 @@ def _having(prop: Any, filler: Any) -> owl.ClassExpression:
 
 
 @lru_cache(maxsize=1000)
-def pattern_for(text: str, is_sparql: bool) -> Pattern:
+def pattern_for(text: str, is_sparql: bool) -> QueryPattern:
     if is_sparql:
         from reasoner.sparql.patterns import pattern_of
 
         return pattern_of(read_query(text))
     axiom = read_axiom(text)
     assert isinstance(axiom, owl.SubClassOf)
-    return Pattern.members_of(axiom.sub)
+    return QueryPattern.members_of(axiom.sub)
 
 
-class Live:
+class LiveQuery:
     """It follows the set of live page versions, so moved pages and changed imports need no case of their own."""
 
     def __init__(self, as_written: bool) -> None:
@@ -89,10 +89,10 @@ class Live:
         self._pages: dict[int, Logic] = {}
         self._counts: dict[owl.Axiom, int] = {}
         self._places: dict[owl.Axiom, Place] = {}
-        self._patterns: set[Pattern] = set()
+        self._patterns: set[QueryPattern] = set()
         self._lacking: list[StoredGap] = []
 
-    def advance(self, package: Package, patterns: set[Pattern], limits: Limits) -> set[Pattern]:
+    def advance(self, package: Package, patterns: set[QueryPattern], limits: Limits) -> set[QueryPattern]:
         """Gives the patterns that are new, or whose rows have changed."""
         loader = Loader.of(package, limits)
         live = loader.pages.live_versions()
@@ -127,7 +127,7 @@ class Live:
     def stored(self, gaps: list[Gap]) -> list[StoredGap]:
         return Knowledge(0, lacking=self._lacking, axioms=self._places).gaps(gaps)
 
-    def rows(self, pattern: Pattern) -> set[str]:
+    def rows(self, pattern: QueryPattern) -> set[str]:
         return {msgspec.json.encode([*map(cell_of, row)]).decode() for row in self.facts.rows(pattern)}
 
     def shortfalls(self) -> list[Shortfall]:
@@ -142,15 +142,15 @@ class Live:
         ]
 
 
-_kept: OrderedDict[tuple[int, bool], Live] = OrderedDict()
+_kept: OrderedDict[tuple[int, bool], LiveQuery] = OrderedDict()
 
 
-def take(package: Package, as_written: bool) -> Live:
+def take(package: Package, as_written: bool) -> LiveQuery:
     """It is no longer kept until `keep` is called, so one that a fault left half changed is never used again."""
-    return _kept.pop((package.pk, as_written), None) or Live(as_written)
+    return _kept.pop((package.pk, as_written), None) or LiveQuery(as_written)
 
 
-def keep(package: Package, live: Live) -> None:
+def keep(package: Package, live: LiveQuery) -> None:
     _kept[package.pk, live.facts.knowledge.as_written] = live
     while len(_kept) > _PACKAGES_KEPT:
         _kept.popitem(last=False)

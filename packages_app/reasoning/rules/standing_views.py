@@ -42,7 +42,7 @@ class Shown:
 
 
 @dataclass(frozen=True)
-class Difference:
+class StandingDifference:
     """The rows that go come first. With `restart`, the rows so far are void, and `added` starts from nothing."""
 
     removed: list[list[Shown]]
@@ -116,7 +116,7 @@ class Standing:
             *self._result_filter.gaps(msgspec.convert(self.query.gaps, list[StoredGap])),
         ]
 
-    def since(self, place: tuple[int, int, int, str] | None, limit: int) -> Difference:
+    def since(self, place: tuple[int, int, int, str] | None, limit: int) -> StandingDifference:
         """A place is two rounds, the last row that was given of their difference, and a digest of the first round."""
         start, end, after, digest = place or (0, 0, 0, "")
         if restart := bool(place) and digest != self._digest(start, end, after):
@@ -127,7 +127,7 @@ class Standing:
         there = (start, end, some[-1][0]) if more else (end, end, 0)
         sides = ([row for _, since, row in some if (since > start) == is_new] for is_new in (False, True))
         removed, added = map(self._show, sides)
-        return Difference(removed, added, (*there, self._digest(*there)), more, restart)
+        return StandingDifference(removed, added, (*there, self._digest(*there)), more, restart)
 
     def history(self, rounds: int, rows: int) -> list[tuple[int, datetime, list[list[Shown]], list[list[Shown]]]]:
         """The newest rounds that the viewer can tell from no change, each with its rows removed and added."""

@@ -20,7 +20,7 @@ from packages_app.actions.git import link_edit, sync_jobs
 from packages_app.errors import Invalid
 from packages_app.models import Package, Repository, Role
 from packages_app.reading.git import links
-from packages_app.reading.git.stops import Side
+from packages_app.reading.git.stops import ClashSide
 from packages_app.web.common.addresses import address, origin_address
 from packages_app.web.common.fields import name_field, readers_field
 from packages_app.web.common.rendering import render
@@ -134,9 +134,9 @@ def sync(request: HttpRequest, gate: Gate, key: UUID) -> HttpResponse:
 def settle(request: HttpRequest, gate: Gate, key: UUID) -> HttpResponse:
     repository = links.find_repository(gate, key)
     with refusals_told(request):
-        if request.POST.get("side") not in list(Side):
+        if request.POST.get("side") not in list(ClashSide):
             raise Invalid("Choose a side.")
-        link_edit.settle(gate, repository, request.POST.get("mark", ""), Side(request.POST["side"]))
+        link_edit.settle(gate, repository, request.POST.get("mark", ""), ClashSide(request.POST["side"]))
         return go_to_job(sync_jobs.start_sync(gate, repository), address("git-link", key))
     return redirect("git-link", key)
 

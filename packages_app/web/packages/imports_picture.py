@@ -12,13 +12,13 @@ CHARACTER = 8
 WIDEST_ARC = 150
 
 
-class Named(Protocol):
+class Labelled(Protocol):
     @property
     def name(self) -> str: ...
 
 
 # A package as a rule. The order of ranked axioms is drawn in the same way.
-N = TypeVar("N", bound=Named)
+N = TypeVar("N", bound=Labelled)
 
 
 class Arc(NamedTuple):

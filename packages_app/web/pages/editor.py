@@ -28,7 +28,7 @@ from packages_app.web.common.views import is_htmx, number, parameter, view
 from packages_app.web.pages.edit_mode import EditMode
 from packages_app.web.pages.form import FormMode
 from packages_app.web.pages.locks import give_up_lease, hold_lease
-from packages_app.web.pages.submit import Attempt, submit, summary_of
+from packages_app.web.pages.submit import Submission, submit, summary_of
 from packages_app.web.pages.texts import ScriptMode, TurtleMode
 from packages_app.web.proposals.workspace import after_proposing, proposable
 from packages_app.web.tags.axioms import KINDS
@@ -59,7 +59,7 @@ def edit(request: HttpRequest, gate: Gate, package: Package, mode: str) -> HttpR
     version = number(request, "version")
     editor = MODES[mode](gate, open_page(gate, package, iri, version))
     editor.take(request.POST)
-    attempt, is_untouched = Attempt(), False
+    attempt, is_untouched = Submission(), False
     if wanted := MODES.get(request.POST.get("switch", "")):
         try:
             other = wanted(gate, editor.opened)

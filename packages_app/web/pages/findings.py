@@ -22,7 +22,7 @@ class Finding:
 
 
 @dataclass
-class Group:
+class FindingsOfSort:
     sort: str
     findings: list[Finding]
     more: int
@@ -33,7 +33,7 @@ class PackageFindings:
     """The findings in one package."""
 
     outcome: PackageEffects
-    groups: list[Group] = field(default_factory=list)
+    groups: list[FindingsOfSort] = field(default_factory=list)
 
 
 def reports_of(gate: Gate, check: Check, asked: str = "") -> list[PackageFindings]:
@@ -51,7 +51,7 @@ def reports_of(gate: Gate, check: Check, asked: str = "") -> list[PackageFinding
                     argument = edit_check.argue(gate, outcome.package, state, finding.statement, Deadline())
                     finding.asked, finding.reason = True, argument.steps if argument else None
             if findings:
-                report.groups.append(Group(sort, findings, len(statements) - len(findings)))
+                report.groups.append(FindingsOfSort(sort, findings, len(statements) - len(findings)))
         outcome.names.preload(each.statement for group in report.groups for each in group.findings if each.statement)
         if report.groups or outcome.has_news or outcome.gaps:
             reports.append(report)

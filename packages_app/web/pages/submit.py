@@ -39,7 +39,7 @@ _CHOICES = ("csrfmiddlewaretoken", "preview", "why", "force", "rank", "remedy", 
 
 
 @dataclass
-class Attempt:
+class Submission:
     """What came of sending a form. `change` is None if saving changed nothing."""
 
     saved: bool = False
@@ -58,9 +58,9 @@ class Attempt:
     ranked: list[str] = field(default_factory=list)
 
 
-def submit(request: HttpRequest, gate: Gate, planned: Callable[[], Plan]) -> Attempt:
+def submit(request: HttpRequest, gate: Gate, planned: Callable[[], Plan]) -> Submission:
     """`planned` reads the form. What it refuses becomes the attempt's error, so that nothing typed is lost."""
-    sent, attempt = request.POST, Attempt()
+    sent, attempt = request.POST, Submission()
     try:
         chosen = [*sent.getlist("ranked"), *(sent.getlist("remedy") if "rank" in sent else [])]
         gate, plan = with_picks(request, gate, planned())
@@ -98,7 +98,7 @@ def summary_of(request: HttpRequest) -> str:
     return summary.strip()
 
 
-def after_button(request: HttpRequest, attempt: Attempt, title: str, back: str, mend: str = "") -> HttpResponse:
+def after_button(request: HttpRequest, attempt: Submission, title: str, back: str, mend: str = "") -> HttpResponse:
     """For a button that has no editor around it. `mend` is the address of an editor that holds the same change."""
     if isinstance(attempt.error, Forbidden | NotFound):
         raise attempt.error
@@ -111,7 +111,7 @@ def after_button(request: HttpRequest, attempt: Attempt, title: str, back: str, 
     return render(request, "checks/held_page.html", context)
 
 
-def _preview(gate: Gate, plan: Plan, attempt: Attempt, asked: str) -> None:
+def _preview(gate: Gate, plan: Plan, attempt: Submission, asked: str) -> None:
     plan = pipeline.foresee(gate, plan)
     edits = plan.edits()
     attempt.diffs = preview(gate, plan, MOST_PAGES_PREVIEWED)

@@ -36,7 +36,7 @@ from packages_app.web.common.views import (
 )
 from packages_app.web.files.exports import offer
 from packages_app.web.pages.findings import reports_of
-from packages_app.web.pages.submit import Attempt, is_preview, submit
+from packages_app.web.pages.submit import Submission, is_preview, submit
 from packages_app.web.proposals.workspace import SESSION_KEY
 
 
@@ -90,7 +90,7 @@ def act(request: HttpRequest, gate: Gate, topic: Topic) -> HttpResponse | None:
 
 def review(request: HttpRequest, gate: Gate, proposal: Topic) -> HttpResponse | dict[str, Any]:
     """What the proposal's page shows besides its discussion, or where accepting it leads."""
-    attempt = Attempt()
+    attempt = Submission()
     if request.method == "POST" and "do" not in request.POST and not is_preview(request):
         gate.require_writer()
         revision, text = number(request, "revision") or 0, request.POST.get("text", "")

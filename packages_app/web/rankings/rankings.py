@@ -26,7 +26,7 @@ from packages_app.web.packages.imports_picture import Picture, draw
 from packages_app.web.pages.submit import after_button, submit
 from packages_app.web.proposals.workspace import after_proposing, proposable
 from reasoner import owl
-from reasoner.ranking import Fault
+from reasoner.ranking import RankingFault
 from reasoner.syntax.manchester import render_text
 
 LONGEST_LABEL = 80
@@ -55,7 +55,7 @@ def _picture(rankings: list[ShownRanking], names: WikiNames) -> Picture[Vertex] 
             (vertex(each.stronger), vertex(each.weaker))
             for each in rankings
             if isinstance(each.stronger, Stated) and isinstance(each.weaker, Stated)
-            if each.fault in (None, Fault.CYCLE)
+            if each.fault in (None, RankingFault.CYCLE)
         ]
     )
 

@@ -10,7 +10,7 @@ from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.questions.answers import Asked, Explained, Queried
 from packages_app.web.common.views import gate_of
-from packages_app.web.terms.article import Follows
+from packages_app.web.terms.article import InferredRelative
 from reasoner import owl
 from reasoner.services.results import Answer
 from reasoner.syntax.functional import write_axiom
@@ -22,10 +22,10 @@ FIRST_FINDINGS = 200
 NO_STATEMENT = ""
 
 
-class Findings(NamedTuple):
+class FindingGroup(NamedTuple):
     heading: str
     total: int
-    shown: list[Follows]
+    shown: list[InferredRelative]
 
 
 @register.filter
@@ -72,7 +72,7 @@ def nothing_fits(queried: Queried) -> str:
 
 
 @register.simple_tag
-def query_findings(queried: Queried, everything: bool) -> list[Findings]:
+def query_findings(queried: Queried, everything: bool) -> list[FindingGroup]:
     expression = queried.expression
 
     def same(iri: str) -> owl.Axiom:
@@ -100,7 +100,9 @@ def query_findings(queried: Queried, everything: bool) -> list[Findings]:
     )
     most = None if everything else FIRST_FINDINGS
     return [
-        Findings(heading, len(terms), [Follows(term, write_axiom(statement(term.iri))) for term in terms[:most]])
+        FindingGroup(
+            heading, len(terms), [InferredRelative(term, write_axiom(statement(term.iri))) for term in terms[:most]]
+        )
         for heading, terms, statement in groups
         if terms
     ]

@@ -49,7 +49,7 @@ HEADINGS = {
     "Range": "Points to",
     "InverseOf": "Is the reverse of",
     "Characteristics": "Is",
-    "SubPropertyChain": "Follows from",
+    "SubPropertyChain": "InferredRelative from",
     "HasKey": "Is identified by",
     "Constraint": "Is exactly what has",
     "Values": "Stands for",
@@ -66,7 +66,7 @@ class Said(NamedTuple):
     stated: Stated
     pieces: list[Piece]
     # Set if it holds only by default.
-    default: "Follows | None" = None
+    default: "InferredRelative | None" = None
 
     @property
     def named(self) -> str | None:
@@ -79,7 +79,7 @@ class Note(NamedTuple):
     value: AnnotationValue
 
 
-class Follows(NamedTuple):
+class InferredRelative(NamedTuple):
     """An inferred relative of the term, and the statement that "Why?" asks about."""
 
     term: Term
@@ -91,7 +91,7 @@ class Follows(NamedTuple):
 class ArticleSection:
     keyword: str
     said: list[Said] = field(default_factory=list)
-    follows: list[Follows] = field(default_factory=list)
+    follows: list[InferredRelative] = field(default_factory=list)
 
     @property
     def heading(self) -> str:
@@ -161,10 +161,12 @@ def _add_inferences(sections: dict[str, ArticleSection], term: Term, inferred: N
     ):
         section = sections[keyword]
         stated = {said.named for said in section.said}
-        section.follows += [Follows(other, statement(term, other)) for other in others if other.iri not in stated]
+        section.follows += [
+            InferredRelative(other, statement(term, other)) for other in others if other.iri not in stated
+        ]
     keyword, statement = ("SubClassOf", statements.below) if Kind.CLASS in term.kinds else ("Types", statements.member)
     section = sections[keyword]
-    defaults = {other.iri: Follows(other, statement(term, other), True) for other in inferred.defaults}
+    defaults = {other.iri: InferredRelative(other, statement(term, other), True) for other in inferred.defaults}
     section.said = [said._replace(default=defaults.get(said.named or "")) for said in section.said]
     stated = {said.named for said in section.said}
     section.follows += [follows for iri, follows in defaults.items() if iri not in stated]

@@ -23,7 +23,7 @@ from packages_app.web.common.addresses import term_address
 from packages_app.web.common.pickers import PickerField, picked, prefilled
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, is_htmx, number, parameter, posted, view
-from packages_app.web.pages.submit import Attempt, require_valid, submit, summary_of
+from packages_app.web.pages.submit import Submission, require_valid, submit, summary_of
 from packages_app.web.proposals.workspace import after_proposing, proposable
 from packages_app.web.tags.axioms import KIND_NAMES, shown_name
 from reasoner.syntax.names import expand
@@ -154,7 +154,7 @@ def _screen(
         planned, shown_next = planner(require_valid(form), summary_of(request))
         return planned
 
-    attempt = submit(request, gate, plan) if form.is_bound else Attempt()
+    attempt = submit(request, gate, plan) if form.is_bound else Submission()
     if gate.proposal and attempt.change:
         return after_proposing(request, gate)
     if attempt.saved:

@@ -19,7 +19,7 @@ from packages_app.web.common.addresses import term_address
 from packages_app.web.common.fields import package_field, terms_field, terms_named
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, parameter, posted, refusals_shown, refusals_told, report_save, view
-from packages_app.web.pages.submit import Attempt, require_valid, submit
+from packages_app.web.pages.submit import Submission, require_valid, submit
 from packages_app.web.proposals.workspace import proposable
 from packages_app.web.terms.breakage import Confirmation
 
@@ -94,7 +94,7 @@ def move(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         terms = terms_named(gate, [package], data["terms"])
         return moving_pages(gate, package, terms, data["target"], data["summary"], data["below"], confirmation.given)
 
-    attempt = submit(request, gate, plan) if form.is_bound else Attempt()
+    attempt = submit(request, gate, plan) if form.is_bound else Submission()
     if attempt.saved:
         messages.success(request, f"The pages are now in {form.cleaned_data['target'].name}, with their history.")
         return redirect("change", attempt.change)

@@ -31,7 +31,7 @@ from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, few_at_a_time, number, offset_of, parameter, place, view
 from packages_app.web.proposals.workspace import look_through_proposal
-from packages_app.web.terms.article import Follows, arrange
+from packages_app.web.terms.article import InferredRelative, arrange
 from packages_app.web.terms.facts import first_facts
 from packages_app.web.terms.numbers import has_numbers
 from packages_app.web.terms.trees import neighbourhood, red_terms
@@ -94,10 +94,10 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if inferred and not inferred.unsatisfiable:
         children = [node.term for node in around.children.items] if around else []
         context["inferred_children"] = [
-            Follows(child, statements.below(child, page.term)) for child in _new(inferred.children, children)
+            InferredRelative(child, statements.below(child, page.term)) for child in _new(inferred.children, children)
         ]
         context["inferred_members"] = [
-            Follows(member, statements.member(member, page.term))
+            InferredRelative(member, statements.member(member, page.term))
             for member in _new(inferred.instances, members.items if members else [])
         ]
         context["more_inferred_children"] = len(inferred.children) > PAGE_SIZE

@@ -25,7 +25,7 @@ from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.pickers import PickerField, picked, prefilled
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, posted, refusals_shown, view
-from packages_app.web.pages.submit import Attempt, is_preview, require_valid, submit, summary_of
+from packages_app.web.pages.submit import Submission, is_preview, require_valid, submit, summary_of
 from packages_app.web.proposals.workspace import after_proposing, proposable
 from packages_app.web.tags.axioms import KINDS
 
@@ -120,7 +120,7 @@ def new_list(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
         made[:] = [parent or iris[0], *iris]
         return planned
 
-    attempt = submit(request, gate, plan) if form.is_bound else Attempt()
+    attempt = submit(request, gate, plan) if form.is_bound else Submission()
     if gate.proposal and attempt.change:
         return after_proposing(request, gate)
     if attempt.saved:

@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from reasoner import owl
 from reasoner.layout.functional import lines
-from reasoner.layout.functional.outline import Item, Outline, tokens
+from reasoner.layout.functional.outline import FunctionalItem, FunctionalOutline, tokens
 from reasoner.layout.functional.style import StylePrinter
 from reasoner.layout.splices import Splice
 
@@ -23,13 +23,13 @@ def subject_of(axiom: owl.Axiom) -> str:
 
 
 class FreePlaces:
-    def __init__(self, outline: Outline, printer: StylePrinter) -> None:
+    def __init__(self, outline: FunctionalOutline, printer: StylePrinter) -> None:
         self._outline, self._printer = outline, printer
-        self._alike: dict[str, list[Item]] = defaultdict(list)
+        self._alike: dict[str, list[FunctionalItem]] = defaultdict(list)
         for item in outline.axioms:
             self._alike[item.keyword].append(item)
 
-    def splices(self, removed: Collection[Item], added: Sequence[owl.Axiom]) -> Iterator[Splice]:
+    def splices(self, removed: Collection[FunctionalItem], added: Sequence[owl.Axiom]) -> Iterator[Splice]:
         outline = self._outline
         groups: dict[str, list[owl.Axiom]] = defaultdict(list)
         for axiom in sorted(added, key=lambda each: not isinstance(each, owl.Declaration)):
@@ -69,7 +69,7 @@ class FreePlaces:
         own = [item for item in outline.mentioning(subject) if item.keyword == keyword]
         return self._beside([item for item in own if subject_of(outline.value(item)) == subject] or alike, text)
 
-    def _beside(self, items: Sequence[Item], text: str) -> Splice:
+    def _beside(self, items: Sequence[FunctionalItem], text: str) -> Splice:
         """After them, or in its place among them if they are sorted."""
         outline = self._outline
         index = len(items)
@@ -87,7 +87,7 @@ class FreePlaces:
         )
 
     @cached_property
-    def _sample(self) -> list[Item]:
+    def _sample(self) -> list[FunctionalItem]:
         stated = [item for item in self._outline.axioms if item.keyword != "Declaration"]
         start = max(0, len(stated) - _SAMPLE) // 2
         return stated[start : start + _SAMPLE]
@@ -114,11 +114,11 @@ class FreePlaces:
         ]
         return 2 * sum("\n\n" in gap.replace("\r", "") for gap in gaps) > len(gaps)
 
-    def _above(self, subject: str) -> Item:
+    def _above(self, subject: str) -> FunctionalItem:
         """The axiom after which those of a new term go: the last one, unless the terms are sorted."""
         outline = self._outline
 
-        def subject_at(item: Item) -> str:
+        def subject_at(item: FunctionalItem) -> str:
             return subject_of(outline.value(item))
 
         subjects = list(map(subject_at, self._sample))
@@ -129,7 +129,7 @@ class FreePlaces:
         return outline.axioms[-1]
 
 
-def successors(removed: dict[Item, owl.Axiom], added: Sequence[owl.Axiom]) -> dict[Item, owl.Axiom]:
+def successors(removed: dict[FunctionalItem, owl.Axiom], added: Sequence[owl.Axiom]) -> dict[FunctionalItem, owl.Axiom]:
     """The new axioms that take the place of old ones: the same under a new name, or else with another value."""
     before, now = ({iri for axiom in side for iri in owl.mentioned_iris(axiom)} for side in (removed.values(), added))
     renamed = before ^ now
@@ -144,7 +144,7 @@ def successors(removed: dict[Item, owl.Axiom], added: Sequence[owl.Axiom]) -> di
     def topic(axiom: owl.Axiom) -> object:
         return type(axiom), subject_of(axiom), getattr(axiom, "property", None)
 
-    found: dict[Item, owl.Axiom] = {}
+    found: dict[FunctionalItem, owl.Axiom] = {}
     for key in (unnamed, topic):
         taken = set(found.values())
         free: dict[object, list[owl.Axiom]] = defaultdict(list)
@@ -157,7 +157,7 @@ def successors(removed: dict[Item, owl.Axiom], added: Sequence[owl.Axiom]) -> di
     return found
 
 
-def reworded(outline: Outline, item: Item, old: str, new: str) -> Iterator[Splice]:
+def reworded(outline: FunctionalOutline, item: FunctionalItem, old: str, new: str) -> Iterator[Splice]:
     """`old` is the statement as `new` is spelled. If they differ only in words, its breaks and comments stay."""
     written = list(tokens(outline.text, item.start, item.end))
     was, now = ([token[1] for token in tokens(text)] for text in (old, new))

@@ -6,21 +6,21 @@ from typing import Any
 from reasoner import owl
 from reasoner.layout.differences import Difference
 from reasoner.layout.functional import lines
-from reasoner.layout.functional.outline import Item, Outline, tokens
+from reasoner.layout.functional.outline import FunctionalItem, FunctionalOutline, tokens
 from reasoner.layout.functional.style import StylePrinter
 from reasoner.layout.owlapi_order import iri_key, sort_key
 from reasoner.layout.splices import Splice
 from reasoner.syntax.spelling import Speller
 
 
-def prefixes_after(outline: Outline, difference: Difference) -> dict[str, str]:
+def prefixes_after(outline: FunctionalOutline, difference: Difference) -> dict[str, str]:
     writable = Speller(difference.added_prefixes).prefixes
     staying = {name: iri for name, iri in outline.prefixes.items() if name not in difference.removed_prefixes}
     return staying | {name: iri for name, iri in difference.added_prefixes.items() if writable.get(name) == iri}
 
 
-class Header:
-    def __init__(self, outline: Outline, printer: StylePrinter, difference: Difference) -> None:
+class FunctionalHeader:
+    def __init__(self, outline: FunctionalOutline, printer: StylePrinter, difference: Difference) -> None:
         self._outline, self._printer, self._difference = outline, printer, difference
         self._prefixes = prefixes_after(outline, difference)
         self.stale = {name for name, iri in outline.prefixes.items() if self._prefixes.get(name) != iri}
@@ -53,7 +53,12 @@ class Header:
             yield self._among(items, name, key, text, None) if items else Splice(start, start, text + "\n")
 
     def _among(
-        self, items: Sequence[Item], value: Any, key: Callable[[Any], Any], text: str, above: Item | None
+        self,
+        items: Sequence[FunctionalItem],
+        value: Any,
+        key: Callable[[Any], Any],
+        text: str,
+        above: FunctionalItem | None,
     ) -> Splice:
         """Before the first that is greater. `above` is what the first of its kind would follow."""
         outline = self._outline
@@ -68,10 +73,10 @@ class Header:
             outline, place, (lines.indentation(outline, outline.items[0]) if outline.items else "") + text
         )
 
-    def respelled(self, skipped: Collection[Item]) -> Iterator[Splice]:
+    def respelled(self, skipped: Collection[FunctionalItem]) -> Iterator[Splice]:
         """The names that used a prefix which goes, or gets another meaning."""
         outline = self._outline
-        names = [] if self._difference.names else [Item(*outline.names, "")]
+        names = [] if self._difference.names else [FunctionalItem(*outline.names, "")]
         for item in [*names, *outline.items] if self.stale else ():
             if item not in skipped and any(f"{name}:" in outline.source(item) for name in self.stale):
                 for token in tokens(outline.text, item.start, item.end):

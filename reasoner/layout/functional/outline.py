@@ -12,7 +12,7 @@ from reasoner.layout.splices import Span
 from reasoner.syntax.formats import Format
 from reasoner.syntax.functional.grammar import Sort
 from reasoner.syntax.functional.parser import Next, parse
-from reasoner.syntax.functional.reader import BUILT_IN_PREFIXES, FileParser
+from reasoner.syntax.functional.reader import BUILT_IN_PREFIXES, FunctionalFileParser
 from reasoner.syntax.mending import mended
 from reasoner.syntax.notes import Notes
 
@@ -31,7 +31,7 @@ _NAME_END = re.compile(r"(?:%..)?([A-Za-z0-9_]*)\Z")
 _MOST_SEARCHES = 300
 
 
-class Item(NamedTuple):
+class FunctionalItem(NamedTuple):
     """A prefix, an import, an annotation of the ontology or an axiom."""
 
     start: int
@@ -44,15 +44,15 @@ def tokens(text: str, start: int = 0, end: int | None = None) -> Iterator[re.Mat
     return (match for match in _TOKEN.finditer(text, start, len(text) if end is None else end) if match[1])
 
 
-class Outline:
+class FunctionalOutline:
     """`names` is the place of the ontology's IRIs, `closing` that of its last bracket, and `items` lie between them."""
 
     def __init__(self, text: str) -> None:
         self.text = text
-        self._parser = FileParser()
-        self._values: dict[Item, Any] = {}
-        self.prefix_items: list[Item] = []
-        self.items: list[Item] = []
+        self._parser = FunctionalFileParser()
+        self._values: dict[FunctionalItem, Any] = {}
+        self.prefix_items: list[FunctionalItem] = []
+        self.items: list[FunctionalItem] = []
         place = 0
         while (token := self._token(place))[1] == "Prefix":
             self.prefix_items.append(self._item(place))
@@ -65,11 +65,11 @@ class Outline:
             place = token.end()
         self.names = Span(names[0][0] if names else place, place)
         self.name_places = [Span(*each) for each in names]
-        self._parser.prefixes = parse(text[:place] + ")", FileParser().document).prefixes
+        self._parser.prefixes = parse(text[:place] + ")", FunctionalFileParser().document).prefixes
         self.closing = self._scan(place)
         self._starts = [item.start for item in self.items]
         self.axioms = [item for item in self.items if item.keyword not in ("Import", "Annotation")]
-        self._by_term: dict[str, list[Item]] | None = None
+        self._by_term: dict[str, list[FunctionalItem]] | None = None
 
     @property
     def prefixes(self) -> dict[str, str]:
@@ -85,22 +85,22 @@ class Outline:
         text, items = self.text, self.items
         while True:
             if match := _STATEMENT.match(text, place):
-                items.append(Item(match.start(1), place := match.end(), match[2]))
+                items.append(FunctionalItem(match.start(1), place := match.end(), match[2]))
             elif (token := self._token(place))[1] == ")":
                 return token.start(1)
             else:
                 items.append(self._item(place))
                 place = items[-1].end
 
-    def _item(self, place: int) -> Item:
+    def _item(self, place: int) -> FunctionalItem:
         first, depth = self._token(place), 0
         for token in tokens(self.text, first.end()):
             depth += (token[1] == "(") - (token[1] == ")")
             if depth <= 0:
-                return Item(first.start(1), token.end(), first[1])
+                return FunctionalItem(first.start(1), token.end(), first[1])
         raise CannotPatch
 
-    def source(self, item: Item) -> str:
+    def source(self, item: FunctionalItem) -> str:
         return self.text[item.start : item.end]
 
     def iri(self, name: str) -> str | None:
@@ -108,13 +108,13 @@ class Outline:
         is_known = name.startswith("<") or prefix in self.prefixes or prefix in BUILT_IN_PREFIXES
         return self._parser.iri(name) if is_known else None
 
-    def value(self, item: Item) -> Any:
+    def value(self, item: FunctionalItem) -> Any:
         """An axiom or an annotation; for an import its IRI, and for a prefix its name."""
         if item not in self._values:
             self._values[item] = self._read(item)
         return self._values[item]
 
-    def _read(self, item: Item) -> Any:
+    def _read(self, item: FunctionalItem) -> Any:
         source = self.source(item)
         if item.keyword == "Prefix":
             return [token[1] for token in tokens(source)][2].removesuffix(":")
@@ -130,10 +130,10 @@ class Outline:
         token = take()
         return self._parser.annotation(take) if token == "Annotation" else self._parser.value(Sort.AXIOM, token, take)
 
-    def of_kind(self, keyword: str) -> list[Item]:
+    def of_kind(self, keyword: str) -> list[FunctionalItem]:
         return [item for item in self.items if item.keyword == keyword]
 
-    def within(self, start: int, end: int) -> list[Item]:
+    def within(self, start: int, end: int) -> list[FunctionalItem]:
         return self.items[bisect_left(self._starts, start) : bisect_left(self._starts, end)]
 
     def gap_at(self, place: int) -> Span:
@@ -152,7 +152,7 @@ class Outline:
                 for iri in owl.mentioned_iris(self.value(item)):
                     self._by_term[iri].append(item)
 
-    def mentioning(self, iri: str) -> Iterator[Item]:
+    def mentioning(self, iri: str) -> Iterator[FunctionalItem]:
         """The axioms that name a term, in order."""
         if self._by_term is not None:
             yield from self._by_term.get(iri, ())

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from reasoner import owl
 from reasoner.layout.functional import lines
-from reasoner.layout.functional.outline import Item, Outline
+from reasoner.layout.functional.outline import FunctionalItem, FunctionalOutline
 from reasoner.layout.functional.style import StylePrinter
 from reasoner.layout.owlapi_order import SECTIONS, Key, described, owner, shown_label, sort_key, with_sorted_operands
 from reasoner.layout.splices import Span, Splice
@@ -40,7 +40,7 @@ class Heading(NamedTuple):
     label: Span
 
 
-def headings_in(outline: Outline) -> list[Heading]:
+def headings_in(outline: FunctionalOutline) -> list[Heading]:
     found = []
     for match in _HEADING.finditer(outline.text, outline.names.end, outline.closing):
         is_comment = outline.text[outline.gap_at(match.start() + 1).start].isspace()
@@ -49,7 +49,7 @@ def headings_in(outline: Outline) -> list[Heading]:
     return found
 
 
-def is_fresh_from_owlapi(outline: Outline) -> bool:
+def is_fresh_from_owlapi(outline: FunctionalOutline) -> bool:
     """It has no axiom yet that would show a heading, but the OWL API's prefixes and blank lines."""
     has_opening = "xml" in outline.prefixes and outline.text[: outline.opening].endswith(")\n\n\n")
     return has_opening and all(item.keyword == "Declaration" for item in outline.axioms)
@@ -64,7 +64,9 @@ def _block_key(axiom: owl.Axiom) -> Key:
 
 
 class OwlApiPlaces:
-    def __init__(self, outline: Outline, headings: list[Heading], printer: StylePrinter, target: Target) -> None:
+    def __init__(
+        self, outline: FunctionalOutline, headings: list[Heading], printer: StylePrinter, target: Target
+    ) -> None:
         self._outline, self._headings, self._printer, self._target = outline, headings, printer, target
         self._text = outline.text
         self._starts = [heading.start for heading in headings]
@@ -73,7 +75,7 @@ class OwlApiPlaces:
         self._body_start = self._after_declarations()
         self._rest_start = self._after_sections()
 
-    def splices(self, removed: Collection[Item], added: Sequence[owl.Axiom]) -> Iterator[Splice]:
+    def splices(self, removed: Collection[FunctionalItem], added: Sequence[owl.Axiom]) -> Iterator[Splice]:
         outline = self._outline
         blocks, others = self._grouped(removed, added)
         gone = self._emptied(removed, blocks, others)
@@ -99,7 +101,7 @@ class OwlApiPlaces:
         return self._printer.value(with_sorted_operands(axiom))
 
     def _grouped(
-        self, removed: Collection[Item], added: Sequence[owl.Axiom]
+        self, removed: Collection[FunctionalItem], added: Sequence[owl.Axiom]
     ) -> tuple[dict[owl.Entity, list[owl.Axiom]], list[owl.Axiom]]:
         """The new axioms of each heading, and those that stand under none."""
         used: dict[str, set[owl.Entity]] = defaultdict(set)
@@ -125,11 +127,11 @@ class OwlApiPlaces:
                 blocks |= {entity: blocks[entity] for entity in described(axiom)}
         return {entity: sorted(axioms, key=_block_key) for entity, axioms in blocks.items()}, others
 
-    def _number_at(self, item: Item) -> int | None:
+    def _number_at(self, item: FunctionalItem) -> int | None:
         """Of the heading that it stands under."""
         return bisect_right(self._starts, item.start) - 1 if self._body_start <= item.start < self._rest_start else None
 
-    def _block(self, number: int) -> list[Item]:
+    def _block(self, number: int) -> list[FunctionalItem]:
         end = self._starts[number + 1] if number + 1 < len(self._starts) else self._rest_start
         return self._outline.within(self._starts[number], end)
 
@@ -161,7 +163,7 @@ class OwlApiPlaces:
         return outline.closing
 
     def _emptied(
-        self, removed: Collection[Item], blocks: Collection[owl.Entity], others: Sequence[owl.Axiom]
+        self, removed: Collection[FunctionalItem], blocks: Collection[owl.Entity], others: Sequence[owl.Axiom]
     ) -> set[int]:
         """The headings that have nothing left to stand for. One with somebody's comment below it stays."""
         outline = self._outline
@@ -198,7 +200,7 @@ class OwlApiPlaces:
             has_section = type(self._headings[number].entity) in staying
             yield Splice(self._starts[number] if has_section else self._banner_start(number), self._block_end(number))
 
-    def _among(self, items: Sequence[Item], axiom: owl.Axiom, otherwise: int | None) -> Splice:
+    def _among(self, items: Sequence[FunctionalItem], axiom: owl.Axiom, otherwise: int | None) -> Splice:
         outline, text = self._outline, self._written(axiom)
         if not items:
             return lines.at_end(outline, text) if otherwise is None else lines.inserted(outline, otherwise, text)

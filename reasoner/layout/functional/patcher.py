@@ -7,8 +7,8 @@ from reasoner import owl
 from reasoner.layout.differences import Statement
 from reasoner.layout.functional import lines
 from reasoner.layout.functional.free_places import FreePlaces, reworded, subject_of, successors
-from reasoner.layout.functional.header import Header, prefixes_after
-from reasoner.layout.functional.outline import Item, Outline
+from reasoner.layout.functional.header import FunctionalHeader, prefixes_after
+from reasoner.layout.functional.outline import FunctionalItem, FunctionalOutline
 from reasoner.layout.functional.owlapi_places import OwlApiPlaces, headings_in, is_fresh_from_owlapi
 from reasoner.layout.functional.style import StylePrinter
 from reasoner.layout.patchers import Patch, Patcher
@@ -20,9 +20,9 @@ class FunctionalPatcher(Patcher):
         return isinstance(statement, owl.Triple)
 
     def statements(self) -> Patch:
-        outline, difference = Outline(self.source.text), self.difference
+        outline, difference = FunctionalOutline(self.source.text), self.difference
         printer = StylePrinter(outline.text, prefixes_after(outline, difference))
-        header = Header(outline, printer, difference)
+        header = FunctionalHeader(outline, printer, difference)
         added = [each for each in difference.added if isinstance(each, owl.Axiom)]
         lost = [each for each in difference.removed if isinstance(each, owl.Axiom)]
         outline.expect({subject_of(axiom) for axiom in (*added, *lost)})
@@ -42,7 +42,7 @@ class FunctionalPatcher(Patcher):
         splices = _untangled(splices)
         return Patch(splices, None if header.stale else list(_excerpt(outline, splices)))
 
-    def _header_removed(self, outline: Outline) -> list[Item]:
+    def _header_removed(self, outline: FunctionalOutline) -> list[FunctionalItem]:
         gone = {owl.identity(each) for each in self.difference.removed if isinstance(each, owl.Annotation)}
         return [
             *(item for item in outline.of_kind("Import") if outline.value(item) in self.difference.removed_imports),
@@ -50,7 +50,7 @@ class FunctionalPatcher(Patcher):
         ]
 
 
-def _stating(outline: Outline, axioms: Sequence[owl.Axiom]) -> dict[Item, owl.Axiom]:
+def _stating(outline: FunctionalOutline, axioms: Sequence[owl.Axiom]) -> dict[FunctionalItem, owl.Axiom]:
     """Every place where one of them stands, since a file may repeat itself."""
     identities, keywords = set(map(owl.identity, axioms)), {type(axiom).__name__ for axiom in axioms}
     subjects = set(map(subject_of, axioms))
@@ -72,7 +72,7 @@ def _untangled(splices: Iterable[Splice]) -> list[Splice]:
     return [*written, *(Splice(*cut) for cut in cuts)]
 
 
-def _excerpt(outline: Outline, splices: Iterable[Splice]) -> Iterator[Span]:
+def _excerpt(outline: FunctionalOutline, splices: Iterable[Splice]) -> Iterator[Span]:
     """With the comments around each splice, so that text which lands in one is missed."""
     yield Span(0, outline.gap_at(outline.names.end).end)
     yield Span(outline.closing, len(outline.text))

@@ -9,13 +9,13 @@ from reasoner import owl
 from reasoner.layout.owlapi_order import split_iri
 from reasoner.owl.vocabulary import STANDARD_PREFIXES, XSD_STRING
 from reasoner.syntax import spelling
-from reasoner.syntax.functional.printer import Printer
+from reasoner.syntax.functional.printer import FunctionalPrinter
 
 _LOCAL_NAME = re.compile(r"\w(?:[\w.-]*[\w-])?")
 _WORD = re.compile(r'[^\s()<>"=@^\\]+')
 
 
-class StylePrinter(Printer):
+class StylePrinter(FunctionalPrinter):
     """`prefixes` are those of the patched file."""
 
     pads_short_lists = True

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from reasoner import owl
 from reasoner.layout import owlapi_order
 from reasoner.layout.differences import Statement
-from reasoner.layout.manchester.outline import Outline, PlacedFrame
+from reasoner.layout.manchester.outline import ManchesterOutline, PlacedFrame
 from reasoner.layout.manchester.sections import NewItem
 from reasoner.layout.targets import Target
 from reasoner.syntax.manchester import rewording
@@ -36,7 +36,9 @@ class Additions:
     The OWL API says what two terms share in the frames of both, and reads no term that lacks a frame.
     """
 
-    def __init__(self, outline: Outline, target: Target, added: Iterable[Statement], like_owl_api: bool) -> None:
+    def __init__(
+        self, outline: ManchesterOutline, target: Target, added: Iterable[Statement], like_owl_api: bool
+    ) -> None:
         self._target, self._like_owl_api = target, like_owl_api
         self.frames: dict[owl.Value, PlacedFrame] = {frame.subject: frame for frame in reversed(outline.frames)}
         self._by_iri = {each.iri: each for each in self.frames if isinstance(each, owl.Entity)}

@@ -6,10 +6,10 @@ from collections.abc import Container, Iterator, Mapping
 
 from reasoner import owl
 from reasoner.layout.manchester.lines import blank_lines_after, end_of_line, inserted_after, removal
-from reasoner.layout.manchester.outline import Item, Outline, PlacedFrame
+from reasoner.layout.manchester.outline import ManchesterOutline, PlacedFrame, SectionItem
 from reasoner.layout.manchester.printer import ItemPrinter
 from reasoner.layout.manchester.sections import NewItem, Sections
-from reasoner.layout.manchester.style import FRAME_ORDER, Style
+from reasoner.layout.manchester.style import FRAME_ORDER, ManchesterStyle
 from reasoner.layout.patchers import CannotPatch
 from reasoner.layout.sorting import is_mostly_sorted
 from reasoner.layout.splices import Splice
@@ -21,12 +21,12 @@ Added = Mapping[str, list[NewItem]]
 
 
 class Frames:
-    def __init__(self, outline: Outline, style: Style, printer: ItemPrinter) -> None:
+    def __init__(self, outline: ManchesterOutline, style: ManchesterStyle, printer: ItemPrinter) -> None:
         self._outline, self._text, self._style, self._printer = outline, outline.text, style, printer
         self.sections = Sections(outline.text, style, printer)
         self._names: dict[str, tuple[list[PlacedFrame], list[str] | None]] = {}
 
-    def changed(self, frame: PlacedFrame, dropped: Container[Item], added: Added) -> Iterator[Splice]:
+    def changed(self, frame: PlacedFrame, dropped: Container[SectionItem], added: Added) -> Iterator[Splice]:
         text, style, new = self._text, self._style, dict(added)
         for section in reversed(frame.sections):
             items = [] if section.heading in WHOLE_SECTIONS else new.pop(section.heading, [])
@@ -63,7 +63,7 @@ class Frames:
         gap = style.frame_gap if added else style.empty_gap
         return self.block_after(self._end_before(heading, subject), spelled, gap)
 
-    def rewritten(self, frame: PlacedFrame, dropped: Container[Item], added: Added) -> Splice:
+    def rewritten(self, frame: PlacedFrame, dropped: Container[SectionItem], added: Added) -> Splice:
         items = defaultdict(list, {heading: list(new) for heading, new in added.items()})
         for section in frame.sections:
             for statement in (item.statement for item in section.items if item not in dropped):

@@ -10,11 +10,11 @@ from reasoner.layout.patchers import Source
 from reasoner.layout.splices import Span
 from reasoner.syntax.manchester.frames import Frame
 from reasoner.syntax.manchester.keywords import FRAMES, SECTION_ORDER
-from reasoner.syntax.manchester.reader import FileParser, FileScope
+from reasoner.syntax.manchester.reader import FileScope, ManchesterFileParser
 from reasoner.syntax.manchester.tokens import Tokens
 
 
-class Item(NamedTuple):
+class SectionItem(NamedTuple):
     """`comma` is the place of the one after it."""
 
     span: Span
@@ -23,41 +23,41 @@ class Item(NamedTuple):
 
 
 @dataclass(eq=False)
-class Part:
+class OutlinePart:
     """From a heading to the last word before the next. A frame's own part is only its first line."""
 
     heading: str
     span: Span
     heading_end: int
-    items: list[Item] = field(default_factory=list)
+    items: list[SectionItem] = field(default_factory=list)
 
 
 @dataclass(eq=False)
 class PlacedFrame:
-    head: Part
+    head: OutlinePart
     subject: owl.Value
-    sections: list[Part] = field(default_factory=list)
+    sections: list[OutlinePart] = field(default_factory=list)
 
     @property
     def span(self) -> Span:
         return Span(self.head.span.start, (self.sections or [self.head])[-1].span.end)
 
 
-class Outline(FileParser):
+class ManchesterOutline(ManchesterFileParser):
     """`loose` are the parts outside any frame: imports, the ontology's annotations, lists and rules."""
 
     def __init__(self, source: Source, declared: Iterable[owl.Entity]) -> None:
         super().__init__(Tokens(source.text, source.name, in_file=True), FileScope(source.base, declared))
         self.text = source.text
         self.frames: list[PlacedFrame] = []
-        self.loose: list[Part] = []
+        self.loose: list[OutlinePart] = []
         self.prefixes: dict[str, Span] = {}
-        self.imports: list[tuple[str, Part]] = []
+        self.imports: list[tuple[str, OutlinePart]] = []
         self.names: Span | None = None
-        self._items: list[Item] = []
+        self._items: list[SectionItem] = []
         self.ontology = self.document()
 
-    def sections(self) -> Iterator[Part]:
+    def sections(self) -> Iterator[OutlinePart]:
         return (section for frame in self.frames for section in frame.sections)
 
     def ends(self) -> list[int]:
@@ -69,7 +69,7 @@ class Outline(FileParser):
 
     def _noted(self, first: int, statement: Statement) -> None:
         comma = self.tokens.start_of(self.tokens.at) if self.tokens.peek() == "," else None
-        self._items.append(Item(self._since(first), comma, statement))
+        self._items.append(SectionItem(self._since(first), comma, statement))
 
     def prefix(self) -> tuple[str, str]:
         first = self.tokens.at - 1
@@ -86,7 +86,7 @@ class Outline(FileParser):
         first, self._items = self.tokens.at - 1, []
         frame = super().part(heading, frame, axioms)
         span = self._since(first)
-        part = Part(heading, span, span.start + len(heading) + 1, self._items)
+        part = OutlinePart(heading, span, span.start + len(heading) + 1, self._items)
         if heading in FRAMES and frame:
             self.frames.append(PlacedFrame(part, frame.subject))
         elif frame and heading in SECTION_ORDER:

@@ -9,10 +9,10 @@ from reasoner.layout.differences import Difference, Statement
 from reasoner.layout.manchester.additions import Additions, writable
 from reasoner.layout.manchester.frames import Frames
 from reasoner.layout.manchester.lines import blank_lines_after, inserted_after, removal
-from reasoner.layout.manchester.outline import Item, Outline, PlacedFrame
+from reasoner.layout.manchester.outline import ManchesterOutline, PlacedFrame, SectionItem
 from reasoner.layout.manchester.printer import ItemPrinter, OwlApiPrinter
 from reasoner.layout.manchester.sections import NewItem
-from reasoner.layout.manchester.style import Style
+from reasoner.layout.manchester.style import ManchesterStyle
 from reasoner.layout.owlapi_order import sort_key
 from reasoner.layout.patchers import CannotPatch, Patch, Patcher, Source
 from reasoner.layout.splices import Splice
@@ -25,8 +25,8 @@ class ManchesterPatcher(Patcher):
     def __init__(self, source: Source, difference: Difference, target: Target) -> None:
         super().__init__(source, difference, target)
         gone = [each.entity for each in difference.removed if isinstance(each, owl.Declaration)]
-        self._outline = outline = Outline(source, [*target.imported(), *gone])
-        self._style = Style(outline)
+        self._outline = outline = ManchesterOutline(source, [*target.imported(), *gone])
+        self._style = ManchesterStyle(outline)
         printer = OwlApiPrinter if self._style.is_from_owl_api else ItemPrinter
         self._printer = printer(outline, difference.removed_prefixes)
         self._frames = Frames(outline, self._style, self._printer)
@@ -52,11 +52,11 @@ class ManchesterPatcher(Patcher):
         return self._patch(whole_frames=True)
 
     @cached_property
-    def _items(self) -> list[Item]:
+    def _items(self) -> list[SectionItem]:
         return [item for part in (*self._outline.sections(), *self._outline.loose) for item in part.items]
 
     @cached_property
-    def _dropped(self) -> set[Item]:
+    def _dropped(self) -> set[SectionItem]:
         types = {type(form) for each in self.difference.removed for form in (each, writable(each))}
         items = (item for item in self._items if type(item.statement) in types)
         return {item for item in items if owl.identity(item.statement) in self._removed}

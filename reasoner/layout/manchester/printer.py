@@ -7,7 +7,7 @@ from typing import Any
 
 from reasoner import owl
 from reasoner.layout import owlapi_order
-from reasoner.layout.manchester.outline import Outline
+from reasoner.layout.manchester.outline import ManchesterOutline
 from reasoner.owl.vocabulary import XSD_STRING
 from reasoner.syntax import spelling
 from reasoner.syntax.manchester.keywords import HEADINGS
@@ -21,7 +21,7 @@ _JUNCTIONS = (owl.ObjectIntersectionOf, owl.ObjectUnionOf)
 
 
 class ItemPrinter(FilePrinter):
-    def __init__(self, outline: Outline, removed_prefixes: Container[str]) -> None:
+    def __init__(self, outline: ManchesterOutline, removed_prefixes: Container[str]) -> None:
         self._outline = outline
         self._prefixes = {
             prefix: namespace

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 from reasoner import owl
 from reasoner.layout.differences import Statement
 from reasoner.layout.manchester.lines import inserted_after, removal
-from reasoner.layout.manchester.outline import Item, Part
+from reasoner.layout.manchester.outline import OutlinePart, SectionItem
 from reasoner.layout.manchester.printer import ItemPrinter
-from reasoner.layout.manchester.style import Style
+from reasoner.layout.manchester.style import ManchesterStyle
 from reasoner.layout.owlapi_order import sort_key
 from reasoner.layout.splices import Span, Splice
 from reasoner.syntax.manchester.placement import Placement
@@ -24,7 +24,7 @@ class NewItem(NamedTuple):
 
 
 class Sections:
-    def __init__(self, text: str, style: Style, printer: ItemPrinter) -> None:
+    def __init__(self, text: str, style: ManchesterStyle, printer: ItemPrinter) -> None:
         self._text, self._style, self._printer = text, style, printer
 
     def spelled(self, heading: str, items: Sequence[NewItem], indent: str) -> str:
@@ -46,7 +46,7 @@ class Sections:
             text = comma.join(text_of(printer.value(each)) for each in getattr(statement, "operands", ()))
         return printer.annotated(text, getattr(statement, "annotations", ()), indent)
 
-    def changed(self, part: Part, dropped: Container[Item], added: Sequence[NewItem]) -> Iterator[Splice]:
+    def changed(self, part: OutlinePart, dropped: Container[SectionItem], added: Sequence[NewItem]) -> Iterator[Splice]:
         """At least one item is left."""
         text, opening = self._text, self._style.opening_of(part)
         between = self._style.between_items(part.heading, opening, part)
@@ -68,7 +68,7 @@ class Sections:
                     yield Splice(each.comma, place)
             space = between
 
-    def _removal(self, item: Item, end: int) -> Splice:
+    def _removal(self, item: SectionItem, end: int) -> Splice:
         text = self._text
         found = removal(text, Span(item.span.start, end))
         above = text.rfind("\n", 0, found.start)
@@ -77,10 +77,12 @@ class Sections:
         )
         return found._replace(start=above) if has_blank_line else found
 
-    def _merged(self, items: list[Item], dropped: Container[Item], added: Sequence[NewItem]) -> list[Item | NewItem]:
+    def _merged(
+        self, items: list[SectionItem], dropped: Container[SectionItem], added: Sequence[NewItem]
+    ) -> list[SectionItem | NewItem]:
         """In order if the list was. If not, an annotation follows those of its property, or replaces one."""
         keys = [sort_key(item.statement) for item in items]
-        placed: list[tuple[float, Any, Item | NewItem]] = [(index, (), item) for index, item in enumerate(items)]
+        placed: list[tuple[float, Any, SectionItem | NewItem]] = [(index, (), item) for index, item in enumerate(items)]
         for new in added:
             if self._style.is_from_owl_api or (len(keys) > 2 and keys == sorted(keys)):
                 before = bisect(keys, sort_key(new.statement))

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import pairwise
 
 from reasoner.layout.manchester.lines import blank_lines_after, indent_at
-from reasoner.layout.manchester.outline import Outline, Part
+from reasoner.layout.manchester.outline import ManchesterOutline, OutlinePart
 from reasoner.syntax.manchester.keywords import SECTION_ORDER
 
 FRAME_ORDER = ("AnnotationProperty", "Datatype", "ObjectProperty", "DataProperty", "Class", "Individual")
@@ -21,8 +21,8 @@ _OWL_API_GAP = "\n    "
 _STEP = "    "
 
 
-class Style:
-    def __init__(self, outline: Outline) -> None:
+class ManchesterStyle:
+    def __init__(self, outline: ManchesterOutline) -> None:
         self._outline, self._text = outline, outline.text
         frames = outline.frames
         filled = [frame for frame in frames if frame.sections]
@@ -38,7 +38,7 @@ class Style:
             self.head_gap, self.section_gap, self.frame_gap = "\n", _OWL_API_GAP, _OWL_API_GAP * 2
             self.empty_gap = "\n" + _OWL_API_GAP
 
-    def _gap(self, parts: Iterable[Part], default: str) -> str:
+    def _gap(self, parts: Iterable[OutlinePart], default: str) -> str:
         return _usual((blank_lines_after(self._text, part.span.end) for part in parts), default)
 
     def section_rank(self, frame_heading: str, heading: str) -> int:
@@ -56,10 +56,10 @@ class Style:
         openings = (self.opening_of(each) for each in self._outline.sections() if each.items)
         return _usual(openings, f"\n{self.section_indent}{_STEP}")
 
-    def opening_of(self, part: Part) -> str:
+    def opening_of(self, part: OutlinePart) -> str:
         return self._space(part.heading_end, part.items[0].span.start) if part.items else " "
 
-    def between_items(self, heading: str, opening: str, part: Part | None) -> str:
+    def between_items(self, heading: str, opening: str, part: OutlinePart | None) -> str:
         """What follows a comma."""
         if self.is_from_owl_api and heading == "DisjointWith":
             return " "

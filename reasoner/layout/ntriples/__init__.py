@@ -1,10 +1,10 @@
 """Changing an N-Triples file, which is Turtle with one triple on each line and no abbreviations."""
 
 from reasoner.layout.rdf.patcher import RdfPatcher
-from reasoner.layout.rdf.tree import Node
+from reasoner.layout.rdf.tree import SubjectNode
 from reasoner.layout.turtle.document import TurtleDocument
 from reasoner.layout.turtle.editor import TurtleEditor
-from reasoner.layout.turtle.terms import Terms
+from reasoner.layout.turtle.terms import TurtleTerms
 
 
 class LineEditor(TurtleEditor):
@@ -12,9 +12,9 @@ class LineEditor(TurtleEditor):
 
     def __init__(self, document: TurtleDocument) -> None:
         super().__init__(document)
-        self.terms = Terms(document, abbreviates=False)
+        self.terms = TurtleTerms(document, abbreviates=False)
 
-    def _open(self, node: Node, is_beside: bool) -> None:
+    def _open(self, node: SubjectNode, is_beside: bool) -> None:
         super()._open(node, is_beside)
         node.tail = node.tail.replace("\n", " ")
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 
 from reasoner.layout.obo.stanzas import HEADER, OboText, Stanza, TagLine
-from reasoner.layout.obo.style import KINDS, Style, order_of
+from reasoner.layout.obo.style import KINDS, OboStyle, order_of
 from reasoner.layout.splices import Span, Splice, in_order, spliced
 from reasoner.syntax.obo.clauses import Clause
 
@@ -19,7 +19,7 @@ class Edits:
     """A stanza in `emptied` goes if nothing is left but its ID and lines `outside_owl`, which give no axiom."""
 
     def __init__(self, file: OboText) -> None:
-        self._file, self._style = file, Style(file)
+        self._file, self._style = file, OboStyle(file)
         self.dropped: dict[Stanza, set[TagLine]] = defaultdict(set)
         self.added: dict[Stanza, list[Clause]] = defaultdict(list)
         self.emptied: set[Stanza] = set()

@@ -15,7 +15,7 @@ _SAID_TOGETHER = ("intersection_of", "union_of")
 _NOT_STATEMENTS = ("ontology", "data-version", "import", "idspace", "owl-axioms")
 
 
-class Entry(NamedTuple):
+class StanzaEntry(NamedTuple):
     """A line, or all the lines of a logical definition, with the identities of the statements that it makes."""
 
     lines: tuple[TagLine, ...]
@@ -29,7 +29,7 @@ class Entry(NamedTuple):
 class Entries:
     def __init__(self, file: OboText, mapping: Mapping) -> None:
         self.file, self._mapping, self._names = file, mapping, mapping.names
-        self._known: dict[Stanza, list[Entry]] = {}
+        self._known: dict[Stanza, list[StanzaEntry]] = {}
         views = (line.clause.values[0] for line in file.lines(file.header) if line.clause.tag == VIEW_RELATION)
         self._view = next(views, None)
 
@@ -39,7 +39,7 @@ class Entries:
         iri = self._names.property_iri(name)
         return owl.AnnotationProperty(iri) if iri in self._mapping.metadata else owl.ObjectProperty(iri)
 
-    def of(self, stanza: Stanza) -> list[Entry]:
+    def of(self, stanza: Stanza) -> list[StanzaEntry]:
         if stanza not in self._known:
             groups: dict[object, list[TagLine]] = defaultdict(list)
             for line in self.file.lines(stanza):
@@ -48,10 +48,10 @@ class Entries:
             self._known[stanza] = [self._entry(stanza, lines) for lines in groups.values()]
         return self._known[stanza]
 
-    def _entry(self, stanza: Stanza, lines: list[TagLine]) -> Entry:
+    def _entry(self, stanza: Stanza, lines: list[TagLine]) -> StanzaEntry:
         clauses = [line.clause for line in lines]
         said = self._in_header(clauses[0]) if stanza.kind == HEADER else self._in_stanza(stanza, clauses)
-        return Entry(tuple(lines), frozenset(owl.identity(each) for each in said if each is not None))
+        return StanzaEntry(tuple(lines), frozenset(owl.identity(each) for each in said if each is not None))
 
     def _in_header(self, clause: Clause) -> Sequence[Statement]:
         if clause.tag in ("subsetdef", "synonymtypedef"):

@@ -6,7 +6,7 @@ from reasoner import owl
 from reasoner.layout.differences import Statement
 from reasoner.owl.vocabulary import RDFS_LABEL
 from reasoner.syntax.obo.mapping import merger
-from reasoner.syntax.obo.names import Names
+from reasoner.syntax.obo.names import OboNames
 from reasoner.syntax.obo.vocabulary import TAG_PROPERTIES, property_of
 
 _USUAL_LABELS = {(iri, owl.Literal(label)) for iri, label in TAG_PROPERTIES.values() if label}
@@ -17,7 +17,7 @@ _NAMING = (property_of("id"), property_of("shorthand"))
 class Implied:
     """`header` is what the file's header says."""
 
-    def __init__(self, header: owl.Ontology, names: Names) -> None:
+    def __init__(self, header: owl.Ontology, names: OboNames) -> None:
         self._names = names
         defaults = (each.value for each in header.annotations if each.property.iri == property_of("default-namespace"))
         self.default_namespace = next(defaults, None)

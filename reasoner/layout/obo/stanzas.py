@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from reasoner.layout.splices import Span
-from reasoner.syntax.obo.clauses import Clause, Malformed, parse_in_header, parse_in_stanza, unescape
+from reasoner.syntax.obo.clauses import Clause, MalformedLine, parse_in_header, parse_in_stanza, unescape
 
 HEADER, TERM, TYPEDEF, INSTANCE = "", "term", "typedef", "instance"
 
@@ -68,7 +68,7 @@ class OboText:
         for found in _LINE.finditer(self.text, stanza.start, stanza.end):
             try:
                 clause = parse(found[1].strip(), found[2].replace("\\\n", "").rstrip("\r"), _ignore)
-            except Malformed:
+            except MalformedLine:
                 continue
             lines.append(TagLine(Span(*found.span()), clause))
         return lines

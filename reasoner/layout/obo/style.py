@@ -23,7 +23,7 @@ _VALUE_AFTER_PARENT = re.compile(r"\n(?:is_a|relationship):.*\nproperty_value:")
 _NUMBERED = re.compile(r"[^:]+:\d+")
 
 
-class Style:
+class OboStyle:
     def __init__(self, file: OboText) -> None:
         self._file = file
         self._names: dict[str, list[str] | None] = {}

@@ -15,7 +15,7 @@ from reasoner.owl.vocabulary import STANDARD_PREFIXES
 from reasoner.syntax import functional
 from reasoner.syntax.obo.clauses import DEFINITION_TAGS, TEXT_TAGS, Clause
 from reasoner.syntax.obo.copies import plain
-from reasoner.syntax.obo.names import Names
+from reasoner.syntax.obo.names import OboNames
 from reasoner.syntax.obo.reader import read_with_mapping
 from reasoner.syntax.obo.writer import Writer
 
@@ -37,7 +37,7 @@ class Wording:
         difference: Difference,
         wanted: Collection[Statement],
         annotated: Iterable[owl.Entity],
-        names: Names,
+        names: OboNames,
         implied: Implied,
     ) -> None:
         iri, version = difference.names or (before.iri, before.version_iri)

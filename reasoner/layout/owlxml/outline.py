@@ -18,7 +18,7 @@ _DOCTYPE = rf"""<!DOCTYPE(?:[^\[>"']|{_QUOTED})*(?:\[(?:<!--.*?-->|{_QUOTED}|[^\
 _TAG = re.compile(rf"""{_SKIPPED}|{_DOCTYPE}|<(/?)([^\s/>]+)(?:[^>"'/]|{_QUOTED})*(/?)>""", re.DOTALL)
 
 
-class Element(NamedTuple):
+class ElementSpan(NamedTuple):
     """`name` is without its prefix, and as OWL 2 spells it."""
 
     start: int
@@ -26,19 +26,19 @@ class Element(NamedTuple):
     name: str
 
 
-class Outline:
+class OwlXmlOutline:
     def __init__(self, source: Source) -> None:
         self._source, self.text = source, source.text
         root = self._next_tag(0)
         self.root, self.root_name = Span(*root.span()), root[2]
-        self.elements: list[Element] = []
-        self._read: dict[Element, owl.Ontology] = {}
+        self.elements: list[ElementSpan] = []
+        self._read: dict[ElementSpan, owl.Ontology] = {}
         if root[3]:
             raise CannotPatch
         tag = self._next_tag(root.end())
         while not tag[1]:
             name = tag[2].rpartition(":")[2]
-            self.elements.append(Element(tag.start(), self._end_of(tag), OLDER_NAMES.get(name, name)))
+            self.elements.append(ElementSpan(tag.start(), self._end_of(tag), OLDER_NAMES.get(name, name)))
             tag = self._next_tag(self.elements[-1].end)
         self.closing = Span(tag.start(), len(self.text))
 
@@ -64,13 +64,13 @@ class Outline:
         return tag.end()
 
     @cached_property
-    def by_name(self) -> dict[str, list[Element]]:
+    def by_name(self) -> dict[str, list[ElementSpan]]:
         found = defaultdict(list)
         for element in self.elements:
             found[element.name].append(element)
         return found
 
-    def text_of(self, element: Element) -> str:
+    def text_of(self, element: ElementSpan) -> str:
         return self.text[element.start : element.end]
 
     @cached_property
@@ -91,10 +91,10 @@ class Outline:
         """The names and prefixes."""
         return self._parsed("")
 
-    def read(self, element: Element) -> owl.Ontology:
+    def read(self, element: ElementSpan) -> owl.Ontology:
         if element not in self._read:
             self._read[element] = self._parsed(self.text_of(element))
         return self._read[element]
 
-    def statements(self, element: Element) -> list[Statement]:
+    def statements(self, element: ElementSpan) -> list[Statement]:
         return statements_of(self.read(element))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from reasoner import owl
 from reasoner.layout import owlapi_order
 from reasoner.layout.differences import Difference, Statement
-from reasoner.layout.owlxml.outline import Element, Outline
+from reasoner.layout.owlxml.outline import ElementSpan, OwlXmlOutline
 from reasoner.layout.owlxml.places import Places, subject_of
 from reasoner.layout.owlxml.style import FileStyle
 from reasoner.layout.patchers import Patch, Patcher, Source
@@ -20,7 +20,7 @@ _REST_OF_LINE = re.compile(r"[ \t]*(?:<!--[^\n]*?-->[ \t]*)?\r?(?=\n)")
 class OwlXmlPatcher(Patcher):
     def __init__(self, source: Source, difference: Difference, target: Target) -> None:
         super().__init__(source, difference, target)
-        self._outline = Outline(source)
+        self._outline = OwlXmlOutline(source)
         self._places, self._style = Places(self._outline), FileStyle(self._outline, difference.removed_prefixes)
 
     def cannot_hold(self, statement: Statement) -> bool:
@@ -45,7 +45,7 @@ class OwlXmlPatcher(Patcher):
         subject = "" if self._places.is_by_type else subject_of(statement)
         return not isinstance(statement, owl.Annotation), subject, owlapi_order.sort_key(statement)
 
-    def _removal(self, element: Element) -> Splice:
+    def _removal(self, element: ElementSpan) -> Splice:
         """With its line, if it has that to itself."""
         text = self.source.text
         start = element.start - len(self._style.indent_at(element.start))
@@ -54,7 +54,7 @@ class OwlXmlPatcher(Patcher):
             return Splice(start - 1, rest.end())
         return Splice(element.start, element.end)
 
-    def _after(self, element: Element | None, new: owl.Value | str) -> Splice:
+    def _after(self, element: ElementSpan | None, new: owl.Value | str) -> Splice:
         outline, text = self._outline, self.source.text
         end = element.end if element else outline.root.end
         model = element or next(iter(outline.elements), None)
@@ -64,7 +64,7 @@ class OwlXmlPatcher(Patcher):
             return Splice(rest.end(), rest.end(), f"\n{indent}{spelled}")
         return Splice(end, end, spelled)
 
-    def _gone_from_header(self) -> Iterator[Element]:
+    def _gone_from_header(self) -> Iterator[ElementSpan]:
         outline, difference = self._outline, self.difference
         for element in outline.by_name["Import"]:
             if outline.read(element).imports[0] in difference.removed_imports:

@@ -10,7 +10,7 @@ from itertools import groupby
 from reasoner import owl
 from reasoner.layout import owlapi_order
 from reasoner.layout.differences import Statement
-from reasoner.layout.owlxml.outline import Element, Outline
+from reasoner.layout.owlxml.outline import ElementSpan, OwlXmlOutline
 from reasoner.layout.sorting import is_mostly_sorted
 
 HEADER = ("Prefix", "Import", "Annotation")
@@ -19,12 +19,12 @@ _WORD = re.compile(r"[A-Za-z0-9]+")
 
 
 class Places:
-    def __init__(self, outline: Outline) -> None:
+    def __init__(self, outline: OwlXmlOutline) -> None:
         self._outline = outline
         self._is_sorted: dict[str, bool] = {}
-        self._by_word: dict[str, dict[str, list[Element]]] = {}
+        self._by_word: dict[str, dict[str, list[ElementSpan]]] = {}
 
-    def stating(self, statements: Iterable[Statement]) -> Iterator[Element]:
+    def stating(self, statements: Iterable[Statement]) -> Iterator[ElementSpan]:
         for statement in statements:
             name, key = type(statement).__name__, owl.identity(statement)
             # An entity of XML may hide the end of an IRI.
@@ -33,7 +33,7 @@ class Places:
                     yield from found
                     break
 
-    def _naming(self, name: str, iris: list[str]) -> list[Element]:
+    def _naming(self, name: str, iris: list[str]) -> list[ElementSpan]:
         """Those of that name with the last word of each IRI in their text, and perhaps others."""
         if name not in self._by_word:
             self._by_word[name] = defaultdict(list)
@@ -43,10 +43,10 @@ class Places:
         words = [word for iri in iris for word in _WORD.findall(iri)[-1:]]
         return min((self._by_word[name].get(word, []) for word in words), key=len, default=self._outline.by_name[name])
 
-    def last_of(self, names: Iterable[str]) -> Element | None:
+    def last_of(self, names: Iterable[str]) -> ElementSpan | None:
         return max((element for name in names for element in self._outline.by_name[name][-1:]), default=None)
 
-    def before(self, statement: Statement) -> Element | None:
+    def before(self, statement: Statement) -> ElementSpan | None:
         """None if it comes first of all."""
         name, outline = type(statement).__name__, self._outline
         alike = outline.by_name[name]
@@ -65,10 +65,10 @@ class Places:
         earlier = [each for each, found in outline.by_name.items() if found and self._rank(found[0]) < rank]
         return self.last_of(earlier)
 
-    def _rank(self, element: Element) -> int:
+    def _rank(self, element: ElementSpan) -> int:
         return 0 if element.name in HEADER else int(self._key(element)[0])
 
-    def _key(self, element: Element) -> owlapi_order.Key:
+    def _key(self, element: ElementSpan) -> owlapi_order.Key:
         return next(map(owlapi_order.sort_key, self._outline.statements(element)), (0,))
 
     @cached_property
@@ -84,7 +84,7 @@ class Places:
             self._is_sorted[name] = self.is_by_type and is_mostly_sorted(keys)
         return self._is_sorted[name]
 
-    def _last_about(self, statement: Statement, names: list[str]) -> Element | None:
+    def _last_about(self, statement: Statement, names: list[str]) -> ElementSpan | None:
         subject = subject_of(statement)
         candidates = [each for name in names if name not in HEADER for each in self._naming(name, [subject])]
         found = (

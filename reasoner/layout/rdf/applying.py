@@ -4,18 +4,18 @@ from collections import defaultdict
 from collections.abc import Hashable
 
 from reasoner.layout.rdf.blanks import FRESH
-from reasoner.layout.rdf.changes import Changes
+from reasoner.layout.rdf.changes import TripleChanges
 from reasoner.layout.rdf.facts import is_part
 from reasoner.layout.rdf.graph_editor import GraphEditor
 from reasoner.layout.rdf.meanings import Meanings, kind_in
 from reasoner.layout.rdf.pairing import alike, features
-from reasoner.layout.rdf.tree import Arc, Node, is_blank
+from reasoner.layout.rdf.tree import Arc, SubjectNode, is_blank
 from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf.write_expressions import Property
 
 
 class Applier:
-    def __init__(self, changes: Changes, graph: GraphEditor, meanings: Meanings) -> None:
+    def __init__(self, changes: TripleChanges, graph: GraphEditor, meanings: Meanings) -> None:
         self._changes, self._graph, self._meanings, self._document = changes, graph, meanings, graph.editor.document
         self._going: defaultdict[str, list[Arc]] = defaultdict(list)
         self._coming: defaultdict[str, list[Property]] = defaultdict(list)
@@ -97,7 +97,7 @@ class Applier:
             return False
         return all(self._is_in_doomed(node) for node in self._document.nodes_of(name) if node.parent and node.arcs)
 
-    def _is_in_doomed(self, node: Node) -> bool:
+    def _is_in_doomed(self, node: SubjectNode) -> bool:
         while arc := node.parent:
             node = arc.owner
             if arc in self._changes.doomed or node.name in self._old_nodes:

@@ -11,9 +11,9 @@ from msgspec.structs import replace
 from reasoner import owl
 from reasoner.layout.owlapi_order import iri_key, sort_key
 from reasoner.layout.rdf.editor import Editor
-from reasoner.layout.rdf.facts import Fact, cells, is_part
+from reasoner.layout.rdf.facts import StatedTriple, cells, is_part
 from reasoner.layout.rdf.meanings import Meanings, annotation, kind_in
-from reasoner.layout.rdf.tree import Arc, Form, Node, is_blank
+from reasoner.layout.rdf.tree import Arc, Form, SubjectNode, is_blank
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import RDF_LANG_STRING, RDF_PLAIN_LITERAL, RDFS_LABEL, SWRL, XSD_STRING
 from reasoner.syntax import rdf_terms as t
@@ -35,7 +35,7 @@ class ArcOrder:
     def __init__(self, editor: Editor, meanings: Meanings) -> None:
         self._editor, self._meanings, self._document = editor, meanings, editor.document
 
-    def place(self, node: Node, new: Property, without: Arc | None = None) -> int:
+    def place(self, node: SubjectNode, new: Property, without: Arc | None = None) -> int:
         """An index in the node's arcs, if it were without that one."""
         arcs = [arc for arc in node.arcs if arc is not without]
         pairs: list[Property] = [
@@ -154,7 +154,7 @@ class OwlApiOrder(ArcOrder):
             )
         if is_blank(subject) and (is_part(predicate, value) or any(is_part(*each) for each in known)):
             return (not is_part(predicate, value),)
-        axiom = self._meanings.axiom(Fact(subject, predicate, value))
+        axiom = self._meanings.axiom(StatedTriple(subject, predicate, value))
         if axiom is None:
             axiom = owl.AnnotationAssertion(note.property, owl.IRI(subject), note.value)
         if axiom not in self._keys:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from reasoner import owl
 from reasoner.layout.differences import Statement
-from reasoner.layout.rdf.document import Document
+from reasoner.layout.rdf.document import RdfDocument
 from reasoner.layout.rdf.tree import UNLABELLED, Block, is_blank
 from reasoner.owl import Literal
 from reasoner.syntax import rdf_terms as t
@@ -23,7 +23,7 @@ def cell_name(list_name: str, place: int) -> str:
     return f"{list_name}/{place}" if place else list_name
 
 
-def read_blocks(document: Document, blocks: Iterable[Block], declared: Iterable[owl.Entity]) -> owl.Ontology:
+def read_blocks(document: RdfDocument, blocks: Iterable[Block], declared: Iterable[owl.Entity]) -> owl.Ontology:
     """What they hold, with each blank node under its name in the tree."""
     graph = Graph()
 
@@ -42,7 +42,7 @@ def read_blocks(document: Document, blocks: Iterable[Block], declared: Iterable[
     return ontology
 
 
-def names_in_file(document: Document, declared: Iterable[owl.Entity]) -> dict[str, str]:
+def names_in_file(document: RdfDocument, declared: Iterable[owl.Entity]) -> dict[str, str]:
     """From the id that the reader gives a blank node to its name in the tree, without `_:`. It parses all."""
     ontology = read_blocks(document, document.original, declared)
 

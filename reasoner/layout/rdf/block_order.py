@@ -12,9 +12,9 @@ from reasoner.layout.owlapi_order import described, iri_key, split_iri
 from reasoner.layout.rdf.arc_order import fitting_key, owl_api_key
 from reasoner.layout.rdf.chain import Chain
 from reasoner.layout.rdf.editor import Editor
-from reasoner.layout.rdf.facts import Fact
+from reasoner.layout.rdf.facts import StatedTriple
 from reasoner.layout.rdf.meanings import Meanings
-from reasoner.layout.rdf.tree import Block, Node, Role, is_blank
+from reasoner.layout.rdf.tree import Block, Role, SubjectNode, is_blank
 from reasoner.owl.vocabulary import BUILT_IN_ANNOTATION_PROPERTIES, RDFS
 from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf.write_expressions import Item
@@ -38,7 +38,7 @@ Key = Callable[[str], Any]
 
 
 def block_order(editor: Editor, meanings: Meanings) -> "BlockOrder":
-    return (Sections if editor.document.owl_api_version else BlockOrder)(editor, meanings)
+    return (SectionOrder if editor.document.owl_api_version else BlockOrder)(editor, meanings)
 
 
 class BlockOrder:
@@ -66,33 +66,33 @@ class BlockOrder:
             self.chain.link(node.block, self._blank_anchor(node))
         self._tidy()
 
-    def _batch_key(self, node: Node) -> Any:
+    def _batch_key(self, node: SubjectNode) -> Any:
         key = self._run_for(node)[1]
         return self._document.nodes_of(node.name)[0].block.is_new, str(key(node.name)) if key else ""
 
     def _tidy(self) -> None:
         pass
 
-    def is_sorted_by_name(self, node: Node) -> bool:
+    def is_sorted_by_name(self, node: SubjectNode) -> bool:
         return bool(self._line_key or self._run_for(node)[1])
 
-    def is_in_order(self, node: Node) -> bool:
+    def is_in_order(self, node: SubjectNode) -> bool:
         """Whether a block with a blank subject stands where it would be put."""
         return not self._line_key
 
-    def section_for(self, node: Node) -> str | None:
+    def section_for(self, node: SubjectNode) -> str | None:
         return None
 
-    def fits(self, node: Node, predicate: str, value: Item) -> bool:
+    def fits(self, node: SubjectNode, predicate: str, value: Item) -> bool:
         """Whether a triple belongs into this one of a term's blocks."""
         return True
 
-    def source_of(self, node: Node) -> str | None:
+    def source_of(self, node: SubjectNode) -> str | None:
         """The term that an `owl:Axiom` or a negative assertion is about."""
         sources = (arc.term for arc in self._document.arcs_of(node.name) if arc.predicate in _SOURCES)
         return next((each for each in sources if isinstance(each, str) and not is_blank(each)), None)
 
-    def _is_part(self, node: Node) -> bool:
+    def _is_part(self, node: SubjectNode) -> bool:
         return is_blank(node.name) and bool(self._document.arcs_to(node.name))
 
     def _preamble_end(self) -> Block:
@@ -107,7 +107,7 @@ class BlockOrder:
     def _placed(self, name: str) -> list[Block]:
         return [node.block for node in self._document.nodes_of(name) if node.block.previous and node.arcs]
 
-    def _place_term(self, node: Node) -> None:
+    def _place_term(self, node: SubjectNode) -> None:
         if own := self._placed(node.name):
             predicates = {arc.predicate for arc in node.arcs}
             alike = [block for block in own if block.node and predicates & {arc.predicate for arc in block.node.arcs}]
@@ -123,7 +123,7 @@ class BlockOrder:
             anchor = self._document.blocks[self._document.index_of(run[0]) - 1]
         self._link_term(node, run[place - 1] if place else anchor, anchor, False)
 
-    def _link_term(self, node: Node, key: Block, anchor: Block, has_caption: bool) -> None:
+    def _link_term(self, node: SubjectNode, key: Block, anchor: Block, has_caption: bool) -> None:
         """New terms come in order, so each follows the last that went to the same place."""
         self.chain.link(
             node.block, self._last_follower(self._latest[key]) if key in self._latest else anchor, has_caption
@@ -141,7 +141,7 @@ class BlockOrder:
                 yield near
             block = near
 
-    def _belongs(self, node: Node, subject: str | None) -> bool:
+    def _belongs(self, node: SubjectNode, subject: str | None) -> bool:
         return self._is_part(node) or (self._has_beside and self.source_of(node) == subject)
 
     def _last_follower(self, block: Block) -> Block:
@@ -154,7 +154,7 @@ class BlockOrder:
             block: (name, _SAME_KIND.get(kind, kind)) for block, (name, kind) in heads if name and kind != t.ONTOLOGY
         }
 
-    def _run_for(self, node: Node) -> tuple[list[Block], Key | None]:
+    def _run_for(self, node: SubjectNode) -> tuple[list[Block], Key | None]:
         """The terms among which it goes, and what they are sorted by."""
         kind = next(map(str, node.values(t.TYPE)), None)
         if not self._runs:
@@ -182,7 +182,7 @@ class BlockOrder:
         start, end = max(pairwise([0, *breaks, len(blocks)]), key=lambda span: span[1] - span[0])
         return blocks[start:end], key
 
-    def _blank_anchor(self, node: Node) -> Block:
+    def _blank_anchor(self, node: SubjectNode) -> Block:
         if t.ONTOLOGY in node.values(t.TYPE):
             return self._preamble_end()
         referrers = [arc.owner.block for arc in self._document.arcs_to(node.name) if arc.owner.block.previous]
@@ -212,7 +212,7 @@ class BlockOrder:
         lines = [[document.text[block.start : block.end] for block in blocks[at - 1 : at + 1]] for at in places]
         return fitting_key([str, str.lower], [(first, second) for first, second in lines])
 
-    def _place_lines(self, nodes: list[Node]) -> None:
+    def _place_lines(self, nodes: list[SubjectNode]) -> None:
         document, key = self._document, self._line_key or str
         for node in sorted(nodes, key=lambda node: key(node.text())):
             place = bisect_right(document.original, key(node.text()), key=lambda b: key(document.text[b.start : b.end]))
@@ -221,7 +221,7 @@ class BlockOrder:
             self._latest[anchor] = node.block
 
 
-class Sections(BlockOrder):
+class SectionOrder(BlockOrder):
     """The OWL API's: a section for each kind of term, sorted by IRI, and in each term its annotated axioms."""
 
     _has_beside = True
@@ -230,13 +230,13 @@ class Sections(BlockOrder):
         super().__init__(editor, meanings)
         self._keys: dict[Block, Any] = {}
 
-    def _batch_key(self, node: Node) -> Any:
+    def _batch_key(self, node: SubjectNode) -> Any:
         return iri_key(node.name)
 
-    def is_sorted_by_name(self, node: Node) -> bool:
+    def is_sorted_by_name(self, node: SubjectNode) -> bool:
         return t.ONTOLOGY not in node.values(t.TYPE)
 
-    def section_for(self, node: Node) -> str:
+    def section_for(self, node: SubjectNode) -> str:
         types = [value for value in node.values(t.TYPE) if isinstance(value, str)]
         if t.VARIABLE in types or t.RULE in types:
             return _RULES
@@ -250,7 +250,7 @@ class Sections(BlockOrder):
             entities += self._meanings.declared([node.name])
         return _TERM_SECTIONS[type(entities[0])] if entities else _ANNOTATIONS
 
-    def fits(self, node: Node, predicate: str, value: Item) -> bool:
+    def fits(self, node: SubjectNode, predicate: str, value: Item) -> bool:
         declared = [kind for kind in node.values(t.TYPE) if kind in t.DECLARATIONS]
         if not declared:
             return True
@@ -258,7 +258,7 @@ class Sections(BlockOrder):
             return False
         if len(self._placed(node.name)) < 2:
             return True
-        axiom = self._meanings.axiom(Fact(node.name, predicate, value))
+        axiom = self._meanings.axiom(StatedTriple(node.name, predicate, value))
         kinds = {type(entity) for entity in described(axiom) if entity.iri == node.name} if axiom else set()
         return not kinds or t.DECLARATIONS[str(declared[0])] in kinds
 
@@ -280,7 +280,7 @@ class Sections(BlockOrder):
             banners[title.lower()] = block
         return banners[title.lower()]
 
-    def _place_term(self, node: Node) -> None:
+    def _place_term(self, node: SubjectNode) -> None:
         title = self.section_for(node)
         members = self._members(title)
 
@@ -296,14 +296,14 @@ class Sections(BlockOrder):
         anchor = members[place - 1] if place else self._banner(title)
         self._link_term(node, anchor, anchor, title in _TERM_SECTIONS.values())
 
-    def _belongs(self, node: Node, subject: str | None) -> bool:
+    def _belongs(self, node: SubjectNode, subject: str | None) -> bool:
         return self._meanings.kind_of(node.name) != t.RULE
 
-    def _axiom_key(self, node: Node) -> Any:
+    def _axiom_key(self, node: SubjectNode) -> Any:
         axiom = None if self._is_part(node) or not is_blank(node.name) else self._meanings.root_axiom(node)
         return axiom and owl_api_key(axiom, self._editor)
 
-    def _blank_anchor(self, node: Node) -> Block:
+    def _blank_anchor(self, node: SubjectNode) -> Block:
         if t.ONTOLOGY in node.values(t.TYPE):
             return self._preamble_end()
         referrers = [arc for arc in self._document.arcs_to(node.name) if arc.owner.block.previous]
@@ -333,7 +333,7 @@ class Sections(BlockOrder):
     def _is_labelled_part(self, block: Block) -> bool:
         return bool(self._document.labels or block.is_new) and self._is_part(self._document.parsed(block))
 
-    def _peers(self, node: Node) -> tuple[Block, list[Block]]:
+    def _peers(self, node: SubjectNode) -> tuple[Block, list[Block]]:
         """The block after which such nodes begin, and those that are there."""
         source = self.source_of(node)
         if own := self._placed(source) if source else []:
@@ -348,14 +348,14 @@ class Sections(BlockOrder):
                 others.append(block)
         return start, others
 
-    def _home(self, node: Node, blocks: list[Block]) -> Block:
+    def _home(self, node: SubjectNode, blocks: list[Block]) -> Block:
         predicates = node.values(t.PROPERTY)
         fitting = (
             block for block in blocks if block.node and any(arc.predicate in predicates for arc in block.node.arcs)
         )
         return next(fitting, blocks[0])
 
-    def is_in_order(self, node: Node) -> bool:
+    def is_in_order(self, node: SubjectNode) -> bool:
         if node.block.is_new or self._document.owl_api_version < 4 or not (key := self._axiom_key(node)):
             return True
         near = self.chain.before(node.block), self.chain.after(node.block)

@@ -12,8 +12,8 @@ from reasoner.layout.differences import Difference, Statement
 from reasoner.layout.owlapi_order import with_sorted_operands
 from reasoner.layout.patchers import CannotPatch
 from reasoner.layout.rdf.blanks import FRESH
-from reasoner.layout.rdf.document import Document
-from reasoner.layout.rdf.facts import Fact, is_part, leaves, pieces, written
+from reasoner.layout.rdf.document import RdfDocument
+from reasoner.layout.rdf.facts import StatedTriple, is_part, leaves, pieces, written
 from reasoner.layout.rdf.meanings import Meanings
 from reasoner.layout.rdf.tree import Arc, is_blank
 from reasoner.layout.targets import Target
@@ -26,17 +26,17 @@ _HEADER = re.compile(r"Ontology(?<=[:#;<]Ontology)\b|imports(?<=[:#;<]imports)\b
 _OWL_1 = {t.EQUIVALENT_CLASS: t.BOOLEANS, OWL_DEPRECATED: {t.TYPE}}
 
 
-class Changes:
+class TripleChanges:
     """`doomed` arcs and `doomed_nodes`, which stand for axioms, go. `facts` and such `nodes` come.
 
     `names` gives the name in the tree, without `_:`, of each blank node that the statements mention.
     """
 
-    def __init__(self, document: Document, meanings: Meanings, target: Target, names: dict[str, str]) -> None:
+    def __init__(self, document: RdfDocument, meanings: Meanings, target: Target, names: dict[str, str]) -> None:
         self._document, self._meanings, self._target, self._names = document, meanings, target, names
         self.doomed: dict[Arc, None] = {}
         self.doomed_nodes: dict[str, None] = {}
-        self.facts: dict[Hashable, Fact] = {}
+        self.facts: dict[Hashable, StatedTriple] = {}
         self.nodes: list[list[Property]] = []
         self.replaced: list[tuple[Arc, Item]] = []
         # Those of removed rules, which lose their type unless another rule has them.
@@ -48,7 +48,7 @@ class Changes:
         self._header = self._new_header = ""
         self._stated: dict[tuple[str, str], dict[Hashable, list[Arc]]] = {}
         self._annotated: dict[str, dict[Hashable, list[str]]] = {}
-        self._shared: dict[Hashable, Fact] = {}
+        self._shared: dict[Hashable, StatedTriple] = {}
         self._newly_annotated: set[Hashable] = set()
 
     def find(self, difference: Difference) -> None:
@@ -69,36 +69,36 @@ class Changes:
         for piece, said, annotations in removed:
             self._remove_nodes(piece, said, annotations)
         for piece, said, annotations in removed:
-            if isinstance(said, Fact) and not self._stays(piece, said, annotations):
+            if isinstance(said, StatedTriple) and not self._stays(piece, said, annotations):
                 self.doomed |= dict.fromkeys(self._arcs(said, isinstance(piece, owl.Triple)))
         if self._header:
             self._change_header(difference)
         for piece, said, annotations in added:
             self._add(piece, said, annotations)
         for piece, said, _ in (*removed, *added):
-            if isinstance(said, Fact) and not isinstance(piece, owl.Triple) and self._is_annotated(said):
+            if isinstance(said, StatedTriple) and not isinstance(piece, owl.Triple) and self._is_annotated(said):
                 self.twins.add(owl.identity(replace(piece, annotations=())))
         self._fold()
 
-    def _is_annotated(self, fact: Fact) -> bool:
+    def _is_annotated(self, fact: StatedTriple) -> bool:
         is_new = self._meanings.key(fact) in self._newly_annotated
         return is_new or any(name not in self.doomed_nodes for name in self._annotators(fact))
 
     def _taken_apart(
         self, piece: Statement, is_owl_api: bool
-    ) -> tuple[Statement, Fact | list[Property], tuple[owl.Annotation, ...]]:
+    ) -> tuple[Statement, StatedTriple | list[Property], tuple[owl.Annotation, ...]]:
         named = piece
         if blank_ids(piece):
             named = with_blank_ids(piece, lambda name: self._names.get(name) or FRESH[2:] + name)
         if isinstance(named, owl.Triple):
-            return piece, Fact(item(named.subject), named.predicate.iri, item(named.object)), ()
+            return piece, StatedTriple(item(named.subject), named.predicate.iri, item(named.object)), ()
         if isinstance(named, owl.Annotation):
-            return piece, Fact(self._header, named.property.iri, item(named.value)), named.annotations
+            return piece, StatedTriple(self._header, named.property.iri, item(named.value)), named.annotations
         if is_owl_api and isinstance(named, owl.DifferentIndividuals):
             return piece, [(t.TYPE, t.ALL_DIFFERENT), (t.DISTINCT_MEMBERS, item(named.operands))], named.annotations
         return piece, written(named), named.annotations
 
-    def _arcs(self, fact: Fact, is_exact: bool = False) -> list[Arc]:
+    def _arcs(self, fact: StatedTriple, is_exact: bool = False) -> list[Arc]:
         """Those that state it, in any spelling."""
         subject, predicate, value = fact
         if is_exact:
@@ -141,7 +141,7 @@ class Changes:
                     found[arc.predicate].append(arc)
         return found
 
-    def _annotators(self, fact: Fact) -> list[str]:
+    def _annotators(self, fact: StatedTriple) -> list[str]:
         subject, predicate, value = fact
         sources = {each if isinstance(each, str) else "" for each in (subject, value)[: 1 + (predicate in t.SYMMETRIC)]}
         for source in sources - self._annotated.keys():
@@ -164,12 +164,12 @@ class Changes:
         return found
 
     def _remove_nodes(
-        self, piece: Statement, said: Fact | list[Property], annotations: tuple[owl.Annotation, ...]
+        self, piece: Statement, said: StatedTriple | list[Property], annotations: tuple[owl.Annotation, ...]
     ) -> None:
         if isinstance(piece, owl.Triple):
             return
-        names = self._annotators(said) if isinstance(said, Fact) and annotations else []
-        if not isinstance(said, Fact) or said.predicate in t.GROUPS.values():
+        names = self._annotators(said) if isinstance(said, StatedTriple) and annotations else []
+        if not isinstance(said, StatedTriple) or said.predicate in t.GROUPS.values():
             names = names + self._groups[self._meanings.key(said)]
         wanted = _identities(annotations)
         pending = [name for name in names if _identities(self._meanings.annotations(name)) == wanted]
@@ -179,7 +179,7 @@ class Changes:
                 pending += self._meanings.annotators(name)
         self.variables += _variables(piece)
 
-    def _stays(self, piece: Statement, fact: Fact, annotations: tuple[owl.Annotation, ...]) -> bool:
+    def _stays(self, piece: Statement, fact: StatedTriple, annotations: tuple[owl.Annotation, ...]) -> bool:
         """An annotated axiom shares its triple with the plain one, and with any that has other annotations."""
         if isinstance(piece, owl.Triple):
             return False
@@ -187,10 +187,12 @@ class Changes:
             return True
         return self._target.holds(replace(piece, annotations=()))
 
-    def _add(self, piece: Statement, said: Fact | list[Property], annotations: tuple[owl.Annotation, ...]) -> None:
+    def _add(
+        self, piece: Statement, said: StatedTriple | list[Property], annotations: tuple[owl.Annotation, ...]
+    ) -> None:
         for variable in _variables(piece):
-            self._state(Fact(variable, t.TYPE, t.VARIABLE), True)
-        if not isinstance(said, Fact):
+            self._state(StatedTriple(variable, t.TYPE, t.VARIABLE), True)
+        if not isinstance(said, StatedTriple):
             self._add_node(said, annotations)
             return
         if isinstance(piece, owl.Annotation):
@@ -201,14 +203,14 @@ class Changes:
         kind = t.ANNOTATION if isinstance(piece, owl.Annotation) and not self._document.owl_api_version else t.AXIOM
         self._annotate(kind, self._annotatable(said), annotations)
 
-    def _state(self, fact: Fact, is_exact: bool = False) -> None:
+    def _state(self, fact: StatedTriple, is_exact: bool = False) -> None:
         arcs = self._arcs(fact, is_exact)
         for arc in arcs:
             self.doomed.pop(arc, None)
         if not arcs:
             self.facts.setdefault(repr(fact) if is_exact else self._meanings.key(fact), fact)
 
-    def _annotatable(self, fact: Fact) -> Fact:
+    def _annotatable(self, fact: StatedTriple) -> StatedTriple:
         """States it, and gives it as its annotator must repeat it."""
         key = self._meanings.key(fact)
         self._newly_annotated.add(key)
@@ -216,7 +218,7 @@ class Changes:
             return self._shared[key]
         subject, predicate, value = fact
         if isinstance(subject, list):
-            return Fact([*subject, (predicate, value)], predicate, value)
+            return StatedTriple([*subject, (predicate, value)], predicate, value)
         arcs = [arc for arc in self._arcs(fact) if arc.predicate == predicate and arc.subject in (subject, value)]
         if arcs:
             self.doomed.pop(arcs[0], None)
@@ -232,10 +234,10 @@ class Changes:
     def _named(self, content: list[Property] | tuple[Item, ...], name: str | None = None) -> str:
         name = name or FRESH + self._document.unlabelled()[2:]
         pairs = content if isinstance(content, list) else [(t.FIRST, content[0]), (t.REST, content[1:] or t.NIL)]
-        self.facts |= {(name, place): Fact(name, *pair) for place, pair in enumerate(pairs)}
+        self.facts |= {(name, place): StatedTriple(name, *pair) for place, pair in enumerate(pairs)}
         return name
 
-    def _annotate(self, kind: str, fact: Fact, annotations: tuple[owl.Annotation, ...]) -> None:
+    def _annotate(self, kind: str, fact: StatedTriple, annotations: tuple[owl.Annotation, ...]) -> None:
         node: list[Property] = [(t.TYPE, kind), *zip((t.SOURCE, t.PROPERTY, t.TARGET), fact, strict=True)]
         self._add_node(node, annotations)
 
@@ -252,7 +254,7 @@ class Changes:
             self.doomed |= dict.fromkeys(self._document.arcs_of(name))
         for each in annotations:
             if each.annotations:
-                self._annotate(t.ANNOTATION, Fact(name, each.property.iri, item(each.value)), each.annotations)
+                self._annotate(t.ANNOTATION, StatedTriple(name, each.property.iri, item(each.value)), each.annotations)
 
     def is_header(self, iri: str) -> bool:
         if not self._header and any(arc.term == t.ONTOLOGY for arc in self._document.arcs_of(iri)):
@@ -287,16 +289,18 @@ class Changes:
             for arc in (arc for arc in arcs if arc not in self.doomed and _is_of_header(arc)):
                 self.doomed[arc] = None
                 value = self._meanings.item(arc.term)
-                self.facts[self._meanings.key(Fact(new, arc.predicate, value))] = Fact(new, arc.predicate, value)
+                self.facts[self._meanings.key(StatedTriple(new, arc.predicate, value))] = StatedTriple(
+                    new, arc.predicate, value
+                )
             sources = (arc for arc in self._document.arcs_to(old) if arc.predicate == t.SOURCE)
             self.replaced += [(arc, new) for arc in sources if arc.subject not in self.doomed_nodes]
         stated = [(t.IMPORTS, iri) for iri in difference.added_imports] + [(t.VERSION_IRI, version)] * bool(version)
         for predicate, iri in [(t.TYPE, t.ONTOLOGY)] * (not arcs) + stated:
-            self._state(Fact(new, predicate, str(iri)))
+            self._state(StatedTriple(new, predicate, str(iri)))
 
     def _fold(self) -> None:
         """Nests each new blank node that only one triple refers to."""
-        own: defaultdict[str, dict[Hashable, Fact]] = defaultdict(dict)
+        own: defaultdict[str, dict[Hashable, StatedTriple]] = defaultdict(dict)
         for key, fact in self.facts.items():
             if isinstance(fact.subject, str) and fact.subject.startswith(FRESH):
                 own[fact.subject][key] = fact
@@ -352,9 +356,9 @@ def _variables(piece: Statement) -> list[str]:
     return list({part.iri: None for part in parts if isinstance(part, owl.Variable)})
 
 
-def _anchors(piece: Statement, said: Fact | list[Property], is_removed: bool) -> list[str]:
+def _anchors(piece: Statement, said: StatedTriple | list[Property], is_removed: bool) -> list[str]:
     """Names of which one is in each block that can state it, or that it must go into."""
-    if isinstance(said, Fact):
+    if isinstance(said, StatedTriple):
         ends = (said.subject, said.value)[: 1 + (said.predicate in t.SYMMETRIC)]
         if named := [each for each in ends if isinstance(each, str)]:
             return named

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import count, islice
 from typing import Any
 
-from reasoner.layout.rdf.tree import UNLABELLED, Arc, Block, Node, Role, is_blank, last_line
+from reasoner.layout.rdf.tree import UNLABELLED, Arc, Block, Role, SubjectNode, is_blank, last_line
 from reasoner.layout.splices import Span, Splice
 
 _WORD = re.compile(r"[A-Za-z0-9_]+")
@@ -24,7 +24,7 @@ _SAMPLE = 120
 _COUNTED = 1_000_000
 
 
-class Document(ABC):
+class RdfDocument(ABC):
     """`needed` are the blocks that a search has led to. `nodes` and `referrers` index all that are parsed, by name."""
 
     # They find the labels of blank nodes, the OWL API's banners with their titles, its comment with a term's IRI at
@@ -43,7 +43,7 @@ class Document(ABC):
         self.directives: list[Block] = []
         self.needed: dict[Block, None] = {}
         self.touched: dict[Block, None] = {}
-        self.nodes: defaultdict[str, dict[Node, None]] = defaultdict(dict)
+        self.nodes: defaultdict[str, dict[SubjectNode, None]] = defaultdict(dict)
         self.referrers: defaultdict[str, dict[Arc, None]] = defaultdict(dict)
         # Each name that stands for the beginning of an IRI, with that: a prefix, an entity or, nameless, a base.
         self.abbreviations: set[tuple[str, str]] = {("", base), ("", base[: base.rfind("/") + 1])}
@@ -59,7 +59,7 @@ class Document(ABC):
         """Calls `_found` for each block, from the opening to the closing."""
 
     @abstractmethod
-    def _parse(self, block: Block) -> Node: ...
+    def _parse(self, block: Block) -> SubjectNode: ...
 
     @abstractmethod
     def head_of(self, block: Block) -> tuple[str | None, str | None]:
@@ -94,28 +94,28 @@ class Document(ABC):
             return block.node.text()
         return self.text[block.start : block.end] if block.text is None else block.text
 
-    def parsed(self, block: Block) -> Node:
+    def parsed(self, block: Block) -> SubjectNode:
         if block.node is None:
             block.indent = re.sub(r"\S", " ", last_line(self.text[block.gap : block.start]))
             block.node = self._parse(block)
             self.register(block.node)
         return block.node
 
-    def register(self, root: Node) -> None:
+    def register(self, root: SubjectNode) -> None:
         for node in root.nodes():
             self.nodes[node.name][node] = None
             for arc in node.arcs:
                 if isinstance(term := arc.term, str):
                     self.referrers[term][arc] = None
 
-    def unregister(self, root: Node) -> None:
+    def unregister(self, root: SubjectNode) -> None:
         for node in root.nodes():
             self.nodes[node.name].pop(node, None)
             for arc in node.arcs:
                 if isinstance(term := arc.term, str):
                     self.referrers[term].pop(arc, None)
 
-    def nodes_of(self, name: str) -> list[Node]:
+    def nodes_of(self, name: str) -> list[SubjectNode]:
         """For an IRI, `load` must have been called."""
         self._follow(name)
         return list(self.nodes.get(name, ()))
@@ -193,7 +193,7 @@ class Document(ABC):
         return [block for block in self.blocks if block.role is Role.TRIPLES]
 
     @cached_property
-    def sample(self) -> list[Node]:
+    def sample(self) -> list[SubjectNode]:
         """Nodes from all over the file, to learn its style from. They are copies, which no change reaches."""
         blocks = self.original[:: max(1, len(self.original) // _SAMPLE)]
         for word in ("annotatedSource", "onProperty", "intersectionOf", "unionOf"):

@@ -7,13 +7,13 @@ from functools import cached_property
 from itertools import count
 from typing import TypeVar
 
-from reasoner.layout.rdf.document import Document
+from reasoner.layout.rdf.document import RdfDocument
 from reasoner.layout.rdf.tree import (
     UNLABELLED,
     Arc,
     Block,
-    Node,
     Role,
+    SubjectNode,
     ends_with_return,
     indent_of,
     is_blank,
@@ -35,13 +35,13 @@ def commonest(values: Iterable[H], default: H) -> H:
 class Editor(ABC):
     """`unplaced` are the new blocks, which are given their places once they are complete."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: RdfDocument) -> None:
         self.document = document
         self.unplaced: list[Block] = []
         self._labels: dict[str, str] = {}
 
     @abstractmethod
-    def _open(self, node: Node, is_beside: bool) -> None:
+    def _open(self, node: SubjectNode, is_beside: bool) -> None:
         """Gives a new block's node its head and its tail."""
 
     @abstractmethod
@@ -55,11 +55,11 @@ class Editor(ABC):
         """Gives the arc its value, in place of any that it has."""
 
     @abstractmethod
-    def _respell(self, node: Node) -> None:
+    def _respell(self, node: SubjectNode) -> None:
         """Puts the node's name into its head."""
 
     @abstractmethod
-    def _unnest(self, node: Node) -> None:
+    def _unnest(self, node: SubjectNode) -> None:
         """Makes a nested node's text fit to be a block."""
 
     @abstractmethod
@@ -109,9 +109,9 @@ class Editor(ABC):
         """The OWL API puts shorter prefixes first."""
         return len(prefix) * (self.document.owl_api_version >= 4), prefix
 
-    def new_node(self, name: str, is_beside: bool = False) -> Node:
+    def new_node(self, name: str, is_beside: bool = False) -> SubjectNode:
         """In a block of its own. `is_beside` is for one that follows its term, as an `owl:Axiom` does."""
-        node = Node(name, self._new_block(), self.document.scope)
+        node = SubjectNode(name, self._new_block(), self.document.scope)
         node.block.node = node
         self._open(node, is_beside)
         self.document.register(node)
@@ -128,7 +128,7 @@ class Editor(ABC):
         tops = (node.block.indent for node in self.document.sample if not node.parent)
         return commonest(tops, indent_of(self.default_space(False)))
 
-    def insert(self, node: Node, place: int, predicate: str, value: Item) -> None:
+    def insert(self, node: SubjectNode, place: int, predicate: str, value: Item) -> None:
         self.document.touched[node.block] = None
         arc = Arc(node, predicate, "")
         following = node.arcs[place].lead if place < len(node.arcs) else node.tail
@@ -139,7 +139,7 @@ class Editor(ABC):
         if has_returns:
             arc.respace(with_returns)
             node.tail = node.tail if tail else with_returns(node.tail)
-            for inner in arc.value.nodes() if isinstance(arc.value, Node) else ():
+            for inner in arc.value.nodes() if isinstance(arc.value, SubjectNode) else ():
                 inner.respace(with_returns)
         self._index(arc)
 
@@ -152,7 +152,7 @@ class Editor(ABC):
         self._fill(arc, value)
         self._index(arc)
 
-    def rename(self, node: Node, name: str) -> None:
+    def rename(self, node: SubjectNode, name: str) -> None:
         self.document.touched[node.block] = None
         nodes, referrers = self.document.nodes, self.document.referrers
         nodes[name][node] = nodes[node.name].pop(node)
@@ -161,7 +161,7 @@ class Editor(ABC):
         node.name = name
         self._respell(node)
 
-    def lift(self, node: Node) -> None:
+    def lift(self, node: SubjectNode) -> None:
         """Moves a nested node to a block of its own. The arc that had it must be replaced or removed next."""
         assert node.parent
         self.document.touched[node.block] = None
@@ -171,14 +171,14 @@ class Editor(ABC):
         self._unnest(node)
         self.reindent(node, old_indent, block.indent)
 
-    def move(self, node: Node) -> Block:
+    def move(self, node: SubjectNode) -> Block:
         block = self._new_block()
         block.node = node
         for each in node.nodes():
             each.block = block
         return block
 
-    def reindent(self, root: Node, old: str, new: str) -> None:
+    def reindent(self, root: SubjectNode, old: str, new: str) -> None:
         for node in root.nodes():
             node.respace(lambda text: text.replace("\n" + old, "\n" + new))
 
@@ -201,12 +201,12 @@ class Editor(ABC):
     def _free_labels(self) -> Iterator[str]:
         return (f"genid{number}" for number in count(1) if f"_:genid{number}" not in self.document.labels)
 
-    def _nest(self, arc: Arc, head: str, is_list: bool = False) -> Node:
+    def _nest(self, arc: Arc, head: str, is_list: bool = False) -> SubjectNode:
         owner = arc.owner
-        arc.value = Node(self.document.unlabelled(), owner.block, owner.scope, head, parent=arc, is_list=is_list)
+        arc.value = SubjectNode(self.document.unlabelled(), owner.block, owner.scope, head, parent=arc, is_list=is_list)
         return arc.value
 
-    def _describe(self, node: Node, content: list[Property] | tuple[Item, ...]) -> None:
+    def _describe(self, node: SubjectNode, content: list[Property] | tuple[Item, ...]) -> None:
         for predicate, value in content if isinstance(content, list) else [(t.FIRST, member) for member in content]:
             self._insert(Arc(node, predicate, ""), len(node.arcs), value)
 
@@ -228,14 +228,14 @@ class Editor(ABC):
     def _index(self, arc: Arc) -> None:
         if isinstance(term := arc.term, str):
             self.document.referrers[term][arc] = None
-        if isinstance(arc.value, Node):
+        if isinstance(arc.value, SubjectNode):
             self.document.register(arc.value)
 
     def _unindex(self, arc: Arc) -> None:
         self.document.touched[arc.owner.block] = None
         if isinstance(term := arc.term, str):
             self.document.referrers[term].pop(arc, None)
-        if isinstance(arc.value, Node):
+        if isinstance(arc.value, SubjectNode):
             self.document.unregister(arc.value)
 
 

@@ -15,7 +15,7 @@ _EQUATIONS = (owl.EquivalentClasses, owl.EquivalentObjectProperties, owl.Equival
 _ORDERED = (t.PROPERTY_CHAIN, t.ARGUMENTS, t.FIRST, t.REST, "")
 
 
-class Fact(NamedTuple):
+class StatedTriple(NamedTuple):
     """One triple. In a general inclusion its subject is an expression."""
 
     subject: Item
@@ -32,13 +32,13 @@ def pieces(axiom: owl.Axiom) -> list[owl.Axiom]:
     return [axiom]
 
 
-def written(piece: owl.Axiom) -> Fact | list[Property]:
+def written(piece: owl.Axiom) -> StatedTriple | list[Property]:
     """Without its annotations: a triple, or the node that stands for a group, a rule or a negative assertion."""
     described = Descriptions(owl.Ontology(axioms=[owl.without_annotations(piece)]))
     for node in described.loose:
-        return node if node[0][1] in tuple(t.AXIOM_NODES) else Fact(node[:-1], *node[-1])
+        return node if node[0][1] in tuple(t.AXIOM_NODES) else StatedTriple(node[:-1], *node[-1])
     subject, properties = described.properties.popitem()
-    return Fact(subject, *properties[0])
+    return StatedTriple(subject, *properties[0])
 
 
 def leaves(value: Item) -> Iterator[str | Literal]:

@@ -10,7 +10,7 @@ from reasoner.layout.rdf.editor import Editor
 from reasoner.layout.rdf.facts import is_part, leaves, structure
 from reasoner.layout.rdf.meanings import Meanings, kind_in
 from reasoner.layout.rdf.pairing import paired
-from reasoner.layout.rdf.tree import UNLABELLED, Arc, Form, Node, is_blank
+from reasoner.layout.rdf.tree import UNLABELLED, Arc, Form, SubjectNode, is_blank
 from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf.write_expressions import Item, Property
 
@@ -33,8 +33,8 @@ class GraphEditor:
             else:
                 self.create(subject, [pair])
 
-    def _home(self, subject: str, pair: Property) -> Node | None:
-        def is_description(node: Node) -> bool:
+    def _home(self, subject: str, pair: Property) -> SubjectNode | None:
+        def is_description(node: SubjectNode) -> bool:
             is_mention = node.parent and not is_blank(subject) and all(arc.form is not Form.PLAIN for arc in node.arcs)
             return not (is_mention or node.is_closed) and self.blocks.fits(node, *pair)
 
@@ -59,7 +59,7 @@ class GraphEditor:
                 node = editor.new_node(name, is_beside)
             self._insert(node, len(node.arcs), predicate, value)
 
-    def _insert(self, node: Node, place: int, predicate: str, value: Item) -> None:
+    def _insert(self, node: SubjectNode, place: int, predicate: str, value: Item) -> None:
         self.editor.insert(node, place, predicate, self._spellable(value))
 
     def _spellable(self, value: Item) -> Item:
@@ -87,7 +87,7 @@ class GraphEditor:
 
     def _detach(self, arc: Arc) -> None:
         """Saves what is said of other things inside the arc's value."""
-        if not isinstance(node := arc.value, Node):
+        if not isinstance(node := arc.value, SubjectNode):
             if isinstance(node, str) and is_blank(node):
                 self._loosened.append(node)
             return
@@ -173,19 +173,19 @@ class GraphEditor:
                 placed.add(at)
         return placed
 
-    def move(self, node: Node) -> None:
+    def move(self, node: SubjectNode) -> None:
         """Has a block placed anew."""
         block = node.block
         if not block.is_new and not node.parent and not self.blocks.chain.has_comments(block):
             self.blocks.chain.drop(block)
             self.editor.move(block.node or node)
 
-    def move_term(self, node: Node) -> None:
+    def move_term(self, node: SubjectNode) -> None:
         followers = () if node.block.is_new else self.blocks.followers(node.block)
         for block in [node.block, *followers]:
             self.move(self._document.parsed(block))
 
-    def rename(self, old: str, new: str, nodes: list[Node]) -> None:
+    def rename(self, old: str, new: str, nodes: list[SubjectNode]) -> None:
         for node in nodes:
             if not node.parent and self.blocks.is_sorted_by_name(node):
                 self.move_term(node)

@@ -6,9 +6,9 @@ from itertools import count
 from msgspec.structs import replace
 
 from reasoner import owl
-from reasoner.layout.rdf.document import Document
-from reasoner.layout.rdf.facts import Fact, is_part, structure
-from reasoner.layout.rdf.tree import Arc, Node, is_blank
+from reasoner.layout.rdf.document import RdfDocument
+from reasoner.layout.rdf.facts import StatedTriple, is_part, structure
+from reasoner.layout.rdf.tree import Arc, SubjectNode, is_blank
 from reasoner.layout.targets import Target
 from reasoner.owl import Literal
 from reasoner.syntax import rdf_terms as t
@@ -27,7 +27,7 @@ _ARGUMENTS = (t.ARGUMENT_1, t.ARGUMENT_2, t.ARGUMENTS)
 class Meanings:
     """An anonymous individual is read as if its node's name were an IRI."""
 
-    def __init__(self, document: Document, target: Target, used: Iterable[owl.Entity]) -> None:
+    def __init__(self, document: RdfDocument, target: Target, used: Iterable[owl.Entity]) -> None:
         self._document, self._target = document, target
         self._used: dict[str, list[owl.Entity]] = {}
         for entity in dict.fromkeys(used):
@@ -67,13 +67,13 @@ class Meanings:
             cell = next((arc.term for arc in arcs if arc.predicate == t.REST), None)
         return list(found)
 
-    def fact(self, arc: Arc) -> Fact:
-        return Fact(self.item(arc.subject), arc.predicate, self.item(arc.term))
+    def fact(self, arc: Arc) -> StatedTriple:
+        return StatedTriple(self.item(arc.subject), arc.predicate, self.item(arc.term))
 
     def properties(self, name: str) -> list[Property]:
         return [(arc.predicate, self.item(arc.term)) for arc in self._document.arcs_of(name)]
 
-    def axiom(self, fact: Fact) -> owl.Axiom | None:
+    def axiom(self, fact: StatedTriple) -> owl.Axiom | None:
         key = repr(fact) if isinstance(fact.subject, list) or isinstance(fact.value, list | tuple) else fact
         if key not in self._axioms:
             graph = Graph()
@@ -99,12 +99,12 @@ class Meanings:
         )
         return next(iter(OntologyReader(Survey(graph), "", Notes()).ontology(salvaging=False).axioms), None)
 
-    def key(self, said: Fact | list[Property]) -> Hashable:
+    def key(self, said: StatedTriple | list[Property]) -> Hashable:
         """Equal for all the ways to state one thing."""
-        axiom = self.axiom(said) if isinstance(said, Fact) else self.node_axiom(said)
+        axiom = self.axiom(said) if isinstance(said, StatedTriple) else self.node_axiom(said)
         if axiom is not None:
             return owl.identity(axiom)
-        if isinstance(said, Fact):
+        if isinstance(said, StatedTriple):
             return structure(said.subject), said.predicate, structure(said.value)
         return structure([pair for pair in said if pair[0] in t.AXIOM_NODES.get(kind_in(said) or "", ())])
 
@@ -112,12 +112,12 @@ class Meanings:
         """Its type, if the node stands for an axiom or an annotation."""
         return kind_in([(arc.predicate, arc.term) for arc in self._document.arcs_of(name)])
 
-    def reified(self, name: str) -> Fact | None:
+    def reified(self, name: str) -> StatedTriple | None:
         """What an `owl:Axiom` annotates."""
         parts = {arc.predicate: arc.term for arc in self._document.arcs_of(name)}
         if not parts.keys() >= t.AXIOM_NODES[t.AXIOM] or not isinstance(predicate := parts[t.PROPERTY], str):
             return None
-        return Fact(self.item(parts[t.SOURCE]), predicate, self.item(parts[t.TARGET]))
+        return StatedTriple(self.item(parts[t.SOURCE]), predicate, self.item(parts[t.TARGET]))
 
     def annotators(self, name: str) -> list[str]:
         return [arc.subject for arc in self._document.arcs_to(name) if arc.predicate == t.SOURCE]
@@ -134,7 +134,7 @@ class Meanings:
                 found += [replace(plain, annotations=self.annotations(each, depth + 1)) for each in inner] or [plain]
         return tuple(found)
 
-    def root_axiom(self, node: Node) -> owl.Axiom | None:
+    def root_axiom(self, node: SubjectNode) -> owl.Axiom | None:
         """The axiom that a block with a blank subject is there for, with its annotations."""
         kind = self.kind_of(node.name)
         if kind is None:

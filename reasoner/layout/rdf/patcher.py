@@ -10,8 +10,8 @@ from reasoner.layout.differences import Difference, Statement, statements_of, un
 from reasoner.layout.patchers import CannotPatch, Patch, Patcher, Source
 from reasoner.layout.rdf.applying import Applier
 from reasoner.layout.rdf.blanks import FRESH, names_in_file, read_blocks, successors
-from reasoner.layout.rdf.changes import Changes
-from reasoner.layout.rdf.document import Document
+from reasoner.layout.rdf.changes import TripleChanges
+from reasoner.layout.rdf.document import RdfDocument
 from reasoner.layout.rdf.editor import Editor
 from reasoner.layout.rdf.facts import pieces
 from reasoner.layout.rdf.graph_editor import GraphEditor
@@ -63,7 +63,7 @@ class RdfPatcher(Patcher, ABC):
     def _unspellable(self) -> set[Statement]:
         return set(filter(self.lacks_spelling, self.difference.added))
 
-    def _note_readings(self, changes: Changes) -> None:
+    def _note_readings(self, changes: TripleChanges) -> None:
         """An annotation of the ontology's IRI is the header's, and one with a logical property is an assertion."""
         notes = [each for each in self.difference.added if isinstance(each, owl.AnnotationAssertion)]
         declared = set(
@@ -83,7 +83,9 @@ class RdfPatcher(Patcher, ABC):
                     owl.ObjectProperty(iri), subject, _individual(value), annotations=note.annotations
                 )
 
-    def _patch(self, change: Callable[[Changes, GraphEditor, Meanings, Difference, dict[str, str]], None]) -> Patch:
+    def _patch(
+        self, change: Callable[[TripleChanges, GraphEditor, Meanings, Difference, dict[str, str]], None]
+    ) -> Patch:
         added = [each for each in self.difference.added if each not in self._unspellable]
         axioms = [each for each in added if isinstance(each, owl.Axiom)]
         added += declared_for(owl.Ontology(axioms=axioms), self.source.format, from_rdf=True).axioms[len(axioms) :]
@@ -95,7 +97,7 @@ class RdfPatcher(Patcher, ABC):
             names = self._names(editor, difference) if any(map(blank_ids, changed)) else {}
             meanings = Meanings(document, self.target, (e for each in reversed(changed) for e in owl.signature(each)))
             graph = GraphEditor(editor, meanings, {f"_:{name}" for name in names.values()})
-            changes = Changes(document, meanings, self.target, names)
+            changes = TripleChanges(document, meanings, self.target, names)
             for prefix in difference.removed_prefixes.keys() & difference.added_prefixes.keys():
                 editor.undeclare(prefix)
             for prefix, namespace in difference.added_prefixes.items():
@@ -115,17 +117,27 @@ class RdfPatcher(Patcher, ABC):
         return names | {new: names[old] for new, old in renamed.items() if old in names}
 
     def _change_statements(
-        self, changes: Changes, graph: GraphEditor, meanings: Meanings, difference: Difference, names: dict[str, str]
+        self,
+        changes: TripleChanges,
+        graph: GraphEditor,
+        meanings: Meanings,
+        difference: Difference,
+        names: dict[str, str],
     ) -> None:
         document = graph.editor.document
         # The OWL API has one spelling, in which a new name may also change the order of operands.
         if document.owl_api_version < 4:
-            difference = rename_terms(graph, difference, lambda: Changes(document, meanings, self.target, names))
+            difference = rename_terms(graph, difference, lambda: TripleChanges(document, meanings, self.target, names))
         changes.find(difference)
         Applier(changes, graph, meanings).apply()
 
     def _change_blocks(
-        self, changes: Changes, graph: GraphEditor, meanings: Meanings, difference: Difference, names: dict[str, str]
+        self,
+        changes: TripleChanges,
+        graph: GraphEditor,
+        meanings: Meanings,
+        difference: Difference,
+        names: dict[str, str],
     ) -> None:
         """Reads the blocks that the changes are in, and writes what they are to hold in the standard way."""
         editor, document = graph.editor, graph.editor.document
@@ -167,7 +179,7 @@ class RdfPatcher(Patcher, ABC):
         graph.finish(changes.variables)
 
 
-def _variable_types(document: Document) -> list[Arc]:
+def _variable_types(document: RdfDocument) -> list[Arc]:
     document.load([t.VARIABLE])
     return [arc for arc in document.arcs_to(t.VARIABLE) if arc.predicate == t.TYPE]
 

@@ -8,16 +8,16 @@ from msgspec import structs
 
 from reasoner import owl
 from reasoner.layout.differences import Difference, Statement, unshared
-from reasoner.layout.rdf.changes import Changes
+from reasoner.layout.rdf.changes import TripleChanges
 from reasoner.layout.rdf.facts import is_part
 from reasoner.layout.rdf.graph_editor import GraphEditor
 from reasoner.layout.rdf.pairing import alike
-from reasoner.layout.rdf.tree import Arc, Node, is_blank
+from reasoner.layout.rdf.tree import Arc, SubjectNode, is_blank
 from reasoner.owl import Literal
 from reasoner.syntax.rdf_terms import AXIOM_PREDICATES
 
 
-def rename_terms(graph: GraphEditor, difference: Difference, new_changes: Callable[[], Changes]) -> Difference:
+def rename_terms(graph: GraphEditor, difference: Difference, new_changes: Callable[[], TripleChanges]) -> Difference:
     """Gives what is left to do."""
     document = graph.editor.document
     likely = _likely_renames(difference)
@@ -38,7 +38,7 @@ def rename_terms(graph: GraphEditor, difference: Difference, new_changes: Callab
     for old, new in renames.items():
         graph.rename(old, new, document.nodes_of(old))
         for arc in document.arcs_to(old):
-            if not isinstance(arc.value, Node):
+            if not isinstance(arc.value, SubjectNode):
                 graph.change(arc, new)
                 if graph.editor.is_line_based and not graph.blocks.is_in_order(arc.owner):
                     graph.move(arc.owner)
@@ -85,7 +85,7 @@ def _renamed(statement: Statement, new_name: Callable[[str], str | None]) -> Sta
     return owl.rewrite(statement, change)
 
 
-def _goes(changes: Changes, graph: GraphEditor, arc: Arc, seen: set[str]) -> bool:
+def _goes(changes: TripleChanges, graph: GraphEditor, arc: Arc, seen: set[str]) -> bool:
     """Whether every statement that the arc is part of is removed."""
     document, name = graph.editor.document, arc.subject
     if arc in changes.doomed or name in changes.doomed_nodes:

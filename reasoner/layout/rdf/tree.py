@@ -45,7 +45,7 @@ class Block:
     end: int = -1
     previous: Block | None = field(default=None, repr=False)
     next: Block | None = field(default=None, repr=False)
-    node: Node | None = field(default=None, repr=False)
+    node: SubjectNode | None = field(default=None, repr=False)
     lead: str | None = None
     # Takes the place of the file's text in a block that has no triples.
     text: str | None = None
@@ -58,7 +58,7 @@ class Block:
 
 
 @dataclass(eq=False, slots=True)
-class Node:
+class SubjectNode:
     """What one place says of a subject, or the members of a list. `name` is an IRI, or begins with `_:`.
 
     `inner` is the `[ ... ]` that is the subject in `[ ... ] p o`.
@@ -71,7 +71,7 @@ class Node:
     arcs: list[Arc] = field(default_factory=list)
     tail: str = ""
     parent: Arc | None = field(default=None, repr=False)
-    inner: Node | None = None
+    inner: SubjectNode | None = None
     is_list: bool = False
     # An RDF/XML property element that has properties as attributes can't take any more.
     is_closed: bool = False
@@ -80,13 +80,13 @@ class Node:
         head = self.inner.text() if self.inner else self.head
         return head + "".join([arc.lead + arc.text() for arc in self.arcs]) + self.tail
 
-    def nodes(self) -> Iterator[Node]:
+    def nodes(self) -> Iterator[SubjectNode]:
         """This and all that are nested in it."""
         pending = [self]
         while pending:
             node = pending.pop()
             yield node
-            pending += [arc.value for arc in reversed(node.arcs) if isinstance(arc.value, Node)]
+            pending += [arc.value for arc in reversed(node.arcs) if isinstance(arc.value, SubjectNode)]
             if node.inner:
                 pending.append(node.inner)
 
@@ -111,9 +111,9 @@ class Arc:
     `spelling` is the text of a value that is no nested node.
     """
 
-    owner: Node = field(repr=False)
+    owner: SubjectNode = field(repr=False)
     predicate: str
-    value: str | Literal | Node
+    value: str | Literal | SubjectNode
     lead: str = ""
     opening: str = ""
     spelling: str = ""
@@ -126,10 +126,12 @@ class Arc:
 
     @property
     def term(self) -> str | Literal:
-        return self.value.name if isinstance(self.value, Node) else self.value
+        return self.value.name if isinstance(self.value, SubjectNode) else self.value
 
     def text(self) -> str:
-        return self.opening + (self.value.text() if isinstance(self.value, Node) else self.spelling) + self.closing
+        return (
+            self.opening + (self.value.text() if isinstance(self.value, SubjectNode) else self.spelling) + self.closing
+        )
 
     def respace(self, change: Callable[[str], str]) -> None:
         self.lead, self.opening, self.closing = map(change, (self.lead, self.opening, self.closing))

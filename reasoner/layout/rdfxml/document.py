@@ -6,8 +6,8 @@ from functools import lru_cache
 from xml.sax.saxutils import quoteattr
 
 from reasoner.layout.patchers import CannotPatch
-from reasoner.layout.rdf.document import Document
-from reasoner.layout.rdf.tree import Arc, Block, Form, Node, Role
+from reasoner.layout.rdf.document import RdfDocument
+from reasoner.layout.rdf.tree import Arc, Block, Form, Role, SubjectNode
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import RDF, RDF_LANG_STRING, XSD_STRING
 from reasoner.syntax import rdf_terms as t
@@ -35,7 +35,7 @@ _BARE = ("about", "ID", "nodeID", "resource", "datatype", "parseType", "type")
 
 
 @dataclass(frozen=True, eq=False)
-class Scope:
+class XmlScope:
     base: str
     language: str
     namespaces: dict[str, str]
@@ -54,12 +54,12 @@ class Scope:
         return resolve(self.base, escaped_iri(reference.strip()))
 
 
-class XmlDocument(Document):
+class XmlDocument(RdfDocument):
     label_pattern = re.compile(r"""nodeID\s*=\s*["']([^"']*)""")
     banner_pattern = re.compile(r"<!--\s+/{60,}\s*//\s*// ([A-Z][A-Za-z ]+)\s+//\s*/{60,}\s*-->")
     caption_pattern = re.compile(r"<!-- (\S+:\S+) -->\s*\Z")
     trailing_pattern = re.compile(r"[ \t]*<!--[^\n]*?-->(?=[ \t\r]*\n)")
-    scope: Scope
+    scope: XmlScope
 
     def _scan(self) -> None:
         text = self.text
@@ -69,7 +69,7 @@ class XmlDocument(Document):
             raise CannotPatch
         self.entities = {m[1]: m[2][1:-1] for m in reversed(list(_ENTITY.finditer(prolog[1] or ""))) if m[1]}
         self.abbreviations |= {(name, self.unescaped(value)) for name, value in self.entities.items()}
-        self.scope = scope = self.opened(root[0], Scope(self.base, "", {}))[0]
+        self.scope = scope = self.opened(root[0], XmlScope(self.base, "", {}))[0]
         if scope.expand(root[2]) != RDF + "RDF":
             raise CannotPatch
         for base in re.finditer(rf"xml:base\s*=\s*({_QUOTED})", text):
@@ -101,7 +101,7 @@ class XmlDocument(Document):
             return chr(int(name[2:], 16) if name[1] == "x" else int(name[1:]))
         return _PREDEFINED.get(name) or self.unescaped(self.entities.get(name, ""))
 
-    def opened(self, tag: str, scope: Scope) -> tuple[Scope, dict[str, str]]:
+    def opened(self, tag: str, scope: XmlScope) -> tuple[XmlScope, dict[str, str]]:
         """The scope inside a tag, and the values of its attributes by their IRIs."""
         if "=" not in tag:
             return scope, {}
@@ -115,7 +115,7 @@ class XmlDocument(Document):
                 scope = replace(scope, namespaces=scope.namespaces | {name[6:]: value})
         return scope, {iri: value for name, value in given if (iri := scope.attribute(name))}
 
-    def name_in(self, attributes: dict[str, str], scope: Scope) -> str | None:
+    def name_in(self, attributes: dict[str, str], scope: XmlScope) -> str | None:
         """Takes the attribute that names the node out of `attributes`."""
         for way in NAMING:
             if (value := attributes.pop(way, None)) is not None:
@@ -128,7 +128,7 @@ class XmlDocument(Document):
         name, kind = self.name_in(attributes, scope), scope.expand(tag[2])
         return None if name is None or name.startswith("_:") else name, None if kind == DESCRIPTION else kind
 
-    def _parse(self, block: Block) -> Node:
+    def _parse(self, block: Block) -> SubjectNode:
         return _Parser(self, block).node(_tag_at(self.text, block.start), block.scope)
 
 
@@ -170,7 +170,7 @@ class _Parser:
     def __init__(self, document: XmlDocument, block: Block) -> None:
         self.document, self.block, self.text, self.place = document, block, document.text, block.start
 
-    def node(self, tag: re.Match[str], scope: Scope) -> Node:
+    def node(self, tag: re.Match[str], scope: XmlScope) -> SubjectNode:
         scope, attributes = self.document.opened(tag[0], scope)
         node = self._described(tag, scope, attributes)
         if (kind := scope.expand(tag[2])) != DESCRIPTION:
@@ -178,14 +178,16 @@ class _Parser:
         self._children(node, tag)
         return node
 
-    def _described(self, tag: re.Match[str], scope: Scope, attributes: dict[str, str]) -> Node:
-        node = Node(self.document.name_in(attributes, scope) or self.document.unlabelled(), self.block, scope, tag[0])
+    def _described(self, tag: re.Match[str], scope: XmlScope, attributes: dict[str, str]) -> SubjectNode:
+        node = SubjectNode(
+            self.document.name_in(attributes, scope) or self.document.unlabelled(), self.block, scope, tag[0]
+        )
         for predicate, text in attributes.items():
             value = scope.iri(text) if predicate == t.TYPE else Literal.tagged(text, scope.language)
             node.arcs.append(Arc(node, predicate, value, form=Form.ATTRIBUTE))
         return node
 
-    def _children(self, node: Node, opening: re.Match[str]) -> None:
+    def _children(self, node: SubjectNode, opening: re.Match[str]) -> None:
         self.place, items = opening.end(), 0
         if opening[0].endswith("/>"):
             return
@@ -198,7 +200,7 @@ class _Parser:
             if arc.predicate == RDF + "li":
                 items += 1
                 arc.predicate = f"{RDF}_{items}"
-            if isinstance(arc.value, Node):
+            if isinstance(arc.value, SubjectNode):
                 arc.value.parent = arc
         node.tail, self.place = self.text[self.place : tag.end()], tag.end()
 
@@ -209,7 +211,9 @@ class _Parser:
         attributes.pop(RDF + "ID", None)
         datatype, parse_type = attributes.pop(RDF + "datatype", None), attributes.pop(RDF + "parseType", None)
         if parse_type in ("Resource", "Collection", "daml:collection"):
-            node = arc.value = Node(document.unlabelled(), self.block, scope, tag[0], is_list=parse_type != "Resource")
+            node = arc.value = SubjectNode(
+                document.unlabelled(), self.block, scope, tag[0], is_list=parse_type != "Resource"
+            )
             self._children(node, tag)
             if node.is_list and not node.arcs:
                 arc.value, arc.spelling = t.NIL, node.text()
@@ -232,7 +236,7 @@ class _Parser:
             end = _tag_at(text, skipped(text, self.place)).end()
             arc.closing, self.place = text[self.place : end], end
 
-    def _xml_literal(self, element: str, scope: Scope) -> Literal:
+    def _xml_literal(self, element: str, scope: XmlScope) -> Literal:
         """The reader gives such a value a canonical form."""
         declared = " ".join(f"xmlns{':' * bool(p)}{p}={quoteattr(iri)}" for p, iri in scope.namespaces.items())
         prolog = self.text[: self.document.root_start]
@@ -241,7 +245,7 @@ class _Parser:
         return next(value for pairs in edges.values() for _, value in pairs if isinstance(value, Literal))
 
 
-def _literal(text: str, datatype: str | None, scope: Scope) -> Literal:
+def _literal(text: str, datatype: str | None, scope: XmlScope) -> Literal:
     iri = None if datatype is None else scope.iri(datatype)
     if scope.language and iri in (None, RDF_LANG_STRING):
         return Literal.tagged(text, scope.language)

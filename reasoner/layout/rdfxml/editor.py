@@ -5,9 +5,9 @@ from functools import cached_property
 
 from reasoner.layout.patchers import CannotPatch
 from reasoner.layout.rdf.editor import Editor, commonest
-from reasoner.layout.rdf.tree import Arc, Form, Node, Role, indent_of, is_blank
+from reasoner.layout.rdf.tree import Arc, Form, Role, SubjectNode, indent_of, is_blank
 from reasoner.layout.rdfxml.document import ATTRIBUTE, DESCRIPTION, NAMING, TAG, XmlDocument
-from reasoner.layout.rdfxml.names import Names
+from reasoner.layout.rdfxml.names import XmlNames
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import RDF, RDFS, XSD_STRING
 from reasoner.syntax import rdf_terms as t
@@ -23,12 +23,12 @@ class XmlEditor(Editor):
 
     def __init__(self, document: XmlDocument) -> None:
         super().__init__(document)
-        self.names = Names(document, self.prefix_key)
+        self.names = XmlNames(document, self.prefix_key)
 
-    def _open(self, node: Node, is_beside: bool) -> None:
+    def _open(self, node: SubjectNode, is_beside: bool) -> None:
         node.head = f"<{self.names.tag(DESCRIPTION, node.scope)}{self._naming(node, 'about')}{self._empty_end}"
 
-    def _naming(self, node: Node, way: str, name: str | None = None) -> str:
+    def _naming(self, node: SubjectNode, way: str, name: str | None = None) -> str:
         name = name or node.name
         if is_blank(name):
             label = self.label_of(name)
@@ -86,7 +86,7 @@ class XmlEditor(Editor):
         node.arcs.insert(place, arc)
         self._fill(arc, value)
 
-    def _names_element(self, node: Node, kind: Item) -> bool:
+    def _names_element(self, node: SubjectNode, kind: Item) -> bool:
         """Whether a type goes into the name of the node's element."""
         if not isinstance(kind, str) or is_blank(kind) or node.scope.expand(_tag_of(node.head)) != DESCRIPTION:
             return False
@@ -109,7 +109,7 @@ class XmlEditor(Editor):
                     found.setdefault(kind, []).append(arc.form is Form.ELEMENT_NAME)
         return {kind: commonest(habits, True) for kind, habits in found.items()}
 
-    def _retag(self, node: Node, iri: str) -> None:
+    def _retag(self, node: SubjectNode, iri: str) -> None:
         old, new = _tag_of(node.head), self.names.tag(iri, node.scope)
         node.head = f"<{new}{node.head[len(old) + 1 :]}"
         if node.tail:
@@ -133,7 +133,7 @@ class XmlEditor(Editor):
             if node.tail.lstrip().startswith("</") and all(each.form is not Form.PLAIN for each in node.arcs):
                 node.head, node.tail = node.head[:-1] + self._empty_end, ""
 
-    def _promote_type(self, node: Node) -> None:
+    def _promote_type(self, node: SubjectNode) -> None:
         """The OWL API names an element after another type if it loses the one that it was named after."""
         types = (arc for arc in node.arcs if arc.predicate == t.TYPE and arc.value in tuple(_OWL_API_ELEMENTS))
         if self.document.owl_api_version >= 4 and (arc := next(types, None)):
@@ -145,7 +145,7 @@ class XmlEditor(Editor):
         """The text around an element that goes. A comment on its line keeps that line."""
         return dropped + kept.lstrip() if self.document.trailing_pattern.match(kept) else dropped.rstrip() + kept
 
-    def _attribute(self, node: Node, iris: tuple[str, ...]) -> re.Match[str]:
+    def _attribute(self, node: SubjectNode, iris: tuple[str, ...]) -> re.Match[str]:
         return next(match for match in ATTRIBUTE.finditer(node.head) if node.scope.attribute(match[2]) in iris)
 
     def _fill(self, arc: Arc, value: Item) -> None:
@@ -223,7 +223,7 @@ class XmlEditor(Editor):
         if isinstance(value, list):
             self._describe(inner, value)
 
-    def _respell(self, node: Node) -> None:
+    def _respell(self, node: SubjectNode) -> None:
         if not any(node.scope.attribute(match[2]) in NAMING for match in ATTRIBUTE.finditer(node.head)):
             end = len(_tag_of(node.head)) + 1
             node.head = node.head[:end] + self._naming(node, "about") + node.head[end:]
@@ -233,7 +233,7 @@ class XmlEditor(Editor):
         naming = self._naming(node, "resource" if node.is_closed else "ID" if way == "ID" else "about")
         node.head = node.head[: match.start()] + match[1] + naming.lstrip() + node.head[match.end() :]
 
-    def _unnest(self, node: Node) -> None:
+    def _unnest(self, node: SubjectNode) -> None:
         if node.is_closed or "parseType" in node.head:
             node.head = re.sub(r"""\s+[\w:]*parseType\s*=\s*["']\w+["']""", "", node.head)
             node.head, node.is_closed = re.sub(r"(\s(?:\w+:)?)resource(?=\s*=)", r"\1about", node.head), False

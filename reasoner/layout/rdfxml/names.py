@@ -7,7 +7,7 @@ from functools import cached_property
 from reasoner.layout.owlapi_order import split_iri
 from reasoner.layout.patchers import CannotPatch
 from reasoner.layout.rdf.editor import commonest
-from reasoner.layout.rdfxml.document import ATTRIBUTE, Scope, XmlDocument
+from reasoner.layout.rdfxml.document import ATTRIBUTE, XmlDocument, XmlScope
 from reasoner.owl.vocabulary import SWRL
 from reasoner.syntax.rdf.graph import escaped_iri
 from reasoner.syntax.rdf.prefixes import made_up_prefix
@@ -16,7 +16,7 @@ _NAME = re.compile(r"[^\W\d][\w.-]*")
 _REFERENCES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "'": "&apos;"}
 
 
-class Names:
+class XmlNames:
     def __init__(self, document: XmlDocument, prefix_key: Callable[[str], tuple[int, str]]) -> None:
         self._document, self._prefix_key = document, prefix_key
         self._counts: dict[str, int] = {}
@@ -26,7 +26,7 @@ class Names:
             self._counts[text] = self._document.count(text)
         return self._counts[text]
 
-    def known_tag(self, iri: str, scope: Scope, is_attribute: bool = False) -> str | None:
+    def known_tag(self, iri: str, scope: XmlScope, is_attribute: bool = False) -> str | None:
         namespaces = self._document.scope.namespaces | scope.namespaces
         fitting = [
             f"{prefix}:{iri[len(stem) :]}".removeprefix(":")
@@ -37,7 +37,7 @@ class Names:
             return next(iter(fitting), None)
         return max(fitting, key=lambda tag: (self._count("<" + tag), self._count("<" + tag.partition(":")[0] + ":")))
 
-    def tag(self, iri: str, scope: Scope, is_attribute: bool = False) -> str:
+    def tag(self, iri: str, scope: XmlScope, is_attribute: bool = False) -> str:
         """Declares a namespace if the file has none for it."""
         if known := self.known_tag(iri, scope, is_attribute):
             return known
@@ -55,7 +55,7 @@ class Names:
             self.declare("swrlb", SWRL.replace("#", "b#"))
         return f"{prefix}:{local}"
 
-    def attribute(self, iri: str, scope: Scope, value: str) -> str:
+    def attribute(self, iri: str, scope: XmlScope, value: str) -> str:
         """With its value, which is escaped already."""
         return f"{self.tag(iri, scope, True)}={self.quote}{value}{self.quote}"
 
@@ -63,7 +63,7 @@ class Names:
     def quote(self) -> str:
         return "'" if self._count("='") > self._count('="') else '"'
 
-    def reference(self, iri: str, scope: Scope) -> str:
+    def reference(self, iri: str, scope: XmlScope) -> str:
         """With an entity, or relative to the base, if the file mostly has such IRIs so."""
         iri, opening = escaped_iri(iri), "=" + self.quote
         forms = [(stem, f"&{name};") for name, stem in self._entities if iri.startswith(stem)]

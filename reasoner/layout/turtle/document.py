@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, field
 
 from reasoner.layout.patchers import CannotPatch
-from reasoner.layout.rdf.document import Document
-from reasoner.layout.rdf.tree import Arc, Block, Node, Role
+from reasoner.layout.rdf.document import RdfDocument
+from reasoner.layout.rdf.tree import Arc, Block, Role, SubjectNode
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import XSD, XSD_STRING
 from reasoner.syntax import rdf_terms as t
@@ -38,7 +38,7 @@ _ESCAPED = dict(zip("tbnrf", "\t\b\n\r\f", strict=True))
 
 
 @dataclass(eq=False)
-class Scope:
+class TurtleScope:
     base: str
     prefixes: dict[str, str] = field(default_factory=dict)
 
@@ -53,18 +53,18 @@ class Scope:
         return self.prefixes[prefix] + local.replace("\\", "")
 
 
-class TurtleDocument(Document):
+class TurtleDocument(RdfDocument):
     label_pattern = re.compile(rf"_:({_NAME})")
     banner_pattern = re.compile(r"#{65}\r?\n(?:#\r?\n)?# +([A-Z][A-Za-z ]+)\r?\n(?:#\r?\n)?#{65}")
     caption_pattern = re.compile(r"### +(\S+:\S+)\s*\Z")
     trailing_pattern = re.compile(r"[ \t]*#[^\n]*")
-    scope: Scope
+    scope: TurtleScope
 
     def _scan(self) -> None:
-        text, place, scope = self.text, 0, Scope(self.base)
+        text, place, scope = self.text, 0, TurtleScope(self.base)
         self.prefix_of: dict[Block, str] = {}
         # The scope of the first triples and each later one.
-        self.scopes: list[Scope] = []
+        self.scopes: list[TurtleScope] = []
         self._found(Role.OPENING, scope, 0, 0)
         while (match := _STATEMENT.match(text, place)) and (match[1] or match[5]):
             place = match.end()
@@ -80,17 +80,19 @@ class TurtleDocument(Document):
         if scope not in self.scopes:
             self.scopes.append(scope)
         lasting = set.intersection(*(set(each.prefixes.items()) for each in self.scopes))
-        self.scope = Scope(scope.base if all(each.base == scope.base for each in self.scopes) else "", dict(lasting))
+        self.scope = TurtleScope(
+            scope.base if all(each.base == scope.base for each in self.scopes) else "", dict(lasting)
+        )
 
-    def _directive(self, match: re.Match[str], scope: Scope) -> Scope:
+    def _directive(self, match: re.Match[str], scope: TurtleScope) -> TurtleScope:
         prefix, iri = match[2], scope.expand(f"<{match[3]}>")
         self.directives.append(block := self._found(Role.DIRECTIVE, scope, *match.span(1)))
         if prefix is None:
             self._add_base(iri)
-            return Scope(iri, dict(scope.prefixes))
+            return TurtleScope(iri, dict(scope.prefixes))
         self.prefix_of[block] = prefix
         self.abbreviations.add((prefix, iri))
-        return Scope(scope.base, scope.prefixes | {prefix: iri})
+        return TurtleScope(scope.base, scope.prefixes | {prefix: iri})
 
     def head_of(self, block: Block) -> tuple[str | None, str | None]:
         match = _HEAD.match(self.text, block.start)
@@ -99,7 +101,7 @@ class TurtleDocument(Document):
         expand = block.scope.expand
         return expand(match[1]), expand(match[3]) if match[3] and expand(match[2]) == t.TYPE else None
 
-    def _parse(self, block: Block) -> Node:
+    def _parse(self, block: Block) -> SubjectNode:
         return _Parser(self, block).statement()
 
 
@@ -108,19 +110,19 @@ class _Parser:
         self.document, self.block, self.scope = document, block, block.scope
         self.text, self.place = document.text[block.start : block.end], 0
 
-    def statement(self) -> Node:
+    def statement(self) -> SubjectNode:
         subject, spelling = self._value()
         if isinstance(subject, Literal):
             raise CannotPatch
         if isinstance(subject, str):
-            node = Node(subject, self.block, self.scope, spelling)
+            node = SubjectNode(subject, self.block, self.scope, spelling)
         elif not subject.arcs:
-            node = Node(subject.name, self.block, self.scope, subject.text())
+            node = SubjectNode(subject.name, self.block, self.scope, subject.text())
         elif self._peek(self.place) == ".":
             subject.tail += self.text[self.place :]
             return subject
         else:
-            node = Node(subject.name, self.block, self.scope, inner=subject)
+            node = SubjectNode(subject.name, self.block, self.scope, inner=subject)
         self._properties(node, ".")
         node.tail += self.text[self.place :]
         return node
@@ -132,7 +134,7 @@ class _Parser:
         place = self._skipped(place)
         return self.text[place : place + 1]
 
-    def _properties(self, node: Node, closer: str) -> None:
+    def _properties(self, node: SubjectNode, closer: str) -> None:
         text, predicate = self.text, t.FIRST
         while True:
             start = self.place
@@ -151,14 +153,14 @@ class _Parser:
             opening = text[place : self.place]
             value, spelling = self._value()
             node.arcs.append(arc := Arc(node, predicate, value, text[start:place], opening, spelling))
-            if isinstance(value, Node):
+            if isinstance(value, SubjectNode):
                 value.parent = arc
 
-    def _value(self) -> tuple[str | Literal | Node, str]:
+    def _value(self) -> tuple[str | Literal | SubjectNode, str]:
         start = self.place
         if self.text.startswith(("[", "("), start):
             opener = self.text[start]
-            node = Node(self.document.unlabelled(), self.block, self.scope, opener, is_list=opener == "(")
+            node = SubjectNode(self.document.unlabelled(), self.block, self.scope, opener, is_list=opener == "(")
             self.place += 1
             self._properties(node, ")" if node.is_list else "]")
             return (t.NIL, node.text()) if node.is_list and not node.arcs else (node, "")

@@ -5,10 +5,10 @@ from functools import cached_property
 from itertools import pairwise
 
 from reasoner.layout.rdf.editor import Editor, commonest
-from reasoner.layout.rdf.tree import Arc, Block, Node, Role, indent_of, is_blank
+from reasoner.layout.rdf.tree import Arc, Block, Role, SubjectNode, indent_of, is_blank
 from reasoner.layout.turtle.document import TurtleDocument
-from reasoner.layout.turtle.spacing import COMMENT, Slot, Spacing
-from reasoner.layout.turtle.terms import Terms
+from reasoner.layout.turtle.spacing import COMMENT, Spacing, SpacingPlace
+from reasoner.layout.turtle.terms import TurtleTerms
 from reasoner.owl import Literal
 from reasoner.syntax.rdf.write_expressions import Item
 
@@ -21,16 +21,16 @@ class TurtleEditor(Editor):
 
     def __init__(self, document: TurtleDocument) -> None:
         super().__init__(document)
-        self.terms = Terms(document)
+        self.terms = TurtleTerms(document)
 
     @cached_property
     def _spacing(self) -> Spacing:
         return Spacing(self.document)
 
-    def _open(self, node: Node, is_beside: bool) -> None:
+    def _open(self, node: SubjectNode, is_beside: bool) -> None:
         is_nameless = is_blank(node.name) and not self.label_of(node.name)
         node.head = self._nameless_head if is_nameless else self._name(node.name, node)
-        node.tail = self._spacing.text(node, Slot.END)
+        node.tail = self._spacing.text(node, SpacingPlace.END)
         if is_nameless and is_beside and self.document.owl_api_version >= 4:
             node.tail = "\n ] ."
 
@@ -39,7 +39,7 @@ class TurtleEditor(Editor):
         heads = (node.head for node in self.document.sample if node.head.startswith("[") and node.tail.endswith("."))
         return commonest(heads, "[" if self.document.owl_api_version else "[]")
 
-    def _name(self, name: str, node: Node) -> str:
+    def _name(self, name: str, node: SubjectNode) -> str:
         return f"_:{self.label_of(name)}" if is_blank(name) else self.terms.iri(name, node.scope)
 
     def _insert(self, arc: Arc, place: int, value: Item) -> None:
@@ -51,18 +51,18 @@ class TurtleEditor(Editor):
         is_comma = follows_alike and (is_inside_group or self._uses_commas(arc))
         heads_group = not is_comma and after and after.predicate == arc.predicate and self._uses_commas(arc)
         if after and (heads_group or not before):
-            following = spacing.text(node, Slot.NEXT)
+            following = spacing.text(node, SpacingPlace.NEXT)
             arc.lead, arc.opening = after.lead, after.opening if heads_group else self._opening(arc)
             arcs.insert(place, arc)
             if heads_group:
                 later = arcs[place + 2 : place + 3]
                 has_comma = later and not later[0].opening and "#" not in later[0].lead
-                after.lead = later[0].lead if has_comma else spacing.text(node, Slot.COMMA, place + 1)
+                after.lead = later[0].lead if has_comma else spacing.text(node, SpacingPlace.COMMA, place + 1)
                 after.opening = ""
             else:
                 after.lead = following
         else:
-            slot = Slot.COMMA if is_comma else Slot.NEXT if before else Slot.FIRST
+            slot = SpacingPlace.COMMA if is_comma else SpacingPlace.NEXT if before else SpacingPlace.FIRST
             has_model = is_comma and after and is_inside_group and "#" not in after.lead
             arc.lead = after.lead if after and has_model else spacing.text(node, slot, place)
             if before:
@@ -137,13 +137,13 @@ class TurtleEditor(Editor):
             arc.value = value
         else:
             inner = self._nest(arc, "[" if isinstance(value, list) else "(", isinstance(value, tuple))
-            inner.tail = self._spacing.text(inner, Slot.END) if value else "]"
+            inner.tail = self._spacing.text(inner, SpacingPlace.END) if value else "]"
             self._describe(inner, value)
         if not arc.opening[-1:].isspace() and (arc.opening or not arc.lead):
             arc.opening += " " * bool(arc.opening)
             arc.lead += " " * (not arc.opening)
 
-    def _respell(self, node: Node) -> None:
+    def _respell(self, node: SubjectNode) -> None:
         old, node.head = node.head, self._name(node.name, node)
         if node.inner:
             self._merge_inner(node)
@@ -154,7 +154,7 @@ class TurtleEditor(Editor):
             if all(indent_of(arc.lead).startswith(column) for arc in node.arcs[1:]) and len(column) > 8:
                 self.reindent(node, column, node.block.indent + " " * len(node.head + node.arcs[0].lead))
 
-    def _merge_inner(self, node: Node) -> None:
+    def _merge_inner(self, node: SubjectNode) -> None:
         assert node.inner
         inner, node.inner = node.inner, None
         if node.arcs:
@@ -163,7 +163,7 @@ class TurtleEditor(Editor):
             arc.owner = node
         node.arcs[:0], inner.arcs = inner.arcs, []
 
-    def _unnest(self, node: Node) -> None:
+    def _unnest(self, node: SubjectNode) -> None:
         node.tail += " ."
 
     def _has_datatype(self, arc: Arc) -> bool:

@@ -4,7 +4,7 @@ import re
 from functools import cached_property
 
 from reasoner.layout.rdf.editor import commonest
-from reasoner.layout.turtle.document import Scope, TurtleDocument
+from reasoner.layout.turtle.document import TurtleDocument, TurtleScope
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import XSD, XSD_BOOLEAN, XSD_INTEGER, XSD_STRING
 from reasoner.syntax import rdf_terms as t
@@ -21,12 +21,12 @@ _BARE = {
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]")
 
 
-class Terms:
+class TurtleTerms:
     def __init__(self, document: TurtleDocument, abbreviates: bool = True) -> None:
         self._document, self._abbreviates = document, abbreviates
         self._is_used: dict[tuple[str, str], bool] = {}
 
-    def iri(self, iri: str, scope: Scope) -> str:
+    def iri(self, iri: str, scope: TurtleScope) -> str:
         if self._abbreviates:
             fitting = [pair for pair in scope.prefixes.items() if iri.startswith(pair[1])]
             for prefix, stem in sorted(fitting, key=lambda pair: (-len(pair[1]), -self._uses(*pair), pair[0])):
@@ -53,7 +53,7 @@ class Terms:
     def _is_relative(self) -> bool:
         return self._document.count("<#") > 1
 
-    def predicate(self, iri: str, scope: Scope) -> str:
+    def predicate(self, iri: str, scope: TurtleScope) -> str:
         return "a" if iri == t.TYPE and self._says_a else self.iri(iri, scope)
 
     @cached_property
@@ -61,7 +61,7 @@ class Terms:
         arcs = (arc for node in self._document.sample for arc in node.arcs if arc.predicate == t.TYPE and arc.opening)
         return self._abbreviates and commonest((arc.opening.strip() == "a" for arc in arcs), True)
 
-    def literal(self, value: Literal, scope: Scope, types_strings: bool) -> str:
+    def literal(self, value: Literal, scope: TurtleScope, types_strings: bool) -> str:
         if value.datatype in self._bare and _BARE[value.datatype].fullmatch(value.lexical):
             return value.lexical
         if "\n" in value.lexical and self._has_long_strings:

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from reasoner.limits import Budget
 from reasoner.rules.datalog.joins import Join, JoinWriter
-from reasoner.rules.datalog.program import Atom, Domain, Predicate, Row, Rule
+from reasoner.rules.datalog.program import DatalogAtom, DatalogRule, Domain, Predicate, Row
 from reasoner.rules.datalog.relations import STATED, Relation
 from reasoner.swrl.errors import Runaway
 
@@ -28,7 +28,7 @@ Facts = Mapping[Predicate, Collection[Row]]
 _Rows = dict[Relation, set[Row]]
 
 
-class Difference(NamedTuple):
+class RowDifference(NamedTuple):
     added: set[Row]
     removed: set[Row]
 
@@ -38,7 +38,7 @@ class _Compiled:
 
     __slots__ = ("body", "head", "joins", "rule", "support")
 
-    def __init__(self, rule: Rule, head: Relation, body: dict[int, Relation]) -> None:
+    def __init__(self, rule: DatalogRule, head: Relation, body: dict[int, Relation]) -> None:
         self.rule = rule
         self.head = head
         self.body = body
@@ -52,14 +52,14 @@ class _Compiled:
         return True
 
 
-class Engine:
+class DatalogEngine:
     """After `change` has raised `Stopped`, the facts are still true, but the engine can't be changed again."""
 
     def __init__(self, domain: Domain, budget: Budget) -> None:
         self.domain = domain
         self.budget = budget
         self.relations: dict[Predicate, Relation] = defaultdict(Relation)
-        self.rules: dict[Rule, _Compiled] = {}
+        self.rules: dict[DatalogRule, _Compiled] = {}
         self._readers: dict[Relation, dict[tuple[_Compiled, int], None]] = defaultdict(dict)
         self._writers: dict[Relation, dict[_Compiled, None]] = defaultdict(dict)
         self._round = STATED
@@ -72,10 +72,10 @@ class Engine:
         self,
         add: Facts,
         retract: Facts,
-        add_rules: Iterable[Rule] = (),
-        drop_rules: Iterable[Rule] = (),
+        add_rules: Iterable[DatalogRule] = (),
+        drop_rules: Iterable[DatalogRule] = (),
         watch: Collection[Predicate] = (),
-    ) -> dict[Predicate, Difference]:
+    ) -> dict[Predicate, RowDifference]:
         """Retracts, then adds. Gives what changed for the predicates in `watch`."""
         doomed: _Rows = defaultdict(set)
         suspects: _Rows = defaultdict(set)
@@ -121,7 +121,7 @@ class Engine:
             relation = self.relations[predicate]
             came, went = watched[relation], deleted.get(relation, set())
             if came != went:
-                differences[predicate] = Difference(came - went, went - came)
+                differences[predicate] = RowDifference(came - went, went - came)
         return differences
 
     def prepare(self) -> None:
@@ -193,15 +193,19 @@ class Engine:
         place = min(compiled.body, key=lambda place: len(compiled.body[place].rows))
         return self._join(compiled, place)(compiled.body[place].rows) if compiled.can_match() else ()
 
-    def _link(self, rule: Rule) -> _Compiled:
-        body = {place: self.relations[part.predicate] for place, part in enumerate(rule.body) if isinstance(part, Atom)}
+    def _link(self, rule: DatalogRule) -> _Compiled:
+        body = {
+            place: self.relations[part.predicate]
+            for place, part in enumerate(rule.body)
+            if isinstance(part, DatalogAtom)
+        }
         compiled = self.rules[rule] = _Compiled(rule, self.relations[rule.head.predicate], body)
         self._writers[compiled.head][compiled] = None
         for place, relation in body.items():
             self._readers[relation][compiled, place] = None
         return compiled
 
-    def _unlink(self, rule: Rule) -> _Compiled:
+    def _unlink(self, rule: DatalogRule) -> _Compiled:
         compiled = self.rules.pop(rule)
         del self._writers[compiled.head][compiled]
         for place, relation in compiled.body.items():

@@ -10,7 +10,7 @@ from itertools import takewhile
 from typing import Any
 
 from reasoner.owl import Variable
-from reasoner.rules.datalog.program import Atom, Call, Domain, Predicate, Row, Rule, Term, variables_in
+from reasoner.rules.datalog.program import Call, DatalogAtom, DatalogRule, Domain, Predicate, Row, Term, variables_in
 from reasoner.rules.datalog.relations import Relation
 
 Join = Callable[[Any], Iterable[Row]]
@@ -20,7 +20,9 @@ Meter = Callable[[Collection[Row]], Collection[Row]]
 class JoinWriter:
     """Writes one join. Each loop's rows pass through `meter`, which can stop a join that runs away."""
 
-    def __init__(self, rule: Rule, relation: Callable[[Predicate], Relation], domain: Domain, meter: Meter) -> None:
+    def __init__(
+        self, rule: DatalogRule, relation: Callable[[Predicate], Relation], domain: Domain, meter: Meter
+    ) -> None:
         self.rule = rule
         self.relation = relation
         self.domain = domain
@@ -33,8 +35,8 @@ class JoinWriter:
     def consequences(self, start: int | None) -> Join:
         """From rows for the body's atom at `start`, the heads that follow. A body without atoms takes `[()]`."""
         rest = list(self.rule.body)
-        first = Atom(None, ()) if start is None else rest.pop(start)
-        assert isinstance(first, Atom)
+        first = DatalogAtom(None, ()) if start is None else rest.pop(start)
+        assert isinstance(first, DatalogAtom)
         self._loop(first.terms, "rows")
         self._join(rest, older=False)
         return self._compiled([f"return ({self._row(self.rule.head.terms)} {' '.join(self.clauses)})"])
@@ -56,7 +58,7 @@ class JoinWriter:
             lines += [f"   if {_holds(clauses[first + 1 :])}: found.append(row); break"]
         return self._compiled([*lines, "return found"])
 
-    def _join(self, parts: list[Atom | Call], *, older: bool) -> None:
+    def _join(self, parts: list[DatalogAtom | Call], *, older: bool) -> None:
         while parts:
             part = min(parts, key=self._cost)
             parts.remove(part)
@@ -65,7 +67,7 @@ class JoinWriter:
             else:
                 self._match(part, older)
 
-    def _cost(self, part: Atom | Call) -> tuple[int, int, int]:
+    def _cost(self, part: DatalogAtom | Call) -> tuple[int, int, int]:
         if isinstance(part, Call):
             return (1 if all(map(self._is_known, part.inputs)) else 4), len(part.outputs), 0
         free = len({term for term in part.terms if not self._is_known(term)})
@@ -73,7 +75,7 @@ class JoinWriter:
         size = len(self.relation(part.predicate).rows)
         return (0 if not free else 2 if joined else 3), free, size
 
-    def _match(self, atom: Atom, older: bool) -> None:
+    def _match(self, atom: DatalogAtom, older: bool) -> None:
         relation = self.relation(atom.predicate)
         rows = self._argument(relation.rows)
         known = tuple(place for place, term in enumerate(atom.terms) if self._is_known(term))

@@ -10,7 +10,7 @@ Term = Hashable  # a Variable, or a constant that the domain numbers
 Row = Any  # a term's number for a predicate with one place, else a tuple of them
 
 
-class Atom(Value):
+class DatalogAtom(Value):
     predicate: Predicate
     terms: tuple[Term, ...]
 
@@ -23,15 +23,15 @@ class Call(Value):
     outputs: tuple[Term, ...] = ()
 
 
-class Rule(Value):
+class DatalogRule(Value):
     """`origin` is the axiom to blame if the rule passes a limit."""
 
-    head: Atom
-    body: tuple[Atom | Call, ...]
+    head: DatalogAtom
+    body: tuple[DatalogAtom | Call, ...]
     origin: Axiom | None = None
 
-    def atoms(self) -> list[Atom]:
-        return [part for part in self.body if isinstance(part, Atom)]
+    def atoms(self) -> list[DatalogAtom]:
+        return [part for part in self.body if isinstance(part, DatalogAtom)]
 
 
 class Domain(Protocol):

@@ -7,14 +7,14 @@ from typing import Any
 from reasoner import owl
 from reasoner.datatypes import Unsupported
 from reasoner.owl.rules import is_off
-from reasoner.rules.datalog.program import Atom, Call, Rule
+from reasoner.rules.datalog.program import Call, DatalogAtom, DatalogRule
 from reasoner.rules.horn.expressions import Body, RuleWriter, X, Y, Z, edge, named, touched_by
 from reasoner.rules.horn.vocabulary import (
     DIFFERENT,
     DISTINCT,
     SAME,
     SAME_OR_IDENTICAL,
-    BuiltIn,
+    BuiltInOperation,
     Helper,
     members_of,
 )
@@ -24,7 +24,9 @@ from reasoner.swrl.safety import plan, variables
 _FEW_DISJOINT_CLASSES = 12
 
 
-def translate(axiom: owl.Axiom, definitions: Mapping[owl.Datatype, owl.DataRange], as_written: bool) -> list[Rule]:
+def translate(
+    axiom: owl.Axiom, definitions: Mapping[owl.Datatype, owl.DataRange], as_written: bool
+) -> list[DatalogRule]:
     if is_off(axiom):
         return []
     writer = AxiomWriter(axiom, definitions, as_written)
@@ -34,7 +36,7 @@ def translate(axiom: owl.Axiom, definitions: Mapping[owl.Datatype, owl.DataRange
         writer.rules.clear()
         writer.leave_open(str(reason), touched_by(axiom))
     for individual in dict.fromkeys(part for part in owl.walk(axiom) if isinstance(part, owl.NamedIndividual)):
-        writer.add(Atom(owl.THING, (individual,)), ())
+        writer.add(DatalogAtom(owl.THING, (individual,)), ())
     return writer.rules
 
 
@@ -62,7 +64,7 @@ class AxiomWriter(RuleWriter):
                 body = self.condition(expression, X) + self.condition(expression, Y)
                 for prop in (*object_properties, *data_properties):
                     body += (edge(prop, X, key := self.fresh()), edge(prop, Y, key), *named(key))
-                self.add(Atom(SAME, (X, Y)), (*body, *named(X, Y), Call(DISTINCT, (X, Y))))
+                self.add(DatalogAtom(SAME, (X, Y)), (*body, *named(X, Y), Call(DISTINCT, (X, Y))))
             case owl.DLSafeRule():
                 self._write_rule(axiom)
             case owl.DatatypeDefinition():
@@ -97,7 +99,7 @@ class AxiomWriter(RuleWriter):
             case owl.InverseFunctionalObjectProperty(prop):
                 self._at_most_one(owl.inverse_of(prop))
             case owl.ReflexiveObjectProperty(prop):
-                self.add(edge(prop, X, X), (Atom(owl.THING, (X,)),))
+                self.add(edge(prop, X, X), (DatalogAtom(owl.THING, (X,)),))
             case owl.IrreflexiveObjectProperty(prop):
                 self.conflict((edge(prop, X, X),), X)
             case owl.SymmetricObjectProperty(prop):
@@ -116,7 +118,7 @@ class AxiomWriter(RuleWriter):
         self.conclude(sup, X, self.condition(sub, X))
 
     def _keep_apart(self, operands: Sequence[owl.ClassExpression]) -> None:
-        outside = [Atom(members_of(owl.ObjectComplementOf(operand)), (X,)) for operand in operands]
+        outside = [DatalogAtom(members_of(owl.ObjectComplementOf(operand)), (X,)) for operand in operands]
         inside = [self.condition(operand, X) for operand in operands]
         if len(operands) <= _FEW_DISJOINT_CLASSES:
             for one, other in combinations(range(len(operands)), 2):
@@ -127,9 +129,9 @@ class AxiomWriter(RuleWriter):
         # Numbering the classes takes rules in proportion to them, and not to their pairs.
         which = Helper("which", self.origin)
         for place, condition in enumerate(inside):
-            self.add(Atom(which, (X, place)), condition)
-            self.add(outside[place], (Atom(which, (X, Y)), Call(DISTINCT, (Y, place))))
-        self.conflict((Atom(which, (X, Y)), Atom(which, (X, Z)), Call(DISTINCT, (Y, Z))), X)
+            self.add(DatalogAtom(which, (X, place)), condition)
+            self.add(outside[place], (DatalogAtom(which, (X, Y)), Call(DISTINCT, (Y, place))))
+        self.conflict((DatalogAtom(which, (X, Y)), DatalogAtom(which, (X, Z)), Call(DISTINCT, (Y, Z))), X)
 
     def _write_rule(self, rule: owl.DLSafeRule) -> None:
         body: Body = ()
@@ -152,11 +154,13 @@ class AxiomWriter(RuleWriter):
             case owl.BuiltInAtom(iri, arguments):
                 given = tuple(each in bound or isinstance(each, owl.Literal) for each in arguments)
                 inputs = tuple(each for each, known in zip(arguments, given, strict=True) if known)
-                return (Call(BuiltIn(iri, given), inputs, tuple(each for each in arguments if each not in inputs)),)
+                return (
+                    Call(BuiltInOperation(iri, given), inputs, tuple(each for each in arguments if each not in inputs)),
+                )
             case owl.SameIndividualAtom(first, second):
-                return (Atom(SAME_OR_IDENTICAL, (first, second)),)
+                return (DatalogAtom(SAME_OR_IDENTICAL, (first, second)),)
             case owl.DifferentIndividualsAtom(first, second):
-                return (Atom(DIFFERENT, (first, second)),)
+                return (DatalogAtom(DIFFERENT, (first, second)),)
         return (edge(atom.property, atom.source, atom.target),)
 
     def _derive(self, atom: Any, body: Body) -> None:
@@ -166,12 +170,12 @@ class AxiomWriter(RuleWriter):
             case owl.DataRangeAtom(data_range, value):
                 self.conflict(body + self.in_range(data_range, value, inside=False))
             case owl.BuiltInAtom(iri, arguments):
-                self.conflict((*body, Call(BuiltIn(iri, (True,) * len(arguments), holds=False), arguments)))
+                self.conflict((*body, Call(BuiltInOperation(iri, (True,) * len(arguments), holds=False), arguments)))
             case owl.SameIndividualAtom(first, second):
-                self.add(Atom(SAME, (first, second)), body)
+                self.add(DatalogAtom(SAME, (first, second)), body)
             case owl.DifferentIndividualsAtom(first, second):
-                self.add(Atom(DIFFERENT, (first, second)), body)
-                self.add(Atom(DIFFERENT, (second, first)), body)
-                self.conflict((*body, Atom(SAME_OR_IDENTICAL, (first, second))), first)
+                self.add(DatalogAtom(DIFFERENT, (first, second)), body)
+                self.add(DatalogAtom(DIFFERENT, (second, first)), body)
+                self.conflict((*body, DatalogAtom(SAME_OR_IDENTICAL, (first, second))), first)
             case _:
                 self.add(edge(atom.property, atom.source, atom.target), body)

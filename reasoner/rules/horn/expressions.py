@@ -5,7 +5,7 @@ from typing import Any
 
 from reasoner import owl
 from reasoner.datatypes import value_set
-from reasoner.rules.datalog.program import Atom, Call, Predicate, Rule, Term
+from reasoner.rules.datalog.program import Call, DatalogAtom, DatalogRule, Predicate, Term
 from reasoner.rules.horn.vocabulary import (
     CONFLICT,
     DISTINCT,
@@ -22,7 +22,7 @@ from reasoner.rules.horn.vocabulary import (
     members_of,
 )
 
-Body = tuple[Atom | Call, ...]
+Body = tuple[DatalogAtom | Call, ...]
 Property = owl.ObjectPropertyExpression | owl.DataProperty
 X, Y, Z = (owl.Variable(f" {name}") for name in "xyz")  # the space keeps them apart from a rule's own
 
@@ -31,10 +31,10 @@ _BY_CASES = "recognising what it describes can take reasoning by cases"
 _SOME_VALUE = "it says that there is a value without saying which"
 
 
-def edge(prop: Property, source: Term, target: Term) -> Atom:
+def edge(prop: Property, source: Term, target: Term) -> DatalogAtom:
     if isinstance(prop, owl.ObjectInverseOf):
-        return Atom(prop.property.iri, (target, source))
-    return Atom(prop.iri, (source, target))
+        return DatalogAtom(prop.property.iri, (target, source))
+    return DatalogAtom(prop.iri, (source, target))
 
 
 def named(*terms: Term) -> Body:
@@ -75,17 +75,17 @@ class RuleWriter:
         self.origin = origin
         self.definitions = definitions
         self.as_written = as_written
-        self.rules: list[Rule] = []
+        self.rules: list[DatalogRule] = []
         self._variables = 0
 
-    def add(self, head: Atom, body: Body) -> None:
-        self.rules.append(Rule(head, body, self.origin))
+    def add(self, head: DatalogAtom, body: Body) -> None:
+        self.rules.append(DatalogRule(head, body, self.origin))
 
     def conflict(self, body: Body, *where: Term) -> None:
-        self.add(Atom(CONFLICT, (self.origin, where[0] if where else None)), body)
+        self.add(DatalogAtom(CONFLICT, (self.origin, where[0] if where else None)), body)
 
     def leave_open(self, reason: str, affects: Iterable[Predicate], body: Body = ()) -> None:
-        self.add(Atom(Open(self.origin, reason, frozenset(affects)), ()), body)
+        self.add(DatalogAtom(Open(self.origin, reason, frozenset(affects)), ()), body)
 
     def fresh(self) -> owl.Variable:
         self._variables += 1
@@ -103,7 +103,7 @@ class RuleWriter:
             return tuple(part for operand in expression.operands for part in self.condition(operand, term))
         if not isinstance(expression, owl.Class):
             self._recognise(expression)
-        return (Atom(members_of(expression), (term,)),)
+        return (DatalogAtom(members_of(expression), (term,)),)
 
     def filled(self, prop: Property, filler: Any, source: Term, target: Term) -> Body:
         if isinstance(prop, owl.DataProperty):
@@ -111,20 +111,20 @@ class RuleWriter:
         return edge(prop, source, target), *(() if filler in (None, owl.THING) else self.condition(filler, target))
 
     def _recognise(self, expression: owl.ClassExpression) -> None:
-        head = Atom(members_of(expression), (X,))
+        head = DatalogAtom(members_of(expression), (X,))
         match expression:
             case owl.ObjectUnionOf(operands):
                 for operand in operands:
                     self.add(head, self.condition(operand, X))
             case owl.ObjectOneOf(individuals):
                 for individual in individuals:
-                    self.add(Atom(head.predicate, (individual,)), ())
+                    self.add(DatalogAtom(head.predicate, (individual,)), ())
             case owl.ObjectSomeValuesFrom() | owl.DataSomeValuesFrom():
                 self.add(head, self.filled(expression.property, expression.filler, X, Y))
             case owl.ObjectMinCardinality(1) | owl.DataMinCardinality(1):
                 self.add(head, self.filled(expression.property, expression.filler, X, Y))
             case owl.ObjectMinCardinality(0) | owl.DataMinCardinality(0) | owl.ObjectIntersectionOf():
-                self.add(head, (Atom(owl.THING, (X,)),))
+                self.add(head, (DatalogAtom(owl.THING, (X,)),))
             case owl.ObjectHasValue() | owl.DataHasValue():
                 self.add(head, (edge(expression.property, X, expression.value),))
             case owl.ObjectHasSelf(prop):
@@ -143,7 +143,7 @@ class RuleWriter:
                 if expression == owl.NOTHING:
                     self.conflict(body, term)
                 elif expression != owl.THING:
-                    self.add(Atom(expression, (term,)), body)
+                    self.add(DatalogAtom(expression, (term,)), body)
                 return
             case owl.ObjectIntersectionOf(operands):
                 for operand in operands:
@@ -154,7 +154,7 @@ class RuleWriter:
             case owl.ObjectComplementOf(operand):
                 self.conflict(body + self.condition(operand, term), term)
             case owl.ObjectOneOf((individual,)):
-                self.add(Atom(SAME, (term, individual)), (*body, Call(DISTINCT, (term, individual))))
+                self.add(DatalogAtom(SAME, (term, individual)), (*body, Call(DISTINCT, (term, individual))))
             case owl.ObjectOneOf(individuals):
                 unlisted = tuple(Call(DISTINCT, (term, individual)) for individual in individuals)
                 self.leave_open(_CHOICE, [SAME], body + unlisted)
@@ -178,7 +178,7 @@ class RuleWriter:
                 exactly = expression.cardinality
                 self.count(expression.property, expression.filler, exactly, exactly, term, body)
         # What can't be recognised from its parts is at least recognised where it is stated whole.
-        self.add(Atom(members_of(expression), (term,)), body)
+        self.add(DatalogAtom(members_of(expression), (term,)), body)
 
     def _conclude_one_of(self, operands: tuple[owl.ClassExpression, ...], term: Term, body: Body) -> None:
         choices = []
@@ -197,8 +197,10 @@ class RuleWriter:
         filler = filler or (owl.ANY_LITERAL if is_data else owl.THING)
         if self.as_written:
             demand = Demand(self.origin, prop, filler, least, most)
-            self.add(Atom(demand, (term,)), body)
-            self.add(Atom(fillers_of(demand), (X, Y)), (Atom(demand, (X,)), *self.filled(prop, filler, X, Y)))
+            self.add(DatalogAtom(demand, (term,)), body)
+            self.add(
+                DatalogAtom(fillers_of(demand), (X, Y)), (DatalogAtom(demand, (X,)), *self.filled(prop, filler, X, Y))
+            )
             return
         if least:
             self._stand_in(prop, filler, term, body)
@@ -215,17 +217,17 @@ class RuleWriter:
         elif is_data:
             self.conflict(body + named(one, other), term)
         else:
-            self.add(Atom(SAME, (one, other)), body)
+            self.add(DatalogAtom(SAME, (one, other)), body)
 
     def _stand_in(self, prop: Property, filler: Any, term: Term, body: Body) -> None:
         """One stand-in serves for "at least n" too: only counting could tell them apart, and counting is left open."""
         kind, made = StandIns(prop, filler), self.fresh()
-        pair = (Atom(kind, (X, Y)),)
-        self.add(Atom(kind, (term, made)), (*body, Call(kind, (term,), (made,))))
-        self.add(Atom(TooDeep(self.origin, kind), (term,)), (*body, Call(IS_DEEPEST, (term,))))
+        pair = (DatalogAtom(kind, (X, Y)),)
+        self.add(DatalogAtom(kind, (term, made)), (*body, Call(kind, (term,), (made,))))
+        self.add(DatalogAtom(TooDeep(self.origin, kind), (term,)), (*body, Call(IS_DEEPEST, (term,))))
         self.add(edge(prop, X, Y), pair)
         if not isinstance(prop, owl.DataProperty):
-            self.add(Atom(owl.THING, (Y,)), pair)
+            self.add(DatalogAtom(owl.THING, (Y,)), pair)
             self.conclude(filler, Y, pair)
         elif (values := value_set(filler, self.definitions)).is_empty():
             self.conflict(body, term)

@@ -7,12 +7,12 @@ from typing import Any
 
 from reasoner import owl
 from reasoner.rules.datalog.program import Predicate, Row
-from reasoner.rules.horn.terms import Terms
+from reasoner.rules.horn.terms import TermNumbers
 from reasoner.rules.horn.vocabulary import LISTED_APART, SAME
 
 
 def split_facts(
-    axioms: Iterable[Any], terms: Terms, pairs: dict[owl.Axiom, Row], *, going: bool
+    axioms: Iterable[Any], terms: TermNumbers, pairs: dict[owl.Axiom, Row], *, going: bool
 ) -> tuple[dict[Predicate, list[Row]], list[owl.Axiom]]:
     """The rows that the facts state, and the other logical axioms. Mentioning an individual states owl:Thing.
 

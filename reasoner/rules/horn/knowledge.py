@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 from reasoner import owl
 from reasoner.datatypes import Unsupported
-from reasoner.rules.datalog.program import Atom, Predicate, Row, Rule
+from reasoner.rules.datalog.program import DatalogAtom, DatalogRule, Predicate, Row
 from reasoner.rules.horn.axioms import translate
 from reasoner.rules.horn.facts import split_facts
-from reasoner.rules.horn.patterns import Pattern, translate_pattern
+from reasoner.rules.horn.patterns import QueryPattern, translate_pattern
 from reasoner.rules.horn.strictness import StrictAxioms
-from reasoner.rules.horn.terms import Terms
+from reasoner.rules.horn.terms import TermNumbers
 from reasoner.rules.horn.vocabulary import Open
 
 
@@ -34,14 +34,14 @@ def _count_down(counts: Counter[Row], rows: list[Row]) -> list[Row]:
     return [row for row in going if row not in left]
 
 
-class Knowledge:
+class HornKnowledge:
     """`stated` counts the axioms that state each fact."""
 
     def __init__(self, as_written: bool) -> None:
         self.as_written = as_written
-        self.terms = Terms()
+        self.terms = TermNumbers()
         self.stated: dict[Predicate, Counter[Row]] = defaultdict(Counter)
-        self.translations: dict[owl.Axiom, list[Rule]] = {}
+        self.translations: dict[owl.Axiom, list[DatalogRule]] = {}
         self._axioms = StrictAxioms()
         self._pairs: dict[owl.Axiom, Row] = {}
 
@@ -63,10 +63,10 @@ class Knowledge:
             self.translations[axiom] = self._translate(axiom)
         return Changed(new_rows, gone, changed)
 
-    def _translate(self, axiom: owl.Axiom) -> list[Rule]:
-        if not isinstance(axiom, Pattern):
+    def _translate(self, axiom: owl.Axiom) -> list[DatalogRule]:
+        if not isinstance(axiom, QueryPattern):
             return translate(axiom, self.terms.definitions, self.as_written)
         try:
             return translate_pattern(axiom, self.terms.definitions)
         except Unsupported as reason:
-            return [Rule(Atom(Open(axiom, str(reason), frozenset([axiom])), ()), (), axiom)]
+            return [DatalogRule(DatalogAtom(Open(axiom, str(reason), frozenset([axiom])), ()), (), axiom)]

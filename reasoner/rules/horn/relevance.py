@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 
 from reasoner import owl
 from reasoner.owl import vocabulary
-from reasoner.rules.datalog.program import Atom, Call, Predicate, Rule, variables_in
+from reasoner.rules.datalog.program import Call, DatalogAtom, DatalogRule, Predicate, variables_in
 from reasoner.rules.horn.expressions import X, Y, Z, edge
 from reasoner.rules.horn.vocabulary import (
     CONFLICT,
@@ -25,16 +25,16 @@ from reasoner.rules.horn.vocabulary import (
 )
 
 _TOP = vocabulary.OWL_TOP_OBJECT_PROPERTY
-_LISTED_TOGETHER = (Atom(LISTED_APART, (Z, X)), Atom(LISTED_APART, (Z, Y)), Call(DISTINCT, (X, Y)))
+_LISTED_TOGETHER = (DatalogAtom(LISTED_APART, (Z, X)), DatalogAtom(LISTED_APART, (Z, Y)), Call(DISTINCT, (X, Y)))
 _BUILT_IN = [
-    Rule(Atom(SAME_OR_IDENTICAL, (X, X)), (Atom(owl.THING, (X,)),)),
-    Rule(Atom(SAME_OR_IDENTICAL, (X, Y)), (Atom(SAME, (X, Y)),)),
-    Rule(Atom(DIFFERENT, (X, Y)), _LISTED_TOGETHER),
-    Rule(Atom(_TOP, (X, Y)), (Atom(owl.THING, (X,)), Atom(owl.THING, (Y,)))),
-    Rule(Atom(CONFLICT, (Z, X)), (Atom(SAME, (X, Y)), *_LISTED_TOGETHER)),
-    Rule(Atom(CONFLICT, (None, X)), (Atom(owl.NOTHING, (X,)),)),
-    Rule(Atom(CONFLICT, (None, X)), (Atom(vocabulary.OWL_BOTTOM_OBJECT_PROPERTY, (X, Y)),)),
-    Rule(Atom(CONFLICT, (None, X)), (Atom(vocabulary.OWL_BOTTOM_DATA_PROPERTY, (X, Y)),)),
+    DatalogRule(DatalogAtom(SAME_OR_IDENTICAL, (X, X)), (DatalogAtom(owl.THING, (X,)),)),
+    DatalogRule(DatalogAtom(SAME_OR_IDENTICAL, (X, Y)), (DatalogAtom(SAME, (X, Y)),)),
+    DatalogRule(DatalogAtom(DIFFERENT, (X, Y)), _LISTED_TOGETHER),
+    DatalogRule(DatalogAtom(_TOP, (X, Y)), (DatalogAtom(owl.THING, (X,)), DatalogAtom(owl.THING, (Y,)))),
+    DatalogRule(DatalogAtom(CONFLICT, (Z, X)), (DatalogAtom(SAME, (X, Y)), *_LISTED_TOGETHER)),
+    DatalogRule(DatalogAtom(CONFLICT, (None, X)), (DatalogAtom(owl.NOTHING, (X,)),)),
+    DatalogRule(DatalogAtom(CONFLICT, (None, X)), (DatalogAtom(vocabulary.OWL_BOTTOM_OBJECT_PROPERTY, (X, Y)),)),
+    DatalogRule(DatalogAtom(CONFLICT, (None, X)), (DatalogAtom(vocabulary.OWL_BOTTOM_DATA_PROPERTY, (X, Y)),)),
 ]
 _UNSTATED_DIFFERENCE = Open(
     None, "individuals can be proved different without being stated so, by reasoning by cases", frozenset([DIFFERENT])
@@ -48,11 +48,11 @@ class Selection:
     Conflicts are looked for everywhere if CONFLICT is a goal, else only among facts that are worked out anyway.
     """
 
-    def __init__(self, rules: Collection[Rule], goals: Iterable[Predicate], same_is_stated: bool) -> None:
-        self.rules: dict[Rule, None] = {}
+    def __init__(self, rules: Collection[DatalogRule], goals: Iterable[Predicate], same_is_stated: bool) -> None:
+        self.rules: dict[DatalogRule, None] = {}
         self.needed: set[Predicate] = set()
-        self._writers: dict[Predicate, list[Rule]] = defaultdict(list)
-        self._waiting: dict[Predicate, list[Rule]] = defaultdict(list)
+        self._writers: dict[Predicate, list[DatalogRule]] = defaultdict(list)
+        self._waiting: dict[Predicate, list[DatalogRule]] = defaultdict(list)
         for rule in (*rules, *_BUILT_IN, *_implied(rules)):
             head = rule.head.predicate
             for predicate in head.affects if isinstance(head, Open) else [head]:
@@ -83,7 +83,7 @@ class Selection:
                 if rule.head.predicate != CONFLICT and _tests_values(rule):
                     goals.append(VALUE_TESTS)
 
-    def _gate(self, rule: Rule) -> Predicate | None:
+    def _gate(self, rule: DatalogRule) -> Predicate | None:
         """What is true of a stand-in matters only once some rule follows the property that leads to it."""
         # A rule with further atoms can lead from the stand-in back to something that has a name.
         if not self._reach_anywhere and CONFLICT not in self.needed and len(rule.atoms()) == 1:
@@ -105,13 +105,13 @@ class Selection:
         return self._reach_anywhere or any(_reads(rule, links) for rule in joins)
 
 
-def _reads(rule: Rule, predicates: Collection[Predicate]) -> bool:
+def _reads(rule: DatalogRule, predicates: Collection[Predicate]) -> bool:
     """Leaves out an atom that is kept to named things."""
     guarded = {part.inputs[0] for part in rule.body if isinstance(part, Call) and part.operation == IS_NAMED}
     return any(atom.predicate in predicates and not guarded.issuperset(atom.terms) for atom in rule.atoms())
 
 
-def _reaches_anywhere(rule: Rule) -> bool:
+def _reaches_anywhere(rule: DatalogRule) -> bool:
     """Whether it can tie a stand-in to a named thing, wherever the stand-in is."""
     terms = rule.head.terms
     ties = bool(variables_in(terms)) and any(isinstance(term, owl.Individual) for term in terms)
@@ -120,7 +120,7 @@ def _reaches_anywhere(rule: Rule) -> bool:
     return ties or lists or any(atom.predicate == _TOP for atom in rule.atoms())
 
 
-def _tests_values(rule: Rule) -> bool:
+def _tests_values(rule: DatalogRule) -> bool:
     return any(
         isinstance(part.operation, InRange)
         if isinstance(part, Call)
@@ -129,26 +129,30 @@ def _tests_values(rule: Rule) -> bool:
     )
 
 
-def _implied(rules: Collection[Rule]) -> Iterator[Rule]:
-    yield Rule(Atom(_ANY_VALUE, ()), ())
+def _implied(rules: Collection[DatalogRule]) -> Iterator[DatalogRule]:
+    yield DatalogRule(DatalogAtom(_ANY_VALUE, ()), ())
     if any(rule.head.predicate == CONFLICT for rule in rules):
-        yield Rule(Atom(_UNSTATED_DIFFERENCE, ()), ())
+        yield DatalogRule(DatalogAtom(_UNSTATED_DIFFERENCE, ()), ())
     read = (atom.predicate for rule in rules for atom in rule.atoms())
     if any(isinstance(each, Helper) and isinstance(each.about, owl.ObjectComplementOf) for each in read):
         for rule in rules:
             match rule:
-                case Rule(Atom(owl.Class() as sup, terms), (Atom(owl.Class() as sub, same),)) if terms == same == (X,):
-                    not_sub, not_sup = (Atom(members_of(owl.ObjectComplementOf(each)), (X,)) for each in (sub, sup))
-                    yield Rule(not_sub, (not_sup,), rule.origin)
+                case DatalogRule(DatalogAtom(owl.Class() as sup, terms), (DatalogAtom(owl.Class() as sub, same),)) if (
+                    terms == same == (X,)
+                ):
+                    not_sub, not_sup = (
+                        DatalogAtom(members_of(owl.ObjectComplementOf(each)), (X,)) for each in (sub, sup)
+                    )
+                    yield DatalogRule(not_sub, (not_sup,), rule.origin)
 
 
-def _equality(predicates: Iterable[Predicate]) -> Iterator[Rule]:
-    same = Atom(SAME, (X, Y))
-    yield Rule(Atom(SAME, (Y, X)), (same,))
-    yield Rule(Atom(SAME, (X, Z)), (same, Atom(SAME, (Y, Z)), Call(DISTINCT, (X, Z))))
+def _equality(predicates: Iterable[Predicate]) -> Iterator[DatalogRule]:
+    same = DatalogAtom(SAME, (X, Y))
+    yield DatalogRule(DatalogAtom(SAME, (Y, X)), (same,))
+    yield DatalogRule(DatalogAtom(SAME, (X, Z)), (same, DatalogAtom(SAME, (Y, Z)), Call(DISTINCT, (X, Z))))
     for each in predicates:
         if isinstance(each, str) or each == DIFFERENT:
-            yield Rule(Atom(each, (Y, Z)), (same, Atom(each, (X, Z))))
-            yield Rule(Atom(each, (Z, Y)), (same, Atom(each, (Z, X))))
+            yield DatalogRule(DatalogAtom(each, (Y, Z)), (same, DatalogAtom(each, (X, Z))))
+            yield DatalogRule(DatalogAtom(each, (Z, Y)), (same, DatalogAtom(each, (Z, X))))
         elif (isinstance(each, owl.Class) and each != owl.THING) or (isinstance(each, Helper) and each.job == "is"):
-            yield Rule(Atom(each, (Y,)), (same, Atom(each, (X,))))
+            yield DatalogRule(DatalogAtom(each, (Y,)), (same, DatalogAtom(each, (X,))))

@@ -6,7 +6,7 @@ from itertools import filterfalse
 from reasoner import owl
 from reasoner.owl.vocabulary import WIKINT_ID
 from reasoner.ranking import is_ranking, weaken
-from reasoner.rules.horn.patterns import Pattern
+from reasoner.rules.horn.patterns import QueryPattern
 
 _DIGEST_LENGTH = 24
 
@@ -57,7 +57,7 @@ class StrictAxioms:
         return [axiom for axiom in touched if axiom in gained], [axiom for axiom in touched if axiom in lost]
 
     def _may_be_ranked(self, axiom: owl.Axiom) -> bool:
-        if not isinstance(axiom, owl.LogicalAxiom) or isinstance(axiom, Pattern):
+        if not isinstance(axiom, owl.LogicalAxiom) or isinstance(axiom, QueryPattern):
             return False
         has_id = any(annotation.property.iri == WIKINT_ID for annotation in axiom.annotations)
         return has_id or owl.digest(owl.without_annotations(axiom)) in self._digests

@@ -10,7 +10,7 @@ from reasoner.datatypes import Unsupported, ValueSet, value_of, value_set
 from reasoner.datatypes.strings import STRINGS
 from reasoner.owl.vocabulary import XSD_STRING
 from reasoner.rules.datalog.program import Row
-from reasoner.rules.horn.vocabulary import DISTINCT, IS_DEEPEST, IS_NAMED, BuiltIn, InRange, StandIns
+from reasoner.rules.horn.vocabulary import DISTINCT, IS_DEEPEST, IS_NAMED, BuiltInOperation, InRange, StandIns
 from reasoner.swrl.builtins import solve
 from reasoner.swrl.errors import Runaway
 
@@ -39,7 +39,7 @@ class TooManyStandIns(Runaway):
     pass
 
 
-class Terms:
+class TermNumbers:
     """What has a name or is a value counts up from 0; anonymous individuals and stand-ins count down from -1.
 
     Two spellings of one value share a number, and come back in the first spelling.
@@ -84,7 +84,7 @@ class Terms:
             case InRange(data_range, inside):
                 values = value_set(data_range, self.definitions)
                 return cache(partial(self._is_among, values if inside else ~values))
-            case BuiltIn():
+            case BuiltInOperation():
                 return partial(self._solve, operation)
             case Test():
                 return lambda *numbers: operation.holds(*map(self.terms.__getitem__, numbers))
@@ -117,7 +117,7 @@ class Terms:
         except Unsupported:
             return False
 
-    def _solve(self, built_in: BuiltIn, *inputs: int) -> bool | list[Row]:
+    def _solve(self, built_in: BuiltInOperation, *inputs: int) -> bool | list[Row]:
         literals = [self.terms[number] for number in inputs]
         if not all(type(literal) is owl.Literal for literal in literals):
             return []

@@ -73,7 +73,7 @@ class InRange(owl.Value):
     inside: bool = True
 
 
-class BuiltIn(owl.Value):
+class BuiltInOperation(owl.Value):
     """`given` tells which arguments are inputs. With `holds` false it tests that the built-in fails."""
 
     iri: str

@@ -18,7 +18,7 @@ from reasoner.owl.vocabulary import XSD_STRING
 from reasoner.syntax.functional.grammar import SLOTS, Arity
 
 
-class Printer:
+class FunctionalPrinter:
     """Subclasses say how names and text are spelled."""
 
     pads_short_lists = False

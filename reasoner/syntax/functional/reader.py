@@ -25,14 +25,14 @@ def read(
     logical_only: bool = False,
 ) -> Ontology:
     """Every name's kind shows in this syntax and its IRIs are absolute, so only `text` and `source` matter."""
-    return parse(text.removeprefix("\ufeff"), FileParser().document, source)
+    return parse(text.removeprefix("\ufeff"), FunctionalFileParser().document, source)
 
 
 def unescape(text: str) -> str:
     return _TEXT_ESCAPE.sub(r"\1", text)
 
 
-class FileParser(Parser):
+class FunctionalFileParser(Parser):
     def __init__(self) -> None:
         super().__init__()
         self.prefixes: dict[str, str] = {}

@@ -27,7 +27,7 @@ from reasoner.owl import (
 from reasoner.owl.vocabulary import RDF_LANG_STRING
 from reasoner.syntax.functional.grammar import Sort
 from reasoner.syntax.functional.parser import Next, Parser, parse, require
-from reasoner.syntax.functional.printer import Printer
+from reasoner.syntax.functional.printer import FunctionalPrinter
 
 _UNSAFE = r"\\\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff"
 _IN_TEXT = re.compile(f'["{_UNSAFE}]')
@@ -70,7 +70,7 @@ def unescape(text: str) -> str:
     return _ESCAPE.sub(lambda match: _MEANING.get(match[0]) or chr(int(match[0][2:], 16)), text)
 
 
-class _StoredPrinter(Printer):
+class _StoredPrinter(FunctionalPrinter):
     def iri(self, iri: str) -> str:
         return f"<{_IN_IRI.sub(_escape, iri)}>"
 

@@ -2,10 +2,10 @@
 
 from reasoner import owl
 from reasoner.syntax import spelling
-from reasoner.syntax.functional.printer import Printer
+from reasoner.syntax.functional.printer import FunctionalPrinter
 
 
-class _FilePrinter(Printer):
+class _FilePrinter(FunctionalPrinter):
     pads_short_lists = True
 
     def __init__(self, speller: spelling.Speller) -> None:

@@ -8,7 +8,7 @@ from reasoner.owl.vocabulary import is_built_in
 from reasoner.syntax.functional import stored
 from reasoner.syntax.manchester.keywords import HEADINGS, SECTION_ORDER
 from reasoner.syntax.manchester.placement import placement_on
-from reasoner.syntax.manchester.printer import Piece, Printer, text_of
+from reasoner.syntax.manchester.printer import ManchesterPrinter, Piece, text_of
 from reasoner.syntax.manchester.scope import quote
 from reasoner.syntax.manchester.tokens import needs_quotes
 from reasoner.syntax.names import Names, Term, compact, local_name
@@ -78,7 +78,7 @@ def iris_in(values: Iterable[owl.Value]) -> list[str]:
     return list(iris)
 
 
-class _DisplayPrinter(Printer):
+class _DisplayPrinter(ManchesterPrinter):
     """Two terms may share a name here, since a page's links tell them apart."""
 
     def __init__(self, values: Iterable[owl.Value], names: Names) -> None:

@@ -3,12 +3,12 @@
 from reasoner.owl.vocabulary import is_built_in
 from reasoner.syntax.functional import stored
 from reasoner.syntax.manchester.display import names_of
-from reasoner.syntax.manchester.printer import Printer
+from reasoner.syntax.manchester.printer import ManchesterPrinter
 from reasoner.syntax.manchester.scope import NamesScope
 from reasoner.syntax.names import local_name
 
 
-class ExactPrinter(Printer):
+class ExactPrinter(ManchesterPrinter):
     """Gives each term the most readable name that means nothing else."""
 
     def __init__(self, iris: list[str], scope: NamesScope) -> None:

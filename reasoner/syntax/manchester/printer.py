@@ -45,7 +45,7 @@ def joined(parts: Iterable[Pieces], *between: Piece) -> Pieces:
     return pieces
 
 
-class Printer:
+class ManchesterPrinter:
     """Subclasses say how names and text are spelled."""
 
     between_atoms = Piece(" ^ ")

@@ -41,7 +41,7 @@ def read(
 ) -> owl.Ontology:
     """A property without a frame takes its kind from `declared`, or else from what it is restricted to."""
     scope = FileScope(base, declared)
-    return FileParser(Tokens(text.removeprefix("\ufeff"), source, in_file=True), scope).document()
+    return ManchesterFileParser(Tokens(text.removeprefix("\ufeff"), source, in_file=True), scope).document()
 
 
 class FileScope(Scope):
@@ -96,7 +96,7 @@ class FileScope(Scope):
         return unescape(text) if "\\" in text else text
 
 
-class FileParser(FrameParser):
+class ManchesterFileParser(FrameParser):
     scope: FileScope
 
     def document(self) -> owl.Ontology:

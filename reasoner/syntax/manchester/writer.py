@@ -17,7 +17,7 @@ from reasoner.syntax.manchester.keywords import (
     Kind,
 )
 from reasoner.syntax.manchester.placement import LIST_HEADINGS, Placement, placements
-from reasoner.syntax.manchester.printer import Piece, Pieces, Printer, text_of
+from reasoner.syntax.manchester.printer import ManchesterPrinter, Piece, Pieces, text_of
 from reasoner.syntax.manchester.scope import built_in_kinds
 
 NOT_IN_IRI = re.compile(r'[<>\s]|^[="]|^(?=[+-]?\.?\d).')
@@ -36,7 +36,7 @@ def losses(ontology: owl.Ontology) -> list[str]:
     return spelling.shared_losses(ontology, NOT_IN_IRI) + sorted(own)
 
 
-class FilePrinter(Printer):
+class FilePrinter(ManchesterPrinter):
     between_atoms = Piece(", ")
 
     def __init__(self, speller: spelling.Speller) -> None:

@@ -11,7 +11,7 @@ Qualifiers = tuple[tuple[str, str], ...]
 Note = Callable[[str], None]
 
 
-class Malformed(Exception):
+class MalformedLine(Exception):
     """What is wrong with the line being read. The reader adds the place."""
 
 
@@ -63,7 +63,7 @@ def _qualifiers(text: str, position: int) -> tuple[Qualifiers, int]:
         position = found.end()
     rest = text[position:].lstrip(" \t")
     if not rest.startswith("}"):
-        raise Malformed('the qualifiers in braces can\'t be read. Write them as {name="value", name="value"}')
+        raise MalformedLine('the qualifiers in braces can\'t be read. Write them as {name="value", name="value"}')
     return tuple(pairs), len(text) - len(rest) + 1
 
 
@@ -75,7 +75,7 @@ def _ending(text: str, position: int) -> Qualifiers:
         more, end = _qualifiers(rest, 0)
         qualifiers, rest = qualifiers + more, rest[end:].lstrip(" \t")
     if rest.strip() and rest[0] != "!":
-        raise Malformed(f"{excerpt(rest)} follows the value. If it is a comment, put ! before it")
+        raise MalformedLine(f"{excerpt(rest)} follows the value. If it is a comment, put ! before it")
     return qualifiers
 
 
@@ -131,7 +131,7 @@ def free_text(tag: str, text: str, note: Note) -> Clause:
     while True:
         try:
             return Clause(tag, (unescape(text[:end]).rstrip(),), _ending(text, end))
-        except Malformed:
+        except MalformedLine:
             note("Braces that hold no qualifiers were read as text")
             # Only the last opening brace can still start the qualifiers. Trying each would take quadratic time.
             last = text.rfind("{")
@@ -145,7 +145,7 @@ def _names(least: int, most: int) -> Callable[[str, str, Note], Clause]:
     def parse(tag: str, text: str, note: Note) -> Clause:
         words, end = _words(text, most)
         if len(words) < least:
-            raise Malformed(f"{tag} needs {'an ID' if least == 1 else 'two IDs'}")
+            raise MalformedLine(f"{tag} needs {'an ID' if least == 1 else 'two IDs'}")
         return Clause(tag, words, _ending(text, end))
 
     return parse
@@ -155,7 +155,7 @@ def _truth(tag: str, text: str, note: Note) -> Clause:
     words, end = _words(text, 1)
     value = _TRUTH.get(words[0].lower()) if words else None
     if value is None:
-        raise Malformed(f"{tag} must be true or false, not {excerpt(text)}")
+        raise MalformedLine(f"{tag} must be true or false, not {excerpt(text)}")
     if value != words[0]:
         note(f"{excerpt(words[0])} was read as {value}")
     return Clause(tag, (value,), _ending(text, end))
@@ -187,7 +187,7 @@ def _xref(tag: str, text: str, note: Note) -> Clause:
     name = unescape(found[1]).strip()
     try:
         return Clause(tag, (name,) if found[2] is None else (name, unescape(found[2])), _ending(text, found.end()))
-    except Malformed:
+    except MalformedLine:
         note("A cross-reference with unescaped punctuation was read as plain text")
         return free_text(tag, text, note)
 
@@ -203,7 +203,7 @@ def _property_value(tag: str, text: str, note: Note) -> Clause:
     name, position, _ = _quoted_or_word(text, 0)
     value, end, quoted = _quoted_or_word(text, position)
     if not (name and value):
-        raise Malformed(f"{tag} needs a property and a value")
+        raise MalformedLine(f"{tag} needs a property and a value")
     if quoted and '"' in text[end:].partition("{")[0].partition("!")[0] and (last := text.rfind('" xsd:')) >= end:
         note("Quotation marks inside a quoted text were read as part of it")
         value, end = (unescape(text[position + 1 : last]),), last + 1
@@ -223,7 +223,7 @@ def _described(tag: str, text: str, note: Note) -> Clause:
         values = (*map(unescape, text[:quote].split()), description, *scope)
         clause = Clause(tag, values, _ending(text, end))
     if len(values) < (2 if tag == "idspace" else 1) or quote == 0:
-        raise Malformed(f"{tag} needs {'a prefix and an IRI' if tag == 'idspace' else 'an ID'}")
+        raise MalformedLine(f"{tag} needs {'a prefix and an IRI' if tag == 'idspace' else 'an ID'}")
     return clause._replace(values=values)
 
 
@@ -275,7 +275,7 @@ OLDER_TAGS = {
 
 def parse_in_header(tag: str, text: str, note: Note) -> Clause:
     if tag in ("is_a", "relationship", "intersection_of"):
-        raise Malformed(f"{tag} can't stand in the header. Is a heading such as [Term] missing?")
+        raise MalformedLine(f"{tag} can't stand in the header. Is a heading such as [Term] missing?")
     return HEADER_TAGS.get(tag, free_text)(tag, text, note)
 
 

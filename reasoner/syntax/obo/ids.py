@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from urllib.parse import unquote
 
 from reasoner.owl.vocabulary import OBO, STANDARD_PREFIXES
-from reasoner.syntax.obo.names import Names, is_iri
+from reasoner.syntax.obo.names import OboNames, is_iri
 
 
 class Ids:
@@ -19,12 +19,12 @@ class Ids:
     ) -> None:
         self.stated = stated
         self.idspaces = dict(idspaces or {})
-        usual = Names(name, {})
+        usual = OboNames(name, {})
         for iri, ids in stated.items():
             prefix, _, local = ids[0].partition(":")
             if prefix in prefixes and prefixes[prefix] + local == iri != usual.iri(ids[0]) and _is_word(iri + prefix):
                 self.idspaces[prefix] = prefixes[prefix]
-        self.names = Names(name, self.idspaces)
+        self.names = OboNames(name, self.idspaces)
         self._known: dict[str, str] = {}
 
     def of(self, iri: str) -> str:

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterable, Sequence
 from reasoner import owl
 from reasoner.owl.vocabulary import OWL_DEPRECATED
 from reasoner.places import excerpt
-from reasoner.syntax.obo.clauses import TRUTH_TAGS, Clause, Malformed, Note
-from reasoner.syntax.obo.names import Names
+from reasoner.syntax.obo.clauses import TRUTH_TAGS, Clause, MalformedLine, Note
+from reasoner.syntax.obo.names import OboNames
 from reasoner.syntax.obo.vocabulary import (
     CHARACTERISTICS,
     FALSE,
@@ -30,7 +30,7 @@ _PROPERTY_PAIRS: dict[str, Callable[..., owl.Axiom]] = {
 class Mapping:
     """`metadata` has the IRIs of relations that are annotation properties; `class_level`, the IDs of punning ones."""
 
-    def __init__(self, names: Names, note: Note) -> None:
+    def __init__(self, names: OboNames, note: Note) -> None:
         self.names = names
         self.note = note
         self.metadata: set[str] = set()
@@ -120,7 +120,7 @@ class Mapping:
         qualifiers = dict(reversed(clause.qualifiers))
         if qualifiers.get("gci_relation"):
             if not qualifiers.get("gci_filler"):
-                raise Malformed("gci_relation needs a gci_filler beside it")
+                raise MalformedLine("gci_relation needs a gci_filler beside it")
             context = self._restriction(qualifiers["gci_relation"], qualifiers["gci_filler"], {})
             left = owl.ObjectIntersectionOf((term, context))
         right, annotations = self.operand(clause), self.annotations(clause)
@@ -247,7 +247,7 @@ def _number(qualifiers: dict[str, str], name: str) -> int | None:
         return None
     spelled = qualifiers[name].strip()
     if not (spelled.isascii() and spelled.isdigit() and len(spelled) <= 100):
-        raise Malformed(f"{name} must be a whole number, not {excerpt(spelled)}")
+        raise MalformedLine(f"{name} must be a whole number, not {excerpt(spelled)}")
     return int(spelled)
 
 

@@ -35,7 +35,7 @@ class _Table(dict[str, T]):
         return value
 
 
-class Names:
+class OboNames:
     """`classes["GO:1"]` is the class of that ID, and so on. What is looked up there gets declared."""
 
     def __init__(self, ontology_id: str | None, idspaces: dict[str, str]) -> None:

@@ -9,10 +9,10 @@ from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL
 from reasoner.places import excerpt
-from reasoner.syntax.obo.clauses import Clause, Malformed, Note, parse_in_header, parse_in_stanza
+from reasoner.syntax.obo.clauses import Clause, MalformedLine, Note, parse_in_header, parse_in_stanza
 from reasoner.syntax.obo.copies import plain_copies
 from reasoner.syntax.obo.mapping import Mapping, through_view
-from reasoner.syntax.obo.names import Names, is_iri
+from reasoner.syntax.obo.names import OboNames, is_iri
 from reasoner.syntax.obo.vocabulary import VIEW_RELATION, property_of
 
 _STANZA = re.compile(r"\n[ \t]*+\[([^\]\n]*+)\][ \t]*+(?=[!\n]|\Z)")
@@ -52,7 +52,7 @@ def read(
     reader = _Reader(_plain_lines(text), base, logical_only)
     try:
         ontology = reader.read()
-    except Malformed as error:
+    except MalformedLine as error:
         raise InputError(str(error), source=source, line=reader.line_number()) from None
     notes += reader.notes()
     return ontology
@@ -63,7 +63,7 @@ def read_with_mapping(text: str, base: str) -> tuple[owl.Ontology, Mapping]:
     reader = _Reader(_plain_lines(text), base, logical_only=False)
     try:
         return reader.read(), reader.mapping
-    except Malformed as error:
+    except MalformedLine as error:
         raise InputError(str(error), line=reader.line_number()) from None
 
 
@@ -95,7 +95,7 @@ class _Reader:
         self.ontology = owl.Ontology()
         self.axioms: list[owl.Axiom] = []
         self.embedded: list[owl.Axiom] = []
-        self.mapping = Mapping(Names(None, {}), self.note)
+        self.mapping = Mapping(OboNames(None, {}), self.note)
         self.subjects: dict[owl.Entity, None] = {}
         self.definitions: dict[tuple[owl.Class, str], list[Clause]] = {}
         self.stanza, self.line = self.header, ("", "")
@@ -125,7 +125,9 @@ class _Reader:
         self.line = line
         tag = _TAG.fullmatch(line[0])
         if tag is None:
-            raise Malformed(f"{excerpt(' '.join(line).strip())} is neither 'tag: value' nor a heading such as [Term]")
+            raise MalformedLine(
+                f"{excerpt(' '.join(line).strip())} is neither 'tag: value' nor a heading such as [Term]"
+            )
         return parse(tag[1], line[1], note)
 
     def clauses(self, stanza: _Stanza, note: Note) -> Iterator[Clause]:
@@ -141,7 +143,7 @@ class _Reader:
             if clause.tag == "idspace":
                 idspaces[clause.values[0]] = clause.values[1]
         name = header.get("ontology")
-        names = self.mapping.names = Names(name, idspaces)
+        names = self.mapping.names = OboNames(name, idspaces)
         by_kind = self.by_kind()
         self.survey_relations(by_kind["typedef"])
         self.read_header(name)
@@ -180,7 +182,7 @@ class _Reader:
         if len(set(names)) != 1:
             self.line = ("", "")
             fault = "has two IDs. Is a heading missing?" if names else "has no id"
-            raise Malformed(f"this [{stanza.kind}] {fault}")
+            raise MalformedLine(f"this [{stanza.kind}] {fault}")
         return names[0]
 
     def survey_relations(self, stanzas: list[_Stanza]) -> None:
@@ -233,7 +235,7 @@ class _Reader:
         try:
             more = functional.read(text, notes=[])
         except InputError as error:
-            raise Malformed(f"in owl-axioms, {error.cause}") from None
+            raise MalformedLine(f"in owl-axioms, {error.cause}") from None
         self.embedded += more.axioms
         self.ontology.annotations += more.annotations
         self.ontology.imports += more.imports

@@ -4,21 +4,21 @@ from collections.abc import Callable, Sequence
 from typing import NoReturn
 
 from reasoner import owl
-from reasoner.syntax.obo.clauses import Malformed
-from reasoner.syntax.obo.names import Names
+from reasoner.syntax.obo.clauses import MalformedLine
+from reasoner.syntax.obo.names import OboNames
 
 
 def refuse(remark: str) -> NoReturn:
     """A clause that reading would remark on isn't good enough to write."""
-    raise Malformed(remark)
+    raise MalformedLine(remark)
 
 
-def reads_back(names: Names, read: Callable[[], Sequence[owl.Value | None]], meant: Sequence[owl.Value]) -> bool:
+def reads_back(names: OboNames, read: Callable[[], Sequence[owl.Value | None]], meant: Sequence[owl.Value]) -> bool:
     """If not, the names that the attempt used are forgotten, since the file won't declare them."""
     sizes = list(map(len, names.tables))
     try:
         found = read()
-    except Malformed:
+    except MalformedLine:
         found = []
     if found == meant or [value and owl.identity(value) for value in found] == list(map(owl.identity, meant)):
         return True

@@ -19,7 +19,7 @@ from reasoner.owl.vocabulary import (
     is_built_in,
 )
 from reasoner.syntax.notes import Notes
-from reasoner.syntax.obo.names import Names, is_iri
+from reasoner.syntax.obo.names import OboNames, is_iri
 from reasoner.syntax.obo.vocabulary import TRUE
 from reasoner.syntax.obographs import model
 from reasoner.syntax.obographs.model import GraphEdge, GraphNode, Metadata, OboGraph, PropertyValue
@@ -110,7 +110,7 @@ class _GraphReader:
         context = document.context if isinstance(document.context, dict) else {}
         prefixes = {prefix: namespace for prefix, namespace in context.items() if isinstance(namespace, str)}
         name = re.sub(r"\.(owl|json|obo)$", "", graph_id.removeprefix(OBO))
-        self.names = Names(None if ":" in name else name, {"oboInOwl": OBO_IN_OWL, **prefixes})
+        self.names = OboNames(None if ":" in name else name, {"oboInOwl": OBO_IN_OWL, **prefixes})
         self.iri = cache(self._iri)
         self.kinds: dict[str, type[owl.Entity]] = {}
 

@@ -10,7 +10,7 @@ from reasoner.syntax.functional.grammar import SLOTS, Arity, Slot, Sort
 Builder = Callable[[list[Any]], object]
 
 
-class Malformed(Exception):
+class MalformedElement(Exception):
     """What is wrong with the element being read. The reader adds the place."""
 
 
@@ -68,13 +68,13 @@ def _arguments(slots: tuple[Slot, ...], children: list[Any]) -> list[Any]:
         if position == start and arity in (Arity.ONE, Arity.MANY):
             wanted = _IN_WORDS.get(sort, sort)
             if position == len(children):
-                raise Malformed(f"lacks {wanted}")
-            raise Malformed(f"needs {wanted} where it has <{element_name(children[position])}>")
+                raise MalformedElement(f"lacks {wanted}")
+            raise MalformedElement(f"needs {wanted} where it has <{element_name(children[position])}>")
         arguments += (
             [tuple(children[start:position])] if arity in (Arity.MANY, Arity.GROUP) else children[start:position]
         )
     if position < len(children):
-        raise Malformed(f"has no place for <{element_name(children[position])}>")
+        raise MalformedElement(f"has no place for <{element_name(children[position])}>")
     return arguments
 
 
@@ -119,7 +119,7 @@ def _rule(children: list[Any]) -> owl.DLSafeRule:
     atoms: dict[str, tuple[owl.Atom, ...]] = {"Body": (), "Head": ()}
     for part in parts:
         if not isinstance(part, RulePart):
-            raise Malformed(f"has no place for <{element_name(part)}>")
+            raise MalformedElement(f"has no place for <{element_name(part)}>")
         atoms[part.keyword] += part.atoms
     return owl.DLSafeRule(atoms["Body"], atoms["Head"], annotations=annotations)
 

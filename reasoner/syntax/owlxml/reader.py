@@ -10,7 +10,7 @@ from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import RDF_LANG_STRING, RDF_PLAIN_LITERAL, STANDARD_PREFIXES, XSD
 from reasoner.places import excerpt
-from reasoner.syntax.owlxml.elements import BUILDERS, OLDER_NAMES, Builder, Malformed, element_name
+from reasoner.syntax.owlxml.elements import BUILDERS, OLDER_NAMES, Builder, MalformedElement, element_name
 from reasoner.syntax.safe_xml import SafeXml
 
 Attributes = dict[str, str]
@@ -84,10 +84,10 @@ class _Reader:
         line, column = self.parser.CurrentLineNumber, self.parser.CurrentColumnNumber
         try:
             if len(self.open) >= _MAX_OPEN:
-                raise Malformed(f"is nested more than {owl.MAX_NESTING} deep, which is the limit")
+                raise MalformedElement(f"is nested more than {owl.MAX_NESTING} deep, which is the limit")
             build, opener = self.meanings.get(name) or self.meaning(name)
             build, children = opener(attributes) if opener else (build, [])
-        except Malformed as error:
+        except MalformedElement as error:
             raise self.error(name, str(error), line, column) from None
         self.open.append((build, children, line, column))
 
@@ -101,14 +101,14 @@ class _Reader:
             elif len(children) == 1:
                 value = children[0]
             else:
-                raise Malformed(f"has no place for <{element_name(children[1])}>")
+                raise MalformedElement(f"has no place for <{element_name(children[1])}>")
             if len(self.open) == 1:
                 self.add(value)
             elif value is None or type(value) is list:
-                raise Malformed("belongs directly in <Ontology>")
+                raise MalformedElement("belongs directly in <Ontology>")
             else:
                 self.open[-1][1].append(value)
-        except Malformed as error:
+        except MalformedElement as error:
             raise self.error(name, str(error), line, column) from None
 
     def add(self, value: object) -> None:
@@ -119,7 +119,7 @@ class _Reader:
         elif isinstance(value, list):
             self.ontology.axioms += value
         elif value is not None:
-            raise Malformed("isn't an axiom, so it can't stand directly in <Ontology>")
+            raise MalformedElement("isn't an axiom, so it can't stand directly in <Ontology>")
 
     def meaning(self, name: str) -> tuple[Builder | None, Opener | None]:
         """Like the OWL API, go by the local name alone: the drafts used other namespaces, and some files have none."""
@@ -142,7 +142,7 @@ class _Reader:
         elif build and local.endswith("Cardinality"):
             openers[local] = lambda attributes: (build, [_cardinality(attributes)])
         elif not build and local not in openers:
-            raise Malformed("isn't an element of OWL/XML")
+            raise MalformedElement("isn't an element of OWL/XML")
         self.meanings[name] = build, openers.get(local)
         return self.meanings[name]
 
@@ -167,7 +167,7 @@ class _Reader:
         def build(children: list[Any]) -> object:
             self.parser.CharacterDataHandler = None
             if children:
-                raise Malformed(f"takes text, not <{element_name(children[0])}>")
+                raise MalformedElement(f"takes text, not <{element_name(children[0])}>")
             return make("".join(pieces))
 
         return build, []
@@ -213,7 +213,7 @@ class _Reader:
         for prefixes in (self.ontology.prefixes, STANDARD_PREFIXES, self.xml_prefixes):
             if prefix in prefixes:
                 return prefixes[prefix] + local
-        raise Malformed(f"uses the prefix {excerpt(prefix + ':')}, which no <Prefix> before it declares")
+        raise MalformedElement(f"uses the prefix {excerpt(prefix + ':')}, which no <Prefix> before it declares")
 
     def resolve(self, spelled: str) -> str:
         spelled = spelled.strip()
@@ -246,11 +246,11 @@ def _anonymous_individual(attributes: Attributes) -> tuple[None, list[Any]]:
 def _cardinality(attributes: Attributes) -> int:
     spelled = _required(attributes, "cardinality").strip()
     if not _NUMBER.fullmatch(spelled):
-        raise Malformed(f"has the cardinality {excerpt(spelled)}, which isn't a whole number")
+        raise MalformedElement(f"has the cardinality {excerpt(spelled)}, which isn't a whole number")
     return int(spelled)
 
 
 def _required(attributes: Attributes, name: str) -> str:
     if name not in attributes:
-        raise Malformed(f"lacks the attribute {name}")
+        raise MalformedElement(f"lacks the attribute {name}")
     return attributes[name]

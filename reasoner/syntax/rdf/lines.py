@@ -11,7 +11,7 @@ from reasoner.owl import Literal
 from reasoner.owl.vocabulary import XSD_STRING
 from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf.graph import escaped_iri
-from reasoner.syntax.rdf.outline import Block, blank_label
+from reasoner.syntax.rdf.outline import SubjectBlock, blank_label
 from reasoner.syntax.rdf.write_expressions import Item, fingerprint
 
 _ESCAPES = {"\t": "t", "\b": "b", "\n": "n", "\r": "r", "\f": "f", '"': '"', "\\": "\\"}
@@ -75,7 +75,7 @@ def _unescape(match: re.Match[str]) -> str:
     return _UNESCAPES.get(match[3], match[3]) if match[3] else chr(int(match[1] or match[2], 16))
 
 
-def write_n_triples(blocks: Iterable[Block]) -> Iterator[str]:
+def write_n_triples(blocks: Iterable[SubjectBlock]) -> Iterator[str]:
     """A blank node is labelled after the statement that it is part of, so other statements never rename it."""
     taken: Counter[str] = Counter()
 

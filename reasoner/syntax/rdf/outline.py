@@ -26,14 +26,14 @@ _SECTIONS = {
 _PLAIN_LABEL = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
-class Block(NamedTuple):
+class SubjectBlock(NamedTuple):
     """What is said of one subject. A blank node that nothing refers to has no `subject`."""
 
     subject: str | None
     properties: list[Property]
 
 
-def outline(ontology: owl.Ontology) -> Iterator[Block]:
+def outline(ontology: owl.Ontology) -> Iterator[SubjectBlock]:
     return _Outline(Descriptions(ontology)).blocks()
 
 
@@ -67,7 +67,7 @@ class _Outline:
             elif type(value) is tuple:
                 self._count([("", member) for member in value])
 
-    def blocks(self) -> Iterator[Block]:
+    def blocks(self) -> Iterator[SubjectBlock]:
         subjects = self.properties.keys() | self.beside.keys()
         blanks = sorted(subject for subject in subjects if subject.startswith("_:"))
         if self.header is not None:
@@ -87,22 +87,24 @@ class _Outline:
         last = len(_SECTIONS)
         return min((_SECTIONS.get(kind, last) for kind in types if type(kind) is str), default=last), subject
 
-    def _described(self, subject: str) -> Iterator[Block]:
+    def _described(self, subject: str) -> Iterator[SubjectBlock]:
         if subject in self.written:
             return
         self.written.add(subject)
         properties = self._sorted(self.properties.pop(subject, []), 0)
         if properties:
-            yield Block(subject if self.references[subject] or not subject.startswith("_:") else None, properties)
+            yield SubjectBlock(
+                subject if self.references[subject] or not subject.startswith("_:") else None, properties
+            )
         # The shared nodes of annotated axioms stay near their term.
         for predicate, value in properties:
             if type(value) is str and value.startswith("_:x") and predicate != t.SOURCE and subject[:2] != "_:":
                 yield from self._described(value)
         yield from self._unnamed(self.beside.pop(subject, []))
 
-    def _unnamed(self, nodes: list[list[Property]]) -> Iterator[Block]:
+    def _unnamed(self, nodes: list[list[Property]]) -> Iterator[SubjectBlock]:
         for node in sorted(nodes, key=_key) if len(nodes) > 1 else nodes:
-            yield Block(None, self._folded_properties(node, 0))
+            yield SubjectBlock(None, self._folded_properties(node, 0))
 
     def _sorted(self, properties: list[Property], depth: int) -> list[Property]:
         last = len(_FIRST) + 1

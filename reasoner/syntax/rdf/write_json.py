@@ -9,7 +9,7 @@ from typing import Any
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import XSD_STRING
 from reasoner.syntax.rdf.graph import escaped_iri
-from reasoner.syntax.rdf.outline import Block, blank_label
+from reasoner.syntax.rdf.outline import SubjectBlock, blank_label
 from reasoner.syntax.rdf.prefixes import shortener, usable_prefixes
 from reasoner.syntax.rdf.write_expressions import Item, Property
 from reasoner.syntax.rdf_terms import TYPE
@@ -17,7 +17,7 @@ from reasoner.syntax.rdf_terms import TYPE
 _LOCAL = re.compile(r"[\w.-]+")
 
 
-def write_json(blocks: Iterable[Block], prefixes: Mapping[str, str]) -> Iterator[str]:
+def write_json(blocks: Iterable[SubjectBlock], prefixes: Mapping[str, str]) -> Iterator[str]:
     usable = usable_prefixes(prefixes)
     blocks = list(blocks)
     schemes = _schemes([*usable.values(), *([("", subject or ""), *properties] for subject, properties in blocks)])

@@ -8,7 +8,7 @@ from reasoner.owl import Literal
 from reasoner.owl.vocabulary import XSD_BOOLEAN, XSD_INTEGER, XSD_STRING
 from reasoner.syntax.rdf.graph import escaped_iri
 from reasoner.syntax.rdf.lines import quoted
-from reasoner.syntax.rdf.outline import Block, blank_label
+from reasoner.syntax.rdf.outline import SubjectBlock, blank_label
 from reasoner.syntax.rdf.prefixes import shortener, usable_prefixes
 from reasoner.syntax.rdf.write_expressions import Item, Property
 from reasoner.syntax.rdf_terms import TYPE
@@ -19,7 +19,7 @@ _BARE = {XSD_BOOLEAN: re.compile("true|false"), XSD_INTEGER: re.compile("0|-?[1-
 _STEP = "    "
 
 
-def write_turtle(blocks: Iterable[Block], prefixes: Mapping[str, str]) -> Iterator[str]:
+def write_turtle(blocks: Iterable[SubjectBlock], prefixes: Mapping[str, str]) -> Iterator[str]:
     prefixes = usable_prefixes(prefixes)
     shorten = shortener(prefixes, _LOCAL)
 

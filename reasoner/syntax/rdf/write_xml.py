@@ -9,7 +9,7 @@ from reasoner.owl import Literal
 from reasoner.owl.vocabulary import OWL, RDF, RDFS, XSD_STRING
 from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.rdf.graph import escaped_iri
-from reasoner.syntax.rdf.outline import Block, blank_label
+from reasoner.syntax.rdf.outline import SubjectBlock, blank_label
 from reasoner.syntax.rdf.prefixes import made_up_prefix, usable_prefixes
 from reasoner.syntax.rdf.write_expressions import Item, Property, fingerprint
 
@@ -33,7 +33,7 @@ _MAX_NESTED_CELLS = 12
 _STEP = "    "
 
 
-def write_xml(blocks: Iterable[Block], prefixes: Mapping[str, str], losses: list[str]) -> Iterator[bytes]:
+def write_xml(blocks: Iterable[SubjectBlock], prefixes: Mapping[str, str], losses: list[str]) -> Iterator[bytes]:
     writer = _Writer(usable_prefixes(prefixes))
     # The opening tag comes first, but only the body shows which namespaces it must declare.
     body = [writer.block(block).encode() for block in blocks]
@@ -72,10 +72,10 @@ class _Writer:
         self.nameless: set[str] = set()
         self.altered: set[str] = set()
         self.lines: list[str] = []
-        self.later: list[Block] = []
+        self.later: list[SubjectBlock] = []
         self.lists: Counter[str] = Counter()
 
-    def block(self, block: Block) -> str:
+    def block(self, block: SubjectBlock) -> str:
         self.lines.clear()
         self.later = [block]
         for subject, properties in self.later:
@@ -157,5 +157,5 @@ class _Writer:
         self.lists[stem] += 1
         cells = [f"_:l{stem}n{self.lists[stem]}n{place}" for place in range(len(members))]
         for cell, member, rest in zip(cells, members, [*cells[1:], t.NIL], strict=True):
-            self.later.append(Block(cell, [(t.FIRST, member), (t.REST, rest)]))
+            self.later.append(SubjectBlock(cell, [(t.FIRST, member), (t.REST, rest)]))
         return cells[0]

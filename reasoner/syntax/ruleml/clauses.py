@@ -25,7 +25,7 @@ class Said(NamedTuple):
     element: Element
 
 
-class Clause(NamedTuple):
+class HornClause(NamedTuple):
     body: tuple[Said, ...]
     head: Said
 
@@ -69,9 +69,9 @@ class ClauseReader:
         self.labels: dict[str, str] = {}
         self._notes = notes
 
-    def read(self, root: Element) -> list[Clause]:
+    def read(self, root: Element) -> list[HornClause]:
         _follow_references(root)
-        clauses: dict[object, Clause] = {}
+        clauses: dict[object, HornClause] = {}
         for act in _inside(root):
             if act.name == "Query":
                 self._notes.append(f"Line {act.line}: a <Query> states nothing, and was skipped.")
@@ -84,7 +84,7 @@ class ClauseReader:
                 clauses.update({key: clause} if act.name == "Assert" else {})
         return list(clauses.values())
 
-    def _clauses(self, element: Element, sorts: tuple[tuple[Any, str], ...] = ()) -> Iterator[Clause]:
+    def _clauses(self, element: Element, sorts: tuple[tuple[Any, str], ...] = ()) -> Iterator[HornClause]:
         parts = _inside(element)
         if element.name in ("Rulebase", "Forall"):
             sorts += self._sorts([part for part in parts if part.name == "Var"])
@@ -98,10 +98,10 @@ class ClauseReader:
                 if len(alternatives := self._alternatives(conclusion)) != 1:
                     raise element.error("has <Or> in its conclusion, which Datalog hasn't")
                 heads = [head._replace(sorts=head.sorts + sorts) for head in alternatives[0]]
-                yield from (Clause(body, head) for body in self._alternatives(condition) for head in heads)
+                yield from (HornClause(body, head) for body in self._alternatives(condition) for head in heads)
         else:
             said = self._said(element)
-            yield Clause((), said._replace(sorts=said.sorts + sorts))
+            yield HornClause((), said._replace(sorts=said.sorts + sorts))
 
     def _alternatives(self, element: Element) -> list[tuple[Said, ...]]:
         if element.name not in ("And", "Or", *_SIDES):

@@ -10,7 +10,7 @@ from typing import Any
 
 from reasoner import owl
 from reasoner.owl.vocabulary import RDFS_LABEL, SWRLB, WIKINT, XSD
-from reasoner.syntax.ruleml.clauses import EQUAL, Clause, ClauseReader, Said
+from reasoner.syntax.ruleml.clauses import EQUAL, ClauseReader, HornClause, Said
 from reasoner.syntax.ruleml.tree import VARIABLES, Element
 
 ARGUMENT_NAME = owl.DataProperty(WIKINT + "argumentName")
@@ -66,7 +66,7 @@ class DatalogReader:
         base = self._root.file.base
         return owl.Ontology(iri=base, axioms=axioms, prefixes={"": base + "#", "swrlb": SWRLB})
 
-    def _values_in(self, clause: Clause) -> set[Any]:
+    def _values_in(self, clause: HornClause) -> set[Any]:
         values: set[Any] = set()
         for said in (*clause.body, clause.head):
             values |= {term for term, sort in said.sorts if _is_datatype(sort)}
@@ -75,7 +75,7 @@ class DatalogReader:
                     values.add(term)
         return values
 
-    def _find_value_places(self, clauses: list[Clause]) -> None:
+    def _find_value_places(self, clauses: list[HornClause]) -> None:
         known = -1
         while known < (known := len(self._value_places)):
             for clause in clauses:
@@ -84,7 +84,7 @@ class DatalogReader:
                     places = zip(said.arguments, _places(said), strict=True)
                     self._value_places |= {place for term, place in places if term in values}
 
-    def _axioms(self, clause: Clause) -> list[owl.Axiom]:
+    def _axioms(self, clause: HornClause) -> list[owl.Axiom]:
         values, body, axioms = self._values_in(clause), list[owl.Atom](), list[owl.Axiom]()
         for said in (*clause.body, clause.head):
             if any(type(each) is owl.NamedIndividual and each in values for each in said.arguments):

@@ -11,7 +11,7 @@ VARIABLES = "urn:swrl:var#"
 
 
 @dataclass
-class File:
+class RuleFile:
     source: str
     base: str
     prefixes: dict[str, str] = field(default_factory=dict)
@@ -19,7 +19,7 @@ class File:
 
 @dataclass(eq=False)
 class Element:
-    file: File
+    file: RuleFile
     line: int
     name: str
     attributes: dict[str, str]
@@ -62,7 +62,7 @@ class Element:
 
 
 def parse(text: str, source: str, base: str) -> Element:
-    xml, file = SafeXml(source), File(source, base.partition("#")[0])
+    xml, file = SafeXml(source), RuleFile(source, base.partition("#")[0])
     stack = [Element(file, 1, "", {})]
 
     def start(name: str, attributes: dict[str, str]) -> None:

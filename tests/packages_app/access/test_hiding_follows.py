@@ -21,7 +21,7 @@ from packages_app.actions.terms.page_move import move_home, move_pages
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import EditConflict, Forbidden, Invalid
 from packages_app.models import Kind, Ontology, Package, Role, TermLink
-from packages_app.reading.history.change_feed import Place, since
+from packages_app.reading.history.change_feed import FeedCursor, since
 from packages_app.reading.history.history import page_history, recent_changes
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reading.search.search import search
@@ -64,7 +64,7 @@ def site():
 def shows_marker(user=None):
     """In any version of any page, or by search."""
     viewer = gate(user)
-    found = since(viewer, Place(), 1000).differences, recent_changes(viewer), search(viewer, "compound")
+    found = since(viewer, FeedCursor(), 1000).differences, recent_changes(viewer), search(viewer, "compound")
     return MARKER in repr(found).lower()
 
 
@@ -205,7 +205,9 @@ def test_the_old_package_is_asked_first_and_goes_on_working(site):
     site.hide(site.new)
     keeper = gate(site.keeper)
     assert not shows_marker(site.keeper) and page_history(site.gate, site.new, TERM).items[-1].number == 1
-    plan, [made] = term_create.creating(keeper, site.old, [term_create.Item("pill")], Kind.CLASS, "", "", reserve=True)
+    plan, [made] = term_create.creating(
+        keeper, site.old, [term_create.ListedTerm("pill")], Kind.CLASS, "", "", reserve=True
+    )
     assert pipeline.save(keeper, plan).change and add_import(keeper, site.old, site.apart).change
     opened = read_script(keeper, site.old, CHILD)
     set_visibility(site.gate, site.new, TERM, "public")
@@ -289,7 +291,8 @@ def test_where_a_term_stays_in_sight_is_said_before_and_after(site):
 def test_common_vocabulary_can_not_be_hidden(site):
     lab = create_package(site.gate, "lab")
     pipeline.save(
-        site.gate, term_create.creating(site.gate, lab, [term_create.Item("a")], Kind.CLASS, "", "", reserve=True)[0]
+        site.gate,
+        term_create.creating(site.gate, lab, [term_create.ListedTerm("a")], Kind.CLASS, "", "", reserve=True)[0],
     )
     with pytest.raises(Invalid, match="common vocabulary"):
         site.hide(lab, "http://purl.org/dc/terms/created")

@@ -16,7 +16,7 @@ from packages_app.actions.commit.plans import Plan
 from packages_app.actions.files import file_update, url_fetch
 from packages_app.actions.git.link_edit import Settings
 from packages_app.actions.releases.release_create import Proposed
-from packages_app.actions.terms.term_create import Item
+from packages_app.actions.terms.term_create import ListedTerm
 from packages_app.content.conventions import Conventions
 from packages_app.errors import Forbidden, NotFound
 from packages_app.federation import client
@@ -85,7 +85,11 @@ ROWS = [
     ("writer.write", "editor", lambda w: [Plan.of(edits(w)), lambda *_: None]),
     ("pipeline.dry_run", "editor", lambda w: [Plan.of(edits(w))]),
     ("conventions.set_conventions", "manager", lambda w: [w.zoo, Conventions(language="fr")]),
-    ("term_create.creating", "editor", lambda w: [w.zoo, [Item("emu")], Kind.CLASS, w.dog, "", {"reserve": True}]),
+    (
+        "term_create.creating",
+        "editor",
+        lambda w: [w.zoo, [ListedTerm("emu")], Kind.CLASS, w.dog, "", {"reserve": True}],
+    ),
     ("refactoring.renaming", "editor", lambda w: [w.zoo, w.dog, "urn:zoo:Hound"]),
     ("refactoring.merging", "editor", lambda w: [w.zoo, w.dog, w.fox]),
     ("refactoring.deprecating", "editor", lambda w: [w.zoo, w.dog]),

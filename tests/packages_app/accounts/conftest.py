@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.smtp import smtp_server
+from tests.support.peers.smtp import smtp_server
 
 
 @pytest.fixture(autouse=True)

@@ -7,7 +7,7 @@ from contextlib import nullcontext
 
 import pytest
 
-from tests.support.programs import postgresql_server
+from tests.support.peers.programs import postgresql_server
 from tests.support.site import Site
 from tests.support.wiki import classes, document, iri
 

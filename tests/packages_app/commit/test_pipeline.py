@@ -72,7 +72,7 @@ def fix_rows(g, w):
 
 
 def create_term(g, w):
-    return term_create.creating(g, w.zoo, [term_create.Item("emu")], Kind.CLASS, w.dog, "", reserve=True)[0]
+    return term_create.creating(g, w.zoo, [term_create.ListedTerm("emu")], Kind.CLASS, w.dog, "", reserve=True)[0]
 
 
 # The function that makes the plan, its operation, and how the gate `g` gets there in the world `w`.

@@ -16,14 +16,14 @@ from packages_app.errors import Forbidden, Invalid
 from packages_app.federation import client, messages
 from packages_app.models import Exchange, PairedSite, StandIn
 from packages_app.reading.files.export import export
-from packages_app.reading.history.change_feed import Place, since
+from packages_app.reading.history.change_feed import FeedCursor, since
 from packages_app.reasoning.questions.result_filter import HiddenAxiom
 from reasoner import Reasoner, owl
 from reasoner.syntax.functional import write_axiom
 from tests.generators import animals
 from tests.generators.random_dl import STYLES, Generator
-from tests.support.far_site import append, borrowed, far_site, give, pair_with
 from tests.support.pages import client_of
+from tests.support.peers.far_site import append, borrowed, far_site, give, pair_with
 from tests.support.wiki import classes, edit, finished, gate, iri, person, upload
 from tests.support.writes import save
 from wikint.cluster import free_port
@@ -229,7 +229,7 @@ def test_a_term_that_is_hidden_later_leaves_this_site_with_its_past(far, paired)
         assert "result" in (reply := far.rpc(method, far.admin, package=package, **given)), reply
         if method == "term.set_visibility":
             module_fetch.bring_up_to_date([herbs.pk])
-        return {each.term.partition("#")[2] for each in since(gate(), Place(), 100).differences} - {""}
+        return {each.term.partition("#")[2] for each in since(gate(), FeedCursor(), 100).differences} - {""}
 
     there("term.delete", "herbs", term="Dropped")
     there("term.transfer", "herbs", terms=[iri("herbs:XyzzyMoved")], to="cellar")

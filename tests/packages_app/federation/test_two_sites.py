@@ -1,6 +1,6 @@
 """Two real sites on loopback, whose packages import each other."""
 
-from tests.support.far_site import append, far_site, give
+from tests.support.peers.far_site import append, far_site, give
 from tests.support.wiki import BASE, classes
 
 

@@ -14,7 +14,7 @@ from packages_app.actions.files.file_import import import_closure
 from packages_app.actions.pages.page_edit import delete_page
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.releases.release_create import Proposed, make_release
-from packages_app.actions.terms.term_create import Item, creating
+from packages_app.actions.terms.term_create import ListedTerm, creating
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.models import KeptFile, Kind, Ontology, Package, Role, Upload
 from packages_app.reading.files.downloads import Extent, download
@@ -187,7 +187,7 @@ def test_a_release_keeps_its_bytes_when_later_files_have_pushed_others_out(farm,
 def test_a_new_obo_term_gets_the_default_namespace():
     obo = b"format-version: 1.2\ndefault-namespace: pets\nontology: zoo\n\n[Term]\nid: ZOO:0000001\nname: dog\n"
     zoo, system = bring({"zoo.obo": obo}, "zoo"), Gate.system()
-    pipeline.save(system, creating(system, zoo, [Item("cat")], Kind.CLASS, "", "", reserve=True)[0])
+    pipeline.save(system, creating(system, zoo, [ListedTerm("cat")], Kind.CLASS, "", "", reserve=True)[0])
     for extent, format in ((Extent.FILES, None), (Extent.BASE, Format.OBO)):
         text = download(system, snapshot_of(system, zoo), extent, format).files["zoo.obo"]
         assert b"default-namespace: pets" in text and b"name: cat" in text and b"\nnamespace:" not in text

@@ -1,9 +1,9 @@
 import pytest
 
 from packages_app.actions.files import url_fetch
-from tests.support.colleague import Colleague
-from tests.support.git import Linked
-from tests.support.git_hosts import HOST, https_host
+from tests.support.peers.colleague import Colleague
+from tests.support.peers.git import Linked
+from tests.support.peers.git_hosts import HOST, https_host
 
 
 @pytest.fixture(autouse=True)

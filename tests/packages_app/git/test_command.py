@@ -9,8 +9,8 @@ from packages_app.api.methods import changes
 from packages_app.errors import Invalid
 from packages_app.models import Repository
 from packages_app.reading.history.history import recent_changes
-from tests.support.colleague import FILE
-from tests.support.git import label
+from tests.support.peers.colleague import FILE
+from tests.support.peers.git import label
 from wikint.cli import git
 
 

@@ -7,7 +7,7 @@ from django.contrib.auth.models import Group, User
 
 from packages_app.actions.git import clones, link_edit
 from packages_app.actions.git.remotes import Remote
-from packages_app.actions.git.rounds import Round
+from packages_app.actions.git.rounds import SyncRound
 from packages_app.actions.git.sync import note_failure
 from packages_app.actions.packages.house_rules import add_rule
 from packages_app.actions.pages.locks import release_lock, take_lock
@@ -15,7 +15,7 @@ from packages_app.actions.proposals.proposal_review import set_needs_approval
 from packages_app.errors import Invalid
 from packages_app.models import Membership, Repository, Role
 from packages_app.reading.notices.notices import in_words, own_notices
-from tests.support.colleague import FILE, ZOO
+from tests.support.peers.colleague import FILE, ZOO
 from tests.support.wiki import gate, iri, person
 
 
@@ -102,14 +102,14 @@ def test_a_sync_may_be_killed(wiki, carla, monkeypatch, moment):
     wiki.relabel("Dog", "dog", "hound", "Say hound")
     carla.replace('"cat"', '"kitten"', "Say kitten")
     carla.replace('"fox"', '"vixen"', "Say vixen")
-    save, calls = Round.save, iter(range(1, 100))
+    save, calls = SyncRound.save, iter(range(1, 100))
 
     def dying(round, **fields):
         if next(calls) == moment:
             raise Killed
         save(round, **fields)
 
-    monkeypatch.setattr(Round, "save", dying)
+    monkeypatch.setattr(SyncRound, "save", dying)
     with pytest.raises(Killed):
         wiki.sync()
     wiki.relabel("Dog", "hound", "mutt", "Say mutt")

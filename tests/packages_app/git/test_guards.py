@@ -21,10 +21,10 @@ from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Job, Package, Record, Repository, Role
 from packages_app.reading.git import links
 from tests.support.calls import result
-from tests.support.colleague import FILE, ZOO, Colleague
-from tests.support.git import Linked, label
-from tests.support.git_hosts import HOST, TOKEN, free_port, sshd
 from tests.support.pages import client_of, read
+from tests.support.peers.colleague import FILE, ZOO, Colleague
+from tests.support.peers.git import Linked, label
+from tests.support.peers.git_hosts import HOST, TOKEN, free_port, sshd
 from tests.support.wiki import edit, gate, iri, person
 from tests.walk.walker import work
 

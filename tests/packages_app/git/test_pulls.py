@@ -10,11 +10,11 @@ from packages_app.actions.proposals import proposal_review, topics
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.models import Role, Topic
 from packages_app.reading.history.history import recent_changes
-from tests.support.colleague import FILE, ZOO, Colleague
-from tests.support.git import Linked
-from tests.support.git_hosts import TOKEN, gitea
 from tests.support.pages import client_of
-from tests.support.programs import wait_until
+from tests.support.peers.colleague import FILE, ZOO, Colleague
+from tests.support.peers.git import Linked
+from tests.support.peers.git_hosts import TOKEN, gitea
+from tests.support.peers.programs import wait_until
 from tests.support.wiki import gate, iri, person, propose, upload
 
 

@@ -22,8 +22,8 @@ from packages_app.reading.files.export import export, snapshot_of
 from packages_app.reading.git import links
 from packages_app.reading.history.history import authors_on_page, recent_changes
 from reasoner import owl, syntax
-from tests.support.colleague import FILE, ZOO, Colleague
-from tests.support.git import Linked, label
+from tests.support.peers.colleague import FILE, ZOO, Colleague
+from tests.support.peers.git import Linked, label
 from tests.support.wiki import classes, edit, gate, iri, person, upload
 from tests.walk.walker import work
 

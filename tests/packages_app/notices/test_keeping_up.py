@@ -11,7 +11,7 @@ from packages_app.models import Job, Preferences, Role
 from packages_app.reading.notices import notices
 from packages_app.web.common.addresses import address
 from tests.support.pages import Html, at, client_of, read, send
-from tests.support.smtp import smtp_server
+from tests.support.peers.smtp import smtp_server
 from tests.support.wiki import edit, gate, iri, person, propose, upload
 from tests.support.zoo import make_zoo
 

@@ -6,7 +6,7 @@ from packages_app.actions.commit import pipeline
 from packages_app.actions.packages.package_edit import add_import, create_package
 from packages_app.actions.packages.views import define_term, offer_terms, publish_view, withdraw_term
 from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain
-from packages_app.actions.terms.term_create import Item, creating
+from packages_app.actions.terms.term_create import ListedTerm, creating
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Kind, Package, Role
@@ -98,7 +98,9 @@ def test_only_a_manager_of_the_sources_offers_their_terms():
 
 
 def new_term(viewer, package, label, parent=""):
-    plan, [made] = creating(viewer, package, [Item(label, definition="Made.")], Kind.CLASS, parent, "", reserve=True)
+    plan, [made] = creating(
+        viewer, package, [ListedTerm(label, definition="Made.")], Kind.CLASS, parent, "", reserve=True
+    )
     pipeline.save(viewer, plan)
     return made
 

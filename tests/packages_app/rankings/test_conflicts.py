@@ -21,8 +21,8 @@ from packages_app.reasoning.rankings.ranked import rankings_in
 from reasoner import Reasoner, syntax
 from reasoner.ranking import is_ranking
 from tests.generators.animals import EATS_GRASS, MEAT_ONLY, VET, ZOO, axiom, make_animals
-from tests.support.hermit import Hermit
 from tests.support.pages import at, client_of, read, send
+from tests.support.peers.hermit import Hermit
 from tests.support.wiki import edit, finished, gate, iri, labels, person, upload
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_waiting")]

@@ -11,7 +11,7 @@ from packages_app.actions.commit.index_check import disagreements
 from packages_app.actions.files.file_import import import_files
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.terms.refactoring import deprecating, merging, renaming
-from packages_app.actions.terms.term_create import Item, creating
+from packages_app.actions.terms.term_create import ListedTerm, creating
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.models import Kind, Mention, key_of
 from packages_app.reading.files.kept_files import file_as_of
@@ -71,7 +71,7 @@ def saved(zoo, make, *given, **more):
 
 
 def test_a_new_term_has_its_date_under_the_tag(zoo):
-    new = saved(zoo, creating, [Item("cat")], Kind.CLASS, "", "", reserve=True)[-1]
+    new = saved(zoo, creating, [ListedTerm("cat")], Kind.CLASS, "", "", reserve=True)[-1]
     assert [line.partition(":")[0] for line in new.splitlines()] == ["id", "name", "creation_date"]
 
 

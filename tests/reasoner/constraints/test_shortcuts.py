@@ -3,7 +3,7 @@
 import pytest
 
 from reasoner import Answer, Limits, Reasoner, owl, syntax
-from reasoner.rules.horn.patterns import Pattern
+from reasoner.rules.horn.patterns import QueryPattern
 from reasoner.rules.materialisation import Materialisation
 from tests.support.wiki import document, iri
 
@@ -56,7 +56,7 @@ def test_materialisation_says_that_a_count_may_make_individuals_the_same():
     text = """
         ClassAssertion(:K :a) ObjectPropertyAssertion(:r :a :b) ObjectPropertyAssertion(:r :a :c) ClassAssertion(:B :b)
     """
-    axioms, members = axioms_of(text, "count(r) <= 1"), Pattern.members_of(term("B"))
+    axioms, members = axioms_of(text, "count(r) <= 1"), QueryPattern.members_of(term("B"))
     assert term("B") in Reasoner(axioms).realise().types[owl.NamedIndividual(iri("t:c"))]
     facts = Materialisation()
     facts.change([*axioms, members])

@@ -5,13 +5,13 @@ import pytest
 from reasoner import Limits, Reasoner, owl, syntax
 from reasoner.errors import InputError
 from reasoner.rules.demands import unmet
-from reasoner.rules.horn.patterns import Pattern
+from reasoner.rules.horn.patterns import QueryPattern
 from reasoner.rules.horn.terms import StandIn
 from reasoner.rules.materialisation import Materialisation, materialise
 from reasoner.rules.sets import set_of, switched
 from reasoner.sparql import read_query
 from reasoner.sparql.entailment import Entailer
-from reasoner.sparql.goals import Closure
+from reasoner.sparql.goals import InferenceKind
 from reasoner.sparql.patterns import pattern_of
 from tests.generators.random_dl import generator
 from tests.generators.random_rules import PATTERNS, RandomRules, by_clingo
@@ -66,7 +66,7 @@ def test_rules_and_the_tableau_agree_on_any_ontology(batch):
             continue
         everything, patterns = (
             materialise(axioms, limits=Limits(1)),
-            {each: Pattern.members_of(each) for each in made.classes},
+            {each: QueryPattern.members_of(each) for each in made.classes},
         )
         assert everything.consistent or not found.consistent, seed
         assert not everything.settles_consistency or everything.consistent == found.consistent, seed
@@ -123,7 +123,7 @@ def test_what_cannot_stand_is_refused_by_name(query, word):
 def test_facts_that_follow_from_each_other_go_with_the_last_that_is_stated(order):
     circle = axioms_of("SubClassOf(:A :B) SubClassOf(:B :C) SubClassOf(:C :A) SubClassOf(:C :D)")
     stated = [axioms_of(f"ClassAssertion(:{name} :x)") for name in order]
-    pattern = Pattern.members_of(owl.Class("urn:t#D"))
+    pattern = QueryPattern.members_of(owl.Class("urn:t#D"))
     facts = materialise([*circle, *(fact for [fact] in stated), pattern])
     assert [bool(facts.change((), fact)) for fact in stated] == [False, False, True]
     assert not facts.rows(pattern) and not list(facts.triples())
@@ -134,7 +134,7 @@ def test_a_stand_in_is_shown_as_one_and_a_choice_is_owned_up_to():
     text = "ClassAssertion(:Convoy :a) SubClassOf(:Convoy ObjectSomeValuesFrom(:driver :Person))"
     [(driver,)] = materialise([*axioms_of(text), pattern], wanted=()).rows(pattern)
     assert isinstance(driver, StandIn) and driver.owner.iri == "urn:t#a"
-    pattern = Pattern.members_of(owl.Class("urn:t#Day"))
+    pattern = QueryPattern.members_of(owl.Class("urn:t#Day"))
     facts = materialise([*axioms_of(f"{text} SubClassOf(:Convoy ObjectUnionOf(:Day :Night))"), pattern], wanted=())
     assert "choice" in facts.gaps_for(pattern)[0].reason
 
@@ -158,14 +158,14 @@ def test_a_rule_that_is_switched_off_says_nothing_to_the_tableau():
 )
 def test_a_query_with_inferences_notices_a_clash_that_rules_cannot(text):
     axioms = axioms_of(text)
-    assert not Entailer(Reasoner(axioms)).closure(Closure.FACTS, ["urn:t#r"]).consistent
+    assert not Entailer(Reasoner(axioms)).closure(InferenceKind.FACTS, ["urn:t#r"]).consistent
 
 
 def test_what_is_true_of_a_stand_in_can_travel_back():
     text = "SymmetricObjectProperty(:s) SubClassOf(:D ObjectSomeValuesFrom(:s ObjectAllValuesFrom(:s :C)))"
     assert select(f"{text} ClassAssertion(:D :b)", "SELECT ?x { ?x a :C }") == ["b"]
     text = "SubClassOf(:C ObjectOneOf(:a :b)) ClassAssertion(:C :b) SubClassOf(:C ObjectMinCardinality(2 :t :C))"
-    pattern = Pattern.members_of(owl.Class("urn:t#C"))
+    pattern = QueryPattern.members_of(owl.Class("urn:t#C"))
     assert materialise([*axioms_of(text), pattern], wanted=()).gaps_for(pattern)
 
 

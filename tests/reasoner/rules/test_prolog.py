@@ -5,7 +5,7 @@ import pytest
 from reasoner.rules.prolog import program
 from tests.generators.random_rules import PATTERNS, RandomRules, by_clingo
 from tests.reasoner.rules.test_materialisation import CONVOYS, axioms_of
-from tests.support.programs import require
+from tests.support.peers.programs import require
 from tests.support.site import EXAMPLE
 from wikint.cli import main
 

@@ -111,5 +111,5 @@ def test_by_ask_and_by_sparql():
 
 
 def test_a_fault_is_noticed(monkeypatch):
-    monkeypatch.setattr(solving.Solver, "solutions", lambda solver: [])
+    monkeypatch.setattr(solving.TemplateSolver, "solutions", lambda solver: [])
     assert can_fail(by_sparql, 30)

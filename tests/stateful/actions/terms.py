@@ -27,7 +27,7 @@ def _is_disjointness(each):
 def create(run):
     gate, package = run.editing()
     parent, kind = run.other_class(gate, package), run.pick([Kind.CLASS, Kind.CLASS, Kind.INDIVIDUAL])
-    items = [term_create.Item(run.new_label(gate, package))]
+    items = [term_create.ListedTerm(run.new_label(gate, package))]
 
     def plan():
         return term_create.creating(gate, package, items, kind, parent, "", reserve=True)[0]

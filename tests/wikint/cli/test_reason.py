@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.programs import require
+from tests.support.peers.programs import require
 from wikint.cli import main
 
 CASES = Path(__file__).parents[2] / "cases"

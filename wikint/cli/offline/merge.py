@@ -15,7 +15,7 @@ from reasoner.syntax.documents import file_content, without_collection
 from reasoner.syntax.saving import save
 from wikint.versions import merged_text, report
 from wikint.versions.loading import load_at
-from wikint.versions.merging import Clash, Merge, Side
+from wikint.versions.merging import Merge, MergeClash, Side
 
 SETTLING = (Side.OURS, Side.THEIRS)
 
@@ -75,7 +75,7 @@ def _is_plain_text(content: bytes) -> bool:
 
 
 def _sections(
-    place: Path, clashes: list[Clash], side: Side, dangling: list[str], say: Wording
+    place: Path, clashes: list[MergeClash], side: Side, dangling: list[str], say: Wording
 ) -> Iterator[TextSection]:
     if clashes:
         lines = []

@@ -22,7 +22,7 @@ from cryptography import x509
 from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
-from tests.support.programs import require, wait_until
+from tests.support.peers.programs import require, wait_until
 
 TOKEN = "s3cret-t0ken"
 HOST = "git.test"

@@ -3,7 +3,7 @@
 import os
 import subprocess
 
-from tests.support.programs import require
+from tests.support.peers.programs import require
 
 FILE = "src/zoo.ofn"
 ZOO = """Prefix(:=<https://example.org/zoo#>)

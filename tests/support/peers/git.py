@@ -7,7 +7,7 @@ from packages_app.api.methods import changes
 from packages_app.models import Package, Role
 from packages_app.reading.git import links
 from packages_app.reading.history.history import recent_changes
-from tests.support.colleague import FILE
+from tests.support.peers.colleague import FILE
 from tests.support.wiki import gate, person, script
 
 
