@@ -25,9 +25,9 @@ from reasoner.patterns.schema import (
     clauses_of,
     variables_of,
 )
-from reasoner.patterns.yaml_tree import YamlValue, read_yaml
 from reasoner.places import excerpt
 from reasoner.syntax.names import closest
+from reasoner.syntax.yaml_tree import YamlValue, read_yaml
 
 _XREF = owl.AnnotationProperty(OBO_IN_OWL + "hasDbXref")
 _SCOPES = ("exact", "narrow", "broad", "related")

@@ -11,12 +11,12 @@ from reasoner.errors import InputError, Stopped
 from reasoner.limits import Limits
 from reasoner.owl.vocabulary import RDFS_LABEL
 from reasoner.patterns.schema import DEFINED_CLASS
-from reasoner.patterns.yaml_tree import read_yaml
 from reasoner.services.results import Gap, GapKind, gaps_for_triples
 from reasoner.sheets import SheetError, TableFormat, write_table
 from reasoner.sheets.options import read_prefixes
 from reasoner.sheets.tables import MAX_FILE_BYTES
 from reasoner.syntax.saving import save
+from reasoner.syntax.yaml_tree import read_yaml
 from wikint.cli.options import seconds
 
 MOST_SHOWN = 50
