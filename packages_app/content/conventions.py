@@ -36,12 +36,16 @@ _CREATORS = (
 _DATES = (OBO_IN_OWL + "creation_date", DCTERMS + "created", DCTERMS + "date", DC + "date"), ()
 
 
-class IdRange(msgspec.Struct, frozen=True):
-    """The numbers from `low` to `high`, both included. `owner` is a user name, or whatever a file called them."""
+class IdRange(msgspec.Struct, frozen=True, omit_defaults=True):
+    """The numbers from `low` to `high`, both included. `owner` is a user name, or whatever a file called them.
+
+    `account` is the user name that a manager has put to the latter.
+    """
 
     owner: str
     low: int
     high: int
+    account: str = ""
 
 
 class Conventions(msgspec.Struct, frozen=True, omit_defaults=True):
@@ -62,6 +66,8 @@ class Conventions(msgspec.Struct, frozen=True, omit_defaults=True):
     # 0: as many as the highest number has.
     digits: int = 0
     ranges: tuple[IdRange, ...] = ()
+    # Each new ID must be from a range of its author's. Otherwise those without one get numbers outside all ranges.
+    ranges_only: bool = False
     may_force: bool = True
     # If set, the labels that the package gives to other packages' terms are this organisation's words for them.
     organisation: str = ""

@@ -1,6 +1,6 @@
 """The wiki's tables. They have no behaviour: reads go through `access`, writes through `actions`."""
 
-from packages_app.models.accounts import Admission, Attempt, Invitation
+from packages_app.models.accounts import Admission, Attempt, Invitation, Orcid
 from packages_app.models.borrowing import CopyStep
 from packages_app.models.changes import Change, Clock
 from packages_app.models.curation import Comment, Copy, Credit, HouseRule, Step, Topic
@@ -67,6 +67,7 @@ __all__ = [
     "Notice",
     "Ontology",
     "OntologyPackage",
+    "Orcid",
     "Origin",
     "Package",
     "Page",

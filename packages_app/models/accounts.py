@@ -37,3 +37,10 @@ class Attempt(models.Model):
     # The account that the try was for, hashed likewise, so that a new password can wipe its slate.
     account = models.CharField(max_length=64, default="")
     expires = models.DateTimeField(default=timezone.now, db_index=True)
+
+
+class Orcid(models.Model):
+    """A person's ORCID iD, as they gave it. Nothing has verified that it is theirs."""
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, primary_key=True, related_name="+")
+    digits = models.CharField(max_length=19, unique=True)

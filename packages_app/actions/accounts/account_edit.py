@@ -14,9 +14,10 @@ from packages_app.access.gate import Gate
 from packages_app.actions.accounts.rate_limits import Allowance, network_of, spend
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.packages.members import drop_idle_locks
+from packages_app.content.orcids import read_orcid
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid
-from packages_app.models import Admission, Invitation
+from packages_app.models import Admission, Invitation, Orcid
 from packages_app.reading.accounts.people import account_named, admission
 from packages_app.reading.history.history import SYSTEM_AUTHOR
 
@@ -143,8 +144,8 @@ def set_admission(gate: Gate, rule: str) -> None:
             record(gate, "admission changed", detail=Admission.Rule(rule).label)
 
 
-def set_profile(gate: Gate, user: User, full_name: str, email: str) -> None:
-    """The address can reset the password, so a page asks its owner for that password first."""
+def set_profile(gate: Gate, user: User, full_name: str, email: str, orcid: str | None = None) -> None:
+    """The address can reset the password, so a page asks its owner for that password first. None keeps the ORCID iD."""
     with writing():
         if gate.user == user:
             require_person(gate)
@@ -154,6 +155,21 @@ def set_profile(gate: Gate, user: User, full_name: str, email: str) -> None:
         if not User.objects.filter(pk=user.pk, email=email).exists():
             record(gate, "account's email changed", detail=user.username)
         User.objects.filter(pk=user.pk).update(first_name=_one_line(full_name), email=email)
+        if orcid is not None:
+            _set_orcid(user, orcid)
+
+
+def _set_orcid(user: User, text: str) -> None:
+    Orcid.objects.filter(user=user).delete()
+    if not text.strip():
+        return
+    try:
+        digits = read_orcid(text)
+    except ValueError as error:
+        raise BadField("orcid", str(error)) from None
+    if Orcid.objects.filter(digits=digits).exists():
+        raise BadField("orcid", "Another account has this ORCID iD. If it is yours, ask an admin.")
+    Orcid.objects.create(user=user, digits=digits)
 
 
 def set_admin(gate: Gate, user: User, admin: bool) -> None:

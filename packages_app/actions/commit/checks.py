@@ -7,15 +7,17 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import Draft, PageEdit
+from packages_app.content.conventions import conventions_of
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Identifier, Imports, Prefix
 from packages_app.content.mentions import terms_in
 from packages_app.content.vocabularies import is_common_vocabulary
 from packages_app.errors import CheckFailed, Forbidden, Invalid, Locked
-from packages_app.models import PACKAGE_PAGE, Lock, Package, PageVersion, Role, Visibility, key_of
+from packages_app.models import PACKAGE_PAGE, Lock, Minted, Package, PageVersion, Role, Visibility, key_of
 from packages_app.reading.pages.locks import covering
 from packages_app.reading.terms.breakage import Breakage, who_would_break
 from packages_app.reading.terms.entries import entries, term_pages
+from packages_app.reading.terms.id_ranges import id_package, number_in, own_ranges
 from packages_app.reading.terms.terms import by_home, describe
 from packages_app.reading.terms.usage import out_of_reach
 from packages_app.storage.pages.locks import live_locks
@@ -87,6 +89,25 @@ def check_terms(gate: Gate, edits: Sequence[PageEdit], exempt: Collection[str] =
 
 
 _OF_A_PACKAGE = (Identifier, Imports, Prefix, owl.Annotation)
+
+
+def check_id_ranges(gate: Gate, drafts: Iterable[Draft]) -> None:
+    """Refuses an ID that its author typed for a new term, outside their own ranges."""
+    for draft in drafts:
+        giver = id_package(gate, draft.edit.package) if draft.previous is None else None
+        if giver is None or not (conventions := conventions_of(giver)).ranges_only or gate.user is None:
+            continue
+        if (number := number_in(draft.edit.term, conventions.prefix)) is None:
+            continue
+        known = {"package__among": gate.graph.family([giver.pk]), "key": draft.key}
+        if Minted.objects.filter(**known).exists() or PageVersion.objects.live().filter(**known).exists():
+            continue
+        if not any(each.low <= number <= each.high for each in own_ranges(gate, conventions)):
+            owners = [each.owner for each in conventions.ranges if each.low <= number <= each.high]
+            raise Invalid(
+                f"<{draft.edit.term}> is in {f'the range of {owners[0]}' if owners else 'no range of yours'}. "
+                f"Let Wikint give the new term its ID, or ask a manager of {giver.name} for that range."
+            )
 
 
 def check_old_terms(gate: Gate, package: Package, old_guards: set[int]) -> None:

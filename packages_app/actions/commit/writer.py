@@ -201,7 +201,7 @@ class _Run:
         """Guessed from a new package's lines. An empty one follows the package that it is nested in."""
         guessed = guess(line for edit in self.edits if edit.package is package for line in edit.add)
         if guessed is None and package.parent is not None:
-            guessed = replace(conventions_of(package.parent), prefix="", ranges=(), organisation="")
+            guessed = replace(conventions_of(package.parent), prefix="", ranges=(), ranges_only=False, organisation="")
         return encoded(guessed) if guessed else ""
 
     def link(self) -> None:
@@ -244,6 +244,9 @@ class _Run:
         drafts = draft_pages(self.gate, own, self.relinked)
         in_old_packages = [draft for draft in drafts if draft.edit.package.staged_by_id is None]
         checks.check_visibility(self.gate, in_old_packages, confirmed=self.options.confirmed)
+        # Files, commits, proposals and old versions bring IDs that were given out elsewhere, or earlier.
+        if self.operation.kind == Change.Kind.EDIT:
+            checks.check_id_ranges(self.gate, in_old_packages)
         drafts += draft_pages(self._site(), copied) if copied else []
         for draft in drafts:
             edit, tally = draft.edit, self.tallies[draft.edit.package.pk]

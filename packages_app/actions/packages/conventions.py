@@ -4,12 +4,14 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
+from django.contrib.auth.models import User
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import indexes
 from packages_app.actions.commit.checks import require_usable
 from packages_app.actions.commit.transactions import check_absolute, check_iri, record, writing
+from packages_app.actions.terms.new_iris import highest_number
 from packages_app.content.conventions import Conventions, IdRange, conventions_of, encoded
 from packages_app.errors import Invalid
 from packages_app.jobs import dispatch
@@ -17,11 +19,14 @@ from packages_app.jobs.kinds import JobKind, NoParameters
 from packages_app.jobs.queues import Queue
 from packages_app.jobs.stored import package_of
 from packages_app.models import Package, PageVersion, Role
+from packages_app.reading.accounts.people import account_named
+from packages_app.reading.terms.id_ranges import id_package
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import OBO, XSD
 
 LANGUAGE = re.compile("[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
 MAX_DIGITS = 18
+USUAL_RANGE = 1000
 _ALLOCATED_TO, _ID_PREFIX, _ID_DIGITS = (f"{OBO}IAO_0000{number}" for number in (597, 599, 596))
 _BOUNDS = {"minInclusive": (0, 0), "minExclusive": (0, 1), "maxInclusive": (1, 0), "maxExclusive": (1, -1)}
 
@@ -44,6 +49,28 @@ def set_conventions(gate: Gate, package: Package, new: Conventions) -> Package:
     return gate.readable(package)
 
 
+def allot_range(gate: Gate, package: Package, username: str, size: int = USUAL_RANGE) -> IdRange:
+    """A new range for an account, above all ranges and all numbers in use, from the next multiple of its size."""
+    with writing():
+        package = gate.require(id_package(gate, gate.readable(package)), Role.MANAGER)
+        own, user = conventions_of(package), _account(username)
+        if size < 1:
+            raise Invalid("A range has at least one ID.")
+        highest = max([highest_number(gate, package), *(each.high for each in own.ranges)])
+        low = (highest // size + 1) * size
+        if own.digits and low + size > 10**own.digits:
+            raise Invalid(f"IDs of {own.digits} digits have no room above {highest}. Write a free range into the list.")
+        allotted = IdRange(user.first_name or user.username, low, low + size - 1, user.username)
+        set_conventions(gate, package, replace(own, ranges=(*own.ranges, allotted)))
+    return allotted
+
+
+def _account(name: str) -> User:
+    if (user := account_named(name)) is None:
+        raise Invalid(f"Nobody has an account called '{name}'.")
+    return user
+
+
 def index_again(package: int) -> dict[str, object]:
     indexes.rebuild_indexes(PageVersion.objects.live().filter(package=package))
     return {}
@@ -59,7 +86,7 @@ INDEX = JobKind(
 
 
 def with_id_ranges(conventions: Conventions, name: str, content: bytes) -> Conventions:
-    """Takes over the ranges, prefix and number of digits of an OBO `-idranges.owl` file."""
+    """Takes over the ranges, prefix and number of digits of an OBO `-idranges.owl` file. Owners keep their accounts."""
     ontology = syntax.read_bytes(content, name).ontology
     owners = {
         axiom.subject.iri: axiom.value.lexical
@@ -67,6 +94,7 @@ def with_id_ranges(conventions: Conventions, name: str, content: bytes) -> Conve
         if isinstance(axiom, owl.AnnotationAssertion) and axiom.property.iri == _ALLOCATED_TO
         if isinstance(axiom.subject, owl.IRI) and isinstance(axiom.value, owl.Literal)
     }
+    accounts = {each.owner: each.account for each in conventions.ranges}
     ranges = [
         _range(owners.get(axiom.datatype.iri, "unallocated"), axiom.range.restrictions)
         for axiom in ontology.axioms
@@ -84,7 +112,9 @@ def with_id_ranges(conventions: Conventions, name: str, content: bytes) -> Conve
         pattern="number",
         prefix=said.get(_ID_PREFIX, conventions.prefix),
         digits=int(digits) if re.fullmatch("[0-9]{1,2}", digits) else conventions.digits,
-        ranges=tuple(sorted(ranges, key=lambda each: each.low)),
+        ranges=tuple(
+            replace(each, account=accounts.get(each.owner, "")) for each in sorted(ranges, key=lambda each: each.low)
+        ),
     )
 
 
@@ -113,7 +143,11 @@ def _check(own: Conventions) -> None:
         raise Invalid(f"An ID has up to {MAX_DIGITS} digits.")
     if len(check_iri(own.organisation)) > 100:
         raise Invalid("An organisation's name has up to 100 characters.")
+    if own.ranges_only and not (own.prefix and own.pattern == "number"):
+        raise Invalid("To keep everybody to their ranges, choose the pattern 'A number' and give the prefix.")
     for each in own.ranges:
+        if each.account:
+            _account(each.account)
         if not check_iri(each.owner) or not 0 <= each.low <= each.high < 10**MAX_DIGITS:
             raise Invalid(f"The range {each.low} to {each.high} needs an owner, and its lower number first.")
     for one, two in pairwise(sorted(own.ranges, key=lambda each: each.low)):

@@ -10,8 +10,10 @@ from packages_app.actions.commit.plans import Plan
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.questions import question_jobs
 from packages_app.actions.terms import new_iris
+from packages_app.actions.terms.creator_notes import declarations, stamps
 from packages_app.content.conventions import conventions_of
 from packages_app.content.home_pages import place
+from packages_app.content.lines import Line
 from packages_app.content.mentions import terms_in
 from packages_app.content.summary import storable
 from packages_app.errors import Busy, Forbidden, Invalid
@@ -106,14 +108,16 @@ def propose_missing(gate: Gate, package: Package) -> int:
         for who, kind, number in missing
     ]
     gate = gate.in_proposal(None)
-    lines, label = list[owl.Axiom](), owl.AnnotationProperty(conventions_of(package).label)
+    lines, label = list[Line](), owl.AnnotationProperty(conventions_of(package).label)
     for (who, kind, _), text, iri in zip(missing, labels, new_iris.mint_iris(gate, package, labels), strict=True):
         new, ends = owl.NamedIndividual(iri), [owl.NamedIndividual(who), owl.NamedIndividual(iri)]
         is_inverse = isinstance(kind.property, owl.ObjectInverseOf)
         link, (source, target) = (kind.property.property, ends[::-1]) if is_inverse else (kind.property, ends)
         lines += [owl.Declaration(new), owl.AnnotationAssertion(label, owl.IRI(iri), owl.Literal(text))]
         lines += [owl.ClassAssertion(kind.filler, new), owl.ObjectPropertyAssertion(link, source, target)]
+        lines += stamps(gate, package, iri)
     edits = [PageEdit(package, page, its_lines) for page, its_lines in place(lines).items()]
+    edits += declarations(gate, package, lines)
     result = pipeline.save(gate, Plan.of(edits, "Add the individuals that restrictions call for"))
     assert result.proposal
     return result.proposal

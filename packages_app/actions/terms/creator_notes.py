@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from django.contrib.auth.models import User
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
@@ -9,7 +10,9 @@ from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.terms.obo_notes import note_on
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line
+from packages_app.content.orcids import ORCID
 from packages_app.models import PACKAGE_PAGE, Package
+from packages_app.reading.accounts.people import orcid_of
 from packages_app.storage.pages import store
 from packages_app.storage.terms.mentions import known
 from reasoner import owl
@@ -19,9 +22,10 @@ from reasoner.owl.vocabulary import OBO_IN_OWL, XSD, is_built_in
 def stamps(gate: Gate, package: Package, term: str, lines: Sequence[Line] = ()) -> list[Line]:
     """The lines to add to a new term's. What these already give is left alone."""
     conventions = conventions_of(package)
-    values = {conventions.date: owl.Literal(f"{timezone.now():%Y-%m-%dT%H:%M:%SZ}", XSD + "dateTime")}
+    now = owl.Literal(f"{timezone.now():%Y-%m-%dT%H:%M:%SZ}", XSD + "dateTime")
+    values: dict[str, owl.AnnotationValue] = {conventions.date: now}
     if gate.user is not None:
-        values[conventions.creator] = owl.Literal(gate.user.username)
+        values[conventions.creator] = _credit(gate.user, conventions.creator)
     values |= _obo_namespace(gate, package)
     given = {line.property.iri for line in lines if isinstance(line, owl.AnnotationAssertion)}
     # A file can have hidden one of the properties, which is no reason to refuse every new term.
@@ -32,6 +36,13 @@ def stamps(gate: Gate, package: Package, term: str, lines: Sequence[Line] = ()) 
         for name, value in values.items()
         if name and name not in given and name not in barred
     ]
+
+
+def _credit(user: User, creator: str) -> owl.AnnotationValue:
+    """The OBO Foundry credits an ORCID iD as an IRI, but the tag `created_by` holds a text."""
+    if not (digits := orcid_of(user)):
+        return owl.Literal(user.username)
+    return owl.Literal(ORCID + digits) if creator == OBO_IN_OWL + "created_by" else owl.IRI(ORCID + digits)
 
 
 def _obo_namespace(gate: Gate, package: Package) -> dict[str, owl.Literal]:

@@ -7,10 +7,11 @@ from itertools import chain, count, islice
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.import_links import import_iri
 from packages_app.actions.commit.transactions import writing
-from packages_app.content.conventions import Conventions, conventions_of
+from packages_app.content.conventions import Conventions, IdRange, conventions_of
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid
-from packages_app.models import Mention, Minted, Package, Page, Role, key_of
+from packages_app.models import Mention, Minted, Package, Page, Role, Step, key_of
+from packages_app.reading.terms.id_ranges import id_package, number_in, own_ranges
 from reasoner.sheets.minting import iris_from_label
 
 MAX_AT_ONCE = 200_000
@@ -33,13 +34,13 @@ def mint_iris(gate: Gate, package: Package, labels: Sequence[str]) -> list[str]:
 def next_iris(gate: Gate, package: Package, labels: Sequence[str]) -> list[str]:
     """What `mint_iris` would give now, for a preview. Nothing is set aside."""
     package = gate.require(package, Role.CONTRIBUTOR)
-    conventions, prefix = conventions_of(package), prefix_of(package)
-    pattern = pattern_of(package)
+    giver = id_package(gate, package)
+    prefix, pattern = prefix_of(giver), pattern_of(giver)
     if pattern == "uuid":
         return [f"{prefix}{uuid.uuid4()}" for _ in labels]
     family = gate.graph.family([package.pk])
     if pattern == "number":
-        return _numbered(gate, family, prefix, conventions, len(labels))
+        return _numbered(gate, family, giver, len(labels))
     return _named(gate, package, family, prefix, labels)
 
 
@@ -75,30 +76,47 @@ def _named(gate: Gate, package: Package, family: list[int], prefix: str, labels:
     return sorted(given, key=given.__getitem__)
 
 
-def _numbered(gate: Gate, family: list[int], prefix: str, conventions: Conventions, wanted: int) -> list[str]:
-    taken = [
-        number
-        for model in (Page, Minted)
-        for iri in model.objects.filter(package__among=family, iri__startswith=prefix).values_list("iri", flat=True)
-        if (number := iri.removeprefix(prefix)).isascii() and number.isdigit() and len(number) < 19
-    ]
+def _numbered(gate: Gate, family: list[int], giver: Package, wanted: int) -> list[str]:
+    conventions, prefix = conventions_of(giver), prefix_of(giver)
+    own = own_ranges(gate, conventions)
+    if conventions.ranges_only and not own:
+        raise Forbidden(
+            f"{'You have' if gate.user else 'The command line has'} no range of IDs in {giver.name}. "
+            "A manager can allot one under Manage → Conventions."
+        )
+    taken = _taken(family, prefix)
     digits = conventions.digits or len(max(taken, key=int, default="0" * _OBO_DIGITS))
-    numbers = _free_numbers(gate, conventions, list(map(int, taken)))
+    numbers = _free_numbers(own, conventions, list(map(int, taken)))
     found: list[str] = []
     while len(found) < wanted:
         tried = [f"{prefix}{number:0{digits}}" for number in islice(numbers, wanted - len(found))]
         if not tried:
-            raise Forbidden("Your range of IDs is used up. Ask a manager of the package for another.")
+            spans = ", ".join(f"{each.low} to {each.high}" for each in own)
+            left = f"has only {len(found):,} left for {wanted:,} terms" if found else "is used up"
+            raise Forbidden(f"Your range of IDs ({spans}) {left}. Ask a manager of {giver.name} for another.")
         used = _ever_used(family, tried)
         found += [iri for iri in tried if iri not in used]
     return found
 
 
-def _free_numbers(gate: Gate, conventions: Conventions, taken: list[int]) -> Iterator[int]:
+def _taken(family: list[int], prefix: str) -> list[str]:
+    return [
+        iri.removeprefix(prefix)
+        for model, field in ((Page, "iri"), (Minted, "iri"), (Step, "term"))
+        for (iri,) in model.objects.filter(package__among=family, **{f"{field}__startswith": prefix}).values_list(field)
+        if number_in(iri, prefix) is not None
+    ]
+
+
+def highest_number(gate: Gate, package: Package) -> int:
+    """Of those that were ever used, proposed or given out."""
+    return max(map(int, _taken(gate.graph.family([package.pk]), prefix_of(package))), default=0)
+
+
+def _free_numbers(own: Sequence[IdRange], conventions: Conventions, taken: list[int]) -> Iterator[int]:
     """Always above the highest in use, since a gap may be a term that was removed before the file came here."""
-    name = gate.user.username.casefold() if gate.user else None
     ranges = sorted(conventions.ranges, key=lambda each: each.low)
-    if own := [each for each in ranges if each.owner.casefold() == name]:
+    if own:
         for each in own:
             highest = max((number for number in taken if each.low <= number <= each.high), default=0)
             yield from range(max(highest + 1, each.low), each.high + 1)

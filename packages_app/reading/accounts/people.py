@@ -9,7 +9,7 @@ from django.db.models.functions import Lower
 from packages_app.access.gate import Gate
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, NotFound
-from packages_app.models import Admission, Membership, Package, Role, Token
+from packages_app.models import Admission, Membership, Orcid, Package, Role, Token
 from packages_app.reading.accounts.agents import answers_for
 from packages_app.reading.history.history import recent_changes
 from packages_app.reading.pages.listing import Listing
@@ -53,6 +53,10 @@ def account_named(name: str) -> User | None:
     name = storable(User.normalize_username(name.strip()))
     alike = User.objects.filter(username__iexact=name).order_by("pk")
     return alike.filter(username=name).first() or alike.first()
+
+
+def orcid_of(user: User) -> str:
+    return Orcid.objects.filter(user=user).values_list("digits", flat=True).first() or ""
 
 
 def require_login(gate: Gate) -> None:

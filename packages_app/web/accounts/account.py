@@ -16,7 +16,7 @@ from packages_app.actions.accounts import tokens
 from packages_app.actions.accounts.account_edit import set_profile
 from packages_app.actions.accounts.passwords import change_password, confirm_password
 from packages_app.errors import Forbidden
-from packages_app.reading.accounts.people import tokens_of
+from packages_app.reading.accounts.people import orcid_of, tokens_of
 from packages_app.web.accounts.forms import (
     NewPasswordForm,
     email_field,
@@ -31,6 +31,12 @@ from packages_app.web.common.views import go_back, posted, view
 
 class ProfileForm(forms.Form):
     full_name = forms.CharField(required=False, max_length=150, help_text="Shown on your page, beside your username.")
+    orcid = forms.CharField(
+        label="ORCID iD",
+        required=False,
+        max_length=100,
+        help_text="Such as 0000-0002-1825-0097. The terms that you make are credited to it.",
+    )
     email = email_field("Only you and the admins see it. A link to reset your password is sent there.")
     current_password = password_field("Your password", help_text="Needed only to change the email address.")
     current_password.required = False
@@ -62,13 +68,13 @@ def _me(gate: Gate) -> User:
 @view
 def profile(request: HttpRequest, gate: Gate) -> HttpResponse:
     me = _me(gate)
-    form = ProfileForm(posted(request), initial={"full_name": me.first_name, "email": me.email})
+    form = ProfileForm(posted(request), initial={"full_name": me.first_name, "orcid": orcid_of(me), "email": me.email})
     if form.is_valid():
         with faults_shown(form):
             data = form.cleaned_data
             if data["email"] != me.email:
                 confirm_password(gate, data["current_password"], sender(request))
-            set_profile(gate, me, data["full_name"], data["email"])
+            set_profile(gate, me, data["full_name"], data["email"], data["orcid"])
             messages.success(request, "Your profile is saved.")
             return redirect("account")
     return render(request, "accounts/account_form.html", {"form": form, "title": "Profile", "button": "Save"})

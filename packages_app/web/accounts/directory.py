@@ -37,6 +37,7 @@ def person(request: HttpRequest, gate: Gate, name: str) -> HttpResponse:
     found = people.find_person(gate, name)
     context = {
         "person": found,
+        "orcid": people.orcid_of(found),
         "roles": people.roles_of(gate, found),
         "groups": people.list_groups(gate, of=found) if gate.user else [],
         "changes": recent_changes(gate, author=found.username, limit=CHANGES_SHOWN),
@@ -54,7 +55,8 @@ def administer(request: HttpRequest, gate: Gate, name: str) -> HttpResponse:
         if "admin" in request.POST:
             account_edit.set_admin(gate, found, chosen(request, "admin"))
         elif "email" in request.POST:
-            account_edit.set_profile(gate, found, request.POST.get("full_name", ""), request.POST.get("email", ""))
+            sent = request.POST
+            account_edit.set_profile(gate, found, sent.get("full_name", ""), sent.get("email", ""), sent.get("orcid"))
         else:
             account_edit.set_suspended(gate, found, chosen(request, "suspended"))
         messages.success(request, "The account is changed.")

@@ -10,12 +10,20 @@ from django.shortcuts import redirect
 from msgspec.structs import asdict
 
 from packages_app.access.gate import Gate
-from packages_app.actions.packages.conventions import MAX_DIGITS, set_conventions, with_id_ranges
-from packages_app.actions.terms.new_iris import next_iris
+from packages_app.actions.packages.conventions import (
+    MAX_DIGITS,
+    USUAL_RANGE,
+    allot_range,
+    set_conventions,
+    with_id_ranges,
+)
+from packages_app.actions.terms.new_iris import next_iris, pattern_of
 from packages_app.content.conventions import Conventions, IdRange, conventions_of
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Package, Role
+from packages_app.reading.terms.id_ranges import holder_of, id_package
 from packages_app.reading.terms.names import WikiNames
+from packages_app.web.accounts.forms import username_field
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import posted, refusals_shown, view
 from reasoner.syntax.manchester import read_name
@@ -26,7 +34,7 @@ _RANGE = re.compile(r"(.+?)[\s:]+([0-9]{1,18})\s*(?:-|–|to|\.\.)\s*([0-9]{1,18
 _MAX_FILE = 2**20
 GROUPS = {
     "Properties": ["label", "definition", "synonyms", "source", "replacement", "creator", "date", "language"],
-    "New IRIs": ["pattern", "start", "digits", "ranges", "file"],
+    "New IRIs": ["pattern", "start", "digits", "ranges", "file", "ranges_only"],
     "Saving": ["may_force"],
     "An organisation’s words": ["organisation"],
 }
@@ -60,12 +68,14 @@ class ConventionsForm(forms.Form):
         label="Ranges of numbers",
         required=False,
         widget=forms.Textarea({"rows": 4, "placeholder": "ada 1000-1999"}),
-        help_text="A user name and a range on each line. Anybody without one gets numbers outside all ranges.",
+        help_text="An owner and a range on each line. The owner is a username, a full name or an ORCID iD. To say "
+        "whose account another name stands for, write: A. Lovelace = ada 1000-1999",
     )
-    file = forms.FileField(
-        label="Or take them from an -idranges.owl file",
+    file = forms.FileField(label="Or take them from an -idranges.owl file", required=False)
+    ranges_only = forms.BooleanField(
+        label="Every new ID must be from its author’s range",
         required=False,
-        help_text="Afterwards, put user names in place of the names that the file has.",
+        help_text="Otherwise anybody without a range gets numbers outside all ranges.",
     )
     may_force = forms.BooleanField(label="Editors may save despite a new conflict, on the record", required=False)
     organisation = forms.CharField(
@@ -76,6 +86,13 @@ class ConventionsForm(forms.Form):
     )
 
 
+class AllotForm(forms.Form):
+    prefix = "allot"
+
+    account = username_field("Username")
+    size = forms.IntegerField(label="How many IDs", min_value=1, max_value=10**9, initial=USUAL_RANGE)
+
+
 @view
 def conventions(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     gate.require(package, Role.MANAGER)
@@ -83,8 +100,15 @@ def conventions(request: HttpRequest, gate: Gate, package: Package) -> HttpRespo
     initial = asdict(own) | {name: _short(getattr(own, name), names) for name in _PROPERTIES}
     initial["start"] = own.prefix
     initial["synonyms"] = "\n".join(_short(iri, names) for iri in own.synonyms)
-    initial["ranges"] = "\n".join(f"{each.owner} {each.low}-{each.high}" for each in own.ranges)
-    form = ConventionsForm(posted(request), request.FILES or None, initial=initial)
+    initial["ranges"] = "\n".join(map(_range_text, own.ranges))
+    is_allotting = "allot-account" in request.POST
+    allot = AllotForm(request.POST if is_allotting else None)
+    if allot.is_valid():
+        with refusals_shown(allot):
+            new = allot_range(gate, package, allot.cleaned_data["account"], allot.cleaned_data["size"])
+            messages.success(request, f"{new.account} has the IDs from {new.low} to {new.high}.")
+            return redirect("conventions", package)
+    form = ConventionsForm(None if is_allotting else posted(request), request.FILES or None, initial=initial)
     if form.is_valid():
         with refusals_shown(form):
             set_conventions(gate, package, _read(form.cleaned_data, names))
@@ -95,7 +119,14 @@ def conventions(request: HttpRequest, gate: Gate, package: Package) -> HttpRespo
     except Forbidden:
         example = ""
     groups = {heading: [form[name] for name in fields] for heading, fields in GROUPS.items()}
-    return render(request, "packages/conventions.html", {"form": form, "groups": groups, "example": example})
+    context = {"form": form, "groups": groups, "example": example, "giver": id_package(gate, package)}
+    context |= {"allot": pattern_of(package) == "number" and allot, "ranges": [(r, holder_of(r)) for r in own.ranges]}
+    return render(request, "packages/conventions.html", context)
+
+
+def _range_text(each: IdRange) -> str:
+    account = f" = {each.account}" if each.account else ""
+    return f"{each.owner}{account} {each.low}-{each.high}"
 
 
 def _short(iri: str, names: WikiNames) -> str:
@@ -115,7 +146,8 @@ def _read(data: dict[str, Any], names: WikiNames) -> Conventions:
     for line in filter(None, map(str.strip, data["ranges"].splitlines())):
         if len(line) > 200 or not (match := _RANGE.fullmatch(line)):
             raise Invalid(f"'{line[:60]}' is not a range. Write a user name and two numbers, such as: ada 1000-1999")
-        ranges.append(IdRange(match[1], int(match[2]), int(match[3])))
+        owner, _, account = match[1].partition(" = ")
+        ranges.append(IdRange(owner.strip(), int(match[2]), int(match[3]), account.strip()))
     data |= {name: _full(data[name], names) for name in _PROPERTIES}
     synonyms = tuple(dict.fromkeys(_full(line, names) for line in data["synonyms"].splitlines() if line.strip()))
     data |= {"synonyms": synonyms, "ranges": tuple(ranges), "prefix": data.pop("start")}

@@ -84,6 +84,7 @@ ROWS = [
     ("watches.renew_feed_key", "a person", lambda w: []),
     ("writer.write", "editor", lambda w: [Plan.of(edits(w)), lambda *_: None]),
     ("pipeline.dry_run", "editor", lambda w: [Plan.of(edits(w))]),
+    ("conventions.allot_range", "manager", lambda w: [w.zoo, "other"]),
     ("conventions.set_conventions", "manager", lambda w: [w.zoo, Conventions(language="fr")]),
     (
         "term_create.creating",
@@ -217,6 +218,7 @@ STEPS = """
     house_rules.visible_rules import_links import_supply.declared_in import_supply.declared_on_site
     import_supply.may_upload_to import_supply.need_of import_supply.needs_met import_supply.settling_edits
     question_jobs.checked_statement members.assign members.drop_idle_locks new_iris.ever_used
+    new_iris.highest_number
     new_iris.next_iris notice_send page_edit.as_it_was page_edit.edits_of page_edit.emptying page_edit.from_script
     page_edit.require_unreleased page_edit.restoring page_edit.revising page_edit.save_revision page_edit.undeleting
     proposal_edit proposal_review.accept_many proposal_review.stale_pages queries.prepare ranking_notes
