@@ -1,16 +1,32 @@
-"""From a save in CL to its commit in a local repository, beside the OWL API's loading and saving of the file."""
+"""From a save in CL on a running site to its commit, beside the OWL API's loading and saving of the file."""
 
+import re
 import shutil
 import statistics
 import subprocess
 import tempfile
+import time
 from pathlib import Path
 
 from benchmarks.classify import java_peers
-from benchmarks.sites import inside, wikint
+from benchmarks.sites import serving, wikint
 from benchmarks.support import corpus, print_heading, print_row, run
+from wikint.client import Client
 
 TIMES = 5
+
+
+def seconds_to_commit(client: Client, branch: Path, term: str) -> float:
+    def tip() -> str:
+        return branch.read_text() if branch.exists() else ""
+
+    before, started = tip(), time.perf_counter()
+    synonym = f'AnnotationAssertion(oboInOwl:hasExactSynonym {term} "a new synonym")'
+    client.call("axiom.add", package="cl", axiom=synonym, summary="Add a synonym")
+    while tip() == before:
+        assert time.perf_counter() - started < 120
+        time.sleep(0.005)
+    return time.perf_counter() - started
 
 
 def main() -> None:
@@ -28,16 +44,22 @@ def main() -> None:
         ):
             subprocess.run([*git, *words], check=True, capture_output=True)
         wikint(home, "git", "link", "cl", hub, "--file", source.name)
-        ours = inside(home, "git.saves", "cl", TIMES)
+        wikint(home, "user", "add", "admin", "--admin")
+        token, ours = wikint(home, "token", "admin").strip(), []
+        terms = re.findall(r"Declaration\(Class\((obo:CL_\d+)", source.read_text())[::100][:TIMES]
+        with serving(home) as address:
+            for term in terms:
+                # Each save comes after a rest, as a person's does.
+                time.sleep(12)
+                ours.append(seconds_to_commit(Client(address, token), hub / "refs/heads/main", term))
         commits = subprocess.run(["git", "-C", hub, "rev-list", "--count", "main"], check=True, capture_output=True)
         assert int(commits.stdout) == TIMES + 1
         peers = [run(*java, "save", source, Path(folder, "saved.ofn")) for _ in range(TIMES)]
     assert not any(each.status for each in peers)
-    theirs = [(each.processor_seconds, each.seconds) for each in peers]
-    print_heading([f"Median of {TIMES}, s", "Save to commit", "OWL API: load and save", "Ratio"])
-    for part, title in enumerate(("Processor", "Clock")):
-        one, other = (statistics.median(each[part] for each in side) for side in (ours, theirs))
-        print_row([title, one, other, one / other])
+    theirs = [each.seconds for each in peers]
+    print_heading([f"Of {TIMES}, s", "Save to commit", "OWL API: load and save", "Ratio"])
+    for title, pick in (("Median", statistics.median), ("Slowest", max)):
+        print_row([title, pick(ours), pick(theirs), pick(ours) / pick(theirs)])
 
 
 if __name__ == "__main__":

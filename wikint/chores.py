@@ -13,7 +13,7 @@ from wikint.workers import Workers
 
 log = logging.getLogger(__name__)
 
-SECONDS_BETWEEN_LOOKS = 0.5
+SECONDS_BETWEEN_LOOKS = 0.05
 STANDBY_PROCESSES = 2
 
 

@@ -130,7 +130,7 @@ WIKINT_SPARQL_MEGABYTES = whole_number("WIKINT_SPARQL_MEGABYTES", 4000)
 # The hosts, each perhaps with a port, whose repositories may be linked though their address is private.
 WIKINT_GIT_HOSTS = os.environ.get("WIKINT_GIT_HOSTS", "").lower().replace(",", " ").split()
 WIKINT_GIT_SECONDS = whole_number("WIKINT_GIT_SECONDS", 300)
-WIKINT_GIT_DELAY_SECONDS = whole_number("WIKINT_GIT_DELAY_SECONDS", 3)
+WIKINT_GIT_DELAY_SECONDS = whole_number("WIKINT_GIT_DELAY_SECONDS", 10)
 
 # Without a mail server, links for invitations and passwords are handed over by people.
 _smtp = urlsplit(os.environ.get("WIKINT_SMTP_URL", ""))

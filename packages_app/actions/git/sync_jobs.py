@@ -1,13 +1,13 @@
 """The job that syncs, and what starts it: a change, a webhook, the clock, or a person."""
 
 import hmac
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import datetime, timedelta
 from uuid import UUID
 
 import msgspec
 from django.conf import settings
-from django.db.models import Q
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
@@ -19,7 +19,7 @@ from packages_app.jobs.kinds import JobKind
 from packages_app.jobs.periodic import Periodic
 from packages_app.jobs.queues import Queue
 from packages_app.jobs.runs import Run
-from packages_app.models import ChangedPackage, Job, PullRequest, Repository, Role, Topic
+from packages_app.models import Job, PullRequest, Repository, Role, Topic
 from packages_app.reading.git import links
 
 State = Repository.State
@@ -93,8 +93,22 @@ def take_webhook(key: UUID, headers: Mapping[str, str], body: bytes) -> bool:
 
 def start_due_syncs() -> None:
     now = timezone.now()
-    linked = Repository.objects.only("package", "state", "tried", "looked", "host", "created")
-    if due := [repository for repository in linked if _is_due(repository, now)]:
+    _start_unless_busy([repository for repository in _linked() if _is_due(repository, now)])
+
+
+def send_changes() -> None:
+    """A save goes out at once. Those that follow a sync closely wait, and go out in one push."""
+    rested = timezone.now() - timedelta(seconds=settings.WIKINT_GIT_DELAY_SECONDS)
+    changed = _linked().filter(files__package__changed__gt=F("looked"), tried__lte=rested)
+    _start_unless_busy(set(changed.exclude(state__in=_RETRIED)))
+
+
+def _linked() -> QuerySet[Repository]:
+    return Repository.objects.only("package", "state", "tried", "looked", "host", "created")
+
+
+def _start_unless_busy(due: Collection[Repository]) -> None:
+    if due:
         busy = {each["repository"] for each in SYNC.jobs(state__in=Job.UNFINISHED).values_list("parameters", flat=True)}
         for repository in due:
             if repository.pk not in busy:
@@ -107,17 +121,13 @@ def _is_due(repository: Repository, now: datetime) -> bool:
         return True
     if repository.state in _RETRIED or repository.tried is None:
         return seconds >= SECONDS_TO_RETRY
-    packages = repository.files.values("package")
-    # Saves that come close together go out in one push.
-    settled = now - timedelta(seconds=settings.WIKINT_GIT_DELAY_SECONDS)
-    changed = ChangedPackage.objects.filter(package__in=packages, change__number__gt=repository.looked)
-    if changed.filter(change__revision__date_created__lte=settled).exists():
-        return True
     if not repository.host or repository.state != State.IN_STEP:
         return False
+    packages = repository.files.values("package")
     ended = repository.pulls.filter(state=PullRequest.State.OPEN, proposal__isnull=False)
     revised = Topic.objects.filter(package__in=packages, state=Topic.State.OPEN, revision__gt=repository.looked)
     return revised.exists() or ended.filter(~Q(proposal__state=Topic.State.OPEN)).exists()
 
 
 START_DUE_SYNCS = Periodic(1, start_due_syncs)
+SEND_CHANGES = Periodic(0.1, send_changes)

@@ -7,7 +7,6 @@ from datetime import timedelta
 import pytest
 from django.test import Client
 from django.utils import timezone
-from reversion.models import Revision
 
 from packages_app.access.gate import Gate
 from packages_app.actions.accounts.tokens import create_token
@@ -217,16 +216,20 @@ def test_only_a_signed_webhook_starts_a_sync_and_many_start_one(wiki, carla):
 
 def test_a_change_and_the_clock_start_a_sync(wiki, carla):
     def syncs():
-        sync_jobs.start_due_syncs()
-        sync_jobs.start_due_syncs()
+        for _ in range(2):
+            sync_jobs.send_changes()
+            sync_jobs.start_due_syncs()
         work()
         return Job.objects.filter(kind="sync").count()
 
     earlier = timezone.now() - timedelta(hours=1)
     wiki.relabel("Dog", "dog", "hound")
     assert syncs() == 0
-    Revision.objects.update(date_created=earlier)
+    rested = timezone.now() - timedelta(seconds=11)
+    Repository.objects.update(tried=rested)
     assert (syncs(), syncs(), "hound" in carla.pull()) == (1, 1, True)
+    Repository.objects.update(tried=rested)
+    assert syncs() == 1
     Repository.objects.update(tried=earlier)
     assert (syncs(), syncs()) == (2, 2)
 
