@@ -11,7 +11,7 @@ from django.core.exceptions import ImproperlyConfigured
 from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
-from packages_app.jobs.declarations import declared
+from packages_app.declarations import declared
 from packages_app.jobs.queues import Queue
 from packages_app.jobs.runs import Run
 from packages_app.models import Job, Package

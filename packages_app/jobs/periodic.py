@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from packages_app.jobs.declarations import declared
+from packages_app.declarations import declared
 from packages_app.jobs.queues import StandbyQueue
 
 

@@ -7,9 +7,9 @@ from functools import cache
 
 from django.db import connection
 
+from packages_app.declarations import declared
 from packages_app.errors import OUTAGES, Refusal
 from packages_app.jobs import dispatch, leases
-from packages_app.jobs.declarations import declared
 from packages_app.jobs.kinds import all_kinds, kind_of
 from packages_app.jobs.runs import Run
 from packages_app.jobs.uploads import remove_uploads

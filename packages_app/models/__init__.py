@@ -24,6 +24,7 @@ from packages_app.models.packages import (
 from packages_app.models.pages import Kind, Page, PageVersion, Visibility
 from packages_app.models.people import Lock, Membership, Record, Role, Token
 from packages_app.models.programs import Agent, EarlierQuery, Entailment, FormReceipt, QueryVersion, Receipt, SavedQuery
+from packages_app.models.projects import EarlierSource, ProjectFile
 from packages_app.models.rankings import Policies, RankedTerm
 from packages_app.models.sites import Exchange, PairedSite, StandIn, ThisSite
 from packages_app.models.standing import Round, Shortfalls, StandingQuery, StandingRow
@@ -43,6 +44,7 @@ __all__ = [
     "CopyStep",
     "Credit",
     "EarlierQuery",
+    "EarlierSource",
     "Entailment",
     "Exchange",
     "ExportedFile",
@@ -75,6 +77,7 @@ __all__ = [
     "PairedSite",
     "Policies",
     "Preferences",
+    "ProjectFile",
     "PullRequest",
     "QueryVersion",
     "RankedTerm",

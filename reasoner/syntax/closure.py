@@ -88,12 +88,21 @@ def load_in_place_of(path: PathLike, content: bytes, source: str) -> Closure:
     return load_from(File(Shelf([posixpath.dirname(place)]), place), content, source)
 
 
-def load_from(file: File, content: bytes, source: str, elsewhere: Elsewhere | None = None) -> Closure:
-    """One file, and the imports that its shelf supplies."""
+def load_from(
+    file: File,
+    content: bytes,
+    source: str,
+    elsewhere: Elsewhere | None = None,
+    catalog: File | None = None,
+    root: str | None = None,
+) -> Closure:
+    """One file, and the imports that its shelf supplies. `catalog` is asked first, and paths start at `root`."""
     loader = _Loader(False)
     with without_collection():
+        if catalog:
+            loader.catalog.add(catalog)
         loader.add_given(file, content, source)
-        return loader.finish([], elsewhere)
+        return loader.finish([], elsewhere, root)
 
 
 def load_bytes(
@@ -151,7 +160,7 @@ class _Loader(Suppliers):
             )
         self.groups.append(group)
 
-    def finish(self, declared: list[owl.Entity], elsewhere: Elsewhere | None) -> Closure:
+    def finish(self, declared: list[owl.Entity], elsewhere: Elsewhere | None, root: str | None = None) -> Closure:
         if not self.drafts:
             raise InputError("no ontology was given")
         links, outside = self.link(elsewhere)
@@ -174,7 +183,7 @@ class _Loader(Suppliers):
             for iri in self.drafts[file].imports:
                 if iri not in links[file] and outside[iri] is None:
                     document.notes.append(f"The import <{iri}> is missing. Give its file too, or list it in a catalog.")
-        catalogs = _set_paths(documents, self.catalog)
+        catalogs = _set_paths(documents, self.catalog, root)
         documents[given[0]].notes += self.notes + self.catalog.notes
         return Closure(
             list(documents.values()),
@@ -199,7 +208,7 @@ def _reachable(start: T, links: Mapping[T, Mapping[str, T]]) -> list[T]:
     return found
 
 
-def _set_paths(documents: dict[File, Document], catalog: Catalog) -> dict[str, bytes]:
+def _set_paths(documents: dict[File, Document], catalog: Catalog, top: str | None) -> dict[str, bytes]:
     catalogs: dict[str, bytes] = {}
     for shelf in dict.fromkeys(file.shelf for file in documents):
         files = [file for file in documents if file.shelf is shelf]
@@ -208,7 +217,7 @@ def _set_paths(documents: dict[File, Document], catalog: Catalog) -> dict[str, b
             for listing, leads in catalog.leads.items()
             if listing.shelf is shelf and any(file.place.startswith(tuple(leads)) for file in files)
         ]
-        root = posixpath.commonpath([posixpath.dirname(file.place) for file in (*files, *used)])
+        root = top or posixpath.commonpath([posixpath.dirname(file.place) for file in (*files, *used)])
         for file in files:
             documents[file].path = posixpath.relpath(file.place, root)
         catalogs |= {posixpath.relpath(listing.place, root): catalog.files[listing] for listing in used}

@@ -90,6 +90,7 @@ class MemoryShelf(Shelf):
         self.files: dict[str, bytes] = {}
         # The other members of a zip, which are unpacked only if an import or a catalog leads to them.
         self.packed: dict[str, Callable[[], bytes]] = {}
+        self.sizes: dict[str, int] = {}
         self.label = label
         self.base = base
 
@@ -97,6 +98,7 @@ class MemoryShelf(Shelf):
         place = _place_in_memory(name)
         if self.files.setdefault(place, data) != data:
             raise InputError("two different files have this name", source=self.source(place))
+        self.sizes[place] = len(data)
         return place
 
     def has(self, place: str) -> bool:
@@ -125,7 +127,10 @@ class File(NamedTuple):
     place: str
 
 
-def unzipped(data: bytes, source: str, budget: UnpackLimit) -> MemoryShelf:
+def unzipped(
+    data: bytes, source: str, budget: UnpackLimit, wanted: Callable[[str], bool] = may_be_ontology
+) -> MemoryShelf:
+    """The members that are `wanted` are unpacked at once."""
     import zipfile
 
     shelf = MemoryShelf(source)
@@ -133,10 +138,12 @@ def unzipped(data: bytes, source: str, budget: UnpackLimit) -> MemoryShelf:
         archive = zipfile.ZipFile(io.BytesIO(data))
     members = []
     for member in [member for member in archive.infolist() if not member.filename.endswith("/")]:
-        if may_be_ontology(member.filename.removeprefix("./")):
+        if wanted(member.filename.removeprefix("./")):
             members.append(member)
         else:
-            shelf.packed[_place_in_memory(member.filename)] = partial(_unpacked, archive, member, source, budget)
+            place = _place_in_memory(member.filename)
+            shelf.packed[place] = partial(_unpacked, archive, member, source, budget)
+            shelf.sizes[place] = member.file_size
     if len(members) > bounds.MAX_ARCHIVE_FILES:
         raise InputError(f"the zip has more than the limit of {bounds.MAX_ARCHIVE_FILES:,} files", source=source)
     if sum(member.file_size for member in members) > budget.room:

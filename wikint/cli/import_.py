@@ -1,6 +1,7 @@
 """Makes a package of each file and of each ontology that they import. Either all of it comes in, or nothing.
 
 With --update, newer files change the packages that they came from, in one change. Edits made in the wiki since stay.
+The folder of an ODK project is read by its configuration, and updates the project of that NAME if there is one.
 """
 
 import sys
@@ -16,7 +17,8 @@ from packages_app.errors import Invalid
 from packages_app.models import Package
 from packages_app.reading.files.uploads import ShownPackage, show_preview
 from packages_app.reading.history.history import PageDiff
-from reasoner import syntax
+from packages_app.reading.projects.sources import config_of
+from reasoner.projects.folders import ProjectFolder, load_paths
 from reasoner.syntax.manchester import render_text
 from wikint.cli.export import find_origin
 
@@ -50,7 +52,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.update:
+    if arguments.update or _is_project(arguments.ontology):
         return update(arguments)
     if arguments.dry_run or arguments.prefer or arguments.replace:
         raise Invalid("--dry-run, --prefer and --replace go with --update.")
@@ -63,10 +65,18 @@ def run(arguments: Namespace) -> int:
     return 0
 
 
+def _is_project(name: str) -> bool:
+    gate = Gate.system()
+    return any(package.name == name and config_of(gate, package) for package in gate.packages())
+
+
 def update(arguments: Namespace) -> int:
     gate = Gate.system()
     package = gate.graph.packages[gate.scope(find_origin(gate, arguments.ontology)).roots[0]]
-    closure = syntax.load(arguments.files, elsewhere=file_update.elsewhere_for(gate, package))
+    closure = load_paths(arguments.files, file_update.elsewhere_for(gate, package))
+    config = config_of(gate, package)
+    if not (arguments.update or (config and isinstance(closure, ProjectFolder) and closure.config.id == config.id)):
+        raise Invalid(f"The name {arguments.ontology} is taken, by another project. Choose another, or give --update.")
     plan = file_update.plan_update(gate, package, closure)
     preference = Preference.REPLACE if arguments.replace else arguments.prefer and Preference(arguments.prefer)
     preview = show_preview(gate, file_update.preview(plan))
@@ -74,6 +84,10 @@ def update(arguments: Namespace) -> int:
         print(note, file=sys.stderr)
     for shown in preview.packages:
         show(shown, detailed=arguments.dry_run)
+    for path, outcome in preview.sources.items():
+        print(f"{path}: {outcome}")
+    for clash in preview.source_clashes:
+        print(f"  clashing: {clash}")
     if preview.clashes and preference is None:
         print("Nothing was changed. Settle the clashes with --prefer wiki-axioms or file-axioms.", file=sys.stderr)
         return CLASH

@@ -91,10 +91,12 @@ def combined(edits: Iterable[PageEdit]) -> list[PageEdit]:
     return list(by_page.values())
 
 
-def draft_pages(gate: Gate, edits: Sequence[PageEdit], relinked: Collection[int] = ()) -> list[Draft]:
+def draft_pages(
+    gate: Gate, edits: Sequence[PageEdit], relinked: Collection[int] = (), marked: Collection[Package] = ()
+) -> list[Draft]:
     """Applies the edits to the pages as they are now. Edits that change nothing give no draft.
 
-    The own page of a `relinked` package gets a version even so, by which the history shows the change.
+    The own page of a `relinked` or `marked` package gets a version even so, by which the history shows the change.
     """
     keys = [key_of(check_iri(edit.term)) for edit in edits]
     current = _current({edit.package.pk for edit in edits}, keys)
@@ -107,7 +109,13 @@ def draft_pages(gate: Gate, edits: Sequence[PageEdit], relinked: Collection[int]
     ]
     for draft in drafts:
         draft.relinked = draft.edit.term == PACKAGE_PAGE and draft.edit.package.pk in relinked
-    return [each for each in drafts if each.relinked or each.text != (each.previous.text if each.previous else "")]
+    return [
+        each
+        for each in drafts
+        if each.relinked
+        or (each.edit.term == PACKAGE_PAGE and each.edit.package in marked)
+        or each.text != (each.previous.text if each.previous else "")
+    ]
 
 
 def _draft(gate: Gate, edit: PageEdit, key: int, previous: UnfilteredPage | None) -> Draft:

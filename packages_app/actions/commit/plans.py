@@ -22,6 +22,8 @@ class Options:
     links: Links = field(default_factory=dict)
     # The extracts and pins whose pages it writes. The site does that for the importer, whose rules apply.
     copies: Sequence[Copy] = ()
+    # Packages of which it alters something besides pages. It is a change to them even if it edits no page.
+    marked: Sequence[Package] = ()
     # Refuse if any of the pages has changed since this change, on which the author based the edits.
     unchanged_since: int | None = None
     # The author has seen who would break if the terms that the change hides were hidden.
@@ -87,6 +89,7 @@ class Plan:
             new_packages=[*own.new_packages, *more.new_packages],
             links={**own.links, **more.links},
             copies=[*own.copies, *more.copies],
+            marked=[*own.marked, *more.marked],
             vouched={*own.vouched, *more.vouched},
             redirects=[*own.redirects, *more.redirects],
             on_publish=on_publish,

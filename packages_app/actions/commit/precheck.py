@@ -14,8 +14,8 @@ from packages_app.actions.redirects import followers
 from packages_app.actions.redirects.redirect_record import renames_in, to_take_back
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Imports, Line
+from packages_app.declarations import declared
 from packages_app.errors import CheckFailed
-from packages_app.jobs.declarations import declared
 from packages_app.models import Copy, HouseRule, Import, Package
 from packages_app.reading.proposals.overlay import Overlay, overlay_of
 from packages_app.reading.proposals.proposals import edits_in, renames_among, successions_of

@@ -14,7 +14,8 @@ from reasoner import owl
 def answering(gate: Gate, edited: Iterable[Package], options: Options) -> list[Package]:
     """The existing packages whose roles, approval and house rules apply: an importer stands in for its copy."""
     own = [each for each in edited if not (options.is_new(each) or options.copy_in(each))]
-    return list(dict.fromkeys([*own, *(copy.importer for copy in options.copies), *_importers(gate, options)]))
+    importers = [*(copy.importer for copy in options.copies), *_importers(gate, options)]
+    return list(dict.fromkeys([*own, *options.marked, *importers]))
 
 
 def without_new_packages(edits: Sequence[PageEdit], options: Options) -> tuple[list[PageEdit], Options]:

@@ -219,7 +219,8 @@ class _Run:
                 checks.check_old_terms(gate, gate.graph.packages[pk], guards)
         old = {package.pk: package for package in self.old_packages}
         self.relinked = {link.package_id for link in self.links if link.package_id in old}
-        own, copied = self._apart(combined([*self.edits, *(PageEdit(old[pk], PACKAGE_PAGE) for pk in self.relinked)]))
+        marked = [PageEdit(each, PACKAGE_PAGE) for each in (*map(old.__getitem__, self.relinked), *self.options.marked)]
+        own, copied = self._apart(combined([*self.edits, *marked]))
         # Which axioms a ranking can name depends on the imports.
         self.ranks = [RankKeeper(gate, own, from_file=self.operation.is_exempt(Exemption.RANKINGS))]
         self.ranks += [RankKeeper(self._site(), copied, from_file=True)] if copied else []
@@ -241,7 +242,7 @@ class _Run:
     def draft(self, edits: Sequence[PageEdit]) -> list[Draft]:
         own, copied = self._apart(edits)
         checks.check_terms(self.gate, own, {*self.options.vouched, *self.ranks[0].vouched})
-        drafts = draft_pages(self.gate, own, self.relinked)
+        drafts = draft_pages(self.gate, own, self.relinked, self.options.marked)
         in_old_packages = [draft for draft in drafts if draft.edit.package.staged_by_id is None]
         checks.check_visibility(self.gate, in_old_packages, confirmed=self.options.confirmed)
         # Files, commits, proposals and old versions bring IDs that were given out elsewhere, or earlier.

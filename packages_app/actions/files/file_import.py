@@ -16,6 +16,7 @@ from packages_app.actions.commit.transactions import check_name
 from packages_app.actions.files.file_keep import keep_file
 from packages_app.actions.files.import_supply import Need, declared_on_site, needs_met, settling_edits
 from packages_app.actions.packages.ontologies import list_packages
+from packages_app.actions.projects.source_intake import plan_project
 from packages_app.content.home_pages import place
 from packages_app.content.lines import lines_of
 from packages_app.content.summary import namespace_of, storable
@@ -24,6 +25,8 @@ from packages_app.models import Change, Ontology, Package
 from packages_app.storage.pages import store
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import OBO, is_built_in
+from reasoner.projects.folders import ProjectFolder, load_paths
+from reasoner.projects.roles import FileRole
 from reasoner.syntax.documents import without_collection
 
 _WIDTHS = [Package.Readers.MEMBERS.value, Package.Readers.LOGGED_IN.value, Package.Readers.ANYONE.value]
@@ -50,7 +53,7 @@ def import_files(
     """For the command line: the files are on this machine, and their catalogs may lead to others."""
     gate.require_admin()
     check_new_ontology(gate, name, readers)
-    closure = syntax.load(paths, elsewhere=declared_on_site(gate))
+    closure = load_paths(paths, declared_on_site(gate))
     return import_closure(gate, closure, name, readers, progress, read_only=read_only)
 
 
@@ -109,7 +112,7 @@ class _Import:
     def write(self, needs: dict[Need, syntax.Document]) -> Imported:
         gate, closure, documents = self.gate, self.closure, self.closure.documents
         packages = {
-            document: new_package(document, name, self.readers, read_only=self.read_only)
+            document: new_package(closure, document, name, self.readers, read_only=self.read_only)
             for document, name in zip(documents, [self.name, *package_names(self.name, documents[1:])], strict=True)
         }
         links = links_among(closure, packages) | {
@@ -117,6 +120,7 @@ class _Import:
         }
         notes = [f"{packages[needs[need]].name} supplies <{need.iri}> to {need.package.name}." for need in needs]
         imported = Imported(packages[documents[0]], list(packages.values()), [*closure.notes(), *notes, *self.notes])
+        project = plan_project(gate, closure, packages) if isinstance(closure, ProjectFolder) else None
 
         def finish(result: SaveResult) -> None:
             number = result.change
@@ -128,6 +132,9 @@ class _Import:
             list_packages(ontology, [each.pk for each in imported.packages])
             for document, package in packages.items():
                 note_upload(package, closure, document, number, Change.objects.get(number=number))
+            if project:
+                project.store(result, None)
+                imported.notes.extend(project.notes)
             if self.on_publish:
                 self.on_publish(imported)
 
@@ -136,6 +143,7 @@ class _Import:
         )
         with without_collection():
             edits = [edit for document, package in packages.items() for edit in first_edits(package, document)]
+            edits += project.edits(None) if project else []
             if needs:
                 edits += settling_edits(gate, list(needs), closure.declared())
             summary = self.summary or f"Import {PurePosixPath(documents[0].source).name}"
@@ -146,7 +154,10 @@ class _Import:
         return imported
 
 
-def new_package(document: syntax.Document, name: str, readers: str, *, read_only: bool = False) -> Package:
+def new_package(
+    closure: syntax.Closure, document: syntax.Document, name: str, readers: str, *, read_only: bool = False
+) -> Package:
+    read_only |= isinstance(closure, ProjectFolder) and closure.roles[document.path] is FileRole.IMPORT
     return Package(name=name, readers=readers, namespace=owned_namespace(document.ontology), read_only=read_only)
 
 
@@ -167,7 +178,9 @@ def note_upload(
 ) -> None:
     """For the file that a package was made of."""
     catalogs = closure.catalogs if document is closure.documents[0] else {}
-    keep_file(package, document, at, change, differences={}, path=document.path, catalogs=catalogs)
+    # A project's handlers may have added to what the file brought.
+    differences: dict[str, str] | None = None if isinstance(closure, ProjectFolder) else {}
+    keep_file(package, document, at, change, differences=differences, path=document.path, catalogs=catalogs)
 
 
 def package_names(name: str, documents: Sequence[syntax.Document]) -> list[str]:

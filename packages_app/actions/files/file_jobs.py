@@ -24,7 +24,7 @@ from packages_app.reading.files.sheets import SheetChoices, SheetPreview, show_s
 from packages_app.reading.files.uploads import Preview, show_preview
 from packages_app.reading.proposals.topics import revisable
 from packages_app.reasoning.loading import loader
-from reasoner import syntax
+from reasoner.projects.folders import load_upload
 
 
 class UploadRequest(msgspec.Struct):
@@ -59,7 +59,7 @@ def start_update(gate: Gate, preview_id: uuid.UUID, preference: Preference | Non
     """Applies the files of a finished preview."""
     gate, job, package = _finished(gate, preview_id, PREVIEW)
     package, preview = file_update.check_updatable(gate, package), PREVIEW.result_of(job)
-    if preference is None and any(each.counts.get("clash") for each in preview.packages):
+    if preference is None and (preview.source_clashes or any(each.counts.get("clash") for each in preview.packages)):
         raise Invalid("Choose which side the pages that clash should take.")
     parameters = UpdateRequest(package.name, str(job.pk), preview.at, storable(summary), preference)
     with held_files.held(job) as files:
@@ -102,7 +102,7 @@ def _finished(gate: Gate, id: uuid.UUID, kind: JobKind[Any, Any]) -> tuple[Gate,
 def _planned(run: Run, gate: Gate, files: dict[str, bytes]) -> file_update.FileUpdate:
     loader.forget()
     run.progress("Reading the files")
-    closure = syntax.load_bytes(files, elsewhere=file_update.elsewhere_for(gate, package_of(run.job)))
+    closure = load_upload(files, elsewhere=file_update.elsewhere_for(gate, package_of(run.job)))
     run.progress("Comparing")
     return file_update.plan_update(gate, package_of(run.job), closure)
 

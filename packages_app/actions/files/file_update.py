@@ -20,6 +20,7 @@ from packages_app.actions.files.file_compare import Comparison, Lines, Preferenc
 from packages_app.actions.files.file_keep import keep_file, note_reading_again
 from packages_app.actions.files.import_supply import declared_on_site, may_upload_to, needs_met, settling_edits
 from packages_app.actions.packages.ontologies import set_ontology_packages
+from packages_app.actions.projects.source_intake import ProjectUpdate, plan_project, why_sources_stay
 from packages_app.content.lines import is_said, write_line
 from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, Invalid
@@ -30,6 +31,7 @@ from packages_app.reading.files.uploads import PackagePreview, PageSample, Previ
 from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.pages import store
 from reasoner import syntax
+from reasoner.projects.folders import ProjectFolder
 from reasoner.syntax.documents import without_collection
 from reasoner.syntax.suppliers import Elsewhere
 
@@ -57,13 +59,29 @@ class FileUpdate:
     notes: list[str] = field(default_factory=list)
     new_documents: list[syntax.Document] = field(default_factory=list)
     operation: Operation = Operation.UPDATE_FROM_FILE
+    project: ProjectUpdate | None = None
 
     @property
     def clash_count(self) -> int:
-        return sum(page.clashes for comparison in self.comparisons.values() for page in comparison.pages)
+        pages = sum(page.clashes for comparison in self.comparisons.values() for page in comparison.pages)
+        return pages + len(self.source_clashes)
+
+    @property
+    def source_clashes(self) -> list[str]:
+        return self.project.clashes if self.project else []
+
+    @property
+    def sources(self) -> dict[str, str]:
+        """What becomes of each of a project's sources that differs."""
+        files = self.project.arrival.files if self.project else []
+        return {
+            each.path: "removed" if each.content is None else "added" if each.before is None else "changed"
+            for each in files
+        }
 
     def edits(self, preference: Preference | None) -> list[PageEdit]:
-        return [*(edit for each in self.comparisons.values() for edit in each.edits(preference)), *self.other_edits]
+        edits = [*(edit for each in self.comparisons.values() for edit in each.edits(preference)), *self.other_edits]
+        return edits + (self.project.edits(preference) if self.project else [])
 
 
 def check_updatable(gate: Gate, package: Package) -> Package:
@@ -84,10 +102,12 @@ def plan_update(
     closure: syntax.Closure,
     earlier: Callable[[syntax.Document, Package], dict[str, str] | None] = lambda document, package: None,
     unchanged: Collection[syntax.Document] = (),
+    follows: syntax.Closure | None = None,
 ) -> FileUpdate:
     """Each file goes to the package with its IRI or path, among `package`, its ontology and what they import.
 
-    `earlier` gives the pages of the file that one follows, if that isn't its package's last.
+    `earlier` gives the pages of the file that one follows, if that isn't its package's last. `follows` is the same
+    for a project's sources.
     """
     package = check_updatable(gate, package)
     kin = _kin(gate, package)
@@ -110,7 +130,7 @@ def plan_update(
                 update.notes.append(f"{document.source} is not <{old.iri}>, as {old.name} is. Is it the right file?")
         new = update.new_documents = [document for document in closure.documents if document not in update.packages]
         for document, name in zip(new, file_import.package_names(package.name, new), strict=True):
-            update.packages[document] = file_import.new_package(document, name, package.readers)
+            update.packages[document] = file_import.new_package(closure, document, name, package.readers)
             update.other_edits += file_import.first_edits(update.packages[document], document)
         updated = [comparison.package for comparison in update.comparisons.values()]
         update.other_edits += settling_edits(gate, list(needs), closure.declared(), skipped=updated) if needs else []
@@ -119,7 +139,19 @@ def plan_update(
     links = file_import.links_among(closure, update.packages)
     update.links = {key: target for key, target in links.items() if key[0] in writable and key not in settled}
     update.links |= {(need.package.name, need.iri): update.packages[document] for need, document in needs.items()}
+    if isinstance(closure, ProjectFolder):
+        _plan_sources(gate, update, closure, follows if isinstance(follows, ProjectFolder) else None)
     return update
+
+
+def _plan_sources(gate: Gate, update: FileUpdate, folder: ProjectFolder, follows: ProjectFolder | None) -> None:
+    if update.packages[folder.documents[0]] != update.target:
+        raise Invalid(f"This is the project of {update.packages[folder.documents[0]].name}. Upload it there.")
+    if why := why_sources_stay(gate, update.target):
+        update.notes.append(why)
+    else:
+        update.project = plan_project(gate, folder, update.packages, follows)
+        update.notes += update.project.notes
 
 
 def _refuse_empty(document: syntax.Document, package: Package) -> None:
@@ -184,8 +216,9 @@ def preview(update: FileUpdate) -> Preview:
         package = update.packages[document]
         pages = sum(edit.package is package and edit.term != "" for edit in update.other_edits)
         packages.append(PackagePreview(None, package.name, storable(document.path), {"added": pages}, {}))
-    changes = bool(update.edits(Preference.FILE) or update.links or update.new_documents)
-    return Preview(update.at, packages, list(map(storable, update.notes)), changes)
+    changes = bool(update.edits(Preference.FILE) or update.links or update.new_documents or update.sources)
+    notes, clashes = (list(map(storable, each)) for each in (update.notes, update.source_clashes))
+    return Preview(update.at, packages, notes, changes, sources=update.sources, source_clashes=clashes)
 
 
 def _some(lines: Lines) -> list[str]:
@@ -200,6 +233,7 @@ def forecast(gate: Gate, update: FileUpdate, preference: Preference | None = Non
 
 def _plan(update: FileUpdate, preference: Preference | None, summary: str = "", **options: Any) -> Plan:
     new = [update.packages[document] for document in update.new_documents]
+    options["marked"] = [update.target] if update.sources else []
     return Plan.of(update.edits(preference), summary, update.operation, Options(new, update.links, **options))
 
 
@@ -220,6 +254,8 @@ def apply_update(
 
     def finish(result: SaveResult) -> None:
         _note_uploads(update, result.change)
+        if update.project:
+            update.project.store(result, preference)
         for ontology in ontologies_led_by(gate, update.target) if new else ():
             if gate.may_manage_ontology(ontology):
                 set_ontology_packages(gate, ontology, [*(gate.graph.packages[pk] for pk in ontology.package_ids), *new])
@@ -249,11 +285,12 @@ def _note_uploads(update: FileUpdate, number: int | None) -> None:
         package, last = comparison.package, comparison.last
         path = document.path
         catalogs: dict[str, bytes] | None = closure.catalogs if document is closure.documents[0] else {}
-        if last and len(closure.documents) == 1 and last.format == document.format:
+        is_alone = len(closure.documents) == 1 and not isinstance(closure, ProjectFolder)
+        if last and is_alone and last.format == document.format:
             # A single file doesn't show where it lies in the team's folders.
             path, catalogs = last.path, catalogs if catalogs and path == last.path else None
         is_repeat = comparison.is_repeat and not (number and comparison.pages)
-        if is_repeat and last and note_reading_again(last, document, catalogs):
+        if is_repeat and last and path == last.path and note_reading_again(last, document, catalogs):
             continue
         # Every page that wasn't compared is as the file has it, as of the plan.
         differences = {page.term: comparison.file_texts.get(page.term, "") for page in comparison.pages}

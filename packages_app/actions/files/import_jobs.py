@@ -17,7 +17,7 @@ from packages_app.jobs.runs import Run
 from packages_app.jobs.uploads import Files, uploaded_files
 from packages_app.models import Job, Package
 from packages_app.reasoning.loading import loader
-from reasoner import syntax
+from reasoner.projects.folders import load_upload
 
 MAX_NOTES = 500
 
@@ -80,7 +80,7 @@ def _import(run: Run, given: ImportRequest) -> None:
 
     fetched = url_fetch.fetch(gate, address, run.progress) if address else None
     run.progress("Reading the files")
-    closure = syntax.load_bytes(
+    closure = load_upload(
         {fetched.name: fetched.content} if fetched else uploaded_files(run.job),
         base=fetched.address if fetched else "",
         elsewhere=declared_on_site(gate),

@@ -16,7 +16,7 @@ from django.db import IntegrityError, transaction
 from django.db.models import Model, QuerySet
 
 from packages_app.content.renaming import Succession
-from packages_app.jobs.declarations import declared
+from packages_app.declarations import declared
 from packages_app.models import Package, Redirect
 
 M = TypeVar("M", bound=Model)

@@ -16,6 +16,7 @@ from packages_app.content.mentions import terms_in
 from packages_app.models import Upload
 from packages_app.reading.files.export import Snapshot, merge
 from packages_app.reading.files.kept_files import kept_file
+from packages_app.reading.projects.sources import config_of, outgoing_sources
 from reasoner import owl, syntax
 from reasoner.layout.catalogs import with_entries
 from reasoner.owl.vocabulary import RDFS_COMMENT, WIKINT, WIKINT_VISIBILITY
@@ -96,6 +97,7 @@ def download(
             if format not in (None, uploaded) or not add_kept(path, pk):
                 add(path, format or uploaded, merge(gate, snapshot, [pk]), [pk])
         result.files |= _catalogs(gate, snapshot, paths)
+        _add_sources(gate, snapshot, result)
         return result
     own = [pk for pk in snapshot.own if pk in snapshot.packages]
     packages = own if extent is Extent.BASE else snapshot.packages
@@ -115,6 +117,16 @@ def download(
         result.warnings.append(NO_DEFAULTS)
     add(name, format, ontology, packages)
     return result
+
+
+def _add_sources(gate: Gate, snapshot: Snapshot, result: Download) -> None:
+    project = gate.graph.packages[snapshot.packages[0]]
+    if not config_of(gate, project, snapshot.at):
+        return
+    sources = None if snapshot.hidden else outgoing_sources(gate, project, snapshot.at)
+    if sources is None:
+        result.warnings.append("Part of the project is hidden from you, so only its ontologies are in this export.")
+    result.files = (sources or {}) | result.files
 
 
 def _is_gz(path: str) -> bool:

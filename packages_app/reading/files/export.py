@@ -11,7 +11,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
 from packages_app.content.blank_nodes import apart
 from packages_app.content.lines import Identifier, Imports, Line, Prefix, ontology_of
-from packages_app.models import Copy, Ontology, Origin, Package, PageVersion, RepositoryFile, Upload
+from packages_app.models import Copy, Ontology, Origin, Package, PageVersion, ProjectFile, RepositoryFile, Upload
 from packages_app.reading.proposals.overlay import NOTHING, Overlay, overlay_of
 from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.pages import store
@@ -69,6 +69,10 @@ def own_packages(gate: Gate, listed: list[int], at: int) -> list[int]:
             tops.append(pk)
             imported.update(graph.closure([pk], at))
     copies = set(Copy.objects.exclude(pk__in=tops).values_list("pk", flat=True))
+    # A project's files are nested in its edit file only to share its roles.
+    copies.update(
+        ProjectFile.objects.filter(project__in=tops).exclude(package__in=tops).values_list("package", flat=True)
+    )
     return [pk for pk in graph.granted(listed, at) if not set(tops).isdisjoint(graph.lineage(pk)) and pk not in copies]
 
 

@@ -37,6 +37,9 @@ class Preview(msgspec.Struct):
     notes: list[str]
     changes_anything: bool
     forecast: Forecast = msgspec.field(default_factory=Forecast)
+    # Of a project: "added", "changed" or "removed" by path, and where the wiki changed a source in another way.
+    sources: dict[str, str] = {}
+    source_clashes: list[str] = []
 
 
 @dataclass(frozen=True)
@@ -77,6 +80,8 @@ class ShownPreview:
     clashes: int
     kept: int
     forecast: Forecast
+    sources: dict[str, str]
+    source_clashes: list[str]
 
 
 def show_preview(gate: Gate, preview: Preview) -> ShownPreview:
@@ -87,9 +92,13 @@ def show_preview(gate: Gate, preview: Preview) -> ShownPreview:
         for each in preview.packages
         if each.id is None or each.id in readable
     ]
-    notes = [] if gate.hidden(*(each.id for each in preview.packages if each.id)) else preview.notes
+    is_open = not gate.hidden(*(each.id for each in preview.packages if each.id))
+    notes, source_clashes = (preview.notes, preview.source_clashes) if is_open else ([], [])
     clashes, kept = (sum(each.counts.get(outcome, 0) for each in shown) for outcome in ("clash", "kept"))
-    return ShownPreview(shown, notes, preview.changes_anything, clashes, kept, shown_forecast(gate, preview.forecast))
+    clashes, forecast = clashes + len(preview.source_clashes), shown_forecast(gate, preview.forecast)
+    return ShownPreview(
+        shown, notes, preview.changes_anything, clashes, kept, forecast, preview.sources, source_clashes
+    )
 
 
 def _shown(gate: Gate, package: Package | None, preview: PackagePreview) -> ShownPackage:

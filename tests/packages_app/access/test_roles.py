@@ -208,7 +208,7 @@ ROWS = [
 
 # Modules and functions that take a gate but are only checks, or steps of the actions above.
 STEPS = """
-    term_links
+    term_links source_intake
     edit_follow late_edits redirect_record stranded source_redirects undelete pipeline.foresee refactoring.late_uses
     proposal_review.cautions_for views.offering_again
     account_edit.require_admin_in_person account_edit.require_person batch_edit precheck.breaches

@@ -9,10 +9,10 @@ import pytest
 from django.core.exceptions import ImproperlyConfigured
 from django.template.loader import get_template
 
-from packages_app import actions
+from packages_app import actions, declarations
 from packages_app.api.methods.reasoning import followed
 from packages_app.errors import NotFound
-from packages_app.jobs import declarations, dispatch
+from packages_app.jobs import dispatch
 from packages_app.jobs.kinds import all_kinds
 from packages_app.jobs.periodic import periodic_tasks, standby_queues
 from packages_app.jobs.results import read_job

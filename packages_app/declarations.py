@@ -17,7 +17,7 @@ def declared(sort: type[T]) -> list[T]:
     """The instances of `sort` that have a name at the top of any module of those layers, and those of plugins."""
     values = [value for module in _modules() for value in vars(module).values()]
     values += [value for plugin in plugins() for value in plugin.background]
-    return list({id(value): value for value in values if type(value) is sort}.values())
+    return list({id(value): value for value in values if isinstance(value, sort)}.values())
 
 
 @cache

@@ -1,0 +1,1 @@
+"""Taking in the files of an ODK project."""

@@ -1,0 +1,1 @@
+"""ODK projects: their files, and what their configuration asks for."""

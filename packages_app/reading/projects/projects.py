@@ -1,0 +1,44 @@
+"""Which packages make up a project."""
+
+from dataclasses import dataclass
+
+from packages_app.access.gate import Gate
+from packages_app.models import Origin, Package, ProjectFile
+from reasoner.projects.roles import FileRole
+
+
+@dataclass(frozen=True)
+class Project:
+    """The packages that the viewer may read and that the edit file still imports.
+
+    `own` are the edit file, first, and its components, the `generated` ones included. `paths` are by their ids.
+    """
+
+    edit: Package
+    own: list[Package]
+    generated: list[Package]
+    imports: list[Package]
+    paths: dict[int, str]
+
+
+def project_of(gate: Gate, origin: Origin) -> Project | None:
+    """That of any of its packages, or of an ontology's main one. None also if the viewer may not read its edit file."""
+    packages = gate.graph.packages
+    files = ProjectFile.objects.filter(package=gate.scope(origin).roots[0]).order_by("pk")
+    pk = files.values_list("project", flat=True).first()
+    if pk is None or pk not in packages or not gate.may_read(packages[pk]):
+        return None
+    shown = gate.scope(packages[pk]).shown
+    rows = ProjectFile.objects.filter(project=pk, package__in=shown).order_by("path")
+    found = [(packages[each], role, path) for each, role, path in rows.values_list("package", "role", "path")]
+
+    def having(*roles: FileRole) -> list[Package]:
+        return [package for role in roles for package, its_role, _ in found if its_role == role]
+
+    return Project(
+        packages[pk],
+        having(FileRole.EDIT, FileRole.COMPONENT, FileRole.GENERATED),
+        having(FileRole.GENERATED),
+        having(FileRole.IMPORT),
+        {package.pk: path for package, _, path in found},
+    )
