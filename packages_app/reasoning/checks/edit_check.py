@@ -22,6 +22,7 @@ from packages_app.reasoning.rankings.overrides import named, unranked_conflict
 from reasoner import owl
 from reasoner.errors import Stopped
 from reasoner.limits import Limits
+from reasoner.syntax.functional import read_axiom
 from reasoner.syntax.manchester import render_text
 
 MOST_REDUNDANT = 20
@@ -213,6 +214,7 @@ def _outcome(gate: Gate, package: Package, what_if: WhatIf, effects: Effects, to
     moved = what_if.lines(added=True) if what_if.moves_axioms else []
     kept = {owl.without_annotations(line) for line in moved if isinstance(line, owl.Axiom)}
     lost = [each.axiom for each in seen.lost if each.axiom not in told or each.axiom in kept]
+    lost += [fact for fact in map(read_axiom, seen.lost_facts) if fact not in told]
     emptied, mended = ([iri for iri in iris if iri not in told] for iris in (seen.emptied, seen.mended))
     hidden_conflict = not told.union(seen.emptied).issuperset(effects.emptied)
     unranked = [iri for iri in seen.unranked if iri not in told]

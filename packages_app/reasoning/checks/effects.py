@@ -7,6 +7,8 @@ import msgspec
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
+from packages_app.content.lines import read_line, write_line
+from packages_app.content.mentions import terms_in
 from packages_app.content.triggers import PageFeature
 from packages_app.models import Import, Kind, Origin, PageVersion, key_of
 from packages_app.reasoning.checks.empty_classes import newly_empty
@@ -26,6 +28,7 @@ WHY_STOPPED: dict[str, str] = {
     GapKind.CANCELLED: "it was cancelled",
     GapKind.RUNAWAY: "a rule kept making new values",
 }
+_CLASS_AXIOMS = (owl.SubClassOf, owl.EquivalentClasses, owl.DisjointClasses, owl.DisjointUnion)
 
 
 class Effects(msgspec.Struct):
@@ -51,6 +54,8 @@ class Effects(msgspec.Struct):
     # The classes and individuals that would become unranked exceptions, and those that would cease to be.
     unranked: list[str] = []
     no_longer_unranked: list[str] = []
+    # Only for a move or a refresh: the links, values and sameness that no longer follow, in their stored form.
+    lost_facts: list[str] = []
 
     @property
     def new_conflict(self) -> bool:
@@ -83,7 +88,8 @@ def effects_of(
 ) -> Effects:
     """`edits` may be to any packages. `links` are the imports that they add, from `import_links.new_links`.
 
-    With `inherited`, the terms of the origin's own pages are told every class that they gain or lose, however far up.
+    With `inherited`, the terms of the origin's own pages are told every class that they gain or lose, however far up,
+    and the facts that it loses are told too.
     """
     effects = Effects()
     try:
@@ -101,6 +107,8 @@ def effects_of(
                 return Effects(effects.at, effects.was_consistent, effects.consistent, gaps=effects.gaps)
     except (OutOfTime, OutOfMemory) as stop:
         return Effects(gaps=[gap_of(stop)], stopped=True)
+    if inherited:
+        _compare_facts(old, old.edited(origin, edits, links), edits, effects)
     effects.equated = sorted(set(effects.equated))
     return replace(effects, gained=sorted(set(effects.gained)), lost=sorted(set(effects.lost)))
 
@@ -239,12 +247,33 @@ def _compare(part: _Part, effects: Effects, loader: Loader, in_full: Collection[
                 into += [Consequence(term.iri, each.iri, kind, by_default=True) for each in by_default]
 
 
+def _compare_facts(old: Loader, new: Loader, edits: Sequence[Edit], effects: Effects) -> None:
+    """This takes the whole package, so it is spared where only classes move. A limit leaves the other effects whole."""
+    removed = {
+        owl.without_annotations(line) for edit in edits for line in edit.remove if isinstance(line, owl.LogicalAxiom)
+    }
+    if not old.pages.has(PageFeature.INDIVIDUALS) or all(isinstance(axiom, _CLASS_AXIOMS) for axiom in removed):
+        return
+    try:
+        before, after = (each.everything().reasoner.facts(limits=old.limits()) for each in (old, new))
+    except (OutOfTime, OutOfMemory) as stop:
+        effects.gaps.append(gap_of(stop))
+        return
+    if stops := [StoredGap(gap.kind, gap.reason) for gap in (*before.gaps, *after.gaps) if gap.kind in WHY_STOPPED]:
+        effects.gaps = distinct([*effects.gaps, *stops])
+    else:
+        lost = (before.strict | before.defaults) - after.strict - after.defaults - removed
+        effects.lost_facts = sorted(map(write_line, lost))
+
+
 def visible_effects(gate: Gate, origin: Origin, effects: Effects, new_terms: Iterable[str] = ()) -> Effects:
     """Without the terms that the viewer can't see. `new_terms` are those that the edits bring in.
 
     The gaps are left as they are: show them through `ResultFilter.gaps`.
     """
     named = {iri for each in (*effects.gained, *effects.lost) for iri in (each.term, each.other)}
+    in_facts = {line: terms_in(read_line(line)).keys() for line in effects.lost_facts}
+    named.update(*in_facts.values())
     seen = ResultFilter(gate, origin).visible({*named, *effects.emptied, *effects.mended, *effects.unranked})
     seen.update(gate.scope(origin).hidden.visible(new_terms))
     return replace(
@@ -253,6 +282,7 @@ def visible_effects(gate: Gate, origin: Origin, effects: Effects, new_terms: Ite
         lost=[each for each in effects.lost if each.term in seen and each.other in seen],
         emptied=[iri for iri in effects.emptied if iri in seen],
         mended=[iri for iri in effects.mended if iri in seen],
+        lost_facts=[line for line, terms in in_facts.items() if terms <= seen],
         equated=[],
         unranked=[iri for iri in effects.unranked if iri in seen],
         no_longer_unranked=[],

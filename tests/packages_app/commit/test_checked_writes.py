@@ -18,6 +18,7 @@ from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import Locked
 from packages_app.models import Role
 from packages_app.reading.rankings.rankings import iri_meant
+from packages_app.reasoning.checks.effects import Effects, visible_effects
 from packages_app.storage.pages import store
 from packages_app.web.common.addresses import address
 from tests.support.calls import result
@@ -140,6 +141,22 @@ def test_moving_pages_shows_and_tells_the_inferences_that_it_cuts(zoo):
     assert "no longer follows dog SubClassOf Animal" in preview and store.newest_change() == before
     told = send(client, address("move", zoo), **form)
     assert "In zoo this no longer follows:" in told and "'young dog' SubClassOf Animal" in told
+
+
+def test_moving_an_individual_tells_the_facts_that_it_cuts_but_no_hidden_one():
+    kin = upload(
+        "kin",
+        """SubObjectPropertyOf(ObjectPropertyChain(:parent :parent) :grandparent) ObjectPropertyAssertion(:parent :b :c)
+        ObjectPropertyAssertion(:parent :a :b) ObjectPropertyAssertion(:parent :secret :b)"""
+        + "".join(f" Declaration(NamedIndividual(:{name}))" for name in ("a", "b", "c", "secret"))
+        + " Declaration(ObjectProperty(:parent)) Declaration(ObjectProperty(:grandparent))",
+    )
+    heirs = upload("heirs", imports=["kin"])
+    set_visibility(gate(person("ann", admin=True)), kin, iri("kin:secret"), "private")
+    told = move_pages(gate(person("bob", kin=Role.EDITOR, heirs=Role.EDITOR)), kin, [iri("kin:b")], heirs).cautions
+    assert "In kin this no longer follows: a grandparent c; secret grandparent c." in told
+    found = Effects(lost_facts=[f"SameIndividual(<{iri('kin:a')}> <{iri(name)}>)" for name in ("kin:c", "kin:secret")])
+    assert visible_effects(gate(), kin, found).lost_facts == found.lost_facts[:1]
 
 
 def test_a_move_that_brings_a_conflict_is_held(zoo, client):
