@@ -1,8 +1,8 @@
 """What the rules may look at.
 
 The rows of a term depend only on its own description, on the `outline` of each term that its lines name, on the terms
-that share one of its `texts`, and on the axioms of `properties`. So after an edit, facts that hold just those give the
-same rows for that term as the whole ontology would.
+that share one of its `texts`, on the axioms of `properties`, and on its surroundings in the `thesaurus`. So after an
+edit, facts that hold just those give the same rows for that term as the whole ontology would.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -10,9 +10,11 @@ from functools import cached_property
 from typing import NamedTuple
 
 from reasoner import owl
+from reasoner.owl.skos import claim_of
 from reasoner.owl.vocabulary import OWL_DEPRECATED, XSD_BOOLEAN
 from reasoner.report.properties import BEARING, Properties
 from reasoner.report.statements import HEADER, Line, said_by
+from reasoner.report.thesaurus import Thesaurus
 from reasoner.report.vocabulary import COMPARED
 from reasoner.syntax import rdf_terms as t
 
@@ -70,11 +72,13 @@ class Facts:
         self.name = name
         self.terms = {HEADER: TermFacts(HEADER)}
         self._property_axioms: list[owl.Axiom] = []
+        self._lines: list[Line] = []
 
     def add(self, lines: Iterable[Line], *, imported: bool = False, term: str | None = None) -> None:
         """Imported lines inform the rules and aren't checked. With `term`, every line counts among its `lines`."""
         terms, is_own = self.terms, not imported
         for line in lines:
+            self._lines.append(line)
             subject, prop, values = said_by(line)
             owner = (subject or HEADER) if term is None else term
             described = terms.get(owner) or terms.setdefault(owner, TermFacts(owner))
@@ -106,6 +110,10 @@ class Facts:
     @cached_property
     def has_deprecated(self) -> bool:
         return any(term.deprecated for term in self.terms.values())
+
+    @cached_property
+    def thesaurus(self) -> Thesaurus:
+        return Thesaurus(filter(None, map(claim_of, self._lines)))
 
     @cached_property
     def properties(self) -> Properties:

@@ -8,7 +8,7 @@ from urllib.parse import unquote
 import msgspec
 
 from reasoner.errors import InputError
-from reasoner.report import annotation_rules, axiom_rules, owl2_dl, owl2_el
+from reasoner.report import annotation_rules, axiom_rules, owl2_dl, owl2_el, skos_rules
 from reasoner.report.queries import QueryCheck, read_check
 from reasoner.report.rules import Level, Rule
 from reasoner.syntax.decoding import as_utf8
@@ -36,6 +36,7 @@ PROFILES = {
     "foundry": _gravest_first([*annotation_rules.RULES, *axiom_rules.RULES]),
     "owl2-dl": _gravest_first(owl2_dl.RULES),
     "owl2-el": _gravest_first([*owl2_dl.RULES, *owl2_el.RULES]),
+    "skos": _gravest_first(skos_rules.RULES),
 }
 RULES = {rule.name: rule for rules in (*(p.rules for p in PROFILES.values()), axiom_rules.OPTIONAL) for rule in rules}
 

@@ -40,13 +40,13 @@ def report_rows(
     gate: Gate,
     package: FromPackage = None,
     ontology: FromOntology = None,
-    profile: Literal["foundry", "owl2-dl", "owl2-el"] = "foundry",
+    profile: Literal["foundry", "owl2-dl", "owl2-el", "skos"] = "foundry",
     rule: str | None = None,
     wait: Wait = 20,
     cursor: Cursor = None,
     limit: Limit = 200,
 ) -> Paged[Reported]:
-    """The faults by ROBOT's rules or a profile of OWL 2, the gravest first. While a worker is at them, it is busy."""
+    """The faults by the rules of ROBOT, OWL 2 or SKOS, the gravest first. While a worker is at them, it is busy."""
     origin = shapes.origin_named(gate, package, ontology)
     report = report_or_job(gate, origin, profile)
     if isinstance(report, Job) and wait_for(report, wait):

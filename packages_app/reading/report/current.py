@@ -18,7 +18,7 @@ from packages_app.storage.pages.store import newest_change
 from reasoner.report import PROFILES, Rule
 from reasoner.syntax.documents import without_collection
 
-PROFILE_TITLES = {"foundry": "OBO Foundry", "owl2-dl": "OWL 2 DL", "owl2-el": "OWL 2 EL"}
+PROFILE_TITLES = {"foundry": "OBO Foundry", "owl2-dl": "OWL 2 DL", "owl2-el": "OWL 2 EL", "skos": "SKOS"}
 MOST_REMEMBERED = 12
 # Raise it when a rule comes to give other rows, so that stored reports aren't taken up.
 _EDITION = 1

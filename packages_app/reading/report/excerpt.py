@@ -11,12 +11,14 @@ from packages_app.access.restrict import restrict
 from packages_app.content.lines import Line
 from packages_app.content.mentions import terms_in
 from packages_app.content.summary import fold, words
-from packages_app.models import PACKAGE_PAGE, Kind, Mention, Name, Origin, PageVersion, key_of
+from packages_app.models import PACKAGE_PAGE, Kind, Link, Mention, Name, Origin, PageVersion, key_of
+from packages_app.reading.report.concepts import ConceptReach
 from packages_app.storage.pages.store import Stored
 from packages_app.storage.search.word_index import CANDIDATES, with_words
 from reasoner import owl
+from reasoner.owl import skos
 from reasoner.owl.vocabulary import is_built_in
-from reasoner.report import Facts, Row, Rule, rows_of
+from reasoner.report import Facts, Row, Rule, rows_of, skos_rules
 from reasoner.report.properties import BEARING
 from reasoner.report.vocabulary import DEFINITION, DEFINITIONS, SUBSETS, SYNONYM_TYPES
 
@@ -38,8 +40,9 @@ class Excerpt:
         self._pages: dict[str, dict[int, Sequence[Line]]] = defaultdict(dict)
         self._is_whole = False
         self._sharing: dict[tuple[str, str], set[str]] = {}
-        names = {rule.name for rule in rules}
-        self._compares_texts = any(name.startswith("duplicate_") for name in names)
+        names, of_skos = {rule.name for rule in rules}, {rule.name for rule in skos_rules.RULES}
+        self._needs_concepts = not names.isdisjoint(of_skos)
+        self._compares_texts = any(name.startswith("duplicate_") for name in names - of_skos)
         self._compares_definitions = "duplicate_definition" in names
         self._needs_properties = any(name.startswith("owl2_") for name in names)
 
@@ -57,6 +60,8 @@ class Excerpt:
         )
         needed = {*terms, *named, *changes, SUBSETS, SYNONYM_TYPES, *self._properties()}
         needed |= self._with_texts(self._texts(self._facts(terms, changes), terms))
+        if self._needs_concepts:
+            needed |= self._concepts(changes.keys(), changes).needed(terms)
         return rows_of(self._facts(needed, changes), self.rules, sorted(terms))
 
     def affected(self, one: Changes, other: Changes) -> set[str] | None:
@@ -73,6 +78,9 @@ class Excerpt:
             before, after = (self._facts(found, state).properties for state in (one, other))
             reshaped |= before.not_simple ^ after.not_simple
             reshaped |= before.definitions.keys() ^ after.definitions.keys()
+        if self._needs_concepts:
+            was, now = (set(self._claims(touched, state)) for state in (one, other))
+            found |= self._concepts({*one, *other}, one, other).affected(was ^ now, MOST_TERMS)
         # The index doesn't hold who names OWL's own terms.
         if any(map(is_built_in, reshaped)):
             return None
@@ -92,6 +100,33 @@ class Excerpt:
                 facts.add([*header, *said], imported=package not in roots, term=term)
         return facts
 
+    def _claims(self, terms: Collection[str], *states: Changes) -> list[skos.Claim]:
+        pages = [page for state in states for page in self.pages_of(terms, state).values()]
+        return skos.claims_of(line for page in pages for lines in page.values() for line in lines)
+
+    def _concepts(self, changed: Collection[str], *states: Changes) -> ConceptReach:
+        return ConceptReach(changed, lambda terms: self._claims(terms, *states), self._leading_to, self._called)
+
+    def _leading_to(self, terms: Collection[str], properties: Collection[str], most: int | None) -> set[str]:
+        """Up to `most` for each term."""
+        links = Link.objects.filter(relation__among=map(key_of, properties), target__among=map(key_of, terms))
+        stored = self._stored().filter(pk__in=links.values("version"))
+        if most is None:
+            return self._iris(stored)
+        visible = set(stored.exclude(key__among=self.scope.hidden.keys).values_list("pk", flat=True))
+        by_target = defaultdict(list)
+        for version, target in links.values_list("version", "target") if visible else ():
+            by_target[target] += [version] * (version in visible)
+        chosen = [version for versions in by_target.values() for version in versions[:most]]
+        return self._iris(self._stored().filter(pk__among=chosen)) if chosen else set()
+
+    def _called(self, texts: Iterable[str]) -> set[str]:
+        folded, found = sorted(set(map(fold, texts))), set()
+        for start in range(0, len(folded), 500):
+            named = Name.objects.filter(folded__in=folded[start : start + 500]).values("version")
+            found |= self._iris(self._stored().filter(pk__in=named))
+        return found
+
     def _property_axioms(self, terms: Collection[str], changes: Changes) -> set[Line]:
         pages = self.pages_of(terms, changes).values()
         return {line for page in pages for lines in page.values() for line in lines if type(line) in BEARING}
@@ -108,11 +143,7 @@ class Excerpt:
     def _with_texts(self, texts: Iterable[tuple[str, owl.Literal, object]]) -> set[str]:
         """The terms whose stored pages may have one of them."""
         texts = list(texts)
-        found = set()
-        if folded := sorted({fold(text.lexical) for prop, text, _ in texts if prop not in DEFINITIONS}):
-            for start in range(0, len(folded), 500):
-                named = Name.objects.filter(folded__in=folded[start : start + 500]).values("version")
-                found |= self._iris(self._stored().filter(pk__in=named))
+        found = self._called(text.lexical for prop, text, _ in texts if prop not in DEFINITIONS)
         for key in {(prop, text.lexical) for prop, text, _ in texts if prop in DEFINITIONS}:
             if key not in self._sharing:
                 self._sharing[key] = self._iris(self._defined_as(*key))

@@ -7,7 +7,6 @@ from itertools import chain
 from django.db.models import F, QuerySet
 
 from packages_app.access.gate import Gate, Scope
-from packages_app.content.circles import circles
 from packages_app.content.summary import summarise
 from packages_app.models import Kind, Origin, PageVersion, Use, key_of
 from packages_app.reading.pages.listing import Listing, cut
@@ -16,6 +15,7 @@ from packages_app.reading.terms.terms import Term, describe, in_order
 from packages_app.storage.pages.store import Stored
 from packages_app.storage.terms.circles import circle_links
 from packages_app.storage.terms.mentions import current_mentions, uses_with
+from reasoner.owl.circles import circles
 from reasoner.syntax.names import local_name
 
 LEVEL_SIZE = 200

@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
-from packages_app.content.circles import circles
 from packages_app.content.lines import Line, difference
 from packages_app.content.summary import summarise
 from packages_app.models import Package, Use, key_of
@@ -15,6 +14,7 @@ from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.checks.edit_check import affected
 from packages_app.reasoning.checks.house_rules import MOST_NAMED, listed
 from packages_app.reasoning.loading.source import Edit
+from reasoner.owl.circles import circles
 
 
 def circle_warnings(gate: Gate, edits: Sequence[Edit]) -> list[str]:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
 from packages_app.content.conventions import OBO_DEFINITION, conventions_of
+from packages_app.content.mentions import terms_in
 from packages_app.content.summary import fold, summarise
 from packages_app.models import HouseRule, Name, Package
 from packages_app.reading.report.current import remembered_report, whole_report
@@ -16,6 +17,7 @@ from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.checks.house_rules import MOST_NAMED, RuleBreach, listed, rules_of
 from packages_app.reasoning.loading.source import Edit
+from reasoner.owl import skos
 from reasoner.report import PROFILES, Row, Rule
 
 # A larger change is an upload or a rework, whose faults are better read in the report.
@@ -47,7 +49,7 @@ def standing_breaches(gate: Gate, rule: HouseRule, check: Rule) -> list[RuleBrea
 
 
 def report_warnings(gate: Gate, edits: Sequence[Edit], names: Mapping[str, str]) -> list[str]:
-    """New labels that are synonyms already; and in a package with OBO's ways, the new rows of the Foundry's rules."""
+    """New labels that are synonyms already; and the new rows of the Foundry's rules or SKOS's, where they apply."""
     told: list[str] = []
     packages = {edit.package.pk: edit.package for edit in edits} if len(edits) <= MOST_PAGES_WARNED_OF else {}
     for package in filter(gate.may_read, packages.values()):
@@ -55,16 +57,22 @@ def report_warnings(gate: Gate, edits: Sequence[Edit], names: Mapping[str, str])
         told += list(clashes.values())[:MOST_NAMED]
         if len(clashes) > MOST_NAMED:
             told.append(f"{len(clashes) - MOST_NAMED:,} more of the new labels are already synonyms.")
-        if conventions_of(package).definition == OBO_DEFINITION:
+        if profiles := _profiles_for(package, edits):
             # A house rule speaks for itself.
             ruled = {check.name for check in map(rule_of, rules_of([package])) if check}
-            rules = [rule for rule in PROFILES["foundry"].rules if rule.name not in ruled]
+            rules = [rule for name in profiles for rule in PROFILES[name].rules if rule.name not in ruled]
             rows = _brought(gate, package, rules, edits, names)
             rows = [row for row in rows if row.rule != "duplicate_label_synonym" or row.term not in clashes]
             for rule in rules:
                 if terms := [row.term for row in rows if row.rule == rule.name]:
                     told.append(f"New in the report. {_in_words(gate, package, rule, terms, edits)} {rule.advice}")
     return list(dict.fromkeys(told))
+
+
+def _profiles_for(package: Package, edits: Sequence[Edit]) -> list[str]:
+    named = terms_in(*(line for edit in edits if edit.package == package for line in (*edit.add, *edit.remove)))
+    bears_on_skos = any(skos.is_skos(iri) and iri not in (skos.DEFINITION, *skos.NOTES) for iri in named)
+    return ["foundry"] * (conventions_of(package).definition == OBO_DEFINITION) + ["skos"] * bears_on_skos
 
 
 def _brought(

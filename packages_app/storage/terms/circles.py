@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from packages_app.content.circles import circles
 from packages_app.models import Change, Package, Use
 from packages_app.storage.terms.mentions import current_mentions, uses_with
+from reasoner.owl.circles import circles
 
 
 def circle_links(packages: Sequence[Package]) -> list[tuple[int, int]]:

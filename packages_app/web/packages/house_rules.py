@@ -40,7 +40,7 @@ class RuleForm(forms.Form):
             *((f"{HouseRule.Kind.REPORT} {item}", title) for item, title in TITLES.items()),
             *more,
             (
-                "Rules of the OBO Foundry and OWL 2",
+                "Rules of the OBO Foundry, OWL 2 and SKOS",
                 [(f"{HouseRule.Kind.REPORT} {key}", f"{rule.title} ({rule.name})") for key, rule in OFFERED.items()],
             ),
         ]

@@ -6,10 +6,10 @@ import pytest
 
 from packages_app.actions.accounts.tokens import create_token
 from packages_app.actions.terms.visibility import set_visibility
-from packages_app.content.circles import circles
 from packages_app.models import Kind, Role
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reading.terms.tree import level
+from reasoner.owl.circles import circles
 from tests.support.calls import result
 from tests.support.pages import at, client_of, send
 from tests.support.wiki import classes, edit, gate, iri, labels, person, upload

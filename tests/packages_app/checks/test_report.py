@@ -78,7 +78,8 @@ def rows(user, origin, rule, profile="foundry"):
 
 def test_a_package_has_the_rows_of_its_file(cl):
     closure = syntax.load_bytes({"cl.ofn": document("cl", BODY)})
-    for name, profile in PROFILES.items():
+    for name in PROFILES.keys() - {"skos"}:
+        profile = PROFILES[name]
         found = {(row.rule, row.subject, row.property) for row in report_or_job(gate(), cl, name).rows}
         assert found == {(row.rule, row.subject, row.property) for row in report_on(closure, profile)} != set()
 

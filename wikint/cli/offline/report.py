@@ -1,4 +1,4 @@
-"""Check ontology files by the rules of ROBOT's report, the OWL 2 profiles, or a project's own profile and queries."""
+"""Check ontology files by the rules of ROBOT, OWL 2 or SKOS, or by a project's own profile and queries."""
 
 import csv
 import json
