@@ -32,6 +32,14 @@ def _content(state):
     return state.pages.lines, state.links, state.borrowed
 
 
+def _is_withheld_by_a_view(outcome, undone, touched):
+    """Importing a view grants just its terms, whatever the importer named before. The undo's terms don't count."""
+    state = outcome.before
+    behind = {pk for each in touched for pk in set(state.closure(each.pk)) - set(state.closure(each.pk, False))}
+    withheld = {term for pk, term in state.pages.lines if pk in behind} - {term for _, term in undone.changed}
+    return any(f"may use has the IRI <{term}>" in str(outcome.refusal) for term in withheld)
+
+
 def undo_restores_the_export(run, outcome):
     """For a change after which nothing else was written, and an author from whom nothing is hidden."""
     step, before, after = outcome.step, outcome.before, outcome.after
@@ -50,6 +58,7 @@ def undo_restores_the_export(run, outcome):
         is_by_a_rule = is_by_a_rule or (
             isinstance(outcome.refusal, Forbidden) and "may not use" in str(outcome.refusal)
         )
+        is_by_a_rule = is_by_a_rule or _is_withheld_by_a_view(outcome, undone, touched)
         assert is_by_a_rule or undone.after != before or not step.force, "it can't be undone"
         return
     for pk in undone.before.packages:

@@ -63,8 +63,11 @@ def no_dead_iri_is_in_use(run, outcome):
     for _, old, _ in (each for each in step.ends if each[0] == "rename" and not _in_use(after, each[1])):
         rows = [*_queries(), *_watches(), *(lock[:2] for lock in after.locks)]
         rows += [(pk, subject) for _, pk, _, subject, *_ in after.rules]
+        # A query that left the axioms that the rename couldn't reach would lose its rows.
+        behind = {pk for pk, _, each in after.pages.facts if each.is_logical and old in each.words}
+        behind = {pk for pk in behind if not before.may_edit(step.user, pk)}
         for pk, text in rows:
-            is_near = not _in_use(before, old).isdisjoint(after.closure(pk))
+            is_near = pk not in behind and not _in_use(before, old).isdisjoint(after.closure(pk))
             assert not (is_near and (text == old or f"<{old}>" in text)), f"{text} in {pk} still names {short(old)}"
 
 
