@@ -63,6 +63,10 @@ class PackageGraph:
     def past_links(self, package: int) -> list[ImportLink]:
         return [link for link in self._links.get(package, ()) if link.until is not None]
 
+    def copied_from(self, package: int) -> list[int]:
+        """For an extract or a pin, its source and what that imports. The link to a source is one that never held."""
+        return self.closure(link.target_id for link in self.past_links(package) if link.target_id and link.until == 0)
+
     def imports(self, package: int, at: int | None = None) -> list[int]:
         return [link.target_id for link in self.links(package, at) if link.target_id is not None]
 

@@ -46,7 +46,7 @@ class Trails:
         waiting = [iri]
         for current in waiting:
             for package, former in self._former.get(key_of(current), ()):
-                if package in found[current] and former not in found:
+                if former not in found and package in self._graph.guards(found[current]):
                     found[former] = self._followers(key_of(former), found[current])
                     waiting.append(former)
         return found

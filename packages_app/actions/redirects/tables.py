@@ -20,6 +20,7 @@ from packages_app.models import (
     SavedQuery,
     StandingQuery,
     StandingRow,
+    TermLink,
     Topic,
     Watch,
     key_of,
@@ -149,6 +150,14 @@ DISCUSSIONS = Follows(
 HOMES = Follows(
     MovedHome,
     lambda each, packages: _naming(MovedHome, each, packages),
+    lambda _, each: {"key": key_of(each.new)},
+    kinds=[Kind.RENAME],
+    copied=[Kind.RENAME],
+)
+# A proposal may rename a term in a package that has ceased to be its home.
+LINKS = Follows(
+    TermLink,
+    lambda each, packages: _naming(TermLink, each, packages),
     lambda _, each: {"key": key_of(each.new)},
     kinds=[Kind.RENAME],
     copied=[Kind.RENAME],

@@ -78,6 +78,7 @@ def by_home(gate: Gate, pages: Iterable[IndexEntry], *, moves: bool = True) -> d
 
     The home is the package that owns the term's namespace, else the most imported one that declares it, unless a
     manager has moved it. Only ties between equals go by name, so the order of uploads makes no difference.
+    An extract or a pin never comes before the page that it repeats.
     """
     groups: dict[str, list[IndexEntry]] = defaultdict(list)
     for page in pages:
@@ -87,6 +88,7 @@ def by_home(gate: Gate, pages: Iterable[IndexEntry], *, moves: bool = True) -> d
         return groups
     graph = gate.graph
     importers = {pk: len(graph.importers(pk)) for pk in {page.package for group in contested for page in group}}
+    sources = {pk: graph.copied_from(pk) for pk in importers}
 
     def rank(page: IndexEntry) -> tuple[bool, bool, bool, int, str]:
         package = graph.packages[page.package]
@@ -97,6 +99,8 @@ def by_home(gate: Gate, pages: Iterable[IndexEntry], *, moves: bool = True) -> d
     moved = {(key, instead_of): to for key, instead_of, to in decisions.values_list("key", "instead_of", "package")}
     for group in contested:
         group.sort(key=rank)
+        originals = {page.package for page in group if not sources[page.package]}
+        group.sort(key=lambda page: not originals.isdisjoint(sources[page.package]))
         if chosen := moved.get((group[0].key, group[0].package)):
             group.sort(key=lambda page: page.package != chosen)
     return groups
