@@ -7,11 +7,14 @@ from packages_app.actions.borrowing import extracts
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
-from packages_app.content.lines import Imports
+from packages_app.content.lines import Imports, Line
 from packages_app.content.mentions import terms_in
 from packages_app.errors import EditConflict
 from packages_app.models import PACKAGE_PAGE, CopyStep
 from packages_app.reading.terms.terms import describe
+from packages_app.storage.pages.store import pages_at
+from packages_app.storage.pages.unfiltered import UnfilteredPage
+from reasoner import owl
 from reasoner.limits import Limits
 
 
@@ -35,6 +38,8 @@ def taking_back(gate: Gate, step: CopyStep, plan: Plan) -> Plan:
     if gate.proposing and is_refresh and step.at != step.old_at:
         return plan.joined(extracts.ordering_version(importer, source, at, release))
     lines = extracts.content(gate, copy, at, release, terms, Limits())
+    if (at, release) == (step.old_at, step.old_release):
+        lines = _with_earlier_record(step, lines)
     missing = gate.hidden(copy.pk).visible(sorted(set(terms).difference(step.removed, terms_in(*lines))))
     for term in describe(gate, importer, missing).values():
         if term.package == copy.package:
@@ -43,3 +48,10 @@ def taking_back(gate: Gate, step: CopyStep, plan: Plan) -> Plan:
         kept = [replace(edit, remove=[line for line in edit.remove if line != importing]) for edit in plan.edits()]
         plan = replace(plan, edits=lambda: kept)
     return plan.joined(extracts.filling(gate, copy, lines, "", {"at": at, "release": release, "terms": terms}))
+
+
+def _with_earlier_record(step: CopyStep, lines: list[Line]) -> list[Line]:
+    """The copy's record of its version names the source as it was called then."""
+    headers = pages_at([(step.copy_id, PACKAGE_PAGE)], (step.change.number or 0) - 1).values()
+    record = [line for page in headers for line in UnfilteredPage.of(page).lines if isinstance(line, owl.Annotation)]
+    return [*record, *(line for line in lines if not isinstance(line, owl.Annotation))] if record else lines

@@ -154,7 +154,8 @@ def content(
     gate: Gate, copy: Copy, at: int, release: Release | None, terms: Sequence[str], limits: Limits
 ) -> list[Line]:
     """All lines of the copy, hidden ones included, with the record of its source and version."""
-    source, packages = copy.source, _lendable(gate, copy.source, at)
+    # A source that imports the importer has the copy among its imports, whose old lines must be able to go.
+    source, packages = copy.source, [pk for pk in _lendable(gate, copy.source, at) if pk != copy.pk]
     body = extract_of(gate.graph, packages, at, terms, limits) if terms else whole_of(packages, at)
     notes: dict[str, owl.AnnotationValue] = {
         DCTERMS + "source": owl.IRI(release.version_iri if release else import_iri(source)),
