@@ -75,7 +75,12 @@ def hold_at_conflict(
     gate: Gate, edits: Sequence[PageEdit], operation: Operation, options: Options, force: bool
 ) -> Check | None:
     """Raises `Held` at a new conflict, unless `force` is given and allowed. None if there is nothing to check."""
-    if not (options.links or any(_matters(line) for edit in edits for line in (*edit.add, *edit.remove))):
+    # A term that gets another IRI loses what its home's imports say of it, though only declarations are written.
+    if not (
+        options.links
+        or options.redirects
+        or any(_matters(line) for edit in edits for line in (*edit.add, *edit.remove))
+    ):
         return None
     if not (state := what_if(gate, edits, operation, options)).edits:
         return None

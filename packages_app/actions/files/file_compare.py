@@ -10,6 +10,7 @@ from packages_app.actions.commit.drafts import PageEdit
 from packages_app.content.clashes import clashes, contested
 from packages_app.content.home_pages import place
 from packages_app.content.lines import Line, by_identity, is_said, lines_of, ontology_of, read_text, write_text
+from packages_app.content.renaming import is_deprecation
 from packages_app.models import PACKAGE_PAGE, Package, Upload
 from packages_app.storage.files.page_texts import page_texts, uploaded_texts
 from packages_app.storage.files.uploads import last_upload
@@ -44,6 +45,8 @@ class PageComparison:
     clashes: bool
     # The identities of the lines that clash.
     contested: set[str] = field(default_factory=set)
+    # What the file has dropped from a page that the wiki has emptied or left as a stub. It may stand elsewhere now.
+    dropped: Lines = field(default_factory=dict)
 
     @property
     def outcome(self) -> str | None:
@@ -63,6 +66,12 @@ class PageComparison:
             added, removed, _, _ = self.sides(clashing=False)
             return added, removed
         return ({}, {}) if self.clashes else (self.added, self.removed)
+
+    def dropping(self, preference: Preference | None) -> list[Line]:
+        """Those of `dropped` that are to go. The pipeline sends that on, if the term was renamed or moved."""
+        if self.clashes and preference in (None, Preference.WIKI, Preference.WIKI_AXIOMS):
+            return []
+        return list(self.dropped.values())
 
     def sides(self, *, clashing: bool) -> list[Lines]:
         """`added`, `removed`, `wiki_added` and `wiki_removed`, with only the lines that clash, or only the others."""
@@ -96,8 +105,8 @@ class Comparison:
         edits = []
         for page in self.pages:
             added, removed = page.difference(preference)
-            if added:
-                edits.append(PageEdit(self.package, page.term, list(added.values())))
+            if (dropped := page.dropping(preference)) or added:
+                edits.append(PageEdit(self.package, page.term, list(added.values()), dropped))
             edits += [PageEdit(self.package, self.homes[key], remove=[line]) for key, line in removed.items()]
         return edits
 
@@ -151,6 +160,8 @@ def compare_file(
             clashes=False,
         )
         _note_clash(page, old, mine, theirs)
+        if _is_in_use(mine) and not _is_in_use(theirs):
+            page.dropped = {key: line for key, line in old.items() if key not in in_file and key not in in_wiki}
         comparison.pages.append(page)
         if hidden and (unseen := [line for line in read_text(base.get(term, "")) if hidden.hides((term, line))]):
             comparison.without_hidden[term] = texts.get(term, "")
@@ -158,6 +169,10 @@ def compare_file(
     follows_last = last is not None and earlier is None
     comparison.is_repeat = follows_last and all(texts.get(term, "") == base.get(term, "") for term in terms)
     return comparison
+
+
+def _is_in_use(page: Lines) -> bool:
+    return bool(page) and not any(map(is_deprecation, page.values()))
 
 
 def _prefixes(document: syntax.Document, old: dict[str, str], last: Upload | None) -> dict[str, str]:

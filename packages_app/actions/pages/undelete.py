@@ -1,10 +1,10 @@
 """What undeleting a page brings back: its own lines, and the uses that went with them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import PageEdit
-from packages_app.actions.redirects.edit_follow import logical_uses
+from packages_app.actions.redirects.edit_follow import declares, logical_uses
 from packages_app.content.lines import Line, by_identity, difference
 from packages_app.content.mentions import terms_in
 from packages_app.errors import Invalid, NotFound
@@ -41,6 +41,14 @@ def undeletion(gate: Gate, package: Package, term: str) -> tuple[list[PageEdit],
     edits = [PageEdit(package, term, lines), *_uses(gate, package, term, notes)]
     edits = [_without_deleted(gate, edit, term, notes) for edit in edits]
     return [_without_loose_rankings(gate, edit, edits, notes) for edit in edits], list(dict.fromkeys(notes))
+
+
+def offered_again(gate: Gate, edits: Sequence[PageEdit]) -> set[str]:
+    """The public terms that come back in a view together with their pages in its sources."""
+    back = {(edit.package.pk, edit.term) for edit in edits if declares(edit.add)}
+    in_views = [(pk, term) for pk, term in back if gate.graph.packages[pk].is_view]
+    terms = {term for view, term in in_views if any((pk, term) in back for pk in gate.graph.closure([view])[1:])}
+    return terms - {each.iri for each in gate.restrictions.within(pk for pk, _ in in_views)}
 
 
 def _uses(gate: Gate, home: Package, term: str, notes: list[str]) -> Iterator[PageEdit]:

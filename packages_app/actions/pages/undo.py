@@ -9,14 +9,16 @@ from packages_app.actions.commit.indexes import batches
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.packages.views import offering_again
+from packages_app.actions.pages.undelete import offered_again
 from packages_app.actions.pages.undo_reach import is_of_an_import, old_links, require_undoable
 from packages_app.actions.redirects.late_edits import restated
 from packages_app.actions.redirects.redirect_record import brought_back
-from packages_app.actions.terms.refactoring import late_uses
+from packages_app.actions.terms.refactoring import late_uses, require_same_audience
 from packages_app.content.clashes import clashes
 from packages_app.content.lines import Line, difference
+from packages_app.content.renaming import Succession
 from packages_app.errors import EditConflict, Invalid
-from packages_app.models import Change, Package, PageVersion
+from packages_app.models import Change, Package, PageVersion, Redirect, Visibility
 from packages_app.reading.history.history import read_change
 from packages_app.reading.terms.redirects import fate_of
 from packages_app.reading.terms.terms import describe
@@ -47,15 +49,24 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     # The terms of a move go back to the package that was entitled to them.
     moved = {edit.term for edit in edits if edit.moved}
     redirects = brought_back(gate, change)
+    _require_same_audiences(gate, redirects, number)
     edits += late_uses(gate, edits, redirects)
-    moved |= {each.new for each in redirects}
+    vouched = moved | {each.new for each in redirects} | offered_again(gate, edits)
     options = Options(
-        links=old_links(gate, number), unchanged_since=now, undoes=change, vouched=moved, redirects=redirects
+        links=old_links(gate, number), unchanged_since=now, undoes=change, vouched=vouched, redirects=redirects
     )
     plan = offering_again(gate, Plan.of(edits, summary or f"Undo change {number}", operation, options), number)
     for step in steps:
         plan = copy_undo.taking_back(gate, step, plan)
     return plan
+
+
+def _require_same_audiences(gate: Gate, redirects: list[Succession], number: int) -> None:
+    """To merge again a term that has been hidden since would show its axioms on the heir's page."""
+    for package, old, new, _ in (each for each in redirects if each.kind != Redirect.Kind.RENAME):
+        terms, then = describe(gate, package, [old, new]), store.pages_at([(package.pk, old)], number).values()
+        if terms[old].visibility not in (Visibility.PUBLIC, *(UnfilteredPage.of(page).visibility for page in then)):
+            require_same_audience(terms[old], terms[new])
 
 
 def _reversed(gate: Gate, rows: list[tuple[int, int | None, int, int | None]], now: int) -> list[PageEdit]:

@@ -17,8 +17,9 @@ from packages_app.actions.proposals import proposal_edit, topics
 from packages_app.actions.redirects.edit_follow import declares
 from packages_app.actions.redirects.late_edits import restated
 from packages_app.actions.redirects.stranded import followed_and_told
-from packages_app.actions.terms.refactoring import late_uses
+from packages_app.actions.terms.refactoring import late_uses, require_same_audience
 from packages_app.content.clashes import clashes
+from packages_app.content.mentions import terms_in
 from packages_app.content.renaming import is_deprecation
 from packages_app.errors import EditConflict, Forbidden, Invalid, NotFound, Refusal
 from packages_app.models import Change, Comment, Credit, Package, PageVersion, Redirect, Role, Topic, key_of
@@ -34,6 +35,7 @@ from packages_app.reading.proposals.topics import (
     revisable,
 )
 from packages_app.reading.terms.redirects import called, heirs_of
+from packages_app.reading.terms.terms import describe
 from packages_app.storage.pages.store import pages_at
 from reasoner.errors import InputError
 
@@ -120,6 +122,7 @@ def accepting(gate: Gate, number: int, revision: int, text: str = "", *, is_appr
                 raise EditConflict(f"The edits to '{label}' use {stale[0].deleted[0]}, which has been deleted since.")
             raise EditConflict(f"The edits to '{label}' clash with what was saved since. The proposal shows both.")
         _require_no_other_heirs(gate, current)
+        _require_same_audiences(gate, current)
         return _edits(gate, current)
 
     def publish(result: SaveResult) -> None:
@@ -139,21 +142,38 @@ def cautions_for(gate: Gate, proposal: Topic) -> list[str]:
     """What accepting would do about terms that have gone out of use, or why it can't."""
     try:
         _require_no_other_heirs(gate, proposal)
+        _require_same_audiences(gate, proposal)
         return followed_and_told(gate, _edits(gate, proposal), Operation.ACCEPT_PROPOSAL, _options(gate, proposal))[1]
     except Invalid as refusal:
         return [str(refusal)]
 
 
 def _require_no_other_heirs(gate: Gate, proposal: Topic) -> None:
-    """To rename or merge a term that has meanwhile gone another way would make two terms of it."""
-    if not proposal.redirects:
+    """To rename, merge or deprecate a term that has meanwhile gone another way would make two terms of it."""
+    marked = [edit for edit in proposals.proposed_edits(gate, proposal) if any(map(is_deprecation, edit.add))]
+    if not (proposal.redirects or marked):
         return
     options = _options(gate, proposal)
     own = {*options.revived, *(each.new for each in options.redirects)}
-    for package, old, _, kind in options.redirects:
+    # A file may bring the very stub that the wiki has made meanwhile.
+    ending = {(edit.package, edit.term): set(terms_in(*edit.add)) for edit in marked if edit.term not in options.stubs}
+    ending |= {(each.package, each.old): set() for each in options.redirects}
+    for (package, old), named in ending.items():
         heir = heirs_of(gate, package, {old} - own).get(old)
-        if heir and heir.page != old and kind != Redirect.Kind.DEPRECATION:
+        if heir and heir.page != old and heir.way[0].new not in named:
             raise Invalid(f"{heir}, after this was proposed. Decline the proposal, or undo that change.")
+
+
+def _require_same_audiences(gate: Gate, proposal: Topic) -> None:
+    """A term that it merges or replaces, or the heir, may have been hidden or published since."""
+    inside, successions = proposals.within(gate, proposal), proposals.successions_of(gate, proposal)
+    for place, (package, old, new, kind) in enumerate(successions):
+        if kind != Redirect.Kind.RENAME:
+            for later in successions[place + 1 :]:
+                new = later.new if later.old == new else new
+            terms, heir = describe(inside, package, [old, new]), heirs_of(inside, package, [new]).get(new)
+            if (target := heir.term if heir else terms[new]).package is not None:
+                require_same_audience(terms[old], target)
 
 
 def _edits(gate: Gate, proposal: Topic) -> list[PageEdit]:

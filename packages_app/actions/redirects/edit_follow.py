@@ -8,19 +8,18 @@ from functools import cached_property
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import PageEdit, combined
 from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.import_links import new_links
 from packages_app.actions.commit.plans import Options
-from packages_app.actions.redirects.late_edits import rivals_of, with_heirs
+from packages_app.actions.redirects.late_edits import has_logic, rivals_of, with_heirs
 from packages_app.content.conventions import conventions_of
-from packages_app.content.lines import Line, by_identity, difference, read_text
+from packages_app.content.lines import Line, by_identity
 from packages_app.content.mentions import terms_in
 from packages_app.content.renaming import OBO_ID, inherited, is_deprecation, noted, page_for
 from packages_app.errors import Invalid
-from packages_app.models import Kind, Package, PageVersion, Redirect, key_of
+from packages_app.models import PACKAGE_PAGE, Kind, Package, PageVersion, Redirect, key_of
 from packages_app.models.prepared import Prepared
-from packages_app.reading.pages.pages import last_content
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.redirects import Heir, called, deleted_among, heirs_of, in_force, moved_pages
-from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.pages.store import pages_at
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.terms.mentions import with_pages
@@ -47,6 +46,7 @@ def follow(
     packages = {
         edit.package.pk: edit.package for edit in edits if edit.package.pk and edit.package.staged_by_id is None
     }
+    gate = with_new_imports(gate, edits, options)
     if not _has_lost_terms(gate, list(packages)):
         return list(edits), []
     run = _Run(gate, edits, operation, options)
@@ -61,19 +61,18 @@ def follow(
     return combined(run.edits), list(run.notes)
 
 
+def with_new_imports(gate: Gate, edits: Sequence[PageEdit], options: Options) -> Gate:
+    """A file or an undo may bring an import back, together with uses of terms that have gone out of use there."""
+    headers = [edit for edit in edits if edit.term == PACKAGE_PAGE and edit.package.pk in gate.graph.packages]
+    if gate.proposing or options.new_packages or options.copies or not all(gate.may_edit(e.package) for e in headers):
+        return gate
+    links = new_links(gate, headers, options.links) if headers else []
+    return gate.foreseeing((), links) if links else gate
+
+
 def _has_lost_terms(gate: Gate, packages: list[int]) -> bool:
     reach = gate.graph.closure(pk for pk in packages if pk in gate.graph.packages)
     return bool(_any_emptied(reach) or _any_redirect(reach, -1))
-
-
-def _in_last_file(package: Package, term: str) -> list[Line]:
-    if (upload := last_upload(package.pk)) is None:
-        return []
-    if term in upload.differences:
-        return read_text(upload.differences[term])
-    return [
-        line for page in pages_at([(package.pk, term)], upload.at).values() for line in UnfilteredPage.of(page).lines
-    ]
 
 
 def logical_uses(lines: Iterable[Line]) -> set[str]:
@@ -192,15 +191,15 @@ class _Run:
         own = heirs.get(term)
         is_meant = term in self.options.stubs or self.operation is Operation.DELETE
         is_meant = is_meant or any(map(is_deprecation, edit.add))
+        if own and own.page == term and not (is_meant or self.options.undoes) and has_logic(edit.add):
+            self.notes[f"{own}, but this gives it new axioms."] = None
         if own is not None and (own.page == term or is_meant):
             heirs, own = {iri: heir for iri, heir in heirs.items() if iri != term}, None
         sides: dict[str, tuple[list[Line], list[Line]]] = defaultdict(lambda: ([], []))
         removed = list(edit.remove)
-        if own and self.is_file and declares(edit.add):
-            # A file gives the whole page again, so what it lacks of the old one is to go, unless the wiki added that.
-            lacking = difference(edit.add, last_content(self.gate, package, term, own.since - 1))[0]
-            filed = by_identity(_in_last_file(package, term))
-            removed += [line for line in lacking if owl.identity(line) in filed]
+        if own and self.is_file and not own.is_renamed:
+            # What a file no longer says of a merged term, the heir may have said on its own.
+            removed = [line for line in removed if owl.identity(line) in there]
         rivals = rivals_of(self.gate, package, term, own, removed) if own and not own.is_renamed else None
         is_stub = own is not None and any(map(is_deprecation, present))
         for side, lines in enumerate((edit.add, removed)):
@@ -223,9 +222,11 @@ class _Run:
 
     def check_deleted(self, package: Package) -> None:
         own = self._edits_in(package)
-        # An undo that only puts axioms back on a deleted page doesn't bring its term back.
-        kept = {e.term for e in self.edits if (declares(e.add) if self.options.undoes else e.add)}
-        used = logical_uses(line for edit in own for line in edit.add) - kept
+        # To put axioms on a deleted page doesn't bring its term back.
+        kept = {e.term for e in self.edits if declares(e.add) or (e.add and e.moved and not self.options.undoes)}
+        heirs = {e.new for e in self.options.redirects if e.package == package and e.kind != Redirect.Kind.RENAME}
+        heirs -= heirs_of(self.gate, package, heirs).keys() if heirs else set()
+        used = (logical_uses(line for edit in own for line in edit.add) | heirs) - kept
         if gone := deleted_among(self.gate, package, used, self.after):
             # To reword an axiom that names the term already leaves things no worse.
             reworded = terms_in(*(line for edit in own for line in edit.remove))

@@ -10,7 +10,7 @@ from packages_app.content.mentions import terms_in
 from packages_app.content.renaming import OBO_ID, inherited, is_deprecation, noted, renamed, repointed
 from packages_app.models import Package
 from packages_app.reading.pages.pages import said_about
-from packages_app.reading.terms.redirects import Heir, heirs_of, moved_pages
+from packages_app.reading.terms.redirects import Heir, called, heirs_of, moved_pages
 from reasoner import owl
 
 
@@ -38,6 +38,8 @@ def restated(
         package = target
     heirs = heirs_of(gate, package, {term, *terms_in(*shown, *wanted)})
     own = heirs.pop(term, None)
+    if is_late and not own and any(map(is_deprecation, current)) and has_logic(difference(shown, wanted)[0]):
+        notes.append(f"{called(gate, package, term)} has been deprecated meanwhile, but this gives it new axioms.")
     if own is None or own.page == term or not (is_late and wanted):
         own, there = None, by_identity(current)
     else:
@@ -55,6 +57,10 @@ def restated(
     typed = terms_in(*difference(shown, wanted)[0])
     notes += [heir.note for iri, heir in heirs.items() if heir is own or (iri in typed and heir.term.iri in edited)]
     return Restated(package, own.page if own else term, now(shown), now(wanted), notes)
+
+
+def has_logic(lines: Iterable[Line]) -> bool:
+    return any(isinstance(line, owl.LogicalAxiom) for line in lines)
 
 
 def _handed_over(

@@ -1,16 +1,18 @@
 """The uses that a change leaves with a term that is removed or deprecated."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from packages_app.access.gate import Gate
+from packages_app.access.hiding import VisiblePage
 from packages_app.access.restrict import restrict
 from packages_app.actions.commit.drafts import PageEdit, combined
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options
-from packages_app.actions.redirects.edit_follow import declares, follow, logical_uses
+from packages_app.actions.redirects.edit_follow import declares, follow, logical_uses, with_new_imports
+from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import by_identity
-from packages_app.content.renaming import is_deprecation
+from packages_app.content.renaming import is_deprecation, noted
 from packages_app.models import Package, PageVersion, key_of
 from packages_app.reading.terms.terms import describe
 from packages_app.reasoning.checks.house_rules import MOST_NAMED, listed
@@ -32,9 +34,10 @@ def followed_and_told(
     gate: Gate, edits: Sequence[PageEdit], operation: Operation, options: Options
 ) -> tuple[list[PageEdit], list[str]]:
     """The edits to write in place of these, with all that there is to say about terms that are out of use."""
+    gate = with_new_imports(gate, edits, options)
     edits, notes = follow(gate, edits, operation, options)
     edits = combined(edits)
-    notes += _stranded(gate, edits, operation)
+    notes += _stranded(gate, edits, operation) + _left_in_imports(gate, options)
     return edits, list(dict.fromkeys([*options.notes, *notes]))
 
 
@@ -46,11 +49,14 @@ def _stranded(gate: Gate, edits: Sequence[PageEdit], operation: Operation) -> li
     fates = {edit.term: (edit, "deprecated") for edit in edits if any(map(is_deprecation, edit.add))}
     fates |= {e.term: (e, "removed") for e in edits if declares(e.remove) and e.term not in declared}
     left = {iri: (edit.package, fate) for iri, (edit, fate) in fates.items() if _is_home(gate, edit)}
+    remarked = {edit.term for edit in edits if declares(edit.add) or any(map(is_deprecation, edit.remove))} | {*fates}
+    # A stub leads to an heir, and what is said of it is lost to that.
+    stubs = {e.term for e in edits if conventions_of(e.package).replacement in map(noted, e.add)}
     users: dict[str, set[tuple[Package, str]]] = defaultdict(set)
     for package in dict.fromkeys(edit.package for edit in edits) if left or new_uses else ():
         uses = [(edit.term, logical_uses(edit.add) - {edit.term}) for edit in edits if edit.package == package]
         if new_uses and gate.may_read(package):
-            terms = describe(gate, package, {iri for _, iris in uses for iri in iris} - {each.term for each in edits})
+            terms = describe(gate, package, {iri for _, iris in uses for iri in iris} - remarked)
             left |= {iri: (package, "deprecated") for iri, term in terms.items() if term.deprecated}
         for page, iri in ((page, iri) for page, iris in uses for iri in iris & left.keys()):
             users[iri].add((package, page))
@@ -59,22 +65,45 @@ def _stranded(gate: Gate, edits: Sequence[PageEdit], operation: Operation) -> li
     going = {(edit.package.pk, edit.term): by_identity(edit.remove) for edit in edits}
     reach = {home.pk: set(gate.graph.importers(home.pk)) for home in {home for home, _ in left.values()}}
     readable = [pk for pk in set[int]().union(*reach.values()) if gate.may_read(gate.graph.packages[pk])]
-    keys = [key_of(iri) for iri in left if iri in fates]
-    pages = PageVersion.objects.live().filter(package__within=readable).values_list("pk", flat=True)
-    naming = {*pages.filter(mentions__key__among=keys), *pages.filter(key__among=keys)}
-    for each in restrict(gate, Stored.stream_ids(naming)):
+    for each in _pages_naming(gate, readable, [iri for iri in left if iri in fates]):
         gone = going.get((each.package, each.iri), {})
-        for iri in logical_uses(line for key, line in by_identity(each.lines).items() if key not in gone) & left.keys():
+        lines = [line for key, line in by_identity(each.lines).items() if key not in gone]
+        for iri in logical_uses(line for line in lines if not declares([line])) & left.keys():
             # A deprecated term may keep axioms of its own, but those that a proposal leaves came after it was written.
             home, fate = left[iri]
             may_keep = fate == "deprecated" and operation is not Operation.ACCEPT_PROPOSAL
-            is_kept = iri == each.iri and (may_keep or each.package != home.pk)
+            has_its_own = iri not in stubs or declares(lines)
+            is_kept = iri == each.iri and (may_keep if each.package == home.pk else has_its_own)
             if not is_kept and each.package in reach[home.pk]:
                 users[iri].add((gate.graph.packages[each.package], each.iri))
     seen = [iri for iri in sorted(users) if gate.may_read(left[iri][0]) and iri not in gate.hidden(left[iri][0].pk)]
     sentences = [_in_words(gate, iri, *left[iri], users[iri]) for iri in seen[:MOST_TERMS]]
     more = len(seen) - MOST_TERMS
     return sentences + [f"{more:,} more terms that are removed or deprecated are still in use."] * (more > 0)
+
+
+def _left_in_imports(gate: Gate, options: Options) -> list[str]:
+    """A term's home may import a package that names it, such as its former home. That one doesn't follow."""
+    told, graph = [], gate.graph
+    for home, old, _, _ in (each for each in options.redirects if not options.copy_in(each.package)):
+        imports = set(graph.closure([home.pk])).difference(graph.importers(home.pk))
+        own = [pk for pk in imports if gate.may_read(graph.packages[pk]) and not graph.copied_from(pk)]
+        users = {
+            (graph.packages[page.package], page.iri)
+            for page in _pages_naming(gate, own, [old])
+            if old in logical_uses(line for line in page.lines if not declares([line]))
+        }
+        if users and old not in gate.hidden(home.pk):
+            told.append(f"{_in_words(gate, old, home, 'replaced', users)} What {home.name} imports doesn't follow.")
+    return told
+
+
+def _pages_naming(gate: Gate, packages: list[int], iris: list[str]) -> Iterable[VisiblePage]:
+    if not packages:
+        return ()
+    keys = list(map(key_of, iris))
+    pages = PageVersion.objects.live().filter(package__within=packages).values_list("pk", flat=True)
+    return restrict(gate, Stored.stream_ids({*pages.filter(mentions__key__among=keys), *pages.filter(key__among=keys)}))
 
 
 def _is_home(gate: Gate, edit: PageEdit) -> bool:

@@ -46,6 +46,7 @@ from packages_app.storage.pages.store import Stored
 from reasoner import owl
 from reasoner.owl.vocabulary import (
     OWL_DEPRECATED,
+    WIKINT_VISIBILITY,
     XSD_BOOLEAN,
     is_built_in,
 )
@@ -226,26 +227,40 @@ def deleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan
 
 def late_uses(gate: Gate, edits: Sequence[PageEdit], successions: Sequence[Succession]) -> list[PageEdit]:
     """Repoints the uses that came after these edits were worked out, as those of a proposal or an undo were."""
-    going = {(edit.package.pk, edit.term, owl.identity(line)) for edit in edits for line in edit.remove}
-    stubs = {edit.term for edit in edits if any(map(is_deprecation, edit.add))}
+    if not successions:
+        return []
+    settled = {(edit.package.pk, edit.term, owl.identity(line)) for edit in edits for line in (*edit.add, *edit.remove)}
     found = []
     for place, (home, old, new, kind) in enumerate(successions):
         for later in successions[place + 1 :]:
             new = later.new if later.old == new else new
-        stays = identifying(conventions_of(home))
+        own = conventions_of(home)
+        # A term that was deprecated already gains only its replacement.
+        added = (line for edit in edits if edit.term == old for line in edit.add)
+        is_stub = any(is_deprecation(line) or noted(line) == own.replacement for line in added)
         # An extract may hold a term of the package that imports it, which has its own stub for that.
         others = Redirect.objects.filter(old_key=key_of(old), until=None).exclude(package=home)
         done = set(others.values_list("package", flat=True))
         uses = [
             each
             for each in (lines_naming(gate, home, old) if new != old else ())
-            if (each.package.pk, each.page, owl.identity(each.line)) not in going
+            if (each.package.pk, each.page, owl.identity(each.line)) not in settled
             if each.page != old or (kind != Redirect.Kind.DEPRECATION and each.package.pk not in done)
-            if not (each.page == old and old in stubs and (declares([each.line]) or noted(each.line) in stays))
             if gate.proposing or not gate.must_propose(each.package) or any(e.package == each.package for e in edits)
         ]
-        found += _repointed(gate, uses, old, new) if uses else []
+        staying = [each for each in uses if is_stub and each.page == old and _stays_on_a_stub(home, each.line)]
+        if kind == Redirect.Kind.RENAME:
+            hiding = (each for each in staying if noted(each.line) == WIKINT_VISIBILITY)
+            found += [PageEdit(each.package, new, [renamed(each.line, {old: new})]) for each in hiding]
+        if uses := [each for each in uses if each not in staying]:
+            found += _repointed(gate, uses, old, new)
     return found
+
+
+def _stays_on_a_stub(package: Package, line: Line) -> bool:
+    """A label that was given since is the heir's."""
+    is_label = noted(line) in (conventions_of(package).label, *LABEL_PROPERTIES)
+    return _obsolete(line) == line if is_label else _makes_a_stub(package, line) or noted(line) == OBO_ID
 
 
 def must_stay(gate: Gate, package: Package, term: str) -> bool:
@@ -276,6 +291,12 @@ def _with_heir(gate: Gate, package: Package, term: str, heir: str) -> tuple[Term
     require_kind(gate, package, heir, old.kinds)
     if new.deprecated:
         raise Invalid(f"'{new.label}' is deprecated itself. Choose a term that is in use.")
+    require_same_audience(old, new)
+    return old, new
+
+
+def require_same_audience(old: Term, new: Term) -> None:
+    """For a term and the one that is to take over its axioms."""
     if old.visibility != new.visibility:
         raise Invalid(
             f"'{old.label}' is {old.visibility} and '{new.label}' is {new.visibility}, so this would change who sees "
@@ -286,7 +307,6 @@ def _with_heir(gate: Gate, package: Package, term: str, heir: str) -> tuple[Term
             f"'{old.label}' and '{new.label}' are {new.visibility} in different packages, so this would change who "
             "sees and uses their axioms. Move them to one package first."
         )
-    return old, new
 
 
 def _repointed(

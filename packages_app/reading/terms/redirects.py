@@ -12,8 +12,10 @@ from packages_app.access.gate import Gate
 from packages_app.errors import Invalid
 from packages_app.models import Package, PageVersion, Redirect, Release, key_of
 from packages_app.models.prepared import Prepared
-from packages_app.reading.terms.entries import entries, of_hidden_terms
+from packages_app.reading.proposals.overlay import overlay_of
+from packages_app.reading.terms.entries import entries, of_hidden_terms, term_pages
 from packages_app.reading.terms.terms import Term, describe, describe_in, pageless, terms_of
+from packages_app.storage.terms.mentions import with_pages
 
 _DONE = {
     Redirect.Kind.RENAME: "renamed to",
@@ -194,7 +196,13 @@ def deleted_among(gate: Gate, package: Package, iris: Iterable[str], after: int 
     for pk in set(_left_by.flat(scope.shown, keys)):
         for iri, target in moved_pages(gate, gate.graph.packages[pk], visible).items():
             gone |= _deleted([target.pk], [key_of(iri)], after) if target else ()
-    return {iri: gone[iri] for iri, term in describe(gate, package, gone).items() if term.package is None}
+    terms = describe(gate, package, gone)
+    # What an importer says of a term doesn't keep it in being, unless it declares it.
+    noted = {iri for iri, term in terms.items() if term.package and term.package.pk not in scope.shown}
+    noted -= with_pages(scope.shown, noted) | {term for _, term in overlay_of(gate).pages} if noted else set()
+    pages = term_pages(gate, scope.linked).filter(key__among=map(key_of, noted), declared=True)
+    noted -= {page.iri for page in entries(gate, pages)} if noted else set()
+    return {iri: gone[iri] for iri, term in terms.items() if term.package is None or iri in noted}
 
 
 def out_of_use(gate: Gate, package: Package, iris: Iterable[str]) -> list[str]:

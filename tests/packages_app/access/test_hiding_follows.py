@@ -14,17 +14,20 @@ from packages_app.actions.packages.package_edit import add_import, create_packag
 from packages_app.actions.packages.views import publish_view
 from packages_app.actions.pages.page_edit import save_page
 from packages_app.actions.pages.undo import undo_change
+from packages_app.actions.proposals.proposal_review import accept, cautions_for, settle_page
 from packages_app.actions.proposals.topics import start_discussion
 from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.actions.terms import refactoring, term_create
 from packages_app.actions.terms.page_move import move_home, move_pages
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import EditConflict, Forbidden, Invalid
-from packages_app.models import Kind, Ontology, Package, Role, TermLink
+from packages_app.models import Kind, Ontology, Package, Role, TermLink, Topic
 from packages_app.reading.history.change_feed import FeedCursor, since
 from packages_app.reading.history.history import page_history, recent_changes
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reading.search.search import search
+from packages_app.reading.terms.terms import describe
+from packages_app.storage.pages.store import newest_change
 from tests.support.calls import result
 from tests.support.pages import at, client_of, crawl, read, send
 from tests.support.secrets import MARKER
@@ -140,6 +143,24 @@ def rehomed_in_a_cycle_and_renamed(site):
     return site.new, RENAMED
 
 
+def renamed_by_a_proposal_from_before_it_was_rehomed(site):
+    inside = site.gate.in_proposal(None)
+    pipeline.save(inside, refactoring.renaming(inside, site.old, TERM, RENAMED))
+    rehomed(site)
+    accept(site.gate, inside.proposal.pk, inside.proposal.revision)
+    return site.new, RENAMED
+
+
+def moved_while_its_extract_is_imported_more(site):
+    remove_import(site.gate, site.new, BASE + "old")
+    borrow(
+        site.gate, nested := create_package(site.gate, "nested", parent=site.old, readers="anyone"), site.old, [TERM]
+    )
+    assert describe(site.gate, nested, [TERM])[TERM].package == site.old
+    site.move(site.old, site.apart)
+    return site.apart, TERM
+
+
 def merged(site):
     pipeline.save(site.gate, refactoring.merging(site.gate, site.old, TERM, iri("old:Twin")))
     return site.old, iri("old:Twin")
@@ -155,7 +176,8 @@ def borrowed_and_moved(site):
     [
         *(moved, moved_twice, moved_and_back, rehomed, moved_and_unlinked, child_moved, child_and_term_moved),
         *(renamed, renamed_and_moved, moved_and_renamed, renamed_and_undone, merged, borrowed_and_moved),
-        *(renamed_twice, rehomed_in_a_cycle_and_renamed),
+        *(renamed_twice, rehomed_in_a_cycle_and_renamed, renamed_by_a_proposal_from_before_it_was_rehomed),
+        moved_while_its_extract_is_imported_more,
     ],
 )
 def test_a_hidden_term_takes_its_past_with_it(site, past):
@@ -296,3 +318,41 @@ def test_common_vocabulary_can_not_be_hidden(site):
     )
     with pytest.raises(Invalid, match="common vocabulary"):
         site.hide(lab, "http://purl.org/dc/terms/created")
+
+
+def test_an_importer_that_hides_a_renamed_term_hides_its_former_iri_or_says_where_it_stays(site):
+    site.move(site.old, site.apart, CHILD)
+    edit(site.boss, site.new, "old:Xyzzy", new='Annotations: rdfs:comment "Ours."')
+    site.rename(site.old)
+    Package.objects.filter(pk=site.old.pk).update(readers="members")
+    told = set_visibility(gate(person("owner", new=Role.MANAGER)), site.new, RENAMED, "private", confirmed=True).notices
+    assert TERM in gate().hidden(site.new.pk) and "stays in sight in the pages or the history of apart" in told[0]
+
+
+@pytest.mark.parametrize("action", [refactoring.merging, refactoring.deprecating])
+@pytest.mark.parametrize("hidden", [TERM, iri("old:Twin")])
+def test_a_proposed_heir_must_still_have_the_visibility_of_its_term(site, action, hidden):
+    inside = site.gate.in_proposal(None)
+    pipeline.save(inside, action(inside, site.old, TERM, iri("old:Twin")))
+    site.hide(site.old, hidden)
+    assert "same visibility" in cautions_for(site.gate, inside.proposal)[0]
+    with pytest.raises(Invalid, match="same visibility"):
+        accept(site.gate, inside.proposal.pk, inside.proposal.revision)
+
+
+@pytest.mark.parametrize("stub", [False, True])
+def test_a_term_that_was_hidden_after_its_rename_was_proposed_stays_hidden(site, stub):
+    inside = site.gate.in_proposal(None)
+    pipeline.save(inside, refactoring.renaming(inside, site.old, TERM, RENAMED, stub=stub))
+    site.hide(site.old)
+    settle_page(site.gate, inside.proposal.pk, site.old, TERM, keep=True)
+    accept(site.gate, inside.proposal.pk, Topic.objects.get().revision)
+    assert not shows_marker() and RENAMED in gate().hidden(site.old.pk)
+
+
+def test_a_term_that_has_been_hidden_is_not_merged_again_into_a_public_one(site):
+    merged(site)
+    undone = undo_change(site.gate, newest_change())
+    site.hide(site.old)
+    with pytest.raises(Invalid, match="same visibility"):
+        undo_change(site.gate, undone.change)

@@ -7,6 +7,7 @@ from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.files import file_update
+from packages_app.actions.packages.package_edit import remove_import
 from packages_app.actions.pages import page_edit
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.proposals import proposal_review
@@ -15,6 +16,7 @@ from packages_app.actions.terms.page_move import move_pages
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import Lock, Package, Role, Topic
 from packages_app.reading.pages.scripts import read_script
+from packages_app.reading.proposals.overlay import Overlay
 from packages_app.reading.terms.redirects import called, out_of_use
 from packages_app.web.common.addresses import address
 from reasoner import owl
@@ -22,7 +24,7 @@ from tests.support import updates
 from tests.support.forms import Form
 from tests.support.pages import at, client_of, read, send
 from tests.support.reworking import ANIMAL, CANINE, CAT, DOG, FOX, HOUND, ZOO, World, pages, text_of, users_of
-from tests.support.wiki import classes, document, edit, gate, iri, person, propose, upload
+from tests.support.wiki import BASE, classes, document, edit, gate, iri, person, propose, upload
 
 pytestmark = pytest.mark.django_db
 NOTE = 'Annotations: rdfs:comment "barks"'
@@ -276,3 +278,83 @@ def test_no_class_becomes_disjoint_with_its_kin(more, action, heir, left):
     apart = [line for line in lines if "Disjoint" in line or "Complement" in line]
     assert [{term for term in (ANIMAL, DOG, HOUND, CAT) if term in line} for line in apart] == left
     assert not any(line.count(f"<{heir}>") > 1 for line in apart)
+
+
+@pytest.mark.parametrize("how", ["rename", "stub", "move"])
+@pytest.mark.parametrize("preference", [file_update.Preference.FILE, file_update.Preference.FILE_AXIOMS])
+def test_a_files_new_label_replaces_the_old_one_where_the_page_is_now(how, preference):
+    world = World()
+    if how == "move":
+        move_pages(gate(world.ann), world.zoo, [DOG], world.farm)
+    place = (world.farm, DOG) if how == "move" else (world.zoo, world.retire(how)[1])
+    newer(world, ZOO.replace('"dog"', '"doggo"'), preference)
+    assert '"doggo"' in text_of(*place) and '"dog"' not in text_of(*place) and ANIMAL in text_of(*place)
+
+
+@pytest.mark.parametrize("how", ["rename", "stub", "merge"])
+def test_a_parent_that_a_file_drops_goes_from_a_renamed_term_but_not_from_the_heir_of_a_merge(how):
+    world = World(" SubClassOf(:Hound :Animal)")
+    _, heir = world.retire(how)
+    newer(world, ZOO.replace("SubClassOf(:Dog :Animal)", "SubClassOf(:Hound :Animal)"), file_update.Preference.FILE)
+    assert (ANIMAL in text_of(world.zoo, heir)) == (how == "merge")
+
+
+def test_a_file_that_brings_an_import_back_follows_its_renames():
+    world = World()
+    remove_import(gate(world.ann), world.farm, BASE + "zoo")
+    edit(world.ann, world.farm, "farm:Collie", "SubClassOf:", "DisjointWith:")
+    world.retire("stub")
+    files = {"farm.ofn": document("farm", classes("Collie") + "SubClassOf(:Collie zoo:Dog)", ["zoo"])}
+    updates.update(world.ann, world.farm, files, file_update.Preference.REPLACE)
+    assert users_of(DOG) == [] and CANINE in text_of(world.farm, iri("farm:Collie"))
+
+
+@pytest.mark.parametrize("heir", [HOUND, ""])
+def test_a_late_save_is_told_that_its_term_was_deprecated(heir):
+    world = World()
+    save = opened(world, CAT)
+    world.do(refactoring.deprecating, CAT, heir)
+    [told] = save("EquivalentTo: Fox").notices
+    assert "deprecated" in told and "gives it new axioms" in told
+
+
+@pytest.mark.parametrize("heir", [HOUND, ""])
+@pytest.mark.parametrize("how", ["rename", "stub", "merge"])
+def test_a_proposed_deprecation_does_not_land_on_a_former_iri(how, heir):
+    world = World()
+    inside = gate(world.bob).in_proposal(None)
+    pipeline.save(inside, refactoring.deprecating(inside, world.zoo, DOG, heir and FOX))
+    world.retire(how)
+    for package, term in Overlay.of(inside.proposal).pages:
+        proposal_review.settle_page(
+            gate(world.bob), inside.proposal.pk, Package.objects.get(pk=package), term, keep=True
+        )
+    with pytest.raises(Invalid, match="after this was proposed"):
+        accept(world, inside.proposal)
+
+
+def test_the_stub_of_a_term_that_was_deprecated_already_survives_a_redo_and_a_proposal():
+    world = World()
+    world.do(refactoring.deprecating, DOG)
+    before, change = pages(), world.retire("stub")[0]
+    renamed = pages()
+    undone = undo_change(gate(world.ann), change)
+    redone = undo_change(gate(world.ann), undone.change)
+    assert pages() == renamed
+    undo_change(gate(world.ann), redone.change)
+    assert pages() == before
+    inside = gate(world.bob).in_proposal(None)
+    pipeline.save(inside, refactoring.renaming(inside, world.zoo, DOG, CANINE, stub=True))
+    accept(world, inside.proposal)
+    assert pages() == renamed
+
+
+@pytest.mark.parametrize("how", ["stub", "merge"])
+def test_to_redo_twice_does_not_deprecate_the_heir(how):
+    world = World()
+    undone = undo_change(gate(world.ann), world.retire(how)[0])
+    undo_change(gate(world.ann), undone.change)
+    before = pages()
+    with pytest.raises(Invalid, match="nothing left"):
+        undo_change(gate(world.ann), undone.change)
+    assert pages() == before

@@ -3,17 +3,26 @@
 import pytest
 
 from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Plan
 from packages_app.actions.files import file_update
+from packages_app.actions.packages.house_rules import add_rule
+from packages_app.actions.packages.views import publish_view
+from packages_app.actions.pages import page_edit
+from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.proposals import proposal_review
 from packages_app.actions.terms import refactoring
-from packages_app.actions.terms.page_move import move_pages
+from packages_app.actions.terms.page_move import move_home, move_pages
 from packages_app.actions.terms.visibility import set_visibility
-from packages_app.errors import Invalid
+from packages_app.errors import CheckFailed, Invalid
 from packages_app.models import Topic
+from packages_app.storage.pages import store
+from reasoner import owl
+from reasoner.owl.vocabulary import RDFS_COMMENT
 from tests.support import updates
-from tests.support.reworking import CANINE, CAT, DOG, FOX, ZOO, World, users_of
-from tests.support.wiki import document, edit, gate, iri, person, upload
+from tests.support.reworking import ANIMAL, CANINE, CAT, DOG, FOX, HOUND, ZOO, World, pages, users_of
+from tests.support.wiki import document, edit, gate, iri, person, propose, upload
 
 pytestmark = pytest.mark.django_db
 
@@ -85,3 +94,82 @@ def test_a_commit_is_told_as_a_file_is_of_a_deleted_term_that_it_uses(operation)
     viewer, update = updates.plan(world.ann, world.zoo, {"zoo.ofn": document("zoo", ZOO + " SubClassOf(:Hound :Cat)")})
     update.operation = operation
     assert "'Cat' (:Cat) was removed" in " ".join(file_update.apply_update(viewer, update).notices)
+
+
+def emptied(world, term):
+    page_edit.delete_page(gate(world.ann), world.zoo, term, store.newest_change())
+
+
+def test_an_accepted_merge_does_not_take_the_stubs_declaration_for_a_use():
+    world = World()
+    inside = gate(world.bob).in_proposal(None)
+    pipeline.save(inside, refactoring.merging(inside, world.zoo, DOG, HOUND))
+    assert not proposal_review.accept(gate(world.ann), inside.proposal.pk, inside.proposal.revision).notices
+
+
+def test_nothing_is_merged_into_a_deleted_term_that_is_still_named():
+    world = World()
+    emptied(world, DOG)
+    with pytest.raises(Invalid, match="was removed in change"):
+        world.do(refactoring.merging, HOUND, DOG)
+
+
+def test_a_proposal_puts_no_axiom_on_the_page_of_a_deleted_term():
+    world = World()
+    proposal = propose(world.bob, world.zoo, "zoo:Cat", "SubClassOf: Animal")
+    world.do(refactoring.deleting, CAT)
+    proposal_review.settle_page(gate(world.bob), proposal.pk, world.zoo, CAT, keep=True)
+    with pytest.raises(Invalid, match="Bring it back first"):
+        proposal_review.accept(gate(world.ann), proposal.pk, Topic.objects.get().revision)
+
+
+def test_an_importers_note_does_not_keep_a_deleted_term_in_use():
+    world = World()
+    note = owl.AnnotationAssertion(owl.AnnotationProperty(RDFS_COMMENT), owl.IRI(ANIMAL), owl.Literal("Ours."))
+    pipeline.save(gate(world.ann), Plan.of([PageEdit(world.farm, ANIMAL, [note])]))
+    emptied(world, DOG)
+    emptied(world, ANIMAL)
+    assert "'Animal' (:Animal) is not back" in page_edit.undelete_page(gate(world.ann), world.zoo, DOG).notices[0]
+    assert users_of(ANIMAL) == []
+
+
+def test_undeleting_tells_of_a_deprecated_term_whose_page_it_also_edits():
+    world = World(" SubClassOf(:Cat ObjectSomeValuesFrom(:chases :Hound)) SubClassOf(:Hound :Cat)")
+    world.do(refactoring.deleting, CAT)
+    world.do(refactoring.deprecating, HOUND)
+    told = page_edit.undelete_page(gate(world.ann), world.zoo, CAT).notices
+    assert "'hound' is deprecated, but still used by 'Cat' in zoo." in told
+
+
+def test_a_stub_that_is_moved_tells_of_what_an_importer_says_of_its_iri():
+    world, far, collie = World(), upload("far"), iri("farm:Collie")
+    boss = gate(person("boss", admin=True))
+    move_pages(boss, world.farm, [collie], far)
+    pipeline.save(boss, Plan.of([PageEdit(world.farm, collie, [owl.SubClassOf(owl.Class(collie), owl.Class(CAT))])]))
+    pipeline.save(boss, refactoring.renaming(boss, far, collie, iri("far:Collie"), stub=True))
+    assert "is deprecated, but still used by 'Collie' in farm" in " ".join(
+        move_pages(boss, far, [collie], world.zoo).notices
+    )
+
+
+def test_a_rename_in_a_new_home_tells_of_what_stays_in_the_old():
+    world = World()
+    move_home(boss := gate(world.ann), world.zoo, DOG, world.farm)
+    [told] = pipeline.save(boss, refactoring.renaming(boss, world.farm, DOG, iri("farm:Dog"))).notices
+    assert "'rex' in zoo" in told and "What farm imports doesn't follow" in told
+
+
+def test_a_deletion_that_took_a_term_from_a_view_can_be_undone():
+    world, boss = World(), gate(person("boss", admin=True))
+    publish_view(boss, "pets", [world.zoo], [CAT], "anyone")
+    before = pages()
+    undo_change(boss, pipeline.save(boss, refactoring.deleting(boss, world.zoo, CAT)).change)
+    assert pages() == before
+
+
+def test_a_rename_that_writes_only_declarations_meets_the_house_rules():
+    world = World(" SubClassOf(:Cat :Animal)")
+    move_home(boss := gate(world.ann), world.zoo, CAT, world.farm)
+    add_rule(boss, world.farm, "statement", f"SubClassOf(<{CAT}> <{ANIMAL}>)", "yes", is_error=True)
+    with pytest.raises(CheckFailed, match="A house rule forbids this"):
+        pipeline.save(boss, refactoring.renaming(boss, world.farm, CAT, iri("farm:Cat")))
