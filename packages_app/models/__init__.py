@@ -6,8 +6,8 @@ from packages_app.models.changes import Change, Clock
 from packages_app.models.curation import Comment, Copy, Credit, HouseRule, Step, Topic
 from packages_app.models.editing import Flag, Minted, Redirect
 from packages_app.models.fields import key_of
-from packages_app.models.files import ExportedFile, KeptFile, Release, Upload
-from packages_app.models.git import IncomingCommit, PullRequest, Repository, RepositoryFile
+from packages_app.models.files import ExportedFile, KeptFile, Release, ReleaseBuild, ReleaseFile, Upload
+from packages_app.models.git import IncomingCommit, PullRequest, ReleaseTag, Repository, RepositoryFile
 from packages_app.models.indexes import Link, Mention, Name, SearchText, Trigger, Use
 from packages_app.models.jobs import Classification, Inference, InferredFact, Job
 from packages_app.models.notices import Notice, Preferences, Watch
@@ -85,6 +85,9 @@ __all__ = [
     "Record",
     "Redirect",
     "Release",
+    "ReleaseBuild",
+    "ReleaseFile",
+    "ReleaseTag",
     "Repository",
     "RepositoryFile",
     "Role",

@@ -78,3 +78,22 @@ class Release(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["ontology_name", "name"], name="one_release_an_address")]
+
+
+class ReleaseBuild(models.Model):
+    """A release's OBO Foundry files, for the viewers whom `reading.releases.builds` gives this key. Only a cache."""
+
+    release = models.ForeignKey(Release, models.CASCADE, related_name="+")
+    key = models.CharField(max_length=64)
+    notes = models.JSONField()
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["release", "key"], name="one_build_a_key")]
+
+
+class ReleaseFile(models.Model):
+    build = models.ForeignKey(ReleaseBuild, models.CASCADE, related_name="files")
+    path = models.TextField()
+    size = models.BigIntegerField()
+    # Compressed by zlib.
+    content = models.BinaryField()

@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from packages_app.models.changes import Change
 from packages_app.models.curation import Topic
+from packages_app.models.files import Release
 from packages_app.models.packages import Package
 
 
@@ -136,3 +137,30 @@ class PullRequest(models.Model):
     edits = models.JSONField(default=dict)
     # A digest of what the host was last told.
     told = models.CharField(max_length=64, default="")
+
+
+class ReleaseTag(models.Model):
+    """A release whose files are to be committed and tagged."""
+
+    class State(models.TextChoices):
+        WAITING = "waiting", "Waiting for the sync"
+        IN_REVIEW = "in_review", "Waiting for its pull request"
+        TAGGED = "tagged", "Tagged"
+        REFUSED = "refused", "Not tagged"
+
+    repository = models.ForeignKey(Repository, models.CASCADE, related_name="tags")
+    release = models.ForeignKey(Release, models.CASCADE, related_name="+")
+    name = models.TextField()
+    state = models.CharField(max_length=10, choices=State, default=State.WAITING)
+    detail = models.TextField(default="")
+    # The commit whose edit files say what was released, if one is known.
+    source = models.CharField(max_length=64, default="")
+    # The commit to tag, and the one that brings it to the branch. Both are stored before they are pushed.
+    commit = models.CharField(max_length=64, default="")
+    tip = models.CharField(max_length=64, default="")
+    # Of the pull request, for a protected branch.
+    number = models.BigIntegerField(null=True)
+    url = models.TextField(default="")
+
+    class Meta:
+        constraints = [models.UniqueConstraint(fields=["repository", "release"], name="one_tag_a_release")]

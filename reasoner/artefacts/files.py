@@ -34,11 +34,25 @@ def _as_json(ontology: owl.Ontology) -> owl.Ontology:
 
 
 def release_files(
-    artefacts: Artefacts, losses: list[str], formats: Iterable[Format] = RELEASE_FORMATS
+    artefacts: Artefacts,
+    losses: list[str],
+    formats: Iterable[Format] = RELEASE_FORMATS,
+    primary: Artefact | None = None,
 ) -> dict[str, bytes]:
-    """Each artefact and subset in each format, by its path under the project's address."""
-    ontologies = {f"{artefacts.project.name}-{each}": artefacts.ontology(each) for each in Artefact}
-    ontologies |= {f"subsets/{name}": subset for name, subset in artefacts.subsets().items()}
+    """Each artefact and subset in each format, by its path under the project's address.
+
+    The `primary` artefact is also given under the project's own name and IRI, as `cl.owl`.
+    """
+    name = artefacts.project.name
+    ontologies = {f"{name}-{each}": artefacts.ontology(each) for each in Artefact}
+    if primary:
+        copied = ontologies[f"{name}-{primary}"]
+        version_iri = (copied.version_iri or "").removesuffix(f"-{primary}.owl") + ".owl"
+        ontologies = {
+            name: replace(copied, iri=f"{artefacts.project.address}.owl", version_iri=version_iri),
+            **ontologies,
+        }
+    ontologies |= {f"subsets/{each}": subset for each, subset in artefacts.subsets().items()}
     files = {}
     for format in formats:
         for stem, ontology in ontologies.items():

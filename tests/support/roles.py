@@ -21,7 +21,19 @@ from packages_app.actions.releases import release_create
 from packages_app.content.axiom_ids import axiom_iri
 from packages_app.federation import messages
 from packages_app.jobs import worker
-from packages_app.models import Job, Lock, Membership, Package, PairedSite, Repository, Role, SavedQuery, Token, key_of
+from packages_app.models import (
+    Job,
+    Lock,
+    Membership,
+    Package,
+    PairedSite,
+    Release,
+    Repository,
+    Role,
+    SavedQuery,
+    Token,
+    key_of,
+)
 from packages_app.reading.pages.scripts import read_script
 from reasoner import owl, syntax
 from tests.support.people import account
@@ -102,6 +114,11 @@ class World:
         worker.run_job(str(self.upgrade))
         Job.objects.filter(pk=self.upgrade).update(user=self.me)
         self.release = release_create.make_release(boss, boss.ontology("farm"), release_create.Proposed("1")).release
+        self.zoo_release = release_create.make_release(
+            boss, boss.ontology("zoo"), release_create.Proposed("0", despite=True)
+        ).release
+        # As if it were older than the terms, which could else not be deleted.
+        Release.objects.filter(pk=self.zoo_release.pk).update(at=0)
         SavedQuery.objects.create(package=self.zoo, name="old", text="ASK {}", author=self.boss)
         self.rule = house_rules.add_rule(boss, self.zoo, "report", "duplicate_label")
         self.proposal = propose(self.boss, self.zoo, "zoo:Fox", 'Annotations: rdfs:comment "Sly."')

@@ -93,9 +93,11 @@ _OF_A_PACKAGE = (Identifier, Imports, Prefix, owl.Annotation)
 
 def check_id_ranges(gate: Gate, drafts: Iterable[Draft]) -> None:
     """Refuses an ID that its author typed for a new term, outside their own ranges."""
-    for draft in drafts:
-        giver = id_package(gate, draft.edit.package) if draft.previous is None else None
-        if giver is None or not (conventions := conventions_of(giver)).ranges_only or gate.user is None:
+    new = [draft for draft in drafts if draft.previous is None]
+    givers = {package: id_package(gate, package) for package in {draft.edit.package for draft in new}}
+    for draft in new:
+        giver = givers[draft.edit.package]
+        if not (conventions := conventions_of(giver)).ranges_only or gate.user is None:
             continue
         if (number := number_in(draft.edit.term, conventions.prefix)) is None:
             continue

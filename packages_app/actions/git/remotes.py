@@ -72,22 +72,46 @@ class Remote:
 
     def push(self, commit: str, branch: str, onto: str | None) -> None:
         """`onto` is where the branch was when it was fetched."""
-        local = []
+        if (said := self._push(f"{commit}:refs/heads/{branch}")) is None:
+            return
+        if self.fetch(branch) != onto:
+            raise Overtaken
+        raise Paused(
+            Repository.State.REJECTED,
+            f"The repository didn't take the push to {branch}. Give Wikint the right to write, or link the branch "
+            f"as a protected one. The edits are safe in the wiki. It said: {said}",
+        )
+
+    def tagged(self, name: str) -> str | None:
+        """What the tag points to, if there is one."""
+        listed = (line.split("\t") for line in self._ask("--tags").decode(errors="replace").splitlines())
+        return next((id for id, reference in listed if reference == f"refs/tags/{name}"), None)
+
+    def push_tag(self, name: str, commit: str, tip: str = "", onto: str = "") -> None:
+        """With `tip`, the linked branch moves there from `onto`, in the same push."""
+        branch = self._repository.branch
+        if (said := self._push(f"{commit}:refs/tags/{name}", *[f"{tip}:refs/heads/{branch}"] * bool(tip))) is None:
+            return
+        if self.tagged(name) or (tip and self.fetch(branch) not in (onto, tip)):
+            raise Overtaken
+        raise Paused(
+            Repository.State.REJECTED,
+            f"The repository didn't take the tag {name}. "
+            f"Give Wikint the right to make such tags, and try again. It said: {said}",
+        )
+
+    def _push(self, *updates: str) -> str | None:
+        """What the repository said, if it refused."""
+        options = ["--porcelain", *["--atomic"] * (len(updates) > 1)]
         if self._address.scheme == "file":
             self._require_no_checking_hook()
-            local = [f"--receive-pack={_WITHOUT_PROGRAMS} receive-pack"]
+            options.append(f"--receive-pack={_WITHOUT_PROGRAMS} receive-pack")
         try:
-            self._git("push", "--porcelain", *local, "--", self._address.text, f"{commit}:refs/heads/{branch}")
+            self._git("push", *options, "--", self._address.text, *updates)
         except ProgramFailed as failure:
-            if self.fetch(branch) != onto:
-                raise Overtaken from None
             verdicts = re.findall(r"(?m)^!\t.*\t(.*)$", failure.output.decode(errors="replace"))
-            said = quoted(" ".join([str(failure), *verdicts]), self._repository.token)
-            raise Paused(
-                Repository.State.REJECTED,
-                f"The repository didn't take the push to {branch}. Give Wikint the right to write, or link the branch "
-                f"as a protected one. The edits are safe in the wiki. It said: {said}",
-            ) from None
+            return quoted(" ".join([str(failure), *verdicts]), self._repository.token)
+        return None
 
     def _require_no_checking_hook(self) -> None:
         """Such a hook may not run here, and to push without it would go around the repository's rules."""

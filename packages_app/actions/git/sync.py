@@ -7,7 +7,7 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.transactions import writing
-from packages_app.actions.git import clones, outgoing
+from packages_app.actions.git import clones, outgoing, tags
 from packages_app.actions.git.incoming import Incoming
 from packages_app.actions.git.program import ProgramFailed
 from packages_app.actions.git.pulls import Pulls
@@ -117,6 +117,7 @@ def _exchange(round: SyncRound) -> None:
         Incoming(round, head).take_in()
         outgoing.send(round, head)
     _note_absent_imports(round)
+    tags.send_tags(round)
 
 
 def _require_rights(round: SyncRound) -> None:

@@ -133,14 +133,12 @@ def _properties(own: Conventions) -> set[str]:
 
 
 def _check(own: Conventions) -> None:
-    for iri in _properties(own) | ({own.prefix} - {""}):
+    for iri in _properties(own):
         check_absolute(iri)
     if not own.synonyms:
         raise Invalid("Name at least one property for synonyms.")
     if own.language and not LANGUAGE.fullmatch(own.language):
         raise Invalid(f"'{own.language}' is not a language code. Write one such as en, fr or pt-BR, or none.")
-    if not 0 <= own.digits <= MAX_DIGITS:
-        raise Invalid(f"An ID has up to {MAX_DIGITS} digits.")
     if len(check_iri(own.organisation)) > 100:
         raise Invalid("An organisation's name has up to 100 characters.")
     if own.ranges_only and not (own.prefix and own.pattern == "number"):
@@ -148,6 +146,15 @@ def _check(own: Conventions) -> None:
     for each in own.ranges:
         if each.account:
             _account(each.account)
+    check_ranges(own)
+
+
+def check_ranges(own: Conventions) -> None:
+    if own.prefix:
+        check_absolute(own.prefix)
+    if not 0 <= own.digits <= MAX_DIGITS:
+        raise Invalid(f"An ID has up to {MAX_DIGITS} digits.")
+    for each in own.ranges:
         if not check_iri(each.owner) or not 0 <= each.low <= each.high < 10**MAX_DIGITS:
             raise Invalid(f"The range {each.low} to {each.high} needs an owner, and its lower number first.")
     for one, two in pairwise(sorted(own.ranges, key=lambda each: each.low)):

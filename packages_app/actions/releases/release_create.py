@@ -14,6 +14,7 @@ from packages_app.access.origins import last_logic_change
 from packages_app.actions.commit.transactions import check_absolute, check_name, record, writing
 from packages_app.actions.packages.house_rules import run_rules
 from packages_app.actions.packages.ontologies import create_ontology
+from packages_app.actions.releases.tag_request import request_tag, require_taggable
 from packages_app.content.summary import storable
 from packages_app.errors import CheckFailed, EditConflict, Forbidden, Invalid
 from packages_app.models import Ontology, Origin, Package, Release, Role
@@ -31,12 +32,16 @@ _OBO_ONTOLOGY = re.compile(re.escape(OBO) + r"([\w-]+)\.owl")
 
 @dataclass(frozen=True)
 class Proposed:
-    """An empty `pattern` is the last release's. `despite`: even with empty classes, or a check that didn't end."""
+    """An empty `pattern` is the last release's. `despite`: even with empty classes, or a check that didn't end.
+
+    `tag`: its files are also to be committed and tagged in the linked repository.
+    """
 
     name: str
     pattern: str = ""
     description: str = ""
     despite: bool = False
+    tag: bool = False
 
 
 def may_release(gate: Gate, origin: Origin) -> bool:
@@ -83,6 +88,8 @@ def prepare_release(gate: Gate, origin: Origin, proposed: Proposed) -> Ontology:
             assert isinstance(origin, Package)
             ontology = create_ontology(gate, origin.name, [gate.require(origin, Role.MANAGER)])
         _version_iri(gate, gate.ontology(ontology.name), proposed)
+        if proposed.tag:
+            require_taggable(gate, ontology.package_ids, proposed.name)
         return ontology
 
 
@@ -142,6 +149,8 @@ def make_release(
             from_constraints=inferences.from_constraints,
         )
         record(gate, "release made", _main(gate, ontology), detail=f"{ontology.name} {release.name}")
+        if proposed.tag:
+            request_tag(gate, release, start=gate.user is not None)
         made = Released(release, [breach.message for breach in broken])
         if on_publish:
             on_publish(made)

@@ -13,6 +13,7 @@ from packages_app.content.lines import Line
 from packages_app.content.orcids import ORCID
 from packages_app.models import PACKAGE_PAGE, Package
 from packages_app.reading.accounts.people import orcid_of
+from packages_app.reading.terms.id_ranges import id_package
 from packages_app.storage.pages import store
 from packages_app.storage.terms.mentions import known
 from reasoner import owl
@@ -21,7 +22,7 @@ from reasoner.owl.vocabulary import OBO_IN_OWL, XSD, is_built_in
 
 def stamps(gate: Gate, package: Package, term: str, lines: Sequence[Line] = ()) -> list[Line]:
     """The lines to add to a new term's. What these already give is left alone."""
-    conventions = conventions_of(package)
+    conventions = conventions_of(id_package(gate, package))
     now = owl.Literal(f"{timezone.now():%Y-%m-%dT%H:%M:%SZ}", XSD + "dateTime")
     values: dict[str, owl.AnnotationValue] = {conventions.date: now}
     if gate.user is not None:

@@ -13,6 +13,7 @@ from packages_app.actions.files import file_jobs, import_jobs
 from packages_app.actions.files.file_compare import Preference
 from packages_app.actions.releases import release_jobs
 from packages_app.actions.releases.release_create import Proposed, released_ontology
+from packages_app.actions.releases.tag_request import request_tag
 from packages_app.api import shapes
 from packages_app.api.methods.reasoning import Wait, followed, for_programs
 from packages_app.api.paging import Cursor, Limit, Paged, from_list
@@ -25,6 +26,7 @@ from packages_app.reading.files.downloads import Extent, UnfilteredInferences, d
 from packages_app.reading.files.export import snapshot_of
 from packages_app.reading.files.uploads import ShownPreview
 from packages_app.reading.releases.artefacts import ArtefactChoice, ArtefactName, download_artefacts
+from packages_app.reading.releases.builds import tag_of
 from packages_app.reading.releases.releases import find_release, list_releases, release_inferences, release_snapshot
 from packages_app.reasoning.inferences.parents import current_classification, inferences_of
 from reasoner.syntax import Format
@@ -73,6 +75,14 @@ class Released(msgspec.Struct):
     name: str
     version_iri: str
     time: datetime
+
+
+class Tagged(msgspec.Struct):
+    tag: str
+    state: Annotated[str, Meta(description="`waiting`, `in_review`, `tagged` or `refused`.")]
+    detail: str
+    commit: str | None
+    pull_request: str | None
 
 
 def _opened(files: list[File]) -> list[tuple[str, IO[bytes]]]:
@@ -192,9 +202,27 @@ def create_release(
     description: str = "",
     despite_conflicts: bool = False,
     wait: Wait = 90,
+    tag: Annotated[bool, Meta(description="As `release.tag` does.")] = False,
 ) -> JobState:
     """Names a snapshot, after the check for conflicts and the house rules."""
-    proposed = Proposed(name, "", description, despite_conflicts)
+    proposed = Proposed(name, "", description, despite_conflicts, tag)
     return followed(
         gate, release_jobs.start_release(gate, shapes.origin_named(gate, package, ontology), proposed), wait
+    )
+
+
+@method("release.tag", writes=True)
+def tag_release(
+    gate: Gate,
+    name: str,
+    package: FromPackage = None,
+    ontology: FromOntology = None,
+    retry: Annotated[bool, Meta(description="Try again if it was refused.")] = False,
+) -> Tagged:
+    """Has the sync commit and tag a release's OBO Foundry files. Call it again to see how far that has got."""
+    origin = shapes.origin_named(gate, package, ontology)
+    release = find_release(gate, (released_ontology(gate, origin) or origin).name, name)
+    tag = (None if retry else tag_of(gate, release)) or request_tag(gate, release)
+    return Tagged(
+        tag.name, tag.state, tag.detail, tag.commit if tag.state == tag.State.TAGGED else None, tag.url or None
     )

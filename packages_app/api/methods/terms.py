@@ -7,6 +7,7 @@ from msgspec import Meta
 
 from packages_app.access.gate import Gate
 from packages_app.actions.borrowing import extracts
+from packages_app.actions.packages import conventions
 from packages_app.actions.terms import new_iris as terms_new_iris
 from packages_app.actions.terms import page_move, refactoring, visibility
 from packages_app.actions.terms.term_create import MAX_LABEL, MOST_AT_ONCE, ListedTerm, creating
@@ -115,6 +116,18 @@ def uses(
     lines = [stated for page in found.items for stated in page]
     names = WikiNames(gate, within).preload(stated.line for stated in lines)
     return Paged([shapes.stated_axiom(stated, names) for stated in lines], found.next)
+
+
+class Allotted(msgspec.Struct):
+    low: int
+    high: int
+
+
+@method("term.allot_range", writes=True)
+def allot_range(gate: Gate, package: PackageName, user: str, size: int = conventions.USUAL_RANGE) -> Allotted:
+    """Gives an account the next free range of IDs. For managers."""
+    allotted = conventions.allot_range(gate, gate.package(package), user, size)
+    return Allotted(allotted.low, allotted.high)
 
 
 @method("term.new_iris", writes=True)

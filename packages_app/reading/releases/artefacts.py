@@ -12,12 +12,15 @@ from packages_app.content.blank_nodes import apart
 from packages_app.errors import Invalid
 from packages_app.reading.files.downloads import Download, UnfilteredInferences
 from packages_app.reading.files.export import Snapshot, merge, package_lines
+from packages_app.reading.projects.projects import project_of
+from packages_app.reading.projects.sources import config_of
 from packages_app.reading.proposals.overlay import overlay_of
 from reasoner import owl
 from reasoner.artefacts import RELEASE_FORMATS, Artefact, Artefacts, release_file, release_files
 from reasoner.artefacts.projects import address_of_project, is_component
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import WIKINT_VISIBILITY
+from reasoner.projects.config import OdkConfig
 from reasoner.syntax import Format
 from reasoner.syntax.documents import without_collection
 from reasoner.syntax.functional import read_axiom
@@ -33,12 +36,16 @@ class ArtefactChoice:
     format: Format | None = None
     prefixes: Sequence[str] = ()
     components: Sequence[str] = ()
+    # With `all`: also the file of the ontology's own name.
+    with_primary: bool = False
 
 
 def download_artefacts(
     gate: Gate, snapshot: Snapshot, inferences: UnfilteredInferences, choice: ArtefactChoice, version: str | None = None
 ) -> Download:
     """Without a release's name as the version, it is today's date."""
+    main = gate.graph.packages[snapshot.packages[0]]
+    config = config_of(gate, main, snapshot.at)
     try:
         source, imported = _parts(gate, snapshot, choice.components)
         hidden = _hidden_from_anyone(gate, snapshot, [*source.axioms, *imported.axioms])
@@ -47,7 +54,7 @@ def download_artefacts(
             imported,
             inferences.parents,
             version or str(timezone.localdate()),
-            prefixes=choice.prefixes,
+            prefixes=choice.prefixes or _namespaces_in_use(config, source),
             following=map(read_axiom, inferences.from_constraints),
             withholds=hidden.hides if hidden else None,
         )
@@ -59,12 +66,20 @@ def download_artefacts(
     if not inferences.complete:
         result.warnings.append("The classification is incomplete, so some inferred parents may be missing.")
     if choice.artefact == "all":
-        result.files = release_files(artefacts, result.warnings, [choice.format] if choice.format else RELEASE_FORMATS)
+        named = config.primary_artefact if config else ""
+        primary = next((each for each in Artefact if each == named), Artefact.FULL) if choice.with_primary else None
+        formats = [choice.format] if choice.format else RELEASE_FORMATS
+        result.files = release_files(artefacts, result.warnings, formats, primary)
     else:
         format = choice.format or Format.RDF_XML
         content = release_file(artefacts.ontology(Artefact(choice.artefact)), format, result.warnings)
         result.files[f"{artefacts.project.name}-{choice.artefact}{format.ending}"] = content
     return result
+
+
+def _namespaces_in_use(config: OdkConfig | None, source: owl.Ontology) -> list[str]:
+    terms = [axiom.entity.iri for axiom in source.axioms if type(axiom) is owl.Declaration]
+    return [start for start in (config.namespaces if config else ()) if any(iri.startswith(start) for iri in terms)]
 
 
 def _parts(gate: Gate, snapshot: Snapshot, components: Sequence[str]) -> tuple[owl.Ontology, owl.Ontology]:
@@ -91,11 +106,17 @@ def _named(gate: Gate, snapshot: Snapshot, names: Sequence[str]) -> set[int]:
 
 
 def _components(gate: Gate, snapshot: Snapshot, ontology_iri: str | None) -> set[int | None]:
-    """The packages that are imported by an IRI under the project's address, and its own that nothing imports."""
+    """The packages that are imported by an IRI under the project's address, and its own that nothing imports.
+
+    An ODK project knows better.
+    """
     address = address_of_project(ontology_iri)
     links = [link for pk in snapshot.packages for link in gate.graph.links(pk, snapshot.at)]
     unimported = set(snapshot.own).difference(link.target_id for link in links)
-    return {*unimported, *(link.target_id for link in links if is_component(link.iri, address))}
+    found = {*unimported, *(link.target_id for link in links if is_component(link.iri, address))}
+    if project := project_of(gate, gate.graph.packages[snapshot.packages[0]]):
+        return found.union(each.pk for each in project.own).difference(each.pk for each in project.imports)
+    return found
 
 
 def _hidden_from_anyone(gate: Gate, snapshot: Snapshot, axioms: list[owl.Axiom]) -> Hidden:

@@ -10,11 +10,13 @@ from packages_app.content.orcids import orcids_in
 from packages_app.models import Orcid, Package
 from packages_app.reading.accounts.people import account_named
 from packages_app.reading.history.history import SYSTEM_AUTHOR
+from packages_app.reading.projects.projects import project_of
 
 
 def id_package(gate: Gate, package: Package) -> Package:
-    """The package whose conventions give this one its new IRIs."""
-    return gate.graph.packages.get(package.pk, package)
+    """The package whose conventions give this one its new IRIs: itself, or the edit file of its project."""
+    project = project_of(gate, package)
+    return project.edit if project and package in project.own else gate.readable(package)
 
 
 def holder_of(each: IdRange) -> User | None:

@@ -133,7 +133,7 @@ def offer(
             result = download_artefacts(gate, snapshot, inferences, wanted, version)
             choice = "-".join([wanted.artefact, wanted.format or "zip", *wanted.prefixes, *wanted.components])
             if not result.warnings or data.get("anyway") in (choice, "yes"):
-                return _attachment(result, None if wanted.format else f"{snapshot.name}.zip", wanted.format)
+                return attachment(result, None if wanted.format else f"{snapshot.name}.zip", wanted.format)
             context |= {"artefact_losses": result.warnings, "choice": choice}
     elif form.is_valid():
         extent, plain = Extent(form.cleaned_data["extent"] or usual), form.cleaned_data["plain"]
@@ -152,12 +152,12 @@ def offer(
                 result.files = {own_name: next(iter(result.files.values()))}
                 format = Format(own.files[own.packages[0]][1])
             if not result.warnings or data.get("anyway") in (choice, "yes"):
-                return _attachment(result, f"{snapshot.name}.zip" if extent is Extent.FILES else None, format)
+                return attachment(result, f"{snapshot.name}.zip" if extent is Extent.FILES else None, format)
             context |= {"losses": result.warnings, "choice": choice}
     return render(request, "releases/export.html" if artefacts else "packages/export.html", context)
 
 
-def _attachment(result: Download, zip_name: str | None, format: Format | None) -> HttpResponse:
+def attachment(result: Download, zip_name: str | None, format: Format | None) -> HttpResponse:
     name, content = (zip_name, zipped(result.files)) if zip_name else next(iter(result.files.items()))
     media_type = "application/zip" if zip_name else (format or Format.for_writing(name)).media_type
     headers = {"Content-Disposition": content_disposition_header(True, name) or ""}

@@ -1,11 +1,17 @@
 """Making releases, reading their notes, and comparing them."""
 
+import posixpath
+from collections import defaultdict
+
 from django import forms
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import path
 from django.utils import timezone
+from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
+from packages_app.actions.releases.file_builds import build_or_job
 from packages_app.actions.releases.release_create import (
     MAX_DESCRIPTION,
     Proposed,
@@ -14,18 +20,37 @@ from packages_app.actions.releases.release_create import (
     released_ontology,
 )
 from packages_app.actions.releases.release_jobs import start_release
+from packages_app.actions.releases.tag_request import request_tag
+from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid
-from packages_app.models import Ontology, Origin, Release
-from packages_app.reading.files.downloads import Extent
+from packages_app.models import Job, Ontology, Origin, Release
+from packages_app.reading.files.downloads import Download, Extent
 from packages_app.reading.files.export import snapshot_of
-from packages_app.reading.releases import releases
+from packages_app.reading.releases import builds, releases
 from packages_app.web.common import negotiation
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import PAGE_SIZE, form_page, offset_of, place, posted, refusals_shown, view
-from packages_app.web.files.exports import offer
+from packages_app.web.common.views import (
+    PAGE_SIZE,
+    form_page,
+    offset_of,
+    place,
+    posted,
+    refusals_shown,
+    refusals_told,
+    view,
+)
+from packages_app.web.files.exports import attachment, offer
 from packages_app.web.jobs.jobs import go_to_job
+from reasoner.artefacts import RELEASE_FORMATS
 
 MOST_NOTED = 200
+_FORMATS = {each.ending: each for each in RELEASE_FORMATS}
+_PURPOSES = {
+    "": "The main file, under the ontology’s own IRI",
+    "-base": "Its own terms, for other ontologies to import",
+    "-simple": "Its own terms as a graph, without logical definitions",
+    "-full": "With all that it imports",
+}
 
 
 class ReleaseForm(forms.Form):
@@ -43,6 +68,9 @@ class ReleaseForm(forms.Form):
         help_text="Everybody who may read the release sees this. New, renamed and obsoleted terms are listed for you.",
     )
     despite = forms.BooleanField(label="Release it even if some classes can have no member", required=False)
+    tag = forms.BooleanField(
+        label="Commit its OBO Foundry files to the linked repository, and tag them", required=False
+    )
 
 
 @view
@@ -59,6 +87,8 @@ def new_release(request: HttpRequest, gate: Gate, origin: Origin) -> HttpRespons
         raise Forbidden(f"Only an admin or a manager of {origin.name} may release it.")
     initial = {"name": str(timezone.localdate()), "pattern": default_pattern(gate, origin)}
     form = ReleaseForm(posted(request), initial=initial)
+    if not builds.repository_for(gate, gate.scope(origin).roots[0]):
+        del form.fields["tag"]
     if form.is_valid():
         with refusals_shown(form):
             return go_to_job(start_release(gate, origin, Proposed(**form.cleaned_data)))
@@ -91,9 +121,44 @@ def release_page(request: HttpRequest, gate: Gate, ontology_name: str, name: str
         "has_empty_classes": bool(release.unsatisfiable),
         "groups": _groups(request, gate, notes, release.at),
         "permanent_address": request.build_absolute_uri(request.path),
+        "repository": builds.repository_for(gate, release.package_ids[0]),
+        "tag": builds.tag_of(gate, release),
         "section": "releases",
     }
     return render(request, "releases/release.html", context)
+
+
+@require_POST
+@view
+def tag_release(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> HttpResponse:
+    with refusals_told(request):
+        request_tag(gate, releases.find_release(gate, ontology_name, name))
+    return redirect("release", ontology_name, name)
+
+
+@view
+def files_page(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> HttpResponse:
+    """The list, or with `file` one of them, or with `zip` all."""
+    release, _ = _found(request, gate, ontology_name, name)
+    build = build_or_job(gate, release)
+    if isinstance(build, Job):
+        return go_to_job(build, request.path)
+    if path := request.GET.get("file"):
+        (content,) = builds.built_files(build, storable(path)).values()
+        return attachment(Download({posixpath.basename(path): content}), None, _FORMATS[posixpath.splitext(path)[1]])
+    if "zip" in request.GET:
+        return attachment(Download(builds.built_files(build)), f"{ontology_name}-{name}.zip", None)
+    by_stem = defaultdict(list)
+    for file in build.files.defer("content").order_by("pk"):
+        stem, ending = posixpath.splitext(file.path)
+        by_stem[stem].append((_FORMATS[ending].label, file))
+    groups = [(stem, _purpose(stem, next(iter(by_stem))), files) for stem, files in by_stem.items()]
+    context = {"release": release, "build": build, "groups": groups, "section": "releases"}
+    return render(request, "releases/files.html", context)
+
+
+def _purpose(stem: str, primary: str) -> str:
+    return "A subset" if "/" in stem else _PURPOSES[stem.removeprefix(primary)]
 
 
 def _groups(request: HttpRequest, gate: Gate, notes: releases.Notes, at: int) -> list[dict[str, object]]:
@@ -146,5 +211,7 @@ urlpatterns = [
         "releases/<ontology_name>/<name>", negotiation.negotiated(release_page, negotiation.of_release), name="release"
     ),
     path("releases/<ontology_name>/<name>/download", download_page, name="download-release"),
+    path("releases/<ontology_name>/<name>/files", files_page, name="release-files"),
+    path("releases/<ontology_name>/<name>/tag", tag_release, name="tag-release"),
     path("releases/<ontology_name>/<name>/compare", compare, name="compare-releases"),
 ]

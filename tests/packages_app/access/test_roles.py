@@ -101,6 +101,8 @@ ROWS = [
     ("import_jobs.start_supply", "admin", lambda w: [w.zoo, MISSING, "missing", {"address": MISSING}]),
     ("file_jobs.start_preview", "editor", lambda w: [w.zoo, w.files()]),
     ("file_jobs.start_update", "editor", lambda w: [w.preview, file_update.Preference.FILE]),
+    ("file_builds.build_or_job", "reading", lambda w: [w.zoo_release]),
+    ("tag_request.request_tag", "manager", lambda w: [w.zoo_release]),
     ("release_jobs.start_release", "manager", lambda w: [w.zoo, Proposed("1")]),
     ("file_jobs.start_sheet", "editor", lambda w: [w.zoo, ("terms.csv", io.BytesIO(SHEET))]),
     ("file_jobs.continue_sheet", "editor", lambda w: [w.sheet, None, {"applying": True}]),
@@ -218,7 +220,7 @@ STEPS = """
     house_rules.visible_rules import_links import_supply.declared_in import_supply.declared_on_site
     import_supply.may_upload_to import_supply.need_of import_supply.needs_met import_supply.settling_edits
     question_jobs.checked_statement members.assign members.drop_idle_locks new_iris.ever_used
-    new_iris.highest_number
+    new_iris.highest_number file_builds.build_files tag_request.require_taggable tags
     new_iris.next_iris notice_send page_edit.as_it_was page_edit.edits_of page_edit.emptying page_edit.from_script
     page_edit.require_unreleased page_edit.restoring page_edit.revising page_edit.save_revision page_edit.undeleting
     proposal_edit proposal_review.accept_many proposal_review.stale_pages queries.prepare ranking_notes

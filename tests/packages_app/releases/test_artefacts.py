@@ -12,11 +12,11 @@ from packages_app.actions.files.file_import import import_closure
 from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import Invalid
-from packages_app.models import Ontology
+from packages_app.models import Job, Ontology
 from reasoner import owl, syntax
 from tests.support.calls import call, result
 from tests.support.pages import client_of, read
-from tests.support.wiki import BASE, classes, document, edit, gate, iri, person
+from tests.support.wiki import BASE, classes, document, edit, finished, gate, iri, person
 from wikint.cli import export
 
 pytestmark = pytest.mark.django_db
@@ -111,3 +111,20 @@ def test_over_rpc(farm, client):
         made = result(client, "release.files", **asked, **more)
         ((file,), warnings) = made["files"], made["warnings"]
         assert (file["name"], parents(file["text"].encode()), warnings) == ("farm-simple.obo", SIMPLE, [])
+
+
+def test_a_job_builds_a_releases_files_once_and_again_when_a_term_is_hidden(farm, released):
+    visitor, page = client_of(None), "/releases/farm/1/files"
+
+    def built(name):
+        assert visitor.get(page).url.startswith("/jobs/")
+        finished(None, Job.objects.filter(kind="build").latest("created"))
+        assert "farm-simple" in read(visitor, page)
+        return visitor.get(page, {"file": name}).content
+
+    assert parents(built("farm-simple.obo")) == SIMPLE
+    assert len(zipfile.ZipFile(io.BytesIO(visitor.get(page, {"zip": ""}).content)).namelist()) == 12
+    assert visitor.get(page, {"file": "farm.exe"}).status_code == 404
+    assert Job.objects.filter(kind="build").count() == 1
+    set_visibility(Gate.system(), farm, iri("farm:Dog"), "private")
+    assert parents(built("farm-simple.owl")) == {"Cat Pet"}

@@ -1,5 +1,7 @@
 """Ranges of IDs, and credit by ORCID iD."""
 
+import re
+
 import pytest
 from msgspec.structs import replace
 
@@ -7,23 +9,27 @@ from packages_app.access.gate import Gate
 from packages_app.actions.accounts.account_edit import set_profile
 from packages_app.actions.commit import pipeline
 from packages_app.actions.files import sheets
-from packages_app.actions.packages.conventions import allot_range, set_conventions
+from packages_app.actions.files.file_import import import_files
+from packages_app.actions.packages.conventions import allot_range, set_conventions, with_id_ranges
 from packages_app.actions.pages.page_edit import save_page
 from packages_app.actions.terms.new_iris import mint_iris
 from packages_app.actions.terms.refactoring import renaming
 from packages_app.actions.terms.term_create import ListedTerm, creating
-from packages_app.api.methods import changes
+from packages_app.api.methods import changes, terms
 from packages_app.content.conventions import DCTERMS, Conventions, IdRange
 from packages_app.content.orcids import read_orcid
+from packages_app.content.renaming import noted
 from packages_app.errors import Forbidden, Invalid
-from packages_app.models import Kind, Role
+from packages_app.models import Kind, Package, Role
 from packages_app.reading.accounts.people import orcid_of
 from packages_app.reading.files.sheets import SheetChoices
 from packages_app.reading.pages.pages import own_lines
+from packages_app.reading.projects.sources import outgoing_sources
 from reasoner import owl
 from reasoner.owl.vocabulary import OBO_IN_OWL
 from tests.support.forms import Form
 from tests.support.pages import client_of
+from tests.support.projects import OBO, import_again, import_newt, newt_copy, rewrite
 from tests.support.wiki import classes, gate, iri, person, upload
 
 pytestmark = pytest.mark.django_db
@@ -121,3 +127,40 @@ def test_a_typed_id_must_be_in_its_authors_range(zoo, make):
             make(gate(ann), zoo, new)
     make(gate(ann), zoo, "urn:Z_0010")
     assert mint_iris(gate(ann), zoo, ["a"]) != ["urn:Z_0010"]
+
+
+RANGES_FILE = "src/ontology/newt-idranges.owl"
+
+
+def test_a_projects_ranges_hold_in_its_components_and_go_back_to_its_file(tmp_path):
+    newt, muscles = import_newt(), Package.objects.get(name="muscles")
+    boss, curator = person("boss", newt=Role.MANAGER), person("curator", newt=Role.EDITOR)
+    plan, (new,) = creating(gate(curator), muscles, [ListedTerm("gill")], Kind.CLASS, "", "", reserve=True)
+    pipeline.save(gate(curator), plan)
+    assert new == f"{OBO}NEWT_0001000"
+    assert DCTERMS + "contributor" in map(noted, own_lines(gate(curator), muscles, new))
+    with pytest.raises(Forbidden, match="no range of IDs in newt"):
+        mint_iris(gate(boss), muscles, ["a"])
+    assert terms.allot_range(gate(boss), "muscles", "boss").low == 3000
+    folder = newt_copy(tmp_path)
+    rewrite(folder / RANGES_FILE, '"curator"', '"successor"')
+    import_again(gate(boss), newt, folder)
+    given = with_id_ranges(Conventions(), "a.owl", outgoing_sources(gate(boss), newt, 10**6)[RANGES_FILE]).ranges
+    assert [(each.owner, each.low) for each in given] == [("successor", 1000), ("reviewer", 2000), ("boss", 3000)]
+    assert mint_iris(gate(boss), newt, ["a"]) == [f"{OBO}NEWT_0003000"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "told", "first"),
+    [
+        ("AnnotationProperty: idsfor", "nnotationProperty: idsfor", "line 17.*read all the same", "0001000"),
+        ("<= 2999]", "<= 2999", "line 2.*stay as they were", "0000102"),
+        (">= 2000", ">= 1500", "overlap at 1500.*stay as they were", "0000102"),
+    ],
+)
+def test_a_faulty_file_of_ranges_is_named_and_stops_no_import(tmp_path, old, new, told, first):
+    folder = newt_copy(tmp_path)
+    rewrite(folder / RANGES_FILE, old, new)
+    imported = import_files(Gate.system(), [folder], "newt", "anyone")
+    assert any(re.search(f"newt-idranges.owl.*{told}", note) for note in imported.notes), imported.notes
+    assert mint_iris(gate(person("curator", newt=Role.EDITOR)), imported.package, ["a"]) == [f"{OBO}NEWT_{first}"]

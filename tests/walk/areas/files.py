@@ -31,6 +31,9 @@ def visits(site):
     yield get("/p/lab/export", format="obo")
     yield get("/{origin}/export", artefact="full", syntax="obo", anyway="yes")
     yield get("/releases/clinic/1/download", artefact="full", anyway="yes")
+    yield from (get("/releases/clinic/2/files", **query) for query in ({}, {"file": "clinic-full.owl"}))
+    yield post("/releases/clinic/2/tag")
+    yield rpc("release.tag", name="2", ontology="clinic")
     yield rpc("release.files", artefact="all", ontology="clinic", release="2")
     for path in ("/p/{package}/", "/o/clinic/", "/releases/clinic/1"):
         yield get(path, headers={"Accept": "application/rdf+xml"})
