@@ -1,7 +1,7 @@
 """What a proposal would change, and where the package has moved on under it. The gate has let the proposal through."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from packages_app.access.gate import Gate
 from packages_app.content.lines import Line
@@ -12,6 +12,7 @@ from packages_app.reading.history.history import PageDiff, PageStep, diffs_of
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.proposals.overlay import Overlay
 from packages_app.reading.terms.redirects import heirs_of
+from packages_app.reading.terms.terms import Term
 from packages_app.storage.pages import store
 from packages_app.storage.proposals.steps import Net, Page
 from packages_app.storage.terms.mentions import known
@@ -55,7 +56,26 @@ def differences(gate: Gate, proposal: Topic, offset: int = 0, limit: int = 50) -
         kept = gate.hidden(edit.package.pk).visible_lines(present.get((edit.package.pk, edit.term)))
         kept = [line for line in kept if line not in edit.add and line not in edit.remove]
         steps.append(PageStep(edit.package, edit.term, [*kept, *edit.remove], [*kept, *edit.add]))
-    return Listing(diffs_of(within(gate, proposal), steps), edits.more)
+    diffs = diffs_of(within(gate, proposal), steps)
+    if diffs and proposal.state == Topic.State.OPEN:
+        diffs = _with_present_names(gate, diffs, Overlay.of(proposal).moves[0].number)
+    return Listing(diffs, edits.more)
+
+
+def _with_present_names(gate: Gate, diffs: list[PageDiff], since: int) -> list[PageDiff]:
+    """A term that was renamed or merged since is called as the heir that accepting would give its edits to."""
+    called: dict[tuple[Package, str], Term] = {}
+    for package, names in {diff.package: diff.names for diff in diffs}.items():
+        own = [diff for diff in diffs if diff.package == package]
+        named = {iri for diff in own for iri in (diff.term.iri, *terms_in(*diff.added, *diff.removed))}
+        heirs = heirs_of(gate, package, named, since)
+        terms = {iri: replace(heir.term, iri=iri) for iri, heir in heirs.items() if heir.page == heir.term.iri}
+        names.recall(terms.values())
+        called |= {(package, iri): term for iri, term in terms.items()}
+    return [
+        replace(diff, term=term, created=False) if (term := called.get((diff.package, diff.term.iri))) else diff
+        for diff in diffs
+    ]
 
 
 def successions_of(gate: Gate, proposal: Topic) -> list[Succession]:

@@ -2,6 +2,7 @@
 
 from django.template import Context, Library
 
+from packages_app.reading.history.history import PageDiff
 from packages_app.reading.pages.pages import PageView
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
@@ -11,6 +12,7 @@ from reasoner.ranking import can_be_ranked
 
 register = Library()
 register.filter(can_be_ranked)
+register.filter(PageDiff.pair_ranked_by)
 
 
 @register.filter

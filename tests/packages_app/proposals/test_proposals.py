@@ -261,5 +261,7 @@ def test_a_ranking_is_shown_by_its_axioms_unless_one_is_hidden(world):
     assert re.search(pattern, page_of(proposal, ann))
     change = accept(ann, proposal)
     assert re.search(pattern, read(client_of(), address("change", change)))
+    assert re.search(pattern, client_of().get("/changes.rss").content.decode())
     edit(person("di", zoo=Role.MANAGER), zoo, "zoo:Cat", new='Annotations: wikint:visibility "private"')
     assert "Cat" not in words(client_of().get(address("change", change)))
+    assert b"Cat" not in client_of().get("/changes.rss").content

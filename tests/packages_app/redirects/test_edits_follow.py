@@ -358,3 +358,15 @@ def test_to_redo_twice_does_not_deprecate_the_heir(how):
     with pytest.raises(Invalid, match="nothing left"):
         undo_change(gate(world.ann), undone.change)
     assert pages() == before
+
+
+@pytest.mark.parametrize("how", ["rename", "stub", "merge"])
+def test_an_old_proposal_shows_the_present_name_of_a_term(how):
+    world = World()
+    proposal = propose(world.bob, world.zoo, "zoo:Cat", "SubClassOf: dog")
+    propose(world.bob, world.zoo, "zoo:Dog", NOTE, into=proposal)
+    edit(world.ann, world.zoo, "zoo:Dog", '"dog"', '"doggo"')
+    world.retire(how)
+    changed = read(client_of(world.ann), address("topic", proposal.pk)).partition("Axioms changed")[2]
+    name = "hound" if how == "merge" else "doggo"
+    assert f"Cat SubClassOf {name}" in changed and f"{name} · revise" in changed and "obsolete" not in changed
