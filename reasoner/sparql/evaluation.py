@@ -116,7 +116,7 @@ def read_table(body: bytes) -> Table:
 
 def _answer(prepare: Callable[[], Contents], request: Request, channel: socket.socket) -> NoReturn:
     try:
-        _confine(request.bounds, channel.fileno())
+        confine(request.bounds, channel.fileno())
         reply = _reply(prepare(), request)
         channel.sendall(msgspec.msgpack.encode(reply))
         # Now, since giving back the memory of a large store takes a while.
@@ -125,7 +125,8 @@ def _answer(prepare: Callable[[], Contents], request: Request, channel: socket.s
         os._exit(0)
 
 
-def _confine(bounds: Bounds, channel: int) -> None:
+def confine(bounds: Bounds, channel: int) -> None:
+    """For a forked process: it ends at the bounds, and can use no file or socket but the channel."""
     gc.disable()
     for stop in (signal.SIGALRM, signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.SIG_DFL)

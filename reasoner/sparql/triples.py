@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from copy import copy
 from functools import lru_cache
-from itertools import count
+from itertools import count, starmap
 
 from reasoner import owl
 from reasoner.owl.vocabulary import XSD_STRING
@@ -22,38 +22,43 @@ def n_triples(ontology: owl.Ontology, part: str = "", rename: Callable[[str], st
 
     Blank nodes with an id keep it, or get it from `rename`. The others are numbered after `part`, a plain word.
     """
+    return "".join(starmap(n_triple, plain_triples(ontology, part, rename)))
+
+
+def plain_triples(
+    ontology: owl.Ontology, part: str = "", rename: Callable[[str], str] | None = None
+) -> list[tuple[str, str, str | owl.Literal]]:
+    """Those of `n_triples`, as `n_triple` takes them."""
     if rename:
         ontology = copy(ontology)
         ontology.annotations, ontology.axioms = list(ontology.annotations), list(ontology.axioms)
         ontology.triples = list(ontology.triples)
         rename_blanks(ontology, rename)
     described = Descriptions(plain_owl(ontology))
-    lines: list[str] = []
+    triples: list[tuple[str, str, str | owl.Literal]] = []
     numbers = count()
 
     def describe(subject: str, properties: list[Property]) -> str:
         for predicate, value in properties:
-            lines.append(f"{subject} {_name(predicate)} {term(value)} .\n")
+            triples.append((subject, predicate, term(value)))
         return subject
 
-    def term(value: Item) -> str:
+    def term(value: Item) -> str | owl.Literal:
         if isinstance(value, str | owl.Literal):
-            return n_term(value)
+            return value
         if isinstance(value, list):
             return describe(f"_:_{part}_{next(numbers)}", value)
-        rest = _name(t.NIL)
+        rest = t.NIL
         for member in reversed(value):
-            cell = term([(t.FIRST, member)])
-            lines.append(f"{cell} <{t.REST}> {rest} .\n")
-            rest = cell
+            rest = describe(f"_:_{part}_{next(numbers)}", [(t.FIRST, member), (t.REST, rest)])
         return rest
 
     for subject, properties in described.properties.items():
-        describe(_name(subject), properties)
+        describe(subject, properties)
     for nodes in (*described.beside.values(), described.loose):
         for node in nodes:
             term(node)
-    return "".join(lines)
+    return triples
 
 
 def n_triple(subject: str, predicate: str, value: str | owl.Literal) -> str:

@@ -53,6 +53,7 @@ COMMANDS = {
     "report": Command(
         "offline.report", "check ontology files by ROBOT's rules or a profile of OWL 2", needs_site=False
     ),
+    "validate": Command("offline.validate", "validate ontology files against SHACL shapes", needs_site=False),
     "template": Command("offline.template", "make an ontology file from a spreadsheet", needs_site=False),
     "pattern": Command(
         "offline.pattern", "make an ontology file from a design pattern and its table", needs_site=False

@@ -32,6 +32,13 @@ def matches(source: str, pattern: str, flags: str = "") -> bool:
     return next(_matches(source, _compile(pattern, flags)), None) is not None
 
 
+def is_pattern(pattern: str, flags: str = "") -> bool:
+    try:
+        return bool(_compile(pattern, flags))
+    except (WrongType, Runaway):
+        return False
+
+
 def replace(source: str, pattern: str, replacement: str, flags: str = "") -> str:
     parts = list(_IN_REPLACEMENT.finditer(replacement))
     if any(part[3] for part in parts):

@@ -1,0 +1,91 @@
+"""Work on users' queries and patterns in a forked process, which can be stopped and can open no file or socket."""
+
+import logging
+import os
+import signal
+import socket
+import sys
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterable
+from contextlib import suppress
+from multiprocessing.connection import Connection
+from typing import Any, NoReturn, TypeVar
+
+from reasoner.errors import OutOfMemory, OutOfTime
+from reasoner.limits import Budget
+from reasoner.sparql.evaluation import Bounds, confine
+
+T = TypeVar("T")
+_ITEM, _QUESTION, _END, _FAULT = range(4)
+_MOST_FRAMES = 5000
+
+
+def confined(
+    work: Callable[[Callable[..., Any]], Iterable[T]],
+    bounds: Bounds,
+    budget: Budget | None = None,
+    answer: Callable[..., Any] | None = None,
+) -> Generator[T]:
+    """What `work` yields. It is given a function that calls `answer` in this process, and can import nothing.
+
+    Raises `OutOfTime` or `OutOfMemory` if one item is past the bounds, and whatever `budget` raises.
+    """
+    ours, theirs = (Connection(end.detach()) for end in socket.socketpair())
+    with ours:
+        with theirs, warnings.catch_warnings():
+            # The child takes no lock that another thread may hold, and its clock ends it if it does.
+            warnings.filterwarnings("ignore", "This process .* is multi-threaded")
+            if not (child := os.fork()):
+                _run(work, bounds, theirs)
+        try:
+            yield from _received(ours, bounds, budget or Budget(), answer)
+        finally:
+            with suppress(ProcessLookupError, ChildProcessError):
+                os.kill(child, signal.SIGKILL)
+                os.waitpid(child, 0)
+
+
+def _received(channel: Connection, bounds: Bounds, budget: Budget, answer: Any) -> Generator[Any]:
+    started = time.monotonic()
+    while True:
+        budget.check()
+        if not channel.poll(0.05):
+            continue
+        try:
+            kind, content = channel.recv()
+            if kind == _QUESTION:
+                channel.send(answer(*content))
+                continue
+        except (EOFError, ConnectionError):
+            if bounds.seconds is not None and time.monotonic() - started >= bounds.seconds * 0.8:
+                raise OutOfTime(f"it was stopped at the time limit of {bounds.seconds:g} s") from None
+            raise OutOfMemory("it needed more memory than a query may have") from None
+        if kind == _END:
+            return
+        if kind == _FAULT:
+            raise RuntimeError(content)
+        yield content
+        started = time.monotonic()
+
+
+def _run(work: Callable[[Callable[..., Any]], Iterable[Any]], bounds: Bounds, channel: Connection) -> NoReturn:
+    def ask(*question: Any) -> Any:
+        channel.send((_QUESTION, question))
+        return channel.recv()
+
+    try:
+        confine(bounds, channel.fileno())
+        logging.disable()
+        warnings.simplefilter("ignore")
+        sys.setrecursionlimit(_MOST_FRAMES)
+        for item in work(ask):
+            channel.send((_ITEM, item))
+            signal.setitimer(signal.ITIMER_REAL, bounds.seconds or 0)
+        channel.send((_END, None))
+    except MemoryError:
+        pass
+    except Exception as error:
+        channel.send((_FAULT, repr(error)))
+    finally:
+        os._exit(0)
