@@ -76,7 +76,7 @@ TEMPLATES = [
             ],
             "builtins": [
                 f"packages_app.web.tags.{name}"
-                for name in ("answers", "axioms", "curation", "git", "navigation", "rankings", "sites")
+                for name in ("answers", "axioms", "curation", "git", "mappings", "navigation", "rankings", "sites")
             ],
         },
     }

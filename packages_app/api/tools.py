@@ -12,7 +12,7 @@ from packages_app.access.viewer import Viewer
 from packages_app.actions.proposals.topics import give_evidence
 from packages_app.api.calls import invoke
 from packages_app.api.checks import Check, CheckedChange
-from packages_app.api.methods import changes, curation, facts, packages, reasoning, sparql, terms
+from packages_app.api.methods import changes, curation, facts, mappings, packages, reasoning, sparql, terms
 from packages_app.api.registry import Method
 from packages_app.api.shapes import JobState, Term
 from packages_app.errors import Busy, CheckFailed, Forbidden, NotFound
@@ -123,14 +123,26 @@ def find_terms(gate: Gate, text: str, package: Package | None = None) -> str:
 
 @tool()
 def read_term(gate: Gate, package: Package, term: Name) -> str:
-    """Reads a term's page: its definition, synonyms and stated axioms, and the facts inferred of an individual or by
-    a property."""
+    """Reads a term's page: its definition, synonyms and cross-references with their [sources], its mappings and
+    stated axioms, and the facts inferred of an individual or by a property."""
     entry = terms.get_term(gate, package, term)
     axioms = changes.list_axioms(gate, package, entry.term.iri, limit=1000).items
     logic = [each.text for each in axioms if not (each.exact or "").startswith(("Annotation", "Declaration", "<"))]
-    words = [entry.definition, f"Synonyms: {'; '.join(entry.synonyms[:MOST_LISTED])}" * bool(entry.synonyms)]
+    labels = sorted(set(entry.synonyms).difference(each.text for each in entry.sourced_synonyms))
+    groups = {
+        "Synonyms": [*(_with_sources(*msgspec.structs.astuple(each)) for each in entry.sourced_synonyms), *labels],
+        "Cross-references": [_with_sources(*msgspec.structs.astuple(each)) for each in entry.cross_references],
+        "Mappings": [f"{each.text} (in {each.package})" for each in mappings.of_term(gate, entry.term.iri).items],
+    }
+    words = [_with_sources(entry.definition, "", entry.definition_sources)]
+    for name, items in groups.items():
+        words += [f"{name}: {'; '.join(items[:MOST_LISTED])}{'; …' * bool(items[MOST_LISTED:])}"] * bool(items)
     inferred = _inferred_facts(gate, package, entry.term.iri)
     return "\n".join(filter(None, [f"{entry.term.label} <{entry.term.iri}>", *words, _lines(logic), *inferred]))
+
+
+def _with_sources(text: str, scope: str, sources: list[str]) -> str:
+    return text + f" ({scope})" * bool(scope) + f" [{', '.join(sources)}]" * bool(sources)
 
 
 def _inferred_facts(gate: Gate, package: str, iri: str) -> list[str]:

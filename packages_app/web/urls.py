@@ -17,6 +17,7 @@ from packages_app.web.terms import diagram, facts, numbers, term_tools, terms, t
 urlpatterns: list[URLPattern | URLResolver] = [
     path("", overview.home, name="home"),
     path("", include("packages_app.web.accounts.urls")),
+    path("", include("packages_app.web.mappings.mappings")),
     path("", include("packages_app.web.rankings.conflicts")),
     path("", include("packages_app.web.proposals.urls")),
     path("", include("packages_app.web.rankings.rankings")),

@@ -1,4 +1,4 @@
-"""Ontology files in and out: eleven formats, told apart by their content. Each reader loads when it is first needed."""
+"""Ontology files in and out: twelve formats, told apart by their content. Each reader loads when it is first needed."""
 
 from reasoner.syntax.closure import Closure, load, load_bytes
 from reasoner.syntax.documents import Document, losses, write

@@ -14,7 +14,9 @@ from reasoner.syntax.catalogs import Catalog, is_catalog
 from reasoner.syntax.decoding import is_zip, too_large
 from reasoner.syntax.detection import NotAnOntology
 from reasoner.syntax.documents import Document, PathLike, file_content, without_collection
+from reasoner.syntax.formats import Format
 from reasoner.syntax.shelves import File, MemoryShelf, Shelf, may_be_ontology, unzipped
+from reasoner.syntax.sssom_files import is_header_file
 from reasoner.syntax.suppliers import Elsewhere, Suppliers
 
 T = TypeVar("T")
@@ -136,7 +138,7 @@ class _Loader(Suppliers):
             self.add_found(shelf, list(shelf.files), source)
         elif is_catalog(data):
             self.catalog.add(file)
-        elif file not in self.drafts:
+        elif file not in self.drafts and not is_header_file(file.place):
             self.draft(file, data, source)
             self.groups.append([file])
 
@@ -167,7 +169,8 @@ class _Loader(Suppliers):
         reach = {file: _reachable(file, links) for file in links}
         documents = {}
         # The main file of a zip or folder is the one that imports the most.
-        given = [file for group in self.groups for file in sorted(group, key=lambda file: -len(reach[file]))]
+        order = {file: (-len(reach[file]), self.drafts[file].format is Format.SSSOM) for file in reach}
+        given = [file for group in self.groups for file in sorted(group, key=order.__getitem__)]
         sources = {file: reach[file][1:] + self._beside(file) for file in self.drafts}
         # Only RDF leaves a kind to be guessed, and only while a draft is unfinished can it be asked.
         consulted = {other for file, others in sources.items() if self.drafts[file].format.is_rdf for other in others}

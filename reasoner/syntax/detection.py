@@ -25,6 +25,8 @@ _GRAPHS_KEY = re.compile(rb'"graphs"\s*:')
 _JSON_LD_KEY = re.compile(rb'"@[a-z]+"\s*:')
 _TURTLE = re.compile(rb"@prefix|@base|(?i:prefix|base|version)\s|[<\[(]|_:|[^\s:]*:")
 _N_TRIPLES = re.compile(rb"(?:<[^>\n]*>|_:\S+)[ \t]*<[^>\n]*>[^\n]*\.[ \t\r]*(?:#[^\n]*)?(?:\n|$)")
+_HEADER_LINE = re.compile(rb'"?#.*\n|\s*\n')
+_COLUMN_NAMES = re.compile(rb'(?:[\w" -]*[\t,;])*"?predicate_id"?[\t,;\r\n]')
 _OTHER_FILES = {
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
@@ -56,8 +58,10 @@ def detect(data: bytes, source: str) -> Format:
 
 def _by_content(data: bytes, source: str, named: Format | None) -> Format:
     start = _COMMENTS.match(data).end()  # type: ignore[union-attr]
+    if _is_mapping_table(data):
+        return Format.SSSOM
     if start == len(data):
-        if named in (Format.TURTLE, Format.N_TRIPLES):
+        if named in (Format.TURTLE, Format.N_TRIPLES) or (named is Format.SSSOM and data.strip()):
             return named
         raise NotAnOntology("the file is empty", source=source, line=1)
     if _XML.match(data, start):
@@ -82,6 +86,13 @@ def _by_content(data: bytes, source: str, named: Format | None) -> Format:
     labels = ", ".join(format.label for format in Format)
     line = data.count(b"\n", 0, start) + 1
     raise NotAnOntology(f"this doesn't start like any format that Wikint reads ({labels})", source=source, line=line)
+
+
+def _is_mapping_table(data: bytes) -> bool:
+    start = 0
+    while line := _HEADER_LINE.match(data, start):
+        start = line.end()
+    return bool(_COLUMN_NAMES.match(data, start, start + 10_000))
 
 
 def _is_obo_graphs(data: bytes, start: int) -> bool:

@@ -18,6 +18,7 @@ class Format(StrEnum):
     TRIG = "trig"
     N_QUADS = "nquads"
     OBO_GRAPHS = "obographs"
+    SSSOM = "sssom"
 
     @property
     def label(self) -> str:
@@ -46,20 +47,20 @@ class Format(StrEnum):
 
     @classmethod
     def with_own_ending(cls) -> "list[Format]":
-        """Those that a file name or a media type can ask for. OBO Graphs has neither to itself: `.json` is JSON-LD."""
-        return [format for format in cls if cls.named_by(f"file{format.ending}") is format]
+        """Those for any ontology that a file name or a media type can ask for. `.json` is JSON-LD, not OBO Graphs."""
+        return [format for format in cls if cls.named_by(f"file{format.ending}") is format is not cls.SSSOM]
 
     @classmethod
     def named_by(cls, name: str | PurePath) -> "Format | None":
         """The format that a file name's ending suggests, looking past `.gz`."""
-        ending = PurePath(str(name).lower().removesuffix(".gz")).suffix
-        return next((format for format in cls if ending in format.endings), None)
+        file = PurePath(str(name).lower().removesuffix(".gz")).name
+        return next((format for format in cls if file[1:].endswith(format.endings)), None)
 
     @classmethod
     def for_writing(cls, name: str | PurePath) -> "Format":
         format = cls.named_by(name)
         if format is None:
-            endings = ", ".join(f"{format.ending} ({format.label})" for format in cls.with_own_ending())
+            endings = ", ".join(f"{format.ending} ({format.label})" for format in (*cls.with_own_ending(), cls.SSSOM))
             raise InputError(f"the ending doesn't name a format. Use one of {endings}", source=str(name))
         return format
 
@@ -76,4 +77,5 @@ _FACTS = {
     Format.TRIG: ("TriG", "application/trig", (".trig",)),
     Format.N_QUADS: ("N-Quads", "application/n-quads", (".nq", ".nquads")),
     Format.OBO_GRAPHS: ("OBO Graphs JSON", "application/json", (".json",)),
+    Format.SSSOM: ("SSSOM mappings", "text/tab-separated-values", (".sssom.tsv",)),
 }

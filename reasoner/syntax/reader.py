@@ -19,6 +19,7 @@ from reasoner.syntax.documents import (
 )
 from reasoner.syntax.formats import Format
 from reasoner.syntax.notes import Notes
+from reasoner.syntax.sssom_files import header_files, with_header
 
 if TYPE_CHECKING:
     import rdflib
@@ -32,6 +33,9 @@ def read(
     `logical_only` permits skipping annotations. With `as_conclusion`, an undeclared property is never an annotation.
     """
     options: dict[str, Any] = {"declared": declared, "logical_only": logical_only, "as_conclusion": as_conclusion}
+    if header := next(filter(os.path.isfile, header_files(str(path))), None):
+        joined = with_header(file_content(path), str(path), file_content(header), header)
+        return read_bytes(joined, str(path), **options)
     return read_bytes(file_content(path), str(path), **options)
 
 

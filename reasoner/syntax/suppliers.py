@@ -11,6 +11,7 @@ from reasoner.errors import InputError
 from reasoner.syntax.catalogs import Catalog, first_present, loosely, moved_beside, place_of
 from reasoner.syntax.documents import Draft
 from reasoner.syntax.shelves import File, UnpackLimit
+from reasoner.syntax.sssom_files import header_files, placed_in_two, with_header
 
 # Gives the declarations behind an import that no file supplies, such as a package of the site, or None.
 Elsewhere = Callable[[str], Iterable[owl.Entity] | None]
@@ -35,7 +36,12 @@ class Suppliers:
 
     def _parsed(self, file: File, data: bytes, source: str, imported_as: str = "") -> Draft:
         base = file.shelf.address(file.place, imported_as)
-        draft = Draft(self.budget.unpacked(data, source), source, base, logical_only=self.logical_only)
+        if header := next(filter(file.shelf.has, header_files(file.place)), ""):
+            data = with_header(self.budget.unpacked(data, source), source, file.shelf.content(header), header)
+        try:
+            draft = Draft(self.budget.unpacked(data, source), source, base, logical_only=self.logical_only)
+        except InputError as error:
+            raise (placed_in_two(error, data, file.shelf.source(header)) if header else error) from None
         draft.content = None if self.logical_only else data
         return draft
 

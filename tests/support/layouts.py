@@ -7,6 +7,10 @@ from msgspec.structs import replace
 from reasoner import layout, owl, syntax
 from reasoner.layout.differences import statements_of, unshared
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, RDFS_COMMENT, RDFS_LABEL
+from reasoner.syntax import Format
+
+# SSSOM holds only mappings, and has tests of its own.
+ONTOLOGY_FORMATS = [format for format in Format if format is not Format.SSSOM]
 
 SYNONYM, XREF = OBO_IN_OWL + "hasExactSynonym", OBO_IN_OWL + "hasDbXref"
 TEXTS = ["cell", 'say "hi"', "a < b & c", "naïve 細胞", "# hash", "back\\slash", "a, b; c."]

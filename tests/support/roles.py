@@ -13,6 +13,7 @@ from packages_app.access.tokens import viewer_for
 from packages_app.actions.accounts import account_edit, invitations, tokens
 from packages_app.actions.borrowing import borrowing_jobs, extracts
 from packages_app.actions.files import file_jobs, file_update
+from packages_app.actions.mappings.mapping_edit import header_version
 from packages_app.actions.packages import house_rules, ontologies, package_edit, views
 from packages_app.actions.pages import page_edit
 from packages_app.actions.questions import question_jobs
@@ -34,8 +35,10 @@ from packages_app.models import (
     Token,
     key_of,
 )
+from packages_app.reading.mappings.sets import MappingSet
 from packages_app.reading.pages.scripts import read_script
 from reasoner import owl, syntax
+from tests.support.mappings import HEADER, mappings_in, upload_set
 from tests.support.people import account
 from tests.support.wiki import classes, document, edit, gate, iri, propose, upload
 
@@ -91,6 +94,9 @@ class World:
         self.barn = upload("barn", readers=readers)
         self.view = views.publish_view(boss, "view", [self.zoo], [iri("zoo:Fox")], readers)
         self.elsewhere = upload("elsewhere", classes("Near", "Far"))
+        self.set = upload_set("matches", "zoo:Dog skos:exactMatch farm:Cow", readers=readers)
+        self.mapping = mappings_in(self.set)[0].id
+        self.header = [HEADER + "license: CC0", header_version(MappingSet(boss, self.set).header_text)]
         self.site = PairedSite.objects.create(name="site", secret="secret")
         self.stand_in = upload("stand-in", readers=readers)
         Package.objects.filter(pk=self.stand_in.pk).update(site=self.site)
@@ -142,7 +148,7 @@ class World:
 
     def _become(self, actor):
         """Gives a function, since each try needs a new gate."""
-        held = [self.zoo, self.farm, self.barn, self.view, self.stand_in]
+        held = [self.zoo, self.farm, self.barn, self.view, self.stand_in, self.set]
         if "outer" in actor:
             outer = package_edit.create_package(gate(self.boss), "outer")
             Package.objects.filter(pk__in=[package.pk for package in held]).update(parent=outer)

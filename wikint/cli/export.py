@@ -20,6 +20,7 @@ from packages_app.reading.terms.names import WikiNames
 from reasoner.rules import exports
 from reasoner.syntax import Format
 from reasoner.syntax.saving import save
+from reasoner.syntax.sssom_files import header_file
 from wikint.cli.offline.convert import FORMATS, add_format_option, add_query_option, save_rules
 from wikint.export_write import write_file, write_folder, write_into
 
@@ -87,6 +88,11 @@ def run(arguments: Namespace) -> int:
         save(out, zipped(result.files))
     elif extent is Extent.FILES:
         write_folder(gate, snapshot, format, out, result.files, force=arguments.force)
+    elif len(result.files) > 1:
+        (_, table), (name, header) = result.files.items()
+        write_into(
+            gate, snapshot, out.parent, {out.name: table, header_file(out.name, name): header}, force=arguments.force
+        )
     else:
         write_file(gate, snapshot, out, *result.files.values(), force=arguments.force)
     return 0

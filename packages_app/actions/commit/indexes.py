@@ -10,6 +10,7 @@ from django.db.models import Model, QuerySet
 from packages_app.content import triggers
 from packages_app.content.conventions import conventions_of
 from packages_app.content.summary import Summary, exact_names, fold, search_text, summarise
+from packages_app.content.xrefs import folded_xref, xrefs_of
 from packages_app.models import (
     Kind,
     Link,
@@ -64,7 +65,9 @@ class IndexRows:
         names = {f"\0{name}": name for name in summary.synonyms} | {
             name: name for name in exact_names(subject, summary)
         }
-        self._names.append([(key_of(exact), fold(name)) for exact, name in names.items()] if subject else [])
+        folded = {exact: fold(name) for exact, name in names.items()}
+        folded |= {each: each for each in map(folded_xref, xrefs_of(subject, summary.lines))}
+        self._names.append([(key_of(exact), name) for exact, name in folded.items()] if subject else [])
         self._words.append(search_text(subject, summary) if subject else None)
         self._triggers.append(sorted(triggers.rows_of(package, summary.lines)))
 

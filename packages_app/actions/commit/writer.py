@@ -15,7 +15,7 @@ from reversion.models import Revision
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
 from packages_app.access.viewer import Viewer
-from packages_app.actions.commit import checks, indexes, reach, staging, term_links, upkeep
+from packages_app.actions.commit import checks, indexes, mapping_links, reach, staging, term_links, upkeep
 from packages_app.actions.commit.drafts import Draft, PageEdit, combined, draft_pages
 from packages_app.actions.commit.exemptions import Exemption, Operation
 from packages_app.actions.commit.import_links import new_links, publish_links
@@ -299,6 +299,7 @@ class _Run:
     def _publish(self, change: Change, on_publish: OnPublish) -> int:
         term_links.link_moved_pages(self.gate, self.edits)
         term_links.link_homes_back(self.gate, self.edits, self.options.undoes)
+        mapping_links.link_mapped_terms(self.gate, self.edits, self.hidden)
         before, number = self.gate.graph, tick()
         self.gate = self.gate.foreseeing((), ())
         staged = PageVersion.objects.filter(change=change)

@@ -11,6 +11,7 @@ from packages_app.actions.commit.checks import require_editable, require_usable
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options, Plan
+from packages_app.actions.mappings.row_edits import following_edits, unfollowed_notes
 from packages_app.actions.pages.page_edit import Revision, edits_of, open_page, require_unreleased
 from packages_app.actions.redirects.edit_follow import declares
 from packages_app.actions.terms.creator_notes import declarations
@@ -57,7 +58,7 @@ _OBSOLETE = "obsolete "
 
 def renaming(gate: Gate, package: Package, term: str, new: str, summary: str = "", stub: bool = False) -> Plan:
     """Gives a term another IRI. The old one stays as a stub if asked for, or if others may depend on it."""
-    old = _in_use(gate, package, term)
+    old, succession = _in_use(gate, package, term), Succession(package, term, new)
 
     def edits() -> list[PageEdit]:
         if is_built_in(new):
@@ -80,11 +81,9 @@ def renaming(gate: Gate, package: Package, term: str, new: str, summary: str = "
                 found.append(PageEdit(stated.package, page, [renamed(stated.line, {term: new})]))
         if stub or must_stay(gate, package, term):
             found += _stub(gate, package, term, new)
-        return found
+        return found + following_edits(gate, succession)
 
-    return Plan(
-        edits, summary or f"Rename '{old.label}' to <{new}>", options=_redirecting(gate, Succession(package, term, new))
-    )
+    return Plan(edits, summary or f"Rename '{old.label}' to <{new}>", options=_redirecting(gate, succession))
 
 
 def _makes_a_stub(package: Package, line: Line) -> bool:
@@ -102,6 +101,7 @@ def _was_its_iri(gate: Gate, package: Package, term: str, iri: str) -> bool:
 def merging(gate: Gate, package: Package, term: str, into: str, summary: str = "") -> Plan:
     """All that is said of the term is said of the other, its labels as synonyms. A deprecated stub stays."""
     old, target = _with_heir(gate, package, term, into)
+    succession = Succession(package, term, into, Redirect.Kind.MERGE)
 
     def edits() -> list[PageEdit]:
         stated = lines_naming(gate, package, term)
@@ -124,10 +124,11 @@ def merging(gate: Gate, package: Package, term: str, into: str, summary: str = "
                 PageEdit(package, term, remove=[each.line for each in notes]),
                 _joined_comment(gate, package, term, into, comments_on(term, map(adapted, notes))),
             ]
-        return [*_repointed(gate, stated, term, into, adapted), *comments, *offers, *_stub(gate, package, term, into)]
+        own = [*_repointed(gate, stated, term, into, adapted), *comments, *offers, *_stub(gate, package, term, into)]
+        return own + following_edits(gate, succession)
 
     summary = summary or f"Merge '{old.label}' into '{target.label}'"
-    return Plan(edits, summary, options=_redirecting(gate, Succession(package, term, into, Redirect.Kind.MERGE)))
+    return Plan(edits, summary, options=_redirecting(gate, succession))
 
 
 def _joined_comment(
@@ -254,6 +255,7 @@ def late_uses(gate: Gate, edits: Sequence[PageEdit], successions: Sequence[Succe
             found += [PageEdit(each.package, new, [renamed(each.line, {old: new})]) for each in hiding]
         if uses := [each for each in uses if each not in staying]:
             found += _repointed(gate, uses, old, new)
+        found += following_edits(gate, Succession(home, old, new, kind), edits)
     return found
 
 
@@ -398,4 +400,4 @@ def _redirecting(gate: Gate, succession: Succession) -> Options:
         f"The view {gate.graph.packages[page.package].name} offers the old term until its manager offers the new."
         for page in offering
     ]
-    return Options(vouched={new}, redirects=[succession], notes=notes)
+    return Options(vouched={new}, redirects=[succession], notes=[*notes, *unfollowed_notes(gate, succession)])

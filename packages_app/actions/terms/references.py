@@ -16,6 +16,7 @@ from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.storage.pages.store import Stored
 from reasoner import owl
+from reasoner.syntax.sssom.matches import is_sssom_row
 
 
 def lines_naming(gate: Gate, home: Package, term: str) -> list[Stated]:
@@ -49,7 +50,7 @@ def joined(package: Package, page: str, present: Sequence[Line], coming: Iterabl
     add: list[Line] = []
     remove: list[Line] = []
     for line in coming:
-        if isinstance(line, owl.Axiom):
+        if isinstance(line, owl.Axiom) and not is_sssom_row(line):
             groups[owl.identity(owl.without_annotations(line))].append(line)
         elif is_said(line):
             add.append(line)

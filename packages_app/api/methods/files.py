@@ -43,6 +43,7 @@ FormatName = Literal[
     "trig",
     "n_quads",
     "obo_graphs",
+    "sssom",
 ]
 
 

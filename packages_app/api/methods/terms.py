@@ -23,6 +23,7 @@ from packages_app.reading.pages.pages import read_page, references
 from packages_app.reading.search.search import search
 from packages_app.reading.terms import tree
 from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.terms.sources import sourced_words
 from reasoner.syntax.manchester import read_name
 
 Name = Annotated[str, Meta(description="A term's IRI, its ID or its label.")]
@@ -39,12 +40,21 @@ class Hits(msgspec.Struct):
     items: list[Hit]
 
 
+class SourcedText(msgspec.Struct):
+    text: str
+    scope: Annotated[str, Meta(description="Of a synonym: exact, broad, narrow or related, if it says so.")]
+    sources: list[str]
+
+
 class TermDetails(msgspec.Struct):
     term: Term
     definition: str
     synonyms: list[str]
     parents: Annotated[list[Term], Meta(description="As stated; for an individual, its classes.")]
     version: int | None
+    definition_sources: list[str]
+    sourced_synonyms: list[SourcedText]
+    cross_references: list[SourcedText]
 
 
 class Created(CheckedChange, kw_only=True):
@@ -76,13 +86,23 @@ def find(
 
 @method("term.get")
 def get_term(gate: Gate, package: PackageName, term: Name) -> TermDetails:
-    """A term's words and its stated parents."""
+    """A term's words and cross-references with their sources, and its stated parents."""
     within = gate.package(package)
     page = read_page(gate, within, iri := named(gate, package, term))
     said = summarise(iri, [each.line for each in (*page.lines, *page.elsewhere)], conventions_of(within))
     above = [*tree.parents(gate, within, iri), *tree.types(gate, within, iri)]
     synonyms = [word for word in dict.fromkeys([*said.labels, *said.synonyms]) if word != page.term.label]
-    return TermDetails(shapes.term_of(page.term), page.definition, synonyms, shapes.terms_of(above), page.version)
+    words = sourced_words(iri, said.lines, conventions_of(within))
+    return TermDetails(
+        shapes.term_of(page.term),
+        page.definition,
+        synonyms,
+        shapes.terms_of(above),
+        page.version,
+        sorted({source for each in words["other"] if each.text == page.definition for source in each.sources}),
+        [SourcedText(*each) for each in words["synonym"]],
+        [SourcedText(*each) for each in words["xref"]],
+    )
 
 
 @method("term.children")

@@ -14,7 +14,7 @@ from msgspec.structs import replace
 from packages_app.access.gate import Gate
 from packages_app.content.mentions import terms_in
 from packages_app.models import Upload
-from packages_app.reading.files.export import Snapshot, merge
+from packages_app.reading.files.export import Snapshot, merge, without_mapping_sets
 from packages_app.reading.files.kept_files import kept_file
 from packages_app.reading.projects.sources import config_of, outgoing_sources
 from reasoner import owl, syntax
@@ -28,6 +28,7 @@ from reasoner.syntax.decoding import gunzipped
 from reasoner.syntax.functional import read_axiom
 from reasoner.syntax.rdf_terms import NODE
 from reasoner.syntax.saving import packed
+from reasoner.syntax.sssom_files import parted
 
 NO_DEFAULTS = (
     "Each ranked axiom that gives way is weakened to allow its exceptions. "
@@ -75,9 +76,10 @@ def download(
     result = Download()
 
     def add_kept(path: str, package: int) -> bool:
-        patched = kept_file(gate, snapshot, package) if annotations else None
+        patched = kept_file(gate, snapshot, package) if annotations or format is Format.SSSOM else None
         if patched:
-            result.files[path] = packed(path, patched.content) if _is_gz(path) else gunzipped(patched.content, path)
+            for name, content in parted(path, patched.content):
+                result.files[name] = packed(name, content) if _is_gz(name) else gunzipped(content, name)
             result.warnings += [f"{path}: {note}" if extent is Extent.FILES else note for note in patched.notes]
         return patched is not None
 
@@ -85,7 +87,7 @@ def download(
         losses: list[str] = []
         from_rdf = all(_came_as_rdf(pk, snapshot.at) for pk in packages)
         ontology = declared_for(ontology, its_format, from_rdf=from_rdf)
-        if not annotations:
+        if not annotations and its_format is not Format.SSSOM:
             ontology = _without_wikint(ontology, its_format, losses)
         result.files[path] = packed(path, syntax.write(ontology, its_format, losses))
         result.warnings += [f"{path}: {loss}" if extent is Extent.FILES else loss for loss in losses]
@@ -99,10 +101,14 @@ def download(
         result.files |= _catalogs(gate, snapshot, paths)
         _add_sources(gate, snapshot, result)
         return result
+    snapshot = snapshot if format is Format.SSSOM else without_mapping_sets(gate, snapshot)
     own = [pk for pk in snapshot.own if pk in snapshot.packages]
     packages = own if extent is Extent.BASE else snapshot.packages
     is_as_uploaded = format is None and extent is Extent.BASE and packages == snapshot.packages[:1]
-    format = format or Format(snapshot.files[snapshot.packages[0]][1])
+    uploaded = Format(snapshot.files[snapshot.packages[0]][1])
+    # A mapping set has no other layout to ask for.
+    is_as_uploaded |= format is uploaded is Format.SSSOM and packages == snapshot.packages[:1]
+    format = format or uploaded
     is_named = extent in (Extent.FULL, Extent.CLASSICAL) or (extent is Extent.BASE and snapshot.version_iri)
     name = snapshot.name + (f"-{extent}" if is_named else "") + format.ending
     if is_as_uploaded and add_kept(name, packages[0]):

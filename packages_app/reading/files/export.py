@@ -4,7 +4,7 @@ import posixpath
 from base64 import b64decode
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain
 
 from packages_app.access.gate import Gate
@@ -53,6 +53,15 @@ def snapshot_of(gate: Gate, origin: Origin, at: int | None = None) -> Snapshot:
     packages = readable_closure(gate, scope.roots, at)
     own = scope.roots if isinstance(origin, Package) else own_packages(gate, scope.roots, at)
     return Snapshot(origin.name, at, packages, own, scope.hidden, *layout(gate, packages, at))
+
+
+def without_mapping_sets(gate: Gate, snapshot: Snapshot) -> Snapshot:
+    """A set that lies beside an ontology is no part of it, unless something imports it."""
+    sets = {pk for pk in snapshot.packages[1:] if snapshot.files.get(pk, ("", ""))[1] == Format.SSSOM}
+    if sets := sets and sets.difference(*(gate.graph.imports(pk, snapshot.at) for pk in snapshot.packages)):
+        packages, own = ([pk for pk in listed if pk not in sets] for listed in (snapshot.packages, snapshot.own))
+        return replace(snapshot, packages=packages, own=own)
+    return snapshot
 
 
 def readable_closure(gate: Gate, roots: list[int], at: int) -> list[int]:

@@ -11,7 +11,7 @@ from packages_app.access.hiding import Hidden
 from packages_app.content.blank_nodes import apart
 from packages_app.errors import Invalid
 from packages_app.reading.files.downloads import Download, UnfilteredInferences
-from packages_app.reading.files.export import Snapshot, merge, package_lines
+from packages_app.reading.files.export import Snapshot, merge, package_lines, without_mapping_sets
 from packages_app.reading.projects.projects import project_of
 from packages_app.reading.projects.sources import config_of
 from packages_app.reading.proposals.overlay import overlay_of
@@ -84,7 +84,7 @@ def _namespaces_in_use(config: OdkConfig | None, source: owl.Ontology) -> list[s
 
 def _parts(gate: Gate, snapshot: Snapshot, components: Sequence[str]) -> tuple[owl.Ontology, owl.Ontology]:
     """The main package with its components, and the other packages."""
-    main, *others = snapshot.packages
+    main, *others = without_mapping_sets(gate, snapshot).packages
     source, imported = merge(gate, snapshot, [main]), owl.Ontology()
     own = _named(gate, snapshot, components) if components else _components(gate, snapshot, source.iri)
     with without_collection():

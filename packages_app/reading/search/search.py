@@ -21,7 +21,9 @@ from packages_app.content.summary import (
     summarise,
     words,
 )
+from packages_app.content.xrefs import folded_xref, xrefs_of
 from packages_app.models import Kind, Name, Origin, Package, PageVersion, key_of
+from packages_app.reading.mappings.sets import mapped_to, mapping_sets
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.search.spelling import one_slip_from
 from packages_app.reading.terms.entries import IndexEntry, entries, term_pages
@@ -60,6 +62,8 @@ class _Query:
     iris: set[str]
     language: str = ""
     with_slips: bool = False
+    # The terms that are mapped to the one that the text is the ID of.
+    mapped: Collection[str] = ()
 
     @cached_property
     def folded(self) -> str:
@@ -88,9 +92,12 @@ class _Query:
             return not self.language or is_english(text.language)
         return text.language.partition("-")[0] == self.language.partition("-")[0]
 
+    def xref_in(self, iri: str, page: Summary) -> str:
+        return next((text for text in xrefs_of(iri, page.lines) if folded_xref(text) == folded_xref(self.text)), "")
+
     def finds(self, iri: str, page: Summary) -> bool:
         """Whether a page is found by these of its lines, or in the language asked for."""
-        if iri in self.iris:
+        if iri in self.iris or iri in self.mapped or self.xref_in(iri, page):
             return True
         if self.language:
             return any(self.speaks(text) and self.fits(text.lexical) for text in page.texts)
@@ -107,7 +114,7 @@ def search(
     *,
     with_prose: bool = True,
 ) -> list[Hit]:
-    """Exact names and IDs first, then names that start with the text, then words of names, then words of prose.
+    """Exact names and IDs first, then cross-references, names that start with the text, words of names, and of prose.
 
     If none of those finds anything, each word may have one typing mistake. Within a package, the words that
     organisations have for its terms count too.
@@ -135,6 +142,8 @@ def search_among(
         return []
     finder = _Finder(gate, packages, wording, kind, limit)
     query = _Query(text, _iris_meant(gate, packages, text), "".join(words(language.partition("-")[0])))
+    if ":" in text and (sets := [each.pk for each in mapping_sets(gate)]):
+        query = replace(query, mapped=mapped_to(gate, query.iris | _iris_meant(gate, sets, text)))
     hits = finder.hits(query, with_prose)
     if not hits and 0 < len(query.words) <= _MAX_WORDS_WITH_SLIPS:
         return finder.hits(replace(query, with_slips=True), with_prose)
@@ -186,6 +195,9 @@ class _Finder:
         if not query.with_slips:
             yield pages.filter(key__among=map(key_of, query.iris))
             yield pages.filter(pk__in=Name.objects.filter(folded=query.folded).values("version"))
+            if ":" in query.text:
+                yield pages.filter(pk__in=Name.objects.filter(folded=folded_xref(query.text)).values("version"))
+                yield pages.filter(key__among=map(key_of, query.mapped))
             yield pages.filter(pk__among=_starting_with(pages, query.folded))
         if not spellings:
             return
@@ -225,7 +237,9 @@ class _Finder:
             names = {*summary.labels, *summary.synonyms}
             fitting = [text for text in summary.texts if text.lexical in names and query.speaks(text)]
             fitting = [text for text in fitting if query.fits(text.lexical)]
-            if fitting:
+            if xref := query.xref_in(page.iri, summary) or (term.iri in query.mapped and query.text):
+                found += [MatchedName(xref)] * (MatchedName(xref) not in found)
+            elif fitting:
                 text = min(fitting, key=lambda text: (fold(text.lexical) != query.folded, len(text.lexical)))
                 is_label = text.lexical == term.label or (query.fits(term.label) and fold(text.lexical) != query.folded)
                 if whose or not is_label:

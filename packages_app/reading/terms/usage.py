@@ -6,7 +6,9 @@ from packages_app.access.gate import Gate
 from packages_app.content.summary import namespace_of
 from packages_app.content.vocabularies import is_common_vocabulary
 from packages_app.models import Kind, Origin
+from packages_app.reading.mappings.sets import term_homes
 from packages_app.reading.proposals.overlay import overlay_of
+from packages_app.storage.mappings.sets import set_ids
 from packages_app.storage.terms.mentions import known, with_pages
 from reasoner.owl.vocabulary import is_built_in
 
@@ -28,6 +30,9 @@ def out_of_reach(gate: Gate, origin: Origin, iris: Iterable[str], vouching: list
     secretive = behind_views | {each.home for each in hiding}
     # A term's former home keeps its namespace, in which its members go on making terms. They knew the IRI.
     own = {pk for root in scope.roots if gate.role(graph.packages[root]) for pk in graph.lineage(root)}
+    # A mapping set was never their home, and may name the terms of any ontology.
+    sets = set_ids().intersection(scope.roots)
+    own -= sets
     departed = {each.iri for each in hiding if each.home not in own and not own.isdisjoint(each.places)}
     namespaces = {namespace_of(iri) for iri in scope.hidden.iris - departed}
     owners = [graph.packages[pk] for pk in graph.guards(scope.roots) if graph.packages[pk].namespace]
@@ -39,6 +44,8 @@ def out_of_reach(gate: Gate, origin: Origin, iris: Iterable[str], vouching: list
 
     suspects = {iri for iri in iris if not is_common_vocabulary(iri)}
     guarded = set(filter(is_guarded, suspects))
+    for pk in sets:
+        guarded -= term_homes(gate, graph.packages[pk], guarded).keys()
     # An annotation property from outside a source's namespace is somebody else's vocabulary, which it only declares.
     unoffered = with_pages(behind_views, suspects - guarded, unless=Kind.ANNOTATION_PROPERTY)
     return (

@@ -18,6 +18,7 @@ from packages_app.web.common.rendering import render
 from packages_app.web.common.views import refusals_shown, view
 from reasoner.artefacts import RELEASE_FORMATS
 from reasoner.syntax import Format
+from reasoner.syntax.sssom_files import header_file
 
 AS_UPLOADED = "uploaded"
 
@@ -149,10 +150,14 @@ def offer(
                 and not own.version_iri
             ):
                 # To take the place of the file that it came from.
-                result.files = {own_name: next(iter(result.files.values()))}
+                content_of_file, *header = result.files.items()
+                result.files = {own_name: content_of_file[1]} | {
+                    header_file(own_name, name): text for name, text in header
+                }
                 format = Format(own.files[own.packages[0]][1])
             if not result.warnings or data.get("anyway") in (choice, "yes"):
-                return attachment(result, f"{snapshot.name}.zip" if extent is Extent.FILES else None, format)
+                is_zip = extent is Extent.FILES or len(result.files) > 1
+                return attachment(result, f"{snapshot.name}.zip" if is_zip else None, format)
             context |= {"losses": result.warnings, "choice": choice}
     return render(request, "releases/export.html" if artefacts else "packages/export.html", context)
 

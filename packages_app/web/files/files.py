@@ -39,8 +39,8 @@ class SeveralFilesField(forms.FileField):
 
 class UploadForm(forms.Form):
     files: Any = SeveralFilesField(
-        help_text="RDF/XML, Turtle, TriG, N-Triples, N-Quads, JSON-LD, OWL/XML, functional, Manchester or OBO; plain, "
-        "gzipped or zipped. Add the files that it imports, and each becomes a package of its own."
+        help_text="RDF/XML, Turtle, TriG, N-Triples, N-Quads, JSON-LD, OWL/XML, functional, Manchester, OBO or SSSOM; "
+        "plain, gzipped or zipped. Add the files that it imports, and each becomes a package of its own."
     )
     name = forms.CharField(
         required=False, max_length=100, help_text="The package’s name. Left empty, it is the file’s."

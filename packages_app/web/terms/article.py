@@ -1,10 +1,11 @@
 """Arranges what is said and what follows about a term as an entry in a reference work."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from packages_app.models import Kind
+from packages_app.models import Kind, Package
 from packages_app.plugins import plugins
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.pages import PageView
@@ -31,6 +32,7 @@ from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, SKOS
 from reasoner.ranking import is_ranking
 from reasoner.syntax.manchester import Piece, outline, render
 from reasoner.syntax.rdf import is_spelling
+from reasoner.syntax.sssom.matches import match_in
 
 RESTRICTIONS = "restrictions"
 OTHER = ""
@@ -112,7 +114,8 @@ class Article(NamedTuple):
     rankings: int
 
 
-def arrange(page: PageView, inferred: Neighbours | None = None) -> Article:
+def arrange(page: PageView, inferred: Neighbours | None = None, sets: Collection[Package] = ()) -> Article:
+    """The rows of the mapping `sets` are left to a section of their own."""
     sections = {keyword: ArticleSection(keyword) for keyword in HEADINGS}
     notes: dict[str, list[Note]] = defaultdict(list)
     declarations = []
@@ -120,6 +123,8 @@ def arrange(page: PageView, inferred: Neighbours | None = None) -> Article:
     axioms: dict[Axiom, list[Stated]] = defaultdict(list)
     for stated in [*page.lines, *page.elsewhere]:
         line = stated.line
+        if stated.package in sets and match_in(line):
+            continue
         if isinstance(line, Annotation) or (
             isinstance(line, AnnotationAssertion) and line.subject == IRI(page.term.iri)
         ):

@@ -12,6 +12,7 @@ from packages_app.content.obo_ids import replacement_by_id
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.history.history import authors_on_page, page_as_of
+from packages_app.reading.mappings.sets import mapping_sets
 from packages_app.reading.pages.axioms import find_axiom
 from packages_app.reading.pages.locks import lock_on
 from packages_app.reading.pages.pages import PageView, read_page, references
@@ -74,7 +75,7 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     members = tree.instances(gate, package, iri, limit=PAGE_SIZE) if Kind.CLASS in page.term.kinds else None
     context = {
         "page": page,
-        "entry": arrange(page, inferred),
+        "entry": arrange(page, inferred, [each for each in mapping_sets(gate) if not each.archived]),
         "fate": fate,
         "moved_to": moved_to,
         "status": status,

@@ -59,6 +59,11 @@ ROWS = [
     ("sync_jobs.start_sync", "editor", lambda w: [w.repository]),
     ("standing_queries.set_reading", "manager", lambda w: [w.zoo, "report"]),
     ("fixes.fixing", "editor", lambda w: [w.zoo, [f"owl2_dl 0 {w.dog}"]]),
+    ("mapping_edit.saving_mapping", "editor", lambda w: [w.set, w.mapping, {"comment": "Sure."}, ""]),
+    ("mapping_edit.reviewing_mapping", "editor", lambda w: [w.set, w.mapping]),
+    ("mapping_edit.removing_mapping", "editor", lambda w: [w.set, w.mapping]),
+    ("mapping_edit.saving_header", "editor", lambda w: [w.set, *w.header]),
+    ("mapping_jobs.start_equivalences", "speaking", lambda w: [w.set]),
     ("report_jobs.report_or_job", "reading", lambda w: [w.zoo, "foundry"]),
     ("house_rules.add_rule", "manager", lambda w: [w.zoo, "equivalence"]),
     ("house_rules.remove_rule", "manager", lambda w: [w.zoo, w.rule.pk]),
@@ -210,6 +215,7 @@ ROWS = [
 
 # Modules and functions that take a gate but are only checks, or steps of the actions above.
 STEPS = """
+    mapping_links row_edits
     term_links source_intake
     edit_follow late_edits redirect_record stranded source_redirects undelete pipeline.foresee refactoring.late_uses
     proposal_review.cautions_for views.offering_again

@@ -37,6 +37,7 @@ NEW = document("missing", classes("A", "B") + "SubClassOf(:A :B)")
 # These write no axiom that the reasoner reads, or write only to a proposal. A sync has its own test.
 NO_LOGIC = """event. house_rule. lock. member. ontology. release. service. sparql. standing. topic. watch. discussion.
     request. restriction. change.recheck file.preview package.create package.update page.check page.lock page.unlock
+    mapping.
     git. policy.set proposal.approve proposal.create report.fix rule.place term.new_iris term.set_visibility"""
 
 

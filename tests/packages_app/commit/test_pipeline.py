@@ -14,6 +14,7 @@ from packages_app.actions.commit.precheck import Held
 from packages_app.actions.commit.results import CheckState
 from packages_app.actions.federation import remote_packages
 from packages_app.actions.files import file_import, file_update, import_supply, sheets
+from packages_app.actions.mappings import mapping_edit
 from packages_app.actions.packages import house_rules, package_edit, views
 from packages_app.actions.pages import locks, page_edit, revert, undo
 from packages_app.actions.proposals import proposal_review
@@ -87,6 +88,13 @@ ACTIONS = [
     ("changes.apply", "EDIT", lambda g, w: changes.apply(g, "zoo", add=("Dog SubClassOf Fox",))),
     ("term_create.creating", "EDIT", planned(create_term)),
     ("fixes.fixing", "EDIT", planned(fix_rows)),
+    (
+        "mapping_edit.saving_mapping",
+        "EDIT",
+        planned(lambda g, w: mapping_edit.reviewing_mapping(g, w.set, w.mapping)[0]),
+    ),
+    ("mapping_edit.removing_mapping", "EDIT", planned(lambda g, w: mapping_edit.removing_mapping(g, w.set, w.mapping))),
+    ("mapping_edit.saving_header", "EDIT", planned(lambda g, w: mapping_edit.saving_header(g, w.set, *w.header))),
     ("refactoring.renaming", "EDIT", planned(lambda g, w: refactoring.renaming(g, w.zoo, w.dog, "urn:zoo:Hound"))),
     ("refactoring.merging", "EDIT", planned(lambda g, w: refactoring.merging(g, w.zoo, w.dog, w.fox))),
     ("refactoring.deprecating", "EDIT", planned(lambda g, w: refactoring.deprecating(g, w.zoo, w.dog))),

@@ -24,6 +24,7 @@ from packages_app.reading.releases.releases import release_snapshot
 from packages_app.storage.pages import store
 from reasoner import layout, owl, syntax
 from reasoner.syntax import Format
+from tests.support.layouts import ONTOLOGY_FORMATS
 from tests.support.pages import client_of
 from tests.support.updates import said, update
 from tests.support.wiki import classes, document, edit, gate, iri, person, propose, upload
@@ -77,7 +78,7 @@ def add_pet(user, farm):
     return store.newest_change()
 
 
-@pytest.mark.parametrize("format", Format)
+@pytest.mark.parametrize("format", ONTOLOGY_FORMATS)
 def test_a_file_comes_out_as_it_came_and_again_after_an_undo(format):
     name = f"farm{format.ending}.gz"
     written = syntax.write(syntax.read_bytes(FARM, "farm.ofn").ontology, format)
@@ -224,7 +225,7 @@ def test_ruleml_is_not_handed_out_as_owl_xml():
     assert b"<ClassAssertion>" in files()["farm.owx"]
 
 
-@pytest.mark.parametrize("format", [format for format in Format if layout.has_patcher(format)])
+@pytest.mark.parametrize("format", [format for format in ONTOLOGY_FORMATS if layout.has_patcher(format)])
 def test_wikints_own_annotations_and_constraints_are_patched_in_and_out(format):
     """Protégé reads an axiom's annotation from RDF only if its property is declared."""
     name, plain = "farm" + format.ending, syntax.read_bytes(FARM, "farm.ofn").ontology

@@ -19,6 +19,7 @@ from packages_app.reading.files.downloads import Extent, download
 from packages_app.reading.files.export import export, snapshot_of
 from packages_app.storage.pages import store
 from reasoner import owl, syntax
+from tests.support.layouts import ONTOLOGY_FORMATS
 from tests.support.pages import client_of, through_job
 from tests.support.site import EXAMPLE
 from tests.support.updates import FARM, NEWER, counts, plan, said, said_in, update
@@ -83,7 +84,7 @@ def test_removing_a_page_that_was_edited_in_the_wiki_clashes(farm, ann):
     assert counts(ann, farm, NEWER) == [{"added": 1, "changed": 1, "clash": 1}]
 
 
-@pytest.mark.parametrize("format", syntax.Format)
+@pytest.mark.parametrize("format", ONTOLOGY_FORMATS)
 def test_an_export_with_the_wikis_edits_comes_back_without_a_change(format):
     # Reading OBO gives each term an ID as an annotation, so only a package that came from OBO has them all.
     # OBO Graphs holds only a part of the example.

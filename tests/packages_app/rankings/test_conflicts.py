@@ -21,6 +21,7 @@ from packages_app.reasoning.rankings.ranked import rankings_in
 from reasoner import Reasoner, syntax
 from reasoner.ranking import is_ranking
 from tests.generators.animals import EATS_GRASS, MEAT_ONLY, VET, ZOO, axiom, make_animals
+from tests.support.layouts import ONTOLOGY_FORMATS
 from tests.support.pages import at, client_of, read, send
 from tests.support.peers.hermit import Hermit
 from tests.support.wiki import edit, finished, gate, iri, labels, person, upload
@@ -209,7 +210,7 @@ BILLY, BETTY = (
 )
 
 
-@pytest.mark.parametrize("format", [each for each in syntax.Format if each is not syntax.Format.OBO_GRAPHS])
+@pytest.mark.parametrize("format", [each for each in ONTOLOGY_FORMATS if each is not syntax.Format.OBO_GRAPHS])
 def test_an_export_keeps_the_rankings(animals, format):
     _, vet, pets, ada = animals
     rank(gate(ada), pets, EATS_GRASS, MEAT_ONLY, "They do.")

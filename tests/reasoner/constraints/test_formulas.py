@@ -8,6 +8,7 @@ from reasoner.limits import Limits
 from reasoner.services.results import GapKind
 from reasoner.syntax import manchester
 from reasoner.syntax.names import OntologyNames
+from tests.support.layouts import ONTOLOGY_FORMATS
 from tests.support.site import EXAMPLE, ROOT
 from tests.support.wiki import document, iri
 
@@ -98,7 +99,7 @@ def test_only_constraints_import_the_solver(file, imported):
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == str(imported)
 
 
-@pytest.mark.parametrize("format", syntax.Format)
+@pytest.mark.parametrize("format", ONTOLOGY_FORMATS)
 def test_constraints_survive_every_format(format, tmp_path):
     def constraints(ontology):
         return {each for each in ontology.axioms if isinstance(each, owl.ConstraintAxiom)}

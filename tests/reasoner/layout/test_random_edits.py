@@ -8,9 +8,9 @@ import rdflib
 from reasoner import layout, owl, syntax
 from reasoner.owl.vocabulary import OBO, RDFS_LABEL
 from reasoner.syntax import Format
-from tests.support.layouts import Editor, is_subsequence, note, patched_rightly
+from tests.support.layouts import ONTOLOGY_FORMATS, Editor, is_subsequence, note, patched_rightly
 
-PATCHED = [format for format in Format if layout.has_patcher(format)]
+PATCHED = [format for format in ONTOLOGY_FORMATS if layout.has_patcher(format)]
 RDFLIB = {Format.TURTLE: "turtle", Format.RDF_XML: "xml", Format.N_TRIPLES: "nt"}
 FILES = [*((format, "wikint") for format in PATCHED), *((format, "rdflib") for format in PATCHED if format in RDFLIB)]
 NUMBER = re.compile(r"(?<!\d)\d{7}(?!\d)")

@@ -12,6 +12,7 @@ from reasoner.errors import InputError
 from reasoner.syntax import Format, bounds
 from tests.generators.random_ontologies import random_ontology
 from tests.support.damage import mutations
+from tests.support.layouts import ONTOLOGY_FORMATS
 from tests.support.rdf import SYNTAXES, exported, from_functional, graph, rdf_xml, turtle
 
 CASES = Path(__file__).parents[2] / "cases" / "files"
@@ -46,7 +47,7 @@ def test_an_awkward_file_comes_out_whole(path):
         assert exported(syntax.read(path).ontology, format) == expected
 
 
-@pytest.mark.parametrize("format", Format)
+@pytest.mark.parametrize("format", ONTOLOGY_FORMATS)
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "utf-32", "cp1252"])
 def test_format_and_encoding_are_told_from_the_content(format, encoding):
     text = syntax.write(CAFE, format).decode()

@@ -10,6 +10,7 @@ from reasoner.errors import InputError
 from reasoner.syntax import Format
 from tests.generators.random_ontologies import canonical, random_ontology
 from tests.support.damage import mutations
+from tests.support.layouts import ONTOLOGY_FORMATS
 
 LISTS_OF_EQUALS = (
     owl.EquivalentClasses,
@@ -78,7 +79,7 @@ def parts(ontology):
             yield replace(ontology, annotations=[], axioms=list(dict.fromkeys([*declarations, axiom])))
 
 
-@pytest.mark.parametrize("form", Format)
+@pytest.mark.parametrize("form", ONTOLOGY_FORMATS)
 def test_what_is_not_named_as_lost_comes_back(form):
     whole = tried = 0
     for seed in range(6):
@@ -94,7 +95,7 @@ def test_what_is_not_named_as_lost_comes_back(form):
     assert form in (Format.OBO, Format.OBO_GRAPHS) or whole > 0.7 * tried
 
 
-@pytest.mark.parametrize("form", Format)
+@pytest.mark.parametrize("form", ONTOLOGY_FORMATS)
 @pytest.mark.parametrize("seed", range(6))
 def test_anything_can_be_written_and_read_again(seed, form):
     ontology = random_ontology(seed, wild=True)
@@ -104,13 +105,13 @@ def test_anything_can_be_written_and_read_again(seed, form):
     assert form.is_rdf or syntax.losses(ontology, form) or canonical(back) == canonical(ontology)
 
 
-@pytest.mark.parametrize("form", Format)
+@pytest.mark.parametrize("form", ONTOLOGY_FORMATS)
 def test_the_order_of_axioms_does_not_reach_the_file(form):
     ontology = random_ontology(1)
     assert syntax.write(replace(ontology, axioms=ontology.axioms[::-1]), form) == syntax.write(ontology, form)
 
 
-@pytest.mark.parametrize("form", Format)
+@pytest.mark.parametrize("form", ONTOLOGY_FORMATS)
 def test_a_damaged_file_is_read_or_refused(form):
     refused = 0
     for damaged in mutations(syntax.write(random_ontology(2, 15), form).decode(), PIECES, 100):

@@ -6,10 +6,11 @@ from reasoner import owl, syntax
 from reasoner.errors import InputError
 from reasoner.syntax import Format, functional, manchester
 from reasoner.syntax.names import OntologyNames
+from tests.support.layouts import ONTOLOGY_FORMATS
 
 A, R, D = owl.Class("urn:x#A"), owl.ObjectProperty("urn:x#r"), owl.DataProperty("urn:x#d")
 NOTE = owl.AnnotationProperty("urn:x#note")
-FORMATS = [form for form in Format if form not in (Format.OBO, Format.OBO_GRAPHS)]
+FORMATS = [form for form in ONTOLOGY_FORMATS if form not in (Format.OBO, Format.OBO_GRAPHS)]
 
 
 def nested(wrap, innermost, depth):

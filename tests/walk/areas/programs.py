@@ -49,6 +49,8 @@ VALUES = TEXTS | {
     "packages": [["lab"]],
     "files": [[FILE]],
     **alike(("url", "file", "mark"), ["nowhere"]),
+    **alike(("mapping", "header"), [""]),
+    "columns": [{}],
     "side": ["wiki"],
     "to": ["public"],
     "user": ["outsider"],
@@ -76,6 +78,8 @@ def plant(site):
 def choices(method):
     values = VALUES | alike(("topic", "proposal", "number"), [*Topic.objects.values_list("pk", flat=True)])
     values["change"] = [*Change.objects.exclude(number=None).values_list("number", flat=True)]
+    if method.name.startswith("mapping."):
+        values |= {"package": ["matches"], "base_version": [""]}
     fields = msgspec.structs.fields(method.parameters)
     names = [each.name for each in fields if each.required or each.name in WANTED]
     for turn in range(max([1, *(len(values[name]) for name in names)])):

@@ -9,8 +9,7 @@ import pytest
 from reasoner import layout, owl, syntax
 from reasoner.layout.differences import statements_of
 from reasoner.owl.vocabulary import OBO
-from reasoner.syntax import Format
-from tests.support.layouts import Editor
+from tests.support.layouts import ONTOLOGY_FORMATS, Editor
 from wikint.cli import main
 
 BASE = """\
@@ -85,7 +84,7 @@ def test_a_side_that_cannot_be_read_changes_nothing(merge, theirs):
     assert (status, text) == (2, HOUND) and "theirs" in said.lower()
 
 
-@pytest.mark.parametrize("format", [each for each in Format if layout.has_patcher(each)])
+@pytest.mark.parametrize("format", [each for each in ONTOLOGY_FORMATS if layout.has_patcher(each)])
 def test_each_sides_new_terms_are_kept_in_any_format(merge, format):
     def grown(content, seed, count):
         editor = Editor(seed, syntax.read_bytes(content, name).ontology)

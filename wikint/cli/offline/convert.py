@@ -14,14 +14,17 @@ from reasoner.syntax.saving import save
 
 FORMATS = {ending[1:]: format for format in syntax.Format.with_own_ending() for ending in format.endings}
 FORMATS["obographs"] = syntax.Format.OBO_GRAPHS
+FORMATS["sssom"] = syntax.Format.SSSOM
 
 
 def configure(parser: ArgumentParser) -> None:
-    endings = [*(format.ending for format in syntax.Format.with_own_ending()), ".ruleml", ".pl"]
-    parser.add_argument("input", metavar="IN", type=Path, help="a file in any of the eleven formats")
+    endings = [*(format.ending for format in syntax.Format.with_own_ending()), ".sssom.tsv", ".ruleml", ".pl"]
+    parser.add_argument("input", metavar="IN", type=Path, help="a file in any of the twelve formats")
     parser.add_argument("output", metavar="OUT", type=Path, help=", ".join(endings))
     add_format_option(parser)
     add_query_option(parser)
+    text = "mappings by owl:equivalentClass, rdfs:subClassOf or an object property become logical axioms"
+    parser.add_argument("--mappings-as-logic", action="store_true", help=text)
 
 
 def add_format_option(parser: ArgumentParser) -> None:
@@ -59,6 +62,10 @@ def run(arguments: Namespace) -> int:
         notes.append(
             f"Only {document.source} is converted, without the {others} other files imported or given with it."
         )
+    if arguments.mappings_as_logic:
+        from reasoner.syntax.sssom.logic import with_logic
+
+        document.ontology = with_logic(document.ontology)
     losses: list[str] = []
     content = syntax.write(declared_for(document.ontology, format, from_rdf=document.format.is_rdf), format, losses)
     for note in [*notes, *(f"{arguments.output}: {loss}" for loss in losses)]:

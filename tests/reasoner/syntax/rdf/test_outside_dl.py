@@ -5,6 +5,7 @@ from msgspec.structs import replace
 
 from reasoner import owl, syntax
 from reasoner.syntax.rdf import read_triple, settle, unread_logic, write_triple
+from tests.support.layouts import ONTOLOGY_FORMATS
 from tests.support.rdf import SYNTAXES, exported, from_functional, from_turtle, graph, turtle
 
 DECLARED = from_turtle(":p a owl:ObjectProperty . :d a owl:DatatypeProperty . :B a owl:Class .").declared()
@@ -107,7 +108,7 @@ def test_a_misspelt_name_is_noted_with_the_right_one(body, meant, is_logic):
     assert bool(unread_logic(document.ontology.triples)) == is_logic
 
 
-@pytest.mark.parametrize("format", syntax.Format)
+@pytest.mark.parametrize("format", ONTOLOGY_FORMATS)
 def test_so_it_is_in_every_format(format):
     ontology = from_functional(
         'AnnotationAssertion(rdfs:lable :A "see rdfs:coment") AnnotationAssertion(rdfs:label :A "a")'

@@ -1,0 +1,1 @@
+"""Mapping sets and cross-references, as a viewer may see them."""
