@@ -22,6 +22,12 @@ class Kind(IntFlag):
     ANNOTATION_PROPERTY = 8
     INDIVIDUAL = 16
     DATATYPE = 32
+    # SKOS's, which to OWL are individuals. An ordered collection is a collection too.
+    CONCEPT = 64
+    SCHEME = 128
+    COLLECTION = 256
+    ORDERED_COLLECTION = 512
+    LABEL = 1024
 
 
 class Visibility(models.TextChoices):

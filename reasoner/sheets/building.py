@@ -17,6 +17,7 @@ from reasoner.sheets.subjects import Subject, characteristic_named, find_subject
 from reasoner.sheets.tables import FORMULA_ERRORS, UNCALCULATED, SheetError, TableRow
 from reasoner.sheets.templates import ABOUT_THE_ROW, Template, read_template
 from reasoner.syntax.manchester.frames import annotated
+from reasoner.syntax.manchester.keywords import Kind
 from reasoner.syntax.misspellings import note_misspellings
 from reasoner.syntax.names import Names
 from reasoner.syntax.notes import Notes
@@ -65,8 +66,12 @@ def build(
     templates: Sequence[str] | None = None,
     prefixes: Mapping[str, str] | None = None,
     minter: Minter | None = None,
+    usual: Kind = owl.Class,
 ) -> Built:
-    """`templates`, one for each column, stand in for the sheet's own. Without `minter`, a new term needs an ID."""
+    """`templates`, one for each column, stand in for the sheet's own. Without `minter`, a new term needs an ID.
+
+    `usual` is the kind of a new term whose row names none.
+    """
     problems = Problems(sheet.source)
     fields = _fields(sheet, templates or [column.template for column in sheet.columns], problems)
     defaults = ROBOT_PREFIXES if sheet.template_row else {}
@@ -74,7 +79,7 @@ def build(
     every = list(_flattened(fields))
     rows = [row for row in sheet.rows if _is_usable(row, every, problems)]
     _note_unused_spaces(rows, every, problems)
-    subjects = find_subjects(rows, [field[:2] for field in fields], known, minter, problems)
+    subjects = find_subjects(rows, [field[:2] for field in fields], known, minter, problems, usual)
     builder = _RowBuilder(fields, CellReader(known, _texts_with_names(rows, every)), problems)
     said: dict[str, list[owl.Axiom]] = {}
     numbers: dict[str, list[int]] = {}

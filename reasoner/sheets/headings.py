@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from enum import StrEnum
 
 from reasoner import owl
+from reasoner.owl.skos import BROADER
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL
 from reasoner.syntax.names import Names
 
@@ -19,6 +20,7 @@ class Meaning(StrEnum):
     LABEL = "Label"
     KIND = "Kind of term"
     PARENT = "Parents"
+    BROADER = "Broader concepts"
     DEFINITION = "Definition"
     SYNONYM = "Synonyms"
     COMMENT = "Comment"
@@ -33,11 +35,12 @@ class Meaning(StrEnum):
 
 _HEADINGS = {
     Meaning.ID: "id, iri, uri, curie, identifier, term id, class id, ontology id",
-    Meaning.LABEL: "label, name, term, term name, class name, term label, preferred label, preferred name",
+    Meaning.LABEL: "label, name, term, term name, class name, term label, preferred label, preferred name, pref label",
     Meaning.KIND: "kind, kind of term, type, entity type",
     Meaning.PARENT: "parent, parent class, parent term, parent id, superclass, superclasses, subclass of, is a",
+    Meaning.BROADER: "broader, broader concept, broader term, bt, skos broader",
     Meaning.DEFINITION: "definition, def, description",
-    Meaning.SYNONYM: "synonym, exact synonym, alternative label, alternative term",
+    Meaning.SYNONYM: "synonym, exact synonym, alternative label, alternative term, alt label",
     Meaning.COMMENT: "comment, note",
     Meaning.CROSS_REFERENCE: "xref, dbxref, cross reference",
 }
@@ -77,6 +80,7 @@ def templates_for(
 ) -> list[str]:
     """Unless `properties` names others, definitions and synonyms use OBO's where those are in use, and else SKOS's."""
     is_obo = bool(names.describe([OBO + "IAO_0000115", OBO_IN_OWL + "hasExactSynonym"]))
+    is_relation = any(owl.ObjectProperty in term.kinds for term in names.describe([BROADER]).values())
     split = f" SPLIT={separator}" if separator.strip() else ""
     fixed = {
         Meaning.NOTHING: "",
@@ -84,6 +88,7 @@ def templates_for(
         Meaning.LABEL: "LABEL",
         Meaning.KIND: "TYPE",
         Meaning.PARENT: "PARENT" + split,
+        Meaning.BROADER: f"{'I' if is_relation else 'AI'} <{BROADER}>{split}",
         Meaning.DEFINITION: "A IAO:0000115" if is_obo else "A skos:definition",
         Meaning.SYNONYM: ("A oboInOwl:hasExactSynonym" if is_obo else "A skos:altLabel") + split,
         Meaning.COMMENT: "A rdfs:comment",

@@ -51,10 +51,15 @@ def _as_one_word(text: str) -> str:
 
 
 def find_subjects(
-    rows: Sequence[TableRow], mapped: Mapped, names: SheetNames, minter: Minter | None, problems: Problems
+    rows: Sequence[TableRow],
+    mapped: Mapped,
+    names: SheetNames,
+    minter: Minter | None,
+    problems: Problems,
+    usual: Kind = owl.Class,
 ) -> list[Subject]:
     """Adds the rows' terms to `names`."""
-    finder = _Finder(rows, mapped, names)
+    finder = _Finder(rows, mapped, names, usual)
     if finder.id_column is None and not finder.label_columns:
         problems.add(InputError("one column must be the ID or the label, to say which term a row is about"))
         return []
@@ -81,7 +86,8 @@ def find_subjects(
 
 
 class _Finder:
-    def __init__(self, rows: Sequence[TableRow], mapped: Mapped, names: SheetNames) -> None:
+    def __init__(self, rows: Sequence[TableRow], mapped: Mapped, names: SheetNames, usual: Kind) -> None:
+        self._usual = usual
         self.id_column = next((column for column, template in mapped if template.word == "ID"), None)
         self._kind_columns = [(column, template) for column, template in mapped if template.word == "TYPE"]
         texts = [
@@ -116,7 +122,7 @@ class _Finder:
             raise InputError(f"{excerpt(self.id(row) or iri)} is built into OWL. Give the row an ID of its own")
         known = self._cells.terms(self.id(row)) if self.id(row) else self._cells.labelled(next(self.labels(row)))
         kinds = next((term.kinds for term in known if term.iri == iri), frozenset())
-        kind = stated or self._kinds.get(iri) or next((kind for kind in FRAME_OF if kind in kinds), owl.Class)
+        kind = stated or self._kinds.get(iri) or next((kind for kind in FRAME_OF if kind in kinds), self._usual)
         self._kinds.setdefault(iri, kind)
         for label in self.labels(row):
             self._by_label.setdefault(as_seen(label), {})[iri] = None

@@ -22,7 +22,9 @@ from packages_app.reading.terms.redirects import require_no_heir
 from packages_app.reading.terms.terms import by_home, describe
 from packages_app.storage.pages import store
 from packages_app.storage.pages.unfiltered import UnfilteredPage
+from packages_app.storage.thesauri.links import links_from
 from reasoner import owl
+from reasoner.owl import skos
 
 
 def move_pages(
@@ -56,9 +58,10 @@ def moving_pages(
         raise Invalid("Choose another package to move the pages to. Pages can't move into or out of a view.")
     now, hidden, terms = store.newest_change(), gate.hidden(source.pk), set(terms)
     keys = set(map(key_of, terms))
-    versions = term_pages(gate, [source.pk]).filter(
-        key__among=lineage(gate, source, keys, upward=False) if below else keys
-    )
+    keys = lineage(gate, source, keys, upward=False) if below else keys
+    # SKOS-XL labels stay with their concepts.
+    keys |= {row.target for row in links_from([source.pk], skos.PLAIN_OF, keys - hidden.keys)}
+    versions = term_pages(gate, [source.pk]).filter(key__among=keys)
     pages = [stored for stored in UnfilteredPage.stream(versions) if hidden.visible_lines(stored)]
     if not terms or not terms <= {stored.iri for stored in pages}:
         raise NotFound(f"{source.name} has no page for one of these terms." if terms else "Choose the pages to move.")

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 
-from django.db.models import Count, F
+from django.db.models import Count, F, Q
 
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
@@ -14,12 +14,13 @@ from packages_app.content.lines import Line
 from packages_app.content.mentions import terms_in
 from packages_app.content.summary import Summary, fold, summarise
 from packages_app.models import Kind, Name, Package, PageVersion, key_of
-from packages_app.reading.terms.entries import IndexEntry, entries, naming_hidden_terms, term_pages
+from packages_app.reading.terms.entries import IndexEntry, entries, naming_hidden_terms, term_pages, with_owners
 from packages_app.reading.terms.terms import Term, by_home, describe
 from reasoner import owl
+from reasoner.owl import skos
 from reasoner.owl.vocabulary import is_built_in
 
-_NEEDS_WORDS = int(Kind.CLASS | Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY)
+_NEEDS_WORDS = int(Kind.CLASS | Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY | Kind.CONCEPT)
 
 
 class Item(StrEnum):
@@ -53,13 +54,16 @@ def package_report(gate: Gate, package: Package, items: Collection[Item] = tuple
     package = gate.readable(package)
     pages = term_pages(gate, [package.pk]).filter(package=package).order_by("sort_name", "pk")
     suspects = naming_hidden_terms(gate, [package.pk])
-    worded = pages.alias(fitting=F("kinds").bitand(_NEEDS_WORDS)).filter(fitting__gt=0, declared=True, deprecated=False)
+    # A thesaurus declares no concept.
+    worded = pages.alias(fitting=F("kinds").bitand(_NEEDS_WORDS)).filter(fitting__gt=0, deprecated=False)
+    worded = worded.filter(Q(declared=True) | Q(fitting__gte=Kind.CONCEPT.value))
     faults = []
     for item, lacking in ((Item.NO_DEFINITION, {"defined": False}), (Item.NO_LABEL, {"label": ""})):
         if item in items:
             found = worded.filter(**lacking)
             found = found if suspects is None else found | worded.filter(pk__in=suspects)
             bare = [page for page in entries(gate, found) if page.redone is None or item in _lacks(page.redone)]
+            bare = [page for page in bare if item is not Item.NO_LABEL or not page.label]
             faults += [Fault(item, iri) for iri in _at_home(gate, package, [page.iri for page in bare])]
     if Item.DUPLICATE_LABEL in items:
         faults += _duplicates(gate, package)
@@ -79,7 +83,9 @@ def faults_of(gate: Gate, package: Package, pages: Mapping[str, Sequence[Line]])
     current = {iri: summary for iri, summary in summaries.items() if pages[iri] and not summary.deprecated}
     own = _at_home(gate, package, [iri for iri, summary in current.items() if _lacks(summary)])
     faults = [Fault(item, iri) for iri in own for item in _lacks(current[iri])]
-    labels = {iri: summary.label for iri, summary in current.items() if summary.label}
+    labels = {
+        iri: summary.label for iri, summary in current.items() if summary.label and not summary.kinds & Kind.LABEL
+    }
     alike = defaultdict(set)
     for page in labelled(gate, package, labels.values()):
         if page.package != package.pk or page.iri not in pages:
@@ -96,14 +102,15 @@ def labelled(gate: Gate, package: Package, labels: Collection[str]) -> list[Inde
     """The pages, in the package and its imports, of terms in use that have one of the labels, in whatever case."""
     wanted, folded = {label.casefold() for label in labels}, sorted(set(map(fold, labels)))
     pages = term_pages(gate, gate.scope(package).shown)
-    return [
+    named = [
         page
         for start in range(0, len(folded), 500)
         for page in entries(
             gate, pages.filter(pk__in=Name.objects.filter(folded__in=folded[start : start + 500]).values("version"))
         )
-        if page.label.casefold() in wanted and not page.deprecated
     ]
+    found = {page.version: page for pages in with_owners(gate, gate.scope(package).shown, named) for page in pages}
+    return [page for page in found.values() if page.label.casefold() in wanted and not page.deprecated]
 
 
 def namesakes(gate: Gate, package: Package, label: str) -> list[Term]:
@@ -112,9 +119,10 @@ def namesakes(gate: Gate, package: Package, label: str) -> list[Term]:
 
 
 def _lacks(summary: Summary) -> list[Item]:
-    if not (summary.declared and summary.kinds & _NEEDS_WORDS):
+    if not ((summary.declared or summary.kinds & Kind.CONCEPT) and summary.kinds & _NEEDS_WORDS):
         return []
-    return [Item.NO_DEFINITION] * (not summary.defined) + [Item.NO_LABEL] * (not summary.label)
+    is_labelled = summary.label or any(claim.property in skos.PLAIN_OF for claim in skos.claims_of(summary.lines))
+    return [Item.NO_DEFINITION] * (not summary.defined) + [Item.NO_LABEL] * (not is_labelled)
 
 
 def _at_home(gate: Gate, package: Package, iris: list[str]) -> list[str]:
@@ -134,7 +142,7 @@ def _duplicates(gate: Gate, package: Package) -> list[Fault]:
     shared = pages.values("sort_name").annotate(terms=Count("key", distinct=True)).filter(terms__gt=1)
     alike = defaultdict(list)
     for page in entries(gate, pages.filter(sort_name__in=shared.values("sort_name"))):
-        if page.label:
+        if page.label and not page.kinds & Kind.LABEL:
             alike[page.label.casefold()].append(page)
     return [
         Fault(Item.DUPLICATE_LABEL, page.iri, others)

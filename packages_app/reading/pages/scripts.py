@@ -8,10 +8,12 @@ from packages_app.access.gate import Gate
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line, by_identity, is_said, ontology_of
 from packages_app.content.mentions import KIND_OF
+from packages_app.content.thesauri import OF_SKOS, skos_kind
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.history.timeline import Timeline, page_version
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.thesauri.habits import Habits
 from reasoner import owl
 from reasoner.syntax import manchester
 
@@ -42,7 +44,7 @@ def read_script(
     if lines := Timeline(package.pk, term, gate.hidden(package.pk), [version], overlay_of(gate)).lines(version):
         return Script(write_script(term, lines, names), version)
     if term != PACKAGE_PAGE and not names.describe([term]):
-        lines = first_lines(package, term, kind, label, parent)
+        lines = lines_to_start(gate, package, term, kind, label, parent)
     return Script(write_script(term, lines, names), None)
 
 
@@ -54,6 +56,12 @@ def current_version(gate: Gate, package: Package, term: str) -> int | None:
         if Timeline(package.pk, term, gate.hidden(package.pk), [version], overlay_of(gate)).lines(version)
         else None
     )
+
+
+def lines_to_start(gate: Gate, package: Package, term: str, kind: Kind, label: str, parent: str) -> list[Line]:
+    if of_skos := skos_kind(kind):
+        return Habits(gate, package).first_lines(term, of_skos, label, parent)
+    return first_lines(package, term, kind, label, parent)
 
 
 def first_lines(package: Package, term: str, kind: Kind, label: str = "", parent: str = "") -> list[Line]:
@@ -70,6 +78,7 @@ def first_lines(package: Package, term: str, kind: Kind, label: str = "", parent
 
 def entity_of(kinds: Kind, iri: str) -> owl.Entity:
     """A term that is several things counts as the first of them, and one of no known kind as a class."""
+    kinds = kinds | Kind.INDIVIDUAL if kinds & OF_SKOS else kinds
     entity: owl.Entity = next((entity for entity, kind in KIND_OF.items() if kind & kinds), owl.Class)(iri)
     return entity
 

@@ -10,8 +10,10 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Line, read_text
 from packages_app.content.summary import summarise
+from packages_app.content.thesauri import IN_THESAURI
 from packages_app.models import Step, Topic, key_of
 from packages_app.reading.terms.entries import IndexEntry
+from packages_app.reading.thesauri.labels import preferred_labels
 from packages_app.storage.pages.store import Stored
 from packages_app.storage.proposals.steps import Move, Net, Page, pages_after
 
@@ -63,6 +65,10 @@ class Overlay:
         for each in restrict(gate, self.stored(pages)):
             if each.iri and each.lines:
                 told = summarise(each.iri, each.lines, conventions_of(gate.graph.packages[each.package]))
+                if not told.label and told.kinds & IN_THESAURI:
+                    told.label = preferred_labels(gate, each.package, {each.iri: each.lines}, self.stored).get(
+                        each.iri, ""
+                    )
                 facts = told.kinds, told.declared, told.label, told.deprecated, told.visibility
                 found.append(IndexEntry(each.id, each.package, key_of(each.iri), each.iri, *facts, told))
         return found

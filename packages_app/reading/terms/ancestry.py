@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from django.db.models import F
+
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
 from packages_app.content.summary import summarise
@@ -107,8 +109,8 @@ def called_for(gate: Gate, origin: Origin, classes: Sequence[str]) -> dict[owl.E
             name = getattr(restriction, "property", None)
             if isinstance(name, owl.Entity) and hasattr(restriction, "filler") and not forbids:
                 found.setdefault(name, restriction.filler)
-    kinds = [kinds for kinds in range(2 ** len(Kind)) if kinds & (Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY)]
-    naming = term_pages(gate, scope.shown).filter(kinds__in=kinds, mentions__key__among=map(key_of, above.parents))
+    pages = term_pages(gate, scope.shown).alias(fits=F("kinds").bitand(int(Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY)))
+    naming = pages.filter(fits__gt=0, mentions__key__among=map(key_of, above.parents))
     for page in restrict(gate, naming.order_by("sort_name")[:_MOST_PROPERTIES], scope):
         lines = page.lines
         ranges = [line.range for line in lines if isinstance(line, owl.ObjectPropertyRange | owl.DataPropertyRange)]

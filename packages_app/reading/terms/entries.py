@@ -4,21 +4,25 @@ The indexes are built from whole pages. For the few pages that name a hidden ter
 from the lines that the viewer may see.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from django.db.models import Q, QuerySet
 
 from packages_app.access.gate import Gate
+from packages_app.access.restrict import restrict
 from packages_app.content.conventions import conventions_of
 from packages_app.content.summary import Summary, summarise
-from packages_app.models import PACKAGE_PAGE, Mention, PageVersion, key_of
+from packages_app.content.thesauri import IN_THESAURI
+from packages_app.models import PACKAGE_PAGE, Kind, Mention, PageVersion, key_of
 from packages_app.models.pages import PageVersions
 from packages_app.models.prepared import Prepared
+from packages_app.reading.thesauri.labels import owners_of, preferred_labels
 from packages_app.storage.pages.store import Stored
 
 _COLUMNS = ("pk", "package", "key", "page__iri", "kinds", "declared", "label", "deprecated", "visibility")
+_IN_THESAURI = int(IN_THESAURI)
 _of_keys = Prepared(
     lambda packages, keys: (
         PageVersion.objects.live().filter(package__within=packages, key__among=keys).values_list(*_COLUMNS)
@@ -93,4 +97,25 @@ def _visible(gate: Gate, rows: Iterable[Any]) -> list[IndexEntry]:
                 entry.label, entry.deprecated = summary.label, summary.deprecated
             else:
                 del found[stored.id]
+    _add_xl_labels(gate, [entry for entry in found.values() if not entry.label and entry.kinds & _IN_THESAURI])
     return list(found.values())
+
+
+def _add_xl_labels(gate: Gate, bare: Sequence[IndexEntry]) -> None:
+    for package in {entry.package for entry in bare}:
+        own = {entry.version: entry for entry in bare if entry.package == package}
+        labels = preferred_labels(
+            gate, package, {page.iri: page.lines for page in restrict(gate, Stored.with_ids(own))}
+        )
+        for entry in own.values():
+            entry.label = labels.get(entry.iri, "")
+
+
+def with_owners(gate: Gate, packages: Collection[int], found: Sequence[IndexEntry]) -> list[list[IndexEntry]]:
+    """For each entry itself or, if it is of a SKOS-XL label that is in use, those of the terms that have the label."""
+    owners = owners_of(gate, packages, [entry.key for entry in found if entry.kinds & Kind.LABEL.value])
+    of_owners = entries_of(gate, packages, set[int]().union(*owners.values()))
+    return [
+        [each for each in of_owners if each.key in owners[entry.key]] if entry.key in owners else [entry]
+        for entry in found
+    ]

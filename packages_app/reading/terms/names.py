@@ -12,7 +12,7 @@ from packages_app.content.summary import exact_names, fold, summarise
 from packages_app.models import Kind, Name, Origin, Package, key_of
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.search.search import called_like
-from packages_app.reading.terms.entries import IndexEntry, entries, term_pages
+from packages_app.reading.terms.entries import IndexEntry, entries, term_pages, with_owners
 from packages_app.reading.terms.terms import Term, describe_in
 from packages_app.reading.terms.usage import out_of_reach
 from packages_app.storage.terms.mentions import mentioned
@@ -114,13 +114,20 @@ class WikiNames:
         for version, key in rows.filter(version__until=None).values_list("version", "key"):
             names_of[version].append(by_key[key])
         called: dict[str, set[str]] = {name: set() for name in by_key.values()}
-        for page in entries(self.gate, term_pages(self.gate, self._packages).filter(pk__among=names_of)):
+        found = entries(self.gate, term_pages(self.gate, self._packages).filter(pk__among=names_of))
+        for page, owners in zip(found, with_owners(self.gate, self._packages, found), strict=True):
             for name in names_of[page.version]:
                 if page.redone is None or name in exact_names(page.iri, page.redone):
-                    called[name].add(page.iri)
+                    # The text of a SKOS-XL label names the concept that is shown by it.
+                    is_text = bool(page.kinds & Kind.LABEL) and name == page.label
+                    called[name].update([each.iri for each in owners if each.label == name] if is_text else [page.iri])
         for page in self._proposed:
             assert page.redone
-            own = exact_names(page.iri, page.redone)
+            own = (
+                [names.local_name(page.iri)]
+                if page.kinds & Kind.LABEL
+                else [*exact_names(page.iri, page.redone), page.label]
+            )
             for name, iris in called.items():
                 (iris.add if name in own else iris.discard)(page.iri)
         self._called |= {name: sorted(iris) for name, iris in called.items()}

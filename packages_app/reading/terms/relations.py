@@ -13,6 +13,7 @@ from packages_app.reading.pages.listing import Listing
 from packages_app.reading.terms.entries import entries, naming_hidden_terms, term_pages
 from packages_app.reading.terms.tree import LEVEL_SIZE, Node, by_label, described, visible_pages
 from packages_app.storage.terms.mentions import uses_with
+from reasoner.owl import skos
 from reasoner.owl.vocabulary import RDF_TYPE, RDFS, is_built_in
 
 BELOW = RDFS + "subClassOf"
@@ -68,7 +69,7 @@ def edges_around(gate: Gate, origin: Origin, terms: Iterable[str]) -> tuple[list
         for found in (children, linking):
             ids = list(found.values_list("pk", "sort_name")[: MOST_INCOMING + 1])
             first = term_pages(gate, scope.shown).filter(pk__among=[pk for pk, _ in ids[:MOST_INCOMING]])
-            edges.update(edge for edge in _edges(gate, origin, first) if edge.target == term)
+            edges.update(edge for edge in _edges(gate, origin, first) if term in (edge.source, edge.target))
             if len(ids) > MOST_INCOMING or len(outgoing) > _MOST_OUTGOING:
                 cut.add(term)
         edges.update(outgoing[:_MOST_OUTGOING])
@@ -81,8 +82,17 @@ def _edges(gate: Gate, origin: Origin, pages: QuerySet[PageVersion]) -> set[Edge
         summary = summarise(page.iri, page.lines)
         links = [*summary.links, *((BELOW, iri) for iri in summary.used_as(Use.PARENT))]
         links += [(RDF_TYPE, iri) for iri in summary.used_as(Use.TYPE)]
-        edges |= {Edge(page.iri, name, iri) for name, iri in links if iri != page.iri and not is_built_in(iri)}
+        links = [(name, iri) for name, iri in links if iri != page.iri and not is_built_in(iri)]
+        edges |= {
+            _upward(page.iri, name, iri) for name, iri in links if name not in skos.PLAIN_OF and iri not in skos.TYPES
+        }
     return edges
+
+
+def _upward(source: str, relation: str, target: str) -> Edge:
+    """A link of SKOS is one edge, whichever of its ends state it."""
+    is_turned = relation in (skos.NARROWER, skos.HAS_TOP_CONCEPT) or (relation == skos.RELATED and target < source)
+    return Edge(target, skos.INVERSE[relation], source) if is_turned else Edge(source, relation, target)
 
 
 def _pairs(

@@ -8,13 +8,17 @@ from django.db.models import F, QuerySet
 
 from packages_app.access.gate import Gate, Scope
 from packages_app.content.summary import summarise
+from packages_app.content.thesauri import IN_THESAURI, skos_kind
 from packages_app.models import Kind, Origin, PageVersion, Use, key_of
 from packages_app.reading.pages.listing import Listing, cut
-from packages_app.reading.terms.entries import IndexEntry, entries, term_pages
+from packages_app.reading.terms.entries import IndexEntry, entries, entries_of, term_pages
 from packages_app.reading.terms.terms import Term, describe, in_order
+from packages_app.reading.thesauri import hierarchy
+from packages_app.reading.thesauri.surroundings import pages_of, parents_above
 from packages_app.storage.pages.store import Stored
 from packages_app.storage.terms.circles import circle_links
 from packages_app.storage.terms.mentions import current_mentions, uses_with
+from reasoner.owl import skos
 from reasoner.owl.circles import circles
 from reasoner.syntax.names import local_name
 
@@ -38,6 +42,8 @@ def level(
     deprecated: bool = False,
 ) -> Listing[Node]:
     """The children of a term, or with no parent the roots. Deprecated terms are listed only if asked for."""
+    if kind & IN_THESAURI:
+        return _concept_level(gate, origin, parent, kind, offset, limit, deprecated)
     scope = gate.scope(origin)
     if parent is None:
         pages = _roots(gate, scope, kind, deprecated)
@@ -49,6 +55,8 @@ def level(
 
 def levels(gate: Gate, origin: Origin, limits: Mapping[str, int], kind: Kind) -> dict[str, Listing[Node]]:
     """The first children of several terms, in the same few queries. `limits` says how many for each."""
+    if kind & IN_THESAURI:
+        return {iri: level(gate, origin, iri, kind, limit=limit) for iri, limit in limits.items()}
     scope = gate.scope(origin)
     by_key = {key_of(iri): iri for iri in scope.hidden.visible(limits)}
     pages = _of_kind(_using(gate, scope, by_key, Use.PARENT), kind).filter(deprecated=False)
@@ -74,6 +82,36 @@ def _nodes(gate: Gate, scope: Scope, terms: list[Term], deprecated: bool) -> lis
     return [Node(term, key_of(term.iri) in with_children) for term in terms]
 
 
+def _concept_level(
+    gate: Gate, origin: Origin, parent: str | None, kind: Kind, offset: int, limit: int, deprecated: bool
+) -> Listing[Node]:
+    """The schemes come before the concepts that are in none. An ordered collection keeps its order."""
+    scope, kinds = gate.scope(origin), 0
+
+    def listed(keys: Collection[int]) -> list[IndexEntry]:
+        pages = entries_of(gate, scope.shown, set(keys) - scope.hidden.keys)
+        retired = set() if deprecated else {page.key for page in pages if page.deprecated}
+        return [page for page in pages if page.key not in retired]
+
+    if parent is None:
+        tops = hierarchy.tops_of(gate, origin, deprecated)
+        groups = [tops.collections] if kind & Kind.COLLECTION else [tops.schemes, tops.loose]
+    else:
+        for page in entries_of(gate, scope.shown, keys := _visible_keys(scope, parent)):
+            kinds |= page.kinds
+        groups = list(hierarchy.below(gate, origin, dict.fromkeys(keys, kinds), deprecated).values())
+    iris = list(dict.fromkeys(iri for keys in groups for iri in by_label(listed(keys))))
+    if parent and kinds & Kind.ORDERED_COLLECTION:
+        order = skos.listed_members(parent, skos.claims_of(pages_of(gate, scope.shown, [parent])[parent]))
+        places = {iri: place for place, iri in reversed(list(enumerate(order)))}
+        iris.sort(key=lambda iri: places.get(iri, len(order)))
+    stretch = cut(iris, offset, limit)
+    terms = list(describe(gate, origin, stretch).values()) if stretch.items else []
+    below = hierarchy.below(gate, origin, {key_of(term.iri): term.kinds for term in terms}, deprecated)
+    present = hierarchy.with_pages(gate, origin, set[int]().union(*below.values()), deprecated)
+    return Listing([Node(term, not present.isdisjoint(below[key_of(term.iri)])) for term in terms], stretch.more)
+
+
 def instances(gate: Gate, origin: Origin, term: str, offset: int = 0, limit: int = LEVEL_SIZE) -> Listing[Term]:
     scope = gate.scope(origin)
     pages = _using(gate, scope, _visible_keys(scope, term), Use.TYPE)
@@ -81,6 +119,8 @@ def instances(gate: Gate, origin: Origin, term: str, offset: int = 0, limit: int
 
 
 def parents(gate: Gate, origin: Origin, term: str) -> list[Term]:
+    if skos_kind(describe(gate, origin, [term])[term].kinds):
+        return in_order(describe(gate, origin, parents_above(gate, origin, term, 1).get(term, ())).values())
     return _above(gate, origin, term, Use.PARENT)
 
 

@@ -10,10 +10,15 @@ from reasoner.owl.circles import circles
 
 def circle_links(packages: Sequence[Package]) -> list[tuple[int, int]]:
     """Each as the keys of a child and its parent. It reads all parents, once for each state of the packages."""
+    return _circle_links(tuple(package.pk for package in packages), state_of(packages))
+
+
+def state_of(packages: Sequence[Package]) -> object:
+    """It differs after each change to one of them."""
     newest = max((package.changed for package in packages), default=0)
     # The number of a change that was rolled back is given out again.
     time = Change.objects.filter(number=newest).values_list("revision__date_created", flat=True).first()
-    return _circle_links(tuple(package.pk for package in packages), (newest, time))
+    return tuple(package.pk for package in packages), newest, time
 
 
 @lru_cache(maxsize=64)

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 from django.http import HttpRequest, HttpResponse
 
 from packages_app.access.gate import Gate
-from packages_app.models import PACKAGE_PAGE, Ontology, Origin, Package
+from packages_app.models import PACKAGE_PAGE, Kind, Ontology, Origin, Package
 from packages_app.reading.history.history import recent_changes
 from packages_app.reading.packages import packages as links
 from packages_app.reading.pages.locks import locks_in
 from packages_app.reading.pages.pages import count_pages, read_page
 from packages_app.reading.terms import tree
+from packages_app.reading.thesauri.hierarchy import tops_of
 from packages_app.reasoning.inferences import inferences
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import view
@@ -63,9 +64,19 @@ def home(request: HttpRequest, gate: Gate) -> HttpResponse:
     return render(request, "home.html", context)
 
 
+def _thesaurus(gate: Gate, origin: Origin) -> dict[str, Any]:
+    """A scheme that is the only one stands open."""
+    if not (tops := tops_of(gate, origin)).has_concepts:
+        return {}
+    level = tree.level(gate, origin, None, Kind.CONCEPT, limit=FIRST_ROOTS)
+    schemes = [node.term.iri for node in level if node.has_children and Kind.SCHEME in node.term.kinds]
+    opened = tree.levels(gate, origin, dict.fromkeys(schemes, FIRST_ROOTS), Kind.CONCEPT) if len(schemes) == 1 else {}
+    return {"tops": tops, "concepts": level, "first_scheme": opened}
+
+
 def _shared(gate: Gate, origin: Origin) -> dict[str, Any]:
     found = inferences.unsatisfiable(gate, origin)
-    return {
+    return _thesaurus(gate, origin) | {
         "status": inferences.status(gate, origin),
         "red": {each.term.iri for each in found},
         "first_red": found[:FIRST_RED],

@@ -13,6 +13,7 @@ from packages_app.reading.pages.pages import said_about
 from packages_app.reading.pages.scripts import below
 from packages_app.web.common.pickers import DATATYPES, Pick
 from packages_app.web.pages.rows import HOW, TRAITS, FormRow, RowWriter
+from packages_app.web.thesauri.form_rows import LINKS, ConceptRows
 from reasoner import owl
 from reasoner.datatypes import KNOWN_DATATYPES, Unsupported, value_of
 from reasoner.owl.vocabulary import RDF_LANG_STRING, RDF_PLAIN_LITERAL, RDFS_LITERAL, XSD, XSD_STRING
@@ -28,8 +29,8 @@ _UNTYPED = (RDFS_LITERAL, RDF_LANG_STRING, RDF_PLAIN_LITERAL)
 class RowReader:
     """`choices` are the properties that each section of texts offers."""
 
-    def __init__(self, writer: RowWriter, choices: dict[str, list[str]]) -> None:
-        self.writer, self.choices = writer, choices
+    def __init__(self, writer: RowWriter, choices: dict[str, list[str]], links: ConceptRows | None = None) -> None:
+        self.writer, self.choices, self.links = writer, choices, links
         self.me: Any = writer.me
         self.names = writer.names
 
@@ -52,7 +53,7 @@ class RowReader:
         return replace(line, annotations=(*kept, *new))
 
     def _is_untouched(self, row: FormRow, was: Line) -> bool:
-        return self.writer.row(was).says() == row.says()
+        return ((self.links and self.links.row(was)) or self.writer.row(was)).says() == row.says()
 
     def _said(self, row: FormRow) -> owl.Axiom | None:
         me, value = self.me, row.value
@@ -63,6 +64,8 @@ class RowReader:
             return kind(me) if kind else None
         if not value.text.strip():
             return None
+        if self.links and row.section in (*LINKS, "match"):
+            return self.links.line(row)
         if row.section in TEXTS:
             return self._text(row)
         is_data = isinstance(me, owl.DataProperty)

@@ -46,6 +46,8 @@ class FormRow:
     value: Pick = field(default_factory=Pick)
     language: str = ""
     was: Line | None = None
+    # The page doesn't hold that line, which stands for a SKOS-XL label or for a link on another concept's page.
+    implied: bool = False
     removed: bool = False
     # The digests of the sources to take away, and those to add, one a line.
     dropped: list[str] = field(default_factory=list)

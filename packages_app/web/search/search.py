@@ -25,6 +25,8 @@ MOST_SUGGESTED = 10
 _PICKED = KINDS | {
     "property": Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY,
     "relation": Kind.OBJECT_PROPERTY | Kind.ANNOTATION_PROPERTY,
+    "concept or scheme": Kind.CONCEPT | Kind.SCHEME,
+    "concept or collection": Kind.CONCEPT | Kind.COLLECTION,
 }
 
 

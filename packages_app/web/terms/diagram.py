@@ -10,6 +10,7 @@ from django.utils.http import content_disposition_header, urlencode
 from django.utils.text import slugify
 
 from packages_app.access.gate import Gate
+from packages_app.content.thesauri import OF_SKOS
 from packages_app.models import Kind, Package
 from packages_app.reading.pages.pages import read_page
 from packages_app.reading.terms.relations import BELOW, Edge, edges_around
@@ -19,12 +20,13 @@ from packages_app.web.common.rendering import render
 from packages_app.web.common.views import parameter, view
 from packages_app.web.tags.axioms import shown_name
 from packages_app.web.terms.words import in_own_words
+from reasoner.owl import skos
 from reasoner.owl.vocabulary import RDF_TYPE
 
 MOST_OPEN = 12
 WIDTH, GAP, MARGIN, LINE, SPACING = 190, 150, 16, 16, 12
 _LETTERS = 26
-_HIERARCHY = {BELOW: "kind of", RDF_TYPE: "is a"}
+_HIERARCHY = {BELOW: "kind of", RDF_TYPE: "is a", skos.BROADER: "narrower than", skos.TOP_CONCEPT_OF: "at the top of"}
 
 
 @dataclass
@@ -81,7 +83,9 @@ def diagram(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         lines = wrap(_printable(shown_name(terms[iri])), _LETTERS, max_lines=3, placeholder="…") or [""]
         may_toggle = iri != centre and (iri in opened or len(opened) < MOST_OPEN)
         here = address("diagram", package, iri=iri)
-        return Box(terms[iri], lines, terms[iri].kinds == Kind.INDIVIDUAL, iri in opened, here, toggle * may_toggle)
+        return Box(
+            terms[iri], lines, terms[iri].kinds & ~OF_SKOS == Kind.INDIVIDUAL, iri in opened, here, toggle * may_toggle
+        )
 
     boxes = {iri: box(iri) for iri in columns}
     width, height = _arrange(columns, boxes)

@@ -1,0 +1,1 @@
+"""SKOS thesauri: their trees, their labels and their ways of writing."""

@@ -1,0 +1,1 @@
+"""SKOS thesauri: the links between concepts, by the index."""

@@ -1,0 +1,1 @@
+"""What the pages and the form have for the concepts of SKOS."""
