@@ -18,12 +18,16 @@ from packages_app.api.registry import method
 from packages_app.api.shapes import Changed, Force, FromOntology, FromPackage, KindName, PackageName, Summary, Term
 from packages_app.content.conventions import conventions_of
 from packages_app.content.summary import summarise
-from packages_app.models import Kind
+from packages_app.content.thesauri import labels_named, skos_kind
+from packages_app.models import Kind, Package
 from packages_app.reading.pages.pages import read_page, references
 from packages_app.reading.search.search import search
 from packages_app.reading.terms import tree
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.sources import sourced_words
+from packages_app.reading.terms.terms import describe
+from packages_app.reading.thesauri.hierarchy import tops_of
+from packages_app.reading.thesauri.surroundings import pages_of
 from reasoner.syntax.manchester import read_name
 
 Name = Annotated[str, Meta(description="A term's IRI, its ID or its label.")]
@@ -50,7 +54,9 @@ class TermDetails(msgspec.Struct):
     term: Term
     definition: str
     synonyms: list[str]
-    parents: Annotated[list[Term], Meta(description="As stated; for an individual, its classes.")]
+    parents: Annotated[
+        list[Term], Meta(description="As stated; for an individual, its classes; for a concept, the broader ones.")
+    ]
     version: int | None
     definition_sources: list[str]
     sourced_synonyms: list[SourcedText]
@@ -67,6 +73,15 @@ class Iris(msgspec.Struct):
 
 def named(gate: Gate, package: str, name: str) -> str:
     return read_name(name, WikiNames(gate, gate.package(package), editing=True))
+
+
+def _kind_under(gate: Gate, package: Package, parent: str | None, kind: KindName) -> Kind:
+    """No class is under a concept, so there the default means a concept."""
+    if kind == "class" and parent and skos_kind(describe(gate, package, [parent])[parent].kinds):
+        return Kind.CONCEPT
+    if kind == "class" and not parent and tops_of(gate, package).leads and not tree.level(gate, package, None, limit=1):
+        return Kind.CONCEPT
+    return Kind[kind.upper()]
 
 
 @method("search")
@@ -89,8 +104,10 @@ def get_term(gate: Gate, package: PackageName, term: Name) -> TermDetails:
     """A term's words and cross-references with their sources, and its stated parents."""
     within = gate.package(package)
     page = read_page(gate, within, iri := named(gate, package, term))
-    said = summarise(iri, [each.line for each in (*page.lines, *page.elsewhere)], conventions_of(within))
-    above = [*tree.parents(gate, within, iri), *tree.types(gate, within, iri)]
+    lines = [each.line for each in (*page.lines, *page.elsewhere)]
+    labels = pages_of(gate, gate.scope(within).shown, labels_named(lines)).values()
+    said = summarise(iri, [*lines, *(line for some in labels for line in some)], conventions_of(within))
+    above = [*tree.parents(gate, within, iri), *([] if skos_kind(page.term.kinds) else tree.types(gate, within, iri))]
     synonyms = [word for word in dict.fromkeys([*said.labels, *said.synonyms]) if word != page.term.label]
     words = sourced_words(iri, said.lines, conventions_of(within))
     return TermDetails(
@@ -114,8 +131,9 @@ def children(
     cursor: Cursor = None,
     limit: Limit = 100,
 ) -> Paged[Term]:
-    """One level of a tree, as stated."""
-    within, parent, wanted = gate.package(package), term and named(gate, package, term), Kind[kind.upper()]
+    """One level of a tree, as stated. Under a concept or a scheme, and at the top of a thesaurus, it is of concepts."""
+    within, parent = gate.package(package), term and named(gate, package, term)
+    wanted = _kind_under(gate, within, parent, kind)
     return by_offset(
         cursor,
         limit,
@@ -170,9 +188,11 @@ def create(
     force: Force = False,
     dry_run: DryRun = False,
 ) -> Created:
-    """Makes a term with a new IRI, stamped with its creator and date."""
+    """Makes a term with a new IRI, stamped with its creator and date. Under a concept or a scheme it is a concept."""
     above, items = parent and named(gate, package, parent), [ListedTerm(" ".join(label.split()), None, definition)]
-    plan, iris = creating(gate, gate.package(package), items, Kind[kind.upper()], above, summary, reserve=not dry_run)
+    within = gate.package(package)
+    wanted = _kind_under(gate, within, above, kind) if above else Kind[kind.upper()]
+    plan, iris = creating(gate, within, items, wanted, above, summary, reserve=not dry_run)
     return Created(*msgspec.structs.astuple(carry_out(gate, plan, force, dry_run)), iri=iris[0])
 
 
@@ -228,7 +248,7 @@ def move(
     force: Force = False,
     dry_run: DryRun = False,
 ) -> CheckedChange:
-    """Puts a term under another, in place of its named parents."""
+    """Puts a term under another, in place of its named parents. A concept under a scheme is at its top."""
     iris = named(gate, package, term), named(gate, package, parent)
     return carry_out(gate, refactoring.moving(gate, gate.package(package), *iris, summary=summary), force, dry_run)
 

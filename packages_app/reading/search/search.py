@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from django.db import connection
-from django.db.models import F, QuerySet
+from django.db.models import F, Q, QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
@@ -21,13 +21,15 @@ from packages_app.content.summary import (
     summarise,
     words,
 )
+from packages_app.content.thesauri import IN_THESAURI, labels_named
 from packages_app.content.xrefs import folded_xref, xrefs_of
 from packages_app.models import Kind, Name, Origin, Package, PageVersion, key_of
 from packages_app.reading.mappings.sets import mapped_to, mapping_sets
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.search.spelling import one_slip_from
-from packages_app.reading.terms.entries import IndexEntry, entries, term_pages
+from packages_app.reading.terms.entries import IndexEntry, entries, term_pages, with_owners
 from packages_app.reading.terms.terms import Term, describe_in
+from packages_app.reading.thesauri.surroundings import pages_of
 from packages_app.storage.search.word_index import CANDIDATES, with_words
 from reasoner import owl
 from reasoner.syntax.names import expand, local_name
@@ -170,9 +172,9 @@ class _Finder:
         self.searched = [*packages, *wording]
         self.pages = term_pages(gate, self.searched)
         # A page that only gives words to another package's term doesn't say what kind of term that is.
-        self.kinds = [kinds for kinds in range(2 ** len(Kind)) if not kinds or kinds & kind] if kind else []
+        self.kinds = int(kind | Kind.LABEL if kind & IN_THESAURI else kind) if kind else 0
         if kind:
-            self.pages = self.pages.alias(its_kinds=F("kinds") + 0).filter(its_kinds__in=self.kinds)
+            self.pages = self.pages.alias(fits=F("kinds").bitand(self.kinds)).filter(Q(fits__gt=0) | Q(kinds=0))
 
     def hits(self, query: _Query, with_prose: bool) -> list[Hit]:
         overlay = overlay_of(self.gate)
@@ -185,7 +187,8 @@ class _Finder:
             if query.language:
                 said = self._said(self.pages.filter(pk__among=[page.version for page in found]))
                 found = [page for page in found if query.finds(page.iri, said[page.package, page.iri])]
-            ranked |= {page.version: page for page in sorted(found, key=lambda page: _rank(page, query))}
+            found.sort(key=lambda page: _rank(page, query))
+            ranked |= {page.version: page for pages in with_owners(self.gate, self.searched, found) for page in pages}
             if len({page.key for page in ranked.values()}) >= self.limit:
                 break
         return self._gathered(list(ranked.values())[: 2 * self.limit], query)
@@ -251,7 +254,13 @@ class _Finder:
         found = {}
         for page in restrict(self.gate, pages):
             own = conventions_of(self.gate.graph.packages[page.package])
-            found[page.package, page.iri] = summarise(page.iri, page.lines_starting("AnnotationAssertion(", "<"), own)
+            lines = page.lines_starting(
+                "AnnotationAssertion(", "DataPropertyAssertion(", "ObjectPropertyAssertion(", "<"
+            )
+            labels = pages_of(self.gate, [page.package], labels_named(lines)).values()
+            found[page.package, page.iri] = summarise(
+                page.iri, [*lines, *(each for some in labels for each in some)], own
+            )
         return found
 
 

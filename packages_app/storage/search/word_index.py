@@ -1,6 +1,6 @@
 """Asking the full-text index, on either database. Words hold only letters and digits, so can't act as query syntax."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable
 
 from django.db import connection
 
@@ -14,15 +14,18 @@ _SHORTEST_START = 3
 
 
 def with_words(
-    packages: Collection[int], spellings: list[set[str]], start: str, kinds: Sequence[int] = (), *, names_only: bool
+    packages: Collection[int], spellings: list[set[str]], start: str, kinds: int = 0, *, names_only: bool
 ) -> list[int]:
-    """Current pages with one spelling of each word; for the last, any word with this start will do."""
+    """Current pages with one spelling of each word; for the last, any word with this start will do.
+
+    With `kinds`, only those of terms that are of one of these kinds, or of none.
+    """
     start = start[:_LONGEST_WORD] if len(start) >= _SHORTEST_START else ""
     spellings = [{word[:_LONGEST_WORD] for word in each} for each in spellings]
     matching = _in_sqlite if connection.vendor == "sqlite" else _in_postgresql
     source, condition, value = matching(spellings, start, names_only)
     if kinds:
-        condition += f" AND v.kinds IN ({_listed(kinds)})"
+        condition += f" AND (v.kinds = 0 OR (v.kinds & {kinds:d}) > 0)"
     return _ids(
         f"""SELECT v.id FROM {source} WHERE {condition} AND v.since IS NOT NULL AND v.until IS NULL
             AND v.package_id IN ({_listed(packages)}) LIMIT {CANDIDATES}""",
