@@ -65,7 +65,7 @@ def no_dead_iri_is_in_use(run, outcome):
         rows += [(pk, subject) for _, pk, _, subject, *_ in after.rules]
         # A query that left the axioms that the rename couldn't reach would lose its rows.
         behind = {pk for pk, _, each in after.pages.facts if each.is_logical and old in each.words}
-        behind = {pk for pk in behind if not before.may_edit(step.user, pk)}
+        behind = {pk for pk in behind.intersection(before.packages) if not before.may_edit(step.user, pk)}
         for pk, text in rows:
             is_near = pk not in behind and not _in_use(before, old).isdisjoint(after.closure(pk))
             assert not (is_near and (text == old or f"<{old}>" in text)), f"{text} in {pk} still names {short(old)}"
