@@ -26,11 +26,11 @@ from reasoner.syntax.names import OntologyNames
 class RankKeeper:
     """`edits` are the given ones, with what keeping ranks adds. `vouched` are the IRIs of the axioms that they rank."""
 
-    def __init__(self, gate: Gate, edits: list[PageEdit], *, from_file: bool) -> None:
+    def __init__(self, gate: Gate, edits: list[PageEdit], *, from_file: bool, undoing: bool = False) -> None:
         edits = edits if from_file else notes_as_rankings(gate, edits)
         self.gate, self.edits = gate, edits
         self.vouched: set[str] = set()
-        self._from_file = from_file
+        self._from_file, self._undoing = from_file, undoing
         self._ranked: dict[tuple[int, str], list[owl.Axiom]] = {}
         self._new = [
             (edit.package, line) for edit in edits if edit.term == PACKAGE_PAGE for line in edit.add if is_ranking(line)
@@ -100,8 +100,8 @@ class RankKeeper:
         seen = {
             each.axiom for group in named.values() for each in hidden.visible(group) if each.package in open_packages
         }
-        # A file may hold rankings whose axioms are gone. That can be allowed only where none could be a hidden one.
-        lenient = self._from_file and not hidden and open_packages.issuperset(closure)
+        # A file or an undo may bring rankings whose axioms are gone, but only where none could be a hidden one.
+        lenient = (self._from_file or self._undoing) and not hidden and open_packages.issuperset(closure)
         for iri in (iri for line in new for iri in ends_of(line)):
             if not lenient and not any(each.axiom in seen for each in named[iri]):
                 raise Invalid(

@@ -142,6 +142,14 @@ def test_deleting_a_ranked_axiom_clears_rankings_in_its_package_only(animals):
     assert answers(vet) == ["yes", "no"]
 
 
+def test_removing_a_ranking_whose_axiom_is_gone_can_be_undone(animals):
+    _, vet, pets, ada = animals
+    rank(gate(ada), pets, EATS_GRASS, DOG)
+    delete_page(gate(ada), vet, iri("vet:SickDog"), read_script(gate(ada), vet, iri("vet:SickDog")).version)
+    undo_change(gate(ada), unrank(gate(ada), pets, EATS_GRASS, DOG).change)
+    assert [ends_of(each.axiom) for each in Rankings([pets.pk]).stated] == [(EATS_GRASS, DOG)]
+
+
 def test_a_hidden_axiom_cannot_be_ranked_and_its_rankings_are_hidden():
     _, vet, pets = make_animals(VET + 'AnnotationAssertion(wikint:visibility :SickDog "private")')
     outsider = person("olga", pets=Role.MANAGER)
