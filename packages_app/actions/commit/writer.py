@@ -29,6 +29,7 @@ from packages_app.content.conventions import conventions_of, encoded, guess
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Imports
 from packages_app.content.summary import storable
+from packages_app.content.thesauri import steps_up
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import (
     PACKAGE_PAGE,
@@ -257,7 +258,9 @@ class _Run:
             if edit.package.staged_by_id is None:
                 if draft.alters_logic or any(isinstance(line, Imports) for line in draft.added):
                     self.logical.add((edit.package.pk, draft.key))
-                tally.parents.update(draft.summary.used_as(Use.PARENT))
+                tally.parents.update(draft.summary.used_as(Use.PARENT), (above for _, above in steps_up(draft.added)))
+                # A concept's place may be stated on the page of the one above it.
+                tally.sharing.update(below for below, _ in steps_up((*draft.added, *draft.removed)))
                 tally.sharing.update(term for line in (*draft.added, *draft.removed) for term in shared_with(line))
             if edit.term == PACKAGE_PAGE:
                 rankings = filter(is_ranking, (*draft.added, *draft.removed))
