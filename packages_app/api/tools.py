@@ -15,7 +15,9 @@ from packages_app.api.checks import Check, CheckedChange
 from packages_app.api.methods import changes, curation, facts, mappings, packages, reasoning, sparql, terms
 from packages_app.api.registry import Method
 from packages_app.api.shapes import JobState, Term
+from packages_app.content.thesauri import skos_kind
 from packages_app.errors import Busy, CheckFailed, Forbidden, NotFound
+from packages_app.reading.terms.terms import describe
 from reasoner.errors import InputError
 
 F = TypeVar("F", bound=Callable[..., str])
@@ -137,12 +139,25 @@ def read_term(gate: Gate, package: Package, term: Name) -> str:
     words = [_with_sources(entry.definition, "", entry.definition_sources)]
     for name, items in groups.items():
         words += [f"{name}: {'; '.join(items[:MOST_LISTED])}{'; …' * bool(items[MOST_LISTED:])}"] * bool(items)
+    words += _in_its_thesaurus(gate, package, term)
     inferred = _inferred_facts(gate, package, entry.term.iri)
     return "\n".join(filter(None, [f"{entry.term.label} <{entry.term.iri}>", *words, _lines(logic), *inferred]))
 
 
 def _with_sources(text: str, scope: str, sources: list[str]) -> str:
     return text + f" ({scope})" * bool(scope) + f" [{', '.join(sources)}]" * bool(sources)
+
+
+def _in_its_thesaurus(gate: Gate, package: str, term: str) -> list[str]:
+    iri = terms.named(gate, package, term)
+    if not skos_kind(describe(gate, gate.package(package), [iri])[iri].kinds):
+        return []
+    entry = terms.get_term(gate, package, term)
+    below = terms.children(gate, package, f"<{entry.term.iri}>", "concept", limit=1000).items
+    return [
+        *_labels("Under", entry.parents),
+        *_labels("Members" if "collection" in entry.term.kinds else "Narrower", below),
+    ]
 
 
 def _inferred_facts(gate: Gate, package: str, iri: str) -> list[str]:
@@ -163,6 +178,7 @@ def place_term(gate: Gate, package: Package, term: Name) -> str:
     groups = {"Parents": found.parents, "Equivalent": found.equivalents, "Children": found.children}
     groups |= {"Is a": found.types, "By default": found.by_default, "Members": found.instances}
     lines = [line for pair in groups.items() for line in _labels(*pair)]
+    lines += _in_its_thesaurus(gate, package, term)
     return _lines([*(lines or ["Nothing is above or below it."]), *_gaps(found.gaps)])
 
 
@@ -277,7 +293,7 @@ def propose_term(
     parent: Name,
     definition: str,
     evidence: Evidence,
-    kind: Literal["class", "individual", "object_property", "data_property"] = "class",
+    kind: Literal["class", "individual", "object_property", "data_property", "concept"] = "class",
 ) -> str:
     """Proposes a new term under a parent, with a new ID. Look with find_terms first that it is missing."""
     return _proposed(
