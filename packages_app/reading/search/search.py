@@ -30,6 +30,7 @@ from packages_app.reading.search.spelling import one_slip_from
 from packages_app.reading.terms.entries import IndexEntry, entries, term_pages, with_owners
 from packages_app.reading.terms.terms import Term, describe_in
 from packages_app.reading.thesauri.surroundings import pages_of
+from packages_app.storage.mappings.sets import set_ids
 from packages_app.storage.search.word_index import CANDIDATES, with_words
 from reasoner import owl
 from reasoner.syntax.names import expand, local_name
@@ -45,6 +46,8 @@ class MatchedName:
     text: str
     language: str = ""
     organisation: str = ""
+    # It is no name, but the term's ID in another database.
+    is_xref: bool = False
 
 
 @dataclass(frozen=True)
@@ -225,7 +228,11 @@ class _Finder:
             term = terms[families[page.package]][page.iri]
             if term.package is not None and (not self.kind or term.kinds & self.kind):
                 groups.setdefault((term.package, term), []).append(page)
-        best = list(groups.items())[: self.limit]
+        # A mapping set has a page for each term that it maps, which is no second term.
+        sets = set_ids() if len(families) > 1 else ()
+        at_home = {term.iri for home, term in groups if home.pk not in sets}
+        repeats = {(home, term) for home, term in groups if home.pk in sets and term.iri in at_home}
+        best = [(key, pages) for key, pages in groups.items() if key not in repeats][: self.limit]
         keys = [key_of(term.iri) for (_, term), _ in best]
         said = self._said(term_pages(self.gate, self.searched).filter(key__among=keys)) if best else {}
         return [self._hit(home, term, pages, said, query) for (home, term), pages in best]
@@ -241,7 +248,7 @@ class _Finder:
             fitting = [text for text in summary.texts if text.lexical in names and query.speaks(text)]
             fitting = [text for text in fitting if query.fits(text.lexical)]
             if xref := query.xref_in(page.iri, summary) or (term.iri in query.mapped and query.text):
-                found += [MatchedName(xref)] * (MatchedName(xref) not in found)
+                found += [each for each in [MatchedName(xref, is_xref=True)] if each not in found]
             elif fitting:
                 text = min(fitting, key=lambda text: (fold(text.lexical) != query.folded, len(text.lexical)))
                 is_label = text.lexical == term.label or (query.fits(term.label) and fold(text.lexical) != query.folded)

@@ -159,7 +159,9 @@ class _Trial:
             statement: owl.Axiom = owl.SubClassOf([*terms, owl.THING][0], owl.NOTHING)
             statement = owl.EquivalentClasses(tuple(terms)) if kind == "collapse" else statement
             reasons = self._reasoner.explain(statement, MOST_REASONS, limits=self._budget.left())
-            conflict.causes = list(map(self._cause, reasons.sets))
+            # Reasons with the same mappings ask for the same remedy.
+            causes = {frozenset(cause.mappings): cause for cause in map(self._cause, reasons.sets[::-1])}
+            conflict.causes = list(causes.values())[::-1]
             if reasons.stopped:
                 self._result.gaps += self._knowledge.gaps(reasons.gaps)
                 break

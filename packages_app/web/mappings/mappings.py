@@ -37,10 +37,14 @@ _FIRST = {
     "confidence": "Confidence",
     "comment": "Comment",
 }
+_OTHER_PREDICATE = "other-predicate"
 _JUSTIFICATIONS = {
     "semapv:ManualMappingCuration": "a person decided it",
     "semapv:LexicalMatching": "their names match",
     "semapv:LogicalReasoning": "by logical reasoning",
+    "semapv:LexicalSimilarityThresholdMatching": "their names are alike enough",
+    "semapv:SemanticSimilarityThresholdMatching": "their meanings are alike enough",
+    "semapv:MappingReview": "by a review",
     "semapv:MappingChaining": "from other mappings",
     "semapv:CompositeMatching": "in several ways together",
     "semapv:UnspecifiedMatching": "not known",
@@ -69,10 +73,12 @@ class MappingForm(forms.Form):
             field: forms.Field = forms.CharField(**options)
             if name in choices:
                 own = {text: text for text in (cells.get(name), data and data.get(f"cell-{name}")) if text}
-                field.widget = forms.Select(choices=list((own | choices[name]).items()))
+                field.widget, field.help_text = forms.Select(choices=list((own | choices[name]).items())), ""
             elif name == "comment" or "\n" in cells.get(name, ""):
                 field.widget = forms.Textarea({"rows": 2})
             self.fields[name] = forms.BooleanField(**options) if name == "predicate_modifier" else field
+        hint = "In place of the one chosen above: an ID such as RO:0002162."
+        self.fields[_OTHER_PREDICATE] = forms.CharField(label="Another predicate", required=False, help_text=hint)
 
     @property
     def usual(self) -> list[forms.BoundField]:
@@ -83,8 +89,9 @@ class MappingForm(forms.Form):
         return [field for field in self if not (field.name in _FIRST or field.value())]
 
     def cells(self) -> Cells:
-        given = require_valid(self)
-        return given | {"predicate_modifier": "Not" if given["predicate_modifier"] else ""}
+        given = dict(require_valid(self))
+        predicate = given.pop(_OTHER_PREDICATE) or given["predicate_id"]
+        return given | {"predicate_id": predicate, "predicate_modifier": "Not" if given["predicate_modifier"] else ""}
 
 
 class MappingReviewForm(forms.Form):

@@ -100,8 +100,8 @@ def test_adding_editing_and_removing_on_screen(site):
     stale = address("edit-mapping", site.set, id=site.row("Pup").id)
     fields |= {"cell-subject_id": "zoo:Pup", "cell-subject_label": "pup"}
     assert "from 0 to 1" in send(site.client, stale, **fields | {"cell-confidence": "2"})
-    send(site.client, stale, **fields | {"cell-predicate_modifier": "on"})
-    assert exported(site.set) == with_prefix + added.replace(b"X\t", b"X\tNot")
+    send(site.client, stale, **fields | {"cell-predicate_modifier": "on", "cell-other-predicate": "zoo:eats"})
+    assert exported(site.set) == with_prefix + added.replace(b"X\t", b"X\tNot").replace(b"skos:broadMatch", b"zoo:eats")
     late = send(site.client, stale, **fields | {"cell-comment": "Typed with care"})
     assert "changed or removed since" in late and "Typed with care" in late
     send(site.client, address("remove-mapping", site.set, id=site.row("Pup").id), summary="")

@@ -40,6 +40,7 @@ def test_a_cross_reference_finds_its_term_and_no_other(zoo):
 def test_an_id_finds_the_term_that_is_mapped_to_it(zoo):
     upload_set("matches", "zoo:Cat skos:exactMatch far:1", "zoo:Fox skos:exactMatch far:1 Not")
     assert labels(search(gate(), "far:1", zoo)) == ["Cat"]
+    assert [hit.package.name for hit in search(gate(), "zoo:Cat")] == ["zoo"]
 
 
 def test_an_older_site_gets_the_same_index(zoo):
