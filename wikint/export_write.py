@@ -15,7 +15,7 @@ from packages_app.actions.files.import_supply import declared_in
 from packages_app.content.lines import Prefix, by_identity, is_said, read_text
 from packages_app.content.summary import storable
 from packages_app.errors import Invalid
-from packages_app.models import ExportedFile, PageVersion, Upload, key_of
+from packages_app.models import EarlierSource, ExportedFile, PageVersion, ProjectFile, Upload, key_of
 from packages_app.reading.files.downloads import paths_of
 from packages_app.reading.files.export import Snapshot
 from packages_app.storage.files.uploads import digest_of
@@ -109,7 +109,7 @@ def _write(path: Path, content: bytes) -> None:
 
 
 def _is_unseen(gate: Gate, snapshot: Snapshot, path: Path, content: bytes, package: int | None) -> bool:
-    """Whether writing would lose something. Without a package, it is a catalog."""
+    """Whether writing would lose something. Without a package, it is a catalog or a project's source."""
     if not path.is_file() or (present := file_content(path)) in (b"", content):
         return False
     digest = digest_of(present)
@@ -120,6 +120,8 @@ def _is_unseen(gate: Gate, snapshot: Snapshot, path: Path, content: bytes, packa
     # A file that went back to an older state has changed too.
     read = uploads.filter(time__gt=written.time) if written else uploads
     if package is None:
+        if _is_known_source(snapshot.packages[0], present, written):
+            return False
         if any(
             present == b64decode(each) for found in read.values_list("catalogs", flat=True) for each in found.values()
         ):
@@ -133,6 +135,14 @@ def _is_unseen(gate: Gate, snapshot: Snapshot, path: Path, content: bytes, packa
     if uploads.exclude(digest="").exists():
         return True
     return not (_is_own_catalog(present) if package is None else _has_only_known_pages(gate, snapshot, package, path))
+
+
+def _is_known_source(project: int, content: bytes, written: ExportedFile | None) -> bool:
+    """One that came in, and since the last export if there was any."""
+    earlier = EarlierSource.objects.filter(project=project)
+    if written and not earlier.filter(change__revision__date_created__gt=written.time).exists():
+        return False
+    return any(rows.filter(content=content).exists() for rows in (ProjectFile.objects.filter(project=project), earlier))
 
 
 def _is_own_catalog(content: bytes) -> bool:

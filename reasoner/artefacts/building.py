@@ -30,14 +30,22 @@ class Artefact(StrEnum):
     BASE = "base"
     SIMPLE = "simple"
     FULL = "full"
+    BASIC = "basic"
+    BASELITE = "baselite"
+    NON_CLASSIFIED = "non-classified"
+
+
+USUAL_ARTEFACTS = (Artefact.BASE, Artefact.SIMPLE, Artefact.FULL)
+PART_OF = OBO + "BFO_0000050"
 
 
 class Artefacts:
     """`source` is the edit file merged with its components, and `imported` all else that it imports.
 
     `parents` are the strict inferred parents of each class, and `following` any further axioms that follow.
-    `prefixes` are as for `ReleaseProject.of`. What `withholds` is true of is in no artefact, though what follows
-    through it is. `notes` say how the artefacts fall short of the source.
+    `prefixes` are as for `ReleaseProject.of`, unless `project` makes one of the source's terms. `basic` keeps only
+    the `relations`. What `withholds` is true of is in no artefact, though what follows through it is.
+    `notes` say how the artefacts fall short of the source.
     """
 
     def __init__(
@@ -50,18 +58,22 @@ class Artefacts:
         prefixes: Sequence[str] = (),
         following: Iterable[owl.Axiom] = (),
         withholds: Callable[[owl.Value], bool] | None = None,
+        project: Callable[[list[str]], ReleaseProject] | None = None,
+        relations: Iterable[str] = (PART_OF,),
     ) -> None:
-        self.version = version
+        self.version, self._relations = version, set(relations)
         self.notes: list[str] = []
         self._prefixes = imported.prefixes | source.prefixes
         self._withholds, self._has_withheld = withholds, False
         self._annotations = [each for each in source.annotations if self._may_stay(each)]
         self._triples = [[each for each in part.triples if self._may_stay(each)] for part in (source, imported)]
         with without_collection():
-            self._own, self._foreign = ([*relaxed(part)] for part in self._strict(source.axioms, imported.axioms))
+            self._stated = self._strict(source.axioms, imported.axioms)
+            self._own, self._foreign = ([*relaxed(part)] for part in self._stated)
             self._terms = {axiom: owl.signature(axiom) for axiom in (*self._own, *self._foreign)}
         own_terms = {term for axiom in self._own for term in self._terms[axiom]}
-        self.project = ReleaseProject.of(source.iri, (term.iri for term in own_terms), prefixes)
+        iris = [term.iri for term in own_terms]
+        self.project = project(iris) if project else ReleaseProject.of(source.iri, iris, prefixes)
         self._properties = {term for term in own_terms if isinstance(term, owl.ObjectProperty | owl.DataProperty)}
         self._entities = {term for terms in self._terms.values() for term in terms}
         classes = {term.iri for term in self._entities if isinstance(term, owl.Class)}
@@ -101,14 +113,20 @@ class Artefacts:
 
     def ontology(self, artefact: Artefact) -> owl.Ontology:
         path = f"{self.project.name}-{artefact}"
+        triples = [triple for part in self._triples for triple in part]
         with without_collection():
+            if artefact is Artefact.BASELITE:
+                return self._named(path, self._stated[0], triples=self._triples[0])
+            if artefact is Artefact.NON_CLASSIFIED:
+                return self._named(path, [axiom for part in self._stated for axiom in part], triples=triples)
             if artefact is Artefact.FULL:
                 rest = (axiom for axiom in self._whole if not step_of(axiom))
                 axioms = [*rest, *Edges(self._whole, self._transitive).reduce().axioms()]
-                return self._named(path, axioms, triples=[triple for part in self._triples for triple in part])
-            if artefact is Artefact.SIMPLE:
-                return self._named(path, self._among({each for each in self._entities if self.project.owns(each.iri)}))
-            return self._named(path, self._base(), [_IS_BASE], self._own_triples())
+                return self._named(path, axioms, triples=triples)
+            if artefact is Artefact.BASE:
+                return self._named(path, self._base(), [_IS_BASE], self._own_triples())
+            simple = self._among({each for each in self._entities if self.project.owns(each.iri)})
+            return self._named(path, simple if artefact is Artefact.SIMPLE else self._basic(simple))
 
     def subsets(self) -> dict[str, owl.Ontology]:
         """By name, for each subset that the source puts terms in."""
@@ -135,6 +153,17 @@ class Artefacts:
         edges.add(axiom for axiom in self._whole if (edge := step_of(axiom)) and not owns(edge[0]))
         edges.reduce(lambda term, step: owns(term) and not owns(step[1]))
         return [*(axiom for axiom in own if not step_of(axiom)), *filter(self._is_own, edges.axioms())]
+
+    def _basic(self, simple: list[owl.Axiom]) -> list[owl.Axiom]:
+        """Without disjointness, and without any relation that isn't kept."""
+        going = {each.iri for each in self._entities if isinstance(each, owl.ObjectProperty)} - self._relations
+
+        def stays(axiom: owl.Axiom) -> bool:
+            if type(axiom) is owl.AnnotationAssertion:
+                return getattr(axiom.subject, "iri", None) not in going
+            return type(axiom) is not owl.DisjointClasses and going.isdisjoint(x.iri for x in self._signature(axiom))
+
+        return list(filter(stays, simple))
 
     def _is_own(self, axiom: owl.Axiom) -> bool:
         subjects = subjects_of(axiom)

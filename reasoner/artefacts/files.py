@@ -1,11 +1,11 @@
 """Artefacts as files."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from msgspec.structs import replace
 
 from reasoner import owl, syntax
-from reasoner.artefacts.building import Artefact, Artefacts
+from reasoner.artefacts.building import USUAL_ARTEFACTS, Artefact, Artefacts
 from reasoner.syntax import Format
 from reasoner.syntax.documents import plain_owl, without_collection
 from reasoner.syntax.obo.strict import StrictWriter
@@ -38,21 +38,26 @@ def release_files(
     losses: list[str],
     formats: Iterable[Format] = RELEASE_FORMATS,
     primary: Artefact | None = None,
+    chosen: Iterable[Artefact] = USUAL_ARTEFACTS,
+    subsets: Collection[str] = (),
 ) -> dict[str, bytes]:
     """Each artefact and subset in each format, by its path under the project's address.
 
-    The `primary` artefact is also given under the project's own name and IRI, as `cl.owl`.
+    The `primary` artefact is also given under the project's own name and IRI, as `cl.owl`. If `subsets` are
+    named, no others are made.
     """
     name = artefacts.project.name
-    ontologies = {f"{name}-{each}": artefacts.ontology(each) for each in Artefact}
+    ontologies = {f"{name}-{each}": artefacts.ontology(each) for each in chosen}
     if primary:
-        copied = ontologies[f"{name}-{primary}"]
+        copied = ontologies.get(f"{name}-{primary}") or artefacts.ontology(primary)
         version_iri = (copied.version_iri or "").removesuffix(f"-{primary}.owl") + ".owl"
         ontologies = {
             name: replace(copied, iri=f"{artefacts.project.address}.owl", version_iri=version_iri),
             **ontologies,
         }
-    ontologies |= {f"subsets/{each}": subset for each, subset in artefacts.subsets().items()}
+    found = artefacts.subsets()
+    ontologies |= {f"subsets/{each}": subset for each, subset in found.items() if not subsets or each in subsets}
+    losses += [f"The subset {each} has no term, so it has no file." for each in subsets if each not in found]
     files = {}
     for format in formats:
         for stem, ontology in ontologies.items():

@@ -37,6 +37,8 @@ class ReleaseProject:
 
     address: str
     namespaces: tuple[str, ...]
+    # What its files are called, if not as the address ends.
+    id: str = ""
 
     @classmethod
     def of(cls, ontology_iri: str | None, terms: Iterable[str], prefixes: Sequence[str] = ()) -> "ReleaseProject":
@@ -58,9 +60,15 @@ class ReleaseProject:
             )
         return project
 
+    @classmethod
+    def configured(cls, id: str, address: str, namespaces: Sequence[str], terms: Iterable[str]) -> "ReleaseProject":
+        """By an ODK configuration, whose namespaces may have no term yet."""
+        usual = cls.of(f"{address.rpartition('/')[0]}/{id}.owl", terms).namespaces if not namespaces else ()
+        return cls(address, (*namespaces, *usual, f"{address}#", f"{address}/"), id)
+
     @property
     def name(self) -> str:
-        return file_name(self.address)
+        return file_name(self.id or self.address)
 
     def owns(self, iri: str) -> bool:
         return iri.startswith(self.namespaces)

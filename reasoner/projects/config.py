@@ -12,7 +12,6 @@ from reasoner.syntax.yaml_tree import YamlValue, read_yaml
 _NAME = re.compile(r"\w[\w.-]*")
 _TRUTHS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _USUAL_CHECKS = ("owldef-self-reference", "iri-range", "label-with-iri", "multiple-replaced_by", "dc-properties")
-_ARTEFACTS = ("base", "baselite", "basic", "full", "international", "non-classified", "simple", "simple-non-classified")
 
 
 @dataclass(frozen=True)
@@ -64,7 +63,6 @@ class OdkConfig:
     # The paths of the SPARQL checks.
     checks: tuple[str, ...]
     reports_own_terms_only: bool
-    needs_owl2_dl: bool
     # "ERROR", "WARN", "INFO", or "" if the report never fails.
     fail_on: str
     # The settings that Wikint doesn't act on, each with its line.
@@ -118,14 +116,13 @@ def read_config(data: bytes, path: str, notes: list[str]) -> OdkConfig:
         patterns_folder=folder("pattern_pipelines_group", "../patterns"),
         pipelines=("default", *(_name(each["id"]) for each in _products(top["pattern_pipelines_group"]))),
         mappings_folder=mappings,
-        artefacts=tuple(map(_artefact, top["release_artefacts"].items())) or ("full", "base"),
-        primary_artefact=_artefact(top["primary_release"]) if top["primary_release"].given else "full",
+        artefacts=tuple(map(_name, top["release_artefacts"].items())) or ("full", "base"),
+        primary_artefact=_name(top["primary_release"], "full"),
         formats=tuple(dict.fromkeys(["owl", *(list(map(_name, top["export_formats"].items())) or ["obo"])])),
         subsets=tuple(_name(each["id"]) for each in _products(top["subset_group"])),
         profile=beside("profile.txt") if _truth(report["custom_profile"], False) else "",
         checks=tuple(beside(f"../sparql/{name}-violation.sparql") for name in dict.fromkeys(names)),
         reports_own_terms_only=_truth(report["use_base_iris"], True),
-        needs_owl2_dl=_truth(report["ensure_owl2dl_profile"], True),
         fail_on=_one_of(fail_on, ("none", "error", "warn", "info")).upper().removeprefix("NONE"),
         ignored=_ignored(top),
         lines={key: value.line for key, value in top.entries().items()},
@@ -147,8 +144,8 @@ def _import(product: YamlValue, group: YamlValue, folder: str) -> ImportProduct:
         method = _one_of(chooser["module_type_slme"], ("bot", "top", "star", "subset")).upper()
     stem = "merged" if _truth(group["use_base_merging"], False) else id
     usual = f"{OBO}{id}/{id}-base.owl" if _truth(product["use_base"], False) else f"{OBO}{id}.owl"
-    paths = (posixpath.join(folder, name) for name in (f"{stem}_import.owl", f"{id}_terms.txt"))
-    return ImportProduct(id, *paths, address=_text(product["mirror_from"], usual), method=method)
+    path, terms = (posixpath.join(folder, name) for name in (f"{stem}_import.owl", f"{id}_terms.txt"))
+    return ImportProduct(id, path, terms, _text(product["mirror_from"], usual), method)
 
 
 def _component(product: YamlValue, folder: str, templates: str, mappings: str) -> ComponentProduct:
@@ -215,7 +212,3 @@ def _truth(value: YamlValue, usual: bool) -> bool:
     if value.given and value.text().lower() not in _TRUTHS:
         raise value.error(f"{value.key} has {excerpt(value.text())}, but must be true or false")
     return _TRUTHS[value.text().lower()] if value.given else usual
-
-
-def _artefact(value: YamlValue) -> str:
-    return _name(value) if value.text().startswith("custom-") else _one_of(value, _ARTEFACTS)

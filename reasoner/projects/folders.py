@@ -9,6 +9,7 @@ import msgspec
 
 from reasoner import syntax
 from reasoner.errors import InputError
+from reasoner.projects.checks import report_settings
 from reasoner.projects.config import OdkConfig, is_config, read_config
 from reasoner.projects.roles import FileRole, made_from, ontology_roles, source_role
 from reasoner.syntax import bounds
@@ -100,14 +101,15 @@ def _on_disk(root: str) -> dict[str, int]:
     return sizes
 
 
-def find_config(places: Iterable[str]) -> str | None:
-    """Where the ODK has it, seen from the folder that holds all of these: a project's top, `src` or `src/ontology`."""
+def find_config(places: Iterable[str], top: str = "") -> str | None:
+    """Where the ODK has it, if `top` is a project's top, `src` or `src/ontology`. By default it holds all places."""
     places = [place for place in places if "/__MACOSX/" not in place]
-    top = posixpath.commonpath(list(map(posixpath.dirname, places))) if places else ""
+    top = top or posixpath.commonpath(list(map(posixpath.dirname, places)) or ["/"])
     configs = sorted(place for place in places if is_config(place) and not posixpath.basename(place).startswith("."))
     for folder in (_HOME[1:], "ontology", ""):
-        found = [place for place in configs if posixpath.dirname(place) == posixpath.join(top, folder).rstrip("/")]
-        found = found or [place for place in configs if top == "/" == posixpath.dirname(place) and not folder]
+        found = [
+            place for place in configs if posixpath.dirname(place) == posixpath.normpath(posixpath.join(top, folder))
+        ]
         edited = [
             each for each in found if any(place.startswith(each.rpartition("-")[0] + "-edit.") for place in places)
         ]
@@ -127,13 +129,13 @@ def root_of(config: str) -> str:
     return posixpath.dirname(home) if home.endswith("/ontology") else home
 
 
-def kept_paths(config: str, sizes: Sizes) -> dict[str, str]:
+def kept_paths(config: str, places: Iterable[str]) -> dict[str, str]:
     """The places of the files that may be sources, by their paths: those in `src`, and the texts at the top."""
     root, home = root_of(config), posixpath.dirname(config)
     start = root.rstrip("/") + "/"
     scratch = tuple(posixpath.join(home, name, "") for name in _SCRATCH)
     within = "src/" if home.endswith(_HOME) else ""
-    paths = {place[len(start) :]: place for place in sorted(sizes) if place.startswith(start)}
+    paths = {place[len(start) :]: place for place in sorted(places) if place.startswith(start)}
     return {
         path: place
         for path, place in paths.items()
@@ -177,5 +179,6 @@ def read_project(
     wanted = list(places.values())
     sources = dict(zip(places, contents(wanted) if contents else map(shelf.content, wanted), strict=True))
     closure.documents[0].notes += notes
+    roles |= {check.path: FileRole.CHECK for check in report_settings(config, sources).checks}
     roles = ontology_roles(config, closure, sources) | roles
     return ProjectFolder(**msgspec.structs.asdict(closure), config=config, sources=sources, roles=roles)

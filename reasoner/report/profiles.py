@@ -44,30 +44,38 @@ RULES = {rule.name: rule for rules in (*(p.rules for p in PROFILES.values()), ax
 def read_profile(path: Path) -> Profile:
     """ROBOT's `profile.txt`: on each line a level, and a rule's name or `file:` and the path of a query."""
     profile = Profile()
-    text = as_utf8(path.read_bytes(), str(path), []).decode(errors="replace")
-    for number, line in enumerate(text.split("\n"), 1):
-        if (words := line.strip().split(maxsplit=1)) and not words[0].startswith("#"):
-            try:
-                profile |= _entry(words, path.parent)
-            except InputError as error:
-                raise (error if error.source else InputError(error.cause, source=str(path), line=number)) from None
-    if profile == Profile():
-        raise InputError("the profile names no rule, so nothing would be checked.", source=str(path))
+    for line, level, entry in profile_entries(path.read_bytes(), str(path)):
+        if isinstance(entry, Rule):
+            profile |= Profile((entry,))
+        # ROBOT goes by the folder that it runs in, which in an ODK project is the profile's.
+        elif found := next((each for each in (path.parent / entry, Path(entry)) if each.is_file()), None):
+            profile |= Profile(checks=(read_check(found, level),))
+        else:
+            raise InputError(f"there is no file {path.parent / entry}.", source=str(path), line=line)
     return profile
 
 
-def _entry(words: list[str], folder: Path) -> Profile:
+def profile_entries(data: bytes, source: str) -> list[tuple[int, Level, Rule | str]]:
+    """For each line its number, its level, and its rule or the path of its query."""
+    entries = []
+    for number, line in enumerate(as_utf8(data, source, []).decode(errors="replace").split("\n"), 1):
+        if (words := line.strip().split(maxsplit=1)) and not words[0].startswith("#"):
+            try:
+                entries.append((number, *_entry(words)))
+            except InputError as error:
+                raise InputError(error.cause, source=source, line=number) from None
+    if not entries:
+        raise InputError("the profile names no rule, so nothing would be checked.", source=source)
+    return entries
+
+
+def _entry(words: list[str]) -> tuple[Level, Rule | str]:
     if len(words) < 2 or words[0].upper() not in list(Level):
         raise InputError("a line has ERROR, WARN or INFO, a tab, and the name of a rule.")
     level, name = Level(words[0].upper()), words[1]
     if name.startswith("file:"):
-        written = unquote(name.removeprefix("file:").removeprefix("//"))
-        # ROBOT goes by the folder that it runs in, which in an ODK project is the profile's.
-        found = next((each for each in (folder / written, Path(written)) if each.is_file()), None)
-        if found is None:
-            raise InputError(f"there is no file {folder / written}.")
-        return Profile(checks=(read_check(found, level),))
+        return level, unquote(name.removeprefix("file:").removeprefix("//"))
     if name not in RULES:
         hint = "".join(f" Did you mean '{each}'?" for each in get_close_matches(name, RULES, 1))
         raise InputError(f"no rule is called '{name}'.{hint} A query's path starts with file:")
-    return Profile((msgspec.structs.replace(RULES[name], level=level),))
+    return level, msgspec.structs.replace(RULES[name], level=level)

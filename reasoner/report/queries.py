@@ -9,7 +9,7 @@ import msgspec
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.report.rules import Level, Row
-from reasoner.sparql import Bounds, Index, Query, ResultValue, n_triples, read_query
+from reasoner.sparql import Bounds, Index, Query, ResultValue, Table, n_triples, read_query
 from reasoner.syntax.decoding import as_utf8
 
 _COLUMNS = ("entity", "property", "value")
@@ -24,26 +24,35 @@ class QueryCheck(msgspec.Struct, frozen=True):
 
 def read_check(path: Path, level: Level = Level.ERROR) -> QueryCheck:
     """It is named after its file."""
-    with _blaming(str(path)):
-        query = read_query(as_utf8(path.read_bytes(), str(path), []).decode(errors="replace"))
+    return parse_check(path.read_bytes(), str(path), level)
+
+
+def parse_check(data: bytes, source: str, level: Level = Level.ERROR) -> QueryCheck:
+    with _blaming(source):
+        query = read_query(as_utf8(data, source, []).decode(errors="replace"))
         if query.form != "SELECT":
             raise InputError("a check is a SELECT query, best of ?entity ?property ?value.")
-    return QueryCheck(path.stem, level, query, str(path))
+    return QueryCheck(Path(source).stem, level, query, source)
 
 
 def query_rows(checks: Sequence[QueryCheck], ontologies: Sequence[owl.Ontology], bounds: Bounds) -> Iterator[Row]:
-    """Over what is stated. Columns with other names than ROBOT's fill the places that are left, in their order."""
+    """Over what is stated."""
     index = Index()
     for number, ontology in enumerate(ontologies if checks else ()):
         index.add(n_triples(ontology, str(number), f"{{}}_of_document_{number}".format))
     for check in checks:
         with _blaming(check.source):
             table = index.table(check.query, bounds)
-        spare = iter([name for name in table.columns if name not in _COLUMNS])
-        names = [name if name in table.columns else next(spare, "") for name in _COLUMNS]
-        for row in table.rows:
-            subject, prop, value = map(dict(zip(table.columns, row, strict=True)).get, names)
-            yield Row(_text(prop), _value(value), _text(subject), rule=check.name, term=_text(subject))
+        yield from table_rows(check.name, table)
+
+
+def table_rows(rule: str, table: Table) -> Iterator[Row]:
+    """Columns with other names than ROBOT's fill the places that are left, in their order."""
+    spare = iter([name for name in table.columns if name not in _COLUMNS])
+    names = [name if name in table.columns else next(spare, "") for name in _COLUMNS]
+    for row in table.rows:
+        subject, prop, value = map(dict(zip(table.columns, row, strict=True)).get, names)
+        yield Row(_text(prop), _value(value), _text(subject), rule=rule, term=_text(subject))
 
 
 def _text(node: ResultValue | None) -> str:

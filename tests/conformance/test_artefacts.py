@@ -7,7 +7,7 @@ import pronto
 import pytest
 
 from reasoner import Reasoner, owl, syntax
-from reasoner.artefacts import Artefact, artefacts_of, release_file
+from reasoner.artefacts import USUAL_ARTEFACTS, Artefact, artefacts_of, release_file
 from reasoner.artefacts.edges import relaxed, step_of
 from reasoner.syntax import Format
 
@@ -31,7 +31,7 @@ def test_plana(corpus):
     closure = syntax.load(project / "src/ontology/plana-edit.owl")
     artefacts = artefacts_of(closure, "2023-03-13")
     assert artefacts.notes == []
-    for artefact in Artefact:
+    for artefact in USUAL_ARTEFACTS:
         ours, theirs = artefacts.ontology(artefact), syntax.read(project / f"released/plana-{artefact}.owl").ontology
         assert (ours.iri, ours.version_iri) == (theirs.iri, theirs.version_iri)
         assert said_of_own_terms(theirs) <= said_of_own_terms(ours)
@@ -47,5 +47,5 @@ def test_plana(corpus):
         assert b"owl-axioms" not in content
         assert len(fastobo.loads(content.decode())) == len(pronto.Ontology(io.BytesIO(content), encoding="utf-8")) > 646
     told = set(map(owl.without_annotations, closure.axioms()))
-    added = {axiom for each in Artefact for axiom in logic(artefacts.ontology(each)) - told if step_of(axiom)}
+    added = {axiom for each in USUAL_ARTEFACTS for axiom in logic(artefacts.ontology(each)) - told if step_of(axiom)}
     assert Reasoner.from_closure(closure).entails(added).holds

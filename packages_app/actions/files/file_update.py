@@ -20,11 +20,11 @@ from packages_app.actions.files.file_compare import Comparison, Lines, Preferenc
 from packages_app.actions.files.file_keep import keep_file, note_reading_again
 from packages_app.actions.files.import_supply import declared_on_site, may_upload_to, needs_met, settling_edits
 from packages_app.actions.packages.ontologies import set_ontology_packages
-from packages_app.actions.projects.source_intake import ProjectUpdate, plan_project, why_sources_stay
+from packages_app.actions.projects.source_intake import Branch, ProjectUpdate, plan_project, why_sources_stay
 from packages_app.content.lines import is_said, write_line
 from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, Invalid
-from packages_app.models import Change, Package
+from packages_app.models import Change, Package, ProjectFile
 from packages_app.reading.files.export import ontologies_led_by
 from packages_app.reading.files.forecast import Forecast
 from packages_app.reading.files.uploads import PackagePreview, PageSample, Preview
@@ -102,12 +102,11 @@ def plan_update(
     closure: syntax.Closure,
     earlier: Callable[[syntax.Document, Package], dict[str, str] | None] = lambda document, package: None,
     unchanged: Collection[syntax.Document] = (),
-    follows: syntax.Closure | None = None,
+    branch: Branch | None = None,
 ) -> FileUpdate:
     """Each file goes to the package with its IRI or path, among `package`, its ontology and what they import.
 
-    `earlier` gives the pages of the file that one follows, if that isn't its package's last. `follows` is the same
-    for a project's sources.
+    `earlier` gives the pages of the file that one follows, if that isn't its package's last. Commits have a `branch`.
     """
     package = check_updatable(gate, package)
     kin = _kin(gate, package)
@@ -140,17 +139,17 @@ def plan_update(
     update.links = {key: target for key, target in links.items() if key[0] in writable and key not in settled}
     update.links |= {(need.package.name, need.iri): update.packages[document] for need, document in needs.items()}
     if isinstance(closure, ProjectFolder):
-        _plan_sources(gate, update, closure, follows if isinstance(follows, ProjectFolder) else None)
+        _plan_sources(gate, update, closure, branch)
     return update
 
 
-def _plan_sources(gate: Gate, update: FileUpdate, folder: ProjectFolder, follows: ProjectFolder | None) -> None:
+def _plan_sources(gate: Gate, update: FileUpdate, folder: ProjectFolder, branch: Branch | None) -> None:
     if update.packages[folder.documents[0]] != update.target:
         raise Invalid(f"This is the project of {update.packages[folder.documents[0]].name}. Upload it there.")
-    if why := why_sources_stay(gate, update.target):
+    if why := "" if branch else why_sources_stay(gate, update.target):
         update.notes.append(why)
     else:
-        update.project = plan_project(gate, folder, update.packages, follows)
+        update.project = plan_project(gate, folder, update.packages, branch)
         update.notes += update.project.notes
 
 
@@ -285,8 +284,11 @@ def _note_uploads(update: FileUpdate, number: int | None) -> None:
         package, last = comparison.package, comparison.last
         path = document.path
         catalogs: dict[str, bytes] | None = closure.catalogs if document is closure.documents[0] else {}
-        is_alone = len(closure.documents) == 1 and not isinstance(closure, ProjectFolder)
-        if last and is_alone and last.format == document.format:
+        is_loose = not isinstance(closure, ProjectFolder)
+        if last and is_loose and ProjectFile.objects.filter(package=package).exists():
+            # Only its folder shows where a project's files lie.
+            path, catalogs = last.path, None
+        elif last and is_loose and len(closure.documents) == 1 and last.format == document.format:
             # A single file doesn't show where it lies in the team's folders.
             path, catalogs = last.path, catalogs if catalogs and path == last.path else None
         is_repeat = comparison.is_repeat and not (number and comparison.pages)

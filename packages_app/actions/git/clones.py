@@ -1,6 +1,7 @@
 """A bare clone, read and written with git's plumbing. Nothing is checked out, so no hook or filter can run."""
 
 import fcntl
+import io
 import os
 import shutil
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -186,6 +187,17 @@ class Clone:
 
     def content(self, blob: Blob) -> bytes:
         return self.git("cat-file", "blob", blob.id)
+
+    def contents(self, blobs: Sequence[Blob]) -> list[bytes]:
+        """In one call of git."""
+        answer = io.BytesIO(self.git("cat-file", "--batch", given="".join(f"{each.id}\n" for each in blobs).encode()))
+        # Each has a line before it, and a line's end after it.
+        return [answer.readline() and answer.read(each.size + 1)[:-1] for each in blobs]
+
+    def differing(self, old: str, new: str) -> list[str]:
+        """The paths of the files in which two commits differ."""
+        names = self.git("diff-tree", "-r", "-z", "--name-only", "--no-renames", old, new)
+        return names.decode(errors="replace").split("\0")[:-1]
 
     # Writing
 

@@ -21,10 +21,11 @@ from packages_app.actions.files.file_compare import Preference
 from packages_app.actions.files.file_update import FileUpdate
 from packages_app.actions.files.import_supply import declared_on_site
 from packages_app.actions.git.clones import Commit
-from packages_app.actions.git.commit_files import CommitFiles, Texts, with_catalogs
+from packages_app.actions.git.commit_files import CommitFiles, Texts, touches_sources, with_catalogs
 from packages_app.actions.git.file_pages import FilePages, edited
 from packages_app.actions.git.rounds import SyncRound, person
 from packages_app.actions.git.stops import Overtaken, Paused
+from packages_app.actions.projects.source_intake import Branch
 from packages_app.content.lines import difference, read_text
 from packages_app.errors import EditConflict, Locked, Refusal
 from packages_app.models import Change, IncomingCommit, Package, PullRequest, Repository, RepositoryFile
@@ -102,7 +103,7 @@ class Incoming:
             number = store.newest_change()
             self._round.save(package=imported.package, sent=number, **_at(commit.id))
             for document, package in zip(files.closure.documents, imported.packages, strict=True):
-                self._track(package, document, number, {})
+                self._track(package, document, number, _first_differences(package))
             self._credit(number, commit, commit.author if is_first else "")
             self._round.notes += imported.notes
 
@@ -160,7 +161,7 @@ class Incoming:
 
     def _touches(self, old: str, new: str) -> bool:
         ids = self._clone.blob_ids([old, new], with_catalogs(self._files()))
-        return ids[old] != ids[new]
+        return ids[old] != ids[new] or touches_sources(self._clone, old, new, self._repository.path)
 
     # One commit
 
@@ -230,7 +231,8 @@ class Incoming:
             return _with_edits_of(absorbed, path, old.texts(path), new) if absorbed else old.texts(path)
 
         same = [each for each in _unchanged(old, new) if each.source in files] if old and not step.anew else []
-        update = file_update.plan_update(self._gate, package, new.closure, earlier, same)
+        follows = Branch(old.closure if old else None)
+        update = file_update.plan_update(self._gate, package, new.closure, earlier, same, follows)
         if update.packages[main] != package:
             raise InputError(f"it is the ontology of {update.packages[main].name} now", source=main.source)
         update.operation = Operation.TAKE_IN_COMMIT
@@ -241,16 +243,18 @@ class Incoming:
         commit = step.commit
         if count := update.clash_count:
             pages = (page for each in update.comparisons.values() for page in each.pages if page.clashes)
-            mark = step.mark("clash", *sorted(key for page in pages for key in page.contested))
+            mark = step.mark("clash", *sorted(key for page in pages for key in page.contested), *update.source_clashes)
             if side := self._decided(mark):
                 return side
+            what = "place" if update.source_clashes else "page"
             message = (
                 f"The commit {commit.short} and the wiki changed the same thing in different ways, on {count:,} "
-                f"page{'s' * (count > 1)}. Both versions are kept until a side is chosen."
+                f"{what}{'s' * (count > 1)}. Both versions are kept until a side is chosen."
             )
             raise Paused(State.CLASH, message, self._stop(commit, mark, file_update.preview(update)))
         # A commit on a protected branch has had its review there.
         reviewed = {edit.package.name for edit in update.edits(None) if edit.package.needs_approval}
+        reviewed |= {update.target.name} if update.sources and update.target.needs_approval else set()
         if reviewed and not self._repository.host and self._decided(step.mark()) is not ClashSide.GIT:
             message = (
                 f"Edits to {min(reviewed)} need a second person's approval, and so does the commit {commit.short}."
@@ -276,7 +280,7 @@ class Incoming:
         same = _unchanged(old, new) if old and not step.anew else []
         self._repository.files.exclude(path__in=[each.source for each in (*same, *update.comparisons)]).delete()
         for document in update.new_documents:
-            self._track(update.packages[document], document, now, {})
+            self._track(update.packages[document], document, now, _first_differences(update.packages[document]))
         for document, comparison in update.comparisons.items():
             path, texts = document.source, comparison.file_texts
             file = files.get(path)
@@ -335,6 +339,12 @@ class Incoming:
             f"The commit {commit.short} can't be read. {str(error).rstrip('.')}. A commit that mends it ends the pause."
         )
         return Paused(State.UNREADABLE, message, self._stop(commit, ""))
+
+
+def _first_differences(package: Package) -> Texts:
+    """Where a new package has more than its file."""
+    upload = last_upload(package.pk)
+    return dict(upload.differences) if upload else {}
 
 
 def _at(commit: str) -> dict[str, Any]:

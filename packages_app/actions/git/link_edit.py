@@ -32,7 +32,10 @@ _BAD_BRANCH = re.compile(r"^[-/.]|[/.]$|\.\.|//|/\.|\.lock(/|$)|@\{|^@$|[\s~^:?*
 
 @dataclass(frozen=True)
 class Settings:
-    """An empty `branch` is the repository's default. A `token` of None keeps the one that the link has."""
+    """An empty `branch` is the repository's default. A `token` of None keeps the one that the link has.
+
+    An empty `path` is the edit file of the repository's ODK project.
+    """
 
     address: str
     path: str
@@ -91,8 +94,8 @@ def _checked(gate: Gate, given: Settings) -> dict[str, Any]:
         addresses.checked_ips(address)
     elif not gate.viewer.system:
         raise Forbidden("A path on the site's own machine can be linked only by the command `wikint git link`.")
-    path = posixpath.normpath(given.path)
-    if not path.isprintable() or not {"", ".", "..", ".git"}.isdisjoint(path.lower().split("/")):
+    path = given.path and posixpath.normpath(given.path)
+    if path and not (path.isprintable() and {"", ".", "..", ".git"}.isdisjoint(path.lower().split("/"))):
         raise Invalid("Give the file's path from the top of the repository, such as src/ontology/zoo-edit.ofn.")
     if not given.branch.isprintable() or _BAD_BRANCH.search(given.branch):
         raise Invalid("Git allows no branch of that name.")
@@ -112,6 +115,7 @@ def _checked(gate: Gate, given: Settings) -> dict[str, Any]:
 def _store(gate: Gate, repository: Repository, fields: dict[str, Any]) -> Repository:
     is_same_host = (repository.address, repository.api) == (fields["address"], fields["api"])
     is_same_repository = repository.address == fields["address"]
+    fields["path"] = fields["path"] or (repository.path if is_same_repository else "")
     is_same_file = repository.path == fields["path"]
     branch = fields["branch"] or (repository.branch if is_same_repository else "")
     if fields["token"] is None:

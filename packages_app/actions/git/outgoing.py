@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+from django.db.models import Max
 from django.utils import timezone
 
 from packages_app.access.hiding import Hidden
@@ -13,10 +14,11 @@ from packages_app.actions.commit.transactions import writing
 from packages_app.actions.git.clones import Person
 from packages_app.actions.git.file_pages import FilePages, edited
 from packages_app.actions.git.new_files import borrowed_files, new_file
+from packages_app.actions.git.project_files import differing_sources, rest_of_project
 from packages_app.actions.git.rounds import SyncRound, person
 from packages_app.content.lines import Line, by_identity, difference, read_text, write_text
 from packages_app.content.mentions import terms_in
-from packages_app.models import Change, Credit, Package, PageVersion
+from packages_app.models import Change, Credit, IncomingCommit, Package, PageVersion
 from packages_app.reading.files.export import Snapshot
 from packages_app.reading.files.kept_files import PackageFile, patched_file
 from packages_app.reading.git.links import kept_back
@@ -76,9 +78,14 @@ class Outgoing:
         changes = self._unsent()
         last = {page: change for change, edits in changes.items() for page in edits}
         rest = [(pk, term) for pk, pages in self.pages.items() for term in pages.differences if (pk, term) not in last]
-        if draft := self.draft(Signature(0, CATCH_UP, timezone.now(), []), self._in_wiki(rest)):
+        catching_up = Signature(0, CATCH_UP, timezone.now(), [])
+        if draft := self.draft(catching_up, self._in_wiki(rest), None if changes else self.at):
             yield draft
         yield from self._borrowed()
+        taken = IncomingCommit.objects.filter(repository=self._round.repository).aggregate(last=Max("change__number"))
+        # As of an earlier change, the sources would lack what the branch has brought since.
+        sources_at = {change: change.number for change in changes if (change.number or 0) > (taken["last"] or 0)}
+        sources_at |= dict.fromkeys(list(changes)[-1:], self.at)
         for change, edits in changes.items():
             self._round.progress(f"Making a commit of change {change.number}")
             # The last change to a page also brings what became of it at a clash.
@@ -87,7 +94,7 @@ class Outgoing:
                 held, (added, removed) = by_identity(read_text(text)).keys(), map(by_identity, edits[page])
                 if held >= removed.keys() and held.isdisjoint(added):
                     wanted[page] = edited(text, *edits[page])
-            if draft := self.draft(self._signature(change, edits), wanted):
+            if draft := self.draft(self._signature(change, edits), wanted, sources_at.get(change)):
                 yield draft
 
     def _borrowed(self) -> Iterator[CommitDraft]:
@@ -100,14 +107,16 @@ class Outgoing:
             message = f"Add {', '.join(pages.file.path for pages in files)}"
             yield CommitDraft(Signature(0, message, timezone.now(), []), self.tree)
 
-    def draft(self, signature: Signature, wanted: Mapping[Page, str]) -> CommitDraft | None:
-        """Gives the files these pages. None if no byte changes."""
+    def draft(
+        self, signature: Signature, wanted: Mapping[Page, str], sources_at: int | None = None
+    ) -> CommitDraft | None:
+        """Gives the files these pages, and a project its sources as of a change. None if no byte changes."""
         by_package: dict[int, dict[str, str]] = defaultdict(dict)
         edits: dict[Page, Edit] = {}
         for page, old in self.in_file(list(wanted)).items():
             if (new := self._allowed(page[1], old, wanted[page])) != old:
                 by_package[page[0]][page[1]], edits[page] = new, difference(read_text(old), read_text(new))
-        contents = {}
+        contents = {} if sources_at is None else differing_sources(self._round, self.tree, sources_at)
         for pk, texts in by_package.items():
             if (content := self._patched(self.pages[pk], texts)) is not None:
                 contents[self.pages[pk].file.path] = content
@@ -201,8 +210,10 @@ def add_file(round: SyncRound, head: str | None) -> None:
     """For a package whose file the repository lacks."""
     path, at = round.repository.path, store.newest_change()
     content, pages = new_file(round, round.package, path, at)
-    draft = CommitDraft(Signature(0, f"Add {path}", timezone.now(), []), round.clone.tree_with(head, {path: content}))
-    _push(round, draft.commit(round, [head] if head else []), head, at, [pages])
+    others, their_pages = rest_of_project(round, round.clone.files(head) if head else {}, at)
+    tree = round.clone.tree_with(head, others | {path: content})
+    draft = CommitDraft(Signature(0, f"Add {path}", timezone.now(), []), tree)
+    _push(round, draft.commit(round, [head] if head else []), head, at, [pages, *their_pages])
     round.notes.append(f"The repository had no {path}, so it was added.")
 
 

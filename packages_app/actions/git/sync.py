@@ -10,6 +10,7 @@ from packages_app.actions.commit.transactions import writing
 from packages_app.actions.git import clones, outgoing, tags
 from packages_app.actions.git.incoming import Incoming
 from packages_app.actions.git.program import ProgramFailed
+from packages_app.actions.git.project_files import find_edit_file
 from packages_app.actions.git.pulls import Pulls
 from packages_app.actions.git.remotes import Remote, quoted
 from packages_app.actions.git.rounds import SyncRound
@@ -99,6 +100,8 @@ def _exchange(round: SyncRound) -> None:
     if not repository.branch:
         round.save(branch=round.remote.default_branch())
     head = round.remote.fetch(repository.branch)
+    if not repository.path:
+        round.save(path=find_edit_file(round, head))
     if head:
         outgoing.note_arrived_push(round, head)
     if head is None or (

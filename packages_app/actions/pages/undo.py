@@ -11,6 +11,7 @@ from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.packages.views import offering_again
 from packages_app.actions.pages.undelete import offered_again
 from packages_app.actions.pages.undo_reach import is_of_an_import, old_links, require_undoable
+from packages_app.actions.projects.source_intake import undoing_sources
 from packages_app.actions.redirects.late_edits import restated
 from packages_app.actions.redirects.redirect_record import brought_back
 from packages_app.actions.terms.refactoring import late_uses, require_same_audience
@@ -58,7 +59,7 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     plan = offering_again(gate, Plan.of(edits, summary or f"Undo change {number}", operation, options), number)
     for step in steps:
         plan = copy_undo.taking_back(gate, step, plan)
-    return plan
+    return undoing_sources(gate, change, plan)
 
 
 def _require_same_audiences(gate: Gate, redirects: list[Succession], number: int) -> None:

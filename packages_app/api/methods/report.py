@@ -17,9 +17,9 @@ from packages_app.api.shapes import FromOntology, FromPackage, PackageName
 from packages_app.errors import Busy, Invalid
 from packages_app.jobs.waits import wait_for
 from packages_app.models import Job
-from packages_app.reading.report.current import rows_by_rule
 from packages_app.reading.report.rows import ReportRow
-from reasoner.report import RULES, Level
+from packages_app.sparql.report_sections import sections_of
+from reasoner.report import Level
 
 
 class Reported(msgspec.Struct):
@@ -28,7 +28,7 @@ class Reported(msgspec.Struct):
     subject: str
     property: str
     value: Annotated[str, Meta(description="A text, an IRI, or an axiom in functional syntax.")]
-    cause: Annotated[str, Meta(description="Why an axiom is outside a profile of OWL 2.")]
+    cause: Annotated[str, Meta(description="Why an axiom is outside a profile of OWL 2, or a check wasn't run.")]
     others: Annotated[list[str], Meta(description="The terms that have the same text.")]
     package: str
     term: Annotated[str, Meta(description="With `package`, the page to edit.")]
@@ -46,23 +46,28 @@ def report_rows(
     cursor: Cursor = None,
     limit: Limit = 200,
 ) -> Paged[Reported]:
-    """The faults by the rules of ROBOT, OWL 2 or SKOS, the gravest first. While a worker is at them, it is busy."""
+    """The faults by the rules of ROBOT, OWL 2 or SKOS, the gravest first. While a worker is at them, it is busy.
+
+    For an ODK project, `foundry` is its own profile with its SPARQL checks.
+    """
     origin = shapes.origin_named(gate, package, ontology)
     report = report_or_job(gate, origin, profile)
     if isinstance(report, Job) and wait_for(report, wait):
         report = report_or_job(gate, origin, profile)
     if isinstance(report, Job):
         raise Busy(f"The report is being worked out in job {report.pk}. Ask again later.", 5)
-    groups = rows_by_rule(report, profile)
+    groups = {section.name: section for section in sections_of(gate, origin, profile, report)}
     if rule is not None and rule not in groups:
         raise Invalid(f"The rules of this profile are {', '.join(groups)}.")
 
     def shown(row: ReportRow) -> Reported:
         facts = row.subject, row.property, row.value, row.cause, list(row.others)
         page = gate.graph.packages[row.package].name, row.term
-        return Reported(RULES[row.rule].level, row.rule, *facts, *page, row.fix or None)
+        return Reported(groups[row.rule].level, row.rule, *facts, *page, row.fix or None)
 
-    return from_list(cursor, limit, [row for name in groups if rule in (None, name) for row in groups[name]], shown)
+    return from_list(
+        cursor, limit, [row for name in groups if rule in (None, name) for row in groups[name].rows], shown
+    )
 
 
 @method("report.fix", proposes=True)

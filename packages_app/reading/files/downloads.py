@@ -131,7 +131,7 @@ def _add_sources(gate: Gate, snapshot: Snapshot, result: Download) -> None:
         return
     sources = None if snapshot.hidden else outgoing_sources(gate, project, snapshot.at)
     if sources is None:
-        result.warnings.append("Part of the project is hidden from you, so only its ontologies are in this export.")
+        result.warnings.append("Only the project's ontologies are in it. Its other files are open to its members.")
     result.files = (sources or {}) | result.files
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from packages_app.access.gate import Gate
+from packages_app.errors import NotFound
 from packages_app.models import Origin, Package, ProjectFile
 from reasoner.projects.roles import FileRole
 
@@ -42,3 +43,9 @@ def project_of(gate: Gate, origin: Origin) -> Project | None:
         having(FileRole.IMPORT),
         {package.pk: path for package, _, path in found},
     )
+
+
+def require_project(gate: Gate, origin: Origin) -> Project:
+    if (project := project_of(gate, origin)) is None:
+        raise NotFound(f"{origin.name} is no part of an ODK project.")
+    return project

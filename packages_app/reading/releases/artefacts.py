@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 from django.utils import timezone
@@ -10,27 +11,35 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
 from packages_app.content.blank_nodes import apart
 from packages_app.errors import Invalid
+from packages_app.models import Package
 from packages_app.reading.files.downloads import Download, UnfilteredInferences
 from packages_app.reading.files.export import Snapshot, merge, package_lines, without_mapping_sets
 from packages_app.reading.projects.projects import project_of
 from packages_app.reading.projects.sources import config_of
 from packages_app.reading.proposals.overlay import overlay_of
+from packages_app.storage.projects.sources import stored_sources
 from reasoner import owl
 from reasoner.artefacts import RELEASE_FORMATS, Artefact, Artefacts, release_file, release_files
-from reasoner.artefacts.projects import address_of_project, is_component
+from reasoner.artefacts.building import PART_OF
+from reasoner.artefacts.plans import artefacts_named, formats_named, unsupported
+from reasoner.artefacts.projects import ReleaseProject, address_of_project, is_component
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import WIKINT_VISIBILITY
 from reasoner.projects.config import OdkConfig
+from reasoner.projects.roles import FileRole
+from reasoner.projects.term_lists import read_term_list
 from reasoner.syntax import Format
 from reasoner.syntax.documents import without_collection
 from reasoner.syntax.functional import read_axiom
 
-ArtefactName = Literal["base", "simple", "full", "all"]
+ArtefactName = Literal["base", "simple", "full", "all", "basic", "baselite", "non-classified"]
 
 
 @dataclass(frozen=True)
 class ArtefactChoice:
-    """`all` is each artefact and subset; without a format, in all three. `components` are the names of packages."""
+    """`all` is each artefact and subset; without a format, in all three. An ODK project's configuration chooses.
+
+    `components` are the names of packages."""
 
     artefact: ArtefactName
     format: Format | None = None
@@ -54,9 +63,13 @@ def download_artefacts(
             imported,
             inferences.parents,
             version or str(timezone.localdate()),
-            prefixes=choice.prefixes or _namespaces_in_use(config, source),
+            prefixes=choice.prefixes,
             following=map(read_axiom, inferences.from_constraints),
             withholds=hidden.hides if hidden else None,
+            project=partial(ReleaseProject.configured, config.id, config.address, config.namespaces)
+            if config and not choice.prefixes
+            else None,
+            relations=_kept_relations(main, snapshot.at) if config else [PART_OF],
         )
     except InputError as error:
         raise Invalid(str(error)) from None
@@ -66,10 +79,7 @@ def download_artefacts(
     if not inferences.complete:
         result.warnings.append("The classification is incomplete, so some inferred parents may be missing.")
     if choice.artefact == "all":
-        named = config.primary_artefact if config else ""
-        primary = next((each for each in Artefact if each == named), Artefact.FULL) if choice.with_primary else None
-        formats = [choice.format] if choice.format else RELEASE_FORMATS
-        result.files = release_files(artefacts, result.warnings, formats, primary)
+        result.files = _all_files(artefacts, choice, config, result.warnings)
     else:
         format = choice.format or Format.RDF_XML
         content = release_file(artefacts.ontology(Artefact(choice.artefact)), format, result.warnings)
@@ -77,9 +87,21 @@ def download_artefacts(
     return result
 
 
-def _namespaces_in_use(config: OdkConfig | None, source: owl.Ontology) -> list[str]:
-    terms = [axiom.entity.iri for axiom in source.axioms if type(axiom) is owl.Declaration]
-    return [start for start in (config.namespaces if config else ()) if any(iri.startswith(start) for iri in terms)]
+def _all_files(
+    artefacts: Artefacts, choice: ArtefactChoice, config: OdkConfig | None, warnings: list[str]
+) -> dict[str, bytes]:
+    formats = [choice.format] if choice.format else formats_named(config.formats) if config else RELEASE_FORMATS
+    if config is None:
+        return release_files(artefacts, warnings, formats, Artefact.FULL if choice.with_primary else None)
+    warnings += unsupported([*config.artefacts, config.primary_artefact], config.formats)
+    primary = artefacts_named([config.primary_artefact, Artefact.FULL])[0] if choice.with_primary else None
+    return release_files(artefacts, warnings, formats, primary, artefacts_named(config.artefacts), config.subsets)
+
+
+def _kept_relations(project: Package, at: int) -> list[str]:
+    """They only choose among what the viewer may see."""
+    kept = stored_sources(project.pk, [FileRole.KEPT_RELATIONS], at)
+    return next((read_term_list(source.content, path, []) for path, source in kept.items()), [PART_OF])
 
 
 def _parts(gate: Gate, snapshot: Snapshot, components: Sequence[str]) -> tuple[owl.Ontology, owl.Ontology]:

@@ -12,6 +12,7 @@ from packages_app.access.restrict import restrict
 from packages_app.content.lines import Line
 from packages_app.errors import NotFound
 from packages_app.models import Change, Origin, PageVersion
+from packages_app.reading.projects.checks import checked_scope, settings_of
 from packages_app.reading.report.excerpt import MOST_TERMS, Excerpt
 from packages_app.reading.report.rows import ReportRow, kept
 from packages_app.storage.pages.store import newest_change
@@ -44,23 +45,31 @@ def rules_in(profile: str) -> Sequence[Rule]:
     return PROFILES[profile].rules
 
 
+def _rules_for(gate: Gate, origin: Origin, profile: str) -> list[Rule]:
+    """A project's profile adds to them, and takes none away: a house rule may need any."""
+    settings = settings_of(gate, origin) if profile == "foundry" else None
+    return list({rule.name: rule for rule in (*rules_in(profile), *(settings.rules if settings else ()))}.values())
+
+
 def report_key(gate: Gate, origin: Origin, profile: str) -> str:
     """The same for all who see the same of the origin."""
-    scope = gate.scope(origin)
+    scope = checked_scope(gate, origin)
     hidden = [sorted(each.iris) for each in (scope.hidden, *map(gate.hidden, scope.shown))]
-    facts = _EDITION, [rule.name for rule in rules_in(profile)], scope.roots, scope.shown, hidden
+    facts = _EDITION, [rule.name for rule in _rules_for(gate, origin, profile)], scope.roots, scope.shown, hidden
     return blake2b(repr(facts).encode(), digest_size=16).hexdigest()
 
 
 def is_small(gate: Gate, origin: Origin) -> bool:
-    return not PageVersion.objects.live().filter(package__within=gate.scope(origin).shown)[MOST_TERMS:].exists()
+    return (
+        not PageVersion.objects.live().filter(package__within=checked_scope(gate, origin).shown)[MOST_TERMS:].exists()
+    )
 
 
 def whole_report(gate: Gate, origin: Origin, profile: str) -> StoredReport:
     """Reads every page."""
     while True:
         key, at = report_key(gate, origin, profile), newest_change()
-        excerpt = Excerpt(gate, origin, rules_in(profile), at)
+        excerpt = Excerpt(gate, origin, _rules_for(gate, origin, profile), at)
         with without_collection():
             rows = kept(excerpt, excerpt.rows(None, {}), {})
         if key == report_key(gate, origin, profile):
@@ -80,7 +89,7 @@ def up_to_date(gate: Gate, origin: Origin, profile: str, report: StoredReport) -
         return None
     if at == report.at:
         return _remember(report)
-    excerpt = Excerpt(gate, origin, rules_in(profile), at)
+    excerpt = Excerpt(gate, origin, _rules_for(gate, origin, profile), at)
     versions = PageVersion.objects.filter(package__within=excerpt.scope.shown)
     since = Change.objects.filter(number__gt=report.at, number__lte=at).values("pk")
     written = list(versions.filter(change__in=since).values_list("page", "page__iri", "package")[: MOST_TERMS + 1])
@@ -105,7 +114,7 @@ def rows_by_rule(report: StoredReport, profile: str) -> dict[str, list[ReportRow
     """Every rule, the gravest first. A subset that many terms use undeclared has one row."""
     found: dict[str, dict[object, ReportRow]] = {rule.name: {} for rule in rules_in(profile)}
     for row in sorted(report.rows, key=lambda row: (row.term, row.property, row.value, row.subject, row.cause)):
-        found[row.rule].setdefault((row.subject, row.property, row.value, row.language, row.cause), row)
+        found.setdefault(row.rule, {}).setdefault((row.subject, row.property, row.value, row.language, row.cause), row)
     return {rule: list(rows.values()) for rule, rows in found.items()}
 
 

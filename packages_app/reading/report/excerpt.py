@@ -12,6 +12,7 @@ from packages_app.content.lines import Line
 from packages_app.content.mentions import terms_in
 from packages_app.content.summary import fold, words
 from packages_app.models import PACKAGE_PAGE, Kind, Link, Mention, Name, Origin, PageVersion, key_of
+from packages_app.reading.projects.checks import checked_scope
 from packages_app.reading.report.concepts import ConceptReach
 from packages_app.storage.pages.store import Stored
 from packages_app.storage.search.word_index import CANDIDATES, with_words
@@ -35,7 +36,7 @@ class Excerpt:
     """It reads each page once, and only what the viewer may see. The origin's own packages are the ones checked."""
 
     def __init__(self, gate: Gate, origin: Origin, rules: Sequence[Rule], at: int | None = None) -> None:
-        self.gate, self.scope, self.rules, self._at = gate, gate.scope(origin), rules, at
+        self.gate, self.scope, self.rules, self._at = gate, checked_scope(gate, origin), rules, at
         self._name = gate.graph.packages[self.scope.roots[0]].iri
         self._pages: dict[str, dict[int, Sequence[Line]]] = defaultdict(dict)
         self._is_whole = False
@@ -114,7 +115,7 @@ class Excerpt:
         if most is None:
             return self._iris(stored)
         visible = set(stored.exclude(key__among=self.scope.hidden.keys).values_list("pk", flat=True))
-        by_target = defaultdict(list)
+        by_target: dict[int, list[int]] = defaultdict(list)
         for version, target in links.values_list("version", "target") if visible else ():
             by_target[target] += [version] * (version in visible)
         chosen = [version for versions in by_target.values() for version in versions[:most]]

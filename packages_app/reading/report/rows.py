@@ -6,8 +6,10 @@ from typing import Literal
 
 import msgspec
 
+from packages_app.access.gate import Gate
 from packages_app.content.lines import Line
 from packages_app.content.summary import storable
+from packages_app.models import Origin
 from packages_app.reading.report.excerpt import Changes, Excerpt
 from reasoner import owl
 from reasoner.report import Row
@@ -47,6 +49,11 @@ def fix_name(row: Row) -> str:
 def kept(excerpt: Excerpt, rows: Sequence[Row], changes: Changes) -> list[ReportRow]:
     pages = excerpt.pages_of({row.term for row in rows}, changes)
     return [_kept(row, _package_of(row, pages[row.term], excerpt.scope.roots)) for row in rows]
+
+
+def with_pages(gate: Gate, origin: Origin, rows: Sequence[Row]) -> list[ReportRow]:
+    """For the rows of a query, whose terms may be anything."""
+    return kept(Excerpt(gate, origin, ()), rows, {})
 
 
 def _package_of(row: Row, pages: Mapping[int, Sequence[Line]], roots: Sequence[int]) -> int:

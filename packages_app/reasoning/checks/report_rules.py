@@ -9,6 +9,7 @@ from packages_app.content.conventions import OBO_DEFINITION, conventions_of
 from packages_app.content.mentions import terms_in
 from packages_app.content.summary import fold, summarise
 from packages_app.models import HouseRule, Name, Package
+from packages_app.reading.projects.checks import checked_scope, settings_of
 from packages_app.reading.report.current import remembered_report, whole_report
 from packages_app.reading.report.excerpt import Excerpt
 from packages_app.reading.report.foresight import edited, new_rows, proposed
@@ -18,6 +19,7 @@ from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.checks.house_rules import MOST_NAMED, RuleBreach, listed, rules_of
 from packages_app.reasoning.loading.source import Edit
 from reasoner.owl import skos
+from reasoner.projects.checks import ReportSettings
 from reasoner.report import PROFILES, Row, Rule
 
 # A larger change is an upload or a rework, whose faults are better read in the report.
@@ -57,11 +59,12 @@ def report_warnings(gate: Gate, edits: Sequence[Edit], names: Mapping[str, str])
         told += list(clashes.values())[:MOST_NAMED]
         if len(clashes) > MOST_NAMED:
             told.append(f"{len(clashes) - MOST_NAMED:,} more of the new labels are already synonyms.")
-        if profiles := _profiles_for(package, edits):
+        settings = settings_of(gate, package) or ReportSettings(_usual_rules(package))
+        if rules := [*settings.rules, *_skos_rules(package, edits)]:
             # A house rule speaks for itself.
             ruled = {check.name for check in map(rule_of, rules_of([package])) if check}
-            rules = [rule for name in profiles for rule in PROFILES[name].rules if rule.name not in ruled]
-            rows = _brought(gate, package, rules, edits, names)
+            rules = list({rule.name: rule for rule in rules if rule.name not in ruled}.values())
+            rows = [row for row in _brought(gate, package, rules, edits, names) if settings.covers(row.term)]
             rows = [row for row in rows if row.rule != "duplicate_label_synonym" or row.term not in clashes]
             for rule in rules:
                 if terms := [row.term for row in rows if row.rule == rule.name]:
@@ -69,10 +72,14 @@ def report_warnings(gate: Gate, edits: Sequence[Edit], names: Mapping[str, str])
     return list(dict.fromkeys(told))
 
 
-def _profiles_for(package: Package, edits: Sequence[Edit]) -> list[str]:
+def _usual_rules(package: Package) -> tuple[Rule, ...]:
+    return PROFILES["foundry"].rules if conventions_of(package).definition == OBO_DEFINITION else ()
+
+
+def _skos_rules(package: Package, edits: Sequence[Edit]) -> tuple[Rule, ...]:
     named = terms_in(*(line for edit in edits if edit.package == package for line in (*edit.add, *edit.remove)))
     bears_on_skos = any(skos.is_skos(iri) and iri not in (skos.DEFINITION, *skos.NOTES) for iri in named)
-    return ["foundry"] * (conventions_of(package).definition == OBO_DEFINITION) + ["skos"] * bears_on_skos
+    return PROFILES["skos"].rules if bears_on_skos else ()
 
 
 def _brought(
@@ -95,7 +102,7 @@ def _taken_as_synonyms(gate: Gate, package: Package, edits: Sequence[Edit]) -> d
     labels = [(edit.term, label) for edit in edits for label in summarise(edit.term, edit.add, own).labels]
     if not (labels := [(term, label) for term, label in labels if label not in going]):
         return {}
-    scope, holders = gate.scope(package), defaultdict(set)
+    scope, holders = checked_scope(gate, package), defaultdict(set)
     removed = {edit.term: set(edit.remove) for edit in edits}
     folded = sorted({fold(label) for _, label in labels})
     for start in range(0, len(folded), 500):

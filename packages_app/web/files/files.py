@@ -27,6 +27,7 @@ from packages_app.web.proposals.workspace import proposable
 
 class SeveralFilesInput(forms.FileInput):
     allow_multiple_selected = True
+    template_name = "files/several_files.html"
 
 
 class SeveralFilesField(forms.FileField):
@@ -40,7 +41,8 @@ class SeveralFilesField(forms.FileField):
 class UploadForm(forms.Form):
     files: Any = SeveralFilesField(
         help_text="RDF/XML, Turtle, TriG, N-Triples, N-Quads, JSON-LD, OWL/XML, functional, Manchester, OBO or SSSOM; "
-        "plain, gzipped or zipped. Add the files that it imports, and each becomes a package of its own."
+        "plain, gzipped or zipped. Add the files that it imports, and each becomes a package of its own. "
+        "Of an ODK project, choose the whole folder, or a zip of it."
     )
     name = forms.CharField(
         required=False, max_length=100, help_text="The package’s name. Left empty, it is the file’s."
@@ -55,7 +57,9 @@ class UploadForm(forms.Form):
 
 
 class UpdateForm(forms.Form):
-    files: Any = SeveralFilesField(help_text="Add newer files of its imports too, or give them all as a zip.")
+    files: Any = SeveralFilesField(
+        help_text="Add newer files of its imports too, or give them all as a folder or a zip."
+    )
 
 
 class ApplyForm(forms.Form):

@@ -36,7 +36,11 @@ class LinkForm(forms.Form):
         help_text="https://host/team/ontology.git, with a token; or git@host:team/ontology.git, for which Wikint "
         "makes a deploy key.",
     )
-    path = forms.CharField(label="File", help_text="Its path in the repository, such as src/ontology/zoo-edit.ofn.")
+    path = forms.CharField(
+        label="File",
+        required=False,
+        help_text="Empty for an ODK project, whose configuration names it. Otherwise its path, such as src/zoo.ofn.",
+    )
     branch = forms.CharField(required=False, help_text="Empty for the repository’s default.")
     token = forms.CharField(
         required=False,

@@ -11,16 +11,18 @@ from packages_app.actions.report.fixes import fixing
 from packages_app.actions.report.report_jobs import report_or_job
 from packages_app.models import Job, Origin, Package
 from packages_app.reading.pages.listing import cut
-from packages_app.reading.report.current import PROFILE_TITLES, rows_by_rule
+from packages_app.reading.projects.checks import checked_project
+from packages_app.reading.report.current import PROFILE_TITLES
 from packages_app.reading.report.rows import ReportRow
 from packages_app.reading.terms.names import WikiNames
+from packages_app.sparql.report_sections import sections_of, verdict
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, next_address, offset_of, view
 from packages_app.web.jobs.jobs import go_to_job
 from packages_app.web.pages.submit import after_button, submit
 from packages_app.web.proposals.workspace import after_proposing, proposable
-from reasoner.report import RULES, Level
+from reasoner.report import Level
 
 MOST_OTHERS = 10
 _BADGES = {Level.ERROR: ("bad", "error"), Level.WARN: ("warn", "warning"), Level.INFO: ("", "note")}
@@ -32,11 +34,13 @@ def checks(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     report = report_or_job(gate, origin, profile)
     if isinstance(report, Job):
         return go_to_job(report, request.get_full_path())
-    groups = rows_by_rule(report, profile)
-    broken = [name for name, rows in groups.items() if rows]
+    sections = sections_of(gate, origin, profile, report)
+    groups = {section.name: section for section in sections}
+    broken = [section.name for section in sections if section.rows]
     chosen = next((name for name in (request.GET.get("rule"), *broken) if name in groups), None)
-    shown = cut(groups[chosen] if chosen else [], offset_of(request), PAGE_SIZE)
-    names = WikiNames(gate, origin)
+    shown = cut(groups[chosen].rows if chosen else [], offset_of(request), PAGE_SIZE)
+    project = checked_project(gate, origin)
+    names = WikiNames(gate, project.edit if project and isinstance(origin, Package) else origin)
     names.describe({iri for row in shown for iri in (row.term, row.subject, row.property, *row.others[:MOST_OTHERS])})
     rows = [_shown(gate, row, names) for row in shown]
     fixable = [row for row in shown if row.fix and gate.may_propose(gate.graph.packages[row.package])]
@@ -46,9 +50,11 @@ def checks(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
         "about": origin,
         "profiles": list(PROFILE_TITLES.items()),
         "profile": profile,
-        "broken": [(name, RULES[name].title, *_BADGES[RULES[name].level], len(groups[name])) for name in broken],
-        "passed": [(name, RULES[name].title) for name in groups if name not in broken],
-        "rule": chosen and {"name": chosen, "title": RULES[chosen].title, "advice": RULES[chosen].advice},
+        "broken": [(each.name, each.title, *_BADGES[each.level], len(each.rows)) for each in sections if each.rows],
+        "passed": [(each.name, each.title) for each in sections if not each.rows],
+        "rule": chosen and groups[chosen],
+        "project": project,
+        "passes": verdict(gate, origin, profile, sections),
         "rows": rows,
         "all_fixes": [row.fix for row in fixable] if is_one_package else [],
         "all_in": gate.graph.packages[fixable[0].package] if is_one_package else None,

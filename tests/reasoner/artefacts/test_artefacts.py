@@ -9,7 +9,7 @@ import pronto
 import pytest
 
 from reasoner import Reasoner, owl, syntax
-from reasoner.artefacts import Artefact, ReleaseProject, artefacts_of, release_file, release_files
+from reasoner.artefacts import USUAL_ARTEFACTS, Artefact, ReleaseProject, artefacts_of, release_file, release_files
 from reasoner.artefacts.edges import Edges
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OBO
@@ -62,7 +62,7 @@ OWN = {"hand partOf arm", "arm partOf body", "thumb finger", "finger handPart", 
 
 
 def test_each_artefact_is_reasoned_relaxed_and_reduced():
-    base, simple, full = map(made().ontology, Artefact)
+    base, simple, full = map(made().ontology, USUAL_ARTEFACTS)
     assert edges(simple) == OWN
     assert edges(base) == OWN | {"hand limb", "handPart organ"}
     assert edges(full) == edges(base) | {"limb organ"}
