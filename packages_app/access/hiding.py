@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from packages_app.content.lines import Line, difference, read_line, write_text
 from packages_app.content.mentions import terms_in
+from packages_app.content.shape_lines import query_may_name, with_their_parts
 from packages_app.models import key_of
 from packages_app.storage.pages.store import Stored
 from packages_app.storage.pages.unfiltered import UnfilteredPage
@@ -48,8 +49,22 @@ class Hidden:
         return not self.iris.isdisjoint(terms_in(item))
 
     def visible(self, items: Iterable[H]) -> list[H]:
-        """Those of the IRIs, lines or tuples that the viewer may see, in their order."""
-        return [item for item in items if not self.hides(item)] if self.iris else list(items)
+        """Those of the IRIs, lines or tuples that the viewer may see, in their order.
+
+        Among lines, an unnamed part of a shape counts as one axiom, and so does a shape's query.
+        """
+        items = list(items)
+        if not self.iris:
+            return items
+        hidden = [self.hides(item) or (isinstance(item, Line) and query_may_name(item, self.iris)) for item in items]
+        if going := {
+            item for item, is_hidden in zip(items, hidden, strict=True) if is_hidden and isinstance(item, Line)
+        }:
+            parts = with_their_parts([item for item in items if isinstance(item, Line)], going)
+            hidden = [
+                was or (isinstance(item, Line) and item in parts) for item, was in zip(items, hidden, strict=True)
+            ]
+        return [item for item, is_hidden in zip(items, hidden, strict=True) if not is_hidden]
 
     def visible_by(self, key: Callable[[T], Hideable], items: Iterable[T]) -> list[T]:
         """The same for other things, such as watches, by what each names."""

@@ -71,6 +71,9 @@ class Conventions(msgspec.Struct, frozen=True, omit_defaults=True):
     may_force: bool = True
     # If set, the labels that the package gives to other packages' terms are this organisation's words for them.
     organisation: str = ""
+    # The id of a package whose shapes count beside its own and its imports'; and whether inferences are validated.
+    shapes_from: int = 0
+    shapes_inferred: bool = False
 
 
 DEFAULT = Conventions()

@@ -2,6 +2,7 @@
 
 from packages_app.content.conventions import DC, DCTERMS
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, SKOS, WIKINT, is_built_in
+from reasoner.shapes.vocabulary import SH
 
 _NAMESPACES = (
     DC,
@@ -9,6 +10,7 @@ _NAMESPACES = (
     SKOS,
     OBO_IN_OWL,
     WIKINT,
+    SH,
     OBO + "OMO_",
     "http://xmlns.com/foaf/0.1/",
     "http://www.w3.org/ns/prov#",

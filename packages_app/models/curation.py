@@ -101,6 +101,7 @@ class HouseRule(models.Model):
         EQUIVALENCE = "equivalence"
         STATEMENT = "statement"
         QUERY = "query"
+        SHAPES = "shapes"
 
     package = models.ForeignKey(Package, models.CASCADE, related_name="+")
     kind = models.CharField(max_length=12, choices=Kind)

@@ -116,9 +116,12 @@ class Evaluator(ShapesGraph):
 
         CUSTOM_EVALS[_SHAPES_GRAPH] = in_shapes_graph
         rdflib.NORMALIZE_LITERALS = False
-        ConstraintComponent.make_v_result = _make_result  # type: ignore[method-assign, assignment]
-        PatternConstraintComponent.__init__ = ConstraintComponent.__init__  # type: ignore[method-assign, assignment]
-        PatternConstraintComponent.evaluate = _match_pattern  # type: ignore[method-assign]
+        for kind, name, method in (
+            (ConstraintComponent, "make_v_result", _make_result),
+            (PatternConstraintComponent, "__init__", ConstraintComponent.__init__),
+            (PatternConstraintComponent, "evaluate", _match_pattern),
+        ):
+            setattr(kind, name, method)
 
     def _find_custom_constraints(self) -> set[Any]:
         return set()

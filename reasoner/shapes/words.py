@@ -1,16 +1,17 @@
 """Constraints and violations in plain words."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from reasoner import owl
 from reasoner.owl.vocabulary import RDF_LANG_STRING, XSD
 from reasoner.shapes import vocabulary as sh
-from reasoner.shapes.graphs import RdfTerm, is_blank, is_named, members, values
+from reasoner.shapes.graphs import RdfTerm, TripleSource, is_blank, is_named, members, values
 from reasoner.shapes.paths import PropertyPath
 from reasoner.shapes.results import ShapeProblem, ShapeViolation
 from reasoner.shapes.shape_set import Shapes
 from reasoner.shapes.syntax_rules import text_of
+from reasoner.syntax.names import LABEL_PROPERTIES
 from reasoner.syntax.rdf_terms import TRUE
 
 MOST_LISTED, MOST_CHARACTERS, MOST_NESTED = 12, 80, 3
@@ -123,7 +124,11 @@ class ShapeWords:
             if sh.SH + name not in besides
         ]
 
-    def preferred(self, texts: "tuple[RdfTerm, ...] | list[RdfTerm]") -> str:
+    def label_in(self, graph: TripleSource, node: RdfTerm) -> str:
+        labels = (each for name in LABEL_PROPERTIES for each in values(graph, node, name))
+        return self.preferred([each for each in labels if isinstance(each, owl.Literal)])
+
+    def preferred(self, texts: Sequence[RdfTerm]) -> str:
         def rank(text: RdfTerm) -> tuple[bool, bool, str]:
             language = getattr(text, "language", "")
             return language.split("-")[0] != self._language.split("-")[0], language not in ("", "en"), text_of(text)

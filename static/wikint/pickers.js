@@ -24,7 +24,7 @@
   }
 
   function address() {
-    const url = new URL(document.body.dataset.suggest, location.href);
+    const url = new URL(field.closest("[data-suggest]").dataset.suggest, location.href);
     if ("formula" in field.dataset) {
       url.searchParams.set("q", unfinishedName().replace("'", ""));
       url.searchParams.set("kind", "property");

@@ -1,5 +1,8 @@
 """Shapes and data for tests."""
 
+from packages_app.access.gate import Gate
+from packages_app.actions.files.file_import import import_closure
+from packages_app.models import Package
 from reasoner import syntax
 from reasoner.shapes import graph_of
 
@@ -49,3 +52,22 @@ def random_statement(random):
 
 def graph(text):
     return graph_of([syntax.read_bytes((PREFIXES + text).encode(), "kennel.ttl").ontology])
+
+
+KENNEL = """
+:Dog a owl:Class ; rdfs:label "dog" . :Puppy a owl:Class ; rdfs:subClassOf :Dog .
+:Person a owl:Class ; rdfs:label "person" .
+:owner a owl:ObjectProperty ; rdfs:label "owner" . :age a owl:DatatypeProperty ; rdfs:label "age" .
+:size a owl:ObjectProperty ; rdfs:label "size" . :small a owl:NamedIndividual . :large a owl:NamedIndividual .
+:DogShape a sh:NodeShape ; rdfs:label "dog shape" ; sh:targetClass :Dog ;
+    sh:property [ sh:path :owner ; sh:minCount 1 ; sh:maxCount 1 ; sh:class :Person ; sh:order 1 ],
+        [ sh:path :age ; sh:datatype xsd:integer ; sh:maxInclusive 30 ; sh:name "age in years" ; sh:order 2 ],
+        [ sh:path :size ; sh:in ( :small :large ) ; sh:order 3 ] .
+:ann a owl:NamedIndividual, :Person ; rdfs:label "Ann" .
+:rex a owl:NamedIndividual, :Dog ; rdfs:label "Rex" ; :owner :ann ; :age 3 .
+"""
+
+
+def uploaded(text, name="kennel", readers=Package.Readers.ANYONE):
+    turtle = f"{PREFIXES} <https://example.org/{name}> a owl:Ontology . {text}"
+    return import_closure(Gate.system(), syntax.load_bytes({f"{name}.ttl": turtle.encode()}), name, readers).package

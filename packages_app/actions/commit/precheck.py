@@ -33,6 +33,8 @@ from packages_app.reasoning.checks.house_rules import (
 )
 from packages_app.reasoning.checks.new_circles import circle_warnings
 from packages_app.reasoning.loading.source import Edit
+from packages_app.reasoning.shapes import foresight as shape_check
+from packages_app.reasoning.shapes.foresight import ShapeChange
 from packages_app.sparql import saved
 from packages_app.storage.proposals.steps import Move
 from reasoner import owl
@@ -110,7 +112,15 @@ def cautions(gate: Gate, edits: Sequence[PageEdit], options: Options) -> list[st
     """What is allowed, and seldom meant."""
     made, names = reach.without_new_packages(edits, options)[0], {each.old: each.new for each in options.redirects}
     own = [edit for edit in made if not options.copy_in(edit.package)]
-    return [*options.notes, *circle_warnings(gate, made), *report_rules.report_warnings(gate, own, names)]
+    warnings = [*options.notes, *circle_warnings(gate, made), *report_rules.report_warnings(gate, own, names)]
+    change = _shape_change(gate, edits, options)
+    return [*warnings, *shape_check.shape_warnings(change)]
+
+
+def _shape_change(gate: Gate, edits: Sequence[PageEdit], options: Options) -> ShapeChange:
+    """Within a proposal, it starts from what that has done so far."""
+    own = [edit for edit in reach.without_new_packages(edits, options)[0] if not options.copy_in(edit.package)]
+    return ShapeChange(gate, _on_top(gate, []), _on_top(gate, own), {each.old: each.new for each in options.redirects})
 
 
 def must_come_first(gate: Gate, edits: Sequence[PageEdit], options: Options) -> bool:
@@ -142,10 +152,11 @@ def breaches(
     names = {each.old: each.new for each in successions}
     # A rule goes with the terms that it names, so the change is judged by the rule as it will be.
     later = partial(followers.foreseen, successions=successions, taken_back=to_take_back(options))
-    return [*report_rules.breaches_by(gate, rules, made, names)] + [
+    of_shapes = shape_check.breaches_by(ShapeChange(gate, [], made, names), rules)
+    return [*report_rules.breaches_by(gate, rules, made, names), *of_shapes] + [
         breach
         for rule in rules
-        if not rule_of(rule)
+        if not rule_of(rule) and rule.kind != HouseRule.Kind.SHAPES
         for breach in (
             saved.breaches_by(gate, rule, made, later, names)
             if rule.kind == HouseRule.Kind.QUERY

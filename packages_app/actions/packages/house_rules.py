@@ -20,6 +20,7 @@ from packages_app.reasoning.checks.house_rules import (
     standing_breaches,
 )
 from packages_app.reasoning.inferences.parents import classification_now
+from packages_app.reasoning.shapes import foresight as shape_check
 from packages_app.sparql import saved
 from reasoner.limits import Limits
 
@@ -60,12 +61,14 @@ def _subject(gate: Gate, package: Package, kind: str, subject: str) -> str:
         return checked_statement(gate, package, subject)
     if kind == HouseRule.Kind.QUERY:
         return str(saved.saved_as(gate, package, subject).pk)
-    if kind == HouseRule.Kind.EQUIVALENCE:
+    if kind in (HouseRule.Kind.EQUIVALENCE, HouseRule.Kind.SHAPES):
         return ""
     known = [*Item, *OFFERED]
     found = next((name for name in (subject, MARK + subject) if name in known), None)
     if kind != HouseRule.Kind.REPORT or found is None:
-        raise Invalid(f"A rule is about a statement, a query, equivalence, or one of these items: {', '.join(known)}.")
+        raise Invalid(
+            f"A rule is about a statement, a query, equivalence, shapes, or one of these items: {', '.join(known)}."
+        )
     return found
 
 
@@ -99,6 +102,8 @@ def run_rules(
     def breaches(rule: HouseRule) -> Iterable[RuleBreach]:
         if rule.kind == HouseRule.Kind.QUERY:
             return saved.standing_breaches(gate, rule, limits())
+        if rule.kind == HouseRule.Kind.SHAPES:
+            return shape_check.standing_breaches(gate, rule, limits())
         if check := rule_of(rule):
             return report_rules.standing_breaches(gate, rule, check)
         return standing_breaches(gate, rule, partial(classification, rule.package), limits)

@@ -76,6 +76,8 @@ def in_words(gate: Gate, rule: HouseRule) -> str:
         return f"Nothing is reported under “{check.title}” ({check.name})"
     if rule.kind == HouseRule.Kind.REPORT:
         return f"Nothing is reported under “{TITLES[Item(rule.subject)]}”"
+    if rule.kind == HouseRule.Kind.SHAPES:
+        return "Nothing violates a shape"
     if rule.kind == HouseRule.Kind.EQUIVALENCE:
         return "No two named classes turn out to be equivalent"
     return f"“{render_text(read_axiom(rule.subject), WikiNames(gate, rule.package))}” is answered “{rule.expected}”"

@@ -37,6 +37,7 @@ class RuleForm(forms.Form):
         about.choices = [
             (HouseRule.Kind.STATEMENT, "A test: a statement that gets another answer than expected"),
             (HouseRule.Kind.EQUIVALENCE, "Two named classes turn out to be equivalent"),
+            (HouseRule.Kind.SHAPES, "Something violates a shape"),
             *((f"{HouseRule.Kind.REPORT} {item}", title) for item, title in TITLES.items()),
             *more,
             (

@@ -1,7 +1,7 @@
 """What the editing page asks of each view."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
 from django.http import QueryDict
@@ -23,6 +23,15 @@ class EditMode(ABC):
     def __init__(self, gate: Gate, opened: Revision) -> None:
         self.gate, self.opened = gate, opened
         self.names = WikiNames(gate, opened.package, editing=True).recall(opened.former)
+
+    @classmethod
+    def suits(cls, opened: Revision) -> bool:
+        """Whether the editor offers it for the page."""
+        return True
+
+    def start(self, lines: Sequence[Line], asked: Mapping[str, Any]) -> None:
+        """As the editor opens. `asked` are the parameters of its address."""
+        self.show(lines)
 
     @abstractmethod
     def show(self, lines: Sequence[Line]) -> None: ...

@@ -4,14 +4,13 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from reasoner import owl, syntax
+from reasoner import syntax
 from reasoner.errors import OutOfTime
 from reasoner.limits import Budget, Limits
 from reasoner.shapes import Shapes, TripleIndex, graph_of, validate
-from reasoner.shapes.graphs import values
 from reasoner.shapes.report_graph import as_turtle
 from reasoner.shapes.words import ShapeWords
-from reasoner.syntax.names import LABEL_PROPERTIES, local_name
+from reasoner.syntax.names import local_name
 from wikint.cli.options import seconds
 
 
@@ -41,8 +40,7 @@ def run(arguments: Namespace) -> int:
     found = validate(shapes, data, limits=budget.left())
 
     def name(iri: str) -> str:
-        labels = [each for graph in (data, shapes.graph) for p in LABEL_PROPERTIES for each in values(graph, iri, p)]
-        return words.preferred([each for each in labels if isinstance(each, owl.Literal)]) or local_name(iri) or iri
+        return words.label_in(data, iri) or words.label_in(shapes.graph, iri) or local_name(iri) or iri
 
     words = ShapeWords(shapes, name)
     gaps += [*map(words.problem, found.problems), *([f"{found.stopped}."] if found.stopped else [])]

@@ -1,4 +1,4 @@
-"""SHACL libraries on the W3C's cases and on Brick: `python benchmarks/shacl_libraries.py Brick.ttl`.
+"""SHACL libraries on the W3C's cases and on Brick: `python -P benchmarks/probes/shacl_libraries.py Brick.ttl`.
 
 Run it in an environment of its own, with rdflib and the libraries to compare. Each gets two minutes for each task.
 """
@@ -79,7 +79,9 @@ def building(rooms: int) -> str:
 
 def apart(*arguments: str) -> str:
     try:
-        done = subprocess.run([sys.executable, __file__, *arguments], capture_output=True, text=True, timeout=SECONDS)
+        done = subprocess.run(
+            [sys.executable, "-P", __file__, *arguments], capture_output=True, text=True, timeout=SECONDS
+        )
     except subprocess.TimeoutExpired:
         return f"over {SECONDS} s"
     return (done.stdout.strip() or done.stderr.strip()).split("\n")[-1][:100]

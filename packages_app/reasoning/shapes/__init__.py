@@ -1,0 +1,1 @@
+"""Validating packages against their shapes."""
