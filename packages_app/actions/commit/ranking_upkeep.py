@@ -114,7 +114,8 @@ class RankKeeper:
         order = RankingOrder([*(each.axiom for group in named.values() for each in group), *rankings])
         for problem in order.problems:
             own_cycle = problem.fault is RankingFault.CYCLE and all(each in new for each in problem.cycle)
-            if problem.ranking in new and (own_cycle or not self._from_file):
+            is_loose = self._undoing and not all(named[iri] for iri in ends_of(problem.ranking))
+            if problem.ranking in new and (own_cycle or not (self._from_file or is_loose)):
                 names = OntologyNames(owl.Ontology(axioms=list(seen))) if package.staged_by_id else None
                 raise Invalid(order.describe(problem, _Showing(names or WikiNames(gate, package), seen)))
         self.vouched -= {each.iri for each in gate.restrictions.within([package.pk])}
