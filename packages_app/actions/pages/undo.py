@@ -51,7 +51,7 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     moved = {edit.term for edit in edits if edit.moved}
     redirects = brought_back(gate, change)
     _require_same_audiences(gate, redirects, number)
-    edits += late_uses(gate, edits, redirects)
+    edits += late_uses(gate, [*edits, *_as_left(gate, redirects, number)], redirects)
     vouched = moved | {each.new for each in redirects} | offered_again(gate, edits)
     options = Options(
         links=old_links(gate, number), unchanged_since=now, undoes=change, vouched=vouched, redirects=redirects
@@ -60,6 +60,15 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     for step in steps:
         plan = copy_undo.taking_back(gate, step, plan)
     return undoing_sources(gate, change, plan)
+
+
+def _as_left(gate: Gate, redirects: list[Succession], number: int) -> list[PageEdit]:
+    """What stood on the old terms' pages after the change. None of it came late, so it stays on a stub."""
+    pages = store.pages_at([(each.package.pk, each.old) for each in redirects], number) if redirects else {}
+    return [
+        PageEdit(gate.graph.packages[pk], term, remove=gate.hidden(pk).visible_lines(page))
+        for (pk, term), page in pages.items()
+    ]
 
 
 def _require_same_audiences(gate: Gate, redirects: list[Succession], number: int) -> None:

@@ -370,3 +370,12 @@ def test_an_old_proposal_shows_the_present_name_of_a_term(how):
     changed = read(client_of(world.ann), address("topic", proposal.pk)).partition("Axioms changed")[2]
     name = "hound" if how == "merge" else "doggo"
     assert f"Cat SubClassOf {name}" in changed and f"{name} · revise" in changed and "obsolete" not in changed
+
+
+def test_a_redo_leaves_on_the_stub_what_was_written_there():
+    world = World()
+    change, _ = world.retire("merge")
+    edit(world.bob, world.zoo, "zoo:Dog", new=NOTE)
+    before = pages()
+    undo_change(gate(world.ann), undo_change(gate(world.ann), change).change)
+    assert pages() == before
