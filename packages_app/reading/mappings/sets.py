@@ -104,10 +104,10 @@ class MappingSet:
             some = subjects[start : start + _PAGES_AT_ONCE]
             yield _rows_on(self._pages(filter(None, map(ids.get, some)), some))
 
-    def naming(self, terms: Collection[str]) -> list[Row]:
-        """The rows that name any of the terms, in whatever column."""
+    def naming(self, terms: Collection[str], *, as_ends: bool = False) -> list[Row]:
+        """The rows that name any of the terms, in whatever column; with `as_ends`, at least those that map one."""
         proposed = [iri for _, iri in overlay_of(self.gate).pages]
-        rows = _rows_on(self._pages(versions_naming([self.package.pk], terms), proposed))
+        rows = _rows_on(self._pages(versions_naming([self.package.pk], terms, as_ends=as_ends), proposed))
         return [row for row in rows if not set(terms).isdisjoint(owl.mentioned_iris(row))]
 
     def row(self, id: str) -> Row | None:
@@ -143,7 +143,7 @@ def mapped_to(gate: Gate, terms: Collection[str]) -> set[str]:
 
 def rows_with_an_end_in(gate: Gate, terms: Collection[str]) -> Iterator[tuple[MappingSet, Row, TermMatch]]:
     for within in sets_naming(gate, terms):
-        for row in within.naming(terms):
+        for row in within.naming(terms, as_ends=True):
             if (match := match_in(row)) and not set(terms).isdisjoint(match.terms):
                 yield within, row, match
 

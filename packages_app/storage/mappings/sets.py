@@ -22,11 +22,17 @@ def set_ids() -> set[int]:
     return {pk for pk, _ in rows if pk not in mixed or getattr(last_upload(pk), "format", "") == Format.SSSOM}
 
 
-def versions_naming(packages: Collection[int], terms: Iterable[str], *, ever: bool = False) -> set[int]:
-    """The ids of the current versions, or of all, that are about one of the terms or name one."""
+def versions_naming(
+    packages: Collection[int], terms: Iterable[str], *, ever: bool = False, as_ends: bool = False
+) -> set[int]:
+    """The ids of the current versions, or of all, that are about one of the terms or name one.
+
+    `as_ends` passes over those that only have one in another column, as every row may have its author.
+    """
     keys = set(map(key_of, terms))
     versions = (PageVersion.objects.published() if ever else PageVersion.objects.live()).filter(
         package__within=packages
     )
     naming = versions.filter(pk__in=Mention.objects.filter(key__among=keys).values("version"))
+    naming = naming.filter(links__target__among=keys) if as_ends else naming
     return {pk for chosen in (versions.filter(key__among=keys), naming) for pk in chosen.values_list("pk", flat=True)}

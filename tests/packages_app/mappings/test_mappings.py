@@ -72,6 +72,24 @@ def test_a_mapping_is_on_the_pages_of_both_terms(site):
     assert len(mappings_of(gate(), iri("zoo:Dog"))) == 1 < len(mappings_of(Gate.system(), iri("zoo:Dog")))
 
 
+def test_a_term_without_a_match_says_so_at_either_end(site):
+    upload_set("none", "zoo:Pup skos:exactMatch sssom:NoTermFound", "sssom:NoTermFound skos:closeMatch zoo:Pup")
+    assert sorted(map(str, mappings_of(gate(), iri("zoo:Pup")))) == [
+        "no term is a close match of pup zoo:Pup",
+        "pup zoo:Pup is an exact match of no term",
+    ]
+    assert "no term that could be found is a close match" in read(client_of(), at("term", site.zoo, "zoo:Pup"))
+
+
+def test_a_concept_shows_its_mappings(site):
+    skos = "http://www.w3.org/2004/02/skos/core#"
+    lab = upload(
+        "lab", f"ClassAssertion(<{skos}Concept> :Topic) AnnotationAssertion(<{skos}closeMatch> :Topic <urn:x:1>)"
+    )
+    upload_set("topics", "zoo:Dog skos:broadMatch lab:Topic")
+    assert "dog zoo:Dog is narrower than this term" in read(client_of(), at("term", lab, "lab:Topic"))
+
+
 def test_an_equivalence_is_no_logic(site):
     statement = f"EquivalentClasses(<{iri('zoo:Fox')}> <{iri('far:1')}>)"
     assert finished(site.ann, start_ask(site.gate, site.set, statement)).result.answer == "unknown"
