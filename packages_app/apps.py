@@ -13,9 +13,11 @@ class PackagesConfig(AppConfig):
         from packages_app.models import generation
         from packages_app.models.fulltext import create_fulltext_index
         from packages_app.storage import statements
+        from packages_app.web.languages import choice
 
         versioning.install()
         user_logged_in.connect(activity.logged_in)
+        user_logged_in.connect(choice.recall)
         user_login_failed.connect(activity.login_failed)
         post_migrate.connect(create_fulltext_index, sender=self)
         pre_migrate.connect(generation.before_migrating, sender=self)

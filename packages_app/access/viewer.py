@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from django.contrib.auth.models import User
 
+from packages_app.content.languages.tags import serves
 from packages_app.models import Token
 
 
@@ -16,6 +17,8 @@ class Viewer:
     system: bool = False
     # The packages whose labels for other packages' terms the viewer would rather read.
     wording: tuple[int, ...] = ()
+    # The tags of the languages that the viewer reads, the best first. They alter what is shown, never what is written.
+    languages: tuple[str, ...] = ()
 
     @property
     def is_superuser(self) -> bool:
@@ -25,6 +28,11 @@ class Viewer:
     def token_packages(self) -> list[int] | None:
         """None for no limit."""
         return self.token.package_ids if self.token else None
+
+    @property
+    def reads_english(self) -> bool:
+        """Also if they ask for no language. The index's labels and their order are then theirs."""
+        return not self.languages or serves("en", self.languages[0])
 
     @property
     def is_admin(self) -> bool:

@@ -141,7 +141,7 @@ def kind_named(name: KindName | None) -> Kind | None:
 def term_of(term: terms.Term) -> Term:
     kinds: list[Any] = [str(kind.name).lower() for kind in term.kinds]
     return Term(
-        term.iri, term.label, term.compact_id, kinds, term.package.name if term.package else None, term.deprecated
+        term.iri, term.shown, term.compact_id, kinds, term.package.name if term.package else None, term.deprecated
     )
 
 

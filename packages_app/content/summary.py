@@ -21,7 +21,7 @@ SYNONYMS = frozenset(
 )
 MAX_NAME = 200
 # PostgreSQL refuses to index a much longer text, and a much longer label.
-_MAX_WORDS, _MAX_LABEL = 20_000, 500
+_MAX_WORDS, MAX_LABEL = 20_000, 500
 
 _RDFS_PARENTS = {v.RDFS + "subClassOf": Kind.CLASS, v.RDFS + "subPropertyOf": Kind.OBJECT_PROPERTY}
 _RDFS_TYPES = {v.RDFS + "Class": Kind.CLASS, v.RDF + "Property": Kind.OBJECT_PROPERTY}
@@ -49,6 +49,10 @@ class Summary:
     prose: list[str] = field(default_factory=list)
     # Every label, synonym and piece of prose, with its language.
     texts: list[owl.Literal] = field(default_factory=list)
+    # The labels, the prose, and those of the prose that are definitions; the preferred one first.
+    label_texts: Sequence[owl.Literal] = ()
+    prose_texts: Sequence[owl.Literal] = ()
+    definition_texts: Sequence[owl.Literal] = ()
     # The properties that lead from the term to named others, each with that other.
     links: set[tuple[str, str]] = field(default_factory=set)
     # The other terms that the page names, with their kinds; and for some of them, their uses.
@@ -141,22 +145,31 @@ def _note_triple(summary: Summary, predicate: str, other: str) -> None:
 
 
 def _note_literals(summary: Summary, subject: str, literals: dict[str, list[owl.Literal]], own: Conventions) -> None:
-    def preferred(properties: Sequence[str]) -> list[str]:
+    def preferred(properties: Sequence[str]) -> list[owl.Literal]:
         ranked = [
-            (text.language not in ("", "en"), not text.language.startswith("en-"), rank, text.lexical)
+            (
+                text.language not in ("", "en"),
+                not text.language.startswith("en-"),
+                rank,
+                text.lexical,
+                text.language,
+                text,
+            )
             for rank, name in enumerate(properties)
             for text in literals.get(name, ())
             if text.lexical.strip()
         ]
-        return [entry[-1] for entry in sorted(ranked)]
+        return [entry[-1] for entry in sorted(ranked, key=lambda entry: entry[:-1])]
 
     labels, prose = _own_first(own.label, LABEL_PROPERTIES), _own_first(own.definition, DEFINITIONS)
     synonyms = sorted(name for name in literals if name in SYNONYMS or name in own.synonyms)
     summary.texts = [text for name in (*labels, *synonyms, *prose) for text in literals.get(name, ())]
-    summary.labels = preferred(labels)
-    summary.label = storable(summary.labels[0][:_MAX_LABEL]) if summary.labels else ""
-    summary.prose = preferred(prose)
-    summary.defined = bool(preferred([name for name in prose if name != v.RDFS_COMMENT or name == own.definition]))
+    summary.label_texts, summary.prose_texts = preferred(labels), preferred(prose)
+    summary.labels = [text.lexical for text in summary.label_texts]
+    summary.label = storable(summary.labels[0][:MAX_LABEL]) if summary.labels else ""
+    summary.prose = [text.lexical for text in summary.prose_texts]
+    summary.definition_texts = preferred([name for name in prose if name != v.RDFS_COMMENT or name == own.definition])
+    summary.defined = bool(summary.definition_texts)
     summary.definition = summary.prose[0] if summary.prose else ""
     summary.synonyms = sorted(text.lexical for name in synonyms for text in literals[name])
     summary.deprecated = any(text.lexical in ("true", "1") for text in literals.get(v.OWL_DEPRECATED, ()))
@@ -205,7 +218,8 @@ def search_text(subject: str, summary: Summary) -> tuple[str, str]:
     names = " ".join([local_name(subject), *summary.labels, *summary.synonyms])
     tagged = [
         in_language(word, text.language)
-        for text in summary.texts
+        # In an order that doesn't depend on that of the lines, which differs between a file and the stored page.
+        for text in sorted(summary.texts, key=lambda text: (text.language, text.lexical))
         if not is_english(text.language)
         for word in words(text.lexical)
     ]

@@ -72,3 +72,5 @@ class Preferences(models.Model):
     last_digest = models.DateTimeField(default=timezone.now)
     # Goes into the secret of the user's feeds, so a new one ends the old addresses.
     feed_salt = models.CharField(max_length=32, default="")
+    # The tag of the language to read in. Without one, the browser decides.
+    language = models.CharField(max_length=80, default="", db_default="")

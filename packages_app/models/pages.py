@@ -92,6 +92,7 @@ class PageVersion(models.Model):
     kinds = models.SmallIntegerField()
     declared = models.BooleanField()
     label = models.TextField()
+    labels = models.TextField(null=True, help_text="By language, as JSON; none if no label has a tag")
     sort_name = models.CharField(max_length=60)
     deprecated = models.BooleanField()
     defined = models.BooleanField(db_default=False)

@@ -64,10 +64,14 @@
   }
 
   function option(term, index) {
-    const item = Object.assign(document.createElement("li"), { id: `suggestion-${index}`, textContent: term.label });
+    const item = Object.assign(document.createElement("li"), { id: `suggestion-${index}` });
+    const label = Object.assign(document.createElement("bdi"), { textContent: term.label });
+    if (term.language) label.lang = term.language;
+    if (term.fallback) label.dataset.fallback = term.fallback;
+    item.append(label);
     item.setAttribute("role", "option");
     for (const text of [term.detail, term.definition].filter(Boolean)) {
-      item.append(Object.assign(document.createElement("small"), { textContent: text }));
+      item.append(Object.assign(document.createElement("small"), { textContent: text, dir: "auto" }));
     }
     item.addEventListener("click", () => choose(term));
     return item;

@@ -9,6 +9,7 @@ from django.db.models import Model, QuerySet
 
 from packages_app.content import triggers
 from packages_app.content.conventions import conventions_of
+from packages_app.content.languages.texts import packed
 from packages_app.content.summary import Summary, exact_names, fold, search_text, summarise
 from packages_app.content.xrefs import folded_xref, xrefs_of
 from packages_app.models import (
@@ -29,7 +30,7 @@ from packages_app.storage.write_lock import write_lock
 from reasoner.syntax.names import local_name
 
 BATCH = 500
-DERIVED = "kinds declared label sort_name deprecated defined top"
+DERIVED = "kinds declared label labels sort_name deprecated defined top"
 _IN_TREES = (Kind.CLASS | Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY | Kind.ANNOTATION_PROPERTY).value
 INDEXES: dict[type[Model], str] = {
     Mention: "version_id key uses kinds",
@@ -55,9 +56,8 @@ class IndexRows:
         """`with_pages` has those of the parents that have a page in the same package."""
         top = bool(summary.kinds & _IN_TREES) and not any(iri in with_pages for iri in summary.used_as(Use.PARENT))
         sort_name = fold(summary.label or local_name(subject))[:60]
-        self.derived.append(
-            (summary.kinds, summary.declared, summary.label, sort_name, summary.deprecated, summary.defined, top)
-        )
+        called = summary.label, packed(summary), sort_name
+        self.derived.append((summary.kinds, summary.declared, *called, summary.deprecated, summary.defined, top))
         self._mentions.append(
             [(key_of(iri), summary.uses.get(iri, 0), kinds) for iri, kinds in summary.mentions.items()]
         )

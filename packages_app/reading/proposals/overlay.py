@@ -8,6 +8,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
 from packages_app.content.conventions import conventions_of
 from packages_app.content.home_pages import shared_with
+from packages_app.content.languages.texts import packed
 from packages_app.content.lines import Line, read_text
 from packages_app.content.summary import summarise
 from packages_app.content.thesauri import IN_THESAURI
@@ -66,10 +67,9 @@ class Overlay:
             if each.iri and each.lines:
                 told = summarise(each.iri, each.lines, conventions_of(gate.graph.packages[each.package]))
                 if not told.label and told.kinds & IN_THESAURI:
-                    told.label = preferred_labels(gate, each.package, {each.iri: each.lines}, self.stored).get(
-                        each.iri, ""
-                    )
-                facts = told.kinds, told.declared, told.label, told.deprecated, told.visibility
+                    said = preferred_labels(gate, each.package, {each.iri: each.lines}, self.stored).get(each.iri, told)
+                    told.label, told.label_texts = said.label, said.label_texts
+                facts = told.kinds, told.declared, told.label, told.deprecated, told.visibility, packed(told)
                 found.append(IndexEntry(each.id, each.package, key_of(each.iri), each.iri, *facts, told))
         return found
 

@@ -11,6 +11,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
 from packages_app.access.restrict import restrict
 from packages_app.content.conventions import conventions_of
+from packages_app.content.languages.texts import LocalText, local_definition, local_text, unpacked
 from packages_app.content.summary import (
     Summary,
     exact_names,
@@ -59,6 +60,7 @@ class Hit:
     definition: str
     words: Sequence[MatchedName] = ()
     is_near: bool = False
+    local_definition: LocalText | None = None
 
 
 @dataclass(frozen=True)
@@ -190,7 +192,7 @@ class _Finder:
             if query.language:
                 said = self._said(self.pages.filter(pk__among=[page.version for page in found]))
                 found = [page for page in found if query.finds(page.iri, said[page.package, page.iri])]
-            found.sort(key=lambda page: _rank(page, query))
+            found.sort(key=lambda page: _rank(page, query, self.gate))
             ranked |= {page.version: page for pages in with_owners(self.gate, self.searched, found) for page in pages}
             if len({page.key for page in ranked.values()}) >= self.limit:
                 break
@@ -251,10 +253,16 @@ class _Finder:
                 found += [each for each in [MatchedName(xref, is_xref=True)] if each not in found]
             elif fitting:
                 text = min(fitting, key=lambda text: (fold(text.lexical) != query.folded, len(text.lexical)))
-                is_label = text.lexical == term.label or (query.fits(term.label) and fold(text.lexical) != query.folded)
+                is_label = text.lexical == term.shown or (query.fits(term.shown) and fold(text.lexical) != query.folded)
                 if whose or not is_label:
                     found.append(MatchedName(text.lexical, "" if is_english(text.language) else text.language, whose))
-        return Hit(term, home, said.get((home.pk, term.iri), Summary()).definition, found, query.with_slips)
+        languages = self.gate.viewer.languages
+        # Other packages may supply the reader's language.
+        others = [each for (pk, iri), each in said.items() if iri == term.iri and pk in self.gate.scope(home).linked]
+        definition = local_definition(
+            [said.get((home.pk, term.iri), Summary()), *(others if languages else ())], languages
+        )
+        return Hit(term, home, definition.text, found, query.with_slips, definition)
 
     def _said(self, pages: QuerySet[PageVersion]) -> dict[tuple[int, str], Summary]:
         """The words of the pages. Their logic is left unread."""
@@ -271,8 +279,9 @@ class _Finder:
         return found
 
 
-def _rank(page: IndexEntry, query: _Query) -> tuple[bool, bool, int, str, str]:
-    name = page.label or local_name(page.iri)
+def _rank(page: IndexEntry, query: _Query, gate: Gate) -> tuple[bool, bool, int, str, str]:
+    label = local_text(unpacked(page.label, page.labels), gate.viewer.languages).text if page.labels else page.label
+    name = label or local_name(page.iri)
     by_its_label = query.fits(name) if query.with_slips else fold(name).startswith(query.folded)
     return page.deprecated, not by_its_label, len(name), name, page.iri
 

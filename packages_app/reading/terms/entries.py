@@ -13,6 +13,7 @@ from django.db.models import Q, QuerySet
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
 from packages_app.content.conventions import conventions_of
+from packages_app.content.languages.texts import packed
 from packages_app.content.summary import Summary, summarise
 from packages_app.content.thesauri import IN_THESAURI
 from packages_app.models import PACKAGE_PAGE, Kind, Mention, PageVersion, key_of
@@ -21,7 +22,7 @@ from packages_app.models.prepared import Prepared
 from packages_app.reading.thesauri.labels import owners_of, preferred_labels
 from packages_app.storage.pages.store import Stored
 
-_COLUMNS = ("pk", "package", "key", "page__iri", "kinds", "declared", "label", "deprecated", "visibility")
+_COLUMNS = ("pk", "package", "key", "page__iri", "kinds", "declared", "label", "deprecated", "visibility", "labels")
 _IN_THESAURI = int(IN_THESAURI)
 _of_keys = Prepared(
     lambda packages, keys: (
@@ -44,6 +45,7 @@ class IndexEntry:
     label: str
     deprecated: bool
     visibility: str
+    labels: str | None
     redone: Summary | None = None
 
 
@@ -94,7 +96,7 @@ def _visible(gate: Gate, rows: Iterable[Any]) -> list[IndexEntry]:
                 entry = found[stored.id]
                 entry.redone = summary = summarise(entry.iri, lines, conventions_of(gate.graph.packages[entry.package]))
                 entry.kinds, entry.declared = summary.kinds, summary.declared
-                entry.label, entry.deprecated = summary.label, summary.deprecated
+                entry.label, entry.labels, entry.deprecated = summary.label, packed(summary), summary.deprecated
             else:
                 del found[stored.id]
     _add_xl_labels(gate, [entry for entry in found.values() if not entry.label and entry.kinds & _IN_THESAURI])
@@ -108,7 +110,8 @@ def _add_xl_labels(gate: Gate, bare: Sequence[IndexEntry]) -> None:
             gate, package, {page.iri: page.lines for page in restrict(gate, Stored.with_ids(own))}
         )
         for entry in own.values():
-            entry.label = labels.get(entry.iri, "")
+            if said := labels.get(entry.iri):
+                entry.label, entry.labels = said.label, packed(said)
 
 
 def with_owners(gate: Gate, packages: Collection[int], found: Sequence[IndexEntry]) -> list[list[IndexEntry]]:

@@ -51,7 +51,9 @@ def level_along(
         keys = {target for _, target in pairs} - {source for source, _ in pairs}
     else:
         keys = {source for source, _ in _pairs(gate, origin, pages, relation, [key_of(parent)])}
-    listed = described(gate, origin, by_label(entries(gate, pages.filter(key__among=keys))), offset, limit)
+    listed = described(
+        gate, origin, by_label(gate, origin, entries(gate, pages.filter(key__among=keys))), offset, limit
+    )
     led_to = {target for _, target in _pairs(gate, origin, pages, relation, [key_of(term.iri) for term in listed])}
     return Listing([Node(term, key_of(term.iri) in led_to) for term in listed], listed.more)
 

@@ -2,10 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import packages_showing, restrict
+from packages_app.content.languages.tags import collation
+from packages_app.content.languages.texts import LocalText, local_text, marked, unpacked
 from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, MovedHome, Origin, Package, PageVersion, Visibility, key_of
@@ -19,7 +21,10 @@ _NO_KIND = Kind(0)
 
 @dataclass(frozen=True)
 class Term:
-    """`label` falls back on the end of the IRI. `package` is the term's home, or None if it has no page."""
+    """`label` falls back on the end of the IRI. `package` is the term's home, or None if it has no page.
+
+    `label` is the same in every language, so scripts and files are written with it. A page shows `local`.
+    """
 
     iri: str
     label: str
@@ -29,10 +34,31 @@ class Term:
     deprecated: bool = False
     labelled: bool = False
     visibility: str = Visibility.PUBLIC
+    # Its labels by language, if any has a tag; and the viewer's languages.
+    labels: dict[str, str] | None = field(default=None, compare=False)
+    languages: tuple[str, ...] = field(default=(), compare=False)
+
+    @property
+    def local(self) -> LocalText:
+        if self.labels:
+            return local_text(self.labels, self.languages)
+        return marked(self.label, "", self.languages if self.labelled else ())
+
+    @property
+    def shown(self) -> str:
+        return self.local.text if self.labels else self.label
 
     @property
     def order(self) -> tuple[str, str]:
-        return self.label.casefold(), self.iri
+        return sort_key(self.shown, self.languages), self.iri
+
+    def called(self, label: str, labels: str | None) -> "Term":
+        """With the labels of another version, as the index would hold them."""
+        return replace(self, label=label, labels=unpacked(label, labels) if labels else None)
+
+
+def sort_key(text: str, languages: tuple[str, ...]) -> str:
+    return collation(languages[0])(text).decode("latin-1") if languages else text.casefold()
 
 
 def describe(gate: Gate, origin: Origin, iris: Iterable[str]) -> dict[str, Term]:
@@ -49,13 +75,13 @@ def describe_in(gate: Gate, packages: Collection[int], iris: Iterable[str], near
         proposed = {(pk, iri) for pk, iri in overlay.pages if pk in packages and key_of(iri) in wanted}
         pages = [page for page in pages if (page.package, page.iri) not in proposed] + overlay.entries(gate, proposed)
     found = terms_of(gate, pages)
-    return {iri: found.get(iri) or pageless(iri, near) for iri in wanted.values()}
+    return {iri: found.get(iri) or pageless(iri, near, gate.viewer.languages) for iri in wanted.values()}
 
 
-def pageless(iri: str, near: Package | None) -> Term:
+def pageless(iri: str, near: Package | None, languages: tuple[str, ...] = ()) -> Term:
     if iri == PACKAGE_PAGE and near is not None:
-        return Term(iri, near.name, package=near)
-    return Term(iri, local_name(iri) or iri, compact(iri, near.prefixes if near else {}) or "")
+        return Term(iri, near.name, package=near, languages=languages)
+    return Term(iri, local_name(iri) or iri, compact(iri, near.prefixes if near else {}) or "", languages=languages)
 
 
 def terms_of(gate: Gate, pages: Iterable[IndexEntry]) -> dict[str, Term]:
@@ -66,11 +92,26 @@ def terms_of(gate: Gate, pages: Iterable[IndexEntry]) -> dict[str, Term]:
         label, kinds, deprecated = home.label, home.kinds, home.deprecated
         for other in others:
             label, kinds, deprecated = label or other.label, kinds | other.kinds, deprecated or other.deprecated
-        label = next((page.label for page in others if page.label and page.package in gate.viewer.wording), label)
+        worded = [page for page in others if page.label and page.package in gate.viewer.wording][:1]
+        label = worded[0].label if worded else label
         shown = label or local_name(iri) or iri
         short = compact(iri, package.prefixes) or ""
-        terms[iri] = Term(iri, shown, short, Kind(kinds), package, deprecated, bool(label), home.visibility)
+        reading = _labels(worded or [home, *others]), gate.viewer.languages
+        terms[iri] = Term(iri, shown, short, Kind(kinds), package, deprecated, bool(label), home.visibility, *reading)
     return terms
+
+
+def _labels(pages: Sequence[IndexEntry]) -> dict[str, str] | None:
+    """Other packages supply the languages that the home lacks."""
+    if not any(page.labels for page in pages):
+        return None
+    found: dict[str, str] = {}
+    for page in pages:
+        for tag, text in unpacked(page.label, page.labels).items():
+            # An importer's English must not displace the home's, with a tag or without.
+            if not (found and tag in ("", "en") and page is not pages[0] and found.keys() & {"", "en"}):
+                found.setdefault(tag, text)
+    return found
 
 
 def by_home(gate: Gate, pages: Iterable[IndexEntry], *, moves: bool = True) -> dict[str, list[IndexEntry]]:

@@ -7,12 +7,13 @@ from itertools import chain
 from django.db.models import F, QuerySet
 
 from packages_app.access.gate import Gate, Scope
+from packages_app.content.languages.texts import local_text, unpacked
 from packages_app.content.summary import summarise
 from packages_app.content.thesauri import IN_THESAURI, skos_kind
 from packages_app.models import Kind, Origin, PageVersion, Use, key_of
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.terms.entries import IndexEntry, entries, entries_of, term_pages
-from packages_app.reading.terms.terms import Term, describe, in_order
+from packages_app.reading.terms.terms import Term, describe, in_order, sort_key
 from packages_app.reading.thesauri import hierarchy
 from packages_app.reading.thesauri.surroundings import pages_of, parents_above
 from packages_app.storage.pages.store import Stored
@@ -100,7 +101,7 @@ def _concept_level(
         for page in entries_of(gate, scope.shown, keys := _visible_keys(scope, parent)):
             kinds |= page.kinds
         groups = list(hierarchy.below(gate, origin, dict.fromkeys(keys, kinds), deprecated).values())
-    iris = list(dict.fromkeys(iri for keys in groups for iri in by_label(listed(keys))))
+    iris = list(dict.fromkeys(iri for keys in groups for iri in by_label(gate, origin, listed(keys))))
     if parent and kinds & Kind.ORDERED_COLLECTION:
         order = skos.listed_members(parent, skos.claims_of(pages_of(gate, scope.shown, [parent])[parent]))
         places = {iri: place for place, iri in reversed(list(enumerate(order)))}
@@ -182,14 +183,18 @@ def _keys(pages: QuerySet[PageVersion]) -> set[int]:
 
 
 def _listed(gate: Gate, origin: Origin, pages: QuerySet[PageVersion], offset: int, limit: int) -> Listing[Term]:
-    return described(gate, origin, by_label(entries(gate, pages)), offset, limit)
+    return described(gate, origin, by_label(gate, origin, entries(gate, pages)), offset, limit)
 
 
-def by_label(pages: Iterable[IndexEntry]) -> list[str]:
-    labels: dict[str, str] = {}
+def by_label(gate: Gate, origin: Origin, pages: Iterable[IndexEntry]) -> list[str]:
+    languages, labels = gate.viewer.languages, dict[str, str]()
+    if not gate.viewer.reads_english and len(gate.scope(origin).linked) > 1:
+        # The labels may be on other packages' pages.
+        return [term.iri for term in in_order(describe(gate, origin, [page.iri for page in pages]).values())]
     for page in pages:
-        labels[page.iri] = labels.get(page.iri) or page.label
-    return sorted(labels, key=lambda iri: ((labels[iri] or local_name(iri)).casefold(), iri))
+        label = local_text(unpacked(page.label, page.labels), languages).text if page.labels else page.label
+        labels[page.iri] = labels.get(page.iri) or label
+    return sorted(labels, key=lambda iri: (sort_key(labels[iri] or local_name(iri), languages), iri))
 
 
 def described(gate: Gate, origin: Origin, iris: Iterable[str], offset: int, limit: int) -> Listing[Term]:

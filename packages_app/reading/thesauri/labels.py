@@ -8,7 +8,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line
-from packages_app.content.summary import summarise
+from packages_app.content.summary import Summary, summarise
 from packages_app.content.thesauri import labels_named
 from packages_app.models import PageVersion, key_of
 from packages_app.reading.thesauri.links import seen
@@ -37,13 +37,13 @@ def lines_by_term(
 
 def preferred_labels(
     gate: Gate, package: int, pages: Mapping[str, Sequence[Line]], proposed: Proposed | None = None
-) -> dict[str, str]:
-    """The label to show for each of these pages of the package, by its SKOS-XL labels."""
+) -> dict[str, Summary]:
+    """The summaries of those of these pages of the package that have SKOS-XL labels, with the labels' texts."""
     named = {term: labels_named(lines, PREFERRED) for term, lines in pages.items()}
     labels = lines_by_term(gate, gate.graph.closure([package]), set[str]().union(*named.values()), proposed)
     own = conventions_of(gate.graph.packages[package])
     return {
-        term: summarise(term, [*pages[term], *(line for iri in sorted(iris) for line in labels[iri])], own).label
+        term: summarise(term, [*pages[term], *(line for iri in sorted(iris) for line in labels[iri])], own)
         for term, iris in named.items()
         if iris
     }

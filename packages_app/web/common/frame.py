@@ -6,7 +6,7 @@ from functools import cache
 from typing import Any
 
 from django.http import HttpRequest, HttpResponseBase
-from django.utils.cache import patch_cache_control
+from django.utils.cache import patch_cache_control, patch_vary_headers
 
 from packages_app.models import Ontology, Package
 from packages_app.reading.notices.notices import unread_count
@@ -37,6 +37,8 @@ def security_policy(respond: Responder) -> Responder:
         if "Cache-Control" not in response.headers:
             # What a page shows depends on who asks, so no shared cache may keep it.
             patch_cache_control(response, private=True, no_cache=True)
+        if "gate" in vars(request):
+            patch_vary_headers(response, ["Accept-Language", "Cookie"])
         return response
 
     return middleware

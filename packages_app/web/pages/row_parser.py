@@ -5,8 +5,8 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from packages_app.actions.packages.conventions import LANGUAGE
 from packages_app.actions.rules.constraint_checks import usable_constraints
+from packages_app.content.languages.tags import read_language
 from packages_app.content.lines import Line
 from packages_app.errors import Invalid
 from packages_app.reading.pages.pages import said_about
@@ -101,8 +101,9 @@ class RowReader:
         was = row.was if isinstance(row.was, owl.AnnotationAssertion) else None
         if row.how not in self.choices[row.section] and (was is None or was.property.iri != row.how):
             raise Invalid("Choose what kind of text this is.")
-        if (language := row.language.strip()) and not LANGUAGE.fullmatch(language):
-            raise Invalid(f"'{language}' is not a language code. Write one such as en, fr or pt-BR, or none.")
+        # A file's tag, or the package's own, stays as it is, whether or not it is a language's.
+        kept = (getattr(was.value, "language", "") if was else "", self.writer.conventions.language)
+        language = row.language if row.language in kept else read_language(row.language)
         value = owl.Literal.tagged(row.value.text.strip(), language)
         if was and isinstance(was.value, owl.Literal) and not language and was.value.datatype not in _UNTYPED:
             value = _typed(value.lexical, was.value.datatype)

@@ -5,6 +5,7 @@ from typing import Any
 
 from packages_app.access.gate import Gate
 from packages_app.content.conventions import conventions_of
+from packages_app.content.languages.translations import TRANSLATION_OF
 from packages_app.content.lines import Line, write_line
 from packages_app.content.summary import SYNONYMS, storable
 from packages_app.models import Package
@@ -60,7 +61,8 @@ class FormRow:
         return write_line(self.was) if self.was else ""
 
     def says(self) -> tuple[object, ...]:
-        return self.property, self.how, self.count, self.value, self.language
+        """A term counts by its IRI, since its name may be in another language when the form comes back."""
+        return self.property.name, self.how, self.count, self.value.name, bool(self.value.iri), self.language
 
     def has_several_lines(self) -> bool:
         return "\n" in self.value.text
@@ -73,7 +75,7 @@ class FormRow:
 
     def sources(self) -> list[tuple[str, owl.Annotation]]:
         notes: tuple[owl.Annotation, ...] = getattr(self.was, "annotations", ())
-        return [(owl.digest(note), note) for note in notes if note.property.iri != WIKINT_ID]
+        return [(owl.digest(note), note) for note in notes if note.property.iri not in (WIKINT_ID, TRANSLATION_OF)]
 
 
 def as_typed(text: str) -> str:

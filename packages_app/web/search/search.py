@@ -1,10 +1,13 @@
 """The search page, and the suggestions that the search box, pickers and the script editor show as one types."""
 
+from contextlib import suppress
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse, JsonResponse
 
 from packages_app.access.gate import Gate
+from packages_app.content.languages.tags import read_language
+from packages_app.errors import Invalid
 from packages_app.models import Kind, Package
 from packages_app.reading.borrowing.copies import lendable_terms
 from packages_app.reading.search.search import Hit, search
@@ -36,6 +39,9 @@ def search_page(request: HttpRequest, gate: Gate) -> HttpResponse:
     gate = in_own_words(request, gate)
     text, language, package = request.GET.get("q", "").strip(), request.GET.get("language", ""), _package(request, gate)
     place(request, package)
+    # A file may have a tag that is no language, and that is searched for as it is typed.
+    with suppress(Invalid):
+        language = read_language(language)
     hits = search(gate, text, package, KINDS.get(request.GET.get("kind", "")), MOST_HITS, language)
     context = {
         "search_text": text,
@@ -93,6 +99,8 @@ def _suggestion(hit: Hit, package: Package | None, names: WikiNames | None) -> d
         "iri": term.iri,
         "label": pick_of(term).text,
         "detail": " · ".join(filter(None, detail)),
+        **({"language": term.local.language} if term.languages and term.local.language else {}),
+        **({"fallback": term.local.language or "*"} if term.local.instead_of else {}),
         "definition": hit.definition[:200],
         "address": term_address(package or hit.package, term.iri),
         "name": _in_a_script(term, names) if names else "",

@@ -10,6 +10,8 @@ from django.template import Context, Library
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
+from packages_app.content.languages.texts import LocalText
+from packages_app.content.languages.translations import TRANSLATION_OF
 from packages_app.content.lines import Line
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.history.history import PageDiff
@@ -17,11 +19,13 @@ from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
 from packages_app.web.common.addresses import address, is_web_address, term_address
 from packages_app.web.common.statements import line_pieces
+from packages_app.web.languages.markup import attributes, fallback_words
 from packages_app.web.tags.navigation import outside_link
 from reasoner.owl import IRI, Annotation, AnnotationValue, Literal, Triple, Value, without_annotations
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, RDFS, SKOS, is_built_in
 from reasoner.syntax.functional.stored import escape_iri
 from reasoner.syntax.manchester import Piece, render_text
+from reasoner.syntax.manchester.tokens import needs_quotes
 from reasoner.syntax.rdf import is_spelling
 
 register = Library()
@@ -42,6 +46,7 @@ _PLAIN_WORDS = {
     OBO_IN_OWL + "hasAlternativeId": "alternative ID",
     OBO_IN_OWL + "hasOBONamespace": "OBO namespace",
     OBO_IN_OWL + "inSubset": "in subset",
+    TRANSLATION_OF: "checked against",
     RDFS + "seeAlso": "see also",
     RDFS + "isDefinedBy": "defined by",
     SKOS + "prefLabel": "preferred label",
@@ -87,13 +92,14 @@ def bracketed(iri: str) -> str:
 @register.filter
 def shown_name(term: Term) -> str:
     if term.labelled:
-        return term.label
+        return term.shown
     is_obo_id = term.label == term.compact_id.replace(":", "_")
     return _PLAIN_WORDS.get(term.iri, term.compact_id if is_obo_id else term.label)
 
 
 @register.simple_tag(takes_context=True, name="term")
 def term_link(context: Context, term: Term, text: str = "") -> SafeString:
+    local = LocalText(text) if text and text.strip("'") != term.shown else term.local
     text = text or shown_name(term)
     within: Package | None = context.get("package") or term.package
     if term.iri == PACKAGE_PAGE and within:
@@ -105,8 +111,10 @@ def term_link(context: Context, term: Term, text: str = "") -> SafeString:
         classes, title = f"{classes} unsatisfiable", f"{title} can have no member"
     if term.deprecated:
         classes, title = f"{classes} obsolete", f"{title} (deprecated)"
+    if local.instead_of:
+        title = f"{title}. {fallback_words(local, 'label')}"
     target = term_address(within, term.iri)
-    return format_html('<a class="{}" href="{}" title="{}">{}</a>', classes, target, title, text)
+    return format_html('<a class="{}" href="{}" title="{}"{}>{}</a>', classes, target, title, attributes(local), text)
 
 
 @register.simple_tag(takes_context=True)
@@ -117,7 +125,10 @@ def pieces(context: Context, parts: Sequence[Piece], names: WikiNames) -> SafeSt
             if term.package is None and not term.kinds and piece.text.startswith("<"):
                 return outside_link(piece.iri)
             # A name that stands alone needs no quotes.
-            return term_link(context, term, piece.text if len(parts) > 1 else "")
+            if len(parts) == 1:
+                return term_link(context, term)
+            translated = f"'{term.shown}'" if needs_quotes(term.shown) else term.shown
+            return term_link(context, term, piece.text if term.shown == term.label else translated)
         return format_html('<span class="{}">{}</span>', piece.role, piece.text) if piece.role else piece.text
 
     return format_html('<span class="formal">{}</span>', format_html_join("", "{}", ((show(p),) for p in parts)))
@@ -142,11 +153,12 @@ def diff_line(context: Context, line: Line, diff: PageDiff) -> SafeString:
 def annotation_value(context: Context, value: AnnotationValue, names: WikiNames) -> str:
     if isinstance(value, Literal):
         text = outside_link(value.lexical) if is_web_address(value.lexical) else value.lexical
-        if value.language in ("", "en"):
-            return format_html('<span class="prose">{}</span>', text)
-        return format_html(
-            '<span class="prose" lang="{0}">{1}</span> <span class="badge">{0}</span>', value.language, text
+        prose = format_html(
+            '<span class="prose"{}>{}</span>', attributes(LocalText(value.lexical, value.language)), text
         )
+        if not value.language or (value.language == "en" and names.gate.viewer.reads_english):
+            return prose
+        return format_html('{} <span class="badge">{}</span>', prose, value.language)
     if isinstance(value, IRI):
         term = names.term(value.iri)
         return term_link(context, term) if term.package else outside_link(value.iri)

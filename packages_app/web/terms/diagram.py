@@ -26,6 +26,8 @@ from reasoner.owl.vocabulary import RDF_TYPE
 MOST_OPEN = 12
 WIDTH, GAP, MARGIN, LINE, SPACING = 190, 150, 16, 16, 12
 _LETTERS = 26
+# They belong to the spelling of Persian and of Indic scripts.
+_JOINERS = "\u200c\u200d"
 _HIERARCHY = {BELOW: "kind of", RDF_TYPE: "is a", skos.BROADER: "narrower than", skos.TOP_CONCEPT_OF: "at the top of"}
 
 
@@ -159,4 +161,4 @@ def _arrows(edges: list[Edge], boxes: dict[str, Box], terms: dict[str, Term]) ->
 
 def _printable(text: str) -> str:
     """XML can't hold control characters."""
-    return "".join(letter if letter.isprintable() else " " for letter in text)
+    return "".join(letter if letter.isprintable() or letter in _JOINERS else " " for letter in text)

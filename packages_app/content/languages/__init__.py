@@ -1,0 +1,1 @@
+"""Languages: their tags and names, and which of several texts a reader gets."""
