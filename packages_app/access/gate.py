@@ -260,6 +260,11 @@ class Gate:
             raise NotFound("There is no such package, or you may not read it.")
         return self.graph.packages[package.pk]
 
+    def lead(self, package: Package) -> Package:
+        """The edit file, for a component of a project whose edit file the viewer may read. Else the package."""
+        lead = self.graph.packages.get(self.graph.lead(package.pk), package)
+        return lead if self.may_read(lead) else package
+
     def ontologies(self) -> list[Ontology]:
         return list(filter(self._may_read_all, Ontology.objects.order_by("name").prefetch_related("listed")))
 

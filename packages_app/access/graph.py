@@ -6,8 +6,9 @@ from copy import copy
 from functools import cached_property
 from typing import NamedTuple
 
-from packages_app.models import Import, Package
+from packages_app.models import Import, Package, ProjectFile
 from packages_app.models.prepared import Prepared
+from reasoner.projects.roles import FileRole
 
 
 class ImportLink(NamedTuple):
@@ -22,6 +23,11 @@ class ImportLink(NamedTuple):
 
 _packages = Prepared(lambda: Package.objects.filter(staged_by=None).order_by("name"))
 _imports = Prepared(lambda: Import.objects.order_by("iri", "pk").values_list(*ImportLink._fields))
+_own_files = Prepared(
+    lambda: ProjectFile.objects.filter(role__in=[FileRole.COMPONENT, FileRole.GENERATED]).values_list(
+        "package", "project"
+    )
+)
 
 
 class PackageGraph:
@@ -30,8 +36,10 @@ class PackageGraph:
     Take it from a gate, or from `snapshot.current_graph`.
     """
 
-    def __init__(self, packages: Mapping[int, Package], links: Mapping[int, tuple[ImportLink, ...]]) -> None:
-        self.packages, self._links = packages, links
+    def __init__(
+        self, packages: Mapping[int, Package], links: Mapping[int, tuple[ImportLink, ...]], projects: Mapping[int, int]
+    ) -> None:
+        self.packages, self._links, self._projects = packages, links, projects
 
     @classmethod
     def load(cls) -> "PackageGraph":
@@ -41,7 +49,7 @@ class PackageGraph:
             # The second query may see a change that was published after the first.
             if link.package_id in packages and (link.target_id is None or link.target_id in packages):
                 links[link.package_id].append(link)
-        return cls(packages, {pk: tuple(its_links) for pk, its_links in links.items()})
+        return cls(packages, {pk: tuple(its_links) for pk, its_links in links.items()}, dict(_own_files()))
 
     def copy(self, packages: Iterable[Package] = (), links: Iterable[Import] = ()) -> "PackageGraph":
         """With these added. Instances are copied, since callers alter them and Django keeps related rows on them."""
@@ -52,7 +60,7 @@ class PackageGraph:
         for link in links:
             added = ImportLink(link.package_id, link.iri, link.target_id, link.since, link.until)
             all_links[link.package_id] = (*all_links.get(link.package_id, ()), added)
-        return PackageGraph(own | {package.pk: package for package in packages}, all_links)
+        return PackageGraph(own | {package.pk: package for package in packages}, all_links, self._projects)
 
     def links(self, package: int, at: int | None = None) -> list[ImportLink]:
         links = self._links.get(package, ())
@@ -85,6 +93,21 @@ class PackageGraph:
             for target in self.imports(importer):
                 direct[target].append(importer)
         return _reach([package], direct.__getitem__)
+
+    def lead(self, package: int) -> int:
+        """For a component of an ODK project, generated or not, the edit file. For any other, the package itself."""
+        return self._leads.get(package, package)
+
+    def own_files(self, package: int) -> list[int]:
+        """The packages that are edited as one ontology with this one, their `lead` first."""
+        lead = self.lead(package)
+        return [lead, *(pk for pk, its_lead in self._leads.items() if its_lead == lead)]
+
+    @cached_property
+    def _leads(self) -> dict[int, int]:
+        """A file that is no longer imported stands alone."""
+        imported = {pk: set(self.granted([pk])) for pk in set(self._projects.values()) if pk in self.packages}
+        return {pk: project for pk, project in self._projects.items() if pk in imported.get(project, ())}
 
     def lineage(self, package: int) -> list[int]:
         """The package, and those that it is nested in."""

@@ -17,11 +17,12 @@ from packages_app.models.packages import Import, Package, TermLink
 from packages_app.models.pages import PageVersion
 from packages_app.models.people import Membership
 from packages_app.models.programs import Agent
+from packages_app.models.projects import ProjectFile
 from packages_app.models.rankings import RankedTerm
 
 # A snapshot or a gate may remember only what comes from these tables, and from the rows that `_triggers` adds.
 # A site's triggers are made anew when it is migrated, so a change to either needs a migration, if an empty one.
-WATCHED = (Package, Import, TermLink, Redirect, RankedTerm, Step, Membership, Agent, User.groups.through)
+WATCHED = (Package, Import, TermLink, Redirect, RankedTerm, Step, Membership, Agent, ProjectFile, User.groups.through)
 
 _CLOCK = Clock._meta.db_table
 _NAME = "renew_generation"

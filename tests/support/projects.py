@@ -1,12 +1,19 @@
 """NEWT, a small ODK project."""
 
 import shutil
+from contextlib import contextmanager
 from pathlib import Path
 
 from packages_app.access.gate import Gate
+from packages_app.actions.commit import pipeline
 from packages_app.actions.files import file_update
 from packages_app.actions.files.file_import import import_files
+from packages_app.actions.pages import project_edit
+from packages_app.actions.pages.page_edit import with_script
+from packages_app.models import ProjectFile
+from packages_app.reading.terms.names import WikiNames
 from reasoner.projects.folders import load_paths
+from reasoner.projects.roles import FileRole
 
 NEWT = Path(__file__).parents[1] / "cases/projects/newt"
 OBO = "http://purl.obolibrary.org/obo/"
@@ -36,3 +43,21 @@ def planned(gate, project, folder):
 
 def import_again(gate, project, folder, preference=None):
     return file_update.apply_update(gate, planned(gate, project, folder), preference)
+
+
+@contextmanager
+def as_project(edit, component):
+    """For a while, the one package is an edit file and the other, which it imports, its component."""
+    for package, role in ((edit, FileRole.EDIT), (component, FileRole.COMPONENT)):
+        ProjectFile.objects.create(project=edit, package=package, role=role, path=f"{package.name}.owl")
+    try:
+        yield
+    finally:
+        ProjectFile.objects.filter(project=edit).delete()
+
+
+def save_in_project(gate, edit, component, term, script, version):
+    with as_project(edit, component):
+        opened = project_edit.open_term(gate, edit, term, version)
+        revision = with_script(opened, script, WikiNames(gate, edit, editing=True))
+        return pipeline.save(gate, project_edit.revising_term(gate, revision, ""))

@@ -17,7 +17,7 @@ from packages_app.models import PACKAGE_PAGE, Lock, Minted, Package, PageVersion
 from packages_app.reading.pages.locks import covering
 from packages_app.reading.terms.breakage import Breakage, who_would_break
 from packages_app.reading.terms.entries import entries, term_pages
-from packages_app.reading.terms.id_ranges import id_package, number_in, own_ranges
+from packages_app.reading.terms.id_ranges import number_in, own_ranges
 from packages_app.reading.terms.terms import by_home, describe
 from packages_app.reading.terms.usage import out_of_reach
 from packages_app.storage.pages.locks import live_locks
@@ -93,10 +93,8 @@ _OF_A_PACKAGE = (Identifier, Imports, Prefix, owl.Annotation)
 
 def check_id_ranges(gate: Gate, drafts: Iterable[Draft]) -> None:
     """Refuses an ID that its author typed for a new term, outside their own ranges."""
-    new = [draft for draft in drafts if draft.previous is None]
-    givers = {package: id_package(gate, package) for package in {draft.edit.package for draft in new}}
-    for draft in new:
-        giver = givers[draft.edit.package]
+    for draft in (each for each in drafts if each.previous is None):
+        giver = gate.lead(draft.edit.package)
         if not (conventions := conventions_of(giver)).ranges_only or gate.user is None:
             continue
         if (number := number_in(draft.edit.term, conventions.prefix)) is None:
@@ -128,7 +126,7 @@ def check_locks(
     gate: Gate, package: Package, keys: set[int], new_parents: Collection[int], ranked: Collection[str] = ()
 ) -> None:
     """Admins are bound too, until they break the lock. A ranking alters the pages that show the `ranked` axioms."""
-    others = [lock for lock in live_locks(package) if lock.holder != gate.user]
+    others = [lock for lock in live_locks(gate.graph.own_files(package.pk)) if lock.holder != gate.user]
     if others and ranked:
         placed = [each for named in axioms_named(gate.graph.closure([package.pk]), ranked).values() for each in named]
         keys = keys.union(key_of(term) for each in placed for term in (each.page, *shared_with(each.axiom)))

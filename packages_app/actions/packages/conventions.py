@@ -20,7 +20,6 @@ from packages_app.jobs.queues import Queue
 from packages_app.jobs.stored import package_of
 from packages_app.models import Package, PageVersion, Role
 from packages_app.reading.accounts.people import account_named
-from packages_app.reading.terms.id_ranges import id_package
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import OBO, XSD
 
@@ -52,7 +51,7 @@ def set_conventions(gate: Gate, package: Package, new: Conventions) -> Package:
 def allot_range(gate: Gate, package: Package, username: str, size: int = USUAL_RANGE) -> IdRange:
     """A new range for an account, above all ranges and all numbers in use, from the next multiple of its size."""
     with writing():
-        package = gate.require(id_package(gate, gate.readable(package)), Role.MANAGER)
+        package = gate.require(gate.lead(gate.readable(package)), Role.MANAGER)
         own, user = conventions_of(package), _account(username)
         if size < 1:
             raise Invalid("A range has at least one ID.")

@@ -15,9 +15,13 @@ from packages_app.actions.rules.rule_checks import require_safe
 from packages_app.actions.terms.creator_notes import declarations, stamps
 from packages_app.content.home_pages import place, shared_with, subject_of
 from packages_app.content.lines import Line
-from packages_app.errors import NotFound
+from packages_app.content.rewordings import reworded
+from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Package
 from packages_app.reading.history.timeline import Timeline
+from packages_app.reading.pages.axioms import Stated
+from packages_app.reading.projects.projects import Project, project_of
+from packages_app.reading.projects.term_files import file_for_new_lines, term_files
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.names import WikiNames
 from packages_app.storage.pages import store
@@ -59,7 +63,10 @@ class BatchEdit:
                     self._revisions.append(page_edit.with_script(opened, each.text, names))
 
     def take_axioms(self, package: Package, add: Sequence[str], remove: Sequence[str]) -> None:
-        """An axiom to remove is given by its IRI, or written out; its sources needn't be."""
+        """An axiom to remove is given by its IRI, or written out; its sources needn't be.
+
+        For a project's edit file, each goes to the file where it belongs.
+        """
         package = require_editable(self._gate, package)
         names, lines = WikiNames(self._gate, package, editing=True), list[Line]()
         for number, text in enumerate(add):
@@ -71,12 +78,48 @@ class BatchEdit:
             if isinstance(line, owl.ConstraintAxiom):
                 with _placed(f"add[{number}]"):
                     usable_constraints([line], (), package, names, besides=besides)
-        self._added[package] += [PageEdit(package, page, its_lines) for page, its_lines in place(lines).items()]
+        project = project_of(self._gate, package) if len(self._gate.graph.own_files(package.pk)) > 1 else None
+        project = project if project and project.edit == package else None
+        going: list[Stated] = []
         for number, text in enumerate(remove):
             with _placed(f"remove[{number}]"):
-                if not (found := self._stated(package, text.strip(), names)):
-                    raise NotFound(f"remove[{number}]: {package.name} doesn't state this axiom.")
-            self._removed += [PageEdit(package, page, remove=[line]) for page, line in found]
+                going += self._to_remove(project, package, text.strip(), names, f"remove[{number}]")
+        self._removed += [PageEdit(each.package, each.page, remove=[each.line]) for each in going]
+        for page, its_lines in place(lines).items():
+            for file, placed in (
+                self._by_file(project, page, its_lines, going) if project else {package: its_lines}
+            ).items():
+                self._added[file].append(PageEdit(file, page, placed))
+
+    def _to_remove(
+        self, project: Project | None, package: Package, text: str, names: WikiNames, where: str
+    ) -> list[Stated]:
+        files = [*project.own, *project.imports] if project else [package]
+        found = [Stated(line, file, page) for file in files for page, line in self._stated(file, text, names)]
+        if not found:
+            raise NotFound(f"{where}: {package.name} doesn't state this axiom.")
+        fixed = [*project.generated, *project.imports] if project else []
+        if project and all(each.package in fixed for each in found):
+            file = next(
+                each for each in term_files(self._gate, project, found[0].page) if each.package == found[0].package
+            )
+            raise Invalid(f"{where}: this axiom is in {file.path}, which {file.origin}. Change it at its source.")
+        return [each for each in found if each.package not in fixed]
+
+    def _by_file(
+        self, project: Project, page: str, lines: list[Line], going: list[Stated]
+    ) -> dict[Package, list[Line]]:
+        """As in `project_edit`. What a file says already stays there."""
+        files = term_files(self._gate, project, page) if page != PACKAGE_PAGE else []
+        target = file_for_new_lines(self._gate, project, files, page)
+        there = [each for file in files if file.is_open for each in file.stated]
+        going, found = [each for each in going if each.page == page], defaultdict(list)
+        for line in lines:
+            old = reworded(line, [each.line for each in going])
+            having = [each.package for each in there if owl.identity(each.line) == owl.identity(line)]
+            for file in having or [each.package for each in going if each.line == old] or [target]:
+                found[file].append(line)
+        return found
 
     def edits(self) -> list[PageEdit]:
         gate, added = self._gate, defaultdict(list, {package: [*edits] for package, edits in self._added.items()})
@@ -100,7 +143,7 @@ class BatchEdit:
 
     def _new_among(self, package: Package, iris: Sequence[str]) -> set[str]:
         gate = self._gate
-        new = set(iris) - known(gate.scope(package).shown, iris) - {PACKAGE_PAGE}
+        new = set(iris) - known(gate.scope(gate.lead(package)).shown, iris) - {PACKAGE_PAGE}
         new -= {term for _, term in overlay_of(gate).pages}
         require_usable(gate, package, set(iris))
         return set(map(check_absolute, new))

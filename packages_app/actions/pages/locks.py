@@ -31,15 +31,19 @@ def take_lock(gate: Gate, package: Package, term: str, branch: bool = False) -> 
         if branch and not describe(gate, package, [term])[term].kinds & Kind.CLASS:
             raise Invalid("Only a class can be locked with all below it.")
         key, now = key_of(term), timezone.now()
-        if others := list(live_locks(package).exclude(holder=gate.user)):
+        if others := list(live_locks(gate.graph.own_files(package.pk)).exclude(holder=gate.user)):
             for lock in covering(
                 gate, package, others, lineage(gate, package, [key], upward=False) if branch else {key}
             ):
                 raise locked_by(gate, package, lock)
         Lock.objects.filter(package=package, expires__lte=now).delete()
         expires = now + timedelta(seconds=settings.WIKINT_LEASE_SECONDS * (BRANCH_LEASES if branch else 1))
+        held = _held(gate, package, term, branch)
         lock, is_new = Lock.objects.update_or_create(
-            package=package, key=key, branch=branch, defaults={"iri": term, "holder": gate.user, "expires": expires}
+            package=held.package if held else package,
+            key=key,
+            branch=branch,
+            defaults={"iri": term, "holder": gate.user, "expires": expires},
         )
         if is_new:
             record(gate, "lock taken", package, term, _extent(lock))
@@ -66,6 +70,7 @@ def break_lock(gate: Gate, package: Package, term: str, branch: bool = False) ->
         lock = _held(gate, package, term, branch)
         if lock is None:
             raise NotFound("There is no such lock. It may have run out.")
+        gate.require(lock.package, Role.MANAGER)
         record(gate, "lock broken", package, term, f"{_extent(lock)}, held by {lock.holder.username}")
         tell([lock.holder], Reason.LOCK_BROKEN, gate.user, subject=Record.objects.latest("pk").pk)
         lock.delete()
@@ -74,7 +79,7 @@ def break_lock(gate: Gate, package: Package, term: str, branch: bool = False) ->
 def _held(gate: Gate, package: Package, term: str, branch: bool) -> Lock | None:
     if term in gate.hidden(package.pk):
         return None
-    return live_locks(package).filter(key=key_of(term), branch=branch).first()
+    return live_locks(gate.graph.own_files(package.pk)).filter(key=key_of(term), branch=branch).first()
 
 
 def _extent(lock: Lock) -> str:

@@ -43,11 +43,12 @@ def _read(base: Conventions, path: str, content: bytes | None, notes: list[str])
             read = with_id_ranges(base, path, attempt)
             check_ranges(read)
         except (InputError, Invalid) as error:
-            fault = fault or (str(error) if path in str(error) else f"{path}: {error}").rstrip(".")
+            fault = fault or (str(error) if path in str(error) else f"{path}: {error}")
+            fault += "" if fault.endswith((".", "?")) else "."
             continue
-        notes += [f"{fault}. Its ranges were read all the same."] * bool(fault)
+        notes += [f"{fault} Its ranges were read all the same."] * bool(fault)
         return read
-    notes.append(f"{fault}. The ranges of IDs stay as they were.")
+    notes.append(f"{fault} The ranges of IDs stay as they were.")
     return None
 
 
@@ -90,8 +91,11 @@ def _take_in(gate: Gate, arrival: Arrival) -> Intake:
     _merged(first or conventions_of(arrival.project), arrival, notes)
 
     def store(result: SaveResult, preference: Preference | None) -> None:
+        if first:
+            own = [each.pk for each in arrival.packages.values() if not each.read_only]
+            Package.objects.filter(pk__in=own).update(conventions=encoded(first))
         rows = Package.objects.filter(pk=arrival.project.pk)
-        rows.update(conventions=encoded(_merged(first or conventions_of(rows.get()), arrival, [])))
+        rows.update(conventions=encoded(_merged(conventions_of(rows.get()), arrival, [])))
 
     return Intake(notes, store=store)
 

@@ -71,7 +71,7 @@ def with_new_imports(gate: Gate, edits: Sequence[PageEdit], options: Options) ->
 
 
 def _has_lost_terms(gate: Gate, packages: list[int]) -> bool:
-    reach = gate.graph.closure(pk for pk in packages if pk in gate.graph.packages)
+    reach = gate.graph.closure(gate.graph.lead(pk) for pk in packages if pk in gate.graph.packages)
     return bool(_any_emptied(reach) or _any_redirect(reach, -1))
 
 
@@ -146,7 +146,7 @@ class _Run:
         return going - {edit.term for edit in self.edits if declares(edit.add)}
 
     def follow_redirects(self, package: Package) -> None:
-        if not _any_redirect(self.gate.graph.closure([package.pk]), self.after):
+        if not _any_redirect(self.gate.graph.closure([self.gate.lead(package).pk]), self.after):
             return
         own = self._edits_in(package)
         named = {iri for edit in own for iri in (edit.term, *terms_in(*edit.add, *edit.remove))}

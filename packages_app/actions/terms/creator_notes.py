@@ -13,7 +13,6 @@ from packages_app.content.lines import Line
 from packages_app.content.orcids import ORCID
 from packages_app.models import PACKAGE_PAGE, Package
 from packages_app.reading.accounts.people import orcid_of
-from packages_app.reading.terms.id_ranges import id_package
 from packages_app.storage.pages import store
 from packages_app.storage.terms.mentions import known
 from reasoner import owl
@@ -22,7 +21,7 @@ from reasoner.owl.vocabulary import OBO_IN_OWL, XSD, is_built_in
 
 def stamps(gate: Gate, package: Package, term: str, lines: Sequence[Line] = ()) -> list[Line]:
     """The lines to add to a new term's. What these already give is left alone."""
-    conventions = conventions_of(id_package(gate, package))
+    conventions = conventions_of(gate.lead(package))
     now = owl.Literal(f"{timezone.now():%Y-%m-%dT%H:%M:%SZ}", XSD + "dateTime")
     values: dict[str, owl.AnnotationValue] = {conventions.date: now}
     if gate.user is not None:
@@ -62,5 +61,5 @@ def declarations(gate: Gate, package: Package, lines: Iterable[Line], *besides: 
     jobs = {own.label, own.definition, own.source, own.replacement, own.creator, own.date, *own.synonyms}
     used = {part.iri for line in lines for part in owl.walk(line) if type(part) is owl.AnnotationProperty}
     used = {iri for iri in used.intersection(jobs).difference(besides) if not is_built_in(iri)}
-    new = sorted(used - known(gate.scope(package).shown, used))
+    new = sorted(used - known(gate.scope(gate.lead(package)).shown, used))
     return [PageEdit(package, iri, [owl.Declaration(owl.AnnotationProperty(iri))]) for iri in new]

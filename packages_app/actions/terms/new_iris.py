@@ -11,7 +11,7 @@ from packages_app.content.conventions import Conventions, IdRange, conventions_o
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Mention, Minted, Package, Page, Role, Step, key_of
-from packages_app.reading.terms.id_ranges import id_package, number_in, own_ranges
+from packages_app.reading.terms.id_ranges import number_in, own_ranges
 from reasoner.sheets.minting import iris_from_label
 
 MAX_AT_ONCE = 200_000
@@ -34,7 +34,7 @@ def mint_iris(gate: Gate, package: Package, labels: Sequence[str]) -> list[str]:
 def next_iris(gate: Gate, package: Package, labels: Sequence[str]) -> list[str]:
     """What `mint_iris` would give now, for a preview. Nothing is set aside."""
     package = gate.require(package, Role.CONTRIBUTOR)
-    giver = id_package(gate, package)
+    giver = gate.lead(package)
     prefix, pattern = prefix_of(giver), pattern_of(giver)
     if pattern == "uuid":
         return [f"{prefix}{uuid.uuid4()}" for _ in labels]

@@ -1,5 +1,6 @@
 """Renaming, merging, deprecating, moving and deleting a term. Each is a plan for one change, which can be undone."""
 
+import dataclasses
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
@@ -12,15 +13,18 @@ from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.mappings.row_edits import following_edits, unfollowed_notes
-from packages_app.actions.pages.page_edit import Revision, edits_of, open_page, require_unreleased
+from packages_app.actions.pages.page_edit import require_unreleased
+from packages_app.actions.pages.project_edit import ProjectRevision, open_term, revising_term, version_of_term
 from packages_app.actions.redirects.edit_follow import declares
 from packages_app.actions.terms.creator_notes import declarations
+from packages_app.actions.terms.new_iris import prefix_of
 from packages_app.actions.terms.obo_notes import comments_on, has_obo_file, note_on, one_comment
 from packages_app.actions.terms.references import joined, lines_naming, may_be_used_unseen
 from packages_app.actions.terms.term_create import require_kind, unused_iri
+from packages_app.actions.terms.term_places import keeper_of, places_of
 from packages_app.content.conventions import OBO_REPLACEMENT, conventions_of
 from packages_app.content.home_pages import shared_with
-from packages_app.content.lines import Line, is_said
+from packages_app.content.lines import Line, by_identity, is_said
 from packages_app.content.mentions import KIND_OF, terms_in
 from packages_app.content.renaming import (
     APART,
@@ -37,8 +41,8 @@ from packages_app.content.renaming import (
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package, PageVersion, Redirect, Visibility, key_of
 from packages_app.reading.pages.axioms import Stated
-from packages_app.reading.pages.pages import own_lines, said_about
-from packages_app.reading.pages.scripts import below, current_version, entity_of
+from packages_app.reading.pages.pages import said_about
+from packages_app.reading.pages.scripts import below, entity_of
 from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.redirects import heirs_of, is_released, require_no_heir
@@ -58,21 +62,23 @@ _OBSOLETE = "obsolete "
 
 def renaming(gate: Gate, package: Package, term: str, new: str, summary: str = "", stub: bool = False) -> Plan:
     """Gives a term another IRI. The old one stays as a stub if asked for, or if others may depend on it."""
+    package = places_of(gate, package, term).home
     old, succession = _in_use(gate, package, term), Succession(package, term, new)
 
     def edits() -> list[PageEdit]:
         if is_built_in(new):
             raise Invalid(f"<{new}> belongs to OWL itself. Choose another IRI.")
-        found, marks = [], []
+        found, marks = list[PageEdit](), list[Stated]()
         if _was_its_iri(gate, package, term, new):
-            stubs = restrict(gate, term_pages(gate, [package.pk]).filter(key=key_of(new)))
-            marks = [line for page in stubs for line in page.lines if _makes_a_stub(package, line)]
-            found.append(PageEdit(package, new, remove=marks))
+            for old_stub in restrict(gate, term_pages(gate, gate.graph.own_files(package.pk)).filter(key=key_of(new))):
+                file = gate.graph.packages[old_stub.package]
+                marks += [Stated(line, file, new) for line in old_stub.lines if _makes_a_stub(package, line)]
+            found += [PageEdit(each.package, new, remove=[each.line]) for each in marks]
         else:
-            require_usable(gate, package, [new])
+            require_usable(gate, gate.lead(package), [new])
             unused_iri(gate, package, new)
         for stated in lines_naming(gate, package, term):
-            if (stated.package, stated.page) == (package, new) and stated.line in marks:
+            if stated in marks:
                 continue
             found.append(PageEdit(stated.package, stated.page, remove=[stated.line]))
             # In a file of the OBO format this annotation is the ID, so it belongs to the old IRI.
@@ -100,12 +106,17 @@ def _was_its_iri(gate: Gate, package: Package, term: str, iri: str) -> bool:
 
 def merging(gate: Gate, package: Package, term: str, into: str, summary: str = "") -> Plan:
     """All that is said of the term is said of the other, its labels as synonyms. A deprecated stub stays."""
+    package = places_of(gate, package, term).home
     old, target = _with_heir(gate, package, term, into)
     succession = Succession(package, term, into, Redirect.Kind.MERGE)
 
     def edits() -> list[PageEdit]:
         stated = lines_naming(gate, package, term)
-        heir = said_about(gate, package, into)
+        heir = said_about(gate, gate.lead(package), into)
+        # No row will make these for the heir.
+        generated, keeper = places_of(gate, package, term).generated, keeper_of(gate, package, into)
+        made = [each for each in stated if each.page == term and each.package in generated]
+        stated = [Stated(each.line, keeper, term) if each in made else each for each in stated]
 
         def adapted(each: Stated) -> Line | None:
             if each.page != term:
@@ -125,6 +136,7 @@ def merging(gate: Gate, package: Package, term: str, into: str, summary: str = "
                 _joined_comment(gate, package, term, into, comments_on(term, map(adapted, notes))),
             ]
         own = [*_repointed(gate, stated, term, into, adapted), *comments, *offers, *_stub(gate, package, term, into)]
+        own += [PageEdit(each.package, term, remove=[each.line]) for each in made]
         return own + following_edits(gate, succession)
 
     summary = summary or f"Merge '{old.label}' into '{target.label}'"
@@ -148,6 +160,7 @@ def _offer(gate: Gate, view: Package, term: Term, said: Sequence[Line]) -> PageE
 
 def deprecating(gate: Gate, package: Package, term: str, replacement: str = "", summary: str = "") -> Plan:
     """The term keeps its words and loses its own logic. Its uses go to the replacement, if there is one."""
+    package = places_of(gate, package, term).home
     old = _with_heir(gate, package, term, replacement)[0] if replacement else _in_use(gate, package, term)
 
     def is_own(stated: Stated) -> bool:
@@ -159,30 +172,50 @@ def deprecating(gate: Gate, package: Package, term: str, replacement: str = "", 
         found = [PageEdit(each.package, term, remove=[each.line]) for each in logic]
         if replacement:
             found += _repointed(gate, [each for each in stated if not is_own(each)], term, replacement)
-        own, lines = conventions_of(package), own_lines(gate, package, term)
-        labels = [line for line in lines if noted(line) == own.label and own.replacement == OBO_REPLACEMENT]
-        outdated = [line for line in lines if noted(line) in (OWL_DEPRECATED, replacement and own.replacement)]
-        marks = [*map(_obsolete, labels), *_marks(package, term, replacement)]
-        return [*found, PageEdit(package, term, marks, [*labels, *outdated]), *declarations(gate, package, marks)]
+        return found + _retired(gate, package, term, replacement)
 
     succession = Succession(package, term, replacement, Redirect.Kind.DEPRECATION)
     options = _redirecting(gate, succession) if replacement else Options()
     return Plan(edits, summary or f"Deprecate '{old.label}'", options=options)
 
 
+def _retired(gate: Gate, package: Package, term: str, replacement: str) -> list[PageEdit]:
+    """Its words leave a generated file, since its row goes."""
+    places, own, found = places_of(gate, package, term), conventions_of(package), []
+    for each in places.stated:
+        line, is_generated = each.line, each.package in places.generated
+        if is_generated and is_deprecation(line):
+            raise Invalid(f"The term is deprecated in {each.package.name}, which is generated. Edit its row instead.")
+        if noted(line) in (OWL_DEPRECATED, replacement and own.replacement):
+            found.append(PageEdit(each.package, term, remove=[line]))
+            continue
+        kept = _obsolete(line) if noted(line) == own.label and own.replacement == OBO_REPLACEMENT else line
+        if kept != line or (is_generated and not isinstance(line, owl.LogicalAxiom)):
+            found.append(PageEdit(each.package, term, remove=[line]))
+            found.append(PageEdit(places.keeper if is_generated else each.package, term, [kept]))
+    marks = _marks(places.keeper, term, replacement)
+    return [*found, PageEdit(places.keeper, term, marks), *declarations(gate, places.keeper, marks)]
+
+
 def moving(gate: Gate, package: Package, term: str, parent: str, instead_of: str = "", summary: str = "") -> Plan:
     """Puts a term under `parent`, in place of one of its named parents or of all. Their sources go along."""
-    terms = describe(gate, require_editable(gate, package), [term, parent])
+    package = gate.lead(require_editable(gate, package))
+    terms = describe(gate, package, [term, parent])
     me = entity_of(terms[term].kinds, term)
 
     def edits() -> list[PageEdit]:
-        opened = open_page(gate, package, term, current_version(gate, package, term))
-        if opened.is_new or not opened.shown or (wanted := below(me, parent)) is None:
+        opened = open_term(gate, package, term, version_of_term(gate, package, term))
+        fixed = opened.fixed if isinstance(opened, ProjectRevision) else []
+        if opened.is_new or not (opened.shown or fixed) or (wanted := below(me, parent)) is None:
             raise NotFound(f"{package.name} has no page for a class, a property or an individual with this IRI.")
         require_kind(gate, package, parent, Kind.CLASS if isinstance(me, owl.NamedIndividual) else terms[term].kinds)
         if not isinstance(me, owl.NamedIndividual) and term in ancestry(gate, package, [parent]).parents:
             raise Invalid(f"'{terms[parent].label}' is itself below '{terms[term].label}': that makes a circle.")
         links = {iri: lines for iri, lines in parent_links(me, opened.shown).items() if instead_of in ("", iri)}
+        for file in fixed:
+            there = parent_links(me, file.lines).keys() - {parent}
+            if instead_of in there or (there and not instead_of and not file.is_import):
+                raise Invalid(f"That parent is stated in {file.path}, which {file.origin}. Change it at its source.")
         if instead_of and not links:
             raise Invalid(f"{package.name} doesn't state that '{terms[term].label}' stands under <{instead_of}>.")
         going = [line for lines in links.values() for line in lines]
@@ -190,7 +223,7 @@ def moving(gate: Gate, package: Package, term: str, parent: str, instead_of: str
         coming = [replace(wanted, annotations=line.annotations) for line in going] or [wanted]
         edit = joined(package, term, kept, coming)
         lines = [*(line for line in kept if line not in edit.remove), *edit.add]
-        return edits_of(gate, Revision(package, term, opened.hidden, opened.shown, lines))
+        return list(revising_term(gate, dataclasses.replace(opened, wanted=lines), "").edits())
 
     # A summary is shown to all who see the whole difference, so it names the parent only if that surely does.
     is_named = not (gate.proposing or parent in parent_links(me, said_about(gate, package, term)))
@@ -212,10 +245,11 @@ def parent_links(me: owl.Entity, lines: Sequence[Line]) -> dict[str, list[owl.Ax
 
 def deleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan:
     """Takes away the term's pages and every axiom that names it. From a list of terms it is only struck out."""
+    package = places_of(gate, package, term).home
     old = _at_home(gate, package, term)
 
     def edits() -> list[PageEdit]:
-        require_unreleased(gate, package, term)
+        require_unreleased(gate, old.package or package, term)
         found = []
         for stated in lines_naming(gate, package, term):
             found.append(PageEdit(stated.package, stated.page, remove=[stated.line]))
@@ -266,16 +300,18 @@ def _stays_on_a_stub(package: Package, line: Line) -> bool:
 
 
 def must_stay(gate: Gate, package: Package, term: str) -> bool:
-    return is_released(package, term) or may_be_used_unseen(gate, package)
+    files = (gate.graph.packages[pk] for pk in gate.graph.own_files(package.pk))
+    return any(is_released(each, term) for each in files) or may_be_used_unseen(gate, package)
 
 
 def _at_home(gate: Gate, package: Package, iri: str) -> Term:
     package = require_editable(gate, package)
-    own_lines(gate, package, iri)
     term = describe(gate, package, [iri])[iri]
     if iri == PACKAGE_PAGE or is_built_in(iri):
         raise Invalid("This is not one of the package's terms.")
-    if term.package is not None and term.package != package:
+    # An extract of another ontology may have taken in a project's own term.
+    is_own = len(files := gate.graph.own_files(package.pk)) > 1 and iri.startswith(prefix_of(gate.lead(package)))
+    if term.package is not None and term.package.pk not in files and not is_own:
         raise Forbidden(f"The home of '{term.label}' is {term.package.name}. Do this there.")
     return term
 
@@ -290,7 +326,7 @@ def _with_heir(gate: Gate, package: Package, term: str, heir: str) -> tuple[Term
     old, new = _in_use(gate, package, term), describe(gate, package, [heir])[heir]
     if term == heir:
         raise Invalid("Choose another term than this one.")
-    require_kind(gate, package, heir, old.kinds)
+    require_kind(gate, gate.lead(package), heir, old.kinds)
     if new.deprecated:
         raise Invalid(f"'{new.label}' is deprecated itself. Choose a term that is in use.")
     require_same_audience(old, new)
@@ -340,7 +376,7 @@ def _kin(gate: Gate, package: Package, term: str, uses: Sequence[Stated]) -> set
     """Those of the terms that the uses set apart from another which stand above or below this one."""
     lines = [each.line for each in uses if each.package == package and _sets_apart(each.line)]
     others = sorted(terms_in(*lines))
-    parents = ancestry(gate, package, [term, *others]).parents if others else {}
+    parents = ancestry(gate, gate.lead(package), [term, *others]).parents if others else {}
 
     def above(iri: str) -> list[str]:
         found = [iri]
@@ -357,7 +393,9 @@ def _sets_apart(line: Line) -> bool:
 
 
 def _stub(gate: Gate, package: Package, term: str, replacement: str) -> list[PageEdit]:
-    lines, naming = own_lines(gate, package, term), {conventions_of(package).label, *LABEL_PROPERTIES}
+    places = places_of(gate, package, term)
+    package, lines = places.keeper, by_identity(each.line for each in places.stated).values()
+    naming = {conventions_of(package).label, *LABEL_PROPERTIES}
     kept = [
         line
         for line in lines

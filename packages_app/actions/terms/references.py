@@ -21,7 +21,8 @@ from reasoner.syntax.sssom.matches import is_sssom_row
 
 def lines_naming(gate: Gate, home: Package, term: str) -> list[Stated]:
     """All that is on the term's own pages, and the lines of other pages that name it."""
-    packages = [pk for pk in gate.graph.importers(home.pk) if gate.may_edit(gate.graph.packages[pk])]
+    users = dict.fromkeys([*gate.graph.importers(home.pk), *gate.graph.own_files(home.pk)])
+    packages = [pk for pk in users if gate.may_edit(gate.graph.packages[pk])]
     key = key_of(term)
     ids = PageVersion.objects.filter(key=key).values("pk").union(Mention.objects.filter(key=key).values("version"))
     overlay = overlay_of(gate)

@@ -8,9 +8,9 @@ from msgspec import Meta
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
-from packages_app.actions.pages import locks, page_edit
+from packages_app.actions.pages import locks, page_edit, project_edit
 from packages_app.api import shapes
-from packages_app.api.checks import Check, dry_run
+from packages_app.api.checks import Check, CheckedChange, DryRun, carry_out, dry_run
 from packages_app.api.page_names import PageName, page_named
 from packages_app.api.paging import Cursor, Limit, Paged, by_number, by_offset, from_list
 from packages_app.api.registry import method
@@ -20,8 +20,10 @@ from packages_app.models import PACKAGE_PAGE, Topic
 from packages_app.reading.history.history import page_history
 from packages_app.reading.pages.locks import LockView, locks_in
 from packages_app.reading.pages.pages import list_pages
-from packages_app.reading.pages.scripts import read_script
+from packages_app.reading.pages.scripts import read_script, write_script
+from packages_app.reading.projects.term_files import project_around, term_files, term_version
 from packages_app.reading.proposals.topics import find_topic
+from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.redirects import fate_of
 
 Branch = Annotated[bool, Meta(description="Whether the lock covers all that is below the class too.")]
@@ -91,6 +93,63 @@ def save_page(
     """Applies the difference between the script and the version that it started from. Edits to other axioms merge."""
     result = page_edit.save_page(gate, *page_named(gate, package, term), script, base_version, summary, force)
     return Saved(result.version, gate.proposal.pk if gate.proposal else None, *shapes.cautions(result))
+
+
+class FileScript(msgspec.Struct):
+    package: str
+    path: str
+    script: str
+    read_only: Annotated[str | None, Meta(description="Why it can't be changed by saving the term.")]
+
+
+class TermScript(PageScript):
+    files: Annotated[list[FileScript], Meta(description="In an ODK project: what each file says of the term.")]
+
+
+def get_term_script(
+    gate: Gate,
+    package: PackageName,
+    term: PageName,
+    proposal: Annotated[Version | None, Meta(description="Gives the term as this proposal would leave it.")] = None,
+) -> TermScript:
+    """As `page.get`, but in an ODK project the script has what its edit file and its components say of the term."""
+    if proposal:
+        gate = gate.in_proposal(find_topic(gate, proposal, Topic.Kind.PROPOSAL))
+    within, iri = page_named(gate, package, term)
+    if (project := project_around(gate, within, iri)) is None:
+        page = get_page(gate, package, term)
+        return TermScript(page.script, page.version, [])
+    version = term_version(gate, project, iri)
+    if not (files := term_files(gate, project, iri, version or 0)):
+        raise NotFound(f"{package} has no page for this term. {fate_of(gate, within, iri)[0]}".strip())
+    names = WikiNames(gate, project.edit, editing=True)
+    own = [file for file in files if file.is_open]
+    listed = [
+        FileScript(
+            file.package.name,
+            file.path,
+            write_script(iri, file.lines, names),
+            None if file in own else f"It {file.origin}.",
+        )
+        for file in files
+    ]
+    return TermScript(write_script(iri, [line for file in own for line in file.lines], names), version, listed)
+
+
+def save_term(
+    gate: Gate,
+    package: PackageName,
+    term: PageName,
+    script: str,
+    base_version: BaseVersion,
+    summary: Summary = "",
+    force: Force = False,
+    dry_run: DryRun = False,
+) -> CheckedChange:
+    """Saves a script from `term.script`. Each difference goes to the file where it belongs, all as one change."""
+    opened = project_edit.open_term(gate, *page_named(gate, package, term), base_version)
+    revision = page_edit.with_script(opened, script, WikiNames(gate, opened.package, editing=True))
+    return carry_out(gate, project_edit.revising_term(gate, revision, summary), force, dry_run)
 
 
 @method("page.check", proposes=True)

@@ -29,7 +29,7 @@ def lock_on(gate: Gate, package: Package, term: str) -> LockView | None:
     package = gate.readable(package)
     if term in gate.hidden(package.pk):
         return None
-    locks = covering(gate, package, list(live_locks(package)), {key_of(term)})
+    locks = covering(gate, package, list(live_locks(gate.graph.own_files(package.pk))), {key_of(term)})
     return min(_views(gate, package, locks), key=lambda view: view.mine, default=None)
 
 
@@ -38,8 +38,8 @@ def broken_lock(gate: Gate, package: Package, term: str) -> Record | None:
     if term in gate.hidden(gate.readable(package).pk):
         return None
     told = Notice.objects.filter(user=gate.user, reason=Notice.Reason.LOCK_BROKEN).values("subject")
-    here = Record.objects.filter(package=package, term=term, detail__startswith="page").select_related("actor")
-    broken = here.filter(pk__in=told).order_by("pk").last()
+    here = Record.objects.filter(package__in=gate.graph.own_files(package.pk), term=term, detail__startswith="page")
+    broken = here.filter(pk__in=told).select_related("actor").order_by("pk").last()
     if broken is None or here.filter(pk__gt=broken.pk, action="lock taken", actor=gate.user).exists():
         return None
     return broken
@@ -47,7 +47,11 @@ def broken_lock(gate: Gate, package: Package, term: str) -> Record | None:
 
 def locks_in(gate: Gate, package: Package) -> list[LockView]:
     package = gate.readable(package)
-    return [view for view in _views(gate, package, list(live_locks(package))) if view.term is not None]
+    return [
+        view
+        for view in _views(gate, package, list(live_locks(gate.graph.own_files(package.pk))))
+        if view.term is not None
+    ]
 
 
 def covering(
@@ -76,7 +80,7 @@ def lineage(gate: Gate, package: Package, keys: Collection[int], *, upward: bool
                 SELECT {end} FROM reached CROSS JOIN {" CROSS JOIN ".join(tables)}
                 WHERE {start} = reached.key AND m.version_id = v.id AND {held}
                 AND m.uses IN ({",".join(map(str, uses_with(Use.PARENT)))})
-                AND v.package_id IN ({",".join(map(str, gate.graph.closure([package.pk])))}))
+                AND v.package_id IN ({",".join(map(str, gate.graph.closure([gate.graph.lead(package.pk)])))}))
                 SELECT key FROM reached""",
             [parameter],
         )

@@ -138,6 +138,11 @@ def _said_elsewhere(gate: Gate, package: Package, term: str) -> list[Stated]:
         for line in page.lines
         if page.iri == term or term in shared_with(line)
     ]
+    overlay, now = overlay_of(gate), store.newest_change() if gate.proposing else 0
+    for pk in {pk for pk, _ in overlay.pages}.intersection(others):
+        placed = Timeline(pk, term, gate.hidden(pk), [now], overlay).placed(now)
+        found = [each for each in found if each.package.pk != pk]
+        found += [Stated(line, gate.graph.packages[pk], page) for page, line in placed]
     return _distinct(sorted(found, key=lambda stated: (stated.package.name, stated.page != term, stated.page)))
 
 

@@ -7,16 +7,9 @@ from django.contrib.auth.models import User
 from packages_app.access.gate import Gate
 from packages_app.content.conventions import Conventions, IdRange
 from packages_app.content.orcids import orcids_in
-from packages_app.models import Orcid, Package
+from packages_app.models import Orcid
 from packages_app.reading.accounts.people import account_named
 from packages_app.reading.history.history import SYSTEM_AUTHOR
-from packages_app.reading.projects.projects import project_of
-
-
-def id_package(gate: Gate, package: Package) -> Package:
-    """The package whose conventions give this one its new IRIs: itself, or the edit file of its project."""
-    project = project_of(gate, package)
-    return project.edit if project and package in project.own else gate.readable(package)
 
 
 def holder_of(each: IdRange) -> User | None:

@@ -105,13 +105,16 @@ def called(gate: Gate, package: Package, iri: str) -> str:
 
 
 def in_force(gate: Gate, package: Package) -> QuerySet[Redirect]:
-    """An importer's redirects don't count, or anybody could rewrite a package's edits by importing it."""
-    return Redirect.objects.filter(package__among=gate.graph.closure([package.pk]), until=None)
+    """An importer's redirects don't count, or anybody could rewrite a package's edits by importing it.
+
+    Those of a project's own files hold in all of them.
+    """
+    return Redirect.objects.filter(package__among=gate.graph.closure([gate.lead(package).pk]), until=None)
 
 
 def heirs_of(gate: Gate, package: Package, iris: Iterable[str] | None = None, after: int = -1) -> dict[str, Heir]:
     """For those of the IRIs, or all, that went out of use after a change and have an heir that the package may use."""
-    keys = None if iris is None else set(map(key_of, iris))
+    package, keys = gate.lead(package), None if iris is None else set(map(key_of, iris))
     if keys is not None and not (first := _leaving(gate.graph.closure([package.pk]), keys, after)):
         return {}
     rows = in_force(gate, package).filter(since__gt=after)
@@ -188,6 +191,7 @@ def fate_of(gate: Gate, package: Package, iri: str) -> tuple[str, Package | None
 
 def deleted_among(gate: Gate, package: Package, iris: Iterable[str], after: int = -1) -> dict[str, int]:
     """Those of the terms that were declared in the package or its imports and are gone, each with its last change."""
+    package = gate.lead(package)
     scope = gate.scope(package)
     visible = scope.hidden.visible(iris)
     keys = set(map(key_of, visible))

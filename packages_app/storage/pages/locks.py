@@ -3,13 +3,14 @@
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from packages_app.models import Lock, Package
+from packages_app.models import Lock
 from packages_app.models.prepared import Prepared
 
-_any = Prepared(lambda package: Lock.objects.filter(package=package).values_list("pk")[:1])
+_any = Prepared(lambda packages: Lock.objects.filter(package__among=packages).values_list("pk")[:1])
 
 
-def live_locks(package: Package) -> QuerySet[Lock]:
-    if not _any(package.pk):
+def live_locks(packages: list[int]) -> QuerySet[Lock]:
+    """Give it `own_files`: a lock in one of a project's files holds in all."""
+    if not _any(packages):
         return Lock.objects.none()
-    return Lock.objects.filter(package=package.pk, expires__gt=timezone.now()).select_related("holder").order_by("pk")
+    return Lock.objects.filter(package__in=packages, expires__gt=timezone.now()).select_related("holder").order_by("pk")

@@ -14,6 +14,7 @@ from packages_app.errors import Invalid
 from packages_app.models import Package
 from packages_app.reading.history.history import compare, page_history, read_change, recent_changes
 from packages_app.reading.pages.pages import read_page
+from packages_app.reading.projects.term_files import said_in_own_files
 from packages_app.reasoning.checks.flags import states_of, why_unchecked
 from packages_app.web.common import views
 from packages_app.web.common.addresses import address, term_address
@@ -30,7 +31,8 @@ def history(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page = read_page(gate, package, parameter(request, "iri"))
     changes = page_history(gate, package, page.term.iri, views.number(request, "before"), CHANGES_A_PAGE)
     states = states_of(gate, (change.number for change in changes))
-    return render(request, "history/page.html", {"page": page, "changes": changes, "states": states})
+    others = dict.fromkeys(each.package for each in said_in_own_files(gate, page) if each.package != package)
+    return render(request, "history/page.html", {"page": page, "changes": changes, "states": states, "others": others})
 
 
 @view

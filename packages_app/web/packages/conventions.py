@@ -21,7 +21,7 @@ from packages_app.actions.terms.new_iris import next_iris, pattern_of
 from packages_app.content.conventions import Conventions, IdRange, conventions_of
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Package, Role
-from packages_app.reading.terms.id_ranges import holder_of, id_package
+from packages_app.reading.terms.id_ranges import holder_of
 from packages_app.reading.terms.names import WikiNames
 from packages_app.web.accounts.forms import username_field
 from packages_app.web.common.rendering import render
@@ -119,7 +119,7 @@ def conventions(request: HttpRequest, gate: Gate, package: Package) -> HttpRespo
     except Forbidden:
         example = ""
     groups = {heading: [form[name] for name in fields] for heading, fields in GROUPS.items()}
-    context = {"form": form, "groups": groups, "example": example, "giver": id_package(gate, package)}
+    context = {"form": form, "groups": groups, "example": example, "giver": gate.lead(package)}
     context |= {"allot": pattern_of(package) == "number" and allot, "ranges": [(r, holder_of(r)) for r in own.ranges]}
     return render(request, "packages/conventions.html", context)
 

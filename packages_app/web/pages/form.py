@@ -9,6 +9,7 @@ from typing import Any
 from django.http import QueryDict
 
 from packages_app.actions.pages.page_edit import Revision, revised
+from packages_app.actions.pages.project_edit import ProjectRevision
 from packages_app.content.conventions import OBO_SYNONYMS, conventions_of
 from packages_app.content.lines import Line, by_identity, is_said, read_line
 from packages_app.content.mentions import terms_in
@@ -16,6 +17,7 @@ from packages_app.errors import Invalid
 from packages_app.models import Kind
 from packages_app.reading.pages.pages import annotation_properties
 from packages_app.reading.pages.scripts import entity_of
+from packages_app.reading.projects.term_files import TermFile
 from packages_app.reading.terms.ancestry import called_for
 from packages_app.web.common.pickers import Pick
 from packages_app.web.pages.edit_mode import EditMode
@@ -89,8 +91,9 @@ class FormMode(EditMode):
         kinds = terms_in(*lines).get(term, 0) or self.names.term(term).kinds
         self.kind = next((kind for kind in Kind if kind & kinds), Kind.CLASS)
         self.rows = sorted(map(self._writer.row, lines), key=self._order)
-        filled = {row.section for row in self.rows}
-        if self.names.term(term).package in (None, self.opened.package):
+        filled = {row.section for row in (*self.rows, *(row for _, row in self._fixed))}
+        home = self.names.term(term).package
+        if home is None or self.opened.package in (home, self.gate.lead(home)):
             self.rows += [self._blank(each) for each in self._sections if each.starts_open and each.name not in filled]
         self.rows += self._expected_facts(lines)
 
@@ -130,12 +133,16 @@ class FormMode(EditMode):
             "languages": _OFFERED_LANGUAGES,
             "hows": [(word, each[0]) for word, each in HOW.items()],
             "traits": [(word, each[0]) for word, each in TRAITS.items() if each[place]],
+            "files": {row.stored: ", ".join(opened.files_with(row.was)) for row in self.rows if row.was}
+            if isinstance(opened := self.opened, ProjectRevision)
+            else {},
             "declarations": [(key, row) for key, row in numbered if row.section == "declaration"],
             "sections": [
                 {
                     "section": section,
                     "picks": KIND_NAMES[self.kind] if section.picks == "own" else section.picks,
                     "rows": [(key, row) for key, row in numbered if row.section == section.name],
+                    "fixed": [(file, row) for file, row in self._fixed if row.section == section.name],
                     "blank": self._blank(section),
                     "choices": {iri: self._offered_as(iri) for iri in self._choices.get(section.name, ())},
                 }
@@ -146,6 +153,15 @@ class FormMode(EditMode):
     @cached_property
     def _sections(self) -> list[FormSection]:
         return [section for section in SECTIONS if self.kind & section.kinds]
+
+    @cached_property
+    def _fixed(self) -> list[tuple[TermFile, FormRow]]:
+        """What a project's generated files and imports say, each statement once."""
+        files = self.opened.fixed if isinstance(self.opened, ProjectRevision) else ()
+        first = {owl.identity(line): (file, line) for file in reversed(files) for line in file.lines}
+        self.names.preload([line for _, line in first.values()])
+        rows = [(file, self._writer.row(line)) for file, line in list(first.values())[:MOST_ROWS]]
+        return sorted(rows, key=lambda each: self._order(each[1]))
 
     @cached_property
     def _writer(self) -> RowWriter:

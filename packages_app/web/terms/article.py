@@ -51,7 +51,7 @@ HEADINGS = {
     "Range": "Points to",
     "InverseOf": "Is the reverse of",
     "Characteristics": "Is",
-    "SubPropertyChain": "InferredRelative from",
+    "SubPropertyChain": "Follows from",
     "HasKey": "Is identified by",
     "Constraint": "Is exactly what has",
     "Values": "Stands for",

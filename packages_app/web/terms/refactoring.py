@@ -17,6 +17,7 @@ from packages_app.actions.terms import refactoring
 from packages_app.models import Kind, Package
 from packages_app.reading.pages.pages import PageView, read_page, references
 from packages_app.reading.pages.scripts import entity_of
+from packages_app.reading.projects.term_files import is_at_home, said_in_own_files
 from packages_app.reading.terms.redirects import is_released
 from packages_app.web.borrowing.picks import borrows
 from packages_app.web.common.addresses import term_address
@@ -41,7 +42,9 @@ def move(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     kind = "class" if page.term.kinds == Kind.INDIVIDUAL else _kind(page)
     initial = prefilled(gate, package, request.GET.get("parent", ""))
     form.fields["parent"] = PickerField(kind, label="New parent", initial=initial)
-    parents = refactoring.parent_links(entity_of(page.term.kinds, iri), [stated.line for stated in page.lines])
+    parents = refactoring.parent_links(
+        entity_of(page.term.kinds, iri), [stated.line for stated in said_in_own_files(gate, page)]
+    )
     if len(parents) > 1:
         form.fields["instead_of"] = forms.ChoiceField(
             label="In place of",
@@ -119,19 +122,27 @@ def deprecate(request: HttpRequest, gate: Gate, package: Package) -> HttpRespons
 @proposable
 def delete(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page, form = _opened(request, gate, package)
-    iri, is_home = page.term.iri, page.term.package == package
+    iri, is_home = page.term.iri, is_at_home(gate, page)
+    is_spread = is_home and said_in_own_files(gate, page) != page.lines
     uses = references(gate, package, iri, limit=PAGE_SIZE)
     page.names.preload(stated.line for use in uses for stated in use.lines)
-    if uses and is_home:
+    if uses and is_home and not is_spread:
         form.fields["uses"] = forms.BooleanField(label="Also take it out of these axioms", required=False, initial=True)
 
     def plan(data: dict[str, Any], summary: str) -> tuple[Plan, str]:
-        if data.get("uses"):
+        if is_spread or data.get("uses"):
             return refactoring.deleting(gate, package, iri, summary), iri
         return emptying(gate, package, iri, number(request, "base") or page.version, summary), iri
 
-    intro = f"This removes what {package.name} says on this page. The history is kept, and the change can be undone."
-    context = {"deleting": True, "references": uses, "is_released": is_home and is_released(package, iri)}
+    what = (
+        "the term and its uses from all the project’s files" if is_spread else f"what {package.name} says on this page"
+    )
+    intro = f"This removes {what}. The history is kept, and the change can be undone."
+    context = {
+        "deleting": True,
+        "references": uses,
+        "is_released": is_home and is_released(page.term.package or package, iri),
+    }
     return _screen(request, gate, page, form, plan, title="Delete", button="Delete the page", intro=intro, **context)
 
 

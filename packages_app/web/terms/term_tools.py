@@ -14,6 +14,7 @@ from packages_app.actions.terms.visibility import set_visibility
 from packages_app.models import Package, Role, Visibility
 from packages_app.reading.pages.locks import lock_on
 from packages_app.reading.pages.pages import read_page
+from packages_app.reading.projects.term_files import is_at_home, said_in_own_files
 from packages_app.reading.terms.exposure import exposures
 from packages_app.web.common.addresses import term_address
 from packages_app.web.common.fields import package_field, terms_field, terms_named
@@ -54,6 +55,8 @@ def tools(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     context = {
         "page": page,
         "lock": lock_on(gate, package, page.term.iri),
+        "is_said": bool(said_in_own_files(gate, page)),
+        "is_at_home": is_at_home(gate, page),
         "manages_home": home in managed,
         "other_homes": [each for each in managed if each != home],
     }

@@ -160,6 +160,7 @@ ROWS = [
     ("page_edit.preview_page", "editor", lambda w: [w.zoo, w.dog, w.script, w.change]),
     ("page_edit.preview", "editor", lambda w: [Plan.of(edits(w))]),
     ("page_edit.open_page", "editor", lambda w: [w.zoo, w.dog, w.change]),
+    ("project_edit.open_term", "editor", lambda w: [w.zoo, w.dog, w.change]),
     ("page_edit.delete_page", "editor", lambda w: [w.zoo, w.dog, w.change]),
     ("page_edit.restore_page", "editor", lambda w: [w.zoo, w.dog, w.first_version, w.change]),
     ("page_edit.undelete_page", "editor", lambda w: [w.zoo, w.dodo]),
@@ -226,6 +227,7 @@ STEPS = """
     house_rules.visible_rules import_links import_supply.declared_in import_supply.declared_on_site
     import_supply.may_upload_to import_supply.need_of import_supply.needs_met import_supply.settling_edits
     question_jobs.checked_statement members.assign members.drop_idle_locks new_iris.ever_used
+    project_edit.revising_term project_edit.version_of_term term_places
     new_iris.highest_number file_builds.build_files tag_request.require_taggable tags
     new_iris.next_iris notice_send page_edit.as_it_was page_edit.edits_of page_edit.emptying page_edit.from_script
     page_edit.require_unreleased page_edit.restoring page_edit.revising page_edit.save_revision page_edit.undeleting

@@ -30,6 +30,7 @@ from packages_app.reading.files.sheets import SheetChoices
 from reasoner import owl
 from reasoner.owl.vocabulary import RDFS_LABEL
 from reasoner.ranking import ranking
+from tests.support.projects import save_in_project
 from tests.support.roles import MISSING, SHEET, World, reply_of_a_site
 from tests.support.site import ROOT
 from tests.support.wiki import classes, gate, iri, upload
@@ -81,6 +82,7 @@ ACTIONS = [
     ("page_edit.revising", "EDIT", lambda g, w: page_edit.save_page(g, w.zoo, w.dog, w.script, w.change)),
     ("page_edit.revising", "DELETE", lambda g, w: page_edit.delete_page(g, w.zoo, w.dog, w.change)),
     ("page_edit.revising", "RESTORE", lambda g, w: page_edit.restore_page(g, w.zoo, w.dog, w.first_version, w.change)),
+    ("project_edit.revising_term", "EDIT", lambda g, w: save_in_project(g, w.zoo, w.farm, w.dog, w.script, w.change)),
     ("page_edit.undeleting", "RESTORE", lambda g, w: page_edit.undelete_page(g, w.zoo, w.dodo)),
     ("revert.revert_pages", "RESTORE", lambda g, w: revert.revert_pages(g, w.first_version)),
     ("undo.undoing", "UNDO", lambda g, w: undo.undo_change(g, w.change)),

@@ -1,7 +1,7 @@
 """Saving, deleting, restoring and undoing."""
 
 from packages_app.actions.commit import pipeline
-from packages_app.actions.pages import locks, page_edit, revert, undo
+from packages_app.actions.pages import locks, page_edit, project_edit, revert, undo
 from packages_app.api.methods import changes
 from packages_app.content.lines import write_line
 from packages_app.models import Role
@@ -10,6 +10,7 @@ from packages_app.reading.terms.names import WikiNames
 from reasoner.owl.vocabulary import RDFS_LABEL
 from tests.stateful.state import fact, parsed, short
 from tests.stateful.steps import NotNow, Step, action
+from tests.support.projects import as_project
 
 
 def difference(run, gate, package, term):
@@ -57,6 +58,27 @@ def form_step(run, gate, package):
         page_edit.save_revision(gate, page_edit.revised(opened, [*kept, *map(parsed, add)], names), "", force=force)
 
     return editing_step(gate, package, add, remove, do, force=force)
+
+
+@action(3)
+def save_across_files(run):
+    """As if a package were a project's edit file, and one of its imports a component."""
+    gate, package = run.editing()
+    imports = [gate.graph.packages[pk] for pk in gate.graph.imports(package.pk) if pk != package.pk]
+    component = run.pick([each for each in imports if gate.may_edit(each) and not each.is_view])
+    term, base = run.term(gate, component, own=True), run.state.number
+    add, remove = difference(run, gate, component, term)
+    if {fact(text) for text in add} & {each for _, _, each in run.state.pages.facts}:
+        raise NotNow
+
+    def do():
+        with as_project(package, component):
+            opened = project_edit.open_term(gate, package, term, base)
+            kept = [line for line in opened.shown if fact(write_line(line)) not in map(fact, remove)]
+            revision = page_edit.revised(opened, [*kept, *map(parsed, add)], WikiNames(gate, package, editing=True))
+            pipeline.save(gate, project_edit.revising_term(gate, revision, ""))
+
+    return editing_step(gate, component, add, remove, do)
 
 
 @action(3)
