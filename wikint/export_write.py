@@ -2,6 +2,7 @@
 
 import os
 import posixpath
+import zlib
 from base64 import b64decode
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,7 +16,7 @@ from packages_app.actions.files.import_supply import declared_in
 from packages_app.content.lines import Prefix, by_identity, is_said, read_text
 from packages_app.content.summary import storable
 from packages_app.errors import Invalid
-from packages_app.models import EarlierSource, ExportedFile, PageVersion, ProjectFile, Upload, key_of
+from packages_app.models import EarlierSource, ExportedFile, KeptFile, PageVersion, ProjectFile, Upload, key_of
 from packages_app.reading.files.downloads import paths_of
 from packages_app.reading.files.export import Snapshot
 from packages_app.storage.files.uploads import digest_of
@@ -26,6 +27,7 @@ from reasoner.owl.vocabulary import WIKINT
 from reasoner.syntax.catalogs import CATALOG, write_catalog
 from reasoner.syntax.documents import file_content
 from reasoner.syntax.saving import packed, save
+from reasoner.syntax.sssom_files import parted
 
 
 def write_folder(
@@ -116,6 +118,8 @@ def _is_unseen(gate: Gate, snapshot: Snapshot, path: Path, content: bytes, packa
     written = ExportedFile.objects.filter(path=_key(path)).first()
     if written and written.digest == digest:
         return False
+    if _is_part_of_a_set(snapshot, present, written):
+        return False
     uploads = Upload.objects.filter(package=snapshot.packages[0] if package is None else package)
     # A file that went back to an older state has changed too.
     read = uploads.filter(time__gt=written.time) if written else uploads
@@ -135,6 +139,13 @@ def _is_unseen(gate: Gate, snapshot: Snapshot, path: Path, content: bytes, packa
     if uploads.exclude(digest="").exists():
         return True
     return not (_is_own_catalog(present) if package is None else _has_only_known_pages(gate, snapshot, package, path))
+
+
+def _is_part_of_a_set(snapshot: Snapshot, content: bytes, written: ExportedFile | None) -> bool:
+    """A mapping set and the file of its header are kept as one, so neither has the digest of their upload."""
+    kept = KeptFile.objects.filter(upload__in=snapshot.uploads.values(), upload__format=syntax.Format.SSSOM)
+    kept = kept.filter(upload__time__gt=written.time) if written else kept
+    return any(content == part for each in kept for _, part in parted("", zlib.decompress(each.content)))
 
 
 def _is_known_source(project: int, content: bytes, written: ExportedFile | None) -> bool:

@@ -17,6 +17,7 @@ from reasoner.syntax.closure import load_from
 from reasoner.syntax.decoding import is_zip, too_large
 from reasoner.syntax.documents import file_content
 from reasoner.syntax.shelves import File, MemoryShelf, Shelf, UnpackLimit, may_be_ontology, unzipped
+from reasoner.syntax.sssom_files import parted
 from reasoner.syntax.suppliers import Elsewhere
 
 # docs/odk.md states these.
@@ -33,7 +34,8 @@ Sizes = Mapping[str, int]
 class ProjectFolder(syntax.Closure, kw_only=True):
     """Every path, those of the documents and the catalogs too, starts at the top of the project.
 
-    `sources` are the files that the edit file doesn't import. `roles` has those and the documents.
+    The documents end with its mapping sets. `sources` are the other files that the edit file doesn't import. `roles`
+    has those and the documents.
     """
 
     config: OdkConfig
@@ -42,7 +44,7 @@ class ProjectFolder(syntax.Closure, kw_only=True):
 
     def made_from(self, path: str) -> list[str]:
         is_made = self.roles[path] in (FileRole.GENERATED, FileRole.IMPORT)
-        return made_from(self.config, path, self.sources) if is_made else []
+        return made_from(self.config, path, self.roles) if is_made else []
 
 
 def load_paths(paths: Iterable[Path | str], elsewhere: Elsewhere | None = None) -> syntax.Closure:
@@ -168,6 +170,9 @@ def read_project(
     closure = load_from(edit, shelf.content(edit.place), shelf.source(edit.place), elsewhere, catalog, root)
     read = {*(document.path for document in closure.documents), *closure.catalogs}
     places = {path: each for path, each in kept_paths(place, sizes).items() if path not in read}
+    sets = _mapping_sets(shelf, config, places, sizes, root)
+    for path in (each for document in sets for each in (document.path, *_header_of(document))):
+        places.pop(path, None)
     roles = {path: source_role(config, path) for path in places}
     for path in [path for path in places if roles[path] is FileRole.OTHER and sizes[places[path]] > MAX_OTHER_BYTES]:
         notes.append(f"{path} isn't kept: it is over {MAX_OTHER_BYTES // bounds.MEGABYTE} MB, and nothing uses it.")
@@ -180,5 +185,20 @@ def read_project(
     sources = dict(zip(places, contents(wanted) if contents else map(shelf.content, wanted), strict=True))
     closure.documents[0].notes += notes
     roles |= {check.path: FileRole.CHECK for check in report_settings(config, sources).checks}
-    roles = ontology_roles(config, closure, sources) | roles
+    paths = dict.fromkeys((document.path for document in sets), FileRole.MAPPINGS)
+    roles = ontology_roles(config, closure, [*sources, *paths]) | paths | roles
+    closure.documents += sets
+    closure.links |= {document: {} for document in sets}
     return ProjectFolder(**msgspec.structs.asdict(closure), config=config, sources=sources, roles=roles)
+
+
+def _mapping_sets(
+    shelf: Shelf, config: OdkConfig, places: Mapping[str, str], sizes: Sizes, root: str
+) -> list[syntax.Document]:
+    """An empty file only holds a set's place, and stays a source."""
+    sets = [place for path, place in places.items() if source_role(config, path) is FileRole.MAPPINGS and sizes[place]]
+    return [load_from(File(shelf, at), shelf.content(at), shelf.source(at), root=root).documents[0] for at in sets]
+
+
+def _header_of(document: syntax.Document) -> list[str]:
+    return [path for path, _ in parted(document.path, document.content or b"")[1:]]

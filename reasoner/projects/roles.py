@@ -10,7 +10,7 @@ from reasoner.syntax import Closure, Document
 
 
 class FileRole(StrEnum):
-    """The first four are the edit file and what it imports. No other file is read as an ontology."""
+    """The first four are the edit file and what it imports. No other file but a mapping set becomes a package."""
 
     EDIT = "edit"
     COMPONENT = "component"

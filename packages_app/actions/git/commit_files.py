@@ -17,6 +17,7 @@ from reasoner.syntax.catalogs import CATALOG
 from reasoner.syntax.closure import load_from
 from reasoner.syntax.decoding import is_zip, too_large
 from reasoner.syntax.shelves import File, Shelf, may_be_ontology
+from reasoner.syntax.sssom_files import header_files
 from reasoner.syntax.suppliers import Elsewhere
 
 Texts = dict[str, str]
@@ -103,5 +104,11 @@ def touches_sources(clone: Clone, old: str, new: str, edit_file: str) -> bool:
 
 
 def with_catalogs(paths: Iterable[str]) -> list[str]:
-    """The files, and the places from which a catalog would bear on them."""
-    return sorted({each for path in paths for each in (path, *(str(f / CATALOG) for f in PurePosixPath(path).parents))})
+    """The files, and the places from which a catalog or a mapping set's header would bear on them."""
+    return sorted(
+        {
+            each
+            for path in paths
+            for each in (path, *header_files(path), *(str(f / CATALOG) for f in PurePosixPath(path).parents))
+        }
+    )

@@ -27,6 +27,7 @@ from packages_app.storage.history.versions import with_previous
 from packages_app.storage.pages import store
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner.syntax import Format
+from reasoner.syntax.sssom_files import header_files, parted, with_header
 
 CATCH_UP = "Bring the file in step with the wiki"
 _PUSHES_KEPT = 10
@@ -119,7 +120,7 @@ class Outgoing:
         contents = {} if sources_at is None else differing_sources(self._round, self.tree, sources_at)
         for pk, texts in by_package.items():
             if (content := self._patched(self.pages[pk], texts)) is not None:
-                contents[self.pages[pk].file.path] = content
+                contents.update(parted(self.pages[pk].file.path, content))
         if not contents:
             return None
         self.tree = self._round.clone.tree_with(self.tree, contents)
@@ -151,8 +152,8 @@ class Outgoing:
         return write_text([*self.hidden.visible(read_text(new)), *filter(self.hidden.hides, read_text(old))])
 
     def _patched(self, pages: FilePages, texts: Mapping[str, str]) -> bytes | None:
-        file, clone = pages.file, self._round.clone
-        old = self._contents.get(file.package_id) or clone.content(clone.files(self.tree, [file.path])[file.path])
+        file = pages.file
+        old = self._contents.get(file.package_id) or self._in_tree(file.path)
         facts = file.package_id, old, file.path, Format(file.format), file.base, self.at, dict(pages.differences)
         pages.put(texts)
         snapshot = Snapshot("", self.at, [file.package_id], [file.package_id], Hidden(), {})
@@ -160,6 +161,13 @@ class Outgoing:
         self._round.notes += [f"{file.path}: {note}" for note in patched.notes]
         self._contents[file.package_id] = patched.content
         return None if patched.content == old else patched.content
+
+    def _in_tree(self, path: str) -> bytes:
+        """A mapping set comes with its header, if that is in a file of its own."""
+        clone, headers = self._round.clone, header_files(path)
+        blobs = clone.files(self.tree, [path, *headers])
+        content, header = clone.content(blobs[path]), next(filter(blobs.__contains__, headers), None)
+        return with_header(content, path, clone.content(blobs[header]), header) if header else content
 
     def _unsent(self) -> dict[Change, dict[Page, Edit]]:
         repository = self._round.repository

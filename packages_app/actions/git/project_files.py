@@ -17,6 +17,7 @@ from reasoner.errors import InputError
 from reasoner.projects.config import read_config
 from reasoner.projects.folders import find_config, is_plain_path, root_of
 from reasoner.syntax import Format
+from reasoner.syntax.sssom_files import parted
 
 
 def find_edit_file(round: SyncRound, head: str | None) -> str:
@@ -71,8 +72,9 @@ def rest_of_project(
     catalogs = snapshot_of(round.gate, project.edit, at).catalogs
     contents = {top + path: b64decode(content) for path, content in catalogs.items() if is_plain_path(path)}
     files = []
-    for package in (*project.own[1:], *project.imports):
+    for package in (*project.own[1:], *project.imports, *project.mapping_sets):
         if is_plain_path(own := project.paths[package.pk]) and Format.named_by(own) and top + own not in present:
-            contents[top + own], pages = new_file(round, package, top + own, at)
+            content, pages = new_file(round, package, top + own, at)
+            contents |= parted(top + own, content)
             files.append(pages)
     return {path: each for path, each in (_sources(round, top, at) | contents).items() if path not in present}, files

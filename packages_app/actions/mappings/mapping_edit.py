@@ -23,7 +23,7 @@ from reasoner import owl
 from reasoner.places import excerpt
 from reasoner.syntax.names import expand
 from reasoner.syntax.sssom.header import read_header
-from reasoner.syntax.sssom.matches import match_in
+from reasoner.syntax.sssom.matches import NO_TERM_FOUND, match_in
 from reasoner.syntax.sssom.schema import DEFINITION, Cells, SetSchema, SlotError, cell_of, is_date, items_of
 from reasoner.syntax.sssom.slots import ADDED_IN_1_1, COLUMNS, SlotType
 from reasoner.syntax.sssom.writer import fits_header
@@ -194,7 +194,8 @@ class _CellReader:
         iri = self._by_label(name, text) if is_end and ":" not in text else self._iri(name, text)
         if is_end:
             term = term_homes(self._gate, self._within.package, [iri]).get(iri)
-            self.labels[name.replace("_id", "_label")] = term.label if term and term.labelled else ""
+            if (term and term.labelled) or iri == NO_TERM_FOUND:
+                self.labels[name.replace("_id", "_label")] = term.label if term else ""
             self.prefixes = (term.package.prefixes if term and term.package else {}) | self.prefixes
         return f"<{iri}>"
 
@@ -206,8 +207,7 @@ class _CellReader:
         meant = {iri for package in packages if (iri := expand(text, package.prefixes))}
         if len(known := term_homes(self._gate, self._within.package, meant)) == 1:
             return next(iter(known))
-        sets = mapping_sets(self._gate)
-        if not local or not (namespace := namespace_for(prefix, (), sets)):
+        if not local or not (namespace := namespace_for(prefix, lambda: mapping_sets(self._gate))):
             raise SlotError(name, f"has {excerpt(text)}, which has no known prefix. Add it to the header's curie_map")
         self.prefixes[prefix] = namespace
         return namespace + local

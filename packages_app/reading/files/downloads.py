@@ -14,8 +14,9 @@ from msgspec.structs import replace
 from packages_app.access.gate import Gate
 from packages_app.content.mentions import terms_in
 from packages_app.models import Upload
-from packages_app.reading.files.export import Snapshot, merge, without_mapping_sets
-from packages_app.reading.files.kept_files import kept_file
+from packages_app.reading.files.export import Snapshot, merge, snapshot_of, without_mapping_sets
+from packages_app.reading.files.kept_files import file_as_of, kept_file
+from packages_app.reading.projects.projects import project_of
 from packages_app.reading.projects.sources import config_of, outgoing_sources
 from reasoner import owl, syntax
 from reasoner.layout.catalogs import with_entries
@@ -133,6 +134,10 @@ def _add_sources(gate: Gate, snapshot: Snapshot, result: Download) -> None:
     if sources is None:
         result.warnings.append("Only the project's ontologies are in it. Its other files are open to its members.")
     result.files = (sources or {}) | result.files
+    # The edit file doesn't import its mapping sets, so only its ontology lists them.
+    for package in found.mapping_sets if (found := project_of(gate, project)) else ():
+        if package.pk not in snapshot.packages and (alone := snapshot_of(gate, package, snapshot.at)).uploads:
+            result.files |= parted(paths_of(alone, None)[package.pk], file_as_of(gate, package, snapshot.at).content)
 
 
 def _is_gz(path: str) -> bool:

@@ -18,6 +18,7 @@ from packages_app.storage.pages import store
 from packages_app.storage.pages.store import Stored
 from reasoner import owl
 from reasoner.layout.catalogs import listed_paths
+from reasoner.projects.roles import FileRole
 from reasoner.syntax import Format
 from reasoner.syntax.documents import without_collection
 
@@ -72,7 +73,9 @@ def own_packages(gate: Gate, listed: list[int], at: int) -> list[int]:
     """Those of an ontology's packages that aren't in it just as another's import, and those nested in them."""
     graph = gate.graph
     tops: list[int] = []
-    imported: set[int] = set()
+    # A project lists its mapping sets, which are no part of its ontology.
+    sets = ProjectFile.objects.filter(project=listed[0], role=FileRole.MAPPINGS)
+    imported: set[int | None] = set(sets.values_list("package", flat=True))
     for pk in listed:
         if pk not in imported:
             tops.append(pk)

@@ -1,7 +1,7 @@
 """What an identifier such as `FMA:83617` stands for."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cache
 from urllib.parse import quote
 
@@ -22,17 +22,18 @@ def _registry() -> dict[str, str]:
     return {row.prefix.lower(): row.namespace for row in trusted} | {"orcid": ORCID}
 
 
-def namespace_for(prefix: str, first: Iterable[Package], last: Iterable[Package] = ()) -> str | None:
-    """By the prefixes of the `first` packages, else by the registries, else by those of the `last`."""
-
-    def declared(packages: Iterable[Package]) -> str | None:
-        return next((package.prefixes[prefix] for package in packages if prefix in package.prefixes), None)
-
-    return declared(first) or _registry().get(prefix.lower()) or declared(last)
+def namespace_for(prefix: str, sets: Callable[[], Iterable[Package]]) -> str | None:
+    """By the registries, and else by the mapping sets. Anybody can upload a set, so none redirects a known prefix."""
+    return _registry().get(prefix.lower()) or next((s.prefixes[prefix] for s in sets() if prefix in s.prefixes), None)
 
 
-def address_of_xref(text: str, first: Iterable[Package], last: Iterable[Package] = ()) -> str | None:
-    """The caller checks that it is a web address."""
-    if not (parts := _CURIE.fullmatch(text.strip())) or not (namespace := namespace_for(parts[1], first, last)):
+def address_of_xref(text: str, prefixes: Mapping[str, str], sets: Callable[[], Iterable[Package]]) -> str | None:
+    """`prefixes` are those of the package, and come first. The caller checks that it is a web address."""
+    if not (parts := _CURIE.fullmatch(text.strip())):
         return None
-    return namespace + quote(parts[2], safe="/:()", errors="replace")
+    prefix, local = parts.groups()
+    # OBO files often have `Wikipedia:https://…`.
+    if local.startswith(("http://", "https://")):
+        return local
+    namespace = prefixes.get(prefix) or namespace_for(prefix, sets)
+    return namespace and namespace + quote(local, safe="/:()", errors="replace")

@@ -64,6 +64,11 @@ def _omissions(config: OdkConfig, files: list[ListedFile]) -> list[str]:
         for path in listed
         if path not in imported
     ]
+    found += [
+        f"{file.path} isn't made again when its mapping sets change."
+        for file in files
+        if any(source.endswith(".sssom.tsv") for source in file.made_from)
+    ]
     found += [f"{each.path} isn't downloaded again from {each.address}." for each in config.components if each.address]
     if absent := [path.rpartition("/")[2] for path in config.checks if path not in present]:
         found.append(f"These SPARQL checks have no file, so they aren't run: {', '.join(absent)}.")

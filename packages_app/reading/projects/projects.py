@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from django.db.models import Q
+
 from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
 from packages_app.models import Origin, Package, ProjectFile
@@ -10,7 +12,7 @@ from reasoner.projects.roles import FileRole
 
 @dataclass(frozen=True)
 class Project:
-    """The packages that the viewer may read and that the edit file still imports.
+    """The packages that the viewer may read and that the edit file still imports, and its mapping sets.
 
     `own` are the edit file, first, and its components, the `generated` ones included. `paths` are by their ids.
     """
@@ -20,6 +22,7 @@ class Project:
     generated: list[Package]
     imports: list[Package]
     paths: dict[int, str]
+    mapping_sets: list[Package]
 
 
 def project_of(gate: Gate, origin: Origin) -> Project | None:
@@ -30,7 +33,8 @@ def project_of(gate: Gate, origin: Origin) -> Project | None:
     if pk is None or pk not in packages or not gate.may_read(packages[pk]):
         return None
     shown = gate.scope(packages[pk]).shown
-    rows = ProjectFile.objects.filter(project=pk, package__in=shown).order_by("path")
+    is_set = Q(role=FileRole.MAPPINGS, package__in=[each.pk for each in gate.packages()])
+    rows = ProjectFile.objects.filter(Q(package__in=shown) | is_set, project=pk).order_by("path")
     found = [(packages[each], role, path) for each, role, path in rows.values_list("package", "role", "path")]
 
     def having(*roles: FileRole) -> list[Package]:
@@ -42,6 +46,7 @@ def project_of(gate: Gate, origin: Origin) -> Project | None:
         having(FileRole.GENERATED),
         having(FileRole.IMPORT),
         {package.pk: path for package, _, path in found},
+        having(FileRole.MAPPINGS),
     )
 
 

@@ -11,7 +11,7 @@ from reasoner import owl
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL
 
 _SCOPES = {f"{OBO_IN_OWL}has{scope}Synonym": scope.lower() for scope in ("Exact", "Broad", "Narrow", "Related")}
-_SOURCES = {XREF, OBO_IN_OWL + "source", OBO + "IAO_0000119", "http://purl.org/dc/terms/source"}
+SOURCE_PROPERTIES = {XREF, OBO_IN_OWL + "source", OBO + "IAO_0000119", "http://purl.org/dc/terms/source"}
 
 
 class Sourced(NamedTuple):
@@ -29,7 +29,7 @@ def sourced_words(term: str, lines: Iterable[Line], own: Conventions) -> dict[st
         if isinstance(line, owl.AnnotationAssertion) and line.subject == owl.IRI(term) and _text(line.value):
             name = line.property.iri
             kind = "xref" if name == XREF else "synonym" if name in SYNONYMS or name in own.synonyms else "other"
-            notes = (note for note in line.annotations if note.property.iri in (*_SOURCES, own.source))
+            notes = (note for note in line.annotations if note.property.iri in (*SOURCE_PROPERTIES, own.source))
             sources = found[kind].setdefault((_text(line.value), _SCOPES.get(name, "")), set())
             sources.update(filter(None, (_text(note.value) for note in notes)))
     return {kind: [Sourced(*key, sorted(said[key])) for key in sorted(said)] for kind, said in found.items()}

@@ -5,6 +5,7 @@ context's `red` holds the IRIs of the classes that can have no member there.
 """
 
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 from django.template import Context, Library
 from django.utils.html import format_html, format_html_join
@@ -15,7 +16,10 @@ from packages_app.content.languages.translations import TRANSLATION_OF
 from packages_app.content.lines import Line
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.history.history import PageDiff
+from packages_app.reading.mappings.prefixes import address_of_xref
+from packages_app.reading.mappings.sets import mapping_sets
 from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.terms.sources import SOURCE_PROPERTIES
 from packages_app.reading.terms.terms import Term
 from packages_app.web.common.addresses import address, is_web_address, term_address
 from packages_app.web.common.statements import line_pieces
@@ -150,9 +154,11 @@ def diff_line(context: Context, line: Line, diff: PageDiff) -> SafeString:
 
 
 @register.simple_tag(takes_context=True)
-def annotation_value(context: Context, value: AnnotationValue, names: WikiNames) -> str:
+def annotation_value(context: Context, value: AnnotationValue, names: WikiNames, property: str = "") -> str:
     if isinstance(value, Literal):
         text = outside_link(value.lexical) if is_web_address(value.lexical) else value.lexical
+        if property in SOURCE_PROPERTIES and (target := _address_of_xref(context, value.lexical, names)):
+            text = format_html('<a href="{}" rel="nofollow ugc noreferrer">{}</a>', target, value.lexical)
         prose = format_html(
             '<span class="prose"{}>{}</span>', attributes(LocalText(value.lexical, value.language)), text
         )
@@ -165,6 +171,13 @@ def annotation_value(context: Context, value: AnnotationValue, names: WikiNames)
     return formal(context, value, names)
 
 
+def _address_of_xref(context: Context, text: str, names: WikiNames) -> str | None:
+    # A page may have hundreds, and asks for the sets once.
+    sets = vars(context.get("request") or context).setdefault("mapping_sets", cache(lambda: mapping_sets(names.gate)))
+    target = address_of_xref(text, names.prefixes, sets)
+    return target if target and is_web_address(target) else None
+
+
 @register.simple_tag(takes_context=True)
 def sources(context: Context, line: object, names: WikiNames) -> str:
     """The annotations on an axiom or on an annotation."""
@@ -174,7 +187,7 @@ def sources(context: Context, line: object, names: WikiNames) -> str:
             ""
             if at and annotations[at - 1].property == annotation.property
             else format_html("{}: ", term_link(context, names.term(annotation.property.iri))),
-            annotation_value(context, annotation.value, names),
+            annotation_value(context, annotation.value, names, annotation.property.iri),
             sources(context, annotation, names),
         )
         for at, annotation in enumerate(annotations)

@@ -2,6 +2,7 @@
 
 import io
 import zipfile
+from argparse import ArgumentParser
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -11,6 +12,7 @@ from packages_app.actions.accounts.account_edit import set_profile
 from packages_app.actions.accounts.tokens import create_token
 from packages_app.actions.commit import pipeline
 from packages_app.actions.files import file_update
+from packages_app.actions.files.file_import import import_files
 from packages_app.actions.mappings import mapping_edit
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.proposals import proposal_review
@@ -28,6 +30,7 @@ from tests.support.calls import call, reason, result
 from tests.support.mappings import HEADER, exported, mappings_in, table, upload_set
 from tests.support.pages import Html, at, client_of, read, send, through_job
 from tests.support.wiki import classes, finished, gate, iri, person, upload
+from wikint.cli import export as export_command
 
 pytestmark = pytest.mark.django_db
 
@@ -106,6 +109,20 @@ def test_two_files_are_uploaded_and_come_back_with_the_same_bytes(site):
         assert {name: archive.read(name) for name in archive.namelist()} == files
     assert site.client.get("/p/matches/export?format=sssom").content == FILE
     assert result(client_of(), "file.export", package="matches", format="sssom")["files"][0]["text"] == FILE.decode()
+
+
+def test_the_command_exports_over_the_two_files_unless_they_have_changed(site, tmp_path):
+    rows, out = FILE[FILE.index(b"subject_id") :], tmp_path / "x.sssom.tsv"
+    out.write_bytes(rows), (header := tmp_path / "x.sssom.yml").write_text(HEADER)
+    package = import_files(Gate.system(), [out], "x").package
+    plan, _ = mapping_edit.saving_mapping(Gate.system(), package, site.row("Fox").id, {"object_id": "FMA:1"})
+    pipeline.save(Gate.system(), plan)
+    export_command.configure(parser := ArgumentParser())
+    export_command.run(arguments := parser.parse_args(["x", str(out)]))
+    assert out.read_bytes() == rows.replace(b"far:1", b"FMA:1") and header.read_text().startswith(f"{HEADER}  FMA: ")
+    header.write_text(f"{HEADER}comment: Mine")
+    with pytest.raises(Invalid, match=r"x.sssom.yml. Nothing was written"):
+        export_command.run(arguments)
 
 
 def test_adding_editing_and_removing_on_screen(site):

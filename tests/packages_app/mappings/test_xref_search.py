@@ -7,12 +7,16 @@ import pytest
 from django.apps import apps
 
 from packages_app import migrations
+from packages_app.access.gate import Gate
+from packages_app.actions.files.file_import import import_closure
 from packages_app.models import Name
 from packages_app.reading.search.search import search
+from reasoner import syntax
+from reasoner.owl.vocabulary import OBO
 from tests.support.calls import post, request
 from tests.support.mappings import upload_set
-from tests.support.pages import client_of
-from tests.support.wiki import classes, gate, labels, upload
+from tests.support.pages import Html, client_of
+from tests.support.wiki import classes, gate, iri, labels, upload
 
 pytestmark = pytest.mark.django_db
 
@@ -41,6 +45,20 @@ def test_an_id_finds_the_term_that_is_mapped_to_it(zoo):
     upload_set("matches", "zoo:Cat skos:exactMatch far:1", "zoo:Fox skos:exactMatch far:1 Not")
     assert labels(search(gate(), "far:1", zoo)) == ["Cat"]
     assert [hit.package.name for hit in search(gate(), "zoo:Cat")] == ["zoo"]
+
+
+def test_a_known_prefix_links_out_but_only_to_the_web(zoo):
+    obo = "idspace: own https://own.example/\nidspace: bad javascript:\n[Term]\nid: X:1\n"
+    obo += 'def: "It." [PMID:7]\nxref: Wikipedia:https://w.example/It\n'
+    obo += "".join(f"xref: {prefix}:1\n" for prefix in ("own", "bad", "FMA", "far", "unheard"))
+    import_closure(Gate.system(), syntax.load_bytes({"x.obo": obo.encode()}), "x", "anyone")
+    upload_set("matches")
+    page = Html(client_of().get(f"/p/x/term?iri={OBO}X_1"))
+    assert {each["href"] for _, each in page.elements if "ugc" in each.get("rel", "")} == {
+        *("https://own.example/1", f"{OBO}FMA_1", iri("far:1")),
+        *("http://identifiers.org/pubmed/7", "https://w.example/It"),
+    }
+    assert "bad:1" in page.text
 
 
 def test_an_older_site_gets_the_same_index(zoo):

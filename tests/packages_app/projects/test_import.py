@@ -37,7 +37,7 @@ def test_a_project_is_its_edit_file_with_what_that_imports(tmp_path):
     (folder / "src/ontology/imports/old_import.owl").write_text("Ontology(no ontology")
     newt = import_newt(folder)
     project = project_of(gate(), Package.objects.get(name="muscles"))
-    assert project.edit == newt and Package.objects.count() == 5
+    assert project.edit == newt and Package.objects.count() == 6
     assert names(project.own) == ["newt", "muscles", "stages", "definitions"]
     assert names(project.generated) == ["stages", "definitions"]
     assert names(project.imports) == names(Package.objects.filter(read_only=True)) == ["body_import"]
