@@ -111,6 +111,11 @@ class Gate:
         other._viewer = replace(self._viewer, wording=tuple(packages))
         return other
 
+    def in_languages(self, tags: Iterable[str]) -> Self:
+        other = copy(self)
+        other._viewer = replace(self._viewer, languages=tuple(tags))
+        return other
+
     def foreseeing(self, packages: Sequence[Package], links: Sequence[Import]) -> Self:
         """A gate that counts in what a change is about to publish, so that the change can be checked against it."""
         other = copy(self)

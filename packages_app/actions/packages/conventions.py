@@ -13,6 +13,7 @@ from packages_app.actions.commit.checks import require_usable
 from packages_app.actions.commit.transactions import check_absolute, check_iri, record, writing
 from packages_app.actions.terms.new_iris import highest_number
 from packages_app.content.conventions import Conventions, IdRange, conventions_of, encoded
+from packages_app.content.languages.tags import LANGUAGE
 from packages_app.errors import Invalid
 from packages_app.jobs import dispatch
 from packages_app.jobs.kinds import JobKind, NoParameters
@@ -23,7 +24,6 @@ from packages_app.reading.accounts.people import account_named
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import OBO, XSD
 
-LANGUAGE = re.compile("[A-Za-z]{1,8}(-[A-Za-z0-9]{1,8})*")
 MAX_DIGITS = 18
 USUAL_RANGE = 1000
 _ALLOCATED_TO, _ID_PREFIX, _ID_DIGITS = (f"{OBO}IAO_0000{number}" for number in (597, 599, 596))

@@ -10,6 +10,7 @@ from django.db.models import Q, QuerySet
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
 from packages_app.content.conventions import conventions_of
+from packages_app.content.languages.texts import local_definition, packed
 from packages_app.content.lines import Line, by_identity, difference, is_said
 from packages_app.content.renaming import OBO_ID, noted, renamed
 from packages_app.content.summary import summarise
@@ -222,12 +223,14 @@ def page_as_of(gate: Gate, package: Package, term: str, at: int) -> PageView:
         return read_page(gate, package, term, at)
     page, lines = read_page(gate, package, term), list(filter(is_said, lines))
     summary = summarise(term, lines, conventions_of(package))
+    definition = local_definition([summary], gate.viewer.languages)
     page.names.preload(lines)
     return replace(
         page,
-        term=replace(page.term, label=summary.label or page.term.label),
+        term=page.term.called(summary.label, packed(summary)) if summary.label else page.term,
         version=next(number for number in history.numbers() if number <= at),
-        definition=summary.definition,
+        definition=definition.text,
+        local_definition=definition,
         lines=[Stated(line, package, term) for line in lines],
         elsewhere=[],
     )

@@ -1,7 +1,7 @@
 """A term's page, what refers to it, and lists of pages."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from django.db.models import F, Q
 
@@ -10,6 +10,7 @@ from packages_app.access.hiding import VisiblePage
 from packages_app.access.restrict import packages_showing, restrict
 from packages_app.content.conventions import conventions_of
 from packages_app.content.home_pages import shared_with
+from packages_app.content.languages.texts import LocalText, local_definition, packed
 from packages_app.content.lines import Line, is_said
 from packages_app.content.mentions import terms_in
 from packages_app.content.summary import summarise
@@ -22,6 +23,7 @@ from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.entries import entries, naming_hidden_terms, of_hidden_terms, term_pages
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term, describe
+from packages_app.reading.terms.tree import by_label, described
 from packages_app.storage.history.versions import change_numbers
 from packages_app.storage.pages import store
 from packages_app.storage.pages.store import Stored
@@ -44,6 +46,7 @@ class PageView:
     lines: list[Stated]
     elsewhere: list[Stated]
     names: WikiNames
+    local_definition: LocalText
 
 
 @dataclass(frozen=True)
@@ -76,19 +79,20 @@ def read_page(gate: Gate, package: Package, term: str, at: int | None = None) ->
         groups.setdefault(stated.package, []).append(stated.line)
     summaries = [summarise(term, group, conventions_of(where)) for where, group in groups.items()]
     if at is not None and summaries and term != PACKAGE_PAGE:
-        shown = replace(shown, label=summaries[0].label or local_name(term) or term)
-    definition = next((summary.definition for summary in summaries if summary.definition), "")
+        shown = shown.called(summaries[0].label or local_name(term) or term, packed(summaries[0]))
+    definition = local_definition(summaries, gate.viewer.languages)
     return PageView(
         package,
         shown,
         version if lines else None,
         bool(lines),
         deleted,
-        definition,
+        definition.text,
         shown.visibility,
         lines,
         elsewhere,
         names,
+        definition,
     )
 
 
@@ -193,6 +197,8 @@ def list_pages(
     if kind:
         pages = pages.alias(fitting=F("kinds").bitand(int(kind))).filter(fitting__gt=0)
     offset = max(offset, 0)
+    if not gate.viewer.reads_english:
+        return described(gate, package, by_label(gate, package, entries(gate, pages)), offset, limit)
     found = entries(gate, pages.order_by("sort_name", "pk")[offset : offset + limit + 1])
     return Listing(list(describe(gate, package, [page.iri for page in found[:limit]]).values()), len(found) > limit)
 

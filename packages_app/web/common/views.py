@@ -17,6 +17,7 @@ from packages_app.actions.commit.results import SaveResult
 from packages_app.errors import Forbidden, Invalid, NotFound, Refusal
 from packages_app.models import Origin
 from packages_app.web.common.rendering import render
+from packages_app.web.languages.choice import languages_of
 from reasoner.errors import InputError
 
 View = Callable[..., HttpResponseBase]
@@ -34,7 +35,7 @@ _REFUSALS = {
 def gate_of(request: HttpRequest) -> Gate:
     kept = vars(request)
     if "gate" not in kept:
-        kept["gate"] = Gate.of(request.user)
+        kept["gate"] = Gate.of(request.user).in_languages(languages_of(request))
     gate: Gate = kept["gate"]
     return gate
 

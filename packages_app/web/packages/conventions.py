@@ -19,6 +19,7 @@ from packages_app.actions.packages.conventions import (
 )
 from packages_app.actions.terms.new_iris import next_iris, pattern_of
 from packages_app.content.conventions import Conventions, IdRange, conventions_of
+from packages_app.content.languages.tags import read_language
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Package, Role
 from packages_app.reading.terms.id_ranges import holder_of
@@ -50,7 +51,11 @@ class ConventionsForm(forms.Form):
     replacement = forms.CharField(help_text="Names the term that replaces a deprecated one.")
     creator = forms.CharField(required=False, help_text="Stamped on new terms. Leave it empty for no stamp.")
     date = forms.CharField(required=False, help_text="Likewise.")
-    language = forms.CharField(required=False, help_text="The code that new texts get, such as en. Empty for none.")
+    language = forms.CharField(
+        required=False,
+        widget=forms.TextInput({"list": "languages", "autocomplete": "off"}),
+        help_text="That of new texts, such as English or en. Empty for none.",
+    )
     pattern = forms.ChoiceField(
         required=False,
         choices=[
@@ -111,6 +116,8 @@ def conventions(request: HttpRequest, gate: Gate, package: Package) -> HttpRespo
     form = ConventionsForm(None if is_allotting else posted(request), request.FILES or None, initial=initial)
     if form.is_valid():
         with refusals_shown(form):
+            if "language" in form.changed_data:
+                form.cleaned_data["language"] = read_language(form.cleaned_data["language"])
             set_conventions(gate, package, _read(form.cleaned_data, names))
             messages.success(request, "The conventions are saved.")
             return redirect("conventions", package)
