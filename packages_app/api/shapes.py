@@ -34,7 +34,19 @@ Version = Annotated[int, Meta(ge=0, le=2**53)]
 Force = Annotated[bool, Meta(description="Save even if that brings a new conflict.")]
 JobId = Annotated[str, Meta(description="The `id` of a job.")]
 Gaps = Annotated[list[str], Meta(description="Why the result is incomplete.")]
-KindName = Literal["class", "object_property", "data_property", "annotation_property", "individual", "datatype"]
+KindName = Literal[
+    "class",
+    "object_property",
+    "data_property",
+    "annotation_property",
+    "individual",
+    "datatype",
+    "concept",
+    "scheme",
+    "collection",
+    "ordered_collection",
+    "label",
+]
 Readers = Annotated[Literal["anyone", "logged_in", "members"], Meta(description="Who may read it.")]
 Warnings = Annotated[list[str], Meta(description="From the house rules, and the text of `unchecked`.")]
 Unchecked = Annotated[

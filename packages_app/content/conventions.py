@@ -10,6 +10,7 @@ import msgspec
 from packages_app.content.lines import Line
 from packages_app.models import Package
 from reasoner import owl
+from reasoner.owl import skos
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, RDFS_COMMENT, RDFS_LABEL, SKOS, is_built_in
 from reasoner.syntax.names import local_name
 
@@ -98,9 +99,12 @@ def guess(lines: Iterable[Line]) -> Conventions | None:
     has_terms = False
     for line in lines:
         if type(line) is owl.AnnotationAssertion:
-            on_terms[line.property.iri] += 1
-            if type(line.value) is owl.Literal and line.property.iri in _LABELS[0]:
+            # The value of a SKOS-XL property is no text.
+            on_terms[skos.PLAIN_OF.get(line.property.iri, line.property.iri)] += 1
+            if type(line.value) is owl.Literal and line.property.iri in (*_LABELS[0], skos.LITERAL_FORM):
                 languages[line.value.language] += 1
+        elif type(line) is owl.DataPropertyAssertion and line.property.iri == skos.LITERAL_FORM:
+            languages[line.target.language] += 1
         elif type(line) is owl.Triple:
             on_terms[line.predicate.iri] += 1
         if isinstance(line, owl.Axiom | owl.Triple):

@@ -12,6 +12,7 @@ from packages_app.content.mentions import IN_A_TEXT
 from packages_app.content.obo_ids import as_id, replacement_by_id
 from packages_app.models import Package, Redirect
 from reasoner import owl
+from reasoner.owl import skos
 from reasoner.owl.vocabulary import OBO_IN_OWL, OWL_DEPRECATED, RDFS_COMMENT, WIKINT_DOES, WIKINT_VISIBILITY
 from reasoner.syntax.names import DEFINITIONS, LABEL_PROPERTIES
 
@@ -83,6 +84,8 @@ def _without_one(line: Any, rest: tuple[Any, ...], *, is_covered: bool) -> list[
 
 def _says_nothing(line: Line) -> bool:
     """Such as `A SubClassOf A`, which merging a class with its parent leaves."""
+    if (claim := skos.claim_of(line)) and claim.property in skos.INVERSE:
+        return claim.subject == claim.value
     if isinstance(line, _BELOW):
         return bool(line.sub == line.sup)
     return isinstance(line, _SAME) and len(set(map(owl.identity, line.operands))) < 2

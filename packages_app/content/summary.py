@@ -6,12 +6,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
-from packages_app.content.conventions import DEFAULT, Conventions
+from packages_app.content.conventions import DC, DCTERMS, DEFAULT, Conventions
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Line
 from packages_app.content.mentions import terms_in
+from packages_app.content.thesauri import kinds_by
 from packages_app.models import Kind, Use, Visibility
 from reasoner import owl
+from reasoner.owl import skos
 from reasoner.owl import vocabulary as v
 from reasoner.syntax.names import DEFINITIONS, LABEL_PROPERTIES, local_name
 
@@ -23,6 +25,7 @@ MAX_NAME = 200
 # PostgreSQL refuses to index a much longer text, and a much longer label.
 _MAX_WORDS, MAX_LABEL = 20_000, 500
 
+_TITLES = (DCTERMS + "title", DC + "title")
 _RDFS_PARENTS = {v.RDFS + "subClassOf": Kind.CLASS, v.RDFS + "subPropertyOf": Kind.OBJECT_PROPERTY}
 _RDFS_TYPES = {v.RDFS + "Class": Kind.CLASS, v.RDF + "Property": Kind.OBJECT_PROPERTY}
 _SUB_PROPERTY = (owl.SubObjectPropertyOf, owl.SubDataPropertyOf, owl.SubAnnotationPropertyOf)
@@ -88,6 +91,8 @@ def summarise(subject: str, lines: Sequence[Line], conventions: Conventions = DE
                 _note_triple(summary, line.predicate.iri, line.object.iri)
         elif isinstance(line, owl.Annotation) and isinstance(line.value, owl.Literal):
             literals.setdefault(line.property.iri, []).append(line.value)
+    if any(map(skos.is_skos, terms)):
+        _note_skos(summary, subject, literals)
     summary.uses = {iri: uses for iri, uses in summary.uses.items() if iri in summary.mentions}
     _note_literals(summary, subject, literals, conventions)
     return summary
@@ -142,6 +147,19 @@ def _note_triple(summary: Summary, predicate: str, other: str) -> None:
         summary.kinds |= _RDFS_TYPES[other].value
     elif predicate != v.RDF_TYPE:
         summary.links.add((predicate, other))
+
+
+def _note_skos(summary: Summary, subject: str, literals: dict[str, list[owl.Literal]]) -> None:
+    """The texts of SKOS-XL labels count if their lines are given too."""
+    claims = skos.claims_of(summary.lines)
+    summary.kinds |= kinds_by(subject, claims, summary.kinds)
+    for about, name, text in (*claims, *skos.plain_labels(subject, claims)):
+        if skos.is_skos(name) and isinstance(text, owl.Literal) and about == owl.IRI(subject):
+            texts = literals.setdefault(v.RDFS_LABEL if name == skos.LITERAL_FORM else name, [])
+            texts += [text] * (text not in texts)
+    if summary.kinds & Kind.SCHEME and literals.keys().isdisjoint(LABEL_PROPERTIES):
+        literals[v.RDFS_LABEL] = [text for name in _TITLES for text in literals.get(name, ())]
+    summary.links.update((skos.MEMBER, iri) for iri in skos.listed_members(subject, claims))
 
 
 def _note_literals(summary: Summary, subject: str, literals: dict[str, list[owl.Literal]], own: Conventions) -> None:

@@ -88,9 +88,9 @@ def is_skos(iri: str) -> bool:
 
 
 def type_given(line: object) -> str | None:
-    """The class of SKOS that the line puts its subject in."""
+    """The class of SKOS that the line puts a named subject in."""
     match claim_of(line):
-        case (_, name, owl.IRI(iri)) if name == RDF_TYPE and iri in TYPES:
+        case (owl.IRI(), name, owl.IRI(iri)) if name == RDF_TYPE and iri in TYPES:
             return iri
     return None
 

@@ -16,3 +16,35 @@ DECLARED = " ".join([*(f"<{iri}> a owl:ObjectProperty." for iri in _LINKS), "xl:
 
 def turtle(body):
     return "\n".join([*(f"@prefix {name}: <{iri}> ." for name, iri in PREFIXES.items()), body]).encode()
+
+
+# Concepts by the one above them, and the ways in which a file may write that.
+TREE = {"food": None, "tool": None, "fruit": "food", "apple": "fruit", "pear": "fruit", "knife": "tool"}
+HABITS = {
+    "broader": ("up", "plain", ""),
+    "narrower": ("down", "plain", ""),
+    "both": ("up down", "plain", ""),
+    "xl": ("up", "named", ""),
+    "blank xl": ("down", "blank", ""),
+    "declared": ("up down", "plain named", DECLARED),
+}
+
+
+def kitchen(habit):
+    ways, labels, declared = HABITS[habit]
+    said = [declared, ":kitchen a skos:ConceptScheme; <http://purl.org/dc/terms/title> 'Kitchen'@en."]
+    for name, parent in TREE.items():
+        up, down = ("broader", "narrower") if parent else ("topConceptOf", "hasTopConcept")
+        said += [f":{name} a skos:Concept; skos:inScheme :kitchen."]
+        said += [f":{name} skos:{up} :{parent or 'kitchen'}."] * ("up" in ways)
+        said += [f":{parent or 'kitchen'} skos:{down} :{name}."] * ("down" in ways)
+        said += [f":{name} skos:prefLabel '{name} c'@en."] * ("plain" in labels)
+        said += [f":{name} xl:prefLabel [a xl:Label; xl:literalForm '{name} c'@en]."] * ("blank" in labels)
+        said += [f":{name} xl:prefLabel :L{name}. :L{name} a xl:Label; xl:literalForm '{name} c'@en."] * (
+            "named" in labels
+        )
+    return " ".join([*said, ""])
+
+
+def t(name):
+    return PREFIXES[""] + name

@@ -16,6 +16,8 @@ from packages_app.actions.files.file_update import CLASHES_A_SAMPLE, LINES_A_SAM
 from packages_app.actions.files.sheet_merge import RowClash, SheetMerge
 from packages_app.actions.terms.creator_notes import declarations, stamps
 from packages_app.actions.terms.new_iris import mint_iris, next_iris, prefix_of
+from packages_app.actions.thesauri.concept_sheets import CONCEPT_PROPERTIES, as_concepts, holds_concepts
+from packages_app.actions.thesauri.habit_edits import kept_to_habits
 from packages_app.content.conventions import conventions_of
 from packages_app.content.home_pages import place
 from packages_app.content.lines import write_line
@@ -88,8 +90,13 @@ def plan_sheet(
         minted.update({iri: label for label, iri in iris.items()})
         return iris
 
-    templates = templates_for(plan.meanings, names, choices.separator, _properties(package))
-    built = sheets.build(sheet, names, templates, prefixes, minter)
+    if of_concepts := holds_concepts(gate, package, plan.meanings):
+        plan.meanings = [(Meaning.BROADER, "") if each[0] is Meaning.PARENT else each for each in plan.meanings]
+    properties = CONCEPT_PROPERTIES if of_concepts else _properties(package)
+    templates = templates_for(plan.meanings, names, choices.separator, properties)
+    built = sheets.build(sheet, names, templates, prefixes, minter, owl.NamedIndividual if of_concepts else owl.Class)
+    if of_concepts:
+        as_concepts(gate, package, built)
     plan.errors, plan.lacking, plan.notes = list(map(str, built.errors)), built.lacking, built.notes
     plan.errors += bases.errors
     plan.warnings = [
@@ -98,7 +105,7 @@ def plan_sheet(
     ]
     if plan.errors:
         return plan
-    merge = SheetMerge(gate, package, at, choices, _languages(package, sheet))
+    merge = SheetMerge(gate, package, at, choices, _languages(package, sheet, properties))
     updates = merge.updates(built, bases.by_row, names)
     plan.errors, plan.clashes = merge.errors, merge.clashes
     if merge.overtaken:
@@ -110,7 +117,7 @@ def plan_sheet(
     if built.outside:
         used = {entity for add, _ in updates.values() for axiom in add for entity in owl.signature(axiom)}
         plan.outside = [entity for entity in built.outside if entity in used]
-    plan.edits = _edits(gate, plan, updates, minted)
+    plan.edits = kept_to_habits(gate, _edits(gate, plan, updates, minted))
     if outside := [each.iri for each in plan.outside if not isinstance(each, owl.AnnotationProperty)]:
         listed = ", ".join(compact(iri, prefixes) or f"<{iri}>" for iri in outside[:20]) + ", …" * (len(outside) > 20)
         plan.notes.append(f"No package here defines these terms, so each gets a page without a label: {listed}.")
@@ -150,9 +157,9 @@ def _edits(gate: Gate, plan: SheetPlan, updates: dict[str, sheets.Update], minte
     return edits + [edit for edit in declarations(gate, package, stamped) if edit.term not in declared]
 
 
-def _languages(package: Package, sheet: sheets.Sheet) -> dict[str, str]:
+def _languages(package: Package, sheet: sheets.Sheet, properties: dict[Meaning, str]) -> dict[str, str]:
     # A template row says which texts have a language.
-    worded = [] if sheet.template_row else [*_properties(package).values(), RDFS_COMMENT]
+    worded = [] if sheet.template_row else [*properties.values(), RDFS_COMMENT]
     language = conventions_of(package).language
     return dict.fromkeys(worded, language) if language else {}
 

@@ -10,9 +10,11 @@ from packages_app.actions.commit.checks import require_editable, require_usable
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.transactions import check_absolute, check_iri
 from packages_app.actions.pages import page_edit
+from packages_app.actions.redirects.edit_follow import declares
 from packages_app.actions.rules.constraint_checks import usable_constraints
 from packages_app.actions.rules.rule_checks import require_safe
 from packages_app.actions.terms.creator_notes import declarations, stamps
+from packages_app.actions.thesauri.habit_edits import kept_to_habits
 from packages_app.content.home_pages import place, shared_with, subject_of
 from packages_app.content.lines import Line
 from packages_app.content.rewordings import reworded
@@ -24,11 +26,13 @@ from packages_app.reading.projects.projects import Project, project_of
 from packages_app.reading.projects.term_files import file_for_new_lines, term_files
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.thesauri.surroundings import implied_lines
 from packages_app.storage.pages import store
 from packages_app.storage.rankings.rankings import axioms_named
 from packages_app.storage.terms.mentions import known
 from reasoner import owl
 from reasoner.errors import InputError
+from reasoner.owl import skos
 from reasoner.syntax.manchester import read_statement
 
 
@@ -123,7 +127,7 @@ class BatchEdit:
 
     def edits(self) -> list[PageEdit]:
         gate, added = self._gate, defaultdict(list, {package: [*edits] for package, edits in self._added.items()})
-        edits = [*self._removed]
+        edits, direct = list[PageEdit](), [*self._removed]
         for package in dict.fromkeys(each.package for each in self._revisions):
             own = [each for each in self._revisions if each.package == package]
             # A page that is still new can't clash, which spares several queries for each.
@@ -134,12 +138,12 @@ class BatchEdit:
                 else:
                     edits += page_edit.edits_of(gate, each)
         for package, additions in added.items():
-            declaring = [edit for edit in additions if any(isinstance(line, owl.Declaration) for line in edit.add)]
+            declaring = [edit for edit in additions if declares(edit.add)]
             new = self._new_among(package, [edit.term for edit in declaring])
             marks = {edit.term: stamps(gate, package, edit.term, edit.add) for edit in declaring if edit.term in new}
             additions += [PageEdit(package, term, lines) for term, lines in marks.items()]
-            edits += additions + declarations(gate, package, (line for edit in additions for line in edit.add))
-        return edits
+            direct += additions + declarations(gate, package, (line for edit in additions for line in edit.add))
+        return edits + kept_to_habits(gate, direct)
 
     def _new_among(self, package: Package, iris: Sequence[str]) -> set[str]:
         gate = self._gate
@@ -158,9 +162,14 @@ class BatchEdit:
         axiom = read_statement(text, names)
         subject, wanted = subject_of(axiom), owl.identity(owl.without_annotations(axiom))
         page = min(shared_with(axiom), default=subject if isinstance(subject, str) else PACKAGE_PAGE)
+        placed = Timeline(package.pk, page, hidden, [now], overlay_of(gate)).placed(now)
+        if (claim := skos.claim_of(axiom)) and skos.is_skos(claim.property):
+            implied = implied_lines(gate, package, {page: [line for _, line in placed]})[page]
+            if found := [(page, line) for line in implied if skos.claim_of(line) == claim]:
+                return list(found)
         return [
             (holder, line)
-            for holder, line in Timeline(package.pk, page, hidden, [now], overlay_of(gate)).placed(now)
+            for holder, line in placed
             if isinstance(line, owl.Axiom) and owl.identity(owl.without_annotations(line)) == wanted
         ]
 

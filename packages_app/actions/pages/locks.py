@@ -28,8 +28,8 @@ def take_lock(gate: Gate, package: Package, term: str, branch: bool = False) -> 
             raise Forbidden("A lock needs a user to hold it.")
         if out_of_reach(gate, package, [check_iri(term)]):
             raise NotFound(f"{package.name} has no page for this term.")
-        if branch and not describe(gate, package, [term])[term].kinds & Kind.CLASS:
-            raise Invalid("Only a class can be locked with all below it.")
+        if branch and not describe(gate, package, [term])[term].kinds & (Kind.CLASS | Kind.CONCEPT | Kind.SCHEME):
+            raise Invalid("Only a class, a concept or a scheme can be locked with all below it.")
         key, now = key_of(term), timezone.now()
         if others := list(live_locks(gate.graph.own_files(package.pk)).exclude(holder=gate.user)):
             for lock in covering(

@@ -15,6 +15,7 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line, by_identity
 from packages_app.content.mentions import terms_in
 from packages_app.content.renaming import OBO_ID, inherited, is_deprecation, noted, page_for
+from packages_app.content.thesauri import TWO_WAY
 from packages_app.errors import Invalid
 from packages_app.models import PACKAGE_PAGE, Kind, Package, PageVersion, Redirect, key_of
 from packages_app.models.prepared import Prepared
@@ -24,6 +25,7 @@ from packages_app.storage.pages.store import pages_at
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.terms.mentions import with_pages
 from reasoner import owl
+from reasoner.owl import skos
 
 # An annotation may name whatever it likes, and its property needs no page.
 _LOGICAL = int(~Kind.ANNOTATION_PROPERTY)
@@ -76,11 +78,15 @@ def _has_lost_terms(gate: Gate, packages: list[int]) -> bool:
 
 
 def logical_uses(lines: Iterable[Line]) -> set[str]:
-    return {iri for iri, kinds in terms_in(*lines).items() if kinds & _LOGICAL}
+    """A link between concepts counts, however it is written."""
+    lines = list(lines)
+    linked = {value.iri for _, name, value in skos.claims_of(lines) if name in TWO_WAY and isinstance(value, owl.IRI)}
+    return linked.union(iri for iri, kinds in terms_in(*lines).items() if kinds & _LOGICAL)
 
 
 def declares(lines: Sequence[Line]) -> bool:
-    return any(isinstance(line, owl.Declaration) for line in lines)
+    """A thesaurus only gives its terms their types."""
+    return any(isinstance(line, owl.Declaration) or skos.type_given(line) for line in lines)
 
 
 class _Run:

@@ -22,6 +22,7 @@ from packages_app.actions.terms.obo_notes import comments_on, has_obo_file, note
 from packages_app.actions.terms.references import joined, lines_naming, may_be_used_unseen
 from packages_app.actions.terms.term_create import require_kind, unused_iri
 from packages_app.actions.terms.term_places import keeper_of, places_of
+from packages_app.actions.thesauri.concept_edits import MergedLabels, moving_concept, places_it, without_concept
 from packages_app.content.conventions import OBO_REPLACEMENT, conventions_of
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Line, by_identity, is_said
@@ -38,6 +39,7 @@ from packages_app.content.renaming import (
     renamed,
     repointed,
 )
+from packages_app.content.thesauri import TWO_WAY, skos_kind
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package, PageVersion, Redirect, Visibility, key_of
 from packages_app.reading.pages.axioms import Stated
@@ -47,10 +49,13 @@ from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.redirects import heirs_of, is_released, require_no_heir
 from packages_app.reading.terms.terms import Term, describe
+from packages_app.reading.thesauri.surroundings import spells_a_label
 from packages_app.storage.pages.store import Stored
 from reasoner import owl
+from reasoner.owl import skos
 from reasoner.owl.vocabulary import (
     OWL_DEPRECATED,
+    RDFS_LABEL,
     WIKINT_VISIBILITY,
     XSD_BOOLEAN,
     is_built_in,
@@ -118,15 +123,19 @@ def merging(gate: Gate, package: Package, term: str, into: str, summary: str = "
         made = [each for each in stated if each.page == term and each.package in generated]
         stated = [Stated(each.line, keeper, term) if each in made else each for each in stated]
 
+        labels = MergedLabels(gate, package, term, into) if skos_kind(old.kinds) else None
+
         def adapted(each: Stated) -> Line | None:
             if each.page != term:
                 return each.line
             # A view's page only repeats what its source says.
             is_repeated = each.package.is_view and each.package != package
-            return None if is_repeated else inherited(each.line, term, heir, conventions_of(each.package))
+            line = labels.adapted(each.line) if labels else each.line
+            return None if is_repeated or line is None else inherited(line, term, heir, conventions_of(each.package))
 
         views = {each.package for each in stated if each.package.is_view and each.page == term} - {package}
         offers = [_offer(gate, view, target, heir) for view in views]
+        offers += labels.edits if labels else []
         notes = [each for each in stated if each.package == package and comments_on(term, [adapted(each)])]
         comments = []
         if notes and has_obo_file(package):
@@ -164,12 +173,20 @@ def deprecating(gate: Gate, package: Package, term: str, replacement: str = "", 
     old = _with_heir(gate, package, term, replacement)[0] if replacement else _in_use(gate, package, term)
 
     def is_own(stated: Stated) -> bool:
+        if skos_kind(old.kinds) and (claim := skos.claim_of(stated.line)) and claim.property in TWO_WAY:
+            return places_it(stated.line, term)
         return stated.page == term and set(shared_with(stated.line)) <= {term}
+
+    def is_lost(line: Line) -> bool:
+        claim = skos.claim_of(line) if skos_kind(old.kinds) else None
+        if claim and (skos.is_skos(claim.property) or skos.type_given(line)):
+            return places_it(line, term)
+        return isinstance(line, owl.LogicalAxiom)
 
     def edits() -> list[PageEdit]:
         stated = lines_naming(gate, package, term)
-        logic = [each for each in stated if is_own(each) and isinstance(each.line, owl.LogicalAxiom)]
-        found = [PageEdit(each.package, term, remove=[each.line]) for each in logic]
+        logic = [each for each in stated if is_own(each) and is_lost(each.line)]
+        found = [PageEdit(each.package, each.page, remove=[each.line]) for each in logic]
         if replacement:
             found += _repointed(gate, [each for each in stated if not is_own(each)], term, replacement)
         return found + _retired(gate, package, term, replacement)
@@ -201,6 +218,8 @@ def moving(gate: Gate, package: Package, term: str, parent: str, instead_of: str
     """Puts a term under `parent`, in place of one of its named parents or of all. Their sources go along."""
     package = gate.lead(require_editable(gate, package))
     terms = describe(gate, package, [term, parent])
+    if skos_kind(terms[term].kinds):
+        return moving_concept(gate, package, terms[term], parent, instead_of, summary)
     me = entity_of(terms[term].kinds, term)
 
     def edits() -> list[PageEdit]:
@@ -250,8 +269,9 @@ def deleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan
 
     def edits() -> list[PageEdit]:
         require_unreleased(gate, old.package or package, term)
-        found = []
-        for stated in lines_naming(gate, package, term):
+        uses = lines_naming(gate, package, term)
+        found = without_concept(gate, package, term, uses) if skos_kind(old.kinds) else []
+        for stated in uses:
             found.append(PageEdit(stated.package, stated.page, remove=[stated.line]))
             if (rest := _struck_out(stated.line, term)) is not None:
                 found.append(PageEdit(stated.package, page_for(rest, stated.page, term, PACKAGE_PAGE), [rest]))
@@ -396,12 +416,11 @@ def _stub(gate: Gate, package: Package, term: str, replacement: str) -> list[Pag
     places = places_of(gate, package, term)
     package, lines = places.keeper, by_identity(each.line for each in places.stated).values()
     naming = {conventions_of(package).label, *LABEL_PROPERTIES}
-    kept = [
-        line
-        for line in lines
-        if isinstance(line, owl.Declaration) or noted(line) in identifying(conventions_of(package))
-    ]
+    kept = [line for line in lines if declares([line]) or noted(line) in identifying(conventions_of(package))]
     labels = [_obsolete(line) for line in lines if noted(line) in naming]
+    if not labels and any(map(spells_a_label, lines)) and (shown := describe(gate, package, [term])[term]).labelled:
+        # Its SKOS-XL labels go to the other term.
+        labels = [note_on(package, term, RDFS_LABEL, owl.Literal(_OBSOLETE + shown.label))]
     marks = _marks(package, term, replacement)
     return [PageEdit(package, term, [*kept, *labels, *marks]), *declarations(gate, package, marks)]
 

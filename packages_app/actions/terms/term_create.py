@@ -10,16 +10,21 @@ from packages_app.actions.commit.plans import Plan
 from packages_app.actions.commit.transactions import check_absolute
 from packages_app.actions.terms.creator_notes import declarations, stamps
 from packages_app.actions.terms.new_iris import ever_used, mint_iris, next_iris
+from packages_app.actions.thesauri.concept_edits import require_place
+from packages_app.actions.thesauri.habit_edits import kept_to_habits
 from packages_app.content.conventions import conventions_of
 from packages_app.content.summary import storable
+from packages_app.content.thesauri import skos_kind
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import Kind, Package
 from packages_app.reading.packages.report import labelled
 from packages_app.reading.pages.scripts import entity_of, first_lines
 from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.thesauri.habits import Habits
 from packages_app.storage.terms.mentions import known
 from reasoner import owl
 from reasoner.errors import InputError
+from reasoner.owl import skos
 
 MOST_AT_ONCE = 1000
 MAX_LABEL = 500
@@ -78,21 +83,34 @@ def creating(
 ) -> tuple[Plan, list[str]]:
     """The plan and the new IRIs. Without `reserve` they are only for a preview."""
     package = require_editable(gate, package)
-    if parent:
+    of_skos, habits = skos_kind(kind), Habits(gate, package)
+    if kind == Kind.LABEL:
+        raise Invalid("A SKOS-XL label is made by giving its text to a concept.")
+    if of_skos and of_skos != Kind.CONCEPT and (parent or any(item.above is not None for item in items)):
+        raise Invalid("A scheme or a collection stands under nothing.")
+    if parent and of_skos:
+        require_place(gate, package, parent)
+    elif parent:
         require_kind(gate, package, parent, Kind.CLASS if kind == Kind.INDIVIDUAL else kind)
     iris = (mint_iris if reserve else next_iris)(gate, package, [item.label for item in items])
     own, pages = conventions_of(package), []
     for item, iri in zip(items, iris, strict=True):
-        lines = first_lines(package, iri, kind, item.label, parent if item.above is None else iris[item.above])
+        above = parent if item.above is None else iris[item.above]
+        if of_skos:
+            lines = habits.first_lines(iri, of_skos, item.label, above, parent)
+        else:
+            lines = first_lines(package, iri, kind, item.label, above)
         if item.definition:
             text = owl.Literal.tagged(item.definition, own.language)
-            lines.append(owl.AnnotationAssertion(owl.AnnotationProperty(own.definition), owl.IRI(iri), text))
+            name = owl.AnnotationProperty(skos.DEFINITION if of_skos else own.definition)
+            lines.append(owl.AnnotationAssertion(name, owl.IRI(iri), text))
         pages.append(PageEdit(package, iri, [*lines, *stamps(gate, package, iri)]))
 
     def edits() -> list[PageEdit]:
         if known([package.pk], gate.hidden(package.pk).visible(iris)):
             raise EditConflict("One of these terms was made in the meantime. Try again.")
-        return [*pages, *declarations(gate, package, (line for page in pages for line in page.add))]
+        made = kept_to_habits(gate, pages)
+        return [*made, *declarations(gate, package, (line for page in made for line in page.add))]
 
     return Plan(edits, summary or (f"Add '{items[0].label}'" if len(items) == 1 else f"Add {len(items)} terms")), iris
 
@@ -102,5 +120,6 @@ def require_kind(gate: Gate, package: Package, iri: str, kind: Kind) -> None:
     term = names.describe([iri]).get(iri)
     if term is None and iri != owl.THING.iri:
         raise Invalid(f"No term that {package.name} may use has the IRI <{iri}>.")
-    if wanted not in (term.kinds if term else {owl.Class}):
+    of_skos = skos_kind(kind)
+    if of_skos not in names.term(iri).kinds if of_skos else wanted not in (term.kinds if term else {owl.Class}):
         raise Invalid(f"'{names.term(iri).label}' is another kind of term.")

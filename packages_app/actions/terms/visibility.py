@@ -1,11 +1,14 @@
 """Hiding a term and publishing it. `who_would_break` and `exposures` in `reading.terms` are the preview."""
 
+from msgspec.structs import replace
+
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
+from packages_app.actions.thesauri.habit_edits import label_pages
 from packages_app.content.lines import Line
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Package, Role, Visibility
@@ -29,7 +32,17 @@ def set_visibility(gate: Gate, package: Package, term: str, visibility: str, con
         old = [line for line in own_lines(gate, home, term) if states_visibility(line)]
         if visibility == Visibility.PUBLIC and not old:
             _require_public(gate, home, term)
-        return [PageEdit(home, term, [] if visibility == Visibility.PUBLIC else [new], old)]
+        # A concept's SKOS-XL labels would give it away.
+        pages = {term: old} | label_pages(gate, home, own_lines(gate, home, term), term)
+        return [
+            PageEdit(
+                home,
+                iri,
+                [replace(new, subject=owl.IRI(iri))] * (visibility != Visibility.PUBLIC),
+                [*filter(states_visibility, lines)],
+            )
+            for iri, lines in pages.items()
+        ]
 
     plan = Plan(edits, f"Make {visibility}", Operation.SET_VISIBILITY, Options(confirmed=confirmed))
     return pipeline.save(gate, plan)

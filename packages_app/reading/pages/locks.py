@@ -11,6 +11,7 @@ from packages_app.models import Lock, Notice, Package, Record, Use, key_of
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.storage.pages.locks import live_locks
 from packages_app.storage.terms.mentions import uses_with
+from packages_app.storage.thesauri.links import concept_lineage
 
 
 @dataclass(frozen=True)
@@ -84,7 +85,8 @@ def lineage(gate: Gate, package: Package, keys: Collection[int], *, upward: bool
                 SELECT key FROM reached""",
             [parameter],
         )
-        return {row[0] for row in cursor.fetchall()}
+        classes = {row[0] for row in cursor.fetchall()}
+    return classes | concept_lineage(gate.graph.closure([package.pk]), keys, upward=upward, at=at)
 
 
 def _views(gate: Gate, package: Package, locks: list[Lock]) -> list[LockView]:

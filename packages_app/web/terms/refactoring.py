@@ -14,6 +14,8 @@ from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages.page_edit import emptying
 from packages_app.actions.terms import refactoring
+from packages_app.actions.thesauri.concept_edits import concept_places
+from packages_app.content.thesauri import skos_kind
 from packages_app.models import Kind, Package
 from packages_app.reading.pages.pages import PageView, read_page, references
 from packages_app.reading.pages.scripts import entity_of
@@ -39,12 +41,12 @@ Planner = Callable[[dict[str, Any], str], tuple[Plan, str]]
 def move(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page, form = _opened(request, gate, package)
     iri = page.term.iri
-    kind = "class" if page.term.kinds == Kind.INDIVIDUAL else _kind(page)
+    is_concept = skos_kind(page.term.kinds) is not None
+    kind = "concept or scheme" if is_concept else "class" if page.term.kinds == Kind.INDIVIDUAL else _kind(page)
     initial = prefilled(gate, package, request.GET.get("parent", ""))
     form.fields["parent"] = PickerField(kind, label="New parent", initial=initial)
-    parents = refactoring.parent_links(
-        entity_of(page.term.kinds, iri), [stated.line for stated in said_in_own_files(gate, page)]
-    )
+    me, lines = entity_of(page.term.kinds, iri), [stated.line for stated in said_in_own_files(gate, page)]
+    parents = list(concept_places(gate, package, iri) if is_concept else refactoring.parent_links(me, lines))
     if len(parents) > 1:
         form.fields["instead_of"] = forms.ChoiceField(
             label="In place of",
@@ -152,7 +154,8 @@ def _opened(request: HttpRequest, gate: Gate, package: Package) -> tuple[PageVie
 
 
 def _kind(page: PageView) -> str:
-    return next((name for kind, name in KIND_NAMES.items() if kind & page.term.kinds), "any")
+    kinds = skos_kind(page.term.kinds) or page.term.kinds
+    return next((name for kind, name in KIND_NAMES.items() if kind & kinds), "any")
 
 
 def _screen(

@@ -1,10 +1,12 @@
 """The trees of classes and properties, which open level by level, and the lists of other terms."""
 
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from django.http import HttpRequest, HttpResponse
 
 from packages_app.access.gate import Gate
+from packages_app.content.thesauri import skos_kind
 from packages_app.errors import Invalid
 from packages_app.models import Kind, Origin, Package
 from packages_app.reading.pages.listing import Listing
@@ -14,6 +16,9 @@ from packages_app.reading.terms.ancestry import Ancestry
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.relations import level_along
 from packages_app.reading.terms.terms import Term, describe, in_order
+from packages_app.reading.thesauri.alphabet import initials, starting_with
+from packages_app.reading.thesauri.hierarchy import TreeTops, tops_of
+from packages_app.reading.thesauri.surroundings import parents_above
 from packages_app.reasoning.inferences import inferences
 from packages_app.web.common import statements
 from packages_app.web.common.pickers import Pick, pick_of
@@ -28,13 +33,17 @@ LEVEL_SIZE = 100
 SIBLINGS = 12
 OPEN_LEVELS = 4
 LONGEST_PATH = 20
+MOST_PATHS = 5
 
 TREES = {
     "classes": Kind.CLASS,
     "object properties": Kind.OBJECT_PROPERTY,
     "data properties": Kind.DATA_PROPERTY,
     "annotation properties": Kind.ANNOTATION_PROPERTY,
+    "concepts": Kind.CONCEPT | Kind.SCHEME,
+    "collections": Kind.COLLECTION,
 }
+ALPHABET = "alphabetical index"
 LISTS = {"individuals": Kind.INDIVIDUAL, "datatypes": Kind.DATATYPE, "all pages": None}
 REASONED = (Kind.CLASS, Kind.OBJECT_PROPERTY, Kind.DATA_PROPERTY)
 
@@ -48,20 +57,32 @@ class Neighbourhood(NamedTuple):
     # What is below each open term, by its IRI.
     opened: dict[str, Listing[tree.Node]]
     children: Listing[tree.Node]
+    # A whole way down through each parent.
+    paths: list[list[Term]]
+
+
+def paths_to(gate: Gate, origin: Origin, term: Term, above: Mapping[str, list[str]]) -> list[list[Term]]:
+    """A way down from the top through each of the term's parents. `above` has the parents of it and of all above it."""
+    terms = describe(gate, origin, above)
+
+    def unseen_parents(path: list[Term]) -> list[Term]:
+        seen = {step.iri for step in path}
+        return in_order(terms[iri] for iri in above.get(path[0].iri, ()) if iri in terms and iri not in seen)
+
+    paths = [[parent, term] for parent in unseen_parents([term])[:MOST_PATHS]]
+    for path in paths:
+        while len(path) <= LONGEST_PATH and (parents := unseen_parents(path)):
+            path.insert(0, parents[0])
+    return paths
 
 
 def neighbourhood(gate: Gate, origin: Origin, term: Term, above: Ancestry) -> Neighbourhood | None:
-    name = next((name for name, kind in TREES.items() if kind in term.kinds), None)
+    name = next((name for name, kind in TREES.items() if kind & term.kinds), None)
     if name is None:
         return None
-    terms, path = describe(gate, origin, above.parents), [term]
-    while len(path) <= LONGEST_PATH:
-        seen = {step.iri for step in path}
-        parents = [terms[iri] for iri in above.parents.get(path[0].iri, ()) if iri in terms and iri not in seen]
-        if not parents:
-            break
-        path.insert(0, in_order(parents)[0])
-
+    parents = parents_above(gate, origin, term.iri, LONGEST_PATH + 1) if skos_kind(term.kinds) else above.parents
+    paths = paths_to(gate, origin, term, parents)
+    path = list(paths[0]) if paths else [term]
     limits = {step.iri: SIBLINGS for step in path[-OPEN_LEVELS - 1 :]} | {term.iri: LEVEL_SIZE}
     levels = tree.levels(gate, origin, limits, TREES[name])
     level = levels[term.iri]
@@ -74,7 +95,7 @@ def neighbourhood(gate: Gate, origin: Origin, term: Term, above: Ancestry) -> Ne
         # A long list would push the term out of sight, so it waits behind "more".
         if level.more or all(node.term.iri != step.iri for node in level):
             level = Listing([tree.Node(step, bool(opened[step.iri]))], more=True)
-    return Neighbourhood(name, path, level, opened, levels[term.iri])
+    return Neighbourhood(name, path, level, opened, levels[term.iri], paths)
 
 
 def red_terms(gate: Gate, origin: Origin) -> set[str]:
@@ -85,16 +106,27 @@ def red_terms(gate: Gate, origin: Origin) -> set[str]:
 @view
 def browse(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     gate = in_own_words(request, gate)
-    name, under, offset = request.GET.get("kind", "classes"), request.GET.get("under"), offset_of(request)
-    kinds = [*TREES, *LISTS] if isinstance(origin, Package) else list(TREES)
+    under, offset = request.GET.get("under"), offset_of(request)
+    # A level that opens in place has no tabs.
+    tops = TreeTops() if is_htmx(request) else tops_of(gate, origin)
+    name = request.GET.get("kind") or ("concepts" if tops.leads and "along" not in request.GET else "classes")
+    of_skos = {"concepts": tops.has_concepts, ALPHABET: tops.has_concepts, "collections": bool(tops.collections)}
+    of_owl = [each for each in TREES if each not in of_skos] + list(LISTS) * isinstance(origin, Package)
+    kinds = [*of_skos, *of_owl] if tops.leads else [*of_owl, *of_skos]
     if name not in kinds:
         raise Invalid(f"The kind must be one of: {', '.join(kinds)}.")
     context: dict[str, Any] = {
         "kind": name,
-        "kinds": kinds,
-        "red": red_terms(gate, origin),
+        "kinds": [each for each in kinds if each == name or of_skos.get(each, True)],
+        "red": () if name in of_skos else red_terms(gate, origin),
         "under": under and describe(gate, origin, [under]).get(under),
     }
+    if name == ALPHABET:
+        letters = initials(gate, origin)
+        letter = request.GET.get("letter") or next((each for each in letters if each.isalpha()), "".join(letters[:1]))
+        context |= {"letters": letters, "letter": letter, "size": LEVEL_SIZE}
+        context["listing"] = starting_with(gate, origin, letter, offset, LEVEL_SIZE)
+        return render(request, "thesauri/index.html", context)
     if name in LISTS and isinstance(origin, Package):
         if under:
             context["listing"] = tree.instances(gate, origin, under, offset=offset, limit=LEVEL_SIZE)

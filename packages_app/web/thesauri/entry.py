@@ -9,6 +9,7 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line
 from packages_app.content.member_lists import list_lines
 from packages_app.content.thesauri import labels_named, skos_kind
+from packages_app.reading.mappings.sets import mapping_sets
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.listing import Listing
 from packages_app.reading.pages.pages import PageView, Reference
@@ -58,13 +59,20 @@ class ConceptEntry:
 
 
 def concept_entry(gate: Gate, page: PageView) -> ConceptEntry:
+    """The rows of mapping sets are left to a section of their own."""
+    sets = {each.pk for each in mapping_sets(gate) if not each.archived} - {page.package.pk}
     me, linked = owl.IRI(page.term.iri), gate.scope(page.package).linked
     said = [(claim, each) for each in (*page.lines, *page.elsewhere) if (claim := skos.claim_of(each.line))]
     links: dict[str, dict[owl.IRI, Stated]] = {name: {} for name in HEADINGS}
     for claim, stated in said:
-        if claim.subject == me and claim.property in links and isinstance(claim.value, owl.IRI):
+        if (
+            claim.subject == me
+            and claim.property in links
+            and isinstance(claim.value, owl.IRI)
+            and stated.package.pk not in sets
+        ):
             links[claim.property].setdefault(claim.value, stated)
-    for claim, stated in leading_to(gate, linked, [me.iri], _INCOMING):
+    for claim, stated in leading_to(gate, set(linked) - sets, [me.iri], _INCOMING):
         assert isinstance(claim.subject, owl.IRI)
         links[skos.INVERSE.get(claim.property, "")].setdefault(claim.subject, stated)
     names = page.names.preload([each.line for found in links.values() for each in found.values()])

@@ -237,7 +237,7 @@ STEPS = """
     sheets.check_takes_sheets sheets.preview_sheet standing_queries.propose_missing standing_queries.register
     standing_queries.unregister term_create.require_kind term_create.taken_labels term_create.unused_iri
     topics.give_evidence topics.note topics.open_topic topics.settle topics.speaker transactions undo.undoing
-    fact_jobs writer.dry_run link_edit.link_named
+    fact_jobs writer.dry_run link_edit.link_named concept_edits concept_sheets habit_edits
     extracts.borrowing extracts.moving_on extracts.pinning package_edit.removing_import page_move.moving_pages reach
     copy_undo extracts.filling file_update.forecast joint_borrowing ranking_edit.ranking_plan undo_reach
     pipeline.forecast precheck.brought_conflict precheck.cautions precheck.must_come_first views.defining_term
