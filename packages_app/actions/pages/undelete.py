@@ -8,12 +8,11 @@ from packages_app.actions.redirects.edit_follow import declares, logical_uses
 from packages_app.content.lines import Line, by_identity, difference
 from packages_app.content.mentions import terms_in
 from packages_app.errors import Invalid, NotFound
-from packages_app.models import PACKAGE_PAGE, Change, Package, PageVersion, Redirect, key_of
+from packages_app.models import PACKAGE_PAGE, Change, Package, PageVersion, key_of
 from packages_app.reading.history.timeline import Timeline
 from packages_app.reading.pages.pages import last_content
 from packages_app.reading.proposals.overlay import overlay_of
-from packages_app.reading.terms.redirects import called, deleted_among, fate_of, heirs_of
-from packages_app.reading.terms.terms import describe
+from packages_app.reading.terms.redirects import called, deleted_among, fate_of, heirs_of, require_not_gone_back
 from packages_app.storage.history.versions import with_previous
 from packages_app.storage.pages import store
 from packages_app.storage.pages.unfiltered import UnfilteredPage
@@ -31,12 +30,7 @@ def undeletion(gate: Gate, package: Package, term: str) -> tuple[list[PageEdit],
         raise NotFound(f"{package.name} has no deleted page for this term.")
     if fate := fate_of(gate, package, term)[0]:
         raise Invalid(f"{fate} It wasn't deleted.")
-    assert own is not None
-    ended = Redirect.objects.filter(package=package, new_key=key_of(term), until=own.since, kind=Redirect.Kind.RENAME)
-    for iri, former in describe(gate, package, [row.old for row in ended]).items():
-        if former.package is not None and not former.deprecated:
-            name = called(gate, package, iri)
-            raise Invalid(f"This term went back to being {name} in change {own.since}. It wasn't deleted.")
+    require_not_gone_back(gate, package, [term])
     notes: list[str] = []
     edits = [PageEdit(package, term, lines), *_uses(gate, package, term, notes)]
     edits = [_without_deleted(gate, edit, term, notes) for edit in edits]

@@ -20,7 +20,15 @@ from packages_app.errors import Invalid
 from packages_app.models import PACKAGE_PAGE, Kind, Package, PageVersion, Redirect, key_of
 from packages_app.models.prepared import Prepared
 from packages_app.reading.proposals.overlay import overlay_of
-from packages_app.reading.terms.redirects import Heir, called, deleted_among, heirs_of, in_force, moved_pages
+from packages_app.reading.terms.redirects import (
+    Heir,
+    called,
+    deleted_among,
+    heirs_of,
+    in_force,
+    moved_pages,
+    require_not_gone_back,
+)
 from packages_app.storage.pages.store import pages_at
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.terms.mentions import with_pages
@@ -228,6 +236,8 @@ class _Run:
 
     def check_deleted(self, package: Package) -> None:
         own = self._edits_in(package)
+        if self.operation is Operation.RESTORE:
+            require_not_gone_back(self.gate, package, [edit.term for edit in own if declares(edit.add)])
         # To put axioms on a deleted page doesn't bring its term back.
         kept = {e.term for e in self.edits if declares(e.add) or (e.add and e.moved and not self.options.undoes)}
         heirs = {e.new for e in self.options.redirects if e.package == package and e.kind != Redirect.Kind.RENAME}
