@@ -172,13 +172,14 @@ def _inferred_facts(gate: Gate, package: str, iri: str) -> list[str]:
 @tool()
 def place_term(gate: Gate, package: Package, term: Name) -> str:
     """Tells where the reasoner puts a term: its nearest parents, children, equivalents, classes and members."""
+    if stated := _in_its_thesaurus(gate, package, term):
+        return _lines(stated)
     found = reasoning.place(gate, term, package)
     if found.unsatisfiable:
         return "It can have no member. Use explain with: … SubClassOf Nothing"
     groups = {"Parents": found.parents, "Equivalent": found.equivalents, "Children": found.children}
     groups |= {"Is a": found.types, "By default": found.by_default, "Members": found.instances}
     lines = [line for pair in groups.items() for line in _labels(*pair)]
-    lines += _in_its_thesaurus(gate, package, term)
     return _lines([*(lines or ["Nothing is above or below it."]), *_gaps(found.gaps)])
 
 

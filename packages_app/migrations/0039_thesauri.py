@@ -6,6 +6,7 @@ from django.db.models import TextField, Value
 from django.db.models.functions import Replace
 
 from packages_app.content.conventions import conventions_of
+from packages_app.content.languages.texts import packed
 from packages_app.content.lines import read_text
 from packages_app.content.summary import exact_names, fold, search_text, summarise
 from packages_app.models.fields import key_of
@@ -32,18 +33,19 @@ def index_thesauri(apps: Any, editor: Any) -> None:
         changed, links, names, texts = [], [], [], []
         for pk, home, iri, data in pages.values_list("pk", "package", "page__iri", "stored__serialized_data"):
             said = summarise(iri, read_text(json.loads(data)[0]["fields"]["text"]), conventions[home])
-            sort_name = fold(said.label or local_name(iri))[:60]
             changed.append(
-                version(pk=pk, kinds=said.kinds, label=said.label, sort_name=sort_name, defined=said.defined)
+                (said.kinds, said.label, packed(said), fold(said.label or local_name(iri))[:60], said.defined, pk)
             )
             links += [link(version_id=pk, relation=key_of(by), target=key_of(to)) for by, to in said.links]
             called = {f"\0{each}": each for each in said.synonyms} | {each: each for each in exact_names(iri, said)}
             names += [name(version_id=pk, key=key_of(exact), folded=fold(each)) for exact, each in called.items()]
             texts.append(words(version_id=pk, **dict(zip(("names", "body"), search_text(iri, said), strict=True))))
-        version.objects.bulk_update(changed, ["kinds", "label", "sort_name", "defined"])
+        with editor.connection.cursor() as cursor:
+            columns = "kinds = %s, label = %s, labels = %s, sort_name = %s, defined = %s"
+            cursor.executemany(f"UPDATE {version._meta.db_table} SET {columns} WHERE id = %s", changed)
+        words.objects.filter(version_id__in=[each.version_id for each in texts]).delete()
         for table, rows in ((link, links), (name, names), (words, texts)):
-            table.objects.filter(version_id__in=[each.pk for each in changed]).delete()
-            table.objects.bulk_create(rows, batch_size=BATCH)
+            table.objects.bulk_create(rows, batch_size=BATCH, ignore_conflicts=True)
 
 
 class Migration(migrations.Migration):
