@@ -76,7 +76,17 @@ TEMPLATES = [
             ],
             "builtins": [
                 f"packages_app.web.tags.{name}"
-                for name in ("answers", "axioms", "curation", "git", "mappings", "navigation", "rankings", "sites")
+                for name in (
+                    "answers",
+                    "axioms",
+                    "curation",
+                    "git",
+                    "mappings",
+                    "navigation",
+                    "patterns",
+                    "rankings",
+                    "sites",
+                )
             ],
         },
     }

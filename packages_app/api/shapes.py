@@ -12,6 +12,7 @@ from packages_app.actions.commit.results import SaveResult
 from packages_app.api.paging import Paged
 from packages_app.content.axiom_ids import axiom_iri
 from packages_app.content.lines import Identifier, Imports, Line, Prefix, standard_text
+from packages_app.content.patterns.lines import PatternLine, line_in_words
 from packages_app.errors import Invalid
 from packages_app.jobs.results import JobView
 from packages_app.models import Kind, Origin, Package
@@ -163,7 +164,10 @@ def terms_of(listed: Iterable[terms.Term]) -> list[Term]:
 
 def axiom_of(line: Line, names: Names, package: Package | None = None, page: str | None = None) -> Axiom:
     exact = standard_text(line)
-    text = exact if isinstance(line, Identifier | Imports | Prefix) else render_text(line, names)
+    if isinstance(line, PatternLine):
+        text = " ".join(line_in_words(line))
+    else:
+        text = exact if isinstance(line, Identifier | Imports | Prefix) else render_text(line, names)
     return Axiom(
         text, exact, axiom_iri(line) if isinstance(line, owl.Axiom) else None, package.name if package else None, page
     )

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from difflib import SequenceMatcher
 
 from packages_app.content.lines import Identifier, Line, Prefix, by_identity, difference
+from packages_app.content.patterns.lines import PatternHead, PatternRow, PatternText
 from reasoner import owl
 from reasoner.owl.vocabulary import RDFS_COMMENT, WIKINT_VISIBILITY
 from reasoner.syntax.names import DEFINITIONS, LABEL_PROPERTIES
@@ -27,12 +28,19 @@ def clashes(base: Sequence[Line], mine: Sequence[Line], theirs: Sequence[Line]) 
     if not base or not mine or not theirs:
         # One side made or deleted the page without having seen what the other did to it.
         return True
+    if _shape(mine) != _shape(theirs):
+        # One side's rows were made into terms by a pattern that the other side has changed.
+        return True
     my_new, their_new = _by_slot(my_added), _by_slot(their_added)
     both_replaced = _by_slot(my_removed)
     their_old = _by_slot(their_removed)
     contested = {slot for slot, lines in both_replaced.items() if lines & their_old[slot]}
     contested |= {slot for slot in my_new.keys() & their_new.keys() if slot[0] == "single"}
     return any(my_new[slot] != their_new[slot] for slot in contested)
+
+
+def _shape(lines: Sequence[Line]) -> set[Line]:
+    return {line for line in lines if isinstance(line, PatternText | PatternHead)}
 
 
 def contested(base: Sequence[Line], mine: Sequence[Line], theirs: Sequence[Line]) -> set[str]:
@@ -116,6 +124,8 @@ def _slot(line: Line) -> Slot:
             return "triple", line.predicate.iri
         case owl.LogicalAxiom():
             return ("logic",)
+        case PatternRow():
+            return "single", "row", line.key
         case Identifier():
             return "single", "identifier"
         case Prefix():

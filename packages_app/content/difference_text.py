@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from packages_app.content.lines import Identifier, Imports, Line, Prefix
+from packages_app.content.patterns.lines import PatternHead, PatternRow, PatternText, line_in_words
 from packages_app.subjects import PACKAGE_PAGE
 from reasoner import owl
 from reasoner.syntax.functional.stored import escape
@@ -33,6 +34,8 @@ class Wording:
                 return f"Import: <{iri}>"
             case Prefix(prefix, namespace):
                 return f"Prefix: {prefix}: <{namespace}>"
+            case PatternText() | PatternHead() | PatternRow():
+                return " ".join(line_in_words(line))
         notes = ", ".join(sorted(map(self.line, getattr(line, "annotations", ()))))
         return render_text(line, self._names) + (f" [{notes}]" if notes else "")
 

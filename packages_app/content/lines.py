@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+from packages_app.content.patterns.lines import START, PatternLine, read_pattern_line, write_pattern_line
 from reasoner import owl
 from reasoner.syntax.constraint_annotations import as_annotation
 from reasoner.syntax.functional import read_annotation, read_axiom, write_annotation, write_axiom
@@ -28,7 +29,7 @@ class Prefix(owl.Value):
 
 
 # Only a package's own page has the last four.
-Line = owl.Axiom | owl.Triple | owl.Annotation | Identifier | Imports | Prefix
+Line = owl.Axiom | owl.Triple | PatternLine | owl.Annotation | Identifier | Imports | Prefix
 
 _BRACKETED = re.compile("<([^>]*)>")
 
@@ -47,6 +48,7 @@ def write_line(line: Line) -> str:
             return f"Import(<{escape_iri(line.iri)}>)"
         case Prefix():
             return f"Prefix(<{escape_iri(line.prefix)}> <{escape_iri(line.namespace)}>)"
+    return write_pattern_line(line)
 
 
 def standard_text(line: Line) -> str:
@@ -57,8 +59,10 @@ def standard_text(line: Line) -> str:
 def read_line(text: str) -> Line:
     if text[0] in "<_":
         return read_triple(text)
-    if not text.startswith(("Annotation(", "Ontology(", "Import(", "Prefix(")):
+    if not text.startswith(("Annotation(", "Ontology(", "Import(", "Prefix(", START)):
         return read_axiom(text)
+    if text.startswith(START):
+        return read_pattern_line(text)
     if text[0] == "A":
         return read_annotation(text)
     parts = [unescape(part) for part in _BRACKETED.findall(text)]

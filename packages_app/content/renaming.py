@@ -10,6 +10,7 @@ from packages_app.content.home_pages import subject_of
 from packages_app.content.lines import Line
 from packages_app.content.mentions import IN_A_TEXT
 from packages_app.content.obo_ids import as_id, replacement_by_id
+from packages_app.content.patterns.lines import PatternLine, respelled
 from packages_app.models import Package, Redirect
 from reasoner import owl
 from reasoner.owl import skos
@@ -50,7 +51,7 @@ def renamed(line: Line, names: Mapping[str, str]) -> Line:
         unchanged: owl.Value = part
         return unchanged
 
-    return owl.rewrite(line, change)
+    return owl.rewrite(respelled(line, names) if isinstance(line, PatternLine) else line, change)
 
 
 def repointed(line: Line, old: str, new: str, kin: Collection[str] = ()) -> list[Line]:

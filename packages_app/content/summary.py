@@ -10,8 +10,10 @@ from packages_app.content.conventions import DC, DCTERMS, DEFAULT, Conventions
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Line
 from packages_app.content.mentions import terms_in
+from packages_app.content.patterns.tables import name_in
 from packages_app.content.thesauri import kinds_by
 from packages_app.models import Kind, Use, Visibility
+from packages_app.subjects import is_pattern_page
 from reasoner import owl
 from reasoner.owl import skos
 from reasoner.owl import vocabulary as v
@@ -94,6 +96,8 @@ def summarise(subject: str, lines: Sequence[Line], conventions: Conventions = DE
     if any(map(skos.is_skos, terms)):
         _note_skos(summary, subject, literals)
     summary.uses = {iri: uses for iri, uses in summary.uses.items() if iri in summary.mentions}
+    if lines and is_pattern_page(subject):
+        literals[v.RDFS_LABEL] = [owl.Literal(f"{name_in(subject)} (pattern)")]
     _note_literals(summary, subject, literals, conventions)
     return summary
 

@@ -19,6 +19,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("packages_app.web.accounts.urls")),
     path("", include("packages_app.web.mappings.mappings")),
     path("", include("packages_app.web.rankings.conflicts")),
+    path("", include("packages_app.web.patterns.patterns")),
     path("", include("packages_app.web.proposals.urls")),
     path("", include("packages_app.web.rankings.rankings")),
     path("", include("packages_app.web.releases.releases")),

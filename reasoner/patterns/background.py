@@ -51,6 +51,9 @@ class Background:
         short = compact(iri, {**self._declared_prefixes, **self._fixed_prefixes})
         return short if short and self.iri(short) == iri else iri
 
+    def knows(self, iri: str) -> bool:
+        return iri in self._known
+
     def texts(self, iri: str, annotation_property: str) -> list[str]:
         return sorted(self._texts.get((iri, annotation_property), ()))
 
@@ -65,6 +68,6 @@ class Background:
             return self._fixed_prefixes[prefix] + local
         # dosdp-tools never sees the ontology's prefixes, and a term that it once made must keep its IRI.
         as_obo = f"{OBO}{prefix}_{local}"
-        if prefix in self._declared_prefixes and as_obo not in self._known:
+        if prefix in self._declared_prefixes and not self.knows(as_obo):
             return self._declared_prefixes[prefix] + local
         return as_obo if prefix else None

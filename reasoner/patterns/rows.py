@@ -79,7 +79,7 @@ def fill_table(pattern: DesignPattern, sheet: Sheet, *, generate_ids: bool = Fal
     """Raises `InputError` if the headings don't fit the pattern. Faulty rows are listed in the result."""
     filler, problems = RowFiller(pattern, generate_ids=generate_ids), Problems(sheet.source)
     notes = [f"{sheet.source}: {note}" for note in sheet.notes]
-    columns = _columns(pattern, sheet, filler.headings, generate_ids, notes)
+    columns = find_columns(pattern, sheet, filler.headings, generate_ids, notes)
     rows = []
     for row in sheet.rows:
         if row.cells[0].startswith("#") and row.cells[0] not in (*FORMULA_ERRORS, UNCALCULATED):
@@ -114,9 +114,10 @@ def _repeated_ids(rows: Iterable[FilledRow], source: str) -> Iterator[SheetError
                 yield SheetError(cause, source, row.number)
 
 
-def _columns(
+def find_columns(
     pattern: DesignPattern, sheet: Sheet, wanted: Collection[str], generate_ids: bool, notes: list[str]
 ) -> dict[str, Column]:
+    """The column of each of the `wanted` headings that the sheet has. Raises `InputError` if too many are lacking."""
     columns: dict[str, Column] = {}
     headings = [column.heading for column in sheet.columns]
     names = {heading: heading for heading in headings if heading in wanted}

@@ -8,6 +8,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from packages_app.content.lines import read_line, write_line
+from packages_app.content.patterns.lines import PatternLine
 from packages_app.models import Copy, HouseRule, Import, Lock, Membership, Package, PageVersion, Role
 from packages_app.models.prepared import Prepared
 from packages_app.storage.pages import store
@@ -29,7 +30,15 @@ class Fact(NamedTuple):
 
     @property
     def is_logical(self):
-        return self.head not in ("AnnotationAssertion", "Annotation", "Declaration", "Import", "Ontology", "Prefix")
+        return self.head not in (
+            "AnnotationAssertion",
+            "Annotation",
+            "Declaration",
+            "Import",
+            "Ontology",
+            "Prefix",
+            "Pattern",
+        )
 
     @property
     def is_note(self):
@@ -72,6 +81,8 @@ parsed = lru_cache(20_000)(read_line)
 @lru_cache(20_000)
 def fact(text):
     line = parsed(text)
+    if isinstance(line, PatternLine):
+        return Fact("Pattern", (type(line).__name__, *(each.term.iri for each in line.named)))
     head, *words = _WORD.findall(write_line(owl.without_annotations(line)) if isinstance(line, owl.Axiom) else text)
     return Fact(head, ()).with_words([word.strip('<>"') for word in words])
 

@@ -38,6 +38,7 @@ from packages_app.models import (
 from packages_app.reading.mappings.sets import MappingSet
 from packages_app.reading.pages.scripts import read_script
 from reasoner import owl, syntax
+from tests.packages_app.patterns.support import KINDS, save_pattern
 from tests.support.mappings import HEADER, mappings_in, upload_set
 from tests.support.people import account
 from tests.support.wiki import classes, document, edit, gate, iri, propose, upload
@@ -91,6 +92,7 @@ class World:
         boss = gate(self.boss)
         self.farm = upload("farm", classes("Cow"), readers=readers)
         self.zoo = upload("zoo", ZOO, ["farm", "missing"], readers)
+        save_pattern(boss, self.zoo, name="kinds", text=KINDS)
         self.barn = upload("barn", readers=readers)
         self.view = views.publish_view(boss, "view", [self.zoo], [iri("zoo:Fox")], readers)
         self.elsewhere = upload("elsewhere", classes("Near", "Far"))

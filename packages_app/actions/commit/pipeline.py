@@ -10,11 +10,12 @@ from dataclasses import replace
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import flags, indexes, precheck, writer
-from packages_app.actions.commit.drafts import Draft, PageEdit
+from packages_app.actions.commit.drafts import Draft, PageEdit, combined
 from packages_app.actions.commit.exemptions import Exemption
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.commit.results import CheckState, SaveResult
 from packages_app.actions.commit.transactions import writing
+from packages_app.actions.patterns.upkeep import pattern_notes, with_patterns
 from packages_app.actions.redirects.edit_follow import follow
 from packages_app.actions.redirects.stranded import followed_and_told
 from packages_app.content.summary import storable
@@ -68,11 +69,17 @@ def save(gate: Gate, plan: Plan, force: bool = False) -> SaveResult:
 def foresee(gate: Gate, plan: Plan) -> Plan:
     """The plan with the edits that it would write now, and with all that their author should be told of them."""
     edits, notes = followed_and_told(gate, plan.edits(), plan.operation, plan.options)
+    edits = combined(with_patterns(gate, edits, plan.operation, plan.options))
+    notes = list(dict.fromkeys([*notes, *pattern_notes(gate, edits, plan.options)]))
     return replace(plan, edits=lambda: edits, options=replace(plan.options, notes=notes))
 
 
 def _following(gate: Gate, plan: Plan) -> Plan:
-    return replace(plan, edits=lambda: follow(gate, plan.edits(), plan.operation, plan.options)[0])
+    def edits() -> list[PageEdit]:
+        followed = follow(gate, plan.edits(), plan.operation, plan.options)[0]
+        return with_patterns(gate, followed, plan.operation, plan.options)
+
+    return replace(plan, edits=edits)
 
 
 def dry_run(gate: Gate, plan: Plan) -> list[Draft]:

@@ -5,10 +5,12 @@ from collections.abc import Collection, Mapping
 from packages_app.content.lines import Line, by_identity, difference, read_text, write_text
 from packages_app.models import PageVersion, RepositoryFile, key_of
 from packages_app.storage.pages.unfiltered import UnfilteredPage
+from packages_app.subjects import is_pattern_page
 
 
 def texts_at(package: int, terms: Collection[str], at: int) -> dict[str, str]:
-    versions = PageVersion.objects.live(at).filter(package=package, key__among=set(map(key_of, terms)))
+    keys = {key_of(term) for term in terms if not is_pattern_page(term)}
+    versions = PageVersion.objects.live(at).filter(package=package, key__among=keys)
     return dict.fromkeys(terms, "") | {page.iri: page.text for page in UnfilteredPage.stream(versions) if terms}
 
 

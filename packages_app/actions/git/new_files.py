@@ -15,6 +15,7 @@ from packages_app.reading.files.export import merge, snapshot_of
 from packages_app.reading.files.kept_files import kept_file
 from packages_app.reading.git.links import kept_back
 from packages_app.storage.pages.unfiltered import UnfilteredPage
+from packages_app.subjects import is_pattern_page
 from reasoner import syntax
 from reasoner.layout.catalogs import with_entries
 from reasoner.syntax import Format
@@ -47,7 +48,7 @@ def _without(hidden: Hidden, package: Package, at: int) -> dict[str, str]:
     """The pages that lose anything."""
     pages = UnfilteredPage.stream(PageVersion.objects.live(at).filter(package=package))
     texts = ((page, "" if page.iri in hidden else write_text(hidden.visible(page.lines))) for page in pages)
-    return {page.iri: text for page, text in texts if text != page.text}
+    return {page.iri: text for page, text in texts if text != page.text and not is_pattern_page(page.iri)}
 
 
 def borrowed_files(

@@ -36,6 +36,7 @@ from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.redirects import as_they_were, called, fate_of, heirs_of, is_released
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.storage.pages import store
+from packages_app.subjects import is_pattern_page
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.syntax import manchester
@@ -209,6 +210,8 @@ def with_script(opened: Revision, script: str, names: WikiNames) -> Revision:
 def revised(opened: Revision, lines: Sequence[Line], names: WikiNames, places: Places | None = None) -> Revision:
     """The page with these lines in place of those that were shown. It refuses lines that belong on another."""
     term, shown = opened.term, opened.shown
+    if is_pattern_page(term):
+        raise Invalid("A pattern has no script. Edit its text or its rows.")
     for check in (check for plugin in plugins() for check in plugin.line_checks):
         lines = check(opened, lines, names, places or {})
     lines = usable_constraints(lines, shown, opened.package, names, places)

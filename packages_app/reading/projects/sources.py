@@ -1,6 +1,6 @@
 """A project's kept sources: its configuration, patterns, tables and the like."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -17,11 +17,13 @@ class SourceWriter:
     """The outgoing half of a `SourceHandler`, which `actions/projects/handlers.py` explains.
 
     `give_out` gives a file as of a change, with the wiki's edits, or None if its kept bytes still hold. It is asked
-    only for a viewer from whom nothing in the project is hidden.
+    only for a viewer from whom nothing in the project is hidden. `give_out_all` gives, by path, the files that follow
+    from a project's pages, also those that have no `ProjectFile`.
     """
 
     roles: Sequence[FileRole]
-    give_out: Callable[[Gate, ProjectFile, int], bytes | None]
+    give_out: Callable[[Gate, ProjectFile, int], bytes | None] = lambda gate, file, at: None
+    give_out_all: Callable[[Gate, Package, int], Mapping[str, bytes]] = lambda gate, project, at: {}
 
 
 def may_read_sources(gate: Gate, project: Package, at: int | None = None) -> bool:
@@ -49,6 +51,7 @@ def outgoing_sources(gate: Gate, project: Package, at: int) -> dict[str, bytes] 
             if file.path in sources:
                 file.content = sources[file.path].content
                 contents[file.path] = writer.give_out(gate, file, at) or contents[file.path]
+        contents |= writer.give_out_all(gate, project, at)
     return contents
 
 

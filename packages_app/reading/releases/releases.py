@@ -17,6 +17,7 @@ from packages_app.reading.files.export import Snapshot, readable_closure
 from packages_app.reading.history.history import PageDiff, PageStep, diffs_of
 from packages_app.reading.pages.listing import Listing
 from packages_app.storage.pages.store import Stored
+from packages_app.subjects import PATTERN_PAGES
 from reasoner.syntax.names import local_name
 
 _PAGES_A_LOOK = 200
@@ -155,7 +156,7 @@ class _Named:
 
 def _terms(versions: list[int], hidden: Hidden) -> dict[str, _Named]:
     """From the index, but for the pages that name a hidden term: their label may stand in a hidden line."""
-    chosen = PageVersion.objects.filter(pk__among=versions)
+    chosen = PageVersion.objects.filter(pk__among=versions).exclude(page__iri__startswith=PATTERN_PAGES)
     rows = {row[0]: _Named(*row[1:]) for row in chosen.values_list("pk", "page__iri", "package", "label", "deprecated")}
     suspects = Stored.stream(chosen.filter(mentions__key__among=hidden.keys).distinct()) if hidden else ()
     for page in hidden.restrict(suspects):

@@ -8,6 +8,7 @@ from packages_app.access.restrict import restrict
 from packages_app.access.sites import SiteGate
 from packages_app.content.mentions import terms_in
 from packages_app.models import Mention, Package, PageVersion, PairedSite, Visibility
+from packages_app.reading.patterns.states import terms_worded_with
 from packages_app.reading.terms.breakage import if_restricted, views_offering
 from packages_app.reading.terms.redirects import is_released
 from packages_app.reading.terms.terms import describe
@@ -43,6 +44,11 @@ def exposures(gate: Gate, home: Package, term: str) -> list[str]:
     if views := [each.name for each in gate.packages() if each.pk in offering]:
         named = f"{'views' if views[1:] else 'view'} {', '.join(views)}"
         found.append(f"It stays on offer in the {named} until it is withdrawn there.")
+    if worded := terms_worded_with(gate, home, term):
+        named = ", ".join(f"'{each.label}'" for each in worded[:_TERMS_TRIED]) + " and more" * bool(
+            worded[_TERMS_TRIED:]
+        )
+        found.append(f"A pattern has put its label into the texts of {named}. Hide those terms too.")
     if is_released(home, term):
         found.append("It has been in a release. The site leaves it out from now on, but downloaded files keep it.")
     sites = PairedSite.objects.exclude(identity=None).exclude(digest=None)

@@ -8,6 +8,7 @@ from django.db.models import Min
 from packages_app.access.sites import SiteGate, own_identity
 from packages_app.content.lines import Identifier, Imports, Line, Prefix, write_line
 from packages_app.content.mentions import KIND_OF, terms_in
+from packages_app.content.patterns.lines import PatternLine
 from packages_app.errors import Forbidden, Invalid
 from packages_app.federation import messages
 from packages_app.models import Mention, Package, PageVersion, StandIn, key_of
@@ -67,7 +68,7 @@ def pages(gate: SiteGate, request: messages.Pages) -> messages.Batch:
     batch = Stored.load(changed.filter(pk__gt=request.after).order_by("pk")[:PAGES_A_BATCH])
 
     def handed_over(line: Line) -> bool:
-        if isinstance(line, Imports):
+        if isinstance(line, Imports | PatternLine):
             return False
         return _only_names(line) if sealed else request.logic or not isinstance(line, owl.LogicalAxiom)
 

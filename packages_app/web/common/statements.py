@@ -1,6 +1,7 @@
 """Statements for pages: the lines that they show, and what a "Why?" asks about, in functional syntax."""
 
 from packages_app.content.lines import Identifier, Imports, Prefix
+from packages_app.content.patterns.lines import PatternHead, PatternRow, PatternText, line_in_words
 from packages_app.models import Kind
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
@@ -17,6 +18,8 @@ def line_pieces(line: owl.Value, names: WikiNames) -> list[Piece]:
             keyword, text = "Import:", f"<{line.iri}>"
         case Prefix():
             keyword, text = "Prefix:", f"{line.prefix}: <{line.namespace}>"
+        case PatternText() | PatternHead() | PatternRow():
+            keyword, text = line_in_words(line)
         case _:
             return render(line, names)
     return [Piece(keyword, None, "keyword"), Piece(f" {text}", None, "")]

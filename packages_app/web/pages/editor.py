@@ -15,12 +15,14 @@ from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages.page_edit import Revision, as_it_was, open_page, revising
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line, difference
+from packages_app.content.patterns.tables import name_in
 from packages_app.errors import Invalid, NotFound, Refusal
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.packages.report import Item, faults_of
 from packages_app.reading.pages.pages import last_content, read_page
 from packages_app.reading.pages.scripts import current_version, first_lines
 from packages_app.reading.terms.terms import Term, describe
+from packages_app.subjects import is_pattern_page
 from packages_app.web.borrowing.picks import borrows
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.rendering import render
@@ -48,6 +50,8 @@ _WARNINGS = {
 def edit(request: HttpRequest, gate: Gate, package: Package, mode: str) -> HttpResponse:
     require_editable(gate, package)
     iri = parameter(request, "iri")
+    if is_pattern_page(iri):
+        return redirect(address("pattern", package, name=name_in(iri)))
     if iri == PACKAGE_PAGE and mode == FormMode.name:
         return redirect(address("edit", package, iri=iri))
     if request.method != "POST":

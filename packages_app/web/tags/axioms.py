@@ -14,6 +14,7 @@ from django.utils.safestring import SafeString
 from packages_app.content.languages.texts import LocalText
 from packages_app.content.languages.translations import TRANSLATION_OF
 from packages_app.content.lines import Line
+from packages_app.content.patterns.lines import PatternText, line_in_words
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.history.history import PageDiff
 from packages_app.reading.mappings.prefixes import address_of_xref
@@ -146,10 +147,15 @@ def formal(context: Context, line: Value, names: WikiNames) -> SafeString:
 
 @register.simple_tag(takes_context=True)
 def diff_line(context: Context, line: Line, diff: PageDiff) -> SafeString:
-    """As `formal`, but a ranking is shown by its axioms, and not by their IRIs."""
+    """As `formal`, but a ranking is shown by its axioms, and not by their IRIs, and a pattern by what differs."""
     if pair := diff.pair_ranked_by(line):
         stronger, weaker = (formal(context, without_annotations(axiom), diff.names) for axiom in pair)
         return format_html("“{}” is stronger than “{}”", stronger, weaker)
+    if isinstance(line, PatternText):
+        others = [each for each in (*diff.added, *diff.removed) if isinstance(each, PatternText) and each != line]
+        same = {row for each in others for row in line_in_words(each)[1].split("\n")}
+        rows = [row for row in line_in_words(line)[1].split("\n") if row not in same]
+        return format_html('<span class="formal prose">{}</span>', "\n".join(rows) or "(the pattern's text)")
     return formal(context, line, diff.names)
 
 

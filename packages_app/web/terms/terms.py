@@ -9,6 +9,7 @@ from packages_app.access.gate import Gate
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import standard_text
 from packages_app.content.obo_ids import replacement_by_id
+from packages_app.content.patterns.tables import name_in
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.history.history import authors_on_page, page_as_of
@@ -18,6 +19,7 @@ from packages_app.reading.pages.locks import lock_on
 from packages_app.reading.pages.pages import PageView, read_page, references
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reading.pages.turtle import write_turtle
+from packages_app.reading.patterns.pages import pattern_lines
 from packages_app.reading.terms import tree
 from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.names import WikiNames
@@ -27,6 +29,7 @@ from packages_app.reading.terms.words import words_for
 from packages_app.reasoning.checks.flags import marks_on
 from packages_app.reasoning.inferences import inferences
 from packages_app.reasoning.rankings.ranked import inherited_by
+from packages_app.subjects import is_pattern_page
 from packages_app.web.common import statements
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.rendering import render
@@ -48,6 +51,8 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     iri, at = parameter(request, "iri"), number(request, "at")
     if iri == PACKAGE_PAGE and at is None:
         return redirect(term_address(package, iri))
+    if is_pattern_page(iri) and pattern_lines(gate, package, name_in(iri), at):
+        return redirect(address("pattern", package, name=name_in(iri), at=at))
     if at is not None:
         page = page_as_of(gate, package, iri, at)
         return render(request, "terms/old_version.html", {"page": page, "entry": arrange(page), "at": at})

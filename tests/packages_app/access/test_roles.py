@@ -15,6 +15,7 @@ from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.files import file_update, url_fetch
 from packages_app.actions.git.link_edit import Settings
+from packages_app.actions.patterns.pattern_edit import PatternEdit
 from packages_app.actions.releases.release_create import Proposed
 from packages_app.actions.terms.term_create import ListedTerm
 from packages_app.content.conventions import Conventions
@@ -23,6 +24,7 @@ from packages_app.federation import client
 from packages_app.models import Kind, Ontology, Role
 from packages_app.reading.files.sheets import SheetChoices
 from reasoner import Limits, owl
+from tests.packages_app.patterns.support import KINDS
 from tests.support.roles import MAY, MISSING, SHEET, World, reply_of_a_site
 from tests.support.site import EXAMPLE, PASSWORD
 from tests.support.wiki import iri
@@ -58,6 +60,9 @@ ROWS = [
     ("link_edit.unlink", "manager", lambda w: [w.repository]),
     ("sync_jobs.start_sync", "editor", lambda w: [w.repository]),
     ("standing_queries.set_reading", "manager", lambda w: [w.zoo, "report"]),
+    ("row_checks.checked_plan", "editor", lambda w: [PatternEdit(w.zoo, "new", None, KINDS)]),
+    ("pattern_edit.deleting_pattern", "editor", lambda w: [w.zoo, "kinds"]),
+    ("check_jobs.start_table_check", "speaking", lambda w: [w.zoo, "kinds"]),
     ("fixes.fixing", "editor", lambda w: [w.zoo, [f"owl2_dl 0 {w.dog}"]]),
     ("mapping_edit.saving_mapping", "editor", lambda w: [w.set, w.mapping, {"comment": "Sure."}, ""]),
     ("mapping_edit.reviewing_mapping", "editor", lambda w: [w.set, w.mapping]),
@@ -217,6 +222,7 @@ ROWS = [
 # Modules and functions that take a gate but are only checks, or steps of the actions above.
 STEPS = """
     mapping_links row_edits
+    term_edits upkeep
     term_links source_intake
     edit_follow late_edits redirect_record stranded source_redirects undelete pipeline.foresee refactoring.late_uses
     proposal_review.cautions_for views.offering_again

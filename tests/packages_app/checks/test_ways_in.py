@@ -19,6 +19,7 @@ from packages_app.api.registry import methods
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reading.rankings.rankings import iri_meant
 from packages_app.web.common.addresses import address
+from tests.packages_app.patterns.support import KINDS, save_pattern
 from tests.support.calls import post, request, result
 from tests.support.pages import at, client_of, send, through_job
 from tests.support.wiki import classes, document, edit, finished, gate, iri, person, propose, upload
@@ -31,11 +32,13 @@ BIRDS = f"""{classes("Bird", "Penguin", "Flier", "Dodo")} SubClassOf(:Penguin :B
         Body(ClassAtom(:Pet Variable(<urn:x>))) Head(ClassAtom(:Animal Variable(<urn:x>))))"""
 EXCEPTION = {"stronger": "Penguin SubClassOf not Flier", "weaker": "Bird SubClassOf Flier"}
 RANKED = {"stronger": "Cat SubClassOf Animal", "weaker": "dog SubClassOf Animal"}
+FOX = {"word": "fox", "parent": "Animal"}
 MISSING, IMPORTED = "https://example.org/missing", "https://example.org/farm"
 NEWER = document("zoo", ZOO + BIRDS + "SubClassOf(:Cat :Pet)", ["farm", "missing"])
 NEW = document("missing", classes("A", "B") + "SubClassOf(:A :B)")
 # These write no axiom that the reasoner reads, or write only to a proposal. A sync has its own test.
-NO_LOGIC = """event. house_rule. lock. member. ontology. release. service. sparql. standing. topic. watch. discussion.
+NO_LOGIC = """pattern.check pattern.delete
+    event. house_rule. lock. member. ontology. release. service. sparql. standing. topic. watch. discussion.
     request. restriction. change.recheck file.preview package.create package.update page.check page.lock page.unlock
     mapping.
     git. policy.set proposal.approve proposal.create report.fix rule.place term.allot_range term.new_iris
@@ -49,6 +52,7 @@ class Site:
         self.barn = upload("barn", "SubClassOf(:Hay :Food)")
         self.user = user = person("ann", admin=True)
         self.client, self.token, inside = client_of(user), create_token(gate(user), user), gate(user)
+        self.kinds = save_pattern(inside, zoo, name="kinds", text=KINDS)[0].change
         self.first = self.script("Cat").version
         self.change = edit(user, zoo, "zoo:Cat", new="SubClassOf: eats some Plant")
         page_edit.delete_page(inside, zoo, iri("zoo:Dodo"), self.script("Dodo").version)
@@ -87,6 +91,7 @@ class Site:
             "page.delete": page,
             "page.restore": page | {"version": self.first},
             "page.save": page | {"script": f"{cat.text}\nSubClassOf: Pet"},
+            "pattern.save": {"name": "kinds", "base_version": self.kinds, "rows": [{"cells": FOX}]},
             "policy.apply": {},
             "ranking.add": EXCEPTION,
             "ranking.remove": RANKED,
@@ -121,6 +126,10 @@ class Site:
         yield at("delete", zoo, "zoo:Cat"), {"uses": "on"}
         yield address("undo", self.change), {}
         yield address("new-list", zoo), {"parent": "Animal", "labels": "fox"}
+        row = {"row": "new-term"} | {f"new-term:{heading}": cell for heading, cell in FOX.items()}
+        yield address("pattern", zoo, name="kinds"), row
+        yield address("new-by-pattern", zoo, name="kinds"), row
+        yield address("pattern-paste", zoo, name="kinds"), {"text": "word,parent\nfox,Animal"}
         yield address("move", zoo), {"terms": "Cat", "target": "barn"}
         yield address("imports", zoo), {"target": "barn"}
         yield address("remove-import", zoo), {"iri": IMPORTED}

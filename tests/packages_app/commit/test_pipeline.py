@@ -17,6 +17,7 @@ from packages_app.actions.files import file_import, file_update, import_supply, 
 from packages_app.actions.mappings import mapping_edit
 from packages_app.actions.packages import house_rules, package_edit, views
 from packages_app.actions.pages import locks, page_edit, revert, undo
+from packages_app.actions.patterns.pattern_edit import deleting_pattern
 from packages_app.actions.proposals import proposal_review
 from packages_app.actions.rankings import conflict_resolve, ranking_edit
 from packages_app.actions.report import fixes, report_jobs
@@ -30,6 +31,7 @@ from packages_app.reading.files.sheets import SheetChoices
 from reasoner import owl
 from reasoner.owl.vocabulary import RDFS_LABEL
 from reasoner.ranking import ranking
+from tests.packages_app.patterns.support import save_pattern
 from tests.support.projects import save_in_project
 from tests.support.roles import MISSING, SHEET, World, reply_of_a_site
 from tests.support.site import ROOT
@@ -89,6 +91,8 @@ ACTIONS = [
     ("undo.undoing", "UNDO_IMPORT", lambda g, w: undo.undo_change(g, w.uploaded)),
     ("changes.apply", "EDIT", lambda g, w: changes.apply(g, "zoo", add=("Dog SubClassOf Fox",))),
     ("term_create.creating", "EDIT", planned(create_term)),
+    ("pattern_edit.PatternChange", "EDIT", lambda g, w: save_pattern(g, w.zoo, {"word": "emu"}, name="kinds")),
+    ("pattern_edit.deleting_pattern", "DELETE", planned(lambda g, w: deleting_pattern(g, w.zoo, "kinds"))),
     ("fixes.fixing", "EDIT", planned(fix_rows)),
     (
         "mapping_edit.saving_mapping",

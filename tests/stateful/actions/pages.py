@@ -142,12 +142,26 @@ def restore(run):
     number, (pk, term) = run.pick((number, page) for number, page in _past_pages(run) if page[1])
     (gate, package), base, version = run.editing([pk]), run.state.number, number - run.pick([0, 1])
     shown = [each for of, page, each in run.state.pages.facts if of == pk and term in (page, *each.words)]
+    is_of_a_row = _made_by_rows(run, [(pk, term)])
     return Step(
         gate,
         f"{package.name} {short(term)} to {version}",
         lambda: page_edit.restore_page(gate, package, term, version, base),
-        may_remove=lambda each: each in run.same(shown) or (gate.proposing and run.root(term) in each.words),
+        may_remove=lambda each: (
+            each in run.same(shown) or is_of_a_row(each) or (gate.proposing and run.root(term) in each.words)
+        ),
     )
+
+
+def _made_by_rows(run, pages):
+    """An old version of a pattern's page takes its terms back with it. Each row's first term is its own."""
+
+    def is_of_a_row(each):
+        facts = (fact for pk, page, fact in run.outcome.before.pages.facts if (pk, page) in pages)
+        terms = {run.root(fact.words[1]) for fact in facts if fact.words[0] == "PatternRow"}
+        return not (each.is_note or terms.isdisjoint(each.words))
+
+    return is_of_a_row
 
 
 @action(1, after=["save_form", "move_under"])
@@ -155,11 +169,14 @@ def revert_change(run):
     number = run.pick(run.changes)
     changed = run.changes[number].changed
     gate = run.actor(*(pk for pk, _ in changed))
+    is_of_a_row = _made_by_rows(run, changed)
     return Step(
         gate,
         f"to {number}",
         lambda: revert.revert_pages(gate, number),
-        may_remove=lambda each: any(not term or run.root(term) in each.words for _, term in changed),
+        may_remove=lambda each: (
+            is_of_a_row(each) or any(not term or run.root(term) in each.words for _, term in changed)
+        ),
     )
 
 

@@ -1,0 +1,1 @@
+"""Changing patterns and their rows, with the terms that they make."""

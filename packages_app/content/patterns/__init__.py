@@ -1,0 +1,1 @@
+"""Design patterns and templates as lines of a page."""

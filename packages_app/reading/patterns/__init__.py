@@ -1,0 +1,1 @@
+"""Patterns, their tables, and what they make."""

@@ -1,0 +1,1 @@
+"""What the reasoner says of the rows of a pattern."""
