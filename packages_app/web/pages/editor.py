@@ -12,7 +12,8 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.edit_merge import Clash
 from packages_app.actions.commit.plans import Plan
-from packages_app.actions.pages.page_edit import Revision, as_it_was, open_page, revising
+from packages_app.actions.pages.page_edit import Revision, as_it_was, open_page
+from packages_app.actions.pages.project_edit import ProjectRevision, open_term, revising_term, version_of_term
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line, difference
 from packages_app.content.patterns.tables import name_in
@@ -61,7 +62,7 @@ def edit(request: HttpRequest, gate: Gate, package: Package, mode: str) -> HttpR
         return redirect(term_address(package, iri if request.POST.get("version") else PACKAGE_PAGE))
 
     version = number(request, "version")
-    editor = MODES[mode](gate, open_page(gate, package, iri, version))
+    editor = MODES[mode](gate, _open(request, gate, package, iri, version))
     editor.take(request.POST)
     attempt, is_untouched = Submission(), False
     if wanted := MODES.get(request.POST.get("switch", "")):
@@ -72,15 +73,28 @@ def edit(request: HttpRequest, gate: Gate, package: Package, mode: str) -> HttpR
         except (Refusal, InputError) as error:
             attempt.error = error
     elif "add" not in request.POST and "resume" not in request.POST:
-        return _submitted(request, gate, editor, version)
+        return _submitted(request, gate, package, editor, version)
     # Going from one view to another is no edit, and leaves no draft.
-    return _page(request, editor, version, {"attempt": attempt, "unsaved": not is_untouched})
+    return _page(request, package, editor, version, {"attempt": attempt, "unsaved": not is_untouched})
+
+
+def _is_one_file(request: HttpRequest, gate: Gate, package: Package) -> bool:
+    """In a project all its files are edited at once, but for an old version, or by one who may edit just this."""
+    return "only" in request.GET or "start" in request.GET or not gate.may_edit(gate.lead(package))
+
+
+def _version(request: HttpRequest, gate: Gate, package: Package, iri: str) -> int | None:
+    return (current_version if _is_one_file(request, gate, package) else version_of_term)(gate, package, iri)
+
+
+def _open(request: HttpRequest, gate: Gate, package: Package, iri: str, version: int | None) -> Revision:
+    return (open_page if _is_one_file(request, gate, package) else open_term)(gate, package, iri, version)
 
 
 def _opened(request: HttpRequest, gate: Gate, package: Package, iri: str, mode: type[EditMode]) -> HttpResponse:
     """`start` names an old version to start from. A new term starts from its `kind`, `label` and `parent`."""
-    version = current_version(gate, package, iri)
-    opened, asked = open_page(gate, package, iri, version), request.GET
+    version = _version(request, gate, package, iri)
+    opened, asked = _open(request, gate, package, iri, version), request.GET
     lines: list[Line] = list(opened.shown)
     if asked.get("start") == "deleted":
         lines += last_content(gate, package, iri)
@@ -94,20 +108,22 @@ def _opened(request: HttpRequest, gate: Gate, package: Package, iri: str, mode: 
         editor.show(lines)
     except Invalid as refusal:
         messages.info(request, str(refusal))
-        return redirect(address("edit", package, iri=iri))
-    return _page(request, editor, version, {})
+        return redirect(address("edit", package, iri=iri, only=asked.get("only")))
+    return _page(request, package, editor, version, {})
 
 
-def _submitted(request: HttpRequest, gate: Gate, editor: EditMode, version: int | None) -> HttpResponse:
-    package, iri = editor.opened.package, editor.opened.term
+def _submitted(
+    request: HttpRequest, gate: Gate, package: Package, editor: EditMode, version: int | None
+) -> HttpResponse:
+    iri = editor.opened.term
     warnings: list[tuple[str, list[Term]]] = []
 
     def plan() -> Plan:
         revision = editor.revision()
         warnings.extend(_warnings(gate, revision))
-        return revising(gate, revision, summary_of(request))
+        return revising_term(gate, revision, summary_of(request))
 
-    latest = current_version(gate, package, iri)
+    latest = _version(request, gate, package, iri)
     attempt = submit(request, gate, plan)
     if attempt.saved:
         give_up_lease(gate, package, iri)
@@ -124,7 +140,7 @@ def _submitted(request: HttpRequest, gate: Gate, editor: EditMode, version: int 
     if isinstance(clash := attempt.error, Clash):
         editor = ScriptMode(gate, editor.opened)
         editor.text, version, state["clash"] = clash.merged, clash.version, clash
-    return _page(request, editor, version, state)
+    return _page(request, package, editor, version, state)
 
 
 def _warnings(gate: Gate, revision: Revision) -> list[tuple[str, list[Term]]]:
@@ -138,8 +154,12 @@ def _warnings(gate: Gate, revision: Revision) -> list[tuple[str, list[Term]]]:
     ]
 
 
-def _page(request: HttpRequest, editor: EditMode, version: int | None, state: dict[str, Any]) -> HttpResponse:
-    gate, package, iri = editor.gate, editor.opened.package, editor.opened.term
+def _page(
+    request: HttpRequest, package: Package, editor: EditMode, version: int | None, state: dict[str, Any]
+) -> HttpResponse:
+    gate, iri = editor.gate, editor.opened.term
+    is_whole = isinstance(editor.opened, ProjectRevision)
+    only = None if is_whole or not iri or len(gate.graph.own_files(package.pk)) == 1 else 1
     page: Any
     try:
         page = read_page(gate, package, iri)
@@ -152,7 +172,8 @@ def _page(request: HttpRequest, editor: EditMode, version: int | None, state: di
         "section": "edit-form",
         "mode": editor,
         "modes": [(mode.name, mode.title) for mode in MODES.values() if iri != PACKAGE_PAGE or mode is not FormMode],
-        "action": address(editor.route, package, iri=iri, label=request.GET.get("label")),
+        "action": address(editor.route, package, iri=iri, label=request.GET.get("label"), only=only),
+        "is_whole": is_whole,
         "version": version,
         "organisation": conventions_of(package).organisation,
         **({} if gate.proposing else hold_lease(gate, package, iri, opening=request.method == "GET")),

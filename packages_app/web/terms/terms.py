@@ -20,6 +20,7 @@ from packages_app.reading.pages.pages import PageView, read_page, references
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reading.pages.turtle import write_turtle
 from packages_app.reading.patterns.pages import pattern_lines
+from packages_app.reading.projects.term_files import each_once
 from packages_app.reading.terms import tree
 from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.names import WikiNames
@@ -56,10 +57,13 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if at is not None:
         page = page_as_of(gate, package, iri, at)
         return render(request, "terms/old_version.html", {"page": page, "entry": arrange(page), "at": at})
+    if "stay" not in request.GET and (lead := gate.lead(package)) != package:
+        # From its own file a term's parents, children and inferences would be only part of the project's.
+        return redirect(f"{address('term', lead)}?{request.GET.urlencode(safe=':/')}")
     gate = in_own_words(request, gate)
     gate = look_through_proposal(request, gate, package)
     try:
-        page = read_page(gate, package, iri)
+        page = each_once(gate, read_page(gate, package, iri))
     except NotFound:
         if heir := successor(gate, iri, package):
             return _redirected(iri, heir)

@@ -11,7 +11,10 @@ from packages_app.actions.terms.visibility import set_visibility
 from packages_app.api.methods import changes, pages, terms
 from packages_app.errors import Forbidden, Invalid, Locked
 from packages_app.models import Change, Package, Role
+from packages_app.web.common.addresses import address
 from tests.support.calls import result
+from tests.support.forms import Form
+from tests.support.pages import Html, client_of, read
 from tests.support.projects import OBO, import_newt
 from tests.support.wiki import gate, person
 
@@ -209,3 +212,36 @@ def test_an_imports_term_is_not_the_projects_to_deprecate(ann):
     save(gate(ann), f"{OBO}BODY_0000004", more='Annotations: rdfs:comment "Seen."')
     with pytest.raises(Forbidden, match="home of 'cell' is body_import"):
         terms.deprecate(gate(ann), "newt", "cell")
+
+
+def test_the_form_has_all_files_and_saves_to_each(newt, ann):
+    form = Form(client_of(ann), address("edit-form", newt, iri=MUSCLE))
+    assert all(words in form.text for words in ("What you add goes to muscles.owl", "in newt-edit.owl"))
+    form.set("A cell that contracts.", "A cell that pulls.")
+    form.set("myocyte", "myofibre")
+    turtle = form.send(switch="turtle")
+    turtle.fields["script"] = [turtle.fields["script"][0].replace("pulls", "shortens")]
+    assert "Saved." in turtle.send(switch="script").send().text
+    assert [having(ann, MUSCLE, each) for each in ("shortens", "myofibre")] == [{"muscles"}, {"newt"}]
+
+
+def test_the_form_shows_what_is_generated_and_the_way_to_its_row(newt, ann):
+    form = Form(client_of(ann), address("edit-form", newt, iri=LARVA))
+    assert all(words in form.text for words in ("has gills", "is generated from src/templates/stages.tsv", "row 3"))
+    assert not any("gills" in value for values in form.fields.values() for value in values)
+    assert "Nothing was changed" in form.send().text
+
+
+def test_an_old_version_is_edited_in_its_own_file(ann):
+    muscles = Package.objects.get(name="muscles")
+    form = Form(client_of(ann), address("edit", muscles, iri=MUSCLE, start=1))
+    assert "myocyte" not in form.fields["script"][0]
+    assert "Nothing was changed" in form.send().text
+
+
+def test_a_term_has_one_page_with_each_statement_once(newt, ann):
+    changes.add_axiom(gate(ann), "stages", f"<{MUSCLE}> SubClassOf <{OBO}BODY_0000004>")
+    response = client_of(ann).get(address("term", Package.objects.get(name="muscles"), iri=MUSCLE), follow=True)
+    assert response.redirect_chain[0][0] == address("term", newt, iri=MUSCLE)
+    assert "myocyte" in Html(response).text and "said in stages" not in Html(response).text
+    assert "Deprecate" in read(client_of(ann), address("term-tools", newt, iri=LARVA))
