@@ -13,7 +13,7 @@ from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import check_absolute
-from packages_app.actions.pages.undelete import undeletion
+from packages_app.actions.pages.undelete import offered_again, undeletion
 from packages_app.actions.redirects.edit_follow import declares
 from packages_app.actions.redirects.late_edits import Restated, restated
 from packages_app.actions.rules.constraint_checks import usable_constraints
@@ -156,12 +156,12 @@ def undelete_page(gate: Gate, package: Package, term: str, summary: str = "", fo
 
 def undeleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan:
     """The page comes back with the uses that were deleted with it."""
-    notes = undeletion(gate, require_editable(gate, package), term)[1]
+    edits, notes = undeletion(gate, require_editable(gate, package), term)
     return Plan(
         lambda: undeletion(gate, require_editable(gate, package), term)[0],
         summary or "Undelete",
         Operation.RESTORE,
-        Options(notes=notes),
+        Options(notes=notes, vouched=offered_again(gate, edits)),
     )
 
 

@@ -159,11 +159,16 @@ def test_a_rename_in_a_new_home_tells_of_what_stays_in_the_old():
     assert "'rex' in zoo" in told and "What farm imports doesn't follow" in told
 
 
-def test_a_deletion_that_took_a_term_from_a_view_can_be_undone():
+@pytest.mark.parametrize("how", ["undo", "undelete"])
+def test_a_deletion_that_took_a_term_from_a_view_can_be_undone(how):
     world, boss = World(), gate(person("boss", admin=True))
     publish_view(boss, "pets", [world.zoo], [CAT], "anyone")
     before = pages()
-    undo_change(boss, pipeline.save(boss, refactoring.deleting(boss, world.zoo, CAT)).change)
+    change = pipeline.save(boss, refactoring.deleting(boss, world.zoo, CAT)).change
+    if how == "undo":
+        undo_change(boss, change)
+    else:
+        page_edit.undelete_page(boss, world.zoo, CAT)
     assert pages() == before
 
 
