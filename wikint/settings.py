@@ -81,6 +81,7 @@ TEMPLATES = [
                     "axioms",
                     "curation",
                     "git",
+                    "languages",
                     "mappings",
                     "navigation",
                     "patterns",

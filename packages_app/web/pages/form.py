@@ -32,7 +32,6 @@ MOST_ROWS = 1000
 _PROPERTIES = Kind.OBJECT_PROPERTY | Kind.DATA_PROPERTY
 _ALL = ~Kind(0)
 _SCOPES = dict(zip(OBO_SYNONYMS, ("exact", "broad", "narrow", "related"), strict=True))
-_OFFERED_LANGUAGES = ("ar", "de", "en", "es", "fr", "hi", "it", "ja", "ko", "la", "nl", "pl", "pt", "ru", "sv", "zh")
 
 
 @dataclass(frozen=True)
@@ -130,7 +129,6 @@ class FormMode(EditMode):
         return {
             "kind": KIND_NAMES[self.kind],
             "names": self.names,
-            "languages": _OFFERED_LANGUAGES,
             "hows": [(word, each[0]) for word, each in HOW.items()],
             "traits": [(word, each[0]) for word, each in TRAITS.items() if each[place]],
             "files": {row.stored: ", ".join(opened.files_with(row.was)) for row in self.rows if row.was}

@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from packages_app.content.languages.tags import serves
 from packages_app.models import Kind, Package
 from packages_app.plugins import plugins
 from packages_app.reading.pages.axioms import Stated
@@ -150,11 +151,17 @@ def arrange(page: PageView, inferred: Neighbours | None = None, sets: Collection
     if inferred and not inferred.unsatisfiable:
         _add_inferences(sections, page.term, inferred)
 
-    labelled = sorted(((page.names.term(iri), found) for iri, found in notes.items()), key=lambda n: n[0].label.lower())
+    labelled = sorted(((page.names.term(iri), found) for iri, found in notes.items()), key=lambda n: n[0].order)
     values = (note.value for iri in _OTHER_NAMES.intersection(notes) for note in notes[iri])
-    synonyms = sorted({value.lexical for value in values if isinstance(value, Literal)} - {page.term.label})
+    texts = (value for value in values if isinstance(value, Literal) and _is_read(value, page.term))
+    synonyms = sorted({text.lexical for text in texts} - {page.term.shown})
     filled = [section for section in sections.values() if section.said or section.follows]
     return Article(definition, synonyms, filled, labelled, declarations, rankings)
+
+
+def _is_read(text: Literal, term: Term) -> bool:
+    """Whether it is in the reader's language, or in that of the label shown."""
+    return not term.languages or any(serves(text.language, tag) for tag in (term.languages[0], term.local.language))
 
 
 def _add_inferences(sections: dict[str, ArticleSection], term: Term, inferred: Neighbours) -> None:

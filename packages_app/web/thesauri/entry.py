@@ -54,7 +54,7 @@ class ConceptEntry:
     @property
     def other_names(self) -> list[str]:
         """The alternative labels in the language of the term's own."""
-        own = [kinds for _, kinds in self.labels if self.rest.term.label in (each.text for each in kinds[0])]
+        own = [kinds for _, kinds in self.labels if self.rest.term.shown in (each.text for each in kinds[0])]
         return [each.text for each in own[0][1]] if own else []
 
 
