@@ -131,7 +131,7 @@ class FormMode(EditMode):
             "names": self.names,
             "hows": [(word, each[0]) for word, each in HOW.items()],
             "traits": [(word, each[0]) for word, each in TRAITS.items() if each[place]],
-            "files": {row.stored: ", ".join(opened.files_with(row.was)) for row in self.rows if row.was}
+            "files": {row.stored(): ", ".join(opened.files_with(row.was)) for row in self.rows if row.was}
             if isinstance(opened := self.opened, ProjectRevision)
             else {},
             "declarations": [(key, row) for key, row in numbered if row.section == "declaration"],
