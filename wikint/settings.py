@@ -85,6 +85,7 @@ TEMPLATES = [
                     "mappings",
                     "navigation",
                     "patterns",
+                    "projects",
                     "rankings",
                     "sites",
                 )

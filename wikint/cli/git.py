@@ -29,7 +29,9 @@ def configure(parser: ArgumentParser) -> None:
         verb.add_argument("name", metavar="NAME", help="an ontology, or the package that leads one")
     linking, syncing = made[link], made[sync]
     linking.add_argument("url", metavar="URL", help=f"a path, an SSH address, or an HTTPS one with a token in {TOKEN}")
-    linking.add_argument("--file", required=True, metavar="PATH", help="its path in the repository")
+    linking.add_argument(
+        "--file", default="", metavar="PATH", help="in the repository. Default: its ODK project's edit file"
+    )
     linking.add_argument("--branch", default="", metavar="B", help="default: the repository's own")
     linking.add_argument("--pull-requests", choices=Repository.Host.values, help="the host of a protected branch")
     linking.add_argument("--api", default="", metavar="URL", help="of that host, if it isn't in the usual place")
@@ -133,6 +135,8 @@ def report(shown: links.ShownGitLink) -> int:
             print(f"  clashing: {name_of(clash.in_file)}")
             show_lines(clash.contested[0], "git  ")
             show_lines(clash.contested[1], "wiki ")
+    for words in it.pause.preview.source_clashes if it.pause and it.pause.preview else ():
+        print(f"  clashing: {_plain(words)}")
     for pull in it.pulls:
         print(pull.url)
     notes = [*it.notes, *(f"<{term.iri}> is hidden, so edits that name it are kept back." for term in it.kept_back)]

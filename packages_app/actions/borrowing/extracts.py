@@ -66,7 +66,7 @@ def borrowing(gate: Gate, package: Package, source: Package, iris: Collection[st
         raise Invalid(f"{package.name} imports all of {source.name} already.")
     module_fetch.bring_up_to_date([source.pk], None)
     at = copy.at if copy else store.newest_change()
-    for iri, term in describe_in(gate, _lendable(gate, source, at), iris, None).items():
+    for iri, term in describe_in(gate, lendable(gate, source, at), iris, None).items():
         if term.package is None or term.visibility != Visibility.PUBLIC:
             raise Invalid(f"{source.name} has no public term with the IRI <{iri}>.")
     copy = copy or Copy(importer=package, source=source, at=at)
@@ -101,7 +101,7 @@ def check_pin(gate: Gate, package: Package, source: Package, release: Release) -
     package = require_editable(gate, package)
     if source.pk not in gate.graph.imports(package.pk) or release not in releases_of(gate, gate.readable(source)):
         raise Invalid(f"Choose a package that {package.name} imports, and one of its releases.")
-    if package.pk in _lendable(gate, source, release.at):
+    if package.pk in lendable(gate, source, release.at):
         raise Invalid(f"{source.name} imports {package.name} in turn, so it can't be pinned there.")
 
 
@@ -155,7 +155,7 @@ def content(
 ) -> list[Line]:
     """All lines of the copy, hidden ones included, with the record of its source and version."""
     # A source that imports the importer has the copy among its imports, whose old lines must be able to go.
-    source, packages = copy.source, [pk for pk in _lendable(gate, copy.source, at) if pk != copy.pk]
+    source, packages = copy.source, [pk for pk in lendable(gate, copy.source, at) if pk != copy.pk]
     body = extract_of(gate.graph, packages, at, terms, limits) if terms else whole_of(packages, at)
     notes: dict[str, owl.AnnotationValue] = {
         DCTERMS + "source": owl.IRI(release.version_iri if release else import_iri(source)),
@@ -235,7 +235,7 @@ def filling(gate: Gate, copy: Copy, lines: list[Line], summary: str, fields: dic
     return Plan.of(edits, summary, Operation.BORROW, Options([package] * is_new, links, [copy], on_publish=finish))
 
 
-def _lendable(gate: Gate, source: Package, at: int) -> list[int]:
+def lendable(gate: Gate, source: Package, at: int) -> list[int]:
     """The source and its imports, if the viewer may have copies of them all."""
     packages = gate.graph.closure([source.pk], at)
     for package in map(gate.graph.packages.__getitem__, packages):

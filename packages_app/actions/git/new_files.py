@@ -32,6 +32,9 @@ def new_file(round: SyncRound, package: Package, path: str, at: int) -> tuple[by
     snapshot = snapshot_of(gate, package, at)
     hidden = kept_back(gate, round.repository, [round.package.pk, package.pk])
     own_path, own_format = snapshot.files[package.pk]
+    if package.pk in snapshot.uploads and Format.named_by(own_path) == format:
+        # As the ODK's `.owl` files in functional syntax.
+        format = Format(own_format)
     is_alike = own_format == format and own_path.endswith(".gz") == path.endswith(".gz")
     if is_alike and not hidden and (kept := kept_file(gate, snapshot, package.pk)):
         content = kept.content

@@ -90,7 +90,7 @@ def link(
     gate: Gate,
     name: Annotated[str, Meta(description="A package; or a new ontology, which the first sync makes.")],
     url: str,
-    file: str,
+    file: Annotated[str, Meta(description="Left out, the edit file of the repository's ODK project.")] = "",
     branch: str = "",
     token: Annotated[str | None, Meta(description="Left out, it stays while the addresses do.")] = None,
     pull_requests: Annotated[

@@ -223,7 +223,7 @@ ROWS = [
 STEPS = """
     mapping_links row_edits
     term_edits upkeep
-    term_links source_intake
+    term_links source_intake import_refresh extracts.lendable
     edit_follow late_edits redirect_record stranded source_redirects undelete pipeline.foresee refactoring.late_uses
     proposal_review.cautions_for views.offering_again
     account_edit.require_admin_in_person account_edit.require_person batch_edit precheck.breaches

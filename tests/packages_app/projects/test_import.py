@@ -1,13 +1,18 @@
 """An ODK project's folder comes in, comes in again, and goes out."""
 
+from argparse import ArgumentParser
+
 import pytest
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.files.file_compare import Preference
 from packages_app.actions.files.file_update import Clashes
+from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.projects import source_intake
 from packages_app.actions.projects.handlers import Intake, SourceHandler
+from packages_app.actions.terms.visibility import set_visibility
+from packages_app.errors import EditConflict, Forbidden, Invalid
 from packages_app.models import Package, ProjectFile, Role
 from packages_app.reading.files.downloads import Extent, download
 from packages_app.reading.files.export import snapshot_of
@@ -16,8 +21,10 @@ from packages_app.reading.projects.projects import project_of
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.projects.roles import FileRole
-from tests.support.projects import NEWT, OBO, files_in, import_again, import_newt, newt_copy, rewrite
+from tests.support.projects import NEWT, OBO, files_in, import_again, import_newt, newt_copy, planned, rewrite
 from tests.support.wiki import gate, person
+from wikint.cli import import_
+from wikint.export_write import write_folder
 
 pytestmark = pytest.mark.django_db
 TABLE = "src/patterns/data/default/lumen.tsv"
@@ -98,3 +105,85 @@ def test_a_handler_takes_in_and_gives_out_the_sources_of_its_role(tmp_path, monk
     files = exported(newt).files
     assert files[TABLE] == (folder / TABLE).read_bytes() + b"+"
     assert b"NEWT_0000200" in files["src/patterns/definitions.owl"]
+
+
+def test_undoing_a_newer_folder_takes_back_its_sources_unless_they_changed_again(tmp_path):
+    newt, folder, system = import_newt(), newt_copy(tmp_path), Gate.system()
+    (folder / "README.md").unlink()
+    (folder / "src/notes.txt").write_text("first")
+    rewrite(folder / "src/ontology/newt-edit.owl", f"Import(<{OBO}newt/components/muscles.owl>)\n", "")
+    first = import_again(system, newt, folder).change
+    assert "muscles" not in names(project_of(system, newt).own) and exported(newt).files == files_in(folder)
+    (folder / "src/notes.txt").write_text("second")
+    second = import_again(system, newt, folder).change
+    with pytest.raises(EditConflict, match=r"src/notes\.txt was changed again"):
+        undo_change(system, first)
+    undo_change(system, second)
+    undo_change(system, first)
+    assert "muscles" in names(project_of(system, newt).own) and exported(newt).files == files_in(NEWT)
+
+
+def test_sources_are_closed_to_one_from_whom_a_term_is_hidden(tmp_path, client):
+    folder = newt_copy(tmp_path)
+    rewrite(folder / "src/ontology/newt.Makefile", "poster", "poster on eft stage")
+    newt, stages = import_newt(folder), Package.objects.get(name="stages")
+    set_visibility(Gate.system(), stages, f"{OBO}NEWT_0000021", "private", confirmed=True)
+    outside = exported(newt, gate())
+    assert not any(b"eft stage" in content for content in outside.files.values())
+    assert "src/templates/stages.tsv" not in outside.files and "open to its members" in " ".join(outside.warnings)
+    assert "eft stage" not in client.get("/p/newt/project").text
+    assert b"eft stage" in exported(newt, gate(person("curator", newt=Role.EDITOR))).files["src/templates/stages.tsv"]
+
+
+def test_sources_need_the_role_and_the_approval_that_pages_do(tmp_path):
+    newt, folder = import_newt(), newt_copy(tmp_path)
+    rewrite(folder / "src/ontology/profile.txt", "ERROR", "INFO")
+    curator = person("curator", newt=Role.EDITOR)
+    Package.objects.filter(pk=newt.pk).update(needs_approval=True)
+    with pytest.raises(Forbidden, match="approval"):
+        import_again(gate(curator), newt, folder)
+    update = planned(gate(curator).in_proposal(None), newt, folder)
+    assert not update.sources and "A proposal holds only pages" in " ".join(update.notes)
+    assert exported(newt).files == files_in(NEWT)
+
+
+def test_the_command_updates_only_the_same_project(tmp_path, capsys):
+    def wikint_import(path):
+        import_.configure(parser := ArgumentParser())
+        return import_.run(parser.parse_args([str(path), "--ontology", "newt"]))
+
+    folder = newt_copy(tmp_path)
+    assert wikint_import(folder) == 0
+    rewrite(folder / "src/ontology/newt.Makefile", "poster", "paper")
+    assert wikint_import(folder) == 0 and "src/ontology/newt.Makefile: changed" in capsys.readouterr().out
+    with pytest.raises(Invalid, match="is taken"):
+        wikint_import(folder / "src/ontology/components")
+    rewrite(folder / "src/ontology/newt-odk.yaml", "fail_on: ERROR", "fail_on: always")
+    rewrite(folder / "src/ontology/newt-edit.owl", "pumps", "moves")
+    with pytest.raises(InputError, match="line 32"):
+        wikint_import(folder)
+    assert b"pumps" in exported(Package.objects.get(name="newt")).files["src/ontology/newt-edit.owl"]
+
+
+def test_the_edit_file_alone_leaves_the_layout_as_it_is(tmp_path):
+    newt, folder = import_newt(), newt_copy(tmp_path)
+    rewrite(edit_file := folder / "src/ontology/newt-edit.owl", "pumps", "moves")
+    import_again(Gate.system(), newt, edit_file)
+    assert exported(newt).files == files_in(folder)
+
+
+def test_an_export_replaces_a_source_only_if_it_has_come_in(tmp_path, client):
+    newt, system = import_newt(), Gate.system()
+    newer, older = newt_copy(tmp_path / "newer"), newt_copy(tmp_path / "older")
+    rewrite(newer / "README.md", "small", "little")
+    change = import_again(system, newt, newer).change
+    assert "README.md" in client.get(f"/changes/{change}").text
+
+    def export():
+        write_folder(system, snapshot_of(system, newt), None, older, exported(newt).files, force=False)
+
+    export()
+    assert files_in(older) == files_in(newer)
+    rewrite(older / "README.md", "little", "tiny")
+    with pytest.raises(Invalid, match=r"Changed since.*README\.md"):
+        export()
