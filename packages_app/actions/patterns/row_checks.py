@@ -1,22 +1,27 @@
 """The reasoner's check on the rows that a change writes. Only what the change brings holds it."""
 
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import precheck
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.patterns.pattern_edit import PatternChange, PatternEdit, PatternOutcome
-from packages_app.actions.patterns.term_edits import made_by
-from packages_app.errors import CheckFailed
-from packages_app.models import Package, Visibility
-from packages_app.reading.patterns.making import MadeRow, PatternMaker
-from packages_app.reading.patterns.pages import context_of
-from packages_app.reading.patterns.words import texts_in
+from packages_app.actions.patterns.term_edits import differing, made_by
+from packages_app.content.patterns.tables import PatternTable, name_in
+from packages_app.errors import CheckFailed, NotFound
+from packages_app.models import Package, Topic, Visibility
+from packages_app.reading.patterns.making import MadeRow, PatternMaker, maker_of
+from packages_app.reading.patterns.pages import context_of, pattern_lines, read_table
+from packages_app.reading.patterns.words import OntologyWords, texts_in
+from packages_app.reading.proposals.proposals import proposed_edits
 from packages_app.reading.terms.terms import describe
-from packages_app.reasoning.checks.edit_check import Deadline
+from packages_app.reasoning.checks.edit_check import Deadline, WhatIf
 from packages_app.reasoning.patterns import checks
 from packages_app.reasoning.patterns.checks import ShownFinding
-from reasoner.errors import Stopped
+from packages_app.subjects import is_pattern_page
+from reasoner.errors import InputError, Stopped
 from reasoner.owl.vocabulary import RDFS_LABEL
 from reasoner.patterns import FilledRow, RowFault
 
@@ -36,9 +41,12 @@ def checked_plan(
     change = PatternChange(gate, wanted, reserve=False)
     plan, outcome = change.plan(summary), change.outcome()
     context = context_of(gate, wanted.package)
-    faults, notes = _reasoned(gate, context, plan, outcome)
-    faults += _leaks(gate, context, outcome)
-    faults = faults[:MOST_TOLD] + [f"And {len(faults) - MOST_TOLD:,} more."] * (len(faults) > MOST_TOLD)
+
+    def what_if() -> WhatIf:
+        return precheck.what_if(gate, plan.edits(), plan.operation, plan.options)
+
+    faults, notes = _reasoned(gate, context, outcome, what_if)
+    faults = _first([*faults, *_leaks(gate, context, outcome)])
     if faults and not (is_preview or despite or gate.proposing):
         raise RowsHeld(faults)
     if not is_preview and any(not row.key for row in wanted.rows):
@@ -50,7 +58,28 @@ def checked_plan(
     return replace(plan, options=replace(plan.options, notes=[*faults, *notes])), outcome
 
 
-def _reasoned(gate: Gate, context: Package, plan: Plan, outcome: PatternOutcome) -> tuple[list[str], list[str]]:
+def proposal_findings(gate: Gate, proposal: Topic) -> list[str]:
+    """What the rows that a proposal writes would bring, for its reviewers."""
+    inside, edits, found = gate.in_proposal(proposal), proposed_edits(gate, proposal), []
+    for edit in (edit for edit in edits if is_pattern_page(edit.term) and gate.may_read(edit.package)):
+        with suppress(NotFound, InputError):
+            after = read_table(inside, edit.package, name := name_in(edit.term))
+            before = PatternTable.of(name, pattern_lines(gate, edit.package, name))
+            maker, keys = maker_of(after, OntologyWords.in_wiki(inside, edit.package)), differing(before, after)
+            outcome = PatternOutcome(before, maker, maker.recorded(r for r in after.rows if r.key in keys).rows, (), [])
+            faults, notes = _reasoned(inside, context_of(gate, edit.package), outcome, lambda: WhatIf(edits))
+            found += [f"In the pattern {name}: {each}" for each in (*_first(faults), *notes)]
+    return found
+
+
+def _first(faults: list[str]) -> list[str]:
+    return faults[:MOST_TOLD] + [f"And {len(faults) - MOST_TOLD:,} more."] * (len(faults) > MOST_TOLD)
+
+
+def _reasoned(
+    gate: Gate, context: Package, outcome: PatternOutcome, what_if: Callable[[], WhatIf]
+) -> tuple[list[str], list[str]]:
+    """The new findings, and why there may be more."""
     maker, before = outcome.maker, outcome.before
     rows = {key: each.filled for key, each in outcome.made.items() if each.filled}
     if not (rows and isinstance(maker, PatternMaker)):
@@ -78,8 +107,7 @@ def _reasoned(gate: Gate, context: Package, plan: Plan, outcome: PatternOutcome)
             _labels(was) != _labels(row) if finding.fault is RowFault.SAME_LABEL else was.definitions != row.definitions
         )
 
-    deadline, filled = Deadline(), list(rows.values())
-    state = precheck.what_if(gate, plan.edits(), plan.operation, plan.options)
+    state, deadline, filled = what_if(), Deadline(), list(rows.values())
     try:
         knowledge = state.knowledge(context, checks.asked_about(maker, filled), deadline)
     except Stopped:

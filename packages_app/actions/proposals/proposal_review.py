@@ -13,6 +13,7 @@ from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.notices.notice_send import Reason, tell_of_topic
+from packages_app.actions.patterns.row_checks import proposal_findings
 from packages_app.actions.proposals import proposal_edit, topics
 from packages_app.actions.redirects.edit_follow import declares
 from packages_app.actions.redirects.late_edits import restated
@@ -139,11 +140,12 @@ def accepting(gate: Gate, number: int, revision: int, text: str = "", *, is_appr
 
 
 def cautions_for(gate: Gate, proposal: Topic) -> list[str]:
-    """What accepting would do about terms that have gone out of use, or why it can't."""
+    """What accepting would do about terms that have gone out of use, or why it can't; and faults of its rows."""
     try:
         _require_no_other_heirs(gate, proposal)
         _require_same_audiences(gate, proposal)
-        return followed_and_told(gate, _edits(gate, proposal), Operation.ACCEPT_PROPOSAL, _options(gate, proposal))[1]
+        told = followed_and_told(gate, _edits(gate, proposal), Operation.ACCEPT_PROPOSAL, _options(gate, proposal))[1]
+        return [*told, *proposal_findings(gate, proposal)]
     except Invalid as refusal:
         return [str(refusal)]
 

@@ -11,7 +11,7 @@ from packages_app.actions.patterns.check_jobs import start_table_check
 from packages_app.actions.patterns.pattern_edit import PatternEdit, deleting_pattern
 from packages_app.actions.patterns.row_checks import RowsHeld, checked_plan
 from packages_app.actions.patterns.row_merge import RowEdit
-from packages_app.actions.proposals.proposal_review import accept
+from packages_app.actions.proposals.proposal_review import accept, cautions_for
 from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.visibility import set_visibility
@@ -281,3 +281,12 @@ def test_the_row_of_a_released_term_stays(ann, package, lumen):
     make_release(Gate.system(), ann.ontology("body"), Proposed("1", despite=True))
     with pytest.raises(Invalid, match="Deprecate it instead"):
         save_pattern(ann, package, RowEdit(keys_of(ann, package)[0], remove=True))
+
+
+def test_a_reviewer_is_told_of_a_proposed_rows_fault(ann, package, lumen):
+    inside = gate(person("bob", body=Role.CONTRIBUTOR)).in_proposal(None)
+    save_pattern(inside, package, {"organ": "cell"}, {"organ": "gut"})
+    fault = "In the pattern lumen: Row 3: 'cell' in organ isn't known to be a kind of 'organ'."
+    assert cautions_for(ann, inside.proposal) == [fault]
+    edit(ann.user, package, "body:Cell", new="SubClassOf: Organ")
+    assert cautions_for(ann, inside.proposal) == []
