@@ -14,10 +14,7 @@ from packages_app.actions.releases.file_builds import build_files
 from packages_app.content.summary import storable
 from packages_app.errors import Invalid, Refusal
 from packages_app.models import ChangedPackage, PullRequest, Release, ReleaseTag, Repository
-from packages_app.reading.projects.sources import config_of
 from packages_app.reading.releases.builds import built_files
-from reasoner.artefacts import Artefact
-from reasoner.projects.config import OdkConfig
 
 State = ReleaseTag.State
 _SOURCES = "src/ontology/"
@@ -37,14 +34,6 @@ def send_tags(round: SyncRound) -> None:
         Tagging(round, tag).advance()
         if tag.state in (State.WAITING, State.IN_REVIEW):
             return
-
-
-def _asks_for(config: OdkConfig, path: str) -> bool:
-    stem, _, format = path.rpartition(".")
-    if stem.startswith("subsets/"):
-        return format in config.formats and stem.removeprefix("subsets/") in config.subsets
-    artefact = next((each for each in Artefact if stem.endswith(f"-{each}")), None)
-    return format in config.formats and (artefact is None or artefact in config.artefacts)
 
 
 class Tagging:
@@ -107,8 +96,7 @@ class Tagging:
         top, found, _ = f"/{self._repository.path}".rpartition(f"/{_SOURCES}")
         folder = f"{top[1:]}/" if found and top else ""
         files = built_files(build_files(self._round.gate, self._tag.release))
-        config = config_of(self._round.gate, self._round.package, self._tag.release.at)
-        contents = {folder + path: content for path, content in files.items() if not config or _asks_for(config, path)}
+        contents = {folder + path: content for path, content in files.items()}
         sources = sorted(contents.keys() & set(self._repository.files.values_list("path", flat=True)))
         notes = [f"{path} is left as it is, since the ontology is edited in it." for path in sources]
         return {path: content for path, content in contents.items() if path not in sources}, notes

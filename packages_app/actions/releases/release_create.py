@@ -19,6 +19,7 @@ from packages_app.content.summary import storable
 from packages_app.errors import CheckFailed, EditConflict, Forbidden, Invalid
 from packages_app.models import Ontology, Origin, Package, Release, Role
 from packages_app.reading.files.export import layout, ontologies_led_by, own_packages
+from packages_app.reading.projects.sources import config_of
 from packages_app.reasoning.checks.house_rules import Occasion
 from packages_app.reasoning.inferences.parents import classification_now, inferences_of, was_stopped
 from packages_app.storage.pages import store
@@ -68,6 +69,8 @@ def default_pattern(gate: Gate, origin: Origin) -> str:
     ontology = released_ontology(gate, origin)
     if ontology and (last := Release.objects.filter(ontology=ontology).order_by("-pk").values_list("pattern").first()):
         return last[0]
+    if config := config_of(gate, _main(gate, origin)):
+        return f"{config.address}/releases/{{name}}/{config.id}.owl"
     iri = _main(gate, origin).iri
     if match := _OBO_ONTOLOGY.fullmatch(iri):
         return f"{OBO}{match[1]}/releases/{{name}}/{match[1]}.owl"

@@ -42,9 +42,11 @@ from packages_app.web.common.views import (
 from packages_app.web.files.exports import attachment, offer
 from packages_app.web.jobs.jobs import go_to_job
 from reasoner.artefacts import RELEASE_FORMATS
+from reasoner.syntax import Format
 
 MOST_NOTED = 200
-_FORMATS = {each.ending: each for each in RELEASE_FORMATS}
+# Among release files, `.json` is OBO Graphs.
+_FORMATS = {each.ending: each for each in (*Format, *RELEASE_FORMATS)}
 _PURPOSES = {
     "": "The main file, under the ontology’s own IRI",
     "-base": "Its own terms, for other ontologies to import",
@@ -158,7 +160,7 @@ def files_page(request: HttpRequest, gate: Gate, ontology_name: str, name: str) 
 
 
 def _purpose(stem: str, primary: str) -> str:
-    return "A subset" if "/" in stem else _PURPOSES[stem.removeprefix(primary)]
+    return "A subset" if "/" in stem else _PURPOSES.get(stem.removeprefix(primary), "As the ODK defines it")
 
 
 def _groups(request: HttpRequest, gate: Gate, notes: releases.Notes, at: int) -> list[dict[str, object]]:

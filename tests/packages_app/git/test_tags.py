@@ -155,7 +155,7 @@ def test_an_odk_project_gets_the_files_that_its_configuration_names(tmp_path):
     release(wiki)
     wiki.sync()
     assert tags(carla)
-    stems = ("newt", "newt-base", "newt-full", "subsets/newt_slim")
+    stems = ("newt", "newt-base", "newt-basic", "newt-full", "subsets/newt_slim")
     committed = set(carla.git("ls-tree", "-r", "--name-only", f"v{DATE}").split()) - files.keys()
     assert committed == {stem + ending for stem in stems for ending in (".owl", ".obo")}
     assert ("muscle cell" in carla.pull("newt.obo"), "anatomical entity" in carla.pull("newt.obo")) == (True, False)

@@ -9,6 +9,7 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.actions.files.file_import import import_closure
+from packages_app.actions.releases.file_builds import build_files
 from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import Invalid
@@ -16,6 +17,7 @@ from packages_app.models import Job, Ontology
 from reasoner import owl, syntax
 from tests.support.calls import call, result
 from tests.support.pages import client_of, read
+from tests.support.projects import import_newt, newt_copy, rewrite
 from tests.support.wiki import BASE, classes, document, edit, finished, gate, iri, person
 from wikint.cli import export
 
@@ -128,3 +130,15 @@ def test_a_job_builds_a_releases_files_once_and_again_when_a_term_is_hidden(farm
     assert Job.objects.filter(kind="build").count() == 1
     set_visibility(Gate.system(), farm, iri("farm:Dog"), "private")
     assert parents(built("farm-simple.owl")) == {"Cat Pet"}
+
+
+def test_a_projects_release_lists_what_it_has_configured_under_its_own_address(tmp_path):
+    folder = newt_copy(tmp_path)
+    rewrite(folder / "src/ontology/newt-odk.yaml", "  - json\n", "  - json\n  - ttl\n")
+    rewrite(folder / "src/ontology/newt-edit.owl", "obo/newt.owl>", "obo/newt>")
+    import_newt(folder)
+    release = make_release(Gate.system(), Ontology.objects.get(name="newt"), Proposed("1")).release
+    build_files(gate(), release)
+    visitor, page = client_of(None), "/releases/newt/1/files"
+    assert all(word in read(visitor, page) for word in ("newt-basic", "subsets/newt_slim", "Turtle", "OBO Graphs"))
+    assert f'"{release.version_iri}"'.encode() in visitor.get(page, {"file": "newt.owl"}).content
