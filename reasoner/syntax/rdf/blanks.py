@@ -14,7 +14,7 @@ V = TypeVar("V", bound=owl.Value)
 
 # Nodes that still look alike after this many steps outwards are numbered in the order of the file.
 _ROUNDS = 8
-_LEAVES = {str, int, owl.IRI, owl.Literal, *owl.Entity.__subclasses__()}
+_LEAVES = {str, int, float, bool, owl.IRI, owl.Literal, *owl.Entity.__subclasses__()}
 
 
 def blank_ids(value: owl.Value) -> list[str]:
