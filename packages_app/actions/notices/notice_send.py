@@ -14,6 +14,7 @@ from packages_app.reading.history.history import visible_pages_of
 from packages_app.reading.pages.locks import lineage
 from packages_app.reading.proposals import topics
 from packages_app.storage.pages import store
+from packages_app.storage.thesauri.links import with_label_owners
 from packages_app.storage.write_lock import write_lock
 
 MOST_MENTIONS = 20
@@ -102,6 +103,8 @@ def _covers(gate: Gate, watch: Watch, change: Change, pages: dict[int, set[int]]
         # Where the terms stood before the change counts too: it may have taken them out of the branch.
         number = change.number or 0
         keys = {key for at in (number - 1, number) for key in lineage(gate, watch.package, keys, upward=True, at=at)}
+    elif watch.extent != Watch.Extent.PACKAGE:
+        keys = with_label_owners([watch.package_id], keys, change.number)
     return watch.extent == Watch.Extent.PACKAGE or watch.key in keys
 
 

@@ -20,6 +20,7 @@ from packages_app.actions.rules.constraint_checks import usable_constraints
 from packages_app.actions.rules.rule_checks import require_safe
 from packages_app.actions.terms.creator_notes import declarations, stamps
 from packages_app.actions.terms.new_iris import mint_iris
+from packages_app.actions.thesauri.habit_edits import kept_to_habits
 from packages_app.content.clashes import clashes, merged
 from packages_app.content.home_pages import place, shared_with
 from packages_app.content.lines import Line, Prefix, by_identity, difference, is_said, lines_of
@@ -56,6 +57,8 @@ class Revision:
     is_new: bool = False
     # The terms that were shown and have gone out of use since, as they were called then.
     former: Sequence[Term] = ()
+    # Lines to take away that the page only implies, such as a concept's SKOS-XL labels.
+    dropped: Sequence[Line] = ()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -263,12 +266,16 @@ def edits_of(gate: Gate, revision: Revision) -> list[PageEdit]:
         was_declared = declares(revision.shown) and not declares([line for _, line in placed])
         if was_declared and (fate := fate_of(gate, revision.package, revision.term)[0]):
             raise EditConflict(f"{fate} Nothing was saved.")
-        return _laid_onto(gate, later, placed)
+        dropped = [PageEdit(now.package, now.term, remove=revision.dropped)] if revision.dropped else []
+        return kept_to_habits(gate, [*_laid_onto(gate, later, placed), *dropped])
+    if revision.dropped:
+        name = called(gate, now.package, now.term)
+        raise EditConflict(f"This page is now that of {name} in {now.package.name}. Nothing was saved. Edit it there.")
     # What other pages share with a page stays behind when that moves.
     going = by_identity(difference(revision.shown, revision.wanted)[1])
     behind = [(page, line) for page, line in placed if page != revision.term and owl.identity(line) in going]
     try:
-        edits = _laid_onto(gate, later, _placed(gate, later))
+        edits = kept_to_habits(gate, _laid_onto(gate, later, _placed(gate, later)))
     except Clash:
         name = called(gate, now.package, now.term)
         raise EditConflict(
@@ -309,7 +316,7 @@ def _laid_onto(gate: Gate, revision: Revision, placed: list[tuple[str, Line]]) -
     if term != PACKAGE_PAGE and own and own <= going and not added:
         require_unreleased(gate, package, term)
     edits = [PageEdit(package, page, remove=[line]) for page, line in placed if owl.identity(line) in going]
-    if revision.is_new and any(isinstance(line, owl.Declaration) for line in added):
+    if revision.is_new and declares(added):
         added += stamps(gate, package, term, added)
     edits += declarations(gate, package, added, term)
     return edits + [PageEdit(package, page, add=lines) for page, lines in place(added, term).items()]

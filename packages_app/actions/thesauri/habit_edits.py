@@ -19,7 +19,7 @@ from packages_app.content.lines import Line
 from packages_app.content.summary import namespace_of, summarise
 from packages_app.content.thesauri import IN_THESAURI, TWO_WAY, labels_named
 from packages_app.errors import EditConflict
-from packages_app.models import Package, PageVersion, key_of
+from packages_app.models import Kind, Package, PageVersion, key_of
 from packages_app.reading.thesauri.habits import Habits
 from packages_app.reading.thesauri.surroundings import leading_to, pages_of
 from reasoner import owl
@@ -73,6 +73,11 @@ class _Rewording:
                 if claim := _said(term, line):
                     self.stored[claim].append(line)
         self.additions = {edit.term: edit.add for edit in edits}
+        # An ontology that only borrows SKOS's properties is written as its author says.
+        of_owl = {term for term in {_iri(claim.subject) for claim in claims} if not self._is_of_skos(term)}
+        for side in (self.coming, self.going):
+            for claim in [claim for claim in side if _iri(claim.subject) in of_owl]:
+                del side[claim]
         self.more: list[PageEdit] = []
         self.minted: set[str] = set()
 
@@ -118,11 +123,22 @@ class _Rewording:
                 self._write(each, [line := self.habits.line(each, its_sources)])
                 self.stored[each].append(line)
 
+    def _is_of_skos(self, term: str) -> bool:
+        """Going by its pages here and in the imports, so that a class of another package isn't taken for a concept."""
+        lines = [*(self.pages[term] or self._imported[term]), *self.additions.get(term, ())]
+        kinds = summarise(term, lines).kinds
+        # The link that is taken away may be all that makes it a concept.
+        is_linked = not kinds & ~Kind.INDIVIDUAL and any(
+            _is_link(claim) and _iri(claim.subject) == term for claim in self.going
+        )
+        return bool(kinds & IN_THESAURI) or is_linked
+
+    @cached_property
+    def _imported(self) -> dict[str, list[Line]]:
+        return pages_of(self.gate, self.gate.scope(self.package).shown, [edit.term for edit in self.given])
+
     def _has_xl_labels(self, claim: skos.Claim) -> bool:
-        if not (isinstance(claim.value, owl.Literal) and self.habits.label_ways[1]):
-            return False
-        term = _iri(claim.subject)
-        return bool(summarise(term, [*self.pages[term], *self.additions.get(term, ())]).kinds & IN_THESAURI)
+        return isinstance(claim.value, owl.Literal) and self.habits.label_ways[1]
 
     @cached_property
     def _labels(self) -> dict[str, list[Line]]:

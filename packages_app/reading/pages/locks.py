@@ -11,7 +11,7 @@ from packages_app.models import Lock, Notice, Package, Record, Use, key_of
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.storage.pages.locks import live_locks
 from packages_app.storage.terms.mentions import uses_with
-from packages_app.storage.thesauri.links import concept_lineage
+from packages_app.storage.thesauri.links import concept_lineage, with_label_owners
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,7 @@ def covering(
 ) -> list[Lock]:
     """The locks that cover any of the pages, or would cover a page that had one of `parents`."""
     above = lineage(gate, package, keys.union(parents), upward=True) if any(lock.branch for lock in locks) else set()
+    keys = with_label_owners([package.pk], keys) if locks else keys
     return [lock for lock in locks if lock.key in (above if lock.branch else keys)]
 
 

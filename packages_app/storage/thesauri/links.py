@@ -8,6 +8,7 @@ from django.db.models import Q
 from packages_app.content.thesauri import DOWN, UP
 from packages_app.models import Link, key_of
 from packages_app.models.prepared import LATEST, Prepared
+from reasoner.owl import skos
 
 
 class LinkRow(NamedTuple):
@@ -48,10 +49,16 @@ def all_links(packages: Collection[int], properties: Iterable[str]) -> list[Link
     return _rows(_all(packages, [*map(key_of, properties)], LATEST))
 
 
+def with_label_owners(packages: Collection[int], keys: Collection[int], at: int | None = None) -> set[int]:
+    """An edit to a SKOS-XL label is one to its concept."""
+    return {*keys, *(row.source for row in links_to(packages, skos.PLAIN_OF, keys, at))}
+
+
 def concept_lineage(packages: Collection[int], keys: Collection[int], *, upward: bool, at: int | None) -> set[int]:
     """The terms and all concepts and schemes above them, or below them, whichever end states a link."""
     out, back = (UP, DOWN) if upward else (DOWN, UP)
-    found, level = set(keys), set(keys)
+    level = with_label_owners(packages, keys, at) if upward else set(keys)
+    found = set(level)
     while level:
         reached = {row.target for row in links_from(packages, out, level, at)}
         level = reached.union(row.source for row in links_to(packages, back, level, at)) - found

@@ -21,7 +21,7 @@ from packages_app.errors import Invalid, NotFound, Refusal
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.packages.report import Item, faults_of
 from packages_app.reading.pages.pages import last_content, read_page
-from packages_app.reading.pages.scripts import current_version, first_lines
+from packages_app.reading.pages.scripts import current_version, lines_to_start
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.subjects import is_pattern_page
 from packages_app.web.borrowing.picks import borrows
@@ -68,7 +68,9 @@ def edit(request: HttpRequest, gate: Gate, package: Package, mode: str) -> HttpR
     if wanted := MODES.get(request.POST.get("switch", "")):
         try:
             other = wanted(gate, editor.opened)
-            other.show(lines := editor.revision().wanted)
+            if (revision := editor.revision()).dropped:
+                raise Invalid("You changed a label or a link that another page holds. Save that before you switch.")
+            other.show(lines := revision.wanted)
             editor, is_untouched = other, not any(difference(editor.opened.shown, lines))
         except (Refusal, InputError) as error:
             attempt.error = error
@@ -102,7 +104,7 @@ def _opened(request: HttpRequest, gate: Gate, package: Package, iri: str, mode: 
         lines = list(as_it_was(gate, package, iri, start, version).wanted)
     elif opened.is_new:
         kind = KINDS.get(asked.get("kind", ""), Kind.CLASS)
-        lines = first_lines(package, iri, kind, asked.get("label", ""), asked.get("parent", ""))
+        lines = lines_to_start(gate, package, iri, kind, asked.get("label", ""), asked.get("parent", ""))
     editor = mode(gate, opened)
     try:
         editor.show(lines)

@@ -15,6 +15,7 @@ from packages_app.content.languages.texts import LocalText
 from packages_app.content.languages.translations import TRANSLATION_OF
 from packages_app.content.lines import Line
 from packages_app.content.patterns.lines import PatternText, line_in_words
+from packages_app.content.thesauri import OF_SKOS
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.history.history import PageDiff
 from packages_app.reading.mappings.prefixes import address_of_xref
@@ -42,6 +43,11 @@ KIND_NAMES = {
     Kind.ANNOTATION_PROPERTY: "annotation property",
     Kind.INDIVIDUAL: "individual",
     Kind.DATATYPE: "datatype",
+    Kind.CONCEPT: "concept",
+    Kind.SCHEME: "concept scheme",
+    Kind.COLLECTION: "collection",
+    Kind.ORDERED_COLLECTION: "ordered collection",
+    Kind.LABEL: "label",
 }
 KINDS = {name: kind for kind, name in KIND_NAMES.items()}
 # Files often use these without giving them labels.
@@ -56,11 +62,15 @@ _PLAIN_WORDS = {
     RDFS + "isDefinedBy": "defined by",
     SKOS + "prefLabel": "preferred label",
     SKOS + "altLabel": "alternative label",
+    SKOS + "hiddenLabel": "hidden label",
+    **{f"{SKOS}{sort}Note": f"{sort} note" for sort in ("scope", "history", "editorial", "change")},
 } | {f"{OBO_IN_OWL}has{scope}Synonym": f"{scope.lower()} synonym" for scope in ("Exact", "Broad", "Narrow", "Related")}
 
 
 @register.filter
 def kind_names(kinds: Kind) -> str:
+    if kinds & OF_SKOS:
+        kinds &= ~(Kind.INDIVIDUAL | (Kind.COLLECTION if Kind.ORDERED_COLLECTION in kinds else Kind(0)))
     return ", ".join(name for kind, name in KIND_NAMES.items() if kind & kinds)
 
 

@@ -10,6 +10,7 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import standard_text
 from packages_app.content.obo_ids import replacement_by_id
 from packages_app.content.patterns.tables import name_in
+from packages_app.content.thesauri import IN_THESAURI, skos_kind
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.history.history import authors_on_page, page_as_of
@@ -41,9 +42,11 @@ from packages_app.web.terms.facts import first_facts
 from packages_app.web.terms.numbers import has_numbers
 from packages_app.web.terms.trees import neighbourhood, red_terms
 from packages_app.web.terms.words import in_own_words
+from packages_app.web.thesauri.entry import concept_entry, other_references
 from reasoner import owl
 
 FIRST_REFERENCES = 20
+_BELOW_IT = {Kind.CONCEPT: "narrower", Kind.SCHEME: "top"}
 
 
 @few_at_a_time
@@ -80,11 +83,18 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     status, inferred = inferences.with_status(
         gate, package, lambda: None if gate.proposal else inferences.inferred(gate, package, iri)
     )
+    of_skos = skos_kind(page.term.kinds)
     around = neighbourhood(gate, package, page.term, above)
+    concept = concept_entry(gate, page) if page.term.kinds & IN_THESAURI else None
     members = tree.instances(gate, package, iri, limit=PAGE_SIZE) if Kind.CLASS in page.term.kinds else None
     context = {
         "page": page,
-        "entry": arrange(page, inferred, [each for each in mapping_sets(gate) if not each.archived]),
+        "concept": concept,
+        "paths": around.paths if around and of_skos else [],
+        "takes_concepts": of_skos and _BELOW_IT.get(of_skos),
+        "entry": arrange(
+            concept.rest if concept else page, inferred, [each for each in mapping_sets(gate) if not each.archived]
+        ),
         "fate": fate,
         "moved_to": moved_to,
         "status": status,
@@ -92,7 +102,7 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         "why_empty": inferred and inferred.unsatisfiable and statements.empty(page.term),
         "around": around,
         "members": members,
-        "references": references(gate, package, iri, limit=FIRST_REFERENCES),
+        "references": other_references(page, references(gate, package, iri, limit=FIRST_REFERENCES)),
         "lock": lock_on(gate, package, iri),
         "inferred_facts": first_facts(gate, package, page.term, status),
         "marks": marks_on(gate, package, iri),
