@@ -1,4 +1,6 @@
+import random
 import statistics
+import time
 from functools import partial
 
 from django.db import connection
@@ -9,8 +11,10 @@ from benchmarks.probes.loading import random_classes, random_edits
 from benchmarks.support import timed
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import precheck
+from packages_app.reading.terms import tree
 from packages_app.reading.terms.terms import describe
 from packages_app.web.common.addresses import address
+from packages_app.web.terms.trees import TREES
 
 SAMPLE = 40
 
@@ -39,3 +43,24 @@ def reading(name: str) -> dict[str, tuple[float, int]]:
 def checks(name: str) -> float:
     edits = random_edits(Gate.system().package(name), SAMPLE)
     return statistics.median(timed(partial(precheck.check, Gate.system(), [edit])) for edit in edits)
+
+
+def levels(name: str, kind: str) -> dict[str, float]:
+    """Median seconds of CPU for the top of a tree, and for the levels that random walks down it open."""
+    gate, client, draw = Gate.system(), Client(headers={"Host": "localhost"}), random.Random(1)
+    package, opened = gate.package(name), list[str]()
+    while len(opened) < 5 * SAMPLE:
+        parent = None
+        while nodes := [node for node in tree.level(gate, package, parent, TREES[kind]) if node.has_children]:
+            opened.append(parent := draw.choice(nodes).term.iri)
+
+    def seconds(under: str | None) -> float:
+        started = time.process_time()
+        response = client.get(address("browse", package, kind=kind, under=under), headers={"HX-Request": "true"})
+        assert response.status_code == 200
+        return time.process_time() - started
+
+    return {
+        "A level": statistics.median(map(seconds, opened)),
+        "The top": statistics.median(map(seconds, [None] * SAMPLE)),
+    }

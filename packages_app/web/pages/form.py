@@ -13,19 +13,24 @@ from packages_app.actions.pages.project_edit import ProjectRevision
 from packages_app.content.conventions import OBO_SYNONYMS, conventions_of
 from packages_app.content.lines import Line, by_identity, is_said, read_line
 from packages_app.content.mentions import terms_in
+from packages_app.content.summary import summarise
+from packages_app.content.thesauri import OF_SKOS, skos_kind
 from packages_app.errors import Invalid
 from packages_app.models import Kind
 from packages_app.reading.pages.pages import annotation_properties
 from packages_app.reading.pages.scripts import entity_of
 from packages_app.reading.projects.term_files import TermFile
 from packages_app.reading.terms.ancestry import called_for
+from packages_app.reading.thesauri.surroundings import implied_lines
 from packages_app.web.common.pickers import Pick
 from packages_app.web.pages.edit_mode import EditMode
 from packages_app.web.pages.row_parser import RowReader
 from packages_app.web.pages.rows import HOW, TRAITS, FormRow, RowWriter, as_typed
 from packages_app.web.tags.axioms import KIND_NAMES, KINDS, shown_name
+from packages_app.web.thesauri.form_rows import MATCHES, TEXT_CHOICES, ConceptRows
 from reasoner import owl
 from reasoner.errors import InputError
+from reasoner.owl import skos
 from reasoner.owl.vocabulary import RDFS, RDFS_COMMENT
 
 MOST_ROWS = 1000
@@ -65,8 +70,22 @@ SECTIONS = (
     FormSection("range", Kind.DATA_PROPERTY, "Its values are", "range", "datatype", starts_open=True),
     FormSection("inverse", Kind.OBJECT_PROPERTY, "Is the reverse of", "inverse", "own"),
     FormSection("trait", _PROPERTIES, "Is", "characteristic"),
+    FormSection("broader", Kind.CONCEPT, "Broader", "broader concept", "concept"),
+    FormSection("narrower", Kind.CONCEPT, "Narrower", "narrower concept", "concept"),
+    FormSection("related", Kind.CONCEPT, "Related", "related concept", "concept"),
+    FormSection("top-of", Kind.CONCEPT, "At the top of", "top of a scheme", "concept scheme"),
+    FormSection("top", Kind.SCHEME, "Top concepts", "top concept", "concept"),
+    FormSection("member", Kind.COLLECTION, "Members", "member", "concept or collection", starts_open=True),
+    FormSection(
+        "listed", Kind.ORDERED_COLLECTION, "Members", "member", "concept or collection", "by their numbers", True
+    ),
+    FormSection(
+        "scheme", Kind.CONCEPT | Kind.COLLECTION | Kind.ORDERED_COLLECTION, "In the scheme", "scheme", "concept scheme"
+    ),
+    FormSection("match", Kind.CONCEPT, "Matches", "match", "concept", "in other vocabularies"),
     FormSection("type", Kind.INDIVIDUAL, "Is a", "class", "class", starts_open=True),
-    FormSection("fact", Kind.INDIVIDUAL, "Facts", "fact", "individual"),
+    FormSection("type", OF_SKOS, "Is also a", "class", "class"),
+    FormSection("fact", Kind.INDIVIDUAL | OF_SKOS, "Facts", "fact", "individual"),
     FormSection("note", _ALL, "Notes", "note"),
     FormSection("other", _ALL, "Other statements", "", hint="reword these in the script"),
 )
@@ -88,8 +107,11 @@ class FormMode(EditMode):
         term = self.opened.term
         self.names.preload(lines, [term])
         kinds = terms_in(*lines).get(term, 0) or self.names.term(term).kinds
-        self.kind = next((kind for kind in Kind if kind & kinds), Kind.CLASS)
-        self.rows = sorted(map(self._writer.row, lines), key=self._order)
+        of_skos = skos_kind(Kind(summarise(term, lines).kinds) | self.names.term(term).kinds)
+        self.kind = of_skos or next((kind for kind in Kind if kind & kinds), Kind.CLASS)
+        self.rows = sorted(
+            self._concept_rows(self._links, lines) if self._links else map(self._writer.row, lines), key=self._order
+        )
         filled = {row.section for row in (*self.rows, *(row for _, row in self._fixed))}
         home = self.names.term(term).package
         if home is None or self.opened.package in (home, self.gate.lead(home)):
@@ -108,10 +130,16 @@ class FormMode(EditMode):
     def revision(self) -> Revision:
         if self._damaged:
             raise Invalid("The form can't be read. Open it again.")
-        reader, lines = RowReader(self._writer, self._choices), []
+        reader, links = RowReader(self._writer, self._choices, self._links), self._links
+        lines, dropped, places = list[Line](), list[Line](), list[tuple[float, str]]()
         for row in self.rows:
             try:
-                lines.append(reader.line(row))
+                if links and row.section == "listed":
+                    is_kept = row.value.text.strip() and not row.removed
+                    places += [links.place(row, self.opened.shown)] if is_kept else []
+                elif (line := reader.line(row)) != row.was or not row.implied:
+                    lines += [line] if line else []
+                    dropped += [row.was] if row.implied and row.was else []
             except (Invalid, InputError) as error:
                 cause = error.cause if isinstance(error, InputError) else str(error)
                 row.error = cause[:1].upper() + cause[1:]
@@ -119,7 +147,9 @@ class FormMode(EditMode):
             if row.error:
                 heading = next(section.heading for section in self._sections if section.name == row.section)
                 raise Invalid(f"Under “{heading}”: {row.error}")
-        return revised(self.opened, [line for line in lines if line is not None], self.names)
+        if links and self.kind == Kind.ORDERED_COLLECTION:
+            lines = links.in_order(lines, places)
+        return replace(revised(self.opened, lines, self.names), dropped=dropped)
 
     def context(self) -> dict[str, Any]:
         numbered = list(enumerate(self.rows))
@@ -134,6 +164,7 @@ class FormMode(EditMode):
             "files": {row.stored(): ", ".join(opened.files_with(row.was)) for row in self.rows if row.was}
             if isinstance(opened := self.opened, ProjectRevision)
             else {},
+            "matches": MATCHES,
             "declarations": [(key, row) for key, row in numbered if row.section == "declaration"],
             "sections": [
                 {
@@ -166,16 +197,48 @@ class FormMode(EditMode):
         return RowWriter(self.gate, self.opened.package, entity_of(self.kind, self.opened.term), self.names)
 
     @cached_property
+    def _links(self) -> ConceptRows | None:
+        sections = [section.name for section in self._sections]
+        return ConceptRows(self.opened.term, self.names, sections) if skos_kind(self.kind) else None
+
+    def _concept_rows(self, links: ConceptRows, lines: Sequence[Line]) -> list[FormRow]:
+        """With rows for what the package says of the concept on other pages."""
+        term, package = self.opened.term, self.opened.package
+        stated = set(skos.claims_of(self.opened.shown))
+        implied = [
+            line for line in implied_lines(self.gate, package, {term: lines})[term] if skos.claim_of(line) not in stated
+        ]
+        if isinstance(self.opened, ProjectRevision):
+            # Its edits are divided among files by the lines that those hold.
+            implied = []
+        elif len(lines) + len(implied) > MOST_ROWS:
+            implied = [line for line in implied if line.property.iri not in (skos.NARROWER, skos.HAS_TOP_CONCEPT)]
+        self.names.preload(implied)
+        rows, rest = links.rows(lines)
+        more = (links.row(line) or self._writer.row(line) for line in implied)
+        return [
+            *rows,
+            *map(self._writer.row, rest),
+            *(replace(row, implied=True) for row in more if row.section != "other"),
+        ]
+
+    @cached_property
     def _choices(self) -> dict[str, list[str]]:
         own = conventions_of(self.opened.package)
         texts = {"label": [own.label], "definition": [own.definition], "synonym": list(own.synonyms)}
         notes = dict.fromkeys([RDFS_COMMENT, RDFS + "seeAlso", *annotation_properties(self.gate, self.opened.package)])
-        return texts | {"note": [iri for iri in notes if iri not in (own.label, *own.synonyms)]}
+        choices = texts | {"note": [iri for iri in notes if iri not in (own.label, *own.synonyms)]}
+        if self._links:
+            others = [iri for iri in choices["note"] if not skos.is_skos(iri)]
+            choices = TEXT_CHOICES | {"note": [*TEXT_CHOICES["note"], *others]}
+        return choices
 
     def _offered_as(self, iri: str) -> str:
         return _SCOPES.get(iri) or shown_name(self.names.term(iri))
 
     def _order(self, row: FormRow) -> tuple[bool, str, str, str]:
+        if row.section == "listed":
+            return False, "", row.count.zfill(9), ""
         is_foreign = row.language not in ("", conventions_of(self.opened.package).language)
         return is_foreign, row.how if row.section != "restriction" else "", row.property.text, row.value.text.casefold()
 
@@ -212,6 +275,7 @@ class FormMode(EditMode):
             dropped=sent.getlist(f"{key}-dropped"),
             new_sources=field("sources"),
             hint=field("hint"),
+            implied=bool(field("implied")),
         )
         if stored := field("was"):
             with suppress(InputError, ValueError, OverflowError, TypeError):

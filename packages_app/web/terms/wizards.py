@@ -17,9 +17,12 @@ from packages_app.actions.terms.term_create import (
     taken_labels,
     unused_iri,
 )
+from packages_app.actions.thesauri.concept_edits import require_place
+from packages_app.content.thesauri import skos_kind
 from packages_app.models import Kind, Package
 from packages_app.reading.packages.report import namesakes
 from packages_app.reading.terms.terms import Term, describe
+from packages_app.reading.thesauri.hierarchy import tops_of
 from packages_app.web.borrowing.picks import borrows, lenders_of
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.pickers import PickerField, picked, prefilled
@@ -27,7 +30,7 @@ from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, posted, refusals_shown, view
 from packages_app.web.pages.submit import Submission, is_preview, require_valid, submit, summary_of
 from packages_app.web.proposals.workspace import after_proposing, proposable
-from packages_app.web.tags.axioms import KINDS
+from packages_app.web.tags.axioms import KIND_NAMES, KINDS
 
 # For each kind of term: its tab, what it is, and what its parent is called.
 WIZARDS = {
@@ -45,6 +48,10 @@ WIZARDS = {
         "It is a special case of",
     ),
     "datatype": ("Datatype", "A datatype is a set of values. Define it in the script.", ""),
+    "concept": ("Concept", "A concept is an idea in a thesaurus, such as “wetlands”.", "It stands under"),
+    "concept scheme": ("Scheme", "A scheme is a thesaurus as a whole. Start one with this.", ""),
+    "collection": ("Collection", "A collection groups concepts, without being one itself.", ""),
+    "ordered collection": ("Ordered collection", "An ordered collection lists concepts in an order of yours.", ""),
 }
 
 
@@ -73,8 +80,8 @@ def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
     """Asks for the least that a term needs. The form of its page, filled in from that, is the second step."""
     require_editable(gate, package)
     name = request.POST.get("kind") or request.GET.get("kind", "")
-    name = name if name in WIZARDS else "class"
-    above = "class" if name == "individual" else name
+    name = name if name in WIZARDS else "concept" if tops_of(gate, package).leads else "class"
+    above = {"individual": "class", "concept": "concept or scheme"}.get(name, name)
     initial = {"label": request.GET.get("label"), "parent": prefilled(gate, package, request.GET.get("parent", ""))}
     form = NewTermForm(posted(request), initial=initial)
     if heading := WIZARDS[name][2]:
@@ -84,7 +91,9 @@ def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
         data, parent = form.cleaned_data, ""
         if heading:
             with refusals_shown(form, "parent"):
-                if parent := picked(gate, package, data["parent"]):
+                if (parent := picked(gate, package, data["parent"])) and name == "concept":
+                    require_place(gate, package, parent)
+                elif parent:
                     require_kind(gate, package, parent, KINDS[above])
         if request.POST.get("despite") != data["label"]:
             twins = namesakes(gate, package, data["label"])
@@ -98,6 +107,7 @@ def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
                     start["borrow"] = home.name
                 return redirect(address("edit-form", package, iri=iri, **start))
     context = {"form": form, "kind": name, "wizards": WIZARDS, "about": WIZARDS[name][1], "twins": twins}
+    context["standard"] = "SKOS" if skos_kind(KINDS[name]) else "OWL"
     return render(request, "terms/new_term.html", context)
 
 
@@ -107,6 +117,9 @@ def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
 def new_list(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     require_editable(gate, package)
     form = ListForm(posted(request), initial={"parent": prefilled(gate, package, request.GET.get("parent", ""))})
+    kind = Kind.CONCEPT if request.GET.get("kind") == "concept" else Kind.CLASS
+    if kind == Kind.CONCEPT:
+        form.fields["parent"] = PickerField("concept or scheme", label="They stand under", required=False)
     warnings: list[tuple[str, list[Term]]] = []
     made: list[str] = []
 
@@ -116,7 +129,7 @@ def new_list(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
         if twins := describe(gate, package, taken_labels(gate, package, items)):
             warnings.append(("Terms with these labels exist already", list(twins.values())))
         reserve = not is_preview(request)
-        planned, iris = creating(gate, package, items, Kind.CLASS, parent, summary_of(request), reserve=reserve)
+        planned, iris = creating(gate, package, items, kind, parent, summary_of(request), reserve=reserve)
         made[:] = [parent or iris[0], *iris]
         return planned
 
@@ -124,9 +137,16 @@ def new_list(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
     if gate.proposal and attempt.change:
         return after_proposing(request, gate)
     if attempt.saved:
-        messages.success(request, f"{len(made) - 1} new class{'es' * (len(made) > 2)} saved.")
+        one, several = ("concept", "concepts") if kind == Kind.CONCEPT else ("class", "classes")
+        messages.success(request, f"{len(made) - 1} new {several if len(made) > 2 else one} saved.")
         for text, terms in warnings:
             messages.warning(request, f"{text}: {', '.join(term.label for term in terms[:20])}.")
         return redirect(term_address(package, made[0]))
-    context = {"form": form, "kind": "list", "wizards": WIZARDS, "attempt": attempt, "warnings": warnings}
+    context = {
+        "form": form,
+        "kind": f"list of {KIND_NAMES[kind]}",
+        "wizards": WIZARDS,
+        "attempt": attempt,
+        "warnings": warnings,
+    }
     return render(request, "pages/live.html" if is_htmx(request) else "terms/new_list.html", context)
