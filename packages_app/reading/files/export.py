@@ -11,6 +11,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
 from packages_app.content.blank_nodes import apart
 from packages_app.content.lines import Identifier, Imports, Line, Prefix, ontology_of
+from packages_app.content.patterns.lines import PatternLine
 from packages_app.models import Copy, Ontology, Origin, Package, PageVersion, ProjectFile, RepositoryFile, Upload
 from packages_app.reading.proposals.overlay import NOTHING, Overlay, overlay_of
 from packages_app.storage.files.uploads import last_upload
@@ -143,7 +144,7 @@ def merge(gate: Gate, snapshot: Snapshot, packages: list[int]) -> owl.Ontology:
             links = gate.graph.links(package, snapshot.at)
             inside = {link.iri for link in links if link.target_id in packages and others}
             for line in package_lines(package, snapshot.hidden, snapshot.at, overlay_of(gate)):
-                if isinstance(line, Imports) and line.iri in inside:
+                if isinstance(line, PatternLine) or (isinstance(line, Imports) and line.iri in inside):
                     continue
                 if package == main or isinstance(line, Prefix | Imports):
                     lines.append(line)

@@ -51,6 +51,11 @@ def test_a_project_is_its_edit_file_with_what_that_imports(tmp_path):
     assert exported(newt).files == files_in(folder)
 
 
+def test_a_merged_export_has_the_terms_that_patterns_make():
+    [content] = download(gate(), snapshot_of(gate(), import_newt()), Extent.MERGED, None).files.values()
+    assert b"lumen of gut" in content and b"urn:wikint:pattern" not in content
+
+
 def test_a_role_in_the_edit_file_holds_in_its_components_but_base_keeps_its_meaning():
     newt = import_newt()
     curator = gate(person("curator", newt=Role.EDITOR))
