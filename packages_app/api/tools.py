@@ -12,7 +12,7 @@ from packages_app.access.viewer import Viewer
 from packages_app.actions.proposals.topics import give_evidence
 from packages_app.api.calls import invoke
 from packages_app.api.checks import Check, CheckedChange
-from packages_app.api.methods import changes, curation, facts, mappings, packages, reasoning, sparql, terms
+from packages_app.api.methods import changes, curation, facts, mappings, packages, reasoning, sparql, terms, validation
 from packages_app.api.registry import Method
 from packages_app.api.shapes import JobState, Term
 from packages_app.content.thesauri import skos_kind
@@ -236,6 +236,15 @@ def run_sparql(gate: Gate, query: str, package: Package | None = None, inference
     return "\n".join(
         ["\t".join(found.columns), *rows, *["… and more; add a LIMIT and an OFFSET"] * found.more, *_gaps(found.gaps)]
     )
+
+
+@tool()
+def validate_shapes(gate: Gate, package: Package) -> str:
+    """Lists what violates the package's SHACL shapes, the gravest first. check_change tells what a change would add."""
+    found = validation.validate(gate, package, limit=MOST_LISTED)
+    rows = [f"{each.level}: {each.label} {each.focus[:200]} – {each.message[:600]}" for each in found.items]
+    more = [f"… and {found.total - len(rows):,} more"] * (found.total > len(rows))
+    return "\n".join([*(rows or ["No violation was found."]), *more, *_gaps(found.gaps)])
 
 
 def _checked(check: Check | None) -> str:

@@ -24,6 +24,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("packages_app.web.rankings.rankings")),
     path("", include("packages_app.web.releases.releases")),
     path("", include("packages_app.web.report.report")),
+    path("", include("packages_app.web.shapes.report")),
     path("", include("packages_app.web.rules.urls")),
     path("", include("packages_app.web.files.sheets")),
     path("", include("packages_app.web.federation.sites")),

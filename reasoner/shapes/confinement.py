@@ -10,9 +10,10 @@ import warnings
 from collections.abc import Callable, Generator, Iterable
 from contextlib import suppress
 from multiprocessing.connection import Connection
+from types import SimpleNamespace
 from typing import Any, NoReturn, TypeVar
 
-from reasoner.errors import OutOfMemory, OutOfTime
+from reasoner.errors import InputError, OutOfMemory, OutOfTime
 from reasoner.limits import Budget
 from reasoner.sparql.evaluation import Bounds, confine
 
@@ -29,13 +30,13 @@ def confined(
 ) -> Generator[T]:
     """What `work` yields. It is given a function that calls `answer` in this process, and can import nothing.
 
-    Raises `OutOfTime` or `OutOfMemory` if one item is past the bounds, and whatever `budget` raises.
+    Raises `OutOfTime` or `OutOfMemory` if one item is past the bounds, `InputError` if it fails, and whatever
+    `budget` raises.
     """
     ours, theirs = (Connection(end.detach()) for end in socket.socketpair())
     with ours:
-        with theirs, warnings.catch_warnings():
-            # The child takes no lock that another thread may hold, and its clock ends it if it does.
-            warnings.filterwarnings("ignore", "This process .* is multi-threaded")
+        with theirs:
+            # Should the child wait for a lock that another thread held, its clock ends it.
             if not (child := os.fork()):
                 _run(work, bounds, theirs)
         try:
@@ -64,7 +65,7 @@ def _received(channel: Connection, bounds: Bounds, budget: Budget, answer: Any) 
         if kind == _END:
             return
         if kind == _FAULT:
-            raise RuntimeError(content)
+            raise InputError(f"it can't be evaluated: {content}")
         yield content
         started = time.monotonic()
 
@@ -74,7 +75,13 @@ def _run(work: Callable[[Callable[..., Any]], Iterable[Any]], bounds: Bounds, ch
         channel.send((_QUESTION, question))
         return channel.recv()
 
+    def refuse(name: str, *_: object) -> None:
+        # A library could take the failed import for a fault in the data, and give a wrong answer.
+        channel.send((_FAULT, f"the module {name} wasn't loaded before the process was confined"))
+        os._exit(0)
+
     try:
+        sys.meta_path.insert(0, SimpleNamespace(find_spec=refuse))
         confine(bounds, channel.fileno())
         logging.disable()
         warnings.simplefilter("ignore")

@@ -36,6 +36,9 @@ _QUALIFIED_COUNTS = sh.named("qualifiedMinCount qualifiedMaxCount")
 _OF_QUALIFIED = (sh.QUALIFIED, sh.SH + "qualifiedValueShapesDisjoint", *_QUALIFIED_COUNTS)
 _to_rdflib: dict[RdfTerm, Any] = {}
 _from_rdflib: dict[Any, RdfTerm] = {}
+# rdflib imports its parsers for these when it first meets one, which a confined process can't.
+for _markup in (rdflib.RDF.HTML, rdflib.RDF.XMLLiteral):
+    rdflib.Literal("<b>&amp;</b>", datatype=_markup, normalize=False)
 
 
 def _node(term: RdfTerm) -> Any:

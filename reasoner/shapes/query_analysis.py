@@ -1,7 +1,9 @@
 """Whether a shape's query may run with pre-bound variables (SHACL, appendix A), and which triples it can read."""
 
+import threading
 from collections.abc import Iterable, Iterator
-from functools import cache
+from contextlib import suppress
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from rdflib import BNode, URIRef, Variable, paths
@@ -38,6 +40,8 @@ class QueryReach(NamedTuple):
 
 
 _remembered: dict[ShapeQuery, QueryReach] = {}
+# The parser is not made for several threads.
+_parsing = threading.Lock()
 
 
 def analysed(queries: Iterable[ShapeQuery]) -> dict[ShapeQuery, QueryReach]:
@@ -47,17 +51,21 @@ def analysed(queries: Iterable[ShapeQuery]) -> dict[ShapeQuery, QueryReach]:
         try:
             for reach in confined(lambda _: map(_analyse, new), Bounds(seconds=5)):
                 found[new[0]] = _remembered[new[0]] = reach
-                del new[0]
-        except Stopped:
+                query = new.pop(0)
+                # So that no later process has to parse it again.
+                with _parsing, suppress(RecursionError):
+                    if not reach.fault:
+                        prepared(query)
+        except (InputError, Stopped):
             found[new[0]] = QueryReach(fault="its query is too hard to read")
     if len(_remembered) > _MOST_REMEMBERED:
         _remembered.clear()
     return {query: reach for query, reach in found.items() if reach}
 
 
-@cache
+@lru_cache(maxsize=_MOST_REMEMBERED)
 def prepared(query: ShapeQuery) -> Any:
-    """Only for a confined process, with which the cache ends."""
+    """Outside a confined process, only for a query that one has read without a fault."""
     tree = parseQuery(query.text)
     _refuse(tree[1], set(query.bound))
     # rdflib keeps only one prefix for each namespace that it is given.

@@ -160,6 +160,9 @@ class ShapeWords:
             return "not " * (name == "not") + self._nested(value, depth)
         if sh.SH + name in sh.TO_SHAPES:
             parts = [self._nested(each, depth) for each in (members(self._graph, value) or [])[:MOST_LISTED]]
+            start = _DEMANDS["class"].format("")
+            if all(part.startswith(start) for part in parts):
+                parts[1:] = [part.removeprefix(start) for part in parts[1:]]
             return (" and " if name == "and" else " or ").join(parts) + ", and only one of these" * (name == "xone")
         return _DEMANDS[name].format(self._value(name, value)) if name in _DEMANDS else ""
 

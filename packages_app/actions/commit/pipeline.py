@@ -71,6 +71,7 @@ def foresee(gate: Gate, plan: Plan) -> Plan:
     edits, notes = followed_and_told(gate, plan.edits(), plan.operation, plan.options)
     edits = combined(with_patterns(gate, edits, plan.operation, plan.options))
     notes = list(dict.fromkeys([*notes, *pattern_notes(gate, edits, plan.options)]))
+    precheck.require_sound_shapes(gate, edits, plan.operation, plan.options)
     return replace(plan, edits=lambda: edits, options=replace(plan.options, notes=notes))
 
 

@@ -16,7 +16,7 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Imports, Line
 from packages_app.declarations import declared
 from packages_app.errors import CheckFailed
-from packages_app.models import Copy, HouseRule, Import, Package
+from packages_app.models import Change, Copy, HouseRule, Import, Package
 from packages_app.reading.proposals.overlay import Overlay, overlay_of
 from packages_app.reading.proposals.proposals import edits_in, renames_among, successions_of
 from packages_app.reading.report.rules import rule_of
@@ -113,14 +113,20 @@ def cautions(gate: Gate, edits: Sequence[PageEdit], options: Options) -> list[st
     made, names = reach.without_new_packages(edits, options)[0], {each.old: each.new for each in options.redirects}
     own = [edit for edit in made if not options.copy_in(edit.package)]
     warnings = [*options.notes, *circle_warnings(gate, made), *report_rules.report_warnings(gate, own, names)]
-    change = _shape_change(gate, edits, options)
+    change = shape_change(gate, edits, options)
     return [*warnings, *shape_check.shape_warnings(change)]
 
 
-def _shape_change(gate: Gate, edits: Sequence[PageEdit], options: Options) -> ShapeChange:
+def shape_change(gate: Gate, edits: Sequence[PageEdit], options: Options) -> ShapeChange:
     """Within a proposal, it starts from what that has done so far."""
     own = [edit for edit in reach.without_new_packages(edits, options)[0] if not options.copy_in(edit.package)]
     return ShapeChange(gate, _on_top(gate, []), _on_top(gate, own), {each.old: each.new for each in options.redirects})
+
+
+def require_sound_shapes(gate: Gate, edits: Sequence[PageEdit], operation: Operation, options: Options) -> None:
+    """An ill-formed shape that comes in a file, or back from the history, is only warned of."""
+    if operation.kind in (Change.Kind.EDIT, Change.Kind.DELETE):
+        shape_check.require_well_formed(shape_change(gate, edits, options))
 
 
 def must_come_first(gate: Gate, edits: Sequence[PageEdit], options: Options) -> bool:

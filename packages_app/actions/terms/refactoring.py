@@ -16,6 +16,7 @@ from packages_app.actions.mappings.row_edits import following_edits, unfollowed_
 from packages_app.actions.pages.page_edit import require_unreleased
 from packages_app.actions.pages.project_edit import ProjectRevision, open_term, revising_term, version_of_term
 from packages_app.actions.redirects.edit_follow import declares
+from packages_app.actions.shapes.shape_mend import mending_shapes
 from packages_app.actions.terms.creator_notes import declarations
 from packages_app.actions.terms.new_iris import prefix_of
 from packages_app.actions.terms.obo_notes import comments_on, has_obo_file, note_on, one_comment
@@ -275,7 +276,7 @@ def deleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan
             found.append(PageEdit(stated.package, stated.page, remove=[stated.line]))
             if (rest := _struck_out(stated.line, term)) is not None:
                 found.append(PageEdit(stated.package, page_for(rest, stated.page, term, PACKAGE_PAGE), [rest]))
-        return found
+        return [*found, *mending_shapes(gate, found)]
 
     return Plan(edits, summary or f"Delete '{old.label}' and its uses", Operation.DELETE)
 

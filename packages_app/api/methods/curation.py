@@ -271,7 +271,7 @@ def list_rules(gate: Gate, package: PackageName, cursor: Cursor = None, limit: L
 def add_rule(
     gate: Gate,
     package: PackageName,
-    kind: Literal["report", "equivalence", "statement", "query"],
+    kind: Literal["report", "equivalence", "statement", "query", "shapes"],
     subject: Annotated[str, Meta(description="A report's item or rule, a statement, or a saved query's name.")] = "",
     expected: Literal["yes", "no", "unknown"] = "yes",
     is_error: bool = False,

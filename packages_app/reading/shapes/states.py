@@ -141,7 +141,7 @@ class PackageState:
             term = self.names.term(iri)
             return term.label if term.labelled else self.words.label_in(self.shapes.graph, iri) or term.label
 
-        return ShapeWords(self.shapes, name, conventions_of(self.package).language)
+        return ShapeWords(self.shapes, name, [*self.gate.viewer.languages, conventions_of(self.package).language][0])
 
     @cached_property
     def _shape_keys(self) -> list[int]:

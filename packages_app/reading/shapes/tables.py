@@ -33,6 +33,8 @@ class PropertyLimits:
     choices: list[RdfTerm] | None = None
     limits: list[str] = field(default_factory=list)
     is_active: bool = True
+    # Its node kind rules out literals.
+    takes_terms: bool = False
     # By group, and then within it.
     place: tuple[float, str, float, str] = (0, "", 0, "")
 
@@ -132,5 +134,6 @@ def _row(state: PackageState, shape: str, path: PropertyPath) -> PropertyLimits:
         members(graph, one(sh.IN)) if one(sh.IN) else None,
         words.limits(shape, (sh.MIN_COUNT, sh.MAX_COUNT, sh.CLASS, sh.DATATYPE)),
         shape not in state.shapes.inactive,
+        one(sh.SH + "nodeKind") in sh.named("IRI BlankNodeOrIRI"),
         (number(group, sh.ORDER) if heading else -_LAST, heading, number(shape, sh.ORDER), name.casefold()),
     )

@@ -118,7 +118,8 @@ def conventions(request: HttpRequest, gate: Gate, package: Package) -> HttpRespo
         with refusals_shown(form):
             if "language" in form.changed_data:
                 form.cleaned_data["language"] = read_language(form.cleaned_data["language"])
-            set_conventions(gate, package, _read(form.cleaned_data, names))
+            chosen = {"shapes_from": own.shapes_from, "shapes_inferred": own.shapes_inferred}
+            set_conventions(gate, package, _read(form.cleaned_data | chosen, names))
             messages.success(request, "The conventions are saved.")
             return redirect("conventions", package)
     try:

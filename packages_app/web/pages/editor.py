@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
+from packages_app.actions.commit import precheck
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.edit_merge import Clash
 from packages_app.actions.commit.plans import Plan
@@ -17,12 +18,13 @@ from packages_app.actions.pages.project_edit import ProjectRevision, open_term, 
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line, difference
 from packages_app.content.patterns.tables import name_in
-from packages_app.errors import Invalid, NotFound, Refusal
+from packages_app.errors import CheckFailed, Invalid, NotFound, Refusal
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.packages.report import Item, faults_of
 from packages_app.reading.pages.pages import last_content, read_page
 from packages_app.reading.pages.scripts import current_version, lines_to_start
 from packages_app.reading.terms.terms import Term, describe
+from packages_app.reasoning.shapes.foresight import violations_after
 from packages_app.subjects import is_pattern_page
 from packages_app.web.borrowing.picks import borrows
 from packages_app.web.common.addresses import address, term_address
@@ -34,11 +36,14 @@ from packages_app.web.pages.locks import give_up_lease, hold_lease
 from packages_app.web.pages.submit import Submission, submit, summary_of
 from packages_app.web.pages.texts import ScriptMode, TurtleMode
 from packages_app.web.proposals.workspace import after_proposing, proposable
+from packages_app.web.shapes.shaped_form import ShapedForm
+from packages_app.web.shapes.table_mode import TableMode
 from packages_app.web.tags.axioms import KINDS
 from reasoner.errors import InputError
 
-MODES: dict[str, type[EditMode]] = {mode.name: mode for mode in (FormMode, ScriptMode, TurtleMode)}
+MODES: dict[str, type[EditMode]] = {mode.name: mode for mode in (ShapedForm, TableMode, ScriptMode, TurtleMode)}
 RENEWALS_A_LEASE = 4
+_FOR_TERMS = (FormMode.name, TableMode.name)
 _WARNINGS = {
     Item.DUPLICATE_LABEL: "Another term already has this label",
     Item.DEPRECATED_IN_USE: "This page uses a deprecated term",
@@ -53,7 +58,7 @@ def edit(request: HttpRequest, gate: Gate, package: Package, mode: str) -> HttpR
     iri = parameter(request, "iri")
     if is_pattern_page(iri):
         return redirect(address("pattern", package, name=name_in(iri)))
-    if iri == PACKAGE_PAGE and mode == FormMode.name:
+    if iri == PACKAGE_PAGE and mode in _FOR_TERMS:
         return redirect(address("edit", package, iri=iri))
     if request.method != "POST":
         return _opened(request, gate, package, iri, MODES[mode])
@@ -107,7 +112,7 @@ def _opened(request: HttpRequest, gate: Gate, package: Package, iri: str, mode: 
         lines = lines_to_start(gate, package, iri, kind, asked.get("label", ""), asked.get("parent", ""))
     editor = mode(gate, opened)
     try:
-        editor.show(lines)
+        editor.start(lines, asked)
     except Invalid as refusal:
         messages.info(request, str(refusal))
         return redirect(address("edit", package, iri=iri, only=asked.get("only")))
@@ -120,10 +125,13 @@ def _submitted(
     iri = editor.opened.term
     warnings: list[tuple[str, list[Term]]] = []
 
+    plans: list[Plan] = []
+
     def plan() -> Plan:
         revision = editor.revision()
         warnings.extend(_warnings(gate, revision))
-        return revising_term(gate, revision, summary_of(request))
+        plans.append(revising_term(gate, revision, summary_of(request)))
+        return plans[-1]
 
     latest = _version(request, gate, package, iri)
     attempt = submit(request, gate, plan)
@@ -137,6 +145,9 @@ def _submitted(
             messages.warning(request, f"{text}: {', '.join(term.compact_id or term.iri for term in terms)}.")
         return redirect(term_address(package, iri if attempt.change or version else PACKAGE_PAGE))
     state = {"attempt": attempt, "warnings": warnings, "unsaved": True}
+    if plans and isinstance(editor, ShapedForm) and isinstance(attempt.error, CheckFailed | None):
+        change = precheck.shape_change(gate, plans[-1].edits(), plans[-1].options)
+        state["violations"] = violations_after(change, package, iri)
     if is_htmx(request):
         return render(request, "pages/live.html", state)
     if isinstance(clash := attempt.error, Clash):
@@ -173,9 +184,13 @@ def _page(
         "page": page,
         "section": "edit-form",
         "mode": editor,
-        "modes": [(mode.name, mode.title) for mode in MODES.values() if iri != PACKAGE_PAGE or mode is not FormMode],
         "action": address(editor.route, package, iri=iri, label=request.GET.get("label"), only=only),
         "is_whole": is_whole,
+        "modes": [
+            (mode.name, mode.title)
+            for mode in MODES.values()
+            if type(editor) is mode or (mode.suits(editor.opened) and (iri or mode.name not in _FOR_TERMS))
+        ],
         "version": version,
         "organisation": conventions_of(package).organisation,
         **({} if gate.proposing else hold_lease(gate, package, iri, opening=request.method == "GET")),

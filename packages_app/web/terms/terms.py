@@ -37,6 +37,7 @@ from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, few_at_a_time, number, offset_of, parameter, place, view
 from packages_app.web.proposals.workspace import look_through_proposal
+from packages_app.web.shapes.on_term import shapes_on
 from packages_app.web.terms.article import InferredRelative, arrange
 from packages_app.web.terms.facts import first_facts
 from packages_app.web.terms.numbers import has_numbers
@@ -87,14 +88,13 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     around = neighbourhood(gate, package, page.term, above)
     concept = concept_entry(gate, page) if page.term.kinds & IN_THESAURI else None
     members = tree.instances(gate, package, iri, limit=PAGE_SIZE) if Kind.CLASS in page.term.kinds else None
-    context = {
+    context: dict[str, object] = {
         "page": page,
         "concept": concept,
         "paths": around.paths if around and of_skos else [],
         "takes_concepts": of_skos and _BELOW_IT.get(of_skos),
-        "entry": arrange(
-            concept.rest if concept else page, inferred, [each for each in mapping_sets(gate) if not each.archived]
-        ),
+        "shapes": (shapes := shapes_on(gate, package, concept.rest if concept else page)),
+        "entry": arrange(shapes.rest, inferred, [each for each in mapping_sets(gate) if not each.archived]),
         "fate": fate,
         "moved_to": moved_to,
         "status": status,
@@ -183,7 +183,7 @@ def axiom(request: HttpRequest, gate: Gate, id: str) -> HttpResponse:
     names.preload([stated.line])
     assert isinstance(stated.line, owl.Axiom)
     change = authors_on_page(gate, stated.package, stated.page).get(owl.identity(stated.line))
-    context = {
+    context: dict[str, object] = {
         "stated": stated,
         "change": change,
         "names": names,

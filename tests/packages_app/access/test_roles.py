@@ -70,6 +70,8 @@ ROWS = [
     ("mapping_edit.saving_header", "editor", lambda w: [w.set, *w.header]),
     ("mapping_jobs.start_equivalences", "speaking", lambda w: [w.set]),
     ("report_jobs.report_or_job", "reading", lambda w: [w.zoo, "foundry"]),
+    ("report_jobs.violations_or_job", "reading", lambda w: [w.zoo]),
+    ("shape_choice.choose_shapes", "manager", lambda w: [w.zoo, None, True]),
     ("house_rules.add_rule", "manager", lambda w: [w.zoo, "equivalence"]),
     ("house_rules.remove_rule", "manager", lambda w: [w.zoo, w.rule.pk]),
     ("house_rules.run_rules", "reading", lambda w: [[w.zoo], Limits]),
@@ -221,6 +223,7 @@ ROWS = [
 
 # Modules and functions that take a gate but are only checks, or steps of the actions above.
 STEPS = """
+    precheck.require_sound_shapes precheck.shape_change shape_mend
     mapping_links row_edits
     term_edits upkeep
     term_links source_intake import_refresh extracts.lendable

@@ -41,6 +41,7 @@ NO_LOGIC = """pattern.check pattern.delete
     event. house_rule. lock. member. ontology. release. service. sparql. standing. topic. watch. discussion.
     request. restriction. change.recheck file.preview package.create package.update page.check page.lock page.unlock
     mapping. project.refresh_import
+    shapes.choose
     git. policy.set proposal.approve proposal.create report.fix rule.place term.allot_range term.new_iris
     term.set_visibility"""
 

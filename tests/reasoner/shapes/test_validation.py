@@ -1,4 +1,6 @@
 import socket
+import subprocess
+import sys
 from random import Random
 
 import pytest
@@ -156,3 +158,12 @@ def test_the_command(tmp_path, capsys):
     assert main([*words, "--format", "turtle"]) == 2
     said = capsys.readouterr()
     assert "incomplete: the part of “S” about age was left out" in said.err and "incomplete" in said.out
+
+
+def test_a_fresh_process_has_loaded_all_that_literals_need(tmp_path):
+    kinds = ("rdf:HTML", "rdf:XMLLiteral")
+    (file := tmp_path / "data.ttl").write_text(
+        PREFIXES + "".join(f'[] sh:targetNode "<b>&amp;</b>"^^{kind} ; sh:datatype {kind} .' for kind in kinds)
+    )
+    done = subprocess.run([sys.executable, "-m", "wikint", "validate", file], capture_output=True, text=True)
+    assert (done.returncode, done.stderr) == (0, "Results: 0\n")

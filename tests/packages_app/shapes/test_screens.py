@@ -1,0 +1,143 @@
+import json
+
+import pytest
+
+from packages_app.actions.pages.undo import undo_change
+from packages_app.actions.terms.visibility import set_visibility
+from packages_app.content.conventions import conventions_of
+from packages_app.models import Package, Role
+from packages_app.reading.shapes.states import PackageState
+from packages_app.reading.shapes.tables import tables_for
+from packages_app.storage.pages.store import newest_change
+from tests.support.forms import Form
+from tests.support.pages import Html, at, client_of
+from tests.support.shapes import EX, KENNEL, uploaded
+from tests.support.wiki import gate, person, script
+
+pytestmark = pytest.mark.django_db
+
+MORE = """
+:Cat a owl:Class ; rdfs:label "cat" ;
+    rdfs:subClassOf [ a owl:Restriction ; owl:onProperty :owner ; owl:someValuesFrom :Person ],
+    [ a owl:Restriction ; owl:onProperty :age ; owl:cardinality 1 ],
+    [ a owl:Restriction ; owl:onProperty :age ; owl:allValuesFrom xsd:integer ] .
+:Breeder a owl:Class ; rdfs:subClassOf :Person . :bo a owl:NamedIndividual, :Breeder ; rdfs:label "Bo" .
+:DogShape sh:property [ sh:path [ sh:inversePath :likes ] ; sh:or ( [ sh:class :Dog ] [ sh:node :DogShape ] ) ] .
+"""
+
+
+@pytest.fixture
+def kennel():
+    return uploaded(KENNEL + MORE)
+
+
+@pytest.fixture
+def eve(kennel):
+    return person("eve", kennel=Role.MANAGER)
+
+
+def opened(user, route, name):
+    return Form(client_of(user), at(route, "kennel", f"kennel:{name}"))
+
+
+def key_of(form, value, ending):
+    (name,) = (name for name, given in form.fields.items() if given == [value] and name.endswith(ending))
+    return name.removesuffix(ending)
+
+
+def rows(kennel, name):
+    (table,) = tables_for(PackageState.live(gate(), kennel), EX + name)
+    return {row.name: (row.how_many, row.classes or row.datatype, *row.limits) for row in table.rows}
+
+
+@pytest.mark.parametrize("name", ["DogShape", "Dog", "Puppy"])
+def test_a_shape_is_a_table_on_its_page_and_its_classes(kennel, client, name):
+    text = Html(client.get(at("term", "kennel", f"kennel:{name}"))).text
+    assert "owner exactly 1 person" in text and "must be one of small, large" in text
+    assert "the reverse of likes any number must be of the class dog or fit “dog shape”" in text
+    assert "_:" not in text
+
+
+@pytest.mark.parametrize(
+    ("route", "name"), [("edit-shape", "DogShape"), ("edit-form", "DogShape"), ("edit-form", "rex")]
+)
+def test_saving_unchanged_changes_nothing(eve, route, name):
+    before = newest_change()
+    assert "Nothing was changed" in opened(eve, route, name).send().text
+    assert "Nothing was changed" in opened(eve, route, name).send(switch="turtle").send(switch="form").send().text
+    assert newest_change() == before
+
+
+def test_the_table_is_edited_as_one_change(kennel, eve):
+    before, form = script(eve, kennel, "kennel:DogShape"), opened(eve, "edit-shape", "DogShape")
+    age, size, owner = (key_of(form, name, "-property") for name in ("age", "size", "owner"))
+    refused = form.send(**{f"{age}-least": "many"})
+    assert "Under “age”: Say how many as a whole number." in refused.text and refused.fields[f"{age}-least"] == ["many"]
+    form.send(**{f"{age}-least": "1", f"{age}-highest": "", f"{size}-choices": "large\r\nBo", f"{owner}-removed": "on"})
+    found = rows(kennel, "Dog")
+    assert found["age in years"] == ("at least 1", "http://www.w3.org/2001/XMLSchema#integer")
+    assert found["size"][2:] == ("must be one of large, Bo",) and "owner" not in found and len(found) == 3
+    assert "small" not in script(eve, kennel, "kennel:DogShape")
+    undo_change(gate(eve), newest_change())
+    assert script(eve, kennel, "kennel:DogShape") == before
+
+
+def test_two_edits_of_a_table_merge_or_one_is_refused(kennel, eve):
+    forms = [opened(eve, "edit-shape", "DogShape") for _ in range(3)]
+    age, owner = (key_of(forms[0], name, "-property") for name in ("age", "owner"))
+    forms[0].send(**{f"{owner}-removed": "on"})
+    assert "It was merged" in forms[1].send(**{f"{age}-most": "1"}).text
+    last = newest_change()
+    forms[2].send(**{f"{owner}-name": "keeper", f"{owner}-most": "2"})
+    assert newest_change() == last and rows(kennel, "Dog")["age in years"][0] == "at most 1"
+
+
+def test_a_shape_is_drafted_from_restrictions_and_may_be_proposed(kennel, eve):
+    def drafted(user):
+        return Form(client_of(user), f"/p/kennel/shapes/new?class={EX}Cat".replace("#", "%23"))
+
+    last = newest_change()
+    assert "proposal" in drafted(person("cy", kennel=Role.CONTRIBUTOR)).send().text.lower()
+    assert not tables_for(PackageState.live(gate(), kennel), EX + "Cat") and newest_change() <= last + 1
+    drafted(eve).send()
+    assert rows(kennel, "Cat") == {
+        "age": ("exactly 1", "http://www.w3.org/2001/XMLSchema#integer"),
+        "owner": ("at least 1", [EX + "Person"]),
+    }
+
+
+def test_an_individuals_form_has_the_fields_of_its_shapes(kennel, eve):
+    form = opened(eve, "edit-form", "rex")
+    assert (
+        form.text.index("Owner")
+        < form.text.index("required")
+        < form.text.index("Age in years")
+        < form.text.index("Size")
+    )
+    age, size = (key_of(form, EX + name, "-how") for name in ("age", "size"))
+    assert "“old” must be a whole number" in form.send(**{f"{age}-value": "old"}).text
+    assert "Choose one from the list" in form.send(**{f"{size}-value": "huge"}).text
+    previewed = client_of(eve).post(form.action, form.fields | {f"{age}-value": "31", "preview": ""}).text
+    assert '<p class="errorlist violation">“age in years”: 31 must be at most 30.</p>' in previewed
+    page = form.send(**{f"{age}-value": "31", f"{size}-value": f"<{EX}large>"})
+    assert "This doesn’t fit its shapes" in page.text
+    assert "size large" in (text := script(eve, kennel, "kennel:rex")) and "age 31" in text
+    assert "Rex Edit “age in years”: 31 must be at most 30." in Html(client_of(eve).get("/p/kennel/shapes")).text
+
+
+def test_a_picker_offers_the_visible_members_of_the_class(kennel, eve, client):
+    def offered(text):
+        found = client.get("/p/kennel/shapes/members", {"of": EX + "Person", "q": text})
+        return [term["label"] for term in json.loads(found.text)["terms"]]
+
+    assert (offered(""), offered("b"), offered("re")) == (["Ann", "Bo"], ["Bo"], [])
+    set_visibility(gate(eve), kennel, EX + "bo", "private", confirmed=True)
+    assert offered("") == ["Ann"]
+
+
+def test_the_choice_of_shapes_outlasts_the_conventions_form(kennel, eve):
+    other = uploaded("", "other")
+    Form(client_of(eve), "/p/kennel/shapes", None).send(source="other", inferences="on")
+    assert "conventions are saved" in Form(client_of(eve), "/p/kennel/conventions", None).send().text
+    own = conventions_of(Package.objects.get(name="kennel"))
+    assert (own.shapes_from, own.shapes_inferred) == (other.pk, True)
