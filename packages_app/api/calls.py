@@ -11,6 +11,7 @@ from packages_app.access.viewer import Viewer
 from packages_app.actions.commit import receipts
 from packages_app.actions.proposals import topics
 from packages_app.api.registry import Method
+from packages_app.content.languages.tags import read_language
 from packages_app.errors import CheckFailed, Invalid
 from packages_app.reading.proposals.topics import revisable
 from reasoner.errors import Stopped
@@ -48,6 +49,8 @@ def _has_null(value: object) -> bool:
 
 def _call(method: Method, gate: Gate, arguments: dict[str, Any]) -> Any:
     evidence = ""
+    if method.translated:
+        gate = gate.in_languages(filter(None, map(read_language, arguments.pop("read_in"))))
     if method.proposes:
         number, wanted, evidence = (arguments.pop(name) for name in ("proposal", "propose", "evidence"))
         if number:

@@ -24,6 +24,9 @@ Proposal = Annotated[
     msgspec.Meta(description="The open proposal that the edits go to."),
 ]
 Propose = Annotated[bool, msgspec.Meta(description="Start a proposal, as a contributor's edits do anyway.")]
+ReadIn = Annotated[
+    list[str], msgspec.Meta(max_length=8, description="The languages for labels and definitions, the best first.")
+]
 Evidence = Annotated[str, msgspec.Meta(max_length=20_000, description="For the reviewer of the proposal, in Markdown.")]
 
 
@@ -48,6 +51,8 @@ class Method:
     gives: type | None = None
     # For one that proposes: it starts a proposal if its caller may only propose in any of these.
     edited: Edited = named_package
+    # It takes `read_in`.
+    translated: bool = False
 
     @cached_property
     def parameters(self) -> type[msgspec.Struct]:
@@ -58,6 +63,8 @@ class Method:
         ]
         if self.proposes:
             fields += [("proposal", Proposal, None), ("propose", Propose, False), ("evidence", Evidence, "")]
+        if self.translated:
+            fields.append(("read_in", ReadIn, []))
         if self.writes:
             fields.append(("request_key", RequestKey, None))
         return msgspec.defstruct("Parameters", fields, forbid_unknown_fields=True, kw_only=True)
@@ -81,9 +88,10 @@ def method(
     proposes: bool = False,
     gives: type | None = None,
     edited: Edited = named_package,
+    translated: bool = False,
 ) -> Callable[[F], F]:
     def declare(function: F) -> F:
-        _declared[name] = Method(name, function, writes or proposes, proposes, gives, edited)
+        _declared[name] = Method(name, function, writes or proposes, proposes, gives, edited, translated)
         return function
 
     return declare

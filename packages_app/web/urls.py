@@ -29,6 +29,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("packages_app.web.files.sheets")),
     path("", include("packages_app.web.federation.sites")),
     path("", include("packages_app.web.git.links")),
+    path("", include("packages_app.web.languages.urls")),
     path("", include("packages_app.web.projects.project")),
     path("", include("packages_app.web.terms.refactoring")),
     path("search", search.search_page, name="search"),

@@ -24,7 +24,18 @@ from packages_app.models.prepared import Prepared
 from packages_app.reasoning.loading import loader
 from packages_app.reasoning.rules import standing
 from reasoner.errors import InputError
-from tests.stateful.actions import borrowing, files, mappings, packages, pages, patterns, proposals, rules, terms  # noqa: F401
+from tests.stateful.actions import (  # noqa: F401
+    borrowing,
+    files,
+    languages,
+    mappings,
+    packages,
+    pages,
+    patterns,
+    proposals,
+    rules,
+    terms,
+)
 from tests.stateful.choices import Choices
 from tests.stateful.invariants import INVARIANTS
 from tests.stateful.state import State, fact, marks

@@ -84,7 +84,7 @@ def _kind_under(gate: Gate, package: Package, parent: str | None, kind: KindName
     return Kind[kind.upper()]
 
 
-@method("search")
+@method("search", translated=True)
 def find(
     gate: Gate,
     text: str,
@@ -99,7 +99,7 @@ def find(
     return Hits([Hit(shapes.term_of(hit.term), hit.definition, [word.text for word in hit.words]) for hit in hits])
 
 
-@method("term.get")
+@method("term.get", translated=True)
 def get_term(gate: Gate, package: PackageName, term: Name) -> TermDetails:
     """A term's words and cross-references with their sources, and its stated parents."""
     within = gate.package(package)
@@ -108,7 +108,7 @@ def get_term(gate: Gate, package: PackageName, term: Name) -> TermDetails:
     labels = pages_of(gate, gate.scope(within).shown, labels_named(lines)).values()
     said = summarise(iri, [*lines, *(line for some in labels for line in some)], conventions_of(within))
     above = [*tree.parents(gate, within, iri), *([] if skos_kind(page.term.kinds) else tree.types(gate, within, iri))]
-    synonyms = [word for word in dict.fromkeys([*said.labels, *said.synonyms]) if word != page.term.label]
+    synonyms = [word for word in dict.fromkeys([*said.labels, *said.synonyms]) if word != page.term.shown]
     words = sourced_words(iri, said.lines, conventions_of(within))
     return TermDetails(
         shapes.term_of(page.term),
@@ -122,7 +122,7 @@ def get_term(gate: Gate, package: PackageName, term: Name) -> TermDetails:
     )
 
 
-@method("term.children")
+@method("term.children", translated=True)
 def children(
     gate: Gate,
     package: PackageName,

@@ -63,6 +63,8 @@ ROWS = [
     ("row_checks.checked_plan", "editor", lambda w: [PatternEdit(w.zoo, "new", None, KINDS)]),
     ("pattern_edit.deleting_pattern", "editor", lambda w: [w.zoo, "kinds"]),
     ("check_jobs.start_table_check", "speaking", lambda w: [w.zoo, "kinds"]),
+    ("translation_edit.translating", "editor", lambda w: [w.zoo, "en", "de", [], w.change]),
+    ("reader_language.keep_language", "a person", lambda w: ["de"]),
     ("fixes.fixing", "editor", lambda w: [w.zoo, [f"owl2_dl 0 {w.dog}"]]),
     ("mapping_edit.saving_mapping", "editor", lambda w: [w.set, w.mapping, {"comment": "Sure."}, ""]),
     ("mapping_edit.reviewing_mapping", "editor", lambda w: [w.set, w.mapping]),

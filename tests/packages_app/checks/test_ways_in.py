@@ -43,7 +43,8 @@ NO_LOGIC = """pattern.check pattern.delete
     mapping. project.refresh_import
     shapes.choose
     git. policy.set proposal.approve proposal.create report.fix rule.place term.allot_range term.new_iris
-    term.set_visibility"""
+    term.set_visibility
+    translation."""
 
 
 class Site:

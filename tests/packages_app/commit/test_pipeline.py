@@ -14,6 +14,7 @@ from packages_app.actions.commit.precheck import Held
 from packages_app.actions.commit.results import CheckState
 from packages_app.actions.federation import remote_packages
 from packages_app.actions.files import file_import, file_update, import_supply, sheets
+from packages_app.actions.languages.translation_edit import Translation, translating
 from packages_app.actions.mappings import mapping_edit
 from packages_app.actions.packages import house_rules, package_edit, views
 from packages_app.actions.pages import locks, page_edit, revert, undo
@@ -29,7 +30,7 @@ from packages_app.federation import client, messages
 from packages_app.models import PACKAGE_PAGE, Change, Copy, Kind, Membership, Package, Role, StandIn
 from packages_app.reading.files.sheets import SheetChoices
 from reasoner import owl
-from reasoner.owl.vocabulary import RDFS_LABEL
+from reasoner.owl.vocabulary import RDFS_COMMENT, RDFS_LABEL
 from reasoner.ranking import ranking
 from tests.packages_app.patterns.support import save_pattern
 from tests.support.projects import save_in_project
@@ -75,6 +76,10 @@ def fix_rows(g, w):
     return fixes.fixing(g, w.fleet, [row.fix for row in rows if row.fix])
 
 
+def translate(g, w):
+    return translating(g, w.zoo, "en", "de", [Translation(w.dog, RDFS_COMMENT, "Bellt.")], w.change)
+
+
 def create_term(g, w):
     return term_create.creating(g, w.zoo, [term_create.ListedTerm("emu")], Kind.CLASS, w.dog, "", reserve=True)[0]
 
@@ -93,6 +98,7 @@ ACTIONS = [
     ("term_create.creating", "EDIT", planned(create_term)),
     ("pattern_edit.PatternChange", "EDIT", lambda g, w: save_pattern(g, w.zoo, {"word": "emu"}, name="kinds")),
     ("pattern_edit.deleting_pattern", "DELETE", planned(lambda g, w: deleting_pattern(g, w.zoo, "kinds"))),
+    ("translation_edit.translating", "EDIT", planned(translate)),
     ("fixes.fixing", "EDIT", planned(fix_rows)),
     (
         "mapping_edit.saving_mapping",
