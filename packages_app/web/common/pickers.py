@@ -32,6 +32,16 @@ class Pick(NamedTuple):
     text: str = ""
     iri: str = ""
 
+    def __eq__(self, other: object) -> bool:
+        """A term counts by its IRI, since its name may be in another language when a form comes back."""
+        return isinstance(other, Pick) and self.iri == other.iri and (bool(self.iri) or self.text == other.text)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.iri or self.text)
+
     @property
     def token(self) -> str:
         return json.dumps([self.iri, self.text]) if self.iri else ""

@@ -61,8 +61,7 @@ class FormRow:
         return write_line(self.was) if self.was else ""
 
     def says(self) -> tuple[object, ...]:
-        """A term counts by its IRI, since its name may be in another language when the form comes back."""
-        return self.property.name, self.how, self.count, self.value.name, bool(self.value.iri), self.language
+        return self.property, self.how, self.count, self.value, self.language
 
     def has_several_lines(self) -> bool:
         return "\n" in self.value.text

@@ -10,9 +10,9 @@ from typing import Any
 from django.http import QueryDict
 from msgspec import structs
 
-from packages_app.actions.packages.conventions import LANGUAGE
 from packages_app.actions.pages.page_edit import Revision, revised
 from packages_app.content.conventions import conventions_of
+from packages_app.content.languages.tags import read_language
 from packages_app.content.lines import Line, is_said, read_line, write_line
 from packages_app.content.shape_lines import line_of, lines_of_shape, triple_of
 from packages_app.errors import Invalid
@@ -180,9 +180,8 @@ class ShapedForm(FormMode):
         if self._takes_terms(value):
             return self.opened.term if value.value.iri == self.opened.term else read_name(value.value.name, self.names)
         if language := value.language.strip():
-            if not LANGUAGE.fullmatch(language):
-                raise Invalid(f"'{language}' is not a language code. Write one such as en, fr or pt-BR, or none.")
-            return owl.Literal.tagged(text, language)
+            is_kept = language in (getattr(value.old(), "language", ""), conventions_of(self.opened.package).language)
+            return owl.Literal.tagged(text, language if is_kept else read_language(language))
         return literal_of(text, self._field(value.path).datatype or getattr(value.old(), "datatype", ""))
 
     def _line(self, path: str, value: RdfTerm) -> Line:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from packages_app.content.lines import Line
 from packages_app.content.shape_lines import line_of, new_blank, triple_of, unnamed_parts
@@ -170,7 +170,7 @@ class ShapePage:
 
     def _choices(self, node: str) -> dict[str, RdfTerm]:
         listed = members(self.graph, self.one(node, sh.IN)) or []
-        return {self.pick(each).text or " ".join(as_typed(text_of(each)).split()): each for each in listed}
+        return {self._name(each) or " ".join(as_typed(text_of(each)).split()): each for each in listed}
 
     def _group(self, label: str) -> RdfTerm:
         if label not in self._groups:
@@ -181,8 +181,12 @@ class ShapePage:
             self._lines += [kind, line_of(node, RDFS_LABEL, text), line_of(node, sh.ORDER, order)]
         return self._groups[label]
 
+    def _name(self, term: RdfTerm) -> str:
+        """For a cell that holds only text, which must be the same in whatever language it is read back."""
+        return pick_of(replace(self._names.term(str(term)), labels=None)).text if term and is_named(term) else ""
+
     def _label(self, group: RdfTerm) -> str:
-        return self.pick(group).text or as_typed(text_of(self.one(group, RDFS_LABEL)))
+        return self._name(group) or as_typed(text_of(self.one(group, RDFS_LABEL)))
 
     def _all(self, node: RdfTerm, predicate: str) -> list[RdfTerm]:
         found = values(self.graph, node, predicate)
