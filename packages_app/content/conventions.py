@@ -1,5 +1,6 @@
 """A package's own ways: which properties it uses for what, and how its new IRIs look."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable
 from functools import lru_cache
@@ -7,7 +8,7 @@ from typing import Literal
 
 import msgspec
 
-from packages_app.content.lines import Line
+from packages_app.content.lines import Identifier, Line
 from packages_app.models import Package
 from reasoner import owl
 from reasoner.owl import skos
@@ -35,6 +36,7 @@ _CREATORS = (
     (),
 )
 _DATES = (OBO_IN_OWL + "creation_date", DCTERMS + "created", DCTERMS + "date", DC + "date"), ()
+_UUID = re.compile("[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$")
 
 
 class IdRange(msgspec.Struct, frozen=True, omit_defaults=True):
@@ -96,8 +98,11 @@ def encoded(conventions: Conventions) -> str:
 def guess(lines: Iterable[Line]) -> Conventions | None:
     """By what the lines use most. None if they name no term."""
     on_terms, on_axioms, languages = Counter[str](), Counter[str](), Counter[str]()
-    has_terms = False
+    has_terms, is_named, concepts = False, False, list[str]()
     for line in lines:
+        is_named |= type(line) is Identifier
+        if type(line) is owl.ClassAssertion and skos.type_given(line) == skos.CONCEPT:
+            concepts.append(getattr(line.individual, "iri", ""))
         if type(line) is owl.AnnotationAssertion:
             # The value of a SKOS-XL property is no text.
             on_terms[skos.PLAIN_OF.get(line.property.iri, line.property.iri)] += 1
@@ -120,7 +125,10 @@ def guess(lines: Iterable[Line]) -> Conventions | None:
         synonyms = [*OBO_SYNONYMS, *synonyms]
     # The most used tag, but English where it is nearly as common, as in a file that was translated throughout.
     language = max(sorted(languages), key=lambda tag: languages[tag] * (1.25 if tag == "en" else 1), default="")
+    prefix, are_uuids = _like(concepts) if concepts and not is_named else ("", False)
     return Conventions(
+        prefix=prefix,
+        pattern="uuid" if are_uuids else "",
         label=[*_used(on_terms, *_LABELS), DEFAULT.label][0],
         definition=[*definitions, OBO_DEFINITION if is_obo else DEFAULT.definition][0],
         synonyms=tuple(dict.fromkeys(synonyms)) or DEFAULT.synonyms,
@@ -130,6 +138,12 @@ def guess(lines: Iterable[Line]) -> Conventions | None:
         date=[*_used(on_terms, *_DATES), ""][0],
         language=language,
     )
+
+
+def _like(iris: list[str]) -> tuple[str, bool]:
+    """How most of them start, and whether most end in a UUID. Thesauri seldom have an ontology's IRI to go by."""
+    starts = Counter(iri[: max(iri.rfind("#"), iri.rfind("/")) + 1] for iri in iris)
+    return max(sorted(starts), key=starts.__getitem__), 2 * sum(bool(_UUID.search(iri)) for iri in iris) > len(iris)
 
 
 def _used(counts: Counter[str], known: tuple[str, ...], names: tuple[str, ...]) -> list[str]:

@@ -44,7 +44,7 @@ def with_members(term: str, lines: Sequence[Line], members: Sequence[str]) -> li
             chain.insert(place, (cell, None))
     nodes = [owl.IRI(term), *(cell for cell, _ in chain), skos.NIL]
     new: list[Line] = [owl.Triple(cell, owl.IRI(skos.FIRST), owl.IRI(member)) for cell, member in chain if member]
-    for place, (node, following) in enumerate(pairwise(nodes) if chain else ()):
-        new.append(owl.Triple(node, owl.IRI(skos.REST if place else skos.MEMBER_LIST), following))
+    for place, (start, following) in enumerate(pairwise(nodes) if chain else ()):
+        new.append(owl.Triple(start, owl.IRI(skos.REST if place else skos.MEMBER_LIST), following))
     old = set(list_lines(term, lines))
     return [*(line for line in lines if line not in old), *new]

@@ -165,8 +165,8 @@ class BatchEdit:
         placed = Timeline(package.pk, page, hidden, [now], overlay_of(gate)).placed(now)
         if (claim := skos.claim_of(axiom)) and skos.is_skos(claim.property):
             implied = implied_lines(gate, package, {page: [line for _, line in placed]})[page]
-            if found := [(page, line) for line in implied if skos.claim_of(line) == claim]:
-                return list(found)
+            if same := [line for line in implied if skos.claim_of(line) == claim]:
+                return [(page, line) for line in same]
         return [
             (holder, line)
             for holder, line in placed

@@ -10,6 +10,7 @@ from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.thesauri.habit_edits import label_pages
 from packages_app.content.lines import Line
+from packages_app.content.summary import summarise
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Package, Role, Visibility
 from packages_app.reading.pages.pages import own_lines
@@ -32,20 +33,24 @@ def set_visibility(gate: Gate, package: Package, term: str, visibility: str, con
         old = [line for line in own_lines(gate, home, term) if states_visibility(line)]
         if visibility == Visibility.PUBLIC and not old:
             _require_public(gate, home, term)
-        # A concept's SKOS-XL labels would give it away.
-        pages = {term: old} | label_pages(gate, home, own_lines(gate, home, term), term)
+        # A concept's SKOS-XL labels would give it away. One that is more hidden than its concept was stays so.
+        most = max(_strictness(term, old), Visibility.values.index(visibility))
+        labels = label_pages(gate, home, own_lines(gate, home, term), term)
+        pages = {term: old} | {iri: lines for iri, lines in labels.items() if _strictness(iri, lines) <= most}
+        coming = [new] * (visibility != Visibility.PUBLIC)
         return [
             PageEdit(
-                home,
-                iri,
-                [replace(new, subject=owl.IRI(iri))] * (visibility != Visibility.PUBLIC),
-                [*filter(states_visibility, lines)],
+                home, iri, [replace(each, subject=owl.IRI(iri)) for each in coming], [*filter(states_visibility, lines)]
             )
             for iri, lines in pages.items()
         ]
 
     plan = Plan(edits, f"Make {visibility}", Operation.SET_VISIBILITY, Options(confirmed=confirmed))
     return pipeline.save(gate, plan)
+
+
+def _strictness(term: str, lines: list[Line]) -> int:
+    return Visibility.values.index(summarise(term, lines).visibility)
 
 
 def _require_public(gate: Gate, package: Package, term: str) -> None:

@@ -177,11 +177,11 @@ class _Rewording:
             same_slot = [old for old in leaving if _slot(old) == _slot(claim) and old.value not in taken]
             if (old := next(iter(same_text + same_slot), None)) and not self._is_shared(term, held[old][0]):
                 leaving.remove(old)
-                link, form = held[old]
+                link, spelled = held[old]
                 self._relink(link, claim, sources)
                 if old.value != claim.value:
-                    text = self.habits.line(_form_of(link.value, claim.value), _sources([form]))
-                    self.more.append(PageEdit(self.package, _iri(link.value) or term, [text], [form]))
+                    text = self.habits.line(_form_of(link.value, claim.value), _sources([spelled]))
+                    self.more.append(PageEdit(self.package, _iri(link.value) or term, [text], [spelled]))
             else:
                 self._mint(term, claim, sources or ())
         for claim in leaving:

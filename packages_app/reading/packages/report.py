@@ -64,7 +64,7 @@ def package_report(gate: Gate, package: Package, items: Collection[Item] = tuple
             found = found if suspects is None else found | worded.filter(pk__in=suspects)
             bare = [page for page in entries(gate, found) if page.redone is None or item in _lacks(page.redone)]
             bare = [page for page in bare if item is not Item.NO_LABEL or not page.label]
-            faults += [Fault(item, iri) for iri in _at_home(gate, package, [page.iri for page in bare])]
+            faults += [Fault(item, iri) for iri in _at_home(gate, package, {page.iri: page.kinds for page in bare})]
     if Item.DUPLICATE_LABEL in items:
         faults += _duplicates(gate, package)
     if Item.DEPRECATED_IN_USE in items:
@@ -81,7 +81,7 @@ def faults_of(gate: Gate, package: Package, pages: Mapping[str, Sequence[Line]])
     pages = {iri: hidden.visible(lines) for iri, lines in pages.items() if iri}
     summaries = {iri: summarise(iri, lines, conventions_of(package)) for iri, lines in pages.items()}
     current = {iri: summary for iri, summary in summaries.items() if pages[iri] and not summary.deprecated}
-    own = _at_home(gate, package, [iri for iri, summary in current.items() if _lacks(summary)])
+    own = _at_home(gate, package, {iri: summary.kinds for iri, summary in current.items() if _lacks(summary)})
     faults = [Fault(item, iri) for iri in own for item in _lacks(current[iri])]
     labels = {
         iri: summary.label for iri, summary in current.items() if summary.label and not summary.kinds & Kind.LABEL
@@ -125,11 +125,15 @@ def _lacks(summary: Summary) -> list[Item]:
     return [Item.NO_DEFINITION] * (not summary.defined) + [Item.NO_LABEL] * (not is_labelled)
 
 
-def _at_home(gate: Gate, package: Package, iris: list[str]) -> list[str]:
+def _at_home(gate: Gate, package: Package, kinds: Mapping[str, int]) -> list[str]:
     """A borrowed term is described where it comes from, also if that ontology isn't on this site."""
     others = [pk for pk in gate.scope(package).linked if pk != package.pk]
     prefix = conventions_of(package).prefix or package.namespace
-    iris = [iri for iri in iris if not is_built_in(iri) and iri.startswith((prefix, package.namespace))]
+    # The IRIs of a thesaurus's concepts seldom start with its own.
+    iris = [
+        iri for iri, kind in kinds.items() if kind & Kind.CONCEPT.value or iri.startswith((prefix, package.namespace))
+    ]
+    iris = [iri for iri in iris if not is_built_in(iri)]
     if not others or not iris:
         return iris
     keys = term_pages(gate, others).filter(key__among=map(key_of, iris)).values_list("key", flat=True)

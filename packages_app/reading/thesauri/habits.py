@@ -116,7 +116,7 @@ class Habits:
             shown = self._gate.scope(self._package).shown
             lines = pages_of(self._gate, shown, [name])[name]
             declared = {type(line.entity) for line in lines if isinstance(line, owl.Declaration)}
-            kinds = sum(kind for entity, kind in KIND_OF.items() if entity in declared)
+            kinds = sum(kind.value for entity, kind in KIND_OF.items() if entity in declared)
             for used in (
                 () if kinds else current_mentions(shown).filter(key=key_of(name)).values_list("kinds")[:_SAMPLE]
             ):

@@ -6,7 +6,10 @@ from django.apps import apps
 from django.db import connection
 from django.db.models import F
 
+from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.index_check import disagreements
+from packages_app.actions.commit.plans import Plan
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.content.conventions import Conventions, conventions_of, encoded
 from packages_app.models import Kind, Link, Name, Package, PageVersion, SearchText
@@ -14,6 +17,7 @@ from packages_app.reading.packages.report import Item, package_report
 from packages_app.reading.search.search import search
 from packages_app.reading.terms.relations import edges_around
 from packages_app.web.common.addresses import address
+from reasoner import owl
 from reasoner.owl import skos
 from tests.support.calls import result
 from tests.support.pages import at, client_of, crawl, read
@@ -55,6 +59,13 @@ def test_a_page_shows_labels_by_language_notes_and_links_from_either_end(thesaur
     assert "Related knife c In the scheme Kitchen In the collection menu Exact match https://example.com/12" in page
     assert "en apple c <b>pome</b> aple de Apfel" in page
     assert "scope note Not the tree." in page
+
+
+def test_a_concept_outside_the_namespace_needs_a_definition_too(thesaurus):
+    made = thesaurus(":Own a owl:Class; skos:definition 'Ours.'. <https://example.com/c1> a skos:Concept.")
+    assert [fault.term for fault in package_report(gate(), made.package, [Item.NO_DEFINITION])] == [
+        "https://example.com/c1"
+    ]
 
 
 def test_collections_nest_and_an_ordered_one_keeps_its_order(thesaurus):
@@ -122,3 +133,19 @@ def test_the_index_of_an_earlier_release_learns_of_thesauri(thesaurus):
     assert list(disagreements()) == []
     assert made.below(None) == ["Kitchen"]
     assert conventions_of(Package.objects.get()).label == skos.PREF_LABEL
+
+
+def test_a_label_that_was_hidden_by_itself_stays_so(thesaurus):
+    made = thesaurus(kitchen("xl") + ":pear xl:altLabel :code. :code xl:literalForm 'X7'; wikint:visibility 'private'.")
+    for visibility in ("protected", "public"):
+        set_visibility(made.gate, made.package, t("pear"), visibility)
+    page = read(client_of(), at("term", made.package, "t:pear"))
+    assert "en pear c" in page and "X7" not in page
+
+
+def test_links_that_stay_triples_count_too(thesaurus):
+    made = thesaurus(":a a skos:Concept.")
+    said = {skos.BROADER: owl.IRI(t("a")), skos.PREF_LABEL: owl.Literal("B")}
+    triples = [owl.Triple(owl.IRI(t("b")), owl.IRI(name), value) for name, value in said.items()]
+    pipeline.save(made.gate, Plan.of([PageEdit(made.package, t("b"), triples)]))
+    assert (made.below(None), made.below("a")) == (["a"], ["B"])

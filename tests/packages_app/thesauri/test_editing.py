@@ -1,9 +1,12 @@
 import csv
 import io
+import uuid
 
 import pytest
 
+from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
+from packages_app.actions.files.file_import import import_closure
 from packages_app.actions.files.sheets import apply_sheet, plan_sheet
 from packages_app.actions.notices.notice_send import tell_watchers
 from packages_app.actions.notices.watches import set_watch
@@ -17,15 +20,16 @@ from packages_app.actions.terms.visibility import set_visibility
 from packages_app.api import tools
 from packages_app.api.methods import changes, terms
 from packages_app.errors import Invalid, Locked
-from packages_app.models import Kind, Notice, Role, Topic
+from packages_app.models import Kind, Notice, Package, Role, Topic
 from packages_app.reading.files.sheets import SheetChoices
 from packages_app.reading.files.tables import branch, table_of
 from packages_app.reading.report.current import whole_report
 from packages_app.web.common.addresses import address
+from reasoner import syntax
 from reasoner.owl import skos
 from tests.support.forms import Form
 from tests.support.pages import at, client_of, read
-from tests.support.thesauri import kitchen, t
+from tests.support.thesauri import kitchen, t, turtle
 from tests.support.wiki import edit, gate, person
 
 
@@ -248,3 +252,22 @@ def test_a_class_that_borrows_a_property_of_skos_is_written_as_it_is_said(thesau
     made = thesaurus(kitchen("narrower") + ":Tart a owl:Class.")
     edit(made.ann, made.package, "t:Tart", new="Annotations: skos:broader 'food c'")
     assert made.stated("broader") == {("Tart", "food")}
+
+
+def test_a_renamed_concept_keeps_its_labels_and_places_and_an_open_form_follows_it(thesaurus):
+    made = thesaurus(
+        kitchen("blank xl") + ":menu a skos:OrderedCollection; skos:memberList (:fruit :tool).", "blank xl"
+    )
+    late = form_of(made, "knife")
+    save(made, refactoring.renaming, "fruit", "produce")
+    late.send(**new_rows(late, {"section": "broader", "value": "fruit c"}))
+    assert (made.below("produce"), made.below("menu")) == (["apple c", "knife c", "pear c"], ["fruit c", "tool c"])
+    assert t("fruit") not in repr(made.lines())
+    made.assert_habit()
+
+
+def test_a_thesaurus_with_no_header_gives_new_concepts_iris_like_its_own(db):
+    body = f"<https://example.org/id/{uuid.UUID(int=1)}> a skos:Concept; skos:prefLabel 'top'@en."
+    import_closure(Gate.system(), syntax.load_bytes({"bare.ttl": turtle(body)}), "bare", Package.Readers.ANYONE)
+    iri = terms.create(gate(person("ann", bare=Role.EDITOR)), "bare", "under", parent="top").iri
+    assert uuid.UUID(iri.removeprefix("https://example.org/id/"))

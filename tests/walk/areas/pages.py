@@ -13,7 +13,9 @@ def visits(site):
         yield get("/search", q=text)
     yield get("/term", iri="{term}")
     yield get("/p/lab/browse", kind="all pages")
-    yield get("/p/lab/browse", kind="annotation properties")
+    for kind in ("annotation properties", "concepts", "alphabetical index", "collections"):
+        yield get("/p/lab/browse", kind=kind)
+    yield get("/p/lab/browse", kind="concepts", under="{term}")
     yield get("/p/clinic/browse", under="{term}", inferred=1)
     yield get("/p/lab/browse", under="https://example.org/lab#Painkiller", headers={"HX-Request": "true"})
     for axiom in site.axioms[:3]:
