@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Protocol, Self
+from typing import Self
 
 from packages_app.access.gate import Gate, Scope
 from packages_app.access.restrict import restrict
 from packages_app.content.conventions import conventions_of
+from packages_app.content.edits import Edit
 from packages_app.content.lines import Line, by_identity, read_text, write_text
 from packages_app.content.mentions import terms_in
 from packages_app.models import Change, Mention, Package, PageVersion, key_of
@@ -41,17 +42,6 @@ _Texts = dict[tuple[int, str], str]
 _remembered: dict[object, _Texts] = {}
 
 
-class LineEdit(Protocol):
-    @property
-    def package(self) -> Package: ...
-    @property
-    def term(self) -> str: ...
-    @property
-    def add(self) -> Sequence[Line]: ...
-    @property
-    def remove(self) -> Sequence[Line]: ...
-
-
 @dataclass(frozen=True)
 class PackageState:
     """As the viewer may see it."""
@@ -73,7 +63,7 @@ class PackageState:
         seen = restrict(gate, pages, state.shape_scope)
         return replace(state, changed={(page.package, page.iri): page.lines for page in seen})
 
-    def edited(self, edits: Iterable[LineEdit]) -> Self:
+    def edited(self, edits: Iterable[Edit]) -> Self:
         scope = self.shape_scope
         edits = [edit for edit in edits if edit.package.pk in scope.shown and edit.term not in scope.hidden]
         pages = self.pages([(edit.package.pk, edit.term) for edit in edits])
@@ -83,7 +73,7 @@ class PackageState:
             pages[page] = scope.hidden.visible(by_identity([*staying, *edit.add]).values())
         return replace(self, changed={**self.changed, **pages})
 
-    def may_have_shapes(self, edits: Iterable[LineEdit] = ()) -> bool:
+    def may_have_shapes(self, edits: Iterable[Edit] = ()) -> bool:
         """Now, or after the edits."""
         added = terms_in(*(line for edit in edits for line in edit.add))
         return bool(self._shape_keys) or not OF_SHAPES.isdisjoint(added)

@@ -3,15 +3,15 @@
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
-from typing import Protocol
 
 from django.db import connection
 from django.db.models import Q, QuerySet
 
 from packages_app.content import triggers
+from packages_app.content.edits import Edit as Edit
 from packages_app.content.lines import Line
 from packages_app.content.triggers import PageFeature
-from packages_app.models import Mention, Package, PageVersion, Trigger, key_of
+from packages_app.models import Mention, PageVersion, Trigger, key_of
 from packages_app.models.prepared import Prepared
 from packages_app.reasoning.loading.logic import Logic, Place, cache, logic_of, read_logic
 from packages_app.storage.pages.unfiltered import UnfilteredPage
@@ -68,19 +68,6 @@ _naming = Prepared(
 )
 _all_live = Prepared(lambda at, packages: _live(at, packages).values_list("pk"))
 _of_subjects = Prepared(lambda at, packages, keys: _live(at, packages).filter(key__among=keys).values_list("pk"))
-
-
-class Edit(Protocol):
-    """Lines to add to a page and to take from it, as in `actions.changes.PageEdit`."""
-
-    @property
-    def package(self) -> Package: ...
-    @property
-    def term(self) -> str: ...
-    @property
-    def add(self) -> Sequence[Line]: ...
-    @property
-    def remove(self) -> Sequence[Line]: ...
 
 
 class PageSource:

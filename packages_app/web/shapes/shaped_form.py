@@ -15,6 +15,7 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.languages.tags import read_language
 from packages_app.content.lines import Line, is_said, read_line, write_line
 from packages_app.content.shape_lines import line_of, lines_of_shape, triple_of
+from packages_app.content.thesauri import OF_SKOS
 from packages_app.errors import Invalid
 from packages_app.models import Kind
 from packages_app.reading.shapes.states import PackageState
@@ -25,15 +26,18 @@ from packages_app.web.pages.rows import as_typed
 from packages_app.web.shapes.values import DATE, cause_of, is_date, literal_of
 from reasoner import owl
 from reasoner.errors import InputError
-from reasoner.owl.vocabulary import RDF_LANG_STRING, XSD
+from reasoner.owl.skos import XL
+from reasoner.owl.vocabulary import RDF_LANG_STRING, SKOS, XSD
 from reasoner.shapes.graphs import RdfTerm, is_blank, is_named
 from reasoner.shapes.syntax_rules import text_of
 from reasoner.shapes.words import DATATYPES
 from reasoner.sparql.triples import n_term
 from reasoner.syntax.manchester import read_name
+from reasoner.syntax.rdf_terms import TYPE
 
 SECTION = "field"
 MOST_EMPTY_ROWS = 5
+_WITH_FIELDS = Kind.INDIVIDUAL | OF_SKOS
 _BOOLEANS: list[RdfTerm] = [owl.Literal(each, XSD + "boolean") for each in ("true", "false")]
 
 
@@ -103,7 +107,7 @@ class ShapedForm(FormMode):
         paths = dict.fromkeys([*self._fields, *(each.path for each in self.field_values)])
         shown = [self._shown(number, self._field(path)) for number, path in enumerate(paths)]
         groups = [(name, list(some)) for name, some in groupby(shown, lambda each: each["field"].group)]
-        has_shapes = self.kind == Kind.INDIVIDUAL and bool(self._state.shapes.active)
+        has_shapes = bool(self.kind & _WITH_FIELDS and self._state.shapes.active)
         return super().context() | {"field_groups": groups, "has_shapes": has_shapes}
 
     @cached_property
@@ -113,12 +117,17 @@ class ShapedForm(FormMode):
     @cached_property
     def _fields(self) -> dict[str, PropertyLimits]:
         """Where several shapes speak of a property, its field has the narrowest limits."""
-        if self.kind != Kind.INDIVIDUAL:
+        if not self.kind & _WITH_FIELDS:
             return {}
         classes = [row.value.iri for row in self.rows if row.section == "type" and row.value.iri and not row.removed]
+        # A concept's own class has no row to edit, and SKOS's properties have their own sections.
+        fixed = (triple_of(row.was) for row in self.rows if row.was and row.section != "type")
+        classes += [str(each[2]) for each in fixed if each and each[:2] == (self.opened.term, TYPE)]
         own, found = conventions_of(self.opened.package), dict[str, PropertyLimits]()
         for each in fields_for(self._state, self.opened.term, classes):
-            if (path := str(each.path)) not in (own.label, own.definition, *own.synonyms):
+            path = str(each.path)
+            is_of_skos = self.kind & OF_SKOS and path.startswith((SKOS, XL))
+            if path not in (own.label, own.definition, *own.synonyms) and not is_of_skos:
                 found[path] = _joined(found[path], each) if path in found else each
         self.names.preload(
             [], [*found, *(str(c) for each in found.values() for c in each.choices or () if is_named(c))]

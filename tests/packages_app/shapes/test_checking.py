@@ -15,7 +15,7 @@ from packages_app.actions.shapes.shape_choice import choose_shapes
 from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.content.home_pages import place
-from packages_app.content.lines import write_line
+from packages_app.content.lines import read_line, write_line
 from packages_app.errors import CheckFailed, Invalid
 from packages_app.models import Job, Package, Role
 from packages_app.reading.files.export import export
@@ -131,6 +131,7 @@ def test_nothing_of_a_hidden_term_is_shown(client, secret):
         assert found["complete"]
         lines = export(gate(), kennel)
         seen = [found, result(client, "shapes.get", package="kennel", term=EX + "Dog")]
+        seen += [read_script(gate(), kennel, EX + name).text for name in ("Q", "DogShape") if name != secret]
         return str([*seen, *map(write_line, [*lines.axioms, *lines.triples])]).replace("message", "")
 
     assert all(word in told() for word in words[secret])
@@ -178,6 +179,19 @@ def test_a_large_package_goes_to_a_worker_and_is_then_kept_current(kennel, eve, 
 def test_a_check_that_runs_out_of_time_says_so(kennel, eve, settings):
     settings.WIKINT_CHECK_SECONDS = 0
     assert "check against shapes is incomplete" in saved(eve, kennel, "rex", "age 3", "age 31").cautions[0]
+
+
+def test_an_edit_inside_an_unnamed_value_reaches_the_term_that_has_it():
+    shape = ":S sh:targetClass :Dog ; sh:property [ sh:path ( :weight :kilos ) ; sh:maxInclusive 90 ] ."
+    kennel = uploaded(KENNEL + shape + ":rex :weight _:w . _:w :kilos 20 . :tom a :Dog ; :owner :ann ; :weight _:w .")
+    eve = person("eve", kennel=Role.MANAGER)
+    assert listed(eve, kennel) == ([], [])
+    state = PackageState.live(gate(eve), kennel)
+    (lines,) = state.pages([(kennel.pk, EX + "rex")]).values()
+    (line,) = (each for each in lines if "kilos" in write_line(each))
+    edit = PageEdit(kennel, EX + "rex", [read_line(write_line(line).replace('"20"', '"99"'))], [line])
+    assert len(pipeline.save(gate(eve), Plan.of([edit])).cautions) == 2
+    assert [text.split(":")[0] for text in listed(eve, kennel)[0]] == ["Rex", "tom"]
 
 
 def lines_of(text):

@@ -141,3 +141,21 @@ def test_the_choice_of_shapes_outlasts_the_conventions_form(kennel, eve):
     assert "conventions are saved" in Form(client_of(eve), "/p/kennel/conventions", None).send().text
     own = conventions_of(Package.objects.get(name="kennel"))
     assert (own.shapes_from, own.shapes_inferred) == (other.pk, True)
+
+
+def test_a_concepts_form_has_fields_for_dates_texts_and_switches():
+    kennel = uploaded(
+        """@prefix skos: <http://www.w3.org/2004/02/skos/core#> .
+        :sit a skos:Concept ; skos:prefLabel "sit"@en ; :word "Sitz"@de .
+        :S sh:targetClass skos:Concept ; sh:property [ sh:path skos:prefLabel ; sh:minCount 1 ],
+            [ sh:path :since ; sh:datatype xsd:date ], [ sh:path :word ; sh:datatype rdf:langString ],
+            [ sh:path :easy ; sh:datatype xsd:boolean ] ."""
+    )
+    form = opened(eve := person("eve", kennel=Role.EDITOR), "edit-form", "sit")
+    since, word, easy = (key_of(form, EX + name, "-how") for name in ("since", "word", "easy"))
+    assert "must be a date, such as" in form.send(**{f"{since}-value": "2024-02-30"}).text
+    true = '"true"^^<http://www.w3.org/2001/XMLSchema#boolean>'
+    page = form.send(**{f"{since}-value": "2024-02-29", f"{word}-value": "Platz", f"{easy}-value": true})
+    assert "Saved" in page.text and "doesn’t fit" not in page.text
+    text = script(eve, kennel, "kennel:sit")
+    assert all(each in text for each in ('"2024-02-29"^^xsd:date', '"Platz"@de', "true", '"sit"@en'))
