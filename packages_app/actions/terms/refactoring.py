@@ -15,6 +15,7 @@ from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.mappings.row_edits import following_edits, unfollowed_notes
 from packages_app.actions.pages.page_edit import require_unreleased
 from packages_app.actions.pages.project_edit import ProjectRevision, open_term, revising_term, version_of_term
+from packages_app.actions.patterns.row_parents import reparenting
 from packages_app.actions.redirects.edit_follow import declares
 from packages_app.actions.shapes.shape_mend import mending_shapes
 from packages_app.actions.terms.creator_notes import declarations
@@ -46,6 +47,7 @@ from packages_app.models import PACKAGE_PAGE, Kind, Package, PageVersion, Redire
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.pages import said_about
 from packages_app.reading.pages.scripts import below, entity_of
+from packages_app.reading.projects.term_files import TermFile
 from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.redirects import heirs_of, is_released, require_no_heir
@@ -232,23 +234,37 @@ def moving(gate: Gate, package: Package, term: str, parent: str, instead_of: str
         if not isinstance(me, owl.NamedIndividual) and term in ancestry(gate, package, [parent]).parents:
             raise Invalid(f"'{terms[parent].label}' is itself below '{terms[term].label}': that makes a circle.")
         links = {iri: lines for iri, lines in parent_links(me, opened.shown).items() if instead_of in ("", iri)}
-        for file in fixed:
-            there = parent_links(me, file.lines).keys() - {parent}
-            if instead_of in there or (there and not instead_of and not file.is_import):
-                raise Invalid(f"That parent is stated in {file.path}, which {file.origin}. Change it at its source.")
-        if instead_of and not links:
+        by_rows = [edit for file in fixed for edit in _moved_in(gate, file, me, parent, instead_of)]
+        if instead_of and not (links or by_rows):
             raise Invalid(f"{package.name} doesn't state that '{terms[term].label}' stands under <{instead_of}>.")
         going = [line for lines in links.values() for line in lines]
         kept = [line for line in opened.shown if line not in going]
-        coming = [replace(wanted, annotations=line.annotations) for line in going] or [wanted]
+        coming = [replace(wanted, annotations=line.annotations) for line in going] or [wanted] * (not by_rows)
         edit = joined(package, term, kept, coming)
         lines = [*(line for line in kept if line not in edit.remove), *edit.add]
-        return list(revising_term(gate, dataclasses.replace(opened, wanted=lines), "").edits())
+        return [*revising_term(gate, dataclasses.replace(opened, wanted=lines), "").edits(), *by_rows]
 
     # A summary is shown to all who see the whole difference, so it names the parent only if that surely does.
     is_named = not (gate.proposing or parent in parent_links(me, said_about(gate, package, term)))
     where = f" under '{terms[parent].label}'" if is_named else ""
     return Plan(edits, summary or f"Move '{terms[term].label}'{where}")
+
+
+def _moved_in(gate: Gate, file: TermFile, me: owl.Entity, parent: str, instead_of: str) -> list[PageEdit]:
+    """A generated parent is changed in its row. An import's parents stay, unless one is asked for."""
+    is_any = not (instead_of or file.is_import)
+    links = {
+        iri: lines
+        for iri, lines in parent_links(me, file.lines).items()
+        if iri != parent and (is_any or iri == instead_of)
+    }
+    if len(links) > 1:
+        raise Invalid(f"{file.path} gives it several parents, and {file.origin}. Choose the one to replace.")
+    for old, lines in links.items():
+        if file.is_generated and (edits := reparenting(gate, file.package, me.iri, old, lines[0], parent)):
+            return edits
+        raise Invalid(f"That parent is stated in {file.path}, which {file.origin}. Change it at its source.")
+    return []
 
 
 def parent_links(me: owl.Entity, lines: Sequence[Line]) -> dict[str, list[owl.Axiom]]:

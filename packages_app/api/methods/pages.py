@@ -106,6 +106,7 @@ class TermScript(PageScript):
     files: Annotated[list[FileScript], Meta(description="In an ODK project: what each file says of the term.")]
 
 
+@method("term.script")
 def get_term_script(
     gate: Gate,
     package: PackageName,
@@ -136,6 +137,7 @@ def get_term_script(
     return TermScript(write_script(iri, [line for file in own for line in file.lines], names), version, listed)
 
 
+@method("term.save", proposes=True)
 def save_term(
     gate: Gate,
     package: PackageName,

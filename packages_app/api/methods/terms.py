@@ -247,9 +247,10 @@ def move(
     summary: Summary = "",
     force: Force = False,
     dry_run: DryRun = False,
+    instead_of: Name = "",
 ) -> CheckedChange:
-    """Puts a term under another, in place of its named parents. A concept under a scheme is at its top."""
-    iris = named(gate, package, term), named(gate, package, parent)
+    """Puts a term under another, in place of one named parent or of all. A concept under a scheme is at its top."""
+    iris = named(gate, package, term), named(gate, package, parent), instead_of and named(gate, package, instead_of)
     return carry_out(gate, refactoring.moving(gate, gate.package(package), *iris, summary=summary), force, dry_run)
 
 

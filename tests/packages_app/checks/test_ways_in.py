@@ -105,6 +105,7 @@ class Site:
             "term.merge": {"term": "Cat", "into": "Pet"},
             "term.move": {"term": "Cat", "parent": "Pet"},
             "term.rename": {"term": "Cat", "iri": iri("zoo:Puss")},
+            "term.save": page | {"script": f"{cat.text}\nSubClassOf: Pet"},
             "term.transfer": {"terms": [iri("zoo:Cat")], "to": "barn"},
         }
         return {name: {"package": "zoo", **given} for name, given in in_zoo.items()} | {

@@ -11,6 +11,7 @@ from packages_app.actions.terms.visibility import set_visibility
 from packages_app.api.methods import changes, pages, terms
 from packages_app.errors import Forbidden, Invalid, Locked
 from packages_app.models import Change, Package, Role
+from packages_app.reading.patterns.pages import rows_of
 from packages_app.web.common.addresses import address
 from tests.support.calls import result
 from tests.support.forms import Form
@@ -73,7 +74,7 @@ def test_each_difference_goes_to_its_file_as_one_change(ann):
 
 def test_page_methods_still_mean_one_file(ann, client):
     assert "contracts" not in result(client, "page.get", package="newt", term=MUSCLE)["script"]
-    assert "contracts" in pages.get_term_script(gate(), "newt", "muscle cell").script
+    assert "contracts" in result(client, "term.script", package="newt", term="muscle cell")["script"]
 
 
 def test_what_is_generated_or_imported_is_read_only_and_additions_go_to_the_edit_file(ann):
@@ -245,3 +246,13 @@ def test_a_term_has_one_page_with_each_statement_once(newt, ann):
     assert response.redirect_chain[0][0] == address("term", newt, iri=MUSCLE)
     assert "myocyte" in Html(response).text and "said in stages" not in Html(response).text
     assert "Deprecate" in read(client_of(ann), address("term-tools", newt, iri=LARVA))
+
+
+def test_a_generated_parent_is_changed_in_its_row(newt, ann):
+    terms.move(gate(ann), "newt", "larva stage", "eft stage")
+    assert [each.label for each in terms.get_term(gate(ann), "newt", LARVA).parents] == ["eft stage"]
+    assert files(ann, LARVA).keys() == {"stages"}
+    (made,) = rows_of(gate(ann), newt, LARVA)
+    assert made.table.values(made.row)["Parent"] == "NEWT:0000021"
+    with pytest.raises(Invalid, match="extract of another ontology"):
+        terms.move(gate(ann), "newt", "cell", "organ", instead_of="anatomical entity")
