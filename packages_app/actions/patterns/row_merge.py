@@ -17,6 +17,8 @@ from reasoner.sheets.tables import MAX_CELL_CHARACTERS
 from reasoner.syntax.manchester import read_name
 from reasoner.syntax.names import closest
 
+_NAMES_A_LOOK = 500
+
 
 @dataclass(frozen=True)
 class RowEdit:
@@ -35,6 +37,7 @@ def laid_onto(
         return now, []
     table = _with_columns(now, {heading for edit in edits for heading, cell in edit.cells.items() if cell}, words)
     cells, rows, keys, clashes = _CellReader(table, words), dict(table.by_key), [], []
+    cells.look_up(edits)
     position, number = max((row.position for row in table.rows), default=0.0), table.last_number
     for edit in edits:
         if not edit.key:
@@ -91,6 +94,13 @@ class _CellReader:
             if self._maker
             else {}
         )
+
+    def look_up(self, edits: Sequence[RowEdit]) -> None:
+        """All labels at once, since the names remember them."""
+        typed = (cell for edit in edits for heading, cell in edit.cells.items() if heading in self._naming)
+        names = sorted({storable(item).strip() for cell in typed for item in cell.split("|")})
+        for start in range(0, len(names), _NAMES_A_LOOK):
+            self._words.names.find(names[start : start + _NAMES_A_LOOK])
 
     def read(
         self, cells: Mapping[str, str], row: PatternRow | None, number: int, was: Mapping[str, str] | None = None

@@ -6,11 +6,16 @@ import pytest
 from openpyxl import load_workbook
 
 from packages_app.actions.accounts.tokens import create_token
+from packages_app.actions.pages.locks import take_lock
 from packages_app.actions.patterns.row_merge import RowEdit
+from packages_app.actions.proposals.proposal_review import set_needs_approval
 from packages_app.content.patterns.tables import subject_for
 from packages_app.models import Role, Topic
+from packages_app.reading.files.downloads import Extent, download
+from packages_app.reading.files.export import snapshot_of
 from packages_app.reading.patterns.pages import pattern_version
 from packages_app.web.common.addresses import address
+from reasoner.syntax import Format
 from tests.packages_app.patterns.support import LUMEN, body, cells_of, keys_of, save_pattern
 from tests.support.calls import call, reason, result
 from tests.support.pages import Html, client_of, read, send, through_job
@@ -116,3 +121,26 @@ def test_a_program_makes_a_pattern_and_a_row(ann, package):
     assert (row["term"], row["number"], row["cells"]["organ_label"]) == (term, 2, "cell")
     assert result(client, "pattern.check", token, **named)["result"]["findings"][0]["fault"] == "out_of_range"
     assert "Pattern:" in str(result(client, "page.history", token, package="body", term=found["page"]))
+
+
+@pytest.mark.usefixtures("no_waiting", "worker")
+def test_a_pattern_is_found_by_search_and_is_in_no_export_or_report(ann, package, lumen):
+    client = client_of(ann)
+    assert "lumen (pattern)" in read(client, address("search", q="lumen"))
+    for format in Format:
+        (content,) = download(gate(ann), snapshot_of(gate(ann), package), Extent.MERGED, format).files.values()
+        assert (b"lumen of heart" in content) == (format is not Format.SSSOM)
+        assert b"wikint:pattern" not in content and b"pattern_name" not in content
+    for route in ("browse", "report"):
+        assert "(pattern)" not in read(client, address(route, package))
+    assert "Row:" in read(client, address("uses", package, iri=iri("body:Heart")))
+
+
+def test_locks_and_approval_hold_a_row_as_they_hold_its_term(ann, package, lumen):
+    boss, (key,) = gate(person("boss", admin=True)), keys_of(gate(ann), package)
+    form = {"row": key, f"{key}:organ": "gut"}
+    take_lock(boss, package, lumen)
+    assert "boss has locked 'lumen of heart'" in send(client_of(ann), at("pattern", package), **form)
+    set_needs_approval(boss, package, True)
+    assert "Your edit is in this proposal" in send(client_of(ann), at("pattern", package), **form)
+    assert cells_of(gate(ann), package) == ["heart"]
