@@ -18,7 +18,7 @@ from events_app.reading.timeline import Seen, in_words
 from packages_app.access.gate import Gate
 from packages_app.api.paging import Cursor, Limit, Paged, by_offset
 from packages_app.api.registry import method
-from packages_app.api.shapes import Done, Gaps, PackageName, Version
+from packages_app.api.schemas import Done, Gaps, PackageName, Version
 from packages_app.jobs import waits
 
 EventId = Annotated[str, Meta(description="The `id` of an event.")]

@@ -9,7 +9,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline, precheck
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages.page_edit import preview
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.reasoning.checks import edit_check
 from packages_app.reasoning.checks.house_rules import RuleBreach
 from reasoner import owl
@@ -21,7 +21,7 @@ MOST_OF_A_SORT = 200
 class Finding(msgspec.Struct):
     sort: Literal["gained", "lost", "emptied", "mended", "redundant"]
     package: str
-    axiom: shapes.Axiom
+    axiom: schemas.Axiom
 
 
 class BrokenRule(msgspec.Struct):
@@ -35,8 +35,8 @@ class Check(msgspec.Struct):
     findings: Annotated[list[Finding], Meta(description=f"Up to {MOST_OF_A_SORT} of each sort in each package.")]
     house_rules: list[BrokenRule]
     finished: Annotated[bool, Meta(description="False if a limit ended it, which `gaps` names. The findings stand.")]
-    gaps: shapes.Gaps
-    pages: Annotated[list[shapes.PageDifference], Meta(description=f"The first {MOST_PAGES} that would change.")] = []
+    gaps: schemas.Gaps
+    pages: Annotated[list[schemas.PageDifference], Meta(description=f"The first {MOST_PAGES} that would change.")] = []
     warnings: Annotated[list[str], Meta(description="What is allowed and seldom meant, such as a circle.")] = []
 
 
@@ -46,7 +46,7 @@ def dry_run(gate: Gate, plan: Plan) -> Check:
     diffs = preview(gate, plan, MOST_PAGES)
     found = precheck.check(gate, edits, plan.operation, plan.options)
     shown = check_of(gate, found, precheck.breaches(gate, edits, found, plan.operation, plan.options))
-    shown.pages = list(map(shapes.difference_of, diffs))
+    shown.pages = list(map(schemas.difference_of, diffs))
     shown.warnings = precheck.cautions(gate, edits, plan.options)
     return shown
 
@@ -64,9 +64,9 @@ def check_of(gate: Gate, found: edit_check.Check, breaches: list[RuleBreach]) ->
         for sort, axioms in sorts.items():
             names = outcome.names.preload(axioms[:MOST_OF_A_SORT])
             findings += [
-                Finding(sort, outcome.package.name, shapes.axiom_of(a, names)) for a in axioms[:MOST_OF_A_SORT]
+                Finding(sort, outcome.package.name, schemas.axiom_of(a, names)) for a in axioms[:MOST_OF_A_SORT]
             ]
-        gaps += shapes.gaps_of(outcome.gaps, outcome.names)
+        gaps += schemas.gaps_of(outcome.gaps, outcome.names)
     gaps = [f"the check stopped when {found.why_unfinished}"] * (not found.finished) + gaps
     conflict = edit_check.in_words(found, precheck.conflict_of(gate, found).argument) if found.new_conflict else None
     return Check(conflict, findings, broken_rules(breaches), found.finished, list(dict.fromkeys(gaps)))
@@ -76,7 +76,7 @@ def broken_rules(breaches: list[RuleBreach]) -> list[BrokenRule]:
     return [BrokenRule(each.package.name, each.is_error, each.message) for each in breaches]
 
 
-class CheckedChange(shapes.Changed):
+class CheckedChange(schemas.Changed):
     check: Annotated[Check | None, Meta(description="Only for a dry run, which saves nothing.")] = None
 
 
@@ -86,4 +86,4 @@ DryRun = Annotated[bool, Meta(description="Only tell what it would do.")]
 def carry_out(gate: Gate, plan: Plan, force: bool, only_tell: bool) -> CheckedChange:
     if only_tell:
         return CheckedChange(None, check=dry_run(gate, plan))
-    return CheckedChange(*msgspec.structs.astuple(shapes.changed(pipeline.save(gate, plan, force))))
+    return CheckedChange(*msgspec.structs.astuple(schemas.changed(pipeline.save(gate, plan, force))))

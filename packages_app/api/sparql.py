@@ -11,7 +11,7 @@ from django.views.decorators.http import require_http_methods
 from packages_app.access.gate import Gate
 from packages_app.actions.sparql import queries
 from packages_app.api.callers import Flooding, admitted
-from packages_app.api.shapes import origin_or_site
+from packages_app.api.schemas import origin_or_site
 from packages_app.errors import Busy, Invalid, Refusal
 from packages_app.sparql import asking
 from reasoner.errors import InputError, Stopped

@@ -14,7 +14,7 @@ from packages_app.api.calls import invoke
 from packages_app.api.checks import Check, CheckedChange
 from packages_app.api.methods import changes, curation, facts, mappings, packages, reasoning, sparql, terms, validation
 from packages_app.api.registry import Method
-from packages_app.api.shapes import JobState, Term
+from packages_app.api.schemas import JobState, Term
 from packages_app.content.thesauri import skos_kind
 from packages_app.errors import Busy, CheckFailed, Forbidden, NotFound
 from packages_app.reading.terms.terms import describe

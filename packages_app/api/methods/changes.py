@@ -11,7 +11,7 @@ from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages.batch_edit import BatchEdit, BatchScript
 from packages_app.actions.pages.undo import undoing
 from packages_app.actions.pages.undo_reach import answering_for
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.methods.pages import BaseVersion
 from packages_app.api.page_names import PageName, page_named
@@ -27,7 +27,7 @@ from packages_app.api.paging import (
     place_in,
 )
 from packages_app.api.registry import method
-from packages_app.api.shapes import Axiom, Change, Force, PackageName, Statement, Summary, TermIri, Version
+from packages_app.api.schemas import Axiom, Change, Force, PackageName, Statement, Summary, TermIri, Version
 from packages_app.content.lines import standard_text
 from packages_app.models import Package
 from packages_app.reading.history import change_feed
@@ -131,10 +131,10 @@ def status(gate: Gate, change: Version) -> Status:
 
 
 @method("change.recheck", writes=True)
-def recheck(gate: Gate, change: Version) -> shapes.Done:
+def recheck(gate: Gate, change: Version) -> schemas.Done:
     """Hands a change whose check has failed to a worker again. For editors."""
     commit_recheck.check_again(gate, change)
-    return shapes.Done()
+    return schemas.Done()
 
 
 @method("change.list")
@@ -147,19 +147,19 @@ def list_changes(
         cursor,
         lambda before: recent_changes(gate, within, author, before, limit),
         lambda each: each.number,
-        shapes.change_of,
+        schemas.change_of,
     )
 
 
 @method("change.get")
-def get_change(gate: Gate, change: Version, cursor: Cursor = None, limit: Limit = 100) -> Paged[shapes.PageDifference]:
+def get_change(gate: Gate, change: Version, cursor: Cursor = None, limit: Limit = 100) -> Paged[schemas.PageDifference]:
     """What one change did to each page."""
 
     def read(offset: int) -> Listing[PageDiff]:
         found = read_change(gate, change, offset, limit)
         return Listing(found.pages, offset + limit < found.page_count)
 
-    return by_offset(cursor, limit, read, shapes.difference_of)
+    return by_offset(cursor, limit, read, schemas.difference_of)
 
 
 @method("change.since")
@@ -185,7 +185,7 @@ def list_axioms(
 ) -> Paged[Axiom]:
     """All that the package, and those linked to it, say on a term's page."""
     page = read_page(gate, *page_named(gate, package, term))
-    return from_list(cursor, limit, [*page.lines, *page.elsewhere], lambda each: shapes.stated_axiom(each, page.names))
+    return from_list(cursor, limit, [*page.lines, *page.elsewhere], lambda each: schemas.stated_axiom(each, page.names))
 
 
 @method("axiom.get")
@@ -193,8 +193,8 @@ def get_axiom(gate: Gate, iri: str) -> Written:
     """An axiom by its IRI, with who wrote it and when."""
     stated = find_axiom(gate, iri)
     change = authors_on_page(gate, stated.package, stated.page).get(owl.identity(stated.line))
-    axiom = shapes.stated_axiom(stated, WikiNames(gate, stated.package))
-    return Written(axiom, shapes.change_of(change) if change else None)
+    axiom = schemas.stated_axiom(stated, WikiNames(gate, stated.package))
+    return Written(axiom, schemas.change_of(change) if change else None)
 
 
 @method("axiom.add", proposes=True)

@@ -15,13 +15,13 @@ from packages_app.actions.notices.notice_send import tell_watchers
 from packages_app.actions.packages import house_rules
 from packages_app.actions.proposals import proposal_review
 from packages_app.actions.proposals import topics as actions
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.api.checks import BrokenRule, Check, broken_rules, check_of
 from packages_app.api.methods.reasoning import Wait
 from packages_app.api.page_names import PageName, page_named
 from packages_app.api.paging import Cursor, Limit, Paged, by_number, by_offset, from_list
 from packages_app.api.registry import method
-from packages_app.api.shapes import Changed, Done, Force, PackageName, Version
+from packages_app.api.schemas import Changed, Done, Force, PackageName, Version
 from packages_app.jobs import waits
 from packages_app.models import Comment, Role, Topic
 from packages_app.reading.history.history import changes_among
@@ -65,7 +65,7 @@ class Review(msgspec.Struct):
     revision: int
     authors: list[str]
     approvers: list[str]
-    clashes: Annotated[list[shapes.PageDifference], Meta(description="What was saved since, where that clashes.")]
+    clashes: Annotated[list[schemas.PageDifference], Meta(description="What was saved since, where that clashes.")]
     check: Annotated[Check | None, Meta(description="Null while the reasoner is still at work.")]
     warnings: Annotated[list[str], Meta(description="About terms that are out of use, or that it would leave so.")] = []
 
@@ -204,11 +204,11 @@ def start(
 @method("proposal.pages")
 def proposed_pages(
     gate: Gate, proposal: Number, cursor: Cursor = None, limit: Limit = 100
-) -> Paged[shapes.PageDifference]:
+) -> Paged[schemas.PageDifference]:
     """The axioms that a proposal would change."""
     found = topics.find_topic(gate, proposal, Topic.Kind.PROPOSAL)
     return by_offset(
-        cursor, limit, lambda offset: proposals.differences(gate, found, offset, limit), shapes.difference_of
+        cursor, limit, lambda offset: proposals.differences(gate, found, offset, limit), schemas.difference_of
     )
 
 
@@ -228,7 +228,7 @@ def review(gate: Gate, proposal: Number, wait: Wait = 60) -> Review:
         found.revision,
         [user.username for user in topics.authors_of(found)],
         [user.username for user in topics.approvers_of(found)],
-        [shapes.difference_of(each.saved) for each in (proposal_review.stale_pages(gate, found) if is_open else ())],
+        [schemas.difference_of(each.saved) for each in (proposal_review.stale_pages(gate, found) if is_open else ())],
         check_of(inside, check, precheck.breaches(inside, [], check)) if check else None,
         proposal_review.cautions_for(gate, found) if is_open else [],
     )
@@ -244,7 +244,7 @@ def approve(gate: Gate, proposal: Number, revision: Revision, text: Markdown = "
 @method("proposal.accept", writes=True)
 def accept(gate: Gate, proposal: Number, revision: Revision, force: Force = False) -> Changed:
     """Checks it again, and saves it as one change that credits its authors."""
-    return shapes.changed(proposal_review.accept(gate, proposal, revision, force))
+    return schemas.changed(proposal_review.accept(gate, proposal, revision, force))
 
 
 @method("proposal.accept_many", writes=True)
@@ -256,7 +256,7 @@ def accept_many(
     saved = {number: result for number, result in outcomes if isinstance(result, SaveResult)}
     made = {number: result.change for number, result in saved.items() if result.change}
     unchecked = {number: result.unchecked for number, result in saved.items() if result.unchecked}
-    warnings = {number: told for number, result in saved.items() if (told := shapes.cautions(result)[0])}
+    warnings = {number: told for number, result in saved.items() if (told := schemas.cautions(result)[0])}
     return Accepted(made, {number: why for number, why in outcomes if isinstance(why, str)}, unchecked, warnings)
 
 

@@ -7,11 +7,11 @@ from msgspec import Meta
 
 from packages_app.access.gate import Gate
 from packages_app.actions.questions import fact_jobs
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.api.methods.reasoning import Wait
 from packages_app.api.paging import Cursor, Limit, Position, cursor_for, place_in
 from packages_app.api.registry import method
-from packages_app.api.shapes import Axiom, FromOntology, FromPackage, Term
+from packages_app.api.schemas import Axiom, FromOntology, FromPackage, Term
 from packages_app.errors import Busy, CheckFailed
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.inferences.shown_facts import ShownFact, kinds_with_facts, shown
@@ -43,13 +43,13 @@ def inferred_facts(
     cursor: Cursor = None,
     limit: Limit = 100,
     wait: Wait = 90,
-) -> shapes.Inferred[Fact]:
+) -> schemas.Inferred[Fact]:
     """The links, values and sameness that follow but aren't stated: those that name an individual, or a property's."""
-    origin, offset = shapes.origin_named(gate, package, ontology), place_in(cursor, Position) if cursor else 0
+    origin, offset = schemas.origin_named(gate, package, ontology), place_in(cursor, Position) if cursor else 0
     names = WikiNames(gate, origin, editing=True)
     iri = read_name(term, names)
     if not (kinds := kinds_with_facts(gate, origin, names.term(iri))):
-        return shapes.Inferred([], None, [])
+        return schemas.Inferred([], None, [])
     found = shown(gate, origin, fact_jobs.obtain(gate, origin, iri, kinds, wait), offset, limit)
     if found.pending:
         raise Busy("The inferred facts are being worked out. Ask again in a while.", 5)
@@ -57,8 +57,8 @@ def inferred_facts(
         raise CheckFailed(found.error)
     if not found.consistent:
         raise CheckFailed(f"{origin.name} contradicts itself, so anything follows. reason.explain tells why.")
-    items, gaps = [_fact(each, found.names) for each in found.facts], shapes.gaps_of(found.gaps, found.names)
-    return shapes.Inferred(items, cursor_for(offset + limit) if found.facts.more else None, gaps)
+    items, gaps = [_fact(each, found.names) for each in found.facts], schemas.gaps_of(found.gaps, found.names)
+    return schemas.Inferred(items, cursor_for(offset + limit) if found.facts.more else None, gaps)
 
 
 def _fact(fact: ShownFact, names: WikiNames) -> Fact:
@@ -66,6 +66,6 @@ def _fact(fact: ShownFact, names: WikiNames) -> Fact:
     if isinstance(target, owl.Literal):
         value = Value(target.lexical, target.datatype, target.language)
     else:
-        end = shapes.term_of(target)
-    prop, text = shapes.term_of(fact.property) if fact.property else None, shapes.axiom_of(fact.axiom, names)
-    return Fact(shapes.term_of(fact.subject), prop, end, value, fact.by_default, Axiom(text.text, text.exact))
+        end = schemas.term_of(target)
+    prop, text = schemas.term_of(fact.property) if fact.property else None, schemas.axiom_of(fact.axiom, names)
+    return Fact(schemas.term_of(fact.subject), prop, end, value, fact.by_default, Axiom(text.text, text.exact))

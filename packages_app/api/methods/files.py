@@ -14,11 +14,11 @@ from packages_app.actions.files.file_compare import Preference
 from packages_app.actions.releases import release_jobs
 from packages_app.actions.releases.release_create import Proposed, released_ontology
 from packages_app.actions.releases.tag_request import request_tag
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.api.methods.reasoning import Wait, followed, for_programs
 from packages_app.api.paging import Cursor, Limit, Paged, from_list
 from packages_app.api.registry import method
-from packages_app.api.shapes import FromOntology, FromPackage, JobState, PackageName, Readers, Summary
+from packages_app.api.schemas import FromOntology, FromPackage, JobState, PackageName, Readers, Summary
 from packages_app.errors import Invalid
 from packages_app.jobs.results import JobView
 from packages_app.models import Release
@@ -64,7 +64,7 @@ class Previewed(msgspec.Struct):
     counts: Annotated[
         dict[str, dict[str, int]], Meta(description="For each package, its pages by what happens to them.")
     ]
-    pages: Annotated[list[shapes.PageDifference], Meta(description="The first few.")]
+    pages: Annotated[list[schemas.PageDifference], Meta(description="The first few.")]
     clashes: int
     notes: list[str]
     refusals: Annotated[list[str], Meta(description="Why it can't be applied, taking the wiki's side of clashes.")]
@@ -96,7 +96,7 @@ def _opened(files: list[File]) -> list[tuple[str, IO[bytes]]]:
 def _previewed(shown: ShownPreview, gate: Gate, job: JobView) -> Previewed:
     diffs = [diff for each in shown.packages for section in each.sections for diff in section.pages]
     counts = {each.name: each.counts for each in shown.packages}
-    pages, forecast = list(map(shapes.difference_of, diffs)), shown.forecast
+    pages, forecast = list(map(schemas.difference_of, diffs)), shown.forecast
     return Previewed(counts, pages, shown.clashes, shown.notes, forecast.refusals, forecast.warnings)
 
 
@@ -136,7 +136,7 @@ def export(
     release: Annotated[str | None, Meta(description="The name of one of the ontology's releases.")] = None,
 ) -> Exported:
     """A package or an ontology as files, with what the caller may see."""
-    origin = shapes.origin_named(gate, package, ontology)
+    origin = schemas.origin_named(gate, package, ontology)
     inferences: UnfilteredInferences | None
     if release is not None:
         found = find_release(gate, (released_ontology(gate, origin) or origin).name, release)
@@ -164,7 +164,7 @@ def release_files(
     components: Annotated[list[str] | None, Meta(description="Its own packages, if their IRIs don't tell.")] = None,
 ) -> Exported:
     """The OBO Foundry's release files, now or as of a release. They have no protected or private term."""
-    origin = shapes.origin_named(gate, package, ontology)
+    origin = schemas.origin_named(gate, package, ontology)
     if release is not None:
         found = find_release(gate, (released_ontology(gate, origin) or origin).name, release)
         snapshot, inferences = release_snapshot(gate, found), release_inferences(found)
@@ -208,7 +208,7 @@ def create_release(
     """Names a snapshot, after the check for conflicts and the house rules."""
     proposed = Proposed(name, "", description, despite_conflicts, tag)
     return followed(
-        gate, release_jobs.start_release(gate, shapes.origin_named(gate, package, ontology), proposed), wait
+        gate, release_jobs.start_release(gate, schemas.origin_named(gate, package, ontology), proposed), wait
     )
 
 
@@ -221,7 +221,7 @@ def tag_release(
     retry: Annotated[bool, Meta(description="Try again if it was refused.")] = False,
 ) -> Tagged:
     """Has the sync commit and tag a release's OBO Foundry files. Call it again to see how far that has got."""
-    origin = shapes.origin_named(gate, package, ontology)
+    origin = schemas.origin_named(gate, package, ontology)
     release = find_release(gate, (released_ontology(gate, origin) or origin).name, name)
     tag = (None if retry else tag_of(gate, release)) or request_tag(gate, release)
     return Tagged(

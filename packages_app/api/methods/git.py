@@ -10,10 +10,10 @@ from msgspec import Meta
 
 from packages_app.access.gate import Gate
 from packages_app.actions.git import link_edit, sync_jobs
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.api.methods.reasoning import Wait, followed, for_programs
 from packages_app.api.registry import method
-from packages_app.api.shapes import JobState, Readers
+from packages_app.api.schemas import JobState, Readers
 from packages_app.jobs.results import JobView
 from packages_app.reading.git import links
 from packages_app.reading.git.stops import ClashSide
@@ -22,8 +22,8 @@ Linked = Annotated[str, Meta(description="A package, or the ontology that it lea
 
 
 class ClashingPage(msgspec.Struct):
-    git: shapes.PageDifference
-    wiki: shapes.PageDifference
+    git: schemas.PageDifference
+    wiki: schemas.PageDifference
 
 
 class GitPause(msgspec.Struct):
@@ -32,7 +32,7 @@ class GitPause(msgspec.Struct):
     author: str
     sides: Annotated[list[ClashSide], Meta(description="Those that can be taken.")]
     clashes: list[ClashingPage]
-    pages: Annotated[list[shapes.PageDifference], Meta(description="The first of the commit's other edits.")]
+    pages: Annotated[list[schemas.PageDifference], Meta(description="The first of the commit's other edits.")]
 
 
 class GitLink(msgspec.Struct):
@@ -62,9 +62,11 @@ class Webhook(msgspec.Struct):
 
 def _pause(pause: links.Pause) -> GitPause:
     packages = pause.preview.packages if pause.preview else []
-    clashes = [ClashingPage(*map(shapes.difference_of, clash.contested)) for each in packages for clash in each.clashes]
+    clashes = [
+        ClashingPage(*map(schemas.difference_of, clash.contested)) for each in packages for clash in each.clashes
+    ]
     sections = [section for each in packages for section in each.sections if section.outcome != "kept"]
-    pages = [shapes.difference_of(page) for section in sections for page in section.pages]
+    pages = [schemas.difference_of(page) for section in sections for page in section.pages]
     return GitPause(pause.mark, pause.commit, pause.author, pause.sides, clashes, pages)
 
 

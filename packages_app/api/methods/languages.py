@@ -10,7 +10,7 @@ from packages_app.actions.languages.translation_edit import Translation, transla
 from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.paging import Cursor, Limit, Position, cursor_for, place_in
 from packages_app.api.registry import method
-from packages_app.api.shapes import PackageName
+from packages_app.api.schemas import PackageName
 from packages_app.content.languages.tags import read_language
 from packages_app.reading.languages.translations import PAGE_ROWS, State, TranslationRow, translations
 

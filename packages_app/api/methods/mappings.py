@@ -9,12 +9,12 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.mappings import mapping_edit
 from packages_app.actions.mappings.mapping_jobs import start_equivalences
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.methods.reasoning import Wait, followed, for_programs
 from packages_app.api.paging import Cursor, Limit, Paged, by_offset
 from packages_app.api.registry import method
-from packages_app.api.shapes import Gaps, JobState, PackageName, Summary, Term
+from packages_app.api.schemas import Gaps, JobState, PackageName, Summary, Term
 from packages_app.jobs.results import JobView
 from packages_app.reading.mappings import rows
 from packages_app.reading.mappings.sets import MappingSet, mapping_sets
@@ -61,7 +61,7 @@ class SavedMapping(CheckedChange, kw_only=True):
 
 class ClashingMappings(msgspec.Struct):
     mappings: list[MappingRecord]
-    axioms: Annotated[list[shapes.Axiom], Meta(description="What the ontologies add to that.")]
+    axioms: Annotated[list[schemas.Axiom], Meta(description="What the ontologies add to that.")]
 
 
 class WouldConflict(msgspec.Struct):
@@ -95,11 +95,11 @@ def record_of(mapping: rows.ShownMapping) -> MappingRecord:
 @for_programs.register
 def _trial(trial: EquivalenceTrial, gate: Gate, job: JobView) -> AsEquivalences:
     def cause(each: MappingCause) -> ClashingMappings:
-        return ClashingMappings([*map(record_of, each.mappings)], [shapes.stated_axiom(*one) for one in each.axioms])
+        return ClashingMappings([*map(record_of, each.mappings)], [schemas.stated_axiom(*one) for one in each.axioms])
 
     assert job.origin is not None
-    conflicts = [WouldConflict(c.kind, shapes.terms_of(c.terms), [*map(cause, c.causes)]) for c in trial.conflicts]
-    gaps = shapes.gaps_of(trial.gaps, WikiNames(gate, job.origin))
+    conflicts = [WouldConflict(c.kind, schemas.terms_of(c.terms), [*map(cause, c.causes)]) for c in trial.conflicts]
+    gaps = schemas.gaps_of(trial.gaps, WikiNames(gate, job.origin))
     return AsEquivalences(
         trial.tried, [each.name for each in trial.homes], conflicts, not gaps, gaps, trial.is_outdated
     )

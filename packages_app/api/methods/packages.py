@@ -10,7 +10,7 @@ from packages_app.actions.commit.transactions import writing
 from packages_app.actions.packages import members, ontologies, package_edit
 from packages_app.api.paging import Cursor, Limit, Paged, by_name, from_list
 from packages_app.api.registry import method
-from packages_app.api.shapes import Changed, Done, OntologyName, PackageName, Readers, changed
+from packages_app.api.schemas import Changed, Done, OntologyName, PackageName, Readers, changed
 from packages_app.models import Ontology, Package, Role
 from packages_app.reading.accounts.people import find_person, members_of
 from packages_app.reading.packages.packages import imports_of, packages_of, parent_of

@@ -9,12 +9,12 @@ from msgspec import Meta
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
 from packages_app.actions.pages import locks, page_edit, project_edit
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.api.checks import Check, CheckedChange, DryRun, carry_out, dry_run
 from packages_app.api.page_names import PageName, page_named
 from packages_app.api.paging import Cursor, Limit, Paged, by_number, by_offset, from_list
 from packages_app.api.registry import method
-from packages_app.api.shapes import Changed, Done, Force, KindName, PackageName, Summary, Term, Version
+from packages_app.api.schemas import Changed, Done, Force, KindName, PackageName, Summary, Term, Version
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Topic
 from packages_app.reading.history.history import page_history
@@ -40,8 +40,8 @@ class PageScript(msgspec.Struct):
 class Saved(msgspec.Struct):
     version: int
     proposal: Annotated[int | None, Meta(description="Set if the edit went to a proposal.")] = None
-    warnings: shapes.Warnings = []
-    unchecked: shapes.Unchecked = None
+    warnings: schemas.Warnings = []
+    unchecked: schemas.Unchecked = None
 
 
 class Lease(msgspec.Struct):
@@ -76,8 +76,8 @@ def list_terms(
     gate: Gate, package: PackageName, kind: KindName | None = None, cursor: Cursor = None, limit: Limit = 100
 ) -> Paged[Term]:
     """The terms that have a page in a package, by label."""
-    within, wanted = gate.package(package), shapes.kind_named(kind)
-    return by_offset(cursor, limit, lambda offset: list_pages(gate, within, wanted, offset, limit), shapes.term_of)
+    within, wanted = gate.package(package), schemas.kind_named(kind)
+    return by_offset(cursor, limit, lambda offset: list_pages(gate, within, wanted, offset, limit), schemas.term_of)
 
 
 @method("page.save", proposes=True)
@@ -92,7 +92,7 @@ def save_page(
 ) -> Saved:
     """Applies the difference between the script and the version that it started from. Edits to other axioms merge."""
     result = page_edit.save_page(gate, *page_named(gate, package, term), script, base_version, summary, force)
-    return Saved(result.version, gate.proposal.pk if gate.proposal else None, *shapes.cautions(result))
+    return Saved(result.version, gate.proposal.pk if gate.proposal else None, *schemas.cautions(result))
 
 
 class FileScript(msgspec.Struct):
@@ -167,7 +167,7 @@ def delete_page(
 ) -> Changed:
     """Empties a page. Axioms that name the term on other pages stay; `term.delete` takes those too."""
     plan = page_edit.emptying(gate, *page_named(gate, package, term), base_version, summary)
-    return shapes.changed(pipeline.save(gate, plan))
+    return schemas.changed(pipeline.save(gate, plan))
 
 
 @method("page.restore", proposes=True)
@@ -176,20 +176,20 @@ def restore_page(
 ) -> Changed:
     """Makes a page show what it did at an earlier version, also if it has been deleted."""
     plan = page_edit.restoring(gate, *page_named(gate, package, term), version, base_version)
-    return shapes.changed(pipeline.save(gate, plan, force))
+    return schemas.changed(pipeline.save(gate, plan, force))
 
 
 @method("page.history")
 def history(
     gate: Gate, package: PackageName, term: PageName, cursor: Cursor = None, limit: Limit = 50
-) -> Paged[shapes.Change]:
+) -> Paged[schemas.Change]:
     """The changes to a page, the newest first, each with its difference there."""
     within, iri = page_named(gate, package, term)
     return by_number(
         cursor,
         lambda before: page_history(gate, within, iri, before, limit),
         lambda each: each.number,
-        shapes.change_of,
+        schemas.change_of,
     )
 
 

@@ -10,13 +10,13 @@ from packages_app.actions.patterns.check_jobs import TableCheck, start_table_che
 from packages_app.actions.patterns.pattern_edit import PatternEdit, deleting_pattern
 from packages_app.actions.patterns.row_checks import checked_plan
 from packages_app.actions.patterns.row_merge import RowEdit
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.methods.reasoning import Wait, followed, for_programs
 from packages_app.api.methods.terms import Name, named
 from packages_app.api.paging import Cursor, Limit, Paged, from_list
 from packages_app.api.registry import method
-from packages_app.api.shapes import JobState, PackageName, Summary, Version
+from packages_app.api.schemas import JobState, PackageName, Summary, Version
 from packages_app.content.patterns.tables import PatternTable, is_remark
 from packages_app.jobs.results import JobView
 from packages_app.models import Package
@@ -77,14 +77,14 @@ class RowFindingInfo(msgspec.Struct):
 
 
 class FittingTermInfo(msgspec.Struct):
-    term: shapes.Term
+    term: schemas.Term
     fillers: dict[str, list[str]]
 
 
 class PatternFindings(msgspec.Struct):
     findings: list[RowFindingInfo]
     matches: Annotated[list[FittingTermInfo], Meta(description="Terms that fit the pattern and have no such row.")]
-    gaps: shapes.Gaps
+    gaps: schemas.Gaps
 
 
 def _info(gate: Gate, package: Package, table: PatternTable) -> PatternInfo:
@@ -188,7 +188,7 @@ def _findings(check: TableCheck, gate: Gate, job: JobView) -> PatternFindings:
         [RowFindingInfo(each.number, each.fault.name.lower(), each.term, each.text) for each in check.findings],
         [
             FittingTermInfo(
-                shapes.term_of(each.term),
+                schemas.term_of(each.term),
                 {name: [v.iri if isinstance(v, Term) else v for v in values] for name, values in each.fillers.items()},
             )
             for each in check.matches

@@ -10,7 +10,7 @@ from packages_app.actions.projects.import_refresh import start_refresh
 from packages_app.api.methods.files import Previewed
 from packages_app.api.methods.reasoning import Wait, followed
 from packages_app.api.registry import method
-from packages_app.api.shapes import JobState, PackageName
+from packages_app.api.schemas import JobState, PackageName
 from packages_app.reading.projects.extracts import imports_of
 from packages_app.reading.projects.overview import overview_of
 from packages_app.reading.projects.projects import require_project

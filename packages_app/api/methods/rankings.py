@@ -10,7 +10,7 @@ from msgspec import Meta
 from packages_app.access.gate import Gate
 from packages_app.actions.rankings import conflict_resolve, policies, ranking_edit
 from packages_app.api.registry import method
-from packages_app.api.shapes import Changed, PackageName, changed
+from packages_app.api.schemas import Changed, PackageName, changed
 from packages_app.errors import CheckFailed, Invalid
 from packages_app.jobs import waits
 from packages_app.models import Job

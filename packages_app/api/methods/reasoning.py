@@ -10,10 +10,10 @@ from msgspec import Meta
 from packages_app.access.gate import Gate
 from packages_app.actions.files.import_jobs import ImportSummary
 from packages_app.actions.questions import question_jobs
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.api.paging import Cursor, Limit, Paged, by_offset, from_list
 from packages_app.api.registry import method
-from packages_app.api.shapes import Axiom, FromOntology, FromPackage, Gaps, JobId, JobState, Statement, Term
+from packages_app.api.schemas import Axiom, FromOntology, FromPackage, Gaps, JobId, JobState, Statement, Term
 from packages_app.errors import Busy, CheckFailed
 from packages_app.jobs import lifecycle, waits
 from packages_app.jobs.results import JobView, list_jobs, read_job
@@ -124,8 +124,8 @@ def _unranked(result: Asked | Explained | Queried) -> list[UnrankedException]:
         UnrankedException(
             None if each.subject is None else render_text(each.subject, result.names),
             getattr(each.subject, "iri", None),
-            shapes.stated_axiom(each.weaker, result.names),
-            [shapes.stated_axiom(stated, result.names) for stated in each.stronger],
+            schemas.stated_axiom(each.weaker, result.names),
+            [schemas.stated_axiom(stated, result.names) for stated in each.stronger],
         )
         for each in result.unranked
     ]
@@ -140,7 +140,7 @@ def for_programs(shown: object, gate: Gate, job: JobView) -> object:
 @for_programs.register
 def _verdict(asked: Asked, gate: Gate, job: JobView) -> Verdict:
     answer: Any = asked.answer
-    gaps, packages = shapes.gaps_of(asked.gaps, asked.names), [each.name for each in job.loaded.packages]
+    gaps, packages = schemas.gaps_of(asked.gaps, asked.names), [each.name for each in job.loaded.packages]
     return Verdict(
         answer, asked.complete, job.loaded.pages, gaps, asked.by_default, asked.messages, packages, _unranked(asked)
     )
@@ -149,10 +149,10 @@ def _verdict(asked: Asked, gate: Gate, job: JobView) -> Verdict:
 @for_programs.register
 def _explanation(found: Explained, gate: Gate, job: JobView) -> Explanation:
     def show(steps: list[Any]) -> list[Axiom]:
-        return [shapes.stated_axiom(step, found.names) for step in steps]
+        return [schemas.stated_axiom(step, found.names) for step in steps]
 
     overrides = [GaveWay(show([each.weaker])[0], show(each.stronger)) for each in found.overrides]
-    gaps = shapes.gaps_of(found.gaps, found.names)
+    gaps = schemas.gaps_of(found.gaps, found.names)
     return Explanation(
         [*map(show, found.sets)], found.exhausted, found.by_default, overrides, found.complete, gaps, _unranked(found)
     )
@@ -160,7 +160,7 @@ def _explanation(found: Explained, gate: Gate, job: JobView) -> Explanation:
 
 @for_programs.register
 def _found(found: Queried, gate: Gate, job: JobView) -> Found:
-    terms = {name: shapes.terms_of(getattr(found, name)) for name in (*_GROUPS, *_BY_DEFAULT)}
+    terms = {name: schemas.terms_of(getattr(found, name)) for name in (*_GROUPS, *_BY_DEFAULT)}
     return Found(
         found.consistent,
         found.satisfiable,
@@ -175,18 +175,18 @@ def _found(found: Queried, gate: Gate, job: JobView) -> Found:
 @for_programs.register
 def _numbers(found: numbers.Numbers, gate: Gate, job: JobView) -> Numbers:
     def show(steps: list[Any]) -> list[Axiom]:
-        return [shapes.stated_axiom(step, found.names) for step in steps]
+        return [schemas.stated_axiom(step, found.names) for step in steps]
 
-    breaches = [Breach(shapes.terms_of([b.individual])[0], show(b.numbers), show(b.against)) for b in found.breaches]
+    breaches = [Breach(schemas.terms_of([b.individual])[0], show(b.numbers), show(b.against)) for b in found.breaches]
     example = [figure for _, figure in found.example]
-    return Numbers(found.values, example, breaches, shapes.gaps_of(found.gaps, found.names))
+    return Numbers(found.values, example, breaches, schemas.gaps_of(found.gaps, found.names))
 
 
 @for_programs.register
 def _classified(classified: classify_jobs.Classified, gate: Gate, job: JobView) -> Classified:
     status = inferences.status(gate, classified.origin)
     return Classified(
-        status.consistent, status.complete, shapes.gaps_of(status.gaps, WikiNames(gate, classified.origin))
+        status.consistent, status.complete, schemas.gaps_of(status.gaps, WikiNames(gate, classified.origin))
     )
 
 
@@ -201,14 +201,14 @@ def followed(gate: Gate, job: Job | str, seconds: float) -> JobState:
         waits.wait_for(Job(pk=id), seconds)
     view = read_job(gate, id)
     if view.state != Job.State.DONE:
-        return shapes.job_state(view)
-    return shapes.job_state(view, for_programs(view.result, gate, view))
+        return schemas.job_state(view)
+    return schemas.job_state(view, for_programs(view.result, gate, view))
 
 
 @method("reason.ask")
 def ask(gate: Gate, statement: Statement, package: FromPackage = None, ontology: FromOntology = None) -> Verdict:
     """Whether a statement follows: yes, no, unknown or conflict."""
-    job = question_jobs.start_ask(gate, shapes.origin_named(gate, package, ontology), statement)
+    job = question_jobs.start_ask(gate, schemas.origin_named(gate, package, ontology), statement)
     state = followed(gate, job, settings.WIKINT_QUESTION_SECONDS + _SECONDS_IN_QUEUE)
     if isinstance(state.result, Verdict):
         return state.result
@@ -227,7 +227,7 @@ def explain(
 ) -> JobState:
     """Minimal sets of axioms from which a statement follows."""
     return followed(
-        gate, question_jobs.start_explain(gate, shapes.origin_named(gate, package, ontology), statement, count), wait
+        gate, question_jobs.start_explain(gate, schemas.origin_named(gate, package, ontology), statement, count), wait
     )
 
 
@@ -237,7 +237,7 @@ def query(
 ) -> JobState:
     """The superclasses, subclasses and instances of a class expression."""
     return followed(
-        gate, question_jobs.start_query(gate, shapes.origin_named(gate, package, ontology), expression), wait
+        gate, question_jobs.start_query(gate, schemas.origin_named(gate, package, ontology), expression), wait
     )
 
 
@@ -246,19 +246,19 @@ def numbers_of(
     gate: Gate, term: str, package: FromPackage = None, ontology: FromOntology = None, wait: Wait = 90
 ) -> JobState:
     """The values left to a class, numbers that fit its constraints, and the individuals that break them."""
-    origin = shapes.origin_named(gate, package, ontology)
+    origin = schemas.origin_named(gate, package, ontology)
     return followed(gate, question_jobs.start_numbers(gate, origin, read_name(term, WikiNames(gate, origin))), wait)
 
 
 @method("reason.classify", gives=Classified)
 def classify(gate: Gate, package: FromPackage = None, ontology: FromOntology = None, wait: Wait = 90) -> JobState:
     """Tells whether the whole is consistent, and stores all hierarchies and types. Edits keep them up to date."""
-    return followed(gate, question_jobs.start_classify(gate, shapes.origin_named(gate, package, ontology)), wait)
+    return followed(gate, question_jobs.start_classify(gate, schemas.origin_named(gate, package, ontology)), wait)
 
 
 def _classified_origin(gate: Gate, package: str | None, ontology: str | None) -> tuple[Origin, list[str]]:
     """With the gaps of its classification."""
-    origin = shapes.origin_named(gate, package, ontology)
+    origin = schemas.origin_named(gate, package, ontology)
     if not inferences.status(gate, origin).current:
         state = followed(gate, question_jobs.start_classify(gate, origin), settings.WIKINT_QUESTION_SECONDS)
         if state.error:
@@ -268,7 +268,7 @@ def _classified_origin(gate: Gate, package: str | None, ontology: str | None) ->
         raise Busy(f"{origin.name} is being classified. Ask again in a while.", 5)
     if not status.consistent:
         raise CheckFailed(f"{origin.name} contradicts itself, so anything follows. reason.explain tells why.")
-    return origin, shapes.gaps_of(status.gaps, WikiNames(gate, origin))
+    return origin, schemas.gaps_of(status.gaps, WikiNames(gate, origin))
 
 
 @method("reason.place")
@@ -279,7 +279,7 @@ def place(gate: Gate, term: str, package: FromPackage = None, ontology: FromOnto
     if found is None:
         raise Busy(f"{origin.name} has just been edited. Ask again.", 1)
     groups = found.parents, found.children, found.equivalents, found.types, found.instances, found.defaults
-    parents, children, equivalents, types, instances, defaults = map(shapes.terms_of, groups)
+    parents, children, equivalents, types, instances, defaults = map(schemas.terms_of, groups)
     return Placed(parents, children, equivalents, types, instances, defaults, found.unsatisfiable, found.more, gaps)
 
 
@@ -292,27 +292,29 @@ def children(
     kind: Literal["class", "object_property", "data_property"] = "class",
     cursor: Cursor = None,
     limit: Limit = 100,
-) -> shapes.Inferred[Term]:
+) -> schemas.Inferred[Term]:
     """One level of an inferred hierarchy."""
     (origin, gaps), wanted = _classified_origin(gate, package, ontology), Kind[kind.upper()]
     level = by_offset(
         cursor,
         limit,
         lambda offset: inferences.inferred_level(gate, origin, term, wanted, offset, limit),
-        lambda node: shapes.term_of(node.term),
+        lambda node: schemas.term_of(node.term),
     )
-    return shapes.with_gaps(level, gaps)
+    return schemas.with_gaps(level, gaps)
 
 
 @method("reason.unsatisfiable")
 def unsatisfiable(
     gate: Gate, package: FromPackage = None, ontology: FromOntology = None, cursor: Cursor = None, limit: Limit = 100
-) -> shapes.Inferred[Empty]:
+) -> schemas.Inferred[Empty]:
     """The classes that can have no member, root causes first."""
     origin, gaps = _classified_origin(gate, package, ontology)
     found = inferences.unsatisfiable(gate, origin)
-    empty = from_list(cursor, limit, found, lambda each: Empty(shapes.term_of(each.term), shapes.terms_of(each.causes)))
-    return shapes.with_gaps(empty, gaps)
+    empty = from_list(
+        cursor, limit, found, lambda each: Empty(schemas.term_of(each.term), schemas.terms_of(each.causes))
+    )
+    return schemas.with_gaps(empty, gaps)
 
 
 @method("job.get")
@@ -324,7 +326,7 @@ def get_job(gate: Gate, job: JobId, wait: Wait = 0) -> JobState:
 @method("job.list")
 def recent_jobs(gate: Gate, cursor: Cursor = None, limit: Limit = 50) -> Paged[JobState]:
     """The caller's newest jobs, without their results."""
-    return from_list(cursor, limit, list_jobs(gate, 1000), shapes.job_state)
+    return from_list(cursor, limit, list_jobs(gate, 1000), schemas.job_state)
 
 
 @method("job.cancel")

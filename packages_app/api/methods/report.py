@@ -8,12 +8,12 @@ from msgspec import Meta
 from packages_app.access.gate import Gate
 from packages_app.actions.report.fixes import fixing
 from packages_app.actions.report.report_jobs import report_or_job
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.methods.reasoning import Wait
 from packages_app.api.paging import Cursor, Limit, Paged, from_list
 from packages_app.api.registry import method
-from packages_app.api.shapes import FromOntology, FromPackage, PackageName
+from packages_app.api.schemas import FromOntology, FromPackage, PackageName
 from packages_app.errors import Busy, Invalid
 from packages_app.jobs.waits import wait_for
 from packages_app.models import Job
@@ -50,7 +50,7 @@ def report_rows(
 
     For an ODK project, `foundry` is its own profile with its SPARQL checks.
     """
-    origin = shapes.origin_named(gate, package, ontology)
+    origin = schemas.origin_named(gate, package, ontology)
     report = report_or_job(gate, origin, profile)
     if isinstance(report, Job) and wait_for(report, wait):
         report = report_or_job(gate, origin, profile)

@@ -7,12 +7,12 @@ from msgspec import Meta
 
 from packages_app.access.gate import Gate
 from packages_app.actions.rules import rule_sets, standing_queries
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.methods.reasoning import Wait
 from packages_app.api.paging import Cursor, Limit, Paged, Position, cursor_for, from_list, place_in
 from packages_app.api.registry import method
-from packages_app.api.shapes import Done, Force, PackageName, Version
+from packages_app.api.schemas import Done, Force, PackageName, Version
 from packages_app.errors import Busy, Invalid
 from packages_app.jobs import waits
 from packages_app.reading.files.export import merge, snapshot_of
@@ -27,7 +27,7 @@ from reasoner.syntax.manchester import read_name, render_text
 
 
 class SwrlRule(msgspec.Struct):
-    axiom: shapes.Axiom
+    axiom: schemas.Axiom
     set: str
     on: bool
 
@@ -62,11 +62,11 @@ class RowsSince(msgspec.Struct):
     restart: Annotated[bool, Meta(description="What the caller may see has changed: drop all rows first.")]
     current: Annotated[bool, Meta(description="False while a worker has yet to take in the newest change.")]
     consistent: bool
-    gaps: shapes.Gaps
+    gaps: schemas.Gaps
 
 
 class Lack(msgspec.Struct):
-    individual: shapes.Term
+    individual: schemas.Term
     restriction: str
     least: int
     most: int | None
@@ -91,7 +91,7 @@ def list_rules(gate: Gate, package: PackageName, cursor: Cursor = None, limit: L
     within = gate.package(package)
     found, names = rules_in(gate, within), WikiNames(gate, within)
     return from_list(
-        cursor, limit, found, lambda it: SwrlRule(shapes.stated_axiom(it[1], names), set_of(it[0]), not is_off(it[0]))
+        cursor, limit, found, lambda it: SwrlRule(schemas.stated_axiom(it[1], names), set_of(it[0]), not is_off(it[0]))
     )
 
 
@@ -154,7 +154,7 @@ def rows(gate: Gate, number: Version, cursor: Cursor = None, limit: Limit = 500,
         view = standing_views.find_query(gate, number)
         if view.is_current or view.has_stalled:
             break
-    found, gaps = view.since(place, limit), shapes.gaps_of(view.gaps, WikiNames(gate, view.query.package))
+    found, gaps = view.since(place, limit), schemas.gaps_of(view.gaps, WikiNames(gate, view.query.package))
     removed, added = ([*map(_values, side)] for side in (found.removed, found.added))
     return RowsSince(
         removed, added, cursor_for(found.next), found.more, found.restart, view.is_current, view.query.consistent, gaps
@@ -176,7 +176,7 @@ def set_reading(gate: Gate, package: PackageName, reading: standing_jobs.Reading
 
 
 @method("restriction.shortfalls")
-def shortfalls(gate: Gate, package: PackageName, cursor: Cursor = None, limit: Limit = 200) -> shapes.Inferred[Lack]:
+def shortfalls(gate: Gate, package: PackageName, cursor: Cursor = None, limit: Limit = 200) -> schemas.Inferred[Lack]:
     """The individuals that have too few or too many, where a package checks that."""
     within = gate.package(package)
     if standing_jobs.reading_of(within) == "owl":
@@ -186,9 +186,11 @@ def shortfalls(gate: Gate, package: PackageName, cursor: Cursor = None, limit: L
 
     def show(each: standing_views.ShownShortfall) -> Lack:
         what = render_text(each.lacking, WikiNames(gate, within))
-        return Lack(shapes.term_of(each.individual), what, each.least, each.most, _values(each.found))
+        return Lack(schemas.term_of(each.individual), what, each.least, each.most, _values(each.found))
 
-    return shapes.with_gaps(from_list(cursor, limit, found[0], show), shapes.gaps_of(found[1], WikiNames(gate, within)))
+    return schemas.with_gaps(
+        from_list(cursor, limit, found[0], show), schemas.gaps_of(found[1], WikiNames(gate, within))
+    )
 
 
 @method("restriction.propose_missing", writes=True)

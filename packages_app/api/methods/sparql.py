@@ -8,10 +8,10 @@ from msgspec import Meta
 
 from packages_app.access.gate import Gate
 from packages_app.actions.sparql import queries
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.api.paging import Cursor, Limit, Paged, from_list
 from packages_app.api.registry import method
-from packages_app.api.shapes import Done, FromOntology, FromPackage, PackageName
+from packages_app.api.schemas import Done, FromOntology, FromPackage, PackageName
 from packages_app.models import QueryVersion
 from packages_app.sparql import asking
 from packages_app.sparql.saved import saved_in
@@ -28,7 +28,7 @@ class Rows(msgspec.Struct):
     columns: list[str]
     rows: Annotated[list[list[str | None]], Meta(description="IRIs, and the texts of literals.")]
     more: bool
-    gaps: shapes.Gaps
+    gaps: schemas.Gaps
 
 
 class QueryFacts(msgspec.Struct):
@@ -51,7 +51,7 @@ def query(
     limit: Annotated[int, Meta(ge=1, le=asking.MOST_ROWS)] = 1000,
 ) -> Rows:
     """Runs a read-only query. `/sparql` gives the standard formats."""
-    origin = shapes.origin_or_site(gate, package, ontology)
+    origin = schemas.origin_or_site(gate, package, ontology)
     asked = queries.prepare(gate, origin, asking.read(gate, origin, query), asking.regime_of(inferences))
     table = asked.table(limit)
     rows = [[node.value if node else None for node in row] for row in table.rows]

@@ -11,11 +11,11 @@ from packages_app.actions.packages import conventions
 from packages_app.actions.terms import new_iris as terms_new_iris
 from packages_app.actions.terms import page_move, refactoring, visibility
 from packages_app.actions.terms.term_create import MAX_LABEL, MOST_AT_ONCE, ListedTerm, creating
-from packages_app.api import shapes
+from packages_app.api import schemas
 from packages_app.api.checks import CheckedChange, DryRun, carry_out
 from packages_app.api.paging import Cursor, Limit, Paged, by_offset
 from packages_app.api.registry import method
-from packages_app.api.shapes import Changed, Force, FromOntology, FromPackage, KindName, PackageName, Summary, Term
+from packages_app.api.schemas import Changed, Force, FromOntology, FromPackage, KindName, PackageName, Summary, Term
 from packages_app.content.conventions import conventions_of
 from packages_app.content.summary import summarise
 from packages_app.content.thesauri import labels_named, skos_kind
@@ -95,8 +95,10 @@ def find(
     limit: Annotated[int, Meta(ge=1, le=200)] = 20,
 ) -> Hits:
     """The best matches by label, synonym, ID or definition, exact ones first. Without a package: on the whole site."""
-    hits = search(gate, text, shapes.origin_or_site(gate, package, ontology), shapes.kind_named(kind), limit, language)
-    return Hits([Hit(shapes.term_of(hit.term), hit.definition, [word.text for word in hit.words]) for hit in hits])
+    hits = search(
+        gate, text, schemas.origin_or_site(gate, package, ontology), schemas.kind_named(kind), limit, language
+    )
+    return Hits([Hit(schemas.term_of(hit.term), hit.definition, [word.text for word in hit.words]) for hit in hits])
 
 
 @method("term.get", translated=True)
@@ -111,10 +113,10 @@ def get_term(gate: Gate, package: PackageName, term: Name) -> TermDetails:
     synonyms = [word for word in dict.fromkeys([*said.labels, *said.synonyms]) if word != page.term.shown]
     words = sourced_words(iri, said.lines, conventions_of(within))
     return TermDetails(
-        shapes.term_of(page.term),
+        schemas.term_of(page.term),
         page.definition,
         synonyms,
-        shapes.terms_of(above),
+        schemas.terms_of(above),
         page.version,
         sorted({source for each in words["other"] if each.text == page.definition for source in each.sources}),
         [SourcedText(*each) for each in words["synonym"]],
@@ -138,14 +140,14 @@ def children(
         cursor,
         limit,
         lambda at: tree.level(gate, within, parent, wanted, at, limit),
-        lambda node: shapes.term_of(node.term),
+        lambda node: schemas.term_of(node.term),
     )
 
 
 @method("term.uses")
 def uses(
     gate: Gate, package: PackageName, term: Name, cursor: Cursor = None, limit: Limit = 100
-) -> Paged[shapes.Axiom]:
+) -> Paged[schemas.Axiom]:
     """The axioms that name a term on other pages. `limit` counts pages."""
     within, iri = gate.package(package), named(gate, package, term)
     found = by_offset(
@@ -153,7 +155,7 @@ def uses(
     )
     lines = [stated for page in found.items for stated in page]
     names = WikiNames(gate, within).preload(stated.line for stated in lines)
-    return Paged([shapes.stated_axiom(stated, names) for stated in lines], found.next)
+    return Paged([schemas.stated_axiom(stated, names) for stated in lines], found.next)
 
 
 class Allotted(msgspec.Struct):
@@ -277,7 +279,7 @@ def set_visibility(
 ) -> Changed:
     """For managers of the term's home."""
     iri = named(gate, package, term)
-    return shapes.changed(visibility.set_visibility(gate, gate.package(package), iri, to, confirmed))
+    return schemas.changed(visibility.set_visibility(gate, gate.package(package), iri, to, confirmed))
 
 
 @method("term.transfer", writes=True)
@@ -299,4 +301,4 @@ def transfer(
 @method("term.borrow", proposes=True)
 def borrow(gate: Gate, package: PackageName, source: PackageName, terms: list[str]) -> Changed:
     """Adds terms of another package, given by IRI, to the extract that this one imports."""
-    return shapes.changed(extracts.borrow(gate, gate.package(package), gate.package(source), terms))
+    return schemas.changed(extracts.borrow(gate, gate.package(package), gate.package(source), terms))

@@ -11,7 +11,7 @@ from packages_app.actions.shapes.shape_choice import choose_shapes
 from packages_app.api.methods.reasoning import Wait
 from packages_app.api.paging import Cursor, Limit, from_list
 from packages_app.api.registry import method
-from packages_app.api.shapes import PackageName
+from packages_app.api.schemas import PackageName
 from packages_app.content.conventions import conventions_of
 from packages_app.errors import Busy
 from packages_app.jobs.waits import wait_for
