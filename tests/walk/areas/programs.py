@@ -59,6 +59,7 @@ VALUES = TEXTS | {
     "extent": ["page"],
     "artefact": ["full"],
     "order": [[]],
+    "items": [[]],
     "reading": ["report"],
     "fixes": [[f"owl2_dl 0 {SECRET}"]],
     "proposals": [[[1, 1]]],
