@@ -24,7 +24,7 @@ from packages_app.actions.terms.obo_notes import comments_on, has_obo_file, note
 from packages_app.actions.terms.references import joined, lines_naming, may_be_used_unseen
 from packages_app.actions.terms.term_create import require_kind, unused_iri
 from packages_app.actions.terms.term_places import keeper_of, places_of
-from packages_app.actions.thesauri.concept_edits import MergedLabels, moving_concept, places_it, without_concept
+from packages_app.actions.thesauri.concept_edits import MergedLabels, concept_move, places_it, without_concept
 from packages_app.content.conventions import OBO_REPLACEMENT, conventions_of
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Line, by_identity, is_said
@@ -222,7 +222,10 @@ def moving(gate: Gate, package: Package, term: str, parent: str, instead_of: str
     package = gate.lead(require_editable(gate, package))
     terms = describe(gate, package, [term, parent])
     if skos_kind(terms[term].kinds):
-        return moving_concept(gate, package, terms[term], parent, instead_of, summary)
+        concept = terms[term]
+        return Plan(
+            lambda: concept_move(gate, package, concept, parent, instead_of), summary or f"Move '{concept.label}'"
+        )
     me = entity_of(terms[term].kinds, term)
 
     def edits() -> list[PageEdit]:

@@ -5,7 +5,6 @@ from itertools import chain
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import PageEdit
-from packages_app.actions.commit.plans import Plan
 from packages_app.actions.thesauri.habit_edits import kept_to_habits, label_pages
 from packages_app.content.lines import Line, difference
 from packages_app.content.member_lists import with_members
@@ -44,25 +43,21 @@ def concept_places(gate: Gate, package: Package, term: str) -> dict[str, list[Li
     return found
 
 
-def moving_concept(gate: Gate, package: Package, term: Term, parent: str, instead_of: str, summary: str) -> Plan:
+def concept_move(gate: Gate, package: Package, term: Term, parent: str, instead_of: str) -> list[PageEdit]:
     """Under a scheme, it becomes one of its top concepts."""
-
-    def edits() -> list[PageEdit]:
-        if Kind.CONCEPT not in term.kinds:
-            raise Invalid(f"'{term.label}' is no concept, so it has no place under another.")
-        places, above = concept_places(gate, package, term.iri), require_place(gate, package, parent)
-        if term.iri in parents_above(gate, package, parent):
-            raise Invalid(f"'{above.label}' is itself below '{term.label}': that makes a circle.")
-        # The tree also shows a concept under a scheme that it is merely in.
-        if instead_of not in ("", *places) and Kind.SCHEME not in WikiNames(gate, package).term(instead_of).kinds:
-            raise Invalid(f"{package.name} doesn't state that '{term.label}' stands under <{instead_of}>.")
-        going = [line for iri, lines in places.items() if instead_of in ("", iri) and iri != parent for line in lines]
-        sources = tuple(dict.fromkeys(note for line in going for note in getattr(line, "annotations", ())))
-        name = skos.BROADER if Kind.CONCEPT in above.kinds else skos.TOP_CONCEPT_OF
-        coming = skos.Claim(owl.IRI(term.iri), name, owl.IRI(parent)).as_annotation(sources)
-        return kept_to_habits(gate, [PageEdit(package, term.iri, [coming] * (parent not in places), going)])
-
-    return Plan(edits, summary or f"Move '{term.label}'")
+    if Kind.CONCEPT not in term.kinds:
+        raise Invalid(f"'{term.label}' is no concept, so it has no place under another.")
+    places, above = concept_places(gate, package, term.iri), require_place(gate, package, parent)
+    if term.iri in parents_above(gate, package, parent):
+        raise Invalid(f"'{above.label}' is itself below '{term.label}': that makes a circle.")
+    # The tree also shows a concept under a scheme that it is merely in.
+    if instead_of not in ("", *places) and Kind.SCHEME not in WikiNames(gate, package).term(instead_of).kinds:
+        raise Invalid(f"{package.name} doesn't state that '{term.label}' stands under <{instead_of}>.")
+    going = [line for iri, lines in places.items() if instead_of in ("", iri) and iri != parent for line in lines]
+    sources = tuple(dict.fromkeys(note for line in going for note in getattr(line, "annotations", ())))
+    name = skos.BROADER if Kind.CONCEPT in above.kinds else skos.TOP_CONCEPT_OF
+    coming = skos.Claim(owl.IRI(term.iri), name, owl.IRI(parent)).as_annotation(sources)
+    return kept_to_habits(gate, [PageEdit(package, term.iri, [coming] * (parent not in places), going)])
 
 
 def places_it(line: Line, term: str) -> bool:
