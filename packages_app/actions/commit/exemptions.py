@@ -20,7 +20,9 @@ class Exemption(Enum):
     LOCKS = auto()
     # A manager may write to a read-only package.
     READ_ONLY = auto()
-    # Its rankings are a file's: they may name axioms that are gone, and notes on axioms don't become rankings.
+    # Its rankings may name axioms that are gone.
+    MISSING_AXIOMS = auto()
+    # Its rankings are a file's: they may name any axiom, or one that is gone, and notes don't become rankings.
     RANKINGS = auto()
 
 
@@ -71,7 +73,9 @@ TABLE = {
     Operation.EDIT: OperationRules(Change.Kind.EDIT),
     Operation.DELETE: OperationRules(Change.Kind.DELETE),
     Operation.RESTORE: OperationRules(Change.Kind.RESTORE),
-    Operation.UNDO: OperationRules(Change.Kind.UNDO),
+    Operation.UNDO: OperationRules(
+        Change.Kind.UNDO, {Exemption.MISSING_AXIOMS: "Such a ranking can stay in an importer, and be removed there."}
+    ),
     Operation.UNDO_IMPORT: OperationRules(
         Change.Kind.UNDO,
         {

@@ -26,11 +26,11 @@ from reasoner.syntax.names import OntologyNames
 class RankKeeper:
     """`edits` are the given ones, with what keeping ranks adds. `vouched` are the IRIs of the axioms that they rank."""
 
-    def __init__(self, gate: Gate, edits: list[PageEdit], *, from_file: bool, undoing: bool = False) -> None:
+    def __init__(self, gate: Gate, edits: list[PageEdit], *, from_file: bool, may_be_loose: bool = False) -> None:
         edits = edits if from_file else notes_as_rankings(gate, edits)
         self.gate, self.edits = gate, edits
         self.vouched: set[str] = set()
-        self._from_file, self._undoing = from_file, undoing
+        self._from_file, self._may_be_loose = from_file, may_be_loose
         self._ranked: dict[tuple[int, str], list[owl.Axiom]] = {}
         self._new = [
             (edit.package, line) for edit in edits if edit.term == PACKAGE_PAGE for line in edit.add if is_ranking(line)
@@ -101,7 +101,7 @@ class RankKeeper:
             each.axiom for group in named.values() for each in hidden.visible(group) if each.package in open_packages
         }
         # A file or an undo may bring rankings whose axioms are gone, but only where none could be a hidden one.
-        lenient = (self._from_file or self._undoing) and not hidden and open_packages.issuperset(closure)
+        lenient = (self._from_file or self._may_be_loose) and not hidden and open_packages.issuperset(closure)
         for iri in (iri for line in new for iri in ends_of(line)):
             if not lenient and not any(each.axiom in seen for each in named[iri]):
                 raise Invalid(
@@ -114,7 +114,7 @@ class RankKeeper:
         order = RankingOrder([*(each.axiom for group in named.values() for each in group), *rankings])
         for problem in order.problems:
             own_cycle = problem.fault is RankingFault.CYCLE and all(each in new for each in problem.cycle)
-            is_loose = self._undoing and not all(named[iri] for iri in ends_of(problem.ranking))
+            is_loose = self._may_be_loose and not all(named[iri] for iri in ends_of(problem.ranking))
             if problem.ranking in new and (own_cycle or not (self._from_file or is_loose)):
                 names = OntologyNames(owl.Ontology(axioms=list(seen))) if package.staged_by_id else None
                 raise Invalid(order.describe(problem, _Showing(names or WikiNames(gate, package), seen)))

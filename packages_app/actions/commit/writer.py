@@ -223,8 +223,8 @@ class _Run:
         marked = [PageEdit(each, PACKAGE_PAGE) for each in (*map(old.__getitem__, self.relinked), *self.options.marked)]
         own, copied = self._apart(combined([*self.edits, *marked]))
         # Which axioms a ranking can name depends on the imports.
-        from_file = self.operation.is_exempt(Exemption.RANKINGS)
-        self.ranks = [RankKeeper(gate, own, from_file=from_file, undoing=self.options.undoes is not None)]
+        from_file, loose = map(self.operation.is_exempt, (Exemption.RANKINGS, Exemption.MISSING_AXIOMS))
+        self.ranks = [RankKeeper(gate, own, from_file=from_file, may_be_loose=loose)]
         self.ranks += [RankKeeper(self._site(), copied, from_file=True)] if copied else []
         self.edits = [edit for keeper in self.ranks for edit in keeper.edits]
 

@@ -25,6 +25,7 @@ from packages_app.actions.report import fixes, report_jobs
 from packages_app.actions.rules import rule_sets, standing_queries
 from packages_app.actions.terms import page_move, refactoring, term_create, visibility
 from packages_app.api.methods import changes
+from packages_app.content.axiom_ids import axiom_iri
 from packages_app.errors import Refusal
 from packages_app.federation import client, messages
 from packages_app.models import PACKAGE_PAGE, Change, Copy, Kind, Membership, Package, Role, StandIn
@@ -217,6 +218,7 @@ class Site(World):
         self.uploaded = Change.objects.latest("number").number
         names = ("plain", "ruled", "advised", "approved", "locked", "copy", "foreign")
         body = classes("A", "B") + ' DisjointClasses(:A :B) AnnotationAssertion(rdfs:label :B "b")'
+        body += " Declaration(ObjectProperty(:p)) TransitiveObjectProperty(:p)"
         plain, ruled, advised, approved, locked, copy, foreign = (self.managed(name, body) for name in names)
         house_rules.add_rule(boss, ruled, "report", "duplicate_label", is_error=True)
         house_rules.add_rule(boss, advised, "report", "duplicate_label")
@@ -228,12 +230,17 @@ class Site(World):
         self.conflict = PageEdit(plain, a.iri, [owl.SubClassOf(a, b)])
         self.harmless = PageEdit(plain, a.iri, [owl.SubClassOf(a, owl.ObjectComplementOf(b))])
         self.warned = self.label(advised)
+        unrankable = owl.TransitiveObjectProperty(owl.ObjectProperty(iri("plain:p"))), owl.DisjointClasses((a, b))
         self.refused = {
             Exemption.HOUSE_RULES: (self.label(ruled), "A house rule forbids"),
             Exemption.APPROVAL: (self.label(approved), "second person's approval"),
             Exemption.LOCKS: (self.label(locked), "has locked"),
             Exemption.READ_ONLY: (self.label(copy), "read-only copy"),
-            Exemption.RANKINGS: (PageEdit(plain, PACKAGE_PAGE, [ranking("urn:gone:1", "urn:gone:2")]), "be ranked"),
+            Exemption.MISSING_AXIOMS: (
+                PageEdit(plain, PACKAGE_PAGE, [ranking("urn:gone:1", "urn:gone:2")]),
+                "be ranked",
+            ),
+            Exemption.RANKINGS: (PageEdit(plain, PACKAGE_PAGE, [ranking(*map(axiom_iri, unrankable))]), "be ranked"),
             "roles": (self.label(foreign), "needs the role of editor"),
         }
 
@@ -305,6 +312,8 @@ def test_each_operation_meets_just_the_checks_that_the_table_leaves_it(site):
         unheld = CheckState.SKIPPED if Exemption.REASONER in exempt else CheckState.FORCED
         expected = unheld if exempt & {Exemption.REASONER, Exemption.HOLD} else "held"
         assert at_a_conflict(site, operation) == expected, operation
+        if Exemption.RANKINGS in exempt:
+            exempt.add(Exemption.MISSING_AXIOMS)
         if operation is Operation.FETCH_FROM_SITE:
             # Its author is the site itself.
             exempt |= {Exemption.APPROVAL, "roles"}
