@@ -27,7 +27,7 @@ class Choices:
         return f"{letter}{next(self.numbers)}q"
 
     def new_name(self):
-        if len(self.state.packages) >= MOST_PACKAGES:
+        if len(self.state.packages) - len(self.project) >= MOST_PACKAGES:
             raise NotNow
         return f"p{next(self.numbers)}"
 

@@ -32,6 +32,7 @@ from tests.stateful.actions import (  # noqa: F401
     packages,
     pages,
     patterns,
+    projects,
     proposals,
     rules,
     terms,
@@ -42,6 +43,8 @@ from tests.stateful.state import State, fact, marks
 from tests.stateful.steps import ACTIONS, NotNow, Outcome
 
 STEPS = 50
+# One seed in so many begins with an ODK project.
+WITH_A_PROJECT = 3
 # How often a step is put off, a plan is previewed before it is saved, and the worker catches up.
 LATE, PREVIEWED, WORKED = 0.2, 0.2, 0.15
 _queued = Prepared(lambda: Job.objects.filter(state=Job.State.QUEUED).order_by("created").values_list("pk"))
@@ -68,6 +71,8 @@ class Run(Choices):
         self.changes, self.proposals = {}, defaultdict(list)
         # Each package's last file, and all that its files have ever said.
         self.files, self.filed = dict(site.files), defaultdict(set)
+        # The packages of the ODK project, by the paths of their files.
+        self.project = {}
         # Each term's heirs, whether or not the change was undone since, and the IRIs that it had before.
         self._heirs, self.former = {}, defaultdict(set)
         # For each mark, the terms that it has been a name of. For each package, all that its pages have ever named.
@@ -83,6 +88,8 @@ class Run(Choices):
     def go(self, steps=STEPS):
         """Each seed favours a few actions and leaves some out, so that rare ones meet each other."""
         weights = [each.weight * self.random.choice([0, 1, 1, 1, 4]) for _, each in sorted(ACTIONS.items())]
+        if self.seed % WITH_A_PROJECT == WITH_A_PROJECT - 1:
+            assert self.follow(["import_project"]), self.log
         while len(self.log) < steps:
             if self.waiting and self.chance(0.2):
                 self.take(self.waiting.pop(self.random.randrange(len(self.waiting))))

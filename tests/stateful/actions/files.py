@@ -2,12 +2,14 @@
 
 import csv
 import io
+from collections.abc import Callable
+from typing import NamedTuple
 
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.files import file_import, file_update, sheets
 from packages_app.actions.files.file_compare import Preference
 from packages_app.content.lines import lines_of, write_line
-from packages_app.models import Role
+from packages_app.models import Package, Role
 from packages_app.reading.files import tables
 from packages_app.reading.files.sheets import SheetChoices
 from reasoner import syntax
@@ -17,7 +19,7 @@ from tests.stateful.steps import NotNow, Step, action
 from tests.support.wiki import document
 
 
-def _pages_in(preview):
+def pages_in(preview):
     return {
         (package.id, page.term): (set(map(fact, page.added)), set(map(fact, page.removed)))
         for package in preview.packages
@@ -45,19 +47,36 @@ def _lines(content):
 
 @action(4)
 def upload(run):
-    return _newer_file(run, *run.editing(list(run.files)), Operation.UPDATE_FROM_FILE)
+    return newer_file(run, *run.editing(list(run.files)), Operation.UPDATE_FROM_FILE)
 
 
 @action(1)
 def take_in_commit(run):
     """What a sync with git does once it has read a commit, and has a manager's word where it needs one."""
-    return _newer_file(run, *run.somewhere(list(run.files), Role.MANAGER), Operation.TAKE_IN_COMMIT)
+    return newer_file(run, *run.somewhere(list(run.files), Role.MANAGER), Operation.TAKE_IN_COMMIT)
 
 
-def _newer_file(run, gate, package, operation):
+class Folder(NamedTuple):
+    """The files of these `packages` go to `top` together. `load` takes their contents, by package."""
+
+    top: Package
+    packages: list[int]
+    load: Callable
+
+
+def _alone(package):
+    return Folder(package, [package.pk], lambda given, **how: syntax.load_bytes({"file.ofn": given[package.pk]}, **how))
+
+
+def _facts(contents):
+    return {fact(text) for content in contents for text in _lines(content)}
+
+
+def newer_file(run, gate, package, operation, folder=None):
     """The package's team goes on with its own file, and knows nothing of what was done in the wiki."""
-    lines = _lines(run.files[package.pk])
-    old = {fact(text) for text in lines}
+    top, packages, load = folder or _alone(package)
+    contents = {pk: run.files[pk] for pk in packages}
+    lines, old = _lines(contents[package.pk]), _facts(contents.values())
     axioms = [text for text in lines if fact(text).head not in ("Prefix", "Ontology")]
     classes = [fact(text).words[1] for text in axioms if text.startswith("Declaration(Class")]
     term, new = run.pick(classes), run.new_iri(package)
@@ -77,22 +96,24 @@ def _newer_file(run, gate, package, operation):
     head = run.files[package.pk].decode().partition("Ontology(")[0]
     body = "\n".join(sorted(axioms, key=lambda text: not text.startswith("Import")))
     content, preference = f"{head}Ontology(<{package.iri}>\n{body}\n)".encode(), run.pick([None, None, *Preference])
-    now = {fact(text) for text in _lines(content)}
-    closure = syntax.load_bytes({"file.ofn": content}, elsewhere=file_update.elsewhere_for(gate, package))
-    planned = file_update.plan_update(gate, package, closure)
-    shown, last = file_update.preview(planned), run.filed[package.pk]
+    contents[package.pk] = content
+    now, closure = _facts(contents.values()), load(contents, elsewhere=file_update.elsewhere_for(gate, top))
+    planned = file_update.plan_update(gate, top, closure)
+    shown = file_update.preview(planned)
     is_by_choice = planned.clash_count or preference is Preference.REPLACE
 
     def do():
         # Once an upload is undone, the next is compared with the file before.
-        last.update(map(fact, _lines(run.files[package.pk])))
-        update = file_update.plan_update(gate, package, closure)
+        for pk in packages:
+            run.filed[pk] |= _facts([run.files[pk]])
+        update = file_update.plan_update(gate, top, closure)
         update.operation = operation
         file_update.apply_update(gate, update, preference, previewed_at=shown.at)
         if not gate.proposing:
-            run.files[package.pk] = content
+            run.files |= contents
 
     def may_remove(each):
+        last = set().union(*(run.filed[pk] for pk in packages))
         if each in run.same(last - now) or preference is Preference.REPLACE:
             return True
         # Where the two sides clash, the file's may be taken. A note clashes only with the end of its term.
@@ -112,9 +133,9 @@ def _newer_file(run, gate, package, operation):
         adds=[] if planned.clash_count else [each for each in now - old if each.is_note],
         may_remove=may_remove,
         leaves_uses=True,
-        shown_pages=None if is_by_choice else _pages_in(shown),
+        shown_pages=None if is_by_choice else pages_in(shown),
         shown_warnings=None if is_by_choice else file_update.forecast(gate, planned).warnings,
-        seen=content.decode(),
+        seen=b"".join(contents.values()).decode(),
     )
 
 
@@ -126,7 +147,7 @@ def _sheet(gate, package, words, rows, **more):
     def do():
         planned = sheets.plan_sheet(gate, package, "terms.csv", content, SheetChoices())
         if shown := sheets.preview_sheet(gate, planned).changes:
-            step.shown_pages, step.shown_warnings = _pages_in(shown), shown.forecast and shown.forecast.warnings
+            step.shown_pages, step.shown_warnings = pages_in(shown), shown.forecast and shown.forecast.warnings
         sheets.apply_sheet(gate, sheets.plan_sheet(gate, package, "terms.csv", content, SheetChoices()), "")
 
     step = Step(gate, f"{package.name} {words}", do, seen=text.getvalue(), is_exact=True, **more)

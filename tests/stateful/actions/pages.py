@@ -1,5 +1,7 @@
 """Saving, deleting, restoring and undoing."""
 
+from contextlib import nullcontext
+
 from packages_app.actions.commit import pipeline
 from packages_app.actions.pages import locks, page_edit, project_edit, revert, undo
 from packages_app.api.methods import changes
@@ -66,13 +68,19 @@ def save_across_files(run):
     gate, package = run.editing()
     imports = [gate.graph.packages[pk] for pk in gate.graph.imports(package.pk) if pk != package.pk]
     component = run.pick([each for each in imports if gate.may_edit(each) and not each.is_view])
+    if {package.pk, component.pk} & set(run.project.values()):
+        raise NotNow
+    return step_across_files(run, gate, package, component, as_project)
+
+
+def step_across_files(run, gate, package, component, scene=lambda *_: nullcontext()):
     term, base = run.term(gate, component, own=True), run.state.number
     add, remove = difference(run, gate, component, term)
     if {fact(text) for text in add} & {each for _, _, each in run.state.pages.facts}:
         raise NotNow
 
     def do():
-        with as_project(package, component):
+        with scene(package, component):
             opened = project_edit.open_term(gate, package, term, base)
             kept = [line for line in opened.shown if fact(write_line(line)) not in map(fact, remove)]
             revision = page_edit.revised(opened, [*kept, *map(parsed, add)], WikiNames(gate, package, editing=True))

@@ -55,7 +55,10 @@ def rename(run):
 @action(2)
 def merge(run):
     gate, package = run.editing()
-    term = run.term(gate, package, own=True, classes=True)
+    return merging_step(run, gate, package, run.term(gate, package, own=True, classes=True))
+
+
+def merging_step(run, gate, package, term):
     into = run.other_class(gate, package, term)
 
     def may_remove(each):
@@ -69,7 +72,10 @@ def merge(run):
 @action(2)
 def deprecate(run):
     gate, package = run.editing()
-    term = run.term(gate, package, own=True, classes=True)
+    return deprecating_step(run, gate, package, run.term(gate, package, own=True, classes=True))
+
+
+def deprecating_step(run, gate, package, term):
     heir = run.other_class(gate, package, term) if run.chance(0.6) else ""
     more = {"ends": [("deprecate", term, heir)], "may_remove": _about(run, term)}
     return _planned(

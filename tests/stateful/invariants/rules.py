@@ -8,6 +8,8 @@ from reasoner.owl.vocabulary import WIKINT_VISIBILITY
 from tests.stateful.fresh import fresh
 from tests.stateful.state import short
 
+_UPLOADS = ("upload", "take_in_commit", "supply_import", "import_project_again", "refresh_import")
+
 
 def no_rule_was_bypassed(run, outcome):
     before = outcome.before
@@ -30,9 +32,7 @@ def _check_access(run, outcome, package):
     first = step
     while first.undoes:
         first = run.changes[first.undoes].step
-    assert not package.read_only or first.name in ("upload", "take_in_commit", "supply_import"), (
-        f"{package.name} is read-only"
-    )
+    assert not package.read_only or first.name in _UPLOADS, f"{package.name} is read-only"
     if package.needs_approval and step.name not in ("hide", "publish", "take_in_commit"):
         assert step.accepts, f"{package.name} needs a second person's approval"
         approvals = Comment.objects.filter(topic=step.accepts, event=Comment.Event.APPROVED)
