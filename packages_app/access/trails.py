@@ -46,9 +46,11 @@ class Trails:
         waiting = [iri]
         for current in waiting:
             for package, former in self._former.get(key_of(current), ()):
-                if former not in found and package in self._graph.guards(found[current]):
-                    found[former] = self._followers(key_of(former), found[current])
-                    waiting.append(former)
+                if package in self._graph.guards(found[current]):
+                    # A term that was renamed back has had the same IRI twice, perhaps in other packages.
+                    known = found.get(former, frozenset())
+                    found[former] = self._followers(key_of(former), known | found[current])
+                    waiting += [former] * (found[former] != known)
         return found
 
     def homes_after(self, key: int, home: int) -> frozenset[int]:

@@ -125,6 +125,13 @@ def moved_and_renamed(site):
     return site.new, RENAMED
 
 
+def renamed_moved_and_renamed_back(site):
+    site.rename(site.old)
+    site.move(site.old, site.new, RENAMED)
+    pipeline.save(site.gate, refactoring.renaming(site.gate, site.new, RENAMED, TERM))
+    return site.new, TERM
+
+
 def renamed_and_undone(site):
     undo_change(site.gate, site.rename(site.old).change)
     return site.old, TERM
@@ -177,7 +184,7 @@ def borrowed_and_moved(site):
         *(moved, moved_twice, moved_and_back, rehomed, moved_and_unlinked, child_moved, child_and_term_moved),
         *(renamed, renamed_and_moved, moved_and_renamed, renamed_and_undone, merged, borrowed_and_moved),
         *(renamed_twice, rehomed_in_a_cycle_and_renamed, renamed_by_a_proposal_from_before_it_was_rehomed),
-        moved_while_its_extract_is_imported_more,
+        *(moved_while_its_extract_is_imported_more, renamed_moved_and_renamed_back),
     ],
 )
 def test_a_hidden_term_takes_its_past_with_it(site, past):
