@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from packages_app.access.gate import Gate
+from packages_app.access.trails import Trails
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.models import Package, PageVersion, TermLink, key_of
 from packages_app.reading.mappings.sets import term_homes
@@ -38,18 +39,18 @@ def _of_new_rows(gate: Gate, edits: Sequence[PageEdit]) -> list[tuple[Package, s
 
 def _of_newly_hidden(gate: Gate, hidden: Sequence[tuple[Package, str]]) -> list[tuple[Package, str, Package]]:
     """If the term was there first, or the author may edit the set. Else anybody could empty a set with a copy."""
-    sets, found = set_ids() & gate.graph.packages.keys() if hidden else (), []
+    sets, found = set_ids() & gate.graph.packages.keys() if hidden else set(), []
+    trails = Trails(gate.graph, [key_of(term) for _, term in hidden if sets])
     for home, term in hidden if sets else ():
-        naming = PageVersion.objects.filter(pk__among=versions_naming(sets, [term], ever=True))
-        since = dict(naming.order_by("-since").values_list("package", "since"))
-        earlier = PageVersion.objects.published().filter(package=home, key=key_of(term))
-        for pk, first in since.items():
-            package = gate.graph.packages[pk]
-            meant = term_homes(Gate.system(), package, [term]).get(term)
-            if (
-                meant
-                and meant.package == home
-                and (gate.may_edit(package) or earlier.filter(since__lte=first).exists())
-            ):
-                found.append((package, term, home))
+        # Rows keep a former IRI if whoever renamed the term couldn't edit the set.
+        for iri, places in trails.of(term, home.pk).items():
+            homes = places - sets | {home.pk}
+            naming = PageVersion.objects.filter(pk__among=versions_naming(sets, [iri], ever=True))
+            earlier = PageVersion.objects.published().filter(package__within=homes, key=key_of(iri))
+            for pk, first in dict(naming.order_by("-since").values_list("package", "since")).items():
+                package = gate.graph.packages[pk]
+                meant = term_homes(Gate.system(), package, [iri]).get(iri)
+                is_meant = meant.package.pk in homes if meant and meant.package else iri != term
+                if is_meant and (gate.may_edit(package) or earlier.filter(since__lte=first).exists()):
+                    found.append((package, iri, home))
     return found

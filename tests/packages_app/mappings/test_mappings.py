@@ -18,11 +18,12 @@ from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.proposals import proposal_review
 from packages_app.actions.questions.question_jobs import start_ask
 from packages_app.actions.terms import refactoring
+from packages_app.actions.terms.page_move import move_pages
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import Role, Topic
 from packages_app.reading.files.export import export
-from packages_app.reading.mappings.rows import mappings_of
+from packages_app.reading.mappings.rows import MappedTerm, mappings_of
 from packages_app.reading.mappings.sets import MappingSet
 from packages_app.web.common.addresses import address
 from reasoner import owl, syntax
@@ -257,5 +258,20 @@ def test_rows_are_hidden_with_their_term_under_any_of_its_iris(site):
 
 def test_a_later_copy_of_a_term_hides_no_row_of_another_s_set(site):
     otto = person("otto")
-    set_visibility(gate(otto), upload("far", classes("1"), by=otto), iri("far:1"), "private")
+    hidden = set_visibility(gate(otto), upload("far", labelled("1"), by=otto), iri("far:1"), "private")
     assert exported(site.set, gate()) == FILE
+    assert "stays in sight in the pages or the history of matches" in hidden.notices[0]
+    assert site.row("Fox", gate()).object == MappedTerm(iri("far:1"), "far:1")
+
+
+@pytest.mark.parametrize("past", ["renamed", "merged", "moved"])
+def test_rows_that_could_not_follow_their_term_are_hidden_with_it(site, past):
+    eli, home, term = gate(person("eli", zoo=Role.MANAGER, farm=Role.MANAGER)), site.zoo, iri("zoo:Dog")
+    if past == "moved":
+        move_pages(eli, site.zoo, [term], home := site.farm, confirmed=True)
+    else:
+        rework, heir = (refactoring.renaming, "zoo:Canid") if past == "renamed" else (refactoring.merging, "zoo:Pup")
+        pipeline.save(eli, rework(eli, home, term, term := iri(heir)))
+    assert set_visibility(eli, home, term, "private").notices == []
+    seen = exported(site.set, gate())
+    assert b"zoo:Cat" in seen and b"dog" not in seen.lower()
