@@ -5,12 +5,18 @@ from contextlib import suppress
 from django.db.models import Q
 from django.test import Client
 
+from packages_app.api.methods import projects
 from packages_app.errors import Refusal
 from packages_app.reading.files import export, tables
+from packages_app.reading.files.downloads import Extent, UnfilteredInferences, download
 from packages_app.reading.history import history
+from packages_app.reading.languages.translations import translations
+from packages_app.reading.mappings.rows import mappings_of
 from packages_app.reading.notices import notices
 from packages_app.reading.pages import locks, pages, scripts
+from packages_app.reading.patterns.pages import list_patterns
 from packages_app.reading.proposals import proposals, topics
+from packages_app.reading.releases.artefacts import ArtefactChoice, download_artefacts
 from packages_app.reading.search.search import search
 from packages_app.reading.terms import terms, tree
 from packages_app.reading.terms.redirects import successor
@@ -23,6 +29,11 @@ from tests.stateful.state import marks, short
 def _proposals(gate):
     found = topics.list_topics(gate, Q(kind="proposal"), limit=3)
     return [(each.title, proposals.differences(gate, each)) for each in found]
+
+
+def _release_file(gate, package):
+    snapshot, inferences = export.snapshot_of(gate, package), UnfilteredInferences({}, [], True)
+    return download_artefacts(gate, snapshot, inferences, ArtefactChoice("full"))
 
 
 # Each takes a gate, a package, a hidden term that the package has named, and a visible term there.
@@ -41,6 +52,12 @@ READINGS = {
     "redirect": lambda gate, package, term, near: successor(gate, near),
     "table": lambda gate, package, term, near: tables.table_of(gate, package, tables.own_terms(gate, package)),
     "inferences": lambda gate, package, term, near: inferences.inferred(gate, package, near),
+    "patterns": lambda gate, package, *_: [each.table.lines for each in list_patterns(gate, package)],
+    "mappings": lambda gate, package, term, near: mappings_of(gate, near),
+    "translations": lambda gate, package, *_: translations(gate, package, "en", "de", ("missing", "stale", "current")),
+    "project": lambda gate, package, *_: projects.get(gate, package.name),
+    "files": lambda gate, package, *_: download(gate, export.snapshot_of(gate, package), Extent.FILES, None),
+    "release file": lambda gate, package, *_: _release_file(gate, package),
     "locks": lambda gate, package, term, near: locks.locks_in(gate, package),
     "proposals": lambda gate, package, term, near: _proposals(gate),
     "standing queries": lambda gate, *_: [(each.question, each.since(None, 50)) for each in own_queries(gate)],
