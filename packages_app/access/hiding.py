@@ -1,6 +1,6 @@
 """The one filter: what is left of terms, lines and pages for a viewer."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
@@ -66,6 +66,13 @@ class Hidden:
             ]
         return [item for item, is_hidden in zip(items, hidden, strict=True) if not is_hidden]
 
+    def unseen(self, lines: Collection[Line]) -> list[Line]:
+        """Those that `visible` leaves out. `hides` can't tell that of a shape's lines."""
+        if not self.iris:
+            return []
+        seen = set(self.visible(lines))
+        return [line for line in lines if line not in seen]
+
     def visible_by(self, key: Callable[[T], Hideable], items: Iterable[T]) -> list[T]:
         """The same for other things, such as watches, by what each names."""
         return [item for item in items if not self.hides(key(item))]
@@ -83,8 +90,9 @@ class Hidden:
 
     def seen_of_difference(self, before: Stored | None, after: Stored) -> list[bool]:
         """For each line that was added or removed, whether the viewer may see it."""
-        added, removed = difference(UnfilteredPage.of(before).lines if before else [], UnfilteredPage.of(after).lines)
-        return [not self.hides(line) for line in (*added, *removed)]
+        old, new = UnfilteredPage.of(before).lines if before else [], UnfilteredPage.of(after).lines
+        (added, removed), unseen = difference(old, new), {*self.unseen(old), *self.unseen(new)}
+        return [line not in unseen for line in (*added, *removed)]
 
 
 class VisiblePage:

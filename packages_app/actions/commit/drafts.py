@@ -126,10 +126,11 @@ def _draft(gate: Gate, edit: PageEdit, key: int, previous: UnfilteredPage | None
         # Nobody can take away what is hidden from them.
         hidden = gate.hidden(edit.package.pk)
         going = set() if edit.term in hidden else set(map(owl.identity, edit.remove))
+        going -= set(map(owl.identity, hidden.unseen(previous.lines))) if going else set()
         staying = set()
         for line in previous.lines:
             identity = owl.identity(line)
-            if identity in going and not hidden.hides(line):
+            if identity in going:
                 removed.append(line)
             else:
                 kept.append(line)

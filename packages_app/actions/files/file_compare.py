@@ -163,7 +163,8 @@ def compare_file(
         if _is_in_use(mine) and not _is_in_use(theirs):
             page.dropped = {key: line for key, line in old.items() if key not in in_file and key not in in_wiki}
         comparison.pages.append(page)
-        if hidden and (unseen := [line for line in read_text(base.get(term, "")) if hidden.hides((term, line))]):
+        filed = read_text(base.get(term, "")) if hidden else []
+        if unseen := filed if term in hidden else hidden.unseen(filed):
             comparison.without_hidden[term] = texts.get(term, "")
             texts[term] = write_text([*mine.values(), *unseen])
     follows_last = last is not None and earlier is None

@@ -149,7 +149,7 @@ class Outgoing:
         """What the file says of a hidden term neither grows nor shrinks."""
         if not self.hidden or term in self.hidden:
             return old if self.hidden else new
-        return write_text([*self.hidden.visible(read_text(new)), *filter(self.hidden.hides, read_text(old))])
+        return write_text([*self.hidden.visible(read_text(new)), *self.hidden.unseen(read_text(old))])
 
     def _patched(self, pages: FilePages, texts: Mapping[str, str]) -> bytes | None:
         file = pages.file
@@ -187,7 +187,10 @@ class Outgoing:
         """A summary may name all that its change touched, so it is sent only if all of that may be."""
         gate, revision = self._round.gate, change.revision
         others = change.packages.exclude(package__in=list(self.pages)).values_list("package", flat=True)
-        is_whole = not any(self.hidden.hides((term, *added, *removed)) for (_, term), (added, removed) in edits.items())
+        is_whole = not any(
+            term in self.hidden or self.hidden.unseen([*added, *removed])
+            for (_, term), (added, removed) in edits.items()
+        )
         is_whole &= all(self._is_open(gate.graph.packages[pk]) for pk in others)
         credits = Credit.objects.filter(change=change).order_by("pk").values_list("user__username", flat=True)
         names = list(credits) or [author_name(change)]

@@ -58,6 +58,7 @@ def download_artefacts(
     try:
         source, imported = _parts(gate, snapshot, choice.components)
         hidden = _hidden_from_anyone(gate, snapshot, [*source.axioms, *imported.axioms])
+        unseen = set(hidden.unseen([*source.axioms, *source.triples, *imported.axioms, *imported.triples]))
         artefacts = Artefacts(
             source,
             imported,
@@ -65,7 +66,7 @@ def download_artefacts(
             version or str(timezone.localdate()),
             prefixes=choice.prefixes,
             following=map(read_axiom, inferences.from_constraints),
-            withholds=hidden.hides if hidden else None,
+            withholds=(lambda each: each in unseen or hidden.hides(each)) if hidden else None,
             project=partial(ReleaseProject.configured, config.id, config.address, config.namespaces)
             if config and not choice.prefixes
             else None,

@@ -3,6 +3,7 @@ from random import Random
 
 import pytest
 
+from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
@@ -18,8 +19,11 @@ from packages_app.content.home_pages import place
 from packages_app.content.lines import read_line, write_line
 from packages_app.errors import CheckFailed, Invalid
 from packages_app.models import Job, Package, Role
-from packages_app.reading.files.export import export
+from packages_app.reading.files.downloads import UnfilteredInferences
+from packages_app.reading.files.export import export, snapshot_of
+from packages_app.reading.pages.pages import own_lines
 from packages_app.reading.pages.scripts import read_script
+from packages_app.reading.releases.artefacts import ArtefactChoice, download_artefacts
 from packages_app.reading.shapes.states import PackageState
 from packages_app.reasoning.checks.house_rules import Occasion
 from packages_app.reasoning.shapes import report as reports
@@ -29,7 +33,7 @@ from reasoner.limits import Limits
 from reasoner.shapes import Shapes, graph_of, validate
 from tests.support.calls import post, request, result
 from tests.support.shapes import EX, KENNEL, PREFIXES, random_statement, uploaded, varied_shapes
-from tests.support.wiki import finished, gate, person, propose, upload
+from tests.support.wiki import BASE, finished, gate, person, propose, upload
 
 pytestmark = pytest.mark.django_db
 
@@ -119,10 +123,31 @@ def test_an_ill_formed_shape_is_refused_at_the_edit_and_named_in_a_file(kennel, 
     assert saved(person("root", admin=True), other, "S", "", 'Annotations: rdfs:label "mine"').change
 
 
+QUERY = f':Q sh:targetNode :rex ; sh:sparql [ sh:select "PREFIX k: <{EX}> SELECT $this {{ $this k:age ?x }}" ] .'
+
+
+def test_release_files_have_no_part_of_a_shape_that_names_a_hidden_term():
+    system, kennel = Gate.system(), uploaded(KENNEL + QUERY)
+    set_visibility(system, kennel, EX + "age", "private", confirmed=True)
+    choice, inferences = ArtefactChoice("full"), UnfilteredInferences({}, [], True)
+    [content] = download_artefacts(system, snapshot_of(system, kennel), inferences, choice).files.values()
+    assert b"minCount" in content and b"k:age" not in content and b"age in years" not in content
+
+
+def test_an_outsider_cannot_take_away_a_query_that_names_a_hidden_term():
+    base = uploaded(":age a owl:DatatypeProperty .", "base")
+    other = uploaded(f"<{BASE}kennel> owl:imports <{BASE}base> . {QUERY}")
+    set_visibility(Gate.system(), base, EX + "age", "private", confirmed=True)
+    lines = own_lines(Gate.system(), other, EX + "Q")
+    pipeline.save(gate(person("otto", kennel=Role.EDITOR)), Plan.of([PageEdit(other, EX + "Q", remove=lines)]))
+    assert [line for line in lines if line not in own_lines(Gate.system(), other, EX + "Q")] == [
+        line for line in lines if "targetNode" in write_line(line)
+    ]
+
+
 @pytest.mark.parametrize("secret", ["age", "large", "DogShape", "ann"])
 def test_nothing_of_a_hidden_term_is_shown(client, secret):
-    query = f':Q sh:targetNode :rex ; sh:sparql [ sh:select "PREFIX k: <{EX}> SELECT $this {{ $this k:age ?x }}" ] .'
-    kennel = uploaded(KENNEL + query + ":rex :age 40 ; :size :rex ; :owner :small .")
+    kennel = uploaded(KENNEL + QUERY + ":rex :age 40 ; :size :rex ; :owner :small .")
     eve = person("eve", kennel=Role.MANAGER)
     words = {"age": ["age", "40"], "large": ["large"], "DogShape": ["DogShape", "dog shape"], "ann": ["#ann", '"Ann"']}
 
