@@ -20,11 +20,11 @@ from packages_app.content.lines import Line
 from packages_app.content.summary import storable
 from packages_app.errors import CheckFailed
 from packages_app.models import Kind
-from packages_app.reading.accounts.people import account_named
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.loading.loader import Loader, raise_if_stopped
+from packages_app.storage.accounts.names import account_named
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import Limits, owl
 from reasoner.errors import InputError, Stopped

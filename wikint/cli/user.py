@@ -10,7 +10,7 @@ from django.contrib.auth.models import User
 from packages_app.access.gate import Gate
 from packages_app.actions.accounts import account_edit, passwords
 from packages_app.actions.accounts.agents import create_agent
-from packages_app.reading.accounts.people import account_named
+from packages_app.storage.accounts.names import account_named
 from reasoner.errors import InputError
 
 DEFAULT_ADDRESS = "http://127.0.0.1:8000"

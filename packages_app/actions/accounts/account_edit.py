@@ -18,8 +18,9 @@ from packages_app.content.orcids import read_orcid
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Admission, Invitation, Orcid
-from packages_app.reading.accounts.people import account_named, admission
+from packages_app.reading.accounts.people import admission
 from packages_app.reading.history.history import SYSTEM_AUTHOR
+from packages_app.storage.accounts.names import account_named
 
 SIGN_UPS = Allowance("sign-ups", 100, 60)
 

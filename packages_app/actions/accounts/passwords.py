@@ -18,7 +18,7 @@ from packages_app.actions.notices import mail
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.jobs.periodic import Periodic
-from packages_app.reading.accounts.people import account_named
+from packages_app.storage.accounts.names import account_named
 
 # The tight limit is for one account from one address, so that a stranger's guesses don't shut its owner out.
 GUESSES_AT_AN_ACCOUNT_FROM_AN_ADDRESS = Allowance("guesses", 5, 15)

@@ -20,7 +20,7 @@ from packages_app.jobs.kinds import JobKind, NoParameters
 from packages_app.jobs.queues import Queue
 from packages_app.jobs.stored import package_of
 from packages_app.models import Package, PageVersion, Role
-from packages_app.reading.accounts.people import account_named
+from packages_app.storage.accounts.names import account_named
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import OBO, XSD
 

@@ -34,9 +34,10 @@ from packages_app.reading.history.timeline import Timeline, page_version
 from packages_app.reading.pages.scripts import script_content, write_script
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.names import WikiNames
-from packages_app.reading.terms.redirects import as_they_were, called, fate_of, heirs_of, is_released
+from packages_app.reading.terms.redirects import as_they_were, called, fate_of, heirs_of
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.storage.pages import store
+from packages_app.storage.releases.released import is_released
 from packages_app.subjects import is_pattern_page
 from reasoner import owl
 from reasoner.errors import InputError
@@ -154,7 +155,7 @@ def as_it_was(gate: Gate, package: Package, term: str, version: int, base_versio
 
 def undelete_page(gate: Gate, package: Package, term: str, summary: str = "", force: bool = False) -> PageResult:
     result = pipeline.save(gate, undeleting(gate, package, term, summary), force)
-    return PageResult(**vars(result), version=page_version(package.pk, term, overlay_of(gate)))
+    return PageResult(**vars(result), version=page_version(gate, package.pk, term))
 
 
 def undeleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan:
@@ -246,7 +247,7 @@ def save_revision(
 
 
 def _with_version(gate: Gate, result: SaveResult, package: Package, term: str) -> PageResult:
-    return PageResult(**vars(result), version=result.number or page_version(package.pk, term, overlay_of(gate)))
+    return PageResult(**vars(result), version=result.number or page_version(gate, package.pk, term))
 
 
 def revising(gate: Gate, revision: Revision, summary: str, operation: Operation = Operation.EDIT) -> Plan:
@@ -307,7 +308,7 @@ def _laid_onto(gate: Gate, revision: Revision, placed: list[tuple[str, Line]]) -
             mine=revision.script or write_script(term, revision.wanted, names),
             theirs=write_script(term, current, names),
             merged=write_script(term, merged(shown, revision.wanted, current), names),
-            version=page_version(package.pk, term, overlay_of(gate)) if current else None,
+            version=page_version(gate, package.pk, term) if current else None,
         )
     added, removed = difference(shown, revision.wanted)
     added = difference(current, added)[0]

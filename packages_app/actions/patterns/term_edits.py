@@ -20,7 +20,8 @@ from packages_app.reading.patterns.pages import context_of, lines_on, patterns_i
 from packages_app.reading.patterns.states import bare
 from packages_app.reading.patterns.words import OntologyWords
 from packages_app.reading.projects.projects import project_of
-from packages_app.reading.terms.redirects import called, is_released
+from packages_app.reading.terms.redirects import called
+from packages_app.storage.releases.released import is_released
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OBO, RDFS_LABEL, is_built_in

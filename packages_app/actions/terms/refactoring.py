@@ -50,10 +50,11 @@ from packages_app.reading.pages.scripts import below, entity_of
 from packages_app.reading.projects.term_files import TermFile
 from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.entries import term_pages
-from packages_app.reading.terms.redirects import heirs_of, is_released, require_no_heir
+from packages_app.reading.terms.redirects import heirs_of, require_no_heir
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.reading.thesauri.surroundings import spells_a_label
 from packages_app.storage.pages.store import Stored
+from packages_app.storage.releases.released import is_released
 from reasoner import owl
 from reasoner.owl import skos
 from reasoner.owl.vocabulary import (

@@ -13,6 +13,7 @@ from packages_app.models import Admission, Membership, Orcid, Package, Role, Tok
 from packages_app.reading.accounts.agents import answers_for
 from packages_app.reading.history.history import recent_changes
 from packages_app.reading.pages.listing import Listing
+from packages_app.storage.accounts.names import account_named
 
 
 @dataclass(frozen=True)
@@ -48,13 +49,6 @@ def admission() -> Admission.Rule:
     return Admission.Rule((Admission.objects.first() or Admission()).rule)
 
 
-def account_named(name: str) -> User | None:
-    """Capitals make no difference. This passes no gate, so it is for logging in and for checks."""
-    name = storable(User.normalize_username(name.strip()))
-    alike = User.objects.filter(username__iexact=name).order_by("pk")
-    return alike.filter(username=name).first() or alike.first()
-
-
 def orcid_of(user: User) -> str:
     return Orcid.objects.filter(user=user).values_list("digits", flat=True).first() or ""
 
@@ -62,6 +56,11 @@ def orcid_of(user: User) -> str:
 def require_login(gate: Gate) -> None:
     if gate.user is None and not gate.viewer.system:
         raise Forbidden("Log in to see this.")
+
+
+def colleague_named(gate: Gate, name: str) -> User | None:
+    require_login(gate)
+    return account_named(name)
 
 
 def find_person(gate: Gate, name: str) -> User:

@@ -2,20 +2,21 @@
 
 from collections.abc import Iterable
 
+from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden, VisiblePage
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Line
-from packages_app.reading.proposals.overlay import NOTHING, Overlay
+from packages_app.reading.proposals.overlay import NOTHING, Overlay, overlay_of
 from packages_app.storage.history.versions import change_numbers, last_restricted, versions_at
 
 
-def page_version(package: int, term: str, overlay: Overlay = NOTHING) -> int:
+def page_version(gate: Gate, package: int, term: str) -> int:
     """The change as of which the page shows what it does now; 0 if it never had anything.
 
     Hiding or publishing a term that it names counts, so that a save can tell what its author was shown.
     """
     numbers = change_numbers(package, term)
-    if proposed := overlay.version(package, term):
+    if proposed := overlay_of(gate).version(package, term):
         numbers = [max([proposed, *numbers])]
     if not numbers:
         return 0

@@ -61,7 +61,7 @@ def read_page(gate: Gate, package: Package, term: str, at: int | None = None) ->
     package = gate.readable(package)
     hidden = gate.hidden(package.pk)
     if at is None:
-        version = page_version(package.pk, term, overlay_of(gate))
+        version = page_version(gate, package.pk, term)
     else:
         version = next((number for number in change_numbers(package.pk, term) if number <= at), 0)
     timeline = Timeline(package.pk, term, hidden, [version], overlay_of(gate))

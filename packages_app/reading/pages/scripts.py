@@ -40,7 +40,7 @@ def read_script(
     """The script to edit. For a new term it is a frame to start from, with the kind, label and parent given."""
     package = gate.readable(package)
     names = WikiNames(gate, package, editing=True)
-    version = page_version(package.pk, term, overlay_of(gate))
+    version = page_version(gate, package.pk, term)
     if lines := Timeline(package.pk, term, gate.hidden(package.pk), [version], overlay_of(gate)).lines(version):
         return Script(write_script(term, lines, names), version)
     if term != PACKAGE_PAGE and not names.describe([term]):
@@ -50,7 +50,7 @@ def read_script(
 
 def current_version(gate: Gate, package: Package, term: str) -> int | None:
     """The version on which to base an edit; None if the page shows nothing."""
-    version = page_version(gate.readable(package).pk, term, overlay_of(gate))
+    version = page_version(gate, gate.readable(package).pk, term)
     return (
         version
         if Timeline(package.pk, term, gate.hidden(package.pk), [version], overlay_of(gate)).lines(version)

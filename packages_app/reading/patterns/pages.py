@@ -67,7 +67,7 @@ def home_for_new(gate: Gate, package: Package) -> Package:
 
 
 def pattern_version(gate: Gate, package: Package, name: str) -> int:
-    return page_version(gate.readable(package).pk, subject_for(name), overlay_of(gate))
+    return page_version(gate, gate.readable(package).pk, subject_for(name))
 
 
 def pattern_lines(gate: Gate, package: Package, name: str, at: int | None = None) -> list[Line]:

@@ -88,7 +88,7 @@ def term_files(gate: Gate, project: Project, term: str, at: int | None = None) -
 
 def term_version(gate: Gate, project: Project, term: str) -> int | None:
     """The version on which to base an edit of the term in any of the files. None if none ever had a page for it."""
-    return max(page_version(each.pk, term, overlay_of(gate)) for each in (*project.own, *project.imports)) or None
+    return max(page_version(gate, each.pk, term) for each in (*project.own, *project.imports)) or None
 
 
 def living_file(files: Sequence[TermFile], term: str) -> TermFile | None:

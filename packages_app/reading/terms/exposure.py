@@ -10,8 +10,8 @@ from packages_app.content.mentions import terms_in
 from packages_app.models import Mention, Package, PageVersion, PairedSite, Visibility
 from packages_app.reading.patterns.states import terms_worded_with
 from packages_app.reading.terms.breakage import if_restricted, views_offering
-from packages_app.reading.terms.redirects import is_released
 from packages_app.reading.terms.terms import describe
+from packages_app.storage.releases.released import is_released
 
 _MENTIONS_TRIED = 20
 _TERMS_TRIED = 10
@@ -77,3 +77,7 @@ def _showing_packages(gate: Gate, home: Package, term: str) -> list[str]:
             if any(page.iri == restriction.iri or restriction.iri in terms_in(*page.lines) for page in pages):
                 names.add(gate.graph.packages[package].name)
     return sorted(names)
+
+
+def was_released(gate: Gate, home: Package, term: str) -> bool:
+    return term not in gate.hidden(gate.readable(home).pk) and is_released(home, term)

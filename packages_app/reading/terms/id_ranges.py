@@ -8,8 +8,8 @@ from packages_app.access.gate import Gate
 from packages_app.content.conventions import Conventions, IdRange
 from packages_app.content.orcids import orcids_in
 from packages_app.models import Orcid
-from packages_app.reading.accounts.people import account_named
 from packages_app.reading.history.history import SYSTEM_AUTHOR
+from packages_app.storage.accounts.names import account_named
 
 
 def holder_of(each: IdRange) -> User | None:

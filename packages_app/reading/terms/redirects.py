@@ -10,7 +10,7 @@ from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.errors import Invalid
-from packages_app.models import Package, PageVersion, Redirect, Release, key_of
+from packages_app.models import Package, PageVersion, Redirect, key_of
 from packages_app.models.prepared import Prepared
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.entries import entries, of_hidden_terms, term_pages
@@ -237,16 +237,6 @@ def out_of_use(gate: Gate, package: Package, iris: Iterable[str]) -> list[str]:
             name = called(gate, package, iri)
             found[iri] = f"the page of {name} has moved to a package that {package.name} doesn't import"
     return [found[iri] for iri in sorted(found)]
-
-
-def is_released(home: Package, term: str) -> bool:
-    times = [at for at, ids in Release.objects.values_list("at", "package_ids") if home.pk in ids]
-    spans = PageVersion.objects.published().filter(package=home, key=key_of(term), size__gt=0)
-    return any(
-        (since or 0) <= at and (until is None or at < until)
-        for since, until in spans.values_list("since", "until")
-        for at in times
-    )
 
 
 def _is_in_use(term: Term) -> bool:

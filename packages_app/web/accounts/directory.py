@@ -113,7 +113,7 @@ def group_member(request: HttpRequest, gate: Gate, pk: int) -> HttpResponse:
     gate.require_admin()
     found, name = people.find_group(gate, pk), request.POST.get("name", "")
     with refusals_told(request):
-        user = people.account_named(name)
+        user = people.colleague_named(gate, name)
         if user is None:
             raise Invalid(f"Nobody has an account called '{name}'.")
         groups.set_in_group(gate, found, user, chosen(request, "belongs"))

@@ -70,7 +70,7 @@ def _holder(request: HttpRequest, gate: Gate) -> User | Group:
     if (pk := number(request, "group")) is not None:
         return people.find_group(gate, pk)
     name = request.POST.get("name", "")
-    if user := people.account_named(name):
+    if user := people.colleague_named(gate, name):
         return user
     raise Invalid(f"Nobody has an account called '{name}'. Check the spelling, or have them invited.")
 

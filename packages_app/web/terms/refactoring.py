@@ -20,7 +20,7 @@ from packages_app.models import Kind, Package
 from packages_app.reading.pages.pages import PageView, read_page, references
 from packages_app.reading.pages.scripts import entity_of
 from packages_app.reading.projects.term_files import is_at_home, said_in_own_files
-from packages_app.reading.terms.redirects import is_released
+from packages_app.reading.terms.exposure import was_released
 from packages_app.web.borrowing.picks import borrows
 from packages_app.web.common.addresses import term_address
 from packages_app.web.common.pickers import PickerField, picked, prefilled
@@ -143,7 +143,7 @@ def delete(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     context = {
         "deleting": True,
         "references": uses,
-        "is_released": is_home and is_released(page.term.package or package, iri),
+        "is_released": is_home and was_released(gate, page.term.package or package, iri),
     }
     return _screen(request, gate, page, form, plan, title="Delete", button="Delete the page", intro=intro, **context)
 
