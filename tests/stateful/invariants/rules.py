@@ -8,7 +8,7 @@ from reasoner.owl.vocabulary import WIKINT_VISIBILITY
 from tests.stateful.fresh import fresh
 from tests.stateful.state import short
 
-_UPLOADS = ("upload", "take_in_commit", "supply_import", "import_project_again", "refresh_import")
+_UPLOADS = ("upload", "take_in_commit", "supply_import", "import_project", "import_project_again", "refresh_import")
 
 
 def no_rule_was_bypassed(run, outcome):
