@@ -172,6 +172,8 @@ def _matched(
 ) -> dict[syntax.Document, Package]:
     """`wanted` are the documents that supply missing imports."""
     paths = {each: upload.path for each in kin if (upload := last_upload(each.pk))}
+    # A package whose import was undone has neither an IRI nor a last file, but keeps its place in its project.
+    places = dict(ProjectFile.objects.filter(project=kin[0]).values_list("package", "path"))
     matched: dict[syntax.Document, Package] = {}
 
     def is_linked(document: syntax.Document, package: Package) -> bool:
@@ -187,6 +189,7 @@ def _matched(
         lambda document, package: document.path == paths.get(package) and document not in wanted,
         lambda document, package: document is closure.documents[0] and package == kin[0] and document not in wanted,
         is_linked,
+        lambda document, package: document.path == places.get(package.pk) and package not in paths,
     ]
     for rule in rules:
         for document in closure.documents:

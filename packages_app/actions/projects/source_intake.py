@@ -12,7 +12,9 @@ from packages_app.actions.projects.handlers import Arrival, ArrivingFile, Intake
 from packages_app.declarations import declared
 from packages_app.errors import EditConflict
 from packages_app.models import Change, EarlierSource, Package, ProjectFile
+from packages_app.reading.patterns.pages import definitions_path
 from packages_app.reading.projects.sources import config_of, may_read_sources
+from packages_app.storage.files.uploads import last_upload
 from packages_app.storage.projects.sources import KeptSource, stored_sources
 from reasoner import syntax
 from reasoner.projects.config import OdkConfig
@@ -98,9 +100,22 @@ def plan_project(
         came_in = set(EarlierSource.objects.filter(project=project.pk).values_list("path", flat=True))
         before = {path: each for path, each in kept.items() if path in arriving or (path in came_in and not branch)}
     by_path = {document.path: package for document, package in packages.items()}
+    unread = _of_files_that_arrive(folder, by_path)
+    before = {path: each for path, each in before.items() if path not in unread}
     update = _planned(gate, project, folder.config, kept, before, arriving, by_path, folder)
     update.listed = {path: (folder.roles[path], folder.made_from(path)) for path in by_path}
     return update
+
+
+def _of_files_that_arrive(folder: ProjectFolder, packages: Mapping[str, Package]) -> set[str]:
+    """The sources of generated files that are new, or whose import was undone. They may be kept, but have no pages."""
+    found = set()
+    for path, package in packages.items():
+        if folder.roles[path] is FileRole.GENERATED and not (package.pk and last_upload(package.pk)):
+            found.update(folder.made_from(path))
+            if path == definitions_path(folder.config):
+                found.update(each for each in folder.sources if folder.roles[each] is FileRole.PATTERN)
+    return found
 
 
 def undoing_sources(gate: Gate, change: Change, plan: Plan) -> Plan:

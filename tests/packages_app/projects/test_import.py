@@ -16,8 +16,10 @@ from packages_app.errors import EditConflict, Forbidden, Invalid
 from packages_app.models import Package, ProjectFile, Role
 from packages_app.reading.files.downloads import Extent, download
 from packages_app.reading.files.export import snapshot_of
+from packages_app.reading.patterns.pages import list_patterns
 from packages_app.reading.projects import sources
 from packages_app.reading.projects.projects import project_of
+from packages_app.storage.pages.store import newest_change
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.projects.roles import FileRole
@@ -126,6 +128,25 @@ def test_undoing_a_newer_folder_takes_back_its_sources_unless_they_changed_again
     undo_change(system, second)
     undo_change(system, first)
     assert "muscles" in names(project_of(system, newt).own) and exported(newt).files == files_in(NEWT)
+
+
+def test_a_project_whose_import_was_undone_comes_back_into_the_same_packages():
+    newt, system = import_newt(), Gate.system()
+    counts = dict(Package.objects.values_list("name", "page_count"))
+    undo_change(system, newest_change())
+    import_again(system, newt, NEWT)
+    assert dict(Package.objects.values_list("name", "page_count")) == counts
+    assert exported(newt).files == files_in(NEWT)
+
+
+def test_kept_patterns_get_their_pages_once_their_generated_file_is_imported(tmp_path):
+    folder = newt_copy(tmp_path)
+    rewrite(folder / "src/ontology/newt-edit.owl", f"Import(<{OBO}newt/patterns/definitions.owl>)\n", "")
+    newt, system = import_newt(folder), Gate.system()
+    assert [each.table.name for each in list_patterns(system, newt)] == ["stages"]
+    import_again(system, newt, NEWT)
+    assert [each.table.name for each in list_patterns(system, newt)] == ["lumen", "stages"]
+    assert exported(newt).files == files_in(NEWT)
 
 
 def test_sources_are_closed_to_one_from_whom_a_term_is_hidden(tmp_path, client):
