@@ -71,8 +71,8 @@ class Run(Choices):
         self.changes, self.proposals = {}, defaultdict(list)
         # Each package's last file, and all that its files have ever said.
         self.files, self.filed = dict(site.files), defaultdict(set)
-        # The packages of the ODK project, by the paths of their files.
-        self.project = {}
+        # The packages of the ODK project by their paths, and the rows that its team has added to its table.
+        self.project, self.rows = {}, {}
         # Each term's heirs, whether or not the change was undone since, and the IRIs that it had before.
         self._heirs, self.former = {}, defaultdict(set)
         # For each mark, the terms that it has been a name of. For each package, all that its pages have ever named.

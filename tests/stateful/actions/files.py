@@ -133,7 +133,8 @@ def newer_file(run, gate, package, operation, folder=None):
         adds=[] if planned.clash_count else [each for each in now - old if each.is_note],
         may_remove=may_remove,
         leaves_uses=True,
-        shown_pages=None if is_by_choice else pages_in(shown),
+        # Of a project's table it says only that it has changed.
+        shown_pages=None if is_by_choice or planned.sources else pages_in(shown),
         shown_warnings=None if is_by_choice else file_update.forecast(gate, planned).warnings,
         seen=b"".join(contents.values()).decode(),
     )

@@ -35,7 +35,11 @@ def _term(number, parent=None, prefix=""):
     return said + f"SubClassOf({name} {parent}) " * bool(parent)
 
 
-def _folder():
+def _row(number):
+    return f"{BASE}odk#T{number}q\t{BASE}odk#T12q\tl{number}q\n"
+
+
+def _folder(rows=()):
     """The edit file also declares a term of the component, and says more of it. A row makes T16q."""
     bodies = {
         EDIT: "".join(f"Import(<{BASE}{path}>) " for path in PATHS[1:])
@@ -54,7 +58,7 @@ def _folder():
         ),
         "src/ontology/imports/core_terms.txt": f"{BASE}core#T4q\n",
         "src/patterns/dosdp-patterns/kinds.yaml": KINDS,
-        "src/patterns/data/default/kinds.tsv": f"defined_class\tparent\tword\n{BASE}odk#T16q\t{BASE}odk#T12q\tl16q\n",
+        "src/patterns/data/default/kinds.tsv": "defined_class\tparent\tword\n" + "".join([_row(16), *rows]),
     }
     mappings = {"src/mappings/matches.sssom.tsv": table(f"<{BASE}odk#T15q> skos:exactMatch far:1")}
     return {path: text.encode() for path, text in texts.items()} | mappings
@@ -88,17 +92,29 @@ def _was_extracted(run, each):
 
 @action(5, after=["import_project"])
 def import_project_again(run):
-    """The team has changed one file. Its extract is still the first, which undoes a refresh."""
+    """The team has changed a file, and may have added a row. Its extract is the first, which undoes a refresh."""
     own = _packages(run, EDIT, COMPONENT)
     gate, edit = run.editing(own[:1])
 
+    if run.chance(0.3):
+        number = next(run.numbers)
+        run.rows[f"{BASE}odk#T{number}q"] = _row(number)
+    rows = dict(run.rows)
+
     def load(contents, elsewhere):
-        return load_upload(_folder() | {EDIT: contents[own[0]], COMPONENT: contents[own[1]]}, elsewhere=elsewhere)
+        newer = {EDIT: contents[own[0]], COMPONENT: contents[own[1]]}
+        return load_upload(_folder(rows.values()) | newer, elsewhere=elsewhere)
 
     folder = files.Folder(edit, own, load)
     step = files.newer_file(run, gate, gate.graph.packages[run.pick(own)], Operation.UPDATE_FROM_FILE, folder)
     of_its_files = step.may_remove
-    step.may_remove = lambda each: of_its_files(each) or _was_extracted(run, each)
+
+    def may_remove(each):
+        """A folder that comes late lacks the rows that were added since."""
+        is_of_a_later_row = not each.is_note and any(run.root(term) in each.words for term in run.rows.keys() - rows)
+        return of_its_files(each) or is_of_a_later_row or _was_extracted(run, each)
+
+    step.may_remove, step.seen = may_remove, step.seen + str(_folder(rows.values()))
     return step
 
 
