@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from packages_app.access.gate import Gate
 from packages_app.access.trails import Trails
 from packages_app.actions.commit.drafts import PageEdit
-from packages_app.models import Package, PageVersion, TermLink, key_of
+from packages_app.models import Package, PageVersion, Step, TermLink, key_of
 from packages_app.reading.mappings.sets import term_homes
 from packages_app.storage.mappings.sets import set_ids, versions_naming
 from reasoner import owl
@@ -14,7 +14,17 @@ from reasoner.syntax.sssom.matches import is_sssom_row
 
 def link_mapped_terms(gate: Gate, edits: Sequence[PageEdit], hidden: Sequence[tuple[Package, str]]) -> None:
     """Call it before the edits are published. `hidden` are the terms that they hide, each with its home."""
-    links = [*_of_new_rows(gate, edits), *_of_newly_hidden(gate, hidden)]
+    _link([*_of_new_rows(gate, edits), *_of_newly_hidden(gate, hidden)])
+
+
+def link_proposed_terms(gate: Gate, edits: Sequence[PageEdit]) -> None:
+    """Call it once the edits are steps. Nobody has reviewed them, so they hide no more than hiding the term would."""
+    rows = _of_new_rows(gate, edits)
+    links = _of_newly_hidden(Gate(gate.viewer), [(home, term) for _, term, home in rows])
+    _link([link for link in links if link in rows])
+
+
+def _link(links: Sequence[tuple[Package, str, Package]]) -> None:
     TermLink.objects.bulk_create(
         [TermLink(key=key_of(term), package=package, follows=home) for package, term, home in links],
         ignore_conflicts=True,
@@ -47,7 +57,9 @@ def _of_newly_hidden(gate: Gate, hidden: Sequence[tuple[Package, str]]) -> list[
             homes = places - sets | {home.pk}
             naming = PageVersion.objects.filter(pk__among=versions_naming(sets, [iri], ever=True))
             earlier = PageVersion.objects.published().filter(package__within=homes, key=key_of(iri))
-            for pk, first in dict(naming.order_by("-since").values_list("package", "since")).items():
+            steps = Step.objects.filter(package__within=sets, added__contains=f"<{iri}>")
+            times = [*naming.values_list("package", "since"), *steps.values_list("package", "number")]
+            for pk, first in dict(sorted(times, reverse=True)).items():
                 package = gate.graph.packages[pk]
                 meant = term_homes(Gate.system(), package, [iri]).get(iri)
                 is_meant = meant.package.pk in homes if meant and meant.package else iri != term

@@ -97,7 +97,9 @@ def _propose(run: "_Run", summary: str) -> int | None:
     with writing():
         run.check_packages()
         drafts = [draft for some in indexes.batches(edits) for draft in draft_pages(gate, some)]
-        return proposal_edit.gather(gate, drafts, summary[:MAX_SUMMARY], options.redirects) if drafts else None
+        step = proposal_edit.gather(gate, drafts, summary[:MAX_SUMMARY], options.redirects) if drafts else None
+        mapping_links.link_proposed_terms(gate, [draft.edit for draft in drafts])
+        return step
 
 
 def dry_run(gate: Gate, edits: Iterable[PageEdit], operation: Operation, options: Options) -> list[Draft]:
