@@ -7,6 +7,8 @@ from typing import TypeVar
 
 from packages_app.content.lines import Line, difference, read_line, write_text
 from packages_app.content.mentions import terms_in
+from packages_app.content.patterns.lines import PatternRow
+from packages_app.content.patterns.tables import is_remark
 from packages_app.content.shape_lines import query_may_name, with_their_parts
 from packages_app.models import key_of
 from packages_app.storage.pages.store import Stored
@@ -56,7 +58,7 @@ class Hidden:
         items = list(items)
         if not self.iris:
             return items
-        hidden = [self.hides(item) or (isinstance(item, Line) and query_may_name(item, self.iris)) for item in items]
+        hidden = [self.hides(item) or self._may_name_one(item) for item in items]
         if going := {
             item for item, is_hidden in zip(items, hidden, strict=True) if is_hidden and isinstance(item, Line)
         }:
@@ -66,8 +68,14 @@ class Hidden:
             ]
         return [item for item, is_hidden in zip(items, hidden, strict=True) if not is_hidden]
 
+    def _may_name_one(self, item: Hideable) -> bool:
+        """A pattern's row that was commented out may name a term in any words."""
+        if isinstance(item, PatternRow):
+            return is_remark(item)
+        return isinstance(item, Line) and query_may_name(item, self.iris)
+
     def unseen(self, lines: Collection[Line]) -> list[Line]:
-        """Those that `visible` leaves out. `hides` can't tell that of a shape's lines."""
+        """Those that `visible` leaves out. `hides` can't tell that of every line."""
         if not self.iris:
             return []
         seen = set(self.visible(lines))

@@ -9,7 +9,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
 from packages_app.content.lines import Line
 from packages_app.content.patterns.lines import PatternRow
-from packages_app.content.patterns.tables import PatternTable, is_remark, name_in, subject_for
+from packages_app.content.patterns.tables import PatternTable, name_in, subject_for
 from packages_app.errors import NotFound
 from packages_app.models import Mention, Package, PageVersion, key_of
 from packages_app.reading.history.timeline import Timeline, page_version
@@ -92,10 +92,7 @@ def find_pattern(gate: Gate, package: Package, name: str, at: int | None = None)
 
 
 def _visible(gate: Gate, package: Package, name: str, lines: Iterable[Line]) -> PatternTable:
-    hidden = gate.hidden(package.pk, context_of(gate, package).pk)
-    table = PatternTable.of(name, hidden.visible(lines))
-    # A row that was commented out may name a term in any words.
-    return table.with_rows(row for row in table.rows if not is_remark(row)) if hidden else table
+    return PatternTable.of(name, gate.hidden(package.pk, context_of(gate, package).pk).visible(lines))
 
 
 def patterns_in(

@@ -17,6 +17,7 @@ from packages_app.content.patterns.tables import PatternTable, taken_apart
 from packages_app.errors import Invalid, Refusal
 from packages_app.models import Package
 from packages_app.reading.files.kept_files import file_as_of
+from packages_app.reading.history.change_feed import FeedCursor, since
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reading.patterns.pages import home_for_new, list_patterns, rows_of
 from packages_app.reading.projects.sources import outgoing_sources
@@ -188,6 +189,15 @@ def test_rows_follow_what_is_done_to_terms_in_the_edit_file(ann):
     assert "NEWT_0000101" not in file_of(ann, "definitions") and "obsolete lumen of gut" in file_of(ann, "newt")
     for name in ("lumen", "stages"):
         assert save_pattern(ann, project, name=name, refresh=True)[0].change is None
+
+
+def test_a_row_that_is_commented_out_is_in_no_history_once_a_term_is_hidden(ann, tmp_path):
+    folder = newt_copy(tmp_path)
+    rewrite(folder / TABLE, "NEWT:0000101", "#NEWT:0000102\tNEWT:0000004\tlung\nNEWT:0000101")
+    project = import_newt(folder)
+    set_visibility(ann, project, OBO + "NEWT_0000004", "protected")
+    seen, unseen = (repr(since(viewer, FeedCursor(), 1000).differences) for viewer in (ann, gate()))
+    assert "#NEWT:0000102" in seen and "NEWT:0000101" in unseen and "lung" not in unseen
 
 
 def test_a_term_that_is_hidden_in_the_edit_file_hides_its_rows(ann):
