@@ -35,13 +35,22 @@ _CHANGED = "This mapping has been changed or removed since you opened it. Open i
 def saving_mapping(
     gate: Gate, package: Package, id: str | None, cells: Mapping[str, str], summary: str = ""
 ) -> tuple[Plan, str]:
-    """Sets these cells of a mapping, or without an id adds one. An empty text clears a cell. With the new id."""
+    """Sets these cells of a mapping, or without an id adds one. An empty text clears a cell. With the new id.
+
+    If the mapping has been edited since it had that id, the two edits merge cell by cell.
+    """
     within = MappingSet.of(gate, require_editable(gate, package))
-    old = _existing(within, id) if id is not None else None
-    schema = within.schema.covering([old] if old else [])
-    had = schema.cells(old) if old else {}
+    seen, old = _then_and_now(within, id) if id is not None else (None, None)
+    schema = within.schema.covering([row for row in (seen, old) if row])
+    was, had = (schema.cells(row) if row else {} for row in (seen, old))
     given = {name: storable(text).replace("\r\n", "\n").strip() for name, text in cells.items()}
-    given = {name: text for name, text in given.items() if text != had.get(name, "")}
+    given = {name: text for name, text in given.items() if text not in (was.get(name, ""), had.get(name, ""))}
+    if clashes := [
+        f"{name} has become {excerpt(had.get(name, ''))}, and you have {excerpt(text)}"
+        for name, text in given.items()
+        if was.get(name) != had.get(name)
+    ]:
+        raise EditConflict(f"Since you opened this mapping, {'; '.join(clashes)}. Open it again from the set.")
     reader = _CellReader(within, schema, had)
     try:
         changes = {name: reader.read(name, text) for name, text in given.items()}
@@ -53,8 +62,8 @@ def saving_mapping(
 
     def edits() -> list[PageEdit]:
         now = MappingSet(gate, package)
-        if id is not None:
-            _existing(now, id)
+        if old:
+            _existing(now, mapping_id(old))
         return [*row_edits(now, going, coming, reader.prefixes), PageEdit(package, PACKAGE_PAGE, more)]
 
     notes = [
@@ -78,7 +87,10 @@ def reviewing_mapping(
     within = MappingSet.of(gate, require_editable(gate, package))
     if gate.user is None:
         raise Invalid("A review needs a reviewer. Use a person's or an agent's token.")
-    row = _existing(within, id)
+    seen, row = _then_and_now(within, id)
+    # A verdict is on what the reviewer saw.
+    if match_in(seen) != match_in(row):
+        raise EditConflict(_CHANGED)
     had = within.schema.covering([row]).cells(row)
     digits = orcid_of(gate.user)
     mine = {"reviewer_label": gate.user.get_full_name() or gate.user.username, "reviewer_id": digits and ORCID + digits}
@@ -88,7 +100,7 @@ def reviewing_mapping(
     # A date alone is no reason to move the set on to version 1.1.
     if agreement is not None or "sssom_version" in within.schema.entries:
         cells["review_date"] = timezone.localdate().isoformat()
-    return saving_mapping(gate, package, id, cells, summary or "Review a mapping")
+    return saving_mapping(gate, package, mapping_id(row), cells, summary or "Review a mapping")
 
 
 def removing_mapping(gate: Gate, package: Package, id: str, summary: str = "") -> Plan:
@@ -155,6 +167,12 @@ def _existing(within: MappingSet, id: str) -> Row:
     if (row := within.row(id)) is None:
         raise EditConflict(_CHANGED)
     return row
+
+
+def _then_and_now(within: MappingSet, id: str) -> tuple[Row, Row]:
+    if (rows := within.then_and_now(id)) is None:
+        raise EditConflict(_CHANGED)
+    return rows
 
 
 def _version(within: MappingSet, changes: Cells) -> list[owl.Annotation]:

@@ -10,7 +10,7 @@ from itertools import chain
 
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
-from packages_app.content.lines import Line, ontology_of
+from packages_app.content.lines import Line, difference, ontology_of
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, OntologyPackage, Package, PageVersion, key_of
 from packages_app.reading.proposals.overlay import overlay_of
@@ -25,6 +25,7 @@ from reasoner.syntax.sssom.slots import PROPAGATED, SLOTS
 
 Row = owl.AnnotationAssertion
 _PAGES_AT_ONCE = 200
+_VERSIONS_LOOKED_AT = 50
 
 
 def mapping_sets(gate: Gate) -> list[Package]:
@@ -40,6 +41,17 @@ def is_mapping_set(gate: Gate, package: Package) -> bool:
 def mapping_id(row: Row) -> str:
     """It changes with any cell. It starts with the key of the row's page."""
     return key_of(getattr(row.subject, "iri", "")).to_bytes(8, signed=True).hex() + owl.digest(row)
+
+
+def _page_key(id: str) -> int:
+    try:
+        return int.from_bytes(bytes.fromhex(id[:16]), signed=True)
+    except ValueError:
+        return 0
+
+
+def _ends(row: Line) -> object:
+    return (match := match_in(row)) and match.terms
 
 
 def term_homes(gate: Gate, package: Package, iris: Collection[str]) -> dict[str, Term]:
@@ -111,11 +123,21 @@ class MappingSet:
         return [row for row in rows if not set(terms).isdisjoint(owl.mentioned_iris(row))]
 
     def row(self, id: str) -> Row | None:
-        try:
-            key = int.from_bytes(bytes.fromhex(id[:16]), signed=True)
-        except ValueError:
-            return None
-        return next((row for row in _rows_on(self._pages_with(key)) if mapping_id(row) == id), None)
+        return next((row for row in _rows_on(self._pages_with(_page_key(id))) if mapping_id(row) == id), None)
+
+    def then_and_now(self, id: str) -> tuple[Row, Row] | None:
+        """The row that had this id, and what it has been edited to. None if it is gone, or that isn't certain."""
+        key = _page_key(id)
+        now = _rows_on(self._pages_with(key))
+        if same := next((row for row in now if mapping_id(row) == id), None):
+            return same, same
+        versions = PageVersion.objects.filter(package=self.package, key=key, change__number__isnull=False)
+        for version in versions.order_by("-change__number").values_list("pk", flat=True)[:_VERSIONS_LOOKED_AT]:
+            then = _rows_on(self._pages([version], ()))
+            if old := next((row for row in then if mapping_id(row) == id), None):
+                come, gone = ([r for r in side if _ends(r) == _ends(old)] for side in difference(then, now))
+                return (old, come[0]) if len(come) == len(gone) == 1 and isinstance(come[0], Row) else None
+        return None
 
     def _pages_with(self, key: int) -> dict[str, list[Line]]:
         ids = PageVersion.objects.live().filter(package=self.package, key=key).values_list("pk", flat=True)

@@ -62,10 +62,12 @@ class SssomPatcher(Patcher):
     def statements(self) -> Patch:
         table, text, schema = self._table, self.source.text, self._schema
         subjects = {each.subject for each in self.difference.removed if isinstance(each, owl.AnnotationAssertion)}
-        going, last = [], table.heading
+        going, staying, last = [], [], table.heading
         for last, cells, axiom in table.rows():
             if axiom.subject in subjects and owl.identity(axiom) in self._removed:
                 going.append((last, cells, table.schema.cells(axiom)))
+            else:
+                staying.append(last)
         coming = list(filter(None, (valid_cells(schema, each) for each in self.difference.added)))
         heirs = _heirs([usual for *_, usual in going], coming)
         taken = set(heirs.values())
@@ -76,6 +78,8 @@ class SssomPatcher(Patcher):
         splices = header_splices(table, schema)
         if more := columns[len(table.columns) :]:
             splices.append(Splice(table.heading.end, table.heading.end, "".join(f"\t{spelled(n)}" for n in more)))
+            # Strict readers of TSV refuse a row that is shorter than the row of names.
+            splices += [Splice(row.end, row.end, "\t" * (len(columns) - len(row.raw))) for row in staying]
         for at, (row, *_) in enumerate(going):
             if at in changes:
                 splices.append(Splice(row.start, row.end, _row_text(row, columns, changes[at])))
@@ -86,7 +90,7 @@ class SssomPatcher(Patcher):
             lines = "".join(f"{_row_text(None, columns, cells)}\n" for cells in new)
             splices.append(Splice(last.next, last.next, f"\n{lines[:-1]}" if is_open else lines))
         # Other rows are read otherwise if a prefix or a definition changes.
-        is_local = not self.difference.removed_prefixes and not any(
+        is_local = not (more or self.difference.removed_prefixes) and not any(
             isinstance(each, owl.Annotation) for each in self.difference.removed
         )
         spans = [Span(0, table.heading.next), *(Span(row.start, row.next) for row, *_ in going)]

@@ -138,8 +138,8 @@ def test_adding_editing_and_removing_on_screen(site):
     assert "from 0 to 1" in send(site.client, stale, **fields | {"cell-confidence": "2"})
     send(site.client, stale, **fields | {"cell-predicate_modifier": "on", "cell-other-predicate": "zoo:eats"})
     assert exported(site.set) == with_prefix + added.replace(b"X\t", b"X\tNot").replace(b"skos:broadMatch", b"zoo:eats")
-    late = send(site.client, stale, **fields | {"cell-comment": "Typed with care"})
-    assert "changed or removed since" in late and "Typed with care" in late
+    late = send(site.client, stale, **fields | {"cell-other-predicate": "zoo:sees", "cell-comment": "Typed with care"})
+    assert "predicate_id has become 'zoo:eats'" in late and "Typed with care" in late
     send(site.client, address("remove-mapping", site.set, id=site.row("Pup").id), summary="")
     assert exported(site.set) == with_prefix
 
@@ -167,6 +167,7 @@ def test_a_review_names_its_reviewer_and_can_be_undone(site):
         b"#   orcid: https://orcid.org/",
         FILE.splitlines()[6] + b"\treviewer_id\treviewer_label\tconfidence",
         FILE.splitlines()[7] + f"\torcid:{ORCID}\tAnn\t0.8".encode(),
+        *(line + b"\t" * 3 for line in FILE.splitlines()[8:]),
     }
     unreviewed = result(client_of(), "mapping.list", package="matches", only="unreviewed")["items"]
     assert [each["columns"]["subject_id"] for each in unreviewed] == ["zoo:Cat", "zoo:Fox"]
@@ -183,7 +184,28 @@ def test_a_contributor_s_review_is_a_proposal(site):
     proposal_review.accept(site.gate, reply["proposal"], Topic.objects.get().revision)
     assert site.row("Dog").id == reply["id"] and site.row("Dog").reviewers == ["cal"]
     assert b'# sssom_version: "1.1"' in exported(site.set)
-    assert reason(call(client_of(), "mapping.review", create_token(site.gate, site.ann), **given)) == "edit_conflict"
+    result(client_of(), "mapping.review", token := create_token(site.gate, site.ann), **given)
+    assert site.row("Dog").reviewers == ["cal", "ann"]
+    site.save(mapping_edit.saving_mapping(site.gate, site.set, site.row("Dog").id, {"predicate_modifier": "Not"})[0])
+    assert reason(call(client_of(), "mapping.review", token, **given)) == "edit_conflict"
+
+
+def test_a_stale_edit_merges_cell_by_cell(site):
+    def save(id, **cells):
+        return site.save(mapping_edit.saving_mapping(site.gate, site.set, id, cells)[0])
+
+    opened, seen = site.row("Dog").id, site.row("Dog").cells
+    save(opened, subject_label="canid")
+    save(opened, confidence="0.5")
+    save(opened, **seen | {"comment": "Mine"})
+    merged = seen | {"subject_label": "canid", "confidence": "0.5", "comment": "Mine"}
+    assert site.row("Dog").cells == merged and save(opened, comment="Mine").change is None
+    with pytest.raises(EditConflict, match="subject_label has become 'canid', and you have 'hound'"):
+        save(opened, subject_label="hound")
+    save(site.row("Dog").id, object_id="far:2")
+    for gone in (opened, "nonsense", ""):
+        with pytest.raises(EditConflict, match="changed or removed"):
+            save(gone, comment="Of another pair")
 
 
 def test_the_header_is_edited_propagated_and_gives_cells_their_meaning(site):

@@ -1,5 +1,7 @@
 """SSSOM/TSV: reading, writing, and changing a file in place."""
 
+import csv
+import io
 import random
 from pathlib import Path
 
@@ -197,7 +199,10 @@ def test_a_new_column_and_a_new_prefix():
     expected = TEXT.replace("odd name", "odd name\treviewer_id\tcomment").replace(
         "B_\n", "B_\n#     org: https://orcid.org/\n"
     )
-    assert result == expected.replace("Not" + "\t" * 6, "Not" + "\t" * 7 + "org:1\t'=1+1")
+    expected = expected.replace("Not" + "\t" * 6, "Not" + "\t" * 7 + "org:1\t'=1+1")
+    assert [line.rstrip("\t") for line in result.split("\n")] == [line.rstrip("\t") for line in expected.split("\n")]
+    rows = csv.reader(io.StringIO(result[result.index("subject_id\t") :]), delimiter="\t")
+    assert {len(row) for row in rows if row} == {13}
 
 
 def test_header_entries_change_one_by_one():
