@@ -18,14 +18,16 @@ from packages_app.actions.git.project_files import differing_sources, rest_of_pr
 from packages_app.actions.git.rounds import SyncRound, person
 from packages_app.content.lines import Line, by_identity, difference, read_text, write_text
 from packages_app.content.mentions import terms_in
-from packages_app.models import Change, Credit, IncomingCommit, Package, PageVersion
+from packages_app.models import Change, Credit, IncomingCommit, Package, PageVersion, Topic
 from packages_app.reading.files.export import Snapshot
 from packages_app.reading.files.kept_files import PackageFile, patched_file
 from packages_app.reading.git.links import kept_back
+from packages_app.reading.terms.terms import describe_in
 from packages_app.storage.history.authors import author_name
 from packages_app.storage.history.versions import with_previous
 from packages_app.storage.pages import store
 from packages_app.storage.pages.unfiltered import UnfilteredPage
+from packages_app.subjects import is_pattern_page
 from reasoner.syntax import Format
 from reasoner.syntax.sssom_files import header_files, parted, with_header
 
@@ -109,7 +111,11 @@ class Outgoing:
             yield CommitDraft(Signature(0, message, timezone.now(), []), self.tree)
 
     def draft(
-        self, signature: Signature, wanted: Mapping[Page, str], sources_at: int | None = None
+        self,
+        signature: Signature,
+        wanted: Mapping[Page, str],
+        sources_at: int | None = None,
+        proposal: Topic | None = None,
     ) -> CommitDraft | None:
         """Gives the files these pages, and a project its sources as of a change. None if no byte changes."""
         by_package: dict[int, dict[str, str]] = defaultdict(dict)
@@ -117,7 +123,7 @@ class Outgoing:
         for page, old in self.in_file(list(wanted)).items():
             if (new := self._allowed(page[1], old, wanted[page])) != old:
                 by_package[page[0]][page[1]], edits[page] = new, difference(read_text(old), read_text(new))
-        contents = {} if sources_at is None else differing_sources(self._round, self.tree, sources_at)
+        contents = {} if sources_at is None else differing_sources(self._round, self.tree, sources_at, proposal)
         for pk, texts in by_package.items():
             if (content := self._patched(self.pages[pk], texts)) is not None:
                 contents.update(parted(self.pages[pk].file.path, content))
@@ -191,11 +197,20 @@ class Outgoing:
             term in self.hidden or self.hidden.unseen([*added, *removed])
             for (_, term), (added, removed) in edits.items()
         )
-        is_whole &= all(self._is_open(gate.graph.packages[pk]) for pk in others)
+        summary = is_whole and all(self._is_open(gate.graph.packages[pk]) for pk in others) and revision.comment
         credits = Credit.objects.filter(change=change).order_by("pk").values_list("user__username", flat=True)
         names = list(credits) or [author_name(change)]
-        message = (is_whole and revision.comment) or f"Change {change.number} in the wiki"
+        message = summary or (is_whole and self._subject(edits)) or f"Change {change.number} in the wiki"
         return Signature(change.number or 0, message, revision.date_created, [person(name) for name in names if name])
+
+    def _subject(self, edits: Mapping[Page, Edit]) -> str:
+        """In the place of a summary. A label may be on a page that is kept back, so none is told while any is."""
+        pages = [page for page in edits if page[1] and not is_pattern_page(page[1])]
+        if self.hidden or not pages:
+            return ""
+        gate, (_, first) = self._round.gate, max(pages, key=lambda page: sum(map(len, edits[page])))
+        term, more = describe_in(gate, list(self.pages), [first], None)[first], len({term for _, term in pages}) - 1
+        return f"Edit '{' '.join(term.label.split())}'" + f" and {more:,} more" * bool(more)
 
     def _is_open(self, package: Package) -> bool:
         return package.readers == Package.Readers.ANYONE and not self._round.gate.restrictions.within([package.pk])

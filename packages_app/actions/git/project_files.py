@@ -8,7 +8,7 @@ from packages_app.actions.git.file_pages import FilePages
 from packages_app.actions.git.new_files import new_file
 from packages_app.actions.git.rounds import SyncRound
 from packages_app.actions.git.stops import Paused
-from packages_app.models import Repository
+from packages_app.models import Repository, Topic
 from packages_app.reading.files.export import snapshot_of
 from packages_app.reading.git.links import kept_back
 from packages_app.reading.projects.projects import project_of
@@ -51,12 +51,18 @@ def _sources(round: SyncRound, top: str, at: int) -> dict[str, bytes]:
     return {top + path: content for path, content in (sources or {}).items()}
 
 
-def differing_sources(round: SyncRound, tree: str, at: int) -> dict[str, bytes]:
-    """Those that the tree lacks as of a change. Only a tree with the configuration has had its sources taken in."""
+def differing_sources(round: SyncRound, tree: str, at: int, proposal: Topic | None = None) -> dict[str, bytes]:
+    """Those that the tree lacks as of a change; with a proposal, only those that it edits, as it would leave them.
+
+    Only a tree with the configuration has had its sources taken in.
+    """
     top, config = _top(round), config_of(round.gate, round.package)
     if top is None or config is None or top + config.path not in (blobs := round.clone.files(tree)):
         return {}
     sources = _sources(round, top, at)
+    if proposal and sources:
+        proposed = outgoing_sources(round.gate.in_proposal(proposal), round.package, at) or {}
+        sources = {top + path: content for path, content in proposed.items() if sources.get(top + path) != content}
     alike = [path for path in sources if path in blobs and blobs[path].size == len(sources[path])]
     held = dict(zip(alike, round.clone.contents([blobs[path] for path in alike]), strict=True))
     return {path: content for path, content in sources.items() if held.get(path) != content}

@@ -150,7 +150,8 @@ class Pulls:
         held = outgoing.in_file(list(edits))
         wanted = {page: edited(held[page], edit.add, edit.remove) for page, edit in edits.items()}
         authors = [person(user.username) for user in authors_of(proposal)]
-        if draft := outgoing.draft(Signature(proposal.revision, proposal.title, timezone.now(), authors), wanted):
+        signature = Signature(proposal.revision, proposal.title, timezone.now(), authors)
+        if draft := outgoing.draft(signature, wanted, at, proposal):
             pull = pull or self._new(f"proposal-{proposal.pk}", proposal)
             text = pull_text.of_proposal(self._round, proposal, draft, outgoing)
             self._publish(pull, outgoing, [draft], proposal.title, text, told)

@@ -28,9 +28,9 @@ def proposal(wiki):
     return propose(person("bert", zoo=Role.CONTRIBUTOR), wiki.zoo, "zoo:Dog", "SubClassOf: eats some cat")
 
 
-def merge(carla, pull, how="--no-ff"):
+def merge(carla, pull, how="--no-ff", path=FILE):
     """As the host's button does."""
-    carla.pull()
+    carla.pull(path)
     carla.git("fetch", carla.hub, pull.branch)
     pull.tip = carla.git("rev-parse", "FETCH_HEAD")
     carla.git("merge", how, "--no-edit", "FETCH_HEAD")
