@@ -33,7 +33,9 @@ def with_patterns(gate: Gate, edits: Sequence[PageEdit], operation: Operation, o
         _check(gate, edit, operation)
         if operation is Operation.RESTORE:
             edits += _restored(gate, edit)
-    return _without_rows_of_the_deprecated(gate, edits, options) if operation is Operation.EDIT else edits
+    if operation is not Operation.EDIT:
+        return edits
+    return [_with_heirs_labels(gate, edit, options) for edit in _without_rows_of_the_deprecated(gate, edits, options)]
 
 
 def _check(gate: Gate, edit: PageEdit, operation: Operation) -> None:
@@ -95,6 +97,25 @@ def _without_rows_of_the_deprecated(gate: Gate, edits: list[PageEdit], options: 
             ]
             edits.append(PageEdit(package, table.subject, remove=rows))
     return edits
+
+
+def _with_heirs_labels(gate: Gate, edit: PageEdit, options: Options) -> PageEdit:
+    """Where another term takes a filler's place, the cell that repeats its label must not name the old one."""
+    heirs = {each.new for each in options.redirects if each.kind != Redirect.Kind.RENAME}
+    if not (heirs and edit.add and is_pattern_page(edit.term)):
+        return edit
+    table, words = _sides(gate, edit)[0], OntologyWords.in_wiki(gate, edit.package)
+    headings = {place: heading for heading, place in table.places.items()}
+
+    def relabelled(row: PatternRow) -> PatternRow:
+        was, cells = table.by_key.get(row.key, row), table.values(row)
+        for name in (each for each in row.named if each.term.iri in heirs and each not in was.named):
+            beside, labels = f"{headings.get(name.column)}_label", words.texts(name.term.iri, RDFS_LABEL)
+            if labels and cells.get(beside) and row.cell(name.column) == name.text and not table.is_template:
+                row = table.edited(row, {beside: labels[0]})
+        return row
+
+    return replace(edit, add=[relabelled(line) if isinstance(line, PatternRow) else line for line in edit.add])
 
 
 def pattern_notes(gate: Gate, edits: Sequence[PageEdit], options: Options) -> list[str]:

@@ -1,11 +1,13 @@
 """Mending the rows of the report that take no judgement."""
 
-from collections.abc import Collection
+from collections import defaultdict
+from collections.abc import Collection, Mapping
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.drafts import PageEdit, combined
-from packages_app.actions.commit.plans import Plan
+from packages_app.actions.commit.plans import Options, Plan
+from packages_app.actions.patterns.row_fixes import fixed_cells
 from packages_app.content.home_pages import place
 from packages_app.content.summary import storable
 from packages_app.errors import Invalid
@@ -13,13 +15,17 @@ from packages_app.models import Package
 from packages_app.reading.report.excerpt import Excerpt
 from packages_app.reading.report.foresight import proposed
 from packages_app.reading.report.rows import fix_name
+from packages_app.reading.terms.redirects import called
 from reasoner.report import RULES
 
 MOST_AT_ONCE = 1000
 
 
 def fixing(gate: Gate, package: Package, fixes: Collection[str]) -> Plan:
-    """`fixes` are named as the rows of one rule name them. Those whose rows are gone are passed over."""
+    """`fixes` are named as the rows of one rule name them. Those whose rows are gone are passed over.
+
+    What a pattern or a template makes is mended in its cell too, or else left.
+    """
     package = require_editable(gate, package)
     parts = [storable(name).split(" ", 2) for name in fixes]
     if not 0 < len(parts) <= MOST_AT_ONCE or any(len(each) < 3 or each[0] not in RULES for each in parts):
@@ -28,13 +34,26 @@ def fixing(gate: Gate, package: Package, fixes: Collection[str]) -> Plan:
         raise Invalid("Fix one rule's rows at a time, since two rules may want to change the same text.")
     rule, wanted = RULES[parts[0][0]], set(fixes)
 
-    def edits() -> list[PageEdit]:
-        excerpt, found = Excerpt(gate, package, [rule]), []
+    def worked_out() -> tuple[list[PageEdit], dict[str, str]]:
+        excerpt, by_term = Excerpt(gate, package, [rule]), defaultdict(list)
         for row in excerpt.rows({each[2] for each in parts}, proposed(gate, excerpt)):
             if row.fix and fix_name(row) in wanted:
-                found.append(PageEdit(package, row.term, remove=row.fix.remove))
-                found += [PageEdit(package, term, lines) for term, lines in place(row.fix.add).items()]
+                by_term[row.term].append(row.fix)
+        found, left = fixed_cells(gate, package, by_term)
+        for term, fix in ((term, fix) for term, own in by_term.items() if term not in left for fix in own):
+            found.append(PageEdit(package, term, remove=fix.remove))
+            found += [PageEdit(package, page, lines) for page, lines in place(fix.add).items()]
         merged = combined(edit for edit in found if edit.add or edit.remove)
-        return [PageEdit(package, each.term, list(dict.fromkeys(each.add)), each.remove) for each in merged]
+        return [PageEdit(package, each.term, list(dict.fromkeys(each.add)), each.remove) for each in merged], left
 
-    return Plan(edits, f"Fix “{rule.title}”")
+    edits, left = worked_out()
+    notes = [_not_fixed(gate, package, left, name) for name in sorted(set(left.values()))]
+    if notes and not edits:
+        raise Invalid(" ".join(notes))
+    return Plan(lambda: worked_out()[0], f"Fix “{rule.title}”", options=Options(notes=notes))
+
+
+def _not_fixed(gate: Gate, package: Package, left: Mapping[str, str], pattern: str) -> str:
+    first, *others = (term for term, name in left.items() if name == pattern)
+    terms = f"{called(gate, package, first)} and {len(others):,} more" if others else called(gate, package, first)
+    return f"Not fixed: {terms}. The pattern {pattern} words that text, so edit the pattern, or give the row its own."
