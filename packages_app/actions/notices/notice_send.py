@@ -4,11 +4,23 @@ import re
 from collections.abc import Iterable
 
 from django.contrib.auth.models import User
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q, QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.jobs.periodic import Periodic
-from packages_app.models import Change, Comment, Credit, Membership, Notice, Preferences, Repository, Role, Topic, Watch
+from packages_app.models import (
+    Change,
+    Comment,
+    Credit,
+    Membership,
+    Notice,
+    Preferences,
+    ProjectFile,
+    Repository,
+    Role,
+    Topic,
+    Watch,
+)
 from packages_app.reading.git.links import may_manage
 from packages_app.reading.history.history import visible_pages_of
 from packages_app.reading.pages.locks import lineage
@@ -16,6 +28,7 @@ from packages_app.reading.proposals import topics
 from packages_app.storage.pages import store
 from packages_app.storage.thesauri.links import with_label_owners
 from packages_app.storage.write_lock import write_lock
+from reasoner.projects.roles import FileRole
 
 MOST_MENTIONS = 20
 _CHANGES_AT_A_TIME = 200
@@ -46,11 +59,17 @@ def _concerned(gate: Gate, topic: Topic) -> list[User]:
     keys = [] if topic.key is None else [topic.key]
     above = lineage(gate, topic.package, keys, upward=True) if keys else set()
     covering = Q(extent=Watch.Extent.PACKAGE) | Q(key__in=keys) | Q(extent=Watch.Extent.BRANCH, key__among=above)
-    watchers = Watch.objects.filter(covering, package=topic.package).values("user")
+    projects = _components().filter(package=topic.package).values("project")
+    watchers = Watch.objects.filter(covering, Q(package=topic.package) | Q(package__in=projects)).values("user")
     speakers = Comment.objects.filter(topic=topic).values("author")
     return list(
         User.objects.filter(Q(pk__in=watchers) | Q(pk__in=speakers) | Q(pk__in=[topic.author_id, topic.assignee_id]))
     )
+
+
+def _components() -> QuerySet[ProjectFile]:
+    """A watch in a project's edit file holds in these too."""
+    return ProjectFile.objects.filter(role__in=[FileRole.COMPONENT, FileRole.GENERATED]).exclude(package=None)
 
 
 def tell_of_conflict(change: Change) -> None:
@@ -74,7 +93,8 @@ def tell_of_pause(repository: Repository) -> None:
 
 def tell_watchers(only: User | None = None) -> None:
     """Looks through the changes since the last time. Saving never waits for this."""
-    behind = Watch.objects.filter(package__changed__gt=F("seen"), user__is_active=True)
+    in_components = _components().filter(project=OuterRef("package"), package__changed__gt=OuterRef("seen"))
+    behind = Watch.objects.filter(Q(package__changed__gt=F("seen")) | Exists(in_components), user__is_active=True)
     for user in User.objects.filter(pk__in=(behind.filter(user=only) if only else behind).values("user")):
         while watches := list(behind.filter(user=user).select_related("package")):
             _look_through(user, watches)
@@ -83,11 +103,18 @@ def tell_watchers(only: User | None = None) -> None:
 def _look_through(user: User, watches: list[Watch]) -> None:
     gate, newest = Gate.of(user), store.newest_change()
     later = Change.objects.filter(number__range=(min(watch.seen for watch in watches) + 1, newest))
-    touching = later.filter(packages__package__in=[watch.package_id for watch in watches]).distinct()
+    files = {watch.package_id: [watch.package_id] for watch in watches}
+    for project, package in _components().filter(project__in=list(files)).values_list("project", "package"):
+        files[project].append(package)
+    touching = later.filter(packages__package__in=[pk for own in files.values() for pk in own]).distinct()
     changes = list(touching.select_related("revision__user").order_by("number")[:_CHANGES_AT_A_TIME])
     last = changes[-1].number if len(changes) == _CHANGES_AT_A_TIME else newest
     pages = visible_pages_of(gate, changes)
-    news = [change for change in changes if any(_covers(gate, watch, change, pages[change.pk]) for watch in watches)]
+    news = [
+        change
+        for change in changes
+        if any(_covers(gate, watch, change, pages[change.pk], files[watch.package_id]) for watch in watches)
+    ]
     with write_lock():
         if all(Watch.objects.filter(pk=watch.pk, seen=watch.seen).exists() for watch in watches):
             Watch.objects.filter(pk__in=[watch.pk for watch in watches], seen__lt=last).update(seen=last)
@@ -95,16 +122,18 @@ def _look_through(user: User, watches: list[Watch]) -> None:
                 tell([user], Reason.WATCHED, change.revision.user, change=change)
 
 
-def _covers(gate: Gate, watch: Watch, change: Change, pages: dict[int, set[int]]) -> bool:
-    keys = pages.get(watch.package_id)
-    if not keys or (change.number or 0) <= watch.seen or watch.term in gate.hidden(watch.package_id):
+def _covers(gate: Gate, watch: Watch, change: Change, pages: dict[int, set[int]], files: list[int]) -> bool:
+    keys = {key for pk in files for key in pages.get(pk, ())}
+    if not (keys and gate.may_read(watch.package)):
+        return False
+    if (change.number or 0) <= watch.seen or watch.term in gate.hidden(watch.package_id):
         return False
     if watch.extent == Watch.Extent.BRANCH:
         # Where the terms stood before the change counts too: it may have taken them out of the branch.
         number = change.number or 0
         keys = {key for at in (number - 1, number) for key in lineage(gate, watch.package, keys, upward=True, at=at)}
     elif watch.extent != Watch.Extent.PACKAGE:
-        keys = with_label_owners([watch.package_id], keys, change.number)
+        keys = with_label_owners(files, keys, change.number)
     return watch.extent == Watch.Extent.PACKAGE or watch.key in keys
 
 

@@ -20,6 +20,7 @@ from packages_app.reading.history.timeline import Timeline
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.listing import Listing
 from packages_app.reading.pages.pages import PageView, read_page
+from packages_app.reading.projects.projects import with_components
 from packages_app.reading.rankings.rankings import visible_axioms
 from packages_app.reading.terms.entries import naming_hidden_terms, of_hidden_terms
 from packages_app.reading.terms.names import WikiNames
@@ -251,7 +252,7 @@ def recent_changes(
     gate: Gate, package: Package | None = None, author: str | None = None, before: int | None = None, limit: int = 50
 ) -> Listing[ChangeView]:
     """The changes that the viewer can see anything of, the newest first. `author` is a user's name."""
-    packages = [gate.readable(package).pk] if package else [each.pk for each in gate.packages()]
+    packages = [each.pk for each in (with_components(gate, gate.readable(package)) if package else gate.packages())]
     changes = _changes().filter(pk__in=ChangedPackage.objects.filter(package__among=packages).values("change"))
     if author is not None:
         name = author.replace("\0", "")

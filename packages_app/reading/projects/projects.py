@@ -50,6 +50,12 @@ def project_of(gate: Gate, origin: Origin) -> Project | None:
     )
 
 
+def with_components(gate: Gate, package: Package) -> list[Package]:
+    """A project's edit file stands for all of its own files. Any other package stands for itself."""
+    project = project_of(gate, package)
+    return project.own if project and project.edit == package else [package]
+
+
 def require_project(gate: Gate, origin: Origin) -> Project:
     if (project := project_of(gate, origin)) is None:
         raise NotFound(f"{origin.name} is no part of an ODK project.")

@@ -13,6 +13,7 @@ from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Agent, Comment, Package, Role, Step, Topic, key_of
 from packages_app.models.editing import FormerName
 from packages_app.reading.pages.listing import Listing
+from packages_app.reading.projects.projects import with_components
 
 _AT_A_TIME = 200
 
@@ -61,8 +62,8 @@ class Choice:
     author: str = ""
     by_agents: bool = False
 
-    def condition(self) -> Q:
-        equal = {"package": self.package, "kind": self.kind}
+    def condition(self, gate: Gate) -> Q:
+        equal = {"package__in": self.package and with_components(gate, self.package), "kind": self.kind}
         equal |= {
             "assignee__username": self.assignee.replace("\0", ""),
             "author__username": self.author.replace("\0", ""),
@@ -78,7 +79,7 @@ class Choice:
 def list_topics(gate: Gate, choice: Choice | Q, before: int | None = None, limit: int = 50) -> Listing[Topic]:
     """The newest first."""
     readable = _topics().filter(package__among=[package.pk for package in gate.packages()])
-    chosen = readable.filter(choice.condition() if isinstance(choice, Choice) else choice)
+    chosen = readable.filter(choice.condition(gate) if isinstance(choice, Choice) else choice)
     found: list[Topic] = []
     while len(found) <= limit:
         batch = list((chosen if before is None else chosen.filter(pk__lt=before))[:_AT_A_TIME])
