@@ -18,9 +18,19 @@ function addRow() {
   return row;
 }
 
+// A finding names a new row by the number that it would get.
+function numberNewRows() {
+  let number = Number(body.parentElement.dataset.last);
+  for (const row of body.querySelectorAll("[data-new]")) {
+    row.querySelector(".number").textContent = fields(row).some((each) => each.value.trim()) ? `new ${++number}` : "new";
+  }
+}
+numberNewRows();
+
 function noteChange(field) {
   field.closest("td").classList.toggle("changed", field.value !== field.defaultValue);
   if (fields(body.lastElementChild).some((each) => each.value)) addRow();
+  numberNewRows();
 }
 
 // Spreadsheet programs put a cell in quotes if it holds a tab or a line break.

@@ -12,5 +12,7 @@ document.addEventListener("click", (event) => {
   row.querySelector("[name=row]").value = key;
   for (const field of row.querySelectorAll("[name^=KEY-]")) field.name = field.name.replace("KEY", key);
   template.before(row);
-  row.querySelector(".said :is(input:not([type=hidden]), textarea, select)").focus();
+  // A synonym's scope has a default, so typing must go to its text.
+  const first = row.querySelector("[name$=-section]").value === "synonym" ? "[name$=-value]" : ":is(input:not([type=hidden]), textarea, select)";
+  row.querySelector(`.said ${first}`).focus();
 });

@@ -25,6 +25,12 @@ def test_from_a_row_through_a_failed_check_to_a_release(site, visit, tmp_path):
     expect(page.locator("#check-result")).to_contain_text(fault)
     press(page, "Save")
     expect(page.locator("#held")).to_contain_text(fault)
+    expect(page.locator("#grid [data-new] .number")).to_have_text(["new 4", "new"])
+    save = page.get_by_role("button", name="Save", exact=True)
+    place = save.evaluate("button => button.getBoundingClientRect().top + scrollY")
+    page.get_by_label("Organ, row new").first.fill("lung")
+    expect(page.locator("#grid .suggestions")).to_be_visible()
+    assert save.evaluate("button => button.getBoundingClientRect().top + scrollY") == place
     pick(page.get_by_label("Organ, row new").first, "lun", "lung")
     press(page, "Save")
     expect(page.get_by_label("Organ, row 4")).to_have_value("lung")

@@ -60,6 +60,16 @@ def checked_plan(
 
 def proposal_findings(gate: Gate, proposal: Topic) -> list[str]:
     """What the rows that a proposal writes would bring, for its reviewers."""
+    return [text for text, _ in _proposed(gate, proposal)]
+
+
+def require_sound_rows(gate: Gate, proposal: Topic) -> None:
+    """What would hold a save holds an acceptance too."""
+    if faults := [text for text, is_fault in _proposed(gate, proposal) if is_fault]:
+        raise RowsHeld(faults)
+
+
+def _proposed(gate: Gate, proposal: Topic) -> list[tuple[str, bool]]:
     inside, edits, found = gate.in_proposal(proposal), proposed_edits(gate, proposal), []
     for edit in (edit for edit in edits if is_pattern_page(edit.term) and gate.may_read(edit.package)):
         with suppress(NotFound, InputError):
@@ -68,7 +78,7 @@ def proposal_findings(gate: Gate, proposal: Topic) -> list[str]:
             maker, keys = maker_of(after, OntologyWords.in_wiki(inside, edit.package)), differing(before, after)
             outcome = PatternOutcome(before, maker, maker.recorded(r for r in after.rows if r.key in keys).rows, (), [])
             faults, notes = _reasoned(inside, context_of(gate, edit.package), outcome, lambda: WhatIf(edits))
-            found += [f"In the pattern {name}: {each}" for each in (*_first(faults), *notes)]
+            found += [(f"In the pattern {name}: {each}", each not in notes) for each in (*_first(faults), *notes)]
     return found
 
 

@@ -13,7 +13,7 @@ from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.notices.notice_send import Reason, tell_of_topic
-from packages_app.actions.patterns.row_checks import proposal_findings
+from packages_app.actions.patterns.row_checks import proposal_findings, require_sound_rows
 from packages_app.actions.proposals import proposal_edit, topics
 from packages_app.actions.redirects.edit_follow import declares
 from packages_app.actions.redirects.late_edits import restated
@@ -106,12 +106,17 @@ def approve(gate: Gate, number: int, revision: int, text: str = "") -> None:
         tell_of_topic(gate, proposal, Reason.COMMENTED, text)
 
 
-def accepting(gate: Gate, number: int, revision: int, text: str = "", *, is_approved: bool = False) -> Plan:
+def accepting(
+    gate: Gate, number: int, revision: int, text: str = "", *, is_approved: bool = False, despite: bool = False
+) -> Plan:
     """`revision` is the one that the reviewer has seen, and `text` their comment.
 
-    It `is_approved` if it has had its review elsewhere, as a pull request.
+    It `is_approved` if it has had its review elsewhere, as a pull request. Otherwise a fault of its rows in a
+    pattern raises `RowsHeld`, unless it is accepted `despite` that.
     """
     proposal = _reviewable(gate, number, revision)
+    if not (is_approved or despite):
+        require_sound_rows(gate, proposal)
 
     def edits() -> list[PageEdit]:
         current = _reviewable(gate, number, revision)
@@ -202,7 +207,7 @@ NOTHING_TO_ACCEPT = "The package says all of this already, so there is nothing t
 
 
 def accept(gate: Gate, number: int, revision: int, force: bool = False) -> SaveResult:
-    if (result := pipeline.save(gate, accepting(gate, number, revision), force)).number is None:
+    if (result := pipeline.save(gate, accepting(gate, number, revision, despite=force), force)).number is None:
         raise Invalid(NOTHING_TO_ACCEPT)
     return result
 

@@ -1,7 +1,7 @@
 """What a change newly breaks of the report's rules: as house rules, and as warnings."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
@@ -38,16 +38,23 @@ def breaches_by(
         excerpt = Excerpt(gate, package, list(dict.fromkeys(check for _, check in pairs)))
         after = edited(excerpt, {}, ((each.package.pk, each.term, each.add, each.remove) for each in edits))
         rows = new_rows(excerpt, {}, after, excerpt.affected({}, after), names)
+        covers = _coverage(gate, package)
         for rule, check in pairs:
-            if terms := [row.term for row in rows if row.rule == check.name]:
+            if terms := [row.term for row in rows if row.rule == check.name and covers(row.term)]:
                 yield RuleBreach(package, rule.is_error, _in_words(gate, package, check, terms, edits))
 
 
 def standing_breaches(gate: Gate, rule: HouseRule, check: Rule) -> list[RuleBreach]:
     profile = profile_with(check)
     report = remembered_report(gate, rule.package, profile) or whole_report(gate, rule.package, profile)
-    terms = [row.term for row in report.rows if row.rule == check.name]
+    covers = _coverage(gate, rule.package)
+    terms = [row.term for row in report.rows if row.rule == check.name and covers(row.term)]
     return [RuleBreach(rule.package, rule.is_error, _in_words(gate, rule.package, check, terms))] if terms else []
+
+
+def _coverage(gate: Gate, package: Package) -> Callable[[str], bool]:
+    """A house rule finds fault with no term that a project's report leaves out."""
+    return (settings_of(gate, package) or ReportSettings(())).covers
 
 
 def report_warnings(gate: Gate, edits: Sequence[Edit], names: Mapping[str, str]) -> list[str]:
@@ -96,19 +103,20 @@ def _brought(
 def _taken_as_synonyms(gate: Gate, package: Package, edits: Sequence[Edit]) -> dict[str, str]:
     """For each term with such a label, what to tell its author."""
     own = conventions_of(package)
-    edits = [edit for edit in edits if edit.package == package and edit.term]
+    edits = [edit for edit in edits if edit.term]
     # A label that only moves with its term, or gains a source, isn't new.
     going = {label for edit in edits if edit.remove for label in summarise(edit.term, edit.remove, own).labels}
-    labels = [(edit.term, label) for edit in edits for label in summarise(edit.term, edit.add, own).labels]
+    here = (edit for edit in edits if edit.package == package)
+    labels = [(edit.term, label) for edit in here for label in summarise(edit.term, edit.add, own).labels]
     if not (labels := [(term, label) for term, label in labels if label not in going]):
         return {}
     scope, holders = checked_scope(gate, package), defaultdict(set)
-    removed = {edit.term: set(edit.remove) for edit in edits}
+    removed = {(edit.package.pk, edit.term): set(edit.remove) for edit in edits}
     folded = sorted({fold(label) for _, label in labels})
     for start in range(0, len(folded), 500):
         named = Name.objects.filter(folded__in=folded[start : start + 500]).values("version")
         for page in restrict(gate, term_pages(gate, scope.shown).filter(pk__in=named), scope):
-            lines = [line for line in page.lines if line not in removed.get(page.iri, ())]
+            lines = [line for line in page.lines if line not in removed.get((page.package, page.iri), ())]
             summary = summarise(page.iri, lines, conventions_of(gate.graph.packages[page.package]))
             for synonym in () if summary.deprecated else summary.synonyms:
                 holders[synonym.strip().casefold()].add(page.iri)

@@ -50,7 +50,7 @@ class RuleForm(forms.Form):
 @view
 def rules(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     gate.require(package, Role.MANAGER)
-    form = RuleForm(request.POST if "about" in request.POST else None)
+    form = RuleForm(request.POST if "about" in request.POST else None, initial={"about": request.GET.get("about")})
     form.offer(
         [(f"query {each.name}", f"The saved query “{each.name}” finds something") for each in saved_in(gate, package)]
     )

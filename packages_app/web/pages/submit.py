@@ -85,6 +85,11 @@ def is_preview(request: HttpRequest) -> bool:
     return "preview" in request.POST or "why" in request.POST
 
 
+def is_despite_faults(request: HttpRequest) -> bool:
+    """Those of a pattern's rows. They are told before a conflict is, so a way out of that passes them too."""
+    return any(name in request.POST for name in ("despite", "force", "rank"))
+
+
 def require_valid(form: BaseForm) -> dict[str, Any]:
     if not form.is_valid():
         raise Invalid(" ".join(f"{field.label}: {error}" for field in form for error in field.errors))

@@ -16,7 +16,7 @@ from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.patterns.check_jobs import start_table_check
 from packages_app.actions.patterns.pattern_edit import PatternEdit, PatternOutcome, deleting_pattern
-from packages_app.actions.patterns.row_checks import RowsHeld, checked_plan
+from packages_app.actions.patterns.row_checks import checked_plan
 from packages_app.actions.patterns.row_merge import edits_from_sheet
 from packages_app.content.patterns.lines import PatternRow
 from packages_app.content.patterns.tables import PatternTable, is_remark
@@ -33,7 +33,7 @@ from packages_app.web.common.pickers import Pick, picked, prefilled
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, number, offset_of, parameter, view
 from packages_app.web.jobs.jobs import go_to_job
-from packages_app.web.pages.submit import Submission, after_button, is_preview, submit, summary_of
+from packages_app.web.pages.submit import Submission, after_button, is_despite_faults, is_preview, submit, summary_of
 from packages_app.web.patterns.grid import NEW, Grid, row_edits, with_sent
 from packages_app.web.proposals.workspace import after_proposing, gate_for_edits, look_through_proposal
 from reasoner.errors import InputError
@@ -129,9 +129,8 @@ def _send(
     outcomes = []
 
     def plan() -> Plan:
-        despite = any(name in request.POST for name in ("despite", "force", "rank"))
         planned, outcome = checked_plan(
-            gate, wanted(), summary_of(request), is_preview=is_preview(request), despite=despite
+            gate, wanted(), summary_of(request), is_preview=is_preview(request), despite=is_despite_faults(request)
         )
         outcomes.append(outcome)
         return planned
@@ -149,8 +148,7 @@ def _send(
 def _render(request: HttpRequest, template: str, attempt: Submission, context: dict[str, Any]) -> HttpResponse:
     if is_htmx(request):
         return render(request, "pages/live.html", {"attempt": attempt})
-    faults = attempt.error.faults if isinstance(attempt.error, RowsHeld) else []
-    context |= {"attempt": attempt, "faults": faults, "is_clash": isinstance(attempt.error, EditConflict)}
+    context |= {"attempt": attempt, "is_clash": isinstance(attempt.error, EditConflict)}
     return render(request, template, context)
 
 
@@ -187,6 +185,7 @@ def table(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         total=sum(not is_remark(row) for row in now.rows),
         more=len(found) > offset_of(request) + ROWS_SHOWN,
         size=ROWS_SHOWN,
+        last_number=now.last_number,
         flagged=len(flags),
         outdated=sum(OUT_OF_DATE in each for each in flags.values()),
     )

@@ -36,7 +36,7 @@ from packages_app.web.common.views import (
 )
 from packages_app.web.files.exports import offer
 from packages_app.web.pages.findings import reports_of
-from packages_app.web.pages.submit import Submission, is_preview, submit
+from packages_app.web.pages.submit import Submission, is_despite_faults, is_preview, submit
 from packages_app.web.proposals.workspace import SESSION_KEY
 
 
@@ -94,7 +94,10 @@ def review(request: HttpRequest, gate: Gate, proposal: Topic) -> HttpResponse | 
     if request.method == "POST" and "do" not in request.POST and not is_preview(request):
         gate.require_writer()
         revision, text = number(request, "revision") or 0, request.POST.get("text", "")
-        attempt = submit(request, gate, lambda: proposal_review.accepting(gate, proposal.pk, revision, text))
+        despite = is_despite_faults(request)
+        attempt = submit(
+            request, gate, lambda: proposal_review.accepting(gate, proposal.pk, revision, text, despite=despite)
+        )
         if attempt.change:
             messages.success(request, f"Accepted, as change {attempt.change}.")
             return redirect("topic", proposal.pk)

@@ -9,11 +9,13 @@ from django.views.decorators.http import require_POST
 from packages_app.access.gate import Gate
 from packages_app.actions.report.fixes import fixing
 from packages_app.actions.report.report_jobs import report_or_job
-from packages_app.models import Job, Origin, Package
+from packages_app.models import HouseRule, Job, Origin, Package, Role
 from packages_app.reading.pages.listing import cut
 from packages_app.reading.projects.checks import checked_project
+from packages_app.reading.projects.sources import config_of
 from packages_app.reading.report.current import PROFILE_TITLES
 from packages_app.reading.report.rows import ReportRow
+from packages_app.reading.report.rules import OFFERED
 from packages_app.reading.terms.names import WikiNames
 from packages_app.sparql.report_sections import sections_of, verdict
 from packages_app.web.common.addresses import address, term_address
@@ -56,12 +58,20 @@ def checks(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
         "project": project,
         "passes": verdict(gate, origin, profile, sections),
         "rows": rows,
+        "fail_on": (config := project and config_of(gate, project.edit)) and config.fail_on,
+        "house_rule": chosen and _house_rule_address(gate, project.edit if project else origin, chosen),
         "all_fixes": [row.fix for row in fixable] if is_one_package else [],
         "all_in": gate.graph.packages[fixable[0].package] if is_one_package else None,
         "names": names,
         "more": shown.more,
     }
     return render(request, "report/checks.html", context)
+
+
+def _house_rule_address(gate: Gate, origin: Origin, name: str) -> str | None:
+    key = next((key for key, rule in OFFERED.items() if rule.name == name), None)
+    is_manager = isinstance(origin, Package) and gate.role(origin) == Role.MANAGER
+    return address("house-rules", origin, about=f"{HouseRule.Kind.REPORT} {key}") if key and is_manager else None
 
 
 def _shown(gate: Gate, row: ReportRow, names: WikiNames) -> dict[str, object]:

@@ -14,11 +14,20 @@ register = Library()
 
 @register.inclusion_tag("patterns/made_by.html", takes_context=True)
 def made_by_patterns(context: Context, term: str, editing: bool = False) -> dict[str, Any]:
-    package, tables = context["package"], dict[str, TermRow]()
+    package, tables = context["package"], dict[str, list[TermRow]]()
     for each in rows_of(gate_of(context["request"]), package, term):
-        tables.setdefault(each.table.name, each)
-    links = [(each, address("pattern", package, name=name, term=term)) for name, each in tables.items()]
+        tables.setdefault(each.table.name, []).append(each)
+    links = [
+        (rows[0], _numbers(rows), address("pattern", package, name=name, term=term)) for name, rows in tables.items()
+    ]
     return {"links": links, "editing": editing}
+
+
+def _numbers(rows: list[TermRow]) -> str:
+    *others, last = sorted(each.number for each in rows)
+    if len(others) > 2:
+        return f"{len(rows):,} rows"
+    return f"rows {', '.join(map(str, others))} and {last}" if others else f"row {last}"
 
 
 @register.simple_tag

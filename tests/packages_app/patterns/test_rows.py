@@ -17,7 +17,7 @@ from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.content.patterns.tables import subject_for
 from packages_app.errors import EditConflict, Invalid, NotFound
-from packages_app.models import Minted, Role
+from packages_app.models import Minted, Role, Topic
 from packages_app.reading.files.export import export
 from packages_app.reading.files.kept_files import file_as_of
 from packages_app.reading.pages.scripts import read_script
@@ -288,5 +288,7 @@ def test_a_reviewer_is_told_of_a_proposed_rows_fault(ann, package, lumen):
     save_pattern(inside, package, {"organ": "cell"}, {"organ": "gut"})
     fault = "In the pattern lumen: Row 3: 'cell' in organ isn't known to be a kind of 'organ'."
     assert cautions_for(ann, inside.proposal) == [fault]
+    with pytest.raises(RowsHeld, match="Row 3"):
+        accept(ann, inside.proposal.pk, Topic.objects.get().revision)
     edit(ann.user, package, "body:Cell", new="SubClassOf: Organ")
     assert cautions_for(ann, inside.proposal) == []

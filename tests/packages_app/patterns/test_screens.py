@@ -13,7 +13,7 @@ from packages_app.content.patterns.tables import subject_for
 from packages_app.models import Role, Topic
 from packages_app.reading.files.downloads import Extent, download
 from packages_app.reading.files.export import snapshot_of
-from packages_app.reading.patterns.pages import pattern_version
+from packages_app.reading.patterns.pages import find_pattern, pattern_version
 from packages_app.web.common.addresses import address
 from reasoner.syntax import Format
 from tests.packages_app.patterns.support import LUMEN, body, cells_of, keys_of, save_pattern
@@ -144,3 +144,9 @@ def test_locks_and_approval_hold_a_row_as_they_hold_its_term(ann, package, lumen
     set_needs_approval(boss, package, True)
     assert "Your edit is in this proposal" in send(client_of(ann), at("pattern", package), **form)
     assert cells_of(gate(ann), package) == ["heart"]
+
+
+def test_a_term_leads_to_all_of_its_rows(ann, package, lumen):
+    (row,) = find_pattern(gate(ann), package, "lumen").table.rows
+    save_pattern(gate(ann), package, {"defined_class": row.term.iri, "organ": "gut"}, despite=True)
+    assert "rows 2 and 3 of the pattern lumen" in read(client_of(ann), address("term", package, iri=row.term.iri))
