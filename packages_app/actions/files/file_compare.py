@@ -13,7 +13,7 @@ from packages_app.content.lines import Line, by_identity, is_said, lines_of, ont
 from packages_app.content.renaming import is_deprecation
 from packages_app.models import PACKAGE_PAGE, Package, Upload
 from packages_app.storage.files.page_texts import page_texts, uploaded_texts
-from packages_app.storage.files.uploads import last_upload
+from packages_app.storage.files.uploads import began_as_a_file, last_upload
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import WIKINT
 from reasoner.syntax.rdf.prefixes import made_up_prefix
@@ -116,12 +116,18 @@ def compare_file(
 ) -> Comparison:
     """`earlier` are the pages of the file that this one follows, if that isn't the package's last.
 
-    A package that came from no file is compared as it is, so nothing clashes.
+    A package that came from no file is compared as it is, so nothing clashes. If its first import was undone, all that
+    it has was written in the wiki, and stays.
     """
     comparison = Comparison(package, last := last_upload(package.pk))
     hidden = gate.hidden(package.pk)
     current = page_texts(package.pk, now)
-    base = earlier if earlier is not None else uploaded_texts(last, current, now) if last else current
+    if earlier is not None:
+        base = earlier
+    elif last:
+        base = uploaded_texts(last, current, now)
+    else:
+        base = {} if began_as_a_file(package.pk) else current
     prefixes = _prefixes(document, ontology_of(read_text(base.get(PACKAGE_PAGE, ""))).prefixes, last)
     placed = place(lines_of(replace(document.ontology, prefixes=prefixes)))
     # An export to RDF declares Wikint's own properties, which is no edit either.

@@ -4,7 +4,7 @@ import hashlib
 
 from django.db.models import Q
 
-from packages_app.models import Change, Upload
+from packages_app.models import Change, PageVersion, Upload
 
 
 def last_upload(package: int, at: int | None = None) -> Upload | None:
@@ -16,6 +16,12 @@ def last_upload(package: int, at: int | None = None) -> Upload | None:
         if not _is_undone(upload.change_id, at):
             return upload
     return None
+
+
+def began_as_a_file(package: int) -> bool:
+    """Whether its first pages came from an upload, which may have been undone since."""
+    first = PageVersion.objects.published().filter(package=package).order_by("since").values("change")[:1]
+    return Upload.objects.filter(package=package, change__in=first).exists()
 
 
 def _is_undone(change: int | None, at: int | None) -> bool:

@@ -5,7 +5,9 @@ from argparse import ArgumentParser
 import pytest
 
 from packages_app.access.gate import Gate
+from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.plans import Plan
 from packages_app.actions.files.file_compare import Preference
 from packages_app.actions.files.file_update import Clashes
 from packages_app.actions.pages.undo import undo_change
@@ -16,6 +18,7 @@ from packages_app.errors import EditConflict, Forbidden, Invalid
 from packages_app.models import Package, ProjectFile, Role
 from packages_app.reading.files.downloads import Extent, download
 from packages_app.reading.files.export import snapshot_of
+from packages_app.reading.pages.pages import own_lines
 from packages_app.reading.patterns.pages import list_patterns
 from packages_app.reading.projects import sources
 from packages_app.reading.projects.projects import project_of
@@ -137,6 +140,15 @@ def test_a_project_whose_import_was_undone_comes_back_into_the_same_packages():
     import_again(system, newt, NEWT)
     assert dict(Package.objects.values_list("name", "page_count")) == counts
     assert exported(newt).files == files_in(NEWT)
+
+
+def test_what_was_written_after_an_import_was_undone_outlasts_the_next():
+    newt, system, term = import_newt(), Gate.system(), f"{OBO}NEWT_0000900"
+    undo_change(system, newest_change())
+    packages, lines = [newt, Package.objects.get(name="muscles")], [owl.Declaration(owl.Class(term))]
+    pipeline.save(system, Plan.of([PageEdit(each, term, lines) for each in packages]))
+    import_again(system, newt, NEWT)
+    assert [own_lines(system, each, term) for each in packages] == [lines, lines]
 
 
 def test_kept_patterns_get_their_pages_once_their_generated_file_is_imported(tmp_path):
