@@ -31,6 +31,9 @@ def pages_in(preview):
 @action(0.5)
 def first_import(run):
     (gate, source), name = run.somewhere(), run.new_name()
+    if not source.iri:
+        # No file can import it.
+        raise NotNow
     term, parent = f"urn:{name}:{run.mark('T')}", run.other_class(gate, source)
     content = document(name, f"Import(<{source.iri}>) Declaration(Class(<{term}>)) SubClassOf(<{term}> <{parent}>)")
 

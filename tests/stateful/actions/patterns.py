@@ -4,7 +4,7 @@ from packages_app.actions.commit import pipeline
 from packages_app.actions.patterns.pattern_edit import PatternEdit, deleting_pattern
 from packages_app.actions.patterns.row_checks import checked_plan
 from packages_app.actions.patterns.row_merge import RowEdit
-from packages_app.reading.patterns.pages import list_patterns, pattern_version
+from packages_app.reading.patterns.pages import home_for_new, list_patterns, pattern_version
 from tests.packages_app.patterns.support import KINDS
 from tests.stateful.state import short
 from tests.stateful.steps import Step, action
@@ -30,6 +30,7 @@ def _table(run):
 def add_pattern_row(run):
     gate, package = run.editing()
     cells = {"parent": run.other_class(gate, package), "word": run.new_label(gate, package)}
+    package = home_for_new(gate, package)
     version = pattern_version(gate, package, "kinds") if list_patterns(gate, package) else None
     wanted = PatternEdit(package, "kinds", version, KINDS, [RowEdit(cells=cells)])
     return _saving(run, gate, wanted, f"{cells['word']} {short(cells['parent'])}")
