@@ -12,7 +12,9 @@ from packages_app.content.renaming import Succession
 from packages_app.errors import Invalid
 from packages_app.jobs import dispatch
 from packages_app.models import Comment, Job, Step, Topic, Visibility, key_of
+from packages_app.reading.projects.projects import with_components
 from packages_app.reading.proposals.topics import revisable
+from packages_app.reading.terms.terms import describe_in
 from packages_app.reasoning.proposals.reviews import REVIEW, ReviewOf
 from packages_app.storage.write_lock import tick
 
@@ -26,7 +28,7 @@ def gather(gate: Gate, drafts: Sequence[Draft], summary: str, redirects: Sequenc
     packages = list(dict.fromkeys(draft.edit.package.pk for draft in drafts))
     hides = any(draft.visibility != Visibility.PUBLIC for draft in drafts)
     if gate.proposal is None:
-        title = summary.strip()[: topics.MAX_TITLE] or _title(drafts)
+        title = summary.strip()[: topics.MAX_TITLE] or _title(gate, drafts)
         fields = {"keys": sorted(keys), "package_ids": packages, "hides": hides}
         proposal = topics.open_topic(gate, drafts[0].edit.package, Topic.Kind.PROPOSAL, title, "", **fields)
     else:
@@ -65,7 +67,13 @@ def start_review(proposal: Topic) -> None:
         Topic.objects.filter(pk=proposal.pk).update(review=job)
 
 
-def _title(drafts: Sequence[Draft]) -> str:
+def _title(gate: Gate, drafts: Sequence[Draft]) -> str:
+    first = drafts[0].edit
+    if len(drafts) == 1 and first.term and not drafts[0].summary.label:
+        # In a project, another file may have the label.
+        files = [each.pk for each in with_components(gate, first.package)]
+        if (term := describe_in(gate, files, [first.term], None)[first.term]).labelled:
+            return f"Edit '{term.label[:400]}'"
     if len(named := [draft for draft in drafts if draft.summary.label]) != 1:
         return f"Edits to {len(drafts):,} page{'s' * (len(drafts) > 1)}"
     return f"{'Edit' if named[0].existed else 'Add'} '{named[0].summary.label[:400]}'"

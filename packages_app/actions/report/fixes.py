@@ -1,7 +1,7 @@
 """Mending the rows of the report that take no judgement."""
 
 from collections import defaultdict
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
@@ -12,11 +12,13 @@ from packages_app.content.home_pages import place
 from packages_app.content.summary import storable
 from packages_app.errors import Invalid
 from packages_app.models import Package
+from packages_app.reading.patterns.pages import patterns_in
 from packages_app.reading.report.excerpt import Excerpt
 from packages_app.reading.report.foresight import proposed
-from packages_app.reading.report.rows import fix_name
+from packages_app.reading.report.rows import ReportRow, fix_name
 from packages_app.reading.terms.redirects import called
 from reasoner.report import RULES
+from reasoner.report.rules import Fix, Rule
 
 MOST_AT_ONCE = 1000
 
@@ -35,10 +37,7 @@ def fixing(gate: Gate, package: Package, fixes: Collection[str]) -> Plan:
     rule, wanted = RULES[parts[0][0]], set(fixes)
 
     def worked_out() -> tuple[list[PageEdit], dict[str, str]]:
-        excerpt, by_term = Excerpt(gate, package, [rule]), defaultdict(list)
-        for row in excerpt.rows({each[2] for each in parts}, proposed(gate, excerpt)):
-            if row.fix and fix_name(row) in wanted:
-                by_term[row.term].append(row.fix)
+        by_term = _fixes(gate, package, rule, {each[2] for each in parts}, wanted)
         found, left = fixed_cells(gate, package, by_term)
         for term, fix in ((term, fix) for term, own in by_term.items() if term not in left for fix in own):
             found.append(PageEdit(package, term, remove=fix.remove))
@@ -51,6 +50,23 @@ def fixing(gate: Gate, package: Package, fixes: Collection[str]) -> Plan:
     if notes and not edits:
         raise Invalid(" ".join(notes))
     return Plan(lambda: worked_out()[0], f"Fix “{rule.title}”", options=Options(notes=notes))
+
+
+def worded_by_patterns(gate: Gate, package: Package, rows: Sequence[ReportRow]) -> dict[str, str]:
+    """Of one rule's rows, the terms that `fixing` would leave, each with the name of its pattern."""
+    terms = {row.term for row in rows}
+    if not patterns_in(gate, [package.pk], terms):
+        return {}
+    fixes = _fixes(gate, package, RULES[rows[0].rule], terms, {row.fix for row in rows})
+    return fixed_cells(gate, package, fixes).left
+
+
+def _fixes(gate: Gate, package: Package, rule: Rule, terms: set[str], wanted: set[str]) -> dict[str, list[Fix]]:
+    excerpt, by_term = Excerpt(gate, package, [rule]), defaultdict(list)
+    for row in excerpt.rows(terms, proposed(gate, excerpt)):
+        if row.fix and fix_name(row) in wanted:
+            by_term[row.term].append(row.fix)
+    return by_term
 
 
 def _not_fixed(gate: Gate, package: Package, left: Mapping[str, str], pattern: str) -> str:

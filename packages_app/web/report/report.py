@@ -7,7 +7,7 @@ from django.urls import path
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
-from packages_app.actions.report.fixes import fixing
+from packages_app.actions.report.fixes import fixing, worded_by_patterns
 from packages_app.actions.report.report_jobs import report_or_job
 from packages_app.models import HouseRule, Job, Origin, Package, Role
 from packages_app.reading.pages.listing import cut
@@ -44,8 +44,12 @@ def checks(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     project = checked_project(gate, origin)
     names = WikiNames(gate, project.edit if project and isinstance(origin, Package) else origin)
     names.describe({iri for row in shown for iri in (row.term, row.subject, row.property, *row.others[:MOST_OTHERS])})
-    rows = [_shown(gate, row, names) for row in shown]
     fixable = [row for row in shown if row.fix and gate.may_propose(gate.graph.packages[row.package])]
+    worded: dict[str, str] = {}
+    for pk in {row.package for row in fixable}:
+        worded |= worded_by_patterns(gate, gate.graph.packages[pk], [row for row in fixable if row.package == pk])
+    fixable = [row for row in fixable if row.term not in worded]
+    rows = [_shown(gate, row, names) | {"pattern": row.fix and worded.get(row.term)} for row in shown]
     is_one_package = len(fixable) > 1 and len({row.package for row in fixable}) == 1
     context = {
         "section": "report" if isinstance(origin, Package) else "checks",

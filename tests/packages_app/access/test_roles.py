@@ -241,7 +241,7 @@ STEPS = """
     project_edit.revising_term project_edit.version_of_term term_places row_parents
     row_checks.proposal_findings
     row_checks.require_sound_rows
-    row_fixes.fixed_cells
+    row_fixes.fixed_cells fixes.worded_by_patterns
     new_iris.highest_number file_builds.build_files tag_request.require_taggable tags
     new_iris.next_iris notice_send page_edit.as_it_was page_edit.edits_of page_edit.emptying page_edit.from_script
     page_edit.require_unreleased page_edit.restoring page_edit.revising page_edit.save_revision page_edit.undeleting

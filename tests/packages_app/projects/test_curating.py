@@ -3,6 +3,8 @@
 import pytest
 
 from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.plans import Plan
 from packages_app.actions.notices.notice_send import tell_watchers
 from packages_app.actions.notices.watches import set_watch
 from packages_app.actions.packages.house_rules import add_rule, run_rules
@@ -17,7 +19,8 @@ from packages_app.reading.history.history import recent_changes
 from packages_app.reading.projects.sources import outgoing_sources
 from packages_app.reading.proposals.topics import Choice, list_topics
 from packages_app.storage.pages.store import newest_change
-from reasoner import Limits
+from reasoner import Limits, owl
+from reasoner.owl.vocabulary import RDFS
 from tests.packages_app.patterns.support import cells_of, keys_of, save_pattern
 from tests.support.pages import client_of, send
 from tests.support.projects import OBO, import_newt, newt_copy, rewrite
@@ -50,12 +53,15 @@ def test_a_fix_goes_to_the_cell_and_leaves_what_the_pattern_words(ann, tmp_path)
     folder = newt_copy(tmp_path)
     synonyms = "data_list_vars: {also: xsd:string}\nexact_synonym: {value: also}\n\ndef:"
     rewrite(folder / TEXT, "def:", synonyms)
+    rewrite(folder / "src/ontology/newt-odk.yaml", "custom_profile: TRUE", "custom_profile: FALSE")
     project = import_newt(folder)
     cells = {"defined_class_definition": "a chamber.", "defined_class_name": "atrium", "also": "hall|atrium|room"}
     text = (folder / TEXT).read_text().replace("The space inside the", "space in the")
     save_pattern(ann, project, RowEdit(keys_of(ann, project)[0], cells))
     home = ann.package("definitions")
     save_pattern(ann, home, text=text)
+    page = client_of(ann.user).get("/p/newt/checks?rule=lowercase_definition").text
+    assert page.count("Worded by") == page.count(">Fix</button>") == 1
     saved = fix(ann, project, "lowercase_definition")
     assert cells_of(ann, project, "defined_class_definition") == ["A chamber.", ""]
     assert saved.notices[0].startswith("Not fixed: 'lumen of gut' (NEWT:0000101). The pattern lumen words that text")
@@ -126,3 +132,10 @@ def test_a_rule_becomes_a_house_rule_from_the_report_and_finds_what_that_finds(a
     add_rule(ann, project, "report", "rule:missing_definition", "yes", True, ["release"])
     (breach,) = run_rules(ann, [project], Limits)
     assert "frog" not in breach.message and "missing_definition" in breach.message
+
+
+def test_a_proposal_is_called_after_a_term_whose_label_is_in_another_file(ann):
+    project, inside, term = import_newt(), ann.in_proposal(None), OBO + "NEWT_0000100"
+    note = owl.AnnotationAssertion(owl.AnnotationProperty(RDFS + "comment"), owl.IRI(term), owl.Literal("Small."))
+    pipeline.save(inside, Plan.of([PageEdit(project, term, [note])], ""))
+    assert inside.proposal.title == "Edit 'lumen of heart'"
