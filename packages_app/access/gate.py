@@ -209,9 +209,11 @@ class Gate:
             raise Forbidden(f"This needs the role of {role.label.lower()} in {package.name}. Ask one of its managers.")
         return package
 
-    def require_writer(self) -> None:
+    def require_writer(self, package: Package | None = None) -> None:
         if not self.may_write:
             raise Forbidden("This token may only read." if self.user else "Log in to do this.")
+        if package and not self.token_covers(package):
+            raise Forbidden("This token is limited to other packages.")
 
     def require_creator(self) -> None:
         """Anybody who is logged in may start a package or an ontology, but not with a limited token."""

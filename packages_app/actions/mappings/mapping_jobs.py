@@ -1,7 +1,6 @@
 """The job that tries a set's exact matches as equivalences."""
 
 from packages_app.access.gate import Gate
-from packages_app.errors import Forbidden
 from packages_app.jobs import dispatch
 from packages_app.jobs.kinds import JobKind, NoParameters
 from packages_app.jobs.queues import Queue
@@ -24,7 +23,5 @@ EQUIVALENCES = JobKind(
 def start_equivalences(gate: Gate, package: Package) -> Job:
     """It uses the ontologies that its starter may read, so nobody else is shown it."""
     package = MappingSet.of(gate, package).package
-    gate.require_writer()
-    if not gate.token_covers(package):
-        raise Forbidden("This token is limited to other packages.")
+    gate.require_writer(package)
     return dispatch.start(gate, EQUIVALENCES, package, NoParameters())

@@ -107,8 +107,8 @@ TABLE_CHECK = JobKind(
 
 
 def start_table_check(gate: Gate, package: Package, name: str) -> Job:
-    gate.require_writer()
     package, table = find_pattern(gate, package, name)
+    gate.require_writer(package)
     if table.is_template:
         raise Invalid(f"{name} is a ROBOT template, which has no ranges to check.")
     return dispatch.start(gate, TABLE_CHECK, context_of(gate, package), TableCheckRequest(name))
