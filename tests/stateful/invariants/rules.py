@@ -19,9 +19,16 @@ def no_rule_was_bypassed(run, outcome):
         _check_access(run, outcome, before.packages[pk])
     if edited:
         _check_locks(outcome)
-        _check_visibility(outcome)
+        _check_visibility(run, outcome)
         _check_house_rules(outcome, edited)
         _check_conflicts(run, outcome, edited)
+
+
+def _first_name(run, step):
+    """An undo may do what the step that it takes back did."""
+    while step.undoes:
+        step = run.changes[step.undoes].step
+    return step.name
 
 
 def _check_access(run, outcome, package):
@@ -29,10 +36,7 @@ def _check_access(run, outcome, package):
     needed = Role.MANAGER if package.is_view or package.read_only else Role.EDITOR
     assert role >= needed, f"{step.user} lacks the role to write to {package.name}"
     assert not package.archived, f"{package.name} is archived"
-    first = step
-    while first.undoes:
-        first = run.changes[first.undoes].step
-    assert not package.read_only or first.name in _UPLOADS, f"{package.name} is read-only"
+    assert not package.read_only or _first_name(run, step) in _UPLOADS, f"{package.name} is read-only"
     if package.needs_approval and step.name not in ("hide", "publish", "take_in_commit"):
         assert step.accepts, f"{package.name} needs a second person's approval"
         approvals = Comment.objects.filter(topic=step.accepts, event=Comment.Event.APPROVED)
@@ -51,14 +55,14 @@ def _check_locks(outcome):
             assert (pk, page) not in outcome.changed, f"{holder} had locked {short(page)}"
 
 
-def _check_visibility(outcome):
+def _check_visibility(run, outcome):
     before, after = outcome.before, outcome.after
     stated = {each for _, _, each in before.pages.facts}
     for (pk, term), (added, removed) in outcome.changed.items():
         if pk in before.own and (pk, term) in before.pages.lines and (pk, term) in after.pages.lines:
             is_set = any(each.says(WIKINT_VISIBILITY) for each in added | removed)
             assert not is_set or before.role(outcome.step.user, pk) == Role.MANAGER, "a manager sets visibility"
-        for each in added - stated if pk in before.own and outcome.step.name != "rename" else ():
+        for each in added - stated if pk in before.own and _first_name(run, outcome.step) != "rename" else ():
             for (home, iri), level in before.pages.visibility.items():
                 if iri in each.words and home in before.own and home in before.closure(pk, through_views=False):
                     is_offered = any(after.packages[of].is_view for of in after.pages.declared.get(iri, ()))
