@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from pathlib import PurePosixPath
 from typing import Any
@@ -60,6 +60,12 @@ class FileUpdate:
     new_documents: list[syntax.Document] = field(default_factory=list)
     operation: Operation = Operation.UPDATE_FROM_FILE
     project: ProjectUpdate | None = None
+    # The notes on files that aren't applied. The result repeats them, since roles may have changed since the preview.
+    left_out: list[str] = field(default_factory=list)
+
+    def leave(self, why: str) -> None:
+        self.notes.append(why)
+        self.left_out.append(why)
 
     @property
     def clash_count(self) -> int:
@@ -124,7 +130,7 @@ def plan_update(
                 check_terms(gate, comparison.edits(Preference.FILE))
                 update.comparisons[document] = comparison
             elif comparison.edits(Preference.FILE):
-                update.notes.append(f"{document.source} differs from {old.name}, which you may not change. It stays.")
+                update.leave(f"{document.source} differs from {old.name}, which you may not change. It stays.")
             if old.iri and document.ontology.iri != old.iri:
                 update.notes.append(f"{document.source} is not <{old.iri}>, as {old.name} is. Is it the right file?")
         new = update.new_documents = [document for document in closure.documents if document not in update.packages]
@@ -147,7 +153,7 @@ def _plan_sources(gate: Gate, update: FileUpdate, folder: ProjectFolder, branch:
     if update.packages[folder.documents[0]] != update.target:
         raise Invalid(f"This is the project of {update.packages[folder.documents[0]].name}. Upload it there.")
     if why := "" if branch else why_sources_stay(gate, update.target):
-        update.notes.append(why)
+        update.leave(why)
     else:
         update.project = plan_project(gate, folder, update.packages, branch)
         update.notes += update.project.notes
@@ -267,8 +273,11 @@ def apply_update(
     since = update.at if previewed_at is None else previewed_at
     summary = summary or f"Update from {PurePosixPath(update.closure.documents[0].source).name}"
     with without_collection():
-        plan = _plan(update, preference, summary, unchanged_since=since, progress=progress, on_publish=finish)
+        options = {"unchanged_since": since, "progress": progress, "on_publish": finish, "notes": update.left_out}
+        plan = _plan(update, preference, summary, **options)
         result = pipeline.save(gate, plan)
+    if result.number is None:
+        result = replace(result, cautions=(*result.cautions, *update.left_out))
     if result.change is None and not gate.proposing:
         with writing():
             for comparison in update.comparisons.values():

@@ -185,6 +185,18 @@ def test_sources_need_the_role_and_the_approval_that_pages_do(tmp_path):
     assert exported(newt).files == files_in(NEWT)
 
 
+@pytest.mark.parametrize("with_another_edit", [True, False])
+def test_the_result_names_a_file_that_its_uploader_may_not_change(tmp_path, with_another_edit):
+    newt, folder = import_newt(), newt_copy(tmp_path)
+    Package.objects.filter(name="muscles").update(parent=None)
+    rewrite(folder / "src/ontology/components/muscles.owl", "that contracts", "that shortens")
+    if with_another_edit:
+        rewrite(folder / "src/ontology/newt-edit.owl", "pumps", "moves")
+    result = import_again(gate(person("curator", newt=Role.EDITOR)), newt, folder)
+    assert bool(result.change) == with_another_edit
+    assert "differs from muscles, which you may not change" in " ".join(result.notices)
+
+
 def test_the_command_updates_only_the_same_project(tmp_path, capsys):
     def wikint_import(path):
         import_.configure(parser := ArgumentParser())

@@ -111,7 +111,9 @@ def newer_file(run, gate, package, operation, folder=None):
             run.filed[pk] |= _facts([run.files[pk]])
         update = file_update.plan_update(gate, top, closure)
         update.operation = operation
-        file_update.apply_update(gate, update, preference, previewed_at=shown.at)
+        result = file_update.apply_update(gate, update, preference, previewed_at=shown.at)
+        if f"from {gate.graph.packages[package.pk].name}, which you may not change" in " ".join(result.notices):
+            step.adds = []
         if not gate.proposing:
             run.files |= contents
 
@@ -129,7 +131,7 @@ def newer_file(run, gate, package, operation, folder=None):
             terms = {one.words[1] for one in run.same(last - now) if one.head == "Declaration"}
         return preference in (Preference.FILE, Preference.FILE_AXIOMS) and not terms.isdisjoint(each.words)
 
-    return Step(
+    step = Step(
         gate,
         f"{package.name} +{sorted(now - old)} -{sorted(old - now)} {preference and preference.name}",
         do,
@@ -141,6 +143,7 @@ def newer_file(run, gate, package, operation, folder=None):
         shown_warnings=None if is_by_choice else file_update.forecast(gate, planned).warnings,
         seen=b"".join(contents.values()).decode(),
     )
+    return step
 
 
 def _sheet(gate, package, words, rows, **more):
