@@ -101,7 +101,7 @@ def newer_file(run, gate, package, operation, folder=None):
     content, preference = f"{head}Ontology(<{package.iri}>\n{body}\n)".encode(), run.pick([None, None, *Preference])
     contents[package.pk] = content
     now, closure = _facts(contents.values()), load(contents, elsewhere=file_update.elsewhere_for(gate, top))
-    planned = file_update.plan_update(gate, top, closure)
+    said, planned = {pk: _facts([contents[pk]]) for pk in packages}, file_update.plan_update(gate, top, closure)
     shown = file_update.preview(planned)
     is_by_choice = planned.clash_count or preference is Preference.REPLACE
 
@@ -118,17 +118,18 @@ def newer_file(run, gate, package, operation, folder=None):
             run.files |= contents
 
     def may_remove(each):
-        last = set().union(*(run.filed[pk] for pk in packages))
-        if each in run.same(last - now) or preference is Preference.REPLACE:
+        gone = run.same(one for pk in packages for one in run.filed[pk] - said[pk])
+        come = run.same(one for pk in packages for one in said[pk] - run.filed[pk])
+        if each in gone or preference is Preference.REPLACE:
             return True
         # Where the two sides clash, the file's may be taken. A note clashes only with the end of its term.
-        terms = {word for one in run.same(last ^ now) for word in one.words if marks(word)}
+        terms = {word for one in gone | come for word in one.words if marks(word)}
         if preference is Preference.FILE:
             terms |= {
                 run.root(page) for _, page, one in run.outcome.before.pages.facts if terms.intersection(one.words)
             }
         if each.is_note and preference is Preference.FILE_AXIOMS:
-            terms = {one.words[1] for one in run.same(last - now) if one.head == "Declaration"}
+            terms = {one.words[1] for one in gone if one.head == "Declaration"}
         return preference in (Preference.FILE, Preference.FILE_AXIOMS) and not terms.isdisjoint(each.words)
 
     step = Step(
