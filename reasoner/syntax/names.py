@@ -15,6 +15,7 @@ COMMON_PREFIXES = {
     "dcterms": "http://purl.org/dc/terms/",
     "obo": OBO,
     "oboInOwl": OBO_IN_OWL,
+    "sh": "http://www.w3.org/ns/shacl#",
     "skos": SKOS,
     "swrlb": SWRLB,
     "wikint": WIKINT,

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from packages_app.actions.pages.page_edit import Revision, revised
+from packages_app.content.blank_nodes import named_as_in
 from packages_app.content.lines import Line, Prefix, by_identity, difference, is_said, lines_of
 from packages_app.content.mentions import terms_in
 from packages_app.errors import Invalid
@@ -11,6 +12,7 @@ from packages_app.reading.terms.names import WikiNames
 from reasoner import owl, syntax
 from reasoner.errors import InputError
 from reasoner.syntax.rdf import unread_logic
+from reasoner.syntax.rdf.blanks import blank_ids
 from reasoner.syntax.rdf.read_expressions import OUTSIDE_DL
 
 _BASE = "relative:///"
@@ -23,9 +25,16 @@ def with_turtle(opened: Revision, text: str, names: WikiNames) -> Revision:
     named = names.describe(terms_in(*_read(text, declared)).keys() - {entity.iri for entity in declared})
     declared.update(kind(iri) for iri, term in named.items() for kind in term.kinds)
     before = _read(write_turtle(opened.shown, names), declared)
-    added, removed = difference(before, _read(text, declared))
+    after = _read(text, declared)
+    added, removed = difference(before, after)
     _require_sense(added, declared)
     _require_owl_2_dl(write_turtle(added, names), declared)
+    stored, read, wanted = (list(filter(blank_ids, lines)) for lines in (shown.values(), before, after))
+    # Turtle doesn't keep the ids of blank nodes, so the lines that have one are compared as a whole.
+    if len(stored) == len(read) and any(map(blank_ids, (*added, *removed))):
+        coming, leaving = difference(stored, named_as_in(stored, wanted, opened.term))
+        added = [*(line for line in added if not blank_ids(line)), *coming]
+        removed = [*(line for line in removed if not blank_ids(line)), *leaving]
     going = set(map(owl.identity, removed))
     unmatched = going - shown.keys()
     for identity in shown.keys() - by_identity(before).keys() if unmatched else ():
