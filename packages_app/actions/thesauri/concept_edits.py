@@ -6,6 +6,7 @@ from itertools import chain
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.thesauri.habit_edits import kept_to_habits, label_pages
+from packages_app.actions.thesauri.scheme_changes import scheme_changes
 from packages_app.content.lines import Line, difference
 from packages_app.content.member_lists import with_members
 from packages_app.content.renaming import renamed
@@ -57,7 +58,8 @@ def concept_move(gate: Gate, package: Package, term: Term, parent: str, instead_
     sources = tuple(dict.fromkeys(note for line in going for note in getattr(line, "annotations", ())))
     name = skos.BROADER if Kind.CONCEPT in above.kinds else skos.TOP_CONCEPT_OF
     coming = skos.Claim(owl.IRI(term.iri), name, owl.IRI(parent)).as_annotation(sources)
-    return kept_to_habits(gate, [PageEdit(package, term.iri, [coming] * (parent not in places), going)])
+    edits = kept_to_habits(gate, [PageEdit(package, term.iri, [coming] * (parent not in places), going)])
+    return [*edits, *scheme_changes(gate, package, term.iri, parent, [instead_of] if instead_of else list(places))]
 
 
 def places_it(line: Line, term: str) -> bool:

@@ -72,14 +72,15 @@ class Habits:
         if label:
             text = owl.Literal.tagged(label, conventions_of(self._package).language)
             claims.append(skos.Claim(me, skos.PREF_LABEL, text))
-        is_scheme, schemes = self._schemes_of(beside or parent) if beside or parent else (False, [])
+        is_scheme, schemes = self.schemes_of(beside or parent) if beside or parent else (False, [])
         if parent:
             name = skos.TOP_CONCEPT_OF if is_scheme and parent == (beside or parent) else skos.BROADER
             claims.append(skos.Claim(me, name, owl.IRI(parent)))
         claims += [skos.Claim(me, skos.IN_SCHEME, scheme) for scheme in schemes]
         return [owl.ClassAssertion(owl.Class(TYPE_OF[kind]), owl.NamedIndividual(term)), *map(self.line, claims)]
 
-    def _schemes_of(self, term: str) -> tuple[bool, list[owl.IRI]]:
+    def schemes_of(self, term: str) -> tuple[bool, list[owl.IRI]]:
+        """Whether it is a scheme, and the schemes that a concept under it would say that it is in."""
         if term not in self._places:
             if Kind.SCHEME in describe(self._gate, self._package, [term])[term].kinds:
                 self._places[term] = True, [owl.IRI(term)] * self.names_schemes

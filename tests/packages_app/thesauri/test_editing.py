@@ -271,3 +271,24 @@ def test_a_thesaurus_with_no_header_gives_new_concepts_iris_like_its_own(db):
     import_closure(Gate.system(), syntax.load_bytes({"bare.ttl": turtle(body)}), "bare", Package.Readers.ANYONE)
     iri = terms.create(gate(person("ann", bare=Role.EDITOR)), "bare", "under", parent="top").iri
     assert uuid.UUID(iri.removeprefix("https://example.org/id/"))
+
+
+SCHEMES = """
+:a a skos:ConceptScheme. :b a skos:ConceptScheme.
+:top a skos:Concept; skos:topConceptOf :a; skos:inScheme :a.
+:far a skos:Concept; skos:topConceptOf :b; skos:inScheme :b.
+:mid a skos:Concept; skos:broader :top; skos:inScheme :a; skos:narrower :low. :low a skos:Concept; skos:inScheme :a.
+:both a skos:Concept; skos:broader :mid, :top; skos:inScheme :a.
+:leaf a skos:Concept; skos:broader :both; skos:inScheme :a.
+"""
+
+
+@pytest.mark.parametrize("place", ["far", "b"])
+def test_a_branch_that_moves_to_another_scheme_is_in_it(thesaurus, place):
+    made = thesaurus(SCHEMES)
+    before = made.lines()
+    save(made, refactoring.moving, "mid", place)
+    within = {scheme: {name for name, its in made.stated("inScheme") if its == scheme} for scheme in "ab"}
+    assert within == {"a": {"top", "both", "leaf"}, "b": {"far", "mid", "low", "both", "leaf"}}
+    save(made, refactoring.moving, "mid", "top")
+    assert made.lines() == before
