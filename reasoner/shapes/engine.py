@@ -8,8 +8,10 @@ from collections.abc import Iterator
 from typing import Any
 
 import rdflib
+from msgspec.structs import replace
 from pyshacl import Shape, ShapesGraph
 from pyshacl.constraints.constraint_component import ConstraintComponent
+from pyshacl.constraints.core.other_constraints import HasValueConstraintComponent
 from pyshacl.constraints.core.string_based_constraints import PatternConstraintComponent
 from pyshacl.pytypes import SHACLExecutor
 from rdflib.plugins.sparql import CUSTOM_EVALS
@@ -123,6 +125,7 @@ class Evaluator(ShapesGraph):
             (ConstraintComponent, "make_v_result", _make_result),
             (PatternConstraintComponent, "__init__", ConstraintComponent.__init__),
             (PatternConstraintComponent, "evaluate", _match_pattern),
+            (HasValueConstraintComponent, "evaluate", _find_values),
         ):
             setattr(kind, name, method)
 
@@ -234,5 +237,16 @@ def _match_pattern(self: Any, executor: Any, data: Any, value_nodes: Any, path: 
         for focus, found in value_nodes.items()
         for value in found
         if isinstance(value, rdflib.BNode) or not matches(str(value), pattern, flags)
+    ]
+    return not reports, reports
+
+
+def _find_values(self: Any, executor: Any, data: Any, value_nodes: Any, path: Any) -> Any:
+    """pySHACL's results don't say which of several values is missing."""
+    reports = [
+        ("", None, [replace(self.make_v_result(data, focus)[2][0], lacking=_term(wanted))])
+        for focus, found in value_nodes.items()
+        for wanted in self.has_value_set
+        if wanted not in found
     ]
     return not reports, reports

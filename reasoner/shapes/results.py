@@ -20,6 +20,8 @@ class ShapeViolation(msgspec.Struct, frozen=True):
     messages: tuple[RdfTerm, ...] = ()
     # The value of `sh:sparql` that found it.
     constraint: str = ""
+    # The value of `sh:hasValue` that the node lacks.
+    lacking: RdfTerm | None = None
 
 
 class ShapeProblem(msgspec.Struct, frozen=True):

@@ -12,7 +12,7 @@ from reasoner.shapes.results import ShapeProblem, ShapeViolation
 from reasoner.shapes.shape_set import Shapes
 from reasoner.shapes.syntax_rules import text_of
 from reasoner.syntax.names import LABEL_PROPERTIES
-from reasoner.syntax.rdf_terms import TRUE
+from reasoner.syntax.rdf_terms import NIL, TRUE
 
 MOST_LISTED, MOST_CHARACTERS, MOST_NESTED = 12, 80, 3
 DATATYPES = {
@@ -81,8 +81,9 @@ class ShapeWords:
         subject = "it" if found.value is None or (found.value == found.focus and not field) else self.term(found.value)
         if name == "closed":
             return f"{field} isn't among the properties that it may have."
-        # One shape may give a parameter several values, and a result doesn't say which of them it is about.
-        demands = [self._demand(found.shape, name, each, 0) for each in values(self._graph, found.shape, sh.SH + name)]
+        # One shape may give a parameter several values, and most results don't say which of them they are about.
+        given = values(self._graph, found.shape, sh.SH + name) if found.lacking is None else [found.lacking]
+        demands = [self._demand(found.shape, name, each, 0) for each in given]
         demand = ", and ".join(demands) or f"pass the check of {self.shape(found.shape)}"
         if name in _TOGETHER:
             return f"{field or 'It'} {demand}."
@@ -123,6 +124,12 @@ class ShapeWords:
             for name, demand in self._demands(shape, 0)
             if sh.SH + name not in besides
         ]
+
+    def limit(self, parameter: str, value: RdfTerm) -> str:
+        """A phrase for one parameter whose value is no blank node, or "" if it means nothing alone."""
+        name = parameter.removeprefix(sh.SH)
+        demand = "" if value == NIL else self._demand("", name, value, 0)
+        return demand if name in _TOGETHER or not demand else f"must {demand}"
 
     def label_in(self, graph: TripleSource, node: RdfTerm) -> str:
         labels = (each for name in LABEL_PROPERTIES for each in values(graph, node, name))

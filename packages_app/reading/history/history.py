@@ -22,6 +22,7 @@ from packages_app.reading.pages.listing import Listing
 from packages_app.reading.pages.pages import PageView, read_page
 from packages_app.reading.projects.projects import with_components
 from packages_app.reading.rankings.rankings import visible_axioms
+from packages_app.reading.shapes.phrases import shape_phrases
 from packages_app.reading.terms.entries import naming_hidden_terms, of_hidden_terms
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
@@ -49,6 +50,8 @@ class PageDiff:
     former_iri: str = ""
     # The axioms that its rankings name, by IRI, as far as the viewer can still see them.
     ranked: Mapping[str, owl.Axiom] = field(default_factory=dict)
+    # The words for its lines that belong to a shape, or "" where another line's words tell all.
+    phrases: Mapping[Line, str] = field(default_factory=dict)
 
     def pair_ranked_by(self, line: Line) -> list[owl.Axiom]:
         """The stronger and the weaker axiom, or nothing."""
@@ -109,8 +112,15 @@ def diffs_of(gate: Gate, steps: Sequence[PageStep]) -> list[PageDiff]:
         if ends := {iri for line in (*added, *removed) if is_ranking(line) for iri in ends_of(line)}:
             diff = replace(diff, ranked=_axioms_called(gate, step.package, ends, differences))
             diff.names.preload(diff.ranked.values())
-        diffs.append(diff)
+        diffs.append(replace(diff, phrases=_phrases(step, diff)))
     return diffs
+
+
+def _phrases(step: PageStep, diff: PageDiff) -> dict[Line, str]:
+    def name(iri: str) -> str:
+        return diff.names.term(iri).label
+
+    return shape_phrases(step.before, diff.removed, name) | shape_phrases(step.after, diff.added, name)
 
 
 def _axioms_called(

@@ -89,6 +89,10 @@ class PackageState:
         named = self.gate.graph.packages.get(conventions_of(self.package).shapes_from)
         return named if named and self.gate.may_read(named) else None
 
+    @property
+    def lacks_source(self) -> bool:
+        return bool(conventions_of(self.package).shapes_from) and self.source is None
+
     @cached_property
     def shape_scope(self) -> Scope:
         own = self.gate.scope(self.package)

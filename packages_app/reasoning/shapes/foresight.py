@@ -21,7 +21,7 @@ from packages_app.storage.pages.store import newest_change
 from reasoner.errors import OutOfMemory, OutOfTime
 from reasoner.limits import Budget, Limits
 from reasoner.shapes import ShapeProblem, ShapeViolation
-from reasoner.shapes.graphs import is_blank
+from reasoner.shapes.graphs import TripleIndex, instances, is_blank
 from reasoner.shapes.paths import path_text
 from reasoner.sparql.queries import named_in
 
@@ -95,7 +95,8 @@ class ShapeChange:
     def _key(self, found: ShapeViolation) -> object:
         """A fault stays the same when its term is renamed, or its shape is reworded."""
         path = path_text(found.path, lambda iri: self.names.get(iri, iri)) if found.path else ""
-        ends = ["" if is_blank(each) else self.names.get(str(each), each) for each in (found.focus, found.value)]
+        terms = found.focus, found.value, found.lacking
+        ends = ["" if is_blank(each) else self.names.get(str(each), each) for each in terms]
         return *ends, path, found.component, found.severity
 
     def spoilt(self, package: Package) -> list[str]:
@@ -156,12 +157,12 @@ def breaches_by(change: ShapeChange, rules: Iterable[HouseRule]) -> Iterator[Rul
 
 
 def standing_breaches(gate: Gate, rule: HouseRule, limits: Limits) -> Iterator[RuleBreach]:
-    """A validation that didn't finish breaks the rule. One that lacks an import or a shape is only warned of."""
+    """A validation that didn't finish, or can't read its shapes, breaks the rule. Other gaps are only warned of."""
     state = PackageState.live(gate, rule.package)
     findings = (report_at_once(state) or whole_report(gate, rule.package, limits)).findings
     yield from _breaches(rule, state, findings.violations)
     if gaps := all_gaps(state, findings):
-        is_error = rule.is_error and bool(findings.stopped or findings.problems)
+        is_error = rule.is_error and bool(findings.stopped or findings.problems or state.lacks_source)
         yield RuleBreach(
             rule.package, is_error, f"The check against shapes is incomplete. {' '.join(gaps[:MOST_NAMED])}"
         )
@@ -197,3 +198,12 @@ def violations_of(state: PackageState, term: str) -> tuple[list[ShownViolation],
     except (OutOfTime, OutOfMemory) as stop:
         found = ShapeFindings(stopped=str(stop))
     return shown(state, found.violations), gaps_of_run(state, found)
+
+
+def inferred_members(state: PackageState, of: str) -> set[str]:
+    """Empty unless the package validates with inferences, and there is time to find them."""
+    try:
+        triples, _ = Validator(state, Budget(Deadline().limits())).inferences
+    except (OutOfTime, OutOfMemory):
+        return set()
+    return set(instances(TripleIndex(triples), of))

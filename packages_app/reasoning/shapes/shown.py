@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from packages_app.content.conventions import conventions_of
 from packages_app.models import Import
 from packages_app.reading.shapes.states import PackageState
 from packages_app.reading.terms.terms import Term
@@ -57,8 +56,7 @@ def _shown(state: PackageState, page: str, found: ShapeViolation) -> ShownViolat
 def gaps_of_run(state: PackageState, findings: ShapeFindings) -> list[str]:
     stopped = [f"Validation stopped, since {findings.stopped}."] if findings.stopped else []
     problems = [_sentence(state.words.problem(each)) for each in findings.problems]
-    is_unread = bool(conventions_of(state.package).shapes_from) and state.source is None
-    unread = ["The package that is named for the shapes is one that you may not read."] * is_unread
+    unread = ["The package that is named for the shapes is one that you may not read."] * state.lacks_source
     return [*stopped, *problems, *unread, *findings.gaps]
 
 

@@ -6,6 +6,7 @@ from packages_app.access.gate import Gate
 from packages_app.content.shape_lines import lines_of_shape, triple_of
 from packages_app.models import Kind, Package
 from packages_app.reading.pages.pages import PageView
+from packages_app.reading.shapes.phrases import TARGET_WORDS
 from packages_app.reading.shapes.states import PackageState
 from packages_app.reading.shapes.tables import PropertyLimits, ShapeTable, tables_for
 from packages_app.reading.terms.terms import Term
@@ -14,13 +15,6 @@ from packages_app.reasoning.shapes.shown import ShownViolation
 from reasoner.shapes import vocabulary as sh
 from reasoner.shapes.graphs import is_named
 from reasoner.shapes.words import DATATYPES
-
-_TARGETS = {
-    sh.TARGET_CLASS: "members of",
-    sh.TARGET_NODE: "",
-    sh.TARGET_SUBJECTS: "whatever has",
-    sh.TARGET_OBJECTS: "the values of",
-}
 
 
 @dataclass(frozen=True)
@@ -69,7 +63,7 @@ def _shown(state: PackageState, table: ShapeTable, iri: str) -> dict[str, object
         "is_own": table.shape == iri,
         "is_direct": table.shape == iri or (sh.TARGET_CLASS, iri) in table.targets,
         "targets": [
-            (_TARGETS[kind], names.term(str(value)) if is_named(value) else None, state.words.term(value))
+            (TARGET_WORDS[kind], names.term(str(value)) if is_named(value) else None, state.words.term(value))
             for kind, value in table.targets[:20]
         ],
         "rows": list(map(row, table.rows)),

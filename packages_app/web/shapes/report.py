@@ -19,7 +19,9 @@ from packages_app.models import Job, Kind, Package
 from packages_app.reading.pages.listing import cut
 from packages_app.reading.report.current import PROFILE_TITLES
 from packages_app.reading.shapes.members import members_called
+from packages_app.reading.shapes.states import PackageState
 from packages_app.reading.terms.terms import describe
+from packages_app.reasoning.shapes.foresight import inferred_members
 from packages_app.reasoning.shapes.shown import all_gaps, in_order, shown
 from packages_app.web.common.addresses import address
 from packages_app.web.common.pickers import pick_of
@@ -94,7 +96,9 @@ def new(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 
 @view
 def members(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
-    terms = members_called(gate, package, parameter(request, "of"), request.GET.get("q", ""), MOST_SUGGESTED)
+    of = parameter(request, "of")
+    inferred = inferred_members(PackageState.live(gate, package), of)
+    terms = members_called(gate, package, of, request.GET.get("q", ""), MOST_SUGGESTED, inferred)
     return JsonResponse({"terms": [{"iri": t.iri, "label": pick_of(t).text, "detail": t.compact_id} for t in terms]})
 
 

@@ -75,9 +75,10 @@ def kind_names(kinds: Kind) -> str:
 
 
 @register.filter
-def worth_showing(lines: Iterable[Line]) -> list[Line]:
-    """Leaves out the triples that only record how a file spelled an axiom."""
-    return [line for line in lines if not (isinstance(line, Triple) and is_spelling(line))]
+def worth_showing(lines: Iterable[Line], diff: PageDiff | None = None) -> list[Line]:
+    """Leaves out the triples that only record how a file spelled an axiom, or join up the parts of a shape."""
+    joints = {line for line, phrase in diff.phrases.items() if not phrase} if diff else set()
+    return [line for line in lines if line not in joints and not (isinstance(line, Triple) and is_spelling(line))]
 
 
 @register.simple_tag
@@ -157,7 +158,9 @@ def formal(context: Context, line: Value, names: WikiNames) -> SafeString:
 
 @register.simple_tag(takes_context=True)
 def diff_line(context: Context, line: Line, diff: PageDiff) -> SafeString:
-    """As `formal`, but a ranking is shown by its axioms, and not by their IRIs, and a pattern by what differs."""
+    """As `formal`, but a ranking is shown by its axioms, a shape in words, and a pattern by what differs."""
+    if phrase := diff.phrases.get(line):
+        return format_html('<span class="prose">{}</span>', phrase)
     if pair := diff.pair_ranked_by(line):
         stronger, weaker = (formal(context, without_annotations(axiom), diff.names) for axiom in pair)
         return format_html("“{}” is stronger than “{}”", stronger, weaker)

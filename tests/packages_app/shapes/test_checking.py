@@ -99,6 +99,9 @@ def test_shapes_come_from_imports_or_a_named_package(kennel, eve):
     assert listed(admin, kennel)[0][0] == "Ann: It must be of the class dog."
     said, (gap,) = listed(None, kennel)
     assert len(said) == 1 and "you may not read" in gap and "strict" not in gap
+    house_rules.add_rule(gate(eve), Package.objects.get(name="kennel"), "shapes", is_error=True)
+    breaches = house_rules.run_rules(gate(eve), [kennel], Limits, Occasion.RELEASE)
+    assert [each.is_error for each in breaches if "you may not read" in each.message] == [True]
 
 
 def test_inferences_count_if_the_package_chooses(kennel, eve):

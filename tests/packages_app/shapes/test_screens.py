@@ -3,6 +3,7 @@ import json
 import pytest
 
 from packages_app.actions.pages.undo import undo_change
+from packages_app.actions.shapes.shape_choice import choose_shapes
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.content.conventions import conventions_of
 from packages_app.models import Package, Role
@@ -159,3 +160,66 @@ def test_a_concepts_form_has_fields_for_dates_texts_and_switches():
     assert "Saved" in page.text and "doesn’t fit" not in page.text
     text = script(eve, kennel, "kennel:sit")
     assert all(each in text for each in ('"2024-02-29"^^xsd:date', '"Platz"@de', "true", '"sit"@en'))
+
+
+def in_turtle(user, old, new):
+    form = opened(user, "edit-turtle", "DogShape")
+    (name,) = (name for name, given in form.fields.items() if given and old in given[0])
+    return form.send(**{name: form.fields[name][0].replace(old, new)})
+
+
+def newest_in_words(client):
+    text = Html(client.get(f"/changes/{newest_change()}")).text
+    assert "_:" not in text
+    return text
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "removed", "added"),
+    [
+        ("sh:maxCount 1", "sh:maxCount 3", ["“owner”: takes at most 1 value"], ["“owner”: takes at most 3 values"]),
+        ("age in years", "years", ["“age”: name in the form: age in years"], ["“age”: name in the form: years"]),
+        (":large", ":ann", ["“size”, choices: large"], ["“size”, choices: Ann"]),
+        ("sh:class :Dog", "sh:class :Cat", ["one or more of: must be of the class dog"], ["of the class cat"]),
+        ("sh:targetClass :Dog", "sh:targetClass :Cat", ["holds for members of dog"], ["holds for members of cat"]),
+        (
+            "sh:targetClass :Dog",
+            "sh:targetClass :Dog ; sh:property [ sh:path :size ; sh:minCount 0 ]",
+            [],
+            ["“size”: has a row", "“size”: needs at least 0 values"],
+        ),
+    ],
+)
+def test_unnamed_parts_are_edited_in_turtle_and_their_history_is_in_words(eve, client, old, new, removed, added):
+    in_turtle(eve, old, new)
+    text = newest_in_words(client)
+    assert (text.count("Removed:"), text.count("Added:")) == (len(removed), len(added))
+    assert all(phrase in text for phrase in (*removed, *added))
+    assert added[0] in client.get("/changes.rss").text
+
+
+def test_an_unnamed_part_is_not_left_ill_formed_in_turtle(eve):
+    before = newest_change()
+    assert "sh:maxCount must be a whole number" in in_turtle(eve, "sh:maxCount 1", 'sh:maxCount "x"').text
+    assert newest_change() == before
+
+
+def test_each_missing_value_is_named_once(client):
+    uploaded(":S sh:targetNode :a ; sh:property [ sh:path :p ; sh:hasValue :x, :y, :z ] . :a :p :x .", "tags")
+    text = Html(client.get("/p/tags/shapes")).text
+    assert [text.count(f"must include {name}") for name in "xyz"] == [0, 1, 1]
+
+
+def test_a_picker_offers_inferred_members_where_they_count(client):
+    more = ':owner rdfs:range :Breeder . :cy a owl:NamedIndividual ; rdfs:label "Cy" . :rex :owner :cy .'
+    kennel, manager = uploaded(KENNEL + MORE + more), gate(person("max", admin=True))
+
+    def offered():
+        found = client.get("/p/kennel/shapes/members", {"of": EX + "Person"})
+        return [term["label"] for term in json.loads(found.text)["terms"]]
+
+    assert offered() == ["Ann", "Bo"]
+    choose_shapes(manager, kennel, None, inferences=True)
+    assert offered() == ["Ann", "Bo", "Cy"]
+    set_visibility(manager, Package.objects.get(name="kennel"), EX + "cy", "private", confirmed=True)
+    assert offered() == ["Ann", "Bo"]
