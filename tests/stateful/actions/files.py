@@ -68,7 +68,9 @@ class Folder(NamedTuple):
 
 
 def _alone(package):
-    return Folder(package, [package.pk], lambda given, **how: syntax.load_bytes({"file.ofn": given[package.pk]}, **how))
+    """Each package's file has a name of its own, since an upload goes to the package whose last file had its name."""
+    pk = package.pk
+    return Folder(package, [pk], lambda given, **how: syntax.load_bytes({f"file{pk}.ofn": given[pk]}, **how))
 
 
 def _facts(contents):
