@@ -134,6 +134,12 @@ def term_link(context: Context, term: Term, text: str = "") -> SafeString:
 
 
 @register.simple_tag(takes_context=True)
+def term_if_saved(context: Context, term: Term) -> str:
+    """The editor locks a new term before it has a page to link to."""
+    return term_link(context, term) if term.package or term.iri == PACKAGE_PAGE else term.shown
+
+
+@register.simple_tag(takes_context=True)
 def pieces(context: Context, parts: Sequence[Piece], names: WikiNames) -> SafeString:
     def show(piece: Piece) -> str:
         if piece.iri is not None:
