@@ -109,11 +109,17 @@ def _shown(gate: Gate, package: Package | None, preview: PackagePreview) -> Show
     def lines(texts: list[str]) -> list[Line]:
         return hidden.visible(map(read_line, texts))
 
+    added = hidden.visible_by(lambda sample: sample.term, preview.samples.get("added", []))
+    new_pages = [(package, each.term, lines(each.added)) for each in added]
+
     def diffs(outcome: str, *, of_wiki: bool = False) -> list[PageDiff]:
         samples = hidden.visible_by(lambda sample: sample.term, preview.samples.get(outcome, []))
         sides = [(each.wiki_removed, each.wiki_added) if of_wiki else (each.removed, each.added) for each in samples]
         steps = [PageStep(package, each.term, *map(lines, side)) for each, side in zip(samples, sides, strict=True)]
-        return diffs_of(gate, steps)
+        found = diffs_of(gate, steps)
+        for diff in found[:1]:
+            diff.names.foresee(new_pages)
+        return found
 
     sections = [
         PreviewSection(outcome, count, diffs(outcome, of_wiki=outcome == "kept"), count - len(preview.samples[outcome]))

@@ -76,6 +76,7 @@ def diagram(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     terms = describe(gate, package, {centre, *(iri for edge in edges for iri in vars(edge).values())})
     # An annotation may point to any address, which is no term.
     edges = [edge for edge in edges if terms[edge.target].package or terms[edge.relation].kinds & Kind.OBJECT_PROPERTY]
+    edges.sort(key=lambda edge: (terms[edge.source].order, terms[edge.target].order))
     columns = _columns(centre, opened, edges)
     opened = [iri for iri in opened if iri in columns]
 

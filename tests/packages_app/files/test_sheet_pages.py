@@ -131,3 +131,8 @@ def test_a_querys_result_as_a_table(farm):
     assert f"/jobs/{job.id}/table?format=csv" in client_of().get(f"/jobs/{job.id}").text
     rows = csv.reader(io.StringIO(client_of().get(f"/jobs/{job.id}/table?format=csv").content.decode("utf-8-sig")))
     assert [(row[1], row[-1]) for row in rows][2:] == [("dog", "subclass")]
+
+
+def test_a_preview_calls_new_terms_by_their_labels(farm, ann):
+    text = ann.upload(f"ID,Label,Parent\n{iri('farm:X_17')},sheep,animal\n{iri('farm:X_18')},lamb,sheep\n")
+    assert "lamb SubClassOf sheep" in text

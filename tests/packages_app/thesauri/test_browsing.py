@@ -149,3 +149,11 @@ def test_links_that_stay_triples_count_too(thesaurus):
     triples = [owl.Triple(owl.IRI(t("b")), owl.IRI(name), value) for name, value in said.items()]
     pipeline.save(made.gate, Plan.of([PageEdit(made.package, t("b"), triples)]))
     assert (made.below(None), made.below("a")) == (["a"], ["B"])
+
+
+def test_a_diagram_has_narrower_concepts_in_order(thesaurus):
+    names = ["quince", "fig", "plum", "melon", "lime", "apple"]
+    below = (f":c{n} skos:broader :top; skos:prefLabel '{name}'." for n, name in enumerate(names))
+    made = thesaurus(" ".join([":top a skos:Concept.", *below]))
+    text = read(client_of(), at("diagram", made.package, "t:top"))
+    assert sorted(names, key=text.index) == sorted(names)
