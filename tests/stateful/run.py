@@ -36,6 +36,7 @@ from tests.stateful.actions import (  # noqa: F401
     proposals,
     rules,
     terms,
+    thesauri,
 )
 from tests.stateful.choices import Choices
 from tests.stateful.invariants import INVARIANTS
