@@ -55,9 +55,9 @@ class Restrictions:
             else:
                 found = restricting(trails, iri, home, visibility)
             for each in found:
-                if not (each.now_called and (each.key, home) in own):
-                    for place in each.places:
-                        self._by_place[place].append(each)
+                # A former IRI's own page decides in its home, but doesn't know where the term has been.
+                for place in each.places - {home} if each.now_called and (each.key, home) in own else each.places:
+                    self._by_place[place].append(each)
         views = [package.pk for package in graph.packages.values() if package.is_view]
         self._in_views: list[tuple[int, int]] = []
         if views and self._by_place:

@@ -196,6 +196,16 @@ def test_a_hidden_term_takes_its_past_with_it(site, past):
     assert shows_marker()
 
 
+def test_a_moved_term_stays_hidden_when_it_is_renamed_back_and_that_is_undone(site):
+    site.rename(site.old)
+    site.move(site.old, site.new, RENAMED)
+    site.hide(site.new, RENAMED)
+    back = pipeline.save(site.gate, refactoring.renaming(site.gate, site.new, RENAMED, TERM))
+    assert not shows_marker()
+    undo_change(site.gate, back.change)
+    assert not shows_marker() and shows_marker(site.boss)
+
+
 @pytest.mark.parametrize("past", [moved_twice, moved_and_back, rehomed, child_and_term_moved])
 def test_moves_made_by_an_earlier_release_are_followed_too(site, past):
     home, term = past(site)
