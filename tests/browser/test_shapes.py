@@ -15,8 +15,8 @@ DATA = """<https://example.org/kennel> a owl:Ontology .
 
 def test_a_shape_is_made_in_its_table_and_its_form_is_filled_without_syntax(site, visit, tmp_path):
     (file := tmp_path / "kennel.ttl").write_text(PREFIXES + DATA)
-    site.run("import", file, "--ontology", "kennel", "--public")
-    page, dog = visit("ada"), "/p/kennel/term?iri=https://example.org/kennel%23Dog"
+    site.run("import", file, "--ontology", "dogs", "--public")
+    page, dog = visit("ada"), "/p/dogs/term?iri=https://example.org/kennel%23Dog"
     page.goto(dog)
     follow(page, "Add a shape")
     expect(page.get_by_label("Values are")).to_have_value("person")

@@ -55,7 +55,7 @@ follow_imports = silent
 """
 FOLLOWED = (
     "msgspec.*,reasoner.owl.*,packages_app.content.lines,packages_app.storage.pages.*,packages_app.access.hiding,"
-    "packages_app.reading.pages.axioms,packages_app.web.common.rendering"
+    "packages_app.reading.pages.axioms,packages_app.web.common.rendering,packages_app.content.patterns.lines"
 )
 
 

@@ -388,3 +388,14 @@ def test_a_rename_that_a_file_took_back_is_not_restored_beside_its_term():
     base = read_script(gate(world.bob), world.zoo, CANINE).version
     with pytest.raises(Invalid, match="went back to being 'dog'"):
         page_edit.restore_page(gate(world.bob), world.zoo, CANINE, change, base)
+
+
+@pytest.mark.parametrize(("body", "head"), [("Hound", "Dog"), ("Dog", "Hound")])
+def test_a_late_save_to_a_merged_term_leaves_a_rule_that_named_both(body, head):
+    atoms = f"Body(ClassAtom(:{body} Variable(<urn:x>))) Head(ClassAtom(:{head} Variable(<urn:x>)))"
+    world = World(f' DLSafeRule(Annotation(rdfs:comment "why") {atoms})')
+    save = opened(world, DOG)
+    world.retire("merge")
+    before = text_of(world.zoo, HOUND)
+    save(NOTE)
+    assert "DLSafeRule" in before and set(before.splitlines()) < set(text_of(world.zoo, HOUND).splitlines())
