@@ -25,7 +25,7 @@ from packages_app.content.clashes import clashes, merged
 from packages_app.content.home_pages import place, shared_with
 from packages_app.content.lines import Line, Prefix, by_identity, difference, is_said, lines_of
 from packages_app.content.mentions import terms_in
-from packages_app.content.renaming import is_deprecation
+from packages_app.content.renaming import is_deprecation, renamed
 from packages_app.errors import EditConflict, Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Package
 from packages_app.plugins import plugins
@@ -208,7 +208,24 @@ def with_script(opened: Revision, script: str, names: WikiNames) -> Revision:
     read = manchester.read_script(
         script, opened.term or None, names.recall(opened.former), script_content(opened.shown)
     )
-    return replace(revised(opened, lines_of(read.content), names, read.places), script=script)
+    revision = replace(revised(opened, lines_of(read.content), names, read.places), script=script)
+    _require_clear_labels(revision, script, names, read.places)
+    return revision
+
+
+def _require_clear_labels(revision: Revision, script: str, names: WikiNames, places: Places) -> None:
+    """If a label has passed to another term since the script was opened, an untouched line would come to name that."""
+    added, removed = difference(revision.shown, revision.wanted)
+    unescaped = script.replace("\\", "")
+    for giver, taker in names.passed_on(terms_in(*removed), terms_in(*added)) if added and removed else ():
+        turned = by_identity(renamed(line, {giver.iri: taker.iri}) for line in removed if giver.iri in terms_in(line))
+        for line in (line for line in added if owl.identity(line) in turned and taker.label in unescaped):
+            row, column = places.get(line, (None, None))
+            cause = (
+                f"'{taker.label}' used to be the label of <{giver.iri}>, and is now that of <{taker.iri}>. "
+                "Write the IRI of the one that you mean"
+            )
+            raise InputError(cause, line=row, column=column)
 
 
 def revised(opened: Revision, lines: Sequence[Line], names: WikiNames, places: Places | None = None) -> Revision:

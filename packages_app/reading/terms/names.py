@@ -9,7 +9,7 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line
 from packages_app.content.mentions import KIND_OF, terms_in
 from packages_app.content.summary import exact_names, fold, summarise
-from packages_app.models import Kind, Name, Origin, Package, key_of
+from packages_app.models import Kind, Name, Origin, Package, PageVersion, key_of
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.search.search import called_like
 from packages_app.reading.terms.entries import IndexEntry, entries, term_pages, with_owners
@@ -19,6 +19,9 @@ from packages_app.storage.terms.mentions import mentioned
 from reasoner import owl
 from reasoner.owl.vocabulary import is_built_in
 from reasoner.syntax import names
+
+# Far more than one edit brings, and fewer than a query may have as parameters.
+_MOST_LABELS = 900
 
 
 class WikiNames:
@@ -65,6 +68,18 @@ class WikiNames:
             self._terms[term.iri], self._called[term.label] = term, [term.iri]
             self._former.add(term.iri)
         return self
+
+    def passed_on(self, givers: Collection[str], takers: Collection[str]) -> list[tuple[Term, Term]]:
+        """Each of `givers` with those of `takers` that are now called as it once was."""
+        self._load([*givers, *takers])
+        labelled = [self._terms[iri] for iri in takers if self._terms[iri].labelled]
+        if not (givers and labelled):
+            return []
+        past = PageVersion.objects.published().filter(package__within=self._packages, key__among=map(key_of, givers))
+        past = past.filter(label__in=[term.label for term in labelled[:_MOST_LABELS]])
+        had = {(page.iri, page.label) for page in entries(self.gate, past)}
+        pairs = ((self._terms[iri], taker) for iri, label in sorted(had) for taker in labelled if taker.label == label)
+        return [(giver, taker) for giver, taker in pairs if giver.label != taker.label]
 
     def term(self, iri: str) -> Term:
         self._load([iri])

@@ -20,6 +20,7 @@ from packages_app.reading.proposals.overlay import Overlay
 from packages_app.reading.terms.redirects import called, out_of_use
 from packages_app.web.common.addresses import address
 from reasoner import owl
+from reasoner.errors import InputError
 from tests.support import updates
 from tests.support.forms import Form
 from tests.support.pages import at, client_of, read, send
@@ -399,3 +400,21 @@ def test_a_late_save_to_a_merged_term_leaves_a_rule_that_named_both(body, head):
     before = text_of(world.zoo, HOUND)
     save(NOTE)
     assert "DLSafeRule" in before and set(before.splitlines()) < set(text_of(world.zoo, HOUND).splitlines())
+
+
+@pytest.mark.parametrize("merged", [False, True])
+def test_a_late_save_never_turns_a_line_to_the_term_that_has_taken_its_label(merged):
+    world = World(' AnnotationAssertion(rdfs:label :Animal "beast")')
+    save = opened(world, DOG)
+    if merged:
+        world.retire("merge")
+    edit(world.ann, world.zoo, "zoo:Animal", '"beast"', '"creature"')
+    edit(world.ann, world.zoo, "zoo:Cat", new='Annotations: rdfs:label "beast"')
+    before = pages()
+    with pytest.raises(
+        (InputError, Invalid), match=f"'beast' used to be the label of <{ANIMAL}>, and is now .* <{CAT}>"
+    ):
+        save(NOTE)
+    assert pages() == before
+    save(f"<{CAT}>", old="beast")
+    assert CAT in text_of(world.zoo, HOUND if merged else DOG)
