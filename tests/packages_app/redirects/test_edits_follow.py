@@ -411,9 +411,7 @@ def test_a_late_save_never_turns_a_line_to_the_term_that_has_taken_its_label(mer
     edit(world.ann, world.zoo, "zoo:Animal", '"beast"', '"creature"')
     edit(world.ann, world.zoo, "zoo:Cat", new='Annotations: rdfs:label "beast"')
     before = pages()
-    with pytest.raises(
-        (InputError, Invalid), match=f"'beast' used to be the label of <{ANIMAL}>, and is now .* <{CAT}>"
-    ):
+    with pytest.raises(InputError, match=f"'beast' used to be the label of <{ANIMAL}>, and is now .* <{CAT}>"):
         save(NOTE)
     assert pages() == before
     save(f"<{CAT}>", old="beast")
