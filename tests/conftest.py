@@ -3,8 +3,8 @@ import os
 from pathlib import Path
 
 import pytest
+from django.core.cache import caches
 
-from packages_app.api import callers
 from packages_app.reasoning.loading import loader
 from packages_app.reasoning.rules import standing
 
@@ -30,9 +30,9 @@ def no_waiting(monkeypatch):
 
 
 @pytest.fixture(autouse=True)
-def fresh_allowances(monkeypatch):
+def fresh_allowances():
     """One test's calls don't count against the next one's."""
-    monkeypatch.setattr(callers, "allowances", callers.Allowances())
+    caches["shared"].clear()
 
 
 @pytest.fixture(autouse=True)

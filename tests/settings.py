@@ -8,7 +8,7 @@ import tempfile
 os.environ["WIKINT_HOME"] = tempfile.mkdtemp(prefix="wikint-tests-")
 atexit.register(shutil.rmtree, os.environ["WIKINT_HOME"], ignore_errors=True)
 # Tests never touch the services of a site that the developer's shell points at.
-for name in ("DATABASE_URL", "REDIS_URL", "WIKINT_URL", "WIKINT_SMTP_URL"):
+for name in ("DATABASE_URL", "REDIS_URL", "WIKINT_URL", "WIKINT_SMTP_URL", "WIKINT_STORAGE_URL"):
     os.environ.pop(name, None)
 # A slow machine mustn't turn a held save into an unchecked one.
 os.environ["WIKINT_CHECK_SECONDS"] = "120"

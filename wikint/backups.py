@@ -2,10 +2,12 @@
 
 import json
 import os
+import shutil
 import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from importlib.metadata import version
 from itertools import islice
 from pathlib import Path
@@ -14,6 +16,8 @@ from typing import Any
 import msgspec
 from django.apps import apps
 from django.conf import settings
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
 from django.core.management import call_command
 from django.core.management.color import no_style
 from django.db import connection, models, transaction
@@ -21,6 +25,7 @@ from django.db.migrations.executor import MigrationExecutor
 from django.db.migrations.loader import MigrationLoader
 from django.utils import timezone
 
+from packages_app.jobs.stored_files import files_in, folders_in
 from packages_app.models import Clock, fulltext
 from packages_app.models.bulk import insert
 from packages_app.models.read_transaction import read_transaction
@@ -29,7 +34,7 @@ from reasoner.errors import InputError
 FORMAT = 1
 MANIFEST = "manifest.json"
 ROWS_A_LINE = 2000
-# The folders of the home with files that unfinished jobs and previews need.
+# The folders of the storage with files that unfinished jobs and previews need.
 FOLDERS = ("uploads", "previews")
 _SPELLED_AS_TEXT = (models.DateTimeField, models.DateField, models.UUIDField, models.BinaryField)
 
@@ -88,12 +93,16 @@ def _encoded(rows: list[Any]) -> bytes:
 
 
 def _write_files(archive: zipfile.ZipFile) -> None:
-    home: Path = settings.WIKINT_HOME
-    for file in [home / "secret-key", *(each for folder in FOLDERS for each in (home / folder).glob("*/*"))]:
-        try:
-            archive.write(file, f"files/{file.relative_to(home).as_posix()}")
-        except FileNotFoundError:  # Its job has just ended, or the key comes from the environment.
-            continue
+    with suppress(FileNotFoundError):  # The key comes from the environment.
+        archive.write(settings.WIKINT_HOME / "secret-key", "files/secret-key")
+    for name in (name for top in FOLDERS for folder in folders_in(top) for name in files_in(folder)):
+        # Its job may have just ended.
+        with (
+            suppress(FileNotFoundError),
+            default_storage.open(name) as file,
+            archive.open(f"files/{name}", "w", force_zip64=True) as entry,
+        ):
+            shutil.copyfileobj(file, entry)
 
 
 def _models_after(loader: MigrationLoader, migrations: list[tuple[str, str]]) -> list[Any]:
@@ -188,15 +197,11 @@ def _converters(fields: list[Any]) -> Iterator[tuple[int, Callable[[Any], Any]]]
 
 
 def _read_files(archive: zipfile.ZipFile) -> None:
-    home: Path = settings.WIKINT_HOME
     for name in archive.namelist():
         match name.split("/"):
             case ["files", "secret-key"]:
-                target = home / "secret-key"
+                target = settings.WIKINT_HOME / "secret-key"
+                target.touch(mode=0o600)
+                target.write_bytes(archive.read(name))
             case ["files", folder, job, number] if folder in FOLDERS and job.replace("-", "").isalnum():
-                target = home / folder / job / str(int(number))
-            case _:
-                continue
-        target.parent.mkdir(parents=True, exist_ok=True)
-        target.touch(mode=0o600)
-        target.write_bytes(archive.read(name))
+                default_storage.save(f"{folder}/{job}/{int(number)}", ContentFile(archive.read(name)))

@@ -1,6 +1,10 @@
 """Reading settings from the environment."""
 
 import os
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+from urllib.parse import urlsplit
 
 from django.core.exceptions import ImproperlyConfigured
 
@@ -10,3 +14,25 @@ def whole_number(name: str, default: int) -> int:
     if not (text.isascii() and text.isdigit() and int(text) > 0):
         raise ImproperlyConfigured(f"{name} must be a whole number above 0, not '{text}'")
     return int(text)
+
+
+def file_storage(home: Path) -> dict[str, Any]:
+    """Where uploads, previews and built downloads go. Saving under a name that is taken replaces that file."""
+    if not (text := os.environ.get("WIKINT_STORAGE_URL", "").strip()):
+        options: dict[str, Any] = {"location": home, "allow_overwrite": True}
+        return {"BACKEND": "django.core.files.storage.FileSystemStorage", "OPTIONS": options}
+    url = urlsplit(text)
+    if url.scheme != "s3" or not url.netloc or "@" in url.netloc or url.query:
+        raise ImproperlyConfigured("WIKINT_STORAGE_URL must be s3://BUCKET or s3://BUCKET/FOLDER")
+    if find_spec("storages") is None or find_spec("boto3") is None:
+        raise ImproperlyConfigured('WIKINT_STORAGE_URL is set, which needs: pip install "django-storages[s3]"')
+    from botocore.config import Config
+
+    options = {
+        "bucket_name": url.netloc,
+        "location": url.path.strip("/"),
+        # A larger file is read by way of the disk.
+        "max_memory_size": 2**22,
+        "client_config": Config(connect_timeout=5, read_timeout=30, retries={"total_max_attempts": 2}),
+    }
+    return {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": options}

@@ -9,7 +9,7 @@ import dj_database_url
 import django_stubs_ext
 
 import packages_app
-from wikint.environment import whole_number
+from wikint.environment import file_storage, whole_number
 from wikint.home import open_home, secret_key, shipped
 
 django_stubs_ext.monkeypatch()
@@ -118,6 +118,28 @@ if database_url := os.environ.get("DATABASE_URL"):
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = os.environ.get("REDIS_URL", "")
+
+# `default` is one process's, `machine` is for all that have this home, and `shared` is the whole site's.
+CACHES: dict[str, Any] = {
+    "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
+    "machine": {
+        "BACKEND": "wikint.caches.HomeCache",
+        "LOCATION": str(WIKINT_HOME / "cache"),
+        "SHARDS": 1,
+        "DATABASE_TIMEOUT": 1,
+        "OPTIONS": {"size_limit": 2**26, "sqlite_cache_size": 64, "sqlite_mmap_size": 0},
+    },
+}
+CACHES["shared"] = (
+    {"BACKEND": "wikint.caches.RedisOrHomeCache", "LOCATION": REDIS_URL, "KEY_PREFIX": "wikint"}
+    if REDIS_URL
+    else CACHES["machine"]
+)
+
+STORAGES = {
+    "default": file_storage(WIKINT_HOME),
+    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+}
 
 # How long the lock of an open editor outlives its last renewal.
 WIKINT_LEASE_SECONDS = whole_number("WIKINT_LEASE_SECONDS", 120)

@@ -2,13 +2,14 @@
 
 import json
 import math
-import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
+from django.core.cache import caches
 from django.http import HttpRequest
 from django.utils import timezone
 
@@ -20,7 +21,7 @@ from packages_app.models import Token
 
 BURST_SECONDS = 60
 MAX_DEPTH = 50
-_MOST_CALLERS = 10_000
+_MICROSECONDS = 10**6
 
 
 def viewer_of(request: HttpRequest) -> Viewer:
@@ -43,25 +44,18 @@ class Flooding(Busy):
     pass
 
 
-class Allowances:
-    """For each caller, the time until which their calls so far have been paid for. It is this process's alone."""
-
-    def __init__(self) -> None:
-        self._paid_until: dict[object, float] = {}
-        self._lock = threading.Lock()
-
-    def spend(self, caller: object, calls: int) -> None:
-        rate, now = max(settings.WIKINT_CALLS_A_SECOND, 1), time.monotonic()
-        with self._lock:
-            if len(self._paid_until) > _MOST_CALLERS:
-                self._paid_until = {who: until for who, until in self._paid_until.items() if until > now}
-            until = max(self._paid_until.get(caller, now), now)
-            if (wait := until - now - BURST_SECONDS) > 0:
-                raise Flooding(f"Too many calls: the limit is {rate} a second. Wait, and try again.", math.ceil(wait))
-            self._paid_until[caller] = until + calls / rate
-
-
-allowances = Allowances()
+def spend(caller: str, calls: int) -> None:
+    """All processes share, for each caller, the time until which their calls so far have been paid for."""
+    shared, key, rate = caches["shared"], f"calls:{caller}", max(settings.WIKINT_CALLS_A_SECOND, 1)
+    now, price = int(time.time() * _MICROSECONDS), calls * _MICROSECONDS // rate
+    paid_until = shared.get(key, 0)
+    if (wait := (paid_until - now) / _MICROSECONDS - BURST_SECONDS) > 0:
+        raise Flooding(f"Too many calls: the limit is {rate} a second. Wait, and try again.", math.ceil(wait))
+    if paid_until > now:
+        with suppress(ValueError):  # It has just expired.
+            shared.incr(key, price)
+            return
+    shared.set(key, now + price, 3600)
 
 
 def admitted(request: HttpRequest, calls: int = 1) -> Callable[[], Viewer]:
@@ -70,8 +64,8 @@ def admitted(request: HttpRequest, calls: int = 1) -> Callable[[], Viewer]:
         viewer = viewer_of(request)
     except Forbidden:
         viewer = None
-    is_known = viewer is not None and viewer.user is not None
-    allowances.spend(viewer.user if viewer and is_known else network_of(request.META.get("REMOTE_ADDR", "")), calls)
+    user = viewer.user if viewer else None
+    spend(f"user:{user.pk}" if user else network_of(request.META.get("REMOTE_ADDR", "")), calls)
     # In a batch each call looks again, since an earlier one may have taken long.
     return (lambda: viewer) if viewer and calls == 1 else lambda: viewer_of(request)
 

@@ -1,15 +1,16 @@
 """The files that a job was given, kept until it ends."""
 
-import shutil
 import uuid
 from collections.abc import Iterable
-from pathlib import Path
+from tempfile import TemporaryFile
 from typing import IO
 
-from django.conf import settings
+from django.core.files import File
+from django.core.files.storage import default_storage
 
 from packages_app.content.summary import storable
 from packages_app.errors import Invalid
+from packages_app.jobs.stored_files import remove_folder
 from packages_app.models import Job
 from reasoner.syntax import bounds
 
@@ -18,18 +19,17 @@ Files = Iterable[tuple[str, IO[bytes]]]
 
 def store_uploads(id: uuid.UUID, files: Files) -> list[str]:
     """Gives their names."""
-    folder = _uploads(id)
-    folder.mkdir(parents=True)
     names: list[str] = []
     size = 0
     for name, file in files:
         if storable(name) in names:
             raise Invalid(f"Two of the files are called {storable(name)}. Put them in a zip, in their folders.")
-        with (folder / str(len(names))).open("wb") as copy:
+        with TemporaryFile() as copy:
             while chunk := file.read(2**20):
                 size += copy.write(chunk)
                 if size > bounds.MAX_FILE_BYTES:
                     raise Invalid(f"The upload is over the limit of {bounds.MAX_FILE_BYTES // bounds.MEGABYTE} MB.")
+            default_storage.save(f"{_uploads(id)}/{len(names)}", File(copy))
         names.append(storable(name))
     if not names:
         raise Invalid("Choose at least one file.")
@@ -37,12 +37,16 @@ def store_uploads(id: uuid.UUID, files: Files) -> list[str]:
 
 
 def uploaded_files(job: Job) -> dict[str, bytes]:
-    return {name: (_uploads(job.pk) / str(number)).read_bytes() for number, name in enumerate(job.parameters["files"])}
+    files = {}
+    for number, name in enumerate(job.parameters["files"]):
+        with default_storage.open(f"{_uploads(job.pk)}/{number}") as file:
+            files[name] = file.read()
+    return files
 
 
 def remove_uploads(id: uuid.UUID) -> None:
-    shutil.rmtree(_uploads(id), ignore_errors=True)
+    remove_folder(_uploads(id))
 
 
-def _uploads(id: uuid.UUID) -> Path:
-    return Path(settings.WIKINT_HOME) / "uploads" / id.hex
+def _uploads(id: uuid.UUID) -> str:
+    return f"uploads/{id.hex}"

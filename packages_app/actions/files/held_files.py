@@ -1,28 +1,27 @@
 """The files of a preview, kept until it is applied or for a day."""
 
-import os
-import shutil
-import time
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from pathlib import Path
+from datetime import timedelta
 from typing import IO
 
-from django.conf import settings
+from django.core.files.base import ContentFile
+from django.core.files.storage import default_storage
+from django.utils import timezone
 
 from packages_app.errors import Invalid
+from packages_app.jobs.stored_files import files_in, folders_in, remove_folder
 from packages_app.models import Job
 
 HELD_SECONDS = 24 * 3600
+_FOLDER = "previews"
 
 
 def hold(job: Job, contents: Iterable[bytes]) -> None:
     drop_old()
-    folder = _folder() / str(job.pk)
-    folder.mkdir(parents=True, exist_ok=True)
     for number, content in enumerate(contents):
-        (folder / str(number)).write_bytes(content)
+        default_storage.save(f"{_FOLDER}/{job.pk}/{number}", ContentFile(content))
 
 
 @contextmanager
@@ -30,7 +29,7 @@ def held(job: Job) -> Iterator[list[tuple[str, IO[bytes]]]]:
     with ExitStack() as stack:
         try:
             files: list[tuple[str, IO[bytes]]] = [
-                (name, stack.enter_context((_folder() / str(job.pk) / str(number)).open("rb")))
+                (name, stack.enter_context(default_storage.open(f"{_FOLDER}/{job.pk}/{number}")))
                 for number, name in enumerate(job.parameters["files"])
             ]
         except FileNotFoundError:
@@ -39,16 +38,13 @@ def held(job: Job) -> Iterator[list[tuple[str, IO[bytes]]]]:
 
 
 def drop(id: uuid.UUID | str) -> None:
-    shutil.rmtree(_folder() / str(id), ignore_errors=True)
+    remove_folder(f"{_FOLDER}/{id}")
 
 
 def drop_old() -> None:
-    # Another worker may be doing the same.
-    with suppress(FileNotFoundError):
-        for entry in os.scandir(_folder()):
-            if entry.stat().st_mtime < time.time() - HELD_SECONDS:
-                drop(entry.name)
-
-
-def _folder() -> Path:
-    return Path(settings.WIKINT_HOME) / "previews"
+    oldest = timezone.now() - timedelta(seconds=HELD_SECONDS)
+    for folder in folders_in(_FOLDER):
+        # Another worker may be doing the same.
+        with suppress(FileNotFoundError):
+            if any(default_storage.get_modified_time(file) < oldest for file in files_in(folder)[:1]):
+                remove_folder(folder)
