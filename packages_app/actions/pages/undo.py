@@ -72,10 +72,15 @@ def _as_left(gate: Gate, redirects: list[Succession], number: int) -> list[PageE
 
 
 def _require_same_audiences(gate: Gate, redirects: list[Succession], number: int) -> None:
-    """To merge again a term that has been hidden since would show its axioms on the heir's page."""
-    for package, old, new, _ in (each for each in redirects if each.kind != Redirect.Kind.RENAME):
+    """To merge again a term that has been hidden since would show its axioms on the heir's page.
+
+    If only the heir has been, the term would become its former IRI, and stay in sight in mapping sets.
+    """
+    for package, old, new, kind in (each for each in redirects if each.kind != Redirect.Kind.RENAME):
         terms, then = describe(gate, package, [old, new]), store.pages_at([(package.pk, old)], number).values()
-        if terms[old].visibility not in (Visibility.PUBLIC, *(UnfilteredPage.of(page).visibility for page in then)):
+        usual = Visibility.PUBLIC, *(UnfilteredPage.of(page).visibility for page in then)
+        hides_it = kind == Redirect.Kind.MERGE and terms[old].visibility == Visibility.PUBLIC != terms[new].visibility
+        if hides_it or terms[old].visibility not in usual:
             require_same_audience(terms[old], terms[new])
 
 

@@ -297,3 +297,18 @@ def test_rows_that_could_not_follow_their_term_are_hidden_with_it(site, past):
     assert set_visibility(eli, home, term, "private").notices == []
     seen = exported(site.set, gate())
     assert b"zoo:Cat" in seen and b"dog" not in seen.lower()
+
+
+def test_no_merge_leads_from_a_row_in_sight_to_a_hidden_term(site):
+    eli, dog, pup = gate(person("eli", zoo=Role.MANAGER)), iri("zoo:Dog"), iri("zoo:Pup")
+    undone = undo_change(eli, pipeline.save(eli, refactoring.merging(eli, site.zoo, dog, pup)).change)
+    set_visibility(eli, site.zoo, pup, "private")
+    with pytest.raises(Invalid, match="same visibility first"):
+        refactoring.merging(eli, site.zoo, dog, pup)
+    with pytest.raises(Invalid, match="same visibility first"):
+        undo_change(eli, undone.change)
+    assert exported(site.set, gate()) == FILE
+    set_visibility(eli, site.zoo, dog, "private")
+    pipeline.save(eli, refactoring.merging(eli, site.zoo, dog, pup))
+    seen = exported(site.set, gate()).lower()
+    assert b"zoo:cat" in seen and b"dog" not in seen and b"pup" not in seen
