@@ -11,13 +11,14 @@ from packages_app.access.hiding import Hidden
 from packages_app.content.lines import difference, is_said
 from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
-from packages_app.models import PACKAGE_PAGE, Ontology, PageVersion, Release, key_of
+from packages_app.models import PACKAGE_PAGE, Ontology, PageVersion, ProjectFile, Release, key_of
 from packages_app.reading.files.downloads import UnfilteredInferences
 from packages_app.reading.files.export import Snapshot, readable_closure
 from packages_app.reading.history.history import PageDiff, PageStep, diffs_of
 from packages_app.reading.pages.listing import Listing
 from packages_app.storage.pages.store import Stored
 from packages_app.subjects import PATTERN_PAGES
+from reasoner.projects.roles import FileRole
 from reasoner.syntax.names import local_name
 
 _PAGES_A_LOOK = 200
@@ -89,6 +90,15 @@ def _versions(snapshot: Snapshot | None) -> dict[tuple[int, int], int]:
     return {(package, key): pk for package, key, pk in live.values_list("package", "key", "pk")}
 
 
+def _own_versions(snapshot: Snapshot | None) -> tuple[dict[tuple[int, int], int], set[int]]:
+    """`_versions` without a project's extracts and mapping sets, and the keys of the extracts' pages."""
+    versions = _versions(snapshot)
+    files = ProjectFile.objects.filter(project__in=snapshot.own if snapshot else [])
+    others = dict(files.filter(role__in=[FileRole.IMPORT, FileRole.MAPPINGS]).values_list("package", "role"))
+    own = {(package, key): pk for (package, key), pk in versions.items() if package not in others}
+    return own, {key for package, key in versions if others.get(package) == FileRole.IMPORT}
+
+
 def _hidden(old: Snapshot | None, new: Snapshot) -> Hidden:
     return new.hidden | old.hidden if old else new.hidden
 
@@ -123,10 +133,18 @@ def _steps(gate: Gate, old: Snapshot, new: Snapshot) -> Iterator[PageStep]:
 
 
 def notes_between(old: Snapshot | None, new: Snapshot) -> Notes:
+    """Of a project, only its own terms."""
     hidden = _hidden(old, new)
-    before, after = _versions(old), _versions(new)
+    (before, imported_then), (after, imported_now) = _own_versions(old), _own_versions(new)
     changed = {key for (_, key), _ in before.items() ^ after.items()} - hidden.keys - {key_of(PACKAGE_PAGE)}
     was, now = (_terms([pk for (_, key), pk in side.items() if key in changed], hidden) for side in (before, after))
+    # Protégé declares in a file whatever it uses, so only a label makes a term of an extract the project's own.
+    imported = imported_then | imported_now
+    labelled = {iri for side in (was, now) for iri, term in side.items() if term.label}
+    was, now = (
+        {iri: term for iri, term in side.items() if iri in labelled or key_of(iri) not in imported}
+        for side in (was, now)
+    )
     kept = now.keys() & was.keys()
     obsoleted = {iri for iri in kept if now[iri].deprecated and not was[iri].deprecated}
     renamed = {iri for iri in kept - obsoleted if now[iri].name != was[iri].name}

@@ -14,10 +14,12 @@ from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import Invalid
 from packages_app.models import Job, Ontology
+from packages_app.reading.files.export import snapshot_of
+from packages_app.reading.releases.releases import notes_between
 from reasoner import owl, syntax
 from tests.support.calls import call, result
 from tests.support.pages import client_of, read
-from tests.support.projects import import_newt, newt_copy, rewrite
+from tests.support.projects import OBO, import_again, import_newt, newt_copy, rewrite
 from tests.support.wiki import BASE, classes, document, edit, finished, gate, iri, person
 from wikint.cli import export
 
@@ -142,3 +144,15 @@ def test_a_projects_release_lists_what_it_has_configured_under_its_own_address(t
     visitor, page = client_of(None), "/releases/newt/1/files"
     assert all(word in read(visitor, page) for word in ("newt-basic", "subsets/newt_slim", "Turtle", "OBO Graphs"))
     assert f'"{release.version_iri}"'.encode() in visitor.get(page, {"file": "newt.owl"}).content
+
+
+def test_a_project_s_notes_list_only_its_own_terms(tmp_path):
+    project = import_newt(folder := newt_copy(tmp_path))
+    first = snapshot_of(gate(), Ontology.objects.get(name="newt"))
+    new = {each.iri: each.label for each in notes_between(None, first).new}
+    assert {"heart", "lumen of gut", "eft stage"} <= set(new.values())
+    assert [iri for iri in new if iri.startswith(OBO + "BODY_")] == []
+    (extract,) = folder.glob("src/ontology/imports/body_import.*")
+    rewrite(extract, "Declaration(", f"Declaration(Class(<{OBO}BODY_0009999>))\nDeclaration(")
+    assert import_again(Gate.system(), project, folder).change
+    assert notes_between(first, snapshot_of(gate(), Ontology.objects.get(name="newt"))).new == []
