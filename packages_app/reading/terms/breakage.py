@@ -1,6 +1,7 @@
 """Who would break if a term were hidden."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from django.db.models import Q
 
@@ -8,10 +9,13 @@ from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
 from packages_app.access.restrictions import Restriction, restricting
 from packages_app.access.trails import Trails
+from packages_app.content.lines import Line
 from packages_app.content.mentions import terms_in
 from packages_app.models import Mention, Package, PageVersion, Visibility, key_of
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.pages import Reference
+from packages_app.reading.shapes.phrases import shape_phrases
+from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.storage.pages.store import Stored
 
@@ -23,10 +27,12 @@ class Breakage:
     """The pages that use a term and would no longer be allowed to. Their axioms stay, hidden from outsiders.
 
     `more`: there are others, beyond the limit or where the viewer can't see.
+    `phrases` has the words for the lines of shapes, or "" where another line's words tell all.
     """
 
     uses: list[Reference]
     more: bool
+    phrases: Mapping[Stated, str] = field(default_factory=dict)
 
     def __bool__(self) -> bool:
         return bool(self.uses) or self.more
@@ -67,12 +73,19 @@ def uses_in(gate: Gate, packages: list[int], *iris: str) -> Breakage:
         PageVersion.objects.live().filter(naming, package__within=packages).order_by("pk")[: MAX_LISTED + 1]
     )
     found: dict[Package, list[tuple[str, list[Stated]]]] = {}
+    phrases: dict[Stated, str] = {}
     for page in restrict(gate, pages[:MAX_LISTED]):
         where = gate.graph.packages[page.package]
         if lines := [Stated(line, where, page.iri) for line in page.lines if terms_in(line).keys() & iris]:
             found.setdefault(where, []).append((page.iri, lines))
+            phrases |= _phrases(WikiNames(gate, where), page.lines, lines)
     uses = []
     for where, its_pages in found.items():
         terms: dict[str, Term] = describe(gate, where, [subject for subject, _ in its_pages])
         uses += [Reference(terms[subject], where, lines) for subject, lines in its_pages]
-    return Breakage(sorted(uses, key=lambda use: (use.package.name, use.term.order)), len(uses) < len(pages))
+    return Breakage(sorted(uses, key=lambda use: (use.package.name, use.term.order)), len(uses) < len(pages), phrases)
+
+
+def _phrases(names: WikiNames, page: list[Line], uses: list[Stated]) -> dict[Stated, str]:
+    found = shape_phrases(page, [each.line for each in uses], lambda iri: names.term(iri).label)
+    return {each: found[each.line] for each in uses if each.line in found}

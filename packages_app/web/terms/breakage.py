@@ -8,6 +8,7 @@ from django.http import HttpRequest
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import WouldBreak
 from packages_app.models import Package
+from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.pages import Reference
 from packages_app.reading.terms.names import WikiNames
 
@@ -19,7 +20,7 @@ class Confirmation:
         self._gate = gate
         self.given = "confirmed" in request.POST
         self.needed = self.more = False
-        self.uses: list[tuple[Reference, WikiNames]] = []
+        self.uses: list[tuple[Reference, WikiNames, list[tuple[Stated, str | None]]]] = []
 
     @contextmanager
     def asked(self) -> Iterator[None]:
@@ -32,4 +33,8 @@ class Confirmation:
             for package, its_names in names.items():
                 its_names.preload(stated.line for use in uses if use.package == package for stated in use.lines)
             self.needed, self.more = True, refusal.breakage.more
-            self.uses = [(use, names[use.package]) for use in uses]
+            phrase = refusal.breakage.phrases.get
+            self.uses = [
+                (use, names[use.package], [(each, phrase(each)) for each in use.lines if phrase(each) != ""])
+                for use in uses
+            ]

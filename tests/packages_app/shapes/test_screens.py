@@ -223,3 +223,13 @@ def test_a_picker_offers_inferred_members_where_they_count(client):
     assert offered() == ["Ann", "Bo", "Cy"]
     set_visibility(manager, Package.objects.get(name="kennel"), EX + "cy", "private", confirmed=True)
     assert offered() == ["Ann", "Bo"]
+
+
+def test_the_warning_before_hiding_a_term_tells_shapes_in_words(kennel, eve):
+    rules = """<https://example.org/rules> owl:imports <https://example.org/kennel> .
+        :PupShape a sh:NodeShape ; rdfs:label "pup shape" ; sh:targetClass :Puppy ;
+        sh:property [ sh:path :owner ; sh:class :Person ] ."""
+    uploaded(rules, "rules")
+    page = client_of(eve).post(at("visibility", "kennel", "kennel:Person"), {"visibility": "private"}).text
+    warning = page[page.index('id="breakage"') : page.index("Go ahead all the same")]
+    assert "pup shape" in warning and "“owner”: " in warning and "person" in warning and "_:" not in warning
