@@ -11,6 +11,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.commit import indexes
 from packages_app.actions.commit.checks import require_usable
 from packages_app.actions.commit.transactions import check_absolute, check_iri, record, writing
+from packages_app.actions.git.sync_jobs import sync_soon
 from packages_app.actions.terms.new_iris import highest_number
 from packages_app.content.conventions import Conventions, IdRange, conventions_of, encoded
 from packages_app.content.languages.tags import LANGUAGE
@@ -19,10 +20,11 @@ from packages_app.jobs import dispatch
 from packages_app.jobs.kinds import JobKind, NoParameters
 from packages_app.jobs.queues import Queue
 from packages_app.jobs.stored import package_of
-from packages_app.models import Package, PageVersion, Role
+from packages_app.models import Package, PageVersion, ProjectFile, Repository, Role
 from packages_app.storage.accounts.names import account_named
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import OBO, XSD
+from reasoner.projects.roles import FileRole
 
 MAX_DIGITS = 18
 USUAL_RANGE = 1000
@@ -40,6 +42,10 @@ def set_conventions(gate: Gate, package: Package, new: Conventions) -> Package:
         if changed := [name for name in new.__struct_fields__ if getattr(new, name) != getattr(old, name)]:
             Package.objects.filter(pk=package.pk).update(conventions=encoded(new))
             record(gate, "conventions changed", package, detail=", ".join(changed))
+        if "ranges" in changed and ProjectFile.objects.filter(project=package, role=FileRole.ID_RANGES).exists():
+            # They go to the project's file, but no page changes that would start a sync.
+            for repository in Repository.objects.filter(package=package):
+                sync_soon(repository)
     if not {"label", "definition", "synonyms"}.isdisjoint(changed):
         if package.page_count <= indexes.BATCH:
             index_again(package.pk)

@@ -5,8 +5,10 @@ import pytest
 from packages_app.access.gate import Gate
 from packages_app.actions.git import link_edit
 from packages_app.actions.git.sync import sync_repository
+from packages_app.actions.packages.conventions import allot_range
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.terms.visibility import set_visibility
+from packages_app.content.conventions import conventions_of
 from packages_app.models import Package, Repository
 from packages_app.reading.git import links
 from packages_app.reading.git.stops import ClashSide
@@ -15,6 +17,8 @@ from packages_app.reading.projects.projects import project_of
 from packages_app.storage.projects.sources import stored_sources
 from tests.support.peers.colleague import Colleague
 from tests.support.projects import NEWT, OBO, files_in, import_again, import_newt, newt_copy, rewrite
+from tests.support.wiki import person
+from tests.walk.walker import work
 
 MAKEFILE, CONFIG = "src/ontology/newt.Makefile", "src/ontology/newt-odk.yaml"
 
@@ -103,3 +107,16 @@ def test_no_source_is_sent_while_a_term_is_kept_back(tmp_path):
     import_again(Gate.system(), newt, folder)
     assert any("aren't sent" in note for note in sync().notes)
     assert "lungs" not in carla.pull(MAKEFILE)
+
+
+def test_an_allotted_range_starts_a_sync_and_reaches_the_branch(tmp_path):
+    carla, path = colleague(tmp_path), "src/ontology/newt-idranges.owl"
+    link(carla)
+    work()
+    allotted = allot_range(Gate.system(), Package.objects.get(name="newt"), person("zora").username)
+    work()
+    assert f">= {allotted.low} , <= {allotted.high}]" in carla.pull(path)
+    carla.replace("poster", "paper", path=MAKEFILE)
+    sync()
+    assert carla.pull(path).count('"zora"') == 1 and len(carla.log()) == 3
+    assert allotted in conventions_of(Package.objects.get(name="newt")).ranges
