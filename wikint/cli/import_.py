@@ -86,6 +86,8 @@ def update(arguments: Namespace) -> int:
         show(shown, detailed=arguments.dry_run)
     for path, outcome in preview.sources.items():
         print(f"{path}: {outcome}")
+    for path, rows in preview.rows.items():
+        print(f"The rows of {path}:", *rows, sep="\n  ")
     for clash in preview.source_clashes:
         print(f"  clashing: {clash}")
     if preview.clashes and preference is None:

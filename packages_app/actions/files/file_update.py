@@ -226,7 +226,9 @@ def preview(update: FileUpdate) -> Preview:
         packages.append(PackagePreview(None, package.name, storable(document.path), {"added": pages}, {}))
     changes = bool(update.edits(Preference.FILE) or update.links or update.new_documents or update.sources)
     notes, clashes = (list(map(storable, each)) for each in (update.notes, update.source_clashes))
-    return Preview(update.at, packages, notes, changes, sources=update.sources, source_clashes=clashes)
+    tables = update.project.rows if update.project else {}
+    rows = {storable(path): list(map(storable, each)) for path, each in tables.items()}
+    return Preview(update.at, packages, notes, changes, sources=update.sources, source_clashes=clashes, rows=rows)
 
 
 def _some(lines: Lines) -> list[str]:

@@ -7,6 +7,7 @@ from functools import cache
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.files.file_compare import Preference
+from packages_app.actions.patterns.row_changes import row_changes
 from packages_app.actions.patterns.term_edits import differing, endings, term_edits
 from packages_app.actions.projects.handlers import Arrival, Intake, SourceHandler
 from packages_app.content.lines import difference
@@ -52,6 +53,7 @@ def _take_in(gate: Gate, arrival: Arrival) -> Intake:
     intake.edits = edits
     edits(None)
     intake.clashes = [clash for page in pages for clash in page.clashes]
+    intake.rows = {path: rows for page in pages for path, rows in page.rows.items() if rows}
     return intake
 
 
@@ -94,6 +96,7 @@ class _ArrivingPage:
             # The file before was read by an ontology that is gone, so the wiki's rows are all that tells.
             self._base = self._wiki
         self.clashes: list[str] = []
+        self.rows: dict[str, list[str]] = {}
 
     def _read(self, contents: Mapping[str, bytes | None]) -> PatternTable:
         sources = self._sources
@@ -126,6 +129,8 @@ class _ArrivingPage:
         edits = [PageEdit(self._package, table.subject, *difference(self._lines, table.lines))]
         # A generated file that comes in with its sources is left as it is.
         if not self._is_new:
+            if preference is None:
+                self.rows = {sources.table: row_changes(wiki, table, keys, words)}
             assert self._arrival.closure
             document = next(each for each in self._arrival.closure.documents if each.path == sources.generated)
             stated = set(map(bare, document.ontology.axioms))

@@ -52,6 +52,8 @@ class Intake:
     notes: list[str] = field(default_factory=list)
     # A sentence for each place that the wiki and the file changed in different ways. Then a side must be preferred.
     clashes: list[str] = field(default_factory=list)
+    # A sentence for each row that comes, goes or changes, by the path of its table.
+    rows: dict[str, list[str]] = field(default_factory=dict)
     # Pages to write in the same change, beyond what the ontology files bring.
     edits: Callable[[Preference | None], Sequence[PageEdit]] = lambda preference: ()
     # Runs in the transaction that publishes the change, once the rows of `ProjectFile` are up to date. The row of a

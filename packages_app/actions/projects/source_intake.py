@@ -51,6 +51,10 @@ class ProjectUpdate:
         whole = [f"{path} was also changed by an upload." for path in self.contested]
         return whole + [clash for intake in self.intakes for clash in intake.clashes]
 
+    @property
+    def rows(self) -> dict[str, list[str]]:
+        return {path: rows for intake in self.intakes for path, rows in intake.rows.items()}
+
     def edits(self, preference: Preference | None) -> list[PageEdit]:
         return [edit for intake in self.intakes for edit in intake.edits(preference)]
 

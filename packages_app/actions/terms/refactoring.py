@@ -23,7 +23,7 @@ from packages_app.actions.terms.new_iris import prefix_of
 from packages_app.actions.terms.obo_notes import comments_on, has_obo_file, note_on, one_comment
 from packages_app.actions.terms.references import joined, lines_naming, may_be_used_unseen
 from packages_app.actions.terms.term_create import require_kind, unused_iri
-from packages_app.actions.terms.term_places import keeper_of, places_of
+from packages_app.actions.terms.term_places import keeper_of, places_of, require_keepable
 from packages_app.actions.thesauri.concept_edits import MergedLabels, concept_move, places_it, without_concept
 from packages_app.content.conventions import OBO_REPLACEMENT, conventions_of
 from packages_app.content.home_pages import shared_with
@@ -203,6 +203,7 @@ def deprecating(gate: Gate, package: Package, term: str, replacement: str = "", 
 def _retired(gate: Gate, package: Package, term: str, replacement: str) -> list[PageEdit]:
     """Its words leave a generated file, since its row goes."""
     places, own, found = places_of(gate, package, term), conventions_of(package), []
+    require_keepable(gate, places, term)
     for each in places.stated:
         line, is_generated = each.line, each.package in places.generated
         if is_generated and is_deprecation(line):
@@ -435,6 +436,7 @@ def _sets_apart(line: Line) -> bool:
 
 def _stub(gate: Gate, package: Package, term: str, replacement: str) -> list[PageEdit]:
     places = places_of(gate, package, term)
+    require_keepable(gate, places, term)
     package, lines = places.keeper, by_identity(each.line for each in places.stated).values()
     naming = {conventions_of(package).label, *LABEL_PROPERTIES}
     kept = [line for line in lines if declares([line]) or noted(line) in identifying(conventions_of(package))]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
+from packages_app.errors import Invalid
 from packages_app.models import Package
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.pages import own_lines
@@ -33,6 +34,18 @@ def places_of(gate: Gate, package: Package, term: str) -> TermPlaces:
     stated = [each for file in files for each in file.stated if each.page == term]
     home = (living_file(files, term) or files[0]).package
     return TermPlaces(home, file_for_new_lines(gate, project, files, term), stated, project.generated)
+
+
+def require_keepable(gate: Gate, places: TermPlaces, term: str) -> None:
+    """The keeper can't take what stays of a term that a generated file keeps to itself."""
+    home, keeper = places.home, places.keeper
+    for each in gate.restrictions.within([keeper.pk]) if home in places.generated else ():
+        if (each.iri, each.home) == (term, home.pk) and not gate.restrictions.may_use(keeper.pk, each):
+            raise Invalid(
+                f"The term is {each.visibility} in {home.name}, which is generated, so {keeper.name} may not keep what "
+                f"stays of it. Have a manager move its page from {home.name} to {keeper.name}, where it stays "
+                f"{each.visibility}. Then try again."
+            )
 
 
 def keeper_of(gate: Gate, package: Package, term: str) -> Package:

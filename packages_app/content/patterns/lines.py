@@ -46,13 +46,17 @@ class PatternText(owl.Value, tag="text", omit_defaults=True):
 
 
 class PatternHead(owl.Value, tag="head", omit_defaults=True):
-    """All that is above the rows. It ends with the headings, or with a template's strings below them."""
+    """All that is above the rows. It ends with the headings, or with a template's strings below them.
+
+    `is_widened`: the wiki has added a column, so the file's rows are filled out.
+    """
 
     text: str
     separator: str = "\t"
     is_template: bool = False
     named: tuple[Spelling, ...] = ()
     encoding: str = "utf-8"
+    is_widened: bool = False
 
 
 class PatternRow(owl.Value, tag="row", omit_defaults=True):

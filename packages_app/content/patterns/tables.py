@@ -122,14 +122,14 @@ class PatternTable:
         return Sheet(source, self.columns, body, last - self.is_template, last if self.is_template else None, [])
 
     def with_columns(self, headings: Sequence[str]) -> Self:
-        """With those that it lacks at the end. The rows stay as short as they are."""
+        """With those that it lacks at the end. Rows are filled out only in the file, as some may be hidden here."""
         if not (new := [heading for heading in dict.fromkeys(headings) if heading not in self.places]):
             return self
         head = self.head or PatternHead("")
         added = head.separator.join(spelled_cell(heading, head.separator) for heading in new)
         end = self._above[-1].end if self.head else "\n"
         text = (head.text.removesuffix(end) + head.separator if self.head else "") + added + end
-        return type(self)(self.name, self.text, replace(head, text=text), self.rows)
+        return type(self)(self.name, self.text, replace(head, text=text, is_widened=bool(self.head)), self.rows)
 
     def with_text(self, text: PatternText | None) -> Self:
         return type(self)(self.name, text, self.head, self.rows)
@@ -154,13 +154,19 @@ class PatternTable:
     def _line_end(self) -> str:
         return next((row.end for row in self._above if row.end), "\n")
 
+    def _filled_out(self, row: PatternRow) -> tuple[str, ...]:
+        """A blank line, or a comment without cells, stays as it is."""
+        if not (self.head and self.head.is_widened) or (len(row.parts) < 2 and is_remark(row)):
+            return row.parts
+        return row.parts + ("",) * (len(self.columns) - len(row.parts))
+
     def text_file(self) -> bytes | None:
         return bytes_of(self.text.text, self.text.encoding) if self.text else None
 
     def table_file(self) -> bytes | None:
         if self.head is None:
             return None
-        rows = [*self._above, *(VerbatimRow(row.parts, row.end) for row in self.rows)]
+        rows = [*self._above, *(VerbatimRow(self._filled_out(row), row.end) for row in self.rows)]
         ends = [row.end or self._line_end for row in rows[:-1]] + [rows[-1].end]
         text = "".join(self.head.separator.join(row.cells) + end for row, end in zip(rows, ends, strict=True))
         return bytes_of(text, self.head.encoding)

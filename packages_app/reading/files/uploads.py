@@ -40,6 +40,8 @@ class Preview(msgspec.Struct):
     # Of a project: "added", "changed" or "removed" by path, and where the wiki changed a source in another way.
     sources: dict[str, str] = {}
     source_clashes: list[str] = []
+    # By the path of a pattern's table or a template: what becomes of its rows.
+    rows: dict[str, list[str]] = {}
 
 
 @dataclass(frozen=True)
@@ -82,6 +84,7 @@ class ShownPreview:
     forecast: Forecast
     sources: dict[str, str]
     source_clashes: list[str]
+    rows: dict[str, list[str]]
 
 
 def show_preview(gate: Gate, preview: Preview) -> ShownPreview:
@@ -93,11 +96,11 @@ def show_preview(gate: Gate, preview: Preview) -> ShownPreview:
         if each.id is None or each.id in readable
     ]
     is_open = not gate.hidden(*(each.id for each in preview.packages if each.id))
-    notes, source_clashes = (preview.notes, preview.source_clashes) if is_open else ([], [])
+    notes, source_clashes, rows = (preview.notes, preview.source_clashes, preview.rows) if is_open else ([], [], {})
     clashes, kept = (sum(each.counts.get(outcome, 0) for each in shown) for outcome in ("clash", "kept"))
     clashes, forecast = clashes + len(preview.source_clashes), shown_forecast(gate, preview.forecast)
     return ShownPreview(
-        shown, notes, preview.changes_anything, clashes, kept, forecast, preview.sources, source_clashes
+        shown, notes, preview.changes_anything, clashes, kept, forecast, preview.sources, source_clashes, rows
     )
 
 

@@ -1,30 +1,37 @@
 """A project's patterns, tables and templates come in, and go back out with their layout."""
 
 import random
+from pathlib import Path
+from shutil import make_archive
 
 import pytest
 
 from packages_app.actions.commit import pipeline
+from packages_app.actions.files import file_update
 from packages_app.actions.files.file_compare import Preference
 from packages_app.actions.pages.page_edit import save_page
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.patterns.pattern_edit import deleting_pattern
 from packages_app.actions.patterns.row_merge import RowEdit
 from packages_app.actions.terms import refactoring
+from packages_app.actions.terms.page_move import move_pages
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.content.lines import read_text, write_text
 from packages_app.content.patterns.tables import PatternTable, taken_apart
 from packages_app.errors import Invalid, Refusal
 from packages_app.models import Package
 from packages_app.reading.files.kept_files import file_as_of
+from packages_app.reading.files.uploads import show_preview
 from packages_app.reading.history.change_feed import FeedCursor, since
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reading.patterns.pages import home_for_new, list_patterns, rows_of
 from packages_app.reading.projects.sources import outgoing_sources
 from packages_app.storage.pages.store import newest_change
+from packages_app.web.common.addresses import address
 from reasoner.errors import InputError
 from reasoner.sheets import read_sheet
 from tests.packages_app.patterns.support import cells_of, keys_of, save_pattern
+from tests.support.pages import client_of, through_job
 from tests.support.projects import NEWT, OBO, files_in, import_again, import_newt, newt_copy, planned, rewrite
 from tests.support.wiki import gate, person
 
@@ -206,3 +213,55 @@ def test_a_term_that_is_hidden_in_the_edit_file_hides_its_rows(ann):
     save_pattern(ann, project, {"organ": "lung"})
     assert cells_of(gate(), project) == ["heart", "gut"] and "lumen of lung" not in file_of(gate(), "definitions")
     assert sources(gate(), project) is None and cells_of(ann, project)[2] == "lung"
+
+
+def test_the_preview_of_a_newer_folder_names_the_rows_that_come_go_and_change(ann, folder, tmp_path_factory):
+    def rows(viewer=ann):
+        return show_preview(viewer, file_update.preview(planned(ann, project, folder))).rows
+
+    project = import_newt(folder)
+    assert rows() == {}
+    rewrite(folder / TEXT, "space inside the", "room in the")
+    rewrite(folder / TABLE, "NEWT:0000101\tNEWT:0000003\tgut", "NEWT:0000102\tNEWT:0000004\tlung")
+    rewrite(folder / TEMPLATE, "eft stage", "land stage")
+    assert rows() == {
+        TABLE: [
+            "Removed: lumen of gut",
+            "Changed: lumen of heart (its cells stay, but make other statements)",
+            "Added: lumen of lung",
+        ],
+        TEMPLATE: ["Changed: eft stage → land stage (Label is now 'land stage')"],
+    }
+    with Path(make_archive(str(tmp_path_factory.mktemp("zip") / "newt"), "zip", folder)).open("rb") as file:
+        _, page = through_job(client_of(ann.user), address("upload-again", project), files=file)
+    assert f"The rows of {TABLE} Removed: lumen of gut" in page
+    set_visibility(ann, project, OBO + "NEWT_0000004", "protected")
+    assert rows(gate()) == {}
+
+
+@pytest.mark.parametrize("visibility", ["protected", "private"])
+def test_a_term_that_is_hidden_in_a_generated_file_is_deprecated_once_it_is_moved(ann, visibility):
+    project, term = import_newt(), OBO + "NEWT_0000101"
+    set_visibility(ann, ann.package("definitions"), term, visibility, confirmed=True)
+    with pytest.raises(Invalid, match="move its page from definitions to newt"):
+        pipeline.save(ann, refactoring.deprecating(ann, project, term))
+    move_pages(ann, ann.package("definitions"), [term], project, confirmed=True)
+    pipeline.save(ann, refactoring.deprecating(ann, project, term))
+    assert "obsolete lumen of gut" in file_of(ann, "newt") and cells_of(ann, project) == ["heart"]
+    assert "NEWT_0000101" not in file_of(gate(), "newt") + file_of(gate(), "definitions")
+
+
+def test_a_new_column_gives_every_row_a_cell(ann, folder):
+    def widths():
+        return [line.count(b"\t") + 1 for line in sources(ann, project)[TABLE].splitlines()]
+
+    rewrite(folder / TABLE, "NEWT:0000101", "# later\nNEWT:0000101")
+    project = import_newt(folder)
+    saved, _ = save_pattern(ann, project, RowEdit(keys_of(ann, project)[0], {"defined_class_name": "chamber"}))
+    assert widths() == [4, 4, 1, 4]
+    undone = undo_change(ann, saved.change)
+    assert sources(ann, project)[TABLE] == (folder / TABLE).read_bytes()
+    undo_change(ann, undone.change)
+    rewrite(folder / TABLE, "# later", "NEWT:0000102\tNEWT:0000004\tlung")
+    import_again(ann, project, folder)
+    assert widths() == [4, 4, 4, 4]
