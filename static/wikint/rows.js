@@ -13,6 +13,6 @@ document.addEventListener("click", (event) => {
   for (const field of row.querySelectorAll("[name^=KEY-]")) field.name = field.name.replace("KEY", key);
   template.before(row);
   // A synonym's scope has a default, so typing must go to its text.
-  const first = row.querySelector("[name$=-section]").value === "synonym" ? "[name$=-value]" : ":is(input:not([type=hidden]), textarea, select)";
+  const first = row.querySelector("[name$=-section]")?.value === "synonym" ? "[name$=-value]" : ":is(input:not([type=hidden]), textarea, select)";
   row.querySelector(`.said ${first}`).focus();
 });
