@@ -29,6 +29,7 @@ print(start_classify(gate, gate.package("heavy")).pk)
 WATCH = """
 import json, time
 from packages_app.models import Inference, Job
+open("watching", "w").close()
 while Job.objects.filter(kind="classify", state__in=Job.UNFINISHED) and not Job.objects.filter({condition}):
     time.sleep(0.02)
 crowded = sorted(Inference.objects.filter(other__endswith="#Crowded").values_list("term", flat=True))
@@ -71,6 +72,7 @@ def test_a_job_outlives_its_worker_and_the_broker_and_keeps_no_question_waiting(
     with site.serving("--no-workers"), worker(site, "quick"), ThreadPoolExecutor() as pool:
         site.shell(CLASSIFY)
         in_a_shard = pool.submit(when, site, 'kind="shard", state="running"')
+        wait_until((site.home.parent / "watching").exists, "the watcher")
         with worker(site, "long"):
             assert in_a_shard.result()[0] == [["running", ""]]
         assert site.rpc("reason.ask", package="light", statement="A SubClassOf B")["result"]["answer"] == "yes"
