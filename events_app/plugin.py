@@ -5,6 +5,7 @@ from events_app.actions import outboxes, query_feeds, redirects
 from events_app.actions.description_check import check_description
 from events_app.language import vocabulary
 from events_app.reading.timeline import notice_in_words
+from packages_app.content.features import Feature
 from packages_app.jobs.periodic import Periodic
 from packages_app.jobs.queues import StandbyQueue
 from packages_app.models import Notice
@@ -14,11 +15,19 @@ PLUGIN = Plugin(
     url_modules=["events_app.web.urls"],
     rpc_modules=["events_app.rpc"],
     templates={
-        "package bar": "events/in_package_bar.html",
         "admin bar": "events/in_admin_bar.html",
         "term": "events/in_term.html",
         "standing query": "events/in_standing_query.html",
     },
+    features=[
+        Feature(
+            "events",
+            "Events",
+            "Post events, and let rules, people and other sites act on their data.",
+            "events",
+            vocabulary=vocabulary.PROPERTIES,
+        )
+    ],
     properties_shown=vocabulary.PROPERTIES,
     line_checks=[check_description],
     notice_texts={Notice.Reason.EVENT: notice_in_words},

@@ -10,8 +10,9 @@ from django.utils.module_loading import import_string
 
 from packages_app.access.gate import Gate
 from packages_app.access.sites import SiteGate
+from packages_app.content.features import Feature
 
-Place = Literal["package bar", "admin bar", "term", "standing query"]
+Place = Literal["admin bar", "term", "standing query"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +24,8 @@ class Plugin:
     rpc_modules: Sequence[str] = ()
     # The template that it adds at a place of the wiki's pages.
     templates: Mapping[Place, str] = field(default_factory=dict)
+    # They join a package's bar, under Ask.
+    features: Sequence[Feature] = ()
     # Annotation properties that a term's page leaves to those templates.
     properties_shown: Collection[str] = ()
     # Each is called as `page_edit.revised` is, and gives the lines back, perhaps respelled, or refuses them.

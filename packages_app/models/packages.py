@@ -29,6 +29,8 @@ class Package(models.Model):
     site = models.ForeignKey("PairedSite", models.PROTECT, null=True, related_name="+")
     # JSON, as `reading.conventions` writes it; "" for the defaults.
     conventions = models.TextField(default="")
+    # The names of the features that it shows whether or not it uses them.
+    features = models.JSONField(default=list)
     # Set until the change that makes the package is published.
     staged_by = models.ForeignKey(Change, models.PROTECT, null=True, related_name="+")
 

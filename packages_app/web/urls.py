@@ -7,6 +7,7 @@ from packages_app.web.common.negotiation import negotiated
 from packages_app.web.files import exports, files
 from packages_app.web.history import feed, history
 from packages_app.web.jobs import jobs
+from packages_app.web.navigation import features
 from packages_app.web.packages import conventions, ontologies, overview, report, settings, view_edit
 from packages_app.web.pages import editor, locks
 from packages_app.web.questions import questions
@@ -57,6 +58,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("p/<package>/new", wizards.new_term, name="new-term"),
     path("p/<package>/new-list", wizards.new_list, name="new-list"),
     path("p/<package>/conventions", conventions.conventions, name="conventions"),
+    path("p/<package>/features", features.features, name="features"),
     path("p/<package>/report", report.report, name="report"),
     path("p/<package>/settings", settings.settings, name="package-settings"),
     path("p/<package>/imports", settings.imports, name="imports"),

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.support.browser import follow, press
+from tests.support.browser import follow, go_to, press
 from tests.support.site import ROOT
 
 
@@ -14,7 +14,7 @@ def test_an_event_is_posted_answered_and_followed(site, visit):
     page.get_by_label("It is held by").fill("ada")
     press(page, "Save")
 
-    follow(page, "Events")
+    go_to(page, "Ask", "Events")
     follow(page, "Discover")
     page.get_by_label("I have").fill("sample id\nstate\nhost plant")
     page.get_by_label("I want").fill("classification")
@@ -22,7 +22,7 @@ def test_an_event_is_posted_answered_and_followed(site, visit):
     follow(page, "screen a sample")
     expect(page.get_by_role("region", name="Diagram")).to_contain_text("any 2 of 3")
 
-    follow(page, "Events")
+    go_to(page, "Ask", "Events")
     follow(page, "Post suspect sample")
     for label, value in {"Sample id": "S-1", "State": "FL", "Host plant": "oak", "Leaf count": "lots"}.items():
         page.get_by_label(label).fill(value)

@@ -4,7 +4,7 @@ import feedparser
 from playwright.sync_api import expect
 
 from reasoner import owl, syntax
-from tests.support.browser import follow, pond_page, press, rewrite, script_of
+from tests.support.browser import follow, go_to, pond_page, press, rewrite, script_of
 from tests.support.site import EXAMPLE
 
 
@@ -54,7 +54,7 @@ def test_upload_classify_mend_follow_restore_export(site, visit):
     expect(page.locator("#axioms")).to_contain_text("eats some")
     expect(page.locator("h1.unsatisfiable")).to_be_visible()
 
-    follow(page, "Export")
+    go_to(page, "Overview", "Download")
     with page.expect_download() as download:
         press(page, "Download")
     exported = syntax.read_bytes(download.value.path().read_bytes(), download.value.suggested_filename)

@@ -10,6 +10,7 @@ def test_a_german_reader_translates_picks_and_changes_to_arabic(site, visit, tmp
     site.run("import", file, "--ontology", "park", "--public")
     page = visit("ada", locale="de-CH")
     page.goto("/p/park/")
+    follow(page, "Features")
     follow(page, "Translate")
     press(page, "Show")
     page.get_by_label("German label of cat").fill("Katze")

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.support.browser import follow, pick, press
+from tests.support.browser import follow, go_to, pick, press
 from tests.support.projects import newt_copy, rewrite
 
 PASTE = """(field, text) => {
@@ -18,7 +18,7 @@ def test_from_a_row_through_a_failed_check_to_a_release(site, visit, tmp_path):
     site.run("import", folder, "--ontology", "newt", "--public")
     page = visit("ada")
     page.goto("/p/newt/")
-    follow(page, "Patterns")
+    go_to(page, "Terms", "Patterns")
     follow(page, "lumen")
     pick(page.get_by_label("Organ, row new"), "muscle c", "muscle cell")
     fault = "Row 4: 'muscle cell' in organ isn't known to be a kind of 'organ'"

@@ -2,7 +2,7 @@
 
 from playwright.sync_api import expect
 
-from tests.support.browser import follow, log_in, pond_page, press, rewrite
+from tests.support.browser import follow, go_to, log_in, pond_page, press, rewrite
 
 
 def choose_password(page, password):
@@ -13,7 +13,7 @@ def choose_password(page, password):
 def test_from_an_invitation_to_an_edit_and_out_again(visit, site, pond):
     ada, cleo = visit("ada"), visit()
     ada.goto(f"/p/{pond}/")
-    follow(ada, "Members")
+    go_to(ada, "Settings", "Members")
     ada.get_by_label("Members", exact=True).check()
     press(ada, "Save")
     assert cleo.goto(f"/p/{pond}/").status == 404

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from packages_app.content.axiom_ids import axiom_iri
 from reasoner.ranking import ranking
 from tests.generators.textbook import declarations, functional, statements
-from tests.support.browser import follow, press, rewrite
+from tests.support.browser import follow, go_to, press, rewrite
 from tests.support.site import ROOT
 from tests.support.wiki import document, iri
 
@@ -33,7 +33,7 @@ def test_import_two_packages_see_the_conflict_and_rank(site, visit):
         page.locator("main button.primary").click()
         expect(page.locator("main table")).to_contain_text(name)
 
-    follow(page, "Conflicts")
+    go_to(page, "Checks", "Conflicts")
     press(page, "Find conflicts")
     expect(page.locator(".conflict h2")).to_have_text("sick dog can have no member")
     expect(page.locator(".sides > li", has_text="eats only animal")).to_contain_text("zoology")

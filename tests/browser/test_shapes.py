@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.support.browser import follow, pick, press
+from tests.support.browser import follow, go_to, pick, press
 from tests.support.shapes import PREFIXES
 
 DATA = """<https://example.org/kennel> a owl:Ontology .
@@ -55,6 +55,5 @@ def test_a_shape_is_made_in_its_table_and_its_form_is_filled_without_syntax(site
     press(page, "Save")
     expect(page.locator("#axioms")).to_contain_text('size "large"')
     expect(page.locator("#axioms")).to_contain_text("owner Ann")
-    follow(page, "Report")
-    follow(page, "Shapes")
+    go_to(page, "Checks", "Shapes")
     expect(page.locator("#summary")).to_contain_text("Nothing is wrong by 1 shape")

@@ -24,6 +24,13 @@ def follow(scope, name):
     scope.get_by_role("link", name=name, exact=True).first.click()
 
 
+def go_to(page, place, screen=None):
+    """Through the package's bar."""
+    follow(page.locator("#package-bar"), place)
+    if screen:
+        follow(page.get_by_role("navigation", name="In this place"), screen)
+
+
 def pond_page(package, name, route="term"):
     return f"/p/{package}/{route}?iri={quote(POND + name, safe='')}"
 

@@ -17,6 +17,7 @@ from packages_app.content.lines import Identifier, Imports, Line, Prefix
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Import, Membership, Package, Role
 from packages_app.models.editing import FormerName
+from packages_app.reading.packages.features import all_features
 from packages_app.reading.terms.breakage import uses_in
 
 
@@ -76,6 +77,17 @@ def set_read_only(gate: Gate, package: Package, read_only: bool) -> Package:
         return _set(
             gate, package, "package made read-only" if read_only else "package made editable", "", read_only=read_only
         )
+
+
+def ask_for_features(gate: Gate, package: Package, names: list[str]) -> Package:
+    """The package shows these features whether or not it uses them."""
+    known = [feature.name for feature in all_features() if feature.may_be_asked_for]
+    with writing():
+        package = gate.require(package, Role.MANAGER)
+        if not set(names) <= set(known):
+            raise Invalid(f"A package can ask for these features: {', '.join(known)}.")
+        chosen = [name for name in known if name in names]
+        return _set(gate, package, "features chosen", ", ".join(chosen), features=chosen)
 
 
 def set_namespace(gate: Gate, package: Package, namespace: str) -> Package:

@@ -17,7 +17,6 @@ from packages_app.content.conventions import conventions_of
 from packages_app.errors import NotFound
 from packages_app.models import Job, Kind, Package
 from packages_app.reading.pages.listing import cut
-from packages_app.reading.report.current import PROFILE_TITLES
 from packages_app.reading.shapes.members import members_called
 from packages_app.reading.shapes.states import PackageState
 from packages_app.reading.terms.terms import describe
@@ -55,10 +54,6 @@ def report(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     others = sorted((each.name, each.name) for each in gate.packages() if each != package)
     form.fields["source"].choices = [("", "No other package"), *others]  # type: ignore[attr-defined]
     context = {
-        "section": "report",
-        "about": package,
-        "profiles": list(PROFILE_TITLES.items()),
-        "profile": "shapes",
         "active": len(state.shapes.active),
         "source": state.source,
         "inferences": inferences,

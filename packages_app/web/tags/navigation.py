@@ -12,7 +12,9 @@ from django.utils.safestring import SafeString
 from packages_app.models import Origin
 from packages_app.plugins import Place, plugins
 from packages_app.web.common.addresses import address, is_web_address, origin_address, term_address
-from packages_app.web.common.views import PAGE_SIZE, offset_of
+from packages_app.web.common.views import PAGE_SIZE, gate_of, offset_of
+from packages_app.web.navigation.bar import PackageBar, bar_of, screen_at
+from packages_app.web.navigation.places import places_of
 
 register = Library()
 
@@ -38,6 +40,22 @@ def navlink(context: Context, label: str, route: str, *parts: object, **query: o
     match = request and request.resolver_match
     is_current = route == context.get("section") or (match and match.url_name == route)
     return format_html('<a href="{}"{}>{}</a>', target, SafeString(' aria-current="page"' if is_current else ""), label)
+
+
+@register.simple_tag(takes_context=True)
+def package_bar(context: Context) -> PackageBar:
+    return bar_of(gate_of(context["request"]), context["origin"], _names_of_screen(context))
+
+
+@register.simple_tag(takes_context=True)
+def screen_title(context: Context) -> str:
+    screen = screen_at(places_of(gate_of(context["request"]), context["origin"]), _names_of_screen(context))
+    return screen.title if screen else context["origin"].name
+
+
+def _names_of_screen(context: Context) -> list[str]:
+    match = context["request"].resolver_match
+    return [match.url_name if match else "", context.get("section") or ""]
 
 
 @register.simple_tag

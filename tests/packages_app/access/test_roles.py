@@ -159,6 +159,7 @@ ROWS = [
     ("package_edit.create_package", "an account", lambda w: ["new"]),
     ("package_edit.create_package", "manager", lambda w: ["new", "", w.zoo]),
     ("package_edit.rename_package", "manager", lambda w: [w.zoo, "new"]),
+    ("package_edit.ask_for_features", "manager", lambda w: [w.zoo, ["rules"]]),
     ("package_edit.set_archived", "manager", lambda w: [w.zoo, True]),
     ("package_edit.set_read_only", "manager", lambda w: [w.zoo, True]),
     ("package_edit.set_namespace", "manager", lambda w: [w.zoo, "urn:new:"]),

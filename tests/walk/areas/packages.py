@@ -15,6 +15,8 @@ def plant(site):
 def visits(site):
     yield from map(get, ["/packages/new", "/views/new", "/ontologies/new", "/o/annex/change", "/p/counter/"])
     yield from map(get, ["/p/clinic/settings", "/p/clinic/imports", "/p/counter/view"])
+    yield from map(get, ["/p/clinic/features", "/p/lab/features"])
+    yield post("/p/clinic/features", feature="rules")
     yield get("/p/counter/term", iri="{term}")
     yield get("/p/clinic/tools", iri="{term}")
     yield post("/packages/new", name="squat", iri="https://example.org/lab", readers="anyone")
