@@ -1,12 +1,13 @@
 """Mappings as they are shown: with the labels of their terms, and what has become of those that are out of use."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Literal
 
 from packages_app.access.gate import Gate
 from packages_app.content.conventions import conventions_of
+from packages_app.content.languages.texts import LocalText
 from packages_app.content.obo_ids import replacement_by_id
 from packages_app.models import Package, PageVersion, key_of
 from packages_app.reading.mappings.sets import MappingSet, Row, mapping_id, rows_with_an_end_in, term_homes
@@ -47,13 +48,17 @@ class Fate:
 
 @dataclass(frozen=True)
 class MappedTerm:
-    """One end of a mapping. A literal has only a label, and "no term found" nothing. `home` has its page, if any."""
+    """One end of a mapping. A literal has only a label, and "no term found" nothing. `home` has its page, if any.
+
+    `label` is the same for every reader. A page shows `local`.
+    """
 
     iri: str = ""
     id: str = ""
     label: str = ""
     home: Package | None = None
     fate: Fate | None = None
+    local: LocalText = field(default=LocalText(""), compare=False)
 
 
 @dataclass(frozen=True)
@@ -119,8 +124,8 @@ def shown(within: MappingSet, rows: Sequence[Row]) -> list[ShownMapping]:
         label, term = cells.get(f"{side}_label", ""), homes.get(iri)
         if iri in (NO_ID, NO_TERM_FOUND):
             return MappedTerm(label=label if iri == NO_ID else "")
-        label = term.label if term and term.labelled else label
-        return MappedTerm(iri, cells[f"{side}_id"], label, term.package if term else None, fates.get(iri))
+        label, local = (term.label, term.local) if term and term.labelled else (label, LocalText(label))
+        return MappedTerm(iri, cells[f"{side}_id"], label, term.package if term else None, fates.get(iri), local)
 
     found = []
     for row, match in matches:
@@ -139,7 +144,8 @@ def list_mappings(
     def is_wanted(mapping: ShownMapping) -> bool:
         if (only == "flagged" and not mapping.is_flagged) or (only == "unreviewed" and mapping.reviewers):
             return False
-        said = " ".join([str(mapping), *mapping.cells.values()]).casefold() if words else ""
+        labels = (end.local.text for end in mapping.ends)
+        said = " ".join([str(mapping), *labels, *mapping.cells.values()]).casefold() if words else ""
         return all(word in said for word in words)
 
     found = (each for rows in within.rows() for each in shown(within, rows) if is_wanted(each))
