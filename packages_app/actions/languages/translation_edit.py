@@ -1,7 +1,7 @@
 """Saving the translations of many terms as one change."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import msgspec
@@ -19,9 +19,10 @@ from packages_app.content.lines import Line
 from packages_app.content.summary import storable
 from packages_app.errors import EditConflict, Invalid, NotFound
 from packages_app.models import Package
-from packages_app.reading.languages.translations import present_texts, require_two
+from packages_app.reading.languages.translations import present_texts, require_two, with_labels
 from packages_app.reading.terms.terms import describe
 from reasoner import owl
+from reasoner.owl import skos
 
 MOST_AT_ONCE = 500
 
@@ -53,14 +54,20 @@ def translating(
     for item in items:
         by_term[item.term].append(item)
     opened = [open_page(gate, package, term, base_version) for term in by_term]
+    seen = with_labels(gate, package, {page.term: page.shown for page in opened}, base_version)
 
-    def revisions() -> list[Revision]:
-        now = present_texts(gate, package, by_term)
-        return [_revised(page, by_term[page.term], now.get(page.term, []), source, target) for page in opened]
+    def texts(term: str, pages: Mapping[str, Sequence[Line]]) -> TermTexts:
+        return TermTexts(term, pages.get(term, ()), source, target)
+
+    def revisions(now: Mapping[str, Sequence[Line]]) -> list[Revision]:
+        return [_revised(page, by_term[page.term], texts(page.term, seen), texts(page.term, now)) for page in opened]
 
     def edits() -> list[PageEdit]:
-        found, clashing = [], []
-        for revision in revisions():
+        found, clashing, now = [], [], present_texts(gate, package, by_term)
+        for revision in revisions(now):
+            if _labels_clash(by_term[revision.term], texts(revision.term, seen), texts(revision.term, now)):
+                clashing.append(revision.term)
+                continue
             try:
                 found += edits_of(gate, revision)
             except Clash:
@@ -70,12 +77,24 @@ def translating(
             raise EditConflict(f"Somebody else has translated {names} meanwhile. Nothing was saved.")
         return found
 
-    notes = [note for revision in revisions() for note in revising(gate, revision, "").options.notes]
+    planned = revisions(present_texts(gate, package, by_term))
+    notes = [note for revision in planned for note in revising(gate, revision, "").options.notes]
     return Plan(edits, summary or f"Translate into {name_of(target)}", options=Options(notes=notes))
 
 
-def _revised(opened: Revision, items: Sequence[Translation], now: Sequence[Line], source: str, target: str) -> Revision:
-    seen, present = (TermTexts(opened.term, lines, source, target) for lines in (opened.shown, now))
+def _labels_clash(items: Sequence[Translation], seen: TermTexts, present: TermTexts) -> bool:
+    """The merge of a page can't see this for SKOS-XL labels, whose texts are on other pages."""
+    mine = [item for item in items if item.property == skos.PREF_LABEL]
+    if not mine or present.original(skos.PREF_LABEL) is None:
+        return False
+    before, now = (set(texts.translations(skos.PREF_LABEL)) for texts in (seen, present))
+    wanted = before - {item.was for item in mine} | {storable(item.text).strip() for item in mine} - {""}
+    return now not in (before, wanted)
+
+
+def _revised(opened: Revision, items: Sequence[Translation], seen: TermTexts, present: TermTexts) -> Revision:
+    """It is in plain labels, which `edits_of` writes as the package does."""
+    source, target, dropped = seen.source, seen.target, list[Line]()
     offered, wanted = seen.properties(conventions_of(opened.package)), list(opened.shown)
     for item in items:
         original, old = seen.original(item.property), seen.translations(item.property).get(item.was)
@@ -83,10 +102,12 @@ def _revised(opened: Revision, items: Sequence[Translation], now: Sequence[Line]
             raise NotFound(
                 storable(f"<{item.term}> has no text in {name_of(source)} to translate by <{item.property}>.")
             )
-        if item.was and (old is None or old not in wanted):
+        if item.was and (old is None or old in dropped or (old in opened.shown and old not in wanted)):
             raise Invalid(storable(f"<{item.term}> has no such translation to replace: '{item.was[:80]}'."))
-        if old:
+        if old and old in wanted:
             wanted.remove(old)
+        elif old:
+            dropped.append(old)
         if not (text := storable(item.text).strip()):
             continue
         is_confirmed = old is not None and item.text == item.was
@@ -97,7 +118,7 @@ def _revised(opened: Revision, items: Sequence[Translation], now: Sequence[Line]
         value = old.value if old and is_confirmed else owl.Literal.tagged(text, _tag_of(old, target))
         name = owl.AnnotationProperty(item.property)
         wanted.append(owl.AnnotationAssertion(name, owl.IRI(opened.term), value, annotations=tuple(notes)))
-    return replace(opened, wanted=wanted)
+    return replace(opened, wanted=wanted, dropped=dropped)
 
 
 def _tag_of(old: owl.AnnotationAssertion | None, target: str) -> str:

@@ -1,17 +1,33 @@
 """A page's labels and definitions as sources and their translations, and whether a translation is stale."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import chain
 
 from packages_app.content.conventions import Conventions
 from packages_app.content.languages.texts import best_tag
 from packages_app.content.lines import Line
 from reasoner import owl
+from reasoner.owl import skos
 from reasoner.owl.vocabulary import RDFS_COMMENT, WIKINT
 from reasoner.syntax.names import DEFINITIONS, LABEL_PROPERTIES
 
 # On a translation: the source text for which somebody has said that it holds.
 TRANSLATION_OF = WIKINT + "translationOf"
+
+
+def with_xl_labels(term: str, lines: Sequence[Line], labels: Mapping[str, Sequence[Line]]) -> list[Line]:
+    """A page's lines, then its preferred SKOS-XL labels as plain ones with their links' notes. `labels` are pages."""
+    links = {
+        link: getattr(line, "annotations", ())
+        for line in lines
+        if (link := skos.claim_of(line)) and link.property == skos.XL_OF[skos.PREF_LABEL]
+    }
+    named = (labels.get(getattr(link.value, "iri", ""), ()) for link in links)
+    claims = skos.claims_of(chain(lines, *named)) if links else []
+    forms = [claim for claim in claims if claim.property == skos.LITERAL_FORM]
+    plain = {claim: notes for link, notes in links.items() for claim in skos.plain_labels(term, [link, *forms])}
+    return [*lines, *(claim.as_annotation(notes) for claim, notes in plain.items() if claim not in claims)]
 
 
 class TermTexts:
@@ -43,6 +59,12 @@ class TermTexts:
     def translations(self, name: str) -> dict[str, owl.AnnotationAssertion]:
         """By their text."""
         return {text.lexical: line for text, line in self._said[name] if self._is_target(text)}
+
+    def stand_in(self, name: str, own: Conventions) -> str:
+        """A translation by this property, or by another that a reader would be shown in its place."""
+        kinds = {own.label, *LABEL_PROPERTIES}, {own.definition, *DEFINITIONS} - {RDFS_COMMENT}
+        alike = next((sorted(kind) for kind in kinds if name in kind), [])
+        return next((text for each in (name, *alike) for text in sorted(self.translations(each))), "")
 
     def vouched_for(self, name: str, text: str) -> list[str]:
         """The source texts that the translation's own notes name."""

@@ -35,7 +35,7 @@ SHOWN: dict[str, tuple[str, tuple[State, ...]]] = {
     "": ("Missing or stale", ("missing", "stale")),
     "missing": ("Missing", ("missing",)),
     "stale": ("Stale", ("stale",)),
-    "all": ("All", ("missing", "stale", "current")),
+    "all": ("All", ("missing", "stale", "current", "supplied")),
 }
 
 

@@ -10,15 +10,17 @@ from packages_app.actions.terms.page_move import move_pages
 from packages_app.actions.terms.refactoring import deprecating, renaming
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import Refusal
-from packages_app.models import Change, Role, Topic
+from packages_app.models import Change, Package, Role, Topic
 from packages_app.reading.languages import translations as reading
 from packages_app.reading.languages.translations import translations
+from packages_app.web.common.addresses import address
 from reasoner.owl.vocabulary import OBO, RDFS_COMMENT, RDFS_LABEL, SKOS
-from tests.packages_app.languages.park import DEFINITION, PARK, worded
+from tests.packages_app.languages.park import DEFINITION, PARK, reader, worded
 from tests.support.calls import call, reason, result
 from tests.support.forms import Form
+from tests.support.mappings import upload_set
 from tests.support.pages import at, client_of, read
-from tests.support.wiki import classes, edit, gate, iri, person, script, upload
+from tests.support.wiki import classes, edit, gate, iri, person, propose, script, upload
 
 GRID = "/p/park/translate?source=English&target=German"
 CAT, DOG = iri("park:Cat"), iri("park:Dog")
@@ -205,3 +207,39 @@ def test_bad_input_is_refused_by_name(park, ann, client):
         assert reason(call(client, "translation.save", token, **asked, items=[{"term": CAT} | item])) == why
     item = {"term": CAT, "property": RDFS_LABEL, "text": "Katze"}
     assert result(client, "translation.save", token, **asked, items=[item])["change"]
+
+
+def test_a_proposed_translation_dates_from_when_it_was_written(park, ann):
+    bob = person("bob", park=Role.CONTRIBUTOR)
+    Form(client_of(bob), GRID).send(**{"0-text": "Katze", "1-text": "Sie schnurrt."})
+    proposal = Topic.objects.get()
+    propose(bob, park, "park:Plain", 'Annotations: rdfs:label "schlicht"@de', into=proposal)
+    edit(ann, park, "park:Cat", "It purrs.", "It mews.")
+    edit(ann, park, "park:Plain", '"plain"', '"simple"')
+    stale = [("It mews.", "Sie schnurrt.", "It purrs."), ("simple", "schlicht", "plain")]
+    assert rows(gate(bob).in_proposal(proposal), park, "stale") == stale
+    accept(gate(ann), proposal.pk, Topic.objects.get().revision)
+    assert rows(gate(), park, "stale") == stale and ("cat", "Katze", "") in rows(gate(), park, "current")
+
+
+def test_what_a_readable_linked_package_supplies_is_not_missing(park, ann):
+    def supply(name, text, **options):
+        upload(name, text.replace(" :", " park:"), ["park"], **options)
+
+    supply("german", worded("Cat", f"<{SKOS}prefLabel>", de="Katze") + worded("Cat", "rdfs:comment", de="Notiz"))
+    supply("drafts", worded("Plain", de="schlicht"), readers=Package.Readers.MEMBERS)
+    assert rows(gate(), park, "missing") == [("It purrs.", "", ""), ("plain", "", "")]
+    assert rows(gate(ann), park, "missing") == [("It purrs.", "", "")]
+    shown = read(client_of(), f"{GRID}&show=all")
+    assert "german has: Katze" in shown and "schlicht" not in shown
+    save(gate(ann), park, Translation(CAT, RDFS_LABEL, "Mieze"))
+    assert ("cat", "Mieze", "") in rows(gate(), park, "current") and rows(gate(), park, "supplied") == []
+
+
+def test_a_mapping_names_its_terms_in_the_readers_language(db):
+    upload("zoo", classes("Dog") + worded("Dog", en="dog", de="Hund"))
+    upload("farm", classes("Hound") + worded("Hound", en="hound"))
+    matches = upload_set("matches", "zoo:Dog skos:exactMatch farm:Hound")
+    page = reader("de").get(address("mappings", matches, text="hund")).content.decode()
+    assert 'lang="de" dir="ltr">Hund</a>' in page and 'data-fallback="en">hound</a>' in page
+    assert b">dog</a>" in reader("en").get(address("mappings", matches)).content
