@@ -205,8 +205,9 @@ os.register_at_fork(after_in_child=lambda: _pool.__init__())  # type: ignore[mis
 
 def evaluate(wanted: Wanted, request: evaluation.Request, pending: Pending, answers: list[keeper.Answers]) -> bytes:
     with _taken(_pool.admitted, 0):
-        # A second try, since a keeper may have ended for being idle, or been killed.
-        for _ in range(2):
+        # A second try, since a keeper may have ended for being idle, or been killed. Any mirror may be stale.
+        tries, stale = 2, MAX_MIRRORS + 2
+        while tries and stale:
             with _pool.borrowed(wanted) as mirror:
                 try:
                     with _taken(mirror.lock, _SECONDS_TO_WAIT), _dropped_on_failure(mirror):
@@ -218,8 +219,10 @@ def evaluate(wanted: Wanted, request: evaluation.Request, pending: Pending, answ
                             channel = mirror.ask(request, pending, answers)
                         with channel:
                             return evaluation.receive(channel, request.bounds)
-                except (_Stale, EOFError, ConnectionError):
-                    continue
+                except _Stale:
+                    stale -= 1
+                except (EOFError, ConnectionError):
+                    tries -= 1
     raise OutOfMemory(
         f"These packages could not be loaded for SPARQL within {settings.WIKINT_SPARQL_MEGABYTES:,} MB. "
         "Query one package, or ask an admin to raise WIKINT_SPARQL_MEGABYTES."
