@@ -228,7 +228,7 @@ ROWS = [
 STEPS = """
     precheck.require_sound_shapes precheck.shape_change shape_mend
     mapping_links row_edits
-    term_edits upkeep
+    term_edits upkeep scheme_changes
     term_links source_intake import_refresh extracts.lendable
     edit_follow late_edits redirect_record stranded source_redirects undelete pipeline.foresee refactoring.late_uses
     proposal_review.cautions_for views.offering_again
