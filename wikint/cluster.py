@@ -67,6 +67,16 @@ class Server:
             self._process.send_signal(how)
             self._process.wait()
 
+    @contextmanager
+    def paused(self) -> Iterator[None]:
+        """It takes connections, and doesn't answer."""
+        assert self._process
+        self._process.send_signal(signal.SIGSTOP)
+        try:
+            yield
+        finally:
+            self._process.send_signal(signal.SIGCONT)
+
     def _launch(self, log: int) -> subprocess.Popen[bytes]:
         raise NotImplementedError
 

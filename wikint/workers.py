@@ -50,8 +50,9 @@ class Workers:
     def _start(self, queue: str) -> None:
         # -P keeps a folder called `wikint` or `reasoner` in the working directory from standing in for ours.
         command = [sys.executable, "-P", "-m", "wikint", "worker", "--queue", queue, "--stop-with-input"]
+        # Not a session of its own: Linux may share the processor equally among sessions, whatever their priorities.
         self._running[queue] = subprocess.Popen(
-            [*command, "--processes", str(self._sizes[queue])], stdin=subprocess.PIPE, start_new_session=True
+            [*command, "--processes", str(self._sizes[queue])], stdin=subprocess.PIPE, process_group=0
         )
 
     def _watch(self) -> None:

@@ -19,6 +19,8 @@ class Viewer:
     wording: tuple[int, ...] = ()
     # The tags of the languages that the viewer reads, the best first. They alter what is shown, never what is written.
     languages: tuple[str, ...] = ()
+    # Where a visitor's request comes from. It only tells whose share of the workers a job uses.
+    network: str = ""
 
     @property
     def is_superuser(self) -> bool:

@@ -23,7 +23,7 @@ from wikint.workers import Workers
 
 # A request may wait for the reasoner, so there are many more threads than cores.
 THREADS = 32
-PROCESSES_BY_QUEUE = {"quick": 2, "long": 2}
+PROCESSES_BY_QUEUE = {"quick": 4, "long": 4}
 M_ARENA_MAX = -8
 EVERY_ADDRESS = ("0.0.0.0", "::")
 

@@ -1,5 +1,6 @@
 """The reasoner's services, and the jobs that carry them out."""
 
+from contextlib import suppress
 from functools import singledispatch
 from typing import Annotated, Any, Literal
 
@@ -14,7 +15,7 @@ from packages_app.api import schemas
 from packages_app.api.paging import Cursor, Limit, Paged, by_offset, from_list
 from packages_app.api.registry import method
 from packages_app.api.schemas import Axiom, FromOntology, FromPackage, Gaps, JobId, JobState, Statement, Term
-from packages_app.errors import Busy, CheckFailed
+from packages_app.errors import Busy, CheckFailed, Forbidden
 from packages_app.jobs import lifecycle, waits
 from packages_app.jobs.results import JobView, list_jobs, read_job
 from packages_app.models import Job, Kind, Origin
@@ -212,7 +213,9 @@ def ask(gate: Gate, statement: Statement, package: FromPackage = None, ontology:
     state = followed(gate, job, settings.WIKINT_QUESTION_SECONDS + _SECONDS_IN_QUEUE)
     if isinstance(state.result, Verdict):
         return state.result
-    lifecycle.cancel_job(gate, job.pk)
+    # Others may have joined it.
+    with suppress(Forbidden):
+        lifecycle.cancel_job(gate, job.pk)
     return Verdict("unknown", False, 0, [state.error or "No worker answered in time."])
 
 

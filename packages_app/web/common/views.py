@@ -13,8 +13,9 @@ from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpRespons
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from packages_app.access.gate import Gate
+from packages_app.actions.accounts.visitors import visitor_at
 from packages_app.actions.commit.results import SaveResult
-from packages_app.errors import Forbidden, Invalid, NotFound, Refusal
+from packages_app.errors import Busy, Forbidden, Invalid, NotFound, Refusal
 from packages_app.models import Origin
 from packages_app.web.common.rendering import render
 from packages_app.web.languages.choice import languages_of
@@ -35,9 +36,11 @@ _REFUSALS = {
 def gate_of(request: HttpRequest) -> Gate:
     kept = vars(request)
     if "gate" not in kept:
-        kept["gate"] = Gate.of(request.user).in_languages(languages_of(request))
-    gate: Gate = kept["gate"]
-    return gate
+        gate = Gate.of(request.user)
+        gate = gate if gate.user else Gate(visitor_at(request.META.get("REMOTE_ADDR", "")))
+        kept["gate"] = gate.in_languages(languages_of(request))
+    found: Gate = kept["gate"]
+    return found
 
 
 def use_gate(request: HttpRequest, gate: Gate) -> Gate:
@@ -70,6 +73,10 @@ def view(function: View) -> View:
                 parts[name] = _look_up(gate, name, parts[name])
                 place(request, parts[name])
             return function(request, gate, **parts)
+        except Busy as busy:
+            response = problem(request, 503, "Not just now", str(busy))
+            response["Retry-After"] = busy.seconds
+            return response
         except Refusal as refusal:
             if isinstance(refusal, Forbidden) and gate.user is None and "script" not in request.POST:
                 # A button's address can't be opened after logging in, so that leads back to the button's page.
