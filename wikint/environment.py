@@ -1,6 +1,7 @@
 """Reading settings from the environment."""
 
 import os
+import re
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,16 @@ def whole_number(name: str, default: int) -> int:
     if not (text.isascii() and text.isdigit() and int(text) > 0):
         raise ImproperlyConfigured(f"{name} must be a whole number above 0, not '{text}'")
     return int(text)
+
+
+def origins(name: str) -> list[str]:
+    """As browsers spell them. `*` stands for all."""
+    found = []
+    for text in os.environ.get(name, "").lower().replace(",", " ").split():
+        if not re.fullmatch(r"\*|https?://([a-z0-9.-]+|\[[0-9a-f:]+\])(:[0-9]+)?/?", text):
+            raise ImproperlyConfigured(f"{name} lists origins such as https://query.example.org, or *, not '{text}'")
+        found.append(text.rstrip("/").removesuffix(":443" if text.startswith("https:") else ":80"))
+    return found
 
 
 def file_storage(home: Path) -> dict[str, Any]:

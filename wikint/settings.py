@@ -9,7 +9,7 @@ import dj_database_url
 import django_stubs_ext
 
 import packages_app
-from wikint.environment import file_storage, whole_number
+from wikint.environment import file_storage, origins, whole_number
 from wikint.home import open_home, secret_key, shipped
 
 django_stubs_ext.monkeypatch()
@@ -47,6 +47,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
+    "corsheaders.middleware.CorsMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "packages_app.web.common.frame.security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
@@ -188,6 +189,19 @@ AUTH_PASSWORD_VALIDATORS = [
 DATA_UPLOAD_MAX_MEMORY_SIZE = 20 * 2**20
 # The editor's form has several fields for each axiom of a page.
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+DATA_UPLOAD_MAX_NUMBER_FILES = 1000
+FILE_UPLOAD_HANDLERS = [
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "packages_app.web.common.uploads.OneFileUploadHandler",
+]
+
+# The sites whose pages may call the addresses for programs. Those ignore cookies.
+CORS_ALLOWED_ORIGINS = origins("WIKINT_CORS_ORIGINS")
+CORS_ALLOW_ALL_ORIGINS = "*" in CORS_ALLOWED_ORIGINS
+CORS_URLS_REGEX = r"/(sparql|rpc|mcp|mcp/signed-in|oauth/(token|register|revoke)|\.well-known/oauth-.*)$"
+CORS_ALLOW_METHODS = ["GET", "POST"]
+CORS_ALLOW_HEADERS = ["Accept", "Authorization", "Content-Type", "Mcp-Method", "Mcp-Name", "MCP-Protocol-Version"]
+CORS_EXPOSE_HEADERS = ["Retry-After", "Wikint-Complete", "Wikint-Warning", "WWW-Authenticate"]
 
 LANGUAGE_CODE = "en"
 USE_I18N = False

@@ -12,6 +12,7 @@ from packages_app.access.gate import Gate
 from packages_app.actions.sparql import queries
 from packages_app.api.callers import Flooding, admitted
 from packages_app.api.schemas import origin_or_site
+from packages_app.content.media_types import preferred_type
 from packages_app.errors import Busy, Invalid, Refusal
 from packages_app.sparql import asking
 from reasoner.errors import InputError, Stopped
@@ -90,7 +91,7 @@ def _format(request: HttpRequest, given: QueryDict, query: Query) -> ResultForma
     if (name := given.get("format", "")) in BY_NAME and (chosen := BY_NAME[name][query.gives_triples]):
         return chosen
     offered = {str(each): each for each in query.formats} | ({} if query.gives_triples else _ALIASES)
-    if preferred := request.get_preferred_type(list(offered)):
+    if preferred := preferred_type(request, list(offered)):
         return offered[preferred]
     raise _Unfit(f"The result of {query.form} comes as one of: {', '.join(query.formats)}.", HTTPStatus.NOT_ACCEPTABLE)
 

@@ -11,6 +11,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.tokens import viewer_for
 from packages_app.content.blank_nodes import apart
 from packages_app.content.lines import ontology_of
+from packages_app.content.media_types import preferred_type
 from packages_app.errors import Forbidden, NotFound, Refusal
 from packages_app.models import PACKAGE_PAGE
 from packages_app.reading.files.export import export, merge
@@ -46,7 +47,7 @@ def _wanted(request: HttpRequest) -> Format | None:
     if request.method not in ("GET", "HEAD") or "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
         return None
     try:
-        return _FORMATS.get(request.get_preferred_type(_OFFERED) or "")
+        return _FORMATS.get(preferred_type(request, _OFFERED) or "")
     except (ValueError, LookupError):
         return None
 

@@ -41,6 +41,16 @@ def test_the_format_is_negotiated(client, accept, part):
     assert response["Content-Type"].startswith(accept) and part in response.content
 
 
+@pytest.mark.parametrize("charset", ["; charset=utf-8", ";charset=UTF-8", '; charset="utf-8"'])
+def test_a_type_may_be_named_with_its_charset(client, charset):
+    headers = {"Accept": f"application/sparql-results+json;q=0.1, text/csv{charset}"}
+    response = client.post("/sparql?package=zoo", BELOW, f"application/sparql-query{charset}", headers=headers)
+    assert response["Content-Type"] == "text/csv; charset=utf-8" and b"zoo#Cat" in response.content
+    assert (
+        client.get("/p/zoo/", headers={"Accept": f"text/turtle{charset}"}, follow=True)["Content-Type"] == "text/turtle"
+    )
+
+
 def test_a_graph_comes_as_turtle(client):
     query = {"query": "CONSTRUCT WHERE { ?s rdfs:label ?o }", "package": "zoo"}
     content = client.get("/sparql", query, headers={"Accept": "text/turtle"}).content
