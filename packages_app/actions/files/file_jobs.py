@@ -1,6 +1,7 @@
 """The jobs that preview new files or a spreadsheet for a package, and then apply them."""
 
 import uuid
+from contextlib import closing
 from typing import IO, Any
 
 import msgspec
@@ -62,7 +63,7 @@ def start_update(gate: Gate, preview_id: uuid.UUID, preference: Preference | Non
     if preference is None and (preview.source_clashes or any(each.counts.get("clash") for each in preview.packages)):
         raise Invalid("Choose which side the pages that clash should take.")
     parameters = UpdateRequest(package.name, str(job.pk), preview.at, storable(summary), preference)
-    with held_files.held(job) as files:
+    with closing(held_files.held(job)) as files:
         return start_with_files(gate, UPDATE, package, parameters, files)
 
 
@@ -84,11 +85,12 @@ def continue_sheet(
     if (choices.sheet, choices.heading_row or preview.heading_row) != (shown.sheet, preview.heading_row):
         # Another table has other columns.
         choices = replace(choices, columns={})
-    with held_files.held(job) as files:
+    with closing(held_files.held(job)) as files:
+        file = next(files)
         if not applying or choices != shown or preview.changes is None:
-            return start_sheet(gate, package, files[0], choices)
-        parameters = SheetImport(files[0][0], choices, str(job.pk), preview.changes.at, storable(summary))
-        return start_with_files(gate, SHEET_IMPORT, sheets.check_takes_sheets(gate, package), parameters, files)
+            return start_sheet(gate, package, file, choices)
+        parameters = SheetImport(file[0], choices, str(job.pk), preview.changes.at, storable(summary))
+        return start_with_files(gate, SHEET_IMPORT, sheets.check_takes_sheets(gate, package), parameters, [file])
 
 
 def _finished(gate: Gate, id: uuid.UUID, kind: JobKind[Any, Any]) -> tuple[Gate, Job, Package]:

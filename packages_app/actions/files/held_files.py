@@ -1,8 +1,8 @@
 """The files of a preview, kept until it is applied or for a day."""
 
 import uuid
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Generator, Iterable
+from contextlib import suppress
 from datetime import timedelta
 from typing import IO
 
@@ -24,17 +24,15 @@ def hold(job: Job, contents: Iterable[bytes]) -> None:
         default_storage.save(f"{_FOLDER}/{job.pk}/{number}", ContentFile(content))
 
 
-@contextmanager
-def held(job: Job) -> Iterator[list[tuple[str, IO[bytes]]]]:
-    with ExitStack() as stack:
+def held(job: Job) -> Generator[tuple[str, IO[bytes]]]:
+    """Each is open until the next is asked for, since there may be more than a process can have open."""
+    for number, name in enumerate(job.parameters["files"]):
         try:
-            files: list[tuple[str, IO[bytes]]] = [
-                (name, stack.enter_context(default_storage.open(f"{_FOLDER}/{job.pk}/{number}")))
-                for number, name in enumerate(job.parameters["files"])
-            ]
+            file = default_storage.open(f"{_FOLDER}/{job.pk}/{number}")
         except FileNotFoundError:
             raise Invalid("The files of this preview have been applied, or are over a day old. Upload again.") from None
-        yield files
+        with file:
+            yield name, file
 
 
 def drop(id: uuid.UUID | str) -> None:

@@ -2,7 +2,8 @@
 
 import sys
 
-from django.core.exceptions import DisallowedHost, RequestDataTooBig
+from django.conf import settings
+from django.core.exceptions import DisallowedHost, RequestDataTooBig, TooManyFieldsSent, TooManyFilesSent
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 
@@ -26,6 +27,11 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
         message = "The site doesn't answer to this host name. Its admin can add the name to WIKINT_HOSTS."
     elif isinstance(exception, RequestDataTooBig):
         message = "The form is larger than 20 MB. Upload a file instead."
+    elif isinstance(exception, TooManyFilesSent):
+        most = settings.DATA_UPLOAD_MAX_NUMBER_FILES
+        message = f"A form may have {most:,} files. Go back, and choose their folder or a zip of them instead."
+    elif isinstance(exception, TooManyFieldsSent):
+        message = f"A form may have {settings.DATA_UPLOAD_MAX_NUMBER_FIELDS:,} fields. Edit a large page as a script."
     return _bare_page(400, "Bad request", message)
 
 
