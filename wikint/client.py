@@ -5,7 +5,7 @@ import time
 import urllib.error
 import urllib.request
 import uuid
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal, TypedDict, cast
 
 __all__ = ["Client", "Hit", "Outcome", "Page", "Refused", "Term", "Verdict"]
@@ -111,9 +111,13 @@ class Client:
             if (cursor := stretch["next"]) is None or stretch.get("more") is False:
                 return
 
-    def post(self, path: str, body: bytes) -> bytes:
+    def post(self, path: str, body: bytes, headers: Mapping[str, str] | None = None) -> bytes:
         """The body of the reply, also of a refusal in JSON."""
-        headers = {"Content-Type": "application/json", "Accept": "application/json, text/event-stream"}
+        headers = {
+            "Content-Type": "application/json",
+            "Accept": "application/json, text/event-stream",
+            **(headers or {}),
+        }
         headers |= {"Authorization": f"Bearer {self._token}"} if self._token else {}
         try:
             with self._opener.open(

@@ -1,10 +1,12 @@
 """`/rpc`: JSON-RPC 2.0. `/mcp` shares its envelope. No unexpected exception's text gets out."""
 
+import json
 import logging
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from http import HTTPStatus
-from typing import Any
+from time import monotonic
+from typing import Any, NamedTuple
 
 from django.core.exceptions import RequestDataTooBig
 from django.http import HttpRequest, HttpResponse, JsonResponse
@@ -20,7 +22,17 @@ from reasoner.errors import InputError
 
 log = logging.getLogger(__name__)
 
+Answer = Callable[[HttpRequest, Any], dict[str, Any] | None]
+
+
+class BatchBounds(NamedTuple):
+    seconds: float
+    megabytes: int
+
+
 MAX_BATCH = 1000
+ACCOUNT_BATCH = BatchBounds(60, 20)
+VISITOR_BATCH = BatchBounds(2, 2)
 # JSON-RPC's own codes.
 PARSE_ERROR = -32700
 INVALID_REQUEST = -32600
@@ -54,9 +66,15 @@ def rpc(request: HttpRequest) -> HttpResponse:
 
 
 def serve(
-    request: HttpRequest, answer: Callable[[HttpRequest, Any], dict[str, Any] | None], silence: int
+    request: HttpRequest,
+    answer: Answer,
+    silence: int,
+    vet: Callable[[HttpRequest, Any], HttpResponse | None] | None = None,
 ) -> HttpResponse:
-    """`answer` gets each well-formed call, and finds a function that gives the viewer in `request.viewer`."""
+    """`answer` gets each well-formed call, and finds a function that gives the viewer in `request.viewer`.
+
+    Before that, `vet` gets the whole body, and may give a response that refuses it.
+    """
     try:
         body = json_body(request)
         if isinstance(body, list) and not 0 < len(body) <= MAX_BATCH:
@@ -75,14 +93,52 @@ def serve(
         return JsonResponse(error(INTERNAL_ERROR, OUTAGE, data={}), status=HTTPStatus.SERVICE_UNAVAILABLE)
     except Invalid as fault:
         return JsonResponse(error(INVALID_REQUEST, f"Invalid request: {fault}"))
-    calls = body if isinstance(body, list) else [body]
-    replies = [reply for call in calls if (reply := _malformed(call) or answer(request, call))]
-    if not replies:
-        return HttpResponse(status=silence)
-    return JsonResponse(replies if isinstance(body, list) else replies[0], safe=False)
+    if vet and (refusal := vet(request, body)):
+        return refusal
+    if not isinstance(body, list):
+        reply = malformed(body) or answer(request, body)
+        return JsonResponse(reply) if reply else HttpResponse(status=silence)
+    replies = list(_replies(request, body, answer))
+    return HttpResponse(f"[{', '.join(replies)}]", "application/json") if replies else HttpResponse(status=silence)
 
 
-def _malformed(call: Any) -> dict[str, Any] | None:
+def _replies(request: HttpRequest, calls: list[Any], answer: Answer) -> Iterator[str]:
+    """As JSON. No call is begun once the batch is past its bounds, so it costs at most those and one call."""
+    bounds = ACCOUNT_BATCH if _has_account(request) else VISITOR_BATCH
+    started, size = monotonic(), 0
+    for done, call in enumerate(calls):
+        if done and (monotonic() - started >= bounds.seconds or size >= bounds.megabytes * 10**6):
+            yield from map(json.dumps, _not_run(calls[done:], bounds))
+            return
+        if reply := malformed(call) or answer(request, call):
+            text = json.dumps(reply)
+            size += len(text)
+            yield text
+
+
+def _has_account(request: HttpRequest) -> bool:
+    try:
+        return vars(request)["viewer"]().user is not None
+    except (Refusal, *OUTAGES):
+        return False
+
+
+def _not_run(calls: list[Any], bounds: BatchBounds) -> Iterator[dict[str, Any]]:
+    cause = f"the batch had reached its limit of {bounds.seconds:g} seconds or {bounds.megabytes} MB of replies"
+    code, data, notifications = CODES[Busy.reason], _details(Busy(cause, 1)), 0
+    for call in calls:
+        if fault := malformed(call):
+            yield fault
+        elif "id" in call:
+            yield error(code, f"This call was not run: {cause}. Send it again.", call["id"], data)
+        else:
+            notifications += 1
+    # A notification gets no reply, but one that saves mustn't be dropped in silence.
+    if notifications:
+        yield error(code, f"Of the notifications, the last {notifications} were not run: {cause}.", None, data)
+
+
+def malformed(call: Any) -> dict[str, Any] | None:
     has_id = isinstance(call, dict) and _is_id(call.get("id"))
     if has_id and call.get("jsonrpc") == "2.0" and isinstance(call.get("method"), str) and _has_parameters(call):
         return None

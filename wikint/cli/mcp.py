@@ -1,5 +1,6 @@
 """Offers a running site's MCP tools on standard input and output. The token is read from WIKINT_TOKEN."""
 
+import base64
 import json
 import os
 import sys
@@ -26,7 +27,7 @@ def run(arguments: Namespace) -> int:
 
     def relay(message: bytes) -> None:
         try:
-            reply = client.post("/mcp", message)
+            reply = client.post("/mcp", message, _mirrored(message))
         except OSError as error:
             reply = _unanswered(
                 message, f"The site at {client.url} can't be reached ({error}). Is `wikint serve` running?"
@@ -41,6 +42,21 @@ def run(arguments: Namespace) -> int:
         for line in filter(bytes.strip, sys.stdin.buffer):
             pool.submit(relay, line)
     return 0
+
+
+def _mirrored(message: bytes) -> dict[str, str]:
+    """Since revision 2026-07-28, a request over HTTP repeats parts of its body as headers."""
+    try:
+        call = json.loads(message)
+        parts = {
+            "MCP-Protocol-Version": call["params"]["_meta"]["io.modelcontextprotocol/protocolVersion"],
+            "Mcp-Method": call["method"],
+        }
+        if "name" in call["params"]:
+            parts["Mcp-Name"] = f"=?base64?{base64.b64encode(call['params']['name'].encode()).decode()}?="
+        return {name: text for name, text in parts.items() if text.isascii() and text.isprintable()}
+    except (ValueError, TypeError, KeyError, AttributeError, RecursionError):
+        return {}
 
 
 def _unanswered(message: bytes, text: str) -> bytes:

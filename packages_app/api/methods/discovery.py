@@ -1,5 +1,6 @@
 """The parameters of methods, and the OpenRPC document, both read from the methods' own signatures."""
 
+from functools import cache
 from importlib.metadata import version
 from typing import Any
 
@@ -12,6 +13,11 @@ from packages_app.api.registry import method, methods
 @method("rpc.discover")
 def discover(gate: Gate) -> dict[str, Any]:
     """This description of the methods, as an OpenRPC document."""
+    return _document()
+
+
+@cache
+def _document() -> dict[str, Any]:
     schemas: dict[str, Any] = {}
 
     def schema(annotation: Any) -> dict[str, Any]:
