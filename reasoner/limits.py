@@ -72,7 +72,12 @@ def _resident_megabytes() -> float:
     elif sys.platform == "win32":
         return 0.0
     else:
-        import resource
+        # Elsewhere only the peak is known.
+        return peak_megabytes()
 
-        # Elsewhere only the peak is known. macOS counts it in bytes, the BSDs in kilobytes.
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+def peak_megabytes() -> float:
+    import resource
+
+    # macOS counts it in bytes, the others in kilobytes.
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)

@@ -2,6 +2,7 @@
 
 import gc
 import os
+import sqlite3
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +20,8 @@ from reasoner.syntax.documents import without_collection
 from wikint.home import open_home
 from wikint.locks import claim_home, setting_up
 from wikint.logs import without_secrets
+
+OLDEST_SQLITE = (3, 34)
 
 
 def load_django() -> None:
@@ -38,6 +41,11 @@ def load_django() -> None:
 @contextmanager
 def opened(*, upgrade: bool = True) -> Iterator[None]:
     """With `upgrade`, the database is up to date inside. What the wiki or its database refuses there is bad input."""
+    if connection.vendor == "sqlite" and sqlite3.sqlite_version_info < OLDEST_SQLITE:
+        raise InputError(
+            f"Wikint needs SQLite {'.'.join(map(str, OLDEST_SQLITE))} or later, and this Python has "
+            f"{sqlite3.sqlite_version}. Use another Python, or PostgreSQL by setting DATABASE_URL."
+        )
     try:
         if upgrade:
             _migrate()

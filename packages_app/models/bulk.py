@@ -21,15 +21,11 @@ def insert(model: type[Model], columns: str, rows: Sequence[tuple[Any, ...]]) ->
                 for row in rows:
                     copy.write_row(row)
         else:
-            _insert(model, columns, rows, "")
+            insert_for_ids(model, columns, rows)
 
 
 def insert_for_ids(model: type[Model], columns: str, rows: Sequence[tuple[Any, ...]]) -> list[int]:
-    # Ids are given out in the order of the rows, though they needn't be returned in it.
-    return sorted(_insert(model, columns, rows, " RETURNING id"))
-
-
-def _insert(model: type[Model], columns: str, rows: Sequence[tuple[Any, ...]], ending: str) -> list[int]:
+    """The rows' ids, in their order."""
     width = len(columns.split())
     blank = f"({','.join(['%s'] * width)})"
     step = _PARAMETERS // width
@@ -37,10 +33,15 @@ def _insert(model: type[Model], columns: str, rows: Sequence[tuple[Any, ...]], e
     with connection.cursor() as cursor:
         for start in range(0, len(rows), step):
             some = rows[start : start + step]
-            values = ",".join([blank] * len(some))
-            cursor.execute(f"INSERT INTO {_target(model, columns)} VALUES {values}{ending}", list(chain(*some)))
-            if ending:
-                ids += [row[0] for row in cursor.fetchall()]
+            statement = f"INSERT INTO {_target(model, columns)} VALUES {','.join([blank] * len(some))}"
+            if connection.vendor == "postgresql":
+                cursor.execute(f"{statement} RETURNING id", list(chain(*some)))
+                # Ids are given out in the order of the rows, though they needn't be returned in it.
+                ids += sorted(row[0] for row in cursor.fetchall())
+            else:
+                # SQLite has RETURNING only from 3.35. It has one writer, so the ids of one statement are consecutive.
+                cursor.execute(statement, list(chain(*some)))
+                ids += range(cursor.lastrowid - len(some) + 1, cursor.lastrowid + 1)
     return ids
 
 

@@ -19,6 +19,7 @@ from multiprocessing.reduction import recv_handle
 import msgspec
 
 from packages_app.content.lines import ontology_of, read_text
+from reasoner.limits import peak_megabytes
 from reasoner.sparql import Index, evaluation, n_triples
 
 IDLE_SECONDS = 3600
@@ -67,25 +68,28 @@ Message = PageUpdate | InferredTriples | SizeRequest | QueryRequest
 
 
 class Keeper:
-    def __init__(self, connection: Connection) -> None:
-        self._connection = connection
+    def __init__(self, connection: Connection, megabytes: int) -> None:
+        self._connection, self._megabytes = connection, megabytes
         self._index = Index()
         self._inferred: list[bytes] = []
 
     def serve(self) -> None:
-        while self._connection.poll(IDLE_SECONDS):
+        while self._has_room() and self._connection.poll(IDLE_SECONDS):
             match msgspec.msgpack.decode(self._connection.recv_bytes(), type=Message):
                 case PageUpdate() as pages:
                     self._apply([pages])
                 case InferredTriples(triples):
                     self._replace_inferred(triples)
                 case SizeRequest():
-                    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-                    megabytes = peak // (2**20 if sys.platform == "darwin" else 2**10)
-                    self._connection.send_bytes(msgspec.msgpack.encode(Size(megabytes, self._index.removed)))
+                    size = Size(int(peak_megabytes()), self._index.removed)
+                    self._connection.send_bytes(msgspec.msgpack.encode(size))
                 case QueryRequest(request, pending, answers):
                     with socket.socket(fileno=recv_handle(self._connection)) as channel:
                         evaluation.start(partial(self._for_query, pending, answers), request, channel)
+
+    def _has_room(self) -> bool:
+        """Linux enforces the limit itself, and there the peak starts as that of the parent."""
+        return sys.platform == "linux" or peak_megabytes() <= self._megabytes
 
     def _for_query(self, pending: list[PageUpdate], answers: list[Answers]) -> evaluation.Contents:
         self._apply(pending)
@@ -124,7 +128,7 @@ def main(descriptor: int, megabytes: int) -> None:
         with suppress(ValueError):
             resource.setrlimit(resource.RLIMIT_AS, (megabytes * 2**20, resource.getrlimit(resource.RLIMIT_AS)[1]))
     with suppress(EOFError, ConnectionError, MemoryError):
-        Keeper(Connection(descriptor)).serve()
+        Keeper(Connection(descriptor), megabytes).serve()
     # Freeing a large store piece by piece would take seconds.
     os._exit(0)
 

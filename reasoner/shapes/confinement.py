@@ -14,7 +14,7 @@ from types import SimpleNamespace
 from typing import Any, NoReturn, TypeVar
 
 from reasoner.errors import InputError, OutOfMemory, OutOfTime
-from reasoner.limits import Budget
+from reasoner.limits import Budget, peak_megabytes
 from reasoner.sparql.evaluation import Bounds, confine
 
 T = TypeVar("T")
@@ -34,11 +34,12 @@ def confined(
     `budget` raises.
     """
     ours, theirs = (Connection(end.detach()) for end in socket.socketpair())
+    inherited = peak_megabytes()
     with ours:
         with theirs:
             # Should the child wait for a lock that another thread held, its clock ends it.
             if not (child := os.fork()):
-                _run(work, bounds, theirs)
+                _run(work, bounds, theirs, inherited)
         try:
             yield from _received(ours, bounds, budget or Budget(), answer)
         finally:
@@ -70,7 +71,9 @@ def _received(channel: Connection, bounds: Bounds, budget: Budget, answer: Any) 
         started = time.monotonic()
 
 
-def _run(work: Callable[[Callable[..., Any]], Iterable[Any]], bounds: Bounds, channel: Connection) -> NoReturn:
+def _run(
+    work: Callable[[Callable[..., Any]], Iterable[Any]], bounds: Bounds, channel: Connection, inherited: float
+) -> NoReturn:
     def ask(*question: Any) -> Any:
         channel.send((_QUESTION, question))
         return channel.recv()
@@ -82,7 +85,7 @@ def _run(work: Callable[[Callable[..., Any]], Iterable[Any]], bounds: Bounds, ch
 
     try:
         sys.meta_path.insert(0, SimpleNamespace(find_spec=refuse))
-        confine(bounds, channel.fileno())
+        confine(bounds, channel.fileno(), inherited)
         logging.disable()
         warnings.simplefilter("ignore")
         sys.setrecursionlimit(_MOST_FRAMES)

@@ -11,6 +11,7 @@ import resource
 import signal
 import socket
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -21,6 +22,7 @@ import msgspec
 import pyoxigraph as ox
 
 from reasoner.errors import InputError, OutOfMemory, OutOfTime
+from reasoner.limits import peak_megabytes
 from reasoner.sparql.formats import ResultFormat
 from reasoner.sparql.literal_rewriting import for_marked_literals
 from reasoner.sparql.literals import AGGREGATES, MARK, Literals
@@ -82,9 +84,10 @@ class _Reply(msgspec.Struct):
 
 def start(prepare: Callable[[], Contents], request: Request, channel: socket.socket) -> int:
     """Forks, and returns the child's id. The child gets its store from `prepare`, and replies on the channel."""
+    inherited = peak_megabytes()
     child = os.fork()
     if not child:
-        _answer(prepare, request, channel)
+        _answer(prepare, request, channel, inherited)
     return child
 
 
@@ -114,9 +117,9 @@ def read_table(body: bytes) -> Table:
     return msgspec.msgpack.decode(body, type=Table)
 
 
-def _answer(prepare: Callable[[], Contents], request: Request, channel: socket.socket) -> NoReturn:
+def _answer(prepare: Callable[[], Contents], request: Request, channel: socket.socket, inherited: float) -> NoReturn:
     try:
-        confine(request.bounds, channel.fileno())
+        confine(request.bounds, channel.fileno(), inherited)
         reply = _reply(prepare(), request)
         channel.sendall(msgspec.msgpack.encode(reply))
         # Now, since giving back the memory of a large store takes a while.
@@ -125,8 +128,11 @@ def _answer(prepare: Callable[[], Contents], request: Request, channel: socket.s
         os._exit(0)
 
 
-def confine(bounds: Bounds, channel: int) -> None:
-    """For a forked process: it ends at the bounds, and can use no file or socket but the channel."""
+def confine(bounds: Bounds, channel: int, inherited: float) -> None:
+    """For a forked process: it ends at the bounds, and can use no file or socket but the channel.
+
+    `inherited` is the parent's `peak_megabytes` before the fork.
+    """
     gc.disable()
     for stop in (signal.SIGALRM, signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.SIG_DFL)
@@ -137,11 +143,20 @@ def confine(bounds: Bounds, channel: int) -> None:
         with open("/proc/self/statm", "rb") as status, suppress(ValueError):
             size = int(status.read().split()[0]) * resource.getpagesize() + bounds.megabytes * _MEGABYTE
             resource.setrlimit(resource.RLIMIT_AS, (size, size))
+    elif bounds.megabytes is not None:
+        threading.Thread(target=_end_past, args=[inherited + bounds.megabytes], daemon=True).start()
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     os.closerange(0, channel)
     os.closerange(channel + 1, min(resource.getrlimit(resource.RLIMIT_NOFILE)[0] % 2**31, 2**16))
     # No file or socket can be opened from here on, so however SERVICE is disguised, it reaches nobody.
     resource.setrlimit(resource.RLIMIT_NOFILE, (0, 0))
+
+
+def _end_past(megabytes: float) -> NoReturn:
+    """macOS enforces no limit on the address space. The evaluator lets other threads run while it works."""
+    while peak_megabytes() <= megabytes:
+        time.sleep(0.02)
+    os._exit(0)
 
 
 class _TooLarge(Exception):

@@ -1,9 +1,13 @@
+import os
 import socket
+import sys
+from pathlib import Path
 
 import pytest
 
 from reasoner.errors import InputError, OutOfMemory, OutOfTime
-from reasoner.sparql import Bounds, Index, ResultFormat, read_query
+from reasoner.limits import peak_megabytes
+from reasoner.sparql import Bounds, Index, ResultFormat, evaluation, read_query
 
 INTEGER = "<http://www.w3.org/2001/XMLSchema#integer>"
 ALL = "SELECT * { ?s ?p ?o }"
@@ -51,6 +55,19 @@ def test_a_runaway_query_is_stopped_and_the_index_lives_on(index):
         index.table(read_query(f"SELECT * {PRODUCT} ORDER BY ?o"), Bounds(seconds=600, megabytes=20))
     with pytest.raises(OutOfMemory, match="over the limit of 1 MB"):
         index.serialised(read_query(f"SELECT * {PRODUCT}"), ResultFormat.JSON, Bounds(result_megabytes=1))
+    assert count(index) == 300
+
+
+def test_memory_is_bounded_where_the_system_sets_no_limit(index, monkeypatch):
+    if sys.platform == "linux":
+        monkeypatch.setattr(sys, "platform", "freebsd")
+        # A child's peak starts at the present size, while this process may have been far larger in other tests.
+        parent, now = os.getpid(), int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+        monkeypatch.setattr(
+            evaluation, "peak_megabytes", lambda: now / 2**20 if os.getpid() == parent else peak_megabytes()
+        )
+    with pytest.raises(OutOfMemory, match="more memory"):
+        index.table(read_query(f"SELECT * {PRODUCT} ORDER BY ?o"), Bounds(seconds=20, megabytes=20))
     assert count(index) == 300
 
 
