@@ -154,6 +154,15 @@ WIKINT_CHECK_MEGABYTES = whole_number("WIKINT_CHECK_MEGABYTES", 100)
 WIKINT_OWNER_SECONDS = whole_number("WIKINT_OWNER_SECONDS", 20)
 WIKINT_JOB_SECONDS = whole_number("WIKINT_JOB_SECONDS", 1800)
 WIKINT_JOB_MEGABYTES = whole_number("WIKINT_JOB_MEGABYTES", 4000)
+# How much of the workers' time one address may have in ten minutes without logging in, while others need them.
+WIKINT_VISITOR_JOB_SECONDS = whole_number("WIKINT_VISITOR_JOB_SECONDS", 300)
+# How long a built download is kept after its last use, and how much room all of them may take.
+WIKINT_DOWNLOAD_DAYS = whole_number("WIKINT_DOWNLOAD_DAYS", 30)
+WIKINT_DOWNLOAD_MEGABYTES = whole_number("WIKINT_DOWNLOAD_MEGABYTES", 5000)
+# How long events that have ended are kept, and how much of each standing query's history. 0 keeps all.
+WIKINT_EVENT_DAYS = whole_number("WIKINT_EVENT_DAYS", 365)
+WIKINT_STANDING_DAYS = whole_number("WIKINT_STANDING_DAYS", 90)
+WIKINT_STANDING_ROUNDS = whole_number("WIKINT_STANDING_ROUNDS", 1000)
 # The pages that each process keeps parsed.
 WIKINT_CACHE_MEGABYTES = whole_number("WIKINT_CACHE_MEGABYTES", 100)
 # How long a job's worker may be silent before the job is given to another.

@@ -16,6 +16,7 @@ from django.utils import timezone
 from packages_app.access.tokens import viewer_for
 from packages_app.access.viewer import Viewer
 from packages_app.actions.accounts.rate_limits import network_of
+from packages_app.actions.accounts.visitors import visitor_at
 from packages_app.errors import Busy, Forbidden, Invalid
 from packages_app.models import Token
 
@@ -28,7 +29,7 @@ def viewer_of(request: HttpRequest) -> Viewer:
     """Cookies are ignored, so another site can't make a browser call this one as its user."""
     header = request.headers.get("Authorization", "").strip()
     if not header:
-        return Viewer()
+        return visitor_at(request.META.get("REMOTE_ADDR", ""))
     scheme, _, secret = header.partition(" ")
     if scheme.lower() != "bearer":
         raise Forbidden("Send the token as 'Authorization: Bearer TOKEN'.")
