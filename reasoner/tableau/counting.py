@@ -44,13 +44,19 @@ def meet_need(graph: CompletionGraph, node: Node, atom: Atom) -> None:
 def inspect_limits(graph: CompletionGraph, node: Node) -> None:
     """Makes the first merge that a limit of the node forces, and postpones those that take a choice."""
     label = node.label
-    limits: dict[Limit, None] = {}
-    for role in node.edges:
+    # Each with the edges that it may count, by role.
+    limits: dict[Limit, list[dict[Node, Reasons]]] = {}
+    for role, targets in node.edges.items():
         by_guard = graph.program.along(role).limits
         if by_guard:
             for guard in by_guard.keys() & label.keys():
-                limits.update(dict.fromkeys(by_guard[guard]))
-    for limit in limits:
+                for limit in by_guard[guard]:
+                    limits.setdefault(limit, []).append(targets)
+    for limit, edges in limits.items():
+        if len(edges) == 1 == len(edges[0]) <= limit.bound:
+            (other,) = edges[0]
+            if not node.is_root or not _is_stranger(other, node):
+                continue
         counted = node.neighbours(limit.letters, limit.filler)
         stranger = node.is_root and any(_is_stranger(other, node) for other in counted)
         if len(counted) <= limit.bound and not stranger:
