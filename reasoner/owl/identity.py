@@ -1,6 +1,5 @@
 """When two axioms are the same axiom: operands that the specification treats as a set may come in any order."""
 
-from hashlib import blake2b
 from typing import Any
 
 from reasoner.owl.axioms import InverseObjectProperties
@@ -30,6 +29,8 @@ def identity(value: Value) -> str:
 
 def digest(value: Value) -> str:
     """24 hexadecimal digits that stand for `identity(value)`. They are stored, so they must never change."""
+    from hashlib import blake2b  # It loads OpenSSL, which takes as long as classifying a small file.
+
     return blake2b(identity(value).encode("utf-8", "surrogatepass"), digest_size=12).hexdigest()
 
 

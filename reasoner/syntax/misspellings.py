@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Iterator
-from difflib import get_close_matches
 from functools import lru_cache
 
 from reasoner import owl
@@ -52,6 +51,8 @@ def meant_by(iri: str) -> str | None:
     match = None if iri in _KNOWN else _NAME.fullmatch(iri)
     if match is None:
         return None
+    from difflib import get_close_matches
+
     namespace, word = match[1], match[2][:60]
     at_home = (known for known in sorted(_KNOWN) if known.lower() == (namespace + word).lower())
     close = (_BY_FOLDED[folded] for folded in get_close_matches(word.lower(), _BY_FOLDED, 1, 0.75))

@@ -1,12 +1,14 @@
 """`wikint reason discover`."""
 
 from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
 
 from reasoner import owl
 from reasoner.errors import InputError
-from reasoner.services import discovery
-from reasoner.syntax.names import Names, OntologyNames
 from wikint.cli.offline.inquiry import Inquiry, note
+
+if TYPE_CHECKING:
+    from reasoner.syntax.names import Names
 
 
 def configure(question: ArgumentParser) -> None:
@@ -18,6 +20,9 @@ def configure(question: ArgumentParser) -> None:
 
 def discover(inquiry: Inquiry, arguments: Namespace) -> bool:
     """List the rules and services that give what is wanted from what is at hand."""
+    from reasoner.services import discovery
+    from reasoner.syntax.names import OntologyNames
+
     services = discovery.services_in(inquiry.closure.axioms())
     # A class may be named nowhere but in a service's description.
     declared = owl.Ontology()
@@ -34,7 +39,7 @@ def discover(inquiry: Inquiry, arguments: Namespace) -> bool:
     return result.consistent
 
 
-def _class_called(text: str, names: Names) -> owl.Class:
+def _class_called(text: str, names: "Names") -> owl.Class:
     from reasoner.syntax.manchester import read_name
 
     try:

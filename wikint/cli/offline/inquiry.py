@@ -1,8 +1,6 @@
 """What every question about files shares: reading them, the limits, the engine, and notes on what was left out."""
 
-import signal
 import sys
-import threading
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable, Iterator, Sequence
@@ -143,8 +141,13 @@ class Inquiry:
     @contextmanager
     def _alarm(self) -> Iterator[None]:
         """Readers take no limits, so a signal ends them."""
-        left = self.seconds_left()
-        if left is None or sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
+        if (left := self.seconds_left()) is None:
+            yield
+            return
+        import signal
+        import threading
+
+        if sys.platform == "win32" or threading.current_thread() is not threading.main_thread():
             yield
             return
 
