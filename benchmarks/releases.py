@@ -22,8 +22,7 @@ def main() -> int:
     ours, theirs = [], []
     with tempfile.TemporaryDirectory() as folder:
         site = Path(folder, "site")
-        edit_file = project / "src/ontology/plana-edit.owl"
-        succeeded(run(WIKINT, "import", edit_file, "--ontology", "plana", env={"WIKINT_HOME": str(site)}))
+        succeeded(run(WIKINT, "import", project, "--ontology", "plana", env={"WIKINT_HOME": str(site)}))
         for number in range(ROUNDS):
             home, out = shutil.copytree(site, Path(folder, f"site-{number}")), Path(folder, f"out-{number}")
             made = run(WIKINT, "export", "plana", out, "--artefact", "all", env={"WIKINT_HOME": str(home)})
