@@ -33,9 +33,7 @@ _roles_held = Prepared(
         .values_list("package", "role")
     )
 )
-_ranked = Prepared(
-    lambda keys, packages: RankedTerm.objects.filter(key__among=keys, package__within=packages).values_list("iri")
-)
+_ranked = Prepared(lambda keys: RankedTerm.objects.filter(key__among=keys).values_list("key", "package", "iri"))
 
 
 @dataclass(frozen=True)
@@ -343,7 +341,10 @@ class Gate:
         terms = Hidden(frozenset(each.iri for each in found if not self.may_see(each, restrictions)))
         if not terms:
             return terms
-        return terms | Hidden(frozenset(_ranked.flat(terms.keys, self.graph.guards(packages))))
+        # Asked once for all restricted terms, since a list of packages comes here for each.
+        ranked = self.remembered((RankedTerm, restrictions.keys), lambda: list(_ranked(restrictions.keys)))
+        guards, keys = set(self.graph.guards(packages)), terms.keys
+        return terms | Hidden(frozenset(iri for key, pk, iri in ranked if key in keys and pk in guards))
 
 
 def _formerly(name: str) -> QuerySet[FormerName]:

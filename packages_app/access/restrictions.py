@@ -61,8 +61,7 @@ class Restrictions:
         views = [package.pk for package in graph.packages.values() if package.is_view]
         self._in_views: list[tuple[int, int]] = []
         if views and self._by_place:
-            keys = {restriction.key for group in self._by_place.values() for restriction in group}
-            pages = PageVersion.objects.live().filter(package__among=views, key__among=keys)
+            pages = PageVersion.objects.live().filter(package__among=views, key__among=self.keys)
             self._in_views = list(pages.values_list("package", "key"))
 
     def over(self, graph: PackageGraph) -> "Restrictions":
@@ -73,6 +72,10 @@ class Restrictions:
 
     def __bool__(self) -> bool:
         return bool(self._by_place)
+
+    @cached_property
+    def keys(self) -> frozenset[int]:
+        return frozenset(restriction.key for group in self._by_place.values() for restriction in group)
 
     def within(self, roots: Iterable[int]) -> list[Restriction]:
         if not self._by_place:

@@ -7,7 +7,7 @@ from packages_app.web.common.negotiation import negotiated
 from packages_app.web.files import exports, files
 from packages_app.web.history import feed, history
 from packages_app.web.jobs import jobs
-from packages_app.web.navigation import features
+from packages_app.web.navigation import features, home, palette
 from packages_app.web.packages import conventions, ontologies, overview, report, settings, view_edit
 from packages_app.web.pages import editor, locks
 from packages_app.web.questions import questions
@@ -16,7 +16,7 @@ from packages_app.web.sparql import query_page
 from packages_app.web.terms import diagram, facts, numbers, term_tools, terms, trees, wizards, words
 
 urlpatterns: list[URLPattern | URLResolver] = [
-    path("", overview.home, name="home"),
+    path("", home.home, name="home"),
     path("", include("packages_app.web.accounts.urls")),
     path("", include("packages_app.web.mappings.mappings")),
     path("", include("packages_app.web.rankings.conflicts")),
@@ -35,6 +35,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("packages_app.web.terms.refactoring")),
     path("search", search.search_page, name="search"),
     path("suggest", search.suggest, name="suggest"),
+    path("palette", palette.palette, name="palette"),
     path("words", words.choose, name="words"),
     path("term", terms.find, name="find-term"),
     path("axioms/<id>", negotiated(terms.axiom, negotiation.of_axiom), name="axiom"),

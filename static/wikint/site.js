@@ -7,14 +7,6 @@ document.addEventListener("click", (event) => {
   twisty.setAttribute("aria-expanded", twisty.getAttribute("aria-expanded") !== "true");
 });
 
-document.addEventListener("keydown", (event) => {
-  const isTyping = event.target.closest("input, textarea, select, [contenteditable]");
-  if (event.key === "/" && !isTyping && !event.ctrlKey && !event.metaKey) {
-    event.preventDefault();
-    document.getElementById("search").select();
-  }
-});
-
 // What one page leaves for the next in this tab. A browser may refuse storage.
 function leave(name, value) {
   try {

@@ -125,7 +125,7 @@ def test_the_tree_opens_level_by_level_with_the_keyboard(visit, pond):
     expect(animal).to_have_count(1)
     page.keyboard.press("/")
     page.keyboard.type("daphnia\n")
-    expect(page.locator(".rows a")).to_have_text(["water flea"])
+    expect(page.locator("h1")).to_have_text("water flea")
 
 
 def test_reading_and_editing_need_no_javascript(visit, pond):

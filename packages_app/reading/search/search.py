@@ -27,7 +27,13 @@ from packages_app.content.xrefs import folded_xref, xrefs_of
 from packages_app.models import Kind, Name, Origin, Package, PageVersion, key_of
 from packages_app.reading.mappings.sets import mapped_to, mapping_sets
 from packages_app.reading.proposals.overlay import overlay_of
-from packages_app.reading.search.spelling import one_slip_from
+from packages_app.reading.search.spelling import (
+    in_other_number,
+    near_to,
+    one_slip_from,
+    singulars_of,
+    with_one_word_changed,
+)
 from packages_app.reading.terms.entries import IndexEntry, entries, term_pages, with_owners
 from packages_app.reading.terms.terms import Term, describe_in
 from packages_app.reading.thesauri.surroundings import pages_of
@@ -38,6 +44,7 @@ from reasoner.syntax.names import expand, local_name
 
 _MAX_WORDS = 12
 _MAX_WORDS_WITH_SLIPS = 5
+_STARTS_READ = 5 * CANDIDATES
 
 
 @dataclass(frozen=True)
@@ -61,6 +68,8 @@ class Hit:
     words: Sequence[MatchedName] = ()
     is_near: bool = False
     local_definition: LocalText | None = None
+    # The package has no label for it, so the one shown may be from elsewhere.
+    is_unlabelled: bool = False
 
 
 @dataclass(frozen=True)
@@ -82,11 +91,17 @@ class _Query:
 
     @cached_property
     def spellings(self) -> list[set[str]]:
-        return [one_slip_from(word) if self.with_slips else {word} for word in self.words]
+        return [near_to(word) if self.with_slips else {word, *singulars_of(word)} for word in self.words]
+
+    @cached_property
+    def whole_names(self) -> set[str]:
+        """Folded names that differ from the text in one word: in its number or, if that is allowed, by a slip."""
+        found = with_one_word_changed(self.words, in_other_number)
+        return found | with_one_word_changed(self.words, near_to) if self.with_slips else found
 
     def fits(self, text: str) -> bool:
         """The last word may be unfinished."""
-        if fold(text).startswith(self.folded):
+        if fold(text).startswith(self.folded) or fold(text) in self.whole_names:
             return True
         present = words(text)
         missing = [at for at, spellings in enumerate(self.spellings) if spellings.isdisjoint(present)]
@@ -121,10 +136,11 @@ def search(
     *,
     with_prose: bool = True,
 ) -> list[Hit]:
-    """Exact names and IDs first, then cross-references, names that start with the text, words of names, and of prose.
+    """Exact names and IDs first, then cross-references, the name in the singular or plural, names that start with the
+    text, words of names, and of prose.
 
-    If none of those finds anything, each word may have one typing mistake. Within a package, the words that
-    organisations have for its terms count too.
+    If no name is found, each word may have one typing mistake. Within a package, the words that organisations have
+    for its terms count too.
     """
     packages = gate.scope(origin).shown if origin else [package.pk for package in gate.packages()]
     linked = gate.scope(origin).linked if origin else []
@@ -142,19 +158,28 @@ def search_among(
     language: str = "",
     *,
     with_prose: bool,
+    among: Q | None = None,
 ) -> list[Hit]:
-    """In readable packages."""
+    """In readable packages. `among` narrows the pages."""
     text = text.strip()[:2000]
     if not text or not packages:
         return []
-    finder = _Finder(gate, packages, wording, kind, limit)
-    query = _Query(text, _iris_meant(gate, packages, text), "".join(words(language.partition("-")[0])))
+    finder = _Finder(gate, packages, wording, kind, limit, among or Q())
+    query = _Query(text, iris_meant(gate, packages, text), "".join(words(language.partition("-")[0])))
     if ":" in text and (sets := [each.pk for each in mapping_sets(gate)]):
-        query = replace(query, mapped=mapped_to(gate, query.iris | _iris_meant(gate, sets, text)))
+        query = replace(query, mapped=mapped_to(gate, query.iris | iris_meant(gate, sets, text)))
     hits = finder.hits(query, with_prose)
-    if not hits and 0 < len(query.words) <= _MAX_WORDS_WITH_SLIPS:
-        return finder.hits(replace(query, with_slips=True), with_prose)
-    return hits
+    if not 0 < len(query.words) <= _MAX_WORDS_WITH_SLIPS or any(_is_by_name(hit, query) for hit in hits):
+        return hits
+    near = finder.hits(replace(query, with_slips=True), with_prose, whole_names_only=bool(hits))
+    # Some definition may have the same mistake, which mustn't keep the term that was meant out of sight.
+    return [*near, *(hit for hit in hits if all(hit.term != each.term for each in near))][:limit]
+
+
+def _is_by_name(hit: Hit, query: _Query) -> bool:
+    term = hit.term
+    names = (term.label, term.shown, local_name(term.iri))
+    return bool(hit.words) or term.iri in query.iris or any(map(query.fits, names))
 
 
 def called_like(gate: Gate, packages: Collection[int], name: str, hidden: Hidden) -> set[str]:
@@ -172,21 +197,25 @@ def called_like(gate: Gate, packages: Collection[int], name: str, hidden: Hidden
 class _Finder:
     """`wording` are further packages, whose pages count only for the terms of `packages`."""
 
-    def __init__(self, gate: Gate, packages: list[int], wording: list[int], kind: Kind | None, limit: int) -> None:
+    def __init__(
+        self, gate: Gate, packages: list[int], wording: list[int], kind: Kind | None, limit: int, among: Q
+    ) -> None:
         self.gate, self.packages, self.kind, self.limit = gate, packages, kind, limit
         self.searched = [*packages, *wording]
-        self.pages = term_pages(gate, self.searched)
+        self.pages = term_pages(gate, self.searched).filter(among)
         # A page that only gives words to another package's term doesn't say what kind of term that is.
         self.kinds = int(kind | Kind.LABEL if kind & IN_THESAURI else kind) if kind else 0
         if kind:
             self.pages = self.pages.alias(fits=F("kinds").bitand(self.kinds)).filter(Q(fits__gt=0) | Q(kinds=0))
 
-    def hits(self, query: _Query, with_prose: bool) -> list[Hit]:
+    def hits(self, query: _Query, with_prose: bool, *, whole_names_only: bool = False) -> list[Hit]:
         overlay = overlay_of(self.gate)
         proposed = overlay.entries(self.gate, (page for page in overlay.pages if page[0] in self.packages))
         new = [page for page in proposed if page.redone and query.finds(page.iri, page.redone)]
         ranked: dict[int, IndexEntry] = {-place: page for place, page in enumerate(new, 1)}
-        for matching in self._sorts_of_match(query, with_prose):
+        for matching in (
+            [self._called(query.whole_names)] if whole_names_only else self._sorts_of_match(query, with_prose)
+        ):
             found = [page for page in entries(self.gate, matching) if page.version not in ranked]
             found = [page for page in found if page.redone is None or query.finds(page.iri, page.redone)]
             if query.language:
@@ -198,14 +227,19 @@ class _Finder:
                 break
         return self._gathered(list(ranked.values())[: 2 * self.limit], query)
 
+    def _called(self, folded: Collection[str]) -> QuerySet[PageVersion]:
+        return self.pages.filter(pk__in=Name.objects.filter(folded__in=folded).values("version"))
+
     def _sorts_of_match(self, query: _Query, with_prose: bool) -> Iterator[QuerySet[PageVersion]]:
         pages, spellings, last = self.pages, query.spellings, "".join(query.words[-1:])
         if not query.with_slips:
             yield pages.filter(key__among=map(key_of, query.iris))
-            yield pages.filter(pk__in=Name.objects.filter(folded=query.folded).values("version"))
+            yield self._called([query.folded])
             if ":" in query.text:
-                yield pages.filter(pk__in=Name.objects.filter(folded=folded_xref(query.text)).values("version"))
+                yield self._called([folded_xref(query.text)])
                 yield pages.filter(key__among=map(key_of, query.mapped))
+        yield self._called(query.whole_names)
+        if not query.with_slips:
             yield pages.filter(pk__among=_starting_with(pages, query.folded))
         if not spellings:
             return
@@ -283,10 +317,11 @@ def _rank(page: IndexEntry, query: _Query, gate: Gate) -> tuple[bool, bool, int,
     label = local_text(unpacked(page.label, page.labels), gate.viewer.languages).text if page.labels else page.label
     name = label or local_name(page.iri)
     by_its_label = query.fits(name) if query.with_slips else fold(name).startswith(query.folded)
+    by_its_label |= fold(name) in query.whole_names
     return page.deprecated, not by_its_label, len(name), name, page.iri
 
 
-def _iris_meant(gate: Gate, packages: Collection[int], text: str) -> set[str]:
+def iris_meant(gate: Gate, packages: Collection[int], text: str) -> set[str]:
     iris = {text.removeprefix("<").removesuffix(">")}
     if ":" in text:
         iris.update(filter(None, (expand(text, gate.graph.packages[pk].prefixes) for pk in packages)))
@@ -299,4 +334,6 @@ def _starting_with(pages: QuerySet[PageVersion], start: str) -> list[int]:
         matching = pages.filter(names__folded__gte=start, names__folded__lt=start + "\U0010ffff")
     else:
         matching = pages.filter(names__folded__startswith=start)
-    return list(matching.values_list("pk", flat=True)[:CANDIDATES])
+    # The shortest names are the nearest to what was typed.
+    found = sorted(matching.values_list("pk", "names__folded")[:_STARTS_READ], key=lambda row: len(row[1]))
+    return [pk for pk, _ in found[:CANDIDATES]]

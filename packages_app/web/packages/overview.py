@@ -1,17 +1,20 @@
-"""The home page, and the front pages of packages and ontologies."""
+"""The front pages of packages and ontologies."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 
 from packages_app.access.gate import Gate
-from packages_app.models import PACKAGE_PAGE, Kind, Ontology, Origin, Package
-from packages_app.reading.history.history import recent_changes
+from packages_app.models import PACKAGE_PAGE, Kind, Ontology, Origin, Package, Topic
 from packages_app.reading.packages import packages as links
+from packages_app.reading.packages.descriptions import SelfDescription, self_description, self_descriptions
 from packages_app.reading.pages.locks import locks_in
 from packages_app.reading.pages.pages import count_pages, read_page
+from packages_app.reading.proposals.topics import list_topics
 from packages_app.reading.terms import tree
 from packages_app.reading.thesauri.hierarchy import tops_of
 from packages_app.reasoning.inferences import inferences
@@ -20,9 +23,9 @@ from packages_app.web.common.views import view
 from packages_app.web.packages.imports_picture import draw
 from packages_app.web.terms.article import arrange
 
-LATEST_CHANGES = 8
 FIRST_ROOTS = 30
 FIRST_RED = 12
+FIRST_TOPICS = 5
 
 
 class PackageRow(NamedTuple):
@@ -32,12 +35,12 @@ class PackageRow(NamedTuple):
     within: list[Package]
 
 
-def rows(gate: Gate, packages: Sequence[Package]) -> list[PackageRow]:
+def nested_rows(packages: Sequence[Package], counts: Mapping[int, int]) -> list[PackageRow]:
     """Each package after the one that it is nested in."""
-    counts = count_pages(gate, packages)
     nested = defaultdict(list)
+    listed = {package.pk for package in packages}
     for package in sorted(packages, key=lambda package: package.name.casefold(), reverse=True):
-        nested[package.parent_id if package.parent_id in counts else None].append(package)
+        nested[package.parent_id if package.parent_id in listed else None].append(package)
     found = []
     stack = [PackageRow(package, counts[package.pk], []) for package in nested[None]]
     while stack:
@@ -52,16 +55,12 @@ def _worth_listing(gate: Gate, ontologies: list[Ontology]) -> list[Ontology]:
     return [ontology for ontology in ontologies if (ontology.name, *ontology.package_ids) not in alone]
 
 
-@view
-def home(request: HttpRequest, gate: Gate) -> HttpResponse:
-    listed = rows(gate, gate.packages())
-    context = {
-        "rows": [row for row in listed if not row.package.archived],
-        "archived": [row for row in listed if row.package.archived],
-        "ontologies": _worth_listing(gate, gate.ontologies()),
-        "changes": recent_changes(gate, limit=LATEST_CHANGES),
-    }
-    return render(request, "home.html", context)
+def main_package(gate: Gate, ontology: Ontology) -> Package | None:
+    """The package whose title and description are the ontology's. One that was assembled from equals has none."""
+    main = gate.graph.packages[ontology.package_ids[0]]
+    return (
+        main if main.name == ontology.name or set(ontology.package_ids) <= set(gate.graph.closure([main.pk])) else None
+    )
 
 
 def _thesaurus(gate: Gate, origin: Origin) -> dict[str, Any]:
@@ -76,7 +75,10 @@ def _thesaurus(gate: Gate, origin: Origin) -> dict[str, Any]:
 
 def _shared(gate: Gate, origin: Origin) -> dict[str, Any]:
     found = inferences.unsatisfiable(gate, origin)
+    files = [pk for root in gate.scope(origin).roots for pk in gate.graph.own_files(root)]
+    waiting = Q(package__among=files, state=Topic.State.OPEN) & ~Q(kind=Topic.Kind.DISCUSSION)
     return _thesaurus(gate, origin) | {
+        "topics": list_topics(gate, waiting, limit=FIRST_TOPICS),
         "status": inferences.status(gate, origin),
         "red": {each.term.iri for each in found},
         "first_red": found[:FIRST_RED],
@@ -92,9 +94,12 @@ def _shared(gate: Gate, origin: Origin) -> dict[str, Any]:
 def package_page(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page = read_page(gate, package, PACKAGE_PAGE)
     imports = links.imports_of(gate, package)
+    about = self_description(gate, [stated.line for stated in page.lines])
     context = {
         "page": page,
-        "entry": arrange(page),
+        "about": about,
+        # The heading has the description, and the notes have every text in full.
+        "entry": arrange(replace(page, definition="")),
         "pages": count_pages(gate, [package])[package.pk],
         "imports": imports,
         "missing": [link for link in imports if link.missing],
@@ -109,8 +114,10 @@ def package_page(request: HttpRequest, gate: Gate, package: Package) -> HttpResp
 
 @view
 def ontology_page(request: HttpRequest, gate: Gate, ontology: Ontology) -> HttpResponse:
+    packages, main = links.packages_of(gate, ontology), main_package(gate, ontology)
     context = {
-        "rows": rows(gate, links.packages_of(gate, ontology)),
+        "about": self_descriptions(gate, [main])[main.pk] if main else SelfDescription(),
+        "rows": nested_rows(packages, count_pages(gate, packages)),
         "may_change": gate.may_manage_ontology(ontology),
     }
     return render(request, "packages/ontology.html", context | _shared(gate, ontology))

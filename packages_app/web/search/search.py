@@ -10,6 +10,7 @@ from packages_app.content.languages.tags import read_language
 from packages_app.errors import Invalid
 from packages_app.models import Kind, Package
 from packages_app.reading.borrowing.copies import lendable_terms
+from packages_app.reading.search.picking import terms_to_pick
 from packages_app.reading.search.search import Hit, search
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term, describe
@@ -70,10 +71,11 @@ def suggest(request: HttpRequest, gate: Gate) -> HttpResponse:
         if kind != Kind.CLASS:
             return JsonResponse({"terms": []})
         kind = Kind.DATATYPE
-    hits = search(gate, text, package, kind, MOST_SUGGESTED, with_prose=names is None)
-    if names is not None:
-        hits = [hit for hit in hits if not hit.term.deprecated]
+    if package and names is not None:
+        hits = terms_to_pick(gate, package, text, kind, MOST_SUGGESTED)
         names.preload([], [hit.term.iri for hit in hits])
+    else:
+        hits = search(gate, text, package, kind, MOST_SUGGESTED)
     terms = [_suggestion(hit, package, names) for hit in hits]
     if names and package and "borrow" in asked and gate.may_propose(package) and len(terms) < MOST_SUGGESTED:
         for hit in lendable_terms(gate, package, text, kind, MOST_SUGGESTED - len(terms)):
@@ -94,13 +96,15 @@ def _package(request: HttpRequest, gate: Gate) -> Package | None:
 def _suggestion(hit: Hit, package: Package | None, names: WikiNames | None) -> dict[str, Any]:
     term = hit.term
     words = [f"“{word.text}”{word.organisation and f' at {word.organisation}'}" for word in hit.words]
-    detail = [*words, kind_names(term.kinds), term.compact_id.removeprefix(":"), hit.package.name]
+    detail = [*words, kind_names(term.kinds), term.compact_id.removeprefix(":")]
+    detail.append(f"used in {hit.package.name}" if hit.is_unlabelled else hit.package.name)
     return {
         "iri": term.iri,
         "label": pick_of(term).text,
         "detail": " · ".join(filter(None, detail)),
         **({"language": term.local.language} if term.languages and term.local.language else {}),
         **({"fallback": term.local.language or "*"} if term.local.instead_of else {}),
+        **({"takes_data": True} if term.kinds == Kind.DATA_PROPERTY else {}),
         "definition": hit.definition[:200],
         "address": term_address(package or hit.package, term.iri),
         "name": _in_a_script(term, names) if names else "",

@@ -16,6 +16,10 @@ def visits(site):
     yield from map(get, ["/packages/new", "/views/new", "/ontologies/new", "/o/annex/change", "/p/counter/"])
     yield from map(get, ["/p/clinic/settings", "/p/clinic/imports", "/p/counter/view"])
     yield from map(get, ["/p/clinic/features", "/p/lab/features"])
+    yield get("/", find="lab")
+    for text in ("", "pil", "{term}"):
+        yield get("/palette", package="clinic", iri="{term}", q=text)
+        yield get("/suggest", package="clinic", kind="property", q=text)
     yield post("/p/clinic/features", feature="rules")
     yield get("/p/counter/term", iri="{term}")
     yield get("/p/clinic/tools", iri="{term}")
