@@ -7,7 +7,7 @@ from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
-from packages_app.content.summary import summarise
+from packages_app.content.summary import Summary, summarise
 from packages_app.models import Link, Origin, PageVersion, Use, key_of
 from packages_app.reading.pages.listing import Listing
 from packages_app.reading.terms.entries import entries, naming_hidden_terms, term_pages
@@ -18,7 +18,7 @@ from reasoner.owl.vocabulary import RDF_TYPE, RDFS, is_built_in
 
 BELOW = RDFS + "subClassOf"
 MOST_INCOMING = 10
-_MOST_OUTGOING = 25
+MOST_OUTGOING = 25
 
 
 @dataclass(frozen=True, order=True)
@@ -72,23 +72,22 @@ def edges_around(gate: Gate, origin: Origin, terms: Iterable[str]) -> tuple[list
             ids = list(found.values_list("pk", "sort_name")[: MOST_INCOMING + 1])
             first = term_pages(gate, scope.shown).filter(pk__among=[pk for pk, _ in ids[:MOST_INCOMING]])
             edges.update(edge for edge in _edges(gate, origin, first) if term in (edge.source, edge.target))
-            if len(ids) > MOST_INCOMING or len(outgoing) > _MOST_OUTGOING:
+            if len(ids) > MOST_INCOMING or len(outgoing) > MOST_OUTGOING:
                 cut.add(term)
-        edges.update(outgoing[:_MOST_OUTGOING])
+        edges.update(outgoing[:MOST_OUTGOING])
     return sorted(edges), cut
 
 
 def _edges(gate: Gate, origin: Origin, pages: QuerySet[PageVersion]) -> set[Edge]:
-    edges = set()
-    for page in restrict(gate, pages, gate.scope(origin)):
-        summary = summarise(page.iri, page.lines)
-        links = [*summary.links, *((BELOW, iri) for iri in summary.used_as(Use.PARENT))]
-        links += [(RDF_TYPE, iri) for iri in summary.used_as(Use.TYPE)]
-        links = [(name, iri) for name, iri in links if iri != page.iri and not is_built_in(iri)]
-        edges |= {
-            _upward(page.iri, name, iri) for name, iri in links if name not in skos.PLAIN_OF and iri not in skos.TYPES
-        }
-    return edges
+    found = restrict(gate, pages, gate.scope(origin))
+    return {edge for page in found for edge in edges_of(page.iri, summarise(page.iri, page.lines))}
+
+
+def edges_of(subject: str, summary: Summary) -> set[Edge]:
+    links = [*summary.links, *((BELOW, iri) for iri in summary.used_as(Use.PARENT))]
+    links += [(RDF_TYPE, iri) for iri in summary.used_as(Use.TYPE)]
+    links = [(name, iri) for name, iri in links if iri != subject and not is_built_in(iri)]
+    return {_upward(subject, name, iri) for name, iri in links if name not in skos.PLAIN_OF and iri not in skos.TYPES}
 
 
 def _upward(source: str, relation: str, target: str) -> Edge:

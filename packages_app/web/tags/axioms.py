@@ -12,66 +12,34 @@ from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from packages_app.content.languages.texts import LocalText
-from packages_app.content.languages.translations import TRANSLATION_OF
 from packages_app.content.lines import Line
 from packages_app.content.patterns.lines import PatternText, line_in_words
-from packages_app.content.thesauri import OF_SKOS
-from packages_app.models import PACKAGE_PAGE, Kind, Package
+from packages_app.models import PACKAGE_PAGE, Package
 from packages_app.reading.history.history import PageDiff
 from packages_app.reading.mappings.prefixes import address_of_xref
 from packages_app.reading.mappings.sets import mapping_sets
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.sources import SOURCE_PROPERTIES
 from packages_app.reading.terms.terms import Term
+from packages_app.reading.terms.wording import KIND_NAMES as KIND_NAMES
+from packages_app.reading.terms.wording import kind_names as kind_names
+from packages_app.reading.terms.wording import shown_name as shown_name
 from packages_app.web.common.addresses import address, is_web_address, term_address
 from packages_app.web.common.statements import line_pieces
 from packages_app.web.languages.markup import attributes, fallback_words
 from packages_app.web.tags.navigation import outside_link
 from reasoner.owl import IRI, Annotation, AnnotationValue, Literal, Triple, Value, without_annotations
-from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, RDFS, SKOS, is_built_in
+from reasoner.owl.vocabulary import is_built_in
 from reasoner.syntax.functional.stored import escape_iri
 from reasoner.syntax.manchester import Piece, render_text
 from reasoner.syntax.manchester.tokens import needs_quotes
 from reasoner.syntax.rdf import is_spelling
 
 register = Library()
+register.filter(kind_names)
+register.filter(shown_name)
 
-KIND_NAMES = {
-    Kind.CLASS: "class",
-    Kind.OBJECT_PROPERTY: "object property",
-    Kind.DATA_PROPERTY: "data property",
-    Kind.ANNOTATION_PROPERTY: "annotation property",
-    Kind.INDIVIDUAL: "individual",
-    Kind.DATATYPE: "datatype",
-    Kind.CONCEPT: "concept",
-    Kind.SCHEME: "concept scheme",
-    Kind.COLLECTION: "collection",
-    Kind.ORDERED_COLLECTION: "ordered collection",
-    Kind.LABEL: "label",
-}
 KINDS = {name: kind for kind, name in KIND_NAMES.items()}
-# Files often use these without giving them labels.
-_PLAIN_WORDS = {
-    OBO + "IAO_0000115": "definition",
-    OBO_IN_OWL + "hasDbXref": "cross-reference",
-    OBO_IN_OWL + "hasAlternativeId": "alternative ID",
-    OBO_IN_OWL + "hasOBONamespace": "OBO namespace",
-    OBO_IN_OWL + "inSubset": "in subset",
-    TRANSLATION_OF: "checked against",
-    RDFS + "seeAlso": "see also",
-    RDFS + "isDefinedBy": "defined by",
-    SKOS + "prefLabel": "preferred label",
-    SKOS + "altLabel": "alternative label",
-    SKOS + "hiddenLabel": "hidden label",
-    **{f"{SKOS}{sort}Note": f"{sort} note" for sort in ("scope", "history", "editorial", "change")},
-} | {f"{OBO_IN_OWL}has{scope}Synonym": f"{scope.lower()} synonym" for scope in ("Exact", "Broad", "Narrow", "Related")}
-
-
-@register.filter
-def kind_names(kinds: Kind) -> str:
-    if kinds & OF_SKOS:
-        kinds &= ~(Kind.INDIVIDUAL | (Kind.COLLECTION if Kind.ORDERED_COLLECTION in kinds else Kind(0)))
-    return ", ".join(name for kind, name in KIND_NAMES.items() if kind & kinds)
 
 
 @register.filter
@@ -103,14 +71,6 @@ def without(mapping: dict[str, object], iri: str) -> dict[str, object]:
 @register.filter
 def bracketed(iri: str) -> str:
     return f"<{escape_iri(iri)}>"
-
-
-@register.filter
-def shown_name(term: Term) -> str:
-    if term.labelled:
-        return term.shown
-    is_obo_id = term.label == term.compact_id.replace(":", "_")
-    return _PLAIN_WORDS.get(term.iri, term.compact_id if is_obo_id else term.label)
 
 
 @register.simple_tag(takes_context=True, name="term")

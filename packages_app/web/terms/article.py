@@ -11,6 +11,7 @@ from packages_app.plugins import plugins
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.pages import PageView
 from packages_app.reading.terms.terms import Term
+from packages_app.reading.terms.wording import HEADINGS, OTHER, RESTRICTIONS, section_of
 from packages_app.reasoning.inferences.inferences import Neighbours
 from packages_app.web.common import statements
 from reasoner.owl import (
@@ -19,14 +20,8 @@ from reasoner.owl import (
     AnnotationAssertion,
     AnnotationValue,
     Axiom,
-    Class,
     Declaration,
     Literal,
-    ObjectComplementOf,
-    ObjectIntersectionOf,
-    ObjectOneOf,
-    ObjectUnionOf,
-    SubClassOf,
     Triple,
 )
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, SKOS
@@ -35,34 +30,8 @@ from reasoner.syntax.manchester import Piece, outline, render
 from reasoner.syntax.rdf import is_spelling
 from reasoner.syntax.sssom.matches import match_in
 
-RESTRICTIONS = "restrictions"
-OTHER = ""
-
-# Plain words for the sections of a Manchester frame, in the order in which they are shown.
-HEADINGS = {
-    "EquivalentTo": "Is exactly",
-    "SubClassOf": "Is a kind of",
-    RESTRICTIONS: "Is something that",
-    "SubPropertyOf": "Is a special case of",
-    "Types": "Is a",
-    "Facts": "Facts",
-    "DisjointUnionOf": "Divides into",
-    "DisjointWith": "Never overlaps",
-    "Domain": "Said of",
-    "Range": "Points to",
-    "InverseOf": "Is the reverse of",
-    "Characteristics": "Is",
-    "SubPropertyChain": "Follows from",
-    "HasKey": "Is identified by",
-    "Constraint": "Is exactly what has",
-    "Values": "Stands for",
-    "SameAs": "Is the same as",
-    "DifferentFrom": "Is not",
-    OTHER: "Other statements",
-}
 # A broad, narrow or related synonym doesn't mean the same, so it is shown only under its own heading.
 _OTHER_NAMES = {SKOS + "altLabel", OBO + "IAO_0000118", OBO_IN_OWL + "hasExactSynonym"}
-_READS_AS_A_NOUN = (Class, ObjectUnionOf, ObjectIntersectionOf, ObjectComplementOf, ObjectOneOf)
 
 
 class Said(NamedTuple):
@@ -143,9 +112,7 @@ def arrange(page: PageView, inferred: Neighbours | None = None, sets: Collection
             sections[OTHER].said.append(Said(stated, render(line, page.names)))
 
     for item in outline(page.term.iri, list(axioms), page.names):
-        keyword = item.section
-        if keyword == "SubClassOf" and isinstance(item.axiom, SubClassOf):
-            keyword = keyword if isinstance(item.axiom.sup, _READS_AS_A_NOUN) else RESTRICTIONS
+        keyword = section_of(item.section, item.axiom)
         section = sections.setdefault(keyword, ArticleSection(keyword))
         section.said += [Said(stated, item.pieces) for stated in axioms[item.axiom]]
     if inferred and not inferred.unsatisfiable:

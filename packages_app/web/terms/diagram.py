@@ -1,105 +1,46 @@
-"""A diagram of a term's neighbourhood, drawn as SVG on the server. Arrows run from left to right where they can."""
-
-from collections import defaultdict
-from dataclasses import dataclass
-from textwrap import wrap
+"""A diagram of a term's neighbourhood, drawn as SVG on the server."""
 
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
-from django.utils.http import content_disposition_header, urlencode
+from django.utils.http import content_disposition_header
 from django.utils.text import slugify
 
 from packages_app.access.gate import Gate
-from packages_app.content.thesauri import OF_SKOS
 from packages_app.models import Kind, Package
 from packages_app.reading.pages.pages import read_page
-from packages_app.reading.terms.relations import BELOW, Edge, edges_around
-from packages_app.reading.terms.terms import Term, describe
+from packages_app.reading.terms.diagram import draw
+from packages_app.reading.terms.relations import edges_around
+from packages_app.reading.terms.terms import describe
 from packages_app.web.common.addresses import address
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import parameter, view
-from packages_app.web.tags.axioms import shown_name
 from packages_app.web.terms.words import in_own_words
-from reasoner.owl import skos
-from reasoner.owl.vocabulary import RDF_TYPE
 
 MOST_OPEN = 12
-WIDTH, GAP, MARGIN, LINE, SPACING = 190, 150, 16, 16, 12
-_LETTERS = 26
-# They belong to the spelling of Persian and of Indic scripts.
-_JOINERS = "\u200c\u200d"
-_HIERARCHY = {BELOW: "kind of", RDF_TYPE: "is a", skos.BROADER: "narrower than", skos.TOP_CONCEPT_OF: "at the top of"}
-
-
-@dataclass
-class Box:
-    term: Term
-    lines: list[str]
-    is_individual: bool
-    is_open: bool
-    centre_address: str
-    toggle_address: str
-    x: int = 0
-    y: int = 0
-
-    @property
-    def height(self) -> int:
-        return len(self.lines) * LINE + 14
-
-    @property
-    def middle(self) -> int:
-        return self.y + self.height // 2
-
-    @property
-    def placed_lines(self) -> list[tuple[int, str]]:
-        return [(19 + at * LINE, line) for at, line in enumerate(self.lines)]
-
-
-@dataclass(frozen=True)
-class Arrow:
-    path: str
-    label: str
-    is_hierarchy: bool
-    x: int
-    y: int
-    anchor: str
 
 
 @view
 def diagram(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
-    """`open` names further terms whose neighbours are drawn."""
+    """`open` names further terms whose neighbours are drawn, and `close` one that no longer counts among them.
+
+    Buttons send these. As links they would lead a crawler to every set of terms.
+    """
     gate = in_own_words(request, gate)
     page = read_page(gate, package, parameter(request, "iri"))
     centre = page.term.iri
-    opened = list(dict.fromkeys([centre, *request.GET.getlist("open")]))[:MOST_OPEN]
+    others = (iri for iri in request.GET.getlist("open") if iri != request.GET.get("close"))
+    opened = list(dict.fromkeys([centre, *others]))[:MOST_OPEN]
     edges, cut = edges_around(gate, package, opened)
     terms = describe(gate, package, {centre, *(iri for edge in edges for iri in vars(edge).values())})
     # An annotation may point to any address, which is no term.
     edges = [edge for edge in edges if terms[edge.target].package or terms[edge.relation].kinds & Kind.OBJECT_PROPERTY]
-    edges.sort(key=lambda edge: (terms[edge.source].order, terms[edge.target].order))
-    columns = _columns(centre, opened, edges)
-    opened = [iri for iri in opened if iri in columns]
-
-    def box(iri: str) -> Box:
-        others = [each for each in opened[1:] if each != iri] + [iri] * (iri not in opened)
-        toggle = f"{address('diagram', package)}?{urlencode({'iri': centre, 'open': others}, doseq=True)}"
-        lines = wrap(_printable(shown_name(terms[iri])), _LETTERS, max_lines=3, placeholder="…") or [""]
-        may_toggle = iri != centre and (iri in opened or len(opened) < MOST_OPEN)
-        here = address("diagram", package, iri=iri)
-        return Box(
-            terms[iri], lines, terms[iri].kinds & ~OF_SKOS == Kind.INDIVIDUAL, iri in opened, here, toggle * may_toggle
-        )
-
-    boxes = {iri: box(iri) for iri in columns}
-    width, height = _arrange(columns, boxes)
+    drawing = draw(centre, opened, edges, terms, lambda iri: address("diagram", package, iri=iri))
+    opened = [iri for iri in opened if any(box.term.iri == iri for box in drawing.boxes)]
     context = {
         "page": page,
-        "title": _printable(shown_name(page.term)),
-        "boxes": boxes.values(),
-        "arrows": _arrows(edges, boxes, terms),
-        "box_width": WIDTH,
-        "width": width,
-        "height": height,
+        "drawing": drawing,
+        "opened": opened[1:],
+        "may_open": len(opened) < MOST_OPEN,
         "cut": [terms[iri] for iri in opened if iri in cut],
     }
     if "download" not in request.GET:
@@ -109,57 +50,3 @@ def diagram(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         content_disposition_header(True, f"{slugify(page.term.label) or 'term'}.svg") or ""
     )
     return response
-
-
-def _columns(centre: str, opened: list[str], edges: list[Edge]) -> dict[str, int]:
-    """Each term that can be reached through open ones, beside the one through which it is first reached."""
-    columns, waiting = {centre: 0}, [centre]
-    for iri in waiting:
-        for edge in sorted(edges, key=lambda edge: (edge.relation not in _HIERARCHY, edge.relation)):
-            other, step = (edge.target, 1) if edge.source == iri else (edge.source, -1)
-            if iri in (edge.source, edge.target) and other not in columns:
-                columns[other] = columns[iri] + step
-                waiting += [other] * (other in opened)
-    return columns
-
-
-def _arrange(columns: dict[str, int], boxes: dict[str, Box]) -> tuple[int, int]:
-    stacks: dict[int, list[Box]] = defaultdict(list)
-    for iri, column in columns.items():
-        stacks[column - min(columns.values())].append(boxes[iri])
-    heights = {column: sum(box.height + SPACING for box in stack) - SPACING for column, stack in stacks.items()}
-    for column, stack in stacks.items():
-        y = MARGIN + (max(heights.values()) - heights[column]) // 2
-        for box in stack:
-            box.x, box.y = MARGIN + column * (WIDTH + GAP), y
-            y += box.height + SPACING
-    return 2 * MARGIN + len(stacks) * (WIDTH + GAP) - GAP, 2 * MARGIN + max(heights.values())
-
-
-def _arrows(edges: list[Edge], boxes: dict[str, Box], terms: dict[str, Term]) -> list[Arrow]:
-    relations = defaultdict(list)
-    for edge in edges:
-        if edge.source in boxes and edge.target in boxes:
-            relations[edge.source, edge.target].append(edge.relation)
-    arrows = []
-    for (source, target), names in relations.items():
-        one, two = boxes[source], boxes[target]
-        label = _printable(", ".join(_HIERARCHY.get(name) or shown_name(terms[name]) for name in names))
-        out, into = (1, -1) if one.x < two.x else (-1, 1) if one.x > two.x else (-1, -1)
-        start, end = one.x + WIDTH * (out > 0), two.x + WIDTH * (into > 0)
-        bend = GAP // 2 if out != into else MARGIN
-        points = start + out * bend, one.middle, end + into * bend, two.middle, end, two.middle
-        path = f"M{start} {one.middle}C{' '.join(map(str, points))}"
-        # The label stands at the end where fewer arrows meet.
-        x, side, y = (end, into, two.middle) if one.is_open else (start, out, one.middle)
-        if one.is_open and two.is_open:
-            x, side, y = (start + end) // 2, 0, (one.middle + two.middle) // 2
-        anchor = {1: "start", 0: "middle", -1: "end"}[side]
-        short = label if len(label) < 24 else label[:22] + "…"
-        arrows.append(Arrow(path, short, all(name in _HIERARCHY for name in names), x + side * 14, y - 5, anchor))
-    return arrows
-
-
-def _printable(text: str) -> str:
-    """XML can't hold control characters."""
-    return "".join(letter if letter.isprintable() or letter in _JOINERS else " " for letter in text)
