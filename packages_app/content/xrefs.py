@@ -1,5 +1,6 @@
 """Cross-references: the IDs that a term has in other databases."""
 
+import re
 from collections.abc import Iterable
 
 from packages_app.content.lines import Line
@@ -8,6 +9,7 @@ from reasoner import owl
 from reasoner.owl.vocabulary import OBO_IN_OWL
 
 XREF = OBO_IN_OWL + "hasDbXref"
+_WEB_ADDRESS = re.compile(r"https?://[^\s\x00-\x1f]+\Z", re.IGNORECASE)
 
 
 def xrefs_of(subject: str, lines: Iterable[Line]) -> list[str]:
@@ -22,3 +24,8 @@ def xrefs_of(subject: str, lines: Iterable[Line]) -> list[str]:
 def folded_xref(text: str) -> str:
     """How one stands in the index of names. No name starts so, so typing `mes` doesn't offer all that MeSH has."""
     return storable("\x1f" + "".join(text.casefold().split()))[:MAX_NAME]
+
+
+def is_web_address(iri: str) -> bool:
+    """Whether an IRI from a user or a file may become a link. `javascript:` and `data:` never do."""
+    return bool(_WEB_ADDRESS.match(iri))

@@ -1,14 +1,14 @@
 """The addresses of things on the site."""
 
-import re
 from functools import lru_cache
 from urllib.parse import quote, urlencode
 
+from django.conf import settings
+from django.http import HttpRequest
 from django.urls import register_converter, reverse
 
+from packages_app.content.xrefs import is_web_address as is_web_address
 from packages_app.models import PACKAGE_PAGE, Ontology, Origin, Package
-
-_WEB_ADDRESS = re.compile(r"https?://[^\s\x00-\x1f]+\Z", re.IGNORECASE)
 
 
 class OriginConverter:
@@ -32,13 +32,13 @@ def address(route: str, /, *parts: object, **query: object) -> str:
     return reverse(route, args=parts) + (f"?{urlencode(given, safe=':/', quote_via=quote)}" if given else "")
 
 
+def site_address(request: HttpRequest, path: str) -> str:
+    """Under the address at which people reach the site, whatever host the request names."""
+    return str(settings.WIKINT_URL or request.build_absolute_uri("/").rstrip("/")) + path
+
+
 def origin_address(origin: Origin) -> str:
     return address("ontology" if isinstance(origin, Ontology) else "package", origin.name)
-
-
-def is_web_address(iri: str) -> bool:
-    """Whether an IRI from a user or a file may become a link. `javascript:` and `data:` never do."""
-    return bool(_WEB_ADDRESS.match(iri))
 
 
 def term_address(package: Package | None, iri: str) -> str:

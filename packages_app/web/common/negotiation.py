@@ -1,6 +1,7 @@
 """The addresses of packages, ontologies, releases and terms give a file to a program that asks for one."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import wraps
 from typing import Any
 
@@ -25,9 +26,9 @@ from reasoner.owl.vocabulary import is_built_in
 from reasoner.syntax import Format
 from reasoner.syntax.declaring import declared_for
 
-_FORMATS = {format.media_type: format for format in Format.with_own_ending()}
+_FORMATS = {format.media_type: format for format in Format.with_own_ending()} | {"application/x-turtle": Format.TURTLE}
 # Of types that are asked for alike, the first wins, so `*/*` gets the page.
-_OFFERED = ["text/html", *_FORMATS]
+_OFFERED = ["text/html", "application/xhtml+xml", *_FORMATS]
 
 
 def negotiated(page: View, content: Callable[..., owl.Ontology]) -> View:
@@ -35,7 +36,7 @@ def negotiated(page: View, content: Callable[..., owl.Ontology]) -> View:
 
     @wraps(page)
     def respond(request: HttpRequest, **parts: Any) -> HttpResponseBase:
-        format = _wanted(request)
+        format = wanted_format(request)
         response = page(request, **parts) if format is None else _file(request, format, content, parts)
         patch_vary_headers(response, ["Accept"])
         return response
@@ -43,19 +44,24 @@ def negotiated(page: View, content: Callable[..., owl.Ontology]) -> View:
     return respond
 
 
-def _wanted(request: HttpRequest) -> Format | None:
+def wanted_format(request: HttpRequest, named: Format | None = None) -> Format | None:
+    """None for the page. `named` is what the ending of an IRI suggests, for a client that takes anything."""
     if request.method not in ("GET", "HEAD") or "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
         return None
-    try:
-        return _FORMATS.get(preferred_type(request, _OFFERED) or "")
-    except (ValueError, LookupError):
-        return None
+    if (given := request.GET.get("as")) in _FORMATS.values():
+        return Format(given)
+    return _FORMATS.get(preferred_type(request, [named.media_type, *_OFFERED] if named else _OFFERED) or "")
+
+
+def asking_gate(request: HttpRequest) -> Gate:
+    """A program may come with a token. Raises a refusal for a bad one."""
+    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
+    return Gate(viewer_for(secret.strip())) if scheme.lower() == "bearer" else gate_of(request)
 
 
 def _file(request: HttpRequest, format: Format, content: Callable[..., owl.Ontology], parts: Any) -> HttpResponse:
-    scheme, _, secret = request.headers.get("Authorization", "").partition(" ")
     try:
-        gate = Gate(viewer_for(secret.strip())) if scheme.lower() == "bearer" else gate_of(request)
+        gate = asking_gate(request)
         ontology = declared_for(content(request, gate, **parts), format)
         return HttpResponse(syntax.write(ontology, format), content_type=format.media_type)
     except Refusal as refusal:
@@ -82,7 +88,13 @@ def of_term(request: HttpRequest, gate: Gate, package: str) -> owl.Ontology:
     if iri == PACKAGE_PAGE:
         return export(gate, found, number(request, "at"))
     page = read_page(gate, found, iri, number(request, "at"))
-    lines = [apart(stated.line, stated.package.pk) for stated in (*page.lines, *page.elsewhere)]
+    said = [*page.lines, *page.elsewhere]
+    if former := request.GET.get("was"):
+        # Whoever was led on from a renamed or merged term needs to find something about the IRI that they asked for.
+        with suppress(NotFound):
+            stub = read_page(gate, found, former)
+            said += [*stub.lines, *stub.elsewhere]
+    lines = [apart(stated.line, stated.package.pk) for stated in said]
     return _standing_alone(ontology_of(lines), page.names)
 
 
