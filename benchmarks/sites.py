@@ -95,4 +95,5 @@ def call() -> None:
 
 
 def _environment(home: Path) -> dict[str, str]:
-    return {**os.environ, "WIKINT_HOME": str(home)}
+    # A classification that nobody asked for would run beside what is being timed.
+    return {"WIKINT_AUTO_CLASSIFY": "0", **os.environ, "WIKINT_HOME": str(home)}

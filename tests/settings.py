@@ -12,6 +12,8 @@ for name in ("DATABASE_URL", "REDIS_URL", "WIKINT_URL", "WIKINT_SMTP_URL", "WIKI
     os.environ.pop(name, None)
 # A slow machine mustn't turn a held save into an unchecked one.
 os.environ["WIKINT_CHECK_SECONDS"] = "120"
+# Few tests look at inferences, and those classify when they are ready to. The sites that tests start inherit this.
+os.environ["WIKINT_AUTO_CLASSIFY"] = "0"
 if url := os.environ.get("WIKINT_TEST_DATABASE_URL"):
     os.environ["DATABASE_URL"] = url
 

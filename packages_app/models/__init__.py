@@ -9,7 +9,7 @@ from packages_app.models.fields import key_of
 from packages_app.models.files import ExportedFile, KeptFile, Release, ReleaseBuild, ReleaseFile, Upload
 from packages_app.models.git import IncomingCommit, PullRequest, ReleaseTag, Repository, RepositoryFile
 from packages_app.models.indexes import Link, Mention, Name, SearchText, Trigger, Use
-from packages_app.models.jobs import Classification, Inference, InferredFact, Job
+from packages_app.models.jobs import Classification, Inference, InferenceChange, InferenceStep, InferredFact, Job
 from packages_app.models.notices import Notice, Preferences, Watch
 from packages_app.models.packages import (
     ChangedPackage,
@@ -54,6 +54,8 @@ __all__ = [
     "Import",
     "IncomingCommit",
     "Inference",
+    "InferenceChange",
+    "InferenceStep",
     "InferredFact",
     "Invitation",
     "Job",

@@ -106,6 +106,48 @@ class Inference(models.Model):
         ]
 
 
+class InferenceStep(models.Model):
+    """A package's classification went from its state after change `after` to that after change `at`."""
+
+    class Outcome(models.TextChoices):
+        COMPARED = "compared"
+        FIRST = "first"
+        # It became inconsistent, stayed so, or ceased to be.
+        BROKEN = "broken"
+        STILL_BROKEN = "still broken"
+        MENDED = "mended"
+        # One of the two classifications ended at a limit.
+        STOPPED = "stopped"
+
+    package = models.ForeignKey(Package, models.CASCADE, related_name="+", db_index=False)
+    after = models.BigIntegerField()
+    at = models.BigIntegerField()
+    # The numbers of the changes between the two that altered logical axioms, in order.
+    changes = models.JSONField(default=list)
+    outcome = models.CharField(max_length=12, choices=Outcome)
+    # Neither classification had a gap.
+    complete = models.BooleanField(default=True)
+    # More came and went than was kept.
+    cut = models.BooleanField(default=False)
+
+    class Meta:
+        indexes = [models.Index(fields=["package", "at"], name="steps_of_a_package")]
+
+
+class InferenceChange(models.Model):
+    """That `term` stands in a relation to `other` came to follow in a step, or ceased to."""
+
+    step = models.ForeignKey(InferenceStep, models.CASCADE, related_name="+")
+    came = models.BooleanField()
+    relation = models.SmallIntegerField(choices=Inference.Relation)
+    kind = models.SmallIntegerField()
+    key = models.BigIntegerField(db_index=True)
+    term = models.TextField()
+    other = models.TextField()
+    # The protected and private classes between the two. Whoever can see one of those needn't be told this.
+    between = models.JSONField(default=list)
+
+
 class InferredFact(models.Model):
     """One of the facts that a job found. There may be too many for the job's `result`."""
 

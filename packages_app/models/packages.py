@@ -57,6 +57,8 @@ class ChangedPackage(models.Model):
     change = models.ForeignKey(Change, models.CASCADE, related_name="packages")
     package = models.ForeignKey(Package, models.CASCADE, related_name="+")
     pages = models.IntegerField()
+    # Whether it could alter what follows. For changes from before this was noted, that is assumed.
+    alters_logic = models.BooleanField(db_default=True)
 
 
 class Import(models.Model):

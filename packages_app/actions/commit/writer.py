@@ -321,7 +321,9 @@ class _Run:
         for pk in publish_links(self.links, self.headers, number):
             self.tallies[pk].alters_logic = True
         for pk, tally in self.tallies.items():
-            ChangedPackage.objects.create(change=change, package_id=pk, pages=len(tally.keys))
+            ChangedPackage.objects.create(
+                change=change, package_id=pk, pages=len(tally.keys), alters_logic=tally.alters_logic
+            )
             Package.objects.filter(pk=pk).update(
                 changed=number,
                 logic_changed=number if tally.alters_logic else F("logic_changed"),

@@ -171,6 +171,15 @@ def successor(gate: Gate, iri: str, near: Package | None = None) -> Term | None:
     return None
 
 
+def former_iris(gate: Gate, package: Package, iri: str) -> list[str]:
+    """Those from which the term was renamed."""
+    rows, found = in_force(gate, package).filter(kind=Redirect.Kind.RENAME), [iri]
+    for each in found:
+        earlier = gate.hidden(package.pk).visible(rows.filter(new_key=key_of(each)).values_list("old", flat=True))
+        found += [old for old in earlier if old not in found]
+    return found[1:]
+
+
 def as_they_were(gate: Gate, heirs: Iterable[Heir]) -> list[Term]:
     """The old terms, with the labels and kinds that they last had while in use."""
     rows = (heir.way[0] for heir in heirs)

@@ -16,6 +16,7 @@ from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.terms.terms import Term, describe, in_order
 from packages_app.reading.terms.tree import LEVEL_SIZE, Node
+from packages_app.reasoning.inferences.automatic import start_unasked
 from packages_app.reasoning.inferences.classification import TOP
 from packages_app.reasoning.inferences.classify_jobs import CLASSIFY
 from packages_app.reasoning.loading.loader import Source, StoredGap, newest_classification
@@ -85,13 +86,21 @@ def status(gate: Gate, origin: Origin) -> Status:
     return Status(True, current, newest.at, newest.time, newest.consistent, gaps, job)
 
 
+def status_for_reader(gate: Gate, origin: Origin) -> Status:
+    """For a page that shows inferences. If they are missing, and nobody is at work on them, a worker is asked."""
+    found = status(gate, origin)
+    if found.current or found.job or not start_unasked(origin):
+        return found
+    return status(gate, origin)
+
+
 def with_status(gate: Gate, origin: Origin, read: Callable[[], T]) -> tuple[Status, T]:
     """Reads inferences, with a status that is `current` only if they were there to be read.
 
     A classification can end, and an edit can outdate one, between any two queries.
     """
     while True:
-        before, found = status(gate, origin), read()
+        before, found = status_for_reader(gate, origin), read()
         if not before.current or (before.at or 0) >= last_logic_change(gate.graph, origin):
             return before, found
 

@@ -9,8 +9,17 @@ from django.utils import timezone
 from packages_app.access.origins import owner
 from packages_app.models import Classification, Inference, Kind, Origin, key_of
 from packages_app.models.bulk import insert
+from packages_app.reasoning.inferences import history_write
 from packages_app.reasoning.inferences.findings import KINDS, TOP, Findings, InferenceRow, Relation, distinct, part_of
-from packages_app.reasoning.loading.loader import STOPS, Loader, Source, StoredGap, classifications_of, gap_of
+from packages_app.reasoning.loading.loader import (
+    STOPS,
+    Loader,
+    Source,
+    StoredGap,
+    classifications_of,
+    gap_of,
+    newest_classification,
+)
 from reasoner import owl
 from reasoner.errors import Cancelled, OutOfMemory, OutOfTime
 from reasoner.services.results import GapKind
@@ -44,7 +53,12 @@ def store(origin: Origin, loader: Loader, parts: Iterable[Findings]) -> None:
         # What one part lacks could undo a default of another.
         Inference.objects.filter(classification=stored, relation__in=_OF_RANKINGS).delete()
     fields = {"consistent": stored.consistent, "gaps": msgspec.to_builtins(gaps), "time": timezone.now()}
-    Classification.objects.filter(pk=stored.pk).update(ready=True, **fields)
+    stored.gaps = fields["gaps"]
+    step = history_write.step_between(newest_classification(origin), stored)
+    with transaction.atomic():
+        Classification.objects.filter(pk=stored.pk).update(ready=True, **fields)
+        if step:
+            step.save()
     ready = list(classifications_of(origin).filter(ready=True).order_by("-at", "-pk"))
     # The one before the newest stays, for requests that are reading it.
     for old in classifications_of(origin).filter(at__lte=ready[0].at, pk__lt=min(each.pk for each in ready[:2])):
@@ -60,6 +74,7 @@ def replace(
         if isinstance(term, owl.Entity):
             keys[KINDS[type(term)]].add(key_of(term.iri))
     own = Inference.objects.filter(classification=stored, relation__in=Relation.values)
+    step = history_write.step_in_place(stored, at, keys, rows, all_types=all_types)
     with transaction.atomic():
         if not Classification.objects.filter(pk=stored.pk, at=stored.at, ready=True).update(at=at, time=timezone.now()):
             return False
@@ -69,6 +84,8 @@ def replace(
             if some:
                 own.filter(kind=kind, key__among=some).delete()
         _insert(stored, rows)
+        if step:
+            step.save()
     return True
 
 

@@ -16,10 +16,12 @@ from packages_app.reading.history.history import compare, page_history, read_cha
 from packages_app.reading.pages.pages import read_page
 from packages_app.reading.projects.term_files import said_in_own_files
 from packages_app.reasoning.checks.flags import states_of, why_unchecked
+from packages_app.reasoning.inferences.history import effects_of_change
 from packages_app.web.common import views
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, offset_of, parameter, view
+from packages_app.web.history.inferences import among_changes
 from packages_app.web.pages.submit import after_button, submit
 from packages_app.web.proposals.workspace import after_proposing, gate_for_edits, proposable
 
@@ -29,10 +31,12 @@ CHANGES_A_PAGE = 30
 @view
 def history(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page = read_page(gate, package, parameter(request, "iri"))
-    changes = page_history(gate, package, page.term.iri, views.number(request, "before"), CHANGES_A_PAGE)
+    before = views.number(request, "before")
+    changes = page_history(gate, package, page.term.iri, before, CHANGES_A_PAGE)
     states = states_of(gate, (change.number for change in changes))
     others = dict.fromkeys(each.package for each in said_in_own_files(gate, page) if each.package != package)
-    return render(request, "history/page.html", {"page": page, "changes": changes, "states": states, "others": others})
+    context = {"page": page, "changes": changes, "states": states, "others": others}
+    return render(request, "history/page.html", context | {"inferred": among_changes(gate, page, changes, before)})
 
 
 @view
@@ -63,6 +67,7 @@ def change(request: HttpRequest, gate: Gate, number: int) -> HttpResponse:
         "unchecked": why_unchecked(gate, number),
         "may_check": any(gate.may_edit(diff.package) for diff in found.pages),
         "more": offset + PAGE_SIZE < found.page_count,
+        "effects": None if offset else effects_of_change(gate, number),
         "may_undo": found.pages and may_undo(gate, number),
     }
     return render(request, "history/change.html", context)

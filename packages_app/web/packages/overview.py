@@ -79,7 +79,7 @@ def _shared(gate: Gate, origin: Origin) -> dict[str, Any]:
     waiting = Q(package__among=files, state=Topic.State.OPEN) & ~Q(kind=Topic.Kind.DISCUSSION)
     return _thesaurus(gate, origin) | {
         "topics": list_topics(gate, waiting, limit=FIRST_TOPICS),
-        "status": inferences.status(gate, origin),
+        "status": inferences.status_for_reader(gate, origin),
         "red": {each.term.iri for each in found},
         "first_red": found[:FIRST_RED],
         "unranked": inferences.unranked(gate, origin),

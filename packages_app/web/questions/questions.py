@@ -59,7 +59,7 @@ def findings(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     found, offset = inferences.unsatisfiable(gate, origin), offset_of(request)
     shown = found[offset : offset + PAGE_SIZE]
     context: dict[str, Any] = {
-        "status": inferences.status(gate, origin),
+        "status": inferences.status_for_reader(gate, origin),
         "red": {each.term.iri for each in found},
         "unranked": inferences.unranked(gate, origin),
         "roots": [(each, statements.empty(each.term)) for each in shown if each.is_root],
