@@ -42,6 +42,9 @@ def configure(parser: ArgumentParser) -> None:
         choices=get_args(ArtefactName),
         help="a release file as the OBO Foundry defines it; all: each, and the subsets, into a folder or a .zip",
     )
+    extent.add_argument(
+        "--html", action="store_true", help="static pages, with only what a visitor may see; OUT is a folder or a .zip"
+    )
     for option, name, text in (
         ("--id-prefix", "PREFIX", "own terms have this ID prefix, as CL, or this start of an IRI"),
         ("--component", "PACKAGE", "this package is the project's own, and those not named are imports"),
@@ -62,6 +65,8 @@ def run(arguments: Namespace) -> int:
         return export_artefacts(gate, arguments)
     if arguments.id_prefix or arguments.component:
         raise Invalid("--id-prefix and --component go with --artefact.")
+    if arguments.html:
+        return export_pages(gate, arguments)
     if exports.ending_of(out) or arguments.query:
         origin = find_origin(gate, arguments.name, whole=True)
         release = arguments.release and release_of(gate, arguments.name, arguments.release)
@@ -124,6 +129,25 @@ def export_artefacts(gate: Gate, arguments: Namespace) -> int:
         write_into(gate, snapshot, out, result.files, force=arguments.force)
     else:
         write_file(gate, snapshot, out, *result.files.values(), force=arguments.force)
+    return 0
+
+
+def export_pages(gate: Gate, arguments: Namespace) -> int:
+    from packages_app.actions.publishing import static_pages
+    from wikint.pages_write import write_pages
+
+    if arguments.plain or arguments.query or arguments.format:
+        raise Invalid("--plain, --query and --format don't go with --html.")
+    if arguments.release:
+        pages = static_pages.pages_of_release(release_of(gate, arguments.name, arguments.release))
+    else:
+        pages = static_pages.pages_of(find_origin(gate, arguments.name, whole=True))
+    for note in pages.notes:
+        print(note, file=sys.stderr)
+    if arguments.out.suffix.lower() == ".zip":
+        save(arguments.out, pages.zipped())
+    else:
+        write_pages(arguments.out, pages.files, force=arguments.force)
     return 0
 
 

@@ -4,7 +4,7 @@ import io
 import posixpath
 import zipfile
 from base64 import b64decode
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
@@ -149,14 +149,15 @@ def _came_as_rdf(package: int, at: int) -> bool:
     return any(Format(name).is_rdf for name in uploads.values_list("format", flat=True)[:1])
 
 
-def zipped(files: Mapping[str, bytes]) -> bytes:
+def zipped(files: Mapping[str, bytes | Callable[[], bytes]]) -> bytes:
     """The entries bear no time, so the same files give the same bytes."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:
         for path in sorted(files):
             entry = zipfile.ZipInfo(path)
             entry.external_attr = 0o644 << 16
-            archive.writestr(entry, files[path], zipfile.ZIP_DEFLATED)
+            content = files[path]
+            archive.writestr(entry, content() if callable(content) else content, zipfile.ZIP_DEFLATED)
     return buffer.getvalue()
 
 
@@ -205,7 +206,7 @@ def _add_inferred_parents(ontology: owl.Ontology, inferences: UnfilteredInferenc
         if isinstance(axiom, owl.SubClassOf) and isinstance(axiom.sub, owl.Class) and isinstance(axiom.sup, owl.Class)
     }
     for term in sorted(named & inferences.parents.keys()):
-        for parent in _nearest(inferences.parents, term, named):
+        for parent in nearest_parents(inferences.parents, term, named):
             if (term, parent) not in stated:
                 ontology.axioms.append(owl.SubClassOf(owl.Class(term), owl.Class(parent)))
     following = (read_axiom(line) for line in inferences.from_constraints)
@@ -217,7 +218,7 @@ def _add_inferred_parents(ontology: owl.Ontology, inferences: UnfilteredInferenc
         warnings.append("The classification is incomplete, so some inferred parents may be missing.")
 
 
-def _nearest(parents: Mapping[str, list[str]], term: str, named: Collection[str]) -> list[str]:
+def nearest_parents(parents: Mapping[str, list[str]], term: str, named: Collection[str]) -> list[str]:
     if all(parent in named for parent in parents[term]):
         return parents[term]
     ancestors = [each for each in _above(parents, [term]) if each in named]

@@ -1,0 +1,1 @@
+"""Writing an ontology as static pages."""
