@@ -29,7 +29,12 @@ app.conf.update(
 if settings.REDIS_URL:
     if find_spec("redis") is None:
         raise ImproperlyConfigured("REDIS_URL is set, which needs: pip install redis")
-    app.conf.update(broker_url=settings.REDIS_URL)
+    app.conf.update(
+        broker_url=settings.REDIS_URL,
+        broker_transport_options={"socket_timeout": 1, "socket_connect_timeout": 1},
+        # One more try, for a connection that Redis has closed. A job whose message is lost is sent again later.
+        task_publish_retry_policy={"max_retries": 1, "interval_start": 0, "interval_step": 0},
+    )
 else:
     app.conf.update(
         broker_url="folder://localhost",

@@ -1,40 +1,49 @@
 """Starting jobs, handing them to the workers, and again if need be."""
 
 import json
-import logging
 import uuid
+from datetime import timedelta
 from hashlib import blake2b
 from typing import Any
 
 import msgspec
 from celery import current_app, group
-from django.db.models import Q
+from django.db.models import Q, Value
+from django.db.models.functions import Greatest
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change, owner, roots_of
 from packages_app.errors import Forbidden
 from packages_app.jobs.kinds import Audience, JobKind, P
-from packages_app.jobs.leases import Outbox, new_lease
+from packages_app.jobs.leases import Outbox, after, new_lease
+from packages_app.jobs.parties import OF_VISITORS, SITE, check_quota, is_visitor, party_of
 from packages_app.jobs.periodic import Periodic
-from packages_app.jobs.queues import BROKER_OUTAGES, Queue
+from packages_app.jobs.queues import Queue, hand_over
 from packages_app.jobs.results import is_own
 from packages_app.jobs.uploads import Files, remove_uploads, store_uploads
 from packages_app.models import Job, Origin
-from packages_app.storage.write_lock import write_lock
-
-log = logging.getLogger(__name__)
+from packages_app.storage.named_locks import named_lock
 
 TASK = "packages_app.run_job"
 GATHER_TASK = "packages_app.gather_shards"
-MAX_UNFINISHED = 50
+# How soon a job is offered again that no worker could take, or no broker.
+SECONDS_TO_RETRY = 3
+# A visitor's result is given to the next visitor for so long. `lifecycle` keeps it for longer.
+REUSED_FOR = timedelta(hours=12)
+
+
+def _retry_soon(job: Job) -> None:
+    Job.objects.filter(pk=job.pk, state=Job.State.QUEUED).update(due=after(SECONDS_TO_RETRY))
+
 
 OUTBOX = Outbox(
     TASK,
     unfinished=lambda: Job.objects.filter(state__in=Job.UNFINISHED, follows=None).only("queue"),
     queue=lambda job: job.queue,
     arguments=lambda job: [str(job.pk)],
-    on_resend={"state": Job.State.QUEUED},
+    on_resend={"state": Job.State.QUEUED, "pool": ""},
+    on_outage=_retry_soon,
 )
 
 
@@ -60,14 +69,13 @@ def _create(
     origin: Origin | None,
     parameters: dict[str, Any],
     queue: Queue | None = None,
+    party: str | None = None,
     **fields: Any,
 ) -> Job:
     if origin is not None:
         gate.scope(origin)
-    is_system = gate.viewer.system
-    own = Job.objects.filter(user=gate.user, state__in=Job.UNFINISHED, automatic=False)
-    if not is_system and own.count() >= MAX_UNFINISHED:
-        raise Forbidden(f"{MAX_UNFINISHED} of your jobs are waiting. Let some finish, or cancel them.")
+    party = party or party_of(gate)
+    check_quota(gate, party)
     if gate.proposing:
         parameters = parameters | {"proposal": gate.proposal and gate.proposal.pk}
     job = Job.objects.create(
@@ -75,7 +83,8 @@ def _create(
         queue=(queue or kind.queue).name_for(origin),
         user=gate.user,
         token=gate.viewer.token,
-        automatic=is_system,
+        automatic=gate.viewer.system,
+        party=party,
         parameters=parameters,
         due=new_lease(),
         **(owner(origin) if origin else {}),
@@ -86,26 +95,62 @@ def _create(
     return job
 
 
-def share(gate: Gate, kind: JobKind[P, Any], origin: Origin, parameters: P, queue: Queue | None = None) -> Job:
+def share(
+    gate: Gate,
+    kind: JobKind[P, Any],
+    origin: Origin,
+    parameters: P,
+    queue: Queue | None = None,
+    *,
+    party: str | None = None,
+) -> Job:
     """For a job without effects of its own. An equal request about the same pages joins the one under way.
 
     A question is its asker's own, so another person gets a job that only waits for the first one's result.
+    `party` is for a job that the site starts because of somebody's request.
     """
     gate.scope(origin)
-    with write_lock():
-        digest, graph = _digest(kind, origin, parameters), gate.graph
-        is_local = not any(graph.packages[pk].site_id for pk in graph.closure(roots_of(origin)))
-        changed = last_logic_change(graph, origin)
+    digest, party = _digest(kind, origin, parameters), party or party_of(gate)
+    is_local = not any(gate.graph.packages[pk].site_id for pk in gate.graph.closure(roots_of(origin)))
+    if is_local and is_visitor(party) and (done := _done_for_a_visitor(gate, kind, origin, digest)):
+        return done
+    with named_lock(f"job {digest}"):
+        changed = last_logic_change(gate.graph, origin)
         equal = [
             job
             for job in Job.objects.filter(digest=digest, state__in=Job.UNFINISHED).defer("result").order_by("created")
             if (is_local and job.seen >= changed) or _is_held_back(job, changed)
         ]
         for job in equal:
-            if kind.audience is Audience.READERS or is_own(gate, job) or (job.user_id is None and gate.user is None):
+            is_shared = kind.audience is not Audience.STARTER or (job.user_id is None and gate.user is None)
+            if (is_shared or is_own(gate, job)) and _join(job, party):
                 return job
-        first = next((job for job in equal if job.follows_id is None), None)
-        return _create(gate, kind, origin, _stored(parameters), queue, digest=digest, seen=changed, follows=first)
+        # A visitor's job runs at a low priority, so a member doesn't wait for one.
+        first = next((job for job in equal if job.follows_id is None and not is_visitor(job.party)), None)
+        fields = {"digest": digest, "seen": changed, "follows": first}
+        return _create(gate, kind, origin, _stored(parameters), queue, party, **fields)
+
+
+def _done_for_a_visitor(gate: Gate, kind: JobKind[Any, Any], origin: Origin, digest: str) -> Job | None:
+    if kind.is_final is None:
+        return None
+    # A result may quote lines, so any edit outdates it here, and not just one of the logic.
+    edited = max(gate.graph.packages[pk].changed for pk in gate.graph.closure(roots_of(origin)))
+    done = kind.jobs(digest=digest, state=Job.State.DONE, finished__gt=timezone.now() - REUSED_FOR)
+    current = done.filter(OF_VISITORS, at__gte=max(edited, last_logic_change(gate.graph, origin)))
+    job = current.order_by("created").last()
+    return job if job and kind.is_final(kind.result_of(job)) else None
+
+
+def _join(job: Job, party: str) -> bool:
+    """False if it has just been cancelled. It goes on in the share of the newcomer, unless that would hold it up."""
+    if party == job.party:
+        return True
+    if not Job.objects.filter(pk=job.pk).exclude(state=Job.State.CANCELLED).update(joined=True):
+        return False
+    if not is_visitor(party) and (party != SITE or is_visitor(job.party)):
+        Job.objects.filter(Q(pk=job.pk) | Q(whole=job)).update(party=party)
+    return True
 
 
 def last_finished(kind: JobKind[P, Any], origin: Origin, parameters: P) -> Job | None:
@@ -116,7 +161,7 @@ def last_finished(kind: JobKind[P, Any], origin: Origin, parameters: P) -> Job |
 def _is_held_back(job: Job, changed: int) -> bool:
     """One that hasn't begun will read the pages as they are then. Writing to it keeps workers off until the commit."""
     unbegun = Job.objects.filter(pk=job.pk, state=Job.State.QUEUED, attempts=0, at=None, follows=None)
-    return bool(unbegun.update(seen=changed))
+    return bool(unbegun.update(seen=Greatest("seen", Value(changed))))
 
 
 def _stored(parameters: object) -> dict[str, Any]:
@@ -144,13 +189,9 @@ def pass_on(ended: uuid.UUID) -> None:
 
 
 def send_shards(whole: Job, shards: list[Job]) -> None:
-    """A chord would need a result backend. So each shard is followed by a look at whether it was the last."""
-    gather = current_app.signature(GATHER_TASK, args=[str(whole.pk)], queue=whole.queue, immutable=True)
-    runs = (current_app.signature(TASK, args=[str(shard.pk)], queue=shard.queue) for shard in shards)
-    try:
-        group([run | gather.clone() for run in runs]).apply_async(ignore_result=True)
-    except BROKER_OUTAGES as error:
-        log.warning("The shards of job %s wait, since the broker can't be reached: %r", whole.pk, error)
+    """A chord would need a result backend. So whoever ends a shard looks whether it was the last."""
+    runs = group([current_app.signature(TASK, args=[str(shard.pk)], queue=shard.queue) for shard in shards])
+    hand_over(f"The work of job {whole.pk}", lambda: runs.apply_async(ignore_result=True))
 
 
 def wake(whole: uuid.UUID) -> bool:
@@ -174,4 +215,4 @@ def revive_stalled() -> None:
         pass_on(ended)
 
 
-REVIVE_STALLED = Periodic(5, revive_stalled)
+REVIVE_STALLED = Periodic(2, revive_stalled)

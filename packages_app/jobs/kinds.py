@@ -26,6 +26,7 @@ class Audience(Enum):
 
     STARTER = "whoever started it"
     READERS = "all of them"
+    UNSEEN = "as for STARTER; but equal requests share the one job, since what it makes is kept elsewhere"
 
 
 class NoParameters(msgspec.Struct):
@@ -76,6 +77,10 @@ class JobKind(Generic[P, R]):
     place_after_edit: int = 0
     # What its worker does once it has ended, however it did.
     after: Callable[[Job], None] | None = None
+    # What the site does when somebody has cancelled it.
+    after_cancel: Callable[[Job], None] | None = None
+    # Whether the same request would have this result again, while its pages stay the same. Visitors then share it.
+    is_final: Callable[[R], bool] | None = None
 
     def jobs(self, **fields: object) -> QuerySet[Job]:
         return Job.objects.filter(kind=self.name, **fields)

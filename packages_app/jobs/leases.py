@@ -44,10 +44,13 @@ class Outbox(Generic[Row]):
     queue: Callable[[Row], str]
     arguments: Callable[[Row], Sequence[object]]
     on_resend: Mapping[str, object] = field(default_factory=dict)
+    on_outage: Callable[[Row], None] = lambda row: None
 
     def send(self, row: Row) -> bool:
         """For a row whose lease has been written. If the broker is down, it goes again when that runs out."""
-        return send_task(self.task, self.queue(row), *self.arguments(row))
+        if not (is_sent := send_task(self.task, self.queue(row), *self.arguments(row))):
+            self.on_outage(row)
+        return is_sent
 
     def send_on_commit(self, row: Row) -> None:
         transaction.on_commit(partial(self.send, row))

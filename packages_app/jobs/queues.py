@@ -1,6 +1,7 @@
 """The workers' queues, and the one place where a message is handed to Celery."""
 
 import logging
+import time
 from collections.abc import Callable
 from dataclasses import dataclass
 from enum import StrEnum
@@ -14,6 +15,10 @@ from packages_app.models import Origin, Package
 log = logging.getLogger(__name__)
 
 BROKER_OUTAGES = (OperationalError, OSError)
+# A broker that took this long to fail isn't tried for a while. Else a save would wait for it once for each job.
+_SECONDS_OF_SILENCE = 1
+_SECONDS_LEFT_ALONE = 5
+_left_alone_until = 0.0
 
 
 class Queue(StrEnum):
@@ -39,9 +44,21 @@ class StandbyQueue:
 
 def send_task(task: str, queue: str, *arguments: object, **options: Any) -> bool:
     """Whether the broker took the message."""
+    return hand_over(
+        f"The task {task}{list(arguments)!r}",
+        lambda: current_app.send_task(task, args=list(arguments), queue=str(queue), ignore_result=True, **options),
+    )
+
+
+def hand_over(what: str, send: Callable[[], object]) -> bool:
+    global _left_alone_until
+    if (began := time.monotonic()) < _left_alone_until:
+        return False
     try:
-        current_app.send_task(task, args=list(arguments), queue=str(queue), ignore_result=True, **options)
+        send()
     except BROKER_OUTAGES as error:
-        log.warning("The task %s%r waits, since the broker can't be reached: %r", task, list(arguments), error)
+        log.warning("%s waits, since the broker can't be reached: %r", what, error)
+        if time.monotonic() - began > _SECONDS_OF_SILENCE:
+            _left_alone_until = time.monotonic() + _SECONDS_LEFT_ALONE
         return False
     return True

@@ -9,6 +9,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change
 from packages_app.errors import NotFound
 from packages_app.jobs.kinds import Audience, JobKind, Loaded, kind_of
+from packages_app.jobs.parties import party_of
 from packages_app.jobs.stored import statement_of
 from packages_app.models import Job, Origin
 from packages_app.reading.terms.names import WikiNames
@@ -74,8 +75,13 @@ def list_jobs(gate: Gate, limit: int = 50) -> list[JobView]:
 
 
 def may_cancel(gate: Gate, job: Job) -> bool:
+    """Nobody may while others wait for it."""
+    if job.joined and job.state in Job.UNFINISHED:
+        return False
+    if _is_a_visitors(job) and gate.user is None:
+        return job.party == party_of(gate)
     manages = job.package is not None and gate.may_manage(job.package)
-    return _is_a_visitors(job) or is_own(gate, job) or (gate.is_admin and gate.may_write) or manages
+    return is_own(gate, job) or (gate.is_admin and gate.may_write) or manages
 
 
 def _is_a_visitors(job: Job) -> bool:

@@ -18,7 +18,7 @@ from packages_app.access.viewer import Viewer
 from packages_app.activity import happened
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden
-from packages_app.jobs.leases import new_lease
+from packages_app.jobs.leases import after, new_lease
 from packages_app.jobs.queues import Queue
 from packages_app.models import Job
 from packages_app.reading.proposals import topics
@@ -37,12 +37,18 @@ class Run:
         self.job = job
         self._started = time.monotonic()
         self._over = threading.Event()
+        self._left = threading.Event()
         self._waits = False
         self._progress: tuple[str, int | None] = "", None
 
     @property
     def row(self) -> QuerySet[Job]:
         return Job.objects.filter(pk=self.job.pk, state=Job.State.RUNNING, attempts=self.job.attempts)
+
+    @property
+    def _held(self) -> QuerySet[Job]:
+        """The row, while this attempt holds a process for it, cancelled or not."""
+        return Job.objects.filter(pk=self.job.pk, attempts=self.job.attempts, pool__gt="")
 
     def gate(self) -> Gate:
         """That of whoever started the job."""
@@ -79,7 +85,7 @@ class Run:
         self._over.set()
         self._waits = True
         fields = {"stage": "Working on all workers", "percent": 0, "result": msgspec.to_builtins(result_so_far)}
-        return bool(self.row.update(due=None, attempts=F("attempts") - 1, **fields))
+        return bool(self.row.update(due=None, pool="", attempts=F("attempts") - 1, **fields))
 
     def finish(self, result: object) -> bool:
         return not self._waits and self._end(Job.State.DONE, result=msgspec.to_builtins(result))
@@ -93,7 +99,8 @@ class Run:
         self._end(Job.State.FAILED, error=storable(cause), refused=refused)
 
     def _end(self, state: str, **fields: Any) -> bool:
-        has_ended = bool(self.row.update(state=state, finished=timezone.now(), stage="", percent=None, **fields))
+        fields |= {"stage": "", "percent": None, "pool": ""}
+        has_ended = bool(self.row.update(state=state, finished=timezone.now(), **fields))
         if has_ended and (state != Job.State.DONE or not (self.job.automatic or self.job.whole_id)):
             seconds = time.monotonic() - self._started
             who = self.job.user or (None if self.job.automatic else "a visitor or a command")
@@ -112,17 +119,26 @@ class Run:
             yield
         finally:
             self._over.set()
+            self._left.set()
+
+    def release(self) -> None:
+        """Frees the process of a job that was cancelled. One that ends otherwise does that as it ends."""
+        if not self._waits and self._held.exists():
+            self._held.update(pool="")
 
     def _watch(self) -> None:
-        told, when = self._progress, time.monotonic()
+        told = self._progress
         try:
-            while not self._over.wait(_SECONDS_BETWEEN_LOOKS):
+            while not self._left.wait(_SECONDS_BETWEEN_LOOKS) and not self._waits:
                 try:
-                    if self._progress != told or time.monotonic() - when > settings.WIKINT_STALLED_SECONDS / 6:
-                        told, when = self._progress, time.monotonic()
-                        self.row.update(stage=told[0][:100], percent=told[1], due=new_lease())
-                    if not self.row.exists():
+                    renew_by = after(settings.WIKINT_STALLED_SECONDS * 5 / 6)
+                    if (due := self.row.values_list("due", flat=True).first()) is None:
                         self._over.set()
+                        if self._held.filter(due__lt=renew_by).exists():
+                            self._held.update(due=new_lease())
+                    elif self._progress != told or due < renew_by:
+                        told = self._progress
+                        self.row.update(stage=told[0][:100], percent=told[1], due=new_lease())
                 except Error as error:
                     log.warning("The progress of job %s could not be stored: %r", self.job.pk, error)
                     connection.close()

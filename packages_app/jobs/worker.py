@@ -1,17 +1,22 @@
 """What a worker does with a job of any kind."""
 
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 
+from django.conf import settings
 from django.db import connection
 
 from packages_app.declarations import declared
 from packages_app.errors import OUTAGES, Refusal
-from packages_app.jobs import dispatch, leases
+from packages_app.jobs import dispatch, scheduling
 from packages_app.jobs.kinds import all_kinds, kind_of
+from packages_app.jobs.lifecycle import shorten_leases
+from packages_app.jobs.priority import at_low_priority
 from packages_app.jobs.runs import Run
+from packages_app.jobs.scheduling import WorkerPool
 from packages_app.jobs.uploads import remove_uploads
 from packages_app.models import Job
 from reasoner.errors import InputError, Stopped
@@ -30,25 +35,50 @@ class WorkerHook:
     after_fault: Callable[[], None] = lambda: None
 
 
-def run_job(id: str, *, redelivered: bool = False) -> None:
-    """A message may come twice; only one worker gets the job. `redelivered`: the worker that had it died."""
+def take_turn(queue: str, pool: WorkerPool, *, redelivered: bool = False) -> None:
+    """Does the job whose turn it is. A message is `redelivered` if its process died, or just took long for Redis."""
+    with _outages_logged(f"A job of the queue '{queue}'"):
+        if redelivered:
+            shorten_leases(Job.objects.filter(queue=queue), settings.WIKINT_STALLED_SECONDS / 4)
+        if (claimed := scheduling.claim_next(queue, pool)) is None:
+            return
+        job, work = claimed.job, partial(_run, claimed.job)
+        scheduling.offer_next(queue)
+        if claimed.is_low_priority:
+            at_low_priority(work)
+        else:
+            work()
+        if job.whole_id and dispatch.wake(job.whole_id):
+            dispatch.OUTBOX.send(Job.objects.only("queue").get(pk=job.whole_id))
+        scheduling.offer_next(queue)
+
+
+def run_job(id: str) -> None:
+    """Does this very job, in this thread, if it is queued."""
+    with _outages_logged(f"Job {id}"):
+        if job := scheduling.claim(id):
+            _attempt(job)
+
+
+def _run(job: Job) -> None:
+    with _outages_logged(f"Job {job.pk}"):
+        _attempt(job)
+
+
+@contextmanager
+def _outages_logged(what: str) -> Iterator[None]:
     try:
-        _attempt(id, redelivered)
+        yield
     except OUTAGES as error:
-        log.warning("Job %s will run again, since the database failed: %r", id, error)
+        log.warning("%s will run again, since the database failed: %r", what, error)
         _forget()
         connection.close()
 
 
-def _attempt(id: str, redelivered: bool) -> None:
-    waiting = Job.objects.filter(pk=id, state__in=Job.UNFINISHED if redelivered else [Job.State.QUEUED])
-    job = waiting.first()
-    if job is None or not leases.claim(waiting, job.attempts, state=Job.State.RUNNING):
-        return
-    job.attempts += 1
-    run = Run(job)
+def _attempt(job: Job) -> None:
+    id, run = job.pk, Run(job)
     try:
-        if job.attempts > MAX_ATTEMPTS:
+        if job.attempts - job.excused > MAX_ATTEMPTS:
             run.fail(f"The job was cut short {MAX_ATTEMPTS} times: its worker stopped, or lacked memory or disk.")
         else:
             with run.watched():
@@ -63,6 +93,7 @@ def _attempt(id: str, redelivered: bool) -> None:
         log.exception("Job %s failed", id)
         _forget()
         run.fail("The job failed through a fault in Wikint. The site's log has the details.")
+    run.release()
     if not Job.objects.filter(pk=id, state__in=Job.UNFINISHED).exists():
         dispatch.pass_on(job.pk)
         if (kind := all_kinds().get(job.kind)) and kind.after:

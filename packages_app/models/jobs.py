@@ -38,13 +38,23 @@ class Job(models.Model):
     follows = models.ForeignKey("self", models.SET_NULL, null=True, related_name="+")
     # Started by the site itself.
     automatic = models.BooleanField(default=False)
+    # Whose share of the workers it uses; see `jobs.parties`.
+    party = models.CharField(max_length=40, default="", db_default="")
+    # Somebody besides its starter has asked for it.
+    joined = models.BooleanField(default=False, db_default=False)
 
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED, db_index=True)
     attempts = models.SmallIntegerField(default=0)
+    # How many of them don't count, since the site was restarted.
+    excused = models.SmallIntegerField(default=0, db_default=0)
+    # The worker one of whose processes it holds, as a cancelled job may for a while, and how many that worker has.
+    pool = models.CharField(max_length=100, default="", db_default="", db_index=True)
+    pool_size = models.SmallIntegerField(default=0, db_default=0)
     stage = models.CharField(max_length=100, default="")
     # A share and not a count, since a count would tell how much is hidden. None: the size of the stage is unknown.
     percent = models.SmallIntegerField(null=True)
     created = models.DateTimeField(default=timezone.now)
+    started = models.DateTimeField(null=True)
     # The end of its lease. None: it waits for its shards.
     due = models.DateTimeField(null=True)
     finished = models.DateTimeField(null=True)
@@ -55,6 +65,9 @@ class Job(models.Model):
     error = models.TextField(default="")
     # It failed because what was asked isn't allowed or doesn't pass a check, and not through a fault or a limit.
     refused = models.BooleanField(default=False, db_default=False)
+
+    class Meta:
+        indexes = [models.Index(fields=["party", "started"], name="jobs_by_party")]
 
 
 class Classification(models.Model):

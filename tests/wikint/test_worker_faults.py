@@ -19,7 +19,7 @@ from tests.support.site import ROOT, Site
 from tests.support.wiki import classes, document
 from wikint.cluster import find_initdb
 
-HEAVY = 40
+HEAVY = 56
 CLASSIFY = """
 from packages_app.access.gate import Gate
 from packages_app.actions.questions.question_jobs import start_classify

@@ -36,10 +36,10 @@ def run(arguments: Namespace) -> int:
     queues = arguments.queue or EVERY_QUEUE
     log_activity()
     worker_ready.connect(lambda **_: keep_signalling(queues), weak=False)
+    app.conf.worker_concurrency = arguments.processes
     worker = app.Worker(
         hostname=f"{'+'.join(queues)}-{os.getpid()}@{socket.gethostname()}",
         queues=queues,
-        concurrency=arguments.processes,
         quiet=True,
         redirect_stdouts=False,
         without_gossip=True,

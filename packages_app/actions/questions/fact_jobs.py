@@ -7,8 +7,10 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change, owner
+from packages_app.errors import Busy
 from packages_app.jobs import dispatch
 from packages_app.jobs.kinds import JobKind
+from packages_app.jobs.parties import party_of
 from packages_app.jobs.queues import Queue
 from packages_app.jobs.runs import Run
 from packages_app.jobs.stored import origin_of
@@ -17,7 +19,7 @@ from packages_app.models import Job, Kind, Origin
 from packages_app.reasoning.inferences import facts
 from packages_app.reasoning.loading.loader import STOPS, Loader
 
-# Pages start these jobs by being read, so a crawler mustn't be able to fill a queue.
+# Pages start these jobs by being read, so each party may have only a few in a queue.
 MOST_UNFINISHED = 4
 # With more pages than this in reach, an origin is large.
 MANY_PAGES = 5000
@@ -55,9 +57,14 @@ def obtain(gate: Gate, origin: Origin, iri: str, kinds: Kind, seconds: float) ->
         return job
     # A property's facts may take going through all individuals.
     queue = Queue.PINNED if kinds != Kind.INDIVIDUAL and is_large(gate, origin) else Queue.QUICK
-    if FACTS.jobs(queue=queue.name_for(origin), state__in=Job.UNFINISHED).count() >= MOST_UNFINISHED:
+    party = party_of(gate)
+    if FACTS.jobs(queue=queue.name_for(origin), party=party, state__in=Job.UNFINISHED).count() >= MOST_UNFINISHED:
         return None
-    wait_for(dispatch.share(Gate.system(), FACTS, origin, FactsOf(iri, int(kinds)), queue), seconds)
+    try:
+        job = dispatch.share(Gate.system(), FACTS, origin, FactsOf(iri, int(kinds)), queue, party=party)
+    except Busy:
+        return None
+    wait_for(job, seconds)
     return finished(gate, origin, iri, kinds)
 
 

@@ -124,6 +124,10 @@ def _query(run: Run, given: Question) -> questions.QueryResult:
     return class_query.answer(loader, statement.sub)
 
 
+def _is_final(result: questions.AskResult | questions.ExplainResult | questions.QueryResult) -> bool:
+    return not any(gap.kind in loading_loader.STOPS for gap in result.gaps)
+
+
 ASK = JobKind(
     "ask",
     parameters=Question,
@@ -133,6 +137,7 @@ ASK = JobKind(
     show=answers.asked,
     loaded=answers.loaded,
     template="actions/questions/ask.html",
+    is_final=_is_final,
 )
 EXPLAIN = JobKind(
     "explain",
@@ -143,6 +148,7 @@ EXPLAIN = JobKind(
     show=answers.explained,
     loaded=answers.loaded,
     template="actions/questions/explain.html",
+    is_final=_is_final,
 )
 QUERY = JobKind(
     "query",
@@ -153,6 +159,7 @@ QUERY = JobKind(
     show=answers.queried,
     loaded=answers.loaded,
     template="actions/questions/query.html",
+    is_final=_is_final,
     subject=lambda statement: statement.sub if isinstance(statement, owl.SubClassOf) else statement,
     reads_all=True,
 )

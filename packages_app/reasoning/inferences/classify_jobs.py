@@ -9,6 +9,7 @@ from django.conf import settings
 from django.db import transaction
 
 from packages_app.access.gate import Gate
+from packages_app.access.origins import last_logic_change
 from packages_app.errors import CheckFailed
 from packages_app.jobs import dispatch
 from packages_app.jobs.kinds import Audience, JobKind, NoParameters
@@ -59,6 +60,8 @@ def _classify(run: Run, given: NoParameters) -> None:
 def _share_out(run: Run, loader: Loader, first: Findings, shards: list[Shard]) -> None:
     whole, until = run.job, time.time() + (run.limits().seconds or 0)
     pinned = {pk: loader.graph.packages[pk].queue for pk in loader.packages}
+    # A member may have joined since it began.
+    party = run.row.values_list("party", flat=True).first() or whole.party
     rows = [
         Job(
             kind=SHARD.name,
@@ -66,6 +69,7 @@ def _share_out(run: Run, loader: Loader, first: Findings, shards: list[Shard]) -
             queue=pinned.get(shard.package or 0) or whole.queue,
             parameters=msgspec.to_builtins(ShardRequest(shard, until)),
             automatic=True,
+            party=party,
             due=new_lease(),
         )
         for shard in shards
@@ -121,9 +125,14 @@ def _start_after_edit(gate: Gate, touched: set[int]) -> None:
     ontologies = Ontology.objects.filter(pk__in=classified.values("ontology"), listed__package__among=touched)
     origins += ontologies.distinct().order_by("pk")
     for origin in origins:
-        # What ran into a limit would do so again, and keep a worker busy after each edit.
-        if (newest := newest_classification(origin)) and not was_stopped(newest):
-            dispatch.share(gate, CLASSIFY, origin, NoParameters())
+        _bring_up_to_date(gate, origin)
+
+
+def _bring_up_to_date(gate: Gate, origin: Origin) -> None:
+    newest = newest_classification(origin)
+    # What ran into a limit would do so again, and keep a worker busy after each edit.
+    if newest and not was_stopped(newest) and newest.at < last_logic_change(gate.graph, origin):
+        dispatch.share(gate, CLASSIFY, origin, NoParameters())
 
 
 CLASSIFY: JobKind[NoParameters, object] = JobKind(
@@ -141,5 +150,6 @@ CLASSIFY: JobKind[NoParameters, object] = JobKind(
     # It may take long, and shouldn't keep the others waiting.
     place_after_edit=1,
     after=_drop_shards,
+    after_cancel=lambda job: _bring_up_to_date(Gate.system(), origin_of(job)),
 )
 SHARD = JobKind("shard", parameters=ShardRequest, result=Findings, queue=Queue.PINNED, run=_shard)

@@ -66,7 +66,7 @@ def test_a_question_waits_for_the_worker_and_says_when_none_answers(client, toke
         "unranked": [],
     }
     monkeypatch.setattr(waits, "wait_for", lambda job, seconds: False)
-    silent = call(client, "reason.ask", **question)["result"]
+    silent = call(client, "reason.ask", package="zoo", statement="rex Type Cat")["result"]
     assert (silent["answer"], silent["complete"], silent["gaps"]) == ("unknown", False, ["No worker answered in time."])
 
 
