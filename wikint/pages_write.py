@@ -3,8 +3,8 @@
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
-from packages_app.actions.publishing.static_pages import MANIFEST, PATHS
 from packages_app.errors import Invalid
+from packages_app.reasoning.publishing.static_pages import MANIFEST, PATHS
 from reasoner.errors import InputError
 
 

@@ -133,7 +133,7 @@ def export_artefacts(gate: Gate, arguments: Namespace) -> int:
 
 
 def export_pages(gate: Gate, arguments: Namespace) -> int:
-    from packages_app.actions.publishing import static_pages
+    from packages_app.reasoning.publishing import static_pages
     from wikint.pages_write import write_pages
 
     if arguments.plain or arguments.query or arguments.format:

@@ -5,16 +5,21 @@ from django.db.models import Exists, OuterRef
 
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change, owner, roots_of
+from packages_app.errors import Busy
 from packages_app.jobs import dispatch
 from packages_app.jobs.kinds import NoParameters
+from packages_app.jobs.parties import SITE
 from packages_app.jobs.periodic import Periodic
 from packages_app.models import Classification, Job, OntologyPackage, Origin, Package
 from packages_app.reasoning.inferences.classify_jobs import CLASSIFY
 from packages_app.reasoning.loading.loader import newest_classification, was_stopped
 
 
-def start_unasked(origin: Origin) -> Job | None:
-    """For an origin whose inferences are missing or out of date. None where that is left to a person."""
+def start_unasked(origin: Origin, party: str = SITE) -> Job | None:
+    """For an origin whose inferences are missing or out of date. None where that is left to a person.
+
+    `party` is that of its reader, so that a crawler who opens every package keeps no member waiting.
+    """
     gate = Gate.system()
     if not getattr(settings, "WIKINT_AUTO_CLASSIFY", False) or (isinstance(origin, Package) and origin.archived):
         return None
@@ -28,7 +33,10 @@ def start_unasked(origin: Origin) -> Job | None:
     given_up = CLASSIFY.jobs(state__in=(Job.State.FAILED, Job.State.CANCELLED), **owner(origin))
     if given_up.filter(seen__gte=last_logic_change(graph, origin)).exists():
         return None
-    return dispatch.share(gate, CLASSIFY, origin, NoParameters())
+    try:
+        return dispatch.share(gate, CLASSIFY, origin, NoParameters(), party=party)
+    except Busy:
+        return None
 
 
 def classify_imports() -> None:

@@ -11,6 +11,7 @@ import msgspec
 
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change, owner
+from packages_app.jobs.parties import party_of
 from packages_app.models import Classification, Inference, Job, Kind, Origin, key_of
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.listing import Listing, cut
@@ -89,7 +90,7 @@ def status(gate: Gate, origin: Origin) -> Status:
 def status_for_reader(gate: Gate, origin: Origin) -> Status:
     """For a page that shows inferences. If they are missing, and nobody is at work on them, a worker is asked."""
     found = status(gate, origin)
-    if found.current or found.job or not start_unasked(origin):
+    if found.current or found.job or not start_unasked(origin, party_of(gate)):
         return found
     return status(gate, origin)
 

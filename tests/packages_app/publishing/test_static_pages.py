@@ -9,12 +9,12 @@ from html import unescape
 import pytest
 
 from packages_app.access.gate import Gate
-from packages_app.actions.publishing import static_pages
-from packages_app.actions.publishing.page_names import page_names
 from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import Invalid
 from packages_app.models import Package
+from packages_app.reasoning.publishing import static_pages
+from packages_app.reasoning.publishing.page_names import page_names
 from reasoner.errors import InputError
 from tests.support.wiki import classes, edit, gate, iri, person, upload
 from wikint.cli import export

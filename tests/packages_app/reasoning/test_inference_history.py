@@ -91,6 +91,11 @@ def test_what_was_cancelled_waits_for_the_next_edit(unasked):
     assert "The reasoner is working" in read(client_of(), at("term", zoo, "zoo:Dog"))
 
 
+def test_a_visitor_who_has_had_their_share_still_reads(unasked, monkeypatch):
+    monkeypatch.setattr("packages_app.jobs.parties.MAX_OF_A_VISITOR", 0)
+    assert "Not classified yet" in read(client_of(), at("term", upload("zoo", ZOO), "zoo:Dog"))
+
+
 @pytest.mark.parametrize("field", ["sealed", "archived"])
 def test_some_packages_are_left_to_a_person(unasked, field):
     upload("zoo", ZOO)

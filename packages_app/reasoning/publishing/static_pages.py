@@ -13,23 +13,21 @@ from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
 from packages_app.access.gate import Gate
-from packages_app.access.origins import roots_of
-from packages_app.actions.publishing.markup import Markup
-from packages_app.actions.publishing.page_names import page_names
-from packages_app.content.conventions import DC, DCTERMS
+from packages_app.access.origins import last_logic_change, roots_of
 from packages_app.content.lines import Identifier
-from packages_app.content.summary import summarise
 from packages_app.errors import Invalid, NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Origin, Release
 from packages_app.reading.files.downloads import Extent, UnfilteredInferences, download, zipped
 from packages_app.reading.files.export import Snapshot, snapshot_of, without_mapping_sets
+from packages_app.reading.packages.descriptions import self_description
 from packages_app.reading.publishing.edition import Edition, PublishedTerm
 from packages_app.reading.releases.releases import release_inferences, release_snapshot
 from packages_app.reading.terms.diagram import draw
 from packages_app.reading.terms.relations import BELOW, MOST_INCOMING, MOST_OUTGOING, Edge
 from packages_app.reading.terms.wording import kind_names, shown_name
 from packages_app.reasoning.inferences.parents import classification_now, inferences_of
-from reasoner import owl
+from packages_app.reasoning.publishing.markup import Markup
+from packages_app.reasoning.publishing.page_names import page_names
 from reasoner.limits import Limits
 from reasoner.syntax import Format
 
@@ -52,6 +50,8 @@ _ASSETS = {
     "pages.js": ("published.js",),
     "icon.svg": ("icon.svg",),
 }
+_INCONSISTENT = "This ontology contradicts itself, so no inferences are shown."
+_INCOMPLETE = "The classification is incomplete, so some inferred parents may be missing."
 _NOT_PUBLIC = (
     "Static pages hold only what a visitor may see, and a visitor may not read {}. "
     "Let anyone read its packages in their settings, or import it with --public."
@@ -80,9 +80,14 @@ def visitors_snapshot(of: Origin | Release) -> Snapshot:
 def pages_of(origin: Origin) -> StaticPages:
     """As it is now. It is classified first, if need be."""
     visitors_snapshot(origin)
-    classification = classification_now(Gate.system(), _classified_as(origin), Limits())
-    inferences = inferences_of(classification) if classification.consistent else None
-    return static_pages(visitors_snapshot(origin), inferences, origin.name)
+    gate, classified = Gate.system(), _classified_as(origin)
+    while True:
+        classification = classification_now(gate, classified, Limits())
+        inferences = inferences_of(classification) if classification.consistent else None
+        snapshot = visitors_snapshot(origin)
+        # Else it was edited meanwhile, and the inferences would be of other axioms.
+        if classification.at >= last_logic_change(gate.graph, classified):
+            return static_pages(snapshot, inferences, origin.name)
 
 
 def _classified_as(origin: Origin) -> Origin:
@@ -103,12 +108,7 @@ def static_pages(
     visitor = Gate.of(None)
     ontology = download(visitor, snapshot, Extent.MERGED, Format.RDF_XML)
     notes = [f"ontology.owl: {warning}" for warning in ontology.warnings]
-    if inferences is None:
-        caution = "This ontology contradicts itself, so no inferences are shown."
-    else:
-        caution = (
-            "" if inferences.complete else "The classification is incomplete, so some inferred parents may be missing."
-        )
+    caution = _INCONSISTENT if inferences is None else "" if inferences.complete else _INCOMPLETE
     writer = _Writer(Edition(visitor, snapshot, inferences), name, version, snapshot.version_iri, caution)
     files: dict[str, Callable[[], bytes]] = {
         "index.html": writer.front,
@@ -140,17 +140,11 @@ class _Writer:
         self._listed = [iri for iri, each in edition.terms.items() if each.term.kinds & ~Kind.INDIVIDUAL != Kind.LABEL]
         starts = range(0, max(len(self._listed), 1), TERMS_A_LIST)
         self.lists = {f"all-{n}.html": self._listed[start : start + TERMS_A_LIST] for n, start in enumerate(starts, 1)}
-        about = summarise(PACKAGE_PAGE, edition.about)
-        titles = (
-            line.value.lexical
-            for line in edition.about
-            if isinstance(line, owl.Annotation) and isinstance(line.value, owl.Literal)
-            if line.property.iri in (DCTERMS + "title", DC + "title")
-        )
+        about = self_description(Gate.of(None), edition.about)
         identifier = next((line for line in edition.about if isinstance(line, Identifier)), Identifier(""))
         self._site = {
-            "name": next(titles, about.label or name),
-            "description": about.definition,
+            "name": about.title.text or name,
+            "description": about.description.text,
             "version": version,
             "iri": identifier.iri,
             "version_iri": version_iri or identifier.version_iri,
