@@ -6,7 +6,7 @@ from packages_app.models.changes import Change, Clock
 from packages_app.models.curation import Comment, Copy, Credit, HouseRule, Step, Topic
 from packages_app.models.editing import Flag, Minted, Redirect
 from packages_app.models.fields import key_of
-from packages_app.models.files import ExportedFile, KeptFile, Release, ReleaseBuild, ReleaseFile, Upload
+from packages_app.models.files import BuiltDownload, ExportedFile, KeptFile, Release, Upload
 from packages_app.models.git import IncomingCommit, PullRequest, ReleaseTag, Repository, RepositoryFile
 from packages_app.models.indexes import Link, Mention, Name, SearchText, Trigger, Use
 from packages_app.models.jobs import Classification, Inference, InferenceChange, InferenceStep, InferredFact, Job
@@ -35,6 +35,7 @@ __all__ = [
     "Admission",
     "Agent",
     "Attempt",
+    "BuiltDownload",
     "Change",
     "ChangedPackage",
     "Classification",
@@ -87,8 +88,6 @@ __all__ = [
     "Record",
     "Redirect",
     "Release",
-    "ReleaseBuild",
-    "ReleaseFile",
     "ReleaseTag",
     "Repository",
     "RepositoryFile",

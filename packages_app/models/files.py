@@ -80,20 +80,17 @@ class Release(models.Model):
         constraints = [models.UniqueConstraint(fields=["ontology_name", "name"], name="one_release_an_address")]
 
 
-class ReleaseBuild(models.Model):
-    """A release's OBO Foundry files, for the viewers whom `reading.releases.builds` gives this key. Only a cache."""
+class BuiltDownload(models.Model):
+    """Files in the default storage, for the requests that `reasoning.downloads` gives this key. Only a cache."""
 
-    release = models.ForeignKey(Release, models.CASCADE, related_name="+")
-    key = models.CharField(max_length=64)
-    notes = models.JSONField()
-
-    class Meta:
-        constraints = [models.UniqueConstraint(fields=["release", "key"], name="one_build_a_key")]
-
-
-class ReleaseFile(models.Model):
-    build = models.ForeignKey(ReleaseBuild, models.CASCADE, related_name="files")
-    path = models.TextField()
+    id = models.UUIDField(primary_key=True)
+    key = models.CharField(max_length=64, db_index=True)
+    # They hold the pages as of this change, or a later one.
+    at = models.BigIntegerField()
+    # The name, size and SHA-256 of each.
+    files = models.JSONField()
     size = models.BigIntegerField()
-    # Compressed by zlib.
-    content = models.BinaryField()
+    warnings = models.JSONField()
+    media_type = models.TextField()
+    created = models.DateTimeField(default=timezone.now)
+    used = models.DateTimeField(default=timezone.now)

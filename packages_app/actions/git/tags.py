@@ -14,7 +14,6 @@ from packages_app.actions.releases.file_builds import build_files
 from packages_app.content.summary import storable
 from packages_app.errors import Invalid, Refusal
 from packages_app.models import ChangedPackage, PullRequest, Release, ReleaseTag, Repository
-from packages_app.reading.releases.builds import built_files
 
 State = ReleaseTag.State
 _SOURCES = "src/ontology/"
@@ -95,7 +94,7 @@ class Tagging:
         self._round.progress("Writing the release files")
         top, found, _ = f"/{self._repository.path}".rpartition(f"/{_SOURCES}")
         folder = f"{top[1:]}/" if found and top else ""
-        files = built_files(build_files(self._round.gate, self._tag.release))
+        files = build_files(self._round.gate, self._tag.release).contents()
         contents = {folder + path: content for path, content in files.items()}
         sources = sorted(contents.keys() & set(self._repository.files.values_list("path", flat=True)))
         notes = [f"{path} is left as it is, since the ontology is edited in it." for path in sources]

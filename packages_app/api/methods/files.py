@@ -19,17 +19,22 @@ from packages_app.api.methods.reasoning import Wait, followed, for_programs
 from packages_app.api.paging import Cursor, Limit, Paged, from_list
 from packages_app.api.registry import method
 from packages_app.api.schemas import FromOntology, FromPackage, JobState, PackageName, Readers, Summary
-from packages_app.errors import Invalid
+from packages_app.errors import Forbidden, Invalid
 from packages_app.jobs.results import JobView
 from packages_app.models import Release
-from packages_app.reading.files.downloads import Extent, UnfilteredInferences, download
-from packages_app.reading.files.export import snapshot_of
+from packages_app.reading.files.downloads import Extent
 from packages_app.reading.files.uploads import ShownPreview
-from packages_app.reading.releases.artefacts import ArtefactChoice, ArtefactName, download_artefacts
+from packages_app.reading.releases.artefacts import ArtefactChoice, ArtefactName
 from packages_app.reading.releases.builds import tag_of
-from packages_app.reading.releases.releases import find_release, list_releases, release_inferences, release_snapshot
-from packages_app.reasoning.inferences.parents import current_classification, inferences_of
+from packages_app.reading.releases.releases import find_release, list_releases
+from packages_app.reasoning.downloads.builds import ReadyFiles
+from packages_app.reasoning.downloads.download_jobs import obtain
+from packages_app.reasoning.downloads.orders import ArtefactOrder, ExportOrder
+from packages_app.reasoning.downloads.subjects import Exportable
 from reasoner.syntax import Format
+
+# A reply is put together in the web process, where it takes several times its size.
+MOST_MEGABYTES_FOR_A_VISITOR = 30
 
 FormatName = Literal[
     "rdf_xml",
@@ -136,18 +141,7 @@ def export(
     release: Annotated[str | None, Meta(description="The name of one of the ontology's releases.")] = None,
 ) -> Exported:
     """A package or an ontology as files, with what the caller may see."""
-    origin = schemas.origin_named(gate, package, ontology)
-    inferences: UnfilteredInferences | None
-    if release is not None:
-        found = find_release(gate, (released_ontology(gate, origin) or origin).name, release)
-        snapshot, inferences = release_snapshot(gate, found), release_inferences(found)
-    else:
-        classification = current_classification(gate, origin) if extent is Extent.FULL else None
-        if extent is Extent.FULL and classification is None:
-            raise Invalid("Inferred parents need a current classification. Call reason.classify first.")
-        snapshot, inferences = snapshot_of(gate, origin), inferences_of(classification) if classification else None
-    made = download(gate, snapshot, extent, Format[format.upper()], inferences=inferences)
-    return Exported([_file(name, content) for name, content in made.files.items()], made.warnings)
+    return _exported(gate, _subject(gate, package, ontology, release), ExportOrder(extent, Format[format.upper()]))
 
 
 @method("release.files")
@@ -164,17 +158,29 @@ def release_files(
     components: Annotated[list[str] | None, Meta(description="Its own packages, if their IRIs don't tell.")] = None,
 ) -> Exported:
     """The OBO Foundry's release files, now or as of a release. They have no protected or private term."""
-    origin = schemas.origin_named(gate, package, ontology)
-    if release is not None:
-        found = find_release(gate, (released_ontology(gate, origin) or origin).name, release)
-        snapshot, inferences = release_snapshot(gate, found), release_inferences(found)
-    elif classification := current_classification(gate, origin):
-        snapshot, inferences = snapshot_of(gate, origin), inferences_of(classification)
-    else:
-        raise Invalid("Release files need a current classification. Call reason.classify first.")
     choice = ArtefactChoice(artefact, Format[format.upper()] if format else None, id_prefixes or (), components or ())
-    made = download_artefacts(gate, snapshot, inferences, choice, release)
-    return Exported([_file(name, content) for name, content in made.files.items()], made.warnings)
+    return _exported(gate, _subject(gate, package, ontology, release), ArtefactOrder(choice))
+
+
+def _subject(gate: Gate, package: str | None, ontology: str | None, release: str | None) -> Exportable:
+    origin = schemas.origin_named(gate, package, ontology)
+    if release is None:
+        return Exportable(origin)
+    return Exportable.released(gate, find_release(gate, (released_ontology(gate, origin) or origin).name, release))
+
+
+def _exported(gate: Gate, subject: Exportable, order: ArtefactOrder | ExportOrder) -> Exported:
+    ready = obtain(gate, subject, order)
+    return Exported([_file(name, content) for name, content in in_a_reply(gate, ready).items()], ready.warnings)
+
+
+def in_a_reply(gate: Gate, ready: ReadyFiles) -> dict[str, bytes]:
+    if gate.user is None and sum(file.size for file in ready.files) > MOST_MEGABYTES_FOR_A_VISITOR * 2**20:
+        raise Forbidden(
+            f"Without a token, a reply holds up to {MOST_MEGABYTES_FOR_A_VISITOR} MB of files. "
+            "Send a token, or download them from the Export page."
+        )
+    return ready.contents()
 
 
 def _file(name: str, content: bytes) -> File:

@@ -9,19 +9,21 @@ from packages_app.access.gate import Gate
 from packages_app.actions.rules import rule_sets, standing_queries
 from packages_app.api import schemas
 from packages_app.api.checks import CheckedChange, DryRun, carry_out
+from packages_app.api.methods.files import in_a_reply
 from packages_app.api.methods.reasoning import Wait
 from packages_app.api.paging import Cursor, Limit, Paged, Position, cursor_for, from_list, place_in
 from packages_app.api.registry import method
 from packages_app.api.schemas import Done, Force, PackageName, Version
 from packages_app.errors import Busy, Invalid
 from packages_app.jobs import waits
-from packages_app.reading.files.export import merge, snapshot_of
 from packages_app.reading.rules.rules import rules_in
 from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.downloads.download_jobs import obtain
+from packages_app.reasoning.downloads.orders import ProgramOrder
+from packages_app.reasoning.downloads.subjects import Exportable
 from packages_app.reasoning.rules import standing_jobs, standing_views
 from packages_app.reasoning.rules.standing_views import Shown, Standing
 from reasoner.owl.rules import is_off
-from reasoner.rules import exports
 from reasoner.rules.sets import set_of
 from reasoner.syntax.manchester import read_name, render_text
 
@@ -123,10 +125,11 @@ def export(
 ) -> Program:
     """A package and its imports as a Prolog program, or as Datalog RuleML."""
     within = gate.package(package)
-    snapshot, names = snapshot_of(gate, within), WikiNames(gate, within, editing=True)
+    names = WikiNames(gate, within, editing=True)
     iris = None if queries is None else [read_name(each, names) for each in queries]
-    content, losses = exports.write(merge(gate, snapshot, snapshot.packages), format, iris)
-    return Program(content.decode(), losses)
+    ready = obtain(gate, Exportable(within), ProgramOrder(format, iris))
+    (content,) = in_a_reply(gate, ready).values()
+    return Program(content.decode(), ready.warnings)
 
 
 @method("standing.create", writes=True)

@@ -13,25 +13,30 @@ from packages_app.access.tokens import viewer_for
 from packages_app.content.blank_nodes import apart
 from packages_app.content.lines import ontology_of
 from packages_app.content.media_types import preferred_type
-from packages_app.errors import Forbidden, NotFound, Refusal
+from packages_app.errors import Busy, Forbidden, NotFound, Refusal
 from packages_app.models import PACKAGE_PAGE
-from packages_app.reading.files.export import export, merge
 from packages_app.reading.pages.axioms import find_axiom
 from packages_app.reading.pages.pages import read_page
-from packages_app.reading.releases.releases import find_release, release_snapshot
+from packages_app.reading.releases.releases import find_release
 from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.downloads.download_jobs import obtain
+from packages_app.reasoning.downloads.orders import DocumentOrder
+from packages_app.reasoning.downloads.subjects import Exportable
+from packages_app.web.common.downloads import send_file
 from packages_app.web.common.views import View, gate_of, number, parameter
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import is_built_in
 from reasoner.syntax import Format
 from reasoner.syntax.declaring import declared_for
 
+Content = Callable[..., owl.Ontology | Exportable]
+
 _FORMATS = {format.media_type: format for format in Format.with_own_ending()} | {"application/x-turtle": Format.TURTLE}
 # Of types that are asked for alike, the first wins, so `*/*` gets the page.
 _OFFERED = ["text/html", "application/xhtml+xml", *_FORMATS]
 
 
-def negotiated(page: View, content: Callable[..., owl.Ontology]) -> View:
+def negotiated(page: View, content: Content) -> View:
     """`content(request, gate, **parts of the address)` is what the page is about."""
 
     @wraps(page)
@@ -59,34 +64,37 @@ def asking_gate(request: HttpRequest) -> Gate:
     return Gate(viewer_for(secret.strip())) if scheme.lower() == "bearer" else gate_of(request)
 
 
-def _file(request: HttpRequest, format: Format, content: Callable[..., owl.Ontology], parts: Any) -> HttpResponse:
+def _file(request: HttpRequest, format: Format, content: Content, parts: Any) -> HttpResponseBase:
     try:
         gate = asking_gate(request)
-        ontology = declared_for(content(request, gate, **parts), format)
-        return HttpResponse(syntax.write(ontology, format), content_type=format.media_type)
+        if isinstance(found := content(request, gate, **parts), Exportable):
+            (file,) = obtain(gate, found, DocumentOrder(format)).files
+            return send_file(request, file, format.media_type, attachment=False)
+        return HttpResponse(syntax.write(declared_for(found, format), format), content_type=format.media_type)
+    except Busy as busy:
+        return HttpResponse(f"{busy}\n", "text/plain; charset=utf-8", 503, headers={"Retry-After": busy.seconds})
     except Refusal as refusal:
         status = 404 if isinstance(refusal, NotFound) else 403 if isinstance(refusal, Forbidden) else 400
         return HttpResponse(f"{refusal}\n", content_type="text/plain; charset=utf-8", status=status)
 
 
-def of_package(request: HttpRequest, gate: Gate, package: str) -> owl.Ontology:
-    return export(gate, gate.package(package))
+def of_package(request: HttpRequest, gate: Gate, package: str) -> Exportable:
+    return Exportable(gate.package(package))
 
 
-def of_ontology(request: HttpRequest, gate: Gate, ontology: str) -> owl.Ontology:
-    return export(gate, gate.ontology(ontology))
+def of_ontology(request: HttpRequest, gate: Gate, ontology: str) -> Exportable:
+    return Exportable(gate.ontology(ontology))
 
 
-def of_release(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> owl.Ontology:
-    snapshot = release_snapshot(gate, find_release(gate, ontology_name, name))
-    return merge(gate, snapshot, snapshot.packages)
+def of_release(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> Exportable:
+    return Exportable.released(gate, find_release(gate, ontology_name, name))
 
 
-def of_term(request: HttpRequest, gate: Gate, package: str) -> owl.Ontology:
+def of_term(request: HttpRequest, gate: Gate, package: str) -> owl.Ontology | Exportable:
     """What the term's page states, in this package and in linked ones."""
     found, iri = gate.package(package), parameter(request, "iri")
     if iri == PACKAGE_PAGE:
-        return export(gate, found, number(request, "at"))
+        return Exportable(found, at=number(request, "at"))
     page = read_page(gate, found, iri, number(request, "at"))
     said = [*page.lines, *page.elsewhere]
     if former := request.GET.get("was"):

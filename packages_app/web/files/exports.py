@@ -1,24 +1,24 @@
 """Downloading a package, an ontology or a release."""
 
-from collections.abc import Callable
-
 from django import forms
-from django.http import HttpRequest, HttpResponse
-from django.utils.http import content_disposition_header
+from django.http import HttpRequest, HttpResponseBase
 
 from packages_app.access.gate import Gate
-from packages_app.errors import Invalid
+from packages_app.errors import Busy, Refusal
 from packages_app.models import Origin, Package
-from packages_app.reading.files.downloads import Download, Extent, UnfilteredInferences, download, zipped
-from packages_app.reading.files.export import Snapshot, ontologies_led_by, snapshot_of
+from packages_app.reading.files.downloads import Extent
 from packages_app.reading.files.kept_files import kept_name
-from packages_app.reading.releases.artefacts import ArtefactChoice, download_artefacts
-from packages_app.reasoning.inferences.parents import current_classification, inferences_of
+from packages_app.reading.releases.artefacts import ArtefactChoice
+from packages_app.reasoning.downloads.builds import ReadyFiles
+from packages_app.reasoning.downloads.download_jobs import obtain
+from packages_app.reasoning.downloads.orders import ArtefactOrder, ExportOrder, is_one_file
+from packages_app.reasoning.downloads.subjects import Exportable
+from packages_app.web.common.downloads import send_file
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import refusals_shown, view
+from packages_app.web.common.views import view
 from reasoner.artefacts import RELEASE_FORMATS
+from reasoner.errors import InputError
 from reasoner.syntax import Format
-from reasoner.syntax.sssom_files import header_file
 
 AS_UPLOADED = "uploaded"
 
@@ -86,84 +86,49 @@ class ArtefactForm(forms.Form):
 
 
 @view
-def export_page(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
-    def content(extent: Extent) -> tuple[Snapshot, UnfilteredInferences | None]:
-        if extent is Extent.FILES and isinstance(origin, Package):
-            # The files that were uploaded with it, and not just those that it imports.
-            together = (each for each in ontologies_led_by(gate, origin) if each.name == origin.name)
-            return snapshot_of(gate, next(together, origin)), None
-        if extent is not Extent.FULL:
-            return snapshot_of(gate, origin), None
-        classification = current_classification(gate, origin)
-        if classification is None:
-            raise Invalid("Inferred parents need a classification since the last edit. Start one on the Reasoner page.")
-        return snapshot_of(gate, origin), inferences_of(classification)
-
+def export_page(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponseBase:
     usual = Extent.BASE if isinstance(origin, Package) else Extent.MERGED
-    return offer(request, gate, f"Export {origin.name}", usual, content, artefacts=True)
+    return offer(request, gate, f"Export {origin.name}", usual, Exportable(origin), artefacts=True)
 
 
 def offer(
-    request: HttpRequest,
-    gate: Gate,
-    title: str,
-    usual: Extent,
-    content: Callable[[Extent], tuple[Snapshot, UnfilteredInferences | None]],
-    *,
-    artefacts: bool = False,
-    version: str | None = None,
-) -> HttpResponse:
+    request: HttpRequest, gate: Gate, title: str, usual: Extent, subject: Exportable, *, artefacts: bool = False
+) -> HttpResponseBase:
     """The form, or the file that it asks for. Warnings come first, until `anyway` repeats the choice.
 
-    With `artefacts`, the OBO Foundry's release files are offered too, as of `version` or else of today.
+    With `artefacts`, the OBO Foundry's release files are offered too.
     """
     data = request.GET.copy()
     data.setdefault("extent", usual)
     form = ExportForm(data if "format" in data else None, initial={"extent": usual})
     artefact_form = ArtefactForm(data if artefacts and "artefact" in data else None)
     context: dict[str, object] = {"form": form, "artefact_form": artefact_form, "title": title}
-    own = content(Extent.BASE)[0]
-    is_one_file = [pk for pk in own.own if pk in own.packages] == own.packages[:1]
-    own_name = kept_name(gate, own)
-    context |= {"own_name": own_name, "is_one_file": is_one_file, "has_imports": len(own.packages) > 1}
+
+    def fetch(asked: forms.Form, subject: Exportable, order: ArtefactOrder | ExportOrder) -> ReadyFiles | None:
+        try:
+            return obtain(gate, subject, order)
+        except Busy:
+            # A program must not take the form for the file.
+            raise
+        except (Refusal, InputError) as refusal:
+            asked.add_error(None, str(refusal))
+            return None
+
+    ready, choice, losses = None, "", "losses"
     if artefact_form.is_valid():
-        wanted = artefact_form.choice()
-        with refusals_shown(artefact_form):
-            snapshot, inferences = content(Extent.FULL)
-            assert inferences is not None
-            result = download_artefacts(gate, snapshot, inferences, wanted, version)
-            choice = "-".join([wanted.artefact, wanted.format or "zip", *wanted.prefixes, *wanted.components])
-            if not result.warnings or data.get("anyway") in (choice, "yes"):
-                return attachment(result, None if wanted.format else f"{snapshot.name}.zip", wanted.format)
-            context |= {"artefact_losses": result.warnings, "choice": choice}
+        wanted, losses = artefact_form.choice(), "artefact_losses"
+        choice = "-".join([wanted.artefact, wanted.format or "zip", *wanted.prefixes, *wanted.components])
+        ready = fetch(artefact_form, subject, ArtefactOrder(wanted, as_one=True))
     elif form.is_valid():
         extent, plain = Extent(form.cleaned_data["extent"] or usual), form.cleaned_data["plain"]
         format = None if data["format"] == AS_UPLOADED else Format[form.cleaned_data["format"].upper()]
-        with refusals_shown(form):
-            snapshot, inferences = content(extent)
-            result = download(gate, snapshot, extent, format, annotations=not plain, inferences=inferences)
-            choice = "-".join([form.cleaned_data["format"], *[extent] * (extent is not usual), *["plain"] * plain])
-            if (
-                own_name
-                and is_one_file
-                and (extent, format, plain) == (Extent.BASE, None, False)
-                and not own.version_iri
-            ):
-                # To take the place of the file that it came from.
-                content_of_file, *header = result.files.items()
-                result.files = {own_name: content_of_file[1]} | {
-                    header_file(own_name, name): text for name, text in header
-                }
-                format = Format(own.files[own.packages[0]][1])
-            if not result.warnings or data.get("anyway") in (choice, "yes"):
-                is_zip = extent is Extent.FILES or len(result.files) > 1
-                return attachment(result, f"{snapshot.name}.zip" if is_zip else None, format)
-            context |= {"losses": result.warnings, "choice": choice}
+        choice = "-".join([form.cleaned_data["format"], *[extent] * (extent is not usual), *["plain"] * plain])
+        whole = subject.with_its_upload(gate) if extent is Extent.FILES else subject
+        ready = fetch(form, whole, ExportOrder(extent, format, plain, as_one=True))
+    if ready:
+        if not ready.warnings or data.get("anyway") in (choice, "yes"):
+            return send_file(request, ready.files[0], ready.media_type)
+        context |= {losses: ready.warnings, "choice": choice}
+    own = subject.snapshot(gate)
+    context |= {"own_name": kept_name(gate, own), "is_one_file": is_one_file(own), "has_imports": len(own.packages) > 1}
     return render(request, "releases/export.html" if artefacts else "packages/export.html", context)
-
-
-def attachment(result: Download, zip_name: str | None, format: Format | None) -> HttpResponse:
-    name, content = (zip_name, zipped(result.files)) if zip_name else next(iter(result.files.items()))
-    media_type = "application/zip" if zip_name else (format or Format.for_writing(name)).media_type
-    headers = {"Content-Disposition": content_disposition_header(True, name) or ""}
-    return HttpResponse(content, content_type=media_type, headers=headers)

@@ -5,7 +5,7 @@ from uuid import UUID
 
 import msgspec
 from django import forms
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import path
 from django.utils.http import content_disposition_header
@@ -16,12 +16,16 @@ from packages_app.actions.files.file_jobs import continue_sheet, start_sheet
 from packages_app.actions.files.sheets import check_takes_sheets
 from packages_app.actions.questions.question_jobs import QUERY
 from packages_app.content.summary import storable
-from packages_app.errors import Invalid, NotFound
+from packages_app.errors import Invalid
 from packages_app.jobs.results import find_finished, read_job
 from packages_app.models import Origin, Package
 from packages_app.reading.files import tables
 from packages_app.reading.files.sheets import SheetChoices
+from packages_app.reasoning.downloads.download_jobs import obtain
+from packages_app.reasoning.downloads.orders import TableOrder
+from packages_app.reasoning.downloads.subjects import Exportable
 from packages_app.reasoning.questions.query_table import found_by
+from packages_app.web.common.downloads import send_file
 from packages_app.web.common.views import form_page, number, posted, refusals_shown, refusals_told, view
 from packages_app.web.jobs.jobs import go_to_job
 from packages_app.web.proposals.workspace import proposable
@@ -81,13 +85,10 @@ def _choices(request: HttpRequest) -> SheetChoices:
 
 
 @view
-def branch_table(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
+def branch_table(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponseBase:
     """The term `under` and all below it, or without it the origin's own terms."""
-    top = request.GET.get("under")
-    terms = tables.branch(gate, origin, top) if top else tables.own_terms(gate, origin)
-    if top and not terms:
-        raise NotFound("There is no such term, or you may not see it.")
-    return table_response(request, tables.table_of(gate, origin, terms), origin.name, heading_rows=2)
+    ready = obtain(gate, Exportable(origin), TableOrder(request.GET.get("under") or None, _format(request)))
+    return send_file(request, ready.files[0], ready.media_type)
 
 
 @view
@@ -102,12 +103,16 @@ def query_table(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
 
 def table_response(request: HttpRequest, rows: list[list[str]], name: str, heading_rows: int = 1) -> HttpResponse:
     """A download in the format that the address names, in which no text can become a formula."""
-    try:
-        format = TableFormat(request.GET.get("format", TableFormat.XLSX))
-    except ValueError:
-        raise Invalid(f"A table's format is one of: {', '.join(TableFormat)}.") from None
+    format = _format(request)
     headers = {"Content-Disposition": content_disposition_header(True, f"{name}.{format}") or ""}
     return HttpResponse(write_table(rows, format, heading_rows), content_type=format.media_type, headers=headers)
+
+
+def _format(request: HttpRequest) -> TableFormat:
+    try:
+        return TableFormat(request.GET.get("format", TableFormat.XLSX))
+    except ValueError:
+        raise Invalid(f"A table's format is one of: {', '.join(TableFormat)}.") from None
 
 
 urlpatterns = [

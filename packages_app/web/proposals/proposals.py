@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.views.decorators.http import require_POST
 
@@ -15,11 +15,11 @@ from packages_app.actions.proposals import proposal_review
 from packages_app.actions.proposals.topics import MAX_TITLE, start_proposal
 from packages_app.errors import Invalid
 from packages_app.models import Package, Role, Topic
-from packages_app.reading.files.downloads import Extent, UnfilteredInferences
-from packages_app.reading.files.export import Snapshot, snapshot_of
+from packages_app.reading.files.downloads import Extent
 from packages_app.reading.proposals import topics
 from packages_app.reading.proposals.proposals import differences, proposed_edits, within
 from packages_app.reading.proposals.topics import revisable
+from packages_app.reasoning.downloads.subjects import Exportable
 from packages_app.reasoning.proposals import reviews
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.views import (
@@ -139,16 +139,8 @@ def accept_many(request: HttpRequest, gate: Gate, package: Package) -> HttpRespo
 
 
 @view
-def export(request: HttpRequest, gate: Gate, id: int) -> HttpResponse:
+def export(request: HttpRequest, gate: Gate, id: int) -> HttpResponseBase:
     proposal = topics.find_topic(gate, id, Topic.Kind.PROPOSAL)
-    inside = within(gate, proposal)
-
-    def content(extent: Extent) -> tuple[Snapshot, UnfilteredInferences | None]:
-        if extent is Extent.FULL:
-            raise Invalid("A proposal is exported without inferred parents. Its page lists those that would change.")
-        return snapshot_of(inside, proposal.package), None
-
     place(request, proposal.package)
-    return offer(
-        request, inside, f"Export {proposal.package.name} as proposal {id} would leave it", Extent.BASE, content
-    )
+    title = f"Export {proposal.package.name} as proposal {id} would leave it"
+    return offer(request, within(gate, proposal), title, Extent.BASE, Exportable(proposal.package, proposal=proposal))

@@ -4,7 +4,7 @@ import posixpath
 from collections import defaultdict
 
 from django import forms
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import path
 from django.utils import timezone
@@ -21,13 +21,16 @@ from packages_app.actions.releases.release_create import (
 )
 from packages_app.actions.releases.release_jobs import start_release
 from packages_app.actions.releases.tag_request import request_tag
-from packages_app.content.summary import storable
-from packages_app.errors import Forbidden, Invalid
+from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Job, Ontology, Origin, Release
-from packages_app.reading.files.downloads import Download, Extent
+from packages_app.reading.files.downloads import Extent
 from packages_app.reading.files.export import snapshot_of
 from packages_app.reading.releases import builds, releases
+from packages_app.reasoning.downloads.download_jobs import files_when_built, obtain
+from packages_app.reasoning.downloads.orders import RELEASE_FILES, ZipOrder
+from packages_app.reasoning.downloads.subjects import Exportable
 from packages_app.web.common import negotiation
+from packages_app.web.common.downloads import send_file
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import (
     PAGE_SIZE,
@@ -39,7 +42,7 @@ from packages_app.web.common.views import (
     refusals_told,
     view,
 )
-from packages_app.web.files.exports import attachment, offer
+from packages_app.web.files.exports import offer
 from packages_app.web.jobs.jobs import go_to_job
 from reasoner.artefacts import RELEASE_FORMATS
 from reasoner.syntax import Format
@@ -139,20 +142,24 @@ def tag_release(request: HttpRequest, gate: Gate, ontology_name: str, name: str)
 
 
 @view
-def files_page(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> HttpResponse:
+def files_page(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> HttpResponseBase:
     """The list, or with `file` one of them, or with `zip` all."""
     release, _ = _found(request, gate, ontology_name, name)
+    subject = Exportable.released(gate, release)
+    if path := request.GET.get("file"):
+        for file in files_when_built(gate, subject, RELEASE_FILES).files:
+            if file.name == path:
+                return send_file(request, file, _FORMATS[posixpath.splitext(path)[1]].media_type)
+        raise NotFound("The release has no such file.")
+    if "zip" in request.GET:
+        whole = obtain(gate, subject, ZipOrder(RELEASE_FILES))
+        return send_file(request, whole.files[0], whole.media_type)
     build = build_or_job(gate, release)
     if isinstance(build, Job):
         return go_to_job(build, request.path)
-    if path := request.GET.get("file"):
-        (content,) = builds.built_files(build, storable(path)).values()
-        return attachment(Download({posixpath.basename(path): content}), None, _FORMATS[posixpath.splitext(path)[1]])
-    if "zip" in request.GET:
-        return attachment(Download(builds.built_files(build)), f"{ontology_name}-{name}.zip", None)
     by_stem = defaultdict(list)
-    for file in build.files.defer("content").order_by("pk"):
-        stem, ending = posixpath.splitext(file.path)
+    for file in build.files:
+        stem, ending = posixpath.splitext(file.name)
         by_stem[stem].append((_FORMATS[ending].label, file))
     groups = [(stem, _purpose(stem, next(iter(by_stem))), files) for stem, files in by_stem.items()]
     context = {"release": release, "build": build, "groups": groups, "section": "releases"}
@@ -176,18 +183,10 @@ def _groups(request: HttpRequest, gate: Gate, notes: releases.Notes, at: int) ->
 
 
 @view
-def download_page(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> HttpResponse:
+def download_page(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> HttpResponseBase:
     release, _ = _found(request, gate, ontology_name, name)
-    snapshot = releases.release_snapshot(gate, release)
-    return offer(
-        request,
-        gate,
-        f"Download {release.ontology_name} {release.name}",
-        Extent.MERGED,
-        lambda extent: (snapshot, releases.release_inferences(release) if extent is Extent.FULL else None),
-        artefacts=True,
-        version=release.name,
-    )
+    title = f"Download {release.ontology_name} {release.name}"
+    return offer(request, gate, title, Extent.MERGED, Exportable.released(gate, release), artefacts=True)
 
 
 @view

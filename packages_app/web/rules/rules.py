@@ -2,20 +2,22 @@
 
 from typing import Any, get_args
 
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
-from django.utils.http import content_disposition_header
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline
 from packages_app.actions.rules import rule_sets, standing_queries
 from packages_app.errors import Invalid
 from packages_app.models import Package
-from packages_app.reading.files.export import merge, snapshot_of
 from packages_app.reading.rules.rules import rules_in
 from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.downloads.download_jobs import obtain
+from packages_app.reasoning.downloads.orders import ProgramOrder
+from packages_app.reasoning.downloads.subjects import Exportable
 from packages_app.reasoning.rules import standing_jobs
 from packages_app.reasoning.rules.standing_views import shortfalls
+from packages_app.web.common.downloads import send_file
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import refusals_told, report_save, view
 from packages_app.web.proposals.workspace import gate_for_edits
@@ -54,16 +56,15 @@ def rule_list(request: HttpRequest, gate: Gate, package: Package) -> HttpRespons
 
 
 @view
-def export(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+def export(request: HttpRequest, gate: Gate, package: Package) -> HttpResponseBase:
     if (ending := request.GET.get("format", "pl")) not in exports.MEDIA_TYPES:
         raise Invalid("The format is pl or ruleml.")
-    snapshot, names = snapshot_of(gate, package), WikiNames(gate, package, editing=True)
+    names = WikiNames(gate, package, editing=True)
     queries = [read_name(line, names) for line in request.GET.get("queries", "").splitlines() if line.strip()]
-    content, losses = exports.write(merge(gate, snapshot, snapshot.packages), ending, queries or None)
-    if losses and "anyway" not in request.GET:
-        return render(request, "rules/losses.html", {"losses": losses, "section": "rules"})
-    headers = {"Content-Disposition": content_disposition_header(True, f"{package.name}.{ending}") or ""}
-    return HttpResponse(content, f"{exports.MEDIA_TYPES[ending]}; charset=utf-8", headers=headers)
+    ready = obtain(gate, Exportable(package), ProgramOrder(ending, queries or None))
+    if ready.warnings and "anyway" not in request.GET:
+        return render(request, "rules/losses.html", {"losses": ready.warnings, "section": "rules"})
+    return send_file(request, ready.files[0], ready.media_type)
 
 
 @view

@@ -122,14 +122,14 @@ def test_a_job_builds_a_releases_files_once_and_again_when_a_term_is_hidden(farm
 
     def built(name):
         assert visitor.get(page).url.startswith("/jobs/")
-        finished(None, Job.objects.filter(kind="build").latest("created"))
+        finished(None, Job.objects.filter(kind="download").latest("created"))
         assert "farm-simple" in read(visitor, page)
         return visitor.get(page, {"file": name}).content
 
     assert parents(built("farm-simple.obo")) == SIMPLE
     assert len(zipfile.ZipFile(io.BytesIO(visitor.get(page, {"zip": ""}).content)).namelist()) == 12
     assert visitor.get(page, {"file": "farm.exe"}).status_code == 404
-    assert Job.objects.filter(kind="build").count() == 1
+    assert Job.objects.filter(kind="download").count() == 1
     set_visibility(Gate.system(), farm, iri("farm:Dog"), "private")
     assert parents(built("farm-simple.owl")) == {"Cat Pet"}
 
