@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from reasoner.modules import ModuleIndex, logical_terms
 from reasoner.owl import Axiom
+from reasoner.services.explain_chains import chains_in
 from reasoner.services.explain_order import as_argument, by_relevance
 
 # Must be monotone, and may raise Stopped.
@@ -25,6 +26,7 @@ def minimal_sets(
     """
     search = ExplanationSearch(axioms if isinstance(axioms, ModuleIndex) else ModuleIndex(axioms), goal, entails)
     module = search.module()
+    inner = {axiom for chain in search.chains(module) for axiom in chain[1:]}
     # Reiter's hitting-set tree: any other set must do without an axiom of each set found so far.
     found: list[list[Axiom]] = []
     dead_ends: list[frozenset[Axiom]] = []
@@ -44,7 +46,7 @@ def minimal_sets(
             found.append(label)
             yield as_argument(label, goal)
         for axiom in label:
-            if (path := removed | {axiom}) not in seen:
+            if axiom not in inner and (path := removed | {axiom}) not in seen:
                 seen.add(path)
                 paths.append(path)
 
@@ -62,6 +64,9 @@ class ExplanationSearch:
     def module(self, among: Iterable[Axiom] | None = None) -> list[Axiom]:
         return self._index.star(self._terms, among)
 
+    def chains(self, axioms: Sequence[Axiom]) -> list[list[Axiom]]:
+        return chains_in(axioms, self._terms, self._index.terms_of)
+
     def one_set(self, axioms: list[Axiom], *, first: bool = True) -> list[Axiom] | None:
         """A minimal subset, or None. Later searches mostly fail, so they try all the axioms before a few."""
         if not first and self._sufficient(axioms) is None:
@@ -75,19 +80,18 @@ class ExplanationSearch:
         return self._contracted(enough)
 
     def _contracted(self, axioms: list[Axiom]) -> list[Axiom]:
-        """Drops ever smaller runs of axioms, the least relevant first, down to single ones."""
+        """Drops ever smaller runs of axioms, the least relevant first, down to single ones or single chains."""
         run = len(axioms)
         while True:
-            run = (run + 1) // 2 or 1
-            before = axioms
+            before = self.chains(axioms)
+            run = (min(run, len(before)) + 1) // 2 or 1
             for start in reversed(range(0, len(before), run)):
-                dropped = set(before[start : start + run])
+                dropped = {axiom for chain in before[start : start + run] for axiom in chain}
                 rest = [axiom for axiom in axioms if axiom not in dropped]
                 if len(rest) < len(axioms) and (enough := self._sufficient(rest)) is not None:
                     axioms = enough
             if run == 1:
                 return axioms
-            run = min(run, len(axioms))
 
     def _sufficient(self, axioms: list[Axiom]) -> list[Axiom] | None:
         """The part of the axioms that can matter, in the same order, if it entails the goal."""

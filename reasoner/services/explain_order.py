@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from heapq import heappop, heappush
+from itertools import islice
 
 from reasoner import owl
 from reasoner.modules import logical_terms, triggers
@@ -52,8 +53,8 @@ def as_argument(axioms: Sequence[Axiom], goal: Axiom | None) -> tuple[Axiom, ...
     facts = {axiom: (_about(axiom), _users_terms(logical_terms(axiom)), BOTTOM.condition(axiom)) for axiom in axioms}
 
     def fitness(axiom: Axiom) -> tuple[bool, bool, int, int, bool]:
-        about, terms, condition = facts[axiom]
-        subject = max((freshness.get(term, 0) for term in about), default=0)
+        subjects, terms, condition = facts[axiom]
+        subject = max((freshness.get(term, 0) for term in subjects), default=0)
         ready = subject > 0 and is_met(condition, freshness)
         if isinstance(axiom, owl.EquivalentClasses) and not any(part in freshness for part in axiom.operands):
             subject = min(subject, 1)
@@ -61,9 +62,17 @@ def as_argument(axioms: Sequence[Axiom], goal: Axiom | None) -> tuple[Axiom, ...
         is_fact = isinstance(axiom, owl.Assertion)
         return not isinstance(axiom, _CLASHES), ready, subject, shared, is_fact
 
+    about: dict[Entity, list[Axiom]] = {}
+    for each in facts:
+        for term in facts[each][0]:
+            about.setdefault(term, []).append(each)
     argument = []
     while facts:
-        axiom = max(facts, key=fitness)
+        # Comparing all that are left would take a long chain quadratic time.
+        freshest = [each for term in islice(reversed(freshness), 1) for each in about.get(term, ()) if each in facts]
+        axiom = max(
+            [each for each in freshest if fitness(each)[:3] == (True, True, len(freshness))] or facts, key=fitness
+        )
         argument.append(axiom)
         for term in reversed(facts.pop(axiom)[1]):
             freshness.setdefault(term, len(freshness) + 1)

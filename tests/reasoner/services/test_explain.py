@@ -132,3 +132,25 @@ def test_roots_are_told_from_the_classes_that_they_empty():
     assert names(causes.roots) == "RZ"
     derived = {names([term]): names(roots) for term, roots in causes.derived.items()}
     assert derived == {"Alias": "Z", "Both": "RZ", "Child": "Z", "Either": "RZ", "Hidden": "R"}
+
+
+def test_chains_of_subclasses_lose_no_explanation_and_add_none():
+    for seed in range(25):
+        draw = random.Random(seed)
+        links = {(n, draw.choice([n + 1, n + 1, draw.randrange(6)])) for n in (*range(5), *draw.sample(range(5), 2))}
+        axioms = parse(" ".join(f"SubClassOf(:C{sub} :C{sup})" for sub, sup in sorted(links)))
+        [goal] = parse(f"SubClassOf(:C0 :C{draw.randint(2, 5)})")
+        subsets = [frozenset(some) for size in range(6) for some in combinations(axioms, size)]
+        enough = [some for some in subsets if follows(some, goal)]
+        minimal = {some for some in enough if not any(other < some for other in enough)}
+        assert sorted(map(len, found := list(all_sets(axioms, goal)))) == sorted(map(len, minimal))
+        assert set(map(frozenset, found)) == minimal
+
+
+def test_a_long_chain_is_explained_in_order_with_few_questions():
+    chain = parse(" ".join(f"SubClassOf(:C{n} :C{n + 1})" for n in range(300)))
+    [goal], modules = parse("SubClassOf(:C0 :C300)"), []
+    index = ModuleIndex(random.Random(1).sample(chain, len(chain)))
+    star, index.star = index.star, lambda *given: modules.append(given) or star(*given)
+    assert list(minimal_sets(index, goal, lambda some: follows(some, goal))) == [tuple(chain)]
+    assert len(modules) < 20
