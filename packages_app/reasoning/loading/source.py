@@ -15,6 +15,7 @@ from packages_app.models import Mention, PageVersion, Trigger, key_of
 from packages_app.models.prepared import Prepared
 from packages_app.reasoning.loading.logic import Logic, Place, cache, logic_of, read_logic
 from packages_app.storage.pages.unfiltered import UnfilteredPage
+from packages_app.storage.terms.ancestors import keys_above
 from reasoner import owl
 from reasoner.limits import Budget
 from reasoner.modules import triggers as terms_triggering
@@ -22,6 +23,9 @@ from reasoner.modules import triggers as terms_triggering
 # A key, a detail and a page version.
 Row = tuple[int, str, int]
 _CHUNK = 500
+# An extraction takes a round for each level. After this many, the levels above are read ahead, all at once.
+_ROUNDS_ONE_BY_ONE = 20
+_MOST_STARTS, _MOST_READ_AHEAD = 50, 5000
 
 # For each key, steps through its details without reading all of their rows, and takes one live page for each.
 _ONE_FOR_EACH_DETAIL = """
@@ -264,6 +268,8 @@ class ModuleSource:
         self._waiting: dict[int, list[Row]] = defaultdict(list)
         self._seen: set[int] = set()
         self._by_term: dict[owl.Entity, list[owl.Axiom]] = defaultdict(list)
+        self._ahead: dict[int, list[Row]] = {}
+        self._rounds = 0
 
     def unconditional(self) -> list[owl.Axiom]:
         return self._offer(self._pages.versions(PageFeature.IN_EVERY_MODULE))
@@ -272,12 +278,24 @@ class ModuleSource:
         keys = {key_of(term.iri) for term in terms} - self._known
         self._known |= keys
         ready = []
-        for row in [*self._pages.rows(keys), *(row for key in keys for row in self._waiting.pop(key, ()))]:
+        for row in [*self._rows(terms, keys), *(row for key in keys for row in self._waiting.pop(key, ()))]:
             if lacking := [key for key in map(int, row[1].split()) if key not in self._known]:
                 self._waiting[lacking[0]].append(row)
             else:
                 ready.append(row[2])
         return [*(axiom for term in terms for axiom in self._by_term.get(term, ())), *self._offer(ready)]
+
+    def _rows(self, terms: Sequence[owl.Entity], keys: set[int]) -> list[Row]:
+        pages = self._pages
+        self._rounds += not keys <= self._ahead.keys()
+        if self._rounds > _ROUNDS_ONE_BY_ONE and pages.packages:
+            self._rounds, starts = 0, [term.iri for term in terms[:_MOST_STARTS]]
+            above = keys.union(set(keys_above(pages.packages, starts, _MOST_READ_AHEAD)) - self._known)
+            self._ahead |= {key: [] for key in above}
+            for row in (rows := pages.rows(above)):
+                self._ahead[row[0]].append(row)
+            pages.load(version for _, others, version in rows if not others)
+        return [*pages.rows(keys.difference(self._ahead)), *(row for key in keys for row in self._ahead.get(key, ()))]
 
     def _offer(self, versions: Iterable[int]) -> list[owl.Axiom]:
         new = set(versions) - self._seen
