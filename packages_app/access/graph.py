@@ -1,7 +1,7 @@
 """How a site's packages are linked. It knows nothing of who is asking."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from copy import copy
 from functools import cached_property
 from typing import NamedTuple
@@ -30,6 +30,38 @@ _own_files = Prepared(
 )
 
 
+class _OwnPackages(Mapping[int, Package]):
+    """Copies, since callers alter instances and Django keeps related rows on them. Each is made at first use."""
+
+    def __init__(self, source: Mapping[int, Package], added: Iterable[Package]) -> None:
+        shared, used = (source._shared, source._own) if isinstance(source, _OwnPackages) else (source, {})
+        self._shared: Mapping[int, Package] = shared
+        self._own: dict[int, Package] = {pk: _copied(package) for pk, package in used.items()}
+        if new := {package.pk: package for package in added}:
+            self._shared = {**shared, **new}
+            self._own |= new
+
+    def __getitem__(self, pk: int) -> Package:
+        if pk not in self._own:
+            self._own[pk] = _copied(self._shared[pk])
+        return self._own[pk]
+
+    def __contains__(self, pk: object) -> bool:
+        return pk in self._shared
+
+    def __iter__(self) -> Iterator[int]:
+        return iter(self._shared)
+
+    def __len__(self) -> int:
+        return len(self._shared)
+
+
+def _copied(package: Package) -> Package:
+    own = copy(package)
+    own.prefixes = dict(package.prefixes)
+    return own
+
+
 class PackageGraph:
     """The published packages and their imports, by id. Walks keep the order of their starting points.
 
@@ -52,15 +84,12 @@ class PackageGraph:
         return cls(packages, {pk: tuple(its_links) for pk, its_links in links.items()}, dict(_own_files()))
 
     def copy(self, packages: Iterable[Package] = (), links: Iterable[Import] = ()) -> "PackageGraph":
-        """With these added. Instances are copied, since callers alter them and Django keeps related rows on them."""
-        own = {pk: copy(package) for pk, package in self.packages.items()}
-        for package in own.values():
-            package.prefixes = dict(package.prefixes)
+        """With these added."""
         all_links = dict(self._links)
         for link in links:
             added = ImportLink(link.package_id, link.iri, link.target_id, link.since, link.until)
             all_links[link.package_id] = (*all_links.get(link.package_id, ()), added)
-        return PackageGraph(own | {package.pk: package for package in packages}, all_links, self._projects)
+        return PackageGraph(_OwnPackages(self.packages, packages), all_links, self._projects)
 
     def links(self, package: int, at: int | None = None) -> list[ImportLink]:
         links = self._links.get(package, ())
@@ -86,13 +115,17 @@ class PackageGraph:
         """The packages whose terms the roots may use: their closure, short of the sources of views."""
         return _reach(roots, lambda package: () if self.packages[package].is_view else self.imports(package, at))
 
-    def importers(self, package: int) -> list[int]:
-        """The packages whose closure holds this one, itself included."""
+    def importers(self, *packages: int) -> list[int]:
+        """The packages whose closure holds one of these, themselves included."""
+        return _reach(packages, lambda package: self._direct_importers.get(package, ()))
+
+    @cached_property
+    def _direct_importers(self) -> dict[int, list[int]]:
         direct = defaultdict(list)
         for importer in self.packages:
             for target in self.imports(importer):
                 direct[target].append(importer)
-        return _reach([package], direct.__getitem__)
+        return direct
 
     def lead(self, package: int) -> int:
         """For a component of an ODK project, generated or not, the edit file. For any other, the package itself."""

@@ -9,7 +9,7 @@ from packages_app.jobs.kinds import all_kinds
 def after_edit(edited: Collection[int]) -> None:
     """`edited` are the packages whose logic has changed."""
     gate = Gate.system()
-    touched = {pk for package in edited for pk in gate.graph.importers(package)}
+    touched = set(gate.graph.importers(*edited))
     for kind in sorted(all_kinds().values(), key=lambda kind: kind.place_after_edit):
         if kind.after_edit:
             kind.after_edit(gate, touched)

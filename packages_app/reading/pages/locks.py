@@ -66,6 +66,13 @@ def covering(
 
 def lineage(gate: Gate, package: Package, keys: Collection[int], *, upward: bool, at: int | None = None) -> set[int]:
     """The terms and all that is asserted to be above them, or below them, in the package and its imports."""
+    return lineage_in(gate, [package.pk], keys, upward=upward, at=at)
+
+
+def lineage_in(
+    gate: Gate, packages: Collection[int], keys: Collection[int], *, upward: bool, at: int | None = None
+) -> set[int]:
+    """The same, in several packages together."""
     held = "v.since IS NOT NULL AND v.until IS NULL"
     if at is not None:
         held = f"v.since <= {at:d} AND (v.until IS NULL OR v.until > {at:d})"
@@ -82,12 +89,12 @@ def lineage(gate: Gate, package: Package, keys: Collection[int], *, upward: bool
                 SELECT {end} FROM reached CROSS JOIN {" CROSS JOIN ".join(tables)}
                 WHERE {start} = reached.key AND m.version_id = v.id AND {held}
                 AND m.uses IN ({",".join(map(str, uses_with(Use.PARENT)))})
-                AND v.package_id IN ({",".join(map(str, gate.graph.closure([gate.graph.lead(package.pk)])))}))
+                AND v.package_id IN ({",".join(map(str, gate.graph.closure(map(gate.graph.lead, packages))))}))
                 SELECT key FROM reached""",
             [parameter],
         )
         classes = {row[0] for row in cursor.fetchall()}
-    return classes | concept_lineage(gate.graph.closure([package.pk]), keys, upward=upward, at=at)
+    return classes | concept_lineage(gate.graph.closure(packages), keys, upward=upward, at=at)
 
 
 def _views(gate: Gate, package: Package, locks: list[Lock]) -> list[LockView]:

@@ -9,11 +9,12 @@ from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
-from packages_app.content.lines import Line
+from packages_app.content.lines import Imports, Line
 from packages_app.content.mentions import terms_in
 from packages_app.models import Import, Package
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.names import WikiNames
+from packages_app.reasoning.checks.bystanders import bystanders
 from packages_app.reasoning.checks.effects import Effects, effects_of, first_emptied, net_of_renames, visible_effects
 from packages_app.reasoning.loading.loader import Knowledge, knowledge_for
 from packages_app.reasoning.loading.source import Edit
@@ -148,7 +149,7 @@ class Check:
 def affected(graph: PackageGraph, edited: Iterable[int]) -> list[Package]:
     """The edited packages, and then those that import them."""
     edited = list(dict.fromkeys(edited))
-    importers = [pk for each in edited for pk in graph.importers(each) if not graph.packages[pk].archived]
+    importers = [pk for pk in graph.importers(*edited) if not graph.packages[pk].archived]
     return [graph.packages[pk] for pk in dict.fromkeys([*edited, *importers])]
 
 
@@ -157,12 +158,15 @@ def run_check(gate: Gate, what_if: WhatIf, deadline: Deadline) -> Check:
 
 
 def all_effects(graph: PackageGraph, what_if: WhatIf, limits: Callable[[], Limits]) -> Iterator[tuple[int, Effects]]:
-    """In each affected package, until one would be inconsistent.
+    """In each affected package that is no bystander, until one would be inconsistent.
 
     Each is first searched for an empty class. From where a limit ends the rest of the work, only those are told.
     """
     edits, links, inherited = what_if.edits, what_if.links, what_if.moves_axioms
     packages, first = affected(graph, (edit.package.pk for edit in edits)), dict[int, list[str]]()
+    if not (links or inherited or any(isinstance(line, Imports) for line in what_if.lines(added=False))):
+        spared = bystanders(graph, packages, edits, limits())
+        packages = [package for package in packages if package.pk not in spared]
     for package in packages:
         if (left := limits()).seconds != 0 and (emptied := first_emptied(package, edits, left, links)):
             first[package.pk] = emptied

@@ -8,7 +8,7 @@ from packages_app.access.restrict import restrict
 from packages_app.content.lines import Line, difference
 from packages_app.content.summary import summarise
 from packages_app.models import Package, Use, key_of
-from packages_app.reading.pages.locks import lineage
+from packages_app.reading.pages.locks import lineage, lineage_in
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.checks.edit_check import affected
@@ -21,7 +21,10 @@ def circle_warnings(gate: Gate, edits: Sequence[Edit]) -> list[str]:
     """For the edited packages and their importers, as far as the viewer sees them."""
     edited = {edit.package.pk: None for edit in edits if _links(edit.term, edit.add)}
     found: dict[frozenset[str], str] = {}
-    for package in filter(gate.may_read, affected(gate.graph, edited)):
+    packages = affected(gate.graph, edited)
+    if len(packages) > 1 and not _may_close_a_circle(gate, packages, edits):
+        return []
+    for package in filter(gate.may_read, packages):
         shown = gate.scope(package).shown
         seen = [edit for edit in edits if edit.package.pk in shown]
         for circle in _new_circles(gate, package, seen):
@@ -31,6 +34,13 @@ def circle_warnings(gate: Gate, edits: Sequence[Edit]) -> list[str]:
             words = f"{listed(labels, len(circle))} are each below the other, and so mean the same"
             found.setdefault(frozenset(circle), f"This makes a circle of parents in {package.name}: {words}.")
     return list(found.values())[:MOST_NAMED]
+
+
+def _may_close_a_circle(gate: Gate, packages: Sequence[Package], edits: Sequence[Edit]) -> bool:
+    """One look at all the packages together, which nearly always spares a look at each."""
+    added = {link for edit in edits for link in _links(edit.term, edit.add)}
+    above = lineage_in(gate, [each.pk for each in packages], {key_of(parent) for _, parent in added}, upward=True)
+    return any(key_of(child) in above for child, _ in added)
 
 
 def _new_circles(gate: Gate, package: Package, edits: Sequence[Edit]) -> list[set[str]]:
