@@ -81,7 +81,7 @@ def _write_tables(archive: zipfile.ZipFile) -> Manifest:
 
 def _backed_up(field: Any) -> Any:
     """The generation stays behind, since no trigger would keep it true while the copy is restored."""
-    is_generation = (field.model._meta.db_table, field.column) == (Clock._meta.db_table, "generation")
+    is_generation = field.model._meta.db_table == Clock._meta.db_table and field.column.endswith("generation")
     return models.Value(None, models.CharField()) if is_generation else field.attname
 
 

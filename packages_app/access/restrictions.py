@@ -41,9 +41,19 @@ def restricting(trails: Trails, iri: str, home: int, visibility: str) -> list[Re
 class Restrictions:
     """All of a site's restricted terms, now or as of a change."""
 
-    def __init__(self, graph: PackageGraph, at: int | None = None) -> None:
+    def __init__(self, graph: PackageGraph, at: int | None = None, known: "Restrictions | None" = None) -> None:
+        """`known` are of the same generation of hiding."""
         self._graph = graph
-        self._by_place: dict[int, list[Restriction]] = defaultdict(list)
+        self._by_place: dict[int, list[Restriction]] = defaultdict(list) if known is None else known._by_place
+        if known is None:
+            self._place_terms(graph, at)
+        views = [package.pk for package in graph.packages.values() if package.is_view]
+        self._in_views: list[tuple[int, int]] = []
+        if views and self._by_place:
+            pages = PageVersion.objects.live().filter(package__among=views, key__among=self.keys)
+            self._in_views = list(pages.values_list("package", "key"))
+
+    def _place_terms(self, graph: PackageGraph, at: int | None) -> None:
         restricted = PageVersion.objects.newest(at).exclude(visibility=Visibility.PUBLIC)
         rows = list(restricted.values_list("page__iri", "key", "package", "visibility", "size", "moved"))
         trails = Trails(graph, [row[1] for row in rows], at)
@@ -58,11 +68,6 @@ class Restrictions:
                 # A former IRI's own page decides in its home, but doesn't know where the term has been.
                 for place in each.places - {home} if each.now_called and (each.key, home) in own else each.places:
                     self._by_place[place].append(each)
-        views = [package.pk for package in graph.packages.values() if package.is_view]
-        self._in_views: list[tuple[int, int]] = []
-        if views and self._by_place:
-            pages = PageVersion.objects.live().filter(package__among=views, key__among=self.keys)
-            self._in_views = list(pages.values_list("package", "key"))
 
     def over(self, graph: PackageGraph) -> "Restrictions":
         """The same terms, among packages that are linked as in another graph."""

@@ -20,6 +20,7 @@ class SiteSnapshot:
     generation: str | None
     graph: PackageGraph
     restrictions: Restrictions
+    hiding_generation: str | None = None
 
     def copy(self, packages: Iterable[Package] = (), links: Iterable[Import] = ()) -> "SiteSnapshot":
         """With `Package` instances of its own, and with the packages and imports that a change is about to publish."""
@@ -50,6 +51,9 @@ def current_graph() -> PackageGraph:
 
 def _load(mark: str | None) -> SiteSnapshot:
     graph = PackageGraph.load()
-    restrictions = Restrictions(graph)
+    hiding = generation.of_hiding() if mark else None
+    with _lock:
+        known = [each.restrictions for each in _cached.values() if hiding and each.hiding_generation == hiding]
+    restrictions = Restrictions(graph, known=known[0] if known else None)
     # Another process may have committed between the queries.
-    return SiteSnapshot(mark if mark and mark == generation.current() else None, graph, restrictions)
+    return SiteSnapshot(mark if mark and mark == generation.current() else None, graph, restrictions, hiding)

@@ -11,6 +11,7 @@ class Clock(models.Model):
     number = models.BigIntegerField(default=0)
     # Written only by the triggers of `models.generation`.
     generation = models.CharField(max_length=32, null=True)
+    hiding_generation = models.CharField(max_length=32, null=True)
 
 
 class Change(models.Model):

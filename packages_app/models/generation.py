@@ -2,6 +2,8 @@
 
 Triggers do it, so no way of writing can forget to. The mark is part of the transaction, and being random it never
 comes again after a rollback or a restore. It is in the clock's row, so whoever replaces it holds the write lock.
+
+A second mark is replaced only when it may have changed where terms are restricted, which most saves leave alone.
 """
 
 from collections.abc import Iterator, Sequence
@@ -25,17 +27,23 @@ from packages_app.models.rankings import RankedTerm
 WATCHED = (Package, Import, TermLink, Redirect, RankedTerm, Step, Membership, Agent, ProjectFile, User.groups.through)
 
 _CLOCK = Clock._meta.db_table
-_NAME = "renew_generation"
-_RENEW = {
-    "sqlite": f"UPDATE {_CLOCK} SET generation = hex(randomblob(16))",
-    "postgresql": f"UPDATE {_CLOCK} SET generation = replace(gen_random_uuid()::text, '-', '')",
-}
+_RANDOM = {"sqlite": "hex(randomblob(16))", "postgresql": "replace(gen_random_uuid()::text, '-', '')"}
+_EVENTS = "INSERT", "UPDATE", "DELETE"
 
 
 def current() -> str | None:
     """None while no triggers keep it: then nothing may be remembered."""
+    return _mark("generation")
+
+
+def of_hiding() -> str | None:
+    """It counts only where `current` gives a mark, and changes only together with that."""
+    return _mark("hiding_generation")
+
+
+def _mark(column: str) -> str | None:
     with connection.cursor() as cursor:
-        cursor.execute(f"SELECT generation FROM {_CLOCK}")
+        cursor.execute(f"SELECT {column} FROM {_CLOCK}")
         row = cursor.fetchone()
     return row[0] if row else None
 
@@ -43,7 +51,7 @@ def current() -> str | None:
 def _triggers(vendor: str) -> Iterator[tuple[str, str, str]]:
     """The table, the event, and the condition on a row if there is one."""
     for model in WATCHED:
-        for event in ("INSERT", "UPDATE", "DELETE"):
+        for event in _EVENTS:
             yield model._meta.db_table, event, ""
     yield User._meta.db_table, "UPDATE OF is_active", ""
     # Staged versions don't count, or each batch of an import would have every process load the site anew.
@@ -56,38 +64,60 @@ def _triggers(vendor: str) -> Iterator[tuple[str, str, str]]:
     yield versions, "UPDATE", matters if vendor == "sqlite" else ""
 
 
+def _hiding_triggers(vendor: str) -> Iterator[tuple[str, str, str]]:
+    """For all from which `Restrictions` works out where each term is restricted."""
+    for model in (Import, TermLink, Redirect):
+        yield from ((model._meta.db_table, event, "") for event in _EVENTS)
+    for event in ("INSERT", "UPDATE OF parent_id, staged_by_id", "DELETE"):
+        yield Package._meta.db_table, event, ""
+    restricted = "({0}.visibility != 'public' AND {0}.since IS NOT NULL)".format
+    for event, rows in zip(_EVENTS, (["NEW"], ["OLD", "NEW"], ["OLD"]), strict=True):
+        yield PageVersion._meta.db_table, event, " OR ".join(map(restricted, rows))
+
+
+_TRIGGERS = {"generation": _triggers, "hiding_generation": _hiding_triggers}
+
+
 def create_triggers(using: str, **_: Any) -> None:
     """Runs after migrations, once all the tables are as the code has them."""
     database = connections[using]
     with transaction.atomic(using), database.cursor() as cursor:
-        if not _has_column(using):
+        if not all(_has_column(using, column) for column in _TRIGGERS):
             return
         drop_triggers(using)
-        renew = _RENEW[database.vendor]
-        if database.vendor == "postgresql":
-            body = f"BEGIN {renew}; RETURN COALESCE(NEW, OLD); END"
-            cursor.execute(f"CREATE FUNCTION {_NAME}() RETURNS trigger LANGUAGE plpgsql AS $$ {body} $$")
-        for number, (table, event, condition) in enumerate(_triggers(database.vendor)):
-            head, when = f"CREATE TRIGGER {_NAME}_{number}", f"WHEN ({condition})" if condition else ""
-            if database.vendor == "sqlite":
-                cursor.execute(f"{head} AFTER {event} ON {table} {when} BEGIN {renew}; END")
-            else:
-                # Before, so that the clock's row is locked ahead of any other, as under the write lock.
-                each = "ROW" if condition else "STATEMENT"
-                cursor.execute(f"{head} BEFORE {event} ON {table} FOR EACH {each} {when} EXECUTE FUNCTION {_NAME}()")
         cursor.execute(f"INSERT INTO {_CLOCK} (id, number) VALUES (1, 0) ON CONFLICT DO NOTHING")
-        cursor.execute(renew)
+        for column in _TRIGGERS:
+            for statement in _keeping(column, database.vendor):
+                cursor.execute(statement)
+
+
+def _keeping(column: str, vendor: str) -> Iterator[str]:
+    """The statements that make one mark's triggers, and give it its first value."""
+    name, renew = f"renew_{column}", f"UPDATE {_CLOCK} SET {column} = {_RANDOM[vendor]}"
+    if vendor == "postgresql":
+        body = f"BEGIN {renew}; RETURN COALESCE(NEW, OLD); END"
+        yield f"CREATE FUNCTION {name}() RETURNS trigger LANGUAGE plpgsql AS $$ {body} $$"
+    for number, (table, event, condition) in enumerate(_TRIGGERS[column](vendor)):
+        head, when = f"CREATE TRIGGER {name}_{number}", f"WHEN ({condition})" if condition else ""
+        if vendor == "sqlite":
+            yield f"{head} AFTER {event} ON {table} {when} BEGIN {renew}; END"
+        else:
+            # Before, so that the clock's row is locked ahead of any other, as under the write lock.
+            each = "ROW" if condition else "STATEMENT"
+            yield f"{head} BEFORE {event} ON {table} FOR EACH {each} {when} EXECUTE FUNCTION {name}()"
+    yield renew
 
 
 def drop_triggers(using: str) -> None:
     database = connections[using]
     with transaction.atomic(using), database.cursor() as cursor:
-        if _has_column(using):
+        if _has_column(using, "generation"):
             cursor.execute(f"UPDATE {_CLOCK} SET generation = NULL")
         if database.vendor == "postgresql":
-            cursor.execute(f"DROP FUNCTION IF EXISTS {_NAME} CASCADE")
+            for column in _TRIGGERS:
+                cursor.execute(f"DROP FUNCTION IF EXISTS renew_{column} CASCADE")
         else:
-            cursor.execute(f"SELECT name FROM sqlite_master WHERE type = 'trigger' AND name LIKE '{_NAME}%'")
+            cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger' AND name LIKE 'renew%generation%'")
             for (name,) in cursor.fetchall():
                 cursor.execute(f"DROP TRIGGER {name}")
 
@@ -98,9 +128,9 @@ def before_migrating(using: str, plan: Sequence[object], **_: Any) -> None:
         drop_triggers(using)
 
 
-def _has_column(using: str) -> bool:
+def _has_column(using: str, name: str) -> bool:
     introspection = connections[using].introspection
     with connections[using].cursor() as cursor:
         return _CLOCK in introspection.table_names(cursor) and any(
-            column.name == "generation" for column in introspection.get_table_description(cursor, _CLOCK)
+            column.name == name for column in introspection.get_table_description(cursor, _CLOCK)
         )
