@@ -13,11 +13,9 @@ from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.files.file_import import import_closure
 from packages_app.actions.terms.refactoring import renaming
-from packages_app.content.lines import write_line
 from packages_app.models import Membership, Package, Role
 from packages_app.reasoning.inferences.parents import classification_now
 from packages_app.reasoning.loading import loader
-from packages_app.storage.history.authorship import adding_change
 from packages_app.web.common.addresses import address
 from reasoner import Limits, owl, syntax
 
@@ -77,7 +75,8 @@ def _view(what: str, path: str) -> Figures:
     """The second view, since the first also loads the code."""
     client = Client(headers={"Host": "localhost"})
     client.force_login(User.objects.get(username="admin"))
-    assert (response := client.get(path)).status_code == 200
+    response = client.get(path)
+    assert response.status_code == 200
     return measured(what, lambda: client.get(path)) | {f"{what}, kB": round(len(response.content) / 1000)}
 
 
@@ -100,13 +99,12 @@ def packages(count: int) -> Figures:
 
 def versions(count: int) -> Figures:
     package, term = _upload("a", _declared("A")), _class("A")
-    first, last = _note(package, term, "first"), _note(package, term, "0")
+    last = _note(package, term, "0")
     for number in range(1, count):
         note = owl.AnnotationAssertion(last.property, last.subject, owl.Literal(str(number)))
         pipeline.save(Gate.system(), Plan.of([PageEdit(package, term.iri, [note], [last])]))
         last = note
-    what = "Who wrote an axiom, on a page with N versions"
-    return measured(what, lambda: adding_change(package.pk, term.iri, write_line(first)).number)
+    return _view("Who wrote what, on a page with N versions", address("authors", package, iri=term.iri))
 
 
 def depth(count: int) -> Figures:

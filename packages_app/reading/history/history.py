@@ -4,6 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
+from functools import cache
 
 from django.db.models import Q, QuerySet
 
@@ -11,7 +12,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden
 from packages_app.content.conventions import conventions_of
 from packages_app.content.languages.texts import local_definition, packed
-from packages_app.content.lines import Line, by_identity, difference, is_said
+from packages_app.content.lines import Line, difference, is_said
 from packages_app.content.renaming import OBO_ID, noted, renamed
 from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
@@ -33,6 +34,7 @@ from reasoner import owl
 from reasoner.ranking import AxiomNames, ends_of, is_ranking
 
 PAGES_A_CHANGE = 5
+_FIRST_BATCH, _LARGEST_BATCH = 20, 2000
 # The author of what the site's command line does.
 SYSTEM_AUTHOR = "Wikint"
 
@@ -216,15 +218,18 @@ def page_history(
                 or any(difference(lines[number - 1], lines[number]))
             ):
                 steps[number] = PageStep(package, term, lines[number - 1], lines[number])
-    listed = list(steps)[:limit]
-    changes = list(_changes().filter(number__among=listed))
+    return Listing(_views_of_steps(gate, history, dict(list(steps.items())[:limit])), len(steps) > limit)
+
+
+def _views_of_steps(gate: Gate, history: PageHistory, steps: Mapping[int, PageStep]) -> list[ChangeView]:
+    """`steps` are by the numbers of their changes, the newest first."""
+    changes = list(_changes().filter(number__among=steps))
     visible = _VisibleChanges(gate, changes)
-    diffs = diffs_of(gate, [steps[number] for number in listed])
+    diffs = diffs_of(gate, list(steps.values()))
     diffs = [
-        replace(diff, former_iri=history.renames.get(number, "")) for number, diff in zip(listed, diffs, strict=True)
+        replace(diff, former_iri=history.renames.get(number, "")) for number, diff in zip(steps, diffs, strict=True)
     ]
-    views = [visible.view(change, [diff]) for change, diff in zip(changes, diffs, strict=True)]
-    return Listing(views, len(steps) > limit)
+    return [visible.view(change, [diff]) for change, diff in zip(changes, diffs, strict=True)]
 
 
 def page_as_of(gate: Gate, package: Package, term: str, at: int) -> PageView:
@@ -304,17 +309,24 @@ def visible_pages_of(gate: Gate, changes: list[Change]) -> dict[int, dict[int, s
 
 
 def authors_on_page(gate: Gate, package: Package, term: str) -> dict[str, ChangeView]:
-    """For the identity of each line that the page shows, the change that put it there."""
-    found: dict[str, ChangeView] = {}
-    before = None
-    while True:
-        changes = page_history(gate, package, term, before, 100)
-        for change in changes:
-            for identity in by_identity(change.pages[0].added):
-                found.setdefault(identity, change)
-        if not changes.more:
-            return found
-        before = changes.items[-1].number
+    """For the identity of each line that the page shows, the change that put it there.
+
+    It reads back only as far as the oldest of them.
+    """
+    package, identity = gate.readable(package), cache(owl.identity)
+    history, added, steps = PageHistory(gate, package, term), dict[str, int](), dict[int, PageStep]()
+    numbers, size = history.numbers(), _FIRST_BATCH
+    waiting = {identity(line) for lines in history.lines(numbers[:1]).values() for line in lines if is_said(line)}
+    while waiting and numbers:
+        batch, numbers, size = numbers[:size], numbers[size:], min(2 * size, _LARGEST_BATCH)
+        lines = history.lines([at for number in batch for at in (number - 1, number)])
+        for number in batch:
+            if new := waiting.difference(map(identity, lines[number - 1])):
+                added |= dict.fromkeys(new, number)
+                waiting -= new
+                steps[number] = PageStep(package, term, lines[number - 1], lines[number])
+    views = {view.number: view for view in _views_of_steps(gate, history, steps)}
+    return {line: views[number] for line, number in added.items()}
 
 
 def _changes() -> QuerySet[Change]:

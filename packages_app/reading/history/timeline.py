@@ -1,6 +1,9 @@
 """What one page shows at any change: its own lines, and the axioms that other pages of its package share with it."""
 
-from collections.abc import Iterable
+from bisect import bisect_right
+from collections.abc import Iterable, Iterator
+from itertools import groupby
+from operator import attrgetter
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden, VisiblePage
@@ -8,6 +11,9 @@ from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Line
 from packages_app.reading.proposals.overlay import NOTHING, Overlay, overlay_of
 from packages_app.storage.history.versions import change_numbers, last_restricted, versions_at
+
+# A query takes a condition for each run.
+_MOST_RUNS = 60
 
 
 def page_version(gate: Gate, package: int, term: str) -> int:
@@ -31,17 +37,21 @@ class Timeline:
     ) -> None:
         self._package, self._term, self._overlay = package, term, overlay
         versions = [] if term in hidden else versions_at(package, term, _runs(numbers))
-        self._versions = sorted(hidden.restrict(versions), key=lambda page: (page.iri != term, page.iri))
+        in_order = sorted(hidden.restrict(versions), key=lambda page: (page.iri != term, page.iri, page.since))
+        self._by_page = [list(its) for _, its in groupby(in_order, attrgetter("iri"))]
+
+    def _holding(self, at: int) -> Iterator[VisiblePage]:
+        latest = (its[bisect_right(its, at, key=attrgetter("since")) - 1] for its in self._by_page)
+        return (page for page in latest if page.holds_at(at))
 
     def own(self, at: int) -> VisiblePage | None:
-        return next((page for page in self._versions if page.iri == self._term and page.holds_at(at)), None)
+        return next((page for page in self._holding(at) if page.iri == self._term), None)
 
     def placed(self, at: int) -> list[tuple[str, Line]]:
         """Each line with the subject of the page that holds it. The page's own come first."""
         saved = [
             (page.iri, line)
-            for page in self._versions
-            if page.holds_at(at)
+            for page in self._holding(at)
             for line in page.lines
             if page.iri == self._term or self._term in shared_with(line)
         ]
@@ -58,4 +68,4 @@ def _runs(numbers: Iterable[int]) -> list[tuple[int, int]]:
             runs[-1] = runs[-1][0], number
         else:
             runs.append((number, number))
-    return runs
+    return runs if len(runs) <= _MOST_RUNS else [(runs[0][0], runs[-1][1])]

@@ -5,6 +5,7 @@ import re
 from django.http import HttpRequest, HttpResponse
 from django.template.loader import render_to_string
 from django.utils.feedgenerator import Atom1Feed, Rss201rev2Feed
+from django.utils.text import Truncator
 
 from packages_app.access.gate import Gate
 from packages_app.actions.notices.notice_send import tell_watchers
@@ -38,7 +39,7 @@ def feed(request: HttpRequest, gate: Gate, atom: bool = False) -> HttpResponse:
     for change in changes:
         link = request.build_absolute_uri(address("change", change.number))
         channel.add_item(
-            title=plain_title(f"{notices.subject_of(change)}: {change.summary or change.kind}"),
+            title=plain_title(f"{Truncator(notices.subject_of(change)).chars(300)}: {change.summary or change.kind}"),
             link=link,
             unique_id=link,
             unique_id_is_permalink=True,
