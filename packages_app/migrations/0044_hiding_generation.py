@@ -6,7 +6,7 @@ from django.db import migrations, models
 class Migration(migrations.Migration):
 
     dependencies = [
-        ('packages_app', '0042_fair_shares'),
+        ('packages_app', '0043_built_downloads'),
     ]
 
     operations = [
