@@ -2,6 +2,7 @@
 
 from django.contrib import messages
 from django.contrib.auth.models import Group, User
+from django.db.models import prefetch_related_objects
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
@@ -16,10 +17,11 @@ from packages_app.models import Package, Role
 from packages_app.reading.accounts import people
 from packages_app.reading.accounts.invitations import may_invite, open_invitations
 from packages_app.reading.packages.packages import children_of
+from packages_app.reading.pages.listing import cut
 from packages_app.web.accounts.directory import SUGGESTIONS
 from packages_app.web.accounts.forms import ROLES, InvitationForm, faults_shown, full_address, role_field
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import number, posted, refusals_told, view
+from packages_app.web.common.views import PAGE_SIZE, number, offset_of, posted, refusals_told, view
 
 
 class PackageInvitationForm(InvitationForm):
@@ -28,7 +30,12 @@ class PackageInvitationForm(InvitationForm):
 
 @view
 def member_list(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
-    context = {"members": people.members_of(gate, package), "roles": ROLES, "section": "members"}
+    everybody, text = people.members_of(gate, package), request.GET.get("name", "").strip()
+    found = [each for each in everybody if text.casefold() in each.name.casefold()]
+    shown = cut(found, offset_of(request), PAGE_SIZE)
+    prefetch_related_objects([each.user for each in shown if each.user], "agent__owner")
+    context = {"members": shown, "are_many": len(everybody) > PAGE_SIZE, "text": text}
+    context |= {"roles": ROLES, "section": "members"}
     if gate.may_manage(package):
         context |= {
             "suggestions": people.list_people(gate, limit=SUGGESTIONS),

@@ -22,6 +22,8 @@ def figure(figures, unit):
     [
         (growth.importers, 30, "queries", 200),
         (growth.depth, 300, "queries", 300),
+        (growth.people, 200, "queries", 30),
+        (growth.people, 200, "kB", 80),
         (growth.literal, 100_000, "kB", 10),
     ],
 )
