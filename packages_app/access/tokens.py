@@ -1,10 +1,20 @@
 """From an API token to a viewer."""
 
+import secrets
 from hashlib import sha256
+from typing import Any
+
+from django.db.models import QuerySet
+from django.utils import timezone
 
 from packages_app.access.viewer import Viewer
 from packages_app.errors import Forbidden
-from packages_app.models import Token
+from packages_app.models import GrantSecret, Token
+
+
+def new_secret() -> str:
+    """By its start, the log knows to leave it out."""
+    return "wikint_" + secrets.token_urlsafe(32)
 
 
 def digest_of(secret: str) -> str:
@@ -12,13 +22,21 @@ def digest_of(secret: str) -> str:
     return sha256(secret.encode("utf-8", "replace")).hexdigest()
 
 
-def viewer_for(secret: str) -> Viewer:
-    usable = (
-        Token.objects.filter(revoked=None, user__is_active=True)
-        .exclude(user__agent__owner__is_active=False)
-        .select_related("user")
-    )
-    token = usable.filter(digest=digest_of(secret)).first()
+def usable_tokens() -> QuerySet[Token]:
+    return Token.objects.filter(revoked=None, user__is_active=True).exclude(user__agent__owner__is_active=False)
+
+
+def viewer_for(secret: str, audience: str = "") -> Viewer:
+    """An access token from OAuth counts only for the audience that it was granted for."""
+    usable, digest = usable_tokens().select_related("user"), digest_of(secret)
+    token = usable.filter(digest=digest).first()
+    if token is None and audience:
+        token = usable.filter(pk__in=_grants_opened_by(digest), grant__audience=audience).first()
     if token is None:
-        raise Forbidden("The token is unknown or has been revoked.")
+        raise Forbidden(f"The token is unknown{', has expired,' if audience else ''} or has been revoked.")
     return Viewer(token.user, token)
+
+
+def _grants_opened_by(digest: str) -> QuerySet[Any]:
+    current = GrantSecret.objects.filter(kind=GrantSecret.Kind.ACCESS, expires__gt=timezone.now())
+    return current.filter(digest=digest).values("grant")

@@ -13,6 +13,7 @@ from django.core.cache import caches
 from django.http import HttpRequest
 from django.utils import timezone
 
+from packages_app.access.audience import audience_of
 from packages_app.access.tokens import viewer_for
 from packages_app.access.viewer import Viewer
 from packages_app.actions.accounts.rate_limits import network_of
@@ -33,7 +34,7 @@ def viewer_of(request: HttpRequest) -> Viewer:
     scheme, _, secret = header.partition(" ")
     if scheme.lower() != "bearer":
         raise Forbidden("Send the token as 'Authorization: Bearer TOKEN'.")
-    viewer = viewer_for(secret.strip())
+    viewer = viewer_for(secret.strip(), audience_of(request))
     token, now = viewer.token, timezone.now()
     # Seldom, so that reading doesn't turn into writing.
     if token and (token.last_used is None or now - token.last_used > timedelta(minutes=10)):

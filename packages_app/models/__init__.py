@@ -10,7 +10,7 @@ from packages_app.models.files import BuiltDownload, ExportedFile, KeptFile, Rel
 from packages_app.models.git import IncomingCommit, PullRequest, ReleaseTag, Repository, RepositoryFile
 from packages_app.models.indexes import Link, Mention, Name, SearchText, Trigger, Use
 from packages_app.models.jobs import Classification, Inference, InferenceChange, InferenceStep, InferredFact, Job
-from packages_app.models.notices import Notice, Preferences, Watch
+from packages_app.models.notices import MailFailure, Notice, Preferences, Watch
 from packages_app.models.packages import (
     ChangedPackage,
     Import,
@@ -23,7 +23,18 @@ from packages_app.models.packages import (
 )
 from packages_app.models.pages import Kind, Page, PageVersion, Visibility
 from packages_app.models.people import Lock, Membership, Record, Role, Token
-from packages_app.models.programs import Agent, EarlierQuery, Entailment, FormReceipt, QueryVersion, Receipt, SavedQuery
+from packages_app.models.programs import (
+    Agent,
+    EarlierQuery,
+    Entailment,
+    FormReceipt,
+    Grant,
+    GrantSecret,
+    OAuthClient,
+    QueryVersion,
+    Receipt,
+    SavedQuery,
+)
 from packages_app.models.projects import EarlierSource, ProjectFile
 from packages_app.models.rankings import Policies, RankedTerm
 from packages_app.models.sites import Exchange, PairedSite, StandIn, ThisSite
@@ -51,6 +62,8 @@ __all__ = [
     "ExportedFile",
     "Flag",
     "FormReceipt",
+    "Grant",
+    "GrantSecret",
     "HouseRule",
     "Import",
     "IncomingCommit",
@@ -64,12 +77,14 @@ __all__ = [
     "Kind",
     "Link",
     "Lock",
+    "MailFailure",
     "Membership",
     "Mention",
     "Minted",
     "MovedHome",
     "Name",
     "Notice",
+    "OAuthClient",
     "Ontology",
     "OntologyPackage",
     "Orcid",

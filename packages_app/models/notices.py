@@ -44,6 +44,8 @@ class Notice(models.Model):
         LOCK_BROKEN = "lock"
         # `subject` is the id of the `Repository`.
         SYNC_PAUSED = "sync"
+        # `subject` is the id of the user whom mail doesn't reach.
+        MAIL_FAILED = "mail"
 
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+", db_index=False)
     reason = models.CharField(max_length=10, choices=Reason)
@@ -59,6 +61,20 @@ class Notice(models.Model):
 
     class Meta:
         indexes = [models.Index(fields=["user", "read"], name="notices_of_a_user")]
+
+
+class MailFailure(models.Model):
+    """Mail of notices to this address has failed `tries` times in a row, and waits until `due`."""
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, primary_key=True, related_name="+")
+    address = models.CharField(max_length=254)
+    # The server refused it for good, rather than being down or asking for patience.
+    is_refusal = models.BooleanField()
+    cause = models.TextField()
+    since = models.DateTimeField(default=timezone.now)
+    tries = models.IntegerField(default=0)
+    due = models.DateTimeField()
+    is_told = models.BooleanField(default=False)
 
 
 class Preferences(models.Model):

@@ -1,10 +1,11 @@
-"""What programs need of the site: agents' accounts, receipts against repeats, and SPARQL's queries and inferences."""
+"""What programs need of the site: agents and their grants, receipts against repeats, and SPARQL's tables."""
 
 from django.conf import settings
 from django.db import models
 from django.utils import timezone
 
 from packages_app.models.packages import Ontology, Package
+from packages_app.models.people import Token
 
 
 class Agent(models.Model):
@@ -12,6 +13,45 @@ class Agent(models.Model):
 
     user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, primary_key=True, related_name="agent")
     owner = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, related_name="agents")
+
+
+class OAuthClient(models.Model):
+    """A program that may ask people for grants. All of this is its own word."""
+
+    # Made up by the site, or the address of the document that describes it.
+    client_id = models.CharField(max_length=500, unique=True)
+    name = models.CharField(max_length=100)
+    redirect_uris = models.JSONField()
+    # Empty for a public client.
+    secret_digest = models.CharField(max_length=64, default="")
+    described = models.DateTimeField(default=timezone.now)
+
+
+class Grant(models.Model):
+    """A person's consent that a client works as an agent of theirs. The token stays while its secrets are replaced."""
+
+    token = models.OneToOneField(Token, models.CASCADE, primary_key=True, related_name="grant")
+    client = models.ForeignKey(OAuthClient, models.PROTECT, related_name="grants")
+    audience = models.TextField()
+    # As the request named it, if it did; and the host to which the code was sent.
+    redirect_uri = models.TextField()
+    host = models.TextField()
+    code_challenge = models.CharField(max_length=128)
+
+
+class GrantSecret(models.Model):
+    """One that has been used is kept until it expires, to notice when it comes again."""
+
+    class Kind(models.TextChoices):
+        CODE = "code", "code"
+        ACCESS = "access", "access token"
+        REFRESH = "refresh", "refresh token"
+
+    grant = models.ForeignKey(Grant, models.CASCADE, related_name="secrets")
+    kind = models.CharField(max_length=10, choices=Kind)
+    digest = models.CharField(max_length=64, unique=True)
+    expires = models.DateTimeField()
+    used = models.DateTimeField(null=True)
 
 
 class Receipt(models.Model):

@@ -8,6 +8,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.support.browser import log_in
 from tests.support.peers.programs import require
+from tests.support.peers.web import OK, serving
 from tests.support.site import EXAMPLE, Site
 
 LEASE_SECONDS = 6
@@ -28,9 +29,17 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def site(tmp_path_factory):
+def elsewhere():
+    """The address of another site, which is among this one's WIKINT_CORS_ORIGINS."""
+    with serving(OK + b"Content-Type: text/html\r\n\r\n<title>Elsewhere</title>Done") as server:
+        yield f"http://127.0.0.1:{server.server_port}"
+
+
+@pytest.fixture(scope="session")
+def site(tmp_path_factory, elsewhere):
     """Shared by all browser tests, so each works in packages of its own. `ada` and `bert` are admins."""
     settings = {"WIKINT_LEASE_SECONDS": str(LEASE_SECONDS), "WIKINT_GIT_HOSTS": "127.0.0.1"}
+    settings |= {"WIKINT_CORS_ORIGINS": elsewhere}
     site = Site(tmp_path_factory.mktemp("browser") / "home", WIKINT_GIT_DELAY_SECONDS="1", **settings).with_tables()
     for name in ("ada", "bert"):
         site.add_user(name, admin=True)

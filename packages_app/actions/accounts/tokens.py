@@ -1,13 +1,12 @@
 """API tokens."""
 
-import secrets
 from collections.abc import Iterable
 
 from django.contrib.auth.models import User
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
-from packages_app.access.tokens import digest_of
+from packages_app.access.tokens import digest_of, new_secret
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid, NotFound
@@ -25,7 +24,7 @@ def create_token(
             raise Forbidden("A token can't make other tokens.")
         if not answers_for(gate, user):
             gate.require_admin()
-        secret = "wikint_" + secrets.token_urlsafe(32)
+        secret = new_secret()
         limit = None if packages is None else [gate.readable(package).pk for package in packages]
         if limit == []:
             raise Invalid("Choose at least one package for the token.")

@@ -1,11 +1,12 @@
-"""Fetching one address that an admin asks for: only from public hosts, within limits on size and time."""
+"""Fetching an address that somebody names: only from public hosts, within limits on size and time."""
 
 import ipaddress
 import socket
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from urllib.parse import unquote, urljoin, urlsplit
@@ -24,6 +25,11 @@ _ACCEPT = ", ".join([*(format.media_type for format in Format.with_own_ending())
 # IPv6 addresses that stand for an IPv4 one, which may be private, or that mean something only on a site.
 _INDIRECT = [ipaddress.ip_network(text) for text in ("::/8", "2001::/32", "2002::/16", "fec0::/10")]
 _SPECIAL = [ipaddress.ip_network(text) for text in ("192.0.0.0/24", "192.88.99.0/24")]
+
+
+class PrivateHost(Invalid):
+    def __init__(self, host: str) -> None:
+        super().__init__(f"{host} is a private address, and those are never fetched.")
 
 
 @dataclass(frozen=True)
@@ -74,6 +80,8 @@ def fetch(gate: Gate, address: str, progress: Progress | None = None) -> Fetched
                 name = unquote(urlsplit(address).path).rstrip("/").rpartition("/")[2]
                 return Fetched(address, name if name.strip(".") else "ontology", outcome)
             address = urljoin(address, outcome)
+        except PrivateHost as refusal:
+            raise Invalid(f"{refusal} Upload the file instead.") from None
         except http_client.TooLarge:
             raise Invalid(f"The file is over the limit of {MAX_BYTES // bounds.MEGABYTE} MB for fetching.") from None
         except http_client.BrokenOff:
@@ -89,21 +97,28 @@ def _too_slow() -> Invalid:
     return Invalid(f"Fetching took more than the limit of {MAX_SECONDS:g} seconds. Download the file and upload it.")
 
 
-def _get(address: str, deadline: float, progress: Progress | None) -> bytes | str:
-    """The content, or the address that it redirects to."""
+@contextmanager
+def public_reply(address: str, accept: str, deadline: float) -> Iterator[http_client.Reply]:
+    """Of one GET, without following a redirect. Raises `PrivateHost`."""
     host, port = check_address(address)
     addresses = _within(deadline, lambda: resolve(host, port))
     if not addresses or not all(map(is_public, addresses)):
-        raise Invalid(f"{host} is a private address, and those are never fetched. Upload the file instead.")
+        raise PrivateHost(host)
     # To the very addresses that were checked, since a second look-up could give others.
     with http_client.request(
         "GET",
         address,
-        {"Accept": _ACCEPT},
+        {"Accept": accept},
         deadline=deadline,
         seconds_to_connect=_SECONDS_TO_CONNECT,
         addresses=addresses,
     ) as reply:
+        yield reply
+
+
+def _get(address: str, deadline: float, progress: Progress | None) -> bytes | str:
+    """The content, or the address that it redirects to."""
+    with public_reply(address, _ACCEPT, deadline) as reply:
         if reply.location:
             return reply.location
         if reply.status != 200:

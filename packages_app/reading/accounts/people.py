@@ -138,7 +138,7 @@ def tokens_of(gate: Gate, user: User) -> list[TokenView]:
     readable = gate.packages()
     return [
         TokenView(token, None if token.package_ids is None else [p for p in readable if p.pk in token.package_ids])
-        for token in Token.objects.filter(user=user, revoked=None).order_by("-pk")
+        for token in Token.objects.filter(user=user, revoked=None).select_related("grant").order_by("-pk")
     ]
 
 
