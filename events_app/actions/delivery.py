@@ -1,11 +1,15 @@
-"""Sending what occurrences have to send, again and again until it is taken."""
+"""Sending what occurrences have to send, again and again until it is taken or given up."""
 
 import base64
 import hashlib
 import hmac
 import time
+from collections.abc import Iterable
+from http import HTTPStatus
 
 import msgspec
+from django.contrib.auth.models import User
+from django.db.models import Q
 
 from events_app.actions import occurrence_store
 from events_app.messages import Deliver, Report, Taken
@@ -16,11 +20,14 @@ from packages_app.access.gate import Gate
 from packages_app.content.summary import storable
 from packages_app.federation import client
 from packages_app.jobs import leases
-from packages_app.models import PairedSite
+from packages_app.models import Membership, Package, PairedSite, Role
 from packages_app.storage.write_lock import write_lock
 
 SECONDS_TO_ANSWER = 10
 LONGEST_PAUSE = 60
+LONGEST_WEBHOOK_PAUSE = 3600
+# With those pauses, a day.
+MOST_WEBHOOK_ATTEMPTS = 36
 
 
 class _Refused(Exception):
@@ -33,32 +40,43 @@ def send_outgoing(number: int, attempts: int) -> None:
     if not leases.claim(waiting, attempts):
         return
     outgoing = OutgoingMessage.objects.select_related("occurrence__package").get(pk=number)
-    who = f"The webhook “{outgoing.target}”" if outgoing.kind == OutgoingMessage.Kind.WEBHOOK else outgoing.target
+    is_webhook = outgoing.kind == OutgoingMessage.Kind.WEBHOOK
+    who = f"The webhook “{outgoing.target}”" if is_webhook else outgoing.target
 
-    def note(kind: str, text: str) -> None:
-        occurrence_store.note(outgoing.occurrence, outgoing.round, kind, [text], outgoing.terms)
+    def note(kind: str, text: str, to: Iterable[User] = ()) -> None:
+        occurrence_store.note(outgoing.occurrence, outgoing.round, kind, [text], outgoing.terms, to)
 
     try:
-        (_call_webhook if outgoing.kind == OutgoingMessage.Kind.WEBHOOK else _call_site)(outgoing)
+        (_call_webhook if is_webhook else _call_site)(outgoing)
     except client.Unanswered as cause:
-        # The pauses grow slowly, so that a site that is back soon isn't kept waiting long.
-        pause = min(LONGEST_PAUSE, 1.3**attempts if attempts < 20 else LONGEST_PAUSE)
         with write_lock():
-            if waiting.update(trouble=str(cause), due=leases.after(pause)) and not outgoing.trouble:
-                note(TimelineEntry.Kind.TROUBLE, f"{who} {cause}. It will be tried again until it answers.")
+            due = leases.after(_pause(attempts, is_webhook))
+            if waiting.update(trouble=str(cause), due=due) and not outgoing.trouble:
+                how_long = "for a day" if is_webhook else "until it answers"
+                note(TimelineEntry.Kind.TROUBLE, f"{who} {cause}. It will be tried again {how_long}.")
     except _Refused as cause:
         with write_lock():
             if occurrence_store.end_outgoing(outgoing, OutgoingMessage.State.DROPPED):
-                note(TimelineEntry.Kind.TROUBLE, storable(f"{who} {str(cause).rstrip('.')}."))
+                told = _in_charge(outgoing.occurrence.package) if is_webhook else []
+                note(TimelineEntry.Kind.TROUBLE, storable(f"{who} {str(cause).rstrip('.')}."), told)
     else:
         with write_lock():
             if outgoing.kind == OutgoingMessage.Kind.DELIVERY:
                 mark_received(outgoing)
             elif occurrence_store.end_outgoing(outgoing, OutgoingMessage.State.DONE):
-                note(
-                    TimelineEntry.Kind.SENT,
-                    f"{who} took the {'call' if outgoing.kind == OutgoingMessage.Kind.WEBHOOK else 'results'}.",
-                )
+                note(TimelineEntry.Kind.SENT, f"{who} took the {'call' if is_webhook else 'results'}.")
+
+
+def _pause(attempts: int, is_webhook: bool) -> float:
+    """A paired site's grow slowly, so that one that is back soon isn't kept waiting long."""
+    growth, longest = (2.0, LONGEST_WEBHOOK_PAUSE) if is_webhook else (1.3, LONGEST_PAUSE)
+    return min(longest, growth ** min(attempts, 20))
+
+
+def _in_charge(package: Package) -> Iterable[User]:
+    """The package's managers, and the admins, who register webhooks."""
+    roles = Membership.objects.filter(package__in=Gate.system().graph.lineage(package.pk), role=Role.MANAGER)
+    return User.objects.filter(Q(is_superuser=True) | Q(memberships__in=roles) | Q(groups__memberships__in=roles))
 
 
 def mark_received(outgoing: OutgoingMessage) -> None:
@@ -105,6 +123,12 @@ def _call_webhook(outgoing: OutgoingMessage) -> None:
         ) as reply:
             status = reply.status
     except http_client.Failed:
-        raise client.Unanswered("can't be reached") from None
-    if not 200 <= status < 300:
-        raise client.Unanswered(f"answered with the status {status}")
+        status = 0
+    if 200 <= status < 300:
+        return
+    trouble = f"answered with the status {status}" if status else "can't be reached"
+    if status == HTTPStatus.GONE:
+        raise _Refused(f"{trouble}, which says that it is gone. The call was given up")
+    if outgoing.attempts >= MOST_WEBHOOK_ATTEMPTS:
+        raise _Refused(f"{trouble}. The call was given up after {outgoing.attempts} tries")
+    raise client.Unanswered(trouble)

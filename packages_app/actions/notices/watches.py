@@ -10,7 +10,7 @@ from django.utils import timezone
 from packages_app.access.gate import Gate
 from packages_app.actions.accounts.account_edit import require_person
 from packages_app.actions.commit.transactions import writing
-from packages_app.actions.notices import mail
+from packages_app.actions.notices import mail, mail_failures
 from packages_app.actions.proposals.topics import speaker
 from packages_app.errors import Forbidden, Invalid
 from packages_app.jobs.periodic import Periodic
@@ -59,6 +59,7 @@ def set_mail(gate: Gate, how: str) -> None:
         raise Invalid(f"Choose one of: {', '.join(Preferences.Mail.values)}.")
     with writing():
         Preferences.objects.update_or_create(user=_user(gate), defaults={"mail": how})
+        mail_failures.clear(_user(gate))
         if how == Preferences.Mail.NONE:
             own_notices(gate).filter(unsent=True).update(unsent=False)
 
@@ -71,26 +72,40 @@ def renew_feed_key(gate: Gate) -> None:
 def due_for_mail() -> QuerySet[Preferences]:
     is_due = Q(mail=Preferences.Mail.SINGLY) | Q(last_digest__lt=timezone.now() - DIGEST_EVERY)
     waiting = Notice.objects.filter(unsent=True).values("user")
-    return Preferences.objects.filter(is_due, user__in=waiting, user__is_active=True).exclude(user__email="")
+    due = Preferences.objects.filter(is_due, user__in=waiting, user__is_active=True).exclude(user__email="")
+    return due.exclude(user__in=mail_failures.paused().values("user"))
 
 
 def send_mail() -> None:
-    """What the mail server doesn't take is tried again at the next call."""
-    for chosen in due_for_mail().select_related("user"):
-        gate, is_digest = Gate.of(chosen.user), chosen.mail == Preferences.Mail.DIGEST
-        notices = list(own_notices(gate).filter(unsent=True).reverse()[:_MOST_IN_A_MAIL])
-        for some in [notices] if is_digest else [[notice] for notice in notices]:
-            rows = Notice.objects.filter(pk__in=[notice.pk for notice in some])
-            if rows.filter(unsent=True).update(unsent=False) and not _send(chosen.user, in_words(gate, some)):
-                rows.update(unsent=True)
-                break
-            Preferences.objects.filter(pk=chosen.pk).update(last_digest=timezone.now())
+    outage = None
+    for chosen in due_for_mail().select_related("user") if mail.is_set_up() else ():
+        # A server that is down isn't waited for once for each user.
+        if undelivered := outage or _mail_to(chosen):
+            mail_failures.note(chosen.user, undelivered)
+            outage = undelivered if undelivered.concerns_everybody else None
 
 
-def _send(user: User, told: list[Told]) -> bool:
+def _mail_to(chosen: Preferences) -> mail.Undelivered | None:
+    """Stops at the first that fails, which is tried again unless it was refused for good."""
+    gate, is_digest = Gate.of(chosen.user), chosen.mail == Preferences.Mail.DIGEST
+    notices = list(own_notices(gate).filter(unsent=True).reverse()[:_MOST_IN_A_MAIL])
+    for some in [notices] if is_digest else [[notice] for notice in notices]:
+        rows = Notice.objects.filter(pk__in=[notice.pk for notice in some])
+        try:
+            if rows.filter(unsent=True).update(unsent=False) and (told := in_words(gate, some)):
+                _send(chosen.user, told)
+                mail_failures.clear(chosen.user)
+        except mail.Undelivered as undelivered:
+            rows.update(unsent=not undelivered.is_for_good)
+            return undelivered
+        Preferences.objects.filter(pk=chosen.pk).update(last_digest=timezone.now())
+    return None
+
+
+def _send(user: User, told: list[Told]) -> None:
     items = [(each.text, each.address) for each in told]
     subject = told[0].text if len(told) == 1 else f"{len(told)} notices"
-    return not told or mail.send(user.email, f"[Wikint] {subject[:150]}", "notices", items=items)
+    mail.deliver(user.email, f"[Wikint] {subject[:150]}", "notices", items=items)
 
 
 def clear_old_notices() -> None:

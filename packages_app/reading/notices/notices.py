@@ -12,7 +12,7 @@ from django.utils.crypto import constant_time_compare, salted_hmac
 
 from packages_app.access.gate import Gate
 from packages_app.errors import Forbidden
-from packages_app.models import Notice, Package, Preferences, Record, Repository, Topic, Watch, key_of
+from packages_app.models import MailFailure, Notice, Package, Preferences, Record, Repository, Topic, Watch, key_of
 from packages_app.plugins import plugins
 from packages_app.reading.git import links
 from packages_app.reading.history.history import ChangeView, changes_among
@@ -135,6 +135,8 @@ def _text_about(gate: Gate, reason: str, subject: int) -> tuple[str, str] | None
         return _broken_lock_text(gate, subject)
     if reason == Notice.Reason.SYNC_PAUSED:
         return _pause_text(gate, subject)
+    if reason == Notice.Reason.MAIL_FAILED:
+        return _mail_text(gate, subject)
     for plugin in plugins():
         if reason in plugin.notice_texts:
             return plugin.notice_texts[reason](gate, subject)
@@ -157,3 +159,18 @@ def _pause_text(gate: Gate, pk: int) -> tuple[str, str] | None:
     link = links.shown(gate, repository, detailed=False)
     now = f"needs you. {link.state.label}" if link.is_paused else "was paused, and is no longer"
     return f"The sync of {link.name} with git {now}", reverse("git-link", args=[repository.key])
+
+
+def _mail_text(gate: Gate, pk: int) -> tuple[str, str] | None:
+    user = User.objects.filter(pk=pk).first()
+    if user is None or not (gate.is_admin or user == gate.user):
+        return None
+    failure = MailFailure.objects.filter(user=user, address=user.email).first()
+    whom, address = ("you", reverse("account")) if user == gate.user else (user, reverse("person", args=[user]))
+    if failure is None:
+        return f"Mail to {whom} failed earlier", address
+    if failure.is_refusal:
+        return f"Mail to {whom} at {failure.address} was refused, and given up: {failure.cause}", address
+    # The cause may tell of the site's mail server.
+    cause = f": {failure.cause}" if gate.is_admin else ""
+    return f"Mail to {whom} has failed since {failure.since:%Y-%m-%d %H:%M} UTC, perhaps to others too{cause}", address

@@ -11,7 +11,6 @@ from packages_app.models import Job, Preferences, Role
 from packages_app.reading.notices import notices
 from packages_app.web.common.addresses import address
 from tests.support.pages import Html, at, client_of, read, send
-from tests.support.peers.smtp import smtp_server
 from tests.support.wiki import edit, gate, iri, person, propose, upload
 from tests.support.zoo import make_zoo
 
@@ -21,15 +20,6 @@ pytestmark = pytest.mark.django_db
 def told(user):
     tell_watchers()
     return [each.text for each in notices.in_words(gate(user), notices.own_notices(gate(user)))]
-
-
-@pytest.fixture
-def inbox(settings):
-    with smtp_server() as inbox:
-        settings.EMAIL_BACKEND = "django.core.mail.backends.smtp.EmailBackend"
-        settings.EMAIL_HOST, settings.EMAIL_PORT, settings.EMAIL_USE_TLS = "127.0.0.1", inbox.port, False
-        settings.WIKINT_URL = "https://wiki.example.org"
-        yield inbox
 
 
 def by_mail(user, how):
