@@ -3,13 +3,13 @@
 from events_app import messages, replies
 from events_app.actions import outboxes, query_feeds, redirects
 from events_app.actions.description_check import check_description
-from events_app.language import vocabulary
+from events_app.language import values, vocabulary
 from events_app.reading.timeline import notice_in_words
 from packages_app.content.features import Feature
 from packages_app.jobs.periodic import Periodic
 from packages_app.jobs.queues import StandbyQueue
 from packages_app.models import Notice
-from packages_app.plugins import Plugin
+from packages_app.plugins import ClassChoice, Plugin
 
 PLUGIN = Plugin(
     url_modules=["events_app.web.urls"],
@@ -26,6 +26,11 @@ PLUGIN = Plugin(
             "Post events, and let rules, people and other sites act on their data.",
             "events",
             vocabulary=vocabulary.PROPERTIES,
+        )
+    ],
+    class_choices=[
+        ClassChoice(
+            "value-type", "events", "In events its values are", "type of value", vocabulary.VALUE_TYPE, values.TYPES
         )
     ],
     properties_shown=vocabulary.PROPERTIES,

@@ -15,6 +15,19 @@ from packages_app.content.features import Feature
 Place = Literal["admin bar", "term", "standing query"]
 
 
+@dataclass(frozen=True)
+class ClassChoice:
+    """A section in a class's form, shown with `feature`: it annotates the class with one of some IRIs."""
+
+    name: str
+    feature: str
+    heading: str
+    noun: str
+    property: str
+    # The words for each IRI.
+    options: Mapping[str, str]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Plugin:
     """All that an app adds. The wiki asks for each part where it needs it."""
@@ -26,6 +39,7 @@ class Plugin:
     templates: Mapping[Place, str] = field(default_factory=dict)
     # They join a package's bar, under Ask.
     features: Sequence[Feature] = ()
+    class_choices: Sequence[ClassChoice] = ()
     # Annotation properties that a term's page leaves to those templates.
     properties_shown: Collection[str] = ()
     # Each is called as `page_edit.revised` is, and gives the lines back, perhaps respelled, or refuses them.
@@ -42,3 +56,7 @@ class Plugin:
 def plugins() -> tuple[Plugin, ...]:
     paths = [getattr(config, "wikint_plugin", None) for config in apps.get_app_configs()]
     return tuple(import_string(path) for path in paths if path)
+
+
+def plugin_choices() -> list[ClassChoice]:
+    return [choice for plugin in plugins() for choice in plugin.class_choices]

@@ -52,7 +52,9 @@ def _field(prop: str) -> forms.Field:
             label="What it does", widget=forms.Textarea({"rows": 10, "class": "code", "spellcheck": "false"})
         ),
         v.TRIGGERED_BY: names_field("It is triggered by", event_types),
-        v.CARRIES: names_field("It always carries"),
+        v.CARRIES: names_field(
+            "It always carries", "A class on each line. Its own form says what type its values are."
+        ),
         v.MAY_CARRY: names_field("It may carry"),
         v.HELD_BY: names_field("It is held by", "A user or a group on each line. Only members of the package count."),
         v.SITE: forms.CharField(label="Its site", required=False, help_text="The paired site’s name, if it has one."),

@@ -30,9 +30,16 @@ async function check(why) {
   if (sent !== contents().toString()) return later();
   checked = sent;
   result.innerHTML = html;
+  showConflict(result.querySelector("#conflict-found"));
   const hasConflict = result.querySelector(".badge.bad, .notice.error");
   state.textContent = result.querySelector("#live-error") ? "" : hasConflict ? "Checked: a conflict." : "Checked.";
   form.dispatchEvent(new CustomEvent("checked", { detail: result.querySelector("#live-error")?.dataset }));
+}
+
+// It stands beside Save, which stays on the screen. A screen reader says it anew whenever it is replaced.
+function showConflict(found) {
+  const notice = document.getElementById("new-conflict");
+  if (notice && found && notice.innerHTML !== found.innerHTML) notice.innerHTML = found.innerHTML;
 }
 
 function later() {
@@ -52,3 +59,17 @@ form.addEventListener("submit", async (event) => {
   else result.scrollIntoView({ block: "nearest" });
 });
 if ("checkAtOnce" in form.dataset || ("unsaved" in form.dataset && !document.querySelector("[role=alert]"))) check();
+
+const save = document.getElementById("save");
+if (save) {
+  document.getElementById("save-keys").hidden = false;
+  // Before a picker or the script's editor sees the key.
+  const saveByKey = (event) => {
+    if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || event.target.closest("a, dialog")) return;
+    if (event.target.form && event.target.form !== form) return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (!event.repeat) save.click();
+  };
+  document.addEventListener("keydown", saveByKey, { capture: true });
+}

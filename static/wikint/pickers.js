@@ -104,6 +104,30 @@
     picker.value = term.label;
     picker.parentElement.querySelector("[type=hidden]").value = JSON.stringify([term.iri, term.label]);
     picker.dispatchEvent(new Event("change", { bubbles: true }));
+    if (picker.dataset.pick === "property") goOn(picker.closest(".said"), term);
+  }
+
+  // After its property a restriction needs a class, or for data mostly a bound.
+  function goOn(row, property) {
+    const value = row?.querySelector("[name$='-value']");
+    if (value?.value !== "") return;
+    const how = row.querySelector(".how");
+    if (how && property.takes_data) value.placeholder = "type of value";
+    (how && property.takes_data ? how : value).focus();
+  }
+
+  // The IRI and the label.
+  function pickedIn(picker) {
+    return JSON.parse(picker.parentElement.querySelector("[type=hidden]").value || "[]");
+  }
+
+  // Enter may come before the list. It then takes a term only if that is called just what was typed.
+  async function chooseTyped() {
+    const [picker, typed] = [field, field.value];
+    if (!picker.dataset.pick || !typed || pickedIn(picker)[1] === typed) return;
+    clearTimeout(timer);
+    await ask();
+    if (field === picker && picker.value === typed && terms[0]?.label.toLowerCase() === typed.trim().toLowerCase()) choose(terms[0]);
   }
 
   // The field keeps the focus while an option is clicked.
@@ -139,6 +163,7 @@
     else if (event.key === "Escape" && terms.length) close();
     // In a picker Enter means "take this term", and shouldn't save the page because the list was late.
     else if (event.key !== "Enter" || !field.closest("#editor")) return;
+    else chooseTyped();
     event.preventDefault();
   });
 })();

@@ -1,17 +1,26 @@
-// Adds a row to the form without asking the server.
+// Adds a row to the form, or a condition to a definition, without asking the server.
 
 let added = 0;
+
+function filledIn(template, words) {
+  const copy = template.content.firstElementChild.cloneNode(true);
+  const fill = (text) => text.replace(/KEY|PLACE/g, (word) => words[word]);
+  for (const field of copy.querySelectorAll("[name]")) {
+    field.name = fill(field.name);
+    if (field.name === "row" || field.name.endsWith("-condition")) field.value = fill(field.value);
+  }
+  return copy;
+}
 
 document.addEventListener("click", (event) => {
   const button = event.target.closest("button.add");
   if (!button) return;
   event.preventDefault();
-  const template = button.previousElementSibling;
-  const row = template.content.firstElementChild.cloneNode(true);
+  const definition = button.closest(".conditions");
+  const template = definition ? document.getElementById("condition") : button.previousElementSibling;
   const key = `new${++added}`;
-  row.querySelector("[name=row]").value = key;
-  for (const field of row.querySelectorAll("[name^=KEY-]")) field.name = field.name.replace("KEY", key);
-  template.before(row);
+  const row = filledIn(template, { KEY: definition?.closest(".row").querySelector("[name=row]").value ?? key, PLACE: key });
+  (definition ? button : template).before(row);
   // A synonym's scope has a default, so typing must go to its text.
   const first = row.querySelector("[name$=-section]")?.value === "synonym" ? "[name$=-value]" : ":is(input:not([type=hidden]), textarea, select)";
   row.querySelector(`.said ${first}`).focus();

@@ -1,6 +1,6 @@
 """A page as a form of pickers, for people who write no syntax."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,6 +17,8 @@ from packages_app.content.summary import summarise
 from packages_app.content.thesauri import OF_SKOS, skos_kind
 from packages_app.errors import Invalid
 from packages_app.models import Kind
+from packages_app.plugins import plugin_choices
+from packages_app.reading.packages.features import NUMBERS, features_shown
 from packages_app.reading.pages.pages import annotation_properties
 from packages_app.reading.pages.scripts import entity_of
 from packages_app.reading.projects.term_files import TermFile
@@ -25,7 +27,7 @@ from packages_app.reading.thesauri.surroundings import implied_lines
 from packages_app.web.common.pickers import Pick
 from packages_app.web.pages.edit_mode import EditMode
 from packages_app.web.pages.row_parser import RowReader
-from packages_app.web.pages.rows import HOW, TRAITS, FormRow, RowWriter, as_typed
+from packages_app.web.pages.rows import HOW_WORDS, TRAITS, FormRow, RowWriter, as_typed
 from packages_app.web.tags.axioms import KIND_NAMES, KINDS, shown_name
 from packages_app.web.thesauri.form_rows import MATCHES, TEXT_CHOICES, ConceptRows
 from reasoner import owl
@@ -50,6 +52,10 @@ class FormSection:
     picks: str = ""
     hint: str = ""
     starts_open: bool = False
+    # An empty one is shown only where the package uses this feature or asks for it.
+    feature: str = ""
+    # For a choice among some values: the words for each.
+    options: Mapping[str, str] | None = None
 
 
 SECTIONS = (
@@ -59,12 +65,31 @@ SECTIONS = (
     FormSection("parent", Kind.CLASS, "Is a kind of", "parent", "class", starts_open=True),
     FormSection("parent", _PROPERTIES | Kind.ANNOTATION_PROPERTY, "Is a special case of", "parent", "own"),
     FormSection("restriction", Kind.CLASS, "Every one of them", "restriction", "class", "such as: eats some plant"),
-    FormSection("exactly", Kind.CLASS, "Is exactly", "equivalent", "class", "such as: animal and eats only plant"),
+    FormSection(
+        "exactly",
+        Kind.CLASS,
+        "Is exactly",
+        "logical definition",
+        "class",
+        "such as: a kind of animal that eats some plant",
+    ),
     FormSection("disjoint", Kind.CLASS, "Never overlaps", "disjoint class", "class"),
     FormSection(
-        "constraint", Kind.CLASS, "Is exactly what has", "formula", hint="such as: count(wheel) = 2 * count(axle)"
+        "constraint",
+        Kind.CLASS,
+        "Is exactly what has",
+        "formula",
+        hint="such as: count(wheel) = 2 * count(axle)",
+        feature=NUMBERS.name,
     ),
-    FormSection("values", Kind.CLASS, "Stands for", "set of values", hint="such as: square, oval or 0..100"),
+    FormSection(
+        "values",
+        Kind.CLASS,
+        "Stands for",
+        "set of values",
+        hint="such as: square, oval or 0..100",
+        feature=NUMBERS.name,
+    ),
     FormSection("domain", _PROPERTIES, "Said of", "domain", "class", "whatever has it is one of these", True),
     FormSection("range", Kind.OBJECT_PROPERTY, "Points to", "range", "class", "its values are these", True),
     FormSection("range", Kind.DATA_PROPERTY, "Its values are", "range", "datatype", starts_open=True),
@@ -100,6 +125,13 @@ class FormMode(EditMode):
     # The form came back with parts that it never had.
     _damaged = False
 
+    def start(self, lines: Sequence[Line], asked: Mapping[str, Any]) -> None:
+        super().start(lines, asked)
+        if "defined" in asked and self.kind == Kind.CLASS:
+            self.rows.append(row := self._definition())
+            row.focused = not row.value.text
+            row.conditions[0].focused = not row.focused
+
     def show(self, lines: Sequence[Line]) -> None:
         lines = list(by_identity(filter(is_said, lines)).values())
         if len(lines) > MOST_ROWS:
@@ -126,6 +158,9 @@ class FormMode(EditMode):
         for section in self._sections:
             if section.name == sent.get("add"):
                 self.rows.append(replace(self._blank(section), focused=True))
+        for key, row in zip(sent.getlist("row"), self.rows, strict=False):
+            if row.section == "exactly" and sent.get("add") == f"condition {key}":
+                row.conditions.append(FormRow("restriction", how="some", focused=True))
 
     def revision(self) -> Revision:
         if self._damaged:
@@ -159,7 +194,9 @@ class FormMode(EditMode):
         return {
             "kind": KIND_NAMES[self.kind],
             "names": self.names,
-            "hows": [(word, each[0]) for word, each in HOW.items()],
+            "hows": HOW_WORDS,
+            "blank_condition": FormRow("restriction", how="some"),
+            "features": features_shown(self.gate, self.opened.package),
             "traits": [(word, each[0]) for word, each in TRAITS.items() if each[place]],
             "files": {row.stored(): ", ".join(opened.files_with(row.was)) for row in self.rows if row.was}
             if isinstance(opened := self.opened, ProjectRevision)
@@ -181,7 +218,12 @@ class FormMode(EditMode):
 
     @cached_property
     def _sections(self) -> list[FormSection]:
-        return [section for section in SECTIONS if self.kind & section.kinds]
+        added = [
+            FormSection(each.name, Kind.CLASS, each.heading, each.noun, feature=each.feature, options=each.options)
+            for each in plugin_choices()
+        ]
+        *specific, notes, others = SECTIONS
+        return [section for section in (*specific, *added, notes, others) if self.kind & section.kinds]
 
     @cached_property
     def _fixed(self) -> list[tuple[TermFile, FormRow]]:
@@ -245,7 +287,15 @@ class FormMode(EditMode):
     def _blank(self, section: FormSection) -> FormRow:
         if choices := self._choices.get(section.name):
             return FormRow(section.name, how=choices[0], language=conventions_of(self.opened.package).language)
+        if section.name == "exactly":
+            return self._definition()
         return FormRow(section.name, how="some" if section.name == "restriction" else "")
+
+    def _definition(self) -> FormRow:
+        """It starts as a kind of the class's parent, if there is just one."""
+        parents = [row.value for row in self.rows if row.section == "parent" and row.value.iri and not row.removed]
+        kind = parents[0] if len(parents) == 1 else Pick()
+        return FormRow("exactly", value=kind, conditions=[FormRow("restriction", how="some")])
 
     def _expected_facts(self, lines: Sequence[Line]) -> list[FormRow]:
         """An empty row for each property that the individual's classes call for, and that it lacks."""
@@ -261,26 +311,33 @@ class FormMode(EditMode):
         ]
 
     def _sent_row(self, sent: QueryDict, key: str) -> FormRow:
-        def field(name: str) -> str:
-            return as_typed(sent.get(f"{key}-{name}", ""))
-
-        row = FormRow(
-            field("section"),
-            Pick.sent(field("property"), field("property-pick")),
-            field("how"),
-            field("count"),
-            Pick.sent(field("value"), field("value-pick")),
-            field("language"),
-            removed=bool(field("removed")),
-            dropped=sent.getlist(f"{key}-dropped"),
-            new_sources=field("sources"),
-            hint=field("hint"),
-            implied=bool(field("implied")),
-        )
-        if stored := field("was"):
+        row = _typed_into(sent, key)
+        places = sent.getlist(f"{key}-condition")[:MOST_ROWS] if row.section == "exactly" else []
+        row.conditions = [_typed_into(sent, f"{key}-{place}") for place in places]
+        if stored := as_typed(sent.get(f"{key}-was", "")):
             with suppress(InputError, ValueError, OverflowError, TypeError):
                 row.was = read_line(stored)
         is_known = row.section == "declaration" or any(section.name == row.section for section in self._sections)
         if not is_known or (stored and not isinstance(row.was, owl.Axiom | owl.Triple)):
             self._damaged, row.was = True, None
         return row
+
+
+def _typed_into(sent: QueryDict, key: str) -> FormRow:
+    def field(name: str) -> str:
+        return as_typed(sent.get(f"{key}-{name}", ""))
+
+    return FormRow(
+        field("section"),
+        Pick.sent(field("property"), field("property-pick")),
+        field("how"),
+        field("count"),
+        Pick.sent(field("value"), field("value-pick")),
+        field("language"),
+        removed=bool(field("removed")),
+        dropped=sent.getlist(f"{key}-dropped"),
+        new_sources=field("sources"),
+        hint=field("hint"),
+        implied=bool(field("implied")),
+        upper=field("upper"),
+    )

@@ -9,10 +9,12 @@ from packages_app.actions.rules.constraint_checks import usable_constraints
 from packages_app.content.languages.tags import read_language
 from packages_app.content.lines import Line
 from packages_app.errors import Invalid
+from packages_app.plugins import plugin_choices
 from packages_app.reading.pages.pages import said_about
 from packages_app.reading.pages.scripts import below
 from packages_app.web.common.pickers import DATATYPES, Pick
-from packages_app.web.pages.rows import HOW, TRAITS, FormRow, RowWriter
+from packages_app.web.pages.bounds import BOUNDS, bounded, datatype_by_spelling
+from packages_app.web.pages.rows import COUNTS_OF_THINGS, HOW, TRAITS, FormRow, RowWriter, conjuncts
 from packages_app.web.thesauri.form_rows import LINKS, ConceptRows
 from reasoner import owl
 from reasoner.datatypes import KNOWN_DATATYPES, Unsupported, value_of
@@ -23,6 +25,9 @@ from reasoner.syntax.names import local_name
 TEXTS = ("label", "definition", "synonym", "note")
 _GUESSES = {"integer": r"[+-]?(0|[1-9][0-9]*)", "decimal": r"[+-]?[0-9]*\.[0-9]+", "boolean": "true|false"}
 _BY_WORDS = {words: iri for iri, words in DATATYPES.items()}
+# For a `how` that counts: the word of Manchester syntax, and what to add to the number.
+_COUNTS = {how: (word, 0) for word, sign in COUNTS_OF_THINGS.items() for how in (word, sign)}
+_COUNTS |= {">": ("min", 1), "<": ("max", -1)}
 _UNTYPED = (RDFS_LITERAL, RDF_LANG_STRING, RDF_PLAIN_LITERAL)
 
 
@@ -58,7 +63,15 @@ class RowReader:
     def _said(self, row: FormRow) -> owl.Axiom | None:
         me, value = self.me, row.value
         if row.section == "restriction":
-            return self._restriction(row)
+            restriction = self._restriction(row, row.was)
+            return owl.SubClassOf(me, restriction) if restriction else None
+        if row.section == "exactly":
+            return self._definition(row)
+        for choice in plugin_choices():
+            if row.section == choice.name and row.how in choice.options:
+                return owl.AnnotationAssertion(
+                    owl.AnnotationProperty(choice.property), owl.IRI(me.iri), owl.IRI(row.how)
+                )
         if row.section == "trait":
             kind: Any = TRAITS.get(row.how, ("", None, None))[1 + isinstance(me, owl.DataProperty)]
             return kind(me) if kind else None
@@ -74,8 +87,6 @@ class RowReader:
                 return owl.SubClassOf(me, self._expression(value))
             case "parent":
                 return below(me, self._term(value, type(me)).iri)
-            case "exactly":
-                return owl.EquivalentClasses((me, self._expression(value)))
             case "disjoint":
                 return owl.DisjointClasses((me, self._expression(value)))
             case "inverse":
@@ -93,7 +104,7 @@ class RowReader:
             case "fact":
                 verb = self._property(row.property)
                 if isinstance(verb, owl.DataProperty):
-                    return owl.DataPropertyAssertion(verb, me, self._literal(row, verb))
+                    return owl.DataPropertyAssertion(verb, me, self._literal(value.text, verb, row.was))
                 return owl.ObjectPropertyAssertion(verb, me, self._term(value, owl.NamedIndividual))
         return None
 
@@ -114,26 +125,66 @@ class RowReader:
         axiom = kind(self.me, parts=(row.value.text.strip(),))
         return usable_constraints([axiom], (), self.writer.package, self.names)[0]
 
-    def _restriction(self, row: FormRow) -> owl.Axiom | None:
-        has_value = bool(row.value.text.strip())
-        if not has_value and not row.property.text.strip():
+    def _definition(self, row: FormRow) -> owl.Axiom | None:
+        kept = [each for each in row.conditions if not each.removed]
+        conditions = [said for each in kept if (said := self._condition(each, row.was))]
+        kind = self._expression(row.value) if row.value.text.strip() else None
+        if kept and not conditions and isinstance(kind, owl.Class):
+            raise Invalid(
+                f"Say what sets it apart from any other '{row.value.text}'. "
+                "If the two mean the same, remove the condition."
+            )
+        kinds = conjuncts(kind) if kind else ()
+        if not (operands := (*kinds, *conditions)):
             return None
-        verb = self._property(row.property)
+        return owl.EquivalentClasses((self.me, owl.ObjectIntersectionOf(operands) if operands[1:] else operands[0]))
+
+    def _condition(self, row: FormRow, was: Line | None) -> Any:
+        """One that is untouched stays just as it was spelled."""
+        sides = was.operands if isinstance(was, owl.EquivalentClasses) else ()
+        for old in (operand for side in sides for operand in conjuncts(side)):
+            if (shown := self.writer.restriction(old)) and shown.says() == row.says():
+                return old
+        return self._restriction(row, was)
+
+    def _restriction(self, row: FormRow, was: Line | None) -> Any:
+        if row.is_blank():
+            return None
+        verb, has_value = self._property(row.property), bool(row.value.text.strip())
         is_data = isinstance(verb, owl.DataProperty)
-        kind: Any = HOW.get(row.how, HOW["some"])[1 + is_data]
-        is_counted = issubclass(kind, owl.ObjectCardinality | owl.DataCardinality)
+        if is_data and (row.how in BOUNDS or row.how == "="):
+            return self._bound(row, verb, was)
         filler: owl.Value | None = None
-        if not has_value and not is_counted:
-            raise Invalid(f"Say what '{row.property.text}' leads to.")
         if has_value and row.how == "value":
-            filler = self._literal(row, verb) if is_data else self._term(row.value, owl.NamedIndividual)
+            filler = self._literal(row.value.text, verb, was) if is_data else self._term(row.value, owl.NamedIndividual)
         elif has_value:
             filler = self._datatype(row.value) if is_data else self._expression(row.value)
-        if not is_counted:
-            return owl.SubClassOf(self.me, kind(verb, filler))
-        if not re.fullmatch("[0-9]{1,9}", row.count.strip()):
-            raise Invalid("Say how many, as a whole number.")
-        return owl.SubClassOf(self.me, kind(int(row.count), verb, filler))
+        if row.how in _COUNTS:
+            word, more = _COUNTS[row.how]
+            if not re.fullmatch("[0-9]{1,9}", row.count.strip()) or int(row.count) + more < 0:
+                raise Invalid("Say how many, as a whole number.")
+            return HOW[word][is_data](int(row.count) + more, verb, filler)
+        if row.how == "between":
+            raise Invalid(
+                f"'{row.property.text}' leads to things. To count them, say “at least”, and “at most” in another row."
+            )
+        if not has_value:
+            raise Invalid(f"Say what '{row.property.text}' leads to.")
+        return HOW.get(row.how, HOW["some"])[is_data](verb, filler)
+
+    def _bound(self, row: FormRow, verb: owl.DataProperty, was: Line | None) -> owl.ClassExpression:
+        """The datatype is the one that was picked, else the property's range, else what the bound looks like."""
+        texts = [text.strip() for text in (row.count, row.upper)][: 1 + (row.how == "between")]
+        if not all(texts):
+            raise Invalid(f"Give {'both bounds' if texts[1:] else 'the number'} for '{row.property.text}'.")
+        datatype = self._datatype(row.value).iri if row.value.text.strip() else self._range(verb)
+        if row.how == "=":
+            return owl.DataHasValue(
+                verb, _typed(texts[0], datatype) if datatype else self._literal(texts[0], verb, was)
+            )
+        if not (datatype := datatype or datatype_by_spelling(texts[0])):
+            raise Invalid(f"'{texts[0]}' is no number, such as 34 or 0.5, and no time, such as 2024-05-31T14:00:00Z.")
+        return owl.DataSomeValuesFrom(verb, bounded(datatype, row.how, [_number(text, datatype) for text in texts]))
 
     def _term(self, pick: Pick, kind: Any) -> Any:
         if pick.iri == self.me.iri and kind is type(self.me):
@@ -159,20 +210,38 @@ class RowReader:
         is_data = term is not None and owl.DataProperty in term.kinds and owl.ObjectProperty not in term.kinds
         return self._term(Pick(pick.text, iri), owl.DataProperty if is_data else owl.ObjectProperty)
 
-    def _literal(self, row: FormRow, verb: owl.DataProperty) -> owl.Literal:
+    def _literal(self, text: str, verb: owl.DataProperty, was: Line | None) -> owl.Literal:
         """Its datatype is that of the value it replaces, else the property's range, else what it looks like."""
-        text = row.value.text.strip()
-        old = list(owl.walk(owl.without_annotations(row.was))) if isinstance(row.was, owl.Axiom) else []
-        for part in old if verb in old else ():
+        text = text.strip()
+        parts = owl.walk(owl.without_annotations(was)) if isinstance(was, owl.Axiom) else ()
+        # A definition may hold the values of several properties.
+        old = [each for part in parts if getattr(part, "property", None) == verb for each in owl.walk(part)]
+        for part in old:
             if isinstance(part, owl.Literal):
                 return replace(part, lexical=text) if part.datatype in _UNTYPED else _typed(text, part.datatype)
-        for line in said_about(self.writer.gate, self.writer.package, verb.iri):
-            if isinstance(line, owl.DataPropertyRange):
-                named = line.range.datatype if isinstance(line.range, owl.DatatypeRestriction) else line.range
-                if isinstance(named, owl.Datatype) and named.iri.startswith(XSD):
-                    return _typed(text, named.iri)
+        if datatype := self._range(verb):
+            return _typed(text, datatype)
         guessed = (XSD + name for name, pattern in _GUESSES.items() if re.fullmatch(pattern, text))
         return owl.Literal(text, next(guessed, XSD_STRING))
+
+    def _range(self, verb: owl.DataProperty) -> str | None:
+        """The XSD datatype that the property's range names, or the range of the nearest one above it."""
+        above = [verb]
+        for each in above:
+            for line in said_about(self.writer.gate, self.writer.package, each.iri):
+                if isinstance(line, owl.DataPropertyRange):
+                    named = line.range.datatype if isinstance(line.range, owl.DatatypeRestriction) else line.range
+                    if isinstance(named, owl.Datatype) and named.iri.startswith(XSD):
+                        return named.iri
+                elif isinstance(line, owl.SubDataPropertyOf) and line.sub == each and line.sup not in above:
+                    above.append(line.sup)
+        return None
+
+
+def _number(text: str, datatype: str) -> owl.Literal:
+    """A whole number is the same value as an integer, which scripts and pages spell plainly."""
+    is_whole = datatype == XSD + "decimal" and re.fullmatch(_GUESSES["integer"], text)
+    return _typed(text, XSD + "integer" if is_whole else datatype)
 
 
 def _typed(text: str, datatype: str) -> owl.Literal:

@@ -9,23 +9,40 @@ from packages_app.content.languages.translations import TRANSLATION_OF
 from packages_app.content.lines import Line, write_line
 from packages_app.content.summary import SYNONYMS, storable
 from packages_app.models import Package
+from packages_app.plugins import plugin_choices
 from packages_app.reading.terms.names import WikiNames
 from packages_app.web.common.pickers import Pick, pick_of
+from packages_app.web.pages.bounds import bounds_in
 from reasoner import owl
 from reasoner.owl.vocabulary import OBO_IN_OWL, RDFS_COMMENT, WIKINT, WIKINT_ID
 from reasoner.syntax.manchester import render_text
 from reasoner.syntax.manchester.formulas import write_formula
 from reasoner.syntax.names import DEFINITIONS, LABEL_PROPERTIES
 
-# By the word of Manchester syntax: the plain words, and the restriction on an object property and on a data property.
-HOW: dict[str, tuple[str, Any, Any]] = {
-    "some": ("some", owl.ObjectSomeValuesFrom, owl.DataSomeValuesFrom),
-    "only": ("nothing but", owl.ObjectAllValuesFrom, owl.DataAllValuesFrom),
-    "min": ("at least", owl.ObjectMinCardinality, owl.DataMinCardinality),
-    "max": ("at most", owl.ObjectMaxCardinality, owl.DataMaxCardinality),
-    "exactly": ("exactly", owl.ObjectExactCardinality, owl.DataExactCardinality),
-    "value": ("this very", owl.ObjectHasValue, owl.DataHasValue),
+# The plain words for a restriction. "At least 34" counts things where a property leads to things, and bounds the value
+# where it leads to data, so counting data takes words of its own.
+HOW_WORDS = {
+    "What it leads to": {"some": "some", "only": "nothing but", "value": "this very"},
+    "A number": {
+        ">=": "at least",
+        "<=": "at most",
+        "=": "exactly",
+        ">": "more than",
+        "<": "less than",
+        "between": "between",
+    },
+    "How many values": {"min": "at least … values", "max": "at most … values", "exactly": "exactly … values"},
 }
+# By the word of Manchester syntax: the restriction on an object property, and on a data property.
+HOW: dict[str, tuple[Any, Any]] = {
+    "some": (owl.ObjectSomeValuesFrom, owl.DataSomeValuesFrom),
+    "only": (owl.ObjectAllValuesFrom, owl.DataAllValuesFrom),
+    "min": (owl.ObjectMinCardinality, owl.DataMinCardinality),
+    "max": (owl.ObjectMaxCardinality, owl.DataMaxCardinality),
+    "exactly": (owl.ObjectExactCardinality, owl.DataExactCardinality),
+    "value": (owl.ObjectHasValue, owl.DataHasValue),
+}
+COUNTS_OF_THINGS = {"min": ">=", "max": "<=", "exactly": "="}
 TRAITS: dict[str, tuple[str, Any, Any]] = {
     "functional": ("functional: a thing has at most one", owl.FunctionalObjectProperty, owl.FunctionalDataProperty),
     "transitive": ("transitive: it carries on along a chain", owl.TransitiveObjectProperty, None),
@@ -35,7 +52,7 @@ TRAITS: dict[str, tuple[str, Any, Any]] = {
     "reflexive": ("reflexive: everything has it to itself", owl.ReflexiveObjectProperty, None),
     "irreflexive": ("irreflexive: nothing has it to itself", owl.IrreflexiveObjectProperty, None),
 }
-_WORDS = {kind: word for table in (HOW, TRAITS) for word, (_, *kinds) in table.items() for kind in kinds}
+_WORDS = {kind: word for table in (HOW, TRAITS) for word, kinds in table.items() for kind in kinds[-2:]}
 
 
 @dataclass
@@ -56,12 +73,23 @@ class FormRow:
     hint: str = ""
     error: str = ""
     focused: bool = False
+    # The second number of "between".
+    upper: str = ""
+    # In a definition: the restrictions that set the class apart from others of the kind that `value` names.
+    conditions: list["FormRow"] = field(default_factory=list)
 
     def stored(self) -> str:
         return write_line(self.was) if self.was else ""
 
     def says(self) -> tuple[object, ...]:
-        return self.property, self.how, self.count, self.value, self.language
+        conditions = [each.says() for each in self.conditions if not each.removed and not each.is_blank()]
+        return self.property, self.how, self.count, self.upper, self.value, self.language, conditions
+
+    def is_blank(self) -> bool:
+        return not (self.property.text + self.value.text + self.count).strip()
+
+    def placed_conditions(self) -> list[tuple[str, "FormRow"]]:
+        return [(f"c{number}", each) for number, each in enumerate(self.conditions)]
 
     def has_several_lines(self) -> bool:
         return "\n" in self.value.text
@@ -80,6 +108,10 @@ class FormRow:
 def as_typed(text: str) -> str:
     """The text as a browser sends it back, but for its line ends."""
     return storable(text).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def conjuncts(expression: owl.ClassExpression) -> tuple[owl.ClassExpression, ...]:
+    return expression.operands if isinstance(expression, owl.ObjectIntersectionOf) else (expression,)
 
 
 class RowWriter:
@@ -125,16 +157,20 @@ class RowWriter:
             case owl.Declaration(entity) if entity == me and not line.annotations:
                 return FormRow("declaration")
             case owl.SubClassOf(sub, sup) if sub == me:
-                return self._restriction(sup) or FormRow("parent", value=pick(sup))
+                return self.restriction(sup) or FormRow("parent", value=pick(sup))
             case (
                 owl.SubObjectPropertyOf(sub, owl.Entity() as above)
                 | owl.SubDataPropertyOf(sub, above)
                 | owl.SubAnnotationPropertyOf(sub, above)
             ) if sub == me:
                 return FormRow("parent", value=pick(above))
-            case owl.EquivalentClasses((one, two)) | owl.DisjointClasses((one, two)) if me in (one, two):
-                section = "exactly" if isinstance(line, owl.EquivalentClasses) else "disjoint"
-                return FormRow(section, value=pick(two if one == me else one))
+            case owl.EquivalentClasses((one, two)) if me in (one, two):
+                return self._definition(two if one == me else one)
+            case owl.DisjointClasses((one, two)) if me in (one, two):
+                return FormRow("disjoint", value=pick(two if one == me else one))
+            case owl.AnnotationAssertion(name, owl.IRI(me.iri), owl.IRI(chosen)) if isinstance(me, owl.Class):
+                offering = (each for each in plugin_choices() if each.property == name.iri and chosen in each.options)
+                return next((FormRow(each.name, how=chosen) for each in offering), None)
             case owl.InverseObjectProperties(owl.Entity() as first, owl.Entity() as second) if me in (first, second):
                 return FormRow("inverse", value=pick(second if first == me else first))
             case owl.ObjectPropertyDomain(name, domain) | owl.DataPropertyDomain(name, domain) if name == me:
@@ -154,16 +190,31 @@ class RowWriter:
                 return FormRow("fact", pick(verb), value=pick(target))
         return None
 
-    def _restriction(self, expression: Any) -> FormRow | None:
+    def _definition(self, expression: owl.ClassExpression) -> FormRow:
+        """What no condition can say stays with the kind, as text."""
+        kinds, conditions = [], []
+        for operand in conjuncts(expression):
+            if (row := self.restriction(operand)) and row.section == "restriction":
+                conditions.append(row)
+            else:
+                kinds.append(operand)
+        if not conditions:
+            return FormRow("exactly", value=self.pick(expression))
+        kind = owl.ObjectIntersectionOf(tuple(kinds)) if len(kinds) > 1 else next(iter(kinds), None)
+        return FormRow("exactly", value=self.pick(kind), conditions=conditions)
+
+    def restriction(self, expression: Any) -> FormRow | None:
         if type(expression) not in _WORDS or not isinstance(expression.property, owl.Entity):
             return None
         filler = expression.value if hasattr(expression, "value") else expression.filler
-        is_data = isinstance(expression.property, owl.DataProperty)
+        is_data, how = isinstance(expression.property, owl.DataProperty), _WORDS[type(expression)]
+        row = FormRow("restriction", self.pick(expression.property), how, str(getattr(expression, "cardinality", "")))
+        if how == "some" and isinstance(filler, owl.DatatypeRestriction) and (bounds := bounds_in(filler)):
+            row.how, (row.count, *upper) = bounds
+            row.upper, filler = "".join(upper), filler.datatype
         if is_data and not isinstance(filler, owl.Datatype | owl.Literal | None):
             return FormRow("other")
         if isinstance(filler, owl.AnonymousIndividual) or "\n" in self.pick(filler).text:
             return FormRow("other")
-        count = str(getattr(expression, "cardinality", ""))
-        return FormRow(
-            "restriction", self.pick(expression.property), _WORDS[type(expression)], count, self.pick(filler)
-        )
+        row.how, row.value = row.how if is_data else COUNTS_OF_THINGS.get(how, how), self.pick(filler)
+        return row

@@ -52,7 +52,7 @@ class Submission:
     breaches: list[RuleBreach] = field(default_factory=list)
     cautions: list[str] = field(default_factory=list)
     held: Held | None = None
-    # The class that the held change would leave without members.
+    # The class that the change would leave without members.
     emptied: Term | None = None
     remedies: list[Remedy] = field(default_factory=list)
     ranked: list[str] = field(default_factory=list)
@@ -73,8 +73,7 @@ def submit(request: HttpRequest, gate: Gate, planned: Callable[[], Plan]) -> Sub
             attempt.saved = True
     except Held as held:
         attempt.held, attempt.remedies = held, remedies_for(gate, held)
-        if (outcome := held.check.conflicting) and (term := first_conflict(outcome, held.check.what_if)):
-            attempt.emptied = outcome.names.term(term)
+        attempt.emptied = _in_conflict(held.check)
     except (Refusal, InputError) as error:
         # The axioms that were ranked may have been edited since, so the rankings are asked for anew.
         attempt.error, attempt.ranked = error, []
@@ -122,7 +121,7 @@ def _preview(gate: Gate, plan: Plan, attempt: Submission, asked: str) -> None:
     attempt.diffs = preview(gate, plan, MOST_PAGES_PREVIEWED)
     attempt.more_pages = len(edits) - MOST_PAGES_PREVIEWED if len(attempt.diffs) == MOST_PAGES_PREVIEWED else 0
     attempt.check = precheck.check(gate, edits, plan.operation, plan.options)
-    attempt.reports = reports_of(gate, attempt.check, asked)
+    attempt.reports, attempt.emptied = reports_of(gate, attempt.check, asked), _in_conflict(attempt.check)
     attempt.breaches = precheck.breaches(gate, edits, attempt.check, plan.operation, plan.options)
     attempt.cautions = precheck.cautions(gate, edits, plan.options)
     for copy in plan.options.copies:
@@ -130,6 +129,12 @@ def _preview(gate: Gate, plan: Plan, attempt: Submission, asked: str) -> None:
     for diff in attempt.diffs:
         named = terms_in(*diff.added)
         diff.names.foresee((diff.package, edit.term, edit.add) for edit in edits if edit.term in named)
+
+
+def _in_conflict(check: Check | None) -> Term | None:
+    outcome = check.conflicting if check else None
+    term = first_conflict(outcome, check.what_if) if check and outcome else None
+    return outcome.names.term(term) if outcome and term else None
 
 
 def _ranking(gate: Gate, remedy: str, reason: str) -> PageEdit:

@@ -62,6 +62,11 @@ class NewTermForm(forms.Form):
         help_text="What people call it, in the singular.",
     )
     iri = forms.CharField(label="IRI", required=False, help_text="Left empty, it follows the package’s pattern.")
+    defined = forms.BooleanField(
+        label="Define it: “a kind of … that …”",
+        required=False,
+        help_text="The reasoner then finds what falls under it.",
+    )
 
 
 class ListForm(forms.Form):
@@ -83,7 +88,7 @@ def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
     name = name if name in WIZARDS else "concept" if tops_of(gate, package).leads else "class"
     above = {"individual": "class", "concept": "concept or scheme"}.get(name, name)
     initial = {"label": request.GET.get("label"), "parent": prefilled(gate, package, request.GET.get("parent", ""))}
-    form = NewTermForm(posted(request), initial=initial)
+    form = NewTermForm(posted(request), initial=initial | {"defined": "defined" in request.GET})
     if heading := WIZARDS[name][2]:
         form.fields["parent"] = PickerField(above, label=heading, required=False, help_text="Start typing, and pick.")
     twins: list[Term] = []
@@ -103,6 +108,7 @@ def new_term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse
                     require_usable(gate, package, [iri])
                 iri = unused_iri(gate, package, iri) if iri else new_iri(gate, package, data["label"])
                 start = {"kind": name, "label": data["label"], "parent": parent or None}
+                start["defined"] = "1" if data["defined"] else None
                 if parent and lenders_of(request) and (home := describe(gate, package, [parent])[parent].package):
                     start["borrow"] = home.name
                 return redirect(address("edit-form", package, iri=iri, **start))
