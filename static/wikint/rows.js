@@ -21,7 +21,8 @@ document.addEventListener("click", (event) => {
   const key = `new${++added}`;
   const row = filledIn(template, { KEY: definition?.closest(".row").querySelector("[name=row]").value ?? key, PLACE: key });
   (definition ? button : template).before(row);
-  // A synonym's scope has a default, so typing must go to its text.
-  const first = row.querySelector("[name$=-section]")?.value === "synonym" ? "[name$=-value]" : ":is(input:not([type=hidden]), textarea, select)";
-  row.querySelector(`.said ${first}`).focus();
+  // A synonym's scope has a default, as a definition's kind may have, so typing must go to the first empty field.
+  const fields = [...row.querySelectorAll(".said :is(input:not([type=hidden]), textarea, select)")];
+  const isSynonym = row.querySelector("[name$=-section]")?.value === "synonym";
+  (isSynonym || row.querySelector(".conditions") ? fields.find((field) => !field.value) : fields[0]).focus();
 });

@@ -1,18 +1,19 @@
 """What packages say of themselves, and when they last changed. Any number of them takes the same few queries."""
 
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 from datetime import datetime
 from typing import NamedTuple
 
-from django.db.models import Max
+from django.db.models import F, Max
 
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
 from packages_app.content.conventions import DC, DCTERMS
 from packages_app.content.languages.texts import LocalText, by_language, local_text
 from packages_app.content.lines import Line
-from packages_app.models import PACKAGE_PAGE, Change, Package, PageVersion, key_of
-from packages_app.reading.terms.entries import naming_hidden_terms, of_hidden_terms
+from packages_app.models import PACKAGE_PAGE, Change, Kind, Package, PageVersion, key_of
+from packages_app.reading.terms.entries import naming_hidden_terms, of_hidden_terms, term_pages
 from reasoner import owl
 from reasoner.syntax.names import DEFINITIONS, LABEL_PROPERTIES
 
@@ -21,7 +22,7 @@ _DESCRIPTIONS = (DCTERMS + "description", DC + "description", DCTERMS + "abstrac
 
 
 class SelfDescription(NamedTuple):
-    """Either text may be empty."""
+    """In the reader's language. Either text may be empty."""
 
     title: LocalText = LocalText("")
     description: LocalText = LocalText("")
@@ -30,19 +31,23 @@ class SelfDescription(NamedTuple):
 def self_descriptions(gate: Gate, packages: Collection[Package]) -> dict[int, SelfDescription]:
     found = {package.pk: SelfDescription() for package in packages}
     own_pages = PageVersion.objects.live().filter(key=key_of(PACKAGE_PAGE), package__among=list(found))
-    return found | {page.package: self_description(gate, page.lines) for page in restrict(gate, own_pages)}
+    found |= {page.package: _described_by(gate, page.lines) for page in restrict(gate, own_pages)}
+    # A thesaurus seldom has an ontology's header. Its scheme speaks for it, if it has just one.
+    silent = term_pages(gate, [pk for pk, each in found.items() if each == SelfDescription()])
+    schemes = defaultdict(list)
+    for page in restrict(gate, silent.alias(scheme=F("kinds").bitand(int(Kind.SCHEME))).filter(scheme__gt=0)):
+        schemes[page.package].append(page)
+    return found | {pk: _described_by(gate, pages[0].lines) for pk, pages in schemes.items() if len(pages) == 1}
 
 
-def self_description(gate: Gate, lines: Sequence[Line]) -> SelfDescription:
-    """From the visible lines of a package's own page, in the reader's language."""
-
+def _described_by(gate: Gate, lines: Sequence[Line]) -> SelfDescription:
     def text(properties: Sequence[str]) -> LocalText:
         said = [
             line.value
             for iri in properties
             for line in lines
-            if isinstance(line, owl.Annotation) and line.property.iri == iri and isinstance(line.value, owl.Literal)
-            if line.value.lexical.strip()
+            if isinstance(line, owl.Annotation | owl.AnnotationAssertion) and line.property.iri == iri
+            if isinstance(line.value, owl.Literal) and line.value.lexical.strip()
         ]
         return local_text(by_language(said), (*gate.viewer.languages, "en")) if said else LocalText("")
 

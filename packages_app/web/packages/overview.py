@@ -11,7 +11,7 @@ from django.http import HttpRequest, HttpResponse
 from packages_app.access.gate import Gate
 from packages_app.models import PACKAGE_PAGE, Kind, Ontology, Origin, Package, Topic
 from packages_app.reading.packages import packages as links
-from packages_app.reading.packages.descriptions import SelfDescription, self_description, self_descriptions
+from packages_app.reading.packages.descriptions import SelfDescription, self_descriptions
 from packages_app.reading.pages.locks import locks_in
 from packages_app.reading.pages.pages import count_pages, read_page
 from packages_app.reading.proposals.topics import list_topics
@@ -94,10 +94,9 @@ def _shared(gate: Gate, origin: Origin) -> dict[str, Any]:
 def package_page(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page = read_page(gate, package, PACKAGE_PAGE)
     imports = links.imports_of(gate, package)
-    about = self_description(gate, [stated.line for stated in page.lines])
     context = {
         "page": page,
-        "about": about,
+        "about": self_descriptions(gate, [package])[package.pk],
         # The heading has the description, and the notes have every text in full.
         "entry": arrange(replace(page, definition="")),
         "pages": count_pages(gate, [package])[package.pk],

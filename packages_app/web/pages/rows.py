@@ -7,6 +7,7 @@ from packages_app.access.gate import Gate
 from packages_app.content.conventions import conventions_of
 from packages_app.content.languages.translations import TRANSLATION_OF
 from packages_app.content.lines import Line, write_line
+from packages_app.content.relation_names import RELATION_NAMES
 from packages_app.content.summary import SYNONYMS, storable
 from packages_app.models import Package
 from packages_app.plugins import plugin_choices
@@ -132,7 +133,9 @@ class RowWriter:
         if isinstance(value, owl.Literal):
             return Pick(as_typed(value.lexical))
         if isinstance(value, owl.Entity):
-            return pick_of(self.names.term(value.iri))
+            term = self.names.term(value.iri)
+            usual = None if term.labelled else RELATION_NAMES.get(term.iri)
+            return Pick(usual, term.iri) if usual else pick_of(term)
         return Pick(storable(render_text(value, self.names)))
 
     def _text(self, line: Line) -> FormRow | None:

@@ -85,3 +85,11 @@ def test_an_overview_opens_with_the_title_and_tells_what_needs_attention():
         assert "The <i>Zoo</i> Who eats whom." in text
         assert f"proposal {Topic.objects.get().title}" in text.partition("What needs attention")[2]
     assert "is missing" in read(client_of(), "/p/zoo/").partition("What needs attention")[2]
+
+
+def test_a_thesaurus_is_called_as_its_only_scheme():
+    scheme = "ClassAssertion(<http://www.w3.org/2004/02/skos/core#ConceptScheme> :{0}) "
+    scheme += f'AnnotationAssertion({TITLE} :{{0}} "{{0}}")'
+    upload("one", scheme.format("Waters"))
+    upload("two", scheme.format("Birds") + scheme.format("Trees"))
+    assert {name: each.about.title.text for name, each in listed(client_of()).items()} == {"one": "Waters", "two": ""}
