@@ -20,7 +20,7 @@ def tag_name(release_name: str) -> str:
 def require_taggable(gate: Gate, package_ids: list[int], name: str, at: int | None = None) -> Repository:
     main = gate.require(gate.graph.packages[package_ids[0]], Role.MANAGER)
     if (repository := Repository.objects.filter(package=main).first()) is None:
-        raise Invalid(f"{main.name} isn't linked to a repository. Link it under Manage → Git.")
+        raise Invalid(f"{main.name} isn't linked to a repository. Link it under Settings → Git.")
     # The files are made with the rights of whoever made the link.
     if not all(gate.may_read(gate.graph.packages[pk]) for pk in gate.graph.granted(package_ids, at)):
         raise Forbidden("The release files would hold an import that you may not read.")

@@ -82,7 +82,7 @@ def _numbered(gate: Gate, family: list[int], giver: Package, wanted: int) -> lis
     if conventions.ranges_only and not own:
         raise Forbidden(
             f"{'You have' if gate.user else 'The command line has'} no range of IDs in {giver.name}. "
-            "A manager can allot one under Manage → Conventions."
+            "A manager can allot one under Settings → Conventions."
         )
     taken = _taken(family, prefix)
     digits = conventions.digits or len(max(taken, key=int, default="0" * _OBO_DIGITS))
