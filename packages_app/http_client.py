@@ -12,6 +12,8 @@ from urllib.parse import quote, urlsplit
 from urllib3 import BaseHTTPResponse, exceptions
 from urllib3.connection import HTTPConnection, HTTPSConnection, port_by_scheme
 
+from packages_app.waiting import waiting
+
 
 class Failed(Exception):
     """No whole reply came. The message gives the cause, and may quote the other side."""
@@ -78,7 +80,11 @@ def request(
             else HTTPConnection(address, port)
             for address in ([host] if addresses is None else addresses)
         ]
-        with closing(_connect(candidates, deadline, seconds_to_connect)) as connection, _cut_at(deadline, connection):
+        with (
+            waiting(),
+            closing(_connect(candidates, deadline, seconds_to_connect)) as connection,
+            _cut_at(deadline, connection),
+        ):
             sent = {"Host": authority, "User-Agent": "Wikint", "Connection": "close", **headers}
             connection.request(method, target, body, sent, preload_content=False, decode_content=False)
             with closing(connection.getresponse()) as response:

@@ -34,7 +34,7 @@ class Budget:
     def start(self, limits: Limits | None) -> None:
         self.limits = limits or Limits()
         self.started = self.next_look = self.next_callback = time.monotonic()
-        self.megabytes_at_start = _resident_megabytes() if self.limits.megabytes is not None else 0.0
+        self.megabytes_at_start = resident_megabytes() if self.limits.megabytes is not None else 0.0
         self.stage = ("Preparing", 0, 0)
 
     def left(self) -> Limits:
@@ -54,7 +54,7 @@ class Budget:
         limits = self.limits
         if limits.seconds is not None and now - self.started >= limits.seconds:
             raise OutOfTime(f"the time limit of {limits.seconds:g} s was reached")
-        if limits.megabytes is not None and _resident_megabytes() - self.megabytes_at_start > limits.megabytes:
+        if limits.megabytes is not None and resident_megabytes() - self.megabytes_at_start > limits.megabytes:
             raise OutOfMemory(f"the memory limit of {limits.megabytes} MB was reached")
         if now >= self.next_callback:
             if limits.cancelled and limits.cancelled():
@@ -65,7 +65,7 @@ class Budget:
         self.next_look = now + _SECONDS_BETWEEN_LOOKS
 
 
-def _resident_megabytes() -> float:
+def resident_megabytes() -> float:
     if sys.platform == "linux":
         with open("/proc/self/statm", "rb") as status:
             return int(status.read().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 2**20

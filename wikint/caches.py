@@ -1,13 +1,15 @@
 """The cache `shared`, which all processes of a site see. `add` and `incr` are atomic, and neither touches the database.
 
 It may forget at any time, so it holds only what may be lost: counts for rate limits, presence and signs of life.
+Pages are read and passwords are tried also while Redis is down or the disk is full. So then each machine, or each
+process, keeps count by itself.
 """
 
 import logging
+import sqlite3
 import time
 from collections.abc import Callable
-from functools import cached_property
-from typing import Any
+from typing import Any, ClassVar
 
 import diskcache
 from django.core.cache import caches
@@ -19,45 +21,41 @@ log = logging.getLogger(__name__)
 SECONDS_BEFORE_NEXT_TRY = 5
 
 
-class HomeCache(diskcache.DjangoCache):  # type: ignore[misc]
-    """A SQLite file of its own in the home, for the processes of one machine."""
-
-    def close(self, **options: Any) -> None:
-        """Django calls this after each request, and opening the file again costs more than using it."""
-
-
 def _passed_on(name: str) -> Callable[..., Any]:
-    def method(self: "RedisOrHomeCache", *arguments: Any, **options: Any) -> Any:
-        from redis import RedisError
-
-        if time.monotonic() >= RedisOrHomeCache.next_try:
+    def method(self: "_CacheWithFallback", *arguments: Any, **options: Any) -> Any:
+        kind = type(self)
+        if time.monotonic() >= kind.next_try:
             try:
-                return getattr(self._redis, name)(*arguments, **options)
-            except RedisError as error:
-                log.warning("Redis doesn't answer, so for now this machine counts by itself: %r", error)
-                RedisOrHomeCache.next_try = time.monotonic() + SECONDS_BEFORE_NEXT_TRY
-        return getattr(caches["machine"], name)(*arguments, **options)
+                if self.location not in kind.opened:
+                    kind.opened[self.location] = self.open()
+                return self.call(kind.opened[self.location], name, *arguments, **options)
+            except self.outages() as error:
+                log.warning("%s, so for now limits are counted apart: %r", self.outage, error)
+                kind.next_try = time.monotonic() + SECONDS_BEFORE_NEXT_TRY
+        return getattr(caches[self.fallback], name)(*arguments, **options)
 
     return method
 
 
-class RedisOrHomeCache(BaseCache):
-    """Pages are read and saved while Redis is down, and passwords are tried. So then each machine keeps count alone."""
-
+class _CacheWithFallback(BaseCache):
+    fallback: ClassVar[str]
+    outage: ClassVar[str]
     next_try = 0.0
+    # Django makes a backend for each thread and closes it after each request, which costs more than using it.
+    opened: ClassVar[dict[str, BaseCache]] = {}
 
-    def __init__(self, url: str, parameters: dict[str, Any]) -> None:
+    def __init__(self, location: str, parameters: dict[str, Any]) -> None:
         super().__init__(parameters)
-        self._url, self._parameters = url, parameters
+        self.location, self.parameters = location, parameters
 
-    @cached_property
-    def _redis(self) -> RedisCache:
-        from redis.backoff import NoBackoff
-        from redis.retry import Retry
+    def open(self) -> BaseCache:
+        raise NotImplementedError
 
-        # One more try mends a connection that a restart of Redis has closed.
-        options = {"socket_timeout": 0.5, "socket_connect_timeout": 0.5, "retry": Retry(NoBackoff(), 1)}
-        return RedisCache(self._url, self._parameters | {"OPTIONS": options})
+    def outages(self) -> tuple[type[Exception], ...]:
+        raise NotImplementedError
+
+    def call(self, opened: BaseCache, name: str, *arguments: Any, **options: Any) -> Any:
+        return getattr(opened, name)(*arguments, **options)
 
     add = _passed_on("add")
     get = _passed_on("get")
@@ -67,3 +65,41 @@ class RedisOrHomeCache(BaseCache):
     incr = _passed_on("incr")
     delete = _passed_on("delete")
     clear = _passed_on("clear")
+
+
+class HomeCache(_CacheWithFallback):
+    """SQLite files of its own in the home, for the processes of one machine."""
+
+    fallback, outage = "default", "The cache in the home can't be written"
+
+    def open(self) -> BaseCache:
+        opened: BaseCache = diskcache.DjangoCache(self.location, self.parameters)
+        return opened
+
+    def outages(self) -> tuple[type[Exception], ...]:
+        return sqlite3.Error, OSError, diskcache.Timeout
+
+    def call(self, opened: BaseCache, name: str, *arguments: Any, **options: Any) -> Any:
+        # The library takes any error at the start of a write for a held lock, and would try again for ever.
+        once = {} if name in ("get_many", "clear") else {"retry": False}
+        result = super().call(opened, name, *arguments, **options, **once)
+        if (name, result) in (("set", False), ("incr", None)):
+            raise diskcache.Timeout
+        return result
+
+
+class RedisOrHomeCache(_CacheWithFallback):
+    fallback, outage = "machine", "Redis doesn't answer"
+
+    def open(self) -> BaseCache:
+        from redis.backoff import NoBackoff
+        from redis.retry import Retry
+
+        # One more try mends a connection that a restart of Redis has closed.
+        options = {"socket_timeout": 0.5, "socket_connect_timeout": 0.5, "retry": Retry(NoBackoff(), 1)}
+        return RedisCache(self.location, self.parameters | {"OPTIONS": options})
+
+    def outages(self) -> tuple[type[Exception], ...]:
+        from redis import RedisError
+
+        return (RedisError,)

@@ -3,6 +3,7 @@
 import os
 import re
 from importlib.util import find_spec
+from ipaddress import IPv4Network, IPv6Network, ip_network
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlsplit
@@ -25,6 +26,19 @@ def origins(name: str) -> list[str]:
             raise ImproperlyConfigured(f"{name} lists origins such as https://query.example.org, or *, not '{text}'")
         found.append(text.rstrip("/").removesuffix(":443" if text.startswith("https:") else ":80"))
     return found
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def proxies() -> tuple[list[IPv4Network | IPv6Network], bool]:
+    """The ranges in WIKINT_PROXY, and whether it has `*`."""
+    words = os.environ.get("WIKINT_PROXY", "").replace(",", " ").split()
+    try:
+        return [ip_network(word, strict=False) for word in words if word != "*"], "*" in words
+    except ValueError as error:
+        raise ImproperlyConfigured(f"WIKINT_PROXY takes addresses and ranges such as 10.0.0.0/8: {error}") from None
 
 
 def file_storage(home: Path) -> dict[str, Any]:

@@ -4,17 +4,24 @@ import threading
 import time
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import timedelta
 from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
 from django.conf import settings
-from django.db import Error, connection
+from django.db import Error
 from django.http import HttpRequest, JsonResponse
+from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
+from packages_app.models import Job
 from wikint.celery import QUEUES
+from wikint.chores import sign_of_life
+
+_PINNED = "pinned"
+QUEUE_NAMES = (*QUEUES, _PINNED)
 
 
 class BrokerDown(Exception):
@@ -24,19 +31,47 @@ class BrokerDown(Exception):
 @never_cache
 def health(request: HttpRequest) -> JsonResponse:
     """Without broker or workers, pages can still be read and saved. So only the database makes it answer 503."""
-    parts = {"database": "ok", "broker": "ok", "worker": "ok"}
+    found = parts()
+    status = "failing" if found["database"] != "ok" else "ok" if set(found.values()) == {"ok"} else "degraded"
+    return JsonResponse({"status": status} | found, status=503 if status == "failing" else 200)
+
+
+def parts() -> dict[str, str]:
+    found = dict.fromkeys(("database", "broker", "worker", "chores", "queue"), "ok")
     try:
-        with connection.cursor() as cursor:
-            cursor.execute("SELECT 1 FROM django_migrations LIMIT 1")
+        if stuck := _stuck_queues():
+            found["queue"] = f"stuck: {', '.join(stuck)}"
     except Error:
-        parts["database"] = "unreachable"
+        found |= {"database": "unreachable", "queue": "unknown"}
     try:
         if idle := [queue for queue in QUEUES if not _is_served(queue)]:
-            parts["worker"] = f"none for: {', '.join(idle)}"
+            found["worker"] = f"none for: {', '.join(idle)}"
     except BrokerDown:
-        parts |= {"broker": "unreachable", "worker": "unknown"}
-    status = "failing" if parts["database"] != "ok" else "ok" if set(parts.values()) == {"ok"} else "degraded"
-    return JsonResponse({"status": status} | parts, status=503 if status == "failing" else 200)
+        found |= {"broker": "unreachable", "worker": "unknown"}
+    if (sign := sign_of_life()) is None:
+        found["chores"] = "stopped" if found["broker"] == "ok" else "unknown"
+    elif sign.failing:
+        found["chores"] = f"failing: {', '.join(sign.failing)}"
+    return found
+
+
+def public_name(queue: str) -> str:
+    """A package's own queue may bear its name."""
+    return queue if queue in QUEUE_NAMES else _PINNED
+
+
+def _stuck_queues() -> list[str]:
+    """Those in which a job has long been waiting, though none is running and none has ended meanwhile."""
+    now = timezone.now()
+    since = now - timedelta(seconds=2 * settings.WIKINT_STALLED_SECONDS)
+    unfinished = Job.objects.filter(state__in=Job.UNFINISHED, follows=None, due__isnull=False)
+    stuck = set()
+    for queue in set(unfinished.filter(created__lt=since).values_list("queue", flat=True)):
+        running = unfinished.filter(queue=queue, state=Job.State.RUNNING, due__gt=now)
+        ended = Job.objects.filter(queue=queue, finished__gt=since).exclude(state=Job.State.CANCELLED)
+        if not running.exists() and not ended.exists():
+            stuck.add(public_name(queue))
+    return sorted(stuck)
 
 
 def keep_signalling(queues: Sequence[str]) -> None:

@@ -24,7 +24,12 @@ class Formatter(logging.Formatter):
 
 def without_secrets(text: str) -> str:
     passwords = [urlsplit(os.environ.get(name, "")).password or "" for name in _URLS]
-    for secret in (os.environ.get("WIKINT_SECRET_KEY", ""), *passwords, *map(unquote, passwords)):
+    for secret in (
+        os.environ.get("WIKINT_SECRET_KEY", ""),
+        os.environ.get("WIKINT_METRICS_TOKEN", ""),
+        *passwords,
+        *map(unquote, passwords),
+    ):
         text = text.replace(secret, "…") if len(secret) >= _SHORTEST else text
     return _SECRETS.sub(lambda found: f"{found['kept'] or found['start']}…", text)
 
@@ -32,4 +37,5 @@ def without_secrets(text: str) -> str:
 def log_activity() -> None:
     """For the site and its workers. Other commands tell their user directly."""
     if not os.environ.get("WIKINT_LOG"):
-        logging.getLogger("packages_app").setLevel(logging.INFO)
+        for name in ("packages_app", "wikint.chores"):
+            logging.getLogger(name).setLevel(logging.INFO)

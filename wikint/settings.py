@@ -9,7 +9,7 @@ import dj_database_url
 import django_stubs_ext
 
 import packages_app
-from wikint.environment import file_storage, origins, whole_number
+from wikint.environment import cores, file_storage, origins, proxies, whole_number
 from wikint.home import open_home, secret_key, shipped
 
 django_stubs_ext.monkeypatch()
@@ -29,6 +29,12 @@ if SECURE_SSL_REDIRECT:
     # Under the year that browsers' preload lists ask for, so that nobody can enter the host there for good.
     SECURE_HSTS_SECONDS = 30 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+WIKINT_PROXIES, WIKINT_ANY_PROXY = proxies()
+
+WIKINT_METRICS_TOKEN = os.environ.get("WIKINT_METRICS_TOKEN", "").strip()
+if WIKINT_METRICS_TOKEN:
+    # Prometheus's client reads this as it is imported.
+    Path(os.environ.setdefault("PROMETHEUS_MULTIPROC_DIR", str(WIKINT_HOME / "metrics"))).mkdir(exist_ok=True)
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -126,7 +132,8 @@ CACHES: dict[str, Any] = {
     "machine": {
         "BACKEND": "wikint.caches.HomeCache",
         "LOCATION": str(WIKINT_HOME / "cache"),
-        "SHARDS": 1,
+        # So that a member seldom waits for a file that a slow process for visitors is writing.
+        "SHARDS": 8,
         "DATABASE_TIMEOUT": 1,
         "OPTIONS": {"size_limit": 2**26, "sqlite_cache_size": 64, "sqlite_mmap_size": 0},
     },
@@ -169,6 +176,11 @@ WIKINT_CACHE_MEGABYTES = whole_number("WIKINT_CACHE_MEGABYTES", 100)
 WIKINT_STALLED_SECONDS = whole_number("WIKINT_STALLED_SECONDS", 60)
 # How many calls a second each token, or each address without one, may keep up. A minute's worth may come at once.
 WIKINT_CALLS_A_SECOND = whole_number("WIKINT_CALLS_A_SECOND", 200)
+# At least two, since with one, visitors share the members' process.
+WIKINT_WEB_PROCESSES = whole_number("WIKINT_WEB_PROCESSES", max(2, cores()))
+WIKINT_WEB_MEGABYTES = whole_number("WIKINT_WEB_MEGABYTES", 700)
+# The processor time of one request of a visitor's, and the time of their SPARQL query.
+WIKINT_VISITOR_SECONDS = whole_number("WIKINT_VISITOR_SECONDS", 5)
 WIKINT_SPARQL_SECONDS = whole_number("WIKINT_SPARQL_SECONDS", 30)
 WIKINT_SPARQL_MEGABYTES = whole_number("WIKINT_SPARQL_MEGABYTES", 4000)
 # The hosts, each perhaps with a port, whose repositories may be linked though their address is private.

@@ -34,7 +34,7 @@ def load_django() -> None:
             django.setup()
             gc.freeze()
     except (ImproperlyConfigured, ValueError) as error:
-        hint = ' PostgreSQL needs: pip install "psycopg[binary]"' if "psycopg" in str(error) else ""
+        hint = ' PostgreSQL needs: pip install "psycopg[binary,pool]"' if "psycopg" in str(error) else ""
         raise InputError(f"A setting in the environment can't be used: {str(error).rstrip('.')}.{hint}") from error
 
 

@@ -6,9 +6,11 @@ from packages_app.api.rpc import rpc
 from packages_app.api.sparql import sparql
 from packages_app.plugins import plugins
 from wikint.health import health
+from wikint.server.metrics import metrics
 
 urlpatterns = [
     path("healthz", health, name="health"),
+    path("metrics", metrics, name="metrics"),
     path("rpc", rpc, name="rpc"),
     path("mcp", mcp, name="mcp"),
     path("sparql", sparql, name="sparql"),

@@ -1,6 +1,9 @@
 import os
+from importlib import import_module
 
 from django.core.wsgi import get_wsgi_application
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "wikint.settings")
-application = get_wsgi_application()
+_django = get_wsgi_application()
+# Only now, since it needs the models.
+application = import_module("wikint.server.admission").AdmissionControl(_django)

@@ -4,15 +4,17 @@ from collections.abc import Iterator
 from time import monotonic, sleep
 
 from packages_app.models import Job
+from packages_app.waiting import may_go_on_waiting, shortest_pause, waiting
 
 
 def polls(seconds: float, longest_pause: float = 0.05) -> Iterator[None]:
-    """Yields at once, and then after ever longer pauses until the time is over."""
+    """Yields at once, and then after ever longer pauses until the time is over, or the site has too many waiting."""
     deadline, pause = monotonic() + seconds, 0.005
     yield
-    while monotonic() < deadline:
-        sleep(pause)
-        pause = min(pause * 1.3, longest_pause)
+    while monotonic() < deadline and may_go_on_waiting():
+        with waiting():
+            sleep(max(0, min(pause, deadline - monotonic())))
+        pause = min(pause * 1.3, max(longest_pause, shortest_pause()))
         yield
 
 

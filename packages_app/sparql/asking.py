@@ -13,6 +13,7 @@ from packages_app.models import Origin
 from packages_app.reasoning.questions.result_filter import ShownGap
 from packages_app.sparql import datasets, entailments, mirrors
 from packages_app.storage.pages import store
+from reasoner.errors import OutOfTime
 from reasoner.sparql import Bounds, Query, ResultFormat, Table, evaluation, read_query
 from reasoner.sparql.goals import Regime
 from reasoner.sparql.output import with_warnings
@@ -56,8 +57,19 @@ class Asking:
             closures = entailments.closures_for(gate, inferred)
             wanted = mirrors.Wanted(parts, at, asker, (origin, inferred.plan.regime), closures)
             query, answers = inferred.plan.query, entailments.answers_for(gate, inferred)
-        request = evaluation.Request(query, Bounds(settings.WIKINT_SPARQL_SECONDS), format, rows)
-        return mirrors.evaluate(wanted, request, pending, answers)
+        is_visitor = gate.user is None and not gate.viewer.system
+        bounds = Bounds(settings.WIKINT_SPARQL_SECONDS)
+        if is_visitor:
+            bounds = Bounds(min(settings.WIKINT_SPARQL_SECONDS, settings.WIKINT_VISITOR_SECONDS))
+        try:
+            request = evaluation.Request(query, bounds, format, rows)
+            return mirrors.evaluate(wanted, request, pending, answers, is_visitor=is_visitor)
+        except OutOfTime as stop:
+            if bounds.seconds == settings.WIKINT_SPARQL_SECONDS:
+                raise
+            raise OutOfTime(
+                f"{stop} With a login or a token, it may take {settings.WIKINT_SPARQL_SECONDS} s."
+            ) from None
 
 
 def regime_of(inferences: bool | str) -> Regime | None:

@@ -27,12 +27,15 @@ from packages_app.models import Change, PageVersion, key_of
 from packages_app.sparql import keeper
 from packages_app.sparql.datasets import Part
 from packages_app.storage.pages.store import Stored
+from packages_app.waiting import waiting
 from reasoner.errors import OutOfMemory
 from reasoner.sparql import evaluation
 
 MAX_MIRRORS = 8
 MAX_RUNNING = 4
 MAX_WAITING = 12
+MAX_RUNNING_FOR_VISITORS = 2
+MAX_WAITING_FOR_VISITORS = 6
 _SECONDS_TO_WAIT = 120
 _PAGES_A_MESSAGE = 200
 # The store keeps the memory of removed triples, so after this many a mirror is made afresh.
@@ -84,7 +87,8 @@ class Mirror:
                 pass_fds=[theirs.fileno()],
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
-                start_new_session=True,
+                # In a session of its own, Linux would ignore the niceness of a process for visitors.
+                process_group=0,
             )
         self._connection = Connection(ours.detach())
 
@@ -156,14 +160,20 @@ def _stamp(at: int) -> tuple[int | None, datetime] | None:
     return earlier.values_list("number", "revision__date_created").first()
 
 
+class _Places:
+    def __init__(self, running: int, waiting: int) -> None:
+        self.running = threading.Semaphore(running)
+        self.admitted = threading.Semaphore(running + waiting)
+
+
 class _Pool:
     """The mirrors of this process, the one used longest ago first."""
 
     def __init__(self) -> None:
         self.mirrors: list[Mirror] = []
         self.lock = threading.Lock()
-        self.running = threading.Semaphore(MAX_RUNNING)
-        self.admitted = threading.Semaphore(MAX_RUNNING + MAX_WAITING)
+        self.members = _Places(MAX_RUNNING, MAX_WAITING)
+        self.visitors = _Places(MAX_RUNNING_FOR_VISITORS, MAX_WAITING_FOR_VISITORS)
 
     @contextmanager
     def borrowed(self, wanted: Wanted) -> Iterator[Mirror]:
@@ -203,8 +213,11 @@ _pool = _Pool()
 os.register_at_fork(after_in_child=lambda: _pool.__init__())  # type: ignore[misc]
 
 
-def evaluate(wanted: Wanted, request: evaluation.Request, pending: Pending, answers: list[keeper.Answers]) -> bytes:
-    with _taken(_pool.admitted, 0):
+def evaluate(
+    wanted: Wanted, request: evaluation.Request, pending: Pending, answers: list[keeper.Answers], *, is_visitor: bool
+) -> bytes:
+    places = _pool.visitors if is_visitor else _pool.members
+    with _taken(places.admitted, 0), waiting():
         # A second try, since a keeper may have ended for being idle, or been killed. Any mirror may be stale.
         tries, stale = 2, MAX_MIRRORS + 2
         while tries and stale:
@@ -212,7 +225,7 @@ def evaluate(wanted: Wanted, request: evaluation.Request, pending: Pending, answ
                 try:
                     with _taken(mirror.lock, _SECONDS_TO_WAIT), _dropped_on_failure(mirror):
                         mirror.update(wanted)
-                    with _taken(_pool.running, _SECONDS_TO_WAIT):
+                    with _taken(places.running, _SECONDS_TO_WAIT):
                         with _taken(mirror.lock, _SECONDS_TO_WAIT), _dropped_on_failure(mirror):
                             if mirror.dropped:
                                 raise _Stale

@@ -27,7 +27,7 @@ class Site:
     def __init__(self, home, command=(sys.executable, "-m", "wikint"), **environment):
         self.home = Path(home)
         self.command = command
-        self.environment = os.environ | {"WIKINT_HOME": str(home)} | environment
+        self.environment = os.environ | {"WIKINT_HOME": str(home), "WIKINT_WEB_PROCESSES": "1"} | environment
         self.url = self.process = None
         self.log = self.home.parent / f"{self.home.name}.log"
 

@@ -2,6 +2,7 @@ import json
 import logging
 import sys
 import time
+from contextlib import contextmanager
 from datetime import timedelta
 
 import pytest
@@ -11,7 +12,7 @@ from django.utils import timezone
 from packages_app.jobs import lifecycle, periodic
 from packages_app.models import Job
 from tests.support.site import Site
-from wikint import health, logs
+from wikint import chores, health, logs
 
 
 def test_the_documented_set_up_passes_the_deployment_checks(tmp_path):
@@ -55,14 +56,58 @@ def test_health_tells_of_each_part(client, db, settings, tmp_path, monkeypatch):
 
     settings.WIKINT_HOME = tmp_path
     health._mark_served("quick")
-    assert state() == (200, "degraded", "ok", "ok", "none for: long")
+    assert state() == (200, "degraded", "ok", "ok", "none for: long", "stopped", "ok")
     health._mark_served("long")
-    assert state() == (200, "ok", "ok", "ok", "ok")
-    later = time.time() + 60
+    with doing([]):
+        assert state() == (200, "ok", "ok", "ok", "ok", "ok", "ok")
+    later = time.time() + 61
     monkeypatch.setattr("time.time", lambda: later)
-    assert state()[-1] == "none for: quick, long"
+    assert state()[4:6] == ("none for: quick, long", "stopped")
     settings.WIKINT_HOME = tmp_path / "gone"
-    assert state() == (200, "degraded", "ok", "unreachable", "unknown")
+    assert state() == (200, "degraded", "ok", "unreachable", "unknown", "unknown", "ok")
+
+
+@contextmanager
+def doing(tasks):
+    doer = chores.Chores([], tasks)
+    doer.do_due()
+    try:
+        yield doer
+    finally:
+        doer._lock.release()
+
+
+@pytest.mark.django_db(transaction=True)
+def test_one_process_does_the_chores_and_health_names_one_that_fails():
+    def prune():
+        runs.append(1)
+        raise OSError("the disk is full")
+
+    runs = []
+    with doing([periodic.Periodic(3600, prune)]) as first, doing([periodic.Periodic(3600, prune)]) as second:
+        first.take_lock()
+        assert (len(runs), health.parts()["chores"]) == (1, "failing: prune")
+        first._lock.release()
+        second.take_lock()
+        second.do_due()
+        assert len(runs) == 2
+
+
+def test_a_queue_is_stuck_when_an_old_job_waits_and_nothing_moves(db):
+    def job(queue, state, **times):
+        return Job.objects.create(kind="ask", queue=queue, state=state, **{"due": soon} | times)
+
+    now = timezone.now()
+    long_ago, soon = now - timedelta(hours=1), now + timedelta(minutes=1)
+    job("quick", "queued")
+    assert health.parts()["queue"] == "ok"
+    for queue in ("long", "secret-drug"):
+        job(queue, "queued", created=long_ago)
+    job("long", "cancelled", finished=now)
+    assert health.parts()["queue"] == "stuck: long, pinned"
+    job("long", "running", created=long_ago)
+    job("secret-drug", "done", finished=now)
+    assert health.parts()["queue"] == "ok"
 
 
 def test_a_page_says_when_the_database_fails(client, db, monkeypatch):

@@ -4,10 +4,8 @@ import json
 import re
 import socket
 
-import redis
-
-from tests.support.peers.programs import descendants, postgresql_server, redis_server, wait_until
-from tests.support.site import EXAMPLE, Site
+from tests.support.peers.programs import descendants, wait_until
+from tests.support.site import Site
 
 
 def answer(site, statement, package="pond"):
@@ -46,15 +44,3 @@ def test_a_port_in_use_is_named(tmp_path):
             f"port {port}: Address already in use"
             in Site(tmp_path / "home").run("serve", "--port", port, status=2).stderr
         )
-
-
-def test_jobs_run_over_redis_and_postgresql(tmp_path):
-    with redis_server() as broker, postgresql_server() as database:
-        site = Site(tmp_path / "home", REDIS_URL=broker.url, DATABASE_URL=database.url)
-        site.run("import", EXAMPLE, "--ontology", "pond", "--public")
-        with site.serving():
-            assert answer(site, "'young tadpole' SubClassOf herbivore") == "yes"
-            assert "water flea" in site.get("/search?q=daphnia")
-        assert redis.Redis.from_url(broker.url).info("commandstats")["cmdstat_lpush"]["calls"] >= 1
-        assert not (site.home / "queues").exists()
-        assert not (site.home / "wikint.sqlite3").exists()

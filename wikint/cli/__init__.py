@@ -31,6 +31,7 @@ class Command(NamedTuple):
 COMMANDS = {
     "serve": Command("serve", "run the site and its workers"),
     "worker": Command("worker", "run a worker alone"),
+    "chores": Command("chores", "do the periodic work of a site under another WSGI server"),
     "import": Command("import_", "bring ontology files into the site"),
     "export": Command("export", "write a package or an ontology of the site to a file"),
     "git": Command("git", "keep an ontology in step with a git repository"),

@@ -5,18 +5,15 @@ page, and together with the address and the content it tells a second sending fr
 """
 
 import hashlib
-import threading
 from collections.abc import Callable
-from copy import deepcopy
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import timedelta
-from time import monotonic
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
 from django.conf import settings
-from django.contrib import auth, messages
-from django.contrib.auth.models import User
+from django.contrib import messages
 from django.contrib.messages.storage.base import Message
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.middleware.csrf import CSRF_TOKEN_LENGTH
@@ -25,8 +22,10 @@ from django.utils.http import url_has_allowed_host_and_scheme
 
 from packages_app.actions.forms import form_receipts
 from packages_app.actions.forms.write_watch import WriteWatch, watching_writes
+from packages_app.errors import Busy
 from packages_app.jobs.waits import polls
 from packages_app.models import FormReceipt
+from packages_app.web.common.kept_answers import answer_again, keep_answer
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx
 from packages_app.web.pages.submit import is_preview
@@ -34,8 +33,6 @@ from packages_app.web.pages.submit import is_preview
 AnyView = TypeVar("AnyView", bound=Callable[..., HttpResponseBase])
 
 SECONDS_TO_WAIT = 90
-# A browser drops the answer to the first click of two, so the second gets that answer if it comes this soon.
-ANSWER_KEPT_FOR = timedelta(seconds=10)
 # For a form that changed nothing for good, such as a question. Later it is simply done again.
 DOUBLE_CLICK = timedelta(seconds=2)
 
@@ -49,40 +46,21 @@ def repeatable(view: AnyView) -> AnyView:
 
 
 @dataclass(frozen=True)
-class _Answer:
-    """It may hold a secret, such as a new token, so it is kept only in memory, and not for long."""
-
-    response: HttpResponse
-    notices: list[Message]
-    logged_in: User | None
-    until: float
-
-    def again(self, request: HttpRequest) -> HttpResponse:
-        if self.logged_in:
-            auth.login(request, self.logged_in)
-        for notice in self.notices:
-            messages.add_message(request, notice.level, notice.message, notice.extra_tags or "")
-        return _copied(self.response)
-
-
-@dataclass(frozen=True)
 class _Sending:
     key: str
     page: str
     session: str | None
+    # Unlike the key, it is stored nowhere.
+    secret: str
 
 
 class OnceMiddleware:
     """It must come after those for CSRF, sessions and messages."""
 
-    _answers: dict[str, _Answer] = {}
-    _answers_lock = threading.Lock()
-
     def __init__(self, get_response: Callable[[HttpRequest], HttpResponseBase]) -> None:
         self.get_response = get_response
 
     def __call__(self, request: HttpRequest) -> HttpResponseBase:
-        self._drop_old_answers()
         if request.method != "POST":
             return self.get_response(request)
         with watching_writes() as watch:
@@ -96,15 +74,17 @@ class OnceMiddleware:
             return None
         if _is_live_check(request) or (sending := _sending(request)) is None:
             return None
-        for _ in polls(SECONDS_TO_WAIT):
-            state = form_receipts.earlier_or_begin(sending.key, sending.page)
-            if state != FormReceipt.State.UNDER_WAY:
-                break
+        # With too many waiting, the page says that the first sending is still under way.
+        with suppress(Busy):
+            for _ in polls(SECONDS_TO_WAIT):
+                state = form_receipts.earlier_or_begin(sending.key, sending.page)
+                if state != FormReceipt.State.UNDER_WAY:
+                    break
         if state is None:
             vars(request)["sending"] = sending
             return None
-        if state == FormReceipt.State.DONE and (answer := self._answers.get(sending.key)):
-            return answer.again(request)
+        if state == FormReceipt.State.DONE and (answer := answer_again(sending.secret, request)):
+            return answer
         if state == FormReceipt.State.DONE and is_htmx(request):
             return HttpResponse(status=204)
         context = {"state": state, "back": _page_of_form(request)}
@@ -121,16 +101,9 @@ class OnceMiddleware:
             if isinstance(response, HttpResponse):
                 is_new_session = request.session.session_key != sending.session
                 user = request.user if is_new_session and request.user.is_authenticated else None
-                until = monotonic() + ANSWER_KEPT_FOR.total_seconds()
-                with self._answers_lock:
-                    self._answers[sending.key] = _Answer(_copied(response), notices, user, until)
+                keep_answer(sending.secret, response, notices, user)
             kept_for = form_receipts.KEPT_FOR if watch.wrote_for_good else DOUBLE_CLICK
             form_receipts.finish(sending.key, sending.page, FormReceipt.State.DONE, kept_for)
-
-    def _drop_old_answers(self) -> None:
-        with self._answers_lock:
-            for key in [key for key, answer in self._answers.items() if answer.until <= monotonic()]:
-                del self._answers[key]
 
 
 def _is_live_check(request: HttpRequest) -> bool:
@@ -153,7 +126,9 @@ def _sending(request: HttpRequest) -> _Sending | None:
             file.seek(0)
             files.append((name, file.name, digest.hexdigest()))
     content = request.get_full_path(), is_htmx(request), list(request.POST.lists()), files
-    return _Sending(_hashed(token, session, content), _hashed(token, session), session)
+    return _Sending(
+        _hashed(token, session, content), _hashed(token, session), session, _hashed("answer", token, session, content)
+    )
 
 
 def _hashed(*parts: object) -> str:
@@ -166,12 +141,6 @@ def _is_refusal(response: HttpResponseBase, notices: list[Message]) -> bool:
     if response.status_code >= 400 or any(notice.level >= messages.ERROR for notice in notices):
         return True
     return isinstance(response, HttpResponse) and any(mark in response.content for mark in _REFUSAL_MARKS)
-
-
-def _copied(response: HttpResponse) -> HttpResponse:
-    copy = HttpResponse(response.content, status=response.status_code, headers=dict(response.headers))
-    copy.cookies = deepcopy(response.cookies)
-    return copy
 
 
 def _page_of_form(request: HttpRequest) -> str:

@@ -17,6 +17,7 @@ from packages_app.actions.accounts.visitors import visitor_at
 from packages_app.actions.commit.results import SaveResult
 from packages_app.errors import Busy, Forbidden, Invalid, NotFound, Refusal
 from packages_app.models import Origin
+from packages_app.waiting import waiting
 from packages_app.web.common.rendering import render
 from packages_app.web.languages.choice import languages_of
 from reasoner.errors import InputError
@@ -101,8 +102,13 @@ def few_at_a_time(function: View) -> View:
 
     @wraps(function)
     def respond(request: HttpRequest, **parts: Any) -> HttpResponseBase:
-        with _readers:
+        if not _readers.acquire(blocking=False):
+            with waiting():
+                _readers.acquire()
+        try:
             return function(request, **parts)
+        finally:
+            _readers.release()
 
     return respond
 

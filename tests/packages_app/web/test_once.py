@@ -8,6 +8,7 @@ from threading import Barrier
 import pytest
 from django.conf import settings
 from django.contrib.auth.models import User
+from django.core.cache import caches
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
 from django.template.loader import get_template
@@ -17,7 +18,6 @@ from django.urls import URLResolver, get_resolver
 from events_app.models import Occurrence
 from packages_app.actions.proposals.topics import request_term
 from packages_app.models import Admission, Comment, FormReceipt, Job, Package, Role, Token, Topic
-from packages_app.web.common import once
 from packages_app.web.common.addresses import address
 from tests.support.events import said
 from tests.support.forms import Form
@@ -91,11 +91,14 @@ def test_a_file_counts_as_content(ann):
 
 
 @committing
-def test_a_reload_makes_no_second_token_and_nothing_secret_is_stored(ann):
+def test_a_reload_makes_no_second_token_and_nothing_secret_is_stored(ann, settings):
     form = Form(client_of(ann), "/account/tokens", None)
     first, second = (answer.text for _, answer in double_click(form, name="laptop"))
     assert first == second and "Copy the token now" in first
-    once.OnceMiddleware._answers.clear()
+    secret = re.search(r"wikint_[\w-]{40,}", first)[0].encode()
+    stored = b"".join(file.read_bytes() for file in (settings.WIKINT_HOME / "cache").rglob("*") if file.is_file())
+    assert b"answer:" in stored and secret not in stored
+    caches["shared"].clear()
     assert "already sent" in Html(post(form, name="laptop")).text
     assert Token.objects.count() == 1
     [(key, page, state, _started, _expires)] = FormReceipt.objects.values_list()

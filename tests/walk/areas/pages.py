@@ -9,6 +9,7 @@ TURTLE = {"Accept": "text/turtle"}
 def visits(site):
     yield from map(get, ["/", "/healthz", "/changes", "/changes.rss", "/changes/{change}", "/p/{package}/changes"])
     yield from map(get, ["/p/{package}/", "/p/vault/", "/o/lab/", "/o/vault/", "/{origin}/browse"])
+    yield get("/metrics")
     for text in ("compound", "waste", "xyz", "xyzzy", SECRET):
         yield get("/search", q=text)
     yield get("/term", iri="{term}")

@@ -1,0 +1,41 @@
+"""Lets other requests run while this one waits for a worker, a child process or another host.
+
+The web server runs only a few requests at a time. In a worker or a command, nothing here has any effect.
+"""
+
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
+from typing import Protocol
+
+
+class Turn(Protocol):
+    """A request's right to run."""
+
+    def given_up(self) -> AbstractContextManager[None]: ...
+
+    def may_go_on_waiting(self) -> bool: ...
+
+    def shortest_pause(self) -> float: ...
+
+
+current_turn: ContextVar[Turn | None] = ContextVar("current_turn", default=None)
+
+
+@contextmanager
+def waiting() -> Iterator[None]:
+    if (turn := current_turn.get()) is None:
+        yield
+        return
+    with turn.given_up():
+        yield
+
+
+def may_go_on_waiting() -> bool:
+    """False when too many requests wait. A visitor gets `Busy` instead, since none of their requests has written."""
+    return (turn := current_turn.get()) is None or turn.may_go_on_waiting()
+
+
+def shortest_pause() -> float:
+    """Between two looks of a long wait. The more requests wait, the less often each may look."""
+    return turn.shortest_pause() if (turn := current_turn.get()) else 0

@@ -1,0 +1,163 @@
+"""The lanes and limits in front of Django, which hold under any WSGI server."""
+
+import json
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from ipaddress import ip_network
+
+import pytest
+from django.core.exceptions import ImproperlyConfigured
+from django.core.handlers.wsgi import WSGIHandler
+from django.test import RequestFactory
+
+from packages_app.access.gate import Gate
+from packages_app.actions.accounts.tokens import create_token
+from packages_app.errors import Busy
+from packages_app.jobs.waits import polls
+from packages_app.waiting import current_turn
+from tests.support.peers.programs import wait_until
+from tests.support.wiki import person
+from wikint import environment
+from wikint.server import lanes, proxies, turns
+from wikint.server.admission import AdmissionControl
+from wikint.server.lanes import Lane
+
+committing = pytest.mark.django_db(transaction=True)
+
+
+def send(application, request):
+    started = []
+    body = application(request.environ, lambda status, headers: started.append((int(status[:3]), dict(headers))))
+    return *started[0], b"".join(body).decode()
+
+
+def batch(**headers):
+    calls = [{"jsonrpc": "2.0", "id": id, "method": "search", "params": {"text": "dog"}} for id in range(3)]
+    return RequestFactory().post("/rpc", calls, "application/json", headers=headers)
+
+
+@committing
+def test_a_visitors_request_is_stopped_at_its_limit_and_a_members_is_not(settings):
+    application, token = AdmissionControl(WSGIHandler()), create_token(Gate.system(), person("ann"))
+    settings.WIKINT_VISITOR_SECONDS = 1e-6
+    status, headers, text = send(application, RequestFactory().get("/search?q=dog"))
+    assert status == 422 and "Ask for less at a time, or log in" in text and "script-src" in str(headers)
+    status, _, text = send(application, batch())
+    assert (status, json.loads(text)["error"]["data"]) == (422, {"reason": "check_failed"})
+    status, _, text = send(application, batch(Authorization=f"Bearer {token}"))
+    assert status == 200 and all("result" in each for each in json.loads(text))
+    settings.WIKINT_VISITOR_SECONDS = 60
+    assert send(application, RequestFactory().get("/search?q=dog"))[0] == 200
+
+
+def test_a_flood_from_one_address_turns_away_only_its_own_requests():
+    release = threading.Event()
+
+    def django(environ, start):
+        if environ["PATH_INFO"] == "/sparql":
+            release.wait(60)
+        start("200 OK", [])
+        return []
+
+    def get(path, address):
+        return send(application, RequestFactory().get(path, REMOTE_ADDR=address))
+
+    application = AdmissionControl(django)
+    with ThreadPoolExecutor(70) as pool:
+        flood = [pool.submit(get, "/sparql", "192.0.2.1") for _ in range(70)]
+        try:
+            wait_until(lambda: sum(each.done() for each in flood) == 4, "those past the queue to be turned away")
+            assert get("/", "192.0.2.2")[0] == get("/healthz", "192.0.2.1")[0] == 200
+        finally:
+            release.set()
+    refused = [each.result() for each in flood if each.result()[0] != 200]
+    assert [(status, headers["Retry-After"]) for status, headers, _ in refused] == [(503, "5")] * 4
+    assert "Too many visitors" in refused[0][2]
+
+
+def test_whoever_has_had_the_least_time_goes_first():
+    lane, order = Lane("test", running=1, running_each=1), []
+
+    def run(caller):
+        ticket = lane.enter(caller)
+        order.append(caller)
+        lane.leave(ticket)
+
+    first = lane.enter("crawler")
+    with ThreadPoolExecutor() as pool:
+        for count, caller in enumerate(["crawler", "crawler", "reader"], 1):
+            pool.submit(run, caller)
+            wait_until(lambda count=count: len(lane._queue) == count, "it to queue")
+        lane.leave(first)
+    assert order == ["reader", "crawler", "crawler"]
+
+
+def test_patience_ends_for_a_new_request_but_one_that_has_waited_goes_on(monkeypatch):
+    monkeypatch.setattr(lanes, "SECONDS_TO_RESUME", 0.01)
+    lane = Lane("test", running=1, running_each=1, queued=5, patience=0.01)
+    assert lane.enter("a") and lane.enter("b") is None and lane.enter("c", is_resuming=True)
+
+
+@pytest.mark.parametrize("is_visitor", [True, False])
+def test_past_the_limit_of_waits_a_visitor_is_refused_and_a_member_gets_what_there_is(is_visitor, monkeypatch):
+    monkeypatch.setattr(turns, "LONG_WAIT_SECONDS", 0.001)
+    lane = Lane("test", running=1, running_each=1, waiting=2, waiting_each=1)
+    assert lane.begin_long_wait("a")
+    turn = turns.RequestTurn(lane, lane.enter("a"), 5 if is_visitor else None)
+    before = current_turn.set(turn)
+    try:
+        if is_visitor:
+            with pytest.raises(Busy, match="Too many visitors are waiting"):
+                list(polls(60))
+        else:
+            assert len(list(polls(60))) == 2
+    finally:
+        current_turn.reset(before)
+        turn.end()
+    assert lane.begin_long_wait("b") and not lane.begin_long_wait("c")
+
+
+@pytest.mark.parametrize(
+    ("trusted", "peer", "forwarded", "sender"),
+    [
+        ("172.16.0.0/12", "172.18.0.1", "192.0.2.7", "192.0.2.7"),
+        ("172.16.0.0/12", "::ffff:172.18.0.1", "192.0.2.7:4711", "192.0.2.7"),
+        ("10.0.0.1, fd00::/8", "fd00::1", "203.0.113.9, [2001:db8::7]:80, 10.0.0.1", "2001:db8::7"),
+        ("10.0.0.1", "10.0.0.1", "203.0.113.9, 192.0.2.7", "192.0.2.7"),
+        ("10.0.0.1", "10.0.0.1", "203.0.113.9, unknown", "10.0.0.1"),
+        ("10.0.0.1", "10.0.0.1", "fe80::1%\nforged", "fe80::1"),
+        ("10.0.0.1", "10.0.0.2", "192.0.2.7", "10.0.0.2"),
+        ("", "127.0.0.1", "192.0.2.7", "127.0.0.1"),
+        ("*", "", "203.0.113.9, 192.0.2.7", "192.0.2.7"),
+    ],
+)
+def test_the_sender_behind_proxies(trusted, peer, forwarded, sender, settings, monkeypatch):
+    monkeypatch.setenv("WIKINT_PROXY", trusted)
+    settings.WIKINT_PROXIES, settings.WIKINT_ANY_PROXY = environment.proxies()
+    environ = {"REMOTE_ADDR": peer, "HTTP_X_FORWARDED_FOR": forwarded}
+    proxies.resolve_sender(environ)
+    assert environ == {"REMOTE_ADDR": sender}
+
+
+def test_ignored_headers_are_told_once(settings, monkeypatch, caplog):
+    settings.WIKINT_PROXIES = [ip_network("10.0.0.1")]
+    for _process in range(2):
+        monkeypatch.setattr(proxies, "_next_warning", {"untrusted": 0, "unread": 0})
+        for peer in ("10.0.0.1", "10.0.0.2", "10.0.0.3"):
+            proxies.resolve_sender({"REMOTE_ADDR": peer, "HTTP_FORWARDED": "for=192.0.2.7"})
+    unread, untrusted = caplog.messages
+    assert "send X-Forwarded-For" in unread and "10.0.0.2" in untrusted and "WIKINT_PROXY" in untrusted
+
+
+@pytest.mark.parametrize(
+    ("name", "value"),
+    [("WIKINT_PROXY", "nginx"), ("WIKINT_PROXY", "10.0.0.0/33"), ("WIKINT_STORAGE_URL", "s3://key:secret@bucket")],
+)
+def test_a_bad_setting_is_named(name, value, monkeypatch, tmp_path):
+    monkeypatch.setenv(name, value)
+    with pytest.raises(ImproperlyConfigured, match=name):
+        environment.proxies(), environment.file_storage(tmp_path)
+
+
+def test_metrics_are_off_by_default(client, db):
+    assert client.get("/metrics", headers={"Authorization": "Bearer "}).status_code == 404

@@ -1,0 +1,127 @@
+"""Several servers with homes of their own, as on several machines, that share PostgreSQL and Redis."""
+
+import json
+import signal
+import subprocess
+import zipfile
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
+
+import psycopg
+import redis
+
+from tests.support.peers.buckets import bucket
+from tests.support.peers.http_clients import METRICS_TOKEN, call, measured, post
+from tests.support.peers.programs import postgresql_server, redis_server, wait_until
+from tests.support.site import EXAMPLE, POND, Site
+
+LEADS = "does the site's periodic work"
+NOTHING = {"jsonrpc": "2.0", "id": 1, "method": "nothing"}
+
+
+def shared_settings(stack):
+    broker, database = stack.enter_context(redis_server()), stack.enter_context(postgresql_server())
+    return broker, {"REDIS_URL": broker.url, "DATABASE_URL": database.url, "WIKINT_SECRET_KEY": "the same on all"}
+
+
+def health(site):
+    return json.loads(site.get("/healthz"))
+
+
+def test_two_machines_serve_one_site(tmp_path):
+    with ExitStack() as stack:
+        broker, settings = shared_settings(stack)
+        settings |= {"WIKINT_CALLS_A_SECOND": "5", "WIKINT_STALLED_SECONDS": "3", "WIKINT_METRICS_TOKEN": METRICS_TOKEN}
+        first, second = (Site(tmp_path / name, **settings) for name in ("first", "second"))
+        with ThreadPoolExecutor() as pool:
+            # Both find an empty database.
+            added = pool.submit(second.add_user, "ada", admin=True)
+            first.run("import", EXAMPLE, "--ontology", "pond", "--public")
+            added.result()
+        token = first.token("ada")
+        stack.enter_context(second.serving("--no-workers"))
+        wait_until(lambda: LEADS in second.log.read_text(), "it to take the chores")
+        stranger = Site(tmp_path / "third", **settings | {"WIKINT_SECRET_KEY": "another"})
+        assert "same WIKINT_SECRET_KEY" in stranger.run("serve", "--port", "0", status=2).stderr
+
+        with first.serving():
+            asked = call(second, "reason.ask", package="pond", statement="'young tadpole' SubClassOf herbivore")
+            assert asked["result"]["answer"] == "yes" and "water flea" in first.get("/search?q=daphnia")
+            assert redis.Redis.from_url(broker.url).info("commandstats")["cmdstat_lpush"]["calls"] >= 1
+            assert not (first.home / "queues").exists() and not (first.home / "wikint.sqlite3").exists()
+            assert LEADS not in first.log.read_text() and health(first)["chores"] == "ok"
+
+            assert post(first, [NOTHING] * 600).status == 200
+            assert (post(second, NOTHING).status, post(second, NOTHING, token).status) == (429, 200)
+
+        job = call(second, "reason.explain", token, package="pond", statement="mallard SubClassOf bird", wait=0)
+        with ThreadPoolExecutor(60) as pool, psycopg.connect(settings["DATABASE_URL"]) as database:
+            waits = [pool.submit(call, second, "job.get", token, job=job["result"]["id"], wait=60) for _ in range(60)]
+            wait_until(lambda: measured(second, "wikint_waiting_requests") == 60, "all to wait")
+            assert database.execute("SELECT count(*) FROM pg_stat_activity WHERE usename > ''").fetchone()[0] < 50
+            wait_until(lambda: health(second)["queue"] == "stuck: quick", "the job to count as stuck")
+            call(second, "job.cancel", token, job=job["result"]["id"])
+            assert {each.result()["result"]["state"] for each in waits} == {"cancelled"}
+
+        command = [*first.command, "chores"]
+        with subprocess.Popen(command, env=first.environment, stderr=subprocess.PIPE, text=True) as chores:
+            second.process.kill()
+            try:
+                assert LEADS in chores.stderr.readline()
+            finally:
+                chores.send_signal(signal.SIGTERM)
+        assert chores.returncode == 0
+
+
+def test_limits_hold_on_one_machine_while_redis_is_down(tmp_path):
+    count = "from django.core.cache import caches; s = caches['shared']; s.add('n', 0); print(s.incr('n'))"
+    with redis_server() as broker:
+        site = Site(tmp_path / "home", REDIS_URL=broker.url)
+        broker._process.send_signal(signal.SIGSTOP)
+        try:
+            assert site.shell(f"{count}; print(s.incr('n'))") == "1\n2\n"
+        finally:
+            broker._process.send_signal(signal.SIGCONT)
+
+
+def test_a_process_that_grows_too_large_finishes_its_requests_and_is_replaced(tmp_path):
+    site = Site(tmp_path / "home", WIKINT_WEB_MEGABYTES="1").with_tables()
+    with site.serving("--no-workers", "--processes", "2"):
+
+        def is_replaced():
+            assert health(site)["database"] == "ok"
+            return "visitors has grown past" in site.log.read_text()
+
+        wait_until(is_replaced, "the process to be replaced")
+        assert health(site)["database"] == "ok"
+    assert "ERROR" not in site.log.read_text()
+
+
+def test_with_a_bucket_machines_share_no_folder(tmp_path):
+    with ExitStack() as stack:
+        storage, listed = stack.enter_context(bucket(tmp_path / "bucket"))
+        settings = shared_settings(stack)[1] | storage
+        web, workers = (Site(tmp_path / name, **settings) for name in ("web", "workers"))
+        web.add_user("ada", admin=True)
+        token, text = web.token("ada"), EXAMPLE.read_text()
+        stack.enter_context(web.serving("--no-workers", "--processes", "2"))
+        stack.enter_context(workers.serving())
+
+        def done(method, **parameters):
+            job = call(web, method, token, **parameters)["result"]
+            assert job["state"] == "done", job
+            return job["id"]
+
+        done("file.import", name="pond", files=[{"name": "pond.omn", "text": text}])
+        newer = [{"name": "pond.omn", "text": text + "\nClass: pond:Otter\n"}]
+        preview = done("file.preview", package="pond", files=newer)
+        wait_until(lambda: listed() == [f"site/previews/{preview}/0"], "the uploads to be removed")
+        with zipfile.ZipFile(backup := web.run("backup").stdout.strip()) as archive:
+            assert b"Otter" in archive.read(f"files/previews/{preview}/0")
+        done("file.update", preview=preview)
+        assert "result" in call(web, "page.get", token, package="pond", term=f"{POND}Otter")
+        wait_until(lambda: not listed(), "the preview's files to be removed")
+        assert "Upload again" in call(web, "file.update", token, preview=preview)["error"]["message"]
+        assert not [*tmp_path.glob("*/uploads"), *tmp_path.glob("*/previews")]
+        Site(tmp_path / "copy", **storage).run("restore", backup)
+        assert listed() == [f"site/previews/{preview}/0"]

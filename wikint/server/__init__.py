@@ -1,0 +1,1 @@
+"""The web server. docs/architecture.md shows the way of a request through it."""
