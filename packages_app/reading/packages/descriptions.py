@@ -31,16 +31,16 @@ class SelfDescription(NamedTuple):
 def self_descriptions(gate: Gate, packages: Collection[Package]) -> dict[int, SelfDescription]:
     found = {package.pk: SelfDescription() for package in packages}
     own_pages = PageVersion.objects.live().filter(key=key_of(PACKAGE_PAGE), package__among=list(found))
-    found |= {page.package: _described_by(gate, page.lines) for page in restrict(gate, own_pages)}
+    found |= {page.package: self_description(gate, page.lines) for page in restrict(gate, own_pages)}
     # A thesaurus seldom has an ontology's header. Its scheme speaks for it, if it has just one.
     silent = term_pages(gate, [pk for pk, each in found.items() if each == SelfDescription()])
     schemes = defaultdict(list)
     for page in restrict(gate, silent.alias(scheme=F("kinds").bitand(int(Kind.SCHEME))).filter(scheme__gt=0)):
         schemes[page.package].append(page)
-    return found | {pk: _described_by(gate, pages[0].lines) for pk, pages in schemes.items() if len(pages) == 1}
+    return found | {pk: self_description(gate, pages[0].lines) for pk, pages in schemes.items() if len(pages) == 1}
 
 
-def _described_by(gate: Gate, lines: Sequence[Line]) -> SelfDescription:
+def self_description(gate: Gate, lines: Sequence[Line]) -> SelfDescription:
     def text(properties: Sequence[str]) -> LocalText:
         said = [
             line.value
