@@ -15,6 +15,7 @@ from packages_app.reading.files.export import Snapshot, merge
 from packages_app.reading.files.kept_files import kept_name
 from packages_app.reading.releases.artefacts import ArtefactChoice, download_artefacts
 from packages_app.reasoning.downloads.subjects import Exportable
+from packages_app.reasoning.publishing.static_pages import pages_of_release
 from reasoner import syntax
 from reasoner.rules import exports
 from reasoner.sheets import TableFormat, write_table
@@ -144,6 +145,21 @@ class ProgramOrder(_Order, frozen=True, tag="program"):
         return Made({f"{snapshot.name}.{self.ending}": content}, losses, media_type)
 
 
+class PagesOrder(_Order, frozen=True, tag="pages"):
+    """A release's static pages, in a zip. They are a visitor's, whoever asks."""
+
+    def is_small(self, gate: Gate, subject: Exportable) -> bool:
+        return 10 * _pages(gate, subject.snapshot(gate).packages) <= FEW_PAGES
+
+    def depends_on(self, gate: Gate, subject: Exportable) -> object:
+        return subject.view(Gate.of(None))
+
+    def make(self, gate: Gate, subject: Exportable) -> Made:
+        assert subject.release is not None
+        pages = pages_of_release(subject.release)
+        return Made({f"{subject.snapshot(gate).name}-pages.zip": pages.zipped()}, pages.notes, ZIP)
+
+
 class ZipOrder(_Order, frozen=True, tag="zip"):
     """The files of another order, which are built first if need be."""
 
@@ -156,7 +172,7 @@ class ZipOrder(_Order, frozen=True, tag="zip"):
         return self.of.depends_on(gate, subject)
 
 
-Order = ExportOrder | ArtefactOrder | DocumentOrder | TableOrder | ProgramOrder | ZipOrder
+Order = ExportOrder | ArtefactOrder | DocumentOrder | TableOrder | ProgramOrder | PagesOrder | ZipOrder
 RELEASE_FILES = ArtefactOrder(ArtefactChoice("all", with_primary=True))
 
 

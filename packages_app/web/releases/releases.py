@@ -27,8 +27,9 @@ from packages_app.reading.files.downloads import Extent
 from packages_app.reading.files.export import snapshot_of
 from packages_app.reading.releases import builds, releases
 from packages_app.reasoning.downloads.download_jobs import files_when_built, obtain
-from packages_app.reasoning.downloads.orders import RELEASE_FILES, ZipOrder
+from packages_app.reasoning.downloads.orders import RELEASE_FILES, PagesOrder, ZipOrder
 from packages_app.reasoning.downloads.subjects import Exportable
+from packages_app.reasoning.publishing.static_pages import visitors_snapshot
 from packages_app.web.common import negotiation
 from packages_app.web.common.downloads import send_file
 from packages_app.web.common.rendering import render
@@ -127,6 +128,7 @@ def release_page(request: HttpRequest, gate: Gate, ontology_name: str, name: str
         "groups": _groups(request, gate, notes, release.at),
         "permanent_address": request.build_absolute_uri(request.path),
         "repository": builds.repository_for(gate, release.package_ids[0]),
+        "is_public": releases.may_read(Gate.of(None), release),
         "tag": builds.tag_of(gate, release),
         "section": "releases",
     }
@@ -164,6 +166,14 @@ def files_page(request: HttpRequest, gate: Gate, ontology_name: str, name: str) 
     groups = [(stem, _purpose(stem, next(iter(by_stem))), files) for stem, files in by_stem.items()]
     context = {"release": release, "build": build, "groups": groups, "section": "releases"}
     return render(request, "releases/files.html", context)
+
+
+@view
+def pages_zip(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> HttpResponseBase:
+    release, _ = _found(request, gate, ontology_name, name)
+    visitors_snapshot(release)
+    made = obtain(gate, Exportable.released(gate, release), PagesOrder())
+    return send_file(request, made.files[0], made.media_type)
 
 
 def _purpose(stem: str, primary: str) -> str:
@@ -213,6 +223,7 @@ urlpatterns = [
     ),
     path("releases/<ontology_name>/<name>/download", download_page, name="download-release"),
     path("releases/<ontology_name>/<name>/files", files_page, name="release-files"),
+    path("releases/<ontology_name>/<name>/pages", pages_zip, name="release-pages"),
     path("releases/<ontology_name>/<name>/tag", tag_release, name="tag-release"),
     path("releases/<ontology_name>/<name>/compare", compare, name="compare-releases"),
 ]

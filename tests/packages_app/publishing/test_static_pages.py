@@ -1,5 +1,6 @@
 """An ontology as static pages."""
 
+import io
 import posixpath
 import re
 import zipfile
@@ -12,10 +13,11 @@ from packages_app.access.gate import Gate
 from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import Invalid
-from packages_app.models import Package
+from packages_app.models import Job, Package
 from packages_app.reasoning.publishing import static_pages
 from packages_app.reasoning.publishing.page_names import page_names
 from reasoner.errors import InputError
+from tests.support.pages import client_of, read
 from tests.support.wiki import classes, edit, gate, iri, person, upload
 from wikint.cli import export
 
@@ -108,6 +110,27 @@ def test_a_release_is_as_it_was(tmp_path):
     with zipfile.ZipFile(tmp_path / "pages.zip") as archive:
         page = archive.read("terms/Mole.html").decode()
     assert "Animal inferred" in text_of(page) and "1.0" in page and "talpa" not in page
+
+
+@pytest.mark.parametrize("few", [0, 1000])
+def test_a_release_offers_a_visitors_pages_to_everybody(worker, monkeypatch, few):
+    monkeypatch.setattr("packages_app.reasoning.downloads.orders.FEW_PAGES", few)
+    zoo, admin = upload("zoo", ZOO), person("root", admin=True)
+    make_release(gate(admin), gate(admin).ontology("zoo"), Proposed("1.0"))
+    client = client_of(admin)
+
+    def names():
+        with zipfile.ZipFile(io.BytesIO(client.get("/releases/zoo/1.0/pages").getvalue())) as archive:
+            return archive.namelist()
+
+    assert "/releases/zoo/1.0/pages" in client.get("/releases/zoo/1.0").text
+    assert "terms/Mole.html" in names() and "terms/Xyzzy.html" not in names()
+    assert Job.objects.filter(kind="download").count() == (not few)
+    set_visibility(Gate.system(), zoo, iri("zoo:Mole"), "private")
+    assert "terms/Mole.html" not in names()
+    Package.objects.update(readers=Package.Readers.MEMBERS)
+    assert "Static pages" not in client.get("/releases/zoo/1.0").text
+    assert "a visitor may not read zoo" in read(client, "/releases/zoo/1.0/pages", 400)
 
 
 def test_a_contradiction_and_an_empty_class_are_told(tmp_path, capsys):
