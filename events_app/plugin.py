@@ -1,7 +1,7 @@
 """All that events add to the wiki."""
 
 from events_app import messages, replies
-from events_app.actions import outboxes, query_feeds, redirects
+from events_app.actions import outboxes, pruning, query_feeds, redirects
 from events_app.actions.description_check import check_description
 from events_app.language import values, vocabulary
 from events_app.reading.timeline import notice_in_words
@@ -47,6 +47,8 @@ PLUGIN = Plugin(
         Periodic(0.5, outboxes.OUTGOING.resend_overdue),
         Periodic(2, query_feeds.send_due),
         StandbyQueue(outboxes.QUEUE, outboxes.may_have_work),
+        pruning.PRUNE_OCCURRENCES,
+        pruning.FEEDS_AS_READERS,
         redirects.FEEDS,
         redirects.SUBSCRIPTIONS,
     ],
