@@ -3,7 +3,6 @@
 import uuid
 from datetime import timedelta
 
-from django.db import transaction
 from django.db.models import F, Q, QuerySet
 from django.db.models.functions import Least
 from django.utils import timezone
@@ -17,6 +16,7 @@ from packages_app.jobs.periodic import Periodic
 from packages_app.jobs.results import find_job, may_cancel
 from packages_app.jobs.uploads import remove_uploads
 from packages_app.models import Job
+from packages_app.storage.named_locks import named_lock
 
 KEPT_FOR = timedelta(days=30)
 UPKEEP_KEPT_FOR = VISITORS_KEPT_FOR = timedelta(days=1)
@@ -33,8 +33,8 @@ def cancel_job(gate: Gate, id: uuid.UUID | str) -> None:
     if not may_cancel(gate, job):
         raise Forbidden(_JOINED if job.joined else "Only whoever started a job, or a manager, can cancel it.")
     unfinished = Job.objects.filter(pk=job.pk, state__in=Job.UNFINISHED)
-    # One transaction, so that what must follow a cancellation can't be lost.
-    with transaction.atomic():
+    # One transaction, so that what must follow a cancellation can't be lost. Joining takes the same lock.
+    with named_lock(f"job {job.digest or job.pk}"):
         if not unfinished.filter(joined=False).update(state=Job.State.CANCELLED, finished=timezone.now()):
             if unfinished.exists():
                 raise Forbidden(_JOINED)

@@ -113,7 +113,8 @@ def _choose(queue: str, load: _Load) -> _Waiting | None:
     )
     oldest: dict[str, _Waiting] = {}
     for id, party, follows in queued.order_by("created").values_list("pk", "party", "follows"):
-        if party not in oldest and load.admits(party):
+        # A visitor doesn't take over a member's question.
+        if party not in oldest and load.admits(party) and not (follows and is_visitor(party)):
             oldest[party] = _Waiting(id, party, follows)
     if len(oldest) < 2:
         return next(iter(oldest.values()), None)

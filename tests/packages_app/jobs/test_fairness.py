@@ -86,6 +86,12 @@ def test_an_equal_question_does_not_wait_at_the_end_of_anothers_line():
     assert read_job(gate(bob), bobs.pk).state == read_job(gate(ann), anns[4].pk).state == "done"
 
 
+def test_a_visitor_waits_for_a_members_equal_question_and_never_takes_it_over():
+    zoo, ann, _ = make_zoo()
+    anns, (visitors,) = ask(gate(ann), zoo, 1, 2), ask(visitor(), zoo, 2)
+    assert visitors.follows == anns[1] and [take(), take(), take()] == [*anns, None]
+
+
 def test_a_cancelled_job_counts_until_its_process_lets_go():
     zoo, _, _ = make_zoo()
     first, second = ask(visitor(), zoo, 1, 2)
