@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable
 from typing import NamedTuple
+from uuid import UUID
 
 import msgspec
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
-from packages_app.models import Package
+from packages_app.models import Job, Package
 from packages_app.reading.files import tables
 from packages_app.reading.files.downloads import Download, Extent, download, zipped
 from packages_app.reading.files.export import Snapshot, merge
@@ -16,6 +17,7 @@ from packages_app.reading.files.kept_files import kept_name
 from packages_app.reading.releases.artefacts import ArtefactChoice, download_artefacts
 from packages_app.reasoning.downloads.subjects import Exportable
 from packages_app.reasoning.publishing.static_pages import pages_of_release
+from packages_app.reasoning.questions.query_table import found_by
 from reasoner import syntax
 from reasoner.rules import exports
 from reasoner.sheets import TableFormat, write_table
@@ -25,6 +27,7 @@ from reasoner.syntax.sssom_files import header_file
 
 # So many pages take about as long to write as a busy screen does to show, so no worker is troubled with them.
 FEW_PAGES = 1000
+FEW_TERMS = 250
 ZIP = "application/zip"
 
 
@@ -132,6 +135,27 @@ class TableOrder(_Order, frozen=True, tag="table"):
         return Made({f"{origin.name}.{self.format}": content}, [], self.format.media_type)
 
 
+class QueryTableOrder(_Order, frozen=True, tag="query table"):
+    """What a finished query found, with a last column under `heading`. The caller has let the job through."""
+
+    job: UUID
+    heading: str
+    format: TableFormat
+
+    def is_small(self, gate: Gate, subject: Exportable) -> bool:
+        return len(self._found(gate)) <= FEW_TERMS
+
+    def make(self, gate: Gate, subject: Exportable) -> Made:
+        relations = self._found(gate)
+        rows = tables.table_of(gate, subject.origin, list(relations))
+        rows = [[*row, cell] for row, cell in zip(rows, [self.heading, "", *relations.values()], strict=True)]
+        name = f"{subject.origin.name}-query.{self.format}"
+        return Made({name: write_table(rows, self.format, 2)}, [], self.format.media_type)
+
+    def _found(self, gate: Gate) -> dict[str, str]:
+        return found_by(gate, Job.objects.get(pk=self.job))[1]
+
+
 class ProgramOrder(_Order, frozen=True, tag="program"):
     """Prolog or RuleML, by its ending."""
 
@@ -172,7 +196,9 @@ class ZipOrder(_Order, frozen=True, tag="zip"):
         return self.of.depends_on(gate, subject)
 
 
-Order = ExportOrder | ArtefactOrder | DocumentOrder | TableOrder | ProgramOrder | PagesOrder | ZipOrder
+Order = (
+    ExportOrder | ArtefactOrder | DocumentOrder | TableOrder | QueryTableOrder | ProgramOrder | PagesOrder | ZipOrder
+)
 RELEASE_FILES = ArtefactOrder(ArtefactChoice("all", with_primary=True))
 
 

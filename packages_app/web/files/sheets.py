@@ -18,13 +18,12 @@ from packages_app.actions.questions.question_jobs import QUERY
 from packages_app.content.summary import storable
 from packages_app.errors import Invalid
 from packages_app.jobs.results import find_finished, read_job
+from packages_app.jobs.stored import origin_of
 from packages_app.models import Origin, Package
-from packages_app.reading.files import tables
 from packages_app.reading.files.sheets import SheetChoices
 from packages_app.reasoning.downloads.download_jobs import obtain
-from packages_app.reasoning.downloads.orders import TableOrder
+from packages_app.reasoning.downloads.orders import QueryTableOrder, TableOrder
 from packages_app.reasoning.downloads.subjects import Exportable
-from packages_app.reasoning.questions.query_table import found_by
 from packages_app.web.common.downloads import send_file
 from packages_app.web.common.views import form_page, number, posted, refusals_shown, refusals_told, view
 from packages_app.web.jobs.jobs import go_to_job
@@ -92,20 +91,19 @@ def branch_table(request: HttpRequest, gate: Gate, origin: Origin) -> HttpRespon
 
 
 @view
-def query_table(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
-    origin, relations = found_by(gate, find_finished(gate, id, QUERY, "This job is not a finished query."))
+def query_table(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponseBase:
+    origin = origin_of(find_finished(gate, id, QUERY, "This job is not a finished query."))
     job = read_job(gate, id)
-    rows = tables.table_of(gate, origin, list(relations))
     heading = "Found as" if job.result.complete and not job.outdated else "Found as (incomplete or outdated)"
-    rows = [[*row, cell] for row, cell in zip(rows, [heading, "", *relations.values()], strict=True)]
-    return table_response(request, rows, f"{origin.name}-query", heading_rows=2)
+    ready = obtain(gate, Exportable(origin), QueryTableOrder(id, heading, _format(request)))
+    return send_file(request, ready.files[0], ready.media_type)
 
 
-def table_response(request: HttpRequest, rows: list[list[str]], name: str, heading_rows: int = 1) -> HttpResponse:
+def table_response(request: HttpRequest, rows: list[list[str]], name: str) -> HttpResponse:
     """A download in the format that the address names, in which no text can become a formula."""
     format = _format(request)
     headers = {"Content-Disposition": content_disposition_header(True, f"{name}.{format}") or ""}
-    return HttpResponse(write_table(rows, format, heading_rows), content_type=format.media_type, headers=headers)
+    return HttpResponse(write_table(rows, format), content_type=format.media_type, headers=headers)
 
 
 def _format(request: HttpRequest) -> TableFormat:

@@ -11,7 +11,7 @@ from django.core.files.storage import default_storage
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
-from packages_app.actions.questions.question_jobs import start_classify
+from packages_app.actions.questions.question_jobs import start_classify, start_query
 from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.api.methods import files
@@ -20,7 +20,7 @@ from packages_app.models import BuiltDownload, Job, Ontology, Package, Role
 from packages_app.reasoning.downloads import builds, download_jobs, orders
 from tests.support.calls import call, result
 from tests.support.pages import client_of
-from tests.support.wiki import classes, edit, finished, gate, iri, person, upload
+from tests.support.wiki import classes, edit, finished, gate, iri, person, propose, upload
 from tests.walk.walker import work
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("worker")]
@@ -55,6 +55,7 @@ def farm():
 @pytest.fixture
 def all_is_large(monkeypatch):
     monkeypatch.setattr(orders, "FEW_PAGES", 0)
+    monkeypatch.setattr(orders, "FEW_TERMS", 0)
 
 
 def get(client, path="/p/farm/", query=None, **headers):
@@ -78,6 +79,7 @@ def test_each_address_gives_the_same_file_from_a_worker_and_hides_what_is_hidden
     small = [get(visitor, *address) for address in ADDRESSES]
     assert jobs() == 0
     monkeypatch.setattr(orders, "FEW_PAGES", 0)
+    monkeypatch.setattr(orders, "FEW_TERMS", 0)
     for address, inline in zip(ADDRESSES, small, strict=True):
         large = get(visitor, *address)
         assert "Yeti" in text(large) and text(large) == text(inline), address
@@ -120,6 +122,23 @@ def test_only_an_edit_in_reach_has_it_built_again(farm, all_is_large):
     edit(ann, farm, "farm:Cow", new='Annotations: rdfs:comment "moos"')
     assert "moos" in text(get(visitor, **{"If-None-Match": first["ETag"]}))
     assert "moos" not in text(get(visitor, "/releases/farm/1")) and jobs() == 3
+
+
+def test_a_querys_table_is_built_for_its_viewer(farm, all_is_large):
+    address = f"/jobs/{finished(None, start_query(gate(), farm, 'Animal')).id}/table", {"format": "csv"}
+    assert "Yeti" in text(get(client_of(None), *address)) and "subclass" in text(get(client_of(None), *address))
+    assert jobs() == 1
+    set_visibility(Gate.system(), farm, iri("farm:Yeti"), "private")
+    assert "Yeti" not in text(get(client_of(None), *address))
+
+
+def test_each_revision_of_a_proposal_has_its_own_build(farm, all_is_large):
+    ann = person("ann", farm=Role.CONTRIBUTOR)
+    proposal = None
+    for sound in ("moos", "lows"):
+        proposal = propose(ann, farm, "farm:Cow", f'Annotations: rdfs:comment "{sound}"', into=proposal)
+        assert sound in text(get(client_of(None), f"/topics/{proposal.pk}/export", {"format": "turtle"}))
+    assert "moos" not in text(get(client_of(None), *ADDRESSES[4]))
 
 
 def test_requests_that_give_up_share_one_build_and_the_next_gets_it(farm, all_is_large, monkeypatch):
