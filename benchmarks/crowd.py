@@ -48,9 +48,12 @@ class Crowd:
 
 def measure(home: Path, database: str) -> None:
     tokens, terms = inside(home, "visitors.tokens", WRITERS), inside(home, "visitors.terms", "go", 2000)
+    cookies = [inside(home, "visitors.cookie", f"writer{number}") for number in range(WRITERS)]
     with serving(home) as url, ThreadPoolExecutor(READERS + WRITERS) as pool:
-        crowd, visitors = Crowd(terms), [Visitor(url, "go", token) for token in tokens]
-        busy = [pool.submit(crowd.repeat, "read", crowd.read, visitors[0], seed) for seed in range(READERS)]
+        crowd, visitors = Crowd(terms), [Visitor(url, "go", *each) for each in zip(tokens, cookies, strict=True)]
+        busy = [
+            pool.submit(crowd.repeat, "read", crowd.read, visitors[seed % WRITERS], seed) for seed in range(READERS)
+        ]
         busy += [pool.submit(crowd.repeat, "save", crowd.write, each, seed) for seed, each in enumerate(visitors)]
         states = inside(home, "visitors.keep_classifying", "go", SECONDS)
         for each in busy:

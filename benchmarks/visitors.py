@@ -13,8 +13,9 @@ class Refused(Exception):
 
 
 class Visitor:
-    def __init__(self, url: str, package: str, token: str) -> None:
-        self.url, self.package, self.token = url, package, token
+    def __init__(self, url: str, package: str, token: str, cookie: str = "") -> None:
+        """Without a session's cookie, pages are read as by one who isn't logged in."""
+        self.url, self.package, self.token, self.cookie = url, package, token, cookie
 
     def read(self, iri: str) -> None:
         self._open(f"/p/{self.package}/term?{urlencode({'iri': iri})}")
@@ -42,5 +43,6 @@ class Visitor:
 
     def _open(self, path: str, body: bytes | None = None) -> Any:
         headers = {"Content-Type": "application/json", "Authorization": f"Bearer {self.token}"} if body else {}
+        headers |= {"Cookie": self.cookie} if self.cookie and not body else {}
         with _direct.open(urllib.request.Request(self.url + path, body, headers), timeout=120) as response:
             return response.read()
