@@ -2,7 +2,7 @@ FROM python:3.11-slim AS build
 WORKDIR /source
 COPY . .
 RUN python -m venv /opt/wikint \
-    && /opt/wikint/bin/pip install --no-cache-dir --constraint requirements.txt ".[postgresql,redis]"
+    && /opt/wikint/bin/pip install --no-cache-dir --constraint requirements.txt ".[postgresql,redis,s3]"
 
 FROM python:3.11-slim
 RUN apt-get update \

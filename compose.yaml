@@ -9,9 +9,12 @@ x-wikint: &wikint
     DATABASE_URL: postgresql://wikint:${POSTGRES_PASSWORD:?put a password of letters and digits in .env}@database/wikint
     REDIS_URL: redis://broker:6379/0
     WIKINT_URL: ${WIKINT_URL:-}
-    WIKINT_PROXY: ${WIKINT_PROXY:-}
+    # A proxy on the host comes in through the network's gateway, and never from 127.0.0.1.
+    WIKINT_PROXY: ${WIKINT_SUBNET:-172.29.84.0/24},${WIKINT_PROXY:-}
+    WIKINT_WEB_PROCESSES: ${WIKINT_WEB_PROCESSES:-}
+    WIKINT_METRICS_TOKEN: ${WIKINT_METRICS_TOKEN:-}
     WIKINT_SMTP_URL: ${WIKINT_SMTP_URL:-}
-  # Shared, since a worker reads the files that were uploaded to the site.
+  # Shared, since a worker reads the files that were uploaded to the site, and its secret key.
   volumes: [home:/data]
   depends_on:
     database: {condition: service_healthy}
@@ -27,15 +30,16 @@ services:
       start_period: 2m
   quick:
     <<: *wikint
-    command: [worker, --queue, quick]
+    command: [worker, --queue, quick, --processes, "4"]
   long:
     <<: *wikint
-    command: [worker, --queue, long]
+    command: [worker, --queue, long, --processes, "4"]
   exchange:
     <<: *wikint
     command: [worker, --queue, events, --queue, sealed]
   database:
     image: postgres:17
+    command: [postgres, -c, max_connections=300]
     restart: unless-stopped
     environment:
       POSTGRES_USER: wikint
@@ -50,6 +54,11 @@ services:
     restart: unless-stopped
     # A job whose message is lost is sent again, so Redis keeps nothing.
     command: [redis-server, --save, ""]
+
+networks:
+  default:
+    ipam:
+      config: [{subnet: "${WIKINT_SUBNET:-172.29.84.0/24}"}]
 
 volumes:
   home:
