@@ -13,7 +13,7 @@ from reasoner import owl
 from reasoner.limits import Limits
 from reasoner.owl.typechecks import wrong_type
 from reasoner.ranking.conflicts import MOST_CONFLICTS, Conflict, ConflictFinder, Conflicts
-from reasoner.ranking.defaults import Defaults
+from reasoner.ranking.defaults import Defaults, general_inclusions
 from reasoner.ranking.inclusions import can_be_ranked
 from reasoner.ranking.order import RankingFault, is_ranking
 from reasoner.ranking.overrides import as_stated, explain_default
@@ -105,6 +105,30 @@ class Reasoner(StrictReasoner):
         reasoner = cls(closure.axioms(), missing_imports=closure.missing, gaps=gaps_for_triples(closure.unread_logic()))
         reasoner.terms = terms_of(closure)
         return reasoner
+
+    def over(self, axioms: Iterable[owl.Axiom]) -> Reasoner:
+        """A reasoner like this one, with the same things missing, for other axioms."""
+        return Reasoner(axioms, gaps=[gap for gap in self.given_gaps if gap.axiom is None], saturate=self._saturate)
+
+    def module(self, terms: Iterable[owl.Entity], *, limits: Limits | None = None) -> list[owl.Axiom]:
+        """The ⊥-module of the terms. It is `axioms` itself where a part could be read otherwise than in the whole."""
+        with self._call(limits):
+            program = self._main_engine().program
+            if not (self.order.rankings or self._about_sets or self._left_out or program.rules or program.keys):
+                return self._questions().modules.bottom(terms)
+        return self.axioms
+
+    def scenarios(self, statement: owl.Axiom, *, limits: Limits | None = None) -> list[list[owl.Axiom]]:
+        """Ontologies without rankings whose models are the preferred ones, as far as the statement can tell.
+
+        For a statement about a class, `ranking.defaults.TYPICAL` is a member of it in each. There are none if stopped.
+        """
+        with self._call(limits):
+            if self._is_consistent():
+                pairs = general_inclusions(statement)
+                typical = [None] if pairs is None else [sub for sub, _ in pairs]
+                return [each.axioms for sub in typical for each in self._defaults().scenarios(statement, typical=sub)]
+        return []
 
     def satisfiable(self, expression: owl.ClassExpression | str, *, limits: Limits | None = None) -> Decision:
         return super().satisfiable(self.terms.expression(expression), limits=limits)

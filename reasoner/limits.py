@@ -43,6 +43,13 @@ class Budget:
         remaining = seconds and round(max(0.0, seconds - (time.monotonic() - self.started)), 0 if seconds > 20 else 2)
         return msgspec.structs.replace(self.limits, seconds=remaining)
 
+    def at_most(self, seconds: float) -> "Budget":
+        """For a stage that may take only some of the time that is left."""
+        left = self.left()
+        return Budget(
+            msgspec.structs.replace(left, seconds=seconds if left.seconds is None else min(seconds, left.seconds))
+        )
+
     def report(self, stage: str, done: int = 0, total: int = 0) -> None:
         self.stage = (stage, done, total)
         self.check()

@@ -94,6 +94,7 @@ TEMPLATES = [
                     "patterns",
                     "projects",
                     "rankings",
+                    "sentences",
                     "sites",
                 )
             ],

@@ -34,11 +34,11 @@ from reasoner.services.results import (
     Realisation,
     Result,
     Verdict,
+    gap_for_stop,
 )
 from reasoner.swrl.errors import Runaway
 
 R = TypeVar("R", bound=Result)
-_STOPS = {OutOfTime: GapKind.OUT_OF_TIME, OutOfMemory: GapKind.OUT_OF_MEMORY, Cancelled: GapKind.CANCELLED}
 # Stands for the classes that no axiom names. What is above it holds of everything.
 _ANY_CLASS = owl.Class(INTERNAL + "any class")
 
@@ -68,6 +68,12 @@ class SealedReasoner(Reasoner):
         self._clock = Budget()
         self._prepared: tuple[Share, dict[Party, frozenset[str]]] | None = None
         self._procedures: list[Procedure] = []
+
+    def over(self, axioms: Iterable[owl.Axiom]) -> "SealedReasoner":
+        return SealedReasoner(axioms, self.parties, gaps=self._outer_gaps)
+
+    def module(self, terms: Iterable[owl.Entity], *, limits: Limits | None = None) -> list[owl.Axiom]:
+        return self.axioms
 
     def consistent(self, *, limits: Limits | None = None) -> Decision:
         holds = None
@@ -149,7 +155,7 @@ class SealedReasoner(Reasoner):
         except Unusable as reason:
             gaps.append(Gap(GapKind.LEFT_OUT, f"the question can't be decided: {reason}"))
         except (OutOfTime, OutOfMemory, Cancelled) as stop:
-            gaps.append(Gap(_STOPS[type(stop)], str(stop)))
+            gaps.append(gap_for_stop(stop))
         except Runaway as runaway:
             gaps.append(Gap(GapKind.RUNAWAY, str(runaway), runaway.rule))
         gaps += [*self._outer_gaps, *self._silences()]

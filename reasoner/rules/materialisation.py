@@ -16,14 +16,13 @@ from reasoner.rules.horn.patterns import QueryPattern
 from reasoner.rules.horn.relevance import Selection
 from reasoner.rules.horn.terms import DEEPEST_STAND_IN, StandIn, TooManyStandIns
 from reasoner.rules.horn.vocabulary import CONFLICT, DIFFERENT, SAME, Demand, Open, TooDeep, fillers_of
-from reasoner.services.results import Gap, GapKind
+from reasoner.services.results import Gap, GapKind, gap_for_stop
 from reasoner.swrl.errors import Runaway
 from reasoner.syntax.documents import without_collection
 
 Cell = owl.Individual | owl.Literal | StandIn
 Answer = tuple[Cell, ...]
 
-_STOPS = {OutOfTime: GapKind.OUT_OF_TIME, OutOfMemory: GapKind.OUT_OF_MEMORY, Cancelled: GapKind.CANCELLED}
 _IRIS: dict[Predicate, str] = {SAME: vocabulary.OWL + "sameAs", DIFFERENT: vocabulary.OWL + "differentFrom"}
 _TOO_GENERAL = (owl.THING, vocabulary.OWL_TOP_OBJECT_PROPERTY, vocabulary.OWL_TOP_DATA_PROPERTY)
 _MANY_AXIOMS = 500
@@ -170,7 +169,7 @@ class Materialisation:
             except (OutOfTime, OutOfMemory, Cancelled) as stop:
                 if not was_fresh:
                     self._reset()  # some facts may have been about to go
-                return self._halt(Gap(_STOPS[type(stop)], str(stop)))
+                return self._halt(gap_for_stop(stop))
             else:
                 return self._compare() if was_fresh else differences
             self._reset()

@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 import msgspec
 
-from reasoner.errors import InputError
+from reasoner.errors import Cancelled, InputError, OutOfMemory, OutOfTime, Stopped
 from reasoner.owl import (
     Axiom,
     Class,
@@ -61,6 +61,17 @@ class Gap(msgspec.Struct, frozen=True):
     triple: Triple | None = None
 
 
+_STOPS: dict[type[Stopped], GapKind] = {
+    OutOfTime: GapKind.OUT_OF_TIME,
+    OutOfMemory: GapKind.OUT_OF_MEMORY,
+    Cancelled: GapKind.CANCELLED,
+}
+
+
+def gap_for_stop(stop: Stopped) -> Gap:
+    return Gap(_STOPS.get(type(stop), GapKind.RUNAWAY), str(stop))
+
+
 def gaps_for_triples(triples: Iterable[Triple]) -> list[Gap]:
     """For triples that use OWL's logical vocabulary and yet form no axiom."""
     return [Gap(GapKind.LEFT_OUT, "it is not part of a well-formed OWL axiom", triple=triple) for triple in triples]
@@ -79,6 +90,14 @@ class Result(msgspec.Struct, frozen=True, kw_only=True):
     def stopped(self) -> bool:
         """Whether a limit or a cancellation ended the work early."""
         return any(gap.kind not in (GapKind.LEFT_OUT, GapKind.MISSING_IMPORT) for gap in self.gaps)
+
+
+def raise_if_stopped(*results: Result) -> None:
+    """For work that goes on from these results, and can't with a part of one."""
+    errors = {kind: error for error, kind in _STOPS.items()}
+    for gap in (gap for result in results for gap in result.gaps):
+        if gap.kind not in (GapKind.LEFT_OUT, GapKind.MISSING_IMPORT):
+            raise errors.get(gap.kind, Stopped)(gap.reason)
 
 
 class UnrankedException(msgspec.Struct, frozen=True):

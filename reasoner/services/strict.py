@@ -32,6 +32,7 @@ from reasoner.services.results import (
     QueryResult,
     Realisation,
     Verdict,
+    gap_for_stop,
 )
 from reasoner.swrl.errors import Runaway
 
@@ -40,7 +41,6 @@ if TYPE_CHECKING:
 
 QUERY = owl.Class(INTERNAL + "query")
 _ABOUT_SETS = (owl.Values, owl.GlobalConstraint)
-_STOPS = {OutOfTime: GapKind.OUT_OF_TIME, OutOfMemory: GapKind.OUT_OF_MEMORY, Cancelled: GapKind.CANCELLED}
 
 
 class StrictReasoner:
@@ -199,7 +199,7 @@ class StrictReasoner:
             gaps.append(_unusable_question(reason))
         except (OutOfTime, OutOfMemory, Cancelled) as stop:
             self._engine = None
-            gaps.append(Gap(_STOPS[type(stop)], str(stop)))
+            gaps.append(gap_for_stop(stop))
         except Runaway as runaway:
             self._engine = None
             gaps.append(Gap(GapKind.RUNAWAY, str(runaway), runaway.rule))

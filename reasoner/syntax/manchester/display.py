@@ -1,7 +1,8 @@
 """Axioms and expressions for people to read, with labels as names."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from reasoner import owl
 from reasoner.owl.vocabulary import is_built_in
@@ -30,6 +31,15 @@ def render(value: owl.Value, names: Names) -> list[Piece]:
 def render_all(values: Sequence[owl.Value], names: Names) -> list[list[Piece]]:
     printer = _DisplayPrinter(values, names)
     return [printer.value(value) for value in values]
+
+
+def render_with_idle(axiom: owl.Axiom, idle: Collection[int], names: Names) -> list[tuple[bool, list[Piece]]]:
+    """Runs of pieces, each with whether it is of a part at one of the `idle` positions in `owl.walk` of the axiom."""
+    copy = owl.rewrite(owl.without_annotations(axiom), lambda part: part)
+    printer = _MarkingPrinter([copy], names)
+    printer.marked = {id(part) for at, part in enumerate(owl.walk(copy)) if at in idle}
+    runs = groupby(printer.value(copy), lambda piece: isinstance(piece, _MarkedPiece))
+    return [(is_idle, list(pieces)) for is_idle, pieces in runs]
 
 
 def render_text(value: owl.Value, names: Names) -> str:
@@ -104,3 +114,26 @@ class _DisplayPrinter(ManchesterPrinter):
 class _LinePrinter(_DisplayPrinter):
     def escape(self, lexical: str) -> str:
         return stored.escape(lexical)
+
+
+class _MarkedPiece(Piece):
+    pass
+
+
+class _MarkingPrinter(_DisplayPrinter):
+    marked: Collection[int] = ()
+
+    def value(self, value: Any) -> list[Piece]:
+        return self._marking(value, super().value(value))
+
+    def _operand(self, value: Any) -> list[Piece]:
+        return self._marking(value, super()._operand(value))
+
+    def _facet(self, facet: owl.FacetRestriction, datatype: owl.Datatype) -> list[Piece]:
+        return self._marking(facet, super()._facet(facet, datatype))
+
+    def atom(self, atom: Any) -> list[Piece]:
+        return self._marking(atom, super().atom(atom))
+
+    def _marking(self, value: object, pieces: list[Piece]) -> list[Piece]:
+        return [_MarkedPiece(*piece) for piece in pieces] if id(value) in self.marked else pieces

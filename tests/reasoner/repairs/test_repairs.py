@@ -1,0 +1,87 @@
+from collections import Counter
+from itertools import combinations
+
+import pytest
+
+from reasoner import Limits, Reasoner, owl
+from reasoner.repairs import Repair, Way, find_repairs
+from tests.generators.goals import QUICK_AND_LONG, follows, goals_that, one, parse, ranked_cases
+
+BIRDS = """SubClassOf(:Penguin :Bird) SubClassOf(:Sparrow :Bird) SubClassOf(:Bird :Flier) SubClassOf(:Bird :Animal)
+    SubClassOf(:Penguin ObjectComplementOf(:Flier))"""
+
+
+def check(axioms, goal, repair):
+    """It works, no part of it does, a weakening is one, and what is said to be lost is."""
+    repaired = repair.applied_to(axioms)
+    assert not follows(repaired, goal), repair
+    for fewer in combinations(repair.amendments, len(repair.amendments) - 1):
+        assert follows(Repair(fewer).applied_to(axioms), goal), repair
+    for amendment in repair.amendments:
+        assert all(follows(axioms, each) for each in amendment.replacement)
+    for lost in repair.lost[:2]:
+        assert follows(axioms, lost)
+        assert Reasoner(repaired).ask(lost).answer != "yes"
+
+
+@pytest.mark.parametrize("seeds", QUICK_AND_LONG)
+def test_every_repair_works_and_is_minimal(seeds):
+    seen = Counter()
+    for axioms, goal in goals_that(True, seeds):
+        found = find_repairs(Reasoner(axioms), goal, 2)
+        assert found.follows
+        assert bool(found.repairs) != follows([], goal)
+        for repair in found.repairs:
+            check(axioms, goal, repair)
+            seen.update([each.way for each in repair.amendments], several=len(repair.amendments) > 1)
+        assert [len(each.lost) for each in found.repairs] == sorted(len(each.lost) for each in found.repairs)
+    assert min(seen[each] for each in (*Way, "several")) > len(seeds) / 12, seen
+
+
+def test_so_it_is_where_rankings_make_the_logic_non_monotonic():
+    tried = 0
+    for axioms in ranked_cases(range(12)):
+        for goal in parse("SubClassOf(:A :C) ClassAssertion(:C :a)"):
+            for repair in find_repairs(Reasoner(axioms), goal, 2).repairs:
+                check(axioms, goal, repair)
+                tried += 1
+    assert tried > 20
+
+
+def test_all_minimal_removals_are_found():
+    axioms = parse("SubClassOf(:A :B) SubClassOf(:B :D) SubClassOf(:A :C) SubClassOf(:C :D) SubClassOf(:D :E)")
+    found = find_repairs(Reasoner(axioms), one("SubClassOf(:A :E)"), 10)
+    sets = {frozenset(axioms.index(each.axiom) for each in repair.amendments) for repair in found.repairs}
+    assert sets == set(map(frozenset, [{4}, {0, 2}, {0, 3}, {1, 2}, {1, 3}]))
+    assert found.exhausted
+
+
+def test_the_ranking_that_loses_nothing_comes_first():
+    found = find_repairs(Reasoner(parse(BIRDS)), one("SubClassOf(:Penguin owl:Nothing)"))
+    first, last = found.repairs[0], found.repairs[-1]
+    assert [(each.way, each.axiom) for each in first.amendments] == [(Way.RANK, one("SubClassOf(:Bird :Flier)"))]
+    assert (first.lost, first.mended) == ((), (owl.Class("urn:t:Penguin"),))
+    assert (last.amendments[0].way, last.lost) == (Way.REMOVE, (one("SubClassOf(:Sparrow :Flier)"),))
+    assert found.all_compared
+
+
+def test_a_disjointness_is_weakened_by_one_pair():
+    axioms = parse("DisjointClasses(:B :C :D) SubClassOf(:A :B) SubClassOf(:A :C)")
+    found = find_repairs(Reasoner(axioms), one("SubClassOf(:A owl:Nothing)"))
+    (weakened,) = (each for repair in found.repairs for each in repair.amendments if each.way is Way.WEAKEN)
+    assert set(weakened.replacement) == set(parse("DisjointClasses(:C :D) DisjointClasses(:B :D)"))
+
+
+def test_axioms_that_may_not_change_are_left_alone():
+    axioms, goal = parse(BIRDS), one("SubClassOf(:Sparrow :Animal)")
+    found = find_repairs(Reasoner(axioms), goal, may_change=lambda axiom: axiom != axioms[1])
+    assert {each.axiom for repair in found.repairs for each in repair.amendments} == {axioms[3]}
+    assert find_repairs(Reasoner(axioms), goal, may_change=lambda axiom: False).repairs == ()
+
+
+def test_what_does_not_follow_or_could_not_be_told_has_no_repairs():
+    assert find_repairs(Reasoner(parse(BIRDS)), one("SubClassOf(:Bird :Sparrow)")).follows is False
+    stopped = find_repairs(
+        Reasoner(parse(BIRDS)), one("SubClassOf(:Sparrow :Animal)"), limits=Limits(cancelled=lambda: True)
+    )
+    assert (stopped.follows, stopped.complete) == (None, False)
