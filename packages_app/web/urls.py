@@ -33,6 +33,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("packages_app.web.languages.urls")),
     path("", include("packages_app.web.projects.project")),
     path("", include("packages_app.web.terms.refactoring")),
+    path("", include("packages_app.web.workbench.urls")),
     path("search", search.search_page, name="search"),
     path("suggest", search.suggest, name="suggest"),
     path("palette", palette.palette, name="palette"),

@@ -20,6 +20,13 @@
     const address = new URL(node.closest("[data-move]").dataset.move, location.href);
     const above = dragged.parentElement.parentElement.closest("li")?.querySelector(".node").dataset.iri;
     address.search = new URLSearchParams({ iri: dragged.dataset.iri, parent: node.dataset.iri, instead_of: above ?? "" });
-    location.assign(address);
+    const bar = dragged.parentElement.ariaSelected === "true" && document.getElementById("tree-selection");
+    if (!bar) return location.assign(address);
+    // All that is selected goes along.
+    const more = Object.entries({ to: node.dataset.iri, from: above ?? "" });
+    const fields = more.map(([name, value]) => Object.assign(document.createElement("input"), { type: "hidden", name, value }));
+    bar.append(...fields);
+    bar.requestSubmit(bar.querySelector("[value=move]"));
+    for (const field of fields) field.remove();
   });
 })();

@@ -1,5 +1,7 @@
 // A pattern's table: there is always an empty row at its end, and a block of cells can be pasted into it.
 
+import { cellsIn } from "./workbench/cells.js";
+
 const body = document.querySelector("#grid tbody");
 const blank = body.lastElementChild.cloneNode(true);
 const FIELDS = "td input:not([type=hidden]), td textarea";
@@ -31,17 +33,6 @@ function noteChange(field) {
   field.closest("td").classList.toggle("changed", field.value !== field.defaultValue);
   if (fields(body.lastElementChild).some((each) => each.value)) addRow();
   numberNewRows();
-}
-
-// Spreadsheet programs put a cell in quotes if it holds a tab or a line break.
-function cellsIn(text) {
-  const block = [[]];
-  for (const [, quoted, plain, end] of text.replace(/\r\n?/g, "\n").replace(/\n$/, "").matchAll(/(?:"((?:[^"]|"")*)"|([^\t\n]*))(\t|\n|$)/g)) {
-    block.at(-1).push(quoted?.replaceAll('""', '"') ?? plain);
-    if (!end) break;
-    if (end === "\n") block.push([]);
-  }
-  return block;
 }
 
 for (const type of ["input", "change"]) body.addEventListener(type, ({ target }) => target.matches(FIELDS) && noteChange(target));

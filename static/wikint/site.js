@@ -69,6 +69,8 @@ function reload() {
 document.addEventListener("htmx:beforeOnLoad", (event) => {
   if (event.detail.xhr.getResponseHeader("HX-Refresh") !== "true") return;
   event.preventDefault();
+  // A term's page brings itself up to date.
+  if (!document.dispatchEvent(new Event("outdated", { cancelable: true }))) return;
   if (![...touched].some(isEdited)) return reload();
   const notice = Object.assign(document.createElement("p"), { className: "notice buttons finished" });
   const button = Object.assign(document.createElement("button"), { type: "button", className: "small", onclick: reload });

@@ -27,6 +27,7 @@ from reasoner.errors import InputError
 from tests.stateful.actions import (  # noqa: F401
     borrowing,
     files,
+    grids,
     languages,
     mappings,
     packages,

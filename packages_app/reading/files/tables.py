@@ -36,7 +36,7 @@ def own_terms(gate: Gate, origin: Origin) -> list[str]:
     return list(dict.fromkeys(page.iri for page in sorted(pages, key=lambda page: (page.label.casefold(), page.iri))))
 
 
-def branch(gate: Gate, origin: Origin, top: str) -> list[str]:
+def branch(gate: Gate, origin: Origin, top: str, most: int = MAX_TERMS) -> list[str]:
     """The term and all that is stated to be below it, level by level. A hidden term or axiom ends a path."""
     scope = gate.scope(origin)
     pages = term_pages(gate, scope.shown)
@@ -44,7 +44,7 @@ def branch(gate: Gate, origin: Origin, top: str) -> list[str]:
     found = dict.fromkeys([top] if level else [])
     above, last = set(scope.hidden.visible([top])), level
     is_concept = any(skos_kind(Kind(page.kinds)) for page in level)
-    while above and len(found) <= MAX_TERMS:
+    while above and len(found) <= most:
         below = pages.filter(mentions__key__among=map(key_of, above), mentions__uses__in=uses_with(Use.PARENT))
         level = [
             page

@@ -15,7 +15,7 @@ from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.terms.entries import IndexEntry, entries, entries_of, term_pages
 from packages_app.reading.terms.terms import Term, describe, in_order, sort_key
 from packages_app.reading.thesauri import hierarchy
-from packages_app.reading.thesauri.surroundings import pages_of, parents_above
+from packages_app.reading.thesauri.surroundings import pages_of, parents_above, parents_above_all
 from packages_app.storage.pages.store import Stored
 from packages_app.storage.terms.circles import circle_links
 from packages_app.storage.terms.mentions import current_mentions, uses_with
@@ -123,6 +123,16 @@ def parents(gate: Gate, origin: Origin, term: str) -> list[Term]:
     if skos_kind(describe(gate, origin, [term])[term].kinds):
         return in_order(describe(gate, origin, parents_above(gate, origin, term, 1).get(term, ())).values())
     return _above(gate, origin, term, Use.PARENT)
+
+
+def parents_of(gate: Gate, origin: Origin, terms: Collection[Term]) -> dict[str, list[Term]]:
+    """The parents of several terms, in the same few queries. Those without a page are left out."""
+    scope = gate.scope(origin)
+    above = parents_above_all(gate, origin, [term.iri for term in terms if skos_kind(term.kinds)], 1)
+    for iri, lines in pages_of(gate, scope.shown, [term.iri for term in terms if term.iri not in above]).items():
+        above[iri] = summarise(iri, scope.hidden.visible(lines)).used_as(Use.PARENT)
+    found = describe(gate, origin, chain(*above.values()))
+    return {term.iri: in_order(found[iri] for iri in above.get(term.iri, ()) if found[iri].package) for term in terms}
 
 
 def types(gate: Gate, origin: Origin, term: str) -> list[Term]:

@@ -48,9 +48,15 @@ def _listed(term: str, lines: Sequence[Line]) -> list[str]:
 
 def parents_above(gate: Gate, origin: Origin, term: str, most_levels: int | None = None) -> dict[str, list[str]]:
     """For the concept and each one above it: its broader concepts, and the schemes whose top it is."""
+    return parents_above_all(gate, origin, [term], most_levels)
+
+
+def parents_above_all(
+    gate: Gate, origin: Origin, terms: Collection[str], most_levels: int | None = None
+) -> dict[str, list[str]]:
     scope = gate.scope(origin)
     found: dict[str, list[str]] = {}
-    level, depth = set(scope.hidden.visible([term])), 0
+    level, depth = set(scope.hidden.visible(terms)), 0
     while level and depth != most_levels:
         pages = pages_of(gate, scope.shown, level)
         lines = [*chain(*pages.values()), *(each.line for _, each in leading_to(gate, scope.shown, level, DOWN))]

@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.cache import patch_cache_control, patch_vary_headers
 
 from packages_app.models import Ontology, Package
+from packages_app.reading.history.news import newest_change
 from packages_app.reading.notices.notices import unread_count
 from packages_app.reading.terms.words import organisations
 from packages_app.web.common.views import gate_of
@@ -60,6 +61,7 @@ def context(request: HttpRequest) -> dict[str, Any]:
         "proposal": gate.proposal,
         "may_propose": package is not None and gate.may_propose(package),
         "unread": cache(lambda: unread_count(gate)),
+        "seen": newest_change,
         "is_admin": gate.is_admin,
         "has_organisations": lambda: bool(organisations(gate.packages())),
         "reading_as": reading_as(request) if gate.viewer.wording else "",

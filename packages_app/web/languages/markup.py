@@ -8,6 +8,11 @@ from packages_app.content.languages.texts import LocalText
 
 
 def attributes(local: LocalText) -> SafeString:
+    found = attribute_values(local)
+    return format_html_join("", ' {}="{}"', found.items()) if found else SafeString()
+
+
+def attribute_values(local: LocalText) -> dict[str, str]:
     """`lang` and `dir` where they differ from the page's, and the mark that the style sheet puts after a fall-back."""
     found = {}
     if local.language not in ("", "en"):
@@ -16,7 +21,7 @@ def attributes(local: LocalText) -> SafeString:
         found = {"dir": "auto"}
     if local.instead_of:
         found["data-fallback"] = local.language or "*"
-    return format_html_join("", ' {}="{}"', found.items()) if found else SafeString()
+    return found
 
 
 def fallback_words(local: LocalText, noun: str) -> str:

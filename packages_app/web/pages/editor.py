@@ -20,10 +20,9 @@ from packages_app.content.lines import Line, difference
 from packages_app.content.patterns.tables import name_in
 from packages_app.errors import CheckFailed, Invalid, NotFound, Refusal
 from packages_app.models import PACKAGE_PAGE, Kind, Package
-from packages_app.reading.packages.report import Item, faults_of
 from packages_app.reading.pages.pages import last_content, read_page
 from packages_app.reading.pages.scripts import current_version, lines_to_start
-from packages_app.reading.terms.terms import Term, describe
+from packages_app.reading.terms.terms import describe
 from packages_app.reasoning.shapes.foresight import violations_after
 from packages_app.subjects import is_pattern_page
 from packages_app.web.borrowing.picks import borrows
@@ -35,6 +34,7 @@ from packages_app.web.pages.form import FormMode
 from packages_app.web.pages.locks import give_up_lease, hold_lease
 from packages_app.web.pages.submit import Submission, submit, summary_of
 from packages_app.web.pages.texts import ScriptMode, TurtleMode
+from packages_app.web.pages.warnings import PageWarning, tell_warnings, warnings_of
 from packages_app.web.proposals.workspace import after_proposing, proposable
 from packages_app.web.shapes.shaped_form import ShapedForm
 from packages_app.web.shapes.table_mode import TableMode
@@ -44,10 +44,6 @@ from reasoner.errors import InputError
 MODES: dict[str, type[EditMode]] = {mode.name: mode for mode in (ShapedForm, TableMode, ScriptMode, TurtleMode)}
 RENEWALS_A_LEASE = 4
 _FOR_TERMS = (FormMode.name, TableMode.name)
-_WARNINGS = {
-    Item.DUPLICATE_LABEL: "Another term already has this label",
-    Item.DEPRECATED_IN_USE: "This page uses a deprecated term",
-}
 
 
 @view
@@ -123,13 +119,13 @@ def _submitted(
     request: HttpRequest, gate: Gate, package: Package, editor: EditMode, version: int | None
 ) -> HttpResponse:
     iri = editor.opened.term
-    warnings: list[tuple[str, list[Term]]] = []
+    warnings: list[PageWarning] = []
 
     plans: list[Plan] = []
 
     def plan() -> Plan:
         revision = editor.revision()
-        warnings.extend(_warnings(gate, revision))
+        warnings.extend(warnings_of(gate, revision.package, [revision]))
         plans.append(revising_term(gate, revision, summary_of(request)))
         return plans[-1]
 
@@ -141,8 +137,7 @@ def _submitted(
             return after_proposing(request, gate)
         merged = " It was merged with what others changed while you edited." if latest != version else ""
         messages.success(request, f"Saved.{merged}" if attempt.change else "Nothing was changed.")
-        for text, terms in warnings:
-            messages.warning(request, f"{text}: {', '.join(term.compact_id or term.iri for term in terms)}.")
+        tell_warnings(request, warnings)
         return redirect(term_address(package, iri if attempt.change or version else PACKAGE_PAGE))
     state = {"attempt": attempt, "warnings": warnings, "unsaved": True}
     if plans and isinstance(editor, ShapedForm) and isinstance(attempt.error, CheckFailed | None):
@@ -154,17 +149,6 @@ def _submitted(
         editor = ScriptMode(gate, editor.opened)
         editor.text, version, state["clash"] = clash.merged, clash.version, clash
     return _page(request, package, editor, version, state)
-
-
-def _warnings(gate: Gate, revision: Revision) -> list[tuple[str, list[Term]]]:
-    """The faults that the revision brings, which are no reason to hold it."""
-    package, term = revision.package, revision.term
-    old, new = (faults_of(gate, package, {term: lines}) for lines in (revision.shown, revision.wanted))
-    return [
-        (_WARNINGS[fault.item], list(describe(gate, package, fault.others).values()))
-        for fault in new
-        if fault.item in _WARNINGS and fault not in old
-    ]
 
 
 def _page(

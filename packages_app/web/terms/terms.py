@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils.cache import patch_vary_headers
 
 from packages_app.access.gate import Gate
 from packages_app.content.conventions import conventions_of
@@ -14,6 +15,7 @@ from packages_app.content.thesauri import IN_THESAURI, skos_kind
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.history.history import authors_on_page, page_as_of
+from packages_app.reading.history.news import newest_change
 from packages_app.reading.mappings.sets import mapping_sets
 from packages_app.reading.pages.axioms import find_axiom
 from packages_app.reading.pages.locks import lock_on
@@ -44,9 +46,12 @@ from packages_app.web.terms.numbers import has_numbers
 from packages_app.web.terms.trees import neighbourhood, red_terms
 from packages_app.web.terms.words import in_own_words
 from packages_app.web.thesauri.entry import concept_entry, other_references
+from packages_app.web.workbench.in_place import in_place
 from reasoner import owl
 
 FIRST_REFERENCES = 20
+# Sent by a page that keeps its tree, and asks for another term to show beside it.
+TREE_HEADER = "X-Tree"
 _BELOW_IT = {Kind.CONCEPT: "narrower", Kind.SCHEME: "top"}
 
 
@@ -66,6 +71,7 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         return redirect(f"{address('term', lead)}?{request.GET.urlencode(safe=':/')}")
     gate = in_own_words(request, gate)
     gate = look_through_proposal(request, gate, package)
+    seen = newest_change()
     try:
         page = each_once(gate, read_page(gate, package, iri))
     except NotFound:
@@ -85,16 +91,17 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         gate, package, lambda: None if gate.proposal else inferences.inferred(gate, package, iri)
     )
     of_skos = skos_kind(page.term.kinds)
-    around = neighbourhood(gate, package, page.term, above)
+    around = neighbourhood(gate, package, page.term, above, with_tree=TREE_HEADER not in request.headers)
     concept = concept_entry(gate, page) if page.term.kinds & IN_THESAURI else None
     members = tree.instances(gate, package, iri, limit=PAGE_SIZE) if Kind.CLASS in page.term.kinds else None
     context: dict[str, object] = {
         "page": page,
+        "seen": seen,
         "concept": concept,
         "paths": around.paths if around and of_skos else [],
         "takes_concepts": of_skos and _BELOW_IT.get(of_skos),
         "shapes": (shapes := shapes_on(gate, package, concept.rest if concept else page)),
-        "entry": arrange(shapes.rest, inferred, [each for each in mapping_sets(gate) if not each.archived]),
+        "entry": (entry := arrange(shapes.rest, inferred, [each for each in mapping_sets(gate) if not each.archived])),
         "fate": fate,
         "moved_to": moved_to,
         "status": status,
@@ -122,7 +129,11 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         ]
         context["more_inferred_children"] = len(inferred.children) > PAGE_SIZE
         context["more_inferred_members"] = len(inferred.instances) > PAGE_SIZE
-    return render(request, "terms/term.html", context)
+    if gate.may_propose(package) and page.term.package and not page.term.deprecated:
+        context["in_place"] = in_place(page.term, entry, has_paths=bool(context["paths"]))
+    response = render(request, "terms/term.html", context)
+    patch_vary_headers(response, [TREE_HEADER])
+    return response
 
 
 def _redirected(iri: str, heir: Term) -> HttpResponse:

@@ -76,12 +76,18 @@ def paths_to(gate: Gate, origin: Origin, term: Term, above: Mapping[str, list[st
     return paths
 
 
-def neighbourhood(gate: Gate, origin: Origin, term: Term, above: Ancestry) -> Neighbourhood | None:
+def neighbourhood(
+    gate: Gate, origin: Origin, term: Term, above: Ancestry, *, with_tree: bool = True
+) -> Neighbourhood | None:
+    """Without the tree it has only what the term's page itself shows: the children, and a concept's paths."""
     name = next((name for name, kind in TREES.items() if kind & term.kinds), None)
     if name is None:
         return None
     parents = parents_above(gate, origin, term.iri, LONGEST_PATH + 1) if skos_kind(term.kinds) else above.parents
-    paths = paths_to(gate, origin, term, parents)
+    paths = paths_to(gate, origin, term, parents) if with_tree or skos_kind(term.kinds) else []
+    if not with_tree:
+        children = tree.level(gate, origin, term.iri, TREES[name], limit=LEVEL_SIZE)
+        return Neighbourhood(name, [], Listing([]), {}, children, paths)
     path = list(paths[0]) if paths else [term]
     limits = {step.iri: SIBLINGS for step in path[-OPEN_LEVELS - 1 :]} | {term.iri: LEVEL_SIZE}
     levels = tree.levels(gate, origin, limits, TREES[name])

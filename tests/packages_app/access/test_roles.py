@@ -64,6 +64,10 @@ ROWS = [
     ("pattern_edit.deleting_pattern", "editor", lambda w: [w.zoo, "kinds"]),
     ("check_jobs.start_table_check", "speaking", lambda w: [w.zoo, "kinds"]),
     ("translation_edit.translating", "editor", lambda w: [w.zoo, "en", "de", [], w.change]),
+    ("cell_edit.editing_cells", "editor", lambda w: [w.zoo, []]),
+    ("selection_edit.moving_all", "editor", lambda w: [w.zoo, [w.dog], w.fox]),
+    ("selection_edit.annotating_all", "editor", lambda w: [w.zoo, [w.dog], "urn:note", owl.Literal("Barks.")]),
+    ("selection_edit.making_disjoint", "editor", lambda w: [w.zoo, [w.dog, w.fox]]),
     ("reader_language.keep_language", "a person", lambda w: ["de"]),
     ("fixes.fixing", "editor", lambda w: [w.zoo, [f"owl2_dl 0 {w.dog}"]]),
     ("mapping_edit.saving_mapping", "editor", lambda w: [w.set, w.mapping, {"comment": "Sure."}, ""]),
@@ -227,7 +231,7 @@ ROWS = [
 # Modules and functions that take a gate but are only checks, or steps of the actions above.
 STEPS = """
     precheck.require_sound_shapes precheck.shape_change shape_mend
-    mapping_links row_edits
+    cell_edit.revised_rows mapping_links row_edits
     term_edits upkeep scheme_changes
     term_links source_intake import_refresh extracts.lendable
     edit_follow late_edits redirect_record stranded source_redirects undelete pipeline.foresee refactoring.late_uses

@@ -23,7 +23,7 @@ from packages_app.actions.proposals import proposal_review
 from packages_app.actions.rankings import conflict_resolve, ranking_edit
 from packages_app.actions.report import fixes, report_jobs
 from packages_app.actions.rules import rule_sets, standing_queries
-from packages_app.actions.terms import page_move, refactoring, term_create, visibility
+from packages_app.actions.terms import cell_edit, page_move, refactoring, selection_edit, term_create, visibility
 from packages_app.api.methods import changes
 from packages_app.content.axiom_ids import axiom_iri
 from packages_app.errors import Refusal
@@ -81,6 +81,18 @@ def translate(g, w):
     return translating(g, w.zoo, "en", "de", [Translation(w.dog, RDFS_COMMENT, "Bellt.")], w.change)
 
 
+def edit_cell(g, w):
+    return cell_edit.editing_cells(g, w.zoo, [cell_edit.CellEdit(w.dog, "synonym", None, "hound")])
+
+
+def annotate(g, w):
+    return selection_edit.annotating_all(g, w.zoo, [w.dog], RDFS_COMMENT, owl.Literal("Bites."))
+
+
+def set_apart(g, w):
+    return selection_edit.making_disjoint(g, w.zoo, [w.dog, w.fox])
+
+
 def create_term(g, w):
     return term_create.creating(g, w.zoo, [term_create.ListedTerm("emu")], Kind.CLASS, w.dog, "", reserve=True)[0]
 
@@ -100,6 +112,10 @@ ACTIONS = [
     ("pattern_edit.PatternChange", "EDIT", lambda g, w: save_pattern(g, w.zoo, {"word": "emu"}, name="kinds")),
     ("pattern_edit.deleting_pattern", "DELETE", planned(lambda g, w: deleting_pattern(g, w.zoo, "kinds"))),
     ("translation_edit.translating", "EDIT", planned(translate)),
+    ("cell_edit.editing_cells", "EDIT", planned(edit_cell)),
+    ("selection_edit.moving_all", "EDIT", planned(lambda g, w: selection_edit.moving_all(g, w.zoo, [w.dog], w.fox))),
+    ("selection_edit.annotating_all", "EDIT", planned(annotate)),
+    ("selection_edit.making_disjoint", "EDIT", planned(set_apart)),
     ("fixes.fixing", "EDIT", planned(fix_rows)),
     (
         "mapping_edit.saving_mapping",

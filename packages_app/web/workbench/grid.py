@@ -1,0 +1,163 @@
+"""Terms as a grid that is saved as one change, and one cell of it, which a term's page edits in place."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect
+
+from packages_app.access.gate import Gate
+from packages_app.actions.commit.checks import require_editable
+from packages_app.actions.commit.plans import Plan
+from packages_app.actions.terms.cell_edit import MOST_TERMS, editing_cells, require_few, revised_rows
+from packages_app.errors import EditConflict, Invalid, NotFound
+from packages_app.models import Package
+from packages_app.reading.files.tables import branch
+from packages_app.reading.history.news import newest_change
+from packages_app.reading.pages.listing import Listing, cut
+from packages_app.reading.pages.locks import lock_on
+from packages_app.reading.search.search import search
+from packages_app.reading.terms.cells import read_cells
+from packages_app.reading.terms.terms import describe
+from packages_app.web.borrowing.picks import borrows
+from packages_app.web.common.addresses import address, term_address
+from packages_app.web.common.rendering import render
+from packages_app.web.common.views import is_htmx, offset_of, parameter, view
+from packages_app.web.pages.submit import Submission, submit, summary_of
+from packages_app.web.pages.warnings import PageWarning, tell_warnings, warnings_of
+from packages_app.web.proposals.workspace import after_proposing, chosen_proposal, proposable
+from packages_app.web.tags.axioms import KINDS
+from packages_app.web.workbench.grid_rows import ShownRow, TypedRow
+
+ROWS = 50
+IN_PLACE = ("label", "definition", "parent")
+# A longer address is refused by some servers.
+_LONGEST_ADDRESS = 3000
+
+
+@view
+@proposable
+@borrows
+def grid(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    """Of the branch `under` a term, of what a search for `q` finds, or of each `iri`."""
+    require_editable(gate, package)
+    context: dict[str, Any] = {"seen": newest_change(), "size": ROWS, "action": request.get_full_path()}
+    if top := request.GET.get("under"):
+        context["top"] = describe(gate, package, [top])[top]
+    if "row" not in request.POST:
+        listing = _chosen(request, gate, package)
+        rows = _drawn(gate, package, [], listing.items)
+        if is_htmx(request):
+            return render(request, "workbench/grid_rows.html", {"rows": rows})
+        return render(request, "workbench/grid.html", context | {"rows": rows, "more": listing.more})
+    rows = _sent(request)
+    attempt, warnings = (Submission(), []) if "resume" in request.POST else _submit(request, gate, package, rows)
+    if gate.proposal and attempt.change:
+        return after_proposing(request, gate)
+    if attempt.saved:
+        _tell_saved(request, attempt, warnings)
+        return redirect(request.get_full_path() if request.GET else grid_address(package, [r.shown.term for r in rows]))
+    context |= {"attempt": attempt, "warnings": warnings}
+    if is_htmx(request):
+        return render(request, "pages/live.html", context)
+    rows = _drawn(gate, package, rows, rebase=isinstance(attempt.error, EditConflict))
+    return render(request, "workbench/grid.html", context | {"rows": rows})
+
+
+def grid_address(package: Package, iris: Sequence[str]) -> str:
+    """Of the terms' grid, or if they are too many for an address, of the first one's page."""
+    target = address("grid", package) + "?" + "&".join(address("grid", package, iri=iri).split("?")[1] for iri in iris)
+    return target if len(target) <= _LONGEST_ADDRESS else term_address(package, iris[0])
+
+
+@view
+@proposable
+@borrows
+def cell(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
+    """A form for the page's script to put in place. A save is answered with the address to go on to, if any."""
+    require_editable(gate, package)
+    iri, name = parameter(request, "iri"), parameter(request, "cell")
+    if name not in IN_PLACE:
+        raise Invalid(f"The cell must be one of: {', '.join(IN_PLACE)}.")
+    attempt = Submission()
+    if request.method != "POST":
+        if not (rows := _drawn(gate, package, [], [iri])):
+            raise NotFound(f"{package.name} has no page for this term.")
+    else:
+        if len(rows := _sent(request)) != 1:
+            raise Invalid("The form can't be read. Open it again.")
+        attempt, warnings = _submit(request, gate, package, rows)
+        if gate.proposal and attempt.change and gate.proposal != chosen_proposal(request, gate, package):
+            return JsonResponse({"next": after_proposing(request, gate)["Location"]})
+        if attempt.saved:
+            _tell_saved(request, attempt, warnings, is_proposed=gate.proposing)
+            return JsonResponse({"next": None})
+        rows = _drawn(gate, package, rows, rebase=isinstance(attempt.error, EditConflict))
+    lock = None if gate.proposing or attempt.error else lock_on(gate, package, iri)
+    return render(request, "workbench/cell.html", {"row": rows[0], "name": name, "attempt": attempt, "lock": lock})
+
+
+def _chosen(request: HttpRequest, gate: Gate, package: Package) -> Listing[str]:
+    asked, offset = request.GET, offset_of(request)
+    if top := asked.get("under"):
+        return cut(branch(gate, package, top, most=offset + ROWS + 1), offset, ROWS)
+    if text := asked.get("q", "").strip():
+        hits = search(gate, text, package, KINDS.get(asked.get("kind", "")), MOST_TERMS, asked.get("language", ""))
+        return cut([hit.term.iri for hit in hits], offset, ROWS)
+    return Listing(chosen_terms(request))
+
+
+def chosen_terms(request: HttpRequest) -> list[str]:
+    """A long selection is posted."""
+    iris = [iri for iri in dict.fromkeys(request.POST.getlist("iri") or request.GET.getlist("iri")) if iri]
+    require_few(iris)
+    if any("\0" in iri for iri in iris):
+        raise Invalid("An IRI holds a null character.")
+    return iris
+
+
+def _sent(request: HttpRequest) -> list[TypedRow]:
+    rows = [TypedRow.sent(token, request.POST) for token in request.POST.getlist("row")]
+    require_few(row.shown.term for row in rows)
+    return list({row.key: row for row in rows}.values())
+
+
+def _submit(
+    request: HttpRequest, gate: Gate, package: Package, rows: Sequence[TypedRow]
+) -> tuple[Submission, list[PageWarning]]:
+    warnings: list[PageWarning] = []
+
+    def plan() -> Plan:
+        items = [edit for row in rows for edit in row.edits(gate, package)]
+        lead = gate.lead(package)
+        warnings.extend(warnings_of(gate, lead, [row.revision() for row in revised_rows(gate, lead, items)]))
+        return editing_cells(gate, package, items, summary_of(request))
+
+    return submit(request, gate, plan), warnings
+
+
+def _tell_saved(
+    request: HttpRequest, attempt: Submission, warnings: Sequence[PageWarning], *, is_proposed: bool = False
+) -> None:
+    done = "Saved in the proposal." if is_proposed else f"Saved as change {attempt.change}, which can be undone."
+    messages.success(request, done if attempt.change else "Nothing was changed.")
+    tell_warnings(request, warnings)
+
+
+def _drawn(
+    gate: Gate, package: Package, sent: Sequence[TypedRow], iris: Sequence[str] = (), *, rebase: bool = False
+) -> list[TypedRow]:
+    """The rows that were sent, or else new ones for those of the `iris` that have a page."""
+    now = read_cells(gate, package, [row.shown.term for row in sent] or iris)
+    if sent:
+        rows = [row.rebased(cells) if rebase else row for row, cells in zip(sent, now, strict=True)]
+    else:
+        now = [cells for cells in now if cells.term.package]
+        rows = [TypedRow(ShownRow.of(cells)) for cells in now]
+    above = [value for cells in now for side in (cells.own, cells.fixed) for value in side["parent"]]
+    above += [value for row in rows for value in row.shown.values("parent")]
+    terms = describe(gate, package, {value.text for value in above}.union(*(cells.by_definition for cells in now)))
+    for row, cells in zip(rows, now, strict=True):
+        row.now, row.terms = cells, terms
+    return rows
