@@ -57,8 +57,8 @@ def self_description(gate: Gate, lines: Sequence[Line]) -> SelfDescription:
 def last_activity(gate: Gate, packages: Collection[Package]) -> dict[int, datetime]:
     """By id. An edit that may have been about a hidden term doesn't count."""
     numbers = {package.pk: gate.readable(package).changed for package in packages}
-    if hiding := [pk for pk in numbers if gate.hidden(pk)]:
-        naming = naming_hidden_terms(gate, hiding)
+    hiding = [pk for pk in numbers if gate.hidden(pk)]
+    if (naming := naming_hidden_terms(gate, hiding)) is not None:
         seen = PageVersion.objects.published().filter(package__among=hiding).exclude(of_hidden_terms(gate, hiding))
         seen = seen.exclude(pk__in=naming).exclude(previous__in=naming)
         numbers |= dict.fromkeys(hiding, 0) | dict(seen.values_list("package").annotate(Max("since")))
