@@ -12,9 +12,10 @@ from packages_app.access.restrict import restrict
 from packages_app.content.conventions import DC, DCTERMS
 from packages_app.content.languages.texts import LocalText, by_language, local_text
 from packages_app.content.lines import Line
-from packages_app.models import PACKAGE_PAGE, Change, Kind, Package, PageVersion, key_of
+from packages_app.models import PACKAGE_PAGE, Change, Kind, Mention, Package, PageVersion, key_of
 from packages_app.reading.terms.entries import naming_hidden_terms, of_hidden_terms, term_pages
 from reasoner import owl
+from reasoner.owl import skos
 from reasoner.syntax.names import DEFINITIONS, LABEL_PROPERTIES
 
 _TITLES = (DCTERMS + "title", DC + "title", *LABEL_PROPERTIES)
@@ -34,6 +35,7 @@ def self_descriptions(gate: Gate, packages: Collection[Package]) -> dict[int, Se
     found |= {page.package: self_description(gate, page.lines) for page in restrict(gate, own_pages)}
     # A thesaurus seldom has an ontology's header. Its scheme speaks for it, if it has just one.
     silent = term_pages(gate, [pk for pk, each in found.items() if each == SelfDescription()])
+    silent = silent.filter(pk__in=Mention.objects.filter(key=key_of(skos.SCHEME)).values("version"))
     schemes = defaultdict(list)
     for page in restrict(gate, silent.alias(scheme=F("kinds").bitand(int(Kind.SCHEME))).filter(scheme__gt=0)):
         schemes[page.package].append(page)

@@ -12,11 +12,12 @@ from packages_app.content.features import Feature
 from packages_app.content.mentions import terms_in
 from packages_app.content.summary import is_english, summarise
 from packages_app.content.triggers import PageFeature
-from packages_app.models import Mention, Package, PageVersion, Trigger, generation, key_of
+from packages_app.models import Kind, Mention, Package, PageVersion, Trigger, generation, key_of
 from packages_app.plugins import plugins
 from packages_app.reading.mappings.sets import is_mapping_set
 from packages_app.reading.patterns.pages import packages_with
 from packages_app.storage.pages.store import Stored
+from packages_app.storage.search.word_index import with_words
 from packages_app.subjects import PATTERN_PAGES
 from reasoner import owl
 from reasoner.shapes.vocabulary import OF_SHAPES
@@ -42,6 +43,7 @@ SHAPES = Feature("shapes", "Shapes", "Say in SHACL what the members of a class m
 NUMBERS = Feature(
     "numbers", "Numeric constraints", "Define classes in the form by sums and comparisons, or as sets of values."
 )
+_PAGES_SAMPLED = 5000
 _MOST_REMEMBERED = 256
 _remembered: dict[object, frozenset[str]] = {}
 
@@ -87,10 +89,15 @@ def _used(gate: Gate, package: Package) -> Iterator[Feature]:
         return len({"en" if is_english(tag) else tag.partition("-")[0] for tag in tags}) > 1
 
     files = [each.pk for each in packages_with(gate, package)]
-    if found(pages.filter(package__within=files, page__iri__startswith=PATTERN_PAGES), lambda page: page.lines):
+    # Each pattern's page has this word in its name and is of no kind, so the index of words finds it at once.
+    called_so = with_words(files, [{"pattern"}], "", Kind.LABEL.value, names_only=True)
+    if found(pages.filter(pk__among=called_so, page__iri__startswith=PATTERN_PAGES), lambda page: page.lines):
         yield PATTERNS
-    # The index lists a page's labels as JSON, where a comma shows that there may be several.
-    if found(pages.filter(package=package, labels__contains=","), has_two_languages):
+    # A translated file shows in its first pages, and translating here in the site's newest. Labels are kept as JSON.
+    first = pages.filter(package=package).order_by("sort_name").values("pk")[:_PAGES_SAMPLED]
+    newest = PageVersion.objects.order_by("-pk").values("pk")[:_PAGES_SAMPLED]
+    with_several = pages.filter(package__within=[package.pk], labels__contains=",")
+    if any(found(with_several.filter(pk__in=sample), has_two_languages) for sample in (first, newest)):
         yield TRANSLATION
     if is_mapping_set(gate, package):
         yield MAPPINGS
