@@ -5,6 +5,8 @@ asked for is imported, so the commands that work on files never load Django.
 """
 
 import argparse
+import atexit
+import gc
 import io
 import os
 import sys
@@ -19,6 +21,7 @@ BAD_INPUT = 2
 STOPPED = 3
 INTERRUPTED = 130
 CLOSED_PIPE = 141
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 class Command(NamedTuple):
@@ -67,6 +70,10 @@ def main(words: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    if words is None:
+        # At the usual pace, and once more at the exit, looking for garbage takes a seventh of a short command.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     try:
         status = dispatch(sys.argv[1:] if words is None else words)
         sys.stdout.flush()
