@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import islice
 
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
@@ -15,7 +16,7 @@ from packages_app.reading.pages.listing import Listing
 from packages_app.reading.releases.releases import list_releases
 from packages_app.reading.terms.entries import entries, term_pages
 from packages_app.reading.terms.redirects import successor
-from packages_app.reading.terms.terms import Term, describe, find_term, in_order
+from packages_app.reading.terms.terms import Term, describe, find_term, in_order, terms_of
 from reasoner.owl.vocabulary import OBO
 from reasoner.syntax import Format
 
@@ -59,11 +60,22 @@ Named = NamedRelease | NamedPackage | NamedTerm | NamedNamespace
 
 
 def resolve_iri(gate: Gate, spellings: Sequence[str]) -> Named | None:
-    """Anybody may claim an IRI in a package of their own, so the oldest release or package that has it counts."""
+    """Anybody may claim an IRI in a package of their own, so the oldest package that has it counts."""
     packages, releases = sorted(gate.packages(), key=lambda each: each.pk), list_releases(gate)[::-1]
-    ways = (_release, _namespace, _package, _term, _former_version, _with_an_ending)
-    found = (each for way in ways for iri in spellings for each in way(gate, iri, packages, releases))
-    return next(found, None)
+    for ways in ((_release, _namespace, _package, _term), (_former_version, _with_an_ending, _mentioned)):
+        if found := [
+            each for way in ways for iri in spellings for each in islice(way(gate, iri, packages, releases), 1)
+        ]:
+            return min(found, key=_owner)
+    return None
+
+
+def _owner(named: Named) -> int:
+    if isinstance(named, NamedRelease):
+        return int(named.release.package_ids[0])
+    package = named.term.package if isinstance(named, NamedTerm) else named.package
+    assert package is not None
+    return package.pk
 
 
 def _release(gate: Gate, iri: str, packages: list[Package], releases: list[Release]) -> Iterator[Named]:
@@ -86,13 +98,17 @@ def _package(gate: Gate, iri: str, packages: list[Package], releases: list[Relea
 
 
 def _term(gate: Gate, iri: str, packages: list[Package], releases: list[Release]) -> Iterator[Named]:
-    term = None
-    with suppress(NotFound):
-        term = find_term(gate, iri)
-    if (term is None or term.deprecated or not term.labelled) and (heir := successor(gate, iri)):
+    pages = entries(gate, term_pages(gate, [each.pk for each in packages]).filter(key=key_of(iri)))
+    term = terms_of(gate, pages).get(iri)
+    if (term is None or term.deprecated) and (heir := successor(gate, iri)):
         yield NamedTerm(heir, iri)
     if term:
         yield NamedTerm(term)
+
+
+def _mentioned(gate: Gate, iri: str, packages: list[Package], releases: list[Release]) -> Iterator[Named]:
+    with suppress(NotFound):
+        yield NamedTerm(find_term(gate, iri))
 
 
 def _namespace(gate: Gate, iri: str, packages: list[Package], releases: list[Release]) -> Iterator[Named]:

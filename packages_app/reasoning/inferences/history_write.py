@@ -72,7 +72,7 @@ def step_between(old: Classification | None, new: Classification) -> PendingStep
         first = InferenceStep(package_id=new.package_id, after=new.at, at=new.at, outcome=Outcome.FIRST)
         return PendingStep(first) if new.package_id else None
     if (step := _step(old, new, new.at)) is None or step.outcome != Outcome.COMPARED:
-        return step and PendingStep(step)
+        return PendingStep(step) if step else None
     rows = Inference.objects.filter(relation__in=_COMPARED).values_list(*_COLUMNS)
     before, after = (_grouped(rows.filter(classification=each)) for each in (old, new))
     return _compared(step, new, _State(None, before), _State(None, after), old.package_ids)
@@ -84,7 +84,7 @@ def _step(old: Classification, new: Classification, at: int) -> InferenceStep | 
         return None
     touched = ChangedPackage.objects.filter(change__number__gt=old.at, change__number__lte=at, alters_logic=True)
     touched = touched.filter(package__among={*old.package_ids, *new.package_ids})
-    if not (numbers := sorted(set(touched.values_list("change__number", flat=True)))):
+    if not (numbers := sorted({number or 0 for number in touched.values_list("change__number", flat=True)})):
         return None
     if not new.consistent:
         outcome = Outcome.BROKEN if old.consistent else Outcome.STILL_BROKEN
@@ -148,6 +148,16 @@ class _State:
         if subject not in self._above:
             self._above[subject] = self._reached(subject[0], self.others(subject, Relation.PARENT, Relation.TYPE))
         return self._above[subject]
+
+    def nearest(self, subject: _Subject, passed: set[str]) -> set[str]:
+        """Its parents or classes, and those further up that can be reached through `passed` alone."""
+        found = self.others(subject, Relation.PARENT, Relation.TYPE)
+        waiting = list(found & passed)
+        while waiting:
+            fresh = self.others((_above(subject[0]), waiting.pop()), Relation.PARENT) - found
+            found |= fresh
+            waiting += fresh & passed
+        return found
 
     def strict(self, subject: _Subject) -> set[str]:
         return self.ancestors(subject) | self.others(subject, Relation.EQUIVALENT)
@@ -225,7 +235,7 @@ def _changes_of(subject: _Subject, before: _State, after: _State, restricted: se
     for came, has, lacks in ((True, after, before), (False, before, after)):
         for other in sorted(has.others(subject, Relation.EQUIVALENT) - lacks.others(subject, Relation.EQUIVALENT)):
             yield change(Relation.EQUIVALENT, other, came)
-        for other in sorted(has.ancestors(subject) - lacks.strict(subject)):
+        for other in sorted(has.nearest(subject, restricted) - lacks.strict(subject)):
             between = {each for each in has.ancestors(subject) if other in has.ancestors((_above(kind), each))}
             if between <= restricted:
                 yield change(below, other, came, between)
@@ -240,5 +250,5 @@ def _stated(changes: Sequence[InferenceChange], packages: Collection[int], at: i
     keys = {key for each in changes for key in (each.key, key_of(each.other))}
     versions = PageVersion.objects.live(at).filter(package__within=packages, key__among=keys)
     mentions = Mention.objects.filter(version__in=versions, uses__gt=0).values_list("version__key", "key", "uses")
-    found = {(relation, *pair) for *pair, uses in mentions for relation, some in _STATED_BY.items() if uses in some}
+    found = {(by, key, other) for key, other, uses in mentions for by, some in _STATED_BY.items() if uses in some}
     return found | {(relation, other, key) for relation, key, other in found if relation == Relation.EQUIVALENT}

@@ -53,7 +53,7 @@ def wanted_format(request: HttpRequest, named: Format | None = None) -> Format |
     """None for the page. `named` is what the ending of an IRI suggests, for a client that takes anything."""
     if request.method not in ("GET", "HEAD") or "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
         return None
-    if (given := request.GET.get("as")) in _FORMATS.values():
+    if (given := request.GET.get("as", "")) in _FORMATS.values():
         return Format(given)
     return _FORMATS.get(preferred_type(request, [named.media_type, *_OFFERED] if named else _OFFERED) or "")
 

@@ -72,7 +72,7 @@ def sitemap(request: HttpRequest, gate: Gate) -> HttpResponse:
     elif "package" in request.GET:
         paths = _terms(visitor, visitor.package(request.GET["package"]), part)
     else:
-        paths = [address("home"), *map(origin_address, [*_published(visitor), *visitor.ontologies()])]
+        paths = [address("home"), *map(origin_address, _published(visitor)), *map(origin_address, visitor.ontologies())]
         paths += [address("release", each.ontology_name, each.name) for each in list_releases(visitor)]
     context = {"is_index": part is None, "addresses": [site_address(request, path) for path in paths]}
     return HttpResponse(render_to_string("publishing/sitemap.xml", context), "application/xml")

@@ -141,6 +141,17 @@ def test_an_outsider_learns_only_what_follows_for_visible_terms(zoo, ann):
     assert "Secret" not in text and f"hange {number}" not in text
 
 
+def test_members_equivalents_and_hidden_parents(zoo, ann):
+    assert lines(None, saved(ann, zoo, "zoo:rex", new="Types: eats some Meat")) == ["+ rex is a member of Carnivore"]
+    saved(ann, zoo, "zoo:Secret", new="EquivalentTo: eats some Plant")
+    number = saved(ann, zoo, "zoo:Meat", new="SubClassOf: eats some Plant")
+    assert lines(ann, number) == ["+ Meat is a kind of Secret"]
+    assert lines(None, number) == ["+ Meat is a kind of Animal"]
+    number = saved(ann, zoo, "zoo:Puppy", new="EquivalentTo: Animal and eats some Meat")
+    assert "+ Carnivore means the same as Puppy" in lines(None, number)
+    assert "+ Puppy means the same as Carnivore" not in lines(None, number)
+
+
 def test_empty_classes_and_contradictions_are_told(zoo, ann):
     emptied = saved(ann, zoo, "zoo:Puppy", new="SubClassOf: Plant")
     assert lines(None, emptied) == ["+ Puppy can have no member"]
