@@ -4,7 +4,7 @@ The web server runs only a few requests at a time. In a worker or a command, not
 """
 
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from contextvars import ContextVar
 from typing import Protocol
 
@@ -13,6 +13,8 @@ class Turn(Protocol):
     """A request's right to run."""
 
     def given_up(self) -> AbstractContextManager[None]: ...
+
+    def paced(self) -> AbstractContextManager[None]: ...
 
     def may_go_on_waiting(self) -> bool: ...
 
@@ -29,6 +31,11 @@ def waiting() -> Iterator[None]:
         return
     with turn.given_up():
         yield
+
+
+def paced_write() -> AbstractContextManager[None]:
+    """Around a write that visitors can cause at will. It waits, or raises `Busy`, if they have written much lately."""
+    return turn.paced() if (turn := current_turn.get()) else nullcontext()
 
 
 def may_go_on_waiting() -> bool:

@@ -24,6 +24,7 @@ from packages_app.jobs.results import is_own
 from packages_app.jobs.uploads import Files, remove_uploads, store_uploads
 from packages_app.models import Job, Origin
 from packages_app.storage.named_locks import named_lock
+from packages_app.waiting import paced_write
 
 TASK = "packages_app.run_job"
 GATHER_TASK = "packages_app.gather_shards"
@@ -114,7 +115,10 @@ def share(
     is_local = not any(gate.graph.packages[pk].site_id for pk in gate.graph.closure(roots_of(origin)))
     if is_local and is_visitor(party) and (done := _done_for_a_visitor(gate, kind, origin, digest)):
         return done
-    with named_lock(f"job {digest}"):
+    if is_visitor(party) and not Job.objects.filter(digest=digest, state__in=Job.UNFINISHED).exists():
+        # A refusal needs no lock.
+        check_quota(gate, party)
+    with paced_write(), named_lock(f"job {digest}"):
         changed = last_logic_change(gate.graph, origin)
         equal = [
             job

@@ -20,7 +20,7 @@ from wikint.server import metrics
 from wikint.server.lanes import Lane
 from wikint.server.members import Credentials
 from wikint.server.proxies import resolve_sender
-from wikint.server.turns import RequestTurn, TooCostly
+from wikint.server.turns import HoldsUpOthers, RequestTurn, TooCostly
 
 VISITORS_BODY_BYTES = 2**20
 SECONDS_TO_RETRY = 5
@@ -40,7 +40,7 @@ _BUSY = TurnedAway(
     HTTPStatus.SERVICE_UNAVAILABLE,
     "locked",
     "The site is busy",
-    "Too many visitors' requests are waiting. Try again in a few seconds, or log in.",
+    "Too many visitors' requests are waiting. Try again in a few seconds, ask for less, or log in.",
 )
 _TOO_LARGE = TurnedAway(
     "too_large",
@@ -101,11 +101,15 @@ class AdmissionControl:
             return _TOO_LARGE
         if (ticket := lane.enter(caller)) is None:
             return _BUSY
-        turn = RequestTurn(lane, ticket, None if is_member else settings.WIKINT_VISITOR_SECONDS)
+        # Checking a password is slow on purpose, and logging in is the way out of the crowd.
+        is_form = environ["REQUEST_METHOD"] == "POST" and environ.get("PATH_INFO") not in _ENDPOINTS
+        turn = RequestTurn(lane, ticket, None if is_member else settings.WIKINT_VISITOR_SECONDS, gives_way=not is_form)
         before = current_turn.set(turn)
         try:
             with connection.execute_wrapper(turn.check_cost):
                 return self._application(environ, start)
+        except HoldsUpOthers:
+            return _BUSY
         except TooCostly:
             return _too_costly()
         finally:

@@ -83,6 +83,14 @@ class Lane:
         with self._lock:
             return self._waiters.total()
 
+    def holds_up_others(self, ticket: Ticket) -> bool:
+        """Whether the lane is full, and somebody who has had less time is in the queue."""
+        with self._lock:
+            if self._runners.total() < self.running or ticket.running_since is None:
+                return False
+            own = self._use(ticket.caller) + time.monotonic() - ticket.running_since
+            return any(not self._runners[each.caller] and self._use(each.caller) < own for each in self._queue)
+
     def _use(self, caller: str) -> float:
         used, at = self._used.get(caller, (0.0, 0.0))
         return used and float(used * 0.5 ** ((time.monotonic() - at) / HALF_LIFE))

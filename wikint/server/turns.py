@@ -15,19 +15,51 @@ from wikint.server.lanes import Lane, Ticket
 LONG_WAIT_SECONDS = 1
 # Of all long waits of a lane together.
 LOOKS_A_SECOND = 100
+SHARE_WHEN_CROWDED = 0.2
+SHARE_OF_WRITES = 0.02
+_WRITE_CREDIT_SECONDS = 3
+_LONGEST_REST = 0.5
 
 
 class TooCostly(BaseException):
     """No `Exception`, so that no view or batch catches it and goes on."""
 
 
-class RequestTurn:
-    """`seconds` is the processor time that the request may take. None for a member's."""
+class HoldsUpOthers(TooCostly):
+    """It is within its limit, and may succeed when fewer visitors are there."""
 
-    def __init__(self, lane: Lane, ticket: Ticket, seconds: float | None) -> None:
-        self._lane, self._caller = lane, ticket.caller
+
+class WritePace:
+    """SQLite has one writer, and a process of low priority is slow to let go. So visitors get a small share of it."""
+
+    def __init__(self) -> None:
+        self.lane = Lane("writes", running=1, running_each=1, queued=32, patience=10)
+        self.paid_until = 0.0
+
+    def wait(self, caller: str) -> Ticket:
+        if (ticket := self.lane.enter(caller)) is None:
+            raise Busy("Too many visitors are starting jobs. Try again in a few seconds, or log in.", 5)
+        time.sleep(max(0, self.paid_until - time.monotonic() - _WRITE_CREDIT_SECONDS))
+        return ticket
+
+    def pay(self, ticket: Ticket, seconds: float) -> None:
+        self.paid_until = max(self.paid_until, time.monotonic()) + min(seconds / SHARE_OF_WRITES, _LONGEST_REST)
+        self.lane.leave(ticket)
+
+
+_writes = WritePace()
+
+
+class RequestTurn:
+    """`seconds` is the processor time that the request may take. None for a member's.
+
+    One that `gives_way` has only a part of that while it holds up other visitors.
+    """
+
+    def __init__(self, lane: Lane, ticket: Ticket, seconds: float | None, *, gives_way: bool = False) -> None:
+        self._lane, self._caller, self._is_visitors = lane, ticket.caller, seconds is not None
         self._ticket: Ticket | None = ticket
-        self._limit = None if seconds is None else time.thread_time() + seconds
+        self._seconds, self._gives_way, self._counted_from = seconds, gives_way, time.thread_time()
         self._waited, self._waits_long = 0.0, False
 
     def end(self) -> None:
@@ -52,9 +84,22 @@ class RequestTurn:
         finally:
             self._waited += time.monotonic() - began
             # Loading a SPARQL mirror serves all who come later. If it were cut off, none would ever be loaded.
-            if self._limit is not None:
-                self._limit += time.thread_time() - used
+            self._counted_from += time.thread_time() - used
             self._ticket = self._lane.enter(self._caller, is_resuming=True)
+
+    @contextmanager
+    def paced(self) -> Iterator[None]:
+        if not self._is_visitors or connection.vendor != "sqlite" or connection.in_atomic_block:
+            yield
+            return
+        # It stays out of its lane until it has written, so that the next writer doesn't wait for that queue too.
+        with self.given_up():
+            ticket = _writes.wait(self._caller)
+            began = time.monotonic()
+            try:
+                yield
+            finally:
+                _writes.pay(ticket, time.monotonic() - began)
 
     def may_go_on_waiting(self) -> bool:
         if self._waits_long or self._waited < LONG_WAIT_SECONDS:
@@ -64,7 +109,7 @@ class RequestTurn:
             metrics.WAITING.labels(self._lane.name).inc()
             return True
         metrics.REFUSALS.labels(self._lane.name, "too_many_waiting").inc()
-        if self._limit is not None:
+        if self._is_visitors:
             raise Busy("Too many visitors are waiting for results. Try again in a few seconds, or log in.", 5)
         return False
 
@@ -73,8 +118,12 @@ class RequestTurn:
 
     def check_cost(self, execute: Callable[..., Any], *statement: Any) -> Any:
         """A wrapper of the database's statements. Between two of those, no lock or cache is half updated."""
-        if self._limit is not None and self._ticket and time.thread_time() > self._limit:
-            # Once, so that what tidies up on the way out can use the database.
-            self._limit = None
-            raise TooCostly
+        if self._seconds is not None and self._ticket:
+            share = (time.thread_time() - self._counted_from) / self._seconds
+            if share > 1 or (
+                share > SHARE_WHEN_CROWDED and self._gives_way and self._lane.holds_up_others(self._ticket)
+            ):
+                # Once, so that what tidies up on the way out can use the database.
+                self._seconds = None
+                raise TooCostly if share > 1 else HoldsUpOthers
         return execute(*statement)

@@ -4,6 +4,7 @@ import json
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from ipaddress import ip_network
+from types import SimpleNamespace
 
 import pytest
 from django.core.exceptions import ImproperlyConfigured
@@ -73,6 +74,40 @@ def test_a_flood_from_one_address_turns_away_only_its_own_requests():
     refused = [each.result() for each in flood if each.result()[0] != 200]
     assert [(status, headers["Retry-After"]) for status, headers, _ in refused] == [(503, "5")] * 4
     assert "Too many visitors" in refused[0][2]
+
+
+def test_a_costly_request_gives_way_to_a_visitor_who_has_had_less(monkeypatch):
+    clock = [0]
+    monkeypatch.setattr("time.thread_time", lambda: clock[0])
+    lane = Lane("test", running=1, running_each=1)
+    turn = turns.RequestTurn(lane, lane.enter("greedy"), 5, gives_way=True)
+    clock[0] = 2
+    assert turn.check_cost(lambda: "rows") == "rows"
+    with ThreadPoolExecutor() as pool:
+        other = pool.submit(lane.enter, "reader")
+        wait_until(lambda: lane._queue, "it to queue")
+        try:
+            with pytest.raises(turns.HoldsUpOthers):
+                turn.check_cost(lambda: "rows")
+        finally:
+            turn.end()
+    assert other.result()
+
+
+@pytest.mark.parametrize("is_visitor", [True, False])
+def test_visitors_get_a_small_share_of_sqlites_one_writer(is_visitor, monkeypatch):
+    def sleep(seconds):
+        clock[0] += seconds
+
+    clock, lane = [0], Lane("test", running=1, running_each=1)
+    monkeypatch.setattr(turns, "time", SimpleNamespace(monotonic=lambda: clock[0], sleep=sleep, thread_time=lambda: 0))
+    monkeypatch.setattr(turns, "_writes", turns.WritePace())
+    monkeypatch.setattr(turns, "connection", SimpleNamespace(vendor="sqlite", in_atomic_block=False))
+    turn = turns.RequestTurn(lane, lane.enter("a"), 5 if is_visitor else None)
+    for _ in range(1000):
+        with turn.paced():
+            sleep(0.005)
+    assert 5 / clock[0] == pytest.approx(0.02 if is_visitor else 1, rel=0.05)
 
 
 def test_whoever_has_had_the_least_time_goes_first():
