@@ -123,8 +123,9 @@ class TableOrder(_Order, frozen=True, tag="table"):
     format: TableFormat
 
     def is_small(self, gate: Gate, subject: Exportable) -> bool:
-        scope = gate.scope(subject.origin)
-        return _pages(gate, scope.shown if self.under else scope.roots) <= FEW_PAGES
+        if self.under:
+            return len(tables.branch(gate, subject.origin, self.under, FEW_TERMS)) <= FEW_TERMS
+        return _pages(gate, gate.scope(subject.origin).roots) <= FEW_PAGES
 
     def make(self, gate: Gate, subject: Exportable) -> Made:
         origin = subject.origin
