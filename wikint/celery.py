@@ -31,7 +31,9 @@ if settings.REDIS_URL:
         raise ImproperlyConfigured("REDIS_URL is set, which needs: pip install redis")
     app.conf.update(
         broker_url=settings.REDIS_URL,
-        broker_transport_options={"socket_timeout": 1, "socket_connect_timeout": 1},
+        # Leases in the database bring back lost work. Kombu's own acknowledgements would deliver a long job again
+        # after an hour, and each one that timed out would cost its worker a process for good.
+        broker_transport_options={"socket_timeout": 1, "socket_connect_timeout": 1, "ack_emulation": False},
         # One more try, for a connection that Redis has closed. A job whose message is lost is sent again later.
         task_publish_retry_policy={"max_retries": 1, "interval_start": 0, "interval_step": 0},
     )

@@ -3,7 +3,7 @@
 import uuid
 from datetime import timedelta
 
-from django.db.models import F, Q, QuerySet
+from django.db.models import F, Q
 from django.db.models.functions import Least
 from django.utils import timezone
 
@@ -55,15 +55,12 @@ def recover() -> None:
     stopped = list(unfinished.filter(shards__isnull=False).exclude(pk__in=live).values_list("pk", flat=True))
     Job.objects.filter(whole__in=stopped).delete()
     unfinished.filter(pk__in=stopped, due=None).update(state=Job.State.QUEUED)
-    shorten_leases(unfinished, _SECONDS_TO_SHOW_LIFE)
+    # A worker that lives notices the shorter lease, and renews it.
+    soon = after(_SECONDS_TO_SHOW_LIFE)
+    Job.objects.filter(Q(state=Job.State.RUNNING) | Q(pool__gt=""), due__gt=soon).update(due=soon)
     unfinished.filter(state=Job.State.QUEUED).update(due=new_lease())
     for job in Job.objects.filter(state=Job.State.QUEUED, follows=None).order_by("created"):
         OUTBOX.send(job)
-
-
-def shorten_leases(jobs: QuerySet[Job], seconds: float) -> None:
-    """For running jobs whose workers may be dead. One that lives notices, and renews its lease."""
-    jobs.filter(Q(state=Job.State.RUNNING) | Q(pool__gt=""), due__gt=after(seconds)).update(due=after(seconds))
 
 
 def clear_old() -> None:

@@ -6,14 +6,12 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, partial
 
-from django.conf import settings
 from django.db import connection
 
 from packages_app.declarations import declared
 from packages_app.errors import OUTAGES, Refusal
 from packages_app.jobs import dispatch, scheduling
 from packages_app.jobs.kinds import all_kinds, kind_of
-from packages_app.jobs.lifecycle import shorten_leases
 from packages_app.jobs.priority import at_low_priority
 from packages_app.jobs.runs import Run
 from packages_app.jobs.scheduling import WorkerPool
@@ -35,11 +33,9 @@ class WorkerHook:
     after_fault: Callable[[], None] = lambda: None
 
 
-def take_turn(queue: str, pool: WorkerPool, *, redelivered: bool = False) -> None:
-    """Does the job whose turn it is. A message is `redelivered` if its process died, or just took long for Redis."""
+def take_turn(queue: str, pool: WorkerPool) -> None:
+    """Does the job whose turn it is, if there is one."""
     with _outages_logged(f"A job of the queue '{queue}'"):
-        if redelivered:
-            shorten_leases(Job.objects.filter(queue=queue), settings.WIKINT_STALLED_SECONDS / 4)
         if (claimed := scheduling.claim_next(queue, pool)) is None:
             return
         job, work = claimed.job, partial(_run, claimed.job)

@@ -12,8 +12,10 @@ from urllib.parse import urlsplit
 import kombu
 import psycopg
 import pytest
+from celery import Celery
 
 from benchmarks.seating import seating
+from packages_app.jobs.dispatch import TASK
 from packages_app.jobs.parties import MAX_OF_A_VISITOR
 from packages_app.jobs.priority import NICENESS
 from tests.support.peers.programs import descendants, postgresql_server, redis_server, wait_until
@@ -68,11 +70,14 @@ def hard_jobs(site, numbers, token=None, address="127.0.0.1"):
         | {"count": number % 20 + 1}
         for number in numbers
     ]
-    body = json.dumps([{"jsonrpc": "2.0", "id": 1, "method": "reason.explain", "params": each} for each in calls])
     headers = {"Content-Type": "application/json"} | ({"Authorization": f"Bearer {token}"} if token else {})
+    replies = []
     with closing(http.client.HTTPConnection(urlsplit(site.url).netloc, source_address=(address, 0))) as connection:
-        connection.request("POST", "/rpc", body, headers)
-        replies = json.load(connection.getresponse())
+        # On a slow machine a batch reaches its limit of time.
+        while rest := calls[len(replies) :]:
+            batch = [{"jsonrpc": "2.0", "id": 1, "method": "reason.explain", "params": each} for each in rest]
+            connection.request("POST", "/rpc", json.dumps(batch), headers)
+            replies += [each for each in json.load(connection.getresponse()) if "was not run" not in str(each)]
     try:
         yield replies
     finally:
@@ -143,12 +148,11 @@ def test_a_healthy_job_outlasts_the_visibility_timeout_and_the_start_of_a_site(s
         # Any client of the broker gives back what has been unacknowledged for longer than its own time-out.
         with kombu.Connection(site.broker.url, transport_options={"visibility_timeout": -1}) as other:
             channel = other.default_channel
-            channel.client.delete("unacked_mutex")
-            held = set(channel.client.hkeys("unacked"))
+            assert not channel.client.hlen("unacked")
             channel.qos.restore_visible(interval=1)
-            assert held
-            wait_until(lambda: not channel.client.llen("quick") + channel.client.hlen("unacked"), "it to come again")
-        assert state()[:2] == ("running", 1)
+            Celery(set_as_current=False).send_task(TASK, [id], queue="quick", connection=other, ignore_result=True)
+            wait_until(lambda: not channel.client.llen("quick"), "a second message to be taken")
+        assert answer(site, site.bob) == "yes" and state()[:2] == ("running", 1)
         site.shell("from packages_app.jobs.lifecycle import recover; recover()")
         ((now,),) = rows(site, "SELECT now() + interval '4 seconds'")
         wait_until(lambda: state()[2] > now, "the worker to renew its lease")
