@@ -17,7 +17,7 @@ def run_job(task: "Task[Any, None]", id: str) -> None:
     """The job that the message names may have to wait for others of its queue."""
     delivery = task.request.delivery_info or {}
     pool = WorkerPool(str(task.request.hostname)[:100], task.app.conf.worker_concurrency or 1)
-    worker.take_turn(delivery["routing_key"], pool)
+    worker.take_turn(str(delivery["routing_key"]), pool)
 
 
 @shared_task(name=dispatch.GATHER_TASK)
