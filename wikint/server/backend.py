@@ -81,7 +81,7 @@ class Backend(wasyncore.dispatcher):
     """To its channels, it stands for Waitress's server. `lane` is what it is called in metrics."""
 
     def __init__(self, front: socket.socket, lane: str, port: int) -> None:
-        self.sockets: dict[int, Any] = {}
+        self.sockets: dict[Any, Any] = {}
         super().__init__(front, self.sockets)
         front.setblocking(True)
         self.connected = True

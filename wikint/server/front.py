@@ -5,7 +5,6 @@ idle connection costs a web process nothing, and a proxy may send many people's 
 """
 
 import asyncio
-import logging
 import re
 import resource
 import socket
@@ -19,11 +18,10 @@ from wikint.server.handover import Signal
 from wikint.server.members import Credentials
 from wikint.server.pools import ProcessPool
 
-log = logging.getLogger(__name__)
-
 MOST_FILES = 65536
 # For a request's headers to be whole. That is longer than proxies keep a connection for the next request.
 IDLE_SECONDS = 120
+MOST_LOOKUPS = 16
 _PEEKED_BYTES = 32768
 _SPARQL = re.compile(rb"\S+ (/[po]/[^/ ]+)?/sparql[? ]")
 _HEADER = re.compile(rb"\r\n(authorization|cookie):([^\r\n]*)", re.IGNORECASE)
@@ -39,7 +37,7 @@ class Front:
         self._connections: set[asyncio.Task[None]] = set()
         # The longest idle first.
         self._idle: dict[socket.socket, None] = {}
-        self._lookups = ThreadPoolExecutor(2)
+        self._lookups, self._free_lookups = ThreadPoolExecutor(1), asyncio.Semaphore(MOST_LOOKUPS)
 
     async def run(self, started: "Future[asyncio.Task[None]]") -> None:
         """Until the task that it gives to `started` is cancelled."""
@@ -112,10 +110,17 @@ class Front:
         headers = {name.lower(): value.decode("latin-1") for name, value in _HEADER.findall(head)}
         credentials = Credentials(headers.get(b"authorization", ""), headers.get(b"cookie", ""))
         if (member := credentials.known_member()) is None:
-            member = await asyncio.get_running_loop().run_in_executor(self._lookups, credentials.member)
+            member = await self._look_up(credentials)
         pool, signal = (self._members, Signal.MEMBER) if member else (self._visitors, Signal.VISITOR)
         # A query runs in a child anyway, and each process that gets one loads the packages again.
         return await pool.answer(client, signal, by_first=bool(_SPARQL.match(head)))
+
+    async def _look_up(self, credentials: Credentials) -> str:
+        """In a flood of made-up tokens, or while the database hangs, members go by what is known of them."""
+        if self._free_lookups.locked():
+            return credentials.last_known_member()
+        async with self._free_lookups:
+            return await asyncio.get_running_loop().run_in_executor(self._lookups, credentials.member)
 
 
 async def _readable(client: socket.socket) -> None:

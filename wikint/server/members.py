@@ -34,6 +34,9 @@ class Credentials:
         member, until = _remembered.get(self._key, ("", 0))
         return member if until > time.monotonic() else None
 
+    def last_known_member(self) -> str:
+        return _remembered.get(self._key, ("", 0))[0]
+
     def member(self) -> str:
         if (known := self.known_member()) is not None:
             return known
@@ -41,9 +44,10 @@ class Credentials:
         try:
             member = self._owner_of_token() or self._owner_of_session()
         except OUTAGES:
-            return _remembered.get(self._key, ("", 0))[0]
+            return self.last_known_member()
         finally:
             close_old_connections()
+        _remembered.pop(self._key, None)
         # Only members, so that made-up tokens can't push them out.
         if member:
             if len(_remembered) >= _MOST_REMEMBERED:

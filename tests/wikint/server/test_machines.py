@@ -3,15 +3,16 @@
 import json
 import signal
 import subprocess
+import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, closing
 
 import psycopg
 import redis
 
 from tests.support.peers.buckets import bucket
-from tests.support.peers.http_clients import METRICS_TOKEN, call, measured, post
+from tests.support.peers.http_clients import METRICS_TOKEN, ask, call, connect, measured, post
 from tests.support.peers.programs import postgresql_server, redis_server, wait_until
 from tests.support.site import EXAMPLE, POND, Site
 
@@ -84,16 +85,18 @@ def test_limits_hold_on_one_machine_while_redis_is_down(tmp_path):
             broker._process.send_signal(signal.SIGCONT)
 
 
-def test_a_process_that_grows_too_large_finishes_its_requests_and_is_replaced(tmp_path):
-    site = Site(tmp_path / "home", WIKINT_WEB_MEGABYTES="1").with_tables()
-    with site.serving("--no-workers", "--processes", "2"):
+def test_a_machine_that_is_short_of_files_and_memory(tmp_path):
+    few_files = ("sh", "-c", 'ulimit -n 256 && exec "$0" -m wikint "$@"', sys.executable)
+    site = Site(tmp_path / "home", few_files, WIKINT_WEB_MEGABYTES="1").with_tables()
+    with site.serving("--no-workers", "--processes", "2"), ExitStack() as stack:
 
         def is_replaced():
             assert health(site)["database"] == "ok"
             return "visitors has grown past" in site.log.read_text()
 
+        idle = [stack.enter_context(closing(connect(site))) for _ in range(300)]
         wait_until(is_replaced, "the process to be replaced")
-        assert health(site)["database"] == "ok"
+        assert idle[0].sock.recv(1) == b"" and ask(site, "/healthz", over=idle[-1]).status == 200
     assert "ERROR" not in site.log.read_text()
 
 

@@ -117,6 +117,22 @@ def test_waiting_requests_hold_up_nobody(site):
     assert measured(site, "wikint_waiting_requests") == 0
 
 
+def test_saves_through_several_processes_all_count(site):
+    def save(number):
+        page = call(site, "page.get", site.key, **MALLARD)["result"]
+        script = f'{page["script"]}\nAnnotations: rdfs:comment "note {number}."'
+        return call(site, "page.save", site.key, **MALLARD, script=script, base_version=page["version"])
+
+    def both_are_ready():
+        list(pool.map(lambda _: call(site, "page.get", site.key, **MALLARD), range(4)))
+        return measured(site, "wikint_web_processes", lane="members") == 2
+
+    with ThreadPoolExecutor(12) as pool:
+        wait_until(both_are_ready, "a second process for members")
+        assert [each for each in pool.map(save, range(12)) if "error" in each] == []
+    assert len(set(re.findall(r"note \d+\.", call(site, "page.get", **MALLARD)["result"]["script"]))) == 12
+
+
 def test_what_costs_too_much_is_refused_to_a_visitor(site):
     endless = ask(site, "/sparql?" + urlencode({"query": ENDLESS}))
     assert endless.status == 422 and "limit of 1 s" in endless.text and "With a login" in endless.text
