@@ -10,10 +10,11 @@ from django.template.loader import render_to_string
 from packages_app.errors import OUTAGE, OUTAGES
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import problem
+from packages_app.web.publishing.iris import own_iri
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    return problem(request, 404, "Not found", "There is no page at this address.")
+    return own_iri(request) or problem(request, 404, "Not found", "There is no page at this address.")
 
 
 def stale_form(request: HttpRequest, reason: str = "") -> HttpResponse:

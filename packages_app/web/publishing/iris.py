@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from urllib.parse import quote, urlsplit
 
 from django.conf import settings
-from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
 from django.utils.cache import patch_vary_headers
 from django.utils.encoding import iri_to_uri
 from django.views.decorators.http import require_safe
@@ -14,7 +14,6 @@ from packages_app.errors import NotFound, Refusal
 from packages_app.models import PACKAGE_PAGE, Package
 from packages_app.reading.publishing import resolution
 from packages_app.web.common.addresses import address
-from packages_app.web.common.frame import Responder
 from packages_app.web.common.negotiation import asking_gate, wanted_format
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import parameter, view
@@ -24,25 +23,20 @@ MOST_LISTED = 2000
 _LONGEST = 2000
 
 
-def own_iris(respond: Responder) -> Responder:
-    """An address at which the site has nothing may be an IRI. A route for all addresses would hide mistyped ones."""
-
-    def middleware(request: HttpRequest) -> HttpResponseBase:
-        response = respond(request)
-        if response.status_code != 404 or request.method not in ("GET", "HEAD"):
-            return response
-        # An IRI is under the address that people use, which a proxy may have replaced in the request.
-        hosts = dict.fromkeys(filter(None, (urlsplit(settings.WIKINT_URL).netloc, request.get_host())))
-        return _led_on(request, [host + request.path for host in hosts]) or response
-
-    return middleware
+def own_iri(request: HttpRequest) -> HttpResponse | None:
+    """For an address that no route has. A route for all addresses would keep Django from adding a missing slash."""
+    if request.method not in ("GET", "HEAD"):
+        return None
+    # An IRI is under the address that people use, which a proxy may have replaced in the request.
+    hosts = dict.fromkeys(filter(None, (urlsplit(settings.WIKINT_URL).netloc, request.get_host())))
+    return _led_on(request, [host + request.path for host in hosts])
 
 
 @require_safe
 @view
 def by_iri(request: HttpRequest, gate: Gate, rest: str) -> HttpResponse:
     """`rest` is an IRI without its `http://` or `https://`."""
-    if response := _led_on(request, [rest]):
+    if response := own_iri(request) or _led_on(request, [rest]):
         return response
     raise NotFound("Nothing that you may see has this IRI.")
 

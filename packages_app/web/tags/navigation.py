@@ -15,6 +15,7 @@ from packages_app.web.common.addresses import address, is_web_address, origin_ad
 from packages_app.web.common.views import PAGE_SIZE, gate_of, offset_of
 from packages_app.web.navigation.bar import PackageBar, bar_of, screen_at
 from packages_app.web.navigation.places import places_of
+from packages_app.web.publishing.metadata import page_metadata
 
 register = Library()
 
@@ -98,5 +99,6 @@ def pager(context: Context, more: bool, size: int = PAGE_SIZE) -> dict[str, Any]
     }
 
 
+register.inclusion_tag("publishing/head.html", takes_context=True)(page_metadata)
 register.filter(origin_address)
 register.filter(term_address)
