@@ -22,6 +22,7 @@ from reasoner.errors import InputError
 from reasoner.limits import resident_megabytes
 from wikint.server import metrics
 from wikint.server.handover import MESSAGE, Signal
+from wikint.server.turns import client_has_left
 
 # More than all that the lanes let wait, so that there is always one for a request that may run.
 MOST_THREADS = 640
@@ -56,6 +57,17 @@ class _Channel(HTTPChannel):
     def received(self, data: bytes) -> bool:
         self._has_read = True
         return super().received(data)
+
+    def service(self) -> None:
+        client_has_left.set(self._has_left)
+        super().service()
+
+    def _has_left(self) -> bool:
+        """Nothing reads the socket while a request is answered, so only a look shows that it was closed."""
+        try:
+            return self.socket is None or not self.socket.recv(1, socket.MSG_PEEK)
+        except OSError as error:
+            return not isinstance(error, BlockingIOError)
 
     def readable(self) -> bool:
         # In this order, since a thread that ends a request says first whether the connection is to be closed.

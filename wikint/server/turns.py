@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 from django.db import connection
@@ -19,6 +20,9 @@ SHARE_WHEN_CROWDED = 0.2
 SHARE_OF_WRITES = 0.02
 _WRITE_CREDIT_SECONDS = 3
 _LONGEST_REST = 0.5
+
+# The server sets it for each request.
+client_has_left: ContextVar[Callable[[], bool]] = ContextVar("client_has_left", default=lambda: False)
 
 
 class TooCostly(BaseException):
@@ -102,6 +106,8 @@ class RequestTurn:
                 _writes.pay(ticket, time.monotonic() - began)
 
     def may_go_on_waiting(self) -> bool:
+        if self._waits_long and client_has_left.get()():
+            return False
         if self._waits_long or self._waited < LONG_WAIT_SECONDS:
             return True
         self._waits_long = self._lane.begin_long_wait(self._caller)

@@ -13,9 +13,11 @@ from urllib.parse import urlencode
 
 import pytest
 
+from packages_app.reasoning.downloads.orders import FEW_PAGES
 from tests.support.peers.http_clients import METRICS_TOKEN, ask, call, connect, measured, post
 from tests.support.peers.programs import descendants, wait_until
 from tests.support.site import EXAMPLE, PASSWORD, POND, Site
+from tests.support.wiki import classes, document
 
 MALLARD = {"package": "pond", "term": f"{POND}Mallard"}
 ENDLESS = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?o ?p }"
@@ -131,6 +133,16 @@ def test_saves_through_several_processes_all_count(site):
         wait_until(both_are_ready, "a second process for members")
         assert [each for each in pool.map(save, range(12)) if "error" in each] == []
     assert len(set(re.findall(r"note \d+\.", call(site, "page.get", **MALLARD)["result"]["script"]))) == 12
+
+
+def test_an_abandoned_download_stops_waiting(site):
+    large = site.home.parent / "large.ofn"
+    large.write_bytes(document("large", classes(*(f"C{number}" for number in range(FEW_PAGES + 1)))))
+    site.run("import", large, "--ontology", "large", "--public")
+    with closing(connect(site)) as connection:
+        connection.request("GET", "/p/large/", headers={"Accept": "text/turtle"})
+        wait_until(lambda: measured(site, "wikint_waiting_requests") == 1, "it to wait for a worker")
+    wait_until(lambda: measured(site, "wikint_waiting_requests") == 0, "it to give up", seconds=30)
 
 
 def test_what_costs_too_much_is_refused_to_a_visitor(site):
