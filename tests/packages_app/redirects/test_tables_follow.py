@@ -170,7 +170,7 @@ def test_each_table_that_holds_a_term_has_been_thought_of():
         "indexes, which are rebuilt from pages": "Page PageVersion Mention Name Link Trigger RankedTerm SearchText",
         "results, which are worked out again": "Inference InferredFact Flag",
         "built files, which an edit replaces": "BuiltDownload",
-        "records of what was": "Record Minted Redirect TimelineEntry OutgoingMessage",
+        "records of what was": "InferenceChange Record Minted Redirect TimelineEntry OutgoingMessage",
         "followed when they are accepted or refreshed": "Step Copy",
         "their IRI or key is no term's": "Import Ontology Receipt FormReceipt Exchange StandIn Attempt Repository",
     }
