@@ -6,6 +6,13 @@ from playwright.sync_api import expect
 from tests.support.browser import follow, go_to, pick, pond_page, press
 
 PHONE = {"width": 360, "height": 640}
+MOST_STEPS = 6
+# Clicks, and keys that type no character. The count outlasts the page.
+COUNT_STEPS = """
+const count = () => sessionStorage.setItem("steps", Number(sessionStorage.getItem("steps")) + 1);
+addEventListener("mousedown", count, true);
+addEventListener("keydown", (event) => (event.key.length > 1 || event.ctrlKey) && count(), true);
+"""
 
 
 def serious_faults(page):
@@ -33,6 +40,35 @@ def test_from_the_home_page_to_a_term_and_an_action(visit, pond):
     press(page, "Terms and actions")
     page.keyboard.type("diagr\n")
     expect(page.locator(".diagram")).to_contain_text("mallard")
+
+
+def test_a_defined_subclass_takes_at_most_six_clicks_or_keys(visit, pond):
+    page = visit("ada")
+    page.add_init_script(COUNT_STEPS)
+    page.goto(pond_page(pond, "Bird"))
+    follow(page, "a defined kind")
+    expect(page.get_by_label("Label")).to_be_focused()
+    page.keyboard.type("newt eater\n")
+    definition = page.locator("#part-exactly")
+    for field, words in (("Property", "eats"), ("Value", "smooth newt")):
+        expect(definition.get_by_label(field)).to_be_focused()
+        page.keyboard.type(words)
+        expect(page.get_by_role("option", selected=True).filter(has_text=words)).to_have_count(1)
+        page.keyboard.press("Enter")
+    expect(page.locator("#check .gained")).to_contain_text("grey heron")
+    page.keyboard.press("Control+Enter")
+    expect(page.locator("#axioms")).to_contain_text("bird and (eats some 'smooth newt')")
+    assert 0 < int(page.evaluate("sessionStorage.steps")) <= MOST_STEPS
+
+    follow(page, "Edit")
+    press(page, "Add condition")
+    condition = definition.locator(".condition").last
+    pick(condition.get_by_label("Property"), "leng", "length in mm")
+    expect(condition.get_by_label("How")).to_be_focused()
+    condition.get_by_label("How").select_option(label="at least")
+    condition.get_by_label("Number").fill("34")
+    press(page, "Save")
+    expect(page.locator("#axioms")).to_contain_text("[>= 34]")
 
 
 def test_a_new_conflict_is_on_a_phones_screen_wherever_one_types(visit, pond):
