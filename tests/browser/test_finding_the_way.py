@@ -33,7 +33,7 @@ def test_from_the_home_page_to_a_term_and_an_action(visit, pond):
     expect(page.locator("h1")).to_have_text("mallard")
     page.locator("#search").focus()
     page.keyboard.press("Control+k")
-    expect(page.get_by_role("option").first).to_have_text("Editmallard")
+    expect(page.locator("#palette").get_by_role("option").first).to_have_text("Editmallard")
     assert not serious_faults(page)
     page.keyboard.press("Escape")
     expect(page.locator("#search")).to_be_focused()

@@ -107,6 +107,8 @@ def _on_term(gate: Gate, package: Package, term: Term) -> Iterator[PaletteItem]:
             yield addition("Add a member", "individual", "new individual instance")
         if Kind.CONCEPT in term.kinds:
             yield addition("Add a narrower concept", "concept", "new child")
+        branch = address("grid", package, under=term.iri)
+        yield PaletteItem("Edit this branch in a grid", term.shown, branch, "table many bulk")
         yield action("Edit as a script", "edit", "manchester")
         yield action("Rename", "rename", "iri")
         yield action("Merge", "merge", "duplicate")

@@ -59,8 +59,9 @@ def test_neither_a_plural_nor_a_slip_finds_a_hidden_term():
 def test_the_palette_has_terms_and_the_actions_of_the_viewers_role():
     upload("zoo", called("editor", "history", "horse"))
     visitor, ed = client_of(), client_of(person("ed", zoo=Role.EDITOR))
+    edits = ["Edit", "Edit this branch in a grid", "Edit as a script"]
     here = {"package": "zoo", "iri": iri("zoo:T2")}
-    assert labels_offered(ed, "/palette", q="edi", **here)[:3] == ["Edit", "Edit as a script", "editor"]
+    assert labels_offered(ed, "/palette", q="edi", **here)[:4] == [*edits, "editor"]
     assert labels_offered(visitor, "/palette", q="edi", **here) == ["editor", "Search for “edi”"]
     assert labels_offered(ed, "/palette", q="excel", **here)[0] == "Import a spreadsheet"
     assert labels_offered(ed, "/palette", q="zebra", **here)[-1] == "New term “zebra”"
