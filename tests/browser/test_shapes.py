@@ -17,6 +17,10 @@ def test_a_shape_is_made_in_its_table_and_its_form_is_filled_without_syntax(site
     (file := tmp_path / "kennel.ttl").write_text(PREFIXES + DATA)
     site.run("import", file, "--ontology", "dogs", "--public")
     page, dog = visit("ada"), "/p/dogs/term?iri=https://example.org/kennel%23Dog"
+    page.goto("/p/dogs/features")
+    page.get_by_label("Always show Shapes").check()
+    press(page, "Save")
+    expect(page.get_by_text("Saved.")).to_be_visible()
     page.goto(dog)
     follow(page, "Add a shape")
     expect(page.get_by_label("Values are")).to_have_value("person")

@@ -105,6 +105,7 @@ def _on_term(gate: Gate, package: Package, term: Term) -> Iterator[PaletteItem]:
             yield addition("Add a kind of it", "class", "new subclass child")
             yield addition("Add a defined kind of it", "class", "new subclass child equivalent", defined=1)
             yield addition("Add a member", "individual", "new individual instance")
+            yield PaletteItem("Add a shape", term.shown, address("new-shape", package, **{"class": term.iri}), "shacl")
         if Kind.CONCEPT in term.kinds:
             yield addition("Add a narrower concept", "concept", "new child")
         branch = address("grid", package, under=term.iri)

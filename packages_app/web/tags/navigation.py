@@ -11,6 +11,7 @@ from django.utils.safestring import SafeString
 
 from packages_app.models import Origin
 from packages_app.plugins import Place, plugins
+from packages_app.reading.packages.features import features_shown
 from packages_app.web.common.addresses import address, is_web_address, origin_address, term_address
 from packages_app.web.common.views import PAGE_SIZE, gate_of, offset_of
 from packages_app.web.navigation.bar import PackageBar, bar_of, screen_at
@@ -46,6 +47,11 @@ def navlink(context: Context, label: str, route: str, *parts: object, **query: o
 @register.simple_tag(takes_context=True)
 def package_bar(context: Context) -> PackageBar:
     return bar_of(gate_of(context["request"]), context["origin"], _names_of_screen(context))
+
+
+@register.simple_tag(takes_context=True)
+def shows_feature(context: Context, name: str) -> bool:
+    return name in features_shown(gate_of(context["request"]), context["package"])
 
 
 @register.simple_tag(takes_context=True)
