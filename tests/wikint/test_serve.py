@@ -22,7 +22,7 @@ def test_a_first_run_and_a_second(tmp_path):
         changes = site.get("/changes.rss").count("<item>")
         assert "already being served" in site.run("serve", "--port", "0", status=2).stderr
         workers = descendants(site.process.pid)[0]
-        assert len(workers) == 6
+        assert len(workers) == 2 * (1 + 4)
     assert site.process.returncode == 0
     wait_until(lambda: not workers & descendants(0)[1], "the workers to end")
 

@@ -127,7 +127,9 @@ def _refusal(refusal: TurnedAway, endpoint: str) -> tuple[list[tuple[str, str]],
         error = rpc.error(rpc.CODES[refusal.reason], refusal.message, data={"reason": refusal.reason, **retry})
         kind, text = "application/json", json.dumps(error)
     elif endpoint == "page":
-        kind, text = "text/html; charset=utf-8", render_to_string("problem.html", refusal._asdict())
+        message = refusal.message + " Go back to keep what you typed." * (refusal is _TOO_LARGE)
+        page = render_to_string("problem.html", {"title": refusal.title, "message": message})
+        kind, text = "text/html; charset=utf-8", page
     else:
         kind, text = "text/plain; charset=utf-8", refusal.message + "\n"
     body = text.encode()
