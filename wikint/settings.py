@@ -171,6 +171,8 @@ WIKINT_DOWNLOAD_MEGABYTES = whole_number("WIKINT_DOWNLOAD_MEGABYTES", 5000)
 WIKINT_EVENT_DAYS = whole_number("WIKINT_EVENT_DAYS", 365)
 WIKINT_STANDING_DAYS = whole_number("WIKINT_STANDING_DAYS", 90)
 WIKINT_STANDING_ROUNDS = whole_number("WIKINT_STANDING_ROUNDS", 1000)
+# Whether imports, and packages that somebody reads, are classified without being asked.
+WIKINT_AUTO_CLASSIFY = os.environ.get("WIKINT_AUTO_CLASSIFY") != "0"
 # The pages that each process keeps parsed.
 WIKINT_CACHE_MEGABYTES = whole_number("WIKINT_CACHE_MEGABYTES", 100)
 # How long a job's worker may be silent before the job is given to another.

@@ -21,7 +21,7 @@ def start_unasked(origin: Origin, party: str = SITE) -> Job | None:
     `party` is that of its reader, so that a crawler who opens every package keeps no member waiting.
     """
     gate = Gate.system()
-    if not getattr(settings, "WIKINT_AUTO_CLASSIFY", False) or (isinstance(origin, Package) and origin.archived):
+    if not settings.WIKINT_AUTO_CLASSIFY or (isinstance(origin, Package) and origin.archived):
         return None
     graph = gate.graph
     # Such a package would have all its terms fetched, or its owner put to work, for a reader who only passes by.
@@ -44,7 +44,7 @@ def classify_imports() -> None:
 
     The main package is where its pages are read. The others wait for a reader, since each would repeat the work.
     """
-    if not getattr(settings, "WIKINT_AUTO_CLASSIFY", False):
+    if not settings.WIKINT_AUTO_CLASSIFY:
         return
     waiting = OntologyPackage.objects.filter(
         ~Exists(Classification.objects.filter(package=OuterRef("package"), ready=True)),
