@@ -26,10 +26,11 @@ def wikint(home: Path, *words: object) -> str:
 
 
 @contextmanager
-def site_with(name: str, *files: Path) -> Iterator[Path]:
+def site_with(name: str, *files: Path, kept_as: str = "") -> Iterator[Path]:
     """A home whose one public ontology has the name. WIKINT_BENCH_SITES names a folder that keeps imports."""
     with tempfile.TemporaryDirectory() as folder:
-        home, kept = Path(folder, "home"), Path(os.environ.get("WIKINT_BENCH_SITES", folder), f"{name}.site")
+        home = Path(folder, "home")
+        kept = Path(os.environ.get("WIKINT_BENCH_SITES", folder), f"{kept_as or name}.site")
         if not kept.exists():
             wikint(home, "import", *files, "--ontology", name, "--public")
             wikint(home, "user", "add", "admin", "--admin")

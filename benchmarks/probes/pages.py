@@ -40,6 +40,11 @@ def reading(name: str) -> dict[str, tuple[float, int]]:
     return found
 
 
+def addresses(name: str, count: int) -> list[str]:
+    package = Gate.system().package(name)
+    return [address("term", package, iri=term.iri) for term in random_classes(package, count)]
+
+
 def checks(name: str) -> float:
     edits = random_edits(Gate.system().package(name), SAMPLE)
     return statistics.median(timed(partial(precheck.check, Gate.system(), [edit])) for edit in edits)

@@ -66,7 +66,7 @@ if (save) {
   // Before a picker or the script's editor sees the key.
   const saveByKey = (event) => {
     if (event.key !== "Enter" || !(event.ctrlKey || event.metaKey) || event.target.closest("a, dialog")) return;
-    if (event.target.form && event.target.form !== form) return;
+    if (!form.isConnected || (event.target.form && event.target.form !== form)) return;
     event.preventDefault();
     event.stopPropagation();
     if (!event.repeat) save.click();

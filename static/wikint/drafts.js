@@ -86,6 +86,8 @@ function offer(draft) {
 if (form.dataset.draft) {
   const sent = handedOver();
   if ("unsaved" in form.dataset) takeOver(sent);
+  // A grid is shown again after it is saved.
+  else if (sent?.key && document.querySelector("[data-message].success")) localStorage.removeItem(sent.key);
   const offers = Object.assign(document.createElement("div"), { id: "draft" });
   offers.append(...others().map(offer));
   if (offers.hasChildNodes()) form.parentElement.before(offers);

@@ -19,11 +19,12 @@ from packages_app.actions.pages.project_edit import open_term, revising_term, ve
 from packages_app.actions.terms.term_create import require_kind
 from packages_app.actions.thesauri.concept_edits import concept_move, require_place
 from packages_app.content.conventions import conventions_of
+from packages_app.content.languages.tags import read_language
 from packages_app.content.lines import Line
 from packages_app.content.summary import storable
 from packages_app.content.thesauri import UP, skos_kind
 from packages_app.errors import EditConflict, Invalid
-from packages_app.models import Kind, Package
+from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.pages.scripts import below, entity_of
 from packages_app.reading.terms.cells import SINGLE, CellName, CellValue, values_in
 from packages_app.reading.terms.terms import Term, describe
@@ -69,7 +70,7 @@ def revised_rows(gate: Gate, package: Package, items: Sequence[CellEdit]) -> lis
     require_few(by_term)
     rows, clashing = [], []
     for term in describe(gate, package, by_term).values():
-        if term.package is None or term.deprecated:
+        if term.package is None or term.deprecated or term.iri == PACKAGE_PAGE:
             raise EditConflict(f"'{term.label}' has been deleted, renamed, merged or deprecated. Nothing was saved.")
         rows.append(row := RowRevision(gate, package, term))
         clashing += [f"the {item.cell} of '{term.label}'" for item in by_term[term.iri] if not row.take(item)]
@@ -108,7 +109,7 @@ class RowRevision:
         self._going += going
         if new and new not in values:
             line = self._parent(new.text) if item.cell == "parent" else self._text(new, going)
-            # A reworded statement keeps its sources, and the IRI by which it is ranked.
+            # A reworded statement keeps its sources.
             self._coming += [structs.replace(line, annotations=getattr(old, "annotations", ())) for old in going]
             self._coming += [] if going else [line]
         return True
@@ -126,7 +127,10 @@ class RowRevision:
             return (item.was or CellValue(""))._replace(text=text)
         own = conventions_of(self._package)
         usual = {"label": own.label, "definition": own.definition, "synonym": next(iter(own.synonyms), skos.ALT_LABEL)}
-        return CellValue(text, (_OF_CONCEPTS if self._is_concept else usual)[item.cell], item.language)
+        # A file's tag, or the package's own, stays as it is, whether or not it is a language's.
+        is_known = item.language in (own.language, self._term.local.language)
+        language = item.language if is_known else read_language(item.language)
+        return CellValue(text, (_OF_CONCEPTS if self._is_concept else usual)[item.cell], language)
 
     def _text(self, value: CellValue, going: Sequence[Line]) -> owl.Axiom:
         old = getattr(going[0], "value", None) if going else None

@@ -3,7 +3,9 @@
 import posixpath
 from collections.abc import Collection, Iterable, Iterator
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
@@ -12,6 +14,7 @@ from packages_app.content.patterns.lines import PatternRow
 from packages_app.content.patterns.tables import PatternTable, name_in, subject_for
 from packages_app.errors import NotFound
 from packages_app.models import Mention, Package, PageVersion, key_of
+from packages_app.models.prepared import LATEST, Prepared
 from packages_app.reading.history.timeline import Timeline, page_version
 from packages_app.reading.projects.projects import project_of
 from packages_app.reading.projects.sources import config_of
@@ -95,16 +98,27 @@ def _visible(gate: Gate, package: Package, name: str, lines: Iterable[Line]) -> 
     return PatternTable.of(name, gate.hidden(package.pk, context_of(gate, package).pk).visible(lines))
 
 
+def _patterns(packages: Collection[int], at: int | None) -> QuerySet[PageVersion]:
+    return PageVersion.objects.live(at).filter(package__within=packages, page__iri__startswith=PATTERN_PAGES)
+
+
+@Prepared
+def _naming(packages: Collection[int], at: int, keys: Collection[int]) -> QuerySet[PageVersion, Any]:
+    mentions = Mention.objects.filter(key__among=keys).values("version")
+    return _patterns(packages, at).filter(pk__in=mentions).values_list("pk")
+
+
 def patterns_in(
     gate: Gate, packages: Collection[int], naming: Collection[str] | None = None, at: int | None = None
 ) -> list[PatternPage]:
     """By name. With `naming`, at least those that name one of these terms."""
-    saved = PageVersion.objects.live(at).filter(package__within=packages, page__iri__startswith=PATTERN_PAGES)
-    if naming is not None:
-        saved = saved.filter(pk__in=Mention.objects.filter(key__among=set(map(key_of, naming))).values("version"))
+    if naming is None:
+        saved = Stored.stream(_patterns(packages, at))
+    else:
+        saved = Stored.stream_ids(_naming.flat(packages, LATEST if at is None else at, set(map(key_of, naming))))
     overlay = overlay_of(gate)
     proposed = overlay.stored(page for page in overlay.pages if page[0] in packages and is_pattern_page(page[1]))
-    pages = {(page.iri, page.package): page for page in restrict(gate, chain(Stored.stream(saved), proposed))}
+    pages = {(page.iri, page.package): page for page in restrict(gate, chain(saved, proposed))}
     found = (
         PatternPage(package := gate.graph.packages[pk], _visible(gate, package, name_in(subject), page.lines))
         for (subject, pk), page in pages.items()

@@ -24,6 +24,14 @@ from packages_app.storage.pages.store import Stored
 
 _COLUMNS = ("pk", "package", "key", "page__iri", "kinds", "declared", "label", "deprecated", "visibility", "labels")
 _IN_THESAURI = int(IN_THESAURI)
+_with_ids = Prepared(
+    lambda packages, ids: (
+        PageVersion.objects.live()
+        .filter(package__within=packages, pk__among=ids)
+        .exclude(key=key_of(PACKAGE_PAGE))
+        .values_list(*_COLUMNS)
+    )
+)
 _of_keys = Prepared(
     lambda packages, keys: (
         PageVersion.objects.live().filter(package__within=packages, key__among=keys).values_list(*_COLUMNS)
@@ -85,6 +93,11 @@ def entries(gate: Gate, versions: QuerySet[PageVersion]) -> list[IndexEntry]:
 def entries_of(gate: Gate, packages: Collection[int], keys: Collection[int]) -> list[IndexEntry]:
     """The current ones of the terms with these keys, in readable packages."""
     return _visible(gate, _of_keys(packages, set(keys) - {key_of(PACKAGE_PAGE)})) if keys else []
+
+
+def entries_with_ids(gate: Gate, packages: Collection[int], versions: Collection[int]) -> list[IndexEntry]:
+    """Those of the versions that are current pages of terms in these readable packages."""
+    return _visible(gate, _with_ids(packages, versions)) if versions else []
 
 
 def _visible(gate: Gate, rows: Iterable[Any]) -> list[IndexEntry]:

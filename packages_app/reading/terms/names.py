@@ -12,7 +12,7 @@ from packages_app.content.summary import exact_names, fold, summarise
 from packages_app.models import Kind, Name, Origin, Package, PageVersion, key_of
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.search.search import called_like
-from packages_app.reading.terms.entries import IndexEntry, entries, term_pages, with_owners
+from packages_app.reading.terms.entries import IndexEntry, entries, entries_with_ids, with_owners
 from packages_app.reading.terms.terms import Term, describe_in
 from packages_app.reading.terms.usage import out_of_reach
 from packages_app.storage.terms.mentions import mentioned
@@ -129,7 +129,7 @@ class WikiNames:
         for version, key in rows.filter(version__until=None).values_list("version", "key"):
             names_of[version].append(by_key[key])
         called: dict[str, set[str]] = {name: set() for name in by_key.values()}
-        found = entries(self.gate, term_pages(self.gate, self._packages).filter(pk__among=names_of))
+        found = entries_with_ids(self.gate, self._packages, names_of)
         for page, owners in zip(found, with_owners(self.gate, self._packages, found), strict=True):
             for name in names_of[page.version]:
                 if page.redone is None or name in exact_names(page.iri, page.redone):

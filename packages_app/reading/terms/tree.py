@@ -18,7 +18,7 @@ from packages_app.reading.thesauri import hierarchy
 from packages_app.reading.thesauri.surroundings import pages_of, parents_above, parents_above_all
 from packages_app.storage.pages.store import Stored
 from packages_app.storage.terms.circles import circle_links
-from packages_app.storage.terms.mentions import current_mentions, uses_with
+from packages_app.storage.terms.mentions import current_mentions, is_used, uses_with
 from reasoner.owl import skos
 from reasoner.owl.circles import circles
 from reasoner.syntax.names import local_name
@@ -48,6 +48,8 @@ def level(
     scope = gate.scope(origin)
     if parent is None:
         pages = _roots(gate, scope, kind, deprecated)
+    elif not is_used(scope.shown, parent, Use.PARENT):
+        return Listing([])
     else:
         pages = _of_kind(_using(gate, scope, _visible_keys(scope, parent), Use.PARENT), kind)
     listed = _listed(gate, origin, pages if deprecated else pages.filter(deprecated=False), offset, limit)
@@ -115,6 +117,8 @@ def _concept_level(
 
 def instances(gate: Gate, origin: Origin, term: str, offset: int = 0, limit: int = LEVEL_SIZE) -> Listing[Term]:
     scope = gate.scope(origin)
+    if not is_used(scope.shown, term, Use.TYPE):
+        return Listing([])
     pages = _using(gate, scope, _visible_keys(scope, term), Use.TYPE)
     return _listed(gate, origin, pages, offset, limit)
 

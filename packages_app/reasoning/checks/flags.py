@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from packages_app.access.gate import Gate
 from packages_app.models import Flag, Package, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.checks.edit_check import EVERYTHING
 from packages_app.reasoning.inferences import inferences
@@ -29,9 +30,12 @@ class Mark:
     unranked: bool = False
 
 
+_standing = Prepared(lambda package, key: Flag.objects.filter(package=package, key=key, settled=None).values_list("pk"))
+
+
 def marks_on(gate: Gate, package: Package, term: str) -> list[Mark]:
     """Those that still stand. Only people who can mend the page learn of a conflict that is hidden from them."""
-    if term in gate.hidden(gate.readable(package).pk):
+    if term in gate.hidden(gate.readable(package).pk) or not _standing(package.pk, key_of(term)):
         return []
     flags = Flag.objects.filter(package=package, key=key_of(term), settled=None).select_related("change", "other")
     marks: dict[object, Mark] = {}

@@ -8,11 +8,13 @@ from typing import TypeVar
 from uuid import UUID
 
 import msgspec
+from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change, owner
 from packages_app.jobs.parties import party_of
 from packages_app.models import Classification, Inference, Job, Kind, Origin, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.terms.terms import Term, describe, in_order
@@ -196,6 +198,20 @@ def _current(gate: Gate, origin: Origin) -> "_Hierarchies | None":
     return _Hierarchies(newest, result_filter)
 
 
+def _links(classification: int, relation: int, kind: int) -> QuerySet[Inference]:
+    return Inference.objects.filter(classification=classification, relation=relation, kind=kind)
+
+
+_up = Prepared(
+    lambda pk, relation, kind, keys: _links(pk, relation, kind).filter(key__among=keys).values_list("term", "other")
+)
+_down = Prepared(
+    lambda pk, relation, kind, keys: (
+        _links(pk, relation, kind).filter(other_key__among=keys).values_list("other", "term")
+    )
+)
+
+
 class _Hierarchies:
     """The stored hierarchies as they would be without the terms that the viewer can't see.
 
@@ -204,6 +220,7 @@ class _Hierarchies:
 
     def __init__(self, classification: Classification, result_filter: ResultFilter) -> None:
         self.result_filter = result_filter
+        self.pk = classification.pk
         self.rows = Inference.objects.filter(classification=classification)
 
     def above(self, terms: Collection[str], kind: Kind) -> dict[str, set[str]]:
@@ -243,12 +260,8 @@ class _Hierarchies:
     def _step(self, terms: Collection[str], kind: Kind, *, upward: bool) -> defaultdict[str, set[str]]:
         links = defaultdict(set)
         if terms:
-            rows = self.rows.filter(relation=Relation.TYPE if kind is Kind.INDIVIDUAL else Relation.PARENT, kind=kind)
-            keys = set(map(key_of, terms))
-            if upward:
-                pairs = rows.filter(key__among=keys).values_list("term", "other")
-            else:
-                pairs = rows.filter(other_key__among=keys).values_list("other", "term")
+            relation = Relation.TYPE if kind is Kind.INDIVIDUAL else Relation.PARENT
+            pairs = (_up if upward else _down)(self.pk, int(relation), int(kind), set(map(key_of, terms)))
             for start, end in pairs:
                 links[start].add(end)
         return links

@@ -6,10 +6,14 @@ A package's rankings are on its own page, since they may be about axioms of any 
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from django.db.models import QuerySet
 
 from packages_app.content.lines import read_line
 from packages_app.models import PACKAGE_PAGE, PageVersion, key_of
+from packages_app.models.prepared import LATEST, Prepared
+from packages_app.storage.pages.store import COLUMNS
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.rankings.axiom_pages import pages_with_axioms
 from reasoner import owl
@@ -21,6 +25,14 @@ class Placed(NamedTuple):
     package: int
     page: str
     axiom: owl.Axiom
+
+
+@Prepared
+def _ranking_pages(at: int, packages: list[int]) -> QuerySet[PageVersion, Any]:
+    pages = PageVersion.objects.live(at).filter(
+        key=key_of(PACKAGE_PAGE), package__within=packages, mentions__key=key_of(WIKINT_STRONGER_THAN)
+    )
+    return pages.order_by("package").values_list(*COLUMNS)
 
 
 class PlacedRanking(NamedTuple):
@@ -40,12 +52,10 @@ class Rankings:
 
     @cached_property
     def stated(self) -> list[PlacedRanking]:
-        pages = PageVersion.objects.live(self.at).filter(
-            key=key_of(PACKAGE_PAGE), package__within=self.packages, mentions__key=key_of(WIKINT_STRONGER_THAN)
-        )
+        rows = _ranking_pages(LATEST if self.at is None else self.at, self.packages)
         return [
             PlacedRanking(stored.package, line)
-            for stored in UnfilteredPage.load(pages.order_by("package"))
+            for stored in UnfilteredPage.from_rows(rows)
             for text in stored.text.split("\n")
             if WIKINT_STRONGER_THAN in text and is_ranking(line := read_line(text))
         ]

@@ -5,11 +5,26 @@ from collections.abc import Collection, Iterable
 from django.db.models import QuerySet
 
 from packages_app.models import Kind, Mention, PageVersion, Use, key_of
+from packages_app.models.prepared import Prepared
 
 
 def uses_with(use: Use) -> list[int]:
     """The values of `Mention.uses` that include the use. A list lets the database use its index."""
     return [uses for uses in range(2 ** len(Use)) if uses & use]
+
+
+_using = Prepared(
+    lambda packages, key, uses: (
+        PageVersion.objects.live()
+        .filter(package__within=packages, mentions__key=key, mentions__uses__within=uses)
+        .values_list("pk")[:1]
+    )
+)
+
+
+def is_used(packages: Collection[int], term: str, use: Use) -> bool:
+    """Whether any current page does so, hidden or not. It spares a leaf's page the queries for what is below it."""
+    return bool(_using(packages, key_of(term), uses_with(use)))
 
 
 def mentioned(packages: Collection[int], keys: Collection[int]) -> dict[int, int]:

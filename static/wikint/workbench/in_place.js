@@ -1,6 +1,6 @@
 // Changes a term's label, definition or parents on its page.
 
-import { hasUnsavedText, here, refresh } from "./navigation.js";
+import { go, hasUnsavedText, here, refresh } from "./navigation.js";
 import { ask, element, parse } from "./requests.js";
 
 const main = document.getElementById("content");
@@ -41,10 +41,17 @@ async function open(pencil) {
   show(html, (fresh) => pencilOf(pencil.dataset.cell).closest("#content > *").after(fresh));
 }
 
+// In the tree, the key means the term that has the focus.
+async function openByKey(node, cell) {
+  if (node && node.iri !== here().iri) await go(node.link.href, { keepFocus: true });
+  if (!node || node.iri === here().iri) open(pencilOf(cell));
+}
+
 async function save(form, button) {
   const [sent, body] = [box(), new URLSearchParams(new FormData(form, button))];
   const fields = form.querySelectorAll("textarea, input");
   isSaving = true;
+  const older = main.querySelectorAll("[data-message]");
   for (const field of fields) field.readOnly = true;
   try {
     const response = await ask(form.action, { method: "POST", body, headers: { "HX-Request": "true" } });
@@ -53,8 +60,9 @@ async function save(form, button) {
     const { next } = response.status === 204 ? {} : await response.json();
     const returnFocus = sent.isConnected && close();
     if (next) return location.assign(next);
+    for (const message of older) message.remove();
     document.dispatchEvent(new Event("workbench:changed"));
-    await refresh({ keepMessages: false });
+    await refresh();
     if (returnFocus && !box()) returnFocus();
   } catch {
     sent.querySelector(".notice.error")?.remove();
@@ -81,7 +89,7 @@ main.addEventListener("submit", (event) => {
 // On the window, so that a picker has had the key first.
 addEventListener("keydown", (event) => {
   const form = event.target.closest("#in-place")?.querySelector("form");
-  if (event.key === "F2") return open(pencilOf(event.shiftKey ? "definition" : "label"));
+  if (event.key === "F2") return openByKey(event.target.closest("#tree li")?.node, event.shiftKey ? "definition" : "label");
   if (!form || event.isComposing) return;
   if (event.key === "Escape" && !event.defaultPrevented && !isSaving && mayClose()) close()();
   if (event.key === "Enter" && !event.shiftKey && event.target.matches("textarea")) {

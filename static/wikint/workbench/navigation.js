@@ -1,12 +1,18 @@
 // Goes to another term, or shows this one anew, without loading the page around it.
 
+import { element } from "./requests.js";
+
 const main = document.getElementById("content");
 const AROUND = ["#package-bar", ".masthead .account a[href*='next=']"];
-const IN_HEAD = "link[rel=canonical], link[rel=alternate]:not([type$='rss+xml']), meta[name=description], meta[name=robots], meta[property]";
+const IN_HEAD = "link[rel=canonical], link[rel=alternate]:not([type$='rss+xml']), meta[name=description], meta[name=robots], meta[property], script[type$=json]";
+const FRESH_FOR = 1000;
+// There the tree is below the page.
+const NARROW = matchMedia("(max-width: 56rem)");
 const touched = new Set();
 const withoutHash = (address) => address.split("#")[0];
 let shownAddress = location.href;
-let loading, isGoing;
+let loading, early, isGoing, isRefreshing, waiting;
+let running = Promise.resolve();
 
 export const here = () => document.getElementById("here").dataset;
 
@@ -28,7 +34,7 @@ function mayLeave() {
   return confirm(`What you wrote on this page isn’t saved. ${fate} Leave the page?`);
 }
 
-// Null if it is no term's page beside the same tree, or can't be had.
+// `page` is null if it can't be had, is no term's page beside the same tree, or needs other scripts or styles.
 async function load(address) {
   loading?.abort();
   const { signal } = (loading = new AbortController());
@@ -38,7 +44,9 @@ async function load(address) {
     page = new DOMParser().parseFromString(await response.text(), "text/html");
   } catch {}
   const tree = (within) => within.getElementById("sidebar")?.dataset.address;
-  const fits = page?.getElementById("here")?.dataset.mode === "read" && tree(page) === tree(document);
+  const assets = (within) => [...within.querySelectorAll("script[src], link[rel=stylesheet]")].map((each) => each.getAttribute("src") ?? each.getAttribute("href"));
+  const present = new Set(assets(document));
+  const fits = page?.getElementById("here")?.dataset.mode === "read" && tree(page) === tree(document) && assets(page).every((each) => present.has(each));
   return { page: fits ? page : null, url: response?.url, isOvertaken: signal.aborted };
 }
 
@@ -53,51 +61,70 @@ function showFrame(page) {
   }
 }
 
+// A click takes about as long from press to release as the answer does.
+export function prepare(address) {
+  if (isGoing || isRefreshing) return;
+  early = { address, answer: load(address), signal: loading.signal, time: performance.now() };
+}
+
 export async function go(address, { keepFocus = false, isBack = false } = {}) {
   if (!mayLeave()) return isBack && history.pushState(null, "", shownAddress);
   const typed = () => JSON.stringify([...touched].map((field) => [field.value, field.checked]));
   const agreed = typed();
   main.ariaBusy = isGoing = true;
-  const { page, url, isOvertaken } = await load(address);
+  const isBegun = early?.address === address && !early.signal.aborted && performance.now() - early.time < FRESH_FOR;
+  const answer = isBegun ? early.answer : load(address);
+  early = null;
+  const { page, url, isOvertaken } = await answer;
   if (isOvertaken) return;
   main.ariaBusy = isGoing = null;
   // One can go on typing while the answer is on its way.
   if (typed() !== agreed && !mayLeave()) return isBack && history.pushState(null, "", shownAddress);
   if (!page) return isBack ? location.replace(withoutHash(address)) : location.assign(address);
   document.dispatchEvent(new Event("workbench:leave"));
+  const scroll = scrollY;
   if (!isBack) {
-    history.replaceState({ scroll: scrollY }, "");
+    if (scroll !== (history.state?.scroll ?? 0)) history.replaceState({ scroll }, "");
     history[url === withoutHash(location.href) ? "replaceState" : "pushState"](null, "", url);
   }
   shownAddress = location.href;
   touched.clear();
   showFrame(page);
   const fresh = page.getElementById("content");
-  const isBeside = document.getElementById("sidebar").offsetTop < main.offsetTop + 50;
-  const keepsFocus = isBeside && (keepFocus || document.getElementById("sidebar").contains(document.activeElement));
+  const keepsFocus = !NARROW.matches && (keepFocus || document.getElementById("sidebar").contains(document.activeElement));
   main.className = fresh.className;
   main.replaceChildren(...fresh.children);
   htmx.process(main);
-  if (isBack || scrollY) scrollTo(0, isBack ? (history.state?.scroll ?? 0) : 0);
+  if (isBack || scroll) scrollTo(0, isBack ? (history.state?.scroll ?? 0) : 0);
   if (keepsFocus) announce(main.querySelector("h1").textContent);
   else main.focus({ preventScroll: true });
   document.dispatchEvent(new Event("workbench:shown"));
 }
 
-export function announce(text) {
+function announce(text) {
   document.getElementById("announcement").textContent = text;
 }
 
-// Brings the term's page up to date. A block that is the same, or that is being typed in, is left alone.
-export async function refresh({ keepMessages = true } = {}) {
+// One at a time: a request that is given up may have taken the messages of a save with it.
+export function refresh() {
+  return (waiting ??= running.then(() => {
+    waiting = null;
+    return (running = bringUpToDate());
+  }));
+}
+
+// A block of the term's page that is the same, or that is being typed in, is left alone.
+async function bringUpToDate() {
   if (here().mode !== "read" || isGoing) return;
+  isRefreshing = true;
   const { page, url, isOvertaken } = await load(withoutHash(shownAddress));
+  isRefreshing = false;
   if (isOvertaken) return;
-  if (!page) return announce("This page could not be brought up to date.");
+  if (!page) return tellOutdated();
   if (url !== withoutHash(shownAddress)) history.replaceState(null, "", (shownAddress = url));
   showFrame(page);
   const focused = main.contains(document.activeElement) && document.activeElement;
-  const isKept = (block) => block.matches("#in-place") || hasUnsavedText(block) || (keepMessages && block.matches("[data-message]"));
+  const isKept = (block) => block.matches("#in-place, [data-message]") || hasUnsavedText(block);
   const anchor = main.querySelector("#in-place");
   const top = anchor?.getBoundingClientRect().top;
   // Moving a block would take the focus from it, so the others are put around those that stay.
@@ -122,6 +149,12 @@ export async function refresh({ keepMessages = true } = {}) {
   if (anchor) scrollBy(0, anchor.getBoundingClientRect().top - top);
   if (focused && !focused.isConnected) ([...main.querySelectorAll("a")].find((link) => link.href === focused.href) ?? main).focus({ preventScroll: true });
   document.dispatchEvent(new Event("workbench:refreshed"));
+}
+
+function tellOutdated() {
+  const words = "This page has changed, and could not be brought up to date. ";
+  const link = element("a", { href: withoutHash(shownAddress) }, "Load it again");
+  if (!document.getElementById("outdated")) main.prepend(element("p", { id: "outdated", className: "notice warning", role: "status" }, words, link));
 }
 
 const holdsPencil = (block, cell) => block.matches(`a[data-cell=${cell}]`) || block.querySelector(`a[data-cell=${cell}]`);

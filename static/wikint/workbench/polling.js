@@ -3,9 +3,10 @@
 import { ask, csrfToken, element, parse } from "./requests.js";
 
 const IDLE_AFTER = 10 * 60 * 1000;
-const MOST_SECONDS = 60;
+const [SECONDS, SECONDS_FOR_OTHERS, MOST_SECONDS] = [3, 20, 60];
 const tab = crypto.getRandomValues(new Uint32Array(2)).join("-");
 const marker = () => document.getElementById("here");
+const isMember = () => "member" in marker().dataset;
 const names = new Intl.ListFormat("en");
 let since = Number(marker().dataset.seen);
 let lastUse = Date.now();
@@ -38,7 +39,7 @@ async function poll() {
   if (isAsking || document.hidden) return;
   clearTimeout(timer);
   isAsking = true;
-  const { iri, mode, poll: address, seconds } = marker().dataset;
+  const { iri, mode, poll: address } = marker().dataset;
   try {
     const editing = mode === "edit" || mode === "grid" || document.getElementById("in-place");
     const body = fields({ iri, since, ...(editing && { editing: "" }) });
@@ -57,6 +58,7 @@ async function poll() {
     showPeople();
   }
   isAsking = false;
+  const seconds = isMember() ? SECONDS : SECONDS_FOR_OTHERS;
   const isIdle = Date.now() - lastUse > IDLE_AFTER;
   timer = setTimeout(poll, 1000 * Math.min(seconds * (isIdle ? 4 : 1) * 2 ** failures, MOST_SECONDS));
 }
@@ -64,7 +66,7 @@ async function poll() {
 // Not at once, so that it doesn't hold up somebody who walks through the tree.
 function soon() {
   clearTimeout(timer);
-  timer = setTimeout(poll, 500);
+  timer = setTimeout(poll, isMember() ? 500 : 1000 * SECONDS_FOR_OTHERS);
 }
 
 for (const type of ["keydown", "pointerdown"]) addEventListener(type, () => (lastUse = Date.now()), { capture: true });
@@ -73,5 +75,5 @@ document.addEventListener("workbench:refreshed", showPeople);
 document.addEventListener("visibilitychange", poll);
 addEventListener("online", poll);
 addEventListener("pageshow", soon);
-addEventListener("pagehide", () => navigator.sendBeacon(marker().dataset.poll, fields()));
+addEventListener("pagehide", () => isMember() && navigator.sendBeacon(marker().dataset.poll, fields()));
 soon();

@@ -1,6 +1,6 @@
 // The tree beside the page: which one is shown, its filter, and the terms that are selected in it.
 
-import { go, here } from "./navigation.js";
+import { go, here, prepare } from "./navigation.js";
 import { element } from "./requests.js";
 import { Matches, TreeModel, store, stored } from "./tree_model.js";
 import { TreeView } from "./tree_view.js";
@@ -78,7 +78,9 @@ function followPage() {
   const kind = kindOfPage() ?? kinds.value;
   if (kind !== kinds.value) [kinds.value, filter.value, matches] = [kind, "", null];
   draw();
-  return matches ? null : showCurrent();
+  if (matches) return;
+  // One who has just chosen it in the tree sees it there.
+  if (view.active?.node?.iri !== view.current || !view.root.contains(document.activeElement)) showCurrent();
 }
 
 function applyFilter() {
@@ -125,6 +127,11 @@ function save() {
   for (const each of models.values()) each.save();
 }
 
+pane.addEventListener("pointerdown", (event) => {
+  const isPlain = event.pointerType === "mouse" && !(event.button || event.ctrlKey || event.metaKey || event.shiftKey);
+  const name = isPlain && event.target.closest("#tree .name");
+  if (name) prepare(name.closest("li").node.link.href);
+});
 filter.addEventListener("input", () => {
   clearTimeout(timer);
   timer = setTimeout(applyFilter, PAUSE);

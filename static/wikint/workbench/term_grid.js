@@ -36,8 +36,7 @@ body.addEventListener("keydown", (event) => {
   const { key, target } = event;
   if (!target.matches(FIELDS) || event.isComposing || event.shiftKey || event.altKey) return;
   const isAt = (offset) => target.matches("textarea") && target.selectionStart === offset && target.selectionEnd === offset;
-  if (key === "Enter" && (event.ctrlKey || event.metaKey)) form.requestSubmit(form.querySelector("button.primary"));
-  else if (key === "Enter" && target.ariaExpanded !== "true") step(target, "nextElementSibling")?.select();
+  if (key === "Enter" && target.ariaExpanded !== "true") step(target, "nextElementSibling")?.select();
   else if (key === "ArrowDown" && isAt(target.value.length)) step(target, "nextElementSibling");
   else if (key === "ArrowUp" && isAt(0)) step(target, "previousElementSibling");
   else return;
