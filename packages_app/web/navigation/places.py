@@ -13,6 +13,7 @@ from packages_app.web.common.addresses import address
 _OF_A_TERM = (
     *("term", "uses", "script", "diagram", "history", "difference", "discussion", "authors", "numbers", "facts"),
     *("edit-form", "term-tools", "visibility", "new-term", "new-list", "edit-shape", "members-of-class", "search"),
+    *("grid", "cell", "selection", "namespace"),
 )
 
 
@@ -52,11 +53,12 @@ def _of(feature: Feature) -> Screen:
 def _overview(gate: Gate, origin: Origin) -> Iterator[Screen]:
     yield Screen("About", "package" if isinstance(origin, Package) else "ontology", ("project",), "overview")
     yield Screen("Releases", "releases", ("new-release", "release", "build"), "versions publish")
-    yield Screen("Download", "export", (), "export file")
+    yield Screen("Download", "export", ("download",), "export file")
     if isinstance(origin, Package):
         is_copy = gate.may_manage(origin) and origin.read_only and not (origin.site_id or origin.archived)
         if (gate.may_propose(origin) or is_copy) and not origin.is_view:
             yield Screen("Upload a newer file", "upload-again", ("preview", "update", "supply"), "update")
+        yield Screen("Publish", "publishing", (), "iris resolve redirect w3id purl")
         yield Screen("Features", "features", (), "more switch on")
 
 
