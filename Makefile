@@ -8,6 +8,8 @@ COMPILE := $(BIN)/python -m compileall -q reasoner packages_app events_app wikin
 # These run on PostgreSQL too. The whole walk would take minutes, and test_agreement damages SQLite's own index.
 HIDING_AND_SEARCH := tests/packages_app tests/events_app tests/walk \
 	-k "(hid or search or test_snapshot or unfinished_word or marker[pages]) and not test_agreement"
+# A real OpenID provider, for the tests of logins.
+OPENID := tests/support/peers/openid
 
 .PHONY: run cluster test conformance bench lint reference kept-site assets pins
 
@@ -18,7 +20,7 @@ run: .venv/run.stamp
 cluster: .venv/dev.stamp
 	@WIKINT_HOME=$${WIKINT_HOME:-.wikint/cluster} exec $(BIN)/python -m wikint.cluster --port $(PORT) --example
 
-test: .venv/dev.stamp
+test: .venv/dev.stamp $(if $(shell command -v npm),$(OPENID)/node_modules)
 	$(BIN)/pytest -n $(WORKERS) --dist worksteal -m "not conformance"
 	$(BIN)/python -m tests.on_postgresql -n $(WORKERS) --dist worksteal -m "not conformance" $(HIDING_AND_SEARCH)
 
@@ -45,7 +47,7 @@ reference: .venv/dev.stamp
 kept-site: .venv/dev.stamp
 	$(BIN)/python -m tests.release.keeping
 
-# Rebuilds static/vendor from frontend/. Only this needs Node.
+# Rebuilds static/vendor from frontend/. It needs Node, which users don't.
 assets:
 	cd frontend && npm ci && npm run build
 
@@ -53,6 +55,9 @@ assets:
 pins:
 	rm -rf build/pins && $(PYTHON) -m venv build/pins && build/pins/bin/pip install --quiet ".[dev]"
 	build/pins/bin/pip freeze --exclude wikint > requirements.txt
+
+$(OPENID)/node_modules: $(OPENID)/package-lock.json
+	npm ci --prefix $(OPENID) --silent --no-audit --no-fund --ignore-scripts
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Wikint needs Python 3.11 or later.")'

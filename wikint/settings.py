@@ -44,6 +44,10 @@ INSTALLED_APPS = [
     "django.contrib.sessions",
     "django.contrib.staticfiles",
     "django.forms",
+    "allauth",
+    "allauth.account",
+    "allauth.mfa",
+    "allauth.socialaccount",
     "packages_app",
     # After packages_app, whose `deleterevisions` stands in for the library's.
     "reversion",
@@ -61,6 +65,7 @@ MIDDLEWARE = [
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
+    "allauth.account.middleware.AccountMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "packages_app.web.common.once.OnceMiddleware",
 ]
@@ -127,9 +132,8 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = os.environ.get("REDIS_URL", "")
 
-# `default` is one process's, `machine` is for all that have this home, and `shared` is the whole site's.
+# `machine` is for all processes that have this home, and `shared` is the whole site's.
 CACHES: dict[str, Any] = {
-    "default": {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"},
     "machine": {
         "BACKEND": "wikint.caches.HomeCache",
         "LOCATION": str(WIKINT_HOME / "cache"),
@@ -144,6 +148,8 @@ CACHES["shared"] = (
     if REDIS_URL
     else CACHES["machine"]
 )
+# allauth counts tries there, and notes which one-time codes have been used.
+CACHES["default"] = CACHES["shared"]
 
 STORAGES = {
     "default": file_storage(WIKINT_HOME),
@@ -204,6 +210,21 @@ DEFAULT_FROM_EMAIL = os.environ.get("WIKINT_MAIL_FROM") or f"wikint@{urlsplit(WI
 CSRF_FAILURE_VIEW = "packages_app.web.common.problems.stale_form"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
+ACCOUNT_ADAPTER = "packages_app.web.logins.adapters.AccountRules"
+ACCOUNT_EMAIL_VERIFICATION = "none"
+ACCOUNT_AUTHENTICATED_LOGIN_REDIRECTS = False
+# For this long after a login, its owner may change how the account logs in.
+ACCOUNT_REAUTHENTICATION_TIMEOUT = 600
+# Wrong second factors for one account. Passwords have their limits in actions/accounts/passwords.py.
+ACCOUNT_RATE_LIMITS = {"login_failed": "5/15m/key"}
+SOCIALACCOUNT_ADAPTER = "packages_app.web.logins.adapters.ProviderRules"
+SOCIALACCOUNT_AUTO_SIGNUP = False
+MFA_ADAPTER = "packages_app.web.logins.adapters.FactorRules"
+MFA_SUPPORTED_TYPES = ["totp", "webauthn", "recovery_codes"]
+MFA_PASSKEY_LOGIN_ENABLED = MFA_RECOVERY_CODES_SHOW_ONCE = True
+MFA_TOTP_TOLERANCE = 1
+# A classroom has one address.
+MFA_RATE_LIMITS = {"webauthn_login": "120/m/ip"}
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword")

@@ -1,6 +1,6 @@
 """The wiki's tables. They have no behaviour: reads go through `access`, writes through `actions`."""
 
-from packages_app.models.accounts import Admission, Attempt, Invitation, Orcid
+from packages_app.models.accounts import Admission, GivenGroup, GroupMapping, Invitation, LoginProvider, Orcid
 from packages_app.models.borrowing import CopyStep
 from packages_app.models.changes import Change, Clock
 from packages_app.models.curation import Comment, Copy, Credit, HouseRule, Step, Topic
@@ -45,7 +45,6 @@ __all__ = [
     "PACKAGE_PAGE",
     "Admission",
     "Agent",
-    "Attempt",
     "BuiltDownload",
     "Change",
     "ChangedPackage",
@@ -62,8 +61,10 @@ __all__ = [
     "ExportedFile",
     "Flag",
     "FormReceipt",
+    "GivenGroup",
     "Grant",
     "GrantSecret",
+    "GroupMapping",
     "HouseRule",
     "Import",
     "IncomingCommit",
@@ -77,6 +78,7 @@ __all__ = [
     "Kind",
     "Link",
     "Lock",
+    "LoginProvider",
     "MailFailure",
     "Membership",
     "Mention",

@@ -10,7 +10,8 @@ from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.access.tokens import viewer_for
-from packages_app.actions.accounts import account_edit, invitations, tokens
+from packages_app.actions.accounts import account_edit, invitations, provider_accounts, providers, tokens
+from packages_app.actions.accounts.provider_accounts import Identity, Profile
 from packages_app.actions.borrowing import borrowing_jobs, extracts
 from packages_app.actions.files import file_jobs, file_update
 from packages_app.actions.mappings.mapping_edit import header_version
@@ -57,6 +58,7 @@ _EDITOR = _CONTRIBUTOR | {"editor"}
 _MANAGER = _EDITOR | {"manager", "manager in person"}
 _ADMIN = _MANAGER | {"admin", "admin in person"}
 _IN_PERSON = {"a person", "manager in person", "admin in person"}
+HUB = providers.ProviderSettings("Hub", "client", "secret", "http://127.0.0.1:1")
 MAY = {
     "visitor": _READS,
     "outsider": _PERSON | _READS | {"speaking"},
@@ -133,6 +135,9 @@ class World:
         stop = dict.fromkeys(("mark", "head", "commit", "author", "subject"), "mark")
         self.repository = Repository.objects.create(package=self.zoo, state="clash", stop=stop)
         self.group = Group.objects.create(name="group")
+        self.provider = providers.add_provider(Gate.system(), "github", "hub", HUB)
+        for user in (self.me, self.other):
+            provider_accounts.link(gate(user), Identity(self.provider, user.username, Profile()))
         self.secret = invitations.invite(boss, package=self.zoo).path.rpartition("/")[2]
         self.invitation = invitations.open_invitations(boss)[0]
         self.link = (self.other.pk, default_token_generator.make_token(self.other))

@@ -1,4 +1,4 @@
-"""Makes accounts and sets their passwords."""
+"""Makes accounts, sets their passwords, and lets in those who are locked out."""
 
 import sys
 from argparse import ArgumentParser, Namespace
@@ -8,8 +8,9 @@ from django.conf import settings
 from django.contrib.auth.models import User
 
 from packages_app.access.gate import Gate
-from packages_app.actions.accounts import account_edit, passwords
+from packages_app.actions.accounts import account_edit, passwords, providers, second_factors
 from packages_app.actions.accounts.agents import create_agent
+from packages_app.models import Admission
 from packages_app.storage.accounts.names import account_named
 from reasoner.errors import InputError
 
@@ -22,7 +23,10 @@ def configure(parser: ArgumentParser) -> None:
     password = actions.add_parser("password", help="set an account's password")
     link = actions.add_parser("link", help="print a link with which an account's owner sets its password")
     admin = actions.add_parser("admin", help="make an account an admin")
-    for action in (add, password, link, admin):
+    factors = actions.add_parser("remove-factors", help="remove an account's second factors and passkeys")
+    rule = actions.add_parser("allow-passwords", help="say who may log in with a password")
+    rule.add_argument("who", choices=Admission.Passwords.values)
+    for action in (add, password, link, admin, factors):
         action.add_argument("name")
     for action in (add, password):
         action.add_argument("--password-stdin", action="store_true", help="read the password from standard input")
@@ -33,7 +37,15 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    commands = {"add": add, "password": set_password, "link": print_link, "admin": make_admin, "list": list_users}
+    commands = {
+        "add": add,
+        "password": set_password,
+        "link": print_link,
+        "admin": make_admin,
+        "remove-factors": remove_factors,
+        "allow-passwords": allow_passwords,
+        "list": list_users,
+    }
     commands[arguments.action](arguments)
     return 0
 
@@ -72,6 +84,14 @@ def print_link(arguments: Namespace) -> None:
 
 def make_admin(arguments: Namespace) -> None:
     account_edit.set_admin(Gate.system(), find_user(arguments.name), True)
+
+
+def remove_factors(arguments: Namespace) -> None:
+    second_factors.remove_second_factors(Gate.system(), find_user(arguments.name))
+
+
+def allow_passwords(arguments: Namespace) -> None:
+    providers.set_password_rule(Gate.system(), arguments.who)
 
 
 def list_users(arguments: Namespace) -> None:

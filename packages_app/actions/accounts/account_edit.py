@@ -11,6 +11,7 @@ from django.core.validators import validate_email
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
+from packages_app.actions.accounts.lockout import keeping_an_admin
 from packages_app.actions.accounts.rate_limits import Allowance, network_of, spend
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.packages.members import drop_idle_locks
@@ -18,6 +19,7 @@ from packages_app.content.orcids import read_orcid
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import Admission, Invitation, Orcid
+from packages_app.reading.accounts.logins import confirmed_orcid, may_use_password
 from packages_app.reading.accounts.people import admission
 from packages_app.reading.history.history import SYSTEM_AUTHOR
 from packages_app.storage.accounts.names import account_named
@@ -124,7 +126,7 @@ def sign_up(gate: Gate, applicant: Applicant, address: str = "") -> User:
     user = unsaved_account(applicant)
     with writing():
         require_open_sign_up()
-        spend("", (SIGN_UPS, network_of(address)))
+        spend((SIGN_UPS, network_of(address)))
         save_account(user)
         record(Gate.of(user), "account made", detail=f"{user.username}, by signing up")
     return user
@@ -133,6 +135,12 @@ def sign_up(gate: Gate, applicant: Applicant, address: str = "") -> User:
 def require_open_sign_up() -> None:
     if admission() != Admission.Rule.OPEN:
         raise Invalid("Sign-up is closed on this site. Ask one of its people for an invitation.")
+    require_passwords_on()
+
+
+def require_passwords_on(user: User | None = None) -> None:
+    if not may_use_password(user):
+        raise Invalid("Passwords are switched off on this site. Log in with a provider.")
 
 
 def set_admission(gate: Gate, rule: str) -> None:
@@ -161,20 +169,22 @@ def set_profile(gate: Gate, user: User, full_name: str, email: str, orcid: str |
 
 
 def _set_orcid(user: User, text: str) -> None:
-    Orcid.objects.filter(user=user).delete()
-    if not text.strip():
-        return
     try:
-        digits = read_orcid(text)
+        digits = text.strip() and read_orcid(text)
     except ValueError as error:
         raise BadField("orcid", str(error)) from None
+    if confirmed_orcid(user) not in ("", digits):
+        raise BadField("orcid", f"The account is linked to ORCID as {confirmed_orcid(user)}. Unlink it first.")
+    Orcid.objects.filter(user=user).delete()
+    if not digits:
+        return
     if Orcid.objects.filter(digits=digits).exists():
         raise BadField("orcid", "Another account has this ORCID iD. If it is yours, ask an admin.")
     Orcid.objects.create(user=user, digits=digits)
 
 
 def set_admin(gate: Gate, user: User, admin: bool) -> None:
-    with writing():
+    with keeping_an_admin():
         require_admin_in_person(gate)
         if not admin:
             _require_another_admin(user)
@@ -185,7 +195,7 @@ def set_admin(gate: Gate, user: User, admin: bool) -> None:
 
 def set_suspended(gate: Gate, user: User, suspended: bool) -> None:
     """Its sessions and invitations end for good. Its roles, tokens and feeds work again once it is restored."""
-    with writing():
+    with keeping_an_admin():
         require_admin_in_person(gate)
         if suspended:
             _require_another_admin(user)

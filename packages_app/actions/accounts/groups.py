@@ -7,7 +7,7 @@ from packages_app.actions.accounts.account_edit import BadField, require_admin_i
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.packages.members import assign, drop_idle_locks
 from packages_app.content.summary import storable
-from packages_app.models import Membership, Role
+from packages_app.models import GivenGroup, Membership, Role
 from packages_app.reading.accounts.people import find_group
 
 
@@ -41,18 +41,24 @@ def delete_group(gate: Gate, group: Group) -> None:
 
 
 def set_in_group(gate: Gate, group: Group, user: User, belongs: bool) -> None:
-    """It changes the person's role wherever the group has one, so those packages have it on record too."""
+    """Whom an admin adds stays, whatever a provider says. Whom a provider gave comes back with their next login."""
     with writing():
         require_admin_in_person(gate)
         group = find_group(gate, group.pk)
-        if group.user_set.filter(pk=user.pk).exists() == belongs:
-            return
-        (group.user_set.add if belongs else group.user_set.remove)(user)
-        record(gate, "group joined" if belongs else "group left", detail=f"{user.username}: {group.name}")
-        for held in _memberships(group):
-            detail = f"{user.username}: {Role(held.role).label.lower()}, through the group {group.name}"
-            record(gate, "role given" if belongs else "role taken", held.package, detail=detail)
-        drop_idle_locks(gate)
+        GivenGroup.objects.filter(group=group, user=user).delete()
+        change_members(gate, group, user, belongs)
+
+
+def change_members(gate: Gate, group: Group, user: User, belongs: bool, why: str = "") -> None:
+    """Under the write lock. It changes the person's role wherever the group has one, so that is on record too."""
+    if group.user_set.filter(pk=user.pk).exists() == belongs:
+        return
+    (group.user_set.add if belongs else group.user_set.remove)(user)
+    record(gate, "group joined" if belongs else "group left", detail=f"{user.username}: {group.name}{why}")
+    for held in _memberships(group):
+        detail = f"{user.username}: {Role(held.role).label.lower()}, through the group {group.name}"
+        record(gate, "role given" if belongs else "role taken", held.package, detail=detail)
+    drop_idle_locks(gate)
 
 
 def _memberships(group: Group) -> list[Membership]:

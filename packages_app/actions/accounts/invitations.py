@@ -13,6 +13,7 @@ from packages_app.access.tokens import digest_of
 from packages_app.actions.accounts.account_edit import (
     Applicant,
     check_email,
+    require_passwords_on,
     require_person,
     save_account,
     unsaved_account,
@@ -44,7 +45,7 @@ def invite(gate: Gate, email: str = "", package: Package | None = None, role: Ro
         if gate.user is None or not may_invite(gate, package):
             raise Forbidden("Only an admin may invite new people to this site.")
         if not gate.is_admin:
-            spend("", (INVITATIONS, str(gate.user.pk)))
+            spend((INVITATIONS, str(gate.user.pk)))
         secret, now = secrets.token_urlsafe(32), timezone.now()
         Invitation.objects.filter(expires__lte=now).delete()
         invitation = Invitation.objects.create(
@@ -79,6 +80,8 @@ def accept_invitation(gate: Gate, secret: str, applicant: Applicant | None = Non
     find_invitation(secret)
     if applicant is None:
         require_person(gate)
+    elif applicant.password is not None:
+        require_passwords_on()
     user = unsaved_account(applicant) if applicant else gate.user
     with writing():
         invitation = find_invitation(secret)

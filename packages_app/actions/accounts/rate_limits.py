@@ -1,16 +1,12 @@
-"""Limits on how often something may be tried. The count is in the database, so that every process shares it."""
+"""Limits on how often something may be tried. allauth counts in the cache that all processes share."""
 
 import ipaddress
-import math
-from datetime import timedelta
 from typing import NamedTuple
 
-from django.utils import timezone
+from allauth.core.internal import ratelimit
 from django.utils.crypto import salted_hmac
 
 from packages_app.errors import Refusal
-from packages_app.models import Attempt
-from packages_app.storage.write_lock import write_lock
 
 
 class Throttled(Refusal):
@@ -18,39 +14,31 @@ class Throttled(Refusal):
 
 
 class Allowance(NamedTuple):
-    """At most `tries` in any `minutes`, for each account and each address that it is spent for."""
+    """At most `tries` in any `minutes`, for each key that it is spent for."""
 
     name: str
     tries: int
     minutes: int
 
 
-def spend(account: str, *uses: tuple[Allowance, str]) -> list[int]:
-    """Counts a try under each allowance and key, or under none if one is used up. Returns what `refund` takes.
+def spend(*uses: tuple[Allowance, str]) -> ratelimit.RateLimitUsage:
+    """Counts a try under each allowance and key, or under none if one is used up. `rollback()` takes it back.
 
     Counting before the try means that many tries at once can't slip past the limit.
     """
-    now = timezone.now()
-    with write_lock():
-        Attempt.objects.filter(expires__lte=now).delete()
-        attempts = []
-        for allowance, key in uses:
-            hashed = _hashed(f"{allowance.name} {key}")
-            earlier = list(Attempt.objects.filter(key=hashed).order_by("-expires")[: allowance.tries])
-            if len(earlier) == allowance.tries:
-                wait = math.ceil((earlier[-1].expires - now).total_seconds() / 60)
-                raise Throttled(f"There have been too many tries. Try again in {wait} minute{'s' * (wait != 1)}.")
-            expires = now + timedelta(minutes=allowance.minutes)
-            attempts.append(Attempt(key=hashed, account=account and _hashed(account), expires=expires))
-        return [attempt.pk for attempt in Attempt.objects.bulk_create(attempts)]
-
-
-def refund(attempts: list[int]) -> None:
-    Attempt.objects.filter(pk__in=attempts).delete()
-
-
-def forgive(account: str) -> None:
-    Attempt.objects.filter(account=_hashed(account)).delete()
+    spent = ratelimit.RateLimitUsage([])
+    for (name, tries, minutes), key in uses:
+        config = {"try": f"{tries}/{minutes}m/key"}
+        # A limit by key needs no request.
+        usage = ratelimit.consume(
+            None, app="wikint", action="try", config=config, key=_hashed(name, key), limit_get=True
+        )
+        if usage is None:
+            spent.rollback()
+            wait = f"{minutes // 60} hours" if minutes > 60 else f"{minutes} minutes"
+            raise Throttled(f"There have been too many tries. Try again in {wait}.")
+        spent.usage += usage.usage
+    return spent
 
 
 def network_of(address: str) -> str:
@@ -67,5 +55,6 @@ def network_of(address: str) -> str:
     return str(parsed if parsed.version == 4 else ipaddress.ip_network((int(parsed), 64), strict=False))
 
 
-def _hashed(text: str) -> str:
-    return salted_hmac("wikint.throttling", text.encode("utf-8", "replace"), algorithm="sha256").hexdigest()
+def _hashed(name: str, key: str) -> str:
+    """People type passwords into the name's field."""
+    return salted_hmac("wikint.throttling", f"{name} {key}".encode("utf-8", "replace"), algorithm="sha256").hexdigest()

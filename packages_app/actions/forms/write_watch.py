@@ -8,13 +8,13 @@ from typing import Any
 from django.contrib.sessions.models import Session
 from django.db import connection, transaction
 
-from packages_app.models import Attempt, Clock, FormReceipt, Job, Lock, Minted
+from packages_app.models import Clock, FormReceipt, Job, Lock, Minted
 
 _WRITE = re.compile(r'\s*(?:INSERT(?: OR \w+)? INTO|UPDATE|DELETE FROM) "?(\w+)')
 # Even a preview writes to these.
 _IGNORED = {model._meta.db_table for model in (Clock, FormReceipt, Lock, Minted, Session)}
 # These hold what may well be asked for again, such as the job for a question.
-_PASSING = {model._meta.db_table for model in (Attempt, Job)}
+_PASSING = {model._meta.db_table for model in (Job,)}
 
 
 class WriteWatch:

@@ -15,7 +15,7 @@ TOPICS = {
     "roles": ("role ", "group ", "invitation "),
     "visibility": ("visibility ", "readers ", "hidden ", "home "),
     "locks": ("lock ",),
-    "accounts": ("account", "admission ", "token "),
+    "accounts": ("account", "admission ", "login ", "token "),
 }
 
 

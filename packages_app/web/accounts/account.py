@@ -4,6 +4,7 @@ from django import forms
 from django.contrib import messages
 from django.contrib.auth import update_session_auth_hash
 from django.contrib.auth.models import User
+from django.contrib.auth.views import redirect_to_login
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -13,9 +14,10 @@ from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
 from packages_app.actions.accounts import tokens
-from packages_app.actions.accounts.account_edit import set_profile
-from packages_app.actions.accounts.passwords import change_password, confirm_password
+from packages_app.actions.accounts.account_edit import BadField, set_profile
+from packages_app.actions.accounts.passwords import change_password, confirm_password, set_first_password
 from packages_app.errors import Forbidden
+from packages_app.reading.accounts.logins import has_password_in_use, may_use_password
 from packages_app.reading.accounts.people import orcid_of, tokens_of
 from packages_app.web.accounts.forms import (
     NewPasswordForm,
@@ -27,6 +29,7 @@ from packages_app.web.accounts.forms import (
 )
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import go_back, posted, view
+from packages_app.web.logins.adapters import logged_in_lately
 
 
 class ProfileForm(forms.Form):
@@ -69,11 +72,16 @@ def _me(gate: Gate) -> User:
 def profile(request: HttpRequest, gate: Gate) -> HttpResponse:
     me = _me(gate)
     form = ProfileForm(posted(request), initial={"full_name": me.first_name, "orcid": orcid_of(me), "email": me.email})
+    if not has_password_in_use(me):
+        del form.fields["current_password"]
     if form.is_valid():
         with faults_shown(form):
             data = form.cleaned_data
             if data["email"] != me.email:
-                confirm_password(gate, data["current_password"], sender(request))
+                if "current_password" in data:
+                    confirm_password(gate, data["current_password"], sender(request))
+                elif not logged_in_lately(request):
+                    raise BadField("email", "To change your address, log out and in again first.")
             set_profile(gate, me, data["full_name"], data["email"], data["orcid"])
             messages.success(request, "Your profile is saved.")
             return redirect("account")
@@ -83,7 +91,12 @@ def profile(request: HttpRequest, gate: Gate) -> HttpResponse:
 @sensitive_post_parameters()
 @view
 def password(request: HttpRequest, gate: Gate) -> HttpResponse:
-    _me(gate)
+    me = _me(gate)
+    if not may_use_password(me):
+        messages.info(request, "Passwords are switched off on this site.")
+        return redirect("mfa_index")
+    if not me.has_usable_password():
+        return _first_password(request, gate)
     form = ChangePasswordForm(posted(request))
     if form.is_valid():
         with faults_shown(form):
@@ -94,6 +107,21 @@ def password(request: HttpRequest, gate: Gate) -> HttpResponse:
             return redirect("change-password")
     return render(
         request, "accounts/account_form.html", {"form": form, "title": "Password", "button": "Change the password"}
+    )
+
+
+def _first_password(request: HttpRequest, gate: Gate) -> HttpResponse:
+    if not logged_in_lately(request):
+        return redirect_to_login(request.path)
+    form = NewPasswordForm(posted(request))
+    if form.is_valid():
+        with faults_shown(form):
+            request.user = set_first_password(gate, form.cleaned_data["password"])
+            update_session_auth_hash(request, request.user)
+            messages.success(request, "Your password is set.")
+            return redirect("change-password")
+    return render(
+        request, "accounts/account_form.html", {"form": form, "title": "Password", "button": "Set a password"}
     )
 
 

@@ -50,8 +50,8 @@ def new_account(request: HttpRequest, gate: Gate) -> HttpResponse:
     if form.is_valid():
         with faults_shown(form):
             user = account_edit.create_account(gate, form.applicant())
-            return link_page(request, user.username, make_reset_link(gate, user))
-    intro = "You get a link with which its owner sets the password."
+            return link_page(request, user, make_reset_link(gate, user))
+    intro = "You get a link with which its owner sets the password, or links the account to a provider."
     return form_page(request, form, "New account", "Make the account", intro)
 
 

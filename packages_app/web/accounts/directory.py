@@ -2,16 +2,17 @@
 
 from django import forms
 from django.contrib import messages
+from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
-from packages_app.actions.accounts import account_edit, groups
+from packages_app.actions.accounts import account_edit, groups, provider_accounts, second_factors
 from packages_app.actions.accounts.passwords import link_days, make_reset_link
 from packages_app.errors import Invalid
-from packages_app.reading.accounts import people
+from packages_app.reading.accounts import logins, people
 from packages_app.reading.history.history import recent_changes
 from packages_app.web.accounts.forms import chosen, faults_shown, full_address
 from packages_app.web.common.rendering import render
@@ -41,6 +42,9 @@ def person(request: HttpRequest, gate: Gate, name: str) -> HttpResponse:
         "roles": people.roles_of(gate, found),
         "groups": people.list_groups(gate, of=found) if gate.user else [],
         "changes": recent_changes(gate, author=found.username, limit=CHANGES_SHOWN),
+        "links": [link for link in logins.links_of(found) if link.account] if gate.is_admin else [],
+        "has_factors": gate.is_admin and bool(logins.second_factors(found)),
+        "may_use_password": logins.may_use_password(found),
         "tokens": people.tokens_of(gate, found) if gate.is_admin else [],
     }
     return render(request, "accounts/person.html", context)
@@ -54,6 +58,10 @@ def administer(request: HttpRequest, gate: Gate, name: str) -> HttpResponse:
     with refusals_told(request):
         if "admin" in request.POST:
             account_edit.set_admin(gate, found, chosen(request, "admin"))
+        elif "unlink" in request.POST:
+            provider_accounts.unlink(gate, found, request.POST["unlink"])
+        elif "remove_factors" in request.POST:
+            second_factors.remove_second_factors(gate, found)
         elif "email" in request.POST:
             sent = request.POST
             account_edit.set_profile(gate, found, sent.get("full_name", ""), sent.get("email", ""), sent.get("orcid"))
@@ -69,11 +77,16 @@ def administer(request: HttpRequest, gate: Gate, name: str) -> HttpResponse:
 def password_link(request: HttpRequest, gate: Gate, name: str) -> HttpResponse:
     gate.require_admin()
     found = people.find_person(gate, name)
-    return link_page(request, found.username, make_reset_link(gate, found))
+    return link_page(request, found, make_reset_link(gate, found))
 
 
-def link_page(request: HttpRequest, name: str, path: str) -> HttpResponse:
-    context = {"name": name, "link": full_address(request, path), "days": link_days()}
+def link_page(request: HttpRequest, user: User, path: str) -> HttpResponse:
+    context = {
+        "name": user.username,
+        "link": full_address(request, path),
+        "days": link_days(),
+        "may_use_password": logins.may_use_password(user),
+    }
     return render(request, "accounts/password_link.html", context)
 
 
@@ -100,6 +113,7 @@ def group(request: HttpRequest, gate: Gate, pk: int) -> HttpResponse:
     context = {
         "group": found,
         "form": form,
+        "given": logins.given_by_providers(found) if gate.is_admin else set(),
         "people": people.people_in(gate, found),
         "roles": people.roles_of(gate, found),
         "suggestions": people.list_people(gate, limit=SUGGESTIONS) if gate.is_admin else [],

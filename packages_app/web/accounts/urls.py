@@ -1,5 +1,5 @@
 from django.contrib.auth.views import LogoutView
-from django.urls import path, register_converter
+from django.urls import include, path, register_converter
 from django.urls.converters import IntConverter
 
 from packages_app.web.accounts import account, admin, agents, directory, login, members
@@ -15,6 +15,9 @@ register_converter(RowConverter, "row")
 
 urlpatterns = [
     path("login", login.log_in, name="login"),
+    # allauth's name for it.
+    path("login", login.log_in, name="account_login"),
+    path("", include("packages_app.web.logins.urls")),
     path("logout", LogoutView.as_view(), name="logout"),
     path("sign-up", login.sign_up, name="sign-up"),
     path("join/<secret>", login.join, name="join"),

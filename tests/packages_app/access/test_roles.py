@@ -11,6 +11,7 @@ from django.db import connection, transaction
 
 from packages_app import actions
 from packages_app.actions.accounts.account_edit import Applicant
+from packages_app.actions.accounts.provider_accounts import Identity, Profile
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.files import file_update, url_fetch
@@ -25,7 +26,7 @@ from packages_app.models import Kind, Ontology, Role
 from packages_app.reading.files.sheets import SheetChoices
 from reasoner import Limits, owl
 from tests.packages_app.patterns.support import KINDS
-from tests.support.roles import MAY, MISSING, SHEET, World, reply_of_a_site
+from tests.support.roles import HUB, MAY, MISSING, SHEET, World, reply_of_a_site
 from tests.support.site import EXAMPLE, PASSWORD
 from tests.support.wiki import iri
 
@@ -189,6 +190,15 @@ ROWS = [
     ("site_pair.share_package", "manager", lambda w: [w.zoo, [w.site]]),
     ("site_pair.pin_to_queue", "admin", lambda w: [w.zoo, "own"]),
     ("site_pair.set_sealed", "manager", lambda w: [w.zoo, True]),
+    ("providers.add_provider", "admin in person", lambda w: ["github", "new", HUB]),
+    ("providers.change_provider", "admin in person", lambda w: [w.provider, HUB]),
+    ("providers.delete_provider", "admin in person", lambda w: [w.provider]),
+    ("providers.map_group", "admin in person", lambda w: [w.provider, "staff", w.group]),
+    ("providers.set_password_rule", "admin in person", lambda w: ["admins"]),
+    ("provider_accounts.link", "a person", lambda w: [Identity(w.provider, "me", Profile())]),
+    ("provider_accounts.unlink", "a person", lambda w: [w.me, "hub"]),
+    ("provider_accounts.unlink", "admin in person", lambda w: [w.other, "hub"]),
+    ("second_factors.remove_second_factors", "admin in person", lambda w: [w.other]),
     ("passwords.confirm_password", "a person", lambda w: [PASSWORD]),
     ("passwords.change_password", "a person", lambda w: [PASSWORD, NEW.password]),
     ("passwords.set_password", "admin in person", lambda w: [w.other, NEW.password]),
@@ -230,6 +240,7 @@ ROWS = [
 
 # Modules and functions that take a gate but are only checks, or steps of the actions above.
 STEPS = """
+    groups.change_members passwords.set_first_password
     precheck.require_sound_shapes precheck.shape_change shape_mend
     cell_edit.revised_rows mapping_links row_edits
     term_edits upkeep scheme_changes

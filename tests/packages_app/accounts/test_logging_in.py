@@ -1,12 +1,13 @@
-from datetime import timedelta
+import time
 
 import pytest
 from django.contrib.auth.models import User
-from django.db.models import F
 from django.test import Client
 
+from packages_app.access.gate import Gate
+from packages_app.actions.accounts.passwords import make_reset_link
 from packages_app.actions.accounts.rate_limits import network_of
-from packages_app.models import Attempt
+from packages_app.models import Agent
 from tests.support.people import account, browser_of, logged_in, new_password, path_in, shown_secret, try_login, words
 from tests.support.site import PASSWORD
 from wikint.cluster import free_port
@@ -30,12 +31,13 @@ def test_a_wrong_name_and_a_wrong_password_look_the_same_to_the_end(ada):
     assert "Try again in 15 minutes" in answers[5][0]
 
 
-def test_five_guesses_stop_that_address_for_a_while_but_not_the_owner_elsewhere(ada):
+def test_five_guesses_stop_that_address_for_a_while_but_not_the_owner_elsewhere(ada, monkeypatch):
     for name in ("ada", "Ada", "ADA", " ada", "ａda"):
         assert "is wrong" in try_login(name, "wrong", HERE)
     assert "too many" in try_login("ada", PASSWORD, HERE)
     assert try_login("ada", PASSWORD, THERE) == "in"
-    Attempt.objects.update(expires=F("expires") - timedelta(minutes=15))
+    later = time.time() + 15 * 60
+    monkeypatch.setattr(time, "time", lambda: later)
     assert try_login("ada", PASSWORD, HERE) == "in"
 
 
@@ -136,3 +138,21 @@ def test_a_suspended_account_has_no_way_in(ada, inbox):
     assert "suspended" not in try_login("ada", "wrong")
     admin.post("/people/ada/administer", {"suspended": "no"})
     assert try_login("ada") == "in"
+
+
+def test_an_agent_has_no_way_in(ada, inbox):
+    robot = account("robot", "robot@example.org")
+    link = make_reset_link(Gate.system(), robot)
+    Agent.objects.create(user=robot, owner=ada)
+    Client().post("/password", {"name": "robot"})
+    assert "can't log in" in try_login("robot")
+    assert (Client().get(link).status_code, inbox) == (404, [])
+    assert "is an agent" in words(browser_of(account("root", admin=True)).post("/people/robot/password-link"))
+
+
+def test_a_login_goes_through_djangos_backends(ada, settings, caplog):
+    caplog.set_level("INFO")
+    try_login("ada", "wrong", HERE)
+    assert f"A login from {HERE} failed" in caplog.text
+    settings.AUTHENTICATION_BACKENDS = ["django.contrib.auth.backends.BaseBackend"]
+    assert "is wrong" in try_login("ada")

@@ -172,7 +172,7 @@ def test_each_table_that_holds_a_term_has_been_thought_of():
         "built files, which an edit replaces": "BuiltDownload",
         "records of what was": "InferenceChange Record Minted Redirect TimelineEntry OutgoingMessage",
         "followed when they are accepted or refreshed": "Step Copy",
-        "their IRI or key is no term's": "Import Ontology Receipt FormReceipt Exchange StandIn Attempt Repository",
+        "their IRI or key is no term's": "Import Ontology Receipt FormReceipt Exchange StandIn Repository",
     }
     names = {"term", "terms", "iri", "key", "event_type"}
     tables = [model for app in ("packages_app", "events_app") for model in apps.get_app_config(app).get_models()]

@@ -152,11 +152,14 @@ def _views(patterns):
         yield from _views(each.url_patterns) if isinstance(each, URLResolver) else [each.callback]
 
 
-def test_only_the_interfaces_for_programs_the_editors_lease_and_gits_webhook_are_left_out():
+def test_only_the_interfaces_for_programs_polls_logins_and_gits_webhook_are_left_out():
     left_out = {
         view.__module__
         for view in _views(get_resolver().url_patterns)
         if getattr(view, "csrf_exempt", False) or getattr(view, "is_repeatable", False)
     }
     others = {name for name in left_out if not name.startswith("packages_app.api.")}
-    assert others == {"packages_app.web.pages.locks", "packages_app.web.git.links"}
+    # A receipt takes the write lock, which a login mustn't.
+    logins = {"accounts.login", "logins.providers", "logins.security"}
+    ours = {f"packages_app.web.{name}" for name in {"pages.locks", "workbench.polls", "git.links", *logins}}
+    assert others == {*ours, "allauth.mfa.base.views"}

@@ -1,0 +1,1 @@
+"""Logging in through django-allauth: providers, second factors and passkeys."""
