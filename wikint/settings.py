@@ -173,7 +173,7 @@ WIKINT_VISITOR_JOB_SECONDS = whole_number("WIKINT_VISITOR_JOB_SECONDS", 300)
 # How long a built download is kept after its last use, and how much room all of them may take.
 WIKINT_DOWNLOAD_DAYS = whole_number("WIKINT_DOWNLOAD_DAYS", 30)
 WIKINT_DOWNLOAD_MEGABYTES = whole_number("WIKINT_DOWNLOAD_MEGABYTES", 5000)
-# How long events that have ended are kept, and how much of each standing query's history. 0 keeps all.
+# How long events that have ended are kept, and how much of each standing query's history.
 WIKINT_EVENT_DAYS = whole_number("WIKINT_EVENT_DAYS", 365)
 WIKINT_STANDING_DAYS = whole_number("WIKINT_STANDING_DAYS", 90)
 WIKINT_STANDING_ROUNDS = whole_number("WIKINT_STANDING_ROUNDS", 1000)
