@@ -136,10 +136,12 @@ def share(
 
 
 def _done_for_a_visitor(gate: Gate, kind: JobKind[Any, Any], origin: Origin, digest: str) -> Job | None:
-    if kind.is_final is None:
+    reach = [gate.graph.packages[pk] for pk in gate.graph.closure(roots_of(origin))]
+    # The owner of a sealed package may not have replied, and each answer tells how many messages it took.
+    if kind.is_final is None or any(package.sealed for package in reach):
         return None
     # A result may quote lines, so any edit outdates it here, and not just one of the logic.
-    edited = max(gate.graph.packages[pk].changed for pk in gate.graph.closure(roots_of(origin)))
+    edited = max(package.changed for package in reach)
     done = kind.jobs(digest=digest, state=Job.State.DONE, finished__gt=timezone.now() - REUSED_FOR)
     current = done.filter(OF_VISITORS, at__gte=max(edited, last_logic_change(gate.graph, origin)))
     job = current.order_by("created").last()
