@@ -59,6 +59,8 @@ def _overview(gate: Gate, origin: Origin) -> Iterator[Screen]:
         if (gate.may_propose(origin) or is_copy) and not origin.is_view:
             yield Screen("Upload a newer file", "upload-again", ("preview", "update", "supply"), "update")
         yield Screen("Publish", "publishing", (), "iris resolve redirect w3id purl")
+        if gate.may_manage(origin):
+            yield Screen("Publish", "publishing", (), "iri resolve redirect w3id purl static html pages")
         yield Screen("Features", "features", (), "more switch on")
 
 
