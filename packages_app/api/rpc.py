@@ -5,7 +5,7 @@ import logging
 import math
 from collections.abc import Callable, Iterator
 from http import HTTPStatus
-from time import monotonic
+from time import monotonic, thread_time
 from typing import Any, NamedTuple
 
 from django.core.exceptions import RequestDataTooBig
@@ -26,13 +26,23 @@ Answer = Callable[[HttpRequest, Any], dict[str, Any] | None]
 
 
 class BatchBounds(NamedTuple):
+    processor_seconds: float
+    # With the waits for workers and for a turn, which grow when the site is busy.
     seconds: float
     megabytes: int
 
+    def reached(self, processor_seconds: float, seconds: float, size: int) -> str:
+        """In words; "" for none."""
+        if processor_seconds >= self.processor_seconds:
+            return f"{self.processor_seconds:g} seconds of the processor"
+        if seconds >= self.seconds:
+            return f"{self.seconds:g} seconds"
+        return f"{self.megabytes} MB of replies" if size >= self.megabytes * 10**6 else ""
+
 
 MAX_BATCH = 1000
-ACCOUNT_BATCH = BatchBounds(60, 20)
-VISITOR_BATCH = BatchBounds(2, 2)
+ACCOUNT_BATCH = BatchBounds(60, 120, 20)
+VISITOR_BATCH = BatchBounds(2, 30, 2)
 # JSON-RPC's own codes.
 PARSE_ERROR = -32700
 INVALID_REQUEST = -32600
@@ -105,10 +115,10 @@ def serve(
 def _replies(request: HttpRequest, calls: list[Any], answer: Answer) -> Iterator[str]:
     """As JSON. No call is begun once the batch is past its bounds, so it costs at most those and one call."""
     bounds = ACCOUNT_BATCH if _has_account(request) else VISITOR_BATCH
-    started, size = monotonic(), 0
+    used_before, started, size = thread_time(), monotonic(), 0
     for done, call in enumerate(calls):
-        if done and (monotonic() - started >= bounds.seconds or size >= bounds.megabytes * 10**6):
-            yield from map(json.dumps, _not_run(calls[done:], bounds))
+        if done and (limit := bounds.reached(thread_time() - used_before, monotonic() - started, size)):
+            yield from map(json.dumps, _not_run(calls[done:], limit))
             return
         if reply := malformed(call) or answer(request, call):
             text = json.dumps(reply)
@@ -123,8 +133,8 @@ def _has_account(request: HttpRequest) -> bool:
         return False
 
 
-def _not_run(calls: list[Any], bounds: BatchBounds) -> Iterator[dict[str, Any]]:
-    cause = f"the batch had reached its limit of {bounds.seconds:g} seconds or {bounds.megabytes} MB of replies"
+def _not_run(calls: list[Any], limit: str) -> Iterator[dict[str, Any]]:
+    cause = f"the batch had reached its limit of {limit}"
     code, data, notifications = CODES[Busy.reason], _details(Busy(cause, 1)), 0
     for call in calls:
         if fault := malformed(call):

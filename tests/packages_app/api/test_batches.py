@@ -21,7 +21,7 @@ def test_the_descriptions_of_methods_and_tools_are_built_once(client):
 
 
 def test_a_batch_ends_at_its_limit_on_replies(client, monkeypatch):
-    monkeypatch.setattr(rpc, "monotonic", lambda: 0)
+    monkeypatch.setattr(rpc, "thread_time", lambda: 0)
     response = post(client, [request("rpc.discover", id=number) for number in range(rpc.MAX_BATCH)])
     replies = response.json()
     assert [reply["id"] for reply in replies] == list(range(rpc.MAX_BATCH))
@@ -29,9 +29,11 @@ def test_a_batch_ends_at_its_limit_on_replies(client, monkeypatch):
     assert 2e6 < len(response.content) < 3e6
 
 
-@pytest.mark.parametrize(("signed", "run"), [(False, 2), (True, 60)])
-def test_a_batch_ends_at_its_time_limit_and_says_what_was_not_run(client, tokens, monkeypatch, signed, run):
-    monkeypatch.setattr(rpc, "monotonic", itertools.count().__next__)
+@pytest.mark.parametrize(
+    ("clock", "signed", "run"), [("thread_time", False, 2), ("monotonic", False, 30), ("thread_time", True, 60)]
+)
+def test_a_batch_ends_at_its_time_limit_and_says_what_was_not_run(client, tokens, monkeypatch, clock, signed, run):
+    monkeypatch.setattr(rpc, clock, itertools.count().__next__)
     lock = {"jsonrpc": "2.0", "method": "page.lock", "params": PAGE}
     calls = [request("package.list", id=number) for number in range(70)]
     *replies, malformed, last = post(client, [*calls, lock, 7, lock], tokens[0] if signed else None).json()
