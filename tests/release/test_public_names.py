@@ -93,7 +93,8 @@ def library():
                 )
                 for member, each in inspect.getmembers(value, inspect.isroutine):
                     is_ours = getattr(each, "__module__", None) and each.__module__.startswith(("reasoner", "wikint"))
-                    if is_ours and (member[0] != "_" or member == "__init__"):
+                    # A cached property passes for a routine, and on newer Pythons has its function's module.
+                    if is_ours and callable(each) and (member[0] != "_" or member == "__init__"):
                         yield from of_callable(f"{name}.{member}", each)
 
 

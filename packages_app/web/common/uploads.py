@@ -23,7 +23,7 @@ class OneFileUploadHandler(FileUploadHandler):
         assert self._spool
         self._spool.write(raw_data)
 
-    def file_complete(self, file_size: int) -> UploadedFile:
+    def file_complete(self, file_size: int) -> "UploadedFile[bytes]":
         assert self._spool
         self._spool.flush()
         self._open_parts += 1
