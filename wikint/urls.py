@@ -13,8 +13,10 @@ urlpatterns = [
     path("metrics", metrics, name="metrics"),
     path("rpc", rpc, name="rpc"),
     path("mcp", mcp, name="mcp"),
+    path("mcp/signed-in", mcp),
     path("sparql", sparql, name="sparql"),
     path("paired", paired, name="paired"),
+    path("", include("packages_app.web.assistants.urls")),
     path("", include("packages_app.web.urls")),
     *(path("", include(module)) for plugin in plugins() for module in plugin.url_modules),
 ]

@@ -4,7 +4,7 @@ import secrets
 from hashlib import sha256
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from packages_app.access.viewer import Viewer
@@ -35,6 +35,13 @@ def viewer_for(secret: str, audience: str = "") -> Viewer:
     if token is None:
         raise Forbidden(f"The token is unknown{', has expired,' if audience else ''} or has been revoked.")
     return Viewer(token.user, token)
+
+
+def holder_of(secret: str) -> int | None:
+    """The id of the account whose token it is, for whatever audience. That grants nothing."""
+    digest = digest_of(secret)
+    held = usable_tokens().filter(Q(digest=digest) | Q(pk__in=_grants_opened_by(digest)))
+    return held.values_list("user", flat=True).first()
 
 
 def _grants_opened_by(digest: str) -> QuerySet[Any]:

@@ -11,15 +11,19 @@ from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST
 
+from packages_app.access.audience import MCP_SIGNED_IN
 from packages_app.api import mcp_revisions, rpc
 from packages_app.api.calls import BadParameters
+from packages_app.api.mcp_challenges import challenge
 from packages_app.api.mcp_revisions import VERSIONS, WITH_HANDSHAKE
 from packages_app.api.tools import INSTRUCTIONS, TOOLS, Tool
-from packages_app.errors import Refusal
+from packages_app.errors import Forbidden, Refusal
 from reasoner.errors import InputError
 
 log = logging.getLogger(__name__)
 
+_SIGN_IN = "This takes an account. Sign in, or send a token as 'Authorization: Bearer TOKEN'."
+_ONLY_READS = "You were allowed only to read. Sign in again, and have your user allow proposals."
 _CAPABILITIES: dict[str, Any] = {"tools": {}}
 # The tools are the same for everybody, and change only with an upgrade.
 _CACHEABLE = {"ttlMs": 3_600_000, "cacheScope": "public"}
@@ -41,7 +45,25 @@ def _may_call(origin: str, host: str) -> bool:
 
 
 def _vet(request: HttpRequest, body: Any) -> HttpResponse | None:
-    return mcp_revisions.refusal(request, body)
+    call = {} if rpc.malformed(body) else body
+    try:
+        viewer = vars(request)["viewer"]()
+    except Forbidden as refusal:
+        return challenge(request, _forbidden(str(refusal), call), "invalid_token")
+    if viewer.user is None and request.path_info == MCP_SIGNED_IN:
+        return challenge(request, _forbidden(_SIGN_IN, call))
+    if unfit := mcp_revisions.refusal(request, body):
+        return unfit
+    if "id" in call and (tool := _tool_of(call)) and tool.method.writes:
+        if viewer.user is None:
+            return challenge(request, _success(request, call, _text(_SIGN_IN, True)))
+        if viewer.token.read_only and hasattr(viewer.token, "grant"):
+            return challenge(request, _success(request, call, _text(_ONLY_READS, True)), "insufficient_scope")
+    return None
+
+
+def _forbidden(message: str, call: dict[str, Any]) -> dict[str, Any]:
+    return rpc.error(rpc.CODES["forbidden"], message, call.get("id"), {"reason": "forbidden"})
 
 
 def _reply(request: HttpRequest, call: dict[str, Any]) -> dict[str, Any] | None:
@@ -109,4 +131,8 @@ def _use(request: HttpRequest, tool: Tool, arguments: object) -> dict[str, Any]:
     except Exception:
         log.exception("The tool %s failed", name)
         text = f"That was {rpc.FAULT}"
+    return _text(text, failed)
+
+
+def _text(text: str, failed: bool) -> dict[str, Any]:
     return {"content": [{"type": "text", "text": text}], "isError": failed}

@@ -12,6 +12,7 @@ from django.conf import settings
 from django.db import close_old_connections, connection
 from django.template.loader import render_to_string
 
+from packages_app.access.audience import MCP_SIGNED_IN
 from packages_app.actions.accounts.rate_limits import network_of
 from packages_app.api import rpc
 from packages_app.waiting import current_turn
@@ -25,6 +26,7 @@ from wikint.server.turns import HoldsUpOthers, RequestTurn, TooCostly
 VISITORS_BODY_BYTES = 2**20
 SECONDS_TO_RETRY = 5
 _ENDPOINTS = {f"/{name}": name for name in ("rpc", "mcp", "sparql", "paired", "healthz", "metrics")}
+_ENDPOINTS[MCP_SIGNED_IN] = "mcp"
 
 
 class TurnedAway(NamedTuple):

@@ -11,7 +11,7 @@ from django.db import close_old_connections
 from django.http.cookie import parse_cookie
 
 from packages_app.access.sites import site_for
-from packages_app.access.tokens import viewer_for
+from packages_app.access.tokens import holder_of
 from packages_app.errors import OUTAGES, Refusal
 
 SECONDS_REMEMBERED = 60
@@ -57,9 +57,8 @@ class Credentials:
 
     def _owner_of_token(self) -> str:
         if self._token:
-            with suppress(Refusal):
-                if user := viewer_for(self._token).user:
-                    return f"user {user.pk}"
+            if user := holder_of(self._token):
+                return f"user {user}"
             with suppress(Refusal):
                 return f"site {site_for(self._token).pk}"
         return ""

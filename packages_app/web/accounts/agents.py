@@ -5,6 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.views.decorators.cache import never_cache
 
+from packages_app.access.audience import MCP_SIGNED_IN, issuer_of
 from packages_app.access.gate import Gate
 from packages_app.actions.accounts.agents import create_agent
 from packages_app.actions.accounts.tokens import create_token
@@ -38,5 +39,6 @@ def agent_list(request: HttpRequest, gate: Gate) -> HttpResponse:
         "secret": agent and create_token(gate, agent),
         "agents": [(each, tokens_of(gate, each)) for each in own_agents(gate)],
         "rpc": full_address(request, reverse("rpc")),
+        "mcp": (issuer := issuer_of(request)) and issuer + MCP_SIGNED_IN,
     }
     return render(request, "accounts/agents.html", context)

@@ -2,6 +2,7 @@
 
 import inspect
 import io
+import json
 import pkgutil
 from importlib import import_module
 
@@ -12,6 +13,8 @@ from django.db import connection, transaction
 from packages_app import actions
 from packages_app.actions.accounts.account_edit import Applicant
 from packages_app.actions.accounts.provider_accounts import Identity, Profile
+from packages_app.actions.assistants import clients
+from packages_app.actions.assistants.grants import Consent
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.files import file_update, url_fetch
@@ -22,7 +25,7 @@ from packages_app.actions.terms.term_create import ListedTerm
 from packages_app.content.conventions import Conventions
 from packages_app.errors import Forbidden, NotFound
 from packages_app.federation import client
-from packages_app.models import Kind, Ontology, Role
+from packages_app.models import Kind, OAuthClient, Ontology, Role
 from packages_app.reading.files.sheets import SheetChoices
 from reasoner import Limits, owl
 from tests.packages_app.patterns.support import KINDS
@@ -32,6 +35,9 @@ from tests.support.wiki import iri
 
 NEW = Applicant("newcomer", password="another long password")
 REPOSITORY = Settings("https://127.0.0.1/zoo.git", "zoo.ofn")
+CLIENT = "https://assistant.example.org/client.json"
+CLIENT_DOCUMENT = json.dumps({"client_id": CLIENT, "redirect_uris": [CLIENT]}).encode()
+GRANT = dict.fromkeys(("audience", "redirect_uri", "host", "code_challenge"), "")
 
 
 def edits(w):
@@ -49,6 +55,8 @@ ROWS = [
     ("account_edit.set_suspended", "admin in person", lambda w: [w.other, True]),
     ("agents.create_agent", "a person", lambda w: ["bot", w.me]),
     ("agents.create_agent", "admin in person", lambda w: ["bot", w.other]),
+    ("clients.fetch_client", "a person", lambda w: [CLIENT]),
+    ("grants.give_grant", "a person", lambda w: [Consent("bot", True), OAuthClient.objects.get(), "code", GRANT]),
     ("extracts.borrow", "editor", lambda w: [w.zoo, w.elsewhere, [iri("elsewhere:Far")]]),
     ("borrowing_jobs.start_pin", "editor", lambda w: [w.zoo, w.farm, w.release]),
     ("borrowing_jobs.start_upgrade_preview", "editor", lambda w: [w.zoo, "zoo.elsewhere", None]),
@@ -307,6 +315,8 @@ def test_who_may_do_what(actor, monkeypatch, settings):
     settings.WIKINT_GIT_HOSTS = ["127.0.0.1"]
     monkeypatch.setattr(url_fetch, "_get", lambda *_: b"Ontology()")
     monkeypatch.setattr(client, "call", reply_of_a_site)
+    monkeypatch.setattr(clients, "_document", lambda _: CLIENT_DOCUMENT)
+    clients.register(CLIENT_DOCUMENT, "")
     functions, world = functions_taking_a_gate(), World(actor)
     before, wrong = everything_stored(), []
     for name, need, arguments_from in ROWS:
