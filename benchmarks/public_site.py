@@ -24,7 +24,7 @@ from pathlib import Path
 from unittest.mock import patch
 from urllib.parse import urlencode, urlsplit
 
-from benchmarks.sites import inside, on_postgresql, serving, site_with
+from benchmarks.sites import inside, on_postgresql, serving, site_with, web_processes
 from benchmarks.support import corpus, percentile, print_heading, print_row, run_parts, timed
 from benchmarks.visitors import Visitor
 
@@ -153,15 +153,12 @@ def work(member: Visitor, terms: Terms, seconds: float, chance: random.Random) -
 @contextmanager
 def watching_memory(home: Path) -> Iterator[Counter[str]]:
     """The peaks in MB, of the largest web process and of all together with the front."""
-    front, peaks, over = (home / "serve.pid").read_text(), Counter[str](), threading.Event()
+    peaks, over = Counter[str](), threading.Event()
 
     def watch() -> None:
         while not over.wait(0.5):
             with suppress(OSError):
-                lists = Path("/proc", front, "task").glob("*/children")
-                children = [pid for each in lists for pid in each.read_text().split()]
-                web = [pid for pid in children if b"wikint.server" in Path("/proc", pid, "cmdline").read_bytes()]
-                sizes = [int(Path("/proc", pid, "statm").read_text().split()[1]) for pid in (front, *web)]
+                sizes = [int((each / "statm").read_text().split()[1]) for each in web_processes(home)]
                 for name, pages in (("largest", max(sizes)), ("together", sum(sizes))):
                     peaks[name] = max(peaks[name], pages * resource.getpagesize() // 2**20)
 

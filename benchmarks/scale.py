@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
-from benchmarks.sites import inside, serving, site_with
+from benchmarks.sites import inside, serving, site_with, web_processes
 from benchmarks.support import corpus, print_heading, print_row, timed
 from benchmarks.visitors import Visitor
 
@@ -56,8 +56,8 @@ def visiting(home: Path, name: str) -> Iterator[Visitor]:
 def largest_memory(home: Path, visitor: Visitor) -> float:
     # Its check reaches most of the site, so it takes all the time and memory that a check is allowed.
     visitor.save(PROCESS, f"SubClassOf: <{PROCESS}X>")
-    status = Path("/proc", (home / "serve.pid").read_text(), "status").read_text()
-    return int(status.split("VmHWM:")[1].split()[0]) / 1024
+    statuses = [(each / "status").read_text() for each in web_processes(home)]
+    return max(int(status.split("VmHWM:")[1].split()[0]) for status in statuses) / 1024
 
 
 def report(title: str, small: float, large: float) -> None:

@@ -80,6 +80,13 @@ def serving(home: Path) -> Iterator[str]:
         process.wait()
 
 
+def web_processes(home: Path) -> list[Path]:
+    """The folders in /proc of the front and the web processes of a site that is `serving`."""
+    front = Path("/proc", (home / "serve.pid").read_text())
+    children = [Path("/proc", pid) for each in front.glob("task/*/children") for pid in each.read_text().split()]
+    return [front, *(each for each in children if b"wikint.server" in (each / "cmdline").read_bytes())]
+
+
 def inside(home: Path, probe: str, *arguments: object) -> Any:
     """What the function `module.name` of `benchmarks.probes` returns in a new process of the site."""
     command = [sys.executable, "-c", "from benchmarks.sites import call; call()", probe, json.dumps(arguments)]
