@@ -1,6 +1,6 @@
 """Loading only what a question needs, keeping inferences up to date, and sharing a job. Needs Konclude.
 
-Give `questions`, `edits`, `individuals` or `sharing` to run one part.
+Give `questions`, `advice`, `edits`, `individuals` or `sharing` to run one part.
 """
 
 import tempfile
@@ -21,6 +21,15 @@ def questions() -> None:
         with site_with(name, corpus("ontologies", f"{name}.obo.gz")) as home:
             share, module, everything = inside(home, "loading.questions", name)
             print_row([name.upper(), 100 * share, f"{module:.3f}", everything, round(everything / module)])
+
+
+def advice() -> None:
+    """An argument in steps and the first repair, against the first explanation."""
+    with site_with("go", corpus("ontologies", "go.obo.gz")) as home:
+        rows = inside(home, "advice.seconds", "go", 50)
+    print_heading(["On GO", "Median, ms", "Median ratio", "Worst ratio"])
+    for title, (seconds, median, worst) in rows.items():
+        print_row([title, round(1000 * seconds), median, worst])
 
 
 def edits() -> None:
@@ -62,4 +71,4 @@ def sharing() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(questions, edits, individuals, sharing)
+    run_parts(questions, advice, edits, individuals, sharing)

@@ -26,9 +26,10 @@ def links_of(page):
         yield (page.parent / path).resolve() if path else page, anchor
 
 
-def test_the_examples_of_the_library(monkeypatch):
+@pytest.mark.parametrize("page", ["library.md", "why.md"])
+def test_the_examples_of_the_library(monkeypatch, page):
     monkeypatch.chdir(ROOT)
-    failed, attempted = doctest.testfile(str(ROOT / "docs" / "library.md"), module_relative=False, encoding="utf-8")
+    failed, attempted = doctest.testfile(str(ROOT / "docs" / page), module_relative=False, encoding="utf-8")
     assert attempted and not failed
 
 

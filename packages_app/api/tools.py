@@ -12,7 +12,18 @@ from packages_app.access.viewer import Viewer
 from packages_app.actions.proposals.topics import give_evidence
 from packages_app.api.calls import invoke
 from packages_app.api.checks import Check, CheckedChange
-from packages_app.api.methods import changes, curation, facts, mappings, packages, reasoning, sparql, terms, validation
+from packages_app.api.methods import (
+    advice,
+    changes,
+    curation,
+    facts,
+    mappings,
+    packages,
+    reasoning,
+    sparql,
+    terms,
+    validation,
+)
 from packages_app.api.registry import Method
 from packages_app.api.schemas import JobState, Term
 from packages_app.content.thesauri import skos_kind
@@ -195,11 +206,56 @@ def ask(gate: Gate, package: Package, statement: Statement) -> str:
 
 @tool()
 def explain(gate: Gate, package: Package, statement: Statement | None = None) -> str:
-    """Gives a smallest set of axioms from which a statement follows. Without one: why the package is inconsistent."""
+    """Gives a smallest set of axioms from which a statement follows, and an argument in checked steps. Without a
+    statement: why the package is inconsistent."""
     found: reasoning.Explanation = _result(reasoning.explain(gate, statement, package))
     steps = [step.text for steps in found.sets for step in steps] or ["It holds by logic alone."] * len(found.sets)
     gave_way = [f"Gave way: {each.weaker.text}" for each in found.overrides]
-    return _lines([*(steps or ["It doesn't follow."]), *gave_way, *_unranked("It", found.unranked), *_gaps(found.gaps)])
+    listed = _lines(
+        [*(steps or ["It doesn't follow."]), *gave_way, *_unranked("It", found.unranked), *_gaps(found.gaps)]
+    )
+    argument = ["In steps, each from those indented below it:", *_indented(found.steps, 0, 0)] if found.steps else []
+    return "\n".join([listed, _lines(argument)]) if len(found.steps) > 1 else listed
+
+
+def _indented(steps: list[reasoning.Step], at: int, depth: int) -> list[str]:
+    below = [line for premise in steps[at].premises for line in _indented(steps, premise, depth + 1)]
+    return ["  " * depth + "- " + steps[at].sentence + " (By default.)" * steps[at].by_default, *below]
+
+
+@tool()
+def find_repairs(gate: Gate, package: Package, statement: Statement | None = None) -> str:
+    """Gives the smallest edits after which a statement no longer follows, the gentlest first. For a class that can
+    have no member, give: … SubClassOf Nothing. Without a statement: edits that make the package consistent."""
+    found: advice.Repairs = _result(advice.repairs(gate, statement, package))
+    nothing = "There is nothing to repair." if found.follows is False else "No repair was found."
+    return _lines([*([_repair_in_words(each) for each in found.repairs] or [nothing]), *_gaps(found.gaps)])
+
+
+def _repair_in_words(repair: advice.Repair) -> str:
+    def edit(each: advice.RepairEdit) -> str:
+        where = f"in {' and '.join(each.packages)}"
+        if each.stronger:
+            return f"{where}, rank “{each.stronger.text}” above “{each.axiom.text}”"
+        return f"{where}, remove “{each.axiom.text}”" + "".join(f" and add “{new.text}”" for new in each.replacement)
+
+    some = "; ".join(each.text for each in repair.lost[:3])
+    lost = "unknown" if repair.lost_count is None else f"{repair.lost_count}{f', such as {some}' * bool(some)}"
+    return f"{repair.number}. {'; '.join(map(edit, repair.edits))}. Other inferences lost: {lost}."
+
+
+@tool()
+def why_not(gate: Gate, package: Package, statement: Statement) -> str:
+    """For a statement whose answer is unknown: which conditions of a definition are met and which are missing, and a
+    small counter-example."""
+    found: advice.Counterexample = _result(advice.why_not(gate, statement, package))
+    if found.answer in ("yes", "conflict"):
+        return f"The answer is {found.answer}. Use explain."
+    conditions = [f"{each.state.capitalize()}: {each.sentence}" for way in found.definitions for each in way.conditions]
+    things = ["A counter-example:", *(thing.text for thing in found.things)] * bool(found.things)
+    return _lines(
+        [*conditions, *(things or [f"No counter-example can be shown: {found.why_none}."]), *_gaps(found.gaps)]
+    )
 
 
 @tool()

@@ -23,6 +23,7 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("", include("packages_app.web.patterns.patterns")),
     path("", include("packages_app.web.proposals.urls")),
     path("", include("packages_app.web.publishing.urls")),
+    path("", include("packages_app.web.questions.advice")),
     path("", include("packages_app.web.rankings.rankings")),
     path("", include("packages_app.web.releases.releases")),
     path("", include("packages_app.web.report.report")),

@@ -5,7 +5,7 @@ A lemma's support is always a smaller set than that of the conclusion, so the sp
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from reasoner import owl
 from reasoner.arguments.lemmas import ABOUT_PROPERTIES, expressions_in, lemmas_of
@@ -119,7 +119,7 @@ class Splitter:
         return Lemma(statement, needed(claims, lambda some: self._prover.entails(some, statement)))
 
 
-def _chain(start: Subject, onward: dict) -> Sequence[tuple[owl.Axiom, owl.ClassExpression]]:  # type: ignore[type-arg]
+def _chain(start: Subject, onward: dict[Any, tuple[owl.Axiom, owl.Class]]) -> Sequence[tuple[owl.Axiom, owl.Class]]:
     found = []
     while start in onward:
         found.append(onward.pop(start))

@@ -86,7 +86,8 @@ def _changed(part: Any, wider: bool, numbers: bool) -> Iterator[Any]:
         case owl.ObjectOneOf(members) | owl.DataOneOf(members) if not wider:
             yield from map(type(part), _one_fewer(members))
         case owl.DatatypeRestriction(datatype, facets) if wider:
-            yield from [owl.DatatypeRestriction(datatype, rest) for rest in _one_fewer(facets)] or [datatype]
+            yield from (owl.DatatypeRestriction(datatype, rest) for rest in _one_fewer(facets))
+            yield from [datatype] * (len(facets) == 1)
         case owl.ObjectHasValue(prop) if wider:
             yield owl.ObjectSomeValuesFrom(prop, owl.THING)
         case owl.DataHasValue(attribute) if wider:

@@ -216,7 +216,7 @@ class ModelChecker:
     def _matches(self, atom: Any, binding: _Binding) -> Iterator[_Binding]:
         arguments = (*safety.individual_arguments(atom), *safety.data_arguments(atom))
         individuals: Mapping[Any, Thing] = self._world.individuals
-        given = [
+        given: list[Any] = [
             binding.get(each) if isinstance(each, owl.Variable) else individuals.get(each, each) for each in arguments
         ]
         for row in self._rows(atom, given):

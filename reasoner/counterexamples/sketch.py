@@ -1,12 +1,15 @@
 """The part of a counter-example that a reader needs: the things for which the statement fails, and their neighbours."""
 
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple, TypeVar
 
 from reasoner import owl
 from reasoner.arguments.weaker import stated_parents
 from reasoner.counterexamples.evaluation import Thing
 from reasoner.counterexamples.search import Countermodel
 from reasoner.owl.vocabulary import INTERNAL, is_built_in
+
+E = TypeVar("E", bound=owl.Entity)
 
 MOST_SKETCHED = 8
 
@@ -64,7 +67,7 @@ def sketch(found: Countermodel, most: int = MOST_SKETCHED) -> Sketch:
     return Sketch(things, len(reached) > most)
 
 
-def _in_order(terms: dict) -> list:  # type: ignore[type-arg]
+def _in_order(terms: Iterable[E]) -> list[E]:
     return sorted((t for t in terms if not t.iri.startswith(INTERNAL) and not is_built_in(t.iri)), key=owl.identity)
 
 

@@ -1,6 +1,7 @@
 """What follows from some axioms about their named classes and individuals, to compare before and after a repair."""
 
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from reasoner import owl
 from reasoner.front import Reasoner
@@ -27,14 +28,10 @@ def consequences(reasoner: Reasoner, budget: Budget) -> Consequences | None:
     realisation = reasoner.realise(limits=budget.left())
     raise_if_stopped(realisation)
     placings: set[Placing] = set()
-    tables = [hierarchy.ancestors, hierarchy.defaults, hierarchy.withheld, hierarchy.withheld_defaults]
-    for table in (
-        *tables,
-        realisation.types,
-        realisation.defaults,
-        realisation.withheld,
-        realisation.withheld_defaults,
-    ):
+    tables: list[Mapping[Any, frozenset[owl.Class]]] = [hierarchy.ancestors, realisation.types]
+    for result in (hierarchy, realisation):
+        tables += [result.defaults, result.withheld, result.withheld_defaults]
+    for table in tables:
         placings.update((term, above) for term, classes in table.items() for above in classes)
     return Consequences(placings, frozenset(hierarchy.unsatisfiable))
 

@@ -10,18 +10,19 @@ import msgspec
 from msgspec.structs import replace
 
 from reasoner import owl
-from reasoner.arguments.prover import CONTRADICTION
+from reasoner.arguments.prover import CONTRADICTION, Prover
 from reasoner.arguments.weaker import stated_parents
 from reasoner.errors import OutOfTime, Stopped
 from reasoner.front import Reasoner
 from reasoner.limits import Budget, Limits
 from reasoner.modules import ModuleIndex, logical_terms
 from reasoner.owl.vocabulary import WIKINT_AXIOM
-from reasoner.ranking import ranking
+from reasoner.ranking import is_ranking, ranking
 from reasoner.ranking.order import ids_of
 from reasoner.repairs.hitting_sets import removals
 from reasoner.repairs.losses import Consequences, Placing, as_statement, consequences
 from reasoner.repairs.weakenings import weakenings
+from reasoner.services.explain import minimal_sets
 from reasoner.services.results import Explanations, Gap, Result, gap_for_stop, raise_if_stopped
 
 # With more axioms than this, losses are looked for only among the terms that the statement depends on.
@@ -136,10 +137,15 @@ class _Search:
         """It has all that the statement can follow from, also once some of it is removed or weakened."""
         return self._reasoner.module(owl.signature(self._goal) if self._goal else [], limits=self._budget.left())
 
+    @property
+    def _is_plain(self) -> bool:
+        """Whether there is no ranking, sealed package or the like, so that a prover can stand in for a reasoner."""
+        return self._module is not self._reasoner.axioms
+
     @cached_property
     def _core(self) -> list[owl.Axiom]:
         """The part of the module that has all explanations."""
-        if self._module is self._reasoner.axioms:
+        if not self._is_plain:
             return self._module
         return ModuleIndex(self._module).star(owl.signature(self._goal) if self._goal else [])
 
@@ -179,11 +185,18 @@ class _Search:
         return set(self._core)
 
     def _left_by(self, removed: frozenset[owl.Axiom]) -> list[owl.Axiom] | None:
-        found = self.explained(self._reasoner.over(axiom for axiom in self._core if axiom not in removed))
+        rest = [axiom for axiom in self._core if axiom not in removed]
+        if self._is_plain:
+            goal, entails = self._goal or CONTRADICTION, Prover(self._budget).entails
+            sets = minimal_sets(rest, self._goal, lambda some: entails(some, goal)) if entails(rest, goal) else ()
+            return next(map(self._changeable, sets), None)
+        found = self.explained(self._reasoner.over(rest))
         raise_if_stopped(found)
         return self._changeable(found.sets[0]) if found.sets else None
 
-    def _follows(self, statements: Sequence[owl.Axiom], axioms: Iterable[owl.Axiom]) -> bool:
+    def _follows(self, statements: Sequence[owl.Axiom], axioms: list[owl.Axiom]) -> bool:
+        if self._is_plain and not any(map(is_ranking, axioms)):
+            return all(Prover(self._budget).entails(axioms, each) for each in statements or [CONTRADICTION])
         reasoner, limits = self._reasoner.over(axioms), self._budget.left()
         decision = reasoner.entails(statements, limits=limits) if statements else reasoner.consistent(limits=limits)
         raise_if_stopped(decision)

@@ -62,7 +62,11 @@ def _shorter_lists(axiom: Any, involved: set[owl.Entity]) -> Iterator[Replacemen
 
 def _with_parents(axiom: Any, parents: Parents) -> Iterator[owl.Axiom]:
     """The class that something is said to be in, or to be linked to, gives way to one of its parents."""
-    fields = {owl.SubClassOf: "sup", owl.ClassAssertion: "class_expression", owl.ObjectPropertyRange: "range"}
+    fields: dict[type, str] = {
+        owl.SubClassOf: "sup",
+        owl.ClassAssertion: "class_expression",
+        owl.ObjectPropertyRange: "range",
+    }
     fields |= dict.fromkeys((owl.ObjectPropertyDomain, owl.DataPropertyDomain), "domain")
     if field := fields.get(type(axiom)):
         said = getattr(axiom, field)

@@ -21,7 +21,7 @@ _BOUNDS = {
     XSD + "minExclusive": "above",
     XSD + "maxExclusive": "below",
 }
-_COUNTS = {
+_COUNTS: dict[type, str] = {
     owl.ObjectMinCardinality: "at least",
     owl.DataMinCardinality: "at least",
     owl.ObjectMaxCardinality: "at most",
@@ -83,8 +83,10 @@ class _Wording:
         return render(value, self._names)
 
     def verb(self, prop: Any) -> Pieces:
-        """Labels are verbs ("eats"), lack only "is" ("part of"), or are nouns ("age")."""
+        """Labels are verbs ("eats"), lack only "is" ("part of"), are nouns ("age"), or are just IDs."""
         name = self.name(prop)
+        if re.fullmatch(r"[A-Za-z]*[_:]?\d+", text_of(name)):
+            return _say("is linked by", name, "to")
         words = [word.lower() for word in re.findall("[A-Z]?[a-z]+", text_of(name))] or [""]
         if words[0] in _VERBS or any(word.endswith("s") and not word.endswith(_NOUN_ENDINGS) for word in words[:2]):
             return name

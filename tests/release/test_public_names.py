@@ -21,12 +21,15 @@ ROOT = Path(__file__).parents[2]
 # The public names of each module, where they aren't its `__all__`.
 LIBRARY = {
     "reasoner": None,
+    "reasoner.arguments": None,
     "reasoner.artefacts": None,
+    "reasoner.counterexamples": None,
     "reasoner.datatypes": None,
     "reasoner.errors": ["InputError"],
     "reasoner.owl": None,
     "reasoner.owl.vocabulary": ["OBO", "OBO_IN_OWL", "OWL", "RDF", "RDFS", "SKOS", "SWRL", "SWRLB", "WIKINT", "XSD"],
     "reasoner.owlready": None,
+    "reasoner.repairs": None,
     "reasoner.report": None,
     "reasoner.patterns": None,
     "reasoner.syntax": None,

@@ -35,6 +35,7 @@ from tests.stateful.actions import (  # noqa: F401
     patterns,
     projects,
     proposals,
+    repairs,
     rules,
     terms,
     thesauri,

@@ -23,6 +23,8 @@ from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.inferences import classify_jobs, inferences
 from packages_app.reasoning.questions import numbers
 from packages_app.reasoning.questions.answers import Asked, Explained, Queried
+from packages_app.reasoning.questions.steps import ShownInference
+from reasoner.syntax.english import sentence_text
 from reasoner.syntax.manchester import read_name, render_text
 
 # How much longer than its own time limit a question may wait for a worker.
@@ -58,6 +60,14 @@ class GaveWay(msgspec.Struct):
     stronger: list[Axiom]
 
 
+class Step(msgspec.Struct):
+    sentence: str
+    conclusion: Annotated[Axiom | None, Meta(description="Null for a hidden axiom.")]
+    premises: Annotated[list[int], Meta(description="The positions, from 0, of the steps from which it follows.")]
+    axiom: Annotated[Axiom | None, Meta(description="Of a step without premises: the axiom from which it is taken.")]
+    by_default: bool
+
+
 class Explanation(msgspec.Struct):
     sets: Annotated[list[list[Axiom]], Meta(description="Each is enough, and minimal. None: it doesn't follow.")]
     exhausted: Annotated[bool, Meta(description="There is no further set.")]
@@ -66,6 +76,10 @@ class Explanation(msgspec.Struct):
     complete: bool
     gaps: Gaps
     unranked: Unranked = []
+    steps: Annotated[
+        list[Step],
+        Meta(description="From the first set to the statement, which is step 0. None: it can only be listed."),
+    ] = []
 
 
 class Found(msgspec.Struct):
@@ -155,8 +169,32 @@ def _explanation(found: Explained, gate: Gate, job: JobView) -> Explanation:
     overrides = [GaveWay(show([each.weaker])[0], show(each.stronger)) for each in found.overrides]
     gaps = schemas.gaps_of(found.gaps, found.names)
     return Explanation(
-        [*map(show, found.sets)], found.exhausted, found.by_default, overrides, found.complete, gaps, _unranked(found)
+        [*map(show, found.sets)],
+        found.exhausted,
+        found.by_default,
+        overrides,
+        found.complete,
+        gaps,
+        _unranked(found),
+        _steps(found),
     )
+
+
+def _steps(found: Explained) -> list[Step]:
+    steps, names = list(found.steps.walk()) if found.steps else [], found.names
+    positions = {id(step): at for at, step in enumerate(steps)}
+
+    def one(step: ShownInference) -> Step:
+        axiom = schemas.stated_axiom(step.stated, names) if step.stated else None
+        if step.conclusion is None:
+            return Step(axiom.text if axiom else "", None, [], axiom, False)
+        premises = [positions[id(premise)] for premise in step.premises]
+        words = (
+            sentence_text(step.conclusion, names) + " (Except where a stronger axiom applies.)" * step.has_exceptions
+        )
+        return Step(words, schemas.axiom_of(step.conclusion, names), premises, axiom, step.by_default)
+
+    return list(map(one, steps))
 
 
 @for_programs.register
@@ -228,7 +266,7 @@ def explain(
     count: Annotated[int, Meta(ge=1, le=question_jobs.MAX_EXPLANATIONS)] = 1,
     wait: Wait = 90,
 ) -> JobState:
-    """Minimal sets of axioms from which a statement follows."""
+    """Minimal sets of axioms from which a statement follows, and an argument in checked steps."""
     return followed(
         gate, question_jobs.start_explain(gate, schemas.origin_named(gate, package, ontology), statement, count), wait
     )

@@ -12,6 +12,7 @@ from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.questions import questions
 from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFilter, ShownGap
+from packages_app.reasoning.questions.steps import ShownInference, shown_steps
 from packages_app.reasoning.rankings.overrides import GaveWay, shown_overrides
 from reasoner import owl
 
@@ -39,7 +40,10 @@ class Asked(_Result):
 
 @dataclass(frozen=True)
 class Explained(_Result):
-    """`statement` is None for the inconsistency. `count` is how many sets were asked for."""
+    """`statement` is None for the inconsistency. `count` is how many sets were asked for.
+
+    `steps` leads from the first set to the statement, unless the axioms can only be listed.
+    """
 
     statement: owl.Axiom | None
     sets: list[list[Stated | HiddenAxiom]]
@@ -49,6 +53,7 @@ class Explained(_Result):
     by_default: bool
     overrides: list[GaveWay]
     unranked: Sequence[GaveWay] = ()
+    steps: ShownInference | None = None
 
 
 @dataclass(frozen=True)
@@ -108,7 +113,10 @@ def explained(gate: Gate, job: Job, stored: questions.ExplainResult) -> Explaine
     lines += [value for each in (*overrides, *unranked) for value in each.values]
     names = _names(gate, job, gaps, [*lines, statement] if statement else lines)
     count = job.parameters["count"]
-    return Explained(gaps, statement, sets, stored.exhausted, names, count, stored.by_default, overrides, unranked)
+    steps = shown_steps(result_filter, stored.steps, statement) if stored.steps else None
+    return Explained(
+        gaps, statement, sets, stored.exhausted, names, count, stored.by_default, overrides, unranked, steps
+    )
 
 
 def queried(gate: Gate, job: Job, stored: questions.QueryResult) -> Queried:

@@ -5,8 +5,10 @@ from collections.abc import Iterable
 import msgspec
 
 from packages_app.reasoning.loading.loader import Knowledge, Source, StoredGap
+from packages_app.reasoning.questions.steps import StoredInference, stored_steps
 from packages_app.reasoning.rankings.overrides import StoredOverride, stored_overrides
 from reasoner import owl
+from reasoner.arguments import argue
 from reasoner.limits import Limits
 
 
@@ -29,6 +31,7 @@ class ExplainResult(msgspec.Struct):
     pages_loaded: int = 0
     packages_loaded: list[int] = []
     unranked: list[StoredOverride] = []
+    steps: StoredInference | None = None
 
 
 class QueryResult(msgspec.Struct):
@@ -59,14 +62,12 @@ def ask(knowledge: Knowledge, statement: owl.Axiom, limits: Limits) -> AskResult
 
 def explain(knowledge: Knowledge, statement: owl.Axiom | None, count: int, limits: Limits) -> ExplainResult:
     """Without a statement, it explains why the ontology is inconsistent."""
-    if statement is None:
-        found = knowledge.reasoner.explain_inconsistency(count=count, limits=limits)
-    else:
-        found = knowledge.reasoner.explain(statement, count=count, limits=limits)
+    found, steps = argue(knowledge.reasoner, statement, count, limits=limits)
     sets = [[knowledge.source(axiom) for axiom in axioms] for axioms in found.sets]
     overrides, unranked = (stored_overrides(knowledge, each) for each in (found.overrides, found.unranked))
     gaps, pages, packages = knowledge.gaps(found.gaps), knowledge.pages_loaded, knowledge.packages_loaded
-    return ExplainResult(sets, found.exhausted, gaps, found.by_default, overrides, pages, packages, unranked)
+    argument = stored_steps(knowledge, steps) if steps else None
+    return ExplainResult(sets, found.exhausted, gaps, found.by_default, overrides, pages, packages, unranked, argument)
 
 
 def query(knowledge: Knowledge, expression: owl.ClassExpression, limits: Limits) -> QueryResult:

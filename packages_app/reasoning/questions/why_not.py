@@ -75,7 +75,7 @@ def work_out(
             StoredCondition(write_axiom(claim), said.answer, said.by_default, not said.stopped)
             for _, claim, said in found.requirements
         ]
-        stored.definitions.append(StoredDefinition(found.axiom and knowledge.source(found.axiom), conditions))
+        stored.definitions.append(StoredDefinition(knowledge.source(found.axiom) if found.axiom else None, conditions))
     if knowledge.owners:
         stored.why_none = "a model can't be checked against the axioms of a sealed package"
         return stored
@@ -174,7 +174,7 @@ def shown(gate: Gate, job: Job, stored: StoredWhyNot) -> WhyNot:
     assert statement is not None
     seen_by, found = ResultFilter(gate, origin), []
     for each in stored.definitions:
-        stated = each.source and seen_by.stated(each.source)
+        stated = seen_by.stated(each.source) if each.source else None
         if stated is None or isinstance(stated, Stated):
             conditions = [
                 ShownCondition(read_axiom(c.statement), c.answer, c.by_default, c.complete) for c in each.conditions

@@ -25,7 +25,18 @@ POLICY = (
 Responder = Callable[[HttpRequest], HttpResponseBase]
 
 # The routes and kinds of job that answer from the package as it is, also for someone who works in a proposal.
-LIVE_SCREENS = {"ask", "browse", "conflicts", "explain", "facts", "query", "reasoner", "sparql-page"}
+LIVE_SCREENS = {
+    "ask",
+    "browse",
+    "conflicts",
+    "counterexample",
+    "explain",
+    "facts",
+    "query",
+    "reasoner",
+    "repairs",
+    "sparql-page",
+}
 # The routes whose edits a proposal can't hold.
 DIRECT_SCREENS = {"move", "policies", "supply", "view-terms", "visibility"}
 

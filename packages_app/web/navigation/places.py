@@ -85,7 +85,7 @@ def _terms(gate: Gate, package: Package | None) -> Iterator[Screen]:
 
 
 def _ask(gate: Gate, package: Package | None) -> Iterator[Screen]:
-    yield Screen("Does it follow?", "ask", ("explain",), "statement entailment")
+    yield Screen("Does it follow?", "ask", ("explain", "repairs", "counterexample"), "statement entailment")
     yield Screen("Query", "query", (), "dl description")
     yield Screen("SPARQL", "sparql-page", ("entail",), "query")
     if package:

@@ -9,6 +9,9 @@ from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.questions.answers import Asked, Explained, Queried
+from packages_app.reasoning.questions.steps import ShownInference
+from packages_app.reasoning.questions.why_not import ShownCondition, WhyNot
+from packages_app.web.common import statements
 from packages_app.web.common.views import gate_of
 from packages_app.web.terms.article import InferredRelative
 from reasoner import owl
@@ -34,7 +37,7 @@ def functional(axiom: owl.Axiom | None) -> str:
 
 
 @register.filter
-def grounds(asked: Asked) -> str | None:
+def grounds(asked: Asked | ShownCondition | WhyNot) -> str | None:
     """The statement whose explanation accounts for the answer, or None if there is none."""
     statement = asked.statement
     if asked.answer == Answer.YES:
@@ -119,6 +122,32 @@ def emptied_class(explained: Explained | None) -> Term | None:
         case owl.SubClassOf(owl.Class(iri), owl.NOTHING) if explained:
             return explained.names.term(iri)
     return None
+
+
+@register.filter
+def wanted_class(found: WhyNot) -> Term | None:
+    match found.statement:
+        case owl.SubClassOf(_, owl.Class() as wanted) | owl.ClassAssertion(owl.Class() as wanted) if (
+            wanted != owl.NOTHING
+        ):
+            return found.names.term(wanted.iri)
+    return None
+
+
+@register.filter
+def emptiness(term: Term | None) -> str:
+    """That the class can have no member or, without one, that the whole is inconsistent."""
+    return statements.empty(term) if term else NO_STATEMENT
+
+
+@register.filter
+def has_idle(steps: ShownInference) -> bool:
+    return any(step.idle for step in steps.walk())
+
+
+@register.filter
+def has_lemmas(steps: ShownInference) -> bool:
+    return any(premise.premises for premise in steps.premises)
 
 
 @register.filter

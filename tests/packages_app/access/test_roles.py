@@ -148,6 +148,8 @@ ROWS = [
     ("invitations.accept_invitation", "a person", lambda w: [w.secret]),
     ("question_jobs.start_ask", "reading", lambda w: [w.zoo, "Dog SubClassOf Animal"]),
     ("question_jobs.start_explain", "reading", lambda w: [w.zoo, "Dog SubClassOf Animal"]),
+    ("advice_jobs.start_repairs", "reading", lambda w: [w.zoo, "Dog SubClassOf Animal"]),
+    ("advice_jobs.start_why_not", "reading", lambda w: [w.zoo, "Dog SubClassOf Cat"]),
     ("question_jobs.start_numbers", "reading", lambda w: [w.zoo, iri("zoo:Dog")]),
     ("question_jobs.start_query", "reading", lambda w: [w.zoo, "Dog"]),
     ("question_jobs.start_classify", "reading", lambda w: [w.zoo]),
@@ -278,6 +280,7 @@ STEPS = """
     fact_jobs writer.dry_run link_edit.link_named concept_edits concept_sheets habit_edits
     extracts.borrowing extracts.moving_on extracts.pinning package_edit.removing_import page_move.moving_pages reach
     copy_undo extracts.filling file_update.forecast joint_borrowing ranking_edit.ranking_plan undo_reach
+    repair_apply.chosen_repair repair_apply.repairing
     pipeline.forecast precheck.brought_conflict precheck.cautions precheck.must_come_first views.defining_term
 """
 

@@ -20,6 +20,7 @@ from packages_app.actions.packages import house_rules, package_edit, views
 from packages_app.actions.pages import locks, page_edit, revert, undo
 from packages_app.actions.patterns.pattern_edit import deleting_pattern
 from packages_app.actions.proposals import proposal_review
+from packages_app.actions.questions import advice_jobs, repair_apply
 from packages_app.actions.rankings import conflict_resolve, ranking_edit
 from packages_app.actions.report import fixes, report_jobs
 from packages_app.actions.rules import rule_sets, standing_queries
@@ -52,6 +53,12 @@ def nothing(*_):
 
 def planned(action):
     return lambda g, w: pipeline.save(g, action(g, w))
+
+
+def repairing(g, w):
+    job = advice_jobs.start_repairs(g, w.zoo, "Fox SubClassOf Animal")
+    work()
+    return repair_apply.repairing(g, job.pk, 1)
 
 
 def unpin(g, w):
@@ -132,6 +139,7 @@ ACTIONS = [
     ("rule_sets._rewriting", "EDIT", planned(lambda g, w: rule_sets.switching(g, w.fleet, [], ["set"]))),
     ("standing_queries.propose_missing", "EDIT", lambda g, w: standing_queries.propose_missing(g, w.fleet)),
     ("conflict_resolve.remove_axiom", "EDIT", lambda g, w: conflict_resolve.remove_axiom(g, w.zoo, w.axioms[2])),
+    ("repair_apply.repairing", "EDIT", planned(repairing)),
     ("ranking_edit.ranking_plan", "RANK", lambda g, w: ranking_edit.rank(g, w.zoo, *w.axioms[1:])),
     ("ranking_edit.unrank", "EDIT", lambda g, w: ranking_edit.unrank(g, w.zoo, *w.axioms[:2])),
     (

@@ -3,6 +3,7 @@ import pytest
 from packages_app.access.gate import Gate
 from packages_app.actions.federation.site_pair import set_sealed
 from packages_app.actions.packages.package_edit import add_import, create_package
+from packages_app.actions.questions.advice_jobs import start_repairs, start_why_not
 from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain
 from packages_app.models import Exchange, Role
 from packages_app.reasoning.loading.loader import knowledge_of
@@ -121,3 +122,12 @@ def test_random_packages_in_a_cycle(seed, promised):
             assert found.holds == expected.holds, question
     if promised:
         assert visible(joint.classify()) == visible(merged.classify())
+
+
+def test_advice_consults_a_sealed_package_and_says_what_it_cannot_give(lab, clinic):
+    follows = "Pill SubClassOf Painkiller"
+    assert finished(None, start_explain(gate(), clinic, follows)).result.steps is None
+    repairs = finished(None, start_repairs(gate(), clinic, follows)).result.repairs
+    assert [(each.amendments[0].way, each.packages) for each in repairs] == [("remove", [clinic])]
+    found = finished(None, start_why_not(gate(), clinic, "Painkiller SubClassOf Pill")).result
+    assert (found.things, "sealed package" in found.why_none) == ([], True)

@@ -4,7 +4,7 @@ from itertools import combinations
 import pytest
 
 from reasoner import Limits, Reasoner, owl
-from reasoner.repairs import Repair, Way, find_repairs
+from reasoner.repairs import Repair, Way, find_repairs, search
 from tests.generators.goals import QUICK_AND_LONG, follows, goals_that, one, parse, ranked_cases
 
 BIRDS = """SubClassOf(:Penguin :Bird) SubClassOf(:Sparrow :Bird) SubClassOf(:Bird :Flier) SubClassOf(:Bird :Animal)
@@ -19,13 +19,14 @@ def check(axioms, goal, repair):
         assert follows(Repair(fewer).applied_to(axioms), goal), repair
     for amendment in repair.amendments:
         assert all(follows(axioms, each) for each in amendment.replacement)
-    for lost in repair.lost[:2]:
+    for lost in (repair.lost or ())[:2]:
         assert follows(axioms, lost)
         assert Reasoner(repaired).ask(lost).answer != "yes"
 
 
 @pytest.mark.parametrize("seeds", QUICK_AND_LONG)
-def test_every_repair_works_and_is_minimal(seeds):
+def test_every_repair_works_and_is_minimal(seeds, monkeypatch):
+    monkeypatch.setattr(search, "SECONDS_FOR_LOSSES", 0.5)
     seen = Counter()
     for axioms, goal in goals_that(True, seeds):
         found = find_repairs(Reasoner(axioms), goal, 2)
@@ -33,9 +34,12 @@ def test_every_repair_works_and_is_minimal(seeds):
         assert bool(found.repairs) != follows([], goal)
         for repair in found.repairs:
             check(axioms, goal, repair)
-            seen.update([each.way for each in repair.amendments], several=len(repair.amendments) > 1)
-        assert [len(each.lost) for each in found.repairs] == sorted(len(each.lost) for each in found.repairs)
-    assert min(seen[each] for each in (*Way, "several")) > len(seeds) / 12, seen
+            seen.update(
+                [each.way for each in repair.amendments], several=len(repair.amendments) > 1, losing=bool(repair.lost)
+            )
+        losses = [len(each.lost) for each in found.repairs if each.lost is not None]
+        assert losses == sorted(losses)
+    assert min(seen[each] for each in (*Way, "several", "losing")) > len(seeds) / 12, seen
 
 
 def test_so_it_is_where_rankings_make_the_logic_non_monotonic():
