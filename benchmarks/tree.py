@@ -38,8 +38,13 @@ TIMED_CLICK = """async link => {
     if (document.querySelector("h1").textContent !== link.textContent) throw new Error("Another term is shown.");
     return performance.now() - start;
 }"""
-# Until the load event, with styles and scripts in the browser's cache. It doesn't wait for a frame.
-LOAD_TIME = "performance.getEntriesByType('navigation')[0].loadEventStart"
+# Until it is both loaded and drawn, with styles and scripts in the browser's cache.
+LOAD_TIME = """async () => {
+    const paints = await new Promise(done => new PerformanceObserver(done).observe({ type: "paint", buffered: true }));
+    return Math.max(paints.getEntries()[0].startTime, performance.getEntriesByType("navigation")[0].loadEventStart);
+}"""
+# So that what one page has left to do isn't timed as the other's.
+SETTLED = "() => new Promise(done => requestAnimationFrame(() => requestIdleCallback(done)))"
 
 
 def unpack_release(code: Path) -> None:
@@ -100,7 +105,9 @@ def measure(release: Page, today: Page, starts: list[str]) -> tuple[list[float],
         for place in sorted(range(links.count()), key=lambda place: abs(place - at))[1 : CLICKS_A_START + 1]:
             release.goto(links.nth(place).get_attribute("href") or "")
             loads.append(release.evaluate(LOAD_TIME))
+            release.evaluate(SETTLED)
             clicks.append(links.nth(place).evaluate(TIMED_CLICK))
+            today.evaluate(SETTLED)
     today.close()
     return loads[CLICKS_A_START:], clicks[CLICKS_A_START:]
 

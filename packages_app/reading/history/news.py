@@ -18,7 +18,8 @@ def has_news(gate: Gate, package: Package, since: int) -> bool:
     """Whether the viewer can see a later change to the package, or to one that is linked to it."""
     later = ChangedPackage.objects.filter(package__among=gate.scope(package).linked, change__number__gt=since)
     numbers = later.order_by("-change__number").values_list("change__number", flat=True).distinct()
-    return bool((found := list(numbers[:_MOST_LOOKED_AT])) and changes_among(gate, found, pages=1))
+    found = [number for number in numbers[:_MOST_LOOKED_AT] if number]
+    return bool(found and changes_among(gate, found, pages=1))
 
 
 def news_of(gate: Gate, package: Package, term: str, since: int, until: int) -> list[ChangeView]:

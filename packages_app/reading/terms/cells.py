@@ -107,7 +107,7 @@ def _open_files(gate: Gate, package: Package) -> list[int]:
 def _row(term: Term, *sides: dict[CellName, dict[CellValue, list[Line]]], conventions: Conventions) -> TermCells:
     own, fixed = dict[CellName, list[CellValue]](), dict[CellName, list[CellValue]]()
     language = term.local.language if term.labelled else conventions.language
-    for name, usual in (("label", conventions.label), ("definition", conventions.definition)):
+    for name, usual in zip(SINGLE, (conventions.label, conventions.definition), strict=True):
         values = sorted((value for side in sides for value in side[name]), key=lambda value: value.property != usual)
         chosen = _for_reader(values, term, language)
         own[name] = [value for value in chosen if value in sides[0][name]]
@@ -116,7 +116,7 @@ def _row(term: Term, *sides: dict[CellName, dict[CellValue, list[Line]]], conven
         sorted(value for value in side["synonym"] if value.language in ("", language)) for side in sides
     )
     own["parent"], fixed["parent"] = (sorted(side["parent"]) for side in sides)
-    for name in ("synonym", "parent"):
+    for name in fixed:
         fixed[name] = [value for value in fixed[name] if value not in own[name]]
     return TermCells(term, language, own, fixed)
 

@@ -73,11 +73,11 @@ class TypedRow:
             row = cls(msgspec.json.decode(token, type=ShownRow))
         except msgspec.DecodeError:
             raise Invalid("The form can't be read. Open it again.") from None
-        row.typed = {cell: as_typed(sent[name]) for cell in TEXT_CELLS if (name := f"{row.key}-{cell}") in sent}
+        row.typed = {cell: as_typed(sent.get(name, "")) for cell in TEXT_CELLS if (name := f"{row.key}-{cell}") in sent}
         for at in range(len(row.shown.values("parent")) + _MOST_NEW_PARENTS):
             if (name := f"{row.key}-parent-{at}") not in sent:
                 break
-            row.parents.append(Pick.sent(as_typed(sent[name]), sent.get(f"{name}-pick", "")))
+            row.parents.append(Pick.sent(as_typed(sent.get(name, "")), sent.get(f"{name}-pick", "")))
         return row
 
     @property
