@@ -8,9 +8,9 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+from benchmarks.clients.visitors import Refused, Visitor
 from benchmarks.sites import inside, on_postgresql, serving, site_with, wikint
 from benchmarks.support import corpus, percentile, print_heading, print_row, run_parts, timed
-from benchmarks.visitors import Refused, Visitor
 
 READERS, WRITERS = 50, 10
 SECONDS = int(os.environ.get("WIKINT_CROWD_SECONDS", "300"))

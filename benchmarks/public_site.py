@@ -24,9 +24,9 @@ from pathlib import Path
 from unittest.mock import patch
 from urllib.parse import urlencode, urlsplit
 
+from benchmarks.clients.visitors import Visitor
 from benchmarks.sites import inside, on_postgresql, serving, site_with, web_processes
 from benchmarks.support import corpus, percentile, print_heading, print_row, run_parts, timed
-from benchmarks.visitors import Visitor
 
 SECONDS = int(os.environ.get("WIKINT_PUBLIC_SECONDS", "60"))
 IDLE_CONNECTIONS = 1000

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
+from benchmarks.clients.visitors import Visitor
 from benchmarks.sites import inside, serving, site_with, web_processes
 from benchmarks.support import corpus, print_heading, print_row, timed
-from benchmarks.visitors import Visitor
 
 COPIES = 10
 SAMPLE = 100

@@ -1,0 +1,1 @@
+"""Those who use a running site over HTTP."""
