@@ -161,5 +161,8 @@ def test_only_the_interfaces_for_programs_polls_logins_and_gits_webhook_are_left
     others = {name for name in left_out if not name.startswith("packages_app.api.")}
     # A receipt takes the write lock, which a login mustn't.
     logins = {"accounts.login", "logins.providers", "logins.security"}
-    ours = {f"packages_app.web.{name}" for name in {"pages.locks", "workbench.polls", "git.links", *logins}}
+    ours = {
+        f"packages_app.web.{name}"
+        for name in {"pages.locks", "workbench.polls", "git.links", "assistants.endpoints", *logins}
+    }
     assert others == {*ours, "allauth.mfa.base.views"}
