@@ -134,7 +134,7 @@ def test_the_export_page_offers_the_kept_file_first_and_by_its_name():
     client = client_of(person("outsider"))
     for route in ("/p/farm/export", "/o/farm/export"):
         page = client.get(route).content.decode()
-        assert page.index(">Get farm-edit.ofn<") < page.index(">Download<")
+        assert page.index(">Get farm-edit.ofn<") < page.index(">Download</button>")
         reply = client.get(route, {"format": "uploaded", "extent": "base"})
         assert (reply.content, reply["Content-Disposition"]) == (FARM, 'attachment; filename="farm-edit.ofn"')
     set_visibility(Gate.system(), farm, iri("farm:Xyzzy"), "private")
