@@ -9,7 +9,7 @@ from contextlib import suppress
 from packages_app.jobs.lifecycle import recover
 from wikint.chores import doing_chores, require_same_secret
 from wikint.logs import log_activity
-from wikint.signals import interrupt_on_signals
+from wikint.signals import interrupt_on_signals, wait_while_alive
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -22,6 +22,6 @@ def run(arguments: Namespace) -> int:
     require_same_secret()
     recover()
     with suppress(KeyboardInterrupt), doing_chores(None) as thread:
-        thread.join()
+        wait_while_alive(thread)
         return 1
     return 0

@@ -17,7 +17,7 @@ from wikint.logs import log_activity
 from wikint.server import metrics
 from wikint.server.backend import prepare_for_threads
 from wikint.server.front import serving
-from wikint.signals import interrupt_on_signals
+from wikint.signals import interrupt_on_signals, wait_while_alive
 from wikint.workers import Workers
 
 PROCESSES_BY_QUEUE = {"quick": 4, "long": 4}
@@ -61,7 +61,7 @@ def run(arguments: Namespace) -> int:
                 address = settings.WIKINT_URL or f"http://{host}:{listener.getsockname()[1]}"
                 print(f"Wikint is at {address}/\n{login}")
                 print(f"Its data is in {settings.WIKINT_HOME}. Ctrl-C stops it.", flush=True)
-                server.join()
+                wait_while_alive(server)
                 return 1
     return 0
 

@@ -32,9 +32,9 @@ def site(tmp_path_factory):
     site.key = site.token("ada")
     with site.serving("--no-workers", "--processes", "2"):
         yield site
-        children = descendants(site.process.pid)[0]
+        children = {*processes(site, "members"), *processes(site, "visitors")}
     assert site.process.returncode == 0
-    wait_until(lambda: not children & descendants(0)[1], "the web processes to end")
+    assert not children & descendants(0)[1]
 
 
 def processes(site, lane):
