@@ -121,6 +121,8 @@ SQLITE = {
         # A transaction that starts as a reader can't wait for the write lock; one that starts as a writer can.
         "transaction_mode": "IMMEDIATE",
         "timeout": 60,
+        # A save and a few pages have more kinds of statement than the 128 that are kept compiled otherwise.
+        "cached_statements": 512,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA cache_size=-16000; PRAGMA journal_size_limit=67108864",
     },
 }

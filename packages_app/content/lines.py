@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 
 from packages_app.content.patterns.lines import START, PatternLine, read_pattern_line, write_pattern_line
 from reasoner import owl
@@ -32,6 +33,7 @@ class Prefix(owl.Value):
 Line = owl.Axiom | owl.Triple | PatternLine | owl.Annotation | Identifier | Imports | Prefix
 
 _BRACKETED = re.compile("<([^>]*)>")
+_LONGEST_KEPT = 1000
 
 
 def write_line(line: Line) -> str:
@@ -57,6 +59,11 @@ def standard_text(line: Line) -> str:
 
 
 def read_line(text: str) -> Line:
+    """A save reads its page several times, and most pages read the same few others. A line is a frozen value."""
+    return _read_recent(text) if len(text) <= _LONGEST_KEPT else _read(text)
+
+
+def _read(text: str) -> Line:
     if text[0] in "<_":
         return read_triple(text)
     if not text.startswith(("Annotation(", "Ontology(", "Import(", "Prefix(", START)):
@@ -67,6 +74,9 @@ def read_line(text: str) -> Line:
         return read_annotation(text)
     parts = [unescape(part) for part in _BRACKETED.findall(text)]
     return Identifier(*parts) if text[0] == "O" else Imports(*parts) if text[0] == "I" else Prefix(*parts)
+
+
+_read_recent = lru_cache(maxsize=4096)(_read)
 
 
 def write_text(lines: Iterable[Line]) -> str:

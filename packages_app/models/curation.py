@@ -5,6 +5,7 @@ from django.db import models
 from django.utils import timezone
 
 from packages_app.models.changes import Change
+from packages_app.models.fields import by_number
 from packages_app.models.files import Release
 from packages_app.models.jobs import Job
 from packages_app.models.packages import Package
@@ -62,6 +63,9 @@ class Step(models.Model):
     # Stored lines.
     added = models.TextField()
     removed = models.TextField()
+
+    class Meta:
+        indexes = [by_number("term", "steps_by_number")]
 
 
 class Comment(models.Model):

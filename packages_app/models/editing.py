@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db import models
 
 from packages_app.models.changes import Change
+from packages_app.models.fields import by_number
 from packages_app.models.packages import Ontology, Package
 
 
@@ -14,6 +15,9 @@ class Minted(models.Model):
     key = models.BigIntegerField(db_index=True)
     iri = models.TextField()
     user = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, related_name="+")
+
+    class Meta:
+        indexes = [by_number("iri", "minted_by_number")]
 
 
 class Redirect(models.Model):

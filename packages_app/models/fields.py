@@ -6,6 +6,10 @@ from hashlib import blake2b
 from typing import Any
 
 from django.db import models
+from django.db.models.functions import Length
+
+# Few enough for a row of a PostgreSQL index.
+INDEXED_CHARACTERS = 200
 
 
 @lru_cache(maxsize=4096)
@@ -15,6 +19,12 @@ def key_of(text: str) -> int:
     It keeps index rows small, needs no table of IRIs to be kept in step, and fits any IRI into a PostgreSQL index.
     """
     return int.from_bytes(blake2b(text.encode("utf-8", "surrogatepass"), digest_size=8).digest(), signed=True)
+
+
+def by_number(column: str, name: str) -> models.Index:
+    """An index of a package's IRIs in which those that differ only in a number of one width are in its order."""
+    head = models.Func(column, template=f"SUBSTR(%(expressions)s, 1, {INDEXED_CHARACTERS})")
+    return models.Index("package", Length(column), head, name=name)
 
 
 class VersionedText(models.TextField[str, str]):
@@ -39,7 +49,7 @@ class QueryArgument(models.Expression):
 
 
 class Among(models.Lookup[Any]):
-    """`in` for any number of integers, which it sends as one parameter."""
+    """`in` for any number of integers, or of short texts, which it sends as one parameter."""
 
     lookup_name = "among"
     prepare_rhs = False
@@ -52,7 +62,8 @@ class Among(models.Lookup[Any]):
         if connection.vendor == "sqlite":
             listed = self.rhs if isinstance(self.rhs, QueryArgument) else json.dumps(self.rhs)
             return f"{column} IN (SELECT value FROM json_each(%s))", (*parameters, listed)
-        return f"{column} = ANY(%s::bigint[])", (*parameters, self.rhs)
+        kind = "text" if isinstance(self.lhs.output_field, models.CharField) else "bigint"
+        return f"{column} = ANY(%s::{kind}[])", (*parameters, self.rhs)
 
 
 class Within(Among):
@@ -68,3 +79,4 @@ class Within(Among):
 for lookup in (Among, Within):
     models.IntegerField.register_lookup(lookup)
     models.ForeignObject.register_lookup(lookup)
+models.CharField.register_lookup(Among)

@@ -9,7 +9,7 @@ from django.db.models import Q
 from reversion.models import Version
 
 from packages_app.models.changes import Change
-from packages_app.models.fields import VersionedText
+from packages_app.models.fields import VersionedText, by_number
 from packages_app.models.packages import Package
 
 
@@ -47,6 +47,7 @@ class Page(models.Model):
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["package", "key"], name="one_page_a_subject")]
+        indexes = [by_number("iri", "pages_by_number")]
 
     def __str__(self) -> str:
         return self.iri

@@ -5,13 +5,14 @@ from collections.abc import Callable, Collection, Sequence
 from inspect import signature
 from typing import Any
 
-from django.db import DEFAULT_DB_ALIAS, connection
+from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import QuerySet
 
 from packages_app.models.fields import QueryArgument
 
 # The SQL, its parameters, and what turns the database's rows into Django's.
 _Built = tuple[str, Sequence[Any], Callable[[list[Any]], list[Any]]]
+Argument = int | Collection[int] | Collection[str]
 # For an argument that is a change: as of this one is as of now.
 LATEST = 2**62
 
@@ -20,27 +21,29 @@ class Prepared:
     """Decorates a function that returns a `values_list`, or whole rows of one model. Calling it then gives the rows.
 
     The function is run once, with a placeholder for each argument, so it can only hand them to lookups. An argument is
-    an integer or, for `among` and `within`, any number of them.
+    an integer or, for `among` and `within`, any number of them; for `among` on a `CharField`, of texts.
     """
 
     def __init__(self, build: Callable[..., QuerySet[Any, Any]]) -> None:
         self._build = build
         self._built: _Built | None = None
 
-    def __call__(self, *arguments: int | Collection[int]) -> list[Any]:
+    def __call__(self, *arguments: Argument) -> list[Any]:
         if self._built is None:
             placeholders = map(QueryArgument, range(len(signature(self._build).parameters)))
             self._built = _compiled(self._build(*placeholders))
         query, parameters, finish = self._built
-        sent = [each if isinstance(each, int) else _listed(each) for each in arguments]
-        with connection.cursor() as cursor:
+        database = connections[DEFAULT_DB_ALIAS]
+        listed = _as_json if database.vendor == "sqlite" else sorted
+        sent = [each if isinstance(each, int) else listed(each) for each in arguments]
+        with database.cursor() as cursor:
             cursor.execute(
                 query, [sent[each.place] if isinstance(each, QueryArgument) else each for each in parameters]
             )
             rows: list[Any] = cursor.fetchall()
         return finish(rows)
 
-    def flat(self, *arguments: int | Collection[int]) -> list[Any]:
+    def flat(self, *arguments: Argument) -> list[Any]:
         return [row[0] for row in self(*arguments)]
 
 
@@ -59,5 +62,5 @@ def _compiled(rows: QuerySet[Any, Any]) -> _Built:
     return query, parameters, finish
 
 
-def _listed(numbers: Collection[int]) -> str | list[int]:
-    return json.dumps(sorted(numbers)) if connection.vendor == "sqlite" else sorted(numbers)
+def _as_json(values: Collection[Any]) -> str:
+    return json.dumps(sorted(values))

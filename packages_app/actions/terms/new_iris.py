@@ -1,7 +1,8 @@
 """IRIs for new terms, by the package's pattern. One that any linked package ever had is not given out."""
 
 import uuid
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from functools import cache, partial
 from itertools import chain, count, islice
 
 from packages_app.access.gate import Gate
@@ -10,12 +11,22 @@ from packages_app.actions.commit.transactions import writing
 from packages_app.content.conventions import Conventions, IdRange, conventions_of
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid
-from packages_app.models import Mention, Minted, Package, Page, Role, Step, key_of
-from packages_app.reading.terms.id_ranges import number_in, own_ranges
+from packages_app.models import Mention, Minted, Package, Page, Role, key_of
+from packages_app.models.prepared import Prepared
+from packages_app.reading.terms.id_ranges import own_ranges
+from packages_app.storage.terms.numbers import LARGEST, highest_digits
 from reasoner.sheets.minting import iris_from_label
 
 MAX_AT_ONCE = 200_000
 _OBO_DIGITS = 7
+_with_pages = Prepared(
+    lambda packages, keys: Page.objects.filter(package__among=packages, key__among=keys).values_list("key")
+)
+_named_in = Prepared(
+    lambda packages, keys: (
+        Mention.objects.filter(key__among=keys, version__package__within=packages).values_list("key").distinct()
+    )
+)
 
 
 def mint_iris(gate: Gate, package: Package, labels: Sequence[str]) -> list[str]:
@@ -84,9 +95,9 @@ def _numbered(gate: Gate, family: list[int], giver: Package, wanted: int) -> lis
             f"{'You have' if gate.user else 'The command line has'} no range of IDs in {giver.name}. "
             "A manager can allot one under Settings → Conventions."
         )
-    taken = _taken(family, prefix)
-    digits = conventions.digits or len(max(taken, key=int, default="0" * _OBO_DIGITS))
-    numbers = _free_numbers(own, conventions, list(map(int, taken)))
+    highest = cache(partial(highest_digits, family, prefix))
+    digits = conventions.digits or len(highest(0, LARGEST)) or _OBO_DIGITS
+    numbers = _free_numbers(own, conventions, highest)
     found: list[str] = []
     while len(found) < wanted:
         tried = [f"{prefix}{number:0{digits}}" for number in islice(numbers, wanted - len(found))]
@@ -99,30 +110,25 @@ def _numbered(gate: Gate, family: list[int], giver: Package, wanted: int) -> lis
     return found
 
 
-def _taken(family: list[int], prefix: str) -> list[str]:
-    return [
-        iri.removeprefix(prefix)
-        for model, field in ((Page, "iri"), (Minted, "iri"), (Step, "term"))
-        for (iri,) in model.objects.filter(package__among=family, **{f"{field}__startswith": prefix}).values_list(field)
-        if number_in(iri, prefix) is not None
-    ]
-
-
 def highest_number(gate: Gate, package: Package) -> int:
     """Of those that were ever used, proposed or given out."""
-    return max(map(int, _taken(gate.graph.family([package.pk]), prefix_of(package))), default=0)
+    return int(highest_digits(gate.graph.family([package.pk]), prefix_of(package)) or 0)
 
 
-def _free_numbers(own: Sequence[IdRange], conventions: Conventions, taken: list[int]) -> Iterator[int]:
+def _free_numbers(
+    own: Sequence[IdRange], conventions: Conventions, highest: Callable[[int, int], str]
+) -> Iterator[int]:
     """Always above the highest in use, since a gap may be a term that was removed before the file came here."""
     ranges = sorted(conventions.ranges, key=lambda each: each.low)
     if own:
         for each in own:
-            highest = max((number for number in taken if each.low <= number <= each.high), default=0)
-            yield from range(max(highest + 1, each.low), each.high + 1)
+            yield from range(max(int(highest(each.low, each.high) or 0) + 1, each.low), each.high + 1)
         return
-    outside = (number for number in taken if not any(each.low <= number <= each.high for each in ranges))
-    start = max(outside, default=0) + 1
+    outside = int(highest(0, LARGEST) or 0)
+    for each in reversed(ranges):
+        if each.low <= outside <= each.high:
+            outside = int(highest(0, each.low - 1) or 0)
+    start = outside + 1
     for each in ranges:
         yield from range(start, each.low)
         start = max(start, each.high + 1)
@@ -131,9 +137,8 @@ def _free_numbers(own: Sequence[IdRange], conventions: Conventions, taken: list[
 
 def _ever_used(family: list[int], iris: Collection[str]) -> set[str]:
     by_key = {key_of(iri): iri for iri in iris}
-    keys = set(Page.objects.filter(package__among=family, key__among=by_key).values_list("key", flat=True))
-    named = Mention.objects.filter(key__among=by_key.keys() - keys, version__package__within=family)
-    return {by_key[key] for key in keys.union(named.values_list("key", flat=True).distinct())}
+    keys = set(_with_pages.flat(family, by_key))
+    return {by_key[key] for key in keys.union(_named_in.flat(family, by_key.keys() - keys))}
 
 
 def ever_used(gate: Gate, package: Package, iri: str) -> bool:

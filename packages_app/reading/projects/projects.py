@@ -7,6 +7,7 @@ from django.db.models import Q
 from packages_app.access.gate import Gate
 from packages_app.errors import NotFound
 from packages_app.models import Origin, Package, ProjectFile
+from packages_app.models.prepared import Prepared
 from reasoner.projects.roles import FileRole
 
 
@@ -25,11 +26,14 @@ class Project:
     mapping_sets: list[Package]
 
 
+_first_project = Prepared(lambda pk: ProjectFile.objects.filter(package=pk).order_by("pk").values_list("project")[:1])
+
+
 def project_of(gate: Gate, origin: Origin) -> Project | None:
     """That of any of its packages, or of an ontology's main one. None also if the viewer may not read its edit file."""
     packages = gate.graph.packages
-    files = ProjectFile.objects.filter(package=gate.scope(origin).roots[0]).order_by("pk")
-    pk = files.values_list("project", flat=True).first()
+    root = gate.scope(origin).roots[0]
+    pk = gate.remembered((ProjectFile, root), lambda: next(iter(_first_project.flat(root)), None))
     if pk is None or pk not in packages or not gate.may_read(packages[pk]):
         return None
     shown = gate.scope(packages[pk]).shown

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from typing import Any
 
 from django.db.models import F, QuerySet
 
@@ -12,6 +13,7 @@ from packages_app.content.lines import Line
 from packages_app.content.mentions import terms_in
 from packages_app.content.summary import fold, words
 from packages_app.models import PACKAGE_PAGE, Kind, Link, Mention, Name, Origin, PageVersion, key_of
+from packages_app.models.prepared import LATEST, Prepared
 from packages_app.reading.projects.checks import checked_scope
 from packages_app.reading.report.concepts import ConceptReach
 from packages_app.storage.pages.store import Stored
@@ -32,11 +34,36 @@ _MOST_WORDS = 12
 _NEEDS_ESCAPING = re.compile(r'[^ -~]|["\\]')
 
 
+def _live(at: int, packages: Collection[int]) -> QuerySet[PageVersion]:
+    return PageVersion.objects.live(at).filter(package__within=packages)
+
+
+def _iris_of(versions: QuerySet[PageVersion], hidden: Collection[int]) -> QuerySet[PageVersion, Any]:
+    return versions.exclude(key__within=hidden).values_list("page__iri").distinct()
+
+
+_of_keys = Prepared(lambda at, packages, keys: _live(at, packages).filter(key__among=keys).values_list("pk"))
+_with_ids = Prepared(lambda at, packages, hidden, ids: _iris_of(_live(at, packages).filter(pk__among=ids), hidden))
+
+
+@Prepared
+def _called(at: int, packages: list[int], hidden: list[int], folded: list[str]) -> QuerySet[PageVersion, Any]:
+    named = Name.objects.filter(folded__among=folded).values("version")
+    return _iris_of(_live(at, packages).filter(pk__in=named), hidden)
+
+
+@Prepared
+def _naming(at: int, packages: list[int], hidden: list[int], keys: list[int]) -> QuerySet[PageVersion, Any]:
+    naming = Mention.objects.filter(key__among=keys).values("version")
+    return _iris_of(_live(at, packages).filter(pk__in=naming), hidden)[: MOST_TERMS + 1]
+
+
 class Excerpt:
     """It reads each page once, and only what the viewer may see. The origin's own packages are the ones checked."""
 
     def __init__(self, gate: Gate, origin: Origin, rules: Sequence[Rule], at: int | None = None) -> None:
-        self.gate, self.scope, self.rules, self._at = gate, checked_scope(gate, origin), rules, at
+        self.gate, self.scope, self.rules = gate, checked_scope(gate, origin), rules
+        self._at = LATEST if at is None else at
         self._name = gate.graph.packages[self.scope.roots[0]].iri
         self._pages: dict[str, dict[int, Sequence[Line]]] = defaultdict(dict)
         self._is_whole = False
@@ -86,8 +113,7 @@ class Excerpt:
         if any(map(is_built_in, reshaped)):
             return None
         if reshaped:
-            naming = Mention.objects.filter(key__among=map(key_of, reshaped)).values("version")
-            found |= self._iris(self._stored().filter(pk__in=naming), MOST_TERMS + 1)
+            found |= self._found_by(_naming, set(map(key_of, reshaped)))
         # The indexes know only the stored pages.
         found |= one.keys() | other.keys()
         return found if len(found) <= MOST_TERMS else None
@@ -122,11 +148,7 @@ class Excerpt:
         return self._iris(self._stored().filter(pk__among=chosen)) if chosen else set()
 
     def _called(self, texts: Iterable[str]) -> set[str]:
-        folded, found = sorted(set(map(fold, texts))), set()
-        for start in range(0, len(folded), 500):
-            named = Name.objects.filter(folded__in=folded[start : start + 500]).values("version")
-            found |= self._iris(self._stored().filter(pk__in=named))
-        return found
+        return self._found_by(_called, set(map(fold, texts)))
 
     def _property_axioms(self, terms: Collection[str], changes: Changes) -> set[Line]:
         pages = self.pages_of(terms, changes).values()
@@ -147,21 +169,21 @@ class Excerpt:
         found = self._called(text.lexical for prop, text, _ in texts if prop not in DEFINITIONS)
         for key in {(prop, text.lexical) for prop, text, _ in texts if prop in DEFINITIONS}:
             if key not in self._sharing:
-                self._sharing[key] = self._iris(self._defined_as(*key))
+                self._sharing[key] = self._defined_as(*key)
             found |= self._sharing[key]
         return found
 
-    def _defined_as(self, prop: str, text: str) -> QuerySet[PageVersion]:
+    def _defined_as(self, prop: str, text: str) -> set[str]:
         telling = sorted(set(words(text)), key=lambda word: (-len(word), word))[:_MOST_WORDS]
         if prop == DEFINITION and telling:
             ids = with_words(self.scope.shown, [{word} for word in telling], "", names_only=False)
             if len(ids) < CANDIDATES:
-                return self._stored().filter(pk__among=ids)
+                return self._found_by(_with_ids, ids)
         # No index has elucidations, or tells apart texts of only common words. A page is stored as JSON.
         pieces = _NEEDS_ESCAPING.split(text)
         piece = f'\\"{text}\\"' if len(pieces) == 1 else max(pieces, key=len)
         using = Mention.objects.filter(key=key_of(prop)).values("version")
-        return self._stored().filter(pk__in=using, stored__serialized_data__contains=piece)
+        return self._iris(self._stored().filter(pk__in=using, stored__serialized_data__contains=piece))
 
     def _properties(self) -> set[str]:
         if not self._needs_properties:
@@ -171,22 +193,24 @@ class Excerpt:
 
     def _stored(self) -> QuerySet[PageVersion]:
         """Hidden terms are left out by `_iris` and `_take`."""
-        return PageVersion.objects.live(self._at).filter(package__within=self.scope.shown)
+        return _live(self._at, self.scope.shown)
 
-    def _iris(self, versions: QuerySet[PageVersion], most: int | None = None) -> set[str]:
-        visible = versions.exclude(key__among=self.scope.hidden.keys) if self.scope.hidden else versions
-        return set(visible.values_list("page__iri", flat=True).distinct()[:most])
+    def _iris(self, versions: QuerySet[PageVersion]) -> set[str]:
+        return set(_iris_of(versions, self.scope.hidden.keys).values_list("page__iri", flat=True))
+
+    def _found_by(self, query: Prepared, wanted: Collection[int] | Collection[str]) -> set[str]:
+        return set(query.flat(self._at, self.scope.shown, self.scope.hidden.keys, wanted)) if wanted else set()
 
     def _load(self, terms: Collection[str]) -> None:
         if not self._is_whole and (wanted := [term for term in terms if term not in self._pages]):
             self._pages.update({term: {} for term in wanted})
-            self._take(self._stored().filter(key__among=map(key_of, wanted)))
+            self._take(Stored.stream_ids(_of_keys.flat(self._at, self.scope.shown, set(map(key_of, wanted)))))
 
     def _load_all(self) -> None:
         if not self._is_whole:
-            self._take(self._stored())
+            self._take(Stored.stream(self._stored()))
             self._is_whole = True
 
-    def _take(self, versions: QuerySet[PageVersion]) -> None:
-        for page in restrict(self.gate, Stored.stream(versions), self.scope):
+    def _take(self, pages: Iterable[Stored]) -> None:
+        for page in restrict(self.gate, pages, self.scope):
             self._pages[page.iri][page.package] = page.lines

@@ -10,6 +10,7 @@ from packages_app.content.lines import Line
 from packages_app.content.mentions import KIND_OF, terms_in
 from packages_app.content.summary import exact_names, fold, summarise
 from packages_app.models import Kind, Name, Origin, Package, PageVersion, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.search.search import called_like
 from packages_app.reading.terms.entries import IndexEntry, entries, entries_with_ids, with_owners
@@ -22,6 +23,11 @@ from reasoner.syntax import names
 
 # Far more than one edit brings, and fewer than a query may have as parameters.
 _MOST_LABELS = 900
+_versions_called = Prepared(
+    lambda folded, keys: Name.objects.filter(folded__among=folded, key__among=keys, version__until=None).values_list(
+        "version", "key"
+    )
+)
 
 
 class WikiNames:
@@ -124,9 +130,8 @@ class WikiNames:
         by_key = {key_of(name): name for name in wanted if name not in self._called}
         if not by_key:
             return
-        rows = Name.objects.filter(folded__in={fold(name) for name in by_key.values()}, key__among=by_key)
         names_of = defaultdict(list)
-        for version, key in rows.filter(version__until=None).values_list("version", "key"):
+        for version, key in _versions_called({fold(name) for name in by_key.values()}, by_key):
             names_of[version].append(by_key[key])
         called: dict[str, set[str]] = {name: set() for name in by_key.values()}
         found = entries_with_ids(self.gate, self._packages, names_of)

@@ -17,7 +17,7 @@ from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.checks.bystanders import bystanders
 from packages_app.reasoning.checks.effects import Effects, effects_of, first_emptied, net_of_renames, visible_effects
 from packages_app.reasoning.loading.loader import Knowledge, knowledge_for
-from packages_app.reasoning.loading.source import Edit
+from packages_app.reasoning.loading.source import Edit, Reads
 from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFilter, ShownGap
 from packages_app.reasoning.rankings.overrides import named, unranked_conflict
 from reasoner import owl
@@ -167,14 +167,18 @@ def all_effects(graph: PackageGraph, what_if: WhatIf, limits: Callable[[], Limit
     if not (links or inherited or any(isinstance(line, Imports) for line in what_if.lines(added=False))):
         spared = bystanders(graph, packages, edits, limits())
         packages = [package for package in packages if package.pk not in spared]
+    # Most checks are of one package. To keep what was read for each of many would take too much room.
+    reads = {package.pk: Reads() for package in packages[:1]}
     for package in packages:
-        if (left := limits()).seconds != 0 and (emptied := first_emptied(package, edits, left, links)):
+        if (left := limits()).seconds != 0 and (
+            emptied := first_emptied(package, edits, left, links, reads=reads.get(package.pk))
+        ):
             first[package.pk] = emptied
             break
     for package in packages:
         effects = Effects(stopped=True)
         if (left := limits()).seconds != 0:
-            effects = effects_of(package, edits, left, links, inherited=inherited)
+            effects = effects_of(package, edits, left, links, inherited=inherited, reads=reads.pop(package.pk, None))
         emptied = first.pop(package.pk, [])
         yield package.pk, replace(effects, emptied=emptied) if effects.stopped and effects.was_consistent else effects
         if effects.was_consistent and not effects.consistent:

@@ -15,7 +15,7 @@ from packages_app.reasoning.checks.empty_classes import newly_empty
 from packages_app.reasoning.inferences.findings import KINDS, distinct, part_of
 from packages_app.reasoning.loading.loader import Knowledge, Loader, StoredGap, gap_of
 from packages_app.reasoning.loading.reach import few, reach_of_changes
-from packages_app.reasoning.loading.source import Edit
+from packages_app.reasoning.loading.source import Edit, Reads
 from packages_app.reasoning.questions.result_filter import ResultFilter
 from reasoner import owl
 from reasoner.errors import OutOfMemory, OutOfTime
@@ -84,7 +84,13 @@ class Consequence(msgspec.Struct, frozen=True, order=True):
 
 
 def effects_of(
-    origin: Origin, edits: Sequence[Edit], limits: Limits, links: Iterable[Import] = (), *, inherited: bool = False
+    origin: Origin,
+    edits: Sequence[Edit],
+    limits: Limits,
+    links: Iterable[Import] = (),
+    *,
+    inherited: bool = False,
+    reads: Reads | None = None,
 ) -> Effects:
     """`edits` may be to any packages. `links` are the imports that they add, from `import_links.new_links`.
 
@@ -93,7 +99,7 @@ def effects_of(
     """
     effects = Effects()
     try:
-        old = Loader.of(origin, limits)
+        old = _loader(origin, limits, reads)
         own = set(
             PageVersion.objects.live().filter(package=origin.pk).values_list("key", flat=True) if inherited else ()
         )
@@ -133,18 +139,30 @@ def net_of_renames(effects: Effects, renames: Iterable[tuple[str, str]]) -> Effe
 
 
 def first_emptied(
-    origin: Origin, edits: Sequence[Edit], limits: Limits, links: Iterable[Import] = (), *, undoing: bool = False
+    origin: Origin,
+    edits: Sequence[Edit],
+    limits: Limits,
+    links: Iterable[Import] = (),
+    *,
+    undoing: bool = False,
+    reads: Reads | None = None,
 ) -> list[str]:
     """Some of `Effects.emptied`, found quickly; or none. For edits that are `undoing` a change, some of `mended`."""
     if not any(edit.remove if undoing else edit.add for edit in edits):
         return []
     try:
-        now = Loader.of(origin, limits)
+        now = _loader(origin, limits, reads)
         edited = now.edited(origin, edits, links)
         old, new = (edited, now) if undoing else (now, edited)
         return newly_empty(old, new, edited.pages.changed)
     except (OutOfTime, OutOfMemory):
         return []
+
+
+def _loader(origin: Origin, limits: Limits, reads: Reads | None) -> Loader:
+    loader = Loader.of(origin, limits)
+    loader.pages.reads = reads or loader.pages.reads
+    return loader
 
 
 class _Part(NamedTuple):

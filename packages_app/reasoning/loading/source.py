@@ -59,7 +59,9 @@ def _triggers(at: int, packages: Sequence[int], keys: Collection[int], replaced:
 
 
 _rows = Prepared(
-    lambda at, packages, keys, replaced: _triggers(at, packages, keys, replaced).values_list("key", "detail", "version")
+    lambda at, packages, keys: Trigger.objects.filter(_holds("version__", at, packages), key__among=keys).values_list(
+        "key", "detail", "version"
+    )
 )
 _one_row = Prepared(lambda at, packages, keys, replaced: _triggers(at, packages, keys, replaced).values_list("key")[:1])
 _having = Prepared(
@@ -72,6 +74,15 @@ _naming = Prepared(
 )
 _all_live = Prepared(lambda at, packages: _live(at, packages).values_list("pk"))
 _of_subjects = Prepared(lambda at, packages, keys: _live(at, packages).filter(key__among=keys).values_list("pk"))
+
+
+class Reads:
+    """What sources have read, for others to use: a version never changes, nor does what held at a change."""
+
+    def __init__(self) -> None:
+        self.pages: dict[int, Logic] = {}
+        # By change and packages, and then by key.
+        self.rows: dict[tuple[int, ...], dict[int, list[Row]]] = defaultdict(dict)
 
 
 class PageSource:
@@ -88,7 +99,7 @@ class PageSource:
         self.loaded: dict[int, int] = {}
         self._order = {package: number for number, package in enumerate(packages)}
         self._held: dict[int, Logic] = {}
-        self._other: PageSource | None = None
+        self.reads = Reads()
         self._has: dict[PageFeature, bool] = {}
         self._edited: dict[int, Logic] = {}
         self._edited_rows: dict[int, list[Row]] = defaultdict(list)
@@ -116,8 +127,7 @@ class PageSource:
                 self._edited_rows[key].append((key, detail, version))
 
     def share_with(self, other: "PageSource") -> None:
-        """Pages that the other holds needn't be read again, since a version never changes."""
-        self._other = other
+        self.reads = other.reads
 
     def changed_since(self, earlier: int, most: int) -> list[owl.Axiom] | None:
         """The axioms that came or went, or None if over `most` pages were written. It loads those that came."""
@@ -136,7 +146,12 @@ class PageSource:
     def rows(self, keys: Collection[int]) -> list[Row]:
         if not keys:
             return []
-        stored = _rows(self.at, self.packages, keys, self._replaced)
+        known = self.reads.rows[self.at, *self.packages]
+        if unread := {key: list[Row]() for key in keys if key not in known}:
+            for row in _rows(self.at, self.packages, unread):
+                unread[row[0]].append(row)
+            known |= unread
+        stored = (row for key in sorted(set(keys)) for row in known[key] if row[2] not in self._replaced)
         return [*stored, *(row for key in keys for row in self._edited_rows.get(key, ()))]
 
     def versions(self, feature: PageFeature) -> list[int]:
@@ -177,11 +192,11 @@ class PageSource:
             self.budget.check()
             some = missing[start : start + _CHUNK]
             found = {version: self._edited[version] for version in some if version < 0}
-            held = self._other._held if self._other else {}
+            held = self.reads.pages
             found |= {version: held[version] for version in some if version > 0 and version in held}
             unread = [version for version in some if version not in found]
             for stored in UnfilteredPage.with_ids(unread):
-                found[stored.id] = cache.read(stored.package, stored.iri, stored.text)
+                found[stored.id] = held[stored.id] = cache.read(stored.package, stored.iri, stored.text)
             for version, logic in found.items():
                 self._held[version], self.loaded[version] = logic, logic.package
                 for axiom, place in logic.axioms.items():
@@ -214,6 +229,8 @@ class PageSource:
     def release(self) -> None:
         """Lets go of the pages loaded so far, so that work in batches holds one batch at a time."""
         self._held, self.places = {}, {}
+        self.reads.pages.clear()
+        self.reads.rows.clear()
 
     def about(self, individuals: Collection[owl.Individual]) -> list[owl.Axiom]:
         return self._under(set(map(triggers.about_key, individuals)))

@@ -20,6 +20,14 @@ _using = Prepared(
         .values_list("pk")[:1]
     )
 )
+_kinds_in_use = Prepared(
+    lambda packages, keys: current_mentions(packages).filter(key__among=keys).values_list("key", "kinds").distinct()
+)
+_having_pages = Prepared(
+    lambda packages, keys: (
+        PageVersion.objects.live().filter(package__among=packages, key__among=keys).values_list("key")
+    )
+)
 
 
 def is_used(packages: Collection[int], term: str, use: Use) -> bool:
@@ -31,7 +39,7 @@ def mentioned(packages: Collection[int], keys: Collection[int]) -> dict[int, int
     """Those of the terms that current pages of the packages name, with the kinds that they are used as."""
     kinds: dict[int, int] = {}
     if keys:
-        for key, kind in current_mentions(packages).filter(key__among=keys).values_list("key", "kinds").distinct():
+        for key, kind in _kinds_in_use(packages, keys):
             kinds[key] = kinds.get(key, 0) | kind
     return kinds
 
@@ -41,8 +49,7 @@ def known(packages: Collection[int], iris: Iterable[str]) -> set[str]:
     by_key = {key_of(iri): iri for iri in iris}
     if not by_key:
         return set()
-    pages = PageVersion.objects.live().filter(package__among=packages, key__among=by_key)
-    keys = set(pages.values_list("key", flat=True))
+    keys = set(_having_pages.flat(packages, by_key))
     return {by_key[key] for key in keys.union(mentioned(packages, by_key.keys() - keys))}
 
 
