@@ -1,4 +1,4 @@
-"""django-reversion's public API, for pages. docs/operating.md says how it is used.
+"""django-reversion's public API, for pages. docs/architecture.md says how it is used.
 
 The library keeps copies of a model's row, and reverts by saving one. A page's text has no column: it lives in the
 versions alone, and only a checked change may write one. The library has no hook for that, and its signals come once
