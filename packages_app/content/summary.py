@@ -102,6 +102,17 @@ def summarise(subject: str, lines: Sequence[Line], conventions: Conventions = DE
     return summary
 
 
+def parents_by(subject: str, lines: Sequence[Line]) -> list[str]:
+    """Just the parents that `summarise` would find."""
+    summary = Summary(lines)
+    for line in lines:
+        if isinstance(line, (owl.SubClassOf, owl.EquivalentClasses, *_SUB_PROPERTY)):
+            _note_uses(summary, subject, line)
+        elif isinstance(line, owl.Triple) and line.subject == owl.IRI(subject) and isinstance(line.object, owl.IRI):
+            _note_triple(summary, line.predicate.iri, line.object.iri)
+    return [iri for iri in summary.used_as(Use.PARENT) if iri != subject and not v.is_built_in(iri)]
+
+
 def links_of(subject: str, axiom: owl.Axiom) -> Iterator[tuple[str, str]]:
     """The properties along which an axiom ties every member of the subject, or the subject itself, to a named term."""
     above: Sequence[owl.Value] = ()

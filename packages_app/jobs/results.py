@@ -33,6 +33,8 @@ class JobView:
     created: datetime
     may_cancel: bool
     refused: bool = False
+    # Its parameters, for a kind whose page offers to do it again. They have not passed the gate.
+    asked: dict[str, Any] = field(default_factory=dict)
     result: Any = None
     loaded: Loaded = field(default_factory=Loaded)
 
@@ -123,5 +125,5 @@ def _view(gate: Gate, job: Job) -> JobView:
     at_work = job.follows if job.follows and not finished and job.follows.state == Job.State.RUNNING else job
     return JobView(
         *(job.pk, job.kind, at_work.state, finished, at_work.stage, at_work.percent, job.error, origin, question),
-        *(outdated, job.created, not finished and may_cancel(gate, job), job.refused),
+        *(outdated, job.created, not finished and may_cancel(gate, job), job.refused, job.parameters),
     )

@@ -12,7 +12,7 @@ from packages_app.content.copy_orders import CopyOrder, order_in
 from packages_app.content.lines import Line
 from packages_app.content.mentions import terms_in
 from packages_app.errors import Invalid
-from packages_app.models import PACKAGE_PAGE, Package
+from packages_app.models import PACKAGE_PAGE, Import, Package
 from packages_app.reading.borrowing.copies import copies_of, releases_of
 from packages_app.reasoning.loading.source import Edit
 from packages_app.storage.pages import store
@@ -38,6 +38,11 @@ def borrowing_for(gate: Gate, package: Package, sources: Sequence[Package], plan
         if wanted := theirs & named:
             plan = plan.joined(extracts.borrowing(gate, package, source, wanted))
     return plan
+
+
+def links_to(package: Package, sources: Sequence[Package]) -> list[Import]:
+    """For a gate that is to know the terms of the sources before any is borrowed."""
+    return [Import(package_id=package.pk, iri=f" {each.name}", target_id=each.pk, since=0) for each in sources]
 
 
 def _said_of(line: Line) -> list[str]:

@@ -66,7 +66,10 @@ class Draft:
 
     @property
     def visibility(self) -> str:
-        return self.summary.visibility if self.lines else self.old_visibility
+        if not self.lines:
+            return self.old_visibility
+        # A dry run needs the summary for nothing else.
+        return self.summary.visibility if "visibility" in self.text else Visibility.PUBLIC
 
     @property
     def alters_logic(self) -> bool:

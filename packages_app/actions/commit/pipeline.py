@@ -43,6 +43,8 @@ def save(gate: Gate, plan: Plan, force: bool = False) -> SaveResult:
         too_large = _is_too_large(gate, plan, edits)
         if not (too_large or plan.operation.is_exempt(Exemption.REASONER)):
             tolerant = force or plan.operation.is_exempt(Exemption.HOLD)
+            if plan.options.progress:
+                plan.options.progress("Checking for conflicts", 0, 0)
             found = precheck.hold_at_conflict(gate, edits, plan.operation, plan.options, tolerant)
         result = SaveResult(warnings=_house_rules(gate, plan, edits, found))
         if found and found.new_conflict and plan.operation.is_exempt(Exemption.HOLD):
@@ -58,11 +60,19 @@ def save(gate: Gate, plan: Plan, force: bool = False) -> SaveResult:
         if plan.options.on_publish:
             plan.options.on_publish(result)
 
+    def propose(step: int) -> None:
+        nonlocal result
+        assert gate.proposal
+        result = SaveResult(proposal=gate.proposal.pk, step=step, cautions=result.cautions)
+        if plan.options.on_propose:
+            plan.options.on_propose(result)
+
+    if len(edits) > indexes.BATCH and not gate.proposing and seen == store.newest_change():
+        # It would be worked out outside the lock again, and from the same pages.
+        plan = replace(plan, edits=lambda: edits)
     # A large change is staged in short transactions.
     with writing() if len(edits) <= indexes.BATCH else nullcontext():
-        number = writer.write(gate, plan, publish)
-    if gate.proposing and gate.proposal and number:
-        return SaveResult(proposal=gate.proposal.pk, step=number, cautions=result.cautions)
+        number = writer.write(gate, plan, publish, propose)
     return result if number else replace(result, cautions=())
 
 

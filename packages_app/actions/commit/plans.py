@@ -41,6 +41,10 @@ class Options:
     progress: Progress | None = None
     # Runs in the transaction that publishes the change. If it raises, nothing is published.
     on_publish: Callable[[SaveResult], None] | None = None
+    # The same, for edits that go to a proposal.
+    on_propose: Callable[[SaveResult], None] | None = None
+    # For a job, which can give the reasoner longer than a request does.
+    check_seconds: float | None = None
 
     def is_new(self, package: Package) -> bool:
         return any(package is each for each in self.new_packages)

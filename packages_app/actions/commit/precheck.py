@@ -86,7 +86,7 @@ def hold_at_conflict(
         return None
     if not (state := what_if(gate, edits, operation, options)).edits:
         return None
-    found = edit_check.run_check(gate, state, Deadline())
+    found = edit_check.run_check(gate, state, Deadline(options.check_seconds))
     if found.new_conflict and not (force and may_force(gate, found)):
         raise Held(found, conflict_of(gate, found))
     return found
@@ -187,8 +187,9 @@ def check(
     gate: Gate, edits: Iterable[PageEdit], operation: Operation = Operation.EDIT, options: Options | None = None
 ) -> Check:
     """What saving would find, and the added axioms that follow already. It refuses whatever the writer would."""
-    deadline = Deadline()
-    found = edit_check.run_check(gate, what_if(gate, list(edits), operation, options or Options()), deadline)
+    options = options or Options()
+    deadline = Deadline(options.check_seconds)
+    found = edit_check.run_check(gate, what_if(gate, list(edits), operation, options), deadline)
     if found.finished and not found.new_conflict:
         edit_check.find_redundant(found, deadline)
     return found

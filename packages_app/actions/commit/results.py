@@ -55,12 +55,12 @@ class SaveResult:
     @property
     def notices(self) -> list[str]:
         """All that a person should be told."""
-        return [*filter(None, [self.unchecked]), *self._warned]
+        return [*filter(None, [self.unchecked]), *self.warned]
 
     @property
-    def _warned(self) -> list[str]:
+    def warned(self) -> list[str]:
         return [*self.cautions, *(f"A house rule warns: {warning}" for warning in self.warnings)]
 
     def for_job(self) -> dict[str, object]:
-        told = {"unchecked": self.unchecked, "warnings": self._warned}
+        told = {"unchecked": self.unchecked, "warnings": self.warned}
         return {"change": self.change} | {name: value for name, value in told.items() if value}

@@ -67,7 +67,9 @@ class Published(NamedTuple):
 OnPublish = Callable[[Published], None]
 
 
-def write(gate: Gate, plan: Plan, on_publish: OnPublish) -> int | None:
+def write(
+    gate: Gate, plan: Plan, on_publish: OnPublish, on_propose: Callable[[int], None] = lambda step: None
+) -> int | None:
     """Checks roles, locks and visibility, and writes all of the edits or none. Returns None if they change nothing.
 
     Up to a batch of pages is written in one transaction. More are staged batch by batch, so that others can write
@@ -75,7 +77,7 @@ def write(gate: Gate, plan: Plan, on_publish: OnPublish) -> int | None:
     """
     run = _Run(gate, combined(plan.edits()), plan.operation, plan.options)
     if gate.proposing:
-        return _propose(run, plan.summary)
+        return _propose(run, plan.summary, on_propose)
     if len(run.edits) <= indexes.BATCH:
         with nullcontext() if holds_write_lock() else writing():
             return run.write(plan.summary, on_publish)
@@ -87,7 +89,7 @@ def write(gate: Gate, plan: Plan, on_publish: OnPublish) -> int | None:
             staging.discard(run.change)
 
 
-def _propose(run: "_Run", summary: str) -> int | None:
+def _propose(run: "_Run", summary: str, on_propose: Callable[[int], None]) -> int | None:
     gate, edits, options = run.gate, run.edits, run.options
     if options.new_packages or options.links or options.copies or any(edit.moved for edit in edits):
         raise Invalid("A proposal can't make or link packages, or move pages between them. Ask an editor to do that.")
@@ -99,6 +101,8 @@ def _propose(run: "_Run", summary: str) -> int | None:
         drafts = [draft for some in indexes.batches(edits) for draft in draft_pages(gate, some)]
         step = proposal_edit.gather(gate, drafts, summary[:MAX_SUMMARY], options.redirects) if drafts else None
         mapping_links.link_proposed_terms(gate, [draft.edit for draft in drafts])
+        if step:
+            on_propose(step)
         return step
 
 

@@ -49,6 +49,13 @@ def ranking_by_iris(package: Package, stronger: str, weaker: str, reason: str = 
     return PageEdit(package, PACKAGE_PAGE, add=[ranking(check_iri(stronger), check_iri(weaker), _checked(reason))])
 
 
+def chosen_ranking(gate: Gate, remedy: str, reason: str) -> PageEdit:
+    """`remedy` is a package's name and the IRIs of the stronger and the weaker axiom, with spaces between."""
+    if len(parts := remedy.split(" ")) != 3:
+        raise Invalid("Choose which statement is the exception.")
+    return ranking_by_iris(gate.package(parts[0]), parts[1], parts[2], reason)
+
+
 def _stating(gate: Gate, package: Package, stronger: str, weaker: str) -> list[owl.Axiom]:
     stated = gate.hidden(package.pk).visible(Rankings([package.pk]).stated)
     return [line for _, line in stated if ends_of(line) == (stronger, weaker)]

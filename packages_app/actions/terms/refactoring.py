@@ -1,4 +1,7 @@
-"""Renaming, merging, deprecating, moving and deleting a term. Each is a plan for one change, which can be undone."""
+"""Renaming, merging, deprecating, moving and deleting a term. Each is a plan for one change, which can be undone.
+
+A plan with a `sample` reaches only some of the term's uses. It is for a quick preview, and must not be saved.
+"""
 
 import dataclasses
 from collections import defaultdict
@@ -21,7 +24,7 @@ from packages_app.actions.shapes.shape_mend import mending_shapes
 from packages_app.actions.terms.creator_notes import declarations
 from packages_app.actions.terms.new_iris import prefix_of
 from packages_app.actions.terms.obo_notes import comments_on, has_obo_file, note_on, one_comment
-from packages_app.actions.terms.references import joined, lines_naming, may_be_used_unseen
+from packages_app.actions.terms.references import Sample, joined, lines_naming, may_be_used_unseen
 from packages_app.actions.terms.term_create import require_kind, unused_iri
 from packages_app.actions.terms.term_places import keeper_of, places_of, require_keepable
 from packages_app.actions.thesauri.concept_edits import MergedLabels, concept_move, places_it, without_concept
@@ -69,7 +72,16 @@ from reasoner.syntax.names import LABEL_PROPERTIES
 _OBSOLETE = "obsolete "
 
 
-def renaming(gate: Gate, package: Package, term: str, new: str, summary: str = "", stub: bool = False) -> Plan:
+def renaming(
+    gate: Gate,
+    package: Package,
+    term: str,
+    new: str,
+    summary: str = "",
+    stub: bool = False,
+    *,
+    sample: Sample | None = None,
+) -> Plan:
     """Gives a term another IRI. The old one stays as a stub if asked for, or if others may depend on it."""
     package = places_of(gate, package, term).home
     old, succession = _in_use(gate, package, term), Succession(package, term, new)
@@ -86,7 +98,7 @@ def renaming(gate: Gate, package: Package, term: str, new: str, summary: str = "
         else:
             require_usable(gate, gate.lead(package), [new])
             unused_iri(gate, package, new)
-        for stated in lines_naming(gate, package, term):
+        for stated in lines_naming(gate, package, term, sample):
             if stated in marks:
                 continue
             found.append(PageEdit(stated.package, stated.page, remove=[stated.line]))
@@ -113,14 +125,16 @@ def _was_its_iri(gate: Gate, package: Package, term: str, iri: str) -> bool:
     return heir is not None and heir.is_renamed and heir.term.iri == term
 
 
-def merging(gate: Gate, package: Package, term: str, into: str, summary: str = "") -> Plan:
+def merging(
+    gate: Gate, package: Package, term: str, into: str, summary: str = "", *, sample: Sample | None = None
+) -> Plan:
     """All that is said of the term is said of the other, its labels as synonyms. A deprecated stub stays."""
     package = places_of(gate, package, term).home
     old, target = _with_heir(gate, package, term, into)
     succession = Succession(package, term, into, Redirect.Kind.MERGE)
 
     def edits() -> list[PageEdit]:
-        stated = lines_naming(gate, package, term)
+        stated = lines_naming(gate, package, term, sample)
         heir = said_about(gate, gate.lead(package), into)
         # No row will make these for the heir.
         generated, keeper = places_of(gate, package, term).generated, keeper_of(gate, package, into)
@@ -171,7 +185,9 @@ def _offer(gate: Gate, view: Package, term: Term, said: Sequence[Line]) -> PageE
     return PageEdit(view, term.iri, [*declared, *map(owl.without_annotations, labels)])
 
 
-def deprecating(gate: Gate, package: Package, term: str, replacement: str = "", summary: str = "") -> Plan:
+def deprecating(
+    gate: Gate, package: Package, term: str, replacement: str = "", summary: str = "", *, sample: Sample | None = None
+) -> Plan:
     """The term keeps its words and loses its own logic. Its uses go to the replacement, if there is one."""
     package = places_of(gate, package, term).home
     old = _with_heir(gate, package, term, replacement)[0] if replacement else _in_use(gate, package, term)
@@ -188,7 +204,7 @@ def deprecating(gate: Gate, package: Package, term: str, replacement: str = "", 
         return isinstance(line, owl.LogicalAxiom)
 
     def edits() -> list[PageEdit]:
-        stated = lines_naming(gate, package, term)
+        stated = lines_naming(gate, package, term, sample)
         logic = [each for each in stated if is_own(each) and is_lost(each.line)]
         found = [PageEdit(each.package, each.page, remove=[each.line]) for each in logic]
         if replacement:
@@ -284,14 +300,14 @@ def parent_links(me: owl.Entity, lines: Sequence[Line]) -> dict[str, list[owl.Ax
     return links
 
 
-def deleting(gate: Gate, package: Package, term: str, summary: str = "") -> Plan:
+def deleting(gate: Gate, package: Package, term: str, summary: str = "", *, sample: Sample | None = None) -> Plan:
     """Takes away the term's pages and every axiom that names it. From a list of terms it is only struck out."""
     package = places_of(gate, package, term).home
     old = _at_home(gate, package, term)
 
     def edits() -> list[PageEdit]:
         require_unreleased(gate, old.package or package, term)
-        uses = lines_naming(gate, package, term)
+        uses = lines_naming(gate, package, term, sample)
         found = without_concept(gate, package, term, uses) if skos_kind(old.kinds) else []
         for stated in uses:
             found.append(PageEdit(stated.package, stated.page, remove=[stated.line]))

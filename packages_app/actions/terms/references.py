@@ -1,9 +1,11 @@
 """The lines that name a term, in every package that the author can edit, and what they become without it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from itertools import chain
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
+from typing import NamedTuple
 
+from django.db.models import Q, QuerySet
 from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
@@ -19,21 +21,60 @@ from reasoner import owl
 from reasoner.syntax.sssom.matches import is_sssom_row
 
 
-def lines_naming(gate: Gate, home: Package, term: str) -> list[Stated]:
+class Sample(NamedTuple):
+    """Just `most` of the pages that use a term, besides its own and those of its `heir`."""
+
+    most: int
+    heir: str = ""
+
+
+def lines_naming(gate: Gate, home: Package, term: str, sample: Sample | None = None) -> list[Stated]:
     """All that is on the term's own pages, and the lines of other pages that name it."""
+    packages = _editable_users(gate, home)
+    versions, overlay = _versions_naming(packages, term), overlay_of(gate)
+    proposed = overlay.stored(page for page in overlay.pages if page[0] in packages)
+    if sample is None:
+        pages = list(_by_page(gate, Stored.stream(versions), term))
+    else:
+        own = Q(key__among=[key_of(iri) for iri in (term, sample.heir) if iri])
+        pages = list(_by_page(gate, Stored.stream(versions.filter(own)), term))
+        others = (each for each in _by_page(gate, Stored.stream(versions.exclude(own)), term) if each[1])
+        pages += islice(others, sample.most)
+    return [stated for lines in dict(chain(pages, _by_page(gate, proposed, term))).values() for stated in lines]
+
+
+def has_many_uses(gate: Gate, home: Package, term: str, most: int) -> bool:
+    """Whether `lines_naming` would reach over more than `most` saved pages. Hidden uses don't count."""
+    versions = _versions_naming(_editable_users(gate, home), term)
+    if len(ids := list(versions.values_list("pk", flat=True))) <= most:
+        return False
+    return any(islice((True for _, lines in _by_page(gate, Stored.stream_ids(ids), term) if lines), most, None))
+
+
+def is_named_since(gate: Gate, home: Package, term: str, after: int, before: int) -> bool:
+    """Whether one of the changes between these two wrote a page that still names the term."""
+    if after + 1 == before:
+        return False
+    versions = _versions_naming(_editable_users(gate, home), term).filter(since__gt=after, since__lt=before)
+    return any(lines for _, lines in _by_page(gate, Stored.stream(versions), term))
+
+
+def _editable_users(gate: Gate, home: Package) -> list[int]:
     users = dict.fromkeys([*gate.graph.importers(home.pk), *gate.graph.own_files(home.pk)])
-    packages = [pk for pk in users if gate.may_edit(gate.graph.packages[pk])]
+    return [pk for pk in users if gate.may_edit(gate.graph.packages[pk])]
+
+
+def _versions_naming(packages: list[int], term: str) -> QuerySet[PageVersion]:
     key = key_of(term)
     ids = PageVersion.objects.filter(key=key).values("pk").union(Mention.objects.filter(key=key).values("version"))
-    overlay = overlay_of(gate)
-    saved = Stored.stream(PageVersion.objects.live().filter(pk__in=ids, package__within=packages))
-    proposed = overlay.stored(page for page in overlay.pages if page[0] in packages)
-    return [
-        Stated(line, gate.graph.packages[page.package], page.iri)
-        for page in {(each.package, each.iri): each for each in restrict(gate, chain(saved, proposed))}.values()
-        for line in page.lines
-        if page.iri == term or term in terms_in(line)
-    ]
+    return PageVersion.objects.live().filter(pk__in=ids, package__within=packages)
+
+
+def _by_page(gate: Gate, pages: Iterable[Stored], term: str) -> Iterator[tuple[tuple[int, str], list[Stated]]]:
+    packages = gate.graph.packages
+    for page in restrict(gate, pages):
+        lines = (line for line in page.lines if page.iri == term or term in terms_in(line))
+        yield (page.package, page.iri), [Stated(line, packages[page.package], page.iri) for line in lines]
 
 
 def may_be_used_unseen(gate: Gate, home: Package) -> bool:

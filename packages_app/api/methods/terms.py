@@ -10,6 +10,7 @@ from packages_app.actions.borrowing import extracts
 from packages_app.actions.packages import conventions
 from packages_app.actions.terms import new_iris as terms_new_iris
 from packages_app.actions.terms import page_move, refactoring, visibility
+from packages_app.actions.terms.refactoring_jobs import Refactoring, plan_of, start_refactoring
 from packages_app.actions.terms.term_create import MAX_LABEL, MOST_AT_ONCE, ListedTerm, creating
 from packages_app.api import schemas
 from packages_app.api.checks import CheckedChange, DryRun, carry_out
@@ -198,13 +199,35 @@ def create(
     return Created(*msgspec.structs.astuple(carry_out(gate, plan, force, dry_run)), iri=iris[0])
 
 
+class ReworkedTerm(CheckedChange):
+    job: Annotated[str | None, Meta(description="Only with `background`: the job to follow with `job.get`.")] = None
+
+
+Background = Annotated[bool, Meta(description="Start a job and return at once, for a term with many uses.")]
+
+
+def _reworked(gate: Gate, package: str, wanted: Refactoring, background: bool) -> ReworkedTerm:
+    within = gate.package(package)
+    if background:
+        return ReworkedTerm(None, job=str(start_refactoring(gate, within, wanted).pk))
+    return ReworkedTerm(
+        *msgspec.structs.astuple(carry_out(gate, plan_of(gate, within, wanted), wanted.force, wanted.dry_run))
+    )
+
+
 @method("term.rename", proposes=True)
 def rename(
-    gate: Gate, package: PackageName, term: Name, iri: str, summary: Summary = "", dry_run: DryRun = False
-) -> CheckedChange:
+    gate: Gate,
+    package: PackageName,
+    term: Name,
+    iri: str,
+    summary: Summary = "",
+    dry_run: DryRun = False,
+    background: Background = False,
+) -> ReworkedTerm:
     """Gives a term another IRI, wherever it is used."""
-    plan = refactoring.renaming(gate, gate.package(package), named(gate, package, term), iri, summary)
-    return carry_out(gate, plan, False, dry_run)
+    wanted = Refactoring("rename", named(gate, package, term), iri, summary, dry_run=dry_run)
+    return _reworked(gate, package, wanted, background)
 
 
 @method("term.merge", proposes=True)
@@ -216,12 +239,11 @@ def merge(
     summary: Summary = "",
     force: Force = False,
     dry_run: DryRun = False,
-) -> CheckedChange:
+    background: Background = False,
+) -> ReworkedTerm:
     """The other term takes over all that is said of this one, which stays as a deprecated stub."""
-    plan = refactoring.merging(
-        gate, gate.package(package), named(gate, package, term), named(gate, package, into), summary
-    )
-    return carry_out(gate, plan, force, dry_run)
+    iris = named(gate, package, term), named(gate, package, into)
+    return _reworked(gate, package, Refactoring("merge", *iris, summary, force=force, dry_run=dry_run), background)
 
 
 @method("term.deprecate", proposes=True)
@@ -233,11 +255,12 @@ def deprecate(
     summary: Summary = "",
     force: Force = False,
     dry_run: DryRun = False,
-) -> CheckedChange:
+    background: Background = False,
+) -> ReworkedTerm:
     """Retires a term. Its uses go to the replacement, if there is one."""
     heir = replacement and named(gate, package, replacement)
-    plan = refactoring.deprecating(gate, gate.package(package), named(gate, package, term), heir, summary)
-    return carry_out(gate, plan, force, dry_run)
+    wanted = Refactoring("deprecate", named(gate, package, term), heir, summary, force=force, dry_run=dry_run)
+    return _reworked(gate, package, wanted, background)
 
 
 @method("term.move", proposes=True)
@@ -258,12 +281,16 @@ def move(
 
 @method("term.delete", proposes=True)
 def delete(
-    gate: Gate, package: PackageName, term: Name, summary: Summary = "", dry_run: DryRun = False
-) -> CheckedChange:
+    gate: Gate,
+    package: PackageName,
+    term: Name,
+    summary: Summary = "",
+    dry_run: DryRun = False,
+    background: Background = False,
+) -> ReworkedTerm:
     """Takes away a term and every axiom that names it. One that has been released must be deprecated instead."""
-    return carry_out(
-        gate, refactoring.deleting(gate, gate.package(package), named(gate, package, term), summary), False, dry_run
-    )
+    wanted = Refactoring("delete", named(gate, package, term), summary=summary, dry_run=dry_run)
+    return _reworked(gate, package, wanted, background)
 
 
 Confirmed = Annotated[bool, Meta(description="Go on although other packages could no longer use it.")]

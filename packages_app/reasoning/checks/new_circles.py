@@ -6,8 +6,8 @@ from collections.abc import Iterable, Sequence
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
 from packages_app.content.lines import Line, difference
-from packages_app.content.summary import summarise
-from packages_app.models import Package, Use, key_of
+from packages_app.content.summary import parents_by
+from packages_app.models import Package, key_of
 from packages_app.reading.pages.locks import lineage, lineage_in
 from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
@@ -62,4 +62,4 @@ def _new_circles(gate: Gate, package: Package, edits: Sequence[Edit]) -> list[se
 
 
 def _links(term: str, lines: Iterable[Line]) -> list[tuple[str, str]]:
-    return [(term, parent) for parent in summarise(term, list(lines)).used_as(Use.PARENT)]
+    return [(term, parent) for parent in parents_by(term, list(lines))]

@@ -6,9 +6,9 @@ from typing import Any
 from django.http import HttpRequest, HttpResponseBase
 
 from packages_app.access.gate import Gate
-from packages_app.actions.borrowing.joint_borrowing import borrowing_for
+from packages_app.actions.borrowing.joint_borrowing import borrowing_for, links_to
 from packages_app.actions.commit.plans import Plan
-from packages_app.models import Import, Package
+from packages_app.models import Package
 from packages_app.reading.borrowing.copies import lenders
 from packages_app.web.common.views import View
 
@@ -23,7 +23,7 @@ def borrows(function: View) -> View:
         named = {*request.POST.getlist(FIELD), *request.GET.getlist(FIELD)} - {""}
         chosen = [each for each in lenders(gate, package) if each.name in named] if named else []
         vars(request).update(borrower=package, lenders=chosen)
-        links = [Import(package_id=package.pk, iri=f" {each.name}", target_id=each.pk, since=0) for each in chosen]
+        links = links_to(package, chosen)
         return function(request, gate.foreseeing((), links) if links else gate, package, **parts)
 
     return respond

@@ -15,11 +15,10 @@ from django.shortcuts import redirect
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit import pipeline, precheck
-from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.commit.precheck import Held
 from packages_app.actions.pages.page_edit import preview
-from packages_app.actions.rankings.ranking_edit import ranking_by_iris
+from packages_app.actions.rankings.ranking_edit import chosen_ranking
 from packages_app.actions.rankings.remedies import Remedy, remedies_for
 from packages_app.content.mentions import terms_in
 from packages_app.errors import Forbidden, Invalid, NotFound, Refusal
@@ -47,6 +46,8 @@ class Submission:
     error: Refusal | InputError | None = None
     diffs: list[PageDiff] | None = None
     more_pages: int = 0
+    # `diffs` are of the first few among more pages than this, and nothing has been checked.
+    sample_of: int = 0
     check: Check | None = None
     reports: list[PackageFindings] = field(default_factory=list)
     breaches: list[RuleBreach] = field(default_factory=list)
@@ -62,9 +63,9 @@ def submit(request: HttpRequest, gate: Gate, planned: Callable[[], Plan]) -> Sub
     """`planned` reads the form. What it refuses becomes the attempt's error, so that nothing typed is lost."""
     sent, attempt = request.POST, Submission()
     try:
-        chosen = [*sent.getlist("ranked"), *(sent.getlist("remedy") if "rank" in sent else [])]
+        chosen = chosen_remedies(request)
         gate, plan = with_picks(request, gate, planned())
-        plan = plan.and_also([_ranking(gate, each, sent.get("rank_reason", "")) for each in chosen])
+        plan = plan.and_also([chosen_ranking(gate, each, sent.get("rank_reason", "")) for each in chosen])
         attempt.ranked = chosen
         if is_preview(request):
             _preview(gate, plan, attempt, sent.get("why", ""))
@@ -78,6 +79,11 @@ def submit(request: HttpRequest, gate: Gate, planned: Callable[[], Plan]) -> Sub
         # The axioms that were ranked may have been edited since, so the rankings are asked for anew.
         attempt.error, attempt.ranked = error, []
     return attempt
+
+
+def chosen_remedies(request: HttpRequest) -> list[str]:
+    sent = request.POST
+    return [*sent.getlist("ranked"), *(sent.getlist("remedy") if "rank" in sent else [])]
 
 
 def is_preview(request: HttpRequest) -> bool:
@@ -135,9 +141,3 @@ def _in_conflict(check: Check | None) -> Term | None:
     outcome = check.conflicting if check else None
     term = first_conflict(outcome, check.what_if) if check and outcome else None
     return outcome.names.term(term) if outcome and term else None
-
-
-def _ranking(gate: Gate, remedy: str, reason: str) -> PageEdit:
-    if len(parts := remedy.split(" ")) != 3:
-        raise Invalid("Choose which statement is the exception.")
-    return ranking_by_iris(gate.package(parts[0]), parts[1], parts[2], reason)

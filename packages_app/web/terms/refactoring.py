@@ -8,31 +8,50 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
+from msgspec.structs import replace
 
 from packages_app.access.gate import Gate
 from packages_app.actions.commit.checks import require_editable
 from packages_app.actions.commit.plans import Plan
-from packages_app.actions.pages.page_edit import emptying
+from packages_app.actions.pages.page_edit import emptying, preview
 from packages_app.actions.terms import refactoring
+from packages_app.actions.terms.refactoring_jobs import (
+    MOST_PAGES_AT_ONCE,
+    Refactoring,
+    needs_job,
+    plan_of,
+    start_refactoring,
+)
 from packages_app.actions.thesauri.concept_edits import concept_places
 from packages_app.content.thesauri import skos_kind
+from packages_app.errors import Refusal
 from packages_app.models import Kind, Package
 from packages_app.reading.pages.pages import PageView, read_page, references
 from packages_app.reading.pages.scripts import entity_of
 from packages_app.reading.projects.term_files import is_at_home, said_in_own_files
 from packages_app.reading.terms.exposure import was_released
-from packages_app.web.borrowing.picks import borrows
+from packages_app.web.borrowing.picks import borrows, lenders_of, with_picks
 from packages_app.web.common.addresses import term_address
 from packages_app.web.common.pickers import PickerField, picked, prefilled
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, is_htmx, number, parameter, posted, view
-from packages_app.web.pages.submit import Submission, require_valid, submit, summary_of
+from packages_app.web.jobs.jobs import go_to_job
+from packages_app.web.pages.submit import (
+    MOST_PAGES_PREVIEWED,
+    Submission,
+    chosen_remedies,
+    is_preview,
+    require_valid,
+    submit,
+    summary_of,
+)
 from packages_app.web.proposals.workspace import after_proposing, proposable
 from packages_app.web.tags.axioms import KIND_NAMES, shown_name
+from reasoner.errors import InputError
 from reasoner.syntax.names import expand
 
-# From the form's data and the summary: the plan, and the term to show afterwards.
-Planner = Callable[[dict[str, Any], str], tuple[Plan, str]]
+# From the form's data and the summary: what to do, and the term to show afterwards.
+Planner = Callable[[dict[str, Any], str], tuple[Plan | Refactoring, str]]
 
 
 @view
@@ -78,10 +97,10 @@ def rename(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         label = "Keep the old IRI as a deprecated stub, since it has been published elsewhere"
         form.fields["stub"] = forms.BooleanField(label=label, required=False)
 
-    def plan(data: dict[str, Any], summary: str) -> tuple[Plan, str]:
+    def plan(data: dict[str, Any], summary: str) -> tuple[Refactoring, str]:
         new = data["new"].strip("<>")
         new = new if "://" in new else expand(new, page.names.prefixes) or new
-        return refactoring.renaming(gate, package, page.term.iri, new, summary, data.get("stub", False)), new
+        return Refactoring("rename", page.term.iri, new, summary, data.get("stub", False)), new
 
     intro += "To change only what the term is called, edit its label."
     return _screen(request, gate, page, form, plan, title="Rename the IRI", button="Rename", intro=intro)
@@ -93,9 +112,9 @@ def merge(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     page, form = _opened(request, gate, package)
     form.fields["into"] = PickerField(_kind(page), label="Merge it into")
 
-    def plan(data: dict[str, Any], summary: str) -> tuple[Plan, str]:
+    def plan(data: dict[str, Any], summary: str) -> tuple[Refactoring, str]:
         into = picked(gate, package, data["into"])
-        return refactoring.merging(gate, package, page.term.iri, into, summary), into
+        return Refactoring("merge", page.term.iri, into, summary), into
 
     intro = (
         "The other term takes over all that is said of this one, with its sources, and its label as a synonym. "
@@ -112,9 +131,9 @@ def deprecate(request: HttpRequest, gate: Gate, package: Package) -> HttpRespons
     help_text = "Its uses are repointed to this term. Without one they stay, and the package’s report lists them."
     form.fields["replacement"] = PickerField(_kind(page), required=False, help_text=help_text)
 
-    def plan(data: dict[str, Any], summary: str) -> tuple[Plan, str]:
+    def plan(data: dict[str, Any], summary: str) -> tuple[Refactoring, str]:
         replacement = picked(gate, package, data["replacement"])
-        return refactoring.deprecating(gate, package, page.term.iri, replacement, summary), page.term.iri
+        return Refactoring("deprecate", page.term.iri, replacement, summary), page.term.iri
 
     intro = "The term keeps its ID and its words, loses its own logical axioms, and leaves the trees."
     return _screen(request, gate, page, form, plan, title="Deprecate", button="Deprecate", intro=intro)
@@ -131,9 +150,9 @@ def delete(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if uses and is_home and not is_spread:
         form.fields["uses"] = forms.BooleanField(label="Also take it out of these axioms", required=False, initial=True)
 
-    def plan(data: dict[str, Any], summary: str) -> tuple[Plan, str]:
+    def plan(data: dict[str, Any], summary: str) -> tuple[Plan | Refactoring, str]:
         if is_spread or data.get("uses"):
-            return refactoring.deleting(gate, package, iri, summary), iri
+            return Refactoring("delete", iri, summary=summary), iri
         return emptying(gate, package, iri, number(request, "base") or page.version, summary), iri
 
     what = (
@@ -161,14 +180,19 @@ def _kind(page: PageView) -> str:
 def _screen(
     request: HttpRequest, gate: Gate, page: PageView, form: forms.Form, planner: Planner, **context: Any
 ) -> HttpResponse:
-    shown_next = page.term.iri
-
-    def plan() -> Plan:
-        nonlocal shown_next
-        planned, shown_next = planner(require_valid(form), summary_of(request))
-        return planned
-
-    attempt = submit(request, gate, plan) if form.is_bound else Submission()
+    shown_next, package, attempt = page.term.iri, page.package, Submission()
+    try:
+        if form.is_bound:
+            wanted, shown_next = planner(require_valid(form), summary_of(request))
+            if isinstance(wanted, Plan) or not needs_job(gate, package, wanted):
+                plan = wanted if isinstance(wanted, Plan) else plan_of(gate, package, wanted)
+                attempt = submit(request, gate, lambda: plan)
+            elif is_preview(request):
+                attempt = _sampled(request, gate, plan_of(gate, package, wanted, MOST_PAGES_PREVIEWED))
+            else:
+                return go_to_job(start_refactoring(gate, package, _as_sent(request, wanted)))
+    except (Refusal, InputError) as error:
+        attempt = Submission(error=error)
     if gate.proposal and attempt.change:
         return after_proposing(request, gate)
     if attempt.saved:
@@ -177,6 +201,22 @@ def _screen(
         return redirect(term_address(page.package, shown_next))
     context |= {"page": page, "form": form, "attempt": attempt, "section": "term-tools"}
     return render(request, "pages/live.html" if is_htmx(request) else "terms/refactor.html", context)
+
+
+def _sampled(request: HttpRequest, gate: Gate, plan: Plan) -> Submission:
+    diffs = preview(*with_picks(request, gate, plan), MOST_PAGES_PREVIEWED)
+    return Submission(diffs=diffs, sample_of=MOST_PAGES_AT_ONCE, ranked=chosen_remedies(request))
+
+
+def _as_sent(request: HttpRequest, wanted: Refactoring) -> Refactoring:
+    return replace(
+        wanted,
+        force="force" in request.POST,
+        dry_run="check_all" in request.POST,
+        lenders=tuple(each.name for each in lenders_of(request)),
+        ranked=tuple(chosen_remedies(request)),
+        rank_reason=request.POST.get("rank_reason", ""),
+    )
 
 
 urlpatterns = [

@@ -21,6 +21,7 @@ from packages_app.actions.files import file_update, url_fetch
 from packages_app.actions.git.link_edit import Settings
 from packages_app.actions.patterns.pattern_edit import PatternEdit
 from packages_app.actions.releases.release_create import Proposed
+from packages_app.actions.terms.refactoring_jobs import Refactoring
 from packages_app.actions.terms.term_create import ListedTerm
 from packages_app.content.conventions import Conventions
 from packages_app.errors import Forbidden, NotFound
@@ -121,6 +122,7 @@ ROWS = [
     ("refactoring.renaming", "editor", lambda w: [w.zoo, w.dog, "urn:zoo:Hound"]),
     ("refactoring.merging", "editor", lambda w: [w.zoo, w.dog, w.fox]),
     ("refactoring.deprecating", "editor", lambda w: [w.zoo, w.dog]),
+    ("refactoring_jobs.start_refactoring", "editor", lambda w: [w.zoo, Refactoring("delete", w.dog)]),
     ("refactoring.moving", "editor", lambda w: [w.zoo, w.dog, w.fox]),
     ("refactoring.deleting", "editor", lambda w: [w.zoo, w.dog]),
     ("url_fetch.fetch", "admin", lambda w: [MISSING]),
@@ -280,6 +282,7 @@ STEPS = """
     fact_jobs writer.dry_run link_edit.link_named concept_edits concept_sheets habit_edits
     extracts.borrowing extracts.moving_on extracts.pinning package_edit.removing_import page_move.moving_pages reach
     copy_undo extracts.filling file_update.forecast joint_borrowing ranking_edit.ranking_plan undo_reach
+    refactoring_jobs.needs_job refactoring_jobs.plan_of ranking_edit.chosen_ranking
     repair_apply.chosen_repair repair_apply.repairing
     pipeline.forecast precheck.brought_conflict precheck.cautions precheck.must_come_first views.defining_term
 """
