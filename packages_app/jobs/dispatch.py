@@ -2,12 +2,14 @@
 
 import json
 import uuid
+from contextlib import nullcontext
 from datetime import timedelta
 from hashlib import blake2b
 from typing import Any
 
 import msgspec
 from celery import current_app, group
+from django.db import connection
 from django.db.models import Q, Value
 from django.db.models.functions import Greatest
 from django.utils import timezone
@@ -118,7 +120,10 @@ def share(
     if is_visitor(party) and not Job.objects.filter(digest=digest, state__in=Job.UNFINISHED).exists():
         # A refusal needs no lock.
         check_quota(gate, party)
-    with paced_write(), named_lock(f"job {digest}"):
+    # SQLite's lock is the one that saves wait for, and a visitor's slow process would hold it between statements.
+    # Without it, two visitors who ask the same at the same moment may get a job each.
+    is_slow = is_visitor(party) and connection.vendor == "sqlite"
+    with paced_write(), nullcontext() if is_slow else named_lock(f"job {digest}"):
         changed = last_logic_change(gate.graph, origin)
         equal = [
             job
