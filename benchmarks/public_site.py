@@ -18,6 +18,7 @@ import time
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from http.client import HTTPConnection, HTTPException
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -64,21 +65,28 @@ class Visitors:
             ),
             "A download of GO": (2, self.download),
         }
-        numbers = itertools.count(1)
+        numbers, alone = itertools.count(1), {}
+        for kind, (_, step) in kinds.items():
+            if kind.startswith(("A batch", "An endless")):
+                # The second, since the first starts a process or loads GO.
+                alone[kind] = [timed(partial(self.refused, step, f"198.51.100.{next(numbers)}")) for _ in range(2)][-1]
         for kind, (count, step) in kinds.items():
             for _ in range(count):
                 threading.Thread(target=self.repeat, args=(kind, step, f"192.0.2.{next(numbers)}"), daemon=True).start()
         pipe.send("started")
         pipe.recv()
         self.stopping.set()
-        pipe.send((sum(map(_is_open, idle)), {kind: list(self.outcomes[kind]) for kind in kinds}))
+        pipe.send((sum(map(_is_open, idle)), {kind: list(self.outcomes[kind]) for kind in kinds}, alone))
+
+    def refused(self, step: Callable[[str], Answer], address: str) -> None:
+        assert _is_refusal(*step(address))
 
     def repeat(self, kind: str, step: Callable[[str], Answer], address: str) -> None:
         while not self.stopping.is_set():
             began = time.perf_counter()
             try:
                 status, text = step(address)
-                outcome = "refused" if status in (413, 422, 429, 503) or '"error": {' in text else str(status)
+                outcome = "refused" if _is_refusal(status, text) else str(status)
             except (OSError, HTTPException) as error:
                 outcome = type(error).__name__
             self.outcomes[kind].append((outcome, time.perf_counter() - began))
@@ -124,6 +132,10 @@ class Visitors:
     def download(self, address: str) -> Answer:
         format = self.chance.choice(["turtle", "functional", "obo"])
         return self.ask(address, f"/p/go/export?format={format}&anyway=yes")[0], ""
+
+
+def _is_refusal(status: int, text: str) -> bool:
+    return status in (413, 422, 429, 503) or '"error": {' in text
 
 
 def _is_open(connection: socket.socket) -> bool:
@@ -185,7 +197,7 @@ def measure(home: Path, database: str) -> None:
             ours.recv()
             loaded = work(member, terms, SECONDS, chance)
         ours.send("stop")
-        still_open, outcomes = ours.recv()
+        still_open, outcomes, alone = ours.recv()
         visitors.kill()
         log = (home / "serve.log").read_text()
 
@@ -198,11 +210,12 @@ def measure(home: Path, database: str) -> None:
         ]
         print_row([kind, *phases[0], *phases[1], ratio])
     print()
-    print_heading(["Visitors", "Outcomes", "Median, s", "Longest refusal, s"])
+    print_heading(["Visitors", "Refused when alone, s", "Outcomes in the crowd", "Median, s", "Longest refusal, s"])
     for kind, some in outcomes.items():
         counts = ", ".join(f"{count} {outcome}" for outcome, count in Counter(each for each, _ in some).most_common())
         longest = max((seconds for outcome, seconds in some if outcome == "refused"), default="")
-        print_row([kind, counts or "none ended", percentile([each for _, each in some], 50) if some else "", longest])
+        median = percentile([each for _, each in some], 50) if some else ""
+        print_row([kind, alone.get(kind, ""), counts or "none ended", median, longest])
     print(f"\n{still_open:,} connections idled throughout. Web processes: the largest {memory['largest']} MB, ", end="")
     print(f"all {memory['together']} MB; {log.count('has grown past')} replaced.")
     assert "Traceback" not in log, log[log.index("Traceback") - 200 :][:5000]
