@@ -58,9 +58,7 @@ def _overview(gate: Gate, origin: Origin) -> Iterator[Screen]:
         is_copy = gate.may_manage(origin) and origin.read_only and not (origin.site_id or origin.archived)
         if (gate.may_propose(origin) or is_copy) and not origin.is_view:
             yield Screen("Upload a newer file", "upload-again", ("preview", "update", "supply"), "update")
-        yield Screen("Publish", "publishing", (), "iris resolve redirect w3id purl")
-        if gate.may_manage(origin):
-            yield Screen("Publish", "publishing", (), "iri resolve redirect w3id purl static html pages")
+        yield Screen("Publish", "publishing", (), "iris resolve redirect w3id purl static html pages")
         yield Screen("Features", "features", (), "more switch on")
 
 

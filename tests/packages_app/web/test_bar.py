@@ -29,6 +29,7 @@ def links(client, path, label):
     assert response.status_code == 200, path
     bar = re.search(f'<nav aria-label="{label}">(.*?)</nav>', response.text, re.DOTALL)
     found = re.findall('<a href="(.*?)"( aria-current="true")?>(.*?)</a>', bar[1] if bar else "")
+    assert len({title for *_, title in found}) == len(found), "a link stands twice"
     return {title: (address, bool(current)) for address, current, title in found}
 
 
