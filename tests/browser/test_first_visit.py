@@ -1,11 +1,46 @@
-"""The path of a new user, from an upload to an export."""
+"""The paths of a new user: the manual's first visit, and from an upload to an export."""
 
 import feedparser
 from playwright.sync_api import expect
 
 from reasoner import owl, syntax
-from tests.support.browser import follow, go_to, pond_page, press, rewrite, script_of
-from tests.support.site import EXAMPLE
+from tests.support.browser import follow, go_to, pick, pond_page, press, rewrite, script_of
+from tests.support.site import EXAMPLE, PASSWORD
+
+
+def test_the_first_visit_of_the_manual(visit, pond):
+    """One paragraph for each step in docs/using.md."""
+    page = visit()
+    page.goto("/")
+    page.get_by_role("heading", name=f"Pond life {pond}", exact=True).get_by_role("link").click()
+    # The site of `make run` classifies by itself; this one waits to be asked.
+    press(page, "Classify")
+    red = page.get_by_role("link", name="bladderwort").first
+    expect(red).to_have_css("color", "rgb(179, 38, 30)")
+
+    red.click()
+    press(page, "Why?")
+    axioms = ["SubClassOf plant", "eats some 'water flea'", "eats Domain animal", "animal DisjointWith plant"]
+    expect(page.locator(".argument > li")).to_contain_text(axioms)
+
+    page.go_back()
+    follow(page, "Log in")
+    page.get_by_label("Username").fill("ada")
+    page.get_by_label("Password").fill(PASSWORD)
+    press(page, "Log in")
+    follow(page, "Edit")
+    pick(page.locator("#part-restriction").get_by_label("Property").first, "traps", "traps")
+    expect(page.locator("#check")).to_contain_text("bladderwort could have members again")
+    press(page, "Save")
+
+    expect(page.locator("#axioms dd", has_text="carnivorous plant")).to_contain_text("inferred")
+    expect(page.locator(".unsatisfiable")).to_have_count(0)
+
+    follow(page, "History")
+    page.get_by_role("button", name="Restore").click()
+    expect(page.locator("#held")).to_contain_text("bladderwort could no longer have a member")
+    press(page, "Save anyway")
+    expect(page.locator("h1.unsatisfiable")).to_have_text("bladderwort")
 
 
 def test_upload_classify_mend_follow_restore_export(site, visit):
