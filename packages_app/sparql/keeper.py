@@ -20,7 +20,8 @@ import msgspec
 
 from packages_app.content.lines import ontology_of, read_text
 from reasoner.limits import peak_megabytes
-from reasoner.sparql import Index, evaluation, n_triples
+from reasoner.sparql import Index, Query, evaluation, n_triples
+from reasoner.sparql.bundles import Bundle, Bundler
 
 IDLE_SECONDS = 3600
 
@@ -32,6 +33,24 @@ class PageUpdate(msgspec.Struct, tag=True):
     graph: str | None
     removed: list[tuple[str, str]] = []
     added: list[tuple[str, str]] = []
+
+
+class PagesToBundle(msgspec.Struct, tag=True):
+    """They are not added, but collected for a `BundleRequest`."""
+
+    package: int
+    pages: list[tuple[str, str]]
+
+
+class BundleRequest(msgspec.Struct, tag=True):
+    """Asks for the bundles of the pages that were collected, encoded."""
+
+
+class BundledTriples(msgspec.Struct, tag=True):
+    """Adds what a `BundleRequest` gave, here or in another keeper."""
+
+    graph: str | None
+    bundles: bytes
 
 
 class InferredTriples(msgspec.Struct, tag=True):
@@ -48,12 +67,19 @@ class Answers(msgspec.Struct):
 
 
 class SizeRequest(msgspec.Struct, tag=True):
-    """Asks for a `Size`, which also tells that all earlier messages have been dealt with."""
+    """Asks for a `Size`, which also tells that all earlier messages have been dealt with.
+
+    Before that, the bundles that the query reads are loaded.
+    """
+
+    query: Query
 
 
 class Size(msgspec.Struct):
     megabytes: int
     removed: int
+    # No bundle waits to be loaded.
+    is_loaded: bool = True
 
 
 class QueryRequest(msgspec.Struct, tag=True):
@@ -64,13 +90,13 @@ class QueryRequest(msgspec.Struct, tag=True):
     answers: list[Answers]
 
 
-Message = PageUpdate | InferredTriples | SizeRequest | QueryRequest
+Message = PageUpdate | PagesToBundle | BundleRequest | BundledTriples | InferredTriples | SizeRequest | QueryRequest
 
 
 class Keeper:
     def __init__(self, connection: Connection, megabytes: int) -> None:
         self._connection, self._megabytes = connection, megabytes
-        self._index = Index()
+        self._index, self._bundler = Index(), Bundler()
         self._inferred: list[bytes] = []
 
     def serve(self) -> None:
@@ -80,10 +106,19 @@ class Keeper:
                     self._apply([pages])
                 case InferredTriples(triples):
                     self._replace_inferred(triples)
-                case SizeRequest():
-                    size = Size(int(peak_megabytes()), self._index.removed)
+                case PagesToBundle(package, texts):
+                    self._bundler.add("".join(_triples(package, *page) for page in texts))
+                case BundleRequest():
+                    self._connection.send_bytes(msgspec.msgpack.encode(self._bundler.bundles()))
+                case BundledTriples(graph, bundles):
+                    self._index.add_later(msgspec.msgpack.decode(bundles, type=list[Bundle]), graph)
+                case SizeRequest(query):
+                    self._index.load_for(query)
+                    size = Size(int(peak_megabytes()), self._index.removed, self._index.is_loaded)
                     self._connection.send_bytes(msgspec.msgpack.encode(size))
                 case QueryRequest(request, pending, answers):
+                    # Another query may have brought more bundles since this one's `SizeRequest`.
+                    self._index.load_for(request.query)
                     with socket.socket(fileno=recv_handle(self._connection)) as channel:
                         evaluation.start(partial(self._for_query, pending, answers), request, channel)
 

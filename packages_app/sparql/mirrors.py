@@ -11,7 +11,6 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from datetime import datetime
 from itertools import islice
 from multiprocessing.connection import Connection
 from multiprocessing.reduction import send_handle
@@ -24,12 +23,12 @@ from packages_app.access.hiding import Hidden
 from packages_app.content.lines import Line, write_text
 from packages_app.errors import Busy
 from packages_app.models import Change, PageVersion, key_of
-from packages_app.sparql import keeper
+from packages_app.sparql import keeper, snapshots
 from packages_app.sparql.datasets import Part
 from packages_app.storage.pages.store import Stored
 from packages_app.waiting import waiting
 from reasoner.errors import OutOfMemory
-from reasoner.sparql import evaluation
+from reasoner.sparql import Query, evaluation
 
 MAX_MIRRORS = 8
 MAX_RUNNING = 4
@@ -40,6 +39,9 @@ _SECONDS_TO_WAIT = 120
 _PAGES_A_MESSAGE = 200
 # The store keeps the memory of removed triples, so after this many a mirror is made afresh.
 _MAX_REMOVED = 500_000
+# A package with so many pages gets a snapshot. It is made anew once this share of them has been edited.
+LEAST_PAGES_FOR_SNAPSHOT = 1000
+MOST_EDITED = 0.02
 
 # By package id and subject: all the lines that a page would have.
 Pending = Mapping[tuple[int, str], Sequence[Line]]
@@ -76,7 +78,7 @@ class Mirror:
         self.lock = threading.Lock()
         self._parts: frozenset[Part] = frozenset()
         self._at = 0
-        self._stamp: tuple[int | None, datetime] | None = None
+        self._stamp: snapshots.Stamp = None
         self._inferences: MirrorInferences | None = None
         ours, theirs = socket.socketpair()
         with theirs:
@@ -101,27 +103,24 @@ class Mirror:
         self._process.kill()
         self._process.wait()
 
-    def update(self, wanted: Wanted) -> None:
+    def update(self, wanted: Wanted, query: Query) -> None:
         # The time tells a change from one with the same number in a database that was restored or replaced.
         if self.dropped or not self._parts <= wanted.parts or (self._parts and self._stamp != _stamp(self._at)):
             raise _Stale
         at = max(wanted.at, self._at)
         if (at, wanted.parts, wanted.inferences) == (self._at, self._parts, self._inferences):
+            if not self.size.is_loaded:
+                self._load_for(query)
             return
-        touched = PageVersion.objects.filter(change__in=Change.objects.filter(number__gt=self._at, number__lte=at))
-        changed = set(touched.values_list("package", flat=True).distinct()) if self._parts else set()
+        changed = set(_written(self._at, at).values_list("package", flat=True).distinct()) if self._parts else set()
         for part in wanted.parts:
             if part not in self._parts:
-                self._send_pages(part, "added", PageVersion.objects.live(at).filter(package=part.package))
+                self._add(part, at)
             elif part.package in changed:
-                its = touched.filter(package__within=[part.package])
-                self._send_pages(part, "added", its.filter(Q(until=None) | Q(until__gt=at)))
-                replaced = PageVersion.objects.filter(pk__in=its.values("previous"), since__lte=self._at)
-                self._send_pages(part, "removed", replaced)
+                self._catch_up(part, self._at, at)
         if wanted.inferences and wanted.inferences != self._inferences:
             self._send(keeper.InferredTriples(wanted.inferences.read()))
-        self._send(keeper.SizeRequest())
-        self.size = msgspec.msgpack.decode(self._connection.recv_bytes(), type=keeper.Size)
+        self._load_for(query)
         self._parts, self._at, self._stamp, self._inferences = wanted.parts, at, _stamp(at), wanted.inferences
 
     def ask(self, request: evaluation.Request, pending: Pending, answers: list[keeper.Answers]) -> socket.socket:
@@ -138,6 +137,37 @@ class Mirror:
             send_handle(self._connection, theirs.fileno(), self._process.pid)
         return ours
 
+    def _load_for(self, query: Query) -> None:
+        self._send(keeper.SizeRequest(query))
+        self.size = msgspec.msgpack.decode(self._connection.recv_bytes(), type=keeper.Size)
+
+    def _add(self, part: Part, at: int) -> None:
+        live = PageVersion.objects.live(at).filter(package=part.package)
+        if (pages := live.count()) < LEAST_PAGES_FOR_SNAPSHOT:
+            self._send_pages(part, "added", live)
+            return
+        snapshot = snapshots.read(part)
+        if not (
+            snapshot
+            and snapshot.at <= at
+            and snapshot.stamp == _stamp(snapshot.at)
+            and _written(snapshot.at, at).filter(package__within=[part.package]).count() <= pages * MOST_EDITED
+        ):
+            texts = _texts(live, part.hidden)
+            while some := list(islice(texts, _PAGES_A_MESSAGE)):
+                self._send(keeper.PagesToBundle(part.package, some))
+            self._send(keeper.BundleRequest())
+            snapshots.write(part, snapshot := snapshots.TripleSnapshot(at, _stamp(at), self._connection.recv_bytes()))
+        self._send(keeper.BundledTriples(part.graph, snapshot.bundles))
+        if snapshot.at < at:
+            self._catch_up(part, snapshot.at, at)
+
+    def _catch_up(self, part: Part, since: int, at: int) -> None:
+        its = _written(since, at).filter(package__within=[part.package])
+        self._send_pages(part, "added", its.filter(Q(until=None) | Q(until__gt=at)))
+        replaced = PageVersion.objects.filter(pk__in=its.values("previous"), since__lte=since)
+        self._send_pages(part, "removed", replaced)
+
     def _send_pages(self, part: Part, how: str, versions: QuerySet[PageVersion]) -> None:
         texts = _texts(versions, part.hidden)
         while some := list(islice(texts, _PAGES_A_MESSAGE)):
@@ -145,6 +175,10 @@ class Mirror:
 
     def _send(self, message: keeper.Message) -> None:
         self._connection.send_bytes(msgspec.msgpack.encode(message))
+
+
+def _written(since: int, at: int) -> QuerySet[PageVersion]:
+    return PageVersion.objects.filter(change__in=Change.objects.filter(number__gt=since, number__lte=at))
 
 
 def _texts(versions: QuerySet[PageVersion], hidden: Hidden) -> Iterator[tuple[str, str]]:
@@ -155,7 +189,7 @@ def _text(term: str, lines: Iterable[Line], hidden: Hidden) -> str:
     return "" if term in hidden else write_text(hidden.visible(lines))
 
 
-def _stamp(at: int) -> tuple[int | None, datetime] | None:
+def _stamp(at: int) -> snapshots.Stamp:
     earlier = Change.objects.filter(number__lte=at).order_by("-number")
     return earlier.values_list("number", "revision__date_created").first()
 
@@ -224,7 +258,7 @@ def evaluate(
             with _pool.borrowed(wanted) as mirror:
                 try:
                     with _taken(mirror.lock, _SECONDS_TO_WAIT), _dropped_on_failure(mirror):
-                        mirror.update(wanted)
+                        mirror.update(wanted, request.query)
                     with _taken(places.running, _SECONDS_TO_WAIT):
                         with _taken(mirror.lock, _SECONDS_TO_WAIT), _dropped_on_failure(mirror):
                             if mirror.dropped:
