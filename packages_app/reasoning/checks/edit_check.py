@@ -257,7 +257,9 @@ def find_redundant(check: Check, deadline: Deadline) -> None:
     for outcome in check.outcomes:
         lines = (line for edit in what_if.edits if edit.package == outcome.package for line in edit.add)
         bare = (owl.without_annotations(line) for line in lines if isinstance(line, owl.LogicalAxiom))
-        added = [axiom for axiom in bare if axiom not in old][:MOST_REDUNDANT]
+        # What is gained didn't follow before. Taking a ranked axiom away could change that.
+        gained = () if old else {each.axiom for each in check.raw[outcome.package.pk].gained}
+        added = [axiom for axiom in bare if axiom not in old and axiom not in gained][:MOST_REDUNDANT]
         if added and outcome.was_consistent:
             try:
                 reasoner = without_additions(what_if).knowledge(outcome.package, added, deadline).reasoner

@@ -11,7 +11,9 @@ from packages_app.content.lines import read_line, write_line
 from packages_app.content.mentions import terms_in
 from packages_app.content.triggers import PageFeature
 from packages_app.models import Import, Kind, Origin, PageVersion, key_of
+from packages_app.reasoning.checks import known_states
 from packages_app.reasoning.checks.empty_classes import newly_empty
+from packages_app.reasoning.checks.known_states import Reasoned
 from packages_app.reasoning.inferences.findings import KINDS, distinct, part_of
 from packages_app.reasoning.loading.loader import Knowledge, Loader, StoredGap, gap_of
 from packages_app.reasoning.loading.reach import few, reach_of_changes
@@ -20,7 +22,7 @@ from packages_app.reasoning.questions.result_filter import ResultFilter
 from reasoner import owl
 from reasoner.errors import OutOfMemory, OutOfTime
 from reasoner.limits import Limits
-from reasoner.services.results import GapKind, Realisation
+from reasoner.services.results import GapKind
 
 WHY_STOPPED: dict[str, str] = {
     GapKind.OUT_OF_TIME: "it ran out of time",
@@ -175,6 +177,9 @@ class _Part(NamedTuple):
 
 
 def _parts(old: Loader, new: Loader) -> Iterator[_Part]:
+    if leaves := known_states.new_leaves(old, new):
+        yield _Part(leaves.before, leaves.after, leaves.classes, ())
+        return
     reach = reach_of_changes(old, new, new.pages.changed, few(old))
     if reach is None:
         yield _Part(old.everything(), new.everything(), None, None)
@@ -200,13 +205,11 @@ class _Placed(NamedTuple):
 
 
 class _State:
-    def __init__(self, knowledge: Knowledge, part: _Part, loader: Loader) -> None:
-        reasoner, self.types = knowledge.reasoner, Realisation(True, {})
-        if part.individuals is None or part.individuals:
-            self.types = reasoner.realise(limits=loader.limits())
-        types = frozenset().union(*self.types.types.values())
-        only = None if part.classes is None else types.union(part.classes)
-        self.classes = reasoner.classify(only=only, limits=loader.limits())
+    def __init__(self, knowledge: Knowledge, part: _Part, loader: Loader, known: Reasoned | None = None) -> None:
+        with_types = part.individuals is None or bool(part.individuals)
+        self.classes, self.types = known or known_states.reasoned(
+            knowledge, part.classes, loader, with_types=with_types
+        )
         gaps = (*self.classes.gaps, *self.types.gaps)
         self.stops = [StoredGap(gap.kind, gap.reason) for gap in gaps if gap.kind in WHY_STOPPED]
 
@@ -233,7 +236,7 @@ class _State:
 
 
 def _compare(part: _Part, effects: Effects, loader: Loader, in_full: Collection[int]) -> None:
-    old, new = _State(part.old, part, loader), _State(part.new, part, loader)
+    old, new = _State(part.old, part, loader, known_states.as_stored(loader)), _State(part.new, part, loader)
     effects.was_consistent, effects.consistent = old.classes.consistent, new.classes.consistent
     effects.gaps = distinct([*effects.gaps, *part.new.gaps(new.classes.gaps), *old.stops, *new.stops])
     effects.stopped = bool(old.stops or new.stops)

@@ -13,11 +13,15 @@ from reasoner.modules import logical_terms
 from reasoner.owl.vocabulary import is_built_in
 
 MOST_CLASSES = 200
+FEW_PAGES = 1000
 
 
 def newly_empty(old: Loader, new: Loader, changed: Sequence[owl.Axiom]) -> list[str]:
     """Some of the classes that can have a member in `old` and none in `new`. Raises `Stopped` at a limit."""
     if new.in_one_piece or old.in_one_piece or (old.settled and not old.settled.consistent):
+        return []
+    # With nominals each look takes a model of all individuals, which in a small package is most of the whole check.
+    if not new.classes_are_apart and new.size <= FEW_PAGES:
         return []
     general = [axiom for axiom in changed if not isinstance(axiom, owl.Assertion | owl.Declaration)]
     named = _classes([term for axiom in general for term in logical_terms(axiom)])
