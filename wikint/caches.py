@@ -14,6 +14,7 @@ from typing import Any, ClassVar
 import diskcache
 from django.core.cache import caches
 from django.core.cache.backends.base import BaseCache
+from django.core.cache.backends.locmem import LocMemCache
 from django.core.cache.backends.redis import RedisCache
 
 log = logging.getLogger(__name__)
@@ -32,13 +33,12 @@ def _passed_on(name: str) -> Callable[..., Any]:
             except self.outages() as error:
                 log.warning("%s, so for now limits are counted apart: %r", self.outage, error)
                 kind.next_try = time.monotonic() + SECONDS_BEFORE_NEXT_TRY
-        return getattr(caches[self.fallback], name)(*arguments, **options)
+        return getattr(self.fallback(), name)(*arguments, **options)
 
     return method
 
 
 class _CacheWithFallback(BaseCache):
-    fallback: ClassVar[str]
     outage: ClassVar[str]
     next_try = 0.0
     # Django makes a backend for each thread and closes it after each request, which costs more than using it.
@@ -49,6 +49,9 @@ class _CacheWithFallback(BaseCache):
         self.location, self.parameters = location, parameters
 
     def open(self) -> BaseCache:
+        raise NotImplementedError
+
+    def fallback(self) -> BaseCache:
         raise NotImplementedError
 
     def outages(self) -> tuple[type[Exception], ...]:
@@ -70,7 +73,10 @@ class _CacheWithFallback(BaseCache):
 class HomeCache(_CacheWithFallback):
     """SQLite files of its own in the home, for the processes of one machine."""
 
-    fallback, outage = "default", "The cache in the home can't be written"
+    outage = "The cache in the home can't be written"
+
+    def fallback(self) -> BaseCache:
+        return LocMemCache(self.location, {"OPTIONS": {"MAX_ENTRIES": 10_000}})
 
     def open(self) -> BaseCache:
         opened: BaseCache = diskcache.DjangoCache(self.location, self.parameters)
@@ -89,7 +95,10 @@ class HomeCache(_CacheWithFallback):
 
 
 class RedisOrHomeCache(_CacheWithFallback):
-    fallback, outage = "machine", "Redis doesn't answer"
+    outage = "Redis doesn't answer"
+
+    def fallback(self) -> BaseCache:
+        return caches["machine"]
 
     def open(self) -> BaseCache:
         from redis.backoff import NoBackoff
