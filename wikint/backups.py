@@ -93,8 +93,8 @@ def _encoded(rows: list[Any]) -> bytes:
 
 
 def _write_files(archive: zipfile.ZipFile) -> None:
-    with suppress(FileNotFoundError):  # The key comes from the environment.
-        archive.write(settings.WIKINT_HOME / "secret-key", "files/secret-key")
+    # The key in force. With WIKINT_SECRET_KEY, the home has none, or one that is out of use.
+    archive.writestr("files/secret-key", settings.SECRET_KEY)
     for name in (name for top in FOLDERS for folder in folders_in(top) for name in files_in(folder)):
         # Its job may have just ended.
         with (
