@@ -69,6 +69,8 @@ class JobKind(Generic[P, R]):
     loaded: Callable[[Gate, Job], Loaded] = lambda gate, job: Loaded()
     # Whether it needs whole packages from paired sites, and not just what bears on its statement.
     reads_all: Callable[[P], bool] | bool = False
+    # A request stays open until it ends. Visitors' other long jobs leave a process for it.
+    is_awaited: bool = False
     # The site starts it so often that those which went well are kept only briefly.
     is_upkeep: bool = False
     # Starts its jobs after an edit, given the site's gate and the packages whose logic, with their imports, changed.

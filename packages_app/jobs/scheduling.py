@@ -15,7 +15,9 @@ from django.utils import timezone
 
 from packages_app.jobs import leases
 from packages_app.jobs.dispatch import OUTBOX, SECONDS_TO_RETRY
+from packages_app.jobs.kinds import all_kinds
 from packages_app.jobs.parties import RECENTLY, is_visitor
+from packages_app.jobs.queues import Queue
 from packages_app.models import Job
 from packages_app.storage.named_locks import named_lock
 
@@ -45,21 +47,28 @@ class _Load:
 
     def __init__(self, queue: str, pool: WorkerPool) -> None:
         held = Job.objects.filter(pool__gt="", due__gt=timezone.now())
-        rows = list(held.values_list("queue", "party", "pool", "pool_size"))
-        sizes = {name: size for its_queue, _, name, size in rows if its_queue == queue} | {pool.name: pool.processes}
-        parties = [party for _, party, name, _ in rows if name in sizes]
+        rows = list(held.values_list("queue", "party", "pool", "pool_size", "kind", named=True))
+        here = [row for row in rows if row.queue == queue]
+        sizes = {row.pool: row.pool_size for row in here} | {pool.name: pool.processes}
+        parties = [row.party for row in rows if row.pool in sizes]
         self._pool, self._processes = pool, sum(sizes.values())
         self._is_last = self._processes - len(parties) <= 1
         self._visitors = sum(map(is_visitor, parties))
-        self.running = Counter(party for its_queue, party, _, _ in rows if its_queue == queue)
+        self.running = Counter(row.party for row in here)
+        self._awaited = {name for name, kind in all_kinds().items() if kind.is_awaited or queue == Queue.QUICK}
+        # Visitors' jobs that may take half an hour, such as classifications.
+        self._lengthy = Counter(row.party for row in here if is_visitor(row.party) and row.kind not in self._awaited)
 
-    def admits(self, party: str) -> bool:
+    def admits(self, party: str, kind: str) -> bool:
         """The last free process is kept for a member who has none, unless the worker is too small for that."""
         if not is_visitor(party):
             return not (self.running[party] and self._is_last and self._pool.processes > 2)
-        if self.running[party] or (self._is_last and self._pool.processes > 1):
+        share = max(1, self._processes // 2)
+        if self._visitors >= share or (self._is_last and self._pool.processes > 1):
             return False
-        return self._visitors < max(1, self._processes // 2)
+        if kind in self._awaited:
+            return self.running[party] == self._lengthy[party]
+        return not self.running[party] and self._lengthy.total() < max(1, share - 1)
 
     def rank(self, party: str) -> tuple[int, int]:
         """Members without a process come first. One process goes to visitors before a member gets a further one."""
@@ -112,9 +121,9 @@ def _choose(queue: str, load: _Load) -> _Waiting | None:
         Q(follows=None) | Q(follows__state=Job.State.QUEUED), state=Job.State.QUEUED, queue=queue
     )
     oldest: dict[str, _Waiting] = {}
-    for id, party, follows in queued.order_by("created").values_list("pk", "party", "follows"):
+    for id, party, follows, kind in queued.order_by("created").values_list("pk", "party", "follows", "kind"):
         # A visitor doesn't take over a member's question.
-        if party not in oldest and load.admits(party) and not (follows and is_visitor(party)):
+        if party not in oldest and load.admits(party, kind) and not (follows and is_visitor(party)):
             oldest[party] = _Waiting(id, party, follows)
     if len(oldest) < 2:
         return next(iter(oldest.values()), None)

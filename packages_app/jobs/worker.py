@@ -9,7 +9,7 @@ from functools import cache, partial
 from django.db import connection
 
 from packages_app.declarations import declared
-from packages_app.errors import OUTAGES, Refusal
+from packages_app.errors import OUTAGES, Busy, Refusal
 from packages_app.jobs import dispatch, scheduling
 from packages_app.jobs.kinds import all_kinds, kind_of
 from packages_app.jobs.priority import at_low_priority
@@ -79,6 +79,8 @@ def _attempt(job: Job) -> None:
         else:
             with run.watched():
                 _work(run)
+    except Busy as error:
+        run.fail(str(error))
     except (Refusal, InputError) as error:
         run.fail(str(error), refused=not job.shards.filter(state=Job.State.FAILED).exists())
     except Stopped as stop:

@@ -50,7 +50,7 @@ def files_when_built(gate: Gate, subject: Exportable, order: Order) -> ReadyFile
             break
         job.refresh_from_db()
         if job.state == Job.State.FAILED:
-            raise Invalid(job.error)
+            raise Invalid(job.error) if job.refused else Busy(job.error, 60)
     raise Busy("The file is still being built. Ask for it again in a while: the work goes on meanwhile.", 30)
 
 
@@ -79,5 +79,11 @@ def _build(run: Run, wanted: DownloadRequest) -> None:
 
 
 DOWNLOAD = JobKind(
-    "download", parameters=DownloadRequest, result=NoneType, queue=Queue.LONG, run=_build, audience=Audience.UNSEEN
+    "download",
+    parameters=DownloadRequest,
+    result=NoneType,
+    queue=Queue.LONG,
+    run=_build,
+    audience=Audience.UNSEEN,
+    is_awaited=True,
 )

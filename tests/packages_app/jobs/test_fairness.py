@@ -54,6 +54,24 @@ def test_members_come_first_and_the_last_process_is_kept_for_one_who_has_none():
     assert [scheduling.claim_next("quick", POOL) for _ in range(3)] == [(third[0], True), (anns[1], True), None]
 
 
+def test_visitors_classifications_leave_a_process_for_their_downloads():
+    def queued(kind, number):
+        return Job.objects.create(kind=kind, queue="long", party=parties.party_of(visitor(number)), due=timezone.now())
+
+    def take_long():
+        claimed = scheduling.claim_next("long", POOL)
+        return claimed and claimed.job
+
+    first, second = queued("classify", 1), queued("classify", 2)
+    assert [take_long(), take_long()] == [first, None]
+    own, others = queued("download", 1), queued("download", 3)
+    assert [take_long(), take_long()] == [others, None]
+    Job.objects.filter(pk=others.pk).update(state=Job.State.DONE, pool="")
+    assert take_long() == own
+    Job.objects.filter(pk=first.pk).update(state=Job.State.DONE, pool="")
+    assert take_long() == second
+
+
 def test_members_take_turns_at_a_single_process():
     zoo, ann, bob = make_zoo()
     (visitors,), anns, bobs = ask(visitor(), zoo, 9), ask(gate(ann), zoo, 1, 2, 3), ask(gate(bob), zoo, 4, 5)
