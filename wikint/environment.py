@@ -58,6 +58,8 @@ def file_storage(home: Path) -> dict[str, Any]:
         "location": url.path.strip("/"),
         # A larger file is read by way of the disk.
         "max_memory_size": 2**22,
-        "client_config": Config(connect_timeout=5, read_timeout=30, retries={"total_max_attempts": 2}),
+        "client_config": Config(
+            connect_timeout=5, read_timeout=30, retries={"total_max_attempts": 2}, max_pool_connections=128
+        ),
     }
-    return {"BACKEND": "storages.backends.s3.S3Storage", "OPTIONS": options}
+    return {"BACKEND": "wikint.bucket.BucketStorage", "OPTIONS": options}

@@ -1,7 +1,9 @@
 """Several servers with homes of their own, as on several machines, that share PostgreSQL and Redis."""
 
+import io
 import json
 import signal
+import socket
 import subprocess
 import sys
 import zipfile
@@ -9,12 +11,17 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 
 import psycopg
+import pytest
 import redis
+from botocore.config import Config
 
+from packages_app.errors import Busy
 from tests.support.peers.buckets import bucket
 from tests.support.peers.http_clients import METRICS_TOKEN, ask, call, connect, measured, post
 from tests.support.peers.programs import postgresql_server, redis_server, wait_until
 from tests.support.site import EXAMPLE, POND, Site
+from wikint.bucket import BucketStorage
+from wikint.caches import HomeCache
 
 LEADS = "does the site's periodic work"
 NOTHING = {"jsonrpc": "2.0", "id": 1, "method": "nothing"}
@@ -83,6 +90,40 @@ def test_limits_hold_on_one_machine_while_redis_is_down(tmp_path):
             assert site.shell(f"{count}; print(s.incr('n'))") == "1\n2\n"
         finally:
             broker._process.send_signal(signal.SIGCONT)
+
+
+def test_limits_hold_in_one_process_while_the_homes_cache_cannot_be_written(tmp_path, monkeypatch):
+    monkeypatch.setattr(HomeCache, "next_try", 0.0)
+    (tmp_path / "file").touch()
+    cache = HomeCache(str(tmp_path / "file" / "cache"), {})
+    assert (cache.add("n", 0), cache.incr("n"), cache.add("n", 0), cache.incr("n")) == (True, 1, False, 2)
+
+
+def test_a_backup_has_the_key_that_all_machines_share(tmp_path):
+    site = Site(tmp_path / "home", WIKINT_SECRET_KEY="shared").with_tables()
+    (site.home / "secret-key").write_text("out of use")
+    copy = Site(tmp_path / "copy", WIKINT_SECRET_KEY="another").with_tables()
+    assert "isn't the backup's key" in copy.run("restore", site.run("backup").stdout.strip()).stderr
+    assert (copy.home / "secret-key").read_text() == "shared"
+
+
+def test_threads_share_one_client_and_a_bucket_that_is_down_is_named(caplog):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        storage = BucketStorage(
+            bucket_name="wiki",
+            endpoint_url=f"http://127.0.0.1:{closed.getsockname()[1]}",
+            access_key="key",
+            secret_key="secret",
+            region_name="us-east-1",
+            client_config=Config(proxies={}, retries={"total_max_attempts": 1}),
+        )
+        with ThreadPoolExecutor(1) as other:
+            assert other.submit(lambda: storage.connection).result() is storage.connection
+        for use in (storage.listdir, storage.open, storage.delete, lambda name: storage.save(name, io.BytesIO(b"x"))):
+            with pytest.raises(Busy, match="file storage can't be used"):
+                use("uploads")
+    assert "WIKINT_STORAGE_URL can't be used: Could not connect" in caplog.text
 
 
 def test_a_machine_that_is_short_of_files_and_memory(tmp_path):
