@@ -1,10 +1,60 @@
-"""Pages and the editor's check on a site with GO, beside a site with pizza alone. Both are classified."""
+"""The commonest requests on CL and GO, beside release 0.1.0; and pages on GO, beside a site with pizza alone.
 
-from benchmarks.sites import inside, site_with
+The comparison with the release needs a clone that has its commit. All sites are classified.
+"""
+
+import shutil
+import statistics
+import sys
+import tempfile
+from collections import defaultdict
+from pathlib import Path
+
+from benchmarks.sites import inside, site_with, wikint
 from benchmarks.support import corpus, print_heading, print_row
+from benchmarks.tree import as_the_release, unpack_release
+
+ROUNDS, TERMS = 3, 150
+PROBE = Path("benchmarks", "probes", "requests.py")
 
 
-def main() -> None:
+def costs_in(home: Path, name: str, token: str, iris: list[str]) -> dict[str, list[float]]:
+    """In a copy, since the requests write."""
+    with tempfile.TemporaryDirectory() as folder:
+        return inside(Path(shutil.copytree(home, Path(folder, "home"))), "requests.costs", name, token, iris)
+
+
+def beside_the_release(code: Path, name: str, file: Path) -> None:
+    """The two take turns, on copies of one import."""
+    with tempfile.TemporaryDirectory() as folder:
+        old, new = Path(folder, "old"), Path(folder, "new")
+        with as_the_release(code), site_with(name, file, kept_as=f"{name}-0.1.0") as home:
+            inside(home, "loading.classify", name)
+            token = wikint(home, "token", "admin").strip()
+            shutil.copytree(shutil.move(home, old), new)
+        inside(new, "loading.classify", name)
+        iris, rounds = inside(new, "pages.classes", name, TERMS), defaultdict(list)
+        for _ in range(ROUNDS):
+            with as_the_release(code):
+                before = costs_in(old, name, token, iris)
+            for kind, now in costs_in(new, name, token, iris).items():
+                rounds[kind].append([*before[kind], *now])
+    for kind, found in rounds.items():
+        was, had, takes, has = map(statistics.median, zip(*found, strict=True))
+        print_row([kind, name.upper(), 1000 * was, 1000 * takes, takes / was, round(had), round(has)])
+
+
+def against_the_release() -> None:
+    files = {"cl": corpus("ontologies", "cl-edit.ofn").resolve(), "go": corpus("ontologies", "go.obo.gz").resolve()}
+    print_heading(["Median", "On", "0.1.0, ms of CPU", "Now", "Ratio", "Queries: 0.1.0", "Now"])
+    with tempfile.TemporaryDirectory() as folder:
+        unpack_release(code := Path(folder))
+        shutil.copy(PROBE, code / PROBE)
+        for name, file in files.items():
+            beside_the_release(code, name, file)
+
+
+def against_pizza() -> None:
     found, checks = [], []
     for name, file in (("pizza", "pizza.owl"), ("go", "go.obo.gz")):
         with site_with(name, corpus("ontologies", file)) as home:
@@ -21,4 +71,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    for part in sys.argv[1:] or ("release", "pizza"):
+        {"release": against_the_release, "pizza": against_pizza}[part]()

@@ -10,9 +10,8 @@ class PackagesConfig(AppConfig):
 
     def ready(self) -> None:
         from packages_app import activity, versioning
-        from packages_app.models import generation
+        from packages_app.models import generation, statements
         from packages_app.models.fulltext import create_fulltext_index
-        from packages_app.storage import statements
         from packages_app.web.languages import choice
 
         versioning.install()

@@ -101,6 +101,7 @@ TEMPLATES = [
                     "rankings",
                     "sentences",
                     "sites",
+                    "trees",
                 )
             ],
         },
@@ -155,7 +156,7 @@ CACHES["default"] = CACHES["shared"]
 
 STORAGES = {
     "default": file_storage(WIKINT_HOME),
-    "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
+    "staticfiles": {"BACKEND": "wikint.static_files.ShippedFiles"},
 }
 
 # How long the lock of an open editor outlives its last renewal.

@@ -1,5 +1,6 @@
 """Each function sets a scene of the given size, and gives its figures by name. Times are the processor's."""
 
+import gc
 import time
 from collections.abc import Callable, Iterable
 
@@ -31,6 +32,8 @@ def measured(what: str, work: Callable[[], object]) -> Figures:
         queries += 1
         return execute(*arguments)
 
+    # Or the garbage from setting the scene would be collected at the work's expense.
+    gc.collect()
     with connection.execute_wrapper(count):
         started = time.process_time()
         work()
@@ -171,4 +174,7 @@ def private_terms(count: int) -> Figures:
 
 def literal(count: int) -> Figures:
     _note(_upload("a", _declared("A")), _class("A"), "word " * (count // 5))
-    return _view("The feed, after a text of N characters", address("feed"))
+    figures = _view("The feed, after a text of N characters", address("feed"))
+    return (
+        figures | _view("The home page then", address("home")) | _view("The list of changes then", address("changes"))
+    )

@@ -45,6 +45,10 @@ def addresses(name: str, count: int) -> list[str]:
     return [address("term", package, iri=term.iri) for term in random_classes(package, count)]
 
 
+def classes(name: str, count: int) -> list[str]:
+    return [term.iri for term in random_classes(Gate.system().package(name), count)]
+
+
 def checks(name: str) -> float:
     edits = random_edits(Gate.system().package(name), SAMPLE)
     return statistics.median(timed(partial(precheck.check, Gate.system(), [edit])) for edit in edits)

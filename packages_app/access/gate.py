@@ -17,10 +17,9 @@ from packages_app.access.viewer import Viewer
 from packages_app.access.workspace import LIVE, InProposal, Workspace
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, NotFound
-from packages_app.models import Import, Membership, Ontology, Origin, Package, RankedTerm, Role, Topic
+from packages_app.models import Import, Membership, Ontology, Origin, Package, RankedTerm, Role, Topic, statements
 from packages_app.models.editing import FormerName
 from packages_app.models.prepared import Prepared
-from packages_app.storage import statements
 
 T = TypeVar("T")
 

@@ -10,7 +10,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db import connection, connections, transaction
+from django.db import connections, transaction
 
 from packages_app.models.changes import Clock
 from packages_app.models.curation import Step
@@ -18,6 +18,7 @@ from packages_app.models.editing import Redirect
 from packages_app.models.packages import Import, Package, TermLink
 from packages_app.models.pages import PageVersion
 from packages_app.models.people import Membership
+from packages_app.models.prepared import Prepared
 from packages_app.models.programs import Agent
 from packages_app.models.projects import ProjectFile
 from packages_app.models.rankings import RankedTerm
@@ -29,23 +30,18 @@ WATCHED = (Package, Import, TermLink, Redirect, RankedTerm, Step, Membership, Ag
 _CLOCK = Clock._meta.db_table
 _RANDOM = {"sqlite": "hex(randomblob(16))", "postgresql": "replace(gen_random_uuid()::text, '-', '')"}
 _EVENTS = "INSERT", "UPDATE", "DELETE"
+_generation = Prepared(lambda: Clock.objects.values_list("generation"))
+_hiding_generation = Prepared(lambda: Clock.objects.values_list("hiding_generation"))
 
 
 def current() -> str | None:
     """None while no triggers keep it: then nothing may be remembered."""
-    return _mark("generation")
+    return next(iter(_generation.flat()), None)
 
 
 def of_hiding() -> str | None:
     """It counts only where `current` gives a mark, and changes only together with that."""
-    return _mark("hiding_generation")
-
-
-def _mark(column: str) -> str | None:
-    with connection.cursor() as cursor:
-        cursor.execute(f"SELECT {column} FROM {_CLOCK}")
-        row = cursor.fetchone()
-    return row[0] if row else None
+    return next(iter(_hiding_generation.flat()), None)
 
 
 def _triggers(vendor: str) -> Iterator[tuple[str, str, str]]:

@@ -8,6 +8,7 @@ from typing import Any
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import QuerySet
 
+from packages_app.models import statements
 from packages_app.models.fields import QueryArgument
 
 # The SQL, its parameters, and what turns the database's rows into Django's.
@@ -36,11 +37,17 @@ class Prepared:
         database = connections[DEFAULT_DB_ALIAS]
         listed = _as_json if database.vendor == "sqlite" else sorted
         sent = [each if isinstance(each, int) else listed(each) for each in arguments]
+        known = statements.rows_read()
+        key = known is not None and (self, *(tuple(each) if isinstance(each, list) else each for each in sent))
+        if known and key in known:
+            return finish(list(known[key]))
         with database.cursor() as cursor:
             cursor.execute(
                 query, [sent[each.place] if isinstance(each, QueryArgument) else each for each in parameters]
             )
             rows: list[Any] = cursor.fetchall()
+        if known is not None:
+            known[key] = list(rows)
         return finish(rows)
 
     def flat(self, *arguments: Argument) -> list[Any]:

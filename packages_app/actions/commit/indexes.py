@@ -25,6 +25,7 @@ from packages_app.models import (
     key_of,
 )
 from packages_app.models.bulk import insert
+from packages_app.models.prepared import Prepared
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from packages_app.storage.write_lock import write_lock
 from reasoner.syntax.names import local_name
@@ -90,15 +91,19 @@ class IndexRows:
             insert(table, INDEXES[table], rows)
 
 
+_live_pages = Prepared(
+    lambda packages, keys: (
+        PageVersion.objects.live().filter(package__among=packages, key__among=keys).values_list("package", "page__iri")
+    )
+)
+
+
 def index_rows(pages: Sequence[tuple[int, str, Summary]], coming: Collection[tuple[int, str]] = ()) -> IndexRows:
     """`pages` are packages, subjects and summaries. `coming` are pages that will be published together with them."""
     parents = {(package, iri) for package, _, summary in pages for iri in summary.used_as(Use.PARENT)}
     present = {parent for parent in parents if parent in coming}
     if unknown := parents - present:
-        live = PageVersion.objects.live().filter(
-            package__among={package for package, _ in unknown}, key__among={key_of(iri) for _, iri in unknown}
-        )
-        present.update(live.values_list("package", "page__iri"))
+        present.update(_live_pages({package for package, _ in unknown}, {key_of(iri) for _, iri in unknown}))
     with_pages: dict[int, set[str]] = {package: set() for package, _, _ in pages}
     for package, iri in present:
         with_pages[package].add(iri)

@@ -19,11 +19,17 @@ from packages_app.models import (
     PageVersion,
 )
 from packages_app.models.bulk import insert_for_ids
+from packages_app.models.prepared import Prepared
 from packages_app.storage.pages import store
 from packages_app.storage.write_lock import write_lock
 
 # A change that has shown no sign of life for this long was left by a process that died.
 ABANDONED_AFTER = timedelta(minutes=5)
+_existing = Prepared(
+    lambda packages, keys: Page.objects.filter(package__among=packages, key__among=keys).values_list(
+        "package", "key", "iri", "pk"
+    )
+)
 
 
 def stage(change: Change, drafts: Sequence[Draft], coming: Collection[tuple[int, str]]) -> None:
@@ -61,8 +67,8 @@ def _serialised(page: int, draft: Draft) -> str:
 
 def _page_ids(drafts: Sequence[Draft]) -> list[int]:
     wanted = [(draft.edit.package.pk, draft.key, draft.edit.term) for draft in drafts]
-    existing = Page.objects.filter(package__among={row[0] for row in wanted}, key__among={row[1] for row in wanted})
-    ids = {(package, key, iri): pk for package, key, iri, pk in existing.values_list("package", "key", "iri", "pk")}
+    existing = _existing({row[0] for row in wanted}, {row[1] for row in wanted})
+    ids = {(package, key, iri): pk for package, key, iri, pk in existing}
     new = [row for row in wanted if row not in ids]
     ids.update(zip(new, insert_for_ids(Page, "package_id key iri", new), strict=True))
     return [ids[row] for row in wanted]

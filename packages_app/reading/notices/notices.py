@@ -6,13 +6,14 @@ from datetime import datetime
 from urllib.parse import urlencode
 
 from django.contrib.auth.models import User
-from django.db.models import Q, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.urls import reverse
 from django.utils.crypto import constant_time_compare, salted_hmac
 
 from packages_app.access.gate import Gate
 from packages_app.errors import Forbidden
 from packages_app.models import MailFailure, Notice, Package, Preferences, Record, Repository, Topic, Watch, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.plugins import plugins
 from packages_app.reading.git import links
 from packages_app.reading.history.history import ChangeView, changes_among
@@ -74,8 +75,18 @@ def subject_of(change: ChangeView) -> str:
     return change.pages[0].term.label if change.page_count == len(change.pages) == 1 else f"{change.page_count:,} pages"
 
 
+_unread = Prepared(
+    lambda user: (
+        Notice.objects.filter(user=user, read=False).values("user").annotate(count=Count("pk")).values_list("count")
+    )
+)
+_watched = Prepared(
+    lambda user, package, key: Watch.objects.filter(user=user, package=package, key=key).values_list("extent")
+)
+
+
 def unread_count(gate: Gate) -> int:
-    return Notice.objects.filter(user=gate.user, read=False).count() if gate.user else 0
+    return sum(_unread.flat(gate.user.pk)) if gate.user else 0
 
 
 def watches_of(gate: Gate) -> list[tuple[Watch, Term]]:
@@ -90,7 +101,7 @@ def watches_of(gate: Gate) -> list[tuple[Watch, Term]]:
 
 
 def watched_as(gate: Gate, package: Package, term: str) -> set[str]:
-    return set(Watch.objects.filter(user=gate.user, package=package, key=key_of(term)).values_list("extent", flat=True))
+    return set(_watched.flat(gate.user.pk, package.pk, key_of(term))) if gate.user else set()
 
 
 def watched_changes(gate: Gate, limit: int) -> list[ChangeView]:

@@ -76,7 +76,7 @@ def _used(gate: Gate, package: Package) -> Iterator[Feature]:
         return any(map(shows_it, restrict(gate, Stored.stream(among), scope)))
 
     def has_axiom(marked: PageFeature, kind: type) -> bool:
-        having = Trigger.objects.filter(key__within=[marked.key(pk) for pk in scope.shown]).values("version")
+        having = Trigger.objects.filter(key__among=[marked.key(pk) for pk in scope.shown]).values("version")
         return found(pages.filter(pk__in=having), lambda page: any(isinstance(line, kind) for line in page.lines))
 
     def names_any(feature: Feature) -> bool:

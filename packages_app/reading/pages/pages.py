@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import lru_cache
 
-from django.db.models import F, Q
+from django.db.models import F, Q, QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import VisiblePage
@@ -12,10 +13,12 @@ from packages_app.content.conventions import conventions_of
 from packages_app.content.home_pages import shared_with
 from packages_app.content.languages.texts import LocalText, local_definition, packed
 from packages_app.content.lines import Line, is_said
+from packages_app.content.long_axioms import abridged
 from packages_app.content.mentions import terms_in
 from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Mention, Package, PageVersion, Use, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reading.history.timeline import Timeline, page_version
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.listing import Listing
@@ -71,7 +74,7 @@ def read_page(gate: Gate, package: Package, term: str, at: int | None = None) ->
     elsewhere = _said_elsewhere(gate, package, term) if at is None and term != PACKAGE_PAGE else []
     if term in hidden or not (lines or elsewhere or deleted or term == PACKAGE_PAGE or references(gate, package, term)):
         raise NotFound(f"{package.name} has no page for this term.")
-    names = WikiNames(gate, package).preload([stated.line for stated in (*lines, *elsewhere)], [term])
+    names = WikiNames(gate, package).preload([abridged(each.line, term)[0] for each in (*lines, *elsewhere)], [term])
     shown = names.term(term)
     from_home = sorted((*lines, *elsewhere), key=lambda stated: stated.package != shown.package)
     groups: dict[Package, list[Line]] = {}
@@ -169,16 +172,14 @@ def references(
     def naming(page: VisiblePage) -> list[Line]:
         return [line for line in page.lines if is_said(line) and term in terms_in(line)]
 
-    pages = PageVersion.objects.live().filter(package__within=packages, mentions__key=key_of(term))
-    pages = pages.exclude(of_hidden_terms(gate, packages))
+    offset, key = max(offset, 0), key_of(term)
     if (suspects := naming_hidden_terms(gate, packages)) is not None:
-        pages = pages.exclude(
-            pk__among=[each.id for each in restrict(gate, pages.filter(pk__in=suspects)) if not naming(each)]
-        )
-    offset = max(offset, 0)
-    ordered = pages.order_by("mentions__uses", "mentions__version_id")[offset : offset + limit + 1]
-    ids = list(ordered.values_list("pk", flat=True))
-    found = list(restrict(gate, PageVersion.objects.filter(pk__among=ids[:limit]))) if ids else []
+        pages = _naming(packages, key).exclude(of_hidden_terms(gate, packages))
+        unseen = [each.id for each in restrict(gate, pages.filter(pk__in=suspects)) if not naming(each)]
+        ids = list(pages.exclude(pk__among=unseen).values_list("pk", flat=True)[offset : offset + limit + 1])
+    else:
+        ids = _stretch_naming(offset, limit + 1).flat(packages, key)
+    found = list(restrict(gate, Stored.with_ids(ids[:limit])))
     terms = describe(gate, package, [page.iri for page in found])
     listed = []
     for page in found:
@@ -186,6 +187,16 @@ def references(
         subject = Term(PACKAGE_PAGE, where.name, package=where) if page.iri == PACKAGE_PAGE else terms[page.iri]
         listed.append(Reference(subject, where, [Stated(line, where, page.iri) for line in naming(page)]))
     return Listing(sorted(listed, key=lambda each: (each.term.order, each.package.name)), len(ids) > limit)
+
+
+def _naming(packages: list[int], key: int) -> QuerySet[PageVersion]:
+    pages = PageVersion.objects.live().filter(package__within=packages, mentions__key=key)
+    return pages.order_by("mentions__uses", "mentions__version_id")
+
+
+@lru_cache(maxsize=8)
+def _stretch_naming(offset: int, size: int) -> Prepared:
+    return Prepared(lambda packages, key: _naming(packages, key).values_list("pk")[offset : offset + size])
 
 
 def list_pages(

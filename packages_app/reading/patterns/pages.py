@@ -104,7 +104,8 @@ def _patterns(packages: Collection[int], at: int | None) -> QuerySet[PageVersion
 
 @Prepared
 def _naming(packages: Collection[int], at: int, keys: Collection[int]) -> QuerySet[PageVersion, Any]:
-    mentions = Mention.objects.filter(key__among=keys).values("version")
+    # A row is no axiom, so the index can pass over a class's members and children.
+    mentions = Mention.objects.filter(key__among=keys, uses=0).values("version")
     return _patterns(packages, at).filter(pk__in=mentions).values_list("pk")
 
 

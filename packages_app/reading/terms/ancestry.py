@@ -9,15 +9,25 @@ from django.db.models import F
 from packages_app.access.gate import Gate
 from packages_app.access.restrict import restrict
 from packages_app.content.summary import summarise
-from packages_app.models import Kind, Origin, Use, key_of
+from packages_app.models import PACKAGE_PAGE, Kind, Origin, PageVersion, Use, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.entries import term_pages
+from packages_app.storage.pages.store import COLUMNS, Stored
 from packages_app.storage.terms.ancestors import keys_above
 from reasoner import owl
 
 _MOST_PROPERTIES = 200
 # Most of a page is annotations, which needn't be read for this.
 _TELLING = ("Sub", "EquivalentClasses(", "<")
+_pages_of = Prepared(
+    lambda packages, keys: (
+        PageVersion.objects.live()
+        .filter(package__within=packages, key__among=keys)
+        .order_by("package")
+        .values_list(*COLUMNS)
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -59,7 +69,7 @@ def ancestry(gate: Gate, origin: Origin, terms: Sequence[str]) -> Ancestry:
     scope = gate.scope(origin)
     stated: dict[str, list[Stated]] = defaultdict(list)
     keys = keys_above(scope.shown, terms) if scope.shown and terms else []
-    for page in restrict(gate, term_pages(gate, scope.shown).filter(key__among=keys).order_by("package"), scope):
+    for page in restrict(gate, Stored.from_rows(_pages_of(scope.shown, set(keys) - {key_of(PACKAGE_PAGE)})), scope):
         package = gate.graph.packages[page.package]
         stated[page.iri] += [Stated(line, package, page.iri) for line in page.lines_starting(*_TELLING)]
     return _walk(scope.hidden.visible(terms), stated)

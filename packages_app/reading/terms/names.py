@@ -53,7 +53,9 @@ class WikiNames:
         """Looks up all that rendering the values needs, so that it takes no more queries."""
         wanted = [*terms_in(*values), *iris]
         self._load(wanted)
-        self._look_up({name for iri in wanted for name in (self._terms[iri].label, names.local_name(iri))})
+        # Only a script must know who else has a name.
+        if self._editing:
+            self._look_up({name for iri in wanted for name in (self._terms[iri].label, names.local_name(iri))})
         return self
 
     def foresee(self, pages: Iterable[tuple[Package, str, Sequence[Line]]]) -> None:

@@ -3,16 +3,18 @@
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from itertools import chain
+from typing import NamedTuple
 
-from django.db.models import F, QuerySet
+from django.db.models import Exists, F, OuterRef, QuerySet
 
 from packages_app.access.gate import Gate, Scope
 from packages_app.content.languages.texts import local_text, unpacked
 from packages_app.content.summary import summarise
 from packages_app.content.thesauri import IN_THESAURI, skos_kind
-from packages_app.models import Kind, Origin, PageVersion, Use, key_of
+from packages_app.models import PACKAGE_PAGE, Kind, Mention, Origin, PageVersion, Use, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reading.pages.listing import Listing, cut
-from packages_app.reading.terms.entries import IndexEntry, entries, entries_of, term_pages
+from packages_app.reading.terms.entries import IndexEntry, entries, entries_of, entries_with_ids, term_pages
 from packages_app.reading.terms.terms import Term, describe, in_order, sort_key
 from packages_app.reading.thesauri import hierarchy
 from packages_app.reading.thesauri.surroundings import pages_of, parents_above, parents_above_all
@@ -24,6 +26,48 @@ from reasoner.owl.circles import circles
 from reasoner.syntax.names import local_name
 
 LEVEL_SIZE = 200
+# The members of a class that has more are listed as they were written, since to sort them takes reading them all.
+MOST_MEMBERS_SORTED = 1000
+
+
+class _Child(NamedTuple):
+    version: int
+    package: int
+    key: int
+    parent: int
+    kinds: int
+    deprecated: bool
+
+
+def _naming_as_parent(packages: list[int], keys: list[int]) -> QuerySet[PageVersion]:
+    return PageVersion.objects.live().filter(
+        package__within=packages, mentions__key__among=keys, mentions__uses__in=uses_with(Use.PARENT)
+    )
+
+
+_children_of = Prepared(
+    lambda packages, keys: (
+        _naming_as_parent(packages, keys)
+        .order_by("sort_name", "pk")
+        .values_list("pk", "package", "key", "mentions__key", "kinds", "deprecated")
+    )
+)
+_having_children = Prepared(
+    lambda packages, keys, unlisted: (
+        _naming_as_parent(packages, keys)
+        .exclude(key__within=unlisted)
+        .values_list("mentions__key", "deprecated")
+        .distinct()
+    )
+)
+_members_among = Prepared(
+    lambda packages, key, keys: (
+        PageVersion.objects.live()
+        .filter(package__within=packages, key__among=keys)
+        .filter(Exists(Mention.objects.filter(version=OuterRef("pk"), key=key, uses__within=uses_with(Use.TYPE))))
+        .values_list("key")
+    )
+)
 
 
 @dataclass(frozen=True)
@@ -47,12 +91,12 @@ def level(
         return _concept_level(gate, origin, parent, kind, offset, limit, deprecated)
     scope = gate.scope(origin)
     if parent is None:
-        pages = _roots(gate, scope, kind, deprecated)
-    elif not is_used(scope.shown, parent, Use.PARENT):
-        return Listing([])
+        roots = _roots(gate, scope, kind, deprecated)
+        pages = entries(gate, roots if deprecated else roots.filter(deprecated=False))
     else:
-        pages = _of_kind(_using(gate, scope, _visible_keys(scope, parent), Use.PARENT), kind)
-    listed = _listed(gate, origin, pages if deprecated else pages.filter(deprecated=False), offset, limit)
+        children = _children(gate, scope, _visible_keys(scope, parent), deprecated)
+        pages = entries_with_ids(gate, scope.shown, [child.version for child in children if child.kinds & kind.value])
+    listed = described(gate, origin, by_label(gate, origin, pages), offset, limit)
     return Listing(_nodes(gate, scope, listed.items, deprecated), listed.more)
 
 
@@ -62,12 +106,12 @@ def levels(gate: Gate, origin: Origin, limits: Mapping[str, int], kind: Kind) ->
         return {iri: level(gate, origin, iri, kind, limit=limit) for iri, limit in limits.items()}
     scope = gate.scope(origin)
     by_key = {key_of(iri): iri for iri in scope.hidden.visible(limits)}
-    pages = _of_kind(_using(gate, scope, by_key, Use.PARENT), kind).filter(deprecated=False)
     children: dict[str, list[int]] = {iri: [] for iri in limits}
-    for version, parent in pages.order_by("sort_name", "pk").values_list("pk", "mentions__key"):
-        children[by_key[parent]].append(version)
+    for child in _children(gate, scope, by_key, False):
+        if child.kinds & kind.value:
+            children[by_key[child.parent]].append(child.version)
     first = {iri: versions[: limits[iri]] for iri, versions in children.items()}
-    found = entries(gate, visible_pages(gate, scope).filter(pk__among=chain(*first.values())))
+    found = entries_with_ids(gate, scope.shown, set(chain(*first.values())))
     iris = {page.version: page.iri for page in found}
     terms = in_order(describe(gate, origin, iris.values()).values())
     nodes = _nodes(gate, scope, terms, False)
@@ -78,10 +122,27 @@ def levels(gate: Gate, origin: Origin, limits: Mapping[str, int], kind: Kind) ->
     return listed
 
 
+def _children(gate: Gate, scope: Scope, keys: Collection[int], deprecated: bool) -> list[_Child]:
+    """The visible pages that name one of the terms as a parent, by name."""
+    found = [
+        child
+        for child in map(_Child._make, _children_of(scope.shown, keys) if keys else ())
+        if deprecated or not child.deprecated
+    ]
+    hidden = {pk: gate.hidden(pk).keys for pk in {child.package for child in found}}
+    unlisted = scope.hidden.keys | {key_of(PACKAGE_PAGE)}
+    return [child for child in found if child.key not in unlisted and child.key not in hidden[child.package]]
+
+
 def _nodes(gate: Gate, scope: Scope, terms: list[Term], deprecated: bool) -> list[Node]:
-    below = _using(gate, scope, [key_of(term.iri) for term in terms], Use.PARENT)
-    below = below if deprecated else below.filter(deprecated=False)
-    with_children = set(below.values_list("mentions__key", flat=True).distinct()) if terms else set()
+    keys, with_children = {key_of(term.iri) for term in terms}, set[int]()
+    if keys:
+        hidden = scope.hidden.keys.union(*(gate.hidden(pk).keys for pk in scope.shown))
+        found = _having_children(scope.shown, keys, hidden | {key_of(PACKAGE_PAGE)})
+        with_children = {key for key, is_deprecated in found if deprecated or not is_deprecated}
+        # What is hidden in one package may be another's own term.
+        if hidden != scope.hidden.keys:
+            with_children.update(child.parent for child in _children(gate, scope, keys - with_children, deprecated))
     return [Node(term, key_of(term.iri) in with_children) for term in terms]
 
 
@@ -117,10 +178,29 @@ def _concept_level(
 
 def instances(gate: Gate, origin: Origin, term: str, offset: int = 0, limit: int = LEVEL_SIZE) -> Listing[Term]:
     scope = gate.scope(origin)
-    if not is_used(scope.shown, term, Use.TYPE):
+    if term in scope.hidden or not is_used(scope.shown, term, Use.TYPE):
         return Listing([])
-    pages = _using(gate, scope, _visible_keys(scope, term), Use.TYPE)
-    return _listed(gate, origin, pages, offset, limit)
+    pages = visible_pages(gate, scope).filter(mentions__key=key_of(term), mentions__uses__in=uses_with(Use.TYPE))
+    ids = pages.order_by("mentions__uses", "mentions__version_id").values_list("pk", flat=True)
+    offset = max(offset, 0)
+    # Counted by what the viewer sees, so that the order tells nothing of hidden members.
+    first: list[IndexEntry] = []
+    wanted, read = max(MOST_MEMBERS_SORTED, offset + limit) + 1, 0
+    while len(first) < wanted and (some := list(ids[read : read + wanted])):
+        found = {page.version: page for page in entries_with_ids(gate, scope.shown, some)}
+        first += [found[pk] for pk in some if pk in found]
+        read += wanted
+    if len(first) <= MOST_MEMBERS_SORTED:
+        return described(gate, origin, by_label(gate, origin, first), offset, limit)
+    stretch = [page.iri for page in first[offset : offset + limit]]
+    return Listing(in_order(describe(gate, origin, stretch).values()), len(first) > offset + limit)
+
+
+def stated_members(gate: Gate, origin: Origin, term: str, among: Collection[Term]) -> list[Term]:
+    """Those of the visible terms whose pages put them in the visible class."""
+    keys = {key_of(each.iri) for each in among}
+    stated = set(_members_among.flat(gate.scope(origin).shown, key_of(term), keys)) if keys else set()
+    return [each for each in among if key_of(each.iri) in stated]
 
 
 def parents(gate: Gate, origin: Origin, term: str) -> list[Term]:
@@ -159,10 +239,6 @@ def _visible_keys(scope: Scope, term: str) -> list[int]:
     return list(map(key_of, scope.hidden.visible([term])))
 
 
-def _using(gate: Gate, scope: Scope, keys: Collection[int], use: Use) -> QuerySet[PageVersion]:
-    return visible_pages(gate, scope).filter(mentions__key__among=keys, mentions__uses__in=uses_with(use))
-
-
 def _of_kind(pages: QuerySet[PageVersion], kind: Kind) -> QuerySet[PageVersion]:
     return pages.alias(fitting=F("kinds").bitand(int(kind))).filter(fitting__gt=0)
 
@@ -194,10 +270,6 @@ def _roots(gate: Gate, scope: Scope, kind: Kind, deprecated: bool) -> QuerySet[P
 
 def _keys(pages: QuerySet[PageVersion]) -> set[int]:
     return set(pages.values_list("key", flat=True))
-
-
-def _listed(gate: Gate, origin: Origin, pages: QuerySet[PageVersion], offset: int, limit: int) -> Listing[Term]:
-    return described(gate, origin, by_label(gate, origin, entries(gate, pages)), offset, limit)
 
 
 def by_label(gate: Gate, origin: Origin, pages: Iterable[IndexEntry]) -> list[str]:

@@ -1,5 +1,7 @@
 """The plain words in which terms and axioms are shown, on the site and in static pages."""
 
+from functools import cache
+
 from packages_app.content.languages.translations import TRANSLATION_OF
 from packages_app.content.thesauri import OF_SKOS
 from packages_app.models import Kind
@@ -63,6 +65,7 @@ _PLAIN_WORDS = {
 } | {f"{OBO_IN_OWL}has{scope}Synonym": f"{scope.lower()} synonym" for scope in ("Exact", "Broad", "Narrow", "Related")}
 
 
+@cache
 def kind_names(kinds: Kind) -> str:
     if kinds & OF_SKOS:
         kinds &= ~(Kind.INDIVIDUAL | (Kind.COLLECTION if Kind.ORDERED_COLLECTION in kinds else Kind(0)))

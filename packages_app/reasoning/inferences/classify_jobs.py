@@ -18,6 +18,7 @@ from packages_app.jobs.queues import Queue
 from packages_app.jobs.runs import Run
 from packages_app.jobs.stored import origin_of
 from packages_app.models import Classification, Job, Ontology, Origin
+from packages_app.models.prepared import Prepared
 from packages_app.reasoning.inferences import classification, storage
 from packages_app.reasoning.inferences.classification import Shard
 from packages_app.reasoning.inferences.findings import Findings
@@ -118,12 +119,21 @@ def _drop_shards(job: Job) -> None:
     Job.objects.filter(whole=job).only("pk").delete()
 
 
+_classified = Classification.objects.filter(ready=True)
+_classified_packages = Prepared(lambda packages: _classified.filter(package__among=packages).values_list("package"))
+_classified_ontologies = Prepared(
+    lambda packages: (
+        Ontology.objects.filter(pk__in=_classified.values("ontology"), listed__package__among=packages)
+        .distinct()
+        .order_by("pk")
+    )
+)
+
+
 def _start_after_edit(gate: Gate, touched: set[int]) -> None:
-    graph, classified = gate.graph, Classification.objects.filter(ready=True)
-    packages = set(classified.filter(package__among=touched).values_list("package", flat=True))
+    graph, packages = gate.graph, set(_classified_packages.flat(touched))
     origins: list[Origin] = [graph.packages[pk] for pk in sorted(packages) if not graph.packages[pk].archived]
-    ontologies = Ontology.objects.filter(pk__in=classified.values("ontology"), listed__package__among=touched)
-    origins += ontologies.distinct().order_by("pk")
+    origins += _classified_ontologies(touched)
     for origin in origins:
         _bring_up_to_date(gate, origin)
 

@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 from datetime import datetime
-from typing import TypeVar
+from functools import lru_cache
+from typing import Any, TypeVar
 from uuid import UUID
 
 import msgspec
@@ -97,13 +98,13 @@ def status_for_reader(gate: Gate, origin: Origin) -> Status:
     return status(gate, origin)
 
 
-def with_status(gate: Gate, origin: Origin, read: Callable[[], T]) -> tuple[Status, T]:
+def with_status(gate: Gate, origin: Origin, read: Callable[[], T], *, may_start: bool = True) -> tuple[Status, T]:
     """Reads inferences, with a status that is `current` only if they were there to be read.
 
     A classification can end, and an edit can outdate one, between any two queries.
     """
     while True:
-        before, found = status_for_reader(gate, origin), read()
+        before, found = (status_for_reader if may_start else status)(gate, origin), read()
         if not before.current or (before.at or 0) >= last_logic_change(gate.graph, origin):
             return before, found
 
@@ -114,13 +115,12 @@ def inferred(gate: Gate, origin: Origin, term: str) -> Neighbours | None:
         return None
     if not stored.result_filter.visible([term]):
         return Neighbours([], [], [], [], [], unsatisfiable=False)
-    own = stored.rows.filter(relation__in=Relation.values, key=key_of(term)).values_list("relation", "kind", "other")
     facts: dict[int, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
-    for relation, kind, other in own:
+    for relation, kind, other in _about(stored.pk, key_of(term)):
         facts[relation][kind].append(other)
     kinds = [kind for kind in _HIERARCHIES if kind in facts[Relation.PARENT]]
     children = sorted(child for kind in kinds for child in stored.below([term], kind)[term])
-    instances = sorted(stored.below([term], Kind.INDIVIDUAL)[term]) if Kind.CLASS in kinds else []
+    instances = sorted(stored.below([term], Kind.INDIVIDUAL, MAX_LISTED + 1)[term]) if Kind.CLASS in kinds else []
     groups = [
         {parent for kind in kinds for parent in stored.above([term], kind)[term]},
         children[:MAX_LISTED],
@@ -154,7 +154,7 @@ def unsatisfiable(gate: Gate, origin: Origin) -> list[Unsatisfiable]:
     if stored is None:
         return []
     causes = defaultdict(set)
-    for iri, cause in stored.rows.filter(relation=Relation.UNSATISFIABLE, kind=Kind.CLASS).values_list("term", "other"):
+    for iri, cause in _empty_classes(stored.pk):
         causes[iri].add(cause)
     terms = {term.iri: term for term in stored.result_filter.terms(causes)}
     found = []
@@ -202,6 +202,12 @@ def _links(classification: int, relation: int, kind: int) -> QuerySet[Inference]
     return Inference.objects.filter(classification=classification, relation=relation, kind=kind)
 
 
+_about = Prepared(
+    lambda pk, key: Inference.objects.filter(classification=pk, relation__in=Relation.values, key=key).values_list(
+        "relation", "kind", "other"
+    )
+)
+_empty_classes = Prepared(lambda pk: _links(pk, Relation.UNSATISFIABLE, Kind.CLASS.value).values_list("term", "other"))
 _up = Prepared(
     lambda pk, relation, kind, keys: _links(pk, relation, kind).filter(key__among=keys).values_list("term", "other")
 )
@@ -210,6 +216,15 @@ _down = Prepared(
         _links(pk, relation, kind).filter(other_key__among=keys).values_list("other", "term")
     )
 )
+
+
+@lru_cache(maxsize=8)
+def _first_members(most: int) -> Prepared:
+    def members(pk: int, key: int) -> QuerySet[Inference, Any]:
+        rows = _links(pk, Relation.TYPE, Kind.INDIVIDUAL.value).filter(other_key=key)
+        return rows.order_by("pk").values_list("term")[:most]
+
+    return Prepared(members)
 
 
 class _Hierarchies:
@@ -235,8 +250,13 @@ class _Hierarchies:
                 direct[term] = ancestors - _reach({parent for each in ancestors for parent in links[each]}, links)
         return direct
 
-    def below(self, terms: Collection[str], kind: Kind) -> dict[str, set[str]]:
-        direct = self._step(terms, kind, upward=False)
+    def below(self, terms: Collection[str], kind: Kind, most: int | None = None) -> dict[str, set[str]]:
+        """With `most`, a class's direct members are read only until so many are visible."""
+        direct = (
+            self._step(terms, kind, upward=False)
+            if most is None
+            else {term: self._members(term, most) for term in terms}
+        )
         classes = self._step(terms, Kind.CLASS, upward=False) if kind is Kind.INDIVIDUAL else direct
         seen = self._visible(direct) | (self._visible(classes) if classes is not direct else set())
         unseen = {child for children in classes.values() for child in children} - seen
@@ -253,6 +273,15 @@ class _Hierarchies:
             for parent in parents:
                 found[parent].add(candidate)
         return found
+
+    def _members(self, term: str, most: int) -> set[str]:
+        wanted = most
+        while True:
+            found = _first_members(wanted).flat(self.pk, key_of(term))
+            seen = self.result_filter.visible(found)
+            if len(seen) >= most or len(found) < wanted:
+                return set([iri for iri in found if iri in seen][:most])
+            wanted *= 4
 
     def _visible(self, links: dict[str, set[str]]) -> set[str]:
         return self.result_filter.visible({iri for others in links.values() for iri in others} - {TOP}) | {TOP}

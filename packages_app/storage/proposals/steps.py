@@ -42,8 +42,10 @@ class Net:
 
 def pages_after(nets: Mapping[Page, Net]) -> Iterator[Stored]:
     """The pages as the steps would leave them. A new one has the id 0."""
+    if not nets:
+        return
     newest = PageVersion.objects.newest().filter(key__among={key_of(term) for _, term in nets})
-    present = {(each.package, each.iri): each for each in UnfilteredPage.load(newest)} if nets else {}
+    present = {(each.package, each.iri): each for each in UnfilteredPage.load(newest)}
     for page in sorted(nets):
         old = present.get(page) or UnfilteredPage(0, *page, "", 0, None, Visibility.PUBLIC)
         yield replace(old, _text=write_text(nets[page].onto(old.lines)))

@@ -1,7 +1,9 @@
 """The addresses of things on the site."""
 
+import re
 from functools import lru_cache
-from urllib.parse import quote, urlencode
+from typing import NamedTuple
+from urllib.parse import quote
 
 from django.conf import settings
 from django.http import HttpRequest
@@ -9,6 +11,8 @@ from django.urls import register_converter, reverse
 
 from packages_app.content.xrefs import is_web_address as is_web_address
 from packages_app.models import PACKAGE_PAGE, Ontology, Origin, Package
+
+_PLAIN = re.compile("[A-Za-z0-9_.~:/-]*")
 
 
 class OriginConverter:
@@ -28,8 +32,30 @@ register_converter(OriginConverter, "origin")
 
 def address(route: str, /, *parts: object, **query: object) -> str:
     """The address of a route, with those query parameters that aren't None."""
-    given = {name: value for name, value in query.items() if value is not None}
-    return reverse(route, args=parts) + (f"?{urlencode(given, safe=':/', quote_via=quote)}" if given else "")
+    given = "&".join(f"{name}={_quoted(str(value))}" for name, value in query.items() if value is not None)
+    path = _path(
+        route, *(_Named(type(part), part.name) if isinstance(part, Package | Ontology) else part for part in parts)
+    )
+    return f"{path}?{given}" if given else path
+
+
+class _Named(NamedTuple):
+    model: type[Origin]
+    name: str
+
+
+@lru_cache(maxsize=2000, typed=True)
+def _path(route: str, *parts: object) -> str:
+    """A page has a hundred links, most of which the page before it had too."""
+    return reverse(route, args=[part.model(name=part.name) if isinstance(part, _Named) else part for part in parts])
+
+
+def _quoted(text: str) -> str:
+    return text if _PLAIN.fullmatch(text) else quote(text, safe=":/")
+
+
+def axiom_address(id: str) -> str:
+    return _path("axiom", "0").removesuffix("0") + id
 
 
 def site_address(request: HttpRequest, path: str) -> str:
@@ -47,10 +73,4 @@ def term_address(package: Package | None, iri: str) -> str:
         return address("find-term", iri=iri)
     if iri == PACKAGE_PAGE:
         return address("package", package)
-    return f"{_terms_of(package.name)}?iri={quote(iri, safe=':/')}"
-
-
-@lru_cache(maxsize=1000)
-def _terms_of(package: str) -> str:
-    """A page may link hundreds of terms."""
-    return reverse("term", args=[package])
+    return f"{_path('term', package.name)}?iri={_quoted(iri)}"

@@ -1,30 +1,34 @@
 """Tags that show terms and axioms, with every name a link.
 
 Links stay in the package that is being read, since what follows about a term depends on where one asks from. The
-context's `red` holds the IRIs of the classes that can have no member there.
+context's `red` holds the IRIs of the classes that can have no member there. With `clipped`, long lines are cut short.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from html import escape
 
 from django.template import Context, Library
-from django.utils.html import format_html, format_html_join
+from django.utils.html import conditional_escape, format_html, format_html_join
 from django.utils.safestring import SafeString
 
 from packages_app.content.languages.texts import LocalText
 from packages_app.content.lines import Line
+from packages_app.content.long_axioms import abridged
 from packages_app.content.patterns.lines import PatternText, line_in_words
 from packages_app.models import PACKAGE_PAGE, Package
 from packages_app.reading.history.history import PageDiff
 from packages_app.reading.mappings.prefixes import address_of_xref
 from packages_app.reading.mappings.sets import mapping_sets
+from packages_app.reading.pages.axioms import Stated
+from packages_app.reading.pages.pages import PageView
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.sources import SOURCE_PROPERTIES
 from packages_app.reading.terms.terms import Term
 from packages_app.reading.terms.wording import KIND_NAMES as KIND_NAMES
 from packages_app.reading.terms.wording import kind_names as kind_names
 from packages_app.reading.terms.wording import shown_name as shown_name
-from packages_app.web.common.addresses import address, is_web_address, term_address
+from packages_app.web.common.addresses import address, axiom_address, is_web_address, term_address
 from packages_app.web.common.statements import line_pieces
 from packages_app.web.languages.markup import attributes, fallback_words
 from packages_app.web.tags.navigation import outside_link
@@ -40,6 +44,7 @@ register.filter(kind_names)
 register.filter(shown_name)
 
 KINDS = {name: kind for kind, name in KIND_NAMES.items()}
+CLIPPED_CHARACTERS = 1000
 
 
 @register.filter
@@ -60,12 +65,6 @@ def plainly(line: Line, names: WikiNames, bare: bool = False) -> str:
 @register.filter
 def at(mapping: dict[str, object] | None, iri: str) -> object:
     return mapping.get(iri) if mapping else None
-
-
-@register.filter
-def without(mapping: dict[str, object], iri: str) -> dict[str, object]:
-    """Keeps a cycle of subclasses from opening inside itself for ever."""
-    return {key: value for key, value in mapping.items() if key != iri}
 
 
 @register.filter
@@ -90,7 +89,10 @@ def term_link(context: Context, term: Term, text: str = "") -> SafeString:
     if local.instead_of:
         title = f"{title}. {fallback_words(local, 'label')}"
     target = term_address(within, term.iri)
-    return format_html('<a class="{}" href="{}" title="{}"{}>{}</a>', classes, target, title, attributes(local), text)
+    # A page has hundreds, and `format_html` would take most of their time.
+    return SafeString(
+        f'<a class="{classes}" href="{escape(target)}" title="{escape(title)}"{attributes(local)}>{escape(text)}</a>'
+    )
 
 
 @register.simple_tag(takes_context=True)
@@ -105,15 +107,30 @@ def pieces(context: Context, parts: Sequence[Piece], names: WikiNames) -> SafeSt
         if piece.iri is not None:
             term = names.term(piece.iri)
             if term.package is None and not term.kinds and piece.text.startswith("<"):
-                return outside_link(piece.iri)
+                return conditional_escape(outside_link(piece.iri))
             # A name that stands alone needs no quotes.
             if len(parts) == 1:
                 return term_link(context, term)
             translated = f"'{term.shown}'" if needs_quotes(term.shown) else term.shown
             return term_link(context, term, piece.text if term.shown == term.label else translated)
-        return format_html('<span class="{}">{}</span>', piece.role, piece.text) if piece.role else piece.text
+        return f'<span class="{piece.role}">{escape(piece.text)}</span>' if piece.role else escape(piece.text)
 
-    return format_html('<span class="formal">{}</span>', format_html_join("", "{}", ((show(p),) for p in parts)))
+    shown = _clipped_pieces(parts) if context.get("clipped") else parts
+    return SafeString(f'<span class="formal">{"".join(map(show, shown))}</span>')
+
+
+def _clipped_pieces(parts: Iterable[Piece]) -> Iterator[Piece]:
+    room = CLIPPED_CHARACTERS
+    for piece in parts:
+        if len(piece.text) > room:
+            yield Piece(f"{piece.text[:room]}…", None, piece.role)
+            return
+        room -= len(piece.text)
+        yield piece
+
+
+def _clipped(context: Context, text: str) -> str:
+    return f"{text[:CLIPPED_CHARACTERS]}…" if len(text) > CLIPPED_CHARACTERS and context.get("clipped") else text
 
 
 @register.simple_tag(takes_context=True)
@@ -123,10 +140,36 @@ def formal(context: Context, line: Value, names: WikiNames) -> SafeString:
 
 
 @register.simple_tag(takes_context=True)
+def formal_on(context: Context, stated: Stated, page: PageView) -> SafeString:
+    """As `formal`, but with only the start of a long list of terms."""
+    line, left_out = abridged(stated.line, page.term.iri)
+    shown = formal(context, line, page.names)
+    return shown + rest_of(stated, left_out) if left_out else shown
+
+
+@register.simple_tag
+def rest_of(stated: Stated, left_out: int) -> SafeString:
+    return format_html(' <a href="{}">and {} more</a>', axiom_address(stated.id), f"{left_out:,}")
+
+
+@register.simple_tag(takes_context=True)
+def provenance(context: Context, stated: Stated, names: WikiNames, here: Package | None = None) -> SafeString:
+    """What follows an axiom: where it is said, if not here, the link to it, and its sources."""
+    found, package = [], stated.package
+    if package != (here or context.get("package")):
+        target = term_address(package, stated.page) + ("&stay=1" if stated.page and package.parent_id else "")
+        found.append(f'<a class="badge" href="{escape(target)}">said in {escape(package.name)}</a>')
+    if id := stated.id:
+        words = "This axiom’s own page"
+        found.append(f'<a class="permalink" href="{axiom_address(id)}" title="{words}" aria-label="{words}">§</a>')
+    return SafeString(" ".join([*found, sources(context, stated.line, names)]))
+
+
+@register.simple_tag(takes_context=True)
 def diff_line(context: Context, line: Line, diff: PageDiff) -> SafeString:
     """As `formal`, but a ranking is shown by its axioms, a shape in words, and a pattern by what differs."""
     if phrase := diff.phrases.get(line):
-        return format_html('<span class="prose">{}</span>', phrase)
+        return format_html('<span class="prose">{}</span>', _clipped(context, phrase))
     if pair := diff.pair_ranked_by(line):
         stronger, weaker = (formal(context, without_annotations(axiom), diff.names) for axiom in pair)
         return format_html("“{}” is stronger than “{}”", stronger, weaker)
@@ -134,19 +177,23 @@ def diff_line(context: Context, line: Line, diff: PageDiff) -> SafeString:
         others = [each for each in (*diff.added, *diff.removed) if isinstance(each, PatternText) and each != line]
         same = {row for each in others for row in line_in_words(each)[1].split("\n")}
         rows = [row for row in line_in_words(line)[1].split("\n") if row not in same]
-        return format_html('<span class="formal prose">{}</span>', "\n".join(rows) or "(the pattern's text)")
+        return format_html(
+            '<span class="formal prose">{}</span>', _clipped(context, "\n".join(rows)) or "(the pattern's text)"
+        )
     return formal(context, line, diff.names)
 
 
 @register.simple_tag(takes_context=True)
 def annotation_value(context: Context, value: AnnotationValue, names: WikiNames, property: str = "") -> str:
     if isinstance(value, Literal):
-        text = outside_link(value.lexical) if is_web_address(value.lexical) else value.lexical
-        if property in SOURCE_PROPERTIES and (target := _address_of_xref(context, value.lexical, names)):
-            text = format_html('<a href="{}" rel="nofollow ugc noreferrer">{}</a>', target, value.lexical)
-        prose = format_html(
-            '<span class="prose"{}>{}</span>', attributes(LocalText(value.lexical, value.language)), text
-        )
+        lexical = _clipped(context, value.lexical)
+        text = escape(lexical)
+        if lexical == value.lexical:
+            if property in SOURCE_PROPERTIES and (target := _address_of_xref(context, lexical, names)):
+                text = f'<a href="{escape(target)}" rel="nofollow ugc noreferrer">{text}</a>'
+            elif is_web_address(lexical):
+                text = outside_link(lexical)
+        prose = SafeString(f'<span class="prose"{attributes(LocalText(lexical, value.language))}>{text}</span>')
         if not value.language or (value.language == "en" and names.gate.viewer.reads_english):
             return prose
         return format_html('{} <span class="badge">{}</span>', prose, value.language)
@@ -167,6 +214,8 @@ def _address_of_xref(context: Context, text: str, names: WikiNames) -> str | Non
 def sources(context: Context, line: object, names: WikiNames) -> str:
     """The annotations on an axiom or on an annotation."""
     annotations: tuple[Annotation, ...] = getattr(line, "annotations", ())
+    if not annotations:
+        return ""
     items = (
         (
             ""
@@ -178,7 +227,7 @@ def sources(context: Context, line: object, names: WikiNames) -> str:
         for at, annotation in enumerate(annotations)
     )
     listed = format_html_join(" ", "<li>{}{} {}</li>", items)
-    return listed and format_html('<ul class="sources">{}</ul>', listed)
+    return format_html('<ul class="sources">{}</ul>', listed)
 
 
 @register.simple_tag

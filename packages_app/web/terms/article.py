@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from packages_app.content.languages.tags import serves
+from packages_app.content.long_axioms import abridged
 from packages_app.models import Kind, Package
 from packages_app.plugins import plugins
 from packages_app.reading.pages.axioms import Stated
@@ -39,6 +40,8 @@ class Said(NamedTuple):
     pieces: list[Piece]
     # Set if it holds only by default.
     default: "InferredRelative | None" = None
+    # How many of a long list of terms the pieces lack.
+    left_out: int = 0
 
     @property
     def named(self) -> str | None:
@@ -90,7 +93,7 @@ def arrange(page: PageView, inferred: Neighbours | None = None, sets: Collection
     notes: dict[str, list[Note]] = defaultdict(list)
     declarations = []
     definition, rankings = None, 0
-    axioms: dict[Axiom, list[Stated]] = defaultdict(list)
+    axioms: dict[Axiom, list[tuple[Stated, int]]] = defaultdict(list)
     for stated in [*page.lines, *page.elsewhere]:
         line = stated.line
         if stated.package in sets and match_in(line):
@@ -107,14 +110,15 @@ def arrange(page: PageView, inferred: Neighbours | None = None, sets: Collection
         elif is_ranking(line):
             rankings += 1
         elif isinstance(line, Axiom):
-            axioms[line].append(stated)
+            shown, left_out = abridged(line, page.term.iri)
+            axioms[shown].append((stated, left_out))
         elif isinstance(line, Triple) and not is_spelling(line):
             sections[OTHER].said.append(Said(stated, render(line, page.names)))
 
     for item in outline(page.term.iri, list(axioms), page.names):
         keyword = section_of(item.section, item.axiom)
         section = sections.setdefault(keyword, ArticleSection(keyword))
-        section.said += [Said(stated, item.pieces) for stated in axioms[item.axiom]]
+        section.said += [Said(stated, item.pieces, left_out=left_out) for stated, left_out in axioms[item.axiom]]
     if inferred and not inferred.unsatisfiable:
         _add_inferences(sections, page.term, inferred)
 

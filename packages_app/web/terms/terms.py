@@ -9,11 +9,13 @@ from django.utils.cache import patch_vary_headers
 from packages_app.access.gate import Gate
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import standard_text
+from packages_app.content.long_axioms import abridged
 from packages_app.content.obo_ids import replacement_by_id
 from packages_app.content.patterns.tables import name_in
 from packages_app.content.thesauri import IN_THESAURI, skos_kind
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package
+from packages_app.models.statements import one_state
 from packages_app.reading.history.history import authors_on_page, page_as_of
 from packages_app.reading.history.news import newest_change
 from packages_app.reading.mappings.sets import mapping_sets
@@ -71,6 +73,13 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         return redirect(f"{address('term', lead)}?{request.GET.urlencode(safe=':/')}")
     gate = in_own_words(request, gate)
     gate = look_through_proposal(request, gate, package)
+    # It may start a job, which is a write.
+    inferences.status_for_reader(gate, package)
+    with one_state():
+        return _present_page(request, gate, package, iri)
+
+
+def _present_page(request: HttpRequest, gate: Gate, package: Package, iri: str) -> HttpResponse:
     seen = newest_change()
     try:
         page = each_once(gate, read_page(gate, package, iri))
@@ -86,9 +95,11 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         return redirect(term_address(moved_to, iri))
     above = ancestry(gate, package, [iri])
     inherits = inherited_by(gate, package, above, iri)[:PAGE_SIZE]
-    page.names.preload([each.restriction for each in inherits], [each.stated.page for each in inherits])
+    referring = other_references(page, references(gate, package, iri, limit=FIRST_REFERENCES))
+    uses = (abridged(stated.line, iri)[0] for reference in referring.items for stated in reference.lines)
+    page.names.preload([*(each.restriction for each in inherits), *uses], [each.stated.page for each in inherits])
     status, inferred = inferences.with_status(
-        gate, package, lambda: None if gate.proposal else inferences.inferred(gate, package, iri)
+        gate, package, lambda: None if gate.proposal else inferences.inferred(gate, package, iri), may_start=False
     )
     of_skos = skos_kind(page.term.kinds)
     around = neighbourhood(gate, package, page.term, above, with_tree=TREE_HEADER not in request.headers)
@@ -109,7 +120,7 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         "why_empty": inferred and inferred.unsatisfiable and statements.empty(page.term),
         "around": around,
         "members": members,
-        "references": other_references(page, references(gate, package, iri, limit=FIRST_REFERENCES)),
+        "references": referring,
         "lock": lock_on(gate, package, iri),
         "inferred_facts": first_facts(gate, package, page.term, status),
         "marks": marks_on(gate, package, iri),
@@ -123,9 +134,10 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         context["inferred_children"] = [
             InferredRelative(child, statements.below(child, page.term)) for child in _new(inferred.children, children)
         ]
+        stated = tree.stated_members(gate, package, iri, inferred.instances)
         context["inferred_members"] = [
             InferredRelative(member, statements.member(member, page.term))
-            for member in _new(inferred.instances, members.items if members else [])
+            for member in _new(inferred.instances, stated)
         ]
         context["more_inferred_children"] = len(inferred.children) > PAGE_SIZE
         context["more_inferred_members"] = len(inferred.instances) > PAGE_SIZE
