@@ -2,6 +2,7 @@
 
 (() => {
   const FIELDS = "#search, input[data-pick], input[data-formula]";
+  const MARGIN = 4;
   const list = Object.assign(document.createElement("ul"), { id: "suggestions", className: "suggestions" });
   list.setAttribute("role", "listbox");
   list.setAttribute("aria-label", "Terms");
@@ -55,12 +56,18 @@
     terms = found;
     list.replaceChildren(...terms.map(option));
     field.after(list);
-    list.classList.remove("leftwards");
-    list.classList.toggle("leftwards", list.getBoundingClientRect().right > document.documentElement.clientWidth);
+    // A list that is wider than its field is moved just enough to stay on the screen.
+    list.style.left = 0;
+    list.style.left = `${Math.min(0, document.documentElement.clientWidth - MARGIN - list.getBoundingClientRect().right)}px`;
     field.setAttribute("aria-expanded", "true");
     field.setAttribute("aria-controls", list.id);
     // In the search box Enter searches, unless a term was chosen with the arrows.
-    activate(field.dataset.pick ? 0 : -1);
+    activate(field.dataset.pick ? Math.max(0, terms.findIndex(isTyped)) : -1);
+  }
+
+  // Terms in use are listed first, but Enter takes the one with just the name that was typed.
+  function isTyped(term) {
+    return term.label.toLowerCase() === field.value.trim().toLowerCase();
   }
 
   function option(term, index) {
@@ -127,7 +134,8 @@
     if (!picker.dataset.pick || !typed || pickedIn(picker)[1] === typed) return;
     clearTimeout(timer);
     await ask();
-    if (field === picker && picker.value === typed && terms[0]?.label.toLowerCase() === typed.trim().toLowerCase()) choose(terms[0]);
+    const term = field === picker && picker.value === typed && terms.find(isTyped);
+    if (term) choose(term);
   }
 
   // The field keeps the focus while an option is clicked.

@@ -23,21 +23,22 @@ _PAGES_SAMPLED = 2000
 
 
 def terms_to_pick(gate: Gate, package: Package, text: str, kind: Kind | None, limit: int) -> list[Hit]:
-    """Terms that the package may use. Only a term with just the name that was typed comes before those in use."""
+    """Terms that the package may use. Those in use come first, and leave room for one with just the name typed."""
     uses = _Uses(gate, package)
     if not text:
         return uses.commonest_properties(limit) if kind == PROPERTIES else []
-    hits = search(gate, text, package, kind, limit, with_prose=False)
+    hits = used = search(gate, text, package, kind, limit, with_prose=False)
     if not set(uses.shown) <= set(uses.own):
         in_use = Q(package__within=uses.own) | Q(Exists(uses.mentions.filter(key=OuterRef("key"))))
         used = search_among(gate, text, uses.shown, [], kind, limit, with_prose=False, among=in_use)
-        hits = [*used, *hits]
-    hits = [*uses.unlabelled(text, kind, limit), *hits]
+    used = [*uses.unlabelled(text, kind, limit), *used]
+    hits, in_use_iris = [*used, *hits], {hit.term.iri for hit in used}
     first = {hit.term.iri: hit for hit in reversed(hits)}
     hits = [first[iri] for iri in dict.fromkeys(hit.term.iri for hit in hits) if not first[iri].term.deprecated]
     if not all(hit.is_near for hit in hits):
         hits = [hit for hit in hits if not hit.is_near]
-    return sorted(hits, key=lambda hit: fold(hit.term.shown) != fold(text))[:limit]
+    hits = sorted(hits, key=lambda hit: fold(hit.term.shown) != fold(text))[:limit]
+    return sorted(hits, key=lambda hit: hit.term.iri not in in_use_iris)
 
 
 class _Uses:

@@ -82,7 +82,7 @@ def test_search_in_a_picker_puts_terms_in_use_first():
         return labels_offered(client_of(), "/suggest", package="zoo", kind="class", q=text)[:3]
 
     assert picked("le") == ["leg of a table", "leg", "leg 0"]
-    assert picked("leg") == ["leg", "leg of a table", "leg 0"]
+    assert picked("leg") == ["leg of a table", "leg", "leg 0"]
 
 
 def test_search_in_a_picker_finds_relations_in_use_whose_import_is_missing():
