@@ -1,5 +1,6 @@
 """Tags that show what the reasoner answered, and work out what each "Why?" beside it has to explain."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from django.template import Context, Library
@@ -9,18 +10,20 @@ from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reading.terms.terms import Term
 from packages_app.reasoning.questions.answers import Asked, Explained, Queried
+from packages_app.reasoning.questions.result_filter import ShownGap
 from packages_app.reasoning.questions.steps import ShownInference
 from packages_app.reasoning.questions.why_not import ShownCondition, WhyNot
 from packages_app.web.common import statements
 from packages_app.web.common.views import gate_of
 from packages_app.web.terms.article import InferredRelative
 from reasoner import owl
-from reasoner.services.results import Answer
+from reasoner.services.results import Answer, GapKind
 from reasoner.syntax.functional import write_axiom
 
 register = Library()
 
 FIRST_FINDINGS = 200
+_MOST_IMPORTS_NAMED = 2
 # What asks "Why?" about an inconsistency.
 NO_STATEMENT = ""
 
@@ -153,6 +156,13 @@ def has_lemmas(steps: ShownInference) -> bool:
 @register.filter
 def page_name(stated: Stated, names: WikiNames) -> str:
     return stated.package.name if stated.page == PACKAGE_PAGE else names.term(stated.page).label
+
+
+@register.filter
+def many_missing_imports(gaps: Sequence[ShownGap]) -> list[ShownGap]:
+    """Those that are told as one, lest they bury the result and the other gaps."""
+    missing = [gap for gap in gaps if gap.kind == GapKind.MISSING_IMPORT]
+    return missing if len(missing) > _MOST_IMPORTS_NAMED else []
 
 
 @register.simple_tag(takes_context=True)

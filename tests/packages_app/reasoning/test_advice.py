@@ -199,3 +199,9 @@ def test_programs_and_models_get_all_three(working):
     assert advice.repair(ada, state.id, 1, dry_run=True).change is None
     assert advice.repair(ada, state.id, 1).change
     assert advice.repairs(ada, HUNTS, "zoo").result.follows is False
+
+
+def test_many_missing_imports_are_told_as_one():
+    ada, zoo = person("ada", admin=True), upload("zoo", LIONS, ["one", "two", "three"])
+    text = page(ada, start_ask(gate(ada), zoo, HUNTS))
+    assert "<summary>3 imports are missing</summary>" in text and text.count("three&gt; is missing") == 1
