@@ -40,7 +40,7 @@ def edit_grid(run):
 @action(1)
 def move_selected(run):
     gate, package, terms = _two_classes(run)
-    parent = run.other_class(gate, package, terms[0])
+    parent = run.term(gate, package, classes=True, in_use=True, but=terms)
     return _step(
         gate,
         package,
