@@ -119,8 +119,11 @@ def test_two_people_edit_in_place_and_see_each_other(visit, pond):
 
     ada.get_by_label("Change the parent here").click()
     pick(ada.get_by_label("Another parent of heron"), "plan", "plant")
+    ada.set_viewport_size({"width": 360, "height": 640})
     keys(ada, "Enter")
     expect(ada.locator("#held")).to_contain_text("could no longer have a member")
+    expect(ada.locator("#held-title")).to_be_in_viewport(ratio=1)
+    ada.set_viewport_size({"width": 1280, "height": 720})
     ada.get_by_label("Parent of heron", exact=True).nth(1).fill("")
     pick(ada.get_by_label("Parent of heron", exact=True).first, "amph", "amphibian")
     follow(bert, "Edit")
@@ -176,7 +179,8 @@ def test_a_selection_is_moved_and_a_grid_takes_others_changes(visit, pond):
     press(ada, "Annotate…")
     ada.get_by_label("Text").fill("Floats.")
     press(ada, "Annotate")
-    expect(ada.locator("[data-message]")).to_contain_text("Saved as change")
+    follow(ada.locator("[data-message]"), "see or undo")
+    expect(ada.locator("main")).to_contain_text("Annotate 2 terms")
 
     ada.goto(f"/search?q=pond&kind=class&package={pond}")
     for name in ("pond", "pond snail"):

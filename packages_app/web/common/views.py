@@ -10,6 +10,8 @@ from django.contrib import messages
 from django.contrib.auth.views import redirect_to_login
 from django.forms import BaseForm
 from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseRedirect
+from django.urls import reverse
+from django.utils.html import format_html
 from django.utils.http import url_has_allowed_host_and_scheme
 
 from packages_app.access.gate import Gate
@@ -95,6 +97,15 @@ def report_save(request: HttpRequest, result: SaveResult) -> SaveResult:
     for notice in result.notices:
         messages.warning(request, notice)
     return result
+
+
+def tell_change(request: HttpRequest, number: int | None) -> None:
+    """Has the next screen lead to the change that a save made, if it made one."""
+    if number:
+        words = 'Saved as change {}, which you can <a href="{}">see or undo</a>.'
+        messages.success(request, format_html(words, number, reverse("change", args=[number])))
+    else:
+        messages.success(request, "Nothing was changed.")
 
 
 def few_at_a_time(function: View) -> View:

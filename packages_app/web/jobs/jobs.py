@@ -16,7 +16,7 @@ from packages_app.jobs.waits import wait_for
 from packages_app.models import Job
 from packages_app.web.common.addresses import address
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import is_htmx, next_address, place, view
+from packages_app.web.common.views import is_htmx, next_address, place, tell_change, view
 from packages_app.web.terms.trees import red_terms
 
 # Most questions are answered within this time, and then no progress bar need flash by.
@@ -44,7 +44,7 @@ def job(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
             for notice in filter(None, [told.get("unchecked"), *told.get("warnings", ())]):
                 messages.warning(request, notice)
             if change := told.get("change"):
-                messages.success(request, f"Saved as change {change}, which can be undone from Recent changes.")
+                tell_change(request, change)
             return redirect(then)
         if kind.leads_to:
             return redirect(address(kind.leads_to, job.origin))

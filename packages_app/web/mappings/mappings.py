@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any, get_args
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
@@ -21,7 +20,7 @@ from packages_app.reading.mappings.rows import PREDICATE_WORDS, Selection, Shown
 from packages_app.reading.mappings.sets import MappingSet
 from packages_app.web.common.addresses import address
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import PAGE_SIZE, is_htmx, offset_of, parameter, posted, view
+from packages_app.web.common.views import PAGE_SIZE, is_htmx, offset_of, parameter, posted, tell_change, view
 from packages_app.web.jobs.jobs import go_to_job
 from packages_app.web.pages.submit import Submission, require_valid, submit, summary_of
 from packages_app.web.proposals.workspace import after_proposing, look_through_proposal, proposable
@@ -227,8 +226,7 @@ def _screen(
     if gate.proposal and attempt.change:
         return after_proposing(request, gate)
     if attempt.saved:
-        done = f"Saved as change {attempt.change}, which can be undone from the history."
-        messages.success(request, done if attempt.change else "Nothing was changed.")
+        tell_change(request, attempt.change)
         return redirect(address("mapping", package, id=id) if id else address("mappings", package))
     context |= {"form": form, "attempt": attempt, "section": "mappings"}
     return render(request, "pages/live.html" if is_htmx(request) else "mappings/edit.html", context)

@@ -31,7 +31,7 @@ from packages_app.reading.terms.terms import describe
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.pickers import Pick, picked, prefilled
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import is_htmx, number, offset_of, parameter, view
+from packages_app.web.common.views import is_htmx, number, offset_of, parameter, tell_change, view
 from packages_app.web.jobs.jobs import go_to_job
 from packages_app.web.pages.submit import Submission, after_button, is_despite_faults, is_preview, submit, summary_of
 from packages_app.web.patterns.grid import NEW, Grid, row_edits, with_sent
@@ -140,8 +140,7 @@ def _send(
         return attempt, after_proposing(request, gate)
     if not attempt.saved:
         return attempt, None
-    done = f"Saved as change {attempt.change}, which can be undone from the history."
-    messages.success(request, done if attempt.change else "Nothing was changed.")
+    tell_change(request, attempt.change)
     return attempt, redirect(then(outcomes[0]))
 
 

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import path
@@ -34,7 +33,7 @@ from packages_app.web.borrowing.picks import borrows, lenders_of, with_picks
 from packages_app.web.common.addresses import term_address
 from packages_app.web.common.pickers import PickerField, picked, prefilled
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import PAGE_SIZE, is_htmx, number, parameter, posted, view
+from packages_app.web.common.views import PAGE_SIZE, is_htmx, number, parameter, posted, tell_change, view
 from packages_app.web.jobs.jobs import go_to_job
 from packages_app.web.pages.submit import (
     MOST_PAGES_PREVIEWED,
@@ -196,8 +195,7 @@ def _screen(
     if gate.proposal and attempt.change:
         return after_proposing(request, gate)
     if attempt.saved:
-        done = f"Saved as change {attempt.change}, which can be undone from the history."
-        messages.success(request, done if attempt.change else "Nothing was changed.")
+        tell_change(request, attempt.change)
         return redirect(term_address(page.package, shown_next))
     context |= {"page": page, "form": form, "attempt": attempt, "section": "term-tools"}
     return render(request, "pages/live.html" if is_htmx(request) else "terms/refactor.html", context)

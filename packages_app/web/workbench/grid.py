@@ -18,12 +18,12 @@ from packages_app.reading.history.news import newest_change
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.pages.locks import lock_on
 from packages_app.reading.search.search import search
-from packages_app.reading.terms.cells import read_cells
+from packages_app.reading.terms.cells import SINGLE, TermCells, read_cells
 from packages_app.reading.terms.terms import describe
 from packages_app.web.borrowing.picks import borrows
 from packages_app.web.common.addresses import address, term_address
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import is_htmx, offset_of, parameter, view
+from packages_app.web.common.views import is_htmx, offset_of, parameter, tell_change, view
 from packages_app.web.pages.submit import Submission, submit, summary_of
 from packages_app.web.pages.warnings import PageWarning, tell_warnings, warnings_of
 from packages_app.web.proposals.workspace import after_proposing, chosen_proposal, proposable
@@ -75,7 +75,10 @@ def grid_address(package: Package, iris: Sequence[str]) -> str:
 @proposable
 @borrows
 def cell(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
-    """A form for the page's script to put in place. A save is answered with the address to go on to, if any."""
+    """A form for the page's script to put in place, or the address of the one to take `instead`.
+
+    A save is answered with the address to go on to, if any.
+    """
     require_editable(gate, package)
     iri, name = parameter(request, "iri"), parameter(request, "cell")
     if name not in IN_PLACE:
@@ -84,6 +87,8 @@ def cell(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if request.method != "POST":
         if not (rows := _drawn(gate, package, [], [iri])):
             raise NotFound(f"{package.name} has no page for this term.")
+        if home := _home_to_edit(gate, package, rows[0].now, name):
+            return JsonResponse({"instead": address("cell", home, iri=iri, cell=name, imported=1)})
     else:
         if len(rows := _sent(request)) != 1:
             raise Invalid("The form can't be read. Open it again.")
@@ -95,7 +100,19 @@ def cell(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
             return JsonResponse({"next": None})
         rows = _drawn(gate, package, rows, rebase=isinstance(attempt.error, EditConflict))
     lock = None if gate.proposing or attempt.error else lock_on(gate, package, iri)
-    return render(request, "workbench/cell.html", {"row": rows[0], "name": name, "attempt": attempt, "lock": lock})
+    is_open = all(each.is_open for each in rows[0].cells if each.name == name)
+    context = {"row": rows[0], "name": name, "is_open": is_open, "attempt": attempt, "lock": lock}
+    return render(request, "workbench/cell.html", context)
+
+
+def _home_to_edit(gate: Gate, package: Package, cells: TermCells | None, name: str) -> Package | None:
+    """The term's home, if the text is stated there and the viewer may change it. A proposal stays in its package."""
+    home = cells.term.package if cells else None
+    if not (cells and home) or gate.proposal or gate.lead(home) == gate.lead(package) or not gate.may_propose(home):
+        return None
+    there = read_cells(gate, home, [cells.term.iri])[0]
+    is_stated_there = any(each == name and not cells.own[each] and there.own[each] for each in SINGLE)
+    return home if is_stated_there else None
 
 
 def _chosen(request: HttpRequest, gate: Gate, package: Package) -> Listing[str]:
@@ -140,8 +157,10 @@ def _submit(
 def _tell_saved(
     request: HttpRequest, attempt: Submission, warnings: Sequence[PageWarning], *, is_proposed: bool = False
 ) -> None:
-    done = "Saved in the proposal." if is_proposed else f"Saved as change {attempt.change}, which can be undone."
-    messages.success(request, done if attempt.change else "Nothing was changed.")
+    if is_proposed and attempt.change:
+        messages.success(request, "Saved in the proposal.")
+    else:
+        tell_change(request, attempt.change)
     tell_warnings(request, warnings)
 
 

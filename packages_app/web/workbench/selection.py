@@ -4,7 +4,6 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from django import forms
-from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 
@@ -24,7 +23,7 @@ from packages_app.web.borrowing.picks import borrows
 from packages_app.web.common.addresses import address
 from packages_app.web.common.pickers import PickerField, picked, prefilled
 from packages_app.web.common.rendering import render
-from packages_app.web.common.views import is_htmx, view
+from packages_app.web.common.views import is_htmx, tell_change, view
 from packages_app.web.languages.picker import LanguageField
 from packages_app.web.pages.rows import as_typed
 from packages_app.web.pages.submit import Submission, require_valid, submit, summary_of
@@ -72,8 +71,7 @@ def selection(request: HttpRequest, gate: Gate, package: Package) -> HttpRespons
     if gate.proposal and attempt.change:
         return after_proposing(request, gate)
     if attempt.saved:
-        done = f"Saved as change {attempt.change}, which can be undone."
-        messages.success(request, done if attempt.change else "Nothing was changed.")
+        tell_change(request, attempt.change)
         return redirect(grid_address(package, iris))
     title, button, intro = _WORDS[action]
     context: dict[str, Any] = {"form": form, "attempt": attempt, "terms": [row.term for row in rows], "name": action}

@@ -6,13 +6,18 @@ import { ask, element, parse } from "./requests.js";
 const main = document.getElementById("content");
 const box = () => document.getElementById("in-place");
 const pencilOf = (cell) => main.querySelector(`a[data-cell=${cell}]`);
+const isHtml = (response) => response.headers.get("Content-Type")?.startsWith("text/html");
 let returnTo, isSaving;
 
 function show(html, put) {
   const fresh = parse(html).getElementById("in-place");
   put(fresh);
+  // It stands below the fields, which on a phone is off the screen.
+  const held = fresh.querySelector("#held");
+  if (held) return held.focus({ preventScroll: true }), held.scrollIntoView();
   const field = fresh.querySelector("textarea, .picker input") ?? fresh.querySelector("[data-close]");
   field.focus();
+  fresh.querySelector("[role=alert]")?.scrollIntoView({ block: "nearest" });
   if (field.matches("input") || fresh.dataset.cell === "label") field.select?.();
   else field.setSelectionRange?.(field.value.length, field.value.length);
 }
@@ -31,7 +36,10 @@ async function open(pencil) {
   returnTo = document.activeElement.closest("#sidebar li");
   let html;
   try {
-    html = await (await ask(pencil.dataset.form)).text();
+    let response = await ask(pencil.dataset.form);
+    // An imported term's text is changed in its home.
+    if (!isHtml(response)) response = await ask((await response.json()).instead);
+    html = await response.text();
   } catch {
     // The editor says what is wrong.
     return location.assign(pencil.href);
@@ -55,7 +63,7 @@ async function save(form, button) {
   for (const field of fields) field.readOnly = true;
   try {
     const response = await ask(form.action, { method: "POST", body, headers: { "HX-Request": "true" } });
-    if (response.headers.get("Content-Type")?.startsWith("text/html")) return show(await response.text(), (fresh) => sent.replaceWith(fresh));
+    if (isHtml(response)) return show(await response.text(), (fresh) => sent.replaceWith(fresh));
     // An empty answer says that it was saved before.
     const { next } = response.status === 204 ? {} : await response.json();
     const returnFocus = sent.isConnected && close();
@@ -63,7 +71,10 @@ async function save(form, button) {
     for (const message of older) message.remove();
     document.dispatchEvent(new Event("workbench:changed"));
     await refresh();
-    if (returnFocus && !box()) returnFocus();
+    if (!returnFocus || box()) return;
+    returnFocus();
+    // What the site says of the save, such as a warning, stands at the top.
+    if (main.querySelector("[data-message]")?.getBoundingClientRect().top < 0) scrollTo(0, 0);
   } catch {
     sent.querySelector(".notice.error")?.remove();
     const words = "It could not be saved: you may be offline or logged out. Your text is still here.";

@@ -67,7 +67,7 @@ def test_many_cells_are_previewed_saved_and_undone_as_one_change(zoo, ann):
     assert "this would bring a conflict" in held.text
     assert scripts(ann, zoo) == before
 
-    assert "Saved as change 2" in held.type(DOG, parent_1="").send().text
+    assert "Saved as change 2, which you can see or undo" in held.type(DOG, parent_1="").send().text
     _, dog, cat, puppy, pet = scripts(ann, zoo)
     assert '"hound"@en' in dog and '"Hund"@de' in dog and '"dog"' not in dog and "It barks." in dog
     assert all(text in cat for text in ("It miaows.", "Book 1", "pussy", "Book 2", "kitty")) and "purrs" not in cat
@@ -147,6 +147,19 @@ def test_an_import_s_words_are_shown_and_only_the_package_s_own_are_edited(zoo):
     assert grid.name(DOG, "label") not in grid.fields and "young dog" in grid.text
     assert "Saved" in grid.type(DOG, parent_0="Tame", synonym="doggy").send().text
     assert "Tame" in (added := script(user, park, "zoo:Dog")) and "doggy" in added
+
+
+def test_an_imported_text_is_changed_in_place_in_its_home_by_those_who_may(zoo):
+    upload("farm", classes("Cow"), ["zoo"])
+    asked = address("cell", "farm", iri=DOG, cell="label")
+    refused = client_of(person("fay", farm=Role.EDITOR)).get(asked).text
+    assert "the term’s home is" in refused and ">Save<" not in refused
+
+    both = person("ann", farm=Role.EDITOR, zoo=Role.EDITOR)
+    instead = client_of(both).get(asked).json()["instead"]
+    assert instead.startswith(address("cell", "zoo", iri=DOG, cell="label"))
+    assert "This changes it in zoo" in read(client_of(both), instead)
+    assert "Another parent" in client_of(both).get(address("cell", "farm", iri=DOG, cell="parent")).text
 
 
 def test_in_a_project_a_cell_is_changed_in_the_file_that_has_it():
