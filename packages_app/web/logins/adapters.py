@@ -22,15 +22,21 @@ from django.urls import reverse
 
 from packages_app.actions.accounts import provider_accounts
 from packages_app.actions.accounts.provider_accounts import Identity, Profile
+from packages_app.actions.accounts.rate_limits import Allowance, network_of, spend
 from packages_app.errors import Refusal
 from packages_app.models import LoginProvider
 from packages_app.reading.accounts.logins import require_may_log_in
+from packages_app.web.accounts.forms import sender
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import gate_of, refusals_told
 from packages_app.web.logins import calls
 from packages_app.web.logins.protocols import ConfiguredProvider
 
 log = logging.getLogger(__name__)
+
+# A lecture hall has one address.
+LOGINS_BEGUN = Allowance("logins begun", 1000, 10)
+SECONDS_TO_LOG_IN = 3600
 
 
 def admit(request: HttpRequest, user: User, method: str, then: str | None = None) -> HttpResponse:
@@ -46,6 +52,13 @@ def leave(request: HttpRequest) -> None:
     if request.user.is_authenticated:
         auth.logout(request)
         vars(request).pop("gate", None)
+
+
+def begin_login(request: HttpRequest) -> None:
+    """Anybody can, and it stores a session. So that is limited, and the session is soon cleared away."""
+    if not request.user.is_authenticated:
+        spend((LOGINS_BEGUN, network_of(sender(request))))
+        request.session.set_expiry(SECONDS_TO_LOG_IN)
 
 
 def logged_in_lately(request: HttpRequest) -> bool:
@@ -85,6 +98,7 @@ class AccountRules(DefaultAccountAdapter):  # type: ignore[misc]
         if refused := self.pre_login(request, user):
             raise ImmediateHttpResponse(refused)
         super().login(request, user)
+        request.session.set_expiry(None)
 
     def is_reauthentication_required(self, **_: Any) -> bool:
         return not logged_in_lately(self.request)

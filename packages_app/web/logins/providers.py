@@ -24,7 +24,7 @@ from packages_app.web.common.addresses import origin_address
 from packages_app.web.common.once import repeatable
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import next_address, posted, view
-from packages_app.web.logins.adapters import admit, identity_of, provider_failed
+from packages_app.web.logins.adapters import admit, begin_login, identity_of, provider_failed
 from packages_app.web.logins.calls import ProviderFault
 from packages_app.web.logins.protocols import ConfiguredProvider
 
@@ -47,7 +47,9 @@ def go_to_provider(request: HttpRequest, provider: LoginProvider, process: str, 
 def start(request: HttpRequest, gate: Gate, slug: str) -> HttpResponse:
     if invitation := request.POST.get("invitation", ""):
         find_invitation(invitation)
-    return go_to_provider(request, offered_provider(slug), "login", invitation)
+    provider = offered_provider(slug)
+    begin_login(request)
+    return go_to_provider(request, provider, "login", invitation)
 
 
 class _Callback(OAuth2CallbackView):  # type: ignore[misc]

@@ -23,7 +23,7 @@ from packages_app.actions.accounts.provider_groups import end_unconfirmed_groups
 from packages_app.actions.packages.members import set_role
 from packages_app.actions.packages.package_edit import create_package
 from packages_app.models import Agent, LoginProvider, Orcid, Record, Role
-from packages_app.web.logins import calls
+from packages_app.web.logins import adapters, calls
 from tests.packages_app.accounts.support import by_password, come_by, join_by, link, offer, way_back
 from tests.support.peers.login_providers import SECRET
 from tests.support.people import account, browser_of, logged_in, new_password, try_login, words
@@ -410,3 +410,12 @@ def test_a_first_login_runs_out(uni, monkeypatch):
     later = time.time() + 31 * 60
     monkeypatch.setattr(time, "time", lambda: later)
     assert browser.post("/login/new-account", {"username": "new"}).url == "/login"
+
+
+def test_logins_that_are_only_begun_leave_few_sessions_and_not_for_long(uni, monkeypatch):
+    monkeypatch.setattr(adapters, "LOGINS_BEGUN", adapters.LOGINS_BEGUN._replace(tries=2))
+    offer(uni, joining="anyone")
+    join_by("1", "new")
+    assert [Client().post("/login/with/uni").status_code for _ in range(2)] == [200, 403]
+    lasting = Session.objects.filter(expire_date__gt=timezone.now() + timedelta(hours=2))
+    assert Session.objects.count() == 2 and ["_auth_user_id" in each.get_decoded() for each in lasting] == [True]
