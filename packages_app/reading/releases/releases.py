@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from itertools import islice
 
 from django.db.models import QuerySet
 
@@ -22,6 +21,8 @@ from reasoner.projects.roles import FileRole
 from reasoner.syntax.names import local_name
 
 _PAGES_A_LOOK = 200
+# The ids of the versions of one term's pages, before and after.
+_Versions = tuple[list[int], list[int]]
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,14 @@ class Notes:
     renamed: list[Noted]
     obsoleted: list[Noted]
     removed: list[Noted]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """`counts` are the lengths of its `Notes`, and `pairs` has one for each term that differs."""
+
+    counts: dict[str, int]
+    pairs: list[_Versions]
 
 
 def _releases() -> QuerySet[Release]:
@@ -82,43 +91,58 @@ def release_inferences(release: Release) -> UnfilteredInferences:
     return UnfilteredInferences(release.parents, release.unsatisfiable, release.complete, release.from_constraints)
 
 
-def _versions(snapshot: Snapshot | None) -> dict[tuple[int, int], int]:
-    """The id of each page's version, by package and key."""
+def _live(snapshot: Snapshot, without: Collection[int] = ()) -> QuerySet[PageVersion]:
+    return PageVersion.objects.live(snapshot.at).filter(package__among=set(snapshot.packages) - set(without))
+
+
+def _changed_keys(old: QuerySet[PageVersion], new: QuerySet[PageVersion], most: int | None = None) -> set[int]:
+    """The database finds them, so that only what differs is read. `most` bounds each side."""
+    before, after = old.values_list("key", "pk"), new.values_list("key", "pk")
+    return {key for only in (before.difference(after), after.difference(before)) for key, _ in only[:most]}
+
+
+def _not_own(snapshot: Snapshot) -> dict[int, str]:
+    """A project's extracts and mapping sets, with their roles."""
+    files = ProjectFile.objects.filter(project__in=snapshot.own, role__in=[FileRole.IMPORT, FileRole.MAPPINGS])
+    return dict(files.values_list("package", "role"))
+
+
+def _extracted(snapshot: Snapshot | None, keys: Collection[int]) -> set[int]:
+    """Those that have a page in an extract."""
     if snapshot is None:
-        return {}
-    live = PageVersion.objects.live(snapshot.at).filter(package__among=snapshot.packages)
-    return {(package, key): pk for package, key, pk in live.values_list("package", "key", "pk")}
-
-
-def _own_versions(snapshot: Snapshot | None) -> tuple[dict[tuple[int, int], int], set[int]]:
-    """`_versions` without a project's extracts and mapping sets, and the keys of the extracts' pages."""
-    versions = _versions(snapshot)
-    files = ProjectFile.objects.filter(project__in=snapshot.own if snapshot else [])
-    others = dict(files.filter(role__in=[FileRole.IMPORT, FileRole.MAPPINGS]).values_list("package", "role"))
-    own = {(package, key): pk for (package, key), pk in versions.items() if package not in others}
-    return own, {key for package, key in versions if others.get(package) == FileRole.IMPORT}
+        return set()
+    extracts = [pk for pk, role in _not_own(snapshot).items() if role == FileRole.IMPORT]
+    return set(_live(snapshot).filter(package__in=extracts, key__among=keys).values_list("key", flat=True))
 
 
 def _hidden(old: Snapshot | None, new: Snapshot) -> Hidden:
     return new.hidden | old.hidden if old else new.hidden
 
 
-def differences(gate: Gate, old: Snapshot, new: Snapshot, offset: int = 0, limit: int = 50) -> Listing[PageDiff]:
-    steps = list(islice(_steps(gate, old, new), offset, offset + limit + 1))
-    return Listing(diffs_of(gate, steps[:limit]), len(steps) > limit)
+def differ_in_at_most(count: int, old: Snapshot, new: Snapshot) -> bool:
+    return len(_changed_keys(_live(old), _live(new), count + 1)) <= count
 
 
-def _steps(gate: Gate, old: Snapshot, new: Snapshot) -> Iterator[PageStep]:
+def compare(gate: Gate, old: Snapshot, new: Snapshot) -> Comparison:
     """Term by term, so a page that only moved to another package is no difference."""
-    hidden = _hidden(old, new)
-    before, after = _versions(old), _versions(new)
-    by_key: dict[int, tuple[list[int], list[int]]] = {}
-    changed = {key for (_, key), _ in before.items() ^ after.items()}
-    for side, versions in enumerate((before, after)):
-        for (_, key), pk in sorted(versions.items(), key=lambda pair: pair[1]):
-            if key in changed:
-                by_key.setdefault(key, ([], []))[side].append(pk)
-    pairs = list(by_key.values())
+    changed = _changed_keys(_live(old), _live(new))
+    by_key: dict[int, _Versions] = {}
+    for side, snapshot in enumerate((old, new)):
+        for key, pk in _live(snapshot).filter(key__among=changed).order_by("pk").values_list("key", "pk"):
+            by_key.setdefault(key, ([], []))[side].append(pk)
+    pairs = [pair for pair, _ in _steps(gate, _hidden(old, new), list(by_key.values()))]
+    return Comparison({kind: len(noted) for kind, noted in vars(notes_between(old, new)).items()}, pairs)
+
+
+def differences(
+    gate: Gate, old: Snapshot, new: Snapshot, found: Comparison, offset: int = 0, limit: int = 50
+) -> Listing[PageDiff]:
+    steps = [step for _, step in _steps(gate, _hidden(old, new), found.pairs[offset : offset + limit])]
+    return Listing(diffs_of(gate, steps), len(found.pairs) > offset + limit)
+
+
+def _steps(gate: Gate, hidden: Hidden, pairs: list[_Versions]) -> Iterator[tuple[_Versions, PageStep]]:
+    """Of those whose visible lines differ."""
     for start in range(0, len(pairs), _PAGES_A_LOOK):
         some = pairs[start : start + _PAGES_A_LOOK]
         ids = {pk for pair in some for side in pair for pk in side}
@@ -129,17 +153,17 @@ def _steps(gate: Gate, old: Snapshot, new: Snapshot) -> Iterator[PageStep]:
             )
             if any(difference(was, now)):
                 page = pages[next((pk for pk in pair[1] if pk not in pair[0]), None) or (pair[1] or pair[0])[0]]
-                yield PageStep(gate.graph.packages[page.package], page.iri, was, now)
+                yield pair, PageStep(gate.graph.packages[page.package], page.iri, was, now)
 
 
 def notes_between(old: Snapshot | None, new: Snapshot) -> Notes:
     """Of a project, only its own terms."""
-    hidden = _hidden(old, new)
-    (before, imported_then), (after, imported_now) = _own_versions(old), _own_versions(new)
-    changed = {key for (_, key), _ in before.items() ^ after.items()} - hidden.keys - {key_of(PACKAGE_PAGE)}
-    was, now = (_terms([pk for (_, key), pk in side.items() if key in changed], hidden) for side in (before, after))
+    hidden, after = _hidden(old, new), _live(new, _not_own(new))
+    before = _live(old, _not_own(old)) if old else PageVersion.objects.none()
+    changed = _changed_keys(before, after) - hidden.keys - {key_of(PACKAGE_PAGE)}
+    was, now = (_terms(side.filter(key__among=changed), hidden) for side in (before, after))
     # Protégé declares in a file whatever it uses, so only a label makes a term of an extract the project's own.
-    imported = imported_then | imported_now
+    imported = _extracted(old, changed) | _extracted(new, changed)
     labelled = {iri for side in (was, now) for iri, term in side.items() if term.label}
     was, now = (
         {iri: term for iri, term in side.items() if iri in labelled or key_of(iri) not in imported}
@@ -172,9 +196,9 @@ class _Named:
         return self.label or local_name(self.iri) or self.iri
 
 
-def _terms(versions: list[int], hidden: Hidden) -> dict[str, _Named]:
+def _terms(versions: QuerySet[PageVersion], hidden: Hidden) -> dict[str, _Named]:
     """From the index, but for the pages that name a hidden term: their label may stand in a hidden line."""
-    chosen = PageVersion.objects.filter(pk__among=versions).exclude(page__iri__startswith=PATTERN_PAGES)
+    chosen = versions.exclude(page__iri__startswith=PATTERN_PAGES)
     rows = {row[0]: _Named(*row[1:]) for row in chosen.values_list("pk", "page__iri", "package", "label", "deprecated")}
     suspects = Stored.stream(chosen.filter(mentions__key__among=hidden.keys).distinct()) if hidden else ()
     for page in hidden.restrict(suspects):

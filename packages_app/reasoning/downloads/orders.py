@@ -8,12 +8,15 @@ import msgspec
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
+from packages_app.content.patterns.tables import subject_for
 from packages_app.errors import NotFound
-from packages_app.models import Job, Package
+from packages_app.models import Job, Package, PageVersion, key_of
 from packages_app.reading.files import tables
 from packages_app.reading.files.downloads import Download, Extent, download, zipped
 from packages_app.reading.files.export import Snapshot, merge
 from packages_app.reading.files.kept_files import kept_name
+from packages_app.reading.patterns import pages as patterns
+from packages_app.reading.releases import releases
 from packages_app.reading.releases.artefacts import ArtefactChoice, download_artefacts
 from packages_app.reasoning.downloads.subjects import Exportable
 from packages_app.reasoning.publishing.static_pages import pages_of_release
@@ -21,6 +24,7 @@ from packages_app.reasoning.questions.query_table import found_by
 from reasoner import syntax
 from reasoner.rules import exports
 from reasoner.sheets import TableFormat, write_table
+from reasoner.sheets.verbatim import cell_value
 from reasoner.syntax import Format
 from reasoner.syntax.declaring import declared_for
 from reasoner.syntax.sssom_files import header_file
@@ -185,6 +189,53 @@ class PagesOrder(_Order, frozen=True, tag="pages"):
         return Made({f"{subject.snapshot(gate).name}-pages.zip": pages.zipped()}, pages.notes, ZIP)
 
 
+class ComparisonOrder(_Order, frozen=True, tag="comparison"):
+    """The `Comparison` from this release to the subject, as JSON."""
+
+    ontology: str
+    release: str
+
+    def is_small(self, gate: Gate, subject: Exportable) -> bool:
+        return releases.differ_in_at_most(FEW_TERMS, self._earlier(gate).snapshot(gate), subject.snapshot(gate))
+
+    def depends_on(self, gate: Gate, subject: Exportable) -> object:
+        return self._earlier(gate).view(gate)
+
+    def make(self, gate: Gate, subject: Exportable) -> Made:
+        found = releases.compare(gate, self._earlier(gate).snapshot(gate), subject.snapshot(gate))
+        return Made({"comparison.json": msgspec.json.encode(found)}, [], "application/json")
+
+    def _earlier(self, gate: Gate) -> Exportable:
+        return Exportable.released(gate, releases.find_release(gate, self.ontology, self.release))
+
+
+class PatternOrder(_Order, frozen=True, tag="pattern"):
+    """A pattern of the subject's package: as its source, or as a workbook in which no cell is a formula."""
+
+    name: str
+    format: str
+    at: int | None = None
+
+    def is_small(self, gate: Gate, subject: Exportable) -> bool:
+        assert isinstance(subject.origin, Package)
+        homes = patterns.packages_with(gate, subject.origin)
+        pages = PageVersion.objects.live(self.at).filter(package__in=homes, key=key_of(subject_for(self.name)))
+        return not pages.filter(size__gt=FEW_PAGES).exists()
+
+    def make(self, gate: Gate, subject: Exportable) -> Made:
+        assert isinstance(subject.origin, Package)
+        found, wanted = patterns.find_pattern(gate, subject.origin, self.name, self.at).table, self.format
+        content, kind = found.text_file() if wanted == "yaml" else found.table_file(), "text/plain"
+        if content is None or wanted not in ("yaml", "tsv", "xlsx"):
+            raise NotFound("The pattern has no such file.")
+        if wanted == "xlsx":
+            above = [[c.heading for c in found.columns], [c.template for c in found.columns]][: 1 + found.is_template]
+            rows = [list(map(cell_value, row.parts)) for row in found.rows]
+            content, kind = write_table([*above, *rows], TableFormat.XLSX, len(above)), TableFormat.XLSX.media_type
+        ending = "csv" if wanted == "tsv" and found.head and found.head.separator != "\t" else wanted
+        return Made({f"{found.name}.{ending}": content}, [], kind)
+
+
 class ZipOrder(_Order, frozen=True, tag="zip"):
     """The files of another order, which are built first if need be."""
 
@@ -198,7 +249,16 @@ class ZipOrder(_Order, frozen=True, tag="zip"):
 
 
 Order = (
-    ExportOrder | ArtefactOrder | DocumentOrder | TableOrder | QueryTableOrder | ProgramOrder | PagesOrder | ZipOrder
+    ExportOrder
+    | ArtefactOrder
+    | DocumentOrder
+    | TableOrder
+    | QueryTableOrder
+    | ProgramOrder
+    | PagesOrder
+    | ComparisonOrder
+    | PatternOrder
+    | ZipOrder
 )
 RELEASE_FILES = ArtefactOrder(ArtefactChoice("all", with_primary=True))
 

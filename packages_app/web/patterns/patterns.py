@@ -5,10 +5,9 @@ from dataclasses import replace
 from typing import Any
 
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import path
-from django.utils.http import content_disposition_header
 from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
@@ -28,7 +27,11 @@ from packages_app.reading.patterns.offers import offers_under, wording_of
 from packages_app.reading.patterns.states import OUT_OF_DATE, cells_to_adopt, row_flags
 from packages_app.reading.patterns.words import OntologyWords
 from packages_app.reading.terms.terms import describe
+from packages_app.reasoning.downloads.download_jobs import obtain
+from packages_app.reasoning.downloads.orders import PatternOrder
+from packages_app.reasoning.downloads.subjects import Exportable
 from packages_app.web.common.addresses import address, term_address
+from packages_app.web.common.downloads import send_file
 from packages_app.web.common.pickers import Pick, picked, prefilled
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import is_htmx, number, offset_of, parameter, tell_change, view
@@ -38,7 +41,6 @@ from packages_app.web.patterns.grid import NEW, Grid, row_edits, with_sent
 from packages_app.web.proposals.workspace import after_proposing, gate_for_edits, look_through_proposal
 from reasoner.errors import InputError
 from reasoner.patterns.schema import DEFINED_CLASS
-from reasoner.sheets import TableFormat, write_table
 from reasoner.sheets.verbatim import cell_value, plain
 
 ROWS_SHOWN = 25
@@ -310,19 +312,11 @@ def offers(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 
 
 @view
-def download(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
-    """As its source, or as a workbook in which no cell is a formula."""
-    found, wanted = _Screen(request, gate, package).table, parameter(request, "format")
-    content, kind = found.text_file() if wanted == "yaml" else found.table_file(), "text/plain"
-    if content is None or wanted not in ("yaml", "tsv", "xlsx"):
-        raise NotFound("The pattern has no such file.")
-    if wanted == "xlsx":
-        above = [[c.heading for c in found.columns], [c.template for c in found.columns]][: 1 + found.is_template]
-        rows = [list(map(cell_value, row.parts)) for row in found.rows]
-        content, kind = write_table([*above, *rows], TableFormat.XLSX, len(above)), TableFormat.XLSX.media_type
-    ending = "csv" if wanted == "tsv" and found.head and found.head.separator != "\t" else wanted
-    disposition = content_disposition_header(True, f"{found.name}.{ending}")
-    return HttpResponse(content, content_type=kind, headers={"Content-Disposition": disposition})
+def download(request: HttpRequest, gate: Gate, package: Package) -> HttpResponseBase:
+    gate = look_through_proposal(request, gate, package)
+    order = PatternOrder(parameter(request, "name"), parameter(request, "format"), number(request, "at"))
+    made = obtain(gate, Exportable(package, proposal=gate.proposal), order)
+    return send_file(request, made.files[0], made.media_type)
 
 
 @view

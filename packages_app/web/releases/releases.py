@@ -3,6 +3,7 @@
 import posixpath
 from collections import defaultdict
 
+import msgspec
 from django import forms
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
@@ -24,10 +25,9 @@ from packages_app.actions.releases.tag_request import request_tag
 from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import Job, Ontology, Origin, Release
 from packages_app.reading.files.downloads import Extent
-from packages_app.reading.files.export import snapshot_of
 from packages_app.reading.releases import builds, releases
 from packages_app.reasoning.downloads.download_jobs import files_when_built, obtain
-from packages_app.reasoning.downloads.orders import RELEASE_FILES, PagesOrder, ZipOrder
+from packages_app.reasoning.downloads.orders import RELEASE_FILES, ComparisonOrder, PagesOrder, ZipOrder
 from packages_app.reasoning.downloads.subjects import Exportable
 from packages_app.reasoning.publishing.static_pages import visitors_snapshot
 from packages_app.web.common import negotiation
@@ -203,15 +203,17 @@ def download_page(request: HttpRequest, gate: Gate, ontology_name: str, name: st
 def compare(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> HttpResponse:
     """`with` names another release as `ONTOLOGY/NAME`. Without it, the other side is the present."""
     release, now = _found(request, gate, ontology_name, name)
-    sides: list[Release | None] = [release, None]
+    earlier, later = release, None
     if other := request.GET.get("with"):
         if other.count("/") != 1:
             raise Invalid("Name the other release as ONTOLOGY/NAME.")
-        sides = [*sorted([release, releases.find_release(gate, *other.split("/"))], key=lambda each: each.pk)]
-    old, new = (releases.release_snapshot(gate, side) if side else snapshot_of(gate, now) for side in sides)
-    pages = releases.differences(gate, old, new, offset_of(request), PAGE_SIZE)
-    notes = releases.notes_between(old, new)
-    context = {"old": sides[0], "new": sides[1], "pages": pages, "notes": notes, "section": "releases"}
+        earlier, later = sorted([release, releases.find_release(gate, *other.split("/"))], key=lambda each: each.pk)
+    subject = Exportable.released(gate, later) if later else Exportable(now)
+    (file,) = obtain(gate, subject, ComparisonOrder(earlier.ontology_name, earlier.name)).files
+    found = msgspec.json.decode(file.read(), type=releases.Comparison)
+    old, new = releases.release_snapshot(gate, earlier), subject.snapshot(gate)
+    pages = releases.differences(gate, old, new, found, offset_of(request), PAGE_SIZE)
+    context = {"old": earlier, "new": later, "pages": pages, "counts": found.counts, "section": "releases"}
     return render(request, "releases/compare.html", context)
 
 

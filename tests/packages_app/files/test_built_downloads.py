@@ -15,11 +15,13 @@ from packages_app.actions.questions.question_jobs import start_classify, start_q
 from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.api.methods import files
+from packages_app.errors import Busy
 from packages_app.jobs.stored_files import folders_in, remove_folder
 from packages_app.models import BuiltDownload, Job, Ontology, Package, Role
 from packages_app.reasoning.downloads import builds, download_jobs, orders
+from tests.packages_app.patterns.support import LUMEN, body, save_pattern
 from tests.support.calls import call, result
-from tests.support.pages import client_of
+from tests.support.pages import client_of, read
 from tests.support.wiki import classes, edit, finished, gate, iri, person, propose, upload
 from tests.walk.walker import work
 
@@ -122,6 +124,45 @@ def test_only_an_edit_in_reach_has_it_built_again(farm, all_is_large):
     edit(ann, farm, "farm:Cow", new='Annotations: rdfs:comment "moos"')
     assert "moos" in text(get(visitor, **{"If-None-Match": first["ETag"]}))
     assert "moos" not in text(get(visitor, "/releases/farm/1")) and jobs() == 3
+
+
+def test_a_large_comparison_is_worked_out_once_for_each_view(farm, monkeypatch):
+    def compared(client):
+        return read(client, "/releases/farm/1/compare")
+
+    ann = person("ann", farm=Role.EDITOR)
+    visitor, member = client_of(None), client_of(ann)
+    edit(ann, farm, "farm:Yeti", new='Annotations: rdfs:comment "shy"')
+    edit(ann, farm, "farm:Pig", new="SubClassOf: Animal")
+    small = compared(visitor)
+    assert "shy" in small and "1 new" in small and jobs() == 0
+    monkeypatch.setattr(orders, "FEW_TERMS", 1)
+    assert [compared(visitor), compared(visitor), jobs()] == [small, small, 1]
+    set_visibility(Gate.system(), farm, iri("farm:Pig"), "private")
+    assert "Pig" in compared(member) and "Pig" not in compared(visitor) and "0 new" in compared(visitor)
+    edit(ann, farm, "farm:Cow", new='Annotations: rdfs:comment "calm"')
+    assert "calm" in compared(visitor)
+
+
+def test_a_large_pattern_is_built_once_and_without_hidden_rows(all_is_large):
+    package = body()
+    ann = person("ann", body=Role.EDITOR)
+    save_pattern(gate(ann), package, {"organ": "heart"}, {"organ": "gut"}, text=LUMEN)
+    visitor, address = client_of(None), ("/p/body/pattern/download", {"name": "lumen", "format": "tsv"})
+    first = text(get(visitor, *address))
+    assert "gut" in first.lower() and (text(get(visitor, *address)), jobs()) == (first, 1)
+    set_visibility(Gate.system(), package, iri("body:Gut"), "private", confirmed=True)
+    outside = text(get(visitor, *address)).lower()
+    assert "heart" in outside and "gut" not in outside and text(get(client_of(ann), *address)) == first
+
+
+def test_a_build_that_fails_by_a_fault_is_not_blamed_on_the_request(farm, all_is_large, monkeypatch):
+    def down(*_):
+        raise Busy("The storage is down.", 60)
+
+    monkeypatch.setattr(builds, "_keep", down)
+    response = get(client_of(None))
+    assert (response.status_code, response["Retry-After"]) == (503, "60") and "storage is down" in response.text
 
 
 def test_a_querys_table_is_built_for_its_viewer(farm, all_is_large):
