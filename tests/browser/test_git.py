@@ -4,8 +4,9 @@ from playwright.sync_api import expect
 
 from tests.support.browser import follow, press, rewrite
 from tests.support.peers.colleague import FILE, Colleague
-from tests.support.peers.git_hosts import free_port, sshd
+from tests.support.peers.git_hosts import sshd
 from tests.support.peers.programs import wait_until
+from wikint.cluster import free_port
 
 DOG = "/p/zoo-in-git/edit?iri=https://example.org/zoo%23Dog"
 

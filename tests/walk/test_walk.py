@@ -11,6 +11,7 @@ from django.urls import get_resolver, resolve
 
 from packages_app.api.registry import methods
 from tests.support.pages import routes
+from tests.support.peers.http_clients import METRICS_TOKEN
 from tests.support.secrets import MARKER, plant_secret
 from tests.support.wiki import person
 from tests.walk.visits import expanded, get, rpc
@@ -61,7 +62,9 @@ def test_the_walk_covers_every_route_and_method(site):
 
 
 @pytest.mark.parametrize("area", AREAS)
-def test_no_outsider_finds_the_marker(site, area):
+def test_no_outsider_finds_the_marker(site, area, settings, monkeypatch, tmp_path):
+    monkeypatch.setenv("PROMETHEUS_MULTIPROC_DIR", str(tmp_path))
+    settings.WIKINT_METRICS_TOKEN = METRICS_TOKEN
     walkers = [Walker(None), Walker(site.outsider)]
     visits = [each for visit in AREAS[area].visits(site) for each in expanded(visit)]
     arrived, faults = set(), []

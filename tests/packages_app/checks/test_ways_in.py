@@ -13,6 +13,7 @@ from packages_app.actions.commit import pipeline
 from packages_app.actions.files import file_jobs
 from packages_app.actions.packages import package_edit, views
 from packages_app.actions.pages import page_edit
+from packages_app.actions.questions.advice_jobs import start_repairs
 from packages_app.actions.rankings import policies, ranking_edit
 from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.api.registry import methods
@@ -75,8 +76,11 @@ class Site:
             *(file_jobs.start_preview(inside, zoo, [("zoo.ofn", io.BytesIO(NEWER))]) for _ in range(2)),
             file_jobs.start_sheet(inside, zoo, ("terms.csv", io.BytesIO(b"Label,Parent\nfox,Animal\n"))),
             borrowing_jobs.start_upgrade_preview(inside, zoo, "zoo.wild", None),
+            start_repairs(inside, zoo, "Cat SubClassOf Animal"),
         )
-        self.preview, self.second_preview, self.sheet, self.upgrade = (finished(user, job).id for job in started)
+        self.preview, self.second_preview, self.sheet, self.upgrade, self.repairs = (
+            finished(user, job).id for job in started
+        )
 
     def script(self, name):
         return read_script(gate(self.user), self.zoo, iri(f"zoo:{name}"))
@@ -114,6 +118,7 @@ class Site:
             "file.update": {"preview": str(self.preview)},
             "proposal.accept": dict(zip(("proposal", "revision"), accepted, strict=True)),
             "proposal.accept_many": {"proposals": [accepted]},
+            "reason.repair": {"job": str(self.repairs), "number": 1},
         }
 
     def forms(self):

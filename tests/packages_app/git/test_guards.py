@@ -23,9 +23,10 @@ from tests.support.calls import result
 from tests.support.pages import client_of, read
 from tests.support.peers.colleague import FILE, ZOO, Colleague
 from tests.support.peers.git import Linked, label
-from tests.support.peers.git_hosts import HOST, TOKEN, free_port, sshd
+from tests.support.peers.git_hosts import HOST, TOKEN, sshd
 from tests.support.wiki import edit, gate, iri, person
 from tests.walk.walker import work
+from wikint.cluster import free_port
 
 SECRET = iri("zoo:Xyzzy")
 PLANTED = 'Declaration(Class(:Xyzzy)) AnnotationAssertion(<urn:wikint:vocab#visibility> :Xyzzy "private")'

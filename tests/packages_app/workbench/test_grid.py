@@ -208,3 +208,9 @@ def test_selected_terms_are_moved_annotated_and_made_disjoint(zoo, ann):
     for number in (5, 4, 3, 2):
         undo_change(gate(ann), number)
     assert scripts(ann, zoo) == before
+
+
+def test_the_grid_and_a_selection_tell_that_a_save_is_unchecked(zoo, ann, settings):
+    settings.WIKINT_CHECK_SECONDS = 0
+    assert "it ran out of time" in branch(ann).type(DOG, parent_1="Pet").send().text
+    assert "it ran out of time" in selected(ann, "disjoint", PUPPY, PLANT).send().text

@@ -5,7 +5,6 @@ import getpass
 import json
 import os
 import re
-import socket
 import ssl
 import subprocess
 import threading
@@ -23,15 +22,11 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 
 from tests.support.peers.programs import require, wait_until
+from wikint.cluster import free_port
 
 TOKEN = "s3cret-t0ken"
 HOST = "git.test"
 _direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 @contextmanager

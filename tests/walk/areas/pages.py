@@ -1,5 +1,6 @@
 """Reading and editing pages, their history, and locks."""
 
+from tests.support.peers.http_clients import METRICS_TOKEN
 from tests.support.secrets import SECRET
 from tests.walk.visits import ASPIRIN, PILL, get, post, rpc
 
@@ -9,7 +10,7 @@ TURTLE = {"Accept": "text/turtle"}
 def visits(site):
     yield from map(get, ["/", "/healthz", "/changes", "/changes.rss", "/changes/{change}", "/p/{package}/changes"])
     yield from map(get, ["/p/{package}/", "/p/vault/", "/o/lab/", "/o/vault/", "/{origin}/browse"])
-    yield get("/metrics")
+    yield get("/metrics", {"Authorization": f"Bearer {METRICS_TOKEN}"})
     for text in ("compound", "waste", "xyz", "xyzzy", SECRET):
         yield get("/search", q=text)
     yield get("/term", iri="{term}")
