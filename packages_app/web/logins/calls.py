@@ -15,11 +15,12 @@ from requests.adapters import BaseAdapter
 
 from packages_app import http_client
 from packages_app.actions.accounts.providers import is_protected
+from packages_app.waiting import waiting
 
 SECONDS = 10
 MAX_BYTES = 2**21
-CALLS_AT_ONCE = 4
-SECONDS_TO_QUEUE = 2
+CALLS_AT_ONCE = 16
+SECONDS_TO_QUEUE = 5
 
 # A provider that hangs mustn't hold all of a process's threads.
 _places: dict[str, threading.Semaphore] = defaultdict(lambda: threading.Semaphore(CALLS_AT_ONCE))
@@ -39,7 +40,9 @@ class _Transport(BaseAdapter):
         if not is_protected(url):
             raise ProviderFault("it names an address without https")
         place = _places[urlsplit(url).netloc]
-        if not place.acquire(timeout=SECONDS_TO_QUEUE):
+        with waiting():
+            has_place = place.acquire(timeout=SECONDS_TO_QUEUE)
+        if not has_place:
             raise ProviderFault("too many logins are waiting for it")
         try:
             status, content = _call(request, url)

@@ -23,12 +23,15 @@ from packages_app.actions.accounts.provider_groups import end_unconfirmed_groups
 from packages_app.actions.packages.members import set_role
 from packages_app.actions.packages.package_edit import create_package
 from packages_app.models import Agent, LoginProvider, Orcid, Record, Role
+from packages_app.waiting import current_turn
 from packages_app.web.logins import adapters, calls
 from tests.packages_app.accounts.support import by_password, come_by, join_by, link, offer, way_back
 from tests.support.peers.login_providers import SECRET
 from tests.support.people import account, browser_of, logged_in, new_password, try_login, words
 from tests.support.wiki import gate
 from wikint.cluster import free_port
+from wikint.server.lanes import Lane
+from wikint.server.turns import RequestTurn
 
 ORCID = "0000-0002-1825-0097"
 SYSTEM = Gate.system
@@ -322,11 +325,28 @@ def test_a_provider_that_hangs_or_drips_is_given_up(uni, monkeypatch):
                 assert "didn't answer within" in words(browser.get(back))
         monkeypatch.setattr(calls, "SECONDS", 1.5)
         monkeypatch.setattr(calls, "SECONDS_TO_QUEUE", 0)
-        with ThreadPoolExecutor(8) as pool:
-            causes = list(pool.map(cause, range(8)))
-        assert causes.count("too many logins are waiting for it") == 8 - calls.CALLS_AT_ONCE
+        with ThreadPoolExecutor(calls.CALLS_AT_ONCE + 4) as pool:
+            causes = list(pool.map(cause, range(calls.CALLS_AT_ONCE + 4)))
+        assert causes.count("too many logins are waiting for it") == 4
     finally:
         ended.set()
+
+
+def test_a_login_that_queues_for_its_provider_lets_other_visitors_run(monkeypatch):
+    lane, full = Lane("visitors", running=1, running_each=1, patience=60), threading.Semaphore(0)
+    monkeypatch.setitem(calls._places, f"127.0.0.1:{(port := free_port())}", full)
+    monkeypatch.setattr(calls, "SECONDS_TO_QUEUE", 30)
+
+    def log_in(turn):
+        current_turn.set(turn)
+        with pytest.raises(calls.ProviderFault, match="can't be reached"):
+            calls.get(f"http://127.0.0.1:{port}/token")
+
+    with ThreadPoolExecutor() as pool:
+        login = pool.submit(log_in, RequestTurn(lane, lane.enter("one"), 5))
+        lane.leave(lane.enter("another"))
+        full.release()
+        login.result()
 
 
 def test_orcid_fills_the_id_and_outweighs_one_that_was_typed(host):
