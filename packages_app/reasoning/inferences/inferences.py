@@ -148,6 +148,18 @@ def inferred_level(
     return Listing([Node(term, bool(children[term.iri])) for term in listed], listed.more)
 
 
+def inferred_parents(gate: Gate, origin: Origin, iris: Collection[str], steps: int = 1) -> dict[str, list[str]]:
+    """The nearest parents of the classes, and with more `steps` of those above them. Empty unless they are current."""
+    found: dict[str, list[str]] = {}
+    if stored := _current(gate, origin):
+        level = stored.result_filter.visible(iris)
+        for _ in range(steps):
+            above = stored.above(level, Kind.CLASS)
+            found |= {iri: sorted(above[iri] - {TOP}) for iri in level}
+            level = {parent for iri in level for parent in found[iri]} - found.keys()
+    return found
+
+
 def unsatisfiable(gate: Gate, origin: Origin) -> list[Unsatisfiable]:
     """The classes that can have no member, root causes first."""
     stored = _current(gate, origin)

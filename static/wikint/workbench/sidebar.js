@@ -6,12 +6,13 @@ import { Matches, TreeModel, store, stored } from "./tree_model.js";
 import { TreeView } from "./tree_view.js";
 
 const PAUSE = 120;
+const RETRY = 3000;
 const [sidebar, pane, kinds, filter, state, bar] = ["sidebar", "tree-pane", "tree-kind", "tree-filter", "tree-state", "tree-selection"].map((id) => document.getElementById(id));
 const key = sidebar.dataset.state;
 const before = stored(key) ?? {};
 const selection = new Set(bar && before.selection);
 const models = new Map();
-let matches, timer, asking, filtering;
+let matches, timer, retry, asking, filtering;
 let filtered = before.filter;
 let isLoggingOut = false;
 
@@ -33,9 +34,11 @@ function draw() {
   view.root.ariaLabel = kinds.selectedOptions[0].text;
   view.draw(matches ?? model());
   const count = matches?.count;
-  if (!matches) state.textContent = view.items.length ? "" : `There are no ${kinds.value} here.`;
+  if (!matches) state.textContent = view.items.length ? (model().note ?? "") : `There are no ${kinds.value} here.`;
   else if (matches.more) state.textContent = `The best ${count} matches. Type more to narrow them.`;
   else state.textContent = `${count || "No"} match${count === 1 ? "" : "es"} among the ${kinds.value}.`;
+  clearTimeout(retry);
+  if (model().isPending) retry = setTimeout(renew, RETRY);
 }
 
 async function working(work) {

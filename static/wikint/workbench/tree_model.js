@@ -29,7 +29,10 @@ export class TreeModel {
   }
 
   async ask(pairs, options) {
-    return (await ask(withQuery(this.address, [["kind", this.kind], ...pairs]), options)).json();
+    const answer = await (await ask(withQuery(this.address, [["kind", this.kind], ...pairs]), options)).json();
+    // Once a level is only the stated one, the tree says so until all of it is asked for again.
+    if (answer.note) Object.assign(this, { note: answer.note, isPending: answer.isPending });
+    return answer;
   }
 
   // Null if the level has yet to be loaded.
@@ -84,6 +87,7 @@ export class TreeModel {
 
   // After a change. What isn't in sight is asked for when it is opened.
   async renew() {
+    Object.assign(this, { note: "", isPending: false });
     const shown = this.shownParents();
     const last = this.path.at(-1)?.iri;
     const [{ path }] = await Promise.all([last ? this.ask([["reveal", last]]) : {}, this.load(shown)]);

@@ -5,12 +5,13 @@ from django.core.cache import caches
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 
+from packages_app.actions.questions.question_jobs import start_classify
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.models import Role
 from packages_app.reading.accounts import presence
 from packages_app.web.common.addresses import address
 from tests.support.pages import at, client_of
-from tests.support.wiki import edit, gate, iri, person, upload
+from tests.support.wiki import classes, edit, finished, gate, iri, person, upload
 from tests.support.zoo import make_zoo
 
 pytestmark = pytest.mark.django_db
@@ -105,3 +106,19 @@ def test_the_tree_gives_levels_the_way_down_and_matches():
     whole, part = (client_of().get(at("term", zoo, "zoo:Dog"), headers=sent) for sent in ({}, {"X-Tree": "kept"}))
     assert 'class="tree"' in whole.text and 'class="tree"' not in part.text
     assert "young dog" in part.text and "X-Tree" in part["Vary"]
+
+
+def test_the_inferred_tree_passes_over_hidden_terms_and_says_when_it_is_only_stated():
+    hidden = """SubClassOf(:Dog :Secret) SubClassOf(:Secret :Animal)
+        AnnotationAssertion(wikint:visibility :Secret "private")"""
+    zoo, ada = upload("zoo", classes("Animal", "Dog", "Secret") + hidden), person("ada", admin=True)
+    asked = {"kind": "inferred classes", "under": ["", ANIMAL], "reveal": DOG, "q": "dog"}
+    before = client_of().get("/p/zoo/tree", asked).json()
+    assert "This is the stated tree" in before["note"] and not before["levels"][ANIMAL]["nodes"]
+
+    finished(ada, start_classify(gate(ada), zoo))
+    found = client_of().get("/p/zoo/tree", asked).json()
+    assert "note" not in found and "Secret" not in str(found)
+    assert [[each["iri"] for each in found["levels"][above]["nodes"]] for above in ("", ANIMAL)] == [[ANIMAL], [DOG]]
+    assert [step["iri"] for step in found["path"]] == [ANIMAL, DOG]
+    assert [each["iri"] for each in found["matches"][0]["parents"]] == [ANIMAL]

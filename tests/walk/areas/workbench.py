@@ -9,6 +9,7 @@ from tests.walk.visits import ASPIRIN, PILL, get, post
 
 def visits(site):
     yield get("/p/{package}/tree", under=["", "{term}"], reveal="{term}")
+    yield get("/p/{package}/tree", kind="inferred classes", under=["", "{term}"], reveal="{term}")
     for text in ("xyzzy", "waste", "aspirin", "dud"):
         yield get("/p/lab/tree", q=text)
         yield get("/p/clinic/grid", q=text)
