@@ -90,7 +90,7 @@ class _Wording:
         words = [word.lower() for word in re.findall("[A-Z]?[a-z]+", text_of(name))] or [""]
         if words[0] in _VERBS or any(word.endswith("s") and not word.endswith(_NOUN_ENDINGS) for word in words[:2]):
             return name
-        return _say("is" if words[-1] in _PREPOSITIONS else "has as", name)
+        return _say("is" if {words[0], words[-1]} & _PREPOSITIONS else "has as", name)
 
     def link(self, source: str | Pieces, prop: Any, target: str | Pieces) -> Pieces:
         if isinstance(prop, owl.ObjectInverseOf):

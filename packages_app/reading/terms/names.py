@@ -8,6 +8,7 @@ from packages_app.access.gate import Gate
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line
 from packages_app.content.mentions import KIND_OF, terms_in
+from packages_app.content.relation_names import RELATION_NAMES
 from packages_app.content.summary import exact_names, fold, summarise
 from packages_app.models import Kind, Name, Origin, Package, PageVersion, key_of
 from packages_app.models.prepared import Prepared
@@ -23,6 +24,7 @@ from reasoner.syntax import names
 
 # Far more than one edit brings, and fewer than a query may have as parameters.
 _MOST_LABELS = 900
+_RELATIONS = {name: iri for iri, name in RELATION_NAMES.items()}
 _versions_called = Prepared(
     lambda folded, keys: Name.objects.filter(folded__among=folded, key__among=keys, version__until=None).values_list(
         "version", "key"
@@ -99,7 +101,10 @@ class WikiNames:
 
     def find(self, names: Collection[str]) -> dict[str, list[names.Term]]:
         self._look_up(names)
-        return {name: [self._plain(iri) for iri in self._called[name]] for name in names if self._called[name]}
+        found = {name: [self._plain(iri) for iri in self._called[name]] for name in names if self._called[name]}
+        # Pages show a relation that has no label by its usual name, so that can be typed too.
+        usual = {_RELATIONS[name]: name for name in names if name in _RELATIONS and name not in found}
+        return found | {usual[iri]: [term] for iri, term in self.describe(usual).items() if not term.label}
 
     def suggest(self, name: str) -> list[str]:
         return names.closest(name, called_like(self.gate, self._packages, name, self._scope.hidden))
@@ -154,3 +159,16 @@ class WikiNames:
                 (iris.add if name in own else iris.discard)(page.iri)
         self._called |= {name: sorted(iris) for name, iris in called.items()}
         self._load(set[str]().union(*called.values()))
+
+
+class SpokenNames:
+    """For sentences, which are never read back: a common relation that has no label gets its usual name."""
+
+    def __init__(self, known: WikiNames) -> None:
+        self.prefixes, self.find = known.prefixes, known.find
+        self.suggest, self.forbidden, self._known = known.suggest, known.forbidden, known
+
+    def describe(self, iris: Collection[str]) -> dict[str, names.Term]:
+        found = self._known.describe(iris)
+        bare = [iri for iri in iris if iri in RELATION_NAMES and not self._known.term(iri).labelled]
+        return found | {iri: names.Term(iri, frozenset([owl.ObjectProperty]), RELATION_NAMES[iri]) for iri in bare}

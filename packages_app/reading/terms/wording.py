@@ -3,6 +3,7 @@
 from functools import cache
 
 from packages_app.content.languages.translations import TRANSLATION_OF
+from packages_app.content.relation_names import RELATION_NAMES
 from packages_app.content.thesauri import OF_SKOS
 from packages_app.models import Kind
 from packages_app.reading.terms.terms import Term
@@ -50,6 +51,7 @@ KIND_NAMES = {
 }
 # Files often use these without giving them labels.
 _PLAIN_WORDS = {
+    **RELATION_NAMES,
     OBO + "IAO_0000115": "definition",
     OBO_IN_OWL + "hasDbXref": "cross-reference",
     OBO_IN_OWL + "hasAlternativeId": "alternative ID",

@@ -10,7 +10,7 @@ from packages_app.access.gate import Gate
 from packages_app.jobs.stored import origin_of, statement_of
 from packages_app.models import Job
 from packages_app.reading.pages.axioms import Stated
-from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.terms.names import SpokenNames, WikiNames
 from packages_app.reasoning.loading.loader import Knowledge, Source, StoredGap
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
 from reasoner import Answer, Limits, Reasoner, owl
@@ -153,7 +153,7 @@ class WhyNot:
 
     def said_of(self, thing: ShownThing) -> list[list[Piece]]:
         """Phrases to follow its name. The first thing also gets what makes the statement false."""
-        names, space = self.names, Piece(" ")
+        names, space = SpokenNames(self.names), Piece(" ")
         said = [english.predicate(each, names) for each in thing.classes]
         for prop, number in thing.links:
             said.append(

@@ -16,6 +16,7 @@ from packages_app.content.languages.texts import LocalText
 from packages_app.content.lines import Line
 from packages_app.content.long_axioms import abridged
 from packages_app.content.patterns.lines import PatternText, line_in_words
+from packages_app.content.relation_names import RELATION_NAMES
 from packages_app.models import PACKAGE_PAGE, Package
 from packages_app.reading.history.history import PageDiff
 from packages_app.reading.mappings.prefixes import address_of_xref
@@ -111,8 +112,9 @@ def pieces(context: Context, parts: Sequence[Piece], names: WikiNames) -> SafeSt
             # A name that stands alone needs no quotes.
             if len(parts) == 1:
                 return term_link(context, term)
-            translated = f"'{term.shown}'" if needs_quotes(term.shown) else term.shown
-            return term_link(context, term, piece.text if term.shown == term.label else translated)
+            name = term.shown if term.labelled else RELATION_NAMES.get(term.iri, term.shown)
+            quoted = f"'{name}'" if needs_quotes(name) else name
+            return term_link(context, term, piece.text if name == term.label else quoted)
         return f'<span class="{piece.role}">{escape(piece.text)}</span>' if piece.role else escape(piece.text)
 
     shown = _clipped_pieces(parts) if context.get("clipped") else parts

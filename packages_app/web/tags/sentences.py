@@ -6,7 +6,8 @@ from django.template import Context, Library
 from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 
-from packages_app.reading.terms.names import WikiNames
+from packages_app.reading.terms.names import SpokenNames, WikiNames
+from packages_app.reading.terms.wording import shown_name
 from packages_app.reasoning.questions.why_not import ShownThing, WhyNot
 from packages_app.web.tags.axioms import pieces, term_link
 from reasoner import owl
@@ -24,14 +25,15 @@ def _linked(context: Context, parts: Iterable[Piece], names: WikiNames) -> SafeS
 
 @register.simple_tag(takes_context=True)
 def sentence(context: Context, axiom: owl.Axiom, names: WikiNames) -> SafeString:
-    return format_html('<span class="sentence">{}</span>', _linked(context, english.sentence(axiom, names), names))
+    parts = english.sentence(axiom, SpokenNames(names))
+    return format_html('<span class="sentence">{}</span>', _linked(context, parts, names))
 
 
 @register.simple_tag
 def sentence_text(axiom: owl.Axiom, names: WikiNames) -> str:
     """Without links, for where a link would stand inside another control."""
-    parts = english.sentence(axiom, names)
-    return "".join(names.term(piece.iri).shown if piece.iri else piece.text for piece in parts)
+    parts = english.sentence(axiom, SpokenNames(names))
+    return "".join(shown_name(names.term(piece.iri)) if piece.iri else piece.text for piece in parts)
 
 
 @register.simple_tag(takes_context=True)

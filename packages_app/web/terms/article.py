@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from packages_app.content.languages.tags import serves
 from packages_app.content.long_axioms import abridged
+from packages_app.content.thesauri import TYPE_OF, skos_kind
 from packages_app.models import Kind, Package
 from packages_app.plugins import plugins
 from packages_app.reading.pages.axioms import Stated
@@ -137,10 +138,12 @@ def _is_read(text: Literal, term: Term) -> bool:
 
 def _add_inferences(sections: dict[str, ArticleSection], term: Term, inferred: Neighbours) -> None:
     above = "SubClassOf" if Kind.CLASS in term.kinds else "SubPropertyOf"
+    # The heading says already that it is a concept, a scheme or a collection.
+    types = [each for each in inferred.types if each.iri not in TYPE_OF.values() or not skos_kind(term.kinds)]
     for keyword, others, statement in (
         ("EquivalentTo", inferred.equivalents, statements.equivalent),
         (above, inferred.parents, statements.below),
-        ("Types", inferred.types, statements.member),
+        ("Types", types, statements.member),
     ):
         section = sections[keyword]
         stated = {said.named for said in section.said}

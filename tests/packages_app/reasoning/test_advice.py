@@ -9,7 +9,7 @@ from packages_app.actions.commit import pipeline
 from packages_app.actions.pages.locks import take_lock
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.questions.advice_jobs import start_repairs, start_why_not
-from packages_app.actions.questions.question_jobs import start_ask, start_explain
+from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain
 from packages_app.actions.questions.repair_apply import repairing
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.api import tools
@@ -18,7 +18,8 @@ from packages_app.errors import Forbidden, Invalid, Locked
 from packages_app.jobs import waits, worker
 from packages_app.jobs.results import read_job
 from packages_app.models import Package, Role, Topic
-from tests.support.pages import client_of
+from reasoner.errors import InputError
+from tests.support.pages import at, client_of, read
 from tests.support.wiki import classes, edit, finished, gate, iri, person, script, upload
 
 pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("no_waiting")]
@@ -205,3 +206,26 @@ def test_many_missing_imports_are_told_as_one():
     ada, zoo = person("ada", admin=True), upload("zoo", LIONS, ["one", "two", "three"])
     text = page(ada, start_ask(gate(ada), zoo, HUNTS))
     assert "<summary>3 imports are missing</summary>" in text and text.count("three&gt; is missing") == 1
+
+
+def test_a_relation_without_its_import_is_shown_and_typed_by_its_usual_name():
+    part_of = "http://purl.obolibrary.org/obo/BFO_0000050"
+    body = f"""{classes("Rod", "Cell", "Retina")} SubClassOf(:Rod :Cell)
+        SubClassOf(:Cell ObjectSomeValuesFrom(<{part_of}> :Retina))"""
+    ada, zoo = person("ada", admin=True), upload("zoo", body)
+    assert "'part of' some Retina" in read(client_of(), at("term", zoo, "zoo:Cell"))
+    assert "part of" not in script(ada, zoo, "zoo:Cell")
+    job = start_explain(gate(ada), zoo, "Rod SubClassOf 'part of' some Retina")
+    assert "Every Rod is part of some Retina." in page(ada, job)
+    with pytest.raises(InputError, match="has part"):
+        start_ask(gate(ada), zoo, "Rod SubClassOf 'has part' some Retina")
+
+
+def test_an_empty_class_leads_to_its_repairs_and_a_concept_is_not_inferred_to_be_one():
+    concept = "<http://www.w3.org/2004/02/skos/core#Concept>"
+    body = f"""{classes("Ghost")} SubClassOf(:Ghost owl:Nothing)
+        Declaration(NamedIndividual(:dogs)) ClassAssertion({concept} :dogs)"""
+    ada, zoo = person("ada", admin=True), upload("zoo", body)
+    finished(ada, start_classify(gate(ada), zoo))
+    assert "Why? Repair…" in read(client_of(), at("term", zoo, "zoo:Ghost"))
+    assert "Concept inferred" not in read(client_of(), at("term", zoo, "zoo:dogs"))

@@ -129,3 +129,8 @@ def test_without_time_for_steps_the_axioms_are_still_listed(monkeypatch):
     monkeypatch.setattr(argument, "SECONDS_FOR_STEPS", 0)
     found = argue(Reasoner(parse("SubClassOf(:A :B) SubClassOf(:B :C)")), one("SubClassOf(:A :C)"), limits=Limits(60))
     assert (len(found.explanations.sets[0]), found.steps) == (2, None)
+
+
+def test_a_name_that_begins_with_a_preposition_lacks_only_is():
+    axioms = parse("SubClassOf(:Rod ObjectSomeValuesFrom(:inTaxon :Mammal))")
+    assert sentence_text(axioms[0], names_in(axioms)) == "Every Rod is inTaxon some Mammal."
