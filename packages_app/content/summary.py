@@ -33,6 +33,8 @@ _RDFS_TYPES = {v.RDFS + "Class": Kind.CLASS, v.RDF + "Property": Kind.OBJECT_PRO
 _SUB_PROPERTY = (owl.SubObjectPropertyOf, owl.SubDataPropertyOf, owl.SubAnnotationPropertyOf)
 _OBO_ID = re.compile(re.escape(v.OBO) + "([A-Za-z][A-Za-z0-9_]*)_([A-Za-z0-9.-]+)")
 _WORD = re.compile(r"[^\W_]+")
+# Letters and digits in lower case, and a space for all else. It finds the same words several times as fast.
+_ASCII_WORDS = bytes(byte if bytes([byte]).isalnum() else 32 for byte in range(256)).lower()
 _CAMEL = re.compile("(?<=[a-z])(?=[A-Z])")
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 
@@ -232,8 +234,9 @@ def namespace_of(iri: str) -> str:
 
 def words(text: str) -> list[str]:
     """The words of a text without case or accents, the same for every database."""
-    if not text.isascii():
-        text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
+    if text.isascii():
+        return text.encode().translate(_ASCII_WORDS).decode().split()
+    text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
     return _WORD.findall(text.casefold())
 
 

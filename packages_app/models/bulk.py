@@ -1,6 +1,7 @@
 """Inserting many rows without making an object for each, which would take most of an import's time."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain
 from typing import Any
 
@@ -9,6 +10,8 @@ from django.db.models import Model
 
 # Under the smallest limit on parameters that a supported SQLite has.
 _PARAMETERS = 30_000
+# A longer statement takes longer to compile than to run. But the full-text index, with a row a page, writes after each.
+_MOST_IN_ONE_STATEMENT = 1000
 
 
 def insert(model: type[Model], columns: str, rows: Sequence[tuple[Any, ...]]) -> None:
@@ -20,8 +23,11 @@ def insert(model: type[Model], columns: str, rows: Sequence[tuple[Any, ...]]) ->
             with connection.wrap_database_errors, cursor.copy(f"COPY {_target(model, columns)} FROM STDIN") as copy:
                 for row in rows:
                     copy.write_row(row)
-        else:
+        elif len(rows) <= _MOST_IN_ONE_STATEMENT:
             insert_for_ids(model, columns, rows)
+        else:
+            blanks = ",".join(["%s"] * len(columns.split()))
+            cursor.executemany(f"INSERT INTO {_target(model, columns)} VALUES ({blanks})", rows)
 
 
 def insert_for_ids(model: type[Model], columns: str, rows: Sequence[tuple[Any, ...]]) -> list[int]:
@@ -43,6 +49,26 @@ def insert_for_ids(model: type[Model], columns: str, rows: Sequence[tuple[Any, .
                 cursor.execute(statement, list(chain(*some)))
                 ids += range(cursor.lastrowid - len(some) + 1, cursor.lastrowid + 1)
     return ids
+
+
+@contextmanager
+def writing_much() -> Iterator[None]:
+    """For many transactions in a row. Index rows land all over their trees, so each writes most of the same pages."""
+    roomy = {"cache_size": -64_000, "wal_autocheckpoint": 15_000} if connection.vendor == "sqlite" else {}
+    with connection.cursor() as cursor:
+        usual = {name: cursor.execute(f"PRAGMA {name}").fetchone()[0] for name in roomy}
+    _set_pragmas(roomy)
+    try:
+        yield
+    finally:
+        if not connection.needs_rollback:
+            _set_pragmas(usual)
+
+
+def _set_pragmas(values: dict[str, int]) -> None:
+    with connection.cursor() as cursor:
+        for name, value in values.items():
+            cursor.execute(f"PRAGMA {name} = {value}")
 
 
 def _target(model: type[Model], columns: str) -> str:

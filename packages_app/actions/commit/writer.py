@@ -44,6 +44,7 @@ from packages_app.models import (
     Visibility,
     key_of,
 )
+from packages_app.models.bulk import writing_much
 from packages_app.storage.pages import store
 from packages_app.storage.write_lock import holds_write_lock, tick, write_lock
 from reasoner.ranking import ends_of, is_ranking
@@ -83,7 +84,8 @@ def write(
             return run.write(plan.summary, on_publish)
     staging.clear_abandoned()
     try:
-        return run.write(plan.summary, on_publish)
+        with writing_much():
+            return run.write(plan.summary, on_publish)
     finally:
         if run.change is not None:
             staging.discard(run.change)

@@ -70,9 +70,15 @@ def unescape(text: str) -> str:
     return _ESCAPE.sub(lambda match: _MEANING.get(match[0]) or chr(int(match[0][2:], 16)), text)
 
 
+@lru_cache(maxsize=4096)
+def _bracketed(iri: str) -> str:
+    """The lines of a page name the same few terms again and again."""
+    return f"<{_IN_IRI.sub(_escape, iri)}>"
+
+
 class _StoredPrinter(FunctionalPrinter):
     def iri(self, iri: str) -> str:
-        return f"<{_IN_IRI.sub(_escape, iri)}>"
+        return _bracketed(iri)
 
     def escape(self, lexical: str) -> str:
         return _IN_TEXT.sub(_escape, lexical)
@@ -151,6 +157,10 @@ _annotation_property = lru_cache(maxsize=1024)(AnnotationProperty)
 
 
 def write_axiom(axiom: Axiom) -> str:
+    if type(axiom) is AnnotationAssertion and type(axiom.subject) is IRI:
+        notes = "".join([f"{_printer.value(each)} " for each in axiom.annotations]) if axiom.annotations else ""
+        about = f"{_bracketed(axiom.property.iri)} {_bracketed(axiom.subject.iri)}"
+        return f"AnnotationAssertion({notes}{about} {_printer.value(axiom.value)})"
     return _printer.constraint(axiom) if isinstance(axiom, ConstraintAxiom) else _printer.value(axiom)
 
 
