@@ -59,8 +59,8 @@ def misses(name: str, trip: Trip, peer: Run) -> list[str]:
 
 def main() -> None:
     java, obo = java_peers(), gzip.decompress(corpus("ontologies", "go.obo.gz").read_bytes())
-    missed, trips = [], []
-    print_heading(["File", "MB", "Import, s", "Memory, MB", "OWL API, s", "Ratio", "Export as RDF/XML, s", "As OBO, s"])
+    missed, trips, exports = [], [], ["Export as RDF/XML, s", "As OBO, s"]
+    print_heading(["File", "MB", "Import, s", "Memory, MB", "OWL API, s", "Ratio", "Of processor time", *exports])
     with tempfile.TemporaryDirectory() as folder:
         quarter, whole, xml = Path(folder, "quarter.obo"), Path(folder, "go.obo"), Path(folder, "go.owl")
         quarter.write_bytes(a_quarter_of(obo))
@@ -68,7 +68,12 @@ def main() -> None:
         for name, source in (("A quarter of GO, OBO", quarter), ("GO, OBO", whole), ("GO, RDF/XML", xml)):
             trips.append(trip := in_and_out(source, xml, Path(folder, "out.obo")))
             ours, peer = trip.imported, succeeded(run(*java, "load", source))
-            times = (peer.seconds, ours.seconds / peer.seconds, *(each.seconds for each in trip.exported))
+            times = (
+                peer.seconds,
+                ours.seconds / peer.seconds,
+                ours.processor_seconds / peer.processor_seconds,
+                *(each.seconds for each in trip.exported),
+            )
             print_row([name, round(trip.megabytes), ours.seconds, round(ours.megabytes), *times])
             missed += misses(name, trip, peer)
     small, large = trips[:2]

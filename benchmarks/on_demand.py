@@ -1,6 +1,6 @@
 """Loading only what a question needs, keeping inferences up to date, and sharing a job. Needs Konclude.
 
-Give `questions`, `advice`, `edits`, `individuals` or `sharing` to run one part.
+Give `questions`, `advice`, `edits`, `checks`, `individuals` or `sharing` to run one part.
 """
 
 import tempfile
@@ -43,6 +43,15 @@ def edits() -> None:
     print_row([save, whole, peer, whole / peer])
 
 
+def checks() -> None:
+    """The check of an edit where nominals make every class depend on the individuals."""
+    with site_with("family", corpus("ontologies", "roberts-family.owx")) as home:
+        whole, rows = inside(home, "loading.family_checks", "family")
+    print_heading(["In the Roberts family", "Preview, s", "Its save's check, s", "Classifying, s", "Ratio"])
+    for title, (first, again) in rows.items():
+        print_row([title, first, again, whole, first / whole])
+
+
 def individuals() -> None:
     print_heading(["Is one student a Student?", "Seconds", "Memory, MB", "Pages loaded"])
     student = "http://www.Department3.University0.edu/GraduateStudent7"
@@ -71,4 +80,4 @@ def sharing() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(questions, advice, edits, individuals, sharing)
+    run_parts(questions, advice, edits, checks, individuals, sharing)

@@ -1,5 +1,6 @@
 """What programs and curators wait for: many pages in one call, SPARQL beside pyoxigraph, and a proposal's review."""
 
+import shutil
 import tempfile
 from pathlib import Path
 from urllib.parse import urlencode
@@ -9,11 +10,13 @@ import pyoxigraph
 
 from benchmarks.sites import inside, serving, site_with, wikint
 from benchmarks.support import corpus, median_seconds, print_heading, print_row, run_parts, timed
+from benchmarks.tree import as_the_release, unpack_release
 from wikint.client import Client
 
 PAGES = 1000
 QUERY = """PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
 SELECT ?class ?label { ?class rdfs:subClassOf <http://purl.obolibrary.org/obo/GO_0008150> ; rdfs:label ?label }"""
+ANY_PREDICATE = "SELECT * { <http://purl.obolibrary.org/obo/GO_0008150> ?property ?value }"
 
 
 def batches() -> None:
@@ -45,11 +48,33 @@ def sparql() -> None:
 
         peer = median_seconds(ask_the_peer, 21)
         with serving(home) as url:
-            address = f"{url}/sparql?{urlencode({'package': 'go', 'query': QUERY})}"
-            first = timed(lambda: urlopen(address).read())
-            ours = median_seconds(lambda: urlopen(address).read(), 21)
-    print_heading(["Over HTTP, ms", "pyoxigraph, ms", "Target, ms", "The first query, s"])
-    print_row([1000 * ours, 1000 * peer, 3000 * peer + 50, first])
+            _seconds_of(QUERY, url)
+            ours = median_seconds(lambda: _seconds_of(QUERY, url), 21)
+    print_heading(["Over HTTP, ms", "pyoxigraph, ms", "Target, ms"])
+    print_row([1000 * ours, 1000 * peer, 3000 * peer + 50])
+
+
+def restart() -> None:
+    """The first query on GO after a start, beside release 0.1.0. Needs a clone that has the release's commit."""
+
+    def first(home: Path, query: str) -> float:
+        with serving(home) as url:
+            urlopen(url).read()
+            return _seconds_of(query, url)
+
+    with tempfile.TemporaryDirectory() as folder:
+        code, file = Path(folder, "release"), corpus("ontologies", "go.obo.gz").resolve()
+        unpack_release(code)
+        with as_the_release(code), site_with("go", file, kept_as="go-0.1.0") as old:
+            home, release = Path(shutil.copytree(old, Path(folder, "home"))), first(old, QUERY)
+        cases = {"The first ever": QUERY, "After a restart": QUERY, "One that reads any predicate": ANY_PREDICATE}
+        print_heading(["The first query", "Seconds", "In 0.1.0", "Ratio"])
+        for title, query in cases.items():
+            print_row([title, ours := first(home, query), release, ours / release])
+
+
+def _seconds_of(query: str, url: str) -> float:
+    return timed(lambda: urlopen(f"{url}/sparql?{urlencode({'package': 'go', 'query': query})}").read())
 
 
 def proposals() -> None:
@@ -61,4 +86,4 @@ def proposals() -> None:
 
 
 if __name__ == "__main__":
-    run_parts(batches, sparql, proposals)
+    run_parts(batches, sparql, restart, proposals)

@@ -13,7 +13,8 @@ from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.files.file_import import import_closure
-from packages_app.actions.terms.refactoring import renaming
+from packages_app.actions.terms.refactoring_jobs import REFACTOR
+from packages_app.jobs import worker
 from packages_app.models import Membership, Package, Role
 from packages_app.reasoning.inferences.parents import classification_now
 from packages_app.reasoning.loading import loader
@@ -74,10 +75,15 @@ def _note(package: Package, term: owl.Class, text: str) -> owl.Axiom:
     return note
 
 
-def _view(what: str, path: str) -> Figures:
-    """The second view, since the first also loads the code."""
+def _admin() -> Client:
     client = Client(headers={"Host": "localhost"})
     client.force_login(User.objects.get(username="admin"))
+    return client
+
+
+def _view(what: str, path: str) -> Figures:
+    """The second view, since the first also loads the code."""
+    client = _admin()
     response = client.get(path)
     assert response.status_code == 200
     return measured(what, lambda: client.get(path)) | {f"{what}, kB": round(len(response.content) / 1000)}
@@ -160,8 +166,15 @@ def people(count: int) -> Figures:
 def uses(count: int) -> Figures:
     names = [f"C{number}" for number in range(count)]
     package = _upload("a", [*_declared("A", *names), *(f"SubClassOf(:{name} :A)" for name in names)])
-    gate, old, new = Gate.system(), _class("A").iri, _class("B").iri
-    return measured("Renaming a term with N uses", lambda: pipeline.save(gate, renaming(gate, package, old, new)))
+    client, path, form = _admin(), address("rename", package, iri=_class("A").iri), {"new": _class("B").iri}
+    assert "Check it all" in client.post(path, form | {"preview": ""}).text
+    figures = measured("Renaming a term with N uses: the preview", lambda: client.post(path, form | {"preview": ""}))
+    figures |= measured("The request that starts it", lambda: client.post(path, form))
+    job = REFACTOR.jobs().get()
+    figures |= measured("Its job", lambda: worker.run_job(str(job.pk)))
+    told = REFACTOR.result_of(REFACTOR.jobs().get()).told
+    assert told.change and not told.unchecked, told
+    return figures
 
 
 def private_terms(count: int) -> Figures:

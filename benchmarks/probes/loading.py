@@ -1,6 +1,7 @@
 import random
 import statistics
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks.support import timed
@@ -12,10 +13,12 @@ from packages_app.actions.federation.module_fetch import FETCH, Fetch
 from packages_app.actions.questions import question_jobs
 from packages_app.jobs import dispatch, waits
 from packages_app.models import Job, Kind, Package, PageVersion
+from packages_app.reasoning.checks import edit_check
 from packages_app.reasoning.inferences.parents import classification_now
 from packages_app.reasoning.loading import loader
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import Limits, owl
+from reasoner.syntax.functional import read_axiom
 
 
 def random_classes(package: Package, count: int) -> list[owl.Class]:
@@ -67,6 +70,29 @@ def edits(name: str) -> tuple[float, float]:
             time.sleep(0.005)
         wholes.append(time.perf_counter() - started)
     return statistics.median(saves), statistics.median(wholes)
+
+
+def family_checks(name: str) -> tuple[float, dict[str, tuple[float, float]]]:
+    """Processor seconds of a classification, and of checking each edit twice."""
+
+    def seconds(work: Callable[..., object], *given: object) -> float:
+        started = time.process_time()
+        work(*given)
+        return time.process_time() - started
+
+    def check(edit: PageEdit) -> None:
+        assert edit_check.run_check(gate, edit_check.WhatIf([edit]), edit_check.Deadline(600)).finished
+
+    gate, base = Gate.system(), "http://www.co-ode.org/roberts/family-tree.owl#"
+    whole, rows = seconds(classify, name), {}
+    for title, text in {
+        "A new class below another": "SubClassOf(<New> <Man>)",
+        "A new defined class": "EquivalentClasses(<New> ObjectSomeValuesFrom(<hasSister> <Person>))",
+        "A new child": "ObjectPropertyAssertion(<hasFather> <New> <robert_david_bright_1965>)",
+    }.items():
+        edit = PageEdit(gate.package(name), f"{base}New", [read_axiom(text.replace("<", f"<{base}"))])
+        rows[title] = seconds(check, edit), seconds(check, edit)
+    return whole, rows
 
 
 def about_one(name: str, of: str, individual: str) -> tuple[float, float, int]:
