@@ -4,7 +4,7 @@ import shutil
 import tempfile
 from pathlib import Path
 from urllib.parse import urlencode
-from urllib.request import urlopen
+from urllib.request import Request, urlopen
 
 import pyoxigraph
 
@@ -58,9 +58,11 @@ def restart() -> None:
     """The first query on GO after a start, beside release 0.1.0. Needs a clone that has the release's commit."""
 
     def first(home: Path, query: str) -> float:
+        # As a member, since a visitor's query gives way to all else on the machine.
+        headers = {"Authorization": f"Bearer {wikint(home, 'token', 'admin').strip()}"}
         with serving(home) as url:
-            urlopen(url).read()
-            return _seconds_of(query, url)
+            urlopen(Request(url, headers=headers)).read()
+            return _seconds_of(query, url, headers)
 
     with tempfile.TemporaryDirectory() as folder:
         code, file = Path(folder, "release"), corpus("ontologies", "go.obo.gz").resolve()
@@ -73,8 +75,9 @@ def restart() -> None:
             print_row([title, ours := first(home, query), release, ours / release])
 
 
-def _seconds_of(query: str, url: str) -> float:
-    return timed(lambda: urlopen(f"{url}/sparql?{urlencode({'package': 'go', 'query': query})}").read())
+def _seconds_of(query: str, url: str, headers: dict[str, str] | None = None) -> float:
+    request = Request(f"{url}/sparql?{urlencode({'package': 'go', 'query': query})}", headers=headers or {})
+    return timed(lambda: urlopen(request).read())
 
 
 def proposals() -> None:

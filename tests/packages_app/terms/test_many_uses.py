@@ -104,6 +104,20 @@ def test_the_job_has_its_own_time_for_the_check(world, settings):
     assert told.conflict and not told.change
 
 
+def test_it_tells_if_even_that_time_was_too_short(world, settings):
+    (zoo, ann), settings.WIKINT_JOB_SECONDS = world, 0
+    assert "saved but unchecked" in through_job(client_of(ann), at("merge", zoo, "zoo:Dog"), into="Cat")
+
+
+def test_a_replacement_is_borrowed_in_the_same_change(world):
+    zoo, ann = world
+    upload("wild", classes("Wolf"))
+    fields, newest = {"replacement": f"<{iri('wild:Wolf')}>", "borrow": "wild"}, store.newest_change()
+    checked = through_job(client := client_of(ann), at("deprecate", zoo, "zoo:Dog"), check_all="", **fields)
+    assert f">change {newest + 1}</a>" in send_again(client, checked)
+    assert gate(ann).package("zoo.wild") and iri("wild:Wolf") in all_pages()[zoo.pk, iri("zoo:Breed5")]
+
+
 def test_a_contributors_job_makes_one_proposal(world):
     zoo, before = world[0], all_pages()
     page = through_job(client_of(person("cy", zoo=Role.CONTRIBUTOR)), at("rename", zoo, "zoo:Dog"), new=NEW)

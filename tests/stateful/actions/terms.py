@@ -1,9 +1,17 @@
 """Making, reworking, moving and hiding terms."""
 
+from zlib import crc32
+
+from msgspec.structs import replace
+
 from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.results import SaveResult
 from packages_app.actions.notices import watches
 from packages_app.actions.terms import page_move, refactoring, term_create, visibility
-from packages_app.models import Kind, Role
+from packages_app.actions.terms.refactoring_jobs import REFACTOR, Refactoring, plan_of, start_refactoring
+from packages_app.errors import CheckFailed, Invalid
+from packages_app.jobs import worker
+from packages_app.models import Job, Kind, Role
 from reasoner.owl.vocabulary import WIKINT_VISIBILITY
 from tests.stateful.state import short
 from tests.stateful.steps import NotNow, Step, action
@@ -13,6 +21,26 @@ def _planned(run, gate, package, terms, plan, **more):
     """The plan is made when the step is done, as it is when its form is sent."""
     force, words = run.chance(0.3), " ".join([package.name, *map(short, terms)])
     return Step(gate, words, lambda: pipeline.save(gate, plan(), force), force=force, **more)
+
+
+def _reworked(run, gate, package, wanted, terms, **more):
+    """A third go through a job, as they would if the term had many uses."""
+
+    def in_a_job():
+        job = start_refactoring(gate, package, replace(wanted, force=step.force))
+        worker.run_job(str(job.pk))
+        job.refresh_from_db()
+        if job.state != Job.State.DONE:
+            assert job.refused, job.error
+            raise Invalid(job.error)
+        if (told := REFACTOR.result_of(job).told).conflict:
+            raise CheckFailed(told.conflict)
+        return SaveResult(told.change, told.proposal, cautions=tuple(told.warnings))
+
+    step = _planned(run, gate, package, terms, lambda: plan_of(gate, package, wanted), **more)
+    if crc32(step.words.encode()) % 3 == 0:
+        step.do = in_a_job
+    return step
 
 
 def _about(run, term, notes=False):
@@ -40,12 +68,12 @@ def rename(run):
     gate, package = run.editing()
     term, stub = run.term(gate, package, own=True), run.chance(0.2)
     new = run.pick(sorted(run.former[term])) if run.former[term] and run.chance(0.4) else run.new_iri(package)
-    return _planned(
+    return _reworked(
         run,
         gate,
         package,
+        Refactoring("rename", term, new, stub=stub),
         [term, new, *["with a stub"] * stub],
-        lambda: refactoring.renaming(gate, package, term, new, stub=stub),
         ends=[("rename", term, new)],
         # Going back to a former IRI takes the marks off its stub.
         may_remove=lambda each: new in run.ever_declared and not each.is_logical and _about(run, term)(each),
@@ -66,7 +94,7 @@ def merging_step(run, gate, package, term):
         return _about(run, term)(each) and (not each.is_logical or each.says_nothing or _is_disjointness(each))
 
     more = {"ends": [("merge", term, into)], "may_remove": may_remove}
-    return _planned(run, gate, package, [term, into], lambda: refactoring.merging(gate, package, term, into), **more)
+    return _reworked(run, gate, package, Refactoring("merge", term, into), [term, into], **more)
 
 
 @action(2)
@@ -78,9 +106,7 @@ def deprecate(run):
 def deprecating_step(run, gate, package, term):
     heir = run.other_class(gate, package, term) if run.chance(0.6) else ""
     more = {"ends": [("deprecate", term, heir)], "may_remove": _about(run, term)}
-    return _planned(
-        run, gate, package, [term, heir], lambda: refactoring.deprecating(gate, package, term, heir), **more
-    )
+    return _reworked(run, gate, package, Refactoring("deprecate", term, heir), [term, heir], **more)
 
 
 @action(2)
@@ -88,7 +114,7 @@ def delete(run):
     gate, package = run.editing()
     term = run.term(gate, package, own=True)
     more = {"ends": [("delete", term, "")], "may_remove": _about(run, term, notes=True)}
-    return _planned(run, gate, package, [term], lambda: refactoring.deleting(gate, package, term), **more)
+    return _reworked(run, gate, package, Refactoring("delete", term), [term], **more)
 
 
 @action(2)
