@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 
 from tests.support.browser import follow, pick, pond_page, press
 from tests.support.site import POND
+from tests.support.wiki import classes, document, iri
 
 
 def item(page, name):
@@ -187,3 +188,30 @@ def test_a_selection_is_moved_and_a_grid_takes_others_changes(visit, pond):
         ada.get_by_label(f"Select {name}", exact=True).check()
     press(ada, "Make disjoint…")
     expect(ada.locator("#preview .added")).to_contain_text("pond snail")
+
+
+def test_imported_terms_are_picked_by_their_whole_name_and_relabelled_in_their_home(site, visit, tmp_path):
+    label = 'AnnotationAssertion(rdfs:label :Leg "Leg")'
+    (tmp_path / "limbs.ofn").write_bytes(document("limbs", classes("Leg", "LegBone") + label))
+    (tmp_path / "horses.ofn").write_bytes(
+        document("horses", classes("Shin") + "SubClassOf(:Shin limbs:LegBone)", ["limbs"])
+    )
+    site.run("import", tmp_path / "horses.ofn", tmp_path / "limbs.ofn", "--ontology", "horses")
+    page = visit("ada")
+    page.goto(f"/p/horses/term?iri={quote(iri('horses:Shin'), safe='')}")
+    page.get_by_label("Change the parent here").click()
+    page.get_by_label("Another parent of Shin").fill("Leg")
+    expect(page.locator("#suggestions").get_by_role("option").first).to_contain_text("LegBone")
+    keys(page, "Enter")
+    expect(page.get_by_label("Another parent of Shin")).to_have_value("Leg")
+    keys(page, "Enter")
+    follow(page.locator("#axioms"), "Leg")
+    expect(heading(page)).to_have_text("Leg")
+
+    keys(page, "F2")
+    expect(page.locator("#in-place")).to_contain_text("This changes it in limbs")
+    page.keyboard.type("Hind leg\n")
+    expect(heading(page)).to_have_text("Hind leg")
+    page.get_by_label("Which tree").select_option(label="Inferred")
+    expect(item(page, "Hind leg")).to_be_visible()
+    expect(page.locator("#tree-state")).to_be_empty()
