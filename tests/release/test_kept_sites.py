@@ -38,6 +38,14 @@ marks = {generation.current(), Package.objects.update(queue="") and generation.c
 print(len(marks), all(marks))"""
 
 
+# Release 0.1.0 made this link for its kept site.
+OPENS_LINK = """
+from django.test import Client, override_settings
+with override_settings(SECRET_KEY="only for this kept site", PASSWORD_RESET_TIMEOUT=10**10):
+    page = Client(HTTP_HOST="localhost").get("/password/2/dkjtd9-f1a81ec8ec12fc1510d69d3af9ee145f")
+print("For the account bert" in page.text)"""
+
+
 def assert_whole(site, kept):
     site.run("check")
     calls = [json.loads(line) for line in (kept / "replies.jsonl").read_text(encoding="utf-8").splitlines()]
@@ -51,6 +59,8 @@ def assert_whole(site, kept):
         f"from django.contrib.auth import authenticate; print(authenticate(username='bert', password={PASSWORD!r}))"
     )
     assert site.shell(program + RENEWS) == "bert\n2 True\n"
+    if kept.name == "0.1.0":
+        assert site.shell(OPENS_LINK) == "True\n"
 
 
 @pytest.mark.parametrize("kept", KEPT, ids=lambda path: path.name)
