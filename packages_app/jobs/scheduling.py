@@ -47,7 +47,7 @@ class _Load:
 
     def __init__(self, queue: str, pool: WorkerPool) -> None:
         held = Job.objects.filter(pool__gt="", due__gt=timezone.now())
-        rows = list(held.values_list("queue", "party", "pool", "pool_size", "kind", named=True))
+        rows = list(held.only("queue", "party", "pool", "pool_size", "kind"))
         here = [row for row in rows if row.queue == queue]
         sizes = {row.pool: row.pool_size for row in here} | {pool.name: pool.processes}
         parties = [row.party for row in rows if row.pool in sizes]

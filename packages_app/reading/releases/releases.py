@@ -44,7 +44,7 @@ class Notes:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ReleaseComparison:
     """`counts` are the lengths of its `Notes`, and `pairs` has one for each term that differs."""
 
     counts: dict[str, int]
@@ -123,7 +123,7 @@ def differ_in_at_most(count: int, old: Snapshot, new: Snapshot) -> bool:
     return len(_changed_keys(_live(old), _live(new), count + 1)) <= count
 
 
-def compare(gate: Gate, old: Snapshot, new: Snapshot) -> Comparison:
+def compare(gate: Gate, old: Snapshot, new: Snapshot) -> ReleaseComparison:
     """Term by term, so a page that only moved to another package is no difference."""
     changed = _changed_keys(_live(old), _live(new))
     by_key: dict[int, _Versions] = {}
@@ -131,11 +131,11 @@ def compare(gate: Gate, old: Snapshot, new: Snapshot) -> Comparison:
         for key, pk in _live(snapshot).filter(key__among=changed).order_by("pk").values_list("key", "pk"):
             by_key.setdefault(key, ([], []))[side].append(pk)
     pairs = [pair for pair, _ in _steps(gate, _hidden(old, new), list(by_key.values()))]
-    return Comparison({kind: len(noted) for kind, noted in vars(notes_between(old, new)).items()}, pairs)
+    return ReleaseComparison({kind: len(noted) for kind, noted in vars(notes_between(old, new)).items()}, pairs)
 
 
 def differences(
-    gate: Gate, old: Snapshot, new: Snapshot, found: Comparison, offset: int = 0, limit: int = 50
+    gate: Gate, old: Snapshot, new: Snapshot, found: ReleaseComparison, offset: int = 0, limit: int = 50
 ) -> Listing[PageDiff]:
     steps = [step for _, step in _steps(gate, _hidden(old, new), found.pairs[offset : offset + limit])]
     return Listing(diffs_of(gate, steps), len(found.pairs) > offset + limit)

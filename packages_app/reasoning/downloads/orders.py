@@ -190,7 +190,7 @@ class PagesOrder(_Order, frozen=True, tag="pages"):
 
 
 class ComparisonOrder(_Order, frozen=True, tag="comparison"):
-    """The `Comparison` from this release to the subject, as JSON."""
+    """The `ReleaseComparison` from this release to the subject, as JSON."""
 
     ontology: str
     release: str

@@ -210,7 +210,7 @@ def compare(request: HttpRequest, gate: Gate, ontology_name: str, name: str) -> 
         earlier, later = sorted([release, releases.find_release(gate, *other.split("/"))], key=lambda each: each.pk)
     subject = Exportable.released(gate, later) if later else Exportable(now)
     (file,) = obtain(gate, subject, ComparisonOrder(earlier.ontology_name, earlier.name)).files
-    found = msgspec.json.decode(file.read(), type=releases.Comparison)
+    found = msgspec.json.decode(file.read(), type=releases.ReleaseComparison)
     old, new = releases.release_snapshot(gate, earlier), subject.snapshot(gate)
     pages = releases.differences(gate, old, new, found, offset_of(request), PAGE_SIZE)
     context = {"old": earlier, "new": later, "pages": pages, "counts": found.counts, "section": "releases"}
