@@ -1,10 +1,13 @@
 """What programs and curators wait for: many pages in one call, SPARQL beside pyoxigraph, and a proposal's review."""
 
+import os
 import shutil
 import tempfile
+import time
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlencode
-from urllib.request import Request, urlopen
+from urllib.request import urlopen
 
 import pyoxigraph
 
@@ -58,11 +61,14 @@ def restart() -> None:
     """The first query on GO after a start, beside release 0.1.0. Needs a clone that has the release's commit."""
 
     def first(home: Path, query: str) -> float:
-        # As a member, since a visitor's query gives way to all else on the machine.
-        headers = {"Authorization": f"Bearer {wikint(home, 'token', 'admin').strip()}"}
         with serving(home) as url:
-            urlopen(Request(url, headers=headers)).read()
-            return _seconds_of(query, url, headers)
+            # A process that is still starting would count.
+            urlopen(url).read()
+            while _is_busy(server := Path("/proc", (home / "serve.pid").read_text())):
+                pass
+            before = _processor_seconds(server)
+            _seconds_of(query, url)
+            return sum(seconds - before.get(each, 0) for each, seconds in _processor_seconds(server).items())
 
     with tempfile.TemporaryDirectory() as folder:
         code, file = Path(folder, "release"), corpus("ontologies", "go.obo.gz").resolve()
@@ -70,14 +76,31 @@ def restart() -> None:
         with as_the_release(code), site_with("go", file, kept_as="go-0.1.0") as old:
             home, release = Path(shutil.copytree(old, Path(folder, "home"))), first(old, QUERY)
         cases = {"The first ever": QUERY, "After a restart": QUERY, "One that reads any predicate": ANY_PREDICATE}
-        print_heading(["The first query", "Seconds", "In 0.1.0", "Ratio"])
+        print_heading(["The first query", "Processor, s", "In 0.1.0", "Ratio"])
         for title, query in cases.items():
             print_row([title, ours := first(home, query), release, ours / release])
 
 
-def _seconds_of(query: str, url: str, headers: dict[str, str] | None = None) -> float:
-    request = Request(f"{url}/sparql?{urlencode({'package': 'go', 'query': query})}", headers=headers or {})
-    return timed(lambda: urlopen(request).read())
+def _seconds_of(query: str, url: str) -> float:
+    return timed(lambda: urlopen(f"{url}/sparql?{urlencode({'package': 'go', 'query': query})}").read())
+
+
+def _is_busy(process: Path) -> bool:
+    before = sum(_processor_seconds(process).values())
+    time.sleep(1)
+    return sum(_processor_seconds(process).values()) - before > 0.03
+
+
+def _processor_seconds(process: Path) -> dict[Path, float]:
+    """So far, of a process and of each below it but for the workers. `process` is its folder in /proc."""
+    found = {}
+    with suppress(OSError):
+        if b"\0worker\0" not in (process / "cmdline").read_bytes():
+            ticks = (process / "stat").read_text().rpartition(")")[2].split()[11:13]
+            found[process] = sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK")
+            for pid in (pid for each in process.glob("task/*/children") for pid in each.read_text().split()):
+                found |= _processor_seconds(Path("/proc", pid))
+    return found
 
 
 def proposals() -> None:

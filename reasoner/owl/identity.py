@@ -7,6 +7,7 @@ from reasoner.owl.constraints import FormulaName
 from reasoner.owl.entities import IRI, Entity, Literal, Value
 
 _ORDERED_FIELDS = frozenset({"properties", "arguments", "parts"})
+_NAMED = (Entity, IRI)
 
 
 def identity(value: Value) -> str:
@@ -15,8 +16,8 @@ def identity(value: Value) -> str:
     Annotations count, and how a formula spells a term doesn't.
     Sorting by it gives an order that doesn't depend on the hash seed.
     """
-    if isinstance(value, Entity | IRI):
-        return f"{type(value).__name__}{_sized(value.iri)}"
+    if isinstance(value, _NAMED):
+        return f"{type(value).__name__}<{value.iri}>{len(value.iri)}"
     if isinstance(value, FormulaName):
         return identity(value.term)
     if isinstance(value, Literal):
@@ -38,6 +39,8 @@ def _field(name: str, content: Any) -> str:
     if isinstance(content, Value):
         return identity(content)
     if isinstance(content, tuple):
+        if not content:
+            return "[]"
         parts = [_sized(item) if type(item) is str else identity(item) for item in content]
         return f"[{' '.join(parts if name in _ORDERED_FIELDS else sorted(set(parts)))}]"
     return _sized(str(content))

@@ -29,6 +29,7 @@ from packages_app.reading.files.forecast import hiding_digest_of
 from packages_app.reasoning.checks.edit_check import in_words
 from packages_app.storage.pages import store
 from reasoner import owl
+from reasoner.syntax.documents import without_collection
 from reasoner.syntax.functional import write_axiom
 from reasoner.syntax.manchester import render_text
 
@@ -131,7 +132,7 @@ def _whole_plan(gate: Gate, package: Package, given: Refactoring, most: int | No
 def _refactor(run: Run, given: Refactoring) -> _StoredOutcome:
     digest = hiding_digest_of(run.gate())
     for _ in range(TRIES - 1):
-        with suppress(EditConflict):
+        with suppress(EditConflict), without_collection():
             return _StoredOutcome(_attempt(run, given, digest), digest)
     return _StoredOutcome(_attempt(run, given, digest), digest)
 

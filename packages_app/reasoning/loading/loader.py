@@ -185,8 +185,9 @@ class Loader:
             packages += [target for target in dict.fromkeys(targets.values()) if target and target not in packages]
             missing += [iri for iri, target in targets.items() if target is None]
         sealed = outside_packages.sealed_in(self.graph, origin, packages)
-        pages = PageSource([pk for pk in packages if pk not in sealed], self.at, self.pages.budget, edits)
-        pages.share_with(self.pages)
+        pages = PageSource(
+            [pk for pk in packages if pk not in sealed], self.at, self.pages.budget, edits, self.pages.reads
+        )
         return type(self)(self.graph, pages, missing, sealed)
 
     def limits(self) -> Limits:

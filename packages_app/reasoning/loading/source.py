@@ -3,6 +3,7 @@
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
+from typing import NamedTuple
 
 from django.db import connection
 from django.db.models import Q, QuerySet
@@ -76,6 +77,17 @@ _all_live = Prepared(lambda at, packages: _live(at, packages).values_list("pk"))
 _of_subjects = Prepared(lambda at, packages, keys: _live(at, packages).filter(key__among=keys).values_list("pk"))
 
 
+class _LaidOver(NamedTuple):
+    """What these very edits made of some packages at a change."""
+
+    edits: Sequence[Edit]
+    state: tuple[int, ...]
+    pages: dict[int, Logic]
+    rows: dict[int, list[Row]]
+    replaced: set[int]
+    changed: list[owl.Axiom]
+
+
 class Reads:
     """What sources have read, for others to use: a version never changes, nor does what held at a change."""
 
@@ -83,6 +95,7 @@ class Reads:
         self.pages: dict[int, Logic] = {}
         # By change and packages, and then by key.
         self.rows: dict[tuple[int, ...], dict[int, list[Row]]] = defaultdict(dict)
+        self.last_laid: _LaidOver | None = None
 
 
 class PageSource:
@@ -91,7 +104,9 @@ class PageSource:
     It is the `DataSource` of islands. `changed` are the axioms that the edits add or remove.
     """
 
-    def __init__(self, packages: Sequence[int], at: int, budget: Budget, edits: Sequence[Edit] = ()) -> None:
+    def __init__(
+        self, packages: Sequence[int], at: int, budget: Budget, edits: Sequence[Edit] = (), reads: Reads | None = None
+    ) -> None:
         self.packages, self.at, self.budget = packages, at, budget
         self.places: dict[owl.Axiom, Place] = {}
         self.changed: list[owl.Axiom] = []
@@ -99,12 +114,19 @@ class PageSource:
         self.loaded: dict[int, int] = {}
         self._order = {package: number for number, package in enumerate(packages)}
         self._held: dict[int, Logic] = {}
-        self.reads = Reads()
+        self.reads = reads or Reads()
         self._has: dict[PageFeature, bool] = {}
         self._edited: dict[int, Logic] = {}
         self._edited_rows: dict[int, list[Row]] = defaultdict(list)
         self._replaced: set[int] = set()
-        self._lay_over([edit for edit in edits if edit.package.pk in self._order])
+        laid, state = self.reads.last_laid, (at, *packages)
+        if laid and laid.edits is edits and laid.state == state:
+            _, _, self._edited, self._edited_rows, self._replaced, self.changed = laid
+        elif edits:
+            self._lay_over([edit for edit in edits if edit.package.pk in self._order])
+            self.reads.last_laid = _LaidOver(
+                edits, state, self._edited, self._edited_rows, self._replaced, self.changed
+            )
 
     def _lay_over(self, edits: Sequence[Edit]) -> None:
         by_page: dict[tuple[int, str], list[Edit]] = defaultdict(list)
