@@ -7,12 +7,14 @@ import subprocess
 import sys
 from importlib import import_module
 from pathlib import Path
+from types import SimpleNamespace
 from typing import get_args, get_type_hints
 
 from django.apps import apps
 
 from packages_app.models import Inference, InferredFact, Page, PageVersion, RankedTerm, Step
 from packages_app.storage.pages.store import Stored
+from packages_app.web.assistants.server import CodeFlow
 
 ROOT = Path(__file__).parents[3]
 FRONTS = ("packages_app/web", "packages_app/api", "events_app/web", "events_app/templatetags", "events_app/rpc.py")
@@ -90,6 +92,19 @@ def test_views_and_methods_make_no_query_on_pages_or_indexes():
         assert used.isdisjoint({"versions", *relations}), path
 
 
+def is_ours(thing):
+    return getattr(thing, "__module__", "").startswith(("packages_app", "events_app"))
+
+
+def own_hints(thing):
+    """Without those that a class inherits from a library, which may name what only a type checker imports."""
+    late = {"CodeFlow": CodeFlow}
+    owners = filter(is_ours, reversed(thing.__mro__)) if inspect.isclass(thing) else [thing]
+    stated = ((inspect.get_annotations(each), vars(sys.modules[each.__module__])) for each in owners)
+    found = (get_type_hints(SimpleNamespace(__annotations__=own), names, late) for own, names in stated)
+    return {name: hint for hints in found for name, hint in hints.items()}
+
+
 def test_nothing_that_a_view_or_method_imports_hands_it_a_stored_page():
     """mypy doesn't look inside a list or a `dict[str, object]` on its way to a template, so none may get that far."""
     seen = set()
@@ -98,11 +113,10 @@ def test_nothing_that_a_view_or_method_imports_hands_it_a_stored_page():
         assert not (inspect.isclass(thing) and issubclass(thing, Stored)), " > ".join(way)
         for part in get_args(thing):
             check(part, way)
-        is_ours = getattr(thing, "__module__", "").startswith(("packages_app", "events_app"))
-        if not is_ours or not (inspect.isclass(thing) or inspect.isfunction(thing)) or thing in seen:
+        if not is_ours(thing) or not (inspect.isclass(thing) or inspect.isfunction(thing)) or thing in seen:
             return
         seen.add(thing)
-        hints, way = get_type_hints(thing), [*way, thing.__qualname__]
+        hints, way = own_hints(thing), [*way, thing.__qualname__]
         if inspect.isfunction(thing):
             check(hints.get("return"), way)
             return

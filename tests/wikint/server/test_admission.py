@@ -51,6 +51,7 @@ def test_a_visitors_request_is_stopped_at_its_limit_and_a_members_is_not(setting
     assert send(application, RequestFactory().get("/search?q=dog"))[0] == 200
 
 
+@committing
 def test_a_flood_from_one_address_turns_away_only_its_own_requests():
     release = threading.Event()
 
