@@ -1,12 +1,14 @@
 """The lanes and limits in front of Django, which hold under any WSGI server."""
 
 import json
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from ipaddress import ip_network
 from types import SimpleNamespace
 
 import pytest
+import yaml
 from django.core.exceptions import ImproperlyConfigured
 from django.core.handlers.wsgi import WSGIHandler
 from django.test import RequestFactory
@@ -17,6 +19,7 @@ from packages_app.errors import Busy
 from packages_app.jobs.waits import polls
 from packages_app.waiting import current_turn
 from tests.support.peers.programs import wait_until
+from tests.support.site import ROOT
 from tests.support.wiki import person
 from wikint import environment
 from wikint.server import lanes, proxies, turns
@@ -173,6 +176,15 @@ def test_the_sender_behind_proxies(trusted, peer, forwarded, sender, settings, m
     environ = {"REMOTE_ADDR": peer, "HTTP_X_FORWARDED_FOR": forwarded}
     proxies.resolve_sender(environ)
     assert environ == {"REMOTE_ADDR": sender}
+
+
+def test_under_compose_the_hosts_proxy_is_believed(settings, monkeypatch):
+    """Docker hands on a published port's connections from the gateway, the first address of the network."""
+    text = re.sub(r"\$\{\w+:-([^}]*)\}", r"\1", (ROOT / "compose.yaml").read_text())
+    compose = yaml.safe_load(text)
+    gateway = next(ip_network(compose["networks"]["default"]["ipam"]["config"][0]["subnet"]).hosts())
+    trusted = compose["services"]["site"]["environment"]["WIKINT_PROXY"]
+    test_the_sender_behind_proxies(trusted, str(gateway), "192.0.2.7", "192.0.2.7", settings, monkeypatch)
 
 
 def test_ignored_headers_are_told_once(settings, monkeypatch, caplog):
