@@ -38,7 +38,7 @@ class Prepared:
         listed = _as_json if database.vendor == "sqlite" else sorted
         sent = [each if isinstance(each, int) else listed(each) for each in arguments]
         known = statements.rows_read()
-        key = known is not None and (self, *(tuple(each) if isinstance(each, list) else each for each in sent))
+        key: tuple[Any, ...] = (self, *(tuple(each) if isinstance(each, list) else each for each in sent))
         if known and key in known:
             return finish(list(known[key]))
         with database.cursor() as cursor:

@@ -9,11 +9,13 @@ from django.db import connection, transaction
 from django.db.models import F
 
 from packages_app.models import Clock
+from packages_app.models.prepared import Prepared
 from packages_app.storage.pages.store import newest_change
 
 # SQLite makes writers poll for its lock, so some would starve; the threads of one process queue here instead.
 _queue = threading.Lock()
 _held: ContextVar[bool] = ContextVar("write_lock_held", default=False)
+_locked_clock = Prepared(lambda: Clock.objects.select_for_update().filter(pk=1).values_list("pk"))
 
 
 @contextmanager
@@ -29,7 +31,7 @@ def write_lock() -> Iterator[None]:
         with transaction.atomic():
             # First of all that runs on commit, since the rest may be slow or take the lock again.
             transaction.on_commit(place.close)
-            while not Clock.objects.select_for_update().filter(pk=1).values_list("pk"):
+            while not _locked_clock():
                 Clock.objects.get_or_create(pk=1)
             token = _held.set(True)
             try:

@@ -11,6 +11,7 @@ from packages_app.actions.commit.transactions import record
 from packages_app.jobs import dispatch
 from packages_app.jobs.kinds import NoParameters, all_kinds
 from packages_app.models import Change, Flag, Job, Package, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reasoning.checks.edit_check import EVERYTHING, Check, affected
 from packages_app.reasoning.checks.effects import Effects, net_of_renames
 
@@ -73,13 +74,16 @@ def open_conflicts(within: int) -> QuerySet[Flag]:
     return Flag.objects.filter(within=within, settled=None)
 
 
+_open_terms = Prepared(lambda within: open_conflicts(within).values_list("pk", "term"))
+
+
 def _settle(within: int, effects: Effects, number: int) -> None:
     gone = {
         *effects.mended,
         *effects.no_longer_unranked,
         *([EVERYTHING] if effects.consistent and not effects.stopped else []),
     }
-    settled = [pk for pk, term in open_conflicts(within).values_list("pk", "term") if term in gone]
+    settled = [pk for pk, term in _open_terms(within) if term in gone]
     if settled:
         Flag.objects.filter(pk__among=settled).update(settled=number)
 

@@ -24,6 +24,7 @@ from packages_app.jobs.queues import Queue, send_task
 from packages_app.jobs.stored import statement_of
 from packages_app.jobs.worker import WorkerHook
 from packages_app.models import Job, Mention, Package, PageVersion, PairedSite, StandIn, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reasoning.federation.outside_packages import known_to
 from packages_app.storage.rankings.rankings import Rankings
 from packages_app.storage.write_lock import tick, write_lock
@@ -38,9 +39,12 @@ SECONDS_FOR_STATES = 5.0
 _MOST_RACES = 20
 
 
+_any_stand_in = Prepared(lambda: StandIn.objects.values_list("pk")[:1])
+
+
 def bring_up_to_date(roots: Iterable[int], about: Iterable[owl.Value] | None = ()) -> None:
     """For questions on the terms in `about`, or with None on all terms. What fails is noted, and becomes a gap."""
-    if StandIn.objects.exists():
+    if _any_stand_in():
         _Follower(list(roots), None if about is None else set(map(key_of, terms_in(*about)))).run()
 
 

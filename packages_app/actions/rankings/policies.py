@@ -15,6 +15,7 @@ from packages_app.jobs.kinds import JobKind, as_stored
 from packages_app.jobs.queues import Queue
 from packages_app.jobs.stored import package_of
 from packages_app.models import PACKAGE_PAGE, Job, Package, PageVersion, Policies, Role, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reasoning.loading.loader import knowledge_of
 from packages_app.reasoning.questions.result_filter import ResultFilter
@@ -43,9 +44,12 @@ class Settle(msgspec.Struct):
     automatic: bool
 
 
+_automatic = Prepared(lambda packages: Policies.objects.filter(package__among=packages, automatic_as__is_active=True))
+
+
 def _settle_later(site: Gate, touched: set[int]) -> None:
     """Where a manager has chosen to settle each new conflict. One job that still waits is enough."""
-    for policies in Policies.objects.filter(package__among=touched, automatic_as__is_active=True):
+    for policies in _automatic(touched):
         gate, package = Gate.of(policies.automatic_as), policies.package
         if not SETTLE.jobs(package=package, state=Job.State.QUEUED).exists():
             try:

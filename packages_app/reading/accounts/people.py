@@ -10,6 +10,7 @@ from packages_app.access.gate import Gate
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, NotFound
 from packages_app.models import Admission, Membership, Orcid, Package, Role, Token
+from packages_app.models.prepared import Prepared
 from packages_app.reading.accounts.agents import answers_for
 from packages_app.reading.history.history import recent_changes
 from packages_app.reading.pages.listing import Listing
@@ -49,8 +50,11 @@ def admission() -> Admission.Rule:
     return Admission.Rule((Admission.objects.first() or Admission()).rule)
 
 
+_orcid = Prepared(lambda user: Orcid.objects.filter(user=user).order_by("pk").values_list("digits")[:1])
+
+
 def orcid_of(user: User) -> str:
-    return Orcid.objects.filter(user=user).values_list("digits", flat=True).first() or ""
+    return next(iter(_orcid.flat(user.pk)), "")
 
 
 def require_login(gate: Gate) -> None:

@@ -8,22 +8,31 @@ from packages_app.access.restrict import restrict
 from packages_app.content.conventions import OBO_DEFINITION, conventions_of
 from packages_app.content.mentions import terms_in
 from packages_app.content.summary import fold, summarise
-from packages_app.models import HouseRule, Name, Package
+from packages_app.models import PACKAGE_PAGE, HouseRule, Name, Package, PageVersion, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reading.projects.checks import checked_scope, settings_of
 from packages_app.reading.report.current import remembered_report, whole_report
 from packages_app.reading.report.excerpt import Excerpt
 from packages_app.reading.report.foresight import edited, new_rows, proposed
 from packages_app.reading.report.rules import profile_with, rule_of
-from packages_app.reading.terms.entries import term_pages
 from packages_app.reading.terms.names import WikiNames
 from packages_app.reasoning.checks.house_rules import MOST_NAMED, RuleBreach, listed, rules_of
 from packages_app.reasoning.loading.source import Edit
+from packages_app.storage.pages.store import Stored
 from reasoner.owl import skos
 from reasoner.projects.checks import ReportSettings
 from reasoner.report import PROFILES, Row, Rule
 
 # A larger change is an upload or a rework, whose faults are better read in the report.
 MOST_PAGES_WARNED_OF = 1000
+_called = Prepared(
+    lambda packages, folded: (
+        PageVersion.objects.live()
+        .filter(package__within=packages, pk__in=Name.objects.filter(folded__among=folded).values("version"))
+        .exclude(key=key_of(PACKAGE_PAGE))
+        .values_list("pk")
+    )
+)
 
 
 def breaches_by(
@@ -112,14 +121,12 @@ def _taken_as_synonyms(gate: Gate, package: Package, edits: Sequence[Edit]) -> d
         return {}
     scope, holders = checked_scope(gate, package), defaultdict(set)
     removed = {(edit.package.pk, edit.term): set(edit.remove) for edit in edits}
-    folded = sorted({fold(label) for _, label in labels})
-    for start in range(0, len(folded), 500):
-        named = Name.objects.filter(folded__in=folded[start : start + 500]).values("version")
-        for page in restrict(gate, term_pages(gate, scope.shown).filter(pk__in=named), scope):
-            lines = [line for line in page.lines if line not in removed.get((page.package, page.iri), ())]
-            summary = summarise(page.iri, lines, conventions_of(gate.graph.packages[page.package]))
-            for synonym in () if summary.deprecated else summary.synonyms:
-                holders[synonym.strip().casefold()].add(page.iri)
+    named = _called.flat(scope.shown, {fold(label) for _, label in labels})
+    for page in restrict(gate, Stored.stream_ids(named), scope):
+        lines = [line for line in page.lines if line not in removed.get((page.package, page.iri), ())]
+        summary = summarise(page.iri, lines, conventions_of(gate.graph.packages[page.package]))
+        for synonym in () if summary.deprecated else summary.synonyms:
+            holders[synonym.strip().casefold()].add(page.iri)
     found = {}
     for term, label in labels:
         if others := sorted(holders[label.strip().casefold()] - {term}):

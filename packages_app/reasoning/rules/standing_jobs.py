@@ -1,9 +1,10 @@
 """The job that keeps a package's standing queries, and its report of shortfalls, current."""
 
 from types import NoneType
-from typing import Literal
+from typing import Any, Literal
 
 import msgspec
+from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
 from packages_app.jobs import dispatch
@@ -12,6 +13,7 @@ from packages_app.jobs.queues import Queue
 from packages_app.jobs.runs import Run
 from packages_app.jobs.stored import package_of
 from packages_app.models import Package, Round, Shortfalls, StandingQuery, StandingRow
+from packages_app.models.prepared import Prepared
 from packages_app.reasoning.loading.loader import StoredGap
 from packages_app.reasoning.rules import standing
 from packages_app.storage.write_lock import write_lock
@@ -76,9 +78,14 @@ def _store(query: StandingQuery, rows: set[str]) -> None:
         StandingRow.objects.bulk_create(new, batch_size=2000)
 
 
+@Prepared
+def _followed(packages: list[int]) -> QuerySet[Any, Any]:
+    queries = StandingQuery.objects.filter(package__among=packages).order_by().values_list("package")
+    return queries.union(Shortfalls.objects.filter(package__among=packages).order_by().values_list("package"))
+
+
 def _start_after_edit(gate: Gate, touched: set[int]) -> None:
-    followed = (model.objects.filter(package__among=touched) for model in (StandingQuery, Shortfalls))
-    for pk in sorted({pk for rows in followed for pk in rows.values_list("package", flat=True)}):
+    for pk in sorted(_followed.flat(touched)):
         dispatch.share(gate, STANDING, gate.graph.packages[pk], StandingUpdate())
 
 

@@ -5,6 +5,11 @@ import hashlib
 from django.db.models import Q
 
 from packages_app.models import Change, PageVersion, Upload
+from packages_app.models.prepared import LATEST, Prepared
+
+_last_undoing = Prepared(
+    lambda change, at: Change.objects.filter(undoes=change, number__lte=at).order_by("-number").values_list("pk")[:1]
+)
 
 
 def last_upload(package: int, at: int | None = None) -> Upload | None:
@@ -25,10 +30,9 @@ def began_as_a_file(package: int) -> bool:
 
 
 def _is_undone(change: int | None, at: int | None) -> bool:
-    published = Change.objects.filter(Q(number__isnull=False) if at is None else Q(number__lte=at))
     undone = False
     while change is not None:
-        change = published.filter(undoes=change).order_by("-number").values_list("pk", flat=True).first()
+        change = next(iter(_last_undoing.flat(change, LATEST if at is None else at)), None)
         undone ^= change is not None
     return undone
 
