@@ -1,4 +1,4 @@
-"""The commonest requests on CL and GO, beside release 0.1.0; and pages on GO, beside a site with pizza alone.
+"""The commonest requests on CL and GO, beside release 0.1.0; and the tree, search and check on GO, beside pizza.
 
 The comparison with the release needs a clone that has its commit. All sites are classified.
 """

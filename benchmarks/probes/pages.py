@@ -25,7 +25,6 @@ def reading(name: str) -> dict[str, tuple[float, int]]:
     package = gate.package(name)
     terms = describe(gate, package, [term.iri for term in random_classes(package, SAMPLE)]).values()
     kinds = {
-        "A term's page": [address("term", package, iri=term.iri) for term in terms],
         "A level of the tree": [address("browse", package, under=term.iri) for term in terms],
         "A search": [address("search", q=term.label, package=name) for term in terms],
     }
