@@ -102,9 +102,10 @@ def test_the_shortcuts_find_what_the_whole_check_does(monkeypatch, seeds):
         with transaction.atomic():
             body = [classes(*NAMES), "SubClassOf(:F ObjectHasValue(:r :a))", *(axiom(chance) for _ in range(7))]
             zoo = upload("zoo", "\n".join(body))
-            classification_now(Gate.system(), zoo, Limits())
+            origin = upload("farm", axiom(chance), ["zoo"]) if chance.random() < 0.5 else zoo
+            classification_now(Gate.system(), origin, Limits())
             for _ in range(5):
-                with_and_without(zoo, random_edit(chance, zoo), monkeypatch, used)
+                with_and_without(origin, random_edit(chance, zoo), monkeypatch, used)
             transaction.set_rollback(True)
     assert all(used[which] >= len(seeds) / 2 for which in SHORTCUTS), used
 
