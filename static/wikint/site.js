@@ -66,8 +66,8 @@ function reload() {
   location.reload();
 }
 
-document.addEventListener("htmx:beforeOnLoad", (event) => {
-  if (event.detail.xhr.getResponseHeader("HX-Refresh") !== "true") return;
+function whenFinished(event) {
+  if (event.defaultPrevented || event.detail.xhr.getResponseHeader("HX-Refresh") !== "true") return;
   event.preventDefault();
   // A term's page brings itself up to date.
   if (!document.dispatchEvent(new Event("outdated", { cancelable: true }))) return;
@@ -78,7 +78,10 @@ document.addEventListener("htmx:beforeOnLoad", (event) => {
   button.append("Show the result");
   notice.append(event.target.dataset.finished ?? "It has finished.", button);
   event.target.replaceWith(notice);
-});
+}
+
+// On the element itself: it may have left the page when the answer comes, and htmx would then reload unasked.
+document.addEventListener("htmx:beforeRequest", ({ target }) => target.addEventListener("htmx:beforeOnLoad", whenFinished));
 
 const before = take("messages");
 if (before?.address === location.href) {

@@ -76,9 +76,21 @@ def test_the_reasoners_end_costs_neither_typing_nor_messages(visit, pond):
     expect(page.locator("[data-message]")).to_have_text("Saved.")
     expect(page.locator("[hx-get^='/jobs/']")).to_have_count(0)
 
+    # A term's page is brought up to date where it stands, which takes the waiting paragraph away.
+    page.wait_for_load_state()
+    page.locator("#search").fill("half a wor")
+    page.evaluate(WAIT_FOR, job)
+    expect(page.locator("[hx-get^='/jobs/']")).to_have_count(0)
+    expect(page.locator("[data-message]")).to_have_text("Saved.")
+    expect(page.locator("#search")).to_have_value("half a wor")
+
+    page.goto(f"/p/{pond}/settings")
+    with page.expect_navigation():
+        press(page, "Save")
+    told = page.locator("[data-message]").inner_text()
     with page.expect_navigation():
         page.evaluate(WAIT_FOR, job)
-    expect(page.locator("[data-message]")).to_have_text("Saved.")
+    expect(page.locator("[data-message]")).to_have_text(told)
 
     page.locator("#search").fill("half a wor")
     page.evaluate(WAIT_FOR, job)
@@ -86,7 +98,7 @@ def test_the_reasoners_end_costs_neither_typing_nor_messages(visit, pond):
     expect(page.locator("#search")).to_have_value("half a wor")
     with page.expect_navigation():
         press(page, "Show the result")
-    expect(page.locator("[data-message]")).to_have_text("Saved.")
+    expect(page.locator("[data-message]")).to_have_text(told)
     page.reload()
     expect(page.locator("[data-message]")).to_have_count(0)
 

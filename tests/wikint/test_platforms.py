@@ -15,6 +15,7 @@ from django.db import connection
 
 from packages_app.sparql import keeper
 from reasoner.errors import InputError
+from reasoner.sparql.queries import read_query
 from tests.support.peers.programs import wait_until
 from tests.support.site import EXAMPLE, Site
 from wikint.site import opened
@@ -68,7 +69,7 @@ def test_a_sparql_store_ends_past_its_memory_where_the_system_sets_no_limit():
     with theirs:
         process = subprocess.Popen([sys.executable, "-c", NOT_LINUX, str(theirs.fileno())], pass_fds=[theirs.fileno()])
     with process, Connection(ours.detach()) as channel, pytest.raises((EOFError, ConnectionError)):
-        channel.send_bytes(msgspec.msgpack.encode(keeper.SizeRequest()))
+        channel.send_bytes(msgspec.msgpack.encode(keeper.SizeRequest(read_query("ASK {}"))))
         channel.recv_bytes()
     assert process.returncode == 0
 
