@@ -18,7 +18,6 @@ import time
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
-from functools import partial
 from http.client import HTTPConnection, HTTPException
 from multiprocessing.connection import Connection
 from pathlib import Path
@@ -69,7 +68,7 @@ class Visitors:
         for kind, (_, step) in kinds.items():
             if kind.startswith(("A batch", "An endless")):
                 # The second, since the first starts a process or loads GO.
-                alone[kind] = [timed(partial(self.refused, step, f"198.51.100.{next(numbers)}")) for _ in range(2)][-1]
+                alone[kind] = [self.once(step, f"198.51.100.{next(numbers)}") for _ in range(2)][-1]
         for kind, (count, step) in kinds.items():
             for _ in range(count):
                 threading.Thread(target=self.repeat, args=(kind, step, f"192.0.2.{next(numbers)}"), daemon=True).start()
@@ -78,8 +77,10 @@ class Visitors:
         self.stopping.set()
         pipe.send((sum(map(_is_open, idle)), {kind: list(self.outcomes[kind]) for kind in kinds}, alone))
 
-    def refused(self, step: Callable[[str], Answer], address: str) -> None:
-        assert _is_refusal(*step(address))
+    def once(self, step: Callable[[str], Answer], address: str) -> str:
+        began = time.perf_counter()
+        outcome = "refused" if _is_refusal(*step(address)) else "answered"
+        return f"{outcome} in {time.perf_counter() - began:.2f} s"
 
     def repeat(self, kind: str, step: Callable[[str], Answer], address: str) -> None:
         while not self.stopping.is_set():
@@ -193,6 +194,7 @@ def measure(home: Path, database: str) -> None:
             target=Visitors(url, terms).run, args=(theirs,), daemon=True
         )
         visitors.start()
+        theirs.close()
         with watching_memory(home) as memory:
             ours.recv()
             loaded = work(member, terms, SECONDS, chance)
@@ -210,7 +212,7 @@ def measure(home: Path, database: str) -> None:
         ]
         print_row([kind, *phases[0], *phases[1], ratio])
     print()
-    print_heading(["Visitors", "Refused when alone, s", "Outcomes in the crowd", "Median, s", "Longest refusal, s"])
+    print_heading(["Visitors", "Alone", "Outcomes in the crowd", "Median, s", "Longest refusal, s"])
     for kind, some in outcomes.items():
         counts = ", ".join(f"{count} {outcome}" for outcome, count in Counter(each for each, _ in some).most_common())
         longest = max((seconds for outcome, seconds in some if outcome == "refused"), default="")
