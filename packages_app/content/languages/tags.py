@@ -29,6 +29,8 @@ def _writing(tag: str) -> tuple[str, str]:
     locale = _locale(tag or "en")
     if not locale.getLanguage():
         return tag, ""
+    # Older ICUs would take iw, the former code of Hebrew, for another language.
+    locale.canonicalize()
     locale.addLikelySubtags()
     return locale.getLanguage(), locale.getScript()
 
