@@ -19,7 +19,8 @@ from tests.support.site import ROOT, Site
 from tests.support.wiki import classes, document
 from wikint.cluster import find_initdb
 
-HEAVY = 56
+# A classification is shared out only if over 3 s of it are left, so this leaves a margin for fast machines.
+HEAVY = 96
 CLASSIFY = """
 from packages_app.access.gate import Gate
 from packages_app.actions.questions.question_jobs import start_classify
