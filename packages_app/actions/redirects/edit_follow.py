@@ -192,6 +192,8 @@ class _Run:
         rows = rows.filter(old_key__among=map(key_of, self.gate.hidden(package.pk).visible(named)))
         since = dict(rows.values_list("old", "since"))
         proposed = {term for _, term in overlay_of(self.gate).pages}
+        if self.operation is Operation.RESTORE:
+            proposed -= {edit.term for edit in own if declares(edit.add)}
         for edit in (edit for edit in own if edit.term in since and edit.term not in proposed):
             unmarked = any(map(is_deprecation, edit.remove)) and not any(map(is_deprecation, edit.add))
             is_gone = edit.term not in self.options.stubs
