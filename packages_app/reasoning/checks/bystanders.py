@@ -53,8 +53,7 @@ def _is_whole(graph: PackageGraph, pk: int) -> bool:
 def _involved(graph: PackageGraph, packages: list[int], edits: Sequence[Edit], limits: Limits) -> set[int] | None:
     """Those whose pages can bear on what the edits do. None if any may."""
     old = Loader.as_of(store.newest_change(), packages, Budget(limits), graph)
-    new = Loader(graph, PageSource(packages, old.at, old.pages.budget, edits), ())
-    new.pages.share_with(old.pages)
+    new = Loader(graph, PageSource(packages, old.at, old.pages.budget, edits, old.pages.reads), ())
     reach = reach_of_changes(old, new, new.pages.changed, few(old))
     if reach is None or reach.individuals is None:
         return None

@@ -148,9 +148,6 @@ class PageSource:
             for key, detail in triggers.rows_of(package, lines):
                 self._edited_rows[key].append((key, detail, version))
 
-    def share_with(self, other: "PageSource") -> None:
-        self.reads = other.reads
-
     def changed_since(self, earlier: int, most: int) -> list[owl.Axiom] | None:
         """The axioms that came or went, or None if over `most` pages were written. It loads those that came."""
         written = PageVersion.objects.filter(
@@ -307,7 +304,7 @@ class ModuleSource:
         self._waiting: dict[int, list[Row]] = defaultdict(list)
         self._seen: set[int] = set()
         self._by_term: dict[owl.Entity, list[owl.Axiom]] = defaultdict(list)
-        self._ahead: dict[int, list[Row]] = {}
+        self._ahead: set[int] = set()
         self._rounds = 0
 
     def unconditional(self) -> list[owl.Axiom]:
@@ -317,24 +314,23 @@ class ModuleSource:
         keys = {key_of(term.iri) for term in terms} - self._known
         self._known |= keys
         ready = []
-        for row in [*self._rows(terms, keys), *(row for key in keys for row in self._waiting.pop(key, ()))]:
+        self._read_ahead(terms, keys)
+        for row in [*self._pages.rows(keys), *(row for key in keys for row in self._waiting.pop(key, ()))]:
             if lacking := [key for key in map(int, row[1].split()) if key not in self._known]:
                 self._waiting[lacking[0]].append(row)
             else:
                 ready.append(row[2])
         return [*(axiom for term in terms for axiom in self._by_term.get(term, ())), *self._offer(ready)]
 
-    def _rows(self, terms: Sequence[owl.Entity], keys: set[int]) -> list[Row]:
+    def _read_ahead(self, terms: Sequence[owl.Entity], keys: set[int]) -> None:
+        """The source of pages keeps what it has read."""
         pages = self._pages
-        self._rounds += not keys <= self._ahead.keys()
+        self._rounds += not keys <= self._ahead
         if self._rounds > _ROUNDS_ONE_BY_ONE and pages.packages:
             self._rounds, starts = 0, [term.iri for term in terms[:_MOST_STARTS]]
             above = keys.union(set(keys_above(pages.packages, starts, _MOST_READ_AHEAD)) - self._known)
-            self._ahead |= {key: [] for key in above}
-            for row in (rows := pages.rows(above)):
-                self._ahead[row[0]].append(row)
-            pages.load(version for _, others, version in rows if not others)
-        return [*pages.rows(keys.difference(self._ahead)), *(row for key in keys for row in self._ahead.get(key, ()))]
+            self._ahead |= above
+            pages.load(version for _, others, version in pages.rows(above) if not others)
 
     def _offer(self, versions: Iterable[int]) -> list[owl.Axiom]:
         new = set(versions) - self._seen
