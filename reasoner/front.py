@@ -1,4 +1,7 @@
-"""The front door: every reasoning service, with rankings honoured. Without rankings it is the strict reasoner."""
+"""The front door: every reasoning service, with rankings honoured. Without rankings it is the strict reasoner.
+
+What only rankings or conflicts need is imported where it is used: loading it takes as long as classifying a small file.
+"""
 
 from __future__ import annotations
 
@@ -12,14 +15,9 @@ from msgspec.structs import replace
 from reasoner import owl
 from reasoner.limits import Limits
 from reasoner.owl.typechecks import wrong_type
-from reasoner.ranking.conflicts import MOST_CONFLICTS, Conflict, ConflictFinder, Conflicts
-from reasoner.ranking.defaults import Defaults, general_inclusions
 from reasoner.ranking.inclusions import can_be_ranked
 from reasoner.ranking.order import RankingFault, is_ranking
-from reasoner.ranking.overrides import as_stated, explain_default
-from reasoner.ranking.unranked import Unranked
 from reasoner.ranking.weakening import Marked
-from reasoner.ranking.withholding import hierarchy_with, only_told, places_of, query_without_unranked, realisation_with
 from reasoner.services.named_results import named_result
 from reasoner.services.results import (
     Answer,
@@ -44,7 +42,11 @@ from reasoner.services.terms import Terms, can_be_read_twice, terms_of
 if TYPE_CHECKING:
     import rdflib
 
+    from reasoner.ranking.conflicts import Conflict, ConflictFinder, Conflicts
+    from reasoner.ranking.defaults import Defaults
+    from reasoner.ranking.unranked import Unranked
     from reasoner.services.constrained import Numbers
+    from reasoner.services.engine import Engine
     from reasoner.services.facts import InferredFacts
     from reasoner.syntax import Closure
 
@@ -123,6 +125,8 @@ class Reasoner(StrictReasoner):
 
         For a statement about a class, `ranking.defaults.TYPICAL` is a member of it in each. There are none if stopped.
         """
+        from reasoner.ranking.defaults import general_inclusions
+
         with self._call(limits):
             if self._is_consistent():
                 pairs = general_inclusions(statement)
@@ -173,6 +177,8 @@ class Reasoner(StrictReasoner):
         hierarchy = super().classify(only=wanted, limits=limits)
         if not hierarchy.consistent or not self._marked.violations:
             return hierarchy
+        from reasoner.ranking.withholding import hierarchy_with, only_told, places_of
+
         if not hierarchy.stopped:
             with self._call(limits, continuing=True) as gaps:
                 places = places_of(hierarchy.ancestors, self._defaults().of_classes(hierarchy, wanted))
@@ -204,6 +210,8 @@ class Reasoner(StrictReasoner):
         strict = super().realise(limits=limits)
         if not strict.consistent or not self._marked.violations:
             return strict
+        from reasoner.ranking.withholding import only_told, places_of, realisation_with
+
         if not strict.stopped:
             with self._call(limits, continuing=True) as gaps:
                 places, finder = places_of(strict.types, self._defaults().of_individuals()), self._unranked()
@@ -221,6 +229,8 @@ class Reasoner(StrictReasoner):
         strict = super().query(expression, limits=limits)
         if not strict.satisfiable or not self._is_ranked(strict):
             return strict
+        from reasoner.ranking.withholding import query_without_unranked
+
         with self._call(limits, continuing=True) as gaps:
             result = self._with_defaults(strict, expression) if strict.complete else strict
             result = query_without_unranked(result, expression, self._unranked())
@@ -234,7 +244,7 @@ class Reasoner(StrictReasoner):
     def _with_defaults(self, strict: QueryResult, expression: owl.ClassExpression) -> QueryResult:
         definition = owl.EquivalentClasses((QUERY, expression))
         engine, hierarchy = self._classify_with(definition)
-        defaults = Defaults(self._marked, engine, self._questions(), self._new_engine)
+        defaults = self._defaults(engine)
         typical = {term: each.classes for term, each in defaults.of_classes(hierarchy, None).items()}
         members = {who for who, each in defaults.of_individuals(definition).items() if each.classes}
         below = frozenset(term for term, classes in typical.items() if QUERY in classes)
@@ -283,6 +293,8 @@ class Reasoner(StrictReasoner):
         strict = super().explain(axiom, count, limits=limits)
         if not self._is_ranked(strict) or not (strict.sets or strict.complete):
             return strict
+        from reasoner.ranking.overrides import explain_default
+
         unranked: tuple[UnrankedException, ...] = ()
         sets: list[tuple[owl.Axiom, ...]] = []
         overrides: dict[Override, None] = {}
@@ -307,6 +319,8 @@ class Reasoner(StrictReasoner):
 
         Each comes with the rankings that resolve it. `among` spares classifying: only these classes are looked at.
         """
+        from reasoner.ranking.conflicts import MOST_CONFLICTS, Conflicts
+
         classes = None if among is None else self.terms.several(among, owl.Class)
         found: list[Conflict] = []
         with self._call(limits) as gaps:
@@ -324,6 +338,8 @@ class Reasoner(StrictReasoner):
 
     def unranked(self, term: owl.Class | owl.NamedIndividual, *, limits: Limits | None = None) -> Conflicts:
         """The conflict that makes a class or an individual an unranked exception, if it is one, with its rankings."""
+        from reasoner.ranking.conflicts import Conflicts
+
         found: list[Conflict] = []
         with self._call(limits) as gaps:
             if self._marked.violations and self._is_consistent():
@@ -354,6 +370,8 @@ class Reasoner(StrictReasoner):
         return replace(conflict, axioms=axioms, remedies=remedies)
 
     def _finder(self) -> ConflictFinder:
+        from reasoner.ranking.conflicts import ConflictFinder
+
         return ConflictFinder(self._marked, self._questions().modules, self._new_engine, self._part_entails)
 
     def _unranked_conflicts(self, terms: list[owl.Class | owl.NamedIndividual]) -> Iterator[Conflict]:
@@ -369,6 +387,8 @@ class Reasoner(StrictReasoner):
 
     def _unranked(self) -> Unranked:
         if self._unranked_found is None:
+            from reasoner.ranking.unranked import Unranked
+
             axioms, joined = self._questions().axioms, self._main_engine().program.joins_individuals
             self._unranked_found = Unranked(self._marked, axioms, self._new_engine, joined=joined)
         return self._unranked_found
@@ -379,11 +399,17 @@ class Reasoner(StrictReasoner):
     def _is_ranked(self, strict: Result) -> bool:
         return bool(self._marked.violations) and not strict.stopped
 
-    def _defaults(self) -> Defaults:
-        return Defaults(self._marked, self._main_engine(), self._questions(), self._new_engine)
+    def _defaults(self, engine: Engine | None = None) -> Defaults:
+        from reasoner.ranking.defaults import Defaults
+
+        return Defaults(self._marked, engine or self._main_engine(), self._questions(), self._new_engine)
 
     def _as_stated(self, axioms: Iterable[owl.Axiom]) -> tuple[owl.Axiom, ...]:
-        return super()._as_stated(as_stated(self._marked, list(axioms)) if self._marked.violations else axioms)
+        if self._marked.violations:
+            from reasoner.ranking.overrides import as_stated
+
+            axioms = as_stated(self._marked, list(axioms))
+        return super()._as_stated(axioms)
 
 
 def _unless_incomplete(result: Placed) -> Placed:

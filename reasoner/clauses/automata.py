@@ -6,6 +6,8 @@ A transition carries a bit set of such letters.
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import reduce
+from operator import or_
 from typing import NamedTuple
 
 from reasoner.clauses.graphs import dependencies_first, reachable
@@ -67,7 +69,7 @@ class Automata:
             target = START if self.roles.equivalent(chain[-1], role) else _Draft.END
             draft.add_path(source, [self.built[step] for step in self.roles.inner_part(chain, role)], target)
         plain = _merge_alike(draft.without_jumps(), self.budget)
-        deterministic = _determinise(plain, self.budget)
+        deterministic = None if _is_deterministic(plain) else _determinise(plain, self.budget)
         if deterministic is None:
             return plain
         return min(_merge_alike(deterministic, self.budget), plain, key=lambda automaton: len(automaton.moves))
@@ -96,9 +98,15 @@ class _Draft:
             self.jumps[end].append(target)
 
     def without_jumps(self) -> RoleAutomaton:
-        closures = [reachable([state], self.jumps) for state in range(len(self.moves))]
-        moves = [_joined(move for near in closure for move in self.moves[near].items()) for closure in closures]
-        return _trimmed(moves, {state for state, closure in enumerate(closures) if self.END in closure})
+        moves: list[Moves] = [{} for _ in self.moves]
+        finals = set()
+        # Any other state is entered only by a jump, and so is left behind.
+        for state in {START}.union(*self.moves):
+            closure = reachable([state], self.jumps)
+            moves[state] = _joined([move for near in closure for move in self.moves[near].items()])
+            if self.END in closure:
+                finals.add(state)
+        return _trimmed(moves, finals)
 
 
 def _joined(moves: Iterable[tuple[int, int]]) -> Moves:
@@ -127,13 +135,17 @@ def _merge_alike(automaton: RoleAutomaton, budget: Budget) -> RoleAutomaton:
     block = [int(state in automaton.finals) for state in range(len(automaton.moves))]
     while True:
         budget.check()
-        moves = [_joined((block[to], letters) for to, letters in out.items()) for out in automaton.moves]
+        moves = [_joined(zip(map(block.__getitem__, out), out.values(), strict=True)) for out in automaton.moves]
         numbers: dict[tuple[int, frozenset[tuple[int, int]]], int] = {}
         refined = [numbers.setdefault((block[s], frozenset(out.items())), len(numbers)) for s, out in enumerate(moves)]
         if refined == block:
             merged = dict(zip(block, moves, strict=True))
             return RoleAutomaton(list(merged.values()), frozenset(block[final] for final in automaton.finals))
         block = refined
+
+
+def _is_deterministic(automaton: RoleAutomaton) -> bool:
+    return all(sum(out.values()) == reduce(or_, out.values(), 0) for out in automaton.moves)
 
 
 def _determinise(automaton: RoleAutomaton, budget: Budget) -> RoleAutomaton | None:

@@ -57,20 +57,19 @@ class RuleClauseWriter:
         """`named` are the atoms of the named individuals, the only ones that a variable can stand for."""
         concepts, clauses, program = self.concepts, self.clauses, self.clauses.program
         terms = RuleTerms({}, {}, {}, {}, {}, {}, {}, concepts.literals)
+        everyone = [*named, *(concepts.individuals[who] for who in _constants(self._rules))]
         for axiom, body in self._rules:
             for atom in body:
                 if isinstance(atom, owl.ClassAtom) and atom.class_expression not in terms.recognised:
                     guard, reveal = clauses.cover(concepts.of(atom.class_expression))
                     terms.recognised[atom.class_expression] = guard
                     if reveal != TOP:
-                        everyone = [*named, *(concepts.individuals[who] for who in _constants(self._rules))]
                         program.facts += [(individual, clauses.conclusion(reveal)) for individual in everyone]
                 elif isinstance(atom, owl.ObjectPropertyAtom):
                     role = terms.roles[atom.property] = concepts.roles.of(atom.property)
                     if role in concepts.roles.composite and role not in terms.leads_to:
-                        targets = [*named, *(concepts.individuals[who] for who in _constants(self._rules))]
-                        markers = [clauses.cover(concepts.at_least(1, role, target))[0] for target in targets]
-                        terms.leads_to[role] = dict(zip(markers, targets, strict=True))
+                        markers = [clauses.cover(concepts.at_least(1, role, target))[0] for target in everyone]
+                        terms.leads_to[role] = dict(zip(markers, everyone, strict=True))
             for atom in axiom.head:
                 if isinstance(atom, owl.ClassAtom):
                     terms.concluded[atom.class_expression] = clauses.conclusion(concepts.of(atom.class_expression))

@@ -1,6 +1,5 @@
 """xsd:date, which OWL 2 leaves out and real files use. A date has the key and the order of its first instant."""
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import count
 
@@ -20,9 +19,10 @@ from reasoner.datatypes.instants import (
 from reasoner.datatypes.space import WHITESPACE, BuiltInDatatype
 from reasoner.datatypes.steps import Step, Steps
 from reasoner.owl.vocabulary import XSD
+from reasoner.regex import regex
 
 _DAY = 86_400
-_DATE = re.compile(DAY + ZONE)
+_DATE = regex(DAY + ZONE)
 
 
 class Dates(Instants):

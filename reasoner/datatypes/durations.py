@@ -1,6 +1,5 @@
 """Durations and times of day, which OWL 2 leaves out and SWRL's built-ins work on. They take no facets."""
 
-import re
 from collections.abc import Iterable
 from fractions import Fraction
 from functools import partial
@@ -12,13 +11,14 @@ from reasoner.datatypes.numbers import parse_decimal
 from reasoner.datatypes.space import WHITESPACE, BuiltInDatatype, Opaque, Space, whole_number
 from reasoner.datatypes.steps import Step, Steps
 from reasoner.owl.vocabulary import XSD
+from reasoner.regex import regex
 
 _DAY = 86_400
-_DURATION = re.compile(
+_DURATION = regex(
     r"(-?)P(?=.)(?:([0-9]+)Y)?(?:([0-9]+)M)?(?:([0-9]+)D)?"
     r"(?:T(?=.)(?:([0-9]+)H)?(?:([0-9]+)M)?(?:([0-9]+(?:\.[0-9]+)?)S)?)?"
 )
-_TIME = re.compile(r"([01][0-9]|2[0-4]):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)" + ZONE)
+_TIME = regex(r"([01][0-9]|2[0-4]):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)" + ZONE)
 _ZERO, _MONTHS, _SECONDS, _BOTH = 1, 2, 4, 8
 
 Span = tuple[int, int | Fraction]  # months and seconds

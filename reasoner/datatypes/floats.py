@@ -4,7 +4,6 @@ A key is the value's rank: 0 for +0, -1 for -0, and outwards to the infinities. 
 """
 
 import math
-import re
 import struct
 from decimal import Decimal
 
@@ -12,9 +11,10 @@ from reasoner.datatypes.errors import ill_typed
 from reasoner.datatypes.space import WHITESPACE, BuiltInDatatype, DataValue, Discrete
 from reasoner.datatypes.steps import Steps
 from reasoner.owl.vocabulary import XSD
+from reasoner.regex import regex
 
 # Java writes "Infinity", and files made with the OWL API have it.
-_NUMBER = re.compile(r"([+-]?)((?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|INF|Infinity)")
+_NUMBER = regex(r"([+-]?)((?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|INF|Infinity)")
 
 
 class Doubles(Discrete):

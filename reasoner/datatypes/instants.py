@@ -4,7 +4,6 @@ A key is (seconds on the time line, offset in minutes). The same instant under t
 order. A value without an offset is ordered against one with an offset only when every possible offset agrees.
 """
 
-import re
 from collections.abc import Iterable
 from datetime import date
 from functools import partial
@@ -14,6 +13,7 @@ from reasoner.datatypes.numbers import OTHER_DECIMAL, numbers_inside, parse_deci
 from reasoner.datatypes.space import WHITESPACE, Bound, BuiltInDatatype, DataValue, Space, whole_number
 from reasoner.datatypes.steps import Position, Step, Steps
 from reasoner.owl.vocabulary import XSD
+from reasoner.regex import regex
 
 MAX_OFFSET = 14 * 60
 OFFSETS = range(-MAX_OFFSET, MAX_OFFSET + 1)
@@ -23,7 +23,7 @@ LOCAL, ZONED = 1, 2
 YEAR = r"-?(?:[1-9][0-9]{3,}|0[0-9]{3})"
 DAY = f"({YEAR})" + r"-([0-9]{2})-([0-9]{2})"
 ZONE = r"(Z|[+-](?:(?:0[0-9]|1[0-3]):[0-5][0-9]|14:00))?"
-_INSTANT = re.compile(DAY + r"T([01][0-9]|2[0-4]):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)" + ZONE)
+_INSTANT = regex(DAY + r"T([01][0-9]|2[0-4]):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)" + ZONE)
 _DAYS_IN_400_YEARS = 146_097
 
 Instant = tuple[Position, int]

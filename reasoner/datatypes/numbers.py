@@ -1,6 +1,5 @@
 """owl:real and all below it (OWL 2 structural specification, section 4.1)."""
 
-import re
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import partial
@@ -19,6 +18,7 @@ from reasoner.datatypes.space import (
 )
 from reasoner.datatypes.steps import Position, Step, Steps
 from reasoner.owl.vocabulary import OWL, XSD
+from reasoner.regex import regex
 
 # Each number is of one kind. All kinds but the first are dense.
 INTEGER, OTHER_DECIMAL, OTHER_RATIONAL, IRRATIONAL = 1, 2, 4, 8
@@ -30,9 +30,9 @@ REAL = RATIONAL | IRRATIONAL
 _UNWRITABLE: int = 7**4740
 _DENOMINATORS = {OTHER_DECIMAL: (1, 2), OTHER_RATIONAL: (1, 3), IRRATIONAL: (_UNWRITABLE, 2)}
 
-_INTEGER = re.compile(r"[+-]?[0-9]+")
-_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?")
-_RATIONAL = re.compile(r"([+-]?[0-9]+)/\+?([0-9]+)")
+_INTEGER = regex(r"[+-]?[0-9]+")
+_DECIMAL = regex(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?")
+_RATIONAL = regex(r"([+-]?[0-9]+)/\+?([0-9]+)")
 _LENGTHS = {XSD + "length": (True, True), XSD + "minLength": (True, False), XSD + "maxLength": (False, True)}
 
 

@@ -13,13 +13,14 @@ from reasoner.datatypes import characters
 from reasoner.datatypes.automata import Automaton, explore, too_complex
 from reasoner.datatypes.characters import Characters
 from reasoner.datatypes.errors import Unsupported
+from reasoner.regex import regex
 
 _MAX_DEPTH = 50
 _MAX_LENGTH = 100_000
 _MAX_STATES = 50_000
 _MAX_WORK = 3_000_000
-_QUANTIFIER = re.compile(r"[?*+]|\{([0-9]+)(,?)([0-9]*)\}")
-_PROPERTY = re.compile(r"([pP])\{([A-Za-z0-9-]+)\}")
+_QUANTIFIER = regex(r"[?*+]|\{([0-9]+)(,?)([0-9]*)\}")
+_PROPERTY = regex(r"([pP])\{([A-Za-z0-9-]+)\}")
 _REPEATS: dict[str, tuple[int, int | None]] = {"?": (0, 1), "*": (0, None), "+": (1, None)}
 _ESCAPES = {"n": "\n", "r": "\r", "t": "\t"} | {character: character for character in "\\|.?*+(){}-[]^"}
 

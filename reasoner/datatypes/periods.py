@@ -3,7 +3,6 @@
 Like a date, each has the key and the order of its first instant. Those without a year lie in a leap year.
 """
 
-import re
 from collections.abc import Callable, Iterator
 from itertools import count
 
@@ -24,6 +23,7 @@ from reasoner.datatypes.instants import (
 from reasoner.datatypes.space import WHITESPACE, BuiltInDatatype
 from reasoner.datatypes.steps import Step, Steps
 from reasoner.owl.vocabulary import XSD
+from reasoner.regex import regex
 
 _DAY = 86_400
 _LEAP_YEAR = 1972
@@ -73,7 +73,7 @@ class Periods(Instants):
 
 
 def _datatype(space: Periods, pattern: str) -> tuple[str, BuiltInDatatype]:
-    spelling = re.compile(f"{pattern}(?P<zone>{ZONE})")
+    spelling = regex(f"{pattern}(?P<zone>{ZONE})")
 
     def parse(lexical: str) -> Instant:
         if not (match := spelling.fullmatch(lexical.strip(WHITESPACE))):

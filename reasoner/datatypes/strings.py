@@ -1,6 +1,5 @@
 """xsd:string and all below it (section 4.3), and xsd:anyURI (section 4.6), a disjoint copy of the strings."""
 
-import re
 from collections.abc import Iterable
 
 from reasoner.datatypes.automata import ANY_TEXT, Automaton
@@ -11,9 +10,10 @@ from reasoner.datatypes.space import BuiltInDatatype, DataValue, Space
 from reasoner.datatypes.steps import Step, Steps
 from reasoner.datatypes.words import count_words, list_words
 from reasoner.owl.vocabulary import XSD
+from reasoner.regex import regex
 
 PATTERN = XSD + "pattern"
-_FORBIDDEN = re.compile("[\x00\ud800-\udfff\ufffe\uffff]")
+_FORBIDDEN = regex("[\x00\ud800-\udfff\ufffe\uffff]")
 
 
 class Strings(Space):

@@ -18,11 +18,12 @@ from reasoner.datatypes.strings import STRINGS, matching, parse_text, text_of
 from reasoner.datatypes.words import count_words, list_words
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import RDF, RDF_PLAIN_LITERAL
+from reasoner.regex import regex
 
 LANGUAGE_RANGE = RDF + "langRange"
 
 _TAG = "[a-z]{1,8}(-[a-z0-9]{1,8})*"
-_RANGE = re.compile(r"([a-z]{1,8}|\*)(-([a-z0-9]{1,8}|\*))*")
+_RANGE = regex(r"([a-z]{1,8}|\*)(-([a-z0-9]{1,8}|\*))*")
 _THEN_ANY_TEXT = r"@[\s\S]*"
 
 

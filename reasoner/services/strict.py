@@ -14,12 +14,8 @@ from reasoner.clauses.roles import Unusable
 from reasoner.errors import Cancelled, OutOfMemory, OutOfTime
 from reasoner.limits import Budget, Limits
 from reasoner.owl.vocabulary import INTERNAL
-from reasoner.services import refutation
 from reasoner.services.classification import HierarchyBuilder, classify_data_properties, classify_object_properties
 from reasoner.services.engine import Engine
-from reasoner.services.entailment import Entailment
-from reasoner.services.explain import minimal_sets
-from reasoner.services.explain_causes import root_causes
 from reasoner.services.results import (
     Answer,
     Causes,
@@ -38,6 +34,7 @@ from reasoner.swrl.errors import Runaway
 
 if TYPE_CHECKING:
     from reasoner.services.constrained import Narrowed, Numbers
+    from reasoner.services.entailment import Entailment
 
 QUERY = owl.Class(INTERNAL + "query")
 _ABOUT_SETS = (owl.Values, owl.GlobalConstraint)
@@ -72,9 +69,11 @@ class StrictReasoner:
         return Decision(holds, gaps=tuple(gaps))
 
     def satisfiable(self, expression: owl.ClassExpression, *, limits: Limits | None = None) -> Decision:
+        from reasoner.services.refutation import member_of
+
         holds = None
         with self._call(limits) as gaps:
-            holds = self._questions().allows(refutation.member_of(expression))
+            holds = self._questions().allows(member_of(expression))
         return Decision(holds, gaps=tuple(gaps))
 
     def entails(self, axioms: owl.Axiom | Iterable[owl.Axiom], *, limits: Limits | None = None) -> Decision:
@@ -156,6 +155,8 @@ class StrictReasoner:
 
     def causes(self, *, limits: Limits | None = None) -> Causes:
         """Which unsatisfiable classes to mend first."""
+        from reasoner.services.explain_causes import root_causes
+
         causes = Causes((), {})
         with self._call(limits) as gaps:
             unsatisfiable = sorted(self._classify(HierarchyBuilder()).unsatisfiable, key=owl.identity)
@@ -243,6 +244,8 @@ class StrictReasoner:
     def _questions(self) -> Entailment:
         engine = self._main_engine()
         if self._entailment is None:
+            from reasoner.services.entailment import Entailment
+
             usable = [a for a in self._axioms if isinstance(a, owl.LogicalAxiom) and a not in self._left_out]
             self._entailment = Entailment(usable, self._new_engine)
             if engine.program.rules:
@@ -291,6 +294,8 @@ class StrictReasoner:
         )
 
     def _explain(self, goal: owl.Axiom | None, count: int, limits: Limits | None) -> Explanations:
+        from reasoner.services.explain import minimal_sets
+
         sets: list[tuple[owl.Axiom, ...]] = []
         exhausted = False
         with self._call(limits) as gaps:
@@ -307,6 +312,8 @@ class StrictReasoner:
 
     def _part_entails(self, axioms: Sequence[owl.Axiom], goal: owl.Axiom | None) -> bool:
         """A part may lack the definition of a datatype. What uses that datatype then says nothing."""
+        from reasoner.services.entailment import Entailment
+
         if self._main_engine().datatype_definitions:
             left_out = self._new_engine(axioms).left_out
             axioms = [axiom for axiom in axioms if axiom not in left_out]

@@ -6,10 +6,11 @@ import re
 import zlib
 
 from reasoner.errors import InputError
+from reasoner.regex import regex
 from reasoner.syntax import bounds
 
 _CHUNK = 1 << 22
-_DECLARED = re.compile(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.:-]+)[\"']")
+_DECLARED = regex(rb"\s*<\?xml[^>]*?encoding\s*=\s*[\"']([\w.:-]+)[\"']")
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),

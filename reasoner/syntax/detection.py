@@ -6,27 +6,26 @@ import msgspec
 
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OWL, RDF
+from reasoner.regex import regex
 from reasoner.syntax.formats import Format
 
-_COMMENTS = re.compile(rb"(?>(?:\s+|[#!][^\n]*+)*)")
-_XML = re.compile(
-    rb"<\?[A-Za-z]|<!--|<!DOCTYPE|<[^\s<>/#\"]+\s+[^\s<>=\"]+\s*=\s*[\"']|<(?i:html|rdf:RDF|Ontology|RuleML)>"
-)
-_FUNCTIONAL = re.compile(rb"(?:Prefix|Ontology)(?>(?:\s|#[^\n]*+)*)\(")
-_MANCHESTER = re.compile(
+_COMMENTS = regex(rb"(?>(?:\s+|[#!][^\n]*+)*)")
+_XML = regex(rb"<\?[A-Za-z]|<!--|<!DOCTYPE|<[^\s<>/#\"]+\s+[^\s<>=\"]+\s*=\s*[\"']|<(?i:html|rdf:RDF|Ontology|RuleML)>")
+_FUNCTIONAL = regex(rb"(?:Prefix|Ontology)(?>(?:\s|#[^\n]*+)*)\(")
+_MANCHESTER = regex(
     rb"(?:Prefix|Namespace|Ontology|Import|Class|Individual|Datatype|Rule|(?:Object|Data|Annotation)Property"
     rb"|(?:Equivalent|Disjoint)(?:Classes|Properties)|SameIndividual|DifferentIndividuals|Annotations):(?:[\s<]|$)"
 )
-_OBO = re.compile(rb"\[(?:Term|Typedef|Instance)\]|format-version:|[a-z][\w-]*:[ \t]")
-_OBO_SIGNS = re.compile(rb"^[ \t]*(?:\[(?:Term|Typedef|Instance)\]|format-version:|ontology:)", re.MULTILINE)
-_GRAPH = re.compile(rb"\{\s*(?:[<\[#]|_:)|(?i:graph)\s*[<\[_]")
-_JSON = re.compile(rb"\{|\[\s*(?:\{|\]\s*$)")
-_GRAPHS_KEY = re.compile(rb'"graphs"\s*:')
-_JSON_LD_KEY = re.compile(rb'"@[a-z]+"\s*:')
-_TURTLE = re.compile(rb"@prefix|@base|(?i:prefix|base|version)\s|[<\[(]|_:|[^\s:]*:")
-_N_TRIPLES = re.compile(rb"(?:<[^>\n]*>|_:\S+)[ \t]*<[^>\n]*>[^\n]*\.[ \t\r]*(?:#[^\n]*)?(?:\n|$)")
-_HEADER_LINE = re.compile(rb'"?#.*\n|\s*\n')
-_COLUMN_NAMES = re.compile(rb'(?:[\w" -]*[\t,;])*"?predicate_id"?[\t,;\r\n]')
+_OBO = regex(rb"\[(?:Term|Typedef|Instance)\]|format-version:|[a-z][\w-]*:[ \t]")
+_OBO_SIGNS = regex(rb"^[ \t]*(?:\[(?:Term|Typedef|Instance)\]|format-version:|ontology:)", re.MULTILINE)
+_GRAPH = regex(rb"\{\s*(?:[<\[#]|_:)|(?i:graph)\s*[<\[_]")
+_JSON = regex(rb"\{|\[\s*(?:\{|\]\s*$)")
+_GRAPHS_KEY = regex(rb'"graphs"\s*:')
+_JSON_LD_KEY = regex(rb'"@[a-z]+"\s*:')
+_TURTLE = regex(rb"@prefix|@base|(?i:prefix|base|version)\s|[<\[(]|_:|[^\s:]*:")
+_N_TRIPLES = regex(rb"(?:<[^>\n]*>|_:\S+)[ \t]*<[^>\n]*>[^\n]*\.[ \t\r]*(?:#[^\n]*)?(?:\n|$)")
+_HEADER_LINE = regex(rb'"?#.*\n|\s*\n')
+_COLUMN_NAMES = regex(rb'(?:[\w" -]*[\t,;])*"?predicate_id"?[\t,;\r\n]')
 _OTHER_FILES = {
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",

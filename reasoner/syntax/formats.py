@@ -1,7 +1,7 @@
 """The syntaxes that Wikint reads and writes."""
 
+import os
 from enum import StrEnum
-from pathlib import PurePath
 
 from reasoner.errors import InputError
 
@@ -51,13 +51,13 @@ class Format(StrEnum):
         return [format for format in cls if cls.named_by(f"file{format.ending}") is format is not cls.SSSOM]
 
     @classmethod
-    def named_by(cls, name: str | PurePath) -> "Format | None":
+    def named_by(cls, name: str | os.PathLike[str]) -> "Format | None":
         """The format that a file name's ending suggests, looking past `.gz`."""
-        file = PurePath(str(name).lower().removesuffix(".gz")).name
+        file = os.path.basename(os.path.normpath(name)).lower().removesuffix(".gz")
         return next((format for format in cls if file[1:].endswith(format.endings)), None)
 
     @classmethod
-    def for_writing(cls, name: str | PurePath) -> "Format":
+    def for_writing(cls, name: str | os.PathLike[str]) -> "Format":
         format = cls.named_by(name)
         if format is None:
             endings = ", ".join(f"{format.ending} ({format.label})" for format in (*cls.with_own_ending(), cls.SSSOM))

@@ -1,11 +1,11 @@
 """Names that look like those of RDF, RDFS, OWL or XML Schema and aren't, such as `rdfs:subclassOf`."""
 
-import re
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 
 from reasoner import owl
 from reasoner.owl.vocabulary import OWL, RDF, RDFS, XSD
+from reasoner.regex import regex
 from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.notes import Notes
 
@@ -35,10 +35,10 @@ _BY_WORD = {iri.partition("#")[2]: iri for iri in sorted(_KNOWN)}
 _BY_FOLDED = {word.lower(): iri for word, iri in sorted(_BY_WORD.items())}
 # A slip may be in the namespace too: https for http, no `www.`, or something else in place of `#`.
 _PATH = "(?:1999/02/22-rdf-syntax-ns|2000/01/rdf-schema|2002/07/owl|2001/XMLSchema)"
-_NAME = re.compile(rf"(https?://(?:www\.)?w3\.org/{_PATH}[#/]*)([A-Za-z][\w-]*)")
+_NAME = regex(rf"(https?://(?:www\.)?w3\.org/{_PATH}[#/]*)([A-Za-z][\w-]*)")
 # A pattern that starts with fixed text is searched for many times faster.
-_PREFIXED = {namespace: re.compile(rf"{prefix}:([A-Za-z][\w-]*)") for namespace, prefix in _PREFIXES.items()}
-_IN_FULL = re.compile(rf"w3\.org/{_PATH}[#/]*[\w-]*")
+_PREFIXED = {namespace: regex(rf"{prefix}:([A-Za-z][\w-]*)") for namespace, prefix in _PREFIXES.items()}
+_IN_FULL = regex(rf"w3\.org/{_PATH}[#/]*[\w-]*")
 
 
 def is_misspelt(iri: str) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 
 from reasoner.owl import IRI, AnnotationAssertion, Axiom, Entity, Literal, Ontology, walk
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL, RDFS_COMMENT, RDFS_LABEL, SKOS, STANDARD_PREFIXES, SWRLB, WIKINT
+from reasoner.regex import regex
 
 # These work without being declared, unless the file or package gives the prefix another meaning.
 COMMON_PREFIXES = {
@@ -24,11 +25,11 @@ LABEL_PROPERTIES = (RDFS_LABEL, SKOS + "prefLabel")
 # In order of preference.
 DEFINITIONS = (OBO + "IAO_0000115", SKOS + "definition", "http://purl.org/dc/terms/description", RDFS_COMMENT)
 
-_OBO_IRI = re.compile(re.escape(OBO) + r"([A-Za-z][A-Za-z0-9]*(?:_[A-Za-z]+)?)_([A-Za-z]*[0-9]+)")
+_OBO_IRI = regex(re.escape(OBO) + r"([A-Za-z][A-Za-z0-9]*(?:_[A-Za-z]+)?)_([A-Za-z]*[0-9]+)")
 # A capital tells an OBO ID space from a prefix such as `ex:` that someone forgot to declare.
-_OBO_ID = re.compile(r"([A-Z][A-Za-z0-9]*(?:_[A-Za-z]+)?):([A-Za-z]*[0-9]+)")
-_LOCAL_NAME = re.compile(r"\w(?:[\w.-]*\w)?")
-_PREFIX = re.compile(r"(?:[^\W\d_][\w.-]*)?")
+_OBO_ID = regex(r"([A-Z][A-Za-z0-9]*(?:_[A-Za-z]+)?):([A-Za-z]*[0-9]+)")
+_LOCAL_NAME = regex(r"\w(?:[\w.-]*\w)?")
+_PREFIX = regex(r"(?:[^\W\d_][\w.-]*)?")
 
 
 class Term(NamedTuple):

@@ -1,12 +1,12 @@
 """An XML parser that reads nothing outside the file and refuses runaway entities."""
 
-import re
 from xml.parsers import expat
 
 from reasoner.errors import InputError
+from reasoner.regex import regex
 from reasoner.syntax import bounds
 
-_REFERENCE = re.compile(r"&([^#;&\s]+);")
+_REFERENCE = regex(r"&([^#;&\s]+);")
 _ADVICE = {
     expat.errors.XML_ERROR_NO_ELEMENTS: "the file ends before its last element is closed. Was it cut short?",
     expat.errors.XML_ERROR_UNCLOSED_TOKEN: "the file ends in the middle of a tag. Was it cut short?",

@@ -6,10 +6,11 @@ from hashlib import blake2b
 
 from reasoner import owl
 from reasoner.owl.vocabulary import STANDARD_PREFIXES
+from reasoner.regex import regex
 
-_PREFIX = re.compile(r"(?:[A-Za-z](?:[A-Za-z0-9_.-]*[A-Za-z0-9_-])?)?")
-_LOCAL_NAME = re.compile(r"[A-Za-z0-9_](?:[A-Za-z0-9_.-]*[A-Za-z0-9_-])?")
-_NOT_IN_IRI = re.compile(r"[<>\r\n]")
+_PREFIX = regex(r"(?:[A-Za-z](?:[A-Za-z0-9_.-]*[A-Za-z0-9_-])?)?")
+_LOCAL_NAME = regex(r"[A-Za-z0-9_](?:[A-Za-z0-9_.-]*[A-Za-z0-9_-])?")
+_NOT_IN_IRI = regex(r"[<>\r\n]")
 
 
 class Speller:

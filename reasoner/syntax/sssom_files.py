@@ -4,13 +4,13 @@ The two are read, kept and patched as one file. Its first line is a YAML comment
 """
 
 import codecs
-import re
 
 from reasoner.errors import InputError
+from reasoner.regex import regex
 from reasoner.syntax.decoding import as_utf8, encoding_of, gunzipped
 
-_MARK = re.compile(rb"## The header is the file \*(\.ya?ml)(, without its last line break)?\r?\n")
-_TABLE = re.compile(r"(?i)(\.sssom)?\.tsv(\.gz)?$")
+_MARK = regex(rb"## The header is the file \*(\.ya?ml)(, without its last line break)?\r?\n")
+_TABLE = regex(r"(?i)(\.sssom)?\.tsv(\.gz)?$")
 _ENDINGS = (".yml", ".yaml")
 
 

@@ -4,7 +4,6 @@ import posixpath
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from itertools import chain
-from pathlib import PurePosixPath
 
 from reasoner import owl
 from reasoner.errors import InputError
@@ -73,6 +72,8 @@ class Suppliers:
         folder = posixpath.dirname(importer.place)
         if not iri.startswith("file:") or not (place := place_of(iri, folder)):
             return None
+        from pathlib import PurePosixPath
+
         # A relative import was completed with the importer's address, which leaves out the folders above it.
         places = [str(above / place[1:]) for above in PurePosixPath(importer.place).parents]
         own = place_of(self.drafts[importer].base, folder) or ""

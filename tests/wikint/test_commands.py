@@ -91,6 +91,19 @@ def test_commands_on_files_make_no_site_and_load_no_django(tmp_path):
     assert not site.home.exists()
 
 
+def test_classifying_a_plain_file_loads_nothing_that_only_other_work_needs(tmp_path):
+    (file := tmp_path / "pets.ttl").write_text(
+        "<urn:dog> <http://www.w3.org/2000/01/rdf-schema#subClassOf> <urn:pet> ."
+    )
+    script = "import sys; from wikint.cli import main; main(); print(*sys.modules, file=sys.stderr)"
+    done = subprocess.run(
+        [sys.executable, "-c", script, "reason", "classify", file, "--pairs"], capture_output=True, text=True
+    )
+    assert done.stdout == "urn:dog\turn:pet\n"
+    others = {"typing_extensions", "hashlib", "shutil", "reasoner.modules", "reasoner.ranking.defaults"}
+    assert not others & set(done.stderr.split())
+
+
 def test_manage_py_finds_no_fault_and_no_missing_migration(site):
     for words in (["check", "--fail-level", "WARNING"], ["makemigrations", "--check", "--dry-run"]):
         subprocess.run([sys.executable, ROOT / "manage.py", *words], env=site.environment, check=True)

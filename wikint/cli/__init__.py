@@ -12,16 +12,17 @@ import os
 import sys
 from collections.abc import Sequence
 from contextlib import nullcontext
+from functools import partial
 from importlib import import_module
 from typing import NamedTuple
-
-from reasoner.errors import InputError, Stopped
 
 BAD_INPUT = 2
 STOPPED = 3
 INTERRUPTED = 130
 CLOSED_PIPE = 141
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000
+# Without a width, argparse loads shutil and its compressors to ask the terminal, even when no help is shown.
+_HELP = partial(argparse.HelpFormatter, width=78)
 
 
 class Command(NamedTuple):
@@ -71,9 +72,9 @@ def main(words: Sequence[str] | None = None) -> int:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     if words is None:
-        # At the usual pace, and once more at the exit, looking for garbage takes a seventh of a short command.
-        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
-        atexit.register(gc.freeze)
+        _start_quickly()
+    from reasoner.errors import InputError, Stopped
+
     try:
         status = dispatch(sys.argv[1:] if words is None else words)
         sys.stdout.flush()
@@ -94,6 +95,20 @@ def main(words: Sequence[str] | None = None) -> int:
     return status
 
 
+def _start_quickly() -> None:
+    """For a process that runs nothing but the command."""
+    # At the usual pace, and once more at the exit, looking for garbage takes a seventh of a short command.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
+    # msgspec loads typing_extensions if it can, and needs nothing of it on Python 3.11. That takes another tenth.
+    if "typing_extensions" not in sys.modules:
+        sys.modules["typing_extensions"] = None  # type: ignore[assignment]
+        try:
+            import_module("msgspec")
+        finally:
+            del sys.modules["typing_extensions"]
+
+
 def dispatch(words: Sequence[str]) -> int:
     if not words or words[0] not in COMMANDS:
         return overview(words)
@@ -102,7 +117,7 @@ def dispatch(words: Sequence[str]) -> int:
         # By name, so that the commands on files have no path to Django that an import check would see.
         import_module("wikint.site").load_django()
     module = import_module(f"{__name__}.{command.module}")
-    parser = argparse.ArgumentParser(prog=f"wikint {words[0]}", description=module.__doc__)
+    parser = argparse.ArgumentParser(prog=f"wikint {words[0]}", description=module.__doc__, formatter_class=_HELP)
     module.configure(parser)
     arguments = parser.parse_args(words[1:])
     with import_module("wikint.site").opened(upgrade=command.upgrades) if command.needs_site else nullcontext():

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from reasoner.owl import MAX_NESTING, Annotation, AnonymousIndividual, FacetRestriction, Literal
 from reasoner.places import error_at, excerpt
+from reasoner.regex import regex
 from reasoner.syntax.functional.grammar import CONSTRUCTORS, NAMED, TAKES_BLANK_NODES, TAKES_LITERALS, Arity, Slot, Sort
 
 T = TypeVar("T")
@@ -21,12 +22,12 @@ _STRING = r'"[^"\\]*+(?>(?:\\.[^"\\]*+)*)"'
 _IRI = r"<[^>\r\n]*+>"
 _WORD = r'(?>(?:[^ \t\r\n()<>"=@^\\]++|\\.)+)'
 # A quote or an angle bracket that is never closed takes the rest of the text, so that nothing is scanned twice.
-_TOKEN = re.compile(
+_TOKEN = regex(
     rf"\s*+(?>(?:#[^\r\n]*+\s*+)*)({_IRI}|[()]|{_STRING}(?:\s*+@{_WORD}|\s*+\^\^\s*+(?:{_IRI}|{_WORD}))?"
     rf'|{_WORD}|["<].*|.|\Z)',
     re.DOTALL,
 )
-_LITERAL = re.compile(rf"({_STRING})\s*(?:@(.+)|\^\^\s*(.+))?", re.DOTALL)
+_LITERAL = regex(rf"({_STRING})\s*(?:@(.+)|\^\^\s*(.+))?", re.DOTALL)
 
 _KEYWORDS = {
     sort: {kind.__name__: (kind, slots) for kind, slots in CONSTRUCTORS.get(sort, {}).items()} for sort in Sort

@@ -1,18 +1,18 @@
 """Reads a file in functional syntax."""
 
-import re
 from collections.abc import Iterable
 
 from reasoner.owl import Entity, Literal, Ontology
 from reasoner.owl.vocabulary import STANDARD_PREFIXES
 from reasoner.places import excerpt
+from reasoner.regex import regex
 from reasoner.syntax.functional.grammar import Sort
 from reasoner.syntax.functional.parser import END, Next, Parser, Unexpected, expected, parse, require
 
 BUILT_IN_PREFIXES = {**STANDARD_PREFIXES, "xml": "http://www.w3.org/XML/1998/namespace"}
 
-_TEXT_ESCAPE = re.compile(r'\\(["\\])')
-_NAME_ESCAPE = re.compile(r"\\(.)")
+_TEXT_ESCAPE = regex(r'\\(["\\])')
+_NAME_ESCAPE = regex(r"\\(.)")
 
 
 def read(

@@ -25,24 +25,23 @@ from reasoner.owl import (
     Values,
 )
 from reasoner.owl.vocabulary import RDF_LANG_STRING
+from reasoner.regex import regex
 from reasoner.syntax.functional.grammar import Sort
 from reasoner.syntax.functional.parser import Next, Parser, parse, require
 from reasoner.syntax.functional.printer import FunctionalPrinter
 
 _UNSAFE = r"\\\x00-\x1f\x7f-\x9f\u2028\u2029\ud800-\udfff\ufffe\uffff"
-_IN_TEXT = re.compile(f'["{_UNSAFE}]')
+_IN_TEXT = regex(f'["{_UNSAFE}]')
 # Scripts quote stored lines, and there `<` before a space or a value means "less than".
-_IN_IRI = re.compile(rf'[<>{_UNSAFE}]|^[\s=\d"+.-]')
-_IN_WORD = re.compile(r"[^A-Za-z0-9_.\-\U00010000-\U0010ffff]")
+_IN_IRI = regex(rf'[<>{_UNSAFE}]|^[\s=\d"+.-]')
+_IN_WORD = regex(r"[^A-Za-z0-9_.\-\U00010000-\U0010ffff]")
 _SHORT = {'"': '\\"', "\\": "\\\\", "\n": "\\n", "\r": "\\r", "\t": "\\t"}
-_ESCAPE = re.compile(r'\\(?:u[0-9A-Fa-f]{4}|["\\nrt])')
+_ESCAPE = regex(r'\\(?:u[0-9A-Fa-f]{4}|["\\nrt])')
 _MEANING = {escape: character for character, escape in _SHORT.items()}
 
 # These two shapes are most of the lines of a large ontology.
-_PLAIN_ANNOTATION = re.compile(
-    r'AnnotationAssertion\(<([^>\\]*)> <([^>\\]*)> (?:"([^"\\]*)"(?:@([a-z-]+))?|<([^>\\]*)>)\)'
-)
-_PLAIN_SUBCLASS = re.compile(r"SubClassOf\(<([^>\\]*)> <([^>\\]*)>\)")
+_PLAIN_ANNOTATION = regex(r'AnnotationAssertion\(<([^>\\]*)> <([^>\\]*)> (?:"([^"\\]*)"(?:@([a-z-]+))?|<([^>\\]*)>)\)')
+_PLAIN_SUBCLASS = regex(r"SubClassOf\(<([^>\\]*)> <([^>\\]*)>\)")
 _MAX_REMEMBERED = 50_000
 _CONSTRAINTS: dict[str, Any] = {kind.__name__: kind for kind in (Constraint, Values, GlobalConstraint)}
 

@@ -1,6 +1,5 @@
 """Reads class expressions, data ranges and rules."""
 
-import re
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -8,6 +7,7 @@ from msgspec.structs import astuple
 
 from reasoner import owl
 from reasoner.owl.vocabulary import XSD, is_built_in
+from reasoner.regex import regex
 from reasoner.syntax.functional.grammar import CONSTRUCTORS, Sort
 from reasoner.syntax.functional.parser import MAX_DIGITS
 from reasoner.syntax.manchester.keywords import CARDINALITIES, FACETS, OPERATORS, RESTRICTIONS, STATEMENT_WORDS, Kind
@@ -25,7 +25,7 @@ _FACETS = {**FACETS, "≥": FACETS[">="], "≤": FACETS["<="]} | {
 _NESTING = frozenset({*CONSTRUCTORS[Sort.CLASS_EXPRESSION], *CONSTRUCTORS[Sort.DATA_RANGE]})
 # A level of nesting may be written as a restriction and a pair of brackets.
 _MAX_DEPTH = 2 * owl.MAX_NESTING + 2
-_NUMBER = re.compile(rf"[0-9]{{1,{MAX_DIGITS}}}")
+_NUMBER = regex(rf"[0-9]{{1,{MAX_DIGITS}}}")
 
 
 class ExpressionParser(TermParser):

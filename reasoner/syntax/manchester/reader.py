@@ -1,11 +1,11 @@
 """Reads a file in Manchester syntax."""
 
-import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from reasoner import owl
-from reasoner.owl.vocabulary import OWL, SWRLB
+from reasoner.owl.vocabulary import OWL, RDFS_LABEL, SWRLB, WIKINT
 from reasoner.places import excerpt
+from reasoner.regex import regex
 from reasoner.syntax.functional.reader import BUILT_IN_PREFIXES, unescape
 from reasoner.syntax.manchester.frames import Frame, FrameParser, turned_round
 from reasoner.syntax.manchester.keywords import (
@@ -27,7 +27,7 @@ _NOT_PROPERTIES = frozenset({owl.ObjectProperty(OWL + "sameAs"), owl.ObjectPrope
 # The OWL API writes a term of such a name bare, so it is one if it has a frame.
 _KEYWORDS = OPERATORS - {"o", "with", "self"}
 _UNDECLARED_PREFIXES = {**COMMON_PREFIXES, **BUILT_IN_PREFIXES}
-_NAME_ESCAPE = re.compile(r"\\(.)")
+_NAME_ESCAPE = regex(r"\\(.)")
 
 
 def read(
@@ -41,7 +41,8 @@ def read(
 ) -> owl.Ontology:
     """A property without a frame takes its kind from `declared`, or else from what it is restricted to."""
     scope = FileScope(base, declared)
-    return ManchesterFileParser(Tokens(text.removeprefix("\ufeff"), source, in_file=True), scope).document()
+    parser = _LogicParser if logical_only else ManchesterFileParser
+    return parser(Tokens(text.removeprefix("\ufeff"), source, in_file=True), scope).document()
 
 
 class FileScope(Scope):
@@ -164,3 +165,43 @@ class ManchesterFileParser(FrameParser):
         tokens.at = start
         scope.known.clear()
         self.forget_choices()
+
+
+class _LogicParser(ManchesterFileParser):
+    """Of a term's annotations, which are most of a file, keeps only labels and those that Wikint gives a meaning."""
+
+    def section(self, frame: Frame, name: str) -> Iterator[tuple[owl.Axiom, int]]:
+        if name != "Annotations" or not isinstance(frame.subject, owl.Entity):
+            yield from super().section(frame, name)
+            return
+        for start in self.starts_of_items():
+            if (end := self._end_of_remark(start)) and self.tokens.all[end] == ",":
+                self.tokens.at = end
+                continue
+            self.tokens.at = start
+            axiom = self.item(frame, name)
+            if not isinstance(axiom, owl.AnnotationAssertion) or _is_needed(axiom.property.iri):
+                yield axiom, start
+
+    def _end_of_remark(self, at: int) -> int | None:
+        """Where an item ends that isn't needed and is plainly well formed. Any other is left to `item`."""
+        tokens = self.tokens.all
+        if tokens[at] != "Annotations:":
+            return self._end_of_pair(at)
+        end = self._end_of_pair(at + 1)
+        while end and tokens[end] == ",":
+            end = self._end_of_pair(end + 1)
+        return end and self._end_of_pair(end)
+
+    def _end_of_pair(self, at: int) -> int | None:
+        prop, value, after, datatype = self.tokens.all[at : at + 4]
+        term = self._chosen.get((prop, owl.AnnotationProperty, False))
+        if term is None or _is_needed(term.iri):
+            return None
+        if value[:1] == '"' == value[-1] and after == "^^":
+            return at + 4 if (datatype, owl.Datatype, True) in self._chosen else None
+        return at + 2 if value[:1] == '"' or (value[:1] == "<" and value[-1] == ">") else None
+
+
+def _is_needed(annotation_property: str) -> bool:
+    return annotation_property == RDFS_LABEL or annotation_property.startswith(WIKINT)

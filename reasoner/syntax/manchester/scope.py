@@ -1,6 +1,5 @@
 """What the names in a script, a statement or a file refer to."""
 
-import re
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
@@ -8,6 +7,7 @@ from reasoner import owl
 from reasoner.owl import vocabulary
 from reasoner.owl.vocabulary import OWL, RDF, SWRLB, XSD
 from reasoner.places import excerpt
+from reasoner.regex import regex
 from reasoner.syntax.functional import stored
 from reasoner.syntax.manchester.keywords import VARIABLE_NAMESPACE, Kind
 from reasoner.syntax.manchester.tokens import WORD, is_name
@@ -39,8 +39,8 @@ _BUILT_IN_IRIS: dict[Kind, list[str]] = {
 }
 _BUILT_IN_KIND = {iri: kind for kind, iris in _BUILT_IN_IRIS.items() for iri in iris}
 BUILT_IN_BY_NAME = {local_name(iri): iri for iri in (*_BUILT_IN_KIND, *(SWRLB + n for n in _SWRL_NAMES.split()))}
-_BARE_IRI = re.compile(r"(?:[A-Za-z][A-Za-z0-9+.-]*://|urn:|mailto:).+")
-_QUOTED_ESCAPE = re.compile(r"\\.")
+_BARE_IRI = regex(r"(?:[A-Za-z][A-Za-z0-9+.-]*://|urn:|mailto:).+")
+_QUOTED_ESCAPE = regex(r"\\.")
 
 
 def built_in_kinds(iri: str) -> frozenset[Kind]:

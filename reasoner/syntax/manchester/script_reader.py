@@ -1,10 +1,10 @@
 """Reads a page's script."""
 
-import re
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
 from reasoner import owl
+from reasoner.regex import regex
 from reasoner.syntax.functional.stored import escape_iri
 from reasoner.syntax.manchester.frames import Frame, annotated, turned_round
 from reasoner.syntax.manchester.keywords import FRAMES, SECTION_ORDER, SECTIONS_OF, WITHOUT_SUBJECT
@@ -15,7 +15,7 @@ from reasoner.syntax.names import Names
 
 T = TypeVar("T")
 
-_SURROGATE = re.compile(r"[\ud800-\udfff]")
+_SURROGATE = regex(r"[\ud800-\udfff]")
 
 
 class Script(NamedTuple):

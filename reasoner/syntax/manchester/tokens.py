@@ -6,6 +6,7 @@ from functools import cached_property
 
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import XSD, XSD_BOOLEAN, XSD_INTEGER
+from reasoner.regex import regex
 from reasoner.syntax.manchester.keywords import HEADINGS, RESERVED
 
 END = ""
@@ -20,7 +21,7 @@ _QUOTED = r"""'(?>(?:[^'\\\r\n]++|\\[^\r\n]|'(?![\s()\[\]{},^]|->|\Z))*)'"""
 
 def _pattern(headings: str) -> re.Pattern[str]:
     # A quote that is never closed takes the rest of the text, so that nothing is scanned twice.
-    return re.compile(
+    return regex(
         rf"\s*+(?>(?:#[^\r\n]*+\s*+)*)({headings}{_IRI}|\?{_IRI}|{_STRING}(?:@{_WORD})?|{_QUOTED}|{_WORD}"
         r"""|\^\^|->|[<>]=|["'].*|.|\Z)""",
         re.DOTALL,
@@ -30,11 +31,11 @@ def _pattern(headings: str) -> re.Pattern[str]:
 _IN_FILES = _pattern("")
 _AS_TYPED = _pattern("".join(f"{heading}|" for heading in sorted(HEADINGS)))
 
-STRING = re.compile(rf"({_STRING})(?:@(.+))?", re.DOTALL)
-QUOTED = re.compile(_QUOTED)
-WORD = re.compile(_WORD)
-_PLAIN_NAME = re.compile(r"[^\W\d](?:[\w.-]*\w)?")
-_BARE_LITERAL = re.compile(
+STRING = regex(rf"({_STRING})(?:@(.+))?", re.DOTALL)
+QUOTED = regex(_QUOTED)
+WORD = regex(_WORD)
+_PLAIN_NAME = regex(r"[^\W\d](?:[\w.-]*\w)?")
+_BARE_LITERAL = regex(
     r"(?P<integer>[+-]?[0-9]+)|(?P<decimal>[+-]?[0-9]*\.[0-9]+)|(?P<boolean>true|false)"
     r"|(?P<float>[+-]?(?:[0-9]*\.)?[0-9]+(?:[eE][+-]?[0-9]+)?|-?INF|NaN)[fF]"
     r"|(?P<double>[+-]?(?:[0-9]*\.)?[0-9]+[eE][+-]?[0-9]+)"

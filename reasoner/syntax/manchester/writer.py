@@ -1,11 +1,11 @@
 """Writes a file in Manchester syntax, within what the OWL API reads."""
 
-import re
 from collections import Counter
 from typing import Any
 
 from reasoner import owl
 from reasoner.owl.vocabulary import XSD_BOOLEAN, XSD_INTEGER
+from reasoner.regex import regex
 from reasoner.syntax import spelling
 from reasoner.syntax.manchester import rewording
 from reasoner.syntax.manchester.keywords import (
@@ -20,8 +20,8 @@ from reasoner.syntax.manchester.placement import LIST_HEADINGS, Placement, place
 from reasoner.syntax.manchester.printer import ManchesterPrinter, Piece, Pieces, text_of
 from reasoner.syntax.manchester.scope import built_in_kinds
 
-NOT_IN_IRI = re.compile(r'[<>\s]|^[="]|^(?=[+-]?\.?\d).')
-_SHORT_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,8}")
+NOT_IN_IRI = regex(r'[<>\s]|^[="]|^(?=[+-]?\.?\d).')
+_SHORT_INTEGER = regex(r"0|-?[1-9][0-9]{0,8}")
 _SUBJECTS = (owl.Entity, owl.IRI, owl.AnonymousIndividual)
 _INDENT = "    "
 _CONFUSABLE = frozenset({owl.Class, owl.Datatype, owl.ObjectProperty, owl.DataProperty})

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from reasoner.places import excerpt
+from reasoner.regex import regex
 from reasoner.syntax.obo.vocabulary import CHARACTERISTICS, SCOPES
 
 Qualifiers = tuple[tuple[str, str], ...]
@@ -30,16 +31,16 @@ def _until(stops: str) -> str:
 
 
 _IN_QUOTES = _until('"')
-_WORD = re.compile(rf"[ \t]*({_until(r' !{' + chr(9))})[ \t]*")
-_TEXT = re.compile(_until("!{"))
-_QUOTED = re.compile(rf'[ \t]*"({_IN_QUOTES})"[ \t]*')
+_WORD = regex(rf"[ \t]*({_until(r' !{' + chr(9))})[ \t]*")
+_TEXT = regex(_until("!{"))
+_QUOTED = regex(rf'[ \t]*"({_IN_QUOTES})"[ \t]*')
 # A comma parts two cross-references only when a space follows it.
-_XREF = re.compile(rf'[ \t]*((?>(?:[^\\",\]!{{]++|,(?! )|\\.?)*))(?:"({_IN_QUOTES})")?[ \t]*')
-_QUALIFIER = re.compile(rf'[ \t]*({_until("={}")})=[ \t]*(?:"({_IN_QUOTES})"|({_until(" ,}")}))[ \t]*,?')
-_SYNONYM_WORDS = re.compile(r"(?:([^\s\[!{]++)[ \t]*+)?(?:([^\s\[!{]++)[ \t]*+)?")
-_AFTER_QUOTED = re.compile(r"(?:(?:EXACT|NARROW|BROAD|RELATED)\b[^\"]*+$|[\[{!]|$)")
-_LAST_QUOTE = re.compile(r'"[ \t]*+(?=(?:[A-Z]++[ \t]*+(?:[\w:]++[ \t]*+)?)?(?:\[|$))')
-_ESCAPE = re.compile(r"\\(.?)")
+_XREF = regex(rf'[ \t]*((?>(?:[^\\",\]!{{]++|,(?! )|\\.?)*))(?:"({_IN_QUOTES})")?[ \t]*')
+_QUALIFIER = regex(rf'[ \t]*({_until("={}")})=[ \t]*(?:"({_IN_QUOTES})"|({_until(" ,}")}))[ \t]*,?')
+_SYNONYM_WORDS = regex(r"(?:([^\s\[!{]++)[ \t]*+)?(?:([^\s\[!{]++)[ \t]*+)?")
+_AFTER_QUOTED = regex(r"(?:(?:EXACT|NARROW|BROAD|RELATED)\b[^\"]*+$|[\[{!]|$)")
+_LAST_QUOTE = regex(r'"[ \t]*+(?=(?:[A-Z]++[ \t]*+(?:[\w:]++[ \t]*+)?)?(?:\[|$))')
+_ESCAPE = regex(r"\\(.?)")
 _ESCAPED = {"n": "\n", "t": "\t", "W": " "}
 _TRUTH = {"true": "true", "false": "false", "yes": "true", "no": "false", "1": "true", "0": "false"}
 
@@ -138,7 +139,7 @@ def free_text(tag: str, text: str, note: Note) -> Clause:
             end = last if last > end and text[last - 1] == " " else _match(_COMMENT, text, end).end()
 
 
-_COMMENT = re.compile(_until("!"))
+_COMMENT = regex(_until("!"))
 
 
 def _names(least: int, most: int) -> Callable[[str, str, Note], Clause]:

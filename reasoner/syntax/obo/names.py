@@ -1,18 +1,18 @@
 """From OBO's IDs to IRIs (OBO 1.4, section 5.9), and the terms that a file has used so far."""
 
-import re
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 from urllib.parse import quote
 
 from reasoner import owl
 from reasoner.owl.vocabulary import OBO, STANDARD_PREFIXES, is_built_in
+from reasoner.regex import regex
 from reasoner.syntax.obo.vocabulary import TAG_PROPERTIES, property_of
 
 T = TypeVar("T")
 
-_IRI = re.compile(r"(?:https?|ftp|urn):|[A-Za-z][A-Za-z0-9+.-]*://")
-_SAFE = re.compile(r"[A-Za-z0-9_.*-]*")
+_IRI = regex(r"(?:https?|ftp|urn):|[A-Za-z][A-Za-z0-9+.-]*://")
+_SAFE = regex(r"[A-Za-z0-9_.*-]*")
 NO_ID_SPACE = "TEMP"
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Container, Iterator
 
 from reasoner import owl
 from reasoner.owl.vocabulary import OBO_IN_OWL, XSD
+from reasoner.regex import regex
 from reasoner.syntax.obo.clauses import DEFINITION_TAGS, TRUTH_TAGS, Clause, Qualifiers
 from reasoner.syntax.obo.copies import SYNONYM_TYPE
 from reasoner.syntax.obo.vocabulary import CHARACTERISTICS, REVERSIBLE_CHAIN, SCOPES, TAG_PROPERTIES
@@ -26,7 +27,7 @@ TYPEDEF_TAGS = (
 PROSE_TAGS = frozenset(["name", "def", "comment", "synonym"])
 _ONE_WORD_TAGS = frozenset(["namespace", "alt_id", "creation_date", "replaced_by", "consider", "disjoint_over"])
 _TAGS = {iri: tag for tag, (iri, _) in TAG_PROPERTIES.items()}
-_TAG_NAME = re.compile(r"[A-Za-z][\w-]*")
+_TAG_NAME = regex(r"[A-Za-z][\w-]*")
 # Older versions of the OWL API refuse a whole file for a datatype that OWL doesn't define.
 _DATATYPES = frozenset(
     XSD + name

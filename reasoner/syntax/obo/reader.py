@@ -1,6 +1,5 @@
 """Reads an OBO file: the header, then the relations, since they decide what terms' clauses mean, then the rest."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 from urllib.parse import urljoin
@@ -9,25 +8,26 @@ from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OBO, OBO_IN_OWL
 from reasoner.places import excerpt
+from reasoner.regex import regex
 from reasoner.syntax.obo.clauses import Clause, MalformedLine, Note, parse_in_header, parse_in_stanza
 from reasoner.syntax.obo.copies import plain_copies
 from reasoner.syntax.obo.mapping import Mapping, through_view
 from reasoner.syntax.obo.names import OboNames, is_iri
 from reasoner.syntax.obo.vocabulary import VIEW_RELATION, property_of
 
-_STANZA = re.compile(r"\n[ \t]*+\[([^\]\n]*+)\][ \t]*+(?=[!\n]|\Z)")
+_STANZA = regex(r"\n[ \t]*+\[([^\]\n]*+)\][ \t]*+(?=[!\n]|\Z)")
 _LINE = r"[ \t]*+([^\s!][^:\n]*+:?)[ \t]*+(.*+)"
-_ANY_LINE = re.compile(rf"\n{_LINE}")
+_ANY_LINE = regex(rf"\n{_LINE}")
 # Leaving out the tags that can't bear on logic, rather than picking those that do, lets no misspelled line slip by.
-_LOGICAL_LINE = re.compile(
+_LOGICAL_LINE = regex(
     r"\n(?!name:|namespace:|def:|synonym:|xref:|comment:|subset:|created_by:|creation_date:"
     rf'|property_value: [^\s"]++(?<!constraint)(?<!values) "[^"\n]*+" xsd:){_LINE}'
 )
-_PLAIN_ID = re.compile(r"([^\s\\!{]++) *+(?:!|$)")
-_PLAIN_PAIR = re.compile(r"([^\s\\!{]++) ([^\s\\!{]++) *+(?:!|$)")
-_TAG = re.compile(r"([\w.#/-]++)[ \t]*+:")
-_CONTINUED = re.compile(r"\\(?<!\\\\)\n(?![\w-]+:|\[).++(?>(?:(?<=[^\\]\\)\n(?![\w-]+:|\[).++)*)")
-_PREFIX = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+_PLAIN_ID = regex(r"([^\s\\!{]++) *+(?:!|$)")
+_PLAIN_PAIR = regex(r"([^\s\\!{]++) ([^\s\\!{]++) *+(?:!|$)")
+_TAG = regex(r"([\w.#/-]++)[ \t]*+:")
+_CONTINUED = regex(r"\\(?<!\\\\)\n(?![\w-]+:|\[).++(?>(?:(?<=[^\\]\\)\n(?![\w-]+:|\[).++)*)")
+_PREFIX = regex(r"[A-Za-z][A-Za-z0-9_]*")
 _MAX_NOTES = 30
 
 Translate = Callable[[Any, Clause], owl.Axiom | None]

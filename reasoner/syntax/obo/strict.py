@@ -5,16 +5,17 @@ from datetime import datetime
 
 from reasoner import owl
 from reasoner.owl.vocabulary import is_built_in
+from reasoner.regex import regex
 from reasoner.syntax.obo.clauses import Clause
 from reasoner.syntax.obo.phrasing import escaper, spell
 from reasoner.syntax.obo.vocabulary import property_of
 from reasoner.syntax.obo.writer import Writer
 
-_SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://")
+_SCHEME = regex(r"[A-Za-z][A-Za-z0-9+.-]*://")
 _IN_URL = r"(?:[\w.~$&'()*+,;=:@/?-]|%[0-9A-Fa-f]{2})*"
-_URL = re.compile(rf"[A-Za-z][A-Za-z0-9+.-]*://[\w.-]+(?::[0-9]+)?(?:[/?]{_IN_URL})?(?:#{_IN_URL})?", re.ASCII)
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:T\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?)?", re.ASCII)
-_HEADER_DATE = re.compile(r"\d\d:\d\d:\d{4} \d\d:\d\d", re.ASCII)
+_URL = regex(rf"[A-Za-z][A-Za-z0-9+.-]*://[\w.-]+(?::[0-9]+)?(?:[/?]{_IN_URL})?(?:#{_IN_URL})?", re.ASCII)
+_ISO_DATE = regex(r"\d{4}-\d\d-\d\d(?:T\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)?)?", re.ASCII)
+_HEADER_DATE = regex(r"\d\d:\d\d:\d{4} \d\d:\d\d", re.ASCII)
 _escape = escaper(r'!{}"=,\[\] \t')
 
 

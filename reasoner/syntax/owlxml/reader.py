@@ -1,6 +1,5 @@
 """Reads OWL/XML in one pass: each element becomes a value when it closes."""
 
-import re
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any
@@ -10,6 +9,7 @@ from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import RDF_LANG_STRING, RDF_PLAIN_LITERAL, STANDARD_PREFIXES, XSD
 from reasoner.places import excerpt
+from reasoner.regex import regex
 from reasoner.syntax.owlxml.elements import BUILDERS, OLDER_NAMES, Builder, MalformedElement, element_name
 from reasoner.syntax.safe_xml import SafeXml
 
@@ -24,8 +24,8 @@ _NAMED: dict[str, Callable[[str], owl.Value]] = {
 }
 _XML_BASE = "http://www.w3.org/XML/1998/namespace base"
 _XML_LANG = "http://www.w3.org/XML/1998/namespace lang"
-SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
-_NUMBER = re.compile(r"\+?[0-9]{1,100}")
+SCHEME = regex(r"[A-Za-z][A-Za-z0-9+.-]*:")
+_NUMBER = regex(r"\+?[0-9]{1,100}")
 # The ontology, an axiom and a name stand around the nested expressions.
 _MAX_OPEN = owl.MAX_NESTING + 3
 

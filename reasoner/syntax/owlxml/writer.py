@@ -8,13 +8,14 @@ from msgspec.structs import asdict
 from reasoner import owl
 from reasoner.datatypes.tagged import text_and_tag
 from reasoner.owl.vocabulary import OWL, RDF_LANG_STRING, RDF_PLAIN_LITERAL, STANDARD_PREFIXES, XSD_STRING
+from reasoner.regex import regex
 from reasoner.syntax import spelling
 from reasoner.syntax.owlxml.reader import SCHEME
 
-NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+NOT_IN_XML = regex(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _SPECIAL = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "\r": "&#13;", '"': "&quot;", "\n": "&#10;", "\t": "&#9;"}
-_IN_TEXT = re.compile(r"[&<>\r]")
-_IN_ATTRIBUTE = re.compile(r'[&<>\r"\n\t]')
+_IN_TEXT = regex(r"[&<>\r]")
+_IN_ATTRIBUTE = regex(r'[&<>\r"\n\t]')
 _ATTRIBUTES = {"cardinality": "cardinality", "facet": "facet", "built_in": "IRI"}
 _INDENT = "  "
 

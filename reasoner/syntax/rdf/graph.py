@@ -2,10 +2,12 @@
 
 import re
 from collections import defaultdict
+from itertools import chain
 from unicodedata import normalize
 from urllib.parse import quote
 
 from reasoner.owl import Literal
+from reasoner.regex import regex
 from reasoner.syntax.notes import Notes
 
 Node = str | int
@@ -15,8 +17,8 @@ Statement = tuple[Node, str, Term]
 
 LANGUAGE = r"[a-z]+(?:-[a-z0-9]+)*"
 _is_language = re.compile(LANGUAGE).fullmatch
-_ILLEGAL = re.compile(r'[\x00-\x20<>"{}|^`\\]')
-_PARTS = re.compile(r"([A-Za-z][A-Za-z0-9+.-]*:)?(//[^/?#]*)?([^?#]*)(\?[^#]*)?(#.*)?", re.DOTALL)
+_ILLEGAL = regex(r'[\x00-\x20<>"{}|^`\\]')
+_PARTS = regex(r"([A-Za-z][A-Za-z0-9+.-]*:)?(//[^/?#]*)?([^?#]*)(\?[^#]*)?(#.*)?", re.DOTALL)
 has_scheme = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:").match
 
 
@@ -39,9 +41,10 @@ class Graph:
 
     def names(self) -> set[str]:
         """The IRIs of predicates, values and datatypes."""
-        names = {predicate for edges in self.edges.values() for predicate, _ in edges}
-        values = (value for edges in self.edges.values() for _, value in edges)
-        return names | {v.datatype if isinstance(v, Literal) else v for v in values if not isinstance(v, int)}
+        parts = list(chain.from_iterable(chain.from_iterable(self.edges.values())))
+        return {part for part in parts if type(part) is str} | {
+            each.datatype for each in parts if type(each) is Literal
+        }
 
     def labels(self) -> dict[int, str]:
         return {node: label for label, node in self._labelled.items()}

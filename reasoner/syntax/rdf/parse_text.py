@@ -8,19 +8,20 @@ import pyoxigraph as ox
 
 from reasoner.errors import InputError
 from reasoner.owl import Literal
+from reasoner.regex import regex
 from reasoner.syntax import bounds
 from reasoner.syntax.detection import NotAnOntology
 from reasoner.syntax.formats import Format
 from reasoner.syntax.notes import Notes
 from reasoner.syntax.rdf.graph import Graph, Term, escaped_iri, has_scheme, mended_iri, mended_language
 
-_POSITION = re.compile(r"^Parser error (?:at|between) line \d+[^:]*: ")
-_JSON_STRING = re.compile(rb'"(?>(?:[^"\\]++|\\.)*)"?', re.DOTALL)
-_KEYWORD = re.compile(rb'"@(?:context|id|graph)"|\A\s*\[\s*\]')
+_POSITION = regex(r"^Parser error (?:at|between) line \d+[^:]*: ")
+_JSON_STRING = regex(rb'"(?>(?:[^"\\]++|\\.)*)"?', re.DOTALL)
+_KEYWORD = regex(rb'"@(?:context|id|graph)"|\A\s*\[\s*\]')
 _NODE = rb"(?:<[^<>\n]*+>|_:\S++)[ \t]*+"
 _TEXT = rb'"(?>(?:[^"\\\n]++|\\.)*)"(?>(?:@[\w-]++|\^\^<[^<>\n]*+>)?)[ \t]*+'
-_QUAD = re.compile(rb"^%b{2}(?:%b|%b)%b\." % (b"(?:%b)" % _NODE, _NODE, _TEXT, _NODE), re.MULTILINE)
-_REMOTE = re.compile(rb'"@(?:context|import)"\s*:\s*(?:\[\s*)?"([^"]*)"')
+_QUAD = regex(rb"^%b{2}(?:%b|%b)%b\." % (b"(?:%b)" % _NODE, _NODE, _TEXT, _NODE), re.MULTILINE)
+_REMOTE = regex(rb'"@(?:context|import)"\s*:\s*(?:\[\s*)?"([^"]*)"')
 
 
 def parse_text(data: bytes, format: Format, source: str, base: str, notes: Notes) -> Graph:

@@ -3,11 +3,11 @@
 Oxigraph's reader gives no positions, and stops at CDATA sections, nested entities and attributes without `rdf:`.
 """
 
-import re
 from typing import Any
 
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import RDF, RDF_LANG_STRING, XSD_STRING
+from reasoner.regex import regex
 from reasoner.syntax import bounds
 from reasoner.syntax.notes import Notes
 from reasoner.syntax.rdf.graph import Graph, Node, Term, has_scheme, mended_iri, mended_language, resolve
@@ -25,7 +25,7 @@ _WITHOUT_PREFIX = {name: f"{RDF} {name}" for name in ("about", "ID", "nodeID", "
 _WITHOUT_PREFIX["type"] = f"{RDF} type"
 _SYNTAX = {RDF + name for name in ("RDF", *_WITHOUT_PREFIX, "aboutEach", "aboutEachPrefix", "bagID")} - {TYPE}
 _NO_PLAIN_PROPERTY = _SYNTAX | {_ITEM, _DESCRIPTION}
-_NAME = re.compile(r"[^\W\d][\w.\-\u00b7\u0300-\u036f\u203f\u2040]*")
+_NAME = regex(r"[^\W\d][\w.\-\u00b7\u0300-\u036f\u203f\u2040]*")
 
 # What an open element expects inside. Its frame is [expects, base, language, node, predicate, datatype, ID, members].
 # A node's frame has the count of its rdf:li elements in place of a predicate.
@@ -69,8 +69,10 @@ class _Reader:
     def start(self, name: str, attributes: dict[str, str]) -> None:
         parent = self.stack[-1]
         expects, base, language = parent[0], parent[1], parent[2]
-        if self.text:
-            self.drop_text()
+        if text := self.text:
+            if not "".join(text).isspace():
+                self.note_stray_text()
+            text.clear()
         iri = self.names.get(name) or self.expand(name)
         if attributes:
             if _LANG in attributes:
@@ -170,8 +172,10 @@ class _Reader:
             self.state(subject, predicate, value, statement)
             self.text.clear()
             return
-        if self.text:
-            self.drop_text()
+        if pieces := self.text:
+            if not "".join(pieces).isspace():
+                self.note_stray_text()
+            pieces.clear()
         if frame[0] == _MEMBERS:
             rest: Node = NIL
             for member in reversed(frame[7]):
@@ -180,11 +184,8 @@ class _Reader:
                 rest = cell
             self.state(frame[3], frame[4], rest, frame[6])
 
-    def drop_text(self) -> None:
-        text = "".join(self.text)
-        self.text.clear()
-        if not text.isspace():
-            self.note("Text that is no property's value was left out", repr(text.strip()[:60]))
+    def note_stray_text(self) -> None:
+        self.note("Text that is no property's value was left out", repr("".join(self.text).strip()[:60]))
 
     def state(self, subject: Node, predicate: str, value: Term, name: str | None) -> None:
         self.edges[subject].append((predicate, value))

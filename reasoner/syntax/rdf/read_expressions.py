@@ -1,19 +1,19 @@
 """Expressions, lists and rule atoms from the blank nodes that spell them (OWL 2 mapping to RDF, section 3.2.4)."""
 
-import re
 from collections.abc import Mapping
 
 from reasoner import owl
 from reasoner.errors import InputError
 from reasoner.owl import Literal
 from reasoner.owl.vocabulary import RDF, XSD
+from reasoner.regex import regex
 from reasoner.syntax import bounds
 from reasoner.syntax import rdf_terms as t
 from reasoner.syntax.notes import Notes
 from reasoner.syntax.rdf.graph import Edge, Node, Term
 from reasoner.syntax.rdf.kinds import DATA, OBJECT, Kinds
 
-_COUNT = re.compile(r"\s*\+?([0-9]{1,100})(?:\.0*)?\s*")
+_COUNT = regex(r"\s*\+?([0-9]{1,100})(?:\.0*)?\s*")
 # How the OWL API, and so Protégé, reads what is slightly outside OWL 2 DL.
 OUTSIDE_DL = "Outside OWL 2 DL, "
 WRONG_KIND = OUTSIDE_DL + "a property's use is at odds with its declaration, and was read as in Protégé"

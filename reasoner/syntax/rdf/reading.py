@@ -10,7 +10,6 @@ from reasoner.owl.vocabulary import XSD_STRING
 from reasoner.syntax.formats import Format
 from reasoner.syntax.misspellings import note_misspellings
 from reasoner.syntax.notes import Notes
-from reasoner.syntax.rdf.blanks import name_blanks_by_content
 from reasoner.syntax.rdf.graph import Graph, Term, mended_iri
 from reasoner.syntax.rdf.read_ontology import OntologyReader, Survey
 from reasoner.syntax.rdf.unread import unread_logic
@@ -68,6 +67,8 @@ def to_ontology(
     reader = OntologyReader(survey, source, notes, declared, logical_only=logical_only, as_conclusion=as_conclusion)
     ontology = reader.ontology()
     if reader.read.made_anonymous and not logical_only:
+        from reasoner.syntax.rdf.blanks import name_blanks_by_content
+
         name_blanks_by_content(ontology, reader.read.blank_prefix)
     for triple in unread_logic(ontology.triples, reader.kinds.annotation_properties()):
         subject = f"<{triple.subject.iri}>" if isinstance(triple.subject, owl.IRI) else "a blank node"

@@ -1,7 +1,6 @@
 """Expressions and rule atoms as nested blank nodes (OWL 2 mapping to RDF, table 1)."""
 
 from collections.abc import Container, Iterable, Mapping
-from hashlib import blake2b
 from typing import Any, TypeAlias
 
 from reasoner import owl
@@ -46,6 +45,8 @@ _ATOM_PREDICATES: dict[type, tuple[str, ...]] = {
 
 
 def fingerprint(content: object) -> str:
+    from hashlib import blake2b  # It loads OpenSSL, which a reader seldom needs.
+
     return blake2b(ascii(content).encode(), digest_size=10).hexdigest()
 
 

@@ -2,11 +2,11 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from reasoner.errors import InputError
 from reasoner.syntax.decoding import as_utf8, gunzipped
+from reasoner.syntax.documents import file_content
 from wikint.cli.offline.inquiry import Inquiry, note
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ def query(inquiry: Inquiry, arguments: Namespace) -> bool:
 
 
 def _text(name: str) -> str:
-    data = sys.stdin.buffer.read() if name == "-" else Path(name).read_bytes()
+    data = sys.stdin.buffer.read() if name == "-" else file_content(name)
     return as_utf8(gunzipped(data, name), name, []).decode(errors="replace")
 
 

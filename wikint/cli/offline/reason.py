@@ -24,7 +24,9 @@ def configure(parser: ArgumentParser) -> None:
     questions = parser.add_subparsers(title="questions", metavar="QUESTION", required=True)
 
     def add(answer: Callable[[Inquiry, Namespace], bool], *, engines: bool = True) -> ArgumentParser:
-        question = questions.add_parser(answer.__name__, help=answer.__doc__, description=answer.__doc__)
+        question = questions.add_parser(
+            answer.__name__, help=answer.__doc__, description=answer.__doc__, formatter_class=parser.formatter_class
+        )
         question.set_defaults(answer=answer)
         add_inquiry_arguments(question, engines=engines)
         return question

@@ -81,3 +81,32 @@ def test_an_axiom_without_a_named_subject_keeps_its_meaning(given, written):
     assert "Axioms without a named subject are put in other words that mean the same (1)." in manchester.losses(
         ontology
     )
+
+
+ANNOTATED = """Class: Dog
+    Annotations: rdfs:comment "a", rdfs:comment "b"^^xsd:string, rdfs:comment "c"^^xsd:string, rdfs:comment <urn:d>,
+        Annotations: rdfs:comment "e", rdfs:comment "f"@en rdfs:comment "g",
+        Annotations: rdfs:comment "h" rdfs:label "dog", rdfs:comment 1,
+        Annotations: rdfs:label "i" rdfs:comment "j", rdfs:comment "k" with (rdfs:comment "l"),
+        <urn:wikint:vocab#values> "1..3", rdfs:comment "m"
+    SubClassOf: Annotations: rdfs:comment "n" Animal, Pet"""
+
+
+def test_logical_only_drops_remarks_on_terms_and_nothing_else():
+    whole = read(ANNOTATED).axioms
+    remarks = [a for a in whole if isinstance(a, owl.AnnotationAssertion) and a.property.iri.endswith("#comment")]
+    assert (len(whole), len(remarks)) == (14, 9)
+    assert read(ANNOTATED, logical_only=True).axioms == [axiom for axiom in whole if axiom not in remarks]
+
+
+@pytest.mark.parametrize(
+    "fault",
+    ['no:such "x"', 'rdfs:comment "x"^^no:such', "rdfs:comment no:such", 'rdfs:comment "x" "y"', 'rdfs:comment "x'],
+)
+def test_logical_only_refuses_a_faulty_remark_in_the_same_words(fault):
+    errors = set()
+    for logical_only in (False, True):
+        with pytest.raises(InputError) as refusal:
+            read(f'Class: Dog Annotations: rdfs:comment "a", {fault}, rdfs:comment 1', logical_only=logical_only)
+        errors.add(str(refusal.value))
+    assert len(errors) == 1
