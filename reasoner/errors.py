@@ -19,6 +19,10 @@ class InputError(Exception):
         return f"{place if self.source else place.capitalize()}: {self.cause}"
 
 
+class Unsupported(Exception):
+    """A literal or a data range can't be reasoned with. The message names no user's term, so anyone may see it."""
+
+
 class Stopped(Exception):
     """Reasoning ended before it had an answer. The message says why."""
 

@@ -11,7 +11,6 @@ from reasoner.clauses.concepts import BOTTOM, TOP, And, AtLeast, Concept, Concep
 from reasoner.clauses.data import DataRestriction
 from reasoner.clauses.program import Atom, Program
 from reasoner.clauses.role_rules import RoleRuleWriter
-from reasoner.datatypes import EVERYTHING
 from reasoner.limits import Budget
 
 _MOST_PAIRWISE_DISJOINT = 40
@@ -185,12 +184,12 @@ class Clausifier:
 
     def _is_data_test(self, concept: Concept) -> bool:
         shape = self.concepts.shape(concept)
-        return isinstance(shape, DataAtLeast) and shape.values != EVERYTHING
+        return isinstance(shape, DataAtLeast) and shape.values != self.concepts.values(None)
 
     def _has_any_value(self, data_concept: Concept) -> Concept:
         shape = self.concepts.shape(data_concept)
         assert isinstance(shape, DataAtLeast)
-        return self.concepts.data_at_least(1, shape.property, EVERYTHING)
+        return self.concepts.has_values(1, shape.property)
 
     def _link_data_atoms(self) -> None:
         """∃d.R ⊑ ∃e.S where d ⊑ e and R ⊆ S. Needed when S is everything; otherwise it saves a choice."""
@@ -202,7 +201,7 @@ class Clausifier:
             self.budget.check()
             for property_iri in sorted(self._data_premises.keys() & data.supers(need.property)):
                 for shape, premise in self._data_premises[property_iri]:
-                    if shape.values in (EVERYTHING, need.values):
+                    if shape.values in (self.concepts.values(None), need.values):
                         self.program.imply(atom, premise)
                     elif tries < _MOST_DATA_LEMMAS_TO_TRY:
                         tries += 1

@@ -1,14 +1,20 @@
 """Class expressions as integers, simplified and shared. `concept ^ 1` is the complement.
 
 Only "and" and "at least" are stored: a union is ¬(¬A ⊓ ¬B), ∀r.C is ¬∃r.¬C, and ≤n is ¬≥(n+1).
+Datatypes are loaded when the first is met, since many ontologies have none.
 """
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable, Mapping
+from typing import TYPE_CHECKING
 
 from reasoner import owl
 from reasoner.clauses.roles import Role, Roles, Unusable
-from reasoner.datatypes import EVERYTHING, ValueSet, periods, value_of, value_set
 from reasoner.owl.vocabulary import OWL_TOP_DATA_PROPERTY
+
+if TYPE_CHECKING:
+    from reasoner.datatypes import ValueSet
 
 Concept = int
 TOP: Concept = 0
@@ -55,6 +61,7 @@ class Concepts:
         self.classes: dict[owl.Class, Concept] = {}
         self.individuals: dict[owl.Individual, Concept] = {}
         self.literals: dict[Hashable, owl.Literal] = {}
+        self.has_data = False
         self.periods: set[owl.Datatype] = set()  # xsd:gYear and its kin, as far as ranges have them
         self._by_shape: dict[Shape, Concept] = {}
         self._by_expression: dict[object, Concept] = {owl.THING: TOP, owl.NOTHING: BOTTOM}
@@ -120,11 +127,17 @@ class Concepts:
     def data_at_least(self, count: int, property_iri: str, values: ValueSet) -> Concept:
         if property_iri == OWL_TOP_DATA_PROPERTY:
             raise Unusable("OWL 2 DL allows the top data property only above other properties")
+        self.has_data = True
         if count == 0:
             return TOP
         return BOTTOM if values.count(count) < count else self._shared(DataAtLeast(count, property_iri, values))
 
+    def has_values(self, count: int, property_iri: str) -> Concept:
+        return self.data_at_least(count, property_iri, self.values(None))
+
     def values(self, data_range: owl.DataRange | None) -> ValueSet:
+        from reasoner.datatypes import EVERYTHING, periods, value_set
+
         if data_range is None:
             return EVERYTHING
         values = value_set(data_range, self.definitions)
@@ -136,6 +149,8 @@ class Concepts:
         return values
 
     def value(self, literal: owl.Literal) -> Hashable:
+        from reasoner.datatypes import value_of
+
         value = value_of(literal)
         self.literals.setdefault(value, literal)
         return value
@@ -201,6 +216,8 @@ class Concepts:
             case owl.DataAllValuesFrom(data_property, data_range):
                 return self.data_at_least(1, data_property.iri, ~self.values(data_range)) ^ 1
             case owl.DataHasValue(data_property, literal):
+                from reasoner.datatypes import ValueSet
+
                 return self.data_at_least(1, data_property.iri, ValueSet.of(self.value(literal)))
             case DataAtLeast(count, property_iri, values):
                 return self.data_at_least(count, property_iri, values)

@@ -3,13 +3,17 @@
 Data values have no properties of their own, so this never depends on the rest of a model.
 """
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Iterable, Iterator
 from itertools import combinations, count
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from reasoner.datatypes import ValueSet, can_differ
 from reasoner.errors import OutOfMemory
 from reasoner.limits import Budget
+
+if TYPE_CHECKING:
+    from reasoner.datatypes import ValueSet
 
 MOST_VALUES_TO_TELL_APART = 1000
 
@@ -47,6 +51,8 @@ class DataSolver:
 
     def value_atoms(self, property_iri: str, value: Hashable) -> tuple[int, int]:
         """The atoms for lacking and for having a value. New ones are negative, to stay clear of the program's."""
+        from reasoner.datatypes import ValueSet
+
         lacks = DataRestriction(True, 0, property_iri, ValueSet.of(value))
         has = lacks._replace(at_most=False, amount=1)
         for restriction in (lacks, has):
@@ -111,6 +117,8 @@ class DataSolver:
         return [slot._replace(apart=frozenset([next(self._marks)]), amount=1)] * slot.amount
 
     def _search(self, slots: list[ValueSlot], limits: list[DataRestriction]) -> list[ValueSlot] | None:
+        from reasoner.datatypes import can_differ
+
         branches = [iter([slots])]
         while branches:
             self.budget.check()

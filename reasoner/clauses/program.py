@@ -11,13 +11,15 @@ derived. An edge carries only the role it was made with; rules name the bit set 
 
 from collections import defaultdict
 from collections.abc import Hashable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from reasoner import owl
 from reasoner.clauses.arithmetic import Arithmetic
 from reasoner.clauses.data import DataSolver
 from reasoner.clauses.roles import Role, Roles
-from reasoner.datatypes import ValueSet
+
+if TYPE_CHECKING:
+    from reasoner.datatypes import ValueSet
 
 Atom = int
 
@@ -57,7 +59,7 @@ class RuleTerms(NamedTuple):
     # For a role that a path can imply: the atom that says "leads to this individual", and that individual.
     leads_to: dict[Role, dict[Atom, Atom]]
     has_any_value: dict[owl.DataProperty, Atom]
-    value_sets: dict[owl.DataRange, ValueSet]
+    value_sets: "dict[owl.DataRange, ValueSet]"
     individuals: dict[owl.Individual, Atom]
     literals: dict[Hashable, owl.Literal]
 

@@ -7,7 +7,6 @@ from reasoner.clauses.clausify import Clausifier
 from reasoner.clauses.concepts import TOP, Concepts
 from reasoner.clauses.program import ClauseRule, RuleTerms
 from reasoner.clauses.roles import Unusable
-from reasoner.datatypes import EVERYTHING
 
 
 class _Read(NamedTuple):
@@ -42,7 +41,7 @@ class RuleClauseWriter:
             case owl.ObjectPropertyAtom(prop, _, _):
                 concepts.roles.of(prop)
             case owl.DataPropertyAtom(data_property, _, target):
-                concepts.data_at_least(1, data_property.iri, EVERYTHING)
+                concepts.has_values(1, data_property.iri)
                 if isinstance(target, owl.Literal):
                     concepts.value(target)
             case owl.DataRangeAtom(data_range, argument):
@@ -77,7 +76,7 @@ class RuleClauseWriter:
                     terms.roles[atom.property] = concepts.roles.of(atom.property)
                     clauses.role_rules.allow_edges(terms.roles[atom.property])
                 elif isinstance(atom, owl.DataPropertyAtom):
-                    has_any = concepts.data_at_least(1, atom.property.iri, EVERYTHING)
+                    has_any = concepts.has_values(1, atom.property.iri)
                     terms.has_any_value[atom.property] = clauses.conclusion(has_any)
             for atom in (*body, *axiom.head):
                 if isinstance(atom, owl.DataRangeAtom):

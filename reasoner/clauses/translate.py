@@ -15,7 +15,7 @@ from reasoner.clauses.program import Key, Program
 from reasoner.clauses.roles import BOTTOM_ROLE, TO_HUB, TOP_ROLE, Role, Roles, Unusable
 from reasoner.clauses.rule_clauses import RuleClauseWriter
 from reasoner.clauses.unfolding import unfoldable
-from reasoner.datatypes import EVERYTHING, KNOWN_DATATYPES, Unsupported
+from reasoner.errors import Unsupported
 from reasoner.limits import Budget
 from reasoner.owl import vocabulary
 from reasoner.owl.traversal import distinct
@@ -66,7 +66,8 @@ class _Translator:
         concepts, program, self.axioms = self.concepts, self.program, axioms
         # What is simple, and what a datatype means, must be settled before any expression is read.
         self.add_role_inclusions([axiom for axiom in axioms if isinstance(axiom, _ROLE_INCLUSIONS)])
-        self.add_datatype_definitions([axiom for axiom in axioms if isinstance(axiom, owl.DatatypeDefinition)])
+        if definitions := [axiom for axiom in axioms if isinstance(axiom, owl.DatatypeDefinition)]:
+            self.add_datatype_definitions(definitions)
         for name, meaning in unfoldable(axioms) if unfold else ():
             # The axiom that holds an unusable definition is left out below, with the reason.
             with suppress(Unusable, Unsupported):
@@ -80,7 +81,8 @@ class _Translator:
             except (Unusable, Unsupported) as reason:
                 self.leave_out(axiom, str(reason))
         self.clauses.include(concepts.at_least(1, BOTTOM_ROLE, TOP), BOTTOM)
-        self.clauses.include(concepts.data_at_least(1, vocabulary.OWL_BOTTOM_DATA_PROPERTY, EVERYTHING), BOTTOM)
+        if concepts.has_data:
+            self.clauses.include(concepts.has_values(1, vocabulary.OWL_BOTTOM_DATA_PROPERTY), BOTTOM)
         if self.roles.uses_top:
             self.clauses.include(TOP, concepts.at_least(1, TO_HUB, concepts.nominal(_HUB)))
         named = [atom for who, atom in concepts.individuals.items() if isinstance(who, owl.NamedIndividual)]
@@ -144,6 +146,8 @@ class _Translator:
                 self.leave_out(axiom, str(reason))
 
     def add_datatype_definitions(self, axioms: list[owl.DatatypeDefinition]) -> None:
+        from reasoner.datatypes import KNOWN_DATATYPES
+
         for axiom in axioms:
             if axiom.datatype.iri not in KNOWN_DATATYPES:
                 self.definitions.setdefault(axiom.datatype, axiom.range)
@@ -219,12 +223,12 @@ class _Translator:
         concepts, include, data = self.concepts, self.clauses.include, self.program.data
         match axiom:
             case owl.DataPropertyDomain(prop, domain):
-                include(concepts.data_at_least(1, prop.iri, EVERYTHING), concepts.of(domain))
+                include(concepts.has_values(1, prop.iri), concepts.of(domain))
             case owl.DataPropertyRange(prop, data_range):
                 include(concepts.data_at_least(1, prop.iri, ~concepts.values(data_range)), BOTTOM)
             case owl.FunctionalDataProperty(prop):
-                too_many = concepts.data_at_least(2, prop.iri, EVERYTHING)
-                include(concepts.data_at_least(1, prop.iri, EVERYTHING), too_many ^ 1)
+                too_many = concepts.has_values(2, prop.iri)
+                include(concepts.has_values(1, prop.iri), too_many ^ 1)
             case owl.SubDataPropertyOf(sub, sup) if sup.iri != vocabulary.OWL_TOP_DATA_PROPERTY:
                 lower, upper = self.data_properties([sub, sup])
                 data.above.setdefault(lower, []).append(upper)
@@ -238,7 +242,7 @@ class _Translator:
 
     def data_properties(self, properties: Sequence[owl.DataProperty]) -> tuple[str, ...]:
         for prop in properties:
-            self.concepts.data_at_least(0, prop.iri, EVERYTHING)
+            self.concepts.has_values(0, prop.iri)
         return tuple(prop.iri for prop in properties)
 
     def add_assertion(self, axiom: owl.Assertion) -> None:

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from reasoner import owl
-from reasoner.datatypes import Unsupported, value_of
+from reasoner.errors import Unsupported
 from reasoner.owl.vocabulary import XSD
 
 REASON = (
@@ -38,6 +38,8 @@ def in_doubt(axioms: Sequence[owl.Axiom], periods: Collection[owl.Datatype]) -> 
 
 
 def _spells(text: str, period: owl.Datatype) -> bool:
+    from reasoner.datatypes import value_of
+
     try:
         value_of(owl.Literal(text, period.iri))
     except Unsupported:

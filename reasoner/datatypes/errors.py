@@ -1,8 +1,6 @@
 """Why a literal or a data range can't be reasoned with."""
 
-
-class Unsupported(Exception):
-    """The message is the reason for leaving an axiom out. It names no user's term, so anyone may see it."""
+from reasoner.errors import Unsupported as Unsupported
 
 
 def ill_typed() -> Unsupported:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from hashlib import blake2b
 
 from reasoner import owl
 from reasoner.owl.vocabulary import STANDARD_PREFIXES
@@ -52,6 +51,8 @@ def escape(lexical: str) -> str:
 def node_id(given: str) -> str:
     if _LOCAL_NAME.fullmatch(given):
         return given
+    from hashlib import blake2b  # It loads OpenSSL, which few files need.
+
     return "b" + blake2b(given.encode("utf-8", "surrogatepass"), digest_size=12).hexdigest()
 
 

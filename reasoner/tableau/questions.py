@@ -2,13 +2,16 @@
 
 from collections import ChainMap
 from collections.abc import Iterable, Mapping, Sequence
-from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from reasoner.clauses.program import Atom, Finding
 from reasoner.tableau.graph import Checkpoint
 from reasoner.tableau.knowledge import Knowledge
 from reasoner.tableau.nodes import CachedNode, Clash, Node, Reasons
 from reasoner.tableau.search import FIRST, ModelStatus, Move, Search, finding_of
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 # An individual's atom, or MEMBER for the one that a question adds, and an atom said of it.
 Claim = tuple[Atom, Atom]

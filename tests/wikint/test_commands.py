@@ -100,7 +100,14 @@ def test_classifying_a_plain_file_loads_nothing_that_only_other_work_needs(tmp_p
         [sys.executable, "-c", script, "reason", "classify", file, "--pairs"], capture_output=True, text=True
     )
     assert done.stdout == "urn:dog\turn:pet\n"
-    others = {"typing_extensions", "hashlib", "shutil", "reasoner.modules", "reasoner.ranking.defaults"}
+    others = {
+        "typing_extensions",
+        "hashlib",
+        "shutil",
+        "reasoner.modules",
+        "reasoner.datatypes",
+        "reasoner.ranking.defaults",
+    }
     assert not others & set(done.stderr.split())
 
 
