@@ -8,6 +8,7 @@ COMPILE := $(BIN)/python -m compileall -q reasoner packages_app events_app wikin
 # These run on PostgreSQL too. The whole walk would take minutes, and test_agreement damages SQLite's own index.
 HIDING_AND_SEARCH := tests/packages_app tests/events_app tests/walk \
 	-k "(hid or search or test_snapshot or unfinished_word or marker[pages]) and not test_agreement"
+BENCHMARKS ?= $(basename $(notdir $(shell grep -l __main__ benchmarks/*.py)))
 # A real OpenID provider, for the tests of logins.
 OPENID := tests/support/peers/openid
 
@@ -28,10 +29,13 @@ conformance: .venv/dev.stamp
 	@test -d "$(WIKINT_CORPUS)" || { echo "Set WIKINT_CORPUS to the folder of test suites and ontologies."; exit 2; }
 	$(BIN)/pytest -n $(WORKERS) --dist worksteal -m conformance
 
+# Runs them all, and then names those that missed a target or couldn't run.
 bench: .venv/dev.stamp
-	@set -e; for benchmark in $$(grep -l '__main__' benchmarks/*.py); do \
-		echo "$$benchmark"; PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m benchmarks.$$(basename $$benchmark .py); \
-	done
+	@test -d "$(WIKINT_CORPUS)" || { echo "Set WIKINT_CORPUS to the folder of test suites and ontologies."; exit 2; }
+	@failed=; for name in $(BENCHMARKS); do \
+		printf '\n## %s\n\n' $$name; \
+		PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m benchmarks.$$name || failed="$$failed $$name"; \
+	done; test -z "$$failed" || { echo "Failed:$$failed"; exit 1; }
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check

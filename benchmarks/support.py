@@ -8,6 +8,7 @@ import sys
 import tempfile
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -84,8 +85,19 @@ def print_heading(titles: Sequence[str]) -> None:
 
 
 def run_parts(*parts: Callable[[], None]) -> None:
-    """Those that the command line names, or all."""
+    """Those that the command line names, or all. One that fails doesn't keep the others from running."""
+    names, failed = [part.__name__ for part in parts], []
+    if unknown := [name for name in sys.argv[1:] if name not in names]:
+        sys.exit(f"No part is called {unknown[0]}. There are: {', '.join(names)}.")
     for part in parts:
-        if part.__name__ in sys.argv[1:] or not sys.argv[1:]:
-            part()
+        if part.__name__ in (sys.argv[1:] or names):
+            try:
+                part()
+            except SystemExit as stop:
+                failed += [f"{part.__name__}: {stop.code}"] if stop.code else []
+            except Exception as error:
+                traceback.print_exc()
+                failed.append(f"{part.__name__}: {error!r}")
             print()
+    if failed:
+        sys.exit("\n".join(failed))
