@@ -52,7 +52,7 @@ def measure(name: str, source: Path, also: Path | None = None) -> list[str]:
         whole = seconds(home, WIKINT, "export", "go", Path(folder, "whole" + source.suffix))
         patched = seconds(home, WIKINT, "export", "go", out, "--files")
         old, new = (path.read_bytes().split(b"\n") for path in (source, out / source.name))
-    print_row([name, without, imported, imported / without, whole, patched, patched / whole])
+    print_row([name, imported / without, f"{patched:.1f} s", patched / whole])
     held = {
         "keeping the file adds too much to the import": imported <= (1 + MOST_ADDED) * without,
         "the export is too slow": patched <= MOST_OF_A_WHOLE_EXPORT * whole,
@@ -62,9 +62,7 @@ def measure(name: str, source: Path, also: Path | None = None) -> list[str]:
 
 
 def main() -> None:
-    print_heading(
-        ["GO as", "Import keeping nothing, s", "Import, s", "Ratio", "Written anew, s", "Patched, s", "Ratio"]
-    )
+    print_heading(["GO as", "An import, of one that keeps nothing", "A patched export", "Of one written anew"])
     with tempfile.TemporaryDirectory() as folder:
         obo, xml = Path(folder, "go.obo"), Path(folder, "go.owl")
         obo.write_bytes(gzip.decompress(corpus("ontologies", "go.obo.gz").read_bytes()))

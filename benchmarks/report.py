@@ -27,7 +27,7 @@ def main() -> None:
         found = {"`wikint report`": seconds_of(lambda: subprocess.run(command, check=True, capture_output=True))}
         found |= inside(home, "report.times", "go")
     print_heading(["On GO", "Seconds", "Ratio to the import"])
-    for name, seconds in {"The import": importing, **found}.items():
+    for name, seconds in found.items():
         print_row([name, f"{seconds:.3f}", f"{seconds / importing:.4f}"])
 
 

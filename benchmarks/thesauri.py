@@ -9,9 +9,9 @@ def main() -> None:
     for name, file, kind in (("physh", "physh-skos.ttl", "concepts"), ("go", "go.obo.gz", "classes")):
         with site_with(name, corpus("ontologies", file)) as home:
             found.append(inside(home, "pages.levels", name, kind))
-    print_heading(["Median", "PhySH, ms", "GO, ms", "Ratio"])
+    print_heading(["Median", "PhySH, ms", "Of the same among GO's classes"])
     for what, seconds in found[0].items():
-        print_row([what, round(1000 * seconds, 1), round(1000 * found[1][what], 1), seconds / found[1][what]])
+        print_row([what, round(1000 * seconds, 1), seconds / found[1][what]])
 
 
 if __name__ == "__main__":
