@@ -51,7 +51,7 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     moved = {edit.term for edit in edits if edit.moved}
     redirects = brought_back(gate, change)
     _require_same_audiences(gate, redirects, number)
-    edits += late_uses(gate, [*edits, *_as_left(gate, redirects, number)], redirects)
+    edits += _uses_since(gate, edits, redirects, number)
     vouched = moved | {each.new for each in redirects} | offered_again(gate, edits)
     options = Options(
         links=old_links(gate, number), unchanged_since=now, undoes=change, vouched=vouched, redirects=redirects
@@ -62,12 +62,19 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     return undoing_sources(gate, change, plan)
 
 
-def _as_left(gate: Gate, redirects: list[Succession], number: int) -> list[PageEdit]:
-    """What stood on the old terms' pages after the change. None of it came late, so it stays on a stub."""
-    pages = store.pages_at([(each.package.pk, each.old) for each in redirects], number) if redirects else {}
+def _uses_since(gate: Gate, edits: list[PageEdit], redirects: list[Succession], number: int) -> list[PageEdit]:
+    """Only the uses that came after the change follow. What it left on a stub, or in an importer, stays there."""
+    settled = [*edits, *_as_left(gate, [(each.package.pk, each.old) for each in redirects], number)]
+    late = late_uses(gate, settled, redirects)
+    left = _as_left(gate, [(edit.package.pk, edit.term) for edit in late if edit.remove], number)
+    return late_uses(gate, [*settled, *left], redirects) if left else late
+
+
+def _as_left(gate: Gate, pages: list[tuple[int, str]], number: int) -> list[PageEdit]:
+    """Edits that take away what stood on the pages after the change."""
     return [
         PageEdit(gate.graph.packages[pk], term, remove=gate.hidden(pk).visible_lines(page))
-        for (pk, term), page in pages.items()
+        for (pk, term), page in store.pages_at(pages, number).items()
     ]
 
 

@@ -10,6 +10,7 @@ from packages_app.actions.commit.drafts import PageEdit, combined
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.import_links import new_links
 from packages_app.actions.commit.plans import Options
+from packages_app.actions.commit.reach import without_new_packages
 from packages_app.actions.redirects.late_edits import has_logic, rivals_of, with_heirs
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line, by_identity
@@ -74,7 +75,8 @@ def follow(
 def with_new_imports(gate: Gate, edits: Sequence[PageEdit], options: Options) -> Gate:
     """A file or an undo may bring an import back, together with uses of terms that have gone out of use there."""
     headers = [edit for edit in edits if edit.term == PACKAGE_PAGE and edit.package.pk in gate.graph.packages]
-    if gate.proposing or options.new_packages or options.copies or not all(gate.may_edit(e.package) for e in headers):
+    headers, options = without_new_packages(headers, options)
+    if gate.proposing or options.copies or not all(gate.may_edit(edit.package) for edit in headers):
         return gate
     links = new_links(gate, headers, options.links) if headers else []
     return gate.foreseeing((), links) if links else gate

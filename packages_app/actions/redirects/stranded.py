@@ -3,17 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 
+from django.db.models import Q
+
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import VisiblePage
 from packages_app.access.restrict import restrict
 from packages_app.actions.commit.drafts import PageEdit, combined
 from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.import_links import package_called
 from packages_app.actions.commit.plans import Options
 from packages_app.actions.redirects.edit_follow import declares, follow, logical_uses, with_new_imports
 from packages_app.content.conventions import conventions_of
-from packages_app.content.lines import by_identity
+from packages_app.content.lines import Imports, by_identity
+from packages_app.content.mentions import terms_in
 from packages_app.content.renaming import is_deprecation, noted
-from packages_app.models import Package, PageVersion, key_of
+from packages_app.models import PACKAGE_PAGE, Change, Package, PageVersion, key_of
+from packages_app.models.prepared import Prepared
+from packages_app.reading.terms.redirects import out_of_use
 from packages_app.reading.terms.terms import describe
 from packages_app.reasoning.checks.house_rules import MOST_NAMED, listed
 from packages_app.storage.pages.store import Stored
@@ -28,6 +34,13 @@ _FROM_EARLIER = (
     Operation.UNDO,
     Operation.UNDO_IMPORT,
 )
+_out_of_use = Prepared(
+    lambda packages, keys: (
+        PageVersion.objects.newest()
+        .filter(Q(size=0) | Q(deprecated=True), package__among=packages, key__among=keys)
+        .values_list("key")
+    )
+)
 
 
 def followed_and_told(
@@ -38,12 +51,12 @@ def followed_and_told(
     edits, notes = follow(gate, edits, operation, options)
     edits = combined(edits)
     notes += _stranded(gate, edits, operation) + _left_in_imports(gate, options)
+    notes += _used_by_new_packages(gate, edits, options) if operation.kind == Change.Kind.IMPORT else []
     return edits, list(dict.fromkeys([*options.notes, *notes]))
 
 
 def _stranded(gate: Gate, edits: Sequence[PageEdit], operation: Operation) -> list[str]:
     """A sentence for each such term. Call it before the edits are written."""
-    new_uses = operation in _FROM_EARLIER
     edits = [edit for edit in edits if edit.package.pk in gate.graph.packages and edit.package.staged_by_id is None]
     declared = {edit.term for edit in edits if declares(edit.add)}
     fates = {edit.term: (edit, "deprecated") for edit in edits if any(map(is_deprecation, edit.add))}
@@ -53,11 +66,13 @@ def _stranded(gate: Gate, edits: Sequence[PageEdit], operation: Operation) -> li
     # A stub leads to an heir, and what is said of it is lost to that.
     stubs = {e.term for e in edits if conventions_of(e.package).replacement in map(noted, e.add)}
     users: dict[str, set[tuple[Package, str]]] = defaultdict(set)
-    for package in dict.fromkeys(edit.package for edit in edits) if left or new_uses else ():
+    # To reword or move an axiom that names a term already is no new use of it.
+    known = remarked if operation in _FROM_EARLIER else remarked.union(*(terms_in(*edit.remove) for edit in edits))
+    for package in dict.fromkeys(edit.package for edit in edits):
         uses = [(edit.term, logical_uses(edit.add) - {edit.term}) for edit in edits if edit.package == package]
-        if new_uses and gate.may_read(package):
-            terms = describe(gate, package, {iri for _, iris in uses for iri in iris} - remarked)
-            left |= {iri: (package, "deprecated") for iri, term in terms.items() if term.deprecated}
+        if gate.may_read(package):
+            named = {iri for _, iris in uses for iri in iris} - known
+            left |= dict.fromkeys(_deprecated_among(gate, package, named, operation), (package, "deprecated"))
         for page, iri in ((page, iri) for page, iris in uses for iri in iris & left.keys()):
             users[iri].add((package, page))
     if not left:
@@ -77,9 +92,47 @@ def _stranded(gate: Gate, edits: Sequence[PageEdit], operation: Operation) -> li
             if not is_kept and each.package in reach[home.pk]:
                 users[iri].add((gate.graph.packages[each.package], each.iri))
     seen = [iri for iri in sorted(users) if gate.may_read(left[iri][0]) and iri not in gate.hidden(left[iri][0].pk)]
-    sentences = [_in_words(gate, iri, *left[iri], users[iri]) for iri in seen[:MOST_TERMS]]
-    more = len(seen) - MOST_TERMS
-    return sentences + [f"{more:,} more terms that are removed or deprecated are still in use."] * (more > 0)
+    return _at_most([_in_words(gate, iri, *left[iri], users[iri]) for iri in seen[:MOST_TERMS]], len(seen))
+
+
+def _deprecated_among(gate: Gate, package: Package, iris: set[str], operation: Operation) -> list[str]:
+    if operation not in _FROM_EARLIER:
+        iris = _maybe_out_of_use(gate.graph.closure([gate.lead(package).pk]), iris)
+    return [iri for iri, term in describe(gate, package, iris).items() if term.deprecated] if iris else []
+
+
+def _maybe_out_of_use(packages: list[int], iris: set[str]) -> set[str]:
+    """One query, which spares most changes the rest."""
+    keys = {key_of(iri): iri for iri in iris}
+    return {keys[key] for key in _out_of_use.flat(packages, list(keys))} if keys else set()
+
+
+def _used_by_new_packages(gate: Gate, edits: Sequence[PageEdit], options: Options) -> list[str]:
+    """A first file comes in as it is, so its uses of the site's terms don't follow them."""
+    new = [edit for edit in edits if options.is_new(edit.package) and not options.copy_in(edit.package)]
+    imports = (
+        options.links.get((edit.package.name, line.iri)) or package_called(gate, line.iri)
+        for edit in new
+        if edit.term == PACKAGE_PAGE
+        for line in edit.add
+        if isinstance(line, Imports)
+    )
+    old = [each for each in dict.fromkeys(each.pk for each in imports if each) if each in gate.graph.packages]
+    used = logical_uses(line for edit in new for line in edit.add if not declares([line])) if old else set()
+    facts = dict.fromkeys(
+        fact
+        for package in filter(gate.may_read, (gate.graph.packages[pk] for pk in old))
+        if (iris := _maybe_out_of_use(gate.graph.closure([package.pk]), used))
+        for fact in out_of_use(gate, package, iris)
+    )
+    return _at_most([f"A new package uses a term that is out of use: {fact}." for fact in facts], len(facts))
+
+
+def _at_most(sentences: list[str], count: int) -> list[str]:
+    more = count - MOST_TERMS
+    return sentences[:MOST_TERMS] + [f"{more:,} more terms that are removed or deprecated are still in use."] * (
+        more > 0
+    )
 
 
 def _left_in_imports(gate: Gate, options: Options) -> list[str]:

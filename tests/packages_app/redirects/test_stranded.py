@@ -7,22 +7,23 @@ from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.files import file_update
+from packages_app.actions.files.file_import import import_closure
 from packages_app.actions.packages.house_rules import add_rule
 from packages_app.actions.packages.views import publish_view
 from packages_app.actions.pages import page_edit
-from packages_app.actions.pages.undo import undo_change
+from packages_app.actions.pages.undo import undo_change, undoing
 from packages_app.actions.proposals import proposal_review
 from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.page_move import move_home, move_pages
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import CheckFailed, Invalid
-from packages_app.models import Topic
+from packages_app.models import Package, Role, Topic
 from packages_app.storage.pages import store
-from reasoner import owl
+from reasoner import owl, syntax
 from reasoner.owl.vocabulary import RDFS_COMMENT
 from tests.support import updates
 from tests.support.reworking import ANIMAL, CANINE, CAT, DOG, FOX, HOUND, ZOO, World, pages, users_of
-from tests.support.wiki import document, edit, gate, iri, person, propose, upload
+from tests.support.wiki import classes, document, edit, gate, iri, person, propose, upload
 
 pytestmark = pytest.mark.django_db
 
@@ -178,3 +179,64 @@ def test_a_rename_that_writes_only_declarations_meets_the_house_rules():
     add_rule(boss, world.farm, "statement", f"SubClassOf(<{CAT}> <{ANIMAL}>)", "yes", is_error=True)
     with pytest.raises(CheckFailed, match="A house rule forbids this"):
         pipeline.save(boss, refactoring.renaming(boss, world.farm, CAT, iri("farm:Cat")))
+
+
+@pytest.mark.parametrize("fate", ["heir moved", "heir deleted", "no heir"])
+def test_a_new_use_of_a_deprecated_term_that_cannot_follow_is_told(fate):
+    world = World(" SubClassOf(:Fox :Animal)")
+    if fate == "no heir":
+        world.do(refactoring.deprecating, DOG)
+    else:
+        world.retire("merge")
+    if fate == "heir moved":
+        move_pages(gate(world.ann), world.zoo, [HOUND], world.farm)
+    elif fate == "heir deleted":
+        emptied(world, HOUND)
+    use = owl.SubClassOf(owl.Class(CAT), owl.Class(DOG))
+    [told] = pipeline.save(gate(world.ann), Plan.of([PageEdit(world.zoo, CAT, [use])])).notices
+    assert "dog' is deprecated, but still used by 'Cat' in zoo" in told
+    assert not world.do(refactoring.renaming, CAT, iri("zoo:Feline")).notices
+
+
+@pytest.mark.parametrize(
+    ("how", "words"), [("rename", "was renamed to :Canine"), ("merge", "was merged into 'hound'"), ("", "was removed")]
+)
+def test_a_first_import_is_told_of_the_terms_that_went_out_of_use(how, words):
+    world = World()
+    world.retire(how) if how else world.do(refactoring.deleting, DOG)
+    body = classes("Pug") + f"Declaration(Class(<{DOG}>)) SubClassOf(:Pug <{DOG}>) SubClassOf(:Pug <{ANIMAL}>)"
+    closure = syntax.load_bytes({"pets.ofn": document("pets", body, ["farm"])})
+    notes = import_closure(gate(world.ann), closure, "pets", "anyone").notes
+    [told] = [note for note in notes if "out of use" in note]
+    assert f"'dog' (:Dog) {words}" in told and iri("pets:Pug") in users_of(DOG)
+
+
+def test_a_first_import_is_told_nothing_of_a_package_that_its_author_may_not_read():
+    world = World()
+    world.retire("merge")
+    Package.objects.filter(pk=world.zoo.pk).update(readers="members")
+    closure = syntax.load_bytes({"pets.ofn": document("pets", f"SubClassOf(:Pug <{DOG}>)", ["farm"])})
+    assert "hound" not in " ".join(import_closure(gate(person("eve")), closure, "pets", "anyone").notes)
+
+
+def test_a_file_that_brings_a_new_package_follows_terms_of_an_import_that_it_adds():
+    world, pets, boss = World(), upload("pets", classes("Pug")), person("boss", admin=True)
+    world.retire("merge")
+    newer = document("pets", classes("Pug") + "SubClassOf(:Pug zoo:Dog)", ["zoo", "toys"])
+    viewer, update = updates.plan(boss, pets, {"pets.ofn": newer, "toys.ofn": document("toys", classes("Ball"))})
+    file_update.apply_update(viewer, update)
+    assert users_of(DOG) == [] and iri("pets:Pug") in users_of(HOUND)
+
+
+@pytest.mark.parametrize("how", ["undo", "rename"])
+def test_an_undo_leaves_the_uses_that_the_change_had_left(how):
+    world, editor = World(), gate(person("eli", zoo=Role.EDITOR))
+    first = pipeline.save(editor, refactoring.renaming(editor, world.zoo, DOG, CANINE)).change
+    before = pages()
+    back = refactoring.renaming(editor, world.zoo, CANINE, DOG) if how == "rename" else undoing(editor, first)
+    change = pipeline.save(editor, back).change
+    edit(world.ann, world.farm, "farm:Collie", new="SubClassOf: chases some dog")
+    undo_change(gate(world.ann), change)
+    collie = world.farm.pk, iri("farm:Collie")
+    [late] = set(pages()[collie].splitlines()) ^ set(before[collie].splitlines())
+    assert "chases" in late and CANINE in late
