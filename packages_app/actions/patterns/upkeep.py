@@ -14,7 +14,7 @@ from packages_app.content.patterns.tables import PatternTable, name_in
 from packages_app.content.renaming import is_deprecation, noted
 from packages_app.errors import Invalid
 from packages_app.models import Redirect
-from packages_app.reading.patterns.making import recorded_rows
+from packages_app.reading.patterns.making import PatternMaker, recorded_rows
 from packages_app.reading.patterns.pages import PatternPage, pattern_lines, patterns_in
 from packages_app.reading.patterns.states import bare
 from packages_app.reading.patterns.words import OntologyWords, texts_in
@@ -113,6 +113,8 @@ def _with_heirs_labels(gate: Gate, edit: PageEdit, options: Options) -> PageEdit
             beside, labels = f"{headings.get(name.column)}_label", words.texts(name.term.iri, RDFS_LABEL)
             if labels and cells.get(beside) and row.cell(name.column) == name.text and not table.is_template:
                 row = table.edited(row, {beside: labels[0]})
+                for made in recorded_rows(table, words, [row]):
+                    row = PatternMaker(table, words).without_unused_texts(row, made.axioms)
         return row
 
     return replace(edit, add=[relabelled(line) if isinstance(line, PatternRow) else line for line in edit.add])

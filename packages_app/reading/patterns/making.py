@@ -22,6 +22,7 @@ from reasoner.patterns.rows import CellError, find_columns
 from reasoner.patterns.schema import DEFINED_CLASS, clauses_of, variables_of
 from reasoner.sheets import Built, SheetError, build
 from reasoner.sheets.templates import ANNOTATIONS, is_template, read_template
+from reasoner.sheets.verbatim import cell_value
 from reasoner.syntax.manchester.scope import quote
 from reasoner.syntax.names import compact
 
@@ -112,6 +113,13 @@ def recorded_rows(table: PatternTable, words: OntologyWords, rows: Sequence[Patt
 
 def _labels_it(term: str, axioms: Iterable[owl.Axiom]) -> bool:
     return (term, RDFS_LABEL) in texts_in(axioms)
+
+
+def _literals(parts: Iterable[owl.Axiom | owl.Annotation]) -> Iterator[str]:
+    for each in parts:
+        if isinstance(each, owl.AnnotationAssertion | owl.Annotation) and isinstance(each.value, owl.Literal):
+            yield each.value.lexical
+        yield from _literals(each.annotations)
 
 
 class PatternMaker(RowMaker):
@@ -241,8 +249,16 @@ class PatternMaker(RowMaker):
                 row = replace(
                     row, term=owl.IRI(term), labels_it=_labels_it(term, filled.axioms), named=named, texts=texts
                 )
+                row = self.without_unused_texts(row, filled.axioms)
             made.rows[row.key] = MadeRow(row, filled.term, filled.axioms, filled)
         return made
+
+    def without_unused_texts(self, row: PatternRow, axioms: Iterable[owl.Axiom]) -> PatternRow:
+        """A row records only texts that it shows anyway: they outlast a filler that is replaced, and then hidden."""
+        if self.pattern.derived or not row.texts:
+            return row
+        shown = "\n".join([*map(cell_value, row.parts), *_literals(axioms)])
+        return replace(row, texts=tuple(each for each in row.texts if each.text.strip() in shown))
 
     def _begin(self, named: Iterable[Spelling], recorded: PatternRow | None = None) -> None:
         assert self.table.text

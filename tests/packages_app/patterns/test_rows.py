@@ -29,7 +29,7 @@ from packages_app.reading.patterns.words import OntologyWords
 from packages_app.storage.pages.store import newest_change
 from reasoner import syntax
 from reasoner.errors import InputError
-from tests.packages_app.patterns.support import LUMEN, body, cells_of, keys_of, save_pattern
+from tests.packages_app.patterns.support import KINDS, LUMEN, body, cells_of, keys_of, save_pattern
 from tests.support.wiki import edit, finished, gate, iri, person
 
 pytestmark = pytest.mark.django_db
@@ -292,3 +292,15 @@ def test_a_reviewer_is_told_of_a_proposed_rows_fault(ann, package, lumen):
         accept(ann, inside.proposal.pk, Topic.objects.get().revision)
     edit(ann.user, package, "body:Cell", new="SubClassOf: Organ")
     assert cautions_for(ann, inside.proposal) == []
+
+
+@pytest.mark.parametrize("has_label_column", [False, True])
+def test_a_row_does_not_keep_the_label_of_a_replaced_filler(ann, package, has_label_column):
+    save_pattern(ann, package, {"parent": "heart", "word": "valve"}, name="kinds", text=KINDS)
+    if not has_label_column:
+        [key] = keys_of(ann, package, "kinds")
+        save_pattern(ann, package, RowEdit(key, {"parent_label": ""}), name="kinds")
+    pipeline.save(ann, refactoring.deprecating(ann, package, iri("body:Heart"), iri("body:Gut")))
+    set_visibility(ann, package, iri("body:Heart"), "private", True)
+    [row] = read_table(Gate.of(None), package, "kinds").rows
+    assert "heart" not in repr(row).lower() and "Gut" in repr(row)

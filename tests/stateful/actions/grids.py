@@ -6,6 +6,7 @@ from packages_app.actions.terms.cell_edit import CellEdit, editing_cells
 from packages_app.reading.terms.cells import read_cells
 from reasoner import owl
 from reasoner.owl.vocabulary import RDFS_COMMENT
+from tests.stateful.actions.terms import places
 from tests.stateful.state import fact, short
 from tests.stateful.steps import Step, action
 
@@ -46,7 +47,7 @@ def move_selected(run):
         package,
         [*terms, parent],
         lambda: selection_edit.moving_all(gate, package, terms, parent),
-        may_remove=lambda each: each.head == "SubClassOf" and any(run.root(term) in each.words for term in terms),
+        may_remove=lambda each: any(places(run, each, term, parent) for term in terms),
     )
 
 

@@ -128,8 +128,17 @@ def move_under(run):
         package,
         [term, parent],
         lambda: refactoring.moving(gate, package, term, parent),
-        may_remove=lambda each: each.head in ("SubClassOf", "ClassAssertion") and run.root(term) in each.words,
+        may_remove=lambda each: places(run, each, term, parent),
     )
+
+
+def places(run, each, term, parent):
+    """It gives the term a parent that this one may replace. A row may go only for one that has the new parent."""
+    if each.head == "Pattern":
+        rows = run.same(one for _, _, one in run.outcome.after.pages.facts if one.head == "Pattern")
+        own = ("PatternRow", run.root(term))
+        return each.words[:2] == own and any(row.words[:2] == own and run.root(parent) in row.words for row in rows)
+    return each.head in ("SubClassOf", "ClassAssertion") and run.root(term) in each.words
 
 
 def _between(run, role):
