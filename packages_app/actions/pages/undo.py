@@ -21,7 +21,7 @@ from packages_app.content.renaming import Succession
 from packages_app.errors import EditConflict, Invalid
 from packages_app.models import Change, Package, PageVersion, Redirect, Visibility
 from packages_app.reading.history.history import read_change
-from packages_app.reading.terms.redirects import fate_of
+from packages_app.reading.terms.redirects import called, fate_of
 from packages_app.reading.terms.terms import describe
 from packages_app.storage.pages import store
 from packages_app.storage.pages.unfiltered import UnfilteredPage
@@ -43,6 +43,7 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     change = Change.objects.get(number=number)
     operation = Operation.UNDO_IMPORT if is_of_an_import(change) else Operation.UNDO
     require_undoable(gate, change)
+    _require_not_done_again(gate, number)
     now, steps = store.newest_change(), copy_undo.steps_of(number)
     own = change.versions.exclude(package__in=[step.copy_id for step in steps])
     rows = list(own.order_by("pk").values_list("pk", "previous", "page", "moved"))
@@ -60,6 +61,16 @@ def undoing(gate: Gate, number: int, summary: str = "") -> Plan:
     for step in steps:
         plan = copy_undo.taking_back(gate, step, plan)
     return undoing_sources(gate, change, plan)
+
+
+def _require_not_done_again(gate: Gate, number: int) -> None:
+    """The term came back and went out of use again. What this undo would give back would go to its heir."""
+    for row in Redirect.objects.filter(since=number, until__isnull=False):
+        again = Redirect.objects.filter(package=row.package_id, old_key=row.old_key, until=None).first()
+        package = gate.graph.packages[row.package_id]
+        if again and gate.may_read(package) and not gate.hidden(package.pk).hides((again.old, again.new)):
+            name = called(gate, package, row.old)
+            raise EditConflict(f"{name} went out of use again in change {again.since}. Undo that first.")
 
 
 def _uses_since(gate: Gate, edits: list[PageEdit], redirects: list[Succession], number: int) -> list[PageEdit]:

@@ -15,6 +15,7 @@ from packages_app.actions.redirects.late_edits import has_logic, rivals_of, with
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Line, by_identity
 from packages_app.content.mentions import terms_in
+from packages_app.content.patterns.lines import PatternRow
 from packages_app.content.renaming import OBO_ID, inherited, is_deprecation, noted, page_for
 from packages_app.content.thesauri import TWO_WAY
 from packages_app.errors import Invalid
@@ -92,6 +93,13 @@ def logical_uses(lines: Iterable[Line]) -> set[str]:
     lines = list(lines)
     linked = {value.iri for _, name, value in skos.claims_of(lines) if name in TWO_WAY and isinstance(value, owl.IRI)}
     return linked.union(iri for iri, kinds in terms_in(*lines).items() if kinds & _LOGICAL)
+
+
+def added_uses(edit: PageEdit, operation: Operation) -> set[str]:
+    """The rows of a restored table count too, since their axioms are made only after this step."""
+    rows = [line for line in edit.add if isinstance(line, PatternRow)] if operation is Operation.RESTORE else []
+    fillers = {name.term.iri for row in rows for name in row.named} - {row.term.iri for row in rows if row.term}
+    return logical_uses(edit.add) | fillers
 
 
 def declares(lines: Sequence[Line]) -> bool:
@@ -246,7 +254,7 @@ class _Run:
         kept = {e.term for e in self.edits if declares(e.add) or (e.add and e.moved and not self.options.undoes)}
         heirs = {e.new for e in self.options.redirects if e.package == package and e.kind != Redirect.Kind.RENAME}
         heirs -= heirs_of(self.gate, package, heirs).keys() if heirs else set()
-        used = (logical_uses(line for edit in own for line in edit.add) | heirs) - kept
+        used = heirs.union(*(added_uses(edit, self.operation) for edit in own)) - kept
         if gone := deleted_among(self.gate, package, used, self.after):
             # To reword an axiom that names the term already leaves things no worse.
             reworded = terms_in(*(line for edit in own for line in edit.remove))

@@ -12,7 +12,7 @@ from packages_app.actions.commit.drafts import PageEdit, combined
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.import_links import package_called
 from packages_app.actions.commit.plans import Options
-from packages_app.actions.redirects.edit_follow import declares, follow, logical_uses, with_new_imports
+from packages_app.actions.redirects.edit_follow import added_uses, declares, follow, logical_uses, with_new_imports
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Imports, by_identity
 from packages_app.content.mentions import terms_in
@@ -69,7 +69,7 @@ def _stranded(gate: Gate, edits: Sequence[PageEdit], operation: Operation) -> li
     # To reword or move an axiom that names a term already is no new use of it.
     known = remarked if operation in _FROM_EARLIER else remarked.union(*(terms_in(*edit.remove) for edit in edits))
     for package in dict.fromkeys(edit.package for edit in edits):
-        uses = [(edit.term, logical_uses(edit.add) - {edit.term}) for edit in edits if edit.package == package]
+        uses = [(edit.term, added_uses(edit, operation) - {edit.term}) for edit in edits if edit.package == package]
         if gate.may_read(package):
             named = {iri for _, iris in uses for iri in iris} - known
             left |= dict.fromkeys(_deprecated_among(gate, package, named, operation), (package, "deprecated"))

@@ -304,3 +304,16 @@ def test_a_row_does_not_keep_the_label_of_a_replaced_filler(ann, package, has_la
     set_visibility(ann, package, iri("body:Heart"), "private", True)
     [row] = read_table(Gate.of(None), package, "kinds").rows
     assert "heart" not in repr(row).lower() and "Gut" in repr(row)
+
+
+@pytest.mark.parametrize("rework", [refactoring.deleting, refactoring.deprecating])
+def test_a_restored_row_does_not_use_a_lost_filler_unnoticed(ann, package, lumen, rework):
+    first, [key] = pattern_version(ann, package, "lumen"), keys_of(ann, package)
+    save_pattern(ann, package, RowEdit(key, {"organ": "gut"}))
+    pipeline.save(ann, rework(ann, package, iri("body:Heart")))
+    if rework is refactoring.deleting:
+        with pytest.raises(Invalid, match=r"'heart' .* was removed in change"):
+            restore_page(ann, package, subject_for("lumen"), first, newest_change())
+    else:
+        told = restore_page(ann, package, subject_for("lumen"), first, newest_change()).notices
+        assert "'heart' is deprecated, but still used by" in " ".join(told)

@@ -16,7 +16,7 @@ from packages_app.actions.proposals import proposal_review
 from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.page_move import move_home, move_pages
 from packages_app.actions.terms.visibility import set_visibility
-from packages_app.errors import CheckFailed, Invalid
+from packages_app.errors import CheckFailed, EditConflict, Invalid
 from packages_app.models import Package, Role, Topic
 from packages_app.storage.pages import store
 from reasoner import owl, syntax
@@ -240,3 +240,15 @@ def test_an_undo_leaves_the_uses_that_the_change_had_left(how):
     collie = world.farm.pk, iri("farm:Collie")
     [late] = set(pages()[collie].splitlines()) ^ set(before[collie].splitlines())
     assert "chases" in late and CANINE in late
+
+
+@pytest.mark.parametrize("how", ["rename", "stub", "merge", "replace"])
+def test_a_change_that_was_undone_and_done_again_is_undone_by_its_last_time(how):
+    world = World()
+    ann, before = gate(world.ann), pages()
+    first, _ = world.retire(how)
+    last = undo_change(ann, undo_change(ann, first).change).change
+    with pytest.raises(EditConflict, match=f"went out of use again in change {last}"):
+        undo_change(ann, first)
+    undo_change(ann, last)
+    assert pages() == before
