@@ -84,18 +84,27 @@ class SheetNames:
         return found
 
     def find(self, names: Collection[str]) -> dict[str, list[Term]]:
-        known = self._in_base(list(names))
-        iris = {name: [*self._called.get(name, ()), *known.get(name, ())] for name in names}
+        exact = self._in_base(list(names))
+        iris = {name: [*self._called.get(name, ()), *exact.get(name, ())] for name in names}
         spellings = {name: sorted(_look_alikes(name)) for name, found in iris.items() if not found}
         known = self._in_base([spelling for some in spellings.values() for spelling in some])
         for name, some in spellings.items():
             iris[name] = [*self._alike.get(as_seen(name), ()), *(iri for each in some for iri in known.get(each, ()))]
         described = self.describe({iri for found in iris.values() for iri in found})
-        return {name: [described[iri] for iri in found if iri in described] for name, found in iris.items() if found}
 
-    def _in_base(self, names: list[str]) -> dict[str, list[str]]:
+        def called(name: str) -> list[Term]:
+            """A label that the sheet replaces still goes before the end of another term's IRI."""
+            terms, labels = [described[iri] for iri in iris[name] if iri in described], exact.get(name, {})
+            if any(term.label == name for term in terms):
+                return terms
+            return [term._replace(label=name) if labels.get(term.iri) == name else term for term in terms]
+
+        return {name: called(name) for name, found in iris.items() if found}
+
+    def _in_base(self, names: list[str]) -> dict[str, dict[str, str]]:
+        """For each name, the labels of its terms by their IRIs."""
         batches = (self._base.find(names[start : start + _BATCH]) for start in range(0, len(names), _BATCH))
-        return {name: [term.iri for term in terms] for found in batches for name, terms in found.items()}
+        return {name: {term.iri: term.label for term in terms} for found in batches for name, terms in found.items()}
 
     def suggest(self, name: str) -> Sequence[str]:
         # Each suggestion is a search, and a sheet may lack thousands of terms.

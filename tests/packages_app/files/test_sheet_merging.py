@@ -165,3 +165,11 @@ def test_a_label_finds_no_term_by_its_iri_and_a_near_miss_is_told(farm, ann, lab
 
 def test_a_term_without_a_label_goes_by_the_end_of_its_iri(ann):
     assert "add 0 pages and change 1" in ann.upload("Label,Comment\nBare,Plain.\n")
+
+
+def test_a_label_that_the_table_replaces_is_not_taken_for_the_end_of_an_iri(farm, ann):
+    edit(ann.user, farm, "farm:Animal", '"animal"', '"Heron"')
+    before = script(None, farm, "farm:Dog")
+    assert "add 0 pages and change 1" in ann.upload(str(Table(ann).set("Heron", Label="beast")))
+    ann.press("apply")
+    assert script(None, farm, "farm:Dog") == before.replace("Heron", "beast")
