@@ -14,6 +14,7 @@ from django.urls import URLResolver, get_resolver
 
 from packages_app.api.registry import methods
 from packages_app.api.tools import TOOLS
+from reasoner.report import RULES
 from wikint.cli import COMMANDS
 
 PINNED = Path(__file__).with_name("public.txt")
@@ -33,10 +34,13 @@ LIBRARY = {
     "reasoner.report": None,
     "reasoner.patterns": None,
     "reasoner.syntax": None,
+    "reasoner.syntax.english": ["sentence_text"],
     "reasoner.syntax.manchester": None,
     "reasoner.syntax.names": ["Names", "OntologyNames", "Term", "compact", "expand", "local_name"],
     "wikint.client": None,
 }
+# Variables that only tests, benchmarks or the compose file read.
+OF_NO_SITE = {"WIKINT_BENCH_SITES", "WIKINT_CORPUS", "WIKINT_FAULT_ROUNDS", "WIKINT_SUBNET", "WIKINT_TWO_WAYS"}
 
 
 def of_command(name, parser):
@@ -101,8 +105,22 @@ def library():
                         yield from of_callable(f"{name}.{member}", each)
 
 
+def in_source(pattern, *folders):
+    files = (file for folder in folders for file in (ROOT / folder).rglob("*.py"))
+    return {name for file in files for name in re.findall(pattern, file.read_text(encoding="utf-8"))}
+
+
+def words():
+    """What operators' settings and dashboards, and users' files, name."""
+    yield from (f"setting {name}" for name in in_source(r'"(WIKINT_[A-Z_]+|DATABASE_URL|REDIS_URL)"', "wikint"))
+    yield from (f"metric {name}" for name in in_source(r'\(\s*"(wikint_\w+)",\s+"', "wikint/server"))
+    annotations = in_source(r'\bWIKINT \+ "(\w+)"', "reasoner", "packages_app", "events_app")
+    yield from (f"vocabulary wikint:{name}" for name in annotations)
+    yield from (f"rule {name}" for name in RULES)
+
+
 def test_nothing_public_is_taken_away_and_all_of_it_is_pinned():
-    present = {*commands(), *routes(get_resolver().url_patterns), *calls(), *library()}
+    present = {*commands(), *routes(get_resolver().url_patterns), *calls(), *library(), *words()}
     pinned = set(PINNED.read_text(encoding="utf-8").splitlines())
     if os.environ.get("WIKINT_REWRITE"):
         pinned |= present
@@ -119,3 +137,20 @@ def test_whatever_the_manual_and_the_examples_import_is_pinned():
     assert "wikint.client.Client" in offered
     pinned = set(PINNED.read_text(encoding="utf-8").splitlines())
     assert sorted(name for name in offered - LIBRARY.keys() if f"library {name}" not in pinned) == []
+
+
+def test_the_other_names_that_the_manual_offers_are_pinned():
+    def in_manual(pattern, *pages):
+        texts = (file.read_text(encoding="utf-8") for page in pages or ["*.md"] for file in ROOT.glob(f"docs/{page}"))
+        found = {name for text in texts for name in re.findall(pattern, text, re.MULTILINE)}
+        assert found, pattern
+        return found
+
+    offered = {
+        "setting": in_manual(r"\bWIKINT_[A-Z_]+") - OF_NO_SITE,
+        "vocabulary": in_manual(r"(?<!urn:)\bwikint:[a-z]\w+"),
+        "library": in_manual(r"`(reasoner(?:\.\w+){2,})"),
+        "rule": in_manual(r"^\| `(\w+)`.* \| (?:ERROR|WARN|INFO) \|", "checks.md", "skos.md"),
+    }
+    pinned = set(PINNED.read_text(encoding="utf-8").splitlines())
+    assert sorted({f"{kind} {name}" for kind, names in offered.items() for name in names} - pinned) == []
