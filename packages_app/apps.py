@@ -12,9 +12,11 @@ class PackagesConfig(AppConfig):
         from packages_app import activity, versioning
         from packages_app.models import generation, statements
         from packages_app.models.fulltext import create_fulltext_index
+        from packages_app.storage.accounts import logins
         from packages_app.web.languages import choice
 
         versioning.install()
+        logins.install()
         user_logged_in.connect(activity.logged_in)
         user_logged_in.connect(choice.recall)
         user_login_failed.connect(activity.login_failed)

@@ -151,7 +151,7 @@ CACHES["shared"] = (
     if REDIS_URL
     else CACHES["machine"]
 )
-# allauth counts tries there, and notes which one-time codes have been used.
+# allauth counts tries there.
 CACHES["default"] = CACHES["shared"]
 
 STORAGES = {
@@ -211,6 +211,7 @@ EMAIL_TIMEOUT = 15
 DEFAULT_FROM_EMAIL = os.environ.get("WIKINT_MAIL_FROM") or f"wikint@{urlsplit(WIKINT_URL).hostname or 'localhost'}"
 
 CSRF_FAILURE_VIEW = "packages_app.web.common.problems.stale_form"
+SESSION_ENGINE = "packages_app.actions.accounts.sessions"
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = LOGOUT_REDIRECT_URL = "home"
 ACCOUNT_ADAPTER = "packages_app.web.logins.adapters.AccountRules"

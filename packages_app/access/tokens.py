@@ -1,6 +1,7 @@
 """From an API token to a viewer."""
 
 import secrets
+from datetime import timedelta
 from hashlib import sha256
 from typing import Any
 
@@ -10,6 +11,7 @@ from django.utils import timezone
 from packages_app.access.viewer import Viewer
 from packages_app.errors import Forbidden
 from packages_app.models import GrantSecret, Token
+from packages_app.storage import deferred_rows
 
 
 def new_secret() -> str:
@@ -35,6 +37,13 @@ def viewer_for(secret: str, audience: str = "") -> Viewer:
     if token is None:
         raise Forbidden(f"The token is unknown{', has expired,' if audience else ''} or has been revoked.")
     return Viewer(token.user, token)
+
+
+def note_use(token: Token) -> None:
+    """Seldom, so that reading doesn't turn into writing."""
+    now = timezone.now()
+    if token.last_used is None or now - token.last_used > timedelta(minutes=10):
+        deferred_rows.update(token, last_used=now)
 
 
 def holder_of(secret: str) -> int | None:

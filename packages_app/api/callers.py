@@ -5,21 +5,18 @@ import math
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import timedelta
 from typing import Any
 
 from django.conf import settings
 from django.core.cache import caches
 from django.http import HttpRequest
-from django.utils import timezone
 
 from packages_app.access.audience import audience_of
-from packages_app.access.tokens import viewer_for
+from packages_app.access.tokens import note_use, viewer_for
 from packages_app.access.viewer import Viewer
 from packages_app.actions.accounts.rate_limits import network_of
 from packages_app.actions.accounts.visitors import visitor_at
 from packages_app.errors import Busy, Forbidden, Invalid
-from packages_app.models import Token
 
 BURST_SECONDS = 60
 MAX_DEPTH = 50
@@ -35,10 +32,8 @@ def viewer_of(request: HttpRequest) -> Viewer:
     if scheme.lower() != "bearer":
         raise Forbidden("Send the token as 'Authorization: Bearer TOKEN'.")
     viewer = viewer_for(secret.strip(), audience_of(request))
-    token, now = viewer.token, timezone.now()
-    # Seldom, so that reading doesn't turn into writing.
-    if token and (token.last_used is None or now - token.last_used > timedelta(minutes=10)):
-        Token.objects.filter(pk=token.pk).update(last_used=now)
+    if viewer.token:
+        note_use(viewer.token)
     return viewer
 
 

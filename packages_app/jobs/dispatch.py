@@ -2,7 +2,7 @@
 
 import json
 import uuid
-from contextlib import nullcontext
+from contextlib import nullcontext, suppress
 from datetime import timedelta
 from hashlib import blake2b
 from typing import Any
@@ -17,6 +17,7 @@ from django.utils import timezone
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change, owner, roots_of
 from packages_app.errors import Forbidden
+from packages_app.jobs.inline import finish_inline
 from packages_app.jobs.kinds import Audience, JobKind, P
 from packages_app.jobs.leases import Outbox, after, new_lease
 from packages_app.jobs.parties import OF_VISITORS, SITE, check_quota, is_visitor, party_of
@@ -24,7 +25,8 @@ from packages_app.jobs.periodic import Periodic
 from packages_app.jobs.queues import Queue, hand_over
 from packages_app.jobs.results import is_own
 from packages_app.jobs.uploads import Files, remove_uploads, store_uploads
-from packages_app.models import Job, Origin
+from packages_app.models import Job, Origin, Package
+from packages_app.storage.deferred_rows import WriterBusy, is_writer_busy, without_long_waits
 from packages_app.storage.named_locks import named_lock
 from packages_app.waiting import paced_write
 
@@ -67,32 +69,41 @@ def start_with_files(gate: Gate, kind: JobKind[P, Any], origin: Origin | None, p
 
 
 def _create(
+    gate: Gate, kind: JobKind[Any, Any], origin: Origin | None, parameters: dict[str, Any], **fields: Any
+) -> Job:
+    return _queued(gate, _unsaved(gate, kind, origin, parameters, kind.queue, party_of(gate), **fields))
+
+
+def _unsaved(
     gate: Gate,
     kind: JobKind[Any, Any],
     origin: Origin | None,
     parameters: dict[str, Any],
-    queue: Queue | None = None,
-    party: str | None = None,
+    queue: Queue,
+    party: str,
     **fields: Any,
 ) -> Job:
     if origin is not None:
         gate.scope(origin)
-    party = party or party_of(gate)
-    check_quota(gate, party)
     if gate.proposing:
         parameters = parameters | {"proposal": gate.proposal and gate.proposal.pk}
-    job = Job.objects.create(
+    return Job(
         kind=kind.name,
-        queue=(queue or kind.queue).name_for(origin),
+        queue=queue.name_for(origin),
         user=gate.user,
         token=gate.viewer.token,
         automatic=gate.viewer.system,
         party=party,
         parameters=parameters,
-        due=new_lease(),
         **(owner(origin) if origin else {}),
         **fields,
     )
+
+
+def _queued(gate: Gate, job: Job) -> Job:
+    check_quota(gate, job.party)
+    job.due = new_lease()
+    job.save(force_insert=True)
     if job.follows is None:
         OUTBOX.send_on_commit(job)
     return job
@@ -114,37 +125,48 @@ def share(
     """
     gate.scope(origin)
     digest, party = _digest(kind, origin, parameters), party or party_of(gate)
-    is_local = not any(gate.graph.packages[pk].site_id for pk in gate.graph.closure(roots_of(origin)))
-    if is_local and is_visitor(party) and (done := _done_for_a_visitor(gate, kind, origin, digest)):
+    reach = [gate.graph.packages[pk] for pk in gate.graph.closure(roots_of(origin))]
+    is_local = not any(package.site_id for package in reach)
+    # The owner of a sealed package may not have replied, and each answer tells how many messages it took.
+    is_plain = kind.is_final is not None and is_local and not any(package.sealed for package in reach)
+    if is_plain and is_visitor(party) and (done := _done_for_a_visitor(gate, kind, origin, digest, reach)):
         return done
     if is_visitor(party) and not Job.objects.filter(digest=digest, state__in=Job.UNFINISHED).exists():
         # A refusal needs no lock.
         check_quota(gate, party)
-    # SQLite's lock is the one that saves wait for, and a visitor's slow process would hold it between statements.
+    job = _unsaved(gate, kind, origin, _stored(parameters), queue or kind.queue, party, digest=digest)
+    with paced_write():
+        if not (is_plain and is_writer_busy()):
+            return _joined_or_queued(gate, kind, origin, job, is_local)
+    if finish_inline(kind, job):
+        return job
+    job.started = job.at = None
+    with paced_write():
+        return _joined_or_queued(gate, kind, origin, job, is_local)
+
+
+def _joined_or_queued(gate: Gate, kind: JobKind[Any, Any], origin: Origin, new: Job, is_local: bool) -> Job:
+    # A visitor's slow process would keep members waiting for the lock, which on SQLite many names share.
     # Without it, two visitors who ask the same at the same moment may get a job each.
-    is_slow = is_visitor(party) and connection.vendor == "sqlite"
-    with paced_write(), nullcontext() if is_slow else named_lock(f"job {digest}"):
-        changed = last_logic_change(gate.graph, origin)
-        equal = [
-            job
-            for job in Job.objects.filter(digest=digest, state__in=Job.UNFINISHED).defer("result").order_by("created")
-            if (is_local and job.seen >= changed) or _is_held_back(job, changed)
-        ]
+    is_slow = is_visitor(new.party) and connection.vendor == "sqlite"
+    with nullcontext() if is_slow else named_lock(f"job {new.digest}"):
+        new.seen = last_logic_change(gate.graph, origin)
+        unfinished = Job.objects.filter(digest=new.digest, state__in=Job.UNFINISHED).defer("result").order_by("created")
+        equal = [job for job in unfinished if (is_local and job.seen >= new.seen) or _is_held_back(job, new.seen)]
         for job in equal:
             is_shared = kind.audience is not Audience.STARTER or (job.user_id is None and gate.user is None)
-            if (is_shared or is_own(gate, job)) and _join(job, party):
+            if (is_shared or is_own(gate, job)) and _join(job, new.party):
                 return job
         # A visitor's job runs at a low priority, so a member doesn't wait for one.
-        first = next((job for job in equal if job.follows_id is None and not is_visitor(job.party)), None)
-        fields = {"digest": digest, "seen": changed, "follows": first}
-        return _create(gate, kind, origin, _stored(parameters), queue, party, **fields)
+        new.follows = next((job for job in equal if job.follows_id is None and not is_visitor(job.party)), None)
+        new.created = timezone.now()
+        return _queued(gate, new)
 
 
-def _done_for_a_visitor(gate: Gate, kind: JobKind[Any, Any], origin: Origin, digest: str) -> Job | None:
-    reach = [gate.graph.packages[pk] for pk in gate.graph.closure(roots_of(origin))]
-    # The owner of a sealed package may not have replied, and each answer tells how many messages it took.
-    if kind.is_final is None or any(package.sealed for package in reach):
-        return None
+def _done_for_a_visitor(
+    gate: Gate, kind: JobKind[Any, Any], origin: Origin, digest: str, reach: list[Package]
+) -> Job | None:
+    assert kind.is_final
     # A result may quote lines, so any edit outdates it here, and not just one of the logic.
     edited = max(package.changed for package in reach)
     done = kind.jobs(digest=digest, state=Job.State.DONE, finished__gt=timezone.now() - REUSED_FOR)
@@ -216,14 +238,16 @@ def wake(whole: uuid.UUID) -> bool:
 
 def revive_stalled() -> None:
     """Sends again the jobs whose worker has gone silent, and those whose message may have been lost."""
-    OUTBOX.resend_overdue()
     unfinished = Job.objects.filter(state__in=Job.UNFINISHED).defer("result", "parameters")
-    for job in list(unfinished.filter(state=Job.State.RUNNING, due=None)):
-        if wake(job.pk):
-            OUTBOX.send(job)
-    orphans = unfinished.filter(~Q(follows__state__in=Job.UNFINISHED), follows__isnull=False)
-    for ended in set(orphans.values_list("follows", flat=True)):
-        pass_on(ended)
+    # A job's page calls this too, and the next call goes on where this one stops.
+    with suppress(WriterBusy), without_long_waits():
+        OUTBOX.resend_overdue()
+        for job in list(unfinished.filter(state=Job.State.RUNNING, due=None)):
+            if wake(job.pk):
+                OUTBOX.send(job)
+        orphans = unfinished.filter(~Q(follows__state__in=Job.UNFINISHED), follows__isnull=False)
+        for ended in set(orphans.values_list("follows", flat=True)):
+            pass_on(ended)
 
 
 REVIVE_STALLED = Periodic(2, revive_stalled)

@@ -3,6 +3,7 @@
 import uuid
 from datetime import timedelta
 
+from django.db import transaction
 from django.db.models import F, Q
 from django.db.models.functions import Least
 from django.utils import timezone
@@ -34,7 +35,7 @@ def cancel_job(gate: Gate, id: uuid.UUID | str) -> None:
         raise Forbidden(_JOINED if job.joined else "Only whoever started a job, or a manager, can cancel it.")
     unfinished = Job.objects.filter(pk=job.pk, state__in=Job.UNFINISHED)
     # One transaction, so that what must follow a cancellation can't be lost. Joining takes the same lock.
-    with named_lock(f"job {job.digest or job.pk}"):
+    with transaction.atomic(), named_lock(f"job {job.digest or job.pk}"):
         if not unfinished.filter(joined=False).update(state=Job.State.CANCELLED, finished=timezone.now()):
             if unfinished.exists():
                 raise Forbidden(_JOINED)

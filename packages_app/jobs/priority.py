@@ -12,10 +12,10 @@ from django.db import close_old_connections
 NICENESS = 10
 
 
-def at_low_priority(work: Callable[[], None]) -> None:
+def at_low_priority(work: Callable[[], object]) -> object:
     """A priority can't be raised again, so the work goes to a thread that keeps a low one. Only Linux has such."""
     _thread().submit(close_old_connections)
-    _thread().submit(work).result()
+    return _thread().submit(work).result()
 
 
 @cache

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any
 
+from django.core.exceptions import ObjectDoesNotExist
+
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change
 from packages_app.errors import NotFound
@@ -13,6 +15,7 @@ from packages_app.jobs.parties import party_of
 from packages_app.jobs.stored import statement_of
 from packages_app.models import Job, Origin
 from packages_app.reading.terms.names import WikiNames
+from packages_app.storage import deferred_rows
 from reasoner.syntax.manchester import render_text
 
 
@@ -41,10 +44,15 @@ class JobView:
 
 def find_job(gate: Gate, id: uuid.UUID | str) -> Job:
     try:
-        job = Job.objects.select_related("package", "ontology").get(pk=uuid.UUID(str(id)), whole=None)
-    except (Job.DoesNotExist, ValueError):
+        id = uuid.UUID(str(id))
+        stored = Job.objects.select_related("package", "ontology").filter(pk=id)
+        job = next(iter(stored), None) or deferred_rows.find(Job, id)
+        if job:
+            # That of a deferred job may have been deleted.
+            _ = job.package or job.ontology
+    except (ObjectDoesNotExist, ValueError):
         job = None
-    if job is None or not _may_see(gate, job):
+    if job is None or job.whole_id or not _may_see(gate, job):
         raise NotFound("There is no such job, or you may not see it.")
     return job
 

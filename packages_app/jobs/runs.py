@@ -78,7 +78,10 @@ class Run:
 
     def read_at(self, change: int) -> None:
         """Notes as of which change the pages were read, so that a later edit outdates the result."""
-        self.row.update(at=change)
+        self.job.at = change
+        # A question writes nothing while it runs, and may have no row. Its end stores this.
+        if self.job.queue != Queue.QUICK:
+            self.row.update(at=change)
 
     def wait_for_shards(self, result_so_far: object) -> bool:
         """Ends this attempt, which doesn't count as one that was cut short. `dispatch.wake` leads to the next."""
@@ -99,7 +102,7 @@ class Run:
         self._end(Job.State.FAILED, error=storable(cause), refused=refused)
 
     def _end(self, state: str, **fields: Any) -> bool:
-        fields |= {"stage": "", "percent": None, "pool": ""}
+        fields |= {"stage": "", "percent": None, "pool": "", "at": self.job.at}
         has_ended = bool(self.row.update(state=state, finished=timezone.now(), **fields))
         if has_ended and (state != Job.State.DONE or not (self.job.automatic or self.job.whole_id)):
             seconds = time.monotonic() - self._started

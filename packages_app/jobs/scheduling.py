@@ -79,7 +79,7 @@ class _Load:
 
 def claim_next(queue: str, pool: WorkerPool) -> Claimed | None:
     """None if no job waits, or none may have this process."""
-    # A first look needs no lock, which on SQLite is the one that saves wait for.
+    # A first look needs no lock.
     while _choose(queue, _Load(queue, pool)):
         with named_lock(f"queue {queue}"):
             load = _Load(queue, pool)

@@ -38,12 +38,10 @@ def take_turn(queue: str, pool: WorkerPool) -> None:
     with _outages_logged(f"A job of the queue '{queue}'"):
         if (claimed := scheduling.claim_next(queue, pool)) is None:
             return
-        job, work = claimed.job, partial(_run, claimed.job)
+        job = claimed.job
         scheduling.offer_next(queue)
-        if claimed.is_low_priority:
-            at_low_priority(work)
-        else:
-            work()
+        with _outages_logged(f"Job {job.pk}"):
+            _attempt(job, is_low_priority=claimed.is_low_priority)
         if job.whole_id and dispatch.wake(job.whole_id):
             dispatch.OUTBOX.send(Job.objects.only("queue").get(pk=job.whole_id))
         scheduling.offer_next(queue)
@@ -56,11 +54,6 @@ def run_job(id: str) -> None:
             _attempt(job)
 
 
-def _run(job: Job) -> None:
-    with _outages_logged(f"Job {job.pk}"):
-        _attempt(job)
-
-
 @contextmanager
 def _outages_logged(what: str) -> Iterator[None]:
     try:
@@ -71,14 +64,15 @@ def _outages_logged(what: str) -> Iterator[None]:
         connection.close()
 
 
-def _attempt(job: Job) -> None:
+def _attempt(job: Job, *, is_low_priority: bool = False) -> None:
     id, run = job.pk, Run(job)
     try:
         if job.attempts - job.excused > MAX_ATTEMPTS:
             run.fail(f"The job was cut short {MAX_ATTEMPTS} times: its worker stopped, or lacked memory or disk.")
         else:
+            # The job's row is written at the usual priority, since saves may have to wait for that.
             with run.watched():
-                _work(run)
+                run.finish(at_low_priority(partial(_work, run)) if is_low_priority else _work(run))
     except Busy as error:
         run.fail(str(error))
     except (Refusal, InputError) as error:
@@ -100,11 +94,11 @@ def _attempt(job: Job) -> None:
             remove_uploads(job.pk)
 
 
-def _work(run: Run) -> None:
+def _work(run: Run) -> object:
     kind = kind_of(run.job)
     for hook in _hooks():
         hook.before_job(run.job)
-    run.finish(kind.run(run, kind.parameters_of(run.job)))
+    return kind.run(run, kind.parameters_of(run.job))
 
 
 def _forget() -> None:

@@ -18,18 +18,19 @@ from benchmarks.seating import seating
 from packages_app.jobs.dispatch import TASK
 from packages_app.jobs.parties import MAX_OF_A_VISITOR
 from packages_app.jobs.priority import NICENESS
+from tests.support.peers.http_clients import ask, submit
 from tests.support.peers.programs import descendants, postgresql_server, redis_server, wait_until
-from tests.support.site import Site
+from tests.support.site import PASSWORD, Site
 from tests.support.wiki import classes, document, iri
 
-SET_UP = """
+SET_UP = f"""
 from django.contrib.auth.models import User
 from wikint.cli import main
 for name in ("ann", "bob"):
-    User.objects.create_superuser(name)
+    User.objects.create_superuser(name, password="{PASSWORD}" if name == "bob" else None)
     main(["token", name])
 for name in ("hard", "easy"):
-    main(["import", f"{name}.ofn", "--ontology", name, "--public"])
+    main(["import", name + ".ofn", "--ontology", name, "--public"])
 """
 on_the_cluster = pytest.mark.parametrize("site", ["cluster"], indirect=True)
 
@@ -115,14 +116,23 @@ def test_nobodys_long_jobs_keep_a_member_waiting(site):
     wait_until(lambda: not running(site), "the processes to be free")
 
 
-@on_the_cluster
-def test_a_question_does_not_take_the_write_lock(site):
-    with psycopg.connect(site.environment["DATABASE_URL"]) as holder:
-        assert holder.execute("SELECT 1 FROM packages_app_clock FOR UPDATE").fetchall()
+def test_a_question_and_a_login_finish_while_another_process_holds_the_write_lock(site):
+    url = site.environment.get("DATABASE_URL")
+    with closing(psycopg.connect(url) if url else sqlite3.connect(site.home / "wikint.sqlite3", timeout=60)) as holder:
+        holder.execute("UPDATE packages_app_token SET last_used = NULL")
+        holder.commit()
+        assert holder.execute("UPDATE packages_app_clock SET number = number").rowcount
         holder.execute("UPDATE packages_app_package SET changed = changed")
         for token in (None, site.bob):
             assert site.rpc("reason.ask", token, package="easy", statement="B SubClassOf A")["result"]["complete"]
             assert site.rpc("reason.query", token, package="easy", expression="B")["result"]["state"] == "done"
+        cookies = submit(site, "/login", username="bob", password=PASSWORD).cookies
+        job = submit(site, "/p/easy/ask", cookies, text="A SubClassOf B").location
+        wait_until(lambda: "Yes" in ask(site, job, headers={"Cookie": cookies}).text, "the answer's page")
+        assert "Log out" in ask(site, job, headers={"Cookie": cookies}).text
+    stored = f"packages_app_job WHERE REPLACE(CAST(id AS text), '-', '') = '{job.rpartition('/')[2].replace('-', '')}'"
+    for table in (stored, "django_session", "auth_user WHERE last_login IS NOT NULL"):
+        wait_until(lambda table=table: rows(site, f"SELECT 1 FROM {table}"), "the rows to be stored")
 
 
 @on_the_cluster

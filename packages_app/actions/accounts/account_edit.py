@@ -2,17 +2,15 @@
 
 from dataclasses import dataclass, field
 
-from django.contrib.auth import SESSION_KEY
 from django.contrib.auth.models import User
 from django.contrib.auth.password_validation import validate_password
-from django.contrib.sessions.models import Session
 from django.core.exceptions import ValidationError
 from django.core.validators import validate_email
-from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.actions.accounts.lockout import keeping_an_admin
 from packages_app.actions.accounts.rate_limits import Allowance, network_of, spend
+from packages_app.actions.accounts.sessions import end_sessions
 from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.packages.members import drop_idle_locks
 from packages_app.content.orcids import read_orcid
@@ -203,14 +201,8 @@ def set_suspended(gate: Gate, user: User, suspended: bool) -> None:
         if User.objects.filter(pk=user.pk, is_active=suspended).update(is_active=not suspended):
             record(gate, "account suspended" if suspended else "account restored", detail=user.username)
             # Also on restoring, for a login that was under way when the account was suspended.
-            _end_sessions(user)
+            end_sessions(user)
         drop_idle_locks(gate)
-
-
-def _end_sessions(user: User) -> None:
-    sessions = Session.objects.filter(expire_date__gt=timezone.now()).iterator()
-    for session in [each for each in sessions if each.get_decoded().get(SESSION_KEY) == str(user.pk)]:
-        session.delete()
 
 
 def _require_another_admin(user: User) -> None:

@@ -6,7 +6,6 @@ from django.conf import settings
 from django.contrib import auth
 from django.contrib.auth.models import User
 from django.contrib.auth.tokens import default_token_generator
-from django.contrib.sessions.backends.db import SessionStore
 from django.db.models import Q
 from django.http import HttpRequest
 from django.urls import reverse
@@ -24,7 +23,6 @@ from packages_app.actions.commit.transactions import record, writing
 from packages_app.actions.notices import mail
 from packages_app.content.summary import storable
 from packages_app.errors import Forbidden, Invalid, NotFound
-from packages_app.jobs.periodic import Periodic
 from packages_app.models import Admission
 from packages_app.reading.accounts.logins import is_agent, links_of, may_use_password, password_rule, require_may_log_in
 from packages_app.storage.accounts.names import account_named
@@ -165,6 +163,3 @@ def _reset_path(user: User) -> str:
 def _save_password(gate: Gate, user: User, how: str) -> None:
     user.save(update_fields=["password"])
     record(gate, f"account's password {how}", detail=user.username)
-
-
-CLEAR_EXPIRED_SESSIONS = Periodic(3600, SessionStore.clear_expired)

@@ -1,10 +1,12 @@
 """Accounts and their links to providers. An email address never decides whose account a login is."""
 
+from datetime import timedelta
 from typing import NamedTuple
 
 import msgspec
 from allauth.socialaccount.models import SocialAccount
 from django.contrib.auth.models import User
+from django.utils import timezone
 
 from packages_app.access.gate import Gate
 from packages_app.actions.accounts.account_edit import (
@@ -24,6 +26,7 @@ from packages_app.errors import Forbidden, Invalid, NotFound
 from packages_app.models import LoginProvider, Orcid
 from packages_app.reading.accounts.invitations import find_invitation
 from packages_app.reading.accounts.logins import can_log_in, mappings_of, offered_provider, require_may_log_in
+from packages_app.storage import deferred_rows
 
 
 class Profile(msgspec.Struct):
@@ -111,6 +114,18 @@ def unlink(gate: Gate, user: User, slug: str) -> None:
             raise Invalid(f"You couldn't log in without {provider.name}. Set up another way first.")
         record(gate, "account unlinked", detail=f"{user.username}, from {provider.name}")
         update_groups(provider, user)
+
+
+def renew_link(link: SocialAccount, profile: Profile, provider: LoginProvider) -> None:
+    """At a login. What bears on the account's groups is stored at once."""
+    told, now = msgspec.to_builtins(profile), timezone.now()
+    # With an hour to spare, since `update_groups` reads the stored time.
+    is_lapsing = provider.group_days and link.last_login < now - timedelta(days=provider.group_days, hours=-1)
+    if told == link.extra_data and not is_lapsing:
+        deferred_rows.update(link, last_login=now)
+    else:
+        link.extra_data = told
+        SocialAccount.objects.filter(pk=link.pk).update(extra_data=told, last_login=now)
 
 
 def follow_provider(identity: Identity, user: User) -> None:

@@ -21,7 +21,7 @@ from django.core.cache import cache
 from django.http import HttpRequest
 from django.urls import reverse
 
-from packages_app.actions.accounts.provider_accounts import Profile
+from packages_app.actions.accounts.provider_accounts import Profile, renew_link
 from packages_app.actions.accounts.providers import DISCOVERY, USUAL_ADDRESS, is_protected
 from packages_app.content.orcids import read_orcid
 from packages_app.content.summary import storable
@@ -35,6 +35,16 @@ SECONDS_OF_DISCOVERY = 300
 SECONDS_OF_CLOCK_SKEW = 60
 ALGORITHMS = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA"]
 GITHUB_PAGES = 10
+
+
+class _ProviderLogin(SocialLogin):  # type: ignore[misc]
+    def _lookup_by_socialaccount(self) -> bool:
+        """allauth's own would wait for a save."""
+        told: SocialAccount = vars(self)["account"]
+        if link := SocialAccount.objects.filter(provider=told.provider, uid=told.uid).first():
+            renew_link(link, msgspec.convert(told.extra_data, Profile), self.provider.row)
+            self.account, self.user = link, link.user
+        return link is not None
 
 
 class Endpoints(msgspec.Struct):
@@ -113,7 +123,7 @@ class _Exchange(OAuth2Adapter):  # type: ignore[misc]
         if not 0 < len(uid) <= 191 or storable(uid) != uid:
             raise ProviderFault("its id for you can't be stored")
         account = SocialAccount(provider=self.row.slug, uid=uid, extra_data=msgspec.to_builtins(profile))
-        return SocialLogin(user=User(), account=account, provider=self.provider)
+        return _ProviderLogin(user=User(), account=account, provider=self.provider)
 
 
 class _OpenIdConnect(_Exchange):

@@ -12,6 +12,7 @@ from packages_app.actions.questions.question_jobs import start_ask, start_classi
 from packages_app.models import Job, Origin
 from packages_app.reasoning.inferences import inferences
 from packages_app.web.common import statements
+from packages_app.web.common.once import repeatable
 from packages_app.web.common.rendering import render
 from packages_app.web.common.views import PAGE_SIZE, next_address, number, offset_of, posted, refusals_shown, view
 from packages_app.web.jobs.jobs import go_to_job
@@ -21,11 +22,14 @@ class QuestionForm(forms.Form):
     text = forms.CharField(strip=False, widget=forms.Textarea)
 
 
+# Asking twice does no harm, and a form's receipt would be a write.
+@repeatable
 @view
 def ask(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     return _question_page(request, "ask", lambda text: start_ask(gate, origin, text))
 
 
+@repeatable
 @view
 def query(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
     return _question_page(request, "query", lambda text: start_query(gate, origin, text))
@@ -40,6 +44,7 @@ def _question_page(request: HttpRequest, kind: str, start: Callable[[str], Job])
     return render(request, "questions/question.html", {"form": form, "kind": kind, "question": question})
 
 
+@repeatable
 @require_POST
 @view
 def why(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:

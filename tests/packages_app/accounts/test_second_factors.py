@@ -3,6 +3,7 @@
 import re
 
 import pytest
+from django.core.cache import cache
 from django.db import connection
 from django.test import Client
 from django.test.utils import CaptureQueriesContext
@@ -39,6 +40,8 @@ def test_each_code_works_once(ada):
         assert logged_in(browser) is None
         assert browser.post(SECOND, {"code": code}).url == "/jobs"
         assert logged_in(browser) == "ada"
+        # As a restart of Redis does.
+        cache.clear()
         assert "has been used" in words(by_password("ada").post(SECOND, {"code": code}))
     assert "9 left" in words(browser.get("/account/security"))
     assert ada.codes[0] not in browser.get("/account/security/codes").text

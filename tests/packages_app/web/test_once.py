@@ -152,17 +152,17 @@ def _views(patterns):
         yield from _views(each.url_patterns) if isinstance(each, URLResolver) else [each.callback]
 
 
-def test_only_the_interfaces_for_programs_polls_logins_and_gits_webhook_are_left_out():
+def test_only_the_interfaces_for_programs_polls_logins_questions_and_gits_webhook_are_left_out():
     left_out = {
         view.__module__
         for view in _views(get_resolver().url_patterns)
         if getattr(view, "csrf_exempt", False) or getattr(view, "is_repeatable", False)
     }
     others = {name for name in left_out if not name.startswith("packages_app.api.")}
-    # A receipt takes the write lock, which a login mustn't.
-    logins = {"accounts.login", "logins.providers", "logins.security"}
+    # A receipt takes the write lock, which a login or a question mustn't.
+    lockless = {"accounts.login", "logins.providers", "logins.security", "questions.questions"}
     ours = {
         f"packages_app.web.{name}"
-        for name in {"pages.locks", "workbench.polls", "git.links", "assistants.endpoints", *logins}
+        for name in {"pages.locks", "workbench.polls", "git.links", "assistants.endpoints", *lockless}
     }
     assert others == {*ours, "allauth.mfa.base.views"}

@@ -1,10 +1,11 @@
 """HTTP to a running `Site`, for tests that care about connections, statuses and headers."""
 
 import json
+import re
 from contextlib import closing, nullcontext
 from http.client import HTTPConnection
 from typing import NamedTuple
-from urllib.parse import urlsplit
+from urllib.parse import urlencode, urlsplit
 
 from prometheus_client.parser import text_string_to_metric_families
 
@@ -15,6 +16,8 @@ class Received(NamedTuple):
     status: int
     text: str
     cookies: str
+    location: str | None
+    retry_after: str | None
 
 
 def connect(site, source="127.0.0.1"):
@@ -30,7 +33,16 @@ def ask(site, path, body=None, headers=None, over=None):
         connection.request("GET" if body is None else "POST", path, body, headers or {})
         response = connection.getresponse()
         cookies = "; ".join(each.partition(";")[0] for each in response.headers.get_all("Set-Cookie", []))
-        return Received(response.status, response.read().decode(), cookies)
+        told = map(response.getheader, ("Location", "Retry-After"))
+        return Received(response.status, response.read().decode(), cookies, *told)
+
+
+def submit(site, path, cookies="", **fields):
+    """Opens a page, and sends its form."""
+    form = ask(site, path, headers={"Cookie": cookies})
+    fields["csrfmiddlewaretoken"] = re.search(r'csrfmiddlewaretoken" value="(\w+)', form.text)[1]
+    headers = {"Cookie": f"{cookies}; {form.cookies}", "Content-Type": "application/x-www-form-urlencoded"}
+    return ask(site, path, urlencode(fields), headers)
 
 
 def post(site, body, token=None, over=None):

@@ -14,7 +14,7 @@ from urllib.parse import urlencode
 import pytest
 
 from packages_app.reasoning.downloads.orders import FEW_PAGES
-from tests.support.peers.http_clients import METRICS_TOKEN, ask, call, connect, measured, post
+from tests.support.peers.http_clients import METRICS_TOKEN, ask, call, connect, measured, post, submit
 from tests.support.peers.programs import descendants, wait_until
 from tests.support.site import EXAMPLE, PASSWORD, POND, Site
 from tests.support.wiki import classes, document
@@ -88,11 +88,7 @@ def test_visitors_run_apart_and_with_less_priority(site):
 
 
 def test_a_login_makes_a_member_and_a_made_up_token_does_not(site):
-    form = ask(site, "/login")
-    fields = {"csrfmiddlewaretoken": re.search(r'csrfmiddlewaretoken" value="(\w+)', form.text)[1]}
-    body = urlencode(fields | {"username": "ada", "password": PASSWORD})
-    headers = {"Cookie": form.cookies, "Content-Type": "application/x-www-form-urlencoded"}
-    cookies = ask(site, "/login", body, headers).cookies
+    cookies = submit(site, "/login", username="ada", password=PASSWORD).cookies
     with visitors_frozen(site):
         assert "Log out" in ask(site, "/", headers={"Cookie": cookies}).text
     before = measured(site, "wikint_requests_total", lane="members")
