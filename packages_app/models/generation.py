@@ -30,18 +30,23 @@ WATCHED = (Package, Import, TermLink, Redirect, RankedTerm, Step, Membership, Ag
 _CLOCK = Clock._meta.db_table
 _RANDOM = {"sqlite": "hex(randomblob(16))", "postgresql": "replace(gen_random_uuid()::text, '-', '')"}
 _EVENTS = "INSERT", "UPDATE", "DELETE"
-_generation = Prepared(lambda: Clock.objects.values_list("generation"))
-_hiding_generation = Prepared(lambda: Clock.objects.values_list("hiding_generation"))
+# One query for all three, so that within `one_state` the row is read once.
+_clock = Prepared(lambda: Clock.objects.values_list("generation", "hiding_generation", "number"))
 
 
 def current() -> str | None:
     """None while no triggers keep it: then nothing may be remembered."""
-    return next(iter(_generation.flat()), None)
+    return next((mark for mark, _, _ in _clock()), None)
 
 
 def of_hiding() -> str | None:
     """It counts only where `current` gives a mark, and changes only together with that."""
-    return next(iter(_hiding_generation.flat()), None)
+    return next((mark for _, mark, _ in _clock()), None)
+
+
+def last_number() -> int:
+    """Of the newest change."""
+    return next((number for _, _, number in _clock()), 0)
 
 
 def _triggers(vendor: str) -> Iterator[tuple[str, str, str]]:

@@ -1,9 +1,12 @@
 """Queries that Django builds only once. For one that a save runs many times, building takes far longer than running."""
 
 import json
+from collections import Counter
 from collections.abc import Callable, Collection, Sequence
+from functools import cached_property, lru_cache
 from inspect import signature
-from typing import Any
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import QuerySet
@@ -11,11 +14,40 @@ from django.db.models import QuerySet
 from packages_app.models import statements
 from packages_app.models.fields import QueryArgument
 
-# The SQL, its parameters, and what turns the database's rows into Django's.
-_Built = tuple[str, Sequence[Any], Callable[[list[Any]], list[Any]]]
 Argument = int | Collection[int] | Collection[str]
 # For an argument that is a change: as of this one is as of now.
 LATEST = 2**62
+
+
+class _Compiled(NamedTuple):
+    sql: str
+    parameters: Sequence[Any]
+    # Turns the database's rows into Django's.
+    finish: Callable[[list[Any]], list[Any]]
+    column_types: list[str]
+    # As a subquery it would lose its order, unless it had a limit.
+    needs_limit: bool
+
+
+class _Asked(NamedTuple):
+    query: "Prepared"
+    arguments: tuple[Any, ...]
+
+    @property
+    def parameters(self) -> list[Any]:
+        sent = [each if isinstance(each, int) else listed(each) for each in self.arguments]
+        given = self.query.compiled.parameters
+        return [sent[each.place] if isinstance(each, QueryArgument) else each for each in given]
+
+    def rows(self) -> list[Any]:
+        return self.query.compiled.finish(_rows(self.query.compiled.sql, self.parameters))
+
+
+class _Unread(BaseException):
+    """Interrupts a read of `read_together`. It is no error, so no `except Exception` may take it."""
+
+    def __init__(self, asked: Collection[_Asked]) -> None:
+        self.asked = asked
 
 
 class Prepared:
@@ -27,47 +59,112 @@ class Prepared:
 
     def __init__(self, build: Callable[..., QuerySet[Any, Any]]) -> None:
         self._build = build
-        self._built: _Built | None = None
+
+    @cached_property
+    def compiled(self) -> _Compiled:
+        return _compiled(self._build(*map(QueryArgument, range(len(signature(self._build).parameters)))))
 
     def __call__(self, *arguments: Argument) -> list[Any]:
-        if self._built is None:
-            placeholders = map(QueryArgument, range(len(signature(self._build).parameters)))
-            self._built = _compiled(self._build(*placeholders))
-        query, parameters, finish = self._built
-        database = connections[DEFAULT_DB_ALIAS]
-        listed = _as_json if database.vendor == "sqlite" else sorted
-        sent = [each if isinstance(each, int) else listed(each) for each in arguments]
+        asked = _Asked(self, tuple([each if isinstance(each, int) else frozenset(each) for each in arguments]))
         known = statements.rows_read()
-        key: tuple[Any, ...] = (self, *(tuple(each) if isinstance(each, list) else each for each in sent))
-        if known and key in known:
-            return finish(list(known[key]))
-        with database.cursor() as cursor:
-            cursor.execute(
-                query, [sent[each.place] if isinstance(each, QueryArgument) else each for each in parameters]
-            )
-            rows: list[Any] = cursor.fetchall()
-        if known is not None:
-            known[key] = list(rows)
-        return finish(rows)
+        if known is None:
+            return asked.rows()
+        if asked not in known:
+            if statements.is_interruptible():
+                raise _Unread([asked])
+            known[asked] = asked.rows()
+        return list(known[asked])
 
     def flat(self, *arguments: Argument) -> list[Any]:
         return [row[0] for row in self(*arguments)]
 
 
-def _compiled(rows: QuerySet[Any, Any]) -> _Built:
+def listed(values: Collection[Any]) -> Any:
+    """Any number of values as one parameter."""
+    return json.dumps(sorted(values)) if connections[DEFAULT_DB_ALIAS].vendor == "sqlite" else sorted(values)
+
+
+def read_together(*reads: Callable[[], object]) -> None:
+    """Within `one_state`, has the prepared queries of independent reads share statements. Elsewhere it does nothing.
+
+    Each read is run up to its first query that is yet to be sent. Those are sent as one, and the reads are begun again,
+    until all have ended. So a read must change nothing. Whoever asks the same afterwards finds the rows at hand.
+    """
+    waiting, is_nested = list(reads), statements.is_interruptible()
+    while waiting and (known := statements.rows_read()) is not None:
+        unread: dict[_Asked, None] = {}
+        interrupted = []
+        for read in waiting:
+            statements.let_interrupt(is_nested or len(waiting) > 1)
+            try:
+                read()
+            except _Unread as stop:
+                unread |= dict.fromkeys(stop.asked)
+                interrupted.append(read)
+            finally:
+                is_nested = is_nested and statements.is_interruptible()
+                statements.let_interrupt(is_nested)
+        if unread and is_nested:
+            raise _Unread(unread)
+        if unread:
+            known.update(zip(unread, _rows_of_each(list(unread)), strict=True))
+        waiting = interrupted
+
+
+def _rows(sql: str, parameters: Sequence[Any]) -> list[Any]:
+    with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
+        cursor.execute(sql, parameters)
+        return cursor.fetchall()
+
+
+def _rows_of_each(asked: Sequence[_Asked]) -> list[list[Any]]:
+    sql, cells = _union(tuple(each.query for each in asked))
+    found: list[list[Any]] = [[] for _ in asked]
+    for row in _rows(sql, [parameter for each in asked for parameter in each.parameters]):
+        found[row[0]].append(cells[row[0]](row)[1:])
+    return [each.query.compiled.finish(rows) for each, rows in zip(asked, found, strict=True)]
+
+
+@lru_cache(maxsize=256)
+def _union(queries: tuple[Prepared, ...]) -> tuple[str, list[Callable[[Any], Any]]]:
+    """A row starts with its query's number. A column has one type, so this also gives what picks each one's cells."""
+    columns: dict[tuple[str, int], int] = {}
+    places, tables = [], []
+    for number, query in enumerate(each.compiled for each in queries):
+        used = Counter[str]()
+        places.append(its := list[int]())
+        for kind in query.column_types:
+            used[kind] += 1
+            its.append(columns.setdefault((kind, used[kind]), len(columns) + 1))
+        limit = f" LIMIT {LATEST}" if query.needs_limit else ""
+        tables.append(f"q{number}({', '.join(f'c{place}' for place in its)}) AS ({query.sql}{limit})")
+    selects = []
+    for number, its in enumerate(places):
+        cells = (f"c{place}" if place in its else f"CAST(NULL AS {kind})" for (kind, _), place in columns.items())
+        selects.append(f"SELECT {number}, {', '.join(cells)} FROM q{number}")
+    return f"WITH {', '.join(tables)} {' UNION ALL '.join(selects)}", [itemgetter(0, *its) for its in places]
+
+
+def _compiled(rows: QuerySet[Any, Any]) -> _Compiled:
     compiler = rows.query.get_compiler(DEFAULT_DB_ALIAS)
     query, parameters = compiler.as_sql()
+    if compiler.connection.vendor == "sqlite":
+        query, parameters = _with_constants(query, parameters)
     columns = [column for column, _, _ in compiler.select]
     converters = compiler.get_converters(columns)
     names = [column.target.attname for column in columns] if rows.query.default_cols else []
 
     def finish(found: list[Any]) -> list[Any]:
-        if converters:
+        if converters and found:
             found = list(map(tuple, compiler.apply_converters(found, converters)))
         return [rows.model.from_db(DEFAULT_DB_ALIAS, names, row) for row in found] if names else found
 
-    return query, parameters, finish
+    types = [column.output_field.cast_db_type(compiler.connection) for column in columns]
+    return _Compiled(query, parameters, finish, types, rows.ordered and not rows.query.is_sliced)
 
 
-def _as_json(values: Collection[Any]) -> str:
-    return json.dumps(sorted(values))
+def _with_constants(sql: str, parameters: Sequence[Any]) -> tuple[str, list[QueryArgument]]:
+    """SQLite compiles a statement anew each time if a parameter could decide which index it uses."""
+    quote = connections[DEFAULT_DB_ALIAS].schema_editor().quote_value
+    written = ("%s" if isinstance(each, QueryArgument) else quote(each).replace("%", "%%") for each in parameters)
+    return sql.replace("%%", "%%%%") % tuple(written), [each for each in parameters if isinstance(each, QueryArgument)]

@@ -26,6 +26,7 @@ class _Thread(threading.local):
     latest: Statement | None = None
     # While all statements see one state: the rows of the prepared ones so far.
     rows: dict[Hashable, list[Any]] | None = None
+    interruptible = False
 
 
 _thread = _Thread()
@@ -75,6 +76,15 @@ def rows_read() -> dict[Hashable, list[Any]] | None:
     return _thread.rows
 
 
+def let_interrupt(allowed: bool) -> None:
+    """What follows may be left and begun again, but only until it sends a statement, which would be sent twice."""
+    _thread.interruptible = allowed
+
+
+def is_interruptible() -> bool:
+    return _thread.interruptible
+
+
 def watch(connection: BaseDatabaseWrapper, **_: Any) -> None:
     """For each new connection."""
     if _note not in connection.execute_wrappers:
@@ -83,6 +93,7 @@ def watch(connection: BaseDatabaseWrapper, **_: Any) -> None:
 
 
 def _note(execute: Callable[..., Any], sql: str, parameters: Any, many: bool, context: dict[str, Any]) -> Any:
+    _thread.interruptible = False
     if _thread.rows is None or not sql.startswith(("SELECT", "WITH")):
         _thread.latest, _thread.rows = Statement(context["connection"]), None
     return execute(sql, parameters, many, context)

@@ -31,7 +31,7 @@ def take_lock(gate: Gate, package: Package, term: str, branch: bool = False) -> 
         if branch and not describe(gate, package, [term])[term].kinds & (Kind.CLASS | Kind.CONCEPT | Kind.SCHEME):
             raise Invalid("Only a class, a concept or a scheme can be locked with all below it.")
         key, now = key_of(term), timezone.now()
-        if others := list(live_locks(gate.graph.own_files(package.pk)).exclude(holder=gate.user)):
+        if others := [lock for lock in live_locks(gate.graph.own_files(package.pk)) if lock.holder != gate.user]:
             for lock in covering(
                 gate, package, others, lineage(gate, package, [key], upward=False) if branch else {key}
             ):
@@ -79,7 +79,8 @@ def break_lock(gate: Gate, package: Package, term: str, branch: bool = False) ->
 def _held(gate: Gate, package: Package, term: str, branch: bool) -> Lock | None:
     if term in gate.hidden(package.pk):
         return None
-    return live_locks(gate.graph.own_files(package.pk)).filter(key=key_of(term), branch=branch).first()
+    live = live_locks(gate.graph.own_files(package.pk))
+    return next((lock for lock in live if (lock.key, lock.branch) == (key_of(term), branch)), None)
 
 
 def _extent(lock: Lock) -> str:

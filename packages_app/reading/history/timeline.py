@@ -9,6 +9,7 @@ from packages_app.access.gate import Gate
 from packages_app.access.hiding import Hidden, VisiblePage
 from packages_app.content.home_pages import shared_with
 from packages_app.content.lines import Line
+from packages_app.models.prepared import read_together
 from packages_app.reading.proposals.overlay import NOTHING, Overlay, overlay_of
 from packages_app.storage.history.versions import change_numbers, last_restricted, versions_at
 
@@ -21,6 +22,7 @@ def page_version(gate: Gate, package: int, term: str) -> int:
 
     Hiding or publishing a term that it names counts, so that a save can tell what its author was shown.
     """
+    read_together(lambda: change_numbers(package, term), lambda: last_restricted(package, term))
     numbers = change_numbers(package, term)
     if proposed := overlay_of(gate).version(package, term):
         numbers = [max([proposed, *numbers])]

@@ -30,7 +30,7 @@ def lock_on(gate: Gate, package: Package, term: str) -> LockView | None:
     package = gate.readable(package)
     if term in gate.hidden(package.pk):
         return None
-    locks = covering(gate, package, list(live_locks(gate.graph.own_files(package.pk))), {key_of(term)})
+    locks = covering(gate, package, live_locks(gate.graph.own_files(package.pk)), {key_of(term)})
     return min(_views(gate, package, locks), key=lambda view: view.mine, default=None)
 
 
@@ -49,9 +49,7 @@ def broken_lock(gate: Gate, package: Package, term: str) -> Record | None:
 def locks_in(gate: Gate, package: Package) -> list[LockView]:
     package = gate.readable(package)
     return [
-        view
-        for view in _views(gate, package, list(live_locks(gate.graph.own_files(package.pk))))
-        if view.term is not None
+        view for view in _views(gate, package, live_locks(gate.graph.own_files(package.pk))) if view.term is not None
     ]
 
 

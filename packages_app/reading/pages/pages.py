@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
+from typing import Any
 
 from django.db.models import F, Q, QuerySet
 
@@ -18,7 +19,7 @@ from packages_app.content.mentions import terms_in
 from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Mention, Package, PageVersion, Use, key_of
-from packages_app.models.prepared import Prepared
+from packages_app.models.prepared import Prepared, read_together
 from packages_app.reading.history.timeline import Timeline, page_version
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.listing import Listing
@@ -29,7 +30,7 @@ from packages_app.reading.terms.terms import Term, describe
 from packages_app.reading.terms.tree import by_label, described
 from packages_app.storage.history.versions import change_numbers
 from packages_app.storage.pages import store
-from packages_app.storage.pages.store import Stored
+from packages_app.storage.pages.store import COLUMNS, Stored
 from packages_app.storage.terms.mentions import uses_with
 from reasoner.owl import identity
 from reasoner.syntax.names import local_name
@@ -63,7 +64,9 @@ def read_page(gate: Gate, package: Package, term: str, at: int | None = None) ->
     """The page now or, with `at`, what this package alone said as of that change."""
     package = gate.readable(package)
     hidden = gate.hidden(package.pk)
+    said_elsewhere = cache(lambda: _said_elsewhere(gate, package, term) if at is None and term != PACKAGE_PAGE else [])
     if at is None:
+        read_together(lambda: page_version(gate, package.pk, term), said_elsewhere)
         version = page_version(gate, package.pk, term)
     else:
         version = next((number for number in change_numbers(package.pk, term) if number <= at), 0)
@@ -71,7 +74,7 @@ def read_page(gate: Gate, package: Package, term: str, at: int | None = None) ->
     lines = _distinct(Stated(line, package, page) for page, line in timeline.placed(version))
     own = timeline.own(version)
     deleted = own is not None and own.is_deleted and bool(last_content(gate, package, term, version))
-    elsewhere = _said_elsewhere(gate, package, term) if at is None and term != PACKAGE_PAGE else []
+    elsewhere = said_elsewhere()
     if term in hidden or not (lines or elsewhere or deleted or term == PACKAGE_PAGE or references(gate, package, term)):
         raise NotFound(f"{package.name} has no page for this term.")
     names = WikiNames(gate, package).preload([abridged(each.line, term)[0] for each in (*lines, *elsewhere)], [term])
@@ -132,16 +135,20 @@ def last_content(gate: Gate, package: Package, term: str, at: int | None = None)
     return [line for page in restrict(gate, earlier.order_by("-since")[:1]) for line in page.lines]
 
 
+@Prepared
+def _saying(packages: list[int], key: int) -> QuerySet[PageVersion, Any]:
+    sharing = Mention.objects.filter(key=key, uses__in=uses_with(Use.SHARED)).values("version")
+    ids = PageVersion.objects.filter(key=key).values("pk").union(sharing, all=True)
+    return PageVersion.objects.live().filter(pk__in=ids, package__within=packages).values_list(*COLUMNS)
+
+
 def _said_elsewhere(gate: Gate, package: Package, term: str) -> list[Stated]:
     others = [pk for pk in gate.scope(package).linked if pk != package.pk]
     if not others:
         return []
-    key = key_of(term)
-    sharing = Mention.objects.filter(key=key, uses__in=uses_with(Use.SHARED)).values("version")
-    ids = PageVersion.objects.filter(key=key).values("pk").union(sharing, all=True)
     found = [
         Stated(line, gate.graph.packages[page.package], page.iri)
-        for page in restrict(gate, PageVersion.objects.live().filter(pk__in=ids, package__within=others))
+        for page in restrict(gate, Stored.from_rows(_saying(others, key_of(term))))
         for line in page.lines
         if page.iri == term or term in shared_with(line)
     ]

@@ -14,16 +14,17 @@ from packages_app.models.prepared import Prepared
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.terms.entries import term_pages
 from packages_app.storage.pages.store import COLUMNS, Stored
-from packages_app.storage.terms.ancestors import keys_above
+from packages_app.storage.terms.ancestors import with_ancestors
 from reasoner import owl
 
 _MOST_PROPERTIES = 200
 # Most of a page is annotations, which needn't be read for this.
 _TELLING = ("Sub", "EquivalentClasses(", "<")
-_pages_of = Prepared(
+_pages_above = Prepared(
     lambda packages, keys: (
         PageVersion.objects.live()
-        .filter(package__within=packages, key__among=keys)
+        .filter(package__within=packages, key__in=with_ancestors(packages, keys))
+        .exclude(key=key_of(PACKAGE_PAGE))
         .order_by("package")
         .values_list(*COLUMNS)
     )
@@ -68,8 +69,8 @@ def ancestry(gate: Gate, origin: Origin, terms: Sequence[str]) -> Ancestry:
     """The way up ends at a hidden term."""
     scope = gate.scope(origin)
     stated: dict[str, list[Stated]] = defaultdict(list)
-    keys = keys_above(scope.shown, terms) if scope.shown and terms else []
-    for page in restrict(gate, Stored.from_rows(_pages_of(scope.shown, set(keys) - {key_of(PACKAGE_PAGE)})), scope):
+    rows = _pages_above(scope.shown, set(map(key_of, terms))) if scope.shown and terms else []
+    for page in restrict(gate, Stored.from_rows(rows), scope):
         package = gate.graph.packages[page.package]
         stated[page.iri] += [Stated(line, package, page.iri) for line in page.lines_starting(*_TELLING)]
     return _walk(scope.hidden.visible(terms), stated)

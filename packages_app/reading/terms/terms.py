@@ -11,12 +11,14 @@ from packages_app.content.languages.texts import LocalText, local_text, marked, 
 from packages_app.content.summary import summarise
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, MovedHome, Origin, Package, PageVersion, Visibility, key_of
+from packages_app.models.prepared import Prepared
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.entries import IndexEntry, entries, entries_of, term_pages
 from reasoner.syntax.names import compact, local_name
 
 _MENTIONS_TRIED = 20
 _NO_KIND = Kind(0)
+_moves = Prepared(lambda keys: MovedHome.objects.filter(key__among=keys).values_list("key", "instead_of", "package"))
 
 
 @dataclass(frozen=True)
@@ -136,8 +138,8 @@ def by_home(gate: Gate, pages: Iterable[IndexEntry], *, moves: bool = True) -> d
         owns = bool(package.namespace) and page.iri.startswith(package.namespace)
         return package.is_view, not owns, not page.declared, -importers[package.pk], package.name
 
-    decisions = MovedHome.objects.filter(key__among=[group[0].key for group in contested] if moves else [])
-    moved = {(key, instead_of): to for key, instead_of, to in decisions.values_list("key", "instead_of", "package")}
+    decisions = _moves([group[0].key for group in contested]) if moves else []
+    moved = {(key, instead_of): to for key, instead_of, to in decisions}
     for group in contested:
         group.sort(key=rank)
         originals = {page.package for page in group if not sources[page.package]}

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cache, partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from packages_app.content.languages.texts import local_text, unpacked
 from packages_app.content.summary import summarise
 from packages_app.content.thesauri import IN_THESAURI, skos_kind
 from packages_app.models import PACKAGE_PAGE, Kind, Mention, Origin, PageVersion, Use, key_of
-from packages_app.models.prepared import Prepared
+from packages_app.models.prepared import Prepared, read_together
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.terms.entries import IndexEntry, entries, entries_of, entries_with_ids, term_pages
 from packages_app.reading.terms.terms import Term, describe, in_order, sort_key
@@ -100,25 +101,37 @@ def level(
     return Listing(_nodes(gate, scope, listed.items, deprecated), listed.more)
 
 
-def levels(gate: Gate, origin: Origin, limits: Mapping[str, int], kind: Kind) -> dict[str, Listing[Node]]:
-    """The first children of several terms, in the same few queries. `limits` says how many for each."""
+def levels(
+    gate: Gate, origin: Origin, limits: Mapping[str, int], kind: Kind, all_or_none: Collection[str] = ()
+) -> dict[str, Listing[Node]]:
+    """The first children of several terms, in the same few queries. `limits` says how many for each.
+
+    If one of `all_or_none` has more, they needn't be listed.
+    """
     if kind & IN_THESAURI:
-        return {iri: level(gate, origin, iri, kind, limit=limit) for iri, limit in limits.items()}
+        found_for = {iri: cache(partial(level, gate, origin, iri, kind, limit=limit)) for iri, limit in limits.items()}
+        read_together(*found_for.values())
+        return {iri: its() for iri, its in found_for.items()}
     scope = gate.scope(origin)
     by_key = {key_of(iri): iri for iri in scope.hidden.visible(limits)}
-    children: dict[str, list[int]] = {iri: [] for iri in limits}
+    children: dict[str, list[_Child]] = {iri: [] for iri in limits}
     for child in _children(gate, scope, by_key, False):
         if child.kinds & kind.value:
-            children[by_key[child.parent]].append(child.version)
-    first = {iri: versions[: limits[iri]] for iri, versions in children.items()}
-    found = entries_with_ids(gate, scope.shown, set(chain(*first.values())))
-    iris = {page.version: page.iri for page in found}
+            children[by_key[child.parent]].append(child)
+    more = {iri for iri, its in children.items() if len(its) > limits[iri]}
+    first = {iri: [] if iri in more and iri in all_or_none else its[: limits[iri]] for iri, its in children.items()}
+    keys = {child.key for child in chain(*first.values())}
+    # These are the rows that `describe` will ask for.
+    found = cache(lambda: entries_of(gate, scope.linked, keys))
+    read_together(found, lambda: _with_children(gate, scope, keys, False))
+    wanted = {child.version for child in chain(*first.values())}
+    iris = {page.version: page.iri for page in found() if page.version in wanted}
     terms = in_order(describe(gate, origin, iris.values()).values())
     nodes = _nodes(gate, scope, terms, False)
     listed = {}
-    for iri, versions in first.items():
-        its_own = {iris.get(version) for version in versions}
-        listed[iri] = Listing([node for node in nodes if node.term.iri in its_own], len(children[iri]) > limits[iri])
+    for iri, its in first.items():
+        its_own = {iris.get(child.version) for child in its}
+        listed[iri] = Listing([node for node in nodes if node.term.iri in its_own], iri in more)
     return listed
 
 
@@ -135,15 +148,20 @@ def _children(gate: Gate, scope: Scope, keys: Collection[int], deprecated: bool)
 
 
 def _nodes(gate: Gate, scope: Scope, terms: list[Term], deprecated: bool) -> list[Node]:
-    keys, with_children = {key_of(term.iri) for term in terms}, set[int]()
-    if keys:
-        hidden = scope.hidden.keys.union(*(gate.hidden(pk).keys for pk in scope.shown))
-        found = _having_children(scope.shown, keys, hidden | {key_of(PACKAGE_PAGE)})
-        with_children = {key for key, is_deprecated in found if deprecated or not is_deprecated}
-        # What is hidden in one package may be another's own term.
-        if hidden != scope.hidden.keys:
-            with_children.update(child.parent for child in _children(gate, scope, keys - with_children, deprecated))
+    with_children = _with_children(gate, scope, {key_of(term.iri) for term in terms}, deprecated)
     return [Node(term, key_of(term.iri) in with_children) for term in terms]
+
+
+def _with_children(gate: Gate, scope: Scope, keys: set[int], deprecated: bool) -> set[int]:
+    if not keys:
+        return set()
+    hidden = scope.hidden.keys.union(*(gate.hidden(pk).keys for pk in scope.shown))
+    rows = _having_children(scope.shown, keys, hidden | {key_of(PACKAGE_PAGE)})
+    found = {key for key, is_deprecated in rows if deprecated or not is_deprecated}
+    # What is hidden in one package may be another's own term.
+    if hidden != scope.hidden.keys:
+        found.update(child.parent for child in _children(gate, scope, keys - found, deprecated))
+    return found
 
 
 def _concept_level(

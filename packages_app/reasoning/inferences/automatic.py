@@ -4,6 +4,7 @@ from django.conf import settings
 from django.db.models import Exists, OuterRef
 
 from packages_app.access.gate import Gate
+from packages_app.access.graph import PackageGraph
 from packages_app.access.origins import last_logic_change, owner, roots_of
 from packages_app.errors import Busy
 from packages_app.jobs import dispatch
@@ -15,23 +16,26 @@ from packages_app.reasoning.inferences.classify_jobs import CLASSIFY
 from packages_app.reasoning.loading.loader import newest_classification, was_stopped
 
 
+def is_left_to_a_person(graph: PackageGraph, origin: Origin) -> bool:
+    if not settings.WIKINT_AUTO_CLASSIFY or (isinstance(origin, Package) and origin.archived):
+        return True
+    # Such a package would have all its terms fetched, or its owner put to work, for a reader who only passes by.
+    if any(graph.packages[pk].site_id or graph.packages[pk].sealed for pk in graph.closure(roots_of(origin))):
+        return True
+    if (newest := newest_classification(origin)) and was_stopped(newest):
+        return True
+    # What failed would fail again, and what was cancelled isn't wanted, until the next edit.
+    given_up = CLASSIFY.jobs(state__in=(Job.State.FAILED, Job.State.CANCELLED), **owner(origin))
+    return given_up.filter(seen__gte=last_logic_change(graph, origin)).exists()
+
+
 def start_unasked(origin: Origin, party: str = SITE) -> Job | None:
     """For an origin whose inferences are missing or out of date. None where that is left to a person.
 
     `party` is that of its reader, so that a crawler who opens every package keeps no member waiting.
     """
     gate = Gate.system()
-    if not settings.WIKINT_AUTO_CLASSIFY or (isinstance(origin, Package) and origin.archived):
-        return None
-    graph = gate.graph
-    # Such a package would have all its terms fetched, or its owner put to work, for a reader who only passes by.
-    if any(graph.packages[pk].site_id or graph.packages[pk].sealed for pk in graph.closure(roots_of(origin))):
-        return None
-    if (newest := newest_classification(origin)) and was_stopped(newest):
-        return None
-    # What failed would fail again, and what was cancelled isn't wanted, until the next edit.
-    given_up = CLASSIFY.jobs(state__in=(Job.State.FAILED, Job.State.CANCELLED), **owner(origin))
-    if given_up.filter(seen__gte=last_logic_change(graph, origin)).exists():
+    if is_left_to_a_person(gate.graph, origin):
         return None
     try:
         return dispatch.share(gate, CLASSIFY, origin, NoParameters(), party=party)

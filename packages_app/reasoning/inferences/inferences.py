@@ -12,15 +12,15 @@ import msgspec
 from django.db.models import QuerySet
 
 from packages_app.access.gate import Gate
-from packages_app.access.origins import last_logic_change, owner
+from packages_app.access.origins import last_logic_change
 from packages_app.jobs.parties import party_of
-from packages_app.models import Classification, Inference, Job, Kind, Origin, key_of
-from packages_app.models.prepared import Prepared
+from packages_app.models import Classification, Inference, Job, Kind, Origin, Package, key_of
+from packages_app.models.prepared import Prepared, read_together
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.terms.terms import Term, describe, in_order
 from packages_app.reading.terms.tree import LEVEL_SIZE, Node
-from packages_app.reasoning.inferences.automatic import start_unasked
+from packages_app.reasoning.inferences.automatic import is_left_to_a_person, start_unasked
 from packages_app.reasoning.inferences.classification import TOP
 from packages_app.reasoning.inferences.classify_jobs import CLASSIFY
 from packages_app.reasoning.loading.loader import Source, StoredGap, newest_classification
@@ -30,6 +30,9 @@ T = TypeVar("T")
 Relation = Inference.Relation
 MAX_LISTED = 500
 _HIERARCHIES = (Kind.CLASS, Kind.OBJECT_PROPERTY, Kind.DATA_PROPERTY)
+_under_way = CLASSIFY.jobs(state__in=Job.UNFINISHED).order_by("-created").values_list("pk")
+_classifying_package = Prepared(lambda pk: _under_way.filter(package=pk)[:1])
+_classifying_ontology = Prepared(lambda pk: _under_way.filter(ontology=pk)[:1])
 
 
 @dataclass(frozen=True)
@@ -79,8 +82,8 @@ def status(gate: Gate, origin: Origin) -> Status:
     newest = newest_classification(origin)
     changed, job = last_logic_change(gate.graph, origin), None
     if newest is None or newest.at < changed:
-        under_way = CLASSIFY.jobs(state__in=Job.UNFINISHED, **owner(origin)).order_by("created")
-        if (job := under_way.values_list("pk", flat=True).last()) is None:
+        under_way = _classifying_package if isinstance(origin, Package) else _classifying_ontology
+        if (job := next(iter(under_way.flat(origin.pk)), None)) is None:
             # It may have ended just now.
             newest = newest_classification(origin)
     current = newest is not None and newest.at >= changed
@@ -88,6 +91,12 @@ def status(gate: Gate, origin: Origin) -> Status:
         return Status(job=job)
     gaps = result_filter.gaps(msgspec.convert(newest.gaps, list[StoredGap]))
     return Status(True, current, newest.at, newest.time, newest.consistent, gaps, job)
+
+
+def is_due(gate: Gate, origin: Origin) -> bool:
+    """Whether `status_for_reader` would ask a worker. This only reads."""
+    found = status(gate, origin)
+    return not (found.current or found.job or is_left_to_a_person(gate.graph, origin))
 
 
 def status_for_reader(gate: Gate, origin: Origin) -> Status:
@@ -98,13 +107,13 @@ def status_for_reader(gate: Gate, origin: Origin) -> Status:
     return status(gate, origin)
 
 
-def with_status(gate: Gate, origin: Origin, read: Callable[[], T], *, may_start: bool = True) -> tuple[Status, T]:
+def with_status(gate: Gate, origin: Origin, read: Callable[[], T]) -> tuple[Status, T]:
     """Reads inferences, with a status that is `current` only if they were there to be read.
 
     A classification can end, and an edit can outdate one, between any two queries.
     """
     while True:
-        before, found = (status_for_reader if may_start else status)(gate, origin), read()
+        before, found = status_for_reader(gate, origin), read()
         if not before.current or (before.at or 0) >= last_logic_change(gate.graph, origin):
             return before, found
 
@@ -115,6 +124,13 @@ def inferred(gate: Gate, origin: Origin, term: str) -> Neighbours | None:
         return None
     if not stored.result_filter.visible([term]):
         return Neighbours([], [], [], [], [], unsatisfiable=False)
+    # Most terms are classes.
+    read_together(
+        lambda: _about(stored.pk, key_of(term)),
+        lambda: stored.above([term], Kind.CLASS),
+        lambda: stored.below([term], Kind.CLASS),
+        lambda: _first_members(MAX_LISTED + 1)(stored.pk, key_of(term)),
+    )
     facts: dict[int, dict[int, list[str]]] = defaultdict(lambda: defaultdict(list))
     for relation, kind, other in _about(stored.pk, key_of(term)):
         facts[relation][kind].append(other)
@@ -248,7 +264,10 @@ class _Hierarchies:
     def __init__(self, classification: Classification, result_filter: ResultFilter) -> None:
         self.result_filter = result_filter
         self.pk = classification.pk
-        self.rows = Inference.objects.filter(classification=classification)
+
+    @property
+    def rows(self) -> QuerySet[Inference]:
+        return Inference.objects.filter(classification=self.pk)
 
     def above(self, terms: Collection[str], kind: Kind) -> dict[str, set[str]]:
         direct = self._step(terms, kind, upward=True)

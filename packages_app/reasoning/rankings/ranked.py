@@ -39,6 +39,11 @@ class ShownRanking:
         return [end.line for end in (self.stronger, self.weaker) if isinstance(end, Stated)]
 
 
+def has_rankings(gate: Gate, origin: Origin) -> bool:
+    """Hidden ones count, so this is not to be shown."""
+    return bool(Rankings(gate.graph.closure(gate.scope(origin).roots)))
+
+
 def rankings_in(gate: Gate, origin: Origin) -> list[ShownRanking]:
     """Those of the origin and of the imports that the viewer may read."""
     scope = gate.scope(origin)

@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Self
 import msgspec
 from django.db.models import QuerySet
 
-from packages_app.models import Clock, PageVersion, key_of
+from packages_app.models import PageVersion, generation, key_of
 from packages_app.models.prepared import LATEST, Prepared
 
 _CHUNK = 1000
@@ -32,7 +32,6 @@ class _Serialised(msgspec.Struct):
 _decoder = msgspec.json.Decoder(tuple[_Serialised])
 _with_ids = Prepared(lambda ids: PageVersion.objects.filter(pk__among=ids).order_by("pk").values_list(*COLUMNS))
 _of_keys = Prepared(lambda at, keys: PageVersion.objects.newest(at).filter(key__among=keys).values_list("pk"))
-_clock = Prepared(lambda: Clock.objects.values_list("number"))
 
 
 def serialise(page: int, package: int, key: int, iri: str, text: str) -> str:
@@ -95,4 +94,4 @@ def pages_at(pages: Iterable[tuple[int, str]], at: int | None) -> dict[tuple[int
 
 def newest_change() -> int:
     """Reading everything as of this number gives one consistent state, whatever is published meanwhile."""
-    return max(_clock.flat(), default=0)
+    return generation.last_number()

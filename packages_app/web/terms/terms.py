@@ -1,6 +1,8 @@
 """Reading about terms and axioms."""
 
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
@@ -15,17 +17,20 @@ from packages_app.content.patterns.tables import name_in
 from packages_app.content.thesauri import IN_THESAURI, skos_kind
 from packages_app.errors import NotFound
 from packages_app.models import PACKAGE_PAGE, Kind, Package
+from packages_app.models.prepared import read_together
 from packages_app.models.statements import one_state
 from packages_app.reading.history.history import authors_on_page, page_as_of
 from packages_app.reading.history.news import newest_change
 from packages_app.reading.mappings.sets import mapping_sets
+from packages_app.reading.notices.notices import unread_count, watched_as
 from packages_app.reading.pages.axioms import find_axiom
 from packages_app.reading.pages.locks import lock_on
 from packages_app.reading.pages.pages import PageView, read_page, references
 from packages_app.reading.pages.scripts import read_script
 from packages_app.reading.pages.turtle import write_turtle
-from packages_app.reading.patterns.pages import pattern_lines
+from packages_app.reading.patterns.pages import pattern_lines, rows_of
 from packages_app.reading.projects.term_files import each_once
+from packages_app.reading.shapes.states import PackageState
 from packages_app.reading.terms import tree
 from packages_app.reading.terms.ancestry import ancestry
 from packages_app.reading.terms.names import WikiNames
@@ -34,7 +39,7 @@ from packages_app.reading.terms.terms import Term, find_term
 from packages_app.reading.terms.words import words_for
 from packages_app.reasoning.checks.flags import marks_on
 from packages_app.reasoning.inferences import inferences
-from packages_app.reasoning.rankings.ranked import inherited_by
+from packages_app.reasoning.rankings.ranked import has_rankings, inherited_by
 from packages_app.subjects import is_pattern_page
 from packages_app.web.common import statements
 from packages_app.web.common.addresses import address, term_address
@@ -73,7 +78,10 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         return redirect(f"{address('term', lead)}?{request.GET.urlencode(safe=':/')}")
     gate = in_own_words(request, gate)
     gate = look_through_proposal(request, gate, package)
-    # It may start a job, which is a write.
+    with one_state():
+        if not inferences.is_due(gate, package):
+            return _present_page(request, gate, package, iri)
+    # It starts a job, which is a write.
     inferences.status_for_reader(gate, package)
     with one_state():
         return _present_page(request, gate, package, iri)
@@ -81,8 +89,13 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
 
 def _present_page(request: HttpRequest, gate: Gate, package: Package, iri: str) -> HttpResponse:
     seen = newest_change()
+    own = cache(lambda: each_once(gate, read_page(gate, package, iri)))
+    ancestors = cache(lambda: ancestry(gate, package, [iri]))
+    naming = cache(lambda: references(gate, package, iri, limit=FIRST_REFERENCES))
+    follows = cache(lambda: None if gate.proposal else inferences.inferred(gate, package, iri))
     try:
-        page = each_once(gate, read_page(gate, package, iri))
+        read_together(own, ancestors, naming, follows, *_lesser_reads(gate, package, iri))
+        page = own()
     except NotFound:
         if heir := successor(gate, iri, package):
             return _redirected(iri, heir)
@@ -93,16 +106,16 @@ def _present_page(request: HttpRequest, gate: Gate, package: Package, iri: str) 
     fate, moved_to = fate_of(gate, package, iri) if page.deleted else ("", None)
     if moved_to and "stay" not in request.GET and moved_to.pk not in gate.scope(package).shown:
         return redirect(term_address(moved_to, iri))
-    above = ancestry(gate, package, [iri])
+    above = ancestors()
     inherits = inherited_by(gate, package, above, iri)[:PAGE_SIZE]
-    referring = other_references(page, references(gate, package, iri, limit=FIRST_REFERENCES))
-    uses = (abridged(stated.line, iri)[0] for reference in referring.items for stated in reference.lines)
-    page.names.preload([*(each.restriction for each in inherits), *uses], [each.stated.page for each in inherits])
-    status, inferred = inferences.with_status(
-        gate, package, lambda: None if gate.proposal else inferences.inferred(gate, package, iri), may_start=False
-    )
+    referring = other_references(page, naming())
+    uses = [abridged(stated.line, iri)[0] for reference in referring.items for stated in reference.lines]
+    named = [*(each.restriction for each in inherits), *uses], [each.stated.page for each in inherits]
+    nearby = cache(lambda: neighbourhood(gate, package, page.term, above, with_tree=TREE_HEADER not in request.headers))
+    read_together(nearby, lambda: page.names.preload(*named))
+    page.names.preload(*named)
+    status, inferred, around = inferences.status(gate, package), follows(), nearby()
     of_skos = skos_kind(page.term.kinds)
-    around = neighbourhood(gate, package, page.term, above, with_tree=TREE_HEADER not in request.headers)
     concept = concept_entry(gate, page) if page.term.kinds & IN_THESAURI else None
     members = tree.instances(gate, package, iri, limit=PAGE_SIZE) if Kind.CLASS in page.term.kinds else None
     context: dict[str, object] = {
@@ -146,6 +159,22 @@ def _present_page(request: HttpRequest, gate: Gate, package: Package, iri: str) 
     response = render(request, "terms/term.html", context)
     patch_vary_headers(response, [TREE_HEADER])
     return response
+
+
+def _lesser_reads(gate: Gate, package: Package, iri: str) -> list[Callable[[], object]]:
+    """What the page's other parts and its frame will ask. For most terms they find nothing."""
+    return [
+        lambda: has_rankings(gate, package),
+        lambda: tree.instances(gate, package, iri, limit=PAGE_SIZE),
+        lambda: PackageState.live(gate, package).may_have_shapes(),
+        lambda: mapping_sets(gate),
+        lambda: red_terms(gate, package),
+        lambda: lock_on(gate, package, iri),
+        lambda: marks_on(gate, package, iri),
+        lambda: rows_of(gate, package, iri),
+        lambda: unread_count(gate),
+        lambda: watched_as(gate, package, iri),
+    ]
 
 
 def _redirected(iri: str, heir: Term) -> HttpResponse:

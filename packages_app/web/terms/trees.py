@@ -90,7 +90,7 @@ def neighbourhood(
         return Neighbourhood(name, [], Listing([]), {}, children, paths)
     path = list(paths[0]) if paths else [term]
     limits = {step.iri: SIBLINGS for step in path[-OPEN_LEVELS - 1 :]} | {term.iri: LEVEL_SIZE}
-    levels = tree.levels(gate, origin, limits, TREES[name])
+    levels = tree.levels(gate, origin, limits, TREES[name], all_or_none=limits.keys() - {term.iri})
     level = levels[term.iri]
     opened: dict[str, Listing[tree.Node]] = {}
     while path and len(opened) < OPEN_LEVELS:

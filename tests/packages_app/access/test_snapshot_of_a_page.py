@@ -1,16 +1,20 @@
 """A term's page is read from one state of the database, and nothing of that state outlives it."""
 
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 
 import pytest
-from django.db import connections
+from django.db import connection, connections
+from django.test.utils import CaptureQueriesContext
 
-from packages_app.models import Clock
+from packages_app.actions.questions.question_jobs import start_classify
+from packages_app.models import Classification, Clock, Package, PageVersion, Role, key_of
+from packages_app.models.prepared import Prepared, read_together
 from packages_app.models.statements import one_state
 from packages_app.storage.pages.store import newest_change
 from packages_app.web.common.addresses import term_address
 from packages_app.web.terms import terms
-from tests.support.wiki import classes, edit, gate, iri, person, upload
+from tests.support.wiki import classes, edit, finished, gate, iri, person, upload
 
 
 @pytest.fixture
@@ -40,8 +44,10 @@ def test_what_is_written_while_a_page_is_made_shows_only_on_the_next(zoo, client
             new='Annotations: rdfs:label "Xyzzy", <urn:wikint:vocab#visibility> "private"',
         )
 
+    once = cache(lambda: elsewhere(write))
+
     def meanwhile(*arguments):
-        elsewhere(write)
+        once()
         return read(*arguments)
 
     with monkeypatch.context() as patch:
@@ -67,3 +73,56 @@ def test_a_query_is_sent_once_until_the_reader_itself_writes(zoo, django_assert_
             first, again = newest_change(), newest_change()
         Clock.objects.update(number=first + 1)
         assert newest_change() == again + 1
+
+
+_by_name = Prepared(
+    lambda pk: PageVersion.objects.filter(package=pk).order_by("-sort_name").values_list("label", "declared", "key")
+)
+_ending = Prepared(lambda: PageVersion.objects.filter(page__iri__endswith="#Secret").values_list("page__iri"))
+_classifications = Prepared(lambda pk: Classification.objects.filter(package=pk))
+_names = Prepared(lambda ids: Package.objects.filter(pk__among=ids).values_list("name"))
+
+
+def test_reads_that_share_statements_find_what_they_would_alone(zoo):
+    Classification.objects.create(package=zoo, at=2**40, consistent=False, gaps=[{"kind": "100%"}])
+
+    def classifications():
+        return [(each.at, each.time, each.consistent, each.gaps) for each in _classifications(zoo.pk)]
+
+    def one_after_another():
+        return _names([pk for pk in [zoo.pk] if _ending()])
+
+    reads = [lambda: _by_name(zoo.pk), classifications, lambda: _names([]), one_after_another, _ending]
+    alone = [read() for read in reads]
+    assert [key for _, _, key in alone[0]][:2] == [key_of(iri("zoo:Secret")), key_of(iri("zoo:Animal"))]
+    assert alone[2:] == [[], [("zoo",)], [(iri("zoo:Secret"),)]]
+    with one_state(), CaptureQueriesContext(connection) as sent:
+        read_together(reads[0], lambda: read_together(*reads[1:]))
+        assert repr([read() for read in reads]) == repr(alone)
+    assert len(sent) == 2
+
+
+def test_a_read_that_sends_a_statement_of_its_own_is_not_begun_again(zoo):
+    with one_state(), CaptureQueriesContext(connection) as sent:
+        read_together(lambda: read_together(Package.objects.count, lambda: _names([zoo.pk])), _ending)
+    assert sum("COUNT" in each["sql"] for each in sent) == 1
+
+
+def test_the_first_view_of_a_term_takes_at_most_15_statements(transactional_db, client):
+    """With every usual section, an import, and the session, BEGIN and COMMIT counted in."""
+    upload("top", classes("Thing", "Food") + "Declaration(ObjectProperty(:eats))")
+    body = """SubClassOf(:Animal top:Thing) SubClassOf(:Animal ObjectSomeValuesFrom(top:eats top:Food))
+        SubClassOf(:Dog :Animal) SubClassOf(:Cat :Animal) SubClassOf(:Puppy :Dog) DisjointClasses(:Cat :Dog)
+        EquivalentClasses(:Eater ObjectSomeValuesFrom(top:eats top:Food)) SubClassOf(:Dog :Pet)
+        EquivalentClasses(:Tame ObjectIntersectionOf(:Animal :Pet))"""
+    zoo = upload("zoo", classes("Animal", "Dog", "Cat", "Puppy", "Eater", "Pet", "Tame") + body, ["top"])
+    editor = person("editor", zoo=Role.EDITOR)
+    finished(editor, start_classify(gate(editor), zoo))
+    client.get(term_address(zoo, iri("zoo:Cat")))
+    for user in (None, editor):
+        if user:
+            client.force_login(user)
+        with CaptureQueriesContext(connection) as sent:
+            page = client.get(term_address(zoo, iri("zoo:Dog"))).text
+        assert all(part in page for part in ("Tame", "Puppy", "Inherits", "What refers to it", 'id="children"'))
+        assert len(sent) <= 15
