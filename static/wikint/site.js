@@ -54,8 +54,9 @@ for (const box of document.querySelectorAll("textarea[data-keep]")) {
 const touched = new Set();
 document.addEventListener("input", (event) => touched.add(event.target));
 
-function isEdited(field) {
+export function isEdited(field) {
   if (!field.isConnected) return false;
+  if (field.matches("select")) return [...field.options].some((option) => option.selected !== option.defaultSelected);
   if (field.type === "checkbox" || field.type === "radio") return field.checked !== field.defaultChecked;
   return field.value !== field.defaultValue;
 }

@@ -95,7 +95,7 @@ def test_the_tree_works_by_keyboard_and_outlasts_terms_and_the_editor(visit, pon
     expect(page.get_by_role("textbox", name="Label", exact=True).first).to_have_value("daphnia")
 
 
-def test_two_people_edit_in_place_and_see_each_other(visit, pond):
+def test_two_people_edit_in_place_and_see_each_other(site, visit, pond):
     ada, bert = visit("ada", bypass_csp=True), visit("bert")
     for page in (ada, bert):
         page.goto(pond_page(pond, "Heron"))
@@ -143,6 +143,15 @@ def test_two_people_edit_in_place_and_see_each_other(visit, pond):
     expect(bert.locator("#news")).to_contain_text("ada changed this page")
     bert.keyboard.type("ought")
     expect(bert.get_by_label("Summary")).to_have_value("Half a thought")
+
+    ada.goto(pond_page(pond, "Newt"))
+    ada.get_by_label("Change the definition here").click()
+    ada.get_by_label("Definition of smooth newt").fill("It has a crest.")
+    site.rpc("term.rename", site.token("bert"), package=pond, term=POND + "Newt", iri=POND + "Eft")
+    expect(ada).to_have_url(re.compile("Eft"))
+    expect(ada.locator("#tree [aria-current]")).to_contain_text("smooth newt")
+    keys(ada, "Enter")
+    expect(ada.locator(".definition")).to_contain_text("It has a crest.")
 
 
 def test_a_selection_is_moved_and_a_grid_takes_others_changes(visit, pond):

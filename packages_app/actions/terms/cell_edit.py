@@ -27,6 +27,7 @@ from packages_app.errors import EditConflict, Invalid
 from packages_app.models import PACKAGE_PAGE, Kind, Package
 from packages_app.reading.pages.scripts import below, entity_of
 from packages_app.reading.terms.cells import SINGLE, CellName, CellValue, values_in
+from packages_app.reading.terms.redirects import out_of_use
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.reading.thesauri.surroundings import implied_lines
 from reasoner import owl
@@ -71,7 +72,8 @@ def revised_rows(gate: Gate, package: Package, items: Sequence[CellEdit]) -> lis
     rows, clashing = [], []
     for term in describe(gate, package, by_term).values():
         if term.package is None or term.deprecated or term.iri == PACKAGE_PAGE:
-            raise EditConflict(f"'{term.label}' has been deleted, renamed, merged or deprecated. Nothing was saved.")
+            fate = next(iter(out_of_use(gate, package, [term.iri])), f"'{term.label}' has no page here")
+            raise EditConflict(f"Nothing was saved, since {fate}.")
         rows.append(row := RowRevision(gate, package, term))
         clashing += [f"the {item.cell} of '{term.label}'" for item in by_term[term.iri] if not row.take(item)]
     if clashing:

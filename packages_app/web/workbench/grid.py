@@ -19,6 +19,7 @@ from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.pages.locks import lock_on
 from packages_app.reading.search.search import search
 from packages_app.reading.terms.cells import SINGLE, TermCells, read_cells
+from packages_app.reading.terms.redirects import heirs_of
 from packages_app.reading.terms.terms import describe
 from packages_app.web.borrowing.picks import borrows
 from packages_app.web.common.addresses import address, term_address
@@ -44,14 +45,15 @@ def grid(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     require_editable(gate, package)
     context: dict[str, Any] = {"seen": newest_change(), "size": ROWS, "action": request.get_full_path()}
     if top := request.GET.get("under"):
+        [top] = _as_now(gate, package, [top])
         context["top"] = describe(gate, package, [top])[top]
     if "row" not in request.POST:
-        listing = _chosen(request, gate, package)
+        listing = _chosen(request, gate, package, top)
         rows = _drawn(gate, package, [], listing.items)
         if is_htmx(request):
             return render(request, "workbench/grid_rows.html", {"rows": rows})
         return render(request, "workbench/grid.html", context | {"rows": rows, "more": listing.more})
-    rows = _sent(request)
+    rows = _sent(request, gate, package)
     attempt, warnings = (Submission(), []) if "resume" in request.POST else _submit(request, gate, package, rows)
     if gate.proposal and attempt.change:
         return after_proposing(request, gate)
@@ -90,7 +92,7 @@ def cell(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
         if home := _home_to_edit(gate, package, rows[0].now, name):
             return JsonResponse({"instead": address("cell", home, iri=iri, cell=name, imported=1)})
     else:
-        if len(rows := _sent(request)) != 1:
+        if len(rows := _sent(request, gate, package)) != 1:
             raise Invalid("The form can't be read. Open it again.")
         attempt, warnings = _submit(request, gate, package, rows)
         if gate.proposal and attempt.change and gate.proposal != chosen_proposal(request, gate, package):
@@ -115,17 +117,28 @@ def _home_to_edit(gate: Gate, package: Package, cells: TermCells | None, name: s
     return home if is_stated_there else None
 
 
-def _chosen(request: HttpRequest, gate: Gate, package: Package) -> Listing[str]:
+def _chosen(request: HttpRequest, gate: Gate, package: Package, top: str | None) -> Listing[str]:
     asked, offset = request.GET, offset_of(request)
-    if top := asked.get("under"):
+    if top:
         return cut(branch(gate, package, top, most=offset + ROWS + 1), offset, ROWS)
     if text := asked.get("q", "").strip():
         hits = search(gate, text, package, KINDS.get(asked.get("kind", "")), MOST_TERMS, asked.get("language", ""))
         return cut([hit.term.iri for hit in hits], offset, ROWS)
-    return Listing(chosen_terms(request))
+    # An open grid asks for its rows by the IRIs that they were drawn with.
+    return Listing(_asked_terms(request) if is_htmx(request) else chosen_terms(request, gate, package))
 
 
-def chosen_terms(request: HttpRequest) -> list[str]:
+def chosen_terms(request: HttpRequest, gate: Gate, package: Package) -> list[str]:
+    return _as_now(gate, package, _asked_terms(request))
+
+
+def _as_now(gate: Gate, package: Package, iris: Sequence[str]) -> list[str]:
+    """A selection or an address may be older than a rename."""
+    renamed = {old: heir.term.iri for old, heir in heirs_of(gate, package, iris).items() if heir.is_renamed}
+    return list(dict.fromkeys(renamed.get(iri, iri) for iri in iris))
+
+
+def _asked_terms(request: HttpRequest) -> list[str]:
     """A long selection is posted."""
     iris = [iri for iri in dict.fromkeys(request.POST.getlist("iri") or request.GET.getlist("iri")) if iri]
     require_few(iris)
@@ -134,9 +147,11 @@ def chosen_terms(request: HttpRequest) -> list[str]:
     return iris
 
 
-def _sent(request: HttpRequest) -> list[TypedRow]:
+def _sent(request: HttpRequest, gate: Gate, package: Package) -> list[TypedRow]:
     rows = [TypedRow.sent(token, request.POST) for token in request.POST.getlist("row")]
     require_few(row.shown.term for row in rows)
+    heirs = heirs_of(gate, package, {iri for row in rows for iri in row.named})
+    rows = [row.following(heirs) for row in rows]
     return list({row.key: row for row in rows}.values())
 
 

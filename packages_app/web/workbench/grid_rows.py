@@ -1,5 +1,6 @@
 """A row of the grid: what was shown of a term, what was typed over it, and the edits between the two."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from itertools import zip_longest
 from typing import NamedTuple
@@ -13,6 +14,7 @@ from packages_app.content.thesauri import skos_kind
 from packages_app.errors import Invalid
 from packages_app.models import Kind, Package
 from packages_app.reading.terms.cells import SINGLE, CellName, CellValue, TermCells
+from packages_app.reading.terms.redirects import Heir
 from packages_app.reading.terms.terms import Term
 from packages_app.web.common.pickers import Pick, pick_of, picked
 from packages_app.web.pages.rows import as_typed
@@ -79,6 +81,24 @@ class TypedRow:
                 break
             row.parents.append(Pick.sent(as_typed(sent.get(name, "")), sent.get(f"{name}-pick", "")))
         return row
+
+    @property
+    def named(self) -> set[str]:
+        parents = (*(value.text for value in self.shown.values("parent")), *(pick.iri for pick in self.parents))
+        return {self.shown.term, *filter(None, parents)}
+
+    def following(self, heirs: Mapping[str, Heir]) -> "TypedRow":
+        """Under the IRIs that its term and its parents have now.
+
+        A merged term's row stays behind, since its label and definition would replace those of another term.
+        """
+        heir = heirs.get(self.shown.term)
+        term = heir.term.iri if heir and heir.is_renamed else self.shown.term
+        now = {old: each.page for old, each in heirs.items()}
+        above = [value._replace(text=now.get(value.text, value.text)) for value in self.shown.values("parent")]
+        shown = ShownRow(term, self.shown.language, self.shown.cells | {"parent": above})
+        picks = [pick._replace(iri=now.get(pick.iri, pick.iri)) for pick in self.parents]
+        return TypedRow(shown, self.typed, picks)
 
     @property
     def key(self) -> str:

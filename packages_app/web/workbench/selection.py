@@ -1,5 +1,6 @@
 """The screens that move, annotate or set apart the terms that were selected in a tree, a grid or a search."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -56,7 +57,7 @@ _WORDS = {
 @borrows
 def selection(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     require_editable(gate, package)
-    action, iris = request.POST.get("do") or request.GET.get("do", ""), chosen_terms(request)
+    action, iris = request.POST.get("do") or request.GET.get("do", ""), chosen_terms(request, gate, package)
     if action not in _WORDS:
         raise Invalid(f"The action must be one of: {', '.join(_WORDS)}.")
     if not iris:
@@ -117,7 +118,11 @@ def _annotate(
     of_skos = skos.NOTES if all(skos_kind(row.term.kinds) for row in rows) else ()
     offered = [*of_skos, RDFS_COMMENT, RDFS + "seeAlso", *own.synonyms, *annotation_properties(gate, package)]
     terms = describe(gate, package, (iri for iri in offered if iri != own.label and selection_edit.is_for_notes(iri)))
-    form.fields["property"] = forms.ChoiceField(choices=[(iri, shown_name(term)) for iri, term in terms.items()])
+    names = {iri: shown_name(term) for iri, term in terms.items()}
+    # Dublin Core alone has two properties called "creator".
+    twins = {name for name, count in Counter(names.values()).items() if count > 1}
+    names |= {iri: f"{name} ({terms[iri].compact_id or iri})" for iri, name in names.items() if name in twins}
+    form.fields["property"] = forms.ChoiceField(choices=list(names.items()))
     form.fields["text"] = forms.CharField(required=False, widget=forms.Textarea({"rows": 3}))
     form.fields["language"] = LanguageField(required=False, initial=own.language)
     form.fields["target"] = PickerField("any", label="Or a term", required=False, help_text="Such as a subset.")

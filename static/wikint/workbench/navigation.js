@@ -1,5 +1,6 @@
 // Goes to another term, or shows this one anew, without loading the page around it.
 
+import { isEdited } from "../site.js";
 import { element } from "./requests.js";
 
 const main = document.getElementById("content");
@@ -17,12 +18,6 @@ let running = Promise.resolve();
 export const here = () => document.getElementById("here").dataset;
 
 for (const type of ["input", "change"]) main.addEventListener(type, ({ target }) => target.form?.method === "post" && touched.add(target));
-
-export function isEdited(field) {
-  if (field.matches("select")) return [...field.options].some((option) => option.selected !== option.defaultSelected);
-  if (field.type === "checkbox" || field.type === "radio") return field.checked !== field.defaultChecked;
-  return field.value !== field.defaultValue;
-}
 
 export function hasUnsavedText(within = main) {
   return Boolean(within.querySelector("form[data-unsaved]")) || [...touched].some((field) => within.contains(field) && isEdited(field));

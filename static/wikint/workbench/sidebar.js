@@ -171,6 +171,8 @@ bar?.addEventListener("reset", () => (clearSelection(), view.focus(view.active))
 // The next screen lists the selected terms, so they needn't stay selected.
 bar?.addEventListener("submit", () => selection.clear());
 document.addEventListener("workbench:shown", followPage);
+// A term that is renamed or merged takes its page along.
+document.addEventListener("workbench:refreshed", () => view.current !== here().iri && followPage());
 document.addEventListener("workbench:changed", renew);
 document.getElementById("log-out")?.addEventListener("submit", () => (isLoggingOut = true));
 addEventListener("pagehide", save);

@@ -5,7 +5,7 @@ import pytest
 from packages_app.actions.commit import pipeline
 from packages_app.actions.pages.locks import take_lock
 from packages_app.actions.pages.undo import undo_change
-from packages_app.actions.terms.refactoring import renaming
+from packages_app.actions.terms.refactoring import merging, renaming
 from packages_app.models import Change, Role, Topic
 from packages_app.web.common.addresses import address
 from packages_app.web.workbench import grid as grid_views
@@ -102,13 +102,28 @@ def test_others_edits_of_other_values_and_the_same_edit_do_not_clash(zoo, ann, b
     assert "Small." in (cat := script(ann, zoo, "zoo:Cat")) and "miaows" in cat
 
 
-def test_the_row_of_a_term_that_was_renamed_shows_its_text_and_the_rest_is_saved(zoo, ann, bob):
-    grid = branch(ann).type(PUPPY, definition="Not grown yet.").type(DOG, label="hound")
-    pipeline.save(gate(bob), renaming(gate(bob), zoo, PUPPY, iri("zoo:Pup")))
+def test_an_open_grid_and_a_selection_follow_renames(zoo, ann, bob):
+    grid = branch(ann).type(PUPPY, definition="Not grown yet.", parent_0="Pet").type(CAT, label="puss")
+    annotating = selected(ann, "annotate", PUPPY, CAT)
+    for old, new in ((PUPPY, "zoo:Pup"), (DOG, "zoo:Hound"), (ANIMAL, "zoo:Beast")):
+        pipeline.save(gate(bob), renaming(gate(bob), zoo, old, iri(new)))
+    saved = grid.send()
+    assert "Saved as change 5" in saved.text
+    assert saved.cell(iri("zoo:Pup"), "definition") == "Not grown yet."
+    annotating.send(property=RDFS_COMMENT, text="Checked.")
+    pup, cat = (script(ann, zoo, name) for name in ("zoo:Pup", "zoo:Cat"))
+    assert "Pet" in pup and "dog" not in pup.partition("SubClassOf")[2] and "Checked." in pup
+    assert '"puss"' in cat and "Beast" in cat and "Animal" not in cat
+
+
+def test_the_row_of_a_term_that_was_merged_shows_its_text_and_the_rest_is_saved(zoo, ann, bob):
+    grid = branch(ann).type(PUPPY, definition="Not grown yet.").type(CAT, label="mouser")
+    pipeline.save(gate(bob), merging(gate(bob), zoo, PUPPY, DOG))
     refused = grid.send()
-    assert "has been deleted, renamed, merged or deprecated" in refused.text and "Not grown yet." in refused.text
+    assert "was merged into 'dog' in change 2" in refused.text and "Not grown yet." in refused.text
     assert "Saved" in refused.send().text
-    assert "hound" in script(ann, zoo, "zoo:Dog")
+    assert "mouser" in script(ann, zoo, "zoo:Cat")
+    assert "Not grown yet." not in script(ann, zoo, "zoo:Dog")
 
 
 def test_locks_roles_and_bad_names_refuse_a_grid_and_keep_its_text(zoo, ann, bob):
