@@ -20,6 +20,7 @@ from packages_app.actions.files.file_compare import Comparison, Lines, Preferenc
 from packages_app.actions.files.file_keep import keep_file, note_reading_again
 from packages_app.actions.files.import_supply import declared_on_site, may_upload_to, needs_met, settling_edits
 from packages_app.actions.packages.ontologies import set_ontology_packages
+from packages_app.actions.patterns.term_edits import declaring_rows
 from packages_app.actions.projects.source_intake import Branch, ProjectUpdate, plan_project, why_sources_stay
 from packages_app.content.lines import is_said, write_line
 from packages_app.content.summary import storable
@@ -87,7 +88,10 @@ class FileUpdate:
 
     def edits(self, preference: Preference | None) -> list[PageEdit]:
         edits = [*(edit for each in self.comparisons.values() for edit in each.edits(preference)), *self.other_edits]
-        return edits + (self.project.edits(preference) if self.project else [])
+        if self.project is None:
+            return edits
+        edits += self.project.edits(preference)
+        return edits + declaring_rows(edits, self.closure)
 
 
 def check_updatable(gate: Gate, package: Package) -> Package:

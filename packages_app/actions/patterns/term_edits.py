@@ -22,7 +22,7 @@ from packages_app.reading.patterns.words import OntologyWords
 from packages_app.reading.projects.projects import project_of
 from packages_app.reading.terms.redirects import called
 from packages_app.storage.releases.released import is_released
-from reasoner import owl
+from reasoner import owl, syntax
 from reasoner.errors import InputError
 from reasoner.owl.vocabulary import OBO, RDFS_LABEL, is_built_in
 
@@ -106,6 +106,17 @@ def endings(
         if all(isinstance(line, owl.Declaration) or noted(line) in marks for lines in left.values() for line in lines):
             found += [PageEdit(each, term, remove=lines) for each, lines in left.items() if lines]
     return found
+
+
+def declaring_rows(edits: Sequence[PageEdit], files: syntax.Closure) -> list[PageEdit]:
+    """Newer files may bring a row for a term, and take the term's only declaration away. Then the row declares it."""
+    rows = {
+        line.term.iri: edit.package for edit in edits for line in edit.add if isinstance(line, PatternRow) and line.term
+    }
+    lines = (line for edit in edits if edit.term in rows for line in edit.remove)
+    going = dict.fromkeys(line.entity for line in lines if isinstance(line, owl.Declaration))
+    declared = set(files.declared()) if going else set()
+    return [PageEdit(rows[each.iri], each.iri, [owl.Declaration(each)]) for each in going if each not in declared]
 
 
 def _page_edit(

@@ -33,6 +33,7 @@ from reasoner.sheets import read_sheet
 from tests.packages_app.patterns.support import cells_of, keys_of, save_pattern
 from tests.support.pages import client_of, through_job
 from tests.support.projects import NEWT, OBO, files_in, import_again, import_newt, newt_copy, planned, rewrite
+from tests.support.reworking import text_of
 from tests.support.wiki import gate, person
 
 pytestmark = pytest.mark.django_db
@@ -265,3 +266,14 @@ def test_a_new_column_gives_every_row_a_cell(ann, folder):
     rewrite(folder / TABLE, "# later", "NEWT:0000102\tNEWT:0000004\tlung")
     import_again(ann, project, folder)
     assert widths() == [4, 4, 4, 4]
+
+
+def test_a_row_that_comes_back_in_place_of_its_stub_declares_its_term(ann, folder):
+    project, term = import_newt(folder), OBO + "NEWT_0000777"
+    (folder / TABLE).write_text("defined_class\torgan\nNEWT:0000777\tNEWT:0000004\n")
+    import_again(ann, project, folder)
+    pipeline.save(ann, refactoring.deprecating(ann, project, term))
+    rewrite(folder / TABLE, "NEWT:0000004", "NEWT:0000003")
+    import_again(ann, project, folder, Preference.REPLACE)
+    said = text_of(ann.package("definitions"), term)
+    assert f"Declaration(Class(<{term}>))" in said and "lumen of gut" in said and not text_of(project, term)
