@@ -12,6 +12,7 @@ from packages_app.errors import Invalid
 from packages_app.plugins import plugin_choices
 from packages_app.reading.pages.pages import said_about
 from packages_app.reading.pages.scripts import below
+from packages_app.reading.terms.redirects import heirs_of
 from packages_app.web.common.pickers import DATATYPES, Pick
 from packages_app.web.pages.bounds import BOUNDS, bounded, datatype_by_spelling
 from packages_app.web.pages.rows import COUNTS_OF_THINGS, HOW, TRAITS, FormRow, RowWriter, conjuncts
@@ -206,7 +207,11 @@ class RowReader:
     def _property(self, pick: Pick) -> Any:
         if not pick.text.strip():
             raise Invalid("Choose a property.")
-        term = self.names.describe([iri := read_name(pick.name, self.names)]).get(iri)
+        iri = read_name(pick.name, self.names)
+        # What the row means depends on the property's kind and range, which a rename since it was picked took along.
+        if (heir := heirs_of(self.writer.gate, self.writer.package, [iri]).get(iri)) and heir.is_renamed:
+            iri = heir.term.iri
+        term = self.names.describe([iri]).get(iri)
         is_data = term is not None and owl.DataProperty in term.kinds and owl.ObjectProperty not in term.kinds
         return self._term(Pick(pick.text, iri), owl.DataProperty if is_data else owl.ObjectProperty)
 

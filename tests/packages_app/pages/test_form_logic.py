@@ -2,10 +2,13 @@
 
 import pytest
 
+from packages_app.actions.commit import pipeline
+from packages_app.actions.terms.refactoring import renaming
 from packages_app.models import Package
+from packages_app.web.common.pickers import Pick
 from tests.support.forms import Form
 from tests.support.pages import at, client_of
-from tests.support.wiki import classes, person, script, upload
+from tests.support.wiki import classes, gate, iri, person, script, upload
 
 pytestmark = pytest.mark.django_db
 BIRDS = f"""{classes("Bird", "Big", "Fish", "Wing")} SubClassOf(:Big :Bird) Declaration(ObjectProperty(:eats))
@@ -34,6 +37,16 @@ def fill(form, prefix, **fields):
 def added(form, section):
     form = form.send(add=section)
     return form, max(form.fields["row"], key=int)
+
+
+@pytest.mark.parametrize("name", ["birds:Big", "birds:New"])
+def test_a_bound_stays_one_when_its_property_is_renamed_before_the_save(name):
+    birds = Birds()
+    form, key = added(Form(client_of(birds.ada), at("edit-form", birds.package, name) + "&kind=class"), "restriction")
+    fill(form, key, property="mass", how=">=", count="34", **{"property-pick": Pick("mass", iri("birds:mass")).token})
+    pipeline.save(gate(birds.ada), renaming(gate(birds.ada), birds.package, iri("birds:mass"), iri("birds:weight")))
+    assert "Saved." in form.send().text
+    assert "weight some xsd:double[>= 34]" in script(birds.ada, birds.package, name)
 
 
 def test_a_number_bounds_a_value_and_counts_things():
