@@ -46,6 +46,8 @@ class CellEdit:
     was: CellValue | None
     text: str
     language: str = ""
+    # It is made in the term's home, which the package imports.
+    at_home: bool = False
 
 
 def editing_cells(gate: Gate, package: Package, items: Sequence[CellEdit], summary: str = "") -> Plan:
@@ -56,7 +58,8 @@ def editing_cells(gate: Gate, package: Package, items: Sequence[CellEdit], summa
 
     cells, count = {item.cell for item in items}, len({item.term for item in items})
     usual = f"Edit {count} terms" if count > 1 else f"Edit the {cells.pop()}" if len(cells) == 1 else ""
-    return Plan(edits, summary or usual)
+    # A proposal is listed by its title alone, and without a summary is called after its term.
+    return Plan(edits, summary or ("" if gate.proposing and count == 1 else usual))
 
 
 def require_few(terms: Iterable[str]) -> None:
@@ -74,8 +77,14 @@ def revised_rows(gate: Gate, package: Package, items: Sequence[CellEdit]) -> lis
         if term.package is None or term.deprecated or term.iri == PACKAGE_PAGE:
             fate = next(iter(out_of_use(gate, package, [term.iri])), f"'{term.label}' has no page here")
             raise EditConflict(f"Nothing was saved, since {fate}.")
-        rows.append(row := RowRevision(gate, package, term))
-        clashing += [f"the {item.cell} of '{term.label}'" for item in by_term[term.iri] if not row.take(item)]
+        revisions = dict[Package, RowRevision]()
+        for item in by_term[term.iri]:
+            within = gate.lead(require_editable(gate, term.package)) if item.at_home else package
+            if within not in revisions:
+                revisions[within] = RowRevision(gate, within, term)
+            if not revisions[within].take(item):
+                clashing.append(f"the {item.cell} of '{term.label}'")
+        rows += revisions.values()
     if clashing:
         raise EditConflict(f"Somebody else has changed {', '.join(dict.fromkeys(clashing))}. Nothing was saved.")
     return rows
@@ -85,7 +94,7 @@ class RowRevision:
     """One term as it is now, with the edits that it has taken."""
 
     def __init__(self, gate: Gate, package: Package, term: Term) -> None:
-        self._gate, self._package, self._term = gate, package, term
+        self._gate, self.package, self._term = gate, package, term
         self._opened = open_term(gate, package, term.iri, version_of_term(gate, package, term.iri))
         self._is_concept = skos_kind(term.kinds) is not None
         shown = list(self._opened.shown)
@@ -106,7 +115,7 @@ class RowRevision:
             return True
         going = values[was] if was else []
         if item.cell == "parent" and self._is_concept and new and was:
-            self._moves += concept_move(self._gate, self._package, self._term, new.text, was.text)
+            self._moves += concept_move(self._gate, self.package, self._term, new.text, was.text)
             return True
         self._going += going
         if new and new not in values:
@@ -127,7 +136,7 @@ class RowRevision:
         text = storable(item.text).strip()
         if item.was or item.cell == "parent":
             return (item.was or CellValue(""))._replace(text=text)
-        own = conventions_of(self._package)
+        own = conventions_of(self.package)
         usual = {"label": own.label, "definition": own.definition, "synonym": next(iter(own.synonyms), skos.ALT_LABEL)}
         # A file's tag, or the package's own, stays as it is, whether or not it is a language's.
         is_known = item.language in (own.language, self._term.local.language)
@@ -140,7 +149,7 @@ class RowRevision:
         return owl.AnnotationAssertion(owl.AnnotationProperty(value.property), owl.IRI(self._term.iri), text)
 
     def _parent(self, iri: str) -> owl.Axiom:
-        gate, package, term = self._gate, self._package, self._term
+        gate, package, term = self._gate, self.package, self._term
         if iri == term.iri:
             raise Invalid(f"'{term.label}' can't be its own parent.")
         if Kind.CONCEPT in term.kinds and self._is_concept:

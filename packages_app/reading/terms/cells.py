@@ -45,6 +45,8 @@ class TermCells:
     fixed: dict[CellName, list[CellValue]]
     # The parents that only a logical definition gives it.
     by_definition: Sequence[str] = ()
+    # The cells of `own` that are stated, and edited, in the term's home.
+    at_home: tuple[CellName, ...] = ()
 
     @property
     def is_open(self) -> bool:
@@ -96,6 +98,21 @@ def read_cells(gate: Gate, package: Package, iris: Sequence[str]) -> list[TermCe
         stated = {value.text for value in (*row.own["parent"], *row.fixed["parent"])}
         rows.append(replace(row, by_definition=[parent for parent in above if parent not in stated]))
     return rows
+
+
+def with_homes(gate: Gate, package: Package, rows: Sequence[TermCells]) -> list[TermCells]:
+    """Opens the imported labels and definitions that the viewer may save in their homes."""
+    by_home, found = defaultdict(list), {row.term.iri: row for row in rows}
+    for row in rows:
+        if (home := row.term.package) and gate.lead(home) != gate.lead(package):
+            by_home[home].append(row.term.iri)
+    for home, iris in by_home.items():
+        for there in read_cells(gate, home, iris) if gate.may_edit(home) and not gate.must_propose(home) else ():
+            row = found[there.term.iri]
+            moved = {name: row.fixed[name] for name in SINGLE if there.own[name] and there.own[name] == row.fixed[name]}
+            fixed = row.fixed | {name: [] for name in moved}
+            found[row.term.iri] = replace(row, own=row.own | moved, fixed=fixed, at_home=tuple(moved))
+    return [found[row.term.iri] for row in rows]
 
 
 def _open_files(gate: Gate, package: Package) -> list[int]:

@@ -18,7 +18,7 @@ from packages_app.reading.history.news import newest_change
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.pages.locks import lock_on
 from packages_app.reading.search.search import search
-from packages_app.reading.terms.cells import SINGLE, TermCells, read_cells
+from packages_app.reading.terms.cells import SINGLE, TermCells, read_cells, with_homes
 from packages_app.reading.terms.redirects import heirs_of
 from packages_app.reading.terms.terms import describe
 from packages_app.web.borrowing.picks import borrows
@@ -47,9 +47,11 @@ def grid(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if top := request.GET.get("under"):
         [top] = _as_now(gate, package, [top])
         context["top"] = describe(gate, package, [top])[top]
+    # A proposal stays in its package, unless the author chooses to propose what they could have saved.
+    homes = not (gate.proposal or gate.must_propose(package))
     if "row" not in request.POST:
         listing = _chosen(request, gate, package, top)
-        rows = _drawn(gate, package, [], listing.items)
+        rows = _drawn(gate, package, [], listing.items, homes=homes)
         if is_htmx(request):
             return render(request, "workbench/grid_rows.html", {"rows": rows})
         return render(request, "workbench/grid.html", context | {"rows": rows, "more": listing.more})
@@ -63,7 +65,7 @@ def grid(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     context |= {"attempt": attempt, "warnings": warnings}
     if is_htmx(request):
         return render(request, "pages/live.html", context)
-    rows = _drawn(gate, package, rows, rebase=isinstance(attempt.error, EditConflict))
+    rows = _drawn(gate, package, rows, rebase=isinstance(attempt.error, EditConflict), homes=homes)
     return render(request, "workbench/grid.html", context | {"rows": rows})
 
 
@@ -162,8 +164,9 @@ def _submit(
 
     def plan() -> Plan:
         items = [edit for row in rows for edit in row.edits(gate, package)]
-        lead = gate.lead(package)
-        warnings.extend(warnings_of(gate, lead, [row.revision() for row in revised_rows(gate, lead, items)]))
+        revised = revised_rows(gate, gate.lead(package), items)
+        for within in dict.fromkeys(row.package for row in revised):
+            warnings.extend(warnings_of(gate, within, [row.revision() for row in revised if row.package == within]))
         return editing_cells(gate, package, items, summary_of(request))
 
     return submit(request, gate, plan), warnings
@@ -180,10 +183,18 @@ def _tell_saved(
 
 
 def _drawn(
-    gate: Gate, package: Package, sent: Sequence[TypedRow], iris: Sequence[str] = (), *, rebase: bool = False
+    gate: Gate,
+    package: Package,
+    sent: Sequence[TypedRow],
+    iris: Sequence[str] = (),
+    *,
+    rebase: bool = False,
+    homes: bool = False,
 ) -> list[TypedRow]:
     """The rows that were sent, or else new ones for those of the `iris` that have a page."""
     now = read_cells(gate, package, [row.shown.term for row in sent] or iris)
+    if homes:
+        now = with_homes(gate, package, now)
     if sent:
         rows = [row.rebased(cells) if rebase else row for row, cells in zip(sent, now, strict=True)]
     else:

@@ -31,12 +31,13 @@ class ShownRow(msgspec.Struct, frozen=True):
     term: str
     language: str
     cells: dict[CellName, list[CellValue]]
+    at_home: tuple[CellName, ...] = ()
 
     @classmethod
     def of(cls, row: TermCells) -> "ShownRow":
         # A synonym is a line of its cell.
         synonyms = [value for value in row.own["synonym"] if len(as_typed(value.text).splitlines()) == 1]
-        return cls(row.term.iri, row.language, row.own | {"synonym": synonyms})
+        return cls(row.term.iri, row.language, row.own | {"synonym": synonyms}, row.at_home)
 
     def values(self, cell: CellName) -> list[CellValue]:
         return self.cells.get(cell, [])
@@ -96,7 +97,7 @@ class TypedRow:
         term = heir.term.iri if heir and heir.is_renamed else self.shown.term
         now = {old: each.page for old, each in heirs.items()}
         above = [value._replace(text=now.get(value.text, value.text)) for value in self.shown.values("parent")]
-        shown = ShownRow(term, self.shown.language, self.shown.cells | {"parent": above})
+        shown = msgspec.structs.replace(self.shown, term=term, cells=self.shown.cells | {"parent": above})
         picks = [pick._replace(iri=now.get(pick.iri, pick.iri)) for pick in self.parents]
         return TypedRow(shown, self.typed, picks)
 
@@ -111,7 +112,11 @@ class TypedRow:
 
     def edits(self, gate: Gate, package: Package) -> list[CellEdit]:
         term, language = self.shown.term, self.shown.language
-        found = [CellEdit(term, cell, *change, language) for cell in self.typed for change in self._changes(cell)]
+        found = [
+            CellEdit(term, cell, *change, language, cell in self.shown.at_home)
+            for cell in self.typed
+            for change in self._changes(cell)
+        ]
         for was, pick in self._parent_changes():
             try:
                 found.append(CellEdit(term, "parent", was, picked(gate, package, pick)))

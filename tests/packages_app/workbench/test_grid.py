@@ -6,7 +6,7 @@ from packages_app.actions.commit import pipeline
 from packages_app.actions.pages.locks import take_lock
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.terms.refactoring import merging, renaming
-from packages_app.models import Change, Role, Topic
+from packages_app.models import Change, Membership, Role, Topic
 from packages_app.web.common.addresses import address
 from packages_app.web.workbench import grid as grid_views
 from reasoner.owl.vocabulary import OBO, RDFS_COMMENT, WIKINT_VISIBILITY
@@ -162,6 +162,24 @@ def test_an_import_s_words_are_shown_and_only_the_package_s_own_are_edited(zoo):
     assert grid.name(DOG, "label") not in grid.fields and "young dog" in grid.text
     assert "Saved" in grid.type(DOG, parent_0="Tame", synonym="doggy").send().text
     assert "Tame" in (added := script(user, park, "zoo:Dog")) and "doggy" in added
+
+
+def test_a_grid_changes_imported_texts_in_their_home_for_those_who_may(zoo):
+    park = upload("park", classes("Tame"), ["zoo"])
+    user = person("pam", park=Role.EDITOR, zoo=Role.EDITOR)
+    grid, late, proposed = (Grid(client_of(user), address("grid", park, under=DOG)) for _ in range(3))
+    assert "saved in zoo" in grid.text
+    assert "Saved as change 3" in grid.type(DOG, label="hound", parent_0="Tame").send().text
+    at_home, here = script(user, zoo, "zoo:Dog"), script(user, park, "zoo:Dog")
+    assert '"hound"' in at_home and '"dog"' not in at_home and "Tame" not in at_home
+    assert "Tame" in here and '"hound"' not in here
+    assert "Somebody else has written “hound”" in (late := late.type(DOG, label="cur").send()).text
+    assert "Your edit is in this proposal" in proposed.type(PUPPY, label="pup").send(propose="").text
+    assert (Topic.objects.get().package, Topic.objects.get().title) == (zoo, "Edit 'pup'")
+
+    Membership.objects.filter(user=user, package=zoo).update(role=Role.CONTRIBUTOR)
+    assert "Saved" not in late.send().text and '"cur"' not in script(user, zoo, "zoo:Dog")
+    assert grid.name(DOG, "label") not in Grid(client_of(user), address("grid", park, under=DOG)).fields
 
 
 def test_an_imported_text_is_changed_in_place_in_its_home_by_those_who_may(zoo):
