@@ -52,13 +52,16 @@ def topic_list(request: HttpRequest, gate: Gate, package: Package) -> HttpRespon
 @view
 def new_request(request: HttpRequest, gate: Gate) -> HttpResponse:
     gate.require_writer()
-    names = sorted(each.name for each in gate.packages() if not (each.read_only or each.archived or each.site_id))
+    open_ones = (each for each in gate.packages() if not (each.read_only or each.archived or each.site_id))
+    names = sorted((each.name for each in open_ones), key=str.casefold)
     form = TopicForm(posted(request), initial={key: request.GET.get(key) for key in ("title", "package")})
     form.fields["title"].label, form.fields["text"].label = (
         "What do you call it?",
         "What is it, and what do you need it for?",
     )
-    form.fields["package"] = forms.ChoiceField(label="Where does it belong?", choices=[(name, name) for name in names])
+    # The first of many would be sent unnoticed.
+    choices = [("", "Choose a package")] * (len(names) > 1) + [(name, name) for name in names]
+    form.fields["package"] = forms.ChoiceField(label="Where does it belong?", choices=choices)
     if form.is_valid():
         with refusals_shown(form):
             data = form.cleaned_data

@@ -34,7 +34,7 @@ from packages_app.web.common.statements import line_pieces
 from packages_app.web.languages.markup import attributes, fallback_words
 from packages_app.web.tags.navigation import outside_link
 from reasoner.owl import IRI, Annotation, AnnotationValue, Literal, Triple, Value, without_annotations
-from reasoner.owl.vocabulary import is_built_in
+from reasoner.owl.vocabulary import OBO, is_built_in
 from reasoner.syntax.functional.stored import escape_iri
 from reasoner.syntax.manchester import Piece, render_text
 from reasoner.syntax.manchester.tokens import needs_quotes
@@ -46,6 +46,8 @@ register.filter(shown_name)
 
 KINDS = {name: kind for kind, name in KIND_NAMES.items()}
 CLIPPED_CHARACTERS = 1000
+# For IDs that files often use without a label.
+_USUAL_NAMES = RELATION_NAMES | {OBO + "IAO_0000115": "definition"}
 
 
 @register.filter
@@ -112,7 +114,7 @@ def pieces(context: Context, parts: Sequence[Piece], names: WikiNames) -> SafeSt
             # A name that stands alone needs no quotes.
             if len(parts) == 1:
                 return term_link(context, term)
-            name = term.shown if term.labelled else RELATION_NAMES.get(term.iri, term.shown)
+            name = term.shown if term.labelled else _USUAL_NAMES.get(term.iri, term.shown)
             quoted = f"'{name}'" if needs_quotes(name) else name
             return term_link(context, term, piece.text if name == term.label else quoted)
         return f'<span class="{piece.role}">{escape(piece.text)}</span>' if piece.role else escape(piece.text)
