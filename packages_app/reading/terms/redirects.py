@@ -131,9 +131,11 @@ def require_no_heir(gate: Gate, package: Package, term: str) -> None:
 def require_not_gone_back(gate: Gate, package: Package, terms: Iterable[str]) -> None:
     """A file may take a renamed term back to its former IRI. To restore its page would make a second term of it."""
     emptied = set(_emptied.filter(package=package, key__among=map(key_of, terms)).values_list("key", "since"))
-    ended = Redirect.objects.filter(package=package, kind=Redirect.Kind.RENAME, new_key__among={k for k, _ in emptied})
-    for row in ended if emptied else ():
-        if (row.new_key, row.until) in emptied and _is_in_use(describe(gate, package, [row.old])[row.old]):
+    renames = Redirect.objects.filter(package__among=gate.graph.own_files(package.pk), kind=Redirect.Kind.RENAME)
+    ended = renames.filter(new_key__among={key for key, _ in emptied}) if emptied else ()
+    for row in (row for row in ended if (row.new_key, row.until) in emptied):
+        # It may have been renamed, merged or deprecated again since.
+        if describe(gate, package, [row.old])[row.old].package or heirs_of(gate, package, [row.old]):
             name = called(gate, package, row.old)
             raise Invalid(f"This term went back to being {name} in change {row.until}. It wasn't deleted.")
 

@@ -382,10 +382,13 @@ def test_a_redo_leaves_on_the_stub_what_was_written_there():
     assert pages() == before
 
 
-def test_a_rename_that_a_file_took_back_is_not_restored_beside_its_term():
+@pytest.mark.parametrize("since", [None, (refactoring.renaming, iri("zoo:Canid")), (refactoring.merging, HOUND)])
+def test_a_rename_that_a_file_took_back_is_not_restored_beside_its_term(since):
     world = World()
     change, _ = world.retire("rename")
     newer(world, ZOO, file_update.Preference.REPLACE)
+    if since:
+        world.do(since[0], DOG, since[1])
     base = read_script(gate(world.bob), world.zoo, CANINE).version
     with pytest.raises(Invalid, match="went back to being 'dog'"):
         page_edit.restore_page(gate(world.bob), world.zoo, CANINE, change, base)
