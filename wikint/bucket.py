@@ -2,12 +2,15 @@
 
 import logging
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import datetime
+from functools import cached_property
 from typing import Any, ClassVar
 
 from boto3.exceptions import Boto3Error
+from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 from storages.backends.s3 import S3Storage
 
@@ -15,6 +18,9 @@ from packages_app.errors import Busy
 from packages_app.waiting import waiting
 
 log = logging.getLogger(__name__)
+
+SECONDS_TO_ANSWER = 2
+SECONDS_BETWEEN_PROBES = 5
 
 
 @contextmanager
@@ -31,6 +37,7 @@ def _outages_told() -> Iterator[None]:
 class BucketStorage(S3Storage):  # type: ignore[misc]
     _lock = threading.Lock()
     _by_endpoint: ClassVar[dict[str | None, Any]] = {}
+    _has_answered, _next_probe = False, 0.0
 
     @property
     def connection(self) -> Any:
@@ -39,6 +46,26 @@ class BucketStorage(S3Storage):  # type: ignore[misc]
             if self.endpoint_url not in self._by_endpoint:
                 self._by_endpoint[self.endpoint_url] = super().connection
             return self._by_endpoint[self.endpoint_url]
+
+    def is_reachable(self) -> bool:
+        """Anybody may ask `/healthz`, so the bucket is asked only every few seconds."""
+        if time.monotonic() >= self._next_probe:
+            try:
+                self._impatient_client.list_objects_v2(Bucket=self.bucket_name, Prefix=self.location, MaxKeys=1)
+                self._has_answered = True
+            except (BotoCoreError, ClientError):
+                self._has_answered = False
+            self._next_probe = time.monotonic() + SECONDS_BETWEEN_PROBES
+        return self._has_answered
+
+    @cached_property
+    def _impatient_client(self) -> Any:
+        brief = Config(
+            connect_timeout=SECONDS_TO_ANSWER, read_timeout=SECONDS_TO_ANSWER, retries={"total_max_attempts": 1}
+        )
+        return self._create_session().client(
+            "s3", region_name=self.region_name, endpoint_url=self.endpoint_url, config=self.client_config.merge(brief)
+        )
 
     def _open(self, name: str, mode: str = "rb") -> Any:
         # Fetched now and within the request's turn, so that only a few large files are on their way at once.

@@ -11,6 +11,7 @@ from typing import Any
 from urllib.parse import quote
 
 from django.conf import settings
+from django.core.files.storage import default_storage
 from django.db import Error
 from django.http import HttpRequest, JsonResponse
 from django.utils import timezone
@@ -52,6 +53,8 @@ def parts() -> dict[str, str]:
         found["chores"] = "stopped" if found["broker"] == "ok" else "unknown"
     elif sign.failing:
         found["chores"] = f"failing: {', '.join(sign.failing)}"
+    if is_reachable := getattr(default_storage, "is_reachable", None):
+        found["bucket"] = "ok" if is_reachable() else "unreachable"
     return found
 
 

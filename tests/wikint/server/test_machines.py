@@ -126,6 +126,26 @@ def test_threads_share_one_client_and_a_bucket_that_is_down_is_named(caplog):
     assert "WIKINT_STORAGE_URL can't be used: Could not connect" in caplog.text
 
 
+def test_health_tells_at_once_of_a_bucket_that_stops_answering(db, settings, client, monkeypatch):
+    def answer_once():
+        with listener.accept()[0] as peer:
+            peer.recv(65536)
+            peer.sendall(b"HTTP/1.1 200 OK\r\nConnection: close\r\nContent-Length: 19\r\n\r\n<ListBucketResult/>")
+
+    monkeypatch.setattr("wikint.bucket.SECONDS_BETWEEN_PROBES", 0)
+    with socket.create_server(("127.0.0.1", 0)) as listener, ThreadPoolExecutor(1) as pool:
+        listener.settimeout(60)
+        options = {"bucket_name": "wiki", "access_key": "key", "secret_key": "secret", "region_name": "us-east-1"}
+        options |= {
+            "endpoint_url": f"http://127.0.0.1:{listener.getsockname()[1]}",
+            "client_config": Config(proxies={}),
+        }
+        storage = {"BACKEND": "wikint.bucket.BucketStorage", "OPTIONS": options}
+        settings.STORAGES = settings.STORAGES | {"default": storage}
+        pool.submit(answer_once)
+        assert [client.get("/healthz").json()["bucket"] for _ in range(2)] == ["ok", "unreachable"]
+
+
 def test_a_machine_that_is_short_of_files_and_memory(tmp_path):
     few_files = ("sh", "-c", 'ulimit -n 256 && exec "$0" -m wikint "$@"', sys.executable)
     site = Site(tmp_path / "home", few_files, WIKINT_WEB_MEGABYTES="1").with_tables()
@@ -150,6 +170,7 @@ def test_with_a_bucket_machines_share_no_folder(tmp_path):
         token, text = web.token("ada"), EXAMPLE.read_text()
         stack.enter_context(web.serving("--no-workers", "--processes", "2"))
         stack.enter_context(workers.serving())
+        assert health(web)["bucket"] == "ok"
 
         def done(method, **parameters):
             job = call(web, method, token, **parameters)["result"]
