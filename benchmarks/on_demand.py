@@ -77,6 +77,12 @@ def sharing() -> None:
     (task, one), (_, two) = seconds
     print_heading(["One worker, s", "Two, s", "Times faster", "Not shared, s", "An empty task, s"])
     print_row([one, two, one / two, 2 * two - one, f"{task:.3f}"])
+    # Handed out one at a time, the nth task costs `task`, and its worker saves about `shared / n²`.
+    shared = max(0, 2 * (one - two))
+    print(f"\nEstimated: the gain ends near {(shared / task) ** 0.5:.0f} workers.\n")
+    print_heading(["Workers", "Estimated time, s", "Shared work from which the last one gains, s"])
+    for count in (10, 100):
+        print_row([count, one - shared + shared / count, task * count**2])
 
 
 if __name__ == "__main__":
