@@ -1,6 +1,7 @@
 """A member's reads, saves and questions on GO: on a quiet site, and while visitors do their worst to it.
 
-Exits with 1 if a 95th percentile more than doubles, or a web process passes WIKINT_WEB_MEGABYTES by half. Linux only.
+Exits with 1 if a 95th percentile more than doubles, a web process passes WIKINT_WEB_MEGABYTES by half, a refusal in the
+crowd takes over two seconds, or a visitor who only reads goes without a page. Linux only.
 """
 
 import html
@@ -27,10 +28,16 @@ from urllib.parse import urlencode, urlsplit
 from benchmarks.clients.visitors import Visitor
 from benchmarks.sites import inside, on_postgresql, serving, site_with, web_processes
 from benchmarks.support import corpus, percentile, print_heading, print_row, run_parts, timed
+from wikint.server.__main__ import VISITORS_NICENESS
 
 SECONDS = int(os.environ.get("WIKINT_PUBLIC_SECONDS", "60"))
 IDLE_CONNECTIONS = 1000
 WEB_MEGABYTES = int(os.environ.get("WIKINT_WEB_MEGABYTES", "700"))
+SECONDS_TO_REFUSE = 2
+ALONE = "198.51.100.1"
+READER = "A reader, a page a second"
+# After each answer. For the others, it is the time that a network would take.
+PAUSES = {READER: 1, "A question every other second": 2, "A crawler": 0.05}
 ENDLESS = "SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i }"
 
 Terms = list[tuple[str, str]]
@@ -44,15 +51,17 @@ class Visitors:
         self.port, self.terms, self.chance = urlsplit(url).port, terms, random.Random(1)
         self.outcomes: dict[str, list[tuple[str, float]]] = defaultdict(list)
         self.links, self.seen = deque(["/p/go/"]), set[str]()
-        self.stopping = threading.Event()
+        self.stopping, self.last = threading.Event(), threading.local()
 
     def run(self, pipe: Connection) -> None:
         # Real ones bring their own processors.
-        os.nice(19)
+        os.nice(VISITORS_NICENESS)
+        sys.setswitchinterval(0.001)
         _, ceiling = resource.getrlimit(resource.RLIMIT_NOFILE)
         resource.setrlimit(resource.RLIMIT_NOFILE, (ceiling, ceiling))
-        idle = [socket.create_connection(("127.0.0.1", self.port)) for _ in range(IDLE_CONNECTIONS)]
         kinds = {
+            READER: (1, self.read),
+            "A question every other second": (1, self.question),
             "A crawler": (4, self.crawl),
             "`job.get wait=30`": (32, self.wait),
             "A batch of 50 explanations": (2, self.explain),
@@ -64,11 +73,11 @@ class Visitors:
             ),
             "A download of GO": (2, self.download),
         }
-        numbers, alone = itertools.count(1), {}
-        for kind, (_, step) in kinds.items():
-            if kind.startswith(("A batch", "An endless")):
-                # The second, since the first starts a process or loads GO.
-                alone[kind] = [self.once(step, f"198.51.100.{next(numbers)}") for _ in range(2)][-1]
+        # The first query loads GO.
+        self.ask(ALONE, "/sparql?" + urlencode({"query": "ASK { ?a ?b ?c }"}))
+        costly = [kind for kind in kinds if kind.startswith(("A batch", "An endless"))]
+        numbers, alone = itertools.count(1), {kind: self.once(kinds[kind][1], ALONE) for kind in costly}
+        idle = [socket.create_connection(("127.0.0.1", self.port)) for _ in range(IDLE_CONNECTIONS)]
         for kind, (count, step) in kinds.items():
             for _ in range(count):
                 threading.Thread(target=self.repeat, args=(kind, step, f"192.0.2.{next(numbers)}"), daemon=True).start()
@@ -84,20 +93,19 @@ class Visitors:
 
     def repeat(self, kind: str, step: Callable[[str], Answer], address: str) -> None:
         while not self.stopping.is_set():
-            began = time.perf_counter()
             try:
                 status, text = step(address)
                 outcome = "refused" if _is_refusal(status, text) else str(status)
             except (OSError, HTTPException) as error:
                 outcome = type(error).__name__
-            self.outcomes[kind].append((outcome, time.perf_counter() - began))
-            # The time that a network would take.
-            time.sleep(0.05 if kind == "A crawler" else 0.5)
+            self.outcomes[kind].append((outcome, time.perf_counter() - self.last.began))
+            time.sleep(PAUSES.get(kind, 0.5))
 
     def ask(self, address: str, path: str, body: object = None) -> Answer:
+        text, self.last.began = json.dumps(body) if body else None, time.perf_counter()
         with closing(HTTPConnection("127.0.0.1", self.port, timeout=150)) as connection:
             headers = {"X-Forwarded-For": address, "Content-Type": "application/json"}
-            connection.request("POST" if body else "GET", path, json.dumps(body) if body else None, headers)
+            connection.request("POST" if body else "GET", path, text, headers)
             response = connection.getresponse()
             # Of a download, it leaves the rest.
             return response.status, response.read(2**22).decode(errors="replace")
@@ -105,6 +113,12 @@ class Visitors:
     def batch(self, address: str, method: str, parameters: list[dict[str, object]]) -> Answer:
         calls = [{"jsonrpc": "2.0", "id": id, "method": method, "params": each} for id, each in enumerate(parameters)]
         return self.ask(address, "/rpc", calls)
+
+    def read(self, address: str) -> Answer:
+        return self.ask(address, "/p/go/term?" + urlencode({"iri": self.chance.choice(self.terms)[0]}))[0], ""
+
+    def question(self, address: str) -> Answer:
+        return self.batch(address, "reason.ask", [{"package": "go", "statement": self.statement()["statement"]}])
 
     def crawl(self, address: str) -> Answer:
         status, text = self.ask(address, self.links.popleft() if self.links else "/p/go/browse")
@@ -165,21 +179,31 @@ def work(member: Visitor, terms: Terms, seconds: float, chance: random.Random) -
 
 @contextmanager
 def watching_memory(home: Path) -> Iterator[Counter[str]]:
-    """The peaks in MB, of the largest web process and of all together with the front."""
+    """The peaks in MB, of the largest web process and of all together with the front; and of connections."""
     peaks, over = Counter[str](), threading.Event()
 
     def watch() -> None:
-        while not over.wait(0.5):
+        while not over.wait(1):
             with suppress(OSError):
                 sizes = [int((each / "statm").read_text().split()[1]) for each in web_processes(home)]
                 for name, pages in (("largest", max(sizes)), ("together", sum(sizes))):
                     peaks[name] = max(peaks[name], pages * resource.getpagesize() // 2**20)
+            if url := os.environ.get("DATABASE_URL"):
+                peaks["connections"] = max(peaks["connections"], _connections(url))
 
     threading.Thread(target=watch, daemon=True).start()
     try:
         yield peaks
     finally:
         over.set()
+
+
+def _connections(url: str) -> int:
+    import psycopg
+
+    with psycopg.connect(url) as database:
+        others = "SELECT pid FROM pg_stat_activity WHERE backend_type = 'client backend' AND pid != pg_backend_pid()"
+        return len(database.execute(others).fetchall())
 
 
 def measure(home: Path, database: str) -> None:
@@ -212,17 +236,35 @@ def measure(home: Path, database: str) -> None:
         ]
         print_row([kind, *phases[0], *phases[1], ratio])
     print()
-    print_heading(["Visitors", "Alone", "Outcomes in the crowd", "Median, s", "Longest refusal, s"])
-    for kind, some in outcomes.items():
-        counts = ", ".join(f"{count} {outcome}" for outcome, count in Counter(each for each, _ in some).most_common())
-        longest = max((seconds for outcome, seconds in some if outcome == "refused"), default="")
-        median = percentile([each for _, each in some], 50) if some else ""
-        print_row([kind, alone.get(kind, ""), counts or "none ended", median, longest])
+    slowest = _print_visitors(outcomes, alone)
     print(f"\n{still_open:,} connections idled throughout. Web processes: the largest {memory['largest']} MB, ", end="")
     print(f"all {memory['together']} MB; {log.count('has grown past')} replaced.")
+    if memory["connections"]:
+        print(f"The site had up to {memory['connections']} connections to PostgreSQL.")
     assert "Traceback" not in log, log[log.index("Traceback") - 200 :][:5000]
-    if max(ratios.values()) > 2 or memory["largest"] > 1.5 * WEB_MEGABYTES:
-        sys.exit("The target is missed.")
+    misses = {
+        "a member's 95th percentile": max(ratios.values()) > 2,
+        "memory": memory["largest"] > 1.5 * WEB_MEGABYTES,
+        "the time of a refusal": slowest > SECONDS_TO_REFUSE,
+        "the reader's pages": {outcome for outcome, _ in outcomes[READER]} != {"200"},
+    }
+    if missed := [what for what, is_missed in misses.items() if is_missed]:
+        sys.exit(f"The target is missed: {', '.join(missed)}.")
+
+
+def _print_visitors(outcomes: dict[str, list[tuple[str, float]]], alone: dict[str, str]) -> float:
+    """Gives the seconds of the slowest refusal."""
+
+    def spread(times: list[float]) -> list[object]:
+        return [percentile(times, 50), max(times)] if times else ["", ""]
+
+    print_heading(["Visitors", "Alone", "In the crowd", "Answers: median, s", "longest", "Refusals: median", "longest"])
+    refusals = {kind: [seconds for each, seconds in some if each == "refused"] for kind, some in outcomes.items()}
+    for kind, some in outcomes.items():
+        counts = ", ".join(f"{count} {outcome}" for outcome, count in Counter(each for each, _ in some).most_common())
+        answers = [seconds for each, seconds in some if each != "refused"]
+        print_row([kind, alone.get(kind, ""), counts or "none ended", *spread(answers), *spread(refusals[kind])])
+    return max(itertools.chain(*refusals.values()))
 
 
 def sqlite() -> None:

@@ -20,6 +20,10 @@ class Turn(Protocol):
 
     def shortest_pause(self) -> float: ...
 
+    def is_overdue(self) -> bool: ...
+
+    def count_work(self, seconds: float) -> None: ...
+
 
 current_turn: ContextVar[Turn | None] = ContextVar("current_turn", default=None)
 
@@ -46,3 +50,14 @@ def may_go_on_waiting() -> bool:
 def shortest_pause() -> float:
     """Between two looks of a long wait. The more requests wait, the less often each may look."""
     return turn.shortest_pause() if (turn := current_turn.get()) else 0
+
+
+def is_overdue() -> bool:
+    """Whether a visitor's request has had the time that it gets while many visitors use the site."""
+    return (turn := current_turn.get()) is not None and turn.is_overdue()
+
+
+def count_work(seconds: float) -> None:
+    """For time in which a child process worked for this request."""
+    if turn := current_turn.get():
+        turn.count_work(seconds)

@@ -3,7 +3,8 @@
 import os
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 import msgspec
 
@@ -88,3 +89,16 @@ def peak_megabytes() -> float:
 
     # macOS counts it in bytes, the others in kilobytes.
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+@contextmanager
+def sparing_a_core(wanted: bool = True) -> Iterator[None]:
+    """Keeps this thread, and the processes that it starts, off the first of several cores. Only Linux can."""
+    if not wanted or sys.platform != "linux" or len(cores := os.sched_getaffinity(0)) < 2:
+        yield
+        return
+    os.sched_setaffinity(0, cores - {min(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)

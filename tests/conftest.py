@@ -33,6 +33,7 @@ def no_waiting(monkeypatch):
 def fresh_allowances():
     """One test's calls don't count against the next one's."""
     caches["shared"].clear()
+    caches["members"].clear()
 
 
 @pytest.fixture(autouse=True)

@@ -140,7 +140,7 @@ CACHES: dict[str, Any] = {
     "machine": {
         "BACKEND": "wikint.caches.HomeCache",
         "LOCATION": str(WIKINT_HOME / "cache"),
-        # So that a member seldom waits for a file that a slow process for visitors is writing.
+        # So that a request seldom waits for a file that a slow process for visitors is writing.
         "SHARDS": 8,
         "DATABASE_TIMEOUT": 1,
         "OPTIONS": {"size_limit": 2**26, "sqlite_cache_size": 64, "sqlite_mmap_size": 0},
@@ -151,6 +151,8 @@ CACHES["shared"] = (
     if REDIS_URL
     else CACHES["machine"]
 )
+# Each call of a member's is counted there, in a file that no process for visitors ever holds.
+CACHES["members"] = CACHES["shared"] | ({} if REDIS_URL else {"LOCATION": str(WIKINT_HOME / "cache" / "members")})
 # allauth counts tries there.
 CACHES["default"] = CACHES["shared"]
 

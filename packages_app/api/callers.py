@@ -43,7 +43,8 @@ class Flooding(Busy):
 
 def spend(caller: str, calls: int) -> None:
     """All processes share, for each caller, the time until which their calls so far have been paid for."""
-    shared, key, rate = caches["shared"], f"calls:{caller}", max(settings.WIKINT_CALLS_A_SECOND, 1)
+    shared = caches["members" if caller.startswith("user:") else "shared"]
+    key, rate = f"calls:{caller}", max(settings.WIKINT_CALLS_A_SECOND, 1)
     now, price = int(time.time() * _MICROSECONDS), calls * _MICROSECONDS // rate
     paid_until = shared.get(key, 0)
     if (wait := (paid_until - now) / _MICROSECONDS - BURST_SECONDS) > 0:

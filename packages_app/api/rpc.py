@@ -18,6 +18,7 @@ from packages_app.api.callers import Flooding, admitted, json_body
 from packages_app.api.calls import BadParameters, invoke
 from packages_app.api.registry import methods
 from packages_app.errors import OUTAGE, OUTAGES, Busy, Invalid, Refusal
+from packages_app.waiting import is_overdue
 from reasoner.errors import InputError
 
 log = logging.getLogger(__name__)
@@ -37,6 +38,8 @@ class BatchBounds(NamedTuple):
             return f"{self.processor_seconds:g} seconds of the processor"
         if seconds >= self.seconds:
             return f"{self.seconds:g} seconds"
+        if is_overdue():
+            return "time, which is short while many visitors use the site"
         return f"{self.megabytes} MB of replies" if size >= self.megabytes * 10**6 else ""
 
 

@@ -26,8 +26,8 @@ from packages_app.jobs.queues import Queue, hand_over
 from packages_app.jobs.results import is_own
 from packages_app.jobs.uploads import Files, remove_uploads, store_uploads
 from packages_app.models import Job, Origin, Package
-from packages_app.storage.deferred_rows import WriterBusy, is_writer_busy, without_long_waits
 from packages_app.storage.named_locks import named_lock
+from packages_app.storage.sqlite_writer import WriterBusy, is_writer_busy, without_flushing, without_long_waits
 from packages_app.waiting import paced_write
 
 TASK = "packages_app.run_job"
@@ -149,7 +149,7 @@ def _joined_or_queued(gate: Gate, kind: JobKind[Any, Any], origin: Origin, new: 
     # A visitor's slow process would keep members waiting for the lock, which on SQLite many names share.
     # Without it, two visitors who ask the same at the same moment may get a job each.
     is_slow = is_visitor(new.party) and connection.vendor == "sqlite"
-    with nullcontext() if is_slow else named_lock(f"job {new.digest}"):
+    with nullcontext() if is_slow else named_lock(f"job {new.digest}"), without_flushing():
         new.seen = last_logic_change(gate.graph, origin)
         unfinished = Job.objects.filter(digest=new.digest, state__in=Job.UNFINISHED).defer("result").order_by("created")
         equal = [job for job in unfinished if (is_local and job.seen >= new.seen) or _is_held_back(job, new.seen)]
@@ -240,7 +240,7 @@ def revive_stalled() -> None:
     """Sends again the jobs whose worker has gone silent, and those whose message may have been lost."""
     unfinished = Job.objects.filter(state__in=Job.UNFINISHED).defer("result", "parameters")
     # A job's page calls this too, and the next call goes on where this one stops.
-    with suppress(WriterBusy), without_long_waits():
+    with suppress(WriterBusy), without_long_waits(), without_flushing():
         OUTBOX.resend_overdue()
         for job in list(unfinished.filter(state=Job.State.RUNNING, due=None)):
             if wake(job.pk):

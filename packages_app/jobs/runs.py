@@ -4,7 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import msgspec
@@ -22,6 +22,7 @@ from packages_app.jobs.leases import after, new_lease
 from packages_app.jobs.queues import Queue
 from packages_app.models import Job
 from packages_app.reading.proposals import topics
+from packages_app.storage.sqlite_writer import without_flushing
 from reasoner.errors import Cancelled
 from reasoner.limits import Limits
 
@@ -103,7 +104,9 @@ class Run:
 
     def _end(self, state: str, **fields: Any) -> bool:
         fields |= {"stage": "", "percent": None, "pool": "", "at": self.job.at}
-        has_ended = bool(self.row.update(state=state, finished=timezone.now(), **fields))
+        # One with a digest has no effects of its own, so after a power cut it may run again.
+        with without_flushing() if self.job.digest else nullcontext():
+            has_ended = bool(self.row.update(state=state, finished=timezone.now(), **fields))
         if has_ended and (state != Job.State.DONE or not (self.job.automatic or self.job.whole_id)):
             seconds = time.monotonic() - self._started
             who = self.job.user or (None if self.job.automatic else "a visitor or a command")
@@ -141,7 +144,8 @@ class Run:
                             self._held.update(due=new_lease())
                     elif self._progress != told or due < renew_by:
                         told = self._progress
-                        self.row.update(stage=told[0][:100], percent=told[1], due=new_lease())
+                        with without_flushing():
+                            self.row.update(stage=told[0][:100], percent=told[1], due=new_lease())
                 except Error as error:
                     log.warning("The progress of job %s could not be stored: %r", self.job.pk, error)
                     connection.close()

@@ -20,6 +20,7 @@ from packages_app.jobs.parties import RECENTLY, is_visitor
 from packages_app.jobs.queues import Queue
 from packages_app.models import Job
 from packages_app.storage.named_locks import named_lock
+from packages_app.storage.sqlite_writer import without_flushing
 
 
 @dataclass(frozen=True)
@@ -81,14 +82,15 @@ def claim_next(queue: str, pool: WorkerPool) -> Claimed | None:
     """None if no job waits, or none may have this process."""
     # A first look needs no lock.
     while _choose(queue, _Load(queue, pool)):
-        with named_lock(f"queue {queue}"):
+        with named_lock(f"queue {queue}"), without_flushing():
             load = _Load(queue, pool)
             if (chosen := _choose(queue, load)) and (job := _claim_for(chosen, pool)):
                 return Claimed(job, is_visitor(job.party) or load.running[job.party] > 0)
     # The message is used up, and another worker may be idle.
     soon, first = leases.after(SECONDS_TO_RETRY), _ready(queue).order_by("due").only("due").first()
     if first and first.due and first.due > soon:
-        _ready(queue).filter(pk=first.pk).update(due=soon)
+        with without_flushing():
+            _ready(queue).filter(pk=first.pk).update(due=soon)
     return None
 
 

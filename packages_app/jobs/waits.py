@@ -13,8 +13,8 @@ def polls(seconds: float, longest_pause: float = 0.05) -> Iterator[None]:
     yield
     while monotonic() < deadline and may_go_on_waiting():
         with waiting():
-            sleep(max(0, min(pause, deadline - monotonic())))
-        pause = min(pause * 1.3, max(longest_pause, shortest_pause()))
+            sleep(max(0, min(max(pause, shortest_pause()), deadline - monotonic())))
+        pause = min(pause * 1.3, longest_pause)
         yield
 
 

@@ -12,12 +12,14 @@ from packages_app.declarations import declared
 from packages_app.errors import OUTAGES, Busy, Refusal
 from packages_app.jobs import dispatch, scheduling
 from packages_app.jobs.kinds import all_kinds, kind_of
+from packages_app.jobs.parties import is_visitor
 from packages_app.jobs.priority import at_low_priority
 from packages_app.jobs.runs import Run
 from packages_app.jobs.scheduling import WorkerPool
 from packages_app.jobs.uploads import remove_uploads
 from packages_app.models import Job
 from reasoner.errors import InputError, Stopped
+from reasoner.limits import sparing_a_core
 
 log = logging.getLogger(__name__)
 
@@ -98,7 +100,8 @@ def _work(run: Run) -> object:
     kind = kind_of(run.job)
     for hook in _hooks():
         hook.before_job(run.job)
-    return kind.run(run, kind.parameters_of(run.job))
+    with sparing_a_core(is_visitor(run.job.party)):
+        return kind.run(run, kind.parameters_of(run.job))
 
 
 def _forget() -> None:

@@ -19,7 +19,7 @@ from multiprocessing.reduction import recv_handle
 import msgspec
 
 from packages_app.content.lines import ontology_of, read_text
-from reasoner.limits import peak_megabytes
+from reasoner.limits import peak_megabytes, sparing_a_core
 from reasoner.sparql import Index, Query, evaluation, n_triples
 from reasoner.sparql.bundles import Bundle, Bundler
 
@@ -88,6 +88,7 @@ class QueryRequest(msgspec.Struct, tag=True):
     request: evaluation.Request
     pending: list[PageUpdate]
     answers: list[Answers]
+    is_visitors: bool = False
 
 
 Message = PageUpdate | PagesToBundle | BundleRequest | BundledTriples | InferredTriples | SizeRequest | QueryRequest
@@ -116,10 +117,10 @@ class Keeper:
                     self._index.load_for(query)
                     size = Size(int(peak_megabytes()), self._index.removed, self._index.is_loaded)
                     self._connection.send_bytes(msgspec.msgpack.encode(size))
-                case QueryRequest(request, pending, answers):
+                case QueryRequest(request, pending, answers, is_visitors):
                     # Another query may have brought more bundles since this one's `SizeRequest`.
                     self._index.load_for(request.query)
-                    with socket.socket(fileno=recv_handle(self._connection)) as channel:
+                    with socket.socket(fileno=recv_handle(self._connection)) as channel, sparing_a_core(is_visitors):
                         evaluation.start(partial(self._for_query, pending, answers), request, channel)
 
     def _has_room(self) -> bool:

@@ -4,10 +4,12 @@ Viewers who see the same share a mirror. What is hidden from them is never sent 
 """
 
 import os
+import select
 import socket
 import subprocess
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -26,7 +28,7 @@ from packages_app.models import Change, PageVersion, key_of
 from packages_app.sparql import keeper, snapshots
 from packages_app.sparql.datasets import Part
 from packages_app.storage.pages.store import Stored
-from packages_app.waiting import waiting
+from packages_app.waiting import count_work, is_overdue, waiting
 from reasoner.errors import OutOfMemory
 from reasoner.sparql import Query, evaluation
 
@@ -36,6 +38,9 @@ MAX_WAITING = 12
 MAX_RUNNING_FOR_VISITORS = 2
 MAX_WAITING_FOR_VISITORS = 6
 _SECONDS_TO_WAIT = 120
+_SECONDS_BETWEEN_LOOKS = 0.1
+# Of a visitor's query in a crowd, however long it has had to wait.
+_LEAST_SECONDS = 0.5
 _PAGES_A_MESSAGE = 200
 # The store keeps the memory of removed triples, so after this many a mirror is made afresh.
 _MAX_REMOVED = 500_000
@@ -123,7 +128,9 @@ class Mirror:
         self._load_for(query)
         self._parts, self._at, self._stamp, self._inferences = wanted.parts, at, _stamp(at), wanted.inferences
 
-    def ask(self, request: evaluation.Request, pending: Pending, answers: list[keeper.Answers]) -> socket.socket:
+    def ask(
+        self, request: evaluation.Request, pending: Pending, answers: list[keeper.Answers], is_visitors: bool
+    ) -> socket.socket:
         """The socket on which the reply will come."""
         groups = []
         for part in self._parts:
@@ -133,7 +140,7 @@ class Mirror:
                 groups.append(keeper.PageUpdate(part.package, part.graph, list(_texts(old, part.hidden)), new))
         ours, theirs = socket.socketpair()
         with theirs:
-            self._send(keeper.QueryRequest(request, groups, answers))
+            self._send(keeper.QueryRequest(request, groups, answers, is_visitors))
             send_handle(self._connection, theirs.fileno(), self._process.pid)
         return ours
 
@@ -263,9 +270,9 @@ def evaluate(
                         with _taken(mirror.lock, _SECONDS_TO_WAIT), _dropped_on_failure(mirror):
                             if mirror.dropped:
                                 raise _Stale
-                            channel = mirror.ask(request, pending, answers)
+                            channel = mirror.ask(request, pending, answers, is_visitor)
                         with channel:
-                            return evaluation.receive(channel, request.bounds)
+                            return evaluation.receive(channel, request.bounds, _await_reply(channel))
                 except _Stale:
                     stale -= 1
                 except (EOFError, ConnectionError):
@@ -276,10 +283,27 @@ def evaluate(
     )
 
 
+def _await_reply(channel: socket.socket) -> float:
+    """Gives the seconds that it took. If it raises, closing the channel ends the query."""
+    began, poll = time.monotonic(), select.poll()
+    poll.register(channel, select.POLLIN)
+    while not poll.poll(_SECONDS_BETWEEN_LOOKS * 1000):
+        count_work(_SECONDS_BETWEEN_LOOKS)
+        if time.monotonic() - began > _LEAST_SECONDS and is_overdue():
+            raise Busy(
+                "The query was stopped: while many visitors are using the site, theirs get only a short time. "
+                "Narrow it, try again later, or log in.",
+                5,
+            )
+    return time.monotonic() - began
+
+
 @contextmanager
 def _taken(place: "threading.Lock | threading.Semaphore", seconds: float) -> Iterator[None]:
-    if not place.acquire(timeout=seconds):
-        raise Busy("Too many queries are running or waiting. Try again in a few seconds.", 5)
+    end = time.monotonic() + seconds
+    while not place.acquire(timeout=min(seconds, _SECONDS_BETWEEN_LOOKS)):
+        if time.monotonic() >= end or is_overdue():
+            raise Busy("Too many queries are running or waiting. Try again in a few seconds.", 5)
     try:
         yield
     finally:

@@ -6,9 +6,7 @@ If that is busy, the write goes to a file in the home, from which a chore takes 
 
 import json
 import os
-import sqlite3
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
@@ -16,19 +14,13 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from django.apps import apps
 from django.conf import settings
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db import IntegrityError, OperationalError, connection
+from django.db import IntegrityError
 from django.db.models import Model
 
-from packages_app.models import Clock
 from packages_app.storage.named_locks import file_lock
+from packages_app.storage.sqlite_writer import WriterBusy, without_long_waits
 
 Row = TypeVar("Row", bound=Model)
-
-SECONDS_FOR_THE_WRITER = 0.2
-
-
-class WriterBusy(Exception):
-    pass
 
 
 class _RowWrite(NamedTuple):
@@ -36,37 +28,6 @@ class _RowWrite(NamedTuple):
     pk: str
     action: Literal["create", "update", "delete"]
     fields: dict[str, Any]
-
-
-@contextmanager
-def without_long_waits() -> Iterator[None]:
-    """A statement inside raises `WriterBusy` where it would wait for long."""
-    if connection.vendor != "sqlite" or connection.in_atomic_block:
-        yield
-        return
-    connection.ensure_connection()
-    database = connection.connection
-    (usual,) = database.execute("PRAGMA busy_timeout").fetchone()
-    database.execute(f"PRAGMA busy_timeout = {int(SECONDS_FOR_THE_WRITER * 1000)}")
-    try:
-        yield
-    except OperationalError as error:
-        if getattr(error.__cause__, "sqlite_errorcode", 0) & 0xFF != sqlite3.SQLITE_BUSY:
-            raise
-        raise WriterBusy from error
-    finally:
-        database.execute(f"PRAGMA busy_timeout = {usual}")
-
-
-def is_writer_busy() -> bool:
-    if connection.vendor != "sqlite" or connection.in_atomic_block:
-        return False
-    try:
-        with without_long_waits(), connection.cursor() as cursor:
-            cursor.execute(f"UPDATE {Clock._meta.db_table} SET number = number WHERE 0")
-    except WriterBusy:
-        return True
-    return False
 
 
 def create(row: Model) -> None:

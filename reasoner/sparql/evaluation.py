@@ -91,9 +91,9 @@ def start(prepare: Callable[[], Contents], request: Request, channel: socket.soc
     return child
 
 
-def receive(channel: socket.socket, bounds: Bounds) -> bytes:
+def receive(channel: socket.socket, bounds: Bounds, waited: float = 0) -> bytes:
     """Waits for the reply. Raises `InputError` for a bad query, and `OutOfTime` or `OutOfMemory` at a bound."""
-    started = time.monotonic()
+    started = time.monotonic() - waited
     with channel.makefile("rb") as stream:
         data = stream.read()
     try:
@@ -119,6 +119,7 @@ def read_table(body: bytes) -> Table:
 
 def _answer(prepare: Callable[[], Contents], request: Request, channel: socket.socket, inherited: float) -> NoReturn:
     try:
+        threading.Thread(target=_end_when_closed, args=[channel], daemon=True).start()
         confine(request.bounds, channel.fileno(), inherited)
         reply = _reply(prepare(), request)
         channel.sendall(msgspec.msgpack.encode(reply))
@@ -150,6 +151,13 @@ def confine(bounds: Bounds, channel: int, inherited: float) -> None:
     os.closerange(channel + 1, min(resource.getrlimit(resource.RLIMIT_NOFILE)[0] % 2**31, 2**16))
     # No file or socket can be opened from here on, so however SERVICE is disguised, it reaches nobody.
     resource.setrlimit(resource.RLIMIT_NOFILE, (0, 0))
+
+
+def _end_when_closed(channel: socket.socket) -> NoReturn:
+    """Nobody waits for the reply any more."""
+    with suppress(OSError):
+        channel.recv(1)
+    os._exit(0)
 
 
 def _end_past(megabytes: float) -> NoReturn:

@@ -1,5 +1,6 @@
 """The WSGI application around Django's. It puts each request in its lane, and turns away what would spoil the site."""
 
+import io
 import json
 import time
 from collections.abc import Iterable
@@ -8,6 +9,7 @@ from http import HTTPStatus
 from typing import Any, NamedTuple
 from wsgiref.types import StartResponse, WSGIApplication, WSGIEnvironment
 
+import msgspec
 from django.conf import settings
 from django.db import close_old_connections, connection
 from django.template.loader import render_to_string
@@ -21,9 +23,19 @@ from wikint.server import metrics
 from wikint.server.lanes import Lane
 from wikint.server.members import Credentials
 from wikint.server.proxies import resolve_sender
-from wikint.server.turns import HoldsUpOthers, RequestTurn, TooCostly
+from wikint.server.turns import (
+    LEAST_SHARE_OF_A_CALL,
+    LEAST_SHARE_OF_A_PAGE,
+    SECONDS_OF_A_REFUSAL,
+    HoldsUpOthers,
+    RequestTurn,
+    TooCostly,
+)
 
 VISITORS_BODY_BYTES = 2**20
+# Of a visitor's batch in a crowd. More could hardly be done in the time that it has then.
+MOST_CALLS_IN_A_CROWD = 25
+MOST_QUESTIONS_IN_A_CROWD = 3
 SECONDS_TO_RETRY = 5
 _ENDPOINTS = {f"/{name}": name for name in ("rpc", "mcp", "sparql", "paired", "healthz", "metrics")}
 _ENDPOINTS[MCP_SIGNED_IN] = "mcp"
@@ -42,7 +54,12 @@ _BUSY = TurnedAway(
     HTTPStatus.SERVICE_UNAVAILABLE,
     "locked",
     "The site is busy",
-    "Too many visitors' requests are waiting. Try again in a few seconds, ask for less, or log in.",
+    "Too many visitors are using the site just now. Try again in a few seconds, ask for less, or log in.",
+)
+_LONG_BATCH = _BUSY._replace(
+    cause="long_batch",
+    message=f"While many visitors are using the site, a visitor's batch may have {MOST_CALLS_IN_A_CROWD} calls, "
+    f"{MOST_QUESTIONS_IN_A_CROWD} of them to the reasoner. None was run. Send fewer at a time, try later, or log in.",
 )
 _TOO_LARGE = TurnedAway(
     "too_large",
@@ -64,7 +81,16 @@ class AdmissionControl:
         self._application = application
         # Python runs one thread at a time, so more at once would only make each slower.
         self.members = Lane("members", running=8, running_each=6, waiting=256, waiting_each=128)
-        self.visitors = Lane("visitors", running=3, running_each=2, queued=64, patience=20, waiting=64, waiting_each=48)
+        self.visitors = Lane(
+            "visitors",
+            running=3,
+            running_each=2,
+            queued=64,
+            patience=20,
+            seconds_to_resume=0.2,
+            waiting=64,
+            waiting_each=48,
+        )
         self.static = Lane("static", running=2, running_each=2, queued=64, patience=20)
         self.monitors = Lane("monitors", running=2, running_each=1, queued=8, patience=20)
 
@@ -81,10 +107,13 @@ class AdmissionControl:
         member = Credentials(environ.get("HTTP_AUTHORIZATION", ""), environ.get("HTTP_COOKIE", "")).member()
         lane = self._lane(endpoint, bool(member))
         try:
-            outcome = self._run(lane, member or network_of(environ.get("REMOTE_ADDR", "")), environ, start)
+            caller = member or network_of(environ.get("REMOTE_ADDR", ""))
+            outcome = self._run(lane, caller, endpoint, environ, start)
             if not isinstance(outcome, TurnedAway):
                 return outcome
             metrics.REFUSALS.labels(lane.name, outcome.cause).inc()
+            if outcome.status == HTTPStatus.SERVICE_UNAVAILABLE:
+                lane.charge(caller, SECONDS_OF_A_REFUSAL)
             headers, body = _refusal(outcome, endpoint)
             start(f"{outcome.status.value} {outcome.status.phrase}", list(headers))
             return [] if environ["REQUEST_METHOD"] == "HEAD" else [body]
@@ -97,15 +126,30 @@ class AdmissionControl:
             return self.monitors
         return self.members if is_member else self.static if endpoint == "static" else self.visitors
 
-    def _run(self, lane: Lane, caller: str, environ: WSGIEnvironment, start: Any) -> Iterable[bytes] | TurnedAway:
-        is_member, length = lane is self.members, str(environ.get("CONTENT_LENGTH") or "")
-        if not is_member and length.isascii() and length.isdigit() and float(length) > VISITORS_BODY_BYTES:
+    def _run(
+        self, lane: Lane, caller: str, endpoint: str, environ: WSGIEnvironment, start: Any
+    ) -> Iterable[bytes] | TurnedAway:
+        arrived, is_member, is_visitor = time.monotonic(), lane is self.members, lane is self.visitors
+        text = str(environ.get("CONTENT_LENGTH") or "")
+        length = float(text) if text.isascii() and text.isdigit() else 0
+        if not is_member and length > VISITORS_BODY_BYTES:
             return _TOO_LARGE
-        if (ticket := lane.enter(caller)) is None:
+        if is_visitor and endpoint in ("rpc", "mcp") and lane.is_crowded(caller):
+            environ["wsgi.input"] = io.BytesIO(body := environ["wsgi.input"].read(int(length)))
+            if _is_long_batch(body):
+                return _LONG_BATCH
+        # A program tries again by itself. A person would rather have the page late.
+        is_program = is_visitor and endpoint != "page"
+        if (ticket := lane.enter(caller, in_a_crowd=lambda: is_program and lane.is_crowded(caller))) is None:
             return _BUSY
+        least_share: float | None = LEAST_SHARE_OF_A_CALL if is_program else LEAST_SHARE_OF_A_PAGE
         # Checking a password is slow on purpose, and logging in is the way out of the crowd.
-        is_form = environ["REQUEST_METHOD"] == "POST" and environ.get("PATH_INFO") not in _ENDPOINTS
-        turn = RequestTurn(lane, ticket, None if is_member else settings.WIKINT_VISITOR_SECONDS, gives_way=not is_form)
+        if endpoint == "page" and (
+            environ["REQUEST_METHOD"] == "POST" or environ.get("PATH_INFO", "").startswith("/login")
+        ):
+            least_share = None
+        seconds = None if is_member else settings.WIKINT_VISITOR_SECONDS
+        turn = RequestTurn(lane, ticket, seconds, least_share=least_share, arrived=arrived)
         before = current_turn.set(turn)
         try:
             with connection.execute_wrapper(turn.check_cost):
@@ -121,10 +165,25 @@ class AdmissionControl:
             close_old_connections()
 
 
+class _BatchedCall(msgspec.Struct):
+    method: str = ""
+
+
+def _is_long_batch(body: bytes) -> bool:
+    """What can't be read here is left to the endpoint, which says what is wrong with it."""
+    try:
+        if len(calls := msgspec.json.decode(body, type=list[msgspec.Raw])) > MOST_CALLS_IN_A_CROWD:
+            return True
+        methods = [msgspec.json.decode(call, type=_BatchedCall).method for call in calls]
+    except (ValueError, RecursionError):
+        return False
+    return sum(method.startswith("reason.") for method in methods) > MOST_QUESTIONS_IN_A_CROWD
+
+
 @cache
 def _refusal(refusal: TurnedAway, endpoint: str) -> tuple[list[tuple[str, str]], bytes]:
     """In the form of the endpoint's own refusals."""
-    retry = {"retry_after": SECONDS_TO_RETRY} if refusal is _BUSY else {}
+    retry = {"retry_after": SECONDS_TO_RETRY} if refusal.status == HTTPStatus.SERVICE_UNAVAILABLE else {}
     if endpoint in ("rpc", "mcp"):
         error = rpc.error(rpc.CODES[refusal.reason], refusal.message, data={"reason": refusal.reason, **retry})
         kind, text = "application/json", json.dumps(error)

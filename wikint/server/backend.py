@@ -105,6 +105,7 @@ class Backend(wasyncore.dispatcher):
         self.application = import_module("wikint.wsgi").application
         # Now, and not at the cost of the first request.
         import_module(settings.ROOT_URLCONF)
+        import_module("packages_app.api.registry").methods()
         self.active_channels: dict[int, _Channel] = {}
         self.adj, self.server_name, self.effective_port = self._adjustments[Signal.MEMBER], "localhost", port
         self.add_task, self.pull_trigger = self._threads.add_task, trigger(self.sockets).pull_trigger

@@ -3,12 +3,13 @@
 import threading
 import time
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 # Time that was used counts half after so many seconds.
-HALF_LIFE = 30
-# A request that comes back from a wait may hold a lock that those who run are waiting for.
-SECONDS_TO_RESUME = 5
+HALF_LIFE = 10
+# A lane is crowded for a caller while the others have lately used so many seconds. That is a third of the time.
+CROWDED_SECONDS = 5
 _MOST_CALLERS = 10_000
 
 
@@ -24,7 +25,8 @@ class Ticket:
 class Lane:
     """`running` requests run at once and `waiting` wait for long, of which one caller has at most the `…_each`.
 
-    More than `queued` in the queue, or more than `patience` seconds there, and a request is turned away.
+    More than `queued` in the queue, or more than `patience` seconds there, and a request is turned away. One that comes
+    back from a wait may hold a lock that those who run are waiting for, so it goes on after `seconds_to_resume`.
     """
 
     name: str
@@ -32,6 +34,8 @@ class Lane:
     running_each: int
     queued: int | None = None
     patience: float | None = None
+    patience_in_a_crowd: float = 0.5
+    seconds_to_resume: float = 5
     waiting: int = 0
     waiting_each: int = 0
 
@@ -40,16 +44,26 @@ class Lane:
         self._queue: list[Ticket] = []
         self._runners: Counter[str] = Counter()
         self._waiters: Counter[str] = Counter()
+        self._running: set[Ticket] = set()
         self._used: dict[str, tuple[float, float]] = {}
+        self._used_by_all = 0.0, 0.0
 
-    def enter(self, caller: str, *, is_resuming: bool = False) -> Ticket | None:
+    def enter(
+        self, caller: str, *, is_resuming: bool = False, in_a_crowd: Callable[[], bool] = lambda: False
+    ) -> Ticket | None:
         """Blocks until the request may run. None if it is turned away, which one that resumes never is."""
         ticket = Ticket(caller, is_resuming)
         with self._lock:
             self._queue.append(ticket)
             self._call_next()
             self._shorten_queue()
-        ticket.called.wait(SECONDS_TO_RESUME if is_resuming else self.patience)
+        if is_resuming or self.patience is None:
+            ticket.called.wait(self.seconds_to_resume if is_resuming else None)
+        else:
+            end = time.monotonic() + self.patience
+            while (left := end - time.monotonic()) > 0:
+                if ticket.called.wait(min(left, self.patience_in_a_crowd)) or in_a_crowd():
+                    break
         with self._lock:
             if ticket in self._queue:
                 self._queue.remove(ticket)
@@ -60,14 +74,22 @@ class Lane:
     def leave(self, ticket: Ticket) -> None:
         assert ticket.running_since is not None
         with self._lock:
-            now = time.monotonic()
             self._runners -= Counter([ticket.caller])
-            used = self._use(ticket.caller) + now - ticket.running_since
-            self._used.pop(ticket.caller, None)
-            self._used[ticket.caller] = used, now
-            if len(self._used) > _MOST_CALLERS:
-                del self._used[next(iter(self._used))]
+            self._running.remove(ticket)
+            self._charge(ticket.caller, time.monotonic() - ticket.running_since)
             self._call_next()
+
+    def charge(self, caller: str, seconds: float) -> None:
+        """For time that was used, or wanted, outside the lane."""
+        with self._lock:
+            self._charge(caller, seconds)
+
+    def is_crowded(self, caller: str) -> bool:
+        """Only the others count, so a visitor who has the site to themselves can use all of it."""
+        with self._lock:
+            now = time.monotonic()
+            under_way = sum(now - (each.running_since or now) for each in self._running if each.caller != caller)
+            return _faded(*self._used_by_all) - self._use(caller) + under_way >= CROWDED_SECONDS
 
     def begin_long_wait(self, caller: str) -> bool:
         with self._lock:
@@ -92,8 +114,14 @@ class Lane:
             return any(not self._runners[each.caller] and self._use(each.caller) < own for each in self._queue)
 
     def _use(self, caller: str) -> float:
-        used, at = self._used.get(caller, (0.0, 0.0))
-        return used and float(used * 0.5 ** ((time.monotonic() - at) / HALF_LIFE))
+        return _faded(*self._used.get(caller, (0.0, 0.0)))
+
+    def _charge(self, caller: str, seconds: float) -> None:
+        now = time.monotonic()
+        self._used_by_all = _faded(*self._used_by_all) + seconds, now
+        self._used[caller] = _faded(*self._used.pop(caller, (0.0, 0.0))) + seconds, now
+        if len(self._used) > _MOST_CALLERS:
+            del self._used[next(iter(self._used))]
 
     def _call_next(self) -> None:
         while self._runners.total() < self.running:
@@ -106,6 +134,7 @@ class Lane:
 
     def _start(self, ticket: Ticket) -> None:
         self._runners[ticket.caller] += 1
+        self._running.add(ticket)
         ticket.running_since = time.monotonic()
         ticket.called.set()
 
@@ -118,3 +147,7 @@ class Lane:
             ticket = next(each for each in reversed(new) if each.caller == heaviest)
             self._queue.remove(ticket)
             ticket.called.set()
+
+
+def _faded(seconds: float, at: float) -> float:
+    return seconds and float(seconds * 0.5 ** ((time.monotonic() - at) / HALF_LIFE))

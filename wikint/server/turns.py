@@ -16,7 +16,16 @@ from wikint.server.lanes import Lane, Ticket
 LONG_WAIT_SECONDS = 1
 # Of all long waits of a lane together.
 LOOKS_A_SECOND = 100
-SHARE_WHEN_CROWDED = 0.2
+LOOKS_A_SECOND_IN_A_CROWD = 30
+# These are parts of a visitor's limit. In a crowd a request has the first by the clock, but is never stopped before
+# it has had one of the next two of the processor: it is no reader's fault that a cheap page comes slowly.
+SHARE_IN_A_CROWD = 0.2
+LEAST_SHARE_OF_A_PAGE = 0.1
+LEAST_SHARE_OF_A_CALL = 0.04
+# How much longer than its limit it may run by the clock. PostgreSQL's work takes no processor time here.
+SECONDS_OF_DELAY = 15
+# A caller who is turned away counts as having had this, since a crowd is no smaller for being refused.
+SECONDS_OF_A_REFUSAL = 0.25
 SHARE_OF_WRITES = 0.02
 _WRITE_CREDIT_SECONDS = 3
 _LONGEST_REST = 0.5
@@ -37,11 +46,11 @@ class WritePace:
     """SQLite has one writer, and a process of low priority is slow to let go. So visitors get a small share of it."""
 
     def __init__(self) -> None:
-        self.lane = Lane("writes", running=1, running_each=1, queued=32, patience=10)
+        self.lane = Lane("writes", running=1, running_each=1, queued=32, patience=10, patience_in_a_crowd=1)
         self.paid_until = 0.0
 
-    def wait(self, caller: str) -> Ticket:
-        if (ticket := self.lane.enter(caller)) is None:
+    def wait(self, caller: str, in_a_crowd: Callable[[], bool]) -> Ticket:
+        if (ticket := self.lane.enter(caller, in_a_crowd=lambda: in_a_crowd() or self.lane.is_crowded(caller))) is None:
             raise Busy("Too many visitors are starting jobs. Try again in a few seconds, or log in.", 5)
         time.sleep(max(0, self.paid_until - time.monotonic() - _WRITE_CREDIT_SECONDS))
         return ticket
@@ -57,13 +66,23 @@ _writes = WritePace()
 class RequestTurn:
     """`seconds` is the processor time that the request may take. None for a member's.
 
-    One that `gives_way` has only a part of that while it holds up other visitors.
+    One with a `least_share` of that gives way in a crowd. `arrived` is when it began to queue.
     """
 
-    def __init__(self, lane: Lane, ticket: Ticket, seconds: float | None, *, gives_way: bool = False) -> None:
+    def __init__(
+        self,
+        lane: Lane,
+        ticket: Ticket,
+        seconds: float | None,
+        *,
+        least_share: float | None = None,
+        arrived: float | None = None,
+    ) -> None:
         self._lane, self._caller, self._is_visitors = lane, ticket.caller, seconds is not None
         self._ticket: Ticket | None = ticket
-        self._seconds, self._gives_way, self._counted_from = seconds, gives_way, time.thread_time()
+        self._seconds, self._least_share, self._counted_from = seconds, least_share, time.thread_time()
+        self._began = time.monotonic()
+        self._arrived = arrived or self._began
         self._waited, self._waits_long = 0.0, False
 
     def end(self) -> None:
@@ -98,7 +117,11 @@ class RequestTurn:
             return
         # It stays out of its lane until it has written, so that the next writer doesn't wait for that queue too.
         with self.given_up():
-            ticket = _writes.wait(self._caller)
+            try:
+                ticket = _writes.wait(self._caller, self._in_a_crowd)
+            except Busy:
+                metrics.REFUSALS.labels(self._lane.name, "busy").inc()
+                raise
             began = time.monotonic()
             try:
                 yield
@@ -120,16 +143,39 @@ class RequestTurn:
         return False
 
     def shortest_pause(self) -> float:
+        if self._in_a_crowd():
+            return max(self._lane.long_waits(), 3) / LOOKS_A_SECOND_IN_A_CROWD
         return self._lane.long_waits() / LOOKS_A_SECOND
+
+    def is_overdue(self) -> bool:
+        is_late = self._seconds is not None and time.monotonic() - self._arrived > self._seconds * SHARE_IN_A_CROWD
+        return is_late and self._in_a_crowd()
+
+    def count_work(self, seconds: float) -> None:
+        self._lane.charge(self._caller, seconds)
+
+    def _in_a_crowd(self) -> bool:
+        return self._is_visitors and self._lane.is_crowded(self._caller)
 
     def check_cost(self, execute: Callable[..., Any], *statement: Any) -> Any:
         """A wrapper of the database's statements. Between two of those, no lock or cache is half updated."""
-        if self._seconds is not None and self._ticket:
-            share = (time.thread_time() - self._counted_from) / self._seconds
-            if share > 1 or (
-                share > SHARE_WHEN_CROWDED and self._gives_way and self._lane.holds_up_others(self._ticket)
-            ):
-                # Once, so that what tidies up on the way out can use the database.
-                self._seconds = None
-                raise TooCostly if share > 1 else HoldsUpOthers
+        if self._seconds is not None and self._ticket and (stop := self._stop(self._seconds, self._ticket)):
+            # Once, so that what tidies up on the way out can use the database.
+            self._seconds = None
+            raise stop
         return execute(*statement)
+
+    def _stop(self, seconds: float, ticket: Ticket) -> type[TooCostly] | None:
+        if (share := (time.thread_time() - self._counted_from) / seconds) > 1:
+            return TooCostly
+        if self._least_share is None:
+            return None
+        now = time.monotonic() - self._waited
+        is_cheap = share <= self._least_share
+        if now - self._began > seconds + SECONDS_OF_DELAY and not (is_cheap and connection.vendor == "sqlite"):
+            return HoldsUpOthers
+        if is_cheap:
+            return None
+        if now - self._arrived > seconds * SHARE_IN_A_CROWD and self._in_a_crowd():
+            return HoldsUpOthers
+        return HoldsUpOthers if share > SHARE_IN_A_CROWD and self._lane.holds_up_others(ticket) else None

@@ -19,7 +19,7 @@ from packages_app.errors import NotFound
 from packages_app.jobs import inline, scheduling
 from packages_app.jobs.results import read_job
 from packages_app.models import Job, Package
-from packages_app.storage import deferred_rows, write_lock
+from packages_app.storage import deferred_rows, sqlite_writer, write_lock
 from packages_app.storage.named_locks import named_lock
 from tests.packages_app.accounts.support import by_password, code_of, come_by, link, offer, set_up_app
 from tests.support.peers.login_providers import oauth_host
@@ -36,7 +36,7 @@ SECOND = "/login/second-factor"
 @pytest.fixture(autouse=True)
 def _own_home(settings, tmp_path, monkeypatch):
     settings.WIKINT_HOME = tmp_path
-    monkeypatch.setattr(deferred_rows, "SECONDS_FOR_THE_WRITER", 0.005)
+    monkeypatch.setattr(sqlite_writer, "SECONDS_FOR_THE_WRITER", 0.005)
     monkeypatch.setattr(inline, "SECONDS", 60)
 
 

@@ -1,5 +1,7 @@
 """Whose turn it is, what a visitor is refused, and who may cancel. `test_busy_site.py` has real workers."""
 
+import os
+import sys
 from datetime import timedelta
 
 import pytest
@@ -16,6 +18,7 @@ from packages_app.jobs.runs import Run
 from packages_app.models import Job, Kind, Token
 from packages_app.models.programs import Agent
 from packages_app.reasoning.inferences import inferences
+from packages_app.reasoning.questions import questions
 from tests.support.wiki import edit, finished, gate, iri, person
 from tests.support.zoo import make_zoo
 
@@ -212,3 +215,16 @@ def test_restarts_use_up_no_attempts(monkeypatch):
         lifecycle.recover()
         dispatch.revive_stalled()
     assert finished(ann, job).state == "done"
+
+
+@pytest.mark.skipif(sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2, reason="it needs Linux and two cores")
+def test_a_visitors_job_leaves_a_core_to_the_others(monkeypatch):
+    def ask(*arguments):
+        used.append(os.sched_getaffinity(0))
+        return usual(*arguments)
+
+    used, usual, cores, zoo = [], questions.ask, os.sched_getaffinity(0), make_zoo()[0]
+    monkeypatch.setattr(questions, "ask", ask)
+    for user in (None, person("zoe")):
+        finished(user, question_jobs.start_ask(gate(user), zoo, "rex Type Animal"))
+    assert used == [cores - {min(cores)}, cores] and os.sched_getaffinity(0) == cores

@@ -58,6 +58,15 @@ def test_a_runaway_query_is_stopped_and_the_index_lives_on(index):
     assert count(index) == 300
 
 
+def test_a_query_ends_when_nobody_waits_for_it(index):
+    ours, theirs = socket.socketpair()
+    request = evaluation.Request(read_query(f"SELECT (COUNT(*) AS ?count) {PRODUCT}"), Bounds(seconds=60))
+    with ours, theirs:
+        child = evaluation.start(index.contents, request, theirs)
+    # At its time limit, a signal would end it.
+    assert os.waitpid(child, 0)[1] == 0
+
+
 def test_memory_is_bounded_where_the_system_sets_no_limit(index, monkeypatch):
     if sys.platform == "linux":
         monkeypatch.setattr(sys, "platform", "freebsd")

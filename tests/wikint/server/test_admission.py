@@ -4,6 +4,7 @@ import json
 import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from ipaddress import ip_network
 from types import SimpleNamespace
 
@@ -11,6 +12,7 @@ import pytest
 import yaml
 from django.core.exceptions import ImproperlyConfigured
 from django.core.handlers.wsgi import WSGIHandler
+from django.db import connection
 from django.test import RequestFactory
 
 from packages_app.access.gate import Gate
@@ -35,8 +37,8 @@ def send(application, request):
     return *started[0], b"".join(body).decode()
 
 
-def batch(**headers):
-    calls = [{"jsonrpc": "2.0", "id": id, "method": "search", "params": {"text": "dog"}} for id in range(3)]
+def batch(count=3, method="search", **headers):
+    calls = [{"jsonrpc": "2.0", "id": id, "method": method, "params": {"text": "dog"}} for id in range(count)]
     return RequestFactory().post("/rpc", calls, "application/json", headers=headers)
 
 
@@ -84,7 +86,7 @@ def test_a_costly_request_gives_way_to_a_visitor_who_has_had_less(monkeypatch):
     clock = [0]
     monkeypatch.setattr("time.thread_time", lambda: clock[0])
     lane = Lane("test", running=1, running_each=1)
-    turn = turns.RequestTurn(lane, lane.enter("greedy"), 5, gives_way=True)
+    turn = turns.RequestTurn(lane, lane.enter("greedy"), 5, least_share=turns.LEAST_SHARE_OF_A_PAGE)
     clock[0] = 2
     assert turn.check_cost(lambda: "rows") == "rows"
     with ThreadPoolExecutor() as pool:
@@ -96,6 +98,100 @@ def test_a_costly_request_gives_way_to_a_visitor_who_has_had_less(monkeypatch):
         finally:
             turn.end()
     assert other.result()
+
+
+def crowded(lane):
+    lane.charge("others", 1000 * lanes.CROWDED_SECONDS)
+    return lane
+
+
+def test_a_lane_is_crowded_by_the_others_and_only_for_a_while(monkeypatch):
+    clock, lane = [1], Lane("test", running=2, running_each=1)
+    monkeypatch.setattr(lanes, "time", SimpleNamespace(monotonic=lambda: clock[0]))
+    ticket = lane.enter("greedy")
+    assert not lane.is_crowded("reader")
+    clock[0] += lanes.CROWDED_SECONDS + 1
+    assert lane.is_crowded("reader") and not lane.is_crowded("greedy")
+    lane.leave(ticket)
+    assert lane.is_crowded("reader") and not lane.is_crowded("greedy")
+    clock[0] += lanes.HALF_LIFE
+    assert not lane.is_crowded("reader")
+
+
+@committing
+def test_in_a_crowd_a_long_batch_is_refused_before_it_queues_and_a_page_waits_for_its_turn():
+    application, token = AdmissionControl(WSGIHandler()), create_token(Gate.system(), person("ann"))
+    assert send(application, batch(26, "package.list"))[0] == 200
+    lane = crowded(application.visitors)
+    lane.patience, lane.patience_in_a_crowd = 600, 600
+    taken = [lane.enter(caller) for caller in "abc"]
+    for request in (batch(26), batch(4, "reason.explain")):
+        status, headers, text = send(application, request)
+        assert (status, headers["Retry-After"]) == (503, "5") and "batch may have 25 calls, 3 of them" in text
+        assert json.loads(text)["error"]["data"] == {"reason": "locked", "retry_after": 5}
+    assert send(application, batch(26, "package.list", Authorization=f"Bearer {token}"))[0] == 200
+    lane.patience_in_a_crowd = 0.01
+    with ThreadPoolExecutor(1) as pool:
+        page = pool.submit(send, application, RequestFactory().get("/robots.txt"))
+        wait_until(lambda: lane._queue, "it to queue")
+        try:
+            status, _, text = send(application, batch())
+            assert status == 503 and "Too many visitors" in text and not page.done()
+        finally:
+            list(map(lane.leave, taken))
+    assert page.result()[0] == 200
+
+
+@committing
+@pytest.mark.parametrize("body", ["[1, 2]", '[{"method": 7}]', "{", "[" * 5000, b'["\xff"]', ""], ids=range(6))
+def test_in_a_crowd_a_bad_body_gets_the_usual_error(body):
+    crowded((application := AdmissionControl(WSGIHandler())).visitors)
+    status, _, text = send(application, RequestFactory().post("/rpc", body, "application/json"))
+    assert status == 200 and re.search("Invalid request|Parse error", text)
+
+
+@committing
+def test_in_a_crowd_a_batch_ends_by_the_clock_and_keeps_what_it_has(monkeypatch):
+    monkeypatch.setattr(turns, "SHARE_IN_A_CROWD", 0)
+    monkeypatch.setattr("time.thread_time", lambda: 0)
+    application = AdmissionControl(WSGIHandler())
+    assert "not run" not in send(application, batch())[2]
+    crowded(application.visitors)
+    first, *others = json.loads(send(application, batch())[2])
+    assert "result" in first and len(others) == 2
+    assert all("while many visitors use the site" in each["error"]["message"] for each in others)
+
+
+@pytest.mark.parametrize(
+    ("is_crowded", "seconds", "processor", "least_share", "goes_on"),
+    [
+        (True, 1.1, 0.6, turns.LEAST_SHARE_OF_A_PAGE, False),
+        (True, 1.1, 0.3, turns.LEAST_SHARE_OF_A_CALL, False),
+        (True, 0.9, 0.8, turns.LEAST_SHARE_OF_A_PAGE, True),
+        (True, 10, 0.3, turns.LEAST_SHARE_OF_A_PAGE, True),
+        (True, 30, 2, None, True),
+        (False, 19, 4, turns.LEAST_SHARE_OF_A_PAGE, True),
+        (False, 21, 0.6, turns.LEAST_SHARE_OF_A_PAGE, False),
+        (True, 21, 0.1, turns.LEAST_SHARE_OF_A_PAGE, connection.vendor == "sqlite"),
+    ],
+)
+def test_a_run_is_bounded_by_the_clock(is_crowded, seconds, processor, least_share, goes_on, monkeypatch):
+    clock, lane = SimpleNamespace(monotonic=lambda: 1, thread_time=lambda: 0), Lane("test", running=1, running_each=1)
+    monkeypatch.setattr(turns, "time", clock)
+    turn = turns.RequestTurn(crowded(lane) if is_crowded else lane, lane.enter("a"), 5, least_share=least_share)
+    clock.monotonic, clock.thread_time = lambda: 1 + seconds, lambda: processor
+    with nullcontext() if goes_on else pytest.raises(turns.HoldsUpOthers):
+        assert turn.check_cost(lambda: "rows") == "rows"
+
+
+def test_in_a_crowd_a_visitor_does_not_queue_for_long_to_start_a_job(monkeypatch):
+    monkeypatch.setattr(turns, "_writes", pace := turns.WritePace())
+    monkeypatch.setattr(turns, "connection", SimpleNamespace(vendor="sqlite", in_atomic_block=False))
+    pace.lane.patience, pace.lane.patience_in_a_crowd = 600, 0.01
+    assert pace.lane.enter("another")
+    lane = crowded(Lane("test", running=1, running_each=1))
+    with pytest.raises(Busy, match="starting jobs"), turns.RequestTurn(lane, lane.enter("a"), 5).paced():
+        pass
 
 
 @pytest.mark.parametrize("is_visitor", [True, False])
@@ -131,9 +227,8 @@ def test_whoever_has_had_the_least_time_goes_first():
     assert order == ["reader", "crawler", "crawler"]
 
 
-def test_patience_ends_for_a_new_request_but_one_that_has_waited_goes_on(monkeypatch):
-    monkeypatch.setattr(lanes, "SECONDS_TO_RESUME", 0.01)
-    lane = Lane("test", running=1, running_each=1, queued=5, patience=0.01)
+def test_patience_ends_for_a_new_request_but_one_that_has_waited_goes_on():
+    lane = Lane("test", running=1, running_each=1, queued=5, patience=0.01, seconds_to_resume=0.01)
     assert lane.enter("a") and lane.enter("b") is None and lane.enter("c", is_resuming=True)
 
 

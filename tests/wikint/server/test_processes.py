@@ -7,6 +7,7 @@ import resource
 import signal
 import subprocess
 import sys
+import time
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing, contextmanager
 from urllib.parse import urlencode
@@ -162,11 +163,16 @@ def test_requests_that_are_sent_together_are_all_answered(site):
 
 
 def test_a_forwarded_address_is_believed_only_from_the_proxy(site):
-    def flood(source, forwarded, batches=1):
+    def status(source, forwarded):
         body = json.dumps([{"jsonrpc": "2.0", "id": 1, "method": "nothing"}] * 1000)
         with closing(connect(site, source)) as connection:
-            headers = {"X-Forwarded-For": forwarded}
-            return any(ask(site, "/rpc", body, headers, connection).status == 429 for _ in range(batches))
+            # On a slow machine the earlier tests count as a crowd.
+            while (got := ask(site, "/rpc", body, {"X-Forwarded-For": forwarded}, connection)).status == 503:
+                time.sleep(int(got.retry_after))
+        return got.status
+
+    def flood(source, forwarded, batches=1):
+        return any(status(source, forwarded) == 429 for _ in range(batches))
 
     assert flood("127.0.0.1", "203.0.113.9, 192.0.2.7", 100) and not flood("127.0.0.1", "192.0.2.7, 203.0.113.9")
     assert "WIKINT_PROXY" not in site.log.read_text()
@@ -200,3 +206,17 @@ def test_a_process_that_dies_is_replaced(site):
     assert "result" in call(site, "page.get", site.key, **MALLARD)
     assert not set(killed) & set(processes(site, "members"))
     assert measured(site, "wikint_web_processes_replaced_total", cause="ended") == len(killed)
+
+
+def test_in_a_crowd_costly_queries_are_cut_short_and_a_reader_is_served(site):
+    def endless(number):
+        path, sender = "/sparql?" + urlencode({"query": ENDLESS}), {"X-Forwarded-For": f"198.51.100.{number}"}
+        while not any("while many visitors" in each.text for each in replies) and len(replies) < 300:
+            replies.append(ask(site, path, headers=sender))
+
+    replies = []
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(endless, range(4)))
+    cut = next(each for each in replies if "while many visitors" in each.text)
+    assert (cut.status, cut.retry_after) == (503, "5") and {each.status for each in replies} <= {422, 503}
+    assert "mallard" in ask(site, "/p/pond/term?" + urlencode({"iri": MALLARD["term"]})).text

@@ -1,0 +1,62 @@
+"""Using SQLite's one writer sparingly. On PostgreSQL, and within a transaction, nothing here has any effect."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+from django.db import OperationalError, connection
+
+from packages_app.models import Clock
+
+SECONDS_FOR_THE_WRITER = 0.2
+_FLUSH_AT_CHECKPOINTS = 1
+
+
+class WriterBusy(Exception):
+    pass
+
+
+@contextmanager
+def without_long_waits() -> Iterator[None]:
+    """A statement inside raises `WriterBusy` where it would wait for long."""
+    try:
+        with _lowered("busy_timeout", int(SECONDS_FOR_THE_WRITER * 1000)):
+            yield
+    except OperationalError as error:
+        if not _applies() or getattr(error.__cause__, "sqlite_errorcode", 0) & 0xFF != sqlite3.SQLITE_BUSY:
+            raise
+        raise WriterBusy from error
+
+
+def without_flushing() -> AbstractContextManager[None]:
+    """For what a power cut may take back. The writer is then not held while the disk is waited for."""
+    return _lowered("synchronous", _FLUSH_AT_CHECKPOINTS)
+
+
+def is_writer_busy() -> bool:
+    try:
+        if _applies():
+            with without_long_waits(), connection.cursor() as cursor:
+                cursor.execute(f"UPDATE {Clock._meta.db_table} SET number = number WHERE 0")
+    except WriterBusy:
+        return True
+    return False
+
+
+def _applies() -> bool:
+    return connection.vendor == "sqlite" and not connection.in_atomic_block
+
+
+@contextmanager
+def _lowered(pragma: str, value: int) -> Iterator[None]:
+    if not _applies():
+        yield
+        return
+    connection.ensure_connection()
+    database = connection.connection
+    (usual,) = database.execute(f"PRAGMA {pragma}").fetchone()
+    database.execute(f"PRAGMA {pragma} = {min(value, usual)}")
+    try:
+        yield
+    finally:
+        database.execute(f"PRAGMA {pragma} = {usual}")
