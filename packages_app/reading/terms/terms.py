@@ -59,6 +59,11 @@ class Term:
         return replace(self, label=label, labels=unpacked(label, labels) if labels else None)
 
 
+def is_bare_id(iri: str, labelled: bool) -> bool:
+    """Whether all that a reader would see of the term is a number, such as CL:4033068."""
+    return not labelled and iri[-4:].isdigit()
+
+
 def sort_key(text: str, languages: tuple[str, ...]) -> str:
     return collation(languages[0])(text).decode("latin-1") if languages else text.casefold()
 

@@ -16,7 +16,7 @@ from packages_app.models import PACKAGE_PAGE, Kind, Mention, Origin, PageVersion
 from packages_app.models.prepared import Prepared, read_together
 from packages_app.reading.pages.listing import Listing, cut
 from packages_app.reading.terms.entries import IndexEntry, entries, entries_of, entries_with_ids, term_pages
-from packages_app.reading.terms.terms import Term, describe, in_order, sort_key
+from packages_app.reading.terms.terms import Term, describe, in_order, is_bare_id, sort_key
 from packages_app.reading.thesauri import hierarchy
 from packages_app.reading.thesauri.surroundings import pages_of, parents_above, parents_above_all
 from packages_app.storage.pages.store import Stored
@@ -97,8 +97,15 @@ def level(
     else:
         children = _children(gate, scope, _visible_keys(scope, parent), deprecated)
         pages = entries_with_ids(gate, scope.shown, [child.version for child in children if child.kinds & kind.value])
-    listed = described(gate, origin, by_label(gate, origin, pages), offset, limit)
-    return Listing(_nodes(gate, scope, listed.items, deprecated), listed.more)
+    iris = by_label(gate, origin, pages)
+    if parent is None:
+        # Terms whose file is missing have neither a label nor a parent, and would bury the true roots.
+        labelled = {page.iri for page in pages if page.label}
+        iris.sort(key=lambda iri: is_bare_id(iri, iri in labelled))
+    listed = cut(iris, offset, limit)
+    terms = describe(gate, origin, listed)
+    in_place = [terms[iri] for iri in listed] if parent is None else in_order(terms.values())
+    return Listing(_nodes(gate, scope, in_place, deprecated), listed.more)
 
 
 def levels(

@@ -18,7 +18,7 @@ from packages_app.models import Classification, Inference, Job, Kind, Origin, Pa
 from packages_app.models.prepared import Prepared, read_together
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.listing import Listing, cut
-from packages_app.reading.terms.terms import Term, describe, in_order
+from packages_app.reading.terms.terms import Term, describe, in_order, is_bare_id
 from packages_app.reading.terms.tree import LEVEL_SIZE, Node
 from packages_app.reasoning.inferences.automatic import is_left_to_a_person, start_unasked
 from packages_app.reasoning.inferences.classification import TOP
@@ -159,6 +159,8 @@ def inferred_level(
     if stored is None or (parent is not None and not stored.result_filter.visible([parent])):
         return Listing([])
     terms = in_order(describe(gate, origin, stored.below([parent or TOP], kind)[parent or TOP]).values())
+    if parent is None:
+        terms.sort(key=lambda term: is_bare_id(term.iri, term.labelled))
     listed = cut([term for term in terms if parent is not None or not term.deprecated], offset, limit)
     children = stored.below([term.iri for term in listed], kind)
     return Listing([Node(term, bool(children[term.iri])) for term in listed], listed.more)

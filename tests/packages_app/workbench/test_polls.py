@@ -122,3 +122,13 @@ def test_the_inferred_tree_passes_over_hidden_terms_and_says_when_it_is_only_sta
     assert [[each["iri"] for each in found["levels"][above]["nodes"]] for above in ("", ANIMAL)] == [[ANIMAL], [DOG]]
     assert [step["iri"] for step in found["path"]] == [ANIMAL, DOG]
     assert [each["iri"] for each in found["matches"][0]["parents"]] == [ANIMAL]
+
+
+def test_roots_that_are_only_an_id_come_last():
+    more = 'AnnotationAssertion(rdfs:label :Z_0002 "zebra")'
+    zoo, ada = upload("zoo", classes("A_0001", "Dog", "Z_0002") + more), person("ada", admin=True)
+    finished(ada, start_classify(gate(ada), zoo))
+    for kind in ("classes", "inferred classes"):
+        for size, wanted in ((2, ["Dog", "Z_0002"]), (3, ["Dog", "Z_0002", "A_0001"])):
+            found = client_of().get("/p/zoo/tree", {"kind": kind, "under": "", "size": size}).json()
+            assert [each["iri"] for each in found["levels"][""]["nodes"]] == [iri(f"zoo:{name}") for name in wanted]
