@@ -106,7 +106,7 @@ class RankKeeper:
             if not lenient and not any(each.axiom in seen for each in named[iri]):
                 raise Invalid(
                     f"No axiom that you may see in {package.name} or its imports has the IRI <{iri}>, so it can't be "
-                    "ranked. It may have been edited or removed."
+                    "ranked. It may have been edited or removed, or one of its terms renamed."
                 )
             self.vouched.add(iri)
             for each in named[iri]:

@@ -55,10 +55,10 @@ class PageDiff:
     # The words for its lines that belong to a shape, or "" where another line's words tell all.
     phrases: Mapping[Line, str] = field(default_factory=dict)
 
-    def pair_ranked_by(self, line: Line) -> list[owl.Axiom]:
-        """The stronger and the weaker axiom, or nothing."""
+    def pair_ranked_by(self, line: Line) -> list[owl.Axiom | None]:
+        """The stronger and the weaker axiom, of which one may be gone; or nothing."""
         ends = ends_of(line) if is_ranking(line) else ()
-        return [self.ranked[iri] for iri in ends] if all(iri in self.ranked for iri in ends) else []
+        return [self.ranked.get(iri) for iri in ends] if any(iri in self.ranked for iri in ends) else []
 
 
 @dataclass(frozen=True)

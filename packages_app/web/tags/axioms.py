@@ -46,6 +46,7 @@ register.filter(shown_name)
 
 KINDS = {name: kind for kind, name in KIND_NAMES.items()}
 CLIPPED_CHARACTERS = 1000
+_ABSENT = "an axiom that isn’t here now"
 # For IDs that files often use without a label.
 _USUAL_NAMES = RELATION_NAMES | {OBO + "IAO_0000115": "definition"}
 
@@ -175,8 +176,11 @@ def diff_line(context: Context, line: Line, diff: PageDiff) -> SafeString:
     if phrase := diff.phrases.get(line):
         return format_html('<span class="prose">{}</span>', _clipped(context, phrase))
     if pair := diff.pair_ranked_by(line):
-        stronger, weaker = (formal(context, without_annotations(axiom), diff.names) for axiom in pair)
-        return format_html("“{}” is stronger than “{}”", stronger, weaker)
+        stronger, weaker = (
+            format_html("“{}”", formal(context, without_annotations(axiom), diff.names)) if axiom else _ABSENT
+            for axiom in pair
+        )
+        return format_html("{} is stronger than {}", stronger, weaker)
     if isinstance(line, PatternText):
         others = [each for each in (*diff.added, *diff.removed) if isinstance(each, PatternText) and each != line]
         same = {row for each in others for row in line_in_words(each)[1].split("\n")}

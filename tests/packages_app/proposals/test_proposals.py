@@ -232,6 +232,17 @@ def test_rankings_removals_and_undos_go_to_the_proposal_that_one_works_in(world)
     assert "saved at once" in read(client, address("move", zoo))
 
 
+def test_a_proposed_ranking_says_so_when_a_rename_has_changed_its_axiom(world):
+    zoo, ann, bob, _ = world
+    pair = {"stronger": "Cat SubClassOf Animal", "weaker": "dog SubClassOf Animal"}
+    client_of(ann).post(address("rank", zoo), pair | {"propose": ""})
+    pipeline.save(gate(bob), refactoring.renaming(gate(bob), zoo, iri("zoo:Cat"), iri("zoo:Puss")))
+    shown = read(client_of(bob), address("topic", Topic.objects.get().pk))
+    assert "an axiom that isn’t here now is stronger than" in shown
+    with pytest.raises(Invalid, match="one of its terms renamed"):
+        accept(bob, Topic.objects.get())
+
+
 def test_unranking_and_switching_rules_go_to_the_proposal_that_one_works_in():
     rule = """DLSafeRule(Annotation(wikint:ruleSet "set")
         Body(ClassAtom(:A Variable(<urn:x>))) Head(ClassAtom(:B Variable(<urn:x>))))"""
