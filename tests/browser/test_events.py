@@ -21,6 +21,8 @@ def test_an_event_is_posted_answered_and_followed(site, visit):
     press(page, "Discover")
     follow(page, "screen a sample")
     expect(page.get_by_role("region", name="Diagram")).to_contain_text("any 2 of 3")
+    box, words = (page.locator(f".flow a {part}").first for part in ("rect", "text"))
+    expect(words).not_to_have_css("fill", box.evaluate("box => getComputedStyle(box).fill"))
 
     go_to(page, "Ask", "Events")
     follow(page, "Post suspect sample")
