@@ -35,6 +35,10 @@ class CheckFailed(Refusal):
     reason = "check_failed"
 
 
+class Damaged(Refusal):
+    """What is stored can't be read back as it was written."""
+
+
 class Busy(Locked):
     """The same request may succeed after `seconds`."""
 

@@ -132,6 +132,7 @@ if database_url := os.environ.get("DATABASE_URL"):
     named = dj_database_url.parse(database_url, conn_max_age=600, conn_health_checks=True)
     DATABASES["default"] = SQLITE | {"NAME": named["NAME"]} if named["ENGINE"] == SQLITE["ENGINE"] else named
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
+SERIALIZATION_MODULES = {"page_difference": "packages_app.storage.pages.serializer"}
 
 REDIS_URL = os.environ.get("REDIS_URL", "")
 

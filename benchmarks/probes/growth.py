@@ -136,7 +136,7 @@ def members(count: int) -> Figures:
 
 
 def axioms(count: int) -> Figures:
-    names, edits = [f"C{number}" for number in range(count)], 10
+    names, edits = [f"C{number}" for number in range(count)], 40
     package = _upload("a", [*_declared("A", *names), *(f"SubClassOf(:A :{name})" for name in names)])
 
     def size() -> int:
@@ -144,10 +144,11 @@ def axioms(count: int) -> Figures:
             pages = (cursor.execute(f"PRAGMA {name}").fetchone()[0] for name in ("page_count", "freelist_count"))
             return (next(pages) - next(pages)) * cursor.execute("PRAGMA page_size").fetchone()[0]
 
-    before = size()
-    for number in range(edits):
-        _note(package, _class("A"), str(number))
-    return {"The database's growth for one edit to a page of N axioms, kB": round((size() - before) / edits / 1000)}
+    before, term = size(), _class("A")
+    for number in range(edits // 2):
+        _note(package, term, str(number))
+        _add(package, term, owl.SubClassOf(term, _class(f"New{number}")))
+    return {"The database's growth for one edit to a page of N axioms, bytes": round((size() - before) / edits)}
 
 
 def disjoint(count: int) -> Figures:

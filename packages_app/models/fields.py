@@ -37,6 +37,49 @@ class VersionedText(models.TextField[str, str]):
         super().contribute_to_class(cls, name, private_only=True)
 
 
+class RowsUnder(models.Func):
+    """From `shares` and `id`, the id under which a version's index rows are. Uncast, SQLite wouldn't use its index."""
+
+    template = "CAST(COALESCE(%(expressions)s) AS bigint)"
+    output_field = models.BigIntegerField()
+
+
+def counts_for(row: str, version: str) -> str:
+    """The SQL that joins an index row to the versions that it counts for, from the names of their tables."""
+    under = RowsUnder.template % {"expressions": f'{version}."shares", {version}."id"'}
+    lasts = f'({row}."until" IS NULL OR {version}."id" < {row}."until")'
+    # The plus keeps SQLite from reading versions by a range of ids.
+    return f'{row}."version_id" = {under} AND {row}."since" <= +{version}."id" AND {lasts}'
+
+
+class _CountsFor(models.Expression):
+    def __init__(self, row: str, version: str) -> None:
+        super().__init__(models.BooleanField())
+        self.tables = row, version
+
+    def as_sql(self, compiler: Any, connection: Any) -> tuple[str, Any]:
+        return counts_for(*map(compiler.quote_name_unless_alias, self.tables)), []
+
+
+class CountsFor(models.ForeignObject):
+    """Leads from an index row to each version that it counts for. Queries use it as they would a foreign key."""
+
+    requires_unique_target = False
+
+    def get_joining_fields(self, reverse_join: bool = False) -> tuple[()]:
+        return ()
+
+    def get_extra_restriction(self, alias: str | None, related_alias: str) -> Any:
+        if alias is None:
+            raise NotImplementedError("Django would leave out the join. Exclude with `pk__in` and a subquery.")
+        return _CountsFor(related_alias, alias)
+
+    def get_path_info(self, filtered_relation: Any = None) -> Any:
+        # Its value is the version's id. That is not among `to_fields`, so Django never leaves the join out.
+        [path] = super().get_path_info(filtered_relation)
+        return [path._replace(target_fields=(path.to_opts.pk,))]
+
+
 class QueryArgument(models.Expression):
     """What a `Prepared` query has in the place of one of its arguments."""
 

@@ -1,9 +1,10 @@
-"""Tables derived from the text of page versions. Rows are only added; they count while their version does."""
+"""Tables derived from the text of page versions. A row counts while one of its versions does."""
 
 from enum import IntFlag
 
 from django.db import models
 
+from packages_app.models.fields import CountsFor
 from packages_app.models.pages import PageVersion
 
 
@@ -16,57 +17,69 @@ class Use(IntFlag):
     SHARED = 4
 
 
-class Mention(models.Model):
+class IndexRow(models.Model):
+    """It counts for the version `version_id` and those that share its rows, from the id `since` to before `until`.
+
+    So ask for `version`, or in SQL join by `counts_for`: `version_id` alone may be an earlier version of the page.
+    """
+
+    version_id = models.BigIntegerField()
+    since = models.BigIntegerField(db_default=0)
+    until = models.BigIntegerField(null=True)
+
+    class Meta:
+        abstract = True
+
+
+def _versions(related_name: str) -> CountsFor:
+    return CountsFor(PageVersion, models.DO_NOTHING, ["version_id"], ["shares"], related_name=related_name)
+
+
+class Mention(IndexRow):
     """A page names another term. `kinds` is what it takes that term for."""
 
-    pk = models.CompositePrimaryKey("version", "key")
-    version = models.ForeignKey(
-        PageVersion, models.DO_NOTHING, related_name="mentions", db_index=False, db_constraint=False
-    )
+    pk = models.CompositePrimaryKey("version_id", "key", "since")
+    version = _versions("mentions")
     key = models.BigIntegerField()
     uses = models.SmallIntegerField()
     kinds = models.SmallIntegerField()
 
     class Meta:
-        indexes = [models.Index(fields=["key", "uses", "version"], name="mentions_of_a_term")]
+        indexes = [models.Index(fields=["key", "uses", "version_id", "since", "until"], name="mentions_of_a_term")]
 
 
-class Link(models.Model):
+class Link(IndexRow):
     """A page leads from its term to another along a property, such as "part of". Both are given by key."""
 
-    pk = models.CompositePrimaryKey("version", "relation", "target")
-    version = models.ForeignKey(
-        PageVersion, models.DO_NOTHING, related_name="links", db_index=False, db_constraint=False
-    )
+    pk = models.CompositePrimaryKey("version_id", "relation", "target", "since")
+    version = _versions("links")
     relation = models.BigIntegerField()
     target = models.BigIntegerField()
 
     class Meta:
-        indexes = [models.Index(fields=["relation", "target"], name="links_to_a_term")]
+        indexes = [models.Index(fields=["relation", "target", "version_id", "since", "until"], name="links_to_a_term")]
 
 
-class Trigger(models.Model):
+class Trigger(IndexRow):
     """A reason for the reasoner to load a page. `content.triggers` makes the keys.
 
     Under the key of a term, `detail` has the keys of the terms that a module must hold as well.
     """
 
-    pk = models.CompositePrimaryKey("version", "key", "detail")
-    version = models.ForeignKey(PageVersion, models.DO_NOTHING, related_name="+", db_index=False, db_constraint=False)
+    pk = models.CompositePrimaryKey("version_id", "key", "detail", "since")
+    version = _versions("+")
     key = models.BigIntegerField()
     detail = models.TextField()
 
     class Meta:
-        indexes = [models.Index(fields=["key", "detail", "version"], name="triggers_by_key")]
+        indexes = [models.Index(fields=["key", "detail", "version_id", "since", "until"], name="triggers_by_key")]
 
 
-class Name(models.Model):
+class Name(IndexRow):
     """A label or the last part of an IRI, with `key` for its exact spelling; or a synonym, which no key finds."""
 
-    pk = models.CompositePrimaryKey("version", "key")
-    version = models.ForeignKey(
-        PageVersion, models.DO_NOTHING, related_name="names", db_index=False, db_constraint=False
-    )
+    pk = models.CompositePrimaryKey("version_id", "key", "since")
+    version = _versions("names")
     key = models.BigIntegerField()
     folded = models.CharField(max_length=200, db_index=True)
 

@@ -9,7 +9,7 @@ from django.db.models import Q
 from reversion.models import Version
 
 from packages_app.models.changes import Change
-from packages_app.models.fields import VersionedText, by_number
+from packages_app.models.fields import RowsUnder, VersionedText, by_number
 from packages_app.models.packages import Package
 
 
@@ -88,6 +88,9 @@ class PageVersion(models.Model):
         Package, models.DO_NOTHING, null=True, related_name="+", db_constraint=False, db_index=False
     )
 
+    # The first of the versions of a large page that have their index rows in common, if this is one of them.
+    shares = models.BigIntegerField(null=True)
+
     # The rest is an index, derived from the text.
     size = models.IntegerField(help_text="The number of lines; none for a deleted page")
     kinds = models.SmallIntegerField()
@@ -110,4 +113,5 @@ class PageVersion(models.Model):
             models.Index(fields=["package"], condition=Q(top=True), name="versions_at_the_top"),
             models.Index(fields=["package"], condition=Q(size=0), name="versions_deleted"),
             models.Index(fields=["package"], condition=~Q(visibility="public"), name="versions_restricted"),
+            models.Index(RowsUnder("shares", "id"), "id", name="versions_by_rows"),
         ]

@@ -11,7 +11,7 @@ from django.db import transaction
 from django.test import override_settings
 
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import pipeline, precheck
+from packages_app.actions.commit import large_pages, pipeline, precheck
 from packages_app.actions.commit.exemptions import Operation
 from packages_app.actions.commit.plans import Plan
 from packages_app.actions.pages import page_edit
@@ -225,6 +225,8 @@ def running(site, seed):
         # No lock runs out, however slow the machine.
         override_settings(WIKINT_LEASE_SECONDS=86_400),
         mock.patch.object(pipeline, "save", lambda *given, **named: run.saving(save, *given, **named)),
+        # Its small pages are stored as large ones are.
+        mock.patch.object(large_pages, "LARGE", 1),
         mock.patch.object(Plan, "__init__", made),
         mock.patch.object(client, "call", borrowing.reply_of_the_paired_site),
     ):

@@ -109,7 +109,7 @@ _rules = Prepared(
     lambda: HouseRule.objects.order_by("pk").values_list("pk", "package", "kind", "subject", "expected", "is_error")
 )
 _versions = Prepared(
-    lambda at: PageVersion.objects.filter(since__gt=at).order_by("since").values_list("stored__serialized_data")
+    lambda at: PageVersion.objects.newest().filter(since__gt=at).values_list("stored__serialized_data")
 )
 
 

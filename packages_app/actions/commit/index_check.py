@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-import msgspec
 from django.db import connection
 from django.db.models import Count, Exists, F, OuterRef, Q, QuerySet
 
@@ -12,6 +11,7 @@ from packages_app.actions.commit import indexes
 from packages_app.content.conventions import conventions_of
 from packages_app.content.lines import Imports
 from packages_app.content.summary import summarise
+from packages_app.errors import Damaged
 from packages_app.models import PACKAGE_PAGE, Change, Import, Package, PageVersion, fulltext, key_of
 from packages_app.models.read_transaction import read_transaction
 from packages_app.storage.pages import store
@@ -46,7 +46,7 @@ def rebuild() -> None:
     fulltext.rebuild()
     for table in indexes.INDEXES:
         with write_lock():
-            indexes.delete_rows(table, "version_id", sorted(set(_orphans(table).values_list("version", flat=True))))
+            indexes.delete_rows(table, "version_id", sorted(set(_orphans(table).values_list("version_id", flat=True))))
     indexes.rebuild_indexes()
     with write_lock():
         counts = _page_counts()
@@ -55,7 +55,7 @@ def rebuild() -> None:
 
 
 def _orphans(table: Any) -> QuerySet[Any]:
-    orphans: QuerySet[Any] = table.objects.filter(~Exists(PageVersion.objects.filter(pk=OuterRef("version"))))
+    orphans: QuerySet[Any] = table.objects.filter(~Exists(PageVersion.objects.filter(pk=OuterRef("version_id"))))
     return orphans
 
 
@@ -100,8 +100,13 @@ def _of_versions(ids: Sequence[int], packages: dict[int, Package]) -> Iterator[s
     columns = {row[0]: row[1:] for row in versions.values_list("pk", "key", "size", "visibility", *_COMPARED)}
     try:
         pages = UnfilteredPage.load(versions)
-    except msgspec.DecodeError:
-        yield f"The text of one of the stored versions {ids[0]} to {ids[-1]} is damaged."
+    except Damaged:
+        if len(ids) == 1:
+            package, iri, number = versions.values_list("package__name", "page__iri", "since").get()
+            yield f"{_page(package, iri)}: the text of version {number} is damaged."
+        else:
+            yield from _of_versions(ids[: len(ids) // 2], packages)
+            yield from _of_versions(ids[len(ids) // 2 :], packages)
         return
     current, where = [], {page.id: _page(packages[page.package].name, page.iri) for page in pages}
     for page in pages:
@@ -124,7 +129,7 @@ def _of_versions(ids: Sequence[int], packages: dict[int, Package]) -> Iterator[s
                 yield f"{where[page.id]}: its imports differ from the links between packages."
     for table, rows in expected.by_table([page.id for page in current]).items():
         stored = table._default_manager.filter(version__among=[page.id for page in current])
-        has, wanted = Counter(stored.values_list(*indexes.INDEXES[table].split())), Counter(rows)
+        has, wanted = Counter(stored.values_list("version", *indexes.INDEXES[table].split()[1:])), Counter(rows)
         for version in sorted({row[0] for row in (has - wanted) + (wanted - has)}):
             yield f"{where[version]}: the index {table.__name__} differs from its text."
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from django.db import connection
-from django.db.models import Model, QuerySet
+from django.db.models import Model, OuterRef, QuerySet, Subquery
 
 from packages_app.content import triggers
 from packages_app.content.conventions import conventions_of
@@ -40,6 +40,11 @@ INDEXES: dict[type[Model], str] = {
     Name: "version_id key folded",
     SearchText: "version_id names body",
 }
+# Those whose rows the versions of a large page share.
+SHARED = Mention, Link, Trigger, Name
+Row = tuple[Any, ...]
+# For one version, and without its id.
+RowsByTable = dict[type[Model], Sequence[Row]]
 
 
 @dataclass
@@ -50,7 +55,7 @@ class IndexRows:
     _mentions: list[list[tuple[int, int, int]]] = field(default_factory=list)
     _links: list[list[tuple[int, int]]] = field(default_factory=list)
     _names: list[list[tuple[int, str]]] = field(default_factory=list)
-    _words: list[tuple[str, str] | None] = field(default_factory=list)
+    _words: list[list[tuple[str, str]]] = field(default_factory=list)
     _triggers: list[list[triggers.Row]] = field(default_factory=list)
 
     def add(self, package: int, subject: str, summary: Summary, with_pages: Collection[str]) -> None:
@@ -69,22 +74,35 @@ class IndexRows:
         folded = {exact: fold(name) for exact, name in names.items()}
         folded |= {each: each for each in map(folded_xref, xrefs_of(subject, summary.lines))}
         self._names.append([(key_of(exact), name) for exact, name in folded.items()] if subject else [])
-        self._words.append(search_text(subject, summary) if subject else None)
+        self._words.append([search_text(subject, summary)] if subject else [])
         self._triggers.append(sorted(triggers.rows_of(package, summary.lines)))
 
-    def by_table(self, versions: Sequence[int]) -> dict[type[Model], list[tuple[Any, ...]]]:
-        """With the columns that `INDEXES` lists."""
-        groups: dict[type[Model], Sequence[Sequence[tuple[Any, ...]]]] = {
+    def _groups(self) -> dict[type[Model], list[Any]]:
+        return {
             Mention: self._mentions,
             Link: self._links,
             Trigger: self._triggers,
             Name: self._names,
-            SearchText: [[words] if words else [] for words in self._words],
+            SearchText: self._words,
         }
+
+    def by_table(self, versions: Sequence[int]) -> dict[type[Model], list[Row]]:
+        """With the columns that `INDEXES` lists."""
         return {
             table: [(version, *row) for version, rows in zip(versions, each, strict=True) for row in rows]
-            for table, each in groups.items()
+            for table, each in self._groups().items()
         }
+
+    def take_shared(self, place: int) -> RowsByTable:
+        """Those of one page, which `write` then leaves out."""
+        groups = self._groups()
+        taken: RowsByTable = {}
+        for table in SHARED:
+            taken[table], groups[table][place] = groups[table][place], []
+        return taken
+
+    def drop_words(self, place: int) -> None:
+        self._words[place] = []
 
     def write(self, versions: Sequence[int]) -> None:
         for table, rows in self.by_table(versions).items():
@@ -113,6 +131,69 @@ def index_rows(pages: Sequence[tuple[int, str, Summary]], coming: Collection[tup
     return rows
 
 
+def continue_rows(first: int, version: int, rows: RowsByTable) -> None:
+    """Indexes a page's newest version with the rows that its versions have shared since `first`.
+
+    Once most of those no longer count, it gets rows of its own, so that reading them never costs by the history.
+    """
+    stored = _stored_rows(first)
+    if sum(map(len, stored.values())) > 2 * sum(map(len, rows.values())):
+        for table, its_rows in rows.items():
+            insert(table, INDEXES[table], [(version, *row) for row in its_rows])
+    else:
+        PageVersion.objects.filter(pk__in=[first, version]).update(shares=first)
+        _set_rows(first, version, None, rows, stored)
+
+
+def _stored_rows(first: int) -> RowsByTable:
+    """Each ends in its `since` and `until`."""
+    return {table: rows(first) for table, rows in _rows_under.items()}
+
+
+def _set_rows(first: int, version: int, following: int | None, rows: RowsByTable, stored: RowsByTable) -> None:
+    """Has just `rows` count for one of the versions that share. What counts for the others stays as it is."""
+    for table in SHARED:
+        missing, gone, new = set(rows[table]), [], []
+        ended = {each[:-2]: each for each in stored[table] if each[-1] == version}
+        for each in stored[table]:
+            row, since, until = each[:-2], each[-2], each[-1]
+            if since > version or (until is not None and until <= version):
+                continue
+            if row in missing:
+                missing.remove(row)
+                continue
+            gone.append(each)
+            if max(since, first) < version:
+                new.append((*row, since, version))
+            if following is not None and (until is None or following < until):
+                new.append((*row, following, until))
+        for row in sorted(missing):
+            gone += [ended[row]] if row in ended else []
+            new.append((*row, ended[row][-2] if row in ended else version, following))
+        if gone:
+            same = " AND ".join(f'"{column}" = %s' for column in f"{INDEXES[table]} since".split())
+            with connection.cursor() as cursor:
+                cursor.executemany(
+                    f"DELETE FROM {table._meta.db_table} WHERE {same}", [(first, *each[:-1]) for each in gone]
+                )
+        insert(table, f"{INDEXES[table]} since until", [(first, *each) for each in new])
+
+
+def _rows_under_one(table: Any) -> Prepared:
+    columns = *INDEXES[table].split()[1:], "since", "until"
+    return Prepared(lambda first: table.objects.filter(version_id=first).values_list(*columns))
+
+
+_rows_under = {table: _rows_under_one(table) for table in SHARED}
+
+
+@Prepared
+def _sharing(ids: Sequence[int]) -> QuerySet[PageVersion, Any]:
+    later = PageVersion.objects.filter(page=OuterRef("page"), shares=OuterRef("shares"), pk__gt=OuterRef("pk"))
+    sharing = PageVersion.objects.filter(pk__among=ids, shares__isnull=False)
+    return sharing.values_list("pk", "shares", Subquery(later.order_by("pk").values("pk")[:1]), "until")
+
+
 def rebuild_indexes(versions: QuerySet[PageVersion] | None = None) -> None:
     """Works out every index again from the text of the pages, or of some. The site can stay in use."""
     versions = PageVersion.objects.published() if versions is None else versions
@@ -126,7 +207,15 @@ def rebuild_indexes(versions: QuerySet[PageVersion] | None = None) -> None:
         )
         assignments = ", ".join(f'"{column}" = %s' for column in DERIVED.split())
         with write_lock(), connection.cursor() as cursor:
-            delete_index_rows(some)
+            sharing = {pk: rest for pk, *rest in _sharing(some)}
+            for place, version in enumerate(some):
+                if version in sharing:
+                    first, following, until = sharing[version]
+                    _set_rows(first, version, following, rows.take_shared(place), _stored_rows(first))
+                    if until is not None:
+                        rows.drop_words(place)
+            delete_rows(SearchText, "version_id", list(sharing))
+            delete_index_rows([version for version in some if version not in sharing])
             rows.write(some)
             cursor.executemany(
                 f"UPDATE {PageVersion._meta.db_table} SET {assignments}, visibility = %s WHERE id = %s",

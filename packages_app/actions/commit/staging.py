@@ -8,9 +8,10 @@ from django.db.models import Exists, OuterRef, Q
 from django.utils import timezone
 from reversion.models import Revision, Version
 
-from packages_app.actions.commit import indexes
+from packages_app.actions.commit import indexes, large_pages
 from packages_app.actions.commit.drafts import Draft
 from packages_app.actions.commit.indexes import DERIVED, delete_index_rows, delete_rows, index_rows
+from packages_app.actions.commit.large_pages import LargeEdit
 from packages_app.jobs.periodic import Periodic
 from packages_app.models import (
     Change,
@@ -20,7 +21,7 @@ from packages_app.models import (
 )
 from packages_app.models.bulk import insert_for_ids
 from packages_app.models.prepared import Prepared
-from packages_app.storage.pages import store
+from packages_app.storage.pages import stored_forms
 from packages_app.storage.write_lock import write_lock
 
 # A change that has shown no sign of life for this long was left by a process that died.
@@ -32,8 +33,8 @@ _existing = Prepared(
 )
 
 
-def stage(change: Change, drafts: Sequence[Draft], coming: Collection[tuple[int, str]]) -> None:
-    """Writes the drafts as versions of the change, in one transaction."""
+def stage(change: Change, drafts: Sequence[Draft], coming: Collection[tuple[int, str]], large: list[LargeEdit]) -> None:
+    """Writes the drafts as versions of the change, in one transaction. Adds to `large` what is left for publishing."""
     rows = index_rows([(draft.edit.package.pk, draft.edit.term, draft.summary) for draft in drafts], coming)
     content_type = ContentType.objects.get_for_model(Page).pk
     with write_lock():
@@ -58,11 +59,18 @@ def stage(change: Change, drafts: Sequence[Draft], coming: Collection[tuple[int,
             for page, text, draft, derived in zip(pages, stored, drafts, rows.derived, strict=True)
         ]
         columns = f"page_id package_id key change_id stored_id previous_id moved_id size visibility {DERIVED}"
-        rows.write(insert_for_ids(PageVersion, columns, versions))
+        ids = insert_for_ids(PageVersion, columns, versions)
+        for place, draft in enumerate(drafts):
+            if draft.previous and large_pages.is_large(draft) and len(large) < large_pages.MOST_IN_A_CHANGE:
+                shared = rows.take_shared(place)
+                large.append(LargeEdit(ids[place], draft.text, shared, draft.previous.id, draft.previous.text))
+        rows.write(ids)
 
 
 def _serialised(page: int, draft: Draft) -> str:
-    return store.serialise(page, draft.edit.package.pk, draft.key, draft.edit.term, draft.text)
+    return stored_forms.whole(
+        page, stored_forms.PageFields(draft.edit.package.pk, draft.key, draft.edit.term, draft.text)
+    )
 
 
 def _page_ids(drafts: Sequence[Draft]) -> list[int]:

@@ -15,7 +15,7 @@ from reversion.models import Revision
 from packages_app.access.gate import Gate
 from packages_app.access.graph import PackageGraph
 from packages_app.access.viewer import Viewer
-from packages_app.actions.commit import checks, indexes, mapping_links, reach, staging, term_links, upkeep
+from packages_app.actions.commit import checks, indexes, large_pages, mapping_links, reach, staging, term_links, upkeep
 from packages_app.actions.commit.drafts import Draft, PageEdit, combined, draft_pages
 from packages_app.actions.commit.exemptions import Exemption, Operation
 from packages_app.actions.commit.import_links import new_links, publish_links
@@ -141,6 +141,7 @@ class _Run:
         self.change: Change | None = None
         self.links: list[Import] = []
         self.headers: list[Draft] = []
+        self.large: list[large_pages.LargeEdit] = []
         self.visibilities: list[tuple[Package, str, str]] = []
         self.hidden: list[tuple[Package, str]] = []
         # The pages of existing packages whose logic changes.
@@ -164,7 +165,7 @@ class _Run:
             if self.options.progress:
                 self.options.progress("Writing pages", done * indexes.BATCH, len(self.edits))
             if drafts := self.draft(some):
-                staging.stage(change, drafts, coming)
+                staging.stage(change, drafts, coming, self.large)
         if not (self.tallies or self.links or self.options.new_packages):
             staging.discard(change)
             return None
@@ -309,6 +310,7 @@ class _Run:
                 raise EditConflict("Somebody changed one of these pages meanwhile, so nothing was written. Try again.")
 
     def _publish(self, change: Change, on_publish: OnPublish) -> int:
+        large_pages.publish(self.large)
         term_links.link_moved_pages(self.gate, self.edits)
         term_links.link_homes_back(self.gate, self.edits, self.options.undoes)
         mapping_links.link_mapped_terms(self.gate, self.edits, self.hidden)

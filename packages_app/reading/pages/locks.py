@@ -8,6 +8,7 @@ from django.db import connection
 
 from packages_app.access.gate import Gate
 from packages_app.models import Lock, Notice, Package, Record, Use, key_of
+from packages_app.models.fields import counts_for
 from packages_app.reading.terms.terms import Term, describe
 from packages_app.storage.pages.locks import live_locks
 from packages_app.storage.terms.mentions import uses_with
@@ -85,7 +86,7 @@ def lineage_in(
         cursor.execute(
             f"""WITH RECURSIVE reached(key) AS ({seeds} UNION
                 SELECT {end} FROM reached CROSS JOIN {" CROSS JOIN ".join(tables)}
-                WHERE {start} = reached.key AND m.version_id = v.id AND {held}
+                WHERE {start} = reached.key AND {counts_for("m", "v")} AND {held}
                 AND m.uses IN ({",".join(map(str, uses_with(Use.PARENT)))})
                 AND v.package_id IN ({",".join(map(str, gate.graph.closure(map(gate.graph.lead, packages))))}))
                 SELECT key FROM reached""",

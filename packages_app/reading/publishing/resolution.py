@@ -129,6 +129,7 @@ def _namespace(gate: Gate, iri: str, packages: list[Package], releases: list[Rel
 def _former_version(gate: Gate, iri: str, packages: list[Package], releases: list[Release]) -> Iterator[Named]:
     """The version IRI of a file that a newer one has replaced, or the IRI that a package had."""
     past = PageVersion.objects.filter(key=key_of(PACKAGE_PAGE), package__within=[each.pk for each in packages])
+    # The last version that had a line holds it even if it is stored as a difference.
     past = past.filter(until__isnull=False, stored__serialized_data__contains=f"<{iri}>").order_by("package", "-since")
     ends = dict(past.values_list("pk", "until")[:_PAGES_TRIED])
     for page in restrict(gate, past[:_PAGES_TRIED]) if ends else ():

@@ -16,7 +16,7 @@ from packages_app.models import PACKAGE_PAGE, Kind, Link, Mention, Name, Origin,
 from packages_app.models.prepared import LATEST, Prepared
 from packages_app.reading.projects.checks import checked_scope
 from packages_app.reading.report.concepts import ConceptReach
-from packages_app.storage.pages.store import Stored
+from packages_app.storage.pages.store import Stored, containing
 from packages_app.storage.search.word_index import CANDIDATES, with_words
 from reasoner import owl
 from reasoner.owl import skos
@@ -179,11 +179,11 @@ class Excerpt:
             ids = with_words(self.scope.shown, [{word} for word in telling], "", names_only=False)
             if len(ids) < CANDIDATES:
                 return self._found_by(_with_ids, ids)
-        # No index has elucidations, or tells apart texts of only common words. A page is stored as JSON.
+        # No index has elucidations, or tells apart texts of only common words. A stored line escapes some characters.
         pieces = _NEEDS_ESCAPING.split(text)
-        piece = f'\\"{text}\\"' if len(pieces) == 1 else max(pieces, key=len)
+        piece = f'"{text}"' if len(pieces) == 1 else max(pieces, key=len)
         using = Mention.objects.filter(key=key_of(prop)).values("version")
-        return self._iris(self._stored().filter(pk__in=using, stored__serialized_data__contains=piece))
+        return self._found_by(_with_ids, containing(self._stored().filter(pk__in=using), piece))
 
     def _properties(self) -> set[str]:
         if not self._needs_properties:

@@ -12,7 +12,7 @@ from packages_app.content.lines import Line, ontology_of
 from packages_app.content.triggers import about_key
 from packages_app.models import PACKAGE_PAGE, Mention, PageVersion, Trigger, Use, key_of
 from packages_app.models.prepared import Prepared
-from packages_app.storage.pages.store import Stored
+from packages_app.storage.pages.store import Stored, containing
 from reasoner import owl
 from reasoner.limits import Budget
 from reasoner.owl.vocabulary import is_built_in
@@ -110,8 +110,7 @@ class PageTriples:
         """No index has blank nodes. Those that an axiom's own triples have are met on its page alone."""
         package, _, name = node.removeprefix("_:p").partition("x")
         if package.isdigit() and self._is_new("blank", node):
-            holding = self._stored().filter(package=int(package), stored__serialized_data__contains=f"_:{name}")
-            self._read(holding.values_list("pk", flat=True))
+            self._read(containing(self._stored().filter(package=int(package)), f"_:{name}"))
 
     def _is_new(self, how: str, node: RdfTerm) -> bool:
         known = len(self._asked)

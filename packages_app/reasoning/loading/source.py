@@ -13,6 +13,7 @@ from packages_app.content.edits import Edit as Edit
 from packages_app.content.lines import Line
 from packages_app.content.triggers import PageFeature
 from packages_app.models import Mention, PageVersion, Trigger, key_of
+from packages_app.models.fields import counts_for
 from packages_app.models.prepared import Prepared
 from packages_app.reasoning.loading.logic import Logic, Place, cache, logic_of, read_logic
 from packages_app.storage.pages.unfiltered import UnfilteredPage
@@ -38,7 +39,7 @@ WITH RECURSIVE step(key, detail) AS (
 )
 SELECT (
     SELECT v.id FROM {triggers} t CROSS JOIN {versions} v
-    WHERE t.key = step.key AND t.detail = step.detail AND v.id = t.version_id
+    WHERE t.key = step.key AND t.detail = step.detail AND {counts}
     AND v.since <= %s AND (v.until IS NULL OR v.until > %s)
     AND v.package_id + 0 IN (SELECT value FROM {keys}) AND v.id NOT IN (SELECT value FROM {keys})
     LIMIT 1
@@ -261,6 +262,7 @@ class PageSource:
             keys="json_each(%s)" if is_sqlite else "unnest(%s::bigint[]) AS value",
             triggers=Trigger._meta.db_table,
             versions=PageVersion._meta.db_table,
+            counts=counts_for("t", "v"),
         )
         first, *others = (json.dumps(list(s)) if is_sqlite else list(s) for s in (keys, self.packages, self._replaced))
         with connection.cursor() as cursor:

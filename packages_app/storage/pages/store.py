@@ -4,38 +4,16 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
-import msgspec
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from packages_app.models import PageVersion, generation, key_of
 from packages_app.models.prepared import LATEST, Prepared
+from packages_app.storage.pages import stored_forms
 
 _CHUNK = 1000
 COLUMNS = ("pk", "package", "since", "until", "visibility", "stored__serialized_data")
-
-
-class _Fields(msgspec.Struct):
-    package: int
-    key: int
-    iri: str
-    text: str
-
-
-class _Serialised(msgspec.Struct):
-    """A page as Django's JSON serialiser writes it, which is what django-reversion keeps."""
-
-    model: str
-    pk: int
-    fields: _Fields
-
-
-_decoder = msgspec.json.Decoder(tuple[_Serialised])
 _with_ids = Prepared(lambda ids: PageVersion.objects.filter(pk__among=ids).order_by("pk").values_list(*COLUMNS))
 _of_keys = Prepared(lambda at, keys: PageVersion.objects.newest(at).filter(key__among=keys).values_list("pk"))
-
-
-def serialise(page: int, package: int, key: int, iri: str, text: str) -> str:
-    return msgspec.json.encode([_Serialised("packages_app.page", page, _Fields(package, key, iri, text))]).decode()
 
 
 @dataclass(repr=False)
@@ -64,11 +42,12 @@ class Stored:
     @classmethod
     def from_rows(cls, rows: Iterable[Any]) -> list[Self]:
         """The rows have `COLUMNS`."""
-        found = []
-        for pk, package, since, until, visibility, data in rows:
-            fields = _decoder.decode(data)[0].fields
-            found.append(cls(pk, package, fields.iri, fields.text, since or 0, until, visibility))
-        return found
+        rows = list(rows)
+        fields = stored_forms.read({row[0]: row[-1] for row in rows})
+        return [
+            cls(pk, package, fields[pk].iri, fields[pk].text, since or 0, until, visibility)
+            for pk, package, since, until, visibility, _ in rows
+        ]
 
     @classmethod
     def stream(cls, versions: QuerySet[PageVersion]) -> Iterator[Self]:
@@ -90,6 +69,15 @@ def pages_at(pages: Iterable[tuple[int, str]], at: int | None) -> dict[tuple[int
     wanted = set(pages)
     ids = _of_keys.flat(LATEST if at is None else at, {key_of(term) for _, term in wanted}) if wanted else []
     return {page: each for each in Stored.stream_ids(ids) if (page := (each.package, each._iri)) in wanted}
+
+
+def containing(versions: QuerySet[PageVersion], piece: str) -> list[int]:
+    """The ids of those whose text has the piece."""
+    as_difference = Q(stored__format=stored_forms.DIFFERENCE)
+    found = versions.filter(as_difference | Q(stored__serialized_data__contains=stored_forms.escaped(piece)))
+    forms = dict(found.values_list("pk", "stored__format"))
+    unsure = {pk for pk, form in forms.items() if form == stored_forms.DIFFERENCE}
+    return [*(forms.keys() - unsure), *(each.id for each in Stored.stream_ids(unsure) if piece in each._text)]
 
 
 def newest_change() -> int:

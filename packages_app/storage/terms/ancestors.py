@@ -6,6 +6,7 @@ from django.db import connection
 from django.db.models.expressions import RawSQL
 
 from packages_app.models import Mention, PageVersion, Use, key_of
+from packages_app.models.fields import counts_for
 from packages_app.models.prepared import listed
 
 MOST_ANCESTORS = 300
@@ -29,5 +30,5 @@ def _above(most: int) -> str:
             {each} UNION SELECT m.key
             FROM above CROSS JOIN {PageVersion._meta.db_table} v CROSS JOIN {Mention._meta.db_table} m
             WHERE v.key = above.term AND v.since IS NOT NULL AND v.until IS NULL AND v.package_id + 0 IN ({each})
-                AND m.version_id = v.id AND m.uses & {Use.PARENT.value} > 0)
+                AND {counts_for("m", "v")} AND m.uses & {Use.PARENT.value} > 0)
         SELECT term FROM above LIMIT {most:d}"""

@@ -31,7 +31,10 @@ def faults_after(statement):
         ("UPDATE packages_app_name SET folded = 'cat'", "the index Name differs"),
         ("DELETE FROM packages_app_searchtext", "the index SearchText differs"),
         ("INSERT INTO search_index(search_index) VALUES ('delete-all')", "The full-text index differs"),
-        ("INSERT INTO packages_app_link VALUES (1, 2, 3), (999, 999, 999)", "The index Link has"),
+        (
+            "INSERT INTO packages_app_link (version_id, relation, target) VALUES (1, 2, 3), (999, 999, 999)",
+            "The index Link has",
+        ),
         (f"{VERSIONS} label = 'cat'", "its label, kind or visibility is indexed wrongly"),
         (f"{VERSIONS} visibility = 'private'", "its label, kind or visibility is indexed wrongly"),
         ("UPDATE packages_app_package SET page_count = 77", "zoo counts 77 pages"),
