@@ -79,6 +79,7 @@ class Reasoner(StrictReasoner):
         self.axioms = axioms
         self._marked = Marked(axioms if any(map(is_ranking, axioms)) else ())
         self.order = self._marked.order
+        self._one_way = not self.order.rankings
         self._unranked_found: Unranked | None = None
         # A ranking of an axiom that isn't there says nothing, so nothing is missing from a result without it.
         faults = [problem for problem in self.order.problems if problem.fault is not RankingFault.NO_SUCH_AXIOM]

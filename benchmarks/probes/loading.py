@@ -4,20 +4,23 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
+from django.test import override_settings
+
 from benchmarks.support import timed
 from packages_app.access.gate import Gate
-from packages_app.actions.commit import pipeline
+from packages_app.actions.commit import pipeline, precheck, writer
 from packages_app.actions.commit.drafts import PageEdit
-from packages_app.actions.commit.plans import Plan
+from packages_app.actions.commit.exemptions import Operation
+from packages_app.actions.commit.plans import Options, Plan
 from packages_app.actions.federation.module_fetch import FETCH, Fetch
 from packages_app.actions.questions import question_jobs
 from packages_app.jobs import dispatch, waits
 from packages_app.models import Job, Kind, Package, PageVersion
-from packages_app.reasoning.checks import edit_check
 from packages_app.reasoning.inferences.parents import classification_now
 from packages_app.reasoning.loading import loader
 from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import Limits, owl
+from reasoner.owl.vocabulary import RDFS_COMMENT
 from reasoner.syntax.functional import read_axiom
 
 
@@ -72,26 +75,49 @@ def edits(name: str) -> tuple[float, float]:
     return statistics.median(saves), statistics.median(wholes)
 
 
+FAMILY = "http://www.co-ode.org/roberts/family-tree.owl#"
+ROBERT = "robert_david_bright_1965"
+# The page, and the line that is added to it or, after a minus, taken from it.
+FAMILY_EDITS = {
+    "A new class below another": ("New", "SubClassOf(<New> <Man>)"),
+    "A new defined class": ("New", "EquivalentClasses(<New> ObjectSomeValuesFrom(<hasSister> <Person>))"),
+    "A class defined by an individual": ("New", f"EquivalentClasses(<New> ObjectHasValue(<isSiblingOf> <{ROBERT}>))"),
+    "A new individual with a parent": ("New", f"ObjectPropertyAssertion(<hasFather> <New> <{ROBERT}>)"),
+    "A new link": (ROBERT, f"ObjectPropertyAssertion(<isFatherOf> <{ROBERT}> <john_william_folland>)"),
+    "A type that follows already": (ROBERT, f"ClassAssertion(<Man> <{ROBERT}>)"),
+    "A link removed": (ROBERT, f"-ObjectPropertyAssertion(<hasFather> <{ROBERT}> <david_bright_1934>)"),
+    "An axiom of a class removed": ("Male", "-SubClassOf(<Male> <Sex>)"),
+    "A disjointness": ("Aunt", "DisjointClasses(<Aunt> <Uncle>)"),
+    "A disjointness that is a conflict": ("Father", "DisjointClasses(<Father> <Grandparent>)"),
+    "A parent for a defined class": ("Cousin", "SubClassOf(<Cousin> <BloodRelation>)"),
+    "An annotation": ("Man", 'AnnotationAssertion(rdfs:comment <Man> "A male person.")'),
+}
+
+
 def family_checks(name: str) -> tuple[float, dict[str, tuple[float, float]]]:
-    """Processor seconds of a classification, and of checking each edit twice."""
+    """Processor seconds of a classification, and of each edit's preview and its save's check, in the usual memory."""
 
     def seconds(work: Callable[..., object], *given: object) -> float:
         started = time.process_time()
         work(*given)
         return time.process_time() - started
 
-    def check(edit: PageEdit) -> None:
-        assert edit_check.run_check(gate, edit_check.WhatIf([edit]), edit_check.Deadline(600)).finished
+    def preview(edit: PageEdit) -> None:
+        assert precheck.check(gate, [edit]).finished
 
-    gate, base = Gate.system(), "http://www.co-ode.org/roberts/family-tree.owl#"
-    whole, rows = seconds(classify, name), {}
-    for title, text in {
-        "A new class below another": "SubClassOf(<New> <Man>)",
-        "A new defined class": "EquivalentClasses(<New> ObjectSomeValuesFrom(<hasSister> <Person>))",
-        "A new child": "ObjectPropertyAssertion(<hasFather> <New> <robert_david_bright_1965>)",
-    }.items():
-        edit = PageEdit(gate.package(name), f"{base}New", [read_axiom(text.replace("<", f"<{base}"))])
-        rows[title] = seconds(check, edit), seconds(check, edit)
+    def check_of_save(edit: PageEdit) -> None:
+        found = precheck.hold_at_conflict(gate, [edit], Operation.EDIT, Options(), force=True)
+        assert found is None or found.finished
+
+    gate, rows = Gate.system(), {}
+    whole = seconds(classify, name)
+    for title, (page, text) in FAMILY_EDITS.items():
+        lines = [read_axiom(text.lstrip("-").replace("<", f"<{FAMILY}").replace("rdfs:comment", f"<{RDFS_COMMENT}>"))]
+        edit = PageEdit(gate.package(name), FAMILY + page, *(([], lines) if text[0] == "-" else (lines, [])))
+        assert writer.dry_run(gate, [edit], Operation.EDIT, Options()), title
+        loader.forget()
+        with override_settings(WIKINT_CHECK_SECONDS=600):
+            rows[title] = seconds(preview, edit), seconds(check_of_save, edit)
     return whole, rows
 
 

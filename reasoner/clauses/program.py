@@ -99,6 +99,8 @@ class Program:
         self.individuals: dict[Atom, owl.Individual] = {}
         # Whether a class expression can force a node to be a given individual.
         self.has_nominals = False
+        # These classes follow from their definitions, and imply nothing. To assume a member, take the other atom.
+        self.members: dict[Atom, Atom] = {}
 
         self.implies: dict[Atom, list[Atom]] = {}
         self.conjunctions: dict[Atom, dict[Atom, list[Atom]]] = {}

@@ -14,7 +14,7 @@ from reasoner.clauses.data import DataSolver, same_values
 from reasoner.clauses.program import Key, Program
 from reasoner.clauses.roles import BOTTOM_ROLE, TO_HUB, TOP_ROLE, Role, Roles, Unusable
 from reasoner.clauses.rule_clauses import RuleClauseWriter
-from reasoner.clauses.unfolding import unfoldable
+from reasoner.clauses.unfolding import only_defined, unfoldable
 from reasoner.errors import Unsupported
 from reasoner.limits import Budget
 from reasoner.owl import vocabulary
@@ -41,9 +41,14 @@ class Translation(NamedTuple):
     datatype_definitions: dict[owl.Datatype, owl.DataRange]
 
 
-def translate(axioms: Sequence[owl.Axiom], budget: Budget, *, unfold: bool = False) -> Translation:
-    """With `unfold`, defined classes may be missing from the program, which is then good for consistency alone."""
-    translator = _Translator(budget)
+def translate(
+    axioms: Sequence[owl.Axiom], budget: Budget, *, unfold: bool = False, one_way: bool = False
+) -> Translation:
+    """With `unfold`, defined classes may be missing from the program, which is then good for consistency alone.
+
+    With `one_way`, some defined classes are only recognised: see `Program.members`.
+    """
+    translator = _Translator(budget, one_way=only_defined(axioms) if one_way else ())
     translation = translator.run(axioms, unfold)
     if (periods := translator.concepts.periods) and (doubted := untyped_periods.in_doubt(axioms, periods)):
         return _Translator(budget, doubted).run(axioms, unfold=False)
@@ -51,8 +56,10 @@ def translate(axioms: Sequence[owl.Axiom], budget: Budget, *, unfold: bool = Fal
 
 
 class _Translator:
-    def __init__(self, budget: Budget, doubted: Collection[owl.Axiom] = ()) -> None:
-        self.budget, self.doubted = budget, doubted
+    def __init__(
+        self, budget: Budget, doubted: Collection[owl.Axiom] = (), one_way: Collection[owl.Class] = ()
+    ) -> None:
+        self.budget, self.doubted, self.one_way = budget, doubted, one_way
         self.roles = Roles()
         self.definitions: dict[owl.Datatype, owl.DataRange] = {}
         self.concepts = Concepts(self.roles, self.definitions)
@@ -161,7 +168,9 @@ class _Translator:
             case owl.Declaration(entity):
                 self.declare(entity)
             case owl.EquivalentClasses(operands):
-                self.equate([of(operand) for operand in sorted(operands, key=lambda o: type(o) is not owl.Class)])
+                ordered = sorted(operands, key=lambda operand: type(operand) is not owl.Class)
+                is_one_way = self.one_way and len(ordered) == 2 and ordered[0] in self.one_way
+                (self.recognise if is_one_way else self.equate)([of(operand) for operand in ordered])
             case owl.Assertion():
                 self.add_assertion(axiom)
             case owl.DisjointClasses(operands):
@@ -192,6 +201,13 @@ class _Translator:
             if other != operands[0]:
                 self.clauses.include(operands[0], other)
                 self.clauses.include(other, operands[0])
+
+    def recognise(self, definition: list[Concept]) -> None:
+        name, meaning = definition
+        member = self.program.members[name] = self.concepts.made_up()
+        self.program.imply(member, name)
+        self.clauses.include(member, meaning)
+        self.clauses.include(meaning, name)
 
     def add_object_property_axiom(self, axiom: owl.Axiom) -> None:
         concepts, include, role_of = self.concepts, self.clauses.include, self.roles.of

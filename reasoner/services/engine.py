@@ -20,13 +20,23 @@ if TYPE_CHECKING:
 
 
 class Engine:
-    """After a `Stopped`, an engine is in the middle of something and must be dropped."""
+    """After a `Stopped`, an engine is in the middle of something and must be dropped.
+
+    With `one_way`, a model may put a thing in a defined class that it isn't in, so it can't serve for rankings.
+    """
 
     def __init__(
-        self, axioms: Sequence[owl.Axiom], budget: Budget, *, saturate: bool = True, unfold: bool = False
+        self,
+        axioms: Sequence[owl.Axiom],
+        budget: Budget,
+        *,
+        saturate: bool = True,
+        unfold: bool = False,
+        one_way: bool = False,
     ) -> None:
         self.budget = budget
-        self.program, self.left_out, self.datatype_definitions = translate(axioms, budget, unfold=unfold)
+        translation = translate(axioms, budget, unfold=unfold, one_way=one_way)
+        self.program, self.left_out, self.datatype_definitions = translation
         self.saturation = Saturation(self.program, budget) if saturate else None
         self.knowledge = Knowledge(self.program, self.saturation, budget)
         self.classes = frozenset(self.program.classes)
@@ -58,7 +68,7 @@ class Engine:
         found = self._subsumers.get(atom) or self.saturated_subsumers(atom)
         if found is not None:
             return None if BOTTOM in found else found
-        found = self._subsumers_from_models(atom, self._for_classes)
+        found = self._subsumers_from_models(self._member(atom), self._for_classes)
         if found is None:
             self.knowledge.closures[atom] = frozenset((atom, BOTTOM))
         self._subsumers[atom] = frozenset((BOTTOM,)) if found is None else found
@@ -66,7 +76,7 @@ class Engine:
 
     def saturated_subsumers(self, atom: Atom) -> frozenset[Atom] | None:
         """The same, or just BOTTOM, if saturation alone can tell."""
-        context = self._saturation_for_classes and self._saturation_for_classes.saturate(atom)
+        context = self._saturation_for_classes and self._saturation_for_classes.saturate(self._member(atom))
         if not context or not context.complete:
             return None
         return frozenset((BOTTOM,)) if BOTTOM in context.label else self.classes & context.label
@@ -104,6 +114,9 @@ class Engine:
                 doubts[individual] -= finding.proved
                 if outcome is ModelStatus.MODEL:
                     doubts[individual] &= finding.possible
+
+    def _member(self, atom: Atom) -> Atom:
+        return self.program.members.get(atom, atom)
 
     def _saturated(self, atom: Atom) -> set[Atom] | None:
         context = self.saturation.saturate(atom) if self.saturation else None
@@ -165,13 +178,13 @@ class Engine:
 
     def can_meet(self, atoms: Sequence[Atom]) -> frozenset[Atom] | None:
         """The classes of something that is in all of the atoms, if anything can be. Needs `consistent`."""
-        finding = self._find_member(self._for_classes, atoms)
+        finding = self._find_member(self._for_classes, list(map(self._member, atoms)))
         return finding and self.classes & finding.possible
 
     def example(self, atom: Atom) -> "dict[Variable, Number] | None":
         """Numbers that a member can have, for the constraints that all its members meet. Needs `consistent`."""
         tableau = self._free if self.program.has_nominals else self._for_classes
-        arithmetic, finding = self.program.arithmetic, tableau.try_member([atom])[1]
+        arithmetic, finding = self.program.arithmetic, tableau.try_member([self._member(atom)])[1]
         if arithmetic is None or finding is None:
             return finding and {}
         wanted = {

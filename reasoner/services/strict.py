@@ -43,6 +43,8 @@ _ABOUT_SETS = (owl.Values, owl.GlobalConstraint)
 class StrictReasoner:
     """Classical reasoning. `reasoner.Reasoner` adds rankings to it."""
 
+    _one_way = True
+
     def __init__(self, axioms: Iterable[owl.Axiom], *, gaps: Iterable[Gap] = (), saturate: bool = True) -> None:
         self._axioms: list[owl.Axiom] = [
             axiom for axiom in axioms if isinstance(axiom, owl.LogicalAxiom | owl.Declaration)
@@ -232,7 +234,7 @@ class StrictReasoner:
             self._narrowed = narrow(self._about_sets, self._given_gaps, self._budget)
             self._axioms = [*(each for each in self._axioms if type(each) not in _ABOUT_SETS), *self._narrowed.axioms]
         if self._engine is None:
-            self._engine = self._new_engine(self._axioms)
+            self._engine = Engine(self._axioms, self._budget, saturate=self._saturate, one_way=self._one_way)
             self._left_out = self._engine.left_out
         return self._engine
 

@@ -1,6 +1,6 @@
 """The completion graph: adding facts, drawing their deterministic consequences, merging nodes, and undoing it all."""
 
-from collections import deque
+from collections import OrderedDict
 from heapq import heappush
 from typing import Any, NamedTuple
 
@@ -31,7 +31,7 @@ class CompletionGraph:
         self.disturbed = False  # whether a block among those may have been broken
         self._era = 0
         self._pushes = 0
-        self._arrivals: deque[tuple[Node, frozenset[Atom], Reasons]] = deque()
+        self._arrivals: OrderedDict[tuple[Node, Reasons], frozenset[Atom]] = OrderedDict()
         self._new_data: dict[Node, None] = {}
 
     def checkpoint(self) -> Checkpoint:
@@ -113,7 +113,8 @@ class CompletionGraph:
             self.save(node)
         label.update(dict.fromkeys(new, reasons))
         node.frozen = node.pattern = None
-        self._arrivals.append((node, new, reasons))
+        waiting = self._arrivals.get((node, reasons))
+        self._arrivals[node, reasons] = waiting | new if waiting else new
 
     def ban(self, node: Node, atom: Atom, reasons: Reasons) -> None:
         if atom in node.label:
@@ -190,7 +191,7 @@ class CompletionGraph:
         arrivals, check, data = self._arrivals, self.knowledge.budget.check, self.program.data
         while arrivals:
             check()
-            node, new, reasons = arrivals.popleft()
+            (node, reasons), new = arrivals.popitem(last=False)
             if node.alive:
                 self._apply(node, new, reasons)
         while self._new_data:
