@@ -5,11 +5,22 @@ from collections.abc import Callable
 
 from benchmarks.probes.loading import random_classes
 from packages_app.access.gate import Gate
+from packages_app.actions.questions.advice_jobs import USUAL_REPAIRS
 from packages_app.models import Package
 from packages_app.reasoning.loading import loader
 from packages_app.reasoning.questions import questions, repairs
 from packages_app.reasoning.questions.result_filter import ResultFilter
 from reasoner import Limits, owl
+
+RUNS = 3
+
+
+class _Shown(Exception):
+    """Ends a search once its page has something to show."""
+
+
+def _stop(first: object) -> None:
+    raise _Shown(first)
 
 
 def inferences(package: Package, count: int) -> list[owl.Axiom]:
@@ -35,18 +46,33 @@ def seconds(name: str, count: int) -> dict[str, tuple[float, float, float]]:
     def argument(statement: owl.Axiom) -> object:
         return questions.explain(loader.knowledge_for(package, [statement], Limits()), statement, 1, Limits()).steps
 
-    def repairing(sets: int) -> Callable[[owl.Axiom], object]:
-        return lambda statement: repairs.work_out(loader.Loader.of(package, Limits()), seen_by, statement, sets).repairs
+    def repairing(statement: owl.Axiom, on_first: Callable[[object], None] = lambda first: None) -> object:
+        return repairs.work_out(
+            loader.Loader.of(package, Limits()), seen_by, statement, USUAL_REPAIRS, on_first
+        ).repairs
+
+    def first_on_a_page(statement: owl.Axiom) -> object:
+        try:
+            return repairing(statement, _stop)
+        except _Shown as shown:
+            return shown.args[0].repairs
+
+    def least(job: Callable[[owl.Axiom], object], statement: owl.Axiom) -> float:
+        """A pause of the garbage collector would be most of one run."""
+        runs = []
+        for _ in range(RUNS):
+            loader.forget()
+            started = time.process_time()
+            assert job(statement), statement
+            runs.append(time.process_time() - started)
+        return min(runs)
 
     jobs = {"The first explanation": explanation, "An argument in steps": argument}
-    jobs |= {"The first repair": repairing(1), "Repairs for five sets of axioms": repairing(5)}
+    jobs |= {"The first repair on a page": first_on_a_page, "The page's whole list": repairing}
     taken: dict[str, list[float]] = {title: [] for title in jobs}
     for statement in inferences(package, count):
         for title, job in jobs.items():
-            loader.forget()
-            started = time.process_time()
-            assert job(statement), (title, statement)
-            taken[title].append(time.process_time() - started)
+            taken[title].append(least(job, statement))
     first = taken["The first explanation"]
     ratios = {title: [own / base for own, base in zip(each, first, strict=True)] for title, each in taken.items()}
     return {

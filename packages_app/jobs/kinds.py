@@ -60,6 +60,8 @@ class JobKind(Generic[P, R]):
     audience: Audience = Audience.STARTER
     # What a viewer may see of the result, which is stored whole. Without it they see only that the job is done.
     show: Callable[[Gate, Job, R], object] | None = None
+    # Its page has, as `job.early`, what `Run.show_early` was given while the work goes on.
+    shows_early: bool = False
     # Its path in `packages_app`. It extends the default, and has what `show` gave as `result`.
     template: str = "jobs/job.html"
     # The name of the origin's route to which the job's page leads once it is done.

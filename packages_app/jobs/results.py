@@ -40,6 +40,8 @@ class JobView:
     asked: dict[str, Any] = field(default_factory=dict)
     result: Any = None
     loaded: Loaded = field(default_factory=Loaded)
+    # A part of the result of one that is still running.
+    early: Any = None
 
 
 def find_job(gate: Gate, id: uuid.UUID | str) -> Job:
@@ -67,6 +69,8 @@ def find_finished(gate: Gate, id: uuid.UUID | str, kind: JobKind[Any, Any], refu
 def read_job(gate: Gate, id: uuid.UUID | str) -> JobView:
     job = find_job(gate, id)
     kind = kind_of(job)
+    if kind.show and kind.shows_early and job.state == Job.State.RUNNING and job.result is not None:
+        return replace(_view(gate, job), early=kind.show(gate, job, kind.result_of(job)))
     if kind.show is None or job.state != Job.State.DONE:
         return _view(gate, job)
     return replace(_view(gate, job), result=kind.show(gate, job, kind.result_of(job)), loaded=kind.loaded(gate, job))

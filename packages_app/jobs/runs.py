@@ -84,6 +84,10 @@ class Run:
         if self.job.queue != Queue.QUICK:
             self.row.update(at=change)
 
+    def show_early(self, result_so_far: object) -> None:
+        """For a kind that `shows_early`."""
+        self.row.update(result=msgspec.to_builtins(result_so_far))
+
     def wait_for_shards(self, result_so_far: object) -> bool:
         """Ends this attempt, which doesn't count as one that was cut short. `dispatch.wake` leads to the next."""
         self._over.set()

@@ -18,7 +18,7 @@ def polls(seconds: float, longest_pause: float = 0.05) -> Iterator[None]:
         yield
 
 
-def wait_for(job: Job, seconds: float) -> bool:
-    """Whether the job finished in time."""
-    unfinished = Job.objects.filter(pk=job.pk, state__in=Job.UNFINISHED)
+def wait_for(job: Job, seconds: float, *, early: bool = False) -> bool:
+    """Whether the job finished in time or, with `early`, has a part of its result."""
+    unfinished = Job.objects.filter(pk=job.pk, state__in=Job.UNFINISHED, **({"result__isnull": True} if early else {}))
     return any(not unfinished.exists() for _ in polls(seconds, 0.25))

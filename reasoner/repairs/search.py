@@ -5,25 +5,26 @@ from contextlib import suppress
 from enum import StrEnum
 from functools import cached_property
 from itertools import islice
+from typing import NamedTuple
 
 import msgspec
 from msgspec.structs import replace
 
 from reasoner import owl
-from reasoner.arguments.prover import CONTRADICTION, Prover
-from reasoner.arguments.weaker import stated_parents
+from reasoner.arguments.prover import CONTRADICTION
 from reasoner.errors import OutOfTime, Stopped
 from reasoner.front import Reasoner
 from reasoner.limits import Budget, Limits
-from reasoner.modules import ModuleIndex, logical_terms
+from reasoner.modules import logical_terms
 from reasoner.owl.vocabulary import WIKINT_AXIOM
 from reasoner.ranking import is_ranking, ranking
 from reasoner.ranking.order import ids_of
 from reasoner.repairs.hitting_sets import removals
-from reasoner.repairs.losses import Consequences, Placing, as_statement, consequences
+from reasoner.repairs.losses import Consequences, as_statements, consequences, joined, without
+from reasoner.repairs.remainders import Remainders
 from reasoner.repairs.weakenings import weakenings
-from reasoner.services.explain import minimal_sets
 from reasoner.services.results import Explanations, Gap, Result, gap_for_stop, raise_if_stopped
+from reasoner.services.strict import StrictReasoner
 
 # With more axioms than this, losses are looked for only among the terms that the statement depends on.
 MOST_AXIOMS_COMPARED = 3000
@@ -95,38 +96,55 @@ def find_repairs(
     *,
     may_change: Callable[[owl.Axiom], bool] = lambda axiom: True,
     wider: Sequence[owl.Axiom] = (),
+    on_first: Callable[[Repairs], None] | None = None,
     limits: Limits | None = None,
 ) -> Repairs:
     """Repairs for up to `count` sets of axioms: removing each set, weakening it where that is enough, and rankings.
 
     Without a statement, they are for an inconsistency. Axioms that `may_change` refuses are left as they are.
     If the reasoner has only a module, `wider` may give all axioms, in which to look for what a repair loses.
+    `on_first` is given the result for the first set, before more are looked for.
     """
     goal = None if statement is None else owl.without_annotations(reasoner.terms.axiom(statement))
-    search = _Search(reasoner, None if goal == CONTRADICTION else goal, may_change, Budget(limits))
+    whole = list(wider) or reasoner.axioms
+    search = _Search(reasoner, None if goal == CONTRADICTION else goal, may_change, whole, Budget(limits))
     first = search.explained(reasoner)
     if not first.sets:
         return Repairs(None if first.stopped else False, exhausted=not first.stopped, gaps=first.gaps)
     gaps: list[Gap] = list(first.gaps)
     try:
-        search.run(first, count)
+        search.run(first, count, on_first)
     except Stopped as stop:
         if not (search.found and isinstance(stop, OutOfTime)):
             gaps.append(gap_for_stop(stop))
-    repairs, all_compared = search.with_losses(list(wider) or reasoner.axioms)
-    repairs.sort(key=lambda r: gentleness([each.way for each in r.amendments], len(r.lost or ()), len(r.forgone)))
-    return Repairs(True, tuple(repairs), search.exhausted, all_compared, gaps=tuple(dict.fromkeys(gaps)))
+    return search.result(gaps)
 
 
 def _iri(axiom: owl.Axiom) -> str:
     return next(iter(ids_of(axiom)), WIKINT_AXIOM + owl.digest(owl.without_annotations(axiom)))
 
 
+_NO_REPAIR = Repair(())
+
+
+class _Scope(NamedTuple):
+    """Axioms among which losses are looked for, and what is known to follow from them after each repair."""
+
+    axioms: list[owl.Axiom]
+    is_all: bool
+    after: dict[Repair, Consequences]
+
+
 class _Search:
     def __init__(
-        self, reasoner: Reasoner, goal: owl.Axiom | None, may_change: Callable[[owl.Axiom], bool], budget: Budget
+        self,
+        reasoner: Reasoner,
+        goal: owl.Axiom | None,
+        may_change: Callable[[owl.Axiom], bool],
+        whole: list[owl.Axiom],
+        budget: Budget,
     ) -> None:
-        self._reasoner, self._goal, self._may_change = reasoner, goal, may_change
+        self._reasoner, self._goal, self._may_change, self._whole = reasoner, goal, may_change, whole
         self._whole_budget = self._budget = budget
         self._involved = set(owl.signature(goal) if goal else ())
         self.found: list[Repair] = []
@@ -143,18 +161,22 @@ class _Search:
         return self._module is not self._reasoner.axioms
 
     @cached_property
+    def _remainders(self) -> Remainders:
+        return Remainders(self._module)
+
+    @cached_property
     def _core(self) -> list[owl.Axiom]:
         """The part of the module that has all explanations."""
         if not self._is_plain:
             return self._module
-        return ModuleIndex(self._module).star(owl.signature(self._goal) if self._goal else [])
+        return self._remainders.index.star(owl.signature(self._goal) if self._goal else [])
 
     def explained(self, reasoner: Reasoner) -> Explanations:
         if self._goal is None:
             return reasoner.explain_inconsistency(limits=self._budget.left())
         return reasoner.explain(self._goal, limits=self._budget.left())
 
-    def run(self, first: Explanations, count: int) -> None:
+    def run(self, first: Explanations, count: int, on_first: Callable[[Repairs], None] | None) -> None:
         clash = first.sets[0]
         monotonic = not self._reasoner.order.above
         for number, removed in enumerate(
@@ -171,6 +193,11 @@ class _Search:
                 self.found.append(gentler)
             if number + 1 == count:
                 return
+            if on_first and not number:
+                # Its losses have a time of their own.
+                seconds = self._budget.left().seconds or 0
+                on_first(self.result(first.gaps))
+                self._budget = self._whole_budget.at_most(seconds)
         self.exhausted = monotonic
 
     def _check(self) -> None:
@@ -187,16 +214,15 @@ class _Search:
     def _left_by(self, removed: frozenset[owl.Axiom]) -> list[owl.Axiom] | None:
         rest = [axiom for axiom in self._core if axiom not in removed]
         if self._is_plain:
-            goal, entails = self._goal or CONTRADICTION, Prover(self._budget).entails
-            sets = minimal_sets(rest, self._goal, lambda some: entails(some, goal)) if entails(rest, goal) else ()
-            return next(map(self._changeable, sets), None)
+            left = self._remainders.reason(rest, self._goal, self._budget)
+            return None if left is None else self._changeable(left)
         found = self.explained(self._reasoner.over(rest))
         raise_if_stopped(found)
         return self._changeable(found.sets[0]) if found.sets else None
 
     def _follows(self, statements: Sequence[owl.Axiom], axioms: list[owl.Axiom]) -> bool:
         if self._is_plain and not any(map(is_ranking, axioms)):
-            return all(Prover(self._budget).entails(axioms, each) for each in statements or [CONTRADICTION])
+            return all(self._remainders.entails(axioms, each, self._budget) for each in statements or [CONTRADICTION])
         reasoner, limits = self._reasoner.over(axioms), self._budget.left()
         decision = reasoner.entails(statements, limits=limits) if statements else reasoner.consistent(limits=limits)
         raise_if_stopped(decision)
@@ -229,7 +255,7 @@ class _Search:
             if axiom in ranked:
                 continue
             rest = best.applied_to(self._module)
-            parents = stated_parents([each for each in rest if each not in self._reasoner.order.above])
+            parents = self._remainders.parents([each for each in rest if each not in self._reasoner.order.above])
             options = weakenings(owl.without_annotations(axiom), parents, self._involved)
             for replacement in islice(options, _MOST_WEAKENINGS_TRIED):
                 amendments = list(best.amendments)
@@ -241,43 +267,55 @@ class _Search:
         parts = (Repair((*best.amendments[:at], *best.amendments[at + 1 :])) for at in range(len(best.amendments)))
         return removal if ranked and best != removal and any(map(self._works, parts)) else best
 
-    def with_losses(self, whole: list[owl.Axiom]) -> tuple[list[Repair], bool]:
+    def result(self, gaps: Iterable[Gap]) -> Repairs:
+        """What is found so far."""
+        repairs, all_compared = self._with_losses()
+        repairs.sort(key=lambda r: gentleness([each.way for each in r.amendments], len(r.lost or ()), len(r.forgone)))
+        return Repairs(True, tuple(repairs), self.exhausted, all_compared, gaps=tuple(dict.fromkeys(gaps)))
+
+    @cached_property
+    def _scopes(self) -> list[_Scope]:
+        """Where to look for losses, the widest first. One for which there wasn't time is dropped."""
+        whole = self._whole
         size = sum(1 for _ in islice(filter(_is_logical, whole), MOST_AXIOMS_COMPARED + 1))
-        is_all = self._module is whole or sum(map(_is_logical, self._module)) == size <= MOST_AXIOMS_COMPARED
-        scopes = [(whole, True)] * (not is_all and size <= MOST_AXIOMS_COMPARED) + [(self._module, is_all)]
-        for axioms, all_compared in scopes if self.found else ():
+        if self._module is whole or sum(map(_is_logical, self._module)) == size <= MOST_AXIOMS_COMPARED:
+            return [_Scope(whole, True, {})]
+        return [_Scope(whole, True, {})] * (size <= MOST_AXIOMS_COMPARED) + [_Scope(self._module, False, {})]
+
+    def _with_losses(self) -> tuple[list[Repair], bool]:
+        while self.found and self._scopes:
             with suppress(Stopped):
-                return self._compared(axioms, self._whole_budget.at_most(SECONDS_FOR_LOSSES)), all_compared
-        return self.found, False
+                scope = self._scopes[0]
+                return self._compared(scope, self._whole_budget.at_most(SECONDS_FOR_LOSSES)), scope.is_all
+            del self._scopes[0]
+        return list(self.found), False
 
-    def _compared(self, axioms: list[owl.Axiom], budget: Budget) -> list[Repair]:
-        # A term stays to be compared though a repair takes the last axiom that names it.
-        changed = (each.axiom for repair in self.found for each in repair.amendments)
-        terms = dict.fromkeys(owl.Declaration(term) for axiom in changed for term in logical_terms(axiom))
-
-        def following(some: Iterable[owl.Axiom]) -> Consequences | None:
-            return consequences(self._reasoner.over([*some, *terms]), budget)
-
-        nothing = Consequences(set(), frozenset())
-        now = following(axioms) or following(each for each in axioms if not isinstance(each, owl.Assertion)) or nothing
-        after = [following(repair.applied_to(axioms)) or nothing for repair in self.found]
-        possible = set[Placing]().union(*(each.placings for each in after)) - now.placings
+    def _compared(self, scope: _Scope, budget: Budget) -> list[Repair]:
+        for repair in (_NO_REPAIR, *self.found):
+            if repair not in scope.after:
+                scope.after[repair] = self._following(scope.axioms, repair, budget) or Consequences({}, frozenset())
+        now, after = scope.after[_NO_REPAIR], [scope.after[repair] for repair in self.found]
+        possible = without(joined(each.placings for each in after), now.placings)
         compared = []
         for repair, then in zip(self.found, after, strict=True):
             meant = {self._goal, *(owl.without_annotations(each.axiom) for each in repair.amendments)}
             lost, forgone = (
-                tuple(
-                    each for each in map(as_statement, sorted(some - then.placings, key=_by_iris)) if each not in meant
-                )
+                tuple(each for each in as_statements(without(some, then.placings)) if each not in meant)
                 for some in (now.placings, possible)
             )
             mended = tuple(sorted(now.empty - then.empty, key=owl.identity))
             compared.append(replace(repair, lost=lost, forgone=forgone, mended=mended))
         return compared
 
-
-def _by_iris(placing: Placing) -> tuple[str, str]:
-    return placing[0].iri, placing[1].iri
+    def _following(self, axioms: list[owl.Axiom], repair: Repair, budget: Budget) -> Consequences | None:
+        is_strict = self._is_plain and all(each.way is not Way.RANK for each in repair.amendments)
+        over: Callable[[Iterable[owl.Axiom]], StrictReasoner] = StrictReasoner if is_strict else self._reasoner.over
+        if repair.amendments:
+            # A term stays to be compared though a repair takes the last axiom that names it.
+            terms = dict.fromkeys(term for each in repair.amendments for term in logical_terms(each.axiom))
+            return consequences(over([*repair.applied_to(axioms), *map(owl.Declaration, terms)]), budget)
+        found = consequences(self._reasoner if axioms is self._reasoner.axioms else over(axioms), budget)
+        return found or consequences(over(each for each in axioms if not isinstance(each, owl.Assertion)), budget)
 
 
 def _is_logical(axiom: owl.Axiom) -> bool:

@@ -1,7 +1,7 @@
 """What could stand in an axiom's place and keep most of what it says."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
 from typing import Any
 
@@ -11,7 +11,7 @@ from reasoner import owl
 from reasoner.arguments.weaker import LISTS, weaker_forms
 
 Replacement = tuple[owl.Axiom, ...]
-Parents = Mapping[owl.Class, Sequence[owl.Class]]
+Parents = Mapping[owl.Class, Iterable[owl.Class]]
 
 _APART = (owl.DisjointClasses, owl.DisjointObjectProperties, owl.DisjointDataProperties, owl.DifferentIndividuals)
 
@@ -70,7 +70,7 @@ def _with_parents(axiom: Any, parents: Parents) -> Iterator[owl.Axiom]:
     fields |= dict.fromkeys((owl.ObjectPropertyDomain, owl.DataPropertyDomain), "domain")
     if field := fields.get(type(axiom)):
         said = getattr(axiom, field)
-        wider: Sequence[owl.ClassExpression] = parents.get(said, ())
+        wider: Iterable[owl.ClassExpression] = parents.get(said, ())
         if isinstance(said, owl.ObjectSomeValuesFrom | owl.ObjectAllValuesFrom) and isinstance(said.filler, owl.Class):
             wider = [type(said)(said.property, parent) for parent in parents.get(said.filler, ())]
         yield from (replace(axiom, **{field: each}) for each in wider)

@@ -49,7 +49,7 @@ def _loader(run: Run) -> tuple[Loader, ResultFilter]:
 
 
 def _repairs(run: Run, given: AdviceWanted) -> repairs.StoredRepairs:
-    return repairs.work_out(*_loader(run), statement_of(run.job), given.count)
+    return repairs.work_out(*_loader(run), statement_of(run.job), given.count, run.show_early)
 
 
 def _why_not(run: Run, given: AdviceWanted) -> why_not.StoredWhyNot:
@@ -65,6 +65,7 @@ REPAIRS = JobKind(
     queue=Queue.QUICK,
     run=_repairs,
     show=repairs.shown,
+    shows_early=True,
     loaded=answers.loaded,
     template="actions/questions/repairs.html",
     reads_all=lambda given: given.statement is None,

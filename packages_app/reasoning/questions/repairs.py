@@ -19,7 +19,7 @@ from packages_app.reasoning.loading.loader import Knowledge, Loader, Source, Sto
 from packages_app.reasoning.questions.result_filter import ResultFilter, ShownGap
 from packages_app.storage.rankings.rankings import axioms_named
 from reasoner import owl
-from reasoner.repairs import Amendment, Repair, Way, find_repairs
+from reasoner.repairs import Amendment, Repair, Repairs, Way, find_repairs
 from reasoner.repairs.search import MOST_AXIOMS_COMPARED, gentleness
 from reasoner.syntax.functional import read_axiom, write_axiom
 
@@ -53,8 +53,17 @@ class StoredRepairs(msgspec.Struct):
     packages_loaded: list[int] = []
 
 
-def work_out(loader: Loader, seen_by: ResultFilter, statement: owl.Axiom | None, count: int) -> StoredRepairs:
-    """Only axioms that the asker may see are changed. All take part in checking that a repair works."""
+def work_out(
+    loader: Loader,
+    seen_by: ResultFilter,
+    statement: owl.Axiom | None,
+    count: int,
+    on_first: Callable[[StoredRepairs], object] = lambda first: None,
+) -> StoredRepairs:
+    """Only axioms that the asker may see are changed. All take part in checking that a repair works.
+
+    `on_first` is given those for the first set of axioms, before more are looked for.
+    """
     knowledge = loader.everything() if statement is None else loader.about([statement])
     is_whole = statement is None or loader.in_one_piece
     if not is_whole and knowledge.reasoner.consistent(limits=loader.limits()).holds is False:
@@ -66,15 +75,21 @@ def work_out(loader: Loader, seen_by: ResultFilter, statement: owl.Axiom | None,
     def may_change(axiom: owl.Axiom) -> bool:
         return axiom in knowledge.axioms and all(isinstance(seen_by.stated(each), Stated) for each in copies(axiom))
 
-    found = find_repairs(
-        knowledge.reasoner, statement, count, may_change=may_change, wider=wider, limits=loader.limits()
+    def to_store(found: Repairs) -> StoredRepairs:
+        stored = [_stored(each, knowledge, seen_by, copies) for each in found.repairs if _can_be_written(each, seen_by)]
+        # By what the asker sees, so that the order tells nothing of hidden losses.
+        stored.sort(key=_place_in_list)
+        all_compared = found.all_compared and (is_whole or bool(wider))
+        gaps, pages, packages = knowledge.gaps(found.gaps), knowledge.pages_loaded, knowledge.packages_loaded
+        return StoredRepairs(found.follows, stored, found.exhausted, all_compared, gaps, pages, packages)
+
+    def tell(first: Repairs) -> None:
+        on_first(to_store(first))
+
+    reasoner, limits = knowledge.reasoner, loader.limits()
+    return to_store(
+        find_repairs(reasoner, statement, count, may_change=may_change, wider=wider, on_first=tell, limits=limits)
     )
-    stored = [_stored(each, knowledge, seen_by, copies) for each in found.repairs if _can_be_written(each, seen_by)]
-    # By what the asker sees, so that the order tells nothing of hidden losses.
-    stored.sort(key=_place_in_list)
-    all_compared = found.all_compared and (is_whole or bool(wider))
-    gaps, pages, packages = knowledge.gaps(found.gaps), knowledge.pages_loaded, knowledge.packages_loaded
-    return StoredRepairs(found.follows, stored, found.exhausted, all_compared, gaps, pages, packages)
 
 
 def _copies(loader: Loader, knowledge: Knowledge, axiom: owl.Axiom) -> list[Source]:
@@ -94,8 +109,9 @@ def _can_be_written(repair: Repair, seen_by: ResultFilter) -> bool:
 
 
 def _visible(seen_by: ResultFilter, axioms: Sequence[owl.Axiom]) -> list[owl.Axiom]:
-    visible = seen_by.visible({iri for axiom in axioms for iri in owl.mentioned_iris(axiom)})
-    return [axiom for axiom in axioms if visible.issuperset(owl.mentioned_iris(axiom))]
+    named = list(map(owl.mentioned_iris, axioms))
+    visible = seen_by.visible({iri for iris in named for iri in iris})
+    return [axiom for axiom, iris in zip(axioms, named, strict=True) if visible.issuperset(iris)]
 
 
 def _stored(

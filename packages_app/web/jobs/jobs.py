@@ -9,7 +9,7 @@ from django.views.decorators.http import require_POST
 
 from packages_app.access.gate import Gate
 from packages_app.jobs.dispatch import revive_stalled
-from packages_app.jobs.kinds import all_kinds
+from packages_app.jobs.kinds import all_kinds, kind_of
 from packages_app.jobs.lifecycle import cancel_job
 from packages_app.jobs.results import list_jobs, read_job
 from packages_app.jobs.waits import wait_for
@@ -25,7 +25,7 @@ SECONDS_TO_WAIT = 0.6
 
 def go_to_job(job: Job, then: str | None = None) -> HttpResponse:
     """Leads to the job's page, and from there to the address `then` once it is done."""
-    wait_for(job, SECONDS_TO_WAIT)
+    wait_for(job, SECONDS_TO_WAIT, early=kind_of(job).shows_early)
     return redirect(address("job", job.pk, next=then))
 
 
@@ -34,7 +34,7 @@ def job(request: HttpRequest, gate: Gate, id: UUID) -> HttpResponse:
     revive_stalled()
     job = read_job(gate, id)
     if is_htmx(request):
-        if job.finished:
+        if job.finished or (job.early and "early" not in request.GET):
             return HttpResponse(headers={"HX-Refresh": "true"})
         return render(request, "components/progress.html", {"job": job})
     kind = all_kinds()[job.kind]

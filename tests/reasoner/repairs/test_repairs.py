@@ -1,10 +1,14 @@
+import random
 from collections import Counter
 from itertools import combinations
 
 import pytest
 
 from reasoner import Limits, Reasoner, owl
+from reasoner.arguments.prover import CONTRADICTION
+from reasoner.limits import Budget
 from reasoner.repairs import Repair, Way, find_repairs, search
+from reasoner.repairs.remainders import Remainders
 from tests.generators.goals import QUICK_AND_LONG, follows, goals_that, one, parse, ranked_cases
 
 BIRDS = """SubClassOf(:Penguin :Bird) SubClassOf(:Sparrow :Bird) SubClassOf(:Bird :Flier) SubClassOf(:Bird :Animal)
@@ -89,3 +93,80 @@ def test_what_does_not_follow_or_could_not_be_told_has_no_repairs():
         Reasoner(parse(BIRDS)), one("SubClassOf(:Sparrow :Animal)"), limits=Limits(cancelled=lambda: True)
     )
     assert (stopped.follows, stopped.complete) == (None, False)
+
+
+def taxonomies(seeds):
+    """Mostly stated parents, with circles and built-in classes, and a goal between two names."""
+    forms = {
+        "SubClassOf({} {})": 12,
+        "EquivalentClasses({} {})": 1,
+        "SubClassOf({} ObjectIntersectionOf({} {}))": 1,
+        "SubClassOf({} ObjectSomeValuesFrom(:r {}))": 1,
+        "EquivalentClasses({} ObjectIntersectionOf({} ObjectSomeValuesFrom(:r {})))": 1,
+        "SubClassOf(ObjectUnionOf({} {}) {})": 0.5,
+        "DisjointClasses({} {})": 0.3,
+        "SubClassOf(owl:Thing {})": 0.2,
+        "SubClassOf({} owl:Nothing)": 0.2,
+    }
+    for rng in map(random.Random, seeds):
+        chosen = rng.choices(list(forms), list(forms.values()), k=8)
+        axioms = parse(" ".join(form.format(*rng.sample([f":{name}" for name in "ABCDEF"], 3)) for form in chosen))
+        yield rng, list(dict.fromkeys(axioms)), one("SubClassOf(:A :B)")
+
+
+@pytest.mark.parametrize("seeds", [range(60), pytest.param(range(60, 600), marks=pytest.mark.conformance)])
+def test_what_is_left_entails_what_a_fresh_reasoner_says(seeds):
+    seen = Counter()
+    others = [
+        (random.Random(1), axioms, goal) for hold in (True, False) for axioms, goal in goals_that(hold, seeds[:12])
+    ]
+    for rng, axioms, goal in [*taxonomies(seeds), *others]:
+        reasoner = Reasoner(axioms)
+        if reasoner.module([]) is reasoner.axioms:
+            continue
+        new = rng.sample(axioms, min(len(axioms), 2))
+        indexed = [axiom for axiom in axioms if axiom not in new]
+        remainders, left = Remainders(indexed), [axiom for axiom in indexed if rng.random() < 0.85]
+        holds = remainders.entails([*left, *new], goal or CONTRADICTION, Budget())
+        assert holds == follows([*left, *new], goal)
+        reason = remainders.reason(left, goal, Budget())
+        assert (reason is not None) == follows(left, goal)
+        assert reason is None or (set(reason) <= set(left) and follows(reason, goal))
+        seen[holds] += 1
+    assert min(seen[True], seen[False]) > len(seeds) / 5, seen
+
+
+def placings(axioms):
+    classes = Reasoner([*axioms, *parse(" ".join(f"Declaration(Class(:{name}))" for name in "ABCDEF"))]).classify()
+    return {owl.SubClassOf(sub, sup) for sub, above in classes.ancestors.items() for sup in above}
+
+
+@pytest.mark.parametrize("seeds", [range(30), pytest.param(range(30, 300), marks=pytest.mark.conformance)])
+def test_removals_and_losses_are_those_that_trying_everything_finds(seeds):
+    tried = 0
+    for _, axioms, goal in taxonomies(seeds):
+        if not follows(axioms, goal) or follows(axioms, None):
+            continue
+        tried += 1
+        minimal = []
+        for removed in (set(some) for size in range(1, 9) for some in combinations(axioms, size)):
+            if not any(each <= removed for each in minimal) and not follows(set(axioms) - removed, goal):
+                minimal.append(removed)
+        whole = [*axioms, *parse(" ".join(f"Declaration(Class(:{name}))" for name in "ABCDEF"))]
+        found = find_repairs(Reasoner(whole), goal, 100)
+        changed = {frozenset(each.axiom for each in repair.amendments) for repair in found.repairs}
+        assert (changed, found.exhausted, found.all_compared) == (set(map(frozenset, minimal)), True, True)
+        for repair in found.repairs:
+            meant = {goal, *(each.axiom for each in repair.amendments)}
+            assert set(repair.lost) == placings(axioms) - placings(repair.applied_to(axioms)) - meant
+    assert tried > len(seeds) / 5
+
+
+def test_the_first_repairs_are_told_early_and_change_nothing():
+    told = 0
+    for axioms, goal in [*goals_that(True, range(2)), *(each[1:] for each in taxonomies(range(40)))]:
+        early = []
+        assert find_repairs(Reasoner(axioms), goal, 3, on_first=early.append) == find_repairs(Reasoner(axioms), goal, 3)
+        assert early in ([], [find_repairs(Reasoner(axioms), goal, 1)])
+        told += len(early)
+    assert told > 10
