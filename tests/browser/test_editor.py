@@ -28,6 +28,7 @@ def test_a_first_term_without_any_syntax(visit, pond):
     add_restriction(page, "eats", "smooth newt")
     gained = page.locator("#check .gained li", has_text="predator")
     gained.get_by_role("button", name="Why?").click()
+    expect(gained.locator(".steps summary").first).to_contain_text("Every great diving beetle is a predator.")
     expect(gained.locator(".argument")).to_contain_text("smooth newt")
     press(page, "Save")
 

@@ -19,8 +19,9 @@ from packages_app.reasoning.checks.effects import Effects, effects_of, first_emp
 from packages_app.reasoning.loading.loader import Knowledge, knowledge_for
 from packages_app.reasoning.loading.source import Edit, Reads
 from packages_app.reasoning.questions.result_filter import HiddenAxiom, ResultFilter, ShownGap
+from packages_app.reasoning.questions.steps import ShownInference, shown_steps, stored_steps
 from packages_app.reasoning.rankings.overrides import named, unranked_conflict
-from reasoner import owl
+from reasoner import arguments, owl
 from reasoner.errors import Stopped
 from reasoner.limits import Limits
 from reasoner.syntax.functional import read_axiom
@@ -280,6 +281,7 @@ class Argument:
     knowledge: Knowledge
     # For an unranked exception, the pairs (stronger, weaker) whose ranking mends it.
     rankings: Sequence[tuple[owl.Axiom, owl.Axiom]] | None = None
+    tree: ShownInference | None = None
 
 
 def emptiness(term: str) -> owl.Axiom | None:
@@ -288,23 +290,32 @@ def emptiness(term: str) -> owl.Axiom | None:
 
 
 def argue(
-    gate: Gate, package: Package, what_if: WhatIf, statement: owl.Axiom | None, deadline: Deadline
+    gate: Gate,
+    package: Package,
+    what_if: WhatIf,
+    statement: owl.Axiom | None,
+    deadline: Deadline,
+    *,
+    as_tree: bool = False,
 ) -> Argument | None:
     """Why the statement would follow, or without one, why the package would be inconsistent. None: none was found."""
     try:
         knowledge = what_if.knowledge(package, [statement] if statement else [], deadline)
     except Stopped:
         return None
-    if statement is None:
+    root = None
+    if as_tree:
+        found, root = arguments.argue(knowledge.reasoner, statement, limits=deadline.limits())
+    elif statement is None:
         found = knowledge.reasoner.explain_inconsistency(limits=deadline.limits())
     else:
         found = knowledge.reasoner.explain(statement, limits=deadline.limits())
     if not found.sets:
         return None
     result_filter = ResultFilter(what_if.foreseen_by(gate), package)
-    return Argument(
-        [result_filter.stated(knowledge.source(axiom)) for axiom in found.sets[0]], found.sets[0], knowledge
-    )
+    steps = [result_filter.stated(knowledge.source(axiom)) for axiom in found.sets[0]]
+    tree = shown_steps(result_filter, stored_steps(knowledge, root), statement) if root else None
+    return Argument(steps, found.sets[0], knowledge, tree=tree)
 
 
 def argue_conflict(gate: Gate, outcome: PackageEffects, what_if: WhatIf, deadline: Deadline) -> Argument | None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from packages_app.access.gate import Gate
 from packages_app.reasoning.checks import edit_check
 from packages_app.reasoning.checks.edit_check import Check, Deadline, PackageEffects, Reason, WhatIf
+from packages_app.reasoning.questions.steps import ShownInference
 from reasoner import owl
 
 MOST_OF_A_SORT = 15
@@ -19,6 +20,7 @@ class Finding:
     statement: owl.Axiom | None
     asked: bool = False
     reason: Reason | None = None
+    tree: ShownInference | None = None
 
 
 @dataclass
@@ -48,8 +50,11 @@ def reports_of(gate: Gate, check: Check, asked: str = "") -> list[PackageFinding
             ]
             for finding in findings:
                 if finding.id == asked:
-                    argument = edit_check.argue(gate, outcome.package, state, finding.statement, Deadline())
-                    finding.asked, finding.reason = True, argument.steps if argument else None
+                    finding.asked = True
+                    if why := edit_check.argue(
+                        gate, outcome.package, state, finding.statement, Deadline(), as_tree=True
+                    ):
+                        finding.reason, finding.tree = why.steps, why.tree
             if findings:
                 report.groups.append(FindingsOfSort(sort, findings, len(statements) - len(findings)))
         outcome.names.preload(each.statement for group in report.groups for each in group.findings if each.statement)

@@ -17,7 +17,9 @@ from packages_app.api.methods import advice, reasoning
 from packages_app.errors import Forbidden, Invalid, Locked
 from packages_app.jobs import waits, worker
 from packages_app.jobs.results import read_job
-from packages_app.models import Package, Role, Topic
+from packages_app.jobs.runs import Run
+from packages_app.models import Membership, Package, Role, Topic
+from packages_app.reading.pages.scripts import read_script
 from reasoner.errors import InputError
 from tests.support.pages import at, client_of, read
 from tests.support.wiki import classes, edit, finished, gate, iri, person, script, upload
@@ -229,3 +231,49 @@ def test_an_empty_class_leads_to_its_repairs_and_a_concept_is_not_inferred_to_be
     finished(ada, start_classify(gate(ada), zoo))
     assert "Why? Repair…" in read(client_of(), at("term", zoo, "zoo:Ghost"))
     assert "Concept inferred" not in read(client_of(), at("term", zoo, "zoo:dogs"))
+
+
+def test_the_first_repair_is_shown_while_more_are_looked_for(monkeypatch):
+    zoo = upload("zoo", LIONS)
+    ada = person("ada", zoo=Role.EDITOR)
+    job, client, seen = start_repairs(gate(ada), zoo, HUNTS), client_of(ada), {}
+    store, poll = Run.show_early, {"HX-Request": "true"}
+
+    def look(run, first):
+        assert not waits.wait_for(job, 0, early=True)
+        assert "HX-Refresh" not in client.get(f"/jobs/{job.pk}", headers=poll)
+        store(run, first)
+        seen["waits"] = waits.wait_for(job, 0, early=True), waits.wait_for(job, 0)
+        seen["page"], seen["result"] = client.get(f"/jobs/{job.pk}").text, read_job(gate(ada), job.pk).result
+        seen["polls"] = ["HX-Refresh" in client.get(f"/jobs/{job.pk}{end}", headers=poll) for end in ("", "?early")]
+        seen["applying"] = client.post(f"/jobs/{job.pk}/repair", {"repair": 1}).status_code
+
+    monkeypatch.setattr(Run, "show_early", look)
+    whole = page(ada, job)
+    early = seen.pop("page")
+    assert seen == {"waits": (True, False), "result": None, "polls": [True, False], "applying": 404}
+    assert 0 < early.count('class="repair"') < whole.count('class="repair"')
+    assert ("A gentler one may still be found" in early, "gentlest" in early, "Apply<" in early) == (True, False, False)
+    assert ("Found so far" in whole, "The gentlest comes first" in whole) == (False, True)
+
+
+def test_the_editor_argues_in_steps_from_what_is_not_saved_and_hides_as_a_job_does():
+    upload("zoo", f"{LIONS} {classes('Pet')}")
+    secret = f"{classes('Secret')} SubClassOf(zoo:Hunter :Secret) DisjointClasses(:Secret zoo:Pet)"
+    vault = upload("vault", secret, ["zoo"], Package.Readers.MEMBERS)
+    park = upload("park", "", ["zoo", "vault"])
+    ada = person("ada", park=Role.EDITOR)
+
+    def steps(user):
+        client, editor = client_of(user), at("edit", park, "zoo:Lion")
+        lion = read_script(gate(user), park, iri("zoo:Lion"))
+        sent = {"script": f"{lion.text}\nSubClassOf: Pet", "version": lion.version or ""}
+        finding = re.search('name="why" value="(emptied.*?)"', client.post(editor, sent | {"preview": ""}).text)[1]
+        return client.post(editor, sent | {"why": finding}).text.partition('class="steps"')[2]
+
+    hidden = steps(ada)
+    assert "There can be no Lion. because" in words(hidden)
+    assert ("a hidden axiom of" in hidden, "Secret" in hidden) == (True, False)
+    Membership.objects.create(package=vault, user=ada, role=Role.EDITOR)
+    whole = words(steps(ada))
+    assert all(each in whole for each in ("There can be no Lion. because", "Every Lion is a Pet.", "Secret"))
