@@ -2,6 +2,7 @@
 
 import gc
 import random
+import sys
 import time
 from collections.abc import Callable, Sequence
 
@@ -58,7 +59,12 @@ def _iri(axiom: owl.Axiom) -> str:
     return WIKINT_AXIOM + owl.digest(owl.without_annotations(axiom))
 
 
-def cell_ontology() -> None:
+def within(work: str, base: float, then: float, most: int) -> bool:
+    print_row([work, base, then, then / base, f"at most {most}"])
+    return then <= most * base
+
+
+def cell_ontology() -> bool:
     axioms = list(syntax.load([corpus("ontologies", "cl-edit.ofn")], logical_only=True).axioms())
     added, exceptions = planted(axioms)
 
@@ -71,12 +77,10 @@ def cell_ontology() -> None:
         assert not Reasoner(axioms).classify().stopped
 
     without, with_them = processor_seconds(plain), processor_seconds(ranked)
-    print_row(
-        [f"CL classified: as it is, and with {len(exceptions)} exceptions", without, with_them, with_them / without, 3]
-    )
+    return within(f"Classifying CL: as it is, then with {len(exceptions)} planted exceptions", without, with_them, 3)
 
 
-def dogs() -> None:
+def dogs() -> bool:
     folder = shipped("examples") / "pets"
     axioms = list(syntax.load([folder / f"{name}.ofn" for name in ("pets", "zoology", "veterinary")]).axioms())
     dog, sick = owl.Class("https://example.org/zoology#Dog"), owl.Class("https://example.org/veterinary#SickDog")
@@ -92,10 +96,9 @@ def dogs() -> None:
         return processor_seconds(work)
 
     few, many = seconds(1000), seconds(10_000)
-    print_row(["The types of 1,000 dogs, and of 10,000, a tenth of them sick", few, many, many / few, 15])
+    return within("The defaults of 1,000 dogs, then of 10,000", few, many, 15)
 
 
 if __name__ == "__main__":
-    print_heading(["Task", "First (s)", "Second (s)", "Ratio", "At most"])
-    dogs()
-    cell_ontology()
+    print_heading(["Work", "Base", "Then", "Ratio", "Target"])
+    sys.exit(not all([cell_ontology(), dogs()]))
