@@ -140,7 +140,9 @@ def _union(queries: tuple[Prepared, ...]) -> tuple[str, list[Callable[[Any], Any
         tables.append(f"q{number}({', '.join(f'c{place}' for place in its)}) AS ({query.sql}{limit})")
     selects = []
     for number, its in enumerate(places):
-        cells = (f"c{place}" if place in its else f"CAST(NULL AS {kind})" for (kind, _), place in columns.items())
+        # The first gives each column its type.
+        null = "NULL" if number else "CAST(NULL AS {})"
+        cells = (f"c{place}" if place in its else null.format(kind) for (kind, _), place in columns.items())
         selects.append(f"SELECT {number}, {', '.join(cells)} FROM q{number}")
     return f"WITH {', '.join(tables)} {' UNION ALL '.join(selects)}", [itemgetter(0, *its) for its in places]
 

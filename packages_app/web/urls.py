@@ -16,6 +16,8 @@ from packages_app.web.sparql import query_page
 from packages_app.web.terms import diagram, facts, numbers, term_tools, terms, trees, wizards, words
 
 urlpatterns: list[URLPattern | URLResolver] = [
+    # Routes are tried in order, and most requests are for this one.
+    path("p/<package>/term", negotiated(terms.term, negotiation.of_term), name="term"),
     path("", home.home, name="home"),
     path("", include("packages_app.web.accounts.urls")),
     path("", include("packages_app.web.mappings.mappings")),
@@ -72,7 +74,6 @@ urlpatterns: list[URLPattern | URLResolver] = [
     path("p/<package>/upload", files.upload_again, name="upload-again"),
     path("p/<package>/supply", files.supply, name="supply"),
     # A term in a package
-    path("p/<package>/term", negotiated(terms.term, negotiation.of_term), name="term"),
     path("p/<package>/facts", facts.facts, name="facts"),
     path("p/<package>/uses", terms.uses, name="uses"),
     path("p/<package>/script", terms.script, name="script"),

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Exists, F, OuterRef, QuerySet
 
@@ -29,6 +29,8 @@ from reasoner.syntax.names import local_name
 LEVEL_SIZE = 200
 # The members of a class that has more are listed as they were written, since to sort them takes reading them all.
 MOST_MEMBERS_SORTED = 1000
+# So many children mostly tell whether a term has too many to list.
+_SAMPLE = 20
 
 
 class _Child(NamedTuple):
@@ -46,13 +48,11 @@ def _naming_as_parent(packages: list[int], keys: list[int]) -> QuerySet[PageVers
     )
 
 
+_CHILD = "pk", "package", "key", "mentions__key", "kinds", "deprecated"
 _children_of = Prepared(
-    lambda packages, keys: (
-        _naming_as_parent(packages, keys)
-        .order_by("sort_name", "pk")
-        .values_list("pk", "package", "key", "mentions__key", "kinds", "deprecated")
-    )
+    lambda packages, keys: _naming_as_parent(packages, keys).order_by("sort_name", "pk").values_list(*_CHILD)
 )
+_some_children = Prepared(lambda packages, keys: _naming_as_parent(packages, keys).values_list(*_CHILD)[:_SAMPLE])
 _having_children = Prepared(
     lambda packages, keys, unlisted: (
         _naming_as_parent(packages, keys)
@@ -120,11 +120,7 @@ def levels(
         read_together(*found_for.values())
         return {iri: its() for iri, its in found_for.items()}
     scope = gate.scope(origin)
-    by_key = {key_of(iri): iri for iri in scope.hidden.visible(limits)}
-    children: dict[str, list[_Child]] = {iri: [] for iri in limits}
-    for child in _children(gate, scope, by_key, False):
-        if child.kinds & kind.value:
-            children[by_key[child.parent]].append(child)
+    children = _children_of_each(gate, scope, limits, kind, all_or_none)
     more = {iri for iri, its in children.items() if len(its) > limits[iri]}
     first = {iri: [] if iri in more and iri in all_or_none else its[: limits[iri]] for iri, its in children.items()}
     keys = {child.key for child in chain(*first.values())}
@@ -142,13 +138,35 @@ def levels(
     return listed
 
 
+def _children_of_each(
+    gate: Gate, scope: Scope, limits: Mapping[str, int], kind: Kind, all_or_none: Collection[str]
+) -> dict[str, list[_Child]]:
+    """For one of `all_or_none` they are in no order, and need only be more than its limit."""
+    by_key = {key_of(iri): iri for iri in scope.hidden.visible(limits)}
+    samples = {key: partial(_some_children, scope.shown, [key]) for key, iri in by_key.items() if iri in all_or_none}
+    others = by_key.keys() - samples.keys()
+    read_together(lambda: others and _children_of(scope.shown, others), *samples.values())
+
+    def fitting(found: Iterable[_Child]) -> list[_Child]:
+        return [child for child in found if child.kinds & kind.value]
+
+    children: dict[str, list[_Child]] = {iri: [] for iri in limits}
+    for child in fitting(_children(gate, scope, others, False)):
+        children[by_key[child.parent]].append(child)
+    for key, sample in samples.items():
+        found = fitting(_visible_children(gate, scope, rows := sample(), False))
+        is_enough = len(rows) < _SAMPLE or len(found) > limits[by_key[key]]
+        children[by_key[key]] = found if is_enough else fitting(_children(gate, scope, [key], False))
+    return children
+
+
 def _children(gate: Gate, scope: Scope, keys: Collection[int], deprecated: bool) -> list[_Child]:
     """The visible pages that name one of the terms as a parent, by name."""
-    found = [
-        child
-        for child in map(_Child._make, _children_of(scope.shown, keys) if keys else ())
-        if deprecated or not child.deprecated
-    ]
+    return _visible_children(gate, scope, _children_of(scope.shown, keys) if keys else [], deprecated)
+
+
+def _visible_children(gate: Gate, scope: Scope, rows: list[Any], deprecated: bool) -> list[_Child]:
+    found = [child for child in map(_Child._make, rows) if deprecated or not child.deprecated]
     hidden = {pk: gate.hidden(pk).keys for pk in {child.package for child in found}}
     unlisted = scope.hidden.keys | {key_of(PACKAGE_PAGE)}
     return [child for child in found if child.key not in unlisted and child.key not in hidden[child.package]]

@@ -155,10 +155,21 @@ def first_emptied(
     try:
         now = _loader(origin, limits, reads)
         edited = now.edited(origin, edits, links)
+        if not (undoing or links) and _is_whole_check_as_quick(now, edited):
+            return []
         old, new = (edited, now) if undoing else (now, edited)
         return newly_empty(old, new, edited.pages.changed)
     except (OutOfTime, OutOfMemory):
         return []
+
+
+def _is_whole_check_as_quick(old: Loader, new: Loader) -> bool:
+    """For new leaves, and no assertions to try, it reasons on the very module that `newly_empty` would."""
+    if not old.classes_are_apart or old.ranked:
+        return False
+    if old.pages.has(PageFeature.INDIVIDUALS) and not (old.settled and old.settled.consistent):
+        return False
+    return bool(known_states.only_new_leaves(old, new))
 
 
 def _loader(origin: Origin, limits: Limits, reads: Reads | None) -> Loader:

@@ -99,6 +99,23 @@ class NewLeaves(NamedTuple):
     after: Knowledge
 
 
+def only_new_leaves(old: Loader, new: Loader) -> list[owl.Class]:
+    """The new classes, if the edits do nothing but put those below others."""
+    leaves: dict[owl.Class, None] = {}
+    for axiom in new.pages.changed:
+        match axiom:
+            case owl.Declaration(owl.Class() as leaf) | owl.SubClassOf(owl.Class() as leaf):
+                leaves[leaf] = None
+            case _:
+                return []
+    # With no page that names them, the axioms can only have been added. A new individual would have types.
+    if not leaves or old.pages.naming(leaf.iri for leaf in leaves) or any(is_built_in(leaf.iri) for leaf in leaves):
+        return []
+    if any(map(individuals_of, new.pages.changed)):
+        return []
+    return list(leaves)
+
+
 def new_leaves(old: Loader, new: Loader) -> NewLeaves | None:
     """If the edits only put new classes below others: those, with axioms that place them without any assertion.
 
@@ -110,23 +127,13 @@ def new_leaves(old: Loader, new: Loader) -> NewLeaves | None:
         return None
     if new.ranked or any(map(new.pages.has, (PageFeature.KEYS_OR_RULES, PageFeature.CONSTRAINTS))):
         return None
-    leaves: dict[owl.Class, None] = {}
-    for axiom in new.pages.changed:
-        match axiom:
-            case owl.Declaration(owl.Class() as leaf) | owl.SubClassOf(owl.Class() as leaf):
-                leaves[leaf] = None
-            case _:
-                return None
-    # With no page that names them, the axioms can only have been added. A new individual would have types.
-    if not leaves or old.pages.naming(leaf.iri for leaf in leaves) or any(is_built_in(leaf.iri) for leaf in leaves):
-        return None
-    if any(map(individuals_of, new.pages.changed)):
+    if not (classes := only_new_leaves(old, new)):
         return None
     # The top property would join the two models.
     nominal = [*new.pages.on(PageFeature.NOMINALS), *new.pages.changed]
     if any(OWL_TOP_OBJECT_PROPERTY in owl.mentioned_iris(axiom) for axiom in nominal):
         return None
-    after = part_of(new, classes := list(leaves), [])
+    after = part_of(new, classes, [])
     least = after.reasoner.classify(only=classes, limits=new.limits())
     general = (axiom for axiom in after.axioms if not isinstance(axiom, owl.Assertion))
     emptied = [owl.rewrite(axiom, _without_nominal) if individuals_of(axiom) else axiom for axiom in general]

@@ -93,9 +93,8 @@ def status(gate: Gate, origin: Origin) -> Status:
     return Status(True, current, newest.at, newest.time, newest.consistent, gaps, job)
 
 
-def is_due(gate: Gate, origin: Origin) -> bool:
+def is_due(gate: Gate, origin: Origin, found: Status) -> bool:
     """Whether `status_for_reader` would ask a worker. This only reads."""
-    found = status(gate, origin)
     return not (found.current or found.job or is_left_to_a_person(gate.graph, origin))
 
 

@@ -39,6 +39,7 @@ from packages_app.reading.terms.terms import Term, find_term
 from packages_app.reading.terms.words import words_for
 from packages_app.reasoning.checks.flags import marks_on
 from packages_app.reasoning.inferences import inferences
+from packages_app.reasoning.inferences.inferences import Status
 from packages_app.reasoning.rankings.ranked import has_rankings, inherited_by
 from packages_app.subjects import is_pattern_page
 from packages_app.web.common import statements
@@ -79,15 +80,16 @@ def term(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     gate = in_own_words(request, gate)
     gate = look_through_proposal(request, gate, package)
     with one_state():
-        if not inferences.is_due(gate, package):
-            return _present_page(request, gate, package, iri)
+        status = inferences.status(gate, package)
+        if not inferences.is_due(gate, package, status):
+            return _present_page(request, gate, package, iri, status)
     # It starts a job, which is a write.
     inferences.status_for_reader(gate, package)
     with one_state():
-        return _present_page(request, gate, package, iri)
+        return _present_page(request, gate, package, iri, inferences.status(gate, package))
 
 
-def _present_page(request: HttpRequest, gate: Gate, package: Package, iri: str) -> HttpResponse:
+def _present_page(request: HttpRequest, gate: Gate, package: Package, iri: str, status: Status) -> HttpResponse:
     seen = newest_change()
     own = cache(lambda: each_once(gate, read_page(gate, package, iri)))
     ancestors = cache(lambda: ancestry(gate, package, [iri]))
@@ -114,7 +116,7 @@ def _present_page(request: HttpRequest, gate: Gate, package: Package, iri: str) 
     nearby = cache(lambda: neighbourhood(gate, package, page.term, above, with_tree=TREE_HEADER not in request.headers))
     read_together(nearby, lambda: page.names.preload(*named))
     page.names.preload(*named)
-    status, inferred, around = inferences.status(gate, package), follows(), nearby()
+    inferred, around = follows(), nearby()
     of_skos = skos_kind(page.term.kinds)
     concept = concept_entry(gate, page) if page.term.kinds & IN_THESAURI else None
     members = tree.instances(gate, package, iri, limit=PAGE_SIZE) if Kind.CLASS in page.term.kinds else None
