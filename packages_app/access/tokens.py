@@ -5,12 +5,14 @@ from datetime import timedelta
 from hashlib import sha256
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
 from packages_app.access.viewer import Viewer
 from packages_app.errors import Forbidden
 from packages_app.models import GrantSecret, Token
+from packages_app.models.prepared import Prepared
 from packages_app.storage import deferred_rows
 
 
@@ -28,14 +30,19 @@ def usable_tokens() -> QuerySet[Token]:
     return Token.objects.filter(revoked=None, user__is_active=True).exclude(user__agent__owner__is_active=False)
 
 
+_with_digest = Prepared(lambda digests: usable_tokens().filter(digest__among=digests))
+_active_user = Prepared(lambda pk: User.objects.filter(pk=pk, is_active=True))
+
+
 def viewer_for(secret: str, audience: str = "") -> Viewer:
     """An access token from OAuth counts only for the audience that it was granted for."""
-    usable, digest = usable_tokens().select_related("user"), digest_of(secret)
-    token = usable.filter(digest=digest).first()
+    digest = digest_of(secret)
+    token = next(iter(_with_digest([digest])), None)
     if token is None and audience:
-        token = usable.filter(pk__in=_grants_opened_by(digest), grant__audience=audience).first()
-    if token is None:
+        token = usable_tokens().filter(pk__in=_grants_opened_by(digest), grant__audience=audience).first()
+    if token is None or not (users := _active_user(token.user_id)):
         raise Forbidden(f"The token is unknown{', has expired,' if audience else ''} or has been revoked.")
+    [token.user] = users
     return Viewer(token.user, token)
 
 

@@ -17,6 +17,7 @@ from packages_app.content.lines import Imports, Line
 from packages_app.declarations import declared
 from packages_app.errors import CheckFailed
 from packages_app.models import Change, Copy, HouseRule, Import, Package
+from packages_app.models.statements import one_state
 from packages_app.reading.proposals.overlay import Overlay, overlay_of
 from packages_app.reading.proposals.proposals import edits_in, renames_among, successions_of
 from packages_app.reading.report.rules import rule_of
@@ -112,7 +113,8 @@ def cautions(gate: Gate, edits: Sequence[PageEdit], options: Options) -> list[st
     """What is allowed, and seldom meant."""
     made, names = reach.without_new_packages(edits, options)[0], {each.old: each.new for each in options.redirects}
     own = [edit for edit in made if not options.copy_in(edit.package)]
-    warnings = [*options.notes, *circle_warnings(gate, made), *report_rules.report_warnings(gate, own, names)]
+    with one_state():
+        warnings = [*options.notes, *circle_warnings(gate, made), *report_rules.report_warnings(gate, own, names)]
     change = shape_change(gate, edits, options)
     return [*warnings, *shape_check.shape_warnings(change)]
 

@@ -8,15 +8,14 @@ from packages_app.content.conventions import OBO_REPLACEMENT
 from packages_app.content.lines import Line
 from packages_app.content.obo_ids import as_id
 from packages_app.models import Package
-from packages_app.storage.files.uploads import last_upload
+from packages_app.storage.files.uploads import last_format
 from reasoner import owl
 from reasoner.owl.vocabulary import OBO_IN_OWL, RDFS_COMMENT
 from reasoner.syntax import Format
 
 
 def has_obo_file(package: Package) -> bool:
-    upload = last_upload(package.pk)
-    return upload is not None and upload.format == Format.OBO
+    return last_format(package.pk) == Format.OBO
 
 
 def note_on(package: Package, term: str, name: str, value: owl.AnnotationValue) -> owl.AnnotationAssertion:

@@ -10,6 +10,7 @@ from packages_app.models.prepared import LATEST, Prepared
 _last_undoing = Prepared(
     lambda change, at: Change.objects.filter(undoes=change, number__lte=at).order_by("-number").values_list("pk")[:1]
 )
+_formats = Prepared(lambda pk: Upload.objects.filter(package=pk).order_by("-pk").values_list("change", "format"))
 
 
 def last_upload(package: int, at: int | None = None) -> Upload | None:
@@ -21,6 +22,11 @@ def last_upload(package: int, at: int | None = None) -> Upload | None:
         if not _is_undone(upload.change_id, at):
             return upload
     return None
+
+
+def last_format(package: int) -> str | None:
+    """That of `last_upload`."""
+    return next((format for change, format in _formats(package) if not _is_undone(change, None)), None)
 
 
 def began_as_a_file(package: int) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable
 
 from packages_app.models import Mention, PageVersion, Upload, key_of
 from packages_app.models.prepared import Prepared
-from packages_app.storage.files.uploads import last_upload
+from packages_app.storage.files.uploads import last_format
 from reasoner.syntax import Format
 
 _formats = Prepared(
@@ -19,7 +19,7 @@ _formats = Prepared(
 def set_ids() -> set[int]:
     rows = list(_formats())
     mixed = {pk for pk, format in rows if format != Format.SSSOM}
-    return {pk for pk, _ in rows if pk not in mixed or getattr(last_upload(pk), "format", "") == Format.SSSOM}
+    return {pk for pk, _ in rows if pk not in mixed or last_format(pk) == Format.SSSOM}
 
 
 def versions_naming(

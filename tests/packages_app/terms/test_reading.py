@@ -157,3 +157,13 @@ def test_the_number_of_queries_does_not_grow_with_the_page():
         return len(made)
 
     assert queries("small", 2) == queries("large", 40)
+
+
+@pytest.mark.parametrize(("retired", "present"), [(0, 3), (0, 40), (40, 3), (40, 13)])
+def test_a_level_is_whole_or_empty_however_many_children_are_passed_over(retired, present):
+    true = '"true"^^xsd:boolean'
+    body = [f"SubClassOf(:A{n} :Top) AnnotationAssertion(owl:deprecated :A{n} {true})" for n in range(retired)]
+    body += [f"SubClassOf(:B{n} :Top)" for n in range(present)]
+    package, top = upload("wide", classes("Top") + " ".join(body)), iri("wide:Top")
+    level = tree.levels(gate(), package, {top: 12}, Kind.CLASS, all_or_none=[top])[top]
+    assert (labels(level), level.more) == (([], True) if present > 12 else (["B0", "B1", "B2"], False))
