@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import signal
 import socket
 import subprocess
@@ -79,6 +80,22 @@ def test_two_machines_serve_one_site(tmp_path):
             finally:
                 chores.send_signal(signal.SIGTERM)
         assert chores.returncode == 0
+
+
+def test_under_another_wsgi_server_limits_hold_and_the_chores_are_missed_until_they_run(tmp_path):
+    def started(*command):
+        log = stack.enter_context(site.log.open("a"))
+        process = stack.enter_context(subprocess.Popen(command, env=site.environment, cwd=tmp_path, stderr=log))
+        stack.callback(process.terminate)
+
+    site = Site(tmp_path / "home", WIKINT_LOG="INFO", DJANGO_SETTINGS_MODULE="wikint.settings").with_tables()
+    with ExitStack() as stack:
+        started(sys.executable, "-m", "waitress", "--listen=127.0.0.1:0", "wikint.wsgi:application")
+        site.url = wait_until(lambda: re.search(r"Serving on (\S+)", site.log.read_text()), "it to start", 120)[1]
+        assert health(site)["chores"] == "stopped"
+        assert post(site, NOTHING | {"padding": "x" * 2**20}).status == 413
+        started(*site.command, "chores")
+        wait_until(lambda: health(site)["chores"] == "ok", "the chores to be done", 120)
 
 
 def test_limits_hold_on_one_machine_while_redis_is_down(tmp_path):
