@@ -55,8 +55,14 @@ def require_editable(gate: Gate, package: Package, *, upload: bool = False) -> P
 
 
 def require_no_approval(gate: Gate, package: Package) -> None:
-    if gate.must_propose(gate.readable(package)):
+    package = gate.readable(package)
+    if gate.must_propose(package):
         raise Forbidden(f"Edits to {package.name} need a second person's approval. Make this one in a proposal.")
+    if package.needs_approval and package.read_only and not gate.viewer.system:
+        raise Forbidden(
+            f"Edits to {package.name} need a second person's approval, and a read-only package takes no proposal. "
+            "A manager can switch either setting off."
+        )
 
 
 def require_usable(gate: Gate, package: Package, iris: Collection[str], vouching: list[int] | None = None) -> None:

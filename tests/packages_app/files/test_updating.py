@@ -174,3 +174,11 @@ def test_in_the_browser_a_clash_shows_both_sides_before_anything_changes(farm, a
     assert "Applied as change 3" in through_job(client, f"{address}/apply", preference="file")[1]
     assert "hound" in script(ann, farm, "farm:Dog")
     assert "have been applied" in through_job(client, f"{address}/apply", preference="file")[1]
+
+
+def test_being_read_only_does_not_spare_a_newer_file_its_approval():
+    farm, ann = upload("farm", FARM), person("ann", farm=Role.MANAGER)
+    Package.objects.filter(pk=farm.pk).update(read_only=True, needs_approval=True)
+    viewer, planned = plan(ann, farm, {"farm.ofn": document("farm", NEWER)})
+    with pytest.raises(Forbidden, match="second person's approval, and a read-only package"):
+        file_update.apply_update(viewer, planned)
