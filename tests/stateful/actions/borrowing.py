@@ -55,8 +55,12 @@ def refresh(run):
     def do():
         extracts.move_on(gate, Copy.objects.get(pk=pk), shown.at, None, _nothing, _nothing)
 
+    def may_remove(each):
+        """The importer's axioms follow a merge in the source, and one between its two terms then goes."""
+        return _is_import(each) or each.says_nothing
+
     words = run.state.packages[pk].name
-    return Step(gate, words, do, may_remove=_is_import, shown_effects={package.pk: shown.effects})
+    return Step(gate, words, do, may_remove=may_remove, shown_effects={package.pk: shown.effects})
 
 
 @action(0.5)
