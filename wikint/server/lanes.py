@@ -84,6 +84,10 @@ class Lane:
         with self._lock:
             self._charge(caller, seconds)
 
+    def use_of(self, caller: str) -> float:
+        with self._lock:
+            return self._use(caller)
+
     def is_crowded(self, caller: str) -> bool:
         """Only the others count, so a visitor who has the site to themselves can use all of it."""
         with self._lock:

@@ -22,6 +22,8 @@ LOOKS_A_SECOND_IN_A_CROWD = 30
 SHARE_IN_A_CROWD = 0.2
 LEAST_SHARE_OF_A_PAGE = 0.1
 LEAST_SHARE_OF_A_CALL = 0.04
+# A visitor who has had less time lately gets twice that, since the first pages of a process load its templates.
+SECONDS_OF_A_NEWCOMER = 1
 # How much longer than its limit it may run by the clock. PostgreSQL's work takes no processor time here.
 SECONDS_OF_DELAY = 15
 # A caller who is turned away counts as having had this, since a crowd is no smaller for being refused.
@@ -46,11 +48,12 @@ class WritePace:
     """SQLite has one writer, and a process of low priority is slow to let go. So visitors get a small share of it."""
 
     def __init__(self) -> None:
-        self.lane = Lane("writes", running=1, running_each=1, queued=32, patience=10, patience_in_a_crowd=1)
+        self.lane = Lane("writes", running=1, running_each=1, queued=32, patience=10, patience_in_a_crowd=0.25)
         self.paid_until = 0.0
 
-    def wait(self, caller: str, in_a_crowd: Callable[[], bool]) -> Ticket:
-        if (ticket := self.lane.enter(caller, in_a_crowd=lambda: in_a_crowd() or self.lane.is_crowded(caller))) is None:
+    def wait(self, caller: str, gives_up: Callable[[], bool]) -> Ticket:
+        if (ticket := self.lane.enter(caller, in_a_crowd=gives_up)) is None:
+            self.lane.charge(caller, SECONDS_OF_A_REFUSAL)
             raise Busy("Too many visitors are starting jobs. Try again in a few seconds, or log in.", 5)
         time.sleep(max(0, self.paid_until - time.monotonic() - _WRITE_CREDIT_SECONDS))
         return ticket
@@ -81,6 +84,8 @@ class RequestTurn:
         self._lane, self._caller, self._is_visitors = lane, ticket.caller, seconds is not None
         self._ticket: Ticket | None = ticket
         self._seconds, self._least_share, self._counted_from = seconds, least_share, time.thread_time()
+        if least_share and lane.use_of(ticket.caller) < SECONDS_OF_A_NEWCOMER:
+            self._least_share = 2 * least_share
         self._began = time.monotonic()
         self._arrived = arrived or self._began
         self._waited, self._waits_long = 0.0, False
@@ -118,7 +123,7 @@ class RequestTurn:
         # It stays out of its lane until it has written, so that the next writer doesn't wait for that queue too.
         with self.given_up():
             try:
-                ticket = _writes.wait(self._caller, self._in_a_crowd)
+                ticket = _writes.wait(self._caller, self._is_overdue_to_write)
             except Busy:
                 metrics.REFUSALS.labels(self._lane.name, "busy").inc()
                 raise
@@ -148,11 +153,16 @@ class RequestTurn:
         return self._lane.long_waits() / LOOKS_A_SECOND
 
     def is_overdue(self) -> bool:
-        is_late = self._seconds is not None and time.monotonic() - self._arrived > self._seconds * SHARE_IN_A_CROWD
-        return is_late and self._in_a_crowd()
+        return self._is_late() and self._in_a_crowd()
 
     def count_work(self, seconds: float) -> None:
         self._lane.charge(self._caller, seconds)
+
+    def _is_overdue_to_write(self) -> bool:
+        return self._is_late() and (self._in_a_crowd() or _writes.lane.is_crowded(self._caller))
+
+    def _is_late(self) -> bool:
+        return self._seconds is not None and time.monotonic() - self._arrived > self._seconds * SHARE_IN_A_CROWD
 
     def _in_a_crowd(self) -> bool:
         return self._is_visitors and self._lane.is_crowded(self._caller)

@@ -178,15 +178,28 @@ def test_in_a_crowd_a_batch_ends_by_the_clock_and_keeps_what_it_has(monkeypatch)
 def test_a_run_is_bounded_by_the_clock(is_crowded, seconds, processor, least_share, goes_on, monkeypatch):
     clock, lane = SimpleNamespace(monotonic=lambda: 1, thread_time=lambda: 0), Lane("test", running=1, running_each=1)
     monkeypatch.setattr(turns, "time", clock)
+    lane.charge("a", 2 * turns.SECONDS_OF_A_NEWCOMER)
     turn = turns.RequestTurn(crowded(lane) if is_crowded else lane, lane.enter("a"), 5, least_share=least_share)
     clock.monotonic, clock.thread_time = lambda: 1 + seconds, lambda: processor
     with nullcontext() if goes_on else pytest.raises(turns.HoldsUpOthers):
         assert turn.check_cost(lambda: "rows") == "rows"
 
 
+def test_in_a_crowd_a_newcomers_page_may_take_twice_as_much(monkeypatch):
+    clock, lane = SimpleNamespace(monotonic=lambda: 1, thread_time=lambda: 0), Lane("test", running=1, running_each=1)
+    monkeypatch.setattr(turns, "time", clock)
+    turn = turns.RequestTurn(crowded(lane), lane.enter("a"), 5, least_share=turns.LEAST_SHARE_OF_A_PAGE)
+    clock.monotonic, clock.thread_time = lambda: 5, lambda: 0.9
+    assert turn.check_cost(lambda: "rows") == "rows"
+    clock.thread_time = lambda: 1.1
+    with pytest.raises(turns.HoldsUpOthers):
+        turn.check_cost(lambda: "rows")
+
+
 def test_in_a_crowd_a_visitor_does_not_queue_for_long_to_start_a_job(monkeypatch):
     monkeypatch.setattr(turns, "_writes", pace := turns.WritePace())
     monkeypatch.setattr(turns, "connection", SimpleNamespace(vendor="sqlite", in_atomic_block=False))
+    monkeypatch.setattr(turns, "SHARE_IN_A_CROWD", 0)
     pace.lane.patience, pace.lane.patience_in_a_crowd = 600, 0.01
     assert pace.lane.enter("another")
     lane = crowded(Lane("test", running=1, running_each=1))
