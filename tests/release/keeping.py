@@ -1,73 +1,34 @@
-"""`make kept-site`: makes a small site with this release, and notes what it shows. Later ones must show the same."""
+"""`make kept-site`: makes a small site with this release, and notes what it shows. Later ones must show the same.
+
+It replaces the kept site of the version in pyproject.toml, so raise that first if it has been released.
+"""
 
 import gzip
 import json
 import shutil
+import sys
 import tempfile
+import tomllib
 from importlib.metadata import version
 from pathlib import Path
 
-from tests.support.peers.programs import wait_until
-from tests.support.site import POND as NAMESPACE
+from tests.release import kept_content
 from tests.support.site import ROOT, Site
 
 SITES = Path(__file__).with_name("sites")
-POND = {"package": "pond"}
-WRITES = [
-    ("member.set", {**POND, "user": "bert", "role": "contributor"}),
-    ("axiom.add", {**POND, "axiom": 'mallard rdfs:comment "Stockente, 真鴨"@de', "summary": "A note"}),
-    ("axiom.add", {**POND, "axiom": "mallard SubClassOf eats some duckweed"}),
-    ("axiom.add", {**POND, "axiom": 'duckweed rdfs:comment "small"', "propose": True, "evidence": "Seen."}),
-    ("term.set_visibility", {**POND, "term": "bladderwort", "to": "private", "confirmed": True}),
-    ("request.create", {**POND, "title": "Newts", "text": "They are missing."}),
-    ("watch.set", {**POND, "extent": "package"}),
-    ("sparql.save", {**POND, "name": "all", "query": "SELECT * { ?s a ?o }"}),
-    ("standing.create", {"package": "convoy", "name": "at risk", "expression": "ShouldReroute"}),
-    ("release.create", {"ontology": "catalogue", "name": "1"}),
-    (
-        "event.post",
-        {
-            "package": "clinic",
-            "event_type": "suspect sample",
-            "data": {"sample id": "S-1", "state": "FL", "host plant": "oak", "leaf count": 3},
-        },
-    ),
-]
-READS = [
-    ("package.list", {}),
-    ("member.list", POND),
-    ("change.list", {}),
-    ("page.history", {**POND, "term": f"{NAMESPACE}Mallard"}),
-    ("search", {"text": "Stockente"}),
-    ("search", {"text": "bladderwort"}),
-    ("ranking.list", {"package": "pets"}),
-    ("topic.list", {}),
-    ("proposal.pages", {"proposal": 1}),
-    ("sparql.list", POND),
-    ("standing.list", {}),
-    ("release.list", {}),
-    ("event.list", {"package": "clinic"}),
-    ("axiom.list", {**POND, "term": f"{NAMESPACE}Mallard"}),
-    ("axiom.list", {"package": "catalogue", "term": "https://example.org/catalogue#Taxed"}),
-]
+SECRET_KEY = "only for this kept site"
 
 
-def fill(site):
-    examples = ROOT / "examples"
-    sources = {name: [examples / f"{name}.omn"] for name in ("pond", "convoy", "catalogue")}
-    sources["pets"] = [examples / "pets" / f"{name}.ofn" for name in ("pets", "zoology", "veterinary")]
-    sources["clinic"] = [examples / "plant-clinic" / f"{name}.omn" for name in ("clinic", "network")]
-    for name, files in sources.items():
-        site.run("import", *files, "--ontology", name, "--public")
-    site.add_user("ada", admin=True)
-    site.add_user("bert")
-    token = site.token("ada")
-    with site.serving():
-        for method, params in WRITES:
-            reply = site.rpc(method, token, **params)
-            assert "result" in reply, (method, reply)
-        wait_until(lambda: "running" not in str(site.rpc("event.list", token, package="clinic")), "the event's end")
-    return token
+def site_in(folder, **environment):
+    """Nothing of it is cleared away for its age, and its programs can import these tests."""
+    ages = dict.fromkeys(("WIKINT_EVENT_DAYS", "WIKINT_STANDING_DAYS"), "36500")
+    return Site(folder / "home", WIKINT_SECRET_KEY=SECRET_KEY, WIKINT_HOSTS="testserver", **ages, **environment)
+
+
+def inside(site, function, *arguments):
+    """What a function of `kept_accounts` returns in a process of the site."""
+    program = f"import json, sys; sys.path.insert(0, {str(ROOT)!r}); from tests.release import kept_accounts"
+    return json.loads(site.shell(f"{program}; print(json.dumps(kept_accounts.{function}(*{arguments!r})))"))
 
 
 def replies(site, token, calls):
@@ -75,20 +36,34 @@ def replies(site, token, calls):
     return [[site.rpc(method, caller, **params) for caller in (token, None)] for method, params in calls]
 
 
-def main():
-    kept = SITES / version("wikint")
-    kept.mkdir(parents=True)
-    with tempfile.TemporaryDirectory() as folder:
-        site = Site(Path(folder, "home"), WIKINT_SECRET_KEY="only for this kept site")
-        token = fill(site)
-        with site.serving("--no-workers"):
-            found = replies(site, token, READS)
-        assert not (refused := [as_admin for as_admin, _ in found if "error" in as_admin]), refused
-        shutil.copyfile(site.run("backup").stdout.strip(), kept / "backup.zip")
-        site.shell("from django.db import connection; connection.cursor().execute('VACUUM'); connection.close()")
-        (kept / "wikint.sqlite3.gz").write_bytes(gzip.compress((site.home / "wikint.sqlite3").read_bytes()))
-    lines = (json.dumps([*call, each], ensure_ascii=False) for call, each in zip(READS, found, strict=True))
+def keep(folder, kept):
+    site = site_in(folder)
+    token, colleague = kept_content.fill(site, folder)
+    logins = inside(site, "fill", str(folder / "protected")) | {"token": token}
+    with site.serving():
+        kept_content.settle(site, token)
+        found = replies(site, token, kept_content.READS)
+    assert not (refused := [as_admin for as_admin, _ in found if "error" in as_admin]), refused
+    shutil.copyfile(site.run("backup").stdout.strip(), kept / "backup.zip")
+    site.shell("from django.db import connection; connection.cursor().execute('VACUUM'); connection.close()")
+    (kept / "wikint.sqlite3.gz").write_bytes(gzip.compress((site.home / "wikint.sqlite3").read_bytes(), mtime=0))
+    lines = (
+        json.dumps([*call, each], ensure_ascii=False) for call, each in zip(kept_content.READS, found, strict=True)
+    )
     (kept / "replies.jsonl").write_text("\n".join(lines) + "\n", encoding="utf-8")
+    (kept / "logins.json").write_text(json.dumps(logins, indent=1) + "\n")
+    colleague.git("-C", colleague.hub, "bundle", "create", kept / "zoo.bundle", "--all")
+
+
+def main():
+    number = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"]
+    if version("wikint") != number:
+        sys.exit(f"The backup would say that it is from {version('wikint')}, which is installed. Run: make kept-site")
+    with tempfile.TemporaryDirectory(prefix="kept-") as folder:
+        (made := Path(folder, "kept")).mkdir()
+        keep(Path(folder), made)
+        shutil.rmtree(SITES / number, ignore_errors=True)
+        shutil.copytree(made, SITES / number)
 
 
 if __name__ == "__main__":
