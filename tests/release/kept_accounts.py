@@ -35,8 +35,8 @@ from packages_app.actions.packages import members, package_edit, views
 from packages_app.actions.terms.page_move import move_home
 from packages_app.reading.notices.notices import feed_key
 from tests.packages_app.accounts.support import by_password, code_of, come_by, join_by, offer, set_up_app
-from tests.support import passkeys
 from tests.support.calls import post, request, result
+from tests.support.peers import passkeys
 from tests.support.peers.colleague import FILE, ZOO, Colleague
 from tests.support.peers.git_hosts import HOST, TOKEN, https_host
 from tests.support.peers.login_providers import oauth_host
