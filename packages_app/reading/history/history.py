@@ -317,8 +317,10 @@ def authors_on_page(gate: Gate, package: Package, term: str) -> dict[str, Change
     history, added, steps = PageHistory(gate, package, term), dict[str, int](), dict[int, PageStep]()
     numbers, size = history.numbers(), _FIRST_BATCH
     waiting = {identity(line) for lines in history.lines(numbers[:1]).values() for line in lines if is_said(line)}
+    # Each batch looks through all the ids of the versions, so there must be few batches.
+    largest = max(_LARGEST_BATCH, len(numbers) // 8)
     while waiting and numbers:
-        batch, numbers, size = numbers[:size], numbers[size:], min(2 * size, _LARGEST_BATCH)
+        batch, numbers, size = numbers[:size], numbers[size:], min(2 * size, largest)
         lines = history.lines([at for number in batch for at in (number - 1, number)])
         for number in batch:
             if new := waiting.difference(map(identity, lines[number - 1])):
