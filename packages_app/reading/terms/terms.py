@@ -14,6 +14,7 @@ from packages_app.models import PACKAGE_PAGE, Kind, MovedHome, Origin, Package, 
 from packages_app.models.prepared import Prepared
 from packages_app.reading.proposals.overlay import overlay_of
 from packages_app.reading.terms.entries import IndexEntry, entries, entries_of, term_pages
+from reasoner.owl.vocabulary import OBO
 from reasoner.syntax.names import compact, local_name
 
 _MENTIONS_TRIED = 20
@@ -60,8 +61,8 @@ class Term:
 
 
 def is_bare_id(iri: str, labelled: bool) -> bool:
-    """Whether all that a reader would see of the term is a number, such as CL:4033068."""
-    return not labelled and iri[-4:].isdigit()
+    """Whether all that a reader would see of the term is an ID, such as CL:4033068."""
+    return not labelled and (iri.startswith(OBO) or iri[-4:].isdigit())
 
 
 def sort_key(text: str, languages: tuple[str, ...]) -> str:
