@@ -39,6 +39,7 @@ class UpdateRequest(UploadRequest):
     at: int
     summary: str
     preference: Preference | None
+    bases: list[int] | None = None
 
 
 class Sheet(UploadRequest):
@@ -62,7 +63,7 @@ def start_update(gate: Gate, preview_id: uuid.UUID, preference: Preference | Non
     package, preview = file_update.check_updatable(gate, package), PREVIEW.result_of(job)
     if preference is None and (preview.source_clashes or any(each.counts.get("clash") for each in preview.packages)):
         raise Invalid("Choose which side the pages that clash should take.")
-    parameters = UpdateRequest(package.name, str(job.pk), preview.at, storable(summary), preference)
+    parameters = UpdateRequest(package.name, str(job.pk), preview.at, storable(summary), preference, preview.bases)
     with closing(held_files.held(job)) as files:
         return start_with_files(gate, UPDATE, package, parameters, files)
 
@@ -127,6 +128,7 @@ def _update(run: Run, given: UpdateRequest) -> dict[str, object]:
         given.preference,
         given.summary,
         previewed_at=given.at,
+        previewed_bases=given.bases,
         progress=run.progress,
         on_publish=lambda result: run.publish(result.for_job()),
     )

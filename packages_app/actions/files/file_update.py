@@ -74,6 +74,10 @@ class FileUpdate:
         return pages + len(self.source_clashes)
 
     @property
+    def bases(self) -> list[int]:
+        return sorted(each.last.pk for each in self.comparisons.values() if each.last)
+
+    @property
     def source_clashes(self) -> list[str]:
         return self.project.clashes if self.project else []
 
@@ -232,7 +236,7 @@ def preview(update: FileUpdate) -> Preview:
     notes, clashes = (list(map(storable, each)) for each in (update.notes, update.source_clashes))
     tables = update.project.rows if update.project else {}
     rows = {storable(path): list(map(storable, each)) for path, each in tables.items()}
-    return Preview(update.at, packages, notes, changes, sources=update.sources, source_clashes=clashes, rows=rows)
+    return Preview(update.at, packages, notes, changes, Forecast(), update.sources, clashes, rows, update.bases)
 
 
 def _some(lines: Lines) -> list[str]:
@@ -258,10 +262,14 @@ def apply_update(
     summary: str = "",
     *,
     previewed_at: int | None = None,
+    previewed_bases: list[int] | None = None,
     progress: Progress | None = None,
     on_publish: Callable[[SaveResult], None] | None = None,
 ) -> SaveResult:
     """There is no change if the packages already have all that the files bring."""
+    # A file that changed no page still becomes what the next is compared to.
+    if previewed_bases is not None and not set(update.bases).issubset(previewed_bases):
+        raise EditConflict("Another file was uploaded or undone since the preview, so nothing was written. Try again.")
     if preference is None and (count := update.clash_count):
         raise Clashes(f"Pages that the files change were edited otherwise in the wiki ({count}). Choose a side.")
     new = [update.packages[document] for document in update.new_documents]

@@ -42,6 +42,8 @@ class Preview(msgspec.Struct):
     source_clashes: list[str] = []
     # By the path of a pattern's table or a template: what becomes of its rows.
     rows: dict[str, list[str]] = {}
+    # The ids of the earlier uploads that it went by.
+    bases: list[int] | None = None
 
 
 @dataclass(frozen=True)

@@ -7,13 +7,17 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from packages_app.access.gate import Gate
-from packages_app.actions.files import file_update
+from packages_app.actions.commit import pipeline
+from packages_app.actions.commit.drafts import PageEdit
+from packages_app.actions.commit.plans import Plan
+from packages_app.actions.files import file_jobs, file_update
 from packages_app.actions.files.file_compare import Preference
 from packages_app.actions.files.file_import import import_closure
 from packages_app.actions.pages.locks import take_lock
 from packages_app.actions.pages.undo import undo_change
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import EditConflict, Forbidden, Invalid, Locked
+from packages_app.jobs import worker
 from packages_app.models import Ontology, Package, Role
 from packages_app.reading.files.downloads import Extent, download
 from packages_app.reading.files.export import export, snapshot_of
@@ -182,3 +186,14 @@ def test_being_read_only_does_not_spare_a_newer_file_its_approval():
     viewer, planned = plan(ann, farm, {"farm.ofn": document("farm", NEWER)})
     with pytest.raises(Forbidden, match="second person's approval, and a read-only package"):
         file_update.apply_update(viewer, planned)
+
+
+def test_a_preview_is_outdated_by_a_file_that_changed_no_page(farm, ann):
+    pipeline.save(gate(ann), Plan.of([PageEdit(farm, iri("farm:Ox"), [owl.Declaration(owl.Class(iri("farm:Ox")))])]))
+    job = file_jobs.start_preview(gate(ann), farm, [("farm.ofn", io.BytesIO(document("farm", FARM + classes("Yak"))))])
+    worker.run_job(str(job.pk))
+    assert update(ann, farm, FARM + classes("Ox")) is None
+    before, job = said(farm), file_jobs.start_update(gate(ann), job.pk, None)
+    worker.run_job(str(job.pk))
+    job.refresh_from_db()
+    assert "Another file was uploaded" in job.error and said(farm) == before

@@ -113,7 +113,7 @@ def newer_file(run, gate, package, operation, folder=None):
             run.filed[pk] |= _facts([run.files[pk]])
         update = file_update.plan_update(gate, top, closure)
         update.operation = operation
-        result = file_update.apply_update(gate, update, preference, previewed_at=shown.at)
+        result = file_update.apply_update(gate, update, preference, previewed_at=shown.at, previewed_bases=shown.bases)
         if f"from {gate.graph.packages[package.pk].name}, which you may not change" in " ".join(result.notices):
             step.adds = []
         if not gate.proposing:
