@@ -39,8 +39,9 @@ def undeletion(gate: Gate, package: Package, term: str) -> tuple[list[PageEdit],
 
 def offered_again(gate: Gate, edits: Sequence[PageEdit]) -> set[str]:
     """The public terms that come back in a view together with their pages in its sources."""
-    back = {(edit.package.pk, edit.term) for edit in edits if declares(edit.add)}
-    in_views = [(pk, term) for pk, term in back if gate.graph.packages[pk].is_view]
+    in_views = [(edit.package.pk, edit.term) for edit in edits if edit.package.is_view and declares(edit.add)]
+    # The stub of a merged term has kept its declaration.
+    back = {(edit.package.pk, edit.term) for edit in edits if declares(edit.add) or not declares(edit.remove)}
     terms = {term for view, term in in_views if any((pk, term) in back for pk in gate.graph.closure([view])[1:])}
     return terms - {each.iri for each in gate.restrictions.within(pk for pk, _ in in_views)}
 

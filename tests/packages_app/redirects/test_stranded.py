@@ -252,3 +252,12 @@ def test_a_change_that_was_undone_and_done_again_is_undone_by_its_last_time(how)
         undo_change(ann, first)
     undo_change(ann, last)
     assert pages() == before
+
+
+@pytest.mark.parametrize("how", ["rename", "stub", "merge", "replace"])
+def test_a_change_that_replaced_a_term_in_a_view_can_be_undone(how):
+    world = World()
+    publish_view(gate(world.ann), "pets", [world.zoo], [DOG], "anyone")
+    before = pages()
+    undo_change(gate(world.ann), world.retire(how)[0])
+    assert pages() == before
