@@ -1,3 +1,4 @@
+import gc
 import random
 import statistics
 import time
@@ -82,6 +83,14 @@ FAMILY_EDITS = {
     "A new class below another": ("New", "SubClassOf(<New> <Man>)"),
     "A new defined class": ("New", "EquivalentClasses(<New> ObjectSomeValuesFrom(<hasSister> <Person>))"),
     "A class defined by an individual": ("New", f"EquivalentClasses(<New> ObjectHasValue(<isSiblingOf> <{ROBERT}>))"),
+    "A class defined by defined classes": (
+        "New",
+        "EquivalentClasses(<New> ObjectIntersectionOf(<Grandparent> <Cousin>))",
+    ),
+    "A class defined with “only”": (
+        "New",
+        "EquivalentClasses(<New> ObjectIntersectionOf(<Person> ObjectAllValuesFrom(<isParentOf> <Man>)))",
+    ),
     "A new individual with a parent": ("New", f"ObjectPropertyAssertion(<hasFather> <New> <{ROBERT}>)"),
     "A new link": (ROBERT, f"ObjectPropertyAssertion(<isFatherOf> <{ROBERT}> <john_william_folland>)"),
     "A type that follows already": (ROBERT, f"ClassAssertion(<Man> <{ROBERT}>)"),
@@ -116,6 +125,7 @@ def family_checks(name: str) -> tuple[float, dict[str, tuple[float, float]]]:
         edit = PageEdit(gate.package(name), FAMILY + page, *(([], lines) if text[0] == "-" else (lines, [])))
         assert writer.dry_run(gate, [edit], Operation.EDIT, Options()), title
         loader.forget()
+        gc.collect()
         with override_settings(WIKINT_CHECK_SECONDS=600):
             rows[title] = seconds(preview, edit), seconds(check_of_save, edit)
     return whole, rows

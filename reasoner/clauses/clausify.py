@@ -26,13 +26,14 @@ class Clausifier:
         self._concluded: set[Concept] = {TOP, BOTTOM}
         self._undefined: list[Concept] = []
         self._premises: dict[Concept, Atom] = {TOP: TOP, BOTTOM: BOTTOM}
+        self._concluded_as: dict[Concept, Atom] = {}
         self._pairs: dict[tuple[Atom, Atom], Atom] = {}
         self._data_premises: dict[str, list[tuple[DataAtLeast, Atom]]] = {}
 
     def include(self, sub: Concept, sup: Concept) -> None:
         concepts = self.concepts
         if concepts.is_class(sub) and concepts.is_class(sup):
-            self.program.imply(sub, sup)
+            self.program.imply(sub, self._concluded_as.get(sup, sup))
             return
         for part in concepts.disjuncts(sub):
             self._add_clause([], concepts.disjuncts(part ^ 1) + concepts.disjuncts(sup))
@@ -50,7 +51,20 @@ class Clausifier:
             for position, operand in enumerate(operands):
                 self.include(operand, sides[position >> bit & 1])
 
+    def split(self, name: Concept) -> None:
+        """Gives a defined class an atom of its own for where it is concluded. It must come before any clause."""
+        member = self.program.members[name] = self._concluded_as[name] = self.concepts.made_up()
+        self.program.imply(member, name)
+
+    def define_split(self, name: Concept, meaning: Concept) -> None:
+        recognised = self.concepts.made_up()
+        self._concluded_as[recognised] = name
+        self.include(self.program.members[name], meaning)
+        self.include(meaning, recognised)
+
     def conclusion(self, concept: Concept) -> Atom:
+        if concept in self._concluded_as:
+            return self._concluded_as[concept]
         if concept not in self._concluded:
             self._concluded.add(concept)
             self._undefined.append(concept)

@@ -99,7 +99,7 @@ class Program:
         self.individuals: dict[Atom, owl.Individual] = {}
         # Whether a class expression can force a node to be a given individual.
         self.has_nominals = False
-        # These classes follow from their definitions, and imply nothing. To assume a member, take the other atom.
+        # These classes follow from their definitions, but only the other atom implies one. It stands for a member.
         self.members: dict[Atom, Atom] = {}
 
         self.implies: dict[Atom, list[Atom]] = {}
@@ -172,8 +172,8 @@ class Program:
         return rules
 
     def atoms_with_effects(self) -> set[Atom]:
-        """The atoms that some rule other than `implies` looks at."""
-        atoms = {*self.conjunctions, *self.choices, *(key.guard for key in self.keys)}
+        """The atoms that some rule other than `implies` looks at, or that have a definition apart."""
+        atoms = {*self.members, *self.conjunctions, *self.choices, *(key.guard for key in self.keys)}
         atoms.update(*self.sends.values(), *(rule.terms.recognised.values() for rule in self.rules[:1]))
         atoms.update(atom for limit in self.limits for atom in (limit.guard, limit.filler))
         return atoms

@@ -14,7 +14,7 @@ from reasoner.clauses.data import DataSolver, same_values
 from reasoner.clauses.program import Key, Program
 from reasoner.clauses.roles import BOTTOM_ROLE, TO_HUB, TOP_ROLE, Role, Roles, Unusable
 from reasoner.clauses.rule_clauses import RuleClauseWriter
-from reasoner.clauses.unfolding import only_defined, unfoldable
+from reasoner.clauses.unfolding import one_way_definitions, unfoldable
 from reasoner.errors import Unsupported
 from reasoner.limits import Budget
 from reasoner.owl import vocabulary
@@ -48,7 +48,7 @@ def translate(
 
     With `one_way`, some defined classes are only recognised: see `Program.members`.
     """
-    translator = _Translator(budget, one_way=only_defined(axioms) if one_way else ())
+    translator = _Translator(budget, one_way=one_way_definitions(axioms) if one_way else None)
     translation = translator.run(axioms, unfold)
     if (periods := translator.concepts.periods) and (doubted := untyped_periods.in_doubt(axioms, periods)):
         return _Translator(budget, doubted).run(axioms, unfold=False)
@@ -57,9 +57,12 @@ def translate(
 
 class _Translator:
     def __init__(
-        self, budget: Budget, doubted: Collection[owl.Axiom] = (), one_way: Collection[owl.Class] = ()
+        self,
+        budget: Budget,
+        doubted: Collection[owl.Axiom] = (),
+        one_way: dict[owl.Class, owl.ClassExpression] | None = None,
     ) -> None:
-        self.budget, self.doubted, self.one_way = budget, doubted, one_way
+        self.budget, self.doubted, self.one_way = budget, doubted, one_way or {}
         self.roles = Roles()
         self.definitions: dict[owl.Datatype, owl.DataRange] = {}
         self.concepts = Concepts(self.roles, self.definitions)
@@ -79,6 +82,10 @@ class _Translator:
             # The axiom that holds an unusable definition is left out below, with the reason.
             with suppress(Unusable, Unsupported):
                 concepts.replace(name, meaning)
+        for name, meaning in self.one_way.items():
+            with suppress(Unusable, Unsupported):
+                concepts.of(meaning)
+                self.clauses.split(concepts.of(name))
         for axiom in axioms:
             self.budget.check()
             try:
@@ -169,8 +176,10 @@ class _Translator:
                 self.declare(entity)
             case owl.EquivalentClasses(operands):
                 ordered = sorted(operands, key=lambda operand: type(operand) is not owl.Class)
-                is_one_way = self.one_way and len(ordered) == 2 and ordered[0] in self.one_way
-                (self.recognise if is_one_way else self.equate)([of(operand) for operand in ordered])
+                if self.one_way and len(ordered) == 2 and self.one_way.get(ordered[0]) == ordered[1]:
+                    self.clauses.define_split(of(ordered[0]), of(ordered[1]))
+                else:
+                    self.equate([of(operand) for operand in ordered])
             case owl.Assertion():
                 self.add_assertion(axiom)
             case owl.DisjointClasses(operands):
@@ -201,13 +210,6 @@ class _Translator:
             if other != operands[0]:
                 self.clauses.include(operands[0], other)
                 self.clauses.include(other, operands[0])
-
-    def recognise(self, definition: list[Concept]) -> None:
-        name, meaning = definition
-        member = self.program.members[name] = self.concepts.made_up()
-        self.program.imply(member, name)
-        self.clauses.include(member, meaning)
-        self.clauses.include(meaning, name)
 
     def add_object_property_axiom(self, axiom: owl.Axiom) -> None:
         concepts, include, role_of = self.concepts, self.clauses.include, self.roles.of

@@ -268,6 +268,9 @@ class Search:
         if len(open_atoms) == 1:
             self.graph.add(node, open_atoms[0], reasons)
         else:
+            if (members := knowledge.program.members) and (node.parent or node.is_root):
+                # Such a class asks for no neighbours. On the node that a question adds, it would only be a doubt.
+                open_atoms = [atom for atom in open_atoms if atom in members] or open_atoms
             self._decide(Move.ADD, node, min(open_atoms, key=knowledge.failures.__getitem__))
 
     def _apply_constraints(self) -> bool:

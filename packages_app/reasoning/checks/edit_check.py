@@ -261,7 +261,9 @@ def find_redundant(check: Check, deadline: Deadline) -> None:
         # What is gained didn't follow before. Taking a ranked axiom away could change that.
         gained = () if old else {each.axiom for each in check.raw[outcome.package.pk].gained}
         added = [axiom for axiom in bare if axiom not in old and axiom not in gained][:MOST_REDUNDANT]
-        if added and outcome.was_consistent:
+        # Nor did the only axiom from which anything is gained.
+        is_alone = sum(isinstance(line, owl.LogicalAxiom) for line in what_if.lines(added=True)) == 1
+        if added and outcome.was_consistent and not (gained and is_alone and not what_if.links):
             try:
                 reasoner = without_additions(what_if).knowledge(outcome.package, added, deadline).reasoner
             except Stopped:
