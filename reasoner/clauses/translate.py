@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import combinations, pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reasoner import owl
 from reasoner.clauses import untyped_periods
@@ -62,7 +62,8 @@ class _Translator:
         doubted: Collection[owl.Axiom] = (),
         one_way: dict[owl.Class, owl.ClassExpression] | None = None,
     ) -> None:
-        self.budget, self.doubted, self.one_way = budget, doubted, one_way or {}
+        self.budget, self.doubted = budget, doubted
+        self.one_way: dict[Any, owl.ClassExpression] = one_way or {}
         self.roles = Roles()
         self.definitions: dict[owl.Datatype, owl.DataRange] = {}
         self.concepts = Concepts(self.roles, self.definitions)
