@@ -40,7 +40,9 @@ def taking_back(gate: Gate, step: CopyStep, plan: Plan) -> Plan:
     lines = extracts.content(gate, copy, at, release, terms, Limits())
     if (at, release) == (step.old_at, step.old_release):
         lines = _with_earlier_record(step, lines)
-    missing = gate.hidden(copy.pk).visible(sorted(set(terms).difference(step.removed, terms_in(*lines))))
+    later = CopyStep.objects.filter(copy=copy, change__number__gt=step.change.number)
+    since = {term for each in later for term in each.added}.intersection(terms)
+    missing = gate.hidden(copy.pk).visible(sorted(since.difference(step.removed, terms_in(*lines))))
     for term in describe(gate, importer, missing).values():
         if term.package == copy.package:
             raise EditConflict(f"'{term.label}' was borrowed since, and the older version lacks it. Undo that first.")

@@ -88,8 +88,8 @@ def _begin(gate: Gate, number: int, succession: Succession) -> None:
 def _taken_over_in(gate: Gate, succession: Succession) -> list[int]:
     """Not where the pages still use the old term, or a view doesn't offer the new: a query would lose rows there."""
     graph, home, old = gate.graph, succession.package.pk, key_of(succession.old)
-    importers = graph.importers(home)
+    importers = list(dict.fromkeys([*graph.importers(home), *graph.own_files(home)]))
     uses = current_mentions(importers).filter(key=old, kinds__gt=0).exclude(version__key=old)
     using = set(uses.values_list("version__package", flat=True)) - {home}
     offering = set(PageVersion.objects.live().filter(key=key_of(succession.new)).values_list("package", flat=True))
-    return [pk for pk in importers if pk not in using and not offering.isdisjoint(graph.granted([pk]))]
+    return [pk for pk in importers if pk not in using and not offering.isdisjoint(graph.granted([graph.lead(pk)]))]

@@ -14,7 +14,7 @@ from packages_app.actions.commit.import_links import package_called
 from packages_app.actions.commit.plans import Options
 from packages_app.actions.redirects.edit_follow import added_uses, declares, follow, logical_uses, with_new_imports
 from packages_app.content.conventions import conventions_of
-from packages_app.content.lines import Imports, by_identity
+from packages_app.content.lines import Imports, by_identity, difference
 from packages_app.content.mentions import terms_in
 from packages_app.content.renaming import is_deprecation, noted
 from packages_app.models import PACKAGE_PAGE, Change, Package, PageVersion, key_of
@@ -50,7 +50,7 @@ def followed_and_told(
     gate = with_new_imports(gate, edits, options)
     edits, notes = follow(gate, edits, operation, options)
     edits = combined(edits)
-    notes += _stranded(gate, edits, operation) + _left_in_imports(gate, options)
+    notes += _stranded(gate, edits, operation) + _left_in_imports(gate, edits, options)
     notes += _used_by_new_packages(gate, edits, options) if operation.kind == Change.Kind.IMPORT else []
     return edits, list(dict.fromkeys([*options.notes, *notes]))
 
@@ -135,16 +135,19 @@ def _at_most(sentences: list[str], count: int) -> list[str]:
     )
 
 
-def _left_in_imports(gate: Gate, options: Options) -> list[str]:
+def _left_in_imports(gate: Gate, edits: Sequence[PageEdit], options: Options) -> list[str]:
     """A term's home may import a package that names it, such as its former home. That one doesn't follow."""
     told, graph = [], gate.graph
+    # The own files of a project do.
+    going = {(edit.package.pk, edit.term): edit.remove for edit in edits} if options.redirects else {}
     for home, old, _, _ in (each for each in options.redirects if not options.copy_in(each.package)):
         imports = set(graph.closure([home.pk])).difference(graph.importers(home.pk))
         own = [pk for pk in imports if gate.may_read(graph.packages[pk]) and not graph.copied_from(pk)]
         users = {
             (graph.packages[page.package], page.iri)
             for page in _pages_naming(gate, own, [old])
-            if old in logical_uses(line for line in page.lines if not declares([line]))
+            if (staying := difference(going.get((page.package, page.iri), ()), page.lines)[0])
+            if old in logical_uses(line for line in staying if not declares([line]))
         }
         if users and old not in gate.hidden(home.pk):
             told.append(f"{_in_words(gate, old, home, 'replaced', users)} What {home.name} imports doesn't follow.")
@@ -160,8 +163,9 @@ def _pages_naming(gate: Gate, packages: list[int], iris: list[str]) -> Iterable[
 
 
 def _is_home(gate: Gate, edit: PageEdit) -> bool:
-    """A package may drop its own declaration of a term that an import declares too."""
-    imports = [pk for pk in gate.graph.granted([edit.package.pk]) if pk != edit.package.pk]
+    """A package may drop its declaration of a term that an import declares too; an extract, of its importer's own."""
+    graph, own = gate.graph, edit.package.pk
+    imports = {*graph.granted([own]), *set(graph.copied_from(own)).intersection(graph.importers(own))} - {own}
     others = PageVersion.objects.live().filter(package__among=imports, key=key_of(edit.term), declared=True)
     return not (imports and declares(edit.remove) and others.exists())
 

@@ -2,6 +2,7 @@
 
 import pytest
 
+from packages_app.actions.borrowing import extracts
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.exemptions import Operation
@@ -17,11 +18,12 @@ from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.page_move import move_home, move_pages
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import CheckFailed, EditConflict, Invalid
-from packages_app.models import Package, Role, Topic
+from packages_app.models import Copy, HouseRule, Package, Role, Topic
 from packages_app.storage.pages import store
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import RDFS_COMMENT
 from tests.support import updates
+from tests.support.projects import as_project
 from tests.support.reworking import ANIMAL, CANINE, CAT, DOG, FOX, HOUND, ZOO, World, pages, users_of
 from tests.support.wiki import classes, document, edit, gate, iri, person, propose, upload
 
@@ -261,3 +263,37 @@ def test_a_change_that_replaced_a_term_in_a_view_can_be_undone(how):
     before = pages()
     undo_change(gate(world.ann), world.retire(how)[0])
     assert pages() == before
+
+
+@pytest.mark.parametrize("action", [refactoring.renaming, refactoring.merging])
+def test_a_components_rules_and_uses_follow_a_term_of_the_edit_file(action):
+    world, collie = World(), iri("farm:Collie")
+    ann, heir = gate(world.ann), FOX if action is refactoring.merging else iri("farm:Sheepdog")
+    with as_project(world.farm, world.zoo):
+        pipeline.save(ann, Plan.of([PageEdit(world.zoo, CAT, [owl.SubClassOf(owl.Class(CAT), owl.Class(collie))])]))
+        add_rule(ann, world.zoo, "statement", f"SubClassOf(<{CAT}> <{collie}>)", "yes", is_error=True)
+        assert not pipeline.save(ann, action(ann, world.farm, collie, heir)).notices
+    assert users_of(collie) == [] and heir in HouseRule.objects.get().subject
+
+
+def test_a_refresh_that_lost_a_borrowed_term_can_be_undone_and_redone():
+    world, collie = World(), iri("farm:Collie")
+    ann = gate(world.ann)
+    extracts.borrow(ann, world.zoo, world.farm, [collie])
+    pipeline.save(ann, refactoring.deleting(ann, world.farm, collie))
+    result = pipeline.save(ann, extracts.moving_on(ann, Copy.objects.get(), store.newest_change(), None))
+    # The extract also loses its copy of the importer's own dog, which stays in use.
+    assert "is removed" not in " ".join(result.notices)
+    before = pages()
+    undo_change(ann, undo_change(ann, result.change).change)
+    assert pages() == before
+
+
+def test_a_refresh_is_not_undone_from_under_a_term_that_was_borrowed_since():
+    world, far, boss = World(), upload("far"), gate(person("boss", admin=True))
+    extracts.borrow(boss, far, world.zoo, [CAT])
+    world.retire("rename")
+    change = pipeline.save(boss, extracts.moving_on(boss, Copy.objects.get(), store.newest_change(), None)).change
+    extracts.borrow(boss, far, world.zoo, [CANINE])
+    with pytest.raises(EditConflict, match="'dog' was borrowed since"):
+        undo_change(boss, change)
