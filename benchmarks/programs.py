@@ -6,6 +6,7 @@ import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
+from unittest.mock import patch
 from urllib.parse import urlencode
 from urllib.request import urlopen
 
@@ -17,6 +18,7 @@ from benchmarks.tree import as_the_release, unpack_release
 from wikint.client import Client
 
 PAGES = 1000
+MOST_SECONDS_TO_KEEP = 600
 QUERY = """PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
 SELECT ?class ?label { ?class rdfs:subClassOf <http://purl.obolibrary.org/obo/GO_0008150> ; rdfs:label ?label }"""
 ANY_PREDICATE = "SELECT * { <http://purl.obolibrary.org/obo/GO_0008150> ?property ?value }"
@@ -75,9 +77,16 @@ def restart() -> None:
         unpack_release(code)
         with as_the_release(code), site_with("go", file, kept_as="go-0.1.0") as old:
             home, release = Path(shutil.copytree(old, Path(folder, "home"))), first(old, QUERY)
-        cases = {"The first ever": QUERY, "After a restart": QUERY, "One that reads any predicate": ANY_PREDICATE}
+        inside(home, "loading.classify", "go")
         print_heading(["The first query", "Processor, s", "In 0.1.0", "Ratio"])
-        for title, query in cases.items():
+        print_row(["With no triples kept", ours := first(home, QUERY), release, ours / release])
+        shutil.rmtree(kept := home / "sparql")
+        with patch.dict(os.environ, WIKINT_AUTO_CLASSIFY="1"), serving(home):
+            end = time.monotonic() + MOST_SECONDS_TO_KEEP
+            while not any(kept.glob("?" * 32)):
+                assert time.monotonic() < end, "The site didn't make its triples unasked."
+                time.sleep(0.5)
+        for title, query in (("After a restart", QUERY), ("One that reads any predicate", ANY_PREDICATE)):
             print_row([title, ours := first(home, query), release, ours / release])
 
 

@@ -115,7 +115,11 @@ def doing_chores(workers: Workers | None) -> Iterator[threading.Thread]:
             if workers and not workers.serves(queue.name) and queue.is_needed():
                 workers.add(queue.name, STANDBY_PROCESSES)
 
-    stopping, chores = threading.Event(), Chores([Periodic(1, start_needed_workers)], periodic_tasks())
+    everywhere = [Periodic(1, start_needed_workers), *(task for task in periodic_tasks() if task.is_per_machine)]
+    stopping, chores = (
+        threading.Event(),
+        Chores(everywhere, [task for task in periodic_tasks() if task not in everywhere]),
+    )
     thread = threading.Thread(target=chores.run, args=(stopping,), daemon=True)
     thread.start()
     try:

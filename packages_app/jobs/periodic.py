@@ -16,6 +16,8 @@ class Periodic:
 
     seconds: float
     run: Callable[[], None]
+    # It looks after the home, so one machine can't do it for the others.
+    is_per_machine: bool = False
 
 
 def periodic_tasks() -> list[Periodic]:

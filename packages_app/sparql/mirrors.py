@@ -24,7 +24,7 @@ from django.db.models import Q, QuerySet
 from packages_app.access.hiding import Hidden
 from packages_app.content.lines import Line, write_text
 from packages_app.errors import Busy
-from packages_app.models import Change, PageVersion, key_of
+from packages_app.models import Change, Package, PageVersion, key_of
 from packages_app.sparql import keeper, snapshots
 from packages_app.sparql.datasets import Part
 from packages_app.storage.pages.store import Stored
@@ -42,6 +42,7 @@ _SECONDS_BETWEEN_LOOKS = 0.1
 # Of a visitor's query in a crowd, however long it has had to wait.
 _LEAST_SECONDS = 0.5
 _PAGES_A_MESSAGE = 200
+_LOWEST_PRIORITY = 19
 # The store keeps the memory of removed triples, so after this many a mirror is made afresh.
 _MAX_REMOVED = 500_000
 # A package with so many pages gets a snapshot. It is made anew once this share of them has been edited.
@@ -148,23 +149,25 @@ class Mirror:
         self._send(keeper.SizeRequest(query))
         self.size = msgspec.msgpack.decode(self._connection.recv_bytes(), type=keeper.Size)
 
+    def make_snapshot(self, part: Part, at: int) -> snapshots.TripleSnapshot:
+        texts = _texts(PageVersion.objects.live(at).filter(package=part.package), part.hidden)
+        while some := list(islice(texts, _PAGES_A_MESSAGE)):
+            self._send(keeper.PagesToBundle(part.package, some))
+        self._send(keeper.BundleRequest())
+        snapshots.write(part, snapshot := snapshots.TripleSnapshot(at, _stamp(at), self._connection.recv_bytes()))
+        return snapshot
+
+    def give_way(self) -> None:
+        os.setpriority(os.PRIO_PROCESS, self._process.pid, _LOWEST_PRIORITY)
+
     def _add(self, part: Part, at: int) -> None:
-        live = PageVersion.objects.live(at).filter(package=part.package)
-        if (pages := live.count()) < LEAST_PAGES_FOR_SNAPSHOT:
-            self._send_pages(part, "added", live)
+        pages = Package.objects.filter(pk=part.package).values_list("page_count", flat=True).first() or 0
+        if pages < LEAST_PAGES_FOR_SNAPSHOT:
+            self._send_pages(part, "added", PageVersion.objects.live(at).filter(package=part.package))
             return
-        snapshot = snapshots.read(part)
-        if not (
-            snapshot
-            and snapshot.at <= at
-            and snapshot.stamp == _stamp(snapshot.at)
-            and _written(snapshot.at, at).filter(package__within=[part.package]).count() <= pages * MOST_EDITED
-        ):
-            texts = _texts(live, part.hidden)
-            while some := list(islice(texts, _PAGES_A_MESSAGE)):
-                self._send(keeper.PagesToBundle(part.package, some))
-            self._send(keeper.BundleRequest())
-            snapshots.write(part, snapshot := snapshots.TripleSnapshot(at, _stamp(at), self._connection.recv_bytes()))
+        snapshot = usable_snapshot(part, at)
+        if snapshot is None or pages_written(part, snapshot.at, at) > pages * MOST_EDITED:
+            snapshot = self.make_snapshot(part, at)
         self._send(keeper.BundledTriples(part.graph, snapshot.bundles))
         if snapshot.at < at:
             self._catch_up(part, snapshot.at, at)
@@ -182,6 +185,16 @@ class Mirror:
 
     def _send(self, message: keeper.Message) -> None:
         self._connection.send_bytes(msgspec.msgpack.encode(message))
+
+
+def usable_snapshot(part: Part, at: int) -> snapshots.TripleSnapshot | None:
+    """The one that is kept, if it is of this database as of that change or an earlier one."""
+    snapshot = snapshots.read(part)
+    return snapshot if snapshot and snapshot.at <= at and snapshot.stamp == _stamp(snapshot.at) else None
+
+
+def pages_written(part: Part, since: int, at: int) -> int:
+    return _written(since, at).filter(package__within=[part.package]).count() if since < at else 0
 
 
 def _written(since: int, at: int) -> QuerySet[PageVersion]:

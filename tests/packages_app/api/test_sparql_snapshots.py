@@ -6,7 +6,8 @@ import pytest
 from django.db import transaction
 
 from packages_app.actions.terms.visibility import set_visibility
-from packages_app.sparql import asking, mirrors, snapshots
+from packages_app.sparql import asking, mirrors, snapshot_upkeep, snapshots
+from packages_app.storage.pages.store import newest_change
 from tests.support.wiki import classes, edit, gate, iri, person, upload
 
 pytestmark = pytest.mark.django_db
@@ -73,3 +74,26 @@ def test_one_that_has_hidden_terms_another_history_or_a_fault_is_not_used(farm, 
     for file in (tmp_path / "sparql").iterdir():
         file.write_bytes(file.read_bytes()[:-9] + b"x" * 9)
     assert answers(farm, QUERIES[:1]) == seen
+
+
+def test_the_site_makes_them_unasked_and_again_after_many_edits(farm, monkeypatch):
+    zoo, boss, written = gate().package("zoo"), person("boss", admin=True), []
+    set_visibility(gate(boss), zoo, iri("zoo:Secret"), "private", True)
+    write = snapshots.write
+    monkeypatch.setattr(snapshots, "write", lambda part, made: (written.append(part), write(part, made)))
+    monkeypatch.setattr(snapshot_upkeep, "FEW_PAGES", 1)
+    monkeypatch.setattr(snapshot_upkeep, "_made", {})
+
+    def made_now(ago=0):
+        written.clear()
+        snapshot_upkeep.make_due_snapshots(newest_change() - ago)
+        return len(written)
+
+    assert made_now() == 2
+    edit(boss, zoo, "zoo:Cat", new="SubClassOf: Dog")
+    snapshot_upkeep._made.clear()
+    assert made_now() == 0
+    assert "Secret" not in str(answers(zoo, QUERIES[:1])) and "Secret" in str(answers(zoo, QUERIES[:1], boss))
+    assert not written
+    edit(boss, zoo, "zoo:Lone", new="SubClassOf: Dog")
+    assert (made_now(ago=1), made_now(), made_now()) == (0, 2, 0)
