@@ -1,21 +1,33 @@
-"""50 readers and 10 writers on GO for five minutes, while it is classified again and again, on each database."""
+"""50 readers and 10 writers on GO for a minute, while it is classified again and again, beside release 0.1.0.
+
+The target: 95th percentiles of at most a fifth of the release's. Needs a clone that has the release's commit.
+"""
 
 import os
 import random
+import shutil
+import sys
+import tempfile
 import time
 from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cache
 from pathlib import Path
 
 from benchmarks.clients.visitors import Refused, Visitor
+from benchmarks.pages import PROBE
 from benchmarks.sites import inside, on_postgresql, serving, site_with, wikint
 from benchmarks.support import corpus, percentile, print_heading, print_row, run_parts, timed
+from benchmarks.tree import as_the_release, unpack_release
 
 READERS, WRITERS = 50, 10
-SECONDS = int(os.environ.get("WIKINT_CROWD_SECONDS", "300"))
+MOST_OF_THE_RELEASE = 0.2
+SECONDS = int(os.environ.get("WIKINT_CROWD_SECONDS", "60"))
 # Each waits up to this long between two requests.
 LONGEST_PAUSE = 2.0
+WARM_UP = 10
+KINDS = "read", "save"
 
 
 class Crowd:
@@ -46,11 +58,16 @@ class Crowd:
         self.saved.append((iri, str(note)))
 
 
-def measure(home: Path, database: str) -> None:
+def measure(home: Path, title: str) -> Crowd:
+    """Prints its row. A save that was lost counts among the errors."""
     tokens, terms = inside(home, "visitors.tokens", WRITERS), inside(home, "visitors.terms", "go", 2000)
-    cookies = [inside(home, "visitors.cookie", f"writer{number}") for number in range(WRITERS)]
+    cookies = [inside(home, "requests.cookie", f"writer{number}") for number in range(WRITERS)]
     with serving(home) as url, ThreadPoolExecutor(READERS + WRITERS) as pool:
-        crowd, visitors = Crowd(terms), [Visitor(url, "go", *each) for each in zip(tokens, cookies, strict=True)]
+        visitors = [Visitor(url, "go", *each) for each in zip(tokens, cookies, strict=True)]
+        # Until a process has started and loaded its code, all would wait for that.
+        for number, step in enumerate([Crowd(terms).read, Crowd(terms).write] * WARM_UP):
+            step(visitors[0], random.Random(number))
+        crowd = Crowd(terms)
         busy = [
             pool.submit(crowd.repeat, "read", crowd.read, visitors[seed % WRITERS], seed) for seed in range(READERS)
         ]
@@ -60,23 +77,44 @@ def measure(home: Path, database: str) -> None:
             each.result()
         scripts = {iri: visitors[0].page(iri)["script"] for iri in dict(crowd.saved)}
     wikint(home, "check")
-    lost, errors = sum(note not in scripts[iri] for iri, note in crowd.saved), crowd.errors
-    errors += [f"a classification: {state}" for state in states if state != "done"]
-    kinds = [crowd.seconds[kind] for kind in ("read", "save")]
+    crowd.errors += [f"a save to {iri} was lost" for iri, note in crowd.saved if note not in scripts[iri]]
+    crowd.errors += [f"a classification: {state}" for state in states if state != "done"]
+    kinds = [crowd.seconds[kind] for kind in KINDS]
     figures = [figure for each in kinds for figure in (len(each), percentile(each, 50), percentile(each, 95))]
-    print_heading(["", "Reads", "50th, s", "95th, s", "Saves", "50th, s", "95th, s", "Classified", "Errors", "Lost"])
-    print_row([database, *figures, len(states), len(errors), lost])
-    assert not errors and not lost, set(errors)
+    print_row([title, *figures, len(states), len(crowd.errors)])
+    return crowd
+
+
+@cache
+def in_the_release() -> Crowd:
+    print_heading(["", "Reads", "50th, s", "95th, s", "Saves", "50th, s", "95th, s", "Classified", "Errors"])
+    file = corpus("ontologies", "go.obo.gz").resolve()
+    with tempfile.TemporaryDirectory() as folder:
+        unpack_release(code := Path(folder))
+        shutil.copy(PROBE, code / PROBE)
+        with as_the_release(code), site_with("go", file, kept_as="go-0.1.0") as home:
+            return measure(home, "0.1.0, SQLite")
+
+
+def judge(crowd: Crowd, release: Crowd) -> None:
+    reads, saves = (percentile(crowd.seconds[kind], 95) / percentile(release.seconds[kind], 95) for kind in KINDS)
+    print(f"\nThe 95th percentiles are {reads:.2f} of the release's for reads, and {saves:.2f} for saves.")
+    if crowd.errors:
+        sys.exit("\n".join(sorted(set(crowd.errors))))
+    if max(reads, saves) > MOST_OF_THE_RELEASE:
+        sys.exit(f"That is over {MOST_OF_THE_RELEASE}.")
 
 
 def sqlite() -> None:
+    release = in_the_release()
     with site_with("go", corpus("ontologies", "go.obo.gz")) as home:
-        measure(home, "SQLite")
+        judge(measure(home, "SQLite"), release)
 
 
 def postgresql() -> None:
+    release = in_the_release()
     with site_with("go", corpus("ontologies", "go.obo.gz")) as first, on_postgresql(first) as home:
-        measure(home, "PostgreSQL")
+        judge(measure(home, "PostgreSQL"), release)
 
 
 if __name__ == "__main__":

@@ -208,7 +208,7 @@ def _connections(url: str) -> int:
 
 def measure(home: Path, database: str) -> None:
     [token], terms = inside(home, "visitors.tokens", 1), inside(home, "visitors.terms", "go", 2000)
-    cookie, chance = inside(home, "visitors.cookie", "writer0"), random.Random(0)
+    cookie, chance = inside(home, "requests.cookie", "writer0"), random.Random(0)
     with patch.dict(os.environ, WIKINT_PROXY="127.0.0.1"), serving(home) as url:
         member, (ours, theirs) = Visitor(url, "go", token, cookie), multiprocessing.Pipe()
         assert member.call("reason.classify", package="go")["state"] == "done"

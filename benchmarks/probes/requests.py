@@ -15,6 +15,11 @@ WARM_UP = 5
 Request = Callable[[], object]
 
 
+def cookie(name: str) -> str:
+    (client := Client()).force_login(User.objects.get(username=name))
+    return f"sessionid={client.cookies['sessionid'].value}"
+
+
 def _cost(request: Request) -> tuple[float, int]:
     queries = 0
 

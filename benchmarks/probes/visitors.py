@@ -1,7 +1,6 @@
 import time
 
 from django.contrib.auth.models import User
-from django.test import Client
 
 from benchmarks.probes.loading import random_classes
 from packages_app.access.gate import Gate
@@ -14,11 +13,6 @@ from packages_app.reading.terms.terms import describe
 
 def tokens(count: int) -> list[str]:
     return [create_token(Gate.system(), User.objects.create_superuser(f"writer{number}")) for number in range(count)]
-
-
-def cookie(name: str) -> str:
-    (client := Client()).force_login(User.objects.get(username=name))
-    return f"sessionid={client.cookies['sessionid'].value}"
 
 
 def terms(name: str, count: int) -> list[tuple[str, str]]:
