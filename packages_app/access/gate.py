@@ -69,7 +69,10 @@ class Gate:
 
     @classmethod
     def of(cls, user: Any) -> Self:
-        return cls(Viewer(user if user is not None and user.is_authenticated and user.is_active else None))
+        if user is None or not (user.is_authenticated and user.is_active):
+            return cls(Viewer())
+        # A request's user is a proxy, which is slow to ask a hundred times.
+        return cls(Viewer(getattr(user, "_wrapped", user)))
 
     @classmethod
     def system(cls) -> Self:

@@ -7,6 +7,7 @@ If that is busy, the write goes to a file in the home, from which a chore takes 
 import json
 import os
 from contextlib import suppress
+from functools import cache
 from hashlib import sha256
 from pathlib import Path
 from typing import Any, Literal, NamedTuple, TypeVar
@@ -15,8 +16,9 @@ from django.apps import apps
 from django.conf import settings
 from django.core.serializers.json import DjangoJSONEncoder
 from django.db import IntegrityError
-from django.db.models import Model
+from django.db.models import CharField, Model
 
+from packages_app.models.prepared import Prepared
 from packages_app.storage.named_locks import file_lock
 from packages_app.storage.sqlite_writer import WriterBusy, without_long_waits
 
@@ -51,13 +53,20 @@ def find(model: type[Row], pk: object) -> Row | None:
     # In this order, since the file goes only once the database has the row.
     write = _read(_file(model._meta.label, str(pk)))
     if write is None:
-        return next(iter(model._base_manager.filter(pk=pk)), None)
+        is_text = isinstance(model._meta.pk, CharField)
+        return next(iter(_with_text_keys(model)([str(pk)]) if is_text else model._base_manager.filter(pk=pk)), None)
     if write.action == "create":
         return model(**_values(write))
     if write.action == "update" and (row := model._base_manager.filter(pk=pk).first()):
         vars(row).update(_values(write))
         return row
     return None
+
+
+@cache
+def _with_text_keys(model: type[Model]) -> Prepared:
+    """Each request of a member reads its session."""
+    return Prepared(lambda keys: model._base_manager.filter(pk__among=keys))
 
 
 def waiting_keys(model: type[Model]) -> list[str]:
