@@ -1,7 +1,7 @@
 """Importing and exporting GO, beside the OWL API merely loading the same file into memory. Needs a JDK.
 
-The targets: an import takes at most 3 times the OWL API's time and under 2 GB, an export no longer than the import, and
-time and memory grow no faster than the file.
+The targets: an import takes at most 1.2 times the OWL API's time and under 2 GB, an export no longer than the import,
+and time and memory grow no faster than the file.
 """
 
 import gzip
@@ -14,7 +14,7 @@ from typing import NamedTuple
 from benchmarks.classify import java_peers
 from benchmarks.support import WIKINT, Run, corpus, print_heading, print_row, run
 
-MOST_TIMES_THE_PEER = 3
+MOST_TIMES_THE_PEER = 1.2
 MOST_MEGABYTES = 2000
 # Two runs of the same work differ by about this much.
 NOISE = 1.15

@@ -10,7 +10,7 @@ from typing import Any
 import msgspec
 from celery import current_app, group
 from django.db import connection
-from django.db.models import Q, Value
+from django.db.models import Q, QuerySet, Value
 from django.db.models.functions import Greatest
 from django.utils import timezone
 
@@ -26,6 +26,7 @@ from packages_app.jobs.queues import Queue, hand_over
 from packages_app.jobs.results import is_own
 from packages_app.jobs.uploads import Files, remove_uploads, store_uploads
 from packages_app.models import Job, Origin, Package
+from packages_app.models.prepared import Prepared
 from packages_app.storage.named_locks import named_lock
 from packages_app.storage.sqlite_writer import WriterBusy, is_writer_busy, without_flushing, without_long_waits
 from packages_app.waiting import paced_write
@@ -145,13 +146,18 @@ def share(
         return _joined_or_queued(gate, kind, origin, job, is_local)
 
 
+@Prepared
+def _unfinished(digests: list[str]) -> QuerySet[Job]:
+    return Job.objects.filter(digest__among=digests, state__in=Job.UNFINISHED).defer("result").order_by("created")
+
+
 def _joined_or_queued(gate: Gate, kind: JobKind[Any, Any], origin: Origin, new: Job, is_local: bool) -> Job:
     # A visitor's slow process would keep members waiting for the lock, which on SQLite many names share.
     # Without it, two visitors who ask the same at the same moment may get a job each.
     is_slow = is_visitor(new.party) and connection.vendor == "sqlite"
     with nullcontext() if is_slow else named_lock(f"job {new.digest}"), without_flushing():
         new.seen = last_logic_change(gate.graph, origin)
-        unfinished = Job.objects.filter(digest=new.digest, state__in=Job.UNFINISHED).defer("result").order_by("created")
+        unfinished = _unfinished([new.digest])
         equal = [job for job in unfinished if (is_local and job.seen >= new.seen) or _is_held_back(job, new.seen)]
         for job in equal:
             is_shared = kind.audience is not Audience.STARTER or (job.user_id is None and gate.user is None)

@@ -3,6 +3,7 @@
 import json
 from collections import Counter
 from collections.abc import Callable, Collection, Sequence
+from datetime import datetime
 from functools import cached_property, lru_cache
 from inspect import signature
 from operator import itemgetter
@@ -10,6 +11,7 @@ from typing import Any, NamedTuple
 
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import QuerySet
+from django.db.models.sql import UpdateQuery
 
 from packages_app.models import statements
 from packages_app.models.fields import QueryArgument
@@ -36,8 +38,7 @@ class _Asked(NamedTuple):
     @property
     def parameters(self) -> list[Any]:
         sent = [each if isinstance(each, int) else listed(each) for each in self.arguments]
-        given = self.query.compiled.parameters
-        return [sent[each.place] if isinstance(each, QueryArgument) else each for each in given]
+        return _filled(self.query.compiled.parameters, sent)
 
     def rows(self) -> list[Any]:
         return self.query.compiled.finish(_rows(self.query.compiled.sql, self.parameters))
@@ -62,7 +63,7 @@ class Prepared:
 
     @cached_property
     def compiled(self) -> _Compiled:
-        return _compiled(self._build(*map(QueryArgument, range(len(signature(self._build).parameters)))))
+        return _compiled(self._build(*_placeholders(self._build)))
 
     def __call__(self, *arguments: Argument) -> list[Any]:
         asked = _Asked(self, tuple([each if isinstance(each, int) else frozenset(each) for each in arguments]))
@@ -77,6 +78,36 @@ class Prepared:
 
     def flat(self, *arguments: Argument) -> list[Any]:
         return [row[0] for row in self(*arguments)]
+
+
+class PreparedUpdate:
+    """Like `Prepared`, for a function that returns the rows to change and their new values. It gives their number."""
+
+    def __init__(self, build: Callable[..., tuple[QuerySet[Any, Any], dict[str, Any]]]) -> None:
+        self._build = build
+
+    @cached_property
+    def _compiled(self) -> tuple[str, Sequence[Any]]:
+        rows, values = self._build(*_placeholders(self._build))
+        query: Any = rows.query.chain(UpdateQuery)
+        query.add_update_values(values)
+        sql, parameters = query.get_compiler(DEFAULT_DB_ALIAS).as_sql()
+        return _with_constants(sql, parameters)
+
+    def __call__(self, *arguments: int | datetime) -> int:
+        (sql, parameters), database = self._compiled, connections[DEFAULT_DB_ALIAS]
+        sent = [each if isinstance(each, int) else database.ops.adapt_datetimefield_value(each) for each in arguments]
+        with database.cursor() as cursor:
+            cursor.execute(sql, _filled(parameters, sent))
+            return int(cursor.rowcount)
+
+
+def _placeholders(build: Callable[..., object]) -> list[QueryArgument]:
+    return [QueryArgument(place) for place in range(len(signature(build).parameters))]
+
+
+def _filled(parameters: Sequence[Any], sent: Sequence[Any]) -> list[Any]:
+    return [sent[each.place] if isinstance(each, QueryArgument) else each for each in parameters]
 
 
 def listed(values: Collection[Any]) -> Any:
@@ -149,9 +180,7 @@ def _union(queries: tuple[Prepared, ...]) -> tuple[str, list[Callable[[Any], Any
 
 def _compiled(rows: QuerySet[Any, Any]) -> _Compiled:
     compiler = rows.query.get_compiler(DEFAULT_DB_ALIAS)
-    query, parameters = compiler.as_sql()
-    if compiler.connection.vendor == "sqlite":
-        query, parameters = _with_constants(query, parameters)
+    query, parameters = _with_constants(*compiler.as_sql())
     columns = [column for column, _, _ in compiler.select]
     converters = compiler.get_converters(columns)
     names = [column.target.attname for column in columns] if rows.query.default_cols else []
@@ -165,8 +194,10 @@ def _compiled(rows: QuerySet[Any, Any]) -> _Compiled:
     return _Compiled(query, parameters, finish, types, rows.ordered and not rows.query.is_sliced)
 
 
-def _with_constants(sql: str, parameters: Sequence[Any]) -> tuple[str, list[QueryArgument]]:
+def _with_constants(sql: str, parameters: Sequence[Any]) -> tuple[str, Sequence[Any]]:
     """SQLite compiles a statement anew each time if a parameter could decide which index it uses."""
+    if connections[DEFAULT_DB_ALIAS].vendor != "sqlite":
+        return sql, parameters
     quote = connections[DEFAULT_DB_ALIAS].schema_editor().quote_value
     written = ("%s" if isinstance(each, QueryArgument) else quote(each).replace("%", "%%") for each in parameters)
     return sql.replace("%%", "%%%%") % tuple(written), [each for each in parameters if isinstance(each, QueryArgument)]

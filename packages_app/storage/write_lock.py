@@ -9,13 +9,14 @@ from django.db import connection, transaction
 from django.db.models import F
 
 from packages_app.models import Clock
-from packages_app.models.prepared import Prepared
+from packages_app.models.prepared import Prepared, PreparedUpdate
 from packages_app.storage.pages.store import newest_change
 
 # SQLite makes writers poll for its lock, so some would starve; the threads of one process queue here instead.
 _queue = threading.Lock()
 _held: ContextVar[bool] = ContextVar("write_lock_held", default=False)
 _locked_clock = Prepared(lambda: Clock.objects.select_for_update().filter(pk=1).values_list("pk"))
+_advance = PreparedUpdate(lambda: (Clock.objects.filter(pk=1), {"number": F("number") + 1}))
 
 
 @contextmanager
@@ -46,5 +47,5 @@ def holds_write_lock() -> bool:
 
 def tick() -> int:
     """The next change number. Call it under the write lock."""
-    Clock.objects.filter(pk=1).update(number=F("number") + 1)
+    _advance()
     return newest_change()

@@ -1,6 +1,6 @@
 """From differences to the new text of pages."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -95,13 +95,20 @@ def combined(edits: Iterable[PageEdit]) -> list[PageEdit]:
 
 
 def draft_pages(
-    gate: Gate, edits: Sequence[PageEdit], relinked: Collection[int] = (), marked: Collection[Package] = ()
+    gate: Gate,
+    edits: Sequence[PageEdit],
+    relinked: Collection[int] = (),
+    marked: Collection[Package] = (),
+    first_texts: Mapping[tuple[int, str], str] | None = None,
 ) -> list[Draft]:
     """Applies the edits to the pages as they are now. Edits that change nothing give no draft.
 
     The own page of a `relinked` or `marked` package gets a version even so, by which the history shows the change.
+    `first_texts` are those of `first_draft` for all of the edits, if they are known.
     """
     keys = [key_of(check_iri(edit.term)) for edit in edits]
+    if first_texts is not None:
+        return [first_draft(edit, first_texts[edit.package.pk, edit.term]) for edit in edits]
     current = _current({edit.package.pk for edit in edits}, keys)
     previous = {(stored.package, stored.iri): stored for stored in UnfilteredPage.from_rows(current)}
     proposed = overlay_of(gate).stored((edit.package.pk, edit.term) for edit in edits)
@@ -119,6 +126,11 @@ def draft_pages(
         or (each.edit.term == PACKAGE_PAGE and each.edit.package in marked)
         or each.text != (each.previous.text if each.previous else "")
     ]
+
+
+def first_draft(edit: PageEdit, text: str = "") -> Draft:
+    """For a page of a new package."""
+    return Draft(edit, key_of(edit.term), None, list(edit.add), text or write_text(edit.add), edit.add, [])
 
 
 def _draft(gate: Gate, edit: PageEdit, key: int, previous: UnfilteredPage | None) -> Draft:

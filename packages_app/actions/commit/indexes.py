@@ -122,6 +122,16 @@ def index_rows(pages: Sequence[tuple[int, str, Summary]], coming: Collection[tup
     present = {parent for parent in parents if parent in coming}
     if unknown := parents - present:
         present.update(_live_pages({package for package, _ in unknown}, {key_of(iri) for _, iri in unknown}))
+    return _rows_given(pages, present)
+
+
+def first_index_rows(pages: Sequence[tuple[int, str, Summary]], coming: Collection[tuple[int, str]]) -> IndexRows:
+    """The same for packages that have no page yet, which takes no query."""
+    parents = ((package, iri) for package, _, summary in pages for iri in summary.used_as(Use.PARENT))
+    return _rows_given(pages, {parent for parent in parents if parent in coming})
+
+
+def _rows_given(pages: Sequence[tuple[int, str, Summary]], present: Collection[tuple[int, str]]) -> IndexRows:
     with_pages: dict[int, set[str]] = {package: set() for package, _, _ in pages}
     for package, iri in present:
         with_pages[package].add(iri)
@@ -227,7 +237,9 @@ def rebuild_indexes(versions: QuerySet[PageVersion] | None = None) -> None:
 
 
 def batches(items: Sequence[Any]) -> Iterator[Sequence[Any]]:
-    return (items[start : start + BATCH] for start in range(0, len(items), BATCH))
+    # Once the indexes are large, each commit writes much of them again, so fewer commits pay.
+    size = BATCH if len(items) < 20 * BATCH else 2 * BATCH
+    return (items[start : start + size] for start in range(0, len(items), size))
 
 
 def delete_index_rows(versions: Sequence[int]) -> None:

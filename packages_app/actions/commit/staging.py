@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Sequence
 from datetime import timedelta
+from typing import NamedTuple
 
 from django.contrib.contenttypes.models import ContentType
 from django.db.models import Exists, OuterRef, Q
@@ -9,9 +10,16 @@ from django.utils import timezone
 from reversion.models import Revision, Version
 
 from packages_app.actions.commit import indexes, large_pages
-from packages_app.actions.commit.drafts import Draft
-from packages_app.actions.commit.indexes import DERIVED, delete_index_rows, delete_rows, index_rows
+from packages_app.actions.commit.drafts import Draft, PageEdit, first_draft
+from packages_app.actions.commit.indexes import (
+    DERIVED,
+    IndexRows,
+    delete_index_rows,
+    delete_rows,
+    first_index_rows,
+)
 from packages_app.actions.commit.large_pages import LargeEdit
+from packages_app.content.summary import Summary
 from packages_app.jobs.periodic import Periodic
 from packages_app.models import (
     Change,
@@ -20,7 +28,7 @@ from packages_app.models import (
     PageVersion,
 )
 from packages_app.models.bulk import insert_for_ids
-from packages_app.models.prepared import Prepared
+from packages_app.models.prepared import Prepared, PreparedUpdate
 from packages_app.storage.pages import stored_forms
 from packages_app.storage.write_lock import write_lock
 
@@ -31,11 +39,42 @@ _existing = Prepared(
         "package", "key", "iri", "pk"
     )
 )
+_renew = PreparedUpdate(
+    lambda pk, now: (Change.objects.filter(pk=pk, number=None, alive__isnull=False), {"alive": now})
+)
+_end_previous = PreparedUpdate(
+    lambda pk, number: (
+        PageVersion.objects.filter(pk__in=PageVersion.objects.filter(change=pk).values("previous")),
+        {"until": number},
+    )
+)
+_begin = PreparedUpdate(lambda pk, number: (PageVersion.objects.filter(change=pk), {"since": number}))
+_number = PreparedUpdate(lambda pk, number: (Change.objects.filter(pk=pk), {"number": number, "alive": None}))
+_date = PreparedUpdate(lambda pk, now: (Revision.objects.filter(pk=pk), {"date_created": now}))
 
 
-def stage(change: Change, drafts: Sequence[Draft], coming: Collection[tuple[int, str]], large: list[LargeEdit]) -> None:
+class FirstPages(NamedTuple):
+    """The texts of a batch of new packages' pages, by package and term, and their index rows."""
+
+    texts: dict[tuple[int, str], str]
+    rows: IndexRows
+
+
+def first_pages(coming: Collection[tuple[int, str]], edits: Sequence[PageEdit]) -> FirstPages | None:
+    """None for any other batch. It takes no query."""
+    if not all(edit.package.staged_by_id and edit.add for edit in edits):
+        return None
+    drafts = list(map(first_draft, edits))
+    texts = {(draft.edit.package.pk, draft.edit.term): draft.text for draft in drafts}
+    return FirstPages(texts, first_index_rows(summaries(drafts), coming))
+
+
+def summaries(drafts: Sequence[Draft]) -> list[tuple[int, str, Summary]]:
+    return [(draft.edit.package.pk, draft.edit.term, draft.summary) for draft in drafts]
+
+
+def stage(change: Change, drafts: Sequence[Draft], rows: IndexRows, large: list[LargeEdit]) -> None:
     """Writes the drafts as versions of the change, in one transaction. Adds to `large` what is left for publishing."""
-    rows = index_rows([(draft.edit.package.pk, draft.edit.term, draft.summary) for draft in drafts], coming)
     content_type = ContentType.objects.get_for_model(Page).pk
     with write_lock():
         keep_alive(change)
@@ -82,8 +121,16 @@ def _page_ids(drafts: Sequence[Draft]) -> list[int]:
     return [ids[row] for row in wanted]
 
 
+def publish(change: Change, number: int, *, has_old_pages: bool) -> None:
+    if has_old_pages:
+        _end_previous(change.pk, number)
+    _begin(change.pk, number)
+    _number(change.pk, number)
+    _date(change.revision_id, timezone.now())
+
+
 def keep_alive(change: Change) -> None:
-    if not Change.objects.filter(pk=change.pk, number=None, alive__isnull=False).update(alive=timezone.now()):
+    if not _renew(change.pk, timezone.now()):
         raise RuntimeError("The change stalled for so long that it was cleared away.")
 
 

@@ -2,12 +2,14 @@
 
 import uuid
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterable, Sequence
-from contextlib import nullcontext
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from contextlib import closing, nullcontext
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from django.db.models import F
+from django.db.models.functions import Greatest
 from django.utils import timezone
 from msgspec.structs import replace
 from reversion.models import Revision
@@ -31,6 +33,7 @@ from packages_app.content.lines import Imports
 from packages_app.content.summary import storable
 from packages_app.content.thesauri import steps_up
 from packages_app.errors import EditConflict, Invalid
+from packages_app.forked import worked_ahead
 from packages_app.models import (
     PACKAGE_PAGE,
     Change,
@@ -45,11 +48,24 @@ from packages_app.models import (
     key_of,
 )
 from packages_app.models.bulk import writing_much
+from packages_app.models.prepared import PreparedUpdate
 from packages_app.storage.pages import store
+from packages_app.storage.sqlite_writer import without_flushing
 from packages_app.storage.write_lock import holds_write_lock, tick, write_lock
 from reasoner.ranking import ends_of, is_ranking
 
 MAX_SUMMARY = 1000
+
+_note_change = PreparedUpdate(
+    lambda pk, number, of_logic, growth: (
+        Package.objects.filter(pk=pk),
+        {
+            "changed": number,
+            "logic_changed": Greatest("logic_changed", of_logic),
+            "page_count": F("page_count") + growth,
+        },
+    )
+)
 
 
 class Published(NamedTuple):
@@ -160,12 +176,7 @@ class _Run:
         change = self._begin(summary)
         self.link()
         restrictions = self._restrictions()
-        coming = {(edit.package.pk, edit.term) for edit in self.edits if edit.add}
-        for done, some in enumerate(indexes.batches(self.edits)):
-            if self.options.progress:
-                self.options.progress("Writing pages", done * indexes.BATCH, len(self.edits))
-            if drafts := self.draft(some):
-                staging.stage(change, drafts, coming, self.large)
+        self._stage(change)
         if not (self.tallies or self.links or self.options.new_packages):
             staging.discard(change)
             return None
@@ -176,6 +187,21 @@ class _Run:
             self.check_locks()
             self._check_unchanged(change, started)
             return self._publish(change, on_publish)
+
+    def _stage(self, change: Change) -> None:
+        coming = {(edit.package.pk, edit.term) for edit in self.edits if edit.add}
+        batches = list(indexes.batches(self.edits))
+        is_import = bool(self.options.new_packages) and not self.options.copies
+        ahead = worked_ahead(partial(staging.first_pages, coming), batches if is_import else ())
+        # Publishing flushes all that was staged.
+        with closing(ahead), without_flushing():
+            for done, some in enumerate(batches):
+                if self.options.progress:
+                    self.options.progress("Writing pages", done * len(batches[0]), len(self.edits))
+                first = next(ahead, None)
+                if drafts := self.draft(some, first.texts if first else None):
+                    rows = first.rows if first else indexes.index_rows(staging.summaries(drafts), coming)
+                    staging.stage(change, drafts, rows, self.large)
 
     def check_packages(self) -> None:
         for package in self.answering:
@@ -250,10 +276,10 @@ class _Run:
     def _foresee(self) -> None:
         self.gate = self.gate.foreseeing(self.options.new_packages, self.links)
 
-    def draft(self, edits: Sequence[PageEdit]) -> list[Draft]:
+    def draft(self, edits: Sequence[PageEdit], first_texts: Mapping[tuple[int, str], str] | None = None) -> list[Draft]:
         own, copied = self._apart(edits)
         checks.check_terms(self.gate, own, {*self.options.vouched, *self.ranks[0].vouched})
-        drafts = draft_pages(self.gate, own, self.relinked, self.options.marked)
+        drafts = draft_pages(self.gate, own, self.relinked, self.options.marked, first_texts)
         in_old_packages = [draft for draft in drafts if draft.edit.package.staged_by_id is None]
         checks.check_visibility(self.gate, in_old_packages, confirmed=self.options.confirmed)
         # Files, commits, proposals and old versions bring IDs that were given out elsewhere, or earlier.
@@ -316,12 +342,7 @@ class _Run:
         mapping_links.link_mapped_terms(self.gate, self.edits, self.hidden)
         before, number = self.gate.graph, tick()
         self.gate = self.gate.foreseeing((), ())
-        staged = PageVersion.objects.filter(change=change)
-        if self.old_packages:
-            PageVersion.objects.filter(pk__in=staged.values("previous")).update(until=number)
-        staged.update(since=number)
-        Change.objects.filter(pk=change.pk).update(number=number, alive=None)
-        Revision.objects.filter(pk=change.revision_id).update(date_created=timezone.now())
+        staging.publish(change, number, has_old_pages=bool(self.old_packages))
         for package in self.options.new_packages:
             package.staged_by = None
             package.save(update_fields=["name", "staged_by"])
@@ -332,11 +353,7 @@ class _Run:
             ChangedPackage.objects.create(
                 change=change, package_id=pk, pages=len(tally.keys), alters_logic=tally.alters_logic
             )
-            Package.objects.filter(pk=pk).update(
-                changed=number,
-                logic_changed=number if tally.alters_logic else F("logic_changed"),
-                page_count=F("page_count") + tally.growth,
-            )
+            _note_change(pk, number, number if tally.alters_logic else 0, tally.growth)
         for package, term, detail in self.visibilities:
             record(self.gate, "visibility changed", package, term, detail)
         redirect_record.record(self.gate, number, self.edits, self.operation, self.options)

@@ -1,13 +1,15 @@
 """The shared write path: staging, publishing, undoing and rebuilding."""
 
 from datetime import timedelta
+from itertools import count
 
 import pytest
 from reversion.models import Revision, Version
 
+from packages_app import forked
 from packages_app.access.gate import Gate
+from packages_app.actions.commit import index_check, staging, writer
 from packages_app.actions.commit import indexes as commit_indexes
-from packages_app.actions.commit import staging
 from packages_app.actions.commit.drafts import PageEdit
 from packages_app.actions.commit.plans import Options
 from packages_app.actions.files.file_import import import_closure
@@ -21,6 +23,7 @@ from packages_app.reading.history.history import read_change, recent_changes
 from packages_app.reading.pages.pages import count_pages
 from packages_app.reading.search.search import search
 from packages_app.reading.terms.tree import level
+from packages_app.storage.pages.unfiltered import UnfilteredPage
 from reasoner import owl, syntax
 from tests.support.wiki import classes, document, edit, gate, iri, labels, script, upload
 from tests.support.writes import apply
@@ -177,3 +180,25 @@ def test_the_indexes_can_be_rebuilt_from_the_pages():
     commit_indexes.rebuild_indexes()
     assert indexes() == before
     assert labels(search(gate(), "loyal")) == ["dog"]
+
+
+@pytest.mark.parametrize("child_lasts", [100, 2])
+def test_an_import_that_a_child_process_prepares_is_the_same_even_if_that_dies(monkeypatch, child_lasts):
+    body = classes(*(f"C{n}" for n in range(30))) + 'AnnotationAssertion(wikint:visibility :C20 "private")'
+    body += " ".join(f"SubClassOf(:C{n} :C{n // 2})" for n in range(1, 30))
+    prepare, draft, begun, given = staging.first_pages, writer.draft_pages, count(), []
+    with monkeypatch.context() as patch:
+        patch.setattr(forked.threading, "active_count", lambda: 1)
+        patch.setattr(staging, "first_pages", lambda *rest: prepare(*rest) if next(begun) < child_lasts else 1 / 0)
+        patch.setattr(writer, "draft_pages", lambda *rest: given.append(rest[-1] is not None) or draft(*rest))
+        ahead = upload("ahead", body)
+    assert given.count(True) == min(child_lasts, 11)
+    monkeypatch.setattr(forked, "LEAST_ITEMS", 100)
+    plain = upload("plain", body)
+
+    def pages(package):
+        versions = PageVersion.objects.live().filter(package=package).order_by("pk")
+        return [page.text.replace(package.name, "") for page in UnfilteredPage.load(versions)]
+
+    assert pages(ahead) == pages(plain) and not list(index_check.disagreements())
+    assert iri("ahead:C20") in gate().hidden(ahead.pk)
