@@ -157,7 +157,7 @@ def _joined_or_queued(gate: Gate, kind: JobKind[Any, Any], origin: Origin, new: 
     is_slow = is_visitor(new.party) and connection.vendor == "sqlite"
     with nullcontext() if is_slow else named_lock(f"job {new.digest}"), without_flushing():
         new.seen = last_logic_change(gate.graph, origin)
-        unfinished = _unfinished([new.digest])
+        unfinished: list[Job] = _unfinished([new.digest])
         equal = [job for job in unfinished if (is_local and job.seen >= new.seen) or _is_held_back(job, new.seen)]
         for job in equal:
             is_shared = kind.audience is not Audience.STARTER or (job.user_id is None and gate.user is None)

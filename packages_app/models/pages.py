@@ -12,6 +12,9 @@ from packages_app.models.changes import Change
 from packages_app.models.fields import RowsUnder, VersionedText, by_number
 from packages_app.models.packages import Package
 
+# Labels are kept as JSON.
+WITH_SEVERAL_LABELS = Q(labels__contains=",")
+
 
 class Kind(IntFlag):
     """What a term is. With punning it is several things."""
@@ -113,5 +116,6 @@ class PageVersion(models.Model):
             models.Index(fields=["package"], condition=Q(top=True), name="versions_at_the_top"),
             models.Index(fields=["package"], condition=Q(size=0), name="versions_deleted"),
             models.Index(fields=["package"], condition=~Q(visibility="public"), name="versions_restricted"),
+            models.Index(fields=["package", "id"], condition=WITH_SEVERAL_LABELS, name="versions_translated"),
             models.Index(RowsUnder("shares", "id"), "id", name="versions_by_rows"),
         ]

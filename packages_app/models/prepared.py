@@ -145,7 +145,8 @@ def read_together(*reads: Callable[[], object]) -> None:
 def _rows(sql: str, parameters: Sequence[Any]) -> list[Any]:
     with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
         cursor.execute(sql, parameters)
-        return cursor.fetchall()
+        rows: list[Any] = cursor.fetchall()
+    return rows
 
 
 def _rows_of_each(asked: Sequence[_Asked]) -> list[list[Any]]:

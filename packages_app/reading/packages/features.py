@@ -1,8 +1,7 @@
 """Which features a package uses or asks for, judged by what the viewer may see."""
 
 from collections.abc import Callable, Iterator
-
-from django.db.models import QuerySet
+from functools import cache, partial
 
 from packages_app.access.gate import Gate
 from packages_app.access.hiding import VisiblePage
@@ -13,6 +12,8 @@ from packages_app.content.mentions import terms_in
 from packages_app.content.summary import is_english, summarise
 from packages_app.content.triggers import PageFeature
 from packages_app.models import Kind, Mention, Package, PageVersion, Trigger, generation, key_of
+from packages_app.models.pages import WITH_SEVERAL_LABELS
+from packages_app.models.prepared import Prepared, read_together
 from packages_app.plugins import plugins
 from packages_app.reading.mappings.sets import is_mapping_set
 from packages_app.reading.patterns.pages import packages_with
@@ -43,9 +44,20 @@ SHAPES = Feature("shapes", "Shapes", "Say in SHACL what the members of a class m
 NUMBERS = Feature(
     "numbers", "Numeric constraints", "Define classes in the form by sums and comparisons, or as sets of values."
 )
-_PAGES_SAMPLED = 5000
+_PAGES_SAMPLED = 500
 _MOST_REMEMBERED = 256
 _remembered: dict[object, frozenset[str]] = {}
+
+_live = PageVersion.objects.live().values_list("pk")
+_having = Prepared(lambda keys: _live.filter(pk__in=Trigger.objects.filter(key__among=keys).values("version")))
+_naming = Prepared(
+    lambda packages, keys: _live.filter(
+        package__within=packages, pk__in=Mention.objects.filter(key__among=keys).values("version")
+    )
+)
+_of_patterns = Prepared(lambda ids: _live.filter(pk__among=ids, page__iri__startswith=PATTERN_PAGES))
+_first_translated = Prepared(lambda pk: _live.filter(WITH_SEVERAL_LABELS, package=pk).order_by("pk")[:_PAGES_SAMPLED])
+_newest_translated = Prepared(lambda pk: _live.filter(WITH_SEVERAL_LABELS, package=pk).order_by("-pk")[:_PAGES_SAMPLED])
 
 
 def all_features() -> list[Feature]:
@@ -70,41 +82,39 @@ def features_used(gate: Gate, package: Package) -> frozenset[str]:
 
 def _used(gate: Gate, package: Package) -> Iterator[Feature]:
     scope, own = gate.scope(package), conventions_of(package)
-    pages = PageVersion.objects.live()
 
-    def found(among: QuerySet[PageVersion], shows_it: Callable[[VisiblePage], object]) -> bool:
-        return any(map(shows_it, restrict(gate, Stored.stream(among), scope)))
+    def found(ids: list[int], shows_it: Callable[[VisiblePage], object]) -> bool:
+        return any(map(shows_it, restrict(gate, Stored.stream_ids(ids), scope)))
 
     def has_axiom(marked: PageFeature, kind: type) -> bool:
-        having = Trigger.objects.filter(key__among=[marked.key(pk) for pk in scope.shown]).values("version")
-        return found(pages.filter(pk__in=having), lambda page: any(isinstance(line, kind) for line in page.lines))
+        having = _having.flat([marked.key(pk) for pk in scope.shown])
+        return found(having, lambda page: any(isinstance(line, kind) for line in page.lines))
 
     def names_any(feature: Feature) -> bool:
-        naming = Mention.objects.filter(key__among=list(map(key_of, feature.vocabulary))).values("version")
-        among = pages.filter(package__within=scope.shown, pk__in=naming)
-        return found(among, lambda page: not terms_in(*page.lines).keys().isdisjoint(feature.vocabulary))
+        naming = _naming.flat(scope.shown, set(map(key_of, feature.vocabulary)))
+        return found(naming, lambda page: not terms_in(*page.lines).keys().isdisjoint(feature.vocabulary))
 
     def has_two_languages(page: VisiblePage) -> bool:
         tags = (text.language for text in summarise(page.iri, page.lines, own).label_texts)
         return len({"en" if is_english(tag) else tag.partition("-")[0] for tag in tags}) > 1
 
+    def is_translated(sample: Prepared) -> bool:
+        return found(sample.flat(package.pk), has_two_languages)
+
     files = [each.pk for each in packages_with(gate, package)]
     # Each pattern's page has this word in its name and is of no kind, so the index of words finds it at once.
     called_so = with_words(files, [{"pattern"}], "", Kind.LABEL.value, names_only=True)
-    if found(pages.filter(pk__among=called_so, page__iri__startswith=PATTERN_PAGES), lambda page: page.lines):
-        yield PATTERNS
-    # A translated file shows in its first pages, and translating here in the site's newest. Labels are kept as JSON.
-    first = pages.filter(package=package).order_by("sort_name").values("pk")[:_PAGES_SAMPLED]
-    newest = PageVersion.objects.order_by("-pk").values("pk")[:_PAGES_SAMPLED]
-    with_several = pages.filter(package__within=[package.pk], labels__contains=",")
-    if any(found(with_several.filter(pk__in=sample), has_two_languages) for sample in (first, newest)):
-        yield TRANSLATION
-    if is_mapping_set(gate, package):
-        yield MAPPINGS
-    if has_axiom(PageFeature.KEYS_OR_RULES, owl.DLSafeRule):
-        yield RULES
-    if has_axiom(PageFeature.CONSTRAINTS, owl.ConstraintAxiom):
-        yield NUMBERS
-    if own.shapes_from:
-        yield SHAPES
-    yield from (feature for feature in all_features() if feature.vocabulary and names_any(feature))
+    signs: list[tuple[Feature, Callable[[], object]]] = [
+        (PATTERNS, lambda: called_so and found(_of_patterns.flat(called_so), lambda page: page.lines)),
+        # A translated file shows in its first pages, and translating here in the newest.
+        (TRANSLATION, partial(is_translated, _first_translated)),
+        (TRANSLATION, partial(is_translated, _newest_translated)),
+        (MAPPINGS, lambda: is_mapping_set(gate, package)),
+        (RULES, lambda: has_axiom(PageFeature.KEYS_OR_RULES, owl.DLSafeRule)),
+        (NUMBERS, lambda: has_axiom(PageFeature.CONSTRAINTS, owl.ConstraintAxiom)),
+        (SHAPES, lambda: own.shapes_from),
+        *((feature, partial(names_any, feature)) for feature in all_features() if feature.vocabulary),
+    ]
+    signs = [(feature, cache(sign)) for feature, sign in signs]
+    read_together(*(sign for _, sign in signs))
+    return (feature for feature, sign in signs if sign())
