@@ -10,7 +10,7 @@ from packages_app.actions.commit.plans import Plan
 from packages_app.content.lines import Imports, Line
 from packages_app.content.mentions import terms_in
 from packages_app.errors import EditConflict
-from packages_app.models import PACKAGE_PAGE, CopyStep
+from packages_app.models import PACKAGE_PAGE, CopyStep, PageVersion, key_of
 from packages_app.reading.terms.terms import describe
 from packages_app.storage.pages.store import pages_at
 from packages_app.storage.pages.unfiltered import UnfilteredPage
@@ -40,9 +40,11 @@ def taking_back(gate: Gate, step: CopyStep, plan: Plan) -> Plan:
     lines = extracts.content(gate, copy, at, release, terms, Limits())
     if (at, release) == (step.old_at, step.old_release):
         lines = _with_earlier_record(step, lines)
-    later = CopyStep.objects.filter(copy=copy, change__number__gt=step.change.number)
-    since = {term for each in later for term in each.added}.intersection(terms)
-    missing = gate.hidden(copy.pk).visible(sorted(since.difference(step.removed, terms_in(*lines))))
+    lacking = set(terms).difference(step.removed, terms_in(*lines))
+    # One that the copy had before the change wasn't borrowed since: its source has lost it.
+    earlier = PageVersion.objects.filter(package=copy.pk, key__among=map(key_of, lacking), since__lt=step.change.number)
+    had = set(earlier.values_list("key", flat=True))
+    missing = gate.hidden(copy.pk).visible(sorted(term for term in lacking if key_of(term) not in had))
     for term in describe(gate, importer, missing).values():
         if term.package == copy.package:
             raise EditConflict(f"'{term.label}' was borrowed since, and the older version lacks it. Undo that first.")

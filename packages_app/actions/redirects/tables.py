@@ -26,6 +26,7 @@ from packages_app.models import (
     key_of,
 )
 from packages_app.reasoning.rules.standing import Cell
+from packages_app.reasoning.rules.standing_jobs import start_updates
 from packages_app.sparql.datasets import prefixes_in
 from packages_app.storage.pages import store
 from reasoner.sparql.queries import with_other_iris
@@ -46,8 +47,10 @@ def _question(query: StandingQuery, each: Succession) -> Values:
 
 
 def _ask_again(query: StandingQuery) -> None:
+    """Its package may no longer import the one that is edited, so it starts the job itself."""
     query.at = None
     query.save()
+    start_updates(Gate.system(), {query.package_id})
 
 
 STANDING_QUERIES = Follows(
@@ -69,7 +72,7 @@ def _cells(row: StandingRow, each: Succession) -> Values:
 def _save_row(row: StandingRow) -> None:
     """The row may rest on axioms that the rename couldn't reach, so the rows are compared again."""
     row.save()
-    StandingQuery.objects.filter(pk=row.query_id).update(at=None)
+    _ask_again(StandingQuery.objects.get(pk=row.query_id))
 
 
 # A renamed individual is no new answer, and mustn't post an event.

@@ -84,7 +84,7 @@ def _followed(packages: list[int]) -> QuerySet[Any, Any]:
     return queries.union(Shortfalls.objects.filter(package__among=packages).order_by().values_list("package"))
 
 
-def _start_after_edit(gate: Gate, touched: set[int]) -> None:
+def start_updates(gate: Gate, touched: set[int]) -> None:
     for pk in sorted(_followed.flat(touched)):
         dispatch.share(gate, STANDING, gate.graph.packages[pk], StandingUpdate())
 
@@ -97,5 +97,5 @@ STANDING: JobKind[StandingUpdate, None] = JobKind(
     run=_bring_up_to_date,
     reads_all=True,
     is_upkeep=True,
-    after_edit=_start_after_edit,
+    after_edit=start_updates,
 )

@@ -9,6 +9,7 @@ from packages_app.actions.notices.notice_send import tell_watchers
 from packages_app.actions.notices.watches import set_watch
 from packages_app.actions.packages.conventions import set_conventions
 from packages_app.actions.packages.house_rules import add_rule
+from packages_app.actions.packages.package_edit import remove_import
 from packages_app.actions.packages.views import publish_view
 from packages_app.actions.pages.locks import take_lock
 from packages_app.actions.pages.undo import undo_change
@@ -188,3 +189,16 @@ def test_a_query_that_was_open_during_a_rename_is_told_of_it():
         save_query(gate(world.bob), world.zoo, "dogs", text, None, base_version=1)
     page = words(client_of(world.bob).post(address("sparql-page", world.zoo), {"query": text}))
     assert "'dog' (:Dog) was renamed to :Canine" in page and "mistyped" not in page
+
+
+def test_a_query_that_goes_back_is_answered_though_its_package_no_longer_imports_the_term():
+    standing.forget()
+    world = World()
+    query = register(gate(world.bob), world.farm, "dogs", "dog", False)
+    change, _ = world.retire("merge")
+    remove_import(gate(world.ann), world.farm, world.zoo.iri)
+    answers(world, query)
+    undo_change(gate(world.ann), change)
+    answers(world, query)
+    query.refresh_from_db()
+    assert DOG in query.text and query.at is not None
