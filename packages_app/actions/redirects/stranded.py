@@ -87,7 +87,7 @@ def _stranded(gate: Gate, edits: Sequence[PageEdit], operation: Operation) -> li
             # A deprecated term may keep axioms of its own, but those that a proposal leaves came after it was written.
             home, fate = left[iri]
             may_keep = fate == "deprecated" and operation is not Operation.ACCEPT_PROPOSAL
-            has_its_own = iri not in stubs or declares(lines)
+            has_its_own = declares(lines) or (fate == "deprecated" and iri not in stubs)
             is_kept = iri == each.iri and (may_keep if each.package == home.pk else has_its_own)
             if not is_kept and each.package in reach[home.pk]:
                 users[iri].add((gate.graph.packages[each.package], each.iri))

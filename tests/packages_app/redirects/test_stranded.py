@@ -297,3 +297,11 @@ def test_a_refresh_is_not_undone_from_under_a_term_that_was_borrowed_since():
     extracts.borrow(boss, far, world.zoo, [CANINE])
     with pytest.raises(EditConflict, match="'dog' was borrowed since"):
         undo_change(boss, change)
+
+
+def test_an_importers_axiom_on_the_page_of_a_removed_term_is_told():
+    world = World()
+    more = PageEdit(world.farm, CAT, [owl.SubClassOf(owl.Class(CAT), owl.Class(ANIMAL))])
+    pipeline.save(gate(world.ann), Plan.of([more]))
+    told = page_edit.delete_page(gate(world.ann), world.zoo, CAT, store.newest_change()).notices
+    assert "'Cat' is removed, but still used by 'Cat' in farm." in told
