@@ -19,7 +19,7 @@ from packages_app.models import PACKAGE_PAGE, Kind, Package, PageVersion
 from packages_app.reading.files.downloads import UnfilteredInferences, nearest_parents
 from packages_app.reading.files.export import Snapshot
 from packages_app.reading.terms.relations import BELOW, Edge, edges_of
-from packages_app.reading.terms.terms import Term, in_order, pageless
+from packages_app.reading.terms.terms import Term, in_order, is_bare_id, pageless
 from packages_app.storage.pages.store import Stored
 from packages_app.subjects import is_pattern_page
 from reasoner import owl
@@ -138,7 +138,7 @@ class Edition:
                     fresh = {child for child in terms[waiting.pop()].children if child in terms} - reached
                     reached |= fresh
                     waiting += fresh
-        return roots
+        return sorted(roots, key=lambda iri: is_bare_id(iri, terms[iri].term.labelled))
 
     def describe(self, iris: Collection[str]) -> dict[str, names.Term]:
         terms = (self.terms[iri].term for iri in iris if iri in self.terms)

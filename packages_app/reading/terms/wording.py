@@ -53,6 +53,7 @@ KIND_NAMES = {
 _PLAIN_WORDS = {
     **RELATION_NAMES,
     OBO + "IAO_0000115": "definition",
+    OBO + "IAO_0100001": "replaced by",
     OBO_IN_OWL + "hasDbXref": "cross-reference",
     OBO_IN_OWL + "hasAlternativeId": "alternative ID",
     OBO_IN_OWL + "hasOBONamespace": "OBO namespace",
