@@ -174,4 +174,7 @@
     else chooseTyped();
     event.preventDefault();
   });
+
+  // A field has the focus, and can be typed in, before this script has come.
+  if (enter(document.activeElement) && field.value !== field.defaultValue) ask();
 })();

@@ -87,3 +87,13 @@ def test_a_new_conflict_is_on_a_phones_screen_wherever_one_types(visit, pond):
     page.get_by_label("Remove this parent").last.uncheck()
     press(page, "Save")
     expect(page.locator("#held-title")).to_be_in_viewport(ratio=1)
+
+
+def test_what_is_typed_before_the_scripts_have_come_gets_its_offers(visit, pond):
+    page, late = visit(), []
+    page.route("**/pickers.js", lambda route: late.append(route))
+    with page.expect_request("**/pickers.js"):
+        page.goto("/", wait_until="commit")
+    page.locator("#search").fill("mallard")
+    late[0].continue_()
+    expect(page.get_by_role("listbox", name="Terms")).to_contain_text("mallard")
