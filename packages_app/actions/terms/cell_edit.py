@@ -72,7 +72,7 @@ def revised_rows(gate: Gate, package: Package, items: Sequence[CellEdit]) -> lis
     for item in items:
         by_term[item.term].append(item)
     require_few(by_term)
-    rows, clashing = [], []
+    rows, clashing = list[RowRevision](), []
     for term in describe(gate, package, by_term).values():
         if term.package is None or term.deprecated or term.iri == PACKAGE_PAGE:
             fate = next(iter(out_of_use(gate, package, [term.iri])), f"'{term.label}' has no page here")

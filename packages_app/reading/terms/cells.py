@@ -110,7 +110,7 @@ def with_homes(gate: Gate, package: Package, rows: Sequence[TermCells]) -> list[
         for there in read_cells(gate, home, iris) if gate.may_edit(home) and not gate.must_propose(home) else ():
             row = found[there.term.iri]
             moved = {name: row.fixed[name] for name in SINGLE if there.own[name] and there.own[name] == row.fixed[name]}
-            fixed = row.fixed | {name: [] for name in moved}
+            fixed = row.fixed | {name: list[CellValue]() for name in moved}
             found[row.term.iri] = replace(row, own=row.own | moved, fixed=fixed, at_home=tuple(moved))
     return [found[row.term.iri] for row in rows]
 
