@@ -8,14 +8,22 @@ import statistics
 import sys
 import tempfile
 from collections import defaultdict
+from math import inf
 from pathlib import Path
 
 from benchmarks.sites import inside, site_with, wikint
-from benchmarks.support import corpus, print_heading, print_row
+from benchmarks.support import corpus, print_heading, print_row, run_parts
 from benchmarks.tree import as_the_release, unpack_release
 
 ROUNDS, TERMS = 3, 150
 PROBE = Path("benchmarks", "probes", "requests.py")
+# The most of the release's time, and the most queries.
+TARGETS = {
+    "A term's page, as a visitor": (0.4, 15),
+    "A term's page, as an editor": (0.4, 15),
+    "A new term": (0.4, inf),
+    "A save that adds a parent": (0.6, inf),
+}
 
 
 def costs_in(home: Path, name: str, token: str, iris: list[str]) -> dict[str, list[float]]:
@@ -24,8 +32,8 @@ def costs_in(home: Path, name: str, token: str, iris: list[str]) -> dict[str, li
         return inside(Path(shutil.copytree(home, Path(folder, "home"))), "requests.costs", name, token, iris)
 
 
-def beside_the_release(code: Path, name: str, file: Path) -> None:
-    """The two take turns, on copies of one import."""
+def beside_the_release(code: Path, name: str, file: Path) -> list[str]:
+    """The two take turns, on copies of one import. Gives the targets that are missed."""
     with tempfile.TemporaryDirectory() as folder:
         old, new = Path(folder, "old"), Path(folder, "new")
         with as_the_release(code), site_with(name, file, kept_as=f"{name}-0.1.0") as home:
@@ -39,22 +47,28 @@ def beside_the_release(code: Path, name: str, file: Path) -> None:
                 before = costs_in(old, name, token, iris)
             for kind, now in costs_in(new, name, token, iris).items():
                 rounds[kind].append([*before[kind], *now])
+    missed = []
     for kind, found in rounds.items():
         was, had, takes, has = map(statistics.median, zip(*found, strict=True))
         print_row([kind, name.upper(), 1000 * was, 1000 * takes, takes / was, round(had), round(has)])
+        share, queries = TARGETS.get(kind, (inf, inf))
+        if takes / was > share or has > queries:
+            missed.append(f"{kind}, on {name.upper()}, misses its target.")
+    return missed
 
 
-def against_the_release() -> None:
+def release() -> None:
     files = {"cl": corpus("ontologies", "cl-edit.ofn").resolve(), "go": corpus("ontologies", "go.obo.gz").resolve()}
     print_heading(["Median", "On", "0.1.0, ms of CPU", "Now", "Ratio", "Queries: 0.1.0", "Now"])
     with tempfile.TemporaryDirectory() as folder:
         unpack_release(code := Path(folder))
         shutil.copy(PROBE, code / PROBE)
-        for name, file in files.items():
-            beside_the_release(code, name, file)
+        missed = [miss for name, file in files.items() for miss in beside_the_release(code, name, file)]
+    if missed:
+        sys.exit("\n".join(missed))
 
 
-def against_pizza() -> None:
+def pizza() -> None:
     found, checks = [], []
     for name, file in (("pizza", "pizza.owl"), ("go", "go.obo.gz")):
         with site_with(name, corpus("ontologies", file)) as home:
@@ -71,5 +85,4 @@ def against_pizza() -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ("release", "pizza"):
-        {"release": against_the_release, "pizza": against_pizza}[part]()
+    run_parts(release, pizza)

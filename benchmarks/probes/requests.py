@@ -5,10 +5,11 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
+from unittest.mock import patch
 from urllib.parse import quote
 
 from django.contrib.auth.models import User
-from django.db import connection
+from django.db import connection, connections
 from django.test import Client
 
 WARM_UP = 5
@@ -28,7 +29,11 @@ def _cost(request: Request) -> tuple[float, int]:
         queries += 1
         return execute(*arguments)
 
-    with connection.execute_wrapper(count):
+    # A commit is a statement too, though no wrapper sees it.
+    with (
+        connection.execute_wrapper(count),
+        patch.object(connections["default"], "commit", partial(count, connection.commit)),
+    ):
         started = time.process_time()
         request()
         return time.process_time() - started, queries
@@ -56,6 +61,13 @@ def kinds(name: str, token: str, iris: list[str]) -> dict[str, Iterator[Request]
             script = f"{page['script']}\n    SubClassOf: <{parent}>\n"
             yield partial(call, "page.save", term=iri, script=script, base_version=page["version"], force=True)
 
+    def views_after_edits() -> Iterator[Request]:
+        for edited, viewed in zip(third, fourth, strict=True):
+            page = call("page.get", term=edited)
+            script = f'{page["script"]}\n    Annotations: rdfs:comment "Seen."\n'
+            call("page.save", term=edited, script=script, base_version=page["version"])
+            yield partial(view, editor, viewed)
+
     return {
         "A term's page, as a visitor": (partial(view, visitor, iri) for iri in first),
         "A term's page, as an editor": (partial(view, editor, iri) for iri in second),
@@ -66,6 +78,7 @@ def kinds(name: str, token: str, iris: list[str]) -> dict[str, Iterator[Request]
             for number, iri in enumerate(fifth)
         ),
         "A save that adds a parent": saves(),
+        "The next page after an edit": views_after_edits(),
     }
 
 
