@@ -10,6 +10,8 @@ from dataclasses import dataclass, field
 HALF_LIFE = 10
 # A lane is crowded for a caller while the others have lately used so many seconds. That is a third of the time.
 CROWDED_SECONDS = 5
+# It is crowded for all for so long after others have kept a request in the queue, since use takes a while to add up.
+SECONDS_AFTER_A_JAM = 5
 _MOST_CALLERS = 10_000
 
 
@@ -47,6 +49,7 @@ class Lane:
         self._running: set[Ticket] = set()
         self._used: dict[str, tuple[float, float]] = {}
         self._used_by_all = 0.0, 0.0
+        self._jammed_until = 0.0
 
     def enter(
         self, caller: str, *, is_resuming: bool = False, in_a_crowd: Callable[[], bool] = lambda: False
@@ -62,7 +65,10 @@ class Lane:
         else:
             end = time.monotonic() + self.patience
             while (left := end - time.monotonic()) > 0:
-                if ticket.called.wait(min(left, self.patience_in_a_crowd)) or in_a_crowd():
+                if ticket.called.wait(min(left, self.patience_in_a_crowd)):
+                    break
+                self._note_jam(caller)
+                if in_a_crowd():
                     break
         with self._lock:
             if ticket in self._queue:
@@ -93,7 +99,8 @@ class Lane:
         with self._lock:
             now = time.monotonic()
             under_way = sum(now - (each.running_since or now) for each in self._running if each.caller != caller)
-            return _faded(*self._used_by_all) - self._use(caller) + under_way >= CROWDED_SECONDS
+            of_others = _faded(*self._used_by_all) - self._use(caller) + under_way
+            return of_others >= CROWDED_SECONDS or now < self._jammed_until
 
     def begin_long_wait(self, caller: str) -> bool:
         with self._lock:
@@ -116,6 +123,11 @@ class Lane:
                 return False
             own = self._use(ticket.caller) + time.monotonic() - ticket.running_since
             return any(not self._runners[each.caller] and self._use(each.caller) < own for each in self._queue)
+
+    def _note_jam(self, caller: str) -> None:
+        with self._lock:
+            if self._runners.total() >= self.running and self._runners[caller] < self.running_each:
+                self._jammed_until = time.monotonic() + SECONDS_AFTER_A_JAM
 
     def _use(self, caller: str) -> float:
         return _faded(*self._used.get(caller, (0.0, 0.0)))

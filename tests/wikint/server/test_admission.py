@@ -118,6 +118,14 @@ def test_a_lane_is_crowded_by_the_others_and_only_for_a_while(monkeypatch):
     assert not lane.is_crowded("reader")
 
 
+def test_a_lane_is_crowded_as_soon_as_others_keep_a_request_waiting(monkeypatch):
+    monkeypatch.setattr(lanes, "CROWDED_SECONDS", 600)
+    lane = Lane("test", running=1, running_each=1, patience=0.02, patience_in_a_crowd=0.01)
+    assert lane.enter("a") and not lane.enter("a") and not lane.is_crowded("a")
+    lane.patience = 600
+    assert not lane.enter("b", in_a_crowd=lambda: lane.is_crowded("b")) and lane.is_crowded("a")
+
+
 @committing
 def test_in_a_crowd_a_long_batch_is_refused_before_it_queues_and_a_page_waits_for_its_turn():
     application, token = AdmissionControl(WSGIHandler()), create_token(Gate.system(), person("ann"))
