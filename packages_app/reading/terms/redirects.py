@@ -130,7 +130,9 @@ def require_no_heir(gate: Gate, package: Package, term: str) -> None:
 
 def require_not_gone_back(gate: Gate, package: Package, terms: Iterable[str]) -> None:
     """A file may take a renamed term back to its former IRI. To restore its page would make a second term of it."""
+    terms = list(terms)
     emptied = set(_emptied.filter(package=package, key__among=map(key_of, terms)).values_list("key", "since"))
+    _require_not_renamed_at_source(gate, package, terms)
     renames = Redirect.objects.filter(package__among=gate.graph.own_files(package.pk), kind=Redirect.Kind.RENAME)
     ended = renames.filter(new_key__among={key for key, _ in emptied}) if emptied else ()
     for row in (row for row in ended if (row.new_key, row.until) in emptied):
@@ -138,6 +140,14 @@ def require_not_gone_back(gate: Gate, package: Package, terms: Iterable[str]) ->
         if describe(gate, package, [row.old])[row.old].package or heirs_of(gate, package, [row.old]):
             name = called(gate, package, row.old)
             raise Invalid(f"This term went back to being {name} in change {row.until}. It wasn't deleted.")
+
+
+def _require_not_renamed_at_source(gate: Gate, package: Package, terms: list[str]) -> None:
+    """A project's refreshed import has a renamed term under its new IRI, and only the source has the redirect."""
+    for source in filter(gate.may_read, map(gate.graph.packages.__getitem__, gate.graph.copied_from(package.pk))):
+        for iri, heir in heirs_of(gate, source, terms).items():
+            if heir.is_renamed and with_pages([package.pk], [iri, heir.term.iri]) == {heir.term.iri}:
+                raise Invalid(f"In {source.name}, {heir}, and {package.name} has it by that IRI. It wasn't deleted.")
 
 
 def _followed(

@@ -18,7 +18,7 @@ from packages_app.actions.terms import refactoring
 from packages_app.actions.terms.page_move import move_home, move_pages
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.errors import CheckFailed, EditConflict, Invalid
-from packages_app.models import Copy, HouseRule, Package, Role, Topic
+from packages_app.models import Copy, HouseRule, Import, Package, Role, Topic
 from packages_app.storage.pages import store
 from reasoner import owl, syntax
 from reasoner.owl.vocabulary import RDFS_COMMENT
@@ -305,3 +305,14 @@ def test_an_importers_axiom_on_the_page_of_a_removed_term_is_told():
     pipeline.save(gate(world.ann), Plan.of([more]))
     told = page_edit.delete_page(gate(world.ann), world.zoo, CAT, store.newest_change()).notices
     assert "'Cat' is removed, but still used by 'Cat' in farm." in told
+
+
+def test_an_extracted_file_does_not_get_back_the_iri_that_its_source_renamed():
+    world, boss = World(), person("boss", admin=True)
+    copy = upload("copy", f"Declaration(Class(<{DOG}>))")
+    # As refreshing a project's import links it.
+    Import.objects.create(package=copy, iri="", target=world.zoo, since=0, until=0)
+    world.retire("rename")
+    updates.update(boss, copy, {"copy.ofn": document("copy", f"Declaration(Class(<{CANINE}>))")})
+    with pytest.raises(Invalid, match="was renamed to :Canine"):
+        page_edit.undelete_page(gate(boss), copy, DOG)
