@@ -68,6 +68,8 @@ class JobKind(Generic[P, R]):
     leads_to: str = ""
     # What its title quotes of its statement.
     subject: Callable[[owl.Axiom], owl.Value] = lambda statement: statement
+    # Given the job and that quotation, the words for its title.
+    title: Callable[[Job, str], str] = lambda job, quoted: quoted
     loaded: Callable[[Gate, Job], Loaded] = lambda gate, job: Loaded()
     # Whether it needs whole packages from paired sites, and not just what bears on its statement.
     reads_all: Callable[[P], bool] | bool = False

@@ -131,7 +131,8 @@ def _view(gate: Gate, job: Job) -> JobView:
     origin, statement = job.package or job.ontology, statement_of(job)
     question = job.parameters.get("name", "")
     if origin is not None and statement is not None:
-        question = render_text(kind_of(job).subject(statement), WikiNames(gate, origin))
+        kind = kind_of(job)
+        question = kind.title(job, render_text(kind.subject(statement), WikiNames(gate, origin)))
     outdated = origin is not None and job.at is not None and job.at < last_logic_change(gate.graph, origin)
     finished = job.state not in Job.UNFINISHED
     at_work = job.follows if job.follows and not finished and job.follows.state == Job.State.RUNNING else job

@@ -69,7 +69,7 @@ from reasoner.owl.vocabulary import (
 )
 from reasoner.syntax.names import LABEL_PROPERTIES
 
-_OBSOLETE = "obsolete "
+OBSOLETE = "obsolete "
 
 
 def renaming(
@@ -459,7 +459,7 @@ def _stub(gate: Gate, package: Package, term: str, replacement: str) -> list[Pag
     labels = [_obsolete(line) for line in lines if noted(line) in naming]
     if not labels and any(map(spells_a_label, lines)) and (shown := describe(gate, package, [term])[term]).labelled:
         # Its SKOS-XL labels go to the other term.
-        labels = [note_on(package, term, RDFS_LABEL, owl.Literal(_OBSOLETE + shown.label))]
+        labels = [note_on(package, term, RDFS_LABEL, owl.Literal(OBSOLETE + shown.label))]
     marks = _marks(package, term, replacement)
     return [PageEdit(package, term, [*kept, *labels, *marks]), *declarations(gate, package, marks)]
 
@@ -473,9 +473,9 @@ def _marks(package: Package, term: str, replacement: str) -> list[Line]:
 
 def _obsolete(label: Line) -> Line:
     assert isinstance(label, owl.AnnotationAssertion)
-    if not isinstance(label.value, owl.Literal) or label.value.lexical.startswith(_OBSOLETE):
+    if not isinstance(label.value, owl.Literal) or label.value.lexical.startswith(OBSOLETE):
         return label
-    return replace(label, value=replace(label.value, lexical=_OBSOLETE + label.value.lexical))
+    return replace(label, value=replace(label.value, lexical=OBSOLETE + label.value.lexical))
 
 
 def _struck_out(line: Line, term: str) -> Line | None:

@@ -212,6 +212,13 @@ def _subject(statement: owl.Axiom) -> owl.Value:
     return statement.sub
 
 
+def _title(job: Job, quoted: str) -> str:
+    """The term's label as it was, since the job itself marks the label of the stub that it leaves."""
+    mark = f"'{refactoring.OBSOLETE}"
+    is_marked = job.parameters["action"] != "delete" and job.state == Job.State.DONE and quoted.startswith(mark)
+    return f"'{quoted.removeprefix(mark)}" if is_marked else quoted
+
+
 REFACTOR = JobKind(
     "refactor",
     parameters=Refactoring,
@@ -221,4 +228,5 @@ REFACTOR = JobKind(
     show=_show,
     template="actions/terms/refactored.html",
     subject=_subject,
+    title=_title,
 )

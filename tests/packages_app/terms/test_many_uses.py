@@ -139,6 +139,14 @@ def test_a_use_that_is_added_while_it_writes_is_taken_along(world, monkeypatch):
     assert NEW in all_pages()[zoo.pk, iri("zoo:Late")] and not any(DOG in text for text in all_pages().values())
 
 
+@pytest.mark.parametrize(("action", "other"), [("rename", NEW), ("merge", HOUND)])
+def test_the_title_has_the_label_that_the_term_had_before(world, action, other):
+    zoo, ann = world
+    edit(ann, zoo, "zoo:Dog", new='Annotations: rdfs:label "tame dog"')
+    job = finished(ann, start_refactoring(gate(ann), zoo, Refactoring(action, DOG, other, stub=True)))
+    assert "obsolete tame dog" in all_pages()[zoo.pk, DOG] and job.question == "'tame dog'"
+
+
 def test_a_job_that_is_cancelled_midway_changes_nothing(world, monkeypatch):
     (zoo, ann), before = world, all_pages()
     job = start_refactoring(gate(ann), zoo, RENAME)
