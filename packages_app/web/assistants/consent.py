@@ -10,7 +10,7 @@ from django.views.decorators.cache import never_cache
 
 from packages_app.access.audience import PROPOSE, READ, is_loopback, issuer_of
 from packages_app.access.gate import Gate
-from packages_app.actions.assistants.clients import client_called, fetch_client
+from packages_app.actions.assistants.clients import client_called, fetch_client, may_redirect
 from packages_app.actions.assistants.grants import Consent
 from packages_app.errors import Forbidden, Invalid
 from packages_app.models import OAuthClient
@@ -82,7 +82,11 @@ def authorize(request: HttpRequest, gate: Gate) -> HttpResponse:
         # Anyone can register any address, so only the person's own click leads there.
         back = server.handle_error_response(request, error).get("Location", "")
         context = {"cause": error.description or error.error, "back": back, "host": urlsplit(back).hostname}
-        return render(request, "assistants/bad_request.html", context, status=400)
+        client, wanted = client_called(client_id), request.GET.get("redirect_uri")
+        is_unregistered = bool(client and wanted and not may_redirect(client, wanted))
+        return render(
+            request, "assistants/bad_request.html", {**context, "is_unregistered": is_unregistered}, status=400
+        )
     assert isinstance(flow, CodeFlow)
     if "refuse" in request.POST:
         return server.create_authorization_response(request, None, flow)

@@ -241,7 +241,12 @@ def paste(request: HttpRequest, gate: Gate, package: Package) -> HttpResponse:
     if request.method == "POST" and (response := screen.send(wanted)):
         return response
     return screen.render(
-        "patterns/paste.html", typed=typed, headings="\t".join(screen.table.places), version=screen.base
+        "patterns/paste.html",
+        typed=typed,
+        headings="\t".join(screen.table.places),
+        version=screen.base,
+        # A table that is still empty gets its headings with its first row.
+        first_added=max(screen.table.last_number, 1) + 1,
     )
 
 

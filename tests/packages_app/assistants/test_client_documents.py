@@ -43,6 +43,7 @@ def test_a_described_client_signs_in_and_its_document_is_read_for_each_consent(a
     assert assistant.works(assistant.refresh(assistant.sign_in())) and len(public_server.asked) == 1
     public_server.reply = public_server.document(redirect_uris=[f"{BACK}/new"])
     assert "Redirect URI is not supported" in page(assistant)
+    assert "an address that it hasn’t registered" in page(assistant)
 
 
 def test_a_private_address_is_never_asked(assistant, server):

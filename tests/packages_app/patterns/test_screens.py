@@ -72,6 +72,8 @@ def test_pasted_rows_edit_and_add_and_no_cell_of_a_workbook_is_a_formula(ann, pa
     assert "Saved as change" in send(client, at("pattern-paste", package), text=text)
     assert cells_of(gate(ann), package) == ["gut", "lung"] and "=<b>1" in read(client_of(), at("pattern", package))
     assert "row 1, column B (size)" in send(client, at("pattern-paste", package), text="organ\tsize\ngut\t1")
+    refused = send(client, at("pattern-paste", package), text="organ\nhart")
+    assert "lumen, row 4, column B" in refused and "the first one that you add is row 4" in refused
     book = load_workbook(io.BytesIO(client.get(at("pattern-download", package, format="xlsx")).content))
     assert (book.active["D3"].value, book.active["D3"].data_type) == ("=<b>1", "s")
 
