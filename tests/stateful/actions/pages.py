@@ -194,7 +194,14 @@ def _undoing(run, gate, number, force):
     def do():
         pipeline.save(gate, undo.undoing(gate, number), force)
 
-    return Step(gate, str(number), do, removes=added, undoes=number, force=force)
+    def may_remove(each):
+        """To do a merge again drops an axiom that was written between its two terms since."""
+        first = run.changes[number].step
+        while first.undoes:
+            first = run.changes[first.undoes].step
+        return each.says_nothing and any(heir and run.root(heir) in each.words for _, _, heir in first.ends)
+
+    return Step(gate, str(number), do, removes=added, may_remove=may_remove, undoes=number, force=force)
 
 
 @action(3, after=["upload"])
