@@ -10,6 +10,7 @@ def link_past_moves(apps: Any, editor: Any) -> None:
     """Goes through the moves of pages and of homes in their order, and makes the links that each makes now."""
     model = {name: apps.get_model("packages_app", name) for name in ("Import", "PageVersion", "Record", "TermLink")}
     versions = model["PageVersion"].objects
+    mentions = apps.get_model("packages_app", "Mention").objects
     imports = defaultdict(set)
     for package, target in model["Import"].objects.exclude(target=None).values_list("package", "target"):
         imports[package].add(target)
@@ -33,7 +34,7 @@ def link_past_moves(apps: Any, editor: Any) -> None:
         source, target, at = page.moved_id, page.package_id, page.since - 1
         owns = bool(page.moved.namespace) and page.page.iri.startswith(page.moved.namespace)
         at_home = owns or not with_pages(imported_by(source) - {source}, {page.key}, at)
-        named = {*page.mentions.values_list("key", flat=True), *([] if at_home else [page.key])}
+        named = {*mentions.filter(version=page.pk).values_list("key", flat=True), *([] if at_home else [page.key])}
         named = set() if source in imported_by(target) else named - with_pages(imported_by(target), named, at)
         moves.append((page.change.revision.date_created, source, target, page.key if at_home else None, named))
     records = model["Record"].objects.exclude(package=None).order_by("pk")

@@ -66,6 +66,9 @@ class CountsFor(models.ForeignObject):
 
     requires_unique_target = False
 
+    def contribute_to_related_class(self, cls: Any, related: Any) -> None:
+        """A version gets no `mentions` or the like: Django's manager would skip the join, and miss rows."""
+
     def get_joining_fields(self, reverse_join: bool = False) -> tuple[()]:
         return ()
 

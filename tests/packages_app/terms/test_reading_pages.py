@@ -4,7 +4,7 @@ import feedparser
 import pytest
 
 from packages_app.actions.questions.question_jobs import start_ask, start_classify, start_explain
-from packages_app.models import Package
+from packages_app.models import Package, statements
 from packages_app.reading.pages.pages import read_page
 from packages_app.reasoning.inferences import inferences
 from packages_app.web.common.addresses import address
@@ -157,17 +157,29 @@ def test_a_classification_that_ends_while_a_page_is_made_is_shown_or_announced(m
     assert "working out what follows" in read(client_of(), address("find-term", iri=iri("zoo:Dog")))
 
 
-@pytest.mark.parametrize("reader", ["inferred", "inferred_level"])
-def test_an_edit_that_comes_while_a_page_is_made_is_announced(monkeypatch, reader):
+def test_a_terms_inferences_and_their_status_are_read_from_one_state(monkeypatch):
+    zoo, _, _ = make_zoo()
+    classify(zoo)
+    states = {}
+
+    def noting(name, real):
+        return lambda *arguments: (states.update({name: statements.rows_read()}), real(*arguments))[1]
+
+    for name in ("status", "inferred"):
+        monkeypatch.setattr(inferences, name, noting(name, getattr(inferences, name)))
+    read(client_of(), at("term", zoo, "zoo:Dog"))
+    assert states["status"] is states["inferred"] is not None
+
+
+def test_an_edit_that_comes_while_the_inferred_tree_is_made_is_announced(monkeypatch):
     zoo, ann, _ = make_zoo()
     classify(zoo)
-    real = getattr(inferences, reader)
+    real = inferences.inferred_level
 
     def just_too_late(*arguments):
-        monkeypatch.setattr(inferences, reader, real)
+        monkeypatch.setattr(inferences, "inferred_level", real)
         edit(ann, zoo, "zoo:Cat", new="SubClassOf: Pet")
         return real(*arguments)
 
-    monkeypatch.setattr(inferences, reader, just_too_late)
-    page = at("term", zoo, "zoo:Dog") if reader == "inferred" else address("browse", zoo, inferred=1)
-    assert "working out what follows" in read(client_of(), page)
+    monkeypatch.setattr(inferences, "inferred_level", just_too_late)
+    assert "working out what follows" in read(client_of(), address("browse", zoo, inferred=1))
