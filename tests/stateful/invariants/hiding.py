@@ -71,7 +71,7 @@ def _secrets(run, user):
     exposed = set(map(run.root, run.exposed))
     iris = {iri for iri in run.state.hidden_from(user) if run.root(iri) not in exposed}
     iris |= {old for iri in iris for old in run.former[iri] if old not in run.state.pages.declared}
-    return iris, {mark for mark, named in run.named.items() if named <= iris} if iris else set()
+    return iris, {mark for mark, named in run.named.items() if named and named <= iris} if iris else set()
 
 
 def no_hidden_term_reaches_an_outsider(run, outcome):
