@@ -103,7 +103,7 @@ class _Walk:
 
     def _take(self, axioms: Iterable[owl.Axiom]) -> None:
         for axiom in axioms:
-            if axiom in self._taken:
+            if axiom in self._taken or owl.rules.is_off(axiom):
                 continue
             self._taken.add(axiom)
             if is_data(axiom) and self._loader.classes_are_apart:
