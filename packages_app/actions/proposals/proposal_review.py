@@ -35,7 +35,7 @@ from packages_app.reading.proposals.topics import (
     packages_of,
     revisable,
 )
-from packages_app.reading.terms.redirects import called, heirs_of
+from packages_app.reading.terms.redirects import called, heirs_of, in_force
 from packages_app.reading.terms.terms import describe
 from packages_app.storage.pages.store import pages_at
 from reasoner.errors import InputError
@@ -169,6 +169,14 @@ def _require_no_other_heirs(gate: Gate, proposal: Topic) -> None:
         heir = heirs_of(gate, package, {old} - own).get(old)
         if heir and heir.page != old and heir.way[0].new not in named:
             raise Invalid(f"{heir}, after this was proposed. Decline the proposal, or undo that change.")
+        # An extract among the package's imports may still hold the old term, which then seems to have no heir.
+        rows = in_force(gate, package).filter(package=package, old_key=key_of(old), kind=Redirect.Kind.RENAME)
+        for row in rows if not (heir or old in own) else ():
+            if row.new not in named and not gate.hidden(package.pk).hides((old, row.new)):
+                raise Invalid(
+                    f"{called(gate, package, old)} was renamed in change {row.since}, after this was proposed. "
+                    "Decline the proposal, or undo that change."
+                )
 
 
 def _require_same_audiences(gate: Gate, proposal: Topic) -> None:

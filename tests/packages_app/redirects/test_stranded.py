@@ -316,3 +316,13 @@ def test_an_extracted_file_does_not_get_back_the_iri_that_its_source_renamed():
     updates.update(boss, copy, {"copy.ofn": document("copy", f"Declaration(Class(<{CANINE}>))")})
     with pytest.raises(Invalid, match="was renamed to :Canine"):
         page_edit.undelete_page(gate(boss), copy, DOG)
+
+
+def test_a_proposed_rename_is_overtaken_by_another_though_an_extract_keeps_the_old_term():
+    world, collie = World(), iri("farm:Collie")
+    ann, inside = gate(world.ann), gate(world.bob).in_proposal(None)
+    pipeline.save(inside, refactoring.renaming(inside, world.farm, collie, iri("farm:Sheepdog")))
+    extracts.borrow(ann, world.zoo, world.farm, [collie])
+    pipeline.save(ann, refactoring.renaming(ann, world.farm, collie, iri("farm:Herder")))
+    with pytest.raises(Invalid, match="after this was proposed"):
+        proposal_review.accept(ann, inside.proposal.pk, inside.proposal.revision)
