@@ -6,10 +6,15 @@ from collections.abc import Iterable
 from django.db.models import Q
 
 from packages_app.access.graph import PackageGraph
-from packages_app.models import Redirect, TermLink, key_of
+from packages_app.models import PageVersion, Redirect, TermLink, key_of
 from packages_app.models.prepared import LATEST, Prepared
 
 _links = Prepared(lambda keys: TermLink.objects.filter(key__among=keys).values_list("key", "package", "follows"))
+_moves_after = Prepared(
+    lambda keys, at: PageVersion.objects.filter(
+        key__among=keys, since__gt=at, size__gt=0, moved__isnull=False
+    ).values_list("key", "package", "moved")
+)
 _redirects = Prepared(
     lambda keys, at: (
         Redirect.objects.filter(Q(until=None) | Q(until__gt=at), new_key__among=keys, since__lte=at)
@@ -31,7 +36,8 @@ class Trails:
         seen, waiting = set[int](), set(keys)
         while waiting:
             seen |= waiting
-            for key, package, follows in _links(waiting):
+            # A package that has become the home no longer follows the old one, as it may have done then.
+            for key, package, follows in [*_links(waiting), *(() if at is None else _moves_after(waiting, at))]:
                 if package in graph.packages and follows in graph.packages:
                     self._links[key].append((package, follows))
             for key, package, iri in _former_iris(waiting, at):

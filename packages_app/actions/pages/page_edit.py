@@ -270,8 +270,22 @@ def _with_version(gate: Gate, result: SaveResult, package: Package, term: str) -
 def revising(gate: Gate, revision: Revision, summary: str, operation: Operation = Operation.EDIT) -> Plan:
     is_stub = any(map(is_deprecation, revision.shown))
     notes = _restated(gate, revision, _placed(gate, revision)).notes if revision.shown else []
-    options = Options(stubs={revision.term} if is_stub else (), notes=notes)
+    options = Options(stubs={revision.term} if is_stub else (), notes=[*notes, *_hidden_and_dropped(gate, revision)])
     return Plan(lambda: edits_of(gate, revision), summary, operation, options)
+
+
+def _hidden_and_dropped(gate: Gate, revision: Revision) -> list[str]:
+    """Roles have no versions, so an author who was given one after opening the page seems to have been shown more."""
+    if not gate.restrictions or not revision.wanted:
+        return []
+    dropped = set(terms_in(*revision.shown)) - set(terms_in(*revision.wanted))
+    in_reach = gate.restrictions.within([revision.package.pk])
+    restricted = {each.iri: each.visibility for each in in_reach if each.iri in dropped}
+    return [
+        f"The page no longer names {called(gate, revision.package, iri)}, which is {visibility}. "
+        "If it was hidden from you when you opened the page, undo this change."
+        for iri, visibility in restricted.items()
+    ]
 
 
 def edits_of(gate: Gate, revision: Revision) -> list[PageEdit]:

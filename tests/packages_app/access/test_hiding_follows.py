@@ -10,6 +10,7 @@ from packages_app.actions.borrowing.extracts import borrow
 from packages_app.actions.commit import pipeline
 from packages_app.actions.commit.checks import WouldBreak
 from packages_app.actions.notices import notice_send, watches
+from packages_app.actions.packages.members import set_role
 from packages_app.actions.packages.package_edit import add_import, create_package, remove_import
 from packages_app.actions.packages.views import publish_view
 from packages_app.actions.pages.page_edit import save_page
@@ -373,3 +374,28 @@ def test_a_term_that_has_been_hidden_is_not_merged_again_into_a_public_one(site)
     site.hide(site.old)
     with pytest.raises(Invalid, match="same visibility"):
         undo_change(site.gate, undone.change)
+
+
+def test_a_late_save_keeps_an_axiom_whose_hidden_term_has_come_to_the_package_since(site):
+    site.move(site.old, site.apart, CHILD)
+    site.hide(site.old)
+    outsider = gate(person("outsider", apart=Role.EDITOR))
+    opened = read_script(outsider, site.apart, CHILD)
+    assert MARKER not in opened.text.lower()
+    site.move(site.old, site.apart)
+    save_page(outsider, site.apart, CHILD, opened.text + '\nAnnotations: rdfs:comment "Late."', opened.version)
+    assert MARKER in read_script(outsider, site.apart, CHILD).text.lower()
+
+
+def test_a_save_tells_of_dropping_a_hidden_term_that_a_new_role_has_shown_since(site):
+    site.move(site.old, site.apart, CHILD)
+    site.hide(site.old)
+    outsider = person("outsider", apart=Role.EDITOR)
+    opened = read_script(gate(outsider), site.apart, CHILD)
+    first = save_page(
+        gate(outsider), site.apart, CHILD, opened.text + '\nAnnotations: rdfs:comment "A"', opened.version
+    )
+    assert MARKER not in repr(first).lower()
+    set_role(site.gate, site.old, outsider, Role.READER)
+    late = save_page(gate(outsider), site.apart, CHILD, opened.text + '\nAnnotations: rdfs:comment "B"', opened.version)
+    assert any(f"<{TERM}>), which is private" in caution for caution in late.cautions)
