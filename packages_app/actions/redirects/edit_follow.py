@@ -107,6 +107,18 @@ def declares(lines: Sequence[Line]) -> bool:
     return any(isinstance(line, owl.Declaration) or skos.type_given(line) for line in lines)
 
 
+def _refuse_rows_for_heirs(edits: Sequence[PageEdit], heirs: dict[str, Heir]) -> None:
+    """A row that followed its term would write its label and definition over the heir's own."""
+
+    def defined(lines: Iterable[Line]) -> set[str]:
+        return {line.term.iri for line in lines if isinstance(line, PatternRow) and line.term}
+
+    for edit in edits:
+        for iri in sorted(heirs.keys() & (defined(edit.add) - defined(edit.remove))):
+            if not heirs[iri].is_renamed:
+                raise Invalid(f"{heirs[iri]}, and this version has a row for it. Undo that change first.")
+
+
 class _Run:
     def __init__(self, gate: Gate, edits: Sequence[PageEdit], operation: Operation, options: Options) -> None:
         self.gate, self.edits, self.operation, self.options = gate, list(edits), operation, options
@@ -169,21 +181,27 @@ class _Run:
         going = {edit.term for edit in self.edits if declares(edit.remove)}
         return going - {edit.term for edit in self.edits if declares(edit.add)}
 
+    @cached_property
+    def _redirected(self) -> set[str]:
+        return {each.old for each in self.options.redirects}
+
     def follow_redirects(self, package: Package) -> None:
         if not _any_redirect(self.gate.graph.closure([self.gate.lead(package).pk]), self.after):
             return
         own = self._edits_in(package)
         named = {iri for edit in own for iri in (edit.term, *terms_in(*edit.add, *edit.remove))}
-        named -= {each.old for each in self.options.redirects}
+        named -= self._redirected
         # A rename may go back to a former IRI. The heir of a merge that had to wait may have an heir itself by now.
         named -= {each.new for each in self.options.redirects if each.kind == Redirect.Kind.RENAME}
         named -= set(self.options.revived)
         # A change that takes the heir away, as a file may that goes back to the old IRI, says the last word.
-        leaving = self._undeclared | {each.old for each in self.options.redirects}
+        leaving = self._undeclared | self._redirected
         heirs = heirs_of(self.gate, package, named, self.after)
         heirs = {iri: heir for iri, heir in heirs.items() if heir.term.iri not in leaving}
         if self.is_by_hand:
             self._refuse_revivals(package, own, named, heirs)
+        if self.operation is Operation.RESTORE:
+            _refuse_rows_for_heirs(own, heirs)
         touched = [e for e in own if e.term in heirs or not heirs.keys().isdisjoint(terms_in(*e.add, *e.remove))]
         if not touched:
             return
@@ -231,8 +249,8 @@ class _Run:
         for side, lines in enumerate((edit.add, removed)):
             for line in lines:
                 if owl.identity(line) in there:
-                    # A stub keeps its marks, which say nothing of the heir.
-                    if not is_stub:
+                    # A stub keeps its marks, which say nothing of the heir. It may also have hidden axioms.
+                    if not is_stub or (side and not self._redirected.isdisjoint(terms_in(line).keys() - {term})):
                         sides[term][side].append(line)
                 elif not (own and noted(line) == OBO_ID):
                     adapted = line if rivals is None else inherited(line, term, rivals, conventions_of(package))

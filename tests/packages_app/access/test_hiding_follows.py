@@ -399,3 +399,16 @@ def test_a_save_tells_of_dropping_a_hidden_term_that_a_new_role_has_shown_since(
     set_role(site.gate, site.old, outsider, Role.READER)
     late = save_page(gate(outsider), site.apart, CHILD, opened.text + '\nAnnotations: rdfs:comment "B"', opened.version)
     assert any(f"<{TERM}>), which is private" in caution for caution in late.cautions)
+
+
+def test_a_rename_reaches_a_hidden_axiom_that_an_outsiders_rename_left_on_a_stub(site):
+    site.move(site.old, site.new)
+    site.hide(site.new)
+    pipeline.save(
+        gate(site.keeper), refactoring.renaming(gate(site.keeper), site.old, CHILD, iri("old:Kid"), stub=True)
+    )
+    site.move(site.new, site.old)
+    assert "xyzzy compound" in script(site.boss, site.old, "old:Child")
+    site.rename(site.old)
+    assert MARKER not in script(site.boss, site.old, "old:Child").lower()
+    assert "xyzzy compound" in script(site.boss, site.old, "old:Kid")

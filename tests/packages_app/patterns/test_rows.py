@@ -317,3 +317,10 @@ def test_a_restored_row_does_not_use_a_lost_filler_unnoticed(ann, package, lumen
     else:
         told = restore_page(ann, package, subject_for("lumen"), first, newest_change()).notices
         assert "'heart' is deprecated, but still used by" in " ".join(told)
+
+
+def test_a_restored_row_does_not_write_over_the_replacement_of_its_term(ann, package, lumen):
+    first = pattern_version(ann, package, "lumen")
+    pipeline.save(ann, refactoring.deprecating(ann, package, lumen, iri("body:Heart")))
+    with pytest.raises(Invalid, match="and this version has a row for it"):
+        restore_page(ann, package, subject_for("lumen"), first, newest_change())
