@@ -84,6 +84,8 @@ def test_the_report(body):
     assert not {("no_definition", "Organ"), ("no_definition", "Old"), ("duplicate_label", "Heart")} & faults
 
 
+# Inside a test's transaction, PostgreSQL gives a page no snapshot, and so it would repeat its reads.
+@pytest.mark.django_db(transaction=True)
 def test_the_number_of_queries_does_not_grow_with_what_is_shown():
     def queries(name, size):
         tree = " ".join(f"SubClassOf(:T{n + 1} :T{n // 3}) Declaration(Class(:T{n + 1}))" for n in range(size))
