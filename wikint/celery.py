@@ -2,10 +2,12 @@
 
 import os
 from importlib.util import find_spec
+from typing import Any
 
-from celery import Celery
+from celery import Celery, Task, signals
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
+from django.db import close_old_connections
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "wikint.settings")
 
@@ -25,6 +27,8 @@ app.conf.update(
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
     worker_cancel_long_running_tasks_on_connection_loss=False,
+    # Else each task would connect anew, which costs PostgreSQL more than a question does.
+    CELERY_DB_REUSE_MAX=10_000,
 )
 if settings.REDIS_URL:
     if find_spec("redis") is None:
@@ -43,3 +47,10 @@ else:
         broker_transport="wikint.broker:Transport",
         broker_transport_options={"folder": str(settings.WIKINT_HOME / "queues")},
     )
+
+
+@signals.task_prerun.connect
+def _check_connection(sender: "Task[Any, Any]", **_: object) -> None:
+    """As before a request: one that is old, or that the database has closed, is replaced."""
+    if not sender.request.is_eager:
+        close_old_connections()

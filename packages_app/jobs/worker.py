@@ -13,7 +13,8 @@ from packages_app.errors import OUTAGES, Busy, Refusal
 from packages_app.jobs import dispatch, scheduling
 from packages_app.jobs.kinds import all_kinds, kind_of
 from packages_app.jobs.parties import is_visitor
-from packages_app.jobs.priority import at_low_priority
+from packages_app.jobs.priority import LAST_NICENESS, NICENESS, at_low_priority, visitors_spare_a_core
+from packages_app.jobs.queues import Queue
 from packages_app.jobs.runs import Run
 from packages_app.jobs.scheduling import WorkerPool
 from packages_app.jobs.uploads import remove_uploads
@@ -74,7 +75,7 @@ def _attempt(job: Job, *, is_low_priority: bool = False) -> None:
         else:
             # The job's row is written at the usual priority, since saves may have to wait for that.
             with run.watched():
-                run.finish(at_low_priority(partial(_work, run)) if is_low_priority else _work(run))
+                run.finish(at_low_priority(partial(_work, run), _niceness(job)) if is_low_priority else _work(run))
     except Busy as error:
         run.fail(str(error))
     except (Refusal, InputError) as error:
@@ -94,6 +95,12 @@ def _attempt(job: Job, *, is_low_priority: bool = False) -> None:
             kind.after(Job.objects.get(pk=id))
         if "files" in job.parameters:
             remove_uploads(job.pk)
+
+
+def _niceness(job: Job) -> int:
+    # A lengthy job stores what it finds, and others may have to wait for that.
+    writes_little = job.queue == Queue.QUICK or kind_of(job).is_awaited
+    return LAST_NICENESS if is_visitor(job.party) and writes_little and visitors_spare_a_core() else NICENESS
 
 
 def _work(run: Run) -> object:

@@ -16,10 +16,13 @@ def main(descriptor: str, lane: str, port: str) -> None:
 
     load_django()
     log_activity()
+    from packages_app.jobs.priority import visitors_spare_a_core
+    from reasoner.limits import sparing_a_core
     from wikint.server.backend import Backend, prepare_for_threads
 
     prepare_for_threads()
-    Backend(socket.socket(fileno=int(descriptor)), lane, int(port)).run()
+    with sparing_a_core(lane == "visitors" and visitors_spare_a_core()):
+        Backend(socket.socket(fileno=int(descriptor)), lane, int(port)).run()
 
 
 if __name__ == "__main__":

@@ -13,6 +13,8 @@ from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 
+from packages_app.jobs.priority import visitors_spare_a_core
+from wikint.environment import cores
 from wikint.server import metrics
 from wikint.server.handover import Signal
 from wikint.server.members import Credentials
@@ -33,7 +35,9 @@ class Front:
         if processes == 1:
             self._members = self._visitors = ProcessPool("all", 1, port, as_thread=True)
         else:
-            self._members, self._visitors = (ProcessPool(lane, processes, port) for lane in ("members", "visitors"))
+            self._members = ProcessPool("members", processes, port)
+            most = min(processes, cores() - 1) if visitors_spare_a_core() else processes
+            self._visitors = ProcessPool("visitors", most, port)
         self._connections: set[asyncio.Task[None]] = set()
         # The longest idle first.
         self._idle: dict[socket.socket, None] = {}

@@ -45,7 +45,11 @@ class HoldsUpOthers(TooCostly):
 
 
 class WritePace:
-    """SQLite has one writer, and a process of low priority is slow to let go. So visitors get a small share of it."""
+    """Visitors get a small share of the time for starting jobs.
+
+    SQLite has one writer, and a process of low priority is slow to let go. And workers hand out and end each job at the
+    usual priority, which takes longer than a small question does.
+    """
 
     def __init__(self) -> None:
         self.lane = Lane("writes", running=1, running_each=1, queued=32, patience=10, patience_in_a_crowd=0.25)
@@ -117,7 +121,7 @@ class RequestTurn:
 
     @contextmanager
     def paced(self) -> Iterator[None]:
-        if not self._is_visitors or connection.vendor != "sqlite" or connection.in_atomic_block:
+        if not self._is_visitors or connection.in_atomic_block:
             yield
             return
         # It stays out of its lane until it has written, so that the next writer doesn't wait for that queue too.
