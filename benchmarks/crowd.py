@@ -1,6 +1,7 @@
 """50 readers and 10 writers on GO for a minute, while it is classified again and again, beside release 0.1.0.
 
-The target: 95th percentiles of at most a fifth of the release's. Needs a clone that has the release's commit.
+The target: 95th percentiles of at most a fifth of the release's on the same database. Needs a clone that has
+the release's commit.
 """
 
 import os
@@ -12,7 +13,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 
 from benchmarks.clients.visitors import Refused, Visitor
@@ -85,18 +86,16 @@ def measure(home: Path, title: str) -> Crowd:
     return crowd
 
 
-@cache
-def in_the_release() -> Crowd:
+def compare(database: str, stored: Callable[[Path], AbstractContextManager[Path]]) -> None:
     print_heading(["", "Reads", "50th, s", "95th, s", "Saves", "50th, s", "95th, s", "Classified", "Errors"])
     file = corpus("ontologies", "go.obo.gz").resolve()
     with tempfile.TemporaryDirectory() as folder:
         unpack_release(code := Path(folder))
         shutil.copy(PROBE, code / PROBE)
-        with as_the_release(code), site_with("go", file, kept_as="go-0.1.0") as home:
-            return measure(home, "0.1.0, SQLite")
-
-
-def judge(crowd: Crowd, release: Crowd) -> None:
+        with as_the_release(code), site_with("go", file, kept_as="go-0.1.0") as first, stored(first) as home:
+            release = measure(home, f"0.1.0, {database}")
+    with site_with("go", file) as first, stored(first) as home:
+        crowd = measure(home, database)
     reads, saves = (percentile(crowd.seconds[kind], 95) / percentile(release.seconds[kind], 95) for kind in KINDS)
     print(f"\nThe 95th percentiles are {reads:.2f} of the release's for reads, and {saves:.2f} for saves.")
     if crowd.errors:
@@ -106,15 +105,11 @@ def judge(crowd: Crowd, release: Crowd) -> None:
 
 
 def sqlite() -> None:
-    release = in_the_release()
-    with site_with("go", corpus("ontologies", "go.obo.gz")) as home:
-        judge(measure(home, "SQLite"), release)
+    compare("SQLite", nullcontext)
 
 
 def postgresql() -> None:
-    release = in_the_release()
-    with site_with("go", corpus("ontologies", "go.obo.gz")) as first, on_postgresql(first) as home:
-        judge(measure(home, "PostgreSQL"), release)
+    compare("PostgreSQL", on_postgresql)
 
 
 if __name__ == "__main__":

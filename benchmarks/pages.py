@@ -21,6 +21,7 @@ PROBE = Path("benchmarks", "probes", "requests.py")
 TARGETS = {
     "A term's page, as a visitor": (0.4, 15),
     "A term's page, as an editor": (0.4, 15),
+    "The next page after an edit": (0.4, 15),
     "A new term": (0.4, inf),
     "A save that adds a parent": (0.6, inf),
 }

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from packages_app.models import Import, Package, ProjectFile
+from packages_app.models.generation import Marks, read_with_marks
 from packages_app.models.prepared import Prepared
 from reasoner.projects.roles import FileRole
 
@@ -74,14 +75,15 @@ class PackageGraph:
         self.packages, self._links, self._projects = packages, links, projects
 
     @classmethod
-    def load(cls) -> "PackageGraph":
-        packages = {package.pk: package for package in _packages()}
+    def load(cls) -> tuple["PackageGraph", Marks]:
+        marks, (published, imports, own_files) = read_with_marks(_packages, _imports, _own_files)
+        packages = {package.pk: package for package in published}
         links = defaultdict(list)
-        for link in map(ImportLink._make, _imports()):
-            # The second query may see a change that was published after the first.
+        for link in map(ImportLink._make, imports):
+            # A package that is still staged has none.
             if link.package_id in packages and (link.target_id is None or link.target_id in packages):
                 links[link.package_id].append(link)
-        return cls(packages, {pk: tuple(its_links) for pk, its_links in links.items()}, dict(_own_files()))
+        return cls(packages, {pk: tuple(its_links) for pk, its_links in links.items()}, dict(own_files)), marks
 
     def copy(self, packages: Iterable[Package] = (), links: Iterable[Import] = ()) -> "PackageGraph":
         """With these added."""

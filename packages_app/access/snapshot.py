@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from packages_app.access.graph import PackageGraph
 from packages_app.access.restrictions import Restrictions
-from packages_app.models import Import, Package, generation
+from packages_app.models import Import, Package, generation, statements
 
 # More than one, since a writer sees a generation that the readers beside it don't yet.
 _MOST_CACHED = 4
@@ -32,14 +32,14 @@ def current(known: SiteSnapshot | None = None) -> SiteSnapshot:
     """The site as the calling thread's connection sees it now: `known` if that still holds, else a copy to keep."""
     mark = generation.current()
     if mark is None:
-        return _load(None)
+        return _load()
     if known is not None and known.generation == mark:
         return known
     if (found := _cached.get(mark)) is None:
-        found = _load(mark)
+        found = _load()
         if found.generation is not None:
             with _lock:
-                _cached[mark] = found
+                _cached[found.generation] = found
                 if len(_cached) > _MOST_CACHED:
                     del _cached[next(iter(_cached))]
     return found.copy()
@@ -49,11 +49,12 @@ def current_graph() -> PackageGraph:
     return current().graph
 
 
-def _load(mark: str | None) -> SiteSnapshot:
-    graph = PackageGraph.load()
-    hiding = generation.of_hiding() if mark else None
+def _load() -> SiteSnapshot:
+    graph, (mark, hiding) = PackageGraph.load()
+    loaded = statements.latest()
     with _lock:
         known = [each.restrictions for each in _cached.values() if hiding and each.hiding_generation == hiding]
     restrictions = Restrictions(graph, known=known[0] if known else None)
-    # Another process may have committed between the queries.
-    return SiteSnapshot(mark if mark and mark == generation.current() else None, graph, restrictions, hiding)
+    # If those took queries of their own, another process may have committed in between.
+    is_whole = (loaded is not None and loaded.is_latest()) or mark == generation.current()
+    return SiteSnapshot(mark if is_whole else None, graph, restrictions, hiding)

@@ -7,7 +7,7 @@ A second mark is replaced only when it may have changed where terms are restrict
 """
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.contrib.auth.models import User
 from django.db import connections, transaction
@@ -18,7 +18,7 @@ from packages_app.models.editing import Redirect
 from packages_app.models.packages import Import, Package, TermLink
 from packages_app.models.pages import PageVersion
 from packages_app.models.people import Membership
-from packages_app.models.prepared import Prepared
+from packages_app.models.prepared import Prepared, read_at_once
 from packages_app.models.programs import Agent
 from packages_app.models.projects import ProjectFile
 from packages_app.models.rankings import RankedTerm
@@ -39,9 +39,16 @@ def current() -> str | None:
     return next((mark for mark, _, _ in _clock()), None)
 
 
-def of_hiding() -> str | None:
-    """It counts only where `current` gives a mark, and changes only together with that."""
-    return next((mark for _, mark, _ in _clock()), None)
+class Marks(NamedTuple):
+    generation: str | None = None
+    # It counts only beside a generation, and changes only together with that.
+    hiding: str | None = None
+
+
+def read_with_marks(*queries: Prepared) -> tuple[Marks, list[list[Any]]]:
+    """The rows of each query, and the marks of the very state that they are of."""
+    clock, *rows = read_at_once(_clock, *queries)
+    return next((Marks(mark, hiding) for mark, hiding, _ in clock if mark), Marks()), rows
 
 
 def last_number() -> int:

@@ -142,6 +142,11 @@ def read_together(*reads: Callable[[], object]) -> None:
         waiting = interrupted
 
 
+def read_at_once(*queries: Prepared) -> list[list[Any]]:
+    """The rows of queries that take no arguments. One statement reads them, so they are of one state."""
+    return _rows_of_each([_Asked(query, ()) for query in queries])
+
+
 def _rows(sql: str, parameters: Sequence[Any]) -> list[Any]:
     with connections[DEFAULT_DB_ALIAS].cursor() as cursor:
         cursor.execute(sql, parameters)

@@ -1,14 +1,19 @@
 """Using SQLite's one writer sparingly. On PostgreSQL, and within a transaction, nothing here has any effect."""
 
+import fcntl
 import sqlite3
+import time
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
+from typing import TextIO
 
+from django.conf import settings
 from django.db import OperationalError, connection
 
 from packages_app.models import Clock
 
 SECONDS_FOR_THE_WRITER = 0.2
+LONGEST_PAUSE_BETWEEN_BATCHES = 1
 _FLUSH_AT_CHECKPOINTS = 1
 
 
@@ -41,6 +46,42 @@ def is_writer_busy() -> bool:
     except WriterBusy:
         return True
     return False
+
+
+@contextmanager
+def waiting_for_the_writer() -> Iterator[None]:
+    """Tells `let_others_write` that somebody waits."""
+    if not _applies():
+        yield
+        return
+    with _file_of_waiters() as file:
+        with suppress(BlockingIOError):
+            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        yield
+
+
+def let_others_write() -> None:
+    """Between batches. Whoever waits for SQLite looks ever more seldom, and would miss gap after gap."""
+    if not _applies():
+        return
+    end = time.monotonic() + LONGEST_PAUSE_BETWEEN_BATCHES
+    with _file_of_waiters() as file:
+        while time.monotonic() < end:
+            with suppress(BlockingIOError):
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                return
+            time.sleep(0.005)
+
+
+@contextmanager
+def _file_of_waiters() -> Iterator[TextIO]:
+    (folder := settings.WIKINT_HOME / "locks").mkdir(exist_ok=True)
+    with (folder / "writers").open("a") as file:
+        try:
+            yield file
+        finally:
+            # Closing isn't enough while a forked child has the file too.
+            fcntl.flock(file, fcntl.LOCK_UN)
 
 
 def _applies() -> bool:

@@ -11,6 +11,7 @@ from django.db.models import F
 from packages_app.models import Clock
 from packages_app.models.prepared import Prepared, PreparedUpdate
 from packages_app.storage.pages.store import newest_change
+from packages_app.storage.sqlite_writer import waiting_for_the_writer
 
 # SQLite makes writers poll for its lock, so some would starve; the threads of one process queue here instead.
 _queue = threading.Lock()
@@ -25,11 +26,13 @@ def write_lock() -> Iterator[None]:
     if _held.get():
         yield
         return
-    with ExitStack() as place:
+    with ExitStack() as place, ExitStack() as wait:
         # Within a transaction this thread may already hold what the head of the queue is waiting for.
         if not connection.in_atomic_block:
             place.enter_context(_queue)
+        wait.enter_context(waiting_for_the_writer())
         with transaction.atomic():
+            wait.close()
             # First of all that runs on commit, since the rest may be slow or take the lock again.
             transaction.on_commit(place.close)
             while not _locked_clock():

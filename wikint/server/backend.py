@@ -1,6 +1,7 @@
 """Answers the requests that the front hands over. Waitress reads and writes HTTP, and no thread waits for a client."""
 
 import ctypes
+import gc
 import platform
 import socket
 import sys
@@ -31,6 +32,7 @@ MOST_SLOW_CLIENTS = 200
 SECONDS_OF_SILENCE = 120
 SECONDS_TO_STOP = 3
 M_ARENA_MAX = -8
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 
 class _Threads(ThreadedTaskDispatcher):
@@ -106,6 +108,7 @@ class Backend(wasyncore.dispatcher):
         # Now, and not at the cost of the first request.
         import_module(settings.ROOT_URLCONF)
         import_module("packages_app.api.registry").methods()
+        gc.freeze()
         self.active_channels: dict[int, _Channel] = {}
         self.adj, self.server_name, self.effective_port = self._adjustments[Signal.MEMBER], "localhost", port
         self.add_task, self.pull_trigger = self._threads.add_task, trigger(self.sockets).pull_trigger
@@ -180,6 +183,8 @@ def prepare_for_threads() -> None:
     """For a process that answers requests, before it starts a thread."""
     # A page takes back the interpreter after each of its queries, and would wait 5 ms each time for a busy thread.
     sys.setswitchinterval(0.001)
+    # At the usual pace, all threads would often stand still while the caches are looked through.
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     # Each of the many threads would keep a heap of its own with glibc, and a large cache of SQLite's pages.
     if platform.libc_ver()[0] == "glibc":
         ctypes.CDLL(None).mallopt(M_ARENA_MAX, 2)

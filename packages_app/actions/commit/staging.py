@@ -30,6 +30,7 @@ from packages_app.models import (
 from packages_app.models.bulk import insert_for_ids
 from packages_app.models.prepared import Prepared, PreparedUpdate
 from packages_app.storage.pages import stored_forms
+from packages_app.storage.sqlite_writer import let_others_write
 from packages_app.storage.write_lock import write_lock
 
 # A change that has shown no sign of life for this long was left by a process that died.
@@ -148,6 +149,7 @@ def discard(change: Change) -> None:
     staged = PageVersion.objects.filter(change=change.pk).values_list("pk", "stored", "page")
     while rows := list(staged[: indexes.BATCH]):
         versions, texts, pages = zip(*rows, strict=True)
+        let_others_write()
         with write_lock():
             delete_index_rows(versions)
             delete_rows(PageVersion, "id", versions)

@@ -50,7 +50,7 @@ from packages_app.models import (
 from packages_app.models.bulk import writing_much
 from packages_app.models.prepared import PreparedUpdate
 from packages_app.storage.pages import store
-from packages_app.storage.sqlite_writer import without_flushing
+from packages_app.storage.sqlite_writer import let_others_write, without_flushing
 from packages_app.storage.write_lock import holds_write_lock, tick, write_lock
 from reasoner.ranking import ends_of, is_ranking
 
@@ -201,6 +201,7 @@ class _Run:
                 first = next(ahead, None)
                 if drafts := self.draft(some, first.texts if first else None):
                     rows = first.rows if first else indexes.index_rows(staging.summaries(drafts), coming)
+                    let_others_write()
                     staging.stage(change, drafts, rows, self.large)
 
     def check_packages(self) -> None:

@@ -11,14 +11,14 @@ from packages_app.content.features import Feature
 from packages_app.content.mentions import terms_in
 from packages_app.content.summary import is_english, summarise
 from packages_app.content.triggers import PageFeature
-from packages_app.models import Kind, Mention, Package, PageVersion, Trigger, generation, key_of
+from packages_app.models import Mention, Package, PageVersion, Trigger, generation, key_of
 from packages_app.models.pages import WITH_SEVERAL_LABELS
 from packages_app.models.prepared import Prepared, read_together
 from packages_app.plugins import plugins
 from packages_app.reading.mappings.sets import is_mapping_set
 from packages_app.reading.patterns.pages import packages_with
 from packages_app.storage.pages.store import Stored
-from packages_app.storage.search.word_index import with_words
+from packages_app.storage.search.word_index import named_with
 from packages_app.subjects import PATTERN_PAGES
 from reasoner import owl
 from reasoner.shapes.vocabulary import OF_SHAPES
@@ -55,7 +55,12 @@ _naming = Prepared(
         package__within=packages, pk__in=Mention.objects.filter(key__among=keys).values("version")
     )
 )
-_of_patterns = Prepared(lambda ids: _live.filter(pk__among=ids, page__iri__startswith=PATTERN_PAGES))
+# Each pattern's page has this word in its name, so the index of words finds it at once.
+_of_patterns = Prepared(
+    lambda packages: _live.filter(
+        package__within=packages, pk__in=named_with("pattern"), page__iri__startswith=PATTERN_PAGES
+    )
+)
 _first_translated = Prepared(lambda pk: _live.filter(WITH_SEVERAL_LABELS, package=pk).order_by("pk")[:_PAGES_SAMPLED])
 _newest_translated = Prepared(lambda pk: _live.filter(WITH_SEVERAL_LABELS, package=pk).order_by("-pk")[:_PAGES_SAMPLED])
 
@@ -102,10 +107,8 @@ def _used(gate: Gate, package: Package) -> Iterator[Feature]:
         return found(sample.flat(package.pk), has_two_languages)
 
     files = [each.pk for each in packages_with(gate, package)]
-    # Each pattern's page has this word in its name and is of no kind, so the index of words finds it at once.
-    called_so = with_words(files, [{"pattern"}], "", Kind.LABEL.value, names_only=True)
     signs: list[tuple[Feature, Callable[[], object]]] = [
-        (PATTERNS, lambda: called_so and found(_of_patterns.flat(called_so), lambda page: page.lines)),
+        (PATTERNS, lambda: found(_of_patterns.flat(files), lambda page: page.lines)),
         # A translated file shows in its first pages, and translating here in the newest.
         (TRANSLATION, partial(is_translated, _first_translated)),
         (TRANSLATION, partial(is_translated, _newest_translated)),

@@ -79,13 +79,13 @@ class Unsatisfiable:
 
 def status(gate: Gate, origin: Origin) -> Status:
     result_filter = ResultFilter(gate, origin)
+    under_way = _classifying_package if isinstance(origin, Package) else _classifying_ontology
+    read_together(lambda: newest_classification(origin), lambda: under_way(origin.pk))
     newest = newest_classification(origin)
     changed, job = last_logic_change(gate.graph, origin), None
-    if newest is None or newest.at < changed:
-        under_way = _classifying_package if isinstance(origin, Package) else _classifying_ontology
-        if (job := next(iter(under_way.flat(origin.pk)), None)) is None:
-            # It may have ended just now.
-            newest = newest_classification(origin)
+    if (newest is None or newest.at < changed) and (job := next(iter(under_way.flat(origin.pk)), None)) is None:
+        # It may have ended just now.
+        newest = newest_classification(origin)
     current = newest is not None and newest.at >= changed
     if newest is None:
         return Status(job=job)

@@ -20,6 +20,7 @@ from packages_app.reasoning.loading.loader import (
     gap_of,
     newest_classification,
 )
+from packages_app.storage.sqlite_writer import let_others_write
 from reasoner import owl
 from reasoner.errors import Cancelled, OutOfMemory, OutOfTime
 from reasoner.services.results import GapKind
@@ -127,6 +128,7 @@ def _insert(stored: Classification, rows: Sequence[InferenceRow]) -> None:
             (stored.pk, row.relation, row.kind, key_of(row.term), row.term, _other_key(row), row.other)
             for row in rows[start : start + _BATCH]
         ]
+        let_others_write()
         with transaction.atomic():
             insert(Inference, "classification_id relation kind key term other_key other", values)
 
@@ -134,7 +136,7 @@ def _insert(stored: Classification, rows: Sequence[InferenceRow]) -> None:
 def _remove_rows(stored: Classification) -> None:
     rows = Inference.objects.filter(classification=stored.pk)
     while Inference.objects.filter(pk__in=rows.values("pk")[:_BATCH]).delete()[0]:
-        pass
+        let_others_write()
 
 
 def _remove(stored: Classification) -> None:

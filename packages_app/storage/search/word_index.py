@@ -3,6 +3,7 @@
 from collections.abc import Collection, Iterable
 
 from django.db import connection
+from django.db.models.expressions import RawSQL
 
 from packages_app.models.fulltext import TABLE
 
@@ -31,6 +32,14 @@ def with_words(
             AND v.package_id IN ({_listed(packages)}) LIMIT {CANDIDATES}""",
         value,
     )
+
+
+def named_with(word: str) -> RawSQL:
+    """A subquery for the ids of the versions that have this very word in a name."""
+    if connection.vendor == "sqlite":
+        return RawSQL("SELECT rowid FROM search_index WHERE search_index MATCH %s", [f'names : "{word}"'])
+    matches = "to_tsvector('simple', names) @@ to_tsquery('simple', %s)"
+    return RawSQL(f"SELECT version_id FROM {TABLE} WHERE {matches}", [f"'{word}'"])
 
 
 def _in_postgresql(spellings: list[set[str]], start: str, names_only: bool) -> tuple[str, str, str]:

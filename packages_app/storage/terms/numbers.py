@@ -19,7 +19,7 @@ SELECT (
     AND t.{iri} BETWEEN span.low AND span.high
     AND SUBSTR(t.{iri}, 1, LENGTH(stem.prefix)) = stem.prefix
     AND LTRIM(SUBSTR(t.{iri}, LENGTH(stem.prefix) + 1), '0123456789') = ''
-    ORDER BY SUBSTR(t.{iri}, 1, {head}) DESC, t.{iri} DESC LIMIT 1
+    ORDER BY SUBSTR(t.{iri}, 1, {head}) DESC{ties} LIMIT 1
 ) FROM stem, span, {packages} p WHERE p.id IN ({ids})
 """
 
@@ -35,8 +35,10 @@ def highest_digits(packages: Collection[int], prefix: str, low: int = 0, high: i
     if not (spans and packages):
         return ""
     common = {"head": INDEXED_CHARACTERS, "packages": Package._meta.db_table, "ids": ",".join(map(str, packages))}
+    # Given a second column to order by, PostgreSQL sorts all that match. Only a very long prefix needs one.
+    has_ties = len(prefix) + MOST_DIGITS > INDEXED_CHARACTERS
     looks = (
-        _LAST.format(table=model._meta.db_table, iri=column, **common)
+        _LAST.format(table=model._meta.db_table, iri=column, ties=f", t.{column} DESC" * has_ties, **common)
         for model, column in ((Page, "iri"), (Minted, "iri"), (Step, "term"))
     )
     rows = ", ".join(["(%s, %s)"] * (len(spans) // 2))

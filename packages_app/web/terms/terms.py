@@ -23,6 +23,7 @@ from packages_app.reading.history.history import authors_on_page, page_as_of
 from packages_app.reading.history.news import newest_change
 from packages_app.reading.mappings.sets import mapping_sets
 from packages_app.reading.notices.notices import unread_count, watched_as
+from packages_app.reading.packages.features import features_used
 from packages_app.reading.pages.axioms import find_axiom
 from packages_app.reading.pages.locks import lock_on
 from packages_app.reading.pages.pages import PageView, read_page, references
@@ -176,6 +177,7 @@ def _lesser_reads(gate: Gate, package: Package, iri: str) -> list[Callable[[], o
         lambda: rows_of(gate, package, iri),
         lambda: unread_count(gate),
         lambda: watched_as(gate, package, iri),
+        lambda: features_used(gate, package),
     ]
 
 
