@@ -13,7 +13,7 @@ from packages_app.errors import OUTAGES, Busy, Refusal
 from packages_app.jobs import dispatch, scheduling
 from packages_app.jobs.kinds import all_kinds, kind_of
 from packages_app.jobs.parties import is_visitor
-from packages_app.jobs.priority import LAST_NICENESS, NICENESS, at_low_priority, visitors_spare_a_core
+from packages_app.jobs.priority import LAST_NICENESS, NICENESS, at_low_priority
 from packages_app.jobs.queues import Queue
 from packages_app.jobs.runs import Run
 from packages_app.jobs.scheduling import WorkerPool
@@ -44,7 +44,7 @@ def take_turn(queue: str, pool: WorkerPool) -> None:
         job = claimed.job
         scheduling.offer_next(queue)
         with _outages_logged(f"Job {job.pk}"):
-            _attempt(job, is_low_priority=claimed.is_low_priority)
+            _attempt(job, niceness=_niceness(job, claimed.is_low_priority))
         if job.whole_id and dispatch.wake(job.whole_id):
             dispatch.OUTBOX.send(Job.objects.only("queue").get(pk=job.whole_id))
         scheduling.offer_next(queue)
@@ -67,7 +67,7 @@ def _outages_logged(what: str) -> Iterator[None]:
         connection.close()
 
 
-def _attempt(job: Job, *, is_low_priority: bool = False) -> None:
+def _attempt(job: Job, *, niceness: int = 0) -> None:
     id, run = job.pk, Run(job)
     try:
         if job.attempts - job.excused > MAX_ATTEMPTS:
@@ -75,7 +75,7 @@ def _attempt(job: Job, *, is_low_priority: bool = False) -> None:
         else:
             # The job's row is written at the usual priority, since saves may have to wait for that.
             with run.watched():
-                run.finish(at_low_priority(partial(_work, run), _niceness(job)) if is_low_priority else _work(run))
+                run.finish(at_low_priority(partial(_work, run), niceness) if niceness else _work(run))
     except Busy as error:
         run.fail(str(error))
     except (Refusal, InputError) as error:
@@ -97,10 +97,15 @@ def _attempt(job: Job, *, is_low_priority: bool = False) -> None:
             remove_uploads(job.pk)
 
 
-def _niceness(job: Job) -> int:
-    # A lengthy job stores what it finds, and others may have to wait for that.
-    writes_little = job.queue == Queue.QUICK or kind_of(job).is_awaited
-    return LAST_NICENESS if is_visitor(job.party) and writes_little and visitors_spare_a_core() else NICENESS
+def _niceness(job: Job, is_low_priority: bool) -> int:
+    kind = all_kinds().get(job.kind)
+    # On SQLite a slow job's writes would keep every save waiting.
+    if kind and connection.vendor == "postgresql":
+        if is_visitor(job.party) and (job.queue == Queue.QUICK or kind.is_awaited):
+            return LAST_NICENESS
+        if kind.yields_to_pages:
+            return NICENESS
+    return NICENESS if is_low_priority else 0
 
 
 def _work(run: Run) -> object:

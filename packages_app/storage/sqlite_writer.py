@@ -55,8 +55,7 @@ def waiting_for_the_writer() -> Iterator[None]:
         yield
         return
     with _file_of_waiters() as file:
-        with suppress(BlockingIOError):
-            fcntl.flock(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+        fcntl.flock(file, fcntl.LOCK_SH)
         yield
 
 

@@ -17,7 +17,7 @@ from celery import Celery
 from benchmarks.seating import seating
 from packages_app.jobs.dispatch import TASK
 from packages_app.jobs.parties import MAX_OF_A_VISITOR
-from packages_app.jobs.priority import NICENESS
+from packages_app.jobs.priority import LAST_NICENESS, NICENESS
 from tests.support.peers.http_clients import ask, submit
 from tests.support.peers.programs import descendants, postgresql_server, redis_server, wait_until
 from tests.support.site import PASSWORD, Site
@@ -91,8 +91,8 @@ def answer(site, token=None):
     return site.rpc("reason.ask", token, package="easy", statement="A SubClassOf B")["result"]["answer"]
 
 
-def busy_threads_at_low_priority(site):
-    low = min(19, os.nice(0) + NICENESS)
+def busy_threads_at(site, niceness):
+    low = min(19, os.nice(0) + niceness)
     threads = (path for pid in descendants(site.process.pid)[0] for path in Path(f"/proc/{pid}/task").glob("*/stat"))
     fields = [path.read_text().rpartition(")")[2].split() for path in threads]
     return sum(each[0] == "R" and int(each[16]) == low for each in fields)
@@ -108,12 +108,35 @@ def test_nobodys_long_jobs_keep_a_member_waiting(site):
         wait_until(lambda: running(site), "the visitor's job to begin")
         assert answer(site) == "yes", "another visitor has a quota, and a process"
         with hard_jobs(site, range(50, 53), address="127.0.0.3"):
-            wait_until(lambda: busy_threads_at_low_priority(site) >= 2, "both visitors' jobs to run")
+            low = LAST_NICENESS if "DATABASE_URL" in site.environment else NICENESS
+            wait_until(lambda: busy_threads_at(site, low) >= 2, "both visitors' jobs to run")
             with hard_jobs(site, range(60, 65), site.ann):
                 wait_until(lambda: len(running(site)) == 3, "Ann's job to begin")
                 assert answer(site, site.bob) == "yes"
                 assert [party.split()[0] for party in running(site)] == ["member", "visitor", "visitor"]
     wait_until(lambda: not running(site), "the processes to be free")
+
+
+@on_the_cluster
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a priority for each thread")
+def test_beside_postgresql_a_members_classification_yields_to_pages(site):
+    job = site.rpc("reason.classify", site.ann, package="hard", wait=0)["result"]["id"]
+    wait_until(lambda: busy_threads_at(site, NICENESS), "the classification to run")
+    assert site.rpc("job.cancel", site.ann, job=job)["result"]["state"] == "cancelled"
+    wait_until(lambda: not running(site), "the processes to be free")
+
+
+@on_the_cluster
+def test_a_worker_keeps_its_connection_and_replaces_one_that_was_closed(site):
+    others = "FROM pg_stat_activity WHERE backend_type = 'client backend' AND pid != pg_backend_pid()"
+    # Only a worker asks whose turn it is, and it does so last of all.
+    of_workers = f"""{others} AND state = 'idle' AND query LIKE '%"follows_id" IS NULL%' AND query LIKE '%''quick''%'"""
+    assert answer(site, site.bob) == "yes"
+    wait_until(lambda: rows(site, f"SELECT pid {of_workers}"), "a worker's connection to be idle")
+    assert rows(site, f"SELECT pg_terminate_backend(pid, 5000) {of_workers}")
+    before = len(site.log.read_text())
+    assert [answer(site, site.bob) for _ in range(8)] == ["yes"] * 8
+    assert "the database failed" not in site.log.read_text()[before:]
 
 
 def test_a_question_and_a_login_finish_while_another_process_holds_the_write_lock(site):

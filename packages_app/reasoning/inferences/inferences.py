@@ -14,7 +14,7 @@ from django.db.models import QuerySet
 from packages_app.access.gate import Gate
 from packages_app.access.origins import last_logic_change
 from packages_app.jobs.parties import party_of
-from packages_app.models import Classification, Inference, Job, Kind, Origin, Package, key_of
+from packages_app.models import Classification, Inference, Job, Kind, Origin, Package, generation, key_of
 from packages_app.models.prepared import Prepared, read_together
 from packages_app.reading.pages.axioms import Stated
 from packages_app.reading.pages.listing import Listing, cut
@@ -78,9 +78,9 @@ class Unsatisfiable:
 
 
 def status(gate: Gate, origin: Origin) -> Status:
-    result_filter = ResultFilter(gate, origin)
     under_way = _classifying_package if isinstance(origin, Package) else _classifying_ontology
-    read_together(lambda: newest_classification(origin), lambda: under_way(origin.pk))
+    read_together(generation.current, lambda: newest_classification(origin), lambda: under_way(origin.pk))
+    result_filter = ResultFilter(gate, origin)
     newest = newest_classification(origin)
     changed, job = last_logic_change(gate.graph, origin), None
     if (newest is None or newest.at < changed) and (job := next(iter(under_way.flat(origin.pk)), None)) is None:

@@ -196,9 +196,26 @@ def test_a_load_that_a_commit_interrupts_is_not_kept(committed, monkeypatch):
 
     person("ann", zoo=Role.READER)
     with monkeypatch.context() as patch:
+        # So that the restrictions are read too, in statements of their own.
+        patch.setattr(snapshot, "_cached", {})
         patch.setattr(PackageGraph, "load", interrupted)
         assert snapshot.current().generation is None
     assert not gate().may_read(committed)
+
+
+def test_a_load_is_kept_under_the_generation_that_it_read(committed, monkeypatch):
+    load = PackageGraph.load
+
+    def late():
+        in_thread(lambda: close(committed))
+        return load()
+
+    assert gate().may_read(committed)
+    Package.objects.update(changed=99)
+    monkeypatch.setattr(PackageGraph, "load", late)
+    found = snapshot.current()
+    assert found.generation == generation.current()
+    assert found.graph.packages[committed.pk].readers != Package.Readers.ANYONE
 
 
 def test_another_process_is_seen(committed, tmp_path):

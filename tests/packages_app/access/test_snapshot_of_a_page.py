@@ -7,6 +7,7 @@ import pytest
 from django.db import connection, connections
 from django.test.utils import CaptureQueriesContext
 
+from packages_app.access import snapshot
 from packages_app.actions.questions.question_jobs import start_classify
 from packages_app.models import Classification, Clock, Package, PageVersion, Role, key_of
 from packages_app.models.prepared import Prepared, read_together
@@ -126,3 +127,9 @@ def test_the_first_view_of_a_term_takes_at_most_15_statements(transactional_db, 
             page = client.get(term_address(zoo, iri("zoo:Dog"))).text
         assert all(part in page for part in ("Tame", "Puppy", "Inherits", "What refers to it", 'id="children"'))
         assert len(sent) <= 15
+    # As if another process had saved: this one has yet to learn of it.
+    edit(editor, zoo, "zoo:Cat", new='Annotations: rdfs:comment "Purrs."')
+    snapshot._cached.popitem()
+    with CaptureQueriesContext(connection) as sent:
+        assert "Puppy" in client.get(term_address(zoo, iri("zoo:Dog"))).text
+    assert len(sent) <= 15

@@ -1,5 +1,6 @@
 """Questions and logins while another connection is SQLite's one writer."""
 
+import fcntl
 import sqlite3
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -23,6 +24,7 @@ from packages_app.storage import deferred_rows, sqlite_writer, write_lock
 from packages_app.storage.named_locks import named_lock
 from tests.packages_app.accounts.support import by_password, code_of, come_by, link, offer, set_up_app
 from tests.support.peers.login_providers import oauth_host
+from tests.support.peers.programs import wait_until
 from tests.support.people import account, logged_in, words
 from tests.support.wiki import classes, finished, gate, person, upload
 
@@ -75,6 +77,35 @@ def test_a_question_that_is_not_quick_waits_for_a_worker(zoo, monkeypatch):
         job = start_ask(gate(), zoo, "Dog SubClassOf Pet")
         commit.join()
     assert Job.objects.get().state == "queued" and finished(None, job).result.answer == "yes"
+
+
+def test_a_waiting_save_passes_between_two_batches(zoo, monkeypatch):
+    def save():
+        with write_lock.write_lock():
+            Package.objects.update(name="saved")
+        connection.close()
+
+    def is_awaited():
+        with sqlite_writer._file_of_waiters() as file:
+            try:
+                return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                return True
+
+    monkeypatch.setattr(sqlite_writer, "LONGEST_PAUSE_BETWEEN_BATCHES", 600)
+    with ThreadPoolExecutor(1) as pool, another_writes() as batches:
+        pool.submit(save)
+        wait_until(is_awaited, "the save to wait")
+        batches.commit()
+        sqlite_writer.let_others_write()
+        batches.execute("BEGIN IMMEDIATE")
+        assert batches.execute("SELECT name FROM packages_app_package").fetchall() == [("saved",)]
+
+
+def test_batches_go_on_while_saves_never_stop_waiting(monkeypatch):
+    monkeypatch.setattr(sqlite_writer, "LONGEST_PAUSE_BETWEEN_BATCHES", 0.02)
+    with ThreadPoolExecutor(1) as pool, sqlite_writer.waiting_for_the_writer():
+        assert pool.submit(sqlite_writer.let_others_write).exception(timeout=30) is None
 
 
 def test_an_answer_goes_with_its_package(zoo):

@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from django.db import connection
 
 from packages_app.models import Minted, Page, key_of
 from packages_app.reading.terms.id_ranges import number_in
@@ -30,3 +31,23 @@ def test_the_index_finds_what_reading_every_iri_finds(db, prefix):
             found = highest_digits(packages[:2], prefix, low, last)
             wanted = max((number for number in numbers if low <= number <= last), default=None)
             assert (int(found) if found else None) == wanted
+
+
+@pytest.mark.skipif(connection.vendor != "postgresql", reason="only PostgreSQL tells how many rows it has read")
+def test_it_does_not_read_every_iri(db):
+    def explained(execute, sql, *others):
+        execute(f"EXPLAIN (ANALYZE, FORMAT JSON) {sql}", *others)
+        plans.append(others[-1]["cursor"].fetchone()[0][0]["Plan"])
+        return execute(sql, *others)
+
+    def most_rows(plan):
+        own = (plan["Actual Rows"] + plan.get("Rows Removed by Filter", 0)) * plan["Actual Loops"]
+        return max([own, *map(most_rows, plan.get("Plans", []))])
+
+    plans, package = [], upload("a", classes("A"))
+    iris = [f"http://x.org/A_{number:07}" for number in range(3000)]
+    Page.objects.bulk_create(Page(package=package, key=key_of(iri), iri=iri) for iri in iris)
+    connection.cursor().execute(f"ANALYZE {Page._meta.db_table}")
+    with connection.execute_wrapper(explained):
+        assert highest_digits([package.pk], "http://x.org/A_") == "0002999"
+    assert most_rows(plans[0]) < 100

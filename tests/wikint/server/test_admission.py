@@ -216,14 +216,15 @@ def test_in_a_crowd_a_visitor_does_not_queue_for_long_to_start_a_job(monkeypatch
 
 
 @pytest.mark.parametrize("is_visitor", [True, False])
-def test_visitors_get_a_small_share_of_sqlites_one_writer(is_visitor, monkeypatch):
+@pytest.mark.parametrize("vendor", ["sqlite", "postgresql"])
+def test_visitors_get_a_small_share_of_the_time_for_starting_jobs(vendor, is_visitor, monkeypatch):
     def sleep(seconds):
         clock[0] += seconds
 
     clock, lane = [0], Lane("test", running=1, running_each=1)
     monkeypatch.setattr(turns, "time", SimpleNamespace(monotonic=lambda: clock[0], sleep=sleep, thread_time=lambda: 0))
     monkeypatch.setattr(turns, "_writes", turns.WritePace())
-    monkeypatch.setattr(turns, "connection", SimpleNamespace(vendor="sqlite", in_atomic_block=False))
+    monkeypatch.setattr(turns, "connection", SimpleNamespace(vendor=vendor, in_atomic_block=False))
     turn = turns.RequestTurn(lane, lane.enter("a"), 5 if is_visitor else None)
     for _ in range(1000):
         with turn.paced():

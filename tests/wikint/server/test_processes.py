@@ -16,7 +16,7 @@ import pytest
 
 from packages_app.reasoning.downloads.orders import FEW_PAGES
 from tests.support.peers.http_clients import METRICS_TOKEN, ask, call, connect, measured, post, submit
-from tests.support.peers.programs import descendants, wait_until
+from tests.support.peers.programs import descendants, postgresql_server, wait_until
 from tests.support.site import EXAMPLE, PASSWORD, POND, Site
 from tests.support.wiki import classes, document
 
@@ -86,6 +86,20 @@ def test_visitors_run_apart_and_with_less_priority(site):
         assert "green" in call(site, "page.get", over=shared, **MALLARD)["result"]["script"]
     niceness = {lane: os.getpriority(os.PRIO_PROCESS, processes(site, lane)[0]) for lane in ("members", "visitors")}
     assert niceness["members"] == os.nice(0) and niceness["visitors"] == min(19, os.nice(0) + 15)
+
+
+@pytest.mark.skipif(sys.platform != "linux" or len(os.sched_getaffinity(0)) < 2, reason="it needs Linux and two cores")
+def test_only_beside_postgresql_do_visitors_pages_keep_off_a_core(site, tmp_path):
+    def cores_of(running, lane):
+        assert ask(running, "/healthz").status == 200
+        return os.sched_getaffinity(processes(running, lane)[0])
+
+    cores = os.sched_getaffinity(0)
+    assert cores_of(site, "visitors") == cores
+    with postgresql_server() as database:
+        beside = Site(tmp_path / "home", DATABASE_URL=database.url)
+        with beside.serving("--no-workers", "--processes", "2"):
+            assert (cores_of(beside, "members"), cores_of(beside, "visitors")) == (cores, cores - {min(cores)})
 
 
 def test_a_login_makes_a_member_and_a_made_up_token_does_not(site):
