@@ -1,7 +1,7 @@
-"""50 readers and 10 writers on GO for a minute, while it is classified again and again, beside release 0.1.0.
+"""50 readers and 10 writers on GO or CL for a minute, while it is classified again and again, beside release 0.1.0.
 
 The target: 95th percentiles of at most a fifth of the release's on the same database. Needs a clone that has
-the release's commit.
+the release's commit. The parts `sqlite` and `postgresql` are on GO, and `cl` is on CL with SQLite.
 """
 
 import os
@@ -29,6 +29,7 @@ SECONDS = int(os.environ.get("WIKINT_CROWD_SECONDS", "60"))
 LONGEST_PAUSE = 2.0
 WARM_UP = 10
 KINDS = "read", "save"
+FILES = {"go": "go.obo.gz", "cl": "cl-edit.ofn"}
 
 
 class Crowd:
@@ -59,12 +60,12 @@ class Crowd:
         self.saved.append((iri, str(note)))
 
 
-def measure(home: Path, title: str) -> Crowd:
+def measure(home: Path, name: str, title: str) -> Crowd:
     """Prints its row. A save that was lost counts among the errors."""
-    tokens, terms = inside(home, "visitors.tokens", WRITERS), inside(home, "visitors.terms", "go", 2000)
+    tokens, terms = inside(home, "visitors.tokens", WRITERS), inside(home, "visitors.terms", name, 2000)
     cookies = [inside(home, "requests.cookie", f"writer{number}") for number in range(WRITERS)]
     with serving(home) as url, ThreadPoolExecutor(READERS + WRITERS) as pool:
-        visitors = [Visitor(url, "go", *each) for each in zip(tokens, cookies, strict=True)]
+        visitors = [Visitor(url, name, *each) for each in zip(tokens, cookies, strict=True)]
         # Until a process has started and loaded its code, all would wait for that.
         for number, step in enumerate([Crowd(terms).read, Crowd(terms).write] * WARM_UP):
             step(visitors[0], random.Random(number))
@@ -73,7 +74,7 @@ def measure(home: Path, title: str) -> Crowd:
             pool.submit(crowd.repeat, "read", crowd.read, visitors[seed % WRITERS], seed) for seed in range(READERS)
         ]
         busy += [pool.submit(crowd.repeat, "save", crowd.write, each, seed) for seed, each in enumerate(visitors)]
-        states = inside(home, "visitors.keep_classifying", "go", SECONDS)
+        states = inside(home, "visitors.keep_classifying", name, SECONDS)
         for each in busy:
             each.result()
         scripts = {iri: visitors[0].page(iri)["script"] for iri in dict(crowd.saved)}
@@ -86,16 +87,16 @@ def measure(home: Path, title: str) -> Crowd:
     return crowd
 
 
-def compare(database: str, stored: Callable[[Path], AbstractContextManager[Path]]) -> None:
+def compare(name: str, database: str, stored: Callable[[Path], AbstractContextManager[Path]]) -> None:
     print_heading(["", "Reads", "50th, s", "95th, s", "Saves", "50th, s", "95th, s", "Classified", "Errors"])
-    file = corpus("ontologies", "go.obo.gz").resolve()
+    file, title = corpus("ontologies", FILES[name]).resolve(), f"{name.upper()}, {database}"
     with tempfile.TemporaryDirectory() as folder:
         unpack_release(code := Path(folder))
         shutil.copy(PROBE, code / PROBE)
-        with as_the_release(code), site_with("go", file, kept_as="go-0.1.0") as first, stored(first) as home:
-            release = measure(home, f"0.1.0, {database}")
-    with site_with("go", file) as first, stored(first) as home:
-        crowd = measure(home, database)
+        with as_the_release(code), site_with(name, file, kept_as=f"{name}-0.1.0") as first, stored(first) as home:
+            release = measure(home, name, f"{title}, 0.1.0")
+    with site_with(name, file) as first, stored(first) as home:
+        crowd = measure(home, name, title)
     reads, saves = (percentile(crowd.seconds[kind], 95) / percentile(release.seconds[kind], 95) for kind in KINDS)
     print(f"\nThe 95th percentiles are {reads:.2f} of the release's for reads, and {saves:.2f} for saves.")
     if crowd.errors:
@@ -105,12 +106,16 @@ def compare(database: str, stored: Callable[[Path], AbstractContextManager[Path]
 
 
 def sqlite() -> None:
-    compare("SQLite", nullcontext)
+    compare("go", "SQLite", nullcontext)
 
 
 def postgresql() -> None:
-    compare("PostgreSQL", on_postgresql)
+    compare("go", "PostgreSQL", on_postgresql)
+
+
+def cl() -> None:
+    compare("cl", "SQLite", nullcontext)
 
 
 if __name__ == "__main__":
-    run_parts(sqlite, postgresql)
+    run_parts(sqlite, postgresql, cl)
