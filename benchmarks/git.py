@@ -4,6 +4,7 @@ import re
 import shutil
 import statistics
 import subprocess
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -14,6 +15,7 @@ from benchmarks.support import corpus, print_heading, print_row, run
 from wikint.client import Client
 
 TIMES = 5
+MOST_OF_THE_PEER = 0.25
 
 
 def seconds_to_commit(client: Client, branch: Path, term: str) -> float:
@@ -60,6 +62,8 @@ def main() -> None:
     print_heading([f"Of {TIMES}, s", "Save to commit", "OWL API: load and save", "Ratio"])
     for title, pick in (("Median", statistics.median), ("Slowest", max)):
         print_row([title, pick(ours), pick(theirs), pick(ours) / pick(theirs)])
+    if statistics.median(ours) >= MOST_OF_THE_PEER * statistics.median(theirs):
+        sys.exit(f"The median isn't under {MOST_OF_THE_PEER} of the OWL API's.")
 
 
 if __name__ == "__main__":

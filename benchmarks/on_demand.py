@@ -47,9 +47,11 @@ def checks() -> None:
     """The check of an edit where nominals make every class depend on the individuals."""
     with site_with("family", corpus("ontologies", "roberts-family.owx")) as home:
         whole, rows = inside(home, "loading.family_checks", "family")
-    print_heading(["In the Roberts family", "Preview, s", "Its save's check, s", "Classifying, s", "Ratio"])
-    for title, (first, again) in rows.items():
-        print_row([title, first, again, whole, first / whole])
+    columns = "Its preview, s", "Of a classification", "Again, for its save, s", "With no classification, s"
+    print_heading(["Edit in the Roberts family", *columns])
+    for title, (first, again, unclassified) in rows.items():
+        print_row([title, first, first / whole, again, unclassified])
+    print(f"\nIt takes {whole:.1f} s to classify and store.")
 
 
 def individuals() -> None:
@@ -75,10 +77,10 @@ def sharing() -> None:
                     task = inside(home, "loading.cost_of_a_task", "seating")
                     seconds.append((task, inside(home, "loading.through_workers", "seating")))
     (task, one), (_, two) = seconds
-    print_heading(["One worker, s", "Two, s", "Times faster", "Not shared, s", "An empty task, s"])
-    print_row([one, two, one / two, 2 * two - one, f"{task:.3f}"])
-    # Handed out one at a time, the nth task costs `task`, and its worker saves about `shared / n²`.
     shared = max(0, 2 * (one - two))
+    print_heading(["One worker, s", "Two, s", "Times faster", "Not shared, s", "Shared, s", "An empty task, s"])
+    print_row([one, two, one / two, one - shared, shared, f"{task:.3f}"])
+    # Handed out one at a time, the nth task costs `task`, and its worker saves about `shared / n²`.
     print(f"\nEstimated: the gain ends near {(shared / task) ** 0.5:.0f} workers.\n")
     print_heading(["Workers", "Estimated time, s", "Shared work from which the last one gains, s"])
     for count in (10, 100):

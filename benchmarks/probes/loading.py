@@ -17,6 +17,7 @@ from packages_app.actions.federation.module_fetch import FETCH, Fetch
 from packages_app.actions.questions import question_jobs
 from packages_app.jobs import dispatch, waits
 from packages_app.models import Job, Kind, Package, PageVersion
+from packages_app.reasoning.checks import known_states
 from packages_app.reasoning.inferences.parents import classification_now
 from packages_app.reasoning.loading import loader
 from packages_app.storage.pages.unfiltered import UnfilteredPage
@@ -103,8 +104,9 @@ FAMILY_EDITS = {
 }
 
 
-def family_checks(name: str) -> tuple[float, dict[str, tuple[float, float]]]:
-    """Processor seconds of a classification, and of each edit's preview and its save's check, in the usual memory."""
+def family_checks(name: str) -> tuple[float, dict[str, tuple[float, float, float]]]:
+    """Processor seconds of a classification, and for each edit those of its preview, of its save's check, and of its
+    preview while nothing is classified. The memory is the usual."""
 
     def seconds(work: Callable[..., object], *given: object) -> float:
         started = time.process_time()
@@ -118,17 +120,25 @@ def family_checks(name: str) -> tuple[float, dict[str, tuple[float, float]]]:
         found = precheck.hold_at_conflict(gate, [edit], Operation.EDIT, Options(), force=True)
         assert found is None or found.finished
 
-    gate, rows = Gate.system(), {}
-    whole = seconds(classify, name)
+    def afresh(edit: PageEdit) -> float:
+        loader.forget()
+        known_states._remembered.clear()
+        gc.collect()
+        return seconds(preview, edit)
+
+    gate, planned = Gate.system(), {}
     for title, (page, text) in FAMILY_EDITS.items():
         lines = [read_axiom(text.lstrip("-").replace("<", f"<{FAMILY}").replace("rdfs:comment", f"<{RDFS_COMMENT}>"))]
         edit = PageEdit(gate.package(name), FAMILY + page, *(([], lines) if text[0] == "-" else (lines, [])))
         assert writer.dry_run(gate, [edit], Operation.EDIT, Options()), title
+        planned[title] = edit
+    with override_settings(WIKINT_CHECK_SECONDS=600):
+        unclassified = {title: afresh(edit) for title, edit in planned.items()}
         loader.forget()
-        gc.collect()
-        with override_settings(WIKINT_CHECK_SECONDS=600):
-            rows[title] = seconds(preview, edit), seconds(check_of_save, edit)
-    return whole, rows
+        whole = seconds(classify, name)
+        return whole, {
+            title: (afresh(edit), seconds(check_of_save, edit), unclassified[title]) for title, edit in planned.items()
+        }
 
 
 def about_one(name: str, of: str, individual: str) -> tuple[float, float, int]:
