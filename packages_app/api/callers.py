@@ -41,9 +41,9 @@ class Flooding(Busy):
     pass
 
 
-def spend(caller: str, calls: int) -> None:
+def spend(caller: str, calls: int, *, is_member: bool = False) -> None:
     """All processes share, for each caller, the time until which their calls so far have been paid for."""
-    shared = caches["members" if caller.startswith("user:") else "shared"]
+    shared = caches["members" if is_member else "shared"]
     key, rate = f"calls:{caller}", max(settings.WIKINT_CALLS_A_SECOND, 1)
     now, price = int(time.time() * _MICROSECONDS), calls * _MICROSECONDS // rate
     paid_until = shared.get(key, 0)
@@ -63,7 +63,8 @@ def admitted(request: HttpRequest, calls: int = 1) -> Callable[[], Viewer]:
     except Forbidden:
         viewer = None
     user = viewer.user if viewer else None
-    spend(f"user:{user.pk}" if user else network_of(request.META.get("REMOTE_ADDR", "")), calls)
+    caller = f"user:{user.pk}" if user else network_of(request.META.get("REMOTE_ADDR", ""))
+    spend(caller, calls, is_member=user is not None)
     # In a batch each call looks again, since an earlier one may have taken long.
     return (lambda: viewer) if viewer and calls == 1 else lambda: viewer_of(request)
 

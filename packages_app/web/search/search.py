@@ -9,6 +9,7 @@ from packages_app.access.gate import Gate
 from packages_app.content.languages.tags import read_language
 from packages_app.errors import Invalid
 from packages_app.models import Kind, Package
+from packages_app.models.statements import one_state
 from packages_app.reading.borrowing.copies import lendable_terms
 from packages_app.reading.search.picking import terms_to_pick
 from packages_app.reading.search.search import Hit, search
@@ -43,15 +44,16 @@ def search_page(request: HttpRequest, gate: Gate) -> HttpResponse:
     # A file may have a tag that is no language, and that is searched for as it is typed.
     with suppress(Invalid):
         language = read_language(language)
-    hits = search(gate, text, package, KINDS.get(request.GET.get("kind", "")), MOST_HITS, language)
-    context = {
-        "search_text": text,
-        "hits": hits,
-        "is_cut": len(hits) == MOST_HITS,
-        "packages": sorted((each.name for each in gate.packages()), key=str.casefold),
-        "kinds": list(KINDS),
-    }
-    return render(request, "search.html", context)
+    with one_state():
+        hits = search(gate, text, package, KINDS.get(request.GET.get("kind", "")), MOST_HITS, language)
+        context = {
+            "search_text": text,
+            "hits": hits,
+            "is_cut": len(hits) == MOST_HITS,
+            "packages": sorted((each.name for each in gate.packages()), key=str.casefold),
+            "kinds": list(KINDS),
+        }
+        return render(request, "search.html", context)
 
 
 @view

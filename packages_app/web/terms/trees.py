@@ -9,6 +9,7 @@ from packages_app.access.gate import Gate
 from packages_app.content.thesauri import skos_kind
 from packages_app.errors import Invalid
 from packages_app.models import Kind, Origin, Package
+from packages_app.models.statements import one_state
 from packages_app.reading.pages.listing import Listing
 from packages_app.reading.pages.pages import list_pages
 from packages_app.reading.terms import tree
@@ -142,21 +143,22 @@ def browse(request: HttpRequest, gate: Gate, origin: Origin) -> HttpResponse:
 
     deprecated = bool(request.GET.get("deprecated"))
     status, inferred = _reasoned(gate, origin, under, TREES[name], offset, wanted=bool(request.GET.get("inferred")))
-    along = Pick.sent(request.GET.get("along", ""), request.GET.get("along-pick", ""))
-    if relation := _relation(gate, origin, along, context):
-        level = level_along(gate, origin, relation.iri, under, offset, LEVEL_SIZE, deprecated=deprecated)
-        context |= {"relation": relation, "along": bracketed(relation.iri)}
-        along, status = pick_of(relation), None
-    elif inferred is not None and status and status.current:
-        level = Listing([node for node in inferred if deprecated or not node.term.deprecated], inferred.more)
-        context |= {"inferred": 1, "whys": _whys(gate, origin, context["under"], level, TREES[name])}
-    else:
-        level = tree.level(gate, origin, under, TREES[name], offset, LEVEL_SIZE, deprecated=deprecated)
-    context |= {"level": level, "status": status, "next_offset": offset + LEVEL_SIZE}
-    context |= {"deprecated": int(deprecated), "along_pick": along}
-    if is_htmx(request):
-        return render(request, "terms/tree_nodes.html" if offset else "terms/tree_level.html", context)
-    return render(request, "terms/browse.html", context)
+    with one_state():
+        along = Pick.sent(request.GET.get("along", ""), request.GET.get("along-pick", ""))
+        if relation := _relation(gate, origin, along, context):
+            level = level_along(gate, origin, relation.iri, under, offset, LEVEL_SIZE, deprecated=deprecated)
+            context |= {"relation": relation, "along": bracketed(relation.iri)}
+            along, status = pick_of(relation), None
+        elif inferred is not None and status and status.current:
+            level = Listing([node for node in inferred if deprecated or not node.term.deprecated], inferred.more)
+            context |= {"inferred": 1, "whys": _whys(gate, origin, context["under"], level, TREES[name])}
+        else:
+            level = tree.level(gate, origin, under, TREES[name], offset, LEVEL_SIZE, deprecated=deprecated)
+        context |= {"level": level, "status": status, "next_offset": offset + LEVEL_SIZE}
+        context |= {"deprecated": int(deprecated), "along_pick": along}
+        if is_htmx(request):
+            return render(request, "terms/tree_nodes.html" if offset else "terms/tree_level.html", context)
+        return render(request, "terms/browse.html", context)
 
 
 def _reasoned(
