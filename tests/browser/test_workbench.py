@@ -154,6 +154,19 @@ def test_two_people_edit_in_place_and_see_each_other(site, visit, pond):
     expect(ada.locator(".definition")).to_contain_text("It has a crest.")
 
 
+def test_a_visitor_who_keeps_moving_through_the_tree_still_asks_for_changes(visit, pond):
+    page = visit()
+    page.clock.install()
+    page.goto(pond_page(pond, "Heron"))
+    with page.expect_response(re.compile("/poll$"), timeout=10_000):
+        for name in ("mallard", "grey heron"):
+            item(page, name).get_by_text(name).click()
+            expect(heading(page)).to_have_text(name)
+            page.clock.fast_forward(10_000)
+        # Else the test's own waiting would bring the next poll.
+        page.clock.pause_at(page.evaluate("Date.now()") / 1000 + 1)
+
+
 def test_a_selection_is_moved_and_a_grid_takes_others_changes(visit, pond):
     ada, bert = visit("ada", bypass_csp=True), visit("bert")
     ada.goto(pond_page(pond, "Heron"))

@@ -65,6 +65,8 @@ async function poll() {
 
 // Not at once, so that it doesn't hold up somebody who walks through the tree.
 function soon() {
+  // If the long wait began anew at each term, one who keeps moving would never learn of a change.
+  if (timer && !isMember()) return;
   clearTimeout(timer);
   timer = setTimeout(poll, isMember() ? 500 : 1000 * SECONDS_FOR_OTHERS);
 }
