@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import statistics
 import tempfile
 import time
 from contextlib import suppress
@@ -18,6 +19,7 @@ from benchmarks.tree import as_the_release, unpack_release
 from wikint.client import Client
 
 PAGES = 1000
+RESTARTS = 3
 MOST_SECONDS_TO_KEEP = 600
 QUERY = """PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>
 SELECT ?class ?label { ?class rdfs:subClassOf <http://purl.obolibrary.org/obo/GO_0008150> ; rdfs:label ?label }"""
@@ -87,7 +89,8 @@ def restart() -> None:
                 assert time.monotonic() < end, "The site didn't make its triples unasked."
                 time.sleep(0.5)
         for title, query in (("After a restart", QUERY), ("One that reads any predicate", ANY_PREDICATE)):
-            print_row([title, ours := first(home, query), release, ours / release])
+            ours = statistics.median(first(home, query) for _ in range(RESTARTS))
+            print_row([title, ours, release, ours / release])
 
 
 def _seconds_of(query: str, url: str) -> float:

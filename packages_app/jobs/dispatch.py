@@ -160,6 +160,9 @@ def _joined_or_queued(gate: Gate, kind: JobKind[Any, Any], origin: Origin, new: 
         unfinished: list[Job] = _unfinished([new.digest])
         equal = [job for job in unfinished if (is_local and job.seen >= new.seen) or _is_held_back(job, new.seen)]
         for job in equal:
+            # It has begun at a low priority, and keeps that.
+            if kind.is_awaited and job.state == Job.State.RUNNING and is_visitor(job.party) and gate.user:
+                continue
             is_shared = kind.audience is not Audience.STARTER or (job.user_id is None and gate.user is None)
             if (is_shared or is_own(gate, job)) and _join(job, new.party):
                 return job

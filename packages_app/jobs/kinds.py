@@ -75,8 +75,6 @@ class JobKind(Generic[P, R]):
     reads_all: Callable[[P], bool] | bool = False
     # A request stays open until it ends. Visitors' other long jobs leave a process for it.
     is_awaited: bool = False
-    # It may keep all cores busy, and holds no lock that a save needs.
-    yields_to_pages: bool = False
     # The site starts it so often that those which went well are kept only briefly.
     is_upkeep: bool = False
     # Starts its jobs after an edit, given the site's gate and the packages whose logic, with their imports, changed.

@@ -98,13 +98,10 @@ def _attempt(job: Job, *, niceness: int = 0) -> None:
 
 
 def _niceness(job: Job, is_low_priority: bool) -> int:
-    kind = all_kinds().get(job.kind)
-    # On SQLite a slow job's writes would keep every save waiting.
-    if kind and connection.vendor == "postgresql":
-        if is_visitor(job.party) and (job.queue == Queue.QUICK or kind.is_awaited):
-            return LAST_NICENESS
-        if kind.yields_to_pages:
-            return NICENESS
+    is_brief = job.queue == Queue.QUICK or ((kind := all_kinds().get(job.kind)) and kind.is_awaited)
+    # Others may have to wait for what a lengthy job stores, and on SQLite for any write.
+    if is_visitor(job.party) and is_brief and connection.vendor == "postgresql":
+        return LAST_NICENESS
     return NICENESS if is_low_priority else 0
 
 

@@ -118,15 +118,6 @@ def test_nobodys_long_jobs_keep_a_member_waiting(site):
 
 
 @on_the_cluster
-@pytest.mark.skipif(sys.platform != "linux", reason="only Linux has a priority for each thread")
-def test_beside_postgresql_a_members_classification_yields_to_pages(site):
-    job = site.rpc("reason.classify", site.ann, package="hard", wait=0)["result"]["id"]
-    wait_until(lambda: busy_threads_at(site, NICENESS), "the classification to run")
-    assert site.rpc("job.cancel", site.ann, job=job)["result"]["state"] == "cancelled"
-    wait_until(lambda: not running(site), "the processes to be free")
-
-
-@on_the_cluster
 def test_a_worker_keeps_its_connection_and_replaces_one_that_was_closed(site):
     others = "FROM pg_stat_activity WHERE backend_type = 'client backend' AND pid != pg_backend_pid()"
     # Only a worker asks whose turn it is, and it does so last of all.

@@ -155,7 +155,6 @@ CLASSIFY: JobKind[NoParameters, object] = JobKind(
     show=lambda gate, job, result: Classified(origin_of(job)),
     leads_to="reasoner",
     reads_all=True,
-    yields_to_pages=True,
     is_upkeep=True,
     after_edit=_start_after_edit,
     # It may take long, and shouldn't keep the others waiting.
@@ -163,4 +162,4 @@ CLASSIFY: JobKind[NoParameters, object] = JobKind(
     after=_drop_shards,
     after_cancel=lambda job: _bring_up_to_date(Gate.system(), origin_of(job)),
 )
-SHARD = JobKind("shard", parameters=ShardRequest, result=Findings, queue=Queue.PINNED, run=_shard, yields_to_pages=True)
+SHARD = JobKind("shard", parameters=ShardRequest, result=Findings, queue=Queue.PINNED, run=_shard)

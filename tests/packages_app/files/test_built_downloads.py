@@ -11,14 +11,18 @@ from django.core.files.storage import default_storage
 from django.utils import timezone
 
 from packages_app.access.gate import Gate
+from packages_app.actions.accounts.visitors import visitor_at
 from packages_app.actions.questions.question_jobs import start_classify, start_query
 from packages_app.actions.releases.release_create import Proposed, make_release
 from packages_app.actions.terms.visibility import set_visibility
 from packages_app.api.methods import files
 from packages_app.errors import Busy
+from packages_app.jobs import scheduling
 from packages_app.jobs.stored_files import folders_in, remove_folder
 from packages_app.models import BuiltDownload, Job, Ontology, Package, Role
+from packages_app.reading.files.downloads import Extent
 from packages_app.reasoning.downloads import builds, download_jobs, orders
+from reasoner.syntax import Format
 from tests.packages_app.patterns.support import LUMEN, body, save_pattern
 from tests.support.calls import call, result
 from tests.support.pages import client_of, read
@@ -114,6 +118,20 @@ def test_a_term_that_is_hidden_while_the_file_is_written_is_not_in_it(farm, all_
 
     monkeypatch.setattr(builds, "_make", make_and_hide)
     assert "Yeti" not in text(get(client_of(None))) and BuiltDownload.objects.count() == 1
+
+
+@pytest.mark.parametrize("has_begun", [False, True])
+def test_a_member_does_not_wait_for_a_build_that_runs_at_a_visitors_priority(has_begun, farm):
+    def job_of(asker):
+        return download_jobs.files_or_job(asker, download_jobs.Exportable(farm), order)
+
+    order, visitors = orders.ExportOrder(Extent.BASE, Format.TURTLE), [Gate(visitor_at(f"192.0.2.{n}")) for n in (1, 2)]
+    first = job_of(visitors[0])
+    if has_begun:
+        scheduling.claim(first.pk)
+    assert job_of(visitors[1]) == first
+    members = job_of(gate(person("ann")))
+    assert (members != first) == has_begun and job_of(gate(person("bob"))) == members
 
 
 def test_only_an_edit_in_reach_has_it_built_again(farm, all_is_large):
