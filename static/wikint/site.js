@@ -61,7 +61,10 @@ export function isEdited(field) {
   return field.value !== field.defaultValue;
 }
 
+let isReloading = false;
+
 function reload() {
+  isReloading = true;
   const messages = [...document.querySelectorAll("[data-message]")].map((each) => [each.className, each.textContent]);
   leave("messages", { address: location.href, messages });
   location.reload();
@@ -72,7 +75,8 @@ function whenFinished(event) {
   event.preventDefault();
   // A term's page brings itself up to date.
   if (!document.dispatchEvent(new Event("outdated", { cancelable: true }))) return;
-  if (![...touched].some(isEdited)) return reload();
+  // The job is still looked at while the page loads, and each reload would cut off the one before.
+  if (![...touched].some(isEdited)) return isReloading || reload();
   const notice = Object.assign(document.createElement("p"), { className: "notice buttons finished" });
   const button = Object.assign(document.createElement("button"), { type: "button", className: "small", onclick: reload });
   notice.setAttribute("role", "status");

@@ -103,6 +103,19 @@ def test_the_reasoners_end_costs_neither_typing_nor_messages(visit, pond):
     expect(page.locator("[data-message]")).to_have_count(0)
 
 
+def test_a_slow_reload_is_not_begun_again_by_the_next_look_at_the_job(visit, pond):
+    page, reloads, settings = visit("ada"), [], f"/p/{pond}/settings"
+    page.goto(settings)
+    page.route("**/ended", lambda route: route.fulfill(headers={"HX-Refresh": "true"}))
+    page.route(f"**{settings}", lambda route: reloads.append(route))
+    page.evaluate(WAIT_FOR, "/ended")
+    for _ in range(8):
+        page.wait_for_event("response", lambda response: response.url.endswith("/ended"))
+    assert len(reloads) == 1
+    with page.expect_navigation():
+        reloads[0].continue_()
+
+
 def click_twice(page, name):
     """The second click comes while the answer to the first is on its way, so the server gets both."""
     sent = []
