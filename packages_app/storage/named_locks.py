@@ -4,10 +4,10 @@ import fcntl
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.conf import settings
 from django.db import connection, transaction
 
 from packages_app.models import key_of
+from packages_app.storage.lock_files import lock_file
 from packages_app.storage.write_lock import holds_write_lock
 
 _LOCK_FILES = 64
@@ -32,11 +32,6 @@ def named_lock(name: str) -> Iterator[None]:
 @contextmanager
 def file_lock(name: str) -> Iterator[None]:
     """Among all threads and processes that have this home."""
-    (folder := settings.WIKINT_HOME / "locks").mkdir(exist_ok=True)
-    with (folder / name).open("w") as file:
+    with lock_file(name) as file:
         fcntl.flock(file, fcntl.LOCK_EX)
-        try:
-            yield
-        finally:
-            # Closing isn't enough while a forked child has the file too.
-            fcntl.flock(file, fcntl.LOCK_UN)
+        yield

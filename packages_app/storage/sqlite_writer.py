@@ -5,15 +5,15 @@ import sqlite3
 import time
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
-from typing import TextIO
 
-from django.conf import settings
 from django.db import OperationalError, connection
 
 from packages_app.models import Clock
+from packages_app.storage.lock_files import lock_file
 
 SECONDS_FOR_THE_WRITER = 0.2
 LONGEST_PAUSE_BETWEEN_BATCHES = 1
+WAITERS = "writers"
 _FLUSH_AT_CHECKPOINTS = 1
 
 
@@ -54,7 +54,7 @@ def waiting_for_the_writer() -> Iterator[None]:
     if not _applies():
         yield
         return
-    with _file_of_waiters() as file:
+    with lock_file(WAITERS) as file:
         fcntl.flock(file, fcntl.LOCK_SH)
         yield
 
@@ -64,23 +64,12 @@ def let_others_write() -> None:
     if not _applies():
         return
     end = time.monotonic() + LONGEST_PAUSE_BETWEEN_BATCHES
-    with _file_of_waiters() as file:
+    with lock_file(WAITERS) as file:
         while time.monotonic() < end:
             with suppress(BlockingIOError):
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 return
             time.sleep(0.005)
-
-
-@contextmanager
-def _file_of_waiters() -> Iterator[TextIO]:
-    (folder := settings.WIKINT_HOME / "locks").mkdir(exist_ok=True)
-    with (folder / "writers").open("a") as file:
-        try:
-            yield file
-        finally:
-            # Closing isn't enough while a forked child has the file too.
-            fcntl.flock(file, fcntl.LOCK_UN)
 
 
 def _applies() -> bool:

@@ -21,6 +21,7 @@ from packages_app.jobs import inline, scheduling
 from packages_app.jobs.results import read_job
 from packages_app.models import Job, Package
 from packages_app.storage import deferred_rows, sqlite_writer, write_lock
+from packages_app.storage.lock_files import lock_file
 from packages_app.storage.named_locks import named_lock
 from tests.packages_app.accounts.support import by_password, code_of, come_by, link, offer, set_up_app
 from tests.support.peers.login_providers import oauth_host
@@ -86,7 +87,7 @@ def test_a_waiting_save_passes_between_two_batches(zoo, monkeypatch):
         connection.close()
 
     def is_awaited():
-        with sqlite_writer._file_of_waiters() as file:
+        with lock_file(sqlite_writer.WAITERS) as file:
             try:
                 return fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
