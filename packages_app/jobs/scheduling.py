@@ -43,6 +43,11 @@ class _Waiting(NamedTuple):
     follows: UUID | None
 
 
+def awaited_kinds(queue: str) -> set[str]:
+    """The names of those for whose jobs in this queue a request stays open."""
+    return {name for name, kind in all_kinds().items() if kind.is_awaited or queue == Queue.QUICK}
+
+
 class _Load:
     """What the workers of a queue are doing. One without a job is unknown here, and judges for itself."""
 
@@ -56,7 +61,7 @@ class _Load:
         self._is_last = self._processes - len(parties) <= 1
         self._visitors = sum(map(is_visitor, parties))
         self.running = Counter(row.party for row in here)
-        self._awaited = {name for name, kind in all_kinds().items() if kind.is_awaited or queue == Queue.QUICK}
+        self._awaited = awaited_kinds(queue)
         # Visitors' jobs that may take half an hour, such as classifications.
         self._lengthy = Counter(row.party for row in here if is_visitor(row.party) and row.kind not in self._awaited)
 

@@ -14,7 +14,6 @@ from packages_app.jobs import dispatch, scheduling
 from packages_app.jobs.kinds import all_kinds, kind_of
 from packages_app.jobs.parties import is_visitor
 from packages_app.jobs.priority import LAST_NICENESS, NICENESS, at_low_priority
-from packages_app.jobs.queues import Queue
 from packages_app.jobs.runs import Run
 from packages_app.jobs.scheduling import WorkerPool
 from packages_app.jobs.uploads import remove_uploads
@@ -98,9 +97,8 @@ def _attempt(job: Job, *, niceness: int = 0) -> None:
 
 
 def _niceness(job: Job, is_low_priority: bool) -> int:
-    is_brief = job.queue == Queue.QUICK or ((kind := all_kinds().get(job.kind)) and kind.is_awaited)
     # Others may have to wait for what a lengthy job stores, and on SQLite for any write.
-    if is_visitor(job.party) and is_brief and connection.vendor == "postgresql":
+    if is_visitor(job.party) and connection.vendor == "postgresql" and job.kind in scheduling.awaited_kinds(job.queue):
         return LAST_NICENESS
     return NICENESS if is_low_priority else 0
 
